@@ -1,0 +1,125 @@
+"""The angular problem by the paper's tridiagonal Jacobi method (Appendix B, corrected)."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import acb, arb, fmpq
+
+from . import spherical, tridiagonal
+from .exact import Exact
+from .precision import Number, Unresolved, magnitude
+
+
+def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[Fraction]:
+    """b0 … b6 of Eq. B23, corrected, for the standard Jacobi polynomials and integers α, β ≥ 0."""
+    both, t = alpha + beta, alpha + beta + 2 * n
+    b3 = Fraction(2 * (alpha + n) * (beta + n), t * (t + 1)) if n else Fraction(0)
+    b4 = Fraction(beta**2 - alpha**2, t * (t + 2)) if t else Fraction(0)
+    b1 = Fraction(2 * n * (alpha - beta) * (both + n + 1), t * (t + 2)) if t else Fraction(0)
+    b5 = Fraction(2 * (n + 1) * (both + n + 1), (t + 1) * (t + 2))
+    b6 = Fraction(2 ** (both + 1) * math.perm(n + alpha, alpha), t + 1) / math.perm(n + both, alpha)
+    return [(both + n + 1) * b3, b1, -n * b5, b3, b4, b5, b6]
+
+
+@lru_cache(maxsize=8192)
+def _row(s: int, m: int, n: int) -> tuple[Fraction, ...]:
+    """Row n of Eq. B32 for unnormalised polynomials, by powers of c: μ_n = x + y c + c², and
+    σ_n / c, ν_n / c."""
+    alpha, beta = abs(m + s), abs(m - s)
+    k0, k1 = Fraction(alpha, 2), Fraction(beta, 2)
+    b0, b1, b2, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
+    a0 = -k0 * (2 * k1 + 1) - k1 - Fraction(m * m - s * (s + 2), 2)
+    a1, a4 = -2 * (k0 + k1 + s + 1), 2
+    x, y = a0 - n * (alpha + beta + n + 1), 2 * (k1 - k0) + a1 * b4 + a4 * b1
+    return x, y, a1 * b3 + a4 * b0, a1 * b5 + a4 * b2
+
+
+@lru_cache(maxsize=8192)
+def _typed_row(s: int, m: int, n: int, exact: bool) -> list[Number]:
+    return [fmpq(x.numerator, x.denominator) if exact else float(x) for x in _row(s, m, n)]
+
+
+def matrix(s: int, m: int, c: Number, size: int) -> tuple[list[Number], list[Number], list[Number]]:
+    """Lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
+    rows = [_typed_row(s, m, n, isinstance(c, acb)) for n in range(size + 1)]
+    lower = [0 * c] + [-c * row[3] for row in rows[: size - 1]]
+    return lower, [-(c + y) * c - x for x, y, _, _ in rows[:size]], [-c * r[2] for r in rows[1:]]
+
+
+def eigenvalue_near(
+    s: int, l: int, m: int, c: Number, guess: Number, digits: float, size: int | None = None
+) -> Number:
+    """The eigenvalue A beside a close guess. Newton's last step doubles the digits."""
+    if c == 0:
+        return 0 * c + (l - s) * (l + s + 1)
+    size = size or spherical.size(s, l, m, abs(complex(c)), digits)
+    lower, diagonal, upper = matrix(s, m, c, size)
+    products = [0 * c] + [lower[k] * upper[k - 1] for k in range(1, size)]
+    return tridiagonal.eigenvalue(diagonal, products, guess, 0.6 * digits)
+
+
+def lost_bits(c: Exact) -> int:
+    """The matrix is far from normal, and neighbouring curves come within e^(-2|c|)."""
+    return int(9 * abs(complex(c)))
+
+
+def eigenvalue(s: int, l: int, m: int, c: Exact, digits: int, size: int | None = None) -> acb:
+    """A on the curve that l names, followed from c = 0 along the straight line."""
+    seed, _, trust = spherical.follow(s, l, m, c)
+    value = eigenvalue_near(s, l, m, c.ball().mid(), seed, digits + abs(complex(c)), size)
+    if size is None and magnitude(value - seed) > -trust:
+        raise Unresolved("the Jacobi eigenvalue left the curve that l names")
+    return value
+
+
+def _coefficients(s: int, m: int, c: acb, value: acb, size: int, mirrored: bool) -> list[acb]:
+    """Coefficients of g in Eq. B19; if mirrored, of the g that goes with k2 = -c."""
+    if c == 0:
+        return [acb(int(x == value)) for x in matrix(s, m, c, size)[1]]
+    lower, diagonal, upper = matrix(s, m, c, size)
+    shifted = [x - value for x in diagonal]
+    if not mirrored:
+        return tridiagonal.null_vector(shifted, lower, upper)
+    # e^(2cu) g is the left eigenvector, because L is symmetric in S.
+    left = tridiagonal.null_vector(shifted, [0 * c, *upper[:-1]], [*lower[1:], 0 * c])
+    return [x / _norm(s, m, n) for n, x in enumerate(left)]
+
+
+def _norm(s: int, m: int, n: int) -> fmpq:
+    b6 = jacobi_recurrence(n, abs(m + s), abs(m - s))[6]
+    return fmpq(b6.numerator, b6.denominator)
+
+
+def harmonic(s: int, l: int, m: int, c: Exact, u: Fraction, digits: int) -> acb:
+    """S(u) with ∫ S² du = 1. Its sign is continued from c = 0, where S > 0 just below u = 1."""
+    alpha, beta, z = abs(m + s), abs(m - s), c.ball().mid()
+    if (u == 1 and alpha) or (u == -1 and beta):
+        return acb(0)
+    if u == 0 and s == 0 and (l + m) % 2:
+        return acb(0)
+    value = eigenvalue(s, l, m, c, digits)
+    size = spherical.size(s, l, m, abs(complex(c)), 2 * digits + 4 * abs(complex(c)))
+    right, left = (_coefficients(s, m, z, value, size, flag) for flag in (False, True))
+
+    def series(terms: list[acb], x: Fraction) -> acb:
+        total, old, now = acb(0), Fraction(0), Fraction(1)
+        for n, term in enumerate(terms):
+            total += term * fmpq(now.numerator, now.denominator)
+            b3, b4, b5 = jacobi_recurrence(n, alpha, beta)[3:6]
+            old, now = now, ((x - b4) * now - b3 * old) / b5
+        return total
+
+    one = Fraction(1)
+    overlap = sum(right[n] * left[n] * _norm(s, m, n) for n in range(size))
+    square = (overlap * (2 * z).exp() * series(right, one) / series(left, one)).mid()
+    norm = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
+    followed = spherical.follow(s, l, m, c)[1]
+    pole = series([x / arb(_norm(s, m, n)).sqrt() for n, x in enumerate(followed)], one)
+    if (z.exp() * series(right, one) / (norm * pole)).real.mid() < 0:
+        norm = -norm
+    x = Exact(u).ball()
+    eta = (z * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
+    return eta * series(right, u) / norm

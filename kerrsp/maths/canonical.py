@@ -1,0 +1,170 @@
+"""The canonical polynomials of Eq. 103, and the tridiagonal operator in their basis (Eq. 114).
+
+They are the orthogonal polynomials of the moments. Monic, they obey
+ξ P_n = P_(n+1) + b_n P_n + c_n P_(n-1), and D P_n = μ_n P_(n+1) + d_n P_n + μ_(n-1) c_n P_(n-1).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+from flint import acb, acb_poly
+
+from ..errors import SingularError
+from . import moments
+from .operator import Operator, Problem
+from .precision import Number, Unresolved, rounder
+
+MAX_SIZE = 200_000
+Row = tuple[Number, Number, Number]
+
+
+def recurrence(
+    b0: Number, big_b0: Number, c3: Number, c4: Number, mid: Callable[[Number], Number]
+) -> Iterator[Row]:
+    """(b_n, c_n, d_n) for n = 0, 1, …, from b_0 = ⟨ξ^1⟩/⟨ξ^0⟩ alone, at constant cost each.
+
+    With P_n = ξ^n + e ξ^(n-1) + f ξ^(n-2) + …, the three leading powers of D P_n give d_n and c_n.
+    The diagonal of the identity [[D, ξ], ξ] = 2ξ(1-ξ)² gives b_(n+1); k is the entry of [D, ξ]
+    above the diagonal. In floating point the late rows lose every digit, but only as fast as an
+    eigenvector decays, so eigenvalues keep theirs.
+    """
+    b, c = b0, 0 * b0
+    before = e = f = k = beta = c
+    mu, n = c, 0
+    while True:
+        g = c4 + 2 * n  # μ_(n+1) - μ_n
+        rise = -c3 - 2 * g  # β_(n+1) - β_n
+        d = beta + mu * b - e * (g - 2)
+        yield b, c, d
+        f = mid(f - b * e - c)
+        e_next = mid(e - b)
+        c_next = mid((2 * (g - 1) * f + rise * e_next - (n + 1) * (big_b0 + (n + 1))) / g)
+        c_next = mid(c_next - e_next * e_next)
+        known = 2 * e - g * b - rise
+        lower = c * (k + before + 2 * b - 2) + b * (b - 1) * (b - 1)
+        before, b = b, mid((known - 2 * b + 2 - lower / c_next) / (g + 1))
+        k = mid(known - g * b)
+        c, e, beta, mu, n = c_next, e_next, beta + rise, mu + g, n + 1
+
+
+def lost_bits(row: int) -> int:
+    """What the recurrence may lose on the way to a row. Overtone n peaks near row n."""
+    return 9 * row
+
+
+def rows(op: Operator, size: int) -> list[Row]:
+    """The first rows of the recurrence, in floating point."""
+    return list(islice(recurrence(moments.first_ratio(op), op.B0, op.C3, op.C4, acb.mid), size))
+
+
+def band(
+    op: Operator,
+    shift: Number,
+    digits: float,
+    row: int = 0,
+    size: int | None = None,
+    continued: bool = False,
+) -> tuple[list[Number], list[Number]]:
+    """L - shift as a tridiagonal matrix, in the arithmetic of `shift`.
+
+    Unless `size` is given, it ends where further rows change the fraction below `row` by less than
+    10^-digits. The terms can dip and rise again while n < -Re B0, so it never ends before that.
+    """
+    mid = rounder(shift)
+    c0, c1, c3, c4, big_b0 = map(mid, (op.C0, op.C1, op.C3, op.C4, op.B0))
+    first = mid(moments.first_ratio(op, continued))
+    least = max(row, -complex(big_b0).real, -complex(c4).real) + 6
+    constant = c0 + c1 - shift
+    shifted, products = [], []
+    pivot, term, quiet = 0j, 0.0, 0
+    for n, (b, c, d) in enumerate(islice(recurrence(first, big_b0, c3, c4, mid), size or MAX_SIZE)):
+        coupling = (n - 1) * (c4 + (n - 2)) - c1
+        shifted.append(d + constant - c1 * b)
+        products.append(c * coupling * coupling)
+        if n > row and size is None:
+            fold = complex(products[-1]) / (pivot if n > row + 1 else 1)
+            pivot = complex(shifted[-1]) - (fold if n > row + 1 else 0)
+            if not math.isfinite(abs(pivot)) or pivot == 0:
+                raise Unresolved("the canonical recurrence broke down")
+            term += math.log10(abs(fold / pivot) + 1e-300)
+            quiet = quiet + 1 if term < -digits else 0
+            if quiet > 2 and n > least:
+                return shifted, products
+    if size is None:
+        raise Unresolved(f"the canonical matrix would need more than {MAX_SIZE} rows")
+    return shifted, products
+
+
+def chebyshev(table: Sequence[acb]) -> tuple[list[acb], list[acb]]:
+    """b_n and c_n from 2N moments by Chebyshev's algorithm, which knows nothing of D."""
+    older, old = [acb(0)] * len(table), list(table)  # ⟨P_n ξ^j⟩ for the last two n
+    b, c = [old[1] / old[0]], [acb(0)]
+    for n in range(1, len(table) // 2):
+        new = [acb(0)] * len(table)
+        for j in range(n, len(table) - n):
+            new[j] = old[j + 1] - b[-1] * old[j] - c[-1] * older[j]
+        b.append(new[n + 1] / new[n] - old[n] / old[n - 1])
+        c.append(new[n] / old[n - 1])
+        older, old = old, new
+    return b, c
+
+
+def root(x: acb) -> acb:
+    """The principal square root of a norm, which must be told from zero."""
+    if not x.is_finite() or x.contains(0):
+        raise Unresolved("a norm cannot be told from zero, so no normalised polynomial exists")
+    return x.sqrt()
+
+
+class Basis:
+    """Enclosures of the first `size` orthonormal polynomials u_n = P_n / Π_(j≤n) a_j.
+
+    a_0 = √⟨ξ^0⟩ and a_j = √c_j are principal roots; that fixes each sign.
+    """
+
+    def __init__(self, problem: Problem, size: int) -> None:
+        pole = problem.integer_b0()
+        if pole is not None and -size < pole < 0:
+            raise SingularError(
+                f"B0 = {pole} is on a pole of Γ: the norm of u_{-pole} vanishes, so only orders "
+                f"below {-pole} exist. radial_eigenvalue and heun_eigenvalue still work here"
+            )
+        self.op = op = problem.operator()
+        zeroth = moments.moment(problem, 0)
+        if any((op.C4 + j).contains(0) for j in range(2 * size)):  # `recurrence` would divide by 0
+            self.b, self.c = chebyshev(moments.moments(problem, 2 * size))
+        else:
+            found = list(islice(recurrence(1 / zeroth, op.B0, op.C3, op.C4, lambda x: x), size))
+            self.b, self.c = [row[0] for row in found], [row[1] for row in found]
+        self.a = [root(x) for x in [zeroth, *self.c[1:]]]
+
+    def polynomials(self) -> list[acb_poly]:
+        """u_0, u_1, … by Eq. 103d."""
+        u = [acb_poly([]), acb_poly([1 / self.a[0]])]
+        for n in range(len(self.b) - 1):
+            u.append((acb_poly([-self.b[n], 1]) * u[-1] - u[-2] * self.a[n]) * (1 / self.a[n + 1]))
+        return u[1:]
+
+    def sigma(self, p: int) -> list[acb]:
+        """σ_p0 … σ_p7 of Eqs. 103d, 113 and 115. σ_p2 and σ_p7 need a basis of size p + 2."""
+        op = self.op
+        x = [
+            self.a[p] if p else acb(0),
+            self.b[p],
+            self.a[p + 1] if p + 1 < len(self.a) else acb("nan"),
+        ]
+        gap = op.mu(p) - op.mu(p - 1)
+        v = [-gap * x[0], op.beta(p) + gap * sum(self.b[:p], acb(0))]
+        slope = op.mu(p) - op.C1
+        return [*x, *v, slope * x[0] + v[0], slope * x[1] + v[1] + op.C0 + op.C1, slope * x[2]]
+
+    def matrix(self) -> list[list[acb]]:
+        """⟨u_j|L u_k⟩ by Eq. 114."""
+        orders = range(len(self.b))
+        columns = [self.sigma(k)[5:] for k in orders]
+        return [
+            [columns[k][j - k + 1] if abs(j - k) < 2 else acb(0) for k in orders] for j in orders
+        ]

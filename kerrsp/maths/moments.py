@@ -1,0 +1,129 @@
+"""Monomial moments by continuation with Tricomi's U (Eq. 47), and the scalar product (Eq. 46)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import acb, acb_mat, acb_poly, ctx
+
+from ..errors import SingularError
+from .exact import Exact
+from .operator import Operator, Problem
+from .precision import MAX_BITS, Unresolved, working
+
+
+def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
+    """U(a, b, z) for -π < arg z ≤ π."""
+    order = a.integer()
+    if order is not None and order <= 0:  # a polynomial, summed exactly so that its zeros are 0
+        total = term = Exact(Fraction(1))
+        for k in range(1, 1 - order):
+            term = term * (Exact(Fraction(order + k)) - b) * Fraction(1 - order - k, k)
+            total = total * z + term
+        return total.ball()
+    if not z:
+        if b.re >= 1:
+            raise SingularError("U(a, b, 0) has no finite value for Re b ≥ 1")
+        return (Exact(Fraction(1)) - b).ball().gamma() * (
+            a - b + Exact(Fraction(1))
+        ).ball().rgamma()
+    return z.ball().hypgeom_u(a.ball(), b.ball())
+
+
+def _u(a: acb, b: acb, z: acb) -> acb:
+    """U with its cut approached from below, which is the side Re ω > 0."""
+    if z.imag.is_zero():
+        return z.hypgeom_u(a.conjugate(exact=True), b.conjugate(exact=True)).conjugate()
+    return z.hypgeom_u(a, b)
+
+
+def _u_continued(a: acb, b: acb, z: acb) -> acb:
+    """U continued upwards through its cut, by Eq. 44 and up to a factor that depends on b."""
+    power = ((1 - b) * (z.log() - acb(0, 2) * acb.pi())).exp()
+    first = z.hypgeom_1f1(a, b, regularized=True) * (a - b + 1).rgamma()
+    return first - power * z.hypgeom_1f1(a - b + 1, 2 - b, regularized=True) * a.rgamma()
+
+
+def first_ratio(op: Operator, continued: bool = False) -> acb:
+    """⟨ξ^1⟩ / ⟨ξ^0⟩ in floating point, good to the working precision.
+
+    `continued` follows the value from Re ω > 0 across the imaginary axis.
+    """
+    a, b, z = (1 + op.B0).mid(), (-op.B1).mid(), (-op.B2).mid()
+    u = _u_continued if continued and op.omega.real.mid() < 0 else _u
+    goal, extra = ctx.prec, 40
+    while goal + extra < MAX_BITS:
+        with working(goal + extra):
+            ratio = a * u(a + 1, b, z) / u(a, b, z)
+        held = ratio.rel_accuracy_bits()
+        if held >= goal - 8:
+            return ratio.mid()
+        extra += goal - held + 16 if held > 0 else goal + extra
+    raise Unresolved("the moment ⟨ξ^0⟩ cannot be told from zero")
+
+
+def reduced_moment(op: Operator, p: int) -> acb:
+    """⟨ξ^p⟩ over e^B2 Γ(1 + B0). Unlike the moment, it is finite at the poles of Γ."""
+    a = 1 + op.B0
+    if op.omega.is_zero():  # Eq. 60b, over a further constant
+        return a.rising(p) / (a + op.B1 + 1).rising(p)
+    return a.rising(p) * _u(a + p, -op.B1, -op.B2)
+
+
+def check_normalisable(problem: Problem) -> None:
+    """Refuse the points where moments with ⟨ξ^1⟩ = 1 do not exist."""
+    if not problem.omega and problem.s < 0:
+        raise SingularError(
+            "at ω = 0 with s < 0 the moments diverge, since W has a pole at ξ = 1; "
+            "use a small ω, or s > 0. heun_eigenvalue and heun_coefficients need no moments"
+        )
+    if problem.integer_b0() == -1:
+        raise SingularError(
+            "B0 = -1 puts ⟨ξ^0⟩ on a pole of Γ, and beside it ⟨ξ^1⟩ vanishes, so ⟨ξ^1⟩ = 1 cannot "
+            "be imposed; move ω off the pole. heun_eigenvalue needs no moments"
+        )
+
+
+def _unit(op: Operator) -> acb:
+    first = reduced_moment(op, 1)
+    if first.contains(0):
+        raise Unresolved("⟨ξ^1⟩ cannot be told from zero, so ⟨ξ^1⟩ = 1 cannot be imposed; move ω")
+    return first
+
+
+def moment(problem: Problem, p: int) -> acb:
+    """⟨ξ^p⟩ with ⟨ξ^1⟩ = 1 (Eq. 49). At a pole of Γ this is the limit of the ratio."""
+    check_normalisable(problem)
+    op = problem.operator()
+    unit = _unit(op)
+    return acb(1) if p == 1 else reduced_moment(op, p) / unit
+
+
+def moments(problem: Problem, count: int) -> list[acb]:
+    """The first `count` moments from two values of U and the recurrence ⟨D ξ^q⟩ = 0."""
+    check_normalisable(problem)
+    op = problem.operator()
+    unit = _unit(op)
+    values = [reduced_moment(op, 0) / unit, acb(1)]
+    pole = problem.integer_b0()
+    for q in range(1, count - 1):
+        pivot = op.C4 + (q - 1)
+        if pivot.contains(0) or (pole is not None and -q - 1 <= pole < 0):
+            values.append(reduced_moment(op, q + 1) / unit)
+        else:
+            middle = op.C3 + 2 * pivot
+            values.append((middle * values[q] - (op.B0 + q) * values[q - 1]) / pivot)
+    return values[:count]
+
+
+def product(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
+    """⟨f|g⟩ from a table of moments, Eq. 46."""
+    return sum((c * table[j] for j, c in enumerate((f * g).coeffs())), acb(0))
+
+
+def products(rows: acb_mat, table: Sequence[acb], power: int = 0) -> acb_mat:
+    """⟨f_j|ξ^power|f_k⟩ for the polynomials whose coefficients are the rows."""
+    size = rows.ncols()
+    hankel = acb_mat([list(table[j + power : j + power + size]) for j in range(size)])
+    return rows * hankel * rows.transpose()

@@ -1,0 +1,117 @@
+"""The radial operator of Eqs. 15 and 16, its weight (Eqs. 24, 25) and its scaling (Eq. 12)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb, acb_poly, arb
+
+from .exact import Exact, exact_sqrt, rational
+
+I = acb(0, 1)
+
+
+class Operator:
+    """L = C0 + C1 (1-ξ) + D, with D = (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂²."""
+
+    def __init__(self, s: int, m: int, a: arb, omega: acb) -> None:
+        self.s, self.m, self.a, self.omega = s, m, a, omega
+        self.delta = delta = ((1 - a) * (1 + a)).sqrt()
+        iw = I * omega
+        tau = (a * m - 2 * omega) / delta
+        self.C0 = -2 * a * m * omega - 2 * iw * (2 * s + 1 - delta)
+        self.C0 += omega * omega * (delta + 1) * (delta + 7)
+        self.C1 = 8 * omega * omega + s * (4 * iw - 1) + 6 * iw - 1 - (4 * omega + I) * tau
+        self.C2 = 4 * delta * iw
+        self.C3 = -2 * (s + 1) + 4 * iw * (1 - delta)
+        self.C4 = s + 3 - 6 * iw + I * tau
+        # Eq. 24 with the sums simplified, so that an integer exponent is an exact ball.
+        self.B0 = -s - 2 * iw + I * tau
+        self.B1 = 2 * s - 4 * iw
+        self.B2 = self.C2
+
+    def mu(self, p: int) -> acb:
+        """μ_p, Eq. 80."""
+        return p * (p + self.C4 - 1)
+
+    def beta(self, q: int) -> acb:
+        """β_q, Eq. 77b with its sign corrected: the ξ^q term of D ξ^q."""
+        return -q * (self.C3 + 2 * (self.C4 + q - 1))
+
+    def gamma(self, q: int) -> acb:
+        """γ_q, Eq. 77c with its sign corrected: the ξ^q term of D ξ^(q+1)."""
+        return (q + 1) * (self.B0 + (q + 1))
+
+    def differential(self, f: acb_poly) -> acb_poly:
+        """D f, Eq. 72."""
+        x = acb_poly([1, -1])
+        slope = f.derivative()
+        first = x * (x * self.C4 + self.C3) + self.C2
+        return first * slope + acb_poly([0, 1]) * x * x * slope.derivative()
+
+    def apply(self, f: acb_poly) -> acb_poly:
+        """L f, Eq. 15."""
+        return acb_poly([self.C0 + self.C1, -self.C1]) * f + self.differential(f)
+
+    def weight(self, xi: acb) -> acb:
+        """W(ξ), Eq. 25, on the principal branch."""
+        return xi**self.B0 * (1 - xi) ** self.B1 * (self.B2 / (1 - xi)).exp()
+
+    def scaling(self, xi: acb) -> acb:
+        """μ(ξ), Eq. 12: R = μ f."""
+        infinity = (self.B2 / (2 * (1 - xi))).exp() * (1 - xi) ** (1 + self.s + self.B1 / 2)
+        return infinity * xi ** ((self.B0 - self.s) / 2)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Exact parameters of the operator. Exceptional cases are decided here, without rounding."""
+
+    s: int
+    m: int
+    a: Fraction
+    omega: Exact
+
+    @property
+    def is_real(self) -> bool:
+        """Whether C0…C4 are all real."""
+        return self.omega.re == 0 and self.a * self.m == 0
+
+    def exact_b0(self) -> Exact | None:
+        """B0, if its parts are rational."""
+        w = self.omega
+        over_delta = Exact(2 * w.im, self.a * self.m - 2 * w.re)
+        rest = Exact(2 * w.im - self.s, -2 * w.re)
+        delta = exact_sqrt(1 - self.a * self.a)
+        if delta is None:
+            return None if over_delta else rest
+        return rest + over_delta * (1 / delta)
+
+    def integer_b0(self) -> int | None:
+        """B0, if it is an integer."""
+        b0 = self.exact_b0()
+        return None if b0 is None else b0.integer()
+
+    def operator(self) -> Operator:
+        """The operator at the working precision."""
+        op = Operator(self.s, self.m, arb(rational(self.a)), self.omega.ball())
+        b0 = self.exact_b0()
+        if b0 is not None:
+            op.B0 = b0.ball()
+            op.C4 = op.B0 + op.B1 + 3
+        return op
+
+
+def natural_form(op: Operator) -> list[acb]:
+    """A0 … A6 of Eq. C4: Teukolsky's operator in r as a confluent Heun operator (Eq. C5)."""
+    s, omega, a = op.s, op.omega, op.a
+
+    def residue(r: arb, other: arb) -> acb:
+        k = 2 * r * omega - a * op.m
+        return (k * k - 2 * I * s * (r - 1) * k) / (r - other)
+
+    outer, inner = 1 + op.delta, 1 - op.delta
+    polynomial = [2 * omega * (2 * omega - I * s), 2 * omega * (omega + I * s), omega * omega]
+    poles = [residue(inner, outer), residue(outer, inner)]
+    return [*polynomial, *poles, acb(-2 * (s + 1)), acb(2 * (s + 1))]

@@ -1,0 +1,168 @@
+"""Working precision, and the two loops that raise it until a result can be trusted."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from flint import acb, arb, ctx
+
+from ..errors import AccuracyError
+
+T = TypeVar("T")
+#: A Python complex, or an Arb ball used as a floating-point number.
+Number = Any
+#: Digits computed beyond those requested, so that rounding for print keeps the contract.
+GUARD = 4
+#: The working precision never passes this many bits.
+MAX_BITS = 100_000
+
+_LOCK = threading.RLock()  # flint.ctx is one object for the whole process
+
+
+class Unresolved(AccuracyError):
+    """This working precision cannot decide a question; a higher one may."""
+
+
+def bits(digits: float) -> int:
+    """The bits that hold this many decimal digits."""
+    return math.ceil(digits * math.log2(10))
+
+
+@contextmanager
+def working(precision: int) -> Iterator[None]:
+    """Set Arb's precision in bits, and restore the caller's afterwards."""
+    with _LOCK:
+        saved = ctx.prec
+        ctx.prec = precision
+        try:
+            yield
+        finally:
+            ctx.prec = saved
+
+
+def rounder(x: Number) -> Callable[[Number], Number]:
+    """What turns a number of this type into plain floating point: it drops a ball's radius."""
+    return acb.mid if isinstance(x, acb) else complex
+
+
+def magnitude(x: Number) -> float:
+    """log10 |x| of a number or a ball's midpoint, free of overflow. NaN counts as infinite."""
+    if isinstance(x, (acb, arb)):
+        x = abs(x.mid())
+        if not x.is_finite():
+            return math.inf
+        mantissa, exponent = x.mid().man_exp()
+        return math.log10(int(mantissa)) + int(exponent) * math.log10(2) if mantissa else -math.inf
+    size = abs(x)
+    return math.inf if size != size else math.log10(size) if size else -math.inf
+
+
+def leaves(x: Any) -> list[Any]:
+    """The entries of a number, vector or matrix, in order."""
+    return [leaf for item in x for leaf in leaves(item)] if isinstance(x, (list, tuple)) else [x]
+
+
+def mapped(function: Callable[..., Any], x: Any, *others: Any) -> Any:
+    """Apply a function entry by entry to numbers, vectors or matrices of one shape."""
+    if isinstance(x, (list, tuple)):
+        return [mapped(function, *row) for row in zip(x, *others, strict=True)]
+    return function(x, *others)
+
+
+def widen(x: acb, error: acb | arb) -> acb:
+    """The ball x with |error| added to its radius."""
+    slack = arb(0, error.abs_upper())
+    return x + acb(slack, slack)
+
+
+def held_digits(x: Any) -> float:
+    """The digits that the radii guarantee.
+
+    An entry is measured against itself. One that may be zero is measured against the largest.
+    """
+    entries = leaves(x)
+    if not all(entry.is_finite() for entry in entries):
+        return -math.inf
+    own, loose = math.inf, arb(0)
+    for entry in entries:
+        if entry.is_exact():
+            continue
+        if entry.contains(0):
+            loose = max(loose, entry.rad().upper())
+        else:
+            own = min(own, (entry.rel_accuracy_bits() - 1) * math.log10(2))
+    if loose > 0:
+        largest = max(entry.abs_lower() for entry in entries)
+        own = min(own, magnitude(largest) - magnitude(loose) - 0.5)
+    return own
+
+
+def _shortfall(digits: int, precision: int, value: Any) -> AccuracyError:
+    entries = leaves(value)
+    if all(entry.is_finite() and entry.contains(0) for entry in entries):
+        bound = math.ceil(max(magnitude(entry.abs_upper()) for entry in entries))
+        if bound < -digits:
+            return AccuracyError(f"the value cannot be told from zero: its size is below 1e{bound}")
+    return AccuracyError(f"{digits} digits were not reached at {precision} bits, the cap")
+
+
+def enclose(compute: Callable[[], T], digits: int, extra: int = 0) -> T:
+    """Raise the precision until the balls from `compute` prove `digits`.
+
+    `extra` is the number of bits that the computation is expected to lose.
+    """
+    precision = bits(digits + GUARD) + 20 + extra
+    cap = min(MAX_BITS, max(8 * precision, 16_000))
+    while True:
+        try:
+            with working(precision):
+                value = compute()
+                held = held_digits(value)
+        except Unresolved as undecided:
+            if precision >= cap:
+                raise AccuracyError(str(undecided)) from None
+            held = -math.inf
+        else:
+            if held >= digits + GUARD:
+                return value
+            if precision >= cap:
+                raise _shortfall(digits, precision, value)
+        step = bits(digits + GUARD - held) + 32 if held > 1 else precision
+        precision = min(cap, precision + step)
+
+
+def settle(compute: Callable[[int], T], digits: int, extra: int = 0, cap: int = 0) -> T:
+    """Refine `compute(goal)` until two runs agree to `digits`. This is evidence, not proof.
+
+    Each run has more working precision than the last and a higher goal, in digits, by which
+    `compute` sets its truncation. The result's radius is the difference of the last two runs.
+    """
+    goal, previous = digits + GUARD + 4, None
+    cap = cap or 3 * digits + 600
+    while True:
+        precision, held = bits(goal) + 24 + extra, -math.inf
+        with working(precision):
+            try:
+                value = mapped(acb.mid, compute(goal))
+            except Unresolved as undecided:
+                if goal >= cap:
+                    raise AccuracyError(str(undecided)) from None
+                goal, previous = min(cap, 2 * goal), None
+                continue
+            if previous is not None:
+                ulp = arb(2) ** (8 - precision)
+                result = mapped(lambda x, y, u=ulp: widen(widen(x, x - y), x * u), value, previous)
+                held = held_digits(result)
+                if held >= digits + GUARD:
+                    return result
+                if goal >= cap:
+                    raise _shortfall(digits, precision, result)
+        if previous is None:
+            goal += 8 + goal // 20
+        else:
+            goal = min(cap, goal + (math.ceil(digits + GUARD - held) + 8 if held > 1 else goal))
+        previous = value

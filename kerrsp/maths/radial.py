@@ -1,0 +1,63 @@
+"""The homogeneous solutions of Teukolsky's radial equation, at unit transmission."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from flint import acb, arb
+
+from ..errors import SingularError
+from .confluent import State, standard_form
+from .contours import Weight
+from .exact import rational
+from .operator import I, Operator, Problem
+from .precision import Unresolved
+
+
+def check_exists(problem: Problem, solution: str) -> None:
+    """Refuse the frequencies at which the "ingoing" or "outgoing" solution is undefined."""
+    if solution == "outgoing" and not problem.omega:
+        raise SingularError("at ω = 0 no wave leaves, so radial_up has no unit transmission")
+    pole = problem.integer_b0()
+    if solution == "ingoing" and pole is not None and pole < 0:
+        raise SingularError(
+            f"B0 = {pole}: the two exponents at the horizon differ by an integer, and the ingoing "
+            "solution has a pole in ω here; move ω slightly. radial_up does not have this pole"
+        )
+
+
+def distance(op: Operator, r: Fraction) -> acb:
+    """t = (r - r+) / (r+ - r-), free of cancellation near the horizon."""
+    x = arb(rational(r - 1))
+    t = (x - op.delta) / (2 * op.delta)
+    if not t > 0:
+        raise Unresolved("r cannot be told from the horizon")
+    return acb(t.mid())
+
+
+def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
+    """R and dR/dr from y(-t), with R = constant t^ρ (1+t)^(…) e^(B2 t / 2) y."""
+    rho = (op.B0 - op.s) / 2
+    outer = op.B1 / 2 - 3 * op.s - rho  # -2s - 2iω - ρ
+    factor = constant * t**rho * (1 + t) ** outer * (op.B2 * t / 2).exp()
+    slope = (rho / t + outer / (1 + t) + op.B2 / 2) * state[0] - state[1]
+    return factor * state[0], factor * slope / (2 * op.delta)
+
+
+def ingoing(problem: Problem, separation: acb, r: Fraction) -> State:
+    """R → Δ^-s e^(-ikr*) at the horizon, and its derivative."""
+    check_exists(problem, "ingoing")
+    op = problem.operator()
+    t, horizon = distance(op, r), 1 + op.delta
+    k = op.omega - op.m * op.a / (2 * horizon)
+    constant = (2 * op.delta) ** (-2 * op.s) * (-I * k * (horizon + 2 * op.delta.log())).exp()
+    return dress(op, t, standard_form(op, separation).regular(-t), constant)
+
+
+def outgoing(problem: Problem, separation: acb, r: Fraction) -> State:
+    """R → r^(-2s-1) e^(iωr*) at infinity, and its derivative."""
+    check_exists(problem, "outgoing")
+    op = problem.operator()
+    t, phase = distance(op, r), I * op.omega * (1 + op.delta + 2 * op.delta.log())
+    state = standard_form(op, separation).algebraic(-t, Weight(op.B0, op.B1, op.B2).direction())
+    return dress(op, t, state, (2 * op.delta) ** (-2 * op.s - 1) * phase.exp())

@@ -1,0 +1,99 @@
+"""Heun and canonical polynomials by dense linear algebra, in floating point.
+
+The matrix comes from differentiating monomials, the eigenvectors from the QR algorithm, and the
+canonical polynomials from Gram-Schmidt. No recurrence of the reference is used.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import acb, acb_mat, acb_poly
+
+from ..maths.operator import Problem
+from ..maths.precision import Unresolved
+from .constants import constants
+
+XI = acb_poly([0, 1])
+
+
+def differential(c: Sequence[acb], f: acb_poly) -> acb_poly:
+    """D f for the constants c."""
+    first = acb_poly([c[2] + c[3] + c[4], -c[3] - 2 * c[4], c[4]])
+    return first * f.derivative() + acb_poly([0, 1, -2, 1]) * f.derivative().derivative()
+
+
+def pair(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
+    """⟨f|g⟩."""
+    return sum((x * y for x, y in zip((f * g).coeffs(), table, strict=False)), acb(0)).mid()
+
+
+def matrix(problem: Problem, p: int) -> list[list[acb]]:
+    """D - μ ξ on monomials, where μ is whatever stops the degree from rising past p."""
+    c = constants(problem)
+    mu = differential(c, XI**p)[p + 1]
+    columns = [differential(c, XI**q) - XI ** (q + 1) * mu for q in range(p + 1)]
+    return [[column[row].mid() for column in columns] for row in range(p + 1)]
+
+
+def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
+    """Each eigenvalue with its polynomial, a_0 = 1, in the order of Eq. 84."""
+    values, vectors = acb_mat(matrix(problem, p)).eig(right=True, algorithm="approx")
+    found = [
+        (value, acb_poly([(vectors[q, k] / vectors[0, k]).mid() for q in range(p + 1)]))
+        for k, value in enumerate(values)
+    ]
+    return sorted(found, key=lambda x: (round(float(x[0].imag), 10), float(x[0].real)))
+
+
+def normalised(problem: Problem, p: int, table: Sequence[acb]) -> list[acb_poly]:
+    """The multiplex with unit norms."""
+    return [y * (1 / pair(y, y, table).sqrt()).mid() for _, y in multiplex(problem, p)]
+
+
+def gram(problem: Problem, p: int, table: Sequence[acb], power: int) -> list[list[acb]]:
+    """⟨y_pj|ξ^power|y_pk⟩."""
+    ys = normalised(problem, p, table)
+    return [[pair(y, z, table[power:]) for z in ys] for y in ys]
+
+
+def roots(problem: Problem, p: int, k: int) -> list[acb]:
+    """Eigenvalues of the companion matrix."""
+    y = multiplex(problem, p)[k][1]
+    rows = [[int(j == i - 1) for j in range(p - 1)] + [(-y[i] / y[p]).mid()] for i in range(p)]
+    found = acb_mat(rows).eig(algorithm="approx") if p else []
+    return sorted(found, key=lambda x: (round(float(x.real), 10), float(x.imag)))
+
+
+def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
+    """u_0, u_1, … by Gram-Schmidt on ξ u_(n-1)."""
+    basis: list[acb_poly] = []
+    for _ in range(size):
+        f = XI * basis[-1] if basis else acb_poly([1])
+        for u in basis:
+            f -= u * pair(u, f, table)
+        f *= 1 / pair(f, f, table).sqrt()
+        basis.append(acb_poly([x.mid() for x in f.coeffs()]))
+    return basis
+
+
+def sigma(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
+    """σ_p0 … σ_p7 as the scalar products that define them."""
+    c = constants(problem)
+    below, u, above = [acb_poly([]), *orthonormal(p + 2, table)][-3:]
+    image = differential(c, u)
+    v = image - XI * u * (image[p + 1] / u[p])
+    full = image + acb_poly([c[0] + c[1], -c[1]]) * u
+    three = below, u, above
+    parts = (XI * u, three), (v, three[:2]), (full, three)
+    return [pair(row, f, table) for f, rows in parts for row in rows]
+
+
+def expansion(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
+    """c_pk of Eq. 103b, by solving the linear system; orthogonality is not assumed."""
+    u, ys = orthonormal(p + 1, table)[p], normalised(problem, p, table)
+    system = acb_mat([[y[q] for y in ys] for q in range(p + 1)])
+    try:
+        return system.solve(acb_mat([[u[q]] for q in range(p + 1)]), algorithm="approx").entries()
+    except ZeroDivisionError:
+        raise Unresolved("the Heun polynomials are not independent here") from None

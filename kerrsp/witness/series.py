@@ -1,0 +1,170 @@
+"""Solutions of differential equations by series in other variables than the reference's."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections import deque
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import acb, acb_poly, arb, ctx
+
+from ..errors import AccuracyError
+from ..maths.exact import rational
+from ..maths.leaver import Recurrence
+from ..maths.operator import Problem
+
+MAX_TERMS = 400_000
+State = tuple[acb, acb]
+
+
+def _sum(equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb) -> State:
+    """y and y' for y = Σ c_n x^(n+ρ), over x^ρ, where p0 y + p1 y' + p2 y'' = 0.
+
+    p2 has a zero of this order at x = 0.
+    """
+    p0, p1, p2 = equation
+    span = max(p2.degree(), p1.degree() + 1, p0.degree() + 2) - order
+    rows = [
+        [
+            (p[j + order - k] * x**j).mid() if j + order >= k else acb(0)
+            for k, p in enumerate((p2, p1, p0))
+        ]
+        for j in range(span + 1)
+    ]
+
+    def factor(j: int, n: int) -> acb:
+        k = rho + n
+        return (rows[j][0] * (k - 1) + rows[j][1]) * k + rows[j][2]
+
+    terms = deque((c * x**n for n, c in enumerate(start)), span)
+    value = sum(terms, acb(0))
+    slope = sum(((rho + n) * c for n, c in enumerate(terms)), acb(0))
+    tiny = sum((abs(c) for c in terms), arb(0)) * arb(2) ** -ctx.prec
+    least = 8 + (0 if order == 0 else 2 * abs(complex(rho)) + abs(complex(rows[0][1] / rows[0][0])))
+    for n in range(len(start), MAX_TERMS):
+        top = sum(factor(j, n - j) * terms[-j] for j in range(1, len(terms) + 1))
+        terms.append((-top / factor(0, n)).mid())
+        value += terms[-1]
+        slope += (rho + n) * terms[-1]
+        if n > least and n % 8 == 0 and not sum(abs(c) for c in terms) > tiny:
+            return value.mid(), (slope / x).mid()
+    raise AccuracyError("this series converges too slowly here")
+
+
+def heunc(parameters: Sequence[acb], z: acb) -> acb:
+    """One power series in w, where z = 4w / (1+w)² maps the unit disc onto the cut plane."""
+    q, alpha, gamma, delta, epsilon = parameters
+    if z == 0:
+        return acb(1)
+    w, plus, minus = acb_poly([0, 1]), acb_poly([1, 1]), acb_poly([1, -1])
+    p1 = plus**3 * (minus**2 * gamma - w * (4 * delta) + w * plus + 3 * w * minus)
+    p1 += w * minus**2 * plus * (4 * epsilon)
+    p0 = 4 * minus * (plus**2 * q - w * (4 * alpha))
+    point = (z / (1 + (1 - z).sqrt()) ** 2).mid()
+    return _sum((p0, p1, w * minus * plus**4), 1, acb(0), [acb(1)], point)[0]
+
+
+class Teukolsky:
+    """Eq. A4 in r itself, times Δ."""
+
+    def __init__(self, problem: Problem, separation: acb) -> None:
+        self.s, self.m = s, m = problem.s, problem.m
+        self.a, self.omega = a, omega = arb(rational(problem.a)), problem.omega.ball()
+        self.outer, self.inner = 1 + (1 - a * a).sqrt(), 1 - (1 - a * a).sqrt()
+        r = acb_poly([0, 1])
+        delta, k = r * r - 2 * r + a * a, (r * r + a * a) * omega - a * m
+        rest = r * (omega * 4j * s) - (a * omega * (a * omega - 2 * m) + separation)
+        p0 = k * k - (r - 1) * k * acb(2j * s) + delta * rest
+        self.equation = p0, delta * delta.derivative() * (s + 1), delta * delta
+
+    def _about(self, r: acb) -> list[acb_poly]:
+        return [p(acb_poly([r, 1])) for p in self.equation]
+
+    def _walk(self, r: acb, state: State, end: acb) -> State:
+        while r != end:
+            gap = abs(complex(end - r))
+            stride = min(
+                0.4 * abs(complex(r - self.outer)), 20 / (abs(complex(self.omega)) + 1e-99)
+            )
+            ahead = end.mid() if gap <= stride else (r + (end - r) * (stride / gap)).mid()
+            r, state = ahead, _sum(self._about(r), 0, acb(0), list(state), (ahead - r).mid())
+        return state
+
+    def ingoing(self, r: Fraction) -> State:
+        """From Frobenius' series at the horizon."""
+        end, width = acb(rational(r)).mid(), self.outer - self.inner
+        k = self.omega - self.m * self.a / (2 * self.outer)
+        rho = -self.s - 2j * k * self.outer / width
+        x = acb(min(0.3 * float(width), float((end.real - self.outer) / 2)))
+        tortoise = (
+            self.outer + 2 * (self.outer * (x / 2).log() - self.inner * (width / 2).log()) / width
+        )
+        scale = (width * x) ** -self.s * (-1j * k * tortoise).exp()
+        value, slope = _sum(self._about(acb(self.outer)), 2, rho, [acb(1)], x)
+        return self._walk((self.outer + x).mid(), (scale * value, scale * slope), end)
+
+    def _far(self, r: acb) -> State | None:
+        iw = 1j * self.omega
+        p0, p1, p2 = self.equation
+        reduced = p2, p1 + p2 * (2 * iw), p0 + p1 * iw + p2 * (iw * iw)
+        sigma, tiny = 2 * iw - 2 * self.s - 1, arb(2) ** -ctx.prec
+        terms, value, slope = deque([acb(1)], 5), acb(1), sigma
+        for n in range(1, int(2 * abs(complex(iw * r)))):
+            top = acb(0)
+            for j in range(1, len(terms) + 1):
+                k = sigma - (n - j)
+                two, one, zero = (p[5 - j - i] if 5 - j >= i else 0 for i, p in enumerate(reduced))
+                top += ((two * (k - 1) + one) * k + zero) * terms[-j] / r**j
+            terms.append((top / (2 * n * iw)).mid())
+            value += terms[-1]
+            slope += (sigma - n) * terms[-1]
+            if sum(abs(c) for c in terms) < tiny:
+                scale = (iw * (r - 2 * arb(2).log())).exp() * r**sigma
+                return (scale * value).mid(), (scale * (slope / r + iw * value)).mid()
+        return None
+
+    def outgoing(self, r: Fraction) -> State:
+        """From the asymptotic series, at a complex radius where the wave has decayed."""
+        end, omega = acb(rational(r)).mid(), complex(self.omega)
+        best = math.pi if omega.real == 0 and omega.imag < 0 else cmath.phase(1j / omega)
+        for doublings in range(12):
+            distance = (0.5 * ctx.prec / abs(omega) + 4) * 2**doublings
+            far = (end + cmath.rect(distance, max(-1.6, min(1.6, best)))).mid()
+            if state := self._far(far):
+                return self._walk(far, state, end)
+        raise AccuracyError("the asymptotic series did not reach the working precision")
+
+
+def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
+    """f(ξ) for |ξ| < 1, by Leaver's power series."""
+    if not abs(xi) < 1:
+        raise AccuracyError("Leaver's series needs |ξ| < 1")
+    series = Recurrence(
+        problem.s, problem.m, arb(rational(problem.a)), problem.omega.ball(), separation
+    )
+    old, now, total = acb(0), acb(1), acb(1)
+    least = 4 - complex(series.alpha[1]).real
+    for n in range(MAX_TERMS):
+        alpha, beta, gamma = series.row(n)
+        old, now = now, (-(beta * now + gamma * xi * old) * xi / alpha).mid()
+        total += now
+        if n > least and not abs(old) + abs(now) > arb(2) ** -ctx.prec:
+            return total
+    raise AccuracyError("this series converges too slowly here")
+
+
+def leaver_radial(problem: Problem, separation: acb, r: Fraction) -> acb:
+    """R(r) with Leaver's prefactor, rescaled to the normalisation of Eq. 12."""
+    a, omega, s = arb(rational(problem.a)), problem.omega.ball(), problem.s
+    width = 2 * (1 - a * a).sqrt()
+    outer = acb(rational(r) - 1) - width / 2
+    inner = outer + width
+    sigma = ((2 + width) * omega - a * problem.m) / width
+    factor = (1j * omega * inner).exp() * (inner / width) ** (-1 - s + 2j * omega + 1j * sigma)
+    return (
+        factor
+        * (outer / width) ** (-s - 1j * sigma)
+        * leaver_sum(problem, separation, (outer / inner).mid())
+    )
