@@ -97,7 +97,8 @@ def parse(source: str) -> Numeral:
             parts = [found["re"] or "0", found["sign"][-1:] + size]
         else:
             parts = [body, "0"]
-    parts = [f"{m[1]}e{m[2]}" if (m := _FORTRAN.fullmatch(part)) else part for part in parts]
+    if pair or len(source.split()) == 1:
+        parts = [f"{m[1]}e{m[2]}" if (m := _FORTRAN.fullmatch(part)) else part for part in parts]
     if not all(_REAL.fullmatch(part) for part in parts):
         raise InputError(f"{shorten(source)} is not a number")
     (real, first), (imaginary, second) = map(_real, parts)

@@ -144,6 +144,16 @@ def digit_count(raw: Any) -> int:
     return int(integer(1, MAX_DIGITS)("digits", raw))
 
 
+def requirement(raw: Any) -> float:
+    """A number of right digits to demand."""
+    return float(real("0.1", str(MAX_DIGITS - 20))("require", raw))
+
+
+def seconds(raw: Any) -> float:
+    """A time limit."""
+    return float(real("0.01", "1000000")("timeout", raw))
+
+
 def _decimal(x: Fraction) -> Decimal | None:
     """The same number as a decimal, if it has a finite one."""
     room = numerals.context(x.numerator.bit_length() + x.denominator.bit_length() + 2)

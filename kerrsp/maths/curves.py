@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -133,7 +133,7 @@ def interpolate(nodes: Sequence[Node], t: float) -> Node:
     return Node(t, omega, sum(w * x.separation for w, x in zip(weights, nodes, strict=True)))
 
 
-@lru_cache(maxsize=None)
+@cache
 def schwarzschild(s: int, l: int, n: int) -> complex:
     """The n-th mode at a = 0 for s ≤ 0, climbing from the eikonal estimate of the fundamental."""
     if n == special_overtone(s, l):

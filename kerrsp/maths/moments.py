@@ -92,12 +92,22 @@ def _unit(op: Operator) -> acb:
     return first
 
 
+def _marked(problem: Problem, p: int, value: acb) -> acb:
+    """A moment, marked as real if it is, so that a negative norm has a definite root.
+
+    For an integer C4 ≤ 1 - p, U is a power times a polynomial, and the power cancels.
+    """
+    b0 = problem.exact_b0() if problem.is_real else None
+    c4 = 0.5 if b0 is None else b0.re + 2 * problem.s + 4 * problem.omega.im + 3
+    return acb(value.real) if c4 % 1 == 0 and c4 <= 1 - max(p, 1) else value
+
+
 def moment(problem: Problem, p: int) -> acb:
     """⟨ξ^p⟩ with ⟨ξ^1⟩ = 1 (Eq. 49). At a pole of Γ this is the limit of the ratio."""
     check_normalisable(problem)
     op = problem.operator()
     unit = _unit(op)
-    return acb(1) if p == 1 else reduced_moment(op, p) / unit
+    return acb(1) if p == 1 else _marked(problem, p, reduced_moment(op, p) / unit)
 
 
 def moments(problem: Problem, count: int) -> list[acb]:
@@ -114,7 +124,7 @@ def moments(problem: Problem, count: int) -> list[acb]:
         else:
             middle = op.C3 + 2 * pivot
             values.append((middle * values[q] - (op.B0 + q) * values[q - 1]) / pivot)
-    return values[:count]
+    return [_marked(problem, p, value) for p, value in enumerate(values[:count])]
 
 
 def product(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:

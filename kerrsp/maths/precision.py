@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache, wraps
 from typing import Any, TypeVar
 
 from flint import acb, arb, ctx
@@ -42,6 +43,16 @@ def working(precision: int) -> Iterator[None]:
             yield
         finally:
             ctx.prec = saved
+
+
+def remembered(function: Callable[..., T]) -> Callable[..., T]:
+    """Cache the last few results of a function, separately for each working precision."""
+
+    @lru_cache(maxsize=8)
+    def cached(precision: int, *arguments: Any) -> T:
+        return function(*arguments)
+
+    return wraps(function)(lambda *arguments: cached(ctx.prec, *arguments))
 
 
 def rounder(x: Number) -> Callable[[Number], Number]:

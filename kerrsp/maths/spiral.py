@@ -19,7 +19,7 @@ from . import contours, quadrature
 from .operator import Problem
 from .precision import working
 
-MAX_PANELS = 3000
+MAX_PANELS = 20_000
 _INSTEAD = "use Tricomi's U or the contour, which both work here"
 
 

@@ -9,6 +9,7 @@ from ..maths.exact import rational
 from ..maths.leaver import Recurrence
 from ..maths.moments import check_normalisable
 from ..maths.operator import Problem
+from ..maths.precision import remembered
 
 
 def constants(problem: Problem) -> list[acb]:
@@ -31,6 +32,7 @@ def weight(problem: Problem, xi: acb) -> acb:
     return (c2 / (1 - xi) - (c2 + c3 + 2) * (1 - xi).log() + (c2 + c3 + c4 - 1) * xi.log()).exp()
 
 
+@remembered
 def moments(problem: Problem, count: int, points: int) -> list[acb]:
     """The first moments on the contour, from these constants."""
     check_normalisable(problem)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from flint import acb, acb_mat, acb_poly
 
 from ..maths.operator import Problem
-from ..maths.precision import Unresolved
+from ..maths.precision import Unresolved, remembered
 from .constants import constants
 
 XI = acb_poly([0, 1])
@@ -36,6 +36,7 @@ def matrix(problem: Problem, p: int) -> list[list[acb]]:
     return [[column[row].mid() for column in columns] for row in range(p + 1)]
 
 
+@remembered
 def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
     """Each eigenvalue with its polynomial, a_0 = 1, in the order of Eq. 84."""
     values, vectors = acb_mat(matrix(problem, p)).eig(right=True, algorithm="approx")

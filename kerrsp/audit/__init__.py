@@ -1,0 +1,1 @@
+"""Auditing other codes and their tables against the reference."""

@@ -1,0 +1,3 @@
+"""Adapters for packages on PyPI. Each is an ordinary adapter, named after its package."""
+
+NAMES = ("qnm", "spheroidal", "pybhpt", "pykerr", "mpmath", "scipy")

@@ -1,0 +1,203 @@
+"""The process in which audited code runs. It answers JSON lines, and never loads the reference."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import inspect
+import json
+import os
+import sys
+import threading
+import time
+import traceback
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+Message = dict[str, Any]
+
+
+def _load(spec: str) -> Any:
+    """`file.py`, `file.py:object`, `module` or `module:object`. A class is instantiated."""
+    source, colon, attribute = spec.rpartition(":")
+    if not colon or not attribute.replace(".", "_").isidentifier():
+        source, attribute = spec, ""
+    if source.endswith(".py"):
+        sys.path.insert(0, str(Path(source).resolve().parent))
+        found = importlib.util.spec_from_file_location("audited_adapter", source)
+        assert found and found.loader
+        target: Any = importlib.util.module_from_spec(found)
+        sys.modules[found.name] = target
+        found.loader.exec_module(target)
+    else:
+        if not source.startswith("kerrsp."):
+            sys.path.insert(0, os.getcwd())
+        target = importlib.import_module(source)
+    for name in filter(None, attribute.split(".")):
+        target = getattr(target, name)
+    return target() if inspect.isclass(target) else target
+
+
+def _functions(adapter: Any, names: list[str]) -> dict[str, Any]:
+    if getattr(adapter, "__name__", None) in names and callable(adapter):
+        return {adapter.__name__: adapter}
+    return {name: f for name in names if callable(f := getattr(adapter, name, None))}
+
+
+def _signature(function: Any) -> list[str]:
+    """Its parameters' names, with "**" if it takes any."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # a compiled function
+        return ["**"]
+    return ["**" if p.kind is p.VAR_KEYWORD else p.name for p in parameters]
+
+
+def _text(x: Any) -> Any:
+    """A result as decimal text, with every digit that it holds."""
+    if hasattr(x, "tolist"):  # numpy, and matrices of mpmath and flint
+        x = x.tolist()
+    if isinstance(x, (list, tuple)):
+        return [_text(item) for item in x]
+    if hasattr(x, "to_mpmath"):
+        return [_text(item) for item in x] if str(x).startswith("[") else str(x)
+    if isinstance(x, Fraction):
+        from decimal import Context
+
+        return str(Context(prec=2100).divide(x.numerator, x.denominator))
+    if hasattr(x, "_mpf_") or hasattr(x, "_mpc_"):
+        from mpmath.libmp import to_str
+
+        parts = (x._mpf_,) if hasattr(x, "_mpf_") else x._mpc_
+        figures = max(17, *(int(0.302 * part[3]) + 3 for part in parts))
+        texts = [to_str(part, min(figures, 2100)) for part in parts]
+        return texts[0] if len(texts) == 1 else f"({texts[0]},{texts[1]})"
+    if x is None or isinstance(x, bool):
+        raise TypeError(f"the function returned {x}, not a number")
+    return str(x)
+
+
+def _argument(value: int | list[str], kind: str) -> tuple[Any, str | None]:
+    """What the code receives, and its exact value if that was rounded."""
+    if isinstance(value, int):
+        return value, None
+    text, *ratios = value
+    if kind == "str":
+        return text, None
+    wanted = [Fraction(ratio) for ratio in ratios]
+    if kind == "mpmath":
+        import mpmath
+
+        parts = [
+            mpmath.mp.make_mpf(
+                mpmath.libmp.from_rational(x.numerator, x.denominator, mpmath.mp.prec, "n")
+            )
+            for x in wanted
+        ]
+        got = [Fraction(*map(int, mpmath.libmp.to_rational(part._mpf_))) for part in parts]
+        number = mpmath.mpc(*parts) if wanted[1] else parts[0]
+    else:
+        got = [Fraction(float(x)) for x in wanted]
+        number = complex(got[0], got[1]) if wanted[1] else float(got[0])
+    x, y = got
+    return (
+        number,
+        None if got == wanted else f"{x.numerator}/{x.denominator}{y.numerator:+}/{y.denominator}i",
+    )
+
+
+class _Precisions:
+    """The global precisions as the adapter left them on loading, restored before each case."""
+
+    def __init__(self) -> None:
+        self.saved = {
+            name: self._context(name).prec for name in ("mpmath", "flint") if name in sys.modules
+        }
+
+    @staticmethod
+    def _context(name: str) -> Any:
+        return getattr(sys.modules[name], "mp" if name == "mpmath" else "ctx")
+
+    def restore(self) -> None:
+        for name in ("mpmath", "flint"):
+            if name in sys.modules:
+                self._context(name).prec = self.saved.get(name, 53)
+
+
+def _failure(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [f for f in frames if f.filename != __file__ and not f.filename.startswith("<")]
+    where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {str(error)[:500]}{where}"
+
+
+def _answer(function: Any, request: Message, kind: str) -> Message:
+    if kind == "mpmath":
+        import mpmath
+
+        mpmath.mp.dps = max(mpmath.mp.dps, request["digits"])
+    converted = {name: _argument(value, kind) for name, value in request["parameters"].items()}
+    arguments = {name: value for name, (value, _) in converted.items()} | request["options"]
+    start = time.perf_counter()
+    try:
+        result = function(**arguments)
+        seconds = time.perf_counter() - start
+        if result is NotImplemented:
+            raise NotImplementedError
+        rounded = {name: exact for name, (_, exact) in converted.items() if exact}
+        return {"value": _text(result), "seconds": seconds, "rounded": rounded}
+    except NotImplementedError as error:
+        return {"verdict": "unsupported", "message": str(error)[:500]}
+    except BaseException as error:
+        return {"verdict": "crashed", "message": _failure(error)}
+
+
+def _die_with_parent() -> None:
+    """Even while the audited code hangs."""
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(1, 9)  # PR_SET_PDEATHSIG, SIGKILL
+        return
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def main() -> None:
+    """Describe the adapter named on the command line, then answer requests until they end."""
+    _die_with_parent()
+    requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # the code can neither read nor write the channel
+    os.dup2(2, 1)
+    spec, *names = sys.argv[1:]
+    del sys.argv[1:]
+
+    def send(message: Message) -> None:
+        print(json.dumps(message, default=str), file=answers, flush=True)
+
+    try:
+        adapter = _load(spec)
+        functions = _functions(adapter, names)
+    except BaseException as error:
+        missing = error.name if isinstance(error, ModuleNotFoundError) else None
+        send({"error": _failure(error), "missing": missing})
+        return
+    keys = "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS"
+    about = {key: getattr(adapter, key) for key in keys if hasattr(adapter, key)}
+    send({"about": about, "functions": {name: _signature(f) for name, f in functions.items()}})
+    precisions = _Precisions()
+    for line in requests:
+        request = json.loads(line)
+        precisions.restore()
+        send(_answer(functions[request["quantity"]], request, about.get("INPUTS", "float")))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,162 @@
+"""Commands about other codes: audit and cases."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from . import common
+
+Quantities = Annotated[
+    list[str] | None, typer.Option("--quantity", metavar="NAME", help="Only this one; repeatable.")
+]
+
+
+def _is_adapter(target: str) -> bool:
+    from ..audit import peers
+    from ..parameters import suggest
+
+    if target in peers.NAMES or target.endswith(".py"):
+        return True
+    if Path(target).is_file():
+        return False
+    if ":" in target:
+        return True
+    if Path(target).exists():
+        raise InputError(f"{target} is not a regular file; a table is read more than once")
+    if "." in target or "/" in target:
+        raise InputError(f"there is no file {target}")
+    raise InputError(
+        f"there is no file or built-in adapter {target}; {suggest(target, peers.NAMES)}"
+    )
+
+
+def audit(
+    context: typer.Context,
+    target: Annotated[
+        str,
+        typer.Argument(
+            help="qnm, spheroidal, pybhpt, pykerr, mpmath or scipy; an adapter, as file.py or "
+            "module:object; or a table."
+        ),
+    ],
+    assignments: common.Assignments = None,
+    require: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N", help="Right digits needed; by default what is claimed or printed."
+        ),
+    ] = None,
+    convention: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Declare one; repeatable: 2M-omega, 2M-spin, lambda, conjugate, mirror, "
+            "negative-m-mirror, flip-s, n-from-1, free-normalisation.",
+        ),
+    ] = None,
+    scale: Annotated[
+        str | None, typer.Option(metavar="X", help="Its values are X times ours.")
+    ] = None,
+    columns: Annotated[
+        str | None, typer.Option(metavar="NAMES", help="A table's columns: a,omega_re,omega_im")
+    ] = None,
+    line: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="Only this line of a table.")
+    ] = None,
+    quantity: Quantities = None,
+    case: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="Only this case: 'tricomi_u a=1 b=2 z=3'"),
+    ] = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Fail only on lost digits or new failures.")
+    ] = None,
+    save_baseline: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save this run as the baseline.")
+    ] = None,
+    known: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Known failures, in TOML.")
+    ] = None,
+    timeout: common.Timeout = "60",
+    out: common.Out = None,
+    workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
+    restart: common.Restart = False,
+) -> int:
+    """Measure how many digits a code or a table gets right, and say why not more."""
+    from .. import parameters, runner
+    from ..audit import conventions, gate, run, sources
+    from ..audit.adapter import Adapter
+    from ..audit.table import Table
+
+    given = parameters.assignments(assignments or [])
+    factor = parameters.exact("scale", scale or 1)
+    if not factor:
+        raise InputError("scale must not be zero")
+    dialect = conventions.Dialect(conventions.check(convention or []), factor)
+    needed, limit = (
+        None if require is None else parameters.requirement(require),
+        parameters.seconds(timeout),
+    )
+    options = {
+        "require": require,
+        "convention": ",".join(dialect.names),
+        "scale": scale,
+        "columns": columns,
+    }
+    options["timeout"] = None if timeout == "60" else timeout
+    flags = [f"--{name}={value}" for name, value in options.items() if value]
+    gating = gate.Gate(baseline, known)
+    if save_baseline:
+        gate.check_replaceable(save_baseline)
+    source: sources.AdapterSource | sources.TableSource
+    if _is_adapter(target):
+        if columns or line:
+            raise InputError("--columns and --line are for tables")
+        terms = sources.Terms(dialect, needed, ("kerrsp", "audit", target, *flags))
+        source = sources.AdapterSource(
+            Adapter.load(target, limit), terms, quantity or [], case or [], given
+        )
+    else:
+        if quantity or case:
+            raise InputError("--quantity and --case are for adapters; a table takes quantity=NAME")
+        terms = sources.Terms(
+            dialect, needed, ("kerrsp", "audit", target, *(assignments or []), *flags)
+        )
+        table = Table(Path(target), given, columns.split(",") if columns else None)
+        source = sources.TableSource(table, terms, line or [])
+    common.prepare(out)
+    pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
+    with run.audit(source, gating, pool, typed, out, restart) as (plain, gated):
+        status = common.publish(gated, out)
+        if save_baseline and plain.summary.total.judged and "error" not in plain.summary.verdicts:
+            gate.save_baseline(save_baseline, plain.title, plain.rows())
+            typer.echo(f"saved the baseline {save_baseline}, which accepts these results", err=True)
+            return status if baseline else 0
+        return status
+
+
+def cases(
+    quantity: Quantities = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write here, not to the screen.")
+    ] = None,
+) -> None:
+    """Export the standard cases as CSV. Fill in value_re and value_im, then audit the file."""
+    from .. import cases, catalogue, files
+    from ..audit import export
+
+    names = {catalogue.quantity(name).name for name in quantity or []}
+    chosen = [case for case in cases.standard() if not names or case.quantity.name in names]
+    if absent := names - {case.quantity.name for case in chosen}:
+        raise InputError(f"{min(absent)} has no standard cases")
+    if out is None:
+        export.write(chosen, sys.stdout)
+    elif out.exists():
+        raise InputError(f"{out} exists, and may hold values; remove it or choose another name")
+    else:
+        with files.atomic(out) as stream:
+            export.write(chosen, stream)

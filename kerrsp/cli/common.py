@@ -1,0 +1,51 @@
+"""Options and steps that several commands share."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ..report.model import Report
+
+Assignments = Annotated[
+    list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", show_default=False)
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Write report.json, junit.xml, report.html and summary.md."),
+]
+Workers = Annotated[
+    int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes; by default, all cores.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+]
+Restart = Annotated[bool, typer.Option("--restart", help="Discard the saved results of a run.")]
+Timeout = Annotated[
+    str, typer.Option(metavar="SECONDS", help="Time allowed for one call of a code.")
+]
+
+
+def command_line(context: typer.Context) -> str:
+    """The command as it was typed."""
+    return shlex.join(["kerrsp", *context.obj])
+
+
+def prepare(folder: Path | None) -> None:
+    """Find a bad output folder before the work, not after it."""
+    from .. import files
+
+    if folder:
+        files.make_folder(folder)
+
+
+def publish(report: "Report", folder: Path | None) -> int:
+    """Write and print a report, and give its exit status."""
+    from ..report import page, text
+
+    if folder:
+        page.write_all(report, folder)
+    text.show(report)
+    return 0 if report.passed else 1

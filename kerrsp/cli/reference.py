@@ -1,0 +1,132 @@
+"""Commands about the reference itself: eval, list, validate, ledger and golden."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import common
+
+
+def evaluate(
+    quantity: Annotated[str, typer.Argument(help="A name from `kerrsp list`.")],
+    assignments: common.Assignments = None,
+    digits: Annotated[str, typer.Option(metavar="N", help="Right digits, up to 2000.")] = "64",
+    method: Annotated[str | None, typer.Option(metavar="NAME", help="Another route.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Compute a quantity: kerrsp eval omega s=-2 l=2 m=2 n=0 a=0.7"""
+    from .. import parameters
+    from ..catalogue import Case
+
+    case = Case(quantity, parameters.assignments(assignments or []))
+    value = case.evaluate(digits, method)
+    if as_json:
+        print(json.dumps(value.to_json()))
+        return
+    print(value if case.quantity.scalar or not value else "\n".join(map(str, value)), flush=True)
+    typer.echo(f"{value.digits} digits, {value.evidence}", err=True)
+
+
+def list_quantities() -> None:
+    """List the quantities, with their parameters and methods."""
+    from ..catalogue import QUANTITIES
+
+    for entry in QUANTITIES.values():
+        print(
+            f"{entry.name}  {entry.signature}\n    {entry.summary} Methods: {', '.join(entry.methods)}."
+        )
+    print("\nWherever omega is a parameter, l and n may stand in for it and name a mode.")
+
+
+SuiteDigits = Annotated[int, typer.Option(min=16, max=1000, metavar="N", help="Digits to demand.")]
+
+
+def validate(
+    context: typer.Context,
+    suites: Annotated[
+        list[str] | None, typer.Argument(help="By default, all.", show_default=False)
+    ] = None,
+    digits: SuiteDigits = 64,
+    select: Annotated[str | None, typer.Option(metavar="TEST", help="Run only this test.")] = None,
+    list_suites: Annotated[bool, typer.Option("--list", help="List the suites.")] = False,
+    out: common.Out = None,
+    workers: common.Workers = None,
+) -> int:
+    """Check the reference by independent routes, and recompute the golden values."""
+    from ..validation import run
+
+    if list_suites:
+        for name, path in run.suites().items():
+            print(f"{name:12} {path.read_text(encoding='utf-8').splitlines()[0].strip(chr(34))}")
+        return 0
+    common.prepare(out)
+    report = run.validate(suites or [], digits, workers, select, common.command_line(context))
+    return common.publish(report, out)
+
+
+def ledger(
+    context: typer.Context,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write here, not to the screen.")
+    ] = None,
+    digits: SuiteDigits = 64,
+    workers: common.Workers = None,
+) -> int:
+    """Run the suites and write the ledger of the paper's claims, in Markdown."""
+    from .. import files
+    from ..validation import ledger, run
+
+    common.prepare(out and out.parent)
+    names = [name for name in run.suites() if name != "golden"]
+    report = run.validate(names, digits, workers, None, common.command_line(context))
+    if out:
+        with files.atomic(out) as stream:
+            stream.write(ledger.ledger(report))
+    print(report.headline if out else ledger.ledger(report))
+    return 0 if report.passed else 1
+
+
+golden = typer.Typer(help="Check or update the golden values.", rich_markup_mode=None)
+Folder = Annotated[Path | None, typer.Option("--dir", help="By default, the installed reference/.")]
+
+
+@golden.command()
+def check(folder: Folder = None) -> None:
+    """Check that no golden file was edited. `kerrsp validate golden` also recomputes them."""
+    from .. import files, golden
+
+    folder = folder or files.shipped("reference")
+    count = sum(len(golden.verify(folder, *entry)) for entry in golden.expected().items())
+    print(f"{count} golden values are as they were written")
+
+
+@golden.command()
+def update(
+    quantities: Annotated[
+        list[str] | None, typer.Argument(help="By default, all.", show_default=False)
+    ] = None,
+    folder: Folder = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the changes; write nothing.")
+    ] = False,
+    workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
+) -> int:
+    """Recompute by both routes, show which digits moved, and rewrite the files."""
+    from .. import catalogue, files, golden, runner
+
+    names = [catalogue.quantity(name).name for name in quantities or []]
+    folder = folder or files.shipped("reference")
+    common.prepare(None if dry_run else folder)
+    changes = golden.update(folder, names, runner.Pool(workers, scheduler), save=not dry_run)
+    for change in changes:
+        print(f"{change.kind}: {change.subject}" + (f": {change.detail}" if change.detail else ""))
+    counts = Counter(change.kind for change in changes)
+    written = "nothing was written" if dry_run or counts["refused"] else f"written to {folder}"
+    print(
+        f"{', '.join(f'{n} {kind}' for kind, n in counts.items()) or 'no digit moved'}; {written}"
+    )
+    return 1 if counts["refused"] else 0

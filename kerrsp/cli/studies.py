@@ -1,0 +1,136 @@
+"""Commands that measure and draw: converge, report, figures and bench."""
+
+import subprocess
+import sys
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from . import common
+
+if TYPE_CHECKING:
+    from ..report.model import Report
+
+#: Most studies whose points are printed.
+SHOWN = 6
+Sweep = Annotated[
+    str | None,
+    typer.Option(metavar="VALUES", help="A list or range: 16,24 or 16..64:8 or 16..256:x2"),
+]
+
+
+def _show_points(report: "Report") -> None:
+    from ..report import text
+
+    for case in islice((case for case in report.rows() if "points" in case), SHOWN):
+        unit = case["truncation"]
+        rows = [
+            ["precision", *([unit] if unit else []), "right digits", "short of precision", "time"]
+        ]
+        for point in case["points"]:
+            precision, digits = point["precision"], point["digits"]
+            setting = [str(precision), *([str(point["truncation"])] if unit else [])]
+            figures = map(text.number, (digits, max(0, precision - digits)))
+            rows.append([*setting, *figures, text.duration(point["seconds"])])
+        text.show_table(rows, case["id"], labels=0)
+        print(text.printable(case["message"]), end="\n\n")
+
+
+def converge(
+    context: typer.Context,
+    quantity: Annotated[
+        str, typer.Argument(help="A quantity, or a TOML file that describes the study.")
+    ],
+    assignments: common.Assignments = None,
+    precision: Sweep = None,
+    truncation: Sweep = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAMES", help="Methods, from `kerrsp list`.")
+    ] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="N", help="Find the setting for N digits.")
+    ] = None,
+    adapter: Annotated[
+        str | None, typer.Option(metavar="SPEC", help="Sweep this code instead of the reference.")
+    ] = None,
+    timeout: common.Timeout = "60",
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The run's folder; by default in kerrsp-runs/."),
+    ] = None,
+    workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
+    restart: common.Restart = False,
+) -> int:
+    """Sweep a grid of cases over pinned precision and truncation. The same command resumes."""
+    from .. import parameters, runner
+    from ..converge import grid, run
+
+    settings: dict[str, Any] = {"quantity": quantity, "parameters": {}}
+    if quantity.lower().endswith(".toml"):
+        settings = grid.read(Path(quantity))
+    settings["parameters"] |= parameters.assignments(assignments or [])
+    options = {
+        "precision": precision,
+        "truncation": truncation,
+        "method": method,
+        "target": target,
+        "adapter": adapter,
+    }
+    settings |= {name: value for name, value in options.items() if value is not None}
+    sweep = run.Sweep(grid.build(settings), parameters.seconds(timeout))
+    folder = out or sweep.default_folder()
+    with sweep.run(
+        folder, runner.Pool(workers, scheduler), common.command_line(context), restart
+    ) as report:
+        _show_points(report)
+        status = common.publish(report, folder)
+    typer.echo(f"the run and its reports are in {folder}", err=True)
+    return status
+
+
+def report(
+    sources: Annotated[list[Path], typer.Argument(help="report.json files, or their folders.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where to write the two files.")
+    ] = Path(),
+) -> None:
+    """Make one report.html and summary.md from saved JSON reports."""
+    from ..report import model, page
+
+    page.write_pages([model.load(p / "report.json" if p.is_dir() else p) for p in sources], out)
+    print(f"{out / 'report.html'}\n{out / 'summary.md'}")
+
+
+def figures(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write them.")] = Path(
+        "figures"
+    ),
+    pdf: Annotated[bool, typer.Option("--pdf", help="Also write each as PDF.")] = False,
+) -> None:
+    """Draw the paper's seven figures from the reference."""
+    from .. import figures
+
+    common.prepare(out)
+    for path in figures.draw(out, ("png", "pdf") if pdf else ("png",)):
+        print(path, flush=True)
+
+
+def bench(
+    parts: Annotated[
+        list[str] | None,
+        typer.Argument(help="targets, growth or parallel; by default, all.", show_default=False),
+    ] = None,
+) -> int:
+    """Time the reference against its peers, and measure how its costs grow. Prints Markdown."""
+    from .. import files
+
+    if unknown := set(parts or []) - {"targets", "growth", "parallel"}:
+        raise InputError(
+            f"there is no benchmark {min(unknown)}; choose from targets, growth, parallel"
+        )
+    script = files.shipped("suites") / "benchmarks" / "run.py"
+    return subprocess.call([sys.executable, "-B", str(script), *(parts or [])])

@@ -1,0 +1,1 @@
+"""Precision-convergence studies: right digits against working precision and truncation."""

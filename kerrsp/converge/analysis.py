@@ -1,0 +1,152 @@
+"""What the points of one study say: loss, rate, the setting for a target, and faults."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+from statistics import StatisticsError, linear_regression
+from typing import Any
+
+Point = dict[str, Any]
+#: A plateau gains less than this share of the precision added, over at least WINDOW digits.
+PLATEAU_SHARE, WINDOW = 0.25, 8
+#: A result is worse if it falls by more digits than luck in rounding explains.
+WORSE_BY = 2.0
+
+
+def _fit(pairs: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
+    try:
+        slope, intercept = linear_regression([x for x, _ in pairs], [y for _, y in pairs])
+    except StatisticsError:
+        return None
+    return slope, intercept
+
+
+class Analysis:
+    """The points of one case and method.
+
+    `probe` is the last point again at a higher precision, if only the truncation was swept. It tells
+    the floor that rounding sets from a true plateau.
+    """
+
+    def __init__(self, points: Sequence[Point], probe: Point | None = None) -> None:
+        self.points, self.last, self.probe = points, points[-1], probe
+        self.by_precision = [p for p in points if p["truncation"] == self.last["truncation"]]
+        self.by_truncation = [p for p in points if p["precision"] == self.last["precision"]]
+
+    def _precision_helps(self) -> bool | None:
+        """Whether the last rise in precision gained digits; None if that was not tried."""
+        curve = [*self.by_precision, *([self.probe] if self.probe else [])]
+        top = curve[-1]
+        earlier = [p for p in curve if p["precision"] <= top["precision"] - WINDOW]
+        if not earlier:
+            return None
+        gain = top["digits"] - earlier[-1]["digits"]
+        # From no digits at all, any gain shows that the loss has just been overcome.
+        due = (
+            PLATEAU_SHARE * (top["precision"] - earlier[-1]["precision"])
+            if earlier[-1]["digits"] >= 1
+            else 1
+        )
+        return bool(gain >= due or top["digits"] >= top["precision"] - 1)
+
+    def _truncation_helps(self) -> bool:
+        earlier = [
+            p for p in self.by_truncation[:-1] if p["truncation"] <= 0.8 * self.last["truncation"]
+        ]
+        earlier = earlier or self.by_truncation[:1][: len(self.by_truncation) - 1]
+        return bool(earlier) and self.last["digits"] - earlier[-1]["digits"] >= 0.2
+
+    def fault(self) -> tuple[str, str] | None:
+        """The verdict and its evidence, if the study shows a fault."""
+        for low, high in combinations(self.points, 2):
+            before = min(low["digits"], low["precision"])
+            same = low["truncation"] == high["truncation"]
+            if same and high["digits"] < before - WORSE_BY:
+                at = f" at truncation {low['truncation']}" if low["truncation"] else ""
+                return "worse", (
+                    f"worse with more precision{at}: {low['digits']} right digits at precision "
+                    f"{low['precision']}, but {high['digits']} at {high['precision']}"
+                )
+        if max(p["digits"] for p in self.points) < 1:
+            why = self.last.get("message")
+            return "no digits", "no setting gives a right digit" + (f": {why}" if why else "")
+        if self._precision_helps() is False and not self._truncation_helps():
+            fixed = len(self.by_truncation) == 1 and self.last["truncation"]
+            cause = f"; the truncation is fixed at {fixed}" if fixed else ""
+            return (
+                "plateau",
+                f"plateau at {self.last['digits']} right digits, whatever the effort{cause}",
+            )
+        return None
+
+    def lost(self) -> float | None:
+        """Digits lost to cancellation, at the highest precision that rounding limits."""
+        for point, above in zip(
+            self.by_precision[::-1], [self.probe, *self.by_precision[:0:-1]], strict=True
+        ):
+            limited = (
+                above["digits"] > point["digits"] + 1 if above else point["truncation"] is None
+            )
+            if limited and point["digits"] > 0:
+                return round(max(0.0, point["precision"] - point["digits"]), 1)
+        return None
+
+    def slope(self) -> tuple[float, float] | None:
+        """digits = slope × precision + intercept, where rounding is the limit."""
+        curve = [p for p in self.by_precision if p["digits"] > 0]
+        if self.last["truncation"] and curve:  # leave out the points on the truncation's ceiling
+            curve = [p for p in curve if p["digits"] < self.last["digits"] - 1] or curve
+        return _fit([(p["precision"], p["digits"]) for p in curve])
+
+    def rate(self) -> tuple[float, float] | None:
+        """(k, p) in digits = k × truncation^p, where the truncation is the limit."""
+        floor = self.last["precision"] - (self.lost() or 0) - 2
+        curve = [p for p in self.by_truncation if p["truncation"] and 1 <= p["digits"] < floor]
+        line = _fit([(math.log(p["truncation"]), math.log(p["digits"])) for p in curve[-4:]])
+        return (math.exp(line[1]), line[0]) if line and line[0] > 0.05 else None
+
+    def setting(self, target: float) -> dict[str, Any] | None:
+        """The least measured setting that reaches a target, or else one from the fits."""
+        if reached := [p for p in self.points if p["digits"] >= target]:
+            best = min(reached, key=lambda p: (p["truncation"] or 0, p["precision"]))
+            return {
+                "precision": best["precision"],
+                "truncation": best["truncation"],
+                "measured": True,
+            }
+        lost, rate = self.lost(), self.rate()
+        if self.fault() or (rate is None if self.last["truncation"] else lost is None):
+            return None
+        size = math.ceil((target / rate[0]) ** (1 / rate[1])) if rate else None
+        precision = (
+            math.ceil(target + lost) + 1
+            if lost is not None
+            else max(self.last["precision"], math.ceil(target) + 4)
+        )
+        return {"precision": precision, "truncation": size, "measured": False}
+
+    def findings(self, target: float | None, unit: str | None) -> tuple[dict[str, Any], list[str]]:
+        """The figures for the JSON report, and the same in words."""
+        lost, slope, rate = self.lost(), self.slope(), self.rate()
+        needed = self.setting(target) if target else None
+        words = [f"{lost} digits lost to cancellation"] if lost is not None else []
+        if slope:
+            words.append(f"{slope[0]:.2f} right digits per digit of precision")
+        if rate:
+            words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")
+        if needed:
+            size = f", {unit} {needed['truncation']}" if needed["truncation"] else ""
+            how = "measured" if needed["measured"] else "extrapolated"
+            words.append(f"{target:g} digits need precision {needed['precision']}{size} ({how})")
+        elif target:
+            words.append(f"no setting for {target:g} digits can be told from these points")
+        figures = {
+            "lost_digits": lost,
+            "digits_per_precision_digit": slope and round(slope[0], 3),
+            "rate": rate and {"factor": round(rate[0], 4), "power": round(rate[1], 4)},
+            "target": target,
+            "setting": needed,
+        }
+        return figures, words

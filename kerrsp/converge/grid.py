@@ -1,0 +1,171 @@
+"""The grid of a study, from lists and ranges on the command line or in a TOML file."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from .. import catalogue, files, parameters
+from ..errors import InputError
+from ..numerals import shorten
+
+MAX_CASES = 1_000_000
+MAX_POINTS = 400
+KEYS = (
+    "version",
+    "quantity",
+    "parameters",
+    "precision",
+    "truncation",
+    "method",
+    "target",
+    "adapter",
+)
+_RANGE = re.compile(r"(.+?)\.\.(.+?)(?::([x*]?)(.+))?")
+
+
+def _range(name: str, found: re.Match[str]) -> list[Fraction]:
+    first, last, step = (parameters.exact(name, found[k] or 1) for k in (1, 2, 4))
+    start, end, size = first.re, last.re, step.re
+    if (
+        first.im
+        or last.im
+        or step.im
+        or end < start
+        or (size <= 1 or start <= 0 if found[3] else size <= 0)
+    ):
+        raise InputError(
+            f"{name}: the range {shorten(found[0])} must be real, and rise from start to end"
+        )
+    count = math.log(end / start) / math.log1p(size - 1) if found[3] else (end - start) / size
+    if count > (MAX_POINTS if found[3] else MAX_CASES):
+        raise InputError(f"{name}: the range {shorten(found[0])} has too many values")
+    if found[3]:
+        return [x for k in range(int(count) + 2) if (x := start * size**k) <= end]
+    return [start + k * size for k in range(int(count) + 1)]
+
+
+def expand(name: str, raw: Any) -> list[Any]:
+    """Values from a list, `a,b,c`, `first..last`, `first..last:step` or `first..last:xFACTOR`."""
+    if isinstance(raw, list):
+        values = [x for item in raw for x in expand(name, item)]
+    elif isinstance(raw, str):
+        values = []
+        for part in map(str.strip, raw.split(",")):
+            found = _RANGE.fullmatch(part)
+            values += _range(name, found) if found else [part]
+    else:
+        values = [raw]
+    if not values:
+        raise InputError(f"{name} has no values")
+    return values
+
+
+def _integers(name: str, raw: Any, low: int, high: int) -> tuple[int, ...]:
+    read = parameters.integer(low, high)
+    rounded = (round(x) if isinstance(x, Fraction) else x for x in expand(name, raw))
+    return tuple(sorted({read(name, x) for x in rounded}))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every combination of the parameters' values, and the settings at which each is computed."""
+
+    quantity: str
+    axes: Mapping[str, list[int | str]]
+    precisions: tuple[int, ...]
+    #: Empty when each method picks its own truncation for the precision.
+    truncations: tuple[int, ...]
+    methods: tuple[str, ...]
+    target: float | None
+    adapter: str | None
+
+    @property
+    def count(self) -> int:
+        """How many cases there are."""
+        return math.prod(map(len, self.axes.values()))
+
+    def cases(self) -> Iterator[dict[str, int | str]]:
+        """Each case's parameters, the last axis fastest."""
+        return (
+            dict(zip(self.axes, values, strict=True)) for values in product(*self.axes.values())
+        )
+
+
+def read(path: Path) -> dict[str, Any]:
+    """The settings in a TOML file."""
+    settings = files.read_toml(path)
+    for key in settings:
+        if key not in KEYS:
+            raise InputError(
+                f"{path} has the unknown key {shorten(key)}; {parameters.suggest(key, KEYS)}"
+            )
+    if settings.get("version", 1) != 1:
+        raise InputError(f"{path} has version {settings['version']!r}, and this release reads 1")
+    for key, kind in (("quantity", str), ("parameters", dict), ("adapter", str)):
+        if not isinstance(settings.get(key, "" if key == "adapter" else None), kind):
+            raise InputError(f"{path} needs {key}, as {'a table' if kind is dict else 'text'}")
+    if ".py" in settings.get("adapter", ""):
+        settings["adapter"] = str(path.parent / settings["adapter"])
+    return settings
+
+
+def _methods(entry: catalogue.Quantity, settings: Mapping[str, Any]) -> tuple[str, ...]:
+    truncated = "truncation" in settings
+    if "adapter" in settings:
+        if truncated or "method" in settings:
+            raise InputError(
+                "an adapter is swept over precision only, with no method or truncation"
+            )
+        return ()
+    able = [n for n, m in entry.methods.items() if m.kernel and (m.truncation or not truncated)]
+    if not able:
+        lacks = "a truncation to sweep" if truncated else "a pinned precision"
+        raise InputError(f"{entry.name} has no method with {lacks}")
+    # For the Gram matrix the study of interest is the paper's own recipe.
+    default = "paper" if "paper" in able else able[0]
+    names = tuple(dict.fromkeys(map(str, expand("method", settings.get("method", default)))))
+    for name in names:
+        if entry.method(name) and name not in able:
+            raise InputError(
+                f"the method {name} cannot be swept this way; choose from {', '.join(able)}"
+            )
+    return names
+
+
+def build(settings: Mapping[str, Any]) -> Grid:
+    """Check the settings of a study."""
+    entry = catalogue.quantity(settings["quantity"])
+    axes = {}
+    for name, raw in settings["parameters"].items():
+        values = [raw] if name in ("f", "g") else expand(name, raw)
+        axes[name] = list(dict.fromkeys(parameters.spell(entry.read(name, x)) for x in values))
+    truncations = (
+        _integers("truncation", settings["truncation"], 2, 10**6)
+        if "truncation" in settings
+        else ()
+    )
+    default = "64" if len(truncations) > 1 else "16..128:x2"
+    precisions = _integers(
+        "precision", settings.get("precision", default), 4, parameters.MAX_DIGITS - 20
+    )
+    grid = Grid(
+        entry.name,
+        {name: axes[name] for name in entry.accepted if name in axes},
+        precisions,
+        truncations,
+        _methods(entry, settings),
+        parameters.requirement(settings["target"]) if "target" in settings else None,
+        settings.get("adapter"),
+    )
+    if grid.count > MAX_CASES or len(precisions) * max(1, len(truncations)) > MAX_POINTS:
+        raise InputError(
+            f"a study is limited to {MAX_CASES} cases, with {MAX_POINTS} settings each"
+        )
+    return grid

@@ -1,0 +1,84 @@
+"""A whole study, on the runner."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from .. import runner
+from ..audit.adapter import Adapter
+from ..audit.sources import fingerprint
+from ..catalogue import Case
+from ..errors import InputError
+from ..journal import Journal
+from ..report.model import Report, versions
+from .grid import Grid
+from .study import Study
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
+
+
+class Sweep:
+    """A checked grid, with the adapter that it sweeps, if any."""
+
+    def __init__(self, grid: Grid, timeout: float) -> None:
+        refusals = []
+        for parameters in islice(grid.cases(), 2000):
+            try:
+                Case(grid.quantity, parameters)
+                break
+            except InputError as error:
+                refusals.append(error)
+        if len(refusals) == grid.count or (refusals and " needs " in str(refusals[0])):
+            raise refusals[0]
+        self.grid, self.adapter = (
+            grid,
+            Adapter.load(grid.adapter, timeout) if grid.adapter else None,
+        )
+        self.methods: tuple[str | None, ...] = grid.methods
+        self.settings = asdict(grid) | {"kind": "converge", "axes": _digest(grid.axes)}
+        if self.adapter:
+            adapter = self.adapter
+            if grid.quantity not in adapter.functions or not adapter.takes(grid.quantity, "digits"):
+                raise InputError(
+                    f"{adapter.name} needs a function {grid.quantity} with a digits parameter"
+                )
+            self.methods = adapter.variants_of(grid.quantity)
+            file = Path(adapter.spec.rpartition(".py")[0] + ".py")
+            self.settings["adapter"] = [
+                adapter.name,
+                adapter.version,
+                file.is_file() and fingerprint(file),
+            ]
+
+    def default_folder(self) -> Path:
+        """A folder that the same settings find again."""
+        return Path("kerrsp-runs") / f"{self.grid.quantity}-{_digest(self.settings)[:8]}"
+
+    @contextmanager
+    def run(self, folder: Path, pool: runner.Pool, command: str, restart: bool) -> Iterator[Report]:
+        """Compute what the folder lacks. The report's rows can be read until the block ends."""
+        grid, adapter = self.grid, self.adapter
+        total = grid.count * len(self.methods)
+        with Journal(folder / "run.jsonl", self.settings, total, restart) as journal:
+            studies = (
+                Study.of(grid, case, method, adapter)
+                for case in grid.cases()
+                for method in self.methods
+            )
+            runner.complete(journal, Study.run, studies, Study.lost, pool, "converging")
+            used = versions() | ({adapter.name: adapter.version} if adapter else {})
+            notes = ["Every case was already saved; --restart computes them again."] * (
+                journal.resumed == total
+            )
+            yield Report(
+                "converge", f"Convergence of {grid.quantity}", command, used, lambda: journal, notes
+            )

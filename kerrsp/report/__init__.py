@@ -1,0 +1,1 @@
+"""One report model for validate, audit and converge, and its formats."""

@@ -1,0 +1,232 @@
+"""The report: a head, and rows that can be read again and again without being held in memory."""
+
+from __future__ import annotations
+
+import heapq
+import json
+import math
+import platform
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from .. import __version__, files
+from ..errors import InputError
+
+FORMAT, VERSION = "kerrsp-report", 1
+Row = dict[str, Any]
+WORST = 40
+
+_NUMBER = (int, float, type(None))
+#: What every row holds. `ok` is None for a case that was not judged.
+FIELDS: dict[str, Any] = {
+    "id": str,
+    "group": str,
+    "regime": str,
+    "verdict": str,
+    "ok": (bool, type(None)),
+    "digits": _NUMBER,
+    "required": _NUMBER,
+    "seconds": _NUMBER,
+    "message": str,
+    "reproduce": str,
+}
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: object) -> str:
+    """Text without the control characters that XML forbids and terminals obey."""
+    return _CONTROL.sub("\ufffd", str(text))
+
+
+def row(id: str, group: str, regime: str, verdict: str, ok: bool | None, **more: Any) -> Row:
+    """A row with every field present."""
+    blank = {"digits": None, "required": None, "seconds": None, "message": "", "reproduce": ""}
+    return {
+        "id": id,
+        "group": group,
+        "regime": regime,
+        "verdict": verdict,
+        "ok": ok,
+        **blank,
+        **more,
+    }
+
+
+def versions(*more: str) -> dict[str, str]:
+    """The versions that a result depends on."""
+    found = {name: metadata.version(name) for name in ("python-flint", *more)}
+    return {"kerrsp": __version__, "Python": platform.python_version(), **found}
+
+
+@dataclass
+class Cell:
+    """Statistics of some rows, in constant memory: digits are counted in tenths."""
+
+    cases: int = 0
+    failed: int = 0
+    judged: int = 0
+    timed: int = 0
+    seconds: float = 0.0
+    worst: float | None = None
+    required: float | None = None
+    tenths: Counter[int] = field(default_factory=Counter)
+
+    def add(self, case: Row) -> None:
+        """Count one row."""
+        self.cases += 1
+        self.failed += case["ok"] is False
+        self.judged += case["ok"] is not None
+        if case["seconds"] is not None:
+            self.timed += 1
+            self.seconds += case["seconds"]
+        if case["digits"] is not None and case["ok"] is not None:
+            self.tenths[round(case["digits"] * 10)] += 1
+            if self.worst is None or case["digits"] < self.worst:
+                self.worst, self.required = case["digits"], case["required"]
+
+    @property
+    def median(self) -> float | None:
+        """The lower median of the digits."""
+        left = (self.tenths.total() + 1) // 2
+        for value, count in sorted(self.tenths.items()):
+            left -= count
+            if left <= 0:
+                return value / 10
+        return None
+
+    @property
+    def each(self) -> float | None:
+        """Mean seconds for a case."""
+        return self.seconds / self.timed if self.timed else None
+
+    @property
+    def verdict(self) -> str:
+        """One word for the lot."""
+        return "FAIL" if self.failed else "pass" if self.judged else "not judged"
+
+
+@dataclass
+class Summary:
+    """What one pass over the rows gathers."""
+
+    total: Cell = field(default_factory=Cell)
+    groups: dict[str, Cell] = field(default_factory=dict)
+    cells: dict[tuple[str, str], Cell] = field(default_factory=dict)
+    verdicts: Counter[str] = field(default_factory=Counter)
+    #: The first message of each verdict that is neither a pass nor a failure.
+    unjudged: dict[str, Row] = field(default_factory=dict)
+    worst: list[Row] = field(default_factory=list)
+
+
+def _severity(case: Row) -> tuple[bool, bool, float]:
+    digits = -1.0 if case["digits"] is None and case["ok"] is False else case["digits"]
+    margin = math.inf if digits is None else digits - (case["required"] or 0)
+    return case["ok"] is not False, "gate" not in case, margin
+
+
+@dataclass
+class Report:
+    """The outcome of one command."""
+
+    kind: str  # validate, audit or converge
+    title: str
+    command: str
+    versions: dict[str, str]
+    rows: Callable[[], Iterable[Row]]
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def summary(self) -> Summary:
+        """Counts and digits by group and regime, and the worst cases."""
+        found = Summary()
+
+        def judged() -> Iterator[Row]:
+            for case in self.rows():
+                group = found.groups.setdefault(case["group"], Cell())
+                cell = found.cells.setdefault((case["group"], case["regime"]), Cell())
+                for statistics in (found.total, group, cell):
+                    statistics.add(case)
+                found.verdicts[case["verdict"]] += 1
+                if case["ok"] is None:
+                    found.unjudged.setdefault(case["verdict"], case)
+                else:
+                    yield case
+
+        found.worst = heapq.nsmallest(WORST, judged(), key=_severity)
+        return found
+
+    @property
+    def passed(self) -> bool:
+        """Nothing failed, and something was judged."""
+        return self.summary.total.verdict == "pass"
+
+    @property
+    def headline(self) -> str:
+        """The verdict in a line."""
+        total = self.summary.total
+        counts = ", ".join(f"{n} {verdict}" for verdict, n in self.summary.verdicts.most_common())
+        if not total.judged:
+            return f"FAIL: no case was checked ({counts or 'there were none'})"
+        word = "PASS" if self.passed else f"FAIL: {total.failed} of"
+        return f"{word}{':' * self.passed} {total.cases} case{'s' * (total.cases != 1)} ({counts})"
+
+    def write_json(self, path: Path) -> None:
+        """The whole report, a case to a line."""
+        by_regime = [
+            {"group": group, "regime": regime, "cases": cell.cases, "failed": cell.failed}
+            | {"worst_digits": cell.worst, "median_digits": cell.median, "seconds_each": cell.each}
+            for (group, regime), cell in self.summary.cells.items()
+        ]
+        head = {"format": FORMAT, "version": VERSION, "kind": self.kind, "title": self.title}
+        head |= {"passed": self.passed, "command": self.command, "versions": self.versions}
+        head |= {"notes": self.notes, "verdicts": self.summary.verdicts, "summary": by_regime}
+        with files.atomic(path) as stream:
+            stream.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "cases": [')
+            for number, case in enumerate(self.rows()):
+                stream.write(f"{',' * bool(number)}\n  {json.dumps(case, allow_nan=False)}")
+            stream.write("\n ]\n}\n")
+
+
+def _is(value: Any, kind: Any) -> bool:
+    finite = not isinstance(value, float) or math.isfinite(value)
+    return isinstance(value, kind) and finite and not (isinstance(value, bool) and kind is _NUMBER)
+
+
+def _check_case(case: Any, where: str) -> None:
+    for name, kind in FIELDS.items():
+        if not isinstance(case, dict) or name not in case or not _is(case[name], kind):
+            raise InputError(f"{where} has no valid {name!r}")
+    points = case.get("points", [])
+    keys = "precision", "truncation", "digits", "seconds"
+    if not isinstance(points, list) or not all(
+        isinstance(point, dict) and all(_is(point.get(key, ""), _NUMBER) for key in keys)
+        for point in points
+    ):
+        raise InputError(f"{where} has no valid 'points'")
+
+
+def load(path: Path) -> Report:
+    """A report from its JSON. The verdict is worked out again from the cases."""
+    saved = files.parse_json(files.read_text(path), str(path))
+    files.check_format(saved, FORMAT, VERSION, path)
+    kinds = {
+        "kind": str,
+        "title": str,
+        "command": str,
+        "versions": dict,
+        "notes": list,
+        "cases": list,
+    }
+    for name, kind in kinds.items():
+        if not isinstance(saved.get(name), kind):
+            raise InputError(f"{path} has no valid {name!r}")
+    for number, case in enumerate(saved["cases"], 1):
+        _check_case(case, f"{path}: case {number}")
+    about = saved["kind"], saved["title"], saved["command"], saved["versions"]
+    return Report(*about, rows=lambda: saved["cases"], notes=saved["notes"])

@@ -1,0 +1,83 @@
+"""The self-contained HTML page, and the set of files that `--out` writes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import files
+from . import plots, text
+from .model import Cell, Report, printable
+
+#: Most convergence studies that one page plots; the worst come first.
+PLOTTED = 8
+
+
+def _shade(cell: Cell, top: float) -> str:
+    """Red where a case failed, blue where none did; the further from failing, the deeper the blue."""
+    if not cell.judged:
+        return "background:#eee;color:#555"
+    share = min(1.0, (cell.worst or 0) / top)
+    if cell.failed:
+        light = 42 + 46 * min(1.0, (cell.worst or 0) / (cell.required or top))
+        return f"background:hsl(8,75%,{light:.0f}%);color:{'#fff' if light < 55 else '#000'}"
+    light = 93 - 55 * share
+    return f"background:hsl(207,60%,{light:.0f}%);color:{'#fff' if light < 50 else '#000'}"
+
+
+def _section(report: Report) -> dict[str, Any]:
+    summary = report.summary
+    top = max([1.0, *(cell.worst or 0 for cell in summary.cells.values())])
+    # Groups with different regimes get separate maps, so that none is mostly empty.
+    maps: list[tuple[dict[str, None], list[str]]] = []
+    for group in summary.groups:
+        own = dict.fromkeys(regime for name, regime in summary.cells if name == group)
+        home = next(
+            (m for m in maps if 2 * len(own.keys() & m[0].keys()) >= min(len(own), len(m[0]))), None
+        )
+        if home is None:
+            maps.append(home := ({}, []))
+        home[0].update(own)
+        home[1].append(group)
+    studies = [case for case in summary.worst if case.get("points")][:PLOTTED]
+    return {
+        "report": report,
+        "table": text.table(report, by_regime=False),
+        "maps": maps,
+        "shades": {key: _shade(cell, top) for key, cell in summary.cells.items()},
+        "studies": [(case, plots.panels(case)) for case in studies],
+        "worst": text.notable(report) or summary.worst[:5],
+    }
+
+
+def html(reports: Sequence[Report]) -> str:
+    """One page for one or more reports. It loads nothing, and all text in it is escaped."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=text.number, outcome=text.outcome)
+    page = environment.get_template("page.html.jinja")
+    passed = all(report.passed for report in reports)
+    return printable(page.render(sections=list(map(_section, reports)), passed=passed))
+
+
+def write_pages(reports: Sequence[Report], folder: Path) -> None:
+    """report.html and summary.md."""
+    with files.atomic(folder / "report.html") as stream:
+        stream.write(html(reports))
+    with files.atomic(folder / "summary.md") as stream:
+        stream.write("\n".join(map(text.markdown, reports)))
+
+
+def write_all(report: Report, folder: Path) -> None:
+    """report.json and junit.xml, then the pages."""
+    report.write_json(folder / "report.json")
+    text.write_junit(report, folder / "junit.xml")
+    write_pages([report], folder)

@@ -1,0 +1,163 @@
+"""Reports as text: for a terminal, a CI job page (Markdown) and a CI server (JUnit XML)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from xml.sax.saxutils import escape, quoteattr
+
+from .. import files
+from .model import Report, Row, printable
+
+GROUP_NAMES = {"validate": "suite", "audit": "quantity", "converge": "quantity, method"}
+SHOWN = 10
+
+
+def number(x: float | None) -> str:
+    """Digits for a table."""
+    return "–" if x is None else f"{x:.1f}"
+
+
+def duration(seconds: float | None) -> str:
+    """A time for a table."""
+    if seconds is None:
+        return "–"
+    if seconds < 1e-3:
+        return f"{seconds * 1e6:.0f} µs"
+    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
+
+
+def table(report: Report, by_regime: bool) -> list[list[str]]:
+    """The summary, with its header first."""
+    summary = report.summary
+    cells = sorted(summary.cells.items(), key=lambda item: list(summary.groups).index(item[0][0]))
+    keyed = cells if by_regime else [((name,), cell) for name, cell in summary.groups.items()]
+    names = [GROUP_NAMES.get(report.kind, "group"), "regime"][: 1 + by_regime]
+    head = [*names, "cases", "failed", "worst digits", "needed", "median", "time each", "verdict"]
+    return [head] + [
+        [*key, str(c.cases), str(c.failed), *map(number, (c.worst, c.required, c.median))]
+        + [duration(c.each), c.verdict]
+        for key, c in keyed
+    ]
+
+
+def outcome(case: Row) -> str:
+    """A case's verdict with its digits."""
+    words = case["verdict"] + (f", {case['gate']}" if "gate" in case else "")
+    if case["digits"] is None:
+        return words
+    needed = "" if case["required"] is None else f" of {number(case['required'])}"
+    return f"{words}, {number(case['digits'])}{needed} digits"
+
+
+def notable(report: Report) -> list[Row]:
+    """The cases that a reader must see: the failures, then those that a gate excused or fixed."""
+    return [case for case in report.summary.worst if case["ok"] is False or "gate" in case]
+
+
+def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) -> None:
+    """Print a table on standard output. Cells are plain text, and are never cut short."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for k, name in enumerate(rows[0]):
+        grid.add_column(Text(name), justify="left" if k < labels else "right")
+    colours = {"pass": "green", "FAIL": "bold red"}
+    for line in rows[1:]:
+        grid.add_row(*(Text(printable(cell), colours.get(cell, "")) for cell in line))
+    if title:
+        print(printable(title))
+    Console(width=400, highlight=False).print(grid)
+
+
+def show(report: Report) -> None:
+    """The report on standard output, the verdict last."""
+    by_regime = report.kind == "audit"
+    show_table(table(report, by_regime), report.title, 1 + by_regime)
+    cases = notable(report)[:SHOWN]
+    for case in [*cases, *report.summary.unjudged.values()]:
+        lines = [f"{case['id']}: {outcome(case)}", *case["message"].splitlines()[:6]]
+        print(
+            "\n"
+            + printable("\n  ".join([*lines, case["reproduce"]] if case["ok"] is False else lines))
+        )
+    if (more := report.summary.total.failed - SHOWN) > 0:
+        print(f"\n… and {more} more failures; --out DIR saves every case")
+    print()
+    for line in (*report.notes, report.headline):
+        print(printable(line))
+
+
+def markdown_text(text: object) -> str:
+    """Text that Markdown shows as it is, on one line."""
+    return re.sub(r"[\\`*_\[\]<>|&~#!$@:]", r"\\\g<0>", " ".join(printable(text).split()))
+
+
+def markdown_table(rows: Sequence[Sequence[object]]) -> str:
+    """A table whose first row is its header."""
+    lines = ["| " + " | ".join(map(markdown_text, line)) + " |" for line in rows]
+    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
+
+
+def _fenced(text: str) -> str:
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}\n{printable(text)}\n{fence}"
+
+
+def markdown(report: Report) -> str:
+    """A summary for a CI job page."""
+    parts = [f"## {markdown_text(report.title)}", f"**{markdown_text(report.headline)}**"]
+    parts.append(markdown_table(table(report, report.kind == "audit")))
+    parts += [f"Note. {markdown_text(note)}" for note in report.notes]
+    if cases := notable(report)[:SHOWN]:
+        parts.append("### Worst cases")
+    for case in cases:
+        about = f"{outcome(case)}. {case['message'][:600]}"
+        parts += [
+            f"**{markdown_text(case['id'])}** — {markdown_text(about)}",
+            _fenced(case["reproduce"]),
+        ]
+    used = ", ".join(f"{name} {version}" for name, version in report.versions.items())
+    return (
+        "\n\n".join([*parts, f"Made with {markdown_text(used)}, by", _fenced(report.command)])
+        + "\n"
+    )
+
+
+def _attributes(**values: object) -> str:
+    return "".join(f" {name}={quoteattr(printable(value))}" for name, value in values.items())
+
+
+def _junit_cases(report: Report) -> Iterable[str]:
+    for case in report.rows():
+        head = _attributes(
+            classname=case["group"], name=case["id"], time=f"{case['seconds'] or 0:.6f}"
+        )
+        body = escape(printable(f"{case['message']}\n{case['reproduce']}"))
+        tag = {True: "", False: "failure", None: "skipped"}[case["ok"]]
+        inner = f"<{tag}{_attributes(message=outcome(case))}>{body}</{tag}>" if tag else ""
+        yield f"<testcase{head}>{inner}</testcase>\n"
+    if not report.summary.total.judged:
+        yield '<testcase name="some case is checked"><failure message="none was"/></testcase>\n'
+
+
+def write_junit(report: Report, path: Path) -> None:
+    """A test case for each row."""
+    total = report.summary.total
+    empty = not total.judged
+    counts = _attributes(
+        name=report.title,
+        tests=total.cases + empty,
+        failures=total.failed + empty,
+        errors=0,
+        skipped=total.cases - total.judged,
+        time=f"{total.seconds:.3f}",
+    )
+    with files.atomic(path) as stream:
+        stream.write(f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites><testsuite{counts}>\n')
+        stream.writelines(_junit_cases(report))
+        stream.write("</testsuite></testsuites>\n")

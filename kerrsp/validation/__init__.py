@@ -1,0 +1,1 @@
+"""Running the cross-validation suites, and turning what they measure into reports."""

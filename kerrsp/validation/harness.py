@@ -1,0 +1,218 @@
+"""The pytest plugin behind the suites: `--digits`, the `check` fixture, and a row for each test."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Generator, Iterator
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import mpmath
+import pytest
+from flint import acb, arb
+
+from .. import numerals
+from ..catalogue import Case
+from ..maths.precision import bits, mapped, working
+from ..numerals import Numeral
+from ..regimes import MODES
+from ..report.model import Row, row
+from ..value import Value, data
+
+#: The suites' own arithmetic carries this many digits more than they test.
+SPARE = 120
+
+
+def _numerals(x: Any) -> Any:
+    """A value, an mpmath number, a ball's midpoint or lists of them, as decimals."""
+
+    def convert(entry: Any) -> Any:
+        if isinstance(entry, Value):
+            return data(entry)
+        if isinstance(entry, Numeral):
+            return entry
+        if isinstance(entry, (acb, arb)) and not entry.is_finite():
+            return numerals.NAN
+        z = mpmath.mpc(mpmath.mpmathify(entry))
+        return Numeral(*(Decimal(mpmath.nstr(part, mpmath.mp.dps)) for part in (z.real, z.imag)))
+
+    return mapped(convert, x)
+
+
+class Check:
+    """Assertions that record the digits which they reach."""
+
+    def __init__(self, digits: int) -> None:
+        #: What a route at full precision must reach, and what to ask of it so that two can.
+        self.digits, self.work = digits, digits + 3
+        self.count = 0
+        self.worst: tuple[float, float] | None = None
+        self.printed: float | None = None
+
+    def measure(self, value: Any, reference: Any) -> float:
+        """Digits of agreement, without a verdict."""
+        return numerals.agreement(_numerals(value), _numerals(reference), max(self.work, 70))
+
+    def agree(self, value: Any, reference: Any, digits: float | None = None) -> None:
+        """Two routes agree to the requested digits, or to those that one of them can give."""
+        __tracebackhide__ = True
+        needed, reached = self.digits if digits is None else digits, self.measure(value, reference)
+        self.count += 1
+        if self.worst is None or reached - needed < self.worst[0] - self.worst[1]:
+            self.worst = reached, needed
+        if not reached >= needed:
+            pytest.fail(
+                f"the routes agree to {reached:.1f} digits, and {needed:g} are needed\n"
+                f"{str(value)[:150]}\n{str(reference)[:150]}"
+            )
+
+    def value(self, quantity: str, spare: int = 0, **parameters: Any) -> Any:
+        """A quantity as mpmath numbers, with `spare` more digits for an identity that cancels."""
+        method = parameters.pop("method", None)
+        return Case(quantity, parameters).evaluate(self.work + spare, method).to_mpmath()
+
+    def routes(self, quantity: str, **parameters: Any) -> None:
+        """The reference agrees with the quantity's independent route."""
+        __tracebackhide__ = True
+        case = Case(quantity, parameters)
+        self.agree(*(case.evaluate(self.work, name) for name in list(case.quantity.methods)[:2]))
+
+    def derivatives(self, function: Callable[[Fraction, int], Any], x: str) -> list[Any]:
+        """f, f' and f'' at x, by differences of fourth order. `function` takes x and digits."""
+        places = self.work // 4 + 4
+        h, step = Fraction(1, 10**places), mpmath.mpf(10) ** -places
+        with mpmath.workdps(self.work + 2 * places + 20):
+            digits = self.work + 2 * places + 6
+            f = [
+                mpmath.mpc(function(Fraction(x) + k * h, digits).to_mpmath()) for k in range(-2, 3)
+            ]
+            first = (f[0] - 8 * f[1] + 8 * f[3] - f[4]) / (12 * step)
+            second = (-f[0] + 16 * f[1] - 30 * f[2] + 16 * f[3] - f[4]) / (12 * step * step)
+        return [f[2], first, second]
+
+    def vanishes(self, *terms: Any) -> None:
+        """The terms of an identity sum to zero, measured against the largest of them."""
+        __tracebackhide__ = True
+        self.agree([sum(terms), *terms], [0, *terms])
+
+    def refuted(self, printed: Any, right: Any, within: float = 3) -> None:
+        """A printed form misses the right value already within this many digits."""
+        __tracebackhide__ = True
+        self.that(all(x.finite for x in numerals.flatten(_numerals(printed))), "it is not a number")
+        reached = self.measure(printed, right)
+        self.printed = max(reached, self.printed or 0)
+        self.that(reached < within, f"the printed form holds to {reached:.1f} digits")
+
+    def that(self, condition: Any, otherwise: str) -> None:
+        """A statement with no digits to it."""
+        __tracebackhide__ = True
+        self.count += 1
+        if not condition:
+            pytest.fail(otherwise)
+
+    def refuses(self, error: type[Exception], words: str) -> Any:
+        """The block raises this error, naming its cause."""
+        self.count += 1
+        return pytest.raises(error, match=words)
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    """The options of the suites."""
+    parser.addoption("--digits", type=int, default=64, help="digits that the suites demand")
+    parser.addoption("--rows", help="write a JSON line for each test to this file")
+    parser.addoption("--select", help="run only the test with this name")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    """Register the markers, and collect rows in the controlling process."""
+    config.addinivalue_line("markers", "claim(where, status, statement): an entry of the ledger")
+    config.addinivalue_line("markers", "regime(name): the regime of a test without a mode")
+    if config.getoption("rows") and not hasattr(config, "workerinput"):
+        config.pluginmanager.register(_Rows(Path(config.getoption("rows"))))
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    """A test that takes `mode` runs in every named regime."""
+    if "mode" in metafunc.fixturenames:
+        cases = [
+            pytest.param(m, id=name, marks=pytest.mark.regime(name)) for name, m in MODES.items()
+        ]
+        metafunc.parametrize("mode", cases)
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    """Apply `--select`."""
+    if name := config.getoption("select"):
+        items[:] = [item for item in items if name in (item.name, item.name.partition("[")[0])]
+
+
+@pytest.fixture
+def check(request: pytest.FixtureRequest) -> Iterator[Check]:
+    """The assertions of a suite, with mpmath and Arb at ample precision."""
+    found = Check(request.config.getoption("digits"))
+    with mpmath.workdps(found.digits + SPARE), working(bits(found.digits + SPARE)):
+        yield found
+
+
+@pytest.fixture
+def point(mode: dict[str, Any]) -> dict[str, Any]:
+    """s, m, a and omega, at the regime's frequency cut to 12 digits and then taken as exact."""
+    omega = str(Case("omega", mode).evaluate(12))
+    return {"s": mode["s"], "m": mode["m"], "a": mode["a"], "omega": omega}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    """Fail a suite's test that checked nothing, and note what it reached."""
+    found = getattr(item, "funcargs", {}).get("check")
+    try:
+        yield
+        if found is not None and not found.count:
+            pytest.fail("this test checked nothing")
+    finally:
+        regime = item.get_closest_marker("regime")
+        about: Row = {"regime": regime.args[0] if regime else "general"}
+        if found is not None and found.worst:
+            about |= {"digits": numerals.tenths(found.worst[0]), "required": found.worst[1]}
+        if found is not None and found.printed is not None:
+            about["printed_digits"] = numerals.tenths(found.printed)
+        if claims := [list(mark.args) for mark in item.iter_markers("claim")]:
+            about["claims"] = claims
+        item.user_properties.append(("kerrsp", about))
+
+
+class _Rows:
+    """Writes each outcome as it arrives. A skip or an error is a failure."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def _write(self, report: Any, about: Row) -> None:
+        file, _, name = report.nodeid.partition("::")
+        suite = Path(file).stem.removeprefix("test_")
+        crash = getattr(report.longrepr, "reprcrash", None)
+        message = crash.message.removeprefix("Failed: ") if crash else report.longreprtext[-2000:]
+        about = {"regime": "general", "message": message.replace(os.getcwd(), "."), **about}
+        verdict = "pass" if report.passed else "fail"
+        line = row(name or suite, suite, verdict=verdict, ok=report.passed, **about)
+        with self.path.open("a", encoding="utf-8") as stream:
+            stream.write(json.dumps(line) + "\n")
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.when == "call" or not report.passed:
+            about: Any = dict(report.user_properties).get("kerrsp", {})
+            self._write(report, {**about, "seconds": round(report.duration, 6)})
+
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if not report.passed:
+            self._write(report, {})
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        self.path.with_suffix(".total").write_text(str(len(session.items)))
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_xdist_node_collection_finished(self, ids: list[str]) -> None:
+        self.path.with_suffix(".total").write_text(str(len(ids)))

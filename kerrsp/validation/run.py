@@ -1,0 +1,110 @@
+"""`kerrsp validate`: the installed suites under pytest, in a folder of their own."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from .. import files, runner
+from ..errors import InputError
+from ..numerals import shorten
+from ..parameters import suggest
+from ..report.model import Report, Row, row, versions
+
+MIN_DIGITS, MAX_DIGITS = 16, 1000
+
+
+def suites() -> dict[str, Path]:
+    """Each suite's file, by name."""
+    paths = sorted(files.shipped("suites").glob("test_*.py"))
+    return {path.stem.removeprefix("test_"): path for path in paths}
+
+
+def _environment() -> dict[str, str]:
+    """The caller's, less whatever would change which tests run or leave files behind."""
+    kept = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}
+    on = "PYTEST_DISABLE_PLUGIN_AUTOLOAD", "PYTHONDONTWRITEBYTECODE", "OPENBLAS_NUM_THREADS"
+    # Compiling qnm would take longer than its few cases do without.
+    return kept | dict.fromkeys((*on, "NUMBA_DISABLE_JIT"), "1")
+
+
+def _follow(process: subprocess.Popen[bytes], rows: Path) -> None:
+    """Wait for pytest, with a progress bar once it knows how many tests there are."""
+    advance, seen = None, 0
+    with ExitStack() as stack, rows.open("rb") as stream:
+        stack.callback(process.kill)
+        while process.poll() is None:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.2)
+            with suppress(OSError, ValueError):
+                if advance is None:
+                    total = int(rows.with_suffix(".total").read_text())
+                    advance = stack.enter_context(runner.progress("validating", total, seen))
+            for _ in range(stream.read().count(b"\n")):
+                seen += 1
+                if advance:
+                    advance()
+
+
+def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], str]:
+    """The rows of a run, and its output if it ended without a verdict on every test."""
+    with tempfile.TemporaryDirectory() as scratch:
+        rows, log, settings = (Path(scratch) / name for name in ("rows", "log", "pytest.ini"))
+        rows.touch()
+        settings.write_text("[pytest]\n")
+        command = [sys.executable, "-m", "pytest", "-q", "-c", str(settings), "--noconftest"]
+        command += [f"--rootdir={paths[0].parent}", "--import-mode=importlib", f"--rows={rows}"]
+        command += ["-p", "no:cacheprovider", "-p", "kerrsp.validation.harness", "--tb=short"]
+        command += ["--assert=plain", *options, *map(str, paths)]
+        with log.open("wb") as stream:
+            process = subprocess.Popen(
+                command, cwd=scratch, env=_environment(), stdout=stream, stderr=subprocess.STDOUT
+            )
+            _follow(process, rows)
+        found = [json.loads(line) for line in rows.read_text(encoding="utf-8").splitlines()]
+        failed = any(not case["ok"] for case in found)
+        sound = process.returncode in ((1,) if failed else (0, 5))
+        return found, "" if sound else log.read_text(errors="replace")[-2000:] or "no output"
+
+
+def validate(
+    names: Sequence[str], digits: int, workers: int | None, select: str | None, command: str
+) -> Report:
+    """Run some suites, or all. The rows are in the same order for any number of workers."""
+    known = suites()
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no suite {shorten(name)}; {suggest(name, known)}")
+    if not known:
+        raise InputError("no suites are installed; reinstall kerrsp")
+    chosen = list(dict.fromkeys(names or known))
+    options = [f"--digits={digits}", *([f"--select={select}"] if select else [])]
+    if (count := workers or runner.cores()) > 1 and not select:
+        options += ["-p", "xdist.plugin", f"-n{count}", "--dist=worksteal"]
+    rows, trouble = _pytest([known[name] for name in chosen], options)
+    for case in rows:
+        words = [
+            "kerrsp",
+            "validate",
+            case["group"],
+            "--digits",
+            str(digits),
+            "--select",
+            case["id"],
+        ]
+        case["reproduce"] = shlex.join(words if case["id"] != case["group"] else words[:-2])
+    ran = {case["group"] for case in rows}
+    empty = [] if select else [name for name in chosen if name not in ran]
+    rows += [row(name, name, "general", "fail", False, message="no case ran") for name in empty]
+    if trouble:
+        rows.append(row("pytest", "pytest", "general", "fail", False, message=trouble))
+    rows.sort(key=lambda case: (case["group"], case["id"]))
+    title = f"Validation of kerrsp at {digits} digits"
+    return Report("validate", title, command, versions("mpmath", "qnm"), lambda: rows)

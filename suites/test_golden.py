@@ -1,0 +1,36 @@
+"""Every golden value, recomputed; and no golden file edited."""
+
+from functools import cache
+
+import pytest
+
+from kerrsp import cases, files, golden, numerals
+from kerrsp.regimes import regime
+
+FOLDER = files.shipped("reference")
+EXPECTED = golden.expected()
+stored = cache(lambda name: golden.load(FOLDER, name, verify=False))
+
+
+def by_curve(case):
+    """Cases of one mode together, so that one worker follows its curve."""
+    return [case.inputs.values.get(key, -9) for key in "nslm"]
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_file_is_as_written(check, name):
+    for line, record in golden.verify(FOLDER, name, EXPECTED[name]).items():
+        admitted = len(set(record["routes"])) == 2 and record["agreement"] >= golden.DIGITS
+        check.that(admitted, f"{line} lacks the agreement of two routes")
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(case, id=str(case), marks=pytest.mark.regime(regime(case)))
+        for case in sorted(cases.golden(), key=by_curve)
+    ],
+)
+def test_recomputed(check, case):
+    value = numerals.from_json(stored(case.quantity.name)[str(case)]["value"])
+    check.agree(value, case.evaluate(golden.DIGITS + 3), digits=golden.DIGITS)
