@@ -77,9 +77,8 @@ def _modes() -> Iterator[Case]:
 
 
 def _standard_lines() -> Iterator[str]:
-    for (s, l, m), c in product(
-        _SPHEROIDAL, ["0.35", "-2", "9.5", "10", "0.4-0.1i", "1-2.5i", "9-3i"]
-    ):
+    # At these c, ordering the eigenvalues by real part gives the same l as following the curves.
+    for (s, l, m), c in product(_SPHEROIDAL, ("0.35", "-2", "9.5", "10", "0.4-0.1i", "1-0.5i")):
         yield f"spheroidal_eigenvalue s={s} l={l} m={m} c={c}"
     for operator in _OPERATORS:
         yield from (f"moment {operator} p={p}" for p in (0, 2, 10, 40))
@@ -138,6 +137,8 @@ def _further_lines() -> Iterator[str]:
         yield f"radial_eigenfunction {operator} near=3 xi=0.4"
         yield f"radial_function {operator} near=3 r=4"
     yield from (f"radial_spectrum {operator} k=3" for operator in _OPERATORS[:3])
+    for (s, l, m), c in product(_SPHEROIDAL, ("1-2.5i", "9-3i")):
+        yield f"spheroidal_eigenvalue s={s} l={l} m={m} c={c}"
     for (s, l, m), c in product(_SPHEROIDAL, ("0", "0.4-0.1i", "6-2i")):
         yield f"spheroidal_harmonic s={s} l={l} m={m} c={c} u=0.3"
     for s, l, m, n in ((-2, 2, 2, 0), (-2, 2, 2, 1), (-2, 2, 2, 5), (-2, 3, 3, 0), (-1, 1, 1, 0)):

@@ -27,12 +27,11 @@ _ALIASES = {
     "value": "",
     "skip": "ignore",
 }
-_NAMES = {name.replace("_", ""): name for name in (*PARAMETERS, *WORDS, *_SCALARS)}
-_NAMES |= {
+_NAMES = {
     word: name
     for name, more in _ALIASES.items()
     for word in (name.lower().replace("-", ""), *more.split())
-}
+} | {name.replace("_", ""): name for name in (*PARAMETERS, *WORDS, *_SCALARS)}
 _AFFIXES = [
     (re.compile(r"(re|im)(?:al|ag)?(.+)"), 1, 2),
     (re.compile(r"(.+?)(re|im)(?:al|ag)?"), 2, 1),

@@ -55,7 +55,8 @@ def _cached(line: str, digits: int) -> Any:
 
 def reference(case: Case, digits: int) -> Any:
     """The reference's value, computed; never a golden one."""
-    return _cached(str(case), min(digits, parameters.MAX_DIGITS))
+    # Rounding the digits up lets ω and A of one row share their solution.
+    return _cached(str(case), min(-(-digits // 8) * 8, parameters.MAX_DIGITS))
 
 
 def ball(x: Numeral) -> acb:

@@ -76,7 +76,9 @@ def _relabelled(case: Case) -> Iterator[tuple[str, str, dict[str, Any]]]:
     for key in ("l", "k"):
         for step in (1, -1, 2, -2) if key in x else ():
             changes = {key: x[key] + step, **({"branch": None} if name in MODE else {})}
-            yield f"the value for {key} = {x[key] + step}", name, changes
+            # Another code may number complex eigenvalues by real part, which is no error of value.
+            hint = " (here l is followed from c = 0, not sorted)" if "c" in x and x["c"].im else ""
+            yield f"the value for {key} = {x[key] + step}{hint}", name, changes
     if name.startswith(("radial_in", "radial_up")):
         other = name.replace("_in", "_up") if "_in" in name else name.replace("_up", "_in")
         yield f"the other solution, {other}", other, {}
@@ -99,7 +101,7 @@ def _reflections(value: Numeral, case: Case) -> list[tuple[str, Numeral]]:
 
 def diagnose(case: Case, value: Numeral, dialect: Dialect, digits: float, required: float) -> str:
     """The simplest other thing that the value matches far better than it matches this case."""
-    needed = max(3.0, min(4.5, required - 0.5), digits + 1)
+    close = max(3.0, min(4.5, required - 0.5), digits + 1)
     habits = _habits(case, dialect)
     for label, name, changes in _relabelled(case):
         try:
@@ -109,6 +111,8 @@ def diagnose(case: Case, value: Numeral, dialect: Dialect, digits: float, requir
         if changes and str(other) == str(case):
             continue
         options = [(habit, "", value) for habit in habits if not (changes and "mirror" in habit)]
+        # Neighbouring labels can lie close together; a convention cannot match by chance.
+        needed = close if label else min(close, max(3.0, digits + 2))
         if not label:
             options = options[1:] + [
                 ((), *reflection) for reflection in _reflections(value, case)[1:]

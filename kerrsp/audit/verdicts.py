@@ -81,7 +81,7 @@ def _anchored(dialect: Dialect, anchor: Claim, digits: int) -> Dialect:
 
 def _brief(x: Numeral, figures: float) -> str:
     with working(200):
-        return str(rounded(ball(x).mid(), min(int(figures), 24))) if x.finite else "NaN"
+        return str(rounded(ball(x).mid(), min(int(figures), 70))) if x.finite else "NaN"
 
 
 def judge(claim: Claim, dialect: Dialect, require: float | None) -> Row:
@@ -112,7 +112,8 @@ def judge(claim: Claim, dialect: Dialect, require: float | None) -> Row:
         return blank(
             claim, dialect, "no reference", None, f"kerrsp cannot compute this case: {error}"
         )
-    digits, case, expected, branch = max(trials, key=lambda trial: trial[0])
+    best = max(trials, key=lambda trial: trial[0])
+    digits, case, expected, branch = best if best[0] >= WRONG_BELOW else trials[0]
     notes = (
         [f"no branch was named; it is compared with branch {branch['branch']}"] if branch else []
     )
@@ -122,7 +123,7 @@ def judge(claim: Claim, dialect: Dialect, require: float | None) -> Row:
             dialect,
             "wrong",
             False,
-            f"it gives NaN or infinity; right is {_brief(expected, 12)}",
+            f"it gives NaN or infinity; right is {_brief(expected, cap)}",
         )
         return found | {"digits": 0.0, "required": require, "reference": str(expected)}
 
@@ -149,11 +150,9 @@ def judge(claim: Claim, dialect: Dialect, require: float | None) -> Row:
                 digits, expected = better, other
     verdict, ok, more = "pass", True, dict[str, Any]()
     if digits < required:
-        shown = max(8, digits + 4)
-        notes.insert(
-            0,
-            f"it gives {_brief(value, min(shown, value.figures - 1))}; right is {_brief(expected, shown)}",
-        )
+        shown = min(max(14, digits + 4), cap)
+        given = _brief(value, min(shown, value.figures - 1))
+        notes.insert(0, f"it gives {given}; right is {_brief(expected, shown)}")
         found_as = diagnosis.diagnose(case, value, dialect, digits, required) if digits < 5 else ""
         verdict, ok = (
             "wrong" if digits < min(WRONG_BELOW, required - 1) or found_as else "short",

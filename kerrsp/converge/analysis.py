@@ -107,46 +107,51 @@ class Analysis:
         line = _fit([(math.log(p["truncation"]), math.log(p["digits"])) for p in curve[-4:]])
         return (math.exp(line[1]), line[0]) if line and line[0] > 0.05 else None
 
-    def setting(self, target: float) -> dict[str, Any] | None:
-        """The least measured setting that reaches a target, or else one from the fits."""
-        if reached := [p for p in self.points if p["digits"] >= target]:
-            best = min(reached, key=lambda p: (p["truncation"] or 0, p["precision"]))
-            return {
-                "precision": best["precision"],
-                "truncation": best["truncation"],
-                "measured": True,
-            }
+    def measured(self, target: float) -> dict[str, int | None] | None:
+        """The least measured setting that reaches a target."""
+        reached = [p for p in self.points if p["digits"] >= target]
+        best = min(reached, key=lambda p: (p["truncation"] or 0, p["precision"]), default=None)
+        return best and {"precision": best["precision"], "truncation": best["truncation"]}
+
+    def fitted(self, target: float) -> dict[str, int | None] | None:
+        """The setting that the fits give for a target, with a digit to spare."""
         lost, rate = self.lost(), self.rate()
-        if self.fault() or (rate is None if self.last["truncation"] else lost is None):
+        if self.fault() or (rate if self.last["truncation"] else lost) is None:
             return None
-        size = math.ceil((target / rate[0]) ** (1 / rate[1])) if rate else None
-        precision = (
-            math.ceil(target + lost) + 1
-            if lost is not None
-            else max(self.last["precision"], math.ceil(target) + 4)
-        )
-        return {"precision": precision, "truncation": size, "measured": False}
+        size = math.ceil(((target + 1) / rate[0]) ** (1 / rate[1])) if rate else None
+        if lost is None:  # rounding never showed, so all that is known is an upper bound
+            lost = self.last["precision"] - self.last["digits"]
+        return {"precision": math.ceil(target + lost) + 1, "truncation": size}
 
     def findings(self, target: float | None, unit: str | None) -> tuple[dict[str, Any], list[str]]:
         """The figures for the JSON report, and the same in words."""
         lost, slope, rate = self.lost(), self.slope(), self.rate()
-        needed = self.setting(target) if target else None
+        settings = {
+            "by the fit": self.fitted(target) if target else None,
+            "as measured": self.measured(target) if target else None,
+        }
         words = [f"{lost} digits lost to cancellation"] if lost is not None else []
         if slope:
-            words.append(f"{slope[0]:.2f} right digits per digit of precision")
+            words.append(f"{slope[0]:z.2f} right digits per digit of precision")
         if rate:
             words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")
-        if needed:
-            size = f", {unit} {needed['truncation']}" if needed["truncation"] else ""
-            how = "measured" if needed["measured"] else "extrapolated"
-            words.append(f"{target:g} digits need precision {needed['precision']}{size} ({how})")
-        elif target:
-            words.append(f"no setting for {target:g} digits can be told from these points")
+        if target:
+            found = [
+                f"precision {x['precision']}"
+                + f" and {unit} {x['truncation']}" * bool(x["truncation"])
+                + f" {how}"
+                for how, x in settings.items()
+                if x
+            ]
+            words.append(
+                f"for {target:g} digits: {', '.join(found) or 'these points show no setting'}"
+            )
         figures = {
             "lost_digits": lost,
             "digits_per_precision_digit": slope and round(slope[0], 3),
             "rate": rate and {"factor": round(rate[0], 4), "power": round(rate[1], 4)},
             "target": target,
-            "setting": needed,
+            "fitted_setting": settings["by the fit"],
+            "measured_setting": settings["as measured"],
         }
         return figures, words

@@ -52,7 +52,9 @@ def remembered(function: Callable[..., T]) -> Callable[..., T]:
     def cached(precision: int, *arguments: Any) -> T:
         return function(*arguments)
 
-    return wraps(function)(lambda *arguments: cached(ctx.prec, *arguments))
+    wrapper: Any = wraps(function)(lambda *arguments: cached(ctx.prec, *arguments))
+    wrapper.cache_clear = cached.cache_clear
+    return wrapper
 
 
 def rounder(x: Number) -> Callable[[Number], Number]:

@@ -1,0 +1,51 @@
+"""The paper's seven figures, drawn from the reference."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .. import files
+from . import paths, polynomials
+
+FIGURES = {
+    "1-spirals": paths.spirals,
+    "2-horizon": paths.horizon,
+    "3-moments": polynomials.moments,
+    "4-polynomials": polynomials.shapes,
+    "5-roots": polynomials.roots,
+    "6-gram": polynomials.gram,
+    "7-norms-eigenvalues": polynomials.norms_and_eigenvalues,
+}
+
+
+def _png(figure: Figure) -> bytes:
+    """With a palette, which makes the file about three times smaller."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=100)
+    Image.open(full).convert("RGB").quantize(192, dither=Image.Dither.NONE).save(
+        small, "PNG", optimize=True
+    )
+    return small.getvalue()
+
+
+def draw(folder: Path, formats: Sequence[str]) -> Iterator[Path]:
+    """Write each figure in each format, "png" or "pdf"."""
+    for name, make in FIGURES.items():
+        with rc_context(
+            {"font.size": 10, "axes.titlesize": 10, "figure.constrained_layout.use": True}
+        ):
+            figure = make()
+            for suffix in formats:
+                path = folder / f"figure-{name}.{suffix}"
+                with files.atomic(path, binary=True) as stream:
+                    if suffix == "png":
+                        stream.write(_png(figure))
+                    else:
+                        figure.savefig(stream, format=suffix, dpi=200)
+                yield path

@@ -1,0 +1,52 @@
+"""What the figures share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy
+from matplotlib.figure import Figure
+
+from ..catalogue import Case
+from ..objects import RadialOperator
+from ..value import Value
+
+COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
+
+
+def frequency(n: int, a: str, l: int = 2) -> Value:
+    """The gravitational mode with m = l."""
+    return Case("omega", {"s": -2, "l": l, "m": l, "n": n, "a": a}).evaluate(40)
+
+
+def operator(s: int, n: int, a: str, l: int = 2, digits: int = 16) -> RadialOperator:
+    """The operator at that mode."""
+    return RadialOperator(s=s, m=l, a=a, omega=frequency(n, a, l), digits=digits)
+
+
+def caption(n: int, a: str, l: int = 2) -> str:
+    """The mode's frequency, for a title."""
+    omega = complex(frequency(n, a, l))
+    return f"Mω = {omega.real:.4f} − {-omega.imag:.4f}i"
+
+
+def array(value: Value) -> Any:
+    """A vector or matrix in doubles."""
+    return numpy.array(value.to_mpmath(), dtype=complex)
+
+
+def panels(
+    rows: int, columns: int, size: tuple[float, float], title: str, **options: Any
+) -> tuple[Figure, Any]:
+    """A titled figure and its axes."""
+    figure = Figure(figsize=size)
+    figure.suptitle(title)
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def plane(axes: Any, box: tuple[float, float, float, float], name: str, points: int = 400) -> Any:
+    """Label the axes as a complex plane, and return a grid over it."""
+    axes.set(xlim=box[:2], ylim=box[2:], xlabel=f"Re {name}", ylabel=f"Im {name}")
+    axes.axhline(0, c="#777", ls=":", lw=0.8)
+    axes.axvline(0, c="#777", ls=":", lw=0.8)
+    return numpy.linspace(*box[:2], points) + 1j * numpy.linspace(*box[2:], points)[:, None]

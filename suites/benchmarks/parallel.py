@@ -1,0 +1,67 @@
+"""The runner: speed with two workers, memory as cases grow, and a long table."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from timing import python
+
+import kerrsp
+from kerrsp.report.text import duration, markdown_table
+
+#: Runs a command, then prints its time and the peak memory of its largest process.
+SCRIPT = """
+import json, resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, "-m", "kerrsp", *sys.argv[1:]], check=True, stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+print(json.dumps([time.perf_counter() - start, peak]))
+"""
+
+
+def command(line):
+    with tempfile.TemporaryDirectory() as folder:
+        return json.loads(python("-c", SCRIPT, *line.split(), "--out", folder))
+
+
+def table(path, count):
+    """Frequencies and separation constants at evenly spaced spins, to 10 digits."""
+    with path.open("w") as stream:
+        print("a omega A", file=stream)
+        for k in range(count):
+            mode = {"s": -2, "l": 2, "m": 2, "n": 0, "a": f"{0.999 * k / count:.6f}", "digits": 10}
+            print(mode["a"], kerrsp.omega(**mode), kerrsp.separation(**mode), file=stream)
+
+
+def run():
+    """Print the table; return whether every target was met."""
+    modes = "converge omega s=-2 l=2,3 m=2 n=0..3 a=0.02..0.9:0.02 --precision 16..128:x2 --workers"
+    one, two = (command(f"{modes} {workers}")[0] for workers in (1, 2))
+    few, many = (
+        command(f"converge tricomi_u a=1.5 b=0.25 z=1..{n} --precision 16,32")[1]
+        for n in (1000, 10_000)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        table(path := Path(folder) / "table.dat", 1000)
+        seconds = command(f"audit {path} s=-2 l=2 m=2 n=0 --require 10")[0]
+    results = [
+        (
+            "360 studies of modes, 1 → 2 workers",
+            f"{duration(one)} → {duration(two)}, ratio {one / two:.2f}",
+            "1.7",
+            one / two >= 1.7,
+        ),
+        (
+            "peak memory, 1,000 → 10,000 cases",
+            f"{few:.0f} MB → {many:.0f} MB, ratio {many / few:.2f}",
+            "1 within 5%",
+            many / few <= 1.05,
+        ),
+        ("audit of 1,000 rows of ω and A at 10 digits", duration(seconds), "30 s", seconds < 30),
+    ]
+    rows = [
+        [work, found, f"{target}, {'met' if met else 'MISSED'}"]
+        for work, found, target, met in results
+    ]
+    print(markdown_table([["work", "measured", "target"], *rows]), end="\n\n", flush=True)
+    return all(met for *_, met in results)

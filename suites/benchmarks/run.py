@@ -1,0 +1,23 @@
+"""`kerrsp bench`: each named part, or all. Exit status 1 if a target is missed."""
+
+import importlib
+import platform
+import sys
+
+import mpmath
+
+from kerrsp import runner
+from kerrsp.report.model import versions
+
+if __name__ == "__main__":
+    used = ", ".join(
+        f"{name} {version}" for name, version in versions("mpmath", "gmpy2", "qnm").items()
+    )
+    print(
+        f"{platform.system()} {platform.machine()}, {runner.cores()} cores; {used}.\n", flush=True
+    )
+    if mpmath.libmp.BACKEND != "gmpy":
+        sys.exit("mpmath is not using gmpy2, so the comparison would be unfair to it")
+    parts = sys.argv[1:] or ["targets", "growth", "parallel"]
+    outcomes = [importlib.import_module(part).run() for part in parts]
+    sys.exit(0 if all(outcomes) else 1)

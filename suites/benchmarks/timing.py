@@ -1,0 +1,47 @@
+"""Timing without caches, and digits beside each time."""
+
+import statistics
+import subprocess
+import sys
+import time
+
+import mpmath as mp
+
+
+def forget():
+    """Empty every cache in kerrsp, so that no remembered answer or quadrature rule is timed."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("kerrsp"):
+            for member in vars(module).values():
+                getattr(member, "cache_clear", lambda: None)()
+
+
+def timed(function, repeats=5):
+    """The median time, after one run that only loads modules, and the result."""
+    function()
+    times = []
+    for _ in range(repeats):
+        forget()
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), result
+
+
+def python(*arguments):
+    """The output of a fresh process."""
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def digits(value, reference):
+    """Right digits of a number, vector or matrix against a more exact one."""
+
+    def flat(x):
+        x = x.to_mpmath() if hasattr(x, "to_mpmath") else x.tolist() if hasattr(x, "tolist") else x
+        return [y for item in x for y in flat(item)] if isinstance(x, list) else [x]
+
+    with mp.workdps(200):
+        pairs = [(mp.mpmathify(x), y) for x, y in zip(flat(value), flat(reference), strict=True)]
+        error = max(abs(x - y) for x, y in pairs) / max(abs(y) for _, y in pairs)
+        return f"{float(-mp.log10(error)):.1f}" if error else "all"
