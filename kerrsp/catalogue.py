@@ -9,6 +9,7 @@ from typing import Any
 from . import parameters, routes
 from .errors import InputError
 from .maths import curves
+from .maths.precision import working
 from .methods import Inputs, Method
 from .numerals import shorten
 from .parameters import Reader, disc, integer, real, spell, suggest
@@ -148,11 +149,13 @@ def _entries() -> list[Quantity]:
         q("spheroidal_harmonic", "s l m c u", "S(u) at u = cos θ, with ∫ S² du = 1.",
           r.SPHEROIDAL_HARMONIC),
         q("operator_constants", op, "C0 … C4, B0, B1, B2.", r.CONSTANTS, False),
-        q("weight", f"{op} xi", "The weight W(ξ), principal branch.", r.WEIGHT, check=_weight_domain),
+        q("weight", f"{op} xi", "The weight W(ξ), principal branch.", r.WEIGHT,
+          check=_weight_domain),
         q("moment", order, "⟨ξ^p⟩, with ⟨ξ^1⟩ = 1.", r.MOMENT, readers={"p": integer(0, 10_000)}),
         q("scalar_product", f"{op} f g", "⟨f|g⟩ for two lists of coefficients.", r.SCALAR_PRODUCT),
         q("heun_matrix", order, "The tridiagonal matrix of order p.", r.HEUN_MATRIX, False),
-        q("heun_eigenvalue", member, "λ_pk, ordered by Im λ.", r.HEUN_EIGENVALUE, check=_k_within_p),
+        q("heun_eigenvalue", member, "λ_pk, ordered by Im λ.", r.HEUN_EIGENVALUE,
+          check=_k_within_p),
         q("heun_coefficients", member, "The coefficients of y_pk, with a_0 = 1.",
           r.HEUN_COEFFICIENTS, False, check=_k_within_p),
         q("heun_norm", member, "η_pk, the principal root of ⟨y|y⟩ for a_0 = 1.", r.HEUN_NORM,
@@ -164,7 +167,8 @@ def _entries() -> list[Quantity]:
         q("canonical_coefficients", order, "The coefficients of the orthonormal u_p.",
           r.CANONICAL_COEFFICIENTS, False),
         q("canonical_sigma", order, "σ_p0 … σ_p7.", r.CANONICAL_SIGMA, False),
-        q("canonical_expansion", order, "The c_pk in u_p = Σ c_pk y_pk.", r.CANONICAL_EXPANSION, False),
+        q("canonical_expansion", order, "The c_pk in u_p = Σ c_pk y_pk.",
+          r.CANONICAL_EXPANSION, False),
         q("radial_eigenvalue", f"{op} near", "The radial eigenvalue A nearest `near`.",
           r.RADIAL_EIGENVALUE),
         q("radial_spectrum", f"{op} k", "The k radial eigenvalues of least modulus.",
@@ -197,7 +201,7 @@ def _check_labels(values: dict[str, Any]) -> None:
         for name in "sm":
             if values["l"] < abs(values[name]):
                 raise InputError(
-                    f"l must be at least |{name}|, but l = {values['l']} and {name} = {values[name]}"
+                    f"l must be at least |{name}|, which is {abs(values[name])}, not {values['l']}"
                 )
     if "n" in values:
         if values["l"] > MAX_MODE_L:
@@ -249,7 +253,8 @@ class Case:
 
     def apply(self, method: Method, digits: int, name: str | None = None) -> Value:
         """Run a method on these parameters."""
-        balls = (method.run_at_mode if self.names_mode else method.run)(self.inputs, digits)
+        with working(64):  # so that nothing depends on the caller's precision
+            balls = (method.run_at_mode if self.names_mode else method.run)(self.inputs, digits)
         evidence = "enclosed" if method.enclosed and not self.names_mode else "converged"
         return Value(
             name or self.quantity.name, self.parameters, rounded(balls, digits), digits, evidence

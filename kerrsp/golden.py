@@ -68,7 +68,8 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
     """One quantity's records by case. Any edit raises `Tampered`, unless `verify` is off."""
     path = folder / f"{name}.jsonl"
     try:
-        (_, head), *lines = [*files.read_json_lines(path)] or [(0, None)]
+        lines = list(files.read_json_lines(path))
+        head = lines.pop(0)[1] if lines else None
         files.check_format(head, FORMAT, VERSION, path)
         for number, record in lines:
             if not isinstance(record, dict) or not {"parameters", "value"} <= set(record):
@@ -147,7 +148,7 @@ def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change
 
 
 def update(folder: Path, names: Iterable[str], pool: runner.Pool, save: bool) -> list[Change]:
-    """Recompute by both routes and report what differs. If any case is refused, nothing is saved."""
+    """Recompute by both routes and report what differs. If a case is refused, nothing is saved."""
     wanted = expected(names)
     lines = [line for group in wanted.values() for line in group]
     settings = {"cases": _digest(lines), "kerrsp": __version__}

@@ -143,7 +143,7 @@ def _shape(value: Any) -> Any:
 
 
 def agreement(value: Any, reference: Any, cap: float) -> float:
-    """Right digits: -log10 of the largest error over the reference's largest entry, from 0 to `cap`.
+    """Right digits: -log10 of the largest error over the reference's largest entry, 0 to `cap`.
 
     Against zero the error is absolute. A NaN, or a value of another shape, has no right digits.
     """

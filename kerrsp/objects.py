@@ -84,7 +84,7 @@ class RadialOperator:
         "contour" or "spiral"; K0 and K2 replace the spiral's optimal constants. A singularity in
         the way of the path, and a spiral that winds or does not exist, raise `SingularError`.
         """
-        functions = list(function) if isinstance(function, (list, tuple)) else [function]
+        functions: list[Any] = list(function) if isinstance(function, (list, tuple)) else [function]
         if not functions or not all(map(callable, functions)):
             raise InputError("integrate needs a function of ξ, or a list of them")
         if method not in ("contour", "spiral"):
@@ -180,7 +180,7 @@ class HeunPolynomials:
         return self._operator._quantity("heun_xi", p=self.p)
 
     def eigenvalue_formula(self, k: int, other_p: int = 0, other_k: int = 0) -> Value:
-        """λ_pk from scalar products with a polynomial of another order: Eq. 95, or 99 by default."""
+        """λ_pk from scalar products with a polynomial of another order: Eqs. 95 and 99."""
         k, other_p = parameters.integer(0, self.p)("k", k), READERS["p"]("other_p", other_p)
         other_k = parameters.integer(0, other_p)("other_k", other_k)
         if other_p == self.p:
@@ -270,4 +270,5 @@ class Eigenfunction:
 def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
     """b0 … b6 of Eq. B23, corrected and exact: recurrences and norm of the Jacobi polynomials."""
     read = parameters.integer(0, 1000)
-    return angular.jacobi_recurrence(read("n", n), read("alpha", alpha), read("beta", beta))
+    found = angular.jacobi_recurrence(read("n", n), read("alpha", alpha), read("beta", beta))
+    return [Fraction(int(b.p), int(b.q)) for b in found]

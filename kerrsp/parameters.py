@@ -23,8 +23,8 @@ MAX_SPIN = "0.999999"
 #: Reads one parameter, given its name for the messages.
 Reader = Callable[[str, Any], Any]
 
-_RATIO = re.compile(r"\s*([+-]?\d{1,999})\s*/\s*(\d{1,999})\s*", re.ASCII)
-_RATIOS = re.compile(r"([+-]?\d{1,999}/\d{1,999})([+-]\d{1,999}/\d{1,999})i", re.ASCII)
+_RATIO = re.compile(r"\s*([+-]?\d{1,4000})\s*/\s*(\d{1,4000})\s*", re.ASCII)
+_RATIOS = re.compile(r"([+-]?\d{1,4000}/\d{1,4000})([+-]\d{1,4000}/\d{1,4000})i", re.ASCII)
 
 
 def suggest(name: object, known: Iterable[str]) -> str:
@@ -46,7 +46,7 @@ def _binary(parts: tuple[int, int, int, int]) -> Fraction:
         raise InputError("NaN and infinity are not allowed")
     if abs(exponent + width) > 3.33 * MAX_EXPONENT:
         raise InputError(f"the exponent is past the limit of ±{MAX_EXPONENT}")
-    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)  # type: ignore[no-any-return]
+    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def _exact(raw: Any) -> Exact:

@@ -57,7 +57,8 @@ def regime(case: Case) -> str:
     if "z" in x:
         return _of_special_function(name, x)
     if "c" in x:
-        return f"{'large' if abs(complex(x['c'])) >= 5 else 'small'} {'complex' if x['c'].im else 'real'} c"
+        size = "large" if abs(complex(x["c"])) >= 5 else "small"
+        return f"{size} {'complex' if x['c'].im else 'real'} c"
     if "r" in x and "omega" in x and "near" not in x:
         return _of_frequency(complex(x["omega"]))
     spin = x.get("a", 0.5)

@@ -20,7 +20,7 @@ from .journal import Journal
 
 Task = tuple[int, Any]
 #: The task, whether it succeeded, and its result or what went wrong.
-Outcome = tuple[Task, bool, Any]
+Outcome = tuple[Task, tuple[bool, Any]]
 Outcomes = Generator[Outcome, None, None]
 LOST = "its worker process died each time that it ran"
 
@@ -82,12 +82,12 @@ def _alone(function: Callable[[Any], Any], tasks: list[Task]) -> Outcomes:
                 while tasks:
                     outcome = executor.submit(_guarded, function, tasks[0][1]).result()
                     strikes = 0
-                    yield tasks.pop(0), *outcome
+                    yield tasks.pop(0), outcome
             except BrokenProcessPool:
                 strikes += 1
         if strikes == 2:
             strikes = 0
-            yield tasks.pop(0), False, LOST
+            yield tasks.pop(0), (False, LOST)
 
 
 def _local(function: Callable[[Any], Any], tasks: Iterator[Task], workers: int) -> Outcomes:
@@ -108,7 +108,7 @@ def _local(function: Callable[[Any], Any], tasks: Iterator[Task], workers: int) 
                     if isinstance(future.exception(), BrokenProcessPool):
                         suspects.append(task)
                     else:
-                        yield task, *future.result()
+                        yield task, future.result()
         yield from _alone(function, suspects)
 
 
@@ -141,7 +141,7 @@ def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str
                     outcome = future.result()
                 except distributed.KilledWorker:
                     outcome = False, LOST
-                yield flying.pop(future), *outcome
+                yield flying.pop(future), outcome
         except Exception as error:
             raise KerrspError(
                 f"the cluster stopped answering, or its workers lack kerrsp ({error!r}); "
@@ -191,6 +191,6 @@ def complete(
     else:
         outcomes = _local(function, tasks, min(left, pool.workers or cores()))
     with closing(outcomes), progress(label, journal.total, journal.done) as advance:
-        for (index, argument), succeeded, result in outcomes:
+        for (index, argument), (succeeded, result) in outcomes:
             journal.add(index, result if succeeded else failure(argument, result))
             advance()

@@ -53,7 +53,7 @@ class Value:
     def _scalar(self) -> Numeral:
         if isinstance(self._data, list):
             raise TypeError(f"{self.quantity} is a list of numbers; index it first")
-        return self._data  # type: ignore[no-any-return]
+        return self._data
 
     def _entries(self) -> list[Value]:
         if not isinstance(self._data, list):

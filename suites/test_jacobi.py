@@ -83,7 +83,7 @@ def test_l_keeps_its_order_for_real_c(check):
 
 
 def test_l_follows_the_straight_line(check):
-    """Two lines that pass either side of the branch point near 2.6017 + 1.8248i swap l = 0 and 2."""
+    """Lines that pass either side of the branch point near 2.6017 + 1.8248i swap l = 0 and 2."""
 
     def value(l, turn):
         c = (2.60167 + 1.82477j) * (1.5 + turn)

@@ -21,7 +21,7 @@ Splitter = Callable[[str], list[str]]
 
 
 def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
-    """(number, text, is a comment) for each line with anything on it; continued lines are joined."""
+    """(number, text, is a comment) for each line that is not blank; continued lines are joined."""
     held, start = "", 0
     with files.open_text(path) as stream:
         for number, raw in enumerate(iter(lambda: stream.readline(MAX_LINE), ""), 1):

@@ -95,9 +95,9 @@ class Layout:
             self.ignored += [heading] if column is None else []
             found.append(column or Column("skip"))
         self.columns = self._disambiguate(found, headings)
-        names = {column.name for column in self.columns}
+        present = {column.name for column in self.columns}
         #: Conventions that the headings declare.
-        self.conventions = tuple(sorted(names & {"lambda", "2M-omega"}))
+        self.conventions = tuple(sorted(present & {"lambda", "2M-omega"}))
         renamed = {"lambda": "A", "2M-omega": "omega", "spin": "a"}
         self.columns = [replace(c, name=renamed.get(c.name, c.name)) for c in self.columns]
         self.names = list(dict.fromkeys(c.name for c in self.columns if c.name != "skip"))

@@ -135,7 +135,8 @@ def diagnose(case: Case, value: Numeral, dialect: Dialect, digits: float, requir
                     reflection,
                     *(f"{NAMES[key]} (--convention {key})" for key in habit),
                 ]
-                return f"it is {', and '.join(filter(None, parts))}, to {numerals.tenths(found)} digits"
+                what = ", and ".join(filter(None, parts))
+                return f"it is {what}, to {numerals.tenths(found)} digits"
     return ""
 
 

@@ -152,7 +152,7 @@ class Gate:
             unseen.discard(case["id"])
             yield self.apply(case)
         for name in sorted(unseen):
-            why = "the baseline has this case and this run does not; save a new baseline to accept that"
+            why = "this run lacks a case of the baseline; save a new baseline to accept that"
             yield row(
                 name,
                 name.partition(" ")[0],

@@ -99,7 +99,8 @@ class Call:
                 if ok is False:  # a code may rightly refuse a case that has no value
                     dialect.expected(verdicts.first_case(claim, dialect), 8)
             except KerrspError as error:
-                why = f"kerrsp cannot compute this case: {error}\nthe code {answer.verdict}: {answer.message}"
+                why = f"kerrsp cannot compute this case: {error}\n"
+                why += f"the code {answer.verdict}: {answer.message}"
                 return verdicts.blank(claim, dialect, "no reference", None, why)
             return found
         claim = replace(claim, value=answer.value, received=answer.rounded)

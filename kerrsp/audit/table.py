@@ -55,7 +55,7 @@ class Table:
             elif not comment and (split := self._first_row(text, len(found))):
                 if not found:
                     raise InputError(
-                        f"{path}, line {number}: numbers begin, but no header has named the columns; "
+                        f"{path}, line {number}: no header above it names the columns; "
                         "give --columns, such as a,omega_re,omega_im"
                     )
                 self._split, self._first = split, number
@@ -123,7 +123,7 @@ class Table:
                 raise InputError(f"in the column {shorten(heading)}, {error}") from None
             if column.name not in WORDS:
                 marks.update("," if cells.has_decimal_comma(cell) else "." if "." in cell else "")
-            if column.part and read and read.im:
+            if column.part and isinstance(read, Numeral) and read.im:
                 raise InputError(f"the column {shorten(heading)} holds the complex {shorten(cell)}")
             parts.setdefault(column.name, {})["im" if column.part == "im" else "re"] = read
         if len(marks) > 1:
@@ -154,7 +154,7 @@ class Table:
             missing = [name for name in entry.required if name not in values]
             if missing and not (missing == ["omega"] and {"l", "n"} <= set(values)):
                 raise InputError(
-                    f"{entry.name} needs {', '.join(missing)}; give each as a column, or as name=value"
+                    f"{entry.name} needs {', '.join(missing)}; give a column, or name=value"
                 )
             printed = {name: x for name, x in values.items() if isinstance(x, Numeral)}
             if unreadable := [name for name, x in printed.items() if not x.finite]:

@@ -148,7 +148,8 @@ def judge(claim: Claim, dialect: Dialect, require: float | None) -> Row:
                     f"at the exact input it has {numerals.tenths(digits)} digits"
                 )
                 digits, expected = better, other
-    verdict, ok, more = "pass", True, dict[str, Any]()
+    ok: bool | None = True
+    verdict, more = "pass", dict[str, Any]()
     if digits < required:
         shown = min(max(14, digits + 4), cap)
         given = _brief(value, min(shown, value.figures - 1))

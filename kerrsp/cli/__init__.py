@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -15,7 +15,7 @@ from ..errors import InputError, KerrspError
 from . import auditing, reference, studies
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for name, command in {
+_COMMANDS: dict[str, Callable[..., int | None]] = {
     "validate": reference.validate,
     "eval": reference.evaluate,
     "list": reference.list_quantities,
@@ -26,7 +26,8 @@ for name, command in {
     "figures": studies.figures,
     "ledger": reference.ledger,
     "bench": studies.bench,
-}.items():
+}
+for name, command in _COMMANDS.items():
     app.command(name)(command)
 app.add_typer(reference.golden, name="golden")
 

@@ -35,9 +35,8 @@ def list_quantities() -> None:
     from ..catalogue import QUANTITIES
 
     for entry in QUANTITIES.values():
-        print(
-            f"{entry.name}  {entry.signature}\n    {entry.summary} Methods: {', '.join(entry.methods)}."
-        )
+        print(f"{entry.name}  {entry.signature}")
+        print(f"    {entry.summary} Methods: {', '.join(entry.methods)}.")
     print("\nWherever omega is a parameter, l and n may stand in for it and name a mode.")
 
 

@@ -26,8 +26,8 @@ def _fit(pairs: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
 class Analysis:
     """The points of one case and method.
 
-    `probe` is the last point again at a higher precision, if only the truncation was swept. It tells
-    the floor that rounding sets from a true plateau.
+    `probe` is the last point again at a higher precision, if only the truncation was swept. It
+    tells the floor that rounding sets from a true plateau.
     """
 
     def __init__(self, points: Sequence[Point], probe: Point | None = None) -> None:

@@ -59,7 +59,7 @@ class Study:
         flags = [
             str(word) for key, value in options.items() if value for word in (f"--{key}", value)
         ]
-        label = " ".join(filter(None, (self.adapter and self.adapter.name, self.method)))
+        label = " ".join(filter(None, (self.adapter.name if self.adapter else None, self.method)))
         reproduce = shlex.join(["kerrsp", "converge", *words, *flags])
         name = f"{' '.join(words)} [{label}]"
         return row(

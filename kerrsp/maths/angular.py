@@ -9,42 +9,37 @@ from functools import lru_cache
 from flint import acb, arb, fmpq
 
 from . import spherical, tridiagonal
-from .exact import Exact
+from .exact import Exact, rational
 from .precision import Number, Unresolved, magnitude
 
 
-def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[Fraction]:
+def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
     """b0 … b6 of Eq. B23, corrected, for the standard Jacobi polynomials and integers α, β ≥ 0."""
     both, t = alpha + beta, alpha + beta + 2 * n
-    b3 = Fraction(2 * (alpha + n) * (beta + n), t * (t + 1)) if n else Fraction(0)
-    b4 = Fraction(beta**2 - alpha**2, t * (t + 2)) if t else Fraction(0)
-    b1 = Fraction(2 * n * (alpha - beta) * (both + n + 1), t * (t + 2)) if t else Fraction(0)
-    b5 = Fraction(2 * (n + 1) * (both + n + 1), (t + 1) * (t + 2))
-    b6 = Fraction(2 ** (both + 1) * math.perm(n + alpha, alpha), t + 1) / math.perm(n + both, alpha)
+    b3 = fmpq(2 * (alpha + n) * (beta + n), t * (t + 1)) if n else fmpq(0)
+    b4 = fmpq(beta**2 - alpha**2, t * (t + 2)) if t else fmpq(0)
+    b1 = fmpq(2 * n * (alpha - beta) * (both + n + 1), t * (t + 2)) if t else fmpq(0)
+    b5 = fmpq(2 * (n + 1) * (both + n + 1), (t + 1) * (t + 2))
+    b6 = fmpq(2 ** (both + 1) * math.perm(n + alpha, alpha), (t + 1) * math.perm(n + both, alpha))
     return [(both + n + 1) * b3, b1, -n * b5, b3, b4, b5, b6]
 
 
 @lru_cache(maxsize=8192)
-def _row(s: int, m: int, n: int) -> tuple[Fraction, ...]:
-    """Row n of Eq. B32 for unnormalised polynomials, by powers of c: μ_n = x + y c + c², and
-    σ_n / c, ν_n / c."""
+def _row(s: int, m: int, n: int, exact: bool) -> list[Number]:
+    """Eq. B32 for unnormalised polynomials: x and y in μ_n = x + y c + c², σ_n / c and ν_n / c."""
     alpha, beta = abs(m + s), abs(m - s)
-    k0, k1 = Fraction(alpha, 2), Fraction(beta, 2)
+    k0, k1 = fmpq(alpha, 2), fmpq(beta, 2)
     b0, b1, b2, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
-    a0 = -k0 * (2 * k1 + 1) - k1 - Fraction(m * m - s * (s + 2), 2)
+    a0 = -k0 * (2 * k1 + 1) - k1 - fmpq(m * m - s * (s + 2), 2)
     a1, a4 = -2 * (k0 + k1 + s + 1), 2
     x, y = a0 - n * (alpha + beta + n + 1), 2 * (k1 - k0) + a1 * b4 + a4 * b1
-    return x, y, a1 * b3 + a4 * b0, a1 * b5 + a4 * b2
-
-
-@lru_cache(maxsize=8192)
-def _typed_row(s: int, m: int, n: int, exact: bool) -> list[Number]:
-    return [fmpq(x.numerator, x.denominator) if exact else float(x) for x in _row(s, m, n)]
+    row = [x, y, a1 * b3 + a4 * b0, a1 * b5 + a4 * b2]
+    return row if exact else [int(entry.p) / int(entry.q) for entry in row]
 
 
 def matrix(s: int, m: int, c: Number, size: int) -> tuple[list[Number], list[Number], list[Number]]:
     """Lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
-    rows = [_typed_row(s, m, n, isinstance(c, acb)) for n in range(size + 1)]
+    rows = [_row(s, m, n, isinstance(c, acb)) for n in range(size + 1)]
     lower = [0 * c] + [-c * row[3] for row in rows[: size - 1]]
     return lower, [-(c + y) * c - x for x, y, _, _ in rows[:size]], [-c * r[2] for r in rows[1:]]
 
@@ -89,8 +84,7 @@ def _coefficients(s: int, m: int, c: acb, value: acb, size: int, mirrored: bool)
 
 
 def _norm(s: int, m: int, n: int) -> fmpq:
-    b6 = jacobi_recurrence(n, abs(m + s), abs(m - s))[6]
-    return fmpq(b6.numerator, b6.denominator)
+    return jacobi_recurrence(n, abs(m + s), abs(m - s))[6]
 
 
 def harmonic(s: int, l: int, m: int, c: Exact, u: Fraction, digits: int) -> acb:
@@ -104,15 +98,15 @@ def harmonic(s: int, l: int, m: int, c: Exact, u: Fraction, digits: int) -> acb:
     size = spherical.size(s, l, m, abs(complex(c)), 2 * digits + 4 * abs(complex(c)))
     right, left = (_coefficients(s, m, z, value, size, flag) for flag in (False, True))
 
-    def series(terms: list[acb], x: Fraction) -> acb:
-        total, old, now = acb(0), Fraction(0), Fraction(1)
+    def series(terms: list[acb], x: fmpq) -> acb:
+        total, old, now = acb(0), fmpq(0), fmpq(1)
         for n, term in enumerate(terms):
-            total += term * fmpq(now.numerator, now.denominator)
+            total += term * now
             b3, b4, b5 = jacobi_recurrence(n, alpha, beta)[3:6]
             old, now = now, ((x - b4) * now - b3 * old) / b5
         return total
 
-    one = Fraction(1)
+    one = fmpq(1)
     overlap = sum(right[n] * left[n] * _norm(s, m, n) for n in range(size))
     square = (overlap * (2 * z).exp() * series(right, one) / series(left, one)).mid()
     norm = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
@@ -122,4 +116,4 @@ def harmonic(s: int, l: int, m: int, c: Exact, u: Fraction, digits: int) -> acb:
         norm = -norm
     x = Exact(u).ball()
     eta = (z * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
-    return eta * series(right, u) / norm
+    return eta * series(right, rational(u)) / norm

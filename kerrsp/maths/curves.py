@@ -169,6 +169,8 @@ class Curve:
         self.mode, self.nodes, self.step = mode, [start], step
         self.sign = math.copysign(1, step)
         self.level = self.stalled = 0
+        #: Blocks until coarser arithmetic is tried again, and how many after its next failure.
+        self.wait, self.patience = 0, 3
         self.end: str | None = None
 
     def _slack(self) -> float:
@@ -250,6 +252,8 @@ class Curve:
                     self.end = f"cannot be followed past a = {math.sin(t):.6g}, ω = {omega:.6g}"
                 return
             if done and self._confirmed():
+                self.wait -= 1
+                self.level -= self.level > 0 and self.wait == 0
                 return
         except BaseException:  # an interrupt must not leave unconfirmed nodes in the cache
             del self.nodes[kept:]
@@ -257,6 +261,7 @@ class Curve:
             raise
         del self.nodes[kept:]
         self.step, self.end, self.stalled, self.level = step, None, 0, self.level + 1
+        self.wait, self.patience = self.patience, 3 * self.patience
 
     def _watch_axis(self, last: Node, node: Node) -> None:
         if node.t > 1 and self._slack() > 100 * TOLERANCE:  # which puts it far from the axis
@@ -270,8 +275,8 @@ class Curve:
             )
             hit = interpolate(self.nodes[-6:], last.t + share * (node.t - last.t))
             self.end = (
-                f"meets the imaginary axis near a = {math.sin(hit.t):.4g}, ω = {hit.omega.imag:.4g}i,"
-                " and is not followed past it"
+                f"meets the imaginary axis near a = {math.sin(hit.t):.4g}, "
+                f"ω = {hit.omega.imag:.4g}i, and is not followed past it"
             )
 
     def at(self, t: float) -> Node:

@@ -126,8 +126,8 @@ class Multiplex:
     def _check_norm(self, k: int, coefficients: list[acb]) -> None:
         if coefficients[0].is_zero():
             raise SingularError(
-                f"the norm of y_({self.p},{k}) vanishes: B0 is on a pole of Γ, and every moment that "
-                "it meets is zero. heun_eigenvalue and heun_coefficients work here"
+                f"the norm of y_({self.p},{k}) vanishes: B0 is on a pole of Γ, and every moment "
+                "that it meets is zero. heun_eigenvalue and heun_coefficients work here"
             )
         if sum(x.overlaps(self.eigenvalues[k]) for x in self.eigenvalues) > 1:
             raise Unresolved(
@@ -148,9 +148,9 @@ class Multiplex:
         table, rows = self.table, [self.coefficients(k) for k in orders]
         for k in orders:
             self._check_norm(k, rows[k])
-        raw = moments.products(acb_mat(rows), table)
-        scales = [1 / root(raw[k, k]) for k in orders]
-        entries = (moments.products(acb_mat(rows), table, power) if power else raw).tolist()
+        raw = moments.products(rows, table)
+        scales = [1 / root(raw[k][k]) for k in orders]
+        entries = moments.products(rows, table[power:]) if power else raw
         return [[entries[j][k] * scales[j] * scales[k] for k in orders] for j in orders]
 
     def roots(self, k: int) -> list[acb]:

@@ -48,7 +48,7 @@ class Recurrence:
     def tail(self, order: int) -> list[Number]:
         """The u_k in a_n / a_(n-1) ~ Σ u_k n^(-k/2), for the minimal solution."""
         mid, zero = self.mid, 0 * self.rate
-        (a1, a0), (b1, b0), (g1, g0) = self.alpha, self.beta, self.gamma
+        (a1, a0), (b1, b0), g0 = self.alpha, self.beta, self.gamma[1]
         u = [zero] * (order + 2)
         shifted = [zero] * (order + 2)  # the same series at n + 1
         product: dict[int, Number] = {0: zero + 1}  # of the two series
@@ -91,7 +91,7 @@ class Recurrence:
         return int(depth) + 20, tail
 
     def band(self, rows: int, depth: int, tail: list[Number]) -> tuple[list[Number], list[Number]]:
-        """The first rows of the matrix, the rest folded into the last. No tail: plain truncation."""
+        """The first rows, with the rest folded into the last. An empty tail cuts it plainly."""
         mid = self.mid
         rows = min(rows, depth)
         ratio, x = 0 * self.rate, 1 / _sqrt(0 * self.rate + depth)

@@ -21,7 +21,8 @@ class Condition:
     """A function of ω that vanishes at the mode: the radial fraction, with A from the angular one.
 
     The route "canonical" pairs the canonical matrix with the Jacobi method; "leaver" pairs Leaver's
-    fraction with the spherical matrix. `size` pins the radial truncation; Leaver's fraction then has no tail.
+    fraction with the spherical matrix. `size` pins the radial truncation; Leaver's fraction
+    then has no tail.
     """
 
     def __init__(self, mode: Mode, a: Fraction, separation: acb, route: str) -> None:
@@ -60,7 +61,7 @@ def refine(
 ) -> tuple[acb, acb]:
     """ω and A from close seeds."""
     condition = Condition(mode, a, separation, route)
-    places = digits + 4
+    places = digits + 3
     while True:
         omega = polish(condition, omega, places)
         with working(bits(places + 30)):

@@ -12,6 +12,9 @@ from .exact import Exact
 from .operator import Operator, Problem
 from .precision import MAX_BITS, Unresolved, working
 
+#: Rows multiplied at a time. For more, Arb switches to a method that needs far more memory.
+BLOCK = 8
+
 
 def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
     """U(a, b, z) for -π < arg z ≤ π."""
@@ -132,8 +135,19 @@ def product(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
     return sum((c * table[j] for j, c in enumerate((f * g).coeffs())), acb(0))
 
 
-def products(rows: acb_mat, table: Sequence[acb], power: int = 0) -> acb_mat:
-    """⟨f_j|ξ^power|f_k⟩ for the polynomials whose coefficients are the rows."""
-    size = rows.ncols()
-    hankel = acb_mat([list(table[j + power : j + power + size]) for j in range(size)])
-    return rows * hankel * rows.transpose()
+def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[acb]]:
+    """⟨f_j|f_k⟩ for polynomials of one degree, given by their coefficients.
+
+    The ⟨ξ^q|f_k⟩ are a convolution with the moments. Only the upper triangle is multiplied out.
+    """
+    size = len(rows[0])
+    moments = acb_poly(list(table[: 2 * size - 1]))
+    pairings = [(moments * acb_poly(list(row[::-1]))) for row in rows]
+    columns = [[f[size - 1 + q] for q in range(size)] for f in pairings]
+    found = [[acb(0)] * len(rows) for _ in rows]
+    for start in range(0, len(rows), BLOCK):
+        block = acb_mat(rows[start : start + BLOCK]) * acb_mat(columns[start:]).transpose()
+        for j, line in enumerate(block.tolist(), start):
+            for k, entry in enumerate(line[j - start :], j):
+                found[j][k] = found[k][j] = entry
+    return found

@@ -17,27 +17,36 @@ def characteristic(diagonal: Sequence[acb], products: Sequence[acb]) -> acb_poly
     return now
 
 
+def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
+    """Σ 1/(x - others) for some of the points. Doubles serve, unless two nearly coincide."""
+    import numpy
+
+    z = numpy.array([complex(x) for x in points])
+    gaps = z[active, None] - z
+    gaps[range(len(active)), active] = numpy.inf
+    crowded = ~(abs(gaps).min(axis=1) > 1e-9 * abs(z[active]))
+    gaps[crowded] = numpy.inf
+    return [
+        sum(1 / (points[k] - x).mid() for x in points if x is not points[k])
+        if close
+        else acb(total)
+        for k, close, total in zip(active, crowded, (1 / gaps).sum(axis=1).tolist(), strict=True)
+    ]
+
+
 def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
     """Aberth's iteration, until each step is below 2^-settled of its root or lost in rounding."""
-    slope = poly.derivative()
+    slope, tolerance = poly.derivative(), arb(2) ** -settled
     active = list(range(len(points)))
     for _ in range(60 + 3 * len(points)):
-        xs = [points[k] for k in active]
-        first = acb_poly.from_roots(points).derivative()  # Σ 1/(x - others) = Q''/2Q'
-        columns = (f.evaluate(xs, "iter") for f in (poly, slope, first, first.derivative()))
-        moving = []
-        for k, p, dp, dq, ddq in zip(active, *columns, strict=True):
-            if p.contains(0):
-                continue
-            if dq.rel_accuracy_bits() > 20:
-                pull = ddq / (2 * dq)
-            else:
-                pull = sum(1 / (points[k] - x).mid() for j, x in enumerate(points) if j != k)
+        xs, moving = [points[k] for k in active], []
+        values, slopes = poly.evaluate(xs, "iter"), slope.evaluate(xs, "iter")
+        for k, p, dp, pull in zip(active, values, slopes, _repulsion(points, active), strict=True):
             step = (p / (dp - p * pull).mid()).mid()
-            if not step.is_finite():
+            if p.contains(0) or not step.is_finite():
                 continue
             points[k] = (points[k] - step).mid()
-            if not abs(step) < abs(points[k]) * arb(2) ** -settled:
+            if not abs(step) < abs(points[k]) * tolerance:
                 moving.append(k)
         active = moving
         if not active:
@@ -54,7 +63,7 @@ def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
     ]
     with working(min(full, 100 + 6 * count)):
         points = _aberth(poly, [x.mid() for x in points], 30)
-    points = _aberth(poly, points, full // 3 + 8)
+    points = _aberth(poly, points, full // 2)
     spread = acb_poly.from_roots(points).derivative().evaluate(points, "iter")
     scale = count / poly[count]
     values = poly.evaluate(points, "iter")

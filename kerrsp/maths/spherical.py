@@ -173,6 +173,6 @@ def follow(s: int, l: int, m: int, c: Exact) -> tuple[acb, list[acb], float]:
             if step < 1e-13:
                 raise TrackingError(
                     f"the angular curve l = {l} meets another at a branch point near "
-                    f"c = {complex(c) * done:.6g}, so l names no curve beyond it; move c off this line"
+                    f"c = {complex(c) * done:.6g}, so l names no curve beyond it; move c"
                 )
     return value, vector, trust

@@ -1,7 +1,8 @@
 """Direct integration on the paper's spiral (Eqs. 34 to 41). Nothing here calls U.
 
 With v = -log z and y = e^(-x0 v), the path is t = ξ/(1-ξ) = -x2 y / (1 - y). Logarithms are
-continued along it in closed form. It gives the scalar product only if it does not wind round t = -1.
+continued along it in closed form. It gives the scalar product only if it does not wind round
+t = -1.
 """
 
 from __future__ import annotations
@@ -86,7 +87,8 @@ class Spiral:
             if len(edges) > MAX_PANELS:
                 raise SingularError(
                     f"the spiral turns too often to integrate: Im B0 = {rise.imag:.3g} and "
-                    f"Re B0 = {rise.real - 1:.3g}, and none exists at a*, where Im B0 = 0; {_INSTEAD}"
+                    f"Re B0 = {rise.real - 1:.3g}, and none exists at a*, where Im B0 = 0; "
+                    f"{_INSTEAD}"
                 )
         return edges
 
@@ -155,7 +157,8 @@ def build(problem: Problem, constants: tuple[float, float] | None = None) -> Spi
     if spiral.winding():
         raise SingularError(
             f"the spiral with K0 = {spiral.k0:g}, K2 = {spiral.k2:g} winds round ξ = ∞ (winding "
-            f"number {spiral.winding()}) and gives another integral; take a smaller K2, or {_INSTEAD}"
+            f"number {spiral.winding()}) and gives another integral; take a smaller K2, "
+            f"or {_INSTEAD}"
         )
     return spiral
 

@@ -15,7 +15,7 @@ PLOTTED = 8
 
 
 def _shade(cell: Cell, top: float) -> str:
-    """Red where a case failed, blue where none did; the further from failing, the deeper the blue."""
+    """Red where a case failed, blue where none did; more digits make the blue deeper."""
     if not cell.judged:
         return "background:#eee;color:#555"
     share = min(1.0, (cell.worst or 0) / top)

@@ -37,7 +37,8 @@ def _numerals(x: Any) -> Any:
         if isinstance(entry, (acb, arb)) and not entry.is_finite():
             return numerals.NAN
         z = mpmath.mpc(mpmath.mpmathify(entry))
-        return Numeral(*(Decimal(mpmath.nstr(part, mpmath.mp.dps)) for part in (z.real, z.imag)))
+        real, imaginary = (Decimal(mpmath.nstr(part, mpmath.mp.dps)) for part in (z.real, z.imag))
+        return Numeral(real, imaginary)
 
     return mapped(convert, x)
 
@@ -78,7 +79,8 @@ class Check:
         """The reference agrees with the quantity's independent route."""
         __tracebackhide__ = True
         case = Case(quantity, parameters)
-        self.agree(*(case.evaluate(self.work, name) for name in list(case.quantity.methods)[:2]))
+        first, second = list(case.quantity.methods)[:2]
+        self.agree(case.evaluate(self.work, first), case.evaluate(self.work, second))
 
     def derivatives(self, function: Callable[[Fraction, int], Any], x: str) -> list[Any]:
         """f, f' and f'' at x, by differences of fourth order. `function` takes x and digits."""

@@ -15,11 +15,12 @@ The checkable equations and quoted numbers of L. T. London, *A radial scalar pro
 quasinormal modes*, arXiv:2312.17678, each with the test that checks it. `kerrsp ledger` writes this
 page from a run of the suites. `kerrsp validate SUITE --select TEST` reruns one line.
 
-*Digits* is the worst agreement over the test's cases. For a correction, the same test shows that the
-printed form fails; *printed* is the most digits that the printed form reached. A dash marks a
-statement with no digits to measure. Equation numbers are counted from the paper's source, as listed
-in the page on conventions. Its main results stand: the corrections are signs, constants and captions,
-the value of a*, and a few side remarks.
+The paper's main results stand. The corrections concern signs, constants, captions, the value of a*
+and a few side remarks. Equation numbers are those listed in the page on conventions.
+
+*Digits* is the worst agreement over the test's cases, measured up to 70. For a correction the same
+test shows that the printed form fails, and *printed* is the most digits that it reached. A dash
+marks a statement with no digits to measure.
 """
 SECTIONS = {
     "corrected": "Hold as corrected",

@@ -25,7 +25,9 @@ from kerrsp.catalogue import Case
 case, start = Case.parse(sys.argv[1]), time.perf_counter()
 value = case.evaluate(sys.argv[2])
 seconds = time.perf_counter() - start
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+if sys.platform == "linux":  # where that figure is inherited from the parent
+    peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024
 print(json.dumps([seconds, peak, value.digits]))
 """
 

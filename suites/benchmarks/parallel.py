@@ -13,8 +13,10 @@ from kerrsp.report.text import duration, markdown_table
 SCRIPT = """
 import json, resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run([sys.executable, "-m", "kerrsp", *sys.argv[1:]], check=True, stdout=subprocess.DEVNULL)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+command = [sys.executable, "-m", "kerrsp", *sys.argv[1:]]
+subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+peak /= 2**20 if sys.platform == "darwin" else 1024
 print(json.dumps([time.perf_counter() - start, peak]))
 """
 
