@@ -74,6 +74,8 @@ class Method:
     truncation: str | None = None
     #: Bits that the kernel is expected to lose.
     loss: Callable[[Inputs], int] = lambda _: 0
+    #: Whether the kernel takes its goal as decimal places, as an eigenvalue solver does.
+    places: bool = False
     #: Reaches the digits by itself, where raising the kernel's precision would be wasteful.
     driver: Callable[[Inputs, int], Any] | None = None
     #: The route by which a mode that stands in for ω is solved.
@@ -88,7 +90,7 @@ class Method:
         if self.enclosed:
             return enclose(lambda: kernel(inputs, digits, None), digits, self.loss(inputs))
         extra = self.loss(inputs) + max(0, inputs.width() - bits(digits + GUARD))
-        return settle(lambda goal: kernel(inputs, goal, None), digits, extra)
+        return settle(lambda goal: kernel(inputs, goal, None), digits, extra, places=self.places)
 
     def run_at_mode(self, inputs: Inputs, digits: int) -> Any:
         """The same at a mode's frequency, taken so exactly that its error does not show."""

@@ -25,7 +25,7 @@ from .maths import (
 )
 from .maths.exact import Exact, rational
 from .maths.precision import enclose, settle
-from .methods import Inputs, Method
+from .methods import Inputs, Kernel, Method
 from .witness import constants, polynomials, series
 
 Methods = dict[str, Method]
@@ -74,29 +74,22 @@ CRITICAL_SPIN = {
 }
 
 
-def _angular_loss(x: Inputs) -> int:
-    return angular.lost_bits(x.c)
+def _angular(kernel: Kernel, truncation: str | None = None) -> Method:
+    return Method(kernel, truncation=truncation, loss=lambda x: angular.lost_bits(x.c), places=True)
 
 
 SPHEROIDAL_EIGENVALUE = {
-    "jacobi": Method(
-        lambda x, goal, size: angular.eigenvalue(x.s, x.l, x.m, x.c, goal, size),
-        truncation="matrix size",
-        loss=_angular_loss,
+    "jacobi": _angular(
+        lambda x, goal, size: angular.eigenvalue(x.s, x.l, x.m, x.c, goal, size), "matrix size"
     ),
-    "spherical": Method(
-        lambda x, goal, size: spherical.eigenpair(x.s, x.l, x.m, x.c, goal, size)[0],
-        truncation="matrix size",
-        loss=_angular_loss,
+    "spherical": _angular(
+        lambda x, goal, size: spherical.eigenpair(x.s, x.l, x.m, x.c, goal, size)[0], "matrix size"
     ),
 }
 SPHEROIDAL_HARMONIC = {
-    "jacobi": Method(
-        lambda x, goal, _: angular.harmonic(x.s, x.l, x.m, x.c, x.u, goal), loss=_angular_loss
-    ),
-    "spherical": _second(
-        lambda x, goal: spherical.harmonic(x.s, x.l, x.m, x.c, arb(rational(x.u)), goal),
-        _angular_loss,
+    "jacobi": _angular(lambda x, goal, _: angular.harmonic(x.s, x.l, x.m, x.c, x.u, goal)),
+    "spherical": _angular(
+        lambda x, goal, _: spherical.harmonic(x.s, x.l, x.m, x.c, arb(rational(x.u)), goal)
     ),
 }
 
@@ -155,13 +148,14 @@ def _heun(
     return {
         "tridiagonal": enclosed(lambda x: ours(heun.Multiplex(x.problem, x.p), x), heun_loss),
         "dense": _second(
-            lambda x, goal: dense(x, lambda: constants.moments(x.problem, 2 * x.p + 4, _points())),
+            lambda x, goal: dense(x, lambda: constants.moments(x.problem, 2 * x.p + 4, _digits())),
             heun_loss,
         ),
     }
 
 
-def _points() -> int:
+def _digits() -> int:
+    """The working precision in digits."""
     return ctx.prec * 3 // 10
 
 
@@ -212,7 +206,7 @@ def _canonical(
     return {
         "recurrence": enclosed(ours, heun_loss),
         "gram-schmidt": _second(
-            lambda x, _: second(x, constants.moments(x.problem, 2 * x.p + 4, _points())), heun_loss
+            lambda x, _: second(x, constants.moments(x.problem, 2 * x.p + 4, _digits())), heun_loss
         ),
     }
 
@@ -247,7 +241,10 @@ RADIAL_EIGENVALUE = {
         driver=lambda x, digits: spectrum.eigenvalue(x.problem, x.near, 1, 0, digits),
     ),
     "leaver": Method(
-        lambda x, goal, size: _nearest(x, goal, "leaver", size), truncation="depth", route="leaver"
+        lambda x, goal, size: _nearest(x, goal, "leaver", size),
+        truncation="depth",
+        route="leaver",
+        places=True,
     ),
 }
 RADIAL_SPECTRUM = {
@@ -294,10 +291,10 @@ RADIAL_FUNCTION = {
 def homogeneous(name: str, order: int) -> Methods:
     """The `ingoing` or `outgoing` solution, or its derivative."""
 
-    def separation(x: Inputs, goal: int, jacobi: bool) -> acb:
+    def separation(x: Inputs, jacobi: bool) -> acb:
         if "separation" in x.values:
             return x.separation.ball()
-        arguments = x.s, x.l, x.m, x.omega * x.a, goal + 8
+        arguments = x.s, x.l, x.m, x.omega * x.a, _digits()
         return angular.eigenvalue(*arguments) if jacobi else spherical.eigenpair(*arguments)[0]
 
     def loss(x: Inputs) -> int:
@@ -305,10 +302,10 @@ def homogeneous(name: str, order: int) -> Methods:
 
     def second(x: Inputs, goal: int) -> acb:
         radial.check_exists(x.problem, name)
-        return getattr(series.Teukolsky(x.problem, separation(x, goal, False)), name)(x.r)[order]
+        return getattr(series.Teukolsky(x.problem, separation(x, False)), name)(x.r)[order]
 
     def ours(x: Inputs, goal: int, size: int | None) -> acb:
-        return getattr(radial, name)(x.problem, separation(x, goal, True), x.r)[order]
+        return getattr(radial, name)(x.problem, separation(x, True), x.r)[order]
 
     return {"heun": Method(ours, loss=loss), "teukolsky": _second(second, loss)}
 

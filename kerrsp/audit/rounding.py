@@ -42,11 +42,6 @@ def _printed_parts(value: Numeral) -> list[Decimal]:
     ]
 
 
-def prints_figures(value: Numeral) -> bool:
-    """Whether a value's length says how exact it is."""
-    return bool(_printed_parts(value))
-
-
 def as_doubles(values: Mapping[str, Any]) -> dict[str, Exact]:
     """The parameters that a code in doubles cannot hold, as it would hold them."""
     exact = {name: parameters.exact(name, raw) for name, raw in values.items()}

@@ -89,12 +89,10 @@ def judge(claim: Claim, dialect: Dialect, require: float | None) -> Row:
     value = claim.value
     if isinstance(value, list):
         return blank(claim, dialect, "wrong", False, "it gives a list where one number is due")
-    cap = min(
-        max(value.figures if value.finite else 0, math.ceil(require or 0), 8) + 1,
-        parameters.MAX_DIGITS - 8,
-    )
-    if not require and not rounding.prints_figures(value):
-        cap = 17
+    # Digits are measured to just past those given, and for an exact-looking 0.5 past a double's.
+    figures = value.figures if value.finite else 0
+    least = max(16, math.ceil(require or 0)) if figures < 8 else math.ceil(require or 0)
+    cap = min(max(figures, least) + 1, parameters.MAX_DIGITS - 8)
     try:
         if claim.anchor:
             dialect = _anchored(dialect, claim.anchor, cap)

@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache, wraps
+from functools import lru_cache, partial, wraps
 from typing import Any, TypeVar
 
 from flint import acb, arb, ctx
@@ -148,11 +148,21 @@ def enclose(compute: Callable[[], T], digits: int, extra: int = 0) -> T:
         precision = min(cap, precision + step)
 
 
-def settle(compute: Callable[[int], T], digits: int, extra: int = 0, cap: int = 0) -> T:
+def _spread(places: int | None, now: acb, before: acb) -> acb:
+    found = widen(widen(now, now - before), now * arb(2) ** (8 - ctx.prec))
+    return found if places is None or now == before == 0 else widen(found, arb(10) ** -places)
+
+
+def settle(
+    compute: Callable[[int], T], digits: int, extra: int = 0, cap: int = 0, places: bool = False
+) -> T:
     """Refine `compute(goal)` until two runs agree to `digits`. This is evidence, not proof.
 
     Each run has more working precision than the last and a higher goal, in digits, by which
     `compute` sets its truncation. The result's radius is the difference of the last two runs.
+
+    Set `places` if `compute` takes the goal as decimal places. Two runs can then stop at the same
+    step and share an error that is large beside a small result, so 10^-goal joins the radius.
     """
     goal, previous = digits + GUARD + 4, None
     cap = cap or 3 * digits + 600
@@ -167,8 +177,7 @@ def settle(compute: Callable[[int], T], digits: int, extra: int = 0, cap: int = 
                 goal, previous = min(cap, 2 * goal), None
                 continue
             if previous is not None:
-                ulp = arb(2) ** (8 - precision)
-                result = mapped(lambda x, y, u=ulp: widen(widen(x, x - y), x * u), value, previous)
+                result = mapped(partial(_spread, goal if places else None), value, previous)
                 held = held_digits(result)
                 if held >= digits + GUARD:
                     return result

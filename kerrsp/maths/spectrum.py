@@ -122,7 +122,7 @@ def eigenvalue(problem: Problem, near: Exact, count: int, k: int, digits: int) -
             raise Unresolved("the eigenvalue moved away from its seed")
         return value
 
-    return settle(compute, digits, 40 + canonical.lost_bits(seed.row))
+    return settle(compute, digits, 40 + canonical.lost_bits(seed.row), places=True)
 
 
 class Eigenfunction:

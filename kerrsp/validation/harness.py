@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Callable, Generator, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -197,7 +196,7 @@ class _Rows:
         suite = Path(file).stem.removeprefix("test_")
         crash = getattr(report.longrepr, "reprcrash", None)
         message = crash.message.removeprefix("Failed: ") if crash else report.longreprtext[-2000:]
-        about = {"regime": "general", "message": message.replace(os.getcwd(), "."), **about}
+        about = {"regime": "general", "message": "" if report.passed else message, **about}
         verdict = "pass" if report.passed else "fail"
         line = row(name or suite, suite, verdict=verdict, ok=report.passed, **about)
         with self.path.open("a", encoding="utf-8") as stream:

@@ -27,7 +27,7 @@ def suites() -> dict[str, Path]:
     return {path.stem.removeprefix("test_"): path for path in paths}
 
 
-def _environment() -> dict[str, str]:
+def environment() -> dict[str, str]:
     """The caller's, less whatever would change which tests run or leave files behind."""
     kept = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}
     on = "PYTEST_DISABLE_PLUGIN_AUTOLOAD", "PYTHONDONTWRITEBYTECODE", "OPENBLAS_NUM_THREADS"
@@ -65,12 +65,14 @@ def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], s
         command += ["--assert=plain", *options, *map(str, paths)]
         with log.open("wb") as stream:
             process = subprocess.Popen(
-                command, cwd=scratch, env=_environment(), stdout=stream, stderr=subprocess.STDOUT
+                command, cwd=scratch, env=environment(), stdout=stream, stderr=subprocess.STDOUT
             )
             _follow(process, rows)
         found = [json.loads(line) for line in rows.read_text(encoding="utf-8").splitlines()]
         failed = any(not case["ok"] for case in found)
-        sound = process.returncode in ((1,) if failed else (0, 5))
+        total = rows.with_suffix(".total")
+        finished = total.exists() and len(found) >= int(total.read_text())
+        sound = finished and process.returncode in ((1,) if failed else (0, 5))
         return found, "" if sound else log.read_text(errors="replace")[-2000:] or "no output"
 
 

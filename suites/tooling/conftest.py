@@ -1,0 +1,39 @@
+"""Fixtures for the tests of the tooling."""
+
+import json
+import textwrap
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from kerrsp.cli import main
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Run a command in an empty folder. With --out, `report` is its JSON report."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        words = [*line.split(), *more]
+        status = main(words)
+        out, err = capsys.readouterr()
+        saved = Path(words[words.index("--out") + 1], "report.json") if "--out" in words else None
+        report = json.loads(saved.read_text()) if saved and saved.is_file() else None
+        return SimpleNamespace(
+            status=status, out=out, err=err, report=report, cases=report and report["cases"]
+        )
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file in that folder."""
+
+    def save(name, text, encoding="utf-8"):
+        (tmp_path / name).write_bytes(textwrap.dedent(text).lstrip("\n").encode(encoding))
+        return tmp_path / name
+
+    return save

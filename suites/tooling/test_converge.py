@@ -1,0 +1,136 @@
+"""Convergence studies: grids, findings and faults."""
+
+import pytest
+
+from kerrsp import InputError
+from kerrsp.converge import grid
+
+MODE = "s=-2 l=2 m=2 n=0 a=0.7"
+ADAPTER = """
+    import mpmath
+    INPUTS = "str"
+    def tricomi_u(a, b, z, digits):
+        with mpmath.workdps(digits):
+            return {}
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("1,2", [1, 2]),
+        ("-2..0", [-2, -1, 0]),
+        ("0.1..0.3:0.1", [0.1, 0.2, 0.3]),
+        ("16..128:x2,7", [16, 32, 64, 128, 7]),
+    ],
+)
+def test_ranges(text, values):
+    assert [float(x) for x in grid.expand("x", text)] == values
+
+
+@pytest.mark.parametrize(
+    "text", ["3..1", "1..2:0", "0..8:x2", "0..1:1e-200", "1..2:x1.0000000000000000001", "1i..2i"]
+)
+def test_bad_ranges(text):
+    with pytest.raises(InputError, match="range"):
+        grid.expand("x", text)
+
+
+def test_gram_matrix_loses_the_same_digits_at_every_precision(cli):
+    done = cli(
+        "converge heun_gram s=2 l=2 m=2 n=0 a=0.7 p=20 --precision 16,32,64 --target 64 --out out"
+    )
+    (study,) = done.cases
+    assert done.status == 0
+    assert study["points"][0]["digits"] == 0  # so the precision was not raised
+    assert 38 < study["points"][2]["digits"] < 44
+    assert study["digits_per_precision_digit"] == pytest.approx(1, abs=0.05)
+    assert (study["measured_setting"], study["fitted_setting"]["precision"]) == (
+        None,
+        pytest.approx(88, abs=3),
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "sizes", "power"), [("leaver", "50..400:x2", 0.5), ("canonical", "5..40:x2", 0.67)]
+)
+def test_fitted_setting_reaches_its_target(cli, method, sizes, power):
+    command = f"converge omega {MODE} --method {method}"
+    (study,) = cli(f"{command} --truncation {sizes} --precision 50 --target 45 --out a").cases
+    assert study["rate"]["power"] == pytest.approx(power, abs=0.05)
+    setting = study["fitted_setting"]
+    (again,) = cli(
+        f"{command} --truncation {setting['truncation']} --precision {setting['precision']} --out b"
+    ).cases
+    assert again["digits"] == pytest.approx(46, abs=2)
+
+
+def test_floor_of_rounding_is_no_plateau(cli):
+    command = "converge moment s=-2 m=2 a=0.7 omega=0.5-0.1i p=3 --method contour --out out"
+    done = cli(f"{command} --truncation 8..128:x2 --precision 20")
+    assert done.status == 0
+    assert done.cases[0]["points"][0]["digits"] < 10
+
+
+def test_fixed_truncation_is_a_plateau(cli):
+    done = cli(f"converge omega {MODE} --truncation 10 --out out")
+    assert (done.status, done.cases[0]["verdict"]) == (1, "plateau")
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        ("1 / mpmath.mpf(z)", "pass"),
+        ("1 / mpmath.mpf(float(z))", "plateau"),
+        ("1 / mpmath.mpf(z) + (digits > 100) * mpmath.mpf(10) ** -20", "worse"),
+        ("mpmath.nan", "no digits"),
+        ("1 / 0", "no digits"),
+    ],
+)
+def test_sweeping_an_adapter(cli, write, body, verdict):
+    write("mine.py", ADAPTER.format(body))
+    done = cli("converge tricomi_u a=1 b=2 z=0.7 --adapter mine.py --out out")
+    assert (done.status, done.cases[0]["verdict"]) == (int(verdict != "pass"), verdict)
+
+
+def test_toml_and_one_failed_case(cli, write):
+    write(
+        "study.toml",
+        """
+        version = 1
+        quantity = "omega"
+        precision = [16, 32]
+        [parameters]
+        s = -2
+        l = 2
+        m = "0..3:3"
+        n = 9
+        a = [0.1000000000000000000001, 0.5]
+        """,
+    )
+    done = cli("converge study.toml --out out")
+    assert [case["verdict"] for case in done.cases] == [
+        "pass",
+        "no reference",
+        "no such case",
+        "no such case",
+    ]
+    assert "a=0.1000000000000000000001" in done.cases[0]["id"]
+    assert done.status == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("omega s=-2 l=2 m=2 n=0", "needs a"),
+        ("omega s=-2 l=2 m=2 n=0 a=0..1:0.5", "a must be"),
+        (f"omega {MODE} --precision 1", "precision"),
+        ("tricomi_u a=1 b=2 z=3 --method series --truncation 9", "cannot be swept"),
+        ("tricomi_u a=1 b=2 z=3 --adapter scipy", "digits parameter"),
+        ("absent.toml", "cannot read"),
+    ],
+)
+def test_bad_study(cli, line, words):
+    done = cli(f"converge {line}")
+    assert done.status == 2
+    assert words in done.err
