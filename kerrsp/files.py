@@ -21,14 +21,21 @@ _MARKS = (
 )
 
 
+class LaterFormat(InputError):
+    """A file from a later release."""
+
+
 def shipped(name: str) -> Path:
     """The folder `suites` or `reference`: inside an installed package, or beside a checkout's."""
     package = Path(__file__).resolve().parent
     return package / name if (package / name).is_dir() else package.parent / name
 
 
-def open_text(path: Path) -> IO[str]:
-    """A user's text file in UTF-8, -16 or -32. Other bytes become U+FFFD, which no number holds."""
+def read_lines(path: Path, strict: bool = True, limit: int = -1) -> Iterator[str]:
+    """The lines of a user's text file in UTF-8, -16 or -32, each of at most `limit` characters.
+
+    Unless `strict`, other bytes become U+FFFD, which no number holds.
+    """
     try:
         with path.open("rb") as raw:
             head = raw.read(400)
@@ -38,23 +45,28 @@ def open_text(path: Path) -> IO[str]:
             if max(even, odd) < len(head) / 3 or min(even, odd):
                 raise InputError(f"{path} is not a text file; save it as text or CSV")
             encoding = "utf-16-be" if even else "utf-16-le"
-        return path.open(encoding=encoding, errors="replace")
+        with path.open(encoding=encoding, errors="strict" if strict else "replace") as stream:
+            yield from iter(lambda: stream.readline(limit), "")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except UnicodeError:
+        raise InputError(f"{path} is not in UTF-8; save it in that encoding") from None
 
 
 def read_text(path: Path) -> str:
     """The whole of a user's text file."""
-    with open_text(path) as stream:
-        return stream.read()
+    return "".join(read_lines(path))
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """A user's TOML file. Its floats stay text, so that none passes through a double."""
+    """A user's TOML file of version 1. Its floats stay text: none passes through a double."""
+    source = read_text(path)
     try:
-        return tomllib.loads(read_text(path), parse_float=lambda text: text.replace("_", ""))
+        document = tomllib.loads(source, parse_float=lambda text: text.replace("_", ""))
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    _check_version(document.pop("version", 1), 1, path)
+    return document
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -74,21 +86,23 @@ def parse_json(text: str, where: str) -> Any:
 
 def read_json_lines(path: Path) -> Iterator[tuple[int, Any]]:
     """Each line's number and value; blank lines are passed over."""
-    with open_text(path) as stream:
-        for number, line in enumerate(stream, 1):
-            if line.strip():
-                yield number, parse_json(line, f"{path}, line {number},")
+    for number, line in enumerate(read_lines(path), 1):
+        if line.strip():
+            yield number, parse_json(line, f"{path}, line {number},")
+
+
+def _check_version(found: Any, version: int, path: Path) -> None:
+    if isinstance(found, int) and found > version:
+        raise LaterFormat(f"{path} has format version {found}; upgrade kerrsp to read it")
+    if found != version:
+        raise InputError(f"{path} must have the number {version} as its version, not {found!r}")
 
 
 def check_format(head: Any, name: str, version: int, path: Path) -> None:
     """Refuse a file of another kind, or from a later release."""
     if not isinstance(head, dict) or head.get("format") != name:
         raise InputError(f"{path} is not a {name} file")
-    if head.get("version") != version:
-        raise InputError(
-            f"{path} has format version {head.get('version')!r}, and this release reads {version}; "
-            "upgrade kerrsp"
-        )
+    _check_version(head.get("version"), version, path)
 
 
 def make_folder(path: Path) -> None:

@@ -80,6 +80,8 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
         if verify and head != _header(name, [record for _, record in lines]):
             raise InputError(f"{path} was edited: its header does not match its lines")
         return {str(Case(name, record["parameters"])): record for _, record in lines}
+    except files.LaterFormat:
+        raise
     except InputError as error:
         raise Tampered(str(error)) from None
 
@@ -132,8 +134,6 @@ def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change
         try:
             old = load(folder, name)
         except Tampered as error:
-            if "upgrade kerrsp" in str(error):
-                raise InputError(str(error)) from None
             yield Change("repaired", name, str(error))
             try:
                 old = load(folder, name, verify=False)

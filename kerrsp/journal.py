@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sys
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +19,18 @@ class Journal:
     """JSON Lines: a header with the settings, then `[index, result]` in order of arrival.
 
     Only each result's offset is held in memory. Iterating gives the results in order of index.
+    `check` raises if a saved result is damaged.
     """
 
-    def __init__(self, path: Path, settings: Any, total: int, restart: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path,
+        settings: Any,
+        total: int,
+        restart: bool = False,
+        check: Callable[[Any, str], None] = lambda result, where: None,
+    ) -> None:
+        self._check = check
         self.path, self.total, self.done = path, total, 0
         self._offsets = array("q", [0]) * total
         files.make_folder(path.parent)
@@ -76,9 +85,11 @@ class Journal:
 
     def _index(self, line: bytes, offset: int, where: str) -> None:
         match files.parse_json(line.decode(errors="replace"), where):
-            case [int(index), list() | dict()] if 0 <= index < self.total and index not in self:
-                self._offsets[index] = offset
-                self.done += 1
+            case [int(index), result] if line.isascii() and 0 <= index < self.total:
+                if index not in self:
+                    self._check(result, where)
+                    self._offsets[index] = offset
+                    self.done += 1
             case _:
                 raise InputError(f"{where} is not a result of this run; delete the line to redo it")
 

@@ -161,7 +161,7 @@ def _digits() -> int:
 
 def _dense_norm(x: Inputs, table: Callable[[], list[acb]]) -> acb:
     y = polynomials.multiplex(x.problem, x.p)[x.k][1]
-    return polynomials.pair(y, y, table()).sqrt()
+    return polynomials.root(polynomials.pair(y, y, table()))
 
 
 def _paper_gram(x: Inputs, goal: int, size: int | None) -> list[list[acb]]:

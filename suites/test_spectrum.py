@@ -48,6 +48,11 @@ def test_first_eigenvalues_against_leaver(check, where):
         check.agree(check.value("radial_eigenvalue", **where, near=complex(value) + 0.1j), value)
 
 
+@pytest.mark.regime("retrograde")
+def test_mirror_side_against_leaver(check):
+    check.routes("radial_eigenvalue", s=0, m=-3, a="0.2", omega="-0.77-1.5i", near="-5+6i")
+
+
 @claim("Eq. 11", "printed", "R = μ f solves Teukolsky's equation in r")
 def test_teukolsky_equation(check, point):
     case, radial, r = point | {"near": 3}, paper.Radial(point), mp.mpf("2.5")

@@ -23,22 +23,21 @@ Splitter = Callable[[str], list[str]]
 def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
     """(number, text, is a comment) for each line that is not blank; continued lines are joined."""
     held, start = "", 0
-    with files.open_text(path) as stream:
-        for number, raw in enumerate(iter(lambda: stream.readline(MAX_LINE), ""), 1):
-            if len(raw) + len(held) >= MAX_LINE:
-                raise InputError(f"{path}, line {number}: longer than {MAX_LINE} characters")
-            text = re.sub("[\ufeff\u200b\x1a]", "", raw).rstrip("\n")
-            if text.rstrip().endswith("\\") and not _LEADER.match(held + text):
-                held, start = held + (text.strip() if held else text.rstrip())[:-1], start or number
-                continue
-            text, number = held + (text.lstrip() if held else text), start or number
-            held, start = "", 0
-            if leader := _LEADER.match(text):
-                yield number, text[leader.end() :].removesuffix("*)"), True
-            elif text.strip(' \t,;|"{}\xa0'):
-                text = _TRAILER.sub("", text) if '"' not in text else text
-                braced = re.fullmatch(r"\s*\{+(.*?)\}+\s*[,;]?\s*", text)  # a Mathematica list
-                yield number, braced[1] if braced else text, False
+    for number, raw in enumerate(files.read_lines(path, strict=False, limit=MAX_LINE), 1):
+        if len(raw) + len(held) >= MAX_LINE:
+            raise InputError(f"{path}, line {number}: longer than {MAX_LINE} characters")
+        text = re.sub("[\ufeff\u200b\x1a]", "", raw).rstrip("\n")
+        if text.rstrip().endswith("\\") and not _LEADER.match(held + text):
+            held, start = held + (text.strip() if held else text.rstrip())[:-1], start or number
+            continue
+        text, number = held + (text.lstrip() if held else text), start or number
+        held, start = "", 0
+        if leader := _LEADER.match(text):
+            yield number, text[leader.end() :].removesuffix("*)"), True
+        elif text.strip(' \t,;|"{}\xa0'):
+            text = _TRAILER.sub("", text) if '"' not in text else text
+            braced = re.fullmatch(r"\s*\{+(.*?)\}+\s*[,;]?\s*", text)  # a Mathematica list
+            yield number, braced[1] if braced else text, False
     if held:
         raise InputError(f"{path}, line {start}: the file ends inside a continued line")
 
@@ -92,13 +91,17 @@ def has_decimal_comma(cell: str) -> bool:
 def number(cell: str) -> numerals.Numeral:
     """A cell as a number."""
     cell = cell.removeprefix("'")  # a spreadsheet's mark for text
+    if re.fullmatch(r"\([\d.]+(?:[eE][+-]?\d+)?\)", cell):
+        raise InputError(
+            f"{numerals.shorten(cell)} may be a spreadsheet's negative; write its sign"
+        )
     return numerals.parse(cell.replace(",", ".") if has_decimal_comma(cell) else cell)
 
 
 def is_number(cell: str) -> bool:
     """Whether a cell reads as a number; a bare i or j is taken for a word."""
     try:
-        number(cell)
+        number(cell.strip("()") if "," not in cell else cell)
     except InputError:
         return False
     return cell.lower() not in ("i", "j", "im")

@@ -30,7 +30,7 @@ def save_baseline(path: Path, title: str, rows: Iterable[Row]) -> None:
 def check_replaceable(path: Path) -> None:
     """Refuse, before any work, to save a baseline over a file of another kind."""
     files.make_folder(path.parent)
-    if path.exists() and FORMAT not in files.read_text(path)[:200] and path.stat().st_size:
+    if path.exists() and FORMAT not in next(files.read_lines(path, False, 200), FORMAT):
         raise InputError(f"{path} exists and is not a baseline, so it is not overwritten")
 
 
@@ -74,10 +74,8 @@ def _pattern(case: str) -> frozenset[str]:
 
 def _load_known(path: Path) -> list[Known]:
     document = files.read_toml(path)
-    if document.get("version", 1) != 1:
-        raise InputError(f"{path} has version {document['version']!r}, and this release reads 1")
     entries = document.get("known", [])
-    if set(document) - {"version", "known"} or not isinstance(entries, list):
+    if set(document) - {"known"} or not isinstance(entries, list):
         raise InputError(f"{path} may hold only version = 1 and [[known]] tables")
     found = []
     for number, entry in enumerate(entries, 1):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .. import __version__, runner
 from ..journal import Journal
-from ..report.model import Report, Row, versions
+from ..report.model import Report, Row, check_rows, versions
 from .diagnosis import Normalisations
 from .gate import Gate
 from .sources import AdapterSource, TableSource
@@ -32,7 +32,7 @@ def audit(
     with tempfile.TemporaryDirectory() as scratch:
         path = (folder if folder and source.identity else Path(scratch)) / "run.jsonl"
         settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
-        with Journal(path, settings, source.count, restart) as journal:
+        with Journal(path, settings, source.count, restart, check_rows) as journal:
             tasks = source.tasks()
             runner.complete(
                 journal,

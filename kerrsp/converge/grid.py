@@ -18,7 +18,6 @@ from ..numerals import shorten
 MAX_CASES = 1_000_000
 MAX_POINTS = 400
 KEYS = (
-    "version",
     "quantity",
     "parameters",
     "precision",
@@ -106,8 +105,6 @@ def read(path: Path) -> dict[str, Any]:
             raise InputError(
                 f"{path} has the unknown key {shorten(key)}; {parameters.suggest(key, KEYS)}"
             )
-    if settings.get("version", 1) != 1:
-        raise InputError(f"{path} has version {settings['version']!r}, and this release reads 1")
     for key, kind in (("quantity", str), ("parameters", dict), ("adapter", str)):
         if not isinstance(settings.get(key, "" if key == "adapter" else None), kind):
             raise InputError(f"{path} needs {key}, as {'a table' if kind is dict else 'text'}")

@@ -17,7 +17,7 @@ from ..audit.sources import fingerprint
 from ..catalogue import Case
 from ..errors import InputError
 from ..journal import Journal
-from ..report.model import Report, versions
+from ..report.model import Report, check_rows, versions
 from .grid import Grid
 from .study import Study
 
@@ -68,7 +68,7 @@ class Sweep:
         """Compute what the folder lacks. The report's rows can be read until the block ends."""
         grid, adapter = self.grid, self.adapter
         total = grid.count * len(self.methods)
-        with Journal(folder / "run.jsonl", self.settings, total, restart) as journal:
+        with Journal(folder / "run.jsonl", self.settings, total, restart, check_rows) as journal:
             studies = (
                 Study.of(grid, case, method, adapter)
                 for case in grid.cases()

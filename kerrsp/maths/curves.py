@@ -100,7 +100,9 @@ def _correct(mode: Mode, guess: Node, level: int, reach: float, row: int | None 
             c = mid(omega * (spin if level else a))
             separation = angular.eigenvalue_near(mode.s, mode.l, mode.m, c, separation, digits + 1)
             if fraction:
-                series = leaver.Recurrence(mode.s, mode.m, spin if level else a, omega, separation)
+                series = leaver.Recurrence(
+                    mode.s, mode.m, spin if level else a, omega, separation, True
+                )
                 plan = series.plan(digits + mode.n / 5)
                 band = series.band(2 * mode.n + 9 if row is None else row + 1, *plan)
             else:

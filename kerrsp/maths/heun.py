@@ -158,9 +158,13 @@ class Multiplex:
         coefficients = self.coefficients(k)
         zeros = next(q for q, x in enumerate(coefficients) if not x.is_zero())
         found = [acb(0)] * zeros + polyroots.roots(acb_poly(coefficients[zeros:]))
+        real = all(x.imag.is_zero() for x in coefficients)
 
         def order(x: acb, y: acb) -> int:
-            gap: arb = x.imag - y.imag if x.real.overlaps(y.real) else x.real - y.real
+            tied = x.real.overlaps(y.real)
+            if tied and x.mid() != y.mid() and not (real and x.overlaps(y.conjugate())):
+                raise Unresolved("two roots have equal real parts as far as can be told; move ω")
+            gap: arb = x.imag - y.imag if tied else x.real - y.real
             return -1 if gap.mid() < 0 else 1
 
         return sorted(found, key=cmp_to_key(order))

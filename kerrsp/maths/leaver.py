@@ -22,7 +22,15 @@ def _sqrt(x: Number) -> Number:
 class Recurrence:
     """α_n a_(n+1) + β_n a_n + γ_n a_(n-1) = 0 for the power series of f(ξ)."""
 
-    def __init__(self, s: int, m: int, spin: Number, omega: Number, separation: Number) -> None:
+    def __init__(
+        self,
+        s: int,
+        m: int,
+        spin: Number,
+        omega: Number,
+        separation: Number,
+        continued: bool = False,
+    ) -> None:
         self.mid = mid = rounder(omega)
         a, w = (spin + 0 * omega) / 2, 2 * omega
         b = _sqrt((1 - 2 * a) * (1 + 2 * a))
@@ -37,8 +45,10 @@ class Recurrence:
         self.alpha = mid(c0 + 1), mid(c0)
         self.beta = mid(c1 + 2), mid(c3)
         self.gamma = mid(c2 - 3), mid(c4 - c2 + 2)
-        # √(-2ibω), continued from Re ω > 0 across the negative imaginary axis.
+        # √(-2ibω): the principal root, or the one continued from Re ω > 0 across its cut.
         self.rate = mid(_sqrt(b * w) * (1 - 1j))
+        if not continued and mid(omega).real < 0 and mid(omega).imag < 0:
+            self.rate = -self.rate
 
     def row(self, n: int) -> tuple[Number, Number, Number]:
         """α_n, β_n, γ_n."""

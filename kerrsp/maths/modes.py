@@ -48,7 +48,7 @@ class Condition:
                 op = Operator(s, m, spin.mid(), omega)
                 band = canonical.band(op, separation, goal, row, self.size, continued=True)
         else:
-            series = leaver.Recurrence(s, m, spin, omega, separation)
+            series = leaver.Recurrence(s, m, spin, omega, separation, continued=True)
             plan = (self.size, []) if self.size else series.plan(goal)
             band = series.band(4 * self.mode.n + 40 if self.row is None else self.row + 1, *plan)
         if self.row is None:

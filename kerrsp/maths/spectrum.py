@@ -70,6 +70,10 @@ def search(problem: Problem, near: Exact, count: int) -> list[Seed]:
         )
     with working(200):
         centre, op = near.ball().mid(), problem.operator()
+        if abs(complex(op.B2)) < 1e-5:
+            raise AccuracyError(
+                "|B2| = 4 |ω| √(1 - a²) is below 1e-5, where the matrix converges too slowly"
+            )
         size = 24 + 2 * count + int(max(0.0, -complex(op.B0).real, -complex(op.C4).real))
         previous: list[acb] = []
         while size <= MAX_SEARCH:

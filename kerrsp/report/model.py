@@ -198,7 +198,12 @@ def _is(value: Any, kind: Any) -> bool:
     return isinstance(value, kind) and finite and not (isinstance(value, bool) and kind is _NUMBER)
 
 
-def _check_case(case: Any, where: str) -> None:
+def check_rows(case: Any, where: str) -> None:
+    """Refuse a saved row, or a list of them, that a report could not show."""
+    if isinstance(case, list) and case and not isinstance(case[0], list):
+        for each in case:
+            check_rows(each, where)
+        return
     for name, kind in FIELDS.items():
         if not isinstance(case, dict) or name not in case or not _is(case[name], kind):
             raise InputError(f"{where} has no valid {name!r}")
@@ -226,7 +231,9 @@ def load(path: Path) -> Report:
     for name, kind in kinds.items():
         if not isinstance(saved.get(name), kind):
             raise InputError(f"{path} has no valid {name!r}")
+    if saved["kind"] not in ("validate", "audit", "converge"):
+        raise InputError(f"{path} has no valid 'kind'")
     for number, case in enumerate(saved["cases"], 1):
-        _check_case(case, f"{path}: case {number}")
+        check_rows([case], f"{path}: case {number}")
     about = saved["kind"], saved["title"], saved["command"], saved["versions"]
     return Report(*about, rows=lambda: saved["cases"], notes=saved["notes"])

@@ -33,9 +33,7 @@ def _section(report: Report) -> dict[str, Any]:
     maps: list[tuple[dict[str, None], list[str]]] = []
     for group in summary.groups:
         own = dict.fromkeys(regime for name, regime in summary.cells if name == group)
-        home = next(
-            (m for m in maps if 2 * len(own.keys() & m[0].keys()) >= min(len(own), len(m[0]))), None
-        )
+        home = next((m for m in maps if len(own.keys() - m[0].keys()) < min(5, len(own))), None)
         if home is None:
             maps.append(home := ({}, []))
         home[0].update(own)

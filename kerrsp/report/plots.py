@@ -18,8 +18,8 @@ def _panel(points: list[Row], x: str, series: str, label: str) -> str:
     from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-    figure = Figure(figsize=(4.2, 3.0))
-    figure.subplots_adjust(0.15, 0.17, 0.97, 0.96)
+    figure = Figure(figsize=(4.2, 3.4))
+    figure.subplots_adjust(0.15, 0.15, 0.97, 0.84)
     axes: Any = figure.subplots()
     keys = sorted({point[series] for point in points}, key=lambda key: key or 0)
     for key, colour in zip(keys[::-1][:: -(-len(keys) // CURVES)], _COLOURS, strict=False):
@@ -41,7 +41,7 @@ def _panel(points: list[Row], x: str, series: str, label: str) -> str:
         axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set(xlabel=label, ylabel="right digits", ylim=(0, None))
     axes.grid(alpha=0.3)
-    axes.legend(fontsize=8)
+    figure.legend(fontsize=7.5, loc="upper center", ncols=3, frameon=False, columnspacing=1)
     image = io.BytesIO()
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "kerrsp"}):
         figure.savefig(

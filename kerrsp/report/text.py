@@ -33,7 +33,7 @@ def table(report: Report, by_regime: bool) -> list[list[str]]:
     summary = report.summary
     cells = sorted(summary.cells.items(), key=lambda item: list(summary.groups).index(item[0][0]))
     keyed = cells if by_regime else [((name,), cell) for name, cell in summary.groups.items()]
-    names = [GROUP_NAMES.get(report.kind, "group"), "regime"][: 1 + by_regime]
+    names = [GROUP_NAMES[report.kind], "regime"][: 1 + by_regime]
     head = [*names, "cases", "failed", "worst digits", "needed", "median", "time each", "verdict"]
     return [head] + [
         [*key, str(c.cases), str(c.failed), *map(number, (c.worst, c.required, c.median))]

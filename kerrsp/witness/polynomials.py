@@ -7,14 +7,40 @@ canonical polynomials from Gram-Schmidt. No recurrence of the reference is used.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cmp_to_key
 
-from flint import acb, acb_mat, acb_poly
+from flint import acb, acb_mat, acb_poly, arb, ctx
 
 from ..maths.operator import Problem
 from ..maths.precision import Unresolved, remembered
 from .constants import constants
 
 XI = acb_poly([0, 1])
+
+
+def _noise(x: acb) -> arb:
+    return (abs(x) + 1) * arb(2) ** -(ctx.prec // 3)
+
+
+def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
+    """Indices by Re(turn x). Values too close to order go by the other part, if they may tie."""
+
+    def compare(j: int, k: int) -> int:
+        gap = (values[j] - values[k]).mid()
+        if abs((gap * turn).real) > _noise(values[j]):
+            return -1 if (gap * turn).real < 0 else 1
+        if not may_tie:
+            raise Unresolved("two values are too close for this route to order")
+        return -1 if gap.real + gap.imag < 0 else 1
+
+    return sorted(range(len(values)), key=cmp_to_key(compare))
+
+
+def root(square: acb) -> acb:
+    """The principal root, unless rounding would choose its sign."""
+    if square.real < 0 and abs(square.imag) < abs(square) * _noise(acb(0)):
+        raise Unresolved("a norm is too close to the negative real axis for this route")
+    return square.sqrt()
 
 
 def differential(c: Sequence[acb], f: acb_poly) -> acb_poly:
@@ -44,12 +70,12 @@ def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
         (value, acb_poly([(vectors[q, k] / vectors[0, k]).mid() for q in range(p + 1)]))
         for k, value in enumerate(values)
     ]
-    return sorted(found, key=lambda x: (round(float(x[0].imag), 10), float(x[0].real)))
+    return [found[k] for k in _ordered(values, -1j, problem.is_real or not problem.omega)]
 
 
 def normalised(problem: Problem, p: int, table: Sequence[acb]) -> list[acb_poly]:
     """The multiplex with unit norms."""
-    return [y * (1 / pair(y, y, table).sqrt()).mid() for _, y in multiplex(problem, p)]
+    return [y * (1 / root(pair(y, y, table))).mid() for _, y in multiplex(problem, p)]
 
 
 def gram(problem: Problem, p: int, table: Sequence[acb], power: int) -> list[list[acb]]:
@@ -63,7 +89,7 @@ def roots(problem: Problem, p: int, k: int) -> list[acb]:
     y = multiplex(problem, p)[k][1]
     rows = [[int(j == i - 1) for j in range(p - 1)] + [(-y[i] / y[p]).mid()] for i in range(p)]
     found = acb_mat(rows).eig(algorithm="approx") if p else []
-    return sorted(found, key=lambda x: (round(float(x.real), 10), float(x.imag)))
+    return [found[j] for j in _ordered(found, 1, problem.is_real)]
 
 
 def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
@@ -73,7 +99,7 @@ def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
         f = XI * basis[-1] if basis else acb_poly([1])
         for u in basis:
             f -= u * pair(u, f, table)
-        f *= 1 / pair(f, f, table).sqrt()
+        f *= 1 / root(pair(f, f, table))
         basis.append(acb_poly([x.mid() for x in f.coeffs()]))
     return basis
 

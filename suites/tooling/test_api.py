@@ -17,8 +17,8 @@ from kerrsp.maths.precision import enclose, settle
 
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0, "a": 0.7}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
-OTHER_NAMES = """AccuracyError CanonicalPolynomials Eigenfunction HeunPolynomials InputError KerrspError
-RadialOperator SingularError TrackingError Value jacobi_recurrence"""
+OTHER_NAMES = """AccuracyError CanonicalPolynomials Eigenfunction HeunPolynomials InputError
+KerrspError RadialOperator SingularError TrackingError Value jacobi_recurrence"""
 
 
 def test_public_names():

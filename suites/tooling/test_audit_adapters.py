@@ -172,6 +172,8 @@ def test_known_failures(cli, write):
     assert (done.status, [case["gate"] for case in done.cases]) == (0, ["known failure", "fixed"])
     assert "was broken" in done.out
     assert cli("audit mock.py --known known.toml", *cases(9, 8)).status == 1
+    write("known.toml", "# série", "cp1252")
+    assert "UTF-8" in cli("audit mock.py --known known.toml").err
     write("known.toml", '[[known]]\ncase = "tricomi_u z=9"\n')
     assert "reason" in cli("audit mock.py --known known.toml").err
 

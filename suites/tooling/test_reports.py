@@ -11,7 +11,8 @@ from markdown_it import MarkdownIt
 
 from kerrsp.report import model, page
 
-HOSTILE = "<script>x</script> | ``` **b** [l](http://e.test) <img src=//e.test> &amp; ]]> \x00\x1b[2J\ud800\n# h"
+HOSTILE = "<script>x</script> | ``` **b** [l](http://e.test) "
+HOSTILE += "<img src=//e.test> &amp; ]]> \x00\x1b[2J\ud800\n# h"
 
 
 class Tags(HTMLParser):
@@ -57,7 +58,8 @@ def test_junit_is_well_formed(folder):
 def test_pages_from_saved_json(cli, folder):
     assert (
         cli(
-            "converge tricomi_u a=1.5 b=2 z=3 --method contour --truncation 4,8,16 --precision 20,30 --out c"
+            "converge tricomi_u a=1.5 b=2 z=3 --method contour "
+            "--truncation 4,8,16 --precision 20,30 --out c"
         ).status
         == 0
     )
@@ -87,7 +89,7 @@ def test_damaged_json(cli, folder, edit):
 
 
 def test_empty_report_fails(tmp_path):
-    report = model.Report("audit", "nothing", "", {}, lambda: [])
+    report = model.Report("audit", "nothing", "", {}, list)
     page.write_all(report, tmp_path)
     assert not json.loads((tmp_path / "report.json").read_text())["passed"]
     assert ElementTree.parse(tmp_path / "junit.xml").find("testsuite").get("failures") == "1"

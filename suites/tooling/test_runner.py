@@ -85,6 +85,14 @@ def test_other_settings_are_refused(cli):
     assert cli(f"{small} z=4 --restart").status == 0
 
 
+def test_damaged_result_is_reported(cli):
+    command = "converge tricomi_u a=1 b=2 z=3 --out run"
+    cli(command)
+    path = Path("run/run.jsonl")
+    path.write_text(path.read_text().replace('"verdict"', '"verdigt"'))
+    assert "line 2, has no valid 'verdict'" in cli(command).err
+
+
 def test_default_folder_resumes(cli):
     assert "resuming" not in cli("converge tricomi_u a=1 b=2 z=3").err
     assert "resuming" in cli("converge tricomi_u a=1 b=2 z=3").err

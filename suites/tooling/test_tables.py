@@ -29,7 +29,8 @@ DIALECTS = {
     "empty first column": "," + CSV.replace("\n", "\n,"),
     "semicolons, decimal commas": PLAIN.replace(" ", ";").replace(".", ","),
     "spaces, decimal commas": PLAIN.replace(".", ","),
-    "quoted decimal commas": 'a,omega_re,omega_im\n"0,7","0,5326","-0,0808"\n"0,9","0,6716","-0,0649"',
+    "quoted decimal commas": 'a,omega_re,omega_im\n"0,7","0,5326","-0,0808"\n'
+    '"0,9","0,6716","-0,0649"',
     "CRLF": CSV.replace("\n", "\r\n"),
     "CR": CSV.replace("\n", "\r"),
     "titles": "Kerr modes 2 2 0\n\nTable 1: s = -2, l = 2\n" + PLAIN + "\n\nEnd of table\n",
@@ -45,7 +46,8 @@ DIALECTS = {
     "Fortran complex": "a omega\n0.7 ( 0.5326, -0.0808)\n0.9 (0.6716,-6.49E-2)",
     "Julia": "a\tomega\n0.7\t0.5326 - 0.0808im\n0.9\t0.6716 - 0.0649im",
     "spaced complex": "a omega\n0.7 0.5326 - 0.0808 I\n0.9 0.6716 - 0.0649*I",
-    "Mathematica": "a, omega\n{{0.7`, 0.53\\\n26`32. - 8.08`32.*^-2*I},\n {0.9, 0.6716 - 0.0649*I}}",
+    "Mathematica": "a, omega\n{{0.7`, 0.53\\\n26`32. - 8.08`32.*^-2*I},\n"
+    " {0.9, 0.6716 - 0.0649*I}}",
 }
 
 
@@ -85,6 +87,7 @@ def test_no_number_passes_through_a_double(write):
         ("", "no rows"),
         ("a omega_re omega_im\n# nothing\n", "no rows"),
         (BODY, "line 1: no header"),
+        (PLAIN.replace("-0.0808", "(0.0808)"), "line 2: .*spreadsheet's negative"),
         (PLAIN + "0.95 0.7\n", "line 4: 2 cells"),
         (PLAIN.replace("0.5326", "0.53x6"), "line 2: in the column 'omega_re', '0.53x6'"),
         (PLAIN.replace("0.9 ", "O.9 "), "line 3: in the column 'a'"),

@@ -1,0 +1,103 @@
+"""Seeded random cases from the whole domain, tiny and near-singular inputs among them.
+
+A refusal is allowed. A value must agree with a more exact one, and with the second route.
+Usage: extremes.py [FIRST_SEED [COUNT]]
+"""
+
+import random
+import signal
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from kerrsp import runner
+from kerrsp.catalogue import QUANTITIES, Case
+from kerrsp.errors import AccuracyError, InputError
+from kerrsp.journal import Journal
+from kerrsp.numerals import agreement
+from kerrsp.value import data
+
+SECONDS = 8
+NAMES = [name for name in QUANTITIES if name != "critical_spin"]
+
+
+def draw(random):
+    """A case's name and parameters."""
+
+    def real(size):
+        tiny = f"{random.choice([1, -1, 3])}e-{random.choice([3, 12, 40, 120])}"
+        whole = random.randint(-2 * size, 2 * size) / 2
+        hair = f"{whole}{'0' * random.choice([8, 30, 90])}1"
+        return random.choice([tiny, whole, hair, *[round(random.uniform(-size, size), 3)] * 3])
+
+    def number(size):
+        return random.choice(["{}", "{1}i", "({},{})", "({},{})"]).format(real(size), real(size))
+
+    s, p = random.randint(-2, 2), random.randint(0, 9)
+    l = random.randint(abs(s), 6)
+    values = {"s": s, "l": l, "m": random.choice([0, random.randint(-l, l)]), "p": p}
+    values |= {"n": random.randint(0, 6), "k": random.randint(0, p), "omega": number(2)}
+    values |= {"a": random.choice([0, "1e-50", 0.28, 0.6, 0.7, 0.95, 0.999]), "c": number(12)}
+    values |= {"u": random.choice([0, 1, -1, 0.4, "-0." + "9" * 40]), "xi": number(1)}
+    values |= {"r": random.choice([2.5, 7, 60, "2.0" + "0" * 50 + "1"]), "near": number(20)}
+    values |= {key: number(6) for key in ("b", "z", "q", "alpha", "gamma", "delta", "epsilon")}
+    values |= {"f": [number(3), 1], "g": [1, 0, number(3)]}
+    name = random.choice([*NAMES, *["tricomi_u", "heunc", "spheroidal_eigenvalue"] * 2])
+    if name == "tricomi_u":
+        values["a"] = number(6)
+    return name, {key: values[key] for key in QUANTITIES[name].required}
+
+
+def _late(*_):
+    raise TimeoutError
+
+
+def attempt(case, digits, method=None):
+    signal.signal(signal.SIGALRM, _late)
+    signal.alarm(SECONDS)
+    try:
+        return data(case.evaluate(digits, method))
+    except (AccuracyError, TimeoutError) as error:
+        return error
+    finally:
+        signal.alarm(0)
+
+
+def trial(seed):
+    """The outcome, and what to print about it."""
+    source = random.Random(seed)
+    try:
+        case, digits = Case(*draw(source)), source.choice([3, 10, 30])
+    except InputError:
+        return ["outside the domain", ""]
+    value = attempt(case, digits)
+    if isinstance(value, Exception):
+        return ["slow" if isinstance(value, TimeoutError) else "refused", f"{case}: {value}"]
+    outcome = "confirmed by one route"
+    for method, more in zip(case.quantity.methods, (130, 6), strict=False):
+        other = attempt(case, digits + more, method)
+        if not isinstance(other, Exception):
+            if (reached := agreement(value, other, 99)) < digits:
+                return ["WRONG", f"{case} --digits {digits}: {method} leaves {reached:.1f}"]
+            outcome = "confirmed by both routes" if more == 6 else outcome
+    return [outcome, ""]
+
+
+def main(first=0, count=2000):
+    seeds, counts = range(first, first + count), Counter()
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        Journal(Path(scratch, "run"), {}, count) as saved,
+    ):
+        runner.complete(saved, trial, seeds, lambda _, why: ["CRASH", why], runner.Pool(), "cases")
+        for seed, (outcome, detail) in zip(seeds, saved, strict=True):
+            counts[outcome] += 1
+            if detail:
+                print(outcome, seed, detail)
+    print(dict(counts))
+    return 1 if counts["WRONG"] or counts["CRASH"] or not counts["confirmed by both routes"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
