@@ -207,7 +207,8 @@ def _check_labels(values: dict[str, Any]) -> None:
         if values["l"] > MAX_MODE_L:
             raise InputError(f"modes are limited to l ≤ {MAX_MODE_L}, but l = {values['l']}")
         mode = Inputs(values).mode
-        curves.check_branch(mode)
+        if values.get("a") != 0 or mode.branch:  # at a = 0 neither branch exists yet
+            curves.check_branch(mode)
         if not curves.is_pair(mode.s, mode.l, mode.m, mode.n):
             values.pop("branch", None)
 

@@ -213,9 +213,14 @@ class CanonicalPolynomials:
         """The coefficients of u_p."""
         return self._order("canonical_coefficients", p)
 
-    def expansion(self, p: int) -> Value:
-        """The c_pk in u_p = Σ c_pk y_pk, Eq. 103b."""
-        return self._order("canonical_expansion", p)
+    def expansion(self, p: int, order: int | None = None) -> Value:
+        """The c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
+        p = parameters.integer(0, self.size - 1)("p", p)
+        top = parameters.integer(p, 200)("order", p if order is None else order)
+        method = enclosed(
+            lambda x: routes.expansion(x.problem, p, top), lambda _: heun.lost_bits(top)
+        )
+        return self._operator._run("canonical_expansion", method)
 
     def sigma(self, p: int) -> Value:
         """σ_p0 … σ_p7 of Eqs. 103d, 113 and 115."""

@@ -24,6 +24,7 @@ from .maths import (
     spiral,
 )
 from .maths.exact import Exact, rational
+from .maths.operator import Problem
 from .maths.precision import enclose, settle
 from .methods import Inputs, Kernel, Method
 from .witness import constants, polynomials, series
@@ -211,19 +212,25 @@ def _canonical(
     }
 
 
-def _u(x: Inputs) -> acb_poly:
-    return canonical.Basis(x.problem, x.p + 1).polynomials()[x.p]
+def _u(problem: Problem, p: int) -> acb_poly:
+    return canonical.Basis(problem, p + 1).polynomials()[p]
+
+
+def expansion(problem: Problem, p: int, order: int) -> list[acb]:
+    """u_p in the multiplex of some order."""
+    return heun.Multiplex(problem, order).expand(_u(problem, p))
 
 
 CANONICAL_COEFFICIENTS = _canonical(
-    lambda x: _u(x).coeffs(), lambda x, table: polynomials.orthonormal(x.p + 1, table)[x.p].coeffs()
+    lambda x: _u(x.problem, x.p).coeffs(),
+    lambda x, table: polynomials.orthonormal(x.p + 1, table)[x.p].coeffs(),
 )
 CANONICAL_SIGMA = _canonical(
     lambda x: canonical.Basis(x.problem, x.p + 2).sigma(x.p),
     lambda x, table: polynomials.sigma(x.problem, x.p, table),
 )
 CANONICAL_EXPANSION = _canonical(
-    lambda x: heun.Multiplex(x.problem, x.p).expand(_u(x)),
+    lambda x: expansion(x.problem, x.p, x.p),
     lambda x, table: polynomials.expansion(x.problem, x.p, table),
 )
 

@@ -174,7 +174,7 @@ def test_natural_general_form(check, point):
 @claim("Eq. C1", "derived", "L f = A f in the standard parameters of the confluent Heun equation")
 def test_standard_parameters(check, point):
     x, xi, value = paper.Radial(point), mp.mpf("0.2"), "2.5-1i"
-    found = kerrsp.RadialOperator(**point, digits=2 * check.work).heun_parameters(value)
+    found = kerrsp.RadialOperator(**point, digits=3 * check.work // 2 + 40).heun_parameters(value)
     y, dy, ddy = check.derivatives(lambda z, d: kerrsp.heunc(**found, z=z, digits=d), "-0.25")
 
     def f(v):

@@ -56,6 +56,8 @@ def test_expansion_in_heun_polynomials(check, point, basis):
     ]
     weights, values = found.expansion(p).to_mpmath(), heun.eigenvalues().to_mpmath()
     check.agree(paper.combine(*zip(weights, ys, strict=True)), u[p])
+    lower = found.expansion(2, order=p).to_mpmath()
+    check.agree(paper.combine(*zip(lower, ys, strict=True)), [*u[2], 0, 0])
     v = paper.combine(*((c * x, y) for c, x, y in zip(weights, values, ys, strict=True)))
     check.agree(paper.combine((1, v), (radial.mu(p), [0, *u[p]])), radial.differential(u[p]))
 

@@ -56,6 +56,16 @@ def test_spiral_refuses(check, label):
     check.routes("moment", **point)
 
 
+@pytest.mark.regime("high overtone")
+def test_root_where_a_curve_leaves_the_axis(check):
+    """The n = 8 curves start with Re ω = 0, below the threshold, and cross it at once."""
+    label = FUNDAMENTAL | {"n": 8, "branch": 0}
+    a = kerrsp.critical_spin(**label, digits=16)[0]
+    check.that(0.0035 < float(a) < 0.006, f"the first root is {a}")
+    omega = kerrsp.omega(**label, a=a, digits=16, method="leaver").to_mpmath()
+    check.that(check.measure(squared_form(2, omega), a) > 14, "Eq. 56 does not hold there")
+
+
 @pytest.mark.parametrize(("l", "m"), [(3, 3), (2, 1), (2, -2)])
 def test_modes_without_one(check, l, m):
     label = {"s": -2, "l": l, "m": m, "n": 0}

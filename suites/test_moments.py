@@ -75,7 +75,9 @@ def test_u_at_small_argument(check):
         return limit, check.value("tricomi_u", a="1.5", b=y, z="1e-30")
 
     check.refuted(*both("4.3"))
-    check.that(check.measure(*both("-4.3")) > 29, "the limit fails for y < 0 too")
+    check.that(
+        check.measure(*both("-4.3")) > min(29, check.digits), "the limit fails for y < 0 too"
+    )
 
 
 @claim("Eqs. 68, 69", "corrected", "large moments follow a Bessel K of 2√(-B2 p), not p^(-1-B1)")

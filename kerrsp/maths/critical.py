@@ -32,11 +32,9 @@ def squared_form(m: int, a: arb, omega: arb) -> arb:
 
 def _brackets(mode: Mode) -> list[float]:
     """Approximate roots, from sign changes along the followed curve."""
-    curves.seed(mode, LAST_SPIN)
-    curve, last = curves.curve(mode), math.asin(LAST_SPIN)
-    knots = [node.t for node in curve.nodes if node.t < last] + [last]
-    grid = [u + (v - u) * k / 8 for u, v in pairwise(knots) for k in range(8)] + [last]
-    gaps = [curve.at(t).omega.real - mode.m * math.tan(t / 2) / 2 for t in grid]
+    knots = curves.knots(mode, LAST_SPIN)
+    grid = [u + (v - u) * k / 8 for u, v in pairwise(knots) for k in range(8)] + knots[-1:]
+    gaps = [curves.rough(mode, t).omega.real - mode.m * math.tan(t / 2) / 2 for t in grid]
     for t, before, gap, after in zip(grid[1:], gaps, gaps[1:], gaps[2:], strict=False):
         grazes = before * after > 0 and abs(gap) <= min(abs(before), abs(after))
         if grazes and abs(gap) < abs(before + after - 2 * gap) / 4 + 1e-7 * math.cos(t):
@@ -53,7 +51,6 @@ def _brackets(mode: Mode) -> list[float]:
 
 def spins(mode: Mode, digits: int, route: str = "canonical", form: Form = threshold) -> list[acb]:
     """Every a* up to LAST_SPIN, in increasing order."""
-    curves.check_branch(mode)
     if mode.m < 0:  # the threshold is negative, and Re ω is not
         return []
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
@@ -329,17 +330,30 @@ def _curves(mode: Mode) -> tuple[Curve, Curve]:
     return Curve(mode, start, step), Curve(mode, start, -step)
 
 
-def curve(mode: Mode) -> Curve:
-    """The curve towards a = 1."""
-    return _curves(mode)[0]
+def knots(mode: Mode, a: float) -> list[float]:
+    """The t of each node, from where the curve begins, up to the spin a."""
+    seed(mode, a)
+    up, down = _curves(mode)
+    nodes = up.nodes
+    if is_pair(mode.s, mode.l, mode.m, mode.n):
+        with suppress(TrackingError):  # it begins on the imaginary axis
+            down.at(0.0)
+        nodes = nodes + down.nodes
+    last = math.asin(a)
+    return sorted({last, *(node.t for node in nodes if node.t < last)})
+
+
+def rough(mode: Mode, t: float) -> Node:
+    """The curve at t, by interpolation alone."""
+    up, down = _curves(mode)
+    return (up if t >= up.nodes[0].t else down).at(t)
 
 
 def seed(mode: Mode, a: float) -> Node:
     """The mode at spin a, to about six digits."""
     with working(64):  # its lock also guards the cached curves
-        up, down = _curves(mode)
         t = math.asin(a)
-        node = (up if t >= up.nodes[0].t else down).at(t)
+        node = rough(mode, t)
         if node.error <= TOLERANCE * math.cos(t) * 2:
             return node
         try:

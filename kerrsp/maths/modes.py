@@ -80,7 +80,6 @@ def refine(
 @lru_cache(maxsize=256)
 def solve(mode: Mode, a: Fraction, digits: int, route: str = "canonical") -> tuple[acb, acb]:
     """ω and A of a labelled mode."""
-    curves.check_branch(mode)
     if a == 0 and mode.n == curves.special_overtone(mode.s, mode.l):
         raise SingularError(
             f"at a = 0 the place of n = {mode.n} is taken by the algebraically special frequency "
