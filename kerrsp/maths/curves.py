@@ -171,7 +171,7 @@ class Curve:
     def __init__(self, mode: Mode, start: Node, step: float) -> None:
         self.mode, self.nodes, self.step = mode, [start], step
         self.sign = math.copysign(1, step)
-        self.level = self.stalled = 0
+        self.level = 0
         #: Blocks until coarser arithmetic is tried again, and how many after its next failure.
         self.wait, self.patience = 0, 3
         self.end: str | None = None
@@ -221,18 +221,16 @@ class Curve:
             if miss <= 1:
                 self.nodes.append(node._replace(error=tolerance, order=len(behind)))
                 self._watch_axis(last, node)
-                # Short steps that will not grow are the mark of rounding noise.
-                short = abs(step) < 0.004 * min(scale, last.t)
-                self.stalled = self.stalled + (factor < 1.1) if short else 0
-                return self.level > 0 or self.stalled < 12
+                return True
         return False
 
     def _confirmed(self) -> bool:
-        """Whether finer arithmetic finds the last node too."""
+        """Whether finer arithmetic finds the last node too, well within the noise that would
+        throw the predictor off."""
         node = self.nodes[-1]
-        tolerance = 0.03 * TOLERANCE * math.cos(node.t)
+        tolerance = 0.002 * TOLERANCE * math.cos(node.t)
         try:
-            finer = _correct(self.mode, node, LEVELS[self.level + 1], 1e4 * tolerance)
+            finer = _correct(self.mode, node, LEVELS[self.level + 1], 1e5 * tolerance)
         except Unresolved:
             return False
         return _distance(finer, node) < tolerance
@@ -263,7 +261,7 @@ class Curve:
             self.step, self.end = step, None
             raise
         del self.nodes[kept:]
-        self.step, self.end, self.stalled, self.level = step, None, 0, self.level + 1
+        self.step, self.end, self.level = step, None, self.level + 1
         self.wait, self.patience = self.patience, 3 * self.patience
 
     def _watch_axis(self, last: Node, node: Node) -> None:

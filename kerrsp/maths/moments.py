@@ -142,7 +142,7 @@ def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[a
     """
     size = len(rows[0])
     moments = acb_poly(list(table[: 2 * size - 1]))
-    pairings = [(moments * acb_poly(list(row[::-1]))) for row in rows]
+    pairings = (moments * acb_poly(list(row[::-1])) for row in rows)
     columns = [[f[size - 1 + q] for q in range(size)] for f in pairings]
     found = [[acb(0)] * len(rows) for _ in rows]
     for start in range(0, len(rows), BLOCK):
