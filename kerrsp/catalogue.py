@@ -8,7 +8,7 @@ from typing import Any
 
 from . import parameters, routes
 from .errors import InputError
-from .maths import curves
+from .maths import labels
 from .maths.precision import working
 from .methods import Inputs, Method
 from .numerals import shorten
@@ -208,8 +208,8 @@ def _check_labels(values: dict[str, Any]) -> None:
             raise InputError(f"modes are limited to l ≤ {MAX_MODE_L}, but l = {values['l']}")
         mode = Inputs(values).mode
         if values.get("a") != 0 or mode.branch:  # at a = 0 neither branch exists yet
-            curves.check_branch(mode)
-        if not curves.is_pair(mode.s, mode.l, mode.m, mode.n):
+            labels.check_branch(mode)
+        if not labels.is_pair(mode.s, mode.l, mode.m, mode.n):
             values.pop("branch", None)
 
 

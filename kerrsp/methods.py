@@ -10,8 +10,8 @@ from typing import Any
 
 from .errors import AccuracyError
 from .maths import modes
-from .maths.curves import Mode
 from .maths.exact import Exact
+from .maths.labels import Mode
 from .maths.operator import Problem
 from .maths.precision import GUARD, bits, enclose, held_digits, mapped, settle, widen, working
 

@@ -94,8 +94,9 @@ def functions(check, where):
 
 
 @claim("Discussion", "derived", "eigenfunctions at one frequency are orthogonal")
+@claim("Discussion", "derived", "projection recovers the coefficients of a mixture")
 @pytest.mark.parametrize("where", POINTS)
-def test_orthogonality(check, functions):
+def test_orthogonality_and_projection(check, functions):
     """By Eq. 46, from power series and U: no canonical polynomial enters the products."""
     found, series, table = functions
     norms = [f.pairings(1)[1].sqrt() for f in found]
@@ -104,12 +105,6 @@ def test_orthogonality(check, functions):
         for f, x in zip(series, norms, strict=True)
     ]
     check.agree(gram, mp.eye(3).tolist())
-
-
-@claim("Discussion", "derived", "projection recovers the coefficients of a mixture")
-@pytest.mark.parametrize("where", POINTS)
-def test_projection(check, functions):
-    found, series, _ = functions
     weights = [acb(2, -1), acb(0.25), acb(0, 3)]
     mixture = sum((f * w for f, w in zip(series, weights, strict=True)), acb_poly([]))
     check.agree([f.project(mixture) for f in found], weights)

@@ -10,7 +10,7 @@ from flint import acb
 from .. import numerals
 from ..catalogue import Case
 from ..errors import KerrspError
-from ..maths import curves
+from ..maths import curves, labels
 from ..maths.precision import working
 from ..numerals import Numeral
 from ..report.model import Row
@@ -57,7 +57,7 @@ def _relabelled(case: Case) -> Iterator[tuple[str, str, dict[str, Any]]]:
         )
         for n in near:
             hint = ", as when n is counted from 1 (--convention n-from-1)" * (n == x["n"] - 1)
-            if curves.is_pair(x["s"], x["l"], x["m"], n):
+            if labels.is_pair(x["s"], x["l"], x["m"], n):
                 for branch in (0, 1):
                     yield (
                         f"the n = {n} overtone, branch {branch}{hint}",

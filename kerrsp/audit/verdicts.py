@@ -11,7 +11,7 @@ from typing import Any
 from .. import numerals, parameters
 from ..catalogue import Case
 from ..errors import KerrspError
-from ..maths import curves
+from ..maths import labels
 from ..maths.exact import Exact
 from ..maths.precision import bits, working
 from ..numerals import Numeral
@@ -46,7 +46,7 @@ def _branches(claim: Claim, dialect: Dialect) -> list[dict[str, int]]:
     with suppress(KerrspError):
         if "n" in claim.parameters and "branch" not in claim.parameters:
             mode = dialect.ours(claim.quantity, {**claim.parameters, "branch": 0}).inputs.mode
-            if curves.is_pair(mode.s, mode.l, mode.m, mode.n):
+            if labels.is_pair(mode.s, mode.l, mode.m, mode.n):
                 return [{"branch": 0}, {"branch": 1}]
     return [{}]
 

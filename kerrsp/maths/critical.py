@@ -10,8 +10,8 @@ from flint import acb, arb
 
 from ..errors import TrackingError
 from . import curves, modes, tridiagonal
-from .curves import Mode
 from .exact import fraction
+from .labels import Mode
 from .precision import bits, working
 from .roots import polish
 

@@ -7,6 +7,7 @@ share nothing with `operator`, so this route is independent of the paper's const
 from __future__ import annotations
 
 import math
+from operator import mul
 
 from flint import acb
 
@@ -64,7 +65,7 @@ class Recurrence:
         product: dict[int, Number] = {0: zero + 1}  # of the two series
         for k in range(order + 1):
             j = k + 1
-            partial = sum((u[i] * shifted[j - i] for i in range(k)), zero)
+            partial = sum(map(mul, u[:k], shifted[j::-1]), zero)
             if k < 2:
                 u[k] = -self.rate if k else zero + 1
             else:
@@ -76,7 +77,7 @@ class Recurrence:
             for i in range(k, order + 2, 2):
                 shifted[i] += term
                 term = term * -i / (i - k + 2)
-            product[k] = mid(sum((u[i] * shifted[k - i] for i in range(k + 1)), zero))
+            product[k] = mid(sum(map(mul, u, shifted[k::-1]), zero))
         return u[: order + 1]
 
     def plan(self, digits: float) -> tuple[int, list[Number]]:

@@ -9,9 +9,9 @@ from functools import lru_cache
 from flint import acb, arb, ctx
 
 from ..errors import SingularError, TrackingError
-from . import angular, canonical, curves, leaver, spherical, tridiagonal
-from .curves import Mode
+from . import angular, canonical, curves, labels, leaver, spherical, tracking, tridiagonal
 from .exact import rational
+from .labels import Mode
 from .operator import Operator
 from .precision import GUARD, bits, magnitude, widen, working
 from .roots import polish
@@ -80,7 +80,7 @@ def refine(
 @lru_cache(maxsize=256)
 def solve(mode: Mode, a: Fraction, digits: int, route: str = "canonical") -> tuple[acb, acb]:
     """ω and A of a labelled mode."""
-    if a == 0 and mode.n == curves.special_overtone(mode.s, mode.l):
+    if a == 0 and mode.n == labels.special_overtone(mode.s, mode.l):
         raise SingularError(
             f"at a = 0 the place of n = {mode.n} is taken by the algebraically special frequency "
             f"{-mode.n / 4:g}i, which is no ordinary mode; pass that value as omega"
@@ -88,7 +88,7 @@ def solve(mode: Mode, a: Fraction, digits: int, route: str = "canonical") -> tup
     seed = curves.seed(mode, float(a))
     omega, separation = refine(mode, a, acb(seed.omega), acb(seed.separation), digits, route)
     drift = magnitude(complex(omega) - seed.omega)
-    if drift > math.log10(100 * curves.TOLERANCE * math.cos(seed.t)):
+    if drift > math.log10(100 * tracking.TOLERANCE * math.cos(seed.t)):
         raise TrackingError(f"the root for {mode} at a = {float(a)} left the curve that it names")
     if not omega.real > 0:
         raise TrackingError(f"the curve {mode} meets the imaginary axis before a = {float(a)}")

@@ -9,7 +9,7 @@ from flint import acb
 from timing import digits, python, timed
 
 import kerrsp
-from kerrsp.maths import curves, modes
+from kerrsp.maths import labels, modes
 from kerrsp.report.text import duration, markdown_table
 from kerrsp.validation.paper import number
 
@@ -56,7 +56,7 @@ def whole_process():
 def refinement():
     right = kerrsp.omega(**MODE, digits=90, method="leaver")
     omega, value = (complex(f(**MODE, digits=10)) for f in (kerrsp.omega, kerrsp.separation))
-    label = curves.Mode(-2, 2, 2, 0)
+    label = labels.Mode(-2, 2, 2, 0)
 
     def plain(depth):
         return in_mpmath(baselines.leaver, MODE, number(omega), number(value), depth, dps=68)

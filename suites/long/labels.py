@@ -12,7 +12,7 @@ from pathlib import Path
 import kerrsp
 from kerrsp import runner
 from kerrsp.journal import Journal
-from kerrsp.maths.curves import is_pair
+from kerrsp.maths.labels import is_pair
 
 SPINS = ("0.5", "0.9", "0.99", "0.9999")
 

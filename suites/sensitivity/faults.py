@@ -66,7 +66,7 @@ FAULTS = [
      "mode.l, mode.n)\n        start", "mode.l, mode.n + (mode.n > 9))\n        start"),
     (BRANCH, "the n = 8 branches swapped", CURVES,
      "lambda node: -node.omega.imag", "lambda node: node.omega.imag"),
-    (BRANCH, "curves followed through the imaginary axis", CURVES,
+    (BRANCH, "curves followed through the imaginary axis", "maths/tracking.py",
      "                self._watch_axis(last, node)\n", ""),
     (BRANCH, "λ ordered by real part", HEUN, "else (x.imag, y.imag)", "else (x.real, y.real)"),
     (BRANCH, "l followed without step control", "maths/spherical.py",

@@ -1,0 +1,43 @@
+"""What (s, l, m, n) and `branch` name."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class Mode:
+    """The label of a quasinormal curve."""
+
+    s: int
+    l: int
+    m: int
+    n: int
+    branch: int | None = None
+
+    def __str__(self) -> str:
+        branch = "" if self.branch is None else f", branch {self.branch}"
+        return f"(s, l, m, n) = ({self.s}, {self.l}, {self.m}, {self.n}){branch}"
+
+
+def special_overtone(s: int, l: int) -> int | None:
+    """The n whose place is taken by the algebraically special frequency -i n / 4."""
+    return (l - 1) * l * (l + 1) * (l + 2) // 3 if abs(s) == 2 else None
+
+
+def is_pair(s: int, l: int, m: int, n: int) -> bool:
+    """Whether n names two curves, told apart by `branch`."""
+    return l == 2 and n == special_overtone(s, l) and m > 0
+
+
+def check_branch(mode: Mode) -> None:
+    """Require `branch` where n names a pair, and refuse a second branch elsewhere."""
+    if is_pair(mode.s, mode.l, mode.m, mode.n):
+        if mode.branch is None:
+            raise InputError(
+                f"{mode} names a pair of curves: give branch=0 (the less damped) or branch=1"
+            )
+    elif mode.branch:
+        raise InputError("branch=1 exists only for |s| = 2, l = 2, m > 0, n = 8")
