@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import hashlib
 import json
 import os
 import tomllib
@@ -56,6 +57,12 @@ def read_lines(path: Path, strict: bool = True, limit: int = -1) -> Iterator[str
 def read_text(path: Path) -> str:
     """The whole of a user's text file."""
     return "".join(read_lines(path))
+
+
+def fingerprint(path: Path) -> str:
+    """A file's hash."""
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def read_toml(path: Path) -> dict[str, Any]:

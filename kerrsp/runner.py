@@ -180,7 +180,7 @@ def complete(
     left = journal.total - journal.done
     if journal.done:
         print(
-            f"resuming: {journal.done} of {journal.total} are saved in {journal.path}",
+            f"resuming: {journal.done} of {journal.total} tasks are saved in {journal.path}",
             file=sys.stderr,
         )
     if not left:

@@ -11,9 +11,10 @@ from pathlib import Path
 from .. import __version__, runner
 from ..journal import Journal
 from ..report.model import Report, Row, check_rows, versions
+from .calls import AdapterSource
 from .diagnosis import Normalisations
 from .gate import Gate
-from .sources import AdapterSource, TableSource
+from .readings import TableSource
 
 
 @contextmanager

@@ -108,6 +108,7 @@ class Table:
         if len(row) != width:
             raise InputError(
                 f"{len(row)} cells, where the columns are {width}: {', '.join(self._headings)}"
+                + "; --columns takes skip for one to ignore" * (len(row) > width)
             )
         return row
 

@@ -13,9 +13,10 @@ from ..errors import InputError
 from ..report.model import printable
 from ..report.text import outcome
 from . import adapter
+from .calls import AdapterSource, Call
 from .conventions import Dialect
 from .gate import Gate
-from .sources import AdapterSource, Call, Terms
+from .verdicts import Terms
 
 
 class _Case(pytest.Item):

@@ -41,6 +41,20 @@ class Claim:
     anchor: Claim | None = None
 
 
+@dataclass(frozen=True)
+class Terms:
+    """What an audit demands, and the words of a command that repeats it."""
+
+    dialect: Dialect
+    require: float | None
+    command: tuple[str, ...]
+
+
+def usable(value: Any) -> bool:
+    """Whether a value can fix a normalisation."""
+    return isinstance(value, Numeral) and value.finite and bool(value.re or value.im)
+
+
 def _branches(claim: Claim, dialect: Dialect) -> list[dict[str, int]]:
     """Both branches, if the claim names a pair and no branch."""
     with suppress(KerrspError):

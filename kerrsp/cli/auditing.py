@@ -88,9 +88,12 @@ def audit(
 ) -> int:
     """Measure how many digits a code or a table gets right, and say why not more."""
     from .. import parameters, runner
-    from ..audit import conventions, gate, run, sources
+    from ..audit import conventions, gate, run
     from ..audit.adapter import Adapter
+    from ..audit.calls import AdapterSource
+    from ..audit.readings import TableSource
     from ..audit.table import Table
+    from ..audit.verdicts import Terms
 
     given = parameters.assignments(assignments or [])
     factor = parameters.exact("scale", scale or 1)
@@ -112,22 +115,20 @@ def audit(
     gating = gate.Gate(baseline, known)
     if save_baseline:
         gate.check_replaceable(save_baseline)
-    source: sources.AdapterSource | sources.TableSource
+    source: AdapterSource | TableSource
     if _is_adapter(target):
         if columns or line:
             raise InputError("--columns and --line are for tables")
-        terms = sources.Terms(dialect, needed, ("kerrsp", "audit", target, *flags))
-        source = sources.AdapterSource(
+        terms = Terms(dialect, needed, ("kerrsp", "audit", target, *flags))
+        source = AdapterSource(
             Adapter.load(target, limit), terms, quantity or [], case or [], given
         )
     else:
         if quantity or case:
             raise InputError("--quantity and --case are for adapters; a table takes quantity=NAME")
-        terms = sources.Terms(
-            dialect, needed, ("kerrsp", "audit", target, *(assignments or []), *flags)
-        )
+        terms = Terms(dialect, needed, ("kerrsp", "audit", target, *(assignments or []), *flags))
         table = Table(Path(target), given, columns.split(",") if columns else None)
-        source = sources.TableSource(table, terms, line or [])
+        source = TableSource(table, terms, line or [])
     common.prepare(out)
     pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
     with run.audit(source, gating, pool, typed, out, restart) as (plain, gated):

@@ -87,9 +87,7 @@ def converge(
         folder, runner.Pool(workers, scheduler), common.command_line(context), restart
     ) as report:
         _show_points(report)
-        status = common.publish(report, folder)
-    typer.echo(f"the run and its reports are in {folder}", err=True)
-    return status
+        return common.publish(report, folder)
 
 
 def report(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -11,9 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from .. import runner
+from .. import files, runner
 from ..audit.adapter import Adapter
-from ..audit.sources import fingerprint
 from ..catalogue import Case
 from ..errors import InputError
 from ..journal import Journal
@@ -56,7 +56,7 @@ class Sweep:
             self.settings["adapter"] = [
                 adapter.name,
                 adapter.version,
-                file.is_file() and fingerprint(file),
+                file.is_file() and files.fingerprint(file),
             ]
 
     def default_folder(self) -> Path:
@@ -69,6 +69,7 @@ class Sweep:
         grid, adapter = self.grid, self.adapter
         total = grid.count * len(self.methods)
         with Journal(folder / "run.jsonl", self.settings, total, restart, check_rows) as journal:
+            print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
             studies = (
                 Study.of(grid, case, method, adapter)
                 for case in grid.cases()

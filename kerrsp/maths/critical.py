@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 from flint import acb, arb
@@ -32,6 +33,7 @@ def squared_form(m: int, a: arb, omega: arb) -> arb:
 
 def _brackets(mode: Mode) -> list[float]:
     """Approximate roots, from sign changes along the followed curve."""
+    mode = replace(mode, s=-abs(mode.s))
     knots = curves.knots(mode, LAST_SPIN)
     grid = [u + (v - u) * k / 8 for u, v in pairwise(knots) for k in range(8)] + knots[-1:]
     gaps = [curves.rough(mode, t).omega.real - mode.m * math.tan(t / 2) / 2 for t in grid]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import product
 
@@ -100,6 +101,9 @@ def rough(mode: Mode, t: float) -> Node:
 
 def seed(mode: Mode, a: float) -> Node:
     """The mode at spin a, to about six digits."""
+    if mode.s > 0:  # the same curve serves for -s
+        node = seed(replace(mode, s=-mode.s), a)
+        return node._replace(separation=node.separation - 2 * mode.s)
     with working(64):  # its lock also guards the cached curves
         t = math.asin(a)
         node = rough(mode, t)

@@ -19,7 +19,7 @@ class Mode:
 
     def __str__(self) -> str:
         branch = "" if self.branch is None else f", branch {self.branch}"
-        return f"(s, l, m, n) = ({self.s}, {self.l}, {self.m}, {self.n}){branch}"
+        return f"(|s|, l, m, n) = ({abs(self.s)}, {self.l}, {self.m}, {self.n}){branch}"
 
 
 def special_overtone(s: int, l: int) -> int | None:

@@ -11,7 +11,7 @@ from . import plots, text
 from .model import Cell, Report, printable
 
 #: Most convergence studies that one page plots; the worst come first.
-PLOTTED = 8
+PLOTTED = 4
 
 
 def _shade(cell: Cell, top: float) -> str:

@@ -99,14 +99,14 @@ def test_default_folder_resumes(cli):
 
 
 def test_table_audit_resumes(cli, write):
-    write("t.dat", "z tricomi_u\n" + "".join(f"{z} {1 / z:.9e}\n" for z in range(1, 3001)))
+    write("t.dat", "z tricomi_u\n" + "".join(f"{z} {1 / z:.9e}\n" for z in range(1, 6001)))
     command = "audit t.dat a=1 b=2 --out run"
     process = start(command)
     wait_for(lambda: len(saved("run")) > 10)
     process.kill()
     process.wait()
     done = cli(command)
-    assert ("resuming" in done.err, done.report["verdicts"]) == (True, {"pass": 3000})
+    assert ("resuming" in done.err, done.report["verdicts"]) == (True, {"pass": 6000})
 
 
 def test_a_task_that_kills_its_worker_fails_alone(tmp_path):

@@ -14,7 +14,7 @@ def test_run(cli):
     shutil.copy(STORED / "run-1.jsonl", "run/run.jsonl")
     study = "tricomi_u a=1.5 b=2 z=3,4 --method contour --precision 20 --truncation 4,8"
     done = cli(f"converge {study} --out run")
-    assert "2 of 2 are saved" in done.err
+    assert "2 of 2 tasks are saved" in done.err
     assert done.cases == json.loads((STORED / "report-1.json").read_text())["cases"]
 
 

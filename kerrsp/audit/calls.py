@@ -1,51 +1,23 @@
-"""The two sources of values, adapters and tables, as tasks for the runner."""
+"""An adapter and its cases, as tasks for the runner."""
 
 from __future__ import annotations
 
-import hashlib
 import math
 import shlex
-from collections import OrderedDict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from .. import cases, catalogue, parameters
 from ..catalogue import Case
 from ..errors import InputError, KerrspError
-from ..numerals import Numeral
 from ..report.model import Row
 from . import verdicts
 from .adapter import Adapter
-from .conventions import Dialect
-from .table import Line, Table
-from .verdicts import RADIAL, Claim
+from .verdicts import RADIAL, Claim, Terms, usable
 
 #: The requirement for a code that states no accuracy.
 DEFAULT_DIGITS = 10
-#: Most solutions whose normalisation a table's reader remembers at once.
-MAX_ANCHORS = 10_000
-
-
-@dataclass(frozen=True)
-class Terms:
-    """What an audit demands, and the words of a command that repeats it."""
-
-    dialect: Dialect
-    require: float | None
-    command: tuple[str, ...]
-
-
-def fingerprint(path: Path) -> str:
-    """A file's hash."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
-def _usable(value: Any) -> bool:
-    return isinstance(value, Numeral) and value.finite and bool(value.re or value.im)
 
 
 @dataclass(frozen=True)
@@ -83,7 +55,7 @@ class Call:
             "r": parameters.exact("r", "5.5" if claim.parameters["r"] != 5.5 else 7),
         }
         answer = self.adapter.call(name, values, self.digits, self.variant)
-        return Claim(name, values, answer.value) if _usable(answer.value) else None
+        return Claim(name, values, answer.value) if usable(answer.value) else None
 
     def _row(self) -> Row:
         claim, dialect = self._claim(), self.terms.dialect
@@ -201,94 +173,3 @@ class AdapterSource:
     def tasks(self) -> Iterator[Call]:
         """A call for each case and variant."""
         return iter(self.calls)
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One row of a table."""
-
-    terms: Terms
-    line: Line
-
-    def _row(self, claim: Claim) -> Row:
-        dialect = self.terms.dialect
-        if claim.value is None:
-            return verdicts.blank(claim, dialect, "unsupported", None, "its value is left empty")
-        if claim.anchor and replace(claim, anchor=None) == claim.anchor:
-            return verdicts.blank(
-                claim, dialect, "anchor", None, "this value fixes the normalisation"
-            )
-        return verdicts.judge(claim, dialect, self.terms.require)
-
-    def _labelled(self, found: Row) -> Row:
-        number = self.line.number
-        reproduce = shlex.join([*self.terms.command, "--line", str(number)])
-        message = f"line {number}: {found['message']}" if found["message"] else ""
-        return found | {"line": number, "message": message, "reproduce": reproduce}
-
-    def run(self) -> list[Row]:
-        """Judge each value of the row."""
-        return [self._labelled(self._row(claim)) for claim in self.line.claims]
-
-    def lost(self, why: str) -> list[Row]:
-        """The rows for a line at which kerrsp itself failed."""
-        why = f"kerrsp failed, not the table: {why}"
-        return [
-            self._labelled(verdicts.blank(c, self.terms.dialect, "error", False, why))
-            for c in self.line.claims
-        ]
-
-
-class TableSource:
-    """A table's rows. The whole file is read once first, so that a fault in it shows at once."""
-
-    def __init__(self, table: Table, terms: Terms, numbers: Sequence[int] = ()) -> None:
-        self.table, self.numbers = table, set(numbers)
-        self.terms = replace(terms, dialect=terms.dialect.plus(*table.layout.conventions))
-        self.count, refusal, valid = 0, "", False
-        for line in table:
-            self.count += not numbers or line.number in self.numbers
-            for claim in () if valid else line.claims:
-                try:
-                    valid = bool(verdicts.first_case(claim, self.terms.dialect))
-                except InputError as error:
-                    refusal = refusal or f"{table.path}, line {line.number}: {error}"
-        if not valid:
-            raise InputError(f"{refusal}; no row is within the domain")
-        if not self.count:
-            raise InputError(f"{table.path} has no row at line {min(self.numbers)}")
-        self.title, self.notes, self.complete = (
-            f"Audit of {table.path.name}",
-            table.notes(),
-            not numbers,
-        )
-        digest = fingerprint(table.path)
-        self.versions = {table.path.name: f"sha256:{digest[:12]}"}
-        self.identity: dict[str, Any] | None = {
-            "table": digest,
-            "options": list(terms.command[3:]),
-            "lines": sorted(self.numbers),
-        }
-
-    def _anchored(self, claim: Claim, anchors: OrderedDict[str, Claim]) -> Claim:
-        with suppress(KerrspError):
-            if claim.quantity in RADIAL:
-                case = verdicts.first_case(claim, self.terms.dialect)
-                key = str(case.changed(r=100)).replace("_derivative", "")
-                if key not in anchors and _usable(claim.value):
-                    anchors[key] = claim
-                    if len(anchors) > MAX_ANCHORS:
-                        anchors.popitem(last=False)
-                return replace(claim, anchor=anchors.get(key))
-        return claim
-
-    def tasks(self) -> Iterator[Reading]:
-        """A reading for each row."""
-        anchors: OrderedDict[str, Claim] = OrderedDict()
-        for line in self.table:
-            if "free-normalisation" in self.terms.dialect.names:
-                line = replace(
-                    line, claims=[self._anchored(claim, anchors) for claim in line.claims]
-                )
-            if not self.numbers or line.number in self.numbers:
-                yield Reading(self.terms, line)
