@@ -96,6 +96,9 @@ def explains(
     """
     shifts = [s for s in _shifts(cells) if s[2] < digits + 7]  # finer ones are too small to matter
 
+    # A shift that explains both parts is no coincidence only if it gains several digits.
+    telling = bool(value.re and value.im) and digits < required - 2
+
     def at(name: str, shift: Exact) -> acb:
         return ball(expected_at({name: parameters.exact(name, cells[name]) + shift}))
 
@@ -103,7 +106,7 @@ def explains(
         with working(bits(required + 20)):
             centre, target = ball(expected_at({})), ball(value)
             allowed = abs(centre) * 10 ** -acb(required).real
-            if len(shifts) == 1 and (shifts[0][2] >= ROUNDED_FIGURES or (value.re and value.im)):
+            if len(shifts) == 1 and (shifts[0][2] >= ROUNDED_FIGURES or telling):
                 name, half, _ = shifts[0]
                 share, moved, slope = Fraction(0), centre, at(name, half) - centre
                 for _ in range(2 + int(required) // 2):

@@ -94,7 +94,7 @@ def show(report: Report) -> None:
 
 def markdown_text(text: object) -> str:
     """Text that Markdown shows as it is, on one line."""
-    return re.sub(r"[\\`*_\[\]<>|&~#!$@:]", r"\\\g<0>", " ".join(printable(text).split()))
+    return re.sub(r"[\\`*_\[\]<>|&~#!$@]|:(?=\S)", r"\\\g<0>", " ".join(printable(text).split()))
 
 
 def markdown_table(rows: Sequence[Sequence[object]]) -> str:

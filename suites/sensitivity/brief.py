@@ -6,7 +6,7 @@ import pytest
 
 #: A fault can send the precision up to its cap. That is slow, and a slow test is not a catch.
 SECONDS = 12
-LATE = "deadline passed"
+LATE, ENDED = "deadline passed", "its suite has ended"
 ended = set()
 
 
@@ -19,8 +19,9 @@ def _late(*_):
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_runtest_protocol(item):
-    return True if item.path in ended else None
+def pytest_runtest_setup(item):
+    if item.path in ended:
+        pytest.skip(ENDED)
 
 
 @pytest.hookimpl(wrapper=True)

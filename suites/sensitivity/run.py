@@ -13,7 +13,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from brief import LATE, SECONDS
+from brief import ENDED, LATE, SECONDS
 from faults import FAULTS
 
 import kerrsp
@@ -70,7 +70,9 @@ def trial(fault, first):
             )
         rows = map(json.loads, (root / "rows").read_text(encoding="utf-8").splitlines())
         marks = {
-            row["group"]: "○" if LATE in row["message"] else "●" for row in rows if not row["ok"]
+            row["group"]: "○" if LATE in row["message"] else "●"
+            for row in rows
+            if not row["ok"] and ENDED not in row["message"]
         }
     print(fault[1] if fault else "no fault", marks, file=sys.stderr, flush=True)
     return marks
