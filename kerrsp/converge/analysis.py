@@ -97,7 +97,7 @@ class Analysis:
         """digits = slope × precision + intercept, where rounding is the limit."""
         curve = [p for p in self.by_precision if p["digits"] > 0]
         if self.last["truncation"] and curve:  # leave out the points on the truncation's ceiling
-            curve = [p for p in curve if p["digits"] < self.last["digits"] - 1] or curve
+            curve = [p for p in curve if p["digits"] < self.last["digits"] - 1]
         return _fit([(p["precision"], p["digits"]) for p in curve])
 
     def rate(self) -> tuple[float, float] | None:
@@ -133,6 +133,8 @@ class Analysis:
         words = [f"{lost} digits lost to cancellation"] if lost is not None else []
         if slope:
             words.append(f"{slope[0]:z.2f} right digits per digit of precision")
+        if lost is None and settings["by the fit"]:
+            words.append("rounding never set the limit, so the fitted precision is generous")
         if rate:
             words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")
         if target:

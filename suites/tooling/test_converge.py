@@ -65,6 +65,13 @@ def test_fitted_setting_reaches_its_target(cli, method, sizes, power):
     assert again["digits"] == pytest.approx(46, abs=2)
 
 
+def test_no_gain_per_digit_is_fitted_where_truncation_is_the_limit(cli):
+    command = f"converge omega {MODE} --method leaver --truncation 10..80:x2 --precision 24,48"
+    (study,) = cli(f"{command} --target 40 --out out").cases
+    assert (study["digits_per_precision_digit"], study["lost_digits"]) == (None, None)
+    assert "rounding never set the limit" in study["message"]
+
+
 def test_floor_of_rounding_is_no_plateau(cli):
     command = "converge moment s=-2 m=2 a=0.7 omega=0.5-0.1i p=3 --method contour --out out"
     done = cli(f"{command} --truncation 8..128:x2 --precision 20")
