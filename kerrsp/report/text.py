@@ -113,10 +113,12 @@ def markdown(report: Report) -> str:
     parts = [f"## {markdown_text(report.title)}", f"**{markdown_text(report.headline)}**"]
     parts.append(markdown_table(table(report, report.kind == "audit")))
     parts += [f"Note. {markdown_text(note)}" for note in report.notes]
-    if cases := notable(report)[:SHOWN]:
+    # A study that passes still has findings to show.
+    cases = (report.summary.worst if report.kind == "converge" else notable(report))[:SHOWN]
+    if cases:
         parts.append("### Worst cases")
     for case in cases:
-        about = f"{outcome(case)}. {case['message'][:600]}"
+        about = "; ".join([outcome(case), *case["message"][:600].splitlines()])
         parts += [
             f"**{markdown_text(case['id'])}** — {markdown_text(about)}",
             _fenced(case["reproduce"]),

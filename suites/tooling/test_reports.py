@@ -69,6 +69,7 @@ def test_pages_from_saved_json(cli, folder):
     assert sum(link.startswith("data:image/svg") for link in links) == 3
     assert all(link.startswith(("data:", "#")) for link in links)
     assert re.search("<h1>(.*)</h1>", source)[1] == "FAIL: 1 of 2 reports passed"
+    assert "right digits ≈" in Path("both/summary.md").read_text(encoding="utf-8")
     assert cli("report c --out again").status == 0
     assert Path("again/report.html").read_bytes() == Path("c/report.html").read_bytes()
 
