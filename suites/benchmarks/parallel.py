@@ -38,7 +38,10 @@ def table(path, count):
 def run():
     """Print the table; return whether every target was met."""
     modes = "converge omega s=-2 l=2,3 m=2 n=0..3 a=0.02..0.9:0.02 --precision 16..128:x2 --workers"
-    one, two = (command(f"{modes} {workers}")[0] for workers in (1, 2))
+    pairs = [[command(f"{modes} {workers}")[0] for workers in (1, 2)] for _ in range(3)]
+    pairs.sort(key=lambda pair: pair[0] / pair[1])
+    one, two = pairs[1]
+    ratios = ", ".join(f"{slow / fast:.2f}" for slow, fast in pairs)
     few, many = (
         command(f"converge tricomi_u a=1.5 b=0.25 z=1..{n} --precision 16,32")[1]
         for n in (1000, 10_000)
@@ -49,7 +52,7 @@ def run():
     results = [
         (
             "360 studies of modes, 1 → 2 workers",
-            f"{duration(one)} → {duration(two)}, ratio {one / two:.2f}",
+            f"{duration(one)} → {duration(two)}, the median of ratios {ratios}",
             "1.7",
             one / two >= 1.7,
         ),

@@ -106,7 +106,7 @@ def run():
     rows, met = [["work", "time", "digits", "against", "time", "digits", "ratio", "target"]], True
     for contest, work, peer, target in CONTESTS:
         ours, theirs, right, *detail = contest()
-        (mine, value), (other, rival) = timed(ours, 9), timed(theirs, 3)
+        (mine, value), (other, rival) = timed(ours, theirs)
         reached = digits(value, right)
         good = other / mine >= target and (reached == "all" or float(reached) >= 64)
         met &= good
@@ -122,7 +122,7 @@ def run():
             ]
         )
     for work, arguments in START_UP.items():
-        seconds = timed(lambda words=arguments: python(*words))[0]
+        [(seconds, _)] = timed(lambda words=arguments: python(*words))
         met &= seconds < 0.3
         rows.append(
             [work, duration(seconds), *"–––––", f"0.3 s, {'met' if seconds < 0.3 else 'MISSED'}"]

@@ -16,16 +16,19 @@ def forget():
                 getattr(member, "cache_clear", lambda: None)()
 
 
-def timed(function, repeats=5):
-    """The median time, after one run that only loads modules, and the result."""
-    function()
-    times = []
-    for _ in range(repeats):
-        forget()
-        start = time.perf_counter()
-        result = function()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times), result
+def timed(*functions, rounds=7):
+    """Each function's median time and its result, after one run that only loads modules.
+
+    The functions take turns, so that a slow spell of the machine falls on all of them.
+    """
+    results, times = [function() for function in functions], [[] for _ in functions]
+    for _ in range(rounds):
+        for k, function in enumerate(functions):
+            forget()
+            start = time.perf_counter()
+            results[k] = function()
+            times[k].append(time.perf_counter() - start)
+    return list(zip(map(statistics.median, times), results, strict=True))
 
 
 def python(*arguments):
