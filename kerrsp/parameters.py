@@ -92,7 +92,8 @@ def integer(low: int, high: int) -> Reader:
     """An integer from low to high."""
 
     def read(name: str, raw: Any) -> int:
-        value = exact(name, raw).integer()
+        plain = type(raw) is int and low <= raw <= high
+        value = raw if plain else exact(name, raw).integer()
         if value is None or not low <= value <= high:
             raise InputError(f"{name} must be an integer from {low} to {high}, not {shorten(raw)}")
         return value
@@ -102,10 +103,11 @@ def integer(low: int, high: int) -> Reader:
 
 def real(low: str, high: str) -> Reader:
     """A real number from low to high."""
+    least, most = Fraction(low), Fraction(high)
 
     def read(name: str, raw: Any) -> Fraction:
         value = exact(name, raw)
-        if value.im or not Fraction(low) <= value.re <= Fraction(high):
+        if value.im or not least <= value.re <= most:
             raise InputError(
                 f"{name} must be real, with {low} ≤ {name} ≤ {high}, not {shorten(raw)}"
             )

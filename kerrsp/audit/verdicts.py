@@ -116,6 +116,8 @@ def judge(claim: Claim, dialect: Dialect, require: float | None) -> Row:
                 case = dialect.ours(claim.quantity, {**claim.parameters, **branch})
                 expected = dialect.expected(case, cap + 2)
                 trials.append((numerals.agreement(value, expected, cap), case, expected, branch))
+                if trials[-1][0] >= 8:  # the curves of a pair are never this close
+                    break
             except KerrspError as error:
                 refusals.append(error)
         if not trials:
