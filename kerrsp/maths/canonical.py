@@ -130,7 +130,8 @@ class Basis:
         if pole is not None and -size < pole < 0:
             raise SingularError(
                 f"B0 = {pole} is on a pole of Γ: the norm of u_{-pole} vanishes, so only orders "
-                f"below {-pole} exist. radial_eigenvalue and heun_eigenvalue still work here"
+                f"below {-pole} exist. heun_eigenvalue still works here"
+                + ", as does radial_eigenvalue" * bool(problem.omega)
             )
         self.op = op = problem.operator()
         zeroth = moments.moment(problem, 0)
