@@ -128,10 +128,10 @@ class Basis:
     def __init__(self, problem: Problem, size: int) -> None:
         pole = problem.integer_b0()
         if pole is not None and -size < pole < 0:
+            also = ", as does radial_eigenvalue" if problem.omega else ""
             raise SingularError(
                 f"B0 = {pole} is on a pole of Γ: the norm of u_{-pole} vanishes, so only orders "
-                f"below {-pole} exist. heun_eigenvalue still works here"
-                + ", as does radial_eigenvalue" * bool(problem.omega)
+                f"below {-pole} exist. heun_eigenvalue still works here{also}"
             )
         self.op = op = problem.operator()
         zeroth = moments.moment(problem, 0)
