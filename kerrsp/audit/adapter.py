@@ -144,6 +144,8 @@ class Adapter:
     digits: int | None
     conventions: tuple[str, ...]
     variants: tuple[str, ...]
+    #: Variants that are measured and shown, and never fail an audit.
+    comparisons: tuple[str, ...]
     functions: Mapping[str, list[str]]
     timeout: float
 
@@ -171,9 +173,8 @@ class Adapter:
             str(about.get("NAME", label)),
             str(about.get("VERSION", "(no version given)")),
         )
-        return cls(
-            spec, name, version, digits, declared, _words(about, "VARIANTS"), functions, timeout
-        )
+        variants, comparisons = _words(about, "VARIANTS"), _words(about, "COMPARISONS")
+        return cls(spec, name, version, digits, declared, variants, comparisons, functions, timeout)
 
     def takes(self, quantity: str, parameter: str) -> bool:
         """Whether a function names this parameter."""
@@ -181,7 +182,9 @@ class Adapter:
 
     def variants_of(self, quantity: str) -> tuple[str | None, ...]:
         """The variants to run for a quantity."""
-        return self.variants if self.variants and self.takes(quantity, "variant") else (None,)
+        if not self.takes(quantity, "variant"):
+            return (None,)
+        return (*(self.variants or [None]), *self.comparisons)
 
     def call(
         self, quantity: str, values: Mapping[str, Any], digits: int, variant: str | None

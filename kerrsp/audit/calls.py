@@ -82,6 +82,10 @@ class Call:
 
     def _labelled(self, found: Row) -> list[Row]:
         reproduce = shlex.join([*self.terms.command, "--case", self.line])
+        if self.variant in self.adapter.comparisons and found["ok"] is not None:
+            why = "these settings are not the recommended ones, so they are not judged"
+            message = "\n".join(filter(None, (why, found["message"])))
+            found = found | {"verdict": "comparison", "ok": None, "message": message}
         return [
             found
             | {"id": self.name, "group": found["group"] + self._suffix, "reproduce": reproduce}

@@ -189,7 +189,7 @@ def main() -> None:
         missing = error.name if isinstance(error, ModuleNotFoundError) else None
         send({"error": _failure(error), "missing": missing})
         return
-    keys = "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS"
+    keys = "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS", "COMPARISONS"
     about = {key: getattr(adapter, key) for key in keys if hasattr(adapter, key)}
     send({"about": about, "functions": {name: _signature(f) for name, f in functions.items()}})
     precisions = _Precisions()

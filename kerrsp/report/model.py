@@ -85,7 +85,8 @@ class Cell:
         if case["seconds"] is not None:
             self.timed += 1
             self.seconds += case["seconds"]
-        if case["digits"] is not None and case["ok"] is not None:
+        counts = case["ok"] is not None or case["verdict"] == "comparison"
+        if case["digits"] is not None and counts:
             self.tenths[round(case["digits"] * 10)] += 1
             if self.worst is None or case["digits"] < self.worst:
                 self.worst, self.required = case["digits"], case["required"]

@@ -1,6 +1,7 @@
 """Adapters: isolation, gating and the pytest plugin. Every audited code here is our own mock."""
 
 import json
+import pickle
 from pathlib import Path
 
 import pytest
@@ -196,3 +197,14 @@ def test_pytest_plugin(pytester):
     result.assert_outcomes(passed=18, failed=1, xfailed=1, skipped=4)
     result.stdout.fnmatch_lines(["*kerrsp audit*--case*z=1000*", "*fixed*z=10"])
     pytester.runpytest_subprocess("-k", "473", "-n2").assert_outcomes(xfailed=1)
+
+
+def test_qnm_is_judged_as_it_recommends(cli, monkeypatch, tmp_path):
+    monkeypatch.setenv("QNMCACHEDIR", str(tmp_path))
+    Path("data").mkdir()
+    Path("data/s-2_l2_m2_n1.pickle").write_bytes(pickle.dumps("a cache that must not be read"))
+    done = cli("audit qnm s=-2 l=2 m=2 n=1 a=0.999 --quantity omega --workers 1 --out out")
+    recommended, bare = done.cases
+    assert (done.status, recommended["verdict"], bare["verdict"]) == (0, "pass", "comparison")
+    assert recommended["digits"] > 9
+    assert bare["id"].endswith("[defaults]")

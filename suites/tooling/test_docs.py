@@ -61,9 +61,7 @@ def shell(tmp_path):
 def run_console(shell, body):
     for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
         done = shell(command)
-        # A peer's verdict is its own affair: it may mend its fault any day.
-        allowed = (0, 1) if "audit qnm" in command else (int("FAIL:" in shown),)
-        assert done.returncode in allowed, f"{command}\n{done.stdout}"
+        assert done.returncode == int("FAIL:" in shown), f"{command}\n{done.stdout}"
         assert "Traceback" not in done.stdout
         printed = " ".join(done.stdout.split())
         pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))

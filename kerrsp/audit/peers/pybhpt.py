@@ -1,4 +1,7 @@
-"""pybhpt's radial solutions, by its default method and by MST, and its angular eigenvalue."""
+"""pybhpt's radial solutions and angular eigenvalue.
+
+Its MST method is undocumented and is not the default, so it is shown for comparison only.
+"""
 
 from functools import partial
 from importlib.metadata import version
@@ -11,7 +14,8 @@ from pybhpt.swsh import swsh_eigenvalue
 NAME = "pybhpt"
 VERSION = version(NAME)
 CONVENTIONS = ["lambda"]
-VARIANTS = ["AUTO", "MST"]
+VARIANTS = ["AUTO"]
+COMPARISONS = ["MST"]
 
 
 def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:

@@ -1,21 +1,51 @@
-"""qnm, through `modes_cache` with its default settings. Nothing is downloaded."""
+"""qnm, set up as its README recommends. Nothing is downloaded, and no cache on disk is read.
 
+The README has users download precomputed sequences, which reach a = 0.9995. We build sequences of
+that reach afresh, and give the continued fraction room to meet its default tolerance. The variant
+"defaults" is what `modes_cache` does without the download: it stops at a = 0.99 and extrapolates.
+"""
+
+from functools import lru_cache
 from typing import Any
 
 import qnm
+from qnm.spinsequence import KerrSpinSeq
 
 NAME = "qnm"
 VERSION = qnm.__version__
 DIGITS = 7  # its README gives 1.5e-8 as the tolerance of the root
+COMPARISONS = ["defaults"]
+
+#: The last spin of qnm's own data, from its `build_package_default_cache`.
+LAST_SPIN = 0.9995
+#: Most terms of the continued fraction. Overtones near the imaginary axis need more than its 4000.
+MOST_TERMS = 100_000
+#: The shortest sequence that has enough points for its splines.
+SHORTEST = 0.05
 
 
-def _mode(s: int, l: int, m: int, n: int, a: float) -> Any:
-    return qnm.modes_cache(s=s, l=l, m=m, n=n)(a=a)
+@lru_cache(maxsize=64)
+def _sequence(s: int, l: int, m: int, n: int, **settings: float) -> Any:
+    sequence = KerrSpinSeq(s=s, l=l, m=m, n=n, **settings)
+    sequence.do_find_sequence()
+    return sequence
 
 
-def omega(s: int, l: int, m: int, n: int, a: float) -> Any:
-    return _mode(s, l, m, n, a)[0]
+def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
+    if (abs(s), l, n) == (2, 2, 8):
+        raise NotImplementedError("qnm starts each curve at a = 0, where n = 8 is no ordinary mode")
+    if variant == "defaults":
+        return _sequence(s, l, m, n)(a=a)
+    try:
+        sequence = _sequence(s, l, m, n, a_max=max(LAST_SPIN, a), Nr_max=MOST_TERMS)
+    except Exception:  # trouble beyond the spin that was asked for must not count against it
+        sequence = _sequence(s, l, m, n, a_max=max(SHORTEST, a), Nr_max=MOST_TERMS)
+    return sequence(a=a)
 
 
-def separation(s: int, l: int, m: int, n: int, a: float) -> Any:
-    return _mode(s, l, m, n, a)[1]
+def omega(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
+    return _mode(s, l, m, n, a, variant)[0]
+
+
+def separation(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
+    return _mode(s, l, m, n, a, variant)[1]
