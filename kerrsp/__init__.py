@@ -20,7 +20,7 @@ _EAGER = [AccuracyError, InputError, KerrspError, SingularError, TrackingError]
 def __getattr__(name: str):  # type: ignore[no-untyped-def]  # the type depends on the name
     """Load the mathematics on first use, so that importing kerrsp costs nothing."""
     if name == "__all__" or not (name.startswith("_") or _is_module(name)):
-        from .api import PUBLIC
+        from .quantities.api import PUBLIC
 
         if name == "__all__":
             return sorted([*PUBLIC, *(error.__name__ for error in _EAGER)])

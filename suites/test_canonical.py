@@ -5,9 +5,9 @@ import pytest
 from flint import acb_poly
 
 import kerrsp
-from kerrsp.catalogue import Case
 from kerrsp.maths import canonical, moments
-from kerrsp.maths.precision import bits, working
+from kerrsp.numbers.precision import bits, working
+from kerrsp.quantities.catalogue import Case
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim

@@ -5,8 +5,8 @@ import math
 import pytest
 
 import kerrsp
-from kerrsp.catalogue import Case
-from kerrsp.maths.precision import bits, working
+from kerrsp.numbers.precision import bits, working
+from kerrsp.quantities.catalogue import Case
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim

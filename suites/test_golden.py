@@ -4,8 +4,11 @@ from functools import cache
 
 import pytest
 
-from kerrsp import cases, files, golden, numerals
-from kerrsp.regimes import regime
+from kerrsp.numbers import numerals
+from kerrsp.quantities import cases
+from kerrsp.quantities.regimes import regime
+from kerrsp.runs import files
+from kerrsp.validation import golden
 
 FOLDER = files.shipped("reference")
 EXPECTED = golden.expected()

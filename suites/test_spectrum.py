@@ -7,9 +7,9 @@ import pytest
 from flint import acb, acb_poly
 
 import kerrsp
-from kerrsp.catalogue import Case
 from kerrsp.maths import moments, spectrum
-from kerrsp.maths.precision import bits, working
+from kerrsp.numbers.precision import bits, working
+from kerrsp.quantities.catalogue import Case
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim

@@ -5,10 +5,10 @@ import pytest
 from flint import acb, arb
 
 import kerrsp
-from kerrsp.catalogue import Case
-from kerrsp.maths import contours, spiral
-from kerrsp.maths.precision import working
+from kerrsp.numbers.precision import working
+from kerrsp.quantities.catalogue import Case
 from kerrsp.validation import paper
+from kerrsp.witness import contours, spiral
 
 claim = pytest.mark.claim
 QUICK = {"s": 2, "m": 2, "a": "0", "omega": "0.37-0.09i"}

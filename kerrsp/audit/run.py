@@ -8,13 +8,14 @@ from contextlib import contextmanager
 from operator import methodcaller
 from pathlib import Path
 
-from .. import __version__, runner
-from ..journal import Journal
+from .. import __version__
 from ..report.model import Report, Row, check_rows, versions
-from .calls import AdapterSource
-from .diagnosis import Normalisations
-from .gate import Gate
-from .readings import TableSource
+from ..runs import runner
+from ..runs.journal import Journal
+from .codes.calls import AdapterSource
+from .judging.diagnosis import Normalisations
+from .judging.gate import Gate
+from .tables.readings import TableSource
 
 
 @contextmanager

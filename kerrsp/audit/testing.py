@@ -8,15 +8,15 @@ from typing import Any
 
 import pytest
 
-from .. import parameters
 from ..errors import InputError
+from ..numbers import parameters
 from ..report.model import printable
 from ..report.text import outcome
-from . import adapter
-from .calls import AdapterSource, Call
-from .conventions import Dialect
-from .gate import Gate
-from .verdicts import Terms
+from .codes import adapter
+from .codes.calls import AdapterSource, Call
+from .judging.conventions import Dialect
+from .judging.gate import Gate
+from .judging.verdicts import Terms
 
 
 class _Case(pytest.Item):

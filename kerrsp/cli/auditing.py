@@ -16,7 +16,7 @@ Quantities = Annotated[
 
 def _is_adapter(target: str) -> bool:
     from ..audit import peers
-    from ..parameters import suggest
+    from ..numbers.parameters import suggest
 
     if target in peers.NAMES or target.endswith(".py"):
         return True
@@ -87,13 +87,15 @@ def audit(
     restart: common.Restart = False,
 ) -> int:
     """Measure how many digits a code or a table gets right, and say why not more."""
-    from .. import parameters, runner
-    from ..audit import conventions, gate, run
-    from ..audit.adapter import Adapter
-    from ..audit.calls import AdapterSource
-    from ..audit.readings import TableSource
-    from ..audit.table import Table
-    from ..audit.verdicts import Terms
+    from ..audit import run
+    from ..audit.codes.adapter import Adapter
+    from ..audit.codes.calls import AdapterSource
+    from ..audit.judging import conventions, gate
+    from ..audit.judging.verdicts import Terms
+    from ..audit.tables.readings import TableSource
+    from ..audit.tables.table import Table
+    from ..numbers import parameters
+    from ..runs import runner
 
     given = parameters.assignments(assignments or [])
     factor = parameters.exact("scale", scale or 1)
@@ -147,8 +149,9 @@ def cases(
     ] = None,
 ) -> None:
     """Export the standard cases as CSV. Fill in value_re and value_im, then audit the file."""
-    from .. import cases, catalogue, files
-    from ..audit import export
+    from ..audit.tables import export
+    from ..quantities import cases, catalogue
+    from ..runs import files
 
     names = {catalogue.quantity(name).name for name in quantity or []}
     chosen = [case for case in cases.standard() if not names or case.quantity.name in names]

@@ -35,7 +35,7 @@ def command_line(context: typer.Context) -> str:
 
 def prepare(folder: Path | None) -> None:
     """Find a bad output folder before the work, not after it."""
-    from .. import files
+    from ..runs import files
 
     if folder:
         files.make_folder(folder)

@@ -18,8 +18,8 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Compute a quantity: kerrsp eval omega s=-2 l=2 m=2 n=0 a=0.7"""
-    from .. import parameters
-    from ..catalogue import Case
+    from ..numbers import parameters
+    from ..quantities.catalogue import Case
 
     case = Case(quantity, parameters.assignments(assignments or []))
     value = case.evaluate(digits, method)
@@ -32,7 +32,7 @@ def evaluate(
 
 def list_quantities() -> None:
     """List the quantities, with their parameters and methods."""
-    from ..catalogue import QUANTITIES
+    from ..quantities.catalogue import QUANTITIES
 
     for entry in QUANTITIES.values():
         print(f"{entry.name}  {entry.signature}")
@@ -75,7 +75,7 @@ def ledger(
     workers: common.Workers = None,
 ) -> int:
     """Run the suites and write the ledger of the paper's claims, in Markdown."""
-    from .. import files
+    from ..runs import files
     from ..validation import ledger, run
 
     common.prepare(out and out.parent)
@@ -95,7 +95,8 @@ Folder = Annotated[Path | None, typer.Option("--dir", help="By default, the inst
 @golden.command()
 def check(folder: Folder = None) -> None:
     """Check that no golden file was edited. `kerrsp validate golden` also recomputes them."""
-    from .. import files, golden
+    from ..runs import files
+    from ..validation import golden
 
     folder = folder or files.shipped("reference")
     count = sum(len(golden.verify(folder, *entry)) for entry in golden.expected().items())
@@ -115,7 +116,9 @@ def update(
     scheduler: common.Scheduler = None,
 ) -> int:
     """Recompute by both routes, show which digits moved, and rewrite the files."""
-    from .. import catalogue, files, golden, runner
+    from ..quantities import catalogue
+    from ..runs import files, runner
+    from ..validation import golden
 
     names = [catalogue.quantity(name).name for name in quantities or []]
     folder = folder or files.shipped("reference")

@@ -66,8 +66,9 @@ def converge(
     restart: common.Restart = False,
 ) -> int:
     """Sweep a grid of cases over pinned precision and truncation. The same command resumes."""
-    from .. import parameters, runner
     from ..converge import grid, run
+    from ..numbers import parameters
+    from ..runs import runner
 
     settings: dict[str, Any] = {"quantity": quantity, "parameters": {}}
     if quantity.lower().endswith(".toml"):
@@ -124,7 +125,7 @@ def bench(
     ] = None,
 ) -> int:
     """Time the reference against its peers, and measure how its costs grow. Prints Markdown."""
-    from .. import files
+    from ..runs import files
 
     if unknown := set(parts or []) - {"targets", "growth", "parallel"}:
         raise InputError(

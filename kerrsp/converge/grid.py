@@ -11,9 +11,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from .. import catalogue, files, parameters
 from ..errors import InputError
-from ..numerals import shorten
+from ..numbers import parameters
+from ..numbers.numerals import shorten
+from ..quantities import catalogue
+from ..runs import files
 
 MAX_CASES = 1_000_000
 MAX_POINTS = 400

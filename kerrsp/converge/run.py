@@ -12,12 +12,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from .. import files, runner
-from ..audit.adapter import Adapter
-from ..catalogue import Case
+from ..audit.codes.adapter import Adapter
 from ..errors import InputError
-from ..journal import Journal
+from ..quantities.catalogue import Case
 from ..report.model import Report, check_rows, versions
+from ..runs import files, runner
+from ..runs.journal import Journal
 from .grid import Grid
 from .study import Study
 

@@ -11,15 +11,15 @@ from typing import Any
 
 from flint import acb
 
-from .. import numerals
-from ..audit.adapter import Adapter
-from ..audit.conventions import Dialect
-from ..catalogue import Case
+from ..audit.codes.adapter import Adapter
+from ..audit.judging.conventions import Dialect
 from ..errors import KerrspError
-from ..maths.precision import bits, mapped, working
-from ..regimes import regime
+from ..numbers import numerals
+from ..numbers.precision import bits, mapped, working
+from ..numbers.value import rounded
+from ..quantities.catalogue import Case
+from ..quantities.regimes import regime
 from ..report.model import Row, row
-from ..value import rounded
 from .analysis import Analysis, Point
 from .grid import Grid
 

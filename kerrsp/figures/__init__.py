@@ -10,7 +10,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .. import files
+from ..runs import files
 from . import paths, polynomials
 
 FIGURES = {

@@ -7,9 +7,9 @@ from typing import Any
 import numpy
 from matplotlib.figure import Figure
 
-from ..catalogue import Case
-from ..objects import RadialOperator
-from ..value import Value
+from ..numbers.value import Value
+from ..objects.operator import RadialOperator
+from ..quantities.catalogue import Case
 
 COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
 

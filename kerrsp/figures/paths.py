@@ -8,7 +8,7 @@ import numpy
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..maths import spiral
+from ..witness import spiral
 from .common import caption, operator, panels, plane
 
 #: The spins of Fig. 1, with the paper's K0 and K2.

@@ -6,8 +6,8 @@ import numpy
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..catalogue import Case
-from ..maths.precision import bits, magnitude, mapped, working
+from ..numbers.precision import bits, magnitude, mapped, working
+from ..quantities.catalogue import Case
 from .common import COLOURS, array, caption, frequency, operator, panels, plane
 
 OVERTONES = (0, 6, 12)

@@ -8,9 +8,10 @@ from functools import lru_cache
 
 from flint import acb, arb, fmpq
 
-from . import spherical, tridiagonal
-from .exact import Exact, rational
-from .precision import Number, Unresolved, magnitude
+from ..numbers.exact import Exact, rational
+from ..numbers.precision import Number, Unresolved, magnitude
+from ..numerics import tridiagonal
+from ..witness import spherical
 
 
 def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:

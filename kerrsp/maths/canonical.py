@@ -13,9 +13,9 @@ from itertools import islice
 from flint import acb, acb_poly
 
 from ..errors import SingularError
+from ..numbers.precision import Number, Unresolved, rounder
 from . import moments
 from .operator import Operator, Problem
-from .precision import Number, Unresolved, rounder
 
 MAX_SIZE = 200_000
 Row = tuple[Number, Number, Number]

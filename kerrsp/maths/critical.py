@@ -10,11 +10,13 @@ from itertools import pairwise
 from flint import acb, arb
 
 from ..errors import TrackingError
-from . import curves, modes, tridiagonal
-from .exact import fraction
-from .labels import Mode
-from .precision import bits, working
-from .roots import polish
+from ..numbers.exact import fraction
+from ..numbers.precision import bits, working
+from ..numerics import tridiagonal
+from ..numerics.roots import polish
+from ..problem.labels import Mode
+from ..seeds import curves
+from . import modes
 
 #: The search covers 0 < a ≤ LAST_SPIN.
 LAST_SPIN = 0.9999

@@ -8,11 +8,12 @@ from functools import cached_property, cmp_to_key
 from flint import acb, acb_mat, acb_poly, arb, fmpq_poly
 
 from ..errors import SingularError
-from . import moments, polyroots
+from ..numbers.exact import exact_sqrt, rational
+from ..numbers.precision import Unresolved
+from ..numerics import polyroots
+from . import moments
 from .canonical import root
-from .exact import exact_sqrt, rational
 from .operator import Operator, Problem
-from .precision import Unresolved
 
 
 def lost_bits(p: int) -> int:

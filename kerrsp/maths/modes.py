@@ -9,12 +9,16 @@ from functools import lru_cache
 from flint import acb, arb, ctx
 
 from ..errors import SingularError, TrackingError
-from . import angular, canonical, curves, labels, leaver, spherical, tracking, tridiagonal
-from .exact import rational
-from .labels import Mode
+from ..numbers.exact import rational
+from ..numbers.precision import GUARD, bits, magnitude, widen, working
+from ..numerics import tridiagonal
+from ..numerics.roots import polish
+from ..problem import labels
+from ..problem.labels import Mode
+from ..seeds import curves, tracking
+from ..witness import leaver, spherical
+from . import angular, canonical
 from .operator import Operator
-from .precision import GUARD, bits, magnitude, widen, working
-from .roots import polish
 
 
 class Condition:

@@ -8,9 +8,9 @@ from fractions import Fraction
 from flint import acb, acb_mat, acb_poly, ctx
 
 from ..errors import SingularError
-from .exact import Exact
+from ..numbers.exact import Exact
+from ..numbers.precision import MAX_BITS, Unresolved, working
 from .operator import Operator, Problem
-from .precision import MAX_BITS, Unresolved, working
 
 #: Rows multiplied at a time. For more, Arb switches to a method that needs far more memory.
 BLOCK = 8

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from flint import acb, acb_poly, arb
 
-from .exact import Exact, exact_sqrt, rational
+from ..numbers.exact import Exact, exact_sqrt, rational
 
 I = acb(0, 1)
 

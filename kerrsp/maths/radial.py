@@ -7,11 +7,11 @@ from fractions import Fraction
 from flint import acb, arb
 
 from ..errors import SingularError
+from ..numbers.exact import rational
+from ..numbers.precision import Unresolved
+from ..witness.contours import Weight
 from .confluent import State, standard_form
-from .contours import Weight
-from .exact import rational
 from .operator import I, Operator, Problem
-from .precision import Unresolved
 
 
 def check_exists(problem: Problem, solution: str) -> None:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 from flint import acb, acb_poly, ctx
 
 from ..errors import AccuracyError, SingularError
-from . import canonical, leaver, moments, polyroots, radial, tridiagonal
+from ..numbers.exact import Exact
+from ..numbers.precision import GUARD, Unresolved, bits, magnitude, mapped, settle, working
+from ..numerics import polyroots, tridiagonal
+from ..witness import leaver
+from . import canonical, moments, radial
 from .confluent import standard_form
-from .exact import Exact
 from .operator import Operator, Problem
-from .precision import GUARD, Unresolved, bits, magnitude, mapped, settle, working
 
 MAX_SEARCH = 420
 

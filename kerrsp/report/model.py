@@ -15,8 +15,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from .. import __version__, files
+from .. import __version__
 from ..errors import InputError
+from ..runs import files
 
 FORMAT, VERSION = "kerrsp-report", 1
 Row = dict[str, Any]

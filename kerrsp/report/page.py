@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import files
+from ..runs import files
 from . import plots, text
 from .model import Cell, Report, printable
 

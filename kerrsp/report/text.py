@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
-from .. import files
+from ..runs import files
 from .model import Report, Row, printable
 
 GROUP_NAMES = {"validate": "suite", "audit": "quantity", "converge": "quantity, method"}

@@ -13,13 +13,13 @@ import mpmath
 import pytest
 from flint import acb, arb
 
-from .. import numerals
-from ..catalogue import Case
-from ..maths.precision import bits, mapped, working
-from ..numerals import Numeral
-from ..regimes import MODES
+from ..numbers import numerals
+from ..numbers.numerals import Numeral
+from ..numbers.precision import bits, mapped, working
+from ..numbers.value import Value, data
+from ..quantities.catalogue import Case
+from ..quantities.regimes import MODES
 from ..report.model import Row, row
-from ..value import Value, data
 
 #: The suites' own arithmetic carries this many digits more than they test.
 SPARE = 120

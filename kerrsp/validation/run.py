@@ -12,11 +12,11 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from .. import files, runner
 from ..errors import InputError
-from ..numerals import shorten
-from ..parameters import suggest
+from ..numbers.numerals import shorten
+from ..numbers.parameters import suggest
 from ..report.model import Report, Row, row, versions
+from ..runs import files, runner
 
 MIN_DIGITS, MAX_DIGITS = 16, 1000
 

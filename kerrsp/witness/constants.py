@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from flint import acb, arb
 
-from ..maths import contours
-from ..maths.exact import rational
-from ..maths.leaver import Recurrence
 from ..maths.moments import check_normalisable
 from ..maths.operator import Problem
-from ..maths.precision import remembered
+from ..numbers.exact import rational
+from ..numbers.precision import remembered
+from . import contours
+from .leaver import Recurrence
 
 
 def constants(problem: Problem) -> list[acb]:

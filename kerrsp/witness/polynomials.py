@@ -12,7 +12,7 @@ from functools import cmp_to_key
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
 from ..maths.operator import Problem
-from ..maths.precision import Unresolved, remembered
+from ..numbers.precision import Unresolved, remembered
 from .constants import constants
 
 XI = acb_poly([0, 1])

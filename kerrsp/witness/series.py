@@ -11,9 +11,9 @@ from fractions import Fraction
 from flint import acb, acb_poly, arb, ctx
 
 from ..errors import AccuracyError
-from ..maths.exact import rational
-from ..maths.leaver import Recurrence
 from ..maths.operator import Problem
+from ..numbers.exact import rational
+from .leaver import Recurrence
 
 MAX_TERMS = 400_000
 State = tuple[acb, acb]

@@ -6,8 +6,8 @@ import sys
 
 import mpmath
 
-from kerrsp import runner
 from kerrsp.report.model import versions
+from kerrsp.runs import runner
 
 if __name__ == "__main__":
     used = ", ".join(

@@ -9,7 +9,8 @@ from flint import acb
 from timing import digits, python, timed
 
 import kerrsp
-from kerrsp.maths import labels, modes
+from kerrsp.maths import modes
+from kerrsp.problem import labels
 from kerrsp.report.text import duration, markdown_table
 from kerrsp.validation.paper import number
 

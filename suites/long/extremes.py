@@ -11,12 +11,12 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from kerrsp import runner
-from kerrsp.catalogue import QUANTITIES, Case
 from kerrsp.errors import AccuracyError, InputError
-from kerrsp.journal import Journal
-from kerrsp.numerals import agreement
-from kerrsp.value import data
+from kerrsp.numbers.numerals import agreement
+from kerrsp.numbers.value import data
+from kerrsp.quantities.catalogue import QUANTITIES, Case
+from kerrsp.runs import runner
+from kerrsp.runs.journal import Journal
 
 SECONDS = 8
 NAMES = [name for name in QUANTITIES if name != "critical_spin"]

@@ -10,9 +10,9 @@ from itertools import combinations
 from pathlib import Path
 
 import kerrsp
-from kerrsp import runner
-from kerrsp.journal import Journal
-from kerrsp.maths.labels import is_pair
+from kerrsp.problem.labels import is_pair
+from kerrsp.runs import runner
+from kerrsp.runs.journal import Journal
 
 SPINS = ("0.5", "0.9", "0.99", "0.9999")
 

@@ -4,8 +4,8 @@ PRINTED, SIGN, BRANCH = "printed error", "sign of a constant", "wrong branch or 
 PRECISION, TRUNCATION = "lost precision", "truncation"
 
 OPERATOR, ANGULAR = "maths/operator.py", "maths/angular.py"
-MOMENTS, HEUN, CURVES = "maths/moments.py", "maths/heun.py", "maths/curves.py"
-CANONICAL, SPIRAL = "maths/canonical.py", "maths/spiral.py"
+MOMENTS, HEUN, CURVES = "maths/moments.py", "maths/heun.py", "seeds/curves.py"
+CANONICAL, SPIRAL = "maths/canonical.py", "witness/spiral.py"
 
 # fmt: off
 FAULTS = [
@@ -52,7 +52,7 @@ FAULTS = [
     (SIGN, "B1", OPERATOR, "2 * s - 4 * iw", "2 * s + 4 * iw"),
     (SIGN, "B2", OPERATOR, "self.B2 = self.C2", "self.B2 = -self.C2"),
     (SIGN, "μ_p", OPERATOR, "(p + self.C4 - 1)", "(p + self.C4 + 1)"),
-    (SIGN, "Leaver's c3", "maths/leaver.py", "- 2 * a * m * w", "+ 2 * a * m * w"),
+    (SIGN, "Leaver's c3", "witness/leaver.py", "- 2 * a * m * w", "+ 2 * a * m * w"),
     (SIGN, "the phase of radial_up", "maths/radial.py",
      "(1 + op.delta + 2 * op.delta.log())", "(1 + op.delta - 2 * op.delta.log())"),
     (BRANCH, "U on the other side of its cut", MOMENTS, "if z.imag.is_zero():", "if False:"),
@@ -66,18 +66,18 @@ FAULTS = [
      "mode.l, mode.n)\n        start", "mode.l, mode.n + (mode.n > 9))\n        start"),
     (BRANCH, "the n = 8 branches swapped", CURVES,
      "lambda node: -node.omega.imag", "lambda node: node.omega.imag"),
-    (BRANCH, "curves followed through the imaginary axis", "maths/tracking.py",
+    (BRANCH, "curves followed through the imaginary axis", "seeds/tracking.py",
      "                self._watch_axis(last, node)\n", ""),
     (BRANCH, "λ ordered by real part", HEUN, "else (x.imag, y.imag)", "else (x.real, y.real)"),
-    (BRANCH, "l followed without step control", "maths/spherical.py",
+    (BRANCH, "l followed without step control", "witness/spherical.py",
      "            if turn < 0.15:",
      "            turn, step = 0.1 * (turn != 1), 3 * step\n            if turn:"),
     (BRANCH, "the other root of a norm", CANONICAL, "    return x.sqrt()", "    return -x.sqrt()"),
     (PRECISION, "δ passes through a double", OPERATOR,
      "((1 - a) * (1 + a)).sqrt()", "arb(float(((1 - a) * (1 + a)).sqrt()))"),
-    (PRECISION, "every complex input passes through a double", "maths/exact.py",
+    (PRECISION, "every complex input passes through a double", "numbers/exact.py",
      "acb(arb(rational(self.re)), arb(rational(self.im)))", "acb(complex(self))"),
-    (PRECISION, "the spin is read as a double", "parameters.py",
+    (PRECISION, "the spin is read as a double", "numbers/parameters.py",
      "        return value.re\n", "        return Fraction(float(value.re))\n"),
     (PRECISION, "U is wrong in the 60th digit", MOMENTS,
      "a.rising(p) * _u(a + p, -op.B1, -op.B2)",
@@ -89,16 +89,16 @@ FAULTS = [
     (PRECISION, "HeunC is wrong in the 60th digit", "maths/confluent.py",
      "return value.mid(), (slope / z).mid()",
      "return (value + z * acb(10) ** -60).mid(), (slope / z).mid()"),
-    (PRECISION, "results are printed to 60 digits", "value.py",
+    (PRECISION, "results are printed to 60 digits", "numbers/value.py",
      "1e-9) - digits", "1e-9) - min(digits, 59)"),
     (TRUNCATION, "the canonical matrix stops at 58 digits", CANONICAL,
      "term < -digits else", "term < -min(digits, 58) else"),
-    (TRUNCATION, "Leaver's fraction stops at 100 terms", "maths/leaver.py",
+    (TRUNCATION, "Leaver's fraction stops at 100 terms", "witness/leaver.py",
      "return int(depth) + 20, tail",
      "return (100, tail[:20]) if digits > 30 else (int(depth) + 20, tail)"),
-    (TRUNCATION, "both angular matrices stop at 40 digits", "maths/spherical.py",
+    (TRUNCATION, "both angular matrices stop at 40 digits", "witness/spherical.py",
      "while decay > -digits", "while decay > -min(digits, 40)"),
-    (TRUNCATION, "the contour's ray stops at a panel 1e-20 of the peak", "maths/contours.py",
+    (TRUNCATION, "the contour's ray stops at a panel 1e-20 of the peak", "witness/contours.py",
      "top - 0.3 * ctx.prec", "top - 20"),
     (TRUNCATION, "Taylor steps stop at 60 digits", "maths/confluent.py",
      "abs(now)) * arb(2) ** -ctx.prec, 0", "abs(now)) * arb(2) ** -min(ctx.prec, 195), 0"),

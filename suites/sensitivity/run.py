@@ -17,8 +17,8 @@ from brief import ENDED, LATE, SECONDS
 from faults import FAULTS
 
 import kerrsp
-from kerrsp import files, runner
 from kerrsp.report.text import markdown_table
+from kerrsp.runs import files, runner
 from kerrsp.validation.run import environment, suites
 
 HERE = Path(__file__).resolve().parent

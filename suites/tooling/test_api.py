@@ -11,9 +11,9 @@ import mpmath
 import pytest
 
 import kerrsp
-from kerrsp.catalogue import QUANTITIES
 from kerrsp.errors import AccuracyError
-from kerrsp.maths.precision import enclose, settle
+from kerrsp.numbers.precision import enclose, settle
+from kerrsp.quantities.catalogue import QUANTITIES
 
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0, "a": 0.7}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from PIL import Image
 
-from kerrsp import files
+from kerrsp.runs import files
 from kerrsp.validation import run
 
 MODE = "s=-2 l=2 m=2 n=0"

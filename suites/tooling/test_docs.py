@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp import cases
-from kerrsp.catalogue import QUANTITIES
+from kerrsp.quantities import cases
+from kerrsp.quantities.catalogue import QUANTITIES
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import pytest
 
-from kerrsp import cases, files, golden
-from kerrsp.catalogue import QUANTITIES
 from kerrsp.errors import AccuracyError
+from kerrsp.quantities import cases
+from kerrsp.quantities.catalogue import QUANTITIES
+from kerrsp.runs import files
+from kerrsp.validation import golden
 
 
 @pytest.fixture

@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from kerrsp import InputError, parameters
-from kerrsp.maths.exact import Exact
-from kerrsp.numerals import agreement, parse
+from kerrsp import InputError
+from kerrsp.numbers import parameters
+from kerrsp.numbers.exact import Exact
+from kerrsp.numbers.numerals import agreement, parse
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp import InputError, runner
-from kerrsp.journal import Journal
+from kerrsp import InputError
+from kerrsp.runs import runner
+from kerrsp.runs.journal import Journal
 
 STUDY = "converge tricomi_u a=1.5 b=0.25 z=1..150 --method contour --precision 16,32"
 

@@ -4,7 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
-from kerrsp import golden
+from kerrsp.validation import golden
 
 STORED = Path(__file__).with_name("stored")
 

@@ -3,7 +3,7 @@
 import pytest
 
 from kerrsp import InputError
-from kerrsp.audit.table import Table
+from kerrsp.audit.tables.table import Table
 
 FIXED = {"s": "-2", "l": "2", "m": "2", "n": "0"}
 PLAIN = "a omega_re omega_im\n0.7 0.5326 -0.0808\n0.9 0.6716 -0.0649\n"

@@ -1,0 +1,1 @@
+"""Judging a value: its verdict, its diagnosis, and the gate."""

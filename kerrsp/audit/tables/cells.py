@@ -1,0 +1,108 @@
+"""From the lines of a table to its cells, in the dialects that people save."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ...errors import InputError
+from ...numbers import numerals
+from ...runs import files
+
+MAX_LINE = 200_000
+_LEADER = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECASE)
+_TRAILER = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
+_GROUP = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_JOINED = re.compile(r"(?<=[\d.`])\s+(?:([+-])\s+|(?=(?:im|I)\b))")
+_LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)", re.IGNORECASE)
+_TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
+Splitter = Callable[[str], list[str]]
+
+
+def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
+    """(number, text, is a comment) for each line that is not blank; continued lines are joined."""
+    held, start = "", 0
+    for number, raw in enumerate(files.read_lines(path, strict=False, limit=MAX_LINE), 1):
+        if len(raw) + len(held) >= MAX_LINE:
+            raise InputError(f"{path}, line {number}: longer than {MAX_LINE} characters")
+        text = re.sub("[\ufeff\u200b\x1a]", "", raw).rstrip("\n")
+        if text.rstrip().endswith("\\") and not _LEADER.match(held + text):
+            held, start = held + (text.strip() if held else text.rstrip())[:-1], start or number
+            continue
+        text, number = held + (text.lstrip() if held else text), start or number
+        held, start = "", 0
+        if leader := _LEADER.match(text):
+            yield number, text[leader.end() :].removesuffix("*)"), True
+        elif text.strip(' \t,;|"{}\xa0'):
+            text = _TRAILER.sub("", text) if '"' not in text else text
+            braced = re.fullmatch(r"\s*\{+(.*?)\}+\s*[,;]?\s*", text)  # a Mathematica list
+            yield number, braced[1] if braced else text, False
+    if held:
+        raise InputError(f"{path}, line {start}: the file ends inside a continued line")
+
+
+def _shielded(text: str) -> str:
+    """Hide the commas and spaces inside brackets, as in Fortran's (re, im)."""
+    return _GROUP.sub(lambda group: "".join(group[0].split()).replace(",", "\0"), text)
+
+
+def _delimited(mark: str) -> Splitter:
+    def split(text: str) -> list[str]:
+        text = _shielded(text).replace("\0", "\x01")
+        if mark == "|":
+            text = text.strip().removeprefix("|").removesuffix("|")
+        try:
+            cells = next(csv.reader([text], delimiter=mark, skipinitialspace=True))
+        except csv.Error:
+            cells = [text]
+        return [cell.strip().replace("\x01", ",") for cell in cells]
+
+    return split
+
+
+def _spaced(text: str) -> list[str]:
+    text = (
+        _LOOSE_PART.sub(r"\1_", _shielded(text))
+        if not re.search(r"\d\s*im\b", text)
+        else _shielded(text)
+    )
+    return [cell.strip('"').replace("\0", ",") for cell in _JOINED.sub(r"\1", text).split()]
+
+
+def _fixed_width(text: str) -> list[str]:
+    """Fortran fields so full that a minus sign touches the number before it."""
+    return _spaced(_TOUCHING.sub(" ", text))
+
+
+_MARKS = {mark: _delimited(mark) for mark in ";\t,|"}
+
+
+def splitters(text: str) -> list[Splitter]:
+    """The ways in which this line might be split, the likeliest first."""
+    return [split for mark, split in _MARKS.items() if mark in text] + [_spaced, _fixed_width]
+
+
+def has_decimal_comma(cell: str) -> bool:
+    """Whether a cell's commas can only be decimal marks."""
+    return "," in cell and "." not in cell and cell[:1] not in "(C"
+
+
+def number(cell: str) -> numerals.Numeral:
+    """A cell as a number."""
+    cell = cell.removeprefix("'")  # a spreadsheet's mark for text
+    if re.fullmatch(r"\([\d.]+(?:[eE][+-]?\d+)?\)", cell):
+        raise InputError(
+            f"{numerals.shorten(cell)} may be a spreadsheet's negative; write its sign"
+        )
+    return numerals.parse(cell.replace(",", ".") if has_decimal_comma(cell) else cell)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell reads as a number; a bare i or j is taken for a word."""
+    try:
+        number(cell.strip("()") if "," not in cell else cell)
+    except InputError:
+        return False
+    return cell.lower() not in ("i", "j", "im")

@@ -1,0 +1,1 @@
+"""Exact inputs, numerals, working precision, and the values that kerrsp returns."""

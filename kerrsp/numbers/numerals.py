@@ -1,0 +1,178 @@
+"""Numbers as text: the one parser, and the one measure of agreement. No double is involved."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import Any
+
+from ..errors import InputError
+
+MAX_LENGTH = 12_000
+
+_UNSIGNED = (
+    r"(?:\d+\.?\d*|\.\d+)"
+    r"(?:``?(?:\d+\.?\d*)?)?"  # Mathematica's precision mark
+    r"(?:(?:[eEdDqQ]|\*\^|[*×x]10\^)[+-]?\d{1,9})?"
+)
+_UNIT = r"(?:im|[iIjJ])"
+_IMAGINARY = rf"(?:(?P<im>{_UNSIGNED})\*?{_UNIT}|{_UNIT}\*(?P<im2>{_UNSIGNED})|{_UNIT})"
+_REAL = re.compile(rf"[+-]?{_UNSIGNED}", re.ASCII)
+_COMPLEX = re.compile(
+    rf"(?:(?P<re>[+-]?{_UNSIGNED})(?=[+-]))?(?P<sign>\+?-|\+|){_IMAGINARY}", re.ASCII
+)
+_PAIR = re.compile(r"(?:\(|Complex\[)([^,]+),([^,]+)[)\]]")
+_PARTS = re.compile(r"([+-]?[\d.]+)(?:(``?)([\d.]*))?(?:\D*?(?:10\^)?([+-]?\d+))?")
+_FORTRAN = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})", re.ASCII)  # three-digit exponents lose their E
+_SPACES = re.compile(r"\s*([-+*×,()\[\]])\s*|\s+(?=(?:im|[iIjJ])\b)")
+_NOT_FINITE = re.compile(
+    r"(?:^|(?<=[-+(,\d.]))(?:nan|inf|infinity|indeterminate|complexinfinity|overflow\[\]|\*{3,}|#num!|#div/0!)"
+    r"(?=$|[-+*,)ij])",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """A complex decimal. Each part keeps its last printed place; `claim` is a precision mark."""
+
+    re: Decimal
+    im: Decimal = Decimal(0)
+    claim: float | None = None
+
+    @property
+    def finite(self) -> bool:
+        """Whether it is a number at all."""
+        return self.re.is_finite() and self.im.is_finite()
+
+    @property
+    def figures(self) -> int:
+        """The most significant digits that either part prints."""
+        return max(len(part.as_tuple().digits) for part in (self.re, self.im))
+
+    def __str__(self) -> str:
+        if not self.im:
+            return text(self.re)
+        return f"{text(self.re)}{'-' if self.im.is_signed() else '+'}{text(self.im.copy_abs())}i"
+
+
+NAN = Numeral(Decimal("NaN"))
+
+
+def text(x: Decimal) -> str:
+    """A decimal as Python, Fortran, Julia and C all read it."""
+    return format(x, "f" if x.is_finite() and -7 < x.adjusted() < len(x.as_tuple().digits) else "e")
+
+
+def _real(source: str) -> tuple[Decimal, float | None]:
+    match = _PARTS.fullmatch(source)
+    assert match is not None
+    mantissa, mark, marked, exponent = match.groups()
+    value = Decimal(f"{mantissa}e{exponent or 0}")
+    if not mark:
+        return value, None
+    claim = float(marked or 15)
+    return value, claim + value.adjusted() if mark == "``" else claim
+
+
+def parse(source: str) -> Numeral:
+    """Read a real or complex number as Python, Fortran, Julia or Mathematica prints it.
+
+    NaN and infinity give `NAN`. The text is matched, never evaluated.
+    """
+    if len(source) > MAX_LENGTH:
+        raise InputError(f"a number has {len(source)} characters; the limit is {MAX_LENGTH}")
+    body = _SPACES.sub(r"\1", " ".join(source.replace("−", "-").replace("–", "-").split()))
+    if _NOT_FINITE.search(body):
+        return NAN
+    if pair := _PAIR.fullmatch(body):
+        parts = list(pair.groups())
+    else:
+        body = body[1:-1] if body[:1] + body[-1:] == "()" else body
+        found = _COMPLEX.fullmatch(body)
+        if found:
+            size = found["im"] or found["im2"] or "1"
+            parts = [found["re"] or "0", found["sign"][-1:] + size]
+        else:
+            parts = [body, "0"]
+    if pair or len(source.split()) == 1:
+        parts = [f"{m[1]}e{m[2]}" if (m := _FORTRAN.fullmatch(part)) else part for part in parts]
+    if not all(_REAL.fullmatch(part) for part in parts):
+        raise InputError(f"{shorten(source)} is not a number")
+    (real, first), (imaginary, second) = map(_real, parts)
+    return join(Numeral(real, claim=first), Numeral(imaginary, claim=second))
+
+
+def join(real: Numeral, imaginary: Numeral) -> Numeral:
+    """One complex number from two real ones. The larger part's precision mark stands."""
+    if not (real.finite and imaginary.finite):
+        return NAN
+    larger = max(real, imaginary, key=lambda part: part.re.copy_abs())
+    return Numeral(real.re, imaginary.re, larger.claim)
+
+
+def shorten(source: object, limit: int = 40) -> str:
+    """Users' text, quoted on one line."""
+    shown = str(source)
+    return repr(shown if len(shown) <= limit else shown[: limit - 1] + "…")
+
+
+def context(precision: int) -> Context:
+    """Decimal arithmetic that ignores the caller's settings."""
+    return Context(prec=precision, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
+
+
+def log_modulus(real: Decimal, imaginary: Decimal) -> float:
+    """log10 |real + i imaginary|."""
+    rough = context(20)
+    square = rough.fma(real, real, rough.multiply(imaginary, imaginary))
+    if not square:
+        return -math.inf
+    return (square.adjusted() + math.log10(rough.scaleb(square, -square.adjusted()))) / 2
+
+
+def flatten(value: Any) -> list[Numeral]:
+    """The entries of a number, vector or matrix."""
+    return [x for item in value for x in flatten(item)] if isinstance(value, list) else [value]
+
+
+def _shape(value: Any) -> Any:
+    return [_shape(item) for item in value] if isinstance(value, list) else None
+
+
+def agreement(value: Any, reference: Any, cap: float) -> float:
+    """Right digits: -log10 of the largest error over the reference's largest entry, 0 to `cap`.
+
+    Against zero the error is absolute. A NaN, or a value of another shape, has no right digits.
+    """
+    ours, theirs = flatten(reference), flatten(value)
+    if _shape(value) != _shape(reference) or not all(x.finite for x in ours + theirs):
+        return 0.0
+    minus = context(20).subtract
+    errors = (
+        log_modulus(minus(x.re, y.re), minus(x.im, y.im)) for x, y in zip(theirs, ours, strict=True)
+    )
+    scale = max((log_modulus(y.re, y.im) for y in ours), default=0.0)
+    digits = (scale if scale > -math.inf else 0.0) - max(errors, default=-math.inf)
+    return float(max(0.0, min(cap, digits)))
+
+
+def tenths(digits: float) -> float:
+    """Digits as reports show them: rounded down, so that none is overstated."""
+    return math.floor(digits * 10 + 1e-9) / 10
+
+
+def to_json(value: Any) -> Any:
+    """`re`/`im` objects of decimal strings, in lists for a vector or matrix."""
+    if isinstance(value, list):
+        return [to_json(item) for item in value]
+    return {"re": text(value.re), "im": text(value.im)}
+
+
+def from_json(value: Any) -> Any:
+    """The inverse of `to_json`."""
+    if isinstance(value, list):
+        return [from_json(item) for item in value]
+    return join(parse(value["re"]), parse(value["im"]))

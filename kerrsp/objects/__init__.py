@@ -1,0 +1,1 @@
+"""RadialOperator and the objects that it returns."""

@@ -1,0 +1,1 @@
+"""What the two routes may share: exact parameters, labels and exceptional cases."""

@@ -1,0 +1,1 @@
+"""Long jobs: the parallel runner, its journal, and files."""

@@ -1,0 +1,140 @@
+"""Files: where the shipped ones are, how users' are decoded, and how ours are written."""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+import json
+import os
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class LaterFormat(InputError):
+    """A file from a later release."""
+
+
+def shipped(name: str) -> Path:
+    """The folder `suites` or `reference`: inside an installed package, or beside a checkout's."""
+    package = Path(__file__).resolve().parents[1]
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
+def read_lines(path: Path, strict: bool = True, limit: int = -1) -> Iterator[str]:
+    """The lines of a user's text file in UTF-8, -16 or -32, each of at most `limit` characters.
+
+    Unless `strict`, other bytes become U+FFFD, which no number holds.
+    """
+    try:
+        with path.open("rb") as raw:
+            head = raw.read(400)
+        encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8-sig")
+        if encoding == "utf-8-sig" and b"\0" in head:
+            even, odd = head[::2].count(0), head[1::2].count(0)
+            if max(even, odd) < len(head) / 3 or min(even, odd):
+                raise InputError(f"{path} is not a text file; save it as text or CSV")
+            encoding = "utf-16-be" if even else "utf-16-le"
+        with path.open(encoding=encoding, errors="strict" if strict else "replace") as stream:
+            yield from iter(lambda: stream.readline(limit), "")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except UnicodeError:
+        raise InputError(f"{path} is not in UTF-8; save it in that encoding") from None
+
+
+def read_text(path: Path) -> str:
+    """The whole of a user's text file."""
+    return "".join(read_lines(path))
+
+
+def fingerprint(path: Path) -> str:
+    """A file's hash."""
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A user's TOML file of version 1. Its floats stay text: none passes through a double."""
+    source = read_text(path)
+    try:
+        document = tomllib.loads(source, parse_float=lambda text: text.replace("_", ""))
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    _check_version(document.pop("version", 1), 1, path)
+    return document
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        raise ValueError("a key is given twice")
+    return found
+
+
+def parse_json(text: str, where: str) -> Any:
+    """JSON, or an error that says where it is broken."""
+    try:
+        return json.loads(text, object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{where} is not valid JSON: {error}") from None
+
+
+def read_json_lines(path: Path) -> Iterator[tuple[int, Any]]:
+    """Each line's number and value; blank lines are passed over."""
+    for number, line in enumerate(read_lines(path), 1):
+        if line.strip():
+            yield number, parse_json(line, f"{path}, line {number},")
+
+
+def _check_version(found: Any, version: int, path: Path) -> None:
+    if isinstance(found, int) and found > version:
+        raise LaterFormat(f"{path} has format version {found}; upgrade kerrsp to read it")
+    if found != version:
+        raise InputError(f"{path} must have the number {version} as its version, not {found!r}")
+
+
+def check_format(head: Any, name: str, version: int, path: Path) -> None:
+    """Refuse a file of another kind, or from a later release."""
+    if not isinstance(head, dict) or head.get("format") != name:
+        raise InputError(f"{path} is not a {name} file")
+    _check_version(head.get("version"), version, path)
+
+
+def make_folder(path: Path) -> None:
+    """Create an output folder before any work is done, so that none is lost to a bad path."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create the folder {path}: {error.strerror}") from None
+    if not os.access(path, os.W_OK):
+        raise InputError(f"cannot write in the folder {path}")
+
+
+@contextmanager
+def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
+    """Write a file that appears whole or not at all."""
+    make_folder(path.parent)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, and a file name is needed")
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
+    try:
+        with draft.open("wb") if binary else draft.open("w", **text) as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

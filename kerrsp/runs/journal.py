@@ -1,0 +1,124 @@
+"""The saved results of a run, appended as they arrive, so that the run can resume."""
+
+from __future__ import annotations
+
+import json
+import sys
+from array import array
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from . import files
+
+FORMAT, VERSION = "kerrsp-run", 1
+
+
+class Journal:
+    """JSON Lines: a header with the settings, then `[index, result]` in order of arrival.
+
+    Only each result's offset is held in memory. Iterating gives the results in order of index.
+    `check` raises if a saved result is damaged.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        settings: Any,
+        total: int,
+        restart: bool = False,
+        check: Callable[[Any, str], None] = lambda result, where: None,
+    ) -> None:
+        self._check = check
+        self.path, self.total, self.done = path, total, 0
+        self._offsets = array("q", [0]) * total
+        files.make_folder(path.parent)
+        self._stream = path.open("a+b")
+        try:
+            self._lock()
+            if restart:
+                self._stream.truncate(0)
+            self._load(json.loads(json.dumps(settings)))
+        except BaseException:
+            self._stream.close()
+            raise
+        self.resumed = self.done
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"another run is writing to {self.path}") from None
+            except OSError:  # a file system without locks
+                pass
+
+    def _load(self, settings: dict[str, Any]) -> None:
+        self._stream.seek(0)
+        first = self._stream.readline()
+        fresh = self._line({"format": FORMAT, "version": VERSION, "settings": settings})
+        if not first.endswith(b"\n") and fresh.startswith(first):
+            self._stream.truncate(0)
+            self._append(fresh)
+            return
+        head = files.parse_json(first.decode("utf-8-sig", "replace"), f"{self.path}, line 1,")
+        files.check_format(head, FORMAT, VERSION, self.path)
+        saved = head.get("settings")
+        if saved != settings:
+            saved = saved if isinstance(saved, dict) else {}
+            changed = [key for key in settings | saved if saved.get(key) != settings.get(key)]
+            raise InputError(
+                f"{self.path} holds a run with other settings ({', '.join(changed)}); "
+                "choose another --out, or discard it with --restart"
+            )
+        offset = len(first)
+        for number, line in enumerate(self._stream, 2):
+            if not line.endswith(b"\n"):  # cut short by a kill; that case runs again
+                break
+            if line.strip():
+                self._index(line, offset, f"{self.path}, line {number},")
+            offset += len(line)
+        self._stream.truncate(offset)
+
+    def _index(self, line: bytes, offset: int, where: str) -> None:
+        match files.parse_json(line.decode(errors="replace"), where):
+            case [int(index), result] if line.isascii() and 0 <= index < self.total:
+                if index not in self:
+                    self._check(result, where)
+                    self._offsets[index] = offset
+                    self.done += 1
+            case _:
+                raise InputError(f"{where} is not a result of this run; delete the line to redo it")
+
+    @staticmethod
+    def _line(value: Any) -> bytes:
+        return json.dumps(value, allow_nan=False, separators=(",", ":")).encode() + b"\n"
+
+    def _append(self, line: bytes) -> int:
+        offset = self._stream.seek(0, 2)
+        self._stream.write(line)
+        self._stream.flush()
+        return offset
+
+    def add(self, index: int, result: Any) -> None:
+        """Save one result."""
+        self._offsets[index] = self._append(self._line([index, result]))
+        self.done += 1
+
+    def __contains__(self, index: int) -> bool:
+        return self._offsets[index] > 0
+
+    def __iter__(self) -> Iterator[Any]:
+        with self.path.open("rb") as stream:
+            for offset in filter(None, self._offsets):
+                stream.seek(offset)
+                yield json.loads(stream.readline())[1]
+
+    def __enter__(self) -> Journal:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stream.close()

@@ -1,0 +1,196 @@
+"""The one parallel runner: local processes by default, or a dask.distributed cluster."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from ..errors import InputError, KerrspError
+from .journal import Journal
+
+Task = tuple[int, Any]
+#: The task, whether it succeeded, and its result or what went wrong.
+Outcome = tuple[Task, tuple[bool, Any]]
+Outcomes = Generator[Outcome, None, None]
+LOST = "its worker process died each time that it ran"
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Where to run: this many local processes, or the cluster behind a scheduler."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _guarded(function: Callable[[Any], Any], argument: Any) -> tuple[bool, Any]:
+    try:
+        return True, function(argument)
+    except Exception as error:
+        return False, str(error) if isinstance(error, KerrspError) else repr(error)
+
+
+def _start_worker() -> None:
+    """One thread each, deaf to Ctrl-C, and gone when the parent is."""
+    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
+    others = set(multiprocessing.active_children())
+    executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield executor
+    except BaseException:
+        for child in set(multiprocessing.active_children()) - others:
+            child.kill()
+        raise
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _alone(function: Callable[[Any], Any], tasks: list[Task]) -> Outcomes:
+    """Rerun the tasks of a broken pool one by one, so that only a guilty one fails."""
+    strikes = 0
+    while tasks:
+        with _processes(1) as executor:
+            try:
+                while tasks:
+                    outcome = executor.submit(_guarded, function, tasks[0][1]).result()
+                    strikes = 0
+                    yield tasks.pop(0), outcome
+            except BrokenProcessPool:
+                strikes += 1
+        if strikes == 2:
+            strikes = 0
+            yield tasks.pop(0), (False, LOST)
+
+
+def _local(function: Callable[[Any], Any], tasks: Iterator[Task], workers: int) -> Outcomes:
+    while True:
+        flying: dict[Future[Any], Task] = {}
+        suspects: list[Task] = []
+        with _processes(workers) as executor:
+            while flying or not suspects:
+                for task in islice(tasks, 0 if suspects else 4 * workers - len(flying)):
+                    try:
+                        flying[executor.submit(_guarded, function, task[1])] = task
+                    except BrokenProcessPool:
+                        suspects.append(task)
+                if not flying and not suspects:
+                    return
+                for future in wait(flying, return_when=FIRST_COMPLETED).done:
+                    task = flying.pop(future)
+                    if isinstance(future.exception(), BrokenProcessPool):
+                        suspects.append(task)
+                    else:
+                        yield task, future.result()
+        yield from _alone(function, suspects)
+
+
+def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str) -> Outcomes:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs dask: pip install "dask[distributed]"') from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
+    flying: dict[Any, Task] = {}
+    with client:
+        if not client.nthreads():
+            print("waiting for a worker to join the scheduler", file=sys.stderr)
+        arrivals = distributed.as_completed(loop=client.loop)
+        try:
+            while True:
+                if len(flying) <= 4 or arrivals.count() % 8 == 0:
+                    room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
+                    for task in islice(tasks, max(0, room)):
+                        future = client.submit(_guarded, function, task[1], pure=False)
+                        flying[future] = task
+                        arrivals.add(future)
+                if not flying:
+                    return
+                future = next(arrivals)
+                try:
+                    outcome = future.result()
+                except distributed.KilledWorker:
+                    outcome = False, LOST
+                yield flying.pop(future), outcome
+        except Exception as error:
+            raise KerrspError(
+                f"the cluster stopped answering, or its workers lack kerrsp ({error!r}); "
+                "finished cases are saved, and the same command resumes"
+            ) from None
+
+
+@contextmanager
+def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
+    """A bar on standard error, if that is a terminal. Yields what advances it."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(label, total=total, completed=done)
+        yield lambda: bar.advance(task)
+
+
+def complete(
+    journal: Journal,
+    function: Callable[[Any], Any],
+    arguments: Iterable[Any],
+    failure: Callable[[Any, str], Any],
+    pool: Pool,
+    label: str,
+) -> None:
+    """Save `function(argument)` for every argument that the journal lacks.
+
+    Arguments are drawn only as workers need them. If the function raises, or kills its worker,
+    `failure(argument, message)` is saved instead and the run goes on.
+    """
+    left = journal.total - journal.done
+    if journal.done:
+        print(
+            f"resuming: {journal.done} of {journal.total} tasks are saved in {journal.path}",
+            file=sys.stderr,
+        )
+    if not left:
+        return
+    tasks = (task for task in enumerate(arguments) if task[0] not in journal)
+    if pool.scheduler:
+        outcomes = _cluster(function, tasks, pool.scheduler)
+    else:
+        outcomes = _local(function, tasks, min(left, pool.workers or cores()))
+    with closing(outcomes), progress(label, journal.total, journal.done) as advance:
+        for (index, argument), (succeeded, result) in outcomes:
+            journal.add(index, result if succeeded else failure(argument, result))
+            advance()

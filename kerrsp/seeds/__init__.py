@@ -1,0 +1,1 @@
+"""Starting values of low precision, found by following curves. Both routes are handed them."""

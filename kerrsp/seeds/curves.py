@@ -1,0 +1,118 @@
+"""The curve that each label names: where it starts, and a seed anywhere along it."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, lru_cache
+from itertools import product
+
+from ..errors import TrackingError
+from ..numbers.precision import Unresolved, working
+from ..problem.labels import Mode, is_pair, special_overtone
+from .tracking import LEVELS, TOLERANCE, Curve, Node, correct, distance
+
+
+@cache
+def schwarzschild(s: int, l: int, n: int) -> complex:
+    """The n-th mode at a = 0 for s ≤ 0, climbing from the eikonal estimate of the fundamental."""
+    if n == special_overtone(s, l):
+        return -0.25j * n
+    below = [schwarzschild(s, l, k) for k in range(n)]
+    half = l + 0.5
+    if n == 0:
+        guess = (half + (7 / 216 - s * s / 3) / half - 0.5j) / math.sqrt(27)
+    elif n == 1:
+        guess = complex(below[0].real * (1 - 0.4 / (half * half + 1)), 3.1 * below[0].imag)
+    else:
+        guess = 2 * below[-1] - below[-2]
+        if min(below[-1].real, below[-2].real) < 0.05 or guess.real < 0.02:
+            guess = complex(max(0.04, abs(guess.real)), below[-1].imag - 0.255)
+        if n - 1 == special_overtone(s, l):
+            guess -= 0.03j
+    node = Node(0.0, guess, (l - s) * (l + s + 1))
+    for level, row in product(LEVELS, (n, n + 1, n // 2, n + 4)):
+        try:
+            omega = correct(Mode(s, l, 0, n), node, level, 0.12, row).omega
+        except Unresolved:
+            continue
+        # Overtones are between 0.17 and 0.31 apart, so a skipped or repeated one shows here.
+        if omega.real > 0 and (n == 0 or 0.15 < below[-1].imag - omega.imag < 0.33):
+            return omega
+    raise TrackingError(f"the Schwarzschild overtone n = {n} of |s| = {-s}, l = {l} was not found")
+
+
+def _special_start(mode: Mode) -> Node:
+    """A point of an n = 8 curve, found by searching beside -2i at a small spin.
+
+    For m ≤ 0 one curve leaves -2i. For m > 0 two emerge from the imaginary axis at small spins.
+    """
+    t = 0.02 / mode.m if mode.m > 0 else 0.002 if mode.m else 0.06
+    found: list[Node] = []
+    for offset in (0.02 + 0.07j, 0.02 + 0.03j, 0.02, 0.02 - 0.03j, 0.05):
+        guess = Node(t, offset - 2j, (2 - mode.s) * (3 + mode.s))
+        try:
+            node = correct(mode, guess, LEVELS[1], 0.1, mode.n)
+        except Unresolved:
+            continue
+        if node.omega.real > 1e-9 and all(abs(node.omega - x.omega) > 1e-7 for x in found):
+            found.append(node)
+    if len(found) != (2 if mode.m > 0 else 1):
+        raise TrackingError(f"the curve {mode} has no start with Re ω > 0 beside -2i")
+    return sorted(found, key=lambda node: -node.omega.imag)[mode.branch or 0]
+
+
+@lru_cache(maxsize=512)
+def _curves(mode: Mode) -> tuple[Curve, Curve]:
+    """The curve upwards and downwards in spin from its starting node."""
+    if mode.n != special_overtone(mode.s, mode.l):
+        omega = schwarzschild(-abs(mode.s), mode.l, mode.n)
+        start = Node(0.0, omega, (mode.l - mode.s) * (mode.l + mode.s + 1))
+    elif mode.l == 2:
+        start = _special_start(mode)
+    else:
+        raise TrackingError(
+            f"the curve {mode} starts at an algebraically special frequency, "
+            "and such curves are followed only for l = 2"
+        )
+    step = 1e-4 / (1 + abs(mode.m)) / (10 if start.t else 1)
+    return Curve(mode, start, step), Curve(mode, start, -step)
+
+
+def knots(mode: Mode, a: float) -> list[float]:
+    """The t of each node, from where the curve begins, up to the spin a."""
+    seed(mode, a)
+    up, down = _curves(mode)
+    nodes = up.nodes
+    if is_pair(mode.s, mode.l, mode.m, mode.n):
+        with suppress(TrackingError):  # it begins on the imaginary axis
+            down.at(0.0)
+        nodes = nodes + down.nodes
+    last = math.asin(a)
+    return sorted({last, *(node.t for node in nodes if node.t < last)})
+
+
+def rough(mode: Mode, t: float) -> Node:
+    """The curve at t, by interpolation alone."""
+    up, down = _curves(mode)
+    return (up if t >= up.nodes[0].t else down).at(t)
+
+
+def seed(mode: Mode, a: float) -> Node:
+    """The mode at spin a, to about six digits."""
+    if mode.s > 0:  # the same curve serves for -s
+        node = seed(replace(mode, s=-mode.s), a)
+        return node._replace(separation=node.separation - 2 * mode.s)
+    with working(64):  # its lock also guards the cached curves
+        t = math.asin(a)
+        node = rough(mode, t)
+        if node.error <= TOLERANCE * math.cos(t) * 2:
+            return node
+        try:
+            found = correct(mode, node, LEVELS[1], 100 * node.error)
+            if distance(found, node) < 5 * node.error:
+                return found
+        except Unresolved:
+            pass
+        raise TrackingError(f"the root for {mode} at a = {a} left the curve that it names")

@@ -1,0 +1,174 @@
+"""The golden store: values at 64 digits, each admitted on the word of two independent routes."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..errors import AccuracyError, InputError, KerrspError
+from ..numbers import numerals
+from ..numbers.value import data
+from ..quantities import cases
+from ..quantities.catalogue import Case
+from ..quantities.regimes import regime
+from ..runs import files, runner
+from ..runs.journal import Journal
+
+FORMAT, VERSION = "kerrsp-golden", 1
+DIGITS = 64
+#: The routes are compared at this many digits, and must agree to two fewer.
+COMPARED = 70
+Record = dict[str, Any]
+
+
+class Tampered(KerrspError):
+    """A golden file is not as `kerrsp golden update` wrote it."""
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def admit(line: str) -> Record:
+    """The record for a case, if its two routes agree. No stored value enters here."""
+    case = Case.parse(line)
+    routes = list(case.quantity.methods)[:2]
+    first, second = (data(case.evaluate(COMPARED, route)) for route in routes)
+    stored = case.evaluate(DIGITS)
+    digits = numerals.agreement(first, second, COMPARED)
+    if digits < COMPARED - 2 or numerals.agreement(data(stored), second, COMPARED) < DIGITS:
+        raise AccuracyError(f"the routes {' and '.join(routes)} agree to only {digits:.1f} digits")
+    record = {
+        "parameters": case.parameters,
+        "regime": regime(case),
+        "routes": routes,
+        "agreement": numerals.tenths(digits),
+        "evidence": stored.evidence,
+        "value": numerals.to_json(data(stored)),
+    }
+    return {**record, "check": _digest([case.quantity.name, record])}
+
+
+def _header(name: str, records: Sequence[Record]) -> Record:
+    about = {"format": FORMAT, "version": VERSION, "quantity": name, "digits": DIGITS}
+    return {**about, "count": len(records), "check": _digest([r.get("check") for r in records])}
+
+
+def write(folder: Path, name: str, records: Sequence[Record]) -> None:
+    """Write one quantity's file."""
+    with files.atomic(folder / f"{name}.jsonl") as stream:
+        for line in (_header(name, records), *records):
+            stream.write(json.dumps(line, ensure_ascii=False) + "\n")
+
+
+def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
+    """One quantity's records by case. Any edit raises `Tampered`, unless `verify` is off."""
+    path = folder / f"{name}.jsonl"
+    try:
+        lines = list(files.read_json_lines(path))
+        head = lines.pop(0)[1] if lines else None
+        files.check_format(head, FORMAT, VERSION, path)
+        for number, record in lines:
+            if not isinstance(record, dict) or not {"parameters", "value"} <= set(record):
+                raise InputError(f"{path}, line {number}, is not a golden value")
+            body = {key: value for key, value in record.items() if key != "check"}
+            if verify and record.get("check") != _digest([name, body]):
+                raise InputError(f"{path}, line {number}, was edited: its checksum does not match")
+        if verify and head != _header(name, [record for _, record in lines]):
+            raise InputError(f"{path} was edited: its header does not match its lines")
+        return {str(Case(name, record["parameters"])): record for _, record in lines}
+    except files.LaterFormat:
+        raise
+    except InputError as error:
+        raise Tampered(str(error)) from None
+
+
+def expected(names: Iterable[str] = ()) -> dict[str, list[str]]:
+    """The cases that each file should hold."""
+    chosen, found = set(names), dict[str, list[str]]()
+    for case in cases.golden():
+        if not chosen or case.quantity.name in chosen:
+            found.setdefault(case.quantity.name, []).append(str(case))
+    return found
+
+
+def verify(folder: Path, name: str, lines: Sequence[str]) -> dict[str, Record]:
+    """A file's records, if it is unedited and holds exactly these cases."""
+    records = load(folder, name)
+    if list(records) != list(lines):
+        raise Tampered(
+            f"{folder / name}.jsonl does not hold the listed cases; run kerrsp golden update"
+        )
+    return records
+
+
+@dataclass(frozen=True)
+class Change:
+    """What an update does to one case or file."""
+
+    kind: str  # added, moved, removed, repaired or refused
+    subject: str
+    detail: str = ""
+
+
+def _movement(old: Any, new: Any) -> str:
+    """The digits that stayed, then the first text that differs with a mark where it does."""
+    try:
+        before, after = numerals.from_json(old), numerals.from_json(new)
+    except (InputError, KeyError, TypeError):
+        return "the old value was unreadable"
+    kept = f"{numerals.agreement(before, after, DIGITS + 1):.1f} digits stayed"
+    for x, y in zip(*(map(str, numerals.flatten(v)) for v in (before, after)), strict=False):
+        if x != y:
+            place = next((k for k, (p, q) in enumerate(zip(x, y, strict=False)) if p != q), len(x))
+            return f"{kept}\n  old {x}\n  new {y}\n      {' ' * place}^"
+    return kept
+
+
+def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change]:
+    old: dict[str, Record] = {}
+    if (folder / f"{name}.jsonl").exists():
+        try:
+            old = load(folder, name)
+        except Tampered as error:
+            yield Change("repaired", name, str(error))
+            try:
+                old = load(folder, name, verify=False)
+            except Tampered:
+                return
+    for line, record in new.items():
+        if line not in old:
+            yield Change("added", line)
+        elif old[line]["value"] != record["value"]:
+            yield Change("moved", line, _movement(old[line]["value"], record["value"]))
+    yield from (Change("removed", line) for line in old if line not in new)
+
+
+def update(folder: Path, names: Iterable[str], pool: runner.Pool, save: bool) -> list[Change]:
+    """Recompute by both routes and report what differs. If a case is refused, nothing is saved."""
+    wanted = expected(names)
+    lines = [line for group in wanted.values() for line in group]
+    settings = {"cases": _digest(lines), "kerrsp": __version__}
+    # The journal is never reused: an update follows a change of code, which it cannot see.
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        Journal(Path(scratch) / "run.jsonl", settings, len(lines)) as journal,
+    ):
+        runner.complete(journal, admit, lines, lambda _, why: {"refused": why}, pool, "both routes")
+        records = dict(zip(lines, journal, strict=True))
+    if refused := [
+        Change("refused", k, r["refused"]) for k, r in records.items() if "refused" in r
+    ]:
+        return refused
+    by_file = {name: {line: records[line] for line in group} for name, group in wanted.items()}
+    changes = [change for name, new in by_file.items() for change in _changes(folder, name, new)]
+    if save:
+        for name, new in by_file.items():
+            write(folder, name, list(new.values()))
+    return changes

@@ -1,0 +1,169 @@
+"""Direct integration on a keyhole contour. Nothing here calls U.
+
+With t = ξ/(1-ξ), W dξ = e^B2 t^B0 (1+t)^(-B0-B1-2) e^(B2 t) dt. The integral runs in w = log t,
+where the circle round t = 0 and the ray to infinity are both straight.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import acb, arb, ctx
+
+from ..errors import AccuracyError, SingularError
+from ..maths.moments import check_normalisable
+from ..maths.operator import Problem
+from ..numbers.precision import Unresolved, magnitude
+from ..numerics import quadrature
+
+#: The functions of ξ to integrate, evaluated together.
+Functions = Callable[[acb], list[acb]]
+MAX_PANELS = 5000
+
+
+@dataclass(frozen=True)
+class Weight:
+    """t^B0 (1+t)^(-B0-B1-2) e^(B2 t). `integer` is B0 if that is known to be an integer."""
+
+    b0: acb
+    b1: acb
+    b2: acb
+    integer: int | None = None
+    above: bool = False  # for B2 > 0: take the limit from Im B2 < 0, not from Re ω > 0
+
+    def direction(self) -> float:
+        """The argument of t along which e^(B2 t) decays fastest."""
+        if self.b2.imag.is_zero() and self.b2.real > 0:
+            return -math.pi if self.above else math.pi
+        return -float((-self.b2).arg().mid())
+
+
+def _integrand(weight: Weight, functions: Functions) -> quadrature.Integrand:
+    rise, fall, b2 = (weight.b0 + 1).mid(), (weight.b0 + weight.b1 + 2).mid(), weight.b2.mid()
+
+    def integrand(w: acb) -> list[acb]:
+        t = w.exp()
+        shifted = 1 + t
+        density = (rise * w - fall * shifted.log() + b2 * t).exp()
+        return [density * value for value in functions((t / shifted).mid())]
+
+    return integrand
+
+
+def _length(weight: Weight, w: complex, longest: float) -> float:
+    """A panel short enough for the oscillation and growth of the weight at w."""
+    t, b0, b1 = cmath.exp(w), complex(weight.b0), complex(weight.b1)
+    rate = abs(b0 + 1 - (b0 + b1 + 2) * t / (1 + t) + complex(weight.b2) * t)
+    return min(longest, (8 + 0.2 * ctx.prec) / (rate + 1))
+
+
+def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
+    """From w to infinity. It ends once the exponential has won and a panel adds nothing."""
+    parts: list[list[acb]] = []
+    peaks: list[float] = []
+    b2, angle = complex(weight.b2), complex(w).imag
+    room = min(math.pi - abs(angle), math.pi / 2 - abs(angle - weight.direction()) if b2 else 9)
+    growth = abs(complex(weight.b0)), abs(complex(weight.b1)) + 2
+    while len(parts) < MAX_PANELS:
+        end = w + _length(weight, complex(w) + 0.5, 1.3 * room)
+        parts.append(quadrature.panel(integrand, w, end, points))
+        sizes = [magnitude(x) for x in parts[-1]]
+        peaks = list(map(max, peaks or sizes, sizes))
+        w, t = end, cmath.exp(complex(end))
+        falling = not b2 or -(b2 * t).real > 2 * (growth[1] + growth[0] / abs(1 + t))
+        if falling and all(x <= top - 0.3 * ctx.prec for x, top in zip(sizes, peaks, strict=True)):
+            return quadrature.total(parts)
+    raise AccuracyError("the integrand does not decay along the contour")
+
+
+def _circle(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
+    """Once round t = 0."""
+    count = math.ceil(2 * math.pi / _length(weight, complex(complex(w).real, math.pi), 1.6))
+    turn = acb(0, 2 * arb.pi() / count)
+    return quadrature.total(
+        quadrature.panel(integrand, w + k * turn, w + (k + 1) * turn, points) for k in range(count)
+    )
+
+
+def _start(weight: Weight, radius: float) -> acb:
+    """Where circle and ray meet. The ray stays an eighth of a turn or more from t = -1."""
+    best = weight.direction() if weight.b2 != 0 else 0.0
+    angle = math.copysign(min(abs(best), math.pi / 4 + abs(best) / 2), best)
+    return acb(math.log(radius), angle)
+
+
+def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0.25) -> list[acb]:
+    """∫ f W dξ without the factor e^B2. At a pole, B0 = -1, -2, …, it is the residue in B0."""
+    # A smaller circle keeps the weight's range on it, and so the cancellation, moderate.
+    spread = abs(complex(weight.b0 + weight.b1)) + abs(complex(weight.b2))
+    radius /= max(1.0, spread / (4 * abs(complex(weight.b0)) + 40))
+    integrand, w = _integrand(weight, functions), _start(weight, radius)
+    if weight.integer is None:
+        turn = (2 * weight.b0).exp_pi_i() - 1
+        near = [x / turn.mid() for x in _circle(weight, integrand, w, points)]
+    elif weight.integer < 0:
+        return [x / acb(0, 2 * arb.pi()) for x in _circle(weight, integrand, w, points)]
+    else:  # analytic at t = 0, so no circle is needed
+        near = quadrature.panel(
+            lambda t: [x / t for x in integrand(t.log())], acb(0), w.exp(), points
+        )
+    return quadrature.total([near, _ray(weight, integrand, w, points)])
+
+
+def weight_of(problem: Problem) -> Weight:
+    """The weight of a problem whose moments can be normalised."""
+    check_normalisable(problem)
+    op = problem.operator()
+    return Weight(op.B0, op.B1, op.B2, problem.integer_b0())
+
+
+def normalised(values: list[acb]) -> list[acb]:
+    """Integrals over the first of them, which is ⟨ξ^1⟩ (Eq. 49)."""
+    if values[0].mid() == 0:
+        raise Unresolved("⟨ξ^1⟩ cannot be told from zero")
+    return [x / values[0].mid() for x in values[1:]]
+
+
+def integrate(
+    problem: Problem, functions: Functions, points: int, radius: float = 0.25
+) -> list[acb]:
+    """⟨f⟩ with ⟨ξ^1⟩ = 1, using `points` nodes in each panel."""
+    return normalised(keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points, radius))
+
+
+def analytic_radius(problem: Problem, function: Callable[[acb], acb], goal: int) -> float:
+    """A circle small enough for a user's function, after Cauchy's theorem has been tried on it.
+
+    A singularity between the contour and 0 ≤ ξ ≤ 1 would change the integral silently. It shows as
+    a loop integral that does not vanish.
+    """
+    weight = weight_of(problem)
+    angle = complex(_start(weight, 1)).imag
+    probe = Weight(acb(0), acb(-2), -acb(0, -angle / 2).exp().mid())
+    integrand = _integrand(probe, lambda xi: [function(xi)])
+    points, tolerance = goal + 10, 8 - goal
+
+    def outwards(direction: float, radius: float, points: int) -> acb:
+        w = acb(math.log(radius), direction)
+        near = quadrature.panel(lambda t: [integrand(t.log())[0] / t], acb(0), w.exp(), points)
+        return near[0] + _ray(probe, integrand, w, points)[0]
+
+    for radius in (1 / 4, 1 / 16, 1 / 256, 2.0**-16):
+        w = acb(math.log(radius))
+        scale = max(magnitude(integrand(w + acb(0, k))[0]) for k in range(6))
+        # The same loop a little wider: a singularity just outside would slow the quadrature.
+        if magnitude(_circle(probe, integrand, w + 0.5, points + goal)[0]) <= scale + tolerance:
+            break
+    else:
+        raise SingularError("the function is not analytic at ξ = 0, or is not computed accurately")
+    for effort in (points, 4 * points):  # the second is for a singularity close to either ray
+        along, straight = outwards(angle, radius, effort), outwards(0, radius, effort)
+        if magnitude(along - straight) <= max(scale, magnitude(straight)) + tolerance:
+            return radius
+    raise SingularError(
+        "the function has a singularity on, beside or between the segment 0 < ξ < 1 and the "
+        f"contour, which is the arc arg(ξ / (1 - ξ)) = {angle:.3f}"
+    )

@@ -1,0 +1,116 @@
+"""Leaver's continued fraction for the radial equation, with a Nollert tail of any order.
+
+The coefficients are those of Leaver, Proc. R. Soc. A 402 (1985) 285, in his units 2M = 1. They
+share nothing with `operator`, so this route is independent of the paper's constants.
+"""
+
+from __future__ import annotations
+
+import math
+from operator import mul
+
+from flint import acb
+
+from ..numbers.precision import Number, Unresolved, magnitude, rounder
+
+MAX_DEPTH = 3_000_000
+
+
+def _sqrt(x: Number) -> Number:
+    return x.sqrt() if isinstance(x, acb) else x**0.5
+
+
+class Recurrence:
+    """α_n a_(n+1) + β_n a_n + γ_n a_(n-1) = 0 for the power series of f(ξ)."""
+
+    def __init__(
+        self,
+        s: int,
+        m: int,
+        spin: Number,
+        omega: Number,
+        separation: Number,
+        continued: bool = False,
+    ) -> None:
+        self.mid = mid = rounder(omega)
+        a, w = (spin + 0 * omega) / 2, 2 * omega
+        b = _sqrt((1 - 2 * a) * (1 + 2 * a))
+        iw, q = w * 1j, (w / 2 - a * m) / b
+        c0 = 1 - s - iw - q * 2j
+        c1 = -4 + 2 * iw * (2 + b) + q * 4j
+        c2 = s + 3 - 3 * iw - q * 2j
+        c3 = w * w * (4 + 2 * b - a * a) - 2 * a * m * w - s - 1 + (2 + b) * iw - separation
+        c3 += (4 * w + 2j) * q
+        c4 = s + 1 - 2 * w * w - (2 * s + 3) * iw - (4 * w + 2j) * q
+        # Each pair (u, v) stands for u n + v, after n² or -2n².
+        self.alpha = mid(c0 + 1), mid(c0)
+        self.beta = mid(c1 + 2), mid(c3)
+        self.gamma = mid(c2 - 3), mid(c4 - c2 + 2)
+        # √(-2ibω): the principal root, or the one continued from Re ω > 0 across its cut.
+        self.rate = mid(_sqrt(b * w) * (1 - 1j))
+        if not continued and mid(omega).real < 0 and mid(omega).imag < 0:
+            self.rate = -self.rate
+
+    def row(self, n: int) -> tuple[Number, Number, Number]:
+        """α_n, β_n, γ_n."""
+        (a1, a0), (b1, b0), (g1, g0) = self.alpha, self.beta, self.gamma
+        return (a1 + n) * n + a0, (b1 - 2 * n) * n + b0, (g1 + n) * n + g0
+
+    def tail(self, order: int) -> list[Number]:
+        """The u_k in a_n / a_(n-1) ~ Σ u_k n^(-k/2), for the minimal solution."""
+        mid, zero = self.mid, 0 * self.rate
+        (a1, a0), (b1, b0), g0 = self.alpha, self.beta, self.gamma[1]
+        u = [zero] * (order + 2)
+        shifted = [zero] * (order + 2)  # the same series at n + 1
+        product: dict[int, Number] = {0: zero + 1}  # of the two series
+        for k in range(order + 1):
+            j = k + 1
+            partial = sum(map(mul, u[:k], shifted[j::-1]), zero)
+            if k < 2:
+                u[k] = -self.rate if k else zero + 1
+            else:
+                rest = partial + a1 * product[j - 2] + b1 * u[j - 2]
+                if j >= 4:
+                    rest += a0 * product[j - 4] + b0 * u[j - 4] + (g0 if j == 4 else 0)
+                u[k] = mid(rest / (2 * self.rate))
+            term = u[k]
+            for i in range(k, order + 2, 2):
+                shifted[i] += term
+                term = term * -i / (i - k + 2)
+            product[k] = mid(sum(map(mul, u, shifted[k::-1]), zero))
+        return u[: order + 1]
+
+    def plan(self, digits: float) -> tuple[int, list[Number]]:
+        """A depth and a tail whose last terms there are below 10^-digits."""
+        order = min(int(10 + 0.9 * digits), 500)
+        tail = self.tail(order)
+        sizes = [(k, magnitude(tail[k])) for k in range(order - 2, order + 1)]
+
+        def reach(goal: float) -> float:
+            return 10 ** min(9, max(2 * (size + goal) / k for k, size in sizes))
+
+        depth, onset = reach(digits), reach(0)
+        # Beyond the onset of the asymptotic regime the recurrence damps the tail's error.
+        damping = 2 * complex(self.rate).real / math.log(10)
+        while depth > 4 * onset + 50:
+            trial = 0.9 * depth
+            if reach(digits - damping * (math.sqrt(trial) - 2 * math.sqrt(onset))) > trial:
+                break
+            depth = trial
+        if depth > MAX_DEPTH:
+            raise Unresolved(f"Leaver's fraction would need more than {MAX_DEPTH} terms")
+        return int(depth) + 20, tail
+
+    def band(self, rows: int, depth: int, tail: list[Number]) -> tuple[list[Number], list[Number]]:
+        """The first rows, with the rest folded into the last. An empty tail cuts it plainly."""
+        mid = self.mid
+        rows = min(rows, depth)
+        ratio, x = 0 * self.rate, 1 / _sqrt(0 * self.rate + depth)
+        for u in reversed(tail):
+            ratio = ratio * x + u
+        (a1, a0), (b1, b0), (g1, g0) = self.alpha, self.beta, self.gamma
+        for n in range(depth - 1, rows - 1, -1):
+            ratio = ((g1 + n) * n + g0) / mid((2 * n - b1) * n - b0 - ((a1 + n) * n + a0) * ratio)
+        alpha, beta, gamma = map(list, zip(*(self.row(n) for n in range(rows)), strict=True))
+        beta[-1] += alpha[-1] * ratio
+        return beta, [0 * ratio] + [alpha[n - 1] * gamma[n] for n in range(1, rows)]

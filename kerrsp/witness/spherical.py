@@ -1,0 +1,178 @@
+"""The angular problem in spin-weighted spherical harmonics: a symmetric five-band matrix.
+
+It is well conditioned, so it carries the label l from c = 0. It shares no formula with the Jacobi
+method, so it is also the second route. See Cook and Zalutskiy, Phys. Rev. D 90 (2014) 124021.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+from flint import acb, arb, ctx
+
+from ..errors import TrackingError
+from ..numbers.exact import Exact
+from ..numbers.precision import Unresolved, bits, magnitude, working
+
+
+def size(s: int, l: int, m: int, reach: float, digits: float) -> int:
+    """Rows after which the square of a coefficient is below 10^-digits, for |c| = reach."""
+    top, decay = l, 0.0
+    while decay > -digits or top < l + 3:
+        top += 1
+        gap = top * (top + 1) - l * (l + 1) - reach * reach - 4 * reach
+        if gap > 0:
+            decay += 2 * math.log10(min(1.0, reach * (top + 3) / gap) + 1e-300)
+    return top - max(abs(m), abs(s)) + 3
+
+
+class Matrix:
+    """diag(A at c = 0) - c² u² + 2cs u, where u = cos θ is itself tridiagonal."""
+
+    def __init__(self, s: int, m: int, rows: int) -> None:
+        first = max(abs(m), abs(s))
+        degrees = range(first, first + rows + 2)
+        self.s, self.rows = s, rows
+        self.base = [(l - s) * (l + s + 1) for l in degrees]
+        self.d = d = [arb(-m * s) / max(1, l * (l + 1)) for l in degrees]
+        self.e = e = [
+            (arb((k * k - m * m) * (k * k - s * s)) / (4 * k * k - 1)).sqrt() / k
+            for k in range(first + 1, first + rows + 3)
+        ]
+        self.square = [
+            (
+                d[k] * d[k] + e[k] * e[k] + (e[k - 1] * e[k - 1] if k else 0),
+                e[k] * (d[k] + d[k + 1]),
+                e[k] * e[k + 1],
+            )
+            for k in range(rows)
+        ]
+
+    def bands(self, c: acb) -> list[list[acb]]:
+        """Entries (k, k), (k, k+1) and (k, k+2) of each row."""
+        linear, square = 2 * self.s * c, -c * c
+        return [
+            [
+                self.base[k] + linear * self.d[k] + square * x,
+                linear * self.e[k] + square * y,
+                square * z,
+            ]
+            for k, (x, y, z) in enumerate(self.square)
+        ]
+
+
+def _solve(bands: list[list[acb]], shift: acb, vector: list[acb]) -> list[acb]:
+    """(M - shift)^-1 vector, by LDLᵀ."""
+    rows = [[x - shift, y, z] for x, y, z in bands] + [[acb(0)] * 3 for _ in range(2)]
+    x = [*vector, acb(0), acb(0)]
+    factors = []
+    for k in range(len(bands)):
+        pivot, y, z = (entry.mid() for entry in rows[k])
+        inverse = 1 / (pivot if pivot != 0 else acb(2) ** -ctx.prec)
+        p, q, top = y * inverse, z * inverse, x[k].mid()
+        rows[k + 1][0] -= p * y
+        rows[k + 1][1] -= p * z
+        rows[k + 2][0] -= q * z
+        x[k + 1] -= p * top
+        x[k + 2] -= q * top
+        factors.append((top * inverse, p, q))
+    x[-2:] = acb(0), acb(0)
+    for k in reversed(range(len(bands))):
+        top, p, q = factors[k]
+        x[k] = (top - p * x[k + 1] - q * x[k + 2]).mid()
+    return x[:-2]
+
+
+def _dot(x: list[acb], y: list[acb]) -> acb:
+    return sum((p * q for p, q in zip(x, y, strict=False)), acb(0)).mid()
+
+
+def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[acb, list[acb]]:
+    """Rayleigh quotient iteration from a vector with Σ v² = 1, which keeps that norm and sign."""
+    vector = [*vector, *[acb(0)] * len(bands)][: len(bands)]
+    ahead = [*vector, acb(0), acb(0)]
+    image = [
+        x * ahead[k] + 2 * (y * ahead[k + 1] + z * ahead[k + 2])
+        for k, (x, y, z) in enumerate(bands)
+    ]
+    value = (_dot(vector, image) / _dot(vector, vector)).mid()
+    for _ in range(14):
+        new = _solve(bands, value, vector)
+        square, overlap = _dot(new, new), _dot(new, vector)
+        step = (overlap / square).mid()
+        scale = step / (step * overlap).mid().sqrt()
+        value, vector = (value + step).mid(), [(x * scale).mid() for x in new]
+        if magnitude(step) < -digits:
+            return value, vector
+    raise Unresolved("the Rayleigh quotient iteration did not settle")
+
+
+def eigenvalue_near(
+    s: int, l: int, m: int, c: acb, guess: acb, digits: float, rows: int | None = None
+) -> acb:
+    """The eigenvalue A beside a close guess."""
+    if c == 0:
+        return acb((l - s) * (l + s + 1))
+    bands = Matrix(s, m, rows or size(s, l, m, abs(complex(c)), digits)).bands(c)
+    vector = [acb(1) / (k + 1) for k in range(len(bands))]
+    for _ in range(2):
+        vector = _solve(bands, guess, vector)
+    scale = 1 / _dot(vector, vector).sqrt()
+    return refine(bands, [(x * scale).mid() for x in vector], 0.5 * digits)[0]
+
+
+def eigenpair(
+    s: int, l: int, m: int, c: Exact, digits: float, rows: int | None = None
+) -> tuple[acb, list[acb]]:
+    """A and its unit vector on the curve that l names."""
+    rows = rows or size(s, l, m, abs(complex(c)), digits)
+    value, vector, trust = follow(s, l, m, c)
+    if not c:
+        return value, vector
+    return refine(
+        Matrix(s, m, rows).bands(c.ball().mid()), vector, min(0.2 * ctx.prec, digits + trust)
+    )
+
+
+def harmonic(s: int, l: int, m: int, c: Exact, u: arb, digits: int) -> acb:
+    """S(u) as a sum of spin-weighted spherical harmonics."""
+    alpha, beta, total = abs(m + s), abs(m - s), acb(0)
+    for n, x in enumerate(eigenpair(s, l, m, c, 2 * digits)[1]):
+        norm = arb(2 * n + alpha + beta + 1) * math.comb(n + alpha + beta, alpha)
+        norm /= 2 ** (alpha + beta + 1) * math.comb(n + alpha, alpha)
+        total += x * norm.sqrt() * u.jacobi_p(n, alpha, beta)
+    return total * (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
+
+
+@lru_cache(maxsize=256)
+def follow(s: int, l: int, m: int, c: Exact) -> tuple[acb, list[acb], float]:
+    """A, its unit vector and its trusted decimal places, along the straight line from c = 0.
+
+    Steps are set by the turn of the eigenvector, which tells apart curves whose values all but
+    coincide.
+    """
+    reach = abs(complex(c))
+    trust = 12 + abs(float(c.re))
+    with working(bits(trust + 20)):
+        matrix = Matrix(s, m, size(s, l, m, reach, trust + 6))
+        vector = [acb(int(k == l - max(abs(m), abs(s)))) for k in range(matrix.rows)]
+        value, end = acb((l - s) * (l + s + 1)), c.ball().mid()
+        done, step = 0.0 if c else 1.0, 0.25 / max(reach, 0.25)
+        while done < 1:
+            trial = min(1.0, done + step)
+            try:
+                found, new = refine(matrix.bands(end * trial), vector, trust + 2)
+                turn = math.hypot(*(abs(complex(x - y)) for x, y in zip(new, vector, strict=True)))
+                turn /= math.hypot(*(abs(complex(x)) for x in vector))
+            except Unresolved:
+                turn = 1.0
+            if turn < 0.15:
+                done, value, vector = trial, found, new
+            step *= min(2.0, max(0.25, 0.1 / (turn + 1e-9))) if turn == turn else 0.25
+            if step < 1e-13:
+                raise TrackingError(
+                    f"the angular curve l = {l} meets another at a branch point near "
+                    f"c = {complex(c) * done:.6g}, so l names no curve beyond it; move c"
+                )
+    return value, vector, trust
