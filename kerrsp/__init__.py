@@ -1,6 +1,6 @@
 """Validation and benchmark suite for Kerr quasinormal-mode numerics.
 
-Every quantity is a function `kerrsp.NAME(**parameters, digits=64)` that returns a `Value`:
+Every quantity is a function that returns a `Value`:
 
 >>> import kerrsp
 >>> print(kerrsp.omega(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
@@ -10,30 +10,50 @@ Bad input raises `InputError`. A value that cannot be given to the requested dig
 `AccuracyError`. The public interface is the names in `__all__`; submodules are internal.
 """
 
-from .errors import AccuracyError, InputError, KerrspError, SingularError, TrackingError
+from typing import TYPE_CHECKING
+
+from .errors import AccuracyError as AccuracyError
+from .errors import InputError as InputError
+from .errors import KerrspError as KerrspError
+from .errors import SingularError as SingularError
+from .errors import TrackingError as TrackingError
 
 __version__ = "0.1.0"
 
-_EAGER = [AccuracyError, InputError, KerrspError, SingularError, TrackingError]
+if TYPE_CHECKING:  # editors and type checkers see the names that `_public` loads on first use
+    from .numbers.value import Value as Value
+    from .objects import *  # noqa: F403
+    from .quantities.angular import *  # noqa: F403
+    from .quantities.canonical import *  # noqa: F403
+    from .quantities.heun import *  # noqa: F403
+    from .quantities.modes import *  # noqa: F403
+    from .quantities.moments import *  # noqa: F403
+    from .quantities.radial import *  # noqa: F403
+    from .quantities.special import *  # noqa: F403
+    from .quantities.spectrum import *  # noqa: F403
+else:
 
+    def _public() -> dict[str, object]:
+        from . import errors, objects
+        from .numbers.value import Value
+        from .quantities.core.catalogue import quantities
 
-def __getattr__(name: str):  # type: ignore[no-untyped-def]  # the type depends on the name
-    """Load the mathematics on first use, so that importing kerrsp costs nothing."""
-    if name == "__all__" or not (name.startswith("_") or _is_module(name)):
-        from .quantities.api import PUBLIC
+        found = {name: entry.function for name, entry in quantities().items()}
+        found |= {name: getattr(objects, name) for name in objects.__all__}
+        found |= {name: x for name, x in vars(errors).items() if name.endswith("Error")}
+        return found | {"Value": Value}
 
-        if name == "__all__":
-            return sorted([*PUBLIC, *(error.__name__ for error in _EAGER)])
-        if name in PUBLIC:
-            return PUBLIC[name]
-    raise AttributeError(f"module 'kerrsp' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        """Load the mathematics on first use, so that importing kerrsp costs nothing."""
+        from importlib.util import find_spec
 
+        is_module = name.isidentifier() and find_spec(f"{__name__}.{name}") is not None
+        if name == "__all__" or not (name.startswith("_") or is_module):
+            public = _public()
+            globals().update(public, __all__=sorted(public))
+            if name in globals():
+                return globals()[name]
+        raise AttributeError(f"module 'kerrsp' has no attribute {name!r}")
 
-def _is_module(name: str) -> bool:
-    from importlib.util import find_spec
-
-    return name.isidentifier() and find_spec(f"{__name__}.{name}") is not None
-
-
-def __dir__() -> list[str]:
-    return [*__getattr__("__all__"), "__version__"]
+    def __dir__() -> list[str]:
+        return [*_public(), "__version__"]

@@ -6,8 +6,9 @@ from flint import acb_poly
 
 import kerrsp
 from kerrsp.maths import canonical, moments
+from kerrsp.maths.operator import Operator
 from kerrsp.numbers.precision import bits, working
-from kerrsp.quantities.catalogue import Case
+from kerrsp.quantities.core.case import Case
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim
@@ -88,9 +89,9 @@ def test_size_two_hundred(check):
     point = {"s": -2, "m": 2, "a": "0.7", "omega": "0.5326-0.0808i"}
     matrix = kerrsp.RadialOperator(**point, digits=check.work).canonical(200).matrix()
     with working(bits(check.work) + 4500):
-        problem = Case("operator_constants", point).inputs.problem
+        problem = Case("operator_constants", point).record().problem
         u = canonical.Basis(problem, 200).polynomials()
-        image, table = problem.operator().apply(u[-1]), moments.moments(problem, 402)
+        image, table = Operator.of(problem).apply(u[-1]), moments.moments(problem, 402)
         against = [moments.product(acb_poly([1]), image, table[j:]) for j in range(200)]
         column = [moments.product(acb_poly([1]), f, against) for f in u]
     check.agree(column, matrix[199])

@@ -6,7 +6,7 @@ import pytest
 
 import kerrsp
 from kerrsp.numbers.precision import bits, working
-from kerrsp.quantities.catalogue import Case
+from kerrsp.quantities.core.case import Case
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim
@@ -100,7 +100,7 @@ def test_floor_of_the_gram_matrix(check):
     case, floors = Case("heun_gram", point(0, 2) | {"p": 20}), []
     for digits in (64, 96):
         with working(bits(digits)):
-            gram = case.quantity.method("paper").kernel(case.inputs, digits, None)
+            gram = case.quantity.route("paper").kernel(case.record(), digits, None)
         floors.append(
             max(math.log10(abs(complex(gram[j][k]))) for j in range(21) for k in range(j))
         )

@@ -5,8 +5,7 @@ from functools import cache
 import pytest
 
 from kerrsp.numbers import numerals
-from kerrsp.quantities import cases
-from kerrsp.quantities.regimes import regime
+from kerrsp.quantities.core import case as cases
 from kerrsp.runs import files
 from kerrsp.validation import golden
 
@@ -17,23 +16,29 @@ stored = cache(lambda name: golden.load(FOLDER, name, verify=False))
 
 def by_curve(case):
     """Cases of one mode together, so that one worker follows its curve."""
-    return [case.inputs.values.get(key, -9) for key in "nslm"]
+    return [case.values.get(key, -9) for key in "nslm"]
 
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_file_is_as_written(check, name):
     for line, record in golden.verify(FOLDER, name, EXPECTED[name]).items():
-        admitted = len(set(record["routes"])) == 2 and record["agreement"] >= golden.DIGITS
+        agreed = record["agreement"]
+        enough = agreed is None if record["value"] == [] else agreed >= golden.DIGITS
+        admitted = len(set(record["routes"])) == 2 and enough
         check.that(admitted, f"{line} lacks the agreement of two routes")
 
 
 @pytest.mark.parametrize(
     "case",
     [
-        pytest.param(case, id=str(case), marks=pytest.mark.regime(regime(case)))
+        pytest.param(case, id=str(case), marks=pytest.mark.regime(case.regime))
         for case in sorted(cases.golden(), key=by_curve)
     ],
 )
 def test_recomputed(check, case):
     value = numerals.from_json(stored(case.quantity.name)[str(case)]["value"])
-    check.agree(value, case.evaluate(golden.DIGITS + 3), digits=golden.DIGITS)
+    found = case.evaluate(golden.DIGITS + 3)
+    if value == []:
+        check.that(len(found) == 0, f"the list is no longer empty: {found}")
+    else:
+        check.agree(value, found, digits=golden.DIGITS)

@@ -7,9 +7,11 @@ import pytest
 from flint import acb, acb_poly
 
 import kerrsp
-from kerrsp.maths import moments, spectrum
+from kerrsp.maths import moments
+from kerrsp.maths.operator import Operator
 from kerrsp.numbers.precision import bits, working
-from kerrsp.quantities.catalogue import Case
+from kerrsp.quantities.core.case import Case
+from kerrsp.quantities.spectrum import unproved_eigenfunction
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim
@@ -74,17 +76,17 @@ def test_eigenfunction_meets_the_condition_at_infinity(check, where):
 def functions(check, where):
     """Three eigenfunctions, their power series, and enough moments to pair them."""
     cases = [
-        Case("radial_eigenvalue", where | {"near": x}).inputs
+        Case("radial_eigenvalue", where | {"near": x}).record()
         for x in kerrsp.radial_spectrum(**where, k=3, digits=8)
     ]
-    op = cases[0].problem.operator()
+    op = Operator.of(cases[0].problem)
     decay = 4 * ((-complex(op.B2)) ** 0.5).real  # a term of the sums falls like exp(-decay √n)
     terms = int(((check.work + 22) * math.log(10) / decay) ** 2)
     with working(bits(check.work + 30)):
-        found = [spectrum.Eigenfunction(x.problem, x.near) for x in cases]
+        found = [unproved_eigenfunction(x) for x in cases]
     with working(bits(3 * check.work + 100)):
         op, table = (
-            cases[0].problem.operator(),
+            Operator.of(cases[0].problem),
             [x.mid() for x in moments.moments(cases[0].problem, 2)],
         )
         for q in range(1, 2 * terms):  # in floating point: balls would widen by a bit each step

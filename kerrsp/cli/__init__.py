@@ -14,7 +14,12 @@ from .. import __version__
 from ..errors import InputError, KerrspError
 from . import auditing, reference, studies
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
 _COMMANDS: dict[str, Callable[..., int | None]] = {
     "validate": reference.validate,
     "eval": reference.evaluate,
@@ -28,12 +33,12 @@ _COMMANDS: dict[str, Callable[..., int | None]] = {
     "bench": studies.bench,
 }
 for name, command in _COMMANDS.items():
-    app.command(name)(command)
+    app.command(name, add_help_option=command is not reference.evaluate)(command)
 app.add_typer(reference.golden, name="golden")
 
 
 @app.callback(invoke_without_command=True)
-def _root(
+def _main_options(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:

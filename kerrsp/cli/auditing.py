@@ -150,7 +150,8 @@ def cases(
 ) -> None:
     """Export the standard cases as CSV. Fill in value_re and value_im, then audit the file."""
     from ..audit.tables import export
-    from ..quantities import cases, catalogue
+    from ..quantities.core import case as cases
+    from ..quantities.core import catalogue
     from ..runs import files
 
     names = {catalogue.quantity(name).name for name in quantity or []}

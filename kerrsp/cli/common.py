@@ -23,6 +23,14 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
 ]
 Restart = Annotated[bool, typer.Option("--restart", help="Discard the saved results of a run.")]
+Prove = Annotated[
+    bool | None,
+    typer.Option(
+        "--prove/--no-prove",
+        help="Prove or fail; or do not try. By default a single value is proved.",
+        show_default=False,
+    ),
+]
 Timeout = Annotated[
     str, typer.Option(metavar="SECONDS", help="Time allowed for one call of a code.")
 ]

@@ -1,42 +1,81 @@
 """Commands about the reference itself: eval, list, validate, ledger and golden."""
 
+import inspect
 import json
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..errors import InputError
 from . import common
 
 
+def _explanation(name: str) -> str:
+    """A quantity's docstring, reworded for the command line."""
+    from ..quantities.core import catalogue
+
+    entry = catalogue.quantity(name)
+    text = inspect.cleandoc(entry.function.__doc__ or "").partition("\n\n>>>")[0]
+    text = re.sub(
+        r"(?m)^    (digits|method): ", r"    --\1: ", text.replace("Args:", "Parameters:")
+    )
+    text = re.sub(
+        r"(?m)^    prove: .*", "    --prove, --no-prove: prove or fail; do not try.", text
+    )
+    usage = " ".join(f"{key}=…" for key in entry.required)
+    example = (
+        f"\n\nExample: kerrsp eval {name} {words[0]}"
+        if (words := [*entry.standard, *entry.golden])
+        else ""
+    )
+    return f"Usage: kerrsp eval {name} {usage} [OPTIONS]\n\n{text}{example}"
+
+
 def evaluate(
-    quantity: Annotated[str, typer.Argument(help="A name from `kerrsp list`.")],
+    context: typer.Context,
+    quantity: Annotated[
+        str | None, typer.Argument(help="A name from `kerrsp list`.", show_default=False)
+    ] = None,
     assignments: common.Assignments = None,
     digits: Annotated[str, typer.Option(metavar="N", help="Right digits, up to 2000.")] = "64",
     method: Annotated[str | None, typer.Option(metavar="NAME", help="Another route.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    prove: common.Prove = None,
+    explain: Annotated[
+        bool, typer.Option("--help", "-h", help="Show this; after a name, explain that quantity.")
+    ] = False,
 ) -> None:
     """Compute a quantity: kerrsp eval omega s=-2 l=2 m=2 n=0 a=0.7"""
     from ..numbers import parameters
-    from ..quantities.catalogue import Case
+    from ..quantities.core.case import Case
 
+    if explain:
+        print(_explanation(quantity) if quantity else context.get_help())
+        return
+    if quantity is None:
+        raise InputError("eval needs a quantity; see kerrsp list")
     case = Case(quantity, parameters.assignments(assignments or []))
-    value = case.evaluate(digits, method)
+    value = case.evaluate(digits, method, prove)
     if as_json:
         print(json.dumps(value.to_json()))
         return
-    print(value if case.quantity.scalar or not value else "\n".join(map(str, value)), flush=True)
+    lines = [str(value)] if case.quantity.scalar or not value else list(map(str, value))
+    if value.labels:
+        lines = [f"{label} = {line}" for label, line in zip(value.labels, lines, strict=True)]
+    print("\n".join(lines), flush=True)
     typer.echo(f"{value.digits} digits, {value.evidence}", err=True)
 
 
 def list_quantities() -> None:
     """List the quantities, with their parameters and methods."""
-    from ..quantities.catalogue import QUANTITIES
+    from ..quantities.core.catalogue import quantities
 
-    for entry in QUANTITIES.values():
+    for entry in quantities().values():
         print(f"{entry.name}  {entry.signature}")
-        print(f"    {entry.summary} Methods: {', '.join(entry.methods)}.")
+        print(f"    {entry.summary} Methods: {', '.join(entry.routes)}.")
     print("\nWherever omega is a parameter, l and n may stand in for it and name a mode.")
 
 
@@ -116,7 +155,7 @@ def update(
     scheduler: common.Scheduler = None,
 ) -> int:
     """Recompute by both routes, show which digits moved, and rewrite the files."""
-    from ..quantities import catalogue
+    from ..quantities.core import catalogue
     from ..runs import files, runner
     from ..validation import golden
 

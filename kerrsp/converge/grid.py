@@ -14,7 +14,8 @@ from typing import Any
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.numerals import shorten
-from ..quantities import catalogue
+from ..quantities.core import catalogue
+from ..quantities.core.quantity import Quantity
 from ..runs import files
 
 MAX_CASES = 1_000_000
@@ -115,7 +116,7 @@ def read(path: Path) -> dict[str, Any]:
     return settings
 
 
-def _methods(entry: catalogue.Quantity, settings: Mapping[str, Any]) -> tuple[str, ...]:
+def _methods(entry: Quantity[Any], settings: Mapping[str, Any]) -> tuple[str, ...]:
     truncated = "truncation" in settings
     if "adapter" in settings:
         if truncated or "method" in settings:
@@ -123,15 +124,18 @@ def _methods(entry: catalogue.Quantity, settings: Mapping[str, Any]) -> tuple[st
                 "an adapter is swept over precision only, with no method or truncation"
             )
         return ()
-    able = [n for n, m in entry.methods.items() if m.kernel and (m.truncation or not truncated)]
+    able = [
+        name
+        for name, route in entry.routes.items()
+        if route.can_be_pinned and (route.truncation or not truncated)
+    ]
     if not able:
         lacks = "a truncation to sweep" if truncated else "a pinned precision"
         raise InputError(f"{entry.name} has no method with {lacks}")
-    # For the Gram matrix the study of interest is the paper's own recipe.
-    default = "paper" if "paper" in able else able[0]
+    default = entry.studied if entry.studied in able else able[0]
     names = tuple(dict.fromkeys(map(str, expand("method", settings.get("method", default)))))
     for name in names:
-        if entry.method(name) and name not in able:
+        if entry.route(name) and name not in able:
             raise InputError(
                 f"the method {name} cannot be swept this way; choose from {', '.join(able)}"
             )
@@ -143,7 +147,7 @@ def build(settings: Mapping[str, Any]) -> Grid:
     entry = catalogue.quantity(settings["quantity"])
     axes = {}
     for name, raw in settings["parameters"].items():
-        values = [raw] if name in ("f", "g") else expand(name, raw)
+        values = [raw] if entry.reader(name) is parameters.polynomial else expand(name, raw)
         axes[name] = list(dict.fromkeys(parameters.spell(entry.read(name, x)) for x in values))
     truncations = (
         _integers("truncation", settings["truncation"], 2, 10**6)

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..audit.codes.adapter import Adapter
 from ..errors import InputError
-from ..quantities.catalogue import Case
+from ..quantities.core.case import Case
 from ..report.model import Report, check_rows, versions
 from ..runs import files, runner
 from ..runs.journal import Journal

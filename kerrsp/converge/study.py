@@ -16,9 +16,9 @@ from ..audit.judging.conventions import Dialect
 from ..errors import KerrspError
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
-from ..numbers.value import rounded
-from ..quantities.catalogue import Case
-from ..quantities.regimes import regime
+from ..numbers.printing import rounded
+from ..quantities.core import named
+from ..quantities.core.case import Case
 from ..report.model import Row, row
 from .analysis import Analysis, Point
 from .grid import Grid
@@ -71,12 +71,11 @@ class Study:
         return self._row("not computed", "error", False, message=why)
 
     def _ours(self, case: Case, precision: int, size: int | None, top: int) -> tuple[Any, float]:
-        kernel = case.quantity.method(self.method).kernel
-        assert kernel is not None
-        inputs = case.inputs.at_mode(top + 40) if case.names_mode else case.inputs
+        route = case.quantity.route(self.method)
+        record = case.record(named.solved(case.place, top + 40) if case.names_mode else None)
         with working(bits(precision)):
             start = time.perf_counter()
-            value = mapped(acb.mid, kernel(inputs, precision, size))
+            value = mapped(acb.mid, route.pinned(record, precision, size))
             seconds = time.perf_counter() - start
         return rounded(value, top + 2), seconds
 
@@ -121,23 +120,23 @@ class Study:
                 case, top + 2
             )
         except KerrspError as error:
-            return self._row(regime(case), "no reference", False, message=str(error))
+            return self._row(case.regime, "no reference", False, message=str(error))
         settings = product(grid.precisions, grid.truncations or (None,))
         try:
             points = [
                 self._point(case, reference, precision, size, top) for precision, size in settings
             ]
         except NotImplementedError as error:
-            return self._row(regime(case), "unsupported", None, message=str(error))
+            return self._row(case.regime, "unsupported", None, message=str(error))
         probe = (
             self._point(case, reference, top - 2, grid.truncations[-1], top) if probing else None
         )
         analysis = Analysis(points, probe)
-        unit = None if self.adapter else case.quantity.method(self.method).truncation
+        unit = None if self.adapter else case.quantity.route(self.method).truncation
         figures, words = analysis.findings(grid.target, unit)
         verdict, evidence = analysis.fault() or ("pass", "")
         return self._row(
-            regime(case),
+            case.regime,
             verdict,
             verdict == "pass",
             digits=points[-1]["digits"],

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ..numbers.value import Value
 from ..objects.operator import RadialOperator
-from ..quantities.catalogue import Case
+from ..quantities.core.case import Case
 
 COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..numbers.precision import bits, magnitude, mapped, working
-from ..quantities.catalogue import Case
+from ..quantities.core.case import Case
 from .common import COLOURS, array, caption, frequency, operator, panels, plane
 
 OVERTONES = (0, 6, 12)
@@ -92,10 +92,10 @@ def gram() -> Figure:
         case = Case(
             "heun_gram", {"s": 2, "m": 2, "a": "0.7", "omega": frequency(n, "0.7"), "p": 20}
         )
-        recipe = case.quantity.method("paper").kernel
+        recipe = case.quantity.route("paper").kernel
         assert recipe is not None
         with working(bits(64)):
-            pinned = numpy.array(mapped(magnitude, recipe(case.inputs, 64, None)))
+            pinned = numpy.array(mapped(magnitude, recipe(case.record(), 64, None)))
         exact, xi = (numpy.log10(abs(array(x)) + 1e-99) for x in (heun.gram(), heun.xi_matrix()))
         columns = {
             "Gram matrix, right to 64 digits": (exact, -64),

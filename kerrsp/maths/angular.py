@@ -8,10 +8,11 @@ from functools import lru_cache
 
 from flint import acb, arb, fmpq
 
+from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact, rational
-from ..numbers.precision import Number, Unresolved, magnitude
+from ..numbers.precision import Float, Unresolved, magnitude
 from ..numerics import tridiagonal
-from ..witness import spherical
+from ..problem.angular import AngularSeed, Spheroid, rows_needed
 
 
 def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
@@ -26,7 +27,7 @@ def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
 
 
 @lru_cache(maxsize=8192)
-def _row(s: int, m: int, n: int, exact: bool) -> list[Number]:
+def _entries(s: int, m: int, n: int) -> list[fmpq]:
     """Eq. B32 for unnormalised polynomials: x and y in μ_n = x + y c + c², σ_n / c and ν_n / c."""
     alpha, beta = abs(m + s), abs(m - s)
     k0, k1 = fmpq(alpha, 2), fmpq(beta, 2)
@@ -34,39 +35,46 @@ def _row(s: int, m: int, n: int, exact: bool) -> list[Number]:
     a0 = -k0 * (2 * k1 + 1) - k1 - fmpq(m * m - s * (s + 2), 2)
     a1, a4 = -2 * (k0 + k1 + s + 1), 2
     x, y = a0 - n * (alpha + beta + n + 1), 2 * (k1 - k0) + a1 * b4 + a4 * b1
-    row = [x, y, a1 * b3 + a4 * b0, a1 * b5 + a4 * b2]
-    return row if exact else [int(entry.p) / int(entry.q) for entry in row]
+    return [x, y, a1 * b3 + a4 * b0, a1 * b5 + a4 * b2]
 
 
-def matrix(s: int, m: int, c: Number, size: int) -> tuple[list[Number], list[Number], list[Number]]:
+@lru_cache(maxsize=8192)
+def _entries_in_doubles(s: int, m: int, n: int) -> list[float]:
+    return [int(entry.p) / int(entry.q) for entry in _entries(s, m, n)]
+
+
+def matrix(s: int, m: int, c: Float, size: int) -> tuple[list[Float], list[Float], list[Float]]:
     """Lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
-    rows = [_row(s, m, n, isinstance(c, acb)) for n in range(size + 1)]
+    if isinstance(c, acb):
+        rows = [_entries(s, m, n) for n in range(size + 1)]
+    else:
+        rows = [_entries_in_doubles(s, m, n) for n in range(size + 1)]
     lower = [0 * c] + [-c * row[3] for row in rows[: size - 1]]
     return lower, [-(c + y) * c - x for x, y, _, _ in rows[:size]], [-c * r[2] for r in rows[1:]]
 
 
 def eigenvalue_near(
-    s: int, l: int, m: int, c: Number, guess: Number, digits: float, size: int | None = None
-) -> Number:
+    s: int, l: int, m: int, c: Float, guess: Float, digits: float, size: int | None = None
+) -> Float:
     """The eigenvalue A beside a close guess. Newton's last step doubles the digits."""
     if c == 0:
         return 0 * c + (l - s) * (l + s + 1)
-    size = size or spherical.size(s, l, m, abs(complex(c)), digits)
+    size = size or rows_needed(s, l, m, abs(complex(c)), digits)
     lower, diagonal, upper = matrix(s, m, c, size)
     products = [0 * c] + [lower[k] * upper[k - 1] for k in range(1, size)]
     return tridiagonal.eigenvalue(diagonal, products, guess, 0.6 * digits)
 
 
-def lost_bits(c: Exact) -> int:
+def lost_bits(reach: float) -> int:
     """The matrix is far from normal, and neighbouring curves come within e^(-2|c|)."""
-    return int(9 * abs(complex(c)))
+    return int(9 * reach)
 
 
-def eigenvalue(s: int, l: int, m: int, c: Exact, digits: int, size: int | None = None) -> acb:
-    """A on the curve that l names, followed from c = 0 along the straight line."""
-    seed, _, trust = spherical.follow(s, l, m, c)
-    value = eigenvalue_near(s, l, m, c.ball().mid(), seed, digits + abs(complex(c)), size)
-    if size is None and magnitude(value - seed) > -trust:
+def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | None = None) -> acb:
+    """A on the curve that l names."""
+    s, l, m, c = problem.s, problem.l, problem.m, midpoint(problem.c.ball())
+    value = eigenvalue_near(s, l, m, c, seed.value, digits + problem.reach, size)
+    if size is None and magnitude(value - seed.value) > -seed.places:
         raise Unresolved("the Jacobi eigenvalue left the curve that l names")
     return value
 
@@ -88,15 +96,12 @@ def _norm(s: int, m: int, n: int) -> fmpq:
     return jacobi_recurrence(n, abs(m + s), abs(m - s))[6]
 
 
-def harmonic(s: int, l: int, m: int, c: Exact, u: Fraction, digits: int) -> acb:
+def harmonic(problem: Spheroid, seed: AngularSeed, u: Fraction, digits: int) -> acb:
     """S(u) with ∫ S² du = 1. Its sign is continued from c = 0, where S > 0 just below u = 1."""
-    alpha, beta, z = abs(m + s), abs(m - s), c.ball().mid()
-    if (u == 1 and alpha) or (u == -1 and beta):
-        return acb(0)
-    if u == 0 and s == 0 and (l + m) % 2:
-        return acb(0)
-    value = eigenvalue(s, l, m, c, digits)
-    size = spherical.size(s, l, m, abs(complex(c)), 2 * digits + 4 * abs(complex(c)))
+    s, l, m = problem.s, problem.l, problem.m
+    alpha, beta, z = abs(m + s), abs(m - s), midpoint(problem.c.ball())
+    value = eigenvalue(problem, seed, digits)
+    size = rows_needed(s, l, m, problem.reach, 2 * digits + 4 * problem.reach)
     right, left = (_coefficients(s, m, z, value, size, flag) for flag in (False, True))
 
     def series(terms: list[acb], x: fmpq) -> acb:
@@ -108,12 +113,11 @@ def harmonic(s: int, l: int, m: int, c: Exact, u: Fraction, digits: int) -> acb:
         return total
 
     one = fmpq(1)
-    overlap = sum(right[n] * left[n] * _norm(s, m, n) for n in range(size))
-    square = (overlap * (2 * z).exp() * series(right, one) / series(left, one)).mid()
+    overlap = sum((right[n] * left[n] * _norm(s, m, n) for n in range(size)), acb(0))
+    square = midpoint(overlap * (2 * z).exp() * series(right, one) / series(left, one))
     norm = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
-    followed = spherical.follow(s, l, m, c)[1]
-    pole = series([x / arb(_norm(s, m, n)).sqrt() for n, x in enumerate(followed)], one)
-    if (z.exp() * series(right, one) / (norm * pole)).real.mid() < 0:
+    pole = series([x / arb(_norm(s, m, n)).sqrt() for n, x in enumerate(seed.vector)], one)
+    if midpoint((z.exp() * series(right, one) / (norm * pole)).real) < 0:
         norm = -norm
     x = Exact(u).ball()
     eta = (z * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta

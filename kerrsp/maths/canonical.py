@@ -13,17 +13,18 @@ from itertools import islice
 from flint import acb, acb_poly
 
 from ..errors import SingularError
-from ..numbers.precision import Number, Unresolved, rounder
+from ..numbers.evidence import midpoint
+from ..numbers.precision import Float, Unresolved, rounder
+from ..problem.radial import Problem
 from . import moments
-from .operator import Operator, Problem
+from .operator import Operator
 
 MAX_SIZE = 200_000
-Row = tuple[Number, Number, Number]
 
 
 def recurrence(
-    b0: Number, big_b0: Number, c3: Number, c4: Number, mid: Callable[[Number], Number]
-) -> Iterator[Row]:
+    b0: Float, big_b0: Float, c3: Float, c4: Float, mid: Callable[[Float], Float]
+) -> Iterator[tuple[Float, Float, Float]]:
     """(b_n, c_n, d_n) for n = 0, 1, …, from b_0 = ⟨ξ^1⟩/⟨ξ^0⟩ alone, at constant cost each.
 
     With P_n = ξ^n + e ξ^(n-1) + f ξ^(n-2) + …, the three leading powers of D P_n give d_n and c_n.
@@ -50,25 +51,29 @@ def recurrence(
         c, e, beta, mu, n = c_next, e_next, beta + rise, mu + g, n + 1
 
 
+def _with_radius(x: acb) -> acb:
+    return x
+
+
 def lost_bits(row: int) -> int:
     """What the recurrence may lose on the way to a row. Overtone n peaks near row n."""
     return 9 * row
 
 
-def rows(op: Operator, size: int) -> list[Row]:
+def rows(op: Operator, size: int) -> list[tuple[acb, acb, acb]]:
     """The first rows of the recurrence, in floating point."""
-    return list(islice(recurrence(moments.first_ratio(op), op.B0, op.C3, op.C4, acb.mid), size))
+    return list(islice(recurrence(moments.first_ratio(op), op.B0, op.C3, op.C4, midpoint), size))
 
 
 def band(
     op: Operator,
-    shift: Number,
+    shift: acb,
     digits: float,
     row: int = 0,
     size: int | None = None,
     continued: bool = False,
-) -> tuple[list[Number], list[Number]]:
-    """L - shift as a tridiagonal matrix, in the arithmetic of `shift`.
+) -> tuple[list[acb], list[acb]]:
+    """L - shift as a tridiagonal matrix, in floating point.
 
     Unless `size` is given, it ends where further rows change the fraction below `row` by less than
     10^-digits. The terms can dip and rise again while n < -Re B0, so it never ends before that.
@@ -112,7 +117,7 @@ def chebyshev(table: Sequence[acb]) -> tuple[list[acb], list[acb]]:
     return b, c
 
 
-def root(x: acb) -> acb:
+def sqrt_of_norm(x: acb) -> acb:
     """The principal square root of a norm, which must be told from zero."""
     if not x.is_finite() or x.contains(0):
         raise Unresolved("a norm cannot be told from zero, so no normalised polynomial exists")
@@ -128,19 +133,19 @@ class Basis:
     def __init__(self, problem: Problem, size: int) -> None:
         pole = problem.integer_b0()
         if pole is not None and -size < pole < 0:
-            also = ", as does radial_eigenvalue" if problem.omega else ""
+            also = ", as does radial_eigenvalue" if not problem.is_static else ""
             raise SingularError(
                 f"B0 = {pole} is on a pole of Γ: the norm of u_{-pole} vanishes, so only orders "
                 f"below {-pole} exist. heun_eigenvalue still works here{also}"
             )
-        self.op = op = problem.operator()
+        self.op = op = Operator.of(problem)
         zeroth = moments.moment(problem, 0)
         if any((op.C4 + j).contains(0) for j in range(2 * size)):  # `recurrence` would divide by 0
             self.b, self.c = chebyshev(moments.moments(problem, 2 * size))
         else:
-            found = list(islice(recurrence(1 / zeroth, op.B0, op.C3, op.C4, lambda x: x), size))
+            found = list(islice(recurrence(1 / zeroth, op.B0, op.C3, op.C4, _with_radius), size))
             self.b, self.c = [row[0] for row in found], [row[1] for row in found]
-        self.a = [root(x) for x in [zeroth, *self.c[1:]]]
+        self.a = [sqrt_of_norm(x) for x in [zeroth, *self.c[1:]]]
 
     def polynomials(self) -> list[acb_poly]:
         """u_0, u_1, … by Eq. 103d."""

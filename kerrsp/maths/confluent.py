@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from flint import acb, arb, ctx
 
 from ..errors import AccuracyError
+from ..numbers.evidence import midpoint
 from .operator import Operator
 
 MAX_STEPS = 20_000
@@ -50,43 +51,45 @@ class Equation:
         tiny, n = arb(2) ** -ctx.prec, 0
         while n < least or abs(old) + abs(now) > tiny * abs(z).min(1):
             top = (n * (drift + n) - self.q) * now + (self.epsilon * (n - 1) + self.alpha) * z * old
-            old, now = now, (top * z / ((n + 1) * (self.gamma + n))).mid()
+            old, now = now, midpoint(top * z / ((n + 1) * (self.gamma + n)))
             n += 1
             value += now
             slope += n * now
-        return value.mid(), (slope / z).mid()
+        return midpoint(value), midpoint(slope / z)
 
     def _step(self, z: acb, state: State, h: acb) -> State:
         """One Taylor step. The terms carry their power of h."""
-        scale = (-h / (z * (z - 1))).mid()
+        scale = midpoint(-h / (z * (z - 1)))
         p1, p2 = (2 * z - 1) * scale, h * scale
         q0 = (self.gamma * (z - 1) + self.delta * z + self.epsilon * z * (z - 1)) * scale
         q1 = (self.gamma + self.delta + self.epsilon * (2 * z - 1)) * p2
         q2, r0, r1 = self.epsilon * h * p2, (self.alpha * z - self.q) * p2, self.alpha * h * p2
-        older, old, now = acb(0), state[0], (state[1] * h).mid()
+        older, old, now = acb(0), state[0], midpoint(state[1] * h)
         value, slope = old + now, now
         tiny, n = (abs(old) + abs(now)) * arb(2) ** -ctx.prec, 0
         while n % 4 or abs(older) + abs(old) + abs(now) > tiny:
             top = (p1 * n + q0) * (n + 1) * now + ((p2 * (n - 1) + q1) * n + r0) * old
             top += (q2 * (n - 1) + r1) * older
-            older, old, now = old, now, (top / ((n + 1) * (n + 2))).mid()
+            older, old, now = old, now, midpoint(top / ((n + 1) * (n + 2)))
             n += 1
             value += now
             slope += (n + 1) * now
-        return value.mid(), (slope / h).mid()
+        return midpoint(value), midpoint(slope / h)
 
     def carry(self, z: acb, state: State, end: acb) -> State:
         """Continue a solution along the straight line from z to end."""
-        z, end = z.mid(), end.mid()
+        z, end = midpoint(z), midpoint(end)
         for _ in range(MAX_STEPS):
             if z == end:
                 return state
             gap = complex(end - z)
             here = complex(z)
-            near = 0.35 * float(abs(z - 1).mid())  # exact even where doubles cannot tell z from 1
+            near = 0.35 * float(
+                midpoint(abs(z - 1))
+            )  # exact even where doubles cannot tell z from 1
             stride = min(near, self._stride(here)) if here != 1 else near
-            ahead = end if abs(gap) <= stride else (z + (end - z) * (stride / abs(gap))).mid()
-            z, state = ahead, self._step(z, state, (ahead - z).mid())
+            ahead = end if abs(gap) <= stride else midpoint(z + (end - z) * (stride / abs(gap)))
+            z, state = ahead, self._step(z, state, midpoint(ahead - z))
         raise AccuracyError(f"the solution varies too fast: more than {MAX_STEPS} Taylor steps")
 
     def regular(self, z: acb) -> State:
@@ -97,7 +100,7 @@ class Equation:
             corners.insert(0, acb(1, 0.5 if z.imag > 0 else -0.5))
         first, reach = complex(corners[0]), self._stride(0)
         here = z if abs(target) <= reach else acb(first * reach / abs(first))
-        state = self.at_origin(here.mid())
+        state = self.at_origin(midpoint(here))
         for corner in corners:
             here, state = corner, self.carry(here, state, corner)
         return state
@@ -105,29 +108,29 @@ class Equation:
     def _asymptotic(self, z: acb, power: acb) -> State | None:
         """(-z)^-power (1 + O(1/z)), if the series reaches the working precision at z."""
         old, now, value, slope = acb(0), acb(1), acb(1), -power
-        tiny, inverse = arb(2) ** -ctx.prec, (1 / z).mid()
+        tiny, inverse = arb(2) ** -ctx.prec, midpoint(1 / z)
         drift = self.gamma + self.delta - self.epsilon
         for n in range(int(abs(complex(self.epsilon * z))) + 2):
             k = power + n
             top = (k * (k + 1 - drift) - self.q) * now - (k - 1) * (k - self.gamma) * inverse * old
-            old, now = now, (top * inverse / (self.epsilon * (n + 1))).mid()
+            old, now = now, midpoint(top * inverse / (self.epsilon * (n + 1)))
             value += now
             slope -= (k + 1) * now
             if abs(old) + abs(now) < tiny:
                 factor = (-z) ** -power
-                return (value * factor).mid(), (slope * factor * inverse).mid()
+                return midpoint(value * factor), midpoint(slope * factor * inverse)
         return None
 
     def algebraic(self, z: acb, direction: float) -> State:
         """The solution that tends to (-z)^(-α/ε) as -z → ∞ along `direction`, for z < 0."""
-        power = (self.alpha / self.epsilon).mid()
+        power = midpoint(self.alpha / self.epsilon)
         distance = (0.8 * ctx.prec + 10) / abs(complex(self.epsilon))
         if abs(complex(z)) > distance and (state := self._asymptotic(z, power)):
             return state
         # Coming in along this ray, the other solution decays or keeps its size.
         angle = max(-math.pi / 2, min(math.pi / 2, direction))
         for _ in range(40):
-            far = (z - cmath.rect(distance, angle)).mid()
+            far = midpoint(z - cmath.rect(distance, angle))
             if state := self._asymptotic(far, power):
                 return self.carry(far, state, z)
             distance *= 1.5
@@ -144,4 +147,4 @@ def standard_parameters(op: Operator, separation: acb) -> list[acb]:
 
 def standard_form(op: Operator, separation: acb) -> Equation:
     """L f = A f as an equation in standard form."""
-    return Equation(*(x.mid() for x in standard_parameters(op, separation)))
+    return Equation(*(midpoint(x) for x in standard_parameters(op, separation)))

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property, cmp_to_key
+from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb, fmpq_poly
 
 from ..errors import SingularError
+from ..numbers.evidence import midpoint
 from ..numbers.exact import exact_sqrt, rational
 from ..numbers.precision import Unresolved
 from ..numerics import polyroots
+from ..problem.radial import Problem
 from . import moments
-from .canonical import root
-from .operator import Operator, Problem
+from .canonical import sqrt_of_norm
+from .operator import Operator
 
 
 def lost_bits(p: int) -> int:
@@ -37,16 +40,19 @@ def matrix(op: Operator, p: int) -> acb_mat:
 
 def _rational_eigenvalues(problem: Problem, p: int, delta: Fraction) -> list[acb]:
     """Eigenvalues of a matrix of rationals, with multiplicities and zeros found exactly."""
-    b0 = rational(2 * problem.omega.im * (1 + 1 / delta) - problem.s)
-    c4 = b0 + rational(2 * problem.s + 4 * problem.omega.im + 3)
-    c3 = rational(-2 * (problem.s + 1) - 4 * problem.omega.im * (1 - delta))
+    omega = problem.omega.exact
+    assert omega is not None
+    b0 = rational(2 * omega.im * (1 + 1 / delta) - problem.s)
+    c4 = b0 + rational(2 * problem.s + 4 * omega.im + 3)
+    c3 = rational(-2 * (problem.s + 1) - 4 * omega.im * (1 - delta))
     old, now = fmpq_poly([]), fmpq_poly([1])
     for q in range(p + 1):
         coupling = (q - 1 - p) * (c4 + q + p - 2) * q * (b0 + q)
         old, now = now, fmpq_poly([q * (c3 + 2 * (c4 + q - 1)), 1]) * now - old * coupling
     found = []
     for factor, count in now.factor()[1]:
-        found += [x for x, _ in factor.complex_roots()] * count
+        pairs: list[Any] = factor.complex_roots()  # flint's stub omits the multiplicities
+        found += [x for x, _ in pairs] * count
     return found
 
 
@@ -68,7 +74,7 @@ class Multiplex:
     """The p + 1 polynomials of order p."""
 
     def __init__(self, problem: Problem, p: int) -> None:
-        self.problem, self.p, self.op = problem, p, problem.operator()
+        self.problem, self.p, self.op = problem, p, Operator.of(problem)
         self.alpha, self.beta, self.gamma = diagonals(self.op, p)
         self.couplings = [acb(0)] + [self.alpha[q] * self.gamma[q - 1] for q in range(1, p + 1)]
 
@@ -76,7 +82,7 @@ class Multiplex:
     def eigenvalues(self) -> list[acb]:
         """λ_p0 … λ_pp."""
         problem, p = self.problem, self.p
-        if not problem.omega or p == 0:  # triangular in powers of 1 - ξ; all Im λ are equal
+        if problem.is_static or p == 0:  # triangular in powers of 1 - ξ; all Im λ are equal
             shifts = sorted(j * (j + 2 * problem.s + 1) for j in range(p + 1))
             return [shift - self.op.mu(p) for shift in shifts]
         delta = exact_sqrt(1 - problem.a**2)
@@ -141,7 +147,7 @@ class Multiplex:
         table, coefficients = self.table, self.coefficients(k)
         self._check_norm(k, coefficients)
         y = acb_poly(coefficients)
-        return root(moments.product(y, y, table))
+        return sqrt_of_norm(moments.product(y, y, table))
 
     def gram(self, power: int = 0) -> list[list[acb]]:
         """⟨y_pj|ξ^power|y_pk⟩ for the normalised polynomials; power is 0 or 1."""
@@ -150,7 +156,7 @@ class Multiplex:
         for k in orders:
             self._check_norm(k, rows[k])
         raw = moments.products(rows, table)
-        scales = [1 / root(raw[k][k]) for k in orders]
+        scales = [1 / sqrt_of_norm(raw[k][k]) for k in orders]
         entries = moments.products(rows, table[power:]) if power else raw
         return [[entries[j][k] * scales[j] * scales[k] for k in orders] for j in orders]
 
@@ -163,10 +169,10 @@ class Multiplex:
 
         def order(x: acb, y: acb) -> int:
             tied = x.real.overlaps(y.real)
-            if tied and x.mid() != y.mid() and not (real and x.overlaps(y.conjugate())):
+            if tied and midpoint(x) != midpoint(y) and not (real and x.overlaps(y.conjugate())):
                 raise Unresolved("two roots have equal real parts as far as can be told; move ω")
             gap: arb = x.imag - y.imag if tied else x.real - y.real
-            return -1 if gap.mid() < 0 else 1
+            return -1 if midpoint(gap) < 0 else 1
 
         return sorted(found, key=cmp_to_key(order))
 

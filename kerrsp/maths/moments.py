@@ -8,12 +8,19 @@ from fractions import Fraction
 from flint import acb, acb_mat, acb_poly, ctx
 
 from ..errors import SingularError
+from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact
 from ..numbers.precision import MAX_BITS, Unresolved, working
-from .operator import Operator, Problem
+from ..problem.radial import Problem, check_normalisable
+from .operator import Operator
 
 #: Rows multiplied at a time. For more, Arb switches to a method that needs far more memory.
 BLOCK = 8
+
+
+def lost_bits(count: int) -> int:
+    """About what the recurrence loses in ball arithmetic, on the way to this many moments."""
+    return 2 * count
 
 
 def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
@@ -53,15 +60,15 @@ def first_ratio(op: Operator, continued: bool = False) -> acb:
 
     `continued` follows the value from Re ω > 0 across the imaginary axis.
     """
-    a, b, z = (1 + op.B0).mid(), (-op.B1).mid(), (-op.B2).mid()
-    u = _u_continued if continued and op.omega.real.mid() < 0 else _u
+    a, b, z = midpoint(1 + op.B0), midpoint(-op.B1), midpoint(-op.B2)
+    u = _u_continued if continued and midpoint(op.omega.real) < 0 else _u
     goal, extra = ctx.prec, 40
     while goal + extra < MAX_BITS:
         with working(goal + extra):
             ratio = a * u(a + 1, b, z) / u(a, b, z)
         held = ratio.rel_accuracy_bits()
         if held >= goal - 8:
-            return ratio.mid()
+            return midpoint(ratio)
         extra += goal - held + 16 if held > 0 else goal + extra
     raise Unresolved("the moment ⟨ξ^0⟩ cannot be told from zero")
 
@@ -72,20 +79,6 @@ def reduced_moment(op: Operator, p: int) -> acb:
     if op.omega.is_zero():  # Eq. 60b, over a further constant
         return a.rising(p) / (a + op.B1 + 1).rising(p)
     return a.rising(p) * _u(a + p, -op.B1, -op.B2)
-
-
-def check_normalisable(problem: Problem) -> None:
-    """Refuse the points where moments with ⟨ξ^1⟩ = 1 do not exist."""
-    if not problem.omega and problem.s < 0:
-        raise SingularError(
-            "at ω = 0 with s < 0 the moments diverge, since W has a pole at ξ = 1; "
-            "use a small ω, or s > 0. heun_eigenvalue and heun_coefficients need no moments"
-        )
-    if problem.integer_b0() == -1:
-        raise SingularError(
-            "B0 = -1 puts ⟨ξ^0⟩ on a pole of Γ, and beside it ⟨ξ^1⟩ vanishes, so ⟨ξ^1⟩ = 1 cannot "
-            "be imposed; move ω off the pole. heun_eigenvalue needs no moments"
-        )
 
 
 def _unit(op: Operator) -> acb:
@@ -100,15 +93,17 @@ def _marked(problem: Problem, p: int, value: acb) -> acb:
 
     For an integer C4 ≤ 1 - p, U is a power times a polynomial, and the power cancels.
     """
-    b0 = problem.exact_b0() if problem.is_real else None
-    c4 = 0.5 if b0 is None else b0.re + 2 * problem.s + 4 * problem.omega.im + 3
+    b0, omega = problem.exact_b0(), problem.omega.exact
+    if not problem.is_real or b0 is None or omega is None:
+        return value
+    c4 = b0.re + 2 * problem.s + 4 * omega.im + 3
     return acb(value.real) if c4 % 1 == 0 and c4 <= 1 - max(p, 1) else value
 
 
 def moment(problem: Problem, p: int) -> acb:
     """⟨ξ^p⟩ with ⟨ξ^1⟩ = 1 (Eq. 49). At a pole of Γ this is the limit of the ratio."""
     check_normalisable(problem)
-    op = problem.operator()
+    op = Operator.of(problem)
     unit = _unit(op)
     return acb(1) if p == 1 else _marked(problem, p, reduced_moment(op, p) / unit)
 
@@ -116,7 +111,7 @@ def moment(problem: Problem, p: int) -> acb:
 def moments(problem: Problem, count: int) -> list[acb]:
     """The first `count` moments from two values of U and the recurrence ⟨D ξ^q⟩ = 0."""
     check_normalisable(problem)
-    op = problem.operator()
+    op = Operator.of(problem)
     unit = _unit(op)
     values = [reduced_moment(op, 0) / unit, acb(1)]
     pole = problem.integer_b0()

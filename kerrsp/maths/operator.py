@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from fractions import Fraction
-
 from flint import acb, acb_poly, arb
 
-from ..numbers.exact import Exact, exact_sqrt, rational
+from ..problem.radial import Problem
 
 I = acb(0, 1)
 
@@ -30,6 +27,16 @@ class Operator:
         self.B0 = -s - 2 * iw + I * tau
         self.B1 = 2 * s - 4 * iw
         self.B2 = self.C2
+
+    @classmethod
+    def of(cls, problem: Problem) -> Operator:
+        """The operator at the working precision. A rational B0 is taken exactly."""
+        op = cls(problem.s, problem.m, problem.spin(), problem.omega.ball())
+        b0 = problem.exact_b0()
+        if b0 is not None:
+            op.B0 = b0.ball()
+            op.C4 = op.B0 + op.B1 + 3
+        return op
 
     def mu(self, p: int) -> acb:
         """μ_p, Eq. 80."""
@@ -62,45 +69,6 @@ class Operator:
         """μ(ξ), Eq. 12: R = μ f."""
         infinity = (self.B2 / (2 * (1 - xi))).exp() * (1 - xi) ** (1 + self.s + self.B1 / 2)
         return infinity * xi ** ((self.B0 - self.s) / 2)
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Exact parameters of the operator. Exceptional cases are decided here, without rounding."""
-
-    s: int
-    m: int
-    a: Fraction
-    omega: Exact
-
-    @property
-    def is_real(self) -> bool:
-        """Whether C0…C4 are all real."""
-        return self.omega.re == 0 and self.a * self.m == 0
-
-    def exact_b0(self) -> Exact | None:
-        """B0, if its parts are rational."""
-        w = self.omega
-        over_delta = Exact(2 * w.im, self.a * self.m - 2 * w.re)
-        rest = Exact(2 * w.im - self.s, -2 * w.re)
-        delta = exact_sqrt(1 - self.a * self.a)
-        if delta is None:
-            return None if over_delta else rest
-        return rest + over_delta * (1 / delta)
-
-    def integer_b0(self) -> int | None:
-        """B0, if it is an integer."""
-        b0 = self.exact_b0()
-        return None if b0 is None else b0.integer()
-
-    def operator(self) -> Operator:
-        """The operator at the working precision."""
-        op = Operator(self.s, self.m, arb(rational(self.a)), self.omega.ball())
-        b0 = self.exact_b0()
-        if b0 is not None:
-            op.B0 = b0.ball()
-            op.C4 = op.B0 + op.B1 + 3
-        return op
 
 
 def natural_form(op: Operator) -> list[acb]:

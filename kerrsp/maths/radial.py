@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 
 from flint import acb, arb
 
-from ..errors import SingularError
+from ..numbers.evidence import midpoint
 from ..numbers.exact import rational
 from ..numbers.precision import Unresolved
-from ..witness.contours import Weight
+from ..problem.radial import Problem, check_exists
 from .confluent import State, standard_form
-from .operator import I, Operator, Problem
+from .operator import I, Operator
 
 
-def check_exists(problem: Problem, solution: str) -> None:
-    """Refuse the frequencies at which the "ingoing" or "outgoing" solution is undefined."""
-    if solution == "outgoing" and not problem.omega:
-        raise SingularError("at ω = 0 no wave leaves, so radial_up has no unit transmission")
-    pole = problem.integer_b0()
-    if solution == "ingoing" and pole is not None and pole < 0:
-        raise SingularError(
-            f"B0 = {pole}: the two exponents at the horizon differ by an integer, and the ingoing "
-            "solution has a pole in ω here; move ω slightly. radial_up does not have this pole"
-        )
+def direction(op: Operator) -> float:
+    """The argument of t along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
+    if op.B2.imag.is_zero() and op.B2.real > 0:
+        return math.pi
+    return -float((-op.B2).arg())
 
 
 def distance(op: Operator, r: Fraction) -> acb:
@@ -32,7 +28,7 @@ def distance(op: Operator, r: Fraction) -> acb:
     t = (x - op.delta) / (2 * op.delta)
     if not t > 0:
         raise Unresolved("r cannot be told from the horizon")
-    return acb(t.mid())
+    return acb(midpoint(t))
 
 
 def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
@@ -47,7 +43,7 @@ def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
 def ingoing(problem: Problem, separation: acb, r: Fraction) -> State:
     """R → Δ^-s e^(-ikr*) at the horizon, and its derivative."""
     check_exists(problem, "ingoing")
-    op = problem.operator()
+    op = Operator.of(problem)
     t, horizon = distance(op, r), 1 + op.delta
     k = op.omega - op.m * op.a / (2 * horizon)
     constant = (2 * op.delta) ** (-2 * op.s) * (-I * k * (horizon + 2 * op.delta.log())).exp()
@@ -57,7 +53,7 @@ def ingoing(problem: Problem, separation: acb, r: Fraction) -> State:
 def outgoing(problem: Problem, separation: acb, r: Fraction) -> State:
     """R → r^(-2s-1) e^(iωr*) at infinity, and its derivative."""
     check_exists(problem, "outgoing")
-    op = problem.operator()
+    op = Operator.of(problem)
     t, phase = distance(op, r), I * op.omega * (1 + op.delta + 2 * op.delta.log())
-    state = standard_form(op, separation).algebraic(-t, Weight(op.B0, op.B1, op.B2).direction())
+    state = standard_form(op, separation).algebraic(-t, direction(op))
     return dress(op, t, state, (2 * op.delta) ** (-2 * op.s - 1) * phase.exp())

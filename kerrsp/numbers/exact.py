@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 from math import isqrt
+from typing import Protocol
 
 from flint import acb, arb, fmpq
+
+from .evidence import midpoint
 
 
 def rational(x: Fraction | int) -> fmpq:
@@ -16,7 +19,7 @@ def rational(x: Fraction | int) -> fmpq:
 
 def fraction(x: arb) -> Fraction:
     """The midpoint of a finite real ball, exactly."""
-    mantissa, exponent = x.mid().man_exp()
+    mantissa, exponent = midpoint(x).man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
@@ -24,6 +27,22 @@ def exact_sqrt(x: Fraction) -> Fraction | None:
     """The square root of x ≥ 0, if it is rational."""
     root = Fraction(isqrt(x.numerator), isqrt(x.denominator))
     return root if root * root == x else None
+
+
+class Point(Protocol):
+    """A complex number that can be had to any precision: an exact one, or a mode's frequency."""
+
+    @property
+    def exact(self) -> Exact | None:
+        """The number, if its parts are known as fractions."""
+
+    def ball(self) -> acb:
+        """An enclosure at the working precision."""
+
+    def rough(self) -> Exact:
+        """A number close by, for seeds and for choosing an algorithm."""
+
+    def __mul__(self, factor: Fraction) -> Point: ...
 
 
 @dataclass(frozen=True)
@@ -41,6 +60,19 @@ class Exact:
     def ball(self) -> acb:
         """An enclosure at the working precision. Zero and dyadic parts stay exact."""
         return acb(arb(rational(self.re)), arb(rational(self.im)))
+
+    @property
+    def exact(self) -> Exact:
+        """Itself."""
+        return self
+
+    def rough(self) -> Exact:
+        """Itself."""
+        return self
+
+    def conjugate(self) -> Exact:
+        """The complex conjugate."""
+        return Exact(self.re, -self.im)
 
     def integer(self) -> int | None:
         """The value, if it is an integer."""

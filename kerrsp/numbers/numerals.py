@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..errors import InputError
 
@@ -41,6 +41,8 @@ class Numeral:
     re: Decimal
     im: Decimal = Decimal(0)
     claim: float | None = None
+    #: For a 0 that stands for an entry too small to resolve, a bound on its size.
+    below: Decimal | None = field(default=None, compare=False)
 
     @property
     def finite(self) -> bool:
@@ -59,6 +61,8 @@ class Numeral:
 
 
 NAN = Numeral(Decimal("NaN"))
+#: A number, vector or matrix.
+Numerals: TypeAlias = "Numeral | list[Numerals]"
 
 
 def text(x: Decimal) -> str:
@@ -133,29 +137,30 @@ def log_modulus(real: Decimal, imaginary: Decimal) -> float:
     return (square.adjusted() + math.log10(rough.scaleb(square, -square.adjusted()))) / 2
 
 
-def flatten(value: Any) -> list[Numeral]:
+def flatten(value: Numerals) -> list[Numeral]:
     """The entries of a number, vector or matrix."""
     return [x for item in value for x in flatten(item)] if isinstance(value, list) else [value]
 
 
-def _shape(value: Any) -> Any:
+def _shape(value: Numerals) -> object:
     return [_shape(item) for item in value] if isinstance(value, list) else None
 
 
-def agreement(value: Any, reference: Any, cap: float) -> float:
+def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
     """Right digits: -log10 of the largest error over the reference's largest entry, 0 to `cap`.
 
-    Against zero the error is absolute. A NaN, or a value of another shape, has no right digits.
+    Against zero the error is absolute. A NaN, a value of another shape, and an empty list
+    have no right digits.
     """
     ours, theirs = flatten(reference), flatten(value)
-    if _shape(value) != _shape(reference) or not all(x.finite for x in ours + theirs):
+    if not ours or _shape(value) != _shape(reference) or not all(x.finite for x in ours + theirs):
         return 0.0
     minus = context(20).subtract
     errors = (
         log_modulus(minus(x.re, y.re), minus(x.im, y.im)) for x, y in zip(theirs, ours, strict=True)
     )
-    scale = max((log_modulus(y.re, y.im) for y in ours), default=0.0)
-    digits = (scale if scale > -math.inf else 0.0) - max(errors, default=-math.inf)
+    scale = max(log_modulus(y.re, y.im) for y in ours)
+    digits = (scale if scale > -math.inf else 0.0) - max(errors)
     return float(max(0.0, min(cap, digits)))
 
 
@@ -164,14 +169,14 @@ def tenths(digits: float) -> float:
     return math.floor(digits * 10 + 1e-9) / 10
 
 
-def to_json(value: Any) -> Any:
+def to_json(value: Numerals) -> Any:
     """`re`/`im` objects of decimal strings, in lists for a vector or matrix."""
     if isinstance(value, list):
         return [to_json(item) for item in value]
     return {"re": text(value.re), "im": text(value.im)}
 
 
-def from_json(value: Any) -> Any:
+def from_json(value: Any) -> Numerals:
     """The inverse of `to_json`."""
     if isinstance(value, list):
         return [from_json(item) for item in value]

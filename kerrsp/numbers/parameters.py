@@ -54,6 +54,8 @@ def _exact(raw: Any) -> Exact:
         return raw
     if isinstance(raw, Value):
         raw = data(raw)
+    if getattr(raw, "ndim", None) == 0 and hasattr(raw, "flat"):  # numpy's array of one number
+        raw = raw.flat[0]
     if isinstance(raw, bool):
         raise InputError(f"{raw} is not a number")
     if isinstance(raw, numbers.Rational):

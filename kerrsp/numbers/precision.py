@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, partial, wraps
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 from flint import acb, arb, ctx
 
 from ..errors import AccuracyError
+from .evidence import midpoint, note_estimate, watching
 
 T = TypeVar("T")
+P = ParamSpec("P")
 #: A Python complex, or an Arb ball used as a floating-point number.
-Number = Any
+Float = TypeVar("Float", complex, acb)
+#: A number, vector or matrix.
+Balls: TypeAlias = "acb | Sequence[Balls]"
+B = TypeVar("B", bound=Balls)
 #: Digits computed beyond those requested, so that rounding for print keeps the contract.
 GUARD = 4
 #: The working precision never passes this many bits.
 MAX_BITS = 100_000
+#: Results that each cached function keeps: enough for the modes of a validation run.
+REMEMBERED = 128
 
 _LOCK = threading.RLock()  # flint.ctx is one object for the whole process
 
@@ -31,6 +38,11 @@ class Unresolved(AccuracyError):
 def bits(digits: float) -> int:
     """The bits that hold this many decimal digits."""
     return math.ceil(digits * math.log2(10))
+
+
+def working_digits() -> int:
+    """The working precision in digits."""
+    return ctx.prec * 3 // 10
 
 
 @contextmanager
@@ -45,30 +57,38 @@ def working(precision: int) -> Iterator[None]:
             ctx.prec = saved
 
 
-def remembered(function: Callable[..., T]) -> Callable[..., T]:
-    """Cache the last few results of a function, separately for each working precision."""
+def remembered(function: Callable[P, T]) -> Callable[P, T]:
+    """Cache recent results for each working precision, with the evidence that they carry."""
 
-    @lru_cache(maxsize=8)
-    def cached(precision: int, *arguments: Any) -> T:
-        return function(*arguments)
+    @lru_cache(maxsize=REMEMBERED)
+    def cached(precision: int, arguments: Any, keywords: Any) -> tuple[T, bool]:
+        with watching() as trail:
+            return function(*arguments, **dict(keywords)), trail.estimated
 
-    wrapper: Any = wraps(function)(lambda *arguments: cached(ctx.prec, *arguments))
-    wrapper.cache_clear = cached.cache_clear
+    @wraps(function)
+    def wrapper(*arguments: P.args, **keywords: P.kwargs) -> T:
+        result, estimated = cached(ctx.prec, arguments, tuple(keywords.items()))
+        if estimated:
+            note_estimate()
+        return result
+
+    wrapper.cache_clear = cached.cache_clear  # type: ignore[attr-defined]
     return wrapper
 
 
-def rounder(x: Number) -> Callable[[Number], Number]:
-    """What turns a number of this type into plain floating point: it drops a ball's radius."""
+def rounder(x: Float) -> Callable[[Float], Float]:
+    """What turns a number of this type into plain floating point. It is `midpoint`, but quicker."""
+    note_estimate()
     return acb.mid if isinstance(x, acb) else complex
 
 
-def magnitude(x: Number) -> float:
+def magnitude(x: complex | acb | arb) -> float:
     """log10 |x| of a number or a ball's midpoint, free of overflow. NaN counts as infinite."""
     if isinstance(x, (acb, arb)):
-        x = abs(x.mid())
-        if not x.is_finite():
+        modulus = abs(x.mid())
+        if not modulus.is_finite():
             return math.inf
-        mantissa, exponent = x.mid().man_exp()
+        mantissa, exponent = modulus.mid().man_exp()
         return math.log10(int(mantissa)) + int(exponent) * math.log10(2) if mantissa else -math.inf
     size = abs(x)
     return math.inf if size != size else math.log10(size) if size else -math.inf
@@ -92,7 +112,7 @@ def widen(x: acb, error: acb | arb) -> acb:
     return x + acb(slack, slack)
 
 
-def held_digits(x: Any) -> float:
+def held_digits(x: Balls) -> float:
     """The digits that the radii guarantee.
 
     An entry is measured against itself. One that may be zero is measured against the largest.
@@ -114,7 +134,7 @@ def held_digits(x: Any) -> float:
     return own
 
 
-def _shortfall(digits: int, precision: int, value: Any) -> AccuracyError:
+def _shortfall(digits: int, precision: int, value: Balls) -> AccuracyError:
     entries = leaves(value)
     if all(entry.is_finite() and entry.contains(0) for entry in entries):
         bound = math.ceil(max(magnitude(entry.abs_upper()) for entry in entries))
@@ -123,13 +143,19 @@ def _shortfall(digits: int, precision: int, value: Any) -> AccuracyError:
     return AccuracyError(f"{digits} digits were not reached at {precision} bits, the cap")
 
 
-def enclose(compute: Callable[[], T], digits: int, extra: int = 0) -> T:
+def digit_cap(digits: int) -> int:
+    """The most working digits for a computation whose cost grows fast with them."""
+    return 3 * digits + 600
+
+
+def enclose(compute: Callable[[], B], digits: int, extra: int = 0, costly: bool = False) -> B:
     """Raise the precision until the balls from `compute` prove `digits`.
 
-    `extra` is the number of bits that the computation is expected to lose.
+    `extra` is the number of bits that the computation is expected to lose. A `costly` one gives up
+    sooner.
     """
     precision = bits(digits + GUARD) + 20 + extra
-    cap = min(MAX_BITS, max(8 * precision, 16_000))
+    cap = min(MAX_BITS, bits(digit_cap(digits)) + extra if costly else max(8 * precision, 16_000))
     while True:
         try:
             with working(precision):
@@ -154,8 +180,8 @@ def _spread(places: int | None, now: acb, before: acb) -> acb:
 
 
 def settle(
-    compute: Callable[[int], T], digits: int, extra: int = 0, cap: int = 0, places: bool = False
-) -> T:
+    compute: Callable[[int], B], digits: int, extra: int = 0, cap: int = 0, places: bool = False
+) -> B:
     """Refine `compute(goal)` until two runs agree to `digits`. This is evidence, not proof.
 
     Each run has more working precision than the last and a higher goal, in digits, by which
@@ -165,12 +191,12 @@ def settle(
     step and share an error that is large beside a small result, so 10^-goal joins the radius.
     """
     goal, previous = digits + GUARD + 4, None
-    cap = cap or 3 * digits + 600
+    cap = cap or digit_cap(digits)
     while True:
         precision, held = bits(goal) + 24 + extra, -math.inf
         with working(precision):
             try:
-                value = mapped(acb.mid, compute(goal))
+                value = mapped(midpoint, compute(goal))
             except Unresolved as undecided:
                 if goal >= cap:
                     raise AccuracyError(str(undecided)) from None

@@ -6,7 +6,22 @@ from collections.abc import Sequence
 
 from flint import acb, acb_poly, arb, ctx
 
+from ..numbers.evidence import guessing, midpoint
 from ..numbers.precision import Unresolved, magnitude, widen, working
+
+#: Doubles cannot give the repulsion of two points closer than this share of their size.
+CROWDED = 1e-9
+#: Aberth's iteration gets this many sweeps, and SWEEPS_PER_ROOT more for each root: from poor seeds
+#: the roots settle a few at a time.
+SWEEPS, SWEEPS_PER_ROOT = 60, 3
+#: Seeds move by this share. It parts equal ones, and breaks a symmetry that would trap them.
+NUDGE = 7e-15 + 3e-15j
+#: The first, cheap sweeps run at ROUGH_BITS plus what evaluating the polynomial cancels for each
+#: root, until ROUGH_SETTLED bits are right. From there the full precision takes few sweeps.
+ROUGH_BITS, BITS_PER_ROOT, ROUGH_SETTLED = 100, 6, 30
+#: Two sets of seeds are compared on every third, and a residual below 10^-99 counts as that, so
+#: that one exact root does not decide.
+SAMPLE_STRIDE, LEAST_RESIDUAL = 3, -99
 
 
 def characteristic(diagonal: Sequence[acb], products: Sequence[acb]) -> acb_poly:
@@ -24,10 +39,10 @@ def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
     z = numpy.array([complex(x) for x in points])
     gaps = z[active, None] - z
     gaps[range(len(active)), active] = numpy.inf
-    crowded = ~(abs(gaps).min(axis=1) > 1e-9 * abs(z[active]))
+    crowded = ~(abs(gaps).min(axis=1) > CROWDED * abs(z[active]))
     gaps[crowded] = numpy.inf
     return [
-        sum(1 / (points[k] - x).mid() for x in points if x is not points[k])
+        sum((1 / midpoint(points[k] - x) for x in points if x is not points[k]), acb(0))
         if close
         else acb(total)
         for k, close, total in zip(active, crowded, (1 / gaps).sum(axis=1).tolist(), strict=True)
@@ -38,14 +53,14 @@ def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
     """Aberth's iteration, until each step is below 2^-settled of its root or lost in rounding."""
     slope, tolerance = poly.derivative(), arb(2) ** -settled
     active = list(range(len(points)))
-    for _ in range(60 + 3 * len(points)):
+    for _ in range(SWEEPS + SWEEPS_PER_ROOT * len(points)):
         xs, moving = [points[k] for k in active], []
         values, slopes = poly.evaluate(xs, "iter"), slope.evaluate(xs, "iter")
         for k, p, dp, pull in zip(active, values, slopes, _repulsion(points, active), strict=True):
-            step = (p / (dp - p * pull).mid()).mid()
+            step = midpoint(p / midpoint(dp - p * pull))
             if p.contains(0) or not step.is_finite():
                 continue
-            points[k] = (points[k] - step).mid()
+            points[k] = midpoint(points[k] - step)
             if not abs(step) < abs(points[k]) * tolerance:
                 moving.append(k)
         active = moving
@@ -57,13 +72,11 @@ def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
 def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
     """Discs of radius n |W_i|, for Weierstrass' corrections W_i, hold one root each if disjoint."""
     full, count = ctx.prec, len(seeds)
-    # The nudge parts equal seeds and breaks a symmetry that would trap the iteration.
-    points = [
-        acb(x) + (1 + abs(x)) * (1 + k / count) * (7e-15 + 3e-15j) for k, x in enumerate(seeds)
-    ]
-    with working(min(full, 100 + 6 * count)):
-        points = _aberth(poly, [x.mid() for x in points], 30)
-    points = _aberth(poly, points, full // 2)
+    with guessing():
+        points = [acb(x) + (1 + abs(x)) * (1 + k / count) * NUDGE for k, x in enumerate(seeds)]
+        with working(min(full, ROUGH_BITS + BITS_PER_ROOT * count)):
+            points = _aberth(poly, [midpoint(x) for x in points], ROUGH_SETTLED)
+        points = _aberth(poly, points, full // 2)
     spread = acb_poly.from_roots(points).derivative().evaluate(points, "iter")
     scale = count / poly[count]
     values = poly.evaluate(points, "iter")
@@ -84,7 +97,8 @@ def roots(poly: acb_poly) -> list[acb]:
         return []
     if poly[count].contains(0) or not all(x.is_finite() for x in poly.coeffs()):
         raise Unresolved("the leading coefficient cannot be told from zero")
-    scale = (abs(poly[0].mid() / poly[count].mid()) ** (arb(1) / count)).mid()
+    with guessing():
+        scale = midpoint(abs(midpoint(poly[0]) / midpoint(poly[count])) ** (arb(1) / count))
     scaled = [complex(x / poly[count] * scale ** (k - count)) for k, x in enumerate(poly.coeffs())]
     return _isolate(poly, [complex(x) * float(scale) for x in numpy.roots(scaled[::-1])])
 
@@ -110,11 +124,13 @@ def eigenvalues(
     `similar` is the same operator in another basis. It only offers a second set of seeds.
     """
     poly = characteristic(diagonal, products)
-    seeds = min(
-        (_in_doubles(*form) for form in [(diagonal, products), *([similar] if similar else [])]),
-        key=lambda xs: sum(max(-99, magnitude(y)) for y in poly.evaluate(xs[::3], "iter")),
-    )
-    balls = _isolate(poly, seeds)
+
+    def misfit(seeds: list[complex]) -> float:
+        residuals = poly.evaluate(seeds[::SAMPLE_STRIDE], "iter")
+        return sum(max(LEAST_RESIDUAL, magnitude(y)) for y in residuals)
+
+    forms = [(diagonal, products), *([similar] if similar else [])]
+    balls = _isolate(poly, min((_in_doubles(*form) for form in forms), key=misfit))
     if not real:
         return balls
     # A root's conjugate is a root. If only its own ball can hold that, the root is real.

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from flint import acb, arb, ctx
 
+from ..numbers.evidence import midpoint
 from ..numbers.precision import working
 
 Integrand = Callable[[acb], list[acb]]
@@ -16,7 +17,7 @@ Integrand = Callable[[acb], list[acb]]
 def _rule(points: int, precision: int) -> list[tuple[arb, arb]]:
     with working(precision):
         half = [arb.legendre_p_root(points, k, weight=True) for k in range((points + 1) // 2)]
-        half = [(x.mid(), w.mid()) for x, w in half]
+        half = [(midpoint(x), midpoint(w)) for x, w in half]
         return half + [(-x, w) for x, w in half[: points // 2]]
 
 
@@ -24,8 +25,8 @@ def panel(integrand: Integrand, start: acb, end: acb, points: int) -> list[acb]:
     """The integral over one segment."""
     centre, half = (start + end) / 2, (end - start) / 2
     rule = _rule(points, -(-ctx.prec // 64) * 64)
-    rows = [[value * w for value in integrand((centre + half * x).mid())] for x, w in rule]
-    return [(sum(column) * half).mid() for column in zip(*rows, strict=True)]
+    rows = [[value * w for value in integrand(midpoint(centre + half * x))] for x, w in rule]
+    return [midpoint(sum(column, acb(0)) * half) for column in zip(*rows, strict=True)]
 
 
 def total(parts: Iterable[list[acb]]) -> list[acb]:

@@ -1,4 +1,4 @@
-"""Root finding that raises the precision with the accuracy already won."""
+"""Roots of one function, in floating point."""
 
 from __future__ import annotations
 
@@ -8,31 +8,92 @@ from collections.abc import Callable
 from flint import acb
 
 from ..errors import AccuracyError
-from ..numbers.precision import GUARD, Unresolved, bits, magnitude, widen, working
+from ..numbers.evidence import midpoint
+from ..numbers.precision import GUARD, Float, Unresolved, bits, magnitude, rounder, widen, working
 
 #: f(x, goal): a function's value with an absolute error near 10^-goal.
 Function = Callable[[acb, int], acb]
 Sample = tuple[acb, acb]
+
+#: The step of the first difference quotient: below a seed's error, and far above the noise.
 NUDGE = 2.0**-36
+#: The goals at which the noise in f is measured, until it is small enough.
+TRIAL_GOALS = (26, 52, 104, 208, 416, 832)
+#: The noise is the change in f when the goal rises by this many digits.
+NOISE_PROBE = 10
+#: The noise must move the root by less than 10^this, so that NUDGE gives a slope.
+QUIET = -16
+#: Samples that the interpolation keeps. More add little to its order, which is below 2.
+SAMPLES = 4
+#: A new sample serves the next two steps, so it needs about three times the digits already won.
+LOOKAHEAD = 3.1
+#: Each pass raises the goal by this much, so that no two samples share their error ...
+GOAL_STEP = 4
+#: ... until it is this far past the target, when more cannot help.
+MOST_EXCESS = 200
+#: A step this close to the goal, in digits, is noise.
+NOISE_MARGIN = 8
+#: Spare bits for f, and spare digits for the interpolation, whose weights cancel.
+SPARE_BITS, SPARE_DIGITS = 32, 60
+#: Each step nearly doubles the digits, so this many mean that the iteration is not converging.
+MAX_STEPS = 60
+#: The secant method has run away if a step exceeds 10^this.
+RUNAWAY = 8
+#: Steps below 10^this that stop shrinking are rounding noise. Larger ones may be a slow start.
+SMALL_STEP = -4
+
+
+def secant(
+    function: Callable[[Float], Float],
+    x: Float,
+    nudge: Float | float,
+    digits: float,
+    steps: int = 30,
+    floor: bool = False,
+) -> Float:
+    """A root near x, once a step falls below 10^-digits. Never returns from the iteration cap.
+
+    With `floor` it also returns where small steps stop shrinking, which is the rounding noise.
+    """
+    mid = rounder(x)
+    old, x, last = x, mid(x + nudge), math.inf
+    before = function(old)
+    if before == 0:
+        return old
+    for _ in range(steps):
+        now = function(x)
+        if now == 0:
+            return x
+        change = mid(now - before)
+        step = mid(now * (x - old) / change) if change != 0 else change
+        size = magnitude(step) if change != 0 else math.inf
+        if floor and last <= min(size, SMALL_STEP):
+            return x
+        if size > RUNAWAY:
+            break
+        old, before, x, last = x, now, mid(x - step), size
+        if size < -digits:
+            return x
+    raise Unresolved("the secant iteration did not settle")
 
 
 def _call(function: Function, x: acb, goal: float) -> acb:
-    with working(bits(goal) + 32):
-        return function(x, math.ceil(goal)).mid()
+    with working(bits(goal) + SPARE_BITS):
+        return midpoint(function(x, math.ceil(goal)))
 
 
 def _calibrate(function: Function, x: acb) -> tuple[list[Sample], float]:
     """f beside x and at x, and the digits that the root loses against the goal."""
-    for goal in (26, 52, 104, 208, 416, 832):
-        with working(bits(goal + 30)):
-            beside = (x + NUDGE).mid()
+    for goal in TRIAL_GOALS:
+        with working(bits(goal + SPARE_DIGITS)):
+            beside = midpoint(x + NUDGE)
             try:
-                rough, fine = _call(function, x, goal), _call(function, x, goal + 10)
-                other = _call(function, beside, goal + 10)
+                rough, fine = _call(function, x, goal), _call(function, x, goal + NOISE_PROBE)
+                other = _call(function, beside, goal + NOISE_PROBE)
             except Unresolved:
                 continue
             error = magnitude(fine - rough) - magnitude((other - fine) / (beside - x))
-            if error < -16:
+            if error < QUIET:
                 return [(beside, other), (x, fine)], max(0.0, goal + error)
     raise AccuracyError("this route is too ill conditioned here to locate a root")
 
@@ -42,8 +103,8 @@ def _step(samples: list[Sample]) -> acb:
     step, last = acb(0), samples[-1][0]
     for k, (x, f) in enumerate(samples[:-1]):
         weights = (g / (g - f) for j, (_, g) in enumerate(samples) if j != k)
-        step += (x - last) * math.prod(weights)
-    return step.mid()
+        step += (x - last) * math.prod(weights, start=acb(1))
+    return midpoint(step)
 
 
 def polish(function: Function, seed: acb, places: int) -> acb:
@@ -52,22 +113,22 @@ def polish(function: Function, seed: acb, places: int) -> acb:
     Each step nearly doubles the digits, and f is computed to just what that step needs. It ends on
     a step below the tolerance, taken at a higher goal than any before. That step is the radius.
     """
-    target, goal = places + GUARD + 1, 32.0
-    samples, loss = _calibrate(function, seed.mid())
+    target, goal = places + GUARD + 1, -2.0 * QUIET
+    samples, loss = _calibrate(function, midpoint(seed))
     with working(64):
         slope = magnitude(samples[0][1] - samples[1][1]) - magnitude(NUDGE)
-    for _ in range(60):
-        with working(bits(max(goal, target) + loss + 60)):
+    for _ in range(MAX_STEPS):
+        with working(bits(max(goal, target) + loss + SPARE_DIGITS)):
             step = _step(samples)
-            x, size = (samples[-1][0] + step).mid(), magnitude(step)
+            x, size = midpoint(samples[-1][0] + step), magnitude(step)
             residual = magnitude(samples[-1][1]) - slope  # a second opinion on the step
             if max(size, residual - 2) < -target and goal > target + 2:
                 return widen(widen(x, step), acb(10) ** (1 - math.floor(goal)))
             if size > 0:
                 break
-            if -size > goal - 8:  # this sample is lost in its own noise
+            if -size > goal - NOISE_MARGIN:
                 samples.pop()
-            won = min(-2 * size, goal)
-            goal = max(min(3.1 * won, target + 4), min(goal, target + 200) + 4)
-            samples = [*samples[-3:], (x, _call(function, x, goal + loss + 2))]
+            needed = min(LOOKAHEAD * min(-2 * size, goal), target + GOAL_STEP)
+            goal = max(needed, min(goal, target + MOST_EXCESS) + GOAL_STEP)
+            samples = [*samples[1 - SAMPLES :], (x, _call(function, x, goal + loss + 2))]
     raise AccuracyError("the root did not settle; it may be a double root")

@@ -6,22 +6,24 @@ doubles or on the midpoints of balls.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from flint import acb, ctx
 
-from ..numbers.precision import Number, Unresolved, magnitude, rounder
+from ..numbers.precision import Float, Unresolved, magnitude, rounder
 
-Band = Sequence[Number]
+#: Newton's method doubles the digits, so this many steps mean that it is not converging.
+NEWTON_STEPS = 40
 
 
-def _tiny(like: Number) -> Number:
+def _tiny(like: Float) -> Float:
     """What stands in for a pivot that is exactly zero."""
-    return acb(2) ** (-4 * ctx.prec) if isinstance(like, acb) else 1e-100
+    if isinstance(like, acb):
+        return acb(2) ** (-4 * ctx.prec)
+    return 1e-100
 
 
-def _folds(shifted: Band, couplings: Band) -> list[Number]:
+def _folds(shifted: Sequence[Float], couplings: Sequence[Float]) -> list[Float]:
     """What eliminating all earlier rows subtracts from each diagonal entry."""
     mid = rounder(shifted[0])
     fold = 0 * shifted[0]
@@ -33,25 +35,29 @@ def _folds(shifted: Band, couplings: Band) -> list[Number]:
     return folds
 
 
-def _both_folds(shifted: Band, products: Band) -> tuple[list[Number], list[Number]]:
+def _both_folds(
+    shifted: Sequence[Float], products: Sequence[Float]
+) -> tuple[list[Float], list[Float]]:
     return _folds(shifted, products[1:]), _folds(shifted[::-1], products[:0:-1])[::-1]
 
 
-def inversion(shifted: Band, products: Band, row: int) -> Number:
+def inversion(shifted: Sequence[Float], products: Sequence[Float], row: int) -> Float:
     """The continued fraction inverted at `row`. It vanishes with the determinant."""
     above = _folds(shifted[: row + 1], products[1 : row + 1])[-1]
     below = _folds(shifted[row:][::-1], products[:row:-1])[-1]
     return rounder(above)(shifted[row] - above - below)
 
 
-def best_row(shifted: Band, products: Band, rows: int | None = None) -> int:
+def best_row(shifted: Sequence[Float], products: Sequence[Float], rows: int | None = None) -> int:
     """The inversion with the widest basin: where the near-null vector is largest."""
     above, below = _both_folds(shifted, products)
     candidates = range(min(rows or len(shifted), len(shifted)))
     return min(candidates, key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
 
 
-def null_vector(shifted: Band, lower: Band, upper: Band) -> list[Number]:
+def null_vector(
+    shifted: Sequence[Float], lower: Sequence[Float], upper: Sequence[Float]
+) -> list[Float]:
     """Solve lower[k] v[k-1] + shifted[k] v[k] + upper[k] v[k+1] = 0 outwards from the peak."""
     mid = rounder(shifted[0])
     size = len(shifted)
@@ -66,45 +72,13 @@ def null_vector(shifted: Band, lower: Band, upper: Band) -> list[Number]:
     return vector
 
 
-def secant(
-    function: Callable[[Number], Number],
-    x: Number,
-    nudge: Number,
-    digits: float,
-    steps: int = 30,
-    floor: bool = False,
-) -> Number:
-    """A root near x, once a step falls below 10^-digits. Never returns from the iteration cap.
-
-    With `floor` it also returns where small steps stop shrinking, which is the rounding noise.
-    """
-    mid = rounder(x)
-    old, x, last = x, mid(x + nudge), math.inf
-    before = function(old)
-    if before == 0:
-        return old
-    for _ in range(steps):
-        now = function(x)
-        if now == 0:
-            return x
-        change = mid(now - before)
-        step = mid(now * (x - old) / change) if change != 0 else math.inf
-        size = magnitude(step)
-        if floor and last <= min(size, -4):
-            return x
-        if size > 8:
-            break
-        old, before, x, last = x, now, mid(x - step), size
-        if size < -digits:
-            return x
-    raise Unresolved("the secant iteration did not settle")
-
-
-def eigenvalue(diagonal: Band, products: Band, guess: Number, digits: float) -> Number:
+def eigenvalue(
+    diagonal: Sequence[Float], products: Sequence[Float], guess: Float, digits: float
+) -> Float:
     """The eigenvalue next to a close guess, by Newton's method on the determinant."""
     mid = rounder(guess)
     x = guess
-    for _ in range(40):
+    for _ in range(NEWTON_STEPS):
         inverse = slope = total = 0 * x  # 1 / pivot, (log pivot)', (log determinant)'
         for entry, product in zip(diagonal, products, strict=True):
             fold = product * inverse

@@ -8,9 +8,9 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from ..errors import InputError, SingularError
-from ..maths.operator import Problem
 from ..numbers.precision import bits, magnitude, settle, working
 from ..numbers.value import Value
+from ..problem.radial import Problem
 from ..witness import contours, spiral
 
 

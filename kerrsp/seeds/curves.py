@@ -65,9 +65,11 @@ def _special_start(mode: Mode) -> Node:
 
 @lru_cache(maxsize=512)
 def _curves(mode: Mode) -> tuple[Curve, Curve]:
-    """The curve upwards and downwards in spin from its starting node."""
+    """The curve upwards and downwards in spin from its start. It holds A for s ≤ 0."""
+    if mode.s > 0:
+        return _curves(replace(mode, s=-mode.s))
     if mode.n != special_overtone(mode.s, mode.l):
-        omega = schwarzschild(-abs(mode.s), mode.l, mode.n)
+        omega = schwarzschild(mode.s, mode.l, mode.n)
         start = Node(0.0, omega, (mode.l - mode.s) * (mode.l + mode.s + 1))
     elif mode.l == 2:
         start = _special_start(mode)
@@ -94,7 +96,7 @@ def knots(mode: Mode, a: float) -> list[float]:
 
 
 def rough(mode: Mode, t: float) -> Node:
-    """The curve at t, by interpolation alone."""
+    """The curve at t, by interpolation alone. Its A is that of -|s|."""
     up, down = _curves(mode)
     return (up if t >= up.nodes[0].t else down).at(t)
 

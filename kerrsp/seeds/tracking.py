@@ -15,8 +15,8 @@ from flint import acb, arb
 from ..errors import TrackingError
 from ..maths import angular, canonical
 from ..maths.operator import Operator
-from ..numbers.precision import Number, Unresolved, bits, rounder, working
-from ..numerics import tridiagonal
+from ..numbers.precision import Float, Unresolved, bits, rounder, working
+from ..numerics import roots, tridiagonal
 from ..problem.labels import Mode
 from ..witness import leaver
 
@@ -27,7 +27,43 @@ TOLERANCE = 1e-6
 LEVELS = (0, 24, 40)
 #: Nodes are kept in blocks, each confirmed at its end by the next level.
 BLOCK = 8
+#: Past this many, a curve is looping beside the imaginary axis and would take minutes more.
 MAX_NODES = 5000
+#: Nodes that predict the next. More would amplify their noise.
+PREDICTOR = 6
+#: The same among unresolved wiggles, which a high order would amplify.
+CALM_PREDICTOR = 3
+#: Doubles leave this many digits of a residual; Arb leaves all but LOST_DIGITS of its level.
+DOUBLE_DIGITS, LOST_DIGITS = 13, 8
+#: Places to which a root is found, in doubles and in Arb: far below TOLERANCE, for the predictor.
+DOUBLE_PLACES, ARB_PLACES = 9, 12
+#: From a prediction the secant method takes about four steps. Many more mean a wrong basin.
+SECANT_STEPS = 14
+#: A moves up to this many times as far as ω.
+SEPARATION_SCALE = 50
+#: With fewer than three nodes the predictor is crude, and each missing one allows this factor.
+START_ALLOWANCE = 30
+#: The root is sought within this many tolerances, so that a miss still measures the step.
+SEARCH_RADIUS = 100
+#: Steps in t: the longest, the shortest, and the share of the way to a = 1 and to a = 0.
+LONGEST_STEP, SHORTEST_STEP, SHARE_UP, SHARE_DOWN = 0.05, 1e-11, 0.2, 0.5
+#: The next step aims at this share of the longest that would pass, and changes within these limits.
+SAFETY, MOST_GROWTH, MOST_SHRINKAGE = 0.8, 2.0, 0.3
+#: Shorter steps tried at each level, before noise is blamed. The last level has no other resort.
+ATTEMPTS = (4, 9, 20)
+#: Finer arithmetic must agree to this share of the tolerance: the predictor amplifies noise.
+CONFIRMATION = 0.002
+#: Below this √(1 - a²) each node costs more than the last, so blocks are short.
+NEAR_END, SHORT_BLOCK = 0.03, 3
+#: After each failure, coarser arithmetic waits this many times as long for its next turn.
+PATIENCE = 3
+#: A mode is at rest if √(1 - a²) is below RESTING_SCALE, and ω moved by less than RESTING_DRIFT of
+#: Im ω while that fell by the factor RESTING_SPAN. A mode of the stream moves by a third.
+RESTING_SCALE, RESTING_DRIFT, RESTING_SPAN = 0.4, 0.03, 1.5
+#: It may then be missed by this share of its distance from the stream and the axis, up to a limit.
+RESTING_SHARE, RESTING_LIMIT = 0.01, 0.1
+#: A node is past the imaginary axis if Re ω is below minus this, which is the noise of doubles.
+AXIS_NOISE = 1e-9
 
 
 class Node(NamedTuple):
@@ -39,7 +75,7 @@ class Node(NamedTuple):
     #: How far the curve may be from the interpolation that ends at this node.
     error: float = 0.0
     #: How many earlier nodes that interpolation uses.
-    order: int = 5
+    order: int = PREDICTOR - 1
 
 
 def correct(mode: Mode, guess: Node, level: int, reach: float, row: int | None = None) -> Node:
@@ -48,49 +84,55 @@ def correct(mode: Mode, guess: Node, level: int, reach: float, row: int | None =
     Leaver's fraction serves in doubles, and for a rough guess with its inversion `row`. It loses
     digits like 1 / √(1 - a²) for damped modes, so the canonical matrix serves otherwise.
     """
-    fraction = row is not None or not level
-    digits = level - 8 if level else 13
-    with working(bits(digits + 8) + (canonical.lost_bits(mode.n) if level else 0)):
-        a = math.sin(guess.t)
-        spin = arb(guess.t).sin().mid()
-        start: Number = acb(guess.omega) if level else guess.omega
-        mid = rounder(start)
-        separation = mid(0 * start + guess.separation)
-
-        def residual(omega: Number) -> Number:
-            nonlocal separation, row
-            if not abs(complex(omega) - guess.omega) <= reach:
-                raise Unresolved("the root is not where it was predicted")
-            c = mid(omega * (spin if level else a))
-            separation = angular.eigenvalue_near(mode.s, mode.l, mode.m, c, separation, digits + 1)
-            if fraction:
-                series = leaver.Recurrence(
-                    mode.s, mode.m, spin if level else a, omega, separation, True
-                )
-                plan = series.plan(digits + mode.n / 5)
-                band = series.band(2 * mode.n + 9 if row is None else row + 1, *plan)
-            else:
-                op = Operator(mode.s, mode.m, spin, omega)
-                band = canonical.band(
-                    op, separation, digits, mode.n if row is None else row, continued=True
-                )
-            if row is None:
-                row = tridiagonal.best_row(*band)
-            return tridiagonal.inversion(*band, row)
-
-        scale = math.cos(guess.t)
+    digits = level - LOST_DIGITS if level else DOUBLE_DIGITS
+    places = ARB_PLACES if level else DOUBLE_PLACES
+    with working(bits(digits + LOST_DIGITS) + (canonical.lost_bits(mode.n) if level else 0)):
         try:
-            omega = tridiagonal.secant(
-                residual, start, 1e-6 * scale, (12 if level else 9) - math.log10(scale), 14
-            )
+            if level:
+                spin = acb(arb(guess.t).sin().mid())
+                return _root_near(mode, guess, spin, digits, places, reach, row)
+            return _root_near(mode, guess, complex(math.sin(guess.t)), digits, places, reach, row)
         except (ZeroDivisionError, OverflowError):
             raise Unresolved("doubles overflowed") from None
-        return Node(guess.t, complex(omega), complex(separation))
+
+
+def _root_near(
+    mode: Mode, guess: Node, spin: Float, digits: int, places: int, reach: float, row: int | None
+) -> Node:
+    """The work of `correct`, in the arithmetic of `spin`."""
+    mid, row_is_given = rounder(spin), row is not None
+    separation = mid(0 * spin + guess.separation)
+
+    def residual(omega: Float) -> Float:
+        nonlocal separation, row
+        if not abs(complex(omega) - guess.omega) <= reach:
+            raise Unresolved("the root is not where it was predicted")
+        c = mid(omega * spin)
+        separation = angular.eigenvalue_near(mode.s, mode.l, mode.m, c, separation, digits + 1)
+        if isinstance(omega, acb) and not row_is_given:
+            op = Operator(mode.s, mode.m, spin.real, omega)
+            peak = mode.n if row is None else row
+            band = canonical.band(op, separation, digits, peak, continued=True)
+        else:
+            series = leaver.Recurrence(mode.s, mode.m, spin, omega, separation, continued=True)
+            depth, tail = series.plan(
+                digits + mode.n / 5
+            )  # the fraction amplifies an overtone's tail
+            band = series.band(2 * mode.n + 9 if row is None else row + 1, depth, tail)
+        if row is None:
+            row = tridiagonal.best_row(*band)
+        return tridiagonal.inversion(*band, row)
+
+    scale, start = math.cos(guess.t), mid(0 * spin + guess.omega)
+    omega = roots.secant(
+        residual, start, TOLERANCE * scale, places - math.log10(scale), SECANT_STEPS
+    )
+    return Node(guess.t, complex(omega), complex(separation))
 
 
 def distance(x: Node, y: Node) -> float:
     """In ω, or in A, which moves faster."""
-    return max(abs(x.omega - y.omega), abs(x.separation - y.separation) / 50)
+    return max(abs(x.omega - y.omega), abs(x.separation - y.separation) / SEPARATION_SCALE)
 
 
 def interpolate(nodes: Sequence[Node], t: float) -> Node:
@@ -108,7 +150,7 @@ class Curve:
         self.sign = math.copysign(1, step)
         self.level = 0
         #: Blocks until coarser arithmetic is tried again, and how many after its next failure.
-        self.wait, self.patience = 0, 3
+        self.wait, self.patience = 0, PATIENCE
         self.end: str | None = None
 
     def _slack(self) -> float:
@@ -116,43 +158,45 @@ class Curve:
 
         The zero-damped modes stream past it along Re ω = m Ω, and each shakes it a little. Those
         wiggles, of which there are thousands, need not be resolved once they are far smaller than
-        its distance from that line. A mode of the stream moves by a third of Im ω in the same time.
+        its distance from that line.
         """
         t, omega = self.nodes[-1][:2]
         scale = math.cos(t)
-        if scale > 0.4:
+        if scale > RESTING_SCALE:
             return 0.0
-        earlier = next(x for x in reversed(self.nodes) if math.cos(x.t) > 1.5 * scale)
-        if abs(omega - earlier.omega) > 0.03 * abs(omega.imag):
+        earlier = next(x for x in reversed(self.nodes) if math.cos(x.t) > RESTING_SPAN * scale)
+        if abs(omega - earlier.omega) > RESTING_DRIFT * abs(omega.imag):
             return 0.0
-        return 0.01 * min(abs(omega.real - self.mode.m * math.tan(t / 2) / 2), omega.real, 0.1)
+        stream = self.mode.m * math.tan(t / 2) / 2
+        return RESTING_SHARE * min(abs(omega.real - stream), omega.real, RESTING_LIMIT)
 
     def _advance(self) -> bool:
         """Add a node. False means that this arithmetic cannot."""
-        last, top = self.nodes[-1], self.level + 1 == len(LEVELS)
+        last = self.nodes[-1]
         scale = math.cos(last.t)
-        tolerance = TOLERANCE * scale * 30 ** max(0, 3 - len(self.nodes))
+        tolerance = TOLERANCE * scale * START_ALLOWANCE ** max(0, 3 - len(self.nodes))
         slack = self._slack()
-        behind = self.nodes[-6:]
-        if slack > tolerance:  # a predictor of low order does not amplify unresolved wiggles
+        behind = self.nodes[-PREDICTOR:]
+        if slack > tolerance:
             misses = {
-                k: distance(interpolate(self.nodes[-k - 1 : -1], last.t), last) for k in (3, 6)
+                k: distance(interpolate(self.nodes[-k - 1 : -1], last.t), last)
+                for k in (CALM_PREDICTOR, PREDICTOR)
             }
             behind = self.nodes[-min(misses, key=misses.__getitem__) :]
         tolerance = max(tolerance, slack)
-        room = 0.2 * (math.pi / 2 - last.t) if self.sign > 0 else 0.5 * last.t
-        for _ in range(20 if top else 9 if self.level else 4):
-            step = self.sign * min(abs(self.step), 0.05, room)
-            if abs(step) < 1e-11:
+        room = SHARE_UP * (math.pi / 2 - last.t) if self.sign > 0 else SHARE_DOWN * last.t
+        for _ in range(ATTEMPTS[self.level]):
+            step = self.sign * min(abs(self.step), LONGEST_STEP, room)
+            if abs(step) < SHORTEST_STEP:
                 break
             guess = interpolate(behind, last.t + step)
             try:
-                node = correct(self.mode, guess, LEVELS[self.level], 100 * tolerance)
+                node = correct(self.mode, guess, LEVELS[self.level], SEARCH_RADIUS * tolerance)
                 miss = distance(node, guess) / tolerance
             except Unresolved:
-                miss = 100.0
-            factor = 0.8 / (miss + 1e-9) ** (1 / len(behind))
-            self.step = step * min(2.0, max(0.3, factor))
+                miss = SEARCH_RADIUS
+            factor = SAFETY / (miss + 1e-9) ** (1 / len(behind))
+            self.step = step * min(MOST_GROWTH, max(MOST_SHRINKAGE, factor))
             if miss <= 1:
                 self.nodes.append(node._replace(error=tolerance, order=len(behind)))
                 self._watch_axis(last, node)
@@ -163,12 +207,12 @@ class Curve:
         """Whether finer arithmetic finds the last node too, well within the noise that would
         throw the predictor off."""
         node = self.nodes[-1]
-        tolerance = 0.002 * TOLERANCE * math.cos(node.t)
+        tolerance = TOLERANCE * math.cos(node.t)
         try:
-            finer = correct(self.mode, node, LEVELS[self.level + 1], 1e5 * tolerance)
+            finer = correct(self.mode, node, LEVELS[self.level + 1], 2 * SEARCH_RADIUS * tolerance)
         except Unresolved:
             return False
-        return distance(finer, node) < tolerance
+        return distance(finer, node) < CONFIRMATION * tolerance
 
     def _extend(self) -> None:
         """Add a block of nodes, or take it back and move to finer arithmetic."""
@@ -179,9 +223,11 @@ class Curve:
                 f"a = {math.sin(self.nodes[-1].t):.6g}"
             )
             return
-        near_end = math.cos(self.nodes[-1].t) < 0.03  # where each further node costs more
+        near_end = math.cos(self.nodes[-1].t) < NEAR_END
         try:
-            done = all(self.end or self._advance() for _ in range(3 if near_end else BLOCK))
+            done = all(
+                self.end or self._advance() for _ in range(SHORT_BLOCK if near_end else BLOCK)
+            )
             if self.level + 1 == len(LEVELS):
                 if not done:
                     t, omega = self.nodes[-1][:2]
@@ -197,19 +243,22 @@ class Curve:
             raise
         del self.nodes[kept:]
         self.step, self.end, self.level = step, None, self.level + 1
-        self.wait, self.patience = self.patience, 3 * self.patience
+        self.wait, self.patience = self.patience, PATIENCE * self.patience
 
     def _watch_axis(self, last: Node, node: Node) -> None:
-        if node.t > 1 and self._slack() > 100 * TOLERANCE:  # which puts it far from the axis
+        if (
+            node.t > 1 and self._slack() > SEARCH_RADIUS * TOLERANCE
+        ):  # which puts it far from the axis
             return
         between = (
-            interpolate(self.nodes[-6:], last.t + (node.t - last.t) * k / 4) for k in (1, 2, 3)
+            interpolate(self.nodes[-PREDICTOR:], last.t + (node.t - last.t) * k / 4)
+            for k in (1, 2, 3)
         )
-        if node.omega.real < -1e-9 or any(x.omega.real < -TOLERANCE for x in between):
+        if node.omega.real < -AXIS_NOISE or any(x.omega.real < -TOLERANCE for x in between):
             share = last.omega.real / max(
                 last.omega.real - node.omega.real, last.omega.real, 1e-300
             )
-            hit = interpolate(self.nodes[-6:], last.t + share * (node.t - last.t))
+            hit = interpolate(self.nodes[-PREDICTOR:], last.t + share * (node.t - last.t))
             self.end = (
                 f"meets the imaginary axis near a = {math.sin(hit.t):.4g}, "
                 f"ω = {hit.omega.imag:.4g}i, and is not followed past it"

@@ -14,9 +14,8 @@ from .. import __version__
 from ..errors import AccuracyError, InputError, KerrspError
 from ..numbers import numerals
 from ..numbers.value import data
-from ..quantities import cases
-from ..quantities.catalogue import Case
-from ..quantities.regimes import regime
+from ..quantities.core import case as cases
+from ..quantities.core.case import Case
 from ..runs import files, runner
 from ..runs.journal import Journal
 
@@ -38,17 +37,19 @@ def _digest(value: Any) -> str:
 def admit(line: str) -> Record:
     """The record for a case, if its two routes agree. No stored value enters here."""
     case = Case.parse(line)
-    routes = list(case.quantity.methods)[:2]
+    routes = list(case.quantity.routes)[:2]
     first, second = (data(case.evaluate(COMPARED, route)) for route in routes)
     stored = case.evaluate(DIGITS)
     digits = numerals.agreement(first, second, COMPARED)
-    if digits < COMPARED - 2 or numerals.agreement(data(stored), second, COMPARED) < DIGITS:
+    empty = first == second == data(stored) == []  # which agrees in length, and has no digits
+    close = digits >= COMPARED - 2 and numerals.agreement(data(stored), second, COMPARED) >= DIGITS
+    if not (close or empty):
         raise AccuracyError(f"the routes {' and '.join(routes)} agree to only {digits:.1f} digits")
     record = {
         "parameters": case.parameters,
-        "regime": regime(case),
+        "regime": case.regime,
         "routes": routes,
-        "agreement": numerals.tenths(digits),
+        "agreement": None if empty else numerals.tenths(digits),
         "evidence": stored.evidence,
         "value": numerals.to_json(data(stored)),
     }

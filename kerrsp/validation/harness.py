@@ -17,8 +17,8 @@ from ..numbers import numerals
 from ..numbers.numerals import Numeral
 from ..numbers.precision import bits, mapped, working
 from ..numbers.value import Value, data
-from ..quantities.catalogue import Case
-from ..quantities.regimes import MODES
+from ..quantities.core.case import Case
+from ..quantities.core.regimes import MODES
 from ..report.model import Row, row
 
 #: The suites' own arithmetic carries this many digits more than they test.
@@ -78,7 +78,7 @@ class Check:
         """The reference agrees with the quantity's independent route."""
         __tracebackhide__ = True
         case = Case(quantity, parameters)
-        first, second = list(case.quantity.methods)[:2]
+        first, second = list(case.quantity.routes)[:2]
         self.agree(case.evaluate(self.work, first), case.evaluate(self.work, second))
 
     def derivatives(self, function: Callable[[Fraction, int], Any], x: str) -> list[Any]:

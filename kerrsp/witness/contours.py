@@ -14,10 +14,11 @@ from dataclasses import dataclass
 from flint import acb, arb, ctx
 
 from ..errors import AccuracyError, SingularError
-from ..maths.moments import check_normalisable
-from ..maths.operator import Problem
-from ..numbers.precision import Unresolved, magnitude
+from ..numbers.exact import Exact
+from ..numbers.precision import Unresolved, magnitude, remembered
 from ..numerics import quadrature
+from ..problem.radial import Problem, check_normalisable
+from .constants import constants
 
 #: The functions of ξ to integrate, evaluated together.
 Functions = Callable[[acb], list[acb]]
@@ -116,8 +117,8 @@ def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0
 def weight_of(problem: Problem) -> Weight:
     """The weight of a problem whose moments can be normalised."""
     check_normalisable(problem)
-    op = problem.operator()
-    return Weight(op.B0, op.B1, op.B2, problem.integer_b0())
+    b0, b1, b2 = constants(problem)[5:]
+    return Weight(b0, b1, b2, problem.integer_b0())
 
 
 def normalised(values: list[acb]) -> list[acb]:
@@ -132,6 +133,31 @@ def integrate(
 ) -> list[acb]:
     """⟨f⟩ with ⟨ξ^1⟩ = 1, using `points` nodes in each panel."""
     return normalised(keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points, radius))
+
+
+@remembered
+def moments(problem: Problem, count: int, points: int) -> list[acb]:
+    """The first moments."""
+
+    def powers(xi: acb) -> list[acb]:
+        values = [acb(1)]
+        for _ in range(count - 1):
+            values.append(values[-1] * xi)
+        return values
+
+    return integrate(problem, powers, points)
+
+
+def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
+    """Γ(a) U = ∫ t^(a-1) (1+t)^(b-a-1) e^(-zt) dt, continued by the keyhole."""
+    if not z:
+        raise SingularError("the integral for U needs z ≠ 0")
+    order = a.integer()
+    weight = Weight(a.ball() - 1, -b.ball(), -z.ball(), None if order is None else order - 1, True)
+    integral = keyhole(weight, lambda xi: [acb(1)], points)[0]
+    if order is not None and order <= 0:  # the ratio of two residues
+        return integral * (-1) ** -order * acb(1 - order).gamma()
+    return integral * a.ball().rgamma()
 
 
 def analytic_radius(problem: Problem, function: Callable[[acb], acb], goal: int) -> float:

@@ -1,38 +1,44 @@
 """Leaver's continued fraction for the radial equation, with a Nollert tail of any order.
 
 The coefficients are those of Leaver, Proc. R. Soc. A 402 (1985) 285, in his units 2M = 1. They
-share nothing with `operator`, so this route is independent of the paper's constants.
+share nothing with the reference, so this route is independent of the paper's constants.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from operator import mul
+from typing import Generic
 
 from flint import acb
 
-from ..numbers.precision import Number, Unresolved, magnitude, rounder
+from ..numbers.precision import Float, Unresolved, magnitude, rounder
+from ..problem.radial import Problem
 
 MAX_DEPTH = 3_000_000
 
 
-def _sqrt(x: Number) -> Number:
-    return x.sqrt() if isinstance(x, acb) else x**0.5
+def _sqrt(x: Float) -> Float:
+    if isinstance(x, acb):
+        return x.sqrt()
+    return x**0.5
 
 
-class Recurrence:
+class Recurrence(Generic[Float]):
     """α_n a_(n+1) + β_n a_n + γ_n a_(n-1) = 0 for the power series of f(ξ)."""
 
     def __init__(
         self,
         s: int,
         m: int,
-        spin: Number,
-        omega: Number,
-        separation: Number,
+        spin: Float,
+        omega: Float,
+        separation: Float,
         continued: bool = False,
     ) -> None:
-        self.mid = mid = rounder(omega)
+        mid = rounder(omega)
+        self.mid: Callable[[Float], Float] = mid
         a, w = (spin + 0 * omega) / 2, 2 * omega
         b = _sqrt((1 - 2 * a) * (1 + 2 * a))
         iw, q = w * 1j, (w / 2 - a * m) / b
@@ -43,26 +49,26 @@ class Recurrence:
         c3 += (4 * w + 2j) * q
         c4 = s + 1 - 2 * w * w - (2 * s + 3) * iw - (4 * w + 2j) * q
         # Each pair (u, v) stands for u n + v, after n² or -2n².
-        self.alpha = mid(c0 + 1), mid(c0)
-        self.beta = mid(c1 + 2), mid(c3)
-        self.gamma = mid(c2 - 3), mid(c4 - c2 + 2)
+        self.alpha: tuple[Float, Float] = mid(c0 + 1), mid(c0)
+        self.beta: tuple[Float, Float] = mid(c1 + 2), mid(c3)
+        self.gamma: tuple[Float, Float] = mid(c2 - 3), mid(c4 - c2 + 2)
         # √(-2ibω): the principal root, or the one continued from Re ω > 0 across its cut.
-        self.rate = mid(_sqrt(b * w) * (1 - 1j))
+        self.rate: Float = mid(_sqrt(b * w) * (1 - 1j))
         if not continued and mid(omega).real < 0 and mid(omega).imag < 0:
             self.rate = -self.rate
 
-    def row(self, n: int) -> tuple[Number, Number, Number]:
+    def row(self, n: int) -> tuple[Float, Float, Float]:
         """α_n, β_n, γ_n."""
         (a1, a0), (b1, b0), (g1, g0) = self.alpha, self.beta, self.gamma
         return (a1 + n) * n + a0, (b1 - 2 * n) * n + b0, (g1 + n) * n + g0
 
-    def tail(self, order: int) -> list[Number]:
+    def tail(self, order: int) -> list[Float]:
         """The u_k in a_n / a_(n-1) ~ Σ u_k n^(-k/2), for the minimal solution."""
         mid, zero = self.mid, 0 * self.rate
         (a1, a0), (b1, b0), g0 = self.alpha, self.beta, self.gamma[1]
         u = [zero] * (order + 2)
         shifted = [zero] * (order + 2)  # the same series at n + 1
-        product: dict[int, Number] = {0: zero + 1}  # of the two series
+        product: dict[int, Float] = {0: zero + 1}  # of the two series
         for k in range(order + 1):
             j = k + 1
             partial = sum(map(mul, u[:k], shifted[j::-1]), zero)
@@ -80,7 +86,7 @@ class Recurrence:
             product[k] = mid(sum(map(mul, u, shifted[k::-1]), zero))
         return u[: order + 1]
 
-    def plan(self, digits: float) -> tuple[int, list[Number]]:
+    def plan(self, digits: float) -> tuple[int, list[Float]]:
         """A depth and a tail whose last terms there are below 10^-digits."""
         order = min(int(10 + 0.9 * digits), 500)
         tail = self.tail(order)
@@ -101,7 +107,7 @@ class Recurrence:
             raise Unresolved(f"Leaver's fraction would need more than {MAX_DEPTH} terms")
         return int(depth) + 20, tail
 
-    def band(self, rows: int, depth: int, tail: list[Number]) -> tuple[list[Number], list[Number]]:
+    def band(self, rows: int, depth: int, tail: list[Float]) -> tuple[list[Float], list[Float]]:
         """The first rows, with the rest folded into the last. An empty tail cuts it plainly."""
         mid = self.mid
         rows = min(rows, depth)
@@ -114,3 +120,8 @@ class Recurrence:
         alpha, beta, gamma = map(list, zip(*(self.row(n) for n in range(rows)), strict=True))
         beta[-1] += alpha[-1] * ratio
         return beta, [0 * ratio] + [alpha[n - 1] * gamma[n] for n in range(1, rows)]
+
+
+def recurrence_of(problem: Problem, separation: acb) -> Recurrence[acb]:
+    """The recurrence at the working precision."""
+    return Recurrence(problem.s, problem.m, acb(problem.spin()), problem.omega.ball(), separation)

@@ -11,8 +11,8 @@ from functools import cmp_to_key
 
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
-from ..maths.operator import Problem
 from ..numbers.precision import Unresolved, remembered
+from ..problem.radial import Problem
 from .constants import constants
 
 XI = acb_poly([0, 1])
@@ -36,7 +36,7 @@ def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
     return sorted(range(len(values)), key=cmp_to_key(compare))
 
 
-def root(square: acb) -> acb:
+def sqrt_of_norm(square: acb) -> acb:
     """The principal root, unless rounding would choose its sign."""
     if square.real < 0 and abs(square.imag) < abs(square) * _noise(acb(0)):
         raise Unresolved("a norm is too close to the negative real axis for this route")
@@ -70,12 +70,12 @@ def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
         (value, acb_poly([(vectors[q, k] / vectors[0, k]).mid() for q in range(p + 1)]))
         for k, value in enumerate(values)
     ]
-    return [found[k] for k in _ordered(values, -1j, problem.is_real or not problem.omega)]
+    return [found[k] for k in _ordered(values, -1j, problem.is_real or problem.is_static)]
 
 
 def normalised(problem: Problem, p: int, table: Sequence[acb]) -> list[acb_poly]:
     """The multiplex with unit norms."""
-    return [y * (1 / root(pair(y, y, table))).mid() for _, y in multiplex(problem, p)]
+    return [y * (1 / sqrt_of_norm(pair(y, y, table))).mid() for _, y in multiplex(problem, p)]
 
 
 def gram(problem: Problem, p: int, table: Sequence[acb], power: int) -> list[list[acb]]:
@@ -99,7 +99,7 @@ def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
         f = XI * basis[-1] if basis else acb_poly([1])
         for u in basis:
             f -= u * pair(u, f, table)
-        f *= 1 / root(pair(f, f, table))
+        f *= 1 / sqrt_of_norm(pair(f, f, table))
         basis.append(acb_poly([x.mid() for x in f.coeffs()]))
     return basis
 

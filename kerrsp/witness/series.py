@@ -11,9 +11,9 @@ from fractions import Fraction
 from flint import acb, acb_poly, arb, ctx
 
 from ..errors import AccuracyError
-from ..maths.operator import Problem
 from ..numbers.exact import rational
-from .leaver import Recurrence
+from ..problem.radial import Problem
+from .leaver import recurrence_of
 
 MAX_TERMS = 400_000
 State = tuple[acb, acb]
@@ -141,9 +141,7 @@ def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
     """f(ξ) for |ξ| < 1, by Leaver's power series."""
     if not abs(xi) < 1:
         raise AccuracyError("Leaver's series needs |ξ| < 1")
-    series = Recurrence(
-        problem.s, problem.m, arb(rational(problem.a)), problem.omega.ball(), separation
-    )
+    series = recurrence_of(problem, separation)
     old, now, total = acb(0), acb(1), acb(1)
     least = 4 - complex(series.alpha[1]).real
     for n in range(MAX_TERMS):

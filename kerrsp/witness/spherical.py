@@ -7,24 +7,11 @@ method, so it is also the second route. See Cook and Zalutskiy, Phys. Rev. D 90 
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 
 from flint import acb, arb, ctx
 
-from ..errors import TrackingError
-from ..numbers.exact import Exact
-from ..numbers.precision import Unresolved, bits, magnitude, working
-
-
-def size(s: int, l: int, m: int, reach: float, digits: float) -> int:
-    """Rows after which the square of a coefficient is below 10^-digits, for |c| = reach."""
-    top, decay = l, 0.0
-    while decay > -digits or top < l + 3:
-        top += 1
-        gap = top * (top + 1) - l * (l + 1) - reach * reach - 4 * reach
-        if gap > 0:
-            decay += 2 * math.log10(min(1.0, reach * (top + 3) / gap) + 1e-300)
-    return top - max(abs(m), abs(s)) + 3
+from ..numbers.precision import Unresolved, magnitude
+from ..problem.angular import AngularSeed, Spheroid, rows_needed
 
 
 class Matrix:
@@ -114,7 +101,7 @@ def eigenvalue_near(
     """The eigenvalue A beside a close guess."""
     if c == 0:
         return acb((l - s) * (l + s + 1))
-    bands = Matrix(s, m, rows or size(s, l, m, abs(complex(c)), digits)).bands(c)
+    bands = Matrix(s, m, rows or rows_needed(s, l, m, abs(complex(c)), digits)).bands(c)
     vector = [acb(1) / (k + 1) for k in range(len(bands))]
     for _ in range(2):
         vector = _solve(bands, guess, vector)
@@ -123,56 +110,21 @@ def eigenvalue_near(
 
 
 def eigenpair(
-    s: int, l: int, m: int, c: Exact, digits: float, rows: int | None = None
+    problem: Spheroid, seed: AngularSeed, digits: float, rows: int | None = None
 ) -> tuple[acb, list[acb]]:
     """A and its unit vector on the curve that l names."""
-    rows = rows or size(s, l, m, abs(complex(c)), digits)
-    value, vector, trust = follow(s, l, m, c)
-    if not c:
-        return value, vector
-    return refine(
-        Matrix(s, m, rows).bands(c.ball().mid()), vector, min(0.2 * ctx.prec, digits + trust)
-    )
+    s, l, m, c = problem.s, problem.l, problem.m, problem.c.ball().mid()
+    if c == 0:
+        return seed.value, seed.vector
+    bands = Matrix(s, m, rows or rows_needed(s, l, m, problem.reach, digits)).bands(c)
+    return refine(bands, seed.vector, min(0.2 * ctx.prec, digits + seed.places))
 
 
-def harmonic(s: int, l: int, m: int, c: Exact, u: arb, digits: int) -> acb:
+def harmonic(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
     """S(u) as a sum of spin-weighted spherical harmonics."""
-    alpha, beta, total = abs(m + s), abs(m - s), acb(0)
-    for n, x in enumerate(eigenpair(s, l, m, c, 2 * digits)[1]):
+    alpha, beta, total = abs(problem.m + problem.s), abs(problem.m - problem.s), acb(0)
+    for n, x in enumerate(eigenpair(problem, seed, 2 * digits)[1]):
         norm = arb(2 * n + alpha + beta + 1) * math.comb(n + alpha + beta, alpha)
         norm /= 2 ** (alpha + beta + 1) * math.comb(n + alpha, alpha)
         total += x * norm.sqrt() * u.jacobi_p(n, alpha, beta)
     return total * (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
-
-
-@lru_cache(maxsize=256)
-def follow(s: int, l: int, m: int, c: Exact) -> tuple[acb, list[acb], float]:
-    """A, its unit vector and its trusted decimal places, along the straight line from c = 0.
-
-    Steps are set by the turn of the eigenvector, which tells apart curves whose values all but
-    coincide.
-    """
-    reach = abs(complex(c))
-    trust = 12 + abs(float(c.re))
-    with working(bits(trust + 20)):
-        matrix = Matrix(s, m, size(s, l, m, reach, trust + 6))
-        vector = [acb(int(k == l - max(abs(m), abs(s)))) for k in range(matrix.rows)]
-        value, end = acb((l - s) * (l + s + 1)), c.ball().mid()
-        done, step = 0.0 if c else 1.0, 0.25 / max(reach, 0.25)
-        while done < 1:
-            trial = min(1.0, done + step)
-            try:
-                found, new = refine(matrix.bands(end * trial), vector, trust + 2)
-                turn = math.hypot(*(abs(complex(x - y)) for x, y in zip(new, vector, strict=True)))
-                turn /= math.hypot(*(abs(complex(x)) for x in vector))
-            except Unresolved:
-                turn = 1.0
-            if turn < 0.15:
-                done, value, vector = trial, found, new
-            step *= min(2.0, max(0.25, 0.1 / (turn + 1e-9))) if turn == turn else 0.25
-            if step < 1e-13:
-                raise TrackingError(
-                    f"the angular curve l = {l} meets another at a branch point near "
-                    f"c = {complex(c) * done:.6g}, so l names no curve beyond it; move c"
-                )
-    return value, vector, trust

@@ -16,9 +16,9 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from ..errors import SingularError
-from ..maths.operator import Problem
 from ..numbers.precision import working
 from ..numerics import quadrature
+from ..problem.radial import Problem
 from . import contours
 
 MAX_PANELS = 20_000
@@ -111,7 +111,7 @@ class Spiral:
 
 
 def _weight(problem: Problem) -> contours.Weight:
-    if not problem.omega:
+    if problem.is_static:
         raise SingularError(f"at ω = 0, B2 = 0 and x2 of Eq. 40 is infinite; {_INSTEAD}")
     weight = contours.weight_of(problem)
     if abs(complex(weight.b0).imag) < 1e-3:

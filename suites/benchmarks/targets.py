@@ -66,7 +66,9 @@ def refinement():
 
     def ours():
         return mp.mp.make_mpc(
-            modes.refine(label, Fraction(7, 10), acb(omega), acb(value), 64)[0]._mpc_
+            modes.CanonicalCondition(label, Fraction(7, 10), acb(value))
+            .refine(acb(omega), 64)[0]
+            ._mpc_
         )
 
     return ours, plain(depth), right, f" at depth {depth}"

@@ -14,12 +14,13 @@ from pathlib import Path
 from kerrsp.errors import AccuracyError, InputError
 from kerrsp.numbers.numerals import agreement
 from kerrsp.numbers.value import data
-from kerrsp.quantities.catalogue import QUANTITIES, Case
+from kerrsp.quantities.core.case import Case
+from kerrsp.quantities.core.catalogue import quantities
 from kerrsp.runs import runner
 from kerrsp.runs.journal import Journal
 
 SECONDS = 8
-NAMES = [name for name in QUANTITIES if name != "critical_spin"]
+NAMES = [name for name in quantities() if name != "critical_spin"]
 
 
 def draw(random):
@@ -46,7 +47,7 @@ def draw(random):
     name = random.choice([*NAMES, *["tricomi_u", "heunc", "spheroidal_eigenvalue"] * 2])
     if name == "tricomi_u":
         values["a"] = number(6)
-    return name, {key: values[key] for key in QUANTITIES[name].required}
+    return name, {key: values[key] for key in quantities()[name].required}
 
 
 def _late(*_):
@@ -75,7 +76,7 @@ def trial(seed):
     if isinstance(value, Exception):
         return ["slow" if isinstance(value, TimeoutError) else "refused", f"{case}: {value}"]
     outcome = "confirmed by one route"
-    for method, more in zip(case.quantity.methods, (130, 6), strict=False):
+    for method, more in zip(case.quantity.routes, (130, 6), strict=False):
         other = attempt(case, digits + more, method)
         if not isinstance(other, Exception):
             if (reached := agreement(value, other, 99)) < digits:

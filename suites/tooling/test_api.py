@@ -13,7 +13,7 @@ import pytest
 import kerrsp
 from kerrsp.errors import AccuracyError
 from kerrsp.numbers.precision import enclose, settle
-from kerrsp.quantities.catalogue import QUANTITIES
+from kerrsp.quantities.core.catalogue import quantities
 
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0, "a": 0.7}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
@@ -22,7 +22,7 @@ KerrspError RadialOperator SingularError TrackingError Value jacobi_recurrence""
 
 
 def test_public_names():
-    assert set(kerrsp.__all__) == {*QUANTITIES, *OTHER_NAMES.split()}
+    assert set(kerrsp.__all__) == {*quantities(), *OTHER_NAMES.split()}
     assert "near" in inspect.signature(kerrsp.radial_eigenvalue).parameters
     assert pickle.loads(pickle.dumps(kerrsp.omega)) is kerrsp.omega
 
@@ -90,7 +90,7 @@ def test_global_precision_is_neither_changed_nor_used(monkeypatch):
     expected = values()
     monkeypatch.setattr(flint.ctx, "prec", 3)
     monkeypatch.setattr(mpmath.mp, "dps", 2)
-    kerrsp.maths.modes.solve.cache_clear()
+    kerrsp.quantities.core.named._solve.cache_clear()
     assert values() == expected
     assert (flint.ctx.prec, mpmath.mp.dps) == (3, 2)
 

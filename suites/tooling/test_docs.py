@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.quantities import cases
-from kerrsp.quantities.catalogue import QUANTITIES
+from kerrsp.quantities.core import case as cases
+from kerrsp.quantities.core.catalogue import quantities
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]
@@ -105,6 +105,6 @@ def test_links(page):
 
 
 def test_pages_keep_up_with_the_code():
-    assert all(f"`{name}`" in read(ROOT / "docs" / "quantities.md") for name in QUANTITIES)
+    assert all(f"`{name}`" in read(ROOT / "docs" / "quantities.md") for name in quantities())
     assert all(f"`{name}`" in read(ROOT / "docs" / "validation.md") for name in suites())
     assert f"{len(cases.golden()):,} golden values" in read(ROOT / "README.md")

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from kerrsp.errors import AccuracyError
-from kerrsp.quantities import cases
-from kerrsp.quantities.catalogue import QUANTITIES
+from kerrsp.quantities.core import case as cases
+from kerrsp.quantities.core.catalogue import quantities
 from kerrsp.runs import files
 from kerrsp.validation import golden
 
@@ -21,7 +21,7 @@ def copy(tmp_path):
 def test_coverage():
     found = cases.golden()
     assert len(found) >= 1000
-    assert {case.quantity.name for case in found} == set(QUANTITIES)
+    assert {case.quantity.name for case in found} == set(quantities())
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_later_format_is_not_overwritten(cli, copy):
 
 
 def test_routes_that_disagree_are_not_admitted(monkeypatch):
-    methods = QUANTITIES["tricomi_u"].methods
+    methods = quantities()["tricomi_u"].routes
     honest = methods["contour"]
     biased = replace(honest, kernel=lambda *x: honest.kernel(*x) * (10**62 + 1) / 10**62)
     monkeypatch.setitem(methods, "contour", biased)

@@ -20,7 +20,7 @@ from ...errors import InputError
 from ...numbers import numerals, parameters
 from ...numbers.exact import Exact
 from ...numbers.precision import mapped
-from ...quantities.catalogue import QUANTITIES
+from ...quantities.core.catalogue import quantities
 from .. import peers
 from ..judging import conventions
 
@@ -39,7 +39,13 @@ class _Process:
         module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  # closed with the process
         self.child = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), module, *QUANTITIES],
+            [
+                sys.executable,
+                "-P",
+                str(Path(__file__).with_name("worker.py")),
+                module,
+                *quantities(),
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.log,

@@ -10,11 +10,12 @@ from typing import Any
 
 from ...errors import InputError, KerrspError
 from ...numbers import parameters
-from ...quantities import cases, catalogue
-from ...quantities.catalogue import Case
+from ...quantities.core import case as cases
+from ...quantities.core import catalogue
+from ...quantities.core.case import Case
 from ...report.model import Row
 from ..judging import verdicts
-from ..judging.verdicts import RADIAL, Claim, Terms, usable
+from ..judging.verdicts import Claim, Terms, usable
 from .adapter import Adapter
 
 #: The requirement for a code that states no accuracy.
@@ -49,7 +50,7 @@ class Call:
 
     def _anchor(self, claim: Claim) -> Claim | None:
         """The same solution at a radius that no standard case has."""
-        name = claim.quantity.removesuffix("_derivative")
+        name = catalogue.quantity(claim.quantity).derivative_of or claim.quantity
         name = name if name in self.adapter.functions else claim.quantity
         values = {
             **claim.parameters,
@@ -77,7 +78,7 @@ class Call:
                 return verdicts.blank(claim, dialect, "no reference", None, why)
             return found
         claim = replace(claim, value=answer.value, received=answer.rounded)
-        if "free-normalisation" in dialect.names and claim.quantity in RADIAL:
+        if verdicts.is_free(claim.quantity, dialect):
             claim = replace(claim, anchor=self._anchor(claim))
         return verdicts.judge(claim, dialect, self.terms.require) | {"seconds": answer.seconds}
 
@@ -130,7 +131,7 @@ def _chosen(
         case
         for case in cases.standard()
         if case.quantity.name in wanted
-        and wanted[case.quantity.name].items() <= case.inputs.values.items()
+        and wanted[case.quantity.name].items() <= case.values.items()
     ]
 
 

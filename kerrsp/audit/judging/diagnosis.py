@@ -2,96 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
-
-from flint import acb
 
 from ...errors import KerrspError
 from ...numbers import numerals
 from ...numbers.numerals import Numeral
 from ...numbers.precision import working
-from ...numbers.value import rounded
-from ...problem import labels
-from ...quantities.catalogue import Case
+from ...numbers.printing import ball, rounded
+from ...quantities.core.case import Case
+from ...quantities.core.catalogue import convention_meanings
+from ...quantities.core.conventions import Lookalike
 from ...report.model import Row
-from ...seeds import curves
 from . import conventions
-from .conventions import ANGULAR, MODE, NAMES, Dialect
+from .conventions import Dialect
 
-#: How many overtones either side are tried.
-REACH = 4
 #: Most sets of parameters whose ratios are compared in one audit.
 MAX_GROUPS = 5000
 
 
 def _rough(case: Case, digits: int) -> Any:
-    """Modes straight from their followed curves, to about six digits, so that a search is quick."""
-    if case.quantity.name not in MODE:
-        return conventions.reference(case, 8)
-    node = curves.seed(case.inputs.mode, float(case.inputs.a))
-    return rounded(acb(node.omega if case.quantity.name == "omega" else node.separation), 12)
+    """A few digits, so that a search is quick."""
+    rough = case.quantity.rough
+    return rounded(rough(case.record()), 12) if rough else conventions.reference(case, 8)
 
 
 def _habits(case: Case, dialect: Dialect) -> list[tuple[str, ...]]:
-    """Sets of undeclared conventions that could apply, the smallest first."""
-    name, values = case.quantity.name, case.inputs.values
-    possible = {
-        "2M-omega": name == "omega",
-        "lambda": name in ANGULAR,
-        "conjugate": "z" not in values and "omega" not in values and "c" not in values,
-        "flip-s": bool(values.get("s")) and name != "omega",
-        "mirror": name in MODE,
-    }
-    names = [key for key, fits in possible.items() if fits and key not in dialect.names]
+    """Sets of undeclared conventions that change only the value, the smallest first."""
+    names = [
+        c.name
+        for c in case.quantity.conventions
+        if c.value and c.name not in dialect.names and c.theirs(case.values) == case.values
+    ]
     pairs = [(x, y) for k, x in enumerate(names) for y in names[k + 1 :]]
     return [(), *((key,) for key in names), *pairs]
 
 
-def _relabelled(case: Case) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """(description, quantity, changed parameters) of the cases that this one is taken for."""
-    name, x = case.quantity.name, case.inputs.values
-    yield "", name, {}
-    if name in MODE:
-        near = sorted(
-            {0, *range(x["n"] - REACH, x["n"] + REACH + 1)}, key=lambda n: abs(n - x["n"])
-        )
-        for n in near:
-            hint = ", as when n is counted from 1 (--convention n-from-1)" * (n == x["n"] - 1)
-            if labels.is_pair(x["s"], x["l"], x["m"], n):
-                for branch in (0, 1):
-                    yield (
-                        f"the n = {n} overtone, branch {branch}{hint}",
-                        name,
-                        {"n": n, "branch": branch},
-                    )
-            else:
-                yield f"the n = {n} overtone{hint}", name, {"n": n, "branch": None}
-        if x["a"] and 2 * x["a"] < 1:
-            yield "the mode at twice this spin (--convention 2M-spin)", name, {"a": 2 * x["a"]}
-    if x.get("m"):
-        changes = (
-            {"m": -x["m"], "branch": None if x["m"] > 0 else 0} if name in MODE else {"m": -x["m"]}
-        )
-        yield f"the value for m = {-x['m']}", name, changes
-    for key in ("l", "k"):
-        for step in (1, -1, 2, -2) if key in x else ():
-            changes = {key: x[key] + step, **({"branch": None} if name in MODE else {})}
-            # Another code may number complex eigenvalues by real part, which is no error of value.
-            hint = " (here l is followed from c = 0, not sorted)" if "c" in x and x["c"].im else ""
-            yield f"the value for {key} = {x[key] + step}{hint}", name, changes
-    if name.startswith(("radial_in", "radial_up")):
-        other = name.replace("_in", "_up") if "_in" in name else name.replace("_up", "_in")
-        yield f"the other solution, {other}", other, {}
-        if x.get("omega") and x["omega"].im:
-            yield "the value at Re ω, with Im ω dropped", name, {"omega": x["omega"].re}
-
-
 def _reflections(value: Numeral, case: Case) -> list[tuple[str, Numeral]]:
     re, im = value.re, value.im
-    minus_conjugate = "minus the conjugate" + " (its mirror, which belongs to -m)" * (
-        case.quantity.name == "omega"
-    )
+    minus_conjugate = "minus the conjugate"
+    if any(c.name == "mirror" for c in case.quantity.conventions):
+        minus_conjugate += " (its mirror, which belongs to -m)"
     return [
         ("", value),
         ("the complex conjugate", Numeral(re, im.copy_negate())),
@@ -104,9 +55,9 @@ def diagnose(case: Case, value: Numeral, dialect: Dialect, digits: float, requir
     """The simplest other thing that the value matches far better than it matches this case."""
     close = max(3.0, min(4.5, required - 0.5), digits + 1)
     habits = _habits(case, dialect)
-    for label, name, changes in _relabelled(case):
+    for label, changes, name in (Lookalike("", {}), *case.quantity.lookalikes(case)):
         try:
-            other = Case(name, {**case.inputs.values, **changes})
+            other = Case(name or case.quantity.name, {**case.values, **changes})
         except KerrspError:
             continue
         if changes and str(other) == str(case):
@@ -134,7 +85,7 @@ def diagnose(case: Case, value: Numeral, dialect: Dialect, digits: float, requir
                 parts = [
                     label,
                     reflection,
-                    *(f"{NAMES[key]} (--convention {key})" for key in habit),
+                    *(f"{convention_meanings()[key]} (--convention {key})" for key in habit),
                 ]
                 what = ", and ".join(filter(None, parts))
                 return f"it is {what}, to {numerals.tenths(found)} digits"
@@ -146,7 +97,7 @@ def ratio(value: Numeral, expected: Numeral) -> list[float] | None:
     if not value.finite:
         return None
     with working(80):
-        quotient = conventions.ball(value) / conventions.ball(expected)
+        quotient = ball(value) / ball(expected)
         usable = quotient.is_finite() and 1e-300 < abs(quotient) < 1e300
     return [float(quotient.real), float(quotient.imag)] if usable else None
 

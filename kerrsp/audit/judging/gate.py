@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...numbers import parameters
-from ...quantities import catalogue
+from ...quantities.core import catalogue
 from ...report.model import Row, row
 from ...runs import files
 

@@ -15,7 +15,7 @@ from ...numbers import numerals, parameters
 from ...numbers.exact import Exact
 from ...numbers.numerals import Numeral
 from ...numbers.precision import bits, working
-from .conventions import ball
+from ...numbers.printing import ball
 
 #: An input printed with fewer figures is exact, unless one shift of it explains a complex value.
 ROUNDED_FIGURES = 6

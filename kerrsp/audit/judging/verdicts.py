@@ -13,17 +13,14 @@ from ...numbers import numerals, parameters
 from ...numbers.exact import Exact
 from ...numbers.numerals import Numeral
 from ...numbers.precision import bits, working
-from ...numbers.value import rounded
-from ...problem import labels
-from ...quantities.catalogue import Case
-from ...quantities.regimes import regime
+from ...numbers.printing import ball, rounded
+from ...quantities.core.case import Case
 from ...report.model import Row, row
 from . import diagnosis, rounding
-from .conventions import Dialect, ball
+from .conventions import Dialect
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
-RADIAL = ("radial_in", "radial_up", "radial_in_derivative", "radial_up_derivative")
 
 
 @dataclass(frozen=True)
@@ -50,6 +47,11 @@ class Terms:
     command: tuple[str, ...]
 
 
+def is_free(quantity: str, dialect: Dialect) -> bool:
+    """Whether the quantity may have any normalisation."""
+    return any(c.name == "free-normalisation" for c in dialect.acting_on(quantity))
+
+
 def usable(value: Any) -> bool:
     """Whether a value can fix a normalisation."""
     return isinstance(value, Numeral) and value.finite and bool(value.re or value.im)
@@ -58,10 +60,10 @@ def usable(value: Any) -> bool:
 def _branches(claim: Claim, dialect: Dialect) -> list[dict[str, int]]:
     """Both branches, if the claim names a pair and no branch."""
     with suppress(KerrspError):
-        if "n" in claim.parameters and "branch" not in claim.parameters:
-            mode = dialect.ours(claim.quantity, {**claim.parameters, "branch": 0}).inputs.mode
-            if labels.is_pair(mode.s, mode.l, mode.m, mode.n):
-                return [{"branch": 0}, {"branch": 1}]
+        given = claim.parameters
+        unnamed = "n" in given and "branch" not in given
+        if unnamed and "branch" in dialect.ours(claim.quantity, {**given, "branch": 0}).values:
+            return [{"branch": 0}, {"branch": 1}]
     return [{}]
 
 
@@ -74,7 +76,7 @@ def blank(claim: Claim, dialect: Dialect, verdict: str, ok: bool | None, message
     """A row without digits."""
     try:
         case = first_case(claim, dialect)
-        name, where = str(case), regime(case)
+        name, where = str(case), case.regime
         if len(_branches(claim, dialect)) > 1:
             name = name.replace(" branch=0", "")
     except KerrspError:

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from ...errors import InputError
 from ...numbers.numerals import shorten
 from ...numbers.parameters import suggest
-from ...quantities.catalogue import QUANTITIES
+from ...quantities.core.catalogue import quantities
 
-PARAMETERS = {name for entry in QUANTITIES.values() for name in entry.accepted} - {"f", "g"}
+PARAMETERS = {name for entry in quantities().values() for name in entry.accepted} - {"f", "g"}
 #: Columns whose cells are words.
 WORDS = ("quantity", "solution")
-_SCALARS = [name for name, entry in QUANTITIES.items() if entry.scalar]
+_SCALARS = [name for name, entry in quantities().items() if entry.scalar]
 _ALIASES = {
     "omega": "w momega omegam mw freq frequency",
     "2M-omega": "2momega 2mw",

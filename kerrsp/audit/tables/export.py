@@ -8,12 +8,12 @@ from typing import IO
 
 from ...numbers.exact import Exact
 from ...numbers.parameters import spell
-from ...quantities.catalogue import Case
+from ...quantities.core.case import Case
 
 
 def _cells(case: Case) -> dict[str, object]:
     found: dict[str, object] = {}
-    for name, value in case.inputs.values.items():
+    for name, value in case.values.items():
         if isinstance(value, Exact):  # U's complex a shares its first column with the spin
             found["a" if name == "a" else f"{name}_re"] = spell(value.re)
             found[f"{name}_im"] = spell(value.im)

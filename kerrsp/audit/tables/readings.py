@@ -11,10 +11,11 @@ from itertools import islice
 from typing import Any
 
 from ...errors import InputError, KerrspError
+from ...quantities.core.case import Case
 from ...report.model import Row
 from ...runs import files
 from ..judging import verdicts
-from ..judging.verdicts import RADIAL, Claim, Terms, usable
+from ..judging.verdicts import Claim, Terms, usable
 from .table import Line, Table
 
 #: Neighbouring rows often share a mode's curve, so they go to one worker together.
@@ -97,9 +98,11 @@ class TableSource:
 
     def _anchored(self, claim: Claim, anchors: OrderedDict[str, Claim]) -> Claim:
         with suppress(KerrspError):
-            if claim.quantity in RADIAL:
+            if verdicts.is_free(claim.quantity, self.terms.dialect):
                 case = verdicts.first_case(claim, self.terms.dialect)
-                key = str(case.changed(r=100)).replace("_derivative", "")
+                key = str(
+                    Case(case.quantity.derivative_of or claim.quantity, case.values | {"r": 100})
+                )
                 if key not in anchors and usable(claim.value):
                     anchors[key] = claim
                     if len(anchors) > MAX_ANCHORS:

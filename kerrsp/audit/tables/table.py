@@ -11,7 +11,7 @@ from typing import Any
 from ...errors import InputError
 from ...numbers import numerals
 from ...numbers.numerals import Numeral, shorten
-from ...quantities.catalogue import QUANTITIES
+from ...quantities.core.catalogue import quantities
 from ..judging.verdicts import Claim
 from . import cells, columns
 from .columns import WORDS, Layout
@@ -147,7 +147,7 @@ class Table:
         fixed = {name: index if raw == "row" else raw for name, raw in self.layout.fixed.items()}
         given = fixed | {name: x for name, x in found.items() if name not in self.layout.values}
         for column in self.layout.values:
-            entry = QUANTITIES[self.layout.quantity(column, given)]
+            entry = quantities()[self.layout.quantity(column, given)]
             names = (
                 entry.required if "omega" in given and "omega" in entry.required else entry.accepted
             )

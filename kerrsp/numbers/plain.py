@@ -1,0 +1,216 @@
+"""Plain numbers: what arithmetic on a `Value` returns. They keep digits and claim nothing."""
+
+from __future__ import annotations
+
+import numbers
+import operator
+import re
+import threading
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import Any
+
+import mpmath
+
+from .arithmetic import Arithmetic, hide_from_mpmath_operators
+from .precision import leaves, mapped
+
+#: Our own context, so that the caller's `mp.dps` is neither used nor changed.
+_MP = mpmath.MPContext()
+_LOCK = threading.RLock()
+_SPEC = re.compile(r"(.?[<>^])?([-+ ]?)(\d*)(?:\.(\d+))?([eEfFgG]?)")
+
+
+class _Plain(Arithmetic):
+    """One of mpmath's numbers that remembers its precision."""
+
+    _raw: Any
+    _bits: int
+
+    def __new__(cls, raw: Any, bits: int) -> _Plain:
+        number = object.__new__(cls)
+        number._raw, number._bits = raw, bits
+        return number
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._raw, self._bits)
+
+    __getstate__ = object.__getstate__
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return _doubles(self._operand()[0], dtype)
+
+
+class Real(_Plain, mpmath.mpf):
+    """An `mpmath.mpf` whose arithmetic keeps its digits."""
+
+    @property
+    def _mpf_(self) -> Any:
+        hide_from_mpmath_operators("_mpf_")
+        return self._raw
+
+    def _operand(self) -> tuple[Any, int]:
+        return _MP.make_mpf(self._raw), self._bits
+
+
+class Complex(_Plain, mpmath.mpc):
+    """An `mpmath.mpc` whose arithmetic keeps its digits."""
+
+    @property
+    def _mpc_(self) -> Any:
+        hide_from_mpmath_operators("_mpc_")
+        return self._raw
+
+    def _operand(self) -> tuple[Any, int]:
+        return _MP.make_mpc(self._raw), self._bits
+
+
+class Array(Arithmetic):
+    """A vector or matrix of plain numbers.
+
+    It is no numpy array of objects, because the `imag` of such an array is silently zero.
+    """
+
+    def __init__(self, entries: Any) -> None:
+        self._entries = entries
+
+    def _operand(self) -> tuple[Any, int]:
+        return _operand(self._entries)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """As for a numpy array."""
+        return self._entries.shape
+
+    def tolist(self) -> Any:
+        """The entries, in lists."""
+        return self._entries.tolist()
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return _doubles(self._operand()[0], dtype)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __getitem__(self, index: Any) -> Any:
+        found = self._entries[index]
+        return found if isinstance(found, _Plain) else Array(found)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[k] for k in range(len(self)))
+
+    def __eq__(self, other: object) -> Any:
+        return apply(operator.eq, self, other)
+
+    def __repr__(self) -> str:
+        return repr(self.tolist())
+
+
+def _doubles(entries: Any, dtype: Any = None) -> Any:
+    import numpy
+
+    if any(hasattr(x, "_mpc_") for x in leaves(entries)):
+        return numpy.array(mapped(_double, entries), dtype)
+    return numpy.array(mapped(lambda x: _double(x).real, entries), dtype)
+
+
+def _double(x: Any) -> complex:
+    found = complex(x)
+    if bool(found) != bool(x) or _MP.isinf(found) != _MP.isinf(x):
+        raise OverflowError("the number is outside the range of doubles")
+    return found
+
+
+def _is_array_of_doubles(x: Any) -> bool:
+    return type(x).__module__ == "numpy" and getattr(x, "ndim", 0) > 0 and x.dtype.kind != "O"
+
+
+def _operand(x: Any) -> tuple[Any, int]:
+    """As `Arithmetic._operand`, for anything. Other numbers are exact, and have 0 bits."""
+    if isinstance(x, Arithmetic):
+        entries, bits = x._operand()
+        return mapped(_MP.convert, entries), bits
+    if hasattr(x, "tolist"):
+        x = x.tolist()
+    if isinstance(x, (list, tuple, range)):
+        parts = [_operand(item) for item in x]
+        return [entries for entries, _ in parts], max((bits for _, bits in parts), default=0)
+    if isinstance(x, complex):  # a float means its shortest decimal, as it does in a parameter
+        return _MP.mpc(repr(x.real), repr(x.imag)), 0
+    if isinstance(x, (float, Decimal)):
+        return _MP.mpf(str(x)), 0
+    if isinstance(x, numbers.Rational):
+        return _MP.fdiv(x.numerator, x.denominator), 0
+    return _MP.convert(x, strings=False), 0
+
+
+def _plain(x: Any, bits: int) -> Any:
+    if hasattr(x, "_mpf_"):
+        return Real(x._mpf_, bits)
+    return Complex(x._mpc_, bits) if hasattr(x, "_mpc_") else x
+
+
+def _broadcast(function: Callable[..., Any], operands: list[Any], bits: int) -> Any:
+    import numpy
+
+    arrays = [numpy.array(x, dtype=object) for x in operands]
+    if function is not operator.matmul:
+        function = numpy.frompyfunc(function, len(arrays), 1)
+    found = numpy.frompyfunc(lambda x: _plain(x, bits), 1, 1)(function(*arrays))
+    if not isinstance(found, numpy.ndarray):
+        return found
+    return found.astype(bool) if isinstance(next(found.flat, None), bool) else Array(found)
+
+
+def apply(function: Callable[..., Any], *operands: Any) -> Any:
+    """An operator at the precision of its longest operand, or in doubles for an array of them."""
+    with _LOCK:
+        if any(map(_is_array_of_doubles, operands)):
+            return function(
+                *(x if _is_array_of_doubles(x) else _doubles(_operand(x)[0]) for x in operands)
+            )
+        held = [x._operand()[1] for x in operands if isinstance(x, Arithmetic)]
+        _MP.prec = bits = max(*held, mpmath.mp.prec)
+        try:
+            entries = [_operand(x)[0] for x in operands]
+        except TypeError:
+            return NotImplemented
+        if any(isinstance(x, list) for x in entries):
+            return _broadcast(function, entries, bits)
+        return _plain(function(*entries), bits)
+
+
+def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str:
+    """As a float is formatted, but never padded with zeros that are not known."""
+    _, figures, exponent = x.as_tuple()
+    if precision is not None and x and exponent != 0:
+        known = {"f": -int(exponent), "e": len(figures) - 1}.get(kind.lower(), len(figures))
+        precision = str(max(0, min(int(precision), known)))
+    text = format(x, f"{sign}{'' if precision is None else '.' + precision}{kind or 'g'}")
+    if kind in ("g", "G"):
+        text = re.sub(r"(\.\d*?[1-9])0+(?=$|[eE])|\.0+(?=$|[eE])", r"\1", text)
+    text = text if x else re.sub(r"([eE]).*", r"\1+0", text)
+    return re.sub(r"([eE][-+])(\d)$", r"\g<1>0\2", text)
+
+
+def formatted(number: Any, spec: str) -> str:
+    """`format`, with the options of Python's complex numbers."""
+    found = _SPEC.fullmatch(spec)
+    if not found:
+        raise ValueError(f"the format {spec!r} is not one for a number")
+    align, sign, width, precision, kind = found.groups()
+    precision = precision or ("6" if kind else None)
+    x, bits = number._operand()
+    if isinstance(x, list):
+        return f"[{', '.join(format(entry, spec) for entry in number)}]"
+    if hasattr(number, "re"):
+        real, imaginary = Decimal(number.re), Decimal(number.im)
+    else:
+        figures = mpmath.libmp.prec_to_dps(bits)
+        real, imaginary = (
+            Decimal(_MP.nstr(y, figures, strip_zeros=False)) for y in (x.real, x.imag)
+        )
+    text = _format_part(real, sign, precision, kind)
+    if hasattr(x, "_mpc_"):
+        text += _format_part(imaginary, "+", precision, kind) + "j"
+    return format(text, f"{align or '>'}{width}")

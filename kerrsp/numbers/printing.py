@@ -1,0 +1,100 @@
+"""From balls to decimal text that keeps the accuracy contract."""
+
+from __future__ import annotations
+
+import math
+from decimal import MAX_EMAX, Decimal
+from typing import overload
+
+from flint import acb, arb, fmpz
+
+from ..errors import AccuracyError
+from .numerals import NAN, Numeral, Numerals
+from .precision import Balls, bits, leaves, magnitude, mapped, working
+
+#: The largest decimal exponent. Python's decimals must also hold the square of a value.
+MAX_PLACE = MAX_EMAX // 4
+#: A float gives the place of the leading figure while log10 of the modulus is below this.
+FLOAT_PLACES = 10**5
+#: Bits beyond the digits: 60 for a power of ten with the largest exponent, and some to spare.
+SPARE_BITS = 80
+#: A modulus within this share of a power of ten is printed as that power would be.
+SLACK = 1e-9
+
+
+def ball(x: Numeral) -> acb:
+    """A numeral at the working precision."""
+    return acb(arb(str(x.re)), arb(str(x.im)))
+
+
+def _leading_place(x: acb) -> int:
+    """⌊log10 |x|⌋ of the midpoint."""
+    if sum(part.mid().man_exp()[1].bit_length() for part in (x.real, x.imag)) < 200:
+        size = magnitude(x)
+        if abs(size) < FLOAT_PLACES:
+            return math.floor(size + SLACK)
+    exact_size = abs(x.mid()).log() / arb(10).log()
+    if not abs(exact_size) < MAX_PLACE:
+        raise AccuracyError(
+            f"the value is about 10^({exact_size.str(3, radius=False)}), and its exponent is past "
+            f"the ±{MAX_PLACE:.1e} that can be printed"
+        )
+    return int((exact_size + SLACK).mid().floor().fmpz())
+
+
+def _nearest(x: arb) -> fmpz:
+    return (x.mid() + 0.5).mid().floor().fmpz()
+
+
+def _round(x: acb, digits: int) -> tuple[Numeral, acb]:
+    """One figure more than `digits`, and a ball round the number that this text means."""
+    if x.is_exact() and x.real.is_integer() and x.imag.is_integer() and abs(x) < fmpz(10) ** digits:
+        place = 0
+    else:
+        place = _leading_place(x) - digits
+    unit = arb(10) ** place
+    scaled = x / unit
+    real, imaginary = _nearest(scaled.real), _nearest(scaled.imag)
+    parts = [Decimal(f"{whole}e{place}") if whole else Decimal(0) for whole in (real, imaginary)]
+    return Numeral(parts[0], parts[1]), acb(real, imaginary) * unit
+
+
+@overload
+def rounded(balls: acb, digits: int) -> Numeral: ...
+@overload
+def rounded(balls: Balls, digits: int) -> Numerals: ...
+def rounded(balls: Balls, digits: int) -> Numerals:
+    """Numerals for the midpoints. They claim no accuracy."""
+
+    def entry(x: acb) -> Numeral:
+        if not x.is_finite():
+            return NAN
+        return Numeral(Decimal(0)) if x.contains(0) else _round(x, digits)[0]
+
+    with working(bits(digits) + SPARE_BITS):
+        return mapped(entry, balls)
+
+
+def printed(balls: Balls, digits: int) -> Numerals:
+    """Numerals that Arb shows to lie within the contract of every point of their balls."""
+    broken = AccuracyError(f"the value cannot be printed to {digits} digits")
+
+    def entry(x: acb) -> Numeral:
+        if x.is_zero():
+            return Numeral(Decimal(0))
+        if not x.is_finite():
+            raise broken
+        if x.contains(0):
+            if not x.abs_upper() <= tolerance * largest:
+                raise broken
+            bound = Decimal(f"1e{_leading_place(acb(x.abs_upper())) + 1}")
+            return Numeral(Decimal(0), below=bound)
+        text, meant = _round(x, digits)
+        if not (meant - x).abs_upper() <= tolerance * x.abs_lower():
+            raise broken
+        return text
+
+    with working(bits(digits) + SPARE_BITS):
+        tolerance = arb(10) ** -digits
+        largest = max((x.abs_lower() for x in leaves(balls)), default=arb(0))
+        return mapped(entry, balls)

@@ -1,0 +1,59 @@
+"""A radial eigenfunction of one operator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from ..maths import spectrum
+from ..numbers import parameters
+from ..numbers.kinds import Number, Numbers, Polynomial
+from ..numbers.precision import Balls
+from ..numbers.value import Value
+from ..quantities.core.case import Case
+from ..quantities.core.quantity import SHARED_READERS
+from ..quantities.moments import as_poly
+from ..quantities.spectrum import OfEigenvalue, of_eigenfunction
+
+if TYPE_CHECKING:
+    from .operator import RadialOperator
+
+
+class Eigenfunction:
+    """A solution of L f = A f that meets both boundary conditions, with f(0) = 1."""
+
+    def __init__(self, operator: RadialOperator, near: Number) -> None:
+        self._setting, self._near = operator._setting, SHARED_READERS["near"]("near", near)
+
+    def _run(
+        self, name: str, function: Callable[[spectrum.Eigenfunction, OfEigenvalue], Balls]
+    ) -> Value:
+        setting = self._setting
+        case = Case("radial_eigenvalue", {**setting.case.values, "near": self._near})
+        return case.apply(of_eigenfunction(function), setting.digits, setting.prove, name)
+
+    def eigenvalue(self) -> Value:
+        """A."""
+        return self._setting.quantity("radial_eigenvalue", near=self._near)
+
+    def f(self, xi: Numbers) -> Value:
+        """f(ξ), on the plane cut along ξ ≥ 1."""
+        return self._setting.quantity("radial_eigenfunction", near=self._near, xi=xi)
+
+    def R(self, r: Numbers) -> Value:
+        """R(r) = μ f, Eq. 11."""
+        return self._setting.quantity("radial_function", near=self._near, r=r)
+
+    def series(self, count: int) -> Value:
+        """The first Taylor coefficients of f at ξ = 0."""
+        size = parameters.integer(1, 5001)("count", count)
+        return self._run("series", lambda f, _: f.series(size))
+
+    def norm_squared(self) -> Value:
+        """⟨f|f⟩."""
+        return self._run("norm_squared", lambda f, _: f.pairings(1)[1])
+
+    def project(self, g: Polynomial) -> Value:
+        """⟨f|g⟩ / ⟨f|f⟩: the coefficient of f in a polynomial or truncated power series g."""
+        exact = parameters.polynomial("g", g)
+        return self._run("project", lambda f, _: f.project(as_poly(exact)))

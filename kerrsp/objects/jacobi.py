@@ -1,0 +1,27 @@
+"""The exact recurrence of the Jacobi polynomials."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from ..maths import angular
+from ..numbers import parameters
+
+
+def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
+    """b0 … b6 of Eq. B23, corrected and exact: recurrences and norm of the Jacobi polynomials.
+
+    (1-u²) p_n' = b0 p_(n-1) + b1 p_n + b2 p_(n+1), u p_n = b3 p_(n-1) + b4 p_n + b5 p_(n+1), and
+    b6 = ∫ (1-u)^α (1+u)^β p_n² du.
+
+    Args:
+        n: the degree, up to 1000.
+        alpha: α, an integer from 0 to 1000.
+        beta: β, likewise.
+
+    >>> print(kerrsp.jacobi_recurrence(n=1, alpha=0, beta=0)[6])
+    2/3
+    """
+    read = parameters.integer(0, 1000)
+    found = angular.jacobi_recurrence(read("n", n), read("alpha", alpha), read("beta", beta))
+    return [Fraction(int(b.p), int(b.q)) for b in found]

@@ -1,0 +1,99 @@
+"""The exact parameters of the radial problem, and its exceptional cases."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from ..errors import SingularError
+from ..numbers.exact import Exact, Point, exact_sqrt, rational
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Exceptional cases are decided here, without rounding.
+
+    None is recognised at a frequency that is known only as a ball. If one does hold there, a ball
+    comes out infinite or too wide, and no value is given.
+    """
+
+    s: int
+    m: int
+    a: Fraction
+    omega: Point
+
+    @property
+    def is_static(self) -> bool:
+        """Whether ω = 0."""
+        return self.omega.exact == Exact(Fraction(0))
+
+    @property
+    def is_imaginary(self) -> bool:
+        """Whether Re ω = 0."""
+        return self.omega.exact is not None and self.omega.exact.re == 0
+
+    @property
+    def is_real(self) -> bool:
+        """Whether C0…C4 are all real."""
+        return self.is_imaginary and self.a * self.m == 0
+
+    def spin(self) -> arb:
+        """a, at the working precision."""
+        return arb(rational(self.a))
+
+    def rough(self) -> Problem:
+        """The problem at an exact frequency close by, for seeds."""
+        return replace(self, omega=self.omega.rough())
+
+    def exact_b0(self) -> Exact | None:
+        """B0, if its parts are known to be rational."""
+        w = self.omega.exact
+        if w is None:
+            return None
+        over_delta = Exact(2 * w.im, self.a * self.m - 2 * w.re)
+        rest = Exact(2 * w.im - self.s, -2 * w.re)
+        delta = exact_sqrt(1 - self.a * self.a)
+        if delta is None:
+            return None if over_delta else rest
+        return rest + over_delta * (1 / delta)
+
+    def integer_b0(self) -> int | None:
+        """B0, if it is known to be an integer."""
+        b0 = self.exact_b0()
+        return None if b0 is None else b0.integer()
+
+
+class RadialSeed(NamedTuple):
+    """A radial eigenvalue to about nine digits, and the row at which its eigenvector peaks."""
+
+    value: acb
+    row: int
+
+
+def check_normalisable(problem: Problem) -> None:
+    """Refuse the points where moments with ⟨ξ^1⟩ = 1 do not exist."""
+    if problem.is_static and problem.s < 0:
+        raise SingularError(
+            "at ω = 0 with s < 0 the moments diverge, since W has a pole at ξ = 1; "
+            "use a small ω, or s > 0. heun_eigenvalue and heun_coefficients need no moments"
+        )
+    if problem.integer_b0() == -1:
+        raise SingularError(
+            "B0 = -1 puts ⟨ξ^0⟩ on a pole of Γ, and beside it ⟨ξ^1⟩ vanishes, so ⟨ξ^1⟩ = 1 cannot "
+            "be imposed; move ω off the pole. heun_eigenvalue needs no moments"
+        )
+
+
+def check_exists(problem: Problem, solution: str) -> None:
+    """Refuse the frequencies at which the "ingoing" or "outgoing" solution is undefined."""
+    if solution == "outgoing" and problem.is_static:
+        raise SingularError("at ω = 0 no wave leaves, so radial_up has no unit transmission")
+    pole = problem.integer_b0()
+    if solution == "ingoing" and pole is not None and pole < 0:
+        raise SingularError(
+            f"B0 = {pole}: the two exponents at the horizon differ by an integer, and the ingoing "
+            "solution has a pole in ω here; move ω slightly. radial_up does not have this pole"
+        )

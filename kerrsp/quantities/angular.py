@@ -1,0 +1,231 @@
+"""The angular problem: spin-weighted spheroidal eigenvalues and harmonics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+
+from flint import acb, arb
+
+from ..maths import angular
+from ..numbers.evidence import guessing
+from ..numbers.exact import Point, rational
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.value import Value
+from ..problem.angular import AngularSeed, Spheroid
+from ..seeds.angular import follow, label_of
+from ..witness import spherical
+from ..witness.modes import LeaverCondition
+from .core import conventions
+from .core.calling import compute, public
+from .core.case import Case
+from .core.conventions import KERR, Lookalike, Lookup
+from .core.quantity import Quantity
+from .core.records import (
+    Record,
+)
+from .core.route import Route, witness
+
+__all__ = ["spheroidal_eigenvalue", "spheroidal_harmonic"]
+
+
+@public
+def spheroidal_eigenvalue(
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    c: Numbers | None = None,
+    *,
+    n: Integers | None = None,
+    a: Numbers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The angular eigenvalue A.
+
+    ((1-u²) S')' + [c²u² - 2csu + s + A - (m + su)²/(1-u²)] S = 0 has a solution that is regular
+    at u = ±1. l names the curve A(c) that starts at l(l+1) - s(s+1), followed along the straight
+    line from c = 0.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        c: spheroidicity aω; or leave it out, and name a mode by n and a.
+        n: overtone, counted from 0.
+        a: spin, with M = 1.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "jacobi" or "spherical"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.spheroidal_eigenvalue(-2, 2, 2, "0.4-0.1i", digits=10))
+    2.8200164323+0.3281718701i
+    """
+    return compute("spheroidal_eigenvalue", locals())
+
+
+@public
+def spheroidal_harmonic(
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    c: Numbers | None = None,
+    u: Numbers | None = None,
+    *,
+    n: Integers | None = None,
+    a: Numbers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The harmonic S(u) at u = cos θ, with ∫ S² du = 1.
+
+    It solves the equation of `spheroidal_eigenvalue`. The norm has no complex conjugate. At c = 0
+    S is positive just below u = 1, and its sign is continued from there.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        c: spheroidicity aω; or leave it out, and name a mode by n and a.
+        u: cos θ.
+        n: overtone, counted from 0.
+        a: spin, with M = 1.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "jacobi" or "spherical"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.spheroidal_harmonic(-2, 2, 2, 0.4, 0.5, digits=10))
+    0.84326238334
+    """
+    return compute("spheroidal_harmonic", locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfSpheroid(Record):
+    """The angular problem."""
+
+    s: int
+    l: int
+    m: int
+    c: Point
+
+    @property
+    def problem(self) -> Spheroid:
+        """At a named mode, the problem whose eigenvalue is that mode's A."""
+        l = self.l
+        if self.named:
+            l = label_of(self.s, l, self.m, self.c.rough(), self.named.separation.rough())
+        return Spheroid(self.s, l, self.m, self.c)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfHarmonic(OfSpheroid):
+    """A point of a harmonic."""
+
+    u: Fraction
+
+
+def seeded(problem: Spheroid) -> tuple[Spheroid, AngularSeed]:
+    """A problem with the seed that carries its label."""
+    with guessing():
+        return problem, follow(problem.s, problem.l, problem.m, problem.c.rough())
+
+
+def _loss(x: OfSpheroid) -> int:
+    return angular.lost_bits(abs(complex(x.c.rough())))
+
+
+def _jacobi_eigenvalue(x: OfSpheroid, goal: int, size: int | None) -> acb:
+    return angular.eigenvalue(*seeded(x.problem), goal, size)
+
+
+def _spherical_eigenvalue(x: OfSpheroid, goal: int, size: int | None) -> acb:
+    return spherical.eigenpair(*seeded(x.problem), goal, size)[0]
+
+
+def _jacobi_harmonic(x: OfHarmonic, goal: int, size: int | None) -> acb:
+    if x.problem.vanishes_at(x.u):
+        return acb(0)
+    return angular.harmonic(*seeded(x.problem), x.u, goal)
+
+
+def _spherical_harmonic(x: OfHarmonic, goal: int) -> acb:
+    return spherical.harmonic(*seeded(x.problem), arb(rational(x.u)), goal)
+
+
+def _regime(x: OfSpheroid) -> str:
+    if x.named:
+        return "at a mode"
+    c = x.c.rough()
+    return f"{'large' if abs(complex(c)) >= 5 else 'small'} {'complex' if c.im else 'real'} c"
+
+
+def _as_lambda(case: Case, lookup: Lookup) -> acb:
+    c = case.record().c.ball()
+    return lookup(case) + c * (c - 2 * case.values["m"])
+
+
+def _other_labels(case: Case) -> Iterator[Lookalike]:
+    """Another code may number complex eigenvalues by real part, which is no error of value."""
+    is_complex = "c" in case.values and case.values["c"].im
+    for other in conventions.neighbours(case):
+        hint = " (here l is followed from c = 0, not sorted)" * bool(
+            is_complex and "l" in other.changes
+        )
+        yield other._replace(description=other.description + hint)
+
+
+def _cases(spheroidicities: str, more: str = "") -> list[str]:
+    labels = [(-2, 2, 2), (-2, 3, 0), (-2, 4, -3), (0, 1, 0), (1, 2, 1), (2, 5, 2)]
+    return [
+        f"s={s} l={l} m={m} c={c} {more}"
+        for (s, l, m), c in product(labels, spheroidicities.split())
+    ]
+
+
+QUANTITIES = [
+    Quantity(
+        spheroidal_eigenvalue,
+        "s l m c",
+        OfSpheroid,
+        {
+            "jacobi": Route(
+                kernel=_jacobi_eigenvalue, truncation="matrix size", loss=_loss, places=True
+            ),
+            "spherical": Route(
+                kernel=_spherical_eigenvalue,
+                truncation="matrix size",
+                loss=_loss,
+                places=True,
+                condition=LeaverCondition,
+            ),
+        },
+        regime=_regime,
+        # At these c, ordering the eigenvalues by real part gives the same l as following them.
+        standard=_cases("0.35 -2 9.5 10 0.4-0.1i 1-0.5i"),
+        golden=_cases("1-2.5i 9-3i"),
+        conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *KERR),
+        lookalikes=_other_labels,
+    ),
+    Quantity(
+        spheroidal_harmonic,
+        "s l m c u",
+        OfHarmonic,
+        {
+            "jacobi": Route(kernel=_jacobi_harmonic, loss=_loss, places=True),
+            "spherical": witness(_spherical_harmonic, _loss, places=True),
+        },
+        regime=_regime,
+        golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
+        conventions=KERR,
+        lookalikes=_other_labels,
+    ),
+]

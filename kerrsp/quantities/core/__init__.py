@@ -1,0 +1,1 @@
+"""What every family of quantities is built from. Nothing here knows a quantity by name."""

@@ -1,0 +1,480 @@
+"""The paper's confluent Heun polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from flint import acb
+
+from ..errors import InputError, SingularError
+from ..maths import heun, moments
+from ..maths.operator import Operator
+from ..numbers.evidence import midpoint
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.precision import (
+    Balls,
+    enclose,
+    working_digits,
+)
+from ..numbers.value import Value
+from ..witness import contours, polynomials
+from .core import regimes
+from .core.calling import compute, public
+from .core.conventions import KERR
+from .core.quantity import Quantity
+from .core.records import (
+    OfOrder,
+)
+from .core.regimes import AT_MODES, OPERATORS
+from .core.route import Route, witness
+
+__all__ = [
+    "heun_matrix",
+    "heun_eigenvalue",
+    "heun_coefficients",
+    "heun_norm",
+    "heun_roots",
+    "heun_gram",
+    "heun_xi",
+]
+
+
+@public
+def heun_matrix(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The tridiagonal matrix whose eigenvectors are the Heun polynomials of order p.
+
+    It is D - μ_p ξ acting on the coefficients of 1, ξ, …, ξ^p (Eq. 81), where D is the
+    differential part of L and μ_p = p (p + C4 - 1).
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: order of the polynomial.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tridiagonal" or "dense"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heun_matrix(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
+    2.519944-0.439888i
+    """
+    return compute("heun_matrix", locals())
+
+
+@public
+def heun_eigenvalue(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    k: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The eigenvalue λ_pk of a Heun polynomial.
+
+    D y = (λ + μ_p ξ) y has p + 1 polynomial solutions y_pk of order p (Eq. 73). They are ordered
+    by Im λ and, where that ties, by Re λ.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: order of the polynomial.
+        k: index from 0 to p, by Im λ.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tridiagonal", "dense" or "formula"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heun_eigenvalue(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
+    -5.4188554557-0.3471022154i
+    """
+    return compute("heun_eigenvalue", locals())
+
+
+@public
+def heun_coefficients(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    k: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The coefficients of the Heun polynomial y_pk.
+
+    y_pk = Σ a_q ξ^q with a_0 = 1 (Eq. 74). It belongs to `heun_eigenvalue`.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: order of the polynomial.
+        k: index from 0 to p, by Im λ.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tridiagonal" or "dense"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heun_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, k=0, digits=6))
+    [1, -0.6243901+0.1052157i]
+    """
+    return compute("heun_coefficients", locals())
+
+
+@public
+def heun_norm(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    k: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The norm η_pk of a Heun polynomial.
+
+    It is the principal square root of ⟨y_pk|y_pk⟩, for a_0 = 1 and ⟨ξ^1⟩ = 1 (Eq. 92).
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: order of the polynomial.
+        k: index from 0 to p, by Im λ.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tridiagonal" or "dense"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heun_norm(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
+    0.32157953771+0.84687708149i
+    """
+    return compute("heun_norm", locals())
+
+
+@public
+def heun_roots(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    k: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The roots of the Heun polynomial y_pk.
+
+    These are the p values of ξ at which it vanishes, ordered by real and then imaginary part.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: order of the polynomial.
+        k: index from 0 to p, by Im λ.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tridiagonal" or "dense"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heun_roots(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=2, k=0, digits=6))
+    [1.389573+0.127734i, 1.672538-0.535679i]
+    """
+    return compute("heun_roots", locals())
+
+
+@public
+def heun_gram(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The Gram matrix ⟨y_pj|y_pk⟩ of the normalised Heun polynomials.
+
+    Each y is divided by its `heun_norm`. They are orthogonal (Eq. 94), so this is the identity; it
+    is computed from the moments, and not assumed.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: order of the polynomial.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tridiagonal", "dense" or "paper"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heun_gram(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=3))
+    [[1.000, 0], [0, 1.000]]
+    """
+    return compute("heun_gram", locals())
+
+
+@public
+def heun_xi(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The matrix ⟨y_pj|ξ|y_pk⟩ of the normalised Heun polynomials.
+
+    Each y is divided by its `heun_norm`. The matrix is full, so no three-term recurrence joins the
+    polynomials of one order.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: order of the polynomial.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tridiagonal" or "dense"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heun_xi(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
+    -0.2254737-0.1867524i
+    """
+    return compute("heun_xi", locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfMember(OfOrder):
+    """One polynomial of an order."""
+
+    k: int
+
+
+def _check_member(x: OfMember) -> None:
+    if x.k > x.p:
+        raise InputError(f"k must not exceed p, but k = {x.k} and p = {x.p}")
+
+
+def loss(x: OfOrder) -> int:
+    """Bits lost at order p."""
+    return heun.lost_bits(x.p)
+
+
+def contour_moments(x: OfOrder) -> list[acb]:
+    """The moments that a second route needs at order p."""
+    return contours.moments(x.problem, 2 * x.p + 4, working_digits())
+
+
+def _multiplex(x: OfOrder) -> heun.Multiplex:
+    return heun.Multiplex(x.problem, x.p)
+
+
+def _matrix(x: OfOrder) -> list[list[acb]]:
+    return heun.matrix(Operator.of(x.problem), x.p).tolist()
+
+
+def _dense_matrix(x: OfOrder, goal: int) -> list[list[acb]]:
+    return polynomials.matrix(x.problem, x.p)
+
+
+def _eigenvalue(x: OfMember) -> acb:
+    return _multiplex(x).eigenvalues[x.k]
+
+
+def _dense_eigenvalue(x: OfMember, goal: int) -> acb:
+    return polynomials.multiplex(x.problem, x.p)[x.k][0]
+
+
+def _eigenvalue_formula(x: OfMember) -> acb:
+    if x.p == 0:
+        raise SingularError("Eq. 99 needs p > 0")
+    return _multiplex(x).formula(x.k, heun.Multiplex(x.problem, 0), 0)
+
+
+def _coefficients(x: OfMember) -> list[acb]:
+    return _multiplex(x).coefficients(x.k)
+
+
+def _dense_coefficients(x: OfMember, goal: int) -> list[acb]:
+    return polynomials.multiplex(x.problem, x.p)[x.k][1].coeffs()
+
+
+def _norm(x: OfMember) -> acb:
+    return _multiplex(x).norm(x.k)
+
+
+def _dense_norm(x: OfMember, goal: int) -> acb:
+    y = polynomials.multiplex(x.problem, x.p)[x.k][1]
+    return polynomials.sqrt_of_norm(polynomials.pair(y, y, contour_moments(x)))
+
+
+def _roots(x: OfMember) -> list[acb]:
+    return _multiplex(x).roots(x.k)
+
+
+def _dense_roots(x: OfMember, goal: int) -> list[acb]:
+    return polynomials.roots(x.problem, x.p, x.k)
+
+
+def _gram(x: OfOrder) -> list[list[acb]]:
+    return _multiplex(x).gram()
+
+
+def _dense_gram(x: OfOrder, goal: int) -> list[list[acb]]:
+    return polynomials.gram(x.problem, x.p, contour_moments(x), 0)
+
+
+def _paper_gram(x: OfOrder, goal: int, size: int | None) -> list[list[acb]]:
+    """The paper's recipe: each moment rounded to the working precision, then the QR algorithm."""
+    table = enclose(partial(moments.moments, x.problem, 2 * x.p + 1), goal + 8, 4 * x.p)
+    return polynomials.gram(x.problem, x.p, [midpoint(+value) for value in table], 0)
+
+
+def _xi(x: OfOrder) -> list[list[acb]]:
+    return _multiplex(x).gram(1)
+
+
+def _dense_xi(x: OfOrder, goal: int) -> list[list[acb]]:
+    return polynomials.gram(x.problem, x.p, contour_moments(x), 1)
+
+
+def _routes(
+    reference: Callable[[Any], Balls], dense: Callable[[Any, int], Balls]
+) -> dict[str, Route[Any]]:
+    """The reference, and dense linear algebra on moments from the contour."""
+    return {"tridiagonal": Route(reference, loss=loss), "dense": witness(dense, loss)}
+
+
+_STANDARD = [f"{where} p={p} k={k}" for where in OPERATORS for p, k in ((3, 0), (8, 8))]
+_FIGURE_4 = [f"s=-2 l=3 m=3 n=1 a=0.86 p={p} k={p}" for p in range(4)]
+_FIGURE_5 = [f"s=-2 l=2 m=2 n={n} a=0.7 p={p} k={p}" for n, p in ((0, 3), (3, 7), (12, 20))]
+_FIGURE_6 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20" for n in (0, 6, 12, 15)]
+_FIGURE_7 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20 k={k}" for n in (0, 6, 12) for k in range(21)]
+_ORDERS = [f"{where} p=4" for where in AT_MODES]
+_MEMBERS = [f"{where} p=5 k={k}" for where in AT_MODES for k in (0, 3, 5)]
+
+_of_order = partial(
+    Quantity,
+    signature="s m a omega p",
+    record=OfOrder,
+    regime=regimes.of_operator,
+    scalar=False,
+    conventions=KERR,
+)
+_of_member = partial(
+    Quantity,
+    signature="s m a omega p k",
+    record=OfMember,
+    check=_check_member,
+    regime=regimes.of_operator,
+    conventions=KERR,
+)
+QUANTITIES = [
+    _of_order(heun_matrix, routes=_routes(_matrix, _dense_matrix), golden=_ORDERS),
+    _of_member(
+        heun_eigenvalue,
+        routes=_routes(_eigenvalue, _dense_eigenvalue)
+        | {"formula": Route(_eigenvalue_formula, loss=loss)},
+        standard=_STANDARD,
+        golden=_FIGURE_4 + _FIGURE_7 + _MEMBERS,
+    ),
+    _of_member(
+        heun_coefficients,
+        routes=_routes(_coefficients, _dense_coefficients),
+        scalar=False,
+        golden=_FIGURE_4 + _FIGURE_5 + _MEMBERS,
+    ),
+    _of_member(
+        heun_norm,
+        routes=_routes(_norm, _dense_norm),
+        standard=_STANDARD,
+        golden=_FIGURE_4 + _FIGURE_7 + _MEMBERS,
+    ),
+    _of_member(
+        heun_roots, routes=_routes(_roots, _dense_roots), scalar=False, golden=_FIGURE_5 + _MEMBERS
+    ),
+    _of_order(
+        heun_gram,
+        routes=_routes(_gram, _dense_gram) | {"paper": Route(kernel=_paper_gram, loss=loss)},
+        golden=_FIGURE_6 + _ORDERS,
+        studied="paper",
+    ),
+    _of_order(heun_xi, routes=_routes(_xi, _dense_xi), golden=_FIGURE_6 + _ORDERS),
+]

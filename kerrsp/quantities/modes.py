@@ -1,0 +1,344 @@
+"""Quasinormal modes: the frequency, the separation constant and the critical spins."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import product
+
+from flint import acb, arb
+
+from ..maths.critical import threshold_gap
+from ..maths.modes import CanonicalCondition
+from ..numbers.evidence import midpoint
+from ..numbers.exact import fraction, rational
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.precision import (
+    bits,
+    working,
+)
+from ..numbers.value import Value
+from ..numerics import roots
+from ..problem import labels
+from ..problem.condition import Condition
+from ..seeds.critical import crossings
+from ..witness.modes import LeaverCondition, squared_form
+from .core import conventions, named, regimes
+from .core.calling import compute, public
+from .core.case import Case
+from .core.conventions import KERR, Convention, Lookalike, Lookup, Values
+from .core.quantity import Quantity
+from .core.records import (
+    OfCurve,
+    OfMode,
+)
+from .core.regimes import AT_MODES
+from .core.route import Route
+
+__all__ = ["omega", "separation", "critical_spin"]
+
+#: How many overtones either side a wrong value is compared with.
+OVERTONE_REACH = 4
+
+
+@public
+def omega(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    n: Integers,
+    a: Numbers,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The quasinormal frequency Mω.
+
+    At ω, Teukolsky's equation has a solution that is ingoing at the horizon and outgoing at
+    infinity. Fields go as exp(-iωt + imφ), so Im ω < 0. n names the curve ω(a) that starts at the
+    n-th Schwarzschild mode with Re ω > 0.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        n: overtone, counted from 0.
+        a: spin, with M = 1.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "canonical" or "leaver"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.omega(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    0.53260024355-0.08079287316i
+    """
+    return compute("omega", locals())
+
+
+@public
+def separation(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    n: Integers,
+    a: Numbers,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The mode's separation constant A.
+
+    It is the eigenvalue that the angular and the radial problem share at the mode's frequency.
+    At a = 0 it is l(l+1) - s(s+1). The other usual constant is λ = A + c² - 2mc, with c = aω.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        n: overtone, counted from 0.
+        a: spin, with M = 1.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "canonical" or "leaver"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.separation(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    2.9031669819+0.1831582527i
+    """
+    return compute("separation", locals())
+
+
+@public
+def critical_spin(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    n: Integers,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The spins a* up to 0.9999 at which Re ω = ma/(2r+).
+
+    There the mode crosses the superradiant threshold, Im B0 = 0, and the paper's spiral ceases to
+    exist (Eq. 54). The list may be empty.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "threshold" or "squared"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.critical_spin(s=-2, l=2, m=2, n=0, digits=10))
+    [0.99757483365]
+    """
+    return compute("critical_spin", locals())
+
+
+def _mode_routes(part: int) -> dict[str, Route[OfMode]]:
+    """The routes to ω (part 0) or A (part 1)."""
+
+    def route(condition: type[Condition]) -> Route[OfMode]:
+        def at_pinned_precision(x: OfMode, goal: int, size: int | None) -> acb:
+            return named.pinned(x.place, goal, condition, size)[part]
+
+        def to_digits(x: OfMode, digits: int) -> acb:
+            return named.solve(x.place, digits, condition)[part]
+
+        return Route(kernel=at_pinned_precision, driver=to_digits, truncation=condition.truncation)
+
+    return {"canonical": route(CanonicalCondition), "leaver": route(LeaverCondition)}
+
+
+def _critical_spins(
+    x: OfCurve, digits: int, condition: type[Condition], form: Callable[[int, arb, arb], arb]
+) -> list[acb]:
+    """The roots in a of form(m, a, Re ω), in increasing order."""
+
+    def gap(a: acb, goal: int) -> acb:
+        frequency = named.solve(named.Place(x.mode, fraction(a.real)), max(8, goal - 8), condition)
+        return acb(form(x.m, a.real, midpoint(frequency[0].real)))
+
+    found = []
+    with working(bits(30)):
+        for start in crossings(x.mode):
+            close = roots.secant(partial(gap, goal=24), acb(start), 1e-9, 12)
+            found.append(acb(roots.polish(gap, close, digits + 2).real))
+    return found
+
+
+def _spins_at_threshold(x: OfCurve, digits: int) -> list[acb]:
+    return _critical_spins(x, digits, CanonicalCondition, threshold_gap)
+
+
+def _spins_by_squared_form(x: OfCurve, digits: int) -> list[acb]:
+    return _critical_spins(x, digits, LeaverCondition, squared_form)
+
+
+def _rough_omega(x: OfMode) -> acb:
+    return acb(x.place.seed().omega)
+
+
+def _rough_separation(x: OfMode) -> acb:
+    return acb(x.place.seed().separation)
+
+
+def mode_regime(x: OfMode) -> str:
+    """The regime of a labelled mode."""
+    return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
+
+
+def _curve_regime(x: OfCurve) -> str:
+    return regimes.of_black_hole(Fraction(1, 2), x.m, x.n >= regimes.HIGH_OVERTONE)
+
+
+def _opposite_m(values: Values) -> Values:
+    return {"m": -values["m"], "branch": None if values["m"] > 0 else values.get("branch", 0)}
+
+
+def _mirrors(sign: int) -> tuple[Convention, Convention]:
+    """The mirror mode has -conj(ω) and conj(A) of the mode at -m."""
+
+    def mirrored(case: Case, lookup: Lookup) -> acb:
+        return sign * lookup(case.changed(**_opposite_m(case.values))).conjugate()
+
+    def mirrored_if_negative(case: Case, lookup: Lookup) -> acb:
+        return mirrored(case, lookup) if case.values["m"] < 0 else lookup(case)
+
+    return (
+        Convention("mirror", "the mirror mode, -conj(ω) at -m", value=mirrored),
+        Convention(
+            "negative-m-mirror",
+            "for m < 0, the mirror of the prograde mode",
+            value=mirrored_if_negative,
+        ),
+    )
+
+
+def _doubled(case: Case, lookup: Lookup) -> acb:
+    return 2 * lookup(case)
+
+
+def _as_lambda(case: Case, lookup: Lookup) -> acb:
+    c = lookup(Case("omega", case.values)) * rational(case.values["a"])
+    return lookup(case) + c * (c - 2 * case.values["m"])
+
+
+def other_modes(case: Case) -> Iterator[Lookalike]:
+    """Other overtones, the nearest first; twice the spin; and neighbouring labels."""
+    x = case.values
+    overtones = {0, *range(x["n"] - OVERTONE_REACH, x["n"] + OVERTONE_REACH + 1)}
+    for n in sorted(overtones, key=lambda n: abs(n - x["n"])):
+        hint = ", as when n is counted from 1 (--convention n-from-1)" * (n == x["n"] - 1)
+        for branch in (0, 1) if labels.is_pair(x["s"], x["l"], x["m"], n) else (None,):
+            which = "" if branch is None else f", branch {branch}"
+            yield Lookalike(f"the n = {n} overtone{which}{hint}", {"n": n, "branch": branch})
+    if x["a"] and 2 * x["a"] < 1:
+        yield Lookalike("the mode at twice this spin (--convention 2M-spin)", {"a": 2 * x["a"]})
+    for other in conventions.neighbours(case):
+        changes = _opposite_m(x) if "m" in other.changes else {**other.changes, "branch": None}
+        yield other._replace(changes=changes)
+
+
+#: (s, l, m, n, branch) and its spins.
+_CURVES = [
+    ((-2, 2, 2, 0, None), "0 0.3 0.7 0.9 0.99 0.999 0.9999"),
+    ((-2, 2, 2, 1, None), "0 0.7 0.99 0.999"),
+    ((-2, 2, 2, 2, None), "0.7 0.99"),
+    ((-2, 2, 2, 3, None), "0.7 0.99 0.999"),
+    ((-2, 2, 2, 5, None), "0 0.7 0.89 0.9 0.95"),
+    ((-2, 2, 2, 6, None), "0.7 0.89 0.9 0.95"),
+    ((-2, 2, 2, 7, None), "0 0.7"),
+    ((-2, 2, 2, 8, 0), "0.1 0.7"),
+    ((-2, 2, 2, 8, 1), "0.1 0.7"),
+    ((-2, 2, 2, 9, None), "0 0.7"),
+    ((-2, 2, 2, 12, None), "0.7"),
+    ((-2, 2, 2, 15, None), "0.7"),
+    ((-2, 2, 2, 20, None), "0 0.5"),
+    ((-2, 2, 1, 0, None), "0.5 0.95"),
+    ((-2, 2, 0, 0, None), "0.5 0.9 0.99"),
+    ((-2, 2, 0, 3, None), "0.6"),
+    ((-2, 2, -2, 0, None), "0.5 0.9 0.999"),
+    ((-2, 2, -1, 2, None), "0.7"),
+    ((-2, 3, 3, 1, None), "0 0.86"),
+    ((-2, 3, 2, 0, None), "0.7 0.99"),
+    ((-2, 4, -4, 1, None), "0.8"),
+    ((-2, 7, 5, 2, None), "0.6"),
+    ((-2, 12, 12, 0, None), "0.9"),
+    ((-1, 1, 1, 0, None), "0 0.5 0.99"),
+    ((0, 0, 0, 0, None), "0 0.5"),
+    ((0, 2, 1, 1, None), "0.8"),
+    ((1, 2, -1, 1, None), "0.4"),
+    ((2, 2, 2, 0, None), "0 0.7"),
+]
+_STANDARD = [
+    f"s={s} l={l} m={m} n={n} a={a}" + ("" if branch is None else f" branch={branch}")
+    for (s, l, m, n, branch), spins in _CURVES
+    for a in spins.split()
+]
+_GOLDEN = AT_MODES + [
+    f"s=-2 l={l} m={m} n={n} a={a}"
+    for (l, m), n, a in product(
+        ((3, 1), (3, -3), (4, 4), (5, 2), (6, 0)), range(4), ("0.2", "0.6", "0.8")
+    )
+]
+
+QUANTITIES = [
+    Quantity(
+        omega,
+        "s l m n a",
+        OfMode,
+        _mode_routes(0),
+        regime=mode_regime,
+        standard=_STANDARD,
+        golden=_GOLDEN,
+        conventions=(
+            *_mirrors(-1),
+            conventions.CONJUGATE,
+            conventions.acting(conventions.TWO_M_OMEGA, _doubled),
+            conventions.N_FROM_1,
+            conventions.TWO_M_SPIN,
+        ),
+        lookalikes=other_modes,
+        rough=_rough_omega,
+    ),
+    Quantity(
+        separation,
+        "s l m n a",
+        OfMode,
+        _mode_routes(1),
+        regime=mode_regime,
+        standard=_STANDARD,
+        golden=_GOLDEN,
+        conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
+        lookalikes=other_modes,
+        rough=_rough_separation,
+    ),
+    Quantity(
+        critical_spin,
+        "s l m n",
+        OfCurve,
+        {
+            "threshold": Route(driver=_spins_at_threshold),
+            "squared": Route(driver=_spins_by_squared_form),
+        },
+        regime=_curve_regime,
+        scalar=False,
+        golden=[
+            *(f"s=-2 l=2 m=2 n={n}" for n in (0, 1, 5)),
+            "s=-2 l=3 m=3 n=0",
+            "s=-1 l=1 m=1 n=0",
+        ],
+    ),
+]

@@ -1,0 +1,359 @@
+"""The radial operator's constants, its weight, and the scalar product."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from types import ModuleType
+from typing import TypeVar
+
+from flint import acb, acb_poly
+
+from ..errors import InputError
+from ..maths import moments
+from ..maths.operator import Operator
+from ..numbers import parameters
+from ..numbers.exact import Exact
+from ..numbers.kinds import Integers, Numbers, Polynomial
+from ..numbers.value import Value
+from ..witness import constants, contours, spiral
+from ..witness.modes import LeaverCondition
+from .core import regimes
+from .core.calling import compute, public
+from .core.conventions import KERR
+from .core.quantity import Quantity
+from .core.records import (
+    OfOperator,
+    OfOrder,
+)
+from .core.regimes import AT_MODES, OPERATORS
+from .core.route import Route, witness
+
+__all__ = ["operator_constants", "weight", "moment", "scalar_product"]
+
+CONSTANT_NAMES = ("C0", "C1", "C2", "C3", "C4", "B0", "B1", "B2")
+
+
+@public
+def operator_constants(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The constants C0 … C4, B0, B1 and B2.
+
+    L = C0 + C1 (1-ξ) + (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂² is Teukolsky's radial operator
+    in ξ (Eqs. 15, 16), and B0 … B2 are the exponents of its weight (Eq. 24).
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "formula" or "leaver"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.operator_constants(s=-2, m=2, a=0.7, omega="0.5-0.1i", digits=6)["B0"])
+    1.519944-0.439888i
+    """
+    return compute("operator_constants", locals())
+
+
+@public
+def weight(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    xi: Numbers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The weight W(ξ) of the scalar product.
+
+    W = ξ^B0 (1-ξ)^B1 exp(B2/(1-ξ)) (Eq. 25), on the principal branch.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        xi: ξ = (r - r+)/(r - r-).
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "formula" or "leaver"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.weight(s=-2, m=2, a=0.7, omega="0.5-0.1i", xi=0.3, digits=10))
+    -1.1472820758-0.1637586564i
+    """
+    return compute("weight", locals())
+
+
+@public
+def moment(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    p: Integers,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The moment ⟨ξ^p⟩, scaled so that ⟨ξ^1⟩ = 1.
+
+    ⟨ξ^p⟩ = ∫ ξ^p W dξ over 0 < ξ < 1, continued analytically where that diverges. It is
+    proportional to Γ(1 + B0 + p) U(1 + B0 + p, -B1, -B2) (Eq. 47).
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        p: the power, up to 10,000.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tricomi", "contour", "spiral" or "recurrence"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.moment(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, digits=10))
+    0.02388437262+0.82622970447i
+    """
+    return compute("moment", locals())
+
+
+@public
+def scalar_product(
+    *,
+    s: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    f: Polynomial,
+    g: Polynomial,
+    l: Integers | None = None,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The scalar product ⟨f|g⟩ of two polynomials.
+
+    ⟨f|g⟩ = ∫ f g W dξ (Eq. 26), with no complex conjugate, scaled so that ⟨ξ^1⟩ = 1.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        f: coefficients of the first polynomial, constant term first.
+        g: coefficients of the second.
+        l: angular index, at least |s| and |m|.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "tricomi", "contour" or "spiral"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.scalar_product(s=-2, m=2, a=0.7, omega="0.5-0.1i", f=[1], g=[0, 2], digits=3))
+    2
+    """
+    return compute("scalar_product", locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfWeight(OfOperator):
+    """A point of the weight."""
+
+    xi: Exact
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfProduct(OfOperator):
+    """Two polynomials."""
+
+    f: tuple[Exact, ...]
+    g: tuple[Exact, ...]
+
+
+Integrated = TypeVar("Integrated", bound=OfOperator)
+
+
+def as_poly(coefficients: Sequence[Exact]) -> acb_poly:
+    """A polynomial at the working precision."""
+    return acb_poly([c.ball() for c in coefficients])
+
+
+def _constants(x: OfOperator) -> list[acb]:
+    op = Operator.of(x.problem)
+    return [op.C0, op.C1, op.C2, op.C3, op.C4, op.B0, op.B1, op.B2]
+
+
+def cancellation(x: OfOperator) -> int:
+    """Each constant is quadratic in ω, so this resolves it however nearly its terms cancel."""
+    omega = x.omega.exact
+    parts = [] if omega is None else [x.a, omega.re, omega.im]
+    return 2 * sum(part.denominator.bit_length() for part in parts)
+
+
+def _constants_from_leaver(x: OfOperator, goal: int) -> list[acb]:
+    return constants.constants(x.problem)
+
+
+def _weight(x: OfWeight) -> acb:
+    return Operator.of(x.problem).weight(x.xi.ball())
+
+
+def _weight_from_leaver(x: OfWeight, goal: int) -> acb:
+    return constants.weight(x.problem, x.xi.ball())
+
+
+def _check_weight(x: OfWeight) -> None:
+    if not x.xi.im and not 0 < x.xi.re < 1:
+        raise InputError("xi lies on a cut of the weight: a real xi must have 0 < xi < 1")
+
+
+def _moment(x: OfOrder) -> acb:
+    return moments.moment(x.problem, x.p)
+
+
+def _moment_by_recurrence(x: OfOrder) -> acb:
+    return moments.moments(x.problem, x.p + 1)[x.p]
+
+
+def _moment_loss(x: OfOrder) -> int:
+    return moments.lost_bits(x.p)
+
+
+def _power(x: OfOrder) -> Callable[[acb], acb]:
+    def power(xi: acb) -> acb:
+        return xi**x.p
+
+    return power
+
+
+def _product(x: OfProduct) -> acb:
+    table = moments.moments(x.problem, len(x.f) + len(x.g))
+    return moments.product(as_poly(x.f), as_poly(x.g), table)
+
+
+def _product_loss(x: OfProduct) -> int:
+    return moments.lost_bits(len(x.f + x.g))
+
+
+def _both_polynomials(x: OfProduct) -> Callable[[acb], acb]:
+    return as_poly(x.f) * as_poly(x.g)
+
+
+def _integrating(
+    path: ModuleType, integrand: Callable[[Integrated], Callable[[acb], acb]]
+) -> Route[Integrated]:
+    """Direct integration of one function of ξ, along `contours` or `spiral`."""
+
+    def kernel(x: Integrated, goal: int, size: int | None) -> acb:
+        function = integrand(x)
+        return path.integrate(x.problem, lambda xi: [function(xi)], size or goal)[0]
+
+    return Route(kernel=kernel, truncation="points per panel", condition=LeaverCondition)
+
+
+_FIGURES_1_AND_2 = [f"s=-2 l=2 m=2 n=3 a={a}" for a in ("0.7", "0.99", "0.999")]
+_FIGURE_3 = [
+    f"s={s} l=2 m=2 n={n} a=0.7 p={p}"
+    for s, n, p in product((-2, 2), (0, 2, 6), (0, 2, 3, 5, 10, 20, 50, 100))
+]
+#: On a pole of Γ, on the cut of U, and at ω = 0.
+_EXCEPTIONAL = ["s=-2 m=0 a=0 omega=-2i", "s=-2 m=0 a=0 omega=-0.3i", "s=2 m=2 a=0.5 omega=0"]
+
+QUANTITIES = [
+    Quantity(
+        operator_constants,
+        "s m a omega",
+        OfOperator,
+        {
+            "formula": Route(_constants, loss=cancellation),
+            "leaver": witness(_constants_from_leaver),
+        },
+        regime=regimes.of_operator,
+        scalar=False,
+        labels=CONSTANT_NAMES,
+        golden=_FIGURES_1_AND_2 + AT_MODES,
+        conventions=KERR,
+    ),
+    Quantity(
+        weight,
+        "s m a omega xi",
+        OfWeight,
+        {"formula": Route(_weight), "leaver": witness(_weight_from_leaver)},
+        check=_check_weight,
+        regime=regimes.of_operator,
+        golden=[
+            *(f"{where} xi=0.5+0.25i" for where in _FIGURES_1_AND_2),
+            *(f"{where} xi=0.3" for where in AT_MODES),
+        ],
+        conventions=KERR,
+    ),
+    Quantity(
+        moment,
+        "s m a omega p",
+        OfOrder,
+        {
+            "tricomi": Route(_moment),
+            "contour": _integrating(contours, _power),
+            "spiral": _integrating(spiral, _power),
+            "recurrence": Route(_moment_by_recurrence, loss=_moment_loss),
+        },
+        readers={"p": parameters.integer(0, 10_000)},
+        regime=regimes.of_operator,
+        standard=[f"{where} p={p}" for where in OPERATORS for p in (0, 2, 10, 40)],
+        golden=[
+            *(f"{where} p=0" for where in _FIGURES_1_AND_2),
+            *_FIGURE_3,
+            *(f"{where} p={p}" for where in AT_MODES for p in (0, 2, 7, 25)),
+            *(f"{where} p={p}" for where in _EXCEPTIONAL for p in (0, 3)),
+        ],
+        conventions=KERR,
+    ),
+    Quantity(
+        scalar_product,
+        "s m a omega f g",
+        OfProduct,
+        {
+            "tricomi": Route(_product, loss=_product_loss),
+            "contour": _integrating(contours, _both_polynomials),
+            "spiral": _integrating(spiral, _both_polynomials),
+        },
+        readers={"f": parameters.polynomial, "g": parameters.polynomial},
+        regime=regimes.of_operator,
+        golden=[f"{where} f=1,-2,0.5i g=0.25,1" for where in AT_MODES],
+        conventions=KERR,
+    ),
+]

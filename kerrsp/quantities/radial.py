@@ -1,0 +1,300 @@
+"""The homogeneous solutions of Teukolsky's radial equation, at unit transmission."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb
+
+from ..maths import angular, radial
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.precision import (
+    working_digits,
+)
+from ..numbers.value import Value
+from ..problem.angular import Spheroid
+from ..problem.radial import check_exists
+from ..witness import series, spherical
+from .angular import seeded
+from .core import conventions, regimes
+from .core.calling import compute, public
+from .core.case import Case
+from .core.conventions import KERR, Lookalike
+from .core.quantity import Quantity
+from .core.records import (
+    OfOperator,
+    check_radius,
+)
+from .core.route import Route, witness
+
+__all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
+
+
+@public
+def radial_in(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    r: Numbers,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The solution that is ingoing at the horizon.
+
+    It tends to Δ^-s exp(-ikr*) there, with k = ω - ma/(2r+) and
+    r* = r + [r+ log((r - r+)/2) - r- log((r - r-)/2)]/√(1 - a²).
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        r: Boyer-Lindquist radius, outside the horizon.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "heun" or "teukolsky"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.radial_in(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    77.575084-429.402910i
+    """
+    return compute("radial_in", locals())
+
+
+@public
+def radial_in_derivative(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    r: Numbers,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """dR/dr of the ingoing solution.
+
+    R is `radial_in`, which tends to Δ^-s exp(-ikr*) at the horizon.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        r: Boyer-Lindquist radius, outside the horizon.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "heun" or "teukolsky"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.radial_in_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    274.181502-88.247004i
+    """
+    return compute("radial_in_derivative", locals())
+
+
+@public
+def radial_up(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    r: Numbers,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The solution that is outgoing at infinity.
+
+    It tends to r^(-2s-1) exp(iωr*) there, with the r* of `radial_in`.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        r: Boyer-Lindquist radius, outside the horizon.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "heun" or "teukolsky"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.radial_up(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    850.799102+422.950244i
+    """
+    return compute("radial_up", locals())
+
+
+@public
+def radial_up_derivative(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    a: Numbers,
+    omega: Numbers | None = None,
+    r: Numbers,
+    n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """dR/dr of the outgoing solution.
+
+    R is `radial_up`, which tends to r^(-2s-1) exp(iωr*) at infinity.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        a: spin, with M = 1.
+        omega: frequency Mω; or leave it out, and name a mode by l and n.
+        r: Boyer-Lindquist radius, outside the horizon.
+        n: overtone, counted from 0.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "heun" or "teukolsky"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.radial_up_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    17.019323+628.023015i
+    """
+    return compute("radial_up_derivative", locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfWave(OfOperator):
+    """The radial equation, with the A that l names."""
+
+    l: int
+
+    @property
+    def spheroid(self) -> Spheroid:
+        return Spheroid(self.s, self.l, self.m, self.omega * self.a)
+
+    def separation(self) -> acb:
+        """A, by the reference."""
+        if self.named:
+            return self.named.separation.ball()
+        return angular.eigenvalue(*seeded(self.spheroid), working_digits())
+
+    def by_witness(self) -> series.Teukolsky:
+        """The equation in r, with A from the spherical matrix."""
+        if self.named:
+            return series.Teukolsky(self.problem, self.named.separation.ball())
+        value = spherical.eigenpair(*seeded(self.spheroid), working_digits())[0]
+        return series.Teukolsky(self.problem, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtRadius(OfWave):
+    """A point of a solution."""
+
+    r: Fraction
+
+
+def loss(x: OfWave) -> int:
+    """Bits that the angular eigenvalue loses."""
+    return angular.lost_bits(x.spheroid.reach)
+
+
+def _ingoing(x: AtRadius) -> tuple[acb, acb]:
+    return radial.ingoing(x.problem, x.separation(), x.r)
+
+
+def _ingoing_in_r(x: AtRadius) -> tuple[acb, acb]:
+    check_exists(x.problem, "ingoing")
+    return x.by_witness().ingoing(x.r)
+
+
+def _outgoing(x: AtRadius) -> tuple[acb, acb]:
+    return radial.outgoing(x.problem, x.separation(), x.r)
+
+
+def _outgoing_in_r(x: AtRadius) -> tuple[acb, acb]:
+    check_exists(x.problem, "outgoing")
+    return x.by_witness().outgoing(x.r)
+
+
+def _check(x: AtRadius) -> None:
+    check_radius(x, x.r)
+
+
+_WAVES = [
+    *(
+        f"s=-2 l=2 m=2 a=0.7 omega={w}"
+        for w in ["0.5", "0.01", "3", "-0.5", "0.5-0.1i", "0.4-3i", "-0.5i", "0.5i"]
+    ),
+    "s=-2 l=2 m=2 a=0 omega=0.5",
+    "s=-2 l=3 m=-2 a=0.99 omega=0.3",
+    "s=2 l=2 m=2 a=0.9 omega=-0.8",
+    "s=-1 l=1 m=0 a=0.5 omega=0.25",
+    "s=0 l=4 m=3 a=0.3 omega=1",
+]
+
+
+def _entry(
+    function: Callable[..., Value],
+    solutions: tuple[Callable[[AtRadius], tuple[acb, acb]], ...],
+    other: str,
+    derivative_of: str | None = None,
+) -> Quantity[AtRadius]:
+    """`solutions` give R and dR/dr, by the reference and the witness. `other` is its twin."""
+    order = 1 if derivative_of else 0
+
+    def reference(x: AtRadius) -> acb:
+        return solutions[0](x)[order]
+
+    def second(x: AtRadius, goal: int) -> acb:
+        return solutions[1](x)[order]
+
+    def lookalikes(case: Case) -> Iterator[Lookalike]:
+        yield from conventions.neighbours(case)
+        yield Lookalike(f"the other solution, {other}", {}, other)
+        if "omega" in case.values and (omega := case.values["omega"]).im:
+            yield Lookalike("the value at Re ω, with Im ω dropped", {"omega": omega.re})
+
+    return Quantity(
+        function,
+        "s l m a omega r",
+        AtRadius,
+        {"heun": Route(reference, loss=loss, costly=True), "teukolsky": witness(second, loss)},
+        check=_check,
+        regime=regimes.of_wave,
+        standard=[f"{wave} r={r}" for wave in _WAVES for r in (3, 10)],
+        conventions=(*KERR, conventions.FREE_NORMALISATION),
+        lookalikes=lookalikes,
+        derivative_of=derivative_of,
+    )
+
+
+_IN, _UP = (_ingoing, _ingoing_in_r), (_outgoing, _outgoing_in_r)
+QUANTITIES = [
+    _entry(radial_in, _IN, "radial_up"),
+    _entry(radial_in_derivative, _IN, "radial_up_derivative", derivative_of="radial_in"),
+    _entry(radial_up, _UP, "radial_in"),
+    _entry(radial_up_derivative, _UP, "radial_in_derivative", derivative_of="radial_up"),
+]

@@ -1,0 +1,193 @@
+"""Special functions: Tricomi's U and the confluent Heun function."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import product
+
+from flint import acb
+
+from ..errors import InputError
+from ..maths import confluent, moments
+from ..numbers import parameters
+from ..numbers.exact import Exact
+from ..numbers.kinds import Numbers
+from ..numbers.value import Value
+from ..witness import contours, series
+from .core.calling import compute, public
+from .core.quantity import Quantity
+from .core.records import (
+    MAX_PHASE,
+    Record,
+    check_off_cut,
+)
+from .core.route import Route, witness
+
+__all__ = ["tricomi_u", "heunc"]
+
+
+@public
+def tricomi_u(
+    a: Numbers,
+    b: Numbers,
+    z: Numbers,
+    *,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """Tricomi's confluent hypergeometric function U(a, b, z).
+
+    It solves z U'' + (b - z) U' = a U, and tends to z^-a at large z (DLMF 13.2). mpmath calls it
+    `hyperu`.
+
+    Args:
+        a: the first parameter, with |a| ≤ 10,000.
+        b: the second parameter, with |b| ≤ 10,000.
+        z: the argument, with -π < arg z ≤ π and |z| ≤ 1e6.
+        digits: right digits, up to 2000.
+        method: "series" or "contour"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.tricomi_u(1, "-473.1", 156, digits=10))
+    0.0015864258352
+    """
+    return compute("tricomi_u", locals())
+
+
+@public
+def heunc(
+    q: Numbers,
+    alpha: Numbers,
+    gamma: Numbers,
+    delta: Numbers,
+    epsilon: Numbers,
+    z: Numbers,
+    *,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The confluent Heun function, with y(0) = 1.
+
+    y'' + (γ/z + δ/(z-1) + ε) y' + (αz - q)/(z(z-1)) y = 0 (DLMF 31.12.1), on the plane cut along
+    [1, ∞). The parameters are those of Mathematica's HeunC, each up to 10,000 in size.
+
+    Args:
+        q: the accessory parameter.
+        alpha: α.
+        gamma: γ, which must not be 0, -1, -2, ….
+        delta: δ.
+        epsilon: ε.
+        z: the argument, with |z| ≤ 1e6.
+        digits: right digits, up to 2000.
+        method: "taylor" or "conformal"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heunc(1, 1, 2, 3, -1, 0.5, digits=10))
+    0.61212464491
+    """
+    return compute("heunc", locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfTricomi(Record):
+    """The arguments of U."""
+
+    a: Exact
+    b: Exact
+    z: Exact
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfHeun(Record):
+    """The arguments of the confluent Heun function."""
+
+    q: Exact
+    alpha: Exact
+    gamma: Exact
+    delta: Exact
+    epsilon: Exact
+    z: Exact
+
+    def balls(self) -> list[acb]:
+        """The five parameters of the equation."""
+        return [x.ball() for x in (self.q, self.alpha, self.gamma, self.delta, self.epsilon)]
+
+
+def _u(x: OfTricomi) -> acb:
+    return moments.tricomi(x.a, x.b, x.z)
+
+
+def _u_by_integral(x: OfTricomi, goal: int, size: int | None) -> acb:
+    return contours.tricomi(x.a, x.b, x.z, size or goal)
+
+
+def _u_regime(x: OfTricomi) -> str:
+    if x.z.re < 0 and not x.z.im:
+        return "on the cut"
+    if abs(complex(x.z)) < 0.01:
+        return "small z"
+    return "large parameters" if max(abs(complex(x.a)), abs(complex(x.b))) > 30 else "general"
+
+
+def _heunc(x: OfHeun) -> acb:
+    return confluent.Equation(*x.balls()).regular(x.z.ball())[0]
+
+
+def _heunc_by_conformal_map(x: OfHeun, goal: int) -> acb:
+    return series.heunc(x.balls(), x.z.ball())
+
+
+def _check_heunc(x: OfHeun) -> None:
+    check_off_cut("z", x.z)
+    if (order := x.gamma.integer()) is not None and order <= 0:
+        raise InputError("gamma must not be 0, -1, -2, …: y(0) = 1 then selects no single solution")
+    if abs(complex(x.epsilon * x.z)) > MAX_PHASE:
+        raise InputError(f"|epsilon z| is limited to {MAX_PHASE}")
+
+
+def _heunc_regime(x: OfHeun) -> str:
+    z = complex(x.z)
+    if abs(z) < 1:
+        return "unit disc"
+    return "beside the cut" if abs(z.imag) < z.real else "outer plane"
+
+
+_PARAMETER, _ARGUMENT = parameters.disc(10**4), parameters.disc(10**6)
+_U = """1 -473.1 156|0.5 1.5 2|2.5 0.25 10|1.25 3 0.5|-3 0.5 1.5|-2.5 1.25 4|40 -20.5 3
+|100.5 2.25 0.5|2 150.5 40|-60.25 3.5 30|1.5 2.5 1000|1.5 0.25 -2|0.75 3 -0.5|2.25 -1.5 -30
+|0.5+1i 2-0.5i -4|0.5 1 1e-8|1.5 2.25 1e-5|2.5 -3 1e-10|0.25 0.999 0.001
+|2.6+0.4i 4.3+2.1i -0.23-1.52i|-11-0.4i 14+1.7i -7.2-1.2i|1-40i 0.5+3i 0.05-0.2i|3+2i -1+1i 20i"""
+_HEUNC = [
+    "q=0.5 alpha=1.25 gamma=1.5 delta=0.75 epsilon=-2",
+    "q=1-2i alpha=0.5+1i gamma=2.5-1i delta=-0.5+0.25i epsilon=1.5i",
+    "q=-12 alpha=3 gamma=-2.5 delta=4 epsilon=0.5",
+]
+_HEUNC_POINTS = ["0.25", "0.9", "-0.5+0.5i", "-3", "2i", "1.5+0.75i", "-20+5i"]
+
+QUANTITIES = [
+    Quantity(
+        tricomi_u,
+        "a b z",
+        OfTricomi,
+        {
+            "series": Route(_u),
+            "contour": Route(kernel=_u_by_integral, truncation="points per panel"),
+        },
+        readers={"a": _PARAMETER, "b": _PARAMETER, "z": _ARGUMENT},
+        regime=_u_regime,
+        standard=["a={} b={} z={}".format(*triple.split()) for triple in _U.split("|")],
+    ),
+    Quantity(
+        heunc,
+        "q alpha gamma delta epsilon z",
+        OfHeun,
+        {"taylor": Route(_heunc, costly=True), "conformal": witness(_heunc_by_conformal_map)},
+        readers=dict.fromkeys(("q", "alpha", "gamma", "delta", "epsilon"), _PARAMETER)
+        | {"z": _ARGUMENT},
+        check=_check_heunc,
+        regime=_heunc_regime,
+        standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)],
+    ),
+]

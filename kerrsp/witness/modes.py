@@ -1,0 +1,30 @@
+"""The second route to a mode and to a*: Leaver's fraction, with the spherical matrix."""
+
+from __future__ import annotations
+
+from flint import acb, arb
+
+from ..numbers.exact import rational
+from ..problem.condition import Condition
+from . import leaver, spherical
+
+
+class LeaverCondition(Condition):
+    """With a fixed `size`, the fraction is cut there with no tail."""
+
+    truncation = "depth"
+
+    def angular_eigenvalue(self, c: acb, goal: float) -> acb:
+        mode = self.mode
+        return spherical.eigenvalue_near(mode.s, mode.l, mode.m, c, self.separation, goal)
+
+    def radial_band(self, omega: acb, goal: int) -> tuple[list[acb], list[acb]]:
+        mode, spin = self.mode, acb(rational(self.a))
+        series = leaver.Recurrence(mode.s, mode.m, spin, omega, self.separation, self.continued)
+        depth, tail = (self.size, []) if self.size else series.plan(goal)
+        return series.band(4 * mode.n + 40 if self.row is None else self.row + 1, depth, tail)
+
+
+def squared_form(m: int, a: arb, omega: arb) -> arb:
+    """Eq. 56. It vanishes at a*, but its two curves are nearly tangent near a = 1."""
+    return a - 4 * m * omega / (m * m + 4 * omega * omega)

@@ -1,0 +1,150 @@
+"""A value as a number, and arrays of parameters."""
+
+import doctest
+import inspect
+import operator
+import pickle
+from decimal import Decimal
+from fractions import Fraction
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+import kerrsp
+from kerrsp.quantities.core.catalogue import quantities
+
+LABEL = {"s": -2, "l": 2, "m": 2}
+POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
+
+
+@pytest.fixture(scope="module")
+def w():
+    return kerrsp.omega(**LABEL, n=0, a=0.7)
+
+
+def keeps_its_digits(found, right):
+    """`right` computes it from plain mpmath numbers."""
+    assert isinstance(found, (mp.mpf, mp.mpc))
+    assert not hasattr(found, "evidence")
+    with mp.workdps(100):
+        assert abs(mp.mpc(found) / right() - 1) < 1e-64
+
+
+OTHERS = [
+    3,
+    0.5,
+    2j,
+    Fraction(1, 4),
+    Decimal("1.5"),
+    mp.mpf(2),
+    mp.mpc(1, 2),
+    np.float64(2),
+    np.int64(3),
+]
+
+
+@pytest.mark.parametrize("other", OTHERS, ids=repr)
+@pytest.mark.parametrize("name", ["add", "sub", "mul", "truediv", "pow"])
+def test_arithmetic_keeps_every_digit(w, name, other):
+    function, x, y = getattr(operator, name), w.to_mpmath(), mp.mpc(complex(other))
+    keeps_its_digits(function(w, other), lambda: function(x, y))
+    if not (name == "pow" and isinstance(other, Fraction)):  # which makes a float of itself first
+        keeps_its_digits(function(other, w), lambda: function(y, x))
+
+
+def test_parts_and_chains(w):
+    x = w.to_mpmath()
+    keeps_its_digits(np.imag(w), lambda: x.imag)
+    keeps_its_digits(abs(w), lambda: abs(x))
+    keeps_its_digits(-w.conjugate(), lambda: -x.conjugate())
+    keeps_its_digits(mp.mpf(3) * (2 * w + 1) / w.real, lambda: 3 * (2 * x + 1) / x.real)
+    keeps_its_digits(mp.mpc(0, 1) * w.imag, lambda: 1j * x.imag)
+    assert mp.mp.dps == 15
+    assert w.real > 0.5 > w.imag
+    assert (w.re[:6], float(w.real), mp.exp(w)) == ("0.5326", 0.532600243551018, mp.exp(x))
+    assert pickle.loads(pickle.dumps(2 * w)) == 2 * w
+
+
+def test_a_float_means_its_shortest_decimal(w):
+    value = kerrsp.spheroidal_eigenvalue(**LABEL, c=0.7 * w, digits=60)
+    assert value == kerrsp.separation(**LABEL, n=0, a=0.7, digits=60)
+
+
+def test_formats(w):
+    for spec in (".6f", ".3e", "+.2f", ">30.4f", ".5g"):
+        assert format(w, spec) == format(2 * w / 2, spec) == format(complex(w), spec)
+    assert f"{w.imag:.30f}" == "-0.080792873155007660158881157439"
+    assert f"{kerrsp.tricomi_u(1, 2, 3, digits=3):.9f}" == "0.3333"  # no zeros are invented
+    assert f"{w}" == str(w)
+
+
+def test_numpy(w):
+    gram = kerrsp.heun_xi(**POINT, p=2)
+    array = np.asarray(gram)
+    assert (array.dtype, array.shape, gram.shape) == (complex, (3, 3), (3, 3))
+    assert gram[0, 1] == gram[0][1]
+    assert np.array_equal(gram[:, 1], array[:, 1])
+    assert np.allclose(np.imag(2 * gram), 2 * array.imag)
+    assert np.allclose(gram @ gram, array @ array)
+    assert np.array([w, w]).dtype == complex
+    assert np.exp(-1j * w * np.arange(3.0))[2] == pytest.approx(np.exp(-2j * complex(w)))
+    with pytest.raises(TypeError, match="complex"):
+        np.asarray(w, dtype=float)
+
+
+def test_parameters_broadcast():
+    grid = kerrsp.omega(**LABEL, n=range(2), a=np.array([[0.1], [0.3], [0.7]]), digits=12)
+    assert grid.shape == (3, 2)
+    assert grid[2, 1] == kerrsp.omega(**LABEL, n=1, a=0.7, digits=12)
+    assert grid[2, 1].parameters == LABEL | {"n": 1, "a": "0.7"}
+    assert kerrsp.heun_coefficients(**POINT, p=2, k=[0, 1]).shape == (2, 3)
+    assert kerrsp.tricomi_u(1, 2, [2, 4]) == [0.5, 0.25]
+    assert kerrsp.tricomi_u(1, 2, []).shape == (0,)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"n": [0, 1], "a": [0.1, 0.2, 0.3]}, "do not broadcast"),
+        ({"n": 0, "a": [[0.1], [0.2, 0.3]]}, "differ in length"),
+        ({"n": 0, "a": [0.1, 2]}, "a must be"),
+        ({"n": range(10**9), "a": 0}, "limit"),
+        ({"n": 0}, "needs a"),
+        ({"n": 0, "aa": 0}, "did you mean a"),
+    ],
+)
+def test_bad_arguments(arguments, words):
+    with pytest.raises(kerrsp.InputError, match=words):
+        kerrsp.omega(**LABEL, **arguments)
+
+
+def test_objects_pickle():
+    radial = kerrsp.RadialOperator(**POINT, digits=10)
+    for thing in (radial.heun(2), radial.canonical(2)):
+        assert pickle.loads(pickle.dumps(thing)).matrix() == thing.matrix()
+    assert pickle.loads(pickle.dumps(radial)).constants() == radial.constants()
+    assert pickle.loads(pickle.dumps(radial.eigenfunction(3))).f(0) == 1
+
+
+def test_entries_are_labelled(cli):
+    constants = kerrsp.operator_constants(**POINT)
+    assert constants["B2"] == constants[7] == constants["C2"]
+    assert "\nC1 = " in cli("eval operator_constants s=-2 m=2 a=0 omega=1").out
+
+
+@pytest.mark.parametrize("name", [*quantities(), "RadialOperator", "jacobi_recurrence"])
+def test_docstring(name):
+    function = getattr(kerrsp, name)
+    for parameter in quantities()[name].accepted if name in quantities() else ():
+        assert f"\n    {parameter}: " in inspect.getdoc(function)
+    test = doctest.DocTestParser().get_doctest(function.__doc__, {"kerrsp": kerrsp}, name, None, 0)
+    result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
+    assert result.attempted > result.failed == 0
+
+
+def test_help(cli):
+    assert "Usage: kerrsp audit" in cli("audit -h").out
+    assert "--digits" in cli("eval -h").out
+    done = cli("eval heunc --help")
+    assert (done.status, "gamma: γ, which must not" in done.out) == (0, True)
