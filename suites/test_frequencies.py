@@ -17,7 +17,7 @@ def hard(regime, **changes):
 
 
 def rough(**changes):
-    return complex(kerrsp.omega(**QUADRUPOLE | changes, digits=10))
+    return complex(kerrsp.omega(**QUADRUPOLE | changes, digits=10, prove=False))
 
 
 @claim("Eq. 9", "printed", "the angular and radial problems share the eigenvalue A at a mode")

@@ -26,6 +26,7 @@ def test_file_is_as_written(check, name):
         enough = agreed is None if record["value"] == [] else agreed >= golden.DIGITS
         admitted = len(set(record["routes"])) == 2 and enough
         check.that(admitted, f"{line} lacks the agreement of two routes")
+        check.that(record["evidence"] == "enclosed", f"{line} is not proved")
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ def test_file_is_as_written(check, name):
 )
 def test_recomputed(check, case):
     value = numerals.from_json(stored(case.quantity.name)[str(case)]["value"])
-    found = case.evaluate(golden.DIGITS + 3)
+    found = case.evaluate(golden.DIGITS + 3, prove=True)
     if value == []:
         check.that(len(found) == 0, f"the list is no longer empty: {found}")
     else:

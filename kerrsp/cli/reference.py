@@ -1,8 +1,5 @@
 """Commands about the reference itself: eval, list, validate, ledger and golden."""
 
-import inspect
-import json
-import re
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -10,28 +7,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from . import common
-
-
-def _explanation(name: str) -> str:
-    """A quantity's docstring, reworded for the command line."""
-    from ..quantities.core import catalogue
-
-    entry = catalogue.quantity(name)
-    text = inspect.cleandoc(entry.function.__doc__ or "").partition("\n\n>>>")[0]
-    text = re.sub(
-        r"(?m)^    (digits|method): ", r"    --\1: ", text.replace("Args:", "Parameters:")
-    )
-    text = re.sub(
-        r"(?m)^    prove: .*", "    --prove, --no-prove: prove or fail; do not try.", text
-    )
-    usage = " ".join(f"{key}=…" for key in entry.required)
-    example = (
-        f"\n\nExample: kerrsp eval {name} {words[0]}"
-        if (words := [*entry.standard, *entry.golden])
-        else ""
-    )
-    return f"Usage: kerrsp eval {name} {usage} [OPTIONS]\n\n{text}{example}"
+from . import common, evaluating
 
 
 def evaluate(
@@ -49,24 +25,12 @@ def evaluate(
     ] = False,
 ) -> None:
     """Compute a quantity: kerrsp eval omega s=-2 l=2 m=2 n=0 a=0.7"""
-    from ..numbers import parameters
-    from ..quantities.core.case import Case
-
     if explain:
-        print(_explanation(quantity) if quantity else context.get_help())
+        print(evaluating.explanation(quantity) if quantity else context.get_help())
         return
     if quantity is None:
         raise InputError("eval needs a quantity; see kerrsp list")
-    case = Case(quantity, parameters.assignments(assignments or []))
-    value = case.evaluate(digits, method, prove)
-    if as_json:
-        print(json.dumps(value.to_json()))
-        return
-    lines = [str(value)] if case.quantity.scalar or not value else list(map(str, value))
-    if value.labels:
-        lines = [f"{label} = {line}" for label, line in zip(value.labels, lines, strict=True)]
-    print("\n".join(lines), flush=True)
-    typer.echo(f"{value.digits} digits, {value.evidence}", err=True)
+    evaluating.show(quantity, assignments or [], digits, method, as_json, prove)
 
 
 def list_quantities() -> None:

@@ -1,140 +1,93 @@
-"""Solutions of the confluent Heun equation in standard form, by re-expanded Taylor series.
-
-y'' + (γ/z + δ/(z-1) + ε) y' + (αz - q) / (z(z-1)) y = 0
-"""
+"""The rigorous solver for the confluent Heun equation: `series`, joined along `paths`."""
 
 from __future__ import annotations
 
-import cmath
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from itertools import pairwise
 
-from flint import acb, arb, ctx
+from flint import acb, acb_mat
 
 from ..errors import AccuracyError
-from ..numbers.evidence import midpoint
+from ..numbers.precision import Unresolved
+from . import paths, series
 from .operator import Operator
+from .series import Equation, State
 
-MAX_STEPS = 20_000
-State = tuple[acb, acb]  # y and y'
+#: A ray turns this much further than it must, so that rounding cannot leave it on the wrong side.
+TURN_MARGIN = 0.01
 
 
-@dataclass(frozen=True)
-class Equation:
-    """The five parameters."""
+def _product(matrices: Sequence[acb_mat]) -> acb_mat:
+    """The last times … times the first. A balanced tree keeps the balls narrow."""
+    if len(matrices) == 1:
+        return matrices[0]
+    half = len(matrices) // 2
+    return _product(matrices[half:]) * _product(matrices[:half])
 
-    q: acb
-    alpha: acb
-    gamma: acb
-    delta: acb
-    epsilon: acb
 
-    def _stride(self, z: complex) -> float:
-        """A step over which the series neither converges slowly nor cancels much."""
-        q, alpha, gamma, delta, epsilon = (
-            complex(x) for x in (self.q, self.alpha, self.gamma, self.delta, self.epsilon)
-        )
-        if z == 0:
-            rate = abs(epsilon) + abs(delta) + abs(alpha) ** 0.5 + abs(q) / (abs(gamma) + 10)
-            return min(0.35, (8 + ctx.prec / 12) / (rate + 1e-9))
-        rate = (
-            abs(gamma / z + delta / (z - 1) + epsilon) + abs((alpha * z - q) / z / (z - 1)) ** 0.5
-        )
-        return min(0.35 * min(abs(z), abs(z - 1)), (8 + ctx.prec / 12) / (rate + 1e-300))
+def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
+    """The matrix that takes (y, y') along straight lines through some points."""
+    points = [corners[0]]
+    for start, end in pairwise(corners):
+        points += paths.nodes(eq, start, end)
+    return _product([series.transfer(eq, *step) for step in pairwise(points)])
 
-    def at_origin(self, z: acb) -> State:
-        """The solution with y(0) = 1, for small z."""
-        if z == 0:
-            return acb(1), -self.q / self.gamma
-        drift, least = self.gamma + self.delta - self.epsilon - 1, 4 - complex(self.gamma).real
-        old, now, value, slope = acb(0), acb(1), acb(1), acb(0)
-        tiny, n = arb(2) ** -ctx.prec, 0
-        while n < least or abs(old) + abs(now) > tiny * abs(z).min(1):
-            top = (n * (drift + n) - self.q) * now + (self.epsilon * (n - 1) + self.alpha) * z * old
-            old, now = now, midpoint(top * z / ((n + 1) * (self.gamma + n)))
-            n += 1
-            value += now
-            slope += n * now
-        return midpoint(value), midpoint(slope / z)
 
-    def _step(self, z: acb, state: State, h: acb) -> State:
-        """One Taylor step. The terms carry their power of h."""
-        scale = midpoint(-h / (z * (z - 1)))
-        p1, p2 = (2 * z - 1) * scale, h * scale
-        q0 = (self.gamma * (z - 1) + self.delta * z + self.epsilon * z * (z - 1)) * scale
-        q1 = (self.gamma + self.delta + self.epsilon * (2 * z - 1)) * p2
-        q2, r0, r1 = self.epsilon * h * p2, (self.alpha * z - self.q) * p2, self.alpha * h * p2
-        older, old, now = acb(0), state[0], midpoint(state[1] * h)
-        value, slope = old + now, now
-        tiny, n = (abs(old) + abs(now)) * arb(2) ** -ctx.prec, 0
-        while n % 4 or abs(older) + abs(old) + abs(now) > tiny:
-            top = (p1 * n + q0) * (n + 1) * now + ((p2 * (n - 1) + q1) * n + r0) * old
-            top += (q2 * (n - 1) + r1) * older
-            older, old, now = old, now, midpoint(top / ((n + 1) * (n + 2)))
-            n += 1
-            value += now
-            slope += (n + 1) * now
-        return midpoint(value), midpoint(slope / h)
+def carry(eq: Equation, state: State, corners: Sequence[acb]) -> State:
+    """Continue a solution from the first of some points to the last."""
+    value, slope = (transfer(eq, corners) * acb_mat(2, 1, state)).entries()
+    return value, slope
 
-    def carry(self, z: acb, state: State, end: acb) -> State:
-        """Continue a solution along the straight line from z to end."""
-        z, end = midpoint(z), midpoint(end)
-        for _ in range(MAX_STEPS):
-            if z == end:
-                return state
-            gap = complex(end - z)
-            here = complex(z)
-            near = 0.35 * float(
-                midpoint(abs(z - 1))
-            )  # exact even where doubles cannot tell z from 1
-            stride = min(near, self._stride(here)) if here != 1 else near
-            ahead = end if abs(gap) <= stride else midpoint(z + (end - z) * (stride / abs(gap)))
-            z, state = ahead, self._step(z, state, midpoint(ahead - z))
-        raise AccuracyError(f"the solution varies too fast: more than {MAX_STEPS} Taylor steps")
 
-    def regular(self, z: acb) -> State:
-        """HeunC and its derivative, on the plane cut along [1, ∞)."""
-        target = complex(z)
-        corners = [z]
-        if target.real > 1 and abs(target.imag) < target.real / 2:  # pass z = 1 at a distance
-            corners.insert(0, acb(1, 0.5 if z.imag > 0 else -0.5))
-        first, reach = complex(corners[0]), self._stride(0)
-        here = z if abs(target) <= reach else acb(first * reach / abs(first))
-        state = self.at_origin(midpoint(here))
-        for corner in corners:
-            here, state = corner, self.carry(here, state, corner)
+def near_origin(eq: Equation, z: acb) -> State:
+    """The solution with y(0) = 1, for |z| ≤ 1/2."""
+    if z.is_zero():
+        return acb(1), -eq.q / eq.gamma
+    value, slope = series.at_origin(eq, z).at(1)
+    return value, slope / z
+
+
+def regular(eq: Equation, z: acb, side: int = 0) -> State:
+    """HeunC and its derivative, on the plane cut along [1, ∞); on the cut, from a `side`, ±1."""
+    target, reach = complex(z), paths.origin_reach(eq)
+    if abs(target) <= reach:
+        return near_origin(eq, z)
+    corners = [z]
+    if not z.real < 1:  # pass z = 1 at a distance, on the right side
+        if not side and z.imag.contains(0):
+            raise Unresolved("z cannot be told from the cut")
+        if abs(target.imag) < target.real / 2:
+            corners.insert(0, acb(1, (side or (1 if z.imag > 0 else -1)) / 2))
+    first = complex(corners[0])
+    start = acb(first * reach / abs(first))
+    return carry(eq, near_origin(eq, start), [start, *corners])
+
+
+def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State]:
+    for z in paths.far_points(eq, direction, beyond):
+        if state := series.at_infinity(eq, z):
+            return z, state
+    raise AccuracyError("the asymptotic series did not reach the working precision")
+
+
+def algebraic(eq: Equation, z: acb, direction: float) -> State:
+    """The solution that tends to (-z)^(-α/ε) as -z → ∞ along `direction`, for z < 0."""
+    distance = abs(complex(z))
+    turn = math.copysign(max(0.0, abs(direction) - math.pi / 2 + TURN_MARGIN), direction)
+    if distance > paths.asymptotic_distance(eq) and (state := series.at_infinity(eq, z, turn)):
         return state
+    far, state = _far_away(eq, direction, distance)
+    return carry(eq, state, [far, *reversed(paths.along_axis(eq, z))])
 
-    def _asymptotic(self, z: acb, power: acb) -> State | None:
-        """(-z)^-power (1 + O(1/z)), if the series reaches the working precision at z."""
-        old, now, value, slope = acb(0), acb(1), acb(1), -power
-        tiny, inverse = arb(2) ** -ctx.prec, midpoint(1 / z)
-        drift = self.gamma + self.delta - self.epsilon
-        for n in range(int(abs(complex(self.epsilon * z))) + 2):
-            k = power + n
-            top = (k * (k + 1 - drift) - self.q) * now - (k - 1) * (k - self.gamma) * inverse * old
-            old, now = now, midpoint(top * inverse / (self.epsilon * (n + 1)))
-            value += now
-            slope -= (k + 1) * now
-            if abs(old) + abs(now) < tiny:
-                factor = (-z) ** -power
-                return midpoint(value * factor), midpoint(slope * factor * inverse)
-        return None
 
-    def algebraic(self, z: acb, direction: float) -> State:
-        """The solution that tends to (-z)^(-α/ε) as -z → ∞ along `direction`, for z < 0."""
-        power = midpoint(self.alpha / self.epsilon)
-        distance = (0.8 * ctx.prec + 10) / abs(complex(self.epsilon))
-        if abs(complex(z)) > distance and (state := self._asymptotic(z, power)):
-            return state
-        # Coming in along this ray, the other solution decays or keeps its size.
-        angle = max(-math.pi / 2, min(math.pi / 2, direction))
-        for _ in range(40):
-            far = midpoint(z - cmath.rect(distance, angle))
-            if state := self._asymptotic(far, power):
-                return self.carry(far, state, z)
-            distance *= 1.5
-        raise AccuracyError("the asymptotic series did not reach the working precision")
+def wronskian(eq: Equation, direction: float) -> acb:
+    """(-z)^γ (1-z)^δ e^(εz) (u v' - u' v), a constant, for u regular and v algebraic."""
+    corners = paths.from_origin(eq, direction)
+    z, (v, dv) = _far_away(eq, direction, 0)
+    u, du = carry(eq, near_origin(eq, corners[0]), [*corners, z])
+    factor = eq.gamma * (-z).log() + eq.delta * (1 - z).log() + eq.epsilon * z
+    return (u * dv - du * v) * factor.exp()
 
 
 def standard_parameters(op: Operator, separation: acb) -> list[acb]:
@@ -147,4 +100,4 @@ def standard_parameters(op: Operator, separation: acb) -> list[acb]:
 
 def standard_form(op: Operator, separation: acb) -> Equation:
     """L f = A f as an equation in standard form."""
-    return Equation(*(midpoint(x) for x in standard_parameters(op, separation)))
+    return Equation(*standard_parameters(op, separation))

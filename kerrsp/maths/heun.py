@@ -6,10 +6,9 @@ from fractions import Fraction
 from functools import cached_property, cmp_to_key
 from typing import Any
 
-from flint import acb, acb_mat, acb_poly, arb, fmpq_poly
+from flint import acb, acb_mat, acb_poly, fmpq_poly
 
 from ..errors import SingularError
-from ..numbers.evidence import midpoint
 from ..numbers.exact import exact_sqrt, rational
 from ..numbers.precision import Unresolved
 from ..numerics import polyroots
@@ -167,12 +166,17 @@ class Multiplex:
         found = [acb(0)] * zeros + polyroots.roots(acb_poly(coefficients[zeros:]))
         real = all(x.imag.is_zero() for x in coefficients)
 
+        def are_conjugates(x: acb, y: acb) -> bool:
+            """The conjugate of a root is a root. It is y's only if no other ball can hold it."""
+            return real and all((z is y) == z.overlaps(x.conjugate()) for z in found)
+
         def order(x: acb, y: acb) -> int:
-            tied = x.real.overlaps(y.real)
-            if tied and midpoint(x) != midpoint(y) and not (real and x.overlaps(y.conjugate())):
+            if x.is_zero() and y.is_zero():
+                return 0
+            gap = x.imag - y.imag if are_conjugates(x, y) else x.real - y.real
+            if gap.contains(0):
                 raise Unresolved("two roots have equal real parts as far as can be told; move ω")
-            gap: arb = x.imag - y.imag if tied else x.real - y.real
-            return -1 if midpoint(gap) < 0 else 1
+            return -1 if gap < 0 else 1
 
         return sorted(found, key=cmp_to_key(order))
 

@@ -7,19 +7,19 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from ..numbers.evidence import midpoint
 from ..numbers.exact import rational
 from ..numbers.precision import Unresolved
 from ..problem.radial import Problem, check_exists
-from .confluent import State, standard_form
+from .confluent import algebraic, regular, standard_form
 from .operator import I, Operator
+from .series import State
 
 
-def direction(op: Operator) -> float:
+def direction(omega: acb) -> float:
     """The argument of t along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
-    if op.B2.imag.is_zero() and op.B2.real > 0:
+    if omega.real.is_zero() and omega.imag < 0:
         return math.pi
-    return -float((-op.B2).arg())
+    return -float((-I * omega).arg())
 
 
 def distance(op: Operator, r: Fraction) -> acb:
@@ -28,7 +28,7 @@ def distance(op: Operator, r: Fraction) -> acb:
     t = (x - op.delta) / (2 * op.delta)
     if not t > 0:
         raise Unresolved("r cannot be told from the horizon")
-    return acb(midpoint(t))
+    return acb(t)
 
 
 def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
@@ -47,7 +47,7 @@ def ingoing(problem: Problem, separation: acb, r: Fraction) -> State:
     t, horizon = distance(op, r), 1 + op.delta
     k = op.omega - op.m * op.a / (2 * horizon)
     constant = (2 * op.delta) ** (-2 * op.s) * (-I * k * (horizon + 2 * op.delta.log())).exp()
-    return dress(op, t, standard_form(op, separation).regular(-t), constant)
+    return dress(op, t, regular(standard_form(op, separation), -t), constant)
 
 
 def outgoing(problem: Problem, separation: acb, r: Fraction) -> State:
@@ -55,5 +55,5 @@ def outgoing(problem: Problem, separation: acb, r: Fraction) -> State:
     check_exists(problem, "outgoing")
     op = Operator.of(problem)
     t, phase = distance(op, r), I * op.omega * (1 + op.delta + 2 * op.delta.log())
-    state = standard_form(op, separation).algebraic(-t, direction(op))
+    state = algebraic(standard_form(op, separation), -t, direction(op.omega))
     return dress(op, t, state, (2 * op.delta) ** (-2 * op.s - 1) * phase.exp())

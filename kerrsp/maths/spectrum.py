@@ -14,7 +14,7 @@ from ..numbers.precision import Unresolved, magnitude, settle, working
 from ..numerics import tridiagonal
 from ..problem.radial import Problem, RadialSeed
 from . import canonical, moments, radial
-from .confluent import standard_form
+from .confluent import regular, standard_form
 from .operator import Operator
 
 
@@ -61,22 +61,23 @@ class Eigenfunction:
 
     def at(self, xi: acb) -> acb:
         """f(ξ), on the plane cut along ξ ≥ 1."""
-        y = standard_form(self.op, self.value).regular(midpoint(xi / (xi - 1)))[0]
+        y = regular(standard_form(self.op, self.value), xi / (xi - 1))[0]
         return (1 - xi) ** (2 * self.op.s - 1 - self.op.B1) * y
 
     def radial(self, r: Fraction) -> tuple[acb, acb]:
         """R = μ f (Eq. 11) and dR/dr."""
         t = radial.distance(self.op, r)
-        state = standard_form(self.op, self.value).regular(-t)
+        state = regular(standard_form(self.op, self.value), -t)
         return radial.dress(self.op, t, state, (self.op.B2 / 2).exp())
 
     def series(self, count: int) -> list[acb]:
         """The first Taylor coefficients of f at ξ = 0."""
         op, a = self.op, [acb(0), acb(1)]
+        keep = midpoint if self.value.is_exact() else acb  # a proved eigenvalue keeps its radius
         constant = op.C0 + op.C1 - self.value
         for q in range(count - 1):
             top = (op.mu(q - 1) - op.C1) * a[-2] + (op.beta(q) + constant) * a[-1]
-            a.append(midpoint(-top / op.gamma(q)))
+            a.append(keep(-top / op.gamma(q)))
         return a[1:]
 
     def pairings(self, count: int) -> tuple[list[acb], acb]:

@@ -18,6 +18,10 @@ from ..quantities.spectrum import OfEigenvalue, of_eigenfunction
 if TYPE_CHECKING:
     from .operator import RadialOperator
 
+#: In balls each Taylor coefficient loses up to this many bits, so a long series is proved only on
+#: request.
+BITS_PER_TERM, PROVED_TERMS = 2, 200
+
 
 class Eigenfunction:
     """A solution of L f = A f that meets both boundary conditions, with f(0) = 1."""
@@ -26,11 +30,17 @@ class Eigenfunction:
         self._setting, self._near = operator._setting, SHARED_READERS["near"]("near", near)
 
     def _run(
-        self, name: str, function: Callable[[spectrum.Eigenfunction, OfEigenvalue], Balls]
+        self,
+        name: str,
+        function: Callable[[spectrum.Eigenfunction, OfEigenvalue], Balls],
+        provable: bool = False,
+        loss: int = 0,
     ) -> Value:
         setting = self._setting
         case = Case("radial_eigenvalue", {**setting.case.values, "near": self._near})
-        return case.apply(of_eigenfunction(function), setting.digits, setting.prove, name)
+        return case.apply(
+            of_eigenfunction(function, provable, loss), setting.digits, setting.prove, name
+        )
 
     def eigenvalue(self) -> Value:
         """A."""
@@ -47,7 +57,8 @@ class Eigenfunction:
     def series(self, count: int) -> Value:
         """The first Taylor coefficients of f at ξ = 0."""
         size = parameters.integer(1, 5001)("count", count)
-        return self._run("series", lambda f, _: f.series(size))
+        provable = size <= PROVED_TERMS or bool(self._setting.prove)
+        return self._run("series", lambda f, _: f.series(size), provable, BITS_PER_TERM * size)
 
     def norm_squared(self) -> Value:
         """⟨f|f⟩."""

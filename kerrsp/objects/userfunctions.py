@@ -8,6 +8,7 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from ..errors import InputError, SingularError
+from ..numbers.evidence import midpoint
 from ..numbers.precision import bits, magnitude, settle, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
@@ -47,10 +48,10 @@ def _wrap(function: Callable[[Any], Any]) -> Callable[[acb], acb]:
                 value = acb("nan")
         if not value.is_finite():
             raise SingularError(f"the function is not finite at ξ = {complex(xi):.6g}")
-        return value.mid()
+        return midpoint(value)
 
     with working(200):
-        points = [(acb(1, k) / 7).mid() for k in (1, -2)]
+        points = [midpoint(acb(1, k) / 7) for k in (1, -2)]
         values = [call(xi) for xi in points]
         if values[0] != values[1] and all(value.bits() <= 53 for value in values):
             raise InputError(

@@ -9,10 +9,11 @@ from itertools import product
 
 from flint import acb, arb
 
-from ..maths import angular
+from ..maths import angular, harmonics, proofs
 from ..numbers.evidence import guessing
 from ..numbers.exact import Point, rational
 from ..numbers.kinds import Integers, Numbers
+from ..numbers.precision import remembered, working, working_digits
 from ..numbers.value import Value
 from ..problem.angular import AngularSeed, Spheroid
 from ..seeds.angular import follow, label_of
@@ -29,6 +30,9 @@ from .core.records import (
 from .core.route import Route, witness
 
 __all__ = ["spheroidal_eigenvalue", "spheroidal_harmonic"]
+
+#: Bits beyond those that a proof asks of its centre: A is up to 2^14, and its last bits are noise.
+SPARE_BITS = 40
 
 
 @public
@@ -139,6 +143,35 @@ def seeded(problem: Spheroid) -> tuple[Spheroid, AngularSeed]:
         return problem, follow(problem.s, problem.l, problem.m, problem.c.rough())
 
 
+@remembered
+def proved_eigenvalue(problem: Spheroid) -> acb:
+    """A at about the working precision, proved at the centre that the Jacobi method gives."""
+
+    def centre(accuracy: int) -> list[acb]:
+        with working(accuracy + angular.lost_bits(problem.reach) + SPARE_BITS):
+            return [angular.eigenvalue(*seeded(problem), working_digits())]
+
+    return proofs.angular_eigenvalue(problem, centre)
+
+
+@remembered
+def normalised(problem: Spheroid) -> tuple[harmonics.Harmonic, acb]:
+    """The harmonic in balls, and the factor that normalises it."""
+    harmonic = harmonics.Harmonic(problem, proved_eigenvalue(problem))
+    return harmonic, harmonic.unit(seeded(problem)[1])
+
+
+def _eigenvalue(x: OfSpheroid) -> acb:
+    return proved_eigenvalue(x.problem)
+
+
+def _harmonic(x: OfHarmonic) -> acb:
+    if harmonics.is_node(x.problem, x.u):
+        return acb(0)
+    harmonic, unit = normalised(x.problem)
+    return harmonic.at(x.u) * unit
+
+
 def _loss(x: OfSpheroid) -> int:
     return angular.lost_bits(abs(complex(x.c.rough())))
 
@@ -198,7 +231,11 @@ QUANTITIES = [
         OfSpheroid,
         {
             "jacobi": Route(
-                kernel=_jacobi_eigenvalue, truncation="matrix size", loss=_loss, places=True
+                _eigenvalue,
+                kernel=_jacobi_eigenvalue,
+                truncation="matrix size",
+                loss=_loss,
+                places=True,
             ),
             "spherical": Route(
                 kernel=_spherical_eigenvalue,
@@ -220,7 +257,9 @@ QUANTITIES = [
         "s l m c u",
         OfHarmonic,
         {
-            "jacobi": Route(kernel=_jacobi_harmonic, loss=_loss, places=True),
+            "jacobi": Route(
+                _harmonic, kernel=_jacobi_harmonic, takes_steps=True, loss=_loss, places=True
+            ),
             "spherical": witness(_spherical_harmonic, _loss, places=True),
         },
         regime=_regime,

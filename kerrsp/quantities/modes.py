@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
+from ..maths import proofs
 from ..maths.critical import threshold_gap
 from ..maths.modes import CanonicalCondition
-from ..numbers.evidence import midpoint
-from ..numbers.exact import fraction, rational
+from ..numbers import parameters
+from ..numbers.evidence import guessing, midpoint
+from ..numbers.exact import Exact, fraction, rational
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import (
+    Unresolved,
     bits,
     working,
+    working_digits,
 )
 from ..numbers.value import Value
 from ..numerics import roots
+from ..numerics.contraction import Unproved, isolate
 from ..problem import labels
 from ..problem.condition import Condition
+from ..problem.labels import Mode
 from ..seeds.critical import crossings
+from ..seeds.nearby import overtone_like
 from ..witness.modes import LeaverCondition, squared_form
 from .core import conventions, named, regimes
 from .core.calling import compute, public
@@ -31,7 +39,7 @@ from .core.conventions import KERR, Convention, Lookalike, Lookup, Values
 from .core.quantity import Quantity
 from .core.records import (
     OfCurve,
-    OfMode,
+    Record,
 )
 from .core.regimes import AT_MODES
 from .core.route import Route
@@ -40,6 +48,10 @@ __all__ = ["omega", "separation", "critical_spin"]
 
 #: How many overtones either side a wrong value is compared with.
 OVERTONE_REACH = 4
+#: a* is proved at this many bits or more: the proof of a curve needs a narrow interval.
+LEAST_SPIN_BITS = 240
+#: The modes at that interval's ends get this many more, to resolve a gap that changes slowly.
+END_BITS = 24
 
 
 @public
@@ -48,9 +60,10 @@ def omega(
     s: Integers,
     l: Integers,
     m: Integers,
-    n: Integers,
+    n: Integers | None = None,
     a: Numbers,
     branch: Integers | None = None,
+    near: Numbers | None = None,
     digits: int = 64,
     method: str | None = None,
     prove: bool | None = None,
@@ -68,6 +81,8 @@ def omega(
         n: overtone, counted from 0.
         a: spin, with M = 1.
         branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        near: in place of n, a guess for ω. The mode within 0.1 of it is taken, whatever its label;
+            Re ω may be negative.
         digits: right digits, up to 2000.
         method: "canonical" or "leaver"; the first is the default.
         prove: True to prove or raise, False not to try. By default a single value is proved.
@@ -84,9 +99,10 @@ def separation(
     s: Integers,
     l: Integers,
     m: Integers,
-    n: Integers,
+    n: Integers | None = None,
     a: Numbers,
     branch: Integers | None = None,
+    near: Numbers | None = None,
     digits: int = 64,
     method: str | None = None,
     prove: bool | None = None,
@@ -103,6 +119,8 @@ def separation(
         n: overtone, counted from 0.
         a: spin, with M = 1.
         branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        near: in place of n, a guess for ω. The mode within 0.1 of it is taken, whatever its label;
+            Re ω may be negative.
         digits: right digits, up to 2000.
         method: "canonical" or "leaver"; the first is the default.
         prove: True to prove or raise, False not to try. By default a single value is proved.
@@ -146,19 +164,57 @@ def critical_spin(
     return compute("critical_spin", locals())
 
 
-def _mode_routes(part: int) -> dict[str, Route[OfMode]]:
+@dataclass(frozen=True, kw_only=True)
+class OfAnyMode(Record):
+    """A mode, named by n or by a guess."""
+
+    s: int
+    l: int
+    m: int
+    a: Fraction
+    n: int | None = None
+    branch: int | None = None
+    near: Exact | None = None
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether it is found as the mirror of a mode with Re ω > 0."""
+        return self.near is not None and self.near.re < 0
+
+    @property
+    def place(self) -> named.Place:
+        if self.near is None:
+            assert self.n is not None
+            return named.Place(Mode(self.s, self.l, self.m, self.n, self.branch), self.a)
+        guess = complex(abs(self.near.re), self.near.im)
+        m = -self.m if self.is_mirrored else self.m
+        return named.Beside(Mode(self.s, self.l, m, overtone_like(guess)), self.a, guess)
+
+    def part(self, found: Sequence[acb], part: int) -> acb:
+        """ω (part 0) or A (part 1), from those of its place."""
+        if not self.is_mirrored:
+            return found[part]
+        with working(ctx.prec + found[part].bits()):  # flint's neg(exact=True) does not negate
+            return found[part].conjugate() * (1 if part else -1)
+
+
+def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
     """The routes to ω (part 0) or A (part 1)."""
 
-    def route(condition: type[Condition]) -> Route[OfMode]:
-        def at_pinned_precision(x: OfMode, goal: int, size: int | None) -> acb:
-            return named.pinned(x.place, goal, condition, size)[part]
+    def proved(x: OfAnyMode) -> acb:
+        return x.part(named.enclose(x.place), part)
 
-        def to_digits(x: OfMode, digits: int) -> acb:
-            return named.solve(x.place, digits, condition)[part]
+    def route(condition: type[Condition]) -> Route[OfAnyMode]:
+        def at_pinned_precision(x: OfAnyMode, goal: int, size: int | None) -> acb:
+            return x.part(named.pinned(x.place, goal, condition, size), part)
+
+        def to_digits(x: OfAnyMode, digits: int) -> acb:
+            return x.part(named.solve(x.place, digits, condition), part)
 
         return Route(kernel=at_pinned_precision, driver=to_digits, truncation=condition.truncation)
 
-    return {"canonical": route(CanonicalCondition), "leaver": route(LeaverCondition)}
+    reference = replace(route(CanonicalCondition), balls=proved)
+    return {"canonical": reference, "leaver": route(LeaverCondition)}
 
 
 def _critical_spins(
@@ -182,21 +238,52 @@ def _spins_at_threshold(x: OfCurve, digits: int) -> list[acb]:
     return _critical_spins(x, digits, CanonicalCondition, threshold_gap)
 
 
+def _prove_crossing(mode: Mode, a: Fraction, width: Fraction) -> None:
+    """Prove that a continuous curve of modes crosses the threshold within `width` of a."""
+    place = named.Place(mode, a)
+    with guessing():
+        equations = proofs.mode_equations(mode, a, place.seed().omega, width)
+    try:  # the interval must be far narrower than the proof's own steps, or no loss can help
+        curve = isolate(equations, named.solver_for(place), most_loss=ctx.prec // 3)
+    except Unproved as error:
+        raise Unresolved(str(error)) from None
+    gaps = []
+    with working(ctx.prec + END_BITS):
+        for end in (a - width, a + width):
+            found = named.enclose(named.Place(mode, end))
+            if not (curve.is_at(found) and curve.balls()[0].real > 0):
+                raise Unresolved(
+                    "the modes at the ends of an interval of spin are not on one curve"
+                )
+            gaps.append(threshold_gap(mode.m, arb(rational(end)), found[0].real))
+    if not gaps[0] * gaps[1] < 0:
+        raise Unresolved("Re ω does not cross the threshold at the spin that was found")
+
+
+def _proved_spins(x: OfCurve) -> list[acb]:
+    with working(max(ctx.prec, LEAST_SPIN_BITS)):
+        width = Fraction(1, 2**ctx.prec)
+        with guessing():
+            spins = [fraction(a.real) for a in _spins_at_threshold(x, working_digits())]
+        for a in spins:
+            _prove_crossing(x.mode, a, width)
+        return [acb(arb(rational(a), rational(width))) for a in spins]
+
+
 def _spins_by_squared_form(x: OfCurve, digits: int) -> list[acb]:
     return _critical_spins(x, digits, LeaverCondition, squared_form)
 
 
-def _rough_omega(x: OfMode) -> acb:
-    return acb(x.place.seed().omega)
+def _rough_omega(x: OfAnyMode) -> acb:
+    return x.part([acb(x.place.seed().omega)], 0)
 
 
-def _rough_separation(x: OfMode) -> acb:
-    return acb(x.place.seed().separation)
+def _rough_separation(x: OfAnyMode) -> acb:
+    return x.part([acb(0), acb(x.place.seed().separation)], 1)
 
 
-def mode_regime(x: OfMode) -> str:
-    """The regime of a labelled mode."""
-    return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
+def _regime(x: OfAnyMode) -> str:
+    return regimes.of_black_hole(x.a, x.m, x.place.mode.n >= regimes.HIGH_OVERTONE)
 
 
 def _curve_regime(x: OfCurve) -> str:
@@ -204,6 +291,8 @@ def _curve_regime(x: OfCurve) -> str:
 
 
 def _opposite_m(values: Values) -> Values:
+    if "near" in values:
+        return {"m": -values["m"], "near": values["near"].conjugate() * -1}
     return {"m": -values["m"], "branch": None if values["m"] > 0 else values.get("branch", 0)}
 
 
@@ -238,6 +327,8 @@ def _as_lambda(case: Case, lookup: Lookup) -> acb:
 def other_modes(case: Case) -> Iterator[Lookalike]:
     """Other overtones, the nearest first; twice the spin; and neighbouring labels."""
     x = case.values
+    if "n" not in x:
+        return
     overtones = {0, *range(x["n"] - OVERTONE_REACH, x["n"] + OVERTONE_REACH + 1)}
     for n in sorted(overtones, key=lambda n: abs(n - x["n"])):
         hint = ", as when n is counted from 1 (--convention n-from-1)" * (n == x["n"] - 1)
@@ -287,6 +378,7 @@ _STANDARD = [
     for (s, l, m, n, branch), spins in _CURVES
     for a in spins.split()
 ]
+_GUESS = {"near": parameters.disc(20)}
 _GOLDEN = AT_MODES + [
     f"s=-2 l={l} m={m} n={n} a={a}"
     for (l, m), n, a in product(
@@ -298,9 +390,10 @@ QUANTITIES = [
     Quantity(
         omega,
         "s l m n a",
-        OfMode,
+        OfAnyMode,
         _mode_routes(0),
-        regime=mode_regime,
+        readers=_GUESS,
+        regime=_regime,
         standard=_STANDARD,
         golden=_GOLDEN,
         conventions=(
@@ -316,9 +409,10 @@ QUANTITIES = [
     Quantity(
         separation,
         "s l m n a",
-        OfMode,
+        OfAnyMode,
         _mode_routes(1),
-        regime=mode_regime,
+        readers=_GUESS,
+        regime=_regime,
         standard=_STANDARD,
         golden=_GOLDEN,
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
@@ -330,7 +424,7 @@ QUANTITIES = [
         "s l m n",
         OfCurve,
         {
-            "threshold": Route(driver=_spins_at_threshold),
+            "threshold": Route(_proved_spins, driver=_spins_at_threshold),
             "squared": Route(driver=_spins_by_squared_form),
         },
         regime=_curve_regime,

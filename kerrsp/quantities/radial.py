@@ -17,7 +17,7 @@ from ..numbers.value import Value
 from ..problem.angular import Spheroid
 from ..problem.radial import check_exists
 from ..witness import series, spherical
-from .angular import seeded
+from .angular import proved_eigenvalue, seeded
 from .core import conventions, regimes
 from .core.calling import compute, public
 from .core.case import Case
@@ -199,7 +199,7 @@ class OfWave(OfOperator):
         """A, by the reference."""
         if self.named:
             return self.named.separation.ball()
-        return angular.eigenvalue(*seeded(self.spheroid), working_digits())
+        return proved_eigenvalue(self.spheroid)
 
     def by_witness(self) -> series.Teukolsky:
         """The equation in r, with A from the spherical matrix."""
@@ -281,7 +281,7 @@ def _entry(
         function,
         "s l m a omega r",
         AtRadius,
-        {"heun": Route(reference, loss=loss, costly=True), "teukolsky": witness(second, loss)},
+        {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
         regime=regimes.of_wave,
         standard=[f"{wave} r={r}" for wave in _WAVES for r in (3, 10)],

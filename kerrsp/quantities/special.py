@@ -9,6 +9,7 @@ from flint import acb
 
 from ..errors import InputError
 from ..maths import confluent, moments
+from ..maths.series import Equation
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
@@ -132,7 +133,7 @@ def _u_regime(x: OfTricomi) -> str:
 
 
 def _heunc(x: OfHeun) -> acb:
-    return confluent.Equation(*x.balls()).regular(x.z.ball())[0]
+    return confluent.regular(Equation(*x.balls()), x.z.ball())[0]
 
 
 def _heunc_by_conformal_map(x: OfHeun, goal: int) -> acb:
@@ -183,7 +184,7 @@ QUANTITIES = [
         heunc,
         "q alpha gamma delta epsilon z",
         OfHeun,
-        {"taylor": Route(_heunc, costly=True), "conformal": witness(_heunc_by_conformal_map)},
+        {"taylor": Route(_heunc, takes_steps=True), "conformal": witness(_heunc_by_conformal_map)},
         readers=dict.fromkeys(("q", "alpha", "gamma", "delta", "epsilon"), _PARAMETER)
         | {"z": _ARGUMENT},
         check=_check_heunc,

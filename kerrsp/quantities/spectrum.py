@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from flint import acb
 
-from ..maths import spectrum
+from ..maths import proofs, spectrum
 from ..numbers import parameters
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
@@ -18,6 +18,7 @@ from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import (
     GUARD,
     Balls,
+    remembered,
     settle,
     working_digits,
 )
@@ -245,6 +246,29 @@ def _settled(problem: Problem, seed: RadialSeed, digits: int) -> acb:
     return spectrum.settled_eigenvalue(problem, Exact.midpoint(seed.value), seed.row, digits)
 
 
+@remembered
+def _proved(problem: Problem, start: Exact, row: int) -> acb:
+    def centre(accuracy: int) -> list[acb]:
+        digits = math.ceil(accuracy * math.log10(2) + math.log10(1 + abs(complex(start))))
+        return [spectrum.settled_eigenvalue(problem, start, row, digits)]
+
+    return proofs.radial_eigenvalue(problem, centre)
+
+
+def _proved_at(problem: Problem, seed: RadialSeed) -> acb:
+    with guessing():
+        start = Exact.midpoint(seed.value)
+    return _proved(problem, start, seed.row)
+
+
+def _proved_eigenvalue(x: OfEigenvalue) -> acb:
+    return _proved_at(x.problem, x.seed())
+
+
+def _proved_spectrum(x: OfSpectrum) -> list[acb]:
+    return [_proved_at(x.problem, seed) for seed in x.seeds()]
+
+
 def _eigenvalue_at_pinned_precision(x: OfEigenvalue, goal: int, size: int | None) -> acb:
     return spectrum.eigenvalue(x.problem, x.seed(), goal, size)
 
@@ -272,13 +296,21 @@ def unproved_eigenfunction(x: OfEigenvalue) -> spectrum.Eigenfunction:
     return spectrum.Eigenfunction(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
 
 
-def of_eigenfunction(function: Callable[[spectrum.Eigenfunction, E], Balls]) -> Route[E]:
-    """The route to something that follows from the eigenfunction."""
+def of_eigenfunction(
+    function: Callable[[spectrum.Eigenfunction, E], Balls], provable: bool = True, loss: int = 0
+) -> Route[E]:
+    """The route to something that follows from the eigenfunction, and loses this many bits."""
+
+    def proved(x: E) -> Balls:
+        check_exists(x.problem, "ingoing")
+        return function(spectrum.Eigenfunction(x.problem, _proved_eigenvalue(x), x.seed().row), x)
 
     def unproved(x: E, digits: int) -> Balls:
         return settle(lambda goal: function(unproved_eigenfunction(x), x), digits)
 
-    return Route(driver=unproved)
+    return Route(
+        proved if provable else None, driver=unproved, loss=lambda x: loss, takes_steps=True
+    )
 
 
 def _at_xi(f: spectrum.Eigenfunction, x: AtXi) -> acb:
@@ -312,7 +344,10 @@ QUANTITIES = [
         OfEigenvalue,
         {
             "canonical": Route(
-                kernel=_eigenvalue_at_pinned_precision, driver=_eigenvalue, truncation="matrix size"
+                _proved_eigenvalue,
+                kernel=_eigenvalue_at_pinned_precision,
+                driver=_eigenvalue,
+                truncation="matrix size",
             ),
             "leaver": Route(
                 kernel=_eigenvalue_by_leaver,
@@ -329,7 +364,10 @@ QUANTITIES = [
         radial_spectrum,
         "s m a omega k",
         OfSpectrum,
-        {"canonical": Route(driver=_spectrum), "leaver": witness(_spectrum_by_leaver)},
+        {
+            "canonical": Route(_proved_spectrum, driver=_spectrum),
+            "leaver": witness(_spectrum_by_leaver),
+        },
         readers={"k": parameters.integer(1, 50)},
         regime=regimes.of_operator,
         scalar=False,

@@ -72,14 +72,18 @@ class Check:
     def value(self, quantity: str, spare: int = 0, **parameters: Any) -> Any:
         """A quantity as mpmath numbers, with `spare` more digits for an identity that cancels."""
         method = parameters.pop("method", None)
-        return Case(quantity, parameters).evaluate(self.work + spare, method).to_mpmath()
+        # An identity tests the solvers as they are. `routes` and the golden suite test the proofs.
+        return Case(quantity, parameters).evaluate(self.work + spare, method, False).to_mpmath()
 
     def routes(self, quantity: str, **parameters: Any) -> None:
         """The reference agrees with the quantity's independent route."""
         __tracebackhide__ = True
         case = Case(quantity, parameters)
         first, second = list(case.quantity.routes)[:2]
-        self.agree(case.evaluate(self.work, first), case.evaluate(self.work, second))
+        found, other = case.evaluate(self.work, first), case.evaluate(self.work, second)
+        self.agree(found, other)
+        if case.quantity.route(first).kernel:  # without the proof it is another computation
+            self.agree(case.evaluate(self.work, first, prove=False), other)
 
     def derivatives(self, function: Callable[[Fraction, int], Any], x: str) -> list[Any]:
         """f, f' and f'' at x, by differences of fourth order. `function` takes x and digits."""

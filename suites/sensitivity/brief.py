@@ -1,4 +1,4 @@
-"""A pytest plugin for faulty copies: a suite ends at its first failure, a test at a deadline."""
+"""A pytest plugin for faulty copies: a run ends at its first failure, and a test at a deadline."""
 
 import signal
 
@@ -8,10 +8,6 @@ import pytest
 SECONDS = 12
 LATE, ENDED = "deadline passed", "its suite has ended"
 ended = set()
-
-
-def pytest_addoption(parser):
-    parser.addoption("--first", action="store_true", help="end the run at the first catch")
 
 
 def _late(*_):
@@ -29,16 +25,16 @@ def pytest_runtest_makereport(item):
     report = yield
     if report.failed:
         ended.add(item.path)
-        if item.config.getoption("first") and LATE not in report.longreprtext:
+        if LATE not in report.longreprtext:
             item.session.shouldfail = "caught"
     return report
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call():
-    signal.signal(signal.SIGALRM, _late)
-    signal.alarm(SECONDS)
+    signal.signal(signal.SIGVTALRM, _late)  # processor time, which a busy machine does not change
+    signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS)
     try:
         return (yield)
     finally:
-        signal.alarm(0)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)

@@ -3,6 +3,10 @@
 PRINTED, SIGN, BRANCH = "printed error", "sign of a constant", "wrong branch or label"
 PRECISION, TRUNCATION = "lost precision", "truncation"
 
+RADIUS = "radius or bound"
+
+SERIES, CONTRACTION = "maths/series.py", "numerics/contraction.py"
+POLYROOTS = "numerics/polyroots.py"
 OPERATOR, ANGULAR = "maths/operator.py", "maths/angular.py"
 MOMENTS, HEUN, CURVES = "maths/moments.py", "maths/heun.py", "seeds/curves.py"
 CANONICAL, SPIRAL = "maths/canonical.py", "witness/spiral.py"
@@ -15,9 +19,10 @@ FAULTS = [
     (PRINTED, "Eq. 77c: γ_q", OPERATOR, "return (q + 1) * (self.B0", "return -(q + 1) * (self.B0"),
     (PRINTED, "Eq. 99: sign of the eigenvalue formula", HEUN,
      "other.eigenvalues[j] + (", "other.eigenvalues[j] - ("),
-    (PRINTED, "Eq. 57: a* = 0.996632", "maths/critical.py",
-     "found.append(acb(polish(gap, close, digits + 2).real))",
-     "found.append(acb('0.996632') if start > 0.99 else acb(polish(gap, close, digits + 2).real))"),
+    (PRINTED, "Eq. 57: a* = 0.996632", "quantities/modes.py",
+     "found.append(acb(roots.polish(gap, close, digits + 2).real))",
+     "found.append(acb('0.996632' if start > 0.99 "
+     "else roots.polish(gap, close, digits + 2).real))"),
     (PRINTED, "Eq. 112: μ_p - μ_p'", CANONICAL, "v = [-gap * x[0]", "v = [gap * x[0]"),
     (PRINTED, "Eq. B9a: a0", ANGULAR, "m * m - s * (s + 2)", "m * m + s * (s + 2)"),
     (PRINTED, "Eq. B16: A0", ANGULAR, "0 * c + (l - s)", "0 * c - (l - s)"),
@@ -37,10 +42,10 @@ FAULTS = [
     (PRINTED, "Eq. 36b: W_eff without its constant", SPIRAL,
      "density * self.x0 / rest", "density / rest"),
     (PRINTED, "Eq. 68: moments without B2", MOMENTS, "if op.omega.is_zero():", "if p > 40:"),
-    (PRINTED, "Eq. 61b: no moments at integer B1", MOMENTS,
+    (PRINTED, "Eq. 61b: no moments at integer B1", "problem/radial.py",
      "if problem.integer_b0() == -1:",
-     "if problem.integer_b0() == -1 or problem.operator().B1.is_exact() and problem.s < 0"
-     " and problem.operator().B1.contains_integer():"),
+     "if problem.integer_b0() == -1 or problem.is_imaginary and problem.s < 0"
+     " and (4 * problem.omega.im).denominator == 1:"),
     (PRINTED, "Eq. 32: |W| for W", OPERATOR,
      "return xi**self.B0 * (1 - xi)", "return abs(xi**self.B0) * (1 - xi)"),
     (SIGN, "C0", OPERATOR, "self.C0 = -2 * a * m", "self.C0 = 2 * a * m"),
@@ -57,7 +62,7 @@ FAULTS = [
      "(1 + op.delta + 2 * op.delta.log())", "(1 + op.delta - 2 * op.delta.log())"),
     (BRANCH, "U on the other side of its cut", MOMENTS, "if z.imag.is_zero():", "if False:"),
     (BRANCH, "HeunC passes z = 1 on the wrong side", "maths/confluent.py",
-     "0.5 if z.imag > 0 else -0.5", "-0.5 if z.imag > 0 else 0.5"),
+     "1 if z.imag > 0 else -1", "-1 if z.imag > 0 else 1"),
     (BRANCH, "the spiral's winding is not checked", SPIRAL,
      "    if spiral.winding():\n", "    if False:\n"),
     (BRANCH, "every overtone shifted by one", CURVES,
@@ -69,8 +74,8 @@ FAULTS = [
     (BRANCH, "curves followed through the imaginary axis", "seeds/tracking.py",
      "                self._watch_axis(last, node)\n", ""),
     (BRANCH, "λ ordered by real part", HEUN, "else (x.imag, y.imag)", "else (x.real, y.real)"),
-    (BRANCH, "l followed without step control", "witness/spherical.py",
-     "            if turn < 0.15:",
+    (BRANCH, "l followed without step control", "seeds/angular.py",
+     "            if turn < MOST_TURN:",
      "            turn, step = 0.1 * (turn != 1), 3 * step\n            if turn:"),
     (BRANCH, "the other root of a norm", CANONICAL, "    return x.sqrt()", "    return -x.sqrt()"),
     (PRECISION, "δ passes through a double", OPERATOR,
@@ -82,25 +87,69 @@ FAULTS = [
     (PRECISION, "U is wrong in the 60th digit", MOMENTS,
      "a.rising(p) * _u(a + p, -op.B1, -op.B2)",
      "a.rising(p) * _u(a + p, -op.B1, -op.B2) * (1 + p * acb(10) ** -60)"),
-    (PRECISION, "ω is wrong in the 60th digit, by both routes", "maths/modes.py",
-     "    return omega, separation\n\n\ndef pinned",
+    (PRECISION, "ω is wrong in the 60th digit, by both routes", "quantities/core/named.py",
+     "    return omega, separation\n\n\ndef solve",
      "    with working(bits(digits + 90)):\n"
-     "        return omega * (1 + acb(10) ** -60), separation\n\n\ndef pinned"),
+     "        return omega * (1 + acb(10) ** -60), separation\n\n\ndef solve"),
     (PRECISION, "HeunC is wrong in the 60th digit", "maths/confluent.py",
-     "return value.mid(), (slope / z).mid()",
-     "return (value + z * acb(10) ** -60).mid(), (slope / z).mid()"),
-    (PRECISION, "results are printed to 60 digits", "numbers/value.py",
-     "1e-9) - digits", "1e-9) - min(digits, 59)"),
+     "return value, slope / z", "return value + z * acb(10) ** -60, slope / z"),
+    (PRECISION, "results are printed to 60 digits", "numbers/printing.py",
+     "_leading_place(x) - digits", "_leading_place(x) - min(digits, 59)"),
     (TRUNCATION, "the canonical matrix stops at 58 digits", CANONICAL,
      "term < -digits else", "term < -min(digits, 58) else"),
     (TRUNCATION, "Leaver's fraction stops at 100 terms", "witness/leaver.py",
      "return int(depth) + 20, tail",
      "return (100, tail[:20]) if digits > 30 else (int(depth) + 20, tail)"),
-    (TRUNCATION, "both angular matrices stop at 40 digits", "witness/spherical.py",
+    (TRUNCATION, "both angular matrices stop at 40 digits", "problem/angular.py",
      "while decay > -digits", "while decay > -min(digits, 40)"),
     (TRUNCATION, "the contour's ray stops at a panel 1e-20 of the peak", "witness/contours.py",
      "top - 0.3 * ctx.prec", "top - 20"),
-    (TRUNCATION, "Taylor steps stop at 60 digits", "maths/confluent.py",
-     "abs(now)) * arb(2) ** -ctx.prec, 0", "abs(now)) * arb(2) ** -min(ctx.prec, 195), 0"),
+    (TRUNCATION, "the Heun series stop at 60 digits", SERIES,
+     "arb((1, -ctx.prec))", "arb((1, -min(ctx.prec, 195)))"),
+    (RADIUS, "midpoints in the canonical basis", CANONICAL,
+     "op.C4, _with_radius), size", "op.C4, acb.mid), size"),
+    (RADIUS, "midpoints of the moments", MOMENTS,
+     "return [_marked(problem, p, value) for", "return [_marked(problem, p, value.mid()) for"),
+    (RADIUS, "a mode enters a formula as its midpoint", "quantities/core/named.py",
+     "return enclose(self.place)[self.part] *",
+     "return acb(complex(self.rough()) / self.factor) *"),
+    (RADIUS, "the discs of roots need not be disjoint", POLYROOTS,
+     "x.overlaps(y) for k, x", "False for k, x"),
+    (RADIUS, "a root that meets the real axis is taken as real", POLYROOTS,
+     "all((y is x) == y.overlaps(x.conjugate()) for y in balls)", "x.imag.contains(0)"),
+    (RADIUS, "overlap with a conjugate is taken for a pair", HEUN,
+     "all((z is y) == z.overlaps(x.conjugate()) for z in found)", "y.overlaps(x.conjugate())"),
+    (RADIUS, "the ray at infinity is not checked", SERIES,
+     "(eq.epsilon * z * heading).real < 0 and ", ""),
+    (RADIUS, "the polydisc may exceed the step", CONTRACTION, "radius <= self.step and ", ""),
+    (RADIUS, "the polydisc need not hold Newton's step", CONTRACTION,
+     "abs(x) + radius * slope < radius", "radius * slope < radius"),
+    (RADIUS, "a* needs no change of sign", "quantities/modes.py",
+     "if not gaps[0] * gaps[1] < 0:", "if False:"),
+    (RADIUS, "the text is not checked against its ball", "numbers/printing.py",
+     "if not (meant - x).abs_upper() <= tolerance * x.abs_lower():", "if False:"),
+    (RADIUS, "an unresolved entry claims the digits of its vector", "numbers/value.py",
+     "0 if unresolved else self.digits", "self.digits"),
+]
+#: Each radius and bound: (description, file, text with the bound in braces).
+BOUNDS = [
+    ("the tail of a series", SERIES, "Sum(acb_poly(terms), {tail},"),
+    ("the tail of its derivative", SERIES, "{tail * (len(terms) - 1 + span / (1 - ratio))})"),
+    ("the ratio θ at z = 0", SERIES, "return {abs(z) * (1 + (first + abs(z) * second) / gap)}"),
+    ("the ratio θ of a Taylor step", SERIES, "ratio = {abs(p1) + abs(p2) + linear / (n + 2)}"),
+    ("κ at infinity", SERIES, "contraction = {secant * (a + secant * b / (n - 1)) / n}"),
+    ("the error at infinity", SERIES, "widen(w(1), {errors[0]})"),
+    ("the error of the derivative at infinity", SERIES, "* inverse, {errors[1]})"),
+    ("the tail of a harmonic", "maths/harmonics.py", "widen(acb(0), {found.tail})"),
+    ("the tail of its exponential", "maths/harmonics.py", "widen(terms[0], {remainder})"),
+    ("Cauchy's bound on the Jacobian", CONTRACTION, "/ self.step, {error})"),
+    ("the radius of a proved root", CONTRACTION, "widen(x, {self.radius})"),
+    ("the width of a*", "quantities/modes.py", "[acb(arb(rational(a), {rational(width)}))"),
+    ("the discs of a polynomial's roots", POLYROOTS, "widen(x, {scale * p / q})"),
 ]
 # fmt: on
+for name, file, text in BOUNDS:
+    before, bound, after = text.replace("}", "{").split("{")
+    for how, factor in (("dropped", "* 0"), ("shrunk 1000-fold", "/ 1000")):
+        changed = f"{before}({bound}) {factor}{after}"
+        FAULTS.append((RADIUS, f"{name}, {how}", file, before + bound + after, changed))

@@ -36,7 +36,7 @@ def test_import_loads_no_mathematics():
 def test_value_conversions():
     value = kerrsp.omega(**MODE, digits=40)
     assert complex(value) == 0.532600243551018 - 0.08079287315500766j
-    assert (value.digits, value.evidence) == (40, "converged")
+    assert (value.digits, value.evidence) == (40, "enclosed")
     with mpmath.workdps(60):
         exact = mpmath.mpc(value.re, value.im)
         assert abs(mpmath.mpmathify(value) - exact) < 1e-44
@@ -54,7 +54,8 @@ def test_vectors_and_evidence():
         0,
         "enclosed",
     )
-    assert kerrsp.heun_gram(**MODE, p=2).evidence == "converged"  # the mode itself is not enclosed
+    assert kerrsp.heun_gram(**MODE, p=2).evidence == "enclosed"
+    assert kerrsp.heun_gram(**MODE, p=2, prove=False).evidence == "converged"
     assert list(kerrsp.critical_spin(s=-2, l=2, m=-2, n=0)) == []
 
 

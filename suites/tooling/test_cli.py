@@ -22,7 +22,7 @@ def test_eval_json(cli):
         "parameters": {"s": -2, "l": 2, "m": 2, "n": 0, "a": "0.7"},
         "value": {"re": "0.532600243551018017208", "im": "-0.080792873155007660159"},
         "digits": 20,
-        "evidence": "converged",
+        "evidence": "enclosed",
     }
 
 

@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from ...errors import AccuracyError, InputError, SingularError, TrackingError
+from ...maths import paths
 from ...numbers.evidence import midpoint, note_estimate, watching
 from ...numbers.precision import (
     GUARD,
@@ -18,6 +19,7 @@ from ...numbers.precision import (
     widen,
     working,
 )
+from ...numerics.contraction import Refuted
 from . import named
 from .records import Record
 from .route import Route
@@ -32,8 +34,11 @@ MODE_STEP = 16
 def _in_balls(route: Route[Any], x: Record, digits: int, width: int) -> Balls:
     balls = route.balls
     assert balls is not None
+    loss = route.loss(x)
+    if route.takes_steps:
+        loss += paths.lost_bits(bits(digits) + loss)
     with watching() as trail:
-        found = enclose(lambda: balls(x), digits, route.loss(x), route.costly or bool(x.named))
+        found = enclose(lambda: balls(x), digits, loss, route.takes_steps or route.proves_roots(x))
     if trail.estimated:  # the radii are then no bound, and only a second run can tell the error
         return settle(lambda goal: balls(x), digits, _extra_bits(route, x, digits, width))
     return found
@@ -74,14 +79,18 @@ def _at_unproved_mode(route: Route[Any], case: Case, digits: int) -> Balls:
 def drive(route: Route[Any], case: Case, digits: int, prove: bool | None) -> tuple[Balls, str]:
     """Balls that hold `digits`, and the evidence for them."""
     if prove and not route.balls:
-        raise InputError("this method gives no proof; use the default method, or leave out prove")
+        raise InputError("this method gives no proof, so prove cannot be required of it")
     if route.balls and prove is not False:
         can_estimate = route.kernel or route.driver or case.names_mode
         try:
             with watching() as trail:
                 found = _in_balls(route, case.record(), digits, case.width)
         except AccuracyError as error:
-            if prove or not can_estimate or isinstance(error, (SingularError, TrackingError)):
+            if (
+                prove
+                or not can_estimate
+                or isinstance(error, (SingularError, TrackingError, Refuted))
+            ):
                 raise
         else:
             if prove and trail.estimated:

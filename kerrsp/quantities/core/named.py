@@ -11,17 +11,23 @@ from typing import NamedTuple
 from flint import acb, ctx
 
 from ...errors import SingularError, TrackingError
+from ...maths import proofs
 from ...maths.modes import CanonicalCondition
 from ...numbers.evidence import guessing, note_estimate
 from ...numbers.exact import Exact, Point, rational
-from ...numbers.precision import GUARD, bits, magnitude, working
+from ...numbers.precision import GUARD, bits, magnitude, remembered, working
+from ...numerics.contraction import Solver
 from ...problem import labels
 from ...problem.condition import Condition
 from ...problem.labels import Mode
-from ...seeds import curves, tracking
+from ...seeds import curves, nearby, tracking
 
 #: The digits of a mode that serves only to find other seeds.
 ROUGH_DIGITS = 24
+#: The solver's estimated radius is this many places beyond the digits that it is asked for.
+SURPLUS = 6
+#: A mode is proved at a multiple of this many bits, so that nearby precisions share the work.
+PRECISION_STEP = 32
 #: The root may lie this many tracking tolerances from its seed.
 MOST_DRIFT = 100
 
@@ -42,6 +48,16 @@ class Place:
                 "omega"
             )
         return curves.seed(self.mode, float(self.a))
+
+
+@dataclass(frozen=True)
+class Beside(Place):
+    """The mode beside a guess with Re ω ≥ 0. Its n only says how damped it is."""
+
+    guess: complex
+
+    def seed(self) -> tracking.Node:
+        return nearby.seed(self.mode, float(self.a), self.guess)
 
 
 @lru_cache(maxsize=256)
@@ -73,9 +89,22 @@ def pinned(
     return equation.best(acb(seed.omega), goal)
 
 
+def solver_for(place: Place) -> Solver:
+    """The reference, as a source of centres. It gives SURPLUS more places than it is asked for."""
+    return lambda accuracy: solve(place, max(8, math.ceil(accuracy * math.log10(2)) - SURPLUS))
+
+
+@remembered
+def _enclose(place: Place) -> tuple[acb, acb]:
+    with guessing():
+        rough = place.seed().omega
+    return proofs.quasinormal_mode(place.mode, place.a, rough, solver_for(place))
+
+
 def enclose(place: Place) -> tuple[acb, acb]:
-    """ω and A to about the working precision."""
-    return solve(place, math.ceil(ctx.prec * math.log10(2)))
+    """ω and A, proved to about the working precision."""
+    with working(PRECISION_STEP * math.ceil(ctx.prec / PRECISION_STEP)):
+        return _enclose(place)
 
 
 @dataclass(frozen=True)

@@ -35,8 +35,8 @@ class Route(Generic[R]):
     loss: Callable[[R], int] = no_loss
     #: Whether the kernel takes its goal as decimal places, as an eigenvalue solver does.
     places: bool = False
-    #: Whether `balls` slows down so much with precision that it should give up sooner.
-    costly: bool = False
+    #: Whether `balls` runs the Heun solver, which loses bits in proportion to the precision.
+    takes_steps: bool = False
     #: How it solves a mode that stands in for ω.
     condition: type[Condition] = CanonicalCondition
 
@@ -44,6 +44,10 @@ class Route(Generic[R]):
     def can_be_pinned(self) -> bool:
         """Whether a study can run it at a fixed precision."""
         return self.kernel is not None or self.driver is None
+
+    def proves_roots(self, x: R) -> bool:
+        """Whether `balls` has a root to find and prove, which is slow at high precision."""
+        return bool(self.kernel or self.driver or x.named)
 
     def pinned(self, x: R, goal: int, size: int | None) -> Balls:
         """One run at the working precision."""

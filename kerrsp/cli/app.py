@@ -1,0 +1,57 @@
+"""The commands, as one application."""
+
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from . import auditing, reference, studies
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+_COMMANDS: dict[str, Callable[..., int | None]] = {
+    "validate": reference.validate,
+    "eval": reference.evaluate,
+    "list": reference.list_quantities,
+    "audit": auditing.audit,
+    "cases": auditing.cases,
+    "converge": studies.converge,
+    "report": studies.report,
+    "figures": studies.figures,
+    "ledger": reference.ledger,
+    "bench": studies.bench,
+}
+for name, command in _COMMANDS.items():
+    app.command(name, add_help_option=command is not reference.evaluate)(command)
+app.add_typer(reference.golden, name="golden")
+
+
+@app.callback(invoke_without_command=True)
+def _main_options(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Validation and benchmark suite for Kerr quasinormal-mode numerics.
+
+    Exit status: 0 all held, 1 a check failed or the accuracy was not reached, 2 bad usage or input.
+    """
+    if version:
+        print(f"kerrsp {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help(), file=sys.stderr)
+        raise typer.Exit(2)
+
+
+def run(words: list[str]) -> int:
+    """Run a command and return its exit status."""
+    try:
+        return int(app(words, prog_name="kerrsp", standalone_mode=False, obj=words) or 0)
+    except typer.Abort:
+        raise KeyboardInterrupt from None

@@ -1,0 +1,117 @@
+"""The angular equation as a confluent Heun equation, and its solutions in balls.
+
+With α = |m+s|, β = |m-s| and z = (1+u)/2, S = e^(cu) (1-u)^(α/2) (1+u)^(β/2) y(z).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import count
+
+from flint import acb, acb_poly, arb, fmpq_poly
+
+from ..numbers.exact import rational
+from ..numbers.precision import Unresolved, widen
+from ..problem.angular import AngularSeed, Spheroid
+from . import confluent, series
+from .angular import jacobi_recurrence
+from .series import Equation
+
+EQUATOR = acb(0.5)
+
+
+def equation(s: int, m: int, c: acb, separation: acb) -> Equation:
+    """The equation for y."""
+    alpha, beta, least = abs(m + s), abs(m - s), max(abs(m), abs(s))
+    q = separation + c * c + s * (s + 1) + 2 * c * (beta + s + 1) - least * (least + 1)
+    return Equation(q, 4 * c * (least + s + 1), acb(beta + 1), acb(alpha + 1), 4 * c)
+
+
+def wronskian(s: int, m: int, c: acb, separation: acb) -> acb:
+    """That of the solutions which are regular at each pole. It vanishes at an eigenvalue."""
+    eq = equation(s, m, c, separation)
+    south, north = (confluent.near_origin(x, EQUATOR) for x in (eq, eq.reflected()))
+    return south[0] * north[1] + south[1] * north[0]
+
+
+def jacobi_polynomial(n: int, alpha: int, beta: int) -> fmpq_poly:
+    """p_n(u), exactly."""
+    old, now = fmpq_poly([]), fmpq_poly([1])
+    for k in range(n):
+        b3, b4, b5 = jacobi_recurrence(k, alpha, beta)[3:6]
+        old, now = now, (fmpq_poly([-b4, 1]) * now - old * b3) / b5
+    return now
+
+
+def _exponential(c: acb) -> acb_poly:
+    """A polynomial of balls that holds e^(cσ) at each 0 ≤ σ ≤ 1."""
+    terms = [acb(1)]
+    for n in count(1):
+        term = terms[-1] * c / n
+        remainder = abs(term) * abs(c).exp()
+        if series.exhausted([acb(remainder)]):
+            break
+        terms.append(term)
+    return acb_poly([widen(terms[0], remainder), *terms[1:]])
+
+
+class Harmonic:
+    """The solution for a ball that holds an eigenvalue, before it is normalised."""
+
+    def __init__(self, problem: Spheroid, separation: acb) -> None:
+        s, m = problem.s, problem.m
+        self.alpha, self.beta, self.c = abs(m + s), abs(m - s), problem.c.ball()
+        south = equation(s, m, self.c, separation)
+        #: For the poles u = -1 and 1, the equation in the distance from that pole.
+        self.equations = {-1: south, 1: south.reflected()}
+        sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in self.equations.items()}
+        (y0, dy0), (y1, dy1) = sums[-1].at(1), sums[1].at(1)
+        #: y at each pole. The two halves agree in value and slope, and one of those is not small.
+        self.at_pole = {-1: y1 / y0 if abs(y0) > abs(dy0) else -dy1 / dy0, 1: acb(1)}
+        #: e^(cu) y as a polynomial of balls in σ = 1 - |u|, with the tail in its constant term.
+        self.halves = {
+            pole: (found.terms + widen(acb(0), found.tail))
+            * _exponential(-pole * self.c)
+            * (self.at_pole[pole] * (pole * self.c).exp())
+            for pole, found in sums.items()
+        }
+
+    def integral(self, partner: Callable[[acb_poly, acb_poly], acb_poly]) -> acb:
+        """∫ S T du, where partner(e^(cu) y, u) gives T over its powers of 1 - u and 1 + u."""
+        total = acb(0)
+        for pole, half in self.halves.items():
+            u = acb_poly([pole, -pole])
+            weight = (1 - u) ** self.alpha * (1 + u) ** self.beta
+            total += (half * partner(half, u) * weight).integral()(1)
+        return total
+
+    def unit(self, seed: AngularSeed) -> acb:
+        """The factor that makes ∫ S² du = 1, with the sign that the seed has carried from c = 0."""
+        square = self.integral(lambda half, u: half)
+        factor = (-square).rsqrt() * acb(0, 1) if square.real < 0 else square.rsqrt()
+        at_north = acb(0)
+        for n, x in enumerate(seed.vector):
+            norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6])
+            at_north += x * arb.bin_uiui(n + self.alpha, n) / norm.sqrt()
+        agreement = (factor * self.c.exp() / at_north).real
+        if agreement.contains(0):
+            raise Unresolved("∫ S² du cannot be told from zero, so S cannot be normalised")
+        return factor if agreement > 0 else -factor
+
+    def at(self, u: Fraction) -> acb:
+        """S(u)."""
+        pole, x = 1 if u >= 0 else -1, rational(u)
+        y = confluent.near_origin(self.equations[pole], acb((1 - pole * x) / 2))[0]
+        ends = arb(1 - x).sqrt() ** self.alpha * arb(1 + x).sqrt() ** self.beta
+        return (self.c * x).exp() * ends * self.at_pole[pole] * y
+
+
+def is_node(problem: Spheroid, u: Fraction) -> bool:
+    """Whether S(u) is known to be exactly zero."""
+    s, m, c = problem.s, problem.m, problem.c.exact
+    if c is not None and not c:
+        degree = problem.l - max(abs(m), abs(s))
+        if jacobi_polynomial(degree, abs(m + s), abs(m - s))(rational(u)) == 0:
+            return True
+    return problem.vanishes_at(u)

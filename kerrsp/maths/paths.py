@@ -1,0 +1,123 @@
+"""Where the Heun solver steps. These choices, made in doubles, affect only its speed and width."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator
+
+from flint import acb, arb, ctx
+
+from ..errors import AccuracyError
+from ..numbers.precision import Unresolved
+from .series import Equation
+
+#: More steps than this would take minutes.
+MAX_STEPS = 20_000
+#: The series at 0 is used within this distance, where it gains 1.5 bits a term.
+ORIGIN_REACH = 0.35
+#: A step keeps the limit of its ratio θ below this, and shrinks by SHRINK until it does.
+STEP_RATIO, SHRINK = 0.75, 0.85
+#: The path to infinity keeps within this angle of the negative axis, well clear of z = 0 and 1.
+WIDEST_ANGLE = 2.0
+#: A path lets the unwanted solution grow by e to this power, before it winds to avoid that.
+TOLERATED_GROWTH = 25
+#: It winds round z = 0 by at most this angle. More costs more steps than it saves bits.
+MOST_WINDING = 4 * math.pi
+
+
+def swing() -> float:
+    """How far log y may change over half a step. More saves steps, and cancels more bits."""
+    return 6 + ctx.prec / 20
+
+
+def lost_bits(precision: int) -> int:
+    """About what the solver loses on an easy path: e^swing, and the wrapping of complex balls."""
+    return 24 + precision // 8
+
+
+def _doubles(eq: Equation) -> list[complex]:
+    return [complex(x) for x in (eq.q, eq.alpha, eq.gamma, eq.delta, eq.epsilon)]
+
+
+def origin_reach(eq: Equation) -> float:
+    """A distance over which the series at 0 does not cancel much."""
+    q, alpha, gamma, delta, epsilon = _doubles(eq)
+    rate = abs(epsilon) + abs(delta) + abs(alpha) ** 0.5 + abs(q) / (abs(gamma) + 10)
+    # A large γ divides every term, and lets the series go further.
+    spread = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
+    by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + spread + 1)
+    return min(ORIGIN_REACH, max(swing() / (rate + 1), by_gamma))
+
+
+def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
+    """The ends of the steps along a straight line, after its start."""
+    q, alpha, gamma, delta, epsilon = _doubles(eq)
+
+    def fits(z: complex, z1: complex, h: float) -> bool:
+        """Whether a series at z = z1 + 1 reaches the distance h."""
+        ratio = h / abs(z) * (abs(z + z1) + h) / abs(z1)
+        rate = abs(gamma / z + delta / z1 + epsilon) + abs(alpha - q / z) ** 0.5 / abs(z1) ** 0.5
+        return ratio < STEP_RATIO and h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * rate < swing()
+
+    here, too_long = start, abs(epsilon) * abs(complex(end - start)) > 2 * swing() * MAX_STEPS
+    for _ in range(0 if too_long else MAX_STEPS):
+        if min(x.rel_accuracy_bits() for x in (here, here - 1)) < 8 or (end - 1).contains(0):
+            raise Unresolved("z cannot be told from a singular point of the Heun equation")
+        z, z1, gap = complex(here), complex(here - 1), complex(end - here)
+        heading = gap / abs(gap) if gap else 1
+        h = longest = min(abs(gap) / 2, min(abs(z), abs(z1)) / 2)
+        while not fits(z + h * heading, z1 + h * heading, h):
+            h *= SHRINK
+        if h == longest == abs(gap) / 2:
+            yield end
+            return
+        here = end - (end - here) * (1 - arb(2 * h / abs(gap)))
+        yield here
+    raise AccuracyError(f"the solution varies too fast: more than {MAX_STEPS} Taylor steps")
+
+
+def _turning_radius(eq: Equation) -> float:
+    """Where the path may leave its line at least cost: |γ/z| = |εz|."""
+    return math.sqrt(abs(complex(eq.gamma))) / math.sqrt(abs(complex(eq.epsilon)))
+
+
+def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
+    """Ever further points at which to try the asymptotic series, about arg(-z) = direction."""
+    angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
+    distance = max(asymptotic_distance(eq), beyond, 2 * _turning_radius(eq), 4)
+    for k in range(40):
+        yield acb(-cmath.rect(distance * 1.3**k, angle))
+
+
+def asymptotic_distance(eq: Equation) -> float:
+    """The least |z| at which the asymptotic series can reach the working precision."""
+    return (0.75 * ctx.prec + 10) / abs(complex(eq.epsilon))
+
+
+def along_axis(eq: Equation, z: acb) -> list[acb]:
+    """Corners from z < 0 outwards. Off the axis a large Im γ makes one solution swamp the other."""
+    radius = _turning_radius(eq)
+    return [z, acb(-radius)] if radius > max(2, 2 * abs(complex(z))) else [z]
+
+
+def from_origin(eq: Equation, direction: float) -> list[acb]:
+    """Corners from beside z = 0 outwards, along which the other solution does not grow.
+
+    That solution goes as e^(γτ), where z = 1/(1 - e^τ). If Re γ is large and negative, the path is
+    the straight line in τ on which γτ is imaginary: a spiral about z = 0, like the paper's.
+    """
+    gamma, reach = complex(eq.gamma), origin_reach(eq)
+    depth = math.log(1 + 1 / reach)
+    excess = -gamma.real * depth - TOLERATED_GROWTH
+    if excess <= 0 or abs(gamma.imag) * MOST_WINDING < TOLERATED_GROWTH:
+        return along_axis(eq, acb(-reach))
+    winding = -math.copysign(min(MOST_WINDING, excess / abs(gamma.imag)), gamma.imag)
+    tau, radius = complex(depth, winding), max(2, _turning_radius(eq))
+    last = min(0.5, 1 / (radius * abs(tau)))
+    chords = math.ceil(abs(tau) * (1 + math.sqrt(abs(gamma)) / 4))  # each strays by about e^2
+    shares = [1 + (last - 1) * k / chords for k in range(chords + 1)]
+    corners = [1 / (1 - cmath.exp(tau * share)) for share in shares]
+    # Turning in two halves keeps the way to infinity off the positive axis.
+    turn = (cmath.phase(-corners[-1]) + max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))) / 2
+    return [acb(z) for z in (*corners, -cmath.rect(abs(corners[-1]), turn))]

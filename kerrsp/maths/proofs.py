@@ -1,0 +1,78 @@
+"""Proved eigenvalues and modes: `contraction`, applied to Wronskians from the Heun solver.
+
+Each takes a solver for the centre. What is proved is that a root lies there, and not its label.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import acb, arb
+
+from ..numbers.exact import Exact, rational
+from ..numerics.contraction import FIRST_LOSS, Function, Solver, Unproved, isolate
+from ..problem.angular import Spheroid
+from ..problem.labels import Mode
+from ..problem.radial import Problem
+from . import confluent, harmonics, radial
+from .operator import Operator
+
+
+def _radial_wronskian(op: Operator, separation: acb, direction: float) -> acb:
+    return confluent.wronskian(confluent.standard_form(op, separation), direction)
+
+
+def angular_eigenvalue(problem: Spheroid, solver: Solver) -> acb:
+    """A, at about the working precision."""
+    s, l, m = problem.s, problem.l, problem.m
+    if problem.c.exact == Exact(Fraction(0)):
+        return acb((l - s) * (l + s + 1))
+
+    def wronskian(x: Sequence[acb]) -> list[acb]:
+        return [harmonics.wronskian(s, m, problem.c.ball(), x[0])]
+
+    loss = int(FIRST_LOSS / 2 + 2 * l + 4 * problem.reach)  # its series cancel about this much
+    return isolate(wronskian, solver, loss).balls()[0]
+
+
+def radial_eigenvalue(problem: Problem, solver: Solver) -> acb:
+    """A at a fixed frequency, at about the working precision."""
+    direction = radial.direction(problem.omega.rough().ball())
+
+    def wronskian(x: Sequence[acb]) -> list[acb]:
+        return [_radial_wronskian(Operator.of(problem), x[0], direction)]
+
+    return isolate(wronskian, solver).balls()[0]
+
+
+def mode_equations(
+    mode: Mode, a: Fraction, rough: complex, width: Fraction = Fraction(0)
+) -> Function:
+    """Both Wronskians of (ω, A) beside a rough ω, for each spin within `width` of a."""
+    direction = radial.direction(acb(rough))
+
+    def wronskians(x: Sequence[acb]) -> list[acb]:
+        op = Operator(mode.s, mode.m, arb(rational(a), rational(width)), x[0])
+        angular = harmonics.wronskian(mode.s, mode.m, op.a * x[0], x[1])
+        return [_radial_wronskian(op, x[1], direction), angular]
+
+    return wronskians
+
+
+def quasinormal_mode(mode: Mode, a: Fraction, rough: complex, solver: Solver) -> tuple[acb, acb]:
+    """ω and A, at about the working precision. The solver gives both, with Re ω > 0."""
+    if a:
+        omega, separation = isolate(mode_equations(mode, a, rough), solver).balls()
+    else:  # A is known exactly
+        separation = acb((mode.l - mode.s) * (mode.l + mode.s + 1))
+        direction = radial.direction(acb(rough))
+
+        def wronskian(x: Sequence[acb]) -> list[acb]:
+            op = Operator(mode.s, mode.m, arb(0), x[0])
+            return [_radial_wronskian(op, separation, direction)]
+
+        (omega,) = isolate(wronskian, lambda accuracy: solver(accuracy)[:1]).balls()
+    if not (omega.real > 0 and rough.real > 0):
+        raise Unproved("no proof was found: the mode cannot be told from the cut at Re ω = 0")
+    return omega, separation

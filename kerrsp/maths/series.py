@@ -1,0 +1,180 @@
+"""Three series for the confluent Heun equation, each with a proved bound on its tail.
+
+    y'' + (γ/z + δ/(z-1) + ε) y' + (αz - q) / (z(z-1)) y = 0
+
+Every parameter and point may be a ball. A term t_n includes its power of the variable. The bounds
+are derived in docs/proofs.md. Where a series stops decides how wide a ball is, never whether it
+is right.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+from flint import acb, acb_mat, acb_poly, arb, ctx
+
+from ..errors import AccuracyError
+from ..numbers.precision import Unresolved, widen
+
+State = tuple[acb, acb]  # y and y'
+#: A series is tested for its end every this many terms.
+STRIDE = 6
+#: It goes on until its ratio θ is below this, which keeps 1/(1-θ) small.
+MOST_RATIO = 0.95
+#: More terms than this would take minutes.
+MAX_TERMS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Equation:
+    """The five parameters."""
+
+    q: acb
+    alpha: acb
+    gamma: acb
+    delta: acb
+    epsilon: acb
+
+    def reflected(self) -> Equation:
+        """The same equation in the variable 1 - z."""
+        return Equation(self.q - self.alpha, -self.alpha, self.delta, self.gamma, -self.epsilon)
+
+
+class Sum(NamedTuple):
+    """The terms up to t_N as a polynomial, and bounds on Σ |t_n| and Σ n |t_n| beyond them."""
+
+    terms: acb_poly
+    tail: arb
+    slope_tail: arb
+
+    def at(self, sign: int) -> State:
+        """Σ t_n sign^n and Σ n t_n sign^(n-1)."""
+        value, slope = self.terms(sign), self.terms.derivative()(sign)
+        return widen(value, self.tail), widen(slope, self.slope_tail)
+
+
+def exhausted(last: Sequence[acb]) -> bool:
+    """Whether further terms would be lost in rounding, or in the width of the parameters."""
+    tiny = arb((1, -ctx.prec))
+    if not last[-1].is_finite():
+        raise Unresolved("a series for the Heun equation meets a pole, as far as can be told")
+    return all(x.abs_lower() < tiny for x in last)
+
+
+def _bounded(terms: list[acb], span: int, ratio: arb) -> Sum:
+    """Each further term is at most `ratio` times the largest of the `span` before it."""
+    largest = max(x.abs_upper() for x in terms[-span:])
+    tail = span * largest * ratio / (1 - ratio)
+    return Sum(acb_poly(terms), tail, tail * (len(terms) - 1 + span / (1 - ratio)))
+
+
+def _origin_ratio(eq: Equation, z: acb, n: int) -> arb:
+    """θ for the terms beyond t_n."""
+    shifted = eq.gamma + n
+    gap = (shifted if shifted.real >= 0 else shifted.imag).abs_lower()  # ≤ |γ + k| for k ≥ n
+    first = abs(eq.delta - eq.epsilon - 1) + abs(eq.q) / (n + 1)
+    second = abs(eq.epsilon) + abs(eq.alpha) / (n + 1)
+    return abs(z) * (1 + (first + abs(z) * second) / gap)
+
+
+def at_origin(eq: Equation, z: acb) -> Sum:
+    """The solution with y(0) = 1, for |z| ≤ 1/2."""
+    drift, gamma = eq.gamma + eq.delta - eq.epsilon - 1, eq.gamma
+    q, lead, rise = eq.q, (eq.alpha - eq.epsilon) * z, eq.epsilon * z
+    old, now = acb(0), acb(1)
+    terms = [now]
+    for n in range(MAX_TERMS):
+        top = (n * (drift + n) - q) * now + (lead + rise * n) * old
+        old, now = now, top * (z / ((n + 1) * (gamma + n)))
+        terms.append(now)
+        if n % STRIDE == 0 and exhausted(terms[-2:]):
+            ratio = _origin_ratio(eq, z, n + 1)
+            if ratio < MOST_RATIO:
+                return _bounded(terms, 2, ratio)
+    raise AccuracyError(f"the series at z = 0 needs more than {MAX_TERMS} terms")
+
+
+def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
+    """The Taylor series at z with (y, h y') = (1, 0) and (0, 1), for a step h."""
+    scale = -h / (z * (z - 1))
+    p1, p2 = (2 * z - 1) * scale, h * scale
+    q0 = (eq.gamma / z + eq.delta / (z - 1) + eq.epsilon) * -h
+    q1 = (eq.gamma + eq.delta + eq.epsilon * (2 * z - 1)) * p2
+    q2, r0, r1 = eq.epsilon * h * p2, (eq.alpha * z - eq.q) * p2, eq.alpha * h * p2
+    u, v = [acb(0), acb(1), acb(0)], [acb(0), acb(0), acb(1)]  # t_-1, t_0, t_1
+    for n in range(MAX_TERMS):
+        if n % STRIDE == 0 and n and exhausted(u[-3:]) and exhausted(v[-3:]):
+            linear = abs(q0) + abs(q1) + abs(q2) + (abs(r0) + abs(r1)) / (n + 1)
+            ratio = abs(p1) + abs(p2) + linear / (n + 2)
+            if ratio < MOST_RATIO:
+                return _bounded(u[1:], 3, ratio), _bounded(v[1:], 3, ratio)
+        first, second = (p1 * n + q0) * (n + 1), (p2 * (n - 1) + q1) * n + r0
+        third, bottom = q2 * (n - 1) + r1, (n + 1) * (n + 2)
+        u.append((first * u[-1] + second * u[-2] + third * u[-3]) / bottom)
+        v.append((first * v[-1] + second * v[-2] + third * v[-3]) / bottom)
+    raise AccuracyError(f"a Taylor series needs more than {MAX_TERMS} terms")
+
+
+def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
+    """The matrix that takes (y, y') from start to end. One series at the middle gives both."""
+    z, h = (start + end) / 2, (end - start) / 2
+    u, v = about(eq, z, h)
+    (u0, du0), (v0, dv0), (u1, du1), (v1, dv1) = u.at(-1), v.at(-1), u.at(1), v.at(1)
+    # By Abel's formula; u0 dv0 - v0 du0 would cancel.
+    logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
+    determinant = (logarithm + eq.epsilon * h).exp()
+    forward = acb_mat([[u1, v1], [du1 / h, dv1 / h]])
+    return forward * acb_mat([[dv0, -v0 * h], [-du0, u0 * h]]) / determinant
+
+
+def _asymptotic_error(
+    eq: Equation, z: acb, terms: list[acb], secant: arb
+) -> tuple[arb, arb] | None:
+    """Bounds on the errors in w and w', if all terms but the last are summed."""
+    n, p, rho = len(terms) - 1, eq.alpha / eq.epsilon, abs(z)
+    a = abs(eq.gamma + eq.delta - 2 * p) + abs(eq.delta) / (rho - 1)
+    b = abs(p * (p + 1 - eq.gamma - eq.delta) + eq.alpha - eq.q)
+    b += abs(eq.alpha - eq.q - p * eq.delta) / (rho - 1)
+    contraction = secant * (a + secant * b / (n - 1)) / n
+    if not contraction < MOST_RATIO:
+        return None
+    residual = abs(n * eq.epsilon * terms[n])
+    residual += abs((p + n - 1) * (p + n - eq.gamma) * terms[n - 1]) / rho**2
+    slope_error = secant * residual / (rho - 1) * rho / (n * (1 - contraction))
+    return secant * slope_error * rho / (n - 1), slope_error
+
+
+def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
+    """The solution y = (-z)^-p w, with p = α/ε, for which w → 1 along a ray from z.
+
+    The ray leaves at the angle `turn` to the direction away from 0, and e^(εz) must decay along
+    it. None means that z is too near for the working precision.
+    """
+    heading = acb(0, turn).exp()
+    if not ((eq.epsilon * z * heading).real < 0 and heading.real > 0 and abs(z) > 1):
+        return None
+    p, drift, inverse = eq.alpha / eq.epsilon, eq.gamma + eq.delta - eq.epsilon, 1 / z
+    scale, longest = inverse / eq.epsilon, abs(eq.epsilon * z)
+    old, now = acb(0), acb(1)
+    terms = [now]
+    errors = None
+    for n in count():
+        k = p + n
+        top = (k * (k + 1 - drift) - eq.q) * now - (k - 1) * (k - eq.gamma) * inverse * old
+        old, now = now, top * scale / (n + 1)
+        terms.append(now)
+        if n % STRIDE == 1:
+            if exhausted(terms[-2:]):
+                errors = _asymptotic_error(eq, z, terms, 1 / heading.real)
+            if errors or n > MAX_TERMS or not n < longest:  # from there on the terms grow
+                break
+    if errors is None:
+        return None
+    w = acb_poly(terms[:-1])
+    value = widen(w(1), errors[0])
+    slope = widen(-w.derivative()(1) * inverse, errors[1])
+    factor = (-z) ** -p
+    return factor * value, factor * (slope - p * inverse * value)

@@ -1,0 +1,131 @@
+"""The proof that an analytic function of n variables has exactly one root beside a point.
+
+It trusts no solver, and needs no derivative. docs/proofs.md states the theorem.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from flint import acb, acb_mat, arb, ctx
+
+from ..errors import AccuracyError
+from ..numbers.evidence import guessing, midpoint
+from ..numbers.precision import Unresolved, widen, working
+
+#: Ball arithmetic at the working precision. It is analytic wherever its balls are finite.
+Function = Callable[[Sequence[acb]], list[acb]]
+#: Gives a centre that should be right to this many bits after the point.
+Solver = Callable[[int], Sequence[acb]]
+
+#: `loss` is the bits by which ball arithmetic may overstate the change in the function. It starts
+#: where easy modes pass, and grows by a factor until an attempt would take about a minute.
+FIRST_LOSS, LOSS_GROWTH, MOST_LOSS = 32, 1.7, 5000
+#: The outer polydisc has the radius 2^-(OUTER_BITS + loss/4): small enough that balls stay linear.
+OUTER_BITS = 24
+#: Each scale is this many bits beyond the least that could work.
+MARGIN = 8
+
+
+class Unproved(AccuracyError):
+    """No proof was found. The value may still be right."""
+
+
+class Refuted(AccuracyError):
+    """The proof shows that the solver's root is wrong."""
+
+
+@dataclass(frozen=True)
+class Root:
+    """One root lies within `radius` of the centre in each variable, and no other within `alone`."""
+
+    centre: Sequence[acb]
+    radius: arb
+    alone: arb
+
+    def balls(self) -> list[acb]:
+        """Enclosures of the root."""
+        with working(ctx.prec + MARGIN):
+            return [widen(x, self.radius) for x in self.centre]
+
+    def is_at(self, balls: Sequence[acb]) -> bool:
+        """Whether a root that lies in these balls is this one."""
+        return all(abs(x - y) < self.alone for x, y in zip(balls, self.centre, strict=True))
+
+
+def _scales(loss: int) -> tuple[int, int]:
+    """-log2 of the outer radius R and of the step h."""
+    outer = OUTER_BITS + loss // 4
+    return outer, outer + loss + MARGIN
+
+
+class Newton:
+    """Newton's map x - Y F(x) on the polydisc of radius h about a centre, with Y ≈ J^-1."""
+
+    def __init__(self, function: Function, centre: Sequence[acb], loss: int) -> None:
+        outer_bits, step_bits = _scales(loss)
+        size, outer, self.step = len(centre), arb((1, -outer_bits)), arb((1, -step_bits))
+        at_centre = function(centre)
+        with working(outer_bits + 2 * MARGIN):
+            around = function([widen(x, outer) for x in centre])
+        with working(step_bits + loss + MARGIN):
+            moved = [
+                function([x + self.step * (j == k) for k, x in enumerate(centre)])
+                for j in range(size)
+            ]
+        rows = []
+        for i, value in enumerate(at_centre):
+            curvature = 8 * abs(around[i] - value) / outer**2  # by Cauchy's estimate
+            error = curvature * self.step * (size + 0.5)
+            rows.append([widen((column[i] - value) / self.step, error) for column in moved])
+        jacobian = acb_mat(rows)
+        with guessing():
+            guess = acb_mat([[midpoint(x) for x in row] for row in rows]).inv(nonstop=True)
+            inverse = acb_mat([[midpoint(x) for x in row] for row in guess.tolist()])
+        #: Y F at the centre, and the sum of each row of |1 - Y J| over the polydisc.
+        self.corrections: list[acb] = (inverse * acb_mat(size, 1, at_centre)).entries()
+        self.slopes = [
+            sum((abs(x - (i == j)) for j, x in enumerate(row)), arb(0))
+            for i, row in enumerate((inverse * jacobian).tolist())
+        ]
+
+    def proves(self, radius: arb) -> bool:
+        """Whether it contracts the polydisc of this radius into itself."""
+        rows = zip(self.corrections, self.slopes, strict=True)
+        return radius <= self.step and all(abs(x) + radius * slope < radius for x, slope in rows)
+
+
+def _check_claim(claimed: Sequence[acb], newton: Newton) -> None:
+    """With slopes below 1/2, the root is at least 2/3 of the largest correction away."""
+    distance = max(x.abs_lower() for x in newton.corrections) / 2
+    radius = max(x.rad() for x in claimed)
+    if distance > newton.step or 0 < radius < distance:
+        raise Refuted("the proof shows that the solver's root is wrong, so no value is given")
+
+
+def isolate(
+    function: Function, solver: Solver, loss: int = FIRST_LOSS, most_loss: int = MOST_LOSS
+) -> Root:
+    """The root at the solver's centre, to about the working precision after the point."""
+    wanted = ctx.prec
+    while loss <= most_loss:
+        accuracy = max(wanted, _scales(loss)[1] + 2 * MARGIN)
+        with working(accuracy + accuracy // 16 + loss):
+            with guessing():
+                claimed = solver(accuracy)
+                centre = [midpoint(x) for x in claimed]
+            try:
+                newton = Newton(function, centre, loss)
+            except Unresolved as error:
+                if loss > FIRST_LOSS * LOSS_GROWTH**2:  # more precision does not remove a pole
+                    raise Unproved(f"no proof was found: {error}") from None
+            else:
+                if all(slope < 0.5 for slope in newton.slopes):
+                    _check_claim(claimed, newton)
+                    largest = max(x.abs_upper() for x in newton.corrections)
+                    radius = (2 * largest + arb((1, -accuracy))).upper()
+                    if newton.proves(radius):
+                        return Root(centre, radius, newton.step)
+        loss = int(loss * LOSS_GROWTH)
+    raise Unproved("no proof was found: the root is too ill conditioned, or is a double root")

@@ -1,0 +1,75 @@
+"""One change to a copy of the reference that has no golden values, against the suites."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from brief import ENDED, LATE
+
+import kerrsp
+from kerrsp.validation.run import environment, suites
+
+HERE, PACKAGE = Path(__file__).resolve().parent, Path(kerrsp.__file__).parent
+SUITES = {name: path for name, path in suites().items() if name != "golden"}
+#: The suites that try a file hardest run first. The order changes only the time.
+LIKELY = {
+    "angular": "jacobi appendices",
+    "canonical": "canonical frequencies",
+    "confluent": "special radial proofs",
+    "contours": "moments",
+    "curves": "frequencies",
+    "harmonics": "jacobi proofs",
+    "heun": "heun exceptional proofs",
+    "leaver": "operator frequencies",
+    "modes": "critical frequencies proofs",
+    "moments": "moments exceptional",
+    "named": "frequencies",
+    "operator": "operator heun appendices",
+    "radial": "radial exceptional",
+    "series": "special proofs radial",
+    "spectrum": "spectrum",
+    "spiral": "spiral",
+    "tracking": "frequencies",
+}
+
+
+@contextmanager
+def changed_copy(file, source):
+    """The environment of a process that imports kerrsp with one file replaced."""
+    with tempfile.TemporaryDirectory() as scratch:
+        unwanted = shutil.ignore_patterns("reference", "suites", "__pycache__")
+        shutil.copytree(PACKAGE, Path(scratch, "kerrsp"), ignore=unwanted)
+        if file:
+            compile(source, file, "exec")
+            Path(scratch, "kerrsp", file).write_text(source, encoding="utf-8")
+        yield Path(scratch), environment() | {"PYTHONPATH": os.pathsep.join([scratch, str(HERE)])}
+
+
+def trial(file, source):
+    """The first test that fails, as "suite test"; "slow" if one only ran late; or else None."""
+    first = LIKELY.get(Path(file).stem, Path(file).stem + " proofs").split() if file else []
+    order = dict.fromkeys(name for name in [*first, *SUITES] if name in SUITES)
+    with changed_copy(file, source) as (root, variables):
+        (root / "pytest.ini").write_text("[pytest]\n")
+        command = [sys.executable, "-m", "pytest", "-c", "pytest.ini", "--noconftest", "--tb=line"]
+        command += ["-p", "no:cacheprovider", "-p", "kerrsp.validation.harness", "-p", "brief"]
+        command += ["--import-mode=importlib", f"--rootdir={HERE.parent}", "--assert=plain"]
+        command += [f"--rows={root / 'rows'}", *(str(SUITES[name]) for name in order)]
+        done = subprocess.run(command, cwd=root, env=variables, capture_output=True, text=True)
+        saved = (root / "rows").read_text(encoding="utf-8") if (root / "rows").exists() else ""
+    failed = [row for row in map(json.loads, saved.splitlines()) if not row["ok"]]
+    for row in failed:
+        if LATE not in row["message"] and ENDED not in row["message"]:
+            return f"{row['group']} {row['id'].partition('[')[0]}"
+    if done.returncode not in (0, 1):
+        return f"pytest ended with status {done.returncode}"
+    return "slow" if failed else None
+
+
+def is_catch(outcome):
+    return outcome not in (None, "slow")
