@@ -16,7 +16,7 @@ quasinormal modes*, arXiv:2312.17678, each with the test that checks it. `kerrsp
 page from a run of the suites. `kerrsp validate SUITE --select TEST` reruns one line.
 
 The paper's main results stand. The corrections concern signs, constants, captions, the value of a*
-and a few side remarks. Equation numbers are those listed in the page on conventions.
+and a few side remarks. Equation numbers are those listed in docs/equations.md.
 
 *Digits* is the worst agreement over the test's cases, measured up to 70. For a correction the same
 test shows that the printed form fails, and *printed* is the most digits that it reached. A dash

@@ -8,6 +8,7 @@ import configparser
 import doctest
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -19,7 +20,7 @@ from kerrsp.quantities.core.catalogue import quantities
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "reports" / "README.md"]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), ROOT / "reports" / "README.md"]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
 #: Stand-ins for SLURM, which run the job on this machine.
@@ -105,6 +106,7 @@ def test_links(page):
 
 
 def test_pages_keep_up_with_the_code():
-    assert all(f"`{name}`" in read(ROOT / "docs" / "quantities.md") for name in quantities())
+    table = runpy.run_path(str(Path(__file__).with_name("quantity_table.py")))
+    assert table["rewritten"]() == read(table["PAGE"])
     assert all(f"`{name}`" in read(ROOT / "docs" / "validation.md") for name in suites())
     assert f"{len(cases.golden()):,} golden values" in read(ROOT / "README.md")
