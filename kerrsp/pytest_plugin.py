@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import re
+
 import pytest
 
+#: The node id of an audit or of one of its cases, from any folder.
+NODE = re.compile(r"(?:\.\.?/)*kerrsp::(?P<adapter>.+?)(?:::(?P<case>\w+(?:\[.*\])?))?")
+_LISTS = {
+    "adapter": "audit this adapter with kerrsp: a file, module:object or built-in name; repeatable",
+    "baseline": "fail only on lost digits or new failures against this baseline; one per adapter",
+}
 _OPTIONS = {
-    "adapter": "audit this adapter with kerrsp: a file, module:object or built-in name",
     "require": "right digits that each case needs",
     "known": "TOML file of known failures",
-    "baseline": "fail only on lost digits or new failures against this baseline",
+    "slack": "digits that a case may lose against the baseline",
     "timeout": "seconds allowed for each case",
 }
 
@@ -16,14 +23,21 @@ _OPTIONS = {
 def pytest_addoption(parser: pytest.Parser) -> None:
     """Each setting is an option, --kerrsp-NAME, and an ini key, kerrsp_NAME."""
     group = parser.getgroup("kerrsp")
+    for name, text in (_LISTS | _OPTIONS).items():
+        group.addoption(
+            f"--kerrsp-{name}", action="append" if name in _LISTS else "store", help=text
+        )
+    for name, text in _LISTS.items():
+        parser.addini(f"kerrsp_{name}", text, "linelist")
     for name, text in _OPTIONS.items():
-        group.addoption(f"--kerrsp-{name}", help=text)
         parser.addini(f"kerrsp_{name}", text)
 
 
 def pytest_configure(config: pytest.Config) -> None:
     """Load the audit only if it is asked for."""
-    if config.getoption("kerrsp_adapter") or config.getini("kerrsp_adapter"):
+    named = [found for word in config.args if (found := NODE.fullmatch(word))]
+    if named or config.getoption("kerrsp_adapter") or config.getini("kerrsp_adapter"):
         from .audit.testing import Plugin
 
-        config.pluginmanager.register(Plugin(config))
+        config.args[:] = [word for word in config.args if not NODE.fullmatch(word)]
+        config.pluginmanager.register(Plugin(config, [(x["adapter"], x["case"]) for x in named]))

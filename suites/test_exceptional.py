@@ -118,7 +118,7 @@ def test_algebraically_special(check, s, p):
 def test_algebraically_special_is_no_mode(check):
     with check.refuses(kerrsp.SingularError, "algebraically special.*omega"):
         kerrsp.omega(s=-2, l=2, m=-2, n=8, a=0)
-    with check.refuses(kerrsp.SingularError, "norm of u_6 vanishes.*radial_eigenvalue"):
+    with check.refuses(kerrsp.SingularError, "norm of u_6 vanishes.*heun_eigenvalue"):
         kerrsp.canonical_coefficients(**SPECIAL, p=6)
     check.agree(check.value("radial_eigenvalue", **SPECIAL, near=4), 4)
 

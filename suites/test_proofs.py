@@ -66,6 +66,16 @@ def holds_its_tail(check, short, full, where):
     holds(check, short.at(1), full.at(1), where)
 
 
+@pytest.mark.parametrize("span", [2, 3])
+@pytest.mark.parametrize("ratio", [0.1, 0.5, 0.9])
+def test_the_lemma_at_its_worst(check, span, ratio):
+    """Each term is as large as the hypothesis allows."""
+    terms = [acb(1)] * 5
+    full = [*terms, *(acb(ratio) ** (1 + k // span) for k in range(600))]
+    worst = series.Sum(acb_poly(full), arb(0), arb(0))
+    holds_its_tail(check, series._bounded(terms, span, arb(ratio)), worst, ratio)
+
+
 def test_series_at_the_origin(check, draw):
     for _ in range(300):
         eq, z = equation(draw), acb(draw.choice([1, -1, 1j]) * draw.uniform(0.02, 0.5))
@@ -135,7 +145,7 @@ def test_wronskian_does_not_depend_on_the_path(check, draw):
 
 
 def test_harmonics_with_short_series(check, draw):
-    for c in ("0.4-0.1i", "3", "-2+2i", "0.01"):
+    for c in ("0.4-0.1i", "3", "-2+2i", "1e-20"):
         problem = Case.parse(f"spheroidal_eigenvalue s=-1 l=2 m=1 c={c}").record().problem
         with working(120):
             value = angular.proved_eigenvalue(problem)
@@ -216,8 +226,8 @@ def test_only_a_root_that_must_be_real_is_marked_so(check):
 
 def test_overlap_with_a_conjugate_is_no_proof_of_a_pair(check):
     """Each root lies in its own ball, but the balls cannot tell which two are conjugates."""
-    places = [(0, 1), (0.8, 1), (0.4, -0.95), (0.4, -1.05)]
-    balls = [acb(arb(x, 0.3), arb(y, 0.1 if y > 0 else 0.04)) for x, y in places]
+    places = [(0, 1), (0.8, 1), (0.4, -1), (-0.4, -1)]
+    balls = [acb(arb(x, 0.3), arb(y, 0.1)) for x, y in places]
     multiplex = heun.Multiplex(
         Case.parse("heun_gram s=2 m=0 a=0.6 omega=0.3i p=4").record().problem, 4
     )
@@ -273,10 +283,22 @@ def test_a_wrong_solver_is_refuted(check):
 def test_a_spin_just_beside_the_critical_one_is_not_proved(check):
     mode = Mode(-2, 2, 2, 5)
     with working(modes.LEAST_SPIN_BITS):
-        (spin,) = modes._proved_spins(Case.parse("critical_spin s=-2 l=2 m=2 n=5").record())
+        (spin,) = modes._spins_at_threshold(
+            Case.parse("critical_spin s=-2 l=2 m=2 n=5").record(), 70
+        )
         width = Fraction(1, 2**200)
         with check.refuses(Unresolved, "does not cross"):
             modes._prove_crossing(mode, fraction(spin.real) + width * Fraction(101, 100), width)
+
+
+def test_a_critical_spin_has_the_width_that_was_proved(check):
+    """The solver's centre is moved nearly to the end of the interval."""
+    record = Case.parse("critical_spin s=-2 l=2 m=2 n=5").record()
+    (better,) = modes._spins_at_threshold(record, 90)
+    aside = [midpoint(better) + arb(2) ** -modes.LEAST_SPIN_BITS * 0.9]
+    with mock.patch.object(modes, "_spins_at_threshold", return_value=aside), working(60):
+        (found,) = modes._proved_spins(record)
+    holds(check, found, better, "n = 5")
 
 
 def test_text_outside_the_contract_is_refused(check):

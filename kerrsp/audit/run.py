@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,9 +14,26 @@ from ..report.model import Report, Row, check_rows, versions
 from ..runs import runner
 from ..runs.journal import Journal
 from .codes.calls import AdapterSource
-from .judging.diagnosis import Normalisations
+from .judging.advice import Advice, advise
+from .judging.factors import Normalisations
 from .judging.gate import Gate
 from .tables.readings import TableSource
+
+
+def _in_words(advice: Advice | None, command: str) -> str:
+    if advice is None:
+        return ""
+    return (
+        f"Most wrong values are explained by {advice.meaning}. To declare that, run\n"
+        f"  {command} {shlex.join(advice.options)}"
+    )
+
+
+def _proof_note(rows: Iterator[Row]) -> list[str]:
+    evidence = [case["evidence"] for case in rows if case["ok"] is False and "evidence" in case]
+    if unproved := sum(word != "enclosed" for word in evidence):
+        return [f"The reference could not be proved for {unproved} of the failed values."]
+    return ["The reference was proved for every failed value."] * bool(evidence)
 
 
 @contextmanager
@@ -35,24 +53,34 @@ def audit(
         path = (folder if folder and source.identity else Path(scratch)) / "run.jsonl"
         settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
         with Journal(path, settings, source.count, restart, check_rows) as journal:
-            tasks = source.tasks()
             runner.complete(
                 journal,
                 methodcaller("run"),
-                tasks,
+                source.tasks(),
                 lambda task, why: task.lost(why),
                 pool,
                 "auditing",
             )
-            factors = Normalisations(case for rows in journal for case in rows)
+
+            def saved() -> Iterator[Row]:
+                return (case for rows in journal for case in rows)
+
+            failed = any(case["ok"] is False for case in saved())
+            factors = Normalisations(saved() if failed else ())
+            advice = advise(saved, source.claims_of, factors) if failed else None
 
             def plain() -> Iterator[Row]:
-                return (factors.explain(case) for rows in journal for case in rows)
+                rows = map(factors.explain, saved())
+                return map(advice.explain, rows) if advice else rows
 
             def gated() -> Iterator[Row]:
                 return gate.rows(plain(), source.complete)
 
             about = "audit", source.title, command, source.versions | versions()
-            notes = source.notes + gate.notes(gated(), source.complete)
-            yield Report(*about, plain, source.notes), Report(*about, gated, notes)
+            notes = source.notes + (_proof_note(saved()) if failed else [])
+            words = _in_words(advice, command)
+            yield (
+                Report(*about, plain, notes, words),
+                Report(*about, gated, notes + gate.notes(gated(), source.complete), words),
+            )
         path.unlink()

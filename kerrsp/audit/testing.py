@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+import os
+from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pytest
 
@@ -14,21 +15,35 @@ from ..report.model import printable
 from ..report.text import outcome
 from .codes import adapter
 from .codes.calls import AdapterSource, Call
+from .judging.claims import Terms
 from .judging.conventions import Dialect
 from .judging.gate import Gate
-from .judging.verdicts import Terms
+
+
+class _Audit(NamedTuple):
+    """An adapter's cases to run. It is `whole` if none was left out."""
+
+    calls: list[Call]
+    gate: Gate
+    whole: bool
+
+
+def _name(call: Call) -> str:
+    """A name without spaces, such as omega[s=-2,l=2,m=2,n=0,a=0.7]."""
+    quantity, *words = call.line.split()
+    return f"{quantity}[{','.join([*words, *(call.variant or '').split()])}]"
 
 
 class _Case(pytest.Item):
-    def __init__(self, *, call: Call, plugin: Plugin, **arguments: Any) -> None:
+    def __init__(self, *, call: Call, gate: Gate, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.call, self.plugin = call, plugin
+        self.call, self.gate = call, gate
 
     def runtest(self) -> None:
-        case = self.plugin.gate.apply(self.call.run()[0])
+        case = self.gate.apply(self.call.run()[0])
         text = printable(f"{outcome(case)}\n{case['message']}")
         self.user_properties += [
-            (key, case[key]) for key in ("verdict", "digits", "gate") if key in case
+            (key, case[key]) for key in ("id", "verdict", "digits", "gate") if key in case
         ]
         if case["ok"] is None:
             pytest.skip(text)
@@ -38,68 +53,123 @@ class _Case(pytest.Item):
             pytest.xfail(text)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, 0, self.name
+        return self.path, 0, self.call.name
 
 
-class _Audit(pytest.Collector):
-    plugin: Plugin
+class _Collector(pytest.Collector):
+    audit: _Audit
 
     def collect(self) -> Iterator[_Case]:
-        for call in self.plugin.source.calls:
-            yield _Case.from_parent(self, name=call.name, call=call, plugin=self.plugin)
+        for call in self.audit.calls:
+            yield _Case.from_parent(self, name=_name(call), call=call, gate=self.audit.gate)
 
 
 class Plugin:
-    """Adds the audit to the session's tests."""
+    """Adds audits to a run of folders, or the cases that node ids name: (adapter, case or None)."""
 
-    def __init__(self, config: pytest.Config) -> None:
-        def setting(name: str, is_path: bool = False) -> Any:
-            if value := config.getoption(f"kerrsp_{name}"):
-                return value
-            value = str(config.getini(f"kerrsp_{name}"))
-            in_root = value and (is_path or ".py" in value)  # ini paths start at the root
-            return str(config.rootpath / value) if in_root else value or None
-
+    def __init__(self, config: pytest.Config, named: Sequence[tuple[str, str | None]]) -> None:
+        self.config = config
+        self.audits: dict[str, _Audit] = {}
+        self.fixed: list[str] = []
+        self.skipped: dict[str, int] = {}
+        specs, baselines = self._settings("adapter"), self._settings("baseline")
+        if baselines and len(baselines) != len(specs):
+            raise pytest.UsageError("kerrsp: give one baseline for each adapter, in the same order")
+        labels = {self._label(spec): spec for spec in specs}
+        here = config.invocation_params.dir
+        in_folders = any((here / word).is_dir() for word in config.args)
+        wanted = [*named, *((label, None) for label in labels if in_folders)]
+        wanted += [
+            (self._label(spec), None)
+            for spec in specs
+            for word in config.args
+            if self._label(word) == self._label(spec)
+        ]
         try:
-            spec, require = setting("adapter"), setting("require")
-            loaded = adapter.Adapter.load(spec, parameters.seconds(setting("timeout") or 60))
-            command = ("kerrsp", "audit", spec, *(("--require", require) if require else ()))
-            terms = Terms(Dialect(), require and parameters.requirement(require), command)
-            self.source = AdapterSource(loaded, terms)
-            self.gate = Gate(
-                *(Path(p) if (p := setting(name, True)) else None for name in ("baseline", "known"))
-            )
+            for label in dict(wanted):
+                spec = labels.get(label) or self._in_root(label)
+                baseline = baselines[specs.index(spec)] if baselines and spec in specs else None
+                cases = {case for other, case in wanted if other == label}
+                self.audits[label] = self._load(spec, baseline, cases)
         except InputError as error:
             raise pytest.UsageError(f"kerrsp: {error}") from None
-        self.fixed: list[str] = []
-        self.unjudged = 0
+
+    def _in_root(self, value: str) -> str:
+        """Paths in an ini file, and in a node id, start at the root."""
+        file = value.partition(":")[0]
+        is_path = ".py" in value or (self.config.rootpath / file).is_file()
+        return str(self.config.rootpath / value) if is_path else value
+
+    def _label(self, spec: str) -> str:
+        is_path = Path(spec.partition(":")[0]).is_file()
+        return os.path.relpath(spec, self.config.rootpath) if is_path else spec
+
+    def _settings(self, name: str) -> list[str]:
+        if given := self.config.getoption(f"kerrsp_{name}"):
+            return given if isinstance(given, list) else [given]
+        saved = self.config.getini(f"kerrsp_{name}")
+        if not isinstance(saved, list):
+            return [self._in_root(saved)] if saved else []
+        paths = map(self._in_root, saved)
+        return [
+            word
+            for line, path in zip(saved, paths, strict=True)
+            for word in (
+                [path]
+                if Path(path).exists() or line.startswith(adapter.PROGRAM)
+                else map(self._in_root, line.split())
+            )
+        ]
+
+    def _load(self, spec: str, baseline: str | None, cases: set[str | None]) -> _Audit:
+        require, known, slack, timeout = (
+            next(iter(self._settings(name)), None)
+            for name in ("require", "known", "slack", "timeout")
+        )
+        loaded = adapter.Adapter.load(spec, parameters.seconds(timeout or 60))
+        command = ("kerrsp", "audit", spec, *(("--require", require) if require else ()))
+        terms = Terms(Dialect(), parameters.requirement(require) if require else None, command)
+        calls = AdapterSource(loaded, terms).calls
+        names = {name for call in calls for name in (_name(call), call.line.split()[0])}
+        if unknown := cases - names - {None}:
+            raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
+        gate = Gate(
+            Path(baseline) if baseline else None,
+            Path(known) if known else None,
+            parameters.slack(slack) if slack else None,
+        )
+        chosen = [call for call in calls if cases & {None, _name(call), call.line.split()[0]}]
+        return _Audit(chosen, gate, None in cases)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, Any]:
         report = yield
-        if isinstance(collector, pytest.Session):
-            node = _Audit.from_parent(collector, name="kerrsp", nodeid="kerrsp")
-            node.plugin = self
+        for label, audit in self.audits.items() if isinstance(collector, pytest.Session) else ():
+            node = _Collector.from_parent(collector, name=label, nodeid=f"kerrsp::{label}")
+            node.audit = audit
             report.result = [*report.result, node]
         return report
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         about = dict(report.user_properties)
         if report.when == "call" and "verdict" in about:
-            self.unjudged += report.skipped and not hasattr(report, "wasxfail")
+            label = report.nodeid.removeprefix("kerrsp::").rpartition("::")[0]
+            skipped = report.skipped and not hasattr(report, "wasxfail")
+            self.skipped[label] = self.skipped.get(label, 0) + skipped
             if about.get("gate") == "fixed":
-                self.fixed.append(report.nodeid)
+                self.fixed.append(f"{label}, {about['id']}")
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         adapter.shut_down()
         if self._checked_nothing() and not session.exitstatus:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
-    def _checked_nothing(self) -> bool:
-        return self.unjudged == self.source.count
+    def _checked_nothing(self) -> list[str]:
+        audits = self.audits.items()
+        return [name for name, x in audits if x.whole and self.skipped.get(name) == len(x.calls)]
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         for name in self.fixed:
             terminalreporter.write_line(f"fixed, and no longer a known failure: {name}")
-        if self._checked_nothing():
-            terminalreporter.write_line("kerrsp: the adapter supports no case, so the audit fails")
+        for name in self._checked_nothing():
+            terminalreporter.write_line(f"kerrsp: {name} supports no case, so the audit fails")

@@ -1,6 +1,7 @@
 """Commands about other codes: audit and cases."""
 
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -14,18 +15,28 @@ Quantities = Annotated[
 ]
 
 
+def _is_stream(target: str) -> bool:
+    return target == "-" or (
+        Path(target).exists() and not Path(target).is_dir() and not Path(target).is_file()
+    )
+
+
 def _is_adapter(target: str) -> bool:
     from ..audit import peers
+    from ..audit.codes.adapter import is_program
+    from ..audit.tables import family
     from ..numbers.parameters import suggest
 
-    if target in peers.NAMES or target.endswith(".py"):
+    if target in peers.NAMES or target.endswith(".py") or is_program(target):
         return True
-    if Path(target).is_file():
+    if Path(target).is_file() or _is_stream(target) or family.is_pattern(target):
         return False
     if ":" in target:
         return True
     if Path(target).exists():
-        raise InputError(f"{target} is not a regular file; a table is read more than once")
+        raise InputError(
+            f"{target} is a folder; name its files by a pattern such as {target}/l{{l}}m{{m}}.dat"
+        )
     if "." in target or "/" in target:
         raise InputError(f"there is no file {target}")
     raise InputError(
@@ -38,8 +49,9 @@ def audit(
     target: Annotated[
         str,
         typer.Argument(
-            help="qnm, spheroidal, pybhpt, pykerr, mpmath or scipy; an adapter, as file.py or "
-            "module:object; or a table."
+            help="qnm, spheroidal, pybhpt, pykerr, mpmath or scipy; an adapter, as file.py, "
+            "module:object or a program; a table, or - for standard input; or a family of tables, "
+            "as 'l{l}m{m}.dat'."
         ),
     ],
     assignments: common.Assignments = None,
@@ -53,15 +65,22 @@ def audit(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="Declare one; repeatable: 2M-omega, 2M-spin, lambda, conjugate, mirror, "
-            "negative-m-mirror, flip-s, n-from-1, free-normalisation.",
+            help="Declare one, such as 2M-omega, lambda or n-from-1; repeatable. "
+            "`kerrsp list` shows them.",
         ),
     ] = None,
     scale: Annotated[
         str | None, typer.Option(metavar="X", help="Its values are X times ours.")
     ] = None,
     columns: Annotated[
-        str | None, typer.Option(metavar="NAMES", help="A table's columns: a,omega_re,omega_im")
+        str | None,
+        typer.Option(
+            metavar="NAMES", help="A table's columns: a,omega_re,omega_im or a=chi,omega=3"
+        ),
+    ] = None,
+    dataset: Annotated[
+        str | None,
+        typer.Option("--dataset", "--sheet", metavar="NAME", help="One of a file's tables."),
     ] = None,
     line: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Only this line of a table.")
@@ -80,6 +99,12 @@ def audit(
     known: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Known failures, in TOML.")
     ] = None,
+    slack: Annotated[
+        str | None, typer.Option(metavar="N", help="Digits that a case may lose to its baseline.")
+    ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail cases that are not judged.")
+    ] = False,
     timeout: common.Timeout = "60",
     out: common.Out = None,
     workers: common.Workers = None,
@@ -91,9 +116,9 @@ def audit(
     from ..audit.codes.adapter import Adapter
     from ..audit.codes.calls import AdapterSource
     from ..audit.judging import conventions, gate
-    from ..audit.judging.verdicts import Terms
+    from ..audit.judging.claims import Terms
+    from ..audit.tables import opening
     from ..audit.tables.readings import TableSource
-    from ..audit.tables.table import Table
     from ..numbers import parameters
     from ..runs import runner
 
@@ -102,38 +127,42 @@ def audit(
     if not factor:
         raise InputError("scale must not be zero")
     dialect = conventions.Dialect(conventions.check(convention or []), factor)
-    needed, limit = (
-        None if require is None else parameters.requirement(require),
-        parameters.seconds(timeout),
-    )
+    limit = parameters.seconds(timeout)
     options = {
         "require": require,
         "convention": ",".join(dialect.names),
         "scale": scale,
         "columns": columns,
+        "dataset": dataset,
+        "timeout": None if timeout == "60" else timeout,
     }
-    options["timeout"] = None if timeout == "60" else timeout
-    flags = [f"--{name}={value}" for name, value in options.items() if value]
-    gating = gate.Gate(baseline, known)
+    flags = [f"--{name}={value}" for name, value in options.items() if value] + [
+        "--strict"
+    ] * strict
+    needed = None if require is None else parameters.requirement(require)
+    terms = Terms(dialect, needed, ("kerrsp", "audit", target, *flags))
+    gating = gate.Gate(baseline, known, None if slack is None else parameters.slack(slack), strict)
     if save_baseline:
         gate.check_replaceable(save_baseline)
-    source: AdapterSource | TableSource
-    if _is_adapter(target):
-        if columns or line:
-            raise InputError("--columns and --line are for tables")
-        terms = Terms(dialect, needed, ("kerrsp", "audit", target, *flags))
-        source = AdapterSource(
-            Adapter.load(target, limit), terms, quantity or [], case or [], given
-        )
-    else:
-        if quantity or case:
-            raise InputError("--quantity and --case are for adapters; a table takes quantity=NAME")
-        terms = Terms(dialect, needed, ("kerrsp", "audit", target, *(assignments or []), *flags))
-        table = Table(Path(target), given, columns.split(",") if columns else None)
-        source = TableSource(table, terms, line or [])
-    common.prepare(out)
-    pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
-    with run.audit(source, gating, pool, typed, out, restart) as (plain, gated):
+    with ExitStack() as stack:
+        source: AdapterSource | TableSource
+        if _is_adapter(target):
+            if columns or line or dataset:
+                raise InputError("--columns, --dataset and --line are for tables")
+            loaded = Adapter.load(target, limit)
+            source = AdapterSource(loaded, terms, quantity or [], case or [], given)
+        else:
+            if quantity or case:
+                raise InputError(
+                    "--quantity and --case are for adapters; a table takes quantity=NAME"
+                )
+            saved = stack.enter_context(opening.spooled(target)) if _is_stream(target) else None
+            tables = opening.tables(target, saved, given, columns, dataset, terms)
+            name = "standard input" if target == "-" else Path(target).name
+            source = TableSource(tables, name, [*(assignments or []), *flags], line or [])
+        common.prepare(out)
+        pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
+        plain, gated = stack.enter_context(run.audit(source, gating, pool, typed, out, restart))
         status = common.publish(gated, out)
         if save_baseline and plain.summary.total.judged and "error" not in plain.summary.verdicts:
             gate.save_baseline(save_baseline, plain.title, plain.rows())

@@ -34,13 +34,16 @@ def evaluate(
 
 
 def list_quantities() -> None:
-    """List the quantities, with their parameters and methods."""
-    from ..quantities.core.catalogue import quantities
+    """List the quantities, with their parameters and methods, and the conventions."""
+    from ..quantities.core.catalogue import convention_meanings, quantities
 
     for entry in quantities().values():
         print(f"{entry.name}  {entry.signature}")
         print(f"    {entry.summary} Methods: {', '.join(entry.routes)}.")
-    print("\nWherever omega is a parameter, l and n may stand in for it and name a mode.")
+    print("\nWherever omega or c is a parameter, the labels of a mode may stand in for it.")
+    print("\nConventions that an audit can declare:")
+    for name, meaning in convention_meanings().items():
+        print(f"    {name}: {meaning}")
 
 
 SuiteDigits = Annotated[int, typer.Option(min=16, max=1000, metavar="N", help="Digits to demand.")]

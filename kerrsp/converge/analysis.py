@@ -27,16 +27,23 @@ class Analysis:
     """The points of one case and method.
 
     `probe` is the last point again at a higher precision, if only the truncation was swept. It
-    tells the floor that rounding sets from a true plateau.
+    tells the floor that rounding sets from a true plateau. A code whose precision is fixed cannot
+    be probed; its plateau is a fault only below the `claimed` digits.
     """
 
-    def __init__(self, points: Sequence[Point], probe: Point | None = None) -> None:
+    def __init__(
+        self, points: Sequence[Point], probe: Point | None = None, claimed: float | None = None
+    ) -> None:
+        self.claimed = claimed
         self.points, self.last, self.probe = points, points[-1], probe
         self.by_precision = [p for p in points if p["truncation"] == self.last["truncation"]]
         self.by_truncation = [p for p in points if p["precision"] == self.last["precision"]]
 
     def _precision_helps(self) -> bool | None:
         """Whether the last rise in precision gained digits; None if that was not tried."""
+        if self.claimed is not None:
+            is_short = self.last["digits"] < self.claimed and len(self.by_truncation) > 1
+            return False if is_short else None
         curve = [*self.by_precision, *([self.probe] if self.probe else [])]
         top = curve[-1]
         earlier = [p for p in curve if p["precision"] <= top["precision"] - WINDOW]
@@ -103,6 +110,8 @@ class Analysis:
     def rate(self) -> tuple[float, float] | None:
         """(k, p) in digits = k × truncation^p, where the truncation is the limit."""
         floor = self.last["precision"] - (self.lost() or 0) - 2
+        if self.claimed is not None and not self._truncation_helps():
+            floor = min(floor, self.last["digits"] - 1)
         curve = [p for p in self.by_truncation if p["truncation"] and 1 <= p["digits"] < floor]
         line = _fit([(math.log(p["truncation"]), math.log(p["digits"])) for p in curve[-4:]])
         return (math.exp(line[1]), line[0]) if line and line[0] > 0.05 else None
@@ -119,6 +128,12 @@ class Analysis:
         if self.fault() or (rate if self.last["truncation"] else lost) is None:
             return None
         size = math.ceil(((target + 1) / rate[0]) ** (1 / rate[1])) if rate else None
+        if self.claimed is not None:  # no truncation passes the floor of its arithmetic
+            best = max(p["digits"] for p in self.points)
+            reachable = target <= best or (
+                self._truncation_helps() and target < self.last["precision"] - 1
+            )
+            return {"precision": self.last["precision"], "truncation": size} if reachable else None
         if lost is None:  # rounding never showed, so all that is known is an upper bound
             lost = self.last["precision"] - self.last["digits"]
         return {"precision": math.ceil(target + lost) + 1, "truncation": size}
@@ -133,7 +148,7 @@ class Analysis:
         words = [f"{lost} digits lost to cancellation"] if lost is not None else []
         if slope:
             words.append(f"{slope[0]:z.2f} right digits per digit of precision")
-        if lost is None and settings["by the fit"]:
+        if lost is None and settings["by the fit"] and self.claimed is None:
             words.append("rounding never set the limit, so the fitted precision is generous")
         if rate:
             words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,8 +12,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..numbers import parameters
+from ..numbers.grids import expand
 from ..numbers.numerals import shorten
 from ..quantities.core import catalogue
+from ..quantities.core.grid import Grid
 from ..quantities.core.quantity import Quantity
 from ..runs import files
 
@@ -29,44 +30,6 @@ KEYS = (
     "target",
     "adapter",
 )
-_RANGE = re.compile(r"(.+?)\.\.(.+?)(?::([x*]?)(.+))?")
-
-
-def _range(name: str, found: re.Match[str]) -> list[Fraction]:
-    first, last, step = (parameters.exact(name, found[k] or 1) for k in (1, 2, 4))
-    start, end, size = first.re, last.re, step.re
-    if (
-        first.im
-        or last.im
-        or step.im
-        or end < start
-        or (size <= 1 or start <= 0 if found[3] else size <= 0)
-    ):
-        raise InputError(
-            f"{name}: the range {shorten(found[0])} must be real, and rise from start to end"
-        )
-    count = math.log(end / start) / math.log1p(size - 1) if found[3] else (end - start) / size
-    if count > (MAX_POINTS if found[3] else MAX_CASES):
-        raise InputError(f"{name}: the range {shorten(found[0])} has too many values")
-    if found[3]:
-        return [x for k in range(int(count) + 2) if (x := start * size**k) <= end]
-    return [start + k * size for k in range(int(count) + 1)]
-
-
-def expand(name: str, raw: Any) -> list[Any]:
-    """Values from a list, `a,b,c`, `first..last`, `first..last:step` or `first..last:xFACTOR`."""
-    if isinstance(raw, list):
-        values = [x for item in raw for x in expand(name, item)]
-    elif isinstance(raw, str):
-        values = []
-        for part in map(str.strip, raw.split(",")):
-            found = _RANGE.fullmatch(part)
-            values += _range(name, found) if found else [part]
-    else:
-        values = [raw]
-    if not values:
-        raise InputError(f"{name} has no values")
-    return values
 
 
 def _integers(name: str, raw: Any, low: int, high: int) -> tuple[int, ...]:
@@ -76,7 +39,7 @@ def _integers(name: str, raw: Any, low: int, high: int) -> tuple[int, ...]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Plan:
     """Every combination of the parameters' values, and the settings at which each is computed."""
 
     quantity: str
@@ -119,10 +82,8 @@ def read(path: Path) -> dict[str, Any]:
 def _methods(entry: Quantity[Any], settings: Mapping[str, Any]) -> tuple[str, ...]:
     truncated = "truncation" in settings
     if "adapter" in settings:
-        if truncated or "method" in settings:
-            raise InputError(
-                "an adapter is swept over precision only, with no method or truncation"
-            )
+        if "method" in settings:
+            raise InputError("an adapter has no method to choose; each of its variants is swept")
         return ()
     able = [
         name
@@ -142,13 +103,10 @@ def _methods(entry: Quantity[Any], settings: Mapping[str, Any]) -> tuple[str, ..
     return names
 
 
-def build(settings: Mapping[str, Any]) -> Grid:
+def build(settings: Mapping[str, Any]) -> Plan:
     """Check the settings of a study."""
     entry = catalogue.quantity(settings["quantity"])
-    axes = {}
-    for name, raw in settings["parameters"].items():
-        values = [raw] if entry.reader(name) is parameters.polynomial else expand(name, raw)
-        axes[name] = list(dict.fromkeys(parameters.spell(entry.read(name, x)) for x in values))
+    axes = Grid.read(entry, settings["parameters"]).axes
     truncations = (
         _integers("truncation", settings["truncation"], 2, 10**6)
         if "truncation" in settings
@@ -158,9 +116,9 @@ def build(settings: Mapping[str, Any]) -> Grid:
     precisions = _integers(
         "precision", settings.get("precision", default), 4, parameters.MAX_DIGITS - 20
     )
-    grid = Grid(
+    grid = Plan(
         entry.name,
-        {name: axes[name] for name in entry.accepted if name in axes},
+        {name: [*map(parameters.spell, values)] for name, values in axes.items()},
         precisions,
         truncations,
         _methods(entry, settings),

@@ -7,7 +7,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,11 @@ from ..quantities.core.case import Case
 from ..report.model import Report, check_rows, versions
 from ..runs import files, runner
 from ..runs.journal import Journal
-from .grid import Grid
+from .grid import Plan
 from .study import Study
+
+#: The precision of a code that takes no digits.
+DOUBLE_DIGITS = 16
 
 
 def _digest(value: Any) -> str:
@@ -29,7 +32,7 @@ def _digest(value: Any) -> str:
 class Sweep:
     """A checked grid, with the adapter that it sweeps, if any."""
 
-    def __init__(self, grid: Grid, timeout: float) -> None:
+    def __init__(self, grid: Plan, timeout: float) -> None:
         refusals = []
         for parameters in islice(grid.cases(), 2000):
             try:
@@ -47,10 +50,16 @@ class Sweep:
         self.settings = asdict(grid) | {"kind": "converge", "axes": _digest(grid.axes)}
         if self.adapter:
             adapter = self.adapter
-            if grid.quantity not in adapter.functions or not adapter.takes(grid.quantity, "digits"):
+            if grid.quantity not in adapter.functions:
+                raise InputError(f"{adapter.name} has no function {grid.quantity}")
+            swept = "truncation" if grid.truncations else "digits"
+            if not adapter.takes(grid.quantity, swept):
                 raise InputError(
-                    f"{adapter.name} needs a function {grid.quantity} with a digits parameter"
+                    f"{adapter.name} needs a function {grid.quantity} with a {swept} parameter"
+                    + "; a code in doubles is swept with --truncation" * (swept == "digits")
                 )
+            if not adapter.takes(grid.quantity, "digits"):
+                self.grid = replace(grid, precisions=(DOUBLE_DIGITS,))
             self.methods = adapter.variants_of(grid.quantity)
             file = Path(adapter.spec.rpartition(".py")[0] + ".py")
             self.settings["adapter"] = [

@@ -12,6 +12,7 @@ from typing import Any
 from flint import acb
 
 from ..audit.codes.adapter import Adapter
+from ..audit.judging.claims import DEFAULT_DIGITS
 from ..audit.judging.conventions import Dialect
 from ..errors import KerrspError
 from ..numbers import numerals
@@ -21,7 +22,7 @@ from ..quantities.core import named
 from ..quantities.core.case import Case
 from ..report.model import Row, row
 from .analysis import Analysis, Point
-from .grid import Grid
+from .grid import Plan
 
 #: The precision added to tell a plateau from the floor of rounding.
 PROBE = 16
@@ -31,7 +32,7 @@ PROBE = 16
 class Study:
     """`method` names a method of the reference, or a variant of the adapter."""
 
-    grid: Grid
+    grid: Plan
     parameters: Mapping[str, int | str]
     method: str | None
     adapter: Adapter | None = None
@@ -39,7 +40,7 @@ class Study:
     @classmethod
     def of(
         cls,
-        grid: Grid,
+        grid: Plan,
         parameters: Mapping[str, int | str],
         method: str | None,
         adapter: Adapter | None,
@@ -79,12 +80,12 @@ class Study:
             seconds = time.perf_counter() - start
         return rounded(value, top + 2), seconds
 
-    def _theirs(self, case: Case, precision: int) -> tuple[Any, float]:
+    def _theirs(self, case: Case, precision: int, size: int | None) -> tuple[Any, float]:
         assert self.adapter is not None
         name, values = case.quantity.name, Dialect(self.adapter.conventions).theirs(case)
         if not self.adapter.takes(name, "branch"):
             values.pop("branch", None)
-        answer = self.adapter.call(name, values, precision, self.method)
+        answer = self.adapter.call(name, values, precision, self.method, size)
         if answer.verdict == "unsupported":
             raise NotImplementedError(answer.message)
         if answer.verdict:
@@ -97,7 +98,7 @@ class Study:
         point: Point = {"precision": precision, "truncation": size, "digits": 0.0, "seconds": None}
         try:
             value, seconds = (
-                self._theirs(case, precision)
+                self._theirs(case, precision, size)
                 if self.adapter
                 else self._ours(case, precision, size, top)
             )
@@ -113,7 +114,9 @@ class Study:
             case = Case(grid.quantity, self.parameters)
         except KerrspError as error:
             return self._row("outside the domain", "no such case", None, message=str(error))
-        probing = len(grid.precisions) == 1 and len(grid.truncations) > 1
+        adapter = self.adapter
+        fixed = bool(adapter and not adapter.takes(grid.quantity, "digits"))
+        probing = len(grid.precisions) == 1 and len(grid.truncations) > 1 and not fixed
         top = grid.precisions[-1] + PROBE * probing + 2
         try:
             reference = Dialect(self.adapter.conventions if self.adapter else ()).expected(
@@ -131,8 +134,9 @@ class Study:
         probe = (
             self._point(case, reference, top - 2, grid.truncations[-1], top) if probing else None
         )
-        analysis = Analysis(points, probe)
-        unit = None if self.adapter else case.quantity.route(self.method).truncation
+        floor = (adapter.digits or DEFAULT_DIGITS) if adapter and fixed else None
+        analysis = Analysis(points, probe, floor)
+        unit = adapter.truncation if adapter else case.quantity.route(self.method).truncation
         figures, words = analysis.findings(grid.target, unit)
         verdict, evidence = analysis.fault() or ("pass", "")
         return self._row(

@@ -15,7 +15,7 @@ from flint import acb, acb_poly
 from ..errors import SingularError
 from ..numbers.evidence import midpoint
 from ..numbers.precision import Float, Unresolved, rounder
-from ..problem.radial import Problem
+from ..problem.radial import Problem, check_normalisable
 from . import moments
 from .operator import Operator
 
@@ -131,12 +131,12 @@ class Basis:
     """
 
     def __init__(self, problem: Problem, size: int) -> None:
+        check_normalisable(problem)
         pole = problem.integer_b0()
         if pole is not None and -size < pole < 0:
-            also = ", as does radial_eigenvalue" if not problem.is_static else ""
             raise SingularError(
-                f"B0 = {pole} is on a pole of Γ: the norm of u_{-pole} vanishes, so only orders "
-                f"below {-pole} exist. heun_eigenvalue still works here{also}"
+                f"{problem.pole_in_words()}, on a pole of Γ: the norm of u_{-pole} vanishes, so "
+                f"only orders below {-pole} exist. heun_eigenvalue still works here"
             )
         self.op = op = Operator.of(problem)
         zeroth = moments.moment(problem, 0)

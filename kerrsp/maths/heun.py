@@ -132,8 +132,8 @@ class Multiplex:
     def _check_norm(self, k: int, coefficients: list[acb]) -> None:
         if coefficients[0].is_zero():
             raise SingularError(
-                f"the norm of y_({self.p},{k}) vanishes: B0 is on a pole of Γ, and every moment "
-                "that it meets is zero. heun_eigenvalue and heun_coefficients work here"
+                f"the norm of y_({self.p},{k}) vanishes: {self.problem.pole_in_words()}, and every "
+                "moment that it meets is zero. heun_eigenvalue and heun_coefficients work here"
             )
         if sum(x.overlaps(self.eigenvalues[k]) for x in self.eigenvalues) > 1:
             raise Unresolved(

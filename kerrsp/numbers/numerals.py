@@ -23,6 +23,7 @@ _REAL = re.compile(rf"[+-]?{_UNSIGNED}", re.ASCII)
 _COMPLEX = re.compile(
     rf"(?:(?P<re>[+-]?{_UNSIGNED})(?=[+-]))?(?P<sign>\+?-|\+|){_IMAGINARY}", re.ASCII
 )
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
 _PAIR = re.compile(r"(?:\(|Complex\[)([^,]+),([^,]+)[)\]]")
 _PARTS = re.compile(r"([+-]?[\d.]+)(?:(``?)([\d.]*))?(?:\D*?(?:10\^)?([+-]?\d+))?")
 _FORTRAN = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})", re.ASCII)  # three-digit exponents lose their E
@@ -88,6 +89,8 @@ def parse(source: str) -> Numeral:
     """
     if len(source) > MAX_LENGTH:
         raise InputError(f"a number has {len(source)} characters; the limit is {MAX_LENGTH}")
+    if _PLAIN.fullmatch(source):  # most cells of most tables
+        return Numeral(Decimal(source))
     body = _SPACES.sub(r"\1", " ".join(source.replace("−", "-").replace("–", "-").split()))
     if _NOT_FINITE.search(body):
         return NAN

@@ -153,6 +153,11 @@ def requirement(raw: Any) -> float:
     return float(real("0.1", str(MAX_DIGITS - 20))("require", raw))
 
 
+def slack(raw: Any) -> float:
+    """Digits that a case may lose against a baseline."""
+    return float(real("0", str(MAX_DIGITS))("slack", raw))
+
+
 def seconds(raw: Any) -> float:
     """A time limit."""
     return float(real("0.01", "1000000")("timeout", raw))

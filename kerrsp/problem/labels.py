@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from ..errors import InputError
 
@@ -16,6 +17,10 @@ class Mode:
     m: int
     n: int
     branch: int | None = None
+
+    def at_spin(self, a: Fraction) -> Mode:
+        """The label of the same mode at the spin |a|."""
+        return replace(self, m=-self.m) if a < 0 else self
 
     def __str__(self) -> str:
         branch = "" if self.branch is None else f", branch {self.branch}"
@@ -40,4 +45,4 @@ def check_branch(mode: Mode) -> None:
                 f"{mode} names a pair of curves: give branch=0 (the less damped) or branch=1"
             )
     elif mode.branch:
-        raise InputError("branch=1 exists only for |s| = 2, l = 2, m > 0, n = 8")
+        raise InputError("branch=1 exists only for |s| = 2, l = 2, n = 8 and a prograde m")

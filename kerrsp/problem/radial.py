@@ -65,6 +65,16 @@ class Problem:
         b0 = self.exact_b0()
         return None if b0 is None else b0.integer()
 
+    def pole_in_words(self) -> str:
+        """Why B0 is an integer. B0 = -s - ik/κ, where κ is the horizon's surface gravity."""
+        pole = self.integer_b0()
+        assert pole is not None
+        if pole != -self.s:
+            offset = f"{'+' if pole > -self.s else '-'} {abs(pole + self.s)}"
+            return f"ω is the horizon's resonance m a/(2r+) {offset}iκ, so B0 = {pole}"
+        place = "ω = 0" if self.is_static else "ω is at the superradiant threshold m a/(2r+)"
+        return f"{place}, so B0 = {pole}"
+
 
 class RadialSeed(NamedTuple):
     """A radial eigenvalue to about nine digits, and the row at which its eigenvector peaks."""
@@ -78,12 +88,12 @@ def check_normalisable(problem: Problem) -> None:
     if problem.is_static and problem.s < 0:
         raise SingularError(
             "at ω = 0 with s < 0 the moments diverge, since W has a pole at ξ = 1; "
-            "use a small ω, or s > 0. heun_eigenvalue and heun_coefficients need no moments"
+            "use a small ω. heun_eigenvalue and heun_coefficients need no moments"
         )
     if problem.integer_b0() == -1:
         raise SingularError(
-            "B0 = -1 puts ⟨ξ^0⟩ on a pole of Γ, and beside it ⟨ξ^1⟩ vanishes, so ⟨ξ^1⟩ = 1 cannot "
-            "be imposed; move ω off the pole. heun_eigenvalue needs no moments"
+            f"{problem.pole_in_words()}. That puts ⟨ξ^0⟩ on a pole of Γ, and beside it ⟨ξ^1⟩ "
+            "vanishes, so ⟨ξ^1⟩ = 1 cannot be imposed; move ω. heun_eigenvalue needs no moments"
         )
 
 
@@ -94,6 +104,6 @@ def check_exists(problem: Problem, solution: str) -> None:
     pole = problem.integer_b0()
     if solution == "ingoing" and pole is not None and pole < 0:
         raise SingularError(
-            f"B0 = {pole}: the two exponents at the horizon differ by an integer, and the ingoing "
-            "solution has a pole in ω here; move ω slightly. radial_up does not have this pole"
+            f"{problem.pole_in_words()}: the two exponents at the horizon differ by an integer, "
+            "and the ingoing solution has a pole in ω here; move ω slightly"
         )

@@ -10,10 +10,11 @@ from itertools import product
 from flint import acb, arb
 
 from ..maths import angular, harmonics, proofs
+from ..numbers import parameters
 from ..numbers.evidence import guessing
-from ..numbers.exact import Point, rational
+from ..numbers.exact import Exact, Point, fraction, rational
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import remembered, working, working_digits
+from ..numbers.precision import bits, remembered, working, working_digits
 from ..numbers.value import Value
 from ..problem.angular import AngularSeed, Spheroid
 from ..seeds.angular import follow, label_of
@@ -22,7 +23,7 @@ from ..witness.modes import LeaverCondition
 from .core import conventions
 from .core.calling import compute, public
 from .core.case import Case
-from .core.conventions import KERR, Lookalike, Lookup
+from .core.conventions import KERR, Convention, Lookalike, Lookup, Substitute, Values
 from .core.quantity import Quantity
 from .core.records import (
     Record,
@@ -216,6 +217,36 @@ def _other_labels(case: Case) -> Iterator[Lookalike]:
         yield other._replace(description=other.description + hint)
 
 
+def _times_i(c: Exact) -> Exact:
+    return Exact(-c.im, c.re)
+
+
+def _over_i(c: Exact) -> Exact:
+    return Exact(c.im, -c.re)
+
+
+def _spheroidicity(values: Values, digits: int) -> Exact:
+    return parameters.exact("a", values["a"]) * parameters.exact("omega", values["omega"])
+
+
+def _cosine(values: Values, digits: int) -> Exact:
+    """With more digits near a pole, where 1 - |u| is what counts."""
+    theta = parameters.real("-1e-6", "3.1416")("theta", values["theta"])
+    with working(bits(digits) + 2 * theta.denominator.bit_length()):
+        return Exact(max(Fraction(-1), fraction(arb(rational(theta)).cos())))
+
+
+_PROLATE = Convention(
+    "prolate",
+    "prolate, with c → ic",
+    conventions.changing(_times_i, "c"),
+    conventions.changing(_over_i, "c"),
+)
+_FOR_C = (conventions.renamed("c", "gamma"), Substitute("c", ("a", "omega"), _spheroidicity))
+_FOR_U = (conventions.renamed("u", "x"), Substitute("u", ("theta",), _cosine))
+SEPARATION_COLUMNS = ("A", "Alm", "Alms", "Almn", "separation constant", "lambda")
+
+
 def _cases(spheroidicities: str, more: str = "") -> list[str]:
     labels = [(-2, 2, 2), (-2, 3, 0), (-2, 4, -3), (0, 1, 0), (1, 2, 1), (2, 5, 2)]
     return [
@@ -249,7 +280,9 @@ QUANTITIES = [
         # At these c, ordering the eigenvalues by real part gives the same l as following them.
         standard=_cases("0.35 -2 9.5 10 0.4-0.1i 1-0.5i"),
         golden=_cases("1-2.5i 9-3i"),
-        conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *KERR),
+        conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), _PROLATE, *KERR),
+        columns=(*SEPARATION_COLUMNS, "eigenvalue"),
+        substitutes=_FOR_C,
         lookalikes=_other_labels,
     ),
     Quantity(
@@ -264,7 +297,9 @@ QUANTITIES = [
         },
         regime=_regime,
         golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
-        conventions=KERR,
+        conventions=(_PROLATE, *KERR),
+        columns=("S", "Slm", "harmonic", "swsh"),
+        substitutes=_FOR_C + _FOR_U,
         lookalikes=_other_labels,
     ),
 ]

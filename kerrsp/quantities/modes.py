@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from itertools import product
 
 from flint import acb, arb, ctx
 
+from ..errors import KerrspError
 from ..maths import proofs
 from ..maths.critical import threshold_gap
 from ..maths.modes import CanonicalCondition
@@ -17,13 +19,14 @@ from ..numbers import parameters
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, fraction, rational
 from ..numbers.kinds import Integers, Numbers
+from ..numbers.numerals import Numeral, agreement, tenths
 from ..numbers.precision import (
     Unresolved,
     bits,
     working,
     working_digits,
 )
-from ..numbers.value import Value
+from ..numbers.value import Value, data
 from ..numerics import roots
 from ..numerics.contraction import Unproved, isolate
 from ..problem import labels
@@ -32,6 +35,7 @@ from ..problem.labels import Mode
 from ..seeds.critical import crossings
 from ..seeds.nearby import overtone_like
 from ..witness.modes import LeaverCondition, squared_form
+from .angular import SEPARATION_COLUMNS
 from .core import conventions, named, regimes
 from .core.calling import compute, public
 from .core.case import Case
@@ -185,10 +189,11 @@ class OfAnyMode(Record):
     def place(self) -> named.Place:
         if self.near is None:
             assert self.n is not None
-            return named.Place(Mode(self.s, self.l, self.m, self.n, self.branch), self.a)
+            return named.Place.of(Mode(self.s, self.l, self.m, self.n, self.branch), self.a)
         guess = complex(abs(self.near.re), self.near.im)
         m = -self.m if self.is_mirrored else self.m
-        return named.Beside(Mode(self.s, self.l, m, overtone_like(guess)), self.a, guess)
+        mode = Mode(self.s, self.l, m, overtone_like(guess))
+        return named.Beside(mode.at_spin(self.a), abs(self.a), guess)
 
     def part(self, found: Sequence[acb], part: int) -> acb:
         """ω (part 0) or A (part 1), from those of its place."""
@@ -267,7 +272,8 @@ def _proved_spins(x: OfCurve) -> list[acb]:
             spins = [fraction(a.real) for a in _spins_at_threshold(x, working_digits())]
         for a in spins:
             _prove_crossing(x.mode, a, width)
-        return [acb(arb(rational(a), rational(width))) for a in spins]
+        with working(ctx.prec + END_BITS):
+            return [acb(arb(rational(a), rational(width))) for a in spins]
 
 
 def _spins_by_squared_form(x: OfCurve, digits: int) -> list[acb]:
@@ -293,7 +299,10 @@ def _curve_regime(x: OfCurve) -> str:
 def _opposite_m(values: Values) -> Values:
     if "near" in values:
         return {"m": -values["m"], "near": values["near"].conjugate() * -1}
-    return {"m": -values["m"], "branch": None if values["m"] > 0 else values.get("branch", 0)}
+    changes = {"m": -values["m"], "branch": None}
+    if conventions.has_pair({**values, **changes}):
+        changes["branch"] = values.get("branch", 0)
+    return changes
 
 
 def _mirrors(sign: int) -> tuple[Convention, Convention]:
@@ -325,21 +334,53 @@ def _as_lambda(case: Case, lookup: Lookup) -> acb:
 
 
 def other_modes(case: Case) -> Iterator[Lookalike]:
-    """Other overtones, the nearest first; twice the spin; and neighbouring labels."""
+    """Other overtones, the nearest first; then neighbouring labels."""
     x = case.values
     if "n" not in x:
         return
     overtones = {0, *range(x["n"] - OVERTONE_REACH, x["n"] + OVERTONE_REACH + 1)}
     for n in sorted(overtones, key=lambda n: abs(n - x["n"])):
-        hint = ", as when n is counted from 1 (--convention n-from-1)" * (n == x["n"] - 1)
-        for branch in (0, 1) if labels.is_pair(x["s"], x["l"], x["m"], n) else (None,):
+        is_pair = n == conventions.PAIR and conventions.has_pair(x)
+        for branch in (0, 1) if is_pair else (None,):
             which = "" if branch is None else f", branch {branch}"
-            yield Lookalike(f"the n = {n} overtone{which}{hint}", {"n": n, "branch": branch})
-    if x["a"] and 2 * x["a"] < 1:
-        yield Lookalike("the mode at twice this spin (--convention 2M-spin)", {"a": 2 * x["a"]})
+            yield Lookalike(f"the n = {n} overtone{which}", {"n": n, "branch": branch})
     for other in conventions.neighbours(case):
         changes = _opposite_m(x) if "m" in other.changes else {**other.changes, "branch": None}
         yield other._replace(changes=changes)
+
+
+def _identify(case: Case, value: Numeral, needed: float) -> tuple[str, bool]:
+    """Whether a wrong frequency is a mode at all."""
+    x, guess = case.values, Numeral(value.re, value.im)
+    special = labels.special_overtone(x["s"], x["l"])
+    if (
+        special
+        and not x["a"]
+        and agreement(guess, Numeral(Decimal(0), Decimal(-special) / 4), 9) > 4
+    ):
+        return "it is the algebraically special frequency, which is no ordinary mode", True
+    try:
+        digits = min(value.figures, 30) + 2
+        found = case.changed(n=None, branch=None, near=guess).evaluate(max(digits, 8))
+    except KerrspError:
+        return "no mode with this l and m was found near it", False
+    reached = agreement(guess, data(found), value.figures)
+    if reached >= needed and agreement(data(found), data(case.evaluate(8, prove=False)), 8) < 7:
+        proof = " (proved)" * (found.evidence == "enclosed")
+        return f"it is a true mode{proof}, but not this one, to {tenths(reached)} digits", True
+    return f"there is no mode here: the nearest found is {found:.6f}".replace("j", "i"), False
+
+
+def _cycles(omega: acb) -> arb:
+    return omega.real / (2 * arb.pi())
+
+
+def _damping_time(omega: acb) -> arb:
+    return -1 / omega.imag
+
+
+def _quality_factor(omega: acb) -> arb:
+    return omega.real / (-2 * omega.imag)
 
 
 #: (s, l, m, n, branch) and its spins.
@@ -399,12 +440,17 @@ QUANTITIES = [
         conventions=(
             *_mirrors(-1),
             conventions.CONJUGATE,
+            Convention(
+                "positive-im", conventions.POSITIVE_IM.meaning, value=conventions.conjugated
+            ),
             conventions.acting(conventions.TWO_M_OMEGA, _doubled),
-            conventions.N_FROM_1,
-            conventions.TWO_M_SPIN,
+            *conventions.LABELLING,
+            conventions.SWAPPED,
         ),
         lookalikes=other_modes,
         rough=_rough_omega,
+        identify=_identify,
+        forms={"f": _cycles, "tau": _damping_time, "Q": _quality_factor},
     ),
     Quantity(
         separation,
@@ -418,6 +464,7 @@ QUANTITIES = [
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
         lookalikes=other_modes,
         rough=_rough_separation,
+        columns=SEPARATION_COLUMNS,
     ),
     Quantity(
         critical_spin,

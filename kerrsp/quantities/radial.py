@@ -260,6 +260,7 @@ def _entry(
     function: Callable[..., Value],
     solutions: tuple[Callable[[AtRadius], tuple[acb, acb]], ...],
     other: str,
+    columns: str,
     derivative_of: str | None = None,
 ) -> Quantity[AtRadius]:
     """`solutions` give R and dR/dr, by the reference and the witness. `other` is its twin."""
@@ -287,14 +288,27 @@ def _entry(
         standard=[f"{wave} r={r}" for wave in _WAVES for r in (3, 10)],
         conventions=(*KERR, conventions.FREE_NORMALISATION),
         lookalikes=lookalikes,
+        columns=columns.split(),
         derivative_of=derivative_of,
     )
 
 
 _IN, _UP = (_ingoing, _ingoing_in_r), (_outgoing, _outgoing_in_r)
 QUANTITIES = [
-    _entry(radial_in, _IN, "radial_up"),
-    _entry(radial_in_derivative, _IN, "radial_up_derivative", derivative_of="radial_in"),
-    _entry(radial_up, _UP, "radial_in"),
-    _entry(radial_up_derivative, _UP, "radial_in_derivative", derivative_of="radial_up"),
+    _entry(radial_in, _IN, "radial_up", "Rin"),
+    _entry(
+        radial_in_derivative,
+        _IN,
+        "radial_up_derivative",
+        "dRin Rin' dRin/dr",
+        derivative_of="radial_in",
+    ),
+    _entry(radial_up, _UP, "radial_in", "Rup"),
+    _entry(
+        radial_up_derivative,
+        _UP,
+        "radial_in_derivative",
+        "dRup Rup' dRup/dr",
+        derivative_of="radial_up",
+    ),
 ]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import product
 
 from flint import acb
@@ -15,7 +17,9 @@ from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
 from ..numbers.value import Value
 from ..witness import contours, series
+from .core import conventions
 from .core.calling import compute, public
+from .core.conventions import Choice, Convention, Values
 from .core.quantity import Quantity
 from .core.records import (
     MAX_PHASE,
@@ -155,6 +159,57 @@ def _heunc_regime(x: OfHeun) -> str:
     return "beside the cut" if abs(z.imag) < z.real else "outer plane"
 
 
+def _sides_of_the_cut(values: Values) -> Sequence[Choice]:
+    """Codes differ in the side that they take, so a value on the cut may be either limit."""
+    z = parameters.exact("z", values.get("z", 0))
+    if z.im or z.re <= 1:
+        return ()
+    return [
+        Choice(
+            f"z is on the cut; it is compared with the limit from {side}", {"z": Exact(z.re, im)}
+        )
+        for side, im in (("above", HAIR), ("below", -HAIR))
+    ]
+
+
+def _from_maple(values: Values) -> Values:
+    alpha, beta, gamma, delta, eta = (parameters.exact(key, values[key]) for key in _MAPLE_NAMES)
+    one, half = Exact(Fraction(1)), Fraction(1, 2)
+    return {
+        "q": ((beta + one) * alpha - (gamma + one) * beta - gamma) * half - eta,
+        "alpha": delta + alpha * (beta + gamma + one * 2) * half,
+        "gamma": beta + one,
+        "delta": gamma + one,
+        "epsilon": alpha,
+        "z": values["z"],
+    }
+
+
+def _to_maple(values: Values) -> Values:
+    q, alpha, gamma, delta, epsilon = (values[key] for key in _HEUN_NAMES)
+    one, half = Exact(Fraction(1)), Fraction(1, 2)
+    return {
+        "alpha": epsilon,
+        "beta": gamma - one,
+        "gamma": delta - one,
+        "delta": alpha - epsilon * (gamma + delta) * half,
+        "eta": (gamma * (epsilon - delta) + one) * half - q,
+        "z": values["z"],
+    }
+
+
+#: A point this close to the cut gives its limit there to about 300 digits.
+HAIR = Fraction(1, 10**parameters.MAX_EXPONENT)
+_HEUN_NAMES = ("q", "alpha", "gamma", "delta", "epsilon")
+_MAPLE_NAMES = ("alpha", "beta", "gamma", "delta", "eta")
+_MAPLE = Convention(
+    "maple",
+    "the parameters of Maple's HeunC(α, β, γ, δ, η, z)",
+    _from_maple,
+    _to_maple,
+    signature="alpha beta gamma delta eta z",
+)
+_X_FOR_Z = [conventions.renamed("z", "x")]
 _PARAMETER, _ARGUMENT = parameters.disc(10**4), parameters.disc(10**6)
 _U = """1 -473.1 156|0.5 1.5 2|2.5 0.25 10|1.25 3 0.5|-3 0.5 1.5|-2.5 1.25 4|40 -20.5 3
 |100.5 2.25 0.5|2 150.5 40|-60.25 3.5 30|1.5 2.5 1000|1.5 0.25 -2|0.75 3 -0.5|2.25 -1.5 -30
@@ -179,16 +234,22 @@ QUANTITIES = [
         readers={"a": _PARAMETER, "b": _PARAMETER, "z": _ARGUMENT},
         regime=_u_regime,
         standard=["a={} b={} z={}".format(*triple.split()) for triple in _U.split("|")],
+        conventions=[conventions.SWAPPED],
+        columns=("U", "hyperu", "HypergeometricU", "KummerU"),
+        substitutes=_X_FOR_Z,
     ),
     Quantity(
         heunc,
         "q alpha gamma delta epsilon z",
         OfHeun,
         {"taylor": Route(_heunc, takes_steps=True), "conformal": witness(_heunc_by_conformal_map)},
-        readers=dict.fromkeys(("q", "alpha", "gamma", "delta", "epsilon"), _PARAMETER)
-        | {"z": _ARGUMENT},
+        readers=dict.fromkeys(_HEUN_NAMES, _PARAMETER) | {"z": _ARGUMENT},
         check=_check_heunc,
         regime=_heunc_regime,
         standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)],
+        conventions=[_MAPLE, conventions.SWAPPED],
+        choices=_sides_of_the_cut,
+        columns=("Hc",),
+        substitutes=_X_FOR_Z,
     ),
 ]

@@ -59,6 +59,11 @@ def row(id: str, group: str, regime: str, verdict: str, ok: bool | None, **more:
     }
 
 
+def is_unjudged(case: Row) -> bool:
+    """Whether a case was left without a verdict. An anchor or a comparison was never due one."""
+    return case["ok"] is None and case["verdict"] not in ("anchor", "comparison")
+
+
 def versions(*more: str) -> dict[str, str]:
     """The versions that a result depends on."""
     found = {name: metadata.version(name) for name in ("python-flint", *more)}
@@ -123,6 +128,7 @@ class Summary:
     verdicts: Counter[str] = field(default_factory=Counter)
     #: The first message of each verdict that is neither a pass nor a failure.
     unjudged: dict[str, Row] = field(default_factory=dict)
+    unjudged_count: int = 0
     worst: list[Row] = field(default_factory=list)
 
 
@@ -142,6 +148,8 @@ class Report:
     versions: dict[str, str]
     rows: Callable[[], Iterable[Row]]
     notes: list[str] = field(default_factory=list)
+    #: What explains most of the failures, with the command to give.
+    advice: str = ""
 
     @cached_property
     def summary(self) -> Summary:
@@ -155,6 +163,7 @@ class Report:
                 for statistics in (found.total, group, cell):
                     statistics.add(case)
                 found.verdicts[case["verdict"]] += 1
+                found.unjudged_count += is_unjudged(case)
                 if case["ok"] is None:
                     found.unjudged.setdefault(case["verdict"], case)
                 else:
@@ -176,7 +185,11 @@ class Report:
         if not total.judged:
             return f"FAIL: no case was checked ({counts or 'there were none'})"
         word = "PASS" if self.passed else f"FAIL: {total.failed} of"
-        return f"{word}{':' * self.passed} {total.cases} case{'s' * (total.cases != 1)} ({counts})"
+        cases = f"{total.cases} case{'s' * (total.cases != 1)}"
+        unjudged = self.summary.unjudged_count
+        return f"{word}{':' * self.passed} {cases} ({counts})" + f"; {unjudged} not judged" * bool(
+            unjudged
+        )
 
     def write_json(self, path: Path) -> None:
         """The whole report, a case to a line."""
@@ -187,6 +200,7 @@ class Report:
         ]
         head = {"format": FORMAT, "version": VERSION, "kind": self.kind, "title": self.title}
         head |= {"passed": self.passed, "command": self.command, "versions": self.versions}
+        head |= {"advice": self.advice, "unjudged": self.summary.unjudged_count}
         head |= {"notes": self.notes, "verdicts": self.summary.verdicts, "summary": by_regime}
         with files.atomic(path) as stream:
             stream.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "cases": [')
@@ -238,4 +252,9 @@ def load(path: Path) -> Report:
     for number, case in enumerate(saved["cases"], 1):
         check_rows([case], f"{path}: case {number}")
     about = saved["kind"], saved["title"], saved["command"], saved["versions"]
-    return Report(*about, rows=lambda: saved["cases"], notes=saved["notes"])
+    return Report(
+        *about,
+        rows=lambda: saved["cases"],
+        notes=saved["notes"],
+        advice=str(saved.get("advice", "")),
+    )

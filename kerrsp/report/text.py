@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
@@ -77,7 +78,8 @@ def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) 
 def show(report: Report) -> None:
     """The report on standard output, the verdict last."""
     by_regime = report.kind == "audit"
-    show_table(table(report, by_regime), report.title, 1 + by_regime)
+    title = f"{report.title}\n\n{report.advice}\n" if report.advice else report.title
+    show_table(table(report, by_regime), title, 1 + by_regime)
     cases = notable(report)[:SHOWN]
     for case in [*cases, *report.summary.unjudged.values()]:
         lines = [f"{case['id']}: {outcome(case)}", *case["message"].splitlines()[:6]]
@@ -111,6 +113,9 @@ def _fenced(text: str) -> str:
 def markdown(report: Report) -> str:
     """A summary for a CI job page."""
     parts = [f"## {markdown_text(report.title)}", f"**{markdown_text(report.headline)}**"]
+    if report.advice:
+        finding, _, command = report.advice.partition("\n")
+        parts += [markdown_text(finding), _fenced(command.strip())]
     parts.append(markdown_table(table(report, report.kind == "audit")))
     parts += [f"Note. {markdown_text(note)}" for note in report.notes]
     # A study that passes still has findings to show.
@@ -135,10 +140,12 @@ def _attributes(**values: object) -> str:
 
 
 def _junit_cases(report: Report) -> Iterable[str]:
+    seen = Counter[int]()
     for case in report.rows():
-        head = _attributes(
-            classname=case["group"], name=case["id"], time=f"{case['seconds'] or 0:.6f}"
-        )
+        key = hash((case["group"], printable(case["id"])))
+        seen[key] += 1  # GitLab drops a test whose name it has seen
+        name = case["id"] if seen[key] == 1 else f"{case['id']} (no. {seen[key]})"
+        head = _attributes(classname=case["group"], name=name, time=f"{case['seconds'] or 0:.6f}")
         body = escape(printable(f"{case['message']}\n{case['reproduce']}"))
         tag = {True: "", False: "failure", None: "skipped"}[case["ok"]]
         inner = f"<{tag}{_attributes(message=outcome(case))}>{body}</{tag}>" if tag else ""

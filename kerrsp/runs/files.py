@@ -8,12 +8,15 @@ import json
 import os
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from ..errors import InputError
 
+#: The largest file that is read whole: a report of a million cases. Settings are far smaller.
+MAX_BYTES, MAX_TOML_BYTES, MAX_LINE_BYTES = 2**29, 2**22, 2**24
+MAX_DEPTH = 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,9 +57,18 @@ def read_lines(path: Path, strict: bool = True, limit: int = -1) -> Iterator[str
         raise InputError(f"{path} is not in UTF-8; save it in that encoding") from None
 
 
-def read_text(path: Path) -> str:
-    """The whole of a user's text file."""
-    return "".join(read_lines(path))
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """The whole of a user's text file, if it has at most `limit` characters."""
+    lines, size = [], 0
+    with suppress(OSError):
+        size = path.stat().st_size if path.stat().st_size > limit else 0
+    for line in read_lines(path, limit=limit + 1) if not size else ():
+        lines.append(line)
+        if (size := size + len(line)) > limit:
+            break
+    if size > limit:
+        raise InputError(f"{path} is too large: the limit for such a file is {limit >> 20} MB")
+    return "".join(lines)
 
 
 def fingerprint(path: Path) -> str:
@@ -67,11 +79,14 @@ def fingerprint(path: Path) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A user's TOML file of version 1. Its floats stay text: none passes through a double."""
-    source = read_text(path)
+    source = read_text(path, MAX_TOML_BYTES)
     try:
         document = tomllib.loads(source, parse_float=lambda text: text.replace("_", ""))
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply") from None
+    check_depth(document, str(path))
     _check_version(document.pop("version", 1), 1, path)
     return document
 
@@ -83,19 +98,43 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def parse_json(text: str, where: str) -> Any:
-    """JSON, or an error that says where it is broken."""
+def check_depth(document: Any, where: str) -> None:
+    """Refuse nesting that no real file has, before any code recurses through it."""
+    level = [document]
+    for _ in range(MAX_DEPTH):
+        nested = (x.values() if isinstance(x, dict) else x for x in level)
+        level = [item for items in nested for item in items if isinstance(item, (dict, list))]
+        if not level:
+            return
+    raise InputError(f"{where} is nested too deeply")
+
+
+def parse_json(text: str, where: str, exact: bool = False) -> Any:
+    """JSON, or an error that says where it is broken. If `exact`, numbers stay text."""
+    number = str if exact else None
     try:
-        return json.loads(text, object_pairs_hook=_unique)
-    except (ValueError, RecursionError) as error:
+        document = json.loads(
+            text,
+            object_pairs_hook=_unique,
+            parse_float=number,
+            parse_int=number,
+            parse_constant=number,
+        )
+    except ValueError as error:
         raise InputError(f"{where} is not valid JSON: {error}") from None
+    except RecursionError:
+        raise InputError(f"{where} is nested too deeply") from None
+    check_depth([document], where)
+    return document
 
 
-def read_json_lines(path: Path) -> Iterator[tuple[int, Any]]:
+def read_json_lines(path: Path, exact: bool = False) -> Iterator[tuple[int, Any]]:
     """Each line's number and value; blank lines are passed over."""
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path, limit=MAX_LINE_BYTES), 1):
+        if len(line) >= MAX_LINE_BYTES:
+            raise InputError(f"{path}, line {number}, is longer than {MAX_LINE_BYTES >> 20} MB")
         if line.strip():
-            yield number, parse_json(line, f"{path}, line {number},")
+            yield number, parse_json(line, f"{path}, line {number},", exact)
 
 
 def _check_version(found: Any, version: int, path: Path) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -15,6 +16,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from .. import __version__
 from ..errors import InputError, KerrspError
 from .journal import Journal
 
@@ -122,26 +124,51 @@ def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
     flying: dict[Any, Task] = {}
+
+    def checked(payload: bytes = b"") -> tuple[str, Any]:
+        """A worker's version, and the outcome if that is ours. Being local, it is sent whole."""
+        import kerrsp
+
+        if kerrsp.__version__ != version or not payload:
+            return kerrsp.__version__, None
+        run, *arguments = pickle.loads(payload)
+        return version, run(*arguments)
+
+    def refuse_other(found: str) -> None:
+        if found != version:
+            raise InputError(
+                f"a worker of the cluster has kerrsp {found}, and this is kerrsp {version}; "
+                "install the same version on all"
+            )
+
+    version = __version__
     with client:
         if not client.nthreads():
             print("waiting for a worker to join the scheduler", file=sys.stderr)
         arrivals = distributed.as_completed(loop=client.loop)
         try:
+            for found, _ in client.run(checked).values():
+                refuse_other(found)
             while True:
                 if len(flying) <= 4 or arrivals.count() % 8 == 0:
                     room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
                     for task in islice(tasks, max(0, room)):
-                        future = client.submit(_guarded, function, task[1], pure=False)
+                        future = client.submit(
+                            checked, pickle.dumps((_guarded, function, task[1])), pure=False
+                        )
                         flying[future] = task
                         arrivals.add(future)
                 if not flying:
                     return
                 future = next(arrivals)
                 try:
-                    outcome = future.result()
+                    found, outcome = future.result()
+                    refuse_other(found)  # a worker may join at any time
                 except distributed.KilledWorker:
                     outcome = False, LOST
                 yield flying.pop(future), outcome
+        except InputError:
+            raise
         except Exception as error:
             raise KerrspError(
                 f"the cluster stopped answering, or its workers lack kerrsp ({error!r}); "

@@ -261,7 +261,8 @@ class Curve:
             hit = interpolate(self.nodes[-PREDICTOR:], last.t + share * (node.t - last.t))
             self.end = (
                 f"meets the imaginary axis near a = {math.sin(hit.t):.4g}, "
-                f"ω = {hit.omega.imag:.4g}i, and is not followed past it"
+                f"ω = {hit.omega.imag:.4g}i, and is not followed past it. Where it re-emerges, "
+                "omega and separation reach it with near="
             )
 
     def at(self, t: float) -> Node:

@@ -111,13 +111,14 @@ class Spiral:
 
 
 def _weight(problem: Problem) -> contours.Weight:
+    weight = contours.weight_of(problem)
     if problem.is_static:
         raise SingularError(f"at ω = 0, B2 = 0 and x2 of Eq. 40 is infinite; {_INSTEAD}")
-    weight = contours.weight_of(problem)
     if abs(complex(weight.b0).imag) < 1e-3:
         raise SingularError(
             f"no usable spiral exists: Im B0 = {complex(weight.b0).imag:.3g}, and x0 of Eq. 38 "
-            f"diverges as it vanishes, at a* and for imaginary ω with m a = 0; {_INSTEAD}"
+            f"diverges as it vanishes, which is where Re ω is at the superradiant "
+            f"threshold, as at a*; {_INSTEAD}"
         )
     if abs(complex(weight.b0).real + 1) < 1e-9:
         raise SingularError(f"no spiral exists: Re B0 = -1 makes Re x0 vanish; {_INSTEAD}")

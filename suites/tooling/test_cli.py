@@ -36,7 +36,7 @@ def test_eval_vector(cli):
     ("line", "words"),
     [
         (f"eval omega {MODE} a=1", "a must be real"),
-        (f"eval omega {MODE} a=-0.1", "a must be real"),
+        (f"eval omega {MODE} a=-1", "a must be real"),
         (f"eval omega {MODE} a=nan", "NaN"),
         (f"eval omega {MODE} a=1e-999999999", "exponent"),
         (f"eval omega {MODE} a=__import__('os')", "not a number"),

@@ -16,11 +16,14 @@ from pathlib import Path
 import pytest
 
 from kerrsp.quantities.core import case as cases
-from kerrsp.quantities.core.catalogue import quantities
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), ROOT / "reports" / "README.md"]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    *sorted((ROOT / "docs").glob("*.md")),
+    ROOT / "reports" / "README.md",
+]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
 #: Stand-ins for SLURM, which run the job on this machine.

@@ -3,6 +3,8 @@
 import pytest
 
 from kerrsp import InputError
+from kerrsp.audit.judging.claims import Terms
+from kerrsp.audit.judging.conventions import Dialect
 from kerrsp.audit.tables.table import Table
 
 FIXED = {"s": "-2", "l": "2", "m": "2", "n": "0"}
@@ -11,12 +13,16 @@ CSV = PLAIN.replace(" ", ",")
 BODY = PLAIN.partition("\n")[2]
 
 
-def read(path, columns=None, fixed=FIXED):
-    table = Table(path, fixed, columns and columns.split(","))
+def table_of(path, columns=None, fixed=FIXED, dataset=None):
+    return Table(path, fixed, columns and columns.split(","), Terms(Dialect(), None, ()), dataset)
+
+
+def read(path, columns=None, fixed=FIXED, dataset=None):
+    table = table_of(path, columns, fixed, dataset)
     return [
         (c.quantity, float(c.parameters["a"].re), complex(float(c.value.re), float(c.value.im)))
         for line in table
-        for c in line.claims
+        for c in table.claims(line)
     ]
 
 
@@ -77,8 +83,9 @@ def test_spin_and_separation_constant(write):
 
 def test_no_number_passes_through_a_double(write):
     digits = "0.1234567890123456789012345678901234567891"
-    (line,) = Table(write("t", f"a omega\n{digits} {digits}"), FIXED, None)
-    assert str(line.claims[0].value) == str(line.claims[0].parameters["a"]) == digits
+    table = table_of(write("t", f"a omega\n{digits} {digits}"))
+    (claim,) = table.claims(*table)
+    assert str(claim.value) == str(claim.parameters["a"]) == digits
 
 
 @pytest.mark.parametrize(
@@ -99,7 +106,7 @@ def test_no_number_passes_through_a_double(write):
         ),
         (PLAIN.replace("0.9 ", "NaN "), "line 3: the parameter a"),
         (CSV.replace("-0.0649", ""), "line 3: only one part"),
-        ("a omega_re\n0.7 0.5", "needs both"),
+        ("a_im n omega\n0.7 0 0.5", "both"),
         ("A OMEGA A\n0.7 0.5 2.9", "more than one column"),
         ("a n omega\n0.7 0 0.5", "both a column and given"),
         (PLAIN + "a A_re A_im\n0.7 2.9 0.2", "line 4: a second header"),

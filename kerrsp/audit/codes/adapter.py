@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import queue
+import shlex
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +22,16 @@ from ...errors import InputError
 from ...numbers import numerals, parameters
 from ...numbers.exact import Exact
 from ...numbers.precision import mapped
+from ...quantities.core import catalogue
 from ...quantities.core.catalogue import quantities
 from .. import peers
 from ..judging import conventions
 
 #: Loading may compile or import much, so it gets at least this many seconds.
 LOAD_SECONDS = 120
+PROGRAM = "exec:"
+#: How a script, and a program for Linux, macOS or Windows, begins.
+_EXECUTABLE = (b"#!/", b"#! /", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90")
 
 
 class _Gone(Exception):
@@ -38,19 +44,18 @@ class _Process:
     def __init__(self, spec: str) -> None:
         module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  # closed with the process
+        # Nothing is ever written to this pipe. When it closes, we are gone, and the worker knows.
+        watched, self.lifeline = os.pipe()
+        script = str(Path(__file__).with_name("worker.py"))
         self.child = subprocess.Popen(
-            [
-                sys.executable,
-                "-P",
-                str(Path(__file__).with_name("worker.py")),
-                module,
-                *quantities(),
-            ],
+            [sys.executable, "-P", script, module, str(watched), *quantities()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.log,
+            pass_fds=[watched] if os.name == "posix" else [],
             start_new_session=True,  # Ctrl-C must not look like a crash of the code
         )
+        os.close(watched)
         self.lines: queue.Queue[bytes] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
 
@@ -92,6 +97,7 @@ class _Process:
             os.killpg(self.child.pid, signal.SIGKILL)
         self.child.kill()
         self.child.wait()
+        os.close(self.lifeline)
         for stream in (self.child.stdin, self.log):
             with suppress(OSError):
                 assert stream
@@ -115,6 +121,44 @@ def _start(spec: str, seconds: float) -> tuple[_Process, dict[str, Any]]:
             raise InputError(f"cannot load the adapter {spec}: {error.args[1]}") from None
         raise
     return process, hello
+
+
+def is_program(spec: str) -> bool:
+    """Whether it is `exec:COMMAND`, or a file that the system can run and that is not Python."""
+    if spec.startswith(PROGRAM):
+        return True
+    if spec.endswith(".py") or not Path(spec).is_file():
+        return False
+    with suppress(OSError), open(spec, "rb") as stream:
+        return stream.read(4).startswith(_EXECUTABLE)
+    return False
+
+
+def _program(spec: str) -> tuple[str, str]:
+    """A spec that starts the program from any folder, and its name."""
+    try:
+        words = shlex.split(spec.removeprefix(PROGRAM)) if spec.startswith(PROGRAM) else [spec]
+    except ValueError as error:
+        raise InputError(f"cannot read the command {spec}: {error}") from None
+    if not words:
+        raise InputError(f"{PROGRAM} needs a command after it")
+    words = [str(Path(word).resolve()) if Path(word).is_file() else word for word in words]
+    return PROGRAM + shlex.join(words), Path(words[0]).name
+
+
+def _request_line(quantity: str, values: Mapping[str, Any], digits: int, size: int | None) -> str:
+    """Numbers in a fixed order, as Fortran's `read *` and C's `scanf` take them."""
+    entry, words = catalogue.quantity(quantity), [quantity]
+    for name, value in values.items():
+        x = value if isinstance(value, Exact) else Exact(Fraction(value))
+        is_complex = name not in entry.accepted or isinstance(entry.read(name, 1), Exact)
+        for part in (x.re, x.im)[: 1 + is_complex]:
+            words.append(
+                numerals.text(
+                    numerals.context(digits + 2000).divide(part.numerator, part.denominator)
+                )
+            )
+    return " ".join([*words, str(digits), str(size or 0)])
 
 
 def shut_down() -> None:
@@ -155,13 +199,17 @@ class Adapter:
     comparisons: tuple[str, ...]
     functions: Mapping[str, list[str]]
     timeout: float
+    #: What its `truncation` parameter counts.
+    truncation: str
 
     @classmethod
     def load(cls, spec: str, timeout: float = 60) -> Adapter:
         """Ask a worker what the adapter offers."""
         file, py, attribute = spec.rpartition(".py")
         label = spec
-        if py and attribute[:1] in ("", ":"):
+        if is_program(spec):
+            spec, label = _program(spec)
+        elif py and attribute[:1] in ("", ":"):
             if not Path(file + py).is_file():
                 raise InputError(f"there is no file {file + py}")
             spec, label = f"{Path(file + py).resolve()}{attribute}", Path(spec).name
@@ -181,7 +229,18 @@ class Adapter:
             str(about.get("VERSION", "(no version given)")),
         )
         variants, comparisons = _words(about, "VARIANTS"), _words(about, "COMPARISONS")
-        return cls(spec, name, version, digits, declared, variants, comparisons, functions, timeout)
+        return cls(
+            spec,
+            name,
+            version,
+            digits,
+            declared,
+            variants,
+            comparisons,
+            functions,
+            timeout,
+            str(about.get("TRUNCATION", "truncation")),
+        )
 
     def takes(self, quantity: str, parameter: str) -> bool:
         """Whether a function names this parameter."""
@@ -194,7 +253,12 @@ class Adapter:
         return (*(self.variants or [None]), *self.comparisons)
 
     def call(
-        self, quantity: str, values: Mapping[str, Any], digits: int, variant: str | None
+        self,
+        quantity: str,
+        values: Mapping[str, Any],
+        digits: int,
+        variant: str | None,
+        truncation: int | None = None,
     ) -> Answer:
         """Ask for one value. A hang or a crash costs this call only."""
         sent: dict[str, Any] = {}
@@ -205,10 +269,20 @@ class Adapter:
             sent[name] = (
                 value if isinstance(value, int) else [parameters.spell(x), str(x.re), str(x.im)]
             )
-        options = {
-            k: v for k, v in (("digits", digits), ("variant", variant)) if self.takes(quantity, k)
+        options = {"digits": digits, "variant": variant}
+        options |= {"truncation": truncation} if truncation else {}  # else its own default
+        request = {
+            "quantity": quantity,
+            "parameters": sent,
+            "digits": digits,
+            "options": {key: value for key, value in options.items() if self.takes(quantity, key)},
         }
-        request = {"quantity": quantity, "parameters": sent, "digits": digits, "options": options}
+        if self.spec.startswith(PROGRAM):
+            if unusual := set(values) & {"n", "near"} - set(catalogue.quantity(quantity).required):
+                return Answer(
+                    verdict="unsupported", message=f"a program takes no {min(unusual)} here"
+                )
+            request["line"] = _request_line(quantity, values, digits, truncation)
         key = self.spec, threading.get_ident()
         if key in _running and _running[key].child.poll() is not None:
             _running.pop(key).close()

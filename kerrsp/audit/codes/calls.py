@@ -9,17 +9,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import InputError, KerrspError
-from ...numbers import parameters
+from ...numbers import numerals, parameters
 from ...quantities.core import case as cases
 from ...quantities.core import catalogue
 from ...quantities.core.case import Case
+from ...quantities.core.grid import Grid
 from ...report.model import Row
 from ..judging import verdicts
-from ..judging.verdicts import Claim, Terms, usable
+from ..judging.claims import DEFAULT_DIGITS, Claim, Terms, usable
 from .adapter import Adapter
 
-#: The requirement for a code that states no accuracy.
-DEFAULT_DIGITS = 10
+#: A free normalisation is fixed at the first of these radii that is not the case's own.
+ANCHOR_RADII = ("5.5", "7")
+#: Most cases that a grid puts to an adapter, which are all held in memory.
+MAX_CASES = 200_000
 
 
 @dataclass(frozen=True)
@@ -41,46 +44,42 @@ class Call:
     def _suffix(self) -> str:
         return f" [{self.variant}]" if self.variant else ""
 
-    def _claim(self) -> Claim:
+    def claim(self) -> Claim:
+        """The question, in the code's conventions."""
         case = Case.parse(self.line)
         values = self.terms.dialect.theirs(case)
         if not self.adapter.takes(case.quantity.name, "branch"):
             values.pop("branch", None)
-        return Claim(case.quantity.name, values)
+        return Claim(case.quantity.name, values, self.terms.dialect, self.terms.require)
 
     def _anchor(self, claim: Claim) -> Claim | None:
         """The same solution at a radius that no standard case has."""
-        name = catalogue.quantity(claim.quantity).derivative_of or claim.quantity
-        name = name if name in self.adapter.functions else claim.quantity
-        values = {
-            **claim.parameters,
-            "r": parameters.exact("r", "5.5" if claim.parameters["r"] != 5.5 else 7),
-        }
-        answer = self.adapter.call(name, values, self.digits, self.variant)
-        return Claim(name, values, answer.value) if usable(answer.value) else None
+        name = catalogue.quantity(claim.quantity).derivative_of
+        name = name if name and name in self.adapter.functions else claim.quantity
+        radii = (parameters.exact("r", r) for r in ANCHOR_RADII)
+        other = claim.moved({"r": next(r for r in radii if r.re != claim.parameters["r"])})
+        answer = self.adapter.call(name, other.parameters, self.digits, self.variant)
+        return replace(other, quantity=name, value=answer.value) if usable(answer.value) else None
 
     def _row(self) -> Row:
-        claim, dialect = self._claim(), self.terms.dialect
-        if "branch=1" in self.line and "branch" not in claim.parameters:
-            return verdicts.blank(
-                claim, dialect, "unsupported", None, "the adapter takes no branch"
-            )
+        claim = self.claim()
+        if "branch=1" in self.line and len(claim.choices) > 1:
+            return claim.row("unsupported", None, "the adapter takes no branch")
         answer = self.adapter.call(claim.quantity, claim.parameters, self.digits, self.variant)
+        if answer.verdict == "unsupported":
+            return claim.row(answer.verdict, None, answer.message)
         if answer.verdict:
-            ok = None if answer.verdict == "unsupported" else False
-            found = verdicts.blank(claim, dialect, answer.verdict, ok, answer.message)
-            try:
-                if ok is False:  # a code may rightly refuse a case that has no value
-                    dialect.expected(verdicts.first_case(claim, dialect), 8)
+            try:  # a code may rightly refuse a case that has no value
+                claim.expected(digits=8)
             except KerrspError as error:
                 why = f"kerrsp cannot compute this case: {error}\n"
-                why += f"the code {answer.verdict}: {answer.message}"
-                return verdicts.blank(claim, dialect, "no reference", None, why)
-            return found
-        claim = replace(claim, value=answer.value, received=answer.rounded)
-        if verdicts.is_free(claim.quantity, dialect):
-            claim = replace(claim, anchor=self._anchor(claim))
-        return verdicts.judge(claim, dialect, self.terms.require) | {"seconds": answer.seconds}
+                return claim.row(
+                    "no reference", None, f"{why}the code {answer.verdict}: {answer.message}"
+                )
+            return claim.row(answer.verdict, False, answer.message)
+        anchor = self._anchor(claim) if claim.is_free else None
+        claim = replace(claim, value=answer.value, received=answer.rounded, anchor=anchor)
+        return verdicts.judge(claim) | {"seconds": answer.seconds}
 
     def _labelled(self, found: Row) -> list[Row]:
         reproduce = shlex.join([*self.terms.command, "--case", self.line])
@@ -88,10 +87,8 @@ class Call:
             why = "these settings are not the recommended ones, so they are not judged"
             message = "\n".join(filter(None, (why, found["message"])))
             found = found | {"verdict": "comparison", "ok": None, "message": message}
-        return [
-            found
-            | {"id": self.name, "group": found["group"] + self._suffix, "reproduce": reproduce}
-        ]
+        group = found["group"] + self._suffix
+        return [found | {"id": self.name, "group": group, "reproduce": reproduce}]
 
     def run(self) -> list[Row]:
         """Call the code and judge its answer."""
@@ -100,20 +97,14 @@ class Call:
     def lost(self, why: str) -> list[Row]:
         """The row for a case at which kerrsp itself failed."""
         return self._labelled(
-            verdicts.blank(
-                self._claim(),
-                self.terms.dialect,
-                "error",
-                False,
-                f"kerrsp failed, not the code: {why}",
-            )
+            self.claim().row("error", False, f"kerrsp failed, not the code: {why}")
         )
 
 
 def _chosen(
     adapter: Adapter, quantities: Sequence[str], lines: Sequence[str], given: Mapping[str, str]
 ) -> list[Case]:
-    """Named cases; or the cases that name=value words complete; or the standard ones they match."""
+    """Named cases; or the grid that name=value words complete; or the standard cases on it."""
     chosen = [Case.parse(line) for line in lines]
     for name in (*quantities, *(case.quantity.name for case in chosen)):
         if catalogue.quantity(name).name not in adapter.functions:
@@ -121,17 +112,19 @@ def _chosen(
     if chosen:
         return chosen
     entries = [catalogue.quantity(name) for name in quantities or adapter.functions]
-    fitting = [entry for entry in entries if set(given) <= set(entry.accepted)]
-    if not fitting:
+    grids = [Grid.read(entry, given) for entry in entries if set(given) <= set(entry.accepted)]
+    if not grids:
         raise InputError(f"no quantity of {adapter.name} has all of {', '.join(given)}")
-    if whole := [entry for entry in fitting if set(entry.required) <= set(given)]:
-        return [Case(entry.name, given) for entry in whole]
-    wanted = {entry.name: {k: entry.read(k, raw) for k, raw in given.items()} for entry in fitting}
+    if whole := [grid for grid in grids if set(grid.entry.required) <= set(given)]:
+        if sum(grid.count for grid in whole) > MAX_CASES:
+            raise InputError(f"an audit of a code is limited to {MAX_CASES} cases")
+        return [case for grid in whole for case in grid.cases()]
+    axes = {grid.entry.name: grid.axes for grid in grids}
     return [
         case
         for case in cases.standard()
-        if case.quantity.name in wanted
-        and wanted[case.quantity.name].items() <= case.values.items()
+        if case.quantity.name in axes
+        and all(case.values.get(key) in values for key, values in axes[case.quantity.name].items())
     ]
 
 
@@ -179,3 +172,10 @@ class AdapterSource:
     def tasks(self) -> Iterator[Call]:
         """A call for each case and variant."""
         return iter(self.calls)
+
+    def claims_of(self, rows: list[Row]) -> list[Claim]:
+        """The claims behind some rows of the report."""
+        calls = {call.name: call for call in self.calls}
+        return [
+            replace(calls[case["id"]].claim(), value=numerals.parse(case["value"])) for case in rows
+        ]

@@ -7,8 +7,9 @@ import importlib.util
 import inspect
 import json
 import os
+import runpy
+import signal
 import sys
-import threading
 import time
 import traceback
 from fractions import Fraction
@@ -19,7 +20,9 @@ Message = dict[str, Any]
 
 
 def _load(spec: str) -> Any:
-    """`file.py`, `file.py:object`, `module` or `module:object`. A class is instantiated."""
+    """`file.py`, `file.py:object`, `module` or `module:object`, or `exec:COMMAND`."""
+    if spec.startswith("exec:"):
+        return runpy.run_path(str(Path(__file__).with_name("program.py")))["Program"](spec[5:])
     source, colon, attribute = spec.rpartition(":")
     if not colon or not attribute.replace(".", "_").isidentifier():
         source, attribute = spec, ""
@@ -126,6 +129,8 @@ class _Precisions:
 
 
 def _failure(error: BaseException) -> str:
+    if isinstance(error, ChildProcessError):  # a program's own words
+        return str(error)[:500]
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [f for f in frames if f.filename != __file__ and not f.filename.startswith("<")]
     where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
@@ -139,6 +144,8 @@ def _answer(function: Any, request: Message, kind: str) -> Message:
         mpmath.mp.dps = max(mpmath.mp.dps, request["digits"])
     converted = {name: _argument(value, kind) for name, value in request["parameters"].items()}
     arguments = {name: value for name, (value, _) in converted.items()} | request["options"]
+    if "line" in request:  # for a program
+        arguments = {"line": request["line"]}
     start = time.perf_counter()
     try:
         result = function(**arguments)
@@ -153,30 +160,29 @@ def _answer(function: Any, request: Message, kind: str) -> Message:
         return {"verdict": "crashed", "message": _failure(error)}
 
 
-def _die_with_parent() -> None:
-    """Even while the audited code hangs."""
-    if sys.platform == "linux":
-        import ctypes
+def _die_with_parent(lifeline: int) -> None:
+    """End this process and all that it starts when the audit ends, even if that is killed.
 
-        ctypes.CDLL(None).prctl(1, 9)  # PR_SET_PDEATHSIG, SIGKILL
+    A separate process keeps watch, since the audited code may hang with the interpreter locked.
+    """
+    if not hasattr(os, "fork"):
         return
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    if os.fork():
+        os.close(lifeline)
+        return
+    for channel in (0, 1):
+        os.close(channel)
+    os.read(lifeline, 1)
+    os.killpg(0, signal.SIGKILL)
 
 
 def main() -> None:
     """Describe the adapter named on the command line, then answer requests until they end."""
-    _die_with_parent()
+    spec, lifeline, *names = sys.argv[1:]
+    _die_with_parent(int(lifeline))
     requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # the code can neither read nor write the channel
     os.dup2(2, 1)
-    spec, *names = sys.argv[1:]
     del sys.argv[1:]
 
     def send(message: Message) -> None:
@@ -189,7 +195,16 @@ def main() -> None:
         missing = error.name if isinstance(error, ModuleNotFoundError) else None
         send({"error": _failure(error), "missing": missing})
         return
-    keys = "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS", "COMPARISONS"
+    keys = (
+        "NAME",
+        "VERSION",
+        "DIGITS",
+        "INPUTS",
+        "CONVENTIONS",
+        "VARIANTS",
+        "COMPARISONS",
+        "TRUNCATION",
+    )
     about = {key: getattr(adapter, key) for key in keys if hasattr(adapter, key)}
     send({"about": about, "functions": {name: _signature(f) for name, f in functions.items()}})
     precisions = _Precisions()

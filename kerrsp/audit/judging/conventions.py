@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any
@@ -11,16 +12,19 @@ from typing import Any
 from ...errors import InputError
 from ...numbers import parameters
 from ...numbers.exact import Exact
-from ...numbers.numerals import shorten
+from ...numbers.numerals import Numeral, shorten
 from ...numbers.precision import bits, mapped, working
 from ...numbers.printing import ball, rounded
-from ...numbers.value import data
-from ...quantities.core import catalogue
+from ...numbers.value import Value, data
+from ...quantities.core import bulk, catalogue
 from ...quantities.core.case import Case
 from ...quantities.core.conventions import Convention, Lookup
+from . import views
 
 #: Gives a case's numerals to some digits.
 Source = Callable[[Case, int], Any]
+#: One part of a value may be far smaller than its modulus, so it gets this many more digits.
+PART_DIGITS = 14
 
 
 def check(names: Iterable[str]) -> tuple[str, ...]:
@@ -38,22 +42,65 @@ def check(names: Iterable[str]) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=256)
-def _cached(line: str, digits: int, prove: bool | None) -> Any:
-    return data(Case.parse(line).evaluate(digits, prove=prove))
+def _cached(line: str, digits: int, prove: bool | None) -> Value:
+    return Case.parse(line).evaluate(digits, prove=prove)
 
 
-def reference(case: Case, digits: int, prove: bool | None = False) -> Any:
-    """The reference's value, computed; never a golden one."""
-    # Rounding the digits up lets ω and A of one row share their solution.
-    return _cached(str(case), min(-(-digits // 8) * 8, parameters.MAX_DIGITS), prove)
+def _enough(digits: int) -> int:
+    """Rounding the digits up lets ω and A of one row share their solution."""
+    return min(-(-digits // 4) * 4, parameters.MAX_DIGITS)
+
+
+def reference(case: Case, digits: int) -> Any:
+    """The reference's value, computed without a proof; never a golden one."""
+    return data(_cached(str(case), _enough(digits), False))
+
+
+class Proving:
+    """A source that proves what it can, and remembers whether it always could."""
+
+    evidence = "enclosed"
+
+    def __call__(self, case: Case, digits: int) -> Any:
+        value = _cached(str(case), _enough(digits), None)
+        if value.evidence != "enclosed":
+            self.evidence = value.evidence
+        return data(value)
+
+
+class Batch:
+    """A source for many cases. Ask `note` for each, then `compute` them together."""
+
+    def __init__(self) -> None:
+        self._cases: dict[str, Case] = {}
+        self._digits: dict[str, int] = {}
+        self._values: dict[str, Value | None] = {}
+
+    def note(self, case: Case, digits: int) -> Any:
+        """A source that only records what is asked of it."""
+        name = case.quantity.name
+        self._cases[str(case)] = case
+        self._digits[name] = max(self._digits.get(name, 0), _enough(digits))
+        return Numeral(Decimal(1), Decimal(-1))
+
+    def compute(self) -> None:
+        """Take the fast paths that apply. The other cases are computed when they are needed."""
+        for name, digits in self._digits.items():
+            cases = {k: case for k, case in self._cases.items() if case.quantity.name == name}
+            self._values |= zip(cases, bulk.swept(list(cases.values()), digits), strict=True)
+
+    def __call__(self, case: Case, digits: int) -> Any:
+        value = self._values.get(str(case))
+        return reference(case, digits) if value is None or value.digits < digits else data(value)
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """A set of conventions, and a constant by which the values are multiplied."""
+    """A set of conventions, a constant by which the values are multiplied, and what is printed."""
 
     names: tuple[str, ...] = ()
     scale: Exact = Exact(Fraction(1))
+    view: views.View = ()
 
     def plus(self, *names: str) -> Dialect:
         """With more conventions."""
@@ -70,23 +117,37 @@ class Dialect:
             values = convention.theirs(values)
         return dict(values)
 
-    def ours(self, quantity: str, values: Mapping[str, Any]) -> Case:
-        """The code's parameters as our case."""
+    def ours(self, quantity: str, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The code's parameters as ours."""
         for convention in reversed(self.acting_on(quantity)):
             values = convention.ours(values)
-        return Case(quantity, values)
+        return values
 
-    def expected(self, case: Case, digits: int, source: Source = reference) -> Any:
-        """What a right code with these conventions gives for our case."""
-        effects = [c.value for c in self.acting_on(case.quantity.name) if c.value]
-        if not effects and self.scale == Dialect.scale:
+    def keeps_values(self, quantity: str) -> bool:
+        """Whether a code with these conventions gives our values, if at other parameters."""
+        effects = any(c.value for c in self.acting_on(quantity))
+        return not (effects or self.view) and self.scale == Dialect.scale
+
+    def expected(
+        self, case: Case, digits: int, source: Source = reference, near: Numeral | None = None
+    ) -> Any:
+        """What a right code with these conventions gives; of equivalent values, that `near` one."""
+        entry = case.quantity
+        if self.keeps_values(entry.name) and not entry.equivalent:
             return source(case, digits)
 
         def ours(case: Case) -> Any:
-            return mapped(ball, source(case, digits + 4))
+            return mapped(ball, source(case, digits + (PART_DIGITS if self.view else 2)))
 
         lookup: Lookup = ours
-        for effect in effects:
-            lookup = partial(effect, lookup=lookup)
+        for convention in self.acting_on(entry.name):
+            if convention.value:
+                lookup = partial(convention.value, lookup=lookup)
         with working(bits(digits + 20)):
-            return rounded(mapped(self.scale.ball().__mul__, lookup(case)), digits)
+            value = lookup(case)
+            if entry.equivalent and near and near.finite:
+                value = entry.equivalent(value, ball(near) / self.scale.ball())
+            value = mapped(self.scale.ball().__mul__, value)
+            return rounded(
+                views.seen(self.view, value, entry.forms) if self.view else value, digits
+            )

@@ -9,13 +9,19 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...numbers import parameters
+from ...numbers.numerals import shorten
 from ...quantities.core import catalogue
-from ...report.model import Row, row
+from ...report.model import Row, is_unjudged, row
 from ...runs import files
 
 FORMAT, VERSION = "kerrsp-baseline", 1
-#: Digits that a case may lose against its baseline, since rounding differs between machines.
-SLACK = 0.5
+#: Digits that a case may lose against its baseline. One that still passes is mostly at the floor of
+#: rounding, which moves by a digit with any change to the code or the machine.
+PASSING_SLACK, FAILING_SLACK = 1.5, 0.5
+#: A value in doubles shows up to LUCKY digits, but those beyond DOUBLE are luck in its rounding.
+DOUBLE, LUCKY = 15, 18
+#: The verdicts that a baseline can hold.
+VERDICTS = ("pass", "short", "wrong", "crashed", "timed out", "error")
 
 
 def save_baseline(path: Path, title: str, rows: Iterable[Row]) -> None:
@@ -47,6 +53,11 @@ def _load_baseline(path: Path) -> dict[str, tuple[str, float | None]]:
                 "verdict": str(verdict),
                 "digits": int() | float() | None as digits,
             } if digits is None or 0 <= digits < 1e4:
+                if (verdict := verdict.strip().lower()) not in VERDICTS:
+                    raise InputError(
+                        f"{path}, line {number}, has the verdict {shorten(verdict)}; "
+                        + parameters.suggest(verdict, VERDICTS)
+                    )
                 if name not in found or (digits or 0) < (found[name][1] or 0):  # a repeated row
                     found[name] = verdict, digits
             case _:
@@ -97,7 +108,14 @@ def _load_known(path: Path) -> list[Known]:
 class Gate:
     """Decides which failures count. It changes a row's `ok` and adds `gate`, never its verdict."""
 
-    def __init__(self, baseline: Path | None = None, known: Path | None = None) -> None:
+    def __init__(
+        self,
+        baseline: Path | None = None,
+        known: Path | None = None,
+        slack: float | None = None,
+        strict: bool = False,
+    ) -> None:
+        self._slack, self._strict = slack, strict
         self._baseline = _load_baseline(baseline) if baseline else None
         self._known = _load_known(known) if known else []
 
@@ -122,14 +140,18 @@ class Gate:
             return ("new failure", False, before) if dropped else ("not comparable", None, before)
         if verdict == "pass" and not case["ok"]:
             return "new failure", False, before
-        if digits is not None and (case["digits"] is None or case["digits"] < digits - SLACK):
-            # Digits beyond a double's are luck in its rounding, and may come and go.
-            lucky = case["digits"] is not None and 15 <= case["digits"] < digits <= 18
-            if not lucky:
-                return "lost digits", False, before
+        if digits is not None and self._has_lost(case, digits):
+            return "lost digits", False, before
         if verdict != "pass":
             return ("fixed", True, before) if case["ok"] else ("as in the baseline", True, before)
         return None
+
+    def _has_lost(self, case: Row, before: float) -> bool:
+        slack = self._slack
+        if slack is None:
+            slack = PASSING_SLACK if case["ok"] else FAILING_SLACK
+        before = min(before, DOUBLE) if before <= LUCKY else before
+        return case["digits"] is None or case["digits"] < before - slack
 
     def apply(self, case: Row) -> Row:
         """One row, gated."""
@@ -140,6 +162,10 @@ class Gate:
                 outcome = "fixed", True, f"it is listed as a known failure, and passes: {reason}"
             elif not case["ok"]:
                 outcome = "known failure", True, f"known: {reason}"
+        if self._strict and is_unjudged(case) and not (outcome and outcome[1] is False):
+            outcome = "not judged", False, "--strict fails a case that is not judged"
+            if matches:
+                outcome = "known failure", True, f"known: {matches[0].reason}"
         if outcome is None:
             return case
         message = "\n".join(filter(None, (case["message"], outcome[2])))
@@ -166,7 +192,7 @@ class Gate:
     def notes(self, rows: Iterable[Row], complete: bool) -> list[str]:
         """Counts of what the gate decided, and known failures that match nothing."""
         unused, counts = set(self._known), dict[str, int]()
-        for case in rows:
+        for case in rows if self._baseline or self._known or self._strict else ():
             unused -= set(self._matches(case))
             if "gate" in case:
                 counts[case["gate"]] = counts.get(case["gate"], 0) + 1

@@ -17,6 +17,8 @@ _TRAILER = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
 _GROUP = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _JOINED = re.compile(r"(?<=[\d.`])\s+(?:([+-])\s+|(?=(?:im|I)\b))")
 _LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)", re.IGNORECASE)
+_LOOSE_MASS = re.compile(r"(\dM)\s+(?=omega|ω|w)", re.IGNORECASE)
+_ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
 Splitter = Callable[[str], list[str]]
 
@@ -63,6 +65,9 @@ def _delimited(mark: str) -> Splitter:
 
 
 def _spaced(text: str) -> list[str]:
+    if _ONLY_REALS.fullmatch(text):
+        return text.split()
+    text = _LOOSE_MASS.sub(r"\1", text)
     text = (
         _LOOSE_PART.sub(r"\1_", _shielded(text))
         if not re.search(r"\d\s*im\b", text)
@@ -84,6 +89,13 @@ def splitters(text: str) -> list[Splitter]:
     return [split for mark, split in _MARKS.items() if mark in text] + [_spaced, _fixed_width]
 
 
+def trimmed(row: list[str]) -> list[str]:
+    """A row without the empty cells at its end."""
+    while row and not row[-1]:
+        row = row[:-1]
+    return row
+
+
 def has_decimal_comma(cell: str) -> bool:
     """Whether a cell's commas can only be decimal marks."""
     return "," in cell and "." not in cell and cell[:1] not in "(C"
@@ -92,7 +104,7 @@ def has_decimal_comma(cell: str) -> bool:
 def number(cell: str) -> numerals.Numeral:
     """A cell as a number."""
     cell = cell.removeprefix("'")  # a spreadsheet's mark for text
-    if re.fullmatch(r"\([\d.]+(?:[eE][+-]?\d+)?\)", cell):
+    if cell[:1] == "(" and re.fullmatch(r"\([\d.]+(?:[eE][+-]?\d+)?\)", cell):
         raise InputError(
             f"{numerals.shorten(cell)} may be a spreadsheet's negative; write its sign"
         )

@@ -1,164 +1,294 @@
-"""What the columns of a table mean."""
+"""What the columns of a table mean together, and the claims that one row makes."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
 
 from ...errors import InputError
-from ...numbers.numerals import shorten
+from ...numbers import numerals, parameters
+from ...numbers.exact import Exact
+from ...numbers.numerals import Numeral, shorten
 from ...numbers.parameters import suggest
-from ...quantities.core.catalogue import quantities
+from ...quantities.core import catalogue
+from ...quantities.core.quantity import Quantity
+from ..judging.claims import Claim, Terms
+from ..judging.conventions import Dialect
+from ..judging.views import Part, View
+from . import cells, headings
+from .headings import WORDS, Column, Target
+from .sheet import listed
 
-PARAMETERS = {name for entry in quantities().values() for name in entry.accepted} - {"f", "g"}
-#: Columns whose cells are words.
-WORDS = ("quantity", "solution")
-_SCALARS = [name for name, entry in quantities().items() if entry.scalar]
-_ALIASES = {
-    "omega": "w momega omegam mw freq frequency",
-    "2M-omega": "2momega 2mw",
-    "spin": "a/m chi",
-    "l": "ell",
-    "n": "overtone",
-    "A": "alm alms separationconstant",
-    "lambda": "",
-    "dR": "r' dr/dr rprime rp",
-    "value": "",
-    "skip": "ignore",
-}
-_NAMES = {
-    word: name
-    for name, more in _ALIASES.items()
-    for word in (name.lower().replace("-", ""), *more.split())
-} | {name.replace("_", ""): name for name in (*PARAMETERS, *WORDS, *_SCALARS)}
-_AFFIXES = [
-    (re.compile(r"(re|im)(?:al|ag)?(.+)"), 1, 2),
-    (re.compile(r"(.+?)(re|im)(?:al|ag)?"), 2, 1),
-]
-_SHORT = re.compile(r"(2?m?omega|2?m?w|a|alm|lambda)([ri])")
+#: Cells that say that a value is missing. Any other word in its place is a failure to compute it.
+_MISSING = re.compile(r"-*|–|—|n/?a|none|null|\\[lc]?dots|\.\.\.", re.IGNORECASE)
+#: Parameters that are real for a black hole, so that parts such as A_re belong to a value.
+_REAL = ("a", "r", "s")
+_RATIO = re.compile(r"[+-]?\d+/\d+")
 
 
-@dataclass(frozen=True)
-class Column:
-    """A name, and which part of a complex number the column holds, if only one."""
+@dataclass
+class Field:
+    """The one or two columns that hold a number or a word, by their positions."""
 
     name: str
-    part: str | None = None
+    columns: dict[int, Column] = field(default_factory=dict)
+    target: Target | None = None
+    #: Whether it is judged, and whether other values take it as a parameter.
+    is_value: bool = False
+    is_input: bool = False
+    most_digits: float = math.inf
+
+    @property
+    def view(self) -> View:
+        """Nothing, if its cells are the value but for a sign."""
+        form = self.target.form if self.target and self.target.form != "solution" else None
+        columns = sorted(self.columns.values(), key=lambda c: c.part == "im")
+        paired = len(columns) == 2
+        parts = tuple(
+            Part(form or c.part or ("re" if paired else None), abs(c.factor), c.pi, c.absolute)
+            for c in columns
+        )
+        return () if parts in ((Part(),), (Part("re"), Part("im"))) else parts
 
 
-def recognise(heading: str) -> Column | None:
-    """The column that a heading names, in any letter case and most spellings."""
-    text = (
-        heading.lower()
-        .replace("ω", "omega")
-        .replace("λ", "lambda")
-        .replace("χ", "chi")
-        .replace("ℓ", "l")
-    )
-    text = re.sub(r"[\s_()\[\]{}.*$\\\"#-]", "", text)
-    if not text:
-        return Column("skip")
-    if text in _NAMES:
-        return Column(_NAMES[text])
-    for pattern, part, name in _AFFIXES:
-        if (found := pattern.fullmatch(text)) and found[name] in _NAMES:
-            return Column(_NAMES[found[name]], found[part])
-    if (found := _SHORT.fullmatch(text)) and found[1] in _NAMES:
-        return Column(_NAMES[found[1]], "re" if found[2] == "r" else "im")
-    return None
+def _entries(column: Column) -> list[Quantity[Any]]:
+    names = column.target.quantities if column.target else ()
+    return [catalogue.quantity(name) for name in names if name in catalogue.quantities()]
 
 
-def is_header(headings: Sequence[str]) -> bool:
-    """Whether most of these cells name columns."""
-    known = [recognise(heading) for heading in headings if heading]
-    named = [column for column in known if column and column.name != "skip"]
-    if len(known) == 1:
-        return bool(named) and named[0].name in (*_SCALARS, "value")
-    return len(named) > 1 and (2 * len(named) > len(known) or any(column.part for column in named))
+def _resolve_letters(columns: list[Column], fixed: Mapping[str, Any]) -> list[Column]:
+    """Tell a from A, r from R and m from M. A capital is the small letter, if that is lacking."""
+    letters = [c for c in columns if len(c.name or "") == 1 and (c.target or c.name == "m")]
+    others = [c for c in columns if c not in letters and c.target]
+    others = [c for c in others if c.name != "omega"] or others
+    others += [c for c in letters if c.part and c.capital]
+    entries = [entry for column in others for entry in _entries(column)]
+    anything = any(c.name == "value" for c in columns)  # its quantity may differ from row to row
+
+    def resolved(column: Column) -> Column:
+        name = column.name or ""
+        has_twin = name in fixed or any(
+            c.name == name and not c.part for c in columns if c is not column
+        )
+        if name == "m":
+            return replace(column, name="mass") if column.capital and has_twin else column
+        if column.part and name in _REAL:
+            is_value = all("s" in entry.accepted for entry in entries)
+        else:
+            is_lacking = not has_twin and any(name in entry.accepted for entry in entries)
+            is_value = column.capital and (bool(column.part) or not is_lacking)
+        return (
+            replace(column, name=None)
+            if is_value and not anything
+            else replace(column, target=None)
+        )
+
+    return [resolved(column) if column in letters else column for column in columns]
+
+
+def _is_of_modes(target: Target | None) -> bool:
+    return any("n" in entry.required for entry in _entries(Column(target=target)))
+
+
+def _only_quantity(given: Mapping[str, Any]) -> str:
+    """The quantity that has exactly these parameters, if there is just one."""
+    entries = catalogue.quantities().values()
+    names = [x.name for x in entries if set(x.required) == set(given) and not x.derivative_of]
+    if len(names) != 1:
+        raise InputError("a value column needs quantity=NAME, or a quantity column")
+    return names[0]
+
+
+def _signature(quantity: str, dialect: Dialect) -> list[str]:
+    named = [c.signature for c in dialect.acting_on(quantity) if c.signature]
+    return named[0].split() if named else catalogue.quantity(quantity).required
+
+
+def _gather(quantity: str, dialect: Dialect, given: frozenset[str]) -> tuple[list[str], list[str]]:
+    """The parameters to take from a row, and those that it lacks."""
+    entry, taken, missing = catalogue.quantity(quantity), list[str](), list[str]()
+    for name in _signature(quantity, dialect):
+        ways = [(name,), *(x.by for x in entry.stand_ins if x.replaced == name)]
+        ways += [x.sources for x in entry.substitutes if x.parameter == name]
+        way = next((way for way in ways if given.issuperset(way)), None)
+        taken += way or ()
+        missing += [name] * (way is None)
+    return list(dict.fromkeys(taken + ["branch"] * ("n" in taken and "branch" in given))), missing
 
 
 class Layout:
-    """The columns of one table, with the parameters that the command line fixes."""
+    """The columns of one table, with the names of the parameters that the command line gives."""
 
-    def __init__(self, headings: Sequence[str], fixed: Mapping[str, str], strict: bool) -> None:
-        self.fixed, self.ignored = dict(fixed), list[str]()
-        found = []
-        for heading in headings:
-            column = recognise(heading)
-            if column is None and strict:
-                names = [
-                    f"{n}{p}" for n in ("omega", "A", "R", "dR", "value") for p in ("_re", "_im")
-                ]
-                hint = suggest(heading, [*names, *sorted(PARAMETERS), "skip"])
-                raise InputError(f"there is no column name {shorten(heading)}; {hint}")
-            self.ignored += [heading] if column is None else []
-            found.append(column or Column("skip"))
-        self.columns = self._disambiguate(found, headings)
-        present = {column.name for column in self.columns}
-        #: Conventions that the headings declare.
-        self.conventions = tuple(sorted(present & {"lambda", "2M-omega"}))
-        renamed = {"lambda": "A", "2M-omega": "omega", "spin": "a"}
-        self.columns = [replace(c, name=renamed.get(c.name, c.name)) for c in self.columns]
-        self.names = list(dict.fromkeys(c.name for c in self.columns if c.name != "skip"))
-        others = [name for name in self.names if name not in PARAMETERS and name not in WORDS]
-        gives_omega = "omega" in self.names and all(name in ("A", "separation") for name in others)
-        #: The columns that hold values to check.
-        self.values = ["omega"] * gives_omega + others
-        self._check()
+    def __init__(self, names: Sequence[str], fixed: Mapping[str, Any]) -> None:
+        self.names, found = list(names), [headings.read(name) for name in names]
+        self.ignored = [name for name, column in zip(names, found, strict=True) if column is None]
+        for name in filter(headings.hides_arithmetic, self.ignored):
+            raise InputError(f"the sign or factor in the heading {shorten(name)} is not understood")
+        columns = _resolve_letters([column or Column("skip") for column in found], fixed)
+        #: Conventions that the headings declare for every value.
+        self.conventions: tuple[str, ...] = ()
+        frequencies = [c for c in columns if c.name == "omega"]
+        if frequencies and all(abs(c.factor) == 2 and not c.pi for c in frequencies):
+            self.conventions += ("2M-omega",)
+            columns = [replace(c, factor=c.factor / 2) if c in frequencies else c for c in columns]
+        fields: dict[object, Field] = {}
+        for position, column in enumerate(columns):
+            if column.name != "skip":
+                name = column.name or re.sub(r"(?i)_(re|im)$", "", names[position])
+                this = fields.setdefault(
+                    column.name or column.target, Field(name, {}, column.target)
+                )
+                this.columns[position] = column
+        self.fields = list(fields.values())
+        self._assign_roles(frozenset(fixed))
+        self._plans: dict[object, tuple[str, Dialect, list[str]]] = {}
 
-    def _disambiguate(self, found: list[Column], headings: Sequence[str]) -> list[Column]:
-        """Tell the spin a from the constant A, and the radius r from the solution R."""
-        if any(column.name in ("value", "tricomi_u") for column in found):
-            return found
-        for low, high, synonym in (("a", "A", "spin"), ("r", "R", "")):
-            bare = [k for k, column in enumerate(found) if column == Column(low)]
-            elsewhere = (
-                low in self.fixed
-                or Column(synonym) in found
-                or (low == "a" and any(c.name == "c" for c in found))
+    def _assign_roles(self, fixed: frozenset[str]) -> None:
+        for this in self.fields:
+            this.is_input = next(iter(this.columns.values())).name not in (None, "value")
+            this.is_value = not this.is_input
+        given = fixed | {this.name for this in self.fields if this.is_input}
+        for entry in catalogue.quantities().values():
+            signed = [c for c in entry.conventions if c.signature]
+            self.conventions += tuple(
+                c.name
+                for c in signed
+                if set((c.signature or "").split()) - set(entry.accepted) <= given
+                and c.name not in self.conventions
             )
-            for k, column in enumerate(found):
-                capital = high in headings[k] and (len(bare) > 1 or elsewhere)
-                if column.name == low and (column.part or capital):
-                    found[k] = replace(column, name=high)
+        # A column that is both a parameter and a quantity, ω, is judged in a table of modes.
+        values = [this for this in self.fields if this.is_value]
+        of_modes = not values or ("n" in given and any(_is_of_modes(x.target) for x in values))
+        for this in self.fields:
+            if this.is_input and this.target and of_modes:
+                this.is_value = True
+                this.is_input = not this.view and all(
+                    c.part != "im" or len(this.columns) == 2 for c in this.columns.values()
+                )
+            self._check(this, fixed)
+        if not any(this.is_value for this in self.fields):
+            raise InputError("no column holds a value to check, such as omega_re and omega_im")
+        for name in fixed - headings.parameter_names() - set(WORDS):
+            hint = suggest(name, sorted(headings.parameter_names()))
+            raise InputError(f"there is no parameter {shorten(name)}; {hint}")
+
+    def _check(self, this: Field, fixed: frozenset[str]) -> None:
+        parts = sorted(c.part or "whole" for c in this.columns.values())
+        if len(parts) > 1 and parts not in (["im", "re"], ["im", "whole"]):
+            raise InputError(f"{this.name} has more than one column")
+        if not this.is_value:
+            if parts == ["im"]:
+                raise InputError(f"{this.name} needs both _re and _im")
+            if any(c.pi or c.absolute for c in this.columns.values()):
+                raise InputError(
+                    f"the heading of the parameter {this.name} has a factor π, or bars"
+                )
+        if this.is_input and this.name in fixed:
+            raise InputError(f"{this.name} is both a column and given on the command line")
+
+    def _cell(self, this: Field, position: int, text: str) -> Numeral | Exact | None:
+        column, heading = this.columns[position], shorten(self.names[position])
+        try:
+            read = cells.number(text)
+        except InputError as error:
+            if _MISSING.fullmatch(text):
+                return None
+            if this.is_value and not re.search(r"\d", text):
+                return numerals.NAN
+            if not this.is_value and _RATIO.fullmatch(text):
+                return parameters.exact(this.name, text) * (1 / column.factor)
+            raise InputError(f"in the column {heading}, {error}") from None
+        if read.im and (column.part or len(this.columns) > 1):
+            raise InputError(f"the column {heading} holds the complex {shorten(text)}")
+        if not this.is_value and not read.finite:
+            raise InputError(f"the parameter {this.name} is not a finite number")
+        if not this.is_value and abs(column.factor) != 1:
+            return parameters.exact(this.name, read) * (1 / column.factor)
+        if column.factor < 0:
+            return replace(read, re=read.re.copy_negate(), im=read.im.copy_negate())
+        return read
+
+    def read(self, this: Field, row: Sequence[str]) -> Any:
+        """A field's number or word in one row, or None if it is empty."""
+        if this.name in WORDS:
+            return row[next(iter(this.columns))] or None
+        order = sorted(this.columns, key=lambda position: this.columns[position].part == "im")
+        real, *rest = (self._cell(this, position, row[position]) for position in order)
+        if not rest or (rest[0] is None and (real is None or not this.is_value)):
+            return real
+        if real is None or rest[0] is None:
+            raise InputError(f"only one part of {this.name} is filled in")
+        if isinstance(real, Numeral) and isinstance(rest[0], Numeral):
+            return numerals.join(real, rest[0])
+        return Exact(*(parameters.exact(this.name, part).re for part in (real, rest[0])))
+
+    def _target(self, this: Field, given: Mapping[str, Any]) -> Target:
+        if this.target is None:
+            name = str(given.get("quantity") or _only_quantity(given))
+            column = headings.read(name)
+            if column is None or column.target is None:
+                known = [key for key, entry in catalogue.quantities().items() if entry.scalar]
+                raise InputError(
+                    f"a table cannot hold the quantity {shorten(name)}; {suggest(name, known)}"
+                )
+            target = column.target
+        else:
+            target = this.target
+        if target.form != "solution":
+            return target
+        side = {"0": "in", "1": "up"}.get(word := str(given.get("solution")).lower(), word)
+        found = headings.solution(target.quantities[0], side)
+        if found is None:
+            raise InputError(
+                "R needs solution=in or solution=up, or such a column (0 is in, 1 is up)"
+            )
         return found
 
-    def _check(self) -> None:
-        for name in self.names:
-            parts = sorted(c.part or "whole" for c in self.columns if c.name == name)
-            allowed = [["whole"], ["im", "re"], ["im", "whole"]] + [["re"]] * (
-                name not in self.values
-            )
-            if parts not in allowed:
-                problem = "has more than one column" if len(parts) > 1 else "needs both _re and _im"
-                raise InputError(f"{name} {problem}; name the columns with --columns")
-            if name in self.fixed:
-                raise InputError(f"{name} is both a column and given on the command line")
-        if not self.values:
-            raise InputError("no column holds a value to check, such as omega_re and omega_im")
-        for name in self.fixed:
-            if name not in PARAMETERS and name not in WORDS:
-                raise InputError(
-                    f"there is no parameter {shorten(name)}; {suggest(name, sorted(PARAMETERS))}"
-                )
+    def _plan(
+        self, this: Field, given: Mapping[str, Any], dialect: Dialect
+    ) -> tuple[str, Dialect, list[str]]:
+        """The quantity that a field holds in this row, its dialect, and its parameters."""
+        target = self._target(this, given)
+        view = replace(this, target=target).view
+        dialect = replace(dialect.plus(*self.conventions, *target.conventions), view=view)
+        names = frozenset(given) - ({this.name} if this.is_input else set())
+        options = [(q, *_gather(q, dialect, names)) for q in target.quantities]
+        # The fewest missing; then one that takes its parameters as they are given.
+        quantity, taken, missing = min(
+            options, key=lambda x: (len(x[2]), x[1] != _signature(x[0], dialect) and "c" in names)
+        )
+        if missing:
+            raise InputError(f"{quantity} needs {', '.join(missing)}; give a column, or name=value")
+        return quantity, dialect, taken
 
-    def quantity(self, value: str, given: Mapping[str, object]) -> str:
-        """The quantity in a value column, for a row with these parameters and words."""
-        if value == "A":
-            return "spheroidal_eigenvalue" if "c" in given else "separation"
-        if value in ("R", "dR"):
-            side = {"0": "in", "1": "up"}.get(word := str(given.get("solution")).lower(), word)
-            if side not in ("in", "up"):
-                raise InputError(
-                    "R needs solution=in or solution=up, or such a column (0 is in, 1 is up)"
-                )
-            return f"radial_{side}{'_derivative' * (value == 'dR')}"
-        name = str(given.get("quantity", "")).lower() if value == "value" else value
-        if name not in _SCALARS:
-            if not name:
-                raise InputError("a value column needs quantity=NAME, or a quantity column")
+    def claims(self, row: Sequence[str], fixed: Mapping[str, Any], terms: Terms) -> Iterator[Claim]:
+        """A claim for each field of values."""
+        if len(row) != len(self.names):
             raise InputError(
-                f"a table cannot hold the quantity {shorten(name)}; {suggest(name, _SCALARS)}"
+                f"{len(row)} cells, where the columns are {len(self.names)}: {listed(self.names)}"
             )
-        return name
+        found = [(this, self.read(this, row)) for this in self.fields]
+        inputs = {this.name: x for this, x in found if this.is_input and x is not None}
+        if parameters.exact("M", inputs.pop("mass", 1)) != Exact(Fraction(1)):
+            raise InputError(
+                "the mass M is not 1. Skip that column if the values are for M = 1; for M = 1/2, "
+                "also give --convention 2M-omega,2M-spin"
+            )
+        given = {**fixed, **inputs}
+        shape = (*given, given.get("quantity"), given.get("solution"))
+        for index, (this, value) in enumerate(found):
+            if this.is_value:
+                if (index, shape) not in self._plans:
+                    self._plans[index, shape] = self._plan(this, given, terms.dialect)
+                quantity, dialect, names = self._plans[index, shape]
+                values = {name: given[name] for name in names}
+                printed = {
+                    k: x for k, x in values.items() if k in inputs and isinstance(x, Numeral)
+                }
+                yield Claim(
+                    quantity, values, dialect, terms.require, this.most_digits, value, cells=printed
+                )

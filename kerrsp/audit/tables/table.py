@@ -2,196 +2,193 @@
 
 from __future__ import annotations
 
-import re
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from decimal import Decimal
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...numbers import numerals
-from ...numbers.numerals import Numeral, shorten
-from ...quantities.core.catalogue import quantities
-from ..judging.verdicts import Claim
-from . import cells, columns
-from .columns import WORDS, Layout
+from ...numbers import grids, numerals, parameters
+from ...numbers.numerals import Numeral
+from ..judging.claims import DEFAULT_DIGITS, Claim, Terms
+from . import cells, formats, headings, selection
+from .columns import Field, Layout
+from .sheet import listed
 
-_LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE)
+#: A column with this many figures is taken for doubles, if a double would print each of its cells.
+DOUBLE_FIGURES = 15
 
 
-@dataclass(frozen=True)
-class Line:
-    """A row: its line in the file, and a claim for each value column."""
+class Line(NamedTuple):
+    """A row: where it is in the file, its cells, and the parameters that the command gives it."""
 
     number: int
-    claims: list[Claim]
+    cells: list[str]
+    fixed: Mapping[str, Any]
 
 
-def _numeric(row: Sequence[str]) -> int:
-    return sum(map(cells.is_number, row))
+def _is_double(x: Decimal) -> bool:
+    """Whether the nearest double gives this text, with as many figures or with as few as it can."""
+    double = float(x)
+    figures = len(x.as_tuple().digits)
+    return math.isfinite(double) and x in (
+        numerals.context(figures).plus(Decimal(double)),
+        Decimal(repr(double)),
+        Decimal(f"{double:.16e}"),
+    )
 
 
-def _fitted(row: list[str], width: int) -> list[str]:
-    """The row without empty cells beyond the table's width, at either end."""
-    while len(row) > width and not row[-1]:
-        row = row[:-1]
-    while len(row) > width and not row[0]:
-        row = row[1:]
-    return row
+class _Doubles:
+    """Tells whether a field holds doubles."""
+
+    def __init__(self) -> None:
+        self.long = self.refuted = False
+
+    def add(self, value: Any) -> None:
+        if self.refuted or not isinstance(value, Numeral) or not value.finite:
+            return
+        for part in (value.re, value.im):
+            if len(part.normalize(numerals.context(10**5)).as_tuple().digits) >= DOUBLE_FIGURES:
+                self.long = True
+                self.refuted |= (value.claim or 0) > DOUBLE_FIGURES + 1 or not _is_double(part)
+
+
+def _exact(name: str, raw: Any) -> Any:
+    """Read a fixed parameter once, and not for each row."""
+    if name in headings.WORDS:
+        return raw
+    value = parameters.exact(name, raw)
+    return value if value.integer() is None else value.integer()
 
 
 class Table:
-    """Opening one finds its header and its dialect. Each pass reads the file again."""
+    """Opening one reads it once, so that a fault in it shows at once. Each pass reads it again."""
 
     def __init__(
-        self, path: Path, fixed: Mapping[str, str], headings: Sequence[str] | None
+        self,
+        path: Path,
+        fixed: Mapping[str, str],
+        columns: Sequence[str] | None,
+        terms: Terms,
+        dataset: str | None = None,
     ) -> None:
-        self.path, self.titles = path, list[int]()
-        found, where = list(headings or ()), "--columns"
-        for number, text, comment in cells.lines(path):
-            if header := self._header(text):
-                if not headings:
-                    found, where = header, f"{path}, line {number}"
-            elif not comment and (split := self._first_row(text, len(found))):
-                if not found:
-                    raise InputError(
-                        f"{path}, line {number}: no header above it names the columns; "
-                        "give --columns, such as a,omega_re,omega_im"
-                    )
-                self._split, self._first = split, number
-                break
-            elif not comment:
-                self.titles = [*self.titles[:9], number]
-        else:
-            raise InputError(f"{path} has no rows of numbers")
+        self.path, self.terms = path, terms
+        in_order = columns and not any("=" in name for name in columns)
+        self.sheet = sheet = formats.open_sheet(path, dataset, len(columns or ()) * bool(in_order))
+        if not (columns or sheet.headings):
+            raise InputError(
+                f"{sheet.where}: no header above it names the {sheet.width} columns; give "
+                "--columns, such as a,omega_re,omega_im or a=1,omega_re=4,omega_im=5"
+            )
+        names = selection.select(sheet, columns) if columns else sheet.headings or []
+        self._counted = [name for name, raw in fixed.items() if raw == "row"]
+        axes = {
+            name: [_exact(name, x) for x in grids.expand(name, raw)]
+            for name, raw in fixed.items()
+            if raw != "row"
+        }
+        self._fixed = {name: values[0] for name, values in axes.items() if len(values) == 1}
+        self._grid = self._rows_of({k: values for k, values in axes.items() if len(values) > 1})
         try:
-            self.layout = Layout(found, fixed, strict=bool(headings))
+            self.layout = Layout(names, fixed)
         except InputError as error:
-            raise InputError(f"{where}: {error}") from None
-        self._headings = found
+            raise InputError(f"{sheet.where}: {error}{self._how_to_name(names)}") from None
+        self.count = self._survey()
 
-    @staticmethod
-    def _header(text: str) -> list[str] | None:
-        text = _LABEL.sub("", text)
-        for split in cells.splitters(text):
-            row = split(text)
-            if not _numeric(row) and columns.is_header(row):
-                while not row[-1]:
-                    row.pop()
-                return row
-        return None
+    def _how_to_name(self, names: Sequence[str]) -> str:
+        unknown = [name for name in names if headings.read(name) is None]
+        if not unknown:
+            return "; name the columns with --columns"
+        example = ",".join(f"NAME={name}" for name in unknown[:6])
+        return (
+            f". These headings were not understood: {listed(unknown)}. Say what they hold with "
+            f"--columns {example!r}, where NAME is such as a, omega_re, omega_im, value or skip"
+        )
 
-    @staticmethod
-    def _first_row(text: str, width: int) -> cells.Splitter | None:
-        """How to split this line, if it is data. A damaged row counts, so that it is reported."""
-
-        def merit(split: cells.Splitter) -> tuple[float, bool]:
-            row = split(text)
-            filled = [cell for cell in row if cell]
-            fits = len(_fitted(row, width)) == width
-            return _numeric(filled) / max(1, len(filled)) + 0.3 * fits, fits
-
-        best = max(cells.splitters(text), key=merit)
-        row = [cell for cell in best(text) if cell]
-        count, fits = _numeric(row), merit(best)[1]
-        opens_with_number = bool(row) and cells.is_number(row[0])
-        if count and (count == len(row) or (opens_with_number and (fits or 2 * count > len(row)))):
-            return best
-        return best if fits and 2 * count >= len(row) and count > 1 else None
-
-    def _cells(self, text: str) -> list[str]:
-        width = len(self.layout.columns)
-        row = _fitted(self._split(text), width)
-        if len(row) != width and not re.search("[,;|]", text):  # tabs and spaces mix freely
-            others = (_fitted(split(text), width) for split in cells.splitters(text))
-            row = next((other for other in others if len(other) == width), row)
-        if len(row) != width:
-            raise InputError(
-                f"{len(row)} cells, where the columns are {width}: {', '.join(self._headings)}"
-                + "; --columns takes skip for one to ignore" * (len(row) > width)
-            )
-        return row
-
-    def _values(self, row: Sequence[str], marks: set[str]) -> dict[str, Any]:
-        """The row's numbers and words by name. An empty cell is left out."""
-        parts: dict[str, dict[str | None, Any]] = {}
-        for column, heading, cell in zip(self.layout.columns, self._headings, row, strict=True):
-            if column.name == "skip" or (column.name in WORDS and not cell):
-                continue
-            try:
-                read = cell if column.name in WORDS else cells.number(cell) if cell else None
-            except InputError as error:
-                raise InputError(f"in the column {shorten(heading)}, {error}") from None
-            if column.name not in WORDS:
-                marks.update("," if cells.has_decimal_comma(cell) else "." if "." in cell else "")
-            if column.part and isinstance(read, Numeral) and read.im:
-                raise InputError(f"the column {shorten(heading)} holds the complex {shorten(cell)}")
-            parts.setdefault(column.name, {})["im" if column.part == "im" else "re"] = read
-        if len(marks) > 1:
-            raise InputError(
-                "decimal commas and decimal points are mixed, so the numbers are ambiguous"
-            )
-        found = {}
-        for name, part in parts.items():
-            if part["re"] is not None and part.get("im") is not None:
-                found[name] = numerals.join(part["re"], part["im"])
-            elif part.get("im") is not None or (
-                part["re"] and "im" in part and name in self.layout.values
-            ):
-                raise InputError(f"only one part of {name} is filled in")
-            elif part["re"] is not None:
-                found[name] = part["re"]
-        return found
-
-    def _claims(self, found: dict[str, Any], index: int) -> Iterator[Claim]:
-        fixed = {name: index if raw == "row" else raw for name, raw in self.layout.fixed.items()}
-        given = fixed | {name: x for name, x in found.items() if name not in self.layout.values}
-        for column in self.layout.values:
-            entry = quantities()[self.layout.quantity(column, given)]
-            names = (
-                entry.required if "omega" in given and "omega" in entry.required else entry.accepted
-            )
-            values = {name: given[name] for name in names if name in given}
-            missing = [name for name in entry.required if name not in values]
-            if missing and not (missing == ["omega"] and {"l", "n"} <= set(values)):
-                raise InputError(
-                    f"{entry.name} needs {', '.join(missing)}; give a column, or name=value"
-                )
-            printed = {name: x for name, x in values.items() if isinstance(x, Numeral)}
-            if unreadable := [name for name, x in printed.items() if not x.finite]:
-                raise InputError(f"the parameter {unreadable[0]} is not a finite number")
-            yield Claim(entry.name, values, found.get(column), cells=printed)
+    def _rows_of(self, axes: Mapping[str, list[Any]]) -> list[dict[str, Any]] | None:
+        """Grids give a value to each row: side by side, or else in every combination."""
+        if not axes:
+            return None
+        count, lengths = sum(1 for _ in self.sheet.rows()), [len(x) for x in axes.values()]
+        if set(lengths) != {count} and math.prod(lengths) != count:
+            sizes = " and ".join(f"{name} has {len(x)} values" for name, x in axes.items())
+            raise InputError(f"{self.path} has {count} rows, but {sizes}")
+        rows = (
+            zip(*axes.values(), strict=True) if set(lengths) == {count} else product(*axes.values())
+        )
+        return [dict(zip(axes, values, strict=True)) for values in rows]
 
     def __iter__(self) -> Iterator[Line]:
-        marks: set[str] = set()
-        index = 0
-        for number, text, comment in cells.lines(self.path):
-            if comment or number < self._first:
-                continue
-            try:
-                if not any(
-                    _numeric(split(text)) for split in (self._split, *cells.splitters(text))
-                ):
-                    header = self._header(text)
-                    if header and list(map(columns.recognise, header)) != list(
-                        map(columns.recognise, self._headings)
-                    ):
-                        raise InputError("a second header names other columns; split the file here")
-                    self.titles = sorted({*self.titles, number})[:10]
-                    continue
-                claims = list(self._claims(self._values(self._cells(text), marks), index))
-            except InputError as error:
-                raise InputError(f"{self.path}, line {number}: {error}") from None
-            yield Line(number, claims)
-            index += 1
+        for index, (number, row) in enumerate(self.sheet.rows()):
+            fixed = self._fixed
+            if self._grid or self._counted:
+                fixed = (
+                    fixed
+                    | dict.fromkeys(self._counted, index)
+                    | (self._grid[index] if self._grid else {})
+                )
+            yield Line(number, row, fixed)
+
+    def claims(self, line: Line) -> list[Claim]:
+        """What one row claims."""
+        try:
+            return list(self.layout.claims(line.cells, line.fixed, self.terms))
+        except InputError as error:
+            unnamed = " needs " in str(error) and self.layout.ignored
+            hint = self._how_to_name(self.layout.names) if unnamed else ""
+            raise InputError(f"{self.path}, line {line.number}: {error}{hint}") from None
+
+    def _survey(self) -> int:
+        """Count the rows, check each, and find the fields that hold doubles."""
+        values: list[Field] = [this for this in self.layout.fields if this.is_value]
+        numeric = [k for x in self.layout.fields if x.name not in headings.WORDS for k in x.columns]
+        doubles = [_Doubles() for _ in values]
+        count, marks, valid, refusal = 0, set[str](), False, ""
+        for line in self:
+            count += 1
+            for claim, found in zip(self.claims(line), doubles, strict=True):
+                found.add(claim.value)
+                try:
+                    valid = valid or bool(claim.case())
+                except InputError as error:
+                    refusal = refusal or f"{self.path}, line {line.number}: {error}"
+            for cell in (line.cells[position] for position in numeric):
+                marks.update("." if "." in cell else "," * cells.has_decimal_comma(cell))
+            if len(marks) > 1:
+                raise InputError(
+                    f"{self.path}, line {line.number}: decimal commas and decimal points are "
+                    "mixed, so the numbers are ambiguous"
+                )
+        if not count:
+            raise InputError(f"{self.path} has no rows of numbers")
+        if not valid:
+            raise InputError(
+                f"{refusal}; no row is within the domain. If a column is scaled, say so, as in "
+                "--columns '10000*a=spin'"
+            )
+        for this, found in zip(values, doubles, strict=True):
+            this.most_digits = DEFAULT_DIGITS if found.long and not found.refuted else math.inf
+        return count
 
     def notes(self) -> list[str]:
         """What the reader passed over or inferred."""
-        about = {
-            "Lines taken for titles": map(str, self.titles),
-            "Columns not recognised, and ignored": self.layout.ignored,
-            "Conventions declared by the header": self.layout.conventions,
-        }
-        return [
-            f"{label}: {listed}." for label, items in about.items() if (listed := ", ".join(items))
+        layout = self.layout
+        declared = [
+            c for x in layout.fields if x.target and x.is_value for c in x.target.conventions
         ]
+        about = {
+            "Lines taken for titles": map(str, self.sheet.titles),
+            "Columns not recognised, and ignored (--columns can name them)": layout.ignored,
+            "Conventions declared by the header": [*layout.conventions, *declared],
+        }
+        notes = [f"{label}: {found}." for label, x in about.items() if (found := listed([*x]))]
+        doubles = [this.name for this in layout.fields if this.most_digits < math.inf]
+        if doubles and not self.terms.require:
+            notes.append(
+                f"The values of {listed(doubles)} are doubles, whose last digits claim nothing. "
+                f"As for a code that states no accuracy, {DEFAULT_DIGITS} digits are required; "
+                "--require N changes that."
+            )
+        return notes

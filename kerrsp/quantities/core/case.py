@@ -51,7 +51,7 @@ def _check_labels(values: dict[str, Any]) -> None:
     if {"s", "l", "m", "n"} <= set(values):
         if values["l"] > MAX_MODE_L:
             raise InputError(f"modes are limited to l ≤ {MAX_MODE_L}, but l = {values['l']}")
-        mode = _mode(values)
+        mode = _mode(values).at_spin(values.get("a", 0))
         if values.get("a") != 0 or mode.branch:  # at a = 0 neither branch exists yet
             labels.check_branch(mode)
         if not labels.is_pair(mode.s, mode.l, mode.m, mode.n):
@@ -87,7 +87,7 @@ class Case:
     @property
     def place(self) -> named.Place:
         """The mode that its labels name."""
-        return named.Place(_mode(self.values), self.values["a"])
+        return named.Place.of(_mode(self.values), self.values["a"])
 
     @property
     def regime(self) -> str:

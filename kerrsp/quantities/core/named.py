@@ -39,13 +39,18 @@ class Place:
     mode: Mode
     a: Fraction
 
+    @classmethod
+    def of(cls, mode: Mode, a: Fraction) -> Place:
+        """For either sign of the spin: (m, a) is (-m, -a)."""
+        return cls(mode.at_spin(a), abs(a))
+
     def seed(self) -> tracking.Node:
         """The mode, to about six digits."""
         if self.a == 0 and self.mode.n == labels.special_overtone(self.mode.s, self.mode.l):
             raise SingularError(
                 f"at a = 0 the place of n = {self.mode.n} is taken by the algebraically special "
-                f"frequency {-self.mode.n / 4:g}i, which is no ordinary mode; pass that value as "
-                "omega"
+                f"frequency {-self.mode.n / 4:g}i, which is no ordinary mode; a quantity that "
+                "takes omega can be given that value"
             )
         return curves.seed(self.mode, float(self.a))
 

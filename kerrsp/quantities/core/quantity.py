@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
-from flint import acb
+from flint import acb, arb
 
 from ...errors import InputError
 from ...numbers import parameters
-from ...numbers.numerals import shorten
+from ...numbers.numerals import Numeral, shorten
 from ...numbers.parameters import Reader, disc, integer, real, suggest
 from ...numbers.value import Value
-from .conventions import Convention, Lookalike, neighbours
+from .conventions import Choice, Convention, Lookalike, Substitute, Values, branches, neighbours
 from .records import R, Record
 from .route import Route
 
@@ -29,7 +29,7 @@ SHARED_READERS: dict[str, Reader] = {
     "m": integer(-50, 50),
     "n": integer(0, 50),
     "branch": integer(0, 1),
-    "a": real("0", parameters.MAX_SPIN),
+    "a": real(f"-{parameters.MAX_SPIN}", parameters.MAX_SPIN),
     "omega": disc(100),
     "c": disc(100),
     "u": real("-1", "1"),
@@ -92,6 +92,18 @@ class Quantity(Generic[R]):
     #: The cases that a wrong value may belong to, and a quick value with which to search them.
     lookalikes: Callable[[Case], Iterable[Lookalike]] = neighbours
     rough: Callable[[R], acb] | None = None
+    #: Says what a wrong value is, when no lookalike matches: (finding, whether it names a cause).
+    identify: Callable[[Case, Numeral, float], tuple[str, bool]] | None = None
+    #: The cases that a claim may mean, if its parameters leave a choice.
+    choices: Callable[[Values], Sequence[Choice]] = branches
+    #: Of the values equivalent to ours (the first argument), the one nearest another code's.
+    equivalent: Callable[[acb, acb], acb] | None = None
+    #: Other headings of its column in a table. One that names a convention also declares it.
+    columns: Sequence[str] = ()
+    #: Real numbers that a table may give in its place, by heading.
+    forms: Mapping[str, Callable[[acb], arb]] = field(default_factory=dict)
+    #: Parameters that a table may give in other terms.
+    substitutes: Sequence[Substitute] = ()
     #: The quantity that this is the derivative of, with which it shares a normalisation.
     derivative_of: str | None = None
     #: The route that a convergence study takes unless told, if not the first that it can.

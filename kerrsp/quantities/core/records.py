@@ -48,7 +48,7 @@ class OfMode(OfCurve):
 
     @property
     def place(self) -> Place:
-        return Place(self.mode, self.a)
+        return Place.of(self.mode, self.a)
 
 
 @dataclass(frozen=True, kw_only=True)

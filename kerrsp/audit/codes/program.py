@@ -1,0 +1,75 @@
+"""Any executable as an adapter, through the line protocol of docs/audit.md.
+
+It runs inside the worker, which gives it the same time limit and isolation as a Python adapter.
+"""
+
+from __future__ import annotations
+
+import shlex
+import signal
+import subprocess
+from contextlib import suppress
+
+#: The longest line that a program may print.
+MAX_LINE = 100_000
+KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION")
+
+
+class Program:
+    """It has a function for each quantity that the program names, and what else that declares."""
+
+    def __init__(self, command: str) -> None:
+        self._words = shlex.split(command)
+        declared = self._start()
+        for key, value in declared.items():
+            if key == "QUANTITIES":
+                ask = self._ask_with_digits if declared.get("INPUTS") == "text" else self._ask
+                vars(self).update(dict.fromkeys(value.split(), ask))
+            elif key == "CONVENTIONS":
+                self.CONVENTIONS = value.split()
+            elif key == "INPUTS":
+                self.INPUTS = {"double": "float", "text": "str"}.get(value, value)
+            else:
+                setattr(self, key, value)
+
+    def _read(self) -> tuple[str, str]:
+        """The first word and the rest of the next line that is no comment."""
+        assert self._child.stdout
+        while line := self._child.stdout.readline(MAX_LINE):
+            if line.strip() and not line.lstrip().startswith("#"):
+                first, *rest = line.split(maxsplit=1)
+                return first, "".join(rest).strip()
+        code = self._child.wait()
+        how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+        raise ChildProcessError(f"its process ended: {how}")
+
+    def _start(self) -> dict[str, str]:
+        self._child = subprocess.Popen(
+            self._words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, errors="replace"
+        )
+        declared = {}
+        while (line := self._read())[0].lower() != "ready":
+            if line[0].upper() not in KEYS:
+                raise ChildProcessError(
+                    f"it printed {line[0][:40]!r}, where a declaration or 'ready' was due"
+                )
+            declared[line[0].upper()] = line[1]
+        return declared
+
+    def _ask_with_digits(self, line: str, digits: int = 0, truncation: int = 0) -> str:
+        """The same, for a program that takes exact text and so has a precision to set."""
+        return self._ask(line)
+
+    def _ask(self, line: str, truncation: int = 0) -> str:
+        """`line` is the whole request. The other parameters only declare what it may vary."""
+        if self._child.poll() is not None:
+            self._start()
+        assert self._child.stdin
+        with suppress(BrokenPipeError):
+            print(line, file=self._child.stdin, flush=True)
+        first, rest = self._read()
+        if first.lower() == "unsupported":
+            raise NotImplementedError(rest)
+        if first.lower() == "error":
+            raise ChildProcessError(f"it reported an error: {rest}")
+        return f"({first.rstrip(',')},{rest})" if rest and first[0] != "(" else f"{first} {rest}"

@@ -1,0 +1,156 @@
+"""Binary files of arrays: .npy, .npz, .mat and HDF5. Nothing is ever unpickled."""
+
+from __future__ import annotations
+
+import posixpath
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy
+
+from ...errors import InputError
+from . import sheet
+from .sheet import Cells, Sheet
+
+#: Rows that are read at a time, so that memory stays bounded.
+CHUNK = 4096
+#: More rows than this would take days to audit.
+MAX_ROWS = 20_000_000
+#: The digits that a short float claims: all that its arithmetic can be expected to leave.
+SHORT_FLOATS = {"float32": 6, "float16": 2}
+_PAIRS = (("real", "imag"), ("re", "im"), ("r", "i"))
+
+
+def cell(x: Any) -> str:
+    """A number as the shortest text that holds all its digits."""
+    if isinstance(x, numpy.void) and x.dtype.names in _PAIRS:
+        return f"({cell(x[0])},{cell(x[1])})"
+    if isinstance(x, (complex, numpy.complexfloating)):
+        return f"({cell(x.real)},{cell(x.imag)})"
+    if isinstance(x, numpy.floating) and x.dtype.name in SHORT_FLOATS and numpy.isfinite(x):
+        return f"{numpy.format_float_positional(x, trim='0')}`{SHORT_FLOATS[x.dtype.name]}"
+    if isinstance(x, bytes):
+        return x.decode(errors="replace").strip()
+    return "" if x is None else str(x).strip()
+
+
+def _fields(array: Any) -> tuple[str, ...]:
+    names = array.dtype.names or ()
+    return () if names in _PAIRS else names
+
+
+def _of_columns(where: str, columns: Mapping[str, Any], constants: Mapping[str, Any]) -> Sheet:
+    """Arrays of one length. One with two axes or with fields gives several columns."""
+    length, names, named = len(next(iter(columns.values()))), list(constants), True
+    for name, array in columns.items():
+        count = array.shape[1] if array.ndim == 2 else 1
+        if length > MAX_ROWS or count > sheet.MAX_COLUMNS:
+            raise InputError(
+                f"{where} is too large for a table: {name} has the shape {array.shape}"
+            )
+        named &= bool(name and array.ndim == 1 or _fields(array))
+        names += _fields(array) or [name] * count
+    fixed = [cell(value) for value in constants.values()] if named else []
+
+    def rows() -> Iterator[Cells]:
+        for start in range(0, length, CHUNK):
+            chunks = [
+                (x[start : start + CHUNK], x.ndim == 2 or _fields(x)) for x in columns.values()
+            ]
+            for k in range(len(chunks[0][0])):
+                found = [y for x, several in chunks for y in (x[k] if several else [x[k]])]
+                yield start + k + 1, fixed + [*map(cell, found)]
+
+    width = len(names) if named else len(names) - len(constants)
+    return Sheet(names if named else None, width, rows, where)
+
+
+def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> Sheet:
+    """A table is one array with rows, or the columns of a group with those that it inherits.
+
+    A column of the same length in an enclosing group, such as a list of spins, joins the table, and
+    so does a single number.
+    """
+    columns = {name: x for name, x in arrays.items() if x.ndim == 1 and not _fields(x)}
+    whole = {name: x for name, x in arrays.items() if x.ndim in (1, 2) and name not in columns}
+    groups = dict.fromkeys(posixpath.dirname(name) for name in columns)
+    inner = [
+        g
+        for g in groups
+        if not any(other != g and other.startswith(g and g + "/") for other in groups)
+    ]
+    wanted = [name.strip("/") for name in dataset.split(",")] if dataset else []
+    if not (wanted and all(name in columns for name in wanted)):
+        name = sheet.choose(path, [*whole, *(g or "root" for g in inner)], dataset, "dataset")
+        group = "" if name == "root" and name not in groups else name
+        wanted = [name] if name in whole else [x for x in columns if posixpath.dirname(x) == group]
+    chosen = {name: arrays[name] for name in wanted}
+    if len(lengths := {len(x) for x in chosen.values()}) > 1:
+        shapes = sheet.listed([f"{name} ({len(x)})" for name, x in chosen.items()])
+        raise InputError(f"{path}: the lengths of {shapes} differ; list some with --dataset A,B")
+    home = posixpath.dirname(wanted[0]) + "/"
+
+    def is_around(name: str) -> bool:
+        return home.startswith(posixpath.dirname(name) + "/") or "/" not in name
+
+    shared = {
+        name: x
+        for name, x in columns.items()
+        if is_around(name) and posixpath.dirname(name) + "/" != home and len(x) in lengths
+    }
+    constants = {name: x[()] for name, x in arrays.items() if x.ndim == 0 and is_around(name)}
+    tables = [shared | chosen if wanted[0] in columns else chosen, constants]
+    by_base = [{posixpath.basename(name): x for name, x in found.items()} for found in tables]
+    return _of_columns(str(path), by_base[0], by_base[1])
+
+
+def npy(path: Path, dataset: str | None) -> Sheet:
+    """One array."""
+    array = numpy.load(path, mmap_mode="r", allow_pickle=False)
+    if array.ndim not in (1, 2):
+        raise InputError(f"{path} holds an array of the shape {array.shape}, and no table")
+    return _of_columns(str(path), {"": array}, {})
+
+
+def npz(path: Path, dataset: str | None) -> Sheet:
+    """Named arrays."""
+    with numpy.load(path, allow_pickle=False) as saved:
+        return of_arrays(path, dict(saved), dataset)
+
+
+def _variables(found: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in found.items():
+        if isinstance(value, dict):
+            yield from _variables(value, f"{prefix}{name}/")
+        elif not name.startswith("__") and not isinstance(value, list):
+            array = numpy.asarray(value)
+            if not array.dtype.hasobject:
+                yield prefix + name, array
+
+
+def mat(path: Path, dataset: str | None) -> Sheet:
+    """MATLAB's variables and structures, up to version 7."""
+    from scipy.io import loadmat
+
+    return of_arrays(path, dict(_variables(loadmat(path, simplify_cells=True))), dataset)
+
+
+def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
+    """Datasets, and attributes that are single values. MATLAB 7.3 saves its arrays transposed."""
+    h5py = sheet.library("h5py", "h5py")
+    file, arrays = h5py.File(path, "r"), {}
+
+    def note(name: str, item: Any) -> None:
+        if not isinstance(item, h5py.Dataset):
+            for key, value in item.attrs.items():
+                if numpy.ndim(value) == 0:
+                    arrays[posixpath.join(name, key)] = numpy.asarray(value)
+        elif item.shape is not None and not (item.external or item.is_virtual):
+            if matlab and item.size > MAX_ROWS:
+                raise InputError(f"{path} is too large for a table: {name} has {item.size} entries")
+            arrays[name] = numpy.squeeze(item[()].T) if matlab else item
+
+    note("", file)
+    file.visititems(note)
+    return of_arrays(path, arrays, dataset)

@@ -1,0 +1,41 @@
+"""The files that a pattern names, with the parameters that their names give."""
+
+from __future__ import annotations
+
+import glob
+import re
+from pathlib import Path
+
+from ...errors import InputError
+from ...numbers.numerals import shorten
+from ...numbers.parameters import suggest
+from . import headings
+
+_FIELD = re.compile(r"\{(\w+)\}")
+_NUMBER = r"[-+]?\d+(?:\.\d+)?"
+
+
+def is_pattern(target: str) -> bool:
+    """Whether a name has fields such as {l}, or wildcards, and is no file itself."""
+    return bool(_FIELD.search(target) or "*" in target) and not Path(target).exists()
+
+
+def members(pattern: str) -> dict[Path, dict[str, str]]:
+    """Each file that matches, in the order of its parameters."""
+    expression, wild, seen = "", "", set()
+    for k, part in enumerate(_FIELD.split(pattern)):
+        if k % 2 == 0:
+            expression += r"[^/\\]*".join(map(re.escape, part.split("*")))
+            wild += "*".join(map(glob.escape, part.split("*")))
+            continue
+        if part not in headings.parameter_names():
+            hint = suggest(part, sorted(headings.parameter_names()))
+            raise InputError(f"the pattern's field {shorten(part)} is no parameter; {hint}")
+        expression += f"(?P={part})" if part in seen else f"(?P<{part}>{_NUMBER})"
+        wild += "*"
+        seen.add(part)
+    matches = (re.fullmatch(expression, name) for name in glob.glob(wild))
+    found = {Path(m[0]): m.groupdict() for m in matches if m and Path(m[0]).is_file()}
+    if not found:
+        raise InputError(f"no file matches {pattern}")
+    return dict(sorted(found.items(), key=lambda x: ([*map(float, x[1].values())], x[0])))

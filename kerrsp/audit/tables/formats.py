@@ -1,0 +1,109 @@
+"""Which format a file is in, by its content and never by its name alone."""
+
+from __future__ import annotations
+
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from ...errors import InputError
+from ...runs import files
+from . import delimited, records, typeset
+from .sheet import Cells, Sheet
+
+#: A compressed file is refused if it unpacks to more than this.
+MAX_UNPACKED = 2**30
+#: The lines, and characters of each, that tell the format of a text.
+HEAD_LINES, HEAD_WIDTH = 200, 100_000
+Opener = Callable[[Path, str | None], Sheet]
+
+
+def _binary(path: Path) -> Opener | None:
+    try:
+        with path.open("rb") as stream:
+            head = stream.read(16)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if not head.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PAR1", b"\x89HDF", b"MATLAB ")):
+        return None
+    from . import arrays, spreadsheets
+
+    if head.startswith(b"PK"):
+        if not zipfile.is_zipfile(path):
+            return None
+        with zipfile.ZipFile(path) as archive:
+            if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED:
+                raise InputError(f"{path} is too large: it unpacks to over {MAX_UNPACKED >> 30} GB")
+            names = archive.namelist()
+        if "xl/workbook.xml" in names:
+            return spreadsheets.xlsx
+        return arrays.npz if all(name.endswith(".npy") for name in names) else None
+    openers: dict[bytes, Opener] = {
+        b"\x93NUMPY": arrays.npy,
+        b"PAR1": spreadsheets.parquet,
+        b"\x89HDF": arrays.hdf5,
+        b"MATLAB 7.3": partial(arrays.hdf5, matlab=True),
+        b"MATLAB 5": arrays.mat,
+    }
+    return next((opener for mark, opener in openers.items() if head.startswith(mark)), None)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    """The libraries raise errors of many kinds for a damaged file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        if re.search("pickle|Python objects", str(error)):
+            raise InputError(f"{path} holds Python objects, which are never unpickled") from None
+        raise InputError(f"{path} cannot be read: {type(error).__name__}: {error}") from None
+
+
+def _is_json(text: str) -> bool:
+    try:
+        return isinstance(files.parse_json(text, ""), (dict, list))
+    except InputError:
+        return False
+
+
+def _text(path: Path, dataset: str | None, width: int) -> Sheet:
+    raw = islice(files.read_lines(path, strict=False, limit=HEAD_WIDTH), HEAD_LINES)
+    lines = [line for line in map(str.strip, raw) if line]
+    head = "\n".join(lines)
+    if re.match(r'\[\s*[\[{"]|\{\s*"[^"]*"\s*:|\[[-\d\s.,eE+]*\]$', head, re.MULTILINE):
+        if len(lines) > 1 and _is_json(lines[0]):
+            return records.json_lines(path)
+        return records.json_document(path, dataset)
+    is_tex = path.suffix.lower() == ".tex" or "\\documentclass" in head
+    if is_tex or typeset.BEGIN.search(head) or re.search(r"(?m)^[^#%].*&.*\\\\", head):
+        return typeset.latex(path, dataset)
+    if typeset.DEFINITION.search(head):
+        return typeset.mathematica(path, dataset)
+    if dataset:
+        raise InputError(f"{path} holds one table, so --dataset does not apply")
+    data = [line for line in lines if line[0] not in "#%!/" and re.search(r"\d", line)]
+    if 2 * sum(bool(records.assignments(line)) for line in data) > len(data):
+        return records.key_value_lines(path)
+    return delimited.open_sheet(path, width)
+
+
+def open_sheet(path: Path, dataset: str | None, width: int) -> Sheet:
+    """The table in a file. `width` is how many columns the user named in order, or 0."""
+    opener = _binary(path)
+    if opener is None:
+        return _text(path, dataset, width)
+    with _explained(path):
+        found = opener(path, dataset)
+
+    def rows() -> Iterator[Cells]:
+        with _explained(path):
+            yield from found.rows()
+
+    return replace(found, rows=rows)
