@@ -33,8 +33,8 @@ def test_zero_frequency(check):
         kerrsp.moment(**point, s=2, p=2, method="spiral")
     with check.refuses(kerrsp.SingularError, "no discrete spectrum"):
         kerrsp.radial_eigenvalue(**point, s=2, near=0)
-    with check.refuses(kerrsp.SingularError, "unit transmission"):
-        kerrsp.radial_up(**point, s=2, l=2, r=3)
+    with check.refuses(kerrsp.SingularError, "no wave"):
+        kerrsp.in_incidence(**point, s=2, l=2)
     check.routes("moment", **point, s=2, p=4)
     check.routes("radial_in", **point, s=-2, l=2, r=3)
 

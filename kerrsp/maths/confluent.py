@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Sequence
 from itertools import pairwise
@@ -16,6 +17,8 @@ from .series import Equation, State
 
 #: A ray turns this much further than it must, so that rounding cannot leave it on the wrong side.
 TURN_MARGIN = 0.01
+#: A loop has this many sides, each about one step long.
+LOOP_CORNERS = 12
 
 
 def _product(matrices: Sequence[acb_mat]) -> acb_mat:
@@ -48,17 +51,20 @@ def near_origin(eq: Equation, z: acb) -> State:
     return value, slope / z
 
 
-def regular(eq: Equation, z: acb, side: int = 0) -> State:
-    """HeunC and its derivative, on the plane cut along [1, ∞); on the cut, from a `side`, ±1."""
+def regular(eq: Equation, z: acb) -> State:
+    """HeunC and its derivative, on the plane cut along [1, ∞)."""
     target, reach = complex(z), paths.origin_reach(eq)
     if abs(target) <= reach:
         return near_origin(eq, z)
+    if z.imag.is_zero() and target.real < -paths.turning_radius(eq) / 2:
+        corners = [*paths.from_origin(eq, 0.0), z]
+        return carry(eq, near_origin(eq, corners[0]), corners)
     corners = [z]
     if not z.real < 1:  # pass z = 1 at a distance, on the right side
-        if not side and z.imag.contains(0):
+        if z.imag.contains(0):
             raise Unresolved("z cannot be told from the cut")
         if abs(target.imag) < target.real / 2:
-            corners.insert(0, acb(1, (side or (1 if z.imag > 0 else -1)) / 2))
+            corners.insert(0, acb(1, (1 if z.imag > 0 else -1) / 2))
     first = complex(corners[0])
     start = acb(first * reach / abs(first))
     return carry(eq, near_origin(eq, start), [start, *corners])
@@ -88,6 +94,15 @@ def wronskian(eq: Equation, direction: float) -> acb:
     u, du = carry(eq, near_origin(eq, corners[0]), [*corners, z])
     factor = eq.gamma * (-z).log() + eq.delta * (1 - z).log() + eq.epsilon * z
     return (u * dv - du * v) * factor.exp()
+
+
+def monodromy_trace(eq: Equation) -> acb:
+    """The trace of the transfer matrix once anticlockwise round z = 0 and z = 1."""
+    radius = max(2.0, paths.turning_radius(eq))
+    corners = [
+        acb(0.5 + cmath.rect(radius, 2 * math.pi * k / LOOP_CORNERS)) for k in range(LOOP_CORNERS)
+    ]
+    return transfer(eq, [*corners, corners[0]]).trace()
 
 
 def standard_parameters(op: Operator, separation: acb) -> list[acb]:

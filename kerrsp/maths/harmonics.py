@@ -13,6 +13,7 @@ from flint import acb, acb_poly, arb, fmpq_poly
 
 from ..numbers.exact import rational
 from ..numbers.precision import Unresolved, widen
+from ..numerics import derivative
 from ..problem.angular import AngularSeed, Spheroid
 from . import confluent, series
 from .angular import jacobi_recurrence
@@ -33,6 +34,12 @@ def wronskian(s: int, m: int, c: acb, separation: acb) -> acb:
     eq = equation(s, m, c, separation)
     south, north = (confluent.near_origin(x, EQUATOR) for x in (eq, eq.reflected()))
     return south[0] * north[1] + south[1] * north[0]
+
+
+def eigenvalue_slope(s: int, m: int, c: acb, separation: acb) -> acb:
+    """dA/dc at an eigenvalue."""
+    by_c = derivative.at_zero(lambda shift: wronskian(s, m, c + shift, separation))
+    return -by_c / derivative.at_zero(lambda shift: wronskian(s, m, c, separation + shift))
 
 
 def jacobi_polynomial(n: int, alpha: int, beta: int) -> fmpq_poly:
@@ -99,19 +106,46 @@ class Harmonic:
             raise Unresolved("∫ S² du cannot be told from zero, so S cannot be normalised")
         return factor if agreement > 0 else -factor
 
-    def at(self, u: Fraction) -> acb:
-        """S(u)."""
+    def overlap(self, j: int) -> acb:
+        """∫ S Y_j du, where Y_j is the unit harmonic at c = 0."""
+        n = j - (self.alpha + self.beta) // 2
+        polynomial = acb_poly(jacobi_polynomial(n, self.alpha, self.beta))
+        norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6]).sqrt()
+        return self.integral(lambda half, u: polynomial(u)) / norm
+
+    def unit_of_codes(self, l: int) -> acb:
+        """The factor that makes ∫ |S|² du = 1, with the overlap with Y_l real and positive."""
+        square = self.integral(lambda half, u: acb_poly([x.conjugate() for x in half.coeffs()]))
+        own = self.overlap(l)
+        return abs(own) / (own * square.real.sqrt())
+
+    def at(self, u: Fraction, order: int = 0) -> acb:
+        """S(u), or for order 1 dS/du, where that is finite."""
         pole, x = 1 if u >= 0 else -1, rational(u)
-        y = confluent.near_origin(self.equations[pole], acb((1 - pole * x) / 2))[0]
-        ends = arb(1 - x).sqrt() ** self.alpha * arb(1 + x).sqrt() ** self.beta
-        return (self.c * x).exp() * ends * self.at_pole[pole] * y
+        y, slope = confluent.near_origin(self.equations[pole], acb((1 - pole * x) / 2))
+
+        def ends(alpha: int, beta: int) -> arb:
+            return arb(1 - x).sqrt() ** alpha * arb(1 + x).sqrt() ** beta
+
+        alpha, beta = self.alpha, self.beta
+        found = ends(alpha, beta) * (self.c * y - pole * slope / 2 if order else y)
+        if order and alpha:
+            found -= alpha * ends(alpha - 2, beta) * y / 2
+        if order and beta:
+            found += beta * ends(alpha, beta - 2) * y / 2
+        return (self.c * x).exp() * self.at_pole[pole] * found
 
 
-def is_node(problem: Spheroid, u: Fraction) -> bool:
-    """Whether S(u) is known to be exactly zero."""
+def is_node(problem: Spheroid, u: Fraction, order: int = 0) -> bool:
+    """Whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
-    if c is not None and not c:
-        degree = problem.l - max(abs(m), abs(s))
-        if jacobi_polynomial(degree, abs(m + s), abs(m - s))(rational(u)) == 0:
+    if c is not None and not c and (abs(u) < 1 or s == m == 0):
+        alpha, beta = abs(m + s), abs(m - s)
+        p = jacobi_polynomial(problem.l - max(abs(m), abs(s)), alpha, beta)
+        if order:
+            p = p.derivative() * (fmpq_poly([2, 0, -2]) if s or m else 1) + p * fmpq_poly(
+                [beta - alpha, -alpha - beta]
+            )
+        if p(rational(u)) == 0:
             return True
-    return problem.vanishes_at(u)
+    return problem.vanishes_at(u, order)

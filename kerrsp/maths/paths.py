@@ -77,15 +77,16 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
     raise AccuracyError(f"the solution varies too fast: more than {MAX_STEPS} Taylor steps")
 
 
-def _turning_radius(eq: Equation) -> float:
+def turning_radius(eq: Equation) -> float:
     """Where the path may leave its line at least cost: |γ/z| = |εz|."""
-    return math.sqrt(abs(complex(eq.gamma))) / math.sqrt(abs(complex(eq.epsilon)))
+    gamma, epsilon = abs(complex(eq.gamma)), abs(complex(eq.epsilon))
+    return math.sqrt(gamma) / math.sqrt(epsilon) if epsilon else math.inf
 
 
 def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
     """Ever further points at which to try the asymptotic series, about arg(-z) = direction."""
     angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
-    distance = max(asymptotic_distance(eq), beyond, 2 * _turning_radius(eq), 4)
+    distance = max(asymptotic_distance(eq), beyond, 2 * turning_radius(eq), 4)
     for k in range(40):
         yield acb(-cmath.rect(distance * 1.3**k, angle))
 
@@ -97,7 +98,7 @@ def asymptotic_distance(eq: Equation) -> float:
 
 def along_axis(eq: Equation, z: acb) -> list[acb]:
     """Corners from z < 0 outwards. Off the axis a large Im γ makes one solution swamp the other."""
-    radius = _turning_radius(eq)
+    radius = turning_radius(eq)
     return [z, acb(-radius)] if radius > max(2, 2 * abs(complex(z))) else [z]
 
 
@@ -113,7 +114,7 @@ def from_origin(eq: Equation, direction: float) -> list[acb]:
     if excess <= 0 or abs(gamma.imag) * MOST_WINDING < TOLERATED_GROWTH:
         return along_axis(eq, acb(-reach))
     winding = -math.copysign(min(MOST_WINDING, excess / abs(gamma.imag)), gamma.imag)
-    tau, radius = complex(depth, winding), max(2, _turning_radius(eq))
+    tau, radius = complex(depth, winding), max(2, turning_radius(eq))
     last = min(0.5, 1 / (radius * abs(tau)))
     chords = math.ceil(abs(tau) * (1 + math.sqrt(abs(gamma)) / 4))  # each strays by about e^2
     shares = [1 + (last - 1) * k / chords for k in range(chords + 1)]

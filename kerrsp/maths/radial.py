@@ -9,10 +9,9 @@ from flint import acb, arb
 
 from ..numbers.exact import rational
 from ..numbers.precision import Unresolved
-from ..problem.radial import Problem, check_exists
 from .confluent import algebraic, regular, standard_form
 from .operator import I, Operator
-from .series import State
+from .series import Equation, State
 
 
 def direction(omega: acb) -> float:
@@ -40,20 +39,39 @@ def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
     return factor * state[0], factor * slope / (2 * op.delta)
 
 
-def ingoing(problem: Problem, separation: acb, r: Fraction) -> State:
-    """R → Δ^-s e^(-ikr*) at the horizon, and its derivative."""
-    check_exists(problem, "ingoing")
-    op = Operator.of(problem)
-    t, horizon = distance(op, r), 1 + op.delta
-    k = op.omega - op.m * op.a / (2 * horizon)
-    constant = (2 * op.delta) ** (-2 * op.s) * (-I * k * (horizon + 2 * op.delta.log())).exp()
-    return dress(op, t, regular(standard_form(op, separation), -t), constant)
+def horizon_wavenumber(op: Operator) -> acb:
+    """k = ω - m a / (2 r+)."""
+    return op.omega - op.m * op.a / (2 + 2 * op.delta)
 
 
-def outgoing(problem: Problem, separation: acb, r: Fraction) -> State:
-    """R → r^(-2s-1) e^(iωr*) at infinity, and its derivative."""
-    check_exists(problem, "outgoing")
-    op = Operator.of(problem)
-    t, phase = distance(op, r), I * op.omega * (1 + op.delta + 2 * op.delta.log())
-    state = algebraic(standard_form(op, separation), -t, direction(op.omega))
-    return dress(op, t, state, (2 * op.delta) ** (-2 * op.s - 1) * phase.exp())
+def ingoing_constant(op: Operator) -> acb:
+    """What makes R → Δ^-s e^(-ikr*) at the horizon."""
+    phase = -I * horizon_wavenumber(op) * (1 + op.delta + 2 * op.delta.log())
+    return (2 * op.delta) ** (-2 * op.s) * phase.exp()
+
+
+def outgoing_constant(op: Operator) -> acb:
+    """What makes R → r^(-2s-1) e^(iωr*) at infinity."""
+    phase = I * op.omega * (1 + op.delta + 2 * op.delta.log())
+    return (2 * op.delta) ** (-2 * op.s - 1) * phase.exp()
+
+
+def ingoing(op: Operator, separation: acb, t: acb) -> State:
+    """R_in and its derivative."""
+    return dress(op, t, regular(standard_form(op, separation), -t), ingoing_constant(op))
+
+
+def outgoing(op: Operator, separation: acb, t: acb, angle: float) -> State:
+    """R_up and its derivative, for a wave that decays along arg t = angle."""
+    state = algebraic(standard_form(op, separation), -t, angle)
+    return dress(op, t, state, outgoing_constant(op))
+
+
+def static_outgoing(op: Operator, l: int, t: acb) -> State:
+    """At ω = 0, R → r^(-l-s-1) and its derivative. In w = 1/z it is regular at w = 0."""
+    power, gamma = acb(l + 1 - op.s), 1 + op.B0
+    second = power - gamma + 1
+    inverted = Equation(-power * second, acb(0), acb(2 * l + 2), power + second - 2 * l - 1, acb(0))
+    value, slope = regular(inverted, -1 / t)
+    state = value * t**-power, (power * value - slope / t) * t ** (-power - 1)
+    return dress(op, t, state, acb(2 * op.delta) ** -(l + op.s + 1))

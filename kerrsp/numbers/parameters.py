@@ -19,7 +19,7 @@ from .value import Value, data
 MAX_DIGITS = 2000
 #: A number that is not zero lies between 10^-MAX_EXPONENT and 10^MAX_EXPONENT.
 MAX_EXPONENT = 300
-MAX_SPIN = "0.999999"
+MAX_SPIN = "0.99999999"
 #: Reads one parameter, given its name for the messages.
 Reader = Callable[[str, Any], Any]
 

@@ -3,6 +3,7 @@
 from .eigenfunction import Eigenfunction
 from .jacobi import jacobi_recurrence
 from .operator import RadialOperator
+from .perturbation import frequency_shift
 from .polynomials import CanonicalPolynomials, HeunPolynomials
 
 __all__ = [
@@ -10,5 +11,6 @@ __all__ = [
     "Eigenfunction",
     "HeunPolynomials",
     "RadialOperator",
+    "frequency_shift",
     "jacobi_recurrence",
 ]

@@ -24,6 +24,7 @@ from ..quantities.moments import as_poly, cancellation
 from ..witness import spiral
 from . import userfunctions
 from .eigenfunction import Eigenfunction
+from .perturbation import frequency_shift
 from .polynomials import CanonicalPolynomials, HeunPolynomials
 from .setting import Setting
 
@@ -144,6 +145,15 @@ class RadialOperator:
             return values[0] if callable(function) else values
 
         return self._setting.run("integrate", Route(driver=driver))
+
+    def frequency_shift(self, potential: Callable[[Any], Any]) -> Value:
+        """`kerrsp.frequency_shift` of the mode that l and n name."""
+        case = self._setting.case
+        if not case.names_mode:
+            raise InputError("frequency_shift needs a mode: give the operator l and n, not omega")
+        if self._setting.prove:
+            raise InputError("the integral of a user's function gives no proof")
+        return frequency_shift(potential, **case.values, digits=self.digits)
 
     def spiral_constants(self) -> tuple[float, float]:
         """The K0 and K2 that minimise Eq. 41 among the spirals that do not wind."""

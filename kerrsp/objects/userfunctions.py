@@ -32,7 +32,7 @@ def _ball(result: Any) -> acb:
         ) from None
 
 
-def _wrap(function: Callable[[Any], Any]) -> Callable[[acb], acb]:
+def wrap(function: Callable[[Any], Any], variable: str = "ξ") -> Callable[[acb], acb]:
     """Call it with mpmath numbers at the working precision; refuse one that works in doubles."""
     import mpmath
 
@@ -47,7 +47,7 @@ def _wrap(function: Callable[[Any], Any]) -> Callable[[acb], acb]:
             except ZeroDivisionError:
                 value = acb("nan")
         if not value.is_finite():
-            raise SingularError(f"the function is not finite at ξ = {complex(xi):.6g}")
+            raise SingularError(f"the function is not finite at {variable} = {complex(xi):.6g}")
         return midpoint(value)
 
     with working(200):
@@ -69,7 +69,7 @@ def integrate(
     constants: tuple[float, float] | None,
 ) -> list[acb]:
     """⟨f⟩ for each function, on the "contour" or the "spiral"."""
-    wrapped = [_wrap(function) for function in functions]
+    wrapped = [wrap(function) for function in functions]
 
     def together(xi: acb) -> list[acb]:
         return [function(xi) for function in wrapped]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import acb
 
+from ..errors import SingularError
 from ..numbers.exact import Point
 
 
@@ -26,10 +27,21 @@ class Spheroid:
         """About |c|."""
         return abs(complex(self.c.rough()))
 
-    def vanishes_at(self, u: Fraction) -> bool:
-        """Whether S(u) is zero at a pole, or by parity."""
-        s, l, m = self.s, self.l, self.m
-        return bool((u == 1 and m + s) or (u == -1 and m - s) or (u == 0 == s and (l + m) % 2))
+    def _power_at(self, u: Fraction) -> int:
+        """Twice the power with which S vanishes at u, if that is a pole."""
+        return abs(self.m + self.s * int(u)) if abs(u) == 1 else 0
+
+    def vanishes_at(self, u: Fraction, order: int = 0) -> bool:
+        """Whether S(u), or for order 1 dS/du, is zero at a pole or by parity."""
+        if order and self._power_at(u) == 1:
+            raise SingularError("at this pole S goes as √(1 - |u|), so dS/du is infinite")
+        is_odd = u == 0 == self.s and (self.l + self.m + order) % 2 == 1
+        return is_odd or self._power_at(u) > 2 * order
+
+    def lacks(self, j: int) -> bool:
+        """Whether S has no part along the spherical harmonic j: at c = 0, or by parity."""
+        at_zero = self.c.exact is not None and not self.c.exact
+        return (at_zero and j != self.l) or (self.s == 0 and (self.l + j) % 2 == 1)
 
 
 class AngularSeed(NamedTuple):

@@ -97,13 +97,35 @@ def check_normalisable(problem: Problem) -> None:
         )
 
 
-def check_exists(problem: Problem, solution: str) -> None:
-    """Refuse the frequencies at which the "ingoing" or "outgoing" solution is undefined."""
-    if solution == "outgoing" and problem.is_static:
-        raise SingularError("at ω = 0 no wave leaves, so radial_up has no unit transmission")
+def check_exists(problem: Problem) -> None:
+    """Refuse the frequencies at which the ingoing solution is undefined."""
     pole = problem.integer_b0()
-    if solution == "ingoing" and pole is not None and pole < 0:
+    if pole is not None and pole < 0:
         raise SingularError(
             f"{problem.pole_in_words()}: the two exponents at the horizon differ by an integer, "
             "and the ingoing solution has a pole in ω here; move ω slightly"
         )
+
+
+def check_amplitude(problem: Problem, at_horizon: bool, reflected: bool) -> None:
+    """Refuse the frequencies at which an amplitude is undefined."""
+    if problem.is_static:
+        raise SingularError("at ω = 0 there is no wave, and so no amplitude; use a small ω")
+    pole = problem.integer_b0()
+    if not (at_horizon and reflected):
+        check_exists(problem)
+    if at_horizon and pole is not None and pole >= 0 and (reflected or pole == 0):
+        raise SingularError(
+            f"{problem.pole_in_words()}: the two waves at the horizon cannot be told apart, and "
+            "the amplitude has a pole in ω here; move ω slightly"
+        )
+
+
+def starobinsky(s: int, m: int, a: arb, omega: acb, separation: acb) -> acb:
+    """The square of the Teukolsky-Starobinsky constant for real ω and s ≤ 0: 1, B² or |C|²."""
+    c = a * omega
+    lam = separation + c * (c - 2 * m)
+    if s == -2:
+        square = (lam * (lam + 2)) ** 2 + 8 * lam * c * (6 * (c + m) - 5 * lam * (c - m))
+        return square + 144 * omega**2 * (1 + (a * (c - m)) ** 2)
+    return lam * lam + 4 * c * (m - c) if s else acb(1)

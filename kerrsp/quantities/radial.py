@@ -9,6 +9,7 @@ from fractions import Fraction
 from flint import acb
 
 from ..maths import angular, radial
+from ..maths.operator import Operator
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import (
     working_digits,
@@ -126,7 +127,8 @@ def radial_up(
 ) -> Value:
     """The solution that is outgoing at infinity.
 
-    It tends to r^(-2s-1) exp(iωr*) there, with the r* of `radial_in`.
+    It tends to r^(-2s-1) exp(iωr*) there, with the r* of `radial_in`. At ω = 0 it is the
+    solution that falls off, and tends to r^(-l-s-1).
 
     Args:
         s: spin weight, from -2 to 2.
@@ -204,9 +206,10 @@ class OfWave(OfOperator):
     def by_witness(self) -> series.Teukolsky:
         """The equation in r, with A from the spherical matrix."""
         if self.named:
-            return series.Teukolsky(self.problem, self.named.separation.ball())
-        value = spherical.eigenpair(*seeded(self.spheroid), working_digits())[0]
-        return series.Teukolsky(self.problem, value)
+            value = self.named.separation.ball()
+        else:
+            value = spherical.eigenpair(*seeded(self.spheroid), working_digits())[0]
+        return series.Teukolsky(self.s, self.m, self.problem.spin(), self.omega.ball(), value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -222,28 +225,34 @@ def loss(x: OfWave) -> int:
 
 
 def _ingoing(x: AtRadius) -> tuple[acb, acb]:
-    return radial.ingoing(x.problem, x.separation(), x.r)
+    check_exists(x.problem)
+    op = Operator.of(x.problem)
+    return radial.ingoing(op, x.separation(), radial.distance(op, x.r))
 
 
 def _ingoing_in_r(x: AtRadius) -> tuple[acb, acb]:
-    check_exists(x.problem, "ingoing")
+    check_exists(x.problem)
     return x.by_witness().ingoing(x.r)
 
 
 def _outgoing(x: AtRadius) -> tuple[acb, acb]:
-    return radial.outgoing(x.problem, x.separation(), x.r)
+    op = Operator.of(x.problem)
+    t = radial.distance(op, x.r)
+    if x.problem.is_static:
+        return radial.static_outgoing(op, x.l, t)
+    return radial.outgoing(op, x.separation(), t, radial.direction(op.omega))
 
 
 def _outgoing_in_r(x: AtRadius) -> tuple[acb, acb]:
-    check_exists(x.problem, "outgoing")
-    return x.by_witness().outgoing(x.r)
+    equation = x.by_witness()
+    return equation.static(x.l, x.r) if x.problem.is_static else equation.outgoing(x.r)
 
 
 def _check(x: AtRadius) -> None:
     check_radius(x, x.r)
 
 
-_WAVES = [
+WAVES = [
     *(
         f"s=-2 l=2 m=2 a=0.7 omega={w}"
         for w in ["0.5", "0.01", "3", "-0.5", "0.5-0.1i", "0.4-3i", "-0.5i", "0.5i"]
@@ -254,6 +263,7 @@ _WAVES = [
     "s=-1 l=1 m=0 a=0.5 omega=0.25",
     "s=0 l=4 m=3 a=0.3 omega=1",
 ]
+_STATIC = ["s=-2 l=2 m=2 a=0.7 omega=0", "s=1 l=3 m=-1 a=0.99 omega=0", "s=0 l=1 m=0 a=0 omega=0"]
 
 
 def _entry(
@@ -285,7 +295,8 @@ def _entry(
         {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
         regime=regimes.of_wave,
-        standard=[f"{wave} r={r}" for wave in _WAVES for r in (3, 10)],
+        standard=[f"{wave} r={r}" for wave in WAVES for r in (3, 10)],
+        golden=[f"{static} r=3" for static in _STATIC],
         conventions=(*KERR, conventions.FREE_NORMALISATION),
         lookalikes=lookalikes,
         columns=columns.split(),

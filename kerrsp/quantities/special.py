@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 from flint import acb
@@ -28,7 +29,7 @@ from .core.records import (
 )
 from .core.route import Route, witness
 
-__all__ = ["tricomi_u", "heunc"]
+__all__ = ["tricomi_u", "heunc", "heunc_derivative"]
 
 
 @public
@@ -95,6 +96,40 @@ def heunc(
     return compute("heunc", locals())
 
 
+@public
+def heunc_derivative(
+    q: Numbers,
+    alpha: Numbers,
+    gamma: Numbers,
+    delta: Numbers,
+    epsilon: Numbers,
+    z: Numbers,
+    *,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The derivative dy/dz of the confluent Heun function.
+
+    y is `heunc`, with y(0) = 1 and y'(0) = -q/γ. Mathematica and Maple call it HeunCPrime.
+
+    Args:
+        q: the accessory parameter.
+        alpha: α.
+        gamma: γ, which must not be 0, -1, -2, ….
+        delta: δ.
+        epsilon: ε.
+        z: the argument, with |z| ≤ 1e6.
+        digits: right digits, up to 2000.
+        method: "taylor" or "conformal"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.heunc_derivative(1, 1, 2, 3, -1, 0.5, digits=10))
+    -1.3854689930
+    """
+    return compute("heunc_derivative", locals())
+
+
 @dataclass(frozen=True, kw_only=True)
 class OfTricomi(Record):
     """The arguments of U."""
@@ -136,12 +171,21 @@ def _u_regime(x: OfTricomi) -> str:
     return "large parameters" if max(abs(complex(x.a)), abs(complex(x.b))) > 30 else "general"
 
 
-def _heunc(x: OfHeun) -> acb:
-    return confluent.regular(Equation(*x.balls()), x.z.ball())[0]
+def _heunc_routes(order: int) -> dict[str, Route[OfHeun]]:
+    """To y (order 0) or its derivative."""
 
+    def by_taylor_steps(x: OfHeun) -> acb:
+        if not (x.q or x.alpha):  # y = 1
+            return acb(1 - order)
+        return confluent.regular(Equation(*x.balls()), x.z.ball())[order]
 
-def _heunc_by_conformal_map(x: OfHeun, goal: int) -> acb:
-    return series.heunc(x.balls(), x.z.ball())
+    def by_conformal_map(x: OfHeun, goal: int) -> acb:
+        return series.heunc(x.balls(), x.z.ball())[order]
+
+    return {
+        "taylor": Route(by_taylor_steps, takes_steps=True),
+        "conformal": witness(by_conformal_map),
+    }
 
 
 def _check_heunc(x: OfHeun) -> None:
@@ -222,6 +266,18 @@ _HEUNC = [
 ]
 _HEUNC_POINTS = ["0.25", "0.9", "-0.5+0.5i", "-3", "2i", "1.5+0.75i", "-20+5i"]
 
+_of_heun = partial(
+    Quantity,
+    signature="q alpha gamma delta epsilon z",
+    record=OfHeun,
+    readers=dict.fromkeys(_HEUN_NAMES, _PARAMETER) | {"z": _ARGUMENT},
+    check=_check_heunc,
+    regime=_heunc_regime,
+    standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)],
+    conventions=[_MAPLE, conventions.SWAPPED],
+    choices=_sides_of_the_cut,
+    substitutes=_X_FOR_Z,
+)
 QUANTITIES = [
     Quantity(
         tricomi_u,
@@ -238,18 +294,11 @@ QUANTITIES = [
         columns=("U", "hyperu", "HypergeometricU", "KummerU"),
         substitutes=_X_FOR_Z,
     ),
-    Quantity(
-        heunc,
-        "q alpha gamma delta epsilon z",
-        OfHeun,
-        {"taylor": Route(_heunc, takes_steps=True), "conformal": witness(_heunc_by_conformal_map)},
-        readers=dict.fromkeys(_HEUN_NAMES, _PARAMETER) | {"z": _ARGUMENT},
-        check=_check_heunc,
-        regime=_heunc_regime,
-        standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)],
-        conventions=[_MAPLE, conventions.SWAPPED],
-        choices=_sides_of_the_cut,
-        columns=("Hc",),
-        substitutes=_X_FOR_Z,
+    _of_heun(heunc, routes=_heunc_routes(0), columns=["Hc"]),
+    _of_heun(
+        heunc_derivative,
+        routes=_heunc_routes(1),
+        columns=["HeunCPrime", "dHeunC", "HeunC'"],
+        derivative_of="heunc",
     ),
 ]

@@ -291,7 +291,7 @@ def _spectrum_by_leaver(x: OfSpectrum, goal: int) -> list[acb]:
 
 def unproved_eigenfunction(x: OfEigenvalue) -> spectrum.Eigenfunction:
     """The eigenfunction at the working precision, from an eigenvalue that has only settled."""
-    check_exists(x.problem, "ingoing")
+    check_exists(x.problem)
     digits = DIGIT_STEP * math.ceil((working_digits() - GUARD) / DIGIT_STEP)
     return spectrum.Eigenfunction(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
 
@@ -302,7 +302,7 @@ def of_eigenfunction(
     """The route to something that follows from the eigenfunction, and loses this many bits."""
 
     def proved(x: E) -> Balls:
-        check_exists(x.problem, "ingoing")
+        check_exists(x.problem)
         return function(spectrum.Eigenfunction(x.problem, _proved_eigenvalue(x), x.seed().row), x)
 
     def unproved(x: E, digits: int) -> Balls:

@@ -19,8 +19,10 @@ MAX_TERMS = 400_000
 State = tuple[acb, acb]
 
 
-def _sum(equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb) -> State:
-    """y and y' for y = Σ c_n x^(n+ρ), over x^ρ, where p0 y + p1 y' + p2 y'' = 0.
+def local_terms(
+    equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb
+) -> list[acb]:
+    """The c_n x^n of y = Σ c_n x^(n+ρ), where p0 y + p1 y' + p2 y'' = 0.
 
     p2 has a zero of this order at x = 0.
     """
@@ -38,40 +40,42 @@ def _sum(equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x
         k = rho + n
         return (rows[j][0] * (k - 1) + rows[j][1]) * k + rows[j][2]
 
-    terms = deque((c * x**n for n, c in enumerate(start)), span)
-    value = sum(terms, acb(0))
-    slope = sum(((rho + n) * c for n, c in enumerate(terms)), acb(0))
+    terms = [c * x**n for n, c in enumerate(start)]
     tiny = sum((abs(c) for c in terms), arb(0)) * arb(2) ** -ctx.prec
     least = 8 + (0 if order == 0 else 2 * abs(complex(rho)) + abs(complex(rows[0][1] / rows[0][0])))
     for n in range(len(start), MAX_TERMS):
-        top = sum(factor(j, n - j) * terms[-j] for j in range(1, len(terms) + 1))
+        top = sum(factor(j, n - j) * terms[-j] for j in range(1, min(n, span) + 1))
         terms.append((-top / factor(0, n)).mid())
-        value += terms[-1]
-        slope += (rho + n) * terms[-1]
-        if n > least and n % 8 == 0 and not sum(abs(c) for c in terms) > tiny:
-            return value.mid(), (slope / x).mid()
+        if n > least and n % 8 == 0 and not sum(abs(c) for c in terms[-span:]) > tiny:
+            return terms
     raise AccuracyError("this series converges too slowly here")
 
 
-def heunc(parameters: Sequence[acb], z: acb) -> acb:
+def _sum(equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb) -> State:
+    """y and y' of that series, over x^ρ."""
+    terms = acb_poly(local_terms(equation, order, rho, start, x))
+    return terms(1).mid(), ((rho * terms(1) + terms.derivative()(1)) / x).mid()
+
+
+def heunc(parameters: Sequence[acb], z: acb) -> State:
     """One power series in w, where z = 4w / (1+w)² maps the unit disc onto the cut plane."""
     q, alpha, gamma, delta, epsilon = parameters
-    if z == 0:
-        return acb(1)
     w, plus, minus = acb_poly([0, 1]), acb_poly([1, 1]), acb_poly([1, -1])
     p1 = plus**3 * (minus**2 * gamma - w * (4 * delta) + w * plus + 3 * w * minus)
     p1 += w * minus**2 * plus * (4 * epsilon)
     p0 = 4 * minus * (plus**2 * q - w * (4 * alpha))
     point = (z / (1 + (1 - z).sqrt()) ** 2).mid()
-    return _sum((p0, p1, w * minus * plus**4), 1, acb(0), [acb(1)], point)[0]
+    if z == 0:  # the equation at w = 0 gives the slope
+        return acb(1), -p0[0] / (4 * p1[0])
+    value, slope = _sum((p0, p1, w * minus * plus**4), 1, acb(0), [acb(1)], point)
+    return value, slope * (1 + point) ** 3 / (4 * (1 - point))
 
 
 class Teukolsky:
     """Eq. A4 in r itself, times Δ."""
 
-    def __init__(self, problem: Problem, separation: acb) -> None:
-        self.s, self.m = s, m = problem.s, problem.m
-        self.a, self.omega = a, omega = arb(rational(problem.a)), problem.omega.ball()
+    def __init__(self, s: int, m: int, a: arb, omega: acb, separation: acb) -> None:
+        self.s, self.m, self.a, self.omega, self.separation = s, m, a, omega, separation
         self.outer, self.inner = 1 + (1 - a * a).sqrt(), 1 - (1 - a * a).sqrt()
         r = acb_poly([0, 1])
         delta, k = r * r - 2 * r + a * a, (r * r + a * a) * omega - a * m
@@ -135,6 +139,24 @@ class Teukolsky:
             if state := self._far(far):
                 return self._walk(far, state, end)
         raise AccuracyError("the asymptotic series did not reach the working precision")
+
+    def static(self, l: int, r: Fraction) -> State:
+        """At ω = 0, from Frobenius' series in 1/r for the solution that falls as r^(-l-s-1)."""
+        (p0, p1, p2), far = self.equation, acb(max(8 + abs(self.m), math.ceil(r)))
+        sigma, tiny = -l - self.s - 1, arb(2) ** -ctx.prec
+
+        def factor(j: int, n: int) -> acb:
+            one, zero = (p[degree - j] if degree >= j else 0 for p, degree in ((p1, 3), (p0, 2)))
+            return (p2[4 - j] * (sigma - n - 1) + one) * (sigma - n) + zero
+
+        terms = [acb(1)]
+        while len(terms) < 5 or sum(abs(c) for c in terms[-4:]) > tiny:
+            n = len(terms)
+            top = sum(factor(j, n - j) * terms[-j] / far**j for j in range(1, min(n, 4) + 1))
+            terms.append((-top / factor(0, n)).mid())
+        series, scale = acb_poly(terms), far**sigma
+        slope = (sigma * series(1) - series.derivative()(1)) / far
+        return self._walk(far, (scale * series(1), scale * slope), acb(rational(r)).mid())
 
 
 def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:

@@ -75,15 +75,20 @@ def _dot(x: list[acb], y: list[acb]) -> acb:
     return sum((p * q for p, q in zip(x, y, strict=False)), acb(0)).mid()
 
 
-def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[acb, list[acb]]:
-    """Rayleigh quotient iteration from a vector with Σ v² = 1, which keeps that norm and sign."""
-    vector = [*vector, *[acb(0)] * len(bands)][: len(bands)]
+def _mean(bands: list[list[acb]], vector: list[acb]) -> acb:
+    """The Rayleigh quotient."""
     ahead = [*vector, acb(0), acb(0)]
     image = [
         x * ahead[k] + 2 * (y * ahead[k + 1] + z * ahead[k + 2])
         for k, (x, y, z) in enumerate(bands)
     ]
-    value = (_dot(vector, image) / _dot(vector, vector)).mid()
+    return (_dot(vector, image) / _dot(vector, vector)).mid()
+
+
+def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[acb, list[acb]]:
+    """Rayleigh quotient iteration from a vector with Σ v² = 1, which keeps that norm and sign."""
+    vector = [*vector, *[acb(0)] * len(bands)][: len(bands)]
+    value = _mean(bands, vector)
     for _ in range(14):
         new = _solve(bands, value, vector)
         square, overlap = _dot(new, new), _dot(new, vector)
@@ -102,11 +107,15 @@ def eigenvalue_near(
     if c == 0:
         return acb((l - s) * (l + s + 1))
     bands = Matrix(s, m, rows or rows_needed(s, l, m, abs(complex(c)), digits)).bands(c)
+    return _pair_near(bands, guess, digits)[0]
+
+
+def _pair_near(bands: list[list[acb]], guess: acb, digits: float) -> tuple[acb, list[acb]]:
     vector = [acb(1) / (k + 1) for k in range(len(bands))]
     for _ in range(2):
         vector = _solve(bands, guess, vector)
     scale = 1 / _dot(vector, vector).sqrt()
-    return refine(bands, [(x * scale).mid() for x in vector], 0.5 * digits)[0]
+    return refine(bands, [(x * scale).mid() for x in vector], 0.5 * digits)
 
 
 def eigenpair(
@@ -122,9 +131,51 @@ def eigenpair(
 
 def harmonic(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
     """S(u) as a sum of spin-weighted spherical harmonics."""
+    return synthesis(problem, eigenpair(problem, seed, 2 * digits)[1], u)
+
+
+def _norm(n: int, alpha: int, beta: int) -> arb:
+    square = arb(2 * n + alpha + beta + 1) * math.comb(n + alpha + beta, alpha)
+    return (square / (2 ** (alpha + beta + 1) * math.comb(n + alpha, alpha))).sqrt()
+
+
+def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
+    """The sum of the spherical harmonics with these coefficients."""
     alpha, beta, total = abs(problem.m + problem.s), abs(problem.m - problem.s), acb(0)
-    for n, x in enumerate(eigenpair(problem, seed, 2 * digits)[1]):
-        norm = arb(2 * n + alpha + beta + 1) * math.comb(n + alpha + beta, alpha)
-        norm /= 2 ** (alpha + beta + 1) * math.comb(n + alpha, alpha)
-        total += x * norm.sqrt() * u.jacobi_p(n, alpha, beta)
+    for n, x in enumerate(vector):
+        total += x * _norm(n, alpha, beta) * u.jacobi_p(n, alpha, beta)
     return total * (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
+
+
+def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
+    """dS/du, from the derivative of each Jacobi polynomial."""
+    alpha, beta = abs(problem.m + problem.s), abs(problem.m - problem.s)
+    value = slope = acb(0)
+    for n, x in enumerate(eigenpair(problem, seed, 2 * digits + 20)[1]):
+        x *= _norm(n, alpha, beta)
+        value += x * u.jacobi_p(n, alpha, beta)
+        if n:
+            slope += x * (n + alpha + beta + 1) * u.jacobi_p(n - 1, alpha + 1, beta + 1) / 2
+    north, south = (1 - u).sqrt(), (1 + u).sqrt()
+    total = slope * north**alpha * south**beta
+    total -= value * alpha / 2 * north ** (alpha - 2) * south**beta if alpha else 0
+    return total + (value * beta / 2 * north**alpha * south ** (beta - 2) if beta else 0)
+
+
+def mixing(problem: Spheroid, seed: AngularSeed, l: int, j: int, digits: int) -> acb:
+    """The eigenvector's entry j, at unit length and with its entry l positive."""
+    s, m, first = problem.s, problem.m, max(abs(problem.s), abs(problem.m))
+    if problem.c.ball().is_zero():
+        return acb(j == l)
+    rows = rows_needed(s, max(problem.l, j), m, problem.reach, 2 * digits)
+    vector = eigenpair(problem, seed, 2 * digits, rows)[1]
+    length = sum((abs(x) ** 2 for x in vector), arb(0)).sqrt()
+    own = vector[l - first]
+    return vector[j - first] * own.conjugate() / (abs(own) * length)
+
+
+def eigenvalue_slope(s: int, l: int, m: int, c: acb, value: acb, digits: float) -> acb:
+    """dA/dc at the eigenvalue `value`: the mean of the matrix's derivative in its eigenvector."""
+    matrix = Matrix(s, m, rows_needed(s, l, m, abs(complex(c)), 2 * digits))
+    vector = _pair_near(matrix.bands(c), value, digits)[1]
+    return (_mean(matrix.bands(c + 1), vector) - _mean(matrix.bands(c - 1), vector)) / 2

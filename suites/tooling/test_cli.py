@@ -51,7 +51,7 @@ def test_eval_vector(cli):
         (f"eval omgea {MODE} a=0.7", "did you mean omega"),
         ("eval omega s=-2 l=1 m=0 n=0 a=0", r"at least |s|"),
         ("eval omega s=-2 l=2 m=3 n=0 a=0", r"at least |m|"),
-        ("eval omega s=-2 l=13 m=2 n=0 a=0", "l ≤ 12"),
+        ("eval omega s=-2 l=51 m=2 n=0 a=0", "from 0 to 50"),
         ("eval omega s=-2 l=2 m=2 n=0.5 a=0", "integer"),
         ("eval omega s=-2 l=2 m=2 n=8 a=0.7", "branch=0"),
         (f"eval heun_norm {POINT} p=2 k=3", "k must not exceed p"),

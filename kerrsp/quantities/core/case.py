@@ -19,8 +19,6 @@ from . import catalogue, driving, named
 from .quantity import Quantity
 from .route import Route
 
-MAX_MODE_L = 12
-
 
 def _mode(values: Mapping[str, Any]) -> labels.Mode:
     return labels.Mode(values["s"], values["l"], values["m"], values["n"], values.get("branch"))
@@ -49,8 +47,6 @@ def _check_labels(values: dict[str, Any]) -> None:
                 f"l must be at least |{name}|, which is {abs(values[name])}, not {values['l']}"
             )
     if {"s", "l", "m", "n"} <= set(values):
-        if values["l"] > MAX_MODE_L:
-            raise InputError(f"modes are limited to l ≤ {MAX_MODE_L}, but l = {values['l']}")
         mode = _mode(values).at_spin(values.get("a", 0))
         if values.get("a") != 0 or mode.branch:  # at a = 0 neither branch exists yet
             labels.check_branch(mode)

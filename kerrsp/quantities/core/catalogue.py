@@ -13,7 +13,7 @@ from ...numbers.parameters import suggest
 from .quantity import Quantity
 
 #: These families are listed first, in this order.
-LEADING = ("modes", "angular", "moments", "heun", "canonical", "spectrum", "radial")
+LEADING = ("modes", "angular", "moments", "heun", "canonical", "spectrum", "radial", "waves")
 
 
 @cache

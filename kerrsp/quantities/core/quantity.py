@@ -27,7 +27,7 @@ SHARED_READERS: dict[str, Reader] = {
     "s": integer(-2, 2),
     "l": integer(0, 50),
     "m": integer(-50, 50),
-    "n": integer(0, 50),
+    "n": integer(0, 100),
     "branch": integer(0, 1),
     "a": real(f"-{parameters.MAX_SPIN}", parameters.MAX_SPIN),
     "omega": disc(100),

@@ -1,0 +1,123 @@
+"""Amplitudes, amplification, ν, and the residue at a mode: short formulas on the Heun solver.
+
+W[f, g] = Δ^(s+1) (f g' - g f') is constant. Δ^-s times a solution at (-s, -m, -ω) solves the same
+equation, which turns "up" into the wave that comes down from infinity, and "in" into the one that
+comes out of the horizon.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import acb, arb
+
+from ..numbers.precision import Unresolved
+from ..numerics import derivative
+from ..problem.radial import Problem
+from . import confluent, harmonics, paths, radial
+from .operator import I, Operator
+from .series import State
+
+
+class Scattering:
+    """One radial equation, at the working precision."""
+
+    def __init__(self, problem: Problem, separation: acb) -> None:
+        self.problem, self.separation = problem, separation
+        self.op = Operator.of(problem)
+        self.equation = confluent.standard_form(self.op, separation)
+        self.direction = radial.direction(self.op.omega)
+
+    def _scale(self) -> acb:
+        """W[in, up] over the Wronskian of the Heun equation."""
+        op = self.op
+        constants = radial.ingoing_constant(op) * radial.outgoing_constant(op)
+        return -((2 * op.delta) ** (2 * op.s + 1)) * constants
+
+    def wronskian(self) -> acb:
+        """W[in, up]."""
+        return self._scale() * confluent.wronskian(self.equation, self.direction)
+
+    def _meeting(self) -> tuple[acb, Operator]:
+        """The t at which solutions are matched, and the operator at (-s, -m, -ω)."""
+        x = self.problem
+        reversed_ = replace(x, s=-x.s, m=-x.m, omega=x.omega * Fraction(-1))
+        return acb(max(1.0, paths.turning_radius(self.equation))), Operator.of(reversed_)
+
+    def _with_reversed(self, t: acb, ours: State, other: State) -> acb:
+        """W[f, Δ^-s g], for f of this equation and g of the reversed one."""
+        delta = self.op.delta
+        big, slope = 4 * delta**2 * t * (1 + t), 2 * delta * (1 + 2 * t)
+        return (
+            big * (ours[0] * other[1] - other[0] * ours[1]) - self.op.s * slope * ours[0] * other[0]
+        )
+
+    def in_incidence(self) -> acb:
+        """B_inc."""
+        return self.wronskian() / (2 * I * self.op.omega)
+
+    def in_reflection(self) -> acb:
+        """B_ref = -W[in, down] / (2iω)."""
+        (t, other), op = self._meeting(), self.op
+        angle = -radial.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
+        down = radial.outgoing(other, self.separation + 2 * op.s, t, angle)
+        return (
+            self._with_reversed(t, radial.ingoing(op, self.separation, t), down)
+            * I
+            / (2 * op.omega)
+        )
+
+    def _at_horizon(self) -> acb:
+        """W[in, out] = 4ikr+ + 2sδ."""
+        return -2 * self.op.delta * self.op.B0
+
+    def up_incidence(self) -> acb:
+        """C_inc."""
+        return self.wronskian() / self._at_horizon()
+
+    def up_reflection(self) -> acb:
+        """C_ref = W[up, out] / W[in, out]."""
+        (t, other), op = self._meeting(), self.op
+        out = radial.ingoing(other, self.separation + 2 * op.s, t)
+        up = radial.outgoing(op, self.separation, t, self.direction)
+        return self._with_reversed(t, up, out) / self._at_horizon()
+
+    def absorption(self) -> acb:
+        """The energy that R_in carries into the horizon, for a unit B_inc. For real ω and s ≤ 0."""
+        op, k = self.op, radial.horizon_wavenumber(self.op)
+        horizon = 1 + op.delta
+        found = 2 * horizon * k / op.omega
+        for j in range(1, 1 - op.s):
+            found *= ((2 * horizon * k) ** 2 + (j * op.delta) ** 2) / op.omega**2
+        return found
+
+    def amplification(self) -> acb:
+        """Z, from energy conservation, which cancels nothing."""
+        return acb((-self.absorption() / abs(self.in_incidence()) ** 2).real)
+
+    def nu(self, l: int, is_real: bool) -> acb:
+        """l - arccos(cos 2πν) / 2π, with Im ν ≥ 0 on the cuts. `is_real` is known of cos 2πν."""
+        two_pi = 2 * arb.pi()
+        cosine = confluent.monodromy_trace(self.equation) * (2 * two_pi * self.op.omega).exp() / 2
+        if not is_real:
+            return l - cosine.acos() / two_pi
+        x = cosine.real
+        if abs(x) < 1:
+            return acb(l - x.acos() / two_pi)
+        if not abs(x) > 1:
+            raise Unresolved("2ν cannot be told from an integer")
+        return acb(l if x > 0 else l - 0.5, abs(x).acosh() / two_pi)
+
+    def incidence_slope(self) -> acb:
+        """∂B_inc/∂ω at a mode, where B_inc vanishes. A moves with ω, along the angular curve."""
+        s, m, a, omega, separation = self.op.s, self.op.m, self.op.a, self.op.omega, self.separation
+        drift = a * harmonics.eigenvalue_slope(s, m, a * omega, separation) if a != 0 else acb(0)
+
+        def wronskian(shift: acb) -> acb:
+            eq = confluent.standard_form(
+                Operator(s, m, a, omega + shift), separation + drift * shift
+            )
+            return confluent.wronskian(eq, self.direction)
+
+        return self._scale() * derivative.at_zero(wronskian) / (2 * I * omega)

@@ -1,0 +1,50 @@
+"""A circular equatorial orbit. A negative spin makes it retrograde."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import acb, arb
+
+from ..errors import InputError
+from ..numbers.exact import Exact, exact_sqrt, rational
+
+#: The digits of a frequency that serves only to find seeds.
+ROUGH_DIGITS = 24
+
+
+@dataclass(frozen=True)
+class Frequency:
+    """factor / (r^(3/2) + a), to any precision."""
+
+    a: Fraction
+    r: Fraction
+    factor: Fraction
+
+    @property
+    def exact(self) -> Exact | None:
+        root = exact_sqrt(self.r)
+        if root is None:
+            return None if self.factor else Exact(self.factor)
+        return Exact(self.factor / (self.r * root + self.a))
+
+    def ball(self) -> acb:
+        r = arb(rational(self.r))
+        return acb(rational(self.factor) / (r * r.sqrt() + rational(self.a)))
+
+    def rough(self) -> Exact:
+        scale = 10**ROUGH_DIGITS
+        root = Fraction(math.isqrt(int(self.r * scale**2)), scale)
+        return Exact(self.factor / (self.r * root + self.a))
+
+    def __mul__(self, factor: Fraction) -> Frequency:
+        return replace(self, factor=self.factor * factor)
+
+
+def check_timelike(a: Fraction, r: Fraction) -> None:
+    """Refuse a radius at or inside the light ring, where (r - 3) √r + 2a = 0."""
+    if r <= 1 or not r * (r - 3) * abs(r - 3) + 4 * a * abs(a) > 0:
+        ring = 2 + 2 * math.cos(2 * math.acos(-a) / 3)
+        raise InputError(f"no circular orbit exists at or inside the light ring, r = {ring:.6g}")

@@ -1,0 +1,209 @@
+"""The paper's scalar product at a mode: its norm, and its excitation factor."""
+
+from __future__ import annotations
+
+import math
+
+from flint import acb, arb, ctx
+
+from ..maths import waves
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.precision import (
+    remembered,
+    working,
+)
+from ..numbers.value import Value
+from ..numerics import derivative
+from ..problem.radial import Problem
+from ..witness import norms, series
+from ..witness.modes import LeaverCondition
+from ..witness.waves import MATCH
+from .core import conventions, named, regimes
+from .core.calling import compute, public
+from .core.case import Case
+from .core.conventions import KERR, Convention, Lookup
+from .core.quantity import Quantity
+from .core.records import (
+    OfMode,
+)
+from .core.regimes import AT_MODES
+from .core.route import Route, witness
+from .modes import other_modes
+
+__all__ = ["mode_norm", "excitation_factor"]
+
+#: A mode is solved to a multiple of this many digits, so that nearby precisions share it.
+DIGIT_STEP = 32
+
+
+@public
+def mode_norm(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    n: Integers,
+    a: Numbers,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The norm N = ∫ Δ^s (∂V/∂ω) R_in² dr of a mode.
+
+    V is the potential of the radial equation, and its derivative includes that of A(aω). The
+    integral is the paper's scalar product, continued along its contour. It equals
+    2iω B_ref ∂B_inc/∂ω.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        n: overtone, counted from 0.
+        a: spin, with M = 1.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "wronskian" or "contour"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.mode_norm(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    -3.183642793-14.122891631i
+    """
+    return compute("mode_norm", locals())
+
+
+@public
+def excitation_factor(
+    *,
+    s: Integers,
+    l: Integers,
+    m: Integers,
+    n: Integers,
+    a: Numbers,
+    branch: Integers | None = None,
+    digits: int = 64,
+    method: str | None = None,
+    prove: bool | None = None,
+) -> Value:
+    """The excitation factor B = B_ref / (2ω ∂B_inc/∂ω) of a mode.
+
+    The amplitudes are `in_reflection` and `in_incidence`, and the derivative includes that of
+    A(aω). It equals i B_ref² / N, where N is `mode_norm`.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        l: angular index, at least |s| and |m|.
+        m: azimuthal index; m < 0 is retrograde.
+        n: overtone, counted from 0.
+        a: spin, with M = 1.
+        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
+        digits: right digits, up to 2000.
+        method: "wronskian" or "contour"; the first is the default.
+        prove: True to prove or raise, False not to try. By default a single value is proved.
+
+    >>> print(kerrsp.excitation_factor(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    0.002967242917+0.010638497562i
+    """
+    return compute("excitation_factor", locals())
+
+
+def _scattering(place: named.Place) -> waves.Scattering:
+    mode = named.enclosed(place)
+    return waves.Scattering(
+        Problem(place.mode.s, place.mode.m, place.a, mode.omega), mode.separation.ball()
+    )
+
+
+@remembered
+def _residue(place: named.Place) -> tuple[acb, acb]:
+    """B_ref and 2ω ∂B_inc/∂ω."""
+    wanted = ctx.prec
+    with working(derivative.working_bits(wanted)):
+        wave = _scattering(place)
+        slope = 2 * wave.op.omega * wave.incidence_slope()
+    return wave.in_reflection(), slope
+
+
+def _norm(x: OfMode) -> acb:
+    reflection, slope = _residue(x.place)
+    return acb(0, 1) * reflection * slope
+
+
+def _excitation(x: OfMode) -> acb:
+    reflection, slope = _residue(x.place)
+    return reflection / slope
+
+
+def mode_for_contour(place: named.Place) -> tuple[Problem, acb]:
+    """The problem at a mode, and its A, by Leaver's fraction and as exactly as a contour needs."""
+    precision = norms.profile_bits(ctx.prec)
+    mode = named.solved(
+        place, DIGIT_STEP * math.ceil(0.3 * precision / DIGIT_STEP), LeaverCondition
+    )
+    with working(precision):
+        return Problem(place.mode.s, place.mode.m, place.a, mode.omega), mode.separation.ball()
+
+
+@remembered
+def _by_contour(place: named.Place, goal: int) -> tuple[acb, acb]:
+    """N, and B_ref as the ratio of the two solutions."""
+    problem, separation = mode_for_contour(place)
+    slope = norms.potential_slope(problem, place.mode.l, separation, goal)
+    (norm,) = norms.integrals(problem, separation, [slope], goal)
+    eq = series.Teukolsky(problem.s, problem.m, problem.spin(), problem.omega.ball(), separation)
+    return norm, eq.ingoing(MATCH)[0] / eq.outgoing(MATCH)[0]
+
+
+def _norm_by_contour(x: OfMode, goal: int) -> acb:
+    return _by_contour(x.place, goal)[0]
+
+
+def _excitation_by_contour(x: OfMode, goal: int) -> acb:
+    norm, reflection = _by_contour(x.place, goal)
+    return acb(0, 1) * reflection**2 / norm
+
+
+def _regime(x: OfMode) -> str:
+    return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
+
+
+def _in_units_of_2m(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) * arb(2) ** (-2 * case.values["s"])
+
+
+def _over_i(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) * acb(0, -1)
+
+
+_HABITS = (
+    conventions.acting(conventions.TWO_M_OMEGA, _in_units_of_2m),
+    Convention("2i-omega", "an excitation factor with 2iω in place of 2ω", value=_over_i),
+)
+
+QUANTITIES = [
+    Quantity(
+        mode_norm,
+        "s l m n a",
+        OfMode,
+        {"wronskian": Route(_norm, takes_steps=True), "contour": witness(_norm_by_contour)},
+        regime=_regime,
+        standard=AT_MODES,
+        conventions=KERR,
+        columns=["norm"],
+        lookalikes=other_modes,
+    ),
+    Quantity(
+        excitation_factor,
+        "s l m n a",
+        OfMode,
+        {
+            "wronskian": Route(_excitation, takes_steps=True),
+            "contour": witness(_excitation_by_contour),
+        },
+        regime=_regime,
+        standard=AT_MODES,
+        conventions=(*_HABITS, *(c for c in KERR if c is not conventions.TWO_M_OMEGA)),
+        columns=("B", "Blmn", "excitation", "EF"),
+        lookalikes=other_modes,
+    ),
+]

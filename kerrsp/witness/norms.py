@@ -1,0 +1,110 @@
+"""Integrals of a mode's square along the paper's contour. Nothing here uses a Wronskian.
+
+With R = c t^((B0-s)/2) (1+t)^(…) e^(B2 t/2) f and t = (r - r+)/(r+ - r-), Δ^s R² dr is a constant
+times the paper's f² W dξ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from flint import acb, acb_poly, arb, ctx
+
+from ..numbers.precision import working
+from ..problem.radial import Problem
+from . import contours, spherical
+from .constants import constants
+from .series import State, local_terms
+
+#: A patch reaches this share of the way to a singular point.
+PATCH_REACH = 0.4
+Potential = Callable[[acb], acb]
+
+
+def profile_bits(precision: int) -> int:
+    """Along the contour an error in ω or f grows as fast as the weight decays. This outlasts it."""
+    return precision * 3 // 2 + 40
+
+
+class Profile:
+    """f at any t, from Taylor patches that are added as the contour needs them."""
+
+    def __init__(self, problem: Problem, separation: acb) -> None:
+        self._bits = profile_bits(ctx.prec)
+        with working(self._bits):
+            c0, c1, c2, c3, c4, self._b0 = constants(problem)[:6]
+            t, x = acb_poly([0, 1]), acb_poly([1, 1])
+            first = x * (x * (x * c2 + c3) + c4 + 2 * t)
+            self._equation, self._b2 = (x * (c0 - separation) + c1, first, t * x * x), c2
+            reach = acb(min(PATCH_REACH, self._swing() / (abs(complex(c2)) + 1)))
+            terms = local_terms(self._equation, 1, acb(0), [acb(1)], reach)
+        #: Each patch's centre, its reach, and f as a polynomial in their ratio.
+        self._patches = [(0j, float(reach.real), acb_poly(terms))]
+
+    def _swing(self) -> float:
+        return self._bits / 12
+
+    def _add(self, centre: complex, state: State) -> None:
+        rate = abs(complex(self._b0) / (centre * (1 + centre)) + complex(self._b2))
+        reach = min(PATCH_REACH * min(abs(centre), abs(1 + centre)), self._swing() / rate)
+        shifted = [p(acb_poly([centre, 1])) for p in self._equation]
+        terms = local_terms(shifted, 0, acb(0), list(state), acb(reach))
+        self._patches.append((centre, reach, acb_poly(terms)))
+
+    def __call__(self, t: acb) -> acb:
+        z = complex(t)
+        while True:
+            centre, reach, f = min(self._patches, key=lambda patch: abs(z - patch[0]) - patch[1])
+            if abs(z - centre) <= reach:
+                return f((t - centre) / reach).mid()
+            with working(self._bits):
+                ahead = centre + (z - centre) * 0.99 * reach / abs(z - centre)
+                x = (acb(ahead) - centre) / reach
+                self._add(ahead, (f(x).mid(), (f.derivative()(x) / reach).mid()))
+
+
+def radius_at(problem: Problem, xi: acb) -> acb:
+    """r for a value of ξ."""
+    delta = (1 - problem.spin() ** 2).sqrt()
+    return 1 + delta * (1 + xi) / (1 - xi)
+
+
+def potential_slope(problem: Problem, l: int, separation: acb, digits: int) -> Potential:
+    """∂V/∂ω as a function of r, with A moving along the angular curve."""
+    s, m, a, omega = problem.s, problem.m, problem.spin(), problem.omega.ball()
+    c = (a * omega).mid()
+    drift = (
+        a * (spherical.eigenvalue_slope(s, l, m, c, separation, digits) + 2 * c - 2 * m)
+        if problem.a
+        else 0
+    )
+
+    def slope(r: acb) -> acb:
+        area = r * r + a * a
+        top = 2 * area * (area * omega - a * m - acb(0, s) * (r - 1))
+        return top / (area - 2 * r) + acb(0, 4 * s) * r - drift
+
+    return slope
+
+
+def integrals(
+    problem: Problem,
+    separation: acb,
+    potentials: Sequence[Potential],
+    points: int,
+    radius: float = 0.25,
+) -> list[acb]:
+    """∫ Δ^s V R_in² dr for each V, at a mode that is known to `profile_bits`."""
+    f = Profile(problem, separation)
+
+    def integrands(xi: acb) -> list[acb]:
+        square, r = f(xi / (1 - xi)) ** 2, radius_at(problem, xi)
+        return [square * potential(r) for potential in potentials]
+
+    a, omega = problem.spin(), problem.omega.ball()
+    delta: arb = (1 - a * a).sqrt()
+    k = omega - problem.m * a / (2 + 2 * delta)
+    scale = (2 * delta) ** (1 - 2 * problem.s) * (-2j * k * (1 + delta + 2 * delta.log())).exp()
+    return [
+        scale * x for x in contours.keyhole(contours.weight_of(problem), integrands, points, radius)
+    ]

@@ -1,0 +1,88 @@
+"""Amplitudes, amplification and ν by other routes: series in r, and the MST fraction."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from flint import acb, arb
+
+from ..numbers.exact import rational
+from ..numerics import roots, tridiagonal
+from ..problem.radial import starobinsky
+from .series import State, Teukolsky
+
+#: The radius at which solutions are matched.
+MATCH = Fraction(4)
+
+
+def _horizon_factor(eq: Teukolsky, r: Fraction) -> tuple[arb, arb]:
+    """Δ and its derivative."""
+    x = arb(rational(r))
+    return (x - eq.outer) * (x - eq.inner), 2 * x - 2
+
+
+def _wronskian(eq: Teukolsky, f: State, g: State) -> acb:
+    return _horizon_factor(eq, MATCH)[0] ** (eq.s + 1) * (f[0] * g[1] - g[0] * f[1])
+
+
+def _reflected(eq: Teukolsky, at_horizon: bool) -> State:
+    """The wave that comes out of the horizon, or down from infinity, by conjugation."""
+    other = Teukolsky(-eq.s, eq.m, eq.a, eq.omega.conjugate(), eq.separation.conjugate() + 2 * eq.s)
+    value, slope = (x.conjugate() for x in (other.ingoing if at_horizon else other.outgoing)(MATCH))
+    big, rise = _horizon_factor(eq, MATCH)
+    return value * big**-eq.s, (slope - eq.s * rise / big * value) * big**-eq.s
+
+
+def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
+    """Expand one solution in the two waves at the other end, by Cramer's rule."""
+    solution, own = eq.ingoing(MATCH), eq.outgoing(MATCH)
+    if at_horizon:
+        solution, own = own, solution
+    other = _reflected(eq, at_horizon)
+    if reflected:
+        return _wronskian(eq, solution, other) / _wronskian(eq, own, other)
+    return _wronskian(eq, own, solution) / _wronskian(eq, own, other)
+
+
+def incident_and_reflected_energy(eq: Teukolsky) -> tuple[acb, acb]:
+    """The fluxes of R_in at infinity, for real ω and s ≤ 0."""
+    incident, reflected = (abs(amplitude(eq, False, which)) ** 2 for which in (False, True))
+    constant = starobinsky(eq.s, eq.m, eq.a, eq.omega, eq.separation)
+    return incident * (2 * eq.omega) ** (-4 * eq.s) / constant, acb(reflected)
+
+
+def amplification(eq: Teukolsky) -> acb:
+    """Reflected over incident energy, less 1."""
+    incident, reflected = incident_and_reflected_energy(eq)
+    return reflected / incident - 1
+
+
+def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
+    """The root beside a seed of the fraction of Mano, Suzuki and Takasugi."""
+    s, epsilon, kappa, mq = eq.s, 2 * eq.omega, eq.outer - 1, eq.m * eq.a
+    tau = (epsilon - mq) / kappa
+    constant = eq.separation + eq.a * eq.omega * (eq.a * eq.omega - 2 * eq.m) + s * (s + 1)
+    size, reach, decay = abs(complex(epsilon)), int(2 * abs(complex(seed))) + 4, 0.0
+    while decay > -digits:  # each row shrinks the tail by about (ε/2n)² (κ² + (ε - mq)²/n²)
+        reach += 1
+        shrink = size * (1 + abs(complex(epsilon - mq)) / reach) * (1 + size / reach) ** 2 / reach
+        decay += 2 * math.log10(min(1.0, shrink))
+
+    def band(nu: acb) -> tuple[list[acb], list[acb]]:
+        diagonal, products = [], []
+        for k in (nu + n for n in range(-2 * reach, reach + 1)):
+            coupling = epsilon * (epsilon - mq) * (1 + (s * s + epsilon**2) / (k * (k + 1)))
+            diagonal.append(k * (k + 1) - constant + epsilon**2 + coupling)
+            top = ((k + s) ** 2 + epsilon**2) * ((k - s) ** 2 + epsilon**2) * (k * k + tau * tau)
+            products.append((epsilon * kappa / k) ** 2 * top / (4 * k * k - 1))
+        return diagonal, [acb(0), *products[1:]]
+
+    # The fraction has poles where 2ν is an integer, so the first steps are short beside that.
+    room = min(1.0, abs(complex(2 * seed - round(2 * complex(seed).real))))
+    start, row = (seed + 1e-9 * room).mid(), tridiagonal.best_row(*band(seed))
+
+    def residual(nu: acb) -> acb:
+        return tridiagonal.inversion(*band(nu), row)
+
+    return roots.secant(residual, start, 1e-10 * room, digits, floor=True)
