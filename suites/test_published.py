@@ -1,5 +1,6 @@
 """Other people's numbers, each to the digits that it has: the qnm package and published tables."""
 
+import mpmath as mp
 import pytest
 import scipy.special
 
@@ -87,3 +88,67 @@ def test_scipy_spheroidal_eigenvalues(check, l, m, c):
     for ours, theirs in ((c, scipy.special.obl_cv), (c * 1j, scipy.special.pro_cv)):
         value = check.value("spheroidal_eigenvalue", s=0, l=l, m=m, c=ours)
         check.agree(float(theirs(m, l, c)), value, digits=11)
+
+
+@pytest.mark.regime("moderate spin")
+@pytest.mark.parametrize(
+    ("quantity", "real", "imaginary"),
+    [
+        (
+            "in_incidence",
+            "9.365056146762741244221666030913297241635037953928998127681507404713458166",
+            "1.874609858228463777118380038782766758133877682043508927079751720869312514",
+        ),
+        (
+            "in_reflection",
+            "-0.027506105573582400955925020437226829504972173123525569670734065620777514",
+            "-0.682984876895216536695396254436521048883570263355981460733114641633780684",
+        ),
+        (
+            "up_incidence",
+            "-0.994685192404373749187615926857435097468742224967199835568266509310738598",
+            "-4.955784934281139731251214201030115991826349694307700912650540075395154355",
+        ),
+        (
+            "up_reflection",
+            "-1.659628401172271845256580735016533352358681624777349134866361754035425474",
+            "41.209072517888315135582070951041964177074697191559596745491413847582511393",
+        ),
+    ],
+    ids=lambda text: text[:13],
+)
+def test_toolkit_amplitudes(check, quantity, real, imaginary):
+    """Output of the Toolkit, as shipped in ricokaloklo/GeneralizedSasakiNakamura.jl."""
+    ours = check.rough(quantity, 72, **QUADRUPOLE, a="0.9", omega="0.5")
+    check.agree(mp.mpc(real, imaginary), ours, digits=68)
+
+
+@pytest.mark.parametrize(
+    ("label", "nu", "factor"),
+    [
+        case(
+            "Schwarzschild",
+            {"n": 0, "a": "0"},
+            (
+                "1.72837453470753490765361477738331465567",
+                "0.233964969794745754394921233317326993326",
+            ),
+            ("2.5587373957771959e-02", "-1.6876381189003302e-02"),
+        ),
+        case(
+            "high overtone",
+            {"n": 5, "a": "0.9"},
+            (
+                "3.58034930814222469772112110363784585774",
+                "1.12061423571681537409474396444042806869",
+            ),
+            ("-7.0730710171255089e+02", "5.3662532884809287e+02"),
+        ),
+    ],
+)
+def test_motohashi_nu_and_excitation_factors(check, label, nu, factor):
+    """H. Motohashi, Zenodo 14380191 (CC BY 4.0). With 2M = 1 his factor is 16 times ours."""
+    ours = check.rough("nu", 42, **QUADRUPOLE, **label)
+    check.agree(mp.cospi(2 * mp.mpc(*nu)), mp.cospi(2 * ours), digits=37)
+    ours = check.rough("excitation_factor", 20, **QUADRUPOLE, **label)
+    check.agree(mp.mpc(*factor), 16 * ours, digits=15)

@@ -58,3 +58,13 @@ def test_heunc_solves_its_equation(check):
     check.vanishes(
         ddy, (gamma / z + delta / (z - 1) + epsilon) * dy, (alpha * z - q) / (z * z - z) * y
     )
+
+
+@POINTS
+def test_heunc_derivative(check, z):
+    check.routes("heunc_derivative", **EQUATION, z=z)
+
+
+def test_heunc_derivative_against_differences(check):
+    slope = check.derivatives(lambda z, n: kerrsp.heunc(**EQUATION, z=z, digits=n), "-1.5")[1]
+    check.agree(check.value("heunc_derivative", **EQUATION, z="-1.5"), slope)

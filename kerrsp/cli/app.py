@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import auditing, reference, studies
+from . import auditing, reference, studies, tabulating
 
 app = typer.Typer(
     add_completion=False,
@@ -18,6 +18,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, Callable[..., int | None]] = {
     "validate": reference.validate,
     "eval": reference.evaluate,
+    "table": tabulating.table,
     "list": reference.list_quantities,
     "audit": auditing.audit,
     "cases": auditing.cases,

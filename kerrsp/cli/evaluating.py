@@ -4,8 +4,14 @@ import inspect
 import json
 import re
 import sys
-from typing import Any
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
+if TYPE_CHECKING:
+    from ..quantities.core.grid import Grid
+
+#: The cases of a grid that are held in memory, and can share their work.
+AT_ONCE = 20_000
 _SWITCHES = {
     "--json": ("as_json", True),
     "--prove": ("prove", True),
@@ -53,6 +59,23 @@ def explanation(name: str) -> str:
     return f"Usage: kerrsp eval {name} {usage} [OPTIONS]\n\n{text}{example}"
 
 
+def _show_grid(
+    grid: "Grid", digits: int, method: str | None, as_json: bool, prove: bool | None
+) -> None:
+    """A line for each case, with the parameters that vary."""
+    from ..quantities.core import bulk
+
+    cases, evidence = grid.cases(), "enclosed"
+    varied = [name for name, values in grid.axes.items() if len(values) > 1] + ["branch"]
+    while some := list(islice(cases, AT_ONCE)):
+        for value in bulk.evaluate(some, digits, method, prove):
+            where = (f"{k}={x}" for k, x in value.parameters.items() if k in varied)
+            print(json.dumps(value.to_json()) if as_json else " ".join([*where, str(value)]))
+            evidence = evidence if value.evidence == "enclosed" else value.evidence
+    if not as_json:
+        print(f"{digits} digits, {evidence}", file=sys.stderr)
+
+
 def show(
     quantity: str,
     assignments: list[str],
@@ -63,9 +86,16 @@ def show(
 ) -> None:
     """Print a value on standard output, and its evidence on standard error."""
     from ..numbers import parameters
+    from ..quantities.core import catalogue
     from ..quantities.core.case import Case
+    from ..quantities.core.grid import Grid
 
-    case = Case(quantity, parameters.assignments(assignments))
+    given = parameters.assignments(assignments)
+    grid = Grid.read(catalogue.quantity(quantity), given)
+    if grid.count > 1:
+        _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
+        return
+    case = Case(quantity, next(grid.points()))
     value = case.evaluate(digits, method, prove)
     if as_json:
         print(json.dumps(value.to_json()))

@@ -17,6 +17,8 @@ from .series import Equation, State
 
 #: A ray turns this much further than it must, so that rounding cannot leave it on the wrong side.
 TURN_MARGIN = 0.01
+#: Amplitudes pay off for a point this many times as far as where they can be found.
+FAR_FACTOR = 1.5
 #: A loop has this many sides, each about one step long.
 LOOP_CORNERS = 12
 
@@ -33,7 +35,7 @@ def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
     """The matrix that takes (y, y') along straight lines through some points."""
     points = [corners[0]]
     for start, end in pairwise(corners):
-        points += paths.nodes(eq, start, end)
+        points += [] if start == end else paths.nodes(eq, start, end)
     return _product([series.transfer(eq, *step) for step in pairwise(points)])
 
 
@@ -51,11 +53,46 @@ def near_origin(eq: Equation, z: acb) -> State:
     return value, slope / z
 
 
+def _least_turn(direction: float) -> float:
+    return math.copysign(max(0.0, abs(direction) - math.pi / 2 + TURN_MARGIN), direction)
+
+
+def _waves(eq: Equation, z: acb) -> acb_mat | None:
+    """The two solutions at infinity as columns, if both series serve at this z < 0."""
+    pair = eq, eq.exchanged()
+    first, second = (series.at_infinity(x, z, _least_turn(-float(x.epsilon.arg()))) for x in pair)
+    if first is None or second is None:
+        return None
+    scale = (-eq.epsilon * z).exp()
+    other = scale * second[0], scale * (second[1] - eq.epsilon * second[0])
+    return acb_mat([[first[0], other[0]], [first[1], other[1]]])
+
+
+def _regular_far_away(eq: Equation, z: acb) -> State | None:
+    """From its amplitudes, found where the series at infinity first serve. None if z is nearer."""
+    if eq.epsilon.imag.contains(0):  # one of the two rays would have to turn back
+        return None
+    for meeting in paths.far_points(eq, 0.0, 0):
+        if not abs(z) > FAR_FACTOR * abs(meeting):
+            break
+        if (near := _waves(eq, meeting)) is not None:
+            far = _waves(eq, z)
+            if far is None:
+                break
+            (u, v, du, dv), (y, dy) = near.entries(), regular(eq, meeting)
+            amplitudes = acb_mat([[y * dv - dy * v], [dy * u - y * du]]) / (u * dv - du * v)
+            value, slope = (far * amplitudes).entries()
+            return value, slope
+    return None
+
+
 def regular(eq: Equation, z: acb) -> State:
     """HeunC and its derivative, on the plane cut along [1, ∞)."""
     target, reach = complex(z), paths.origin_reach(eq)
     if abs(target) <= reach:
         return near_origin(eq, z)
+    if z.imag.is_zero() and target.real < 0 and (state := _regular_far_away(eq, z)):
+        return state
     if z.imag.is_zero() and target.real < -paths.turning_radius(eq) / 2:
         corners = [*paths.from_origin(eq, 0.0), z]
         return carry(eq, near_origin(eq, corners[0]), corners)
@@ -80,7 +117,7 @@ def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State
 def algebraic(eq: Equation, z: acb, direction: float) -> State:
     """The solution that tends to (-z)^(-α/ε) as -z → ∞ along `direction`, for z < 0."""
     distance = abs(complex(z))
-    turn = math.copysign(max(0.0, abs(direction) - math.pi / 2 + TURN_MARGIN), direction)
+    turn = _least_turn(direction)
     if distance > paths.asymptotic_distance(eq) and (state := series.at_infinity(eq, z, turn)):
         return state
     far, state = _far_away(eq, direction, distance)

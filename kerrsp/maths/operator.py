@@ -1,4 +1,4 @@
-"""The radial operator of Eqs. 15 and 16, its weight (Eqs. 24, 25) and its scaling (Eq. 12)."""
+"""The radial operator of Eqs. 15 and 16, and its weight (Eqs. 24, 25)."""
 
 from __future__ import annotations
 
@@ -64,11 +64,6 @@ class Operator:
     def weight(self, xi: acb) -> acb:
         """W(ξ), Eq. 25, on the principal branch."""
         return xi**self.B0 * (1 - xi) ** self.B1 * (self.B2 / (1 - xi)).exp()
-
-    def scaling(self, xi: acb) -> acb:
-        """μ(ξ), Eq. 12: R = μ f."""
-        infinity = (self.B2 / (2 * (1 - xi))).exp() * (1 - xi) ** (1 + self.s + self.B1 / 2)
-        return infinity * xi ** ((self.B0 - self.s) / 2)
 
 
 def natural_form(op: Operator) -> list[acb]:

@@ -77,6 +77,15 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
     raise AccuracyError(f"the solution varies too fast: more than {MAX_STEPS} Taylor steps")
 
 
+def within_reach(eq: Equation, start: acb, end: acb) -> acb:
+    """A point of the negative axis a little past `end`, unless that is too many steps away."""
+    gap = abs(complex(end - start))
+    reach = swing() * MAX_STEPS / (abs(complex(eq.epsilon)) or 1e-99)
+    if gap > reach:
+        return start + (end - start) * (reach / gap)
+    return end * (1.01 if end.real < start.real else 0.99)
+
+
 def turning_radius(eq: Equation) -> float:
     """Where the path may leave its line at least cost: |γ/z| = |εz|."""
     gamma, epsilon = abs(complex(eq.gamma)), abs(complex(eq.epsilon))

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 from flint import acb, arb
 
 from ..numbers.exact import rational
 from ..numbers.precision import Unresolved
+from . import dense
 from .confluent import algebraic, regular, standard_form
 from .operator import I, Operator
 from .series import Equation, State
@@ -65,6 +67,21 @@ def outgoing(op: Operator, separation: acb, t: acb, angle: float) -> State:
     """R_up and its derivative, for a wave that decays along arg t = angle."""
     state = algebraic(standard_form(op, separation), -t, angle)
     return dress(op, t, state, outgoing_constant(op))
+
+
+def at_many(
+    op: Operator, separation: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int
+) -> dict[Fraction, State]:
+    """R_in or R_up at many radii. Each is carried away from where its condition holds."""
+    eq, order = standard_form(op, separation), sorted(set(radii), reverse=not is_ingoing)
+    points = [-distance(op, r) for r in order]
+
+    def solve(z: acb) -> State:
+        return regular(eq, z) if is_ingoing else algebraic(eq, z, direction(op.omega))
+
+    constant = ingoing_constant(op) if is_ingoing else outgoing_constant(op)
+    states = zip(order, points, dense.along(eq, points, solve, least_bits), strict=True)
+    return {r: dress(op, -z, state, constant) for r, z, state in states}
 
 
 def static_outgoing(op: Operator, l: int, t: acb) -> State:

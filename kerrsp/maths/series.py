@@ -38,6 +38,12 @@ class Equation:
     delta: acb
     epsilon: acb
 
+    def exchanged(self) -> Equation:
+        """The equation for e^(εz) y, in which the two solutions at infinity change places."""
+        gamma, delta, epsilon = self.gamma, self.delta, self.epsilon
+        q, alpha = self.q - epsilon * gamma, self.alpha - epsilon * (gamma + delta)
+        return Equation(q, alpha, gamma, delta, -epsilon)
+
     def reflected(self) -> Equation:
         """The same equation in the variable 1 - z."""
         return Equation(self.q - self.alpha, -self.alpha, self.delta, self.gamma, -self.epsilon)
@@ -118,16 +124,19 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
     raise AccuracyError(f"a Taylor series needs more than {MAX_TERMS} terms")
 
 
+def abel(eq: Equation, start: acb, z: acb) -> acb:
+    """A Wronskian at `start` over the same at a nearby z. Subtracting products would cancel."""
+    logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
+    return (logarithm + eq.epsilon * (z - start)).exp()
+
+
 def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
     """The matrix that takes (y, y') from start to end. One series at the middle gives both."""
     z, h = (start + end) / 2, (end - start) / 2
     u, v = about(eq, z, h)
     (u0, du0), (v0, dv0), (u1, du1), (v1, dv1) = u.at(-1), v.at(-1), u.at(1), v.at(1)
-    # By Abel's formula; u0 dv0 - v0 du0 would cancel.
-    logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
-    determinant = (logarithm + eq.epsilon * h).exp()
     forward = acb_mat([[u1, v1], [du1 / h, dv1 / h]])
-    return forward * acb_mat([[dv0, -v0 * h], [-du0, u0 * h]]) / determinant
+    return forward * acb_mat([[dv0, -v0 * h], [-du0, u0 * h]]) / abel(eq, start, z)
 
 
 def _asymptotic_error(

@@ -23,6 +23,7 @@ MAX_SPIN = "0.99999999"
 #: Reads one parameter, given its name for the messages.
 Reader = Callable[[str, Any], Any]
 
+_LIMIT = 10 ** (MAX_EXPONENT + 1)
 _RATIO = re.compile(r"\s*([+-]?\d{1,4000})\s*/\s*(\d{1,4000})\s*", re.ASCII)
 _RATIOS = re.compile(r"([+-]?\d{1,4000}/\d{1,4000})([+-]\d{1,4000}/\d{1,4000})i", re.ASCII)
 
@@ -52,8 +53,12 @@ def _binary(parts: tuple[int, int, int, int]) -> Fraction:
 def _exact(raw: Any) -> Exact:
     if isinstance(raw, Exact):
         return raw
+    if type(raw) is Fraction:
+        return Exact(raw)
     if isinstance(raw, Value):
         raw = data(raw)
+    if isinstance(raw, Numeral) and raw.finite:
+        return Exact(_part(raw.re), _part(raw.im))
     if getattr(raw, "ndim", None) == 0 and hasattr(raw, "flat"):  # numpy's array of one number
         raw = raw.flat[0]
     if isinstance(raw, bool):
@@ -71,11 +76,15 @@ def _exact(raw: Any) -> Exact:
             return Exact(Fraction(pair[1]), Fraction(pair[2]))
     if isinstance(raw, (str, Decimal, numbers.Complex)):
         raw = numerals.parse(str(raw))  # a float prints as its shortest decimal
+        return _exact(raw)
     if not isinstance(raw, Numeral):
         raise InputError(f"expected a number, not {type(raw).__name__}")
-    if not raw.finite:
-        raise InputError("NaN and infinity are not allowed")
-    return Exact(_part(raw.re), _part(raw.im))
+    raise InputError("NaN and infinity are not allowed")
+
+
+def _is_moderate(x: Fraction) -> bool:
+    top, bottom = abs(x.numerator), x.denominator
+    return not top or (bottom <= top * _LIMIT and top <= bottom * _LIMIT)
 
 
 def exact(name: str, raw: Any) -> Exact:
@@ -84,8 +93,7 @@ def exact(name: str, raw: Any) -> Exact:
         value = _exact(raw)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    limit = 10 ** (MAX_EXPONENT + 1)
-    if any(x and not 1 <= abs(x) * limit <= limit * limit for x in (value.re, value.im)):
+    if not (_is_moderate(value.re) and _is_moderate(value.im)):
         raise InputError(f"{name}: the exponent is past the limit of ±{MAX_EXPONENT}")
     return value
 
@@ -165,9 +173,10 @@ def seconds(raw: Any) -> float:
 
 def _decimal(x: Fraction) -> Decimal | None:
     """The same number as a decimal, if it has a finite one."""
+    if pow(10, x.denominator.bit_length(), x.denominator):
+        return None
     room = numerals.context(x.numerator.bit_length() + x.denominator.bit_length() + 2)
-    quotient = room.divide(x.numerator, x.denominator)
-    return quotient if Fraction(quotient) == x else None
+    return room.divide(x.numerator, x.denominator)
 
 
 def spell(value: Any) -> int | str:

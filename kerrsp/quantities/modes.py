@@ -40,7 +40,7 @@ from .core import conventions, named, regimes
 from .core.calling import compute, public
 from .core.case import Case
 from .core.conventions import KERR, Convention, Lookalike, Lookup, Values
-from .core.quantity import Quantity
+from .core.quantity import Quantity, Sweep
 from .core.records import (
     OfCurve,
     Record,
@@ -220,6 +220,17 @@ def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
 
     reference = replace(route(CanonicalCondition), balls=proved)
     return {"canonical": reference, "leaver": route(LeaverCondition)}
+
+
+def _in_spin(part: int) -> Sweep:
+    def sweep(x: OfAnyMode, spins: Sequence[Fraction], digits: int) -> list[acb | None]:
+        if x.n is None:  # a guess names no curve
+            return [None] * len(spins)
+        found = named.along(Mode(x.s, x.l, x.m, x.n, x.branch), spins, digits)
+        # At a = 0, A is an integer, and prints as one.
+        return [both[part] if both and a else None for both, a in zip(found, spins, strict=True)]
+
+    return Sweep("a", sweep)
 
 
 def _critical_spins(
@@ -433,6 +444,7 @@ QUANTITIES = [
         "s l m n a",
         OfAnyMode,
         _mode_routes(0),
+        sweep=_in_spin(0),
         readers=_GUESS,
         regime=_regime,
         standard=_STANDARD,
@@ -457,6 +469,7 @@ QUANTITIES = [
         "s l m n a",
         OfAnyMode,
         _mode_routes(1),
+        sweep=_in_spin(1),
         readers=_GUESS,
         regime=_regime,
         standard=_STANDARD,

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import acb
 
-from ..maths import angular, radial
+from ..maths import angular, paths, radial
 from ..maths.operator import Operator
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import (
+    GUARD,
+    bits,
+    working,
     working_digits,
 )
 from ..numbers.value import Value
@@ -23,7 +26,7 @@ from .core import conventions, regimes
 from .core.calling import compute, public
 from .core.case import Case
 from .core.conventions import KERR, Lookalike
-from .core.quantity import Quantity
+from .core.quantity import Quantity, Sweep
 from .core.records import (
     OfOperator,
     check_radius,
@@ -248,6 +251,21 @@ def _outgoing_in_r(x: AtRadius) -> tuple[acb, acb]:
     return equation.static(x.l, x.r) if x.problem.is_static else equation.outgoing(x.r)
 
 
+def _in_radius(is_ingoing: bool, order: int) -> Sweep:
+    def sweep(x: AtRadius, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
+        if is_ingoing:
+            check_exists(x.problem)
+        elif x.problem.is_static:
+            return [None] * len(radii)
+        least = bits(digits + GUARD)
+        with working(least + loss(x) + 3 * paths.lost_bits(least)):
+            op = Operator.of(x.problem)
+            found = radial.at_many(op, x.separation(), radii, is_ingoing, least)
+        return [found[r][order] for r in radii]
+
+    return Sweep("r", sweep)
+
+
 def _check(x: AtRadius) -> None:
     check_radius(x, x.r)
 
@@ -294,6 +312,7 @@ def _entry(
         AtRadius,
         {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
+        sweep=_in_radius(solutions is _IN, order),
         regime=regimes.of_wave,
         standard=[f"{wave} r={r}" for wave in WAVES for r in (3, 10)],
         golden=[f"{static} r=3" for static in _STATIC],

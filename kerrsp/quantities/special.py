@@ -23,13 +23,15 @@ from .core.calling import compute, public
 from .core.conventions import Choice, Convention, Values
 from .core.quantity import Quantity
 from .core.records import (
-    MAX_PHASE,
     Record,
     check_off_cut,
 )
 from .core.route import Route, witness
 
 __all__ = ["tricomi_u", "heunc", "heunc_derivative"]
+
+#: The largest |εz| of HeunC. Off the negative axis the number of steps grows with it.
+MAX_PHASE = 20_000
 
 
 @public

@@ -170,7 +170,7 @@ def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
     try:
-        with draft.open("wb") if binary else draft.open("w", **text) as stream:
+        with draft.open("w+b") if binary else draft.open("w", **text) as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

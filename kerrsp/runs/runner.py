@@ -191,6 +191,11 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
         yield lambda: bar.advance(task)
 
 
+def _turned(tasks: Iterator[Task], turn: int) -> Iterator[Task]:
+    while some := list(islice(tasks, turn)):
+        yield from reversed(some)
+
+
 def complete(
     journal: Journal,
     function: Callable[[Any], Any],
@@ -198,11 +203,13 @@ def complete(
     failure: Callable[[Any, str], Any],
     pool: Pool,
     label: str,
+    turn: int = 1,
 ) -> None:
     """Save `function(argument)` for every argument that the journal lacks.
 
     Arguments are drawn only as workers need them. If the function raises, or kills its worker,
-    `failure(argument, message)` is saved instead and the run goes on.
+    `failure(argument, message)` is saved instead and the run goes on. Each `turn` arguments are
+    taken last first: where the last are the slowest, no core is then left waiting for them.
     """
     left = journal.total - journal.done
     if journal.done:
@@ -212,7 +219,8 @@ def complete(
         )
     if not left:
         return
-    tasks = (task for task in enumerate(arguments) if task[0] not in journal)
+    tasks: Iterator[Task] = (task for task in enumerate(arguments) if task[0] not in journal)
+    tasks = _turned(tasks, turn)
     if pool.scheduler:
         outcomes = _cluster(function, tasks, pool.scheduler)
     else:

@@ -75,6 +75,10 @@ class Check:
         # An identity tests the solvers as they are. `routes` and the golden suite test the proofs.
         return Case(quantity, parameters).evaluate(self.work + spare, method, False).to_mpmath()
 
+    def rough(self, quantity: str, digits: int = 8, **parameters: Any) -> Any:
+        """A quantity to a fixed number of digits, where more would only take time."""
+        return self.value(quantity, digits - self.work, **parameters)
+
     def routes(self, quantity: str, **parameters: Any) -> None:
         """The reference agrees with the quantity's independent route."""
         __tracebackhide__ = True

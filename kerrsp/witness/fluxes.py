@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -65,13 +66,13 @@ def _amplitude(
     u_n = -rate * big(r0) * (1 - a * turning) / (2 * r0 * r0)
     u_m = rate * i * (a - (r0 * r0 + a * a) * turning) / (r0 * arb(2).sqrt())
     f = times(lambda r, theta: local(r - r0) * harmonic(theta.cos()), 3)
-    terms = [
+    terms: list[tuple[Any, Field]] = [
         (u_n * u_n / 2, times(angular(times(angular(f, 2), -4), 1), -2, -1, -2)),
         (u_n * u_m / arb(8).sqrt(), times(radial(times(angular(f, 2), -4, 2)), -2, -2, -1)),
         (u_n * u_m / arb(8).sqrt(), times(angular(times(radial(f), -4, 2, -1), 2), -2, -2)),
         (u_m * u_m / 4, times(radial(times(radial(f), -4)), -2, 1)),
     ]
-    total = sum((acb(weight) * term(r0, arb.pi() / 2) for weight, term in terms), acb(0))
+    total = sum((term(r0, arb.pi() / 2) * weight for weight, term in terms), acb(0))
     source = -4 * total / (r0 * r0 * rate)
     return source * (arb.pi() / 2).sqrt() / (i * omega * waves.amplitude(eq, False, False))
 

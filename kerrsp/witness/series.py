@@ -87,6 +87,10 @@ class Teukolsky:
         return [p(acb_poly([r, 1])) for p in self.equation]
 
     def _walk(self, r: acb, state: State, end: acb) -> State:
+        if abs(complex(self.omega * (end - r))) > MAX_TERMS / 10:
+            raise AccuracyError(
+                "this route walks the whole way, and r is too many wavelengths away"
+            )
         while r != end:
             gap = abs(complex(end - r))
             stride = min(

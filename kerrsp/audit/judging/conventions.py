@@ -73,21 +73,20 @@ class Batch:
 
     def __init__(self) -> None:
         self._cases: dict[str, Case] = {}
-        self._digits: dict[str, int] = {}
+        self._digits = 0
         self._values: dict[str, Value | None] = {}
 
     def note(self, case: Case, digits: int) -> Any:
         """A source that only records what is asked of it."""
-        name = case.quantity.name
-        self._cases[str(case)] = case
-        self._digits[name] = max(self._digits.get(name, 0), _enough(digits))
+        if case.quantity.sweep:
+            self._cases[str(case)] = case
+            self._digits = max(self._digits, digits)
         return Numeral(Decimal(1), Decimal(-1))
 
     def compute(self) -> None:
         """Take the fast paths that apply. The other cases are computed when they are needed."""
-        for name, digits in self._digits.items():
-            cases = {k: case for k, case in self._cases.items() if case.quantity.name == name}
-            self._values |= zip(cases, bulk.swept(list(cases.values()), digits), strict=True)
+        found = bulk.swept(list(self._cases.values()), self._digits)
+        self._values = dict(zip(self._cases, found, strict=True))
 
     def __call__(self, case: Case, digits: int) -> Any:
         value = self._values.get(str(case))

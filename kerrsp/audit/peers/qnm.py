@@ -9,17 +9,23 @@ from functools import lru_cache
 from typing import Any
 
 import qnm
+from qnm.angular import C_and_sep_const_closest, swsphericalh_A
 from qnm.spinsequence import KerrSpinSeq
 
 NAME = "qnm"
 VERSION = qnm.__version__
 DIGITS = 7  # its README gives 1.5e-8 as the tolerance of the root
+CONVENTIONS = ["largest-real"]
 COMPARISONS = ["defaults"]
 
 #: The last spin of qnm's own data, from its `build_package_default_cache`.
 LAST_SPIN = 0.9995
 #: Most terms of the continued fraction. Overtones near the imaginary axis need more than its 4000.
 MOST_TERMS = 100_000
+#: The size of its angular matrix, by default.
+L_MAX = 20
+#: Steps from c = 0, along which its eigenvalue is followed, as its own sequences do.
+STEPS = 50
 #: The shortest sequence that has enough points for its splines.
 SHORTEST = 0.05
 
@@ -49,3 +55,10 @@ def omega(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
 
 def separation(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
     return _mode(s, l, m, n, a, variant)[1]
+
+
+def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
+    value, size = swsphericalh_A(s, l, m), max(L_MAX, l + L_MAX // 2, j)
+    for step in range(1, STEPS + 1):
+        value, vector = C_and_sep_const_closest(value, s, c * step / STEPS, m, size)
+    return vector[j - max(abs(s), abs(m))]

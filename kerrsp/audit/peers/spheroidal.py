@@ -1,5 +1,6 @@
-"""spheroidal's eigenvalue, by both of its methods."""
+"""spheroidal's eigenvalues, harmonics and mixing coefficients, by both of its methods."""
 
+import math
 from importlib.metadata import version
 from typing import Any
 
@@ -7,9 +8,37 @@ import spheroidal
 
 NAME = "spheroidal"
 VERSION = version(NAME)
-CONVENTIONS = ["lambda"]
+CONVENTIONS = ["lambda", "toolkit", "d-theta"]
 VARIANTS = ["spectral", "leaver"]
 
 
 def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex, variant: str) -> Any:
     return spheroidal.eigenvalue(s, l, m, c, method=variant)
+
+
+#: Terms of the spherical expansion beyond l and j; its documentation leaves the number to the user.
+SPARE_TERMS = 40
+
+
+def _real_if_possible(c: complex) -> complex:
+    """It picks its algorithm by the type of c."""
+    return c if c.imag else c.real
+
+
+def spheroidal_harmonic(s: int, l: int, m: int, c: complex, u: float, variant: str) -> Any:
+    return spheroidal.harmonic(s, l, m, _real_if_possible(c), method=variant)(math.acos(u), 0)
+
+
+def spheroidal_harmonic_derivative(
+    s: int, l: int, m: int, c: complex, u: float, variant: str
+) -> Any:
+    slope = spheroidal.harmonic_deriv(s, l, m, _real_if_possible(c), method=variant)
+    return slope(math.acos(u), 0)
+
+
+def mixing(s: int, l: int, m: int, c: complex, j: int, variant: str) -> Any:
+    if variant != "spectral":
+        raise NotImplementedError("only the spectral method has mixing coefficients")
+    terms = max(l, j) + SPARE_TERMS
+    found = spheroidal.mixing_coefficients(s, l, m, _real_if_possible(c), terms)
+    return found[j - max(abs(s), abs(m))]

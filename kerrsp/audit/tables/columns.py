@@ -255,7 +255,9 @@ class Layout:
         target = self._target(this, given)
         view = replace(this, target=target).view
         dialect = replace(dialect.plus(*self.conventions, *target.conventions), view=view)
-        names = frozenset(given) - ({this.name} if this.is_input else set())
+        # Labels name a mode exactly, and a printed ω beside them does not.
+        judged = [x for x in self.fields if x.is_value and (x is this or "n" in given)]
+        names = frozenset(given) - {x.name for x in judged if x.is_input}
         options = [(q, *_gather(q, dialect, names)) for q in target.quantities]
         # The fewest missing; then one that takes its parameters as they are given.
         quantity, taken, missing = min(

@@ -27,7 +27,7 @@ _SYNONYMS = {
     "c": "aomega",
     "mass": "",
     "value": "",
-    "skip": "ignore",
+    "skip": "ignore evidence format version about",
 }
 _LETTERS = {"ω": "omega", "λ": "lambda", "χ": "chi", "ℓ": "l", "τ": "tau", "ν": "nu", "θ": "theta"}
 _LETTERS |= {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta"}

@@ -103,7 +103,7 @@ def _broadcast(
         Case(entry.name, fixed | {name: exact[name][k] for name, k in zip(names, at, strict=True)})
         for at in zip(*(grid.flat for grid in grids), strict=True)
     ]
-    values = iter(bulk.evaluate(cases, digits, options["method"], options["prove"]))
+    values = bulk.evaluate(cases, digits, options["method"], options["prove"])
     shared = {name: parameters.spell(value) for name, value in fixed.items()}
 
     def gather(index: tuple[int, ...]) -> Value:

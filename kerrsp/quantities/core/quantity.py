@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
@@ -37,7 +38,7 @@ SHARED_READERS: dict[str, Reader] = {
     "p": integer(0, 200),
     "k": integer(0, 200),
     "near": disc(10**6),
-    "r": real("1", "1000000"),
+    "r": real("1", "1e12"),
 }
 #: The arguments of a public function that are no parameters of its quantity.
 OPTIONS = ("digits", "method", "prove")
@@ -56,6 +57,14 @@ STAND_INS = (
     StandIn("c", ("a", "n"), "to name a mode"),
     StandIn("n", ("near",), "for the mode beside a guess"),
 )
+
+
+class Sweep(NamedTuple):
+    """A fast path through many values of one real parameter."""
+
+    parameter: str
+    #: function(record, points, digits) gives a ball for each point, or None where it cannot.
+    function: Callable[[Any, Sequence[Fraction], int], Sequence[acb | None]]
 
 
 def _general(x: Record) -> str:
@@ -81,6 +90,7 @@ class Quantity(Generic[R]):
     #: Raises InputError for a condition that joins several parameters.
     check: Callable[[R], None] = _anything
     regime: Callable[[R], str] = _general
+    sweep: Sweep | None = None
     scalar: bool = True
     #: The names of a vector's entries.
     labels: Sequence[str] = ()

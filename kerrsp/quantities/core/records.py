@@ -72,18 +72,12 @@ class OfOrder(OfOperator):
     p: int
 
 
-#: Limit of |ω| r and |ε z|, with which the number of Taylor steps grows.
-MAX_PHASE = 20_000
-
-
 def check_radius(x: OfOperator, r: Fraction) -> None:
-    """Refuse a radius that is not outside the horizon, or is too many wavelengths away."""
+    """Refuse a radius that is not outside the horizon."""
     if (r - 1) ** 2 <= 1 - x.a**2:
         raise InputError(
             f"r = {spell(r)} is not outside the horizon, r+ = {1 + float(1 - x.a**2) ** 0.5:.6g}"
         )
-    if x.omega.exact is not None and abs(complex(x.omega.exact)) * r > MAX_PHASE:
-        raise InputError(f"|omega| r is limited to {MAX_PHASE}")
 
 
 def check_off_cut(name: str, point: Exact) -> None:

@@ -1,0 +1,47 @@
+"""The command `table`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import common
+
+
+def table(
+    context: typer.Context,
+    words: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="QUANTITY... [NAME=GRID]...",
+            help="Such as: omega separation s=-2 l=2 m=2 n=0,1,2 a=0..0.99:0.01",
+        ),
+    ],
+    digits: Annotated[str, typer.Option(metavar="N", help="Right digits of each value.")] = "64",
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write a .csv, .jsonl, .tex or .h5; else CSV is printed."
+        ),
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option("--format", metavar="NAME", help="csv, jsonl, latex or hdf5, for any name."),
+    ] = None,
+    method: Annotated[str | None, typer.Option(metavar="NAME", help="Another route.")] = None,
+    prove: common.Prove = None,
+    workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
+    restart: common.Restart = False,
+) -> int:
+    """Tabulate any quantities over any grid. If it is stopped, the same command resumes."""
+    from ..numbers import parameters
+    from ..runs import runner
+    from ..tabulate import run, writers
+    from ..tabulate.plan import Plan
+
+    names = [name for word in words if "=" not in word for name in word.split(",") if name]
+    given = parameters.assignments(word for word in words if "=" in word)
+    chosen, plan = writers.choose(kind, out), Plan(names, given, digits, method, prove)
+    pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
+    return 0 if run.write(plan, out, chosen, pool, typed, restart) else 1

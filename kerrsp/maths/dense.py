@@ -1,0 +1,64 @@
+"""One solution of the Heun equation at many points of a line, from the series that span them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+from flint import acb
+
+from ..numbers.precision import widen
+from . import paths, series
+from .series import Equation, State
+
+#: Across more steps than this with no point, starting afresh is likely to be quicker.
+LONGEST_GAP = 4
+
+
+class Patch:
+    """The solution with a given state at `start`, anywhere between there and `end`."""
+
+    def __init__(self, eq: Equation, state: State, start: acb, end: acb) -> None:
+        self.centre, self.h = (start + end) / 2, (end - start) / 2
+        u, v = series.about(eq, self.centre, self.h)
+        (u0, du0), (v0, dv0), value, slope = u.at(-1), v.at(-1), state[0], state[1] * self.h
+        determinant = series.abel(eq, start, self.centre)
+        a, b = (value * dv0 - slope * v0) / determinant, (slope * u0 - value * du0) / determinant
+        self._terms = u.terms * a + v.terms * b
+        self._slopes = self._terms.derivative()
+        self._tail = abs(a) * u.tail + abs(b) * v.tail
+        self._slope_tail = abs(a) * u.slope_tail + abs(b) * v.slope_tail
+
+    def holds(self, z: acb) -> bool:
+        """Whether the bounds on the tails are proved to apply at z."""
+        return bool(abs(z - self.centre) < abs(self.h))
+
+    def at(self, z: acb) -> State:
+        """At a point that it holds, or at either end."""
+        x = (z - self.centre) / self.h
+        return widen(self._terms(x), self._tail), widen(self._slopes(x), self._slope_tail) / self.h
+
+
+def _patches(eq: Equation, state: State, start: acb, end: acb) -> Iterator[Patch]:
+    for node in paths.nodes(eq, start, end):
+        yield (patch := Patch(eq, state, start, node))
+        start, state = node, patch.at(node)
+
+
+def along(
+    eq: Equation, points: Sequence[acb], solve: Callable[[acb], State], least_bits: int
+) -> Iterator[State]:
+    """The states at distinct points z < 0, in order along the axis.
+
+    `solve` gives one from scratch. It is called after a gap, or when fewer bits are left.
+    """
+    ahead: Iterator[Patch] = iter(())
+    patch = None
+    for z in points:
+        if patch is None or not patch.holds(z):
+            patch = next((p for p in islice(ahead, LONGEST_GAP) if p.holds(z)), None)
+        state = patch.at(z) if patch else None
+        if state is None or max(x.rel_accuracy_bits() for x in state) < least_bits:
+            state, patch = solve(z), None
+            ahead = _patches(eq, state, z, paths.within_reach(eq, z, points[-1]))
+        yield state

@@ -1,0 +1,119 @@
+"""A table as CSV, JSON Lines, LaTeX or HDF5. Numbers stay text, so that no digit is lost."""
+
+from __future__ import annotations
+
+import csv
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from ..audit.tables.sheet import library
+from ..errors import InputError
+from ..numbers.parameters import suggest
+
+FORMAT, VERSION = "kerrsp-table", 1
+#: Columns that hold integers.
+LABELS = frozenset(["s", "l", "m", "n", "branch", "p", "k", "j"])
+#: Rows that HDF5 is handed at a time.
+CHUNK = 4096
+_SUFFIXES = {".csv": "csv", ".jsonl": "jsonl", ".tex": "latex", ".h5": "hdf5", ".hdf5": "hdf5"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """`about` holds the conventions, versions and evidence."""
+
+    columns: list[str]
+    rows: Callable[[], Iterable[list[str]]]
+    about: dict[str, Any]
+
+    def comments(self, mark: str) -> Iterator[str]:
+        """What it is, on lines that readers pass over."""
+        yield f"{mark} {FORMAT}, version {VERSION}\n"
+        for key, value in self.about.items():
+            if isinstance(value, dict):
+                value = "; ".join(f"{name} {text}" for name, text in value.items())
+            yield f"{mark} {key}: {' '.join(str(value).split())}\n"
+
+
+def _csv(table: Table, stream: IO[Any]) -> None:
+    stream.writelines(table.comments("#"))
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(table.columns)
+    writer.writerows(table.rows())
+
+
+def _json_lines(table: Table, stream: IO[Any]) -> None:
+    stream.write(json.dumps({"format": FORMAT, "version": VERSION, **table.about}) + "\n")
+    for row in table.rows():
+        record = {
+            name: None if not cell else int(cell) if name in LABELS else cell
+            for name, cell in zip(table.columns, row, strict=True)
+        }
+        stream.write(json.dumps(record) + "\n")
+
+
+def _typeset(cell: str) -> str:
+    return "$" + re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", cell) + "$" if cell else ""
+
+
+def _latex(table: Table, stream: IO[Any]) -> None:
+    stream.writelines(table.comments("%"))
+    stream.write(f"\\begin{{tabular}}{{{'r' * len(table.columns)}}}\n")
+    stream.write(" & ".join(table.columns).replace("_", r"\_") + " \\\\\n\\hline\n")
+    for row in table.rows():
+        cells = (
+            x if name == "entry" else _typeset(x)
+            for name, x in zip(table.columns, row, strict=True)
+        )
+        stream.write(" & ".join(cells) + " \\\\\n")
+    stream.write("\\end{tabular}\n")
+
+
+def _hdf5(table: Table, stream: IO[Any]) -> None:
+    """A dataset for each column."""
+    import numpy
+
+    count, widths = 0, [1] * len(table.columns)
+    for row in table.rows():
+        count, widths = count + 1, list(map(max, widths, map(len, row)))
+    with library("h5py", "h5py").File(stream, "w") as file:
+        file.attrs.update(format=FORMAT, version=VERSION, about=json.dumps(table.about))
+        kinds = [
+            "i4" if name in LABELS - {"branch"} else f"S{width}"
+            for name, width in zip(table.columns, widths, strict=True)
+        ]
+        datasets = [
+            file.create_dataset(name, (count,), kind)
+            for name, kind in zip(table.columns, kinds, strict=True)
+        ]
+        rows = iter(table.rows())
+        for start in range(0, count, CHUNK):
+            for dataset, cells in zip(
+                datasets, zip(*islice(rows, CHUNK), strict=True), strict=True
+            ):
+                dataset[start : start + len(cells)] = numpy.array(cells).astype(dataset.dtype)
+
+
+WRITERS = {"csv": _csv, "jsonl": _json_lines, "latex": _latex, "hdf5": _hdf5}
+
+
+def choose(name: str | None, path: Path | None) -> str:
+    """The format that was named, or that of the file's suffix. It is checked before any work."""
+    if name is None:
+        name = _SUFFIXES.get(path.suffix.lower()) if path else "csv"
+    if name is None:
+        raise InputError(f"{path} must end in {', '.join(_SUFFIXES)}; or give --format")
+    if name not in WRITERS:
+        raise InputError(f"there is no format {name!r}; {suggest(name, WRITERS)}")
+    if name == "hdf5":
+        library("h5py", "h5py")
+        if path is None:
+            raise InputError("HDF5 needs a file: give --out")
+    if path and path.is_dir():
+        raise InputError(f"{path} is a folder, and a file name is needed")
+    return name
