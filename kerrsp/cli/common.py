@@ -14,7 +14,7 @@ Assignments = Annotated[
 ]
 Out = Annotated[
     Path | None,
-    typer.Option(metavar="DIR", help="Write report.json, junit.xml, report.html and summary.md."),
+    typer.Option(metavar="DIR", help="Write the report there, as HTML, JSON, JUnit, CSV and more."),
 ]
 Workers = Annotated[
     int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes; by default, all cores.")

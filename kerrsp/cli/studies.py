@@ -93,9 +93,7 @@ def converge(
 
 def report(
     sources: Annotated[list[Path], typer.Argument(help="report.json files, or their folders.")],
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where to write the two files.")
-    ] = Path(),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write them.")] = Path(),
 ) -> None:
     """Make one report.html and summary.md from saved JSON reports."""
     from ..report import model, page
@@ -121,15 +119,17 @@ def figures(
 def bench(
     parts: Annotated[
         list[str] | None,
-        typer.Argument(help="targets, growth or parallel; by default, all.", show_default=False),
+        typer.Argument(
+            help="targets, curves, growth or parallel; by default, all.", show_default=False
+        ),
     ] = None,
 ) -> int:
     """Time the reference against its peers, and measure how its costs grow. Prints Markdown."""
     from ..runs import files
 
-    if unknown := set(parts or []) - {"targets", "growth", "parallel"}:
+    if unknown := set(parts or []) - {"targets", "curves", "growth", "parallel"}:
         raise InputError(
-            f"there is no benchmark {min(unknown)}; choose from targets, growth, parallel"
+            f"there is no benchmark {min(unknown)}; choose from targets, curves, growth, parallel"
         )
     script = files.shipped("suites") / "benchmarks" / "run.py"
     return subprocess.call([sys.executable, "-B", str(script), *(parts or [])])

@@ -20,7 +20,7 @@ from .operator import Operator
 
 def lost_bits(p: int) -> int:
     """About what the Gram matrix of order p loses in ball arithmetic."""
-    return 9 * p + 60
+    return 8 * p + 20
 
 
 def diagonals(op: Operator, p: int) -> tuple[list[acb], list[acb], list[acb]]:
@@ -74,6 +74,7 @@ class Multiplex:
 
     def __init__(self, problem: Problem, p: int) -> None:
         self.problem, self.p, self.op = problem, p, Operator.of(problem)
+        self._pole = problem.integer_b0()
         self.alpha, self.beta, self.gamma = diagonals(self.op, p)
         self.couplings = [acb(0)] + [self.alpha[q] * self.gamma[q - 1] for q in range(1, p + 1)]
 
@@ -98,7 +99,7 @@ class Multiplex:
 
     def coefficients(self, k: int) -> list[acb]:
         """a_0 … a_p of Eq. 74, scaled so that the first that is not zero is 1."""
-        value, pole = self.eigenvalues[k], self.problem.integer_b0()
+        value, pole = self.eigenvalues[k], self._pole
         if pole is None or not -self.p <= pole < 0:
             return self._climb(value, 0, self.p)
         # γ_(cut-1) = 0 splits the matrix. The eigenvalue belongs to one of the blocks.
@@ -157,7 +158,8 @@ class Multiplex:
         raw = moments.products(rows, table)
         scales = [1 / sqrt_of_norm(raw[k][k]) for k in orders]
         entries = moments.products(rows, table[power:]) if power else raw
-        return [[entries[j][k] * scales[j] * scales[k] for k in orders] for j in orders]
+        lower = [[entries[j][k] * scales[j] * scales[k] for k in range(j + 1)] for j in orders]
+        return [[lower[max(j, k)][min(j, k)] for k in orders] for j in orders]
 
     def roots(self, k: int) -> list[acb]:
         """The roots of y_pk, by real and then imaginary part."""

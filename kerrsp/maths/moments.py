@@ -93,8 +93,10 @@ def _marked(problem: Problem, p: int, value: acb) -> acb:
 
     For an integer C4 ≤ 1 - p, U is a power times a polynomial, and the power cancels.
     """
+    if not problem.is_real:
+        return value
     b0, omega = problem.exact_b0(), problem.omega.exact
-    if not problem.is_real or b0 is None or omega is None:
+    if b0 is None or omega is None:
         return value
     c4 = b0.re + 2 * problem.s + 4 * omega.im + 3
     return acb(value.real) if c4 % 1 == 0 and c4 <= 1 - max(p, 1) else value
@@ -122,6 +124,8 @@ def moments(problem: Problem, count: int) -> list[acb]:
         else:
             middle = op.C3 + 2 * pivot
             values.append((middle * values[q] - (op.B0 + q) * values[q - 1]) / pivot)
+    if not problem.is_real:
+        return values[:count]
     return [_marked(problem, p, value) for p, value in enumerate(values[:count])]
 
 
@@ -133,12 +137,12 @@ def product(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
 def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[acb]]:
     """⟨f_j|f_k⟩ for polynomials of one degree, given by their coefficients.
 
-    The ⟨ξ^q|f_k⟩ are a convolution with the moments. Only the upper triangle is multiplied out.
+    The ⟨ξ^q|f_k⟩ come first. Of the result, only the upper triangle is multiplied out.
     """
     size = len(rows[0])
-    moments = acb_poly(list(table[: 2 * size - 1]))
-    pairings = (moments * acb_poly(list(row[::-1])) for row in rows)
-    columns = [[f[size - 1 + q] for q in range(size)] for f in pairings]
+    hankel = acb_mat([list(table[q : q + size]) for q in range(size)])
+    blocks = (acb_mat(rows[k : k + BLOCK]) * hankel for k in range(0, len(rows), BLOCK))
+    columns = [column for block in blocks for column in block.tolist()]
     found = [[acb(0)] * len(rows) for _ in rows]
     for start in range(0, len(rows), BLOCK):
         block = acb_mat(rows[start : start + BLOCK]) * acb_mat(columns[start:]).transpose()

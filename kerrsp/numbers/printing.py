@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from decimal import MAX_EMAX, Decimal
+from functools import lru_cache
 from typing import overload
 
-from flint import acb, arb, fmpz
+from flint import acb, arb, ctx, fmpz
 
 from ..errors import AccuracyError
 from .numerals import NAN, Numeral, Numerals
@@ -29,6 +30,8 @@ def ball(x: Numeral) -> acb:
 
 def _leading_place(x: acb) -> int:
     """⌊log10 |x|⌋ of the midpoint."""
+    if 1e-300 < (double := float(abs(x.mid()))) < 1e300:
+        return math.floor(math.log10(double) + SLACK)
     if sum(part.mid().man_exp()[1].bit_length() for part in (x.real, x.imag)) < 200:
         size = magnitude(x)
         if abs(size) < FLOAT_PLACES:
@@ -42,6 +45,11 @@ def _leading_place(x: acb) -> int:
     return int((exact_size + SLACK).mid().floor().fmpz())
 
 
+@lru_cache(maxsize=256)
+def _power_of_ten(place: int, precision: int) -> arb:
+    return arb(10) ** place
+
+
 def _nearest(x: arb) -> fmpz:
     return (x.mid() + 0.5).mid().floor().fmpz()
 
@@ -52,7 +60,7 @@ def _round(x: acb, digits: int) -> tuple[Numeral, acb]:
         place = 0
     else:
         place = _leading_place(x) - digits
-    unit = arb(10) ** place
+    unit = _power_of_ten(place, ctx.prec)
     scaled = x / unit
     real, imaginary = _nearest(scaled.real), _nearest(scaled.imag)
     parts = [Decimal(f"{whole}e{place}") if whole else Decimal(0) for whole in (real, imaginary)]
@@ -78,6 +86,13 @@ def rounded(balls: Balls, digits: int) -> Numerals:
 def printed(balls: Balls, digits: int) -> Numerals:
     """Numerals that Arb shows to lie within the contract of every point of their balls."""
     broken = AccuracyError(f"the value cannot be printed to {digits} digits")
+    sizes: list[arb] = []
+    texts: dict[int, Numeral] = {}  # by identity: a symmetric matrix holds each ball twice
+
+    def largest() -> arb:
+        if not sizes:
+            sizes.append(max(x.abs_lower() for x in leaves(balls)))
+        return sizes[0]
 
     def entry(x: acb) -> Numeral:
         if x.is_zero():
@@ -85,16 +100,14 @@ def printed(balls: Balls, digits: int) -> Numerals:
         if not x.is_finite():
             raise broken
         if x.contains(0):
-            if not x.abs_upper() <= tolerance * largest:
+            if not (size := x.abs_upper()) <= tolerance * largest():
                 raise broken
-            bound = Decimal(f"1e{_leading_place(acb(x.abs_upper())) + 1}")
-            return Numeral(Decimal(0), below=bound)
+            return Numeral(Decimal(0), below=Decimal(f"1e{_leading_place(acb(size)) + 1}"))
         text, meant = _round(x, digits)
         if not (meant - x).abs_upper() <= tolerance * x.abs_lower():
             raise broken
         return text
 
     with working(bits(digits) + SPARE_BITS):
-        tolerance = arb(10) ** -digits
-        largest = max((x.abs_lower() for x in leaves(balls)), default=arb(0))
-        return mapped(entry, balls)
+        tolerance = _power_of_ten(-digits, ctx.prec)
+        return mapped(lambda x: texts.get(id(x)) or texts.setdefault(id(x), entry(x)), balls)

@@ -32,6 +32,8 @@ NODES_PER_PLACE = 4
 BITS_PER_NODE = 1.3
 
 Values = Sequence[acb]
+#: From an index and a close guess, the values there more cheaply and unchecked; or None.
+Sharpen = Callable[[int, Values], Values | None]
 
 
 @dataclass
@@ -40,6 +42,7 @@ class _Samples:
 
     abscissa: Callable[[int], arb]
     function: Callable[[int], Values]
+    sharpen: Sharpen
     places: int
     direct: dict[int, Values | None] = field(default_factory=dict)
     interpolated: dict[int, Values] = field(default_factory=dict)
@@ -70,7 +73,10 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], most: int) -> list[acb_
     polynomials: list[acb_poly] = []
     while len(misses) < most and freedom.max() > -math.inf:
         k = int(freedom.argmax())
-        values = samples.at(piece[k])
+        values, is_check = None, bool(misses) and misses[-1] < -goal
+        if misses and not is_check and max(misses[-2:]) < -(goal + NODE_PLACES) / 3:
+            values = samples.sharpen(piece[k], [midpoint(p(xs[k])) for p in polynomials])
+        values = values or samples.at(piece[k])
         if values is None:
             return None
         polynomials = polynomials or [acb_poly([]) for _ in values]
@@ -112,12 +118,17 @@ def _fill(samples: _Samples, piece: range) -> None:
 
 
 def interpolate(
-    count: int, abscissa: Callable[[int], arb], function: Callable[[int], Values], places: int
+    count: int,
+    abscissa: Callable[[int], arb],
+    function: Callable[[int], Values],
+    sharpen: Sharpen,
+    places: int,
 ) -> list[Values | None]:
     """A function at points 0 … count - 1 of rising abscissa, with estimated radii of 10^-places.
 
-    `function` must hold NODE_PLACES more. A point is None where interpolating saves nothing.
+    `function` and `sharpen` must hold NODE_PLACES more. Only `function` is used for the checks.
+    A point is None where interpolating saves nothing.
     """
-    samples = _Samples(abscissa, function, places)
+    samples = _Samples(abscissa, function, sharpen, places)
     _fill(samples, range(count))
     return [samples.direct.get(k) or samples.interpolated.get(k) for k in range(count)]

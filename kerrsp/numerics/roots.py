@@ -107,6 +107,25 @@ def _step(samples: list[Sample]) -> acb:
     return midpoint(step)
 
 
+def loss_beside(function: Function, x: acb) -> float:
+    """The digits that a root near x loses against the goal."""
+    return _calibrate(function, x)[1]
+
+
+def sharpen(function: Function, guess: acb, places: int, loss: float) -> acb | None:
+    """The root from a guess that has a third of its places, in two or three calls, or else None.
+
+    Nothing checks the result, so the caller must.
+    """
+    goal, half = places + loss + 2, places // 2 + 2
+    with working(bits(goal + SPARE_DIGITS)):
+        try:
+            found = secant(lambda x: _call(function, x, goal), guess, acb(10) ** -half, half, 2)
+        except Unresolved:
+            return None
+        return found if magnitude(found - guess) < -places / 3 else None
+
+
 def polish(function: Function, seed: acb, places: int) -> acb:
     """The simple root beside a close seed, to this many decimal places.
 

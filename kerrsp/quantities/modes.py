@@ -36,7 +36,7 @@ from ..seeds.critical import crossings
 from ..seeds.nearby import overtone_like
 from ..witness.modes import LeaverCondition, squared_form
 from .angular import SEPARATION_COLUMNS
-from .core import conventions, named, regimes
+from .core import conventions, curve, named, regimes
 from .core.calling import compute, public
 from .core.case import Case
 from .core.conventions import KERR, Convention, Lookalike, Lookup, Values
@@ -226,7 +226,7 @@ def _in_spin(part: int) -> Sweep:
     def sweep(x: OfAnyMode, spins: Sequence[Fraction], digits: int) -> list[acb | None]:
         if x.n is None:  # a guess names no curve
             return [None] * len(spins)
-        found = named.along(Mode(x.s, x.l, x.m, x.n, x.branch), spins, digits)
+        found = curve.along(Mode(x.s, x.l, x.m, x.n, x.branch), spins, digits)
         # At a = 0, A is an integer, and prints as one.
         return [both[part] if both and a else None for both, a in zip(found, spins, strict=True)]
 

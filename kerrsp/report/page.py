@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..runs import files
-from . import plots, text
-from .model import Cell, Report, printable
+from . import plots, profiles, text
+from .model import Cell, Report, Row, printable
 
 #: Most convergence studies that one page plots; the worst come first.
 PLOTTED = 4
@@ -26,7 +27,34 @@ def _shade(cell: Cell, top: float) -> str:
     return f"background:hsl(207,60%,{light:.0f}%);color:{'#fff' if light < 50 else '#000'}"
 
 
-def _section(report: Report) -> dict[str, Any]:
+def _picture(figure: Any, description: str, name: str, folder: Path | None) -> dict[str, str]:
+    """A plot for the page. It is also saved as PDF, if there is a folder."""
+    pdf = f"plots/{re.sub(r'[^A-Za-z0-9_]+', '-', name)[:80].strip('-')}.pdf"
+    if folder:
+        plots.save(figure, folder / pdf)
+    return {"description": description, "source": plots.data_url(figure), "pdf": pdf * bool(folder)}
+
+
+def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
+    return [
+        _picture(
+            plots.of_profile(x),
+            f"right digits of {x.quantity} against {x.label}",
+            f"{x.quantity}-against-{x.parameter}",
+            folder,
+        )
+        for x in profiles.gather(reports)
+    ]
+
+
+def _panels(case: Row, name: str, folder: Path | None) -> list[dict[str, str]]:
+    return [
+        _picture(figure, f"right digits against {label}", f"{name}-{label.split()[0]}", folder)
+        for label, figure in plots.of_study(case)
+    ]
+
+
+def _section(report: Report, number: int, folder: Path | None) -> dict[str, Any]:
     summary = report.summary
     top = max([1.0, *(cell.worst or 0 for cell in summary.cells.values())])
     # Groups with different regimes get separate maps, so that none is mostly empty.
@@ -44,12 +72,15 @@ def _section(report: Report) -> dict[str, Any]:
         "table": text.table(report, by_regime=False),
         "maps": maps,
         "shades": {key: _shade(cell, top) for key, cell in summary.cells.items()},
-        "studies": [(case, plots.panels(case)) for case in studies],
+        "studies": [
+            (case, _panels(case, f"study-{number}-{k}", folder))
+            for k, case in enumerate(studies, 1)
+        ],
         "worst": text.notable(report) or summary.worst[:5],
     }
 
 
-def html(reports: Sequence[Report]) -> str:
+def html(reports: Sequence[Report], folder: Path | None = None) -> str:
     """One page for one or more reports. It loads nothing, and all text in it is escaped."""
     import jinja2
 
@@ -63,13 +94,17 @@ def html(reports: Sequence[Report]) -> str:
     environment.filters.update(number=text.number, outcome=text.outcome)
     page = environment.get_template("page.html.jinja")
     passed = all(report.passed for report in reports)
-    return printable(page.render(sections=list(map(_section, reports)), passed=passed))
+    sections = [_section(report, number, folder) for number, report in enumerate(reports, 1)]
+    return printable(
+        page.render(sections=sections, passed=passed, profiles=_profiles(reports, folder))
+    )
 
 
 def write_pages(reports: Sequence[Report], folder: Path) -> None:
-    """report.html and summary.md."""
+    """report.html and summary.md, with each plot as PDF and the cases as CSV."""
+    text.write_csv(reports, folder / "cases.csv")
     with files.atomic(folder / "report.html") as stream:
-        stream.write(html(reports))
+        stream.write(html(reports, folder))
     with files.atomic(folder / "summary.md") as stream:
         stream.write("\n".join(map(text.markdown, reports)))
 

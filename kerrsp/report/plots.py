@@ -1,26 +1,113 @@
-"""Convergence plots. They hold numbers and our own labels only."""
+"""Plots of right digits: against a parameter, and against the settings of a study."""
 
 from __future__ import annotations
 
 import base64
 import io
-from typing import Any
+import warnings
+from itertools import cycle
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from .model import Row
+from ..runs import files
+from .model import Row, printable
+from .profiles import Profile
 
-#: Most curves in one panel.
-CURVES = 6
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-
-
-def _panel(points: list[Row], x: str, series: str, label: str) -> str:
-    from matplotlib import rc_context
+if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+#: Most curves of a study in one panel, and most methods in one profile.
+CURVES, METHODS = 6, 12
+#: An axis is logarithmic if its values span more than this factor.
+LOG_SPAN = 50
+#: A method with more points than this is drawn as a line without markers.
+DENSE = 60
+#: Ticks of a spin, as many as fit side by side.
+MOST_SPIN_TICKS = 6
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "os^Dv"
+
+
+def _figure(size: tuple[float, float]) -> tuple[Figure, Any]:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, figure.subplots()
+
+
+def _logarithmic(axes: Any, span: list[float]) -> None:
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-    figure = Figure(figsize=(4.2, 3.4))
-    figure.subplots_adjust(0.15, 0.15, 0.97, 0.84)
-    axes: Any = figure.subplots()
+    axes.set_xscale("log")
+    subs = (1, 3) if max(span) < LOG_SPAN * min(span) else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=5))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _spin_scale(axes: Any, span: list[float]) -> None:
+    """artanh a, which opens up near ±1."""
+    import numpy
+
+    axes.set_xscale(
+        "function",
+        functions=(lambda a: numpy.arctanh(numpy.clip(a, -1 + 1e-15, 1 - 1e-15)), numpy.tanh),
+    )
+    low, high = numpy.arctanh([min(span), max(span)])
+    room = 0.04 * (high - low) or 0.1
+    axes.set_xlim(*numpy.tanh([low - room, high + room]))
+    nines = [round(1 - 10.0**-k, k) for k in range(1, 9)]
+    ticks: list[float] = []
+    for a in (0, *nines, *(-a for a in nines), 0.5, -0.5):
+        is_clear = all(
+            abs(numpy.arctanh(a) - numpy.arctanh(b)) > (high - low) / MOST_SPIN_TICKS for b in ticks
+        )
+        if is_clear and low - room <= numpy.arctanh(a) <= high + room:
+            ticks.append(a)
+    if len(ticks) < 3:
+        ticks = [min(span), float(f"{numpy.tanh((low + high) / 2):.6g}"), max(span)]
+    axes.set_xticks(
+        ticks,
+        [f"{a:.8g}" if len(ticks) > 3 or a in nines else f"{a:.{3 + int(high)}g}" for a in ticks],
+    )
+
+
+def draw(profile: Profile, axes: Any) -> None:
+    """A profile on some axes. The names in it may be a user's, and stay plain text."""
+    styles = zip(cycle(_COLOURS), cycle(_MARKERS))
+    for (method, points), (colour, marker) in zip(
+        [*profile.series.items()][:METHODS], styles, strict=False
+    ):
+        xs = sorted(points)
+        style = (
+            {"lw": 1} if len(xs) > DENSE else {"marker": marker, "ms": 4, "lw": 0.6, "mfc": "none"}
+        )
+        label = " " + printable(method)[:40].replace("$", r"\$")
+        axes.plot(xs, [points[x] for x in xs], c=colour, label=label, **style)
+    span = [x for points in profile.series.values() for x in points]
+    if profile.is_spin:
+        _spin_scale(axes, span)
+    elif min(span) > 0 and max(span) > LOG_SPAN * min(span):
+        _logarithmic(axes, span)
+    else:
+        axes.locator_params(axis="x", nbins=6, integer=profile.parameter in ("n", "p", "l"))
+    top = max(digits for points in profile.series.values() for digits in points.values())
+    axes.set(xlabel=profile.label, ylabel="right digits (worst case)", ylim=(0, 1.08 * top + 0.5))
+    axes.set_title(printable(profile.quantity)[:60], parse_math=False, fontsize=10)
+    axes.grid(alpha=0.3)
+
+
+def of_profile(profile: Profile) -> Figure:
+    """Its methods, drawn together."""
+    figure, axes = _figure((4.8, 3.6))
+    draw(profile, axes)
+    if any(profile.series):
+        figure.legend(fontsize=7.5, loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def _panel(points: list[Row], x: str, series: str, label: str) -> Figure:
+    figure, axes = _figure((4.2, 3.4))
     keys = sorted({point[series] for point in points}, key=lambda key: key or 0)
     for key, colour in zip(keys[::-1][:: -(-len(keys) // CURVES)], _COLOURS, strict=False):
         curve = [p for p in points if p[series] == key]
@@ -33,25 +120,17 @@ def _panel(points: list[Row], x: str, series: str, label: str) -> str:
         ends = min(span), max(span)
         axes.plot(ends, ends, ":", c="#666", label="no loss")
     elif min(span) > 0 and max(span) > 8 * min(span):
-        axes.set_xscale("log")
-        axes.xaxis.set_major_locator(
-            LogLocator(subs=(1, 3) if max(span) < 300 * min(span) else (1,))
-        )
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        _logarithmic(axes, span)
+    else:
+        axes.locator_params(axis="x", nbins=4)
     axes.set(xlabel=label, ylabel="right digits", ylim=(0, None))
     axes.grid(alpha=0.3)
-    figure.legend(fontsize=7.5, loc="upper center", ncols=3, frameon=False, columnspacing=1)
-    image = io.BytesIO()
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "kerrsp"}):
-        figure.savefig(
-            image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+    figure.legend(fontsize=7.5, loc="outside upper center", ncols=3, frameon=False, columnspacing=1)
+    return figure
 
 
-def panels(case: Row) -> list[tuple[str, str]]:
-    """(description, data URL) of digits against each swept setting, and against time."""
+def of_study(case: Row) -> list[tuple[str, Figure]]:
+    """Digits against each swept setting, and against time, each with the name of its axis."""
     points = [p for p in case["points"] if None not in (p["digits"], p["seconds"], p["precision"])]
     if not points:
         return []
@@ -60,6 +139,28 @@ def panels(case: Row) -> list[tuple[str, str]]:
     if len({p["precision"] for p in points}) > 1 or not truncated:
         wanted.append(("precision", "truncation", "working precision (digits)"))
     wanted.append(("seconds", "precision" if truncated else "truncation", "time (s)"))
-    return [
-        (f"right digits against {label}", _panel(points, x, by, label)) for x, by, label in wanted
-    ]
+    return [(label, _panel(points, x, by, label)) for x, by, label in wanted]
+
+
+def _rendered(figure: Figure, kind: str, **options: Any) -> bytes:
+    from matplotlib import rc_context
+
+    image = io.BytesIO()
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "kerrsp", "pdf.fonttype": 42}
+    with rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script that the font lacks
+        figure.savefig(image, format=kind, **options)
+    return image.getvalue()
+
+
+def data_url(figure: Figure) -> str:
+    """The figure, for a page that loads nothing."""
+    svg = _rendered(figure, "svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def save(figure: Figure, path: Path) -> None:
+    """As PDF or PNG, with no date in it."""
+    options = {"metadata": {"CreationDate": None}} if path.suffix == ".pdf" else {"dpi": 130}
+    with files.atomic(path, binary=True) as stream:
+        stream.write(_rendered(figure, path.suffix[1:], **options))

@@ -1,7 +1,8 @@
-"""Reports as text: for a terminal, a CI job page (Markdown) and a CI server (JUnit XML)."""
+"""Reports as text: for a terminal, a CI job page (Markdown), a CI server (JUnit), and CSV."""
 
 from __future__ import annotations
 
+import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,9 +11,24 @@ from xml.sax.saxutils import escape, quoteattr
 
 from ..runs import files
 from .model import Report, Row, printable
+from .profiles import parameters_of
 
 GROUP_NAMES = {"validate": "suite", "audit": "quantity", "converge": "quantity, method"}
 SHOWN = 10
+CSV_FIELDS = (
+    "id",
+    "group",
+    "regime",
+    "verdict",
+    "digits",
+    "required",
+    "seconds",
+    "value",
+    "reference",
+    "message",
+)
+CSV_PARAMETERS = ("s", "l", "m", "n", "branch", "a", "omega", "c", "r", "u", "j", "p", "k", "z")
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?([-+][\d.]+(e[-+]?\d+)?i)?")
 
 
 def number(x: float | None) -> str:
@@ -170,3 +186,23 @@ def write_junit(report: Report, path: Path) -> None:
         stream.write(f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites><testsuite{counts}>\n')
         stream.writelines(_junit_cases(report))
         stream.write("</testsuite></testsuites>\n")
+
+
+def _csv_cell(value: object) -> object:
+    """Text that a spreadsheet would take for a formula gets an apostrophe. Numbers do not."""
+    if not isinstance(value, str):
+        return value
+    is_formula = value.lstrip().startswith(tuple("=+-@")) and not _NUMBER.fullmatch(value)
+    return "'" * is_formula + printable(value)
+
+
+def write_csv(reports: Sequence[Report], path: Path) -> None:
+    """Every case, with a column for each common parameter."""
+    with files.atomic(path) as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(["report", *CSV_FIELDS, *CSV_PARAMETERS])
+        for report in reports:
+            for case in report.rows():
+                given = parameters_of(case)
+                cells = [report.title, *map(case.get, CSV_FIELDS), *map(given.get, CSV_PARAMETERS)]
+                writer.writerow(map(_csv_cell, cells))

@@ -23,7 +23,7 @@ from .table import Line, Table
 
 #: Neighbouring rows share a curve, so they go to one worker together. A short table is cut into
 #: BATCHES for all cores to share; a long one into batches that are dense enough to interpolate.
-BATCHES, SMALLEST_BATCH, DENSE, LARGEST_BATCH = 64, 8, 400, 1500
+BATCHES, SMALLEST_BATCH, DENSE, LARGEST_BATCH = 64, 8, 400, 2500
 #: Most solutions whose normalisation a table's reader remembers at once.
 MAX_ANCHORS = 10_000
 
@@ -124,7 +124,7 @@ class TableSource:
             raise InputError(f"{name} has no row at line {min(self.numbers)}")
         self._size = max(SMALLEST_BATCH, sum(self._rows) // BATCHES)
         if max(self._rows) >= DENSE:
-            self._size = min(LARGEST_BATCH, max(DENSE // 2, sum(self._rows) // 8))
+            self._size = min(LARGEST_BATCH, max(DENSE, sum(self._rows) // 8))
         self.count, self.complete = sum(-(-rows // self._size) for rows in self._rows), not numbers
         self.title = f"Audit of {name}" + f", {len(tables)} files" * (len(tables) > 1)
         self.notes = list(dict.fromkeys(note for table in tables for note in table.notes()))

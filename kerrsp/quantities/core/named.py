@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from flint import acb, arb, ctx
+from flint import acb, ctx
 
 from ...errors import SingularError, TrackingError
 from ...maths import proofs
@@ -29,8 +28,6 @@ ROUGH_DIGITS = 24
 SURPLUS = 6
 #: A mode is proved at a multiple of this many bits, so that nearby precisions share the work.
 PRECISION_STEP = 32
-#: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
-INTERPOLATED_PLACES = 4
 #: The root may lie this many tracking tolerances from its seed.
 MOST_DRIFT = 100
 
@@ -86,33 +83,6 @@ def solve(
     """ω and A, with estimated radii."""
     note_estimate()
     return _solve(place, digits, condition)
-
-
-@lru_cache(maxsize=4)  # so that ω and A share the work
-def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
-    from ...numerics import interpolation
-
-    def angle(k: int) -> arb:
-        return arb(rational(spins[k])).asin()
-
-    places = digits + INTERPOLATED_PLACES
-
-    def direct(k: int) -> tuple[acb, acb]:
-        """The solver's radius is its last step, so it is GUARD places better than it says."""
-        return solve(Place(mode, spins[k]), places + interpolation.NODE_PLACES - SURPLUS - GUARD)
-
-    return interpolation.interpolate(len(spins), angle, direct, places)
-
-
-def along(mode: Mode, spins: Sequence[Fraction], digits: int) -> list[Sequence[acb] | None]:
-    """ω and A at many spins, by interpolation in arcsin a; None where that saves nothing."""
-    note_estimate()
-    found: dict[Fraction, Sequence[acb] | None] = {}
-    for sign in (1, -1):
-        side = tuple(sorted({abs(a) for a in spins if (a < 0) == (sign < 0)}))
-        values = _along(mode.at_spin(Fraction(sign)), side, digits)
-        found |= zip((sign * a for a in side), values, strict=True)
-    return [found[a] for a in spins]
 
 
 def pinned(

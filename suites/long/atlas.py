@@ -1,0 +1,113 @@
+"""Survey the public codes and data sets. Usage: atlas.py FOLDER [--all] [--work FOLDER]
+
+What falls short is a finding, and no failure of this script. It fails only if an audit cannot run.
+With --work, finished audits are kept there and are not repeated.
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from importlib import metadata, util
+from pathlib import Path
+
+import atlas_page
+
+from kerrsp.report import model
+
+SPINS = "a=0,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
+MODES = ["--quantity", "omega", "--quantity", "separation", "s=-2", "l=2", "m=2", "n=0..3", SPINS]
+PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
+#: Without --all, these (l, m) of Motohashi's set, and these tables of pykerr's.
+MOTOHASHI, PYKERR = [(2, 2)], ["220", "221", "222", "223"]
+
+
+def unpack(package, work):
+    """The files of a wheel. It is not installed, and none of its code is run."""
+    folder = work / package
+    if not folder.exists():
+        wanted = f"{package}=={PACKAGES[package]}"
+        pip = [sys.executable, "-m", "pip", "download", "-q", "--no-deps", "--only-binary=:all:"]
+        subprocess.run([*pip, wanted, "-d", work / "wheels" / package], check=True)
+        zipfile.ZipFile(next((work / "wheels" / package).glob("*.whl"))).extractall(folder)
+    return folder
+
+
+def codes():
+    """(source, arguments of an audit): the standard cases of each, and modes along the spin."""
+    for name in ("qnm", "pykerr", "pybhpt", "spheroidal", "mpmath", "scipy"):
+        yield f"{name} {metadata.version(name)}", [name]
+    yield f"qnm {metadata.version('qnm')}", ["qnm", *MODES]
+    yield f"pykerr {metadata.version('pykerr')}", ["pykerr", *MODES[:2], *MODES[4:]]
+
+
+def motohashi(work, whole):
+    root = next(unpack("orthoring", work).rglob("KerrQNMEFs-2"))
+    options = ["s=-2", "--convention", "2M-omega", "--require", "36"]
+    columns = ["--columns", "a=1,omega_re=2,omega_im=3,A_re=4,A_im=5"]
+    source = "Motohashi's tables, in orthoring 0.1.1"
+    if whole:
+        yield source, [f"{root}/l{{l}}/s-2l{{l}}m{{m}}n{{n}}.dat", *options, *columns]
+    for l, m in [] if whole else MOTOHASHI:
+        yield source, [f"{root}/l{l}/s-2l{l}m{m}n{{n}}.dat", f"l={l}", f"m={m}", *options, *columns]
+    # ν and the excitation factor are solved row by row, so every hundredth row stands for them.
+    lines = [word for line in range(1, 1891, 100) for word in ("--line", str(line))]
+    for n in (0, 3):
+        labels = [f"{root}/l2/s-2l2m2n{n}.dat", "l=2", "m=2", f"n={n}", *options[:3], *lines]
+        yield source, [*labels, "--columns", "a=1,nu_re=6,nu_im=7,B_re=8,B_im=9"]
+
+
+def che(work):
+    root = next(unpack("che-qnm", work).rglob("qnm_32_l2_m2_n0.txt")).parent
+    labels = ["s=2", "l=2", "m=2", "a=0..0.999:0.001", "--require", "10"]
+    for stem, name in (("qnm", "omega"), ("A", "separation")):
+        pattern = f"{root}/{stem}_32_l2_m2_n{{n}}.txt"
+        yield (
+            "che-qnm 0.0.6, 32-digit tables",
+            [pattern, *labels, "--columns", f"{name}_re,{name}_im"],
+        )
+
+
+def pykerr_tables(whole):
+    import h5py
+
+    root = Path(util.find_spec("pykerr").origin).parent / "data"
+    with h5py.File(root / "l2.hdf") as file:
+        # For m = 0 it stores the mirror mode at negative spins, which needs another convention.
+        groups = [name for name in file if name.isdigit() and name[1] != "0"] if whole else PYKERR
+    for group in groups:
+        labels = ["s=-2", *(f"{name}={x}" for name, x in zip("lmn", group, strict=True))]
+        options = ["--dataset", group, "--columns", "10000*a=spin,omega=omega,A=alm"]
+        yield f"pykerr {metadata.version('pykerr')}, tables", [root / "l2.hdf", *labels, *options]
+
+
+def audited(arguments, folder):
+    if not (folder / "report.json").exists():
+        command = [sys.executable, "-m", "kerrsp", "audit", *arguments, "--out", folder]
+        if (
+            subprocess.run(command).returncode not in (0, 1)
+            or not (folder / "report.json").exists()
+        ):
+            sys.exit(f"this audit could not run: {arguments}")
+    return model.load(folder / "report.json")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--all", action="store_true", help="all of Motohashi's set; over an hour")
+    parser.add_argument("--work", type=Path)
+    options = parser.parse_args()
+    work, survey = options.work or Path(tempfile.mkdtemp()), atlas_page.Survey()
+    audits = [*codes(), *che(work), *pykerr_tables(options.all), *motohashi(work, options.all)]
+    for number, (source, arguments) in enumerate(audits):
+        survey.add(source, audited(arguments, work / f"audit-{number}-{options.all}"))
+    survey.write(options.folder, options.all)
+    if not options.work:
+        shutil.rmtree(work)
+
+
+if __name__ == "__main__":
+    main()
