@@ -107,3 +107,8 @@ def test_pair_lies_between_its_neighbours(check):
 def test_curve_that_meets_the_axis(check, case):
     with check.refuses(kerrsp.TrackingError, "imaginary axis"):
         kerrsp.omega(**case, digits=check.work)
+
+
+def test_few_digits_by_the_quick_solver(check, mode):
+    for name in ("omega", "separation"):
+        check.agree(check.rough(name, 16, **mode), check.value(name, **mode), digits=16)

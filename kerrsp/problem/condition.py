@@ -10,7 +10,7 @@ from flint import acb
 
 from ..numbers.evidence import midpoint
 from ..numbers.exact import rational
-from ..numbers.precision import GUARD, bits, widen, working
+from ..numbers.precision import GUARD, Unresolved, bits, widen, working
 from ..numerics import roots, tridiagonal
 from .labels import Mode
 
@@ -63,18 +63,32 @@ class Condition(ABC):
             self.row = tridiagonal.best_row(*band)
         return tridiagonal.inversion(*band, self.row)
 
+    def _with_radius(self, omega: acb, goal: int) -> acb:
+        """A, with the error that it takes from a ball of ω."""
+        with working(bits(goal + 20)):
+            separation = self.follow(midpoint(omega), goal)
+            if not self.a:
+                return separation
+            # |dA/dω| stays far below this bound on the whole domain.
+            slope = 100 * (abs(self.mode.m) + 3) * rational(abs(self.a))
+            return widen(widen(separation, omega.rad() * slope), acb(10) ** (1 - goal))
+
+    def glance(self, omega: acb) -> tuple[acb, acb] | None:
+        """ω and A to about the digits of a double, if the root is an easy one."""
+        try:
+            found = roots.glance(self, omega)
+        except Unresolved:
+            return None
+        return None if found is None else (found, self._with_radius(found, roots.GLANCE_GOALS[2]))
+
     def refine(self, omega: acb, digits: int) -> tuple[acb, acb]:
         """ω and A from close seeds."""
         places = digits + 3
         while True:
             omega = roots.polish(self, omega, places)
-            with working(bits(places + 30)):
-                separation = self.follow(midpoint(omega), places + 10)
-                if not self.a:
-                    return omega, separation
-                # |dA/dω| stays far below this bound on the whole domain.
-                slope = 100 * (abs(self.mode.m) + 3) * rational(abs(self.a))
-                separation = widen(widen(separation, omega.rad() * slope), acb(10) ** -(places + 9))
+            separation = self._with_radius(omega, places + 10)
+            if not self.a:
+                return omega, separation
             missing = digits + GUARD + 1 - separation.rel_accuracy_bits() * math.log10(2)
             if missing <= 0:
                 return omega, separation

@@ -214,7 +214,7 @@ def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
             return x.part(named.pinned(x.place, goal, condition, size), part)
 
         def to_digits(x: OfAnyMode, digits: int) -> acb:
-            return x.part(named.solve(x.place, digits, condition), part)
+            return x.part(named.solve_part(x.place, part, digits, condition), part)
 
         return Route(kernel=at_pinned_precision, driver=to_digits, truncation=condition.truncation)
 

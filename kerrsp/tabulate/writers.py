@@ -67,7 +67,7 @@ def _latex(table: Table, stream: IO[Any]) -> None:
     stream.write(" & ".join(table.columns).replace("_", r"\_") + " \\\\\n\\hline\n")
     for row in table.rows():
         cells = (
-            x if name == "entry" else _typeset(x)
+            x if name in ("entry", "f", "g") else _typeset(x)
             for name, x in zip(table.columns, row, strict=True)
         )
         stream.write(" & ".join(cells) + " \\\\\n")

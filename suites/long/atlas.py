@@ -20,8 +20,10 @@ from kerrsp.report import model
 SPINS = "a=0,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
 MODES = ["--quantity", "omega", "--quantity", "separation", "s=-2", "l=2", "m=2", "n=0..3", SPINS]
 PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
+#: Digits are measured whatever is required, and each failure would cost a proof.
+LENIENT = ["--require", "1"]
 #: Without --all, these (l, m) of Motohashi's set, and these tables of pykerr's.
-MOTOHASHI, PYKERR = [(2, 2)], ["220", "221", "222", "223"]
+MOTOHASHI, PYKERR = [(2, 2)], ["220", "221", "222"]
 
 
 def unpack(package, work):
@@ -79,7 +81,7 @@ def pykerr_tables(whole):
         groups = [name for name in file if name.isdigit() and name[1] != "0"] if whole else PYKERR
     for group in groups:
         labels = ["s=-2", *(f"{name}={x}" for name, x in zip("lmn", group, strict=True))]
-        options = ["--dataset", group, "--columns", "10000*a=spin,omega=omega,A=alm"]
+        options = ["--dataset", group, "--columns", "10000*a=spin,omega=omega,A=alm", *LENIENT]
         yield f"pykerr {metadata.version('pykerr')}, tables", [root / "l2.hdf", *labels, *options]
 
 

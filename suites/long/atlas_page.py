@@ -14,23 +14,23 @@ NO_SPIN = "no spin"
 #: The picture shows these overtones of (s, l, m) = (∓2, 2, 2).
 PICTURED = ("0", "1", "2")
 #: Rows without digits that mean that a code gave no number.
-NO_ANSWER = ("error", "timeout", "crash", "wrong")
+NO_ANSWER = ("crashed", "timed out", "wrong")
 
 INTRODUCTION = """# An atlas of public codes and tables
 
 How many digits each public code and data set gets right, under the settings that its own
-documentation recommends. Most were made for work that needs far fewer digits than they have. This
-page says where each can be used as it is, and is no ranking. [Notes](../README.md#the-atlas) explain
-the low figures.
+documentation recommends. Most were made for work that needs far fewer digits than they have.
+This page says where each can be used as it is, and is no ranking. [Notes](../README.md#the-atlas)
+explain the low figures.
 
 ![Right digits of the (2,2,n) modes against spin](modes.png)
 
-The picture shows the worst of n = 0, 1 and 2 ([PDF](modes.pdf)). A table is measured up to the digits
-that it prints.
+The picture shows the worst of n = 0, 1 and 2 ([PDF](modes.pdf)). A table is measured up to the
+digits that it prints.
 
-Each cell below gives the **median / fewest** right digits, for |a| in that band. "No answer" counts
-the cases where a code raised an error, timed out or gave NaN; cases outside a code's stated domain
-are left out. A method in brackets marked * is not the recommended one, and is there for comparison.
+Each cell below gives the **median / fewest** right digits, for |a| in that band. "No answer"
+counts the cases where a code raised an error, timed out or gave NaN; cases outside its stated
+domain are left out. A method marked * is not the recommended one, and is there for comparison.
 """
 
 

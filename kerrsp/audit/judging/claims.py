@@ -138,4 +138,5 @@ class Claim:
             shown = (f"{key}={_shown(value)}" for key, value in self.parameters.items())
             name, regime = " ".join([self.quantity, *shown]), "outside the domain"
         label = views.label(self.dialect.view)
+        name += f" entry={','.join(self.dialect.entry.split())}" * bool(self.dialect.entry)
         return row(name + label, self.quantity + label, regime, verdict, ok, message=message)

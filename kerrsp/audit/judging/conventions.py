@@ -93,6 +93,21 @@ class Batch:
         return reference(case, digits) if value is None or value.digits < digits else data(value)
 
 
+def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
+    found, labels = source(case, digits), list(case.quantity.labels)
+    if not case.quantity.scalar:
+        try:
+            for word in entry.split():
+                found = found[
+                    labels.index(word) if word in labels else range(len(found)).index(int(word))
+                ]
+        except (ValueError, TypeError):
+            found = None
+    if not isinstance(found, Numeral) or case.quantity.scalar:
+        raise InputError(f"{case.quantity.name} has no entry {shorten(entry)}")
+    return found
+
+
 @dataclass(frozen=True)
 class Dialect:
     """A set of conventions, a constant by which the values are multiplied, and what is printed."""
@@ -100,6 +115,8 @@ class Dialect:
     names: tuple[str, ...] = ()
     scale: Exact = Exact(Fraction(1))
     view: views.View = ()
+    #: Of a vector or matrix: a label, or indices.
+    entry: str = ""
 
     def plus(self, *names: str) -> Dialect:
         """With more conventions."""
@@ -132,6 +149,8 @@ class Dialect:
     ) -> Any:
         """What a right code with these conventions gives; of equivalent values, that `near` one."""
         entry = case.quantity
+        if self.entry or not entry.scalar:
+            source = partial(_one_entry, source, self.entry)
         if self.keeps_values(entry.name) and not entry.equivalent:
             return source(case, digits)
 

@@ -44,7 +44,7 @@ def _printed_parts(value: Numeral) -> list[Decimal]:
 
 def as_doubles(values: Mapping[str, Any]) -> dict[str, Exact]:
     """The parameters that a code in doubles cannot hold, as it would hold them."""
-    exact = {name: parameters.exact(name, raw) for name, raw in values.items()}
+    exact = {k: parameters.exact(k, raw) for k, raw in values.items() if not isinstance(raw, str)}
     held = {name: Exact(Fraction(float(x.re)), Fraction(float(x.im))) for name, x in exact.items()}
     return {name: x for name, x in held.items() if x != exact[name]}
 

@@ -20,19 +20,21 @@ def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex, variant: str) -> A
 SPARE_TERMS = 40
 
 
-def _real_if_possible(c: complex) -> complex:
+def _spheroidicity(c: complex, variant: str) -> complex:
     """It picks its algorithm by the type of c."""
+    if c.imag and variant == "leaver":
+        raise NotImplementedError("for complex c this method's harmonics have a phase of their own")
     return c if c.imag else c.real
 
 
 def spheroidal_harmonic(s: int, l: int, m: int, c: complex, u: float, variant: str) -> Any:
-    return spheroidal.harmonic(s, l, m, _real_if_possible(c), method=variant)(math.acos(u), 0)
+    return spheroidal.harmonic(s, l, m, _spheroidicity(c, variant), method=variant)(math.acos(u), 0)
 
 
 def spheroidal_harmonic_derivative(
     s: int, l: int, m: int, c: complex, u: float, variant: str
 ) -> Any:
-    slope = spheroidal.harmonic_deriv(s, l, m, _real_if_possible(c), method=variant)
+    slope = spheroidal.harmonic_deriv(s, l, m, _spheroidicity(c, variant), method=variant)
     return slope(math.acos(u), 0)
 
 
@@ -40,5 +42,5 @@ def mixing(s: int, l: int, m: int, c: complex, j: int, variant: str) -> Any:
     if variant != "spectral":
         raise NotImplementedError("only the spectral method has mixing coefficients")
     terms = max(l, j) + SPARE_TERMS
-    found = spheroidal.mixing_coefficients(s, l, m, _real_if_possible(c), terms)
+    found = spheroidal.mixing_coefficients(s, l, m, _spheroidicity(c, variant), terms)
     return found[j - max(abs(s), abs(m))]

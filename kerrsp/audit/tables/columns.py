@@ -60,6 +60,11 @@ def _entries(column: Column) -> list[Quantity[Any]]:
     return [catalogue.quantity(name) for name in names if name in catalogue.quantities()]
 
 
+def _polynomials(columns: Sequence[Column | None]) -> list[str]:
+    entries = [entry for column in columns if column for entry in _entries(column)]
+    return [key for x in entries for key in x.accepted if x.reader(key) is parameters.polynomial]
+
+
 def _resolve_letters(columns: list[Column], fixed: Mapping[str, Any]) -> list[Column]:
     """Tell a from A, r from R and m from M. A capital is the small letter, if that is lacking."""
     letters = [c for c in columns if len(c.name or "") == 1 and (c.target or c.name == "m")]
@@ -125,6 +130,9 @@ class Layout:
 
     def __init__(self, names: Sequence[str], fixed: Mapping[str, Any]) -> None:
         self.names, found = list(names), [headings.read(name) for name in names]
+        #: Its columns of text. A polynomial is a list of coefficients.
+        self.words = {*WORDS, *_polynomials(found)}
+        found = [Column(x) if x in self.words else c for x, c in zip(names, found, strict=True)]
         self.ignored = [name for name, column in zip(names, found, strict=True) if column is None]
         for name in filter(headings.hides_arithmetic, self.ignored):
             raise InputError(f"the sign or factor in the heading {shorten(name)} is not understood")
@@ -214,7 +222,7 @@ class Layout:
 
     def read(self, this: Field, row: Sequence[str]) -> Any:
         """A field's number or word in one row, or None if it is empty."""
-        if this.name in WORDS:
+        if this.name in self.words:
             return row[next(iter(this.columns))] or None
         order = sorted(this.columns, key=lambda position: this.columns[position].part == "im")
         real, *rest = (self._cell(this, position, row[position]) for position in order)
@@ -287,6 +295,12 @@ class Layout:
                 if (index, shape) not in self._plans:
                     self._plans[index, shape] = self._plan(this, given, terms.dialect)
                 quantity, dialect, names = self._plans[index, shape]
+                if not catalogue.quantity(quantity).scalar:
+                    if "entry" not in given:
+                        raise InputError(
+                            f"{quantity} is a list of numbers, and needs an entry column"
+                        )
+                    dialect = replace(dialect, entry=given["entry"])
                 values = {name: given[name] for name in names}
                 printed = {
                     k: x for k, x in values.items() if k in inputs and isinstance(x, Numeral)

@@ -14,7 +14,7 @@ from ...numbers import parameters
 from ...quantities.core import catalogue
 
 #: Columns whose cells are words.
-WORDS = ("quantity", "solution")
+WORDS = ("quantity", "solution", "entry")
 #: Columns of a radial solution, which the column `solution` completes.
 SOLUTIONS = {"r": "R", "dr": "dR", "r'": "dR", "dr/dr": "dR", "rprime": "dR", "rp": "dR"}
 _SYNONYMS = {
@@ -84,7 +84,7 @@ def parameter_names() -> frozenset[str]:
 def targets() -> dict[str, Target]:
     """What each heading of a column of values stands for."""
     found: dict[str, Target] = {}
-    for entry in (x for x in catalogue.quantities().values() if x.scalar):
+    for entry in catalogue.quantities().values():
         for name in map(_squashed, (entry.name, *entry.columns)):
             earlier = found[name].quantities if name in found else ()
             declared = tuple(c.name for c in entry.conventions if c.name == name)

@@ -143,7 +143,9 @@ class Table:
     def _survey(self) -> int:
         """Count the rows, check each, and find the fields that hold doubles."""
         values: list[Field] = [this for this in self.layout.fields if this.is_value]
-        numeric = [k for x in self.layout.fields if x.name not in headings.WORDS for k in x.columns]
+        numeric = [
+            k for x in self.layout.fields if x.name not in self.layout.words for k in x.columns
+        ]
         doubles = [_Doubles() for _ in values]
         count, marks, valid, refusal = 0, set[str](), False, ""
         for line in self:

@@ -15,7 +15,7 @@ from ...maths import proofs
 from ...maths.modes import CanonicalCondition
 from ...numbers.evidence import guessing, note_estimate
 from ...numbers.exact import Exact, Point, rational
-from ...numbers.precision import GUARD, bits, magnitude, remembered, working
+from ...numbers.precision import GUARD, bits, held_digits, magnitude, remembered, working
 from ...numerics.contraction import Solver
 from ...problem import labels
 from ...problem.condition import Condition
@@ -26,6 +26,8 @@ from ...seeds import curves, nearby, tracking
 ROUGH_DIGITS = 24
 #: The solver's estimated radius is this many places beyond the digits that it is asked for.
 SURPLUS = 6
+#: Up to these digits a quicker solver is tried. It must seem to hold GLANCE_SURPLUS more.
+GLANCE_DIGITS, GLANCE_SURPLUS = 16, 2
 #: A mode is proved at a multiple of this many bits, so that nearby precisions share the work.
 PRECISION_STEP = 32
 #: The root may lie this many tracking tolerances from its seed.
@@ -65,16 +67,40 @@ class Beside(Place):
         return nearby.seed(self.mode, float(self.a), self.guess)
 
 
-@lru_cache(maxsize=256)
-def _solve(place: Place, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
-    mode, a, seed = place.mode, place.a, place.seed()
-    omega, separation = condition(mode, a, acb(seed.separation)).refine(acb(seed.omega), digits)
+def _on_its_curve(place: Place, seed: tracking.Node, omega: acb) -> None:
+    mode, a = place.mode, place.a
     drift = magnitude(complex(omega) - seed.omega)
     if drift > math.log10(MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)):
         raise TrackingError(f"the root for {mode} at a = {float(a)} left the curve that it names")
     if not omega.real > 0:
         raise TrackingError(f"the curve {mode} meets the imaginary axis before a = {float(a)}")
-    return omega, separation
+
+
+@lru_cache(maxsize=256)
+def _solve(place: Place, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
+    seed = place.seed()
+    found = condition(place.mode, place.a, acb(seed.separation)).refine(acb(seed.omega), digits)
+    _on_its_curve(place, seed, found[0])
+    return found
+
+
+@lru_cache(maxsize=256)
+def _glance(place: Place) -> tuple[acb, acb] | None:
+    seed = place.seed()
+    found = CanonicalCondition(place.mode, place.a, acb(seed.separation)).glance(acb(seed.omega))
+    if found:
+        _on_its_curve(place, seed, found[0])
+    return found
+
+
+def solve_part(place: Place, part: int, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
+    """As `solve`, but only ω (part 0) or A (part 1) need hold the digits."""
+    note_estimate()
+    if digits <= GLANCE_DIGITS and condition is CanonicalCondition:
+        found = _glance(place)
+        if found and held_digits(found[part]) >= digits + GLANCE_SURPLUS:
+            return found
+    return solve(place, digits, condition)
 
 
 def solve(

@@ -1,0 +1,158 @@
+"""`kerrsp table`, grids in `eval`, and plots against a parameter."""
+
+import csv
+import json
+
+import pytest
+
+import kerrsp
+from kerrsp.errors import KerrspError
+from kerrsp.quantities.core import catalogue
+from kerrsp.report import model, plots, profiles
+from kerrsp.runs import runner
+from kerrsp.tabulate import plan
+
+MODE = "s=-2 l=2 m=2 n=0"
+
+
+def rows_of(text):
+    return list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
+
+
+def test_columns_values_and_provenance(cli):
+    result = cli(f"table omega {MODE} a=0..0.5:0.01 --digits 20 --workers 1")
+    rows = rows_of(result.out)
+    assert list(rows[0]) == ["s", "l", "m", "n", "a", "omega_re", "omega_im"] and len(rows) == 51
+    right = kerrsp.omega(s=-2, l=2, m=2, n=0, a="0.37", digits=20)
+    assert (rows[37]["a"], rows[37]["omega_re"], rows[37]["omega_im"]) == (
+        "0.37",
+        right.re,
+        right.im,
+    )
+    for words in (f"kerrsp {kerrsp.__version__}", "M = 1", "evidence: omega converged"):
+        assert words in result.out
+    assert "omega enclosed" in cli(f"table omega {MODE} a=0.1,0.2 --digits 8 --prove").out
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.jsonl", "t.tex", "t.h5"])
+@pytest.mark.parametrize(
+    "what",
+    [
+        "omega separation nu s=-2 l=2 m=2 n=0,8 a=-0.3,0.2",
+        "radial_in,amplification s=-2 l=2 m=2 a=0.5 omega=1e-7,0.3 r=3,1e9",
+    ],
+    ids=["modes", "waves"],
+)
+def test_output_passes_an_audit(cli, name, what):
+    assert cli(f"table {what} --digits 20 --out {name} --workers 1").status == 0
+    result = cli(f"audit {name} --out out --workers 1")
+    assert result.status == 0 and not result.report["notes"], result.out + result.err
+    assert all(case["digits"] >= 20 for case in result.cases) and len(result.cases) >= 8
+
+
+@pytest.mark.parametrize("name", catalogue.quantities())
+def test_every_quantity_can_be_tabulated_and_audited(cli, monkeypatch, name):
+    def here(function, tasks, workers):
+        return ((task, runner._guarded(function, task[1])) for task in tasks)
+
+    monkeypatch.setattr(runner, "_local", here)
+    entry = catalogue.quantity(name)
+    for words in [*entry.standard, *entry.golden][:2]:
+        assert cli(f"table {name} {words} --digits 12 --out t.csv").status == 0
+        result = cli("audit t.csv")
+        assert result.status == 0 and "not judged" not in result.out, result.out + result.err
+
+
+def test_a_matrix_takes_a_row_for_each_entry(cli, write):
+    rows = rows_of(cli(f"table heun_gram {MODE} a=0.7 p=1 --digits 5").out)
+    assert [row["entry"] for row in rows] == ["0 0", "0 1", "1 0", "1 1"]
+    assert [float(row["heun_gram_re"]) for row in rows] == [1, 0, 0, 1]
+    write("t.csv", "p,entry,heun_gram\n1,0 1,0\n1,1 0,0.123456\n1,1 2,0\n1,1,0\n")
+    cases = cli(f"audit t.csv {MODE} a=0.7 --out out --workers 1").cases
+    assert [case["verdict"] for case in cases] == ["pass", "wrong", "no reference", "no reference"]
+
+
+def test_a_value_that_fails_is_left_empty_and_named(cli):
+    result = cli("table omega s=-2 l=2 m=0,3 n=9 a=0.1,0.9 --digits 8")
+    assert result.status == 1 and "imaginary axis" in result.err and "name no case" in result.err
+    assert [bool(row["omega_re"]) for row in rows_of(result.out)] == [True, False]
+
+
+def test_it_resumes(cli, monkeypatch, tmp_path):
+    command, done = "table tricomi_u a=1 b=2 z=1..4 --digits 8 --out t.csv", []
+
+    def two_then_stop(function, tasks, workers):
+        for task in tasks:
+            if len(done) == 2:
+                raise KeyboardInterrupt
+            done.append(task)
+            yield task, (True, function(task[1]))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(runner, "_local", two_then_stop)
+        assert cli(command).status == 130 and not (tmp_path / "t.csv").exists()
+    assert "other settings" in cli(command.replace("8", "9")).err
+    assert "resuming: 2 of 4" in cli(command).err
+    values = [float(row["tricomi_u_re"]) for row in rows_of((tmp_path / "t.csv").read_text())]
+    assert values == pytest.approx([1, 1 / 2, 1 / 3, 1 / 4])
+    assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
+
+
+def test_a_lost_block_stops_the_run():
+    with pytest.raises(KerrspError, match="died"):
+        next(plan.Plan(["tricomi_u"], dict.fromkeys("abz", "1"), 8, None, None).blocks()).lost(
+            "died"
+        )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (f"{MODE} a=0.5", "name a quantity"),
+        (f"omega {MODE}", "needs a"),
+        (f"omega {MODE} a=0..2:0.5", "a must be"),
+        (f"omega {MODE} a=0.5 r=3", "no parameter"),
+        (f"omega {MODE} a=0.5 --out t.doc", "must end in"),
+        (f"omega critical_spin {MODE} a=0.5", "of its own"),
+        (f"omega {MODE} a=0.5 --method leaver --prove", "no proof"),
+    ],
+)
+def test_bad_input(cli, words, cause):
+    result = cli(f"table {words}")
+    assert result.status == 2 and cause in result.err
+
+
+def test_eval_takes_grids(cli):
+    assert cli("eval tricomi_u a=1 b=2 z=2,4 --digits 2").out == "z=2 0.500\nz=4 0.250\n"
+    lines = cli(f"eval omega {MODE} a=0..0.3:0.01 --digits 8 --json").out.splitlines()
+    assert [json.loads(line)["parameters"]["a"] for line in lines][::15] == ["0", "0.15", "0.3"]
+
+
+def test_reports_plot_digits_against_what_varies(cli, write, tmp_path):
+    write(
+        "=mine.py",
+        "VARIANTS = ['$\\\\x', 'b']\ndef tricomi_u(a, b, z, variant):\n    return 1 / z + 1e-12\n",
+    )
+    cli("audit ./=mine.py a=1 b=2 z=1..5 --out out --workers 1")
+    (profile,) = profiles.gather([model.load(tmp_path / "out/report.json")])
+    assert profile.parameter == "z" and list(profile.series) == ["$\\x", "b"]
+    assert profile.series["b"][5] == pytest.approx(11.3, abs=0.11)
+    assert (tmp_path / "out/plots/tricomi_u-against-z.pdf").read_bytes().startswith(b"%PDF")
+    rows = list(csv.DictReader((tmp_path / "out/cases.csv").open(encoding="utf-8")))
+    assert len(rows) == 10 and rows[-1]["z"] == "5"
+
+
+@pytest.mark.parametrize("span", [(1e-4, 9e-4), (1.1e-5, 2.2e-5), (1e-6, 100), (3e-5, 1.2e-3)])
+def test_time_labels_do_not_overlap(span):
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    points = [
+        {"digits": 9, "seconds": t, "precision": 9 + k, "truncation": None}
+        for k, t in enumerate(span)
+    ]
+    figure = plots.of_study({"points": points})[-1][1]
+    FigureCanvasAgg(figure).draw()
+    low, high = figure.axes[0].get_xlim()
+    shown = [x for x in figure.axes[0].get_xticklabels() if low <= x.get_position()[0] <= high]
+    boxes = [label.get_window_extent() for label in shown]
+    assert len(boxes) >= 2 and all(a.x1 < b.x0 for a, b in zip(boxes, boxes[1:], strict=False))
