@@ -6,15 +6,15 @@ from fractions import Fraction
 from unittest import mock
 
 import pytest
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, ctx
 
 import kerrsp
-from kerrsp.maths import confluent, harmonics, heun, proofs, series
+from kerrsp.maths import confluent, dense, harmonics, heun, paths, proofs, series
 from kerrsp.numbers.evidence import midpoint, watching
 from kerrsp.numbers.exact import fraction
 from kerrsp.numbers.precision import Unresolved, leaves, widen, working
 from kerrsp.numbers.printing import printed
-from kerrsp.numerics import contraction, polyroots
+from kerrsp.numerics import contraction, derivative, polyroots
 from kerrsp.problem.labels import Mode
 from kerrsp.quantities import angular, modes
 from kerrsp.quantities.core import named
@@ -376,3 +376,42 @@ def test_asymptotic_bound_against_the_equation(check, draw, size):
             least = abs(last / (z - 1) * z) / (count * (1 - kappa))
             check.that(not errors[1] < least, f"{errors[1]} is below {least}, at {eq}")
     check.that(series._asymptotic_error(eq, z, [acb(1)] * 9000, arb(1)), "no bound was found")
+
+
+def test_patches_with_short_series(check, draw):
+    for _ in range(25):
+        eq, start = equation(draw), acb(-draw.uniform(0.5, 3))
+        end = next(paths.nodes(eq, start, 2 * start))
+        with working(FINE):
+            z, state = midpoint(start + (end - start) * draw.choice([0.01, 0.99])), (acb(1), acb(2))
+            with cut_short(draw):
+                patch = dense.Patch(eq, state, start, end)
+            check.that(patch.holds(z) and not patch.holds(2 * end - z), "it holds the wrong points")
+            holds(check, patch.at(z), confluent.carry(eq, state, [start, z]), (eq, z))
+
+
+def test_a_patch_keeps_the_tails_of_its_series(check):
+    """The errors of its two coefficients could hide a lost tail, so here they have none."""
+    eq, start, end = series.Equation(*map(acb, (1, 2, 3, 4, 5))), acb(-1), acb(-1.25)
+    u, v = series.about(eq, acb(-1.125), acb(-0.125))
+    tails = [x._replace(tail=arb(1e-20), slope_tail=arb(1e-20)) for x in (u, v)]
+    with (
+        mock.patch.object(series, "about", lambda *_: tails),
+        mock.patch.object(series, "widen", lambda x, error: x),
+    ):
+        state = dense.Patch(eq, (acb(1), acb(0)), start, end).at(acb(-1.1))
+    check.that(all(x.rad() > 1e-21 for x in state), f"{state} lacks a tail")
+
+
+def test_derivative_beside_a_pole(check):
+    """The nearer the pole, the nearer the error of the difference comes to its bound."""
+    with working(240):
+        for reach in (1.5, 4):
+            pole = acb(reach) * 2 ** -(derivative.DISC_BITS + 10)
+
+            # At twice the precision, rounding hides nothing of that error.
+            def function(x, pole=pole):
+                with working(2 * ctx.prec):
+                    return 1 / (x - pole)
+
+            holds(check, derivative.at_zero(function), -1 / pole**2, reach)

@@ -9,7 +9,7 @@ SERIES, CONTRACTION = "maths/series.py", "numerics/contraction.py"
 POLYROOTS = "numerics/polyroots.py"
 OPERATOR, ANGULAR = "maths/operator.py", "maths/angular.py"
 MOMENTS, HEUN, CURVES = "maths/moments.py", "maths/heun.py", "seeds/curves.py"
-CANONICAL, SPIRAL = "maths/canonical.py", "witness/spiral.py"
+CANONICAL, SPIRAL, WAVES = "maths/canonical.py", "witness/spiral.py", "maths/waves.py"
 
 # fmt: off
 FAULTS = [
@@ -59,7 +59,30 @@ FAULTS = [
     (SIGN, "μ_p", OPERATOR, "(p + self.C4 - 1)", "(p + self.C4 + 1)"),
     (SIGN, "Leaver's c3", "witness/leaver.py", "- 2 * a * m * w", "+ 2 * a * m * w"),
     (SIGN, "the phase of radial_up", "maths/radial.py",
-     "(1 + op.delta + 2 * op.delta.log())", "(1 + op.delta - 2 * op.delta.log())"),
+     "op.omega * (1 + op.delta + 2 *", "op.omega * (1 + op.delta - 2 *"),
+    (SIGN, "B_inc", WAVES, "self.wronskian() / (2 * I", "self.wronskian() / (-2 * I"),
+    (SIGN, "the slope of Δ^-s in B_ref and C_ref", WAVES,
+     "- self.op.s * slope", "+ self.op.s * slope"),
+    (SIGN, "the Wronskian at the horizon", WAVES,
+     "return -2 * self.op.delta", "return 2 * self.op.delta"),
+    (SIGN, "the energy absorbed", WAVES, "** 2 + (j * op.delta)", "** 2 - (j * op.delta)"),
+    (SIGN, "the monodromy's exponential", WAVES, "(2 * two_pi * self", "(-2 * two_pi * self"),
+    (SIGN, "the drift of A in a norm", WAVES, "separation + drift", "separation - drift"),
+    (SIGN, "a term of the orbit's source", "maths/fluxes.py",
+     "wavenumber - 2 * I / r", "wavenumber + 2 * I / r"),
+    (SIGN, "the slope of a harmonic", "maths/harmonics.py", "y - pole * slope", "y + pole * slope"),
+    (SIGN, "the static up solution", "maths/radial.py", "value - slope / t", "value + slope / t"),
+    (SIGN, "the second wave at infinity", SERIES,
+     "self.q - epsilon * gamma", "self.q + epsilon * gamma"),
+    (SIGN, "a frequency shift", "objects/perturbation.py",
+     "return -top / norm", "return top / norm"),
+    (BRANCH, "mixing coefficients normalised without a conjugate", "maths/harmonics.py",
+     "[x.conjugate() for x in half", "[x for x in half"),
+    (BRANCH, "ν without its half", WAVES, "l if x > 0 else l - 0.5", "l"),
+    (BRANCH, "a sweep ignores the sign of the spin", "quantities/core/curve.py",
+     "mode.at_spin(Fraction(sign))", "mode"),
+    (TRUNCATION, "interpolation stops at half its digits", "numerics/interpolation.py",
+     "max(misses[-CHECKS:]) < -goal:", "max(misses[-CHECKS:]) < -goal / 2:"),
     (BRANCH, "U on the other side of its cut", MOMENTS, "if z.imag.is_zero():", "if False:"),
     (BRANCH, "HeunC passes z = 1 on the wrong side", "maths/confluent.py",
      "1 if z.imag > 0 else -1", "-1 if z.imag > 0 else 1"),
@@ -88,9 +111,9 @@ FAULTS = [
      "a.rising(p) * _u(a + p, -op.B1, -op.B2)",
      "a.rising(p) * _u(a + p, -op.B1, -op.B2) * (1 + p * acb(10) ** -60)"),
     (PRECISION, "ω is wrong in the 60th digit, by both routes", "quantities/core/named.py",
-     "    return omega, separation\n\n\ndef solve",
+     "    _on_its_curve(place, seed, found[0])\n    return found\n\n\n@lru",
      "    with working(bits(digits + 90)):\n"
-     "        return omega * (1 + acb(10) ** -60), separation\n\n\ndef solve"),
+     "        return found[0] * (1 + acb(10) ** -60), found[1]\n\n\n@lru"),
     (PRECISION, "HeunC is wrong in the 60th digit", "maths/confluent.py",
      "return value, slope / z", "return value + z * acb(10) ** -60, slope / z"),
     (PRECISION, "results are printed to 60 digits", "numbers/printing.py",
@@ -142,6 +165,9 @@ BOUNDS = [
     ("the error of the derivative at infinity", SERIES, "* inverse, {errors[1]})"),
     ("the tail of a harmonic", "maths/harmonics.py", "widen(acb(0), {found.tail})"),
     ("the tail of its exponential", "maths/harmonics.py", "widen(terms[0], {remainder})"),
+    ("the error of a derivative", "numerics/derivative.py", "widen(difference, {bound * step**2}"),
+    ("the tail of a patch", "maths/dense.py", "self._terms(x), {self._tail})"),
+    ("the tail of a patch's derivative", "maths/dense.py", "(x), {self._slope_tail})"),
     ("Cauchy's bound on the Jacobian", CONTRACTION, "/ self.step, {error})"),
     ("the radius of a proved root", CONTRACTION, "widen(x, {self.radius})"),
     ("the width of a*", "quantities/modes.py", "[acb(arb(rational(a), {rational(width)}))"),

@@ -20,6 +20,7 @@ GUESSING = {
     "numerics/contraction.py": 2,
     "numerics/polyroots.py": 2,
     "quantities/angular.py": 1,
+    "quantities/core/bulk.py": 1,
     "quantities/core/driving.py": 3,
     "quantities/core/named.py": 2,
     "quantities/modes.py": 2,

@@ -13,6 +13,8 @@ from .sheet import Cells, Sheet
 _LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE)
 #: Lines above the data that are remembered, for a header whose names are not known.
 LOOK_BACK = 5
+#: A split with as many cells as the header may have this much smaller a share of numbers.
+FIT_BONUS = 0.4
 
 
 def _numeric(row: Sequence[str]) -> int:
@@ -45,7 +47,7 @@ def _first_row(text: str, width: int) -> cells.Splitter | None:
         row = split(text)
         filled = [cell for cell in row if cell]
         fits = len(_fitted(row, width)) == width
-        return _numeric(filled) / max(1, len(filled)) + 0.3 * fits, fits
+        return _numeric(filled) / max(1, len(filled)) + FIT_BONUS * fits, fits
 
     best = max(cells.splitters(text), key=merit)
     row = [cell for cell in best(text) if cell]
