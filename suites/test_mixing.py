@@ -56,3 +56,14 @@ def test_zeros_are_those_of_legendre(check, l):
         check.agree([check.value("spheroidal_harmonic", s=0, l=l, m=0, c=0, u=u), 1], [expected, 1])
     is_zero = check.value("spheroidal_harmonic", s=0, l=l, m=0, c="0.5", u=0) == 0
     check.that(is_zero == l % 2, "the parity is wrong")
+
+
+@pytest.mark.parametrize(("s", "l", "m"), [(-2, 2, 1), (1, 2, 0), (0, 2, 1), (-1, 2, 2), (2, 2, 2)])
+def test_slopes_of_spherical_harmonics(check, s, l, m):
+    """Some of these are exactly 0, and are declared so without a computation."""
+    for u in ("-0.5", "0", "0.5"):
+        slope = check.derivatives(
+            lambda u, digits: kerrsp.spheroidal_harmonic(s, l, m, 0, u, digits=digits), u
+        )[1]
+        found = check.value("spheroidal_harmonic_derivative", s=s, l=l, m=m, c=0, u=u)
+        check.agree([found, 1], [slope, 1])

@@ -128,3 +128,11 @@ def test_static_up_solution(check, s, l, m, a):
     check.routes("radial_up_derivative", **case, r=3)
     far = check.value("radial_up", **case, r=10**6)
     check.agree(far, mp.mpf(10) ** (-6 * (l + s + 1)), digits=5)
+
+
+def test_nu_where_it_leaves_the_real_axis(check):
+    """Here cos 2πν passes through -1, and ν becomes 3/2 plus an imaginary part."""
+    for omega, is_real in (("0.35", True), ("0.37", False)):
+        case = {"s": -2, "l": 2, "m": 2, "a": 0, "omega": omega}
+        check.routes("nu", **case)
+        check.that((check.value("nu", **case).imag == 0) == is_real, "ν is of the other kind")
