@@ -18,7 +18,8 @@ from ..numbers.parameters import suggest
 from ..report.model import Report, Row, row, versions
 from ..runs import files, runner
 
-MIN_DIGITS, MAX_DIGITS = 16, 1000
+#: The most digits of a whole validation. Far beyond, Leaver's fraction needs millions of terms.
+MOST_DIGITS = 200
 
 
 def suites() -> dict[str, Path]:
@@ -84,6 +85,8 @@ def validate(
     for name in names:
         if name not in known:
             raise InputError(f"there is no suite {shorten(name)}; {suggest(name, known)}")
+    if digits > MOST_DIGITS and not names:
+        raise InputError(f"all suites together are limited to {MOST_DIGITS} digits; name some")
     if not known:
         raise InputError("no suites are installed; reinstall kerrsp")
     chosen = list(dict.fromkeys(names or known))

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from timing import python
 
-import kerrsp
 from kerrsp.report.text import duration, markdown_table
 
 #: Runs a command, then prints its time and the peak memory of its largest process.
@@ -26,15 +25,6 @@ def command(line):
         return json.loads(python("-c", SCRIPT, *line.split(), "--out", folder))
 
 
-def table(path, count):
-    """Frequencies and separation constants at evenly spaced spins, to 10 digits."""
-    with path.open("w") as stream:
-        print("a omega A", file=stream)
-        for k in range(count):
-            mode = {"s": -2, "l": 2, "m": 2, "n": 0, "a": f"{0.999 * k / count:.6f}", "digits": 10}
-            print(mode["a"], kerrsp.omega(**mode), kerrsp.separation(**mode), file=stream)
-
-
 def run():
     """Print the table; return whether every target was met."""
     modes = "converge omega s=-2 l=2,3 m=2 n=0..3 a=0.02..0.9:0.02 --precision 16..128:x2 --workers"
@@ -47,8 +37,9 @@ def run():
         for n in (1000, 10_000)
     )
     with tempfile.TemporaryDirectory() as folder:
-        table(path := Path(folder) / "table.dat", 1000)
-        seconds = command(f"audit {path} s=-2 l=2 m=2 n=0 --require 10")[0]
+        path, words = Path(folder) / "table.csv", "s=-2 l=2 m=2 n=0 a=0..0.9999:0.0001 --digits 10"
+        python("-m", "kerrsp", "table", "omega", "separation", *words.split(), "--out", str(path))
+        seconds = command(f"audit {path}")[0]
     results = [
         (
             "360 studies of modes, 1 → 2 workers",
@@ -62,7 +53,7 @@ def run():
             "1 within 5%",
             many / few <= 1.05,
         ),
-        ("audit of 1,000 rows of ω and A at 10 digits", duration(seconds), "30 s", seconds < 30),
+        ("audit of 10,000 rows of ω and A at 10 digits", duration(seconds), "30 s", seconds < 30),
     ]
     rows = [
         [work, found, f"{target}, {'met' if met else 'MISSED'}"]

@@ -1,7 +1,12 @@
 """The reference at 64 digits against its peers."""
 
+import atexit
 import json
+import pickle
+import shutil
+import tempfile
 from fractions import Fraction
+from pathlib import Path
 
 import baselines
 import mpmath as mp
@@ -36,10 +41,13 @@ def gram():
     return lambda: kerrsp.heun_gram(**where, p=20), in_mpmath(baselines.gram, where, 20), mp.eye(21)
 
 
-def whole_process():
+def whole_process(script=None):
     words = [f"{name}={value}" for name, value in FRESH.items()]
-    script = "import qnm; print(qnm.modes_cache(s={s}, l={l}, m={m}, n={n})(a={a})[0])".format(
-        **FRESH
+    script = (
+        script
+        or "import qnm; print(qnm.modes_cache(s={s}, l={l}, m={m}, n={n})(a={a})[0])".format(
+            **FRESH
+        )
     )
 
     def ours():
@@ -52,6 +60,19 @@ def whole_process():
         lambda: complex(python("-c", script)),
         kerrsp.omega(**FRESH, digits=90, method="leaver"),
     )
+
+
+def cached_process():
+    """As after `qnm.download_data`: the sequence is read from a pickle, here our own."""
+    from qnm.spinsequence import KerrSpinSeq
+
+    sequence = KerrSpinSeq(**{name: FRESH[name] for name in "slmn"})
+    sequence.do_find_sequence()
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    (path := Path(folder, "sequence")).write_bytes(pickle.dumps(sequence))
+    load = f"pickle.load(open({str(path)!r}, 'rb'))"
+    return whole_process(f"import pickle, qnm; print({load}(a={FRESH['a']})[0])")
 
 
 def refinement():
@@ -95,8 +116,9 @@ def contour():
 
 
 CONTESTS = [
-    (gram, "Gram matrix, p = 20", "the paper's recipe in mpmath", 50),
-    (whole_process, "kerrsp eval omega, whole process", "a fresh process with qnm.modes_cache", 2),
+    (gram, "Gram matrix, p = 20", "the paper's recipe in mpmath", 100),
+    (whole_process, "kerrsp eval omega, proved, whole process", "a fresh process with qnm", 4),
+    (cached_process, "the same", "a fresh process with qnm's sequence saved", 0),
     (refinement, "a mode from 10 to 64 digits", "Leaver's plain fraction in mpmath", 15),
     (moments, "200 moments", "mpmath's hyperu for each", 50),
     (contour, "a moment by the contour", "mpmath's quad on the same contour", 10),
@@ -121,7 +143,7 @@ def run():
                 reached,
                 peer + "".join(detail),
                 *figures,
-                f"{target}, {'met' if good else 'MISSED'}",
+                f"{target}, {'met' if good else 'MISSED'}" if target else "–",
             ]
         )
     for work, arguments in START_UP.items():

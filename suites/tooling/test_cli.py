@@ -145,3 +145,8 @@ def test_ledger(cli, monkeypatch):
     corrected = Path("ledger.md").read_text(encoding="utf-8").split("## ")[1]
     assert "| Eq. B33 |" in corrected
     assert "FAILED" not in corrected
+
+
+def test_a_whole_validation_is_limited_to_what_passes(cli):
+    refused = cli("validate --digits 1000")
+    assert refused.status == 2 and "limited to 200 digits" in refused.err

@@ -26,3 +26,23 @@ def test_report(cli):
 def test_golden(tmp_path):
     shutil.copy(STORED / "golden-1.jsonl", tmp_path / "weight.jsonl")
     assert len(golden.load(tmp_path, "weight")) == 13
+
+
+def test_baseline_and_known_failures(cli, write):
+    adapter = "def tricomi_u(a, b, z):\n    return 1 / z + {}\n"
+    command = "audit mine.py a=1 b=2 z=4 --workers 1"
+    write("mine.py", adapter.format("1e-6"))
+    assert (
+        "1 as in the baseline" in cli(command, "--baseline", str(STORED / "baseline-1.jsonl")).out
+    )
+    assert "1 known failure" in cli(command, "--known", str(STORED / "known-1.toml")).out
+    write("mine.py", adapter.format("1e-4"))
+    assert cli(command, "--baseline", str(STORED / "baseline-1.jsonl")).status == 1
+
+
+def test_study(cli):
+    assert "PASS: 2 cases" in cli("converge --workers 1", str(STORED / "study-1.toml")).out
+
+
+def test_table(cli):
+    assert "PASS: 2 cases" in cli("audit --workers 1", str(STORED / "table-1.csv")).out
