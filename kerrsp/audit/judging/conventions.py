@@ -149,7 +149,7 @@ class Dialect:
     ) -> Any:
         """What a right code with these conventions gives; of equivalent values, that `near` one."""
         entry = case.quantity
-        if self.entry or not entry.scalar:
+        if self.entry:
             source = partial(_one_entry, source, self.entry)
         if self.keeps_values(entry.name) and not entry.equivalent:
             return source(case, digits)
