@@ -384,6 +384,11 @@ def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
     return lookup(case) * factor * (-1) ** abs(max(x.m, -x.s)) / (2 * arb.pi()).sqrt()
 
 
+def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
+    m, s = case.values["m"], case.values["s"]
+    return _as_the_toolkit(case, lookup) * (-1) ** abs(max(m, -s) - m)
+
+
 def _in_theta(case: Case, lookup: Lookup) -> acb:
     return -lookup(case) * arb(rational(1 - case.values["u"] ** 2)).sqrt()
 
@@ -406,6 +411,11 @@ _TOOLKIT = Convention(
     "toolkit",
     "the Toolkit's normalisation of harmonics, as in pybhpt and spheroidal",
     value=_as_the_toolkit,
+)
+_SIGN_OF_M = Convention(
+    "toolkit-sign-m",
+    "the Toolkit's normalisation, but with the sign (-1)^m where it has (-1)^max(m, -s)",
+    value=_with_sign_of_m,
 )
 _THETA = Convention("d-theta", "dS/dθ in place of dS/du", value=_in_theta)
 _PHASES = (
@@ -486,7 +496,7 @@ QUANTITIES = [
         regime=_regime,
         golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
         standard=_HARMONICS,
-        conventions=(_TOOLKIT, _PROLATE, *KERR),
+        conventions=(_TOOLKIT, _SIGN_OF_M, _PROLATE, *KERR),
         columns=("S", "Slm", "harmonic", "swsh"),
         substitutes=_FOR_C + _FOR_U,
         lookalikes=_other_labels,
@@ -502,7 +512,7 @@ QUANTITIES = [
         regime=_regime,
         standard=_HARMONICS,
         golden=[*_cases("6-2i", "u=0.3"), "s=-2 l=2 m=2 c=0.4 u=1", "s=-2 l=3 m=0 c=0.4 u=-1"],
-        conventions=(_TOOLKIT, _THETA, _PROLATE, *KERR),
+        conventions=(_TOOLKIT, _SIGN_OF_M, _THETA, _PROLATE, *KERR),
         columns=("dS", "dS/du", "S'"),
         substitutes=_FOR_C + _FOR_U,
         lookalikes=_other_labels,

@@ -151,6 +151,7 @@ def modes_as(columns):
 
 ADVICE = {
     "toolkit": lambda: harmonic_rows(lambda m: (-1) ** max(m, 2) / math.sqrt(2 * math.pi)),
+    "toolkit-sign-m": lambda: harmonic_rows(lambda m: (-1) ** m / math.sqrt(2 * math.pi)),
     "prolate": prolate_rows,
     "positive-im": positive_im_rows,
     "swap": modes_as(lambda w: (w.imag, w.real)),
@@ -235,3 +236,10 @@ def test_junit_names_are_unique(cli, write, tmp_path):
         r'<testcase [^>]*?\bname="([^"]*)"', (tmp_path / "out/junit.xml").read_text()
     )
     assert len(set(names)) == 3
+
+
+def test_one_quantity_a_row_with_bare_parts(cli, write):
+    w, value = mode("0.5"), mode("0.5", kerrsp.separation)
+    rows = (f"0.5 {name} {x.real:.10f} {x.imag:.10f}" for name, x in (("omega", w), ("A", value)))
+    write("t.txt", "\n".join(["a quantity re im", *rows]))
+    assert verdicts(cli(f"audit t.txt {Q} {RUN}")) == ["pass"] * 2

@@ -16,7 +16,7 @@ _LEADER = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECA
 _TRAILER = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
 _GROUP = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _JOINED = re.compile(r"(?<=[\d.`])\s+(?:([+-])\s+|(?=(?:im|I)\b))")
-_LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)", re.IGNORECASE)
+_LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)(?!(?:re|im|real|imag)\b)", re.IGNORECASE)
 _LOOSE_MASS = re.compile(r"(\dM)\s+(?=omega|ω|w)", re.IGNORECASE)
 _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")

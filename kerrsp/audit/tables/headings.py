@@ -157,6 +157,7 @@ def _split(text: str) -> tuple[list[str], Fraction, int] | None:
 def _named(words: list[str]) -> Column | None:
     text = "".join(words).lower()
     readings: list[tuple[str, str | None]] = [(text, None)]
+    readings += [("value", text[:2])] * (text in ("re", "im", "real", "imag"))
     readings += [(m["name"], m["part"]) for pattern in _AFFIXES if (m := pattern.fullmatch(text))]
     for name, part in readings:
         if name in _names():
