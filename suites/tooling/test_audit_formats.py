@@ -138,3 +138,8 @@ def test_deep_or_oversized_input_gets_one_line(cli, write, name, text, command):
     write(name, text)
     result = cli(command)
     assert result.status == 2 and result.err.count("\n") == 1 and len(result.err) < 600
+
+
+def test_json_with_a_comment_is_called_invalid(cli, write):
+    write("t.json", "// modes\n" + json.dumps(RECORDS, indent=1))
+    assert "not valid JSON" in cli(f"audit t.json {Q}").err

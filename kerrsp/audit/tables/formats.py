@@ -81,6 +81,10 @@ def _text(path: Path, dataset: str | None, width: int) -> Sheet:
         if len(lines) > 1 and _is_json(lines[0]):
             return records.json_lines(path)
         return records.json_document(path, dataset)
+    if re.search(
+        r'(?m)^(?:\{\s*)?"[^"]*"\s*:\s', head
+    ):  # with text before it, which the error names
+        return records.json_document(path, dataset)
     is_tex = path.suffix.lower() == ".tex" or "\\documentclass" in head
     if is_tex or typeset.BEGIN.search(head) or re.search(r"(?m)^[^#%].*&.*\\\\", head):
         return typeset.latex(path, dataset)
