@@ -124,8 +124,6 @@ def moments(problem: Problem, count: int) -> list[acb]:
         else:
             middle = op.C3 + 2 * pivot
             values.append((middle * values[q] - (op.B0 + q) * values[q - 1]) / pivot)
-    if not problem.is_real:
-        return values[:count]
     return [_marked(problem, p, value) for p, value in enumerate(values[:count])]
 
 

@@ -13,6 +13,9 @@ from ..numbers.precision import Unresolved, working
 from ..problem.labels import Mode, is_pair, special_overtone
 from .tracking import LEVELS, TOLERANCE, Curve, Node, correct, distance
 
+#: A mode with Im ω < -MOST_DAMPING at TRIAL_SPIN needs very large matrices past LAST_DAMPED_SPIN.
+MOST_DAMPING, TRIAL_SPIN, LAST_DAMPED_SPIN = 1, 0.9999, 0.999999
+
 
 @cache
 def schwarzschild(s: int, l: int, n: int) -> complex:
@@ -101,20 +104,28 @@ def rough(mode: Mode, t: float) -> Node:
     return (up if t >= up.nodes[0].t else down).at(t)
 
 
+def _check_affordable(mode: Mode, a: float) -> None:
+    if a > LAST_DAMPED_SPIN and rough(mode, math.asin(TRIAL_SPIN)).omega.imag < -MOST_DAMPING:
+        raise TrackingError(
+            f"the curve {mode} is followed only to a = {LAST_DAMPED_SPIN}: it has Im ω < "
+            f"-{MOST_DAMPING} at a = {TRIAL_SPIN}, and so damped a mode would take minutes beyond"
+        )
+
+
 def seed(mode: Mode, a: float) -> Node:
     """The mode at spin a, to about six digits."""
     if mode.s > 0:  # the same curve serves for -s
         node = seed(replace(mode, s=-mode.s), a)
         return node._replace(separation=node.separation - 2 * mode.s)
     with working(64):  # its lock also guards the cached curves
+        _check_affordable(mode, a)
         t = math.asin(a)
         node = rough(mode, t)
         if node.error <= TOLERANCE * math.cos(t) * 2:
             return node
-        try:
-            found = correct(mode, node, LEVELS[1], 100 * node.error)
-            if distance(found, node) < 5 * node.error:
-                return found
-        except Unresolved:
-            pass
+        for level in LEVELS[1:]:
+            with suppress(Unresolved):
+                found = correct(mode, node, level, 100 * node.error)
+                if distance(found, node) < 5 * node.error:
+                    return found
         raise TrackingError(f"the root for {mode} at a = {a} left the curve that it names")

@@ -150,3 +150,8 @@ def test_ledger(cli, monkeypatch):
 def test_a_whole_validation_is_limited_to_what_passes(cli):
     refused = cli("validate --digits 1000")
     assert refused.status == 2 and "limited to 200 digits" in refused.err
+
+
+def test_a_damped_mode_is_refused_beside_extremality(cli):
+    refused = cli("eval omega s=-2 l=2 m=-2 n=5 a=0.99999999")
+    assert refused.status == 1 and "only to a = 0.999999" in refused.err

@@ -13,6 +13,7 @@ from typing import Any
 
 from ...errors import InputError, KerrspError
 from ...quantities.core.case import Case
+from ...quantities.core.catalogue import quantity
 from ...report.model import Row
 from ...runs import files
 from ..judging import verdicts
@@ -122,8 +123,9 @@ class TableSource:
         ]
         if not any(self._rows):
             raise InputError(f"{name} has no row at line {min(self.numbers)}")
-        self._size = max(SMALLEST_BATCH, sum(self._rows) // BATCHES)
-        if max(self._rows) >= DENSE:
+        self._size = min(DENSE, max(SMALLEST_BATCH, sum(self._rows) // BATCHES))
+        first = tables[0].claims(next(iter(tables[0])))
+        if max(self._rows) >= DENSE and all(quantity(x.quantity).sweep for x in first):
             self._size = min(LARGEST_BATCH, max(DENSE, sum(self._rows) // 8))
         self.count, self.complete = sum(-(-rows // self._size) for rows in self._rows), not numbers
         self.title = f"Audit of {name}" + f", {len(tables)} files" * (len(tables) > 1)
