@@ -43,7 +43,7 @@ def draw(random):
     values |= {"u": random.choice([0, 1, -1, 0.4, "-0." + "9" * 40]), "xi": number(1)}
     values |= {"r": random.choice([2.5, 7, 60, "2.0" + "0" * 50 + "1"]), "near": number(20)}
     values |= {key: number(6) for key in ("b", "z", "q", "alpha", "gamma", "delta", "epsilon")}
-    values |= {"f": [number(3), 1], "g": [1, 0, number(3)]}
+    values |= {"j": random.randint(0, 9), "f": [number(3), 1], "g": [1, 0, number(3)]}
     name = random.choice([*NAMES, *["tricomi_u", "heunc", "spheroidal_eigenvalue"] * 2])
     if name == "tricomi_u":
         values["a"] = number(6)
