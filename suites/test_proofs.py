@@ -96,6 +96,36 @@ def test_taylor_series(check, draw):
                     holds_its_tail(check, short, better, (eq, z, h))
 
 
+@pytest.mark.parametrize("size", [0.1, 3, 40])
+def test_asymptotic_bound_against_the_equation(check, draw, size):
+    """The residual and the coefficients that the bound assumes, from the equation itself."""
+    for _ in range(40):
+        q, alpha, gamma, delta = (number(draw, size) for _ in range(4))
+        eq, z, count = (
+            series.Equation(q, alpha, gamma, delta, acb(1)),
+            acb(-4000),
+            draw.choice([4, 60, 900]),
+        )
+        p = alpha
+
+        def operator(w, dw, ddw, z=z, eq=eq, p=p):
+            """The equation for y = (-z)^-p w, over (-z)^-p."""
+            slope, curve = dw - p * w / z, ddw - 2 * p * dw / z + p * (p + 1) * w / z**2
+            rest = (eq.alpha * z - eq.q) / (z * (z - 1))
+            return curve + (eq.gamma / z + eq.delta / (z - 1) + 1) * slope + rest * w
+
+        # Alone, t_(N-1) leaves a residual whose last power is the one that the bound must cover.
+        k = count - 1
+        last = (p + k) * (p + k + 1 - gamma) / z**2
+        errors = series._asymptotic_error(eq, z, [acb(1)] * count + [acb(0)], arb(1))
+        if errors:
+            a, b = (operator(0, 1, 0) - 1) * z, operator(1, 0, 0) * z**2
+            kappa = (abs(a) + abs(b) / (count - 1)) / count
+            least = abs(last / (z - 1) * z) / (count * (1 - kappa))
+            check.that(not errors[1] < least, f"{errors[1]} is below {least}, at {eq}")
+    check.that(series._asymptotic_error(eq, z, [acb(1)] * 9000, arb(1)), "no bound was found")
+
+
 def test_asymptotic_series(check, draw):
     """Near the limit of where the bound holds, against the solution carried in from far away."""
     bounded = 0
@@ -346,36 +376,6 @@ def test_mirror_mode_from_a_guess(check):
         check.agree(mirror, sign * check.value(name, **label, m=2, n=0).conjugate())
     with check.refuses(kerrsp.TrackingError, "no mode"):
         kerrsp.omega(**label, m=2, near="0.9-0.1i")
-
-
-@pytest.mark.parametrize("size", [0.1, 3, 40])
-def test_asymptotic_bound_against_the_equation(check, draw, size):
-    """The residual and the coefficients that the bound assumes, from the equation itself."""
-    for _ in range(40):
-        q, alpha, gamma, delta = (number(draw, size) for _ in range(4))
-        eq, z, count = (
-            series.Equation(q, alpha, gamma, delta, acb(1)),
-            acb(-4000),
-            draw.choice([4, 60, 900]),
-        )
-        p = alpha
-
-        def operator(w, dw, ddw, z=z, eq=eq, p=p):
-            """The equation for y = (-z)^-p w, over (-z)^-p."""
-            slope, curve = dw - p * w / z, ddw - 2 * p * dw / z + p * (p + 1) * w / z**2
-            rest = (eq.alpha * z - eq.q) / (z * (z - 1))
-            return curve + (eq.gamma / z + eq.delta / (z - 1) + 1) * slope + rest * w
-
-        # Alone, t_(N-1) leaves a residual whose last power is the one that the bound must cover.
-        k = count - 1
-        last = (p + k) * (p + k + 1 - gamma) / z**2
-        errors = series._asymptotic_error(eq, z, [acb(1)] * count + [acb(0)], arb(1))
-        if errors:
-            a, b = (operator(0, 1, 0) - 1) * z, operator(1, 0, 0) * z**2
-            kappa = (abs(a) + abs(b) / (count - 1)) / count
-            least = abs(last / (z - 1) * z) / (count * (1 - kappa))
-            check.that(not errors[1] < least, f"{errors[1]} is below {least}, at {eq}")
-    check.that(series._asymptotic_error(eq, z, [acb(1)] * 9000, arb(1)), "no bound was found")
 
 
 def test_patches_with_short_series(check, draw):
