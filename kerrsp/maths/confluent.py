@@ -7,10 +7,10 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from flint import acb, acb_mat
+from flint import acb, acb_mat, ctx
 
 from ..errors import AccuracyError
-from ..numbers.precision import Unresolved
+from ..numbers.precision import Unresolved, working
 from . import paths, series
 from .operator import Operator
 from .series import Equation, State
@@ -19,6 +19,8 @@ from .series import Equation, State
 TURN_MARGIN = 0.01
 #: Amplitudes pay off for a point this many times as far as where they can be found.
 FAR_FACTOR = 1.5
+#: What the series lose there.
+SPARE_BITS = 4
 #: A loop has this many sides, each about one step long.
 LOOP_CORNERS = 12
 
@@ -72,10 +74,16 @@ def _regular_far_away(eq: Equation, z: acb) -> State | None:
     """From its amplitudes, found where the series at infinity first serve. None if z is nearer."""
     if eq.epsilon.imag.contains(0):  # one of the two rays would have to turn back
         return None
-    for meeting in paths.far_points(eq, 0.0, 0):
+    # The walk loses these bits anyway, so the series at its end need not have them.
+    enough = max(ctx.prec // 2, ctx.prec - paths.lost_bits(ctx.prec) + SPARE_BITS)
+    with working(enough):
+        meetings = list(paths.far_points(eq, 0.0, 0))
+    for meeting in meetings:
         if not abs(z) > FAR_FACTOR * abs(meeting):
             break
-        if (near := _waves(eq, meeting)) is not None:
+        with working(enough):
+            near = _waves(eq, meeting)
+        if near is not None:
             far = _waves(eq, z)
             if far is None:
                 break

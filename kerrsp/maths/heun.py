@@ -119,10 +119,16 @@ class Multiplex:
         source = acb_mat([[-self.alpha[cut] * head[-1] if q == cut else 0] for q in rest])
         return head + block.solve(source, nonstop=True).entries()
 
+    @cached_property
+    def _reciprocals(self) -> list[acb]:
+        return [1 / x for x in self.gamma]
+
     def _climb(self, value: acb, first: int, last: int) -> list[acb]:
         a = [acb(0), acb(1)]
         for q in range(first, last):
-            a.append(((value - self.beta[q]) * a[-1] - self.alpha[q] * a[-2]) / self.gamma[q])
+            a.append(
+                ((value - self.beta[q]) * a[-1] - self.alpha[q] * a[-2]) * self._reciprocals[q]
+            )
         return a[1:]
 
     @cached_property

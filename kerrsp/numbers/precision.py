@@ -102,6 +102,8 @@ def leaves(x: Any) -> list[Any]:
 def mapped(function: Callable[..., Any], x: Any, *others: Any) -> Any:
     """Apply a function entry by entry to numbers, vectors or matrices of one shape."""
     if isinstance(x, (list, tuple)):
+        if not others:  # the usual case, and twice as quick
+            return [mapped(function, y) if isinstance(y, (list, tuple)) else function(y) for y in x]
         return [mapped(function, *row) for row in zip(x, *others, strict=True)]
     return function(x, *others)
 
@@ -117,7 +119,7 @@ def held_digits(x: Balls) -> float:
 
     An entry is measured against itself. One that may be zero is measured against the largest.
     """
-    entries = leaves(x)
+    entries = {id(entry): entry for entry in leaves(x)}.values()  # a symmetric matrix repeats them
     if not all(entry.is_finite() for entry in entries):
         return -math.inf
     own, loose = math.inf, arb(0)

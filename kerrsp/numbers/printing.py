@@ -50,6 +50,11 @@ def _power_of_ten(place: int, precision: int) -> arb:
     return arb(10) ** place
 
 
+@lru_cache(maxsize=256)
+def _zero_within(place: int) -> Numeral:
+    return Numeral(Decimal(0), below=Decimal(f"1e{place}"))
+
+
 def _nearest(x: arb) -> fmpz:
     return (x.mid() + 0.5).mid().floor().fmpz()
 
@@ -102,7 +107,7 @@ def printed(balls: Balls, digits: int) -> Numerals:
         if x.contains(0):
             if not (size := x.abs_upper()) <= tolerance * largest():
                 raise broken
-            return Numeral(Decimal(0), below=Decimal(f"1e{_leading_place(acb(size)) + 1}"))
+            return _zero_within(_leading_place(acb(size)) + 1)
         text, meant = _round(x, digits)
         if not (meant - x).abs_upper() <= tolerance * x.abs_lower():
             raise broken
