@@ -20,7 +20,7 @@ from .operator import Operator
 
 def lost_bits(p: int) -> int:
     """About what the Gram matrix of order p loses in ball arithmetic."""
-    return 8 * p + 20
+    return 8 * p + 20 + p * p // 160
 
 
 def diagonals(op: Operator, p: int) -> tuple[list[acb], list[acb], list[acb]]:

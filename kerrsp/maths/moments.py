@@ -16,6 +16,8 @@ from .operator import Operator
 
 #: Rows multiplied at a time. For more, Arb switches to a method that needs far more memory.
 BLOCK = 8
+#: Up to this size, a Hankel matrix of moments is quicker than a convolution with them.
+MOST_BY_MATRIX = 28
 
 
 def lost_bits(count: int) -> int:
@@ -138,9 +140,13 @@ def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[a
     The ⟨ξ^q|f_k⟩ come first. Of the result, only the upper triangle is multiplied out.
     """
     size = len(rows[0])
-    hankel = acb_mat([list(table[q : q + size]) for q in range(size)])
-    blocks = (acb_mat(rows[k : k + BLOCK]) * hankel for k in range(0, len(rows), BLOCK))
-    columns = [column for block in blocks for column in block.tolist()]
+    if size <= MOST_BY_MATRIX:
+        hankel = acb_mat([list(table[q : q + size]) for q in range(size)])
+        columns = (acb_mat(rows) * hankel).tolist()
+    else:
+        moments = acb_poly(list(table[: 2 * size - 1]))
+        pairings = (moments * acb_poly(list(row[::-1])) for row in rows)
+        columns = [[f[size - 1 + q] for q in range(size)] for f in pairings]
     found = [[acb(0)] * len(rows) for _ in rows]
     for start in range(0, len(rows), BLOCK):
         block = acb_mat(rows[start : start + BLOCK]) * acb_mat(columns[start:]).transpose()
