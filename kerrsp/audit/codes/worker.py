@@ -29,10 +29,14 @@ def _load(spec: str) -> Any:
     if source.endswith(".py"):
         sys.path.insert(0, str(Path(source).resolve().parent))
         found = importlib.util.spec_from_file_location("audited_adapter", source)
-        assert found and found.loader
+        assert found
         target: Any = importlib.util.module_from_spec(found)
         sys.modules[found.name] = target
-        found.loader.exec_module(target)
+        # Cached bytecode would miss an edit of the same length within the same second.
+        exec(
+            compile(Path(source).read_bytes(), str(found.origin), "exec", dont_inherit=True),
+            vars(target),
+        )
     else:
         if not source.startswith("kerrsp."):
             sys.path.insert(0, os.getcwd())
