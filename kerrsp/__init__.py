@@ -38,8 +38,8 @@ else:
 
     def _public() -> dict[str, object]:
         from . import errors, objects
+        from .engine.catalogue import quantities
         from .numbers.value import Value
-        from .quantities.core.catalogue import quantities
 
         found = {name: entry.function for name, entry in quantities().items()}
         found |= {name: getattr(objects, name) for name in objects.__all__}

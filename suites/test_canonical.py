@@ -5,10 +5,10 @@ import pytest
 from flint import acb_poly
 
 import kerrsp
+from kerrsp.engine.case import Case
 from kerrsp.maths import canonical, moments
 from kerrsp.maths.operator import Operator
 from kerrsp.numbers.precision import bits, working
-from kerrsp.quantities.core.case import Case
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim

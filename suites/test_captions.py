@@ -5,8 +5,8 @@ import math
 import pytest
 
 import kerrsp
+from kerrsp.engine.case import Case
 from kerrsp.numbers.precision import bits, working
-from kerrsp.quantities.core.case import Case
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim

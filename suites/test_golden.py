@@ -4,8 +4,8 @@ from functools import cache
 
 import pytest
 
+from kerrsp.engine import case as cases
 from kerrsp.numbers import numerals
-from kerrsp.quantities.core import case as cases
 from kerrsp.runs import files
 from kerrsp.validation import golden
 

@@ -5,7 +5,7 @@ import pytest
 
 import kerrsp
 from kerrsp.errors import SingularError
-from kerrsp.quantities.core.regimes import MODES
+from kerrsp.quantities.regimes import MODES
 from kerrsp.validation import paper
 
 #: The contour is slow, so it is held to these digits here. The golden values hold it to 64.

@@ -9,6 +9,9 @@ import pytest
 from flint import acb, acb_poly, arb, ctx
 
 import kerrsp
+from kerrsp.engine import named
+from kerrsp.engine.case import Case
+from kerrsp.engine.catalogue import quantities
 from kerrsp.maths import confluent, dense, harmonics, heun, paths, proofs, series
 from kerrsp.numbers.evidence import midpoint, watching
 from kerrsp.numbers.exact import fraction
@@ -17,9 +20,6 @@ from kerrsp.numbers.printing import printed
 from kerrsp.numerics import contraction, derivative, polyroots
 from kerrsp.problem.labels import Mode
 from kerrsp.quantities import angular, modes
-from kerrsp.quantities.core import named
-from kerrsp.quantities.core.case import Case
-from kerrsp.quantities.core.catalogue import quantities
 
 #: Bits of the values that the balls must hold.
 FINE = 280

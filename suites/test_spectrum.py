@@ -7,10 +7,10 @@ import pytest
 from flint import acb, acb_poly
 
 import kerrsp
+from kerrsp.engine.case import Case
 from kerrsp.maths import moments
 from kerrsp.maths.operator import Operator
 from kerrsp.numbers.precision import bits, working
-from kerrsp.quantities.core.case import Case
 from kerrsp.quantities.spectrum import unproved_eigenfunction
 from kerrsp.validation import paper
 

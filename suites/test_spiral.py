@@ -5,8 +5,8 @@ import pytest
 from flint import acb, arb
 
 import kerrsp
+from kerrsp.engine.case import Case
 from kerrsp.numbers.precision import working
-from kerrsp.quantities.core.case import Case
 from kerrsp.validation import paper
 from kerrsp.witness import contours, spiral
 

@@ -6,9 +6,9 @@ import pytest
 from flint import acb, arb
 
 import kerrsp
+from kerrsp.engine import bulk
+from kerrsp.engine.case import Case
 from kerrsp.numerics import interpolation
-from kerrsp.quantities.core import bulk
-from kerrsp.quantities.core.case import Case
 
 
 def agrees_with_single_values(check, name, fixed, key, points, digits, stride):

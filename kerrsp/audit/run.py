@@ -10,14 +10,14 @@ from operator import methodcaller
 from pathlib import Path
 
 from .. import __version__
+from ..judging.advice import Advice, advise
+from ..judging.factors import Normalisations
+from ..judging.gate import Gate
 from ..report.model import Report, Row, check_rows, versions
 from ..runs import runner
 from ..runs.journal import Journal
-from .codes.calls import AdapterSource
-from .judging.advice import Advice, advise
-from .judging.factors import Normalisations
-from .judging.gate import Gate
-from .tables.readings import TableSource
+from .codes import AdapterSource
+from .tables import TableSource
 
 
 def _in_words(advice: Advice | None, command: str) -> str:

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import pytest
 
 from ..errors import InputError
+from ..judging.claims import Terms
+from ..judging.conventions import Dialect
+from ..judging.gate import Gate
 from ..numbers import parameters
 from ..report.model import printable
 from ..report.text import outcome
-from .codes import adapter
-from .codes.calls import AdapterSource, Call
-from .judging.claims import Terms
-from .judging.conventions import Dialect
-from .judging.gate import Gate
+from ..sources.codes import adapter
+from .codes import AdapterSource, Call
 
 
 class _Audit(NamedTuple):

@@ -22,10 +22,10 @@ def _is_stream(target: str) -> bool:
 
 
 def _is_adapter(target: str) -> bool:
-    from ..audit import peers
-    from ..audit.codes.adapter import is_program
-    from ..audit.tables import family
     from ..numbers.parameters import suggest
+    from ..sources.codes import peers
+    from ..sources.codes.adapter import is_program
+    from ..sources.tables import family
 
     if target in peers.NAMES or target.endswith(".py") or is_program(target):
         return True
@@ -113,14 +113,14 @@ def audit(
 ) -> int:
     """Measure how many digits a code or a table gets right, and say why not more."""
     from ..audit import run
-    from ..audit.codes.adapter import Adapter
-    from ..audit.codes.calls import AdapterSource
-    from ..audit.judging import conventions, gate
-    from ..audit.judging.claims import Terms
-    from ..audit.tables import opening
-    from ..audit.tables.readings import TableSource
+    from ..audit.codes import AdapterSource
+    from ..audit.tables import TableSource
+    from ..judging import conventions, gate
+    from ..judging.claims import Terms
     from ..numbers import parameters
     from ..runs import runner
+    from ..sources.codes.adapter import Adapter
+    from ..sources.tables import opening
 
     given = parameters.assignments(assignments or [])
     factor = parameters.exact("scale", scale or 1)
@@ -178,10 +178,10 @@ def cases(
     ] = None,
 ) -> None:
     """Export the standard cases as CSV. Fill in value_re and value_im, then audit the file."""
-    from ..audit.tables import export
-    from ..quantities.core import case as cases
-    from ..quantities.core import catalogue
+    from ..engine import case as cases
+    from ..engine import catalogue
     from ..runs import files
+    from ..sources.tables import export
 
     names = {catalogue.quantity(name).name for name in quantity or []}
     chosen = [case for case in cases.standard() if not names or case.quantity.name in names]

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..quantities.core.grid import Grid
+    from ..engine.grid import Grid
 
 #: The cases of a grid that are held in memory, and can share their work.
 AT_ONCE = 20_000
@@ -40,7 +40,7 @@ def parse_plain(words: list[str]) -> dict[str, Any] | None:
 
 def explanation(name: str) -> str:
     """A quantity's docstring, reworded for the command line."""
-    from ..quantities.core import catalogue
+    from ..engine import catalogue
 
     entry = catalogue.quantity(name)
     text = inspect.cleandoc(entry.function.__doc__ or "").partition("\n\n>>>")[0]
@@ -63,7 +63,7 @@ def _show_grid(
     grid: "Grid", digits: int, method: str | None, as_json: bool, prove: bool | None
 ) -> None:
     """A line for each case, with the parameters that vary."""
-    from ..quantities.core import bulk
+    from ..engine import bulk
 
     cases, evidence = grid.cases(), "enclosed"
     varied = [name for name, values in grid.axes.items() if len(values) > 1] + ["branch"]
@@ -85,10 +85,10 @@ def show(
     prove: bool | None = None,
 ) -> None:
     """Print a value on standard output, and its evidence on standard error."""
+    from ..engine import catalogue
+    from ..engine.case import Case
+    from ..engine.grid import Grid
     from ..numbers import parameters
-    from ..quantities.core import catalogue
-    from ..quantities.core.case import Case
-    from ..quantities.core.grid import Grid
 
     given = parameters.assignments(assignments)
     grid = Grid.read(catalogue.quantity(quantity), given)

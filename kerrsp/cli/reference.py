@@ -35,7 +35,7 @@ def evaluate(
 
 def list_quantities() -> None:
     """List the quantities, with their parameters and methods, and the conventions."""
-    from ..quantities.core.catalogue import convention_meanings, quantities
+    from ..engine.catalogue import convention_meanings, quantities
 
     for entry in quantities().values():
         print(f"{entry.name}  {entry.signature}")
@@ -122,7 +122,7 @@ def update(
     scheduler: common.Scheduler = None,
 ) -> int:
     """Recompute by both routes, show which digits moved, and rewrite the files."""
-    from ..quantities.core import catalogue
+    from ..engine import catalogue
     from ..runs import files, runner
     from ..validation import golden
 

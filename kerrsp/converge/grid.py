@@ -10,13 +10,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from ..engine import catalogue
+from ..engine.grid import Grid
+from ..engine.quantity import Quantity
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.grids import expand
 from ..numbers.numerals import shorten
-from ..quantities.core import catalogue
-from ..quantities.core.grid import Grid
-from ..quantities.core.quantity import Quantity
 from ..runs import files
 
 MAX_CASES = 1_000_000

@@ -12,12 +12,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..audit.codes.adapter import Adapter
+from ..engine.case import Case
 from ..errors import InputError
-from ..quantities.core.case import Case
 from ..report.model import Report, check_rows, versions
 from ..runs import files, runner
 from ..runs.journal import Journal
+from ..sources.codes.adapter import Adapter
 from .grid import Plan
 from .study import Study
 

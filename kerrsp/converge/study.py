@@ -11,16 +11,16 @@ from typing import Any
 
 from flint import acb
 
-from ..audit.codes.adapter import Adapter
-from ..audit.judging.claims import DEFAULT_DIGITS
-from ..audit.judging.conventions import Dialect
+from ..engine import named
+from ..engine.case import Case
 from ..errors import KerrspError
+from ..judging.claims import DEFAULT_DIGITS
+from ..judging.conventions import Dialect
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
-from ..quantities.core import named
-from ..quantities.core.case import Case
 from ..report.model import Row, row
+from ..sources.codes.adapter import Adapter
 from .analysis import Analysis, Point
 from .grid import Plan
 

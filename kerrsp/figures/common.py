@@ -7,9 +7,9 @@ from typing import Any
 import numpy
 from matplotlib.figure import Figure
 
+from ..engine.case import Case
 from ..numbers.value import Value
 from ..objects.operator import RadialOperator
-from ..quantities.core.case import Case
 
 COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
 

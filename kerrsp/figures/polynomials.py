@@ -6,8 +6,8 @@ import numpy
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..engine.case import Case
 from ..numbers.precision import bits, magnitude, mapped, working
-from ..quantities.core.case import Case
 from .common import COLOURS, array, caption, frequency, operator, panels, plane
 
 OVERTONES = (0, 6, 12)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from ..engine.case import Case
+from ..engine.quantity import SHARED_READERS
 from ..maths import spectrum
 from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.precision import Balls
 from ..numbers.value import Value
-from ..quantities.core.case import Case
-from ..quantities.core.quantity import SHARED_READERS
 from ..quantities.moments import as_poly
 from ..quantities.spectrum import OfEigenvalue, of_eigenfunction
 

@@ -7,6 +7,10 @@ from typing import Any
 
 from flint import acb
 
+from ..engine.calling import checked_as
+from ..engine.case import Case
+from ..engine.records import OfOperator
+from ..engine.route import Route
 from ..errors import InputError
 from ..maths import confluent, moments
 from ..maths.operator import Operator, natural_form
@@ -16,10 +20,6 @@ from ..numbers.numerals import shorten
 from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
-from ..quantities.core.calling import checked_as
-from ..quantities.core.case import Case
-from ..quantities.core.records import OfOperator
-from ..quantities.core.route import Route
 from ..quantities.moments import as_poly, cancellation
 from ..witness import spiral
 from . import userfunctions

@@ -7,14 +7,14 @@ from typing import Any
 
 from flint import acb
 
+from ..engine.case import Case
+from ..engine.records import OfMode
+from ..engine.route import Route
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.kinds import Number
 from ..numbers.precision import bits, settle, working
 from ..numbers.value import Value
-from ..quantities.core.case import Case
-from ..quantities.core.records import OfMode
-from ..quantities.core.route import Route
 from ..quantities.norms import mode_for_contour
 from ..witness import contours, norms
 from . import userfunctions

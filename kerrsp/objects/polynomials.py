@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from ..engine.quantity import SHARED_READERS
 from ..errors import InputError
 from ..maths import canonical, heun
 from ..numbers import parameters
 from ..numbers.precision import Balls
 from ..numbers.value import Value
 from ..quantities.canonical import expansion
-from ..quantities.core.quantity import SHARED_READERS
 
 if TYPE_CHECKING:
     from .operator import RadialOperator

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..engine.calling import compute
+from ..engine.case import Case
+from ..engine.records import OfOperator
+from ..engine.route import Route
 from ..numbers.precision import Balls
 from ..numbers.value import Value
 from ..problem.radial import Problem
-from ..quantities.core.calling import compute
-from ..quantities.core.case import Case
-from ..quantities.core.records import OfOperator
-from ..quantities.core.route import Route
 
 
 @dataclass

@@ -10,6 +10,13 @@ from itertools import product
 
 from flint import acb, arb, ctx
 
+from ..engine import conventions
+from ..engine.calling import compute, public
+from ..engine.case import Case
+from ..engine.conventions import KERR, Convention, Lookalike, Lookup, Substitute, Values
+from ..engine.quantity import Quantity
+from ..engine.records import Record
+from ..engine.route import Route, witness
 from ..errors import InputError
 from ..maths import angular, harmonics, paths, proofs
 from ..numbers import parameters
@@ -22,16 +29,7 @@ from ..problem.angular import AngularSeed, Spheroid
 from ..seeds.angular import follow, label_of
 from ..witness import spherical
 from ..witness.modes import LeaverCondition
-from .core import conventions
-from .core.calling import compute, public
-from .core.case import Case
-from .core.conventions import KERR, Convention, Lookalike, Lookup, Substitute, Values
-from .core.quantity import Quantity
-from .core.records import (
-    Record,
-)
-from .core.regimes import AT_MODES
-from .core.route import Route, witness
+from .regimes import AT_MODES
 
 __all__ = [
     "spheroidal_eigenvalue",

@@ -6,24 +6,20 @@ from collections.abc import Callable, Sequence
 
 from flint import acb, acb_poly
 
+from ..engine.calling import compute, public
+from ..engine.conventions import KERR
+from ..engine.quantity import Quantity
+from ..engine.records import OfOrder
+from ..engine.route import Route, witness
 from ..maths import canonical, heun
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import (
-    Balls,
-)
+from ..numbers.precision import Balls
 from ..numbers.value import Value
 from ..problem.radial import Problem
 from ..witness import polynomials
-from .core import regimes
-from .core.calling import compute, public
-from .core.conventions import KERR
-from .core.quantity import Quantity
-from .core.records import (
-    OfOrder,
-)
-from .core.regimes import AT_MODES
-from .core.route import Route, witness
+from . import regimes
 from .heun import contour_moments, loss
+from .regimes import AT_MODES
 
 __all__ = ["canonical_coefficients", "canonical_sigma", "canonical_expansion"]
 

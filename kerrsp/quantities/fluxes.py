@@ -9,27 +9,23 @@ from functools import partial
 
 from flint import acb, ctx
 
+from ..engine import conventions
+from ..engine.calling import compute, public
+from ..engine.case import Case
+from ..engine.conventions import Convention, Lookalike, Lookup
+from ..engine.quantity import Quantity
+from ..engine.records import Record
+from ..engine.route import Route, witness
 from ..maths import fluxes
 from ..numbers import parameters
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import (
-    working,
-    working_digits,
-)
+from ..numbers.precision import working, working_digits
 from ..numbers.value import Value
 from ..problem import orbit
 from ..witness import fluxes as second
 from ..witness import spherical
+from . import regimes
 from .angular import proved_harmonic, seeded
-from .core import conventions, regimes
-from .core.calling import compute, public
-from .core.case import Case
-from .core.conventions import Convention, Lookalike, Lookup
-from .core.quantity import Quantity
-from .core.records import (
-    Record,
-)
-from .core.route import Route, witness
 from .radial import OfWave, loss
 from .waves import scattering
 

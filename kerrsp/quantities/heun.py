@@ -9,27 +9,21 @@ from typing import Any
 
 from flint import acb
 
+from ..engine.calling import compute, public
+from ..engine.conventions import KERR
+from ..engine.quantity import Quantity
+from ..engine.records import OfOrder
+from ..engine.route import Route, witness
 from ..errors import InputError, SingularError
 from ..maths import heun, moments
 from ..maths.operator import Operator
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import (
-    Balls,
-    enclose,
-    working_digits,
-)
+from ..numbers.precision import Balls, enclose, working_digits
 from ..numbers.value import Value
 from ..witness import contours, polynomials
-from .core import regimes
-from .core.calling import compute, public
-from .core.conventions import KERR
-from .core.quantity import Quantity
-from .core.records import (
-    OfOrder,
-)
-from .core.regimes import AT_MODES, OPERATORS
-from .core.route import Route, witness
+from . import regimes
+from .regimes import AT_MODES, OPERATORS
 
 __all__ = [
     "heun_matrix",

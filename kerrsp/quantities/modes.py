@@ -11,6 +11,13 @@ from itertools import product
 
 from flint import acb, arb, ctx
 
+from ..engine import conventions, curve, named
+from ..engine.calling import compute, public
+from ..engine.case import Case
+from ..engine.conventions import KERR, Convention, Lookalike, Lookup, Values
+from ..engine.quantity import Quantity, Sweep
+from ..engine.records import OfCurve, Record
+from ..engine.route import Route
 from ..errors import KerrspError
 from ..maths import proofs
 from ..maths.critical import threshold_gap
@@ -20,12 +27,7 @@ from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, fraction, rational
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.numerals import Numeral, agreement, tenths
-from ..numbers.precision import (
-    Unresolved,
-    bits,
-    working,
-    working_digits,
-)
+from ..numbers.precision import Unresolved, bits, working, working_digits
 from ..numbers.value import Value, data
 from ..numerics import roots
 from ..numerics.contraction import Unproved, isolate
@@ -35,18 +37,9 @@ from ..problem.labels import Mode
 from ..seeds.critical import crossings
 from ..seeds.nearby import overtone_like
 from ..witness.modes import LeaverCondition, squared_form
+from . import regimes
 from .angular import SEPARATION_COLUMNS
-from .core import conventions, curve, named, regimes
-from .core.calling import compute, public
-from .core.case import Case
-from .core.conventions import KERR, Convention, Lookalike, Lookup, Values
-from .core.quantity import Quantity, Sweep
-from .core.records import (
-    OfCurve,
-    Record,
-)
-from .core.regimes import AT_MODES
-from .core.route import Route
+from .regimes import AT_MODES
 
 __all__ = ["omega", "separation", "critical_spin"]
 

@@ -10,6 +10,11 @@ from typing import TypeVar
 
 from flint import acb, acb_poly
 
+from ..engine.calling import compute, public
+from ..engine.conventions import KERR
+from ..engine.quantity import Quantity
+from ..engine.records import OfOperator, OfOrder
+from ..engine.route import Route, witness
 from ..errors import InputError
 from ..maths import moments
 from ..maths.operator import Operator
@@ -19,16 +24,8 @@ from ..numbers.kinds import Integers, Numbers, Polynomial
 from ..numbers.value import Value
 from ..witness import constants, contours, spiral
 from ..witness.modes import LeaverCondition
-from .core import regimes
-from .core.calling import compute, public
-from .core.conventions import KERR
-from .core.quantity import Quantity
-from .core.records import (
-    OfOperator,
-    OfOrder,
-)
-from .core.regimes import AT_MODES, OPERATORS
-from .core.route import Route, witness
+from . import regimes
+from .regimes import AT_MODES, OPERATORS
 
 __all__ = ["operator_constants", "weight", "moment", "scalar_product"]
 

@@ -6,29 +6,25 @@ import math
 
 from flint import acb, arb, ctx
 
+from ..engine import conventions, named
+from ..engine.calling import compute, public
+from ..engine.case import Case
+from ..engine.conventions import KERR, Convention, Lookup
+from ..engine.quantity import Quantity
+from ..engine.records import OfMode
+from ..engine.route import Route, witness
 from ..maths import waves
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import (
-    remembered,
-    working,
-)
+from ..numbers.precision import remembered, working
 from ..numbers.value import Value
 from ..numerics import derivative
 from ..problem.radial import Problem
 from ..witness import norms, series
 from ..witness.modes import LeaverCondition
 from ..witness.waves import MATCH
-from .core import conventions, named, regimes
-from .core.calling import compute, public
-from .core.case import Case
-from .core.conventions import KERR, Convention, Lookup
-from .core.quantity import Quantity
-from .core.records import (
-    OfMode,
-)
-from .core.regimes import AT_MODES
-from .core.route import Route, witness
+from . import regimes
 from .modes import other_modes
+from .regimes import AT_MODES
 
 __all__ = ["mode_norm", "excitation_factor"]
 

@@ -8,30 +8,23 @@ from fractions import Fraction
 
 from flint import acb
 
+from ..engine import conventions
+from ..engine.calling import compute, public
+from ..engine.case import Case
+from ..engine.conventions import KERR, Lookalike
+from ..engine.quantity import Quantity, Sweep
+from ..engine.records import OfOperator, check_radius
+from ..engine.route import Route, witness
 from ..maths import angular, paths, radial
 from ..maths.operator import Operator
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import (
-    GUARD,
-    bits,
-    working,
-    working_digits,
-)
+from ..numbers.precision import GUARD, bits, working, working_digits
 from ..numbers.value import Value
 from ..problem.angular import Spheroid
 from ..problem.radial import check_exists
 from ..witness import series, spherical
+from . import regimes
 from .angular import proved_eigenvalue, seeded
-from .core import conventions, regimes
-from .core.calling import compute, public
-from .core.case import Case
-from .core.conventions import KERR, Lookalike
-from .core.quantity import Quantity, Sweep
-from .core.records import (
-    OfOperator,
-    check_radius,
-)
-from .core.route import Route, witness
 
 __all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
 

@@ -10,6 +10,12 @@ from itertools import product
 
 from flint import acb
 
+from ..engine import conventions
+from ..engine.calling import compute, public
+from ..engine.conventions import Choice, Convention, Values
+from ..engine.quantity import Quantity
+from ..engine.records import Record, check_off_cut
+from ..engine.route import Route, witness
 from ..errors import InputError
 from ..maths import confluent, moments
 from ..maths.series import Equation
@@ -18,15 +24,6 @@ from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
 from ..numbers.value import Value
 from ..witness import contours, series
-from .core import conventions
-from .core.calling import compute, public
-from .core.conventions import Choice, Convention, Values
-from .core.quantity import Quantity
-from .core.records import (
-    Record,
-    check_off_cut,
-)
-from .core.route import Route, witness
 
 __all__ = ["tricomi_u", "heunc", "heunc_derivative"]
 

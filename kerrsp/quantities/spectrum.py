@@ -10,35 +10,25 @@ from typing import TypeVar
 
 from flint import acb
 
+from ..engine.calling import compute, public
+from ..engine.conventions import KERR
+from ..engine.quantity import Quantity
+from ..engine.records import OfOperator, check_off_cut, check_radius
+from ..engine.route import Route, witness
 from ..maths import proofs, spectrum
 from ..numbers import parameters
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import (
-    GUARD,
-    Balls,
-    remembered,
-    settle,
-    working_digits,
-)
+from ..numbers.precision import GUARD, Balls, remembered, settle, working_digits
 from ..numbers.value import Value
 from ..problem.radial import Problem, RadialSeed, check_exists
 from ..seeds.spectrum import search
 from ..witness import series
 from ..witness import spectrum as by_leaver
 from ..witness.modes import LeaverCondition
-from .core import regimes
-from .core.calling import compute, public
-from .core.conventions import KERR
-from .core.quantity import Quantity
-from .core.records import (
-    OfOperator,
-    check_off_cut,
-    check_radius,
-)
-from .core.regimes import OPERATORS
-from .core.route import Route, witness
+from . import regimes
+from .regimes import OPERATORS
 
 __all__ = ["radial_eigenvalue", "radial_spectrum", "radial_eigenfunction", "radial_function"]
 

@@ -9,24 +9,23 @@ from functools import partial
 
 from flint import acb
 
+from ..engine import conventions
+from ..engine.calling import compute, public
+from ..engine.case import Case
+from ..engine.conventions import KERR, Lookalike
+from ..engine.quantity import Quantity
+from ..engine.route import Route, witness
 from ..errors import InputError
 from ..maths import waves
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import (
-    enclose,
-)
+from ..numbers.precision import enclose
 from ..numbers.value import Value
 from ..problem.radial import check_amplitude
 from ..witness import waves as second
-from .core import conventions, regimes
-from .core.calling import compute, public
-from .core.case import Case
-from .core.conventions import KERR, Lookalike
-from .core.quantity import Quantity
-from .core.regimes import AT_MODES
-from .core.route import Route, witness
+from . import regimes
 from .radial import WAVES, OfWave, loss
+from .regimes import AT_MODES
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from ..engine import bulk, catalogue
+from ..engine.case import Case
+from ..engine.conventions import branches
+from ..engine.grid import Grid
 from ..errors import InputError, KerrspError
 from ..numbers import parameters
 from ..numbers.value import Value, data
-from ..quantities.core import bulk, catalogue
-from ..quantities.core.case import Case
-from ..quantities.core.conventions import branches
-from ..quantities.core.grid import Grid
 
 #: Rows that share one sweep. More would save few direct solves, and leave cores idle.
 LONGEST_SWEEP = 2500

@@ -11,9 +11,9 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
-from ..audit.tables.sheet import library
 from ..errors import InputError
 from ..numbers.parameters import suggest
+from ..sources.tables.sheet import library
 
 FORMAT, VERSION = "kerrsp-table", 1
 #: Columns that hold integers.

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..engine import case as cases
+from ..engine.case import Case
 from ..errors import AccuracyError, InputError, KerrspError
 from ..numbers import numerals
 from ..numbers.value import data
-from ..quantities.core import case as cases
-from ..quantities.core.case import Case
 from ..runs import files, runner
 from ..runs.journal import Journal
 

@@ -13,12 +13,12 @@ import mpmath
 import pytest
 from flint import acb, arb
 
+from ..engine.case import Case
 from ..numbers import numerals
 from ..numbers.numerals import Numeral
 from ..numbers.precision import bits, mapped, working
 from ..numbers.value import Value, data
-from ..quantities.core.case import Case
-from ..quantities.core.regimes import MODES
+from ..quantities.regimes import MODES
 from ..report.model import Row, row
 
 #: The suites' own arithmetic carries this many digits more than they test.

@@ -21,7 +21,7 @@ STUDIES = [
 ]
 SCRIPT = """
 import json, resource, sys, time, numpy
-from kerrsp.quantities.core.case import Case
+from kerrsp.engine.case import Case
 case, start = Case.parse(sys.argv[1]), time.perf_counter()
 value = case.evaluate(sys.argv[2])
 seconds = time.perf_counter() - start

@@ -11,11 +11,11 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+from kerrsp.engine.case import Case
+from kerrsp.engine.catalogue import quantities
 from kerrsp.errors import AccuracyError, InputError
 from kerrsp.numbers.numerals import agreement
 from kerrsp.numbers.value import data
-from kerrsp.quantities.core.case import Case
-from kerrsp.quantities.core.catalogue import quantities
 from kerrsp.runs import runner
 from kerrsp.runs.journal import Journal
 

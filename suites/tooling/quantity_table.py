@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from kerrsp.quantities.core.catalogue import quantities
+from kerrsp.engine.catalogue import quantities
 from kerrsp.runs import files
 
 PAGE = Path(__file__).parents[2] / "docs" / "quantities.md"

@@ -11,9 +11,9 @@ import mpmath
 import pytest
 
 import kerrsp
+from kerrsp.engine.catalogue import quantities
 from kerrsp.errors import AccuracyError
 from kerrsp.numbers.precision import enclose, settle
-from kerrsp.quantities.core.catalogue import quantities
 
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0, "a": 0.7}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
@@ -91,7 +91,7 @@ def test_global_precision_is_neither_changed_nor_used(monkeypatch):
     expected = values()
     monkeypatch.setattr(flint.ctx, "prec", 3)
     monkeypatch.setattr(mpmath.mp, "dps", 2)
-    kerrsp.quantities.core.named._solve.cache_clear()
+    kerrsp.engine.named._solve.cache_clear()
     assert values() == expected
     assert (flint.ctx.prec, mpmath.mp.dps) == (3, 2)
 

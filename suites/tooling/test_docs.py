@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.quantities.core import case as cases
+from kerrsp.engine import case as cases
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]

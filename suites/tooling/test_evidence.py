@@ -14,15 +14,15 @@ PACKAGE = Path(kerrsp.__file__).parent
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
 #: The folders whose results may be called enclosed.
-PROVING = ("numerics", "problem", "maths", "quantities", "objects")
+PROVING = ("numerics", "problem", "maths", "engine", "quantities", "objects")
 #: The only files there that may set estimates aside. Each use was read against docs/proofs.md.
 GUESSING = {
     "numerics/contraction.py": 2,
     "numerics/polyroots.py": 2,
     "quantities/angular.py": 1,
-    "quantities/core/bulk.py": 1,
-    "quantities/core/driving.py": 3,
-    "quantities/core/named.py": 2,
+    "engine/bulk.py": 1,
+    "engine/driving.py": 3,
+    "engine/named.py": 2,
     "quantities/modes.py": 2,
     "quantities/spectrum.py": 3,
 }

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import kerrsp
-from kerrsp.quantities.core.catalogue import quantities
+from kerrsp.engine.catalogue import quantities
 
 PACKAGE = Path(kerrsp.__file__).parent
 RECIPE = Path(__file__).parents[2] / "CONTRIBUTING.md"

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
+from kerrsp.engine import case as cases
+from kerrsp.engine.catalogue import quantities
 from kerrsp.errors import AccuracyError
-from kerrsp.quantities.core import case as cases
-from kerrsp.quantities.core.catalogue import quantities
 from kerrsp.runs import files
 from kerrsp.validation import golden
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import kerrsp
-from kerrsp.quantities.core.catalogue import quantities
+from kerrsp.engine.catalogue import quantities
 
 LABEL = {"s": -2, "l": 2, "m": 2}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}

@@ -6,8 +6,8 @@ import json
 import pytest
 
 import kerrsp
+from kerrsp.engine import catalogue
 from kerrsp.errors import KerrspError
-from kerrsp.quantities.core import catalogue
 from kerrsp.report import model, plots, profiles
 from kerrsp.runs import runner
 from kerrsp.tabulate import plan

@@ -1,0 +1,67 @@
+"""A mode at many spins at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import acb, arb
+
+from ..errors import AccuracyError
+from ..maths.modes import CanonicalCondition
+from ..numbers.evidence import note_estimate
+from ..numbers.exact import rational
+from ..numbers.precision import GUARD
+from ..numerics import roots
+from ..problem.labels import Mode
+from .named import SURPLUS, Place, solve
+
+#: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
+INTERPOLATED_PLACES = 4
+#: The solver's loss of digits is measured this many times as 1 - a² halves.
+STRETCHES = 2
+
+
+@lru_cache(maxsize=4)  # so that ω and A share the work
+def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
+    from ..numerics import interpolation  # it loads numpy, which a single mode does without
+
+    def angle(k: int) -> arb:
+        return arb(rational(spins[k])).asin()
+
+    places = digits + INTERPOLATED_PLACES
+
+    def direct(k: int) -> tuple[acb, acb]:
+        """The solver's radius is its last step, so it is GUARD places better than it says."""
+        return solve(Place(mode, spins[k]), places + interpolation.NODE_PLACES - SURPLUS - GUARD)
+
+    losses: dict[int, float] = {}
+
+    def sharpen(k: int, guess: Sequence[acb]) -> tuple[acb, acb] | None:
+        condition, goal = (
+            CanonicalCondition(mode, spins[k], guess[1]),
+            places + interpolation.NODE_PLACES,
+        )
+        stretch = int(STRETCHES * math.log2(1 - spins[k] ** 2))
+        try:
+            if stretch not in losses:
+                losses[stretch] = roots.loss_beside(condition, guess[0])
+            omega = roots.sharpen(condition, guess[0], goal, losses[stretch])
+            return None if omega is None else (omega, condition.follow(omega, goal))
+        except AccuracyError:
+            return None
+
+    return interpolation.interpolate(len(spins), angle, direct, sharpen, places)
+
+
+def along(mode: Mode, spins: Sequence[Fraction], digits: int) -> list[Sequence[acb] | None]:
+    """ω and A at many spins, by interpolation in arcsin a; None where that saves nothing."""
+    note_estimate()
+    found: dict[Fraction, Sequence[acb] | None] = {}
+    for sign in (1, -1):
+        side = tuple(sorted({abs(a) for a in spins if (a < 0) == (sign < 0)}))
+        values = _along(mode.at_spin(Fraction(sign)), side, digits)
+        found |= zip((sign * a for a in side), values, strict=True)
+    return [found[a] for a in spins]

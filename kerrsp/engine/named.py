@@ -1,0 +1,186 @@
+"""The mode that some labels name: solved by either route, and handed on as parameters."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import acb, ctx
+
+from ..errors import SingularError, TrackingError
+from ..maths import proofs
+from ..maths.modes import CanonicalCondition
+from ..numbers.evidence import guessing, note_estimate
+from ..numbers.exact import Exact, Point, rational
+from ..numbers.precision import GUARD, bits, held_digits, magnitude, remembered, working
+from ..numerics.contraction import Solver
+from ..problem import labels
+from ..problem.condition import Condition
+from ..problem.labels import Mode
+from ..seeds import curves, nearby, tracking
+
+#: The digits of a mode that serves only to find other seeds.
+ROUGH_DIGITS = 24
+#: The solver's estimated radius is this many places beyond the digits that it is asked for.
+SURPLUS = 6
+#: Up to these digits a quicker solver is tried. It must seem to hold GLANCE_SURPLUS more.
+GLANCE_DIGITS, GLANCE_SURPLUS = 16, 2
+#: A mode is proved at a multiple of this many bits, so that nearby precisions share the work.
+PRECISION_STEP = 32
+#: The root may lie this many tracking tolerances from its seed.
+MOST_DRIFT = 100
+
+
+@dataclass(frozen=True)
+class Place:
+    """A mode's label and spin."""
+
+    mode: Mode
+    a: Fraction
+
+    @classmethod
+    def of(cls, mode: Mode, a: Fraction) -> Place:
+        """For either sign of the spin: (m, a) is (-m, -a)."""
+        return cls(mode.at_spin(a), abs(a))
+
+    def seed(self) -> tracking.Node:
+        """The mode, to about six digits."""
+        if self.a == 0 and self.mode.n == labels.special_overtone(self.mode.s, self.mode.l):
+            raise SingularError(
+                f"at a = 0 the place of n = {self.mode.n} is taken by the algebraically special "
+                f"frequency {-self.mode.n / 4:g}i, which is no ordinary mode; a quantity that "
+                "takes omega can be given that value"
+            )
+        return curves.seed(self.mode, float(self.a))
+
+
+@dataclass(frozen=True)
+class Beside(Place):
+    """The mode beside a guess with Re ω ≥ 0. Its n only says how damped it is."""
+
+    guess: complex
+
+    def seed(self) -> tracking.Node:
+        return nearby.seed(self.mode, float(self.a), self.guess)
+
+
+def _on_its_curve(place: Place, seed: tracking.Node, omega: acb) -> None:
+    mode, a = place.mode, place.a
+    drift = magnitude(complex(omega) - seed.omega)
+    if drift > math.log10(MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)):
+        raise TrackingError(f"the root for {mode} at a = {float(a)} left the curve that it names")
+    if not omega.real > 0:
+        raise TrackingError(f"the curve {mode} meets the imaginary axis before a = {float(a)}")
+
+
+@lru_cache(maxsize=256)
+def _solve(place: Place, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
+    seed = place.seed()
+    found = condition(place.mode, place.a, acb(seed.separation)).refine(acb(seed.omega), digits)
+    _on_its_curve(place, seed, found[0])
+    return found
+
+
+@lru_cache(maxsize=256)
+def _glance(place: Place) -> tuple[acb, acb] | None:
+    seed = place.seed()
+    found = CanonicalCondition(place.mode, place.a, acb(seed.separation)).glance(acb(seed.omega))
+    if found:
+        _on_its_curve(place, seed, found[0])
+    return found
+
+
+def solve_part(place: Place, part: int, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
+    """As `solve`, but only ω (part 0) or A (part 1) need hold the digits."""
+    note_estimate()
+    if digits <= GLANCE_DIGITS and condition is CanonicalCondition:
+        found = _glance(place)
+        if found and held_digits(found[part]) >= digits + GLANCE_SURPLUS:
+            return found
+    return solve(place, digits, condition)
+
+
+def solve(
+    place: Place, digits: int, condition: type[Condition] = CanonicalCondition
+) -> tuple[acb, acb]:
+    """ω and A, with estimated radii."""
+    note_estimate()
+    return _solve(place, digits, condition)
+
+
+def pinned(
+    place: Place, goal: int, condition: type[Condition], size: int | None
+) -> tuple[acb, acb]:
+    """The best ω and A that the working precision and a fixed truncation allow."""
+    seed = place.seed()
+    equation = condition(place.mode, place.a, acb(seed.separation), pinned=True, size=size)
+    return equation.best(acb(seed.omega), goal)
+
+
+def solver_for(place: Place) -> Solver:
+    """The reference, as a source of centres. It gives SURPLUS more places than it is asked for."""
+    return lambda accuracy: solve(place, max(8, math.ceil(accuracy * math.log10(2)) - SURPLUS))
+
+
+@remembered
+def _enclose(place: Place) -> tuple[acb, acb]:
+    with guessing():
+        rough = place.seed().omega
+    return proofs.quasinormal_mode(place.mode, place.a, rough, solver_for(place))
+
+
+def enclose(place: Place) -> tuple[acb, acb]:
+    """ω and A, proved to about the working precision."""
+    with working(PRECISION_STEP * math.ceil(ctx.prec / PRECISION_STEP)):
+        return _enclose(place)
+
+
+@dataclass(frozen=True)
+class Enclosed:
+    """ω (part 0) or A (part 1) of a mode, times a factor. Like π, it has any precision."""
+
+    place: Place
+    part: int
+    factor: Fraction = Fraction(1)
+
+    @property
+    def exact(self) -> Exact | None:
+        return None if self.factor else Exact(self.factor)
+
+    def ball(self) -> acb:
+        return enclose(self.place)[self.part] * rational(self.factor) if self.factor else acb(0)
+
+    def rough(self) -> Exact:
+        with guessing():
+            mode = solved(self.place, ROUGH_DIGITS)
+        return (mode.omega, mode.separation)[self.part].rough() * self.factor
+
+    def __mul__(self, factor: Fraction) -> Enclosed:
+        return Enclosed(self.place, self.part, self.factor * factor)
+
+
+class NamedMode(NamedTuple):
+    """A mode that stands in for a frequency."""
+
+    omega: Point
+    separation: Point
+    place: Place
+
+
+def enclosed(place: Place) -> NamedMode:
+    """The mode as balls, which are computed only when they are used."""
+    return NamedMode(Enclosed(place, 0), Enclosed(place, 1), place)
+
+
+def solved(
+    place: Place, digits: int, condition: type[Condition] = CanonicalCondition, nudge: bool = False
+) -> NamedMode:
+    """The mode cut to some digits and taken as exact; nudged, it is moved by its error."""
+    shift = Fraction(nudge, 2 ** bits(digits))
+    found = solve(place, digits, condition)
+    with working(bits(digits + GUARD)):
+        omega, separation = (Exact.midpoint(+x) * Exact(1 + shift, shift) for x in found)
+    return NamedMode(omega, separation, place)

@@ -1,0 +1,68 @@
+"""A route: one way to compute a quantity. Users choose one with `method`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic
+
+from ..maths.modes import CanonicalCondition
+from ..numbers.precision import Balls
+from ..problem.condition import Condition
+from ..witness.modes import LeaverCondition
+from .records import R, Record
+
+
+def no_loss(x: Record) -> int:
+    """For a route that loses few bits."""
+    return 0
+
+
+@dataclass(frozen=True)
+class Route(Generic[R]):
+    """It has at least one of `balls`, `kernel` and `driver`. None of them declares its evidence."""
+
+    #: Ball arithmetic at the working precision. It gives a proof, unless it takes a midpoint.
+    balls: Callable[[R], Balls] | None = None
+    #: kernel(x, goal, size): floating point at the working precision. `size` fixes the truncation;
+    #: without it the kernel picks one for `goal` digits.
+    kernel: Callable[[R, int, int | None], Balls] | None = None
+    #: driver(x, digits) reaches the digits by itself, where repeating the kernel would be wasteful.
+    driver: Callable[[R, int], Balls] | None = None
+    #: What `size` counts, if the kernel has a truncation.
+    truncation: str | None = None
+    #: Bits that it is expected to lose.
+    loss: Callable[[R], int] = no_loss
+    #: Whether the kernel takes its goal as decimal places, as an eigenvalue solver does.
+    places: bool = False
+    #: Whether `balls` runs the Heun solver, which loses bits in proportion to the precision.
+    takes_steps: bool = False
+    #: How it solves a mode that stands in for ω.
+    condition: type[Condition] = CanonicalCondition
+
+    @property
+    def can_be_pinned(self) -> bool:
+        """Whether a study can run it at a fixed precision."""
+        return self.kernel is not None or self.driver is None
+
+    def proves_roots(self, x: R) -> bool:
+        """Whether `balls` has a root to find and prove, which is slow at high precision."""
+        return bool(self.kernel or self.driver or x.named)
+
+    def pinned(self, x: R, goal: int, size: int | None) -> Balls:
+        """One run at the working precision."""
+        if self.kernel:
+            return self.kernel(x, goal, size)
+        assert self.balls is not None
+        return self.balls(x)
+
+
+def witness(
+    function: Callable[[R, int], Balls], loss: Callable[[R], int] = no_loss, places: bool = False
+) -> Route[R]:
+    """A second route, from function(x, goal). It takes a named mode from Leaver's fraction."""
+
+    def kernel(x: R, goal: int, size: int | None) -> Balls:
+        return function(x, goal)
+
+    return Route(kernel=kernel, loss=loss, places=places, condition=LeaverCondition)

@@ -1,0 +1,163 @@
+"""Advice for a whole audit: a convention that explains most failures, and breaks no pass."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from flint import acb, arb
+
+from ..engine import catalogue
+from ..errors import KerrspError
+from ..numbers import numerals, parameters
+from ..numbers.precision import bits, working
+from ..numbers.printing import ball, rounded
+from ..report.model import Row
+from . import diagnosis, factors, verdicts
+from .claims import Claim, usable
+
+#: Failures and passes on which advice is tried, spread evenly over the audit.
+FAILURES, PASSES = 40, 200
+#: Failures on which each candidate is first screened.
+PROBES = 5
+#: A scale that matches p/q × (2π)^(k/2), with p and q up to this, is taken to be that.
+SMALL = 16
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Options to add to the command, and the ids of the cases that they were seen to explain."""
+
+    meaning: str
+    conventions: tuple[str, ...] = ()
+    scale: str | None = None
+    explained: frozenset[str] = frozenset()
+
+    @property
+    def options(self) -> list[str]:
+        """As words of a command."""
+        if self.scale:
+            return [f"--scale={self.scale}"] if self.scale[0] == "-" else ["--scale", self.scale]
+        return ["--convention", ",".join(self.conventions)]
+
+    def applied(self, claim: Claim) -> Claim:
+        """The claim, as the advised command reads it."""
+        if self.scale:
+            scale = parameters.exact("scale", self.scale)
+            return replace(claim, dialect=replace(claim.dialect, scale=scale))
+        return claim.under(*self.conventions)
+
+    def explain(self, case: Row) -> Row:
+        """A row that it explains says so, whatever else that one value resembles."""
+        if case["id"] not in self.explained or self.meaning in case.get("diagnosis", ""):
+            return case
+        found = f"like most of the failures, it is explained by {self.meaning}"
+        first = case["message"].partition("\n")[0]
+        own, others = case.get("diagnosis", ""), catalogue.convention_meanings().values()
+        is_rival = own.removeprefix("it is ").startswith(tuple(others))
+        told = found if is_rival or not own else f"{own}; {found}"
+        return {**case, "diagnosis": told, "message": f"{first}\n{told}"}
+
+
+def _spread(rows: Iterable[Row], most: int) -> list[Row]:
+    """Between half of `most` and all of it, evenly spaced, from one pass."""
+    kept, stride = [], 1
+    for count, case in enumerate(rows):
+        if count % stride == 0:
+            kept.append(case)
+            if len(kept) > most:
+                kept, stride = kept[::2], 2 * stride
+    return kept
+
+
+def _may_explain(advice: Advice, claim: Claim) -> bool:
+    with suppress(KerrspError):
+        reread = advice.applied(claim)
+        for choice in range(len(reread.choices)):
+            expected = reread.expected(choice, diagnosis.rough, diagnosis.ROUGH_DIGITS)
+            if numerals.agreement(claim.value, expected, diagnosis.ROUGH_DIGITS) >= diagnosis.LEAST:
+                return True
+    return False
+
+
+def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
+    """Whether the claim then passes, or has `enough` digits and so is merely short."""
+    with suppress(KerrspError):
+        found = verdicts.measure(advice.applied(claim))
+        return found.digits >= min(found.required, enough)
+    return False
+
+
+def _scale(claims: Sequence[Claim]) -> str | None:
+    """The factor that most of these share, as a simple constant if it is one."""
+    figures = max(claim.cap for claim in claims) + 4
+    with working(bits(figures + 20)):
+        ratios = [ball(c.value) / ball(c.expected()) * c.dialect.scale.ball() for c in claims]
+        ratios = [x for x in ratios if x.is_finite() and 1e-200 < abs(x) < 1e200]
+        if len(ratios) < 2:
+            return None
+        common = factors.commonest([complex(x) for x in ratios])
+        shared = [x for x in ratios if factors.is_same(complex(x), common)]
+        central = min(shared, key=lambda x: sum(abs(complex(x - y)) for y in shared))
+        scatter = sorted(abs(complex(x / central) - 1) for x in shared)[len(shared) // 2]
+        close = [x for x in shared if abs(complex(x / central) - 1) <= 3 * scatter]
+        mean = sum(close, acb(0)) / len(close)
+        for k in (0, -2, 2, -1, 1):
+            unit = (2 * arb.pi()).sqrt() ** k
+            for q in range(1, SMALL + 1):
+                p = round(complex(mean / unit).real * q)
+                simple = unit * p / q
+                if 0 < abs(p) <= SMALL**2 and abs(mean / simple - 1) < 4 * scatter + 10.0 ** (
+                    6 - min(figures, 99)
+                ):
+                    return str(rounded(acb(simple), figures))
+        return str(rounded(mean.mid(), figures))
+
+
+def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
+    """Single conventions, then pairs of them, then a scale."""
+    meanings = {c.name: c.meaning for claim in claims for c in diagnosis.undeclared(claim)}
+    for names in (*combinations(meanings, 1), *combinations(meanings, 2)):
+        yield Advice(", and ".join(meanings[name] for name in names), names)
+    with suppress(KerrspError):
+        if scale := _scale(claims):
+            yield Advice("a constant normalisation", scale=scale)
+
+
+def _can_be_free(case: Row) -> bool:
+    known = catalogue.quantity(case["id"].partition(" ")[0]).conventions
+    return any(convention.name == "free-normalisation" for convention in known)
+
+
+def advise(
+    rows: Callable[[], Iterable[Row]],
+    claims_of: Callable[[list[Row]], list[Claim]],
+    normalisations: factors.Normalisations,
+) -> Advice | None:
+    """The simplest advice that explains the most. `claims_of` gives the claims behind some rows."""
+    wrong = _spread((x for x in rows() if x["ok"] is False and x.get("ratio", 0) != 0), FAILURES)
+    if not wrong:
+        return None
+    passed = _spread((case for case in rows() if case["ok"]), PASSES)
+    claims = claims_of(wrong + passed)
+    failures, passes = claims[: len(wrong)], claims[len(wrong) :]
+    probes = failures[:: max(1, len(failures) // PROBES)]
+    best: Advice | None = None
+    most = len(failures) // 2
+    for advice in _candidates([claim for claim in failures if usable(claim.value)] or failures):
+        if most == len(failures):
+            break
+        if any(_may_explain(advice, claim) for claim in probes):
+            ids = [
+                case["id"]
+                for case, claim in zip(wrong, failures, strict=True)
+                if _holds(advice, claim, max(verdicts.DIAGNOSED_BELOW, case["digits"] + 2))
+            ]
+            if len(ids) > most and all(_holds(advice, claim) for claim in passes):
+                best, most = replace(advice, explained=frozenset(ids)), len(ids)
+    if sum(bool(normalisations.factor(x)) and _can_be_free(x) for x in wrong) > most:
+        return Advice("a constant normalisation of each solution", ("free-normalisation",))
+    return best

@@ -1,0 +1,79 @@
+"""Failures that differ from the reference by one factor, over several cases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ..engine import catalogue
+from ..report.model import Row
+
+#: Most solutions whose ratios are compared in one audit, and most ratios kept for each.
+MAX_GROUPS, MAX_RATIOS = 5000, 25
+#: Two ratios are the same if they differ by less than this share of their distance from 0 and 1.
+SAME = 1e-4
+#: The variables of a solution, along which its normalisation is constant.
+VARIABLES = ("r=", "z=", "xi=", "u=", "theta=", "p=")
+
+
+def is_same(x: complex, y: complex) -> bool:
+    """Whether two ratios are one factor."""
+    return abs(x - y) <= SAME * min(abs(y), abs(y - 1))
+
+
+def commonest(ratios: list[complex]) -> complex:
+    """The ratio that most others share."""
+    return max(ratios, key=lambda x: sum(is_same(y, x) for y in ratios))
+
+
+def _solution(case: Row) -> str:
+    name, *words = case["id"].split()
+    entry = catalogue.quantities().get(name)
+    parent = entry.derivative_of if entry else None
+    return " ".join([parent or name, *(word for word in words if not word.startswith(VARIABLES))])
+
+
+@dataclass
+class _Group:
+    cases: int = 0
+    ratios: list[complex] = field(default_factory=list)
+
+    def factor(self) -> complex | None:
+        """The ratio of most of its cases, if there are several. A few outliers do not hide it."""
+        if len(self.ratios) < 2:
+            return None
+        factor = commonest(self.ratios)
+        count = sum(is_same(x, factor) for x in self.ratios)
+        return factor if count > max(1, self.cases / 2) else None
+
+
+class Normalisations:
+    """Looks at the first cases of each quantity, and of each solution."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        groups: dict[str, _Group] = {}
+        for case in rows:
+            if case["ok"] is not None:
+                for key in (case["group"], _solution(case))[: 1 + (len(groups) < MAX_GROUPS)]:
+                    group = groups.setdefault(key, _Group())
+                    if group.cases < MAX_RATIOS:
+                        group.cases += 1
+                        group.ratios += [complex(*case["ratio"])] if case.get("ratio") else []
+        self._factors = {key: z for key, group in groups.items() if (z := group.factor())}
+
+    def factor(self, case: Row) -> complex | None:
+        """The factor that this row shares with others."""
+        if not case.get("ratio"):
+            return None
+        shared = (self._factors.get(key) for key in (case["group"], _solution(case)))
+        return next((z for z in shared if z and is_same(complex(*case["ratio"]), z)), None)
+
+    def explain(self, case: Row) -> Row:
+        """The row, with a diagnosis if it has none and its factor is shared."""
+        z = None if case.get("diagnosis") else self.factor(case)
+        if z is None:
+            return case
+        factor = f"{z.real:.8g}" + (f"{z.imag:+.8g}i" if abs(z.imag) > 1e-7 * abs(z) else "")
+        found = f"it has a constant normalisation: like other cases, it is {factor} times ours"
+        first = case["message"].partition("\n")[0]
+        return {**case, "diagnosis": found, "message": f"{first}\n{found}"}

@@ -1,0 +1,206 @@
+"""Gating: a baseline to compare with, and the user's list of known failures."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..engine import catalogue
+from ..errors import InputError
+from ..numbers import parameters
+from ..numbers.numerals import shorten
+from ..report.model import Row, is_unjudged, row
+from ..runs import files
+
+FORMAT, VERSION = "kerrsp-baseline", 1
+#: Digits that a case may lose against its baseline. One that still passes is mostly at the floor of
+#: rounding, which moves by a digit with any change to the code or the machine.
+PASSING_SLACK, FAILING_SLACK = 1.5, 0.5
+#: A value in doubles shows up to LUCKY digits, but those beyond DOUBLE are luck in its rounding.
+DOUBLE, LUCKY = 15, 18
+#: The verdicts that a baseline can hold.
+VERDICTS = ("pass", "short", "wrong", "crashed", "timed out", "error")
+
+
+def save_baseline(path: Path, title: str, rows: Iterable[Row]) -> None:
+    """Each judged case's verdict and digits, a line each."""
+    with files.atomic(path) as stream:
+        stream.write(json.dumps({"format": FORMAT, "version": VERSION, "title": title}) + "\n")
+        for case in rows:
+            if case["ok"] is not None:
+                stream.write(
+                    json.dumps({key: case[key] for key in ("id", "verdict", "digits")}) + "\n"
+                )
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse, before any work, to save a baseline over a file of another kind."""
+    files.make_folder(path.parent)
+    if path.exists() and FORMAT not in next(files.read_lines(path, False, 200), FORMAT):
+        raise InputError(f"{path} exists and is not a baseline, so it is not overwritten")
+
+
+def _load_baseline(path: Path) -> dict[str, tuple[str, float | None]]:
+    lines = files.read_json_lines(path)
+    files.check_format(next(lines, (0, None))[1], FORMAT, VERSION, path)
+    found: dict[str, tuple[str, float | None]] = {}
+    for number, line in lines:
+        match line:
+            case {
+                "id": str(name),
+                "verdict": str(verdict),
+                "digits": int() | float() | None as digits,
+            } if digits is None or 0 <= digits < 1e4:
+                if (verdict := verdict.strip().lower()) not in VERDICTS:
+                    raise InputError(
+                        f"{path}, line {number}, has the verdict {shorten(verdict)}; "
+                        + parameters.suggest(verdict, VERDICTS)
+                    )
+                if name not in found or (digits or 0) < (found[name][1] or 0):  # a repeated row
+                    found[name] = verdict, digits
+            case _:
+                raise InputError(f"{path}, line {number}, needs an id, a verdict and digits")
+    if not found:
+        raise InputError(f"{path} holds no cases")
+    return found
+
+
+@dataclass(frozen=True)
+class Known:
+    """A pattern: a quantity and some of its parameters. It matches cases that have them all."""
+
+    case: str
+    words: frozenset[str]
+    reason: str
+
+
+def _pattern(case: str) -> frozenset[str]:
+    case, bracket, variant = case.partition("[")
+    name, *words = case.split() or [""]
+    entry = catalogue.quantity(name)
+    given = parameters.assignments(words).items()
+    spelt = [f"{key}={parameters.spell(entry.read(key, raw))}" for key, raw in given]
+    return frozenset([name, *spelt, *(bracket + variant).split()])
+
+
+def _load_known(path: Path) -> list[Known]:
+    document = files.read_toml(path)
+    entries = document.get("known", [])
+    if set(document) - {"known"} or not isinstance(entries, list):
+        raise InputError(f"{path} may hold only version = 1 and [[known]] tables")
+    found = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            match entry:
+                case {"case": str(case), "reason": str(reason), **rest} if (
+                    reason.strip() and not rest
+                ):
+                    found.append(Known(case, _pattern(case), reason))
+                case _:
+                    raise InputError("it needs a case and a reason, both text, and nothing else")
+        except InputError as error:
+            raise InputError(f"{path}, [[known]] number {number}: {error}") from None
+    return found
+
+
+class Gate:
+    """Decides which failures count. It changes a row's `ok` and adds `gate`, never its verdict."""
+
+    def __init__(
+        self,
+        baseline: Path | None = None,
+        known: Path | None = None,
+        slack: float | None = None,
+        strict: bool = False,
+    ) -> None:
+        self._slack, self._strict = slack, strict
+        self._baseline = _load_baseline(baseline) if baseline else None
+        self._known = _load_known(known) if known else []
+
+    def _matches(self, case: Row) -> list[Known]:
+        words = set(case["id"].split()) if self._known else set()
+        return [known for known in self._known if known.words <= words]
+
+    def _against_baseline(self, case: Row) -> tuple[str, bool | None, str] | None:
+        assert self._baseline is not None
+        verdict, digits = self._baseline.get(case["id"], (None, None))
+        if verdict is None:
+            return (
+                ("new failure", False, "the baseline lacks this case")
+                if case["ok"] is False
+                else None
+            )
+        before = f"the baseline has {verdict}" + (
+            f" with {digits} digits" if digits is not None else ""
+        )
+        if case["ok"] is None:
+            dropped = case["verdict"] == "unsupported" and verdict == "pass"
+            return ("new failure", False, before) if dropped else ("not comparable", None, before)
+        if verdict == "pass" and not case["ok"]:
+            return "new failure", False, before
+        if digits is not None and self._has_lost(case, digits):
+            return "lost digits", False, before
+        if verdict != "pass":
+            return ("fixed", True, before) if case["ok"] else ("as in the baseline", True, before)
+        return None
+
+    def _has_lost(self, case: Row, before: float) -> bool:
+        slack = self._slack
+        if slack is None:
+            slack = PASSING_SLACK if case["ok"] else FAILING_SLACK
+        before = min(before, DOUBLE) if before <= LUCKY else before
+        return case["digits"] is None or case["digits"] < before - slack
+
+    def apply(self, case: Row) -> Row:
+        """One row, gated."""
+        outcome = self._against_baseline(case) if self._baseline is not None else None
+        if (matches := self._matches(case)) and case["ok"] is not None:
+            reason = matches[0].reason
+            if case["ok"] and not (outcome and outcome[1] is False):
+                outcome = "fixed", True, f"it is listed as a known failure, and passes: {reason}"
+            elif not case["ok"]:
+                outcome = "known failure", True, f"known: {reason}"
+        if self._strict and is_unjudged(case) and not (outcome and outcome[1] is False):
+            outcome = "not judged", False, "--strict fails a case that is not judged"
+            if matches:
+                outcome = "known failure", True, f"known: {matches[0].reason}"
+        if outcome is None:
+            return case
+        message = "\n".join(filter(None, (case["message"], outcome[2])))
+        return {**case, "gate": outcome[0], "ok": outcome[1], "message": message}
+
+    def rows(self, rows: Iterable[Row], complete: bool) -> Iterator[Row]:
+        """All rows, gated. A `complete` run also fails for baseline cases that it no longer has."""
+        unseen = set(self._baseline or ()) if complete else set()
+        for case in rows:
+            unseen.discard(case["id"])
+            yield self.apply(case)
+        for name in sorted(unseen):
+            why = "this run lacks a case of the baseline; save a new baseline to accept that"
+            yield row(
+                name,
+                name.partition(" ")[0],
+                "missing",
+                "missing",
+                False,
+                message=why,
+                gate="new failure",
+            )
+
+    def notes(self, rows: Iterable[Row], complete: bool) -> list[str]:
+        """Counts of what the gate decided, and known failures that match nothing."""
+        unused, counts = set(self._known), dict[str, int]()
+        for case in rows if self._baseline or self._known or self._strict else ():
+            unused -= set(self._matches(case))
+            if "gate" in case:
+                counts[case["gate"]] = counts.get(case["gate"], 0) + 1
+        notes = (
+            [f"Gate: {', '.join(f'{n} {word}' for word, n in counts.items())}."] if counts else []
+        )
+        return notes + [
+            f"The known failure {k.case!r} matches no case."
+            for k in self._known
+            if complete and k in unused
+        ]

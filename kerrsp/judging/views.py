@@ -1,0 +1,47 @@
+"""What a table prints of a complex value: all of it, one part, a multiple, or a form such as τ."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from ..numbers.exact import rational
+
+
+class Part(NamedTuple):
+    """One column: factor × π^pi × (the value, "re", "im", or a form that its quantity names)."""
+
+    kind: str | None = None
+    factor: Fraction = Fraction(1)
+    pi: int = 0
+    absolute: bool = False
+
+    def of(self, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
+        """What the column should hold."""
+        if self.kind in ("re", "im"):
+            value = acb(value.real if self.kind == "re" else value.imag)
+        elif self.kind:
+            value = acb(forms[self.kind](value))
+        value = acb(abs(value)) if self.absolute else value
+        return value * rational(self.factor) * arb.pi() ** self.pi
+
+
+#: No column, if the table prints the value as it is; one; or two, taken as Re and Im of a number.
+View = tuple[Part, ...]
+
+
+def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
+    """The value as these columns print it."""
+    first, *second = (part.of(value, forms) for part in view)
+    return acb(first.real, second[0].real) if second else first
+
+
+def label(view: View) -> str:
+    """What tells this view's case from others of the same parameters."""
+    if len(view) != 1 or not (view[0].kind or view[0].absolute):
+        return ""
+    kind = view[0].kind or "value"
+    return f" [|{kind}|]" if view[0].absolute else f" [{kind}]"

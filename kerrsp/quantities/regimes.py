@@ -1,0 +1,71 @@
+"""Named regimes: the ones that the suites cover, and the one to which an operator belongs."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from ..engine.records import OfOperator
+
+#: From this n on, (2,2,n) no longer follows the pattern of the lower overtones.
+HIGH_OVERTONE = 5
+
+
+def _mode(s: int, l: int, m: int, n: int, a: str) -> dict[str, Any]:
+    return {"s": s, "l": l, "m": m, "n": n, "a": a}
+
+
+#: A mode for each regime. Together they hold every spin weight.
+MODES = {
+    "Schwarzschild": _mode(-2, 2, 2, 1, "0"),
+    "moderate spin": _mode(-2, 2, 2, 0, "0.7"),
+    "near-extremal": _mode(-2, 2, 2, 1, "0.999"),
+    "high overtone": _mode(-2, 2, 2, 12, "0.7"),
+    "retrograde": _mode(-2, 3, -2, 0, "0.9"),
+    "m = 0": _mode(-2, 2, 0, 1, "0.6"),
+    "s = -1": _mode(-1, 1, 1, 0, "0.5"),
+    "s = 0": _mode(0, 2, 1, 1, "0.8"),
+    "s = 1": _mode(1, 2, 2, 2, "0.3"),
+    "s = 2": _mode(2, 3, 3, 1, "0.86"),
+}
+#: The same, as the words of a case.
+AT_MODES = [" ".join(f"{key}={value}" for key, value in mode.items()) for mode in MODES.values()]
+#: Operators at frequencies that are written out, for the standard cases.
+OPERATORS = [
+    "s=-2 m=2 a=0 omega=0.375-0.0875i",
+    "s=-2 m=2 a=0.7 omega=0.5326-0.0808i",
+    "s=2 m=2 a=0.7 omega=0.4155-2.505i",
+    "s=-2 m=2 a=0.999 omega=0.9558-0.0737i",
+    "s=-1 m=-1 a=0.9 omega=0.2-0.09i",
+    "s=0 m=0 a=0.5 omega=0.11-0.1i",
+]
+
+
+def of_black_hole(a: Fraction, m: int, damped: bool) -> str:
+    """The first description that fits."""
+    fits = {
+        "near-extremal": abs(a) * 100 >= 99,
+        "high overtone": damped,
+        "Schwarzschild": a == 0,
+        "retrograde": a * m < 0,
+        "m = 0": m == 0,
+    }
+    return next((label for label, holds in fits.items() if holds), "moderate spin")
+
+
+def of_operator(x: OfOperator) -> str:
+    """The regime of the radial operator."""
+    damped = x.named.place.mode.n >= HIGH_OVERTONE if x.named else x.omega.rough().im < -1
+    return of_black_hole(x.a, x.m, damped)
+
+
+def of_wave(x: OfOperator) -> str:
+    """The regime of a solution at a given frequency."""
+    if x.named:
+        return of_operator(x)
+    omega = x.omega.rough()
+    if not omega.re:
+        return "imaginary ω"
+    if abs(omega.im) >= 1:
+        return "large |Im ω|"
+    return "negative ω" if omega.re < 0 else "complex ω" if omega.im else "real ω"

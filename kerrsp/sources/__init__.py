@@ -1,0 +1,1 @@
+"""Tables and codes: each turns a file or a program into claims, and judges nothing."""

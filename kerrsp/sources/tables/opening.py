@@ -1,0 +1,60 @@
+"""From the target of an audit to its tables: a file, a family of files, or a stream."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+from ...errors import InputError
+from ...judging.claims import Terms
+from . import family
+from .table import Table
+
+#: The most that is taken from a stream, which could be endless.
+MAX_STREAM = 2**30
+
+
+@contextmanager
+def spooled(target: str) -> Iterator[Path]:
+    """A copy of standard input or of a pipe, since a table is read more than once."""
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "input")
+        source = nullcontext(sys.stdin.buffer) if target == "-" else open(target, "rb")  # noqa: SIM115
+        with source as stream, path.open("wb") as copy:
+            while block := stream.read(2**20):
+                if copy.write(block) and copy.tell() > MAX_STREAM:
+                    raise InputError(f"the input is longer than {MAX_STREAM >> 30} GB; give a file")
+        try:
+            yield path
+        except InputError as error:
+            name = "standard input" if target == "-" else target
+            raise InputError(str(error).replace(str(path), name)) from None
+
+
+def tables(
+    target: str,
+    saved: Path | None,
+    given: Mapping[str, str],
+    columns: str | None,
+    dataset: str | None,
+    terms: Terms,
+) -> list[Table]:
+    """`saved` is the copy of a stream. Each table's command names that one file."""
+    is_family = saved is None and family.is_pattern(target)
+    members = family.members(target) if is_family else {saved or Path(target): {}}
+    found = []
+    for path, labels in members.items():
+        if twice := set(labels) & set(given):
+            raise InputError(f"{min(twice)} is both in the pattern and given on the command line")
+        fixed = {**given, **labels}
+        words = [
+            str(path) if is_family else target,
+            *(f"{key}={raw}" for key, raw in fixed.items()),
+        ]
+        own = replace(terms, command=(*terms.command[:2], *words, *terms.command[3:]))
+        found.append(Table(path, fixed, columns.split(",") if columns else None, own, dataset))
+    return found
