@@ -18,7 +18,7 @@ from .errors import KerrspError as KerrspError
 from .errors import SingularError as SingularError
 from .errors import TrackingError as TrackingError
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 
 if TYPE_CHECKING:  # editors and type checkers see the names that `_public` loads on first use
     from .numbers.value import Value as Value
@@ -38,10 +38,10 @@ else:
 
     def _public() -> dict[str, object]:
         from . import errors, objects
-        from .engine.catalogue import quantities
         from .numbers.value import Value
+        from .quantities.catalogue import QUANTITIES
 
-        found = {name: entry.function for name, entry in quantities().items()}
+        found = {name: entry.function for name, entry in QUANTITIES.items()}
         found |= {name: getattr(objects, name) for name in objects.__all__}
         found |= {name: x for name, x in vars(errors).items() if name.endswith("Error")}
         return found | {"Value": Value}

@@ -1,7 +1,5 @@
 """The pytest plugin: a test for each audit case. Unless an adapter is named, it loads nothing."""
 
-from __future__ import annotations
-
 import re
 
 import pytest

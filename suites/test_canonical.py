@@ -5,10 +5,10 @@ import pytest
 from flint import acb_poly
 
 import kerrsp
-from kerrsp.engine.case import Case
 from kerrsp.maths import canonical, moments
 from kerrsp.maths.operator import Operator
 from kerrsp.numbers.precision import bits, working
+from kerrsp.quantities.catalogue import case_of
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim
@@ -89,7 +89,7 @@ def test_size_two_hundred(check):
     point = {"s": -2, "m": 2, "a": "0.7", "omega": "0.5326-0.0808i"}
     matrix = kerrsp.RadialOperator(**point, digits=check.work).canonical(200).matrix()
     with working(bits(check.work) + 4500):
-        problem = Case("operator_constants", point).record().problem
+        problem = case_of("operator_constants", point).record().problem
         u = canonical.Basis(problem, 200).polynomials()
         image, table = Operator.of(problem).apply(u[-1]), moments.moments(problem, 402)
         against = [moments.product(acb_poly([1]), image, table[j:]) for j in range(200)]

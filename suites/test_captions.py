@@ -5,8 +5,8 @@ import math
 import pytest
 
 import kerrsp
-from kerrsp.engine.case import Case
 from kerrsp.numbers.precision import bits, working
+from kerrsp.quantities.catalogue import case_of
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim
@@ -97,7 +97,7 @@ def test_xi_matrix_is_not_banded(check):
     "Fig. 6, top", "printed", "the floor of the Gram matrix, near 1e-40 at 64 digits, is rounding"
 )
 def test_floor_of_the_gram_matrix(check):
-    case, floors = Case("heun_gram", point(0, 2) | {"p": 20}), []
+    case, floors = case_of("heun_gram", point(0, 2) | {"p": 20}), []
     for digits in (64, 96):
         with working(bits(digits)):
             gram = case.quantity.route("paper").kernel(case.record(), digits, None)

@@ -4,8 +4,8 @@ from functools import cache
 
 import pytest
 
-from kerrsp.engine import case as cases
 from kerrsp.numbers import numerals
+from kerrsp.quantities.catalogue import golden_cases
 from kerrsp.runs import files
 from kerrsp.validation import golden
 
@@ -33,7 +33,7 @@ def test_file_is_as_written(check, name):
     "case",
     [
         pytest.param(case, id=str(case), marks=pytest.mark.regime(case.regime))
-        for case in sorted(cases.golden(), key=by_curve)
+        for case in sorted(golden_cases(), key=by_curve)
     ],
 )
 def test_recomputed(check, case):

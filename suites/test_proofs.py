@@ -10,8 +10,6 @@ from flint import acb, acb_poly, arb, ctx
 
 import kerrsp
 from kerrsp.engine import named
-from kerrsp.engine.case import Case
-from kerrsp.engine.catalogue import quantities
 from kerrsp.maths import confluent, dense, harmonics, heun, paths, proofs, series
 from kerrsp.numbers.evidence import midpoint, watching
 from kerrsp.numbers.exact import fraction
@@ -20,6 +18,7 @@ from kerrsp.numbers.printing import printed
 from kerrsp.numerics import contraction, derivative, polyroots
 from kerrsp.problem.labels import Mode
 from kerrsp.quantities import angular, modes
+from kerrsp.quantities.catalogue import GUIDES, QUANTITIES, case_of, parse_case
 
 #: Bits of the values that the balls must hold.
 FINE = 280
@@ -176,7 +175,7 @@ def test_wronskian_does_not_depend_on_the_path(check, draw):
 
 def test_harmonics_with_short_series(check, draw):
     for c in ("0.4-0.1i", "3", "-2+2i", "1e-20"):
-        problem = Case.parse(f"spheroidal_eigenvalue s=-1 l=2 m=1 c={c}").record().problem
+        problem = parse_case(f"spheroidal_eigenvalue s=-1 l=2 m=1 c={c}").record().problem
         with working(120):
             value = angular.proved_eigenvalue(problem)
             rough = widen(value, arb(2) ** -100)
@@ -197,15 +196,15 @@ def test_harmonics_with_short_series(check, draw):
                 )
 
 
-@pytest.mark.parametrize("name", quantities())
+@pytest.mark.parametrize("name", QUANTITIES)
 def test_quantity_at_low_precision(check, draw, name):
     """Its golden cases supply the parameters, and nothing else."""
-    entry, tried = quantities()[name], 0
-    lines = [*entry.standard, *entry.golden]
+    entry, tried = QUANTITIES[name], 0
+    lines = [*GUIDES[name].standard, *GUIDES[name].golden]
     easy = [x for x in lines if "0.99" not in x and "p=20" not in x]
     written = [x for x in easy if " n=" not in x]
     chosen = draw.sample(written, min(3, len(written))) + [x for x in easy if " n=0" in x][:1]
-    for case in (Case.parse(f"{name} {words}") for words in chosen):
+    for case in (parse_case(f"{name} {words}") for words in chosen):
         route = entry.route(None)
         with working(FINE), watching() as trail:
             better = route.balls(case.record())
@@ -223,7 +222,7 @@ def test_polynomials_at_low_precision(check, draw):
         point = {"s": draw.randint(-2, 2), "m": draw.randint(-3, 3), "a": "0.7", "omega": omega}
         for name in ("heun_eigenvalue", "heun_roots", "canonical_sigma"):
             more = {"p": draw.randint(2, 9)} | ({} if name == "canonical_sigma" else {"k": 1})
-            case = Case(name, point | more)
+            case = case_of(name, point | more)
             balls = case.quantity.route(None).balls
             with working(FINE):
                 better = balls(case.record())
@@ -259,7 +258,7 @@ def test_overlap_with_a_conjugate_is_no_proof_of_a_pair(check):
     places = [(0, 1), (0.8, 1), (0.4, -1), (-0.4, -1)]
     balls = [acb(arb(x, 0.3), arb(y, 0.1)) for x, y in places]
     multiplex = heun.Multiplex(
-        Case.parse("heun_gram s=2 m=0 a=0.6 omega=0.3i p=4").record().problem, 4
+        parse_case("heun_gram s=2 m=0 a=0.6 omega=0.3i p=4").record().problem, 4
     )
     with (
         mock.patch.object(polyroots, "roots", return_value=balls),
@@ -314,7 +313,7 @@ def test_a_spin_just_beside_the_critical_one_is_not_proved(check):
     mode = Mode(-2, 2, 2, 5)
     with working(modes.LEAST_SPIN_BITS):
         (spin,) = modes._spins_at_threshold(
-            Case.parse("critical_spin s=-2 l=2 m=2 n=5").record(), 70
+            parse_case("critical_spin s=-2 l=2 m=2 n=5").record(), 70
         )
         width = Fraction(1, 2**200)
         with check.refuses(Unresolved, "does not cross"):
@@ -323,7 +322,7 @@ def test_a_spin_just_beside_the_critical_one_is_not_proved(check):
 
 def test_a_critical_spin_has_the_width_that_was_proved(check):
     """The solver's centre is moved nearly to the end of the interval."""
-    record = Case.parse("critical_spin s=-2 l=2 m=2 n=5").record()
+    record = parse_case("critical_spin s=-2 l=2 m=2 n=5").record()
     (better,) = modes._spins_at_threshold(record, 90)
     aside = [midpoint(better) + arb(2) ** -modes.LEAST_SPIN_BITS * 0.9]
     with mock.patch.object(modes, "_spins_at_threshold", return_value=aside), working(60):
@@ -365,7 +364,7 @@ def test_an_entry_carries_its_own_bound(check):
     ],
 )
 def test_hard_modes_are_proved(check, words):
-    value = Case.parse(f"omega s=-2 l=2 {words}").evaluate(20, prove=True)
+    value = parse_case(f"omega s=-2 l=2 {words}").evaluate(20, prove=True)
     check.that(value.evidence == "enclosed", f"{value!r}")
 
 

@@ -7,10 +7,10 @@ import pytest
 from flint import acb, acb_poly
 
 import kerrsp
-from kerrsp.engine.case import Case
 from kerrsp.maths import moments
 from kerrsp.maths.operator import Operator
 from kerrsp.numbers.precision import bits, working
+from kerrsp.quantities.catalogue import case_of
 from kerrsp.quantities.spectrum import unproved_eigenfunction
 from kerrsp.validation import paper
 
@@ -76,7 +76,7 @@ def test_eigenfunction_meets_the_condition_at_infinity(check, where):
 def functions(check, where):
     """Three eigenfunctions, their power series, and enough moments to pair them."""
     cases = [
-        Case("radial_eigenvalue", where | {"near": x}).record()
+        case_of("radial_eigenvalue", where | {"near": x}).record()
         for x in kerrsp.radial_spectrum(**where, k=3, digits=8)
     ]
     op = Operator.of(cases[0].problem)
@@ -110,3 +110,11 @@ def test_orthogonality_and_projection(check, functions):
     weights = [acb(2, -1), acb(0.25), acb(0, 3)]
     mixture = sum((f * w for f, w in zip(series, weights, strict=True)), acb_poly([]))
     check.agree([f.project(mixture) for f in found], weights)
+
+
+def test_the_nearest_eigenvalue_is_taken_on_either_side_of_a_tie(check):
+    where = {"s": 0, "m": 2, "a": 0, "omega": 2}
+    first, second = check.rough("radial_spectrum", 40, k=2, **where)
+    for share, nearest in ((1, first), (-1, second)):
+        near = mp.nstr((first + second) / 2 + share * (first - second) / 10**20, 30)
+        check.agree(check.rough("radial_eigenvalue", near=near, **where), nearest, 7)

@@ -5,8 +5,8 @@ import pytest
 from flint import acb, arb
 
 import kerrsp
-from kerrsp.engine.case import Case
 from kerrsp.numbers.precision import working
+from kerrsp.quantities.catalogue import case_of
 from kerrsp.validation import paper
 from kerrsp.witness import contours, spiral
 
@@ -16,7 +16,7 @@ FIGURE_1 = [("0.7", 0.8530, 23.4621), ("0.99", 0.7105, 1.4010e-4), ("0.999", 0.1
 
 
 def problem(point):
-    return Case("operator_constants", point).record().problem
+    return case_of("operator_constants", point).record().problem
 
 
 def at_mode(n, a):

@@ -7,12 +7,12 @@ from flint import acb, arb
 
 import kerrsp
 from kerrsp.engine import bulk
-from kerrsp.engine.case import Case
 from kerrsp.numerics import interpolation
+from kerrsp.quantities.catalogue import case_of
 
 
 def agrees_with_single_values(check, name, fixed, key, points, digits, stride):
-    cases = [Case(name, fixed | {key: x}) for x in points]
+    cases = [case_of(name, fixed | {key: x}) for x in points]
     found = bulk.swept(cases, digits)
     check.that(sum(x is None for x in found) < len(found) / 10, "the fast path was not taken")
     for case, value in list(zip(cases, found, strict=True))[1::stride]:

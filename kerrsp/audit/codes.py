@@ -1,94 +1,56 @@
 """An adapter and its cases, as tasks for the runner."""
 
-from __future__ import annotations
-
 import math
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
-from ..engine import case as cases
-from ..engine import catalogue
-from ..engine.case import Case
-from ..engine.grid import Grid
-from ..errors import InputError, KerrspError
+from ..engine import Case, Quantity
+from ..engine.grid import Grid, Refusal, read_axis
+from ..errors import InputError
 from ..judging import verdicts
-from ..judging.claims import DEFAULT_DIGITS, Claim, Terms, usable
-from ..numbers import numerals, parameters
-from ..report.model import Row
+from ..judging.claims import DEFAULT_DIGITS, Claim, Terms
+from ..numbers import numerals
+from ..numbers.numerals import shorten
+from ..quantities import catalogue
+from ..report.rows import Row
 from ..sources.codes.adapter import Adapter
+from ..sources.codes.questions import Question
 
-#: A free normalisation is fixed at the first of these radii that is not the case's own.
-ANCHOR_RADII = ("5.5", "7")
 #: Most cases that a grid puts to an adapter, which are all held in memory.
 MAX_CASES = 200_000
 
 
 @dataclass(frozen=True)
 class Call:
-    """One case for an adapter."""
+    """One question of an audit, with the digits that the code is asked for."""
 
-    adapter: Adapter
+    question: Question
     terms: Terms
-    line: str
-    variant: str | None
     digits: int
 
     @property
-    def name(self) -> str:
-        """The row's id."""
-        return self.line + self._suffix
+    def _suffix(self) -> str:
+        return f" [{self.question.variant}]" if self.question.variant else ""
 
     @property
-    def _suffix(self) -> str:
-        return f" [{self.variant}]" if self.variant else ""
-
-    def claim(self) -> Claim:
-        """The question, in the code's conventions."""
-        case = Case.parse(self.line)
-        values = self.terms.dialect.theirs(case)
-        if not self.adapter.takes(case.quantity.name, "branch"):
-            values.pop("branch", None)
-        return Claim(case.quantity.name, values, self.terms.dialect, self.terms.require)
-
-    def _anchor(self, claim: Claim) -> Claim | None:
-        """The same solution at a radius that no standard case has."""
-        name = catalogue.quantity(claim.quantity).derivative_of
-        name = name if name and name in self.adapter.functions else claim.quantity
-        radii = (parameters.exact("r", r) for r in ANCHOR_RADII)
-        other = claim.moved({"r": next(r for r in radii if r.re != claim.parameters["r"])})
-        answer = self.adapter.call(name, other.parameters, self.digits, self.variant)
-        return replace(other, quantity=name, value=answer.value) if usable(answer.value) else None
+    def name(self) -> str:
+        """The id of its row."""
+        return f"{self.question.case}{self._suffix}"
 
     def _row(self) -> Row:
-        claim = self.claim()
-        if "branch=1" in self.line and len(claim.choices) > 1:
-            return claim.row("unsupported", None, "the adapter takes no branch")
-        answer = self.adapter.call(claim.quantity, claim.parameters, self.digits, self.variant)
-        if answer.verdict == "unsupported":
-            return claim.row(answer.verdict, None, answer.message)
+        claim, answer = self.question.ask(self.digits)
         if answer.verdict:
-            try:  # a code may rightly refuse a case that has no value
-                claim.expected(digits=8)
-            except KerrspError as error:
-                why = f"kerrsp cannot compute this case: {error}\n"
-                return claim.row(
-                    "no reference", None, f"{why}the code {answer.verdict}: {answer.message}"
-                )
-            return claim.row(answer.verdict, False, answer.message)
-        anchor = self._anchor(claim) if claim.is_free else None
-        claim = replace(claim, value=answer.value, received=answer.rounded, anchor=anchor)
-        return verdicts.judge(claim) | {"seconds": answer.seconds}
+            return verdicts.without_value(claim, answer.verdict, answer.message)
+        found = verdicts.judge(replace(claim, require=self.terms.require))
+        return {**found, "seconds": answer.seconds}
 
     def _labelled(self, found: Row) -> list[Row]:
-        reproduce = shlex.join([*self.terms.command, "--case", self.line])
-        if self.variant in self.adapter.comparisons and found["ok"] is not None:
-            why = "these settings are not the recommended ones, so they are not judged"
-            message = "\n".join(filter(None, (why, found["message"])))
-            found = found | {"verdict": "comparison", "ok": None, "message": message}
+        found = verdicts.as_comparison(found) if self.question.is_comparison else found
         group = found["group"] + self._suffix
-        return [found | {"id": self.name, "group": group, "reproduce": reproduce}]
+        reproduce = shlex.join([*self.terms.command, "--case", str(self.question.case)])
+        return [{**found, "id": self.name, "group": group, "reproduce": reproduce}]
 
     def run(self) -> list[Row]:
         """Call the code and judge its answer."""
@@ -96,36 +58,53 @@ class Call:
 
     def lost(self, why: str) -> list[Row]:
         """The row for a case at which kerrsp itself failed."""
-        return self._labelled(
-            self.claim().row("error", False, f"kerrsp failed, not the code: {why}")
-        )
+        claim = self.question.claim()
+        return self._labelled(claim.row("error", False, f"kerrsp failed, not the code: {why}"))
+
+
+def _is_complete(quantity: Quantity, given: Mapping[str, str]) -> bool:
+    with suppress(InputError):
+        quantity.check_names(given)
+        return True
+    return False
+
+
+def _among(cases: list[Case], given: Mapping[str, str]) -> list[Case]:
+    """The cases whose parameters are among these values."""
+    fitting = {case.quantity for case in cases if given.keys() <= case.quantity.accepted.keys()}
+    axes = {x: {key: set(read_axis(x, key, raw)) for key, raw in given.items()} for x in fitting}
+    return [
+        case
+        for case in cases
+        if case.quantity in axes
+        and all(case.values.get(key) in values for key, values in axes[case.quantity].items())
+    ]
 
 
 def _chosen(
-    adapter: Adapter, quantities: Sequence[str], lines: Sequence[str], given: Mapping[str, str]
-) -> list[Case]:
-    """Named cases; or the grid that name=value words complete; or the standard cases on it."""
-    chosen = [Case.parse(line) for line in lines]
-    for name in (*quantities, *(case.quantity.name for case in chosen)):
-        if catalogue.quantity(name).name not in adapter.functions:
-            raise InputError(f"{adapter.name} has no function {name}")
-    if chosen:
-        return chosen
-    entries = [catalogue.quantity(name) for name in quantities or adapter.functions]
-    grids = [Grid.read(entry, given) for entry in entries if set(given) <= set(entry.accepted)]
-    if not grids:
-        raise InputError(f"no quantity of {adapter.name} has all of {', '.join(given)}")
-    if whole := [grid for grid in grids if set(grid.entry.required) <= set(given)]:
-        if sum(grid.count for grid in whole) > MAX_CASES:
-            raise InputError(f"an audit of a code is limited to {MAX_CASES} cases")
-        return [case for grid in whole for case in grid.cases()]
-    axes = {grid.entry.name: grid.axes for grid in grids}
-    return [
-        case
-        for case in cases.standard()
-        if case.quantity.name in axes
-        and all(case.values.get(key) in values for key, values in axes[case.quantity.name].items())
-    ]
+    adapter: Adapter, names: Sequence[str], given: Mapping[str, str]
+) -> tuple[list[Case | Refusal], list[str]]:
+    """The grid that name=value words complete, or else the standard cases on it; and notes."""
+    quantities = [*map(catalogue.quantity, dict.fromkeys(names or adapter.functions))]
+    complete = [x for x in quantities if _is_complete(x, given)]
+    chosen = [x for x in complete if set(x.required) <= given.keys()]
+    if not chosen:
+        offered = [case for case in catalogue.audit_cases(names) if case.quantity in quantities]
+        offered = offered or catalogue.audit_cases(x.name for x in quantities)
+        if cases := _among(offered, given):
+            return [*cases], []
+    if not complete:
+        for key in given:
+            if not any(key in x.taken_from(given) for x in quantities):
+                raise InputError(f"no quantity of {adapter.name} has a parameter {shorten(key)}")
+        raise InputError(f"no standard case of {adapter.name} fits, and the words name no case")
+    grids = [Grid([quantity], given) for quantity in chosen or complete]
+    if sum(grid.combinations for grid in grids) > MAX_CASES:
+        raise InputError(f"an audit of a code is limited to {MAX_CASES} cases")
+    found = [case for grid in grids for case in grid.cases()]
+    if not any(isinstance(case, Case) for case in found):
+        grids[0].check_not_empty()
+    return found, grids[0].notes
 
 
 class AdapterSource:
@@ -139,35 +118,39 @@ class AdapterSource:
         lines: Sequence[str] = (),
         given: Mapping[str, str] | None = None,
     ) -> None:
-        chosen = _chosen(adapter, quantities, lines, given or {})
-        if not chosen:
-            raise InputError(f"no standard case fits {adapter.name}; name one with --case")
-        if vector := next((case for case in chosen if not case.quantity.scalar), None):
-            raise InputError(
-                f"an audit checks single numbers, and {vector.quantity.name} is a list"
+        named = [*map(catalogue.parse_case, lines)]
+        for name in (*quantities, *(case.quantity.name for case in named)):
+            adapter.check_has(catalogue.quantity(name).name)
+        if named and given:
+            raise InputError(f"--case names a whole case, so {min(given)}= cannot go with it")
+        chosen, self.notes = ([*named], []) if named else _chosen(adapter, quantities, given or {})
+        cases = [case for case in chosen if isinstance(case, Case)]
+        #: Rows that need no call: the points of a grid that are no case.
+        self.settled = [verdicts.refused(x) for x in chosen if isinstance(x, Refusal)]
+        self.complete = not (quantities or lines or given)
+        asked = {case.quantity.name for case in cases}
+        unasked = [x for x in quantities or adapter.functions if x not in asked]
+        if unasked and (quantities or self.complete):
+            self.notes.append(
+                f"Not audited: {', '.join(unasked)}. Name each with --quantity, or give parameters."
             )
         claimed = adapter.digits or DEFAULT_DIGITS
-        self.notes = []
         if not (adapter.digits or terms.require):
-            self.notes = [f"{adapter.name} states no accuracy, so {claimed} digits are required."]
+            self.notes += [f"{adapter.name} states no accuracy, so {claimed} digits are required."]
         digits = max(claimed, math.ceil(terms.require or 0))
-        terms = replace(
-            terms,
-            dialect=terms.dialect.plus(*adapter.conventions),
-            require=terms.require or claimed,
-        )
-        if terms.dialect.names:
-            self.notes.append(f"Conventions declared: {', '.join(terms.dialect.names)}.")
+        dialect = terms.dialect.plus(*adapter.conventions)
+        terms = replace(terms, require=terms.require or claimed)
+        if dialect.names:
+            self.notes.append(f"Conventions declared: {', '.join(dialect.names)}.")
         self.calls = [
-            Call(adapter, terms, str(case), variant, digits)
-            for case in chosen
+            Call(Question(adapter, dialect, case, variant), terms, digits)
+            for case in cases
             for variant in adapter.variants_of(case.quantity.name)
         ]
         self.title = f"Audit of {adapter.name} {adapter.version}"
         self.versions, self.count = {adapter.name: adapter.version}, len(self.calls)
-        self.complete = not (quantities or lines or given)
         #: A code may have changed in ways that cannot be seen, so its audit never resumes.
-        self.identity: dict[str, Any] | None = None
+        self.identity: dict[str, object] | None = None
 
     def tasks(self) -> Iterator[Call]:
         """A call for each case and variant."""
@@ -175,7 +158,12 @@ class AdapterSource:
 
     def claims_of(self, rows: list[Row]) -> list[Claim]:
         """The claims behind some rows of the report."""
-        calls = {call.name: call for call in self.calls}
+        questions = {call.name: call.question for call in self.calls}
         return [
-            replace(calls[case["id"]].claim(), value=numerals.parse(case["value"])) for case in rows
+            replace(
+                questions[case["id"]].claim(),
+                value=numerals.from_text(case["value"]),
+                require=case["required"],
+            )
+            for case in rows
         ]

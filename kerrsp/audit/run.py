@@ -1,11 +1,10 @@
 """One audit, from its source to its report."""
 
-from __future__ import annotations
-
 import shlex
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from operator import methodcaller
 from pathlib import Path
 
@@ -13,7 +12,8 @@ from .. import __version__
 from ..judging.advice import Advice, advise
 from ..judging.factors import Normalisations
 from ..judging.gate import Gate
-from ..report.model import Report, Row, check_rows, versions
+from ..report.model import Report, versions
+from ..report.rows import Row, check_rows
 from ..runs import runner
 from ..runs.journal import Journal
 from .codes import AdapterSource
@@ -33,7 +33,7 @@ def _proof_note(rows: Iterator[Row]) -> list[str]:
     evidence = [case["evidence"] for case in rows if case["ok"] is False and "evidence" in case]
     if unproved := sum(word != "enclosed" for word in evidence):
         return [f"The reference could not be proved for {unproved} of the failed values."]
-    return ["The reference was proved for every failed value."] * bool(evidence)
+    return ["The reference was proved for every failed value."] if evidence else []
 
 
 @contextmanager
@@ -63,7 +63,7 @@ def audit(
             )
 
             def saved() -> Iterator[Row]:
-                return (case for rows in journal for case in rows)
+                return chain((case for rows in journal for case in rows), source.settled)
 
             failed = any(case["ok"] is False for case in saved())
             factors = Normalisations(saved() if failed else ())

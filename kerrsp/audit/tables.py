@@ -1,7 +1,5 @@
 """One table, or a family of them, as tasks for the runner."""
 
-from __future__ import annotations
-
 import hashlib
 import shlex
 from collections import OrderedDict
@@ -9,15 +7,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
 
 from ..engine.case import Case
-from ..engine.catalogue import quantity
 from ..errors import InputError, KerrspError
 from ..judging import verdicts
 from ..judging.claims import Claim, Terms, usable
-from ..judging.conventions import Batch
-from ..report.model import Row
+from ..judging.references import Batch
+from ..quantities.catalogue import guide, quantity
+from ..report.rows import Row
 from ..runs import files
 from ..sources.tables.columns import Layout
 from ..sources.tables.table import Line, Table
@@ -53,7 +50,7 @@ class Reading:
     ) -> list[Row]:
         command, rows = shlex.join(self.terms.command), []
         for number, position, claim in claims:
-            found = judge(claim) | {"line": number, "column": position}
+            found: Row = {**judge(claim), "line": number, "column": position}
             found["reproduce"] = f"{command} --line {number}"
             if self.file:
                 found["file"] = self.file
@@ -67,12 +64,12 @@ class Reading:
         claims, batch = self._claims(), Batch()
         for _, _, claim in claims:
             with suppress(KerrspError):
-                if claim.value is not None:
+                if not claim.is_empty:
                     claim.expected(source=batch.note)
         batch.compute()
 
         def judge(claim: Claim) -> Row:
-            if claim.value is None:
+            if claim.is_empty:
                 return claim.row("unsupported", None, "its value is left empty")
             if claim.anchor and replace(claim, anchor=None) == claim.anchor:
                 return claim.row("anchor", None, "this value fixes the normalisation")
@@ -96,8 +93,8 @@ def _anchor(claim: Claim, known: OrderedDict[str, Claim]) -> Claim | None:
     """The first usable value of the same solution."""
     with suppress(KerrspError):
         if claim.is_free:
-            case = claim.case()
-            key = str(Case(case.quantity.derivative_of or claim.quantity, case.values | {"r": 100}))
+            case, parent = claim.case(), guide(claim.quantity).derivative_of
+            key = str(Case(parent or case.quantity, case.values | {"r": 100}))
             if key not in known and usable(claim.value):
                 known[key] = claim
                 if len(known) > MAX_ANCHORS:
@@ -128,14 +125,15 @@ class TableSource:
         if max(self._rows) >= DENSE and all(quantity(x.quantity).sweep for x in first):
             self._size = min(LARGEST_BATCH, max(DENSE, sum(self._rows) // 8))
         self.count, self.complete = sum(-(-rows // self._size) for rows in self._rows), not numbers
-        self.title = f"Audit of {name}" + f", {len(tables)} files" * (len(tables) > 1)
+        self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"
+        self.settled: list[Row] = []
         self.notes = list(dict.fromkeys(note for table in tables for note in table.notes()))
         digests = [files.fingerprint(table.path) for table in tables]
         digest = (
             hashlib.sha256(" ".join(digests).encode()).hexdigest() if digests[1:] else digests[0]
         )
         self.versions = {name: f"sha256:{digest[:12]}"}
-        self.identity: dict[str, Any] | None = {
+        self.identity: dict[str, object] | None = {
             "table": digest,
             "options": list(options),
             "lines": sorted(self.numbers),

@@ -1,7 +1,5 @@
 """Audit cases as pytest items."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
@@ -16,7 +14,9 @@ from ..judging.gate import Gate
 from ..numbers import parameters
 from ..report.model import printable
 from ..report.text import outcome
-from ..sources.codes import adapter
+from ..sources.codes.adapter import Adapter
+from ..sources.codes.locating import PROGRAM, located
+from ..sources.codes.process import shut_down
 from .codes import AdapterSource, Call
 
 
@@ -30,8 +30,13 @@ class _Audit(NamedTuple):
 
 def _name(call: Call) -> str:
     """A name without spaces, such as omega[s=-2,l=2,m=2,n=0,a=0.7]."""
-    quantity, *words = call.line.split()
-    return f"{quantity}[{','.join([*words, *(call.variant or '').split()])}]"
+    quantity, *words = f"{call.question.case} {call.question.variant or ''}".split()
+    return f"{quantity}[{','.join(words)}]"
+
+
+def _selectors(call: Call) -> set[str | None]:
+    """What a node id may name to select a call: nothing, its quantity, or the case."""
+    return {None, call.question.case.quantity.name, _name(call)}
 
 
 class _Case(pytest.Item):
@@ -43,7 +48,7 @@ class _Case(pytest.Item):
         case = self.gate.apply(self.call.run()[0])
         text = printable(f"{outcome(case)}\n{case['message']}")
         self.user_properties += [
-            (key, case[key]) for key in ("id", "verdict", "digits", "gate") if key in case
+            x for x in case.items() if x[0] in ("id", "verdict", "digits", "gate")
         ]
         if case["ok"] is None:
             pytest.skip(text)
@@ -96,9 +101,7 @@ class Plugin:
 
     def _in_root(self, value: str) -> str:
         """Paths in an ini file, and in a node id, start at the root."""
-        file = value.partition(":")[0]
-        is_path = ".py" in value or (self.config.rootpath / file).is_file()
-        return str(self.config.rootpath / value) if is_path else value
+        return located(value, self.config.rootpath)
 
     def _label(self, spec: str) -> str:
         is_path = Path(spec.partition(":")[0]).is_file()
@@ -116,7 +119,7 @@ class Plugin:
             for line, path in zip(saved, paths, strict=True)
             for word in (
                 [path]
-                if Path(path).exists() or line.startswith(adapter.PROGRAM)
+                if Path(path).exists() or line.startswith(PROGRAM)
                 else map(self._in_root, line.split())
             )
         ]
@@ -126,19 +129,18 @@ class Plugin:
             next(iter(self._settings(name)), None)
             for name in ("require", "known", "slack", "timeout")
         )
-        loaded = adapter.Adapter.load(spec, parameters.seconds(timeout or 60))
+        loaded = Adapter.load(spec, parameters.seconds(timeout or 60))
         command = ("kerrsp", "audit", spec, *(("--require", require) if require else ()))
         terms = Terms(Dialect(), parameters.requirement(require) if require else None, command)
         calls = AdapterSource(loaded, terms).calls
-        names = {name for call in calls for name in (_name(call), call.line.split()[0])}
-        if unknown := cases - names - {None}:
+        if unknown := cases.difference(*map(_selectors, calls)):
             raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
         gate = Gate(
             Path(baseline) if baseline else None,
             Path(known) if known else None,
             parameters.slack(slack) if slack else None,
         )
-        chosen = [call for call in calls if cases & {None, _name(call), call.line.split()[0]}]
+        chosen = [call for call in calls if cases & _selectors(call)]
         return _Audit(chosen, gate, None in cases)
 
     @pytest.hookimpl(wrapper=True)
@@ -154,13 +156,13 @@ class Plugin:
         about = dict(report.user_properties)
         if report.when == "call" and "verdict" in about:
             label = report.nodeid.removeprefix("kerrsp::").rpartition("::")[0]
-            skipped = report.skipped and not hasattr(report, "wasxfail")
-            self.skipped[label] = self.skipped.get(label, 0) + skipped
+            if report.skipped and not hasattr(report, "wasxfail"):
+                self.skipped[label] = self.skipped.get(label, 0) + 1
             if about.get("gate") == "fixed":
                 self.fixed.append(f"{label}, {about['id']}")
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        adapter.shut_down()
+        shut_down()
         if self._checked_nothing() and not session.exitstatus:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 

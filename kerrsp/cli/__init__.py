@@ -1,8 +1,7 @@
 """The command line. Each command imports what it needs only when it runs."""
 
-from __future__ import annotations
-
 import contextlib
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -17,10 +16,14 @@ def _complain(message: object, status: int) -> int:
     return status
 
 
+def _discard_output() -> None:
+    """Keep Python from trying again, as it exits, to write what it could not."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _run(words: list[str]) -> int:
     if plain := evaluating.parse_plain(words):
-        evaluating.show(**plain)
-        return 0
+        return evaluating.show(**plain)
     from . import app
 
     return app.run(words)
@@ -40,10 +43,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         status = 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
         return 1
     except OSError as error:
-        return _complain(error, 2)
+        if error.errno != errno.ENOSPC or error.filename:
+            return _complain(error, 2)
+        _discard_output()  # every file that we write names itself
+        return _complain(f"cannot write standard output: {error.strerror}", 2)
     except Exception as error:
         if not hasattr(error, "format_message"):  # typer's usage errors have no public base
             raise

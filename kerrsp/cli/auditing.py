@@ -15,21 +15,21 @@ Quantities = Annotated[
 ]
 
 
-def _is_stream(target: str) -> bool:
-    return target == "-" or (
-        Path(target).exists() and not Path(target).is_dir() and not Path(target).is_file()
-    )
-
-
 def _is_adapter(target: str) -> bool:
     from ..numbers.parameters import suggest
+    from ..runs.files import is_stream
     from ..sources.codes import peers
-    from ..sources.codes.adapter import is_program
+    from ..sources.codes.locating import is_program
     from ..sources.tables import family
 
     if target in peers.NAMES or target.endswith(".py") or is_program(target):
         return True
-    if Path(target).is_file() or _is_stream(target) or family.is_pattern(target):
+    if (
+        Path(target).is_file()
+        or target == "-"
+        or is_stream(Path(target))
+        or family.is_pattern(target)
+    ):
         return False
     if ":" in target:
         return True
@@ -118,7 +118,7 @@ def audit(
     from ..judging import conventions, gate
     from ..judging.claims import Terms
     from ..numbers import parameters
-    from ..runs import runner
+    from ..runs import files, runner
     from ..sources.codes.adapter import Adapter
     from ..sources.tables import opening
 
@@ -136,9 +136,8 @@ def audit(
         "dataset": dataset,
         "timeout": None if timeout == "60" else timeout,
     }
-    flags = [f"--{name}={value}" for name, value in options.items() if value] + [
-        "--strict"
-    ] * strict
+    flags = [f"--{name}={value}" for name, value in options.items() if value]
+    flags += ["--strict"] if strict else []
     needed = None if require is None else parameters.requirement(require)
     terms = Terms(dialect, needed, ("kerrsp", "audit", target, *flags))
     gating = gate.Gate(baseline, known, None if slack is None else parameters.slack(slack), strict)
@@ -156,7 +155,8 @@ def audit(
                 raise InputError(
                     "--quantity and --case are for adapters; a table takes quantity=NAME"
                 )
-            saved = stack.enter_context(opening.spooled(target)) if _is_stream(target) else None
+            is_stream = target == "-" or files.is_stream(Path(target))
+            saved = stack.enter_context(opening.spooled(target)) if is_stream else None
             tables = opening.tables(target, saved, given, columns, dataset, terms)
             name = "standard input" if target == "-" else Path(target).name
             source = TableSource(tables, name, [*(assignments or []), *flags], line or [])
@@ -178,18 +178,14 @@ def cases(
     ] = None,
 ) -> None:
     """Export the standard cases as CSV. Fill in value_re and value_im, then audit the file."""
-    from ..engine import case as cases
-    from ..engine import catalogue
+    from ..quantities import catalogue
     from ..runs import files
     from ..sources.tables import export
 
-    names = {catalogue.quantity(name).name for name in quantity or []}
-    chosen = [case for case in cases.standard() if not names or case.quantity.name in names]
-    if absent := names - {case.quantity.name for case in chosen}:
-        raise InputError(f"{min(absent)} has no standard cases")
+    chosen = catalogue.audit_cases(quantity or [])
     if out is None:
         export.write(chosen, sys.stdout)
-    elif out.exists():
+    elif out.is_file():
         raise InputError(f"{out} exists, and may hold values; remove it or choose another name")
     else:
         with files.atomic(out) as stream:

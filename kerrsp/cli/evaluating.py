@@ -1,9 +1,8 @@
 """The work of `kerrsp eval`. It needs no typer, which takes longer to load than a mode to prove."""
 
-import inspect
 import json
-import re
 import sys
+from collections import Counter
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -39,41 +38,54 @@ def parse_plain(words: list[str]) -> dict[str, Any] | None:
 
 
 def explanation(name: str) -> str:
-    """A quantity's docstring, reworded for the command line."""
-    from ..engine import catalogue
+    """The help for one quantity."""
+    from ..quantities import catalogue
 
-    entry = catalogue.quantity(name)
-    text = inspect.cleandoc(entry.function.__doc__ or "").partition("\n\n>>>")[0]
-    text = re.sub(
-        r"(?m)^    (digits|method): ", r"    --\1: ", text.replace("Args:", "Parameters:")
-    )
-    text = re.sub(
-        r"(?m)^    prove: .*", "    --prove, --no-prove: prove or fail; do not try.", text
-    )
-    usage = " ".join(f"{key}=…" for key in entry.required)
-    example = (
-        f"\n\nExample: kerrsp eval {name} {words[0]}"
-        if (words := [*entry.standard, *entry.golden])
-        else ""
-    )
-    return f"Usage: kerrsp eval {name} {usage} [OPTIONS]\n\n{text}{example}"
+    guide = catalogue.guide(name)
+    quantity, examples = guide.quantity, [*guide.standard, *guide.on_request]
+    options = {
+        "--digits": "right digits; 64 by default.",
+        "--method": f"{', '.join(quantity.routes)}; the first is the default.",
+        "--prove, --no-prove": "prove or fail; do not try.",
+    }
+    usage = " ".join(f"{key}=…" for key in quantity.required)
+    parts = [f"Usage: kerrsp eval {name} {usage} [OPTIONS]", quantity.definition]
+    parts += [f"Parameters:\n{quantity.describe(options)}"]
+    return "\n\n".join(parts + [f"Example: kerrsp eval {name} {words}" for words in examples[:1]])
 
 
 def _show_grid(
     grid: "Grid", digits: int, method: str | None, as_json: bool, prove: bool | None
-) -> None:
-    """A line for each case, with the parameters that vary."""
-    from ..engine import bulk
+) -> int:
+    """Print a line for each point: its value, or on standard error why it has none."""
+    from ..engine import Case, Value, bulk
+    from ..engine.grid import case_at
+    from ..numbers.parameters import spell
 
-    cases, evidence = grid.cases(), "enclosed"
-    varied = [name for name, values in grid.axes.items() if len(values) > 1] + ["branch"]
-    while some := list(islice(cases, AT_ONCE)):
-        for value in bulk.evaluate(some, digits, method, prove):
-            where = (f"{k}={x}" for k, x in value.parameters.items() if k in varied)
-            print(json.dumps(value.to_json()) if as_json else " ".join([*where, str(value)]))
-            evidence = evidence if value.evidence == "enclosed" else value.evidence
+    (quantity,), points, counts = grid.quantities, grid.points(), Counter[str]()
+    quantity.route(method).check_prove(prove)
+    grid.check_not_empty()
+    varied = [name for name in grid.names if len(grid.axes.get(name, ())) != 1]
+    while some := [(point, case_at(quantity, point)) for point in islice(points, AT_ONCE)]:
+        outcomes = bulk.attempt([x for _, x in some if isinstance(x, Case)], digits, method, prove)
+        for point, case in some:
+            where = " ".join(f"{name}={spell(point[name])}" for name in varied if name in point)
+            if not isinstance(case, Case):
+                counts[case.kind] += 1
+                print(f"{where}: {case.kind}: {case.reason}", file=sys.stderr)
+            elif isinstance(value := next(outcomes), Value):
+                counts[value.evidence] += 1
+                print(json.dumps(value.to_json()) if as_json else f"{where} {value}", flush=True)
+            else:
+                counts["failed"] += 1
+                print(f"{where}: failed: {value}", file=sys.stderr)
+    lines = list(grid.notes)
+    if counts["enclosed"] + counts["converged"] < grid.count:
+        lines.append(f"{grid.count} points: {', '.join(f'{n} {x}' for x, n in counts.items())}")
     if not as_json:
-        print(f"{digits} digits, {evidence}", file=sys.stderr)
+        lines.append(f"{digits} digits, {'converged' if counts['converged'] else 'enclosed'}")
+    sys.stderr.writelines(f"{line}\n" for line in lines)
+    return 1 if counts["failed"] else 0
 
 
 def show(
@@ -83,25 +95,24 @@ def show(
     method: str | None = None,
     as_json: bool = False,
     prove: bool | None = None,
-) -> None:
-    """Print a value on standard output, and its evidence on standard error."""
-    from ..engine import catalogue
-    from ..engine.case import Case
+) -> int:
+    """Print a value on standard output and its evidence on standard error. Give the exit status."""
+    from ..engine import Case
     from ..engine.grid import Grid
     from ..numbers import parameters
+    from ..quantities import catalogue
 
-    given = parameters.assignments(assignments)
-    grid = Grid.read(catalogue.quantity(quantity), given)
-    if grid.count > 1:
-        _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
-        return
-    case = Case(quantity, next(grid.points()))
+    grid = Grid([catalogue.quantity(quantity)], parameters.assignments(assignments))
+    if grid.combinations > 1:
+        return _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
+    case = Case(grid.quantities[0], {name: values[0] for name, values in grid.axes.items()})
     value = case.evaluate(digits, method, prove)
     if as_json:
         print(json.dumps(value.to_json()))
-        return
+        return 0
     lines = [str(value)] if case.quantity.scalar or not value else list(map(str, value))
     if value.labels:
         lines = [f"{label} = {line}" for label, line in zip(value.labels, lines, strict=True)]
     print("\n".join(lines), flush=True)
-    print(f"{value.digits} digits, {value.evidence}", file=sys.stderr)
+    print(*grid.notes, f"{value.digits} digits, {value.evidence}", sep="\n", file=sys.stderr)
+    return 0

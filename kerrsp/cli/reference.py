@@ -23,26 +23,26 @@ def evaluate(
     explain: Annotated[
         bool, typer.Option("--help", "-h", help="Show this; after a name, explain that quantity.")
     ] = False,
-) -> None:
+) -> int:
     """Compute a quantity: kerrsp eval omega s=-2 l=2 m=2 n=0 a=0.7"""
     if explain:
         print(evaluating.explanation(quantity) if quantity else context.get_help())
-        return
+        return 0
     if quantity is None:
         raise InputError("eval needs a quantity; see kerrsp list")
-    evaluating.show(quantity, assignments or [], digits, method, as_json, prove)
+    return evaluating.show(quantity, assignments or [], digits, method, as_json, prove)
 
 
 def list_quantities() -> None:
     """List the quantities, with their parameters and methods, and the conventions."""
-    from ..engine.catalogue import convention_meanings, quantities
+    from ..quantities.catalogue import CONVENTIONS, QUANTITIES
 
-    for entry in quantities().values():
+    for entry in QUANTITIES.values():
         print(f"{entry.name}  {entry.signature}")
-        print(f"    {entry.summary} Methods: {', '.join(entry.routes)}.")
+        print(f"    {entry.definition.splitlines()[0]} Methods: {', '.join(entry.routes)}.")
     print("\nWherever omega or c is a parameter, the labels of a mode may stand in for it.")
     print("\nConventions that an audit can declare:")
-    for name, meaning in convention_meanings().items():
+    for name, meaning in CONVENTIONS.items():
         print(f"    {name}: {meaning}")
 
 
@@ -104,9 +104,16 @@ def check(folder: Folder = None) -> None:
     from ..runs import files
     from ..validation import golden
 
-    folder = folder or files.shipped("reference")
-    count = sum(len(golden.verify(folder, *entry)) for entry in golden.expected().items())
-    print(f"{count} golden values are as they were written")
+    wanted = golden.expected()
+    if folder is None:
+        held = {x: golden.verify(files.shipped("reference"), x, wanted[x]) for x in wanted}
+    else:
+        held = golden.load_all(folder)
+    print(f"{sum(map(len, held.values()))} golden values are as they were written")
+    if absent := [
+        x for name, lines in wanted.items() for x in lines if x not in held.get(name, ())
+    ]:
+        print(f"{folder} lacks {len(absent)} of this release's cases; golden update adds them")
 
 
 @golden.command()
@@ -122,7 +129,7 @@ def update(
     scheduler: common.Scheduler = None,
 ) -> int:
     """Recompute by both routes, show which digits moved, and rewrite the files."""
-    from ..engine import catalogue
+    from ..quantities import catalogue
     from ..runs import files, runner
     from ..validation import golden
 

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 #: Most studies whose points are printed.
 SHOWN = 6
-Sweep = Annotated[
+Settings = Annotated[
     str | None,
     typer.Option(metavar="VALUES", help="A list or range: 16,24 or 16..64:8 or 16..256:x2"),
 ]
@@ -45,8 +45,8 @@ def converge(
         str, typer.Argument(help="A quantity, or a TOML file that describes the study.")
     ],
     assignments: common.Assignments = None,
-    precision: Sweep = None,
-    truncation: Sweep = None,
+    precision: Settings = None,
+    truncation: Settings = None,
     method: Annotated[
         str | None, typer.Option(metavar="NAMES", help="Methods, from `kerrsp list`.")
     ] = None,
@@ -66,27 +66,24 @@ def converge(
     restart: common.Restart = False,
 ) -> int:
     """Sweep a grid of cases over pinned precision and truncation. The same command resumes."""
-    from ..converge import grid, run
+    from ..converge import plan, run
+    from ..engine.grid import Grid
     from ..numbers import parameters
     from ..runs import runner
 
-    settings: dict[str, Any] = {"quantity": quantity, "parameters": {}}
-    if quantity.lower().endswith(".toml"):
-        settings = grid.read(Path(quantity))
-    settings["parameters"] |= parameters.assignments(assignments or [])
-    options = {
-        "precision": precision,
-        "truncation": truncation,
-        "method": method,
-        "target": target,
-        "adapter": adapter,
+    saved = plan.read(Path(quantity)) if quantity.lower().endswith(".toml") else {}
+    options = {"precision": precision, "truncation": truncation, "method": method}
+    options |= {"target": target, "adapter": adapter}
+    settings = {
+        "quantity": quantity,
+        **saved,
+        **{k: x for k, x in options.items() if x is not None},
     }
-    settings |= {name: value for name, value in options.items() if value is not None}
-    sweep = run.Sweep(grid.build(settings), parameters.seconds(timeout))
-    folder = out or sweep.default_folder()
-    with sweep.run(
-        folder, runner.Pool(workers, scheduler), common.command_line(context), restart
-    ) as report:
+    study = plan.build(settings, parameters.seconds(timeout))
+    given = saved.get("parameters", {}) | parameters.assignments(assignments or [])
+    grid, pool = Grid([study.quantity], given), runner.Pool(workers, scheduler)
+    folder = out or run.default_folder(study, grid)
+    with run.run(study, grid, folder, pool, common.command_line(context), restart) as report:
         _show_points(report)
         return common.publish(report, folder)
 

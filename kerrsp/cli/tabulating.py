@@ -38,10 +38,10 @@ def table(
     from ..numbers import parameters
     from ..runs import runner
     from ..tabulate import run, writers
-    from ..tabulate.plan import Plan
+    from ..tabulate.plan import TablePlan
 
     names = [name for word in words if "=" not in word for name in word.split(",") if name]
     given = parameters.assignments(word for word in words if "=" in word)
-    chosen, plan = writers.choose(kind, out), Plan(names, given, digits, method, prove)
+    chosen, plan = writers.choose(kind, out), TablePlan(names, given, digits, method, prove)
     pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
     return 0 if run.write(plan, out, chosen, pool, typed, restart) else 1

@@ -1,14 +1,12 @@
 """What the points of one study say: loss, rate, the setting for a target, and faults."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import combinations
 from statistics import StatisticsError, linear_regression
-from typing import Any
 
-Point = dict[str, Any]
+from ..report.rows import Details, Effort, Trial, Verdict
+
 #: A plateau gains less than this share of the precision added, over at least WINDOW digits.
 PLATEAU_SHARE, WINDOW = 0.25, 8
 #: A result is worse if it falls by more digits than luck in rounding explains.
@@ -23,6 +21,11 @@ def _fit(pairs: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
     return slope, intercept
 
 
+def _in_words(setting: Effort, unit: str | None) -> str:
+    size = f" and {unit} {setting['truncation']}" if setting["truncation"] else ""
+    return f"precision {setting['precision']}{size}"
+
+
 class Analysis:
     """The points of one case and method.
 
@@ -32,7 +35,7 @@ class Analysis:
     """
 
     def __init__(
-        self, points: Sequence[Point], probe: Point | None = None, claimed: float | None = None
+        self, points: Sequence[Trial], probe: Trial | None = None, claimed: float | None = None
     ) -> None:
         self.claimed = claimed
         self.points, self.last, self.probe = points, points[-1], probe
@@ -59,13 +62,12 @@ class Analysis:
         return bool(gain >= due or top["digits"] >= top["precision"] - 1)
 
     def _truncation_helps(self) -> bool:
-        earlier = [
-            p for p in self.by_truncation[:-1] if p["truncation"] <= 0.8 * self.last["truncation"]
-        ]
+        top = self.last["truncation"] or 0
+        earlier = [p for p in self.by_truncation[:-1] if (p["truncation"] or 0) <= 0.8 * top]
         earlier = earlier or self.by_truncation[:1][: len(self.by_truncation) - 1]
         return bool(earlier) and self.last["digits"] - earlier[-1]["digits"] >= 0.2
 
-    def fault(self) -> tuple[str, str] | None:
+    def fault(self) -> tuple[Verdict, str] | None:
         """The verdict and its evidence, if the study shows a fault."""
         for low, high in combinations(self.points, 2):
             before = min(low["digits"], low["precision"])
@@ -112,17 +114,17 @@ class Analysis:
         floor = self.last["precision"] - (self.lost() or 0) - 2
         if self.claimed is not None and not self._truncation_helps():
             floor = min(floor, self.last["digits"] - 1)
-        curve = [p for p in self.by_truncation if p["truncation"] and 1 <= p["digits"] < floor]
-        line = _fit([(math.log(p["truncation"]), math.log(p["digits"])) for p in curve[-4:]])
+        curve = [(p["truncation"], p["digits"]) for p in self.by_truncation]
+        line = _fit([(math.log(x), math.log(y)) for x, y in curve if x and 1 <= y < floor][-4:])
         return (math.exp(line[1]), line[0]) if line and line[0] > 0.05 else None
 
-    def measured(self, target: float) -> dict[str, int | None] | None:
+    def measured(self, target: float) -> Effort | None:
         """The least measured setting that reaches a target."""
         reached = [p for p in self.points if p["digits"] >= target]
         best = min(reached, key=lambda p: (p["truncation"] or 0, p["precision"]), default=None)
-        return best and {"precision": best["precision"], "truncation": best["truncation"]}
+        return {"precision": best["precision"], "truncation": best["truncation"]} if best else None
 
-    def fitted(self, target: float) -> dict[str, int | None] | None:
+    def fitted(self, target: float) -> Effort | None:
         """The setting that the fits give for a target, with a digit to spare."""
         lost, rate = self.lost(), self.rate()
         if self.fault() or (rate if self.last["truncation"] else lost) is None:
@@ -138,7 +140,7 @@ class Analysis:
             lost = self.last["precision"] - self.last["digits"]
         return {"precision": math.ceil(target + lost) + 1, "truncation": size}
 
-    def findings(self, target: float | None, unit: str | None) -> tuple[dict[str, Any], list[str]]:
+    def findings(self, target: float | None, unit: str | None) -> tuple[Details, list[str]]:
         """The figures for the JSON report, and the same in words."""
         lost, slope, rate = self.lost(), self.slope(), self.rate()
         settings = {
@@ -153,20 +155,14 @@ class Analysis:
         if rate:
             words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")
         if target:
-            found = [
-                f"precision {x['precision']}"
-                + f" and {unit} {x['truncation']}" * bool(x["truncation"])
-                + f" {how}"
-                for how, x in settings.items()
-                if x
-            ]
+            found = [f"{_in_words(x, unit)} {how}" for how, x in settings.items() if x]
             words.append(
                 f"for {target:g} digits: {', '.join(found) or 'these points show no setting'}"
             )
-        figures = {
+        figures: Details = {
             "lost_digits": lost,
-            "digits_per_precision_digit": slope and round(slope[0], 3),
-            "rate": rate and {"factor": round(rate[0], 4), "power": round(rate[1], 4)},
+            "digits_per_precision_digit": round(slope[0], 3) if slope else None,
+            "rate": {"factor": round(rate[0], 4), "power": round(rate[1], 4)} if rate else None,
             "target": target,
             "fitted_setting": settings["by the fit"],
             "measured_setting": settings["as measured"],

@@ -1,94 +1,94 @@
 """A whole study, on the runner."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from ..engine.case import Case
+from .. import __version__
+from ..engine.grid import Grid
 from ..errors import InputError
-from ..report.model import Report, check_rows, versions
-from ..runs import files, runner
-from ..runs.journal import Journal
-from ..sources.codes.adapter import Adapter
-from .grid import Plan
+from ..numbers.parameters import spell
+from ..report.model import Report, versions
+from ..report.rows import check_rows
+from ..runs import runner
+from ..runs.journal import Journal, OtherSettings
+from .plan import StudyPlan
 from .study import Study
 
-#: The precision of a code that takes no digits.
-DOUBLE_DIGITS = 16
+MAX_CASES = 1_000_000
+#: The releases that did not record their version in a row, nor the code behind an adapter.
+UNRECORDED = "0.1.0 or 0.2.0"
 
 
-def _digest(value: Any) -> str:
+def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
 
 
-class Sweep:
-    """A checked grid, with the adapter that it sweeps, if any."""
+def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
+    """What a saved run must share with this one, if it is to be resumed."""
+    adapter, axes = plan.adapter, {name: [*map(spell, x)] for name, x in grid.axes.items()}
+    found: dict[str, object] = {
+        "quantity": plan.quantity.name,
+        "axes": _digest([axes, "both branches"] if grid.has_pairs else axes),
+        "precisions": plan.precisions,
+        "truncations": plan.truncations,
+        "methods": plan.methods,
+        "target": plan.target,
+        "adapter": adapter and [adapter.name, adapter.version],
+        "kind": "converge",
+    }
+    return found | {"code": adapter.code} if adapter else found
 
-    def __init__(self, grid: Plan, timeout: float) -> None:
-        refusals = []
-        for parameters in islice(grid.cases(), 2000):
-            try:
-                Case(grid.quantity, parameters)
-                break
-            except InputError as error:
-                refusals.append(error)
-        if len(refusals) == grid.count or (refusals and " needs " in str(refusals[0])):
-            raise refusals[0]
-        self.grid, self.adapter = (
-            grid,
-            Adapter.load(grid.adapter, timeout) if grid.adapter else None,
-        )
-        self.methods: tuple[str | None, ...] = grid.methods
-        self.settings = asdict(grid) | {"kind": "converge", "axes": _digest(grid.axes)}
-        if self.adapter:
-            adapter = self.adapter
-            if grid.quantity not in adapter.functions:
-                raise InputError(f"{adapter.name} has no function {grid.quantity}")
-            swept = "truncation" if grid.truncations else "digits"
-            if not adapter.takes(grid.quantity, swept):
-                raise InputError(
-                    f"{adapter.name} needs a function {grid.quantity} with a {swept} parameter"
-                    + "; a code in doubles is swept with --truncation" * (swept == "digits")
-                )
-            if not adapter.takes(grid.quantity, "digits"):
-                self.grid = replace(grid, precisions=(DOUBLE_DIGITS,))
-            self.methods = adapter.variants_of(grid.quantity)
-            file = Path(adapter.spec.rpartition(".py")[0] + ".py")
-            self.settings["adapter"] = [
-                adapter.name,
-                adapter.version,
-                file.is_file() and files.fingerprint(file),
-            ]
 
-    def default_folder(self) -> Path:
-        """A folder that the same settings find again."""
-        return Path("kerrsp-runs") / f"{self.grid.quantity}-{_digest(self.settings)[:8]}"
+def default_folder(plan: StudyPlan, grid: Grid) -> Path:
+    """A folder that the same settings find again."""
+    return Path("kerrsp-runs") / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
 
-    @contextmanager
-    def run(self, folder: Path, pool: runner.Pool, command: str, restart: bool) -> Iterator[Report]:
-        """Compute what the folder lacks. The report's rows can be read until the block ends."""
-        grid, adapter = self.grid, self.adapter
-        total = grid.count * len(self.methods)
-        with Journal(folder / "run.jsonl", self.settings, total, restart, check_rows) as journal:
-            print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
-            studies = (
-                Study.of(grid, case, method, adapter)
-                for case in grid.cases()
-                for method in self.methods
-            )
-            runner.complete(journal, Study.run, studies, Study.lost, pool, "converging")
-            used = versions() | ({adapter.name: adapter.version} if adapter else {})
-            notes = ["Every case was already saved; --restart computes them again."] * (
-                journal.resumed == total
-            )
-            yield Report(
-                "converge", f"Convergence of {grid.quantity}", command, used, lambda: journal, notes
-            )
+
+def _journal(path: Path, identity: dict[str, object], total: int, restart: bool) -> Journal:
+    """Open a run. One whose adapter's code was never recorded is kept aside, and begun again."""
+    try:
+        return Journal(path, identity, total, restart, check_rows)
+    except OtherSettings as error:
+        kept = path.with_suffix(".earlier.jsonl")
+        if not error.saved.get("adapter") or "code" in error.saved or kept.exists():
+            raise
+    path.rename(kept)
+    print(
+        f"the run of kerrsp {UNRECORDED} may be of other code; it is kept as {kept}",
+        file=sys.stderr,
+    )
+    return Journal(path, identity, total, restart, check_rows)
+
+
+def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -> Report:
+    releases = list(dict.fromkeys(case.get("kerrsp", UNRECORDED) for case in journal))
+    used = versions() if __version__ in releases else {}
+    if releases != [__version__]:
+        used["kerrsp"] = ", and ".join(releases)
+        notes = [*notes, f"These results were computed by kerrsp {used['kerrsp']}."]
+    if journal.resumed == journal.total:
+        notes = [*notes, "Every case was already saved; --restart computes them again."]
+    if plan.adapter:
+        used[plan.adapter.name] = plan.adapter.version
+    title = f"Convergence of {plan.quantity.name}"
+    return Report("converge", title, command, used, lambda: journal, notes)
+
+
+@contextmanager
+def run(
+    plan: StudyPlan, grid: Grid, folder: Path, pool: runner.Pool, command: str, restart: bool
+) -> Iterator[Report]:
+    """Compute what the folder lacks. The report's rows can be read until the block ends."""
+    if grid.combinations > MAX_CASES:
+        raise InputError(f"a study is limited to {MAX_CASES} cases")
+    grid.check_not_empty()
+    total = grid.count * len(plan.methods)
+    with _journal(folder / "run.jsonl", _identity(plan, grid), total, restart) as journal:
+        print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
+        studies = (Study(plan, point, x) for point in grid.points() for x in plan.methods)
+        runner.complete(journal, Study.run, studies, Study.lost, pool, "converging")
+        yield _report(plan, journal, command, grid.notes)

@@ -1,152 +1,142 @@
 """One case and one method, measured at every pinned precision and truncation."""
 
-from __future__ import annotations
-
 import shlex
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
 
 from flint import acb
 
-from ..engine import named
-from ..engine.case import Case
+from .. import __version__
+from ..engine import Case, Values, named
+from ..engine.case import spelt
+from ..engine.grid import Refusal, case_at
 from ..errors import KerrspError
-from ..judging.claims import DEFAULT_DIGITS
+from ..judging import verdicts
+from ..judging.claims import DEFAULT_DIGITS, Claim
 from ..judging.conventions import Dialect
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
-from ..report.model import Row, row
-from ..sources.codes.adapter import Adapter
-from .analysis import Analysis, Point
-from .grid import Plan
+from ..report.rows import Row, Trial, Verdict, row
+from ..sources.codes.adapter import Answer
+from ..sources.codes.questions import Question
+from .analysis import Analysis
+from .plan import StudyPlan
 
 #: The precision added to tell a plateau from the floor of rounding.
 PROBE = 16
+#: A named mode is solved to this many digits more than are measured.
+MODE_DIGITS = 40
 
 
 @dataclass(frozen=True)
 class Study:
-    """`method` names a method of the reference, or a variant of the adapter."""
+    """One point of the grid, for a method of the reference or a variant of the adapter."""
 
-    grid: Plan
-    parameters: Mapping[str, int | str]
+    plan: StudyPlan
+    point: Values
     method: str | None
-    adapter: Adapter | None = None
 
-    @classmethod
-    def of(
-        cls,
-        grid: Plan,
-        parameters: Mapping[str, int | str],
-        method: str | None,
-        adapter: Adapter | None,
-    ) -> Study:
-        """A study that does not carry the grid's axes to the workers."""
-        return cls(replace(grid, axes={}), parameters, method, adapter)
+    @property
+    def _probes(self) -> bool:
+        """Whether only the truncation is swept, so that one more point gets a higher precision."""
+        plan = self.plan
+        return len(plan.precisions) == 1 and len(plan.truncations) > 1 and not plan.in_doubles
 
-    def _row(self, where: str, verdict: str, ok: bool | None, **more: Any) -> Row:
-        grid = self.grid
-        words = [grid.quantity, *(f"{name}={value}" for name, value in self.parameters.items())]
+    @property
+    def _measured(self) -> int:
+        """The most digits that are measured."""
+        return self.plan.precisions[-1] + (PROBE if self._probes else 0) + 2
+
+    def _row(self, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:
+        plan, case = self.plan, spelt(self.plan.quantity.name, self.point)
         options = {
-            "precision": ",".join(map(str, grid.precisions)),
-            "truncation": ",".join(map(str, grid.truncations)),
-            "target": grid.target and f"{grid.target:g}",
-            **({"adapter": grid.adapter} if self.adapter else {"method": self.method}),
+            "precision": ",".join(map(str, plan.precisions)),
+            "truncation": ",".join(map(str, plan.truncations)),
+            "target": f"{plan.target:g}" if plan.target else "",
+            "adapter" if plan.adapter else "method": plan.spec or self.method,
         }
-        flags = [
-            str(word) for key, value in options.items() if value for word in (f"--{key}", value)
-        ]
-        label = " ".join(filter(None, (self.adapter.name if self.adapter else None, self.method)))
-        reproduce = shlex.join(["kerrsp", "converge", *words, *flags])
-        name = f"{' '.join(words)} [{label}]"
-        return row(
-            name, f"{grid.quantity}, {label}", where, verdict, ok, reproduce=reproduce, **more
+        flags = [word for key, value in options.items() if value for word in (f"--{key}", value)]
+        label = " ".join(filter(None, (plan.adapter.name if plan.adapter else None, self.method)))
+        found = row(
+            f"{case} [{label}]", f"{plan.quantity.name}, {label}", regime, verdict, ok, message
         )
+        reproduce = shlex.join(["kerrsp", "converge", *case.split(), *flags])
+        return {**found, "reproduce": reproduce, "kerrsp": __version__}
 
     def lost(self, why: str) -> Row:
         """The row for a study that could not be run."""
-        return self._row("not computed", "error", False, message=why)
+        return self._row("not computed", "error", False, why)
 
-    def _ours(self, case: Case, precision: int, size: int | None, top: int) -> tuple[Any, float]:
-        route = case.quantity.route(self.method)
-        record = case.record(named.solved(case.place, top + 40) if case.names_mode else None)
-        with working(bits(precision)):
-            start = time.perf_counter()
-            value = mapped(acb.mid, route.pinned(record, precision, size))
-            seconds = time.perf_counter() - start
-        return rounded(value, top + 2), seconds
+    def _question(self, case: Case) -> Question | None:
+        adapter = self.plan.adapter
+        return (
+            Question(adapter, Dialect(adapter.conventions), case, self.method) if adapter else None
+        )
 
-    def _theirs(self, case: Case, precision: int, size: int | None) -> tuple[Any, float]:
-        assert self.adapter is not None
-        name, values = case.quantity.name, Dialect(self.adapter.conventions).theirs(case)
-        if not self.adapter.takes(name, "branch"):
-            values.pop("branch", None)
-        answer = self.adapter.call(name, values, precision, self.method, size)
+    def _ask(self, case: Case, precision: int, size: int | None) -> tuple[Claim, Answer]:
+        """The value at one setting: the adapter's, or else the reference's at that precision."""
+        if question := self._question(case):
+            return question.ask(precision, size or 0)
+        claim = Claim(case.quantity.name, case.values, Dialect())
+        try:
+            mode = named.solved(case.place, self._measured + MODE_DIGITS) if case.place else None
+            record, start = case.record(mode), time.perf_counter()
+            with working(bits(precision)):
+                found = case.quantity.route(self.method).pinned(record, precision, size)
+                seconds = time.perf_counter() - start
+            value = rounded(mapped(acb.mid, found), self._measured + 2)
+        except (KerrspError, ArithmeticError, ValueError) as error:  # too little precision to go on
+            return claim, Answer(verdict="crashed", message=str(error))
+        return replace(claim, value=value), Answer(value, seconds)
+
+    def _trial(self, case: Case, precision: int, size: int | None) -> Trial:
+        """Measure one setting, by the judge of an audit."""
+        claim, answer = self._ask(case, precision, size)
+        trial = Trial(precision=precision, truncation=size, digits=0.0, seconds=None)
         if answer.verdict == "unsupported":
             raise NotImplementedError(answer.message)
         if answer.verdict:
-            raise KerrspError(f"{answer.verdict}: {answer.message}")
-        return answer.value, answer.seconds or 0.0
+            why = f"{answer.verdict}: {answer.message}" if self.plan.adapter else answer.message
+            return {**trial, "message": why}
+        found = verdicts.measure(replace(claim, require=self._measured, measured_to=self._measured))
+        seconds = round(answer.seconds or 0.0, 6)
+        return {**trial, "digits": numerals.tenths(found.digits), "seconds": seconds}
 
-    def _point(
-        self, case: Case, reference: Any, precision: int, size: int | None, top: int
-    ) -> Point:
-        point: Point = {"precision": precision, "truncation": size, "digits": 0.0, "seconds": None}
-        try:
-            value, seconds = (
-                self._theirs(case, precision, size)
-                if self.adapter
-                else self._ours(case, precision, size, top)
-            )
-        except (KerrspError, ArithmeticError, ValueError) as error:  # too little precision to go on
-            return point | {"message": str(error)}
-        digits = numerals.tenths(numerals.agreement(value, reference, top))
-        return point | {"digits": digits, "seconds": round(seconds, 6)}
+    def _analysed(self, case: Case) -> Row:
+        plan, adapter = self.plan, self.plan.adapter
+        settings = product(plan.precisions, plan.truncations or [None])
+        trials = [self._trial(case, precision, size) for precision, size in settings]
+        probe = (
+            self._trial(case, self._measured - 2, plan.truncations[-1]) if self._probes else None
+        )
+        claimed = (adapter.digits or DEFAULT_DIGITS) if adapter and plan.in_doubles else None
+        analysis = Analysis(trials, probe, claimed)
+        unit = adapter.truncation if adapter else case.quantity.route(self.method).truncation
+        figures, words = analysis.findings(plan.target, unit)
+        verdict, evidence = analysis.fault() or ("pass", "")
+        message = "; ".join(filter(None, [evidence, *words]))
+        return {
+            **self._row(case.regime, verdict, verdict == "pass", message),
+            "digits": trials[-1]["digits"],
+            "seconds": round(sum(trial["seconds"] or 0 for trial in trials), 6),
+            "truncation": unit if plan.truncations else None,
+            "points": trials,
+            **figures,
+        }
 
     def run(self) -> Row:
         """Measure against the reference at a higher precision, and analyse."""
-        grid = self.grid
+        case = case_at(self.plan.quantity, self.point)
+        if isinstance(case, Refusal):
+            return self._row("outside the domain", case.kind, None, case.reason)
+        question = self._question(case)
         try:
-            case = Case(grid.quantity, self.parameters)
+            (question.dialect if question else Dialect()).expected(case, self._measured + 2)
+            found = self._analysed(case)
         except KerrspError as error:
-            return self._row("outside the domain", "no such case", None, message=str(error))
-        adapter = self.adapter
-        fixed = bool(adapter and not adapter.takes(grid.quantity, "digits"))
-        probing = len(grid.precisions) == 1 and len(grid.truncations) > 1 and not fixed
-        top = grid.precisions[-1] + PROBE * probing + 2
-        try:
-            reference = Dialect(self.adapter.conventions if self.adapter else ()).expected(
-                case, top + 2
-            )
-        except KerrspError as error:
-            return self._row(case.regime, "no reference", False, message=str(error))
-        settings = product(grid.precisions, grid.truncations or (None,))
-        try:
-            points = [
-                self._point(case, reference, precision, size, top) for precision, size in settings
-            ]
+            return self._row(case.regime, "no reference", False, str(error))
         except NotImplementedError as error:
-            return self._row(case.regime, "unsupported", None, message=str(error))
-        probe = (
-            self._point(case, reference, top - 2, grid.truncations[-1], top) if probing else None
-        )
-        floor = (adapter.digits or DEFAULT_DIGITS) if adapter and fixed else None
-        analysis = Analysis(points, probe, floor)
-        unit = adapter.truncation if adapter else case.quantity.route(self.method).truncation
-        figures, words = analysis.findings(grid.target, unit)
-        verdict, evidence = analysis.fault() or ("pass", "")
-        return self._row(
-            case.regime,
-            verdict,
-            verdict == "pass",
-            digits=points[-1]["digits"],
-            seconds=round(sum(point["seconds"] or 0 for point in points), 6),
-            message="; ".join(filter(None, [evidence, *words])),
-            truncation=unit if grid.truncations else None,
-            points=points,
-            **figures,
-        )
+            return self._row(case.regime, "unsupported", None, str(error))
+        return verdicts.as_comparison(found) if question and question.is_comparison else found

@@ -1,1 +1,12 @@
-"""What every family of quantities is built from. Nothing here knows a quantity by name."""
+"""The engine runs any quantity, and knows none by name. A family of them needs only these names."""
+
+from ..numbers.exact import Exact, rational
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.value import Value
+from .calling import compute, public
+from .case import Case
+from .guide import AuditGuide, Choice, Convention, Lookalike, Lookup
+from .labels import MODE, SPIN
+from .parameter import Parameter, Values
+from .quantity import Quantity, Sweep
+from .route import Record, Route, witness

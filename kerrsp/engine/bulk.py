@@ -1,16 +1,12 @@
 """Many cases at once. Those that differ in one parameter alone may share their work."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any
 
 from ..errors import KerrspError
 from ..numbers.evidence import watching
 from ..numbers.precision import held_digits, working
-from ..numbers.printing import printed
 from ..numbers.value import Value
 from .case import Case
 
@@ -22,7 +18,7 @@ SPARE_DIGITS = 2
 
 def _lines(cases: Sequence[Case]) -> Iterator[list[int]]:
     """The positions of cases that differ only in the parameter that their quantity can sweep."""
-    lines: defaultdict[Any, list[int]] = defaultdict(list)
+    lines: defaultdict[object, list[int]] = defaultdict(list)
     for position, case in enumerate(cases):
         if sweep := case.quantity.sweep:
             others = (item for item in case.values.items() if item[0] != sweep.parameter)
@@ -41,15 +37,14 @@ def swept(cases: Sequence[Case], digits: int) -> list[Value | None]:
             balls = entry.sweep.function(cases[line[0]].record(), points, digits)
             for position, ball in zip(line, balls, strict=True):
                 if ball is not None and held_digits(ball) >= digits + SPARE_DIGITS:
-                    text, spelt = printed(ball, digits), cases[position].parameters
-                    found[position] = Value(entry.name, spelt, text, digits, trail.evidence)
+                    found[position] = cases[position].value(ball, trail.evidence, digits)
     return found
 
 
 def attempt(
     cases: Sequence[Case], digits: int, method: str | None, prove: bool | None
 ) -> Iterator[Value | KerrspError]:
-    """Each value, or why there is none. A proof is made only if it is asked for, or is free."""
+    """Yield each case's value, or its error. A proof is made only if asked for, or if free."""
     is_plain = not prove and all(
         case.quantity.route(method) is case.quantity.route(None) for case in cases
     )
@@ -60,13 +55,3 @@ def attempt(
             yield case.evaluate(digits, method, bool(prove)) if value is None else value
         except KerrspError as error:
             yield error
-
-
-def evaluate(
-    cases: Sequence[Case], digits: int, method: str | None, prove: bool | None
-) -> Iterator[Value]:
-    """The same, but the first failure is raised."""
-    for outcome in attempt(cases, digits, method, prove):
-        if isinstance(outcome, KerrspError):
-            raise outcome
-        yield outcome

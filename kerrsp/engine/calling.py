@@ -1,20 +1,20 @@
 """From the arguments of a public function to its value, broadcast over arrays."""
 
-from __future__ import annotations
-
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Sized
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from ..errors import InputError
-from ..numbers import parameters
+from ..errors import InputError, KerrspError
+from ..numbers import grids, parameters
+from ..numbers.numerals import shorten
 from ..numbers.precision import mapped
 from ..numbers.value import Value, stack
-from . import bulk, catalogue
+from .bulk import attempt
 from .case import Case
-from .quantity import OPTIONS, Quantity
+from .parameter import Parameter, Values
+from .quantity import Quantity, always
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -22,104 +22,94 @@ T = TypeVar("T")
 MAX_ENTRIES = 1_000_000
 
 
-def checked_as(name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Let a quantity's own check explain a missing or unknown parameter, with an `InputError`."""
+def public(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a missing or unknown parameter an `InputError`. An unknown one may be None."""
+    known = inspect.signature(function).parameters
+    name = function.__qualname__.partition(".")[0]
 
-    def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        signature = inspect.signature(function)
+    @wraps(function)
+    def call(*positional: Any, **keywords: Any) -> T:
+        keywords = {key: x for key, x in keywords.items() if x is not None or key in known}
+        for key in keywords.keys() - known:
+            hint = parameters.suggest(key, known)
+            raise InputError(f"{name} has no parameter {shorten(key)}; {hint}")
+        later = list(known.values())[len(positional) :]
+        if missing := [x.name for x in later if x.default is x.empty and x.name not in keywords]:
+            raise InputError(f"{name} needs {', '.join(missing)}")
+        return function(*positional, **keywords)
 
-        @wraps(function)
-        def call(*positional: Any, **keywords: Any) -> T:
-            known = {
-                k: v for k, v in keywords.items() if v is not None or k in signature.parameters
-            }
-            try:
-                signature.bind(*positional, **known)
-            except TypeError:
-                given = dict(zip(signature.parameters, positional, strict=False)) | known
-                Case(name, {k: v for k, v in given.items() if k not in ("self", *OPTIONS)})
-                raise
-            return function(*positional, **known)
-
-        return call
-
-    return decorate
+    return call
 
 
-def public(function: Callable[P, Value]) -> Callable[P, Value]:
-    """Mark the function of the quantity with the same name."""
-    return checked_as(function.__name__)(function)
-
-
-def _is_array(entry: Quantity[Any], name: str, raw: Any) -> bool:
-    if raw is None or isinstance(raw, (str, bytes)) or entry.reader(name) is parameters.polynomial:
-        return False
+def _is_array(raw: object) -> bool:
+    if isinstance(raw, (str, bytes)):
+        return isinstance(raw, str) and grids.is_grid(raw)
     return isinstance(raw, Iterable) and getattr(raw, "shape", None) != ()
 
 
-def _as_lists(raw: Any) -> Any:
-    if isinstance(raw, (str, bytes)) or not isinstance(raw, Iterable):
+def _as_lists(name: str, raw: Any) -> object:
+    if not _is_array(raw):
         return raw
-    return raw if getattr(raw, "shape", None) == () else [_as_lists(item) for item in raw]
+    return grids.expand(name, raw) if isinstance(raw, str) else [_as_lists(name, x) for x in raw]
 
 
-def _positions(name: str, raw: Any) -> tuple[list[Any], Any]:
-    """An array's entries, and a numpy array of their positions in that list."""
+def _array(parameter: Parameter, raw: object) -> Any:
+    """A numpy array of a parameter's exact values."""
     import numpy
 
-    entries: list[Any] = []
-
-    def note(entry: Any) -> int:
-        entries.append(entry)
-        return len(entries) - 1
-
-    if hasattr(raw, "__len__") and len(raw) > MAX_ENTRIES:
-        raise InputError(f"{name} has {len(raw)} values; the limit is {MAX_ENTRIES}")
-    try:
-        return entries, numpy.array(mapped(note, _as_lists(raw)), dtype=int)
-    except ValueError:
-        raise InputError(f"the rows of {name} differ in length") from None
+    if isinstance(raw, Sized) and len(raw) > MAX_ENTRIES:
+        raise InputError(f"{parameter.name} has {len(raw)} values; the limit is {MAX_ENTRIES}")
+    found = numpy.array(mapped(parameter.read, _as_lists(parameter.name, raw)), dtype=object)
+    if any(isinstance(x, list) for x in found.flat):
+        raise InputError(f"the rows of {parameter.name} differ in length")
+    return found
 
 
 def _broadcast(
-    entry: Quantity[Any], given: Mapping[str, Any], names: list[str], options: Mapping[str, Any]
-) -> Value:
+    quantity: Quantity, fixed: Values, arrays: Values
+) -> tuple[tuple[int, ...], list[Case]]:
+    """The shape of the result, and its cases in order."""
     import numpy
 
-    arrays = {name: _positions(name, given[name]) for name in names}
     try:
-        grids = numpy.broadcast_arrays(*(positions for _, positions in arrays.values()))
+        spread = numpy.broadcast_arrays(*arrays.values())
     except ValueError:
-        shapes = ", ".join(f"{name} {positions.shape}" for name, (_, positions) in arrays.items())
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise InputError(f"the shapes of {shapes} do not broadcast together") from None
-    shape, digits = grids[0].shape, parameters.digit_count(options["digits"])
+    shape = spread[0].shape
     if math.prod(shape) > MAX_ENTRIES:
         raise InputError(f"the result has the shape {shape}; the limit is {MAX_ENTRIES} values")
-    exact = {name: [entry.read(name, x) for x in arrays[name][0]] for name in names}
-    fixed = {
-        k: entry.read(k, raw) for k, raw in given.items() if k not in exact and raw is not None
+    points = zip(*(array.flat for array in spread), strict=True)
+    return shape, [Case(quantity, {**fixed, **dict(zip(arrays, x, strict=True))}) for x in points]
+
+
+def compute(
+    quantity: Quantity, digits: int, method: str | None, prove: bool | None, /, **given: object
+) -> Value:
+    """Compute a quantity: its routes get these parameters as the fields of its record."""
+    given = {name: raw for name, raw in given.items() if raw is not None}
+    arrays = {
+        name: _array(quantity.accepted[name], raw)
+        for name, raw in given.items()
+        if _is_array(raw) and quantity.accepted[name].kind != "polynomial"
     }
-    cases = [
-        Case(entry.name, fixed | {name: exact[name][k] for name, k in zip(names, at, strict=True)})
-        for at in zip(*(grid.flat for grid in grids), strict=True)
-    ]
-    values = bulk.evaluate(cases, digits, options["method"], options["prove"])
-    shared = {name: parameters.spell(value) for name, value in fixed.items()}
+    if not arrays:
+        return Case(quantity, given).evaluate(digits, method, prove)
+    digits = parameters.digit_count(digits)
+    quantity.route(method).check_prove(prove)
+    fixed = {x: quantity.accepted[x].read(raw) for x, raw in given.items() if x not in arrays}
+    shape, cases = _broadcast(quantity, fixed, arrays)
+    outcomes = attempt(cases, digits, method, prove)
+    shown: Values = {
+        k: [] if k in arrays else parameters.spell(fixed[k]) for k in (*fixed, *arrays)
+    }
+    empty = Value(quantity.name, shown, [], digits, "enclosed", (), quantity.is_real is always)
 
-    def gather(index: tuple[int, ...]) -> Value:
-        if len(index) == len(shape):
-            return next(values)
-        parts = [gather((*index, k)) for k in range(shape[len(index)])]
-        varied = {name: [part.parameters.get(name) for part in parts] for name in names}
-        return stack(entry.name, shared | varied, parts, digits)
+    def gather(shape: tuple[int, ...]) -> Value:
+        if shape:
+            return stack(empty, [gather(shape[1:]) for _ in range(shape[0])])
+        if isinstance(outcome := next(outcomes), KerrspError):
+            raise outcome
+        return outcome
 
-    return gather(())
-
-
-def compute(name: str, arguments: Mapping[str, Any]) -> Value:
-    """A quantity, from the arguments of its public function."""
-    entry = catalogue.quantity(name)
-    given = {key: raw for key, raw in arguments.items() if key not in OPTIONS}
-    if arrays := [key for key, raw in given.items() if _is_array(entry, key, raw)]:
-        return _broadcast(entry, given, arrays, arguments)
-    return Case(name, given).evaluate(*(arguments[key] for key in OPTIONS))
+    return gather(shape)

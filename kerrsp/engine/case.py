@@ -1,94 +1,61 @@
 """A case: a quantity with exact, checked parameters."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
-from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.exact import Exact
-from ..numbers.precision import working
+from ..numbers.precision import Balls, working
 from ..numbers.printing import printed
 from ..numbers.value import Value
-from ..problem import labels
-from . import catalogue, driving, named
+from .driving import drive
+from .labels import OVERTONE, check_degree, mode_of, needs_branch
+from .named import NamedMode, Place, enclosed
+from .parameter import Values
 from .quantity import Quantity
 from .route import Route
 
-
-def _mode(values: Mapping[str, Any]) -> labels.Mode:
-    return labels.Mode(values["s"], values["l"], values["m"], values["n"], values.get("branch"))
-
-
-def _check_complete(entry: Quantity[Any], values: Mapping[str, Any]) -> None:
-    needed, hint = entry.required, ""
-    for replaced, by, purpose in entry.stand_ins:
-        if replaced not in values and by[-1] in values:
-            needed = [key for key in dict.fromkeys([*needed, *by]) if key != replaced]
-        elif replaced not in values:
-            hint = f" (or {' and '.join(by)}, {purpose})"
-        elif extra := sorted(set(values) - set(needed) - {"branch" if replaced == "n" else ""}):
-            raise InputError(
-                f"give either {replaced}, or {' and '.join(by)} {purpose}; "
-                f"{extra[0]} cannot go with {replaced}"
-            )
-    if missing := [key for key in needed if key not in values]:
-        raise InputError(f"{entry.name} needs {', '.join(missing)}{hint}")
+#: The cases of a grid have the same names, which are checked once.
+_check_names = lru_cache(maxsize=256)(Quantity.check_names)
 
 
-def _check_labels(values: dict[str, Any]) -> None:
-    for name in ("s", "m"):
-        if "l" in values and values["l"] < abs(values.get(name, 0)):
-            raise InputError(
-                f"l must be at least |{name}|, which is {abs(values[name])}, not {values['l']}"
-            )
-    if {"s", "l", "m", "n"} <= set(values):
-        mode = _mode(values).at_spin(values.get("a", 0))
-        if values.get("a") != 0 or mode.branch:  # at a = 0 neither branch exists yet
-            labels.check_branch(mode)
-        if not labels.is_pair(mode.s, mode.l, mode.m, mode.n):
-            values.pop("branch", None)
-    elif "branch" in values:
-        raise InputError("branch goes with n")
+def spelt(name: str, values: Values) -> str:
+    """A quantity's name and exact parameters, as the words of a command."""
+    return " ".join([name, *(f"{key}={parameters.spell(x)}" for key, x in values.items())])
 
 
 class Case:
-    """`values` holds integers, fractions and exact complex numbers, by name."""
+    """One point of a quantity. `values` holds integers, fractions and exact complex numbers."""
 
-    def __init__(self, name: str, given: Mapping[str, Any]) -> None:
-        self.quantity = entry = catalogue.quantity(name)
-        values = {key: entry.read(key, raw) for key, raw in given.items() if raw is not None}
-        _check_complete(entry, values)
-        _check_labels(values)
-        self.values = {key: values[key] for key in entry.accepted if key in values}
-        #: Whether a mode stands in for omega or c.
-        self.names_mode = "n" in values and "n" not in entry.required
-        entry.check(self.record())
-
-    @classmethod
-    def parse(cls, line: str) -> Case:
-        """The case that `str` printed."""
-        name, *words = line.split() or [""]
-        return cls(name, parameters.assignments(words))
+    def __init__(self, quantity: Quantity, given: Values) -> None:
+        given = quantity.substituted({key: raw for key, raw in given.items() if raw is not None})
+        _check_names(quantity, tuple(given))
+        self.quantity = quantity
+        self.values: dict[str, Any] = {
+            x.name: x.read(given[x.name]) for x in quantity.parameters if x.name in given
+        }
+        check_degree(self.values)
+        #: The mode that stands in for omega or c, if any.
+        self.place: Place | None = None
+        if "n" in given and quantity.accepted["n"] is OVERTONE:
+            if not needs_branch(self.values):
+                self.values.pop("branch", None)
+            if "n" not in quantity.required:
+                self.place = Place.of(mode_of(self.values), self.values["a"])
+        if quantity.check:
+            quantity.check(self.record())
 
     @cached_property
     def parameters(self) -> dict[str, int | str]:
-        """Integers and exact decimal strings."""
+        """The values as integers and exact decimal strings."""
         return {name: parameters.spell(value) for name, value in self.values.items()}
-
-    @property
-    def place(self) -> named.Place:
-        """The mode that its labels name."""
-        return named.Place.of(_mode(self.values), self.values["a"])
 
     @property
     def regime(self) -> str:
         """The part of the domain that it lies in."""
-        return self.quantity.regime(self.record())
+        return self.quantity.regime(self.record()) if self.quantity.regime else "general"
 
     @property
     def width(self) -> int:
@@ -98,59 +65,45 @@ class Case:
         ]
         return max((x.denominator.bit_length() for x in parts if type(x) is Fraction), default=0)
 
-    def record(self, mode: named.NamedMode | None = None) -> Any:
+    def record(self, mode: NamedMode | None = None) -> Any:
         """The quantity's typed record. A mode that stands in is this one, or else its balls."""
         values = dict(self.values)
-        if self.names_mode:
-            mode = mode or named.enclosed(self.place)
+        if self.place:
+            mode = mode or enclosed(self.place)
             values |= {"named": mode, "omega": mode.omega, "c": mode.omega * values["a"]}
         kind = self.quantity.record
         return kind(**{f.name: values[f.name] for f in fields(kind) if f.name in values})
 
-    def changed(self, **changes: Any) -> Case:
+    def changed(self, **changes: object) -> "Case":
         """The same quantity at other parameters; None removes one."""
-        return Case(self.quantity.name, {**self.values, **changes})
+        return Case(self.quantity, {**self.values, **changes})
 
     def __str__(self) -> str:
         return " ".join([self.quantity.name, *(f"{k}={v}" for k, v in self.parameters.items())])
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Case, (self.quantity.name, self.values)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Case) and str(self) == str(other)
 
-    def apply(
-        self,
-        route: Route[Any],
-        digits: int,
-        prove: bool | None,
-        name: str,
-        labels: Sequence[str] = (),
-    ) -> Value:
-        """Run a route on these parameters. The last step checks the text against the balls."""
-        if prove not in (None, True, False):
-            raise InputError(f"prove must be True, False or None, not {prove!r}")
+    def __hash__(self) -> int:
+        return hash(str(self))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Case, (self.quantity, self.values)
+
+    def run(self, route: Route, digits: int, prove: bool | None) -> tuple[Balls, str]:
+        """Drive any route on these parameters, to get balls and their evidence."""
         with working(64):  # so that nothing depends on the caller's precision
-            balls, evidence = driving.drive(route, self, digits, prove)
-        return Value(name, self.parameters, printed(balls, digits), digits, evidence, labels)
+            return drive(route, self, digits, prove)
+
+    def value(self, balls: Balls, evidence: str, digits: int) -> Value:
+        """The quantity's value from its balls. The text is checked against them."""
+        x, text = self.quantity, printed(balls, digits)
+        is_real = x.is_real is not None and x.is_real(self.record())
+        return Value(x.name, self.parameters, text, digits, evidence, x.labels, is_real)
 
     def evaluate(
-        self, digits: Any = 64, method: str | None = None, prove: bool | None = None
+        self, digits: object = 64, method: str | None = None, prove: bool | None = None
     ) -> Value:
         """The value to `digits`, or an error that says why not."""
-        entry, count = self.quantity, parameters.digit_count(digits)
-        return self.apply(entry.route(method), count, prove, entry.name, entry.labels)
-
-
-def standard() -> list[Case]:
-    """The cases of an audit. Each is a single number."""
-    entries = catalogue.quantities().values()
-    return [Case.parse(f"{entry.name} {words}") for entry in entries for words in entry.standard]
-
-
-def golden() -> list[Case]:
-    """The cases that have golden values: the standard ones, and more of every quantity."""
-    cases = (
-        Case.parse(f"{entry.name} {words}")
-        for entry in catalogue.quantities().values()
-        for words in (*entry.standard, *entry.golden)
-    )
-    return list({str(case): case for case in cases}.values())
+        count = parameters.digit_count(digits)
+        return self.value(*self.run(self.quantity.route(method), count, prove), count)

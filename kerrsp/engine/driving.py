@@ -1,11 +1,9 @@
 """Driving a route to the requested digits, with a proof or without."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Protocol
 
-from ..errors import AccuracyError, InputError, SingularError, TrackingError
+from ..errors import AccuracyError, SingularError, TrackingError
 from ..maths import paths
 from ..numbers.evidence import midpoint, note_estimate, watching
 from ..numbers.precision import (
@@ -20,18 +18,24 @@ from ..numbers.precision import (
     working,
 )
 from ..numerics.contraction import Refuted
-from . import named
-from .records import Record
-from .route import Route
-
-if TYPE_CHECKING:
-    from .case import Case
+from .named import NamedMode, Place, solved
+from .route import Record, Route
 
 #: An unproved mode is taken to this many digits more than the result, or a multiple of it.
 MODE_STEP = 16
 
 
-def _in_balls(route: Route[Any], x: Record, digits: int, width: int) -> Balls:
+class Inputs(Protocol):
+    """What driving needs of a case."""
+
+    @property
+    def place(self) -> Place | None: ...
+    @property
+    def width(self) -> int: ...
+    def record(self, mode: NamedMode | None = None) -> Record: ...
+
+
+def _in_balls(route: Route, x: Record, digits: int, width: int) -> Balls:
     balls = route.balls
     assert balls is not None
     loss = route.loss(x)
@@ -44,12 +48,12 @@ def _in_balls(route: Route[Any], x: Record, digits: int, width: int) -> Balls:
     return found
 
 
-def _extra_bits(route: Route[Any], x: Record, digits: int, width: int) -> int:
+def _extra_bits(route: Route, x: Record, digits: int, width: int) -> int:
     """Two runs that both round an input away would agree, so the inputs must fit."""
     return route.loss(x) + max(0, width - bits(digits + GUARD))
 
 
-def _unproved(route: Route[Any], x: Record, digits: int, width: int) -> Balls:
+def _unproved(route: Route, x: Record, digits: int, width: int) -> Balls:
     kernel = route.kernel
     if route.driver:
         note_estimate()
@@ -60,11 +64,11 @@ def _unproved(route: Route[Any], x: Record, digits: int, width: int) -> Balls:
     return _in_balls(route, x, digits, width)
 
 
-def _at_unproved_mode(route: Route[Any], case: Case, digits: int) -> Balls:
+def _at_unproved_mode(route: Route, case: Inputs, place: Place, digits: int) -> Balls:
     """The mode is taken so exactly that moving it by its error does not show."""
     goal = digits + MODE_STEP
     while goal < 3 * digits + 400:
-        modes = (named.solved(case.place, goal, route.condition, nudge) for nudge in (False, True))
+        modes = (solved(place, goal, route.condition, nudge) for nudge in (False, True))
         width = max(case.width, bits(goal + GUARD))
         value, moved = (_unproved(route, case.record(mode), digits + 1, width) for mode in modes)
         with working(bits(goal) + 40):
@@ -76,31 +80,30 @@ def _at_unproved_mode(route: Route[Any], case: Case, digits: int) -> Balls:
     raise AccuracyError("at this mode the value cannot be told from zero, or is singular")
 
 
-def drive(route: Route[Any], case: Case, digits: int, prove: bool | None) -> tuple[Balls, str]:
+def _proved(route: Route, case: Inputs, digits: int, required: bool) -> tuple[Balls, str] | None:
+    """Try ball arithmetic. None means that no proof was found, and an estimate may do."""
+    try:
+        with watching() as trail:
+            found = _in_balls(route, case.record(), digits, case.width)
+    except (SingularError, TrackingError, Refuted):
+        raise
+    except AccuracyError:
+        if required or not (route.kernel or route.driver or case.place):
+            raise
+        return None
+    if required and trail.estimated:
+        raise AccuracyError("the value settled, but an estimate entered it, so it is no proof")
+    return found, trail.evidence
+
+
+def drive(route: Route, case: Inputs, digits: int, prove: bool | None) -> tuple[Balls, str]:
     """Balls that hold `digits`, and the evidence for them."""
-    if prove and not route.balls:
-        raise InputError("this method gives no proof, so prove cannot be required of it")
-    if route.balls and prove is not False:
-        can_estimate = route.kernel or route.driver or case.names_mode
-        try:
-            with watching() as trail:
-                found = _in_balls(route, case.record(), digits, case.width)
-        except AccuracyError as error:
-            if (
-                prove
-                or not can_estimate
-                or isinstance(error, (SingularError, TrackingError, Refuted))
-            ):
-                raise
-        else:
-            if prove and trail.estimated:
-                raise AccuracyError(
-                    "the value settled, but an estimate entered it, so it is no proof"
-                )
-            return found, trail.evidence
+    route.check_prove(prove)
+    if route.balls and prove is not False and (proved := _proved(route, case, digits, bool(prove))):
+        return proved
     with watching() as trail:
-        if case.names_mode:
-            found = _at_unproved_mode(route, case, digits)
+        if case.place:
+            found = _at_unproved_mode(route, case, case.place, digits)
         else:
             found = _unproved(route, case.record(), digits, case.width)
     return found, trail.evidence

@@ -1,60 +1,123 @@
-"""Every combination of some values of a quantity's parameters."""
-
-from __future__ import annotations
+"""A grid: every combination of some values of the parameters. No point of it is lost."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import product
-from typing import Any
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice, product
+from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..numbers import grids, parameters
-from .case import Case
-from .conventions import branches
+from ..numbers.parameters import ExactValue
+from .case import Case, spelt
+from .labels import OVERTONE, PAIR, leaves_branch_open
+from .parameter import NoSuchCase, Values
 from .quantity import Quantity
 
+#: A grid of up to this many points is refused at once if none of them is a case.
+TRIED = 20_000
 
-@dataclass(frozen=True)
+
+class Refusal(NamedTuple):
+    """Why a point is no case."""
+
+    #: The quantity and parameters, as a case would print them.
+    name: str
+    kind: Literal["no such case", "outside the domain"]
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.kind}: {self.reason}"
+
+
+def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
+    """A quantity's case at one point of a grid, or the reason that there is none."""
+    own = {name: point[name] for name in quantity.taken_from(point)}
+    try:
+        return Case(quantity, own)
+    except NoSuchCase as error:
+        return Refusal(spelt(quantity.name, own), "no such case", str(error))
+    except InputError as error:
+        return Refusal(spelt(quantity.name, own), "outside the domain", str(error))
+
+
+def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
+    """The exact values of a list or range. One that is past the parameter's limits is refused."""
+    if name not in quantity.accepted:  # the source of a substitute
+        return [parameters.exact(name, x) for x in grids.expand(name, raw)]
+    parameter = quantity.accepted[name]
+    return [
+        *map(parameter.read, [raw] if parameter.kind == "polynomial" else grids.expand(name, raw))
+    ]
+
+
 class Grid:
-    """`axes` holds each parameter's exact values, in the order in which a case prints them."""
+    """The points at which some quantities are wanted. Each quantity takes the axes that it has."""
 
-    entry: Quantity[Any]
-    axes: Mapping[str, list[Any]]
+    def __init__(self, quantities: Sequence[Quantity], given: Values) -> None:
+        """`given` holds lists and ranges, such as `0,1,2` and `0..0.99:0.01`."""
+        self.quantities = quantities
+        #: Each parameter's distinct values, in the order in which a case prints them.
+        self.axes: dict[str, list[ExactValue]] = {}
+        repeats = {}
+        for name in given:
+            if not any(name in quantity.taken_from(given) for quantity in quantities):
+                quantities[0].parameter(name)
+        for quantity in quantities:
+            for name in quantity.taken_from(given):
+                values = read_axis(quantity, name, given[name])
+                self.axes[name] = list(dict.fromkeys(values))
+                repeats[name] = len(values) - len(self.axes[name])
+            quantity.check_names(quantity.taken_from(given))
+        #: What the user should be told about how the grid was read.
+        self.notes = [
+            f"{n} repeated value(s) of {x} are taken once." for x, n in repeats.items() if n
+        ]
+        self.combinations = math.prod(map(len, self.axes.values()))
 
-    @classmethod
-    def read(cls, entry: Quantity[Any], given: Mapping[str, Any]) -> Grid:
-        """From lists and ranges, such as `0,1,2` and `0..0.99:0.01`."""
-        axes = {}
-        for name, raw in given.items():
-            values = (
-                [raw] if entry.reader(name) is parameters.polynomial else grids.expand(name, raw)
-            )
-            axes[name] = list(dict.fromkeys(entry.read(name, x) for x in values))
-        return cls(entry, {name: axes[name] for name in entry.accepted if name in axes})
+    @cached_property
+    def has_pairs(self) -> bool:
+        """Whether some combination names a pair of curves, and so gives two points."""
+        if "branch" in self.axes or PAIR not in self.axes.get("n", ()):
+            return False
+        of_modes = any(x.accepted.get("n") is OVERTONE for x in self.quantities)
+        return of_modes and any(map(leaves_branch_open, self._combine("s", "l", "m", "n", "a")))
 
     @property
+    def names(self) -> list[str]:
+        """The parameters that a point may have."""
+        names = list(self.axes)
+        if self.has_pairs:
+            names.insert(names.index("n") + 1, "branch")
+        return names
+
+    @cached_property
     def count(self) -> int:
-        """How many combinations there are."""
-        return math.prod(map(len, self.axes.values()))
+        """How many points there are."""
+        return sum(1 for _ in self.points()) if self.has_pairs else self.combinations
 
-    def points(self) -> Iterator[dict[str, Any]]:
-        """Each combination, the last axis fastest."""
-        return (
-            dict(zip(self.axes, values, strict=True)) for values in product(*self.axes.values())
-        )
+    def _combine(self, *names: str) -> Iterator[Values]:
+        axes = {name: self.axes[name] for name in names if name in self.axes}
+        return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
-    def cases(self) -> Iterator[Case]:
-        """Those that exist, as with l ≥ |m|. Without `branch`, a pair gives both its curves."""
-        refusal, found = None, False
-        for point in self.points():
-            for changes in [choice.changes for choice in branches(point)] or [{}]:
-                try:
-                    case = Case(self.entry.name, {**point, **changes})
-                except InputError as error:
-                    refusal = refusal or error
-                else:
-                    found = True
-                    yield case
-        if refusal and not found:
-            raise refusal
+    def points(self) -> Iterator[Values]:
+        """Each point, the last axis fastest. Without `branch`, a pair gives both its curves."""
+        for point in self._combine(*self.axes):
+            if self.has_pairs and leaves_branch_open(point):
+                yield from ({**point, "branch": branch} for branch in (0, 1))
+            else:
+                yield point
+
+    def cases(self) -> Iterator[Case | Refusal]:
+        """Each quantity at each point."""
+        return (case_at(x, point) for point in self.points() for x in self.quantities)
+
+    def check_not_empty(self) -> None:
+        """Refuse, before any work, a grid that holds no case at all."""
+        reasons = []
+        for found in islice(self.cases(), TRIED):
+            if isinstance(found, Case):
+                return
+            reasons.append(found.reason)
+        if len(reasons) < TRIED:
+            raise InputError(reasons[0])

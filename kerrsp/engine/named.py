@@ -14,7 +14,7 @@ from ..errors import SingularError, TrackingError
 from ..maths import proofs
 from ..maths.modes import CanonicalCondition
 from ..numbers.evidence import guessing, note_estimate
-from ..numbers.exact import Exact, Point, rational
+from ..numbers.exact import ROUGH_DIGITS, Exact, Point, rational
 from ..numbers.precision import GUARD, bits, held_digits, magnitude, remembered, working
 from ..numerics.contraction import Solver
 from ..problem import labels
@@ -22,12 +22,10 @@ from ..problem.condition import Condition
 from ..problem.labels import Mode
 from ..seeds import curves, nearby, tracking
 
-#: The digits of a mode that serves only to find other seeds.
-ROUGH_DIGITS = 24
 #: The solver's estimated radius is this many places beyond the digits that it is asked for.
 SURPLUS = 6
-#: Up to these digits a quicker solver is tried. It must seem to hold GLANCE_SURPLUS more.
-GLANCE_DIGITS, GLANCE_SURPLUS = 16, 2
+#: Up to these digits a quicker solver is tried. It must seem to hold QUICK_SURPLUS more.
+QUICK_DIGITS, QUICK_SURPLUS = 16, 2
 #: A mode is proved at a multiple of this many bits, so that nearby precisions share the work.
 PRECISION_STEP = 32
 #: The root may lie this many tracking tolerances from its seed.
@@ -43,7 +41,7 @@ class Place:
 
     @classmethod
     def of(cls, mode: Mode, a: Fraction) -> Place:
-        """For either sign of the spin: (m, a) is (-m, -a)."""
+        """The place for a spin of either sign, since (m, a) is (-m, -a)."""
         return cls(mode.at_spin(a), abs(a))
 
     def seed(self) -> tracking.Node:
@@ -58,7 +56,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Beside(Place):
+class GuessedPlace(Place):
     """The mode beside a guess with Re ω ≥ 0. Its n only says how damped it is."""
 
     guess: complex
@@ -85,20 +83,22 @@ def _solve(place: Place, digits: int, condition: type[Condition]) -> tuple[acb, 
 
 
 @lru_cache(maxsize=256)
-def _glance(place: Place) -> tuple[acb, acb] | None:
+def _solve_quickly(place: Place) -> tuple[acb, acb] | None:
     seed = place.seed()
-    found = CanonicalCondition(place.mode, place.a, acb(seed.separation)).glance(acb(seed.omega))
+    found = CanonicalCondition(place.mode, place.a, acb(seed.separation)).refine_quickly(
+        acb(seed.omega)
+    )
     if found:
         _on_its_curve(place, seed, found[0])
     return found
 
 
 def solve_part(place: Place, part: int, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
-    """As `solve`, but only ω (part 0) or A (part 1) need hold the digits."""
+    """ω and A with estimated radii, of which only ω (part 0) or A (part 1) holds the digits."""
     note_estimate()
-    if digits <= GLANCE_DIGITS and condition is CanonicalCondition:
-        found = _glance(place)
-        if found and held_digits(found[part]) >= digits + GLANCE_SURPLUS:
+    if digits <= QUICK_DIGITS and condition is CanonicalCondition:
+        found = _solve_quickly(place)
+        if found and held_digits(found[part]) >= digits + QUICK_SURPLUS:
             return found
     return solve(place, digits, condition)
 
@@ -139,8 +139,8 @@ def enclose(place: Place) -> tuple[acb, acb]:
 
 
 @dataclass(frozen=True)
-class Enclosed:
-    """ω (part 0) or A (part 1) of a mode, times a factor. Like π, it has any precision."""
+class ModePart:
+    """ω (part 0) or A (part 1) of a mode, times a factor, to be proved at any precision."""
 
     place: Place
     part: int
@@ -153,13 +153,13 @@ class Enclosed:
     def ball(self) -> acb:
         return enclose(self.place)[self.part] * rational(self.factor) if self.factor else acb(0)
 
-    def rough(self) -> Exact:
+    def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
         with guessing():
-            mode = solved(self.place, ROUGH_DIGITS)
+            mode = solved(self.place, digits)
         return (mode.omega, mode.separation)[self.part].rough() * self.factor
 
-    def __mul__(self, factor: Fraction) -> Enclosed:
-        return Enclosed(self.place, self.part, self.factor * factor)
+    def __mul__(self, factor: Fraction) -> ModePart:
+        return ModePart(self.place, self.part, self.factor * factor)
 
 
 class NamedMode(NamedTuple):
@@ -172,7 +172,7 @@ class NamedMode(NamedTuple):
 
 def enclosed(place: Place) -> NamedMode:
     """The mode as balls, which are computed only when they are used."""
-    return NamedMode(Enclosed(place, 0), Enclosed(place, 1), place)
+    return NamedMode(ModePart(place, 0), ModePart(place, 1), place)
 
 
 def solved(

@@ -1,164 +1,160 @@
-"""A catalogue entry: all that is particular to one quantity."""
-
-from __future__ import annotations
+"""A quantity: its parameters, and how it is computed."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import pkgutil
+import textwrap
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple
+from typing import Generic, NamedTuple
 
-from flint import acb, arb
+from flint import acb
 
 from ..errors import InputError
-from ..numbers import parameters
-from ..numbers.numerals import Numeral, shorten
-from ..numbers.parameters import Reader, disc, integer, real, suggest
+from ..numbers.numerals import shorten
+from ..numbers.parameters import MAX_DIGITS, exact, suggest
 from ..numbers.value import Value
-from .conventions import Choice, Convention, Lookalike, Substitute, Values, branches, neighbours
-from .records import R, Record
-from .route import Route
-
-if TYPE_CHECKING:
-    from .case import Case
-
-#: The parameters that several families share, in the order in which a case prints them.
-SHARED_READERS: dict[str, Reader] = {
-    "s": integer(-2, 2),
-    "l": integer(0, 50),
-    "m": integer(-50, 50),
-    "n": integer(0, 100),
-    "branch": integer(0, 1),
-    "a": real(f"-{parameters.MAX_SPIN}", parameters.MAX_SPIN),
-    "omega": disc(100),
-    "c": disc(100),
-    "u": real("-1", "1"),
-    "xi": disc(1000),
-    "p": integer(0, 200),
-    "k": integer(0, 200),
-    "near": disc(10**6),
-    "r": real("1", "1e12"),
-}
-#: The arguments of a public function that are no parameters of its quantity.
-OPTIONS = ("digits", "method", "prove")
+from .parameter import Parameter, StandIn, Substitute, Values
+from .route import R, Record, Route
 
 
-class StandIn(NamedTuple):
-    """Parameters that may take the place of another. Giving the last of them asks for that."""
-
-    replaced: str
-    by: tuple[str, ...]
-    purpose: str
-
-
-STAND_INS = (
-    StandIn("omega", ("l", "n"), "to name a mode"),
-    StandIn("c", ("a", "n"), "to name a mode"),
-    StandIn("n", ("near",), "for the mode beside a guess"),
-)
-
-
-class Sweep(NamedTuple):
+class Sweep(NamedTuple, Generic[R]):
     """A fast path through many values of one real parameter."""
 
     parameter: str
     #: function(record, points, digits) gives a ball for each point, or None where it cannot.
-    function: Callable[[Any, Sequence[Fraction], int], Sequence[acb | None]]
+    function: Callable[[R, Sequence[Fraction], int], Sequence[acb | None]]
 
 
-def _general(x: Record) -> str:
-    return "general"
+def always(x: Record) -> bool:
+    """The `is_real` of a quantity that is real at all its parameters."""
+    return True
 
 
-def _anything(x: Record) -> None:
-    """No condition joins the parameters."""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Quantity(Generic[R]):
-    """The public function gives its name, its summary and the parameters that it accepts."""
+    """How to compute one quantity. Its family holds it under the function's name in capitals."""
 
+    #: The public function. It gives the name and the definition, and is given a list of arguments.
     function: Callable[..., Value]
+    #: All that it accepts, in the order in which a case prints them.
+    parameters: Sequence[Parameter]
     #: The parameters that it needs, when nothing stands in for one.
     signature: str
     record: type[R]
     #: The first is the reference, and the second is independent of it.
     routes: Mapping[str, Route[R]]
-    #: Readers, with limits, of parameters that SHARED_READERS lacks or reads otherwise.
-    readers: Mapping[str, Reader] = field(default_factory=dict)
     #: Raises InputError for a condition that joins several parameters.
-    check: Callable[[R], None] = _anything
-    regime: Callable[[R], str] = _general
-    sweep: Sweep | None = None
+    check: Callable[[R], None] | None = None
+    regime: Callable[[R], str] | None = None
+    is_real: Callable[[R], bool] | None = None
+    sweep: Sweep[R] | None = None
     scalar: bool = True
     #: The names of a vector's entries.
     labels: Sequence[str] = ()
-    #: The parameters of the cases that an audit asks of a code, and of further golden values.
-    standard: Sequence[str] = ()
-    golden: Sequence[str] = ()
-    #: Other codes' conventions. Each acts on the value that those before it give.
-    conventions: Sequence[Convention] = ()
-    #: The cases that a wrong value may belong to, and a quick value with which to search them.
-    lookalikes: Callable[[Case], Iterable[Lookalike]] = neighbours
-    rough: Callable[[R], acb] | None = None
-    #: Says what a wrong value is, when no lookalike matches: (finding, whether it names a cause).
-    identify: Callable[[Case, Numeral, float], tuple[str, bool]] | None = None
-    #: The cases that a claim may mean, if its parameters leave a choice.
-    choices: Callable[[Values], Sequence[Choice]] = branches
-    #: Of the values equivalent to ours (the first argument), the one nearest another code's.
-    equivalent: Callable[[acb, acb], acb] | None = None
-    #: Other headings of its column in a table. One that names a convention also declares it.
-    columns: Sequence[str] = ()
-    #: Real numbers that a table may give in its place, by heading.
-    forms: Mapping[str, Callable[[acb], arb]] = field(default_factory=dict)
-    #: Parameters that a table may give in other terms.
-    substitutes: Sequence[Substitute] = ()
-    #: The quantity that this is the derivative of, with which it shares a normalisation.
-    derivative_of: str | None = None
     #: The route that a convergence study takes unless told, if not the first that it can.
     studied: str | None = None
 
+    def __post_init__(self) -> None:
+        definition, mark, example = inspect.cleandoc(self.function.__doc__ or "").partition("\n>>>")
+        first, *others = (f'"{name}"' for name in self.routes)
+        options = {
+            "digits": f"right digits, up to {MAX_DIGITS}.",
+            "method": f"{first} by default, or {' or '.join(others)}.",
+            "prove": "True to prove or raise, False not to try. By default one value is proved.",
+        }
+        self.function.__doc__ = f"{definition}\nArgs:\n{self.describe(options)}\n{mark}{example}"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return pkgutil.resolve_name, (f"{self.function.__module__}:{self.name.upper()}",)
+
+    def describe(self, options: Mapping[str, str]) -> str:
+        """An indented list of the parameters with their limits, and then of these options."""
+        about = {x.name: f"{x.meaning}; {x.limits}." for x in self.parameters}
+        for name, (by, purpose) in self.stand_ins.items():
+            about[name] += f" Or leave it out and give {' and '.join(by)}, {purpose}."
+        lines = (f"    {name}: {text}" for name, text in {**about, **options}.items())
+        return "\n".join(textwrap.fill(line, 96, subsequent_indent=8 * " ") for line in lines)
+
     @property
     def name(self) -> str:
-        """That of the public function."""
+        """The name of the public function."""
         return self.function.__name__
 
     @property
-    def summary(self) -> str:
-        """The first line of the docstring."""
-        return (self.function.__doc__ or "").partition("\n")[0]
+    def definition(self) -> str:
+        """The prose of the docstring. Its first line is a summary."""
+        return (self.function.__doc__ or "").partition("\nArgs:")[0].strip()
 
     @cached_property
     def required(self) -> list[str]:
-        """The parameters of the plain form."""
+        """The names in the signature."""
         return self.signature.split()
 
     @cached_property
-    def accepted(self) -> list[str]:
-        """All its parameters, in the order in which they are printed."""
-        names = [key for key in inspect.signature(self.function).parameters if key not in OPTIONS]
-        if "s" not in names:
-            return names
-        shared = [key for key in SHARED_READERS if key in names]
-        return shared + [key for key in names if key not in shared]
+    def accepted(self) -> dict[str, Parameter]:
+        """All its parameters, by name."""
+        return {x.name: x for x in self.parameters}
 
     @cached_property
-    def stand_ins(self) -> list[StandIn]:
-        """Those that this quantity takes."""
-        return [x for x in STAND_INS if x.replaced in self.required and x.by[-1] in self.accepted]
+    def stand_ins(self) -> dict[str, StandIn]:
+        """What may stand in for each required parameter."""
+        offered = ((name, self.accepted[name].stand_in) for name in self.required)
+        return {name: x for name, x in offered if x and x.by[-1] in self.accepted}
 
-    def reader(self, name: str) -> Reader:
-        """How one of its parameters is read."""
+    def parameter(self, name: str) -> Parameter:
+        """One of its parameters."""
         if name not in self.accepted:
             raise InputError(
                 f"{self.name} has no parameter {shorten(name)}; {suggest(name, self.accepted)}"
             )
-        return self.readers.get(name) or SHARED_READERS.get(name, parameters.exact)
+        return self.accepted[name]
 
-    def read(self, name: str, raw: Any) -> Any:
-        """One parameter's exact value."""
-        return self.reader(name)(name, raw)
+    def substitutes_in(self, names: Collection[str]) -> dict[str, Substitute]:
+        """The parameters that these names lack, but give in other terms."""
+        return {
+            x.name: substitute
+            for x in self.parameters
+            for substitute in x.substitutes
+            if x.name not in names and all(source in names for source in substitute.sources)
+        }
+
+    def substituted(self, given: Values) -> Values:
+        """The parameters, with those that were given in other terms converted."""
+        for name, (sources, convert) in self.substitutes_in(given).items():
+            value = convert(*(exact(source, given[source]) for source in sources))
+            given = {key: x for key, x in given.items() if key not in sources} | {name: value}
+        return given
+
+    def taken_from(self, names: Collection[str]) -> list[str]:
+        """Those of some names that this quantity has a use for, in the order of its parameters."""
+        replaced = self.substitutes_in(names)
+        wanted = (replaced[x].sources if x in replaced else [x] for x in self.accepted)
+        return list(dict.fromkeys(name for way in wanted for name in way if name in names))
+
+    def check_names(self, given: Collection[str]) -> None:
+        """Refuse an unknown name, a missing one, and two ways of giving one parameter."""
+        names = set(given)
+        for name, (sources, _) in self.substitutes_in(given).items():
+            names = names - set(sources) | {name}
+        for name in sorted(names):
+            self.parameter(name)
+        needed, hints = list(self.required), {}
+        for replaced, (by, purpose) in self.stand_ins.items():
+            if replaced not in names and by[-1] in names:
+                needed = [key for key in dict.fromkeys([*needed, *by]) if key != replaced]
+            hints[replaced] = f" (or {' and '.join(by)}, {purpose})"
+        for replaced, (by, purpose) in self.stand_ins.items():
+            if replaced in names and (extra := [x for x in by if x in names - set(needed)]):
+                raise InputError(
+                    f"give either {replaced}, or {' and '.join(by)} {purpose}; "
+                    f"{extra[0]} cannot go with {replaced}"
+                )
+        if missing := [key + hints.get(key, "") for key in needed if key not in names]:
+            raise InputError(f"{self.name} needs {', '.join(missing)}")
+        if "branch" in names and "n" not in names:
+            raise InputError("branch goes with n")
 
     def route(self, method: str | None) -> Route[R]:
         """A route by name, or the reference."""

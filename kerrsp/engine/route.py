@@ -1,26 +1,36 @@
 """A route: one way to compute a quantity. Users choose one with `method`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic
+from typing import Generic, TypeVar
 
+from ..errors import InputError
 from ..maths.modes import CanonicalCondition
 from ..numbers.precision import Balls
 from ..problem.condition import Condition
 from ..witness.modes import LeaverCondition
-from .records import R, Record
+from .named import NamedMode
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """The typed inputs of a route. Each field is filled from the parameter of the same name."""
+
+    #: The mode that stands in for `omega` or `c`, if any.
+    named: NamedMode | None = None
+
+
+R = TypeVar("R", bound=Record)
 
 
 def no_loss(x: Record) -> int:
-    """For a route that loses few bits."""
+    """The loss of a route that loses few bits."""
     return 0
 
 
 @dataclass(frozen=True)
 class Route(Generic[R]):
-    """It has at least one of `balls`, `kernel` and `driver`. None of them declares its evidence."""
+    """A route has at least one of `balls`, `kernel` and `driver`. None declares its evidence."""
 
     #: Ball arithmetic at the working precision. It gives a proof, unless it takes a midpoint.
     balls: Callable[[R], Balls] | None = None
@@ -44,6 +54,13 @@ class Route(Generic[R]):
     def can_be_pinned(self) -> bool:
         """Whether a study can run it at a fixed precision."""
         return self.kernel is not None or self.driver is None
+
+    def check_prove(self, prove: bool | None) -> None:
+        """Refuse a demand for a proof that this route cannot give."""
+        if prove not in (None, True, False):
+            raise InputError(f"prove must be True, False or None, not {prove!r}")
+        if prove and not self.balls:
+            raise InputError("this method gives no proof, so prove cannot be required of it")
 
     def proves_roots(self, x: R) -> bool:
         """Whether `balls` has a root to find and prove, which is slow at high precision."""

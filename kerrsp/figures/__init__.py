@@ -1,7 +1,5 @@
 """The paper's seven figures, drawn from the reference."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -25,7 +23,7 @@ FIGURES = {
 
 
 def _png(figure: Figure) -> bytes:
-    """With a palette, which makes the file about three times smaller."""
+    """Save a PNG with a palette, which makes the file about three times smaller."""
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=100)
     Image.open(full).convert("RGB").quantize(192, dither=Image.Dither.NONE).save(

@@ -1,22 +1,20 @@
 """What the figures share."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy
 from matplotlib.figure import Figure
 
-from ..engine.case import Case
 from ..numbers.value import Value
 from ..objects.operator import RadialOperator
+from ..quantities.modes import omega
 
 COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
 
 
 def frequency(n: int, a: str, l: int = 2) -> Value:
     """The gravitational mode with m = l."""
-    return Case("omega", {"s": -2, "l": l, "m": l, "n": n, "a": a}).evaluate(40)
+    return omega(s=-2, l=l, m=l, n=n, a=a, digits=40)
 
 
 def operator(s: int, n: int, a: str, l: int = 2, digits: int = 16) -> RadialOperator:
@@ -26,8 +24,8 @@ def operator(s: int, n: int, a: str, l: int = 2, digits: int = 16) -> RadialOper
 
 def caption(n: int, a: str, l: int = 2) -> str:
     """The mode's frequency, for a title."""
-    omega = complex(frequency(n, a, l))
-    return f"Mω = {omega.real:.4f} − {-omega.imag:.4f}i"
+    w = complex(frequency(n, a, l))
+    return f"Mω = {w.real:.4f} − {-w.imag:.4f}i"
 
 
 def array(value: Value) -> Any:

@@ -1,7 +1,5 @@
 """Figs. 1 and 2: the spiral among the contours of the weight."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy

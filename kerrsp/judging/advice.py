@@ -1,7 +1,5 @@
 """Advice for a whole audit: a convention that explains most failures, and breaks no pass."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -10,12 +8,12 @@ from itertools import combinations
 
 from flint import acb, arb
 
-from ..engine import catalogue
 from ..errors import KerrspError
 from ..numbers import numerals, parameters
 from ..numbers.precision import bits, working
-from ..numbers.printing import ball, rounded
-from ..report.model import Row
+from ..numbers.printing import rounded
+from ..quantities import catalogue
+from ..report.rows import Row
 from . import diagnosis, factors, verdicts
 from .claims import Claim, usable
 
@@ -38,7 +36,7 @@ class Advice:
 
     @property
     def options(self) -> list[str]:
-        """As words of a command."""
+        """The advice as words of a command."""
         if self.scale:
             return [f"--scale={self.scale}"] if self.scale[0] == "-" else ["--scale", self.scale]
         return ["--convention", ",".join(self.conventions)]
@@ -56,14 +54,14 @@ class Advice:
             return case
         found = f"like most of the failures, it is explained by {self.meaning}"
         first = case["message"].partition("\n")[0]
-        own, others = case.get("diagnosis", ""), catalogue.convention_meanings().values()
+        own, others = case.get("diagnosis", ""), catalogue.CONVENTIONS.values()
         is_rival = own.removeprefix("it is ").startswith(tuple(others))
         told = found if is_rival or not own else f"{own}; {found}"
         return {**case, "diagnosis": told, "message": f"{first}\n{told}"}
 
 
 def _spread(rows: Iterable[Row], most: int) -> list[Row]:
-    """Between half of `most` and all of it, evenly spaced, from one pass."""
+    """Sample at most `most` rows, evenly spaced, in one pass."""
     kept, stride = [], 1
     for count, case in enumerate(rows):
         if count % stride == 0:
@@ -95,7 +93,7 @@ def _scale(claims: Sequence[Claim]) -> str | None:
     """The factor that most of these share, as a simple constant if it is one."""
     figures = max(claim.cap for claim in claims) + 4
     with working(bits(figures + 20)):
-        ratios = [ball(c.value) / ball(c.expected()) * c.dialect.scale.ball() for c in claims]
+        ratios = [c.ratio() for c in claims if usable(c.value)]
         ratios = [x for x in ratios if x.is_finite() and 1e-200 < abs(x) < 1e200]
         if len(ratios) < 2:
             return None
@@ -128,7 +126,7 @@ def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
 
 
 def _can_be_free(case: Row) -> bool:
-    known = catalogue.quantity(case["id"].partition(" ")[0]).conventions
+    known = catalogue.guide(case["id"].partition(" ")[0]).conventions
     return any(convention.name == "free-normalisation" for convention in known)
 
 
@@ -138,7 +136,7 @@ def advise(
     normalisations: factors.Normalisations,
 ) -> Advice | None:
     """The simplest advice that explains the most. `claims_of` gives the claims behind some rows."""
-    wrong = _spread((x for x in rows() if x["ok"] is False and x.get("ratio", 0) != 0), FAILURES)
+    wrong = _spread((x for x in rows() if x["ok"] is False and "ratio" in x), FAILURES)
     if not wrong:
         return None
     passed = _spread((case for case in rows() if case["ok"]), PASSES)
@@ -147,14 +145,14 @@ def advise(
     probes = failures[:: max(1, len(failures) // PROBES)]
     best: Advice | None = None
     most = len(failures) // 2
-    for advice in _candidates([claim for claim in failures if usable(claim.value)] or failures):
+    for advice in _candidates(failures):
         if most == len(failures):
             break
         if any(_may_explain(advice, claim) for claim in probes):
             ids = [
                 case["id"]
                 for case, claim in zip(wrong, failures, strict=True)
-                if _holds(advice, claim, max(verdicts.DIAGNOSED_BELOW, case["digits"] + 2))
+                if _holds(advice, claim, max(verdicts.DIAGNOSED_BELOW, (case["digits"] or 0) + 2))
             ]
             if len(ids) > most and all(_holds(advice, claim) for claim in passes):
                 best, most = replace(advice, explained=frozenset(ids)), len(ids)

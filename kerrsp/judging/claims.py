@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
-from ..engine import catalogue
+from flint import acb
+
+from ..engine import Choice, Values
 from ..engine.case import Case
-from ..engine.conventions import Choice
 from ..errors import KerrspError
 from ..numbers import parameters
 from ..numbers.exact import Exact
-from ..numbers.numerals import Numeral
-from ..report.model import Row, row
+from ..numbers.numerals import NAN, Numeral, Numerals, most_figures
+from ..numbers.printing import ball
+from ..quantities import catalogue
+from ..report.rows import Row, Verdict, row
 from . import views
-from .conventions import Dialect, Source, reference
+from .conventions import Dialect
+from .references import Source, reference
 
 #: The requirement for a code that states no accuracy, and for a table of doubles.
 DEFAULT_DIGITS = 10
 #: A value with fewer figures looks exact, like 0.5, and is measured to past a double's.
 FEW_FIGURES = 8
-#: A parameter that is computed from others, such as cos θ, gets this many digits to spare.
-SPARE_DIGITS = 12
+#: The reference is asked for up to this many digits more than are measured.
+SPARE_DIGITS = 24
 
 
 @dataclass(frozen=True)
@@ -36,40 +39,45 @@ class Terms:
     command: tuple[str, ...]
 
 
-def usable(value: Any) -> bool:
+def usable(value: Numerals | None) -> bool:
     """Whether a value can fix a normalisation."""
     return isinstance(value, Numeral) and value.finite and bool(value.re or value.im)
 
 
-def _shown(value: Any) -> object:
+def _shown(value: object) -> object:
     return parameters.spell(value) if isinstance(value, Exact) else value
 
 
 @dataclass(frozen=True)
 class Claim:
-    """Its parameters and value are in the code's own conventions."""
+    """A value that a code or table gives, with its parameters, in the code's own conventions."""
 
     quantity: str
-    parameters: Mapping[str, Any]
+    parameters: Values
     dialect: Dialect
     #: The digits demanded. Without it, those that the value prints, up to `most_digits`.
     require: float | None = None
     most_digits: float = math.inf
-    value: Any = None
+    value: Numerals = NAN
     #: The parameters as the code received them, where that rounded them.
-    received: Mapping[str, Any] = field(default_factory=dict)
+    received: Values = field(default_factory=dict)
     #: The parameters that are cells of a table, and so may have been rounded for print.
     cells: Mapping[str, Numeral] = field(default_factory=dict)
     #: Another value of the same solution, which fixes a free normalisation.
     anchor: Claim | None = None
+    #: The most digits to measure, if that is not left to the value's length.
+    measured_to: int | None = None
+    #: Whether a table left its cell empty.
+    is_empty: bool = False
 
     @cached_property
     def cap(self) -> int:
         """Digits are measured to just past those given."""
-        value, least = self.value, math.ceil(self.require or 0)
-        figures = value.figures if isinstance(value, Numeral) and value.finite else 0
+        figures, least = most_figures(self.value), math.ceil(self.require or 0)
         figures = 16 if figures < FEW_FIGURES else figures
-        return min(max(figures, least) + 1, parameters.MAX_DIGITS - 2 * SPARE_DIGITS)
+        return self.measured_to or min(
+            max(figures, least) + 1, parameters.MAX_DIGITS - SPARE_DIGITS
+        )
 
     @property
     def is_free(self) -> bool:
@@ -80,63 +88,58 @@ class Claim:
         """The same claim, read with more conventions."""
         return replace(self, dialect=self.dialect.plus(*conventions))
 
-    def moved(self, changes: Mapping[str, Any]) -> Claim:
+    def moved(self, changes: Values) -> Claim:
         """The same claim, at other parameters."""
         return replace(self, parameters={**self.parameters, **changes})
 
     @cached_property
-    def _given(self) -> Mapping[str, Any]:
-        """Its parameters in our conventions, though perhaps in other terms, as θ is for u."""
-        return self.dialect.ours(self.quantity, self.parameters)
+    def _ours(self) -> Values:
+        """Its parameters in our conventions and terms."""
+        values = self.dialect.ours(self.quantity, self.parameters)
+        return catalogue.quantity(self.quantity).substituted(values)
 
     @cached_property
-    def _ours(self) -> Mapping[str, Any]:
-        values = dict(self._given)
-        for parameter, sources, convert in catalogue.quantity(self.quantity).substitutes:
-            if parameter not in values and all(source in values for source in sources):
-                values[parameter] = convert(values, self.cap + SPARE_DIGITS)
-                values = {key: value for key, value in values.items() if key not in sources}
-        return values
-
-    @cached_property
-    def choices(self) -> list[Choice]:
+    def choices(self) -> Sequence[Choice]:
         """The cases that it may mean; mostly one."""
-        return list(catalogue.quantity(self.quantity).choices(self._ours)) or [Choice("", {})]
+        return catalogue.guide(self.quantity).choices(self._ours)
 
     @cached_property
     def _first_case(self) -> Case:
-        return Case(self.quantity, {**self._ours, **self.choices[0].changes})
+        return catalogue.case_of(self.quantity, {**self._ours, **self.choices[0].changes})
 
     def case(self, choice: int = 0) -> Case:
-        """Our case for it."""
+        """Our case for one of its choices."""
         if choice == 0 or choice >= len(self.choices):
             return self._first_case
-        return Case(self.quantity, {**self._ours, **self.choices[choice].changes})
+        return catalogue.case_of(self.quantity, {**self._ours, **self.choices[choice].changes})
 
-    def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numeral:
-        """What it should have given."""
-        near = self.value if isinstance(self.value, Numeral) else None
-        return self.dialect.expected(self.case(choice), digits or self.cap + 2, source, near)
+    def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
+        """The value that it should have given."""
+        return self.dialect.expected(self.case(choice), digits or self.cap + 2, source, self.value)
+
+    def ratio(self, source: Source = reference, digits: int = 0) -> acb:
+        """The scale at which a single number would be right, at the working precision."""
+        expected = self.expected(0, source, digits)
+        assert isinstance(self.value, Numeral) and isinstance(expected, Numeral)
+        return ball(self.value) / ball(expected) * self.dialect.scale.ball()
 
     def _name(self) -> str:
-        """Our case, with what the claim left open or gave as an angle shown as it was given."""
+        """Our case, with what the claim left open shown as it was given."""
         shown: dict[str, object] = dict(self.case().parameters)
         for key in self.choices[0].changes:
             del shown[key]
             if key in self._ours:
                 shown[key] = _shown(parameters.exact(key, self._ours[key]))
-        if "theta" in self._given:
-            del shown["u"]
-            shown["theta"] = _shown(self._given["theta"])
         return " ".join([self.quantity, *(f"{key}={value}" for key, value in shown.items())])
 
-    def row(self, verdict: str, ok: bool | None, message: str = "") -> Row:
-        """A row without digits."""
+    def row(self, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
+        """Its row in a report, without digits."""
         try:
             name, regime = self._name(), self.case().regime
         except KerrspError:
             shown = (f"{key}={_shown(value)}" for key, value in self.parameters.items())
             name, regime = " ".join([self.quantity, *shown]), "outside the domain"
         label = views.label(self.dialect.view)
-        name += f" entry={','.join(self.dialect.entry.split())}" * bool(self.dialect.entry)
-        return row(name + label, self.quantity + label, regime, verdict, ok, message=message)
+        if self.dialect.entry:
+            name += f" entry={','.join(self.dialect.entry.split())}"
+        return row(name + label, self.quantity + label, regime, verdict, ok, message)

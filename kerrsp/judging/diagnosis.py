@@ -1,22 +1,21 @@
 """What one wrong value is instead. A diagnosis explains a failure and never excuses it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..engine import Convention
 from ..engine.case import Case
-from ..engine.conventions import Convention
 from ..errors import KerrspError
 from ..numbers import numerals
-from ..numbers.numerals import Numeral
-from ..numbers.precision import working
+from ..numbers.numerals import Numeral, Numerals
+from ..numbers.precision import mapped, working
 from ..numbers.printing import ball, rounded
-from . import conventions
+from ..quantities import catalogue
 from .claims import FEW_FIGURES, Claim
 from .conventions import Dialect
+from .references import reference
 
 #: Digits of the quick comparison that screens each guess, and how many of them it must match.
 ROUGH_DIGITS, SCREEN = 8, 4
@@ -26,41 +25,44 @@ LEAST, CLOSE = 3.0, 4.5
 MOST_FIGURES = 30
 
 
-def rough(case: Case, digits: int) -> Any:
-    """A few digits, so that a search is quick."""
-    quick = case.quantity.rough
-    return rounded(quick(case.record()), 12) if quick else conventions.reference(case, ROUGH_DIGITS)
+def rough(case: Case, digits: int) -> Numerals:
+    """A source that gives only a few digits, so that a search is quick."""
+    quick = catalogue.guide(case.quantity.name).rough
+    return rounded(quick(case.record()), 12) if quick else reference(case, ROUGH_DIGITS)
 
 
 def undeclared(claim: Claim) -> list[Convention]:
     """The conventions that could be read into a claim."""
-    known = claim.case().quantity.conventions
+    known = catalogue.guide(claim.quantity).conventions
     return [c for c in known if c.name not in claim.dialect.names and not c.signature]
 
 
 class Guess(NamedTuple):
-    """That `value`, perhaps a reflection of the one given, is what a dialect gives for a case."""
+    """A guess that `value`, the one given or its reflection, is a case's value in some dialect."""
 
     words: list[str]
-    value: Numeral
+    value: Numerals
     case: Case
     dialect: Dialect
 
 
-def _reflections(value: Numeral, case: Case) -> dict[str, Numeral]:
-    re, im = value.re, value.im
+def _reflections(claim: Claim) -> dict[str, Numerals]:
+    def reflected(re: int, im: int) -> Numerals:
+        times = numerals.context(numerals.MAX_LENGTH).multiply
+        return mapped(lambda x: Numeral(times(x.re, re), times(x.im, im)), claim.value)
+
     minus_conjugate = "minus the conjugate"
-    if any(c.name == "mirror" for c in case.quantity.conventions):
+    if any(c.name == "mirror" for c in catalogue.guide(claim.quantity).conventions):
         minus_conjugate += " (its mirror, which belongs to -m)"
     return {
-        "the complex conjugate": Numeral(re, im.copy_negate()),
-        "the negative": Numeral(re.copy_negate(), im.copy_negate()),
-        minus_conjugate: Numeral(re.copy_negate(), im),
+        "the complex conjugate": reflected(1, -1),
+        "the negative": reflected(-1, -1),
+        minus_conjugate: reflected(-1, 1),
     }
 
 
 def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
-    """The simplest first."""
+    """What a wrong value may be, the simplest guess first."""
     value = claim.value
     options = undeclared(claim)
     relabelling = [c for c in options if c.ours(case.values) != case.values]
@@ -72,12 +74,12 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
 
     for words, dialect in map(with_habits, sets):
         yield Guess(words, value, case, dialect)
-    for description, reflected in _reflections(value, case).items():
+    for description, reflected in _reflections(claim).items():
         yield Guess([description], reflected, case, claim.dialect)
-    for description, changes, name in case.quantity.lookalikes(case):
+    for description, changes, name in catalogue.guide(claim.quantity).lookalikes(case):
         with suppress(KerrspError):
-            other = Case(name or case.quantity.name, {**case.values, **changes})
-            for words, dialect in map(with_habits, [(), *sets] if str(other) != str(case) else []):
+            other = catalogue.case_of(name or claim.quantity, {**case.values, **changes})
+            for words, dialect in map(with_habits, [(), *sets] if other != case else []):
                 yield Guess([description, *words], value, other, dialect)
     for convention in relabelling:
         with suppress(KerrspError):
@@ -85,9 +87,9 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
             yield Guess([convention.meaning], value, reread.case(), reread.dialect)
 
 
-def _match(value: Numeral, case: Case, dialect: Dialect, needed: float) -> float:
+def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
     """The digits to which a value is that of a case, or 0 if they are too few."""
-    figures = min(max(value.figures, FEW_FIGURES), MOST_FIGURES)
+    figures = min(max(numerals.most_figures(value), FEW_FIGURES), MOST_FIGURES)
     with suppress(KerrspError):
         quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
         if numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
@@ -105,14 +107,15 @@ def diagnose(claim: Claim, choice: int, digits: float, required: float) -> tuple
     for words, given, other, dialect in _guesses(claim, case):
         if reached := _match(given, other, dialect, plain if other is case else close):
             return f"it is {', and '.join(words)}, to {reached} digits", True
-    if case.quantity.identify and claim.dialect.keeps_values(claim.quantity):
-        return case.quantity.identify(case, value, close)
+    identify = catalogue.guide(claim.quantity).identify
+    if identify and isinstance(value, Numeral) and claim.dialect.keeps_values(claim.quantity):
+        return identify(case, value, close)
     return "", False
 
 
-def ratio(value: Numeral, expected: Numeral) -> list[float] | None:
+def ratio(value: Numerals, expected: Numerals) -> list[float] | None:
     """value / expected as two doubles, if there is one."""
-    if not value.finite:
+    if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
         return None
     with working(80):
         quotient = ball(value) / ball(expected)

@@ -1,12 +1,10 @@
 """Failures that differ from the reference by one factor, over several cases."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ..engine import catalogue
-from ..report.model import Row
+from ..quantities import catalogue
+from ..report.rows import Row
 
 #: Most solutions whose ratios are compared in one audit, and most ratios kept for each.
 MAX_GROUPS, MAX_RATIOS = 5000, 25
@@ -28,9 +26,13 @@ def commonest(ratios: list[complex]) -> complex:
 
 def _solution(case: Row) -> str:
     name, *words = case["id"].split()
-    entry = catalogue.quantities().get(name)
-    parent = entry.derivative_of if entry else None
-    return " ".join([parent or name, *(word for word in words if not word.startswith(VARIABLES))])
+    parent = catalogue.guide(name).derivative_of
+    return " ".join(
+        [
+            parent.name if parent else name,
+            *(word for word in words if not word.startswith(VARIABLES)),
+        ]
+    )
 
 
 @dataclass
@@ -48,25 +50,26 @@ class _Group:
 
 
 class Normalisations:
-    """Looks at the first cases of each quantity, and of each solution."""
+    """The factors that failures share. It looks at the first cases of each solution."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
         groups: dict[str, _Group] = {}
         for case in rows:
             if case["ok"] is not None:
-                for key in (case["group"], _solution(case))[: 1 + (len(groups) < MAX_GROUPS)]:
+                has_room = len(groups) < MAX_GROUPS
+                for key in (case["group"], _solution(case)) if has_room else (case["group"],):
                     group = groups.setdefault(key, _Group())
                     if group.cases < MAX_RATIOS:
                         group.cases += 1
-                        group.ratios += [complex(*case["ratio"])] if case.get("ratio") else []
+                        group.ratios += [complex(*ratio)] if (ratio := case.get("ratio")) else []
         self._factors = {key: z for key, group in groups.items() if (z := group.factor())}
 
     def factor(self, case: Row) -> complex | None:
         """The factor that this row shares with others."""
-        if not case.get("ratio"):
+        if not (ratio := case.get("ratio")):
             return None
         shared = (self._factors.get(key) for key in (case["group"], _solution(case)))
-        return next((z for z in shared if z and is_same(complex(*case["ratio"]), z)), None)
+        return next((z for z in shared if z and is_same(complex(*ratio), z)), None)
 
     def explain(self, case: Row) -> Row:
         """The row, with a diagnosis if it has none and its factor is shared."""

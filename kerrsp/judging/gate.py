@@ -1,17 +1,17 @@
 """Gating: a baseline to compare with, and the user's list of known failures."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from ..engine import catalogue
+from ..engine.case import spelt
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.numerals import shorten
-from ..report.model import Row, is_unjudged, row
+from ..quantities import catalogue
+from ..report.rows import Row, is_unjudged, row
 from ..runs import files
 
 FORMAT, VERSION = "kerrsp-baseline", 1
@@ -25,14 +25,13 @@ VERDICTS = ("pass", "short", "wrong", "crashed", "timed out", "error")
 
 
 def save_baseline(path: Path, title: str, rows: Iterable[Row]) -> None:
-    """Each judged case's verdict and digits, a line each."""
+    """Write each judged case's verdict and digits, a line each."""
     with files.atomic(path) as stream:
         stream.write(json.dumps({"format": FORMAT, "version": VERSION, "title": title}) + "\n")
         for case in rows:
             if case["ok"] is not None:
-                stream.write(
-                    json.dumps({key: case[key] for key in ("id", "verdict", "digits")}) + "\n"
-                )
+                line = {"id": case["id"], "verdict": case["verdict"], "digits": case["digits"]}
+                stream.write(json.dumps(line) + "\n")
 
 
 def check_replaceable(path: Path) -> None:
@@ -79,10 +78,10 @@ class Known:
 def _pattern(case: str) -> frozenset[str]:
     case, bracket, variant = case.partition("[")
     name, *words = case.split() or [""]
-    entry = catalogue.quantity(name)
-    given = parameters.assignments(words).items()
-    spelt = [f"{key}={parameters.spell(entry.read(key, raw))}" for key, raw in given]
-    return frozenset([name, *spelt, *(bracket + variant).split()])
+    quantity = catalogue.quantity(name)
+    given = quantity.substituted(parameters.assignments(words))
+    values = {key: quantity.parameter(key).read(raw) for key, raw in given.items()}
+    return frozenset([*spelt(name, values).split(), *(bracket + variant).split()])
 
 
 def _load_known(path: Path) -> list[Known]:
@@ -105,6 +104,14 @@ def _load_known(path: Path) -> list[Known]:
     return found
 
 
+class Ruling(NamedTuple):
+    """What a gate makes of one row."""
+
+    word: str
+    ok: bool | None
+    reason: str
+
+
 class Gate:
     """Decides which failures count. It changes a row's `ok` and adds `gate`, never its verdict."""
 
@@ -123,27 +130,28 @@ class Gate:
         words = set(case["id"].split()) if self._known else set()
         return [known for known in self._known if known.words <= words]
 
-    def _against_baseline(self, case: Row) -> tuple[str, bool | None, str] | None:
+    def _against_baseline(self, case: Row) -> Ruling | None:
         assert self._baseline is not None
         verdict, digits = self._baseline.get(case["id"], (None, None))
         if verdict is None:
-            return (
-                ("new failure", False, "the baseline lacks this case")
-                if case["ok"] is False
-                else None
-            )
+            is_new = case["ok"] is False
+            return Ruling("new failure", False, "the baseline lacks this case") if is_new else None
         before = f"the baseline has {verdict}" + (
             f" with {digits} digits" if digits is not None else ""
         )
         if case["ok"] is None:
             dropped = case["verdict"] == "unsupported" and verdict == "pass"
-            return ("new failure", False, before) if dropped else ("not comparable", None, before)
+            return (
+                Ruling("new failure", False, before)
+                if dropped
+                else Ruling("not comparable", None, before)
+            )
         if verdict == "pass" and not case["ok"]:
-            return "new failure", False, before
+            return Ruling("new failure", False, before)
         if digits is not None and self._has_lost(case, digits):
-            return "lost digits", False, before
+            return Ruling("lost digits", False, before)
         if verdict != "pass":
-            return ("fixed", True, before) if case["ok"] else ("as in the baseline", True, before)
+            return Ruling("fixed" if case["ok"] else "as in the baseline", True, before)
         return None
 
     def _has_lost(self, case: Row, before: float) -> bool:
@@ -154,22 +162,25 @@ class Gate:
         return case["digits"] is None or case["digits"] < before - slack
 
     def apply(self, case: Row) -> Row:
-        """One row, gated."""
+        """Give a row the gate's ruling, if there is one."""
         outcome = self._against_baseline(case) if self._baseline is not None else None
         if (matches := self._matches(case)) and case["ok"] is not None:
             reason = matches[0].reason
-            if case["ok"] and not (outcome and outcome[1] is False):
-                outcome = "fixed", True, f"it is listed as a known failure, and passes: {reason}"
+            if case["ok"] and not (outcome and outcome.ok is False):
+                outcome = Ruling(
+                    "fixed", True, f"it is listed as a known failure, and passes: {reason}"
+                )
             elif not case["ok"]:
-                outcome = "known failure", True, f"known: {reason}"
-        if self._strict and is_unjudged(case) and not (outcome and outcome[1] is False):
-            outcome = "not judged", False, "--strict fails a case that is not judged"
+                outcome = Ruling("known failure", True, f"known: {reason}")
+        is_due = is_unjudged(case) and case["verdict"] != "no such case"
+        if self._strict and is_due and not (outcome and outcome.ok is False):
+            outcome = Ruling("not judged", False, "--strict fails a case that is not judged")
             if matches:
-                outcome = "known failure", True, f"known: {matches[0].reason}"
+                outcome = Ruling("known failure", True, f"known: {matches[0].reason}")
         if outcome is None:
             return case
-        message = "\n".join(filter(None, (case["message"], outcome[2])))
-        return {**case, "gate": outcome[0], "ok": outcome[1], "message": message}
+        message = "\n".join(filter(None, (case["message"], outcome.reason)))
+        return {**case, "gate": outcome.word, "ok": outcome.ok, "message": message}
 
     def rows(self, rows: Iterable[Row], complete: bool) -> Iterator[Row]:
         """All rows, gated. A `complete` run also fails for baseline cases that it no longer has."""
@@ -179,15 +190,8 @@ class Gate:
             yield self.apply(case)
         for name in sorted(unseen):
             why = "this run lacks a case of the baseline; save a new baseline to accept that"
-            yield row(
-                name,
-                name.partition(" ")[0],
-                "missing",
-                "missing",
-                False,
-                message=why,
-                gate="new failure",
-            )
+            gone = row(name, name.partition(" ")[0], "missing", "missing", False, why)
+            yield {**gone, "gate": "new failure"}
 
     def notes(self, rows: Iterable[Row], complete: bool) -> list[str]:
         """Counts of what the gate decided, and known failures that match nothing."""

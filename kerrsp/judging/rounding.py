@@ -1,15 +1,13 @@
 """What a table's printed digits claim, and whether its rounded inputs explain an error."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from flint import acb
 
+from ..engine import Values
 from ..errors import KerrspError
 from ..numbers import numerals, parameters
 from ..numbers.exact import Exact
@@ -42,7 +40,7 @@ def _printed_parts(value: Numeral) -> list[Decimal]:
     ]
 
 
-def as_doubles(values: Mapping[str, Any]) -> dict[str, Exact]:
+def as_doubles(values: Values) -> dict[str, Exact]:
     """The parameters that a code in doubles cannot hold, as it would hold them."""
     exact = {k: parameters.exact(k, raw) for k, raw in values.items() if not isinstance(raw, str)}
     held = {name: Exact(Fraction(float(x.re)), Fraction(float(x.im))) for name, x in exact.items()}
@@ -65,11 +63,11 @@ def printed_digits(value: Numeral, expected: Numeral) -> float:
     return max(0.1, min(digits, value.claim or math.inf))
 
 
-def _shifts(cells: Mapping[str, Any]) -> list[tuple[str, Exact, int]]:
+def _shifts(cells: Mapping[str, Numeral]) -> list[tuple[str, Exact, int]]:
     """(name, half a unit in the last place, figures) of each part that may have been rounded."""
     found = []
     for name, cell in cells.items():
-        for imaginary, x in enumerate((cell.re, cell.im) if isinstance(cell, Numeral) else ()):
+        for imaginary, x in enumerate((cell.re, cell.im)):
             figures = _figures(x)
             if (
                 x != x.to_integral_value()
@@ -84,8 +82,8 @@ def _shifts(cells: Mapping[str, Any]) -> list[tuple[str, Exact, int]]:
 
 
 def explains(
-    cells: Mapping[str, Any],
-    expected_at: Callable[[Mapping[str, Any]], Numeral],
+    cells: Mapping[str, Numeral],
+    expected_at: Callable[[Values], Numeral],
     value: Numeral,
     digits: float,
     required: float,

@@ -1,22 +1,20 @@
 """From one value of another code to its verdict."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
 
+from ..engine import Values
+from ..engine.grid import Refusal
 from ..errors import KerrspError
 from ..numbers import numerals
 from ..numbers.exact import Exact
-from ..numbers.numerals import Numeral
+from ..numbers.numerals import Numeral, Numerals
 from ..numbers.precision import bits, working
 from ..numbers.printing import ball, rounded
-from ..report.model import Row
+from ..report.rows import Details, Row, Verdict, row
 from . import diagnosis, rounding
 from .claims import Claim
-from .conventions import Proving, Source, reference
+from .references import Proving, Source, reference
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
@@ -37,30 +35,46 @@ class Measure:
 
     digits: float
     required: float
-    expected: Numeral
+    expected: Numerals
     choice: int
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_enough(self) -> bool:
+        """Whether the claim passes. A NaN has no requirement, and never does."""
+        return self.digits >= self.required > 0
 
 
 def _anchored(claim: Claim, source: Source) -> Claim:
     """The claim, with the scale that its anchor fixes."""
     if claim.anchor is None:
         return claim
-    expected = claim.anchor.expected(source=source, digits=claim.cap + 4)
     with working(bits(claim.cap + 20)):
-        factor = ball(claim.anchor.value) / ball(expected) * claim.dialect.scale.ball()
+        factor = claim.anchor.ratio(source, claim.cap + 4)
         return replace(claim, dialect=replace(claim.dialect, scale=Exact.midpoint(factor)))
 
 
-def _required(claim: Claim, expected: Numeral) -> float:
-    if claim.require or not claim.value.finite:
+def _digits(claim: Claim, expected: Numerals) -> float:
+    """The right digits of a value. A matrix may come as one list, row after row."""
+    value = claim.value
+    if isinstance(value, list) and isinstance(expected, list):
+        if not value and not expected:
+            return claim.cap
+        if value == numerals.flatten(value):
+            expected = [*numerals.flatten(expected)]
+    return numerals.agreement(value, expected, claim.cap)
+
+
+def _required(claim: Claim, expected: Numerals) -> float:
+    value = claim.value
+    if claim.require or not (isinstance(value, Numeral) and value.finite):
         return claim.require or 0
-    printed = rounding.printed_digits(claim.value, expected)
+    assert isinstance(expected, Numeral)
+    printed = rounding.printed_digits(value, expected)
     required = min(printed, claim.cap - 0.5, claim.most_digits)
-    if claim.anchor:
-        anchor = claim.anchor.value
+    if claim.anchor and isinstance(anchor := claim.anchor.value, Numeral):
         required = min(required, rounding.printed_digits(anchor, anchor)) - NOTICEABLE
-    return numerals.tenths(required)
+    return max(0.1, numerals.tenths(required))
 
 
 def _best_choice(claim: Claim, source: Source) -> Measure:
@@ -71,7 +85,7 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
         except KerrspError as error:
             refusals.append(error)
             continue
-        digits = numerals.agreement(claim.value, expected, claim.cap)
+        digits = _digits(claim, expected)
         trials.append(Measure(digits, _required(claim, expected), expected, choice))
         if digits >= DISTINCT:
             break
@@ -85,19 +99,17 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
 
 
 def measure(claim: Claim, source: Source = reference) -> Measure:
-    """Its digits: at the exact input, or at the one that the code received if that is kinder."""
+    """Measure a claim at the exact input, or at the one that the code received if kinder."""
     claim = _anchored(claim, source)
     found = _best_choice(claim, source)
-    if found.digits >= found.required:
+    if found.is_enough:
         return found
     received = claim.received
     if claim.cells and found.digits > BINARY_MATTERS:
         received = rounding.as_doubles(claim.parameters)
     with suppress(KerrspError):
         other = claim.moved(received).expected(found.choice, source) if received else found.expected
-        if (
-            better := numerals.agreement(claim.value, other, claim.cap)
-        ) > found.digits + NOTICEABLE:
+        if (better := _digits(claim, other)) > found.digits + NOTICEABLE:
             found.notes.append(
                 f"judged at its input rounded to binary ({', '.join(received)}); "
                 f"at the exact input it has {numerals.tenths(found.digits)} digits"
@@ -111,57 +123,103 @@ def _brief(x: Numeral, figures: float) -> str:
         return str(rounded(ball(x).mid(), min(int(figures), 70))) if x.finite else "NaN"
 
 
+def _difference(claim: Claim, found: Measure) -> str:
+    """The value beside the right one. Of a list, the entry with the largest error."""
+    theirs, ours = numerals.flatten(claim.value), [*numerals.entries(found.expected)]
+    if isinstance(claim.value, list) != isinstance(found.expected, list):
+        due = "a list" if isinstance(found.expected, list) else "one number"
+        return f"it does not give {due}, which is due"
+    if len(theirs) != len(ours) or not ours:
+        return f"it gives {len(theirs)} numbers; right is {len(ours)}"
+    errors = [numerals.log_error(x, y) for x, (_, y) in zip(theirs, ours, strict=True)]
+    worst = errors.index(max(errors))
+    value, (entry, right) = theirs[worst], ours[worst]
+    shown = min(max(14, found.digits + 4), claim.cap)
+    given = _brief(value, min(shown, value.figures - 1)) if value.finite else "NaN or infinity"
+    where = f"in entry {entry} " if entry else ""
+    return f"{where}it gives {given}; right is {_brief(right, shown)}"
+
+
+def _rounded_inputs(claim: Claim, found: Measure) -> str:
+    """The cells of a table whose rounding accounts for the error, if any."""
+    if not (claim.cells and isinstance(claim.value, Numeral)):
+        return ""
+
+    def expected_at(changes: Values) -> Numeral:
+        return numerals.flatten(claim.moved(changes).expected(found.choice))[0]
+
+    return rounding.explains(claim.cells, expected_at, claim.value, found.digits, found.required)
+
+
 def _failure(claim: Claim, found: Measure, evidence: str) -> Row:
     """The row of a value that lacks digits."""
-    value, digits, required = claim.value, found.digits, found.required
-    shown = min(max(14, digits + 4), claim.cap)
-    given = _brief(value, min(shown, value.figures - 1)) if value.finite else "NaN or infinity"
+    digits, more = found.digits, Details(evidence=evidence)
     proof = "proved" if evidence == "enclosed" else "converged, not proved"
-    notes = [f"it gives {given}; right is {_brief(found.expected, shown)} ({proof})", *found.notes]
-    if not value.finite:
-        return claim.row("wrong", False, "\n".join(notes))
-    more: Row = {}
+    notes = [f"{_difference(claim, found)} ({proof})", *found.notes]
+
+    def ruled(verdict: Verdict, ok: bool | None = False) -> Row:
+        return {**claim.row(verdict, ok, "\n".join(notes)), **more}
+
+    if not numerals.all_finite(claim.value):
+        return ruled("wrong")
     if digits < DIAGNOSED_BELOW:
-        finding, is_cause = diagnosis.diagnose(claim, found.choice, digits, required)
-        more["ratio"] = diagnosis.ratio(value, found.expected)
+        finding, is_cause = diagnosis.diagnose(claim, found.choice, digits, found.required)
+        more["ratio"] = diagnosis.ratio(claim.value, found.expected)
+        if is_cause or (finding and digits < WRONG_BELOW):
+            notes.append(finding)
         if is_cause:
-            return (
-                claim.row("wrong", False, "\n".join([*notes, finding]))
-                | more
-                | {"diagnosis": finding}
-            )
-        notes += [finding] * bool(finding and digits < WRONG_BELOW)
-
-    def expected_at(changes: Mapping[str, Any]) -> Numeral:
-        return claim.moved(changes).expected(found.choice)
-
-    if names := rounding.explains(claim.cells, expected_at, value, digits, required):
+            more["diagnosis"] = finding
+            return ruled("wrong")
+    if names := _rounded_inputs(claim, found):
         notes.append(f"the table rounds {names}, and that can account for the difference")
-        return claim.row("input-limited", None, "\n".join(notes))
-    verdict = "wrong" if digits < min(WRONG_BELOW, required - 1) else "short"
-    return claim.row(verdict, False, "\n".join(notes)) | more
+        more.pop("ratio", None)
+        return ruled("input-limited", None)
+    return ruled("wrong" if digits < min(WRONG_BELOW, found.required - 1) else "short")
 
 
 def judge(claim: Claim, source: Source = reference) -> Row:
     """Compare with the reference. Before a case is failed, the reference is proved."""
-    if isinstance(claim.value, list):
-        return claim.row("wrong", False, "it gives a list where one number is due")
-    proving = None
+    proving = Proving()
     try:
         found = measure(claim, source)
-        if found.digits < found.required or not claim.value.finite:
-            found = measure(claim, proving := Proving())
+        if not found.is_enough:
+            found = measure(claim, proving)
     except KerrspError as error:
         return claim.row("no reference", None, f"kerrsp cannot compute this case: {error}")
-    if proving and (found.digits < found.required or not claim.value.finite):
-        judged = _failure(_anchored(claim, reference), found, proving.evidence)
-        judged["evidence"] = proving.evidence
-    else:
+    if found.is_enough:
         judged = claim.row("pass", True, "\n".join(found.notes))
-    if claim.value.finite:
-        judged["value"] = str(claim.value)
-    return judged | {
-        "digits": numerals.tenths(found.digits),
-        "required": found.required or None,
-        "reference": str(found.expected),
-    }
+    else:
+        judged = _failure(_anchored(claim, reference), found, proving.evidence)
+    if numerals.all_finite(claim.value):
+        judged["value"] = numerals.to_text(claim.value)
+    judged["digits"], judged["required"] = numerals.tenths(found.digits), found.required or None
+    judged["reference"] = numerals.to_text(found.expected)
+    return judged
+
+
+def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
+    """The row for a code that gave no value. It may rightly refuse a case that has none."""
+    if verdict == "unsupported":
+        return claim.row(verdict, None, message)
+    try:
+        claim.expected(digits=8)
+    except KerrspError as error:
+        why = f"kerrsp cannot compute this case: {error}\nthe code {verdict}: {message}"
+        return claim.row("no reference", None, why)
+    return claim.row(verdict, False, message)
+
+
+def as_comparison(found: Row) -> Row:
+    """The row of a variant that is measured, and never fails."""
+    if found["ok"] is None:
+        return found
+    why = "these settings are not the recommended ones, so they are not judged"
+    message = f"{why}\n{found['message']}".strip()
+    return {**found, "verdict": "comparison", "ok": None, "message": message}
+
+
+def refused(point: Refusal) -> Row:
+    """The row for a point of a grid that is no case."""
+    return row(
+        point.name, point.name.split()[0], "outside the domain", point.kind, None, point.reason
+    )

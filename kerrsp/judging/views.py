@@ -1,7 +1,5 @@
 """What a table prints of a complex value: all of it, one part, a multiple, or a form such as τ."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple

@@ -1,18 +1,14 @@
 """The angular problem by the paper's tridiagonal Jacobi method (Appendix B, corrected)."""
 
-from __future__ import annotations
-
 import math
-from fractions import Fraction
 from functools import lru_cache
 
 from flint import acb, arb, fmpq
 
 from ..numbers.evidence import midpoint
-from ..numbers.exact import Exact, rational
 from ..numbers.precision import Float, Unresolved, magnitude
 from ..numerics import tridiagonal
-from ..problem.angular import AngularSeed, Spheroid, rows_needed
+from ..problem.angular import AngularSeed, Landmark, Spheroid, rows_needed
 
 
 def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
@@ -96,7 +92,7 @@ def _norm(s: int, m: int, n: int) -> fmpq:
     return jacobi_recurrence(n, abs(m + s), abs(m - s))[6]
 
 
-def harmonic(problem: Spheroid, seed: AngularSeed, u: Fraction, digits: int) -> acb:
+def harmonic(problem: Spheroid, seed: AngularSeed, landmark: Landmark, u: arb, digits: int) -> acb:
     """S(u) with ∫ S² du = 1. Its sign is continued from c = 0, where S > 0 just below u = 1."""
     s, l, m = problem.s, problem.l, problem.m
     alpha, beta, z = abs(m + s), abs(m - s), midpoint(problem.c.ball())
@@ -104,21 +100,21 @@ def harmonic(problem: Spheroid, seed: AngularSeed, u: Fraction, digits: int) -> 
     size = rows_needed(s, l, m, problem.reach, 2 * digits + 4 * problem.reach)
     right, left = (_coefficients(s, m, z, value, size, flag) for flag in (False, True))
 
-    def series(terms: list[acb], x: fmpq) -> acb:
-        total, old, now = acb(0), fmpq(0), fmpq(1)
+    def series(terms: list[acb], x: arb) -> acb:
+        total, old, now = acb(0), arb(0), arb(1)
         for n, term in enumerate(terms):
             total += term * now
             b3, b4, b5 = jacobi_recurrence(n, alpha, beta)[3:6]
-            old, now = now, ((x - b4) * now - b3 * old) / b5
+            old, now = now, midpoint(((x - b4) * now - b3 * old) / b5)
         return total
 
-    one = fmpq(1)
+    one = arb(1)
     overlap = sum((right[n] * left[n] * _norm(s, m, n) for n in range(size)), acb(0))
     square = midpoint(overlap * (2 * z).exp() * series(right, one) / series(left, one))
     norm = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
-    pole = series([x / arb(_norm(s, m, n)).sqrt() for n, x in enumerate(seed.vector)], one)
-    if midpoint((z.exp() * series(right, one) / (norm * pole)).real) < 0:
-        norm = -norm
-    x = Exact(u).ball()
-    eta = (z * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
-    return eta * series(right, rational(u)) / norm
+
+    def at(x: arb) -> acb:
+        eta = (z * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
+        return eta * series(right, x) / norm
+
+    return at(u) * landmark.sign(midpoint(at(arb(landmark.u))))

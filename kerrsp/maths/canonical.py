@@ -4,8 +4,6 @@ They are the orthogonal polynomials of the moments. Monic, they obey
 ξ P_n = P_(n+1) + b_n P_n + c_n P_(n-1), and D P_n = μ_n P_(n+1) + d_n P_n + μ_(n-1) c_n P_(n-1).
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice

@@ -1,7 +1,5 @@
 """The rigorous solver for the confluent Heun equation: `series`, joined along `paths`."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Sequence

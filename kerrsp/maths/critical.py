@@ -1,7 +1,5 @@
 """The condition for a critical spin a*, where Im B0 = 0 (Eq. 54a)."""
 
-from __future__ import annotations
-
 from flint import arb
 
 

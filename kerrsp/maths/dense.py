@@ -1,7 +1,5 @@
 """One solution of the Heun equation at many points of a line, from the series that span them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 

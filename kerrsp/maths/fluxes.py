@@ -3,8 +3,6 @@
 The source is that of Sasaki and Tagoshi, Living Rev. Relativ. 6 (2003) 6, at θ = π/2.
 """
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from flint import acb, arb

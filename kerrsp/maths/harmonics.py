@@ -3,8 +3,6 @@
 With α = |m+s|, β = |m-s| and z = (1+u)/2, S = e^(cu) (1-u)^(α/2) (1+u)^(β/2) y(z).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import count
@@ -12,9 +10,9 @@ from itertools import count
 from flint import acb, acb_poly, arb, fmpq_poly
 
 from ..numbers.exact import rational
-from ..numbers.precision import Unresolved, widen
+from ..numbers.precision import widen
 from ..numerics import derivative
-from ..problem.angular import AngularSeed, Spheroid
+from ..problem.angular import Landmark, Spheroid
 from . import confluent, series
 from .angular import jacobi_recurrence
 from .series import Equation
@@ -30,7 +28,7 @@ def equation(s: int, m: int, c: acb, separation: acb) -> Equation:
 
 
 def wronskian(s: int, m: int, c: acb, separation: acb) -> acb:
-    """That of the solutions which are regular at each pole. It vanishes at an eigenvalue."""
+    """The Wronskian of the solutions regular at each pole. It vanishes at an eigenvalue."""
     eq = equation(s, m, c, separation)
     south, north = (confluent.near_origin(x, EQUATOR) for x in (eq, eq.reflected()))
     return south[0] * north[1] + south[1] * north[0]
@@ -93,18 +91,11 @@ class Harmonic:
             total += (half * partner(half, u) * weight).integral()(1)
         return total
 
-    def unit(self, seed: AngularSeed) -> acb:
-        """The factor that makes ∫ S² du = 1, with the sign that the seed has carried from c = 0."""
+    def unit(self, landmark: Landmark) -> acb:
+        """The factor that makes ∫ S² du = 1, with the sign that was carried from c = 0."""
         square = self.integral(lambda half, u: half)
         factor = (-square).rsqrt() * acb(0, 1) if square.real < 0 else square.rsqrt()
-        at_north = acb(0)
-        for n, x in enumerate(seed.vector):
-            norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6])
-            at_north += x * arb.bin_uiui(n + self.alpha, n) / norm.sqrt()
-        agreement = (factor * self.c.exp() / at_north).real
-        if agreement.contains(0):
-            raise Unresolved("∫ S² du cannot be told from zero, so S cannot be normalised")
-        return factor if agreement > 0 else -factor
+        return factor * landmark.sign(factor * self.at(arb(landmark.u)))
 
     def overlap(self, j: int) -> acb:
         """∫ S Y_j du, where Y_j is the unit harmonic at c = 0."""
@@ -119,13 +110,15 @@ class Harmonic:
         own = self.overlap(l)
         return abs(own) / (own * square.real.sqrt())
 
-    def at(self, u: Fraction, order: int = 0) -> acb:
+    def at(self, u: arb, order: int = 0) -> acb:
         """S(u), or for order 1 dS/du, where that is finite."""
-        pole, x = 1 if u >= 0 else -1, rational(u)
-        y, slope = confluent.near_origin(self.equations[pole], acb((1 - pole * x) / 2))
+        pole = 1 if u >= 0 else -1
+        y, slope = confluent.near_origin(
+            self.equations[pole], acb((1 - u if pole > 0 else 1 + u) / 2)
+        )
 
         def ends(alpha: int, beta: int) -> arb:
-            return arb(1 - x).sqrt() ** alpha * arb(1 + x).sqrt() ** beta
+            return (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
 
         alpha, beta = self.alpha, self.beta
         found = ends(alpha, beta) * (self.c * y - pole * slope / 2 if order else y)
@@ -133,13 +126,13 @@ class Harmonic:
             found -= alpha * ends(alpha - 2, beta) * y / 2
         if order and beta:
             found += beta * ends(alpha, beta - 2) * y / 2
-        return (self.c * x).exp() * self.at_pole[pole] * found
+        return (self.c * u).exp() * self.at_pole[pole] * found
 
 
-def is_node(problem: Spheroid, u: Fraction, order: int = 0) -> bool:
+def is_node(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
     """Whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
-    if c is not None and not c and (abs(u) < 1 or s == m == 0):
+    if u is not None and c is not None and not c and (abs(u) < 1 or s == m == 0):
         alpha, beta = abs(m + s), abs(m - s)
         p = jacobi_polynomial(problem.l - max(abs(m), abs(s)), alpha, beta)
         if order:

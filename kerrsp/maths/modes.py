@@ -1,7 +1,5 @@
 """The reference's condition for a mode: the canonical matrix, with the Jacobi method."""
 
-from __future__ import annotations
-
 from flint import acb, arb, ctx
 
 from ..numbers.evidence import midpoint

@@ -1,7 +1,5 @@
 """Monomial moments by continuation with Tricomi's U (Eq. 47), and the scalar product (Eq. 46)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """Where the Heun solver steps. These choices, made in doubles, affect only its speed and width."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Iterator

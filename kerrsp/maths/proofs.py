@@ -3,8 +3,6 @@
 Each takes a solver for the centre. What is proved is that a root lies there, and not its label.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """The homogeneous solutions of Teukolsky's radial equation, at unit transmission."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from fractions import Fraction

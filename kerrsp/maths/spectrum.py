@@ -1,7 +1,5 @@
 """The radial spectrum at fixed frequency, L f = A f, and its eigenfunctions."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -10,7 +8,7 @@ from flint import acb, acb_poly, ctx
 
 from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact
-from ..numbers.precision import Unresolved, magnitude, settle, working
+from ..numbers.precision import settle, working
 from ..numerics import tridiagonal
 from ..problem.radial import Problem, RadialSeed
 from . import canonical, moments, radial
@@ -44,14 +42,13 @@ def settled_eigenvalue(problem: Problem, start: Exact, row: int, digits: int) ->
     def compute(goal: int) -> acb:
         seed = RadialSeed(start.ball(), row)
         value = eigenvalue(problem, seed, goal)
-        if magnitude(value - seed.value) > max(0, magnitude(value)) - 6:
-            raise Unresolved("the eigenvalue moved away from its seed")
+        seed.check(value)
         return value
 
     return settle(compute, digits, 40 + canonical.lost_bits(row), places=True)
 
 
-class Eigenfunction:
+class RadialSolution:
     """The solution of L f = A f with f(0) = 1, at the working precision."""
 
     def __init__(self, problem: Problem, value: acb, row: int) -> None:

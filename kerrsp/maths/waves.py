@@ -5,8 +5,6 @@ equation, which turns "up" into the wave that comes down from infinity, and "in"
 comes out of the horizon.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from fractions import Fraction
 

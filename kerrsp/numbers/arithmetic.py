@@ -3,22 +3,25 @@
 The operators are declared here, and `plain` does the work, so that mpmath loads only when needed.
 """
 
-from __future__ import annotations
-
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import FrameType
-from typing import Any
+from typing import Any, TypeVar
 
+T = TypeVar("T")
+#: The repr of a larger array shows this many entries at each end of an axis, as numpy's does.
+SHOWN_WHOLE, ENDS = 25, 3
 _OPERATORS = {
     f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv", "pow") for side in ("", "r")
 }
+#: mpmath compares its own kinds of number exactly, but cannot order a `Value`.
+COMPARISONS = frozenset({"_cmp"})
 #: What mpmath's operators call to convert their other operand.
 _CONVERTERS = {"convert", "mpc_convert_lhs", "mpf_convert_rhs", "mpf_convert_arg"}
 
 
-def hide_from_mpmath_operators(attribute: str) -> None:
+def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset()) -> None:
     """Raise AttributeError if it is one of mpmath's operators that asks for this attribute.
 
     `mpf(2) * x` would take any x that mpmath can convert, and round the product to `mp.dps`. If
@@ -27,15 +30,19 @@ def hide_from_mpmath_operators(attribute: str) -> None:
     """
     frame: FrameType | None = sys._getframe(2)
     while frame and frame.f_globals.get("__name__", "").startswith("mpmath."):
-        if frame.f_code.co_name in _OPERATORS:
+        if frame.f_code.co_name in _OPERATORS or frame.f_code.co_name in also:
             raise AttributeError(attribute)
         frame = frame.f_back if frame.f_code.co_name in _CONVERTERS else None
 
 
-def _apply(function: Callable[..., Any], *operands: object) -> Any:
-    from .plain import apply
+def _operator(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The method that gives function(self), or function(self, other)."""
+    return lambda self, *other: self._apply(function, self, *other)
 
-    return apply(function, *operands)
+
+def _reflected(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The method that gives function(other, self)."""
+    return lambda self, other: self._apply(function, other, self)
 
 
 class Arithmetic:
@@ -48,78 +55,42 @@ class Arithmetic:
         """mpmath numbers, in lists for an array, and the bits that they hold."""
         raise NotImplementedError
 
+    def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
+        """Call `plain.apply`."""
+        raise NotImplementedError
+
     @property
     def real(self) -> Any:
         """The real part, as a number."""
-        return _apply(operator.attrgetter("real"), self)
+        return self._apply(operator.attrgetter("real"), self)
 
     @property
     def imag(self) -> Any:
         """The imaginary part, as a number."""
-        return _apply(operator.attrgetter("imag"), self)
+        return self._apply(operator.attrgetter("imag"), self)
 
     def conjugate(self) -> Any:
         """The complex conjugate."""
-        return _apply(operator.methodcaller("conjugate"), self)
+        return self._apply(operator.methodcaller("conjugate"), self)
 
-    def __abs__(self) -> Any:
-        return _apply(operator.abs, self)
+    __abs__ = _operator(operator.abs)
+    __neg__, __pos__ = _operator(operator.neg), _operator(operator.pos)
+    __add__, __radd__ = _operator(operator.add), _reflected(operator.add)
+    __sub__, __rsub__ = _operator(operator.sub), _reflected(operator.sub)
+    __mul__, __rmul__ = _operator(operator.mul), _reflected(operator.mul)
+    __truediv__, __rtruediv__ = _operator(operator.truediv), _reflected(operator.truediv)
+    __pow__, __rpow__ = _operator(operator.pow), _reflected(operator.pow)
+    __matmul__, __rmatmul__ = _operator(operator.matmul), _reflected(operator.matmul)
+    __lt__, __le__ = _operator(operator.lt), _operator(operator.le)
+    __gt__, __ge__ = _operator(operator.gt), _operator(operator.ge)
 
-    def __neg__(self) -> Any:
-        return _apply(operator.neg, self)
+    def __ne__(self, other: object) -> Any:
+        equal = self.__eq__(other)
+        return equal if equal is NotImplemented else operator.xor(equal, True)
 
-    def __pos__(self) -> Any:
-        return _apply(operator.pos, self)
 
-    def __add__(self, other: object) -> Any:
-        return _apply(operator.add, self, other)
-
-    def __radd__(self, other: object) -> Any:
-        return _apply(operator.add, other, self)
-
-    def __sub__(self, other: object) -> Any:
-        return _apply(operator.sub, self, other)
-
-    def __rsub__(self, other: object) -> Any:
-        return _apply(operator.sub, other, self)
-
-    def __mul__(self, other: object) -> Any:
-        return _apply(operator.mul, self, other)
-
-    def __rmul__(self, other: object) -> Any:
-        return _apply(operator.mul, other, self)
-
-    def __truediv__(self, other: object) -> Any:
-        return _apply(operator.truediv, self, other)
-
-    def __rtruediv__(self, other: object) -> Any:
-        return _apply(operator.truediv, other, self)
-
-    def __pow__(self, other: object) -> Any:
-        return _apply(operator.pow, self, other)
-
-    def __rpow__(self, other: object) -> Any:
-        return _apply(operator.pow, other, self)
-
-    def __matmul__(self, other: object) -> Any:
-        return _apply(operator.matmul, self, other)
-
-    def __rmatmul__(self, other: object) -> Any:
-        return _apply(operator.matmul, other, self)
-
-    def __lt__(self, other: object) -> Any:
-        return _apply(operator.lt, self, other)
-
-    def __le__(self, other: object) -> Any:
-        return _apply(operator.le, self, other)
-
-    def __gt__(self, other: object) -> Any:
-        return _apply(operator.gt, self, other)
-
-    def __ge__(self, other: object) -> Any:
-        return _apply(operator.ge, self, other)
-
-    def __format__(self, spec: str) -> str:
-        from .plain import formatted
-
-        return formatted(self, spec) if spec else str(self)
+def elided(entries: Sequence[T], size: int, show: Callable[[T], str]) -> str:
+    """A list as text. If the whole array has more than SHOWN_WHOLE numbers, only its ends."""
+    if size <= SHOWN_WHOLE or len(entries) <= 2 * ENDS:
+        return f"[{', '.join(map(show, entries))}]"
+    return f"[{', '.join([*map(show, entries[:ENDS]), '...', *map(show, entries[-ENDS:])])}]"

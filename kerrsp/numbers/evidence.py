@@ -4,8 +4,6 @@ Every way of dropping a radius or estimating a tail passes through `note_estimat
 that never did so holds the true value in its balls.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar

@@ -11,6 +11,9 @@ from flint import acb, arb, fmpq
 
 from .evidence import midpoint
 
+#: The digits of a number that serves only to find seeds.
+ROUGH_DIGITS = 24
+
 
 def rational(x: Fraction | int) -> fmpq:
     """The same number as a FLINT rational."""
@@ -39,8 +42,8 @@ class Point(Protocol):
     def ball(self) -> acb:
         """An enclosure at the working precision."""
 
-    def rough(self) -> Exact:
-        """A number close by, for seeds and for choosing an algorithm."""
+    def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        """A number that agrees to these digits, for seeds and for choosing an algorithm."""
 
     def __mul__(self, factor: Fraction) -> Point: ...
 
@@ -63,11 +66,11 @@ class Exact:
 
     @property
     def exact(self) -> Exact:
-        """Itself."""
+        """The number itself, as `Point` asks."""
         return self
 
-    def rough(self) -> Exact:
-        """Itself."""
+    def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        """The number itself, which needs no rounding."""
         return self
 
     def conjugate(self) -> Exact:

@@ -1,11 +1,8 @@
-"""Lists and ranges of exact values, as every command reads them."""
-
-from __future__ import annotations
+"""Lists and ranges of exact values, as every command and function reads them."""
 
 import math
 import re
 from fractions import Fraction
-from typing import Any
 
 from ..errors import InputError
 from . import parameters
@@ -13,38 +10,62 @@ from .numerals import shorten
 
 #: Most values of a range with a step, and of one with a factor, whose values grow long.
 MAX_VALUES, MAX_POWERS = 1_000_000, 400
-_RANGE = re.compile(r"(.+?)\.\.(.+?)(?::([x*]?)(.+))?")
+_RANGE = re.compile(r"(?P<first>.+?)\.\.(?P<last>.+?)(?::(?P<times>[x*]?)(?P<step>.+))?")
 #: The commas of a list, but not the one in a complex number such as (0.5,-0.1).
 _COMMA = re.compile(r",(?![^(\[]*[)\]])")
 
 
+def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> list[Fraction]:
+    if step is None and (last - first).denominator != 1:
+        raise InputError("needs a step, as in 0..0.9:0.1")
+    if step is not None and (step == 0 or (step < 0 and last > first)):
+        raise InputError("has a step that never leads to its end")
+    step = abs(step or Fraction(1)) * (1 if last >= first else -1)
+    count = math.floor((last - first) / step)
+    if count > MAX_VALUES:
+        raise InputError(f"has more than {MAX_VALUES} values")
+    return [first + k * step for k in range(count + 1)]
+
+
+def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fraction]:
+    rises = abs(last) > abs(first)
+    if first * last <= 0:
+        raise InputError("has a factor, so its ends must have one sign and not be 0")
+    if factor <= 0 or factor == 1 or (factor < 1 and rises):
+        raise InputError("has a factor that never leads to its end")
+    if factor > 1 and not rises:
+        factor = 1 / factor
+    values, (low, high) = [first], sorted((first, last))
+    while low <= values[-1] * factor <= high:
+        values.append(values[-1] * factor)
+        if len(values) > MAX_POWERS + 1:
+            raise InputError(f"has more than {MAX_POWERS} values")
+    return values
+
+
 def _range(name: str, found: re.Match[str]) -> list[Fraction]:
-    first, last, step = (parameters.exact(name, found[k] or 1) for k in (1, 2, 4))
-    start, end, size = first.re, last.re, step.re
-    if (
-        first.im
-        or last.im
-        or step.im
-        or end < start
-        or (size <= 1 or start <= 0 if found[3] else size <= 0)
-    ):
-        raise InputError(
-            f"{name}: the range {shorten(found[0])} must be real, and rise from start to end"
-        )
-    count = math.log(end / start) / math.log1p(size - 1) if found[3] else (end - start) / size
-    if count > (MAX_POWERS if found[3] else MAX_VALUES):
-        raise InputError(f"{name}: the range {shorten(found[0])} has too many values")
-    if found[3]:
-        return [x for k in range(int(count) + 2) if (x := start * size**k) <= end]
-    return [start + k * size for k in range(int(count) + 1)]
+    first, last, step = (parameters.exact(name, found[k] or 1) for k in ("first", "last", "step"))
+    try:
+        if first.im or last.im or step.im:
+            raise InputError("must be real")
+        if found["times"]:
+            return _by_factors(first.re, last.re, step.re)
+        return _by_steps(first.re, last.re, step.re if found["step"] else None)
+    except InputError as error:
+        raise InputError(f"{name}: the range {shorten(found[0])} {error}") from None
 
 
-def expand(name: str, raw: Any) -> list[Any]:
+def is_grid(text: str) -> bool:
+    """Whether some text is a list or a range, and not a single number."""
+    return bool(".." in text or _COMMA.search(text))
+
+
+def expand(name: str, raw: object) -> list[object]:
     """Values from a list, `a,b,c`, `first..last`, `first..last:step` or `first..last:xFACTOR`."""
+    values: list[object] = []
     if isinstance(raw, list):
         values = [x for item in raw for x in expand(name, item)]
     elif isinstance(raw, str):
-        values = []
         for part in map(str.strip, _COMMA.split(raw)):
             found = _RANGE.fullmatch(part)
             values += _range(name, found) if found else [part]

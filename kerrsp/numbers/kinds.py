@@ -1,7 +1,5 @@
 """The types that the public functions take."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any, SupportsComplex, SupportsFloat, SupportsIndex, TypeAlias
 

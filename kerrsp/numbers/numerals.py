@@ -1,14 +1,15 @@
 """Numbers as text: the one parser, and the one measure of agreement. No double is involved."""
 
-from __future__ import annotations
-
+import json
 import math
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Any, TypeAlias
 
 from ..errors import InputError
+from .precision import mapped
 
 MAX_LENGTH = 12_000
 
@@ -140,9 +141,45 @@ def log_modulus(real: Decimal, imaginary: Decimal) -> float:
     return (square.adjusted() + math.log10(rough.scaleb(square, -square.adjusted()))) / 2
 
 
+def log_error(x: Numeral, y: Numeral) -> float:
+    """log10 |x - y|. A NaN is infinitely far off."""
+    minus = context(20).subtract
+    return log_modulus(minus(x.re, y.re), minus(x.im, y.im)) if x.finite else math.inf
+
+
 def flatten(value: Numerals) -> list[Numeral]:
     """The entries of a number, vector or matrix."""
     return [x for item in value for x in flatten(item)] if isinstance(value, list) else [value]
+
+
+def entries(value: Numerals, labels: Sequence[str] = ()) -> Iterator[tuple[str, Numeral]]:
+    """Each number of a vector or matrix, with its label or its indices."""
+    if not isinstance(value, list):
+        yield "", value
+        return
+    for index, part in enumerate(value):
+        for name, x in entries(part):
+            yield f"{labels[index] if labels else index} {name}".strip(), x
+
+
+def all_finite(value: Numerals) -> bool:
+    """Whether every entry is a number."""
+    return all(x.finite for x in flatten(value))
+
+
+def most_figures(value: Numerals) -> int:
+    """The most significant digits that an entry prints."""
+    return max((x.figures for x in flatten(value) if x.finite), default=0)
+
+
+def to_text(value: Numerals) -> str:
+    """A number, or a vector or matrix in brackets."""
+    return f"[{', '.join(map(to_text, value))}]" if isinstance(value, list) else str(value)
+
+
+def from_text(source: str) -> Numerals:
+    """The inverse of `to_text`."""
+    return mapped(parse, json.loads(re.sub(r"[^][, ]+", r'"\g<0>"', source)))
 
 
 def _shape(value: Numerals) -> object:
@@ -158,12 +195,8 @@ def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
     ours, theirs = flatten(reference), flatten(value)
     if not ours or _shape(value) != _shape(reference) or not all(x.finite for x in ours + theirs):
         return 0.0
-    minus = context(20).subtract
-    errors = (
-        log_modulus(minus(x.re, y.re), minus(x.im, y.im)) for x, y in zip(theirs, ours, strict=True)
-    )
     scale = max(log_modulus(y.re, y.im) for y in ours)
-    digits = (scale if scale > -math.inf else 0.0) - max(errors)
+    digits = (scale if scale > -math.inf else 0.0) - max(map(log_error, theirs, ours))
     return float(max(0.0, min(cap, digits)))
 
 

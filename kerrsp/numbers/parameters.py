@@ -1,13 +1,12 @@
 """Parameters: from text or Python numbers to exact values, within the stated limits."""
 
-from __future__ import annotations
-
 import difflib
 import numbers
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from ..errors import InputError
@@ -19,10 +18,13 @@ from .value import Value, data
 MAX_DIGITS = 2000
 #: A number that is not zero lies between 10^-MAX_EXPONENT and 10^MAX_EXPONENT.
 MAX_EXPONENT = 300
-MAX_SPIN = "0.99999999"
-#: Reads one parameter, given its name for the messages.
-Reader = Callable[[str, Any], Any]
+#: A constant such as mp.pi is taken to more digits than any result has.
+CONSTANT_DIGITS = MAX_DIGITS + 30
 
+#: What a parameter is, once it has been read. A polynomial is a tuple of coefficients.
+ExactValue = int | Fraction | Exact | tuple[Exact, ...]
+
+_limit = cache(Fraction)
 _LIMIT = 10 ** (MAX_EXPONENT + 1)
 _RATIO = re.compile(r"\s*([+-]?\d{1,4000})\s*/\s*(\d{1,4000})\s*", re.ASCII)
 _RATIOS = re.compile(r"([+-]?\d{1,4000}/\d{1,4000})([+-]\d{1,4000}/\d{1,4000})i", re.ASCII)
@@ -50,6 +52,32 @@ def _binary(parts: tuple[int, int, int, int]) -> Fraction:
     return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
 
 
+def _from_numeral(x: Numeral) -> Exact:
+    if not x.finite:
+        raise InputError("NaN and infinity are not allowed")
+    return Exact(_part(x.re), _part(x.im))
+
+
+def _from_text(text: str) -> Exact:
+    if (ratio := _RATIO.fullmatch(text)) and int(ratio[2]):
+        return Exact(Fraction(int(ratio[1]), int(ratio[2])))
+    if (pair := _RATIOS.fullmatch(text)) and not re.search(r"/0+\b|/0+i", text):
+        return Exact(Fraction(pair[1]), Fraction(pair[2]))
+    return _from_numeral(numerals.parse(text))
+
+
+def _from_binary(raw: Any) -> Exact:
+    """Read a number of mpmath or FLINT."""
+    if hasattr(raw, "_mpi_") or hasattr(raw, "_mpci_") or getattr(raw, "rad", int)() != 0:
+        raise InputError(
+            f"{shorten(raw)} is an interval, and a parameter is one exact number; "
+            "give it as text, or give its midpoint"
+        )
+    if callable(raw):  # a constant such as mp.pi, which would otherwise follow mp.dps
+        raw = raw(dps=CONSTANT_DIGITS)
+    return Exact(*map(_binary, raw._mpc_ if hasattr(raw, "_mpc_") else [raw._mpf_]))
+
+
 def _exact(raw: Any) -> Exact:
     if isinstance(raw, Exact):
         return raw
@@ -57,29 +85,17 @@ def _exact(raw: Any) -> Exact:
         return Exact(raw)
     if isinstance(raw, Value):
         raw = data(raw)
-    if isinstance(raw, Numeral) and raw.finite:
-        return Exact(_part(raw.re), _part(raw.im))
+    if isinstance(raw, Numeral):
+        return _from_numeral(raw)
     if getattr(raw, "ndim", None) == 0 and hasattr(raw, "flat"):  # numpy's array of one number
         raw = raw.flat[0]
-    if isinstance(raw, bool):
-        raise InputError(f"{raw} is not a number")
-    if isinstance(raw, numbers.Rational):
+    if isinstance(raw, numbers.Rational) and not isinstance(raw, bool):
         return Exact(Fraction(int(raw.numerator), int(raw.denominator)))
-    if hasattr(raw, "_mpf_") and not isinstance(raw, float):
-        return Exact(_binary((+raw if callable(raw) else raw)._mpf_))
-    if hasattr(raw, "_mpc_"):
-        return Exact(*map(_binary, raw._mpc_))
-    if isinstance(raw, str):
-        if (ratio := _RATIO.fullmatch(raw)) and int(ratio[2]):
-            return Exact(Fraction(int(ratio[1]), int(ratio[2])))
-        if (pair := _RATIOS.fullmatch(raw)) and not re.search(r"/0+\b|/0+i", raw):
-            return Exact(Fraction(pair[1]), Fraction(pair[2]))
+    if any(hasattr(raw, mark) for mark in ("_mpf_", "_mpc_", "_mpi_", "_mpci_")):
+        return _from_binary(raw)
     if isinstance(raw, (str, Decimal, numbers.Complex)):
-        raw = numerals.parse(str(raw))  # a float prints as its shortest decimal
-        return _exact(raw)
-    if not isinstance(raw, Numeral):
-        raise InputError(f"expected a number, not {type(raw).__name__}")
-    raise InputError("NaN and infinity are not allowed")
+        return _from_text(str(raw))  # a float prints as its shortest decimal
+    raise InputError(f"expected a number, not {type(raw).__name__}")
 
 
 def _is_moderate(x: Fraction) -> bool:
@@ -87,8 +103,8 @@ def _is_moderate(x: Fraction) -> bool:
     return not top or (bottom <= top * _LIMIT and top <= bottom * _LIMIT)
 
 
-def exact(name: str, raw: Any) -> Exact:
-    """Any number. Decimal text is exact, and a float means its shortest decimal."""
+def exact(name: str, raw: object) -> Exact:
+    """Read any number exactly. Decimal text is exact, and a float means its shortest decimal."""
     try:
         value = _exact(raw)
     except InputError as error:
@@ -98,44 +114,28 @@ def exact(name: str, raw: Any) -> Exact:
     return value
 
 
-def integer(low: int, high: int) -> Reader:
-    """An integer from low to high."""
-
-    def read(name: str, raw: Any) -> int:
-        plain = type(raw) is int and low <= raw <= high
-        value = raw if plain else exact(name, raw).integer()
-        if value is None or not low <= value <= high:
-            raise InputError(f"{name} must be an integer from {low} to {high}, not {shorten(raw)}")
-        return value
-
-    return read
+def integer(name: str, raw: object, low: int, high: int) -> int:
+    """Read an integer from low to high."""
+    value = raw if type(raw) is int and low <= raw <= high else exact(name, raw).integer()
+    if value is None or not low <= value <= high:
+        raise InputError(f"{name} must be an integer from {low} to {high}, not {shorten(raw)}")
+    return value
 
 
-def real(low: str, high: str) -> Reader:
-    """A real number from low to high."""
-    least, most = Fraction(low), Fraction(high)
-
-    def read(name: str, raw: Any) -> Fraction:
-        value = exact(name, raw)
-        if value.im or not least <= value.re <= most:
-            raise InputError(
-                f"{name} must be real, with {low} ≤ {name} ≤ {high}, not {shorten(raw)}"
-            )
-        return value.re
-
-    return read
+def real(name: str, raw: object, low: str, high: str) -> Fraction:
+    """Read a real number from low to high."""
+    value = exact(name, raw)
+    if value.im or not _limit(low) <= value.re <= _limit(high):
+        raise InputError(f"{name} must be real, with {low} ≤ {name} ≤ {high}, not {shorten(raw)}")
+    return value.re
 
 
-def disc(radius: int) -> Reader:
-    """A complex number of limited modulus."""
-
-    def read(name: str, raw: Any) -> Exact:
-        value = exact(name, raw)
-        if value.re**2 + value.im**2 > radius**2:
-            raise InputError(f"|{name}| is limited to {radius}, and {shorten(raw)} is past that")
-        return value
-
-    return read
+def in_disc(name: str, raw: object, radius: int) -> Exact:
+    """Read a complex number whose modulus is at most `radius`."""
+    value = exact(name, raw)
+    if value.re**2 + value.im**2 > radius**2:
+        raise InputError(f"|{name}| is limited to {radius}, and {shorten(raw)} is past that")
+    return value
 
 
 def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
@@ -151,24 +151,24 @@ def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
     return tuple(exact(name, item) for item in items)
 
 
-def digit_count(raw: Any) -> int:
-    """A number of digits."""
-    return int(integer(1, MAX_DIGITS)("digits", raw))
+def digit_count(raw: object) -> int:
+    """Read a number of digits."""
+    return integer("digits", raw, 1, MAX_DIGITS)
 
 
-def requirement(raw: Any) -> float:
-    """A number of right digits to demand."""
-    return float(real("0.1", str(MAX_DIGITS - 20))("require", raw))
+def requirement(raw: object) -> float:
+    """Read a number of right digits to demand."""
+    return float(real("require", raw, "0.1", str(MAX_DIGITS - 20)))
 
 
-def slack(raw: Any) -> float:
-    """Digits that a case may lose against a baseline."""
-    return float(real("0", str(MAX_DIGITS))("slack", raw))
+def slack(raw: object) -> float:
+    """Read the digits that a case may lose against a baseline."""
+    return float(real("slack", raw, "0", str(MAX_DIGITS)))
 
 
-def seconds(raw: Any) -> float:
-    """A time limit."""
-    return float(real("0.01", "1000000")("timeout", raw))
+def seconds(raw: object) -> float:
+    """Read a time limit."""
+    return float(real("timeout", raw, "0.01", "1000000"))
 
 
 def _decimal(x: Fraction) -> Decimal | None:
@@ -179,7 +179,7 @@ def _decimal(x: Fraction) -> Decimal | None:
     return room.divide(x.numerator, x.denominator)
 
 
-def spell(value: Any) -> int | str:
+def spell(value: ExactValue) -> int | str:
     """The one spelling of an exact parameter. It reads back as the same value."""
     if isinstance(value, int):
         return value

@@ -12,7 +12,7 @@ from typing import Any
 
 import mpmath
 
-from .arithmetic import Arithmetic, hide_from_mpmath_operators
+from .arithmetic import Arithmetic, elided, hide_from_mpmath_operators
 from .precision import leaves, mapped
 
 #: Our own context, so that the caller's `mp.dps` is neither used nor changed.
@@ -21,7 +21,20 @@ _LOCK = threading.RLock()
 _SPEC = re.compile(r"(.?[<>^])?([-+ ]?)(\d*)(?:\.(\d+))?([eEfFgG]?)")
 
 
-class _Plain(Arithmetic):
+class _Result(Arithmetic):
+    """What arithmetic returns: a number, or an array of them."""
+
+    def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
+        return apply(function, *operands)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return _doubles(self._operand()[0], dtype)
+
+    def __format__(self, spec: str) -> str:
+        return formatted(self, spec) if spec else str(self)
+
+
+class _Plain(_Result):
     """One of mpmath's numbers that remembers its precision."""
 
     _raw: Any
@@ -36,9 +49,6 @@ class _Plain(Arithmetic):
         return type(self), (self._raw, self._bits)
 
     __getstate__ = object.__getstate__
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return _doubles(self._operand()[0], dtype)
 
 
 class Real(_Plain, mpmath.mpf):
@@ -65,7 +75,7 @@ class Complex(_Plain, mpmath.mpc):
         return _MP.make_mpc(self._raw), self._bits
 
 
-class Array(Arithmetic):
+class Array(_Result):
     """A vector or matrix of plain numbers.
 
     It is no numpy array of objects, because the `imag` of such an array is silently zero.
@@ -79,15 +89,26 @@ class Array(Arithmetic):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """As for a numpy array."""
+        """The length of each axis."""
         return self._entries.shape
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return self._entries.ndim
+
+    @property
+    def size(self) -> int:
+        """The number of entries."""
+        return self._entries.size
 
     def tolist(self) -> Any:
         """The entries, in lists."""
         return self._entries.tolist()
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return _doubles(self._operand()[0], dtype)
+    def to_numpy(self) -> Any:
+        """The entries as doubles."""
+        return self.__array__()
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -103,7 +124,10 @@ class Array(Arithmetic):
         return apply(operator.eq, self, other)
 
     def __repr__(self) -> str:
-        return repr(self.tolist())
+        def show(part: object) -> str:
+            return elided(part, self.size, show) if isinstance(part, list) else repr(part)
+
+        return show(self.tolist())
 
 
 def _doubles(entries: Any, dtype: Any = None) -> Any:
@@ -126,7 +150,7 @@ def _is_array_of_doubles(x: Any) -> bool:
 
 
 def _operand(x: Any) -> tuple[Any, int]:
-    """As `Arithmetic._operand`, for anything. Other numbers are exact, and have 0 bits."""
+    """Any operand as mpmath numbers, with its bits. Python's numbers are exact, and have 0."""
     if isinstance(x, Arithmetic):
         entries, bits = x._operand()
         return mapped(_MP.convert, entries), bits
@@ -141,6 +165,8 @@ def _operand(x: Any) -> tuple[Any, int]:
         return _MP.mpf(str(x)), 0
     if isinstance(x, numbers.Rational):
         return _MP.fdiv(x.numerator, x.denominator), 0
+    if callable(x) and hasattr(x, "_mpf_"):  # a constant such as mp.pi
+        x = x(prec=_MP.prec)
     return _MP.convert(x, strings=False), 0
 
 
@@ -181,7 +207,7 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
 
 
 def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str:
-    """As a float is formatted, but never padded with zeros that are not known."""
+    """Format one part as a float would be, but never pad it with zeros that are not known."""
     _, figures, exponent = x.as_tuple()
     if precision is not None and x and exponent != 0:
         known = {"f": -int(exponent), "e": len(figures) - 1}.get(kind.lower(), len(figures))

@@ -1,7 +1,5 @@
 """Working precision, and the two loops that raise it until a result can be trusted."""
 
-from __future__ import annotations
-
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence

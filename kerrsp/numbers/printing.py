@@ -1,22 +1,18 @@
 """From balls to decimal text that keeps the accuracy contract."""
 
-from __future__ import annotations
-
 import math
 from decimal import MAX_EMAX, Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import overload
 
 from flint import acb, arb, ctx, fmpz
 
 from ..errors import AccuracyError
 from .numerals import NAN, Numeral, Numerals
-from .precision import Balls, bits, leaves, magnitude, mapped, working
+from .precision import Balls, bits, leaves, mapped, working
 
 #: The largest decimal exponent. Python's decimals must also hold the square of a value.
 MAX_PLACE = MAX_EMAX // 4
-#: A float gives the place of the leading figure while log10 of the modulus is below this.
-FLOAT_PLACES = 10**5
 #: Bits beyond the digits: 60 for a power of ten with the largest exponent, and some to spare.
 SPARE_BITS = 80
 #: A modulus within this share of a power of ten is printed as that power would be.
@@ -32,10 +28,6 @@ def _leading_place(x: acb) -> int:
     """⌊log10 |x|⌋ of the midpoint."""
     if 1e-300 < (double := float(abs(x.mid()))) < 1e300:
         return math.floor(math.log10(double) + SLACK)
-    if sum(part.mid().man_exp()[1].bit_length() for part in (x.real, x.imag)) < 200:
-        size = magnitude(x)
-        if abs(size) < FLOAT_PLACES:
-            return math.floor(size + SLACK)
     exact_size = abs(x.mid()).log() / arb(10).log()
     if not abs(exact_size) < MAX_PLACE:
         raise AccuracyError(
@@ -60,7 +52,7 @@ def _nearest(x: arb) -> fmpz:
 
 
 def _round(x: acb, digits: int) -> tuple[Numeral, acb]:
-    """One figure more than `digits`, and a ball round the number that this text means."""
+    """Round to one figure more than `digits`. Give the text, and the number that it means."""
     if x.is_exact() and x.real.is_integer() and x.imag.is_integer() and abs(x) < fmpz(10) ** digits:
         place = 0
     else:
@@ -91,13 +83,11 @@ def rounded(balls: Balls, digits: int) -> Numerals:
 def printed(balls: Balls, digits: int) -> Numerals:
     """Numerals that Arb shows to lie within the contract of every point of their balls."""
     broken = AccuracyError(f"the value cannot be printed to {digits} digits")
-    sizes: list[arb] = []
     texts: dict[int, Numeral] = {}  # by identity: a symmetric matrix holds each ball twice
 
+    @cache
     def largest() -> arb:
-        if not sizes:
-            sizes.append(max(x.abs_lower() for x in leaves(balls)))
-        return sizes[0]
+        return max(x.abs_lower() for x in leaves(balls))
 
     def entry(x: acb) -> Numeral:
         if x.is_zero():

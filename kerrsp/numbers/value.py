@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, SupportsIndex, overload
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, overload
 
 from . import numerals
-from .arithmetic import Arithmetic, hide_from_mpmath_operators
+from .arithmetic import COMPARISONS, Arithmetic, elided, hide_from_mpmath_operators
 from .numerals import Numeral, Numerals
 from .precision import bits, mapped
 
 if TYPE_CHECKING:
+    from types import EllipsisType
+
     from numpy.typing import DTypeLike, NDArray
 
 #: Binary numbers get this many bits beyond the digits, so that converting adds no error that shows.
 SPARE_BITS = 24
-Index = SupportsIndex | slice | str
+Index: TypeAlias = "SupportsIndex | str | Sequence[object] | NDArray[Any] | EllipsisType | None"
 
 
 class Value(Arithmetic):
@@ -31,6 +33,9 @@ class Value(Arithmetic):
     mpmath numbers that claim no evidence. `re` and `im` are text; `real` and `imag` are numbers.
     """
 
+    #: Whether the quantity is real for such parameters, so that `to_numpy` gives floats.
+    _is_real = False
+
     def __init__(
         self,
         quantity: str,
@@ -39,12 +44,13 @@ class Value(Arithmetic):
         digits: int,
         evidence: str,
         labels: Sequence[str] = (),
+        is_real: bool = False,
     ) -> None:
         self.quantity, self.parameters = quantity, dict(parameters)
         self.digits, self.evidence = digits, evidence
         #: The names of a vector's entries, if they have any.
         self.labels = tuple(labels)
-        self._data = data
+        self._data, self._is_real = data, is_real
         self._parts: list[Value] | None = None
 
     def _scalar(self) -> Numeral:
@@ -64,7 +70,7 @@ class Value(Arithmetic):
         entries = numerals.flatten(item)
         unresolved = any(x.below for x in entries) and not any(x.re or x.im for x in entries)
         digits = 0 if unresolved else self.digits
-        return Value(self.quantity, self.parameters, item, digits, self.evidence)
+        return Value(self.quantity, self.parameters, item, digits, self.evidence, (), self._is_real)
 
     @property
     def re(self) -> str:
@@ -87,12 +93,30 @@ class Value(Arithmetic):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """As for a numpy array: () for a single number."""
+        """The length of each axis: () for a single number."""
         found, item = [], self._data
         while isinstance(item, list):
             found.append(len(item))
             item = item[0] if item else numerals.NAN
         return tuple(found)
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        """The number of single numbers."""
+        return len(numerals.flatten(self._data))
+
+    def tolist(self) -> Any:
+        """The single numbers in nested lists. Each is a value, with its digits and evidence."""
+        return [part.tolist() for part in self] if isinstance(self._data, list) else self
+
+    def to_numpy(self) -> NDArray[Any]:
+        """An array of doubles: floats for a real quantity, and complex numbers otherwise."""
+        return self.__array__(float if self._is_real else complex)
 
     def to_mpmath(self) -> Any:
         """An `mpmath.mpc`, or lists of them, holding every digit whatever `mp.dps` is."""
@@ -128,14 +152,14 @@ class Value(Arithmetic):
 
     @property
     def _mpc_(self) -> Any:  # lets mpmath take a value wherever it takes a complex number
-        hide_from_mpmath_operators("_mpc_")
+        hide_from_mpmath_operators("_mpc_", COMPARISONS)
         if isinstance(self._data, list):
             raise AttributeError("_mpc_")
         return self.to_mpmath()._mpc_
 
     @property
     def _mpmath_(self) -> Any:  # and a real one wherever it takes a real number
-        hide_from_mpmath_operators("_mpmath_")
+        hide_from_mpmath_operators("_mpmath_", COMPARISONS)
         if isinstance(self._data, list):
             raise AttributeError("_mpmath_")
         return lambda precision, rounding: self._operand()[0]
@@ -176,56 +200,101 @@ class Value(Arithmetic):
     def __iter__(self) -> Iterator[Value]:
         return iter(self._entries())
 
+    def _position(self, index: object) -> object:
+        """An index, with each label replaced by its position."""
+        if isinstance(index, list):
+            return [*map(self._position, index)]
+        if isinstance(index, str) and index not in self.labels:
+            raise KeyError(f"{self.quantity} has no entry {index!r}, only {self.labels}")
+        return self.labels.index(index) if isinstance(index, str) else index
+
+    def _cells(self) -> NDArray[Any]:
+        """Its parts in a numpy array of objects, as deep as they have equal lengths."""
+        import numpy
+
+        shape, parts = [len(self)], self._entries()
+        while parts and all(x.ndim and len(x) == len(parts[0]) for x in parts):
+            shape.append(len(parts[0]))
+            parts = [entry for part in parts for entry in part]
+        return numpy.fromiter(parts, object, len(parts)).reshape(shape)
+
+    def _restacked(self, chosen: Value | list[Any]) -> Value:
+        if isinstance(chosen, Value):
+            return chosen
+        return stack(self, [*map(self._restacked, chosen)])
+
     @overload
     def __getitem__(self, index: slice) -> list[Value]: ...
     @overload
-    def __getitem__(self, index: SupportsIndex | str | tuple[Index, ...]) -> Value: ...
-    def __getitem__(self, index: Index | tuple[Index, ...]) -> Value | list[Value]:
-        """An entry by position or label, or as `G[0, 1]` and `G[:, 0]`. A bare slice is a list."""
-        if isinstance(index, slice):
+    def __getitem__(self, index: Index) -> Value: ...
+    def __getitem__(self, index: slice | Index) -> Value | list[Value]:
+        """Entries by position, label, mask or list, as in numpy. A bare slice gives a list."""
+        if isinstance(index, (int, slice)):
             return self._entries()[index]
-        first, *rest = index if isinstance(index, tuple) else (index,)
-        if isinstance(first, slice):
-            parts = [part[tuple(rest)] if rest else part for part in self._entries()[first]]
-            digits = max((part.digits for part in parts), default=self.digits)
-            return stack(self.quantity, self.parameters, parts, digits)
-        if isinstance(first, str):
-            if first not in self.labels:
-                raise KeyError(f"{self.quantity} has no entry {first!r}, only {self.labels}")
-            first = self.labels.index(first)
-        part = self._entries()[first]
-        return part[tuple(rest)] if rest else part
+        first, *rest = map(self._position, index if isinstance(index, tuple) else (index,))
+        if isinstance(first, int) and not isinstance(first, bool):
+            return self[first][tuple(rest)] if rest else self[first]
+        if isinstance(first, slice) and rest and all(isinstance(x, (int, str)) for x in rest):
+            return stack(self, [part[tuple(rest)] for part in self[first]])  # rows may be ragged
+        key: Any = (first, *rest)
+        chosen = self._cells()[key]
+        return self._restacked(chosen if isinstance(chosen, Value) else chosen.tolist())
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, Value):
             return self._data == other._data
         if isinstance(other, list) and isinstance(self._data, list):
             return self._entries() == other
+        return self._apply(operator.eq, self, other)
+
+    def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
         from .plain import apply
 
-        return apply(operator.eq, self, other)
+        return apply(function, *operands)
+
+    def __format__(self, spec: str) -> str:
+        from .plain import formatted
+
+        return formatted(self, spec) if spec else str(self)
 
     def __hash__(self) -> int:
         doubles = [complex(float(x.re), float(x.im)) for x in numerals.flatten(self._data)]
         return hash(tuple(doubles) if isinstance(self._data, list) else doubles[0])
 
     def __str__(self) -> str:
-        return f"[{', '.join(map(str, self))}]" if isinstance(self._data, list) else str(self._data)
+        return numerals.to_text(self._data)
+
+    def _brief(self, size: int) -> str:
+        """As `str`, but with only the ends of a long array."""
+        if not isinstance(self._data, list):
+            return str(self._data)
+        return elided(self._entries(), size, lambda part: part._brief(size))
 
     def __repr__(self) -> str:
-        shown, about = str(self), f"{self.digits} digits"
+        shown, about = self._brief(self.size), f"{self.digits} digits"
         if self.labels:
             entries = zip(self.labels, self, strict=True)
             shown = f"[{', '.join(f'{label}: {entry}' for label, entry in entries)}]"
+        if "..." in shown:
+            about = f"shape {self.shape}, {about}"
         if isinstance(self._data, Numeral) and self._data.below:
             about = f"within {numerals.text(self._data.below)}"
         return f"<{self.quantity} = {shown} ({about}, {self.evidence})>"
 
 
-def stack(quantity: str, parameters: Mapping[str, Any], parts: list[Value], digits: int) -> Value:
-    """One array of values. Each keeps its own evidence, and the whole has the weakest."""
+def stack(like: Value, parts: list[Value]) -> Value:
+    """An array of some values, which has the weakest evidence among them.
+
+    Its name and parameters are those of `like`, but a parameter that varies comes from the parts.
+    """
+    parameters = {
+        name: [part.parameters.get(name) for part in parts] if isinstance(given, list) else given
+        for name, given in like.parameters.items()
+    }
+    digits = max((part.digits for part in parts), default=like.digits)
     evidence = "enclosed" if all(part.evidence == "enclosed" for part in parts) else "converged"
-    whole = Value(quantity, parameters, [part._data for part in parts], digits, evidence)
+    is_real = all(part._is_real for part in parts or [like])
+    whole = Value(like.quantity, parameters, [*map(data, parts)], digits, evidence, (), is_real)
     whole._parts = parts
     return whole
 

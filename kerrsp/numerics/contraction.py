@@ -3,8 +3,6 @@
 It trusts no solver, and needs no derivative. docs/proofs.md states the theorem.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -71,7 +69,7 @@ class Newton:
             around = function([widen(x, outer) for x in centre])
         with working(step_bits + loss + MARGIN):
             moved = [
-                function([x + self.step * (j == k) for k, x in enumerate(centre)])
+                function([x + self.step if j == k else x for k, x in enumerate(centre)])
                 for j in range(size)
             ]
         rows = []
@@ -86,7 +84,7 @@ class Newton:
         #: Y F at the centre, and the sum of each row of |1 - Y J| over the polydisc.
         self.corrections: list[acb] = (inverse * acb_mat(size, 1, at_centre)).entries()
         self.slopes = [
-            sum((abs(x - (i == j)) for j, x in enumerate(row)), arb(0))
+            sum((abs(x - 1 if i == j else x) for j, x in enumerate(row)), arb(0))
             for i, row in enumerate((inverse * jacobian).tolist())
         ]
 
@@ -97,7 +95,7 @@ class Newton:
 
 
 def _check_claim(claimed: Sequence[acb], newton: Newton) -> None:
-    """With slopes below 1/2, the root is at least 2/3 of the largest correction away."""
+    """Refute a wrong solver. With slopes below 1/2, the root is over half a correction away."""
     distance = max(x.abs_lower() for x in newton.corrections) / 2
     radius = max(x.rad() for x in claimed)
     if distance > newton.step or 0 < radius < distance:

@@ -1,7 +1,5 @@
 """The derivative of an analytic function, in balls: a difference, widened by Cauchy's estimate."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from flint import acb, arb, ctx

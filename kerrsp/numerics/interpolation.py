@@ -5,8 +5,6 @@ polynomial so far is least constrained. They crowd at the ends as Chebyshev's do
 fast. Each new node also tests the polynomial where its error peaks, and no direct value is wasted.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field

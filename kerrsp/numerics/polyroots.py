@@ -1,7 +1,5 @@
 """All roots of a polynomial: seeded in doubles, polished together, then enclosed."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from flint import acb, acb_poly, arb, ctx

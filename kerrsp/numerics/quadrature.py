@@ -1,7 +1,5 @@
 """Composite Gauss-Legendre quadrature along straight segments, for vector integrands."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 

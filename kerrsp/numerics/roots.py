@@ -1,7 +1,5 @@
 """Roots of one function, in floating point."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 
@@ -17,10 +15,10 @@ Sample = tuple[acb, acb]
 
 #: The step of the first difference quotient: below a seed's error, and far above the noise.
 NUDGE = 2.0**-36
-#: A glance starts this far from its seed, so that its first step is long beside NUDGE.
-GLANCE_OFFSET = 2.0**-28
+#: `quick_root` starts this far from its seed, so that its first step is long beside NUDGE.
+QUICK_OFFSET = 2.0**-28
 #: The goals of its three calls.
-GLANCE_GOALS = (17, 18, 24)
+QUICK_GOALS = (17, 18, 24)
 #: The goals at which the noise in f is measured, until it is small enough.
 TRIAL_GOALS = (26, 52, 104, 208, 416, 832)
 #: The noise is the change in f when the goal rises by this many digits.
@@ -111,27 +109,27 @@ def _step(samples: list[Sample]) -> acb:
     return midpoint(step)
 
 
-def glance(function: Function, seed: acb) -> acb | None:
+def quick_root(function: Function, seed: acb) -> acb | None:
     """The root beside a close seed from three calls, with an estimated radius; or else None.
 
     It serves for about the digits of a double. Each call has a higher goal than the last, so that
     noise shows: the first two must agree, and the third must be far smaller than both.
     """
     with working(bits(SPARE_DIGITS)):
-        points = [midpoint(seed + GLANCE_OFFSET + k * NUDGE) for k in (0, 1)]
+        points = [midpoint(seed + QUICK_OFFSET + k * NUDGE) for k in (0, 1)]
         samples = [
-            (x, _call(function, x, goal)) for x, goal in zip(points, GLANCE_GOALS, strict=False)
+            (x, _call(function, x, goal)) for x, goal in zip(points, QUICK_GOALS, strict=False)
         ]
         first = _step(samples)
-        if not GLANCE_OFFSET / 4 < abs(first) < 10.0**SMALL_STEP:
+        if not QUICK_OFFSET / 4 < abs(first) < 10.0**SMALL_STEP:
             return None
         x = midpoint(points[1] + first)
-        samples.append((x, _call(function, x, GLANCE_GOALS[2])))
+        samples.append((x, _call(function, x, QUICK_GOALS[2])))
         second, fall = _step(samples), abs(samples[2][1] / samples[1][1])
-        share = 10 * fall + 10.0 ** (GLANCE_GOALS[1] - GLANCE_GOALS[2])
+        share = 10 * fall + 10.0 ** (QUICK_GOALS[1] - QUICK_GOALS[2])
         if not share < 10.0**SMALL_STEP:
             return None
-        return widen(widen(midpoint(x + second), second * share), acb(10) ** (2 - GLANCE_GOALS[2]))
+        return widen(widen(midpoint(x + second), second * share), acb(10) ** (2 - QUICK_GOALS[2]))
 
 
 def loss_beside(function: Function, x: acb) -> float:

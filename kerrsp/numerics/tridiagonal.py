@@ -4,8 +4,6 @@
 doubles or on the midpoints of balls.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from flint import acb, ctx

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 from ..engine.case import Case
-from ..engine.quantity import SHARED_READERS
 from ..maths import spectrum
 from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.precision import Balls
 from ..numbers.value import Value
 from ..quantities.moments import as_poly
-from ..quantities.spectrum import OfEigenvalue, of_eigenfunction
-
-if TYPE_CHECKING:
-    from .operator import RadialOperator
+from ..quantities.spectrum import (
+    NEAREST,
+    RADIAL_EIGENFUNCTION,
+    RADIAL_EIGENVALUE,
+    RADIAL_FUNCTION,
+    OfEigenvalue,
+    of_eigenfunction,
+)
+from .setting import HasSetting
 
 #: In balls each Taylor coefficient loses up to this many bits, so a long series is proved only on
 #: request.
@@ -26,37 +30,35 @@ BITS_PER_TERM, PROVED_TERMS = 2, 200
 class Eigenfunction:
     """A solution of L f = A f that meets both boundary conditions, with f(0) = 1."""
 
-    def __init__(self, operator: RadialOperator, near: Number) -> None:
-        self._setting, self._near = operator._setting, SHARED_READERS["near"]("near", near)
+    def __init__(self, operator: HasSetting, near: Number) -> None:
+        self._setting, self._near = operator._setting, NEAREST.read(near)
 
     def _run(
         self,
         name: str,
-        function: Callable[[spectrum.Eigenfunction, OfEigenvalue], Balls],
+        function: Callable[[spectrum.RadialSolution, OfEigenvalue], Balls],
         provable: bool = False,
         loss: int = 0,
     ) -> Value:
         setting = self._setting
-        case = Case("radial_eigenvalue", {**setting.case.values, "near": self._near})
-        return case.apply(
-            of_eigenfunction(function, provable, loss), setting.digits, setting.prove, name
-        )
+        case = Case(RADIAL_EIGENVALUE, {**setting.case.values, "near": self._near})
+        return replace(setting, case=case).run(name, of_eigenfunction(function, provable, loss))
 
     def eigenvalue(self) -> Value:
-        """A."""
-        return self._setting.quantity("radial_eigenvalue", near=self._near)
+        """The eigenvalue A."""
+        return self._setting.compute(RADIAL_EIGENVALUE, near=self._near)
 
     def f(self, xi: Numbers) -> Value:
         """f(ξ), on the plane cut along ξ ≥ 1."""
-        return self._setting.quantity("radial_eigenfunction", near=self._near, xi=xi)
+        return self._setting.compute(RADIAL_EIGENFUNCTION, near=self._near, xi=xi)
 
     def R(self, r: Numbers) -> Value:
         """R(r) = μ f, Eq. 11."""
-        return self._setting.quantity("radial_function", near=self._near, r=r)
+        return self._setting.compute(RADIAL_FUNCTION, near=self._near, r=r)
 
     def series(self, count: int) -> Value:
         """The first Taylor coefficients of f at ξ = 0."""
-        size = parameters.integer(1, 5001)("count", count)
+        size = parameters.integer("count", count, 1, 5001)
         provable = size <= PROVED_TERMS or bool(self._setting.prove)
         return self._run("series", lambda f, _: f.series(size), provable, BITS_PER_TERM * size)
 

@@ -22,6 +22,6 @@ def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
     >>> print(kerrsp.jacobi_recurrence(n=1, alpha=0, beta=0)[6])
     2/3
     """
-    read = parameters.integer(0, 1000)
-    found = angular.jacobi_recurrence(read("n", n), read("alpha", alpha), read("beta", beta))
+    given = {"n": n, "alpha": alpha, "beta": beta}
+    found = angular.jacobi_recurrence(*(parameters.integer(*x, 0, 1000) for x in given.items()))
     return [Fraction(int(b.p), int(b.q)) for b in found]

@@ -7,9 +7,8 @@ from typing import Any
 
 from flint import acb
 
-from ..engine.calling import checked_as
+from ..engine.calling import public
 from ..engine.case import Case
-from ..engine.records import OfOperator
 from ..engine.route import Route
 from ..errors import InputError
 from ..maths import confluent, moments
@@ -20,13 +19,15 @@ from ..numbers.numerals import shorten
 from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
-from ..quantities.moments import as_poly, cancellation
+from ..quantities.moments import OPERATOR_CONSTANTS, SCALAR_PRODUCT, WEIGHT, as_poly, cancellation
+from ..quantities.records import OfOperator
+from ..quantities.spectrum import RADIAL_SPECTRUM
 from ..witness import spiral
-from . import userfunctions
 from .eigenfunction import Eigenfunction
 from .perturbation import frequency_shift
 from .polynomials import CanonicalPolynomials, HeunPolynomials
 from .setting import Setting
+from .userfunctions import integrate
 
 
 def _by_name(vector: Value) -> dict[str, Value]:
@@ -54,7 +55,7 @@ class RadialOperator:
     -4-2i
     """
 
-    @checked_as("operator_constants")
+    @public
     def __init__(
         self,
         *,
@@ -69,7 +70,7 @@ class RadialOperator:
         prove: bool | None = None,
     ) -> None:
         given = {"s": s, "m": m, "a": a, "omega": omega, "l": l, "n": n, "branch": branch}
-        case = Case("operator_constants", given)
+        case = Case(OPERATOR_CONSTANTS, given)
         self._setting = Setting(case, parameters.digit_count(digits), prove)
 
     @property
@@ -88,11 +89,11 @@ class RadialOperator:
 
     def constants(self) -> dict[str, Value]:
         """C0 … C4 (Eq. 16) and B0 … B2 (Eq. 24), by name."""
-        return _by_name(self._setting.quantity("operator_constants"))
+        return _by_name(self._setting.compute(OPERATOR_CONSTANTS))
 
     def weight(self, xi: Numbers) -> Value:
         """W(ξ), Eq. 25."""
-        return self._setting.quantity("weight", xi=xi)
+        return self._setting.compute(WEIGHT, xi=xi)
 
     def apply(self, f: Polynomial) -> Value:
         """The coefficients of L f."""
@@ -106,13 +107,13 @@ class RadialOperator:
 
     def moments(self, count: int) -> Value:
         """⟨ξ^0⟩ … ⟨ξ^(count-1)⟩."""
-        size = parameters.integer(1, 10_001)("count", count)
+        size = parameters.integer("count", count, 1, 10_001)
         loss = moments.lost_bits(size)
         return self._setting.in_balls("moments", lambda x: moments.moments(x, size), loss)
 
     def scalar_product(self, f: Polynomial, g: Polynomial) -> Value:
         """⟨f|g⟩ of two polynomials, Eq. 46."""
-        return self._setting.quantity("scalar_product", f=f, g=g)
+        return self._setting.compute(SCALAR_PRODUCT, f=f, g=g)
 
     def integrate(
         self,
@@ -137,11 +138,11 @@ class RadialOperator:
         if K0 is not None or K2 is not None:
             if K0 is None or K2 is None or method != "spiral":
                 raise InputError("K0 and K2 go together, with method='spiral'")
-            read = parameters.real("1e-9", "1e6")
-            constants = float(read("K0", K0)), float(read("K2", K2))
+            first = parameters.real("K0", K0, "1e-9", "1e6")
+            constants = float(first), float(parameters.real("K2", K2, "1e-9", "1e6"))
 
         def driver(x: OfOperator, digits: int) -> Balls:
-            values = userfunctions.integrate(x.problem, functions, digits, method, constants)
+            values = integrate(x.problem, functions, digits, method, constants)
             return values[0] if callable(function) else values
 
         return self._setting.run("integrate", Route(driver=driver))
@@ -149,7 +150,7 @@ class RadialOperator:
     def frequency_shift(self, potential: Callable[[Any], Any]) -> Value:
         """`kerrsp.frequency_shift` of the mode that l and n name."""
         case = self._setting.case
-        if not case.names_mode:
+        if not case.place:
             raise InputError("frequency_shift needs a mode: give the operator l and n, not omega")
         if self._setting.prove:
             raise InputError("the integral of a user's function gives no proof")
@@ -188,7 +189,7 @@ class RadialOperator:
 
     def eigenvalues(self, k: int) -> Value:
         """The k eigenvalues of least modulus."""
-        return self._setting.quantity("radial_spectrum", k=k)
+        return self._setting.compute(RADIAL_SPECTRUM, k=k)
 
     def eigenfunction(self, near: Number) -> Eigenfunction:
         """The eigenfunction whose eigenvalue is nearest `near`."""

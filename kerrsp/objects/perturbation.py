@@ -8,16 +8,17 @@ from typing import Any
 from flint import acb
 
 from ..engine.case import Case
-from ..engine.records import OfMode
 from ..engine.route import Route
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.kinds import Number
 from ..numbers.precision import bits, settle, working
 from ..numbers.value import Value
-from ..quantities.norms import mode_for_contour
+from ..quantities.norms import MODE_NORM, mode_for_contour
+from ..quantities.records import OfMode
 from ..witness import contours, norms
-from . import userfunctions
+from .setting import Setting
+from .userfunctions import wrap
 
 #: δV may have a pole up to this order at the horizon, as 1/Δ has.
 POLE_ORDER = 4
@@ -26,7 +27,7 @@ TEST_DIGITS = 8
 
 
 def _shift(x: OfMode, potential: Callable[[Any], Any], digits: int) -> acb:
-    change = userfunctions.wrap(potential, "r")
+    change = wrap(potential, "r")
 
     with working(bits(digits + TEST_DIGITS) + 24):
         rough = mode_for_contour(x.place)[0]
@@ -82,5 +83,6 @@ def frequency_shift(
     def driver(x: OfMode, digits: int) -> acb:
         return _shift(x, potential, digits)
 
-    case = Case("mode_norm", {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch})
-    return case.apply(Route(driver=driver), parameters.digit_count(digits), None, "frequency_shift")
+    case = Case(MODE_NORM, {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch})
+    setting = Setting(case, parameters.digit_count(digits), None)
+    return setting.run("frequency_shift", Route(driver=driver))

@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from ..engine.quantity import SHARED_READERS
+from ..engine import Quantity
 from ..errors import InputError
 from ..maths import canonical, heun
 from ..numbers import parameters
 from ..numbers.precision import Balls
 from ..numbers.value import Value
-from ..quantities.canonical import expansion
+from ..quantities.canonical import CANONICAL_COEFFICIENTS, CANONICAL_SIGMA, expansion
+from ..quantities.heun import (
+    HEUN_COEFFICIENTS,
+    HEUN_GRAM,
+    HEUN_MATRIX,
+    HEUN_NORM,
+    HEUN_ROOTS,
+    HEUN_XI,
+)
+from ..quantities.records import ORDER
+from .setting import HasSetting
 
-if TYPE_CHECKING:
-    from .operator import RadialOperator
+MAX_ORDER = int(ORDER.high)
 
 
 class HeunPolynomials:
     """The multiplex y_p0 … y_pp, ordered by Im λ (Eq. 84) and, where that ties, by Re λ."""
 
-    def __init__(self, operator: RadialOperator, p: int) -> None:
+    def __init__(self, operator: HasSetting, p: int) -> None:
         self._setting = operator._setting
-        self.p: int = SHARED_READERS["p"]("p", p)
+        self.p: int = parameters.integer("p", p, 0, MAX_ORDER)
 
     def _run(self, name: str, function: Callable[[heun.Multiplex], Balls], order: int = 0) -> Value:
         loss = heun.lost_bits(max(self.p, order))
@@ -30,7 +38,7 @@ class HeunPolynomials:
 
     def matrix(self) -> Value:
         """The tridiagonal matrix, Eq. 81."""
-        return self._setting.quantity("heun_matrix", p=self.p)
+        return self._setting.compute(HEUN_MATRIX, p=self.p)
 
     def eigenvalues(self) -> Value:
         """λ_p0 … λ_pp."""
@@ -38,28 +46,29 @@ class HeunPolynomials:
 
     def coefficients(self, k: int) -> Value:
         """The coefficients of y_pk, with a_0 = 1."""
-        return self._setting.quantity("heun_coefficients", p=self.p, k=k)
+        return self._setting.compute(HEUN_COEFFICIENTS, p=self.p, k=k)
 
     def norm(self, k: int) -> Value:
         """η_pk, Eq. 92."""
-        return self._setting.quantity("heun_norm", p=self.p, k=k)
+        return self._setting.compute(HEUN_NORM, p=self.p, k=k)
 
     def roots(self, k: int) -> Value:
         """The roots of y_pk."""
-        return self._setting.quantity("heun_roots", p=self.p, k=k)
+        return self._setting.compute(HEUN_ROOTS, p=self.p, k=k)
 
     def gram(self) -> Value:
         """⟨y_pj|y_pk⟩ of the normalised polynomials."""
-        return self._setting.quantity("heun_gram", p=self.p)
+        return self._setting.compute(HEUN_GRAM, p=self.p)
 
     def xi_matrix(self) -> Value:
         """⟨y_pj|ξ|y_pk⟩ of the normalised polynomials."""
-        return self._setting.quantity("heun_xi", p=self.p)
+        return self._setting.compute(HEUN_XI, p=self.p)
 
     def eigenvalue_formula(self, k: int, other_p: int = 0, other_k: int = 0) -> Value:
         """λ_pk from scalar products with a polynomial of another order: Eqs. 95 and 99."""
-        k, other_p = parameters.integer(0, self.p)("k", k), SHARED_READERS["p"]("other_p", other_p)
-        other_k = parameters.integer(0, other_p)("other_k", other_k)
+        k = parameters.integer("k", k, 0, self.p)
+        other_p = parameters.integer("other_p", other_p, 0, MAX_ORDER)
+        other_k = parameters.integer("other_k", other_k, 0, other_p)
         if other_p == self.p:
             raise InputError("the eigenvalue formula needs two different orders")
         return self._run(
@@ -72,31 +81,31 @@ class HeunPolynomials:
 class CanonicalPolynomials:
     """The orthonormal polynomials of the scalar product, in which L is tridiagonal (Eq. 103)."""
 
-    def __init__(self, operator: RadialOperator, size: int) -> None:
+    def __init__(self, operator: HasSetting, size: int) -> None:
         self._setting = operator._setting
-        self.size: int = parameters.integer(1, 201)("size", size)
+        self.size: int = parameters.integer("size", size, 1, MAX_ORDER + 1)
 
     def _run(self, name: str, function: Callable[[canonical.Basis], Balls]) -> Value:
         loss = heun.lost_bits(self.size)
         return self._setting.in_balls(name, lambda x: function(canonical.Basis(x, self.size)), loss)
 
-    def _order(self, name: str, p: int) -> Value:
-        return self._setting.quantity(name, p=parameters.integer(0, self.size - 1)("p", p))
+    def _order(self, quantity: Quantity, p: int) -> Value:
+        return self._setting.compute(quantity, p=parameters.integer("p", p, 0, self.size - 1))
 
     def coefficients(self, p: int) -> Value:
         """The coefficients of u_p."""
-        return self._order("canonical_coefficients", p)
+        return self._order(CANONICAL_COEFFICIENTS, p)
 
     def expansion(self, p: int, order: int | None = None) -> Value:
         """The c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
-        p = parameters.integer(0, self.size - 1)("p", p)
-        top = parameters.integer(p, 200)("order", p if order is None else order)
+        p = parameters.integer("p", p, 0, self.size - 1)
+        top = parameters.integer("order", p if order is None else order, p, MAX_ORDER)
         loss = heun.lost_bits(top)
         return self._setting.in_balls("canonical_expansion", lambda x: expansion(x, p, top), loss)
 
     def sigma(self, p: int) -> Value:
         """σ_p0 … σ_p7 of Eqs. 103d, 113 and 115."""
-        return self._order("canonical_sigma", p)
+        return self._order(CANONICAL_SIGMA, p)
 
     def recurrence(self) -> Value:
         """Rows (a_p, b_p) of ξ u_p = a_p u_(p-1) + b_p u_p + a_(p+1) u_(p+1), with a_0 = 1/u_0."""

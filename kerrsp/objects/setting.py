@@ -1,36 +1,32 @@
 """What every object shares: an operator's parameters, and how exactly to compute."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
-from ..engine.calling import compute
-from ..engine.case import Case
-from ..engine.records import OfOperator
-from ..engine.route import Route
+from ..engine import Case, Quantity, Route, Value, compute
 from ..numbers.precision import Balls
-from ..numbers.value import Value
+from ..numbers.printing import printed
 from ..problem.radial import Problem
 
 
 @dataclass
 class Setting:
-    """`case` is one of `operator_constants`."""
+    """A case that holds the operator's parameters, with the options of every result."""
 
     case: Case
     digits: int
     prove: bool | None
 
-    def quantity(self, name: str, **more: object) -> Value:
-        """A quantity of the catalogue, for this operator."""
-        options = {"digits": self.digits, "method": None, "prove": self.prove}
-        return compute(name, {**self.case.values, **more, **options})
+    def compute(self, quantity: Quantity, **more: object) -> Value:
+        """Compute a quantity of the catalogue, for this operator."""
+        return compute(quantity, self.digits, None, self.prove, **self.case.values, **more)
 
-    def run(self, name: str, route: Route[Any], labels: Sequence[str] = ()) -> Value:
-        """A value that has no entry in the catalogue."""
-        return self.case.apply(route, self.digits, self.prove, name, labels)
+    def run(self, name: str, route: Route, labels: Sequence[str] = ()) -> Value:
+        """Compute a value that has no entry in the catalogue."""
+        balls, evidence = self.case.run(route, self.digits, self.prove)
+        text = printed(balls, self.digits)
+        return Value(name, self.case.parameters, text, self.digits, evidence, labels)
 
     def in_balls(
         self,
@@ -39,9 +35,11 @@ class Setting:
         loss: int = 0,
         labels: Sequence[str] = (),
     ) -> Value:
-        """The same, from ball arithmetic that loses about this many bits."""
+        """Compute such a value by ball arithmetic, which loses about `loss` bits."""
+        return self.run(name, Route(lambda x: function(x.problem), loss=lambda x: loss), labels)
 
-        def balls(x: OfOperator) -> Balls:
-            return function(x.problem)
 
-        return self.run(name, Route(balls, loss=lambda x: loss), labels)
+class HasSetting(Protocol):
+    """A `RadialOperator`, as the objects that it returns see it."""
+
+    _setting: Setting

@@ -1,16 +1,18 @@
 """The exact parameters of the angular problem, and what is known of it without solving it."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import acb
+from flint import acb, arb, ctx
 
 from ..errors import SingularError
-from ..numbers.exact import Point
+from ..numbers.exact import Point, rational
+from ..numbers.precision import Unresolved, working
+
+#: A seed gives a harmonic to many more digits than this, and another harmonic to none.
+LANDMARK_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,10 @@ class Spheroid:
         """Twice the power with which S vanishes at u, if that is a pole."""
         return abs(self.m + self.s * int(u)) if abs(u) == 1 else 0
 
-    def vanishes_at(self, u: Fraction, order: int = 0) -> bool:
+    def vanishes_at(self, u: Fraction | None, order: int = 0) -> bool:
         """Whether S(u), or for order 1 dS/du, is zero at a pole or by parity."""
+        if u is None:  # it is irrational
+            return False
         if order and self._power_at(u) == 1:
             raise SingularError("at this pole S goes as √(1 - |u|), so dS/du is infinite")
         is_odd = u == 0 == self.s and (self.l + self.m + order) % 2 == 1
@@ -42,6 +46,40 @@ class Spheroid:
         """Whether S has no part along the spherical harmonic j: at c = 0, or by parity."""
         at_zero = self.c.exact is not None and not self.c.exact
         return (at_zero and j != self.l) or (self.s == 0 and (self.l + j) % 2 == 1)
+
+
+class Latitude(NamedTuple):
+    """A point u = cos θ, of which one of the two is given."""
+
+    u: Fraction | None
+    theta: Fraction | None = None
+
+    @property
+    def exact(self) -> Fraction | None:
+        """u, if it is rational."""
+        return Fraction(1) if self.theta == 0 else self.u
+
+    def ball(self) -> arb:
+        """u, with enough bits that 1 - |u| has the working precision."""
+        given = self.u or self.theta or Fraction(0)
+        with working(ctx.prec + 2 * given.denominator.bit_length()):
+            return arb(rational(given)) if self.theta is None else arb(rational(given)).cos()
+
+
+class Landmark(NamedTuple):
+    """A point at which the harmonic that was followed from c = 0 is large, and its value there."""
+
+    u: float
+    value: complex
+
+    def sign(self, found: acb) -> int:
+        """The sign that turns a harmonic, of which `found` is the value here, into that one."""
+        for sign in (1, -1):
+            if abs(sign * found / self.value - 1) < LANDMARK_TOLERANCE:
+                return sign
+        raise Unresolved(
+            "the harmonic does not match the one followed from c = 0, so it has no sign"
+        )
 
 
 class AngularSeed(NamedTuple):

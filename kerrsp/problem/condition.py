@@ -1,7 +1,5 @@
 """The condition for a mode, and its root. Each route supplies the two matrices."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
@@ -73,13 +71,13 @@ class Condition(ABC):
             slope = 100 * (abs(self.mode.m) + 3) * rational(abs(self.a))
             return widen(widen(separation, omega.rad() * slope), acb(10) ** (1 - goal))
 
-    def glance(self, omega: acb) -> tuple[acb, acb] | None:
+    def refine_quickly(self, omega: acb) -> tuple[acb, acb] | None:
         """ω and A to about the digits of a double, if the root is an easy one."""
         try:
-            found = roots.glance(self, omega)
+            found = roots.quick_root(self, omega)
         except Unresolved:
             return None
-        return None if found is None else (found, self._with_radius(found, roots.GLANCE_GOALS[2]))
+        return None if found is None else (found, self._with_radius(found, roots.QUICK_GOALS[2]))
 
     def refine(self, omega: acb, digits: int) -> tuple[acb, acb]:
         """ω and A from close seeds."""

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..errors import InputError
-
 
 @dataclass(frozen=True)
 class Mode:
@@ -34,15 +32,4 @@ def special_overtone(s: int, l: int) -> int | None:
 
 def is_pair(s: int, l: int, m: int, n: int) -> bool:
     """Whether n names two curves, told apart by `branch`."""
-    return l == 2 and n == special_overtone(s, l) and m > 0
-
-
-def check_branch(mode: Mode) -> None:
-    """Require `branch` where n names a pair, and refuse a second branch elsewhere."""
-    if is_pair(mode.s, mode.l, mode.m, mode.n):
-        if mode.branch is None:
-            raise InputError(
-                f"{mode} names a pair of curves: give branch=0 (the less damped) or branch=1"
-            )
-    elif mode.branch:
-        raise InputError("branch=1 exists only for |s| = 2, l = 2, n = 8 and a prograde m")
+    return l == 2 and n == special_overtone(s, l) and 0 < m <= l

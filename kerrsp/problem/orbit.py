@@ -9,10 +9,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from ..errors import InputError
-from ..numbers.exact import Exact, exact_sqrt, rational
-
-#: The digits of a frequency that serves only to find seeds.
-ROUGH_DIGITS = 24
+from ..numbers.exact import ROUGH_DIGITS, Exact, exact_sqrt, rational
 
 
 @dataclass(frozen=True)
@@ -34,8 +31,8 @@ class Frequency:
         r = arb(rational(self.r))
         return acb(rational(self.factor) / (r * r.sqrt() + rational(self.a)))
 
-    def rough(self) -> Exact:
-        scale = 10**ROUGH_DIGITS
+    def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        scale = 10**digits
         root = Fraction(math.isqrt(int(self.r * scale**2)), scale)
         return Exact(self.factor / (self.r * root + self.a))
 

@@ -10,6 +10,7 @@ from flint import acb, arb
 
 from ..errors import SingularError
 from ..numbers.exact import Exact, Point, exact_sqrt, rational
+from ..numbers.precision import Unresolved, magnitude
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,11 @@ class RadialSeed(NamedTuple):
 
     value: acb
     row: int
+
+    def check(self, found: acb) -> None:
+        """Refuse a root that a solver found, if it is not the one that this seed names."""
+        if magnitude(found - self.value) > max(0, magnitude(found)) - 6:
+            raise Unresolved("the eigenvalue moved away from its seed")
 
 
 def check_normalisable(problem: Problem) -> None:

@@ -1,1 +1,1 @@
-"""The catalogue: a file for each family of quantities, and the machinery that runs them."""
+"""A file for each family of quantities, what the families share, and the catalogue of them."""

@@ -4,31 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 from flint import acb, arb, ctx
 
-from ..engine import conventions
-from ..engine.calling import compute, public
-from ..engine.case import Case
-from ..engine.conventions import KERR, Convention, Lookalike, Lookup, Substitute, Values
-from ..engine.quantity import Quantity
-from ..engine.records import Record
-from ..engine.route import Route, witness
-from ..errors import InputError
+from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide, Convention, Lookalike, Lookup, neighbours
+from ..engine.labels import MODE
+from ..engine.named import enclosed
+from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
 from ..maths import angular, harmonics, paths, proofs
-from ..numbers import parameters
 from ..numbers.evidence import guessing
-from ..numbers.exact import Exact, Point, fraction, rational
+from ..numbers.exact import Exact, Point
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import bits, remembered, working, working_digits
-from ..numbers.value import Value
-from ..problem.angular import AngularSeed, Spheroid
-from ..seeds.angular import follow, label_of
+from ..numbers.precision import remembered, working, working_digits
+from ..problem.angular import AngularSeed, Latitude, Spheroid
+from ..seeds.angular import label_of, landmark, seed_of
 from ..witness import spherical
 from ..witness.modes import LeaverCondition
+from . import conventions
+from .conventions import KERR
+from .modes import SEPARATION, SEPARATION_HEADINGS
 from .regimes import AT_MODES
 
 __all__ = [
@@ -44,156 +43,80 @@ SPARE_BITS = 40
 
 @public
 def spheroidal_eigenvalue(
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    c: Numbers | None = None,
-    *,
-    n: Integers | None = None,
-    a: Numbers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, *, n: Integers | None = None,
+    a: Numbers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The angular eigenvalue A.
 
     ((1-u²) S')' + [c²u² - 2csu + s + A - (m + su)²/(1-u²)] S = 0 has a solution that is regular
     at u = ±1. l names the curve A(c) that starts at l(l+1) - s(s+1), followed along the straight
     line from c = 0.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        c: spheroidicity aω; or leave it out, and name a mode by n and a.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "jacobi" or "spherical"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.spheroidal_eigenvalue(-2, 2, 2, "0.4-0.1i", digits=10))
     2.8200164323+0.3281718701i
     """
-    return compute("spheroidal_eigenvalue", locals())
+    return compute(
+        SPHEROIDAL_EIGENVALUE, digits, method, prove, s=s, l=l, m=m, c=c, n=n, a=a, branch=branch
+    )
 
 
 @public
 def spheroidal_harmonic(
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    c: Numbers | None = None,
-    u: Numbers | None = None,
-    *,
-    n: Integers | None = None,
-    a: Numbers | None = None,
+    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, u: Numbers | None = None, *,
+    theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
     branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The harmonic S(u) at u = cos θ, with ∫ S² du = 1.
 
     It solves the equation of `spheroidal_eigenvalue`. The norm has no complex conjugate. At c = 0
     S is positive just below u = 1, and its sign is continued from there.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        c: spheroidicity aω; or leave it out, and name a mode by n and a.
-        u: cos θ.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "jacobi" or "spherical"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.spheroidal_harmonic(-2, 2, 2, 0.4, 0.5, digits=10))
     0.84326238334
     """
-    return compute("spheroidal_harmonic", locals())
+    return compute(
+        SPHEROIDAL_HARMONIC, digits, method, prove,
+        s=s, l=l, m=m, c=c, u=u, theta=theta, n=n, a=a, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def spheroidal_harmonic_derivative(
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    c: Numbers | None = None,
-    u: Numbers | None = None,
-    *,
-    n: Integers | None = None,
-    a: Numbers | None = None,
+    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, u: Numbers | None = None, *,
+    theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
     branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The derivative dS/du of the harmonic.
 
     S is `spheroidal_harmonic`, and u = cos θ. So dS/dθ is -sin θ times this.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        c: spheroidicity aω; or leave it out, and name a mode by n and a.
-        u: cos θ.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "jacobi" or "spherical"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.spheroidal_harmonic_derivative(-2, 2, 2, 0.4, 0.5, digits=10))
     1.3611134137
     """
-    return compute("spheroidal_harmonic_derivative", locals())
+    return compute(
+        SPHEROIDAL_HARMONIC_DERIVATIVE, digits, method, prove,
+        s=s, l=l, m=m, c=c, u=u, theta=theta, n=n, a=a, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def mixing(
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    c: Numbers | None = None,
-    j: Integers | None = None,
-    *,
-    n: Integers | None = None,
-    a: Numbers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, j: Integers | None = None, *,
+    n: Integers | None = None, a: Numbers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The spherical-spheroidal mixing coefficient C_j.
 
     S is proportional to Σ C_j Y_j, where Y_j is `spheroidal_harmonic` at c = 0. As in qnm,
     spheroidal and pybhpt, Σ |C_j|² = 1. C_l is real and positive.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        c: spheroidicity aω; or leave it out, and name a mode by n and a.
-        j: the spherical index, at least |s| and |m|, and up to 100.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "jacobi" or "spherical"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.mixing(-2, 2, 2, "0.37-0.057i", 3, digits=10))
     0.069700713710-0.010745325959i
     """
-    return compute("mixing", locals())
+    return compute(MIXING, digits, method, prove, s=s, l=l, m=m, c=c, j=j, n=n, a=a, branch=branch)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,21 +127,30 @@ class OfSpheroid(Record):
     l: int
     m: int
     c: Point
+    a: Fraction = Fraction(0)
 
     @property
     def problem(self) -> Spheroid:
         """At a named mode, the problem whose eigenvalue is that mode's A."""
-        l = self.l
-        if self.named:
-            l = label_of(self.s, l, self.m, self.c.rough(), self.named.separation.rough())
-        return Spheroid(self.s, l, self.m, self.c)
+        problem = Spheroid(self.s, self.l, self.m, self.c)
+        if not self.named:
+            return problem
+        mode = enclosed(self.named.place)  # it has as many digits as the label needs
+        return replace(
+            problem, l=label_of(replace(problem, c=mode.omega * self.a), mode.separation)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class OfHarmonic(OfSpheroid):
     """A point of a harmonic."""
 
-    u: Fraction
+    u: Fraction | None = None
+    theta: Fraction | None = None
+
+    @property
+    def latitude(self) -> Latitude:
+        return Latitude(self.u, self.theta)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,7 +163,7 @@ class OfMixing(OfSpheroid):
 def seeded(problem: Spheroid) -> tuple[Spheroid, AngularSeed]:
     """A problem with the seed that carries its label."""
     with guessing():
-        return problem, follow(problem.s, problem.l, problem.m, problem.c.rough())
+        return problem, seed_of(problem)
 
 
 @remembered
@@ -252,7 +184,7 @@ def _solution(problem: Spheroid) -> harmonics.Harmonic:
 
 @remembered
 def _unit(problem: Spheroid) -> acb:
-    return _solution(problem).unit(seeded(problem)[1])
+    return _solution(problem).unit(landmark(*seeded(problem)))
 
 
 @remembered
@@ -260,11 +192,11 @@ def _unit_of_codes(problem: Spheroid, l: int) -> acb:
     return _solution(problem).unit_of_codes(l)
 
 
-def proved_harmonic(problem: Spheroid, u: Fraction, order: int) -> acb:
+def proved_harmonic(problem: Spheroid, where: Latitude, order: int) -> acb:
     """S(u), or for order 1 dS/du."""
-    if harmonics.is_node(problem, u, order):
+    if harmonics.is_node(problem, where.exact, order):
         return acb(0)
-    return _solution(problem).at(u, order) * _unit(problem)
+    return _solution(problem).at(where.ball(), order) * _unit(problem)
 
 
 def _eigenvalue(x: OfSpheroid) -> acb:
@@ -272,11 +204,11 @@ def _eigenvalue(x: OfSpheroid) -> acb:
 
 
 def _harmonic(x: OfHarmonic) -> acb:
-    return proved_harmonic(x.problem, x.u, 0)
+    return proved_harmonic(x.problem, x.latitude, 0)
 
 
 def _harmonic_derivative(x: OfHarmonic) -> acb:
-    return proved_harmonic(x.problem, x.u, 1)
+    return proved_harmonic(x.problem, x.latitude, 1)
 
 
 def _mixing(x: OfMixing) -> acb:
@@ -290,7 +222,7 @@ def _mixing(x: OfMixing) -> acb:
 
 def _check_mixing(x: OfMixing) -> None:
     if x.j < (least := max(abs(x.s), abs(x.m))):
-        raise InputError(f"j must be at least |s| and |m|, so at least {least}, not {x.j}")
+        raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {x.j}")
 
 
 def _mixing_loss(x: OfMixing) -> int:
@@ -312,19 +244,22 @@ def _spherical_eigenvalue(x: OfSpheroid, goal: int, size: int | None) -> acb:
 
 
 def _jacobi_harmonic(x: OfHarmonic, goal: int, size: int | None) -> acb:
-    if x.problem.vanishes_at(x.u):
+    if harmonics.is_node(x.problem, x.latitude.exact):
         return acb(0)
-    return angular.harmonic(*seeded(x.problem), x.u, goal)
+    problem, seed = seeded(x.problem)
+    return angular.harmonic(problem, seed, landmark(problem, seed), x.latitude.ball(), goal)
 
 
 def _spherical_harmonic(x: OfHarmonic, goal: int) -> acb:
-    return spherical.harmonic(*seeded(x.problem), arb(rational(x.u)), goal)
+    if x.problem.vanishes_at(x.latitude.exact):
+        return acb(0)
+    return spherical.harmonic(*seeded(x.problem), x.latitude.ball(), goal)
 
 
 def _spherical_derivative(x: OfHarmonic, goal: int) -> acb:
-    if x.problem.vanishes_at(x.u, 1):
+    if x.problem.vanishes_at(x.latitude.exact, 1):
         return acb(0)
-    return spherical.harmonic_derivative(*seeded(x.problem), arb(rational(x.u)), goal)
+    return spherical.harmonic_derivative(*seeded(x.problem), x.latitude.ball(), goal)
 
 
 def _spherical_mixing(x: OfMixing, goal: int) -> acb:
@@ -340,6 +275,10 @@ def _regime(x: OfSpheroid) -> str:
     return f"{'large' if abs(complex(c)) >= 5 else 'small'} {'complex' if c.im else 'real'} c"
 
 
+def _is_real(x: OfSpheroid) -> bool:
+    return not x.named and not x.c.rough().im
+
+
 def _as_lambda(case: Case, lookup: Lookup) -> acb:
     c = case.record().c.ball()
     return lookup(case) + c * (c - 2 * case.values["m"])
@@ -348,11 +287,11 @@ def _as_lambda(case: Case, lookup: Lookup) -> acb:
 def _other_labels(case: Case) -> Iterator[Lookalike]:
     """Another code may number complex eigenvalues by real part, which is no error of value."""
     is_complex = "c" in case.values and case.values["c"].im
-    for other in conventions.neighbours(case):
-        hint = " (here l is followed from c = 0, not sorted)" * bool(
-            is_complex and "l" in other.changes
-        )
-        yield other._replace(description=other.description + hint)
+    for other in neighbours(case):
+        if is_complex and "l" in other.changes:
+            hint = "(here l is followed from c = 0, not sorted)"
+            other = other._replace(description=f"{other.description} {hint}")
+        yield other
 
 
 def _times_i(c: Exact) -> Exact:
@@ -361,17 +300,6 @@ def _times_i(c: Exact) -> Exact:
 
 def _over_i(c: Exact) -> Exact:
     return Exact(c.im, -c.re)
-
-
-def _spheroidicity(values: Values, digits: int) -> Exact:
-    return parameters.exact("a", values["a"]) * parameters.exact("omega", values["omega"])
-
-
-def _cosine(values: Values, digits: int) -> Exact:
-    """With more digits near a pole, where 1 - |u| is what counts."""
-    theta = parameters.real("-1e-6", "3.1416")("theta", values["theta"])
-    with working(bits(digits) + 2 * theta.denominator.bit_length()):
-        return Exact(max(Fraction(-1), fraction(arb(rational(theta)).cos())))
 
 
 def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
@@ -388,7 +316,8 @@ def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
 
 
 def _in_theta(case: Case, lookup: Lookup) -> acb:
-    return -lookup(case) * arb(rational(1 - case.values["u"] ** 2)).sqrt()
+    u = case.record().latitude.ball()
+    return -lookup(case) * ((1 - u) * (1 + u)).sqrt()
 
 
 def _with_largest_real(case: Case, lookup: Lookup) -> acb:
@@ -427,12 +356,9 @@ _PHASES = (
 _PROLATE = Convention(
     "prolate",
     "prolate, with c → ic",
-    conventions.changing(_times_i, "c"),
+    conventions.changing(_times_i, "c", "gamma"),
     conventions.changing(_over_i, "c"),
 )
-_FOR_C = (conventions.renamed("c", "gamma"), Substitute("c", ("a", "omega"), _spheroidicity))
-_FOR_U = (conventions.renamed("u", "x"), Substitute("u", ("theta",), _cosine))
-SEPARATION_COLUMNS = ("A", "Alm", "Alms", "Almn", "separation constant", "lambda")
 
 
 def _cases(spheroidicities: str, more: str = "") -> list[str]:
@@ -451,87 +377,106 @@ _MIXINGS = [
         ("0.35", "-2", "0.37-0.057i", "1-0.5i"),
     )
 ]
-QUANTITIES = [
-    Quantity(
-        spheroidal_eigenvalue,
-        "s l m c",
-        OfSpheroid,
-        {
-            "jacobi": Route(
-                _eigenvalue,
-                kernel=_jacobi_eigenvalue,
-                truncation="matrix size",
-                loss=_loss,
-                places=True,
-            ),
-            "spherical": Route(
-                kernel=_spherical_eigenvalue,
-                truncation="matrix size",
-                loss=_loss,
-                places=True,
-                condition=LeaverCondition,
-            ),
-        },
-        regime=_regime,
+
+SPHEROIDICITY = Parameter(
+    "c",
+    "spheroidicity aω",
+    "complex",
+    high="100",
+    headings=["aomega"],
+    substitutes=[Substitute(("a", "omega"), Exact.__mul__), Substitute(("gamma",))],
+    stand_in=StandIn(("a", "n"), "to name a mode"),
+)
+COSINE = Parameter(
+    "u",
+    "cos θ",
+    "real",
+    "-1",
+    "1",
+    ["costheta"],
+    [Substitute(("x",))],
+    StandIn(("theta",), "for the angle itself"),
+)
+#: The limits of θ let in a 0 or π that a table has rounded.
+ANGLE = Parameter("theta", "the polar angle θ", "real", "-1e-6", "3.1416")
+SPHERICAL_INDEX = Parameter("j", "spherical index, at least |s| and |m|", "integer", "0", "100")
+SPHEROID = (*MODE, SPHEROIDICITY)
+
+_angular: partial[Quantity] = partial(Quantity, regime=_regime, is_real=_is_real)
+_of_harmonic = partial(
+    _angular, parameters=(*SPHEROID, COSINE, ANGLE), signature="s l m c u", record=OfHarmonic
+)
+_by_matrix = partial(Route, truncation="matrix size", loss=_loss, places=True)
+SPHEROIDAL_EIGENVALUE = _angular(
+    spheroidal_eigenvalue,
+    SPHEROID,
+    "s l m c",
+    OfSpheroid,
+    {
+        "jacobi": _by_matrix(_eigenvalue, kernel=_jacobi_eigenvalue),
+        "spherical": _by_matrix(kernel=_spherical_eigenvalue, condition=LeaverCondition),
+    },
+)
+SPHEROIDAL_HARMONIC = _of_harmonic(
+    spheroidal_harmonic,
+    routes={
+        "jacobi": Route(_harmonic, _jacobi_harmonic, takes_steps=True, loss=_loss, places=True),
+        "spherical": witness(_spherical_harmonic, _loss, places=True),
+    },
+)
+SPHEROIDAL_HARMONIC_DERIVATIVE = _of_harmonic(
+    spheroidal_harmonic_derivative,
+    routes={
+        "jacobi": Route(_harmonic_derivative, takes_steps=True, loss=_loss),
+        "spherical": witness(_spherical_derivative, _loss, places=True),
+    },
+)
+MIXING = _angular(
+    mixing,
+    (*SPHEROID, SPHERICAL_INDEX),
+    "s l m c j",
+    OfMixing,
+    {
+        "jacobi": Route(_mixing, takes_steps=True, loss=_mixing_loss),
+        "spherical": witness(_spherical_mixing, _loss, places=True),
+    },
+    check=_check_mixing,
+)
+
+GUIDES = [
+    AuditGuide(
+        SPHEROIDAL_EIGENVALUE,
         # At these c, ordering the eigenvalues by real part gives the same l as following them.
         standard=_cases("0.35 -2 9.5 10 0.4-0.1i 1-0.5i"),
         golden=_cases("1-2.5i 9-3i"),
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), _PROLATE, *KERR),
-        columns=(*SEPARATION_COLUMNS, "eigenvalue"),
-        substitutes=_FOR_C,
+        headings=(*SEPARATION_HEADINGS, "eigenvalue"),
+        twin=SEPARATION,
         lookalikes=_other_labels,
     ),
-    Quantity(
-        spheroidal_harmonic,
-        "s l m c u",
-        OfHarmonic,
-        {
-            "jacobi": Route(
-                _harmonic, kernel=_jacobi_harmonic, takes_steps=True, loss=_loss, places=True
-            ),
-            "spherical": witness(_spherical_harmonic, _loss, places=True),
-        },
-        regime=_regime,
-        golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
+    AuditGuide(
+        SPHEROIDAL_HARMONIC,
         standard=_HARMONICS,
+        golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
         conventions=(_TOOLKIT, _SIGN_OF_M, _PROLATE, *KERR),
-        columns=("S", "Slm", "harmonic", "swsh"),
-        substitutes=_FOR_C + _FOR_U,
+        headings=("S", "Slm", "harmonic", "swsh"),
         lookalikes=_other_labels,
     ),
-    Quantity(
-        spheroidal_harmonic_derivative,
-        "s l m c u",
-        OfHarmonic,
-        {
-            "jacobi": Route(_harmonic_derivative, takes_steps=True, loss=_loss),
-            "spherical": witness(_spherical_derivative, _loss, places=True),
-        },
-        regime=_regime,
+    AuditGuide(
+        SPHEROIDAL_HARMONIC_DERIVATIVE,
         standard=_HARMONICS,
         golden=[*_cases("6-2i", "u=0.3"), "s=-2 l=2 m=2 c=0.4 u=1", "s=-2 l=3 m=0 c=0.4 u=-1"],
         conventions=(_TOOLKIT, _SIGN_OF_M, _THETA, _PROLATE, *KERR),
-        columns=("dS", "dS/du", "S'"),
-        substitutes=_FOR_C + _FOR_U,
+        headings=("dS", "dS/du", "S'"),
         lookalikes=_other_labels,
-        derivative_of="spheroidal_harmonic",
+        derivative_of=SPHEROIDAL_HARMONIC,
     ),
-    Quantity(
-        mixing,
-        "s l m c j",
-        OfMixing,
-        {
-            "jacobi": Route(_mixing, takes_steps=True, loss=_mixing_loss),
-            "spherical": witness(_spherical_mixing, _loss, places=True),
-        },
-        readers={"j": parameters.integer(0, 100)},
-        check=_check_mixing,
-        regime=_regime,
+    AuditGuide(
+        MIXING,
         standard=_MIXINGS,
         golden=[*(f"{mode} j=4" for mode in AT_MODES), *_cases("9-3i", "j=7")],
         conventions=(*_PHASES, _PROLATE, *KERR),
-        columns=("C", "Cj", "mu", "mixing coefficient"),
-        substitutes=_FOR_C,
+        headings=("C", "Cj", "mu", "mixing coefficient"),
         lookalikes=_other_coefficients,
     ),
 ]

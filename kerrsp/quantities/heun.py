@@ -5,24 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from flint import acb
 
-from ..engine.calling import compute, public
-from ..engine.conventions import KERR
-from ..engine.quantity import Quantity
-from ..engine.records import OfOrder
-from ..engine.route import Route, witness
-from ..errors import InputError, SingularError
+from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide
+from ..engine.parameter import NoSuchCase, Parameter
+from ..errors import SingularError
 from ..maths import heun, moments
 from ..maths.operator import Operator
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls, enclose, working_digits
-from ..numbers.value import Value
 from ..witness import contours, polynomials
 from . import regimes
+from .conventions import KERR
+from .records import OPERATOR, ORDER, OfOrder
 from .regimes import AT_MODES, OPERATORS
 
 __all__ = [
@@ -38,280 +36,136 @@ __all__ = [
 
 @public
 def heun_matrix(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The tridiagonal matrix whose eigenvectors are the Heun polynomials of order p.
 
     It is D - μ_p ξ acting on the coefficients of 1, ξ, …, ξ^p (Eq. 81), where D is the
     differential part of L and μ_p = p (p + C4 - 1).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: order of the polynomial.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tridiagonal" or "dense"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heun_matrix(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
     2.519944-0.439888i
     """
-    return compute("heun_matrix", locals())
+    return compute(
+        HEUN_MATRIX, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
+    )
 
 
 @public
 def heun_eigenvalue(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    k: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The eigenvalue λ_pk of a Heun polynomial.
 
     D y = (λ + μ_p ξ) y has p + 1 polynomial solutions y_pk of order p (Eq. 73). They are ordered
     by Im λ and, where that ties, by Re λ.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: order of the polynomial.
-        k: index from 0 to p, by Im λ.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tridiagonal", "dense" or "formula"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heun_eigenvalue(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
     -5.4188554557-0.3471022154i
     """
-    return compute("heun_eigenvalue", locals())
+    return compute(
+        HEUN_EIGENVALUE, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def heun_coefficients(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    k: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The coefficients of the Heun polynomial y_pk.
 
     y_pk = Σ a_q ξ^q with a_0 = 1 (Eq. 74). It belongs to `heun_eigenvalue`.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: order of the polynomial.
-        k: index from 0 to p, by Im λ.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tridiagonal" or "dense"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heun_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, k=0, digits=6))
     [1, -0.6243901+0.1052157i]
     """
-    return compute("heun_coefficients", locals())
+    return compute(
+        HEUN_COEFFICIENTS, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def heun_norm(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    k: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The norm η_pk of a Heun polynomial.
 
     It is the principal square root of ⟨y_pk|y_pk⟩, for a_0 = 1 and ⟨ξ^1⟩ = 1 (Eq. 92).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: order of the polynomial.
-        k: index from 0 to p, by Im λ.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tridiagonal" or "dense"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heun_norm(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
     0.32157953771+0.84687708149i
     """
-    return compute("heun_norm", locals())
+    return compute(
+        HEUN_NORM, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def heun_roots(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    k: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The roots of the Heun polynomial y_pk.
 
     These are the p values of ξ at which it vanishes, ordered by real and then imaginary part.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: order of the polynomial.
-        k: index from 0 to p, by Im λ.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tridiagonal" or "dense"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heun_roots(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=2, k=0, digits=6))
     [1.389573+0.127734i, 1.672538-0.535679i]
     """
-    return compute("heun_roots", locals())
+    return compute(
+        HEUN_ROOTS, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def heun_gram(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The Gram matrix ⟨y_pj|y_pk⟩ of the normalised Heun polynomials.
 
     Each y is divided by its `heun_norm`. They are orthogonal (Eq. 94), so this is the identity; it
     is computed from the moments, and not assumed.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: order of the polynomial.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tridiagonal", "dense" or "paper"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heun_gram(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=3))
     [[1.000, 0], [0, 1.000]]
     """
-    return compute("heun_gram", locals())
+    return compute(
+        HEUN_GRAM, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
+    )
 
 
 @public
 def heun_xi(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The matrix ⟨y_pj|ξ|y_pk⟩ of the normalised Heun polynomials.
 
     Each y is divided by its `heun_norm`. The matrix is full, so no three-term recurrence joins the
     polynomials of one order.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: order of the polynomial.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tridiagonal" or "dense"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heun_xi(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
     -0.2254737-0.1867524i
     """
-    return compute("heun_xi", locals())
+    return compute(
+        HEUN_XI, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -323,7 +177,7 @@ class OfMember(OfOrder):
 
 def _check_member(x: OfMember) -> None:
     if x.k > x.p:
-        raise InputError(f"k must not exceed p, but k = {x.k} and p = {x.p}")
+        raise NoSuchCase(f"k must not exceed p, but k = {x.k} and p = {x.p}")
 
 
 def loss(x: OfOrder) -> int:
@@ -409,66 +263,61 @@ def _dense_xi(x: OfOrder, goal: int) -> list[list[acb]]:
     return polynomials.gram(x.problem, x.p, contour_moments(x), 1)
 
 
-def _routes(
-    reference: Callable[[Any], Balls], dense: Callable[[Any, int], Balls]
-) -> dict[str, Route[Any]]:
+def _routes(reference: Callable[..., Balls], dense: Callable[..., Balls]) -> dict[str, Route]:
     """The reference, and dense linear algebra on moments from the contour."""
     return {"tridiagonal": Route(reference, loss=loss), "dense": witness(dense, loss)}
 
 
-_STANDARD = [f"{where} p={p} k={k}" for where in OPERATORS for p, k in ((3, 0), (8, 8))]
-_FIGURE_4 = [f"s=-2 l=3 m=3 n=1 a=0.86 p={p} k={p}" for p in range(4)]
-_FIGURE_5 = [f"s=-2 l=2 m=2 n={n} a=0.7 p={p} k={p}" for n, p in ((0, 3), (3, 7), (12, 20))]
-_FIGURE_6 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20" for n in (0, 6, 12, 15)]
-_FIGURE_7 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20 k={k}" for n in (0, 6, 12) for k in range(21)]
-_ORDERS = [f"{where} p=4" for where in AT_MODES]
-_MEMBERS = [f"{where} p=5 k={k}" for where in AT_MODES for k in (0, 3, 5)]
-
-_of_order = partial(
+MEMBER = Parameter("k", "index of the polynomial, by Im λ and at most p", "integer", "0", "200")
+of_order = partial(
     Quantity,
+    parameters=(*OPERATOR, ORDER),
     signature="s m a omega p",
     record=OfOrder,
     regime=regimes.of_operator,
     scalar=False,
-    conventions=KERR,
 )
 _of_member = partial(
     Quantity,
+    parameters=(*OPERATOR, ORDER, MEMBER),
     signature="s m a omega p k",
     record=OfMember,
     check=_check_member,
     regime=regimes.of_operator,
-    conventions=KERR,
 )
-QUANTITIES = [
-    _of_order(heun_matrix, routes=_routes(_matrix, _dense_matrix), golden=_ORDERS),
-    _of_member(
-        heun_eigenvalue,
-        routes=_routes(_eigenvalue, _dense_eigenvalue)
-        | {"formula": Route(_eigenvalue_formula, loss=loss)},
-        standard=_STANDARD,
-        golden=_FIGURE_4 + _FIGURE_7 + _MEMBERS,
-    ),
-    _of_member(
-        heun_coefficients,
-        routes=_routes(_coefficients, _dense_coefficients),
-        scalar=False,
-        golden=_FIGURE_4 + _FIGURE_5 + _MEMBERS,
-    ),
-    _of_member(
-        heun_norm,
-        routes=_routes(_norm, _dense_norm),
-        standard=_STANDARD,
-        golden=_FIGURE_4 + _FIGURE_7 + _MEMBERS,
-    ),
-    _of_member(
-        heun_roots, routes=_routes(_roots, _dense_roots), scalar=False, golden=_FIGURE_5 + _MEMBERS
-    ),
-    _of_order(
-        heun_gram,
-        routes=_routes(_gram, _dense_gram) | {"paper": Route(kernel=_paper_gram, loss=loss)},
-        golden=_FIGURE_6 + _ORDERS,
-        studied="paper",
-    ),
-    _of_order(heun_xi, routes=_routes(_xi, _dense_xi), golden=_FIGURE_6 + _ORDERS),
+HEUN_MATRIX = of_order(heun_matrix, routes=_routes(_matrix, _dense_matrix))
+HEUN_EIGENVALUE = _of_member(
+    heun_eigenvalue,
+    routes=_routes(_eigenvalue, _dense_eigenvalue)
+    | {"formula": Route(_eigenvalue_formula, loss=loss)},
+)
+HEUN_COEFFICIENTS = _of_member(
+    heun_coefficients, routes=_routes(_coefficients, _dense_coefficients), scalar=False
+)
+HEUN_NORM = _of_member(heun_norm, routes=_routes(_norm, _dense_norm))
+HEUN_ROOTS = _of_member(heun_roots, routes=_routes(_roots, _dense_roots), scalar=False)
+HEUN_GRAM = of_order(
+    heun_gram,
+    routes=_routes(_gram, _dense_gram) | {"paper": Route(kernel=_paper_gram, loss=loss)},
+    studied="paper",
+)
+HEUN_XI = of_order(heun_xi, routes=_routes(_xi, _dense_xi))
+
+ORDERS = [f"{where} p={p}" for where in OPERATORS for p in (3, 8)]
+_MEMBERS = [f"{where} p={p} k={k}" for where in OPERATORS for p, k in ((3, 0), (8, 8))]
+_FIGURE_4 = [f"s=-2 l=3 m=3 n=1 a=0.86 p={p} k={p}" for p in range(4)]
+_FIGURE_5 = [f"s=-2 l=2 m=2 n={n} a=0.7 p={p} k={p}" for n, p in ((0, 3), (3, 7), (12, 20))]
+_FIGURE_6 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20" for n in (0, 6, 12, 15)]
+_FIGURE_7 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20 k={k}" for n in (0, 6, 12) for k in range(21)]
+_MODE_ORDERS = [f"{where} p=4" for where in AT_MODES]
+_MODE_MEMBERS = [f"{where} p=5 k={k}" for where in AT_MODES for k in (0, 3, 5)]
+_guide = partial(AuditGuide, conventions=KERR)
+GUIDES = [
+    _guide(HEUN_MATRIX, on_request=ORDERS, golden=_MODE_ORDERS),
+    _guide(HEUN_EIGENVALUE, standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS),
+    _guide(HEUN_COEFFICIENTS, on_request=_MEMBERS, golden=_FIGURE_4 + _FIGURE_5 + _MODE_MEMBERS),
+    _guide(HEUN_NORM, standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS),
+    _guide(HEUN_ROOTS, on_request=_MEMBERS, golden=_FIGURE_5 + _MODE_MEMBERS),
+    _guide(HEUN_GRAM, on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS),
+    _guide(HEUN_XI, on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS),
 ]

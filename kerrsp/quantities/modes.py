@@ -11,24 +11,21 @@ from itertools import product
 
 from flint import acb, arb, ctx
 
-from ..engine import conventions, curve, named
-from ..engine.calling import compute, public
-from ..engine.case import Case
-from ..engine.conventions import KERR, Convention, Lookalike, Lookup, Values
-from ..engine.quantity import Quantity, Sweep
-from ..engine.records import OfCurve, Record
-from ..engine.route import Route
-from ..errors import KerrspError
+from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, named, public
+from ..engine.guide import AuditGuide, Convention, Lookalike, Lookup, neighbours
+from ..engine.labels import CURVE, MODE, PAIR, has_pair
+from ..engine.parameter import Parameter, Values
+from ..engine.quantity import always
+from ..errors import KerrspError, TrackingError
 from ..maths import proofs
 from ..maths.critical import threshold_gap
 from ..maths.modes import CanonicalCondition
-from ..numbers import parameters
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, fraction, rational
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.numerals import Numeral, agreement, tenths
 from ..numbers.precision import Unresolved, bits, working, working_digits
-from ..numbers.value import Value, data
+from ..numbers.value import data
 from ..numerics import roots
 from ..numerics.contraction import Unproved, isolate
 from ..problem import labels
@@ -37,8 +34,9 @@ from ..problem.labels import Mode
 from ..seeds.critical import crossings
 from ..seeds.nearby import overtone_like
 from ..witness.modes import LeaverCondition, squared_form
-from . import regimes
-from .angular import SEPARATION_COLUMNS
+from . import conventions, curve, regimes
+from .conventions import KERR
+from .records import OfCurve
 from .regimes import AT_MODES
 
 __all__ = ["omega", "separation", "critical_spin"]
@@ -53,112 +51,55 @@ END_BITS = 24
 
 @public
 def omega(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    n: Integers | None = None,
-    a: Numbers,
-    branch: Integers | None = None,
-    near: Numbers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The quasinormal frequency Mω.
 
     At ω, Teukolsky's equation has a solution that is ingoing at the horizon and outgoing at
     infinity. Fields go as exp(-iωt + imφ), so Im ω < 0. n names the curve ω(a) that starts at the
     n-th Schwarzschild mode with Re ω > 0.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        near: in place of n, a guess for ω. The mode within 0.1 of it is taken, whatever its label;
-            Re ω may be negative.
-        digits: right digits, up to 2000.
-        method: "canonical" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.omega(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     0.53260024355-0.08079287316i
     """
-    return compute("omega", locals())
+    return compute(OMEGA, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch, near=near)
 
 
 @public
 def separation(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    n: Integers | None = None,
-    a: Numbers,
-    branch: Integers | None = None,
-    near: Numbers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The mode's separation constant A.
 
     It is the eigenvalue that the angular and the radial problem share at the mode's frequency.
     At a = 0 it is l(l+1) - s(s+1). The other usual constant is λ = A + c² - 2mc, with c = aω.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        near: in place of n, a guess for ω. The mode within 0.1 of it is taken, whatever its label;
-            Re ω may be negative.
-        digits: right digits, up to 2000.
-        method: "canonical" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.separation(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     2.9031669819+0.1831582527i
     """
-    return compute("separation", locals())
+    return compute(
+        SEPARATION, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch, near=near
+    )
 
 
 @public
 def critical_spin(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    n: Integers,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, n: Integers, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The spins a* up to 0.9999 at which Re ω = ma/(2r+).
 
     There the mode crosses the superradiant threshold, Im B0 = 0, and the paper's spiral ceases to
     exist (Eq. 54). The list may be empty.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "threshold" or "squared"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.critical_spin(s=-2, l=2, m=2, n=0, digits=10))
     [0.99757483365]
     """
-    return compute("critical_spin", locals())
+    return compute(CRITICAL_SPIN, digits, method, prove, s=s, l=l, m=m, n=n, branch=branch)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,7 +127,7 @@ class OfAnyMode(Record):
         guess = complex(abs(self.near.re), self.near.im)
         m = -self.m if self.is_mirrored else self.m
         mode = Mode(self.s, self.l, m, overtone_like(guess))
-        return named.Beside(mode.at_spin(self.a), abs(self.a), guess)
+        return named.GuessedPlace(mode.at_spin(self.a), abs(self.a), guess)
 
     def part(self, found: Sequence[acb], part: int) -> acb:
         """ω (part 0) or A (part 1), from those of its place."""
@@ -237,8 +178,10 @@ def _critical_spins(
 
     found = []
     with working(bits(30)):
-        for start in crossings(x.mode):
+        for start, reach in crossings(x.mode):
             close = roots.secant(partial(gap, goal=24), acb(start), 1e-9, 12)
+            if not abs(close - start) < reach:
+                raise TrackingError(f"the crossing of {x.mode} near a = {start:.6g} was lost")
             found.append(acb(roots.polish(gap, close, digits + 2).real))
     return found
 
@@ -304,7 +247,7 @@ def _opposite_m(values: Values) -> Values:
     if "near" in values:
         return {"m": -values["m"], "near": values["near"].conjugate() * -1}
     changes = {"m": -values["m"], "branch": None}
-    if conventions.has_pair({**values, **changes}):
+    if has_pair({**values, **changes}):
         changes["branch"] = values.get("branch", 0)
     return changes
 
@@ -328,12 +271,8 @@ def _mirrors(sign: int) -> tuple[Convention, Convention]:
     )
 
 
-def _doubled(case: Case, lookup: Lookup) -> acb:
-    return 2 * lookup(case)
-
-
 def _as_lambda(case: Case, lookup: Lookup) -> acb:
-    c = lookup(Case("omega", case.values)) * rational(case.values["a"])
+    c = lookup(Case(OMEGA, case.values)) * rational(case.values["a"])
     return lookup(case) + c * (c - 2 * case.values["m"])
 
 
@@ -344,11 +283,11 @@ def other_modes(case: Case) -> Iterator[Lookalike]:
         return
     overtones = {0, *range(x["n"] - OVERTONE_REACH, x["n"] + OVERTONE_REACH + 1)}
     for n in sorted(overtones, key=lambda n: abs(n - x["n"])):
-        is_pair = n == conventions.PAIR and conventions.has_pair(x)
+        is_pair = n == PAIR and has_pair(x)
         for branch in (0, 1) if is_pair else (None,):
             which = "" if branch is None else f", branch {branch}"
             yield Lookalike(f"the n = {n} overtone{which}", {"n": n, "branch": branch})
-    for other in conventions.neighbours(case):
+    for other in neighbours(case):
         changes = _opposite_m(x) if "m" in other.changes else {**other.changes, "branch": None}
         yield other._replace(changes=changes)
 
@@ -370,7 +309,7 @@ def _identify(case: Case, value: Numeral, needed: float) -> tuple[str, bool]:
         return "no mode with this l and m was found near it", False
     reached = agreement(guess, data(found), value.figures)
     if reached >= needed and agreement(data(found), data(case.evaluate(8, prove=False)), 8) < 7:
-        proof = " (proved)" * (found.evidence == "enclosed")
+        proof = " (proved)" if found.evidence == "enclosed" else ""
         return f"it is a true mode{proof}, but not this one, to {tenths(reached)} digits", True
     return f"there is no mode here: the nearest found is {found:.6f}".replace("j", "i"), False
 
@@ -423,7 +362,6 @@ _STANDARD = [
     for (s, l, m, n, branch), spins in _CURVES
     for a in spins.split()
 ]
-_GUESS = {"near": parameters.disc(20)}
 _GOLDEN = AT_MODES + [
     f"s=-2 l={l} m={m} n={n} a={a}"
     for (l, m), n, a in product(
@@ -431,24 +369,43 @@ _GOLDEN = AT_MODES + [
     )
 ]
 
-QUANTITIES = [
-    Quantity(
-        omega,
-        "s l m n a",
-        OfAnyMode,
-        _mode_routes(0),
-        sweep=_in_spin(0),
-        readers=_GUESS,
-        regime=_regime,
+GUESS = Parameter(
+    "near",
+    "a guess for ω, whose real part may be negative. The mode within 0.1 of it is taken",
+    "complex",
+    high="20",
+)
+_of_mode = partial(
+    Quantity, parameters=(*MODE, GUESS), signature="s l m n a", record=OfAnyMode, regime=_regime
+)
+OMEGA = _of_mode(omega, routes=_mode_routes(0), sweep=_in_spin(0))
+SEPARATION = _of_mode(separation, routes=_mode_routes(1), sweep=_in_spin(1))
+CRITICAL_SPIN = Quantity(
+    critical_spin,
+    CURVE,
+    "s l m n",
+    OfCurve,
+    {
+        "threshold": Route(_proved_spins, driver=_spins_at_threshold),
+        "squared": Route(driver=_spins_by_squared_form),
+    },
+    regime=_curve_regime,
+    is_real=always,
+    scalar=False,
+)
+
+SEPARATION_HEADINGS = ("A", "Alm", "Alms", "Almn", "separation constant", "lambda")
+_CROSSING = [*(f"s=-2 l=2 m=2 n={n}" for n in (0, 1, 5)), "s=-2 l=3 m=3 n=0", "s=-1 l=1 m=1 n=0"]
+GUIDES = [
+    AuditGuide(
+        OMEGA,
         standard=_STANDARD,
         golden=_GOLDEN,
         conventions=(
             *_mirrors(-1),
             conventions.CONJUGATE,
-            Convention(
-                "positive-im", conventions.POSITIVE_IM.meaning, value=conventions.conjugated
-            ),
-            conventions.acting(conventions.TWO_M_OMEGA, _doubled),
+            conventions.acting(conventions.POSITIVE_IM, conventions.conjugated),
+            conventions.acting(conventions.TWO_M_OMEGA, conventions.doubled),
             *conventions.LABELLING,
             conventions.SWAPPED,
         ),
@@ -457,35 +414,14 @@ QUANTITIES = [
         identify=_identify,
         forms={"f": _cycles, "tau": _damping_time, "Q": _quality_factor},
     ),
-    Quantity(
-        separation,
-        "s l m n a",
-        OfAnyMode,
-        _mode_routes(1),
-        sweep=_in_spin(1),
-        readers=_GUESS,
-        regime=_regime,
+    AuditGuide(
+        SEPARATION,
         standard=_STANDARD,
         golden=_GOLDEN,
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
         lookalikes=other_modes,
         rough=_rough_separation,
-        columns=SEPARATION_COLUMNS,
+        headings=SEPARATION_HEADINGS,
     ),
-    Quantity(
-        critical_spin,
-        "s l m n",
-        OfCurve,
-        {
-            "threshold": Route(_proved_spins, driver=_spins_at_threshold),
-            "squared": Route(driver=_spins_by_squared_form),
-        },
-        regime=_curve_regime,
-        scalar=False,
-        golden=[
-            *(f"s=-2 l=2 m=2 n={n}" for n in (0, 1, 5)),
-            "s=-2 l=3 m=3 n=0",
-            "s=-1 l=1 m=1 n=0",
-        ],
-    ),
+    AuditGuide(CRITICAL_SPIN, on_request=_CROSSING, golden=_CROSSING),
 ]

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from types import ModuleType
 from typing import TypeVar
 
 from flint import acb, acb_poly
 
-from ..engine.calling import compute, public
-from ..engine.conventions import KERR
-from ..engine.quantity import Quantity
-from ..engine.records import OfOperator, OfOrder
-from ..engine.route import Route, witness
+from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide
+from ..engine.parameter import Parameter
 from ..errors import InputError
 from ..maths import moments
 from ..maths.operator import Operator
-from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers, Polynomial
-from ..numbers.value import Value
 from ..witness import constants, contours, spiral
 from ..witness.modes import LeaverCondition
 from . import regimes
+from .conventions import KERR
+from .records import OPERATOR, ORDER, XI, OfOperator, OfOrder
 from .regimes import AT_MODES, OPERATORS
 
 __all__ = ["operator_constants", "weight", "moment", "scalar_product"]
@@ -34,156 +33,79 @@ CONSTANT_NAMES = ("C0", "C1", "C2", "C3", "C4", "B0", "B1", "B2")
 
 @public
 def operator_constants(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The constants C0 … C4, B0, B1 and B2.
 
     L = C0 + C1 (1-ξ) + (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂² is Teukolsky's radial operator
     in ξ (Eqs. 15, 16), and B0 … B2 are the exponents of its weight (Eq. 24).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "formula" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.operator_constants(s=-2, m=2, a=0.7, omega="0.5-0.1i", digits=6)["B0"])
     1.519944-0.439888i
     """
-    return compute("operator_constants", locals())
+    return compute(
+        OPERATOR_CONSTANTS, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def weight(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    xi: Numbers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, xi: Numbers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The weight W(ξ) of the scalar product.
 
     W = ξ^B0 (1-ξ)^B1 exp(B2/(1-ξ)) (Eq. 25), on the principal branch.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        xi: ξ = (r - r+)/(r - r-).
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "formula" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.weight(s=-2, m=2, a=0.7, omega="0.5-0.1i", xi=0.3, digits=10))
     -1.1472820758-0.1637586564i
     """
-    return compute("weight", locals())
+    return compute(
+        WEIGHT, digits, method, prove, s=s, m=m, a=a, omega=omega, xi=xi, l=l, n=n, branch=branch
+    )
 
 
 @public
 def moment(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    p: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The moment ⟨ξ^p⟩, scaled so that ⟨ξ^1⟩ = 1.
 
     ⟨ξ^p⟩ = ∫ ξ^p W dξ over 0 < ξ < 1, continued analytically where that diverges. It is
     proportional to Γ(1 + B0 + p) U(1 + B0 + p, -B1, -B2) (Eq. 47).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        p: the power, up to 10,000.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tricomi", "contour", "spiral" or "recurrence"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.moment(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, digits=10))
     0.02388437262+0.82622970447i
     """
-    return compute("moment", locals())
+    return compute(
+        MOMENT, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
+    )
 
 
 @public
 def scalar_product(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    f: Polynomial,
-    g: Polynomial,
-    l: Integers | None = None,
-    n: Integers | None = None,
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, f: Polynomial,
+    g: Polynomial, l: Integers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The scalar product ⟨f|g⟩ of two polynomials.
 
     ⟨f|g⟩ = ∫ f g W dξ (Eq. 26), with no complex conjugate, scaled so that ⟨ξ^1⟩ = 1.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        f: coefficients of the first polynomial, constant term first.
-        g: coefficients of the second.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "tricomi", "contour" or "spiral"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.scalar_product(s=-2, m=2, a=0.7, omega="0.5-0.1i", f=[1], g=[0, 2], digits=3))
     2
     """
-    return compute("scalar_product", locals())
+    return compute(
+        SCALAR_PRODUCT, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, f=f, g=g, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -215,7 +137,7 @@ def _constants(x: OfOperator) -> list[acb]:
 
 
 def cancellation(x: OfOperator) -> int:
-    """Each constant is quadratic in ω, so this resolves it however nearly its terms cancel."""
+    """Bits that the operator's constants, which are quadratic in ω, can lose to cancellation."""
     omega = x.omega.exact
     parts = [] if omega is None else [x.a, omega.re, omega.im]
     return 2 * sum(part.denominator.bit_length() for part in parts)
@@ -290,46 +212,62 @@ _FIGURE_3 = [
 #: On a pole of Γ, on the cut of U, and at ω = 0.
 _EXCEPTIONAL = ["s=-2 m=0 a=0 omega=-2i", "s=-2 m=0 a=0 omega=-0.3i", "s=2 m=2 a=0.5 omega=0"]
 
-QUANTITIES = [
-    Quantity(
-        operator_constants,
-        "s m a omega",
-        OfOperator,
-        {
-            "formula": Route(_constants, loss=cancellation),
-            "leaver": witness(_constants_from_leaver),
-        },
-        regime=regimes.of_operator,
-        scalar=False,
-        labels=CONSTANT_NAMES,
-        golden=_FIGURES_1_AND_2 + AT_MODES,
-        conventions=KERR,
-    ),
-    Quantity(
-        weight,
-        "s m a omega xi",
-        OfWeight,
-        {"formula": Route(_weight), "leaver": witness(_weight_from_leaver)},
-        check=_check_weight,
-        regime=regimes.of_operator,
+_POLYNOMIALS = [Parameter(name, "a polynomial in ξ", "polynomial") for name in "fg"]
+_quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
+OPERATOR_CONSTANTS = _quantity(
+    operator_constants,
+    OPERATOR,
+    "s m a omega",
+    OfOperator,
+    {"formula": Route(_constants, loss=cancellation), "leaver": witness(_constants_from_leaver)},
+    scalar=False,
+    labels=CONSTANT_NAMES,
+)
+WEIGHT = _quantity(
+    weight,
+    (*OPERATOR, XI),
+    "s m a omega xi",
+    OfWeight,
+    {"formula": Route(_weight), "leaver": witness(_weight_from_leaver)},
+    check=_check_weight,
+)
+MOMENT = _quantity(
+    moment,
+    (*OPERATOR, replace(ORDER, meaning="the power of ξ", high="10000")),
+    "s m a omega p",
+    OfOrder,
+    {
+        "tricomi": Route(_moment),
+        "contour": _integrating(contours, _power),
+        "spiral": _integrating(spiral, _power),
+        "recurrence": Route(_moment_by_recurrence, loss=_moment_loss),
+    },
+)
+SCALAR_PRODUCT = _quantity(
+    scalar_product,
+    (*OPERATOR, *_POLYNOMIALS),
+    "s m a omega f g",
+    OfProduct,
+    {
+        "tricomi": Route(_product, loss=_product_loss),
+        "contour": _integrating(contours, _both_polynomials),
+        "spiral": _integrating(spiral, _both_polynomials),
+    },
+)
+
+_guide = partial(AuditGuide, conventions=KERR)
+GUIDES = [
+    _guide(OPERATOR_CONSTANTS, on_request=OPERATORS, golden=_FIGURES_1_AND_2 + AT_MODES),
+    _guide(
+        WEIGHT,
+        on_request=[f"{where} xi={xi}" for where in OPERATORS for xi in ("0.3", "0.5+0.25i")],
         golden=[
             *(f"{where} xi=0.5+0.25i" for where in _FIGURES_1_AND_2),
             *(f"{where} xi=0.3" for where in AT_MODES),
         ],
-        conventions=KERR,
     ),
-    Quantity(
-        moment,
-        "s m a omega p",
-        OfOrder,
-        {
-            "tricomi": Route(_moment),
-            "contour": _integrating(contours, _power),
-            "spiral": _integrating(spiral, _power),
-            "recurrence": Route(_moment_by_recurrence, loss=_moment_loss),
-        },
-        readers={"p": parameters.integer(0, 10_000)},
-        regime=regimes.of_operator,
+    _guide(
+        MOMENT,
         standard=[f"{where} p={p}" for where in OPERATORS for p in (0, 2, 10, 40)],
         golden=[
             *(f"{where} p=0" for where in _FIGURES_1_AND_2),
@@ -337,20 +275,10 @@ QUANTITIES = [
             *(f"{where} p={p}" for where in AT_MODES for p in (0, 2, 7, 25)),
             *(f"{where} p={p}" for where in _EXCEPTIONAL for p in (0, 3)),
         ],
-        conventions=KERR,
     ),
-    Quantity(
-        scalar_product,
-        "s m a omega f g",
-        OfProduct,
-        {
-            "tricomi": Route(_product, loss=_product_loss),
-            "contour": _integrating(contours, _both_polynomials),
-            "spiral": _integrating(spiral, _both_polynomials),
-        },
-        readers={"f": parameters.polynomial, "g": parameters.polynomial},
-        regime=regimes.of_operator,
+    _guide(
+        SCALAR_PRODUCT,
+        on_request=[f"{where} f=1,-2,0.5i g=0.25,1" for where in OPERATORS],
         golden=[f"{where} f=1,-2,0.5i g=0.25,1" for where in AT_MODES],
-        conventions=KERR,
     ),
 ]

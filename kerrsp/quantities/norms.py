@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 from flint import acb, arb, ctx
 
-from ..engine import conventions, named
-from ..engine.calling import compute, public
-from ..engine.case import Case
-from ..engine.conventions import KERR, Convention, Lookup
-from ..engine.quantity import Quantity
-from ..engine.records import OfMode
-from ..engine.route import Route, witness
+from ..engine import Case, Quantity, Route, Value, compute, named, public, witness
+from ..engine.guide import AuditGuide, Convention, Lookup
+from ..engine.labels import MODE
 from ..maths import waves
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import remembered, working
-from ..numbers.value import Value
 from ..numerics import derivative
 from ..problem.radial import Problem
 from ..witness import norms, series
 from ..witness.modes import LeaverCondition
 from ..witness.waves import MATCH
-from . import regimes
+from . import conventions, regimes
+from .conventions import KERR
 from .modes import other_modes
+from .records import OfMode
 from .regimes import AT_MODES
 
 __all__ = ["mode_norm", "excitation_factor"]
@@ -34,73 +32,37 @@ DIGIT_STEP = 32
 
 @public
 def mode_norm(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    n: Integers,
-    a: Numbers,
+    *, s: Integers, l: Integers, m: Integers, n: Integers, a: Numbers,
     branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The norm N = ∫ Δ^s (∂V/∂ω) R_in² dr of a mode.
 
     V is the potential of the radial equation, and its derivative includes that of A(aω). The
     integral is the paper's scalar product, continued along its contour. It equals
     2iω B_ref ∂B_inc/∂ω.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "wronskian" or "contour"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.mode_norm(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     -3.183642793-14.122891631i
     """
-    return compute("mode_norm", locals())
+    return compute(MODE_NORM, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch)
 
 
 @public
 def excitation_factor(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    n: Integers,
-    a: Numbers,
+    *, s: Integers, l: Integers, m: Integers, n: Integers, a: Numbers,
     branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The excitation factor B = B_ref / (2ω ∂B_inc/∂ω) of a mode.
 
     The amplitudes are `in_reflection` and `in_incidence`, and the derivative includes that of
     A(aω). It equals i B_ref² / N, where N is `mode_norm`.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        n: overtone, counted from 0.
-        a: spin, with M = 1.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "wronskian" or "contour"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.excitation_factor(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     0.002967242917+0.010638497562i
     """
-    return compute("excitation_factor", locals())
+    return compute(EXCITATION_FACTOR, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch)
 
 
 def _scattering(place: named.Place) -> waves.Scattering:
@@ -176,30 +138,25 @@ _HABITS = (
     Convention("2i-omega", "an excitation factor with 2iω in place of 2ω", value=_over_i),
 )
 
-QUANTITIES = [
-    Quantity(
-        mode_norm,
-        "s l m n a",
-        OfMode,
-        {"wronskian": Route(_norm, takes_steps=True), "contour": witness(_norm_by_contour)},
-        regime=_regime,
-        standard=AT_MODES,
-        conventions=KERR,
-        columns=["norm"],
-        lookalikes=other_modes,
-    ),
-    Quantity(
-        excitation_factor,
-        "s l m n a",
-        OfMode,
-        {
-            "wronskian": Route(_excitation, takes_steps=True),
-            "contour": witness(_excitation_by_contour),
-        },
-        regime=_regime,
-        standard=AT_MODES,
+_of_mode = partial(Quantity, parameters=MODE, signature="s l m n a", record=OfMode, regime=_regime)
+MODE_NORM = _of_mode(
+    mode_norm,
+    routes={"wronskian": Route(_norm, takes_steps=True), "contour": witness(_norm_by_contour)},
+)
+EXCITATION_FACTOR = _of_mode(
+    excitation_factor,
+    routes={
+        "wronskian": Route(_excitation, takes_steps=True),
+        "contour": witness(_excitation_by_contour),
+    },
+)
+
+_guide = partial(AuditGuide, standard=AT_MODES, lookalikes=other_modes)
+GUIDES = [
+    _guide(MODE_NORM, conventions=KERR, headings=["norm"]),
+    _guide(
+        EXCITATION_FACTOR,
         conventions=(*_HABITS, *(c for c in KERR if c is not conventions.TWO_M_OMEGA)),
-        columns=("B", "Blmn", "excitation", "EF"),
-        lookalikes=other_modes,
+        headings=("B", "Blmn", "excitation", "EF"),
     ),
 ]

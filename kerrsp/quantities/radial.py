@@ -8,179 +8,97 @@ from fractions import Fraction
 
 from flint import acb
 
-from ..engine import conventions
-from ..engine.calling import compute, public
-from ..engine.case import Case
-from ..engine.conventions import KERR, Lookalike
-from ..engine.quantity import Quantity, Sweep
-from ..engine.records import OfOperator, check_radius
-from ..engine.route import Route, witness
+from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
+from ..engine.guide import AuditGuide, Lookalike, neighbours
 from ..maths import angular, paths, radial
 from ..maths.operator import Operator
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, bits, working, working_digits
-from ..numbers.value import Value
 from ..problem.angular import Spheroid
 from ..problem.radial import check_exists
 from ..witness import series, spherical
-from . import regimes
+from . import conventions, regimes
 from .angular import proved_eigenvalue, seeded
+from .conventions import KERR
+from .records import OPERATOR, RADIUS, OfOperator, check_radius
 
 __all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
 
 
 @public
 def radial_in(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    r: Numbers,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The solution that is ingoing at the horizon.
 
     It tends to Δ^-s exp(-ikr*) there, with k = ω - ma/(2r+) and
     r* = r + [r+ log((r - r+)/2) - r- log((r - r-)/2)]/√(1 - a²).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        r: Boyer-Lindquist radius, outside the horizon.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_in(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     77.575084-429.402910i
     """
-    return compute("radial_in", locals())
+    return compute(
+        RADIAL_IN, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch
+    )
 
 
 @public
 def radial_in_derivative(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    r: Numbers,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """dR/dr of the ingoing solution.
 
     R is `radial_in`, which tends to Δ^-s exp(-ikr*) at the horizon.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        r: Boyer-Lindquist radius, outside the horizon.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_in_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     274.181502-88.247004i
     """
-    return compute("radial_in_derivative", locals())
+    return compute(
+        RADIAL_IN_DERIVATIVE, digits, method, prove,
+        s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def radial_up(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    r: Numbers,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The solution that is outgoing at infinity.
 
     It tends to r^(-2s-1) exp(iωr*) there, with the r* of `radial_in`. At ω = 0 it is the
     solution that falls off, and tends to r^(-l-s-1).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        r: Boyer-Lindquist radius, outside the horizon.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_up(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     850.799102+422.950244i
     """
-    return compute("radial_up", locals())
+    return compute(
+        RADIAL_UP, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch
+    )
 
 
 @public
 def radial_up_derivative(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    r: Numbers,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """dR/dr of the outgoing solution.
 
     R is `radial_up`, which tends to r^(-2s-1) exp(iωr*) at infinity.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        r: Boyer-Lindquist radius, outside the horizon.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_up_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     17.019323+628.023015i
     """
-    return compute("radial_up_derivative", locals())
+    return compute(
+        RADIAL_UP_DERIVATIVE, digits, method, prove,
+        s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -277,61 +195,56 @@ WAVES = [
 _STATIC = ["s=-2 l=2 m=2 a=0.7 omega=0", "s=1 l=3 m=-1 a=0.99 omega=0", "s=0 l=1 m=0 a=0 omega=0"]
 
 
-def _entry(
-    function: Callable[..., Value],
-    solutions: tuple[Callable[[AtRadius], tuple[acb, acb]], ...],
-    other: str,
-    columns: str,
-    derivative_of: str | None = None,
-) -> Quantity[AtRadius]:
-    """`solutions` give R and dR/dr, by the reference and the witness. `other` is its twin."""
-    order = 1 if derivative_of else 0
+def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Quantity[AtRadius]:
+    """The ingoing or the outgoing solution: R for order 0, and dR/dr for order 1."""
 
     def reference(x: AtRadius) -> acb:
-        return solutions[0](x)[order]
+        return (_ingoing(x) if is_ingoing else _outgoing(x))[order]
 
     def second(x: AtRadius, goal: int) -> acb:
-        return solutions[1](x)[order]
-
-    def lookalikes(case: Case) -> Iterator[Lookalike]:
-        yield from conventions.neighbours(case)
-        yield Lookalike(f"the other solution, {other}", {}, other)
-        if "omega" in case.values and (omega := case.values["omega"]).im:
-            yield Lookalike("the value at Re ω, with Im ω dropped", {"omega": omega.re})
+        return (_ingoing_in_r(x) if is_ingoing else _outgoing_in_r(x))[order]
 
     return Quantity(
         function,
+        (*OPERATOR, RADIUS),
         "s l m a omega r",
         AtRadius,
         {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
-        sweep=_in_radius(solutions is _IN, order),
+        sweep=_in_radius(is_ingoing, order),
         regime=regimes.of_wave,
+    )
+
+
+RADIAL_IN = _quantity(radial_in, is_ingoing=True, order=0)
+RADIAL_IN_DERIVATIVE = _quantity(radial_in_derivative, is_ingoing=True, order=1)
+RADIAL_UP = _quantity(radial_up, is_ingoing=False, order=0)
+RADIAL_UP_DERIVATIVE = _quantity(radial_up_derivative, is_ingoing=False, order=1)
+
+
+def _guide(
+    quantity: Quantity, other: Quantity, headings: str, derivative_of: Quantity | None = None
+) -> AuditGuide:
+    def lookalikes(case: Case) -> Iterator[Lookalike]:
+        yield from neighbours(case)
+        yield Lookalike(f"the other solution, {other.name}", {}, other.name)
+        if "omega" in case.values and (omega := case.values["omega"]).im:
+            yield Lookalike("the value at Re ω, with Im ω dropped", {"omega": omega.re})
+
+    return AuditGuide(
+        quantity,
         standard=[f"{wave} r={r}" for wave in WAVES for r in (3, 10)],
         golden=[f"{static} r=3" for static in _STATIC],
         conventions=(*KERR, conventions.FREE_NORMALISATION),
         lookalikes=lookalikes,
-        columns=columns.split(),
+        headings=headings.split(),
         derivative_of=derivative_of,
     )
 
 
-_IN, _UP = (_ingoing, _ingoing_in_r), (_outgoing, _outgoing_in_r)
-QUANTITIES = [
-    _entry(radial_in, _IN, "radial_up", "Rin"),
-    _entry(
-        radial_in_derivative,
-        _IN,
-        "radial_up_derivative",
-        "dRin Rin' dRin/dr",
-        derivative_of="radial_in",
-    ),
-    _entry(radial_up, _UP, "radial_in", "Rup"),
-    _entry(
-        radial_up_derivative,
-        _UP,
-        "radial_in_derivative",
-        "dRup Rup' dRup/dr",
-        derivative_of="radial_up",
-    ),
+GUIDES = [
+    _guide(RADIAL_IN, RADIAL_UP, "Rin"),
+    _guide(RADIAL_IN_DERIVATIVE, RADIAL_UP_DERIVATIVE, "dRin Rin' dRin/dr", RADIAL_IN),
+    _guide(RADIAL_UP, RADIAL_IN, "Rup"),
+    _guide(RADIAL_UP_DERIVATIVE, RADIAL_IN_DERIVATIVE, "dRup Rup' dRup/dr", RADIAL_UP),
 ]

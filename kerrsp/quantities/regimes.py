@@ -1,11 +1,9 @@
 """Named regimes: the ones that the suites cover, and the one to which an operator belongs."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from typing import Any
 
-from ..engine.records import OfOperator
+from .records import OfOperator
 
 #: From this n on, (2,2,n) no longer follows the pattern of the lower overtones.
 HIGH_OVERTONE = 5

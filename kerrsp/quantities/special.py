@@ -10,20 +10,18 @@ from itertools import product
 
 from flint import acb
 
-from ..engine import conventions
-from ..engine.calling import compute, public
-from ..engine.conventions import Choice, Convention, Values
-from ..engine.quantity import Quantity
-from ..engine.records import Record, check_off_cut
-from ..engine.route import Route, witness
+from ..engine import Quantity, Record, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide, Choice, Convention
+from ..engine.parameter import Parameter, Substitute, Values
 from ..errors import InputError
 from ..maths import confluent, moments
 from ..maths.series import Equation
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
-from ..numbers.value import Value
 from ..witness import contours, series
+from . import conventions
+from .records import check_off_cut
 
 __all__ = ["tricomi_u", "heunc", "heunc_derivative"]
 
@@ -33,100 +31,55 @@ MAX_PHASE = 20_000
 
 @public
 def tricomi_u(
-    a: Numbers,
-    b: Numbers,
-    z: Numbers,
-    *,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    a: Numbers, b: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """Tricomi's confluent hypergeometric function U(a, b, z).
 
-    It solves z U'' + (b - z) U' = a U, and tends to z^-a at large z (DLMF 13.2). mpmath calls it
-    `hyperu`.
-
-    Args:
-        a: the first parameter, with |a| ≤ 10,000.
-        b: the second parameter, with |b| ≤ 10,000.
-        z: the argument, with -π < arg z ≤ π and |z| ≤ 1e6.
-        digits: right digits, up to 2000.
-        method: "series" or "contour"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
+    It solves z U'' + (b - z) U' = a U, and tends to z^-a at large z (DLMF 13.2). It is taken with
+    -π < arg z ≤ π. mpmath calls it `hyperu`.
 
     >>> print(kerrsp.tricomi_u(1, "-473.1", 156, digits=10))
     0.0015864258352
     """
-    return compute("tricomi_u", locals())
+    return compute(TRICOMI_U, digits, method, prove, a=a, b=b, z=z)
 
 
 @public
 def heunc(
-    q: Numbers,
-    alpha: Numbers,
-    gamma: Numbers,
-    delta: Numbers,
-    epsilon: Numbers,
-    z: Numbers,
-    *,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The confluent Heun function, with y(0) = 1.
 
     y'' + (γ/z + δ/(z-1) + ε) y' + (αz - q)/(z(z-1)) y = 0 (DLMF 31.12.1), on the plane cut along
-    [1, ∞). The parameters are those of Mathematica's HeunC, each up to 10,000 in size.
-
-    Args:
-        q: the accessory parameter.
-        alpha: α.
-        gamma: γ, which must not be 0, -1, -2, ….
-        delta: δ.
-        epsilon: ε.
-        z: the argument, with |z| ≤ 1e6.
-        digits: right digits, up to 2000.
-        method: "taylor" or "conformal"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
+    [1, ∞). The parameters are those of Mathematica's HeunC.
 
     >>> print(kerrsp.heunc(1, 1, 2, 3, -1, 0.5, digits=10))
     0.61212464491
     """
-    return compute("heunc", locals())
+    return compute(
+        HEUNC, digits, method, prove,
+        q=q, alpha=alpha, gamma=gamma, delta=delta, epsilon=epsilon, z=z,
+    )  # fmt: skip
 
 
 @public
 def heunc_derivative(
-    q: Numbers,
-    alpha: Numbers,
-    gamma: Numbers,
-    delta: Numbers,
-    epsilon: Numbers,
-    z: Numbers,
-    *,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The derivative dy/dz of the confluent Heun function.
 
     y is `heunc`, with y(0) = 1 and y'(0) = -q/γ. Mathematica and Maple call it HeunCPrime.
 
-    Args:
-        q: the accessory parameter.
-        alpha: α.
-        gamma: γ, which must not be 0, -1, -2, ….
-        delta: δ.
-        epsilon: ε.
-        z: the argument, with |z| ≤ 1e6.
-        digits: right digits, up to 2000.
-        method: "taylor" or "conformal"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.heunc_derivative(1, 1, 2, 3, -1, 0.5, digits=10))
     -1.3854689930
     """
-    return compute("heunc_derivative", locals())
+    return compute(
+        HEUNC_DERIVATIVE, digits, method, prove,
+        q=q, alpha=alpha, gamma=gamma, delta=delta, epsilon=epsilon, z=z,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,6 +121,14 @@ def _u_regime(x: OfTricomi) -> str:
     if abs(complex(x.z)) < 0.01:
         return "small z"
     return "large parameters" if max(abs(complex(x.a)), abs(complex(x.b))) > 30 else "general"
+
+
+def _u_is_real(x: OfTricomi) -> bool:
+    return not (x.a.im or x.b.im or x.z.im) and x.z.re >= 0
+
+
+def _heunc_is_real(x: OfHeun) -> bool:
+    return not any(y.im for y in (x.q, x.alpha, x.gamma, x.delta, x.epsilon, x.z))
 
 
 def _heunc_routes(order: int) -> dict[str, Route[OfHeun]]:
@@ -252,8 +213,6 @@ _MAPLE = Convention(
     _to_maple,
     signature="alpha beta gamma delta eta z",
 )
-_X_FOR_Z = [conventions.renamed("z", "x")]
-_PARAMETER, _ARGUMENT = parameters.disc(10**4), parameters.disc(10**6)
 _U = """1 -473.1 156|0.5 1.5 2|2.5 0.25 10|1.25 3 0.5|-3 0.5 1.5|-2.5 1.25 4|40 -20.5 3
 |100.5 2.25 0.5|2 150.5 40|-60.25 3.5 30|1.5 2.5 1000|1.5 0.25 -2|0.75 3 -0.5|2.25 -1.5 -30
 |0.5+1i 2-0.5i -4|0.5 1 1e-8|1.5 2.25 1e-5|2.5 -3 1e-10|0.25 0.999 0.001
@@ -265,39 +224,53 @@ _HEUNC = [
 ]
 _HEUNC_POINTS = ["0.25", "0.9", "-0.5+0.5i", "-3", "2i", "1.5+0.75i", "-20+5i"]
 
+
+def _parameters(**meanings: str) -> list[Parameter]:
+    """The parameters of a special function, and then its argument."""
+    z = Parameter("z", "the argument", "complex", high="1000000", substitutes=[Substitute(("x",))])
+    return [*(Parameter(name, x, "complex", high="10000") for name, x in meanings.items()), z]
+
+
+TRICOMI_U = Quantity(
+    tricomi_u,
+    _parameters(a="the first parameter", b="the second parameter"),
+    "a b z",
+    OfTricomi,
+    {"series": Route(_u), "contour": Route(kernel=_u_by_integral, truncation="points per panel")},
+    regime=_u_regime,
+    is_real=_u_is_real,
+)
 _of_heun = partial(
     Quantity,
+    parameters=_parameters(
+        q="the accessory parameter",
+        alpha="α",
+        gamma="γ, which must not be 0, -1, -2, …",
+        delta="δ",
+        epsilon=f"ε, with |εz| ≤ {MAX_PHASE}",
+    ),
     signature="q alpha gamma delta epsilon z",
     record=OfHeun,
-    readers=dict.fromkeys(_HEUN_NAMES, _PARAMETER) | {"z": _ARGUMENT},
     check=_check_heunc,
     regime=_heunc_regime,
+    is_real=_heunc_is_real,
+)
+HEUNC = _of_heun(heunc, routes=_heunc_routes(0))
+HEUNC_DERIVATIVE = _of_heun(heunc_derivative, routes=_heunc_routes(1))
+
+_heun_guide = partial(
+    AuditGuide,
     standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)],
     conventions=[_MAPLE, conventions.SWAPPED],
-    choices=_sides_of_the_cut,
-    substitutes=_X_FOR_Z,
+    ambiguity=_sides_of_the_cut,
 )
-QUANTITIES = [
-    Quantity(
-        tricomi_u,
-        "a b z",
-        OfTricomi,
-        {
-            "series": Route(_u),
-            "contour": Route(kernel=_u_by_integral, truncation="points per panel"),
-        },
-        readers={"a": _PARAMETER, "b": _PARAMETER, "z": _ARGUMENT},
-        regime=_u_regime,
+GUIDES = [
+    AuditGuide(
+        TRICOMI_U,
         standard=["a={} b={} z={}".format(*triple.split()) for triple in _U.split("|")],
         conventions=[conventions.SWAPPED],
-        columns=("U", "hyperu", "HypergeometricU", "KummerU"),
-        substitutes=_X_FOR_Z,
+        headings=("U", "hyperu", "HypergeometricU", "KummerU"),
     ),
-    _of_heun(heunc, routes=_heunc_routes(0), columns=["Hc"]),
-    _of_heun(
-        heunc_derivative,
-        routes=_heunc_routes(1),
-        columns=["HeunCPrime", "dHeunC", "HeunC'"],
-        derivative_of="heunc",
-    ),
+    _heun_guide(HEUNC, headings=["Hc"]),
+    _heun_guide(HEUNC_DERIVATIVE, headings=["HeunCPrime", "dHeunC", "HeunC'"], derivative_of=HEUNC),
 ]

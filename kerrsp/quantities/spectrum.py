@@ -6,28 +6,27 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 from flint import acb
 
-from ..engine.calling import compute, public
-from ..engine.conventions import KERR
-from ..engine.quantity import Quantity
-from ..engine.records import OfOperator, check_off_cut, check_radius
-from ..engine.route import Route, witness
+from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide
+from ..engine.parameter import Parameter
 from ..maths import proofs, spectrum
-from ..numbers import parameters
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, Balls, remembered, settle, working_digits
-from ..numbers.value import Value
 from ..problem.radial import Problem, RadialSeed, check_exists
 from ..seeds.spectrum import search
 from ..witness import series
 from ..witness import spectrum as by_leaver
 from ..witness.modes import LeaverCondition
 from . import regimes
+from .conventions import KERR
+from .records import OPERATOR, RADIUS, XI, OfOperator, check_off_cut, check_radius
 from .regimes import OPERATORS
 
 __all__ = ["radial_eigenvalue", "radial_spectrum", "radial_eigenfunction", "radial_function"]
@@ -38,159 +37,81 @@ DIGIT_STEP = 16
 
 @public
 def radial_eigenvalue(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    near: Numbers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, near: Numbers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The radial eigenvalue A nearest a guess.
 
     At a fixed ω, L f = A f has a solution that is ingoing at the horizon and outgoing at infinity
     only for a discrete set of A. At a mode, the angular A is one of them.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        near: a guess for A; the nearest eigenvalue is taken.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "canonical" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_eigenvalue(s=0, m=2, a=0, omega=2, near=100, digits=10))
     107.43530020+10.39569136i
     """
-    return compute("radial_eigenvalue", locals())
+    return compute(
+        RADIAL_EIGENVALUE, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, near=near, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def radial_spectrum(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    k: Integers,
-    l: Integers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, k: Integers,
+    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The k radial eigenvalues of least modulus.
 
     These are the eigenvalues of `radial_eigenvalue`, in order of |A|.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        k: how many, up to 50.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "canonical" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_spectrum(s=0, m=2, a=0, omega=2, k=2, digits=6))
     [107.4353+10.3957i, 105.9942+31.2216i]
     """
-    return compute("radial_spectrum", locals())
+    return compute(
+        RADIAL_SPECTRUM, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, k=k, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def radial_eigenfunction(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    near: Numbers,
-    xi: Numbers,
-    l: Integers | None = None,
-    n: Integers | None = None,
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, near: Numbers,
+    xi: Numbers, l: Integers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The radial eigenfunction f(ξ), with f(0) = 1.
 
     It solves L f = A f for the A of `radial_eigenvalue`, on the plane cut along ξ ≥ 1.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        near: a guess for A; the nearest eigenvalue is taken.
-        xi: ξ = (r - r+)/(r - r-).
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "taylor" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_eigenfunction(s=0, m=2, a=0, omega=2, near=100, xi=0.4, digits=8))
     0.53057590-1.07445126i
     """
-    return compute("radial_eigenfunction", locals())
+    return compute(
+        RADIAL_EIGENFUNCTION, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, near=near, xi=xi, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @public
 def radial_function(
-    *,
-    s: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    near: Numbers,
-    r: Numbers,
-    l: Integers | None = None,
-    n: Integers | None = None,
+    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, near: Numbers,
+    r: Numbers, l: Integers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The radial eigenfunction as a solution R(r) of Teukolsky's equation.
 
     R = μ f (Eq. 11), where f is `radial_eigenfunction` and μ holds the behaviour at both ends.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        near: a guess for A; the nearest eigenvalue is taken.
-        r: Boyer-Lindquist radius, outside the horizon.
-        l: angular index, at least |s| and |m|.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "taylor" or "leaver"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.radial_function(s=0, m=2, a=0, omega=2, near=100, r=4, digits=8))
     0.568831720-0.278963868i
     """
-    return compute("radial_function", locals())
+    return compute(
+        RADIAL_FUNCTION, digits, method, prove,
+        s=s, m=m, a=a, omega=omega, near=near, r=r, l=l, n=n, branch=branch,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,14 +137,14 @@ class OfSpectrum(OfOperator):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtXi(OfEigenvalue):
+class EigenfunctionAtXi(OfEigenvalue):
     """A point of the eigenfunction."""
 
     xi: Exact
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtRadius(OfEigenvalue):
+class EigenfunctionAtRadius(OfEigenvalue):
     """A point of the eigenfunction."""
 
     r: Fraction
@@ -279,21 +200,21 @@ def _spectrum_by_leaver(x: OfSpectrum, goal: int) -> list[acb]:
     return [by_leaver.eigenvalue(x.problem, seed, goal) for seed in x.seeds()]
 
 
-def unproved_eigenfunction(x: OfEigenvalue) -> spectrum.Eigenfunction:
+def unproved_eigenfunction(x: OfEigenvalue) -> spectrum.RadialSolution:
     """The eigenfunction at the working precision, from an eigenvalue that has only settled."""
     check_exists(x.problem)
     digits = DIGIT_STEP * math.ceil((working_digits() - GUARD) / DIGIT_STEP)
-    return spectrum.Eigenfunction(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
+    return spectrum.RadialSolution(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
 
 
 def of_eigenfunction(
-    function: Callable[[spectrum.Eigenfunction, E], Balls], provable: bool = True, loss: int = 0
+    function: Callable[[spectrum.RadialSolution, E], Balls], provable: bool = True, loss: int = 0
 ) -> Route[E]:
     """The route to something that follows from the eigenfunction, and loses this many bits."""
 
     def proved(x: E) -> Balls:
         check_exists(x.problem)
-        return function(spectrum.Eigenfunction(x.problem, _proved_eigenvalue(x), x.seed().row), x)
+        return function(spectrum.RadialSolution(x.problem, _proved_eigenvalue(x), x.seed().row), x)
 
     def unproved(x: E, digits: int) -> Balls:
         return settle(lambda goal: function(unproved_eigenfunction(x), x), digits)
@@ -303,85 +224,82 @@ def of_eigenfunction(
     )
 
 
-def _at_xi(f: spectrum.Eigenfunction, x: AtXi) -> acb:
+def _at_xi(f: spectrum.RadialSolution, x: EigenfunctionAtXi) -> acb:
     return f.at(x.xi.ball())
 
 
-def _at_xi_by_leaver(x: AtXi, goal: int) -> acb:
+def _at_xi_by_leaver(x: EigenfunctionAtXi, goal: int) -> acb:
     return series.leaver_sum(x.problem, _eigenvalue_by_leaver(x, goal), x.xi.ball())
 
 
-def _at_radius(f: spectrum.Eigenfunction, x: AtRadius) -> acb:
+def _at_radius(f: spectrum.RadialSolution, x: EigenfunctionAtRadius) -> acb:
     return f.radial(x.r)[0]
 
 
-def _at_radius_by_leaver(x: AtRadius, goal: int) -> acb:
+def _at_radius_by_leaver(x: EigenfunctionAtRadius, goal: int) -> acb:
     return series.leaver_radial(x.problem, _eigenvalue_by_leaver(x, goal), x.r)
 
 
-def _check_xi(x: AtXi) -> None:
+def _check_xi(x: EigenfunctionAtXi) -> None:
     check_off_cut("xi", x.xi)
 
 
-def _check_radius(x: AtRadius) -> None:
+def _check_radius(x: EigenfunctionAtRadius) -> None:
     check_radius(x, x.r)
 
 
-QUANTITIES = [
-    Quantity(
-        radial_eigenvalue,
-        "s m a omega near",
-        OfEigenvalue,
-        {
-            "canonical": Route(
-                _proved_eigenvalue,
-                kernel=_eigenvalue_at_pinned_precision,
-                driver=_eigenvalue,
-                truncation="matrix size",
-            ),
-            "leaver": Route(
-                kernel=_eigenvalue_by_leaver,
-                truncation="depth",
-                places=True,
-                condition=LeaverCondition,
-            ),
-        },
-        regime=regimes.of_operator,
-        golden=[f"{where} near=3" for where in OPERATORS],
-        conventions=KERR,
-    ),
-    Quantity(
-        radial_spectrum,
-        "s m a omega k",
-        OfSpectrum,
-        {
-            "canonical": Route(_proved_spectrum, driver=_spectrum),
-            "leaver": witness(_spectrum_by_leaver),
-        },
-        readers={"k": parameters.integer(1, 50)},
-        regime=regimes.of_operator,
-        scalar=False,
-        golden=[f"{where} k=3" for where in OPERATORS[:3]],
-        conventions=KERR,
-    ),
-    Quantity(
-        radial_eigenfunction,
-        "s m a omega near xi",
-        AtXi,
-        {"taylor": of_eigenfunction(_at_xi), "leaver": witness(_at_xi_by_leaver)},
-        check=_check_xi,
-        regime=regimes.of_operator,
-        golden=[f"{where} near=3 xi=0.4" for where in OPERATORS],
-        conventions=KERR,
-    ),
-    Quantity(
-        radial_function,
-        "s m a omega near r",
-        AtRadius,
-        {"taylor": of_eigenfunction(_at_radius), "leaver": witness(_at_radius_by_leaver)},
-        check=_check_radius,
-        regime=regimes.of_operator,
-        golden=[f"{where} near=3 r=4" for where in OPERATORS],
-        conventions=KERR,
-    ),
+NEAREST = Parameter(
+    "near", "a guess for A, to take the nearest eigenvalue", "complex", high="1000000"
+)
+_quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
+RADIAL_EIGENVALUE = _quantity(
+    radial_eigenvalue,
+    (*OPERATOR, NEAREST),
+    "s m a omega near",
+    OfEigenvalue,
+    {
+        "canonical": Route(
+            _proved_eigenvalue, _eigenvalue_at_pinned_precision, _eigenvalue, "matrix size"
+        ),
+        "leaver": Route(
+            kernel=_eigenvalue_by_leaver, truncation="depth", places=True, condition=LeaverCondition
+        ),
+    },
+)
+RADIAL_SPECTRUM = _quantity(
+    radial_spectrum,
+    (*OPERATOR, Parameter("k", "how many eigenvalues", "integer", "1", "50")),
+    "s m a omega k",
+    OfSpectrum,
+    {
+        "canonical": Route(_proved_spectrum, driver=_spectrum),
+        "leaver": witness(_spectrum_by_leaver),
+    },
+    scalar=False,
+)
+RADIAL_EIGENFUNCTION = _quantity(
+    radial_eigenfunction,
+    (*OPERATOR, XI, NEAREST),
+    "s m a omega near xi",
+    EigenfunctionAtXi,
+    {"taylor": of_eigenfunction(_at_xi), "leaver": witness(_at_xi_by_leaver)},
+    check=_check_xi,
+)
+RADIAL_FUNCTION = _quantity(
+    radial_function,
+    (*OPERATOR, NEAREST, RADIUS),
+    "s m a omega near r",
+    EigenfunctionAtRadius,
+    {"taylor": of_eigenfunction(_at_radius), "leaver": witness(_at_radius_by_leaver)},
+    check=_check_radius,
+)
+
+GUIDES = [
+    AuditGuide(quantity, on_request=cases, golden=cases, conventions=KERR)
+    for quantity, cases in (
+        (RADIAL_EIGENVALUE, [f"{where} near=3" for where in OPERATORS]),
+        (RADIAL_SPECTRUM, [f"{where} k=3" for where in OPERATORS[:3]]),
+        (RADIAL_EIGENFUNCTION, [f"{where} near=3 xi=0.4" for where in OPERATORS]),
+        (RADIAL_FUNCTION, [f"{where} near=3 r=4" for where in OPERATORS]),
+    )
 ]

@@ -9,22 +9,21 @@ from functools import partial
 
 from flint import acb
 
-from ..engine import conventions
-from ..engine.calling import compute, public
-from ..engine.case import Case
-from ..engine.conventions import KERR, Lookalike
-from ..engine.quantity import Quantity
-from ..engine.route import Route, witness
+from ..engine import Case, Quantity, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide, Lookalike, neighbours
+from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
+from ..engine.quantity import always
 from ..errors import InputError
-from ..maths import waves
+from ..maths.waves import Scattering
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import enclose
-from ..numbers.value import Value
 from ..problem.radial import check_amplitude
 from ..witness import waves as second
-from . import regimes
+from . import conventions, regimes
+from .conventions import KERR
 from .radial import WAVES, OfWave, loss
+from .records import FREQUENCY, OPERATOR
 from .regimes import AT_MODES
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
@@ -35,226 +34,116 @@ SEED_DIGITS = 12
 
 @public
 def in_incidence(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The amplitude B_inc of the wave that comes from infinity, in the ingoing solution.
 
     `radial_in` tends to B_inc r^-1 exp(-iωr*) + B_ref r^(-2s-1) exp(iωr*). At a mode it is 0.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.in_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     9.3650561468+1.8746098582i
     """
-    return compute("in_incidence", locals())
+    return compute(
+        IN_INCIDENCE, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
+    )
 
 
 @public
 def in_reflection(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The amplitude B_ref of the wave that goes back to infinity, in the ingoing solution.
 
     `radial_in` tends to B_inc r^-1 exp(-iωr*) + B_ref r^(-2s-1) exp(iωr*).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.in_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     -0.02750610557-0.68298487690i
     """
-    return compute("in_reflection", locals())
+    return compute(
+        IN_REFLECTION, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
+    )
 
 
 @public
 def up_incidence(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The amplitude C_inc of the wave that leaves the horizon, in the outgoing solution.
 
     There `radial_up` tends to C_inc exp(ikr*) + C_ref Δ^-s exp(-ikr*). At a mode it is 0.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.up_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     -0.9946851924-4.9557849343i
     """
-    return compute("up_incidence", locals())
+    return compute(
+        UP_INCIDENCE, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
+    )
 
 
 @public
 def up_reflection(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The amplitude C_ref of the wave that falls back into the horizon, in the outgoing solution.
 
     There `radial_up` tends to C_inc exp(ikr*) + C_ref Δ^-s exp(-ikr*).
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.up_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     -1.659628401+41.209072518i
     """
-    return compute("up_reflection", locals())
+    return compute(
+        UP_REFLECTION, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
+    )
 
 
 @public
 def amplification(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The amplification factor Z: reflected over incident energy, less 1.
 
     It is positive for superradiant waves, with 0 < ω < ma/(2r+), and is the same for s and -s.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω, real and not 0.
-        digits: right digits, up to 2000.
-        method: "heun" or "teukolsky"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.amplification(s=-2, l=2, m=2, a=0.99, omega=0.8, digits=8))
     0.481687510
     """
-    return compute("amplification", locals())
+    return compute(AMPLIFICATION, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega)
 
 
 @public
 def nu(
-    *,
-    s: Integers,
-    l: Integers,
-    m: Integers,
-    a: Numbers,
-    omega: Numbers | None = None,
-    n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64,
-    method: str | None = None,
-    prove: bool | None = None,
-) -> Value:
+    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
     """The renormalised angular momentum ν.
 
     ν + n and -ν - 1 are equivalent to it. This is l - arccos(cos 2πν)/2π, with the principal
     arccos and Im ν ≥ 0 on its cuts. It tends to l as ω → 0.
 
-    Args:
-        s: spin weight, from -2 to 2.
-        l: angular index, at least |s| and |m|.
-        m: azimuthal index; m < 0 is retrograde.
-        a: spin, with M = 1.
-        omega: frequency Mω; or leave it out, and name a mode by l and n.
-        n: overtone, counted from 0.
-        branch: 0 or 1, for the n = 8 pair of |s| = l = 2.
-        digits: right digits, up to 2000.
-        method: "monodromy" or "mst"; the first is the default.
-        prove: True to prove or raise, False not to try. By default a single value is proved.
-
     >>> print(kerrsp.nu(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     1.5000000000+0.4907074702i
     """
-    return compute("nu", locals())
+    return compute(NU, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch)
 
 
-def scattering(x: OfWave) -> waves.Scattering:
-    """The reference, at the working precision."""
-    return waves.Scattering(x.problem, x.separation())
+def scattering(x: OfWave) -> Scattering:
+    """The radial equation as the reference solves it, at the working precision."""
+    return Scattering(x.problem, x.separation())
 
 
 def _amplitude(
     function: Callable[..., Value],
-    formula: Callable[[waves.Scattering], acb],
-    columns: str,
+    formula: Callable[[Scattering], acb],
     at_horizon: bool,
     reflected: bool,
 ) -> Quantity[OfWave]:
@@ -268,23 +157,11 @@ def _amplitude(
     def in_r(x: OfWave, goal: int) -> acb:
         return acb(0) if vanishes(x) else second.amplitude(x.by_witness(), at_horizon, reflected)
 
-    def lookalikes(case: Case) -> Iterator[Lookalike]:
-        others = (name for name in _AMPLITUDES if name != function.__name__)
-        yield from (Lookalike(f"the amplitude {name}", {}, name) for name in others)
-        yield from conventions.neighbours(case)
-
-    return Quantity(
-        function,
-        "s l m a omega",
-        OfWave,
-        {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(in_r, loss)},
-        regime=regimes.of_wave,
-        standard=_STANDARD,
-        golden=["s=-2 l=2 m=2 a=0.999 omega=0.9-0.05i", *AT_MODES[1:4] * reflected],
-        conventions=KERR,
-        columns=columns.split(),
-        lookalikes=lookalikes,
-    )
+    routes = {
+        "heun": Route(reference, loss=loss, takes_steps=True),
+        "teukolsky": witness(in_r, loss),
+    }
+    return _of_wave(function, OPERATOR, routes=routes)
 
 
 def _at_threshold(x: OfWave) -> bool:
@@ -328,43 +205,62 @@ def _nu_by_mst(x: OfWave, goal: int) -> acb:
 
 
 def _nearest_nu(ours: acb, theirs: acb) -> acb:
-    """Of ν + n and -ν - 1 + n."""
+    """The one of ν + n and -ν - 1 + n that is nearest another code's value."""
     shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
     return min(shifted, key=lambda x: abs(complex(theirs - x)))
 
 
-_AMPLITUDES = ("in_incidence", "in_reflection", "up_incidence", "up_reflection")
+def _other_amplitudes(case: Case) -> Iterator[Lookalike]:
+    for other in (IN_INCIDENCE, IN_REFLECTION, UP_INCIDENCE, UP_REFLECTION):
+        if other is not case.quantity:
+            yield Lookalike(f"the amplitude {other.name}", {}, other.name)
+    yield from neighbours(case)
+
+
+_of_wave = partial(Quantity, signature="s l m a omega", record=OfWave, regime=regimes.of_wave)
+IN_INCIDENCE = _amplitude(in_incidence, Scattering.in_incidence, at_horizon=False, reflected=False)
+IN_REFLECTION = _amplitude(
+    in_reflection, Scattering.in_reflection, at_horizon=False, reflected=True
+)
+UP_INCIDENCE = _amplitude(up_incidence, Scattering.up_incidence, at_horizon=True, reflected=False)
+UP_REFLECTION = _amplitude(up_reflection, Scattering.up_reflection, at_horizon=True, reflected=True)
+_REAL_FREQUENCY = replace(FREQUENCY, meaning="frequency Mω, not 0 and with no imaginary part")
+AMPLIFICATION = _of_wave(
+    amplification,
+    (SPIN_WEIGHT, DEGREE, AZIMUTHAL, SPIN, _REAL_FREQUENCY),
+    routes={
+        "heun": Route(_amplification, loss=loss, takes_steps=True),
+        "teukolsky": witness(_amplification_in_r, loss),
+    },
+    check=_check_real,
+    is_real=always,
+)
+NU = _of_wave(
+    nu,
+    OPERATOR,
+    routes={
+        "monodromy": Route(_nu, loss=_nu_loss, takes_steps=True),
+        "mst": witness(_nu_by_mst, _nu_loss, places=True),
+    },
+)
+
 _STANDARD = [*WAVES, "s=-2 l=2 m=2 a=0.9 omega=2"]
 _REAL = [words for words in _STANDARD if not words.endswith("i")]
-
-QUANTITIES = [
-    _amplitude(in_incidence, waves.Scattering.in_incidence, "B_inc B_in", False, False),
-    _amplitude(in_reflection, waves.Scattering.in_reflection, "B_ref B_out", False, True),
-    _amplitude(up_incidence, waves.Scattering.up_incidence, "C_inc C_up", True, False),
-    _amplitude(up_reflection, waves.Scattering.up_reflection, "C_ref", True, True),
-    Quantity(
-        amplification,
-        "s l m a omega",
-        OfWave,
-        {
-            "heun": Route(_amplification, loss=loss, takes_steps=True),
-            "teukolsky": witness(_amplification_in_r, loss),
-        },
-        check=_check_real,
-        regime=regimes.of_wave,
+_FAST_SPIN = ["s=-2 l=2 m=2 a=0.999 omega=0.9-0.05i"]
+_guide = partial(AuditGuide, standard=_STANDARD, conventions=KERR, lookalikes=_other_amplitudes)
+GUIDES = [
+    _guide(IN_INCIDENCE, golden=_FAST_SPIN, headings=["B_inc", "B_in"]),
+    _guide(IN_REFLECTION, golden=_FAST_SPIN + AT_MODES[1:4], headings=["B_ref", "B_out"]),
+    _guide(UP_INCIDENCE, golden=_FAST_SPIN, headings=["C_inc", "C_up"]),
+    _guide(UP_REFLECTION, golden=_FAST_SPIN + AT_MODES[1:4], headings=["C_ref"]),
+    AuditGuide(
+        AMPLIFICATION,
         standard=[*_REAL, "s=-2 l=2 m=2 a=0.99 omega=0.8", "s=-1 l=1 m=1 a=0.99 omega=0.4"],
         conventions=(conventions.TWO_M_OMEGA, conventions.TWO_M_SPIN),
-        columns=("Z", "Zslm", "amplification factor"),
+        headings=("Z", "Zslm", "amplification factor"),
     ),
-    Quantity(
-        nu,
-        "s l m a omega",
-        OfWave,
-        {
-            "monodromy": Route(_nu, loss=_nu_loss, takes_steps=True),
-            "mst": witness(_nu_by_mst, _nu_loss, places=True),
-        },
-        regime=regimes.of_wave,
+    AuditGuide(
+        NU,
         standard=_STANDARD,
         golden=AT_MODES[:5],
         conventions=(conventions.CONJUGATE, conventions.TWO_M_OMEGA, *conventions.LABELLING),

@@ -1,7 +1,5 @@
 """The report: a head, and rows that can be read again and again without being held in memory."""
 
-from __future__ import annotations
-
 import heapq
 import json
 import math
@@ -13,55 +11,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from .. import __version__
 from ..errors import InputError
 from ..runs import files
+from .rows import Row, check_rows, is_unjudged
 
 FORMAT, VERSION = "kerrsp-report", 1
-Row = dict[str, Any]
+#: The worst cases that a summary keeps.
 WORST = 40
-
-_NUMBER = (int, float, type(None))
-#: What every row holds. `ok` is None for a case that was not judged.
-FIELDS: dict[str, Any] = {
-    "id": str,
-    "group": str,
-    "regime": str,
-    "verdict": str,
-    "ok": (bool, type(None)),
-    "digits": _NUMBER,
-    "required": _NUMBER,
-    "seconds": _NUMBER,
-    "message": str,
-    "reproduce": str,
-}
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: object) -> str:
     """Text without the control characters that XML forbids and terminals obey."""
     return _CONTROL.sub("\ufffd", str(text))
-
-
-def row(id: str, group: str, regime: str, verdict: str, ok: bool | None, **more: Any) -> Row:
-    """A row with every field present."""
-    blank = {"digits": None, "required": None, "seconds": None, "message": "", "reproduce": ""}
-    return {
-        "id": id,
-        "group": group,
-        "regime": regime,
-        "verdict": verdict,
-        "ok": ok,
-        **blank,
-        **more,
-    }
-
-
-def is_unjudged(case: Row) -> bool:
-    """Whether a case was left without a verdict. An anchor or a comparison was never due one."""
-    return case["ok"] is None and case["verdict"] not in ("anchor", "comparison")
 
 
 def versions(*more: str) -> dict[str, str]:
@@ -114,7 +78,7 @@ class Cell:
 
     @property
     def verdict(self) -> str:
-        """One word for the lot."""
+        """The verdict on all these rows, in a word."""
         return "FAIL" if self.failed else "pass" if self.judged else "not judged"
 
 
@@ -174,7 +138,7 @@ class Report:
 
     @property
     def passed(self) -> bool:
-        """Nothing failed, and something was judged."""
+        """Whether nothing failed, and something was judged."""
         return self.summary.total.verdict == "pass"
 
     @property
@@ -184,12 +148,10 @@ class Report:
         counts = ", ".join(f"{n} {verdict}" for verdict, n in self.summary.verdicts.most_common())
         if not total.judged:
             return f"FAIL: no case was checked ({counts or 'there were none'})"
-        word = "PASS" if self.passed else f"FAIL: {total.failed} of"
-        cases = f"{total.cases} case{'s' * (total.cases != 1)}"
+        word = "PASS:" if self.passed else f"FAIL: {total.failed} of"
+        line = f"{word} {total.cases} {'case' if total.cases == 1 else 'cases'} ({counts})"
         unjudged = self.summary.unjudged_count
-        return f"{word}{':' * self.passed} {cases} ({counts})" + f"; {unjudged} not judged" * bool(
-            unjudged
-        )
+        return f"{line}; {unjudged} not judged" if unjudged else line
 
     def write_json(self, path: Path) -> None:
         """The whole report, a case to a line."""
@@ -205,31 +167,8 @@ class Report:
         with files.atomic(path) as stream:
             stream.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "cases": [')
             for number, case in enumerate(self.rows()):
-                stream.write(f"{',' * bool(number)}\n  {json.dumps(case, allow_nan=False)}")
+                stream.write(f"{',' if number else ''}\n  {json.dumps(case, allow_nan=False)}")
             stream.write("\n ]\n}\n")
-
-
-def _is(value: Any, kind: Any) -> bool:
-    finite = not isinstance(value, float) or math.isfinite(value)
-    return isinstance(value, kind) and finite and not (isinstance(value, bool) and kind is _NUMBER)
-
-
-def check_rows(case: Any, where: str) -> None:
-    """Refuse a saved row, or a list of them, that a report could not show."""
-    if isinstance(case, list) and case and not isinstance(case[0], list):
-        for each in case:
-            check_rows(each, where)
-        return
-    for name, kind in FIELDS.items():
-        if not isinstance(case, dict) or name not in case or not _is(case[name], kind):
-            raise InputError(f"{where} has no valid {name!r}")
-    points = case.get("points", [])
-    keys = "precision", "truncation", "digits", "seconds"
-    if not isinstance(points, list) or not all(
-        isinstance(point, dict) and all(_is(point.get(key, ""), _NUMBER) for key in keys)
-        for point in points
-    ):
-        raise InputError(f"{where} has no valid 'points'")
 
 
 def load(path: Path) -> Report:

@@ -1,7 +1,5 @@
 """The self-contained HTML page, and the set of files that `--out` writes."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +7,8 @@ from typing import Any
 
 from ..runs import files
 from . import plots, profiles, text
-from .model import Cell, Report, Row, printable
+from .model import Cell, Report, printable
+from .rows import Row
 
 #: Most convergence studies that one page plots; the worst come first.
 PLOTTED = 4
@@ -32,7 +31,11 @@ def _picture(figure: Any, description: str, name: str, folder: Path | None) -> d
     pdf = f"plots/{re.sub(r'[^A-Za-z0-9_]+', '-', name)[:80].strip('-')}.pdf"
     if folder:
         plots.save(figure, folder / pdf)
-    return {"description": description, "source": plots.data_url(figure), "pdf": pdf * bool(folder)}
+    return {
+        "description": description,
+        "source": plots.data_url(figure),
+        "pdf": pdf if folder else "",
+    }
 
 
 def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:

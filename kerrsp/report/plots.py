@@ -5,13 +5,15 @@ from __future__ import annotations
 import base64
 import io
 import warnings
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..runs import files
-from .model import Row, printable
+from .model import printable
 from .profiles import Profile
+from .rows import Row
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -98,7 +100,7 @@ def draw(profile: Profile, axes: Any) -> None:
 
 
 def of_profile(profile: Profile) -> Figure:
-    """Its methods, drawn together."""
+    """Draw the methods of a profile in one figure."""
     figure, axes = _figure((4.8, 3.6))
     draw(profile, axes)
     if any(profile.series):
@@ -106,7 +108,7 @@ def of_profile(profile: Profile) -> Figure:
     return figure
 
 
-def _panel(points: list[Row], x: str, series: str, label: str) -> Figure:
+def _panel(points: Sequence[Mapping[str, Any]], x: str, series: str, label: str) -> Figure:
     figure, axes = _figure((4.2, 3.4))
     keys = sorted({point[series] for point in points}, key=lambda key: key or 0)
     for key, colour in zip(keys[::-1][:: -(-len(keys) // CURVES)], _COLOURS, strict=False):
@@ -160,7 +162,7 @@ def data_url(figure: Figure) -> str:
 
 
 def save(figure: Figure, path: Path) -> None:
-    """As PDF or PNG, with no date in it."""
+    """Save a figure as PDF or PNG, with no date in it."""
     options = {"metadata": {"CreationDate": None}} if path.suffix == ".pdf" else {"dpi": 130}
     with files.atomic(path, binary=True) as stream:
         stream.write(_rendered(figure, path.suffix[1:], **options))

@@ -1,7 +1,5 @@
 """Right digits against the parameter that varies, gathered from reports in bounded memory."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,7 +8,8 @@ from fractions import Fraction
 
 from ..errors import InputError
 from ..numbers import numerals
-from .model import Report, Row
+from .model import Report
+from .rows import Row
 
 #: The parameters that may be the axis, with their labels. Of two that vary alike, the first wins.
 AXES = {
@@ -43,7 +42,7 @@ class Profile:
 
     @property
     def label(self) -> str:
-        """That of the horizontal axis."""
+        """The label of the horizontal axis."""
         return "|a|" if self.parameter == "a" and not self.is_spin else AXES[self.parameter]
 
     def add(self, method: str, x: float, digits: float) -> None:

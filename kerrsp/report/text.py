@@ -1,7 +1,5 @@
 """Reports as text: for a terminal, a CI job page (Markdown), a CI server (JUnit), and CSV."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections import Counter
@@ -10,23 +8,13 @@ from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
 from ..runs import files
-from .model import Report, Row, printable
+from .model import Report, printable
 from .profiles import parameters_of
+from .rows import Row
 
 GROUP_NAMES = {"validate": "suite", "audit": "quantity", "converge": "quantity, method"}
 SHOWN = 10
-CSV_FIELDS = (
-    "id",
-    "group",
-    "regime",
-    "verdict",
-    "digits",
-    "required",
-    "seconds",
-    "value",
-    "reference",
-    "message",
-)
+CSV_FIELDS = "id group regime verdict digits required seconds value reference message".split()  # noqa: SIM905
 CSV_PARAMETERS = ("s", "l", "m", "n", "branch", "a", "omega", "c", "r", "u", "j", "p", "k", "z")
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?([-+][\d.]+(e[-+]?\d+)?i)?")
 
@@ -50,7 +38,7 @@ def table(report: Report, by_regime: bool) -> list[list[str]]:
     summary = report.summary
     cells = sorted(summary.cells.items(), key=lambda item: list(summary.groups).index(item[0][0]))
     keyed = cells if by_regime else [((name,), cell) for name, cell in summary.groups.items()]
-    names = [GROUP_NAMES[report.kind], "regime"][: 1 + by_regime]
+    names = [GROUP_NAMES[report.kind], "regime"] if by_regime else [GROUP_NAMES[report.kind]]
     head = [*names, "cases", "failed", "worst digits", "needed", "median", "time each", "verdict"]
     return [head] + [
         [*key, str(c.cases), str(c.failed), *map(number, (c.worst, c.required, c.median))]
@@ -95,7 +83,7 @@ def show(report: Report) -> None:
     """The report on standard output, the verdict last."""
     by_regime = report.kind == "audit"
     title = f"{report.title}\n\n{report.advice}\n" if report.advice else report.title
-    show_table(table(report, by_regime), title, 1 + by_regime)
+    show_table(table(report, by_regime), title, 2 if by_regime else 1)
     cases = notable(report)[:SHOWN]
     for case in [*cases, *report.summary.unjudged.values()]:
         lines = [f"{case['id']}: {outcome(case)}", *case["message"].splitlines()[:6]]
@@ -173,7 +161,7 @@ def _junit_cases(report: Report) -> Iterable[str]:
 def write_junit(report: Report, path: Path) -> None:
     """A test case for each row."""
     total = report.summary.total
-    empty = not total.judged
+    empty = 0 if total.judged else 1  # the failure that stands for a run with no case
     counts = _attributes(
         name=report.title,
         tests=total.cases + empty,
@@ -193,7 +181,7 @@ def _csv_cell(value: object) -> object:
     if not isinstance(value, str):
         return value
     is_formula = value.lstrip().startswith(tuple("=+-@")) and not _NUMBER.fullmatch(value)
-    return "'" * is_formula + printable(value)
+    return f"'{printable(value)}" if is_formula else printable(value)
 
 
 def write_csv(reports: Sequence[Report], path: Path) -> None:

@@ -1,11 +1,10 @@
 """Files: where the shipped ones are, how users' are decoded, and how ours are written."""
 
-from __future__ import annotations
-
 import codecs
 import hashlib
 import json
 import os
+import shutil
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -72,7 +71,7 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 
 def fingerprint(path: Path) -> str:
-    """A file's hash."""
+    """The SHA-256 hash of a file."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
@@ -162,18 +161,42 @@ def make_folder(path: Path) -> None:
 
 
 @contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Give the name of the file to an error such as a full disk, which comes without one."""
+    try:
+        yield
+    except OSError as error:
+        if isinstance(error, BrokenPipeError) or not error.errno:
+            raise
+        raise InputError(f"cannot write {path}: {os.strerror(error.errno)}") from None
+
+
+def is_stream(path: Path) -> bool:
+    """Whether a path is a device or a pipe, such as /dev/stdout, which must not be replaced."""
+    return path.exists() and not path.is_dir() and not path.is_file()
+
+
+@contextmanager
 def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
-    """Write a file that appears whole or not at all."""
-    make_folder(path.parent)
+    """Write a file that appears whole or not at all. Links and permissions are kept."""
+    text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a file name is needed")
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
-    try:
-        with draft.open("w+b") if binary else draft.open("w", **text) as stream:
+    if is_stream(path):
+        with writing(path), path.open("wb") if binary else path.open("w", **text) as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
+        return
+    target = Path(os.path.realpath(path))
+    make_folder(target.parent)
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        with writing(path):
+            with draft.open("w+b") if binary else draft.open("w", **text) as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

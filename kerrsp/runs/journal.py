@@ -15,6 +15,14 @@ from . import files
 FORMAT, VERSION = "kerrsp-run", 1
 
 
+class OtherSettings(InputError):
+    """A journal was begun with other settings, which are `saved`."""
+
+    def __init__(self, saved: dict[str, object], message: str) -> None:
+        super().__init__(message)
+        self.saved = saved
+
+
 class Journal:
     """JSON Lines: a header with the settings, then `[index, result]` in order of arrival.
 
@@ -25,10 +33,10 @@ class Journal:
     def __init__(
         self,
         path: Path,
-        settings: Any,
+        settings: object,
         total: int,
         restart: bool = False,
-        check: Callable[[Any, str], None] = lambda result, where: None,
+        check: Callable[[object, str], None] = lambda result, where: None,
     ) -> None:
         self._check = check
         self.path, self.total, self.done = path, total, 0
@@ -41,7 +49,7 @@ class Journal:
                 self._stream.truncate(0)
             self._load(json.loads(json.dumps(settings)))
         except BaseException:
-            self._stream.close()
+            self.__exit__()
             raise
         self.resumed = self.done
 
@@ -56,7 +64,7 @@ class Journal:
             except OSError:  # a file system without locks
                 pass
 
-    def _load(self, settings: dict[str, Any]) -> None:
+    def _load(self, settings: dict[str, object]) -> None:
         self._stream.seek(0)
         first = self._stream.readline()
         fresh = self._line({"format": FORMAT, "version": VERSION, "settings": settings})
@@ -70,9 +78,10 @@ class Journal:
         if saved != settings:
             saved = saved if isinstance(saved, dict) else {}
             changed = [key for key in settings | saved if saved.get(key) != settings.get(key)]
-            raise InputError(
+            raise OtherSettings(
+                saved,
                 f"{self.path} holds a run with other settings ({', '.join(changed)}); "
-                "choose another --out, or discard it with --restart"
+                "choose another --out, or discard it with --restart",
             )
         offset = len(first)
         for number, line in enumerate(self._stream, 2):
@@ -94,16 +103,17 @@ class Journal:
                 raise InputError(f"{where} is not a result of this run; delete the line to redo it")
 
     @staticmethod
-    def _line(value: Any) -> bytes:
+    def _line(value: object) -> bytes:
         return json.dumps(value, allow_nan=False, separators=(",", ":")).encode() + b"\n"
 
     def _append(self, line: bytes) -> int:
-        offset = self._stream.seek(0, 2)
-        self._stream.write(line)
-        self._stream.flush()
+        with files.writing(self.path):
+            offset = self._stream.seek(0, 2)
+            self._stream.write(line)
+            self._stream.flush()
         return offset
 
-    def add(self, index: int, result: Any) -> None:
+    def add(self, index: int, result: object) -> None:
         """Save one result."""
         self._offsets[index] = self._append(self._line([index, result]))
         self.done += 1
@@ -121,4 +131,5 @@ class Journal:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stream.close()
+        with files.writing(self.path):  # after a failed write, closing tries it again
+            self._stream.close()

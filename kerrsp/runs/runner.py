@@ -1,7 +1,5 @@
 """The one parallel runner: local processes by default, or a dask.distributed cluster."""
 
-from __future__ import annotations
-
 import multiprocessing
 import os
 import pickle
@@ -48,7 +46,7 @@ def _guarded(function: Callable[[Any], Any], argument: Any) -> tuple[bool, Any]:
 
 
 def _start_worker() -> None:
-    """One thread each, deaf to Ctrl-C, and gone when the parent is."""
+    """Give a worker one thread, make it ignore Ctrl-C, and end it when its parent ends."""
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -114,18 +112,31 @@ def _local(function: Callable[[Any], Any], tasks: Iterator[Task], workers: int) 
         yield from _alone(function, suspects)
 
 
-def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str) -> Outcomes:
+def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
         raise InputError('--scheduler needs dask: pip install "dask[distributed]"') from None
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        return distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
-    flying: dict[Any, Task] = {}
 
-    def checked(payload: bytes = b"") -> tuple[str, Any]:
+
+def _check_version(found: str) -> None:
+    if found != __version__:
+        raise InputError(
+            f"a worker of the cluster has kerrsp {found}, and this is kerrsp {__version__}; "
+            "install the same version on all"
+        )
+
+
+def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: Any) -> Outcomes:
+    import distributed
+
+    version, flying = __version__, dict[object, Task]()
+
+    def checked(payload: bytes = b"") -> tuple[str, object]:
         """A worker's version, and the outcome if that is ours. Being local, it is sent whole."""
         import kerrsp
 
@@ -134,39 +145,35 @@ def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str
         run, *arguments = pickle.loads(payload)
         return version, run(*arguments)
 
-    def refuse_other(found: str) -> None:
-        if found != version:
-            raise InputError(
-                f"a worker of the cluster has kerrsp {found}, and this is kerrsp {version}; "
-                "install the same version on all"
-            )
+    arrivals = distributed.as_completed(loop=client.loop)
+    for found, _ in client.run(checked).values():
+        _check_version(found)
+    while True:
+        if len(flying) <= 4 or arrivals.count() % 8 == 0:
+            room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
+            for task in islice(tasks, max(0, room)):
+                future = client.submit(
+                    checked, pickle.dumps((_guarded, function, task[1])), pure=False
+                )
+                flying[future] = task
+                arrivals.add(future)
+        if not flying:
+            return
+        future = next(arrivals)
+        try:
+            found, outcome = future.result()
+            _check_version(found)  # a worker may join at any time
+        except distributed.KilledWorker:
+            outcome = False, LOST
+        yield flying.pop(future), outcome
 
-    version = __version__
-    with client:
+
+def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str) -> Outcomes:
+    with _connect(address) as client:
         if not client.nthreads():
             print("waiting for a worker to join the scheduler", file=sys.stderr)
-        arrivals = distributed.as_completed(loop=client.loop)
         try:
-            for found, _ in client.run(checked).values():
-                refuse_other(found)
-            while True:
-                if len(flying) <= 4 or arrivals.count() % 8 == 0:
-                    room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
-                    for task in islice(tasks, max(0, room)):
-                        future = client.submit(
-                            checked, pickle.dumps((_guarded, function, task[1])), pure=False
-                        )
-                        flying[future] = task
-                        arrivals.add(future)
-                if not flying:
-                    return
-                future = next(arrivals)
-                try:
-                    found, outcome = future.result()
-                    refuse_other(found)  # a worker may join at any time
-                except distributed.KilledWorker:
-                    outcome = False, LOST
-                yield flying.pop(future), outcome
+            yield from _on_cluster(function, tasks, client)
         except InputError:
             raise
         except Exception as error:

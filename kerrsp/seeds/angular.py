@@ -1,17 +1,16 @@
 """The angular eigenvalue that l names, followed from c = 0 in the well-conditioned basis."""
 
-from __future__ import annotations
-
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 from flint import acb
 
 from ..errors import TrackingError
-from ..numbers.exact import Exact
+from ..numbers.exact import ROUGH_DIGITS, Exact, Point
 from ..numbers.precision import Unresolved, bits, magnitude, working
-from ..problem.angular import AngularSeed, rows_needed
-from ..witness.spherical import Matrix, refine
+from ..problem.angular import AngularSeed, Landmark, Spheroid, rows_needed
+from ..witness.spherical import Matrix, doubles_at, refine
 
 #: A step is accepted if the unit eigenvector turns by less than MOST_TURN, and aims at AIMED_TURN.
 MOST_TURN, AIMED_TURN = 0.15, 0.1
@@ -19,6 +18,20 @@ MOST_TURN, AIMED_TURN = 0.15, 0.1
 LEAST_STEP = 1e-13
 #: How far from a mode's l the label of its A is sought.
 LABEL_REACH = 6
+#: c and A are up to 100 and 10,000, so their digits must exceed the places of a seed by this many.
+SPARE_DIGITS = 8
+#: Where a landmark is sought. At |c| = 100 a harmonic is large over about 0.1 in θ.
+LATITUDES = [math.cos(math.pi * (k + 0.5) / 25) for k in range(25)]
+
+
+def _places(c: Exact) -> float:
+    """The decimal places that tell curves apart, since two can come within e^(-2 |Re c|)."""
+    return 12 + abs(float(c.re))
+
+
+def _digits(c: Point) -> int:
+    """The digits to which a seed needs its inputs."""
+    return max(ROUGH_DIGITS, math.ceil(_places(c.rough())) + SPARE_DIGITS)
 
 
 @lru_cache(maxsize=256)
@@ -29,7 +42,7 @@ def follow(s: int, l: int, m: int, c: Exact) -> AngularSeed:
     coincide.
     """
     reach = abs(complex(c))
-    trust = 12 + abs(float(c.re))
+    trust = _places(c)
     with working(bits(trust + 20)):
         matrix = Matrix(s, m, rows_needed(s, l, m, reach, trust + 6))
         vector = [acb(int(k == l - max(abs(m), abs(s)))) for k in range(matrix.rows)]
@@ -54,12 +67,24 @@ def follow(s: int, l: int, m: int, c: Exact) -> AngularSeed:
     return AngularSeed(value, vector, trust)
 
 
-def label_of(s: int, l: int, m: int, c: Exact, separation: Exact) -> int:
+def seed_of(problem: Spheroid) -> AngularSeed:
+    """The seed that carries a problem's label."""
+    return follow(problem.s, problem.l, problem.m, problem.c.rough(_digits(problem.c)))
+
+
+def landmark(problem: Spheroid, seed: AngularSeed) -> Landmark:
+    """Where to read the seed's sign. A pole will not do: there S may be as small as e^-|c|."""
+    values = doubles_at(problem, seed.vector, LATITUDES)
+    return max(map(Landmark, LATITUDES, values), key=lambda point: abs(point.value))
+
+
+def label_of(problem: Spheroid, separation: Point) -> int:
     """The l near this one whose straight line ends at a mode's A. A mode's own path is curved."""
+    l, target = problem.l, separation.rough(_digits(problem.c))
     for other in sorted(range(l - LABEL_REACH, l + LABEL_REACH + 1), key=lambda k: abs(k - l)):
-        if other >= max(abs(s), abs(m)):
-            seed = follow(s, other, m, c)
+        if other >= max(abs(problem.s), abs(problem.m)):
+            seed = seed_of(replace(problem, l=other))
             with working(bits(seed.places + 20)):
-                if magnitude(seed.value - separation.ball()) < -seed.places:
+                if magnitude(seed.value - target.ball()) < -seed.places:
                     return other
     raise TrackingError(f"no angular curve near l = {l} ends at this mode's A")

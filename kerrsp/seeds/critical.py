@@ -1,7 +1,5 @@
 """Where a followed curve crosses the superradiant threshold."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
 
@@ -13,8 +11,8 @@ from . import curves
 LAST_SPIN = 0.9999
 
 
-def crossings(mode: Mode) -> list[float]:
-    """Approximate roots, from sign changes along the followed curve."""
+def crossings(mode: Mode) -> list[tuple[float, float]]:
+    """Rough roots from sign changes along the followed curve, and how far off each may be."""
     if mode.m < 0:  # the threshold is negative, and Re ω is not
         return []
     knots = curves.knots(mode, LAST_SPIN)
@@ -28,7 +26,7 @@ def crossings(mode: Mode) -> list[float]:
                 "so its critical spins cannot be counted"
             )
     return [
-        math.sin(u + (v - u) * x / (x - y))
+        (math.sin(u + (v - u) * x / (x - y)), math.sin(v) - math.sin(u))
         for (u, x), (v, y) in pairwise(zip(grid, gaps, strict=True))
         if (x > 0) != (y > 0)
     ]

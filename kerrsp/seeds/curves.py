@@ -1,7 +1,5 @@
 """The curve that each label names: where it starts, and a seed anywhere along it."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from dataclasses import replace

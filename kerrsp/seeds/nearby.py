@@ -1,7 +1,5 @@
 """A seed for the mode beside a guess, with no curve to follow."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from fractions import Fraction

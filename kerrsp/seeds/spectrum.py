@@ -1,10 +1,8 @@
 """Which radial eigenvalues lie nearest a point, from all those of a truncated matrix."""
 
-from __future__ import annotations
+from functools import cmp_to_key, lru_cache
 
-from functools import lru_cache
-
-from flint import acb
+from flint import acb, arb
 
 from ..errors import AccuracyError, SingularError
 from ..maths import canonical, spectrum
@@ -16,6 +14,10 @@ from ..problem.radial import Problem, RadialSeed
 
 #: The largest matrix: finding all its eigenvalues takes about a minute.
 MAX_SEARCH = 420
+#: A seed holds SEED_DIGITS, so distances that agree to nearly as many must be measured again ...
+SEED_DIGITS, CLOSE = 9, 1e-7
+#: ... to this many digits more than the inputs have. If they still agree, they are equal.
+TIE_DIGITS = 30
 
 
 def _truncated(
@@ -29,19 +31,38 @@ def _truncated(
                 found = [x.mid() for x in polyroots.eigenvalues(diagonal, products)]
             except Unresolved:
                 continue
-            # Equal distances, as for a conjugate pair, are ordered by Im A.
-            found.sort(key=lambda x: (round(magnitude(x - centre), 12), float(x.imag)))
+            found.sort(key=lambda x: magnitude(x - centre))
             rows = (tridiagonal.best_row([d - x for d in diagonal], products) for x in found)
             return found, [RadialSeed(x, row) for x, row in zip(found[:count], rows, strict=False)]
     raise AccuracyError("two radial eigenvalues coincide as far as can be told; move ω slightly")
 
 
+def _in_order(problem: Problem, near: Exact, seeds: list[RadialSeed]) -> list[RadialSeed]:
+    """Settle the order of seeds that are about equally near. A true tie is ordered by Im A."""
+    omega = problem.omega.rough()
+    inputs = problem.a, omega.re, omega.im, near.re, near.im
+    digits = TIE_DIGITS + max(x.denominator.bit_length() for x in inputs) // 3
+
+    def distance(seed: RadialSeed) -> arb:
+        value = spectrum.settled_eigenvalue(problem, Exact.midpoint(seed.value), seed.row, digits)
+        return abs(value - near.ball())
+
+    def compare(x: RadialSeed, y: RadialSeed) -> int:
+        gap = abs(x.value - near.ball()) - abs(y.value - near.ball())
+        if abs(gap) < CLOSE * (1 + abs(x.value)):
+            gap = distance(x) - distance(y)
+        return 1 if (x.value.imag > y.value.imag if gap.contains(0) else gap > 0) else -1
+
+    with working(bits(digits + 20)):
+        return sorted(seeds, key=cmp_to_key(compare))
+
+
 @lru_cache(maxsize=64)
 def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
-    """RadialSeeds for the `count` eigenvalues nearest a point, nearest first.
+    """Seeds for the `count` eigenvalues nearest a point, nearest first.
 
-    The matrix grows until the nearest count + 1 eigenvalues stop moving. An artefact of the
-    truncation moves with the size, so it is never among them.
+    The matrix grows until they stop moving, and so does the next one, unless it is clearly further
+    off. An artefact of the truncation moves with the size, so it is never among them.
     """
     if problem.is_static:
         raise SingularError(
@@ -57,13 +78,16 @@ def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
         size = 24 + 2 * count + int(max(0.0, -complex(op.B0).real, -complex(op.C4).real))
         previous: list[acb] = []
         while size <= MAX_SEARCH:
-            found, seeds = _truncated(problem, size, centre, count)
+            found, seeds = _truncated(problem, size, centre, count + 1)
             moves = [
                 min((magnitude(x - y) for y in previous), default=0) - max(0, magnitude(x))
                 for x in found[: count + 1]
             ]
-            if max(moves[:count]) < -9 and moves[count] < -2:
-                return seeds
+            gap = abs(found[count] - centre) - abs(found[count - 1] - centre)
+            is_clear = gap > (10.0 ** (moves[count] + 1) + CLOSE) * (1 + abs(found[count]))
+            contenders = count if is_clear and moves[count] < -2 else count + 1
+            if max(moves[:contenders]) < -SEED_DIGITS:
+                return _in_order(problem, near, seeds[:contenders])[:count]
             previous, size = found, size * 7 // 5
     raise AccuracyError(
         f"the {count} eigenvalue(s) nearest {complex(near):.6g} have not converged in a matrix of "

@@ -4,8 +4,6 @@ The parameter is t = arcsin a, in which the curves stay smooth as a → 1. Nodes
 spin that is asked for, so a cached curve gives the same answer as a fresh one.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -131,7 +129,7 @@ def _root_near(
 
 
 def distance(x: Node, y: Node) -> float:
-    """In ω, or in A, which moves faster."""
+    """The distance between two nodes: in ω, or in A, which moves faster."""
     return max(abs(x.omega - y.omega), abs(x.separation - y.separation) / SEPARATION_SCALE)
 
 

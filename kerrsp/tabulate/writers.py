@@ -1,7 +1,5 @@
 """A table as CSV, JSON Lines, LaTeX or HDF5. Numbers stay text, so that no digit is lost."""
 
-from __future__ import annotations
-
 import csv
 import json
 import re
@@ -9,49 +7,62 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from ..errors import InputError
 from ..numbers.parameters import suggest
 from ..sources.tables.sheet import library
 
 FORMAT, VERSION = "kerrsp-table", 1
-#: Columns that hold integers.
-LABELS = frozenset(["s", "l", "m", "n", "branch", "p", "k", "j"])
 #: Rows that HDF5 is handed at a time.
 CHUNK = 4096
 _SUFFIXES = {".csv": "csv", ".jsonl": "jsonl", ".tex": "latex", ".h5": "hdf5", ".hdf5": "hdf5"}
 
 
+class Head(NamedTuple):
+    """What a file records beside its rows."""
+
+    command: str
+    versions: dict[str, str]
+    conventions: str
+    digits: int
+    evidence: dict[str, str]
+    rows: int
+    failed: int
+    skipped: int
+
+
 @dataclass(frozen=True)
-class Table:
-    """`about` holds the conventions, versions and evidence."""
+class Output:
+    """A finished table, ready to be written."""
 
     columns: list[str]
+    #: The columns that hold integers.
+    integers: set[str]
     rows: Callable[[], Iterable[list[str]]]
-    about: dict[str, Any]
+    head: Head
 
     def comments(self, mark: str) -> Iterator[str]:
-        """What it is, on lines that readers pass over."""
+        """The head, on lines that readers pass over."""
         yield f"{mark} {FORMAT}, version {VERSION}\n"
-        for key, value in self.about.items():
+        for key, value in self.head._asdict().items():
             if isinstance(value, dict):
                 value = "; ".join(f"{name} {text}" for name, text in value.items())
             yield f"{mark} {key}: {' '.join(str(value).split())}\n"
 
 
-def _csv(table: Table, stream: IO[Any]) -> None:
+def _csv(table: Output, stream: IO[Any]) -> None:
     stream.writelines(table.comments("#"))
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(table.columns)
     writer.writerows(table.rows())
 
 
-def _json_lines(table: Table, stream: IO[Any]) -> None:
-    stream.write(json.dumps({"format": FORMAT, "version": VERSION, **table.about}) + "\n")
+def _json_lines(table: Output, stream: IO[Any]) -> None:
+    stream.write(json.dumps({"format": FORMAT, "version": VERSION, **table.head._asdict()}) + "\n")
     for row in table.rows():
         record = {
-            name: None if not cell else int(cell) if name in LABELS else cell
+            name: None if not cell else int(cell) if name in table.integers else cell
             for name, cell in zip(table.columns, row, strict=True)
         }
         stream.write(json.dumps(record) + "\n")
@@ -61,7 +72,7 @@ def _typeset(cell: str) -> str:
     return "$" + re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", cell) + "$" if cell else ""
 
 
-def _latex(table: Table, stream: IO[Any]) -> None:
+def _latex(table: Output, stream: IO[Any]) -> None:
     stream.writelines(table.comments("%"))
     stream.write(f"\\begin{{tabular}}{{{'r' * len(table.columns)}}}\n")
     stream.write(" & ".join(table.columns).replace("_", r"\_") + " \\\\\n\\hline\n")
@@ -74,7 +85,7 @@ def _latex(table: Table, stream: IO[Any]) -> None:
     stream.write("\\end{tabular}\n")
 
 
-def _hdf5(table: Table, stream: IO[Any]) -> None:
+def _hdf5(table: Output, stream: IO[Any]) -> None:
     """A dataset for each column."""
     import numpy
 
@@ -82,9 +93,9 @@ def _hdf5(table: Table, stream: IO[Any]) -> None:
     for row in table.rows():
         count, widths = count + 1, list(map(max, widths, map(len, row)))
     with library("h5py", "h5py").File(stream, "w") as file:
-        file.attrs.update(format=FORMAT, version=VERSION, about=json.dumps(table.about))
+        file.attrs.update(format=FORMAT, version=VERSION, about=json.dumps(table.head._asdict()))
         kinds = [
-            "i4" if name in LABELS - {"branch"} else f"S{width}"
+            "i4" if name in table.integers - {"branch"} else f"S{width}"
             for name, width in zip(table.columns, widths, strict=True)
         ]
         datasets = [

@@ -1,7 +1,5 @@
 """The golden store: values at 64 digits, each admitted on the word of two independent routes."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import tempfile
@@ -11,11 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..engine import case as cases
-from ..engine.case import Case
 from ..errors import AccuracyError, InputError, KerrspError
 from ..numbers import numerals
 from ..numbers.value import data
+from ..quantities.catalogue import case_of, golden_cases, parse_case
 from ..runs import files, runner
 from ..runs.journal import Journal
 
@@ -30,13 +27,13 @@ class Tampered(KerrspError):
     """A golden file is not as `kerrsp golden update` wrote it."""
 
 
-def _digest(value: Any) -> str:
+def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def admit(line: str) -> Record:
     """The record for a proved case whose two routes agree. No stored value enters here."""
-    case = Case.parse(line)
+    case = parse_case(line)
     routes = list(case.quantity.routes)[:2]
     first, second = (data(case.evaluate(COMPARED, route)) for route in routes)
     stored = case.evaluate(DIGITS, prove=True)
@@ -83,17 +80,25 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
                 raise InputError(f"{path}, line {number}, was edited: its checksum does not match")
         if verify and head != _header(name, [record for _, record in lines]):
             raise InputError(f"{path} was edited: its header does not match its lines")
-        return {str(Case(name, record["parameters"])): record for _, record in lines}
+        return {str(case_of(name, record["parameters"])): record for _, record in lines}
     except files.LaterFormat:
         raise
     except InputError as error:
         raise Tampered(str(error)) from None
 
 
+def load_all(folder: Path) -> dict[str, dict[str, Record]]:
+    """The records of each golden file in a folder, whichever release chose their cases."""
+    names = sorted(path.stem for path in folder.glob("*.jsonl"))
+    if not names:
+        raise InputError(f"{folder} holds no golden files")
+    return {name: load(folder, name) for name in names}
+
+
 def expected(names: Iterable[str] = ()) -> dict[str, list[str]]:
     """The cases that each file should hold."""
     chosen, found = set(names), dict[str, list[str]]()
-    for case in cases.golden():
+    for case in golden_cases():
         if not chosen or case.quantity.name in chosen:
             found.setdefault(case.quantity.name, []).append(str(case))
     return found
@@ -118,7 +123,7 @@ class Change:
     detail: str = ""
 
 
-def _movement(old: Any, new: Any) -> str:
+def _movement(old: object, new: object) -> str:
     """The digits that stayed, then the first text that differs with a mark where it does."""
     try:
         before, after = numerals.from_json(old), numerals.from_json(new)

@@ -1,7 +1,5 @@
 """The pytest plugin behind the suites: `--digits`, the `check` fixture, and a row for each test."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Generator, Iterator
 from decimal import Decimal
@@ -13,13 +11,13 @@ import mpmath
 import pytest
 from flint import acb, arb
 
-from ..engine.case import Case
 from ..numbers import numerals
 from ..numbers.numerals import Numeral
 from ..numbers.precision import bits, mapped, working
 from ..numbers.value import Value, data
+from ..quantities.catalogue import case_of
 from ..quantities.regimes import MODES
-from ..report.model import Row, row
+from ..report.rows import Verdict, row
 
 #: The suites' own arithmetic carries this many digits more than they test.
 SPARE = 120
@@ -73,7 +71,7 @@ class Check:
         """A quantity as mpmath numbers, with `spare` more digits for an identity that cancels."""
         method = parameters.pop("method", None)
         # An identity tests the solvers as they are. `routes` and the golden suite test the proofs.
-        return Case(quantity, parameters).evaluate(self.work + spare, method, False).to_mpmath()
+        return case_of(quantity, parameters).evaluate(self.work + spare, method, False).to_mpmath()
 
     def rough(self, quantity: str, digits: int = 8, **parameters: Any) -> Any:
         """A quantity to a fixed number of digits, where more would only take time."""
@@ -82,7 +80,7 @@ class Check:
     def routes(self, quantity: str, **parameters: Any) -> None:
         """The reference agrees with the quantity's independent route."""
         __tracebackhide__ = True
-        case = Case(quantity, parameters)
+        case = case_of(quantity, parameters)
         first, second = list(case.quantity.routes)[:2]
         found, other = case.evaluate(self.work, first), case.evaluate(self.work, second)
         self.agree(found, other)
@@ -169,7 +167,7 @@ def check(request: pytest.FixtureRequest) -> Iterator[Check]:
 @pytest.fixture
 def point(mode: dict[str, Any]) -> dict[str, Any]:
     """s, m, a and omega, at the regime's frequency cut to 12 digits and then taken as exact."""
-    omega = str(Case("omega", mode).evaluate(12))
+    omega = str(case_of("omega", mode).evaluate(12))
     return {"s": mode["s"], "m": mode["m"], "a": mode["a"], "omega": omega}
 
 
@@ -183,7 +181,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
             pytest.fail("this test checked nothing")
     finally:
         regime = item.get_closest_marker("regime")
-        about: Row = {"regime": regime.args[0] if regime else "general"}
+        about: dict[str, object] = {"regime": regime.args[0] if regime else "general"}
         if found is not None and found.worst:
             about |= {"digits": numerals.tenths(found.worst[0]), "required": found.worst[1]}
         if found is not None and found.printed is not None:
@@ -199,14 +197,14 @@ class _Rows:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def _write(self, report: Any, about: Row) -> None:
+    def _write(self, report: Any, about: dict[str, object]) -> None:
         file, _, name = report.nodeid.partition("::")
         suite = Path(file).stem.removeprefix("test_")
         crash = getattr(report.longrepr, "reprcrash", None)
         message = crash.message.removeprefix("Failed: ") if crash else report.longreprtext[-2000:]
-        about = {"regime": "general", "message": "" if report.passed else message, **about}
-        verdict = "pass" if report.passed else "fail"
-        line = row(name or suite, suite, verdict=verdict, ok=report.passed, **about)
+        verdict: Verdict = "pass" if report.passed else "fail"
+        found = row(name or suite, suite, "general", verdict, report.passed)
+        line = {**found, "message": "" if report.passed else message, **about}
         with self.path.open("a", encoding="utf-8") as stream:
             stream.write(json.dumps(line) + "\n")
 

@@ -1,11 +1,10 @@
 """The ledger of the paper's claims, from the `claim` marks that the suites carry."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 
-from ..report.model import Report, Row
+from ..report.model import Report
+from ..report.rows import Row
 from ..report.text import markdown_table, number
 
 INTRODUCTION = """\
@@ -39,7 +38,7 @@ def _line(where: str, statement: str, cases: list[Row], corrected: bool) -> list
     digits = min((c["digits"] for c in cases if c["digits"] is not None), default=None)
     printed = max((c["printed_digits"] for c in cases if "printed_digits" in c), default=None)
     verdict = "holds" if all(case["ok"] for case in cases) else "FAILED"
-    measured = [number(digits), number(printed)][: 1 + corrected]
+    measured = [number(digits), number(printed)] if corrected else [number(digits)]
     return [where, statement, ", ".join(tests), str(len(cases)), *measured, verdict]
 
 
@@ -53,14 +52,8 @@ def ledger(report: Report) -> str:
     parts = [INTRODUCTION.rstrip(), f"{report.title}. {report.headline}."]
     for status, title in SECTIONS.items():
         corrected = status == "corrected"
-        head = [
-            "where",
-            "claim",
-            "suite and test",
-            "cases",
-            *["digits", "printed"][: 1 + corrected],
-            "result",
-        ]
+        measured = ["digits", "printed"] if corrected else ["digits"]
+        head = ["where", "claim", "suite and test", "cases", *measured, "result"]
         lines = [
             _line(where, statement, claims[where, kind, statement], corrected)
             for where, kind, statement in sorted(claims, key=lambda key: (_position(key[0]), key))

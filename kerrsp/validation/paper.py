@@ -1,7 +1,5 @@
 """Formulas copied from the paper into mpmath, for the suites. They use nothing from `maths`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

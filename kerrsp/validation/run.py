@@ -1,7 +1,5 @@
 """`kerrsp validate`: the installed suites under pytest, in a folder of their own."""
 
-from __future__ import annotations
-
 import json
 import os
 import shlex
@@ -15,7 +13,8 @@ from pathlib import Path
 from ..errors import InputError
 from ..numbers.numerals import shorten
 from ..numbers.parameters import suggest
-from ..report.model import Report, Row, row, versions
+from ..report.model import Report, versions
+from ..report.rows import Row, row
 from ..runs import files, runner
 
 #: The most digits of a whole validation. Far beyond, Leaver's fraction needs millions of terms.
@@ -95,15 +94,8 @@ def validate(
         options += ["-p", "xdist.plugin", f"-n{count}", "--dist=worksteal"]
     rows, trouble = _pytest([known[name] for name in chosen], options)
     for case in rows:
-        words = [
-            "kerrsp",
-            "validate",
-            case["group"],
-            "--digits",
-            str(digits),
-            "--select",
-            case["id"],
-        ]
+        words = ["kerrsp", "validate", case["group"], "--digits", str(digits)]
+        words += ["--select", case["id"]]
         case["reproduce"] = shlex.join(words if case["id"] != case["group"] else words[:-2])
     ran = {case["group"] for case in rows}
     empty = [] if select else [name for name in chosen if name not in ran]

@@ -1,7 +1,5 @@
 """The operator's constants read off Leaver's recurrence, in place of Eqs. 16 and 24."""
 
-from __future__ import annotations
-
 from flint import acb, ctx
 
 from ..numbers.precision import working

@@ -4,8 +4,6 @@ With t = ξ/(1-ξ), W dξ = e^B2 t^B0 (1+t)^(-B0-B1-2) e^(B2 t) dt. The integral
 where the circle round t = 0 and the ray to infinity are both straight.
 """
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Callable

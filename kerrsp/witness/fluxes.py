@@ -4,8 +4,6 @@ Nothing is expanded by hand, the orbit comes from the metric, and the horizon's 
 energy conservation.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any

@@ -4,8 +4,6 @@ The coefficients are those of Leaver, Proc. R. Soc. A 402 (1985) 285, in his uni
 share nothing with the reference, so this route is independent of the paper's constants.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from operator import mul
@@ -29,13 +27,7 @@ class Recurrence(Generic[Float]):
     """α_n a_(n+1) + β_n a_n + γ_n a_(n-1) = 0 for the power series of f(ξ)."""
 
     def __init__(
-        self,
-        s: int,
-        m: int,
-        spin: Float,
-        omega: Float,
-        separation: Float,
-        continued: bool = False,
+        self, s: int, m: int, spin: Float, omega: Float, separation: Float, continued: bool = False
     ) -> None:
         mid = rounder(omega)
         self.mid: Callable[[Float], Float] = mid

@@ -1,7 +1,5 @@
 """The second route to a mode and to a*: Leaver's fraction, with the spherical matrix."""
 
-from __future__ import annotations
-
 from flint import acb, arb
 
 from ..numbers.exact import rational
@@ -10,7 +8,7 @@ from . import leaver, spherical
 
 
 class LeaverCondition(Condition):
-    """With a fixed `size`, the fraction is cut there with no tail."""
+    """The condition from Leaver's fraction. A fixed `size` cuts it there, with no tail."""
 
     truncation = "depth"
 

@@ -4,8 +4,6 @@ With R = c t^((B0-s)/2) (1+t)^(…) e^(B2 t/2) f and t = (r - r+)/(r+ - r-), Δ^
 times the paper's f² W dξ.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 from flint import acb, acb_poly, arb, ctx
@@ -26,7 +24,7 @@ def profile_bits(precision: int) -> int:
     return precision * 3 // 2 + 40
 
 
-class Profile:
+class PatchedSolution:
     """f at any t, from Taylor patches that are added as the contour needs them."""
 
     def __init__(self, problem: Problem, separation: acb) -> None:
@@ -95,7 +93,7 @@ def integrals(
     radius: float = 0.25,
 ) -> list[acb]:
     """∫ Δ^s V R_in² dr for each V, at a mode that is known to `profile_bits`."""
-    f = Profile(problem, separation)
+    f = PatchedSolution(problem, separation)
 
     def integrands(xi: acb) -> list[acb]:
         square, r = f(xi / (1 - xi)) ** 2, radius_at(problem, xi)

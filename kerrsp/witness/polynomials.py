@@ -4,8 +4,6 @@ The matrix comes from differentiating monomials, the eigenvectors from the QR al
 canonical polynomials from Gram-Schmidt. No recurrence of the reference is used.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cmp_to_key
 

@@ -1,7 +1,5 @@
 """Solutions of differential equations by series in other variables than the reference's."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections import deque

@@ -1,7 +1,5 @@
 """A radial eigenvalue at fixed frequency, from Leaver's fraction."""
 
-from __future__ import annotations
-
 from flint import acb
 
 from ..numerics import roots, tridiagonal
@@ -24,4 +22,7 @@ def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None =
         return tridiagonal.inversion(*fraction(x), row)
 
     row = tridiagonal.best_row(*fraction(seed.value))
-    return roots.secant(residual, seed.value + 1e-9, acb(2) ** -30, 0.7 * goal, floor=True)
+    found = roots.secant(residual, seed.value + 1e-9, acb(2) ** -30, 0.7 * goal, floor=True)
+    if size is None:
+        seed.check(found)
+    return found

@@ -4,13 +4,11 @@ It is well conditioned, so it carries the label l from c = 0. It shares no formu
 method, so it is also the second route. See Cook and Zalutskiy, Phys. Rev. D 90 (2014) 124021.
 """
 
-from __future__ import annotations
-
 import math
 
 from flint import acb, arb, ctx
 
-from ..numbers.precision import Unresolved, magnitude
+from ..numbers.precision import Unresolved, magnitude, working
 from ..problem.angular import AngularSeed, Spheroid, rows_needed
 
 
@@ -126,7 +124,10 @@ def eigenpair(
     if c == 0:
         return seed.value, seed.vector
     bands = Matrix(s, m, rows or rows_needed(s, l, m, problem.reach, digits)).bands(c)
-    return refine(bands, seed.vector, min(0.2 * ctx.prec, digits + seed.places))
+    value, vector = refine(bands, seed.vector, min(0.2 * ctx.prec, digits + seed.places))
+    if rows is None and magnitude(value - seed.value) > -min(digits, seed.places) / 2:
+        raise Unresolved("the spherical eigenvalue left the curve that l names")
+    return value, vector
 
 
 def harmonic(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
@@ -145,6 +146,22 @@ def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
     for n, x in enumerate(vector):
         total += x * _norm(n, alpha, beta) * u.jacobi_p(n, alpha, beta)
     return total * (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
+
+
+def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> list[complex]:
+    """The same sum as `synthesis` at many points, in doubles, by the recurrence in u."""
+    alpha, beta = abs(problem.m + problem.s), abs(problem.m - problem.s)
+    with working(64):
+        matrix, first = Matrix(problem.s, problem.m, len(vector)), float(_norm(0, alpha, beta))
+    rows = list(zip(map(complex, vector), map(float, matrix.d), map(float, matrix.e), strict=False))
+    found = []
+    for u in points:
+        total, below, now = 0j, 0.0, first * (1 - u) ** (alpha / 2) * (1 + u) ** (beta / 2)
+        for x, d, e in rows:
+            total += x * now
+            below, now = e * now, ((u - d) * now - below) / e
+        found.append(total)
+    return found
 
 
 def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:

@@ -5,8 +5,6 @@ continued along it in closed form. It gives the scalar product only if it does n
 t = -1.
 """
 
-from __future__ import annotations
-
 import cmath
 import math
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Amplitudes, amplification and ν by other routes: series in r, and the MST fraction."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 

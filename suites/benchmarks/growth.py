@@ -21,8 +21,8 @@ STUDIES = [
 ]
 SCRIPT = """
 import json, resource, sys, time, numpy
-from kerrsp.engine.case import Case
-case, start = Case.parse(sys.argv[1]), time.perf_counter()
+from kerrsp.quantities.catalogue import parse_case
+case, start = parse_case(sys.argv[1]), time.perf_counter()
 value = case.evaluate(sys.argv[2])
 seconds = time.perf_counter() - start
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

@@ -11,16 +11,15 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from kerrsp.engine.case import Case
-from kerrsp.engine.catalogue import quantities
 from kerrsp.errors import AccuracyError, InputError
 from kerrsp.numbers.numerals import agreement
 from kerrsp.numbers.value import data
+from kerrsp.quantities.catalogue import QUANTITIES, case_of
 from kerrsp.runs import runner
 from kerrsp.runs.journal import Journal
 
 SECONDS = 8
-NAMES = [name for name in quantities() if name != "critical_spin"]
+NAMES = [name for name in QUANTITIES if name != "critical_spin"]
 
 
 def draw(random):
@@ -47,7 +46,7 @@ def draw(random):
     name = random.choice([*NAMES, *["tricomi_u", "heunc", "spheroidal_eigenvalue"] * 2])
     if name == "tricomi_u":
         values["a"] = number(6)
-    return name, {key: values[key] for key in quantities()[name].required}
+    return name, {key: values[key] for key in QUANTITIES[name].required}
 
 
 def _late(*_):
@@ -69,7 +68,7 @@ def trial(seed):
     """The outcome, and what to print about it."""
     source = random.Random(seed)
     try:
-        case, digits = Case(*draw(source)), source.choice([3, 10, 30])
+        case, digits = case_of(*draw(source)), source.choice([3, 10, 30])
     except InputError:
         return ["outside the domain", ""]
     value = attempt(case, digits)

@@ -8,6 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 from kerrsp.cli import main
+from kerrsp.runs import runner
+from kerrsp.sources.codes import process
 
 
 @pytest.fixture
@@ -37,3 +39,15 @@ def write(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Run tasks here and not in worker processes, which take long to start."""
+
+    def here(function, tasks, workers):
+        return ((task, runner._guarded(function, task[1])) for task in tasks)
+
+    monkeypatch.setattr(runner, "_local", here)
+    yield
+    process.shut_down()

@@ -11,9 +11,9 @@ import mpmath
 import pytest
 
 import kerrsp
-from kerrsp.engine.catalogue import quantities
 from kerrsp.errors import AccuracyError
 from kerrsp.numbers.precision import enclose, settle
+from kerrsp.quantities.catalogue import QUANTITIES
 
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0, "a": 0.7}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
@@ -22,7 +22,7 @@ KerrspError RadialOperator SingularError TrackingError Value frequency_shift jac
 
 
 def test_public_names():
-    assert set(kerrsp.__all__) == {*quantities(), *OTHER_NAMES.split()}
+    assert set(kerrsp.__all__) == {*QUANTITIES, *OTHER_NAMES.split()}
     assert "near" in inspect.signature(kerrsp.radial_eigenvalue).parameters
     assert pickle.loads(pickle.dumps(kerrsp.omega)) is kerrsp.omega
 

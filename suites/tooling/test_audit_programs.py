@@ -152,3 +152,66 @@ def test_the_plugin_respects_selection(write, tmp_path):
     assert len({name.split("::")[1] for name in ids}) == 2 and len(set(ids)) == len(ids)
     again = run(ids[-1])
     assert ids[-1] in again and ("1 passed in" in again or "1 skipped in" in again)
+
+
+#: Leaver's fraction for s = -2 and a = 0, and Newton's method from the eikonal estimate.
+FORTRAN = """
+program leaver
+  implicit none
+  character(40) :: name
+  integer :: s, l, m, n, digits, depth, k, status
+  real(8) :: a
+  complex(8) :: w
+  print '(a)', 'NAME Leaver in Fortran', 'QUANTITIES omega', 'DIGITS 12', 'ready'
+  do
+    flush(6)
+    read (*, *, iostat=status) name, s, l, m, n, a, digits, depth
+    if (status /= 0) exit
+    if (a /= 0 .or. n /= 0) then
+      print '(a)', 'unsupported only the fundamental of Schwarzschild'
+      cycle
+    end if
+    w = cmplx(sqrt(l * (l + 1d0) - 2), -0.5d0, 8) / sqrt(27d0)
+    do k = 1, 40
+      w = w - 1d-7 * f(w) / (f(w + 1d-7) - f(w))
+    end do
+    print *, w
+  end do
+contains
+  complex(8) function f(x)
+    complex(8) :: x, r
+    integer :: j
+    r = (0, -2) * x
+    f = 1
+    do j = merge(depth, 3000, depth > 0), 0, -1
+      f = -(2d0 * j * j + (8 * r + 2) * j + 8 * r * r + 4 * r + l * (l + 1) - 3) &
+          - (j + 1) * (j + 2 * r + 1) * ((j + 1 + 2 * r)**2 - 4) / f
+    end do
+  end function
+end program
+"""
+
+
+def test_a_fortran_program_is_audited_for_omega(cli, write, tmp_path):
+    compiler = shutil.which("gfortran") or pytest.skip("there is no Fortran compiler")
+    subprocess.run(
+        [compiler, write("leaver.f90", FORTRAN), "-o", "leaver"], cwd=tmp_path, check=True
+    )
+    done = cli(f"audit ./leaver s=-2 l=2,3 m=2 n=0 a=0,0.7 {RUN}")
+    assert [case["verdict"] for case in done.cases] == ["pass", "unsupported"] * 2
+
+
+def test_a_form_that_the_function_lacks_is_unsupported(cli, write):
+    write("mine.py", "def moment(s, m, a, omega, p): return 1")
+    done = cli(f"audit mine.py s=-2 l=2 m=2 n=0 a=0.7 p=1 {RUN}")
+    assert (done.cases[0]["verdict"], done.cases[0]["message"]) == (
+        "unsupported",
+        "the adapter takes no l",
+    )
+
+
+def test_cases_on_request_are_not_sent_unasked(cli, write):
+    write("mine.py", ADAPTER + "\n    def weight(**x): raise ValueError\n")
+    done = cli("audit mine.py --workers 1")
+    assert done.status == 0 and "Not audited: weight" in done.out
+    assert "crashed" in cli("audit mine.py --quantity weight --workers 1").out

@@ -1,9 +1,11 @@
 """Convergence studies: grids, findings and faults."""
 
+import sys
+from pathlib import Path
+
 import pytest
 
-from kerrsp import InputError
-from kerrsp.converge import grid
+from kerrsp.sources.codes import process
 
 MODE = "s=-2 l=2 m=2 n=0 a=0.7"
 ADAPTER = """
@@ -13,27 +15,6 @@ ADAPTER = """
         with mpmath.workdps(digits):
             return {}
 """
-
-
-@pytest.mark.parametrize(
-    ("text", "values"),
-    [
-        ("1,2", [1, 2]),
-        ("-2..0", [-2, -1, 0]),
-        ("0.1..0.3:0.1", [0.1, 0.2, 0.3]),
-        ("16..128:x2,7", [16, 32, 64, 128, 7]),
-    ],
-)
-def test_ranges(text, values):
-    assert [float(x) for x in grid.expand("x", text)] == values
-
-
-@pytest.mark.parametrize(
-    "text", ["3..1", "1..2:0", "0..8:x2", "0..1:1e-200", "1..2:x1.0000000000000000001", "1i..2i"]
-)
-def test_bad_ranges(text):
-    with pytest.raises(InputError, match="range"):
-        grid.expand("x", text)
 
 
 def test_gram_matrix_loses_the_same_digits_at_every_precision(cli):
@@ -141,3 +122,60 @@ def test_bad_study(cli, line, words):
     done = cli(f"converge {line}")
     assert done.status == 2
     assert words in done.err
+
+
+FREE = """
+    import kerrsp
+    INPUTS, CONVENTIONS = "str", ["free-normalisation"]
+    def nu(digits, **x): return -kerrsp.nu(**x, digits=digits) - 1
+    def radial_up(digits, **x): return 7j * kerrsp.radial_up(**x, digits=digits)
+    def omega(digits, **x): return kerrsp.omega(**x, branch=1, digits=digits)
+"""
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "nu s=-2 l=2 m=2 a=0.7 omega=0.3",
+        "radial_up s=-2 l=2 m=2 a=0.7 omega=0.3 r=4",
+        "omega s=-2 l=2 m=2 n=8 a=0.7",
+    ],
+)
+def test_what_an_audit_passes_is_not_accused(cli, write, in_process, case):
+    write("mine.py", FREE)
+    done = cli(f"converge {case} --adapter mine.py --precision 16,32 --out out")
+    assert done.status == 0 and done.cases[0]["digits"] > 31
+
+
+def test_rounding_its_inputs_for_it_is_not_held_against_a_code(cli, write, in_process):
+    write("mine.py", ADAPTER.replace('"str"', '"float"').format("1 / mpmath.mpf(z)"))
+    assert cli("converge tricomi_u a=1 b=2 z=0.7 --adapter mine.py").status == 0
+
+
+PROGRAM = """
+    import sys
+    print("QUANTITIES tricomi_u\\nready", flush=True)
+    for line in sys.stdin:
+        import helper
+        print(helper.VALUE, flush=True)
+"""
+LAZY = "def tricomi_u(a, b, z, truncation):\n    import helper\n    return helper.VALUE"
+
+
+@pytest.mark.parametrize("source", [PROGRAM, LAZY, "import helper\n" + LAZY], ids=len)
+def test_changed_code_is_not_resumed(cli, write, in_process, source):
+    """The study lies in a folder of its own, with its code."""
+    Path("sub").mkdir()
+    write("sub/mine.py", source)
+    spec = f"exec:{sys.executable} -B mine.py" if source is PROGRAM else "mine.py"
+    head = f'quantity = "tricomi_u"\ntruncation = [4, 8]\nadapter = "{spec}"\n'
+    write("sub/study.toml", head + "[parameters]\na = 1\nb = 2\nz = 4")
+    write("sub/helper.py", "VALUE = 0.25")
+    assert (
+        cli("converge sub/study.toml").status == cli("converge sub/study.toml --out o").status == 0
+    )
+    assert "already saved" in cli("converge sub/study.toml").out
+    write("sub/helper.py", "VALUE = 0.2501")
+    process.shut_down()
+    assert cli("converge sub/study.toml").status == 1
+    assert "other settings (code)" in cli("converge sub/study.toml --out o").err

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.engine import case as cases
+from kerrsp.quantities.catalogue import golden_cases
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]
@@ -112,4 +112,4 @@ def test_pages_keep_up_with_the_code():
     table = runpy.run_path(str(Path(__file__).with_name("quantity_table.py")))
     assert table["rewritten"]() == read(table["PAGE"])
     assert all(f"`{name}`" in read(ROOT / "docs" / "validation.md") for name in suites())
-    assert f"{len(cases.golden()):,} golden values" in read(ROOT / "README.md")
+    assert f"{len(golden_cases()):,} golden values" in read(ROOT / "README.md")

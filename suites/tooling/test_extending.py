@@ -5,10 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
+import pytest
+
 import kerrsp
-from kerrsp.engine.catalogue import quantities
+from kerrsp.quantities.catalogue import GUIDES, QUANTITIES, collect
 
 PACKAGE = Path(kerrsp.__file__).parent
 RECIPE = Path(__file__).parents[2] / "CONTRIBUTING.md"
@@ -32,6 +36,11 @@ def test_a_toy_quantity(tmp_path, write):
     assert len(blocks) == 3
     for name, source in blocks:
         write(name, source)
+    listing = tmp_path / "kerrsp" / "quantities" / "catalogue.py"
+    text = listing.read_text("utf-8").replace(
+        "FAMILIES = [", "from . import horizon\nFAMILIES = [horizon, "
+    )
+    listing.write_text(text, "utf-8")
     write("mine.py", "def horizon_velocity(a): return (1 - (1 - a * a) ** 0.5) / (2 * a)")
     write("t.csv", "a,horizon_velocity\n0.3,0.16666667\n0.4,0.25000000\n")
     expected = {
@@ -58,7 +67,7 @@ def test_a_wrong_exponent_in_the_reference_is_not_admitted(tmp_path):
 
 def test_types_in_a_script(tmp_path, write):
     python = copy_of_kerrsp(tmp_path)
-    names = ", ".join(f"kerrsp.{name}" for name in quantities())
+    names = ", ".join(f"kerrsp.{name}" for name in QUANTITIES)
     write(
         "script.py",
         f"""
@@ -74,3 +83,15 @@ def test_types_in_a_script(tmp_path, write):
     )
     done = python("-m mypy --follow-imports=silent --cache-dir", os.devnull, "script.py")
     assert re.findall(r"script.py:(\d+): error", done.stdout) == ["5", "6", "7", "8"], done
+
+
+def test_one_heading_has_one_meaning():
+    guides = [*GUIDES.values(), replace(GUIDES["weight"], headings=["b_inc"])]
+    with pytest.raises(ValueError, match="both in_incidence and weight"):
+        collect(guides)
+
+
+def test_one_name_names_one_class():
+    source = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    names = Counter(re.findall(r"^class (\w+)", source, re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []

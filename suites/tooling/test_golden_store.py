@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from kerrsp.engine import case as cases
-from kerrsp.engine.catalogue import quantities
 from kerrsp.errors import AccuracyError
+from kerrsp.quantities.catalogue import QUANTITIES, golden_cases
 from kerrsp.runs import files
 from kerrsp.validation import golden
 
@@ -19,9 +18,9 @@ def copy(tmp_path):
 
 
 def test_coverage():
-    found = cases.golden()
+    found = golden_cases()
     assert len(found) >= 1000
-    assert {case.quantity.name for case in found} == set(quantities())
+    assert {case.quantity.name for case in found} == set(QUANTITIES)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +70,7 @@ def test_a_later_format_is_not_overwritten(cli, copy):
 
 
 def test_routes_that_disagree_are_not_admitted(monkeypatch):
-    methods = quantities()["tricomi_u"].routes
+    methods = QUANTITIES["tricomi_u"].routes
     honest = methods["contour"]
     biased = replace(honest, kernel=lambda *x: honest.kernel(*x) * (10**62 + 1) / 10**62)
     monkeypatch.setitem(methods, "contour", biased)

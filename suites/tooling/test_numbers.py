@@ -7,12 +7,13 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
+import flint
 import mpmath as mp
 import numpy as np
 import pytest
 
 import kerrsp
-from kerrsp.engine.catalogue import quantities
+from kerrsp.quantities.catalogue import QUANTITIES
 
 LABEL = {"s": -2, "l": 2, "m": 2}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
@@ -133,10 +134,10 @@ def test_entries_are_labelled(cli):
     assert "\nC1 = " in cli("eval operator_constants s=-2 m=2 a=0 omega=1").out
 
 
-@pytest.mark.parametrize("name", [*quantities(), "RadialOperator", "jacobi_recurrence"])
+@pytest.mark.parametrize("name", [*QUANTITIES, "RadialOperator", "jacobi_recurrence"])
 def test_docstring(name):
     function = getattr(kerrsp, name)
-    for parameter in quantities()[name].accepted if name in quantities() else ():
+    for parameter in QUANTITIES[name].accepted if name in QUANTITIES else ():
         assert f"\n    {parameter}: " in inspect.getdoc(function)
     test = doctest.DocTestParser().get_doctest(function.__doc__, {"kerrsp": kerrsp}, name, None, 0)
     result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
@@ -148,3 +149,78 @@ def test_help(cli):
     assert "--digits" in cli("eval -h").out
     done = cli("eval heunc --help")
     assert (done.status, "gamma: γ, which must not" in done.out) == (0, True)
+
+
+@pytest.fixture(scope="module")
+def curve():
+    return kerrsp.omega(**LABEL, n=0, a="0..0.9:0.01", digits=12)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        [3, 0, -1],
+        np.array([[1, 2], [3, 4]]),
+        np.arange(91) % 7 == 0,
+        [],
+        np.int64(4),
+        ...,
+        (None, slice(2)),
+    ],
+    ids=str,
+)
+def test_indexing_follows_numpy(curve, index):
+    found, right = curve[index], curve.to_numpy()[index]
+    assert (found.shape, found.ndim, found.size) == (right.shape, right.ndim, right.size)
+    assert np.array_equal(found.to_numpy(), right) and found.digits == 12
+    assert np.array_equal(np.asarray((curve * 1)[index]), right)
+
+
+def test_masks_keep_their_parameters(curve):
+    assert curve[curve.real > 0.66].parameters["a"] == ["0.89", "0.9"]
+    gram = kerrsp.heun_gram(**POINT, p=2, digits=5)
+    assert gram[abs(gram) > 0.5] == gram[[0, 1, 2], [0, 1, 2]] == [1, 1, 1]
+    assert gram.tolist()[1][1].digits == 5
+    constants = kerrsp.operator_constants(**POINT)
+    assert constants[["B2", "C0"]] == [constants[7], constants[0]]
+    with pytest.raises(IndexError):
+        curve[[True, False]]
+
+
+def test_comparisons(curve, w):
+    flux = kerrsp.flux_infinity(l=2, m=2, a=0, r=10, digits=20)
+    assert mp.mpf(0) < flux <= mp.mpf(1) and mp.pi > flux and not mp.mpf(2) < flux.real
+    assert (w != w, w != 1, mp.mpf(1) != flux, w != "text") == (False, True, True, True)
+    assert (curve != curve[0].to_mpmath()).tolist() == [False] + [True] * 90
+    assert (curve.real != curve.real).sum() == 0
+
+
+def test_to_numpy_is_real_for_a_real_quantity():
+    wave = LABEL | {"a": 0.5, "omega": [0.1, 0.2], "digits": 8}
+    real = kerrsp.amplification(**wave), kerrsp.spheroidal_eigenvalue(-2, 2, 2, [1, 2], digits=8)
+    assert {x.to_numpy().dtype.kind for x in (*real, real[0][1], real[0][[]])} == {"f"}
+    assert kerrsp.nu(**wave).to_numpy().dtype == complex  # though these two values are real
+
+
+def test_a_long_repr_is_elided(curve):
+    assert len(repr(curve)) < 400 and "shape (91,)" in repr(curve) and len(repr(curve.real)) < 400
+    assert str(curve).count(",") == 90
+
+
+@pytest.mark.parametrize(
+    "ball",
+    [flint.arb("0.7 +/- 0.01"), flint.acb(1, flint.arb(0, 1e-80)), mp.iv.mpf([0.6, 0.7])],
+    ids=str,
+)
+def test_a_ball_is_no_parameter(ball):
+    for given in (ball, [1, ball]):
+        with pytest.raises(kerrsp.InputError, match="interval"):
+            kerrsp.tricomi_u(1, 2, given)
+    assert kerrsp.tricomi_u(1, 2, flint.arb(0.5)) == 2
+
+
+def test_a_constant_has_every_digit(w):
+    keeps_its_digits(+kerrsp.tricomi_u(1, 2, mp.pi), lambda: 1 / mp.pi)
+    keeps_its_digits(mp.pi * w, lambda: mp.pi * w.to_mpmath())
+    keeps_its_digits(w.real / mp.e, lambda: w.to_mpmath().real / mp.e)
+    keeps_its_digits(mp.pi * w.real, lambda: mp.pi * w.to_mpmath().real)

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
-from kerrsp.report import model, page
+from kerrsp.report import model, page, rows
 
 HOSTILE = "<script>x</script> | ``` **b** [l](http://e.test) "
 HOSTILE += "<img src=//e.test> &amp; ]]> \x00\x1b[2J\ud800\n# h"
@@ -31,9 +31,7 @@ class Tags(HTMLParser):
 
 @pytest.fixture
 def folder(tmp_path):
-    case = model.row(
-        HOSTILE, HOSTILE, HOSTILE, "crashed", False, message=HOSTILE, reproduce=HOSTILE
-    )
+    case = rows.row(HOSTILE, HOSTILE, HOSTILE, "crashed", False, HOSTILE) | {"reproduce": HOSTILE}
     page.write_all(
         model.Report("audit", HOSTILE, HOSTILE, {HOSTILE: HOSTILE}, lambda: [case], [HOSTILE]),
         tmp_path / "r",

@@ -4,7 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
-from kerrsp.validation import golden
+import kerrsp
 
 STORED = Path(__file__).with_name("stored")
 
@@ -16,6 +16,21 @@ def test_run(cli):
     done = cli(f"converge {study} --out run")
     assert "2 of 2 tasks are saved" in done.err
     assert done.cases == json.loads((STORED / "report-1.json").read_text())["cases"]
+    assert done.report["versions"] == {"kerrsp": "0.1.0 or 0.2.0"}
+    lines = Path("run/run.jsonl").read_text().splitlines(keepends=True)
+    Path("run/run.jsonl").write_text("".join(lines[:-1]))
+    for _ in range(2):
+        releases = cli(f"converge {study} --out run").report["versions"]["kerrsp"]
+        assert releases == f"0.1.0 or 0.2.0, and {kerrsp.__version__}"
+
+
+def test_run_of_an_adapter_is_kept_and_computed_again(cli, write):
+    Path("run").mkdir()
+    shutil.copy(STORED / "run-of-adapter-1.jsonl", "run/run.jsonl")
+    done = cli("converge tricomi_u a=1 b=2 z=4 --precision 20,30 --adapter mpmath --out run")
+    assert done.status == 0 and done.cases[0]["kerrsp"] == kerrsp.__version__
+    kept = Path("run/run.earlier.jsonl").read_bytes()
+    assert kept == (STORED / "run-of-adapter-1.jsonl").read_bytes()
 
 
 def test_report(cli):
@@ -23,9 +38,9 @@ def test_report(cli):
     assert "PASS: 2 cases" in Path("report.html").read_text(encoding="utf-8")
 
 
-def test_golden(tmp_path):
+def test_golden(cli, tmp_path):
     shutil.copy(STORED / "golden-1.jsonl", tmp_path / "weight.jsonl")
-    assert len(golden.load(tmp_path, "weight")) == 13
+    assert cli("golden check --dir .").out.startswith("13 golden values are as they were written")
 
 
 def test_baseline_and_known_failures(cli, write):

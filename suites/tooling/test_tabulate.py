@@ -6,11 +6,8 @@ import json
 import pytest
 
 import kerrsp
-from kerrsp.engine import catalogue
-from kerrsp.errors import KerrspError
 from kerrsp.report import model, plots, profiles
 from kerrsp.runs import runner
-from kerrsp.tabulate import plan
 
 MODE = "s=-2 l=2 m=2 n=0"
 
@@ -50,19 +47,6 @@ def test_output_passes_an_audit(cli, name, what):
     assert all(case["digits"] >= 20 for case in result.cases) and len(result.cases) >= 8
 
 
-@pytest.mark.parametrize("name", catalogue.quantities())
-def test_every_quantity_can_be_tabulated_and_audited(cli, monkeypatch, name):
-    def here(function, tasks, workers):
-        return ((task, runner._guarded(function, task[1])) for task in tasks)
-
-    monkeypatch.setattr(runner, "_local", here)
-    entry = catalogue.quantity(name)
-    for words in [*entry.standard, *entry.golden][:2]:
-        assert cli(f"table {name} {words} --digits 12 --out t.csv").status == 0
-        result = cli("audit t.csv")
-        assert result.status == 0 and "not judged" not in result.out, result.out + result.err
-
-
 def test_a_matrix_takes_a_row_for_each_entry(cli, write):
     rows = rows_of(cli(f"table heun_gram {MODE} a=0.7 p=1 --digits 5").out)
     assert [row["entry"] for row in rows] == ["0 0", "0 1", "1 0", "1 1"]
@@ -98,11 +82,18 @@ def test_it_resumes(cli, monkeypatch, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
 
 
-def test_a_lost_block_stops_the_run():
-    with pytest.raises(KerrspError, match="died"):
-        next(plan.Plan(["tricomi_u"], dict.fromkeys("abz", "1"), 8, None, None).blocks()).lost(
-            "died"
-        )
+def test_a_lost_block_stops_the_run(cli, monkeypatch, tmp_path):
+    command = "table tricomi_u a=1 b=2 z=1..4 --digits 8 --out t.csv"
+
+    def lose_the_second(function, tasks, workers):
+        for task in tasks:
+            yield task, (False, runner.LOST) if task[0] == 1 else (True, function(task[1]))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(runner, "_local", lose_the_second)
+        done = cli(command)
+    assert (done.status, "died" in done.err, (tmp_path / "t.csv").exists()) == (1, True, False)
+    assert "4 rows" in cli(command).err
 
 
 @pytest.mark.parametrize(

@@ -3,20 +3,19 @@
 It runs inside the worker, which gives it the same time limit and isolation as a Python adapter.
 """
 
-from __future__ import annotations
-
+import re
 import shlex
 import signal
 import subprocess
 from contextlib import suppress
 
 #: The longest line that a program may print.
-MAX_LINE = 100_000
+MAX_LINE = 2**24
 KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION")
 
 
 class Program:
-    """It has a function for each quantity that the program names, and what else that declares."""
+    """A running program, with the attributes and functions that a Python adapter would have."""
 
     def __init__(self, command: str) -> None:
         self._words = shlex.split(command)
@@ -56,12 +55,14 @@ class Program:
             declared[line[0].upper()] = line[1]
         return declared
 
-    def _ask_with_digits(self, line: str, digits: int = 0, truncation: int = 0) -> str:
-        """The same, for a program that takes exact text and so has a precision to set."""
-        return self._ask(line)
+    def _ask_with_digits(
+        self, line: str, is_list: bool, digits: int = 0, truncation: int = 0
+    ) -> str | list[str]:
+        """Ask a program that takes exact text, and so has a precision that a study can vary."""
+        return self._ask(line, is_list)
 
-    def _ask(self, line: str, truncation: int = 0) -> str:
-        """`line` is the whole request. The other parameters only declare what it may vary."""
+    def _ask(self, line: str, is_list: bool, truncation: int = 0) -> str | list[str]:
+        """Send `line`, the whole request. `truncation` only declares that a study can vary it."""
         if self._child.poll() is not None:
             self._start()
         assert self._child.stdin
@@ -72,4 +73,9 @@ class Program:
             raise NotImplementedError(rest)
         if first.lower() == "error":
             raise ChildProcessError(f"it reported an error: {rest}")
+        if is_list:
+            parts = re.findall(r"[^\s,()]+", rest)
+            if not first.rstrip(",").isdecimal() or len(parts) != 2 * int(first.rstrip(",")):
+                raise ChildProcessError("a list must be its length, then re and im of each entry")
+            return [f"({x},{y})" for x, y in zip(parts[::2], parts[1::2], strict=True)]
         return f"({first.rstrip(',')},{rest})" if rest and first[0] != "(" else f"{first} {rest}"

@@ -1,7 +1,5 @@
 """The process in which audited code runs. It answers JSON lines, and never loads the reference."""
 
-from __future__ import annotations
-
 import importlib
 import importlib.util
 import inspect
@@ -17,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 Message = dict[str, Any]
+DECLARED = "NAME VERSION DIGITS INPUTS CONVENTIONS VARIANTS COMPARISONS TRUNCATION"
 
 
 def _load(spec: str) -> Any:
@@ -61,14 +60,22 @@ def _signature(function: Any) -> list[str]:
     return ["**" if p.kind is p.VAR_KEYWORD else p.name for p in parameters]
 
 
-def _text(x: Any) -> Any:
+def _loaded_files() -> list[str]:
+    """The files of the modules that are loaded, but for Python's own and this one."""
+    own = {*sys.stdlib_module_names, "__main__"}
+    modules = [x for name, x in list(sys.modules.items()) if name.partition(".")[0] not in own]
+    paths = (getattr(x, "__dict__", {}).get("__file__") for x in modules)
+    return [path for path in paths if isinstance(path, str)]
+
+
+def _text(x: Any) -> object:
     """A result as decimal text, with every digit that it holds."""
     if hasattr(x, "tolist"):  # numpy, and matrices of mpmath and flint
         x = x.tolist()
     if isinstance(x, (list, tuple)):
         return [_text(item) for item in x]
-    if hasattr(x, "to_mpmath"):
-        return [_text(item) for item in x] if str(x).startswith("[") else str(x)
+    if hasattr(x, "to_mpmath"):  # one of our own values
+        return str(x)
     if isinstance(x, Fraction):
         from decimal import Context
 
@@ -85,10 +92,12 @@ def _text(x: Any) -> Any:
     return str(x)
 
 
-def _argument(value: int | list[str], kind: str) -> tuple[Any, str | None]:
+def _argument(value: Any, kind: str) -> tuple[object, str | None]:
     """What the code receives, and its exact value if that was rounded."""
     if isinstance(value, int):
         return value, None
+    if isinstance(value[0], list):  # a polynomial
+        return [_argument(coefficient, kind)[0] for coefficient in value], None
     text, *ratios = value
     if kind == "str":
         return text, None
@@ -149,7 +158,7 @@ def _answer(function: Any, request: Message, kind: str) -> Message:
     converted = {name: _argument(value, kind) for name, value in request["parameters"].items()}
     arguments = {name: value for name, (value, _) in converted.items()} | request["options"]
     if "line" in request:  # for a program
-        arguments = {"line": request["line"]}
+        arguments = {"line": request["line"], "is_list": request["is_list"]}
     start = time.perf_counter()
     try:
         result = function(**arguments)
@@ -199,18 +208,9 @@ def main() -> None:
         missing = error.name if isinstance(error, ModuleNotFoundError) else None
         send({"error": _failure(error), "missing": missing})
         return
-    keys = (
-        "NAME",
-        "VERSION",
-        "DIGITS",
-        "INPUTS",
-        "CONVENTIONS",
-        "VARIANTS",
-        "COMPARISONS",
-        "TRUNCATION",
-    )
-    about = {key: getattr(adapter, key) for key in keys if hasattr(adapter, key)}
-    send({"about": about, "functions": {name: _signature(f) for name, f in functions.items()}})
+    about = {key: getattr(adapter, key) for key in DECLARED.split() if hasattr(adapter, key)}
+    signatures = {name: _signature(function) for name, function in functions.items()}
+    send({"about": about, "functions": signatures, "files": _loaded_files()})
     precisions = _Precisions()
     for line in requests:
         request = json.loads(line)

@@ -1,7 +1,5 @@
 """Binary files of arrays: .npy, .npz, .mat and HDF5. Nothing is ever unpickled."""
 
-from __future__ import annotations
-
 import posixpath
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -106,7 +104,7 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> She
 
 
 def npy(path: Path, dataset: str | None) -> Sheet:
-    """One array."""
+    """Read a file that holds one array."""
     array = numpy.load(path, mmap_mode="r", allow_pickle=False)
     if array.ndim not in (1, 2):
         raise InputError(f"{path} holds an array of the shape {array.shape}, and no table")
@@ -114,7 +112,7 @@ def npy(path: Path, dataset: str | None) -> Sheet:
 
 
 def npz(path: Path, dataset: str | None) -> Sheet:
-    """Named arrays."""
+    """Read a file of named arrays."""
     with numpy.load(path, allow_pickle=False) as saved:
         return of_arrays(path, dict(saved), dataset)
 

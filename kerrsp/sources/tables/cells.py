@@ -1,7 +1,5 @@
 """From the lines of a table to its cells, in the dialects that people save."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections.abc import Callable, Iterator

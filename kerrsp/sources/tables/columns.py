@@ -1,15 +1,13 @@
 """What the columns of a table mean together, and the claims that one row makes."""
 
-from __future__ import annotations
-
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from ...engine import catalogue
+from ...engine import Values
 from ...engine.quantity import Quantity
 from ...errors import InputError
 from ...judging.claims import Claim, Terms
@@ -17,8 +15,9 @@ from ...judging.conventions import Dialect
 from ...judging.views import Part, View
 from ...numbers import numerals, parameters
 from ...numbers.exact import Exact
-from ...numbers.numerals import Numeral, shorten
+from ...numbers.numerals import NAN, Numeral, shorten
 from ...numbers.parameters import suggest
+from ...quantities import catalogue
 from . import cells, headings
 from .headings import WORDS, Column, Target
 from .sheet import listed
@@ -28,6 +27,10 @@ _MISSING = re.compile(r"-*|–|—|n/?a|none|null|\\[lc]?dots|\.\.\.", re.IGNORE
 #: Parameters that are real for a black hole, so that parts such as A_re belong to a value.
 _REAL = ("a", "r", "s")
 _RATIO = re.compile(r"[+-]?\d+/\d+")
+
+
+class Lacking(InputError):
+    """No column or word gives a parameter that a value needs."""
 
 
 @dataclass
@@ -55,17 +58,19 @@ class Field:
         return () if parts in ((Part(),), (Part("re"), Part("im"))) else parts
 
 
-def _entries(column: Column) -> list[Quantity[Any]]:
+def _entries(column: Column) -> list[Quantity]:
     names = column.target.quantities if column.target else ()
-    return [catalogue.quantity(name) for name in names if name in catalogue.quantities()]
+    return [catalogue.quantity(name) for name in names if name in catalogue.GUIDES]
 
 
-def _polynomials(columns: Sequence[Column | None]) -> list[str]:
-    entries = [entry for column in columns if column for entry in _entries(column)]
-    return [key for x in entries for key in x.accepted if x.reader(key) is parameters.polynomial]
+def _polynomials(names: Sequence[str]) -> set[str]:
+    """The columns of polynomials. A lone f is a frequency, so all of a quantity's must be there."""
+    quantities = catalogue.QUANTITIES.values()
+    groups = ({x.name for x in q.parameters if x.kind == "polynomial"} for q in quantities)
+    return {name for group in groups if group <= set(names) for name in group}
 
 
-def _resolve_letters(columns: list[Column], fixed: Mapping[str, Any]) -> list[Column]:
+def _resolve_letters(columns: list[Column], fixed: Values) -> list[Column]:
     """Tell a from A, r from R and m from M. A capital is the small letter, if that is lacking."""
     letters = [c for c in columns if len(c.name or "") == 1 and (c.target or c.name == "m")]
     others = [c for c in columns if c not in letters and c.target]
@@ -99,39 +104,38 @@ def _is_of_modes(target: Target | None) -> bool:
     return any("n" in entry.required for entry in _entries(Column(target=target)))
 
 
-def _only_quantity(given: Mapping[str, Any]) -> str:
+def _only_quantity(given: Values) -> str:
     """The quantity that has exactly these parameters, if there is just one."""
-    entries = catalogue.quantities().values()
-    names = [x.name for x in entries if set(x.required) == set(given) and not x.derivative_of]
+    plain = (x.quantity for x in catalogue.GUIDES.values() if not x.derivative_of)
+    names = [x.name for x in plain if set(x.required) == set(given)]
     if len(names) != 1:
         raise InputError("a value column needs quantity=NAME, or a quantity column")
     return names[0]
 
 
-def _signature(quantity: str, dialect: Dialect) -> list[str]:
-    named = [c.signature for c in dialect.acting_on(quantity) if c.signature]
-    return named[0].split() if named else catalogue.quantity(quantity).required
-
-
 def _gather(quantity: str, dialect: Dialect, given: frozenset[str]) -> tuple[list[str], list[str]]:
     """The parameters to take from a row, and those that it lacks."""
     entry, taken, missing = catalogue.quantity(quantity), list[str](), list[str]()
-    for name in _signature(quantity, dialect):
-        ways = [(name,), *(x.by for x in entry.stand_ins if x.replaced == name)]
-        ways += [x.sources for x in entry.substitutes if x.parameter == name]
-        way = next((way for way in ways if given.issuperset(way)), None)
-        taken += way or ()
-        missing += [name] * (way is None)
-    return list(dict.fromkeys(taken + ["branch"] * ("n" in taken and "branch" in given))), missing
+    for name in dialect.signature(quantity):
+        ways = [(name,), entry.stand_ins[name].by] if name in entry.stand_ins else [(name,)]
+        if name in entry.accepted:
+            ways += [x.sources for x in entry.accepted[name].substitutes]
+        if way := next((way for way in ways if given.issuperset(way)), None):
+            taken += way
+        else:
+            missing.append(name)
+    if "n" in taken and "branch" in given:
+        taken.append("branch")
+    return list(dict.fromkeys(taken)), missing
 
 
 class Layout:
     """The columns of one table, with the names of the parameters that the command line gives."""
 
-    def __init__(self, names: Sequence[str], fixed: Mapping[str, Any]) -> None:
+    def __init__(self, names: Sequence[str], fixed: Values) -> None:
         self.names, found = list(names), [headings.read(name) for name in names]
         #: Its columns of text. A polynomial is a list of coefficients.
-        self.words = {*WORDS, *_polynomials(found)}
+        self.words = {*WORDS, *_polynomials(names)}
         found = [Column(x) if x in self.words else c for x, c in zip(names, found, strict=True)]
         self.ignored = [name for name, column in zip(names, found, strict=True) if column is None]
         for name in filter(headings.hides_arithmetic, self.ignored):
@@ -160,12 +164,12 @@ class Layout:
             this.is_input = next(iter(this.columns.values())).name not in (None, "value")
             this.is_value = not this.is_input
         given = fixed | {this.name for this in self.fields if this.is_input}
-        for entry in catalogue.quantities().values():
-            signed = [c for c in entry.conventions if c.signature]
+        for guide in catalogue.GUIDES.values():
+            signed = [c for c in guide.conventions if c.signature]
             self.conventions += tuple(
                 c.name
                 for c in signed
-                if set((c.signature or "").split()) - set(entry.accepted) <= given
+                if set((c.signature or "").split()) - set(guide.quantity.accepted) <= given
                 and c.name not in self.conventions
             )
         # A column that is both a parameter and a quantity, ω, is judged in a table of modes.
@@ -234,12 +238,12 @@ class Layout:
             return numerals.join(real, rest[0])
         return Exact(*(parameters.exact(this.name, part).re for part in (real, rest[0])))
 
-    def _target(self, this: Field, given: Mapping[str, Any]) -> Target:
+    def _target(self, this: Field, given: Values) -> Target:
         if this.target is None:
             name = str(given.get("quantity") or _only_quantity(given))
             column = headings.read(name)
             if column is None or column.target is None:
-                known = [key for key, entry in catalogue.quantities().items() if entry.scalar]
+                known = catalogue.QUANTITIES
                 raise InputError(
                     f"a table cannot hold the quantity {shorten(name)}; {suggest(name, known)}"
                 )
@@ -256,9 +260,7 @@ class Layout:
             )
         return found
 
-    def _plan(
-        self, this: Field, given: Mapping[str, Any], dialect: Dialect
-    ) -> tuple[str, Dialect, list[str]]:
+    def _plan(self, this: Field, given: Values, dialect: Dialect) -> tuple[str, Dialect, list[str]]:
         """The quantity that a field holds in this row, its dialect, and its parameters."""
         target = self._target(this, given)
         view = replace(this, target=target).view
@@ -269,13 +271,13 @@ class Layout:
         options = [(q, *_gather(q, dialect, names)) for q in target.quantities]
         # The fewest missing; then one that takes its parameters as they are given.
         quantity, taken, missing = min(
-            options, key=lambda x: (len(x[2]), x[1] != _signature(x[0], dialect) and "c" in names)
+            options, key=lambda x: (len(x[2]), x[1] != dialect.signature(x[0]) and "c" in names)
         )
         if missing:
-            raise InputError(f"{quantity} needs {', '.join(missing)}; give a column, or name=value")
+            raise Lacking(f"{quantity} needs {', '.join(missing)}; give a column, or name=value")
         return quantity, dialect, taken
 
-    def claims(self, row: Sequence[str], fixed: Mapping[str, Any], terms: Terms) -> Iterator[Claim]:
+    def claims(self, row: Sequence[str], fixed: Values, terms: Terms) -> Iterator[Claim]:
         """A claim for each field of values."""
         if len(row) != len(self.names):
             raise InputError(
@@ -305,6 +307,5 @@ class Layout:
                 printed = {
                     k: x for k, x in values.items() if k in inputs and isinstance(x, Numeral)
                 }
-                yield Claim(
-                    quantity, values, dialect, terms.require, this.most_digits, value, cells=printed
-                )
+                claim = Claim(quantity, values, dialect, terms.require, this.most_digits)
+                yield replace(claim, value=value or NAN, is_empty=value is None, cells=printed)

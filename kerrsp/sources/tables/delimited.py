@@ -1,7 +1,5 @@
 """Plain text tables: finding the header, the separator and the rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -47,7 +45,7 @@ def _first_row(text: str, width: int) -> cells.Splitter | None:
         row = split(text)
         filled = [cell for cell in row if cell]
         fits = len(_fitted(row, width)) == width
-        return _numeric(filled) / max(1, len(filled)) + FIT_BONUS * fits, fits
+        return _numeric(filled) / max(1, len(filled)) + (FIT_BONUS if fits else 0), fits
 
     best = max(cells.splitters(text), key=merit)
     row = [cell for cell in best(text) if cell]

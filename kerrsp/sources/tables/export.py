@@ -1,30 +1,38 @@
 """The standard cases as CSV, for a code in any language to fill in."""
 
-from __future__ import annotations
-
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import IO
 
 from ...engine.case import Case
 from ...numbers.exact import Exact
+from ...numbers.numerals import entries
 from ...numbers.parameters import spell
+from ...numbers.value import data
+
+#: A list is computed to these few digits, only to learn what entries it has.
+SHAPE_DIGITS = 4
 
 
-def _cells(case: Case) -> dict[str, object]:
-    found: dict[str, object] = {}
+def _rows(case: Case) -> Iterator[dict[str, object]]:
+    """A row for a single number, or one for each entry of a list."""
+    cells: dict[str, object] = {"quantity": case.quantity.name}
     for name, value in case.values.items():
         if isinstance(value, Exact):  # U's complex a shares its first column with the spin
-            found["a" if name == "a" else f"{name}_re"] = spell(value.re)
-            found[f"{name}_im"] = spell(value.im)
+            cells["a" if name == "a" else f"{name}_re"] = spell(value.re)
+            cells[f"{name}_im"] = spell(value.im)
         else:
-            found[name] = spell(value)
-    return found
+            cells[name] = spell(value)
+    if case.quantity.scalar:
+        yield cells
+    else:
+        value = data(case.evaluate(SHAPE_DIGITS, prove=False))
+        yield from (cells | {"entry": name} for name, _ in entries(value, case.quantity.labels))
 
 
 def write(cases: Sequence[Case], stream: IO[str]) -> None:
-    """A row for each case, with value_re and value_im left empty."""
-    rows = [{"quantity": case.quantity.name, **_cells(case)} for case in cases]
+    """Write the cases, with value_re and value_im left empty."""
+    rows = [row for case in cases for row in _rows(case)]
     names = list(dict.fromkeys(name for row in rows for name in row))
     writer = csv.DictWriter(stream, [*names, "value_re", "value_im"], lineterminator="\n")
     writer.writeheader()

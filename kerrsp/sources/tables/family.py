@@ -1,7 +1,5 @@
 """The files that a pattern names, with the parameters that their names give."""
 
-from __future__ import annotations
-
 import glob
 import re
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Which format a file is in, by its content and never by its name alone."""
 
-from __future__ import annotations
-
 import re
 import zipfile
 from collections.abc import Callable, Iterator

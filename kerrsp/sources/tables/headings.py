@@ -1,7 +1,5 @@
 """What one heading of a table says: a name, a part, and any sign or factor."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -10,25 +8,15 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from ...engine import catalogue
-from ...numbers import parameters
+from ...quantities import catalogue
+from ...quantities.catalogue import squashed
 
 #: Columns whose cells are words.
 WORDS = ("quantity", "solution", "entry")
 #: Columns of a radial solution, which the column `solution` completes.
 SOLUTIONS = {"r": "R", "dr": "dR", "r'": "dR", "dr/dr": "dR", "rprime": "dR", "rp": "dR"}
-_SYNONYMS = {
-    "omega": "w momega omegam mw wm freq frequency omegalmn",
-    "a": "spin chi a/m astar",
-    "l": "ell",
-    "n": "overtone",
-    "u": "costheta",
-    "r": "radius",
-    "c": "aomega",
-    "mass": "",
-    "value": "",
-    "skip": "ignore evidence format version about",
-}
+#: Columns that are neither a parameter nor a quantity, with their other headings.
+_OTHERS = {"mass": [], "value": [], "skip": ["ignore", "evidence", "format", "version", "about"]}
 _LETTERS = {"ω": "omega", "λ": "lambda", "χ": "chi", "ℓ": "l", "τ": "tau", "ν": "nu", "θ": "theta"}
 _LETTERS |= {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta"}
 _LETTERS |= {"ξ": "xi", "π": " pi ", "−": "-", "–": "-", "×": "*", "·": "*", "ℜ": "re", "ℑ": "im"}
@@ -65,18 +53,15 @@ class Column:
     capital: bool = False
 
 
-def _squashed(name: str) -> str:
-    return re.sub(r"[\s_]", "", name).lower()
-
-
 @cache
 def parameter_names() -> frozenset[str]:
     """Every parameter that a table can give."""
     found: set[str] = set()
-    for entry in catalogue.quantities().values():
-        found |= {key for key in entry.accepted if entry.reader(key) is not parameters.polynomial}
-        found |= {source for substitute in entry.substitutes for source in substitute.sources}
-        found |= {key for c in entry.conventions for key in (c.signature or "").split()}
+    for guide in catalogue.GUIDES.values():
+        own = [x for x in guide.quantity.parameters if x.kind != "polynomial"]
+        found |= {x.name for x in own}
+        found |= {source for x in own for other in x.substitutes for source in other.sources}
+        found |= {key for c in guide.conventions for key in (c.signature or "").split()}
     return frozenset(found)
 
 
@@ -84,18 +69,18 @@ def parameter_names() -> frozenset[str]:
 def targets() -> dict[str, Target]:
     """What each heading of a column of values stands for."""
     found: dict[str, Target] = {}
-    for entry in catalogue.quantities().values():
-        for name in map(_squashed, (entry.name, *entry.columns)):
+    for quantity, guide in catalogue.GUIDES.items():
+        for name in map(squashed, (quantity, *guide.headings)):
             earlier = found[name].quantities if name in found else ()
-            declared = tuple(c.name for c in entry.conventions if c.name == name)
-            found[name] = Target((*earlier, entry.name), None, declared)
-        found |= {_squashed(form): Target((entry.name,), form) for form in entry.forms}
+            declared = tuple(c.name for c in guide.conventions if c.name == name)
+            found[name] = Target((*earlier, quantity), None, declared)
+        found |= {squashed(form): Target((quantity,), form) for form in guide.forms}
     return found | {key: Target((name,), "solution") for key, name in SOLUTIONS.items()}
 
 
 def solution(column: str, side: str) -> Target | None:
     """What the column R or dR holds, for the side "in" or "up"."""
-    return targets().get(_squashed(column + side))
+    return targets().get(squashed(column + side))
 
 
 @cache
@@ -103,15 +88,18 @@ def _names() -> dict[str, Column]:
     found = {key: Column(target=target) for key, target in targets().items()}
     for name in (*parameter_names(), *WORDS):
         found[name] = Column(name, targets().get(name))
-    for name, synonyms in _SYNONYMS.items():
+    own = (x for quantity in catalogue.QUANTITIES.values() for x in quantity.parameters)
+    for name, synonyms in [*((x.name, x.headings) for x in own if x.headings), *_OTHERS.items()]:
         found.setdefault(name, Column(name))
         # A synonym of a letter is never its capital: a spin is not the constant A.
-        found |= dict.fromkeys(synonyms.split(), found[name] if len(name) > 1 else Column(name))
+        found |= dict.fromkeys(
+            map(squashed, synonyms), found[name] if len(name) > 1 else Column(name)
+        )
     return found
 
 
 def _plain(heading: str) -> str:
-    """Without LaTeX, Greek letters, and a number that counts the columns."""
+    """A heading without LaTeX, Greek letters, and a number that counts the columns."""
     text = "".join(_LETTERS.get(letter, _LETTERS.get(letter.lower(), letter)) for letter in heading)
     text = re.sub(
         r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/(\2)", unicodedata.normalize("NFKC", text)
@@ -157,7 +145,8 @@ def _split(text: str) -> tuple[list[str], Fraction, int] | None:
 def _named(words: list[str]) -> Column | None:
     text = "".join(words).lower()
     readings: list[tuple[str, str | None]] = [(text, None)]
-    readings += [("value", text[:2])] * (text in ("re", "im", "real", "imag"))
+    if text in ("re", "im", "real", "imag"):
+        readings.append(("value", text[:2]))
     readings += [(m["name"], m["part"]) for pattern in _AFFIXES if (m := pattern.fullmatch(text))]
     for name, part in readings:
         if name in _names():

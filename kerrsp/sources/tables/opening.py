@@ -1,7 +1,5 @@
 """From the target of an audit to its tables: a file, a family of files, or a stream."""
 
-from __future__ import annotations
-
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -11,6 +9,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...judging.claims import Terms
+from ...runs import files
 from . import family
 from .table import Table
 
@@ -24,7 +23,7 @@ def spooled(target: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "input")
         source = nullcontext(sys.stdin.buffer) if target == "-" else open(target, "rb")  # noqa: SIM115
-        with source as stream, path.open("wb") as copy:
+        with source as stream, files.writing(path), path.open("wb") as copy:
             while block := stream.read(2**20):
                 if copy.write(block) and copy.tell() > MAX_STREAM:
                     raise InputError(f"the input is longer than {MAX_STREAM >> 30} GB; give a file")

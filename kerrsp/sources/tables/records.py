@@ -1,7 +1,5 @@
 """Tables whose rows name their own cells: JSON, JSON Lines, and key=value lines."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path

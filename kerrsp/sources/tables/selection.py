@@ -1,7 +1,5 @@
 """Which heading each column of a sheet has, after the option --columns."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,7 +18,7 @@ def _check_known(name: str) -> None:
 
 
 def _position(theirs: str, sheet: Sheet) -> int | None:
-    """Of a column that is named by its heading, or counted from 1."""
+    """The position of a column that is named by its heading, or counted from 1."""
     names = sheet.headings or []
     meaning = headings.read(theirs)
     for matches in (

@@ -1,7 +1,5 @@
 """A sheet: rows of cells as text, whatever format they came in."""
 
-from __future__ import annotations
-
 import importlib
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
@@ -36,7 +34,7 @@ class Sheet:
 def listed(names: Collection[str]) -> str:
     """Users' names, for a message."""
     shown = [shorten(name, 60)[1:-1] for name in list(names)[:LISTED]]
-    return ", ".join(shown) + f", … ({len(names)} in all)" * (len(names) > LISTED)
+    return ", ".join([*shown, f"… ({len(names)} in all)"] if len(names) > LISTED else shown)
 
 
 def choose(path: Path, names: Collection[str], wanted: str | None, kind: str) -> str:
@@ -60,7 +58,7 @@ def library(name: str, package: str) -> ModuleType:
 
 
 def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
-    """For a format whose cells are already parted. The last row of words heads the data."""
+    """A sheet from rows that are already cut into cells. The last row of words heads the data."""
     above: list[Cells] = []
     for number, row in rows():
         filled = [cell for cell in row if cell]
@@ -70,7 +68,8 @@ def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
             or (len(filled) > 1 and cells.is_number(filled[0]))
         ):
             break
-        above += [(number, row)] * bool(filled)
+        if filled:
+            above.append((number, row))
     else:
         raise InputError(f"{path} has no rows of numbers")
     line, headings = above[-1] if above else (number, None)

@@ -1,7 +1,5 @@
 """Excel workbooks and Parquet files."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterator
 from pathlib import Path
@@ -29,7 +27,7 @@ def xlsx(path: Path, dataset: str | None) -> Sheet:
 
 
 def parquet(path: Path, dataset: str | None) -> Sheet:
-    """Its columns, of floats, decimals or text."""
+    """Read a Parquet file's columns, of floats, decimals or text."""
     file = sheet.library("pyarrow.parquet", "pyarrow").ParquetFile(path)
     schema = file.schema_arrow
     if file.metadata.num_rows > MAX_ROWS:

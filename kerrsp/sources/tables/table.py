@@ -1,7 +1,5 @@
 """A table of values, read as a stream of claims."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -14,7 +12,7 @@ from ...judging.claims import DEFAULT_DIGITS, Claim, Terms
 from ...numbers import grids, numerals, parameters
 from ...numbers.numerals import Numeral
 from . import cells, formats, headings, selection
-from .columns import Field, Layout
+from .columns import Field, Lacking, Layout
 from .sheet import listed
 
 #: A column with this many figures is taken for doubles, if a double would print each of its cells.
@@ -76,7 +74,9 @@ class Table:
     ) -> None:
         self.path, self.terms = path, terms
         in_order = columns and not any("=" in name for name in columns)
-        self.sheet = sheet = formats.open_sheet(path, dataset, len(columns or ()) * bool(in_order))
+        self.sheet = sheet = formats.open_sheet(
+            path, dataset, len(columns or ()) if in_order else 0
+        )
         if not (columns or sheet.headings):
             raise InputError(
                 f"{sheet.where}: no header above it names the {sheet.width} columns; give "
@@ -136,7 +136,7 @@ class Table:
         try:
             return list(self.layout.claims(line.cells, line.fixed, self.terms))
         except InputError as error:
-            unnamed = " needs " in str(error) and self.layout.ignored
+            unnamed = isinstance(error, Lacking) and self.layout.ignored
             hint = self._how_to_name(self.layout.names) if unnamed else ""
             raise InputError(f"{self.path}, line {line.number}: {error}{hint}") from None
 
@@ -147,7 +147,7 @@ class Table:
             k for x in self.layout.fields if x.name not in self.layout.words for k in x.columns
         ]
         doubles = [_Doubles() for _ in values]
-        count, marks, valid, refusal = 0, set[str](), False, ""
+        count, marks, valid, refusal = 0, set[bool](), False, ""
         for line in self:
             count += 1
             for claim, found in zip(self.claims(line), doubles, strict=True):
@@ -157,7 +157,8 @@ class Table:
                 except InputError as error:
                     refusal = refusal or f"{self.path}, line {line.number}: {error}"
             for cell in (line.cells[position] for position in numeric):
-                marks.update("." if "." in cell else "," * cells.has_decimal_comma(cell))
+                if "." in cell or cells.has_decimal_comma(cell):
+                    marks.add("." in cell)
             if len(marks) > 1:
                 raise InputError(
                     f"{self.path}, line {line.number}: decimal commas and decimal points are "

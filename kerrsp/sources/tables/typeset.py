@@ -1,7 +1,5 @@
 """Tables written in another language: LaTeX's tabular, and Mathematica's definitions."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 
@@ -38,6 +36,8 @@ def _latex_cells(text: str) -> list[str]:
     number = _DECORATION.sub("", re.sub(r"\\times|\\cdot", "*", text))
     number = "".join(number.replace(r"\imath", "i").split())
     is_number = re.fullmatch(r"[-+−\d.*^eEiIj/()]*", number) and number not in ("i", "j")
+    if re.fullmatch(r"\d+(?: \d+)+", text):  # the indices of an entry
+        number = text
     return [number if is_number else text] + [""] * (int(span[1]) - 1 if span else 0)
 
 

@@ -1,28 +1,32 @@
-"""Typed records of a case's parameters: those that several families share."""
-
-from __future__ import annotations
+"""The parameters that several families share, and the typed records that hold them."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
 
+from ..engine import MODE, Parameter, Record
+from ..engine.named import Place
+from ..engine.parameter import StandIn
 from ..errors import InputError
 from ..numbers.exact import Exact, Point
 from ..numbers.parameters import spell
 from ..problem.labels import Mode
 from ..problem.radial import Problem
-from .named import NamedMode, Place
 
-
-@dataclass(frozen=True, kw_only=True)
-class Record:
-    """A field is filled from the parameter of the same name."""
-
-    #: The mode that stands in for `omega` or `c`, if any.
-    named: NamedMode | None = None
-
-
-R = TypeVar("R", bound=Record)
+FREQUENCY = Parameter(
+    "omega",
+    "frequency Mω",
+    "complex",
+    high="100",
+    headings=["w", "Momega", "omegaM", "Mw", "wM", "freq", "frequency", "omega_lmn"],
+    stand_in=StandIn(("l", "n"), "to name a mode"),
+)
+RADIUS = Parameter(
+    "r", "Boyer-Lindquist radius, outside the horizon", "real", "1", "1e12", ["radius"]
+)
+XI = Parameter("xi", "ξ = (r - r+)/(r - r-)", "complex", high="1000")
+ORDER = Parameter("p", "order of the polynomial", "integer", "0", "200")
+#: The parameters of the radial operator, at a frequency or at a named mode.
+OPERATOR = (*MODE, FREQUENCY)
 
 
 @dataclass(frozen=True, kw_only=True)

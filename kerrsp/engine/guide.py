@@ -1,0 +1,107 @@
+"""What an audit needs to know of a quantity, apart from how to compute it."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from flint import acb, arb
+
+from ..numbers.numerals import Numeral
+from ..numbers.parameters import assignments
+from .case import Case
+from .labels import OVERTONE, leaves_branch_open
+from .parameter import Values
+from .quantity import Quantity
+
+#: Gives a case's value under the conventions that its quantity lists earlier.
+Lookup = Callable[[Case], acb]
+
+
+class Effect(Protocol):
+    """What a convention does to a value."""
+
+    def __call__(self, case: Case, lookup: Lookup) -> acb: ...
+
+
+@dataclass(frozen=True)
+class Convention:
+    """A habit of other codes. One name may act differently on each quantity that lists it."""
+
+    name: str
+    meaning: str
+    #: The code's parameters as ours, and ours as the code's.
+    ours: Callable[[Values], Values] = dict
+    theirs: Callable[[Values], Values] = dict
+    #: What the code gives for our case, if that differs from our value.
+    value: Effect | None = None
+    #: The code's parameters, if they have other names.
+    signature: str | None = None
+
+
+class Lookalike(NamedTuple):
+    """Another case that a wrong value may belong to."""
+
+    description: str
+    changes: Values
+    #: The name of its quantity, if that is another one.
+    quantity: str | None = None
+
+
+class Choice(NamedTuple):
+    """One of the cases that a claim may mean."""
+
+    description: str
+    changes: Values
+
+
+def neighbours(case: Case) -> Iterator[Lookalike]:
+    """The opposite m, and the labels l and k up to two either side."""
+    x = case.values
+    if x.get("m"):
+        yield Lookalike(f"the value for m = {-x['m']}", {"m": -x["m"]})
+    for key in ("l", "k"):
+        for step in (1, -1, 2, -2) if key in x else ():
+            yield Lookalike(f"the value for {key} = {x[key] + step}", {key: x[key] + step})
+
+
+@dataclass(frozen=True)
+class AuditGuide:
+    """A quantity's cases, headings, conventions, lookalikes and equivalent values."""
+
+    quantity: Quantity
+    #: The parameters of the cases that every audit asks of a code. They have golden values.
+    standard: Sequence[str] = ()
+    #: Cases that a code gets only if the user names the quantity, so that no upgrade adds to them.
+    on_request: Sequence[str] = ()
+    #: The parameters of further golden values.
+    golden: Sequence[str] = ()
+    #: Other codes' conventions. Each acts on the value that those before it give.
+    conventions: Sequence[Convention] = ()
+    #: The cases that a wrong value may belong to, and a quick value with which to search them.
+    lookalikes: Callable[[Case], Iterable[Lookalike]] = neighbours
+    rough: Callable[[Any], acb] | None = None
+    #: Says what a wrong value is, when no lookalike matches: (finding, whether it names a cause).
+    identify: Callable[[Case, Numeral, float], tuple[str, bool]] | None = None
+    #: The cases that a claim may mean, where codes differ in a choice that we do not make.
+    ambiguity: Callable[[Values], Sequence[Choice]] | None = None
+    #: Of the values equivalent to ours (the first argument), the one nearest another code's.
+    equivalent: Callable[[acb, acb], acb] | None = None
+    #: Other headings of its column in a table. One that names a convention also declares it.
+    headings: Sequence[str] = ()
+    #: A quantity that is the same thing at other parameters, and so may share its headings.
+    twin: Quantity | None = None
+    #: Real numbers that a table may give in its place, by heading.
+    forms: Mapping[str, Callable[[acb], arb]] = field(default_factory=dict)
+    #: The quantity that this is the derivative of, with which it shares a normalisation.
+    derivative_of: Quantity | None = None
+
+    def cases(self, lines: Iterable[str]) -> list[Case]:
+        """The cases that some lines of name=value words give."""
+        return [Case(self.quantity, assignments(words.split())) for words in lines]
+
+    def choices(self, values: Values) -> Sequence[Choice]:
+        """The cases that a claim with these parameters may mean; mostly one."""
+        if self.quantity.accepted.get("n") is OVERTONE and leaves_branch_open(values):
+            words = "no branch was named; it is compared with branch"
+            return [Choice(f"{words} {branch}", {"branch": branch}) for branch in (0, 1)]
+        return (self.ambiguity(values) if self.ambiguity else ()) or [Choice("", {})]

@@ -1,0 +1,75 @@
+"""The parameters that name a mode, and the rules that join them."""
+
+from ..errors import InputError
+from ..numbers import parameters
+from ..problem import labels
+from .parameter import NoSuchCase, Parameter, StandIn, Values
+
+MAX_SPIN = "0.99999999"
+#: The overtone that names two curves.
+PAIR = 8
+
+SPIN_WEIGHT = Parameter("s", "spin weight", "integer", "-2", "2")
+DEGREE = Parameter("l", "angular index, at least |s| and |m|", "integer", "0", "50", ["ell"])
+AZIMUTHAL = Parameter("m", "azimuthal index, with m < 0 retrograde", "integer", "-50", "50")
+OVERTONE = Parameter(
+    "n",
+    "overtone, counted from 0",
+    "integer",
+    "0",
+    "100",
+    ["overtone"],
+    stand_in=StandIn(("near",), "for the mode beside a guess"),
+)
+BRANCH = Parameter("branch", "which curve of the n = 8 pair of |s| = l = 2", "integer", "0", "1")
+SPIN = Parameter(
+    "a", "spin, with M = 1", "real", f"-{MAX_SPIN}", MAX_SPIN, ["spin", "chi", "a/M", "astar"]
+)
+#: The parameters of a quasinormal curve, and of a point on it.
+CURVE = (SPIN_WEIGHT, DEGREE, AZIMUTHAL, OVERTONE, BRANCH)
+MODE = (*CURVE, SPIN)
+
+
+def mode_of(values: Values) -> labels.Mode:
+    """The label of a mode, from exact parameters."""
+    return labels.Mode(values["s"], values["l"], values["m"], values["n"], values.get("branch"))
+
+
+def check_degree(values: Values) -> None:
+    """Refuse an l below |s| or |m|."""
+    for name in ("s", "m"):
+        if "l" in values and values["l"] < (least := abs(values.get(name, 0))):
+            raise NoSuchCase(f"l must be at least |{name}|, which is {least}, not {values['l']}")
+
+
+def needs_branch(values: Values) -> bool:
+    """Whether the labels name a pair of curves. A missing or a spurious branch is refused."""
+    mode = mode_of(values).at_spin(values.get("a", 0))
+    is_pair = labels.is_pair(mode.s, mode.l, mode.m, mode.n)
+    if mode.branch and not is_pair:
+        raise NoSuchCase("branch=1 exists only for |s| = 2, l = 2, n = 8 and a prograde m")
+    if is_pair and mode.branch is None and values.get("a") != 0:  # at a = 0 neither exists yet
+        raise InputError(
+            f"{mode} names a pair of curves: give branch=0 (the less damped) or branch=1"
+        )
+    return is_pair
+
+
+def label(values: Values, name: str) -> int | None:
+    """A parameter that may not have been read yet, if it is present and an integer."""
+    raw = values.get(name)
+    return raw if raw is None or type(raw) is int else parameters.exact(name, raw).integer()
+
+
+def has_pair(values: Values) -> bool:
+    """Whether n = 8 names two curves, for the s, l, m and a among these values."""
+    s, l, m = (label(values, name) for name in "slm")
+    if s is None or l is None or m is None:
+        return False
+    retrograde = parameters.exact("a", values.get("a", 0)).re < 0
+    return labels.is_pair(s, l, -m if retrograde else m, PAIR)
+
+
+def leaves_branch_open(values: Values) -> bool:
+    """Whether n names a pair of curves, and no branch is given."""
+    return "branch" not in values and label(values, "n") == PAIR and has_pair(values)

@@ -1,0 +1,67 @@
+"""A parameter: the one record from which readers, help, tables and the program protocol come."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from ..errors import InputError
+from ..numbers import parameters
+from ..numbers.exact import Exact
+from ..numbers.parameters import ExactValue
+
+#: Parameters by name, as they were given or as exact values.
+Values = Mapping[str, Any]
+
+
+class NoSuchCase(InputError):
+    """The labels name nothing, as with l < |m|. Any other refusal lies outside the domain."""
+
+
+class StandIn(NamedTuple):
+    """Parameters that a case may hold in place of another. The last of them selects that form."""
+
+    by: tuple[str, ...]
+    purpose: str
+
+
+class Substitute(NamedTuple):
+    """Other names, from whose values a parameter follows exactly."""
+
+    sources: tuple[str, ...]
+    convert: Callable[..., Exact] = lambda same: same
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """One input of a quantity. Two families may have different records of one name."""
+
+    name: str
+    meaning: str
+    kind: Literal["integer", "real", "complex", "polynomial"]
+    #: The limits of an integer or real parameter. `high` also limits the modulus of a complex one.
+    low: str = ""
+    high: str = ""
+    #: Other headings of its column in a table.
+    headings: Sequence[str] = ()
+    substitutes: Sequence[Substitute] = ()
+    stand_in: StandIn | None = None
+
+    @property
+    def limits(self) -> str:
+        """Its kind and limits, in words."""
+        return {
+            "integer": f"an integer from {self.low} to {self.high}",
+            "real": f"real, from {self.low} to {self.high}",
+            "complex": f"complex, with |{self.name}| ≤ {self.high}",
+            "polynomial": "a list of coefficients, constant term first",
+        }[self.kind]
+
+    def read(self, raw: object) -> ExactValue:
+        """Give the exact value of some text or number, if it is within the limits."""
+        if self.kind == "integer":
+            return parameters.integer(self.name, raw, int(self.low), int(self.high))
+        if self.kind == "real":
+            return parameters.real(self.name, raw, self.low, self.high)
+        if self.kind == "complex":
+            return parameters.in_disc(self.name, raw, int(self.high))
+        return parameters.polynomial(self.name, raw)

@@ -1,0 +1,64 @@
+"""Where the judge gets the right values. They are computed afresh, and never golden ones."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from functools import lru_cache
+
+from ..engine import Case, Value, bulk
+from ..numbers.numerals import Numeral, Numerals
+from ..numbers.parameters import MAX_DIGITS
+from ..numbers.value import data
+
+#: Gives a case's numerals to some digits.
+Source = Callable[[Case, int], Numerals]
+
+
+@lru_cache(maxsize=256)
+def _cached(case: Case, digits: int, prove: bool | None) -> Value:
+    return case.evaluate(digits, prove=prove)
+
+
+def _enough(digits: int) -> int:
+    """Round the digits up, so that ω and A of one row share their solution."""
+    return min(-(-digits // 4) * 4, MAX_DIGITS)
+
+
+def reference(case: Case, digits: int) -> Numerals:
+    """The reference's value, computed without a proof."""
+    return data(_cached(case, _enough(digits), False))
+
+
+class Proving:
+    """A source that proves what it can, and remembers whether it always could."""
+
+    evidence = "enclosed"
+
+    def __call__(self, case: Case, digits: int) -> Numerals:
+        value = _cached(case, _enough(digits), None)
+        if value.evidence != "enclosed":
+            self.evidence = value.evidence
+        return data(value)
+
+
+class Batch:
+    """A source for many cases. Ask `note` for each, then `compute` them together."""
+
+    def __init__(self) -> None:
+        self._values: dict[Case, Value | None] = {}
+        self._digits = 0
+
+    def note(self, case: Case, digits: int) -> Numerals:
+        """A source that only records what is asked of it."""
+        if case.quantity.sweep:
+            self._values[case] = None
+            self._digits = max(self._digits, digits)
+        return Numeral(Decimal(1), Decimal(-1))
+
+    def compute(self) -> None:
+        """Take the fast paths that apply. The other cases are computed when they are needed."""
+        cases = list(self._values)
+        self._values = dict(zip(cases, bulk.swept(cases, self._digits), strict=True))
+
+    def __call__(self, case: Case, digits: int) -> Numerals:
+        value = self._values.get(case)
+        return reference(case, digits) if value is None or value.digits < digits else data(value)

@@ -1,0 +1,121 @@
+"""The habits of other codes that several families share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import acb
+
+from ..engine import Case, Exact
+from ..engine.guide import Convention, Effect, Lookup
+from ..engine.labels import PAIR, has_pair, label
+from ..engine.parameter import Values
+from ..numbers import parameters
+from ..numbers.precision import mapped
+
+
+def _pair_counted_once(values: Values) -> Values:
+    n = label(values, "n")
+    if n is None or n < PAIR or not has_pair(values):
+        return values
+    return {**values, "n": PAIR, "branch": n - PAIR} if n <= PAIR + 1 else {**values, "n": n - 1}
+
+
+def _pair_counted_twice(values: Values) -> Values:
+    n = label(values, "n")
+    if n is None or n < PAIR or not has_pair(values):
+        return values
+    rest = {key: value for key, value in values.items() if key != "branch"}
+    return rest | {"n": n + (values.get("branch", 0) if n == PAIR else 1)}
+
+
+def changing(change: Callable[[Exact], Exact], *names: str) -> Callable[[Values], Values]:
+    """Apply a change to those of some parameters that are present."""
+
+    def relabel(values: Values) -> Values:
+        moved = {key: change(parameters.exact(key, values[key])) for key in names if key in values}
+        if "n" in moved and (n := moved["n"].integer()) is not None:
+            return {**values, **moved, "n": n}
+        return {**values, **moved}
+
+    return relabel
+
+
+def _halved(x: Exact) -> Exact:
+    return x * Fraction(1, 2)
+
+
+def _doubled(x: Exact) -> Exact:
+    return x * 2
+
+
+def _one_less(x: Exact) -> Exact:
+    return x - Exact(Fraction(1))
+
+
+def _one_more(x: Exact) -> Exact:
+    return x + Exact(Fraction(1))
+
+
+def conjugated(case: Case, lookup: Lookup) -> acb:
+    """The complex conjugate of the value."""
+    return mapped(acb.conjugate, lookup(case))
+
+
+def doubled(case: Case, lookup: Lookup) -> acb:
+    """Twice the value."""
+    return 2 * lookup(case)
+
+
+def _swapped(case: Case, lookup: Lookup) -> acb:
+    return mapped(lambda x: acb(x.imag, x.real), lookup(case))
+
+
+def _at_other_s(case: Case, lookup: Lookup) -> acb:
+    return lookup(case.changed(s=-case.values["s"]))
+
+
+N_FROM_1 = Convention(
+    "n-from-1", "n counted from 1", changing(_one_less, "n"), changing(_one_more, "n")
+)
+TWO_M_OMEGA = Convention(
+    "2M-omega", "2Mω in place of Mω", changing(_halved, "omega"), changing(_doubled, "omega")
+)
+TWO_M_SPIN = Convention(
+    "2M-spin",
+    "the spin in units of 2M, from 0 to 1/2",
+    changing(_doubled, "a"),
+    changing(_halved, "a"),
+)
+CONJUGATE = Convention(
+    "conjugate",
+    "the complex conjugate, as for fields ∝ exp(+iωt)",
+    changing(Exact.conjugate, "omega", "c", "gamma"),
+    changing(Exact.conjugate, "omega", "c"),
+    conjugated,
+)
+FLIP_S = Convention("flip-s", "the other sign of s", value=_at_other_s)
+SWAPPED = Convention("swapped", "Re and Im swapped", value=_swapped)
+POSITIVE_IM = Convention(
+    "positive-im",
+    "Im ω printed positive",
+    changing(Exact.conjugate, "omega"),
+    changing(Exact.conjugate, "omega"),
+)
+PAIR_AS_TWO = Convention(
+    "pair-as-8-and-9", "the n = 8 pair numbered as 8 and 9", _pair_counted_once, _pair_counted_twice
+)
+#: The conventions that change only how a mode is named.
+LABELLING = (PAIR_AS_TWO, N_FROM_1, TWO_M_SPIN)
+#: The conventions that act in the same way on most quantities of a black hole.
+KERR = (FLIP_S, CONJUGATE, POSITIVE_IM, TWO_M_OMEGA, *LABELLING, SWAPPED)
+#: Each family says what these do to its values.
+LAMBDA = Convention("lambda", "λ = A + c² - 2mc in place of A")
+FREE_NORMALISATION = Convention(
+    "free-normalisation", "radial functions with any constant normalisation"
+)
+
+
+def acting(convention: Convention, value: Effect) -> Convention:
+    """A shared convention, with what it does to one quantity's value."""
+    return replace(convention, value=value)

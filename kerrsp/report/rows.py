@@ -1,0 +1,111 @@
+"""A row of a report: one case and its verdict. docs/formats.md explains each key."""
+
+import math
+from typing import Literal, Required, TypedDict
+
+from ..errors import InputError
+
+Verdict = Literal[
+    "pass", "fail", "short", "wrong", "crashed", "timed out", "error", "missing",
+    "worse", "plateau", "no digits",
+    "unsupported", "no reference", "no such case", "outside the domain", "input-limited",
+    "comparison", "anchor",
+]  # fmt: skip
+
+
+class Effort(TypedDict):
+    """The setting at which a study computes a value."""
+
+    precision: int
+    truncation: int | None
+
+
+class Trial(Effort, total=False):
+    """The outcome of a study at one setting."""
+
+    digits: Required[float]
+    seconds: Required[float | None]
+    message: str
+
+
+class Details(TypedDict, total=False):
+    """The keys that a row has only where they apply."""
+
+    # In an audit.
+    value: str
+    reference: str
+    evidence: str
+    diagnosis: str
+    ratio: list[float] | None
+    gate: str
+    file: str
+    line: int
+    column: int
+    # In a study.
+    kerrsp: str
+    points: list[Trial]
+    truncation: str | None
+    lost_digits: float | None
+    digits_per_precision_digit: float | None
+    rate: dict[str, float] | None
+    target: float | None
+    fitted_setting: Effort | None
+    measured_setting: Effort | None
+    # In a validation.
+    claims: list[list[str]]
+    printed_digits: float
+
+
+class Row(Details):
+    """The keys that every row has."""
+
+    id: str
+    group: str
+    regime: str
+    verdict: Verdict
+    #: None for a case that was not judged.
+    ok: bool | None
+    digits: float | None
+    required: float | None
+    seconds: float | None
+    message: str
+    reproduce: str
+
+
+def row(
+    id: str, group: str, regime: str, verdict: Verdict, ok: bool | None, message: str = ""
+) -> Row:
+    """A row with no measurements yet."""
+    return {
+        "id": id, "group": group, "regime": regime, "verdict": verdict, "ok": ok,
+        "digits": None, "required": None, "seconds": None, "message": message, "reproduce": "",
+    }  # fmt: skip
+
+
+def is_unjudged(case: Row) -> bool:
+    """Whether a case was left without a verdict. An anchor or a comparison was never due one."""
+    return case["ok"] is None and case["verdict"] not in ("anchor", "comparison")
+
+
+def _is_number(x: object) -> bool:
+    return x is None or type(x) is int or (type(x) is float and math.isfinite(x))
+
+
+def _is_valid(key: str, value: object) -> bool:
+    if key == "points":
+        return isinstance(value, list) and all(
+            isinstance(x, dict) and all(_is_number(x.get(k, "")) for k in Trial.__required_keys__)
+            for x in value
+        )
+    if key in ("digits", "required", "seconds"):
+        return _is_number(value)
+    return isinstance(value, bool | None if key == "ok" else str)
+
+
+def check_rows(saved: object, where: str) -> None:
+    """Refuse a saved row, or a list of them, that a report could not show."""
+    for case in saved if isinstance(saved, list) and saved else [saved]:
+        found = {"points": [], **case} if isinstance(case, dict) else {}
+        for key in (*row("", "", "", "pass", True), "points"):
+            if key not in found or not _is_valid(key, found[key]):
+                raise InputError(f"{where} has no valid {key!r}")

@@ -1,0 +1,95 @@
+"""Both routes of every quantity, with their signs, at the corners of its stated limits.
+
+From an ordinary case, each parameter goes to each of its limits, alone and then with a second one.
+A refusal, or a value that takes too long, is counted and allowed. Two values must agree.
+Usage: corners.py [QUANTITY ...]
+"""
+
+import random
+import sys
+import tempfile
+from collections import Counter
+from itertools import combinations, product
+from pathlib import Path
+
+from extremes import attempt
+
+from kerrsp.errors import InputError
+from kerrsp.numbers.numerals import agreement
+from kerrsp.quantities import catalogue
+from kerrsp.runs import runner
+from kerrsp.runs.journal import Journal
+
+DIGITS = 8
+#: Of the cases with two parameters at their limits, this many are drawn for each quantity.
+PAIRS = 12
+
+
+def limits(parameter):
+    """Its extreme values. A complex one has them on both axes and between, and is tiny too."""
+    if parameter.kind == "complex":
+        r = int(parameter.high)
+        return [r, -r, f"{r}i", f"-{r}i", f"{0.6 * r}-{0.8 * r}i", "1e-300"]
+    return [] if parameter.kind == "polynomial" else [parameter.low, parameter.high]
+
+
+def at(case, changes):
+    """The case with these changes, and with l and p as large as the others then need; or None."""
+    x = case.values | changes
+    for key, least in (("l", max(abs(int(x.get(k, 0))) for k in "sm")), ("p", int(x.get("k", 0)))):
+        if key in x and key not in changes:
+            x[key] = max(x[key], least)
+    try:
+        return str(case.changed(**x))
+    except InputError:
+        return None
+
+
+def corners(name):
+    case = catalogue.audit_cases([name])[1]
+    ends = {key: limits(case.quantity.accepted[key]) for key in case.values}
+    alone = [at(case, {key: x}) for key in ends for x in ends[key]]
+    pairs = [
+        at(case, {first: x, second: y})
+        for first, second in combinations(ends, 2)
+        for x, y in product(ends[first], ends[second])
+    ]
+    pairs = [line for line in pairs if line]
+    drawn = random.Random(name).sample(pairs, min(PAIRS, len(pairs)))
+    return [line for line in dict.fromkeys([*alone, *drawn]) if line]
+
+
+def compare(line):
+    """The outcome, and what to print about it."""
+    case, values = catalogue.parse_case(line), []
+    for route in list(case.quantity.routes)[:2]:
+        values.append(attempt(case, DIGITS, route))
+        if isinstance(values[-1], Exception):
+            which = "second route" if len(values) == 2 else "reference"
+            how = "slow" if isinstance(values[-1], TimeoutError) else "refused"
+            return [f"{which} {how}", str(values[-1])]
+    if values[0] == values[1] or agreement(*values, DIGITS) >= DIGITS - 0.5:
+        return ["agree", ""]
+    return ["WRONG", f"{values[0]} and {values[1]}"[:300]]
+
+
+def main(names):
+    lines = [line for name in names or catalogue.QUANTITIES for line in corners(name)]
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        Journal(Path(scratch, "run"), {}, len(lines)) as saved,
+    ):
+        runner.complete(
+            saved, compare, lines, lambda _, why: ["CRASH", why], runner.Pool(), "cases"
+        )
+        outcomes = list(saved)
+    for line, (outcome, detail) in zip(lines, outcomes, strict=True):
+        if outcome != "agree":
+            print(f"{outcome}: {line}: {detail}")
+    counts = Counter(outcome for outcome, _ in outcomes)
+    print(dict(counts))
+    return 1 if counts["WRONG"] or counts["CRASH"] or not counts["agree"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

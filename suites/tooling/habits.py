@@ -1,0 +1,100 @@
+"""Codes with each convention, written from the table in docs/audit.md with the public functions.
+
+A habit takes a quantity's name and the code's own parameters, and gives what that code would print.
+"""
+
+from fractions import Fraction
+
+import mpmath as mp
+
+import kerrsp
+
+DIGITS = 16
+
+
+def number(text):
+    return mp.mpmathify(str(text).replace("i", "j"))
+
+
+def ours(name, x, **changes):
+    if name.startswith(("spheroidal", "mixing")) and "omega" in x:
+        x = dict(x)
+        x["c"] = number(x.pop("a")) * number(x.pop("omega"))
+    return getattr(kerrsp, name)(**x | changes, digits=DIGITS, prove=False).to_mpmath()
+
+
+def each(function, value):
+    return [each(function, x) for x in value] if isinstance(value, list) else function(value)
+
+
+def moved(x, function, *names):
+    return x | {key: mp.nstr(function(number(x[key])), 25) for key in names if key in x}
+
+
+def two_m_omega(name, x):
+    factor = {"omega": 2, "excitation_factor": Fraction(4) ** -x.get("s", 0)}.get(name, 1)
+    return each(lambda y: y * factor, ours(name, moved(x, lambda w: w / 2, "omega")))
+
+
+def positive_im(name, x):
+    return mp.conj(ours(name, x)) if name == "omega" else ours(name, moved(x, mp.conj, "omega"))
+
+
+def mirror(name, x):
+    return mp.conj(ours(name, x, m=-x["m"])) * (-1 if name == "omega" else 1)
+
+
+def as_lambda(name, x):
+    c = number(x["c"]) if "c" in x else number(x["a"]) * ours("omega", x)
+    return ours(name, x) + c * c - 2 * x["m"] * c
+
+
+def coefficients(x):
+    first = max(abs(x["s"]), abs(x["m"]))
+    spheroid = {key: x[key] for key in "slmc"}
+    return dict(enumerate(ours("mixing", spheroid, j=range(first, x["l"] + 14)), first))
+
+
+def toolkit(name, x, power=None):
+    """The sum of Goldberg's harmonics, with the mixing coefficients."""
+    total = sum(c * ours(name, x, l=j, c=0) for j, c in coefficients(x).items())
+    power = max(x["m"], -x["s"]) if power is None else power
+    return total * (-1) ** abs(power) / mp.sqrt(2 * mp.pi)
+
+
+def largest_real(name, x):
+    largest = max(coefficients(x).values(), key=abs)
+    return ours(name, x) * abs(largest) / largest
+
+
+def maple(name, x):
+    alpha, beta, gamma, delta, eta = (number(x[key]) for key in MAPLE)
+    q = ((beta + 1) * alpha - (gamma + 1) * beta - gamma) / 2 - eta
+    heun = q, delta + alpha * (beta + gamma + 2) / 2, beta + 1, gamma + 1, alpha, x["z"]
+    return getattr(kerrsp, name)(*heun, digits=DIGITS).to_mpmath()
+
+
+MAPLE = ("alpha", "beta", "gamma", "delta", "eta")
+HABITS = {
+    "2i-omega": lambda name, x: ours(name, x) / 1j,
+    "2M-omega": two_m_omega,
+    "2M-spin": lambda name, x: ours(name, moved(x, lambda a: 2 * a, "a")),
+    "both-m": lambda name, x: ours(name, x) + ours(name, x, m=-x["m"]),
+    "conjugate": lambda name, x: each(mp.conj, ours(name, moved(x, mp.conj, "omega", "c"))),
+    "conjugate-mixing": lambda name, x: mp.conj(ours(name, x)),
+    "d-theta": lambda name, x: -mp.sqrt(1 - number(x["u"]) ** 2) * ours(name, x),
+    "flip-s": lambda name, x: ours(name, x, s=-x["s"]),
+    "free-normalisation": lambda name, x: ours(name, x) * (3 - x["m"] * 1j),
+    "lambda": as_lambda,
+    "largest-real": largest_real,
+    "maple": maple,
+    "mirror": mirror,
+    "n-from-1": lambda name, x: ours(name, x, n=x["n"] - 1),
+    "negative-m-mirror": lambda name, x: mirror(name, x) if x["m"] < 0 else ours(name, x),
+    "pair-as-8-and-9": lambda name, x: ours(name, x, n=8, branch=x["n"] - 8),
+    "positive-im": positive_im,
+    "prolate": lambda name, x: ours(name, moved(x, lambda c: 1j * c, "c")),
+    "swapped": lambda name, x: each(lambda y: mp.mpc(y.imag, y.real), ours(name, x)),
+    "toolkit": toolkit,
+    "toolkit-sign-m": lambda name, x: toolkit(name, x, x["m"]),
+}

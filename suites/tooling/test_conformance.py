@@ -1,0 +1,247 @@
+"""Every quantity of the catalogue, through every command. A new entry is tested here at once."""
+
+import csv
+import inspect
+import json
+import pickle
+import re
+import runpy
+import shlex
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+import mpmath as mp
+import pytest
+
+import kerrsp
+from kerrsp.judging.conventions import Dialect
+from kerrsp.numbers.numerals import entries
+from kerrsp.numbers.value import data
+from kerrsp.quantities import catalogue
+from kerrsp.report import page
+from kerrsp.sources.codes import process
+
+habits = runpy.run_path(str(Path(__file__).with_name("habits.py")))
+pytestmark = pytest.mark.usefixtures("in_process")
+each_quantity = pytest.mark.parametrize("name", catalogue.QUANTITIES)
+
+#: An ordinary value of each parameter, at which every convention shows.
+POINT = {"s": -2, "l": 2, "m": 1, "n": 1, "a": "0.3", "omega": "0.5-0.125i", "c": "0.5-0.25i"}
+POINT |= {"u": "0.25", "j": 3, "xi": "0.25", "p": 2, "k": 1, "f": "1,2i", "g": "0.5,0,1"}
+POINT |= {"near": "3", "r": "6", "b": "2.5", "z": "0.25+0.5i", "q": "0.5", "alpha": "1.25"}
+POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2"}
+OWN = {"amplification": {"omega": "0.5"}, "critical_spin": {"m": 2, "n": 0}}
+
+#: A code that has only looked the answers up. As a program it checks each request to the letter.
+CODE = """
+import json, sys
+BOOK = json.load(open("code.json"))
+DIGITS, INPUTS = 12, "str"
+
+def answer(digits=0, **given):
+    assert given == BOOK["parameters"], given
+    return BOOK["value"]
+
+def {name}(digits, **given):
+    return answer(**given)
+
+if __name__ == "__main__":
+    print("QUANTITIES {name}", "DIGITS 12", "INPUTS text", "ready", sep="\\n", flush=True)
+    for line in sys.stdin:
+        right = line.split()[:-2] == BOOK["request"]
+        print(BOOK["reply"] if right else "error " + line.strip(), flush=True)
+"""
+
+
+def point(name, **changes):
+    required = catalogue.quantity(name).required
+    return {key: (POINT | OWN.get(name, {}))[key] for key in required} | changes
+
+
+def words(given):
+    return " ".join(f"{key}={value}" for key, value in given.items())
+
+
+def two_points(name):
+    """The quantity's point, and one beside it."""
+    first = point(name)
+    key = next(key for key in ("r", "z", "u", "a", "c", "n") if key in first)
+    return key, [first, first | {key: {"r": "8", "n": 1}.get(key, "0.4")}]
+
+
+def numbers(value):
+    return [(x.re, x.im) for _, x in entries(data(value))]
+
+
+def spoiled(pairs):
+    """The same numbers, with the ninth digit of the largest changed."""
+    sizes = [abs(complex(*map(float, pair))) for pair in pairs]
+    k = sizes.index(max(sizes))
+    return [
+        *pairs[:k],
+        (pairs[k][0] + Decimal(f"{sizes[k]:.0e}") / 10**8, pairs[k][1]),
+        *pairs[k + 1 :],
+    ]
+
+
+def request(name, given):
+    """The start of the request line, as docs/audit.md lays it out."""
+    found = [name]
+    for key, raw in given.items():
+        kind = catalogue.quantity(name).accepted[key].kind
+        items = [complex(x.replace("i", "j")) for x in str(raw).split(",")]
+        found += [len(items)] if kind == "polynomial" else []
+        for z in items:
+            found += [z.real, z.imag] if kind in ("complex", "polynomial") else [z.real]
+    return [name, *(f"{x:g}" for x in found[1:])]
+
+
+def write_code(name, pairs):
+    given, scalar = point(name), catalogue.quantity(name).scalar
+    texts, flat = [f"({x},{y})" for x, y in pairs], [str(x) for pair in pairs for x in pair]
+    book = {
+        "parameters": {k: x.split(",") if k in "fg" else x for k, x in given.items()},
+        "request": request(name, given),
+        "value": texts[0] if scalar else texts,
+        "reply": " ".join(flat if scalar else [str(len(pairs)), *flat]),
+    }
+    if "f" in given:
+        book["parameters"]["f"] = ["1", "0+2i"]
+    Path("code.json").write_text(json.dumps(book))
+    Path("code.py").write_text(CODE.format(name=name))
+
+
+def verdicts(done):
+    return [case["verdict"] for case in done.cases or ()] or done.err
+
+
+@each_quantity
+def test_the_function_matches_its_entry(name):
+    quantity, function = catalogue.quantity(name), getattr(kerrsp, name)
+    options = {"digits", "method", "prove"}
+    assert set(inspect.signature(function).parameters) == {*quantity.accepted, *options}
+    assert all(f"{key}={key}" in inspect.getsource(function) for key in quantity.accepted)
+    assert pickle.loads(pickle.dumps(quantity)) is quantity
+
+
+@each_quantity
+def test_python_and_eval_agree(cli, name):
+    (key, points), function = two_points(name), getattr(kerrsp, name)
+    singles = [function(**x, digits=10) for x in points]
+    grid = points[0] | {key: ",".join(str(x[key]) for x in points)}
+    array = function(**grid, digits=10, prove=True)
+    assert (
+        list(array)
+        == singles
+        == list(function(**grid | {key: [x[key] for x in points]}, digits=10))
+    )
+    assert {x.evidence for x in singles} == {array.evidence} == {"enclosed"}
+    assert singles[0].to_numpy().shape == singles[0].shape
+    printed = cli(f"eval {name} {words(grid)} --digits 10 --json --prove").out.splitlines()
+    assert [*map(json.loads, printed)] == [x.to_json() for x in singles]
+    assert f"kerrsp eval {name} " in cli(f"eval {name} --help").out
+
+
+@each_quantity
+@pytest.mark.parametrize("file", ["t.csv", "t.jsonl", "t.tex", "t.h5"])
+def test_a_table_passes_its_audit(cli, name, file):
+    key, points = two_points(name)
+    grid = points[0] | {key: ",".join(str(x[key]) for x in points)}
+    assert cli(f"table {name} {words(grid)} --digits 12 --out {file}").status == 0
+    count = sum(getattr(kerrsp, name)(**x, digits=12, prove=False).size for x in points)
+    done = cli(f"audit {file}")
+    assert done.out.endswith(f"PASS: {count} cases ({count} pass)\n"), done.out + done.err
+
+
+@each_quantity
+def test_cases_come_back(cli, name):
+    assert cli(f"cases --quantity {name} --out c.csv").status == 0
+    pairs = numbers(catalogue.audit_cases([name])[0].evaluate(14))[-1:]
+    size = catalogue.audit_cases([name])[0].evaluate(4).size
+    row = list(csv.DictReader(Path("c.csv").read_text().splitlines()))[size - 1]
+    for (x, y), verdict in ((pairs[0], "pass"), (spoiled(pairs)[0], "short")):
+        with open("t.csv", "w", newline="") as stream:
+            csv.writer(stream).writerows([row, (row | {"value_re": x, "value_im": y}).values()])
+        done = cli("audit t.csv --require 12")
+        assert f"(1 {verdict})" in done.out, done.out + done.err
+
+
+@each_quantity
+@pytest.mark.parametrize(
+    "spec",
+    ["code.py", f"exec:{shlex.quote(sys.executable)} -I -S code.py"],
+    ids=["python", "program"],
+)
+def test_a_code_is_audited_and_studied(cli, monkeypatch, name, spec):
+    monkeypatch.setattr(page, "write_all", lambda *_: None)  # its plots would take most of the time
+    given = point(name)
+    pairs = numbers(getattr(kerrsp, name)(**given, digits=30))
+    for answer, status in ((pairs, 0), (spoiled(pairs), 1)):
+        write_code(name, answer)
+        process.shut_down()
+        done = cli("audit", spec, *words(given).split())
+        assert f"(1 {'short' if status else 'pass'})" in done.out, done.out + done.err
+        done = cli(f"converge {name} {words(given)} --precision 12,24 --adapter", spec)
+        assert f"(1 {'plateau' if status else 'pass'})" in done.out, done.out + done.err
+
+
+def rows_for(name, convention):
+    """Two points at which a convention changes the value."""
+    points = two_points(name)[1]
+    if convention == "maple":
+        return [
+            dict(zip(habits["MAPLE"], (1, 0.5, 0.25, -1, 2), strict=True), z=x["z"]) for x in points
+        ]
+    if convention == "free-normalisation":
+        return [points[0] | {"m": m, "r": r} for m in (1, 2) for r in (3, 4)]
+    if convention == "largest-real":
+        return [points[0] | {"c": c, "l": 3} for c in ("3-1i", "3.5-1i")]
+    if convention == "negative-m-mirror":
+        return [x | {"m": -1} for x in points]
+    if convention in ("n-from-1", "pair-as-8-and-9") or ("spin" in convention and "c" in points[0]):
+        label = {"l": 2, "m": 2, "n": 9 if "pair" in convention else 1}
+        plain = {key: x for key, x in points[0].items() if key not in ("omega", "c")}
+        return [plain | label | {"a": a} for a in ("0.3", "0.4")]
+    if convention in ("2M-omega", "positive-im") and "c" in points[0]:
+        plain = {key: x for key, x in points[0].items() if key != "c"}
+        return [plain | {"a": a, "omega": POINT["omega"]} for a in ("0.3", "0.4")]
+    return points
+
+
+def last_entry(value):
+    """The indices of the last number of a vector or matrix, and that number."""
+    indices = []
+    while isinstance(value, list):
+        indices, value = [*indices, str(len(value) - 1)], value[-1]
+    return " ".join(indices), value
+
+
+CONVENTIONS = [(name, c) for name, guide in catalogue.GUIDES.items() for c in guide.conventions]
+
+
+@pytest.mark.parametrize(("name", "convention"), CONVENTIONS, ids=lambda x: getattr(x, "name", x))
+def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, convention):
+    rows, shows = [], False
+    with mp.workdps(30):
+        for given in rows_for(name, convention.name):
+            entry, value = last_entry(habits["HABITS"][convention.name](name, given))
+            rows.append(given | {"entry": entry, "quantity": name, "value": mp.nstr(value, 14)})
+            if not convention.signature:  # whose columns would declare it
+                shows |= abs(value - last_entry(habits["ours"](name, given))[1]) > abs(value) / 1e9
+    Path("t.json").write_text(json.dumps(rows))
+    command = "audit t.json --require 11"
+    declared = cli(f"{command} --convention {convention.name}")
+    assert declared.status == 0 and "not judged" not in declared.out, declared.out + declared.err
+    bare = cli(command)
+    assert bare.status == shows, bare.out + bare.err
+    if shows and convention.meaning not in bare.out:  # another convention may do the same here
+        advised = re.search(r"To declare that, run\n +kerrsp (.*--convention .*)", bare.out)
+        assert advised and cli(advised[1]).status == 0, bare.out
+
+
+@pytest.mark.parametrize(("name", "convention"), CONVENTIONS, ids=lambda x: getattr(x, "name", x))
+def test_a_code_is_asked_what_its_answer_is_taken_for(name, convention):
+    dialect = Dialect((convention.name,))
+    for case in catalogue.audit_cases([name]):
+        assert catalogue.case_of(name, dialect.ours(name, dialect.theirs(case))) == case
