@@ -3,17 +3,19 @@
 import math
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..engine import Case, Quantity
 from ..engine.grid import Grid, Refusal, read_axis
 from ..errors import InputError
 from ..judging import verdicts
-from ..judging.claims import DEFAULT_DIGITS, Claim, Terms
+from ..judging.advice import Advice
+from ..judging.claims import Claim, Terms
+from ..judging.requirement import DEFAULT_DIGITS
 from ..numbers import numerals
 from ..numbers.numerals import shorten
 from ..quantities import catalogue
+from ..report.reading import TableReading
 from ..report.rows import Row
 from ..sources.codes.adapter import Adapter
 from ..sources.codes.questions import Question
@@ -43,7 +45,9 @@ class Call:
         claim, answer = self.question.ask(self.digits)
         if answer.verdict:
             return verdicts.without_value(claim, answer.verdict, answer.message)
-        found = verdicts.judge(replace(claim, require=self.terms.require))
+        found = verdicts.judge(
+            replace(claim, require=self.terms.require, absolute=self.terms.absolute)
+        )
         return {**found, "seconds": answer.seconds}
 
     def _labelled(self, found: Row) -> list[Row]:
@@ -62,11 +66,13 @@ class Call:
         return self._labelled(claim.row("error", False, f"kerrsp failed, not the code: {why}"))
 
 
-def _is_complete(quantity: Quantity, given: Mapping[str, str]) -> bool:
-    with suppress(InputError):
+def _complaint(quantity: Quantity, given: Mapping[str, str]) -> str:
+    """Why some words name no case of a quantity; nothing if they do."""
+    try:
         quantity.check_names(given)
-        return True
-    return False
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def _among(cases: list[Case], given: Mapping[str, str]) -> list[Case]:
@@ -86,8 +92,11 @@ def _chosen(
 ) -> tuple[list[Case | Refusal], list[str]]:
     """The grid that name=value words complete, or else the standard cases on it; and notes."""
     quantities = [*map(catalogue.quantity, dict.fromkeys(names or adapter.functions))]
-    complete = [x for x in quantities if _is_complete(x, given)]
+    own = {x: {key: given[key] for key in x.taken_from(given)} for x in quantities}
+    complete = [x for x in quantities if not _complaint(x, given)]
     chosen = [x for x in complete if set(x.required) <= given.keys()]
+    if chosen and names:  # each quantity that was named takes the words that it has a use for
+        chosen = [x for x in quantities if not _complaint(x, own[x])]
     if not chosen:
         offered = [case for case in catalogue.audit_cases(names) if case.quantity in quantities]
         offered = offered or catalogue.audit_cases(x.name for x in quantities)
@@ -97,8 +106,11 @@ def _chosen(
         for key in given:
             if not any(key in x.taken_from(given) for x in quantities):
                 raise InputError(f"no quantity of {adapter.name} has a parameter {shorten(key)}")
-        raise InputError(f"no standard case of {adapter.name} fits, and the words name no case")
-    grids = [Grid([quantity], given) for quantity in chosen or complete]
+        why = _complaint(max(quantities, key=lambda x: len(own[x])), given)
+        raise InputError(
+            f"no standard case of {adapter.name} fits, and the words name no case: {why}"
+        )
+    grids = [Grid([quantity], own[quantity]) for quantity in chosen or complete]
     if sum(grid.combinations for grid in grids) > MAX_CASES:
         raise InputError(f"an audit of a code is limited to {MAX_CASES} cases")
     found = [case for grid in grids for case in grid.cases()]
@@ -109,6 +121,9 @@ def _chosen(
 
 class AdapterSource:
     """The standard cases, or some chosen ones, put to an adapter."""
+
+    #: Every failure is proved and diagnosed as it is found.
+    examines_all = True
 
     def __init__(
         self,
@@ -127,6 +142,8 @@ class AdapterSource:
         cases = [case for case in chosen if isinstance(case, Case)]
         #: Rows that need no call: the points of a grid that are no case.
         self.settled = [verdicts.refused(x) for x in chosen if isinstance(x, Refusal)]
+        self.reading: list[TableReading] = []
+        self.notes += adapter.notes
         self.complete = not (quantities or lines or given)
         asked = {case.quantity.name for case in cases}
         unasked = [x for x in quantities or adapter.functions if x not in asked]
@@ -156,14 +173,19 @@ class AdapterSource:
         """A call for each case and variant."""
         return iter(self.calls)
 
+    def options_for(self, advice: Advice) -> list[str]:
+        """The words to add to the command, to follow some advice."""
+        return advice.options
+
     def claims_of(self, rows: list[Row]) -> list[Claim]:
         """The claims behind some rows of the report."""
-        questions = {call.name: call.question for call in self.calls}
+        calls = {call.name: call for call in self.calls}
         return [
             replace(
-                questions[case["id"]].claim(),
+                calls[case["id"]].question.claim(),
                 value=numerals.from_text(case["value"]),
-                require=case["required"],
+                require=calls[case["id"]].terms.require,
+                absolute=calls[case["id"]].terms.absolute,
             )
             for case in rows
         ]

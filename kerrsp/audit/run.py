@@ -1,86 +1,157 @@
 """One audit, from its source to its report."""
 
 import shlex
+import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from operator import methodcaller
 from pathlib import Path
 
 from .. import __version__
-from ..judging.advice import Advice, advise
+from ..judging.advice import Advice, advise, spread
 from ..judging.factors import Normalisations
 from ..judging.gate import Gate
-from ..report.model import Report, versions
+from ..report import text
+from ..report.model import Report, printable, versions
 from ..report.rows import Row, check_rows
 from ..runs import runner
 from ..runs.journal import Journal
 from .codes import AdapterSource
-from .tables import TableSource
+from .tables import TableSource, key_of
+
+#: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
+EXAMINED = 12
 
 
-def _in_words(advice: Advice | None, command: str) -> str:
-    if advice is None:
-        return ""
-    return (
-        f"Most wrong values are explained by {advice.meaning}. To declare that, run\n"
-        f"  {command} {shlex.join(advice.options)}"
-    )
+class Audit:
+    """The steps of one audit. What it prints before the end is kept in `told`."""
 
+    def __init__(self, source: AdapterSource | TableSource, gate: Gate, command: str) -> None:
+        self.source, self.gate, self.command = source, gate, command
+        self.told: list[str] = []
+        self._journal: Iterable[list[Row]] = ()
+        #: The rows of a long table that were proved and diagnosed, by their place in it.
+        self._examined: dict[tuple[object, ...], Row] = {}
+        self._advice: Advice | None = None
 
-def _proof_note(rows: Iterator[Row]) -> list[str]:
-    evidence = [case["evidence"] for case in rows if case["ok"] is False and "evidence" in case]
-    if unproved := sum(word != "enclosed" for word in evidence):
-        return [f"The reference could not be proved for {unproved} of the failed values."]
-    return ["The reference was proved for every failed value."] if evidence else []
+    def _tell(self, words: str) -> None:
+        print(words, end="\n\n", flush=True)
+        self.told.append(words)
 
+    def _advice_in_words(self) -> str:
+        if self._advice is None:
+            return ""
+        options = shlex.join(self.source.options_for(self._advice))
+        found = f"Most wrong values are explained by {self._advice.meaning}."
+        return printable(f"{found} To declare that, run\n  {self.command} {options}")
 
-@contextmanager
-def audit(
-    source: AdapterSource | TableSource,
-    gate: Gate,
-    pool: runner.Pool,
-    command: str,
-    folder: Path | None = None,
-    restart: bool = False,
-) -> Iterator[tuple[Report, Report]]:
-    """The report before and after gating. Their rows stay on disk, until the block ends.
+    def _keep(self, rows: Iterable[Row]) -> None:
+        self._examined |= {(*key_of(case), case["column"]): case for case in rows}
 
-    A table's results are saved in `folder` until the block ends well, so that its audit can resume.
-    """
-    with tempfile.TemporaryDirectory() as scratch:
-        path = (folder if folder and source.identity else Path(scratch)) / "run.jsonl"
-        settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
-        with Journal(path, settings, source.count, restart, check_rows) as journal:
-            runner.complete(
-                journal,
-                methodcaller("run"),
-                source.tasks(),
-                lambda task, why: task.lost(why),
-                pool,
-                "auditing",
-            )
+    def _saved(self) -> Iterator[Row]:
+        rows = chain((case for rows in self._journal for case in rows), self.source.settled)
+        if not self._examined:
+            return rows
+        return (self._examined.get((*key_of(x), x["column"]), x) for x in rows)
 
-            def saved() -> Iterator[Row]:
-                return chain((case for rows in journal for case in rows), source.settled)
+    def _begin(self, source: TableSource) -> None:
+        """Say how the table was read, and what a sample of a long one shows."""
+        self._tell(text.opening(source.title, source.reading))
+        self._keep(sample := source.sample())
+        if failed := [case for case in sample if case["ok"] is False]:
+            self._advice = advise(lambda: sample, source.claims_of, Normalisations(sample))
+            if self._advice:
+                self._tell(self._advice_in_words())
+            first = "; ".join([failed[0]["id"], *failed[0]["message"].splitlines()])
+            share = f"{len(failed)} of {len(sample)} sampled values fail"
+            print(printable(f"{share}, such as {first}"), file=sys.stderr, flush=True)
 
-            failed = any(case["ok"] is False for case in saved())
-            factors = Normalisations(saved() if failed else ())
-            advice = advise(saved, source.claims_of, factors) if failed else None
+    def _examine(self, source: TableSource) -> None:
+        """Prove and diagnose the failures that a report prints, and a sample of the others."""
 
-            def plain() -> Iterator[Row]:
-                rows = map(factors.explain, saved())
-                return map(advice.explain, rows) if advice else rows
+        def is_new(case: Row) -> bool:
+            return "evidence" in case and (*key_of(case), case["column"]) not in self._examined
 
-            def gated() -> Iterator[Row]:
-                return gate.rows(plain(), source.complete)
+        done = sum(case["ok"] is False for case in self._examined.values())
+        others = (case for case in self._saved() if case["ok"] is False and is_new(case))
+        wanted = spread(others, max(2, EXAMINED - done) if done else 2 * EXAMINED)
+        while True:
+            report = Report("audit", "", "", {}, lambda: map(self.gate.apply, self._saved()))
+            wanted += filter(is_new, text.notable(report)[: text.SHOWN])
+            if not wanted:
+                return
+            self._keep(again := source.examine(wanted))
+            doubted = {(*key_of(x), x["column"]) for x in wanted if x["ok"] is False}
+            wanted = []
+            if any(x["ok"] and (*key_of(x), x["column"]) in doubted for x in again):
+                wanted = [*filter(is_new, self._saved())]  # a proof overturned one, so prove all
 
-            about = "audit", source.title, command, source.versions | versions()
-            notes = source.notes + (_proof_note(saved()) if failed else [])
-            words = _in_words(advice, command)
-            yield (
-                Report(*about, plain, notes, words),
-                Report(*about, gated, notes + gate.notes(gated(), source.complete), words),
-            )
-        path.unlink()
+    def _proof_note(self) -> list[str]:
+        failed = proved = 0
+        for case in self._saved():
+            if case["ok"] is False and "evidence" in case:
+                failed += 1
+                proved += 1 if case["evidence"] == "enclosed" else 0
+        if proved == failed:
+            return ["The reference was proved for every failed value."] if failed else []
+        if self.source.examines_all:
+            return [
+                f"The reference could not be proved for {failed - proved} of the failed values."
+            ]
+        return [
+            f"The reference was proved for {proved} of the {failed} failed values: those shown, "
+            "and a sample. --prove proves and diagnoses them all."
+        ]
+
+    def _reports(self) -> tuple[Report, Report]:
+        source, gate = self.source, self.gate
+        failed = any(case["ok"] is False for case in self._saved())
+        if failed and isinstance(source, TableSource) and not source.examines_all:
+            self._examine(source)
+        factors = Normalisations(self._saved() if failed else ())
+        advice = advise(self._saved, source.claims_of, factors, self._advice) if failed else None
+        self._advice = advice
+
+        def plain() -> Iterator[Row]:
+            rows = self._saved()
+            if not advice or advice.scale or not advice.explained:  # else it is the one cause
+                rows = map(factors.explain, rows)
+            return map(advice.explain, rows) if advice else rows
+
+        def gated() -> Iterator[Row]:
+            return gate.rows(plain(), source.complete)
+
+        about = "audit", source.title, self.command, source.versions | versions()
+        notes, words = (
+            source.notes + (self._proof_note() if failed else []),
+            self._advice_in_words(),
+        )
+        return (
+            Report(*about, plain, notes, words, source.reading),
+            Report(
+                *about, gated, notes + gate.notes(gated(), source.complete), words, source.reading
+            ),
+        )
+
+    @contextmanager
+    def run(
+        self, pool: runner.Pool, folder: Path | None, restart: bool
+    ) -> Iterator[tuple[Report, Report]]:
+        """Give the report before and after gating. Their rows stay on disk, until the block ends.
+
+        A table's results are saved in `folder` until the block ends well, so that it can resume.
+        """
+        source = self.source
+        with tempfile.TemporaryDirectory() as scratch:
+            path = (folder if folder and source.identity else Path(scratch)) / "run.jsonl"
+            settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
+            with Journal(path, settings, source.count, restart, check_rows) as journal:
+                if isinstance(source, TableSource):
+                    self._begin(source)
+                tasks, lost = source.tasks(), lambda task, why: task.lost(why)
+                runner.complete(journal, methodcaller("run"), tasks, lost, pool, "auditing")
+                self._journal = journal
+                yield self._reports()
+            path.unlink()

@@ -3,20 +3,23 @@
 import hashlib
 import shlex
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import count, islice
 
-from ..engine.case import Case
+from ..engine import Case
 from ..errors import InputError, KerrspError
 from ..judging import verdicts
-from ..judging.claims import Claim, Terms, usable
+from ..judging.advice import Advice
+from ..judging.claims import Claim, usable
 from ..judging.references import Batch
-from ..quantities.catalogue import guide, quantity
+from ..quantities import catalogue
 from ..report.rows import Row
 from ..runs import files
-from ..sources.tables.columns import Layout
+from ..sources.tables import describing
+from ..sources.tables.layout import Layout
+from ..sources.tables.sheet import listed
 from ..sources.tables.table import Line, Table
 
 #: Neighbouring rows share a curve, so they go to one worker together. A short table is cut into
@@ -24,33 +27,49 @@ from ..sources.tables.table import Line, Table
 BATCHES, SMALLEST_BATCH, DENSE, LARGEST_BATCH = 64, 8, 400, 2500
 #: Most solutions whose normalisation a table's reader remembers at once.
 MAX_ANCHORS = 10_000
+#: In a table of up to this many rows, every failure is proved and diagnosed.
+SHORT = 30
+#: The rows of a longer one that are judged first, so that advice comes at once.
+SAMPLED = 8
+#: A row's file, if it is one of several, and its line.
+RowKey = tuple[str, int]
+
+
+def key_of(case: Row) -> RowKey:
+    """Where a value stands."""
+    return case.get("file", ""), case["line"]
 
 
 @dataclass(frozen=True)
-class Reading:
-    """Some consecutive rows of a table. `file` is its name, if it is one of several."""
+class Portion:
+    """Some rows of a table. `file` is its name, if it is one of several."""
 
     layout: Layout
-    terms: Terms
     lines: list[Line]
     file: str
     #: By line, and by the position of the claim in it.
     anchors: Mapping[tuple[int, int], Claim]
+    #: Whether each failure is proved and diagnosed.
+    examine: bool
 
-    def _claims(self) -> list[tuple[int, int, Claim]]:
+    def claims(self) -> list[tuple[int, int, Claim]]:
+        """Each claim, with its line and its position among the values there."""
         return [
             (line.number, k, replace(claim, anchor=anchor) if anchor else claim)
             for line in self.lines
-            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed, self.terms))
+            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed))
             for anchor in [self.anchors.get((line.number, k))]
         ]
 
     def _each(
-        self, claims: list[tuple[int, int, Claim]], judge: Callable[[Claim], Row]
+        self, claims: list[tuple[int, int, Claim]], judge: Callable[[Claim, tuple[str, ...]], Row]
     ) -> list[Row]:
-        command, rows = shlex.join(self.terms.command), []
+        """Judge each claim, knowing the causes that were found before it in its line."""
+        command, rows, causes = shlex.join(self.layout.terms.command), [], tuple[str, ...]()
         for number, position, claim in claims:
-            found: Row = {**judge(claim), "line": number, "column": position}
+            causes = causes if position else ()
+            found: Row = {**judge(claim, causes), "line": number, "column": position}
+            causes = causes or tuple(found.get("causes", ()))
             found["reproduce"] = f"{command} --line {number}"
             if self.file:
                 found["file"] = self.file
@@ -61,20 +80,19 @@ class Reading:
 
     def run(self) -> list[Row]:
         """Judge each value."""
-        claims, batch = self._claims(), Batch()
-        for _, _, claim in claims:
-            with suppress(KerrspError):
-                if not claim.is_empty:
-                    claim.expected(source=batch.note)
-        batch.compute()
+        claims = self.claims()
+        batch = _swept([x for _, _, x in claims if not (x.is_empty or x.unlike)])
 
-        def judge(claim: Claim) -> Row:
+        def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
+            if claim.unlike:
+                why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unlike)}"
+                return claim.row("no reference", None, why)
             if claim.is_empty:
                 return claim.row("unsupported", None, "its value is left empty")
             if claim.anchor and replace(claim, anchor=None) == claim.anchor:
                 return claim.row("anchor", None, "this value fixes the normalisation")
             try:
-                return verdicts.judge(claim, batch)
+                return verdicts.judge(claim, batch, self.examine, beside)
             except Exception as error:  # it must not cost the other rows of the batch
                 return _failure(claim, repr(error))
 
@@ -82,19 +100,35 @@ class Reading:
 
     def lost(self, why: str) -> list[Row]:
         """The rows for a batch whose worker was lost."""
-        return self._each(self._claims(), lambda claim: _failure(claim, why))
+        return self._each(self.claims(), lambda claim, _: _failure(claim, why))
+
+
+def _swept(claims: Sequence[Claim]) -> Batch:
+    """Compute together what the fast paths can: the values, then what each failure needs."""
+    batch = Batch()
+    claims = [claim for claim in claims if catalogue.quantity(claim.quantity).sweep]
+    for claim in claims:
+        with suppress(KerrspError):
+            claim.expected(source=batch.note)
+    batch.compute()
+    for claim in claims if len(claims) >= DENSE else ():
+        with suppress(KerrspError):
+            if batch.has(claim.case()):
+                verdicts.note_for_failure(claim, batch, batch.note)
+    batch.compute()
+    return batch
 
 
 def _failure(claim: Claim, why: str) -> Row:
     return claim.row("error", False, f"kerrsp failed, not the table: {why}")
 
 
-def _anchor(claim: Claim, known: OrderedDict[str, Claim]) -> Claim | None:
+def _anchor(claim: Claim, known: OrderedDict[Case, Claim]) -> Claim | None:
     """The first usable value of the same solution."""
     with suppress(KerrspError):
-        if claim.is_free:
-            case, parent = claim.case(), guide(claim.quantity).derivative_of
-            key = str(Case(parent or case.quantity, case.values | {"r": 100}))
+        if claim.is_free and not claim.unlike:
+            case, parent = claim.case(), catalogue.guide(claim.quantity).derivative_of
+            key = Case(parent or case.quantity, case.values | {"r": 100})
             if key not in known and usable(claim.value):
                 known[key] = claim
                 if len(known) > MAX_ANCHORS:
@@ -112,22 +146,32 @@ class TableSource:
         name: str,
         options: Sequence[str],
         numbers: Sequence[int] = (),
+        prove: bool = False,
     ) -> None:
         self.tables, self.numbers = tables, set(numbers)
-        self._rows = [
-            sum(line.number in self.numbers for line in table) if numbers else table.count
-            for table in tables
-        ]
-        if not any(self._rows):
-            raise InputError(f"{name} has no row at line {min(self.numbers)}")
+        self._rows = [table.count for table in tables]
+        if numbers:
+            present = [{line.number for line in table} & self.numbers for table in tables]
+            if absent := self.numbers.difference(*present):
+                raise InputError(f"{name} has no row at line {min(absent)}")
+            self._rows = [*map(len, present)]
+        #: Whether every failure is proved and diagnosed as it is found.
+        self.examines_all = prove or sum(self._rows) <= SHORT
         self._size = min(DENSE, max(SMALLEST_BATCH, sum(self._rows) // BATCHES))
-        first = tables[0].claims(next(iter(tables[0])))
-        if max(self._rows) >= DENSE and all(quantity(x.quantity).sweep for x in first):
+        plans = [plan for table in tables for plan in table.layout.plans.values()]
+        if max(self._rows) >= DENSE and all(catalogue.quantity(x.quantity).sweep for x in plans):
             self._size = min(LARGEST_BATCH, max(DENSE, sum(self._rows) // 8))
-        self.count, self.complete = sum(-(-rows // self._size) for rows in self._rows), not numbers
+        self.count = sum(-(-rows // self._size) for rows in self._rows)
+        self.complete = not (numbers or tables[0].where)
         self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"
+        self.reading = describing.readings(
+            tables, [self._file(x) or name for x in tables], self._rows
+        )
         self.settled: list[Row] = []
-        self.notes = list(dict.fromkeys(note for table in tables for note in table.notes()))
+        self.notes = [f"No row is within the domain: {x.outside}." for x in tables if x.outside]
+        ignored = [x for found in self.reading for x in found["columns"] if x["role"] == "ignored"]
+        if names := list(dict.fromkeys(x["heading"] for x in ignored if x["heading"])):
+            self.notes.append(f"Columns that were ignored, and not judged: {listed(names)}.")
         digests = [files.fingerprint(table.path) for table in tables]
         digest = (
             hashlib.sha256(" ".join(digests).encode()).hexdigest() if digests[1:] else digests[0]
@@ -142,35 +186,63 @@ class TableSource:
     def _file(self, table: Table) -> str:
         return str(table.path) if len(self.tables) > 1 else ""
 
-    def _readings(self, table: Table) -> Iterator[Reading]:
-        known: OrderedDict[str, Claim] = OrderedDict()
+    def _portions(
+        self, table: Table, is_wanted: Callable[[Line], bool], examine: bool
+    ) -> Iterator[Portion]:
+        known: OrderedDict[Case, Claim] = OrderedDict()
         anchors: dict[tuple[int, int], Claim] = {}
         is_free = "free-normalisation" in table.terms.dialect.names
 
         def chosen() -> Iterator[Line]:
             for line in table:
-                for k, claim in enumerate(table.claims(line) if is_free else ()):
-                    if anchor := _anchor(claim, known):
-                        anchors[line.number, k] = anchor
-                if not self.numbers or line.number in self.numbers:
+                found = [_anchor(claim, known) for claim in table.claims(line)] if is_free else []
+                if (not self.numbers or line.number in self.numbers) and is_wanted(line):
+                    anchors.update({(line.number, k): x for k, x in enumerate(found) if x})
                     yield line
 
         lines = chosen()
         while batch := list(islice(lines, self._size)):
-            yield Reading(table.layout, table.terms, batch, self._file(table), dict(anchors))
+            yield Portion(table.layout, batch, self._file(table), dict(anchors), examine)
             anchors.clear()
 
-    def tasks(self) -> Iterator[Reading]:
-        """A reading for each batch of rows."""
-        return (reading for table in self.tables for reading in self._readings(table))
+    def _at(self, keys: Collection[RowKey]) -> Iterator[Portion]:
+        """The portions that hold some rows, to be examined."""
+        for table in self.tables:
+            if wanted := {number for file, number in keys if file == self._file(table)}:
+                yield from self._portions(table, lambda line: line.number in wanted, True)  # noqa: B023
+
+    def tasks(self) -> Iterator[Portion]:
+        """A portion for each batch of rows."""
+        for table in self.tables:
+            yield from self._portions(table, lambda line: True, self.examines_all)
+
+    def sample(self) -> list[Row]:
+        """Judge and examine a few rows, spread evenly, if there are many."""
+        total = sum(self._rows)
+        if total <= SHORT:
+            return []
+        # Each is in the middle of its share: the last rows, beside a = 1, are by far the slowest.
+        wanted, start, rows = {(2 * k + 1) * total // (2 * SAMPLED) for k in range(SAMPLED)}, 0, []
+        for table, size in zip(self.tables, self._rows, strict=True):
+            if any(start <= position < start + size for position in wanted):
+                positions = count(start)
+                for portion in self._portions(table, lambda _: next(positions) in wanted, True):  # noqa: B023
+                    rows += portion.run()
+            start += size
+        return rows
+
+    def examine(self, rows: Collection[Row]) -> list[Row]:
+        """Judge the lines of some rows again, with a proof and a diagnosis for each failure."""
+        return [case for portion in self._at({*map(key_of, rows)}) for case in portion.run()]
 
     def claims_of(self, rows: list[Row]) -> list[Claim]:
         """The claims behind some rows of the report."""
-        found = {}
-        for table in self.tables:
-            file = self._file(table)
-            wanted = {case["line"] for case in rows if case.get("file", "") == file}
-            for line in table if wanted else ():
-                if line.number in wanted:
-                    found[file, line.number] = table.claims(line)
-        return [found[case.get("file", ""), case["line"]][case["column"]] for case in rows]
+        portions = self._at({*map(key_of, rows)})
+        found = {(x.file, number, k): claim for x in portions for number, k, claim in x.claims()}
+        return [found[*key_of(case), case["column"]] for case in rows]
+
+    def options_for(self, advice: Advice) -> list[str]:
+        """The words to add to the command, to follow some advice."""
+        if not advice.undone:
+            return advice.options
+        return [f"--columns={describing.pin(self.tables[0].layout, advice.undone)}"]

@@ -76,6 +76,7 @@ class Plugin:
         self.config = config
         self.audits: dict[str, _Audit] = {}
         self.fixed: list[str] = []
+        self.notes: list[str] = []
         self.skipped: dict[str, int] = {}
         specs, baselines = self._settings("adapter"), self._settings("baseline")
         if baselines and len(baselines) != len(specs):
@@ -133,6 +134,7 @@ class Plugin:
         command = ("kerrsp", "audit", spec, *(("--require", require) if require else ()))
         terms = Terms(Dialect(), parameters.requirement(require) if require else None, command)
         calls = AdapterSource(loaded, terms).calls
+        self.notes += loaded.notes
         if unknown := cases.difference(*map(_selectors, calls)):
             raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
         gate = Gate(
@@ -171,6 +173,8 @@ class Plugin:
         return [name for name, x in audits if x.whole and self.skipped.get(name) == len(x.calls)]
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        for note in self.notes:
+            terminalreporter.write_line(f"kerrsp: {note}")
         for name in self.fixed:
             terminalreporter.write_line(f"fixed, and no longer a known failure: {name}")
         for name in self._checked_nothing():

@@ -61,6 +61,9 @@ def audit(
             metavar="N", help="Right digits needed; by default what is claimed or printed."
         ),
     ] = None,
+    absolute: Annotated[
+        str | None, typer.Option(metavar="X", help="Also pass a value whose error is at most X.")
+    ] = None,
     convention: Annotated[
         list[str] | None,
         typer.Option(
@@ -85,6 +88,16 @@ def audit(
     line: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Only this line of a table.")
     ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEST", help="Only these rows of a table: 'a<0.9'; repeatable."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only say how a table is read.")
+    ] = False,
+    prove: Annotated[
+        bool, typer.Option("--prove", help="Prove and diagnose every failure of a long table.")
+    ] = False,
     quantity: Quantities = None,
     case: Annotated[
         list[str] | None,
@@ -118,9 +131,12 @@ def audit(
     from ..judging import conventions, gate
     from ..judging.claims import Terms
     from ..numbers import parameters
+    from ..report import text
     from ..runs import files, runner
     from ..sources.codes.adapter import Adapter
     from ..sources.tables import opening
+    from ..sources.tables.table import TableOptions
+    from ..sources.tables.where import parse
 
     given = parameters.assignments(assignments or [])
     factor = parameters.exact("scale", scale or 1)
@@ -130,6 +146,7 @@ def audit(
     limit = parameters.seconds(timeout)
     options = {
         "require": require,
+        "absolute": absolute,
         "convention": ",".join(dialect.names),
         "scale": scale,
         "columns": columns,
@@ -137,17 +154,20 @@ def audit(
         "timeout": None if timeout == "60" else timeout,
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value]
-    flags += ["--strict"] if strict else []
+    flags += [*(f"--where={test}" for test in where or []), *(["--strict"] if strict else [])]
     needed = None if require is None else parameters.requirement(require)
-    terms = Terms(dialect, needed, ("kerrsp", "audit", target, *flags))
+    error = None if absolute is None else parameters.real("absolute", absolute, "1e-300", "1e300")
+    terms = Terms(dialect, needed, ("kerrsp", "audit", target, *flags), error)
     gating = gate.Gate(baseline, known, None if slack is None else parameters.slack(slack), strict)
     if save_baseline:
         gate.check_replaceable(save_baseline)
     with ExitStack() as stack:
         source: AdapterSource | TableSource
         if _is_adapter(target):
-            if columns or line or dataset:
-                raise InputError("--columns, --dataset and --line are for tables")
+            if columns or line or dataset or where or dry_run:
+                raise InputError(
+                    "--columns, --dataset, --line, --where and --dry-run are for tables"
+                )
             loaded = Adapter.load(target, limit)
             source = AdapterSource(loaded, terms, quantity or [], case or [], given)
         else:
@@ -157,13 +177,21 @@ def audit(
                 )
             is_stream = target == "-" or files.is_stream(Path(target))
             saved = stack.enter_context(opening.spooled(target)) if is_stream else None
-            tables = opening.tables(target, saved, given, columns, dataset, terms)
+            reading = TableOptions(
+                columns.split(",") if columns else (), dataset, parse(where or [])
+            )
+            tables = opening.tables(target, saved, given, reading, terms)
             name = "standard input" if target == "-" else Path(target).name
-            source = TableSource(tables, name, [*(assignments or []), *flags], line or [])
+            source = TableSource(
+                tables, name, [*(assignments or []), *flags, str(prove)], line or [], prove
+            )
+            if dry_run:
+                print(text.opening(source.title, source.reading))
+                return 0
         common.prepare(out)
-        pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
-        plain, gated = stack.enter_context(run.audit(source, gating, pool, typed, out, restart))
-        status = common.publish(gated, out)
+        steps = run.Audit(source, gating, common.command_line(context))
+        plain, gated = stack.enter_context(steps.run(runner.Pool(workers, scheduler), out, restart))
+        status = common.publish(gated, out, steps.told)
         if save_baseline and plain.summary.total.judged and "error" not in plain.summary.verdicts:
             gate.save_baseline(save_baseline, plain.title, plain.rows())
             typer.echo(f"saved the baseline {save_baseline}, which accepts these results", err=True)

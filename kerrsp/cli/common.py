@@ -1,6 +1,7 @@
 """Options and steps that several commands share."""
 
 import shlex
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -49,11 +50,11 @@ def prepare(folder: Path | None) -> None:
         files.make_folder(folder)
 
 
-def publish(report: "Report", folder: Path | None) -> int:
+def publish(report: "Report", folder: Path | None, told: Collection[str] = ()) -> int:
     """Write and print a report, and give its exit status."""
     from ..report import page, text
 
     if folder:
         page.write_all(report, folder)
-    text.show(report)
+    text.show(report, told)
     return 0 if report.passed else 1

@@ -35,14 +35,14 @@ def evaluate(
 
 def list_quantities() -> None:
     """List the quantities, with their parameters and methods, and the conventions."""
-    from ..quantities.catalogue import CONVENTIONS, QUANTITIES
+    from ..quantities.catalogue import OFFERED, QUANTITIES
 
     for entry in QUANTITIES.values():
         print(f"{entry.name}  {entry.signature}")
         print(f"    {entry.definition.splitlines()[0]} Methods: {', '.join(entry.routes)}.")
     print("\nWherever omega or c is a parameter, the labels of a mode may stand in for it.")
     print("\nConventions that an audit can declare:")
-    for name, meaning in CONVENTIONS.items():
+    for name, meaning in OFFERED.items():
         print(f"    {name}: {meaning}")
 
 
@@ -114,6 +114,8 @@ def check(folder: Folder = None) -> None:
         x for name, lines in wanted.items() for x in lines if x not in held.get(name, ())
     ]:
         print(f"{folder} lacks {len(absent)} of this release's cases; golden update adds them")
+    if absent := [name for name in wanted if name not in held]:
+        print(f"not checked, since it has no file for them: {', '.join(absent)}")
 
 
 @golden.command()

@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from .. import __version__
@@ -15,6 +16,7 @@ from ..report.model import Report, versions
 from ..report.rows import check_rows
 from ..runs import runner
 from ..runs.journal import Journal, OtherSettings
+from ..sources.codes.locating import contents
 from .plan import StudyPlan
 from .study import Study
 
@@ -48,19 +50,32 @@ def default_folder(plan: StudyPlan, grid: Grid) -> Path:
     return Path("kerrsp-runs") / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
 
 
+def _changed_input(journal: Journal) -> str | None:
+    """A file that the adapter names and did not write itself, if it has changed since."""
+    saved: dict[str, set[str]] = {}
+    for case in journal:
+        for path, digest in case.get("inputs", {}).items():
+            saved.setdefault(path, set()).add(digest)
+    now = contents(saved)
+    return next((path for path, digests in saved.items() if digests != {now.get(path)}), None)
+
+
 def _journal(path: Path, identity: dict[str, object], total: int, restart: bool) -> Journal:
-    """Open a run. One whose adapter's code was never recorded is kept aside, and begun again."""
+    """Open a run. One whose adapter may since have changed is kept aside, and begun again."""
     try:
-        return Journal(path, identity, total, restart, check_rows)
+        journal = Journal(path, identity, total, restart, check_rows)
     except OtherSettings as error:
-        kept = path.with_suffix(".earlier.jsonl")
-        if not error.saved.get("adapter") or "code" in error.saved or kept.exists():
+        if not error.saved.get("adapter") or "code" in error.saved:
             raise
-    path.rename(kept)
-    print(
-        f"the run of kerrsp {UNRECORDED} may be of other code; it is kept as {kept}",
-        file=sys.stderr,
-    )
+        why = f"the run of kerrsp {UNRECORDED} may be of other code"
+    else:
+        if not (changed := _changed_input(journal)):
+            return journal
+        journal.close()
+        why = f"{changed} has changed since the saved run"
+    names = (path.with_suffix(f".earlier{k or ''}.jsonl") for k in count())
+    kept = path.rename(next(name for name in names if not name.exists()))
+    print(f"{why}; it is kept as {kept}", file=sys.stderr)
     return Journal(path, identity, total, restart, check_rows)
 
 
@@ -74,6 +89,7 @@ def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -
         notes = [*notes, "Every case was already saved; --restart computes them again."]
     if plan.adapter:
         used[plan.adapter.name] = plan.adapter.version
+        notes = [*notes, *plan.adapter.notes]
     title = f"Convergence of {plan.quantity.name}"
     return Report("converge", title, command, used, lambda: journal, notes)
 

@@ -13,13 +13,15 @@ from ..engine.case import spelt
 from ..engine.grid import Refusal, case_at
 from ..errors import KerrspError
 from ..judging import verdicts
-from ..judging.claims import DEFAULT_DIGITS, Claim
+from ..judging.claims import Claim
 from ..judging.conventions import Dialect
+from ..judging.requirement import DEFAULT_DIGITS
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
 from ..report.rows import Row, Trial, Verdict, row
 from ..sources.codes.adapter import Answer
+from ..sources.codes.locating import contents
 from ..sources.codes.questions import Question
 from .analysis import Analysis
 from .plan import StudyPlan
@@ -91,12 +93,12 @@ class Study:
             return claim, Answer(verdict="crashed", message=str(error))
         return replace(claim, value=value), Answer(value, seconds)
 
-    def _trial(self, case: Case, precision: int, size: int | None) -> Trial:
-        """Measure one setting, by the judge of an audit."""
+    def _trial(self, case: Case, precision: int, size: int | None) -> Trial | str:
+        """Measure one setting, by the judge of an audit; or say why the code declines it."""
         claim, answer = self._ask(case, precision, size)
         trial = Trial(precision=precision, truncation=size, digits=0.0, seconds=None)
         if answer.verdict == "unsupported":
-            raise NotImplementedError(answer.message)
+            return answer.message
         if answer.verdict:
             why = f"{answer.verdict}: {answer.message}" if self.plan.adapter else answer.message
             return {**trial, "message": why}
@@ -107,15 +109,20 @@ class Study:
     def _analysed(self, case: Case) -> Row:
         plan, adapter = self.plan, self.plan.adapter
         settings = product(plan.precisions, plan.truncations or [None])
-        trials = [self._trial(case, precision, size) for precision, size in settings]
-        probe = (
-            self._trial(case, self._measured - 2, plan.truncations[-1]) if self._probes else None
-        )
+        outcomes = [self._trial(case, precision, size) for precision, size in settings]
+        trials = [x for x in outcomes if not isinstance(x, str)]
+        declined = [x for x in outcomes if isinstance(x, str)]
+        if not trials:
+            return self._row(case.regime, "unsupported", None, declined[0])
+        size = trials[-1]["truncation"]
+        probe = self._trial(case, self._measured - 2, size) if self._probes else None
         claimed = (adapter.digits or DEFAULT_DIGITS) if adapter and plan.in_doubles else None
-        analysis = Analysis(trials, probe, claimed)
+        analysis = Analysis(trials, None if isinstance(probe, str) else probe, claimed)
         unit = adapter.truncation if adapter else case.quantity.route(self.method).truncation
         figures, words = analysis.findings(plan.target, unit)
         verdict, evidence = analysis.fault() or ("pass", "")
+        if declined:
+            words.append(f"it declines {len(declined)} of {len(outcomes)} settings: {declined[0]}")
         message = "; ".join(filter(None, [evidence, *words]))
         return {
             **self._row(case.regime, verdict, verdict == "pass", message),
@@ -132,11 +139,13 @@ class Study:
         if isinstance(case, Refusal):
             return self._row("outside the domain", case.kind, None, case.reason)
         question = self._question(case)
+        data = question.adapter.data if question else ()
+        before = contents(data)
         try:
             (question.dialect if question else Dialect()).expected(case, self._measured + 2)
             found = self._analysed(case)
         except KerrspError as error:
             return self._row(case.regime, "no reference", False, str(error))
-        except NotImplementedError as error:
-            return self._row(case.regime, "unsupported", None, str(error))
+        if data:  # a file that changed meanwhile is the code's output, such as a log
+            found["inputs"] = dict(sorted(before.items() & contents(data).items()))
         return verdicts.as_comparison(found) if question and question.is_comparison else found

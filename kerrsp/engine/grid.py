@@ -44,7 +44,10 @@ def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
 def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
     """The exact values of a list or range. One that is past the parameter's limits is refused."""
     if name not in quantity.accepted:  # the source of a substitute
-        return [parameters.exact(name, x) for x in grids.expand(name, raw)]
+        found: list[ExactValue] = [parameters.exact(name, x) for x in grids.expand(name, raw)]
+        for other in quantity.substitutes_in([name]):  # only another name, with the same limits
+            found = [*map(quantity.accepted[other].read, found)]
+        return found
     parameter = quantity.accepted[name]
     return [
         *map(parameter.read, [raw] if parameter.kind == "polynomial" else grids.expand(name, raw))

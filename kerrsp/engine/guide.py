@@ -36,6 +36,10 @@ class Convention:
     value: Effect | None = None
     #: The code's parameters, if they have other names.
     signature: str | None = None
+    #: What a value is that was declared to have this convention, and does not.
+    undone: str = ""
+    #: Whether it is listed and tried in diagnoses. Otherwise it is only accepted.
+    is_offered: bool = True
 
 
 class Lookalike(NamedTuple):
@@ -52,6 +56,32 @@ class Choice(NamedTuple):
 
     description: str
     changes: Values
+
+
+class Assumption(NamedTuple):
+    """A parameter that changes the physics but that a quantity lacks, and its assumed values."""
+
+    name: str
+    values: tuple[int, ...]
+    headings: tuple[str, ...] = ()
+
+
+class Suspect(NamedTuple):
+    """A wrong number, the one that was due, and the digits with which it must match another."""
+
+    case: Case
+    value: Numeral
+    expected: Numeral
+    needed: float
+
+
+class Finding(NamedTuple):
+    """What a wrong value is. `digits` is how well it matches that, or 0 if it is no cause."""
+
+    text: str
+    digits: float = 0
+    #: The conventions and lookalikes that it is made of.
+    causes: tuple[str, ...] = ()
 
 
 def neighbours(case: Case) -> Iterator[Lookalike]:
@@ -80,8 +110,8 @@ class AuditGuide:
     #: The cases that a wrong value may belong to, and a quick value with which to search them.
     lookalikes: Callable[[Case], Iterable[Lookalike]] = neighbours
     rough: Callable[[Any], acb] | None = None
-    #: Says what a wrong value is, when no lookalike matches: (finding, whether it names a cause).
-    identify: Callable[[Case, Numeral, float], tuple[str, bool]] | None = None
+    #: Says what a wrong value is, when no lookalike matches well.
+    identify: Callable[[Suspect], Finding | None] | None = None
     #: The cases that a claim may mean, where codes differ in a choice that we do not make.
     ambiguity: Callable[[Values], Sequence[Choice]] | None = None
     #: Of the values equivalent to ours (the first argument), the one nearest another code's.
@@ -92,6 +122,14 @@ class AuditGuide:
     twin: Quantity | None = None
     #: Real numbers that a table may give in its place, by heading.
     forms: Mapping[str, Callable[[acb], arb]] = field(default_factory=dict)
+    #: Whether it is never real, so that a real column under a short heading is something else.
+    is_complex: bool = False
+    #: What a table's other columns must hold, if its rows are to be of this quantity.
+    assumed: Sequence[Assumption] = ()
+    #: Parameters that a table may add, each with the factor that it puts on the value.
+    factors: Mapping[str, Callable[[Case, acb], acb]] = field(default_factory=dict)
+    #: What a column may be instead, if a table lacks all of some parameters.
+    without: Mapping[tuple[str, ...], str] = field(default_factory=dict)
     #: The quantity that this is the derivative of, with which it shares a normalisation.
     derivative_of: Quantity | None = None
 

@@ -23,7 +23,12 @@ OVERTONE = Parameter(
 )
 BRANCH = Parameter("branch", "which curve of the n = 8 pair of |s| = l = 2", "integer", "0", "1")
 SPIN = Parameter(
-    "a", "spin, with M = 1", "real", f"-{MAX_SPIN}", MAX_SPIN, ["spin", "chi", "a/M", "astar"]
+    "a",
+    "spin, with M = 1",
+    "real",
+    f"-{MAX_SPIN}",
+    MAX_SPIN,
+    ["spin", "chi", "a/M", "J/M", "astar"],
 )
 #: The parameters of a quasinormal curve, and of a point on it.
 CURVE = (SPIN_WEIGHT, DEGREE, AZIMUTHAL, OVERTONE, BRANCH)

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import chain, combinations
+from typing import TypeVar
 
 from flint import acb, arb
 
@@ -17,10 +18,11 @@ from ..report.rows import Row
 from . import diagnosis, factors, verdicts
 from .claims import Claim, usable
 
+T = TypeVar("T")
 #: Failures and passes on which advice is tried, spread evenly over the audit.
-FAILURES, PASSES = 40, 200
+FAILURES, PASSES = 24, 100
 #: Failures on which each candidate is first screened.
-PROBES = 5
+PROBES = 4
 #: A scale that matches p/q × (2π)^(k/2), with p and q up to this, is taken to be that.
 SMALL = 16
 
@@ -32,11 +34,13 @@ class Advice:
     meaning: str
     conventions: tuple[str, ...] = ()
     scale: str | None = None
+    #: A convention that a heading declared, and that the values do not have.
+    undone: str | None = None
     explained: frozenset[str] = frozenset()
 
     @property
     def options(self) -> list[str]:
-        """The advice as words of a command."""
+        """Its conventions or its scale, as words of a command."""
         if self.scale:
             return [f"--scale={self.scale}"] if self.scale[0] == "-" else ["--scale", self.scale]
         return ["--convention", ",".join(self.conventions)]
@@ -46,21 +50,22 @@ class Advice:
         if self.scale:
             scale = parameters.exact("scale", self.scale)
             return replace(claim, dialect=replace(claim.dialect, scale=scale))
+        if self.undone:
+            return replace(claim, dialect=claim.dialect.minus(self.undone))
         return claim.under(*self.conventions)
 
     def explain(self, case: Row) -> Row:
-        """A row that it explains says so, whatever else that one value resembles."""
+        """Give a row that it explains this one cause, with the lookalike that follows from it."""
         if case["id"] not in self.explained or self.meaning in case.get("diagnosis", ""):
             return case
-        found = f"like most of the failures, it is explained by {self.meaning}"
+        told = f"like most of the failures, it is explained by {self.meaning}"
+        if case.get("causes") and case["causes"][0] not in catalogue.OFFERED.values():
+            told = f"{case['diagnosis']}, as follows from {self.meaning}"
         first = case["message"].partition("\n")[0]
-        own, others = case.get("diagnosis", ""), catalogue.CONVENTIONS.values()
-        is_rival = own.removeprefix("it is ").startswith(tuple(others))
-        told = found if is_rival or not own else f"{own}; {found}"
         return {**case, "diagnosis": told, "message": f"{first}\n{told}"}
 
 
-def _spread(rows: Iterable[Row], most: int) -> list[Row]:
+def spread(rows: Iterable[T], most: int) -> list[T]:
     """Sample at most `most` rows, evenly spaced, in one pass."""
     kept, stride = [], 1
     for count, case in enumerate(rows):
@@ -116,7 +121,10 @@ def _scale(claims: Sequence[Claim]) -> str | None:
 
 
 def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
-    """Single conventions, then pairs of them, then a scale."""
+    """A heading's convention undone, single conventions, pairs of them, and then a scale."""
+    for name in dict.fromkeys(name for claim in claims for name in claim.dialect.by_heading):
+        if meaning := catalogue.CONVENTIONS[name].undone:
+            yield Advice(meaning, undone=name)
     meanings = {c.name: c.meaning for claim in claims for c in diagnosis.undeclared(claim)}
     for names in (*combinations(meanings, 1), *combinations(meanings, 2)):
         yield Advice(", and ".join(meanings[name] for name in names), names)
@@ -130,32 +138,44 @@ def _can_be_free(case: Row) -> bool:
     return any(convention.name == "free-normalisation" for convention in known)
 
 
+def _explained(advice: Advice, rows: Sequence[Row], claims: Sequence[Claim]) -> frozenset[str]:
+    """The failures that some advice mends, but for those that have a simpler diagnosis."""
+    steps = max(1, len(advice.conventions))
+    return frozenset(
+        case["id"]
+        for case, claim in zip(rows, claims, strict=True)
+        if ("causes" not in case or len(case["causes"]) >= steps)
+        and _holds(advice, claim, max(verdicts.DIAGNOSED_BELOW, (case["digits"] or 0) + 2))
+    )
+
+
 def advise(
     rows: Callable[[], Iterable[Row]],
     claims_of: Callable[[list[Row]], list[Claim]],
     normalisations: factors.Normalisations,
+    earlier: Advice | None = None,
 ) -> Advice | None:
-    """The simplest advice that explains the most. `claims_of` gives the claims behind some rows."""
-    wrong = _spread((x for x in rows() if x["ok"] is False and "ratio" in x), FAILURES)
+    """Find the simplest advice that explains the most, trying an `earlier` one first.
+
+    `claims_of` gives the claims behind some rows.
+    """
+    wrong = spread((x for x in rows() if x["ok"] is False and "ratio" in x), FAILURES)
     if not wrong:
         return None
-    passed = _spread((case for case in rows() if case["ok"]), PASSES)
+    wrong += spread((x for x in rows() if "causes" in x and x not in wrong), FAILURES)
+    passed = spread((case for case in rows() if case["ok"]), PASSES)
     claims = claims_of(wrong + passed)
     failures, passes = claims[: len(wrong)], claims[len(wrong) :]
     probes = failures[:: max(1, len(failures) // PROBES)]
     best: Advice | None = None
-    most = len(failures) // 2
-    for advice in _candidates(failures):
-        if most == len(failures):
-            break
+    most = len({case["id"] for case in wrong}) // 2
+    for advice in chain([earlier] if earlier else [], _candidates(failures)):
         if any(_may_explain(advice, claim) for claim in probes):
-            ids = [
-                case["id"]
-                for case, claim in zip(wrong, failures, strict=True)
-                if _holds(advice, claim, max(verdicts.DIAGNOSED_BELOW, (case["digits"] or 0) + 2))
-            ]
+            ids = _explained(advice, wrong, failures)
             if len(ids) > most and all(_holds(advice, claim) for claim in passes):
-                best, most = replace(advice, explained=frozenset(ids)), len(ids)
+                best, most = replace(advice, explained=ids), len(ids)
+        if most == len({case["id"] for case in wrong}):
+            break
     if sum(bool(normalisations.factor(x)) and _can_be_free(x) for x in wrong) > most:
         return Advice("a constant normalisation of each solution", ("free-normalisation",))
     return best

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 
 from flint import acb
@@ -21,9 +22,8 @@ from ..report.rows import Row, Verdict, row
 from . import views
 from .conventions import Dialect
 from .references import Source, reference
+from .requirement import ColumnStyle
 
-#: The requirement for a code that states no accuracy, and for a table of doubles.
-DEFAULT_DIGITS = 10
 #: A value with fewer figures looks exact, like 0.5, and is measured to past a double's.
 FEW_FIGURES = 8
 #: The reference is asked for up to this many digits more than are measured.
@@ -37,6 +37,8 @@ class Terms:
     dialect: Dialect
     require: float | None
     command: tuple[str, ...]
+    #: An error up to this passes, whatever the digits.
+    absolute: Fraction | None = None
 
 
 def usable(value: Numerals | None) -> bool:
@@ -55,9 +57,10 @@ class Claim:
     quantity: str
     parameters: Values
     dialect: Dialect
-    #: The digits demanded. Without it, those that the value prints, up to `most_digits`.
+    #: The digits demanded. Without it, those that the value prints in the `style` of its column.
     require: float | None = None
-    most_digits: float = math.inf
+    absolute: Fraction | None = None
+    style: ColumnStyle = ColumnStyle()
     value: Numerals = NAN
     #: The parameters as the code received them, where that rounded them.
     received: Values = field(default_factory=dict)
@@ -69,6 +72,8 @@ class Claim:
     measured_to: int | None = None
     #: Whether a table left its cell empty.
     is_empty: bool = False
+    #: What a table's row holds that our quantity assumes otherwise, such as k=1.
+    unlike: tuple[str, ...] = ()
 
     @cached_property
     def cap(self) -> int:
@@ -93,9 +98,22 @@ class Claim:
         return replace(self, parameters={**self.parameters, **changes})
 
     @cached_property
+    def factors(self) -> Values:
+        """Those of its parameters that only put a factor on the value, as φ does on a harmonic."""
+        names = catalogue.guide(self.quantity).factors
+        return {key: parameters.exact(key, x) for key, x in self.parameters.items() if key in names}
+
+    @cached_property
+    def reading(self) -> Dialect:
+        """Its dialect, with those factors."""
+        factors = tuple(self.factors.items())
+        return replace(self.dialect, factors=factors) if factors else self.dialect
+
+    @cached_property
     def _ours(self) -> Values:
         """Its parameters in our conventions and terms."""
-        values = self.dialect.ours(self.quantity, self.parameters)
+        own = {key: x for key, x in self.parameters.items() if key not in self.factors}
+        values = self.dialect.ours(self.quantity, own)
         return catalogue.quantity(self.quantity).substituted(values)
 
     @cached_property
@@ -115,7 +133,7 @@ class Claim:
 
     def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
         """The value that it should have given."""
-        return self.dialect.expected(self.case(choice), digits or self.cap + 2, source, self.value)
+        return self.reading.expected(self.case(choice), digits or self.cap + 2, source, self.value)
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:
         """The scale at which a single number would be right, at the working precision."""
@@ -130,6 +148,7 @@ class Claim:
             del shown[key]
             if key in self._ours:
                 shown[key] = _shown(parameters.exact(key, self._ours[key]))
+        shown |= {key: _shown(x) for key, x in self.factors.items()}
         return " ".join([self.quantity, *(f"{key}={value}" for key, value in shown.items())])
 
     def row(self, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
@@ -139,6 +158,7 @@ class Claim:
         except KerrspError:
             shown = (f"{key}={_shown(value)}" for key, value in self.parameters.items())
             name, regime = " ".join([self.quantity, *shown]), "outside the domain"
+        name = " ".join([name, *self.unlike])
         label = views.label(self.dialect.view)
         if self.dialect.entry:
             name += f" entry={','.join(self.dialect.entry.split())}"

@@ -32,9 +32,8 @@ def check(names: Iterable[str]) -> tuple[str, ...]:
     found = []
     for name in (part.strip() for item in names for part in item.split(",")):
         if name.lower() not in spelling:
-            raise InputError(
-                f"there is no convention {shorten(name)}; {parameters.suggest(name, known)}"
-            )
+            hint = parameters.suggest(name, catalogue.OFFERED)
+            raise InputError(f"there is no convention {shorten(name)}; {hint}")
         found.append(spelling[name.lower()])
     return tuple(dict.fromkeys(found))
 
@@ -59,10 +58,18 @@ class Dialect:
     view: views.View = ()
     #: Of a vector or matrix: a label, or indices.
     entry: str = ""
+    #: The values of parameters such as φ, each of which multiplies the value by some factor.
+    factors: tuple[tuple[str, Exact], ...] = ()
+    #: Those of its conventions that a table's headings declared.
+    by_heading: tuple[str, ...] = ()
 
     def plus(self, *names: str) -> Dialect:
         """A copy that has these conventions too."""
         return replace(self, names=tuple(dict.fromkeys((*self.names, *names))))
+
+    def minus(self, *names: str) -> Dialect:
+        """A copy that lacks these conventions."""
+        return replace(self, names=tuple(name for name in self.names if name not in names))
 
     def acting_on(self, quantity: str) -> list[Convention]:
         """The declared conventions that act on a quantity."""
@@ -89,7 +96,7 @@ class Dialect:
     def keeps_values(self, quantity: str) -> bool:
         """Whether a code with these conventions gives our values, if at other parameters."""
         effects = any(c.value for c in self.acting_on(quantity))
-        return not (effects or self.view) and self.scale == Dialect.scale
+        return not (effects or self.view or self.factors) and self.scale == Dialect.scale
 
     def expected(
         self, case: Case, digits: int, source: Source = reference, near: Numerals | None = None
@@ -111,6 +118,8 @@ class Dialect:
                 lookup = partial(convention.value, lookup=lookup)
         with working(bits(digits + 20)):
             value = lookup(case)
+            for key, x in self.factors:
+                value *= guide.factors[key](case, x.ball())
             if guide.equivalent and isinstance(near, Numeral) and near.finite:
                 value = guide.equivalent(value, ball(near) / self.scale.ball())
             value = mapped(self.scale.ball().__mul__, value)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 from ..engine import Convention
 from ..engine.case import Case
+from ..engine.guide import Finding, Suspect
 from ..errors import KerrspError
 from ..numbers import numerals
 from ..numbers.numerals import Numeral, Numerals
@@ -23,6 +25,8 @@ ROUGH_DIGITS, SCREEN = 8, 4
 LEAST, CLOSE = 3.0, 4.5
 #: A match is measured to at most this many figures.
 MOST_FIGURES = 30
+#: A match of fewer digits than this, and than the value claims, may be a coincidence.
+CONVINCING = 7
 
 
 def rough(case: Case, digits: int) -> Numerals:
@@ -34,13 +38,15 @@ def rough(case: Case, digits: int) -> Numerals:
 def undeclared(claim: Claim) -> list[Convention]:
     """The conventions that could be read into a claim."""
     known = catalogue.guide(claim.quantity).conventions
-    return [c for c in known if c.name not in claim.dialect.names and not c.signature]
+    return [
+        c for c in known if c.is_offered and c.name not in claim.dialect.names and not c.signature
+    ]
 
 
 class Guess(NamedTuple):
     """A guess that `value`, the one given or its reflection, is a case's value in some dialect."""
 
-    words: list[str]
+    words: tuple[str, ...]
     value: Numerals
     case: Case
     dialect: Dialect
@@ -61,30 +67,43 @@ def _reflections(claim: Claim) -> dict[str, Numerals]:
     }
 
 
+def _undone(claim: Claim) -> Iterator[Guess]:
+    """That something which was declared of a value is not so."""
+    for convention in claim.dialect.acting_on(claim.quantity):
+        words = convention.undone or f"the value without the convention {convention.name}"
+        with suppress(KerrspError, KeyError):  # Maple's parameters cannot be read as ours
+            plain = replace(claim, dialect=claim.dialect.minus(convention.name))
+            yield Guess((words,), claim.value, plain.case(), plain.reading)
+    if claim.factors:
+        words = f"the value without the factor for {', '.join(claim.factors)}"
+        yield Guess((words,), claim.value, claim.case(), claim.dialect)
+
+
 def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
-    """What a wrong value may be, the simplest guess first."""
-    value = claim.value
-    options = undeclared(claim)
+    """What a wrong value may be. Of guesses with as many causes, the likelier comes first."""
+    value, options = claim.value, undeclared(claim)
     relabelling = [c for c in options if c.ours(case.values) != case.values]
     habits = [c for c in options if c.value and c not in relabelling]
-    sets = [*combinations(habits, 1), *combinations(habits, 2)]
-
-    def with_habits(chosen: tuple[Convention, ...]) -> tuple[list[str], Dialect]:
-        return [c.meaning for c in chosen], claim.dialect.plus(*(c.name for c in chosen))
-
-    for words, dialect in map(with_habits, sets):
-        yield Guess(words, value, case, dialect)
+    dialects = {
+        tuple(c.meaning for c in chosen): claim.reading.plus(*(c.name for c in chosen))
+        for count in (0, 1, 2)
+        for chosen in combinations(habits, count)
+    }
+    yield from _undone(claim)
+    yield from (Guess(words, value, case, x) for words, x in dialects.items() if words)
     for description, reflected in _reflections(claim).items():
-        yield Guess([description], reflected, case, claim.dialect)
+        for words, dialect in dialects.items():
+            if len(words) < 2:
+                yield Guess((description, *words), reflected, case, dialect)
     for description, changes, name in catalogue.guide(claim.quantity).lookalikes(case):
         with suppress(KerrspError):
             other = catalogue.case_of(name or claim.quantity, {**case.values, **changes})
-            for words, dialect in map(with_habits, [(), *sets] if other != case else []):
-                yield Guess([description, *words], value, other, dialect)
+            for words, dialect in dialects.items() if other != case else ():
+                yield Guess((description, *words), value, other, dialect)
     for convention in relabelling:
         with suppress(KerrspError):
             reread = claim.under(convention.name)
-            yield Guess([convention.meaning], value, reread.case(), reread.dialect)
+            yield Guess((convention.meaning,), value, reread.case(), reread.reading)
 
 
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
@@ -99,18 +118,30 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
     return 0
 
 
-def diagnose(claim: Claim, choice: int, digits: float, required: float) -> tuple[str, bool]:
-    """The simplest other thing that the value matches far better, and whether one was found."""
-    case, value = claim.case(choice), claim.value
+def diagnose(
+    claim: Claim, choice: int, digits: float, required: float, beside: tuple[str, ...] = ()
+) -> Finding | None:
+    """Find the simplest other thing that a value matches far better.
+
+    The causes that were found `beside` it, in the same row of a table, are tried first.
+    """
+    case, value, found = claim.case(choice), claim.value, None
     close = max(LEAST, min(CLOSE, required - 0.5), digits + 1)
     plain = min(close, max(LEAST, digits + 2))  # a convention cannot match by chance
-    for words, given, other, dialect in _guesses(claim, case):
-        if reached := _match(given, other, dialect, plain if other is case else close):
-            return f"it is {', and '.join(words)}, to {reached} digits", True
+    guesses = sorted(_guesses(claim, case), key=lambda x: (x.words != beside, len(x.words)))
+    for words, given, other, dialect in guesses:
+        if reached := _match(given, other, dialect, plain if other == case else close):
+            found = Finding(f"it is {', and '.join(words)}, to {reached} digits", reached, words)
+            break
     identify = catalogue.guide(claim.quantity).identify
-    if identify and isinstance(value, Numeral) and claim.dialect.keeps_values(claim.quantity):
-        return identify(case, value, close)
-    return "", False
+    if identify and not (found and found.digits >= min(CONVINCING, required - 1)):
+        expected = claim.expected(choice)
+        if isinstance(value, Numeral) and isinstance(expected, Numeral):
+            with suppress(KerrspError, ArithmeticError):
+                special = identify(Suspect(case, value, expected, close))
+                if not found or (special and special.digits > found.digits + 1):
+                    found = special
+    return found
 
 
 def ratio(value: Numerals, expected: Numerals) -> list[float] | None:

@@ -45,19 +45,25 @@ class Batch:
 
     def __init__(self) -> None:
         self._values: dict[Case, Value | None] = {}
+        self._noted: dict[Case, None] = {}
         self._digits = 0
 
     def note(self, case: Case, digits: int) -> Numerals:
         """A source that only records what is asked of it."""
         if case.quantity.sweep:
-            self._values[case] = None
+            self._noted[case] = None
             self._digits = max(self._digits, digits)
         return Numeral(Decimal(1), Decimal(-1))
 
     def compute(self) -> None:
         """Take the fast paths that apply. The other cases are computed when they are needed."""
-        cases = list(self._values)
-        self._values = dict(zip(cases, bulk.swept(cases, self._digits), strict=True))
+        cases = [case for case in self._noted if self._values.get(case) is None]
+        self._noted = {}
+        self._values |= dict(zip(cases, bulk.swept(cases, self._digits), strict=True))
+
+    def has(self, case: Case) -> bool:
+        """Whether a fast path gave this case."""
+        return self._values.get(case) is not None
 
     def __call__(self, case: Case, digits: int) -> Numerals:
         value = self._values.get(case)

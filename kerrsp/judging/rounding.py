@@ -1,4 +1,4 @@
-"""What a table's printed digits claim, and whether its rounded inputs explain an error."""
+"""Whether the rounding of a table's inputs explains an error."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -9,14 +9,19 @@ from flint import acb
 
 from ..engine import Values
 from ..errors import KerrspError
-from ..numbers import numerals, parameters
+from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.numerals import Numeral
 from ..numbers.precision import bits, working
 from ..numbers.printing import ball
+from .requirement import DOUBLE_FIGURES
 
 #: An input printed with fewer figures is exact, unless one shift of it explains a complex value.
 ROUNDED_FIGURES = 6
+#: An input with this many figures more than a value has right cannot be what spoils it.
+FINER = 7
+#: A value of 0 is explained if the truth varies by this factor within the rounding of an input.
+BESIDE_A_ZERO = 2
 
 
 def _unit(x: Decimal) -> Decimal:
@@ -29,38 +34,11 @@ def _figures(x: Decimal) -> int:
     return len("".join(map(str, x.as_tuple().digits)).rstrip("0"))
 
 
-def _printed_parts(value: Numeral) -> list[Decimal]:
-    """A part such as 0, 4 or 10.0 is an exact number with its zeros trimmed, and is left out."""
-    return [
-        x
-        for x in (value.re, value.im)
-        if not (
-            x.as_tuple().exponent in (0, -1) and x == x.to_integral_value() and x.copy_abs() < 100
-        )
-    ]
-
-
 def as_doubles(values: Values) -> dict[str, Exact]:
     """The parameters that a code in doubles cannot hold, as it would hold them."""
     exact = {k: parameters.exact(k, raw) for k, raw in values.items() if not isinstance(raw, str)}
     held = {name: Exact(Fraction(float(x.re)), Fraction(float(x.im))) for name, x in exact.items()}
     return {name: x for name, x in held.items() if x != exact[name]}
-
-
-def printed_digits(value: Numeral, expected: Numeral) -> float:
-    """The digits that a printed value claims: one unit in the last place of each part.
-
-    A trimmed part takes the other's last place. If both are trimmed, they claim a double's 15.
-    """
-    parts = _printed_parts(value)
-    if not parts:
-        return value.claim or 15.0
-    units = [_unit(x) for x in parts]
-    if len(parts) == 2 and not (value.re and value.im):  # 0.000E+00 says nothing of its scale
-        units = [min(units)]
-    size = numerals.log_modulus(expected.re, expected.im)
-    digits = (size if size > -math.inf else 0.0) - numerals.log_modulus(units[0], units[-1])
-    return max(0.1, min(digits, value.claim or math.inf))
 
 
 def _shifts(cells: Mapping[str, Numeral]) -> list[tuple[str, Exact, int]]:
@@ -75,10 +53,25 @@ def _shifts(cells: Mapping[str, Numeral]) -> list[tuple[str, Exact, int]]:
                 and len(x.as_tuple().digits) - figures < 3
             ):
                 half = Fraction(_unit(x)) / 2
+                if figures >= DOUBLE_FIGURES and Decimal(repr(float(x))) == x:
+                    half += Fraction(math.ulp(float(x))) / 2  # it was rounded to binary first
                 found.append(
                     (name, Exact(Fraction(0), half) if imaginary else Exact(half), figures)
                 )
     return found
+
+
+def _that_matter(
+    cells: Mapping[str, Numeral], value: Numeral, digits: float
+) -> list[tuple[str, Exact, int]]:
+    """The shifts that are not far finer than the error. Beside a zero, none is too fine."""
+    return [x for x in _shifts(cells) if x[2] < digits + FINER or not (value.re or value.im)]
+
+
+def first_tried(cells: Mapping[str, Numeral], value: Numeral, digits: float) -> list[Values]:
+    """The changes of input with which `explains` may begin, so that a sweep can compute them."""
+    shifts = _that_matter(cells, value, digits)
+    return [{name: parameters.exact(name, cells[name]) + half} for name, half, _ in shifts]
 
 
 def explains(
@@ -92,8 +85,7 @@ def explains(
 
     `cells` are the inputs as the table prints them.
     """
-    shifts = [s for s in _shifts(cells) if s[2] < digits + 7]  # finer ones are too small to matter
-
+    shifts = _that_matter(cells, value, digits)
     # A shift that explains both parts is no coincidence only if it gains several digits.
     telling = bool(value.re and value.im) and digits < required - 2
 
@@ -104,6 +96,12 @@ def explains(
         with working(bits(required + 20)):
             centre, target = ball(expected_at({})), ball(value)
             allowed = abs(centre) * 10 ** -acb(required).real
+            for name, half, figures in shifts if target.is_zero() else ():
+                ends = [abs(at(name, half * side)) for side in (1, -1)]
+                if figures >= ROUNDED_FIGURES and max(ends) > BESIDE_A_ZERO * min(
+                    abs(centre), *ends
+                ):
+                    return name
             if len(shifts) == 1 and (shifts[0][2] >= ROUNDED_FIGURES or telling):
                 name, half, _ = shifts[0]
                 share, moved, slope = Fraction(0), centre, at(name, half) - centre

@@ -1,10 +1,12 @@
 """From one value of another code to its verdict."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..engine import Values
 from ..engine.grid import Refusal
+from ..engine.guide import Finding
 from ..errors import KerrspError
 from ..numbers import numerals
 from ..numbers.exact import Exact
@@ -12,9 +14,10 @@ from ..numbers.numerals import Numeral, Numerals
 from ..numbers.precision import bits, working
 from ..numbers.printing import ball, rounded
 from ..report.rows import Details, Row, Verdict, row
-from . import diagnosis, rounding
+from . import diagnosis, requirement, rounding
 from .claims import Claim
 from .references import Proving, Source, reference
+from .requirement import Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
@@ -37,12 +40,19 @@ class Measure:
     required: float
     expected: Numerals
     choice: int
+    #: Whether its error is small enough in itself, whatever the digits.
+    is_close: bool
     notes: list[str] = field(default_factory=list)
 
     @property
-    def is_enough(self) -> bool:
-        """Whether the claim passes. A NaN has no requirement, and never does."""
+    def has_digits(self) -> bool:
+        """Whether it has the required digits. A NaN has no requirement, and never does."""
         return self.digits >= self.required > 0
+
+    @property
+    def is_enough(self) -> bool:
+        """Whether the claim passes."""
+        return self.has_digits or self.is_close
 
 
 def _anchored(claim: Claim, source: Source) -> Claim:
@@ -65,16 +75,29 @@ def _digits(claim: Claim, expected: Numerals) -> float:
     return numerals.agreement(value, expected, claim.cap)
 
 
-def _required(claim: Claim, expected: Numerals) -> float:
+def _required(claim: Claim, expected: Numerals) -> Requirement:
     value = claim.value
     if claim.require or not (isinstance(value, Numeral) and value.finite):
-        return claim.require or 0
+        return Requirement(claim.require or 0)
     assert isinstance(expected, Numeral)
-    printed = rounding.printed_digits(value, expected)
-    required = min(printed, claim.cap - 0.5, claim.most_digits)
+    digits, log_error = requirement.of_cell(value, expected, claim.style)
+    digits = min(digits, claim.cap - 0.5)
     if claim.anchor and isinstance(anchor := claim.anchor.value, Numeral):
-        required = min(required, rounding.printed_digits(anchor, anchor)) - NOTICEABLE
-    return max(0.1, numerals.tenths(required))
+        digits = min(digits, requirement.of_cell(anchor, anchor, claim.anchor.style).digits)
+        digits -= NOTICEABLE
+    return Requirement(max(0.1, numerals.tenths(digits)), log_error)
+
+
+def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
+    required, allowed = _required(claim, expected)
+    if claim.absolute:
+        allowed = max(allowed, math.log10(claim.absolute))
+    found = Measure(_digits(claim, expected), required, expected, choice, False)
+    if allowed > -math.inf and not found.has_digits:
+        theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
+        errors = map(numerals.log_error, theirs, ours)
+        found.is_close = len(theirs) == len(ours) and max(errors, default=0) <= allowed
+    return found
 
 
 def _best_choice(claim: Claim, source: Source) -> Measure:
@@ -85,17 +108,23 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
         except KerrspError as error:
             refusals.append(error)
             continue
-        digits = _digits(claim, expected)
-        trials.append(Measure(digits, _required(claim, expected), expected, choice))
-        if digits >= DISTINCT:
+        trials.append(_against(claim, expected, choice))
+        if trials[-1].digits >= DISTINCT:
             break
     if not trials:
         raise refusals[0]
-    best = max(trials, key=lambda trial: trial.digits)
-    found = best if best.digits >= WRONG_BELOW else trials[0]
+    best = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
+    found = best if best.is_enough or best.digits >= WRONG_BELOW else trials[0]
     if description := claim.choices[found.choice].description:
         found.notes.append(description)
     return found
+
+
+def _received(claim: Claim, found: Measure) -> Values:
+    """The parameters as the code may have held them, where that is not as they were given."""
+    if claim.cells and found.digits > BINARY_MATTERS:
+        return rounding.as_doubles(claim.parameters)
+    return claim.received
 
 
 def measure(claim: Claim, source: Source = reference) -> Measure:
@@ -104,18 +133,26 @@ def measure(claim: Claim, source: Source = reference) -> Measure:
     found = _best_choice(claim, source)
     if found.is_enough:
         return found
-    received = claim.received
-    if claim.cells and found.digits > BINARY_MATTERS:
-        received = rounding.as_doubles(claim.parameters)
-    with suppress(KerrspError):
-        other = claim.moved(received).expected(found.choice, source) if received else found.expected
-        if (better := _digits(claim, other)) > found.digits + NOTICEABLE:
-            found.notes.append(
-                f"judged at its input rounded to binary ({', '.join(received)}); "
-                f"at the exact input it has {numerals.tenths(found.digits)} digits"
-            )
-            found.digits, found.expected = better, other
+    if received := _received(claim, found):
+        with suppress(KerrspError):
+            expected = claim.moved(received).expected(found.choice, source)
+            other = _against(claim, expected, found.choice)
+            if other.digits > found.digits + NOTICEABLE:
+                note = (
+                    f"judged at its input rounded to binary ({', '.join(received)}); "
+                    f"at the exact input it has {numerals.tenths(found.digits)} digits"
+                )
+                return replace(other, notes=[*found.notes, note])
     return found
+
+
+def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
+    """If a claim falls short, ask `note` for the cases that its verdict will also need."""
+    found = _best_choice(_anchored(claim, source), source)
+    if not found.is_enough and isinstance(claim.value, Numeral):
+        shifted = rounding.first_tried(claim.cells, claim.value, found.digits)
+        for changes in filter(None, [_received(claim, found), *shifted]):
+            claim.moved(changes).expected(found.choice, note)
 
 
 def _brief(x: Numeral, figures: float) -> str:
@@ -140,18 +177,21 @@ def _difference(claim: Claim, found: Measure) -> str:
     return f"{where}it gives {given}; right is {_brief(right, shown)}"
 
 
-def _rounded_inputs(claim: Claim, found: Measure) -> str:
+def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
     """The cells of a table whose rounding accounts for the error, if any."""
     if not (claim.cells and isinstance(claim.value, Numeral)):
         return ""
 
     def expected_at(changes: Values) -> Numeral:
-        return numerals.flatten(claim.moved(changes).expected(found.choice))[0]
+        moved = claim.moved(changes) if changes else claim
+        return numerals.flatten(moved.expected(found.choice, source))[0]
 
     return rounding.explains(claim.cells, expected_at, claim.value, found.digits, found.required)
 
 
-def _failure(claim: Claim, found: Measure, evidence: str) -> Row:
+def _failure(
+    claim: Claim, found: Measure, source: Source, evidence: str, finding: Finding | None
+) -> Row:
     """The row of a value that lacks digits."""
     digits, more = found.digits, Details(evidence=evidence)
     proof = "proved" if evidence == "enclosed" else "converged, not proved"
@@ -163,36 +203,54 @@ def _failure(claim: Claim, found: Measure, evidence: str) -> Row:
     if not numerals.all_finite(claim.value):
         return ruled("wrong")
     if digits < DIAGNOSED_BELOW:
-        finding, is_cause = diagnosis.diagnose(claim, found.choice, digits, found.required)
         more["ratio"] = diagnosis.ratio(claim.value, found.expected)
-        if is_cause or (finding and digits < WRONG_BELOW):
-            notes.append(finding)
-        if is_cause:
-            more["diagnosis"] = finding
-            return ruled("wrong")
-    if names := _rounded_inputs(claim, found):
-        notes.append(f"the table rounds {names}, and that can account for the difference")
+    if finding and (finding.digits or digits < WRONG_BELOW):
+        notes.append(finding.text)
+    if finding and finding.digits:
+        more["diagnosis"], more["causes"] = finding.text, list(finding.causes)
+        return ruled("wrong")
+    if names := _rounded_inputs(claim, found, source):
+        who = "code" if claim.received else "table"
+        notes.append(f"the {who} rounds {names}, and that can account for the difference")
         more.pop("ratio", None)
         return ruled("input-limited", None)
-    return ruled("wrong" if digits < min(WRONG_BELOW, found.required - 1) else "short")
+    is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, found.required - 1))
+    return ruled("wrong" if is_wrong else "short")
 
 
-def judge(claim: Claim, source: Source = reference) -> Row:
-    """Compare with the reference. Before a case is failed, the reference is proved."""
-    proving = Proving()
+def judge(
+    claim: Claim, source: Source = reference, examine: bool = True, beside: tuple[str, ...] = ()
+) -> Row:
+    """Compare a claim with the reference.
+
+    To `examine` a failure is to prove the reference and to seek a diagnosis, which is slow.
+    `beside` holds the causes that were found for another value of the same row.
+    """
+    proving, finding = Proving(), None
     try:
         found = measure(claim, source)
-        if not found.is_enough:
+        if examine and not found.is_enough:
             found = measure(claim, proving)
     except KerrspError as error:
         return claim.row("no reference", None, f"kerrsp cannot compute this case: {error}")
-    if found.is_enough:
+    is_finite, required = numerals.all_finite(claim.value), found.required or None
+    if found.has_digits:
         judged = claim.row("pass", True, "\n".join(found.notes))
+    elif found.is_close:
+        why = (
+            "its error is within --absolute" if claim.absolute else "it is right to its last place"
+        )
+        judged, required = claim.row("pass", True, "\n".join([why, *found.notes])), None
     else:
-        judged = _failure(_anchored(claim, reference), found, proving.evidence)
-    if numerals.all_finite(claim.value):
+        claim = _anchored(claim, source)
+        if examine and is_finite and found.digits < DIAGNOSED_BELOW:
+            finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
+        judged = _failure(
+            claim, found, source, proving.evidence if examine else "converged", finding
+        )
+    if is_finite:
         judged["value"] = numerals.to_text(claim.value)
-    judged["digits"], judged["required"] = numerals.tenths(found.digits), found.required or None
+    judged["digits"], judged["required"] = numerals.tenths(found.digits), required
     judged["reference"] = numerals.to_text(found.expected)
     return judged
 

@@ -22,6 +22,8 @@ def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> list[Fr
         raise InputError("has a step that never leads to its end")
     step = abs(step or Fraction(1)) * (1 if last >= first else -1)
     count = math.floor((last - first) / step)
+    if not count and first != last:
+        raise InputError("is shorter than its step; the last number is a step, and not a count")
     if count > MAX_VALUES:
         raise InputError(f"has more than {MAX_VALUES} values")
     return [first + k * step for k in range(count + 1)]

@@ -73,7 +73,8 @@ def _from_binary(raw: Any) -> Exact:
             f"{shorten(raw)} is an interval, and a parameter is one exact number; "
             "give it as text, or give its midpoint"
         )
-    if callable(raw):  # a constant such as mp.pi, which would otherwise follow mp.dps
+    # A constant such as mp.pi would otherwise follow mp.dps, as mp.eps is meant to.
+    if callable(raw) and raw is not raw.context.eps:
         raw = raw(dps=CONSTANT_DIGITS)
     return Exact(*map(_binary, raw._mpc_ if hasattr(raw, "_mpc_") else [raw._mpf_]))
 
@@ -114,11 +115,15 @@ def exact(name: str, raw: object) -> Exact:
     return value
 
 
+def _quoted(raw: object) -> str:
+    return shorten(spell(raw) if isinstance(raw, Exact) else raw)
+
+
 def integer(name: str, raw: object, low: int, high: int) -> int:
     """Read an integer from low to high."""
     value = raw if type(raw) is int and low <= raw <= high else exact(name, raw).integer()
     if value is None or not low <= value <= high:
-        raise InputError(f"{name} must be an integer from {low} to {high}, not {shorten(raw)}")
+        raise InputError(f"{name} must be an integer from {low} to {high}, not {_quoted(raw)}")
     return value
 
 
@@ -126,7 +131,7 @@ def real(name: str, raw: object, low: str, high: str) -> Fraction:
     """Read a real number from low to high."""
     value = exact(name, raw)
     if value.im or not _limit(low) <= value.re <= _limit(high):
-        raise InputError(f"{name} must be real, with {low} ≤ {name} ≤ {high}, not {shorten(raw)}")
+        raise InputError(f"{name} must be real, with {low} ≤ {name} ≤ {high}, not {_quoted(raw)}")
     return value.re
 
 
@@ -134,7 +139,7 @@ def in_disc(name: str, raw: object, radius: int) -> Exact:
     """Read a complex number whose modulus is at most `radius`."""
     value = exact(name, raw)
     if value.re**2 + value.im**2 > radius**2:
-        raise InputError(f"|{name}| is limited to {radius}, and {shorten(raw)} is past that")
+        raise InputError(f"|{name}| is limited to {radius}, and {_quoted(raw)} is past that")
     return value
 
 

@@ -165,7 +165,7 @@ def _operand(x: Any) -> tuple[Any, int]:
         return _MP.mpf(str(x)), 0
     if isinstance(x, numbers.Rational):
         return _MP.fdiv(x.numerator, x.denominator), 0
-    if callable(x) and hasattr(x, "_mpf_"):  # a constant such as mp.pi
+    if callable(x) and hasattr(x, "_mpf_") and x is not mpmath.eps:  # a constant such as mp.pi
         x = x(prec=_MP.prec)
     return _MP.convert(x, strings=False), 0
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, overload
 
 from . import numerals
@@ -201,12 +202,16 @@ class Value(Arithmetic):
         return iter(self._entries())
 
     def _position(self, index: object) -> object:
-        """An index, with each label replaced by its position."""
+        """An index, with each label of its own, or of its parts, replaced by its position."""
         if isinstance(index, list):
             return [*map(self._position, index)]
-        if isinstance(index, str) and index not in self.labels:
+        if not isinstance(index, str):
+            return int(index) if isinstance(index, Integral) and type(index) is not bool else index
+        if not self.labels and self.ndim > 1:
+            return self[0]._position(index)
+        if index not in self.labels:
             raise KeyError(f"{self.quantity} has no entry {index!r}, only {self.labels}")
-        return self.labels.index(index) if isinstance(index, str) else index
+        return self.labels.index(index)
 
     def _cells(self) -> NDArray[Any]:
         """Its parts in a numpy array of objects, as deep as they have equal lengths."""
@@ -229,19 +234,25 @@ class Value(Arithmetic):
     def __getitem__(self, index: Index) -> Value: ...
     def __getitem__(self, index: slice | Index) -> Value | list[Value]:
         """Entries by position, label, mask or list, as in numpy. A bare slice gives a list."""
+        if type(index).__name__ in ("bool", "bool_"):
+            raise TypeError("a mask has a truth value for each entry, and this is only one")
         if isinstance(index, (int, slice)):
             return self._entries()[index]
-        first, *rest = map(self._position, index if isinstance(index, tuple) else (index,))
+        if isinstance(index, str) and self.ndim > 1:
+            raise KeyError(f"{self.quantity} is an array; its entries are at [..., {index!r}]")
+        first, *rest = map(
+            self._position, (index or (...,)) if isinstance(index, tuple) else (index,)
+        )
         if isinstance(first, int) and not isinstance(first, bool):
             return self[first][tuple(rest)] if rest else self[first]
-        if isinstance(first, slice) and rest and all(isinstance(x, (int, str)) for x in rest):
+        if isinstance(first, slice) and rest and all(isinstance(x, int) for x in rest):
             return stack(self, [part[tuple(rest)] for part in self[first]])  # rows may be ragged
         key: Any = (first, *rest)
         chosen = self._cells()[key]
         return self._restacked(chosen if isinstance(chosen, Value) else chosen.tolist())
 
     def __eq__(self, other: object) -> Any:
-        if isinstance(other, Value):
+        if isinstance(other, Value) and bool(self.ndim) == bool(other.ndim):
             return self._data == other._data
         if isinstance(other, list) and isinstance(self._data, list):
             return self._entries() == other

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from itertools import product
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Convention, Lookalike, Lookup, neighbours
+from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..engine.labels import MODE
 from ..engine.named import enclosed
 from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
@@ -20,7 +21,9 @@ from ..maths import angular, harmonics, paths, proofs
 from ..numbers.evidence import guessing
 from ..numbers.exact import Exact, Point
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import remembered, working, working_digits
+from ..numbers.numerals import tenths
+from ..numbers.precision import bits, magnitude, remembered, working, working_digits
+from ..numbers.printing import ball
 from ..problem.angular import AngularSeed, Latitude, Spheroid
 from ..seeds.angular import label_of, landmark, seed_of
 from ..witness import spherical
@@ -302,12 +305,43 @@ def _over_i(c: Exact) -> Exact:
     return Exact(c.im, -c.re)
 
 
-def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
-    """Goldberg's sign and 1/√(2π), with Σ |C_j|² = 1 and C_l > 0 as for `mixing`."""
+def _to_unit_length(case: Case) -> acb:
+    """The factor that takes our harmonic to Σ C_j Y_j, with the C_j of `mixing`."""
     x = case.record()
     with working(ctx.prec + _loss(x) + 6 * x.l + paths.lost_bits(ctx.prec)):
-        factor = _unit_of_codes(x.problem, x.l) / _unit(x.problem)
-    return lookup(case) * factor * (-1) ** abs(max(x.m, -x.s)) / (2 * arb.pi()).sqrt()
+        return _unit_of_codes(x.problem, x.l) / _unit(x.problem)
+
+
+def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
+    """Goldberg's sign and 1/√(2π), with Σ |C_j|² = 1 and C_l > 0 as for `mixing`."""
+    sign = (-1) ** abs(max(case.values["m"], -case.values["s"]))
+    return lookup(case) * _to_unit_length(case) * sign / (2 * arb.pi()).sqrt()
+
+
+def _bilinear_mixing(case: Case, lookup: Lookup) -> acb:
+    """Divide by the principal root of Σ C_j², which keeps Re C_l > 0."""
+    return lookup(case) / (_to_unit_length(case) ** 2).sqrt()
+
+
+def _bilinear_harmonic(case: Case, lookup: Lookup) -> acb:
+    return _bilinear_mixing(case, partial(_as_the_toolkit, lookup=lookup))
+
+
+def _azimuthal_phase(case: Case, phi: acb) -> acb:
+    return (acb(0, case.values["m"]) * phi).exp()
+
+
+def _azimuth(suspect: Suspect) -> Finding | None:
+    """Say whether a wrong harmonic has the right modulus, as one with exp(imφ) has."""
+    m, figures = suspect.case.values["m"], suspect.value.figures
+    with working(bits(figures + 10)):
+        ratio = ball(suspect.value) / ball(suspect.expected)
+        reached = tenths(max(0, min(figures, -magnitude(abs(ratio) - 1))))
+    if not m or reached < suspect.needed:
+        return None
+    phi = f"{cmath.phase(complex(ratio)) / m % (2 * math.pi / abs(m)):.6g}"
+    text = f"it has the phase exp(imφ), to {reached} digits, with φ = {phi} modulo 2π/m"
+    return Finding(f"{text}; declare that with phi=VALUE, or a column phi", reached)
 
 
 def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
@@ -336,16 +370,23 @@ def _other_coefficients(case: Case) -> Iterator[Lookalike]:
 
 _TOOLKIT = Convention(
     "toolkit",
-    "the Toolkit's normalisation of harmonics, as in pybhpt and spheroidal",
+    "the Toolkit's normalisation of harmonics, as in spheroidal, and pybhpt before 1.1",
     value=_as_the_toolkit,
 )
 _SIGN_OF_M = Convention(
     "toolkit-sign-m",
     "the Toolkit's normalisation, but with the sign (-1)^m where it has (-1)^max(m, -s)",
     value=_with_sign_of_m,
+    is_offered=False,
+)
+_BILINEAR = Convention(
+    "toolkit-bilinear",
+    "the Toolkit's harmonics, but with Σ C_j² = 1 and Re C_l > 0, as in pybhpt from 1.1",
+    value=_bilinear_harmonic,
 )
 _THETA = Convention("d-theta", "dS/dθ in place of dS/du", value=_in_theta)
 _PHASES = (
+    conventions.acting(_BILINEAR, _bilinear_mixing),
     Convention(
         "largest-real", "the largest mixing coefficient real, as in qnm", value=_with_largest_real
     ),
@@ -458,7 +499,9 @@ GUIDES = [
         SPHEROIDAL_HARMONIC,
         standard=_HARMONICS,
         golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
-        conventions=(_TOOLKIT, _SIGN_OF_M, _PROLATE, *KERR),
+        conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _PROLATE, *KERR),
+        identify=_azimuth,
+        factors={"phi": _azimuthal_phase},
         headings=("S", "Slm", "harmonic", "swsh"),
         lookalikes=_other_labels,
     ),
@@ -466,7 +509,9 @@ GUIDES = [
         SPHEROIDAL_HARMONIC_DERIVATIVE,
         standard=_HARMONICS,
         golden=[*_cases("6-2i", "u=0.3"), "s=-2 l=2 m=2 c=0.4 u=1", "s=-2 l=3 m=0 c=0.4 u=-1"],
-        conventions=(_TOOLKIT, _SIGN_OF_M, _THETA, _PROLATE, *KERR),
+        conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _THETA, _PROLATE, *KERR),
+        identify=_azimuth,
+        factors={"phi": _azimuthal_phase},
         headings=("dS", "dS/du", "S'"),
         lookalikes=_other_labels,
         derivative_of=SPHEROIDAL_HARMONIC,

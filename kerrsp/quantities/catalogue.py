@@ -55,8 +55,9 @@ def collect(guides: Iterable[AuditGuide]) -> dict[str, AuditGuide]:
 
 GUIDES = collect(guide for family in FAMILIES for guide in family.GUIDES)
 QUANTITIES = {name: guide.quantity for name, guide in GUIDES.items()}
-#: The meaning of every convention that acts on some quantity.
-CONVENTIONS = {c.name: c.meaning for guide in GUIDES.values() for c in guide.conventions}
+#: Every convention that acts on some quantity, and the meanings of those that are listed.
+CONVENTIONS = {c.name: c for guide in GUIDES.values() for c in guide.conventions}
+OFFERED = {name: c.meaning for name, c in CONVENTIONS.items() if c.is_offered}
 
 
 def guide(name: str) -> AuditGuide:

@@ -4,14 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from flint import acb
+from flint import acb, arb
 
 from ..engine import Case, Exact
 from ..engine.guide import Convention, Effect, Lookup
-from ..engine.labels import PAIR, has_pair, label
+from ..engine.labels import PAIR, SPIN, has_pair, label
 from ..engine.parameter import Values
 from ..numbers import parameters
-from ..numbers.precision import mapped
+from ..numbers.exact import exact_sqrt, rational
+from ..numbers.precision import bits, mapped, working
+from ..numbers.printing import rounded
+
+#: The digits beyond its own to which a frequency is rounded, when it is divided by r+.
+HORIZON_DIGITS = 40
 
 
 def _pair_counted_once(values: Values) -> Values:
@@ -57,6 +62,28 @@ def _one_more(x: Exact) -> Exact:
     return x + Exact(Fraction(1))
 
 
+def horizon_radius(a: Fraction) -> acb:
+    """r+, at the working precision."""
+    return acb(1 + arb(rational(1 - a * a)).sqrt())
+
+
+def _in_horizon_radii(power: int) -> Callable[[Values], Values]:
+    """Multiply ω by a power of r+. An irrational product is rounded far below ω's last figure."""
+
+    def relabel(values: Values) -> Values:
+        if "omega" not in values:
+            return values
+        omega, a = parameters.exact("omega", values["omega"]), SPIN.read(values["a"])
+        assert isinstance(a, Fraction)
+        if (delta := exact_sqrt(1 - a * a)) is not None:
+            return {**values, "omega": omega * (1 + delta) ** power}
+        digits = HORIZON_DIGITS + len(str(parameters.spell(omega)))
+        with working(bits(digits + 10)):
+            return {**values, "omega": rounded(omega.ball() * horizon_radius(a) ** power, digits)}
+
+    return relabel
+
+
 def conjugated(case: Case, lookup: Lookup) -> acb:
     """The complex conjugate of the value."""
     return mapped(acb.conjugate, lookup(case))
@@ -79,7 +106,11 @@ N_FROM_1 = Convention(
     "n-from-1", "n counted from 1", changing(_one_less, "n"), changing(_one_more, "n")
 )
 TWO_M_OMEGA = Convention(
-    "2M-omega", "2Mω in place of Mω", changing(_halved, "omega"), changing(_doubled, "omega")
+    "2M-omega",
+    "2Mω in place of Mω",
+    changing(_halved, "omega"),
+    changing(_doubled, "omega"),
+    undone="the value with Mω, and not 2Mω",
 )
 TWO_M_SPIN = Convention(
     "2M-spin",
@@ -105,12 +136,20 @@ POSITIVE_IM = Convention(
 PAIR_AS_TWO = Convention(
     "pair-as-8-and-9", "the n = 8 pair numbered as 8 and 9", _pair_counted_once, _pair_counted_twice
 )
+TIMES_HORIZON = Convention(
+    "omega-rplus",
+    "ω r+ in place of Mω",
+    _in_horizon_radii(-1),
+    _in_horizon_radii(1),
+    undone="the value with Mω, and not ω r+",
+    is_offered=False,
+)
 #: The conventions that change only how a mode is named.
 LABELLING = (PAIR_AS_TWO, N_FROM_1, TWO_M_SPIN)
 #: The conventions that act in the same way on most quantities of a black hole.
-KERR = (FLIP_S, CONJUGATE, POSITIVE_IM, TWO_M_OMEGA, *LABELLING, SWAPPED)
+KERR = (FLIP_S, CONJUGATE, POSITIVE_IM, TWO_M_OMEGA, TIMES_HORIZON, *LABELLING, SWAPPED)
 #: Each family says what these do to its values.
-LAMBDA = Convention("lambda", "λ = A + c² - 2mc in place of A")
+LAMBDA = Convention("lambda", "λ = A + c² - 2mc in place of A", undone="A, and not λ")
 FREE_NORMALISATION = Convention(
     "free-normalisation", "radial functions with any constant normalisation"
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -10,12 +11,21 @@ from functools import partial
 from flint import acb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
+from ..engine.guide import (
+    Assumption,
+    AuditGuide,
+    Convention,
+    Finding,
+    Lookalike,
+    Suspect,
+    neighbours,
+)
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
 from ..engine.parameter import Substitute
 from ..engine.quantity import always
 from ..maths import fluxes
 from ..numbers.kinds import Integers, Numbers
+from ..numbers.numerals import tenths
 from ..numbers.precision import working, working_digits
 from ..problem import orbit
 from ..problem.angular import Latitude
@@ -28,6 +38,9 @@ from .records import RADIUS
 from .waves import scattering
 
 __all__ = ["flux_infinity", "flux_horizon"]
+
+#: A wrong flux is compared with sums over modes up to this l, in doubles.
+SUMMED_L, SUM_DIGITS = 16, 14
 
 
 @public
@@ -121,6 +134,24 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
     yield from neighbours(case)
 
 
+def _as_a_sum(suspect: Suspect) -> Finding | None:
+    """Say whether a flux is the sum over all m, and over l up to some value."""
+    case, value, total = suspect.case, complex(suspect.value.re), 0j
+    if abs(value) <= abs(float(suspect.expected.re)):
+        return None
+    best = Finding("")
+    for l in range(2, SUMMED_L + 1):
+        modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
+        total += (term := 2 * sum(map(complex, modes)))
+        digits = tenths(-math.log10(abs(value / total - 1) + 10.0**-SUM_DIGITS))
+        if digits > best.digits:
+            text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
+            best = Finding(text, digits)
+        if abs(term) < abs(value - total) / 10 or digits >= min(suspect.value.figures, 13) - 1:
+            break  # the terms that are left cannot close the gap, or there is none
+    return best if best.digits >= suspect.needed else None
+
+
 ORBIT = (
     replace(DEGREE, meaning="angular index, at least |m|", low="2"),
     replace(AZIMUTHAL, meaning="azimuthal index"),
@@ -159,6 +190,16 @@ _guide = partial(
         conventions.TWO_M_SPIN,
     ],
     lookalikes=_lookalikes,
+    identify=_as_a_sum,
+    assumed=[
+        Assumption("s", (-2, 2), ("spin weight",)),
+        Assumption("k", (0,), ("k_theta", "k_th", "n_theta")),
+        Assumption("n", (0,), ("n_r",)),
+        Assumption("e", (0,), ("e0", "ecc", "eccentricity")),
+        Assumption("x", (1,), ("x0", "x_I", "cos iota", "cos(iota)", "cos inc", "cos I")),
+        Assumption("iota", (0,), ("ι", "inc", "incl", "inclination", "theta_inc")),
+    ],
+    without={("l", "m"): "a sum over all modes, for which kerrsp has no reference"},
 )
 GUIDES = [
     _guide(

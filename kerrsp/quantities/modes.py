@@ -12,7 +12,7 @@ from itertools import product
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, named, public
-from ..engine.guide import AuditGuide, Convention, Lookalike, Lookup, neighbours
+from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..engine.labels import CURVE, MODE, PAIR, has_pair
 from ..engine.parameter import Parameter, Values
 from ..engine.quantity import always
@@ -292,26 +292,32 @@ def other_modes(case: Case) -> Iterator[Lookalike]:
         yield other._replace(changes=changes)
 
 
-def _identify(case: Case, value: Numeral, needed: float) -> tuple[str, bool]:
-    """Whether a wrong frequency is a mode at all."""
-    x, guess = case.values, Numeral(value.re, value.im)
+def _identify(suspect: Suspect) -> Finding | None:
+    """Say whether a wrong frequency is a mode at all."""
+    case, x = suspect.case, suspect.case.values
+    guess, ours = Numeral(suspect.value.re, suspect.value.im), data(case.evaluate(8, prove=False))
+    if agreement(suspect.expected, ours, 8) < 7:  # a convention has changed the value
+        return None
     special = labels.special_overtone(x["s"], x["l"])
-    if (
-        special
-        and not x["a"]
-        and agreement(guess, Numeral(Decimal(0), Decimal(-special) / 4), 9) > 4
-    ):
-        return "it is the algebraically special frequency, which is no ordinary mode", True
+    if special and not x["a"]:
+        reached = agreement(guess, Numeral(Decimal(0), Decimal(-special) / 4), 9)
+        if reached > 4:
+            text = "it is the algebraically special frequency, which is no ordinary mode"
+            return Finding(text, reached)
     try:
-        digits = min(value.figures, 30) + 2
+        digits = min(guess.figures, 30) + 2
         found = case.changed(n=None, branch=None, near=guess).evaluate(max(digits, 8))
     except KerrspError:
-        return "no mode with this l and m was found near it", False
-    reached = agreement(guess, data(found), value.figures)
-    if reached >= needed and agreement(data(found), data(case.evaluate(8, prove=False)), 8) < 7:
+        return Finding("no mode with this l and m was found near it")
+    reached = tenths(agreement(guess, data(found), guess.figures))
+    if reached >= suspect.needed and agreement(data(found), ours, 8) < 7:
         proof = " (proved)" if found.evidence == "enclosed" else ""
-        return f"it is a true mode{proof}, but not this one, to {tenths(reached)} digits", True
-    return f"there is no mode here: the nearest found is {found:.6f}".replace("j", "i"), False
+        return Finding(f"it is a true mode{proof}, but not this one, to {reached} digits", reached)
+    return Finding(f"there is no mode here: the nearest found is {found:.6f}".replace("j", "i"))
+
+
+def _times_horizon(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) * conventions.horizon_radius(case.values["a"])
 
 
 def _cycles(omega: acb) -> arb:
@@ -406,6 +412,7 @@ GUIDES = [
             conventions.CONJUGATE,
             conventions.acting(conventions.POSITIVE_IM, conventions.conjugated),
             conventions.acting(conventions.TWO_M_OMEGA, conventions.doubled),
+            conventions.acting(conventions.TIMES_HORIZON, _times_horizon),
             *conventions.LABELLING,
             conventions.SWAPPED,
         ),

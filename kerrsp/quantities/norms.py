@@ -151,7 +151,7 @@ EXCITATION_FACTOR = _of_mode(
     },
 )
 
-_guide = partial(AuditGuide, standard=AT_MODES, lookalikes=other_modes)
+_guide = partial(AuditGuide, standard=AT_MODES, lookalikes=other_modes, is_complex=True)
 GUIDES = [
     _guide(MODE_NORM, conventions=KERR, headings=["norm"]),
     _guide(

@@ -256,14 +256,19 @@ GUIDES = [
     AuditGuide(
         AMPLIFICATION,
         standard=[*_REAL, "s=-2 l=2 m=2 a=0.99 omega=0.8", "s=-1 l=1 m=1 a=0.99 omega=0.4"],
-        conventions=(conventions.TWO_M_OMEGA, conventions.TWO_M_SPIN),
+        conventions=(conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN),
         headings=("Z", "Zslm", "amplification factor"),
     ),
     AuditGuide(
         NU,
         standard=_STANDARD,
         golden=AT_MODES[:5],
-        conventions=(conventions.CONJUGATE, conventions.TWO_M_OMEGA, *conventions.LABELLING),
+        conventions=(
+            conventions.CONJUGATE,
+            conventions.TWO_M_OMEGA,
+            conventions.TIMES_HORIZON,
+            *conventions.LABELLING,
+        ),
         equivalent=_nearest_nu,
     ),
 ]

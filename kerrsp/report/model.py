@@ -15,6 +15,7 @@ from pathlib import Path
 from .. import __version__
 from ..errors import InputError
 from ..runs import files
+from .reading import TableReading, checked
 from .rows import Row, check_rows, is_unjudged
 
 FORMAT, VERSION = "kerrsp-report", 1
@@ -114,6 +115,8 @@ class Report:
     notes: list[str] = field(default_factory=list)
     #: What explains most of the failures, with the command to give.
     advice: str = ""
+    #: How each table of an audit was read.
+    reading: list[TableReading] = field(default_factory=list)
 
     @cached_property
     def summary(self) -> Summary:
@@ -163,6 +166,7 @@ class Report:
         head = {"format": FORMAT, "version": VERSION, "kind": self.kind, "title": self.title}
         head |= {"passed": self.passed, "command": self.command, "versions": self.versions}
         head |= {"advice": self.advice, "unjudged": self.summary.unjudged_count}
+        head |= {"reading": self.reading}
         head |= {"notes": self.notes, "verdicts": self.summary.verdicts, "summary": by_regime}
         with files.atomic(path) as stream:
             stream.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "cases": [')
@@ -196,4 +200,5 @@ def load(path: Path) -> Report:
         rows=lambda: saved["cases"],
         notes=saved["notes"],
         advice=str(saved.get("advice", "")),
+        reading=checked(saved.get("reading", []), str(path)),
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..runs import files
-from . import plots, profiles, text
+from . import plots, profiles, reading, text
 from .model import Cell, Report, printable
 from .rows import Row
 
@@ -72,6 +72,7 @@ def _section(report: Report, number: int, folder: Path | None) -> dict[str, Any]
     studies = [case for case in summary.worst if case.get("points")][:PLOTTED]
     return {
         "report": report,
+        "reading": [line for x in report.reading for line in reading.lines(x)],
         "table": text.table(report, by_regime=False),
         "maps": maps,
         "shades": {key: _shade(cell, top) for key, cell in summary.cells.items()},

@@ -36,6 +36,7 @@ class Details(TypedDict, total=False):
     reference: str
     evidence: str
     diagnosis: str
+    causes: list[str]
     ratio: list[float] | None
     gate: str
     file: str
@@ -43,6 +44,7 @@ class Details(TypedDict, total=False):
     column: int
     # In a study.
     kerrsp: str
+    inputs: dict[str, str]
     points: list[Trial]
     truncation: str | None
     lost_digits: float | None
@@ -97,6 +99,8 @@ def _is_valid(key: str, value: object) -> bool:
             isinstance(x, dict) and all(_is_number(x.get(k, "")) for k in Trial.__required_keys__)
             for x in value
         )
+    if key == "inputs":
+        return isinstance(value, dict) and all(isinstance(x, str) for x in value.values())
     if key in ("digits", "required", "seconds"):
         return _is_number(value)
     return isinstance(value, bool | None if key == "ok" else str)
@@ -105,7 +109,7 @@ def _is_valid(key: str, value: object) -> bool:
 def check_rows(saved: object, where: str) -> None:
     """Refuse a saved row, or a list of them, that a report could not show."""
     for case in saved if isinstance(saved, list) and saved else [saved]:
-        found = {"points": [], **case} if isinstance(case, dict) else {}
-        for key in (*row("", "", "", "pass", True), "points"):
+        found = {"points": [], "inputs": {}, **case} if isinstance(case, dict) else {}
+        for key in (*row("", "", "", "pass", True), "points", "inputs"):
             if key not in found or not _is_valid(key, found[key]):
                 raise InputError(f"{where} has no valid {key!r}")

@@ -3,13 +3,15 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
 from ..runs import files
+from . import reading
 from .model import Report, printable
 from .profiles import parameters_of
+from .reading import TableReading
 from .rows import Row
 
 GROUP_NAMES = {"validate": "suite", "audit": "quantity", "converge": "quantity, method"}
@@ -57,8 +59,17 @@ def outcome(case: Row) -> str:
 
 
 def notable(report: Report) -> list[Row]:
-    """The cases that a reader must see: the failures, then those that a gate excused or fixed."""
-    return [case for case in report.summary.worst if case["ok"] is False or "gate" in case]
+    """The cases that a reader must see: the failures, then those that a gate excused or fixed.
+
+    Beyond the first few, a failure whose reference was not proved is left to the JSON report.
+    """
+    found = [case for case in report.summary.worst if case["ok"] is False or "gate" in case]
+    return found[:SHOWN] + [case for case in found[SHOWN:] if case.get("evidence") != "converged"]
+
+
+def opening(title: str, readings: Sequence[TableReading]) -> str:
+    """The title of an audit, and how its tables were read."""
+    return printable("\n".join([title, *(line for x in readings for line in reading.lines(x))]))
 
 
 def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) -> None:
@@ -79,11 +90,13 @@ def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) 
     Console(width=400, highlight=False).print(grid)
 
 
-def show(report: Report) -> None:
-    """The report on standard output, the verdict last."""
+def show(report: Report, told: Collection[str] = ()) -> None:
+    """Print a report, the verdict last. Its opening and advice may have been `told` already."""
     by_regime = report.kind == "audit"
-    title = f"{report.title}\n\n{report.advice}\n" if report.advice else report.title
-    show_table(table(report, by_regime), title, 2 if by_regime else 1)
+    first = [opening(report.title, report.reading), report.advice]
+    if first := [text for text in first if text and text not in told]:
+        print(printable("\n\n".join(first)), end="\n\n" if by_regime else "\n")
+    show_table(table(report, by_regime), "", 2 if by_regime else 1)
     cases = notable(report)[:SHOWN]
     for case in [*cases, *report.summary.unjudged.values()]:
         lines = [f"{case['id']}: {outcome(case)}", *case["message"].splitlines()[:6]]
@@ -117,6 +130,7 @@ def _fenced(text: str) -> str:
 def markdown(report: Report) -> str:
     """A summary for a CI job page."""
     parts = [f"## {markdown_text(report.title)}", f"**{markdown_text(report.headline)}**"]
+    parts += [_fenced("\n".join(reading.lines(x))) for x in report.reading]
     if report.advice:
         finding, _, command = report.advice.partition("\n")
         parts += [markdown_text(finding), _fenced(command.strip())]

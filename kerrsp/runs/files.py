@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import json
 import os
+import re
 import shutil
 import tomllib
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from ..errors import InputError
 #: The largest file that is read whole: a report of a million cases. Settings are far smaller.
 MAX_BYTES, MAX_TOML_BYTES, MAX_LINE_BYTES = 2**29, 2**22, 2**24
 MAX_DEPTH = 20
+_DESCRIPTOR = re.compile(r"/dev/std(in|out|err)|/(dev|proc/\w+)/fd/\d+")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -173,7 +175,8 @@ def writing(path: Path) -> Iterator[None]:
 
 def is_stream(path: Path) -> bool:
     """Whether a path is a device or a pipe, such as /dev/stdout, which must not be replaced."""
-    return path.exists() and not path.is_dir() and not path.is_file()
+    is_descriptor = bool(_DESCRIPTOR.fullmatch(os.path.abspath(path)))  # even if it leads to a file
+    return path.exists() and not path.is_dir() and (is_descriptor or not path.is_file())
 
 
 @contextmanager
@@ -183,7 +186,7 @@ def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a file name is needed")
     if is_stream(path):
-        with writing(path), path.open("wb") if binary else path.open("w", **text) as stream:
+        with writing(path), path.open("ab") if binary else path.open("a", **text) as stream:
             yield stream
         return
     target = Path(os.path.realpath(path))

@@ -49,7 +49,7 @@ class Journal:
                 self._stream.truncate(0)
             self._load(json.loads(json.dumps(settings)))
         except BaseException:
-            self.__exit__()
+            self.close()
             raise
         self.resumed = self.done
 
@@ -131,5 +131,9 @@ class Journal:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the file, so that another run may open it."""
         with files.writing(self.path):  # after a failed write, closing tries it again
             self._stream.close()

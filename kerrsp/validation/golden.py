@@ -4,6 +4,7 @@ import hashlib
 import json
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from .. import __version__
 from ..errors import AccuracyError, InputError, KerrspError
 from ..numbers import numerals
 from ..numbers.value import data
-from ..quantities.catalogue import case_of, golden_cases, parse_case
+from ..quantities.catalogue import QUANTITIES, case_of, golden_cases, parse_case
 from ..runs import files, runner
 from ..runs.journal import Journal
 
@@ -87,9 +88,16 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
         raise Tampered(str(error)) from None
 
 
+def _is_golden(path: Path) -> bool:
+    """Whether a file is named after a quantity, or says that it is golden."""
+    with suppress(InputError):
+        return path.stem in QUANTITIES or FORMAT in next(files.read_lines(path, False, 200), "")
+    return False
+
+
 def load_all(folder: Path) -> dict[str, dict[str, Record]]:
     """The records of each golden file in a folder, whichever release chose their cases."""
-    names = sorted(path.stem for path in folder.glob("*.jsonl"))
+    names = sorted(path.stem for path in folder.glob("*.jsonl") if _is_golden(path))
     if not names:
         raise InputError(f"{folder} holds no golden files")
     return {name: load(folder, name) for name in names}

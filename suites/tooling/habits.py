@@ -62,6 +62,17 @@ def toolkit(name, x, power=None):
     return total * (-1) ** abs(power) / mp.sqrt(2 * mp.pi)
 
 
+def bilinear(name, x):
+    root = mp.sqrt(sum(c * c for c in coefficients(x).values()))
+    return (ours(name, x) if name == "mixing" else toolkit(name, x)) / root
+
+
+def times_horizon(name, x):
+    radius = 1 + mp.sqrt(1 - number(x["a"]) ** 2)
+    factor = radius if name == "omega" else 1
+    return each(lambda y: y * factor, ours(name, moved(x, lambda w: w / radius, "omega")))
+
+
 def largest_real(name, x):
     largest = max(coefficients(x).values(), key=abs)
     return ours(name, x) * abs(largest) / largest
@@ -91,10 +102,12 @@ HABITS = {
     "mirror": mirror,
     "n-from-1": lambda name, x: ours(name, x, n=x["n"] - 1),
     "negative-m-mirror": lambda name, x: mirror(name, x) if x["m"] < 0 else ours(name, x),
+    "omega-rplus": times_horizon,
     "pair-as-8-and-9": lambda name, x: ours(name, x, n=8, branch=x["n"] - 8),
     "positive-im": positive_im,
     "prolate": lambda name, x: ours(name, moved(x, lambda c: 1j * c, "c")),
     "swapped": lambda name, x: each(lambda y: mp.mpc(y.imag, y.real), ours(name, x)),
     "toolkit": toolkit,
+    "toolkit-bilinear": bilinear,
     "toolkit-sign-m": lambda name, x: toolkit(name, x, x["m"]),
 }

@@ -145,3 +145,21 @@ def test_eigenfunction_object():
     assert abs(complex(first.project(series))) < 1e-12
     square = complex(operator.scalar_product(series, series))
     assert complex(second.norm_squared()) == pytest.approx(square, rel=1e-10)
+
+
+def test_masks_and_labels_act_as_in_numpy():
+    curve = kerrsp.omega(s=-2, l=2, m=2, n=0, a=[0.1, 0.2, 0.3], digits=10)
+    assert list(curve[curve != curve[1]]) == [curve[0], curve[2]]
+    assert list(curve[curve[1] == curve]) == [curve[1]]
+    with pytest.raises(TypeError, match="mask"):
+        curve[curve == curve]
+    constants = kerrsp.operator_constants(s=-2, m=2, a=[0.1, 0.2], omega=0.5, digits=10)
+    label = constants[0].labels[1]
+    assert constants[0, label] == constants[:, label][0] == constants[..., label][0]
+    assert constants[0, label] == constants[0][1]
+
+
+def test_eps_follows_the_callers_precision():
+    value = kerrsp.omega(s=-2, l=2, m=2, n=0, a=0.1).real
+    with mpmath.workdps(15):
+        assert 1e-17 < value * mpmath.eps < 1e-15

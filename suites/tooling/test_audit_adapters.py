@@ -208,3 +208,37 @@ def test_qnm_is_judged_as_it_recommends(cli, monkeypatch, tmp_path):
     assert (done.status, recommended["verdict"], bare["verdict"]) == (0, "pass", "comparison")
     assert recommended["digits"] > 9
     assert bare["id"].endswith("[defaults]")
+
+
+@pytest.mark.parametrize(("least", "verdict"), [("r >= 10", "pass"), ("r == 16", "unsupported")])
+def test_a_free_normalisation_is_fixed_where_the_code_answers(cli, write, least, verdict):
+    write(
+        "far.py",
+        f"""
+        import kerrsp
+        CONVENTIONS = ["free-normalisation"]
+
+        def radial_in(s, l, m, a, omega, r):
+            if not {least}:
+                raise NotImplementedError
+            return 3 * complex(kerrsp.radial_in(s=s, l=l, m=m, a=a, omega=omega, r=r, digits=16))
+        """,
+    )
+    assert f"(1 {verdict})" in cli("audit far.py s=-2 l=2 m=2 a=0.5 omega=0.5 r=16").out
+
+
+def test_zero_is_no_fault_at_the_double_nearest_a_zero(cli, write):
+    write("zero.py", "def spheroidal_harmonic(s, l, m, c, theta): return 0.0")
+    command = "audit zero.py s=-2 l=2 m=2 c=0.5 theta="
+    assert "(1 input-limited)" in cli(command + "3.141592653589793").out
+    assert "(1 wrong)" in cli(command + "3.14159").out
+
+
+def test_each_named_quantity_takes_the_words_that_it_needs(cli, write):
+    write(
+        "two.py",
+        "def spheroidal_eigenvalue(s, l, m, c): return 1\n"
+        "def spheroidal_harmonic(s, l, m, c, u): return 7",
+    )
+    named = "--quantity spheroidal_eigenvalue --quantity spheroidal_harmonic"
+    assert "2 of 2 cases" in cli(f"audit two.py s=-2 l=2 m=2 c=0.5 u=0.1 {named}").out

@@ -151,7 +151,6 @@ def modes_as(columns):
 
 ADVICE = {
     "toolkit": lambda: harmonic_rows(lambda m: (-1) ** max(m, 2) / math.sqrt(2 * math.pi)),
-    "toolkit-sign-m": lambda: harmonic_rows(lambda m: (-1) ** m / math.sqrt(2 * math.pi)),
     "prolate": prolate_rows,
     "positive-im": positive_im_rows,
     "swap": modes_as(lambda w: (w.imag, w.real)),

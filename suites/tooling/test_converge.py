@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.sources.codes import process
+from kerrsp.sources.codes import locating, process
 
 MODE = "s=-2 l=2 m=2 n=0 a=0.7"
 ADAPTER = """
@@ -179,3 +179,55 @@ def test_changed_code_is_not_resumed(cli, write, in_process, source):
     process.shut_down()
     assert cli("converge sub/study.toml").status == 1
     assert "other settings (code)" in cli("converge sub/study.toml --out o").err
+
+
+READER = """
+from pathlib import Path
+HERE = Path(__file__).parent
+
+def tricomi_u(a, b, z, truncation):
+    with open(HERE / "calls.csv", "a") as log:
+        log.write("called\\n")
+    from package import core
+    return core.VALUE * float((HERE / "factor.txt").read_text())
+"""
+
+
+@pytest.mark.parametrize("changed", ["factor.txt", "package/core.py"])
+def test_what_a_code_reads_counts_and_what_it_writes_does_not(cli, write, in_process, changed):
+    Path("package").mkdir()
+    write("mine.py", READER), write("package/core.py", "VALUE = 0.25"), write("factor.txt", "1")
+    write("calls.csv", "")
+    command = "converge tricomi_u a=1 b=2 z=4 --truncation 4,8 --adapter mine.py --out o"
+    assert cli(command).status == 0
+    assert "already saved" in cli(command).out
+    write(changed, "VALUE = 0.26" if changed.endswith(".py") else "2")
+    process.shut_down()
+    if changed.endswith(".py"):
+        assert "other settings (code)" in cli(command).err
+    else:
+        assert cli(command).status == 1 and Path("o/run.earlier.jsonl").exists()
+
+
+def test_a_module_that_a_command_runs_counts_as_its_code(write, cli):
+    write("server.py", "A = 1")
+    before = locating.survey("exec:python -m server", [])
+    write("server.py", "A = 2")
+    assert locating.survey("exec:python -m server", []) != before
+
+
+def test_a_declined_setting_hides_no_other(cli, write, in_process):
+    Path("sub").mkdir()
+    write(
+        "sub/picky.py",
+        """
+        def tricomi_u(a, b, z, truncation):
+            if truncation > 10:
+                raise NotImplementedError("too deep")
+            return 7.0
+        """,
+    )
+    head = 'quantity = "tricomi_u"\ntruncation = [4, 8, 16]\nadapter = "picky"\n'
+    write("sub/study.toml", head + "[parameters]\na = 1\nb = 2\nz = 4")
+    done = cli("converge sub/study.toml")
+    assert "(1 no digits)" in done.out and "declines 1 of 3 settings: too deep" in done.out

@@ -135,3 +135,15 @@ def test_out_keeps_a_link_and_names_a_full_disk(cli, tmp_path):
             2,
             "kerrsp: cannot write /dev/full: No space left on device\n",
         )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("omega s=-2 l=2 m=2 n=0 a=0..0.9:10", "a step, and not a count"),
+        ("spheroidal_harmonic s=0 l=0 m=0 c=1 x=0,2", "u must be real, with -1 ≤ u ≤ 1, not '2'"),
+    ],
+)
+def test_a_bad_axis_is_refused_before_any_work(cli, words, cause):
+    done = cli(f"eval {words}")
+    assert (done.status, done.out) == (2, "") and cause in done.err

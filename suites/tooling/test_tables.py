@@ -5,7 +5,7 @@ import pytest
 from kerrsp import InputError
 from kerrsp.judging.claims import Terms
 from kerrsp.judging.conventions import Dialect
-from kerrsp.sources.tables.table import Table
+from kerrsp.sources.tables.table import Table, TableOptions
 
 FIXED = {"s": "-2", "l": "2", "m": "2", "n": "0"}
 PLAIN = "a omega_re omega_im\n0.7 0.5326 -0.0808\n0.9 0.6716 -0.0649\n"
@@ -14,7 +14,8 @@ BODY = PLAIN.partition("\n")[2]
 
 
 def table_of(path, columns=None, fixed=FIXED, dataset=None):
-    return Table(path, fixed, columns and columns.split(","), Terms(Dialect(), None, ()), dataset)
+    options = TableOptions(columns.split(",") if columns else (), dataset)
+    return Table(path, fixed, options, Terms(Dialect(), None, ()))
 
 
 def read(path, columns=None, fixed=FIXED, dataset=None):
@@ -108,7 +109,7 @@ def test_no_number_passes_through_a_double(write):
         (CSV.replace("-0.0649", ""), "line 3: only one part"),
         ("a_im n omega\n0.7 0 0.5", "both"),
         ("A OMEGA A\n0.7 0.5 2.9", "more than one column"),
-        ("a n omega\n0.7 0 0.5", "both a column and given"),
+        ("a n omega\n0.7 1 0.5", "both a column and given"),
         (PLAIN + "a A_re A_im\n0.7 2.9 0.2", "line 4: a second header"),
         (PLAIN + "0.95 0.7\\", "inside a continued line"),
         ("PK\x03\x04\0\0\0\x08\0binary", "not a text file"),

@@ -14,8 +14,8 @@ from ...numbers.numerals import NAN, Numerals
 from ...numbers.parameters import ExactValue
 from ...numbers.precision import mapped
 from ...report.rows import Verdict
-from . import process
-from .locating import PROGRAM, command_of, fingerprint, is_program, located
+from . import peers, process
+from .locating import PROGRAM, command_of, is_program, located, survey
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,9 @@ class Adapter:
     timeout: float
     #: What its `truncation` parameter counts.
     truncation: str
-    #: A hash of the code behind it, if that was asked for.
+    #: A hash of the code behind it, and the other files that it names, if they were asked for.
     code: str
+    data: tuple[str, ...]
 
     @classmethod
     def load(cls, spec: str, timeout: float = 60, hashed: bool = False) -> "Adapter":
@@ -110,6 +111,7 @@ class Adapter:
             )
         if about.get("INPUTS", "float") not in ("float", "mpmath", "str"):
             raise InputError("the adapter's INPUTS must be 'float', 'mpmath' or 'str'")
+        code, data = survey(spec, hello["files"]) if hashed else ("", ())
         return cls(
             spec=spec,
             name=str(about.get("NAME", label)),
@@ -121,8 +123,21 @@ class Adapter:
             functions=hello["functions"],
             timeout=timeout,
             truncation=str(about.get("TRUNCATION", "truncation")),
-            code=fingerprint(spec, hello["files"]) if hashed else "",
+            code=code,
+            data=data,
         )
+
+    @property
+    def notes(self) -> list[str]:
+        """What a report should say of the versions on which a built-in adapter was checked."""
+        checked = ", ".join(peers.CHECKED.get(self.spec, ()))
+        note = f"This adapter was checked on {self.name} {checked}."
+        if checked and self.version not in peers.CHECKED[self.spec]:
+            why = (
+                "A failure may be due to a change of its conventions, and no fault of the package."
+            )
+            return [f"Warning: {self.version} is installed. {note} {why}"]
+        return [note] if checked else []
 
     def check_has(self, quantity: str) -> None:
         """Refuse a quantity for which it has no function."""

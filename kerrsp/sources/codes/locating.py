@@ -5,20 +5,27 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from ...errors import InputError
 from ...runs import files
+from . import peers
 
 PROGRAM = "exec:"
 #: How a script, and a program for Linux, macOS or Windows, begins.
 _EXECUTABLE = (b"#!/", b"#! /", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90")
-#: Other files of code, which a script may load after it has started.
+#: Other files of code, which a script may load after it has started. All else is data.
 _CODE = {".py", ".jl", ".m", ".wl", ".wls", ".mpl", ".r", ".sh", ".js", ".jar"}
-#: Settings and data that it may read. A log is left out, since the run itself changes that.
-_DATA = {".json", ".toml", ".yaml", ".yml", ".ini", ".nml", ".dat", ".csv", ".npy", ".npz", ".h5"}
+#: Folders whose code names none of the user's files: ours, Python's and the system's.
+_INSTALLED = (
+    Path(__file__).resolve().parents[2],
+    Path(os.__file__).resolve().parent,
+    "/usr/bin",
+    "/usr/lib",
+)
 #: A file of code that is larger than this is compiled, and is not searched for names.
 MOST_SOURCE_BYTES = 2**20
 
@@ -60,33 +67,80 @@ def located(spec: str, folder: Path) -> str:
     if spec.startswith(PROGRAM):
         return PROGRAM + shlex.join(map(path, command_of(spec)))
     source, colon, attribute = spec.rpartition(":")
-    if not colon or os.path.isfile(folder / spec):
+    if os.path.isfile(folder / spec) or spec in peers.NAMES:
         return path(spec)
+    source, attribute = (source, attribute) if colon else (spec, "")
     if folder.absolute() != Path.cwd() and os.path.isfile(folder / f"{source}.py"):
         source += ".py"  # a module that is not on the worker's path
-    return f"{path(source)}:{attribute}"
+    return path(source) + colon + attribute
 
 
-def _named_beside(path: Path) -> list[Path]:
-    """The files of code or data that a script names, from its own folder or the present one."""
-    if path.suffix.lower() in _DATA or path.stat().st_size > MOST_SOURCE_BYTES:
+def _is_code(path: Path) -> bool:
+    return path.suffix.lower() in _CODE or _is_executable(path)
+
+
+def _files_named(words: Collection[str], folders: Iterable[Path]) -> list[Path]:
+    """The files that some words name from some folders: as paths, or as Python's modules."""
+    found = [Path(word) for word in words if word.startswith("/")]
+    for folder in folders:
+        present = {"..", "."}
+        with suppress(OSError):
+            present |= {name for x in os.listdir(folder) for name in (x, x.partition(".")[0])}
+        for word in (x.lstrip("/") for x in words):
+            first = word.partition("/")[0]
+            if first in present:
+                found.append(folder / word)
+            if first.partition(".")[0] in present and re.fullmatch(r"\w+(\.\w+)*", word):
+                module = folder.joinpath(*word.split("."))
+                is_package = os.path.isfile(module / "__init__.py")
+                found += module.rglob("*.py") if is_package else module.glob("*.py")
+                found.append(module.with_suffix(".py"))
+    return [x for x in found if os.path.isfile(x)]
+
+
+def _named_in(script: Path) -> list[Path]:
+    """The files that a script names, from its own folder or the present one."""
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(script.parts)
+    is_installed |= any(map(script.is_relative_to, _INSTALLED))
+    if is_installed or script.stat().st_size > MOST_SOURCE_BYTES:
         return []
-    words = set(re.findall(r"[\w./+-]+", path.read_bytes().decode(errors="replace")))
-    names = words | {f"{word.replace('.', '/')}.py" for word in words}
-    paths = (folder / name.lstrip("/") for name in names for folder in (path.parent, Path.cwd()))
-    found = (x for x in (*paths, *map(Path, words)) if os.path.isfile(x))
-    return [x for x in found if x.suffix.lower() in _CODE | _DATA or _is_executable(x)]
+    words = set(re.findall(r"[\w./+-]+", script.read_bytes().decode(errors="replace")))
+    return _files_named(words, {script.parent, Path.cwd()})
 
 
-def fingerprint(spec: str, loaded: Iterable[str]) -> str:
-    """Hash the files that a worker has `loaded` or a command names, and those that they name."""
+def survey(spec: str, loaded: Iterable[str]) -> tuple[str, tuple[str, ...]]:
+    """A hash of the code behind a spec, and the other files that this code names.
+
+    The code is what a worker has `loaded` or a command names, and the code that those name in turn.
+    """
     words = command_of(spec) if spec.startswith(PROGRAM) else []
-    named = [shutil.which(word) or word for word in words]
-    pending = [Path(x) for x in (*loaded, *named) if os.path.isfile(x)]
+    pending = [Path(x) for x in (*loaded, *map(shutil.which, words)) if x and os.path.isfile(x)]
+    roots = {x.resolve() for x in pending}
+    pending += _files_named([word.rpartition("=")[2] for word in words], [Path.cwd()])
     digests: dict[Path, str] = {}
+    data = set[str]()
     while pending:
-        if (path := pending.pop().resolve()) not in digests:
+        path = pending.pop().resolve()
+        if path not in roots and not _is_code(path):
+            data.add(str(path))
+        elif path not in digests:
             digests[path] = files.fingerprint(path)
-            is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-            pending += [] if is_installed else _named_beside(path)
-    return hashlib.sha256(" ".join([*words, *sorted(digests.values())]).encode()).hexdigest()[:16]
+            pending += _named_in(path)
+    text = " ".join([*words, *sorted(digests.values())])
+    return hashlib.sha256(text.encode()).hexdigest()[:16], tuple(sorted(data))
+
+
+@lru_cache(maxsize=1024)
+def _digest(path: str, size: int, changed: int) -> str:
+    """Hash a file once for each size and time of change."""
+    return files.fingerprint(Path(path))[:16]
+
+
+def contents(paths: Iterable[str]) -> dict[str, str]:
+    """A hash of each of these files that can be read."""
+    found = {}
+    for path in paths:
+        with suppress(OSError):
+            status = os.stat(path)
+            found[path] = _digest(path, status.st_size, status.st_ctime_ns)
+    return found

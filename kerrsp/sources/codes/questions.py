@@ -1,16 +1,28 @@
 """A case put to a code, and the claim that its answer makes. Audits and studies both ask so."""
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 
 from ...engine import Case
 from ...judging.claims import Claim, usable
 from ...judging.conventions import Dialect
+from ...numbers import parameters
+from ...numbers.numerals import Numeral
 from ...quantities import catalogue
 from .adapter import Adapter, Answer
+from .locating import is_program
 
-#: A free normalisation is fixed at the first of these radii that is not the case's own.
+#: A free normalisation is fixed at the first of these radii at which the code gives a value.
 ANCHOR_RADII = (Fraction(11, 2), Fraction(7))
+#: If it gives none, the case's own radius is moved by this factor, which is exact in binary.
+BESIDE = Fraction(17, 16)
+
+
+def _as_printed(double: str) -> Numeral:
+    """A double, which is written as a fraction, to the 16 figures that it holds."""
+    x = parameters.exact("input", double)
+    return Numeral(Decimal(f"{float(x.re):.15e}"), Decimal(f"{float(x.im):.15e}"))
 
 
 @dataclass(frozen=True)
@@ -54,16 +66,24 @@ class Question:
 
         question = self.claim()
         if name := self._not_taken(question):
-            return question, Answer(verdict="unsupported", message=f"the adapter takes no {name}")
+            who = "protocol" if is_program(self.adapter.spec) else "adapter"
+            return question, Answer(verdict="unsupported", message=f"the {who} takes no {name}")
         claim, answer = call(question)
-        if claim.is_free and not answer.verdict:
-            anchor = call(self._elsewhere(question))[0]
-            claim = replace(claim, anchor=anchor if usable(anchor.value) else None)
-        return claim, answer
+        if isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im):
+            # Within the rounding of its input there may be a zero, as at the double nearest π.
+            claim = replace(claim, cells={key: _as_printed(x) for key, x in answer.rounded.items()})
+        if not (claim.is_free and usable(claim.value)):
+            return claim, answer
+        for other in self._elsewhere(question):
+            if usable((anchor := call(other)[0]).value):
+                return replace(claim, anchor=anchor), answer
+        why = "its normalisation is free, and it gave no value at another radius to fix that"
+        return question, Answer(verdict="unsupported", message=why)
 
-    def _elsewhere(self, claim: Claim) -> Claim:
-        """The same solution at a radius that no standard case has."""
-        parent = catalogue.guide(claim.quantity).derivative_of
+    def _elsewhere(self, claim: Claim) -> list[Claim]:
+        """The same solution at radii that no standard case has, and then beside the case's own."""
+        parent, own = catalogue.guide(claim.quantity).derivative_of, claim.parameters["r"]
         if parent and parent.name in self.adapter.functions:
             claim = replace(claim, quantity=parent.name)
-        return claim.moved({"r": next(r for r in ANCHOR_RADII if r != claim.parameters["r"])})
+        radii = (*ANCHOR_RADII, own * BESIDE, own / BESIDE)
+        return [claim.moved({"r": r}) for r in radii if r != own]

@@ -8,7 +8,8 @@ from typing import Any
 import numpy
 
 from ...errors import InputError
-from . import sheet
+from ...numbers.numerals import shorten
+from . import cells, headings, own, sheet
 from .sheet import Cells, Sheet
 
 #: Rows that are read at a time, so that memory stays bounded.
@@ -17,13 +18,12 @@ CHUNK = 4096
 MAX_ROWS = 20_000_000
 #: The digits that a short float claims: all that its arithmetic can be expected to leave.
 SHORT_FLOATS = {"float32": 6, "float16": 2}
-_PAIRS = (("real", "imag"), ("re", "im"), ("r", "i"))
 
 
 def cell(x: Any) -> str:
     """A number as the shortest text that holds all its digits."""
-    if isinstance(x, numpy.void) and x.dtype.names in _PAIRS:
-        return f"({cell(x[0])},{cell(x[1])})"
+    if isinstance(x, numpy.void) and (parts := cells.complex_parts(x.dtype.names or ())):
+        return f"({cell(x[parts[0]])},{cell(x[parts[1]])})"
     if isinstance(x, (complex, numpy.complexfloating)):
         return f"({cell(x.real)},{cell(x.imag)})"
     if isinstance(x, numpy.floating) and x.dtype.name in SHORT_FLOATS and numpy.isfinite(x):
@@ -35,7 +35,7 @@ def cell(x: Any) -> str:
 
 def _fields(array: Any) -> tuple[str, ...]:
     names = array.dtype.names or ()
-    return () if names in _PAIRS else names
+    return () if cells.complex_parts(names) else names
 
 
 def _of_columns(where: str, columns: Mapping[str, Any], constants: Mapping[str, Any]) -> Sheet:
@@ -64,12 +64,27 @@ def _of_columns(where: str, columns: Mapping[str, Any], constants: Mapping[str, 
     return Sheet(names if named else None, width, rows, where)
 
 
+def _of_other_lengths(names: list[str], arrays: Mapping[str, Any]) -> list[str]:
+    """The arrays that are no columns: their names are unknown, and they do not fit the others."""
+    known = {len(arrays[x]) for x in names if headings.count_named([posixpath.basename(x)])}
+    return [name for name in names if len(known) == 1 and len(arrays[name]) not in known]
+
+
 def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> Sheet:
     """A table is one array with rows, or the columns of a group with those that it inherits.
 
     A column of the same length in an enclosing group, such as a list of spins, joins the table, and
     so does a single number.
     """
+    head = {
+        key: cell(arrays[key][()])
+        for key in ("format", "version")
+        if key in arrays and not arrays[key].ndim
+    }
+    if head.get("format") == own.FORMAT:
+        own.check_version(head.get("version", ""), path)
+        arrays = {key: x for key, x in arrays.items() if key not in ("format", "version", "about")}
+        return own.restored(of_arrays(path, arrays, dataset), {})
     columns = {name: x for name, x in arrays.items() if x.ndim == 1 and not _fields(x)}
     whole = {name: x for name, x in arrays.items() if x.ndim in (1, 2) and name not in columns}
     groups = dict.fromkeys(posixpath.dirname(name) for name in columns)
@@ -83,7 +98,8 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> She
         name = sheet.choose(path, [*whole, *(g or "root" for g in inner)], dataset, "dataset")
         group = "" if name == "root" and name not in groups else name
         wanted = [name] if name in whole else [x for x in columns if posixpath.dirname(x) == group]
-    chosen = {name: arrays[name] for name in wanted}
+    left_out = _of_other_lengths(wanted, arrays)
+    chosen = {name: arrays[name] for name in wanted if name not in left_out}
     if len(lengths := {len(x) for x in chosen.values()}) > 1:
         shapes = sheet.listed([f"{name} ({len(x)})" for name, x in chosen.items()])
         raise InputError(f"{path}: the lengths of {shapes} differ; list some with --dataset A,B")
@@ -100,7 +116,10 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> She
     constants = {name: x[()] for name, x in arrays.items() if x.ndim == 0 and is_around(name)}
     tables = [shared | chosen if wanted[0] in columns else chosen, constants]
     by_base = [{posixpath.basename(name): x for name, x in found.items()} for found in tables]
-    return _of_columns(str(path), by_base[0], by_base[1])
+    found = _of_columns(str(path), by_base[0], by_base[1])
+    for name in left_out:
+        found.passed_over.add_part(f"the array {shorten(name)}, of another length")
+    return found
 
 
 def npy(path: Path, dataset: str | None) -> Sheet:
@@ -114,7 +133,12 @@ def npy(path: Path, dataset: str | None) -> Sheet:
 def npz(path: Path, dataset: str | None) -> Sheet:
     """Read a file of named arrays."""
     with numpy.load(path, allow_pickle=False) as saved:
-        return of_arrays(path, dict(saved), dataset)
+        arrays = dict(saved)
+    columns = {name: x for name, x in arrays.items() if x.ndim}
+    is_flat = len({x.shape for x in columns.values()}) == 1 and headings.has_value([*columns])
+    if is_flat and not dataset and any("/" in name for name in columns):  # as in a/M: no group
+        return _of_columns(str(path), columns, {k: x[()] for k, x in arrays.items() if not x.ndim})
+    return of_arrays(path, arrays, dataset)
 
 
 def _variables(found: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -134,8 +158,15 @@ def mat(path: Path, dataset: str | None) -> Sheet:
     return of_arrays(path, dict(_variables(loadmat(path, simplify_cells=True))), dataset)
 
 
+def _matlab_variable(item: Any) -> Any:
+    """A variable of MATLAB 7.3, which saves its arrays transposed and its text as integers."""
+    if item.attrs.get("MATLAB_class") == b"char":
+        return numpy.asarray("".join(map(chr, item[()].T.flat)))
+    return numpy.squeeze(item[()].T)
+
+
 def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
-    """Datasets, and attributes that are single values. MATLAB 7.3 saves its arrays transposed."""
+    """Read datasets, and attributes that are single values."""
     h5py = sheet.library("h5py", "h5py")
     file, arrays = h5py.File(path, "r"), {}
 
@@ -144,10 +175,14 @@ def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
             for key, value in item.attrs.items():
                 if numpy.ndim(value) == 0:
                     arrays[posixpath.join(name, key)] = numpy.asarray(value)
-        elif item.shape is not None and not (item.external or item.is_virtual):
+        elif (
+            item.shape is not None
+            and not name.startswith("#")
+            and not (item.external or item.is_virtual)
+        ):
             if matlab and item.size > MAX_ROWS:
                 raise InputError(f"{path} is too large for a table: {name} has {item.size} entries")
-            arrays[name] = numpy.squeeze(item[()].T) if matlab else item
+            arrays[name] = _matlab_variable(item) if matlab else item
 
     note("", file)
     file.visititems(note)

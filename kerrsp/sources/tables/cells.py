@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from ...errors import InputError
@@ -18,6 +18,11 @@ _LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)(?!(?:re|im|real|imag)\b)
 _LOOSE_MASS = re.compile(r"(\dM)\s+(?=omega|ω|w)", re.IGNORECASE)
 _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
+#: A zero such as 0.000E+00 says nothing of its scale, where 0.000 does.
+_SCIENTIFIC_ZERO = re.compile(r"(?<![\d.])0*\.0+[eEdDqQ][-+]?0+(?!\d)")
+#: What stands before a workbook's formula whose result was not saved.
+UNSAVED = "=unsaved "
+_PART_NAMES = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"), ("x", "y"))
 Splitter = Callable[[str], list[str]]
 
 
@@ -94,25 +99,43 @@ def trimmed(row: list[str]) -> list[str]:
     return row
 
 
+def complex_parts(names: Collection[str]) -> tuple[str, str] | None:
+    """The names of the real and the imaginary part, if a record has just those two."""
+    spelt = {name.lower(): name for name in names}
+    pair = next((x for x in _PART_NAMES if set(x) == set(spelt) and len(names) == 2), None)
+    return pair and (spelt[pair[0]], spelt[pair[1]])
+
+
 def has_decimal_comma(cell: str) -> bool:
     """Whether a cell's commas can only be decimal marks."""
     return "," in cell and "." not in cell and cell[:1] not in "(C"
 
 
 def number(cell: str) -> numerals.Numeral:
-    """A cell as a number."""
+    """Read a cell as a number."""
     cell = cell.removeprefix("'")  # a spreadsheet's mark for text
+    if cell.startswith(UNSAVED):
+        raise InputError(
+            f"the formula {numerals.shorten(cell.removeprefix(UNSAVED))} has no saved result; "
+            "open the workbook and save it again"
+        )
     if cell[:1] == "(" and re.fullmatch(r"\([\d.]+(?:[eE][+-]?\d+)?\)", cell):
         raise InputError(
             f"{numerals.shorten(cell)} may be a spreadsheet's negative; write its sign"
         )
-    return numerals.parse(cell.replace(",", ".") if has_decimal_comma(cell) else cell)
+    cell = cell.replace(",", ".") if has_decimal_comma(cell) else cell
+    return numerals.parse(_SCIENTIFIC_ZERO.sub("0", cell))
 
 
-def is_number(cell: str) -> bool:
-    """Whether a cell reads as a number; a bare i or j is taken for a word."""
+def is_readable(cell: str) -> bool:
+    """Whether `number` reads a cell. A bare i or j is taken for a word."""
     try:
-        number(cell.strip("()") if "," not in cell else cell)
+        number(cell)
     except InputError:
         return False
     return cell.lower() not in ("i", "j", "im")
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is meant as a number, even one that `number` refuses with a reason."""
+    return cell.startswith(UNSAVED) or is_readable(cell.strip("()") if "," not in cell else cell)

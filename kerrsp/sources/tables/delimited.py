@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...errors import InputError
+from ...numbers.numerals import shorten
 from . import cells, headings
-from .sheet import Cells, Sheet
+from .sheet import Cells, PassedOver, Sheet
 
 _LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE)
+_A_ROW = "a row has all its cells on one line, mostly numbers, or else all as name=value"
 #: Lines above the data that are remembered, for a header whose names are not known.
 LOOK_BACK = 5
 #: A split with as many cells as the header may have this much smaller a share of numbers.
@@ -29,13 +31,20 @@ def _fitted(row: list[str], width: int) -> list[str]:
 
 
 def _header(text: str) -> list[str] | None:
-    """The cells of a line, if most of them name columns."""
+    """The cells of a line, if they name columns."""
     text = _LABEL.sub("", text)
     for split in cells.splitters(text):
         row = split(text)
-        if not _numeric(row) and headings.is_header(row):
+        # One heading may look like a number, such as a year.
+        if _numeric(row) <= (1 if headings.count_named(row) > 2 else 0) and headings.is_header(row):
             return cells.trimmed(row)
     return None
+
+
+def _width_above(text: str) -> int:
+    """The number of cells in a line that may be a header, though most of its names are unknown."""
+    rows = (cells.trimmed(split(text)) for split in cells.splitters(text)[:1])
+    return next((len(row) for row in rows if headings.has_value(row) and not _numeric(row)), 0)
 
 
 def _first_row(text: str, width: int) -> cells.Splitter | None:
@@ -53,7 +62,7 @@ def _first_row(text: str, width: int) -> cells.Splitter | None:
     opens_with_number = bool(row) and cells.is_number(row[0])
     if count and (count == len(row) or (opens_with_number and (fits or 2 * count > len(row)))):
         return best
-    return best if fits and 2 * count >= len(row) and count > 1 else None
+    return best if fits and count > 1 else None
 
 
 def _words(text: str, width: int) -> list[str] | None:
@@ -64,22 +73,31 @@ def _words(text: str, width: int) -> list[str] | None:
 
 
 class _Reader:
-    """`width` is the number of columns that the user named in order, or 0."""
+    """Reads one text file. `width` is the number of columns that the user named, or 0."""
 
     def __init__(self, path: Path, width: int) -> None:
-        self.path, self.titles = path, list[int]()
+        self.path, self.passed_over = path, PassedOver()
         self.headings: list[str] | None = None
         above: list[tuple[int, str]] = []
+        suspect = ""
         for number, text, comment in cells.lines(path):
-            if header := _header(text):
+            header = _header(text)
+            expected = (
+                len(self.headings or []) or width or (_width_above(above[-1][1]) if above else 0)
+            )
+            # A row of units, such as M and 1/M, does not take the place of the header above it.
+            if header and (
+                headings.has_value(header) or not headings.has_value(self.headings or [])
+            ):
                 self.headings, self.header_line = header, number
-            elif not comment and (split := _first_row(text, len(self.headings or []) or width)):
+            elif not (header or comment) and (split := _first_row(text, expected)):
                 break
             else:
                 above = [*above[1 - LOOK_BACK :], (number, text)]
-                self.titles = [*self.titles[:9], number] if not comment else self.titles
+                if not (suspect or comment) and re.search(r"\d", text):
+                    suspect = f". Line {number}, {shorten(text.strip())}, is no row: {_A_ROW}"
         else:
-            raise InputError(f"{path} has no rows of numbers")
+            raise InputError(f"{path} has no rows of numbers{suspect}")
         self.split, self.first = split, number
         row = split(text)
         self.width = width if width and len(_fitted(row, width)) == width else 0
@@ -88,7 +106,6 @@ class _Reader:
             for line, words in ((k, _words(x, self.width)) for k, x in above):
                 if words:
                     self.headings, self.header_line = words, line
-            self.titles = [line for line in self.titles if line != self.header_line]
         elif not self.width or len(_fitted(row, len(self.headings))) == len(self.headings):
             self.width = len(self.headings)
         else:  # the user's names fit the rows, and the header does not
@@ -103,7 +120,10 @@ class _Reader:
 
     def rows(self) -> Iterator[Cells]:
         for number, text, comment in cells.lines(self.path):
-            if comment or number < self.first:
+            if comment or (number == self.header_line and number != self.first):
+                continue
+            if number < self.first:
+                self.passed_over.add(number, text)
                 continue
             row = self.split(text)
             if any(map(cells.is_number, row)) or any(
@@ -117,11 +137,11 @@ class _Reader:
                     f"{self.path}, line {number}: a second header names other columns; "
                     "split the file here"
                 )
-            self.titles[:] = sorted({*self.titles, number})[:10]
+            self.passed_over.add(number, text)
 
 
 def open_sheet(path: Path, width: int) -> Sheet:
     """A table of text, parted by spaces or marks."""
     reader = _Reader(path, width)
     where = f"{path}, line {reader.header_line}"
-    return Sheet(reader.headings, reader.width, reader.rows, where, reader.titles)
+    return Sheet(reader.headings, reader.width, reader.rows, where, reader.passed_over)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -12,18 +12,31 @@ from ...quantities import catalogue
 from ...quantities.catalogue import squashed
 
 #: Columns whose cells are words.
-WORDS = ("quantity", "solution", "entry")
+WORDS = ("quantity", "solution", "entry", "subentry")
 #: Columns of a radial solution, which the column `solution` completes.
 SOLUTIONS = {"r": "R", "dr": "dR", "r'": "dR", "dr/dr": "dR", "rprime": "dR", "rp": "dR"}
 #: Columns that are neither a parameter nor a quantity, with their other headings.
 _OTHERS = {"mass": [], "value": [], "skip": ["ignore", "evidence", "format", "version", "about"]}
 _LETTERS = {"ω": "omega", "λ": "lambda", "χ": "chi", "ℓ": "l", "τ": "tau", "ν": "nu", "θ": "theta"}
 _LETTERS |= {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta"}
-_LETTERS |= {"ξ": "xi", "π": " pi ", "−": "-", "–": "-", "×": "*", "·": "*", "ℜ": "re", "ℑ": "im"}
+_LETTERS |= {
+    "ξ": "xi",
+    "φ": "phi",
+    "ϕ": "phi",
+    "π": " pi ",
+    "−": "-",
+    "–": "-",
+    "×": "*",
+    "·": "*",
+    "ℜ": "re",
+    "ℑ": "im",
+}
 #: Words that add nothing: a type, or the mass, which is 1.
-_FILLERS = ("M", "float", "double", "qnm", "part")
+_FILLERS = ("M", "/M", "float", "double", "qnm", "part")
 _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|left|right|[,;! ])"
 _TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?(?:\^[-+]?\d{1,3})?|[A-Za-z']+|[^\s_.]")
+#: The horizon's radius as a factor: r+, r_+, r_H, rp or rplus, but not as the whole heading.
+_HORIZON = re.compile(r"(\S)[\s_]*(?<![A-Za-z])r_?\{?(?:\+|plus|p|[hH])\}?(?![A-Za-z0-9])")
 _AFFIXES = (
     re.compile(r"(?P<part>re|im)(?:al|ag|aginary)?(?P<name>.+)"),
     re.compile(r"(?P<name>.+?)(?P<part>re|im)(?:al|ag|aginary)?"),
@@ -41,16 +54,43 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Column:
-    """It is a parameter or word `name`, or holds a `target`. A letter such as A may be either."""
+    """What a heading says: a parameter or word `name`, or a `target`. A letter may be either."""
 
     name: str | None = None
     target: Target | None = None
     part: str | None = None
+    #: The column holds factor × π^pi × r+^horizon times that, or the modulus of this.
     factor: Fraction = Fraction(1)
     pi: int = 0
+    horizon: int = 0
     absolute: bool = False
     #: Whether its name is one capital letter.
     capital: bool = False
+    #: The name as it was spelt, and whether a factor was written out, if only a factor of 1.
+    spelling: str = field(default="", compare=False)
+    is_scaled: bool = field(default=False, compare=False)
+    #: Whether --columns named it, or passed it over.
+    is_chosen: bool = field(default=False, compare=False)
+    is_spare: bool = field(default=False, compare=False)
+
+    def scaled_as(self, other: "Column") -> "Column":
+        """This column, with the sign, factors and bars of another."""
+        arithmetic = ("factor", "pi", "horizon", "absolute", "is_scaled")
+        return replace(self, **{key: getattr(other, key) for key in arithmetic})
+
+    def written(self, name: str) -> str:
+        """A heading that says the same, with this name."""
+        top, bottom = self.factor.numerator, self.factor.denominator
+        text = f"{name}_{self.part}" if self.part else name
+        if abs(top) != 1 or (
+            self.is_scaled and (top, bottom, self.pi, self.horizon) == (1, 1, 0, 0)
+        ):
+            text = f"{abs(top)}*{text}"
+        text = f"-{text}" if top < 0 else text
+        text += f"/{bottom}" if bottom > 1 else ""
+        for constant, power in (("pi", self.pi), ("rp", self.horizon)):
+            text += (f"*{constant}" if power > 0 else f"/{constant}") * abs(power)
+        return f"|{text}|" if self.absolute else text
 
 
 @cache
@@ -61,6 +101,7 @@ def parameter_names() -> frozenset[str]:
         own = [x for x in guide.quantity.parameters if x.kind != "polynomial"]
         found |= {x.name for x in own}
         found |= {source for x in own for other in x.substitutes for source in other.sources}
+        found |= {*guide.factors, *(x.name for x in guide.assumed)}
         found |= {key for c in guide.conventions for key in (c.signature or "").split()}
     return frozenset(found)
 
@@ -106,6 +147,8 @@ def _plain(heading: str) -> str:
     )
     text = re.sub(r"\\times|\\cdot|\sx(?=\s*\d)", "*", re.sub(_TYPESET, " ", text))
     text = re.sub(r"\^\s*\{([-+]?\d+)\}", r"^\1", text)
+    text = re.sub(r"\(M/\\?(?:mu|μ)\)\^2|(?<=\bM)\^2", " ", text)  # units in which M = μ = 1
+    text = _HORIZON.sub(r"\1 rp ", text)
     text = re.sub(r"\^(?=\{?\s*[A-Za-z\\])|[\\{}]", " ", text)
     text = re.sub(r'[$"#]', "", text).strip()
     return re.sub(r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", "", text).replace("a_*", "a")
@@ -116,30 +159,40 @@ def _number(token: str) -> Fraction:
     return Fraction(base) ** int(power or 1) if Fraction(base) else Fraction(0)
 
 
-def _split(text: str) -> tuple[list[str], Fraction, int] | None:
-    """The words of a heading, with its factor and power of π. None for other arithmetic."""
+def _split(text: str) -> tuple[list[str], Column] | None:
+    """The words of a heading, and its factors. None for other arithmetic."""
     words: list[str] = []
-    factor, pi, power, before = Fraction(1), 0, 1, "("
-    for token in _TOKEN.findall(text):
-        named = any(not re.fullmatch(r"(?i)re|im|real|imag|m", word) for word in words)
+    factor, powers, before = Fraction(1), {"pi": 0, "rp": 0}, "("
+    is_scaled, power, depth, divided_at = False, 1, 0, 0
+    tokens = _TOKEN.findall(text)
+    for token in tokens:
+        named = any(not re.fullmatch(r"(?i)re|im|real|imag|/?m", word) for word in words)
+        depth += {"(": 1, "[": 1, ")": -1, "]": -1}.get(token, 0)
         if token[0].isdigit():
-            if not _number(token) or (named and before not in "*/("):
+            if not _number(token) or (named and before not in "*/(["):
                 return None
-            factor *= _number(token) ** power
-        elif token.lower() == "pi":
-            pi += power
+            factor, is_scaled = factor * _number(token) ** power, True
+        elif token.lower() == "pi" or (token == "rp" and len(tokens) > 1):
+            powers[token.lower()] += power
         elif token.lower() in ("minus", "neg") or (token == "-" and before in "*/(["):
             factor = -factor
-        elif token == "-" and f"{before}-" in text and before[0].isalpha():  # as in omega-re
-            pass
         elif token == "/":
-            power = -1
+            power, divided_at = -1, depth
         elif token[0].isalpha() or token[0] == "'":
-            words.append(f"/{token}" if power < 0 and token != "M" else token)
-        elif token not in "*()[]" and not (token == "+" and before == "("):
+            words.append(f"/{token}" if power < 0 else token)
+        elif token in "*()[]":
+            power = 1 if depth < divided_at or (token == "*" and depth == divided_at) else power
+        elif not _is_idle_sign(token, before, text):
             return None
         before = token
-    return words, factor, pi
+    is_scaled |= factor != 1 or any(powers.values())
+    return words, Column(factor=factor, pi=powers["pi"], horizon=powers["rp"], is_scaled=is_scaled)
+
+
+def _is_idle_sign(token: str, before: str, text: str) -> bool:
+    """Whether a sign is a leading plus, or a hyphen as in omega-re."""
+    is_hyphen = token == "-" and f"{before}-" in text and before[0].isalpha()
+    return is_hyphen or (token == "+" and before == "(")
 
 
 def _named(words: list[str]) -> Column | None:
@@ -149,10 +202,11 @@ def _named(words: list[str]) -> Column | None:
         readings.append(("value", text[:2]))
     readings += [(m["name"], m["part"]) for pattern in _AFFIXES if (m := pattern.fullmatch(text))]
     for name, part in readings:
-        if name in _names():
+        # dr is a step and rp a radius, where dR and Rp are derivatives.
+        if name in _names() and (part or name not in ("dr", "rp") or "R" in "".join(words)):
             capital = len(name) == 1 and name.upper() in "".join(words)
             part = {"r": "re", "i": "im"}.get(part or "", part)
-            return replace(_names()[name], part=part, capital=capital)
+            return replace(_names()[name], part=part, capital=capital, spelling=name)
     return None
 
 
@@ -166,27 +220,45 @@ def read(heading: str) -> Column | None:
     parts = _split(bars[1] or bars[2] if bars else text)
     if parts is None:
         return None
-    words, factor, pi = parts
+    words, scale = parts
     column = _named(words) or _named([word for word in words if word not in _FILLERS])
-    if column is None or (bars and factor < 0):
+    if column is None or (bars and scale.factor < 0):
         return None
-    return replace(column, factor=factor, pi=pi, absolute=bool(bars))
+    if scale.horizon and (column.name != "omega" or scale.horizon != 1):
+        return None
+    return column.scaled_as(replace(scale, absolute=bool(bars)))
 
 
-def hides_arithmetic(heading: str) -> bool:
-    """Whether a heading that is not understood does some arithmetic on a name that is."""
+def has_arithmetic(heading: str) -> bool:
+    """Whether a heading has a sign, a factor or any other operation in it."""
     text = _plain(heading[:200])
-    columns = map(read, re.findall(r"[A-Za-z]+", text))
-    is_known = any(
-        column and (column.target or column.name in parameter_names()) for column in columns
-    )
-    return is_known and bool(re.search(r"[+*/^|]|(?<![A-Za-z])-|-(?![A-Za-z])|^\d", text))
+    return bool(re.search(r"[+*/^|]|(?<![A-Za-z])-|-(?![A-Za-z])|^\d|\S\s+rp\b", text))
+
+
+def mentions(heading: str, column: Column) -> bool:
+    """Whether some word of a heading names the same parameter or value as a column."""
+    found = map(read, re.findall(r"[A-Za-z]+", _plain(heading[:200])))
+    return any(x and is_same(x, column) for x in found)
+
+
+def is_same(x: Column, y: Column) -> bool:
+    """Whether two columns are of one parameter or value, in whatever part or unit."""
+    return bool((x.name and x.name == y.name) or (x.target and x.target == y.target))
+
+
+def count_named(row: Sequence[str]) -> int:
+    """How many of these cells name a parameter or a value."""
+    return sum(1 for column in map(read, row) if column and column.name != "skip")
+
+
+def has_value(row: Sequence[str]) -> bool:
+    """Whether one of these cells names a value."""
+    return any(x and (x.target or x.name == "value") for x in map(read, row))
 
 
 def is_header(row: Sequence[str]) -> bool:
-    """Whether most of these cells name columns."""
-    known = [read(heading) for heading in row if heading]
-    named = [column for column in known if column and column.name != "skip"]
-    if len(known) == 1:
-        return bool(named) and bool(named[0].target or named[0].name == "value")
-    return len(named) > 1 and (2 * len(named) > len(known) or any(column.part for column in named))
+    """Whether most of these cells name columns, or some name the parts of a complex number."""
+    filled, named = [heading for heading in row if heading], count_named(row)
+    if len(filled) == 1:
+        return has_value(filled)
+    return named > 1 and (2 * named > len(filled) or any(x and x.part for x in map(read, filled)))

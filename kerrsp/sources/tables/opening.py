@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...judging.claims import Terms
 from ...runs import files
 from . import family
-from .table import Table
+from .table import Table, TableOptions
 
 #: The most that is taken from a stream, which could be endless.
 MAX_STREAM = 2**30
@@ -35,14 +35,9 @@ def spooled(target: str) -> Iterator[Path]:
 
 
 def tables(
-    target: str,
-    saved: Path | None,
-    given: Mapping[str, str],
-    columns: str | None,
-    dataset: str | None,
-    terms: Terms,
+    target: str, saved: Path | None, given: Mapping[str, str], options: TableOptions, terms: Terms
 ) -> list[Table]:
-    """`saved` is the copy of a stream. Each table's command names that one file."""
+    """Open each file. `saved` is the copy of a stream. A table's command names that one file."""
     is_family = saved is None and family.is_pattern(target)
     members = family.members(target) if is_family else {saved or Path(target): {}}
     found = []
@@ -50,10 +45,14 @@ def tables(
         if twice := set(labels) & set(given):
             raise InputError(f"{min(twice)} is both in the pattern and given on the command line")
         fixed = {**given, **labels}
-        words = [
-            str(path) if is_family else target,
-            *(f"{key}={raw}" for key, raw in fixed.items()),
-        ]
+        words = [str(path) if is_family else target, *(f"{key}={x}" for key, x in fixed.items())]
         own = replace(terms, command=(*terms.command[:2], *words, *terms.command[3:]))
-        found.append(Table(path, fixed, columns.split(",") if columns else None, own, dataset))
+        found.append(Table(path, fixed, options, own))
+    if not any(table.count for table in found):
+        raise InputError(f"--where chooses none of the {sum(x.total for x in found)} rows")
+    if all(table.outside for table in found if table.count):
+        raise InputError(
+            f"{next(x.outside for x in found if x.count)}; no row is within the domain. If a "
+            "column is scaled, say so, as in --columns '10000*a=spin'"
+        )
     return found

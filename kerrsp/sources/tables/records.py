@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
 from ...runs import files
-from . import cells, sheet
-from .sheet import Cells, Sheet
+from . import cells, own, sheet
+from .sheet import Cells, PassedOver, Sheet
 
 Record = tuple[int, dict[str, str]]
 _KEY = r'"?([^\W\d][\w()/]*|-\w[\w()/]*)"?\s*(?:=|->)\s*'
@@ -17,7 +18,9 @@ _ASSIGNMENT = re.compile(rf"(?:^|(?<=[\s,;|{{]))(?:{_KEY})")
 _WRAPPERS = ("parameters", "params", "inputs", "input", "args")
 
 
-def _of_records(path: Path, records: Callable[[], Iterator[Record]]) -> Sheet:
+def _of_records(
+    path: Path, records: Callable[[], Iterator[Record]], passed_over: PassedOver | None = None
+) -> Sheet:
     """A column for every key that any record has."""
     names: dict[str, None] = {}
     for _, record in records():
@@ -30,39 +33,51 @@ def _of_records(path: Path, records: Callable[[], Iterator[Record]]) -> Sheet:
     def rows() -> Iterator[Cells]:
         return ((number, [record.get(name, "") for name in names]) for number, record in records())
 
-    return Sheet(list(names), len(names), rows, str(path))
+    return Sheet(list(names), len(names), rows, str(path), passed_over or PassedOver())
 
 
 def assignments(text: str) -> dict[str, str] | None:
     """The cells of a line such as `a=0.5 | omega=0.46-0.09i`, or of Mathematica's rules."""
     text = text.strip().removesuffix(",").strip("{}").removeprefix("<|").removesuffix("|>").strip()
     before, *parts = _ASSIGNMENT.split(text)
-    if before.strip() or len(parts) < 4 or len(set(parts[::2])) < len(parts) // 2:
+    tag = before.strip(" \t,;|:")  # a word that opens each row
+    if not re.fullmatch(r"(?:[^\W\d]\w*)?", tag) or len(parts) < 4:
         return None
+    if len(set(parts[::2])) < len(parts) // 2:
+        return None
+    parts = ["(first word)", tag, *parts] if tag else parts
     return {key: value.strip(' \t,;|"') for key, value in zip(parts[::2], parts[1::2], strict=True)}
 
 
 def key_value_lines(path: Path) -> Sheet:
-    """A row on each line."""
+    """Read a row from each line."""
+    passed_over = PassedOver()
 
     def records() -> Iterator[Record]:
         for number, text, comment in cells.lines(path):
             if not comment and (found := assignments(text)):
                 yield number, found
-            elif not comment and re.search(r"=|->", text):
+            elif not comment and re.search(r"=|->|\d\.\d", text):
                 raise InputError(f"{path}, line {number}: expected key=value cells, each key once")
+            elif not comment:
+                passed_over.add(number, text)
 
-    return _of_records(path, records)
+    return _of_records(path, records, passed_over)
 
 
 def _is_scalar(x: Any) -> bool:
     return not isinstance(x, (dict, list))
 
 
+def _is_cell(x: Any) -> bool:
+    """Whether it is a number or a word, or the two parts of a complex number."""
+    return _is_scalar(x) or (len(x) == 2 and _cell(x).startswith("("))
+
+
 def _cell(x: Any) -> str:
     """A number, a pair [re, im] or {"re": …, "im": …}, or a word."""
-    if isinstance(x, dict) and sorted(key[:2].lower() for key in x) == ["im", "re"]:
-        x = [x[key] for key in sorted(x, key=str.lower, reverse=True)]
+    if isinstance(x, dict) and (parts := cells.complex_parts(x)):
+        x = [x[key] for key in parts]
     if isinstance(x, list) and len(x) == 2 and all(isinstance(part, str) for part in x):
         return f"({x[0]},{x[1]})"
     return "" if x is None else str(x).strip()
@@ -71,29 +86,57 @@ def _cell(x: Any) -> str:
 def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     found: dict[str, str] = {}
     for key, value in record.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and not cells.complex_parts(value):
             found |= _flat(value, prefix if key.lower() in _WRAPPERS else f"{prefix}{key}_")
         else:
             found[prefix + key] = _cell(value)
     return found
 
 
+def _is_head(path: Path, first: object, following: list[object]) -> bool:
+    """Whether a first line describes the file. A row would have keys in common with the next."""
+    if not isinstance(first, dict) or "format" not in first:
+        return False
+    if first["format"] == own.FORMAT:
+        files.check_format(first, own.FORMAT, own.VERSION, path)
+        return True
+    return any(isinstance(x, dict) and x.keys() & first.keys() <= {"format"} for x in following)
+
+
 def json_lines(path: Path) -> Sheet:
-    """An object, or a list, on each line. A first line that names a `format` is no row."""
+    """An object, or a list, on each line. The first may be a head that names a `format`."""
+    (start, first), *following = islice(files.read_json_lines(path), 2)
+    passed_over, has_head = PassedOver(), _is_head(path, first, [x for _, x in following])
+    if has_head and first["format"] != own.FORMAT:
+        passed_over.add(start, str(first))
 
     def records() -> Iterator[Record]:
         for number, line in files.read_json_lines(path, exact=True):
             if not isinstance(line, dict):
                 raise InputError(f"{path}, line {number}: expected an object, as on the first line")
-            if "format" not in line:
+            if number != start or not has_head:
                 yield number, _flat(line)
 
     def rows() -> Iterator[Cells]:
         for number, line in files.read_json_lines(path, exact=True):
             yield number, [*map(_cell, line if isinstance(line, list) else [line])]
 
-    is_list = isinstance(next(files.read_json_lines(path))[1], list)
-    return sheet.of_rows(path, rows) if is_list else _of_records(path, records)
+    if isinstance(first, list):
+        return sheet.of_rows(path, rows)
+    return _of_records(path, records, passed_over)
+
+
+def _indexed(node: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The rows of an object as pandas writes it: by column and then by index, or the other way."""
+    inner = [x for x in node.values() if isinstance(x, dict) and all(map(_is_cell, x.values()))]
+    if len(inner) < len(node):
+        return []
+    index = dict.fromkeys(key for column in inner for key in column)
+    if all(map(cells.is_readable, index)):
+        return [{"index": k} | {name: x.get(k) for name, x in node.items()} for k in index]
+    return (
+        [{"index": k} | row for k, row in node.items()] if all(map(cells.is_readable, node)) else []
+    )
 
 
 def _tables(
@@ -107,8 +150,12 @@ def _tables(
         shared = shared | _flat({key: x for key, x in node.items() if _is_scalar(x)} | wrapped)
         lists = {key: x for key, x in node.items() if isinstance(x, list) and x}
         lengths = {len(x) for x in lists.values() if _is_scalar(x[0])}
-        if len(lists) == 2 and (titles := lists.get("columns")) and "data" in lists:
-            yield name, [titles, *lists["data"]], shared
+        if indexed := _indexed(node):
+            yield name, indexed, shared
+        elif lists.keys() - {"index"} == {"columns", "data"}:
+            yield name, [lists["columns"], *lists["data"]], shared
+        elif "schema" in node and "data" in lists:
+            yield name, lists["data"], shared
         elif len(lengths) == 1 and len(lists) > 1 and {len(x) for x in lists.values()} == lengths:
             rows = zip(*lists.values(), strict=True)
             yield name, [dict(zip(lists, row, strict=True)) for row in rows], shared

@@ -7,17 +7,31 @@ from ...errors import InputError
 from ...numbers.numerals import shorten
 from ...numbers.parameters import suggest
 from . import headings
+from .headings import Column
 from .sheet import Sheet, listed
 
 
-def _check_known(name: str) -> None:
-    if headings.read(name) is None:
+def _named(name: str, heading: str, is_by_heading: bool) -> Column:
+    """The column that --columns names. Arithmetic in its heading is kept, or else refused."""
+    column, theirs = headings.read(name), headings.read(heading)
+    if column is None:
         parts = [f"{n}_{part}" for n in ("omega", "A", "R", "dR", "value") for part in ("re", "im")]
         hint = suggest(name, [*parts, *sorted(headings.parameter_names()), "skip"])
         raise InputError(f"--columns: there is no column name {shorten(name)}; {hint}")
+    column = replace(column, is_chosen=True)
+    if column.name == "skip" or column.is_scaled or column.absolute:
+        return column
+    if theirs and (column.name == "omega" or not theirs.horizon):
+        return column.scaled_as(theirs)
+    if headings.has_arithmetic(heading) and (is_by_heading or headings.mentions(heading, column)):
+        raise InputError(
+            f"--columns: the sign or factor in the heading {shorten(heading)} is not understood. "
+            f"Write it into the name, as in 2*{name}; 1*{name} takes the cells as they are"
+        )
+    return column
 
 
-def _position(theirs: str, sheet: Sheet) -> int | None:
+def position_of(theirs: str, sheet: Sheet) -> int | None:
     """The position of a column that is named by its heading, or counted from 1."""
     names = sheet.headings or []
     meaning = headings.read(theirs)
@@ -31,40 +45,33 @@ def _position(theirs: str, sheet: Sheet) -> int | None:
     return int(theirs) - 1 if theirs.isdecimal() and 1 <= int(theirs) <= sheet.width else None
 
 
-def _same_column(x: str, y: str) -> bool:
-    first, second = headings.read(x), headings.read(y)
-    if first is None or second is None:
-        return False
-    return first == replace(second, factor=first.factor, pi=first.pi)
-
-
-def select(sheet: Sheet, option: Sequence[str]) -> list[str]:
-    """Names in order replace the header. Else NAME picks a column, and NAME=THEIRS renames one.
+def select(sheet: Sheet, option: Sequence[str]) -> list[Column | None]:
+    """Read each heading. Names in order replace them; NAME picks one, and NAME=THEIRS renames one.
 
     If columns are only renamed, the other headings keep their meaning.
     """
+    names = sheet.headings or [""] * sheet.width
     items = [[part.strip() for part in item.split("=", 1)] for item in option]
     if len(items) == sheet.width and all(len(item) == 1 for item in items):
-        for (name,) in items:
-            _check_known(name)
-        return [name for (name,) in items]
-    chosen: dict[int, str] = {}
+        return [_named(ours, theirs, False) for (ours,), theirs in zip(items, names, strict=True)]
+    found = [*map(headings.read, names)]
+    if any(len(item) == 1 for item in items):
+        found = [column and replace(column, is_spare=True) for column in found]
+    taken = set[int]()
     for item in items:
         ours, theirs = item[0], item[-1]
-        if _position(theirs, sheet) is None and _position(ours, sheet) is not None:
+        if position_of(theirs, sheet) is None and position_of(ours, sheet) is not None:
             ours, theirs = theirs, ours
-        _check_known(ours)
-        if (position := _position(theirs, sheet)) is None:
+        _named(ours, "", False)
+        if (position := position_of(theirs, sheet)) is None:
             have = listed(sheet.headings) if sheet.headings else "not named"
             raise InputError(
                 f"{sheet.where}: {sheet.width} cells, and none is headed {shorten(theirs)} "
                 f"(they are {have}); give all {sheet.width} names in order, with skip for one to "
                 "ignore, or give NAME=HEADING or NAME=NUMBER"
             )
-        chosen[position] = ours
-    others = sheet.headings if all(len(item) == 2 for item in items) else None
-    kept = [
-        "skip" if any(_same_column(name, ours) for ours in chosen.values()) else name
-        for name in others or ["skip"] * sheet.width
-    ]
-    return [chosen.get(position, name) for position, name in enumerate(kept)]
+        if position in taken:
+            raise InputError(f"--columns names column {position + 1} twice")
+        taken.add(position)
+        found[position] = _named(ours, names[position], not theirs.isdecimal())
+    return found

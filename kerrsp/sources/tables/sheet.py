@@ -8,27 +8,48 @@ from types import ModuleType
 
 from ...errors import InputError
 from ...numbers.numerals import shorten
-from . import cells
+from . import cells, headings
 
 #: Its line in a text file, or its position from 1 in another; and its cells.
 Cells = tuple[int, list[str]]
 #: Most names in a message.
 LISTED = 40
+#: Of the lines that are passed over, this many are quoted.
+PASSED_SHOWN = 5
 #: Most columns. A wider array is likelier to be a table on its side.
 MAX_COLUMNS = 2000
 
 
 @dataclass
+class PassedOver:
+    """Counts the lines that are neither header, row nor comment, and keeps the first few."""
+
+    count: int = 0
+    first: list[str] = field(default_factory=list)
+    _last: int = 0
+
+    def add(self, number: int, text: str) -> None:
+        """Note a line. A file is read several times, and each line counts once."""
+        if number > self._last:
+            self._last = number
+            self.add_part(f"line {number}, {shorten(' '.join(text.split()))}")
+
+    def add_part(self, description: str) -> None:
+        """Note some other part of a file."""
+        self.count += 1
+        self.first += [description] if len(self.first) < PASSED_SHOWN else []
+
+
+@dataclass
 class Sheet:
-    """`rows` reads the file again each time."""
+    """The table in a file. `rows` reads the file again each time."""
 
     headings: list[str] | None
     width: int
     rows: Callable[[], Iterator[Cells]]
     #: Where the headings are, or should have been.
     where: str
-    #: Lines that were passed over as titles.
-    titles: list[int] = field(default_factory=list)
+    passed_over: PassedOver = field(default_factory=PassedOver)
 
 
 def listed(names: Collection[str]) -> str:
@@ -57,32 +78,44 @@ def library(name: str, package: str) -> ModuleType:
         raise InputError(f"this file needs {package}; run: pip install {package}") from None
 
 
+def _is_data(row: list[str], header: list[str] | None) -> bool:
+    """Whether a row holds numbers: mostly, or first, or where its header names a value."""
+    filled = [cell for cell in row if cell]
+    count = sum(map(cells.is_number, filled))
+    if header and any(
+        headings.has_value([name]) and cells.is_number(cell)
+        for name, cell in zip(header, row, strict=False)
+    ):
+        return True
+    return bool(count) and (2 * count >= len(filled) or cells.is_number(filled[0]))
+
+
 def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
-    """A sheet from rows that are already cut into cells. The last row of words heads the data."""
-    above: list[Cells] = []
+    """A sheet from rows that are already cut into cells.
+
+    The last row of words above the data is the header, unless it only gives units.
+    """
+    header: Cells | None = None
     for number, row in rows():
-        filled = [cell for cell in row if cell]
-        if (
-            filled
-            and 2 * sum(map(cells.is_number, filled)) >= len(filled)
-            or (len(filled) > 1 and cells.is_number(filled[0]))
+        is_named = headings.is_header(row) and headings.has_value(row)
+        if not (is_named and headings.count_named(row) > 2 and not header) and _is_data(
+            row, header[1] if header else None
         ):
             break
-        if filled:
-            above.append((number, row))
+        if any(row) and not (header and headings.has_value(header[1]) and not is_named):
+            header = number, row
     else:
         raise InputError(f"{path} has no rows of numbers")
-    line, headings = above[-1] if above else (number, None)
-    width = len(cells.trimmed(headings or row))
-    width = max(width, len(cells.trimmed(row)))
+    line, names = header or (number, None)
+    width, passed_over = max(len(cells.trimmed(x or [])) for x in (names, row)), PassedOver()
 
     def data() -> Iterator[Cells]:
         for position, found in rows():
+            found = cells.trimmed(found)
             if position >= number and any(map(cells.is_number, found)):
-                yield (
-                    position,
-                    (cells.trimmed(found) + [""] * width)[: max(width, len(cells.trimmed(found)))],
-                )
+                yield position, found + [""] * (width - len(found))
+            elif found and position != line:
+                passed_over.add(position, " ".join(found))
 
-    padded = None if headings is None else (headings + [""] * width)[:width]
-    return Sheet(padded, width, data, f"{path}, line {line}", [k for k, _ in above[:-1]][:10])
+    padded = None if names is None else (names + [""] * width)[:width]
+    return Sheet(padded, width, data, f"{path}, line {line}", passed_over)

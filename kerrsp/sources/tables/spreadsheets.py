@@ -1,6 +1,7 @@
 """Excel workbooks and Parquet files."""
 
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,20 +9,32 @@ from typing import Any
 import numpy
 
 from ...errors import InputError
-from . import sheet
+from . import cells, sheet
 from .arrays import MAX_ROWS, cell
 from .sheet import Cells, Sheet
 
 
 def xlsx(path: Path, dataset: str | None) -> Sheet:
-    """One sheet. A formula gives the value that was saved with it; long numbers must be text."""
-    openpyxl = sheet.library("openpyxl", "openpyxl")
-    book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
-    filled = [page.title for page in book.worksheets if any(map(any, page.values))]
-    page = book[sheet.choose(path, filled, dataset, "sheet")]
+    """Read one sheet. A formula gives the value that was saved with it."""
+    openpyxl, content = sheet.library("openpyxl", "openpyxl"), path.read_bytes()
+    results, formulas = (
+        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
+        for only in (True, False)
+    )
+    for page in (*results.worksheets, *formulas.worksheets):
+        page.reset_dimensions()  # a sheet's own record of its size may be stale
+    filled = [page.title for page in formulas.worksheets if any(map(any, page.values))]
+    name = sheet.choose(path, filled, dataset, "sheet")
+
+    def text(result: Any, formula: Any) -> str:
+        # A formula whose saved result is empty text is marked "str".
+        if result.value is None and formula.data_type == "f" and result.data_type != "str":
+            return cells.UNSAVED + str(getattr(formula.value, "text", formula.value))
+        return cell(result.value)
 
     def rows() -> Iterator[Cells]:
-        return enumerate(([*map(cell, row)] for row in page.values), 1)
+        both = zip(results[name].rows, formulas[name].rows, strict=True)
+        return enumerate(([*map(text, *pair)] for pair in both), 1)
 
     return sheet.of_rows(path, rows)
 
@@ -33,12 +46,12 @@ def parquet(path: Path, dataset: str | None) -> Sheet:
     if file.metadata.num_rows > MAX_ROWS:
         raise InputError(f"{path} is too large for a table: it has {file.metadata.num_rows} rows")
 
-    def text(value: Any, kind: Any) -> str:
-        if isinstance(value, (dict, list)) and len(value) == 2:
-            parts = (
-                [value[key] for key in sorted(value)[::-1]] if isinstance(value, dict) else value
-            )
-            return f"({cell(parts[0])},{cell(parts[1])})"
+    def text(value: Any, kind: str) -> str:
+        if isinstance(value, dict) and (names := cells.complex_parts(value)):
+            value = [value[name] for name in names]
+        if isinstance(value, list) and len(value) == 2:
+            part = "float" if re.search(r"\bfloat\b", kind) else ""
+            return f"({text(value[0], part)},{text(value[1], part)})"
         return cell(numpy.float32(value) if value is not None and kind == "float" else value)
 
     def rows() -> Iterator[Cells]:

@@ -1,22 +1,28 @@
 """A table of values, read as a stream of claims."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
-from itertools import product
+from dataclasses import dataclass
+from itertools import islice, product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ...engine import Values
 from ...errors import InputError
-from ...judging.claims import DEFAULT_DIGITS, Claim, Terms
-from ...numbers import grids, numerals, parameters
-from ...numbers.numerals import Numeral
+from ...judging.claims import Claim, Terms
+from ...judging.requirement import ColumnSurvey
+from ...numbers import grids, parameters
+from ...numbers.numerals import Numeral, shorten
+from ...quantities import catalogue
 from . import cells, formats, headings, selection
-from .columns import Field, Lacking, Layout
+from .fields import MISSING, Glimpse
+from .layout import TEXT, Layout
 from .sheet import listed
+from .where import RowTest
 
-#: A column with this many figures is taken for doubles, if a double would print each of its cells.
-DOUBLE_FIGURES = 15
+#: The rows that are looked at to tell what kind of cells each column holds.
+GLIMPSED = 100
 
 
 class Line(NamedTuple):
@@ -24,174 +30,157 @@ class Line(NamedTuple):
 
     number: int
     cells: list[str]
-    fixed: Mapping[str, Any]
+    fixed: Values
 
 
-def _is_double(x: Decimal) -> bool:
-    """Whether the nearest double gives this text, with as many figures or with as few as it can."""
-    double = float(x)
-    figures = len(x.as_tuple().digits)
-    return math.isfinite(double) and x in (
-        numerals.context(figures).plus(Decimal(double)),
-        Decimal(repr(double)),
-        Decimal(f"{double:.16e}"),
-    )
+@dataclass(frozen=True)
+class TableOptions:
+    """How the user says that a file is to be read."""
+
+    columns: Sequence[str] = ()
+    dataset: str | None = None
+    where: Sequence[RowTest] = ()
 
 
-class _Doubles:
-    """Tells whether a field holds doubles."""
-
-    def __init__(self) -> None:
-        self.long = self.refuted = False
-
-    def add(self, value: Any) -> None:
-        if self.refuted or not isinstance(value, Numeral) or not value.finite:
-            return
-        for part in (value.re, value.im):
-            if len(part.normalize(numerals.context(10**5)).as_tuple().digits) >= DOUBLE_FIGURES:
-                self.long = True
-                self.refuted |= (value.claim or 0) > DOUBLE_FIGURES + 1 or not _is_double(part)
-
-
-def _exact(name: str, raw: Any) -> Any:
-    """Read a fixed parameter once, and not for each row."""
-    if name in headings.WORDS:
-        return raw
-    value = parameters.exact(name, raw)
-    return value if value.integer() is None else value.integer()
+def _values(name: str, raw: str) -> list[object]:
+    """Read a word of the command once, and not for each row."""
+    if name in TEXT:
+        return [raw]
+    if name not in headings.parameter_names():
+        hint = parameters.suggest(name, sorted(headings.parameter_names()))
+        raise InputError(f"there is no parameter {shorten(name)}; {hint}")
+    exact = (parameters.exact(name, x) for x in grids.expand(name, raw))
+    return [x if x.integer() is None else x.integer() for x in exact]
 
 
 class Table:
-    """Opening one reads it once, so that a fault in it shows at once. Each pass reads it again."""
+    """A table, which is read whole when it is opened, so that a fault in it shows at once."""
 
     def __init__(
-        self,
-        path: Path,
-        fixed: Mapping[str, str],
-        columns: Sequence[str] | None,
-        terms: Terms,
-        dataset: str | None = None,
+        self, path: Path, words: Mapping[str, str], options: TableOptions, terms: Terms
     ) -> None:
-        self.path, self.terms = path, terms
-        in_order = columns and not any("=" in name for name in columns)
-        self.sheet = sheet = formats.open_sheet(
-            path, dataset, len(columns or ()) if in_order else 0
-        )
-        if not (columns or sheet.headings):
+        self.path, self.words, self.terms, self.where = path, words, terms, options.where
+        in_order = not any("=" in name for name in options.columns)
+        width = len(options.columns) if in_order else 0
+        self.sheet = sheet = formats.open_sheet(path, options.dataset, width)
+        if not (options.columns or sheet.headings):
             raise InputError(
                 f"{sheet.where}: no header above it names the {sheet.width} columns; give "
                 "--columns, such as a,omega_re,omega_im or a=1,omega_re=4,omega_im=5"
             )
-        names = selection.select(sheet, columns) if columns else sheet.headings or []
-        self._counted = [name for name, raw in fixed.items() if raw == "row"]
-        axes = {
-            name: [_exact(name, x) for x in grids.expand(name, raw)]
-            for name, raw in fixed.items()
-            if raw != "row"
-        }
+        columns = selection.select(sheet, options.columns)
+        self._counted = [name for name, raw in words.items() if raw == "row"]
+        axes = {name: _values(name, raw) for name, raw in words.items() if raw != "row"}
         self._fixed = {name: values[0] for name, values in axes.items() if len(values) == 1}
         self._grid = self._rows_of({k: values for k, values in axes.items() if len(values) > 1})
+        in_place = options.columns if width == sheet.width else [""] * sheet.width
+        names = [x or y for x, y in zip(sheet.headings or in_place, in_place, strict=True)]
+        glimpse = Glimpse.of(row for _, row in islice(sheet.rows(), GLIMPSED))
         try:
-            self.layout = Layout(names, fixed)
+            self.layout = Layout(columns, names, words, terms, glimpse)
         except InputError as error:
-            raise InputError(f"{sheet.where}: {error}{self._how_to_name(names)}") from None
-        self.count = self._survey()
+            raise InputError(f"{sheet.where}: {error}") from None
+        #: The rows of the file, and those of them that --where chooses.
+        self.total = self.count = 0
+        #: Why no row is within the domain, if none is.
+        self.outside = ""
+        self._survey()
 
-    def _how_to_name(self, names: Sequence[str]) -> str:
-        unknown = [name for name in names if headings.read(name) is None]
-        if not unknown:
-            return "; name the columns with --columns"
-        example = ",".join(f"NAME={name}" for name in unknown[:6])
-        return (
-            f". These headings were not understood: {listed(unknown)}. Say what they hold with "
-            f"--columns {example!r}, where NAME is such as a, omega_re, omega_im, value or skip"
-        )
-
-    def _rows_of(self, axes: Mapping[str, list[Any]]) -> list[dict[str, Any]] | None:
+    def _rows_of(self, axes: Mapping[str, list[object]]) -> list[Values] | None:
         """Grids give a value to each row: side by side, or else in every combination."""
         if not axes:
             return None
         count, lengths = sum(1 for _ in self.sheet.rows()), [len(x) for x in axes.values()]
         if set(lengths) != {count} and math.prod(lengths) != count:
             sizes = " and ".join(f"{name} has {len(x)} values" for name, x in axes.items())
-            raise InputError(f"{self.path} has {count} rows, but {sizes}")
-        rows = (
-            zip(*axes.values(), strict=True) if set(lengths) == {count} else product(*axes.values())
-        )
+            raise InputError(f"{self.path} has {count} rows, but {sizes}; --where chooses rows")
+        side_by_side = set(lengths) == {count}
+        rows = zip(*axes.values(), strict=True) if side_by_side else product(*axes.values())
         return [dict(zip(axes, values, strict=True)) for values in rows]
 
+    def _tested(self, name: str, line: Line) -> object:
+        """What --where means by a name: a parameter, or else the cell under that heading."""
+        layout = self.layout
+        if name in line.fixed or name in layout.roles.inputs and name not in layout.names:
+            return layout.parameter(name, line.cells, line.fixed)
+        if (position := selection.position_of(name, self.sheet)) is None:
+            known = listed([*filter(None, layout.names), *line.fixed])
+            raise InputError(f"--where names {shorten(name)}, which is none of {known}")
+        text = line.cells[position]
+        if MISSING.fullmatch(text):
+            return None
+        return cells.number(text) if cells.is_readable(text) else text
+
+    def _is_chosen(self, line: Line) -> bool:
+        if len(line.cells) != len(self.layout.names):  # `claims` reports that
+            return True
+        try:
+            return all(test.holds(self._tested(test.name, line)) for test in self.where)
+        except InputError as error:
+            raise InputError(f"{self.path}, line {line.number}: {error}") from None
+
     def __iter__(self) -> Iterator[Line]:
+        """Read the chosen rows again."""
         for index, (number, row) in enumerate(self.sheet.rows()):
-            fixed = self._fixed
+            fixed: Values = self._fixed
             if self._grid or self._counted:
-                fixed = (
-                    fixed
-                    | dict.fromkeys(self._counted, index)
-                    | (self._grid[index] if self._grid else {})
-                )
-            yield Line(number, row, fixed)
+                counted = dict.fromkeys(self._counted, index)
+                fixed = {**fixed, **counted, **(self._grid[index] if self._grid else {})}
+            self.total = max(self.total, index + 1)
+            if self._is_chosen(line := Line(number, row, fixed)):
+                yield line
 
     def claims(self, line: Line) -> list[Claim]:
         """What one row claims."""
         try:
-            return list(self.layout.claims(line.cells, line.fixed, self.terms))
+            return list(self.layout.claims(line.cells, line.fixed))
         except InputError as error:
-            unnamed = isinstance(error, Lacking) and self.layout.ignored
-            hint = self._how_to_name(self.layout.names) if unnamed else ""
-            raise InputError(f"{self.path}, line {line.number}: {error}{hint}") from None
+            raise InputError(f"{self.path}, line {line.number}: {error}") from None
 
-    def _survey(self) -> int:
-        """Count the rows, check each, and find the fields that hold doubles."""
-        values: list[Field] = [this for this in self.layout.fields if this.is_value]
-        numeric = [
-            k for x in self.layout.fields if x.name not in self.layout.words for k in x.columns
-        ]
-        doubles = [_Doubles() for _ in values]
-        count, marks, valid, refusal = 0, set[bool](), False, ""
+    def _survey(self) -> None:
+        """Count and check the rows, and learn how each column prints its numbers."""
+        surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
+        marks: dict[int, dict[str, int]] = defaultdict(dict)
+        is_inside = False
         for line in self:
-            count += 1
-            for claim, found in zip(self.claims(line), doubles, strict=True):
-                found.add(claim.value)
+            self.count += 1
+            for index, claim in enumerate(self.claims(line)):
+                if isinstance(claim.value, Numeral) and claim.value.finite:
+                    surveys[index, claim.quantity].add(claim.value)
                 try:
-                    valid = valid or bool(claim.case())
+                    is_inside = is_inside or bool(claim.unlike or claim.case())
                 except InputError as error:
-                    refusal = refusal or f"{self.path}, line {line.number}: {error}"
-            for cell in (line.cells[position] for position in numeric):
+                    self.outside = self.outside or f"{self.path}, line {line.number}: {error}"
+            for position, cell in enumerate(line.cells):
                 if "." in cell or cells.has_decimal_comma(cell):
-                    marks.add("." in cell)
-            if len(marks) > 1:
-                raise InputError(
-                    f"{self.path}, line {line.number}: decimal commas and decimal points are "
-                    "mixed, so the numbers are ambiguous"
-                )
-        if not count:
+                    marks[position].setdefault("." if "." in cell else ",", line.number)
+        if not self.total:
             raise InputError(f"{self.path} has no rows of numbers")
-        if not valid:
-            raise InputError(
-                f"{refusal}; no row is within the domain. If a column is scaled, say so, as in "
-                "--columns '10000*a=spin'"
-            )
-        for this, found in zip(values, doubles, strict=True):
-            this.most_digits = DEFAULT_DIGITS if found.long and not found.refuted else math.inf
-        return count
+        self.outside = "" if is_inside else self.outside
+        self.layout.styles = {key: survey.style() for key, survey in surveys.items()}
+        self._check_marks(marks)
+        self._check_words()
 
-    def notes(self) -> list[str]:
-        """What the reader passed over or inferred."""
-        layout = self.layout
-        declared = [
-            c for x in layout.fields if x.target and x.is_value for c in x.target.conventions
-        ]
-        about = {
-            "Lines taken for titles": map(str, self.sheet.titles),
-            "Columns not recognised, and ignored (--columns can name them)": layout.ignored,
-            "Conventions declared by the header": [*layout.conventions, *declared],
-        }
-        notes = [f"{label}: {found}." for label, x in about.items() if (found := listed([*x]))]
-        doubles = [this.name for this in layout.fields if this.most_digits < math.inf]
-        if doubles and not self.terms.require:
-            notes.append(
-                f"The values of {listed(doubles)} are doubles, whose last digits claim nothing. "
-                f"As for a code that states no accuracy, {DEFAULT_DIGITS} digits are required; "
-                "--require N changes that."
+    def _check_marks(self, marks: Mapping[int, Mapping[str, int]]) -> None:
+        """Refuse a mixture of decimal marks. `marks` has the first line of each, by column."""
+        fields = [x for x in self.layout.used() if x.name not in TEXT]
+        found = [marks.get(position, {}) for field in fields for position in field.columns]
+        first = [min((x[mark] for x in found if mark in x), default=0) for mark in ".,"]
+        if all(first):
+            raise InputError(
+                f"{self.path}, line {max(first)}: decimal commas and decimal points are "
+                "mixed, so the numbers are ambiguous"
             )
-        return notes
+
+    def _check_words(self) -> None:
+        """Refuse a word of the command that no value has a use for."""
+        plans = list(self.layout.plans.values())
+        used = {name for x in plans for name in (*x.parameters, *x.words)}
+        used |= {assumption.name for x in plans for assumption in x.assumed}
+        for name in self.words.keys() - used if plans else ():
+            quantities = " or ".join(dict.fromkeys(x.quantity for x in plans))
+            accepted = any(name in catalogue.quantity(x.quantity).accepted for x in plans)
+            why = "takes no parameter" if not accepted else "has all that it needs without"
+            raise InputError(
+                f"{self.path}: {quantities} {why} {shorten(name)}; leave that word out"
+            )

@@ -70,12 +70,16 @@ def mathematica(path: Path, dataset: str | None) -> Sheet:
     source = re.sub(r"(?s)\(\*.*?\*\)", _blank, files.read_text(path, MAX_BYTES))
     found = list(DEFINITION.finditer(source))
     by_name: dict[str, list[Cells]] = {}
-    line, counted = 1, 0
+    line, counted, passed_over = 1, 0, sheet.PassedOver()
     for this, end in zip(found, [x.start() for x in found[1:]] + [len(source)], strict=True):
         line, counted = line + source.count("\n", counted, this.start()), this.start()
         value = " ".join(re.sub(r"\\\n\s*", "", source[this.end() : end]).split()).rstrip("; ")
-        if "_" not in this[2]:  # a rule for any argument holds no value
+        if "_" in this[2]:  # a rule for any argument holds no value
+            passed_over.add(line, this[0])
+        else:
             row = _parted(re.sub(r"\\\n\s*", "", this[2])) + _parted(value.strip("{}"))
             by_name.setdefault(this[1], []).append((line, row))
     rows = by_name[sheet.choose(path, by_name, dataset, "function")]
-    return Sheet(None, len(rows[0][1]), lambda: iter(rows), f"{path}, line {rows[0][0]}")
+    return Sheet(
+        None, len(rows[0][1]), lambda: iter(rows), f"{path}, line {rows[0][0]}", passed_over
+    )

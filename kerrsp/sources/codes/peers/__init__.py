@@ -1,3 +1,12 @@
 """Adapters for packages on PyPI. Each is an ordinary adapter, named after its package."""
 
-NAMES = ("qnm", "spheroidal", "pybhpt", "pykerr", "mpmath", "scipy")
+#: The versions of each package on which its adapter was checked.
+CHECKED = {
+    "qnm": ("0.4.4",),
+    "spheroidal": ("0.1.1",),
+    "pybhpt": ("0.9.11", "1.0.0", "1.1.1"),
+    "pykerr": ("0.2.0",),
+    "mpmath": ("1.4.1",),
+    "scipy": ("1.17.1", "1.18.1"),
+}
+NAMES = tuple(CHECKED)

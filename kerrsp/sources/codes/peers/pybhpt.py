@@ -4,6 +4,7 @@ Its MST method is undocumented and is not the default, so it is shown for compar
 """
 
 import math
+import re
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -17,7 +18,9 @@ from pybhpt.teuk import TeukolskyMode
 
 NAME = "pybhpt"
 VERSION = version(NAME)
-CONVENTIONS = ["lambda", "toolkit", "d-theta"]
+#: From 1.1 its harmonics at complex c are analytic in c, with Σ C_j² = 1.
+_IS_BILINEAR = [*map(int, re.findall(r"\d+", VERSION))] >= [1, 1]
+CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
 

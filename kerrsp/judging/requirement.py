@@ -1,0 +1,196 @@
+"""What a table's printed digits claim. docs/tables.md states the rule."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..numbers import numerals
+from ..numbers.numerals import Numeral
+
+#: The requirement for a code that states no accuracy, and for a column of doubles.
+DEFAULT_DIGITS = 10
+#: A column with this many figures is taken for doubles, if a double would print each of its cells.
+DOUBLE_FIGURES = 15
+#: Cells share a precision if this share of them has it. Trimmed zeros shorten only one in ten.
+SHARED = 2 / 3
+#: A cell of so few figures, and so many short of the usual, is a stub such as a starting guess.
+STUB_FIGURES, STUB_GAP = 2, 4
+#: A part may be off by this many units of its last place, as the modulus of two parts may.
+PART_SLACK = 1.8
+
+
+def _last_place(x: Decimal) -> int:
+    return int(x.as_tuple().exponent)
+
+
+def _is_bare(x: Decimal) -> bool:
+    """Whether a part such as 0, 4 or 10.0 may be an exact number, and so shows no precision."""
+    return _last_place(x) in (0, -1) and x == x.to_integral_value() and x.copy_abs() < 100
+
+
+def _leading_place(value: Numeral) -> int | None:
+    size = numerals.log_modulus(value.re, value.im)
+    return math.floor(size + 1e-9) if size > -math.inf else None
+
+
+def _is_double(x: Decimal) -> bool:
+    """Whether the nearest double gives this text, with as many figures or with as few as it can."""
+    double = float(x)
+    figures = len(x.as_tuple().digits)
+    return math.isfinite(double) and x in (
+        numerals.context(figures).plus(Decimal(double)),
+        Decimal(repr(double)),
+        Decimal(f"{double:.16e}"),
+    )
+
+
+class PartStyle(NamedTuple):
+    """The precision that the real, or the imaginary, parts of a column share."""
+
+    places: int | None = None
+    figures: int | None = None
+    #: The coarsest last place of any cell that shows one.
+    coarsest: int | None = None
+
+
+@dataclass(frozen=True)
+class ColumnStyle:
+    """How a column prints its numbers."""
+
+    parts: tuple[PartStyle, PartStyle] = (PartStyle(), PartStyle())
+    doubles: bool = False
+    #: The fewest and the most figures of a cell.
+    span: tuple[int, int] = (0, 0)
+
+    def rule(self, part: int | None = None) -> str:
+        """The requirement in words: for both parts, or for the real (0) or imaginary (1) one."""
+        if self.doubles:
+            return f"{DEFAULT_DIGITS} digits, since its cells are doubles"
+        rules = [self._rule(x) for x in self.parts if x.coarsest is not None]
+        if part is not None and len(rules) == 2:
+            return rules[part]
+        if not rules:
+            return f"{DOUBLE_FIGURES} digits, since its cells look exact"
+        return rules[0] if len(set(rules)) == 1 else f"{rules[0]} in Re, and {rules[1]} in Im"
+
+    def _rule(self, part: PartStyle) -> str:
+        if part.places is not None and part.places > 0:
+            if part.figures is None or part.coarsest == -part.places:
+                return f"{part.places} decimal places"
+            return f"{part.figures} figures or {part.places} decimal places, whichever is less"
+        if part.figures is not None:
+            return f"{part.figures} significant figures"
+        low, high = self.span
+        return f"each cell's own last place ({low if low == high else f'{low} to {high}'} figures)"
+
+    def _place(self, x: Decimal, part: PartStyle, leading: int | None) -> int | None:
+        """The place to which one part is held, or None if it says nothing of that."""
+        shared = [] if part.places is None else [-part.places]
+        if part.figures is not None and leading is not None:
+            shared.append(leading + 1 - part.figures)
+        if shared:
+            return min(_last_place(x), max(shared))
+        if self.doubles or (_is_bare(x) and (part.coarsest is None or part.figures)):
+            return None
+        if _is_bare(x) and not x:  # in a ragged column
+            return part.coarsest if leading is None else None
+        if part.coarsest is not None and _last_place(x) == 0 and x.copy_abs() < 10:
+            return min(0, part.coarsest)  # one digit alone is exact, or else a stub
+        return _last_place(x)
+
+    def places(self, value: Numeral) -> tuple[int, int] | None:
+        """The places to which the two parts of a cell are held, or None if it looks exact."""
+        leading = _leading_place(value)
+        re, im = map(self._place, (value.re, value.im), self.parts, (leading, leading))
+        if re is None:
+            return None if im is None else (im, im)
+        return re, re if im is None else im
+
+
+def _shared(counts: Counter[tuple[int, int]]) -> int | None:
+    """The length that most cells have. `counts` is by a cell's length and its figures."""
+    lengths = Counter[int]()
+    for (length, _), count in counts.items():
+        lengths[length] += count
+    if not lengths:
+        return None
+    usual = max(lengths, key=lambda length: (lengths[length], length))
+    stubs = sum(n for (k, f), n in counts.items() if f <= STUB_FIGURES and k <= usual - STUB_GAP)
+    enough = lengths[usual] >= max(SHARED * (lengths.total() - stubs), stubs, 1 if stubs else 2)
+    return usual if enough else None
+
+
+class _PartSurvey:
+    """Counts the lengths of one part of each cell."""
+
+    def __init__(self) -> None:
+        self.places = Counter[tuple[int, int]]()
+        self.figures = Counter[tuple[int, int]]()
+        #: Figures as counted from the leading one of the modulus, as our own tables print them.
+        self.reach = Counter[tuple[int, int]]()
+
+    def add(self, x: Decimal, leading: int | None) -> None:
+        if not _is_bare(x):
+            figures = len(x.as_tuple().digits)
+            self.places[-_last_place(x), figures] += 1
+            if x and leading is not None:
+                self.figures[figures, figures] += 1
+                self.reach[leading + 1 - _last_place(x), figures] += 1
+
+    def style(self) -> PartStyle:
+        figures = [n for n in map(_shared, (self.figures, self.reach)) if n is not None]
+        coarsest = max((-places for places, _ in self.places), default=None)
+        return PartStyle(_shared(self.places), min(figures, default=None), coarsest)
+
+
+class ColumnSurvey:
+    """Learns the style of a column from its cells, in bounded memory."""
+
+    def __init__(self) -> None:
+        self._parts, self._figures = (_PartSurvey(), _PartSurvey()), set[int]()
+        self._is_long = self._is_no_double = False
+
+    def add(self, value: Numeral) -> None:
+        """Count one finite cell."""
+        leading = _leading_place(value)
+        for x, part in zip((value.re, value.im), self._parts, strict=True):
+            part.add(x, leading)
+            if x and not _is_bare(x):
+                self._figures.add(value.figures)
+            digits = x.normalize(numerals.context(numerals.MAX_LENGTH)).as_tuple().digits
+            if len(digits) >= DOUBLE_FIGURES and not self._is_no_double:
+                self._is_long = True
+                self._is_no_double = (value.claim or 0) > DOUBLE_FIGURES + 1 or not _is_double(x)
+
+    def style(self) -> ColumnStyle:
+        """The style of the cells so far."""
+        span = min(self._figures, default=0), max(self._figures, default=0)
+        re, im = (part.style() for part in self._parts)
+        return ColumnStyle((re, im), self._is_long and not self._is_no_double, span)
+
+
+class Requirement(NamedTuple):
+    """A value passes if it has `digits` right digits, or an error of at most 10^`log_error`."""
+
+    digits: float
+    log_error: float = -math.inf
+
+
+def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requirement:
+    """What a printed value claims: one unit in the last place to which each part is held."""
+    most = min(DEFAULT_DIGITS if style.doubles else math.inf, value.claim or math.inf)
+    places = style.places(value)
+    if places is None:
+        return Requirement(min(most, value.claim or DOUBLE_FIGURES))
+    units = [Decimal((0, (1,), place)) for place in places]
+    unit = numerals.log_modulus(*units)
+    larger = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
+    parts = (Numeral(x.im if larger else x.re) for x in (value, expected))
+    if numerals.log_error(*parts) > places[larger] + math.log10(PART_SLACK):
+        # A coarse smaller part does not excuse an error in the larger one.
+        unit = min(unit, places[larger] + math.log10(2) / 2)
+    sizes = [numerals.log_modulus(x.re, x.im) for x in (value, expected)]
+    size = max(sizes) if sizes[1] > -math.inf else 0.0  # against 0 the error is absolute
+    return Requirement(min(most, size - unit), unit)

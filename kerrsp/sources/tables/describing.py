@@ -1,0 +1,169 @@
+"""Says how a table was read, and gives the --columns text that pins that reading."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...quantities import catalogue
+from ...report.reading import ColumnReading, TableReading
+from . import headings
+from .fields import Field
+from .headings import Column
+from .layout import TEXT, Layout, RowPlan
+from .table import Table
+
+#: Longer headings are cut, and so are longer lists of the quantities in one column.
+WIDEST, MOST_NAMED = 30, 4
+_PARTS = {"re": "the real part of ", "im": "the imaginary part of ", None: ""}
+
+
+def _some(words: Sequence[str], joint: str) -> str:
+    distinct = list(dict.fromkeys(words))
+    return joint.join([*distinct[:MOST_NAMED], "…"] if len(distinct) > MOST_NAMED else distinct)
+
+
+def _plans(layout: Layout, field: Field) -> list[RowPlan]:
+    """The plans of a value, or those that take a parameter."""
+    if field in layout.roles.values:
+        return [x for key, x in layout.plans.items() if key[0] == layout.roles.values.index(field)]
+    return [x for x in layout.plans.values() if field.name in x.parameters]
+
+
+def _name(field: Field, undone: str | None) -> str:
+    """A heading for a field that can mean nothing else."""
+    target = field.target
+    if field.name or target is None:
+        return field.name or "value"
+    if target.form:
+        return target.quantities[0] if target.form == "solution" else target.form
+    if target.conventions and undone not in target.conventions:
+        return target.conventions[0]
+    return target.quantities[0] if len(target.quantities) == 1 else "A"
+
+
+def _said(layout: Layout, field: Field, position: int) -> Column:
+    """A column with the arithmetic of its heading, of which a convention may have taken some."""
+    return field.columns[position].scaled_as(layout.columns[position] or Column())
+
+
+def _guards(layout: Layout) -> dict[int, tuple[str, tuple[int, ...]]]:
+    found = (x for plan in layout.plans.values() for x in layout.guards_of(plan))
+    return {position: (x.name, x.values) for x, position in found}
+
+
+def pin(layout: Layout, undone: str | None = None) -> str:
+    """The value of --columns for this reading; or for one without a convention of its headings."""
+    names = ["skip"] * len(layout.names)
+    for position, (name, _) in _guards(layout).items():
+        names[position] = name
+    for field in layout.used():
+        for position in field.columns:
+            column = _said(layout, field, position)
+            if undone in layout.dialect.by_heading and field.name == "omega":
+                column = replace(field.columns[position], horizon=0, is_scaled=True)
+            names[position] = column.written(_name(field, undone))
+    return ",".join(names)
+
+
+def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
+    """M = 1 for a number that belongs to a black hole, and any arithmetic of the heading."""
+    quantities = [catalogue.quantity(plan.quantity) for plan in plans]
+    is_label = any(name in x.accepted and x.accepted[name].kind == "integer" for x in quantities)
+    if is_label:
+        return ""
+    unit = "M = 1" if any("m" in x.accepted for x in quantities) else "a pure number"
+    is_plain = (column.factor, column.pi, column.horizon, column.absolute) == (1, 0, 0, False)
+    return unit if is_plain else f"{column.written(name)}, with {unit}"
+
+
+def _requirement(layout: Layout, field: Field, position: int) -> str:
+    terms, index = layout.terms, layout.roles.values.index(field)
+    part = list(field.columns).index(position) if len(field.columns) == 2 else None
+    styles = [style.rule(part) for key, style in layout.styles.items() if key[0] == index]
+    rule = f"{terms.require:g} digits, by --require" if terms.require else _some(styles, ", or ")
+    rule = rule or "nothing, since it holds no number"
+    return f"{rule}, or an error of {float(terms.absolute):g}" if terms.absolute else rule
+
+
+def _of_field(layout: Layout, field: Field, position: int) -> tuple[str, str, str, str]:
+    """The role, meaning, unit and requirement of a column that is used."""
+    plans, column = _plans(layout, field), _said(layout, field, position)
+    part = _PARTS[column.part or ("re" if len(field.columns) == 2 else None)]
+    if field not in layout.roles.values:
+        name = field.name or ""
+        meaning = f"the {name} of each row" if name in headings.WORDS else f"the parameter {name}"
+        return "parameter", part + meaning, "" if name in TEXT else _unit(column, plans, name), ""
+    name = _some([plan.quantity for plan in plans], " or ")
+    if field.target and field.target.form not in (None, "solution"):
+        name = f"{field.target.form} of {name}"
+    own = field.target.conventions if field.target else ()
+    meaning = "".join([part, name, *(f", as {catalogue.OFFERED[x]}" for x in own)])
+    unit = _unit(column, plans, _name(field, None))
+    return "value", meaning, unit, _requirement(layout, field, position)
+
+
+def _why_ignored(layout: Layout, position: int) -> str:
+    column = layout.columns[position]
+    for field, why in layout.roles.unjudged.items():
+        if position in field.columns:
+            return why
+    if column is None:
+        return "its heading is not known"
+    if column.name == "skip" or column.is_spare:
+        return "skipped"
+    if any(headings.is_same(column, field.first) for field in layout.used()):
+        return "another column gives it"
+    return "no value depends on it"
+
+
+def _columns(layout: Layout) -> list[ColumnReading]:
+    about = {k: _of_field(layout, field, k) for field in layout.used() for k in field.columns}
+    for position, (name, values) in _guards(layout).items():
+        meaning = f"{name}: a row has no reference unless this is {' or '.join(map(str, values))}"
+        about.setdefault(position, ("parameter", meaning, "", ""))
+    found = []
+    for k, heading in enumerate(layout.names):
+        role, meaning, unit, rule = about.get(k) or ("ignored", "", "", "")
+        meaning = meaning or f"not judged, and ignored: {_why_ignored(layout, k)}"
+        heading = " ".join(heading.split())
+        heading = heading if len(heading) <= WIDEST else heading[: WIDEST - 1] + "…"
+        found.append(
+            ColumnReading(
+                number=k + 1,
+                heading=heading,
+                role=role,
+                meaning=meaning,
+                unit=unit,
+                requirement=rule,
+            )
+        )
+    return found
+
+
+def readings(
+    tables: Sequence[Table], names: Sequence[str], chosen: Sequence[int]
+) -> list[TableReading]:
+    """How some tables were read. Those whose columns were read alike share one entry."""
+    found: dict[str, TableReading] = {}
+    for table, name, count in zip(tables, names, chosen, strict=True):
+        layout, passed = table.layout, table.sheet.passed_over
+        columns = _columns(layout) if table.count else []
+        words = [f"{key}={raw}" for key, raw in table.words.items()]
+        fresh = TableReading(
+            files=[], rows=0, chosen=0, columns=columns, words=words,
+            conventions=list(layout.dialect.names), passed_over=0, passed_over_first=[],
+            pin=pin(layout),
+        )  # fmt: skip
+        entry = found.setdefault(str(columns), fresh)
+        entry["files"].append(name)
+        entry["rows"] += table.total
+        entry["chosen"] += count
+        entry["words"] = [
+            word if word in words else f"{word.partition('=')[0]}=(by file)"
+            for word in entry["words"]
+        ]
+        entry["passed_over"] += passed.count
+        prefix = f"{name}, " if len(tables) > 1 else ""
+        entry["passed_over_first"] = entry["passed_over_first"] or [
+            prefix + x for x in passed.first
+        ]
+    return list(found.values())

@@ -1,0 +1,262 @@
+"""What the columns of a table mean together, and the claims that one row makes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...engine import Values
+from ...engine.guide import Assumption
+from ...errors import InputError
+from ...judging.claims import Claim, Terms
+from ...judging.conventions import Dialect
+from ...judging.requirement import ColumnStyle
+from ...numbers import parameters
+from ...numbers.numerals import NAN, Numeral, shorten
+from ...quantities import catalogue
+from . import cells, headings, needs, roles
+from .fields import MISSING, Field, Glimpse
+from .headings import WORDS, Column
+from .sheet import listed
+
+#: Every quantity of a black hole assumes that its mass is 1.
+MASS = Assumption("mass", (1,))
+#: The names of the parameters that are polynomials, for each quantity that has any.
+POLYNOMIALS = [
+    names
+    for quantity in catalogue.QUANTITIES.values()
+    if (names := {x.name for x in quantity.parameters if x.kind == "polynomial"})
+]
+#: Parameters that are kept as text.
+TEXT = frozenset(WORDS).union(*POLYNOMIALS)
+
+
+class RowPlan(NamedTuple):
+    """How a field of values is read, in the rows that fill the same cells."""
+
+    quantity: str
+    dialect: Dialect
+    #: The names that it takes: as parameters, and as words that say what it is.
+    parameters: list[str]
+    words: list[str]
+    assumed: list[Assumption]
+
+
+def _usable(
+    columns: Sequence[Column | None], names: Sequence[str], fixed: Values
+) -> dict[int, Column]:
+    """The columns that may have a role, by position."""
+    found = {k: x for k, x in enumerate(columns) if x and x.name != "skip" and not x.is_spare}
+    # A lone f is a frequency, so all of a quantity's polynomials must be there.
+    polynomials = {name for group in POLYNOMIALS if group <= {*names, *fixed} for name in group}
+    found |= {k: Column(name, spelling=name) for k, name in enumerate(names) if name in polynomials}
+    has_m = "m" in fixed or any(x.name == "m" and not x.capital for x in found.values())
+    if has_m and not "".join(names).isupper():
+        found |= {
+            k: replace(x, name="mass") for k, x in found.items() if x.name == "m" and x.capital
+        }
+    return found
+
+
+def _declared(columns: dict[int, Column], given: set[str]) -> list[str]:
+    """The conventions that the headings declare for every value. Their factors leave `columns`."""
+    names = [
+        c.name
+        for guide in catalogue.GUIDES.values()
+        for c in guide.conventions
+        if c.signature and set(c.signature.split()) <= given
+    ]
+    frequencies = {k: x for k, x in columns.items() if x.name == "omega"}
+    if frequencies and all(x.horizon for x in frequencies.values()):
+        names.append("omega-rplus")
+    elif frequencies and all(abs(x.factor) == 2 and not x.pi for x in frequencies.values()):
+        names.append("2M-omega")
+        columns |= {k: replace(x, factor=x.factor / 2) for k, x in frequencies.items()}
+    return list(dict.fromkeys(names))
+
+
+class Layout:
+    """The columns of one table, with the parameters that the command line gives."""
+
+    def __init__(
+        self,
+        columns: Sequence[Column | None],
+        names: Sequence[str],
+        fixed: Values,
+        terms: Terms,
+        glimpse: Glimpse,
+    ) -> None:
+        """`names` are the file's own headings."""
+        #: What each heading says, before any role is given.
+        self.columns, self.names, self.terms = columns, names, terms
+        usable = _usable(columns, names, fixed)
+        given = {*fixed, *(x.name for x in usable.values() if x.name)}
+        self.roles = roles.assign(
+            usable, names, fixed, terms.dialect.plus(*_declared({}, given)), glimpse
+        )
+        used = {
+            k: usable[k]
+            for x in (*self.roles.inputs.values(), *self.roles.values)
+            for k in x.columns
+        }
+        declared = _declared(used, given)
+        self.dialect = replace(terms.dialect.plus(*declared), by_heading=tuple(declared))
+        if "2M-omega" in declared:
+            self.roles = roles.assign(usable | used, names, fixed, self.dialect, glimpse)
+        self._check()
+        self._guards = self._find_guards(usable)
+        #: Filled in as rows are read: by the value's position, and by what else the row has.
+        self.plans: dict[tuple[object, ...], RowPlan] = {}
+        #: Set once all rows are read: by the value's position and its quantity.
+        self.styles: dict[tuple[int, str], ColumnStyle] = {}
+
+    def _check(self) -> None:
+        """Refuse a table with nothing to judge, and one that would lose a part of a value."""
+        lacking = [why for x, why in self.roles.unjudged.items() if x.first.is_chosen]
+        if lacking or not self.roles.values:
+            lacking = lacking or sorted(self.roles.unjudged.values(), key=lambda x: x.count(","))
+            why = f"{lacking[0]}; give a column, or name=value" if lacking else ""
+            raise InputError(
+                (why or "no column holds a value to check, such as omega_re and omega_im")
+                + self.hint()
+            )
+        for value in self.roles.values:
+            if value.problem:
+                raise InputError(value.problem)
+            if len({x.horizon for x in value.columns.values()}) > 1:
+                raise InputError(f"only one part of {value.title} has the factor r+")
+            is_one_part = value.first.part and len(value.columns) == 1
+            for name in self.unknown if is_one_part else ():
+                if headings.has_arithmetic(name) and headings.mentions(name, value.first):
+                    raise InputError(
+                        f"the sign or factor in the heading {shorten(name)} is not understood; "
+                        "name that column with --columns, or call it skip"
+                    )
+
+    @property
+    def unknown(self) -> list[str]:
+        """The headings that were not understood."""
+        found = zip(self.names, self.columns, strict=True)
+        return [name for name, column in found if column is None and name not in TEXT]
+
+    def hint(self) -> str:
+        """The end of a message, which says how to name the columns."""
+        if not self.unknown:
+            return ""
+        example = ",".join(f"NAME={name}" for name in self.unknown[:6])
+        return (
+            f". These headings were not understood: {listed(self.unknown)}. Say what they hold "
+            f"with --columns {example!r}, where NAME is such as a, omega_re, value or skip"
+        )
+
+    def _find_guards(self, usable: Mapping[int, Column]) -> dict[str, list[int]]:
+        """The columns that hold each parameter that some quantity assumes.
+
+        A capital counts only where the labels are capitals too: beside l and m, E is an energy.
+        """
+        assumed = {x for guide in catalogue.GUIDES.values() for x in guide.assumed} | {MASS}
+        capitals = any(
+            x.first.capital for name, x in self.roles.inputs.items() if name in ("l", "m")
+        )
+        found: dict[str, list[int]] = {x.name: [] for x in assumed}
+        for position, said in enumerate(self.columns):
+            column, heading = usable.get(position, said), catalogue.squashed(self.names[position])
+            for name, _, others in assumed:
+                if column and column.name == name and not column.part:
+                    is_guard = capitals or not column.capital or name == MASS.name
+                else:
+                    is_guard = heading in map(catalogue.squashed, others) and not (
+                        column and column.is_chosen
+                    )
+                found[name] += [position] if is_guard else []
+        return found
+
+    def used(self) -> list[Field]:
+        """The fields that some row that was read has a use for."""
+        names = {name for plan in self.plans.values() for name in (*plan.parameters, *plan.words)}
+        return [*(x for name, x in self.roles.inputs.items() if name in names), *self.roles.values]
+
+    def guards_of(self, plan: RowPlan) -> Iterator[tuple[Assumption, int]]:
+        """Each column that must hold the value that a plan's quantity assumes."""
+        return ((x, position) for x in plan.assumed for position in self._guards[x.name])
+
+    def _plan(self, value: Field, given: Values) -> RowPlan:
+        target, words = needs.resolved(value.target, given)
+        by_heading = (*self.dialect.by_heading, *target.conventions)
+        dialect = replace(
+            self.dialect.plus(*by_heading), view=value.view(target), by_heading=by_heading
+        )
+        found = needs.of_target(target, dialect, given.keys() - self.roles.withheld)
+        if empty := [name for name in found.missing if name in self.roles.inputs]:
+            raise InputError(f"the cell of {empty[0]} is empty")
+        if found.missing:
+            raise InputError(f"{found.complaint}; give a column, or name=value{self.hint()}")
+        for field in (self.roles.inputs[x] for x in found.taken if x in self.roles.inputs):
+            if field.problem or field.first.part == "im":
+                raise InputError(field.problem or f"{field.title} needs both _re and _im")
+            if any(x.pi or x.absolute for x in field.columns.values()):
+                raise InputError(
+                    f"the heading of the parameter {field.title} has a factor π, or bars"
+                )
+        guide = catalogue.guide(found.quantity)
+        assumed = [*guide.assumed, MASS] if "m" in guide.quantity.accepted else [*guide.assumed]
+        words += [x for x in found.taken if x in WORDS]
+        own = [x for x in found.taken if x not in WORDS]
+        return RowPlan(found.quantity, dialect, own, words, assumed)
+
+    def parameter(self, name: str, row: Sequence[str], fixed: Values) -> object:
+        """A parameter in one row. If a column and the command both give it, they must agree."""
+        field, cell = self.roles.inputs.get(name), None
+        if field and field.text(row):
+            cell = field.text(row) if name in TEXT else field.read(row, is_value=False)
+        if name not in fixed:
+            return cell
+        exact = str if name in TEXT else lambda x: parameters.exact(name, x)
+        if field and cell is not None and exact(cell) != exact(fixed[name]):
+            raise InputError(
+                f"{name} is both a column and given on the command line, and here the column "
+                f"holds {shorten(field.text(row))}. To choose rows, use --where"
+            )
+        return fixed[name]
+
+    def _unlike(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> Iterator[str]:
+        """What a row holds that differs from what its quantity assumes."""
+        given = [(x, str(parameters.spell(fixed[x.name]))) for x in plan.assumed if x.name in fixed]
+        for assumption, text in [*given, *((x, row[k]) for x, k in self.guards_of(plan))]:
+            number = cells.number(text) if cells.is_readable(text) else NAN
+            is_assumed = number.finite and not number.im and number.re in assumption.values
+            if not (is_assumed or MISSING.fullmatch(text)):
+                yield f"{assumption.name}={'_'.join(text.split())[:40]}"
+
+    def claims(self, row: Sequence[str], fixed: Values) -> Iterator[Claim]:
+        """A claim for each field of values."""
+        if len(row) != len(self.names):
+            raise InputError(
+                f"{len(row)} cells, where the columns are {len(self.names)}: {listed(self.names)}"
+            )
+        given = {name: x.text(row) for name, x in self.roles.inputs.items()}
+        given = {name: text for name, text in given.items() if text} | dict(fixed)
+        shape, read = (*given, given.get("quantity"), given.get("solution")), dict[str, object]()
+        for index, field in enumerate(self.roles.values):
+            if (index, shape) not in self.plans:
+                self.plans[index, shape] = self._plan(field, given)
+            plan, value = self.plans[index, shape], field.read(row, is_value=True)
+            for name in (*plan.parameters, *plan.words):
+                if name not in read:
+                    read[name] = self.parameter(name, row, fixed)
+            dialect = plan.dialect
+            if "entry" in plan.words:
+                indices = (str(read[x]) for x in ("entry", "subentry") if x in plan.words)
+                dialect = replace(dialect, entry=" ".join(indices))
+            values = {name: read[name] for name in plan.parameters}
+            yield Claim(
+                plan.quantity,
+                values,
+                dialect,
+                self.terms.require,
+                self.terms.absolute,
+                self.styles.get((index, plan.quantity), ColumnStyle()),
+                value if isinstance(value, Numeral) else NAN,
+                cells={name: x for name, x in values.items() if isinstance(x, Numeral)},
+                is_empty=value is None,
+                unlike=tuple(dict.fromkeys(self._unlike(plan, row, fixed))),
+            )

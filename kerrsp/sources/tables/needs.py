@@ -1,0 +1,85 @@
+"""Which quantity a field of values holds, and which of a table's parameters that takes."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ...engine import Values
+from ...errors import InputError
+from ...judging.conventions import Dialect
+from ...numbers.numerals import shorten
+from ...numbers.parameters import suggest
+from ...quantities import catalogue
+from . import headings
+from .headings import Target
+
+
+class Needs(NamedTuple):
+    """A quantity with the names that it takes from a table, and those that the table lacks."""
+
+    quantity: str
+    taken: list[str]
+    missing: list[str]
+
+    @property
+    def complaint(self) -> str:
+        """What is missing, in words."""
+        text = f"{self.quantity} needs {', '.join(self.missing)}"
+        guide = catalogue.GUIDES.get(self.quantity)
+        for names, meaning in guide.without.items() if guide else ():
+            if set(names) <= set(self.missing):
+                text += f" (without {' and '.join(names)}, it may be {meaning})"
+        return text
+
+
+def _of_quantity(name: str, dialect: Dialect, given: Collection[str]) -> Needs:
+    guide, needs = catalogue.guide(name), Needs(name, [], [])
+    quantity = guide.quantity
+    for key in dialect.signature(name):
+        ways = [(key,), quantity.stand_ins[key].by] if key in quantity.stand_ins else [(key,)]
+        if key in quantity.accepted:
+            ways += [x.sources for x in quantity.accepted[key].substitutes]
+        if way := next((way for way in ways if all(x in given for x in way)), None):
+            needs.taken.extend(x for x in way if x not in needs.taken)
+        else:
+            needs.missing.append(key)
+    optional = [*guide.factors, "branch"] if "n" in needs.taken else guide.factors
+    needs.taken.extend(key for key in optional if key in given)
+    if not quantity.scalar:
+        (needs.taken if "entry" in given else needs.missing).append("entry")
+        needs.taken.extend(key for key in ["subentry"] if key in given)
+    return needs
+
+
+def of_target(target: Target, dialect: Dialect, given: Collection[str]) -> Needs:
+    """Of a target's quantities, the one that lacks the least; then one that is given its own c."""
+    options = [_of_quantity(name, dialect, given) for name in target.quantities]
+    return min(options, key=lambda x: (len(x.missing), "c" in given and "c" not in x.taken))
+
+
+def _only_quantity(given: Collection[str]) -> str:
+    """The quantity that has exactly these parameters, if there is just one."""
+    plain = (x.quantity for x in catalogue.GUIDES.values() if not x.derivative_of)
+    fitting = [x for x in plain if set(x.required) <= set(given)]
+    names = [x.name for x in fitting if set(x.required) == set(given)] or [x.name for x in fitting]
+    if len(names) != 1:
+        raise InputError("a value column needs quantity=NAME, or a quantity column")
+    return names[0]
+
+
+def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
+    """What a field holds, once the words `quantity` and `solution` are known; and those it used."""
+    used = []
+    if target is None:
+        used += ["quantity"] if "quantity" in given else []
+        name = str(given["quantity"] if used else _only_quantity(given))
+        column = headings.read(name)
+        if column is None or column.target is None or column.is_scaled or column.part:
+            hint = suggest(name, catalogue.QUANTITIES)
+            raise InputError(f"a table cannot hold the quantity {shorten(name)}; {hint}")
+        target = column.target
+    if target.form != "solution":
+        return target, used
+    side = {"0": "in", "1": "up"}.get(word := str(given.get("solution")).lower(), word)
+    if found := headings.solution(target.quantities[0], side):
+        return found, [*used, "solution"]
+    raise InputError("R needs solution=in or solution=up, or such a column (0 is in, 1 is up)")

@@ -1,0 +1,27 @@
+"""What our own tables need beyond the reader of their format."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ...runs import files
+from .sheet import Cells, Sheet
+
+FORMAT, VERSION = "kerrsp-table", 1
+
+
+def check_version(text: str, path: Path) -> None:
+    """Refuse a table that a later release wrote."""
+    head = {"format": FORMAT, "version": int(text) if text.isdecimal() else text}
+    files.check_format(head, FORMAT, VERSION, path)
+
+
+def restored(sheet: Sheet, constants: Mapping[str, str]) -> Sheet:
+    """Undo what the numeric formats do: nan is an empty cell, and the head holds polynomials."""
+
+    def rows() -> Iterator[Cells]:
+        for number, row in sheet.rows():
+            yield number, ["" if cell == "nan" else cell for cell in row] + [*constants.values()]
+
+    headings = sheet.headings and [*sheet.headings, *constants]
+    return replace(sheet, headings=headings, width=sheet.width + len(constants), rows=rows)

@@ -1,0 +1,71 @@
+"""The option --where, which chooses the rows of a table."""
+
+import operator
+import re
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...numbers import grids, parameters
+from ...numbers.exact import Exact
+from ...numbers.numerals import shorten
+
+_ORDERS: dict[str, Callable[[Fraction, Fraction], bool]] = {
+    "<": operator.lt, "<=": operator.le, "≤": operator.le,
+    ">": operator.gt, ">=": operator.ge, "≥": operator.ge,
+}  # fmt: skip
+_SIGN = r"(?:[<>!=]=?|[≤≥])"
+_CONDITION = re.compile(rf"\s*([^<>!=≤≥]+?)\s*({_SIGN})\s*([^<>!=≤≥]+?)\s*")
+#: What parts two conditions: a mark or a space, where a name and a sign come next.
+_AND = re.compile(rf"(?:\s+and\s+|\s*(?:&&?|[,;])\s*|(?<=\S)\s+)(?=[^\W\d][\w/]*\s*{_SIGN})")
+_INTERVAL = re.compile(r"([^:,]+?)\.\.([^:,]+)")
+
+
+class RowTest(NamedTuple):
+    """A test of one parameter or column."""
+
+    name: str
+    sign: str
+    text: str
+
+    def _real(self, raw: object) -> Fraction:
+        value = parameters.exact(f"--where {self.name}", raw)
+        if value.im:
+            raise InputError(f"--where {self.name}{self.sign}{self.text} needs real numbers")
+        return value.re
+
+    def holds(self, value: object) -> bool:
+        """Whether it holds for a number, or for some other text. An empty cell meets only !=."""
+        is_word = isinstance(value, str)
+        if self.sign in _ORDERS:
+            return value is not None and _ORDERS[self.sign](
+                self._real(value), self._real(self.text)
+            )
+        if value is None or is_word:
+            is_equal = value in [word.strip() for word in self.text.split(",")]
+        elif ends := _INTERVAL.fullmatch(self.text):
+            low, high = sorted(map(self._real, ends.groups()))
+            is_equal = low <= self._real(value) <= high
+        else:
+            is_equal = parameters.exact(self.name, value) in _values(self.name, self.text)
+        return is_equal != (self.sign == "!=")
+
+
+@cache
+def _values(name: str, text: str) -> frozenset[Exact]:
+    return frozenset(parameters.exact(f"--where {name}", x) for x in grids.expand(name, text))
+
+
+def parse(options: Iterable[str]) -> list[RowTest]:
+    """Read conditions such as `a<0.9`, `n=0,1` and `l=2 and m>0`. A row must meet them all."""
+    found = []
+    for text in (part for option in options for part in _AND.split(option)):
+        parts = _CONDITION.fullmatch(text)
+        if not parts or parts[2] == "!":
+            raise InputError(
+                f"--where takes conditions such as 'a<0.9' or 'n=0,1', not {shorten(text)}"
+            )
+        found.append(RowTest(*parts.groups()))
+    return found
