@@ -21,12 +21,12 @@ def table(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Write a .csv, .jsonl, .tex or .h5; else CSV is printed."
+            metavar="FILE", help="A .csv, .dat, .npz, .jsonl, .tex or .h5; else CSV is printed."
         ),
     ] = None,
     kind: Annotated[
         str | None,
-        typer.Option("--format", metavar="NAME", help="csv, jsonl, latex or hdf5, for any name."),
+        typer.Option("--format", metavar="NAME", help="csv, dat, npz, jsonl, latex or hdf5."),
     ] = None,
     method: Annotated[str | None, typer.Option(metavar="NAME", help="Another route.")] = None,
     prove: common.Prove = None,

@@ -9,10 +9,13 @@ from pathlib import Path
 
 from .. import __version__
 from ..errors import InputError
+from ..numbers.exact import Exact
 from ..report.model import versions
 from ..runs import files, runner
 from ..runs.journal import Journal
 from . import writers
+from .numeric import DOUBLE_DIGITS
+from .output import Head, Output
 from .plan import Block, Finished, TablePlan
 
 CONVENTIONS = (
@@ -31,7 +34,7 @@ def _check_block(block: object, where: str) -> None:
         raise InputError(f"{where} is not a block of this table; delete the line to redo it")
 
 
-def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> writers.Head:
+def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> Head:
     evidence = {quantity.name: "enclosed" for quantity in plan.contents.quantities}
     rows = failed = skipped = 0
     for block in blocks:
@@ -40,14 +43,21 @@ def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> writers.
         failed += len(block["failures"])
         skipped += len(block["skipped"])
     about = versions(), CONVENTIONS, plan.contents.digits, evidence
-    return writers.Head(command, *about, rows, failed, skipped)
+    return Head(command, *about, rows, failed, skipped)
 
 
-def _tell(head: writers.Head, blocks: Iterable[Finished], notes: list[str]) -> None:
+def _kind(axis: Iterable[object]) -> str:
+    """The kind of a column that stands for a parameter, as a and omega do for c."""
+    return "complex" if any(isinstance(x, Exact) and x.im for x in axis) else "real"
+
+
+def _tell(head: Head, blocks: Iterable[Finished], notes: list[str]) -> None:
     evidence = ", ".join(f"{name} {word}" for name, word in head.evidence.items())
     lines = [f"{head.rows} rows, {head.digits} digits; {evidence}", *notes]
     if head.skipped:
-        lines.append(f"{head.skipped} points of the grid name no case, and have no row:")
+        lines.append(
+            f"{head.skipped} points of the grid name no case or have no value, so have no row:"
+        )
         lines += islice((f"  {x}" for block in blocks for x in block["skipped"]), SHOWN)
     if head.failed:
         lines.append(f"{head.failed} values could not be computed, and are left empty:")
@@ -65,7 +75,8 @@ def write(
     x = plan.contents
     settings = {"kind": "table", "kerrsp": __version__, "grid": plan.given, "digits": x.digits}
     settings |= {"quantities": [q.name for q in x.quantities], "method": x.method, "prove": x.prove}
-    integers = {p.name for q in x.quantities for p in q.parameters if p.kind == "integer"}
+    kinds: dict[str, str] = {name: _kind(plan.grid.axes.get(name, ())) for name in x.parameters}
+    kinds |= {p.name: p.kind for q in x.quantities for p in q.parameters if p.name in kinds}
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "partial")
         if out and not files.is_stream(out):
@@ -76,9 +87,14 @@ def write(
             def rows() -> Iterator[list[str]]:
                 return (row for block in journal for row in block["rows"])
 
-            table = writers.Output(x.columns, integers, rows, _head(plan, journal, command))
-            with files.atomic(out, kind == "hdf5") if out else nullcontext(sys.stdout) as stream:
+            head, notes = _head(plan, journal, command), list(plan.grid.notes)
+            if kind == "npz" and head.digits > DOUBLE_DIGITS:
+                head = head._replace(digits=DOUBLE_DIGITS)
+                notes.append(f"An .npz holds doubles; a .dat keeps all {x.digits} digits.")
+            table = Output(x.columns, kinds, rows, head, tuple(x.quantities[0].labels))
+            is_binary = kind in writers.BINARY
+            with files.atomic(out, is_binary) if out else nullcontext(sys.stdout) as stream:
                 writers.WRITERS[kind](table, stream)
-            _tell(table.head, journal, plan.grid.notes)
+            _tell(head, journal, notes)
         path.unlink()
-    return not table.head.failed
+    return not head.failed

@@ -1,54 +1,25 @@
-"""A table as CSV, JSON Lines, LaTeX or HDF5. Numbers stay text, so that no digit is lost."""
+"""The formats of a table. In CSV, JSON Lines, LaTeX and HDF5, numbers stay text."""
 
 import csv
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from ..errors import InputError
 from ..numbers.parameters import suggest
+from ..sources.tables.own import FORMAT, VERSION
 from ..sources.tables.sheet import library
+from . import numeric
+from .output import Output
 
-FORMAT, VERSION = "kerrsp-table", 1
 #: Rows that HDF5 is handed at a time.
 CHUNK = 4096
 _SUFFIXES = {".csv": "csv", ".jsonl": "jsonl", ".tex": "latex", ".h5": "hdf5", ".hdf5": "hdf5"}
-
-
-class Head(NamedTuple):
-    """What a file records beside its rows."""
-
-    command: str
-    versions: dict[str, str]
-    conventions: str
-    digits: int
-    evidence: dict[str, str]
-    rows: int
-    failed: int
-    skipped: int
-
-
-@dataclass(frozen=True)
-class Output:
-    """A finished table, ready to be written."""
-
-    columns: list[str]
-    #: The columns that hold integers.
-    integers: set[str]
-    rows: Callable[[], Iterable[list[str]]]
-    head: Head
-
-    def comments(self, mark: str) -> Iterator[str]:
-        """The head, on lines that readers pass over."""
-        yield f"{mark} {FORMAT}, version {VERSION}\n"
-        for key, value in self.head._asdict().items():
-            if isinstance(value, dict):
-                value = "; ".join(f"{name} {text}" for name, text in value.items())
-            yield f"{mark} {key}: {' '.join(str(value).split())}\n"
+_SUFFIXES |= {".dat": "dat", ".npz": "npz"}
+#: The formats that are not text.
+BINARY = ("hdf5", "npz")
 
 
 def _csv(table: Output, stream: IO[Any]) -> None:
@@ -60,9 +31,10 @@ def _csv(table: Output, stream: IO[Any]) -> None:
 
 def _json_lines(table: Output, stream: IO[Any]) -> None:
     stream.write(json.dumps({"format": FORMAT, "version": VERSION, **table.head._asdict()}) + "\n")
+    integers = table.integers
     for row in table.rows():
         record = {
-            name: None if not cell else int(cell) if name in table.integers else cell
+            name: None if not cell else int(cell) if name in integers else cell
             for name, cell in zip(table.columns, row, strict=True)
         }
         stream.write(json.dumps(record) + "\n")
@@ -111,6 +83,7 @@ def _hdf5(table: Output, stream: IO[Any]) -> None:
 
 
 WRITERS = {"csv": _csv, "jsonl": _json_lines, "latex": _latex, "hdf5": _hdf5}
+WRITERS |= {"dat": numeric.write_dat, "npz": numeric.write_npz}
 
 
 def choose(name: str | None, path: Path | None) -> str:
@@ -123,8 +96,8 @@ def choose(name: str | None, path: Path | None) -> str:
         raise InputError(f"there is no format {name!r}; {suggest(name, WRITERS)}")
     if name == "hdf5":
         library("h5py", "h5py")
-        if path is None:
-            raise InputError("HDF5 needs a file: give --out")
+    if name in BINARY and path is None:
+        raise InputError(f"{name.upper()} needs a file: give --out")
     if path and path.is_dir():
         raise InputError(f"{path} is a folder, and a file name is needed")
     return name

@@ -144,7 +144,7 @@ def test_python_and_eval_agree(cli, name):
 
 
 @each_quantity
-@pytest.mark.parametrize("file", ["t.csv", "t.jsonl", "t.tex", "t.h5"])
+@pytest.mark.parametrize("file", ["t.csv", "t.jsonl", "t.tex", "t.h5", "t.dat", "t.npz"])
 def test_a_table_passes_its_audit(cli, name, file):
     key, points = two_points(name)
     grid = points[0] | {key: ",".join(str(x[key]) for x in points)}
@@ -203,7 +203,7 @@ def rows_for(name, convention):
         label = {"l": 2, "m": 2, "n": 9 if "pair" in convention else 1}
         plain = {key: x for key, x in points[0].items() if key not in ("omega", "c")}
         return [plain | label | {"a": a} for a in ("0.3", "0.4")]
-    if convention in ("2M-omega", "positive-im") and "c" in points[0]:
+    if convention in ("2M-omega", "positive-im", "omega-rplus") and "c" in points[0]:
         plain = {key: x for key, x in points[0].items() if key != "c"}
         return [plain | {"a": a, "omega": POINT["omega"]} for a in ("0.3", "0.4")]
     return points
@@ -232,10 +232,12 @@ def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, conventio
     Path("t.json").write_text(json.dumps(rows))
     command = "audit t.json --require 11"
     declared = cli(f"{command} --convention {convention.name}")
-    assert declared.status == 0 and "not judged" not in declared.out, declared.out + declared.err
+    assert declared.status == 0 and declared.out.endswith(")\n"), declared.out + declared.err
     bare = cli(command)
     assert bare.status == shows, bare.out + bare.err
-    if shows and convention.meaning not in bare.out:  # another convention may do the same here
+    if not convention.is_offered:
+        assert convention.name not in bare.out
+    elif shows and convention.meaning not in bare.out:  # another convention may do the same here
         advised = re.search(r"To declare that, run\n +kerrsp (.*--convention .*)", bare.out)
         assert advised and cli(advised[1]).status == 0, bare.out
 
@@ -244,4 +246,9 @@ def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, conventio
 def test_a_code_is_asked_what_its_answer_is_taken_for(name, convention):
     dialect = Dialect((convention.name,))
     for case in catalogue.audit_cases([name]):
-        assert catalogue.case_of(name, dialect.ours(name, dialect.theirs(case))) == case
+        back = catalogue.case_of(name, dialect.ours(name, dialect.theirs(case)))
+        if convention.name == "omega-rplus" and "omega" in case.values:  # r+ is irrational
+            error = back.values["omega"] + case.values["omega"] * -1
+            assert abs(error.re) + abs(error.im) < 1e-30
+            back = back.changed(omega=case.values["omega"])
+        assert back == case

@@ -73,7 +73,8 @@ def run_console(shell, body):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_examples(page, shell, tmp_path):
+def test_examples(page, shell, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names, tox = {}, configparser.ConfigParser()
     tox.read(ROOT / "tox.ini")
     for kind, file, body in re.findall(
