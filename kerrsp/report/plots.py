@@ -6,7 +6,6 @@ import base64
 import io
 import warnings
 from collections.abc import Mapping, Sequence
-from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,16 +17,21 @@ from .rows import Row
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: Most curves of a study in one panel, and most methods in one profile.
-CURVES, METHODS = 6, 12
+#: Most curves of a study in one panel, and most lines of a profile that have a colour and a name.
+CURVES, NAMED = 6, 12
+#: Inches. A profile spans both columns of a journal's page.
+PROFILE_SIZE = (7.0, 4.4)
+#: The characters that fit across its legend.
+LEGEND_WIDTH = 100
 #: An axis is logarithmic if its values span more than this factor.
 LOG_SPAN = 50
-#: A method with more points than this is drawn as a line without markers.
+#: A line with more points than this has no markers.
 DENSE = 60
 #: Ticks of a spin, as many as fit side by side.
 MOST_SPIN_TICKS = 6
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_MARKERS = "os^Dv"
+_MARKERS, _DASHES = "os^Dv", ("-", "-.")
+_FAILED = "#c00000"
 
 
 def _figure(size: tuple[float, float]) -> tuple[Figure, Any]:
@@ -74,18 +78,48 @@ def _spin_scale(axes: Any, span: list[float]) -> None:
     )
 
 
+def _named(profile: Profile) -> list[str]:
+    """The lines that the legend names. Of too many, those that fail, and then the worst."""
+
+    def badness(line: str) -> tuple[bool, float]:
+        return line not in profile.failures, min(profile.series[line].values())
+
+    most = NAMED if len(profile.series) <= NAMED else len(_COLOURS) - 1
+    chosen = sorted(profile.series, key=badness)[:most]
+    return [line for line in profile.series if line in chosen]
+
+
+def _draw_lines(profile: Profile, axes: Any) -> None:
+    named = _named(profile)
+    others = [line for line in profile.series if line not in named]
+    for line in others:
+        xs, label = sorted(profile.series[line]), f"{len(others)} others"
+        style = {"c": "#9aa3ab", "lw": 0.4, "marker": "." if len(xs) == 1 else "", "zorder": 1}
+        ys = [profile.series[line][x] for x in xs]
+        axes.plot(xs, ys, label=label if line == others[0] else None, **style)
+    for k, line in enumerate(named):
+        xs, (turn, colour) = sorted(profile.series[line]), divmod(k, len(_COLOURS))
+        marker = _MARKERS[k % len(_MARKERS)] if len(xs) <= DENSE else ""
+        style = {"c": _COLOURS[colour], "ls": _DASHES[turn], "marker": marker, "mfc": "none"}
+        label = " " + printable(line or profile.quantity)[:40].replace("$", r"\$")
+        axes.plot(xs, [profile.series[line][x] for x in xs], label=label, lw=0.9, ms=4, **style)
+
+
+def _draw_verdicts(profile: Profile, axes: Any) -> None:
+    """The requirement, as a band where it differs between lines, and a cross at each failure."""
+    if xs := sorted(profile.required):
+        low, high = zip(*(profile.required[x] for x in xs), strict=True)
+        axes.fill_between(xs, low, high, color=_FAILED, alpha=0.12, lw=0)
+        axes.plot(xs, high, "--", c=_FAILED, lw=1.1, label="required")
+    if failed := {point for points in profile.failures.values() for point in points.items()}:
+        style = {"ms": 7 if len(failed) <= DENSE else 3, "zorder": 5, "clip_on": False}
+        axes.plot(*zip(*sorted(failed), strict=True), "x", c=_FAILED, label="failed", **style)
+
+
 def draw(profile: Profile, axes: Any) -> None:
     """A profile on some axes. The names in it may be a user's, and stay plain text."""
-    styles = zip(cycle(_COLOURS), cycle(_MARKERS))
-    for (method, points), (colour, marker) in zip(
-        [*profile.series.items()][:METHODS], styles, strict=False
-    ):
-        xs = sorted(points)
-        style = (
-            {"lw": 1} if len(xs) > DENSE else {"marker": marker, "ms": 4, "lw": 0.6, "mfc": "none"}
-        )
-        label = " " + printable(method)[:40].replace("$", r"\$")
-        axes.plot(xs, [points[x] for x in xs], c=colour, label=label, **style)
+    _draw_lines(profile, axes)
+    _draw_verdicts(profile, axes)
     span = [x for points in profile.series.values() for x in points]
     if profile.is_spin:
         _spin_scale(axes, span)
@@ -94,17 +128,19 @@ def draw(profile: Profile, axes: Any) -> None:
     else:
         axes.locator_params(axis="x", nbins=6, integer=profile.parameter in ("n", "p", "l"))
     top = max(digits for points in profile.series.values() for digits in points.values())
-    axes.set(xlabel=profile.label, ylabel="right digits (worst case)", ylim=(0, 1.08 * top + 0.5))
-    axes.set_title(printable(profile.quantity)[:60], parse_math=False, fontsize=10)
+    top = max([top, *(high for _, high in profile.required.values())])
+    axes.set(xlabel=profile.label, ylabel="right digits", ylim=(0, 1.08 * top + 0.5))
+    title = f"{profile.quantity} {profile.shared}".strip()
+    axes.set_title(printable(title)[:70], parse_math=False, fontsize=10)
     axes.grid(alpha=0.3)
 
 
 def of_profile(profile: Profile) -> Figure:
-    """Draw the methods of a profile in one figure."""
-    figure, axes = _figure((4.8, 3.6))
+    """Draw a profile in a figure of its own."""
+    figure, axes = _figure(PROFILE_SIZE)
     draw(profile, axes)
-    if any(profile.series):
-        figure.legend(fontsize=7.5, loc="outside lower center", ncols=2, frameon=False)
+    columns = max(2, min(5, LEGEND_WIDTH // (8 + max(map(len, _named(profile))))))
+    figure.legend(fontsize=8.5, loc="outside lower center", ncols=columns, frameon=False)
     return figure
 
 

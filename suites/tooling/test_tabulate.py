@@ -2,7 +2,11 @@
 
 import csv
 import json
+import subprocess
+import sys
+from pathlib import Path
 
+import numpy
 import pytest
 
 import kerrsp
@@ -133,6 +137,19 @@ def test_reports_plot_digits_against_what_varies(cli, write, tmp_path):
     assert len(rows) == 10 and rows[-1]["z"] == "5"
 
 
+def test_each_mode_has_a_line_with_its_failures(cli, in_process):
+    cli("table omega s=-2 l=2 m=1,2 n=0..2 a=0.1,0.2,0.3 --digits 8 --out t.csv")
+    rows = Path("t.csv").read_text().splitlines()
+    Path("t.csv").write_text("\n".join([*rows[:-1], "-2,2,2,2,0.3,0.36000000,-0.46000000"]))
+    assert cli("audit t.csv --out out").status == 1
+    (profile,) = profiles.gather([model.load(Path("out/report.json"))])
+    assert list(profile.series) == [f"m={m} n={n}" for m in (1, 2) for n in range(3)]
+    assert (profile.parameter, profile.shared) == ("a", "s=-2 l=2")
+    assert [*profile.failures] == ["m=2 n=2"] and len(profile.required) == 3
+    names = [line.get_label() for line in plots.of_profile(profile).axes[0].lines]
+    assert names[-2:] == ["required", "failed"] and len(names) == 8
+
+
 @pytest.mark.parametrize("span", [(1e-4, 9e-4), (1.1e-5, 2.2e-5), (1e-6, 100), (3e-5, 1.2e-3)])
 def test_time_labels_do_not_overlap(span):
     from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -147,3 +164,29 @@ def test_time_labels_do_not_overlap(span):
     shown = [x for x in figure.axes[0].get_xticklabels() if low <= x.get_position()[0] <= high]
     boxes = [label.get_window_extent() for label in shown]
     assert len(boxes) >= 2 and all(a.x1 < b.x0 for a, b in zip(boxes, boxes[1:], strict=False))
+
+
+@pytest.mark.parametrize("file", ["t.dat", "t.npz"])
+def test_a_numeric_table_marks_what_is_missing_and_comes_back(cli, in_process, file):
+    words = "in_incidence amplification s=-2 l=2 m=2 a=1/3 omega=0.5,0.5-0.1i"
+    assert cli(f"table {words} --digits 20 --out {file}").status == 1
+    table = numpy.load(file) if file == "t.npz" else numpy.genfromtxt(file, names=True)
+    assert list(table["omega_im"]) == [0, -0.1] and list(table["a"]) == [1 / 3, 1 / 3]
+    assert list(numpy.isnan(table["amplification_re"])) == [False, True]
+    assert "(3 pass, 1 unsupported)" in cli(f"audit {file}").out
+
+
+def test_an_npz_claims_no_more_than_doubles_hold(cli, in_process):
+    done = cli("table tricomi_u a=1 b=2 z=3 --out t.npz")
+    assert "15 digits" in done.err and json.loads(str(numpy.load("t.npz")["about"]))["digits"] == 15
+    done = cli("table tricomi_u a=400 b=2 z=3 --digits 10 --out tiny.npz")
+    assert done.status == 2 and "outside the range of doubles" in done.err
+    assert not Path("tiny.npz").exists()
+
+
+def test_standard_output_is_not_replaced_when_it_is_a_file(tmp_path):
+    (log := tmp_path / "log").write_text("before\n")
+    words = "-m kerrsp table tricomi_u a=1 b=2 z=4 --format csv --out /dev/stdout".split()  # noqa: SIM905
+    with log.open("a") as stream:
+        subprocess.run([sys.executable, *words], stdout=stream, check=True)
+    assert log.read_text().startswith("before\n# kerrsp-table")
