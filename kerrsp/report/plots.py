@@ -82,7 +82,7 @@ def _named(profile: Profile) -> list[str]:
     """The lines that the legend names. Of too many, those that fail, and then the worst."""
 
     def badness(line: str) -> tuple[bool, float]:
-        return line not in profile.failures, min(profile.series[line].values())
+        return line not in profile.failures, min(profile.series[line].values(), default=0)
 
     most = NAMED if len(profile.series) <= NAMED else len(_COLOURS) - 1
     chosen = sorted(profile.series, key=badness)[:most]
