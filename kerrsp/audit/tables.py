@@ -81,11 +81,11 @@ class Portion:
     def run(self) -> list[Row]:
         """Judge each value."""
         claims = self.claims()
-        batch = _swept([x for _, _, x in claims if not (x.is_empty or x.unlike)])
+        batch = _swept([x for _, _, x in claims if not (x.is_empty or x.unsupported)])
 
         def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
-            if claim.unlike:
-                why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unlike)}"
+            if claim.unsupported:
+                why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}"
                 return claim.row("no reference", None, why)
             if claim.is_empty:
                 return claim.row("unsupported", None, "its value is left empty")
@@ -126,7 +126,7 @@ def _failure(claim: Claim, why: str) -> Row:
 def _anchor(claim: Claim, known: OrderedDict[Case, Claim]) -> Claim | None:
     """The first usable value of the same solution."""
     with suppress(KerrspError):
-        if claim.is_free and not claim.unlike:
+        if claim.is_free and not claim.unsupported:
             case, parent = claim.case(), catalogue.guide(claim.quantity).derivative_of
             key = Case(parent or case.quantity, case.values | {"r": 100})
             if key not in known and usable(claim.value):

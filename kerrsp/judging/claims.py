@@ -73,7 +73,7 @@ class Claim:
     #: Whether a table left its cell empty.
     is_empty: bool = False
     #: What a table's row holds that our quantity assumes otherwise, such as k=1.
-    unlike: tuple[str, ...] = ()
+    unsupported: tuple[str, ...] = ()
 
     @cached_property
     def cap(self) -> int:
@@ -158,7 +158,7 @@ class Claim:
         except KerrspError:
             shown = (f"{key}={_shown(value)}" for key, value in self.parameters.items())
             name, regime = " ".join([self.quantity, *shown]), "outside the domain"
-        name = " ".join([name, *self.unlike])
+        name = " ".join([name, *self.unsupported])
         label = views.label(self.dialect.view)
         if self.dialect.entry:
             name += f" entry={','.join(self.dialect.entry.split())}"

@@ -129,7 +129,7 @@ class _PartSurvey:
         self.places = Counter[tuple[int, int]]()
         self.figures = Counter[tuple[int, int]]()
         #: Figures as counted from the leading one of the modulus, as our own tables print them.
-        self.reach = Counter[tuple[int, int]]()
+        self.modulus_figures = Counter[tuple[int, int]]()
 
     def add(self, x: Decimal, leading: int | None) -> None:
         if not _is_bare(x):
@@ -137,10 +137,10 @@ class _PartSurvey:
             self.places[-_last_place(x), figures] += 1
             if x and leading is not None:
                 self.figures[figures, figures] += 1
-                self.reach[leading + 1 - _last_place(x), figures] += 1
+                self.modulus_figures[leading + 1 - _last_place(x), figures] += 1
 
     def style(self) -> PartStyle:
-        figures = [n for n in map(_shared, (self.figures, self.reach)) if n is not None]
+        figures = [n for n in map(_shared, (self.figures, self.modulus_figures)) if n is not None]
         coarsest = max((-places for places, _ in self.places), default=None)
         return PartStyle(_shared(self.places), min(figures, default=None), coarsest)
 

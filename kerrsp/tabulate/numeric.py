@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from ..errors import InputError
 from ..numbers import numerals, parameters
-from ..sources.tables.own import FORMAT, VERSION
+from ..sources.tables.native import FORMAT, VERSION
 from .output import Output
 
 #: The digits that rounding to a double always leaves.

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from ..errors import InputError
 from ..numbers.parameters import suggest
-from ..sources.tables.own import FORMAT, VERSION
+from ..sources.tables.native import FORMAT, VERSION
 from ..sources.tables.sheet import library
 from . import numeric
 from .output import Output

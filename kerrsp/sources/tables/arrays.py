@@ -9,7 +9,7 @@ import numpy
 
 from ...errors import InputError
 from ...numbers.numerals import shorten
-from . import cells, headings, own, sheet
+from . import cells, headings, native, sheet
 from .sheet import Cells, Sheet
 
 #: Rows that are read at a time, so that memory stays bounded.
@@ -81,10 +81,10 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> She
         for key in ("format", "version")
         if key in arrays and not arrays[key].ndim
     }
-    if head.get("format") == own.FORMAT:
-        own.check_version(head.get("version", ""), path)
+    if head.get("format") == native.FORMAT:
+        native.check_version(head.get("version", ""), path)
         arrays = {key: x for key, x in arrays.items() if key not in ("format", "version", "about")}
-        return own.restored(of_arrays(path, arrays, dataset), {})
+        return native.restored(of_arrays(path, arrays, dataset), {})
     columns = {name: x for name, x in arrays.items() if x.ndim == 1 and not _fields(x)}
     whole = {name: x for name, x in arrays.items() if x.ndim in (1, 2) and name not in columns}
     groups = dict.fromkeys(posixpath.dirname(name) for name in columns)

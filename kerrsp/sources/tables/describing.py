@@ -108,7 +108,7 @@ def _why_ignored(layout: Layout, position: int) -> str:
             return why
     if column is None:
         return "its heading is not known"
-    if column.name == "skip" or column.is_spare:
+    if column.name == "skip" or column.is_left_out:
         return "skipped"
     if any(headings.is_same(column, field.first) for field in layout.used()):
         return "another column gives it"

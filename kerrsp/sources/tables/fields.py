@@ -121,7 +121,7 @@ def gather(columns: Iterable[tuple[int, Column]], headings: Sequence[str]) -> li
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class CellKinds:
     """What the first rows of a table show of its columns, by position."""
 
     numeric: Collection[int]
@@ -130,7 +130,7 @@ class Glimpse:
     imaginary: Collection[int]
 
     @classmethod
-    def of(cls, rows: Iterable[Sequence[str]]) -> "Glimpse":
+    def of(cls, rows: Iterable[Sequence[str]]) -> "CellKinds":
         """Look at some rows."""
         texts = [cell for row in rows for cell in enumerate(row)]
         found = [(k, cells.number(text)) for k, text in texts if cells.is_readable(text)]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...runs import files
-from . import delimited, own, records, typeset
+from . import delimited, native, records, typeset
 from .sheet import Cells, Sheet
 
 #: A compressed file is refused if it unpacks to more than this.
@@ -75,11 +75,11 @@ def _text(path: Path, dataset: str | None, width: int) -> Sheet:
     raw = islice(files.read_lines(path, strict=False, limit=HEAD_WIDTH), HEAD_LINES)
     lines = [line for line in map(str.strip, raw) if line]
     head = "\n".join(lines)
-    if ours := re.search(rf"(?m)^[#%] {own.FORMAT}, version (\d+)$", head):
-        own.check_version(ours[1], path)
+    if ours := re.search(rf"(?m)^[#%] {native.FORMAT}, version (\d+)$", head):
+        native.check_version(ours[1], path)
         if (numeric := re.search(r"(?m)^# nan: .*$((?:\n# [fg]=\S+)*)", head)) and not dataset:
             constants = dict(re.findall(r"(\w)=(\S+)", numeric[1]))
-            return own.restored(delimited.open_sheet(path, 0), constants)
+            return native.restored(delimited.open_sheet(path, 0), constants)
     if re.match(r'\[\s*[\[{"]|\{\s*"[^"]*"\s*:|\[[-\d\s.,eE+]*\]$', head, re.MULTILINE):
         if len(lines) > 1 and _is_json(lines[0]):
             return records.json_lines(path)

@@ -71,7 +71,7 @@ class Column:
     is_scaled: bool = field(default=False, compare=False)
     #: Whether --columns named it, or passed it over.
     is_chosen: bool = field(default=False, compare=False)
-    is_spare: bool = field(default=False, compare=False)
+    is_left_out: bool = field(default=False, compare=False)
 
     def scaled_as(self, other: "Column") -> "Column":
         """This column, with the sign, factors and bars of another."""

@@ -14,7 +14,7 @@ from ...numbers import parameters
 from ...numbers.numerals import NAN, Numeral, shorten
 from ...quantities import catalogue
 from . import cells, headings, needs, roles
-from .fields import MISSING, Field, Glimpse
+from .fields import MISSING, CellKinds, Field
 from .headings import WORDS, Column
 from .sheet import listed
 
@@ -45,7 +45,7 @@ def _usable(
     columns: Sequence[Column | None], names: Sequence[str], fixed: Values
 ) -> dict[int, Column]:
     """The columns that may have a role, by position."""
-    found = {k: x for k, x in enumerate(columns) if x and x.name != "skip" and not x.is_spare}
+    found = {k: x for k, x in enumerate(columns) if x and x.name != "skip" and not x.is_left_out}
     # A lone f is a frequency, so all of a quantity's polynomials must be there.
     polynomials = {name for group in POLYNOMIALS if group <= {*names, *fixed} for name in group}
     found |= {k: Column(name, spelling=name) for k, name in enumerate(names) if name in polynomials}
@@ -83,7 +83,7 @@ class Layout:
         names: Sequence[str],
         fixed: Values,
         terms: Terms,
-        glimpse: Glimpse,
+        kinds: CellKinds,
     ) -> None:
         """`names` are the file's own headings."""
         #: What each heading says, before any role is given.
@@ -91,7 +91,7 @@ class Layout:
         usable = _usable(columns, names, fixed)
         given = {*fixed, *(x.name for x in usable.values() if x.name)}
         self.roles = roles.assign(
-            usable, names, fixed, terms.dialect.plus(*_declared({}, given)), glimpse
+            usable, names, fixed, terms.dialect.plus(*_declared({}, given)), kinds
         )
         used = {
             k: usable[k]
@@ -101,7 +101,7 @@ class Layout:
         declared = _declared(used, given)
         self.dialect = replace(terms.dialect.plus(*declared), by_heading=tuple(declared))
         if "2M-omega" in declared:
-            self.roles = roles.assign(usable | used, names, fixed, self.dialect, glimpse)
+            self.roles = roles.assign(usable | used, names, fixed, self.dialect, kinds)
         self._check()
         self._guards = self._find_guards(usable)
         #: Filled in as rows are read: by the value's position, and by what else the row has.
@@ -185,7 +185,7 @@ class Layout:
         dialect = replace(
             self.dialect.plus(*by_heading), view=value.view(target), by_heading=by_heading
         )
-        found = needs.of_target(target, dialect, given.keys() - self.roles.withheld)
+        found = needs.of_target(target, dialect, given.keys() - self.roles.assumed_only)
         if empty := [name for name in found.missing if name in self.roles.inputs]:
             raise InputError(f"the cell of {empty[0]} is empty")
         if found.missing:
@@ -218,7 +218,7 @@ class Layout:
             )
         return fixed[name]
 
-    def _unlike(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> Iterator[str]:
+    def _unsupported(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> Iterator[str]:
         """What a row holds that differs from what its quantity assumes."""
         given = [(x, str(parameters.spell(fixed[x.name]))) for x in plan.assumed if x.name in fixed]
         for assumption, text in [*given, *((x, row[k]) for x, k in self.guards_of(plan))]:
@@ -258,5 +258,5 @@ class Layout:
                 value if isinstance(value, Numeral) else NAN,
                 cells={name: x for name, x in values.items() if isinstance(x, Numeral)},
                 is_empty=value is None,
-                unlike=tuple(dict.fromkeys(self._unlike(plan, row, fixed))),
+                unsupported=tuple(dict.fromkeys(self._unsupported(plan, row, fixed))),
             )

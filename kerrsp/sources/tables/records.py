@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...runs import files
-from . import cells, own, sheet
+from . import cells, native, sheet
 from .sheet import Cells, PassedOver, Sheet
 
 Record = tuple[int, dict[str, str]]
@@ -97,8 +97,8 @@ def _is_head(path: Path, first: object, following: list[object]) -> bool:
     """Whether a first line describes the file. A row would have keys in common with the next."""
     if not isinstance(first, dict) or "format" not in first:
         return False
-    if first["format"] == own.FORMAT:
-        files.check_format(first, own.FORMAT, own.VERSION, path)
+    if first["format"] == native.FORMAT:
+        files.check_format(first, native.FORMAT, native.VERSION, path)
         return True
     return any(isinstance(x, dict) and x.keys() & first.keys() <= {"format"} for x in following)
 
@@ -107,7 +107,7 @@ def json_lines(path: Path) -> Sheet:
     """An object, or a list, on each line. The first may be a head that names a `format`."""
     (start, first), *following = islice(files.read_json_lines(path), 2)
     passed_over, has_head = PassedOver(), _is_head(path, first, [x for _, x in following])
-    if has_head and first["format"] != own.FORMAT:
+    if has_head and first["format"] != native.FORMAT:
         passed_over.add(start, str(first))
 
     def records() -> Iterator[Record]:

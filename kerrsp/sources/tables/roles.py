@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...judging.conventions import Dialect
 from ...quantities import catalogue
 from . import needs
-from .fields import Field, Glimpse, gather
+from .fields import CellKinds, Field, gather
 from .headings import Column
 from .needs import Needs
 
@@ -25,7 +25,7 @@ class Roles:
     #: Why each other field that looks like a value is not judged.
     unjudged: dict[Field, str] = field(default_factory=dict)
     #: Parameters that are kept from all values but those that assume them, as n is beside a flux.
-    withheld: frozenset[str] = frozenset()
+    assumed_only: frozenset[str] = frozenset()
 
 
 def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
@@ -59,13 +59,13 @@ def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
         }
 
 
-class _Casting:
+class _RoleFinder:
     """Gives the fields their roles, under one reading of the letters."""
 
     def __init__(
-        self, fields: Sequence[Field], fixed: Values, dialect: Dialect, glimpse: Glimpse
+        self, fields: Sequence[Field], fixed: Values, dialect: Dialect, kinds: CellKinds
     ) -> None:
-        self.fixed, self.dialect, self.glimpse = fixed, dialect, glimpse
+        self.fixed, self.dialect, self.kinds = fixed, dialect, kinds
         self.inputs = {x.name: x for x in fields if x.name and x.name != "value"}
         self.candidates = [x for x in fields if x.name in (None, "value")]
         self.names = {*fixed, *self.inputs}
@@ -94,9 +94,9 @@ class _Casting:
             return ""
         if column.absolute and value.target.form in guide.forms:
             return "with its bars it looks like a residual"
-        if not any(k in self.glimpse.numeric for k in value.columns):
+        if not any(k in self.kinds.numeric for k in value.columns):
             return "it holds no numbers"
-        is_real = not (column.part or column.absolute or self.glimpse.is_complex(value))
+        is_real = not (column.part or column.absolute or self.kinds.is_complex(value))
         if guide.is_complex and is_real and column.spelling != catalogue.squashed(found.quantity):
             return f"it is real, and {found.quantity} is not"
         return ""
@@ -109,14 +109,14 @@ class _Casting:
         if self._needs(omega, self.names - {"omega"}).missing or complete[0].quantity == "value":
             return False
         at_modes = ("n" in catalogue.quantity(x.quantity).required for x in complete)
-        return self.glimpse.is_complex(omega) or all(at_modes)
+        return self.kinds.is_complex(omega) or all(at_modes)
 
     def roles(self) -> Roles:
         first = [self._needs(x, self.names) for x in self.candidates]
         complete = [x for x in first if not x.missing]
         guides = [catalogue.GUIDES[x.quantity] for x in complete if x.quantity != "value"]
-        withheld = frozenset(x.name for guide in guides for x in guide.assumed) & {"n"}
-        self.names -= withheld
+        assumed_only = frozenset(x.name for guide in guides for x in guide.assumed) & {"n"}
+        self.names -= assumed_only
         values = list(self.candidates)
         if "omega" in self.inputs and self._is_of_modes(complete):
             values.append(self.inputs.pop("omega"))
@@ -128,18 +128,18 @@ class _Casting:
         doubts = {x: why for x, y in found.items() if (why := self._is_something_else(x, y))}
         if any(x not in unjudged and x not in doubts for x in found):
             unjudged |= doubts
-        return Roles(self.inputs, [x for x in found if x not in unjudged], unjudged, withheld)
+        return Roles(self.inputs, [x for x in found if x not in unjudged], unjudged, assumed_only)
 
 
 def assign(
-    columns: Columns, headings: Sequence[str], fixed: Values, dialect: Dialect, glimpse: Glimpse
+    columns: Columns, headings: Sequence[str], fixed: Values, dialect: Dialect, kinds: CellKinds
 ) -> Roles:
     """Give each column its role. If no reading lets a value be judged, `values` is empty."""
     tried = []
     for reading in _letter_readings(columns, fixed):
         # A capital such as N is not the parameter n, if the command gives that.
         usable = ((k, x) for k, x in reading.items() if not (x.capital and x.name in fixed))
-        tried.append(_Casting(gather(usable, headings), fixed, dialect, glimpse).roles())
+        tried.append(_RoleFinder(gather(usable, headings), fixed, dialect, kinds).roles())
         if tried[-1].values:
             return tried[-1]
     return tried[0]

@@ -56,7 +56,7 @@ def select(sheet: Sheet, option: Sequence[str]) -> list[Column | None]:
         return [_named(ours, theirs, False) for (ours,), theirs in zip(items, names, strict=True)]
     found = [*map(headings.read, names)]
     if any(len(item) == 1 for item in items):
-        found = [column and replace(column, is_spare=True) for column in found]
+        found = [column and replace(column, is_left_out=True) for column in found]
     taken = set[int]()
     for item in items:
         ours, theirs = item[0], item[-1]

@@ -16,13 +16,13 @@ from ...numbers import grids, parameters
 from ...numbers.numerals import Numeral, shorten
 from ...quantities import catalogue
 from . import cells, formats, headings, selection
-from .fields import MISSING, Glimpse
+from .fields import MISSING, CellKinds
 from .layout import TEXT, Layout
 from .sheet import listed
 from .where import RowTest
 
 #: The rows that are looked at to tell what kind of cells each column holds.
-GLIMPSED = 100
+ROWS_LOOKED_AT = 100
 
 
 class Line(NamedTuple):
@@ -75,9 +75,9 @@ class Table:
         self._grid = self._rows_of({k: values for k, values in axes.items() if len(values) > 1})
         in_place = options.columns if width == sheet.width else [""] * sheet.width
         names = [x or y for x, y in zip(sheet.headings or in_place, in_place, strict=True)]
-        glimpse = Glimpse.of(row for _, row in islice(sheet.rows(), GLIMPSED))
+        kinds = CellKinds.of(row for _, row in islice(sheet.rows(), ROWS_LOOKED_AT))
         try:
-            self.layout = Layout(columns, names, words, terms, glimpse)
+            self.layout = Layout(columns, names, words, terms, kinds)
         except InputError as error:
             raise InputError(f"{sheet.where}: {error}") from None
         #: The rows of the file, and those of them that --where chooses.
@@ -148,7 +148,7 @@ class Table:
                 if isinstance(claim.value, Numeral) and claim.value.finite:
                     surveys[index, claim.quantity].add(claim.value)
                 try:
-                    is_inside = is_inside or bool(claim.unlike or claim.case())
+                    is_inside = is_inside or bool(claim.unsupported or claim.case())
                 except InputError as error:
                     self.outside = self.outside or f"{self.path}, line {line.number}: {error}"
             for position, cell in enumerate(line.cells):
