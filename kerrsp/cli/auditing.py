@@ -76,7 +76,7 @@ def audit(
         str | None, typer.Option(metavar="X", help="Its values are X times ours.")
     ] = None,
     columns: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="NAMES", help="A table's columns: a,omega_re,omega_im or a=chi,omega=3"
         ),
@@ -149,7 +149,7 @@ def audit(
         "absolute": absolute,
         "convention": ",".join(dialect.names),
         "scale": scale,
-        "columns": columns,
+        "columns": ",".join(columns or []),
         "dataset": dataset,
         "timeout": None if timeout == "60" else timeout,
     }
@@ -178,7 +178,9 @@ def audit(
             is_stream = target == "-" or files.is_stream(Path(target))
             saved = stack.enter_context(opening.spooled(target)) if is_stream else None
             reading = TableOptions(
-                columns.split(",") if columns else (), dataset, parse(where or [])
+                ",".join(columns).split(",") if columns and any(columns) else (),
+                dataset,
+                parse(where or []),
             )
             tables = opening.tables(target, saved, given, reading, terms)
             name = "standard input" if target == "-" else Path(target).name
@@ -187,6 +189,8 @@ def audit(
             )
             if dry_run:
                 print(text.opening(source.title, source.reading))
+                if out or save_baseline:
+                    typer.echo("--dry-run writes no file", err=True)
                 return 0
         common.prepare(out)
         steps = run.Audit(source, gating, common.command_line(context))

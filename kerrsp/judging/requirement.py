@@ -79,9 +79,9 @@ class ColumnStyle:
         if part.places is not None and part.places > 0:
             if part.figures is None or part.coarsest == -part.places:
                 return f"{part.places} decimal places"
-            return f"{part.figures} figures or {part.places} decimal places, whichever is less"
+            return f"{part.figures} figures, but at most {part.places} decimal places"
         if part.figures is not None:
-            return f"{part.figures} significant figures"
+            return f"{part.figures} significant figure{'' if part.figures == 1 else 's'}"
         low, high = self.span
         return f"each cell's own last place ({low if low == high else f'{low} to {high}'} figures)"
 
@@ -107,6 +107,13 @@ class ColumnStyle:
         if re is None:
             return None if im is None else (im, im)
         return re, re if im is None else im
+
+    def has_lost_zeros(self, value: Numeral) -> bool:
+        """Whether a cell is held to more places than it prints."""
+        if self.doubles:
+            return value.figures < DEFAULT_DIGITS
+        held = zip(self.places(value) or (), (value.re, value.im), strict=False)
+        return any(x and place < _last_place(x) for place, x in held)
 
 
 def _shared(counts: Counter[tuple[int, int]]) -> int | None:
@@ -176,6 +183,8 @@ class Requirement(NamedTuple):
 
     digits: float
     log_error: float = -math.inf
+    #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
+    part: int | None = None
 
 
 def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requirement:
@@ -184,13 +193,20 @@ def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requiremen
     places = style.places(value)
     if places is None:
         return Requirement(min(most, value.claim or DOUBLE_FIGURES))
-    units = [Decimal((0, (1,), place)) for place in places]
-    unit = numerals.log_modulus(*units)
-    larger = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
-    parts = (Numeral(x.im if larger else x.re) for x in (value, expected))
-    if numerals.log_error(*parts) > places[larger] + math.log10(PART_SLACK):
-        # A coarse smaller part does not excuse an error in the larger one.
-        unit = min(unit, places[larger] + math.log10(2) / 2)
     sizes = [numerals.log_modulus(x.re, x.im) for x in (value, expected)]
     size = max(sizes) if sizes[1] > -math.inf else 0.0  # against 0 the error is absolute
-    return Requirement(min(most, size - unit), unit)
+    unit, strict = numerals.log_modulus(*(Decimal((0, (1,), place)) for place in places)), None
+    pairs = (value.re, expected.re), (value.im, expected.im)
+    larger = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
+    # One coarse part does not excuse an error in the other.
+    for part, (given, right) in enumerate(pairs):
+        place: float = places[part]
+        if part != larger:
+            noise = size - DEFAULT_DIGITS
+            if numerals.log_modulus(right, Decimal(0)) < noise:
+                continue
+            place = max(place, noise)
+        is_off = numerals.log_error(Numeral(given), Numeral(right)) > place + math.log10(PART_SLACK)
+        if is_off and place + math.log10(2) / 2 < unit:
+            unit, strict = place + math.log10(2) / 2, None if part == larger else part
+    return Requirement(min(most, size - unit), unit, strict)

@@ -42,6 +42,8 @@ class Measure:
     choice: int
     #: Whether its error is small enough in itself, whatever the digits.
     is_close: bool
+    #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
+    part: int | None = None
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -80,19 +82,19 @@ def _required(claim: Claim, expected: Numerals) -> Requirement:
     if claim.require or not (isinstance(value, Numeral) and value.finite):
         return Requirement(claim.require or 0)
     assert isinstance(expected, Numeral)
-    digits, log_error = requirement.of_cell(value, expected, claim.style)
+    digits, log_error, part = requirement.of_cell(value, expected, claim.style)
     digits = min(digits, claim.cap - 0.5)
     if claim.anchor and isinstance(anchor := claim.anchor.value, Numeral):
         digits = min(digits, requirement.of_cell(anchor, anchor, claim.anchor.style).digits)
         digits -= NOTICEABLE
-    return Requirement(max(0.1, numerals.tenths(digits)), log_error)
+    return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
 
 
 def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
-    required, allowed = _required(claim, expected)
+    required, allowed, part = _required(claim, expected)
     if claim.absolute:
         allowed = max(allowed, math.log10(claim.absolute))
-    found = Measure(_digits(claim, expected), required, expected, choice, False)
+    found = Measure(_digits(claim, expected), required, expected, choice, False, part)
     if allowed > -math.inf and not found.has_digits:
         theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
         errors = map(numerals.log_error, theirs, ours)
@@ -160,6 +162,12 @@ def _brief(x: Numeral, figures: float) -> str:
         return str(rounded(ball(x).mid(), min(int(figures), 70))) if x.finite else "NaN"
 
 
+def _printed_figures(x: Numeral) -> int:
+    """The figures from the first of its larger part to the last of either."""
+    parts = [part for part in (x.re, x.im) if part] or [x.re]
+    return max(y.adjusted() for y in parts) + 1 - min(int(y.as_tuple().exponent) for y in parts)
+
+
 def _difference(claim: Claim, found: Measure) -> str:
     """The value beside the right one. Of a list, the entry with the largest error."""
     theirs, ours = numerals.flatten(claim.value), [*numerals.entries(found.expected)]
@@ -172,7 +180,9 @@ def _difference(claim: Claim, found: Measure) -> str:
     worst = errors.index(max(errors))
     value, (entry, right) = theirs[worst], ours[worst]
     shown = min(max(14, found.digits + 4), claim.cap)
-    given = _brief(value, min(shown, value.figures - 1)) if value.finite else "NaN or infinity"
+    given = (
+        _brief(value, min(shown, _printed_figures(value))) if value.finite else "NaN or infinity"
+    )
     where = f"in entry {entry} " if entry else ""
     return f"{where}it gives {given}; right is {_brief(right, shown)}"
 
@@ -182,11 +192,19 @@ def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
     if not (claim.cells and isinstance(claim.value, Numeral)):
         return ""
 
+    def judged(x: Numeral) -> Numeral:
+        return x if found.part is None else Numeral((x.re, x.im)[found.part])
+
     def expected_at(changes: Values) -> Numeral:
         moved = claim.moved(changes) if changes else claim
-        return numerals.flatten(moved.expected(found.choice, source))[0]
+        return judged(numerals.flatten(moved.expected(found.choice, source))[0])
 
-    return rounding.explains(claim.cells, expected_at, claim.value, found.digits, found.required)
+    required = found.required
+    if found.part is not None:  # digits now count from the first figure of that part
+        whole = numerals.flatten(found.expected)[0]
+        sizes = [numerals.log_modulus(x.re, x.im) for x in (whole, judged(whole))]
+        required -= sizes[0] - sizes[1]
+    return rounding.explains(claim.cells, expected_at, judged(claim.value), found.digits, required)
 
 
 def _failure(
@@ -214,6 +232,11 @@ def _failure(
         notes.append(f"the {who} rounds {names}, and that can account for the difference")
         more.pop("ratio", None)
         return ruled("input-limited", None)
+    if not claim.require and isinstance(claim.value, Numeral):
+        if found.part is not None:
+            notes.append(f"its {('real', 'imaginary')[found.part]} part is off in a printed place")
+        if claim.style.has_lost_zeros(claim.value):
+            notes.append("it is shorter than its column, and is taken to have lost trailing zeros")
     is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, found.required - 1))
     return ruled("wrong" if is_wrong else "short")
 

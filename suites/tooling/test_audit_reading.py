@@ -86,6 +86,72 @@ TABLES = {
     "some rows": (DOUBLES + "0.9,0.7,-0.1", f"{Q} --where a<0.5", 0, "2 rows of t; 1 chosen"),
     "rows by a word": (f"{HEAD},by\n{RIGHT},me\n0.9,1,1,you", f"{Q} --where by=me", 0, "(1 pass)"),
     "no row": (DOUBLES, f"{Q} --where a>0.5", 2, "chooses none of the 1 rows"),
+    "a small part that is off": (
+        f"{HEAD}\n0.99,8.709e-01,-2.934e-02", Q, 1, "imaginary part is off"
+    ),
+    "a small part that is right": (f"{HEAD}\n0.99,8.709e-01,-2.939e-02", Q, 0, "(1 pass)"),
+    "a small part of a rounded spin": (
+        f"{HEAD}\n0.5,4.641e-01,-8.564e-02\n0.999995,9.968e-01,-7.700e-04", Q, 0, "1 input-limited"
+    ),
+    "noise for a part that is 0": (
+        "a b z tricomi_u_re tricomi_u_im\n1 2 3 3.333e-01 1.234e-08", "", 0, "(1 pass)"
+    ),
+    "a short row among long ones": (DOUBLES + "0.9,0.6716,-0.0649", Q, 1, "lost trailing zeros"),
+    "a short row that is chosen": (DOUBLES + "0.9,0.7,-0.1", f"{Q} --where a>0.5", 1, "(1 wrong)"),
+    "a damaged row that is not chosen": (
+        DOUBLES + "0.9,1.2.3,1", f"{Q} --where a<0.5", 0, "(1 pass)"
+    ),
+    "a damaged cell that is tested": (DOUBLES + "0.7O,1,1", f"{Q} --where a=0.1,0.7", 2, "0.7O"),
+    "the word none": (
+        f"{HEAD},by\n{RIGHT},me\n0.9,1,1,none", f"{Q} --where by=me,none", 1, "1 pass, 1"
+    ),
+    "a word among numbers": (
+        f"{HEAD},by\n{RIGHT},me\n0.9,1,1,7", f"{Q} --where by=me", 0, "(1 pass)"
+    ),
+    "NaN in a test": (
+        f"{HEAD},err\n{RIGHT},1e-9\n0.9,1,1,nan", f"{Q} --where err<1e-6", 0, "(1 pass)"
+    ),
+    "A is not the spin": (f"{HEAD}\n{RIGHT}", f"{Q} --where A<3", 2, "--where names 'A'"),
+    "a scaled spin that is tested": (
+        f"{HEAD}\n5,0.4641230260,-0.0856388350", f"{Q} --columns 10*a=a --where a<0.9",
+        0, "(1 pass)",
+    ),
+    "columns in two options": (
+        f"x,y,omega_im\n{RIGHT}", f"{Q} --columns a=x --columns omega_re=y",
+        0, "a,omega_re,omega_im",
+    ),
+    "nested columns": (
+        '{"a": [0.5], "omega_re": [0.464123], "A": {"re": [9.99999], "im": [0.11111]}}',
+        Q, 1, "(1 pass, 1 wrong)",
+    ),
+    "a table beside columns": (
+        '{"a": [0.5], "omega_re": [0.464123], "more": {"rows": [{"a": 0.7, "omega_re": 9.9}]}}',
+        Q, 2, "holds several tables",
+    ),
+    "a list that is in no table": (
+        '{"rows": [{"a": 0.5, "omega_re": 0.464123}], "tried": [1, 2, 3]}', Q, 0, "the list 'tried'"
+    ),
+    "a constant beside lists": (
+        '{"s": 0, "rows": [["r", "Edot_inf"], [10, 2.22730006e-05]]}',
+        "l=2 m=2 a=0.9", 1, "no flux_infinity for s=0",
+    ),
+    "a constant beside unnamed lists": (
+        '{"n": 1, "rows": [[0.5, 0.464123]]}', f"{Q} --columns a,omega_re", 2, "n is both a column"
+    ),
+    "the tortoise coordinate": ("r* Edot_inf\n10 2.22730006e-05", "l=2 m=2 a=0.9", 2, "needs r"),
+    "a starred spin": (f"a*,omega_re,omega_im\n{RIGHT}", Q, 0, "(1 pass)"),
+    "a factor of omega alone": (
+        "a,2M omega,tau\n0.5,0.928246052-0.171277670i,11.676945", Q, 0, "(2 pass)"
+    ),
+    "a unit in brackets": (
+        "a,Re(omega),Im(omega) [1e-2]\n0.5,0.4641,-8.564", Q, 2, "not understood"
+    ),
+    "a logarithm": (
+        "r,log10(F)\n10,-4.652", "l=2 m=2 a=0.9 --columns Edot_inf=log10(F)", 2, "not understood"
+    ),
+    "a charge of 0": (f"{HEAD},Q\n{RIGHT},0", Q, 0, "it holds only zeros"),
+    "the mass as a word": (f"{HEAD}\n{RIGHT}", f"{Q} M=1", 0, "(1 pass)"),
+    "another mass as a word": (f"{HEAD}\n{RIGHT}", f"{Q} M=2", 1, "for mass=2"),
     "no such column": (DOUBLES, f"{Q} --where b>0.5", 2, "--where names 'b'"),
 }  # fmt: skip
 

@@ -231,3 +231,22 @@ def test_a_declined_setting_hides_no_other(cli, write, in_process):
     write("sub/study.toml", head + "[parameters]\na = 1\nb = 2\nz = 4")
     done = cli("converge sub/study.toml")
     assert "(1 no digits)" in done.out and "declines 1 of 3 settings: too deep" in done.out
+
+
+@pytest.mark.parametrize(
+    ("source", "name"),
+    [
+        ('open("my factor.txt")', "my factor.txt"),
+        ('HERE / "data" / "j.txt"', "data/j.txt"),
+        ("os.path.join(HERE, 'data', 'j.txt')", "data/j.txt"),
+    ],
+)
+def test_a_named_file_is_seen_to_appear_and_to_change(write, cli, source, name):
+    Path("data").mkdir()
+    write("server.py", source)
+    _, data = locating.survey("exec:python server.py", [])
+    seen = [locating.contents(data)]
+    for text in ("1", "22"):
+        write(name, text)
+        seen.append(locating.contents(data))
+    assert seen[0] != seen[1] != seen[2]

@@ -26,6 +26,10 @@ _INSTALLED = (
     "/usr/bin",
     "/usr/lib",
 )
+_QUOTED = re.compile(r"""(?<=["'])[^"'\n\0]{1,200}(?=["'])""")
+#: What joins two quoted parts of a path, as in `"data" / "x.txt"` or `join("data", "x.txt")`.
+_JOINT = re.compile(r"""["']\s*[/,]\s*["']""")
+_FILE_NAME = re.compile(r"\w[\w /-]*\.[A-Za-z]\w{0,4}")
 #: A file of code that is larger than this is compiled, and is not searched for names.
 MOST_SOURCE_BYTES = 2**20
 
@@ -99,13 +103,16 @@ def _files_named(words: Collection[str], folders: Iterable[Path]) -> list[Path]:
 
 
 def _named_in(script: Path) -> list[Path]:
-    """The files that a script names, from its own folder or the present one."""
+    """The files that a script names from its own folder or the present one, if only in vain."""
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(script.parts)
-    is_installed |= any(map(script.is_relative_to, _INSTALLED))
+    is_installed |= any(script.is_relative_to(str(folder)) for folder in _INSTALLED)
     if is_installed or script.stat().st_size > MOST_SOURCE_BYTES:
         return []
-    words = set(re.findall(r"[\w./+-]+", script.read_bytes().decode(errors="replace")))
-    return _files_named(words, {script.parent, Path.cwd()})
+    text, folders = script.read_bytes().decode(errors="replace"), {script.parent, Path.cwd()}
+    quoted = {*_QUOTED.findall(text), *_QUOTED.findall(_JOINT.sub("/", text))}
+    found = _files_named({*re.findall(r"[\w./+-]+", text), *quoted}, folders)
+    awaited = (folder / x for x in quoted if _FILE_NAME.fullmatch(x) for folder in folders)
+    return found + [x for x in awaited if not os.path.lexists(x) and os.path.isdir(x.parent)]
 
 
 def survey(spec: str, loaded: Iterable[str]) -> tuple[str, tuple[str, ...]]:
@@ -121,7 +128,7 @@ def survey(spec: str, loaded: Iterable[str]) -> tuple[str, tuple[str, ...]]:
     data = set[str]()
     while pending:
         path = pending.pop().resolve()
-        if path not in roots and not _is_code(path):
+        if path not in roots and not (path.exists() and _is_code(path)):
             data.add(str(path))
         elif path not in digests:
             digests[path] = files.fingerprint(path)
@@ -137,9 +144,9 @@ def _digest(path: str, size: int, changed: int) -> str:
 
 
 def contents(paths: Iterable[str]) -> dict[str, str]:
-    """A hash of each of these files that can be read."""
-    found = {}
-    for path in paths:
+    """A hash of each of these files, or "absent" if it cannot be read."""
+    found = dict.fromkeys(paths, "absent")
+    for path in found:
         with suppress(OSError):
             status = os.stat(path)
             found[path] = _digest(path, status.st_size, status.st_ctime_ns)

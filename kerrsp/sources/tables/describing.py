@@ -61,6 +61,8 @@ def pin(layout: Layout, undone: str | None = None) -> str:
             if undone in layout.dialect.by_heading and field.name == "omega":
                 column = replace(field.columns[position], horizon=0, is_scaled=True)
             names[position] = column.written(_name(field, undone))
+    if undone:  # it may now repeat another column, which can be judged only once
+        names = [name if name not in names[:k] else "skip" for k, name in enumerate(names)]
     return ",".join(names)
 
 
@@ -70,9 +72,11 @@ def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
     is_label = any(name in x.accepted and x.accepted[name].kind == "integer" for x in quantities)
     if is_label:
         return ""
+    if name in ("theta", "phi"):
+        return "radians"
     unit = "M = 1" if any("m" in x.accepted for x in quantities) else "a pure number"
     is_plain = (column.factor, column.pi, column.horizon, column.absolute) == (1, 0, 0, False)
-    return unit if is_plain else f"{column.written(name)}, with {unit}"
+    return unit if is_plain else f"{unit}, and the cells hold {column.written(name)}"
 
 
 def _requirement(layout: Layout, field: Field, position: int) -> str:
@@ -110,7 +114,10 @@ def _why_ignored(layout: Layout, position: int) -> str:
         return "its heading is not known"
     if column.name == "skip" or column.is_left_out:
         return "skipped"
-    if any(headings.is_same(column, field.first) for field in layout.used()):
+    if any(
+        headings.is_same(column, x.first) and (x.name or column.capital or not column.name)
+        for x in layout.used()
+    ):
         return "another column gives it"
     return "no value depends on it"
 

@@ -37,6 +37,12 @@ _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|le
 _TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?(?:\^[-+]?\d{1,3})?|[A-Za-z']+|[^\s_.]")
 #: The horizon's radius as a factor: r+, r_+, r_H, rp or rplus, but not as the whole heading.
 _HORIZON = re.compile(r"(\S)[\s_]*(?<![A-Za-z])r_?\{?(?:\+|plus|p|[hH])\}?(?![A-Za-z0-9])")
+#: A star that marks a name, as in r*; and a number in brackets, which may multiply or divide.
+_DOUBTFUL = re.compile(
+    r"\*\s*(?:$|[/)\]])|(?:[)\]]|\b(?!(?i:re|im|real|imag)\b)[A-Za-z]\w*)\s*[(\[]\s*\d"
+)
+#: Functions and units that change a number, and that a heading cannot declare.
+_OPERATION = re.compile(r"(?i)%|°|(?<![a-z])(?:log|ln|lg|sqrt|deg(?:rees?)?)(?![a-z])")
 _AFFIXES = (
     re.compile(r"(?P<part>re|im)(?:al|ag|aginary)?(?P<name>.+)"),
     re.compile(r"(?P<name>.+?)(?P<part>re|im)(?:al|ag|aginary)?"),
@@ -151,7 +157,8 @@ def _plain(heading: str) -> str:
     text = _HORIZON.sub(r"\1 rp ", text)
     text = re.sub(r"\^(?=\{?\s*[A-Za-z\\])|[\\{}]", " ", text)
     text = re.sub(r'[$"#]', "", text).strip()
-    return re.sub(r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", "", text).replace("a_*", "a")
+    text = re.sub(r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", "", text)
+    return re.sub(r"\ba(?:_\s*\*|[\s^]*\*\s*$)", "a", text)
 
 
 def _number(token: str) -> Fraction:
@@ -218,7 +225,7 @@ def read(heading: str) -> Column | None:
         return Column("skip")
     bars = re.fullmatch(r"\|(.+)\||abs[\s_(\[](.+)", text, re.IGNORECASE)
     parts = _split(bars[1] or bars[2] if bars else text)
-    if parts is None:
+    if parts is None or _DOUBTFUL.search(text):
         return None
     words, scale = parts
     column = _named(words) or _named([word for word in words if word not in _FILLERS])
@@ -232,7 +239,8 @@ def read(heading: str) -> Column | None:
 def has_arithmetic(heading: str) -> bool:
     """Whether a heading has a sign, a factor or any other operation in it."""
     text = _plain(heading[:200])
-    return bool(re.search(r"[+*/^|]|(?<![A-Za-z])-|-(?![A-Za-z])|^\d|\S\s+rp\b", text))
+    signs = r"[+*/^|]|(?<![A-Za-z])-|-(?![A-Za-z])|^\d|\S\s+rp\b"
+    return any(re.search(pattern, text) for pattern in (signs, _DOUBTFUL, _OPERATION))
 
 
 def mentions(heading: str, column: Column) -> bool:

@@ -129,7 +129,8 @@ class Layout:
                 if headings.has_arithmetic(name) and headings.mentions(name, value.first):
                     raise InputError(
                         f"the sign or factor in the heading {shorten(name)} is not understood; "
-                        "name that column with --columns, or call it skip"
+                        "name that column with --columns, with its factor as in 0.01*omega_im, "
+                        "or call it skip"
                     )
 
     @property
@@ -143,10 +144,11 @@ class Layout:
         if not self.unknown:
             return ""
         example = ",".join(f"NAME={name}" for name in self.unknown[:6])
+        units = any(map(headings.has_arithmetic, self.unknown))
         return (
             f". These headings were not understood: {listed(self.unknown)}. Say what they hold "
             f"with --columns {example!r}, where NAME is such as a, omega_re, value or skip"
-        )
+        ) + (", with any factor that the column has, as in 100*Z" if units else "")
 
     def _find_guards(self, usable: Mapping[int, Column]) -> dict[str, list[int]]:
         """The columns that hold each parameter that some quantity assumes.
@@ -185,6 +187,8 @@ class Layout:
         dialect = replace(
             self.dialect.plus(*by_heading), view=value.view(target), by_heading=by_heading
         )
+        if target.form not in (None, "solution"):  # a factor in the heading of ω is not that of τ
+            dialect = dialect.minus(*{"2M-omega", "omega-rplus"} - {*self.terms.dialect.names})
         found = needs.of_target(target, dialect, given.keys() - self.roles.assumed_only)
         if empty := [name for name in found.missing if name in self.roles.inputs]:
             raise InputError(f"the cell of {empty[0]} is empty")
@@ -195,7 +199,8 @@ class Layout:
                 raise InputError(field.problem or f"{field.title} needs both _re and _im")
             if any(x.pi or x.absolute for x in field.columns.values()):
                 raise InputError(
-                    f"the heading of the parameter {field.title} has a factor π, or bars"
+                    f"the heading of the parameter {field.title} has a factor π, or bars, "
+                    "which only a value may have; tabulate the parameter itself"
                 )
         guide = catalogue.guide(found.quantity)
         assumed = [*guide.assumed, MASS] if "m" in guide.quantity.accepted else [*guide.assumed]

@@ -21,7 +21,6 @@ def restored(sheet: Sheet, constants: Mapping[str, str]) -> Sheet:
 
     def rows() -> Iterator[Cells]:
         for number, row in sheet.rows():
-            yield number, ["" if cell == "nan" else cell for cell in row] + [*constants.values()]
+            yield number, ["" if cell == "nan" else cell for cell in row]
 
-    headings = sheet.headings and [*sheet.headings, *constants]
-    return replace(sheet, headings=headings, width=sheet.width + len(constants), rows=rows)
+    return replace(sheet, rows=rows).with_constants(constants)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError
+from ...numbers.numerals import shorten
 from ...runs import files
 from . import cells, native, sheet
 from .sheet import Cells, PassedOver, Sheet
@@ -139,40 +140,99 @@ def _indexed(node: Mapping[str, Any]) -> list[dict[str, Any]]:
     )
 
 
-def _tables(
-    node: Any, name: str, shared: dict[str, str]
-) -> Iterator[tuple[str, Any, dict[str, str]]]:
-    """Each list of rows, with its path and the constants in the objects around it."""
-    if isinstance(node, list) and node and not any(map(_is_scalar, node)):
-        yield name, node, shared
-    elif isinstance(node, dict):
-        wrapped = {key: x for key, x in node.items() if key.lower() in _WRAPPERS}
-        shared = shared | _flat({key: x for key, x in node.items() if _is_scalar(x)} | wrapped)
-        lists = {key: x for key, x in node.items() if isinstance(x, list) and x}
-        lengths = {len(x) for x in lists.values() if _is_scalar(x[0])}
-        if indexed := _indexed(node):
-            yield name, indexed, shared
-        elif lists.keys() - {"index"} == {"columns", "data"}:
-            yield name, [lists["columns"], *lists["data"]], shared
-        elif "schema" in node and "data" in lists:
-            yield name, lists["data"], shared
-        elif len(lengths) == 1 and len(lists) > 1 and {len(x) for x in lists.values()} == lengths:
-            rows = zip(*lists.values(), strict=True)
-            yield name, [dict(zip(lists, row, strict=True)) for row in rows], shared
+class _Found(NamedTuple):
+    """A list of rows, with its path and the constants in the objects around it."""
+
+    name: str
+    rows: list[Any]
+    constants: dict[str, str]
+
+
+def _members(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The members of an object and of the objects in it, named as `_flat` names them."""
+    for key, value in node.items():
+        if isinstance(value, dict):
+            yield from _members(value, prefix if key.lower() in _WRAPPERS else f"{prefix}{key}_")
         else:
-            for key, child in node.items():
-                yield from _tables(child, f"{name}/{key}".lstrip("/"), shared)
+            yield prefix + key, value
+
+
+def _is_rows(node: Any) -> bool:
+    return isinstance(node, list) and bool(node) and not any(map(_is_scalar, node))
+
+
+def _columns(node: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The columns of an object whose lists are equally long, with any in the objects below it."""
+    lists = [x for x in node.values() if isinstance(x, list) and x]
+    lengths = {len(x) for x in lists if _is_scalar(x[0])}
+    if len(lengths) != 1 or {len(x) for x in lists} != lengths:
+        return {}
+    found = {
+        key: x
+        for key, x in _members(node)
+        if isinstance(x, list) and len(x) in lengths and (key in node or _is_cell(x[0]))
+    }
+    return found if len(found) > 1 else {}
+
+
+def _own_rows(node: Mapping[str, Any]) -> tuple[list[Any], list[Any]]:
+    """The rows that an object holds itself, and those of its members that they are made of."""
+    lists = {key: x for key, x in node.items() if isinstance(x, list) and x}
+    if indexed := _indexed(node):
+        return indexed, [*node.values()]
+    if lists.keys() - {"index"} == {"columns", "data"}:
+        return [lists["columns"], *lists["data"]], [*lists.values()]
+    if "schema" in node and "data" in lists:
+        return lists["data"], [node["schema"], lists["data"]]
+    columns = _columns(node)
+    rows = zip(*columns.values(), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows], [*columns.values()]
+
+
+def _without(node: Mapping[str, Any], used: list[Any]) -> dict[str, Any]:
+    """An object without some of its members, at any depth."""
+    kept = {key: x for key, x in node.items() if not any(x is y for y in used)}
+    return {key: _without(x, used) if isinstance(x, dict) else x for key, x in kept.items()}
+
+
+def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> list[_Found]:
+    """Each table at or below a node. The paths of lists that are in none go to `others`."""
+    if _is_rows(node):
+        return [_Found(name, node, shared)]
+    if not isinstance(node, dict):
+        others += [name] if isinstance(node, list) and node else []
+        return []
+    rows, used = _own_rows(node)
+    rest = _without(node, used)
+    plain = {
+        key: x
+        for key, x in rest.items()
+        if _is_scalar(x) or (isinstance(x, dict) and not _tables(x, "", {}, []))
+    }
+    shared = shared | {key: _cell(x) for key, x in _members(plain) if _is_scalar(x)}
+    shared |= _flat(
+        {key: x for key, x in node.items() if key.lower() in _WRAPPERS and key in plain}
+    )
+    found = [_Found(name, rows, shared)] if rows else []
+    for key, child in rest.items():
+        found += _tables(child, f"{name}/{key}".lstrip("/"), shared, others)
+    return found
 
 
 def json_document(path: Path, dataset: str | None) -> Sheet:
     """A list of objects or of lists, or an object of columns, at any depth."""
-    document = files.parse_json(files.read_text(path), str(path), exact=True)
-    tables = {name or "root": (rows, shared) for name, rows, shared in _tables(document, "", {})}
+    document, others = files.parse_json(files.read_text(path), str(path), exact=True), list[str]()
+    tables = {x.name or "root": x for x in _tables(document, "", {}, others)}
     if not tables and isinstance(document, dict):
-        tables = {"root": ([document], {})}
-    rows, shared = tables[sheet.choose(path, tables, dataset, "table")]
+        tables, others = {"root": _Found("", [document], {})}, []
+    _, rows, shared = tables[sheet.choose(path, tables, dataset, "table")]
     if all(isinstance(row, dict) for row in rows):
-        return _of_records(path, lambda: enumerate((shared | _flat(row) for row in rows), 1))
-    if not all(isinstance(row, list) for row in rows):
+        found = _of_records(path, lambda: enumerate((shared | _flat(row) for row in rows), 1))
+    elif all(isinstance(row, list) for row in rows):
+        found = sheet.of_rows(path, lambda: enumerate(([*map(_cell, row)] for row in rows), 1))
+        found = found.with_constants(shared)
+    else:
         raise InputError(f"{path} mixes rows that are lists with rows that are objects")
-    return sheet.of_rows(path, lambda: enumerate(([*map(_cell, row)] for row in rows), 1))
+    for name in others:
+        found.passed_over.add_part(f"the list {shorten(name)}")
+    return found

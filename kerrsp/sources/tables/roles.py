@@ -96,9 +96,13 @@ class _RoleFinder:
             return "with its bars it looks like a residual"
         if not any(k in self.kinds.numeric for k in value.columns):
             return "it holds no numbers"
+        if value.target.form in guide.forms and not any(
+            k in self.kinds.nonzero for k in value.columns
+        ):
+            return "it holds only zeros"
         is_real = not (column.part or column.absolute or self.kinds.is_complex(value))
         if guide.is_complex and is_real and column.spelling != catalogue.squashed(found.quantity):
-            return f"it is real, and {found.quantity} is not"
+            return f"it is real, and {found.quantity} is not; --columns can name its real part"
         return ""
 
     def _is_of_modes(self, complete: list[Needs]) -> bool:

@@ -8,12 +8,15 @@ from ...numbers.numerals import shorten
 from ...numbers.parameters import suggest
 from . import headings
 from .headings import Column
+from .layout import TEXT
 from .sheet import Sheet, listed
 
 
 def _named(name: str, heading: str, is_by_heading: bool) -> Column:
     """The column that --columns names. Arithmetic in its heading is kept, or else refused."""
     column, theirs = headings.read(name), headings.read(heading)
+    if column is None and name in TEXT:
+        column = Column(name, spelling=name)
     if column is None:
         parts = [f"{n}_{part}" for n in ("omega", "A", "R", "dR", "value") for part in ("re", "im")]
         hint = suggest(name, [*parts, *sorted(headings.parameter_names()), "skip"])
@@ -38,11 +41,17 @@ def position_of(theirs: str, sheet: Sheet) -> int | None:
     for matches in (
         [name.strip() == theirs for name in names],
         [meaning is not None and headings.read(name) == meaning for name in names],
-        [name.strip().lower() == theirs.lower() for name in names],
+        [len(theirs) > 1 and name.strip().lower() == theirs.lower() for name in names],
     ):
         if sum(matches) == 1:
             return matches.index(True)
     return int(theirs) - 1 if theirs.isdecimal() and 1 <= int(theirs) <= sheet.width else None
+
+
+def is_in_order(sheet: Sheet, option: Sequence[str]) -> bool:
+    """Whether --columns names every column of the rows, one after the other."""
+    is_whole = len(option) in (sheet.width, sheet.width - sheet.constants)
+    return is_whole and not any("=" in item for item in option)
 
 
 def select(sheet: Sheet, option: Sequence[str]) -> list[Column | None]:
@@ -52,9 +61,10 @@ def select(sheet: Sheet, option: Sequence[str]) -> list[Column | None]:
     """
     names = sheet.headings or [""] * sheet.width
     items = [[part.strip() for part in item.split("=", 1)] for item in option]
-    if len(items) == sheet.width and all(len(item) == 1 for item in items):
-        return [_named(ours, theirs, False) for (ours,), theirs in zip(items, names, strict=True)]
     found = [*map(headings.read, names)]
+    if is_in_order(sheet, option):
+        found[: len(items)] = (_named(x, y, False) for (x,), y in zip(items, names, strict=False))
+        return found
     if any(len(item) == 1 for item in items):
         found = [column and replace(column, is_left_out=True) for column in found]
     taken = set[int]()

@@ -1,7 +1,7 @@
 """A sheet: rows of cells as text, whatever format they came in."""
 
 import importlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
@@ -50,6 +50,28 @@ class Sheet:
     #: Where the headings are, or should have been.
     where: str
     passed_over: PassedOver = field(default_factory=PassedOver)
+    #: How many of its last columns the file gives only once, for all rows.
+    constants: int = 0
+
+    @property
+    def has_header(self) -> bool:
+        """Whether the file names the columns of its rows."""
+        return self.headings is not None and (
+            not self.constants or any(self.headings[: -self.constants])
+        )
+
+    def with_constants(self, given: Mapping[str, str]) -> "Sheet":
+        """This sheet, with a column for each constant that its own headings do not name."""
+        headings = self.headings or [""] * self.width
+        extra = {name: text for name, text in given.items() if name not in headings}
+        if not extra:
+            return self
+
+        def rows() -> Iterator[Cells]:
+            return ((number, [*row, *extra.values()]) for number, row in self.rows())
+
+        width = self.width + len(extra)
+        return Sheet([*headings, *extra], width, rows, self.where, self.passed_over, len(extra))
 
 
 def listed(names: Collection[str]) -> str:

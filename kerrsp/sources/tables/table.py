@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from itertools import islice, product
 from pathlib import Path
@@ -16,8 +18,8 @@ from ...numbers import grids, parameters
 from ...numbers.numerals import Numeral, shorten
 from ...quantities import catalogue
 from . import cells, formats, headings, selection
-from .fields import MISSING, CellKinds
-from .layout import TEXT, Layout
+from .fields import CellKinds
+from .layout import MASS, TEXT, Layout
 from .sheet import listed
 from .where import RowTest
 
@@ -46,7 +48,7 @@ def _values(name: str, raw: str) -> list[object]:
     """Read a word of the command once, and not for each row."""
     if name in TEXT:
         return [raw]
-    if name not in headings.parameter_names():
+    if name not in (*headings.parameter_names(), MASS.name):
         hint = parameters.suggest(name, sorted(headings.parameter_names()))
         raise InputError(f"there is no parameter {shorten(name)}; {hint}")
     exact = (parameters.exact(name, x) for x in grids.expand(name, raw))
@@ -59,21 +61,24 @@ class Table:
     def __init__(
         self, path: Path, words: Mapping[str, str], options: TableOptions, terms: Terms
     ) -> None:
+        words = {"mass" if name == "M" else name: raw for name, raw in words.items()}
         self.path, self.words, self.terms, self.where = path, words, terms, options.where
         in_order = not any("=" in name for name in options.columns)
         width = len(options.columns) if in_order else 0
         self.sheet = sheet = formats.open_sheet(path, options.dataset, width)
-        if not (options.columns or sheet.headings):
+        if not (options.columns or sheet.has_header):
             raise InputError(
-                f"{sheet.where}: no header above it names the {sheet.width} columns; give "
-                "--columns, such as a,omega_re,omega_im or a=1,omega_re=4,omega_im=5"
+                f"{sheet.where}: no header above it names the {sheet.width - sheet.constants} "
+                "columns; give --columns, such as a,omega_re,omega_im or a=1,omega_re=4,omega_im=5"
             )
         columns = selection.select(sheet, options.columns)
         self._counted = [name for name, raw in words.items() if raw == "row"]
         axes = {name: _values(name, raw) for name, raw in words.items() if raw != "row"}
         self._fixed = {name: values[0] for name, values in axes.items() if len(values) == 1}
         self._grid = self._rows_of({k: values for k, values in axes.items() if len(values) > 1})
-        in_place = options.columns if width == sheet.width else [""] * sheet.width
+        in_place = [""] * sheet.width
+        if selection.is_in_order(sheet, options.columns):
+            in_place[:width] = options.columns
         names = [x or y for x, y in zip(sheet.headings or in_place, in_place, strict=True)]
         kinds = CellKinds.of(row for _, row in islice(sheet.rows(), ROWS_LOOKED_AT))
         try:
@@ -100,16 +105,14 @@ class Table:
 
     def _tested(self, name: str, line: Line) -> object:
         """What --where means by a name: a parameter, or else the cell under that heading."""
-        layout = self.layout
-        if name in line.fixed or name in layout.roles.inputs and name not in layout.names:
+        layout, field = self.layout, self.layout.roles.inputs.get(name)
+        if name in line.fixed or (field and cells.is_number(field.text(line.cells))):
             return layout.parameter(name, line.cells, line.fixed)
-        if (position := selection.position_of(name, self.sheet)) is None:
+        position = next(iter(field.columns)) if field else selection.position_of(name, self.sheet)
+        if position is None:
             known = listed([*filter(None, layout.names), *line.fixed])
             raise InputError(f"--where names {shorten(name)}, which is none of {known}")
-        text = line.cells[position]
-        if MISSING.fullmatch(text):
-            return None
-        return cells.number(text) if cells.is_readable(text) else text
+        return line.cells[position]
 
     def _is_chosen(self, line: Line) -> bool:
         if len(line.cells) != len(self.layout.names):  # `claims` reports that
@@ -119,16 +122,17 @@ class Table:
         except InputError as error:
             raise InputError(f"{self.path}, line {line.number}: {error}") from None
 
-    def __iter__(self) -> Iterator[Line]:
-        """Read the chosen rows again."""
+    def _lines(self) -> Iterator[Line]:
         for index, (number, row) in enumerate(self.sheet.rows()):
             fixed: Values = self._fixed
             if self._grid or self._counted:
                 counted = dict.fromkeys(self._counted, index)
                 fixed = {**fixed, **counted, **(self._grid[index] if self._grid else {})}
-            self.total = max(self.total, index + 1)
-            if self._is_chosen(line := Line(number, row, fixed)):
-                yield line
+            yield Line(number, row, fixed)
+
+    def __iter__(self) -> Iterator[Line]:
+        """Read the chosen rows again."""
+        return filter(self._is_chosen, self._lines())
 
     def claims(self, line: Line) -> list[Claim]:
         """What one row claims."""
@@ -138,28 +142,45 @@ class Table:
             raise InputError(f"{self.path}, line {line.number}: {error}") from None
 
     def _survey(self) -> None:
-        """Count and check the rows, and learn how each column prints its numbers."""
+        """Count and check the rows, and learn how each column prints its numbers.
+
+        Rows that are not chosen show that too, so that --where changes no verdict.
+        """
         surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
         marks: dict[int, dict[str, int]] = defaultdict(dict)
-        is_inside = False
-        for line in self:
-            self.count += 1
-            for index, claim in enumerate(self.claims(line)):
+        aside, is_inside = copy(self.layout), False
+        aside.plans = {}
+        for line in self._lines():
+            self.total += 1
+            claims: list[Claim] = []
+            if self._is_chosen(line):
+                self.count += 1
+                claims = self.claims(line)
+                is_inside = is_inside or any(self._is_inside(x, line) for x in claims)
+                for position, cell in enumerate(line.cells):
+                    if "." in cell or cells.has_decimal_comma(cell):
+                        marks[position].setdefault("." if "." in cell else ",", line.number)
+            else:
+                with suppress(InputError):
+                    claims = [*aside.claims(line.cells, line.fixed)]
+            for index, claim in enumerate(claims):
                 if isinstance(claim.value, Numeral) and claim.value.finite:
                     surveys[index, claim.quantity].add(claim.value)
-                try:
-                    is_inside = is_inside or bool(claim.unsupported or claim.case())
-                except InputError as error:
-                    self.outside = self.outside or f"{self.path}, line {line.number}: {error}"
-            for position, cell in enumerate(line.cells):
-                if "." in cell or cells.has_decimal_comma(cell):
-                    marks[position].setdefault("." if "." in cell else ",", line.number)
         if not self.total:
             raise InputError(f"{self.path} has no rows of numbers")
         self.outside = "" if is_inside else self.outside
-        self.layout.styles = {key: survey.style() for key, survey in surveys.items()}
+        chosen = {plan.quantity for plan in self.layout.plans.values()}
+        self.layout.styles = {key: x.style() for key, x in surveys.items() if key[1] in chosen}
         self._check_marks(marks)
         self._check_words()
+
+    def _is_inside(self, claim: Claim, line: Line) -> bool:
+        """Whether a claim is within the domain. The first reason why not is kept."""
+        try:
+            return bool(claim.unsupported or claim.case())
+        except InputError as error:
+            self.outside = self.outside or f"{self.path}, line {line.number}: {error}"
+            return False
 
     def _check_marks(self, marks: Mapping[int, Mapping[str, int]]) -> None:
         """Refuse a mixture of decimal marks. `marks` has the first line of each, by column."""

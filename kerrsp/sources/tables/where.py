@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...numbers import grids, parameters
 from ...numbers.exact import Exact
 from ...numbers.numerals import shorten
+from . import cells
 
 _ORDERS: dict[str, Callable[[Fraction, Fraction], bool]] = {
     "<": operator.lt, "<=": operator.le, "≤": operator.le,
@@ -20,6 +21,7 @@ _SIGN = r"(?:[<>!=]=?|[≤≥])"
 _CONDITION = re.compile(rf"\s*([^<>!=≤≥]+?)\s*({_SIGN})\s*([^<>!=≤≥]+?)\s*")
 #: What parts two conditions: a mark or a space, where a name and a sign come next.
 _AND = re.compile(rf"(?:\s+and\s+|\s*(?:&&?|[,;])\s*|(?<=\S)\s+)(?=[^\W\d][\w/]*\s*{_SIGN})")
+_NUMBERS = re.compile(r"[-+.]*\d[-+.,:/\s\deEijx]*")
 _INTERVAL = re.compile(r"([^:,]+?)\.\.([^:,]+)")
 
 
@@ -36,16 +38,21 @@ class RowTest(NamedTuple):
             raise InputError(f"--where {self.name}{self.sign}{self.text} needs real numbers")
         return value.re
 
+    def _is_of_numbers(self) -> bool:
+        return self.sign in _ORDERS or bool(_NUMBERS.fullmatch(self.text))
+
     def holds(self, value: object) -> bool:
-        """Whether it holds for a number, or for some other text. An empty cell meets only !=."""
-        is_word = isinstance(value, str)
+        """Whether it holds for a number, or for a cell. An empty or NaN cell meets only !=."""
+        if not self._is_of_numbers():
+            is_equal = str(value) in [word.strip() for word in self.text.split(",")]
+            return is_equal != (self.sign == "!=")
+        if isinstance(value, str):
+            if not re.search(r"\d", value):
+                return self.sign == "!="
+            value = cells.number(value) if cells.is_number(value) else value
         if self.sign in _ORDERS:
-            return value is not None and _ORDERS[self.sign](
-                self._real(value), self._real(self.text)
-            )
-        if value is None or is_word:
-            is_equal = value in [word.strip() for word in self.text.split(",")]
-        elif ends := _INTERVAL.fullmatch(self.text):
+            return _ORDERS[self.sign](self._real(value), self._real(self.text))
+        if ends := _INTERVAL.fullmatch(self.text):
             low, high = sorted(map(self._real, ends.groups()))
             is_equal = low <= self._real(value) <= high
         else:
