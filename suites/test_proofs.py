@@ -196,6 +196,17 @@ def test_harmonics_with_short_series(check, draw):
                 )
 
 
+@pytest.mark.parametrize(("order", "tail"), [(0, "tail"), (1, "slope_tail")])
+def test_a_harmonic_keeps_its_tails_at_a_point(check, order, tail):
+    """The error of its normalisation could hide a lost tail, so here a tail is far larger."""
+    problem = parse_case("spheroidal_eigenvalue s=0 l=1 m=0 c=0.1").record().problem
+    with working(200):
+        harmonic = harmonics.Harmonic(problem, angular.proved_eigenvalue(problem))
+        harmonic.sums[1] = harmonic.sums[1]._replace(**{tail: arb(1e-20)})
+        found = harmonic.at(arb(0.5), order)
+    check.that(found.real.rad() > 1e-20, f"{found} lacks a tail")
+
+
 @pytest.mark.parametrize("name", QUANTITIES)
 def test_quantity_at_low_precision(check, draw, name):
     """Its golden cases supply the parameters, and nothing else."""

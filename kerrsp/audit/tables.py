@@ -106,7 +106,7 @@ class Portion:
 def _swept(claims: Sequence[Claim]) -> Batch:
     """Compute together what the fast paths can: the values, then what each failure needs."""
     batch = Batch()
-    claims = [claim for claim in claims if catalogue.quantity(claim.quantity).sweep]
+    claims = [claim for claim in claims if catalogue.quantity(claim.quantity).sweeps]
     for claim in claims:
         with suppress(KerrspError):
             claim.expected(source=batch.note)
@@ -159,8 +159,9 @@ class TableSource:
         self.examines_all = prove or sum(self._rows) <= SHORT
         self._size = min(DENSE, max(SMALLEST_BATCH, sum(self._rows) // BATCHES))
         plans = [plan for table in tables for plan in table.layout.plans.values()]
-        if max(self._rows) >= DENSE and all(catalogue.quantity(x.quantity).sweep for x in plans):
-            self._size = min(LARGEST_BATCH, max(DENSE, sum(self._rows) // 8))
+        if max(self._rows) >= DENSE and all(catalogue.quantity(x.quantity).sweeps for x in plans):
+            pairs = max(1, min(4, sum(self._rows) // (2 * DENSE)))  # so that two cores end together
+            self._size = min(LARGEST_BATCH, -(-sum(self._rows) // (2 * pairs)))
         self.count = sum(-(-rows // self._size) for rows in self._rows)
         self.complete = not (numbers or tables[0].where)
         self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"

@@ -8,5 +8,6 @@ from .case import Case
 from .guide import AuditGuide, Choice, Convention, Lookalike, Lookup
 from .labels import MODE, SPIN
 from .parameter import Parameter, Values
-from .quantity import Quantity, Sweep
+from .quantity import Quantity
 from .route import Record, Route, witness
+from .sweep import Analytic, Sweep

@@ -1,56 +1,101 @@
 """Many cases at once. Those that differ in one parameter alone may share their work."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+
+from flint import acb
 
 from ..errors import KerrspError
 from ..numbers.evidence import watching
 from ..numbers.precision import held_digits, working
 from ..numbers.value import Value
 from .case import Case
+from .interpolating import interpolated
+from .quantity import Quantity
+from .sweep import Analytic, Sweep
 
 #: Fewer cases than this on a line are computed one by one.
 SHORTEST_LINE = 4
 #: A swept ball is taken if it holds this many digits more than are printed.
-SPARE_DIGITS = 2
+SPARE_DIGITS = 1
 
 
-def _lines(cases: Sequence[Case]) -> Iterator[list[int]]:
-    """The positions of cases that differ only in the parameter that their quantity can sweep."""
+def _lines(cases: Sequence[Case], waiting: Iterable[int], parameter: str) -> list[list[int]]:
+    """The positions of cases that differ only in one parameter. Each line has enough of them."""
     lines: defaultdict[object, list[int]] = defaultdict(list)
+    for position in waiting:
+        if parameter in (values := cases[position].values):
+            lines[*(item for item in values.items() if item[0] != parameter)].append(position)
+    return [line for line in lines.values() if len(line) >= SHORTEST_LINE]
+
+
+def _along(sweep: Sweep | Analytic, cases: Sequence[Case], digits: int) -> list[Value | None]:
+    """The values of one line that hold their digits."""
+    with suppress(KerrspError), working(64), watching() as trail:  # each case will say why
+        if isinstance(sweep, Analytic):
+            balls: Sequence[acb | None] = interpolated(sweep, cases, digits)
+        else:
+            points = [case.values[sweep.parameter] for case in cases]
+            balls = sweep.function(cases[0].record(), points, digits)
+        return [
+            case.value(ball, trail.evidence, digits)
+            if ball is not None and held_digits(ball) >= digits + SPARE_DIGITS
+            else None
+            for case, ball in zip(cases, balls, strict=True)
+        ]
+    return [None] * len(cases)
+
+
+def _sweeps(cases: Sequence[Case]) -> Iterator[tuple[Sweep | Analytic, list[int]]]:
+    """Lines that share no case. The parameter that gives the longest goes first."""
+    by_quantity: defaultdict[Quantity, dict[int, None]] = defaultdict(dict)
     for position, case in enumerate(cases):
-        if sweep := case.quantity.sweep:
-            others = (item for item in case.values.items() if item[0] != sweep.parameter)
-            lines[case.quantity.name, *others].append(position)
-    return (line for line in lines.values() if len(line) >= SHORTEST_LINE)
+        by_quantity[case.quantity][position] = None
+    for quantity, waiting in by_quantity.items():
+        first, last = cases[next(iter(waiting))].values, cases[next(reversed(waiting))].values
+        untried = sorted(
+            quantity.sweeps, key=lambda x: first.get(x.parameter) == last.get(x.parameter)
+        )
+        while untried and len(waiting) >= SHORTEST_LINE:
+            options = []
+            for sweep in untried:
+                lines = _lines(cases, waiting, sweep.parameter)
+                options.append((max(map(len, lines), default=0), sweep, lines))
+                if options[-1][0] == len(waiting):  # no other can be longer
+                    break
+            _, sweep, lines = max(options, key=lambda option: option[0])
+            untried.remove(sweep)
+            for line in lines:
+                yield sweep, line
+                for position in line:
+                    del waiting[position]
+
+
+def _each_swept(cases: Sequence[Case], digits: int) -> Iterator[Value | None]:
+    """Yield what a fast path gives for each case. A line is computed when it is first needed."""
+    lines = {min(line): (sweep, line) for sweep, line in _sweeps(cases)}
+    ready: dict[int, Value | None] = {}
+    for position in range(len(cases)):
+        if position in lines:
+            sweep, line = lines.pop(position)
+            ready.update(zip(line, _along(sweep, [cases[k] for k in line], digits), strict=True))
+        yield ready.pop(position, None)
 
 
 def swept(cases: Sequence[Case], digits: int) -> list[Value | None]:
     """The values that a fast path gives, and None for the others."""
-    found: list[Value | None] = [None] * len(cases)
-    for line in _lines(cases):
-        entry = cases[line[0]].quantity
-        assert entry.sweep is not None
-        points = [cases[position].values[entry.sweep.parameter] for position in line]
-        with suppress(KerrspError), working(64), watching() as trail:  # each case will say why
-            balls = entry.sweep.function(cases[line[0]].record(), points, digits)
-            for position, ball in zip(line, balls, strict=True):
-                if ball is not None and held_digits(ball) >= digits + SPARE_DIGITS:
-                    found[position] = cases[position].value(ball, trail.evidence, digits)
-    return found
+    return list(_each_swept(cases, digits))
 
 
 def attempt(
     cases: Sequence[Case], digits: int, method: str | None, prove: bool | None
 ) -> Iterator[Value | KerrspError]:
     """Yield each case's value, or its error. A proof is made only if asked for, or if free."""
-    is_plain = not prove and all(
-        case.quantity.route(method) is case.quantity.route(None) for case in cases
-    )
-    for case, value in zip(
-        cases, swept(cases, digits) if is_plain else [None] * len(cases), strict=True
-    ):
+    quantities = {case.quantity for case in cases}
+    is_plain = not prove and all(x.route(method) is x.route(None) for x in quantities)
+    found = _each_swept(cases, digits) if is_plain else [None] * len(cases)
+    for case, value in zip(cases, found, strict=True):
         try:
             yield case.evaluate(digits, method, bool(prove)) if value is None else value
         except KerrspError as error:

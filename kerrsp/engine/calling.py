@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Sized
+from contextlib import nullcontext
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -11,6 +12,7 @@ from ..numbers import grids, parameters
 from ..numbers.numerals import shorten
 from ..numbers.precision import mapped
 from ..numbers.value import Value, stack
+from ..progress import progress
 from .bulk import attempt
 from .case import Case
 from .parameter import Parameter, Values
@@ -20,6 +22,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 #: The most values in one array: they take about a gigabyte.
 MAX_ENTRIES = 1_000_000
+#: An array of this many values takes about a second, and gets a progress bar.
+LONG_ARRAY = 100
 
 
 def public(function: Callable[P, T]) -> Callable[P, T]:
@@ -80,7 +84,8 @@ def _broadcast(
     if math.prod(shape) > MAX_ENTRIES:
         raise InputError(f"the result has the shape {shape}; the limit is {MAX_ENTRIES} values")
     points = zip(*(array.flat for array in spread), strict=True)
-    return shape, [Case(quantity, {**fixed, **dict(zip(arrays, x, strict=True))}) for x in points]
+    given = ({**fixed, **dict(zip(arrays, x, strict=True))} for x in points)
+    return shape, [Case(quantity, values, is_read=True) for values in given]
 
 
 def compute(
@@ -110,6 +115,9 @@ def compute(
             return stack(empty, [gather(shape[1:]) for _ in range(shape[0])])
         if isinstance(outcome := next(outcomes), KerrspError):
             raise outcome
+        advance()
         return outcome
 
-    return gather(shape)
+    is_long = len(cases) >= LONG_ARRAY
+    with progress(quantity.name, len(cases)) if is_long else nullcontext(lambda: None) as advance:
+        return gather(shape)

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from ..numbers import parameters
@@ -21,6 +21,11 @@ from .route import Route
 _check_names = lru_cache(maxsize=256)(Quantity.check_names)
 
 
+@cache
+def _field_names(record: Any) -> list[str]:
+    return [field.name for field in fields(record)]
+
+
 def spelt(name: str, values: Values) -> str:
     """A quantity's name and exact parameters, as the words of a command."""
     return " ".join([name, *(f"{key}={parameters.spell(x)}" for key, x in values.items())])
@@ -29,12 +34,16 @@ def spelt(name: str, values: Values) -> str:
 class Case:
     """One point of a quantity. `values` holds integers, fractions and exact complex numbers."""
 
-    def __init__(self, quantity: Quantity, given: Values) -> None:
-        given = quantity.substituted({key: raw for key, raw in given.items() if raw is not None})
+    def __init__(self, quantity: Quantity, given: Values, is_read: bool = False) -> None:
+        """`is_read` says that each value came from its parameter's `read`."""
+        if not is_read:
+            given = quantity.substituted({key: x for key, x in given.items() if x is not None})
         _check_names(quantity, tuple(given))
         self.quantity = quantity
         self.values: dict[str, Any] = {
-            x.name: x.read(given[x.name]) for x in quantity.parameters if x.name in given
+            x.name: given[x.name] if is_read else x.read(given[x.name])
+            for x in quantity.parameters
+            if x.name in given
         }
         check_degree(self.values)
         #: The mode that stands in for omega or c, if any.
@@ -71,15 +80,19 @@ class Case:
         if self.place:
             mode = mode or enclosed(self.place)
             values |= {"named": mode, "omega": mode.omega, "c": mode.omega * values["a"]}
-        kind = self.quantity.record
-        return kind(**{f.name: values[f.name] for f in fields(kind) if f.name in values})
+        kind: Any = self.quantity.record
+        return kind(**{name: values[name] for name in _field_names(kind) if name in values})
 
     def changed(self, **changes: object) -> "Case":
         """The same quantity at other parameters; None removes one."""
         return Case(self.quantity, {**self.values, **changes})
 
-    def __str__(self) -> str:
+    @cached_property
+    def _words(self) -> str:
         return " ".join([self.quantity.name, *(f"{k}={v}" for k, v in self.parameters.items())])
+
+    def __str__(self) -> str:
+        return self._words
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and str(self) == str(other)

@@ -5,11 +5,8 @@ import pkgutil
 import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
-from typing import Generic, NamedTuple
-
-from flint import acb
+from typing import Generic
 
 from ..errors import InputError
 from ..numbers.numerals import shorten
@@ -17,14 +14,7 @@ from ..numbers.parameters import MAX_DIGITS, exact, suggest
 from ..numbers.value import Value
 from .parameter import Parameter, StandIn, Substitute, Values
 from .route import R, Record, Route
-
-
-class Sweep(NamedTuple, Generic[R]):
-    """A fast path through many values of one real parameter."""
-
-    parameter: str
-    #: function(record, points, digits) gives a ball for each point, or None where it cannot.
-    function: Callable[[R, Sequence[Fraction], int], Sequence[acb | None]]
+from .sweep import Analytic, Sweep
 
 
 def always(x: Record) -> bool:
@@ -49,7 +39,8 @@ class Quantity(Generic[R]):
     check: Callable[[R], None] | None = None
     regime: Callable[[R], str] | None = None
     is_real: Callable[[R], bool] | None = None
-    sweep: Sweep[R] | None = None
+    #: The parameters along which its values can share their work.
+    sweeps: Sequence[Sweep[R] | Analytic[R]] = ()
     scalar: bool = True
     #: The names of a vector's entries.
     labels: Sequence[str] = ()

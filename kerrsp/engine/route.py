@@ -18,6 +18,8 @@ class Record:
 
     #: The mode that stands in for `omega` or `c`, if any.
     named: NamedMode | None = None
+    #: Whether it is a node of an interpolation, which is checked elsewhere: estimates will do.
+    is_node: bool = False
 
 
 R = TypeVar("R", bound=Record)

@@ -50,7 +50,7 @@ class Batch:
 
     def note(self, case: Case, digits: int) -> Numerals:
         """A source that only records what is asked of it."""
-        if case.quantity.sweep:
+        if case.quantity.sweeps:
             self._noted[case] = None
             self._digits = max(self._digits, digits)
         return Numeral(Decimal(1), Decimal(-1))

@@ -1,16 +1,39 @@
 """One solution of the Heun equation at many points of a line, from the series that span them."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import groupby, islice
 
 from flint import acb
 
+from ..numbers.exact import Exact
 from ..numbers.precision import widen
 from . import paths, series
 from .series import Equation, State
 
 #: Across more steps than this with no point, starting afresh is likely to be quicker.
 LONGEST_GAP = 4
+#: Points lie on a line if none strays from it by more than this share of its length.
+STRAY = 1e-6
+
+
+def _is_straight(points: Sequence[Exact]) -> bool:
+    first, last = complex(points[0]), complex(points[-1])
+    return first != last and all(
+        abs(((complex(z) - first) / (last - first)).imag) < STRAY for z in points
+    )
+
+
+def lines(points: Sequence[Exact]) -> Iterator[list[Exact]]:
+    """The points that lie on straight lines: along the real axis from 0, or to one side of it."""
+    sides: defaultdict[tuple[bool, bool, bool], list[Exact]] = defaultdict(list)
+    for z in filter(None, dict.fromkeys(points)):
+        sides[z.im > 0, z.im < 0, not z.im and z.re > 0].append(z)
+    for side in sides.values():
+        side.sort(key=lambda z: (float(z.im), float(z.re)))
+        rows = [side] if _is_straight(side) else [[*x] for _, x in groupby(side, lambda z: z.im)]
+        for row in (row for row in rows if len(row) > LONGEST_GAP):
+            yield row if abs(complex(row[0])) <= abs(complex(row[-1])) else row[::-1]
 
 
 class Patch:
@@ -46,7 +69,7 @@ def _patches(eq: Equation, state: State, start: acb, end: acb) -> Iterator[Patch
 def along(
     eq: Equation, points: Sequence[acb], solve: Callable[[acb], State], least_bits: int
 ) -> Iterator[State]:
-    """The states at distinct points z < 0, in order along the axis.
+    """The states at distinct points, in order along a line that meets neither 0 nor the cut.
 
     `solve` gives one from scratch. It is called after a gap, or when fewer bits are left.
     """

@@ -12,7 +12,7 @@ from ..problem.radial import starobinsky
 from . import radial
 from .operator import I
 from .series import State
-from .waves import Scattering
+from .waves import Scattering, absorption
 
 
 def _amplitude(wave: Scattering, radius: Fraction, solution: State, harmonic: State) -> acb:
@@ -57,5 +57,5 @@ def into_horizon(wave: Scattering, r: Fraction, harmonic: State) -> acb:
     outgoing = radial.outgoing(op, wave.separation, radial.distance(op, r), wave.direction)
     z = _amplitude(wave, r, outgoing, harmonic)
     constant = starobinsky(op.s, op.m, op.a, op.omega, wave.separation)
-    alpha = 256 * op.omega**8 * wave.absorption() / constant
+    alpha = 256 * op.omega**8 * absorption(op) / constant
     return acb(alpha.real * abs(z / op.omega) ** 2 / (4 * arb.pi()))

@@ -10,7 +10,7 @@ from itertools import count
 from flint import acb, acb_poly, arb, fmpq_poly
 
 from ..numbers.exact import rational
-from ..numbers.precision import widen
+from ..numbers.precision import Unresolved, widen
 from ..numerics import derivative
 from ..problem.angular import Landmark, Spheroid
 from . import confluent, series
@@ -69,8 +69,9 @@ class Harmonic:
         self.alpha, self.beta, self.c = abs(m + s), abs(m - s), problem.c.ball()
         south = equation(s, m, self.c, separation)
         #: For the poles u = -1 and 1, the equation in the distance from that pole.
-        self.equations = {-1: south, 1: south.reflected()}
-        sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in self.equations.items()}
+        equations = {-1: south, 1: south.reflected()}
+        self.sums = sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in equations.items()}
+        self.slopes = {pole: found.terms.derivative() for pole, found in sums.items()}
         (y0, dy0), (y1, dy1) = sums[-1].at(1), sums[1].at(1)
         #: y at each pole. The two halves agree in value and slope, and one of those is not small.
         self.at_pole = {-1: y1 / y0 if abs(y0) > abs(dy0) else -dy1 / dy0, 1: acb(1)}
@@ -112,10 +113,12 @@ class Harmonic:
 
     def at(self, u: arb, order: int = 0) -> acb:
         """S(u), or for order 1 dS/du, where that is finite."""
+        if not (u >= 0 or u < 0):
+            raise Unresolved("u cannot be told from 0")
         pole = 1 if u >= 0 else -1
-        y, slope = confluent.near_origin(
-            self.equations[pole], acb((1 - u if pole > 0 else 1 + u) / 2)
-        )
+        sigma, half = 1 - pole * u, self.sums[pole]  # the bounds on the tails hold for 0 ≤ σ ≤ 1
+        y = widen(half.terms(sigma), half.tail)
+        slope = 2 * widen(self.slopes[pole](sigma), half.slope_tail) if order else 0
 
         def ends(alpha: int, beta: int) -> arb:
             return (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
@@ -129,7 +132,7 @@ class Harmonic:
         return (self.c * u).exp() * self.at_pole[pole] * found
 
 
-def is_node(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
+def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
     """Whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
     if u is not None and c is not None and not c and (abs(u) < 1 or s == m == 0):

@@ -76,12 +76,18 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
 
 
 def within_reach(eq: Equation, start: acb, end: acb) -> acb:
-    """A point of the negative axis a little past `end`, unless that is too many steps away."""
+    """A point a little past `end`, unless that is too many steps away.
+
+    It stays clear of 0 and 1, and on the same side of the real axis.
+    """
     gap = abs(complex(end - start))
     reach = swing() * MAX_STEPS / (abs(complex(eq.epsilon)) or 1e-99)
     if gap > reach:
         return start + (end - start) * (reach / gap)
-    return end * (1.01 if end.real < start.real else 0.99)
+    z = complex(end)
+    return end + (end - start) * (
+        min(abs(z), abs(z - 1), abs(z.imag) or math.inf) / (100 * gap or 1)
+    )
 
 
 def turning_radius(eq: Equation) -> float:

@@ -7,6 +7,7 @@ comes out of the horizon.
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 from flint import acb, arb
 
@@ -33,6 +34,7 @@ class Scattering:
         constants = radial.ingoing_constant(op) * radial.outgoing_constant(op)
         return -((2 * op.delta) ** (2 * op.s + 1)) * constants
 
+    @cached_property
     def wronskian(self) -> acb:
         """W[in, up]."""
         return self._scale() * confluent.wronskian(self.equation, self.direction)
@@ -53,7 +55,7 @@ class Scattering:
 
     def in_incidence(self) -> acb:
         """B_inc."""
-        return self.wronskian() / (2 * I * self.op.omega)
+        return self.wronskian / (2 * I * self.op.omega)
 
     def in_reflection(self) -> acb:
         """B_ref = -W[in, down] / (2iω)."""
@@ -72,7 +74,7 @@ class Scattering:
 
     def up_incidence(self) -> acb:
         """C_inc."""
-        return self.wronskian() / self._at_horizon()
+        return self.wronskian / self._at_horizon()
 
     def up_reflection(self) -> acb:
         """C_ref = W[up, out] / W[in, out]."""
@@ -81,31 +83,9 @@ class Scattering:
         up = radial.outgoing(op, self.separation, t, self.direction)
         return self._with_reversed(t, up, out) / self._at_horizon()
 
-    def absorption(self) -> acb:
-        """The energy that R_in carries into the horizon, for a unit B_inc. For real ω and s ≤ 0."""
-        op, k = self.op, radial.horizon_wavenumber(self.op)
-        horizon = 1 + op.delta
-        found = 2 * horizon * k / op.omega
-        for j in range(1, 1 - op.s):
-            found *= ((2 * horizon * k) ** 2 + (j * op.delta) ** 2) / op.omega**2
-        return found
-
-    def amplification(self) -> acb:
-        """Z, from energy conservation, which cancels nothing."""
-        return acb((-self.absorption() / abs(self.in_incidence()) ** 2).real)
-
-    def nu(self, l: int, is_real: bool) -> acb:
-        """l - arccos(cos 2πν) / 2π, with Im ν ≥ 0 on the cuts. `is_real` is known of cos 2πν."""
-        two_pi = 2 * arb.pi()
-        cosine = confluent.monodromy_trace(self.equation) * (2 * two_pi * self.op.omega).exp() / 2
-        if not is_real:
-            return l - cosine.acos() / two_pi
-        x = cosine.real
-        if abs(x) < 1:
-            return acb(l - x.acos() / two_pi)
-        if not abs(x) > 1:
-            raise Unresolved("2ν cannot be told from an integer")
-        return acb(l if x > 0 else l - 0.5, abs(x).acosh() / two_pi)
+    def cosine(self) -> acb:
+        """cos 2πν."""
+        return confluent.monodromy_trace(self.equation) * (4 * arb.pi() * self.op.omega).exp() / 2
 
     def incidence_slope(self) -> acb:
         """∂B_inc/∂ω at a mode, where B_inc vanishes. A moves with ω, along the angular curve."""
@@ -119,3 +99,30 @@ class Scattering:
             return confluent.wronskian(eq, self.direction)
 
         return self._scale() * derivative.at_zero(wronskian) / (2 * I * omega)
+
+
+def absorption(op: Operator) -> acb:
+    """The energy that R_in carries into the horizon, for a unit B_inc. For real ω and s ≤ 0."""
+    k, horizon = radial.horizon_wavenumber(op), 1 + op.delta
+    found = 2 * horizon * k / op.omega
+    for j in range(1, 1 - op.s):
+        found *= ((2 * horizon * k) ** 2 + (j * op.delta) ** 2) / op.omega**2
+    return found
+
+
+def amplification(op: Operator, incidence: acb) -> acb:
+    """Z from B_inc, by energy conservation, which cancels nothing."""
+    return acb((-absorption(op) / abs(incidence) ** 2).real)
+
+
+def nu(l: int, cosine: acb, is_real: bool) -> acb:
+    """l - arccos(cos 2πν) / 2π, with Im ν ≥ 0 on the cuts. `is_real` is known of cos 2πν."""
+    two_pi = 2 * arb.pi()
+    if not is_real:
+        return l - cosine.acos() / two_pi
+    x = cosine.real
+    if abs(x) < 1:
+        return acb(l - x.acos() / two_pi)
+    if not abs(x) > 1:
+        raise Unresolved("2ν cannot be told from an integer")
+    return acb(l if x > 0 else l - 0.5, abs(x).acosh() / two_pi)

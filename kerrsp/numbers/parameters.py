@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ..errors import InputError
@@ -176,12 +176,13 @@ def seconds(raw: object) -> float:
     return float(real("timeout", raw, "0.01", "1000000"))
 
 
-def _decimal(x: Fraction) -> Decimal | None:
-    """The same number as a decimal, if it has a finite one."""
-    if pow(10, x.denominator.bit_length(), x.denominator):
+def _decimal(top: int, bottom: int) -> Decimal | None:
+    """A fraction as a decimal, if it has a finite one."""
+    if bottom == 1:
+        return Decimal(top)
+    if pow(10, bottom.bit_length(), bottom):
         return None
-    room = numerals.context(x.numerator.bit_length() + x.denominator.bit_length() + 2)
-    return room.divide(x.numerator, x.denominator)
+    return numerals.context(top.bit_length() + bottom.bit_length() + 2).divide(top, bottom)
 
 
 def spell(value: ExactValue) -> int | str:
@@ -190,12 +191,16 @@ def spell(value: ExactValue) -> int | str:
         return value
     if isinstance(value, tuple):
         return ",".join(str(spell(item)) for item in value)
-    x = value if isinstance(value, Exact) else Exact(value)
-    real_part, imaginary = _decimal(x.re), _decimal(x.im)
+    real_part, imaginary = (value.re, value.im) if isinstance(value, Exact) else (value, 0)
+    return _spelt(real_part.as_integer_ratio(), imaginary.as_integer_ratio())
+
+
+@lru_cache(maxsize=256)  # the points of a grid share most of their parameters
+def _spelt(re: tuple[int, int], im: tuple[int, int]) -> str:
+    real_part, imaginary = _decimal(*re), _decimal(*im)
     if real_part is not None and imaginary is not None:
         return str(Numeral(real_part, imaginary))
-    ratio = f"{x.re.numerator}/{x.re.denominator}"
-    return f"{ratio}{x.im.numerator:+}/{x.im.denominator}i" if x.im else ratio
+    return f"{re[0]}/{re[1]}" + (f"{im[0]:+}/{im[1]}i" if im[0] else "")
 
 
 def assignments(words: Iterable[str]) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import math
 from decimal import MAX_EMAX, Decimal
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import overload
 
 from flint import acb, arb, ctx, fmpz
@@ -85,9 +85,12 @@ def printed(balls: Balls, digits: int) -> Numerals:
     broken = AccuracyError(f"the value cannot be printed to {digits} digits")
     texts: dict[int, Numeral] = {}  # by identity: a symmetric matrix holds each ball twice
 
-    @cache
+    found: list[arb] = []
+
     def largest() -> arb:
-        return max(x.abs_lower() for x in leaves(balls))
+        if not found:
+            found.append(max(x.abs_lower() for x in leaves(balls)))
+        return found[0]
 
     def entry(x: acb) -> Numeral:
         if x.is_zero():

@@ -8,11 +8,13 @@ fast. Each new node also tests the polynomial where its error peaks, and no dire
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
+from itertools import groupby
 
 import numpy
 from flint import acb, acb_poly, arb
 
-from ..errors import AccuracyError
+from ..errors import KerrspError
 from ..numbers.evidence import midpoint
 from ..numbers.precision import bits, magnitude, widen, working
 
@@ -28,18 +30,20 @@ REVIEW = 12
 NODES_PER_PLACE = 4
 #: In powers of x, a polynomial on [-1, 1] cancels up to log2(1 + √2) bits for each degree.
 BITS_PER_NODE = 1.3
+#: A relative fit serves values down to this many digits below its scale. The rest get another.
+RANGE_DIGITS = 3
 
 Values = Sequence[acb]
-#: From an index and a close guess, the values there more cheaply and unchecked; or None.
-Sharpen = Callable[[int, Values], Values | None]
+#: From an index and any close guess, the values there more cheaply and unchecked; or None.
+Sharpen = Callable[[int, Values | None], Values | None]
 
 
 @dataclass
 class _Samples:
     """The function at points that are known by their index."""
 
-    abscissa: Callable[[int], arb]
-    function: Callable[[int], Values]
+    abscissa: Callable[[int], arb | acb]
+    function: Callable[[int], Values | None]
     sharpen: Sharpen
     places: int
     direct: dict[int, Values | None] = field(default_factory=dict)
@@ -49,7 +53,7 @@ class _Samples:
         if index not in self.direct:
             try:
                 self.direct[index] = self.function(index)
-            except AccuracyError:
+            except KerrspError:
                 self.direct[index] = None
         return self.direct[index]
 
@@ -65,15 +69,17 @@ def _nodes_needed(misses: list[float], goal: int) -> float:
 
 def _fit(samples: _Samples, piece: range, xs: list[acb], most: int) -> list[acb_poly] | None:
     """Newton's interpolation, a node at a time. None if the piece is better split."""
-    goal, rough = samples.places + MARGIN, numpy.array([float(x.real) for x in xs])
+    goal, rough = samples.places + MARGIN, numpy.array([complex(x) for x in xs])
     freedom = numpy.zeros(len(xs))  # log |Π (x - node)|
     nodal, misses = acb_poly([1]), list[float]()
     polynomials: list[acb_poly] = []
     while len(misses) < most and freedom.max() > -math.inf:
         k = int(freedom.argmax())
         values, is_check = None, bool(misses) and misses[-1] < -goal
-        if misses and not is_check and max(misses[-2:]) < -(goal + NODE_PLACES) / 3:
-            values = samples.sharpen(piece[k], [midpoint(p(xs[k])) for p in polynomials])
+        if not is_check:
+            is_close = bool(misses) and max(misses[-2:]) < -(goal + NODE_PLACES) / 3
+            guess = [midpoint(p(xs[k])) for p in polynomials] if is_close else None
+            values = samples.sharpen(piece[k], guess)
         values = values or samples.at(piece[k])
         if values is None:
             return None
@@ -95,24 +101,90 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], most: int) -> list[acb_
     return None
 
 
-def _fill(samples: _Samples, piece: range) -> None:
-    if len(piece) < REVIEW:
-        return
-    most = min(len(piece), NODES_PER_PLACE * (samples.places + MARGIN))
-    with working(bits(samples.places + NODE_PLACES) + int(BITS_PER_NODE * most) + 64):
-        points = [samples.abscissa(index) for index in piece]
-        centre, radius = (points[-1] + points[0]) / 2, (points[-1] - points[0]) / 2
-        if radius.rel_accuracy_bits() < bits(samples.places):  # the points are too close to tell
-            return
-        xs = [midpoint(acb((x - centre) / radius)) for x in points]
-        if polynomials := _fit(samples, piece, xs, most):
-            error = arb(10) ** -samples.places
-            for index, x in zip(piece, xs, strict=True):
-                samples.interpolated[index] = [widen(p(x), error) for p in polynomials]
-            return
-    cut = sum(x.real < 0 for x in xs)
-    _fill(samples, piece[:cut])
-    _fill(samples, piece[cut:])
+def _most_nodes(piece: range, places: int) -> int:
+    return min(len(piece), NODES_PER_PLACE * (places + MARGIN))
+
+
+def _precision(piece: range, places: int) -> int:
+    return bits(places + NODE_PLACES) + int(BITS_PER_NODE * _most_nodes(piece, places)) + 64
+
+
+def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
+    """The abscissas of a piece, moved so that its ends are ∓1; None if those are too close."""
+    points = [samples.abscissa(index) for index in piece]
+    centre, radius = (points[-1] + points[0]) / 2, (points[-1] - points[0]) / 2
+    if radius.is_zero() or radius.rel_accuracy_bits() < bits(samples.places):
+        return None
+    return [acb((x - centre) / radius) for x in points]
+
+
+def _halves(piece: range, xs: Sequence[acb]) -> list[range]:
+    cut = min(max(sum(x.real < 0 for x in xs), 1), len(piece) - 1)
+    return [piece[:cut], piece[cut:]]
+
+
+def _fill(samples: _Samples, piece: range) -> list[range]:
+    """Interpolate a piece to absolute accuracy. Give the parts of it that are left to do."""
+    if not (xs := _unit_interval(samples, piece)):
+        return []
+    xs = [*map(midpoint, xs)]
+    if not (polynomials := _fit(samples, piece, xs, _most_nodes(piece, samples.places))):
+        return _halves(piece, xs)
+    error = arb(10) ** -samples.places
+    for index, x in zip(piece, xs, strict=True):
+        samples.interpolated[index] = [widen(p(x), error) for p in polynomials]
+    return []
+
+
+def _fill_relative(samples: _Samples, piece: range, is_power: bool) -> list[range]:
+    """The same to relative accuracy: the function is divided by its size, or by its trend."""
+    if not (xs := _unit_interval(samples, piece)):
+        return []
+    xs = [*map(midpoint, xs)]
+    middle = min(range(len(xs)), key=lambda k: abs(complex(xs[k])))
+    found = {k: samples.sharpen(piece[k], None) or samples.at(piece[k]) for k in (0, middle, -1)}
+    sizes = {k: magnitude(x[0]) for k, x in found.items() if x}
+    if sizes and max(sizes.values()) == -math.inf:  # it seems to vanish, as by a symmetry
+        return []
+    if len(sizes) < len(found):
+        return _halves(piece, xs) if sizes else []
+    rise = (sizes[-1] - sizes[0]) / 2 if is_power and min(sizes.values()) > -math.inf else 0.0
+    top = max(size - rise * float(xs[k].real) for k, size in sizes.items())
+    scale, rate = midpoint(arb(10) ** arb(top)), arb(rise * math.log(10))
+    weights = {
+        k: (x * rate).exp() * scale if rise else scale for k, x in zip(piece, xs, strict=True)
+    }
+
+    def divided(index: int, values: Values | None) -> Values | None:
+        return values and [values[0] / weights[index]]
+
+    scaled = _Samples(
+        samples.abscissa,
+        lambda index: divided(index, samples.at(index)),
+        lambda index, _: divided(index, samples.sharpen(index, None)),
+        samples.places,
+    )
+    if not (polynomials := _fit(scaled, piece, xs, _most_nodes(piece, samples.places))):
+        return _halves(piece, xs)
+    error = arb(10) ** -samples.places
+    for index, x in zip(piece, xs, strict=True):
+        if abs(complex(value := polynomials[0](x))) > 10.0**-RANGE_DIGITS:
+            samples.interpolated[index] = [widen(value, error) * weights[index]]
+    runs = (
+        list(run) for done, run in groupby(piece, samples.interpolated.__contains__) if not done
+    )
+    return [range(run[0], run[-1] + 1) for run in runs if len(run) < len(piece)]
+
+
+def _completed(
+    samples: _Samples, count: int, fill: Callable[[_Samples, range], list[range]]
+) -> list[Values | None]:
+    pending = [range(count)]
+    while pending:
+        if len(piece := pending.pop()) >= REVIEW:
+            with working(_precision(piece, samples.places)):
+                pending += reversed(fill(samples, piece))
+    return [samples.direct.get(k) or samples.interpolated.get(k) for k in range(count)]
 
 
 def interpolate(
@@ -127,6 +199,29 @@ def interpolate(
     `function` and `sharpen` must hold NODE_PLACES more. Only `function` is used for the checks.
     A point is None where interpolating saves nothing.
     """
-    samples = _Samples(abscissa, function, sharpen, places)
-    _fill(samples, range(count))
-    return [samples.direct.get(k) or samples.interpolated.get(k) for k in range(count)]
+    return _completed(_Samples(abscissa, function, sharpen, places), count, _fill)
+
+
+def node_digits(digits: int) -> int:
+    """The digits that `relative` needs of its nodes."""
+    return digits + RANGE_DIGITS + NODE_PLACES
+
+
+def relative(
+    count: int,
+    abscissa: Callable[[int], acb],
+    function: Callable[[int], acb],
+    quick: Callable[[int], acb | None],
+    digits: int,
+    is_power: bool,
+) -> list[acb | None]:
+    """As `interpolate`, for one function, of which even a small value keeps its `digits`.
+
+    If it `is_power`, its trend exp(constant × abscissa) is taken out. `quick` is unchecked.
+    """
+    node = cache(lambda k: None if (y := quick(k)) is None else [y])
+    samples = _Samples(
+        abscissa, lambda k: [function(k)], lambda k, _: node(k), digits + RANGE_DIGITS
+    )
+    found = _completed(samples, count, partial(_fill_relative, is_power=is_power))
+    return [values[0] if values else None for values in found]

@@ -40,8 +40,13 @@ class Frequency:
         return replace(self, factor=self.factor * factor)
 
 
+def light_ring(a: Fraction) -> float:
+    """Its radius, to the digits of a double."""
+    return 2 + 2 * math.cos(2 * math.acos(-a) / 3)
+
+
 def check_timelike(a: Fraction, r: Fraction) -> None:
     """Refuse a radius at or inside the light ring, where (r - 3) √r + 2a = 0."""
     if r <= 1 or not r * (r - 3) * abs(r - 3) + 4 * a * abs(a) > 0:
-        ring = 2 + 2 * math.cos(2 * math.acos(-a) / 3)
+        ring = light_ring(a)
         raise InputError(f"no circular orbit exists at or inside the light ring, r = {ring:.6g}")

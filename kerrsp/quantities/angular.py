@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -12,17 +13,30 @@ from itertools import product
 
 from flint import acb, arb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
+from ..engine import (
+    Analytic,
+    Case,
+    Quantity,
+    Record,
+    Route,
+    Sweep,
+    Value,
+    Values,
+    compute,
+    public,
+    witness,
+)
 from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..engine.labels import MODE
 from ..engine.named import enclosed
 from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
+from ..errors import SingularError
 from ..maths import angular, harmonics, paths, proofs
-from ..numbers.evidence import guessing
+from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, Point
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.numerals import tenths
-from ..numbers.precision import bits, magnitude, remembered, working, working_digits
+from ..numbers.precision import GUARD, bits, magnitude, remembered, working, working_digits
 from ..numbers.printing import ball
 from ..problem.angular import AngularSeed, Latitude, Spheroid
 from ..seeds.angular import label_of, landmark, seed_of
@@ -32,6 +46,7 @@ from . import conventions
 from .conventions import KERR
 from .modes import SEPARATION, SEPARATION_HEADINGS
 from .regimes import AT_MODES
+from .variables import ALONG_MODE, IN_SPHEROIDICITY
 
 __all__ = [
     "spheroidal_eigenvalue",
@@ -42,6 +57,8 @@ __all__ = [
 
 #: Bits beyond those that a proof asks of its centre: A is up to 2^14, and its last bits are noise.
 SPARE_BITS = 40
+#: Mixing coefficients take a multiple of this many spare bits, so that several share one solution.
+LOSS_STEP = 96
 
 
 @public
@@ -138,7 +155,8 @@ class OfSpheroid(Record):
         problem = Spheroid(self.s, self.l, self.m, self.c)
         if not self.named:
             return problem
-        mode = enclosed(self.named.place)  # it has as many digits as the label needs
+        # A mode in balls has as many digits as the label needs.
+        mode = self.named if self.is_node else enclosed(self.named.place)
         return replace(
             problem, l=label_of(replace(problem, c=mode.omega * self.a), mode.separation)
         )
@@ -181,25 +199,58 @@ def proved_eigenvalue(problem: Spheroid) -> acb:
 
 
 @remembered
-def _solution(problem: Spheroid) -> harmonics.Harmonic:
-    return harmonics.Harmonic(problem, proved_eigenvalue(problem))
+def estimated_eigenvalue(problem: Spheroid) -> acb:
+    """A at about the working precision, by the Jacobi method alone."""
+    with working(ctx.prec + angular.lost_bits(problem.reach)):
+        return midpoint(angular.eigenvalue(*seeded(problem), working_digits()))
 
 
 @remembered
-def _unit(problem: Spheroid) -> acb:
-    return _solution(problem).unit(landmark(*seeded(problem)))
+def _solution(problem: Spheroid, is_node: bool) -> harmonics.Harmonic:
+    value = estimated_eigenvalue(problem) if is_node else proved_eigenvalue(problem)
+    return harmonics.Harmonic(problem, value)
 
 
 @remembered
-def _unit_of_codes(problem: Spheroid, l: int) -> acb:
-    return _solution(problem).unit_of_codes(l)
+def _unit(problem: Spheroid, is_node: bool) -> acb:
+    return _solution(problem, is_node).unit(landmark(*seeded(problem)))
 
 
-def proved_harmonic(problem: Spheroid, where: Latitude, order: int) -> acb:
-    """S(u), or for order 1 dS/du."""
-    if harmonics.is_node(problem, where.exact, order):
+@remembered
+def _unit_of_codes(problem: Spheroid, l: int, is_node: bool) -> acb:
+    return _solution(problem, is_node).unit_of_codes(l)
+
+
+def harmonic_at(problem: Spheroid, where: Latitude, order: int, is_node: bool) -> acb:
+    """S(u), or for order 1 dS/du. It is proved, unless it `is_node` of an interpolation."""
+    if harmonics.is_zero_at(problem, where.exact, order):
         return acb(0)
-    return _solution(problem).at(where.ball(), order) * _unit(problem)
+    return _solution(problem, is_node).at(where.ball(), order) * _unit(problem, is_node)
+
+
+def _in_latitude(parameter: str, order: int) -> Sweep:
+    """A harmonic at many points, from the two Taylor series that span them."""
+
+    def sweep(x: OfHarmonic, points: Sequence[Fraction], digits: int) -> list[acb | None]:
+        problem, least = x.problem, bits(digits + 2 * GUARD) + _loss(x) + 3 * x.l
+        places = [Latitude(p) if parameter == "u" else Latitude(None, p) for p in points]
+        with working(least + 2 * paths.lost_bits(least)):
+            solution, unit = _solution(problem, False), _unit(problem, False)
+
+            def at(where: Latitude) -> acb | None:
+                if (found := solution.at(where.ball(), order) * unit).rel_accuracy_bits() > 0:
+                    return found
+                with suppress(SingularError):  # S may vanish here, or dS/du be infinite
+                    return harmonic_at(problem, where, order, False)
+                return None
+
+            return [*map(at, places)]
+
+    return Sweep(parameter, sweep)
+
+
+def _harmonic_sweeps(order: int) -> list[Sweep | Analytic]:
+    return [_in_latitude("u", order), _in_latitude("theta", order), IN_SPHEROIDICITY]
 
 
 def _eigenvalue(x: OfSpheroid) -> acb:
@@ -207,11 +258,11 @@ def _eigenvalue(x: OfSpheroid) -> acb:
 
 
 def _harmonic(x: OfHarmonic) -> acb:
-    return proved_harmonic(x.problem, x.latitude, 0)
+    return harmonic_at(x.problem, x.latitude, 0, x.is_node)
 
 
 def _harmonic_derivative(x: OfHarmonic) -> acb:
-    return proved_harmonic(x.problem, x.latitude, 1)
+    return harmonic_at(x.problem, x.latitude, 1, x.is_node)
 
 
 def _mixing(x: OfMixing) -> acb:
@@ -220,7 +271,7 @@ def _mixing(x: OfMixing) -> acb:
         return acb(0)
     if problem.lacks(problem.l + 2):  # c = 0
         return acb(1)
-    return _solution(problem).overlap(x.j) * _unit_of_codes(problem, x.l)
+    return _solution(problem, x.is_node).overlap(x.j) * _unit_of_codes(problem, x.l, x.is_node)
 
 
 def _check_mixing(x: OfMixing) -> None:
@@ -228,10 +279,16 @@ def _check_mixing(x: OfMixing) -> None:
         raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {x.j}")
 
 
+def _order_of_mixing(values: Values) -> int:
+    """C_j goes as this power of c."""
+    return abs(values["j"] - values["l"])
+
+
 def _mixing_loss(x: OfMixing) -> int:
     """The polynomials cancel, and C_j falls like (c/j)^|j-l|."""
     fall = max(0.0, math.log2(8 * (x.j + 1) / (abs(complex(x.c.rough())) or 1)))
-    return _loss(x) + 3 * (x.j + x.l) + int(abs(x.j - x.l) * fall)
+    lost = _loss(x) + 3 * (x.j + x.l) + abs(x.j - x.l) * fall
+    return LOSS_STEP * math.ceil(lost / LOSS_STEP)
 
 
 def _loss(x: OfSpheroid) -> int:
@@ -247,7 +304,7 @@ def _spherical_eigenvalue(x: OfSpheroid, goal: int, size: int | None) -> acb:
 
 
 def _jacobi_harmonic(x: OfHarmonic, goal: int, size: int | None) -> acb:
-    if harmonics.is_node(x.problem, x.latitude.exact):
+    if harmonics.is_zero_at(x.problem, x.latitude.exact):
         return acb(0)
     problem, seed = seeded(x.problem)
     return angular.harmonic(problem, seed, landmark(problem, seed), x.latitude.ball(), goal)
@@ -309,7 +366,7 @@ def _to_unit_length(case: Case) -> acb:
     """The factor that takes our harmonic to Σ C_j Y_j, with the C_j of `mixing`."""
     x = case.record()
     with working(ctx.prec + _loss(x) + 6 * x.l + paths.lost_bits(ctx.prec)):
-        return _unit_of_codes(x.problem, x.l) / _unit(x.problem)
+        return _unit_of_codes(x.problem, x.l, False) / _unit(x.problem, False)
 
 
 def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
@@ -457,6 +514,7 @@ SPHEROIDAL_EIGENVALUE = _angular(
         "jacobi": _by_matrix(_eigenvalue, kernel=_jacobi_eigenvalue),
         "spherical": _by_matrix(kernel=_spherical_eigenvalue, condition=LeaverCondition),
     },
+    sweeps=[IN_SPHEROIDICITY, ALONG_MODE],
 )
 SPHEROIDAL_HARMONIC = _of_harmonic(
     spheroidal_harmonic,
@@ -464,6 +522,7 @@ SPHEROIDAL_HARMONIC = _of_harmonic(
         "jacobi": Route(_harmonic, _jacobi_harmonic, takes_steps=True, loss=_loss, places=True),
         "spherical": witness(_spherical_harmonic, _loss, places=True),
     },
+    sweeps=_harmonic_sweeps(0),
 )
 SPHEROIDAL_HARMONIC_DERIVATIVE = _of_harmonic(
     spheroidal_harmonic_derivative,
@@ -471,6 +530,7 @@ SPHEROIDAL_HARMONIC_DERIVATIVE = _of_harmonic(
         "jacobi": Route(_harmonic_derivative, takes_steps=True, loss=_loss),
         "spherical": witness(_spherical_derivative, _loss, places=True),
     },
+    sweeps=_harmonic_sweeps(1),
 )
 MIXING = _angular(
     mixing,
@@ -482,6 +542,7 @@ MIXING = _angular(
         "spherical": witness(_spherical_mixing, _loss, places=True),
     },
     check=_check_mixing,
+    sweeps=[x._replace(zero=_order_of_mixing) for x in (IN_SPHEROIDICITY, ALONG_MODE)],
 )
 
 GUIDES = [

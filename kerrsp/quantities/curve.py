@@ -37,7 +37,9 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
 
     losses: dict[int, float] = {}
 
-    def sharpen(k: int, guess: Sequence[acb]) -> tuple[acb, acb] | None:
+    def sharpen(k: int, guess: Sequence[acb] | None) -> tuple[acb, acb] | None:
+        if guess is None:
+            return None
         condition, goal = (
             CanonicalCondition(mode, spins[k], guess[1]),
             places + interpolation.NODE_PLACES,

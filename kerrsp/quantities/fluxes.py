@@ -10,7 +10,18 @@ from functools import partial
 
 from flint import acb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
+from ..engine import (
+    Analytic,
+    Case,
+    Quantity,
+    Record,
+    Route,
+    Value,
+    Values,
+    compute,
+    public,
+    witness,
+)
 from ..engine.guide import (
     Assumption,
     AuditGuide,
@@ -32,9 +43,10 @@ from ..problem.angular import Latitude
 from ..witness import fluxes as second
 from ..witness import spherical
 from . import conventions, regimes
-from .angular import proved_harmonic, seeded
+from .angular import harmonic_at, seeded
 from .radial import OfWave, loss
 from .records import RADIUS
+from .variables import IN_SPIN
 from .waves import scattering
 
 __all__ = ["flux_infinity", "flux_horizon"]
@@ -87,7 +99,7 @@ class OfOrbit(Record):
     @property
     def wave(self) -> OfWave:
         omega = orbit.Frequency(self.a, self.r, Fraction(self.m))
-        return OfWave(s=-2, l=self.l, m=self.m, a=self.a, omega=omega)
+        return OfWave(s=-2, l=self.l, m=self.m, a=self.a, omega=omega, is_node=self.is_node)
 
 
 def _routes(horizon: bool) -> dict[str, Route[OfOrbit]]:
@@ -97,7 +109,7 @@ def _routes(horizon: bool) -> dict[str, Route[OfOrbit]]:
         if x.m == 0:  # a static mode carries no energy
             return acb(0)
         equator = Latitude(Fraction(0))
-        value, slope = (proved_harmonic(x.wave.spheroid, equator, order) for order in (0, 1))
+        value, slope = (harmonic_at(x.wave.spheroid, equator, k, x.is_node) for k in (0, 1))
         return formula(scattering(x.wave), x.r, (value, slope))
 
     def by_differences(x: OfOrbit, goal: int) -> acb:
@@ -121,6 +133,11 @@ def _loss(x: OfOrbit) -> int:
 
 def _check(x: OfOrbit) -> None:
     orbit.check_timelike(x.a, x.r)
+
+
+def _beyond_light_ring(r: acb, values: Values) -> acb:
+    """The flux goes as a power of r far away, and has a pole at the light ring."""
+    return (r - orbit.light_ring(values["a"])).log()
 
 
 def _regime(x: OfOrbit) -> str:
@@ -170,6 +187,7 @@ _of_orbit = partial(
     check=_check,
     regime=_regime,
     is_real=always,
+    sweeps=[Analytic("r", _beyond_light_ring, lambda x: True, is_power=True), IN_SPIN],
 )
 FLUX_INFINITY = _of_orbit(flux_infinity, routes=_routes(horizon=False))
 FLUX_HORIZON = _of_orbit(flux_horizon, routes=_routes(horizon=True))

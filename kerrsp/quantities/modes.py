@@ -384,8 +384,8 @@ GUESS = Parameter(
 _of_mode = partial(
     Quantity, parameters=(*MODE, GUESS), signature="s l m n a", record=OfAnyMode, regime=_regime
 )
-OMEGA = _of_mode(omega, routes=_mode_routes(0), sweep=_in_spin(0))
-SEPARATION = _of_mode(separation, routes=_mode_routes(1), sweep=_in_spin(1))
+OMEGA = _of_mode(omega, routes=_mode_routes(0), sweeps=[_in_spin(0)])
+SEPARATION = _of_mode(separation, routes=_mode_routes(1), sweeps=[_in_spin(1)])
 CRITICAL_SPIN = Quantity(
     critical_spin,
     CURVE,

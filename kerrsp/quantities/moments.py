@@ -25,6 +25,7 @@ from . import regimes
 from .conventions import KERR
 from .records import OPERATOR, ORDER, XI, OfOperator, OfOrder
 from .regimes import AT_MODES, OPERATORS
+from .variables import IN_FREQUENCY, IN_SPIN
 
 __all__ = ["operator_constants", "weight", "moment", "scalar_product"]
 
@@ -242,6 +243,7 @@ MOMENT = _quantity(
         "spiral": _integrating(spiral, _power),
         "recurrence": Route(_moment_by_recurrence, loss=_moment_loss),
     },
+    sweeps=[IN_FREQUENCY, IN_SPIN],
 )
 SCALAR_PRODUCT = _quantity(
     scalar_product,
@@ -253,6 +255,7 @@ SCALAR_PRODUCT = _quantity(
         "contour": _integrating(contours, _both_polynomials),
         "spiral": _integrating(spiral, _both_polynomials),
     },
+    sweeps=[IN_FREQUENCY, IN_SPIN],
 )
 
 _guide = partial(AuditGuide, conventions=KERR)

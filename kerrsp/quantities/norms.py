@@ -12,7 +12,7 @@ from ..engine.guide import AuditGuide, Convention, Lookup
 from ..engine.labels import MODE
 from ..maths import waves
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import remembered, working
+from ..numbers.precision import GUARD, remembered, working, working_digits
 from ..numerics import derivative
 from ..problem.radial import Problem
 from ..witness import norms, series
@@ -23,6 +23,7 @@ from .conventions import KERR
 from .modes import other_modes
 from .records import OfMode
 from .regimes import AT_MODES
+from .variables import IN_SPIN
 
 __all__ = ["mode_norm", "excitation_factor"]
 
@@ -65,30 +66,31 @@ def excitation_factor(
     return compute(EXCITATION_FACTOR, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch)
 
 
-def _scattering(place: named.Place) -> waves.Scattering:
-    mode = named.enclosed(place)
+def _scattering(mode: named.NamedMode) -> waves.Scattering:
+    place = mode.place
     return waves.Scattering(
         Problem(place.mode.s, place.mode.m, place.a, mode.omega), mode.separation.ball()
     )
 
 
 @remembered
-def _residue(place: named.Place) -> tuple[acb, acb]:
+def _residue(place: named.Place, is_node: bool) -> tuple[acb, acb]:
     """B_ref and 2ω ∂B_inc/∂ω."""
-    wanted = ctx.prec
-    with working(derivative.working_bits(wanted)):
-        wave = _scattering(place)
+    digits = working_digits() - 2 * GUARD  # the solver gives that many more than it is asked for
+    mode = named.solved(place, digits) if is_node else named.enclosed(place)
+    with working(derivative.working_bits(ctx.prec)):
+        wave = _scattering(mode)
         slope = 2 * wave.op.omega * wave.incidence_slope()
     return wave.in_reflection(), slope
 
 
 def _norm(x: OfMode) -> acb:
-    reflection, slope = _residue(x.place)
+    reflection, slope = _residue(x.place, x.is_node)
     return acb(0, 1) * reflection * slope
 
 
 def _excitation(x: OfMode) -> acb:
-    reflection, slope = _residue(x.place)
+    reflection, slope = _residue(x.place, x.is_node)
     return reflection / slope
 
 
@@ -138,7 +140,14 @@ _HABITS = (
     Convention("2i-omega", "an excitation factor with 2iω in place of 2ω", value=_over_i),
 )
 
-_of_mode = partial(Quantity, parameters=MODE, signature="s l m n a", record=OfMode, regime=_regime)
+_of_mode = partial(
+    Quantity,
+    parameters=MODE,
+    signature="s l m n a",
+    record=OfMode,
+    regime=_regime,
+    sweeps=[IN_SPIN],
+)
 MODE_NORM = _of_mode(
     mode_norm,
     routes={"wronskian": Route(_norm, takes_steps=True), "contour": witness(_norm_by_contour)},

@@ -18,9 +18,10 @@ from ..problem.angular import Spheroid
 from ..problem.radial import check_exists
 from ..witness import series, spherical
 from . import conventions, regimes
-from .angular import proved_eigenvalue, seeded
+from .angular import estimated_eigenvalue, proved_eigenvalue, seeded
 from .conventions import KERR
 from .records import OPERATOR, RADIUS, OfOperator, check_radius
+from .variables import IN_FREQUENCY, IN_SPIN
 
 __all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
 
@@ -115,7 +116,7 @@ class OfWave(OfOperator):
         """A, by the reference."""
         if self.named:
             return self.named.separation.ball()
-        return proved_eigenvalue(self.spheroid)
+        return (estimated_eigenvalue if self.is_node else proved_eigenvalue)(self.spheroid)
 
     def by_witness(self) -> series.Teukolsky:
         """The equation in r, with A from the spherical matrix."""
@@ -211,7 +212,7 @@ def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Q
         AtRadius,
         {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
-        sweep=_in_radius(is_ingoing, order),
+        sweeps=[_in_radius(is_ingoing, order), IN_FREQUENCY, IN_SPIN],
         regime=regimes.of_wave,
     )
 

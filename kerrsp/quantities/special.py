@@ -10,15 +10,16 @@ from itertools import product
 
 from flint import acb
 
-from ..engine import Quantity, Record, Route, Value, compute, public, witness
+from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
 from ..engine.guide import AuditGuide, Choice, Convention
 from ..engine.parameter import Parameter, Substitute, Values
 from ..errors import InputError
-from ..maths import confluent, moments
+from ..maths import confluent, dense, moments, paths
 from ..maths.series import Equation
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
+from ..numbers.precision import GUARD, bits, working
 from ..witness import contours, series
 from . import conventions
 from .records import check_off_cut
@@ -148,6 +149,23 @@ def _heunc_routes(order: int) -> dict[str, Route[OfHeun]]:
     }
 
 
+def _heunc_in_z(order: int) -> Sweep:
+    """HeunC at many points, from the Taylor series that carry it along each line of them."""
+
+    def sweep(x: OfHeun, points: Sequence[Exact], digits: int) -> list[acb | None]:
+        found: dict[Exact, acb] = {}
+        least = bits(digits + GUARD)
+        with working(least + 3 * paths.lost_bits(least)):
+            eq = Equation(*x.balls())
+            for line in dense.lines(points) if x.q or x.alpha else ():
+                balls = [z.ball() for z in line]
+                states = dense.along(eq, balls, partial(confluent.regular, eq), least)
+                found |= {z: state[order] for z, state in zip(line, states, strict=True)}
+        return [found.get(z) for z in points]
+
+    return Sweep("z", sweep)
+
+
 def _check_heunc(x: OfHeun) -> None:
     check_off_cut("z", x.z)
     if (order := x.gamma.integer()) is not None and order <= 0:
@@ -255,8 +273,8 @@ _of_heun = partial(
     regime=_heunc_regime,
     is_real=_heunc_is_real,
 )
-HEUNC = _of_heun(heunc, routes=_heunc_routes(0))
-HEUNC_DERIVATIVE = _of_heun(heunc_derivative, routes=_heunc_routes(1))
+HEUNC = _of_heun(heunc, routes=_heunc_routes(0), sweeps=[_heunc_in_z(0)])
+HEUNC_DERIVATIVE = _of_heun(heunc_derivative, routes=_heunc_routes(1), sweeps=[_heunc_in_z(1)])
 
 _heun_guide = partial(
     AuditGuide,

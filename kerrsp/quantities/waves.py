@@ -9,15 +9,17 @@ from functools import partial
 
 from flint import acb
 
-from ..engine import Case, Quantity, Route, Value, compute, public, witness
+from ..engine import Analytic, Case, Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide, Lookalike, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
+from ..maths import waves
+from ..maths.operator import Operator
 from ..maths.waves import Scattering
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import enclose
+from ..numbers.precision import enclose, remembered
 from ..problem.radial import check_amplitude
 from ..witness import waves as second
 from . import conventions, regimes
@@ -25,6 +27,7 @@ from .conventions import KERR
 from .radial import WAVES, OfWave, loss
 from .records import FREQUENCY, OPERATOR
 from .regimes import AT_MODES
+from .variables import IN_FREQUENCY, IN_SPIN
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
 
@@ -136,6 +139,7 @@ def nu(
     return compute(NU, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch)
 
 
+@remembered
 def scattering(x: OfWave) -> Scattering:
     """The radial equation as the reference solves it, at the working precision."""
     return Scattering(x.problem, x.separation())
@@ -161,7 +165,7 @@ def _amplitude(
         "heun": Route(reference, loss=loss, takes_steps=True),
         "teukolsky": witness(in_r, loss),
     }
-    return _of_wave(function, OPERATOR, routes=routes)
+    return _of_wave(function, OPERATOR, routes=routes, sweeps=[IN_FREQUENCY, IN_SPIN])
 
 
 def _at_threshold(x: OfWave) -> bool:
@@ -169,7 +173,16 @@ def _at_threshold(x: OfWave) -> bool:
 
 
 def _amplification(x: OfWave) -> acb:
-    return acb(0) if _at_threshold(x) else scattering(replace(x, s=-abs(x.s))).amplification()
+    return acb(0) if _at_threshold(x) else _amplification_from(x, _incidence(x))
+
+
+def _incidence(x: OfWave) -> acb:
+    """Z has poles beside the real axis, at the modes. B_inc has none, and gives Z."""
+    return scattering(replace(x, s=-abs(x.s))).in_incidence()
+
+
+def _amplification_from(x: OfWave, incidence: acb) -> acb:
+    return waves.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), incidence)
 
 
 def _amplification_in_r(x: OfWave, goal: int) -> acb:
@@ -185,11 +198,24 @@ def _check_real(x: OfWave) -> None:
         )
 
 
-def _nu(x: OfWave) -> acb:
-    if x.problem.is_static:
-        return acb(x.l)
+def _versine(x: OfWave) -> acb:
+    """1 - cos 2πν. It is analytic where ν turns complex, and keeps its digits as ω → 0."""
+    return 1 - scattering(x).cosine()
+
+
+def _nu_from(x: OfWave, versine: acb) -> acb:
     omega = x.omega.exact
-    return scattering(x).nu(x.l, x.problem.is_real or (omega is not None and not omega.im))
+    is_real = (omega is not None and not omega.im) or x.problem.is_real
+    return waves.nu(x.l, 1 - versine, is_real)
+
+
+def _nu(x: OfWave) -> acb:
+    return acb(x.l) if x.problem.is_static else _nu_from(x, _versine(x))
+
+
+def _through(smoother: Route[OfWave], finish: Callable[[OfWave, acb], acb]) -> list[Analytic]:
+    """Sweeps that interpolate something smoother than the quantity."""
+    return [x._replace(smoother=smoother, finish=finish) for x in (IN_FREQUENCY, IN_SPIN)]
 
 
 def _nu_loss(x: OfWave) -> int:
@@ -234,6 +260,7 @@ AMPLIFICATION = _of_wave(
     },
     check=_check_real,
     is_real=always,
+    sweeps=_through(Route(_incidence, loss=loss, takes_steps=True), _amplification_from),
 )
 NU = _of_wave(
     nu,
@@ -242,6 +269,7 @@ NU = _of_wave(
         "monodromy": Route(_nu, loss=_nu_loss, takes_steps=True),
         "mst": witness(_nu_by_mst, _nu_loss, places=True),
     },
+    sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from),
 )
 
 _STANDARD = [*WAVES, "s=-2 l=2 m=2 a=0.9 omega=2"]

@@ -16,6 +16,7 @@ from typing import Any
 
 from .. import __version__
 from ..errors import InputError, KerrspError
+from ..progress import progress
 from .journal import Journal
 
 Task = tuple[int, Any]
@@ -181,21 +182,6 @@ def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str
                 f"the cluster stopped answering, or its workers lack kerrsp ({error!r}); "
                 "finished cases are saved, and the same command resumes"
             ) from None
-
-
-@contextmanager
-def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
-    """A bar on standard error, if that is a terminal. Yields what advances it."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console = Console(stderr=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task(label, total=total, completed=done)
-        yield lambda: bar.advance(task)
 
 
 def _turned(tasks: Iterator[Task], turn: int) -> Iterator[Task]:

@@ -15,6 +15,10 @@ from ..quantities import catalogue
 
 #: Rows that share one sweep. More would save few direct solves, and leave cores idle.
 LONGEST_SWEEP = 2500
+#: A shorter axis gains more from the cores than from a sweep.
+SHORTEST_SWEEP = 16
+#: Most points of a block that holds several lines, which bounds its memory.
+LARGEST_SWEPT = 20_000
 #: Other rows go in about BLOCKS blocks, of at most LARGEST_BLOCK, so that little is lost to a kill.
 BLOCKS, LARGEST_BLOCK = 32, 64
 #: More rows than this would take weeks.
@@ -135,15 +139,15 @@ class TablePlan:
         self.count = math.ceil(self.grid.count / self._size)
 
     def _block_size(self) -> int:
+        """A block holds whole lines of the longest axis that can be swept, or else a few points."""
         axes, x = self.grid.axes, self.contents
-        last = next((name for name in reversed(axes) if len(axes[name]) > 1), "")
-        if (
-            x.prove
-            or x.method
-            or not all(q.sweep and q.sweep.parameter == last for q in x.quantities)
-        ):
+        swept = {sweep.parameter for quantity in x.quantities for sweep in quantity.sweeps}
+        name = max(swept & axes.keys(), key=lambda key: (len(axes[key]), key), default="")
+        if x.prove or x.method or not name or len(axes[name]) < SHORTEST_SWEEP:
             return max(1, min(LARGEST_BLOCK, self.grid.count // BLOCKS))
-        return math.ceil(len(axes[last]) / math.ceil(len(axes[last]) / LONGEST_SWEEP))
+        length, later = len(axes[name]), [*axes.values()][[*axes].index(name) + 1 :]
+        pieces = math.ceil(length / LONGEST_SWEEP)
+        return min(LARGEST_SWEPT, math.ceil(length / pieces) * math.prod(map(len, later)))
 
     def blocks(self) -> Iterator[Block]:
         """The blocks, which depend on the grid alone: a run resumes with any number of workers."""

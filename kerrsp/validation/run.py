@@ -13,6 +13,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..numbers.numerals import shorten
 from ..numbers.parameters import suggest
+from ..progress import progress
 from ..report.model import Report, versions
 from ..report.rows import Row, row
 from ..runs import files, runner
@@ -46,7 +47,7 @@ def _follow(process: subprocess.Popen[bytes], rows: Path) -> None:
             with suppress(OSError, ValueError):
                 if advance is None:
                     total = int(rows.with_suffix(".total").read_text())
-                    advance = stack.enter_context(runner.progress("validating", total, seen))
+                    advance = stack.enter_context(progress("validating", total, seen))
             for _ in range(stream.read().count(b"\n")):
                 seen += 1
                 if advance:

@@ -1,0 +1,99 @@
+"""A line of cases from a few of them, for a quantity that is analytic along it."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import acb
+
+from ..errors import KerrspError
+from ..maths import paths
+from ..numbers.evidence import note_estimate
+from ..numbers.exact import Exact
+from ..numbers.precision import GUARD, bits, held_digits, working
+from . import named
+from .case import Case
+from .route import Route
+from .sweep import Analytic
+
+#: A curve needs one or two nodes for each digit, so a line with fewer points than this many for
+#: each gains nothing.
+POINTS_PER_DIGIT = 2
+#: Interpolation keeps this many digits more than are printed.
+KEPT_DIGITS = 2
+#: A node is tried again with this many more bits, if it lacks a few digits.
+RETRY_BITS = 64
+
+
+def _node(route: Route, case: Case, digits: int) -> acb | None:
+    """The value from one run, with no proof and no second run to compare."""
+    with suppress(KerrspError, ArithmeticError):
+        mode = named.solved(case.place, digits - GUARD, route.condition) if case.place else None
+        x = replace(case.record(mode), is_node=True)
+        precision = bits(digits) + route.loss(x)
+        precision += paths.lost_bits(precision) if route.takes_steps else 0
+        for more in (0, RETRY_BITS):
+            with working(precision + more):
+                found = route.pinned(x, digits, None)
+                if isinstance(found, acb) and (route.kernel or held_digits(found) >= digits):
+                    return found
+    return None
+
+
+def _piece(
+    along: Analytic, cases: Sequence[Case], points: Sequence[Exact], digits: int
+) -> list[acb | None]:
+    """The values at points of one region, which are in order."""
+    from ..numerics import interpolation  # it loads numpy, which a single value does without
+
+    route = along.smoother or cases[0].quantity.route(None)
+    exact = interpolation.node_digits(digits + KEPT_DIGITS)
+
+    def abscissa(k: int) -> acb:
+        return along.variable(points[k].ball(), cases[k].values)
+
+    order = along.zero(cases[0].values)
+
+    def direct(k: int) -> acb:
+        found = cases[k].run(route, exact - GUARD, False)[0]
+        assert isinstance(found, acb)
+        return found / points[k].ball() ** order
+
+    def quick(k: int) -> acb | None:
+        found = _node(route, cases[k], exact)
+        return None if found is None else found / points[k].ball() ** order
+
+    found = interpolation.relative(
+        len(cases), abscissa, direct, quick, digits + KEPT_DIGITS, along.is_power
+    )
+
+    def finished(k: int, ball: acb) -> acb | None:
+        ball = ball * points[k].ball() ** order if order else ball
+        with suppress(KerrspError):
+            return along.finish(cases[k].record(), ball) if along.finish else ball
+        return None
+
+    with working(bits(2 * exact)):
+        return [None if ball is None else finished(k, ball) for k, ball in enumerate(found)]
+
+
+def interpolated(along: Analytic, cases: Sequence[Case], digits: int) -> list[acb | None]:
+    """Balls with estimated radii for cases that differ in one parameter, or else None."""
+    note_estimate()
+    given = (case.values[along.parameter] for case in cases)
+    points = [x if isinstance(x, Exact) else Exact(Fraction(x)) for x in given]
+    regions: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for k, (case, point) in enumerate(zip(cases, points, strict=True)):
+        # At 0 a value may be exact, and then prints without its zeros.
+        if point and (region := along.region(case.values)) is not None:
+            regions[region, float(point.im)].append(k)
+    found: list[acb | None] = [None] * len(cases)
+    for members in regions.values():
+        if len(members) >= POINTS_PER_DIGIT * (digits + 2 * GUARD):
+            members.sort(key=lambda k: float(points[k].re))
+            balls = _piece(along, [cases[k] for k in members], [points[k] for k in members], digits)
+            for k, ball in zip(members, balls, strict=True):
+                found[k] = ball
+    return found

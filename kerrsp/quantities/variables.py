@@ -1,0 +1,49 @@
+"""The variables in which quantities of a black hole are interpolated, and where they may be."""
+
+from fractions import Fraction
+
+from flint import acb
+
+from ..engine import Analytic, Values
+from ..numbers.exact import Exact
+
+
+def _sign(x: Fraction) -> int:
+    return (x > 0) - (x < 0)
+
+
+def keeps_its_label(values: Values, c: Exact) -> bool:
+    """Whether the angular eigenvalue is analytic about c: on the real axis, or near 0.
+
+    Elsewhere a line may cross the cut from a branch point, where l names another curve. Near 0 the
+    operator moves by less than half the distance to the next eigenvalue, so there is none.
+    """
+    if not c.im or "l" not in values:
+        return True
+    s, l, size = abs(values["s"]), values["l"], abs(complex(c))
+    half_gap = l if l > max(s, abs(values["m"])) else l + 1
+    return 2 * s * size + size**2 / 2 < half_gap
+
+
+def _side_of_frequency(values: Values) -> int | None:
+    omega = values["omega"]
+    if omega.im and not keeps_its_label(values, omega * values["a"]):
+        return None
+    return _sign(omega.re) or None
+
+
+def _stretched(omega: acb, values: Values) -> acb:
+    """log ω + ω, or the same of -ω: amplitudes vary with log ω near 0, and with ω beyond."""
+    omega = omega if omega.real > 0 else -omega
+    return omega.log() + omega
+
+
+#: Amplitudes go as powers of ω at 0, and have a cut along the imaginary axis.
+IN_FREQUENCY: Analytic = Analytic("omega", _stretched, _side_of_frequency, is_power=True)
+#: They go as powers of 1 - a² at a = ±1. At a fixed ω, c = aω keeps to the line that defines l.
+IN_SPIN: Analytic = Analytic("a", lambda a, _: a.atanh(), lambda x: _sign(x["a"]), is_power=True)
+#: Along a mode's curve, for a quantity that stays finite and has no phase in log(1 - a²).
+ALONG_MODE: Analytic = Analytic("a", lambda a, _: a.asin(), lambda x: _sign(x["a"]))
+IN_SPHEROIDICITY: Analytic = Analytic(
+    "c", lambda c, _: c, lambda x: keeps_its_label(x, x["c"]) or None
+)

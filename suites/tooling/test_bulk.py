@@ -1,0 +1,82 @@
+"""Every sweep of the catalogue, briefly. `tox -e sweeps` does the same on long grids."""
+
+import io
+import random
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+from flint import acb, arb
+
+import kerrsp
+from kerrsp.engine import bulk, interpolating
+from kerrsp.numerics import interpolation
+from kerrsp.quantities import catalogue
+
+long = runpy.run_path(str(Path(__file__).parents[1] / "long" / "sweeps.py"))
+DIGITS, POINTS = 5, 60
+
+
+@pytest.mark.parametrize(("name", "parameter"), long["PAIRS"])
+def test_a_sweep_gives_the_proved_digits(name, parameter):
+    dice = random.Random(1)
+    line = long["drawn"](name, parameter, dice, 0.02)
+    share, wrong = long["compare"](line, POINTS, DIGITS, 2, 0)
+    assert share > 0.8 and not wrong, line
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["the superradiant threshold", "ν turning complex", "Z at low frequency", "a zero of A"]
+    + ["a pole at the threshold", "nodes of S", "beside the cut of z"],
+)
+def test_hard_lines(name):
+    share, wrong = long["compare"](long["HARD"][name], 150, DIGITS, 5, 0)
+    assert share > 0.5 and not wrong
+
+
+def test_no_piece_is_interpolated_where_a_label_may_jump():
+    cases = long["cases_on"](long["HARD"]["a branch point of A"], POINTS, random.Random(0))
+    assert bulk.swept(cases, DIGITS) == [None] * len(cases)
+
+
+def test_nodes_that_are_smoothly_wrong_are_caught(monkeypatch):
+    node = interpolating._node
+    monkeypatch.setattr(interpolating, "_node", lambda *x: node(*x) * (1 + 1e-4))
+    assert not long["compare"](long["HARD"]["a zero of A"], POINTS, DIGITS, 12, 0)[1]
+
+
+@pytest.mark.parametrize("is_power", [False, True])
+def test_small_values_keep_their_digits(is_power):
+    def x(k):
+        return acb(arb(k) / 500)
+
+    def function(k):
+        return (30 * x(k)).exp() * (x(k) - arb("0.7000001"))
+
+    found = interpolation.relative(1000, x, function, lambda k: None, 12, is_power)
+    assert found.count(None) < 40
+    assert all(abs(y / function(k) - 1) < 1e-8 for k, y in enumerate(found) if y is not None)
+    assert all(y.rel_accuracy_bits() > 37 for y in found if y is not None)
+
+
+def test_the_longest_line_is_taken_and_series_stay_enclosed():
+    spins, radii = [[0.1], [0.2], [0.3], [0.4]], "3..12"
+    found = kerrsp.radial_in(s=-2, l=2, m=2, a=spins, omega=0.5, r=radii, digits=8)
+    cases = [catalogue.case_of("radial_in", x.parameters) for row in found for x in row]
+    assert [sweep.parameter for sweep, _ in bulk._sweeps(cases)] == ["r"] * 4
+    harmonic = kerrsp.spheroidal_harmonic(-2, 2, 2, 0.5, "-1..1:0.1", digits=8)
+    heun = kerrsp.heunc(1, 2, 0.5, 1, 3, "-1..0.9:0.1", digits=8)
+    assert found.evidence == harmonic.evidence == heun.evidence == "enclosed"
+    assert (harmonic[0], heun[10]) == (0, 1)
+
+
+@pytest.mark.parametrize(("is_terminal", "count"), [(True, 200), (True, 20), (False, 200)])
+def test_a_long_array_has_a_bar_in_a_terminal(monkeypatch, is_terminal, count):
+    screen = io.StringIO()
+    screen.isatty = lambda: is_terminal
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setenv("TERM", "xterm")
+    kerrsp.tricomi_u(1, 2, range(1, count + 1), digits=5)
+    assert ("/200" in screen.getvalue()) == (is_terminal and count == 200)
