@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 #: Most studies whose points are printed.
 SHOWN = 6
+BENCHMARKS = ("targets", "curves", "sweeps", "growth", "parallel")
 Settings = Annotated[
     str | None,
     typer.Option(metavar="VALUES", help="A list or range: 16,24 or 16..64:8 or 16..256:x2"),
@@ -117,16 +118,16 @@ def bench(
     parts: Annotated[
         list[str] | None,
         typer.Argument(
-            help="targets, curves, growth or parallel; by default, all.", show_default=False
+            help="targets, curves, sweeps, growth or parallel; by default, all.", show_default=False
         ),
     ] = None,
 ) -> int:
     """Time the reference against its peers, and measure how its costs grow. Prints Markdown."""
     from ..runs import files
 
-    if unknown := set(parts or []) - {"targets", "curves", "growth", "parallel"}:
+    if unknown := set(parts or []) - set(BENCHMARKS):
         raise InputError(
-            f"there is no benchmark {min(unknown)}; choose from targets, curves, growth, parallel"
+            f"there is no benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}"
         )
     script = files.shipped("suites") / "benchmarks" / "run.py"
     return subprocess.call([sys.executable, "-B", str(script), *(parts or [])])

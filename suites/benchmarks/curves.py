@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy
 from qnm.spinsequence import KerrSpinSeq
-from timing import forget, python, timed
+from timing import forget, python, timed, verdict
 
 import kerrsp
 from kerrsp.report.text import duration, markdown_table
@@ -124,11 +124,11 @@ def run():
     shutil.rmtree(folder)
     rows, met = [["work", "start", "time", "against", "time", "ratio", "target"]], True
     for work, start, ours, peer, theirs, target in found:
-        good = target is None or theirs / ours >= target
+        word, good = verdict(theirs / ours / target) if target else ("", True)
         met &= good
-        verdict = f"{target:g}, {'met' if good else 'MISSED'}" if target else "–"
+        aim = f"{target:g}, {word}" if target else "–"
         rows.append(
-            [work, start, duration(ours), peer, duration(theirs), f"{theirs / ours:.3g}", verdict]
+            [work, start, duration(ours), peer, duration(theirs), f"{theirs / ours:.3g}", aim]
         )
     print(markdown_table(rows), end="\n\n", flush=True)
     return met

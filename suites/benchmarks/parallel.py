@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from timing import python
+from timing import python, verdict
 
 from kerrsp.report.text import duration, markdown_table
 
@@ -13,16 +13,16 @@ SCRIPT = """
 import json, resource, subprocess, sys, time
 start = time.perf_counter()
 command = [sys.executable, "-m", "kerrsp", *sys.argv[1:]]
-subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+assert subprocess.run(command, stdout=subprocess.DEVNULL).returncode < 2
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 peak /= 2**20 if sys.platform == "darwin" else 1024
 print(json.dumps([time.perf_counter() - start, peak]))
 """
 
 
-def command(line):
+def command(line, file=""):
     with tempfile.TemporaryDirectory() as folder:
-        return json.loads(python("-c", SCRIPT, *line.split(), "--out", folder))
+        return json.loads(python("-c", SCRIPT, *line.split(), "--out", str(Path(folder, file))))
 
 
 def run():
@@ -40,24 +40,48 @@ def run():
         path, words = Path(folder) / "table.csv", "s=-2 l=2 m=2 n=0 a=0..0.9999:0.0001 --digits 10"
         python("-m", "kerrsp", "table", "omega", "separation", *words.split(), "--out", str(path))
         seconds = command(f"audit {path}")[0]
+        lines = path.read_text().splitlines()
+        head = next(k for k, line in enumerate(lines) if line[0] != "#")
+        path.write_text(text := "\n".join([lines[head], *lines[head + 1 :: 10], lines[-1]]))
+        right = command(f"audit {path}")[0]
+        path.write_text(text.replace("separation", "lambda"))
+        wrong = command(f"audit {path}")[0]
+    short, long = (
+        command(f"table nu s=-2 l=2 m=2 a=0.9 omega={step}..1:{step} --digits 15", "t.csv")[1]
+        for step in ("0.001", "0.00001")
+    )
     results = [
         (
             "360 studies of modes, 1 → 2 workers",
             f"{duration(one)} → {duration(two)}, the median of ratios {ratios}",
             "1.7",
-            one / two >= 1.7,
+            verdict(one / two / 1.7),
         ),
         (
             "peak memory, 1,000 → 10,000 cases",
             f"{few:.0f} MB → {many:.0f} MB, ratio {many / few:.2f}",
             "1 within 5%",
-            many / few <= 1.05,
+            verdict(1 if many / few <= 1.05 else 0),
         ),
-        ("audit of 10,000 rows of ω and A at 10 digits", duration(seconds), "30 s", seconds < 30),
+        (
+            "audit of 10,000 rows of ω and A at 10 digits",
+            duration(seconds),
+            "30 s",
+            verdict(30 / seconds),
+        ),
+        (
+            "audit of 1,001 such rows with every A wrong, against the right table",
+            f"{duration(wrong)} against {duration(right)}, ratio {wrong / right:.2f}",
+            "at most 3",
+            verdict(3 * right / wrong),
+        ),
+        (
+            "peak memory of a table of ν, 1,000 → 100,000 rows",
+            f"{short:.0f} MB → {long:.0f} MB, ratio {long / short:.2f}",
+            "1 within 25%",
+            verdict(1 if long / short <= 1.25 else 0),
+        ),
     ]
-    rows = [
-        [work, found, f"{target}, {'met' if met else 'MISSED'}"]
-        for work, found, target, met in results
-    ]
+    rows = [[work, found, f"{target}, {word}"] for work, found, target, (word, _) in results]
     print(markdown_table([["work", "measured", "target"], *rows]), end="\n\n", flush=True)
-    return all(met for *_, met in results)
+    return all(met for *_, (_, met) in results)

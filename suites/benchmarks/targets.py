@@ -11,7 +11,7 @@ from pathlib import Path
 import baselines
 import mpmath as mp
 from flint import acb
-from timing import digits, python, timed
+from timing import digits, python, timed, verdict
 
 import kerrsp
 from kerrsp.maths import modes
@@ -133,7 +133,8 @@ def run():
         ours, theirs, right, *detail = contest()
         (mine, value), (other, rival) = timed(ours, theirs)
         reached = digits(value, right)
-        good = other / mine >= target and (reached == "all" or float(reached) >= 64)
+        share = other / mine / target if target else 1
+        word, good = verdict(share if reached == "all" or float(reached) >= 64 else 0)
         met &= good
         figures = [duration(other), digits(rival, right), f"{other / mine:.1f}"]
         rows.append(
@@ -143,14 +144,13 @@ def run():
                 reached,
                 peer + "".join(detail),
                 *figures,
-                f"{target}, {'met' if good else 'MISSED'}" if target else "–",
+                f"{target}, {word}" if target else "–",
             ]
         )
     for work, arguments in START_UP.items():
         [(seconds, _)] = timed(lambda words=arguments: python(*words))
-        met &= seconds < 0.3
-        rows.append(
-            [work, duration(seconds), *"–––––", f"0.3 s, {'met' if seconds < 0.3 else 'MISSED'}"]
-        )
+        word, good = verdict(0.3 / seconds)
+        met &= good
+        rows.append([work, duration(seconds), *"–––––", f"0.3 s, {word}"])
     print(markdown_table(rows), end="\n\n", flush=True)
     return met

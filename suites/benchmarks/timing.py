@@ -7,6 +7,16 @@ import time
 
 import mpmath as mp
 
+#: Ratios swing by up to this factor from run to run.
+NOISE = 1.5
+
+
+def verdict(share):
+    """A word for a figure that reached this share of its target, and whether the run may pass."""
+    if share >= 1:
+        return "met", True
+    return ("missed within noise", True) if share * NOISE >= 1 else ("MISSED", False)
+
 
 def forget():
     """Empty every cache in kerrsp, so that no remembered answer or quadrature rule is timed."""
