@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from kerrsp.cli import main
+from kerrsp.report import page
 from kerrsp.runs import runner
 from kerrsp.sources.codes import process
 
@@ -51,3 +52,9 @@ def in_process(monkeypatch):
     monkeypatch.setattr(runner, "_local", here)
     yield
     process.shut_down()
+
+
+@pytest.fixture
+def no_pages(monkeypatch):
+    """Write a report's JSON and not its pages, whose plots would take most of a test's time."""
+    monkeypatch.setattr(page, "write_pages", lambda *_: None)

@@ -14,6 +14,7 @@ import scipy.io
 
 import kerrsp
 
+pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
 Q = "s=-2 l=2 m=2 n=0 --out out --workers 1"
 NAMES = ["a", "omega_re", "omega_im"]
 MODES = [complex(kerrsp.omega(s=-2, l=2, m=2, n=0, a=a, digits=18)) for a in (0.3, 0.5)]

@@ -8,6 +8,7 @@ import pytest
 
 import kerrsp
 
+pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
 Q = "s=-2 l=2 m=2 n=0"
 RUN = "--out out --workers 1"
 SPINS = ("0.2", "0.4", "0.6", "0.8")

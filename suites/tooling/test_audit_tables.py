@@ -8,6 +8,7 @@ import pytest
 
 import kerrsp
 
+pytestmark = pytest.mark.usefixtures("in_process")
 MODE = {"s": -2, "l": 2, "m": 2, "n": 1, "a": "0.6"}
 WORDS = " ".join(f"{name}={value}" for name, value in MODE.items())
 FUNDAMENTAL = "s=-2 l=2 m=2 n=0 --out out --workers 1"
@@ -80,7 +81,7 @@ def test_nothing_checked_is_a_failure(cli, write):
     ],
 )
 def test_diagnosis_explains_and_only_an_option_excuses(
-    cli, write, column, value, words, convention
+    no_pages, cli, write, column, value, words, convention
 ):
     write("t.csv", f"{column}_re,{column}_im\n{value().real:.10f},{value().imag:.10f}\n")
     done = cli(f"audit t.csv {WORDS} --out out")

@@ -19,7 +19,6 @@ from kerrsp.judging.conventions import Dialect
 from kerrsp.numbers.numerals import entries
 from kerrsp.numbers.value import data
 from kerrsp.quantities import catalogue
-from kerrsp.report import page
 from kerrsp.sources.codes import process
 
 habits = runpy.run_path(str(Path(__file__).with_name("habits.py")))
@@ -173,8 +172,7 @@ def test_cases_come_back(cli, name):
     ["code.py", f"exec:{shlex.quote(sys.executable)} -I -S code.py"],
     ids=["python", "program"],
 )
-def test_a_code_is_audited_and_studied(cli, monkeypatch, name, spec):
-    monkeypatch.setattr(page, "write_all", lambda *_: None)  # its plots would take most of the time
+def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
     given = point(name)
     pairs = numbers(getattr(kerrsp, name)(**given, digits=30))
     for answer, status in ((pairs, 0), (spoiled(pairs), 1)):

@@ -163,7 +163,7 @@ LAZY = "def tricomi_u(a, b, z, truncation):\n    import helper\n    return helpe
 
 
 @pytest.mark.parametrize("source", [PROGRAM, LAZY, "import helper\n" + LAZY], ids=len)
-def test_changed_code_is_not_resumed(cli, write, in_process, source):
+def test_changed_code_is_not_resumed(cli, write, no_pages, in_process, source):
     """The study lies in a folder of its own, with its code."""
     Path("sub").mkdir()
     write("sub/mine.py", source)

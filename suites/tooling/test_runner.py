@@ -59,7 +59,7 @@ def expected(tmp_path_factory):
 
 
 @pytest.mark.parametrize("stop", ["Ctrl-C", "kill -9"])
-def test_resume(cli, expected, stop):
+def test_resume(cli, no_pages, expected, stop):
     process = start(f"{STUDY} --workers 2 --out run")
     wait_for(lambda: len(saved("run")) > 10)
     os.killpg(process.pid, signal.SIGINT) if stop == "Ctrl-C" else process.kill()

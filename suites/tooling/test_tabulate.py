@@ -44,7 +44,7 @@ def test_columns_values_and_provenance(cli):
     ],
     ids=["modes", "waves"],
 )
-def test_output_passes_an_audit(cli, name, what):
+def test_output_passes_an_audit(cli, in_process, no_pages, name, what):
     assert cli(f"table {what} --digits 20 --out {name} --workers 1").status == 0
     result = cli(f"audit {name} --out out --workers 1")
     assert result.status == 0 and not result.report["notes"], result.out + result.err
