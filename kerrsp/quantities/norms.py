@@ -10,9 +10,10 @@ from flint import acb, arb, ctx
 from ..engine import Case, Quantity, Route, Value, compute, named, public, witness
 from ..engine.guide import AuditGuide, Convention, Lookup
 from ..engine.labels import MODE
-from ..maths import waves
+from ..maths import excitation, waves
+from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import GUARD, remembered, working, working_digits
+from ..numbers.precision import remembered, working
 from ..numerics import derivative
 from ..problem.radial import Problem
 from ..witness import norms, series
@@ -66,32 +67,35 @@ def excitation_factor(
     return compute(EXCITATION_FACTOR, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch)
 
 
-def _scattering(mode: named.NamedMode) -> waves.Scattering:
-    place = mode.place
+def _scattering(place: named.Place) -> waves.Scattering:
+    mode = named.enclosed(place)
     return waves.Scattering(
         Problem(place.mode.s, place.mode.m, place.a, mode.omega), mode.separation.ball()
     )
 
 
 @remembered
-def _residue(place: named.Place, is_node: bool) -> tuple[acb, acb]:
+def _residue(place: named.Place) -> tuple[acb, acb]:
     """B_ref and 2ω ∂B_inc/∂ω."""
-    digits = working_digits() - 2 * GUARD  # the solver gives that many more than it is asked for
-    mode = named.solved(place, digits) if is_node else named.enclosed(place)
     with working(derivative.working_bits(ctx.prec)):
-        wave = _scattering(mode)
+        wave = _scattering(place)
         slope = 2 * wave.op.omega * wave.incidence_slope()
     return wave.in_reflection(), slope
 
 
 def _norm(x: OfMode) -> acb:
-    reflection, slope = _residue(x.place, x.is_node)
+    reflection, slope = _residue(x.place)
     return acb(0, 1) * reflection * slope
 
 
 def _excitation(x: OfMode) -> acb:
-    reflection, slope = _residue(x.place, x.is_node)
+    reflection, slope = _residue(x.place)
     return reflection / slope
+
+
+def _excitation_by_matrix(x: OfMode, goal: int, size: int | None) -> acb:
+    omega, separation = map(midpoint, named.solve(x.place, goal - named.SURPLUS))
+    return excitation.factor(x.place.mode, x.place.a, omega, separation, goal)
 
 
 def mode_for_contour(place: named.Place) -> tuple[Problem, acb]:
@@ -155,7 +159,7 @@ MODE_NORM = _of_mode(
 EXCITATION_FACTOR = _of_mode(
     excitation_factor,
     routes={
-        "wronskian": Route(_excitation, takes_steps=True),
+        "wronskian": Route(_excitation, _excitation_by_matrix, takes_steps=True),
         "contour": witness(_excitation_by_contour),
     },
 )

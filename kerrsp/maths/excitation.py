@@ -1,0 +1,72 @@
+"""The excitation factor from the canonical matrix, in floating point. It takes no Taylor steps.
+
+B = i / ∫ Δ^s (∂V/∂ω) R_up² dr. Write R_up with f = Σ v_n P_n, where v is the null vector of the
+matrix and v_k = 1. The integral is then a constant times ⟨P_k|P_k⟩ F'(ω) / f(1)², where F is the
+continued fraction inverted at row k, whose root is the mode.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import acb, arb, ctx
+
+from ..numbers.evidence import midpoint
+from ..numbers.exact import rational
+from ..numbers.precision import bits, magnitude, working
+from ..numerics import tridiagonal
+from ..problem.labels import Mode
+from . import canonical, moments, radial
+from .modes import CanonicalCondition
+from .operator import I, Operator
+
+#: The sum for f(1) gains about a third as many digits from each row as the fraction does.
+SLOWER = 3.5
+#: F varies this many places faster than δ suggests, where a pole of the fraction is close.
+NEAR_POLE = 2
+
+
+class _Expansion(NamedTuple):
+    at_infinity: acb  # f(1)
+    square: acb  # ⟨P_k|P_k⟩
+    row: int  # k, where v peaks
+    digits: float  # of f(1), judged by its last term
+
+
+def _expansion(op: Operator, separation: acb, digits: float, n: int) -> _Expansion:
+    shifted, products = canonical.band(op, separation, SLOWER * digits, n)
+    rows, peak = canonical.rows(op, len(shifted) + 1), tridiagonal.best_row(shifted, products)
+    lower = [op.mu(k - 1) - op.C1 for k in range(len(rows))]
+    upper = [x * c for x, (_, c, _) in zip(lower[1:], rows[1:], strict=True)]
+    total, old, now = acb(0), acb(0), acb(1)
+    for v, (b, c, _) in zip(tridiagonal.null_vector(shifted, lower, upper), rows, strict=False):
+        total += (term := v * now)
+        old, now = now, midpoint((1 - b) * now - c * old)
+    zeroth = (1 + op.B0).gamma() * moments.reduced_moment(op, 0)
+    square = math.prod((c for _, c, _ in rows[1 : peak + 1]), start=zeroth)
+    return _Expansion(total, square, peak, magnitude(total) - magnitude(term * len(rows)))
+
+
+def _slope(fraction: CanonicalCondition, op: Operator, digits: int) -> acb:
+    """F'(ω), by a central difference."""
+    places = math.ceil(digits / 2 + NEAR_POLE - magnitude(op.delta))
+    goal, step = digits + places, arb((1, -bits(places)))
+    with working(ctx.prec + bits(places)):
+        return (fraction(op.omega + step, goal) - fraction(op.omega - step, goal)) / (2 * step)
+
+
+def factor(mode: Mode, a: Fraction, omega: acb, separation: acb, digits: int) -> acb:
+    """B to about these digits, from ω and A with a few more."""
+    aim = float(digits)
+    for _ in range(2):  # the first pass shows how many digits the sum cancels
+        with working(ctx.prec + bits(SLOWER * aim - digits) + canonical.lost_bits(mode.n)):
+            op = Operator(mode.s, mode.m, midpoint(arb(rational(a))), omega)
+            found = _expansion(op, separation, aim, mode.n)
+        if found.digits > digits:
+            break
+        aim += min(digits - found.digits + 1, aim)
+    fraction = CanonicalCondition(mode, a, separation)
+    fraction.row = found.row
+    scale = radial.outgoing_constant(op) ** 2 * (2 * op.delta) ** (2 * mode.s + 1)
+    integral = scale * found.square * _slope(fraction, op, digits) / found.at_infinity**2
+    return midpoint(I / integral)
