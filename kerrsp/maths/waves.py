@@ -119,7 +119,10 @@ def nu(l: int, cosine: acb, is_real: bool) -> acb:
     """l - arccos(cos 2πν) / 2π, with Im ν ≥ 0 on the cuts. `is_real` is known of cos 2πν."""
     two_pi = 2 * arb.pi()
     if not is_real:
-        return l - cosine.acos() / two_pi
+        if cosine.imag.contains(0) or not abs(cosine) > 2:
+            return l - cosine.acos() / two_pi
+        # Arb's arccos cancels for a large argument, and would widen the ball by its square.
+        return l + (I if cosine.imag > 0 else -I) * cosine.acosh() / two_pi
     x = cosine.real
     if abs(x) < 1:
         return acb(l - x.acos() / two_pi)

@@ -6,9 +6,9 @@ fast. Each new node also tests the polynomial where its error peaks, and no dire
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from itertools import groupby
 
 import numpy
@@ -32,6 +32,9 @@ NODES_PER_PLACE = 4
 BITS_PER_NODE = 1.3
 #: A relative fit serves values down to this many digits below its scale. The rest get another.
 RANGE_DIGITS = 3
+#: A value that an earlier fit computed is the next node, if the polynomial is at most this many
+#: times better constrained there than at its worst point. Such nodes converge as fast as Leja's.
+REUSE = 3
 
 Values = Sequence[acb]
 #: From an index and any close guess, the values there more cheaply and unchecked; or None.
@@ -47,6 +50,7 @@ class _Samples:
     sharpen: Sharpen
     places: int
     direct: dict[int, Values | None] = field(default_factory=dict)
+    unchecked: dict[int, Values] = field(default_factory=dict)
     interpolated: dict[int, Values] = field(default_factory=dict)
 
     def at(self, index: int) -> Values | None:
@@ -56,6 +60,24 @@ class _Samples:
             except KerrspError:
                 self.direct[index] = None
         return self.direct[index]
+
+    def node(self, index: int, guess: Values | None = None) -> Values | None:
+        """The values there in the cheapest way."""
+        if found := self.direct.get(index) or self.unchecked.get(index):
+            return found
+        if found := self.sharpen(index, guess):
+            self.unchecked[index] = found
+        return found or self.at(index)
+
+    def known(self, piece: range) -> list[int]:
+        """The places in a piece whose values cost nothing more."""
+        return [k - piece.start for k in {*self.direct, *self.unchecked} if k in piece]
+
+
+def _next_node(freedom: numpy.ndarray, known: Collection[int]) -> int:
+    best = int(freedom.argmax())
+    free = max(known, key=freedom.__getitem__, default=best)
+    return free if freedom[free] > freedom[best] - math.log(REUSE) else best
 
 
 def _nodes_needed(misses: list[float], goal: int) -> float:
@@ -67,20 +89,21 @@ def _nodes_needed(misses: list[float], goal: int) -> float:
     )
 
 
-def _fit(samples: _Samples, piece: range, xs: list[acb], most: int) -> list[acb_poly] | None:
+def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> list[acb_poly] | None:
     """Newton's interpolation, a node at a time. None if the piece is better split."""
     goal, rough = samples.places + MARGIN, numpy.array([complex(x) for x in xs])
     freedom = numpy.zeros(len(xs))  # log |Π (x - node)|
     nodal, misses = acb_poly([1]), list[float]()
-    polynomials: list[acb_poly] = []
+    polynomials, most = list[acb_poly](), _most_nodes(piece, samples.places)
     while len(misses) < most and freedom.max() > -math.inf:
-        k = int(freedom.argmax())
-        values, is_check = None, bool(misses) and misses[-1] < -goal
-        if not is_check:
+        if misses and misses[-1] < -goal:  # a check
+            k = int(freedom.argmax())
+            values = samples.at(piece[k])
+        else:
+            k = _next_node(freedom, known)
             is_close = bool(misses) and max(misses[-2:]) < -(goal + NODE_PLACES) / 3
             guess = [midpoint(p(xs[k])) for p in polynomials] if is_close else None
-            values = samples.sharpen(piece[k], guess)
-        values = values or samples.at(piece[k])
+            values = samples.node(piece[k], guess)
         if values is None:
             return None
         polynomials = polynomials or [acb_poly([]) for _ in values]
@@ -118,9 +141,10 @@ def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
     return [acb((x - centre) / radius) for x in points]
 
 
-def _halves(piece: range, xs: Sequence[acb]) -> list[range]:
+def _halves(piece: range, xs: Sequence[acb], places: int) -> list[range]:
+    """Those worth a fit. Where the whole failed, a half needs about a node for each place."""
     cut = min(max(sum(x.real < 0 for x in xs), 1), len(piece) - 1)
-    return [piece[:cut], piece[cut:]]
+    return [half for half in (piece[:cut], piece[cut:]) if len(half) > places]
 
 
 def _fill(samples: _Samples, piece: range) -> list[range]:
@@ -128,8 +152,8 @@ def _fill(samples: _Samples, piece: range) -> list[range]:
     if not (xs := _unit_interval(samples, piece)):
         return []
     xs = [*map(midpoint, xs)]
-    if not (polynomials := _fit(samples, piece, xs, _most_nodes(piece, samples.places))):
-        return _halves(piece, xs)
+    if not (polynomials := _fit(samples, piece, xs, samples.known(piece))):
+        return _halves(piece, xs, samples.places)
     error = arb(10) ** -samples.places
     for index, x in zip(piece, xs, strict=True):
         samples.interpolated[index] = [widen(p(x), error) for p in polynomials]
@@ -142,12 +166,12 @@ def _fill_relative(samples: _Samples, piece: range, is_power: bool) -> list[rang
         return []
     xs = [*map(midpoint, xs)]
     middle = min(range(len(xs)), key=lambda k: abs(complex(xs[k])))
-    found = {k: samples.sharpen(piece[k], None) or samples.at(piece[k]) for k in (0, middle, -1)}
+    found = {k: samples.node(piece[k]) for k in (0, middle, -1)}
     sizes = {k: magnitude(x[0]) for k, x in found.items() if x}
     if sizes and max(sizes.values()) == -math.inf:  # it seems to vanish, as by a symmetry
         return []
     if len(sizes) < len(found):
-        return _halves(piece, xs) if sizes else []
+        return _halves(piece, xs, samples.places) if sizes else []
     rise = (sizes[-1] - sizes[0]) / 2 if is_power and min(sizes.values()) > -math.inf else 0.0
     top = max(size - rise * float(xs[k].real) for k, size in sizes.items())
     scale, rate = midpoint(arb(10) ** arb(top)), arb(rise * math.log(10))
@@ -161,11 +185,11 @@ def _fill_relative(samples: _Samples, piece: range, is_power: bool) -> list[rang
     scaled = _Samples(
         samples.abscissa,
         lambda index: divided(index, samples.at(index)),
-        lambda index, _: divided(index, samples.sharpen(index, None)),
+        lambda index, _: divided(index, samples.node(index)),
         samples.places,
     )
-    if not (polynomials := _fit(scaled, piece, xs, _most_nodes(piece, samples.places))):
-        return _halves(piece, xs)
+    if not (polynomials := _fit(scaled, piece, xs, samples.known(piece))):
+        return _halves(piece, xs, samples.places)
     error = arb(10) ** -samples.places
     for index, x in zip(piece, xs, strict=True):
         if abs(complex(value := polynomials[0](x))) > 10.0**-RANGE_DIGITS:
@@ -219,9 +243,10 @@ def relative(
 
     If it `is_power`, its trend exp(constant × abscissa) is taken out. `quick` is unchecked.
     """
-    node = cache(lambda k: None if (y := quick(k)) is None else [y])
-    samples = _Samples(
-        abscissa, lambda k: [function(k)], lambda k, _: node(k), digits + RANGE_DIGITS
-    )
+
+    def sharpen(k: int, guess: Values | None) -> Values | None:
+        return None if (y := quick(k)) is None else [y]
+
+    samples = _Samples(abscissa, lambda k: [function(k)], sharpen, digits + RANGE_DIGITS)
     found = _completed(samples, count, partial(_fill_relative, is_power=is_power))
     return [values[0] if values else None for values in found]

@@ -27,7 +27,7 @@ from .conventions import KERR
 from .radial import WAVES, OfWave, loss
 from .records import FREQUENCY, OPERATOR
 from .regimes import AT_MODES
-from .variables import IN_FREQUENCY, IN_SPIN
+from .variables import ALONG_MODE, IN_FREQUENCY, IN_SPIN
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
 
@@ -213,9 +213,11 @@ def _nu(x: OfWave) -> acb:
     return acb(x.l) if x.problem.is_static else _nu_from(x, _versine(x))
 
 
-def _through(smoother: Route[OfWave], finish: Callable[[OfWave, acb], acb]) -> list[Analytic]:
+def _through(
+    smoother: Route[OfWave], finish: Callable[[OfWave, acb], acb], in_spin: Analytic
+) -> list[Analytic]:
     """Sweeps that interpolate something smoother than the quantity."""
-    return [x._replace(smoother=smoother, finish=finish) for x in (IN_FREQUENCY, IN_SPIN)]
+    return [x._replace(smoother=smoother, finish=finish) for x in (IN_FREQUENCY, in_spin)]
 
 
 def _nu_loss(x: OfWave) -> int:
@@ -260,7 +262,7 @@ AMPLIFICATION = _of_wave(
     },
     check=_check_real,
     is_real=always,
-    sweeps=_through(Route(_incidence, loss=loss, takes_steps=True), _amplification_from),
+    sweeps=_through(Route(_incidence, loss=loss, takes_steps=True), _amplification_from, IN_SPIN),
 )
 NU = _of_wave(
     nu,
@@ -269,7 +271,7 @@ NU = _of_wave(
         "monodromy": Route(_nu, loss=_nu_loss, takes_steps=True),
         "mst": witness(_nu_by_mst, _nu_loss, places=True),
     },
-    sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from),
+    sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from, ALONG_MODE),
 )
 
 _STANDARD = [*WAVES, "s=-2 l=2 m=2 a=0.9 omega=2"]
