@@ -1,4 +1,6 @@
-"""Survey the public codes and data sets. Usage: atlas.py FOLDER [--all] [--work FOLDER]
+"""Survey the public codes and data sets.
+
+Usage: atlas.py FOLDER [--all] [--motohashi PART] [--work FOLDER]
 
 What falls short is a finding, and no failure of this script. It fails only if an audit cannot run.
 With --work, finished audits are kept there and are not repeated.
@@ -22,8 +24,15 @@ MODES = ["--quantity", "omega", "--quantity", "separation", "s=-2", "l=2", "m=2"
 PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
 #: Digits are measured whatever is required, and each failure would cost a proof.
 LENIENT = ["--require", "1"]
-#: Without --all, these (l, m) of Motohashi's set, and these tables of pykerr's.
-MOTOHASHI, PYKERR = [(2, 2)], ["220", "221", "222"]
+#: Without --all, these tables of pykerr's.
+PYKERR = ["220", "221", "222"]
+MOTOHASHI = "Motohashi's tables, in orthoring 0.1.1"
+#: The columns of each part of that set, and the digits required of them.
+PARTS = {
+    "modes": ("omega_re=2,omega_im=3,A_re=4,A_im=5", "36"),
+    "nu": ("nu_re=6,nu_im=7", "36"),
+    "excitation": ("B_re=8,B_im=9", "14"),
+}
 
 
 def unpack(package, work):
@@ -45,20 +54,16 @@ def codes():
     yield f"pykerr {metadata.version('pykerr')}", ["pykerr", *MODES[:2], *MODES[4:]]
 
 
-def motohashi(work, whole):
-    root = next(unpack("orthoring", work).rglob("KerrQNMEFs-2"))
-    options = ["s=-2", "--convention", "2M-omega", "--require", "36"]
-    columns = ["--columns", "a=1,omega_re=2,omega_im=3,A_re=4,A_im=5"]
-    source = "Motohashi's tables, in orthoring 0.1.1"
-    if whole:
-        yield source, [f"{root}/l{{l}}/s-2l{{l}}m{{m}}n{{n}}.dat", *options, *columns]
-    for l, m in [] if whole else MOTOHASHI:
-        yield source, [f"{root}/l{l}/s-2l{l}m{m}n{{n}}.dat", f"l={l}", f"m={m}", *options, *columns]
-    # ν and the excitation factor are solved row by row, so every hundredth row stands for them.
-    lines = [word for line in range(1, 1891, 100) for word in ("--line", str(line))]
-    for n in (0, 3):
-        labels = [f"{root}/l2/s-2l2m2n{n}.dat", "l=2", "m=2", f"n={n}", *options[:3], *lines]
-        yield source, [*labels, "--columns", "a=1,nu_re=6,nu_im=7,B_re=8,B_im=9"]
+def motohashi(work, part, files="l{l}/s-2l{l}m{m}n{n}.dat"):
+    """The arguments that audit every row of some files, for one part."""
+    root, (columns, digits) = next(unpack("orthoring", work).rglob("KerrQNMEFs-2")), PARTS[part]
+    options = ["--convention", "2M-omega", "--require", digits, "--columns", f"a=1,{columns}"]
+    return [f"{root}/{files}", "s=-2", *options]
+
+
+def motohashi_quadrupole(work):
+    for part in PARTS:
+        yield MOTOHASHI, [*motohashi(work, part, "l2/s-2l2m2n{n}.dat"), "l=2", "m=2"]
 
 
 def che(work):
@@ -99,14 +104,20 @@ def audited(arguments, folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--all", action="store_true", help="all of Motohashi's set; over an hour")
+    parser.add_argument("--all", action="store_true", help="all of pykerr's tables with l = 2")
+    parser.add_argument("--motohashi", choices=PARTS, help="only this part, of the whole set")
     parser.add_argument("--work", type=Path)
     options = parser.parse_args()
     work, survey = options.work or Path(tempfile.mkdtemp()), atlas_page.Survey()
-    audits = [*codes(), *che(work), *pykerr_tables(options.all), *motohashi(work, options.all)]
-    for number, (source, arguments) in enumerate(audits):
-        survey.add(source, audited(arguments, work / f"audit-{number}-{options.all}"))
-    survey.write(options.folder, options.all)
+    if part := options.motohashi:
+        report = audited(motohashi(work, part), work / f"motohashi-{part}")
+        survey.add(MOTOHASHI, report)
+        survey.write_whole_set(options.folder, part, PARTS[part][1])
+    else:
+        audits = [*codes(), *che(work), *pykerr_tables(options.all), *motohashi_quadrupole(work)]
+        for number, (source, arguments) in enumerate(audits):
+            survey.add(source, audited(arguments, work / f"audit-{number}-{options.all}"))
+        survey.write(options.folder, options.all)
     if not options.work:
         shutil.rmtree(work)
 

@@ -1,7 +1,7 @@
 """The atlas as Markdown and plots. It holds counts of digits, and none of anyone's data."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from matplotlib.figure import Figure
 
@@ -33,6 +33,19 @@ counts the cases where a code raised an error, timed out or gave NaN; cases outs
 domain are left out. A method marked * is not the recommended one, and is there for comparison.
 """
 
+WHOLE_SET = """# Motohashi's whole set: {part}
+
+Every row of every file by H. Motohashi (Zenodo 14380191, CC BY 4.0; arXiv:2407.15191), with
+{digits} digits required. The verdicts on its values: {counts}.
+
+Each cell gives the **median / fewest** right digits, for |a| in that band, as in the
+[atlas](README.md). `tox -e atlas -- --motohashi {part}` rebuilds this page; it used {used}.
+"""
+
+
+def used():
+    return ", ".join(f"{name} {version}" for name, version in versions().items())
+
 
 def band(given):
     if "a" not in given or "m" not in given:
@@ -52,12 +65,13 @@ def cell(digits):
 class Survey:
     def __init__(self):
         self.digits = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
-        self.silent = defaultdict(int)
+        self.silent, self.verdicts = defaultdict(int), Counter()
         self.pictures = {x: profiles.Profile(x, "a", True) for x in ("omega", "separation")}
 
     def add(self, source, report):
         compared = {case["group"] for case in report.rows() if case["verdict"] == "comparison"}
         for case in report.rows():
+            self.verdicts[case["verdict"]] += 1
             group, given = (
                 case["group"] + " *" * (case["group"] in compared),
                 profiles.parameters_of(case),
@@ -100,13 +114,21 @@ class Survey:
     def write(self, folder, whole):
         for name in ("modes.png", "modes.pdf"):
             plots.save(self.picture(), folder / name)
-        used = ", ".join(f"{name} {version}" for name, version in versions().items())
-        scope = (
-            "Motohashi's set is audited whole."
+        scope = "Of Motohashi's set it takes the (2,2,n) tables" + (
+            "."
             if whole
-            else "Of the data sets it takes the (2,2,n) tables; `tox -e atlas -- --all` takes more."
+            else ", and of pykerr's those with n ≤ 2; `-- --all` takes more of pykerr's."
         )
-        parts = [INTRODUCTION, f"`tox -e atlas` rebuilds this page; it used {used}. {scope}\n"]
-        parts += [f"## {source}\n\n{self.table(source)}\n" for source in self.digits]
-        with files.atomic(folder / "README.md") as stream:
-            stream.write("\n".join(parts))
+        opening = f"`tox -e atlas` rebuilds this page; it used {used()}. {scope}\n"
+        self._save(folder / "README.md", [INTRODUCTION, opening])
+
+    def write_whole_set(self, folder, part, digits):
+        """The page for one part of all of Motohashi's files."""
+        counts = ", ".join(f"{count:,} {verdict}" for verdict, count in self.verdicts.most_common())
+        opening = WHOLE_SET.format(part=part, digits=digits, counts=counts, used=used())
+        self._save(folder / f"motohashi-{part}.md", [opening])
+
+    def _save(self, path, opening):
+        tables = [f"## {source}\n\n{self.table(source)}\n" for source in self.digits]
+        with files.atomic(path) as stream:
+            stream.write("\n".join([*opening, *tables]))
