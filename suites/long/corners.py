@@ -5,6 +5,7 @@ A refusal, or a value that takes too long, is counted and allowed. Two values mu
 Usage: corners.py [QUANTITY ...]
 """
 
+import multiprocessing
 import random
 import sys
 import tempfile
@@ -12,7 +13,7 @@ from collections import Counter
 from itertools import combinations, product
 from pathlib import Path
 
-from extremes import attempt
+from extremes import SECONDS, attempt
 
 from kerrsp.errors import InputError
 from kerrsp.numbers.numerals import agreement
@@ -59,11 +60,20 @@ def corners(name):
     return [line for line in dict.fromkeys([*alone, *drawn]) if line]
 
 
+def in_time(case, route):
+    """The attempt, in a process that can be killed: no alarm interrupts a long call into Arb."""
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            return pool.apply_async(attempt, (case, DIGITS, route)).get(SECONDS + 2)
+        except multiprocessing.TimeoutError:
+            return TimeoutError()
+
+
 def compare(line):
     """The outcome, and what to print about it."""
     case, values = catalogue.parse_case(line), []
     for route in list(case.quantity.routes)[:2]:
-        values.append(attempt(case, DIGITS, route))
+        values.append(in_time(case, route))
         if isinstance(values[-1], Exception):
             which = "second route" if len(values) == 2 else "reference"
             how = "slow" if isinstance(values[-1], TimeoutError) else "refused"
