@@ -31,7 +31,7 @@ def _node(route: Route, case: Case, digits: int) -> acb | None:
     """The value from one run, with no proof and no second run to compare."""
     with suppress(KerrspError, ArithmeticError):
         mode = named.solved(case.place, digits - GUARD, route.condition) if case.place else None
-        x = replace(case.record(mode), is_node=True)
+        x = replace(case.record(mode), may_estimate=True)
         precision = bits(digits) + route.loss(x)
         precision += paths.lost_bits(precision) if route.takes_steps else 0
         for more in (0, RETRY_BITS):
@@ -48,21 +48,21 @@ def _piece(
     """The values at points of one region, which are in order."""
     from ..numerics import interpolation  # it loads numpy, which a single value does without
 
-    route = along.smoother or cases[0].quantity.route(None)
-    exact = interpolation.node_digits(digits + KEPT_DIGITS)
+    route = along.smoother_route or cases[0].quantity.route(None)
+    node_digits = interpolation.node_digits(digits + KEPT_DIGITS)
 
     def abscissa(k: int) -> acb:
         return along.variable(points[k].ball(), cases[k].values)
 
-    order = along.zero(cases[0].values)
+    order = along.order_of_zero(cases[0].values)
 
     def direct(k: int) -> acb:
-        found = cases[k].run(route, exact - GUARD, False)[0]
+        found = cases[k].run(route, node_digits - GUARD, False)[0]
         assert isinstance(found, acb)
         return found / points[k].ball() ** order
 
     def quick(k: int) -> acb | None:
-        found = _node(route, cases[k], exact)
+        found = _node(route, cases[k], node_digits)
         return None if found is None else found / points[k].ball() ** order
 
     found = interpolation.relative(
@@ -75,7 +75,7 @@ def _piece(
             return along.finish(cases[k].record(), ball) if along.finish else ball
         return None
 
-    with working(bits(2 * exact)):
+    with working(bits(2 * node_digits)):
         return [None if ball is None else finished(k, ball) for k, ball in enumerate(found)]
 
 

@@ -18,8 +18,8 @@ class Record:
 
     #: The mode that stands in for `omega` or `c`, if any.
     named: NamedMode | None = None
-    #: Whether it is a node of an interpolation, which is checked elsewhere: estimates will do.
-    is_node: bool = False
+    #: Whether estimates will do, as for a node of an interpolation, which is checked elsewhere.
+    may_estimate: bool = False
 
 
 R = TypeVar("R", bound=Record)

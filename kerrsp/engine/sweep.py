@@ -29,7 +29,7 @@ class Analytic(NamedTuple, Generic[R]):
     #: Whether the quantity goes as a power of exp(variable). That power is then taken out.
     is_power: bool = False
     #: The order of its zero where the parameter is 0, which is taken out too.
-    zero: Callable[[Values], int] = lambda values: 0
+    order_of_zero: Callable[[Values], int] = lambda values: 0
     #: The route to something smoother that is interpolated in its place, and the way back from it.
-    smoother: Route[R] | None = None
+    smoother_route: Route[R] | None = None
     finish: Callable[[R, acb], acb] | None = None

@@ -56,7 +56,7 @@ def _slope(fraction: CanonicalCondition, op: Operator, digits: int) -> acb:
 
 
 def factor(mode: Mode, a: Fraction, omega: acb, separation: acb, digits: int) -> acb:
-    """B to about these digits, from ω and A with a few more."""
+    """B to about these digits, from ω and A with a few more. The caller must check them."""
     aim = float(digits)
     for _ in range(2):  # the first pass shows how many digits the sum cancels
         with working(ctx.prec + bits(SLOWER * aim - digits) + canonical.lost_bits(mode.n)):

@@ -36,9 +36,9 @@ RANGE_DIGITS = 3
 #: times better constrained there than at its worst point. Such nodes converge as fast as Leja's.
 REUSE = 3
 
-Values = Sequence[acb]
+Vector = Sequence[acb]
 #: From an index and any close guess, the values there more cheaply and unchecked; or None.
-Sharpen = Callable[[int, Values | None], Values | None]
+Sharpen = Callable[[int, Vector | None], Vector | None]
 
 
 @dataclass
@@ -46,14 +46,14 @@ class _Samples:
     """The function at points that are known by their index."""
 
     abscissa: Callable[[int], arb | acb]
-    function: Callable[[int], Values | None]
+    function: Callable[[int], Vector | None]
     sharpen: Sharpen
     places: int
-    direct: dict[int, Values | None] = field(default_factory=dict)
-    unchecked: dict[int, Values] = field(default_factory=dict)
-    interpolated: dict[int, Values] = field(default_factory=dict)
+    direct: dict[int, Vector | None] = field(default_factory=dict)
+    unchecked: dict[int, Vector] = field(default_factory=dict)
+    interpolated: dict[int, Vector] = field(default_factory=dict)
 
-    def at(self, index: int) -> Values | None:
+    def at(self, index: int) -> Vector | None:
         if index not in self.direct:
             try:
                 self.direct[index] = self.function(index)
@@ -61,7 +61,7 @@ class _Samples:
                 self.direct[index] = None
         return self.direct[index]
 
-    def node(self, index: int, guess: Values | None = None) -> Values | None:
+    def node(self, index: int, guess: Vector | None = None) -> Vector | None:
         """The values there in the cheapest way."""
         if found := self.direct.get(index) or self.unchecked.get(index):
             return found
@@ -179,7 +179,7 @@ def _fill_relative(samples: _Samples, piece: range, is_power: bool) -> list[rang
         k: (x * rate).exp() * scale if rise else scale for k, x in zip(piece, xs, strict=True)
     }
 
-    def divided(index: int, values: Values | None) -> Values | None:
+    def divided(index: int, values: Vector | None) -> Vector | None:
         return values and [values[0] / weights[index]]
 
     scaled = _Samples(
@@ -202,7 +202,7 @@ def _fill_relative(samples: _Samples, piece: range, is_power: bool) -> list[rang
 
 def _completed(
     samples: _Samples, count: int, fill: Callable[[_Samples, range], list[range]]
-) -> list[Values | None]:
+) -> list[Vector | None]:
     pending = [range(count)]
     while pending:
         if len(piece := pending.pop()) >= REVIEW:
@@ -214,10 +214,10 @@ def _completed(
 def interpolate(
     count: int,
     abscissa: Callable[[int], arb],
-    function: Callable[[int], Values],
+    function: Callable[[int], Vector],
     sharpen: Sharpen,
     places: int,
-) -> list[Values | None]:
+) -> list[Vector | None]:
     """A function at points 0 … count - 1 of rising abscissa, with estimated radii of 10^-places.
 
     `function` and `sharpen` must hold NODE_PLACES more. Only `function` is used for the checks.
@@ -244,7 +244,7 @@ def relative(
     If it `is_power`, its trend exp(constant × abscissa) is taken out. `quick` is unchecked.
     """
 
-    def sharpen(k: int, guess: Values | None) -> Values | None:
+    def sharpen(k: int, guess: Vector | None) -> Vector | None:
         return None if (y := quick(k)) is None else [y]
 
     samples = _Samples(abscissa, lambda k: [function(k)], sharpen, digits + RANGE_DIGITS)

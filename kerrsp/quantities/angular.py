@@ -156,7 +156,7 @@ class OfSpheroid(Record):
         if not self.named:
             return problem
         # A mode in balls has as many digits as the label needs.
-        mode = self.named if self.is_node else enclosed(self.named.place)
+        mode = self.named if self.may_estimate else enclosed(self.named.place)
         return replace(
             problem, l=label_of(replace(problem, c=mode.omega * self.a), mode.separation)
         )
@@ -206,26 +206,26 @@ def estimated_eigenvalue(problem: Spheroid) -> acb:
 
 
 @remembered
-def _solution(problem: Spheroid, is_node: bool) -> harmonics.Harmonic:
-    value = estimated_eigenvalue(problem) if is_node else proved_eigenvalue(problem)
+def _solution(problem: Spheroid, may_estimate: bool) -> harmonics.Harmonic:
+    value = estimated_eigenvalue(problem) if may_estimate else proved_eigenvalue(problem)
     return harmonics.Harmonic(problem, value)
 
 
 @remembered
-def _unit(problem: Spheroid, is_node: bool) -> acb:
-    return _solution(problem, is_node).unit(landmark(*seeded(problem)))
+def _unit(problem: Spheroid, may_estimate: bool) -> acb:
+    return _solution(problem, may_estimate).unit(landmark(*seeded(problem)))
 
 
 @remembered
-def _unit_of_codes(problem: Spheroid, l: int, is_node: bool) -> acb:
-    return _solution(problem, is_node).unit_of_codes(l)
+def _unit_of_codes(problem: Spheroid, l: int, may_estimate: bool) -> acb:
+    return _solution(problem, may_estimate).unit_of_codes(l)
 
 
-def harmonic_at(problem: Spheroid, where: Latitude, order: int, is_node: bool) -> acb:
-    """S(u), or for order 1 dS/du. It is proved, unless it `is_node` of an interpolation."""
+def harmonic_at(problem: Spheroid, where: Latitude, order: int, may_estimate: bool) -> acb:
+    """S(u), or for order 1 dS/du. It is proved, unless it `may_estimate` the eigenvalue."""
     if harmonics.is_zero_at(problem, where.exact, order):
         return acb(0)
-    return _solution(problem, is_node).at(where.ball(), order) * _unit(problem, is_node)
+    return _solution(problem, may_estimate).at(where.ball(), order) * _unit(problem, may_estimate)
 
 
 def _in_latitude(parameter: str, order: int) -> Sweep:
@@ -258,11 +258,11 @@ def _eigenvalue(x: OfSpheroid) -> acb:
 
 
 def _harmonic(x: OfHarmonic) -> acb:
-    return harmonic_at(x.problem, x.latitude, 0, x.is_node)
+    return harmonic_at(x.problem, x.latitude, 0, x.may_estimate)
 
 
 def _harmonic_derivative(x: OfHarmonic) -> acb:
-    return harmonic_at(x.problem, x.latitude, 1, x.is_node)
+    return harmonic_at(x.problem, x.latitude, 1, x.may_estimate)
 
 
 def _mixing(x: OfMixing) -> acb:
@@ -271,7 +271,9 @@ def _mixing(x: OfMixing) -> acb:
         return acb(0)
     if problem.lacks(problem.l + 2):  # c = 0
         return acb(1)
-    return _solution(problem, x.is_node).overlap(x.j) * _unit_of_codes(problem, x.l, x.is_node)
+    return _solution(problem, x.may_estimate).overlap(x.j) * _unit_of_codes(
+        problem, x.l, x.may_estimate
+    )
 
 
 def _check_mixing(x: OfMixing) -> None:
@@ -542,7 +544,7 @@ MIXING = _angular(
         "spherical": witness(_spherical_mixing, _loss, places=True),
     },
     check=_check_mixing,
-    sweeps=[x._replace(zero=_order_of_mixing) for x in (IN_SPHEROIDICITY, ALONG_MODE)],
+    sweeps=[x._replace(order_of_zero=_order_of_mixing) for x in (IN_SPHEROIDICITY, ALONG_MODE)],
 )
 
 GUIDES = [

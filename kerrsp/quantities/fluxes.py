@@ -99,7 +99,9 @@ class OfOrbit(Record):
     @property
     def wave(self) -> OfWave:
         omega = orbit.Frequency(self.a, self.r, Fraction(self.m))
-        return OfWave(s=-2, l=self.l, m=self.m, a=self.a, omega=omega, is_node=self.is_node)
+        return OfWave(
+            s=-2, l=self.l, m=self.m, a=self.a, omega=omega, may_estimate=self.may_estimate
+        )
 
 
 def _routes(horizon: bool) -> dict[str, Route[OfOrbit]]:
@@ -109,7 +111,7 @@ def _routes(horizon: bool) -> dict[str, Route[OfOrbit]]:
         if x.m == 0:  # a static mode carries no energy
             return acb(0)
         equator = Latitude(Fraction(0))
-        value, slope = (harmonic_at(x.wave.spheroid, equator, k, x.is_node) for k in (0, 1))
+        value, slope = (harmonic_at(x.wave.spheroid, equator, k, x.may_estimate) for k in (0, 1))
         return formula(scattering(x.wave), x.r, (value, slope))
 
     def by_differences(x: OfOrbit, goal: int) -> acb:

@@ -25,7 +25,7 @@ from . import regimes
 from .conventions import KERR
 from .records import OPERATOR, ORDER, XI, OfOperator, OfOrder
 from .regimes import AT_MODES, OPERATORS
-from .variables import IN_FREQUENCY, IN_SPIN
+from .variables import BETWEEN_POLES
 
 __all__ = ["operator_constants", "weight", "moment", "scalar_product"]
 
@@ -243,7 +243,7 @@ MOMENT = _quantity(
         "spiral": _integrating(spiral, _power),
         "recurrence": Route(_moment_by_recurrence, loss=_moment_loss),
     },
-    sweeps=[IN_FREQUENCY, IN_SPIN],
+    sweeps=BETWEEN_POLES,
 )
 SCALAR_PRODUCT = _quantity(
     scalar_product,
@@ -255,7 +255,7 @@ SCALAR_PRODUCT = _quantity(
         "contour": _integrating(contours, _both_polynomials),
         "spiral": _integrating(spiral, _both_polynomials),
     },
-    sweeps=[IN_FREQUENCY, IN_SPIN],
+    sweeps=BETWEEN_POLES,
 )
 
 _guide = partial(AuditGuide, conventions=KERR)

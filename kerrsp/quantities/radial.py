@@ -21,7 +21,7 @@ from . import conventions, regimes
 from .angular import estimated_eigenvalue, proved_eigenvalue, seeded
 from .conventions import KERR
 from .records import OPERATOR, RADIUS, OfOperator, check_radius
-from .variables import IN_FREQUENCY, IN_SPIN
+from .variables import BETWEEN_POLES
 
 __all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
 
@@ -116,7 +116,7 @@ class OfWave(OfOperator):
         """A, by the reference."""
         if self.named:
             return self.named.separation.ball()
-        return (estimated_eigenvalue if self.is_node else proved_eigenvalue)(self.spheroid)
+        return (estimated_eigenvalue if self.may_estimate else proved_eigenvalue)(self.spheroid)
 
     def by_witness(self) -> series.Teukolsky:
         """The equation in r, with A from the spherical matrix."""
@@ -212,7 +212,7 @@ def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Q
         AtRadius,
         {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
-        sweeps=[_in_radius(is_ingoing, order), IN_FREQUENCY, IN_SPIN],
+        sweeps=[_in_radius(is_ingoing, order), *BETWEEN_POLES],
         regime=regimes.of_wave,
     )
 

@@ -1,11 +1,16 @@
 """The variables in which quantities of a black hole are interpolated, and where they may be."""
 
+import math
 from fractions import Fraction
 
 from flint import acb
 
 from ..engine import Analytic, Values
 from ..numbers.exact import Exact
+
+#: A point is solved alone if an exponent is within this of an integer, times 1/δ. That is about
+#: 0.003 in ω. Further away, what a pole adds at the point would show at the nodes too.
+BESIDE_POLE = 0.01
 
 
 def _sign(x: Fraction) -> int:
@@ -47,3 +52,21 @@ ALONG_MODE: Analytic = Analytic("a", lambda a, _: a.asin(), lambda x: _sign(x["a
 IN_SPHEROIDICITY: Analytic = Analytic(
     "c", lambda c, _: c, lambda x: keeps_its_label(x, x["c"]) or None
 )
+
+
+def _is_beside_a_pole(values: Values) -> bool:
+    """Whether B0 or B0 + B1 is nearly an integer, as at the horizon's resonances."""
+    if "omega" not in values:
+        return False
+    omega, a = complex(values["omega"]), values["a"]
+    delta = math.sqrt(1 - a * a)
+    b0 = 1j * ((float(a) * values["m"] - 2 * omega) / delta - 2 * omega)  # but for the integer s
+    return any(abs(x - round(x.real)) < BESIDE_POLE / delta for x in (b0, b0 - 4j * omega))
+
+
+def _clear_of_poles(along: Analytic) -> Analytic:
+    return along._replace(region=lambda x: None if _is_beside_a_pole(x) else along.region(x))
+
+
+#: For what has poles at those resonances. A residue can be too small for any node to see it.
+BETWEEN_POLES = [_clear_of_poles(IN_FREQUENCY), _clear_of_poles(IN_SPIN)]

@@ -27,7 +27,7 @@ from .conventions import KERR
 from .radial import WAVES, OfWave, loss
 from .records import FREQUENCY, OPERATOR
 from .regimes import AT_MODES
-from .variables import ALONG_MODE, IN_FREQUENCY, IN_SPIN
+from .variables import ALONG_MODE, BETWEEN_POLES, IN_FREQUENCY, IN_SPIN
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
 
@@ -165,7 +165,7 @@ def _amplitude(
         "heun": Route(reference, loss=loss, takes_steps=True),
         "teukolsky": witness(in_r, loss),
     }
-    return _of_wave(function, OPERATOR, routes=routes, sweeps=[IN_FREQUENCY, IN_SPIN])
+    return _of_wave(function, OPERATOR, routes=routes, sweeps=BETWEEN_POLES)
 
 
 def _at_threshold(x: OfWave) -> bool:
@@ -217,7 +217,7 @@ def _through(
     smoother: Route[OfWave], finish: Callable[[OfWave, acb], acb], in_spin: Analytic
 ) -> list[Analytic]:
     """Sweeps that interpolate something smoother than the quantity."""
-    return [x._replace(smoother=smoother, finish=finish) for x in (IN_FREQUENCY, in_spin)]
+    return [x._replace(smoother_route=smoother, finish=finish) for x in (IN_FREQUENCY, in_spin)]
 
 
 def _nu_loss(x: OfWave) -> int:

@@ -60,7 +60,7 @@ def _tell(head: Head, blocks: Iterable[Finished], notes: list[str]) -> None:
         )
         lines += islice((f"  {x}" for block in blocks for x in block["skipped"]), SHOWN)
     if head.failed:
-        lines.append(f"{head.failed} values could not be computed, and are left empty:")
+        lines.append(f"Values that could not be computed, and are left empty ({head.failed}):")
         lines += islice((f"  {x}" for block in blocks for x in block["failures"]), SHOWN)
     print("\n".join(lines), file=sys.stderr)
 

@@ -48,6 +48,7 @@ HARD = {
     "both signs of ω": Line(f"in_reflection {WAVE}", "omega", -0.2, 0.2),
     "the cut of ω": Line(f"up_incidence {WAVE}", "omega", -0.2, 0.2, "-0.1i"),
     "a pole at the threshold": Line("moment s=2 m=2 a=0.9 p=0", "omega", 0.55, 0.7),
+    "a weak pole": Line("radial_in s=0 l=2 m=2 a=0.8 r=1.605", "omega", 0.45, 0.55, "-1.5i"),
     "a zero of A": Line("spheroidal_eigenvalue s=-2 l=2 m=2", "c", 0.5, 2),
     "a branch point of A": Line("spheroidal_eigenvalue s=0 l=0 m=0", "c", 0.1, 4, "+2.7i"),
     "nodes of S": Line("spheroidal_harmonic s=0 l=5 m=0 c=30", "u", -1, 1),

@@ -80,3 +80,24 @@ def test_a_long_array_has_a_bar_in_a_terminal(monkeypatch, is_terminal, count):
     monkeypatch.setenv("TERM", "xterm")
     kerrsp.tricomi_u(1, 2, range(1, count + 1), digits=5)
     assert ("/200" in screen.getvalue()) == (is_terminal and count == 200)
+
+
+@pytest.mark.parametrize("name", ["radial_in", "radial_in_derivative"])
+@pytest.mark.parametrize(
+    ("fixed", "parameter", "pole"),
+    [
+        ({"s": 0, "a": "0.8", "r": "1.605"}, "omega", 0.5 - 1.5j),
+        ({"s": 2, "a": "0.8", "r": "1.600000000001"}, "omega", 0.5),
+        ({"s": 2, "omega": "0.5", "r": "1.6001"}, "a", 0.8),
+    ],
+)
+def test_a_weak_pole_is_not_stepped_over(name, fixed, parameter, pole):
+    points = [pole + 2e-16 + k / 2000 for k in range(99)]
+    points += [pole - k / 2000 for k in range(1, 99) if parameter == "omega"]
+    cases = [catalogue.case_of(name, fixed | {"l": 2, "m": 2, parameter: x}) for x in points]
+    on_it = cases[0].changed(**{parameter: pole})
+    found = bulk.swept([*cases, on_it], 6)
+    assert found[0] is None and found[-1] is None
+    assert found.count(None) < len(found) / 2
+    nearest, value = next(pair for pair in zip(cases, found, strict=False) if pair[1])
+    assert abs(complex(value) / complex(nearest.evaluate(9, prove=True)) - 1) < 1e-6
