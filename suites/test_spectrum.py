@@ -113,8 +113,8 @@ def test_orthogonality_and_projection(check, functions):
 
 
 def test_the_nearest_eigenvalue_is_taken_on_either_side_of_a_tie(check):
-    where = {"s": 0, "m": 2, "a": 0, "omega": 2}
+    where = {"s": 0, "m": 2, "a": 0, "omega": 0.25}
     first, second = check.rough("radial_spectrum", 40, k=2, **where)
     for share, nearest in ((1, first), (-1, second)):
-        near = mp.nstr((first + second) / 2 + share * (first - second) / 10**20, 30)
+        near = mp.nstr((first + second) / 2 + share * (first - second) / 10**33, 40)
         check.agree(check.rough("radial_eigenvalue", near=near, **where), nearest, 7)
