@@ -52,6 +52,7 @@ def _binary(parts: tuple[int, int, int, int]) -> Fraction:
     return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
 
 
+@lru_cache(maxsize=256)  # the labels of a table repeat in every row
 def _from_numeral(x: Numeral) -> Exact:
     if not x.finite:
         raise InputError("NaN and infinity are not allowed")
