@@ -7,6 +7,7 @@ With --work, finished audits are kept there and are not repeated.
 """
 
 import argparse
+import json
 import shutil
 import subprocess
 import sys
@@ -16,8 +17,6 @@ from importlib import metadata, util
 from pathlib import Path
 
 import atlas_page
-
-from kerrsp.report import model
 
 SPINS = "a=0,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
 MODES = ["--quantity", "omega", "--quantity", "separation", "s=-2", "l=2", "m=2", "n=0..3", SPINS]
@@ -98,7 +97,8 @@ def audited(arguments, folder):
             or not (folder / "report.json").exists()
         ):
             sys.exit(f"this audit could not run: {arguments}")
-    return model.load(folder / "report.json")
+    # A whole data set gives a larger report than kerrsp will open.
+    return json.loads((folder / "report.json").read_text(encoding="utf-8"))["cases"]
 
 
 def main():
@@ -110,8 +110,7 @@ def main():
     options = parser.parse_args()
     work, survey = options.work or Path(tempfile.mkdtemp()), atlas_page.Survey()
     if part := options.motohashi:
-        report = audited(motohashi(work, part), work / f"motohashi-{part}")
-        survey.add(MOTOHASHI, report)
+        survey.add(MOTOHASHI, audited(motohashi(work, part), work / f"motohashi-{part}"))
         survey.write_whole_set(options.folder, part, PARTS[part][1])
     else:
         audits = [*codes(), *che(work), *pykerr_tables(options.all), *motohashi_quadrupole(work)]

@@ -68,9 +68,9 @@ class Survey:
         self.silent, self.verdicts = defaultdict(int), Counter()
         self.pictures = {x: profiles.Profile(x, "a", True) for x in ("omega", "separation")}
 
-    def add(self, source, report):
-        compared = {case["group"] for case in report.rows() if case["verdict"] == "comparison"}
-        for case in report.rows():
+    def add(self, source, cases):
+        compared = {case["group"] for case in cases if case["verdict"] == "comparison"}
+        for case in cases:
             self.verdicts[case["verdict"]] += 1
             group, given = (
                 case["group"] + " *" * (case["group"] in compared),
