@@ -11,7 +11,7 @@ from itertools import product
 
 from flint import acb, arb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, named, public
+from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, curve, named, public
 from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..engine.labels import CURVE, MODE, PAIR, has_pair
 from ..engine.parameter import Parameter, Values
@@ -34,7 +34,7 @@ from ..problem.labels import Mode
 from ..seeds.critical import crossings
 from ..seeds.nearby import overtone_like
 from ..witness.modes import LeaverCondition, squared_form
-from . import conventions, curve, regimes
+from . import conventions, regimes
 from .conventions import KERR
 from .records import OfCurve
 from .regimes import AT_MODES

@@ -7,7 +7,6 @@ from functools import lru_cache
 
 from flint import acb, arb
 
-from ..engine.named import SURPLUS, Place, solve
 from ..errors import AccuracyError
 from ..maths.modes import CanonicalCondition
 from ..numbers.evidence import note_estimate
@@ -15,6 +14,7 @@ from ..numbers.exact import rational
 from ..numbers.precision import GUARD
 from ..numerics import roots
 from ..problem.labels import Mode
+from .named import SURPLUS, Place, solve
 
 #: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
 INTERPOLATED_PLACES = 4
