@@ -5,6 +5,8 @@ from fractions import Fraction
 import mpmath as mp
 import pytest
 
+import kerrsp
+from kerrsp.maths import paths
 from kerrsp.validation import paper
 
 AMPLITUDES = ("in_incidence", "in_reflection", "up_incidence", "up_reflection")
@@ -136,3 +138,11 @@ def test_nu_where_it_leaves_the_real_axis(check):
         case = {"s": -2, "l": 2, "m": 2, "a": 0, "omega": omega}
         check.routes("nu", **case)
         check.that((check.value("nu", **case).imag == 0) == is_real, "ν is of the other kind")
+
+
+@pytest.mark.parametrize("omega", ["0.01", "0.5", "-1.2", "0.4-0.7i", "0.2001"])
+def test_the_monodromy_by_connection_is_that_of_a_loop(check, monkeypatch, omega):
+    wave = {"s": -2, "l": 3, "m": 1, "a": "0.6", "omega": omega}
+    connected = check.value("nu", **wave)
+    monkeypatch.setattr(paths, "MOST_CONNECTED", 0)
+    check.agree(connected, kerrsp.nu(**wave, digits=check.digits + 1))

@@ -48,13 +48,16 @@ class Case:
         check_degree(self.values)
         #: The mode that stands in for omega or c, if any.
         self.place: Place | None = None
-        if "n" in given and quantity.accepted["n"] is OVERTONE:
+        self.names_a_mode = "n" in given and quantity.accepted["n"] is OVERTONE
+        if self.names_a_mode:
             if not needs_branch(self.values):
                 self.values.pop("branch", None)
             if "n" not in quantity.required:
                 self.place = Place.of(mode_of(self.values), self.values["a"])
+        record = self.record() if quantity.check or quantity.is_real else None
         if quantity.check:
-            quantity.check(self.record())
+            quantity.check(record)
+        self._is_real = quantity.is_real is not None and quantity.is_real(record)
 
     @cached_property
     def parameters(self) -> dict[str, int | str]:
@@ -111,8 +114,7 @@ class Case:
     def value(self, balls: Balls, evidence: str, digits: int) -> Value:
         """The quantity's value from its balls. The text is checked against them."""
         x, text = self.quantity, printed(balls, digits)
-        is_real = x.is_real is not None and x.is_real(self.record())
-        return Value(x.name, self.parameters, text, digits, evidence, x.labels, is_real)
+        return Value(x.name, self.parameters, text, digits, evidence, x.labels, self._is_real)
 
     def evaluate(
         self, digits: object = 64, method: str | None = None, prove: bool | None = None

@@ -14,12 +14,22 @@ from ..numbers.exact import rational
 from ..numbers.precision import GUARD
 from ..numerics import roots
 from ..problem.labels import Mode
-from .named import SURPLUS, Place, solve
+from ..seeds import tracking
+from .named import MOST_DRIFT, SURPLUS, Place, solve
 
 #: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
 INTERPOLATED_PLACES = 4
 #: The solver's loss of digits is measured this many times as 1 - a² halves.
-STRETCHES = 2
+STRETCHES = 1
+
+
+def _in_doubles(place: Place) -> tuple[acb, acb]:
+    """ω and A to about twelve digits."""
+    seed = place.seed()
+    found = tracking.correct(
+        place.mode, seed, 0, MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)
+    )
+    return acb(found.omega), acb(found.separation)
 
 
 @lru_cache(maxsize=4)  # so that ω and A share the work
@@ -38,14 +48,13 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
     losses: dict[int, float] = {}
 
     def sharpen(k: int, guess: Sequence[acb] | None) -> tuple[acb, acb] | None:
-        if guess is None:
-            return None
-        condition, goal = (
-            CanonicalCondition(mode, spins[k], guess[1]),
+        goal, stretch = (
             places + interpolation.NODE_PLACES,
+            int(STRETCHES * math.log2(1 - spins[k] ** 2)),
         )
-        stretch = int(STRETCHES * math.log2(1 - spins[k] ** 2))
         try:
+            guess = guess or _in_doubles(Place(mode, spins[k]))
+            condition = CanonicalCondition(mode, spins[k], guess[1])
             if stretch not in losses:
                 losses[stretch] = roots.loss_beside(condition, guess[0])
             omega = roots.sharpen(condition, guess[0], goal, losses[stretch])

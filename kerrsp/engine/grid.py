@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..numbers import grids, parameters
+from ..numbers.exact import Exact
 from ..numbers.parameters import ExactValue
 from .case import Case, spelt
 from .labels import OVERTONE, PAIR, leaves_branch_open
@@ -54,6 +58,29 @@ def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
     ]
 
 
+def _distinct_axis(quantity: Quantity, name: str, raw: object) -> tuple[Sequence[ExactValue], int]:
+    """The same with each value once, and how many were repeated. A long range is not spelt out."""
+    parameter = quantity.accepted.get(name)
+    if parameter and parameter.kind in ("real", "complex") and (steps := grids.as_steps(name, raw)):
+        with suppress(InputError):  # or else the first value past the limits is named below
+            _ = parameter.read(steps[0]), parameter.read(steps[-1])
+            return replace(steps, convert=Exact if parameter.kind == "complex" else Fraction), 0
+    values = read_axis(quantity, name, raw)
+    distinct = list(dict.fromkeys(values))
+    return distinct, len(values) - len(distinct)
+
+
+def _combinations(axes: Sequence[tuple[str, Sequence[ExactValue]]]) -> Iterator[Values]:
+    """As `itertools.product`, which would copy each axis."""
+    if not axes:
+        yield {}
+        return
+    *earlier, (name, values) = axes
+    for point in _combinations(earlier):
+        for value in values:
+            yield {**point, name: value}
+
+
 class Grid:
     """The points at which some quantities are wanted. Each quantity takes the axes that it has."""
 
@@ -61,16 +88,14 @@ class Grid:
         """`given` holds lists and ranges, such as `0,1,2` and `0..0.99:0.01`."""
         self.quantities = quantities
         #: Each parameter's distinct values, in the order in which a case prints them.
-        self.axes: dict[str, list[ExactValue]] = {}
+        self.axes: dict[str, Sequence[ExactValue]] = {}
         repeats = {}
         for name in given:
             if not any(name in quantity.taken_from(given) for quantity in quantities):
                 quantities[0].parameter(name)
         for quantity in quantities:
             for name in quantity.taken_from(given):
-                values = read_axis(quantity, name, given[name])
-                self.axes[name] = list(dict.fromkeys(values))
-                repeats[name] = len(values) - len(self.axes[name])
+                self.axes[name], repeats[name] = _distinct_axis(quantity, name, given[name])
             quantity.check_names(quantity.taken_from(given))
         #: What the user should be told about how the grid was read.
         self.notes = [
@@ -100,8 +125,7 @@ class Grid:
         return sum(1 for _ in self.points()) if self.has_pairs else self.combinations
 
     def _combine(self, *names: str) -> Iterator[Values]:
-        axes = {name: self.axes[name] for name in names if name in self.axes}
-        return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+        return _combinations([(name, self.axes[name]) for name in names if name in self.axes])
 
     def points(self) -> Iterator[Values]:
         """Each point, the last axis fastest. Without `branch`, a pair gives both its curves."""

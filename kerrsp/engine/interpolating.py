@@ -1,7 +1,7 @@
 """A line of cases from a few of them, for a quantity that is analytic along it."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -13,8 +13,9 @@ from ..maths import paths
 from ..numbers.evidence import note_estimate
 from ..numbers.exact import Exact
 from ..numbers.precision import GUARD, bits, held_digits, working
-from . import named
+from . import curve, named
 from .case import Case
+from .labels import mode_of
 from .route import Route
 from .sweep import Analytic
 
@@ -25,21 +26,45 @@ POINTS_PER_DIGIT = 2
 KEPT_DIGITS = 2
 #: A node is tried again with this many more bits, if it lacks a few digits.
 RETRY_BITS = 64
+#: The ball of a node overstates its error by about five digits, and may lack this many. It still
+#: bounds the error of every row, and a node that is too noisy makes the checks fail.
+FORGIVEN_DIGITS = 4
+#: So a node that takes Taylor steps needs only this share of the bits that their balls lose.
+SHARE_OF_LOSS = 0.4
 
 
-def _node(route: Route, case: Case, digits: int) -> acb | None:
+def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -> acb | None:
     """The value from one run, with no proof and no second run to compare."""
     with suppress(KerrspError, ArithmeticError):
-        mode = named.solved(case.place, digits - GUARD, route.condition) if case.place else None
-        x = replace(case.record(mode), may_estimate=True)
+        if case.place and not mode:
+            mode = named.solved(case.place, digits - GUARD, route.condition)
+        x = replace(case.record(mode), named=mode, may_estimate=True)
         precision = bits(digits) + route.loss(x)
-        precision += paths.lost_bits(precision) if route.takes_steps else 0
+        precision += int(SHARE_OF_LOSS * paths.lost_bits(precision)) if route.takes_steps else 0
         for more in (0, RETRY_BITS):
             with working(precision + more):
                 found = route.pinned(x, digits, None)
-                if isinstance(found, acb) and (route.kernel or held_digits(found) >= digits):
+                if isinstance(found, acb) and (
+                    route.kernel or held_digits(found) >= digits - FORGIVEN_DIGITS
+                ):
                     return found
     return None
+
+
+def _mode_finder(
+    along: Analytic, cases: Sequence[Case], digits: int
+) -> Callable[[int], named.NamedMode | None]:
+    """What gives the mode of a case on a line in spin, from a curve that all quantities share."""
+    if along.parameter != "a" or not cases[0].names_a_mode:
+        return lambda k: None
+    mode, spins = mode_of(cases[0].values), [case.values["a"] for case in cases]
+    found = curve.along(mode, spins, digits - curve.INTERPOLATED_PLACES)
+
+    def mode_at(k: int) -> named.NamedMode | None:
+        both = found[k]
+        return named.cut(named.Place.of(mode, spins[k]), both, digits) if both else None
+
+    return mode_at
 
 
 def _piece(
@@ -61,8 +86,10 @@ def _piece(
         assert isinstance(found, acb)
         return found / points[k].ball() ** order
 
+    mode_at = _mode_finder(along, cases, node_digits)
+
     def quick(k: int) -> acb | None:
-        found = _node(route, cases[k], node_digits)
+        found = _node(route, cases[k], mode_at(k), node_digits)
         return None if found is None else found / points[k].ball() ** order
 
     found = interpolation.relative(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -179,8 +180,12 @@ def solved(
     place: Place, digits: int, condition: type[Condition] = CanonicalCondition, nudge: bool = False
 ) -> NamedMode:
     """The mode cut to some digits and taken as exact; nudged, it is moved by its error."""
+    return cut(place, solve(place, digits, condition), digits, nudge)
+
+
+def cut(place: Place, found: Sequence[acb], digits: int, nudge: bool = False) -> NamedMode:
+    """The same, from ω and A that are at hand."""
     shift = Fraction(nudge, 2 ** bits(digits))
-    found = solve(place, digits, condition)
     with working(bits(digits + GUARD)):
         omega, separation = (Exact.midpoint(+x) * Exact(1 + shift, shift) for x in found)
     return NamedMode(omega, separation, place)

@@ -70,11 +70,13 @@ def band(
     row: int = 0,
     size: int | None = None,
     continued: bool = False,
+    kept: list[tuple[acb, acb]] | None = None,
 ) -> tuple[list[acb], list[acb]]:
     """L - shift as a tridiagonal matrix, in floating point.
 
     Unless `size` is given, it ends where further rows change the fraction below `row` by less than
     10^-digits. The terms can dip and rise again while n < -Re B0, so it never ends before that.
+    Each row's (b_n, c_n) is added to `kept`.
     """
     mid = rounder(shift)
     c0, c1, c3, c4, big_b0 = map(mid, (op.C0, op.C1, op.C3, op.C4, op.B0))
@@ -84,6 +86,8 @@ def band(
     shifted, products = [], []
     pivot, term, quiet = 0j, 0.0, 0
     for n, (b, c, d) in enumerate(islice(recurrence(first, big_b0, c3, c4, mid), size or MAX_SIZE)):
+        if kept is not None:
+            kept.append((b, c))
         coupling = (n - 1) * (c4 + (n - 2)) - c1
         shifted.append(d + constant - c1 * b)
         products.append(c * coupling * coupling)

@@ -139,8 +139,30 @@ def wronskian(eq: Equation, direction: float) -> acb:
     return (u * dv - du * v) * factor.exp()
 
 
+def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
+    """y'/y at z = 1/2, for the solutions that go as 1 and as z^(1-γ) at z = 0."""
+    power, half = 1 - eq.gamma, acb(0.5)
+    q, alpha = eq.q + power * (eq.epsilon - eq.delta), eq.alpha + power * eq.epsilon
+    other = Equation(q, alpha, 1 + power, eq.delta, eq.epsilon)
+    (u, du), (v, dv) = near_origin(eq, half), near_origin(other, half)
+    return du / u, dv / v + 2 * power
+
+
+def _trace_by_connection(eq: Equation) -> acb:
+    """Round each point the matrix is 1 + (λ - 1) P, where P projects on the second solution.
+
+    The trace of the product of the two projectors is a cross ratio of the four solutions.
+    """
+    (u1, u2), (v1, v2) = _slopes_at_half(eq), (-x for x in _slopes_at_half(eq.reflected()))
+    at_zero, at_one = ((-2 * x).exp_pi_i() - 1 for x in (eq.gamma, eq.delta))
+    cross_ratio = (v2 - u1) * (u2 - v1) / ((u2 - u1) * (v2 - v1))
+    return 2 + at_zero + at_one + at_zero * at_one * cross_ratio
+
+
 def monodromy_trace(eq: Equation) -> acb:
     """The trace of the transfer matrix once anticlockwise round z = 0 and z = 1."""
+    if paths.can_connect(eq) and (trace := _trace_by_connection(eq)).is_finite():
+        return trace
     radius = max(2.0, paths.turning_radius(eq))
     corners = [
         acb(0.5 + cmath.rect(radius, 2 * math.pi * k / LOOP_CORNERS)) for k in range(LOOP_CORNERS)

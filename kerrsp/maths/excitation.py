@@ -34,16 +34,17 @@ class _Expansion(NamedTuple):
 
 
 def _expansion(op: Operator, separation: acb, digits: float, n: int) -> _Expansion:
-    shifted, products = canonical.band(op, separation, SLOWER * digits, n)
-    rows, peak = canonical.rows(op, len(shifted) + 1), tridiagonal.best_row(shifted, products)
+    rows: list[tuple[acb, acb]] = []
+    shifted, _ = canonical.band(op, separation, SLOWER * digits, n, kept=rows)
     lower = [op.mu(k - 1) - op.C1 for k in range(len(rows))]
-    upper = [x * c for x, (_, c, _) in zip(lower[1:], rows[1:], strict=True)]
-    total, old, now = acb(0), acb(0), acb(1)
-    for v, (b, c, _) in zip(tridiagonal.null_vector(shifted, lower, upper), rows, strict=False):
+    upper = [x * c for x, (_, c) in zip(lower[1:], rows[1:], strict=True)]
+    vector = tridiagonal.null_vector(shifted, lower, upper)
+    total, old, now, peak = acb(0), acb(0), acb(1), vector.index(acb(1))
+    for v, (b, c) in zip(vector, rows, strict=True):
         total += (term := v * now)
         old, now = now, midpoint((1 - b) * now - c * old)
     zeroth = (1 + op.B0).gamma() * moments.reduced_moment(op, 0)
-    square = math.prod((c for _, c, _ in rows[1 : peak + 1]), start=zeroth)
+    square = math.prod((c for _, c in rows[1 : peak + 1]), start=zeroth)
     return _Expansion(total, square, peak, magnitude(total) - magnitude(term * len(rows)))
 
 

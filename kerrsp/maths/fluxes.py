@@ -9,7 +9,6 @@ from flint import acb, arb
 
 from ..numbers.exact import rational
 from ..problem.radial import starobinsky
-from . import radial
 from .operator import I
 from .series import State
 from .waves import Scattering, absorption
@@ -41,21 +40,18 @@ def _amplitude(wave: Scattering, radius: Fraction, solution: State, harmonic: St
     potential = wavenumber * (k + 4 * I * (r - 1)) - 8 * I * omega * r - lam
     curvature = ((2 * r - 2) * slope - potential * value) / big
     source = (a0 * value - a1 * slope + mm * curvature) / (rate * (2 * arb.pi()).sqrt())
-    return arb.pi() * source / (I * omega * wave.in_incidence())
+    return arb.pi() * source / (I * omega * wave.at(radius)[2])
 
 
 def to_infinity(wave: Scattering, r: Fraction, harmonic: State) -> acb:
     """|Z∞|² / (4πω²)."""
-    ingoing = radial.ingoing(wave.op, wave.separation, radial.distance(wave.op, r))
-    z = _amplitude(wave, r, ingoing, harmonic)
+    z = _amplitude(wave, r, wave.at(r)[0], harmonic)
     return acb(abs(z / wave.op.omega) ** 2 / (4 * arb.pi()))
 
 
 def into_horizon(wave: Scattering, r: Fraction, harmonic: State) -> acb:
     """α |Z_H|² / (4πω²). It is negative where the orbit is superradiant."""
-    op = wave.op
-    outgoing = radial.outgoing(op, wave.separation, radial.distance(op, r), wave.direction)
-    z = _amplitude(wave, r, outgoing, harmonic)
+    op, z = wave.op, _amplitude(wave, r, wave.at(r)[1], harmonic)
     constant = starobinsky(op.s, op.m, op.a, op.omega, wave.separation)
     alpha = 256 * op.omega**8 * absorption(op) / constant
     return acb(alpha.real * abs(z / op.omega) ** 2 / (4 * arb.pi()))

@@ -22,6 +22,10 @@ WIDEST_ANGLE = 2.0
 TOLERATED_GROWTH = 25
 #: It winds round z = 0 by at most this angle. More costs more steps than it saves bits.
 MOST_WINDING = 4 * math.pi
+#: The series at 0 and 1 meet if the parameters are smaller than this; beyond, they cancel.
+MOST_CONNECTED = 60
+#: An exponent nearer than this to an integer makes the two solutions at its point nearly one.
+LEAST_GAP = 1e-3
 
 
 def swing() -> float:
@@ -46,6 +50,13 @@ def origin_reach(eq: Equation) -> float:
     spread = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
     by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + spread + 1)
     return min(ORIGIN_REACH, max(swing() / (rate + 1), by_gamma))
+
+
+def can_connect(eq: Equation) -> bool:
+    """Whether both solutions at z = 0, and both at z = 1, are well summed at z = 1/2."""
+    q, alpha, gamma, delta, epsilon = _doubles(eq)
+    size = abs(gamma) + abs(delta) + abs(epsilon) + (abs(q) + abs(alpha)) ** 0.5
+    return size < MOST_CONNECTED and all(abs(x - round(x.real)) > LEAST_GAP for x in (gamma, delta))
 
 
 def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:

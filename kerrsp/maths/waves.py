@@ -27,6 +27,7 @@ class Scattering:
         self.op = Operator.of(problem)
         self.equation = confluent.standard_form(self.op, separation)
         self.direction = radial.direction(self.op.omega)
+        self._states: dict[Fraction, tuple[State, State, acb]] = {}
 
     def _scale(self) -> acb:
         """W[in, up] over the Wronskian of the Heun equation."""
@@ -38,6 +39,17 @@ class Scattering:
     def wronskian(self) -> acb:
         """W[in, up]."""
         return self._scale() * confluent.wronskian(self.equation, self.direction)
+
+    def at(self, r: Fraction) -> tuple[State, State, acb]:
+        """R_in and R_up with their derivatives, and B_inc from those."""
+        if r not in self._states:
+            op, t = self.op, radial.distance(self.op, r)
+            inner = radial.ingoing(op, self.separation, t)
+            outer = radial.outgoing(op, self.separation, t, self.direction)
+            big = 4 * op.delta**2 * t * (1 + t)
+            wronskian = big ** (op.s + 1) * (inner[0] * outer[1] - outer[0] * inner[1])
+            self._states[r] = inner, outer, wronskian / (2 * I * op.omega)
+        return self._states[r]
 
     def _meeting(self) -> tuple[acb, Operator]:
         """The t at which solutions are matched, and the operator at (-s, -m, -ω)."""

@@ -2,7 +2,10 @@
 
 import math
 import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from ..errors import InputError
 from . import parameters
@@ -15,7 +18,24 @@ _RANGE = re.compile(r"(?P<first>.+?)\.\.(?P<last>.+?)(?::(?P<times>[x*]?)(?P<ste
 _COMMA = re.compile(r",(?![^(\[]*[)\]])")
 
 
-def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> list[Fraction]:
+@dataclass(frozen=True)
+class Steps(Sequence[Any]):
+    """A range with a step. It holds none of its values, so its memory does not grow with them."""
+
+    first: Fraction
+    step: Fraction
+    length: int
+    #: What each value is passed through.
+    convert: Callable[[Fraction], Any] = Fraction
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.convert(self.first + range(self.length)[index] * self.step)
+
+
+def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> Steps:
     if step is None and (last - first).denominator != 1:
         raise InputError("needs a step, as in 0..0.9:0.1")
     if step is not None and (step == 0 or (step < 0 and last > first)):
@@ -26,7 +46,7 @@ def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> list[Fr
         raise InputError("is shorter than its step; the last number is a step, and not a count")
     if count > MAX_VALUES:
         raise InputError(f"has more than {MAX_VALUES} values")
-    return [first + k * step for k in range(count + 1)]
+    return Steps(first, step, count + 1)
 
 
 def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fraction]:
@@ -45,7 +65,7 @@ def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fract
     return values
 
 
-def _range(name: str, found: re.Match[str]) -> list[Fraction]:
+def _range(name: str, found: re.Match[str]) -> Sequence[Fraction]:
     first, last, step = (parameters.exact(name, found[k] or 1) for k in ("first", "last", "step"))
     try:
         if first.im or last.im or step.im:
@@ -60,6 +80,13 @@ def _range(name: str, found: re.Match[str]) -> list[Fraction]:
 def is_grid(text: str) -> bool:
     """Whether some text is a list or a range, and not a single number."""
     return bool(".." in text or _COMMA.search(text))
+
+
+def as_steps(name: str, raw: object) -> Steps | None:
+    """The values of one range with a step, or None for any other grid."""
+    found = isinstance(raw, str) and not _COMMA.search(raw) and _RANGE.fullmatch(raw.strip())
+    values = _range(name, found) if found else None
+    return values if isinstance(values, Steps) else None
 
 
 def expand(name: str, raw: object) -> list[object]:

@@ -83,6 +83,9 @@ def rounder(x: Float) -> Callable[[Float], Float]:
 def magnitude(x: complex | acb | arb) -> float:
     """log10 |x| of a number or a ball's midpoint, free of overflow. NaN counts as infinite."""
     if isinstance(x, (acb, arb)):
+        double = complex(x)
+        if 1e-300 < (size := math.hypot(double.real, double.imag)) < 1e300:
+            return math.log10(size)
         modulus = abs(x.mid())
         if not modulus.is_finite():
             return math.inf

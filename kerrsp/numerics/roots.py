@@ -39,6 +39,8 @@ NOISE_MARGIN = 8
 SPARE_BITS, SPARE_DIGITS = 32, 60
 #: Each step nearly doubles the digits, so this many mean that the iteration is not converging.
 MAX_STEPS = 60
+#: `sharpen` refuses a root that is 10^this from its guess, or more.
+CLOSE_GUESS = -7
 #: The secant method has run away if a step exceeds 10^this.
 RUNAWAY = 8
 #: Steps below 10^this that stop shrinking are rounding noise. Larger ones may be a slow start.
@@ -138,17 +140,18 @@ def loss_beside(function: Function, x: acb) -> float:
 
 
 def sharpen(function: Function, guess: acb, places: int, loss: float) -> acb | None:
-    """The root from a guess that has a third of its places, in two or three calls, or else None.
+    """The root from a guess that has the places of a double, or else None.
 
-    Nothing checks the result, so the caller must.
+    If the guess has half of `places`, it takes two calls. Nothing checks the result, so the caller
+    must.
     """
     goal, half = places + loss + 2, places // 2 + 2
     with working(bits(goal + SPARE_DIGITS)):
         try:
-            found = secant(lambda x: _call(function, x, goal), guess, acb(10) ** -half, half, 2)
+            found = secant(lambda x: _call(function, x, goal), guess, acb(10) ** -half, half, 4)
         except Unresolved:
             return None
-        return found if magnitude(found - guess) < -places / 3 else None
+        return found if magnitude(found - guess) < CLOSE_GUESS else None
 
 
 def polish(function: Function, seed: acb, places: int) -> acb:

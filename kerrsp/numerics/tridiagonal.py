@@ -56,12 +56,15 @@ def best_row(shifted: Sequence[Float], products: Sequence[Float], rows: int | No
 def null_vector(
     shifted: Sequence[Float], lower: Sequence[Float], upper: Sequence[Float]
 ) -> list[Float]:
-    """Solve lower[k] v[k-1] + shifted[k] v[k] + upper[k] v[k+1] = 0 outwards from the peak."""
+    """Solve lower[k] v[k-1] + shifted[k] v[k] + upper[k] v[k+1] = 0 outwards from the peak.
+
+    There, at `best_row`, v is exactly 1.
+    """
     mid = rounder(shifted[0])
     size = len(shifted)
     products = [0 * shifted[0]] + [lower[k] * upper[k - 1] for k in range(1, size)]
     above, below = _both_folds(shifted, products)
-    peak = best_row(shifted, products)
+    peak = min(range(size), key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
     vector = [0 * shifted[0] + 1] * size
     for k in range(peak - 1, -1, -1):
         vector[k] = mid(-upper[k] * vector[k + 1] / mid(shifted[k] - above[k]))

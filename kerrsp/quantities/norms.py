@@ -67,34 +67,32 @@ def excitation_factor(
     return compute(EXCITATION_FACTOR, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch)
 
 
-def _scattering(place: named.Place) -> waves.Scattering:
-    mode = named.enclosed(place)
-    return waves.Scattering(
-        Problem(place.mode.s, place.mode.m, place.a, mode.omega), mode.separation.ball()
-    )
-
-
 @remembered
-def _residue(place: named.Place) -> tuple[acb, acb]:
+def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
     """B_ref and 2ω ∂B_inc/∂ω."""
+    label, a = mode.place.mode, mode.place.a
     with working(derivative.working_bits(ctx.prec)):
-        wave = _scattering(place)
+        wave = waves.Scattering(Problem(label.s, label.m, a, mode.omega), mode.separation.ball())
         slope = 2 * wave.op.omega * wave.incidence_slope()
     return wave.in_reflection(), slope
 
 
 def _norm(x: OfMode) -> acb:
-    reflection, slope = _residue(x.place)
+    reflection, slope = _residue(x.named or named.enclosed(x.place))
     return acb(0, 1) * reflection * slope
 
 
 def _excitation(x: OfMode) -> acb:
-    reflection, slope = _residue(x.place)
+    reflection, slope = _residue(named.enclosed(x.place))
     return reflection / slope
 
 
 def _excitation_by_matrix(x: OfMode, goal: int, size: int | None) -> acb:
-    omega, separation = map(midpoint, named.solve(x.place, goal - named.SURPLUS))
+    if x.named:
+        found = x.named.omega.ball(), x.named.separation.ball()
+    else:
+        found = named.solve(x.place, goal - named.SURPLUS)
+    omega, separation = map(midpoint, found)
     return excitation.factor(x.place.mode, x.place.a, omega, separation, goal)
 
 

@@ -221,8 +221,9 @@ def _through(
 
 
 def _nu_loss(x: OfWave) -> int:
-    """At small ω, cos 2πν is 1 - O(ω⁴)."""
-    return loss(x) + max(0, int(-4 * math.log2(abs(complex(x.omega.rough())) or 1)))
+    """At small ω, cos 2πν is 1 - O(ω⁴). At larger ω, the solutions at z = 1/2 are nearly alike."""
+    size = abs(complex(x.omega.rough())) or 1
+    return loss(x) + int(max(-4 * math.log2(size), min(24 * size, 48)))
 
 
 def _nu_by_mst(x: OfWave, goal: int) -> acb:

@@ -19,6 +19,8 @@ from .reading import TableReading, checked
 from .rows import Row, check_rows, is_unjudged
 
 FORMAT, VERSION = "kerrsp-report", 1
+#: The largest report that is opened: an audit of about five million cases.
+MAX_BYTES = 2**32
 #: The worst cases that a summary keeps.
 WORST = 40
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -177,7 +179,7 @@ class Report:
 
 def load(path: Path) -> Report:
     """A report from its JSON. The verdict is worked out again from the cases."""
-    saved = files.parse_json(files.read_text(path), str(path))
+    saved = files.parse_json(files.read_text(path, MAX_BYTES), str(path))
     files.check_format(saved, FORMAT, VERSION, path)
     kinds = {
         "kind": str,

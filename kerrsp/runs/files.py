@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from ..errors import InputError
 
-#: The largest file that is read whole: a report of a million cases. Settings are far smaller.
+#: The largest file that is read whole: a table of a million rows. Settings are far smaller.
 MAX_BYTES, MAX_TOML_BYTES, MAX_LINE_BYTES = 2**29, 2**22, 2**24
 MAX_DEPTH = 20
 _DESCRIPTOR = re.compile(r"/dev/std(in|out|err)|/(dev|proc/\w+)/fd/\d+")

@@ -97,7 +97,6 @@ def audited(arguments, folder):
             or not (folder / "report.json").exists()
         ):
             sys.exit(f"this audit could not run: {arguments}")
-    # A whole data set gives a larger report than kerrsp will open.
     return json.loads((folder / "report.json").read_text(encoding="utf-8"))["cases"]
 
 

@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 import kerrsp
+from kerrsp.engine.grid import Grid
 from kerrsp.numbers.grids import expand
+from kerrsp.quantities import catalogue
 
 pytestmark = pytest.mark.usefixtures("in_process")
 WAVE = "s=-2 l=2 m=2 a=0.7"
@@ -147,3 +149,11 @@ def test_out_keeps_a_link_and_names_a_full_disk(cli, tmp_path):
 def test_a_bad_axis_is_refused_before_any_work(cli, words, cause):
     done = cli(f"eval {words}")
     assert (done.status, done.out) == (2, "") and cause in done.err
+
+
+@pytest.mark.parametrize("text", ["0.1..0.9:0.1", "0.9..-0.35:0.25", "0.5..0.5:1", "-1..1"])
+def test_a_range_is_not_spelt_out_and_has_the_values_of_its_list(text):
+    given = {"s": "0", "l": "1", "m": "0", "a": "0.5"}
+    lazy, listed = (Grid([catalogue.quantity("nu")], given | {"omega": x}) for x in (text, [text]))
+    assert not isinstance(lazy.axes["omega"], list) and isinstance(listed.axes["omega"], list)
+    assert list(lazy.points()) == list(listed.points())
