@@ -21,6 +21,7 @@ from .errors import TrackingError as TrackingError
 __version__ = "0.2.1"
 
 if TYPE_CHECKING:  # editors and type checkers see the names that `_public` loads on first use
+    from .census.finding import find_modes as find_modes
     from .numbers.value import Value as Value
     from .objects import *  # noqa: F403
     from .quantities.angular import *  # noqa: F403
@@ -38,13 +39,14 @@ else:
 
     def _public() -> dict[str, object]:
         from . import errors, objects
+        from .census.finding import find_modes
         from .numbers.value import Value
         from .quantities.catalogue import QUANTITIES
 
         found = {name: entry.function for name, entry in QUANTITIES.items()}
         found |= {name: getattr(objects, name) for name in objects.__all__}
         found |= {name: x for name, x in vars(errors).items() if name.endswith("Error")}
-        return found | {"Value": Value}
+        return found | {"Value": Value, "find_modes": find_modes}
 
     def __getattr__(name: str) -> object:
         """Load the mathematics on first use, so that importing kerrsp costs nothing."""

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
+def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
     """A bar on standard error, if someone is watching it. Yields what advances it."""
     if "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
-        yield lambda: None
+        yield lambda steps=1: None
         return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -17,4 +17,4 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
     columns = *Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=total, completed=done)
-        yield lambda: bar.advance(task)
+        yield lambda steps=1: bar.advance(task, steps)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import auditing, reference, studies, tabulating
+from . import auditing, labelling, reference, studies, tabulating
 
 app = typer.Typer(
     add_completion=False,
@@ -19,6 +19,8 @@ _COMMANDS: dict[str, Callable[..., int | None]] = {
     "validate": reference.validate,
     "eval": reference.evaluate,
     "table": tabulating.table,
+    "modes": labelling.modes,
+    "certify": labelling.certify,
     "list": reference.list_quantities,
     "audit": auditing.audit,
     "cases": auditing.cases,

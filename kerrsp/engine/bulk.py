@@ -30,24 +30,30 @@ def _lines(cases: Sequence[Case], waiting: Iterable[int], parameter: str) -> lis
     return [line for line in lines.values() if len(line) >= SHORTEST_LINE]
 
 
-def _along(sweep: Sweep | Analytic, cases: Sequence[Case], digits: int) -> list[Value | None]:
-    """The values of one line that hold their digits."""
+def _along(
+    sweep: Sweep | Analytic, cases: Sequence[Case], digits: int, prove: bool
+) -> list[Value | None]:
+    """The values of one line that hold their digits, and are proved if they must be."""
     with suppress(KerrspError), working(64), watching() as trail:  # each case will say why
         if isinstance(sweep, Analytic):
             balls: Sequence[acb | None] = interpolated(sweep, cases, digits)
         else:
             points = [case.values[sweep.parameter] for case in cases]
-            balls = sweep.function(cases[0].record(), points, digits)
-        return [
-            case.value(ball, trail.evidence, digits)
-            if ball is not None and held_digits(ball) >= digits + SPARE_DIGITS
-            else None
-            for case, ball in zip(cases, balls, strict=True)
-        ]
+            function = sweep.proved if prove and sweep.proved else sweep.function
+            balls = function(cases[0].record(), points, digits)
+        if not (prove and trail.estimated):
+            return [
+                case.value(ball, trail.evidence, digits)
+                if ball is not None and held_digits(ball) >= digits + SPARE_DIGITS
+                else None
+                for case, ball in zip(cases, balls, strict=True)
+            ]
     return [None] * len(cases)
 
 
-def _sweeps(cases: Sequence[Case]) -> Iterator[tuple[Sweep | Analytic, list[int]]]:
+def _sweeps(
+    cases: Sequence[Case], prove: bool = False
+) -> Iterator[tuple[Sweep | Analytic, list[int]]]:
     """Lines that share no case. The parameter that gives the longest goes first."""
     by_quantity: defaultdict[Quantity, dict[int, None]] = defaultdict(dict)
     for position, case in enumerate(cases):
@@ -55,7 +61,8 @@ def _sweeps(cases: Sequence[Case]) -> Iterator[tuple[Sweep | Analytic, list[int]
     for quantity, waiting in by_quantity.items():
         first, last = cases[next(iter(waiting))].values, cases[next(reversed(waiting))].values
         untried = sorted(
-            quantity.sweeps, key=lambda x: first.get(x.parameter) == last.get(x.parameter)
+            quantity.usable_sweeps(prove),
+            key=lambda x: first.get(x.parameter) == last.get(x.parameter),
         )
         while untried and len(waiting) >= SHORTEST_LINE:
             options = []
@@ -72,14 +79,16 @@ def _sweeps(cases: Sequence[Case]) -> Iterator[tuple[Sweep | Analytic, list[int]
                     del waiting[position]
 
 
-def _each_swept(cases: Sequence[Case], digits: int) -> Iterator[Value | None]:
+def _each_swept(cases: Sequence[Case], digits: int, prove: bool = False) -> Iterator[Value | None]:
     """Yield what a fast path gives for each case. A line is computed when it is first needed."""
-    lines = {min(line): (sweep, line) for sweep, line in _sweeps(cases)}
+    lines = {min(line): (sweep, line) for sweep, line in _sweeps(cases, prove)}
     ready: dict[int, Value | None] = {}
     for position in range(len(cases)):
         if position in lines:
             sweep, line = lines.pop(position)
-            ready.update(zip(line, _along(sweep, [cases[k] for k in line], digits), strict=True))
+            ready.update(
+                zip(line, _along(sweep, [cases[k] for k in line], digits, prove), strict=True)
+            )
         yield ready.pop(position, None)
 
 
@@ -93,8 +102,8 @@ def attempt(
 ) -> Iterator[Value | KerrspError]:
     """Yield each case's value, or its error. A proof is made only if asked for, or if free."""
     quantities = {case.quantity for case in cases}
-    is_plain = not prove and all(x.route(method) is x.route(None) for x in quantities)
-    found = _each_swept(cases, digits) if is_plain else [None] * len(cases)
+    is_plain = all(x.route(method) is x.route(None) for x in quantities)
+    found = _each_swept(cases, digits, bool(prove)) if is_plain else [None] * len(cases)
     for case, value in zip(cases, found, strict=True):
         try:
             yield case.evaluate(digits, method, bool(prove)) if value is None else value

@@ -15,6 +15,7 @@ from ..numbers.precision import GUARD
 from ..numerics import roots
 from ..problem.labels import Mode
 from ..seeds import tracking
+from . import chain
 from .named import MOST_DRIFT, SURPLUS, Place, solve
 
 #: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
@@ -65,12 +66,15 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
     return interpolation.interpolate(len(spins), angle, direct, sharpen, places)
 
 
-def along(mode: Mode, spins: Sequence[Fraction], digits: int) -> list[Sequence[acb] | None]:
-    """ω and A at many spins, by interpolation in arcsin a; None where that saves nothing."""
-    note_estimate()
+def along(
+    mode: Mode, spins: Sequence[Fraction], digits: int, prove: bool = False
+) -> list[Sequence[acb] | None]:
+    """ω and A at many spins, interpolated or read off proved pieces; None where neither pays."""
+    if not prove:
+        note_estimate()
     found: dict[Fraction, Sequence[acb] | None] = {}
     for sign in (1, -1):
         side = tuple(sorted({abs(a) for a in spins if (a < 0) == (sign < 0)}))
-        values = _along(mode.at_spin(Fraction(sign)), side, digits)
+        values = (chain.rows if prove else _along)(mode.at_spin(Fraction(sign)), side, digits)
         found |= zip((sign * a for a in side), values, strict=True)
     return [found[a] for a in spins]

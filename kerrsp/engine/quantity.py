@@ -147,6 +147,10 @@ class Quantity(Generic[R]):
         if "branch" in names and "n" not in names:
             raise InputError("branch goes with n")
 
+    def usable_sweeps(self, prove: bool | None) -> list[Sweep[R] | Analytic[R]]:
+        """Its sweeps. Interpolation is left out where a proof is demanded."""
+        return [x for x in self.sweeps if not (prove and isinstance(x, Analytic))]
+
     def route(self, method: str | None) -> Route[R]:
         """A route by name, or the reference."""
         if method is not None and method not in self.routes:

@@ -15,6 +15,8 @@ class Sweep(NamedTuple, Generic[R]):
     parameter: str
     #: function(record, points, digits) gives a ball for each point, or None where it cannot.
     function: Callable[[R, Sequence[Any], int], Sequence[acb | None]]
+    #: What is called in its place where a proof is demanded, if `function` gives none.
+    proved: Callable[[R, Sequence[Any], int], Sequence[acb | None]] | None = None
 
 
 class Analytic(NamedTuple, Generic[R]):

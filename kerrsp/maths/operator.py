@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from flint import acb, acb_poly, arb
 
 from ..problem.radial import Problem
@@ -12,9 +14,9 @@ I = acb(0, 1)
 class Operator:
     """L = C0 + C1 (1-ξ) + D, with D = (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂²."""
 
-    def __init__(self, s: int, m: int, a: arb, omega: acb) -> None:
+    def __init__(self, s: int, m: int, a: arb, omega: acb, delta: arb | None = None) -> None:
         self.s, self.m, self.a, self.omega = s, m, a, omega
-        self.delta = delta = ((1 - a) * (1 + a)).sqrt()
+        self.delta = delta = ((1 - a) * (1 + a)).sqrt() if delta is None else delta
         iw = I * omega
         tau = (a * m - 2 * omega) / delta
         self.C0 = -2 * a * m * omega - 2 * iw * (2 * s + 1 - delta)
@@ -37,6 +39,11 @@ class Operator:
             op.B0 = b0.ball()
             op.C4 = op.B0 + op.B1 + 3
         return op
+
+    @classmethod
+    def at_angle(cls, s: int, m: int, theta: acb, omega: acb) -> Operator:
+        """The operator at a = sin θ and δ = cos θ. It is analytic in θ, which may be complex."""
+        return cls(s, m, cast(arb, theta.sin()), omega, cast(arb, theta.cos()))
 
     def mu(self, p: int) -> acb:
         """μ_p, Eq. 80."""

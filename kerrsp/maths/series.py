@@ -70,14 +70,19 @@ def exhausted(last: Sequence[acb]) -> bool:
     return all(x.abs_lower() < tiny for x in last)
 
 
+def tails(largest: arb, last: int, span: int, ratio: arb) -> tuple[arb, arb]:
+    """Bounds on Σ |t_n| and Σ n |t_n| for n > last, by the lemma."""
+    tail = span * largest * ratio / (1 - ratio)
+    return tail, tail * (last + span / (1 - ratio))
+
+
 def _bounded(terms: list[acb], span: int, ratio: arb) -> Sum:
     """Each further term is at most `ratio` times the largest of the `span` before it."""
     largest = max(x.abs_upper() for x in terms[-span:])
-    tail = span * largest * ratio / (1 - ratio)
-    return Sum(acb_poly(terms), tail, tail * (len(terms) - 1 + span / (1 - ratio)))
+    return Sum(acb_poly(terms), *tails(largest, len(terms) - 1, span, ratio))
 
 
-def _origin_ratio(eq: Equation, z: acb, n: int) -> arb:
+def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
     """θ for the terms beyond t_n."""
     shifted = eq.gamma + n
     gap = (shifted if shifted.real >= 0 else shifted.imag).abs_lower()  # ≤ |γ + k| for k ≥ n
@@ -97,7 +102,7 @@ def at_origin(eq: Equation, z: acb) -> Sum:
         old, now = now, top * (z / ((n + 1) * (gamma + n)))
         terms.append(now)
         if n % STRIDE == 0 and exhausted(terms[-2:]):
-            ratio = _origin_ratio(eq, z, n + 1)
+            ratio = origin_ratio(eq, z, n + 1)
             if ratio < MOST_RATIO:
                 return _bounded(terms, 2, ratio)
     raise AccuracyError(f"the series at z = 0 needs more than {MAX_TERMS} terms")

@@ -58,6 +58,18 @@ def _scales(loss: int) -> tuple[int, int]:
     return outer, outer + loss + MARGIN
 
 
+def newton_terms(jacobian: list[list[acb]], values: list[acb]) -> tuple[list[acb], list[arb]]:
+    """Y F, and the sum of each row of |1 - Y J|, for a matrix Y close to the inverse of J."""
+    with guessing():
+        guess = acb_mat([[midpoint(x) for x in row] for row in jacobian]).inv(nonstop=True)
+        inverse = acb_mat([[midpoint(x) for x in row] for row in guess.tolist()])
+    slopes = [
+        sum((abs(x - 1 if i == j else x) for j, x in enumerate(row)), arb(0))
+        for i, row in enumerate((inverse * acb_mat(jacobian)).tolist())
+    ]
+    return (inverse * acb_mat(len(values), 1, values)).entries(), slopes
+
+
 class Newton:
     """Newton's map x - Y F(x) on the polydisc of radius h about a centre, with Y ≈ J^-1."""
 
@@ -77,16 +89,7 @@ class Newton:
             curvature = 8 * abs(around[i] - value) / outer**2  # by Cauchy's estimate
             error = curvature * self.step * (size + 0.5)
             rows.append([widen((column[i] - value) / self.step, error) for column in moved])
-        jacobian = acb_mat(rows)
-        with guessing():
-            guess = acb_mat([[midpoint(x) for x in row] for row in rows]).inv(nonstop=True)
-            inverse = acb_mat([[midpoint(x) for x in row] for row in guess.tolist()])
-        #: Y F at the centre, and the sum of each row of |1 - Y J| over the polydisc.
-        self.corrections: list[acb] = (inverse * acb_mat(size, 1, at_centre)).entries()
-        self.slopes = [
-            sum((abs(x - 1 if i == j else x) for j, x in enumerate(row)), arb(0))
-            for i, row in enumerate((inverse * jacobian).tolist())
-        ]
+        self.corrections, self.slopes = newton_terms(rows, at_centre)
 
     def proves(self, radius: arb) -> bool:
         """Whether it contracts the polydisc of this radius into itself."""

@@ -131,10 +131,13 @@ class OfAnyMode(Record):
 
     def part(self, found: Sequence[acb], part: int) -> acb:
         """ω (part 0) or A (part 1), from those of its place."""
-        if not self.is_mirrored:
-            return found[part]
-        with working(ctx.prec + found[part].bits()):  # flint's neg(exact=True) does not negate
-            return found[part].conjugate() * (1 if part else -1)
+        return mirrored(found[part], part) if self.is_mirrored else found[part]
+
+
+def mirrored(ball: acb, part: int) -> acb:
+    """-conj(ω) for part 0, or conj(A) for part 1."""
+    with working(ctx.prec + ball.bits()):  # flint's neg(exact=True) does not negate
+        return ball.conjugate() * (1 if part else -1)
 
 
 def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
@@ -157,14 +160,16 @@ def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
 
 
 def _in_spin(part: int) -> Sweep:
-    def sweep(x: OfAnyMode, spins: Sequence[Fraction], digits: int) -> list[acb | None]:
+    def sweep(
+        prove: bool, x: OfAnyMode, spins: Sequence[Fraction], digits: int
+    ) -> list[acb | None]:
         if x.n is None:  # a guess names no curve
             return [None] * len(spins)
-        found = curve.along(Mode(x.s, x.l, x.m, x.n, x.branch), spins, digits)
+        found = curve.along(Mode(x.s, x.l, x.m, x.n, x.branch), spins, digits, prove)
         # At a = 0, A is an integer, and prints as one.
         return [both[part] if both and a else None for both, a in zip(found, spins, strict=True)]
 
-    return Sweep("a", sweep)
+    return Sweep("a", partial(sweep, False), proved=partial(sweep, True))
 
 
 def _critical_spins(
@@ -255,14 +260,14 @@ def _opposite_m(values: Values) -> Values:
 def _mirrors(sign: int) -> tuple[Convention, Convention]:
     """The mirror mode has -conj(ω) and conj(A) of the mode at -m."""
 
-    def mirrored(case: Case, lookup: Lookup) -> acb:
+    def mirror(case: Case, lookup: Lookup) -> acb:
         return sign * lookup(case.changed(**_opposite_m(case.values))).conjugate()
 
     def mirrored_if_negative(case: Case, lookup: Lookup) -> acb:
-        return mirrored(case, lookup) if case.values["m"] < 0 else lookup(case)
+        return mirror(case, lookup) if case.values["m"] < 0 else lookup(case)
 
     return (
-        Convention("mirror", "the mirror mode, -conj(ω) at -m", value=mirrored),
+        Convention("mirror", "the mirror mode, -conj(ω) at -m", value=mirror),
         Convention(
             "negative-m-mirror",
             "for m < 0, the mirror of the prograde mode",

@@ -15,8 +15,8 @@ from ..quantities import catalogue
 
 #: Rows that share one sweep. More would save few direct solves, and leave cores idle.
 LONGEST_SWEEP = 2500
-#: A shorter axis gains more from the cores than from a sweep.
-SHORTEST_SWEEP = 16
+#: A shorter axis gains more from the cores than from a sweep, or than from a proved one.
+SHORTEST_SWEEP, SHORTEST_PROVED_SWEEP = 16, 1000
 #: Most points of a block that holds several lines, which bounds its memory.
 LARGEST_SWEPT = 20_000
 #: Other rows go in about BLOCKS blocks, of at most LARGEST_BLOCK, so that little is lost to a kill.
@@ -141,9 +141,14 @@ class TablePlan:
     def _block_size(self) -> int:
         """A block holds whole lines of the longest axis that can be swept, or else a few points."""
         axes, x = self.grid.axes, self.contents
-        swept = {sweep.parameter for quantity in x.quantities for sweep in quantity.sweeps}
+        swept = {
+            sweep.parameter
+            for quantity in x.quantities
+            for sweep in quantity.usable_sweeps(x.prove)
+        }
         name = max(swept & axes.keys(), key=lambda key: (len(axes[key]), key), default="")
-        if x.prove or x.method or not name or len(axes[name]) < SHORTEST_SWEEP:
+        shortest = SHORTEST_PROVED_SWEEP if x.prove else SHORTEST_SWEEP
+        if x.method or not name or len(axes[name]) < shortest:
             return max(1, min(LARGEST_BLOCK, self.grid.count // BLOCKS))
         length, later = len(axes[name]), [*axes.values()][[*axes].index(name) + 1 :]
         pieces = math.ceil(length / LONGEST_SWEEP)

@@ -162,8 +162,8 @@ FAULTS = [
 ]
 #: Each radius and bound: (description, file, text with the bound in braces).
 BOUNDS = [
-    ("the tail of a series", SERIES, "Sum(acb_poly(terms), {tail},"),
-    ("the tail of its derivative", SERIES, "{tail * (len(terms) - 1 + span / (1 - ratio))})"),
+    ("the tail of a series", SERIES, "return {tail}, tail *"),
+    ("the tail of its derivative", SERIES, "{tail * (last + span / (1 - ratio))}"),
     ("the ratio θ at z = 0", SERIES, "return {abs(z) * (1 + (first + abs(z) * second) / gap)}"),
     ("the ratio θ of a Taylor step", SERIES, "ratio = {abs(p1) + abs(p2) + linear / (n + 2)}"),
     ("κ at infinity", SERIES, "contraction = {secant * (a + secant * b / (n - 1)) / n}"),

@@ -1,0 +1,159 @@
+"""As many distinct modes as a rectangle's count, each with its overtone number if it has one."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import combinations
+
+from flint import acb
+
+from ..engine import Case, Value, Values, named
+from ..engine.labels import OVERTONE
+from ..errors import AccuracyError
+from ..maths import counting
+from ..maths.sheet import Sheet
+from ..numbers.evidence import guessing, watching
+from ..numbers.precision import GUARD, bits, enclose, working
+from ..problem.labels import Mode, is_pair
+from ..problem.rectangle import Rectangle
+from ..progress import progress
+from ..quantities.modes import OMEGA, SEPARATION, mirrored
+from ..seeds.nearby import overtone_like
+from ..seeds.tracking import Node
+from . import winding
+from .refusing import OBSTACLES, Question, is_mirrored
+
+#: No more curves are followed once this many in a row end below the rectangle, or are lost.
+PATIENCE = 3
+#: Modes are told from the edge and from each other at these digits, whatever is printed.
+LEAST_DIGITS = 20
+#: A followed curve has the rectangle's A if the two agree to this.
+SAME_SEPARATION = 1e-8
+Entry = tuple[int | None, Value, Value, int | None]
+
+
+@dataclass(frozen=True)
+class _Located(named.Place):
+    """A mode that the winding found. Its n only says how damped it is."""
+
+    omega: complex
+    separation: complex
+
+    def seed(self) -> Node:
+        return Node(math.asin(self.a), self.omega, self.separation)
+
+
+@contextmanager
+def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[float], None]]:
+    """A bar that is advanced by lengths."""
+    perimeter = 2 * float(rectangle.diagonal.re + rectangle.diagonal.im)
+    with progress(label, 100) as advance:
+        yield lambda length: advance(100 * length / perimeter)
+
+
+def _on_curves(sheet: Sheet, count: int, notes: list[str]) -> dict[named.Place, complex]:
+    """The modes of the rectangle that curves from a = 0 reach."""
+    s, l, m, found, misses = sheet.s, sheet.l, sheet.m, dict[named.Place, complex](), 0
+    for n in range(int(OVERTONE.high) + 1):
+        if len(found) >= count or misses == PATIENCE:
+            break
+        misses += 1
+        for branch in (0, 1) if is_pair(s, l, m, n) else (None,):
+            place = named.Place(Mode(s, l, m, n, branch), sheet.a)
+            try:
+                omega, separation = named.solve(place, 8)
+            except AccuracyError:
+                continue
+            misses = 0 if complex(omega).imag > sheet.rectangle.bottom else misses
+            if not sheet.rectangle.holds(omega):
+                continue
+            if abs(sheet.rough(omega) - separation) < SAME_SEPARATION:
+                found[place] = complex(omega)
+            else:
+                notes.append(
+                    f"The curve n = {n} also ends in the rectangle, and is not counted: it has "
+                    "gone round a branch point of A, and so belongs to another l here."
+                )
+    return found
+
+
+def _places(sheet: Sheet, around: winding.Winding, notes: list[str]) -> list[named.Place]:
+    with guessing(), working(100):
+        known = _on_curves(sheet, around.modes, notes)
+        return [*known] + [
+            _Located(
+                Mode(sheet.s, sheet.l, sheet.m, overtone_like(x)),
+                sheet.a,
+                x,
+                complex(sheet.rough(acb(x))),
+            )
+            for x in winding.missing(sheet, sheet.rectangle, around, [*known.values()])
+        ]
+
+
+def _solved(place: named.Place, digits: int, prove: bool) -> tuple[list[acb], str]:
+    with watching() as trail:
+        if prove:
+            found = enclose(lambda: [*named.enclose(place)], digits, costly=True)
+        else:
+            found = [*named.solve(place, digits)]
+    return found, trail.evidence
+
+
+def check_complete(sheet: Sheet, count: int, modes: list[list[acb]]) -> None:
+    """Refuse a list that is not of `count` distinct modes of the sheet, inside its rectangle."""
+    if not all(sheet.rectangle.holds(x[0]) and sheet.holds(*x) for x in modes):
+        raise AccuracyError("a mode that was found is not in the rectangle, or has another l")
+    if any(x[0].overlaps(y[0]) for x, y in combinations(modes, 2)):
+        raise AccuracyError("two of the modes that were found cannot be told apart")
+    if len(modes) != count:
+        raise AccuracyError(f"the rectangle's count is {count}, but {len(modes)} modes were found")
+
+
+def _entry(
+    values: Values, place: named.Place, balls: list[acb], evidence: str, digits: int
+) -> Entry:
+    """The mode as its user asked for it. Each part has the parameters that would compute it."""
+    n, branch = (None, None) if isinstance(place, _Located) else (place.mode.n, place.mode.branch)
+    omega = complex(balls[0])
+    is_named = n is not None and omega.real > 0
+    name = {"n": n, "branch": branch} if is_named else {"near": f"{omega:.10f}"}
+    parts = [
+        Case(quantity, {**values, **name}).value(ball, evidence, digits)
+        for quantity, ball in zip((OMEGA, SEPARATION), balls, strict=True)
+    ]
+    return n, parts[0], parts[1], branch
+
+
+def census(
+    values: Values, rectangle: Rectangle, digits: int, prove: bool
+) -> tuple[list[Entry], list[str]]:
+    """The modes, least damped first, and what the user should be told of them."""
+    question, notes = Question(*(values[name] for name in "slma")), list[str]()
+    try:
+        with _round_the_edge("winding", rectangle) as done:
+            sheet, around = question.survey(rectangle, done)
+    except OBSTACLES as error:
+        raise question.refusal(rectangle, error) from None
+    if prove:
+        with _round_the_edge("proving the count", rectangle) as done:
+            around = around._replace(modes=counting.count(sheet, done))
+    modes = []
+    with progress("solving the modes", around.modes) as advance:
+        for place in _places(sheet, around, notes):
+            modes.append((place, *_solved(place, max(digits, LEAST_DIGITS), prove)))
+            advance()
+    with working(bits(LEAST_DIGITS + GUARD)):
+        check_complete(sheet, around.modes, [balls for _, balls, _ in modes])
+    entries = []
+    for place, balls, evidence in sorted(modes, key=lambda x: -complex(x[1][0]).imag):
+        if is_mirrored(rectangle):
+            balls = [mirrored(ball, part) for part, ball in enumerate(balls)]
+        entries.append(_entry(values, place, balls, evidence, digits))
+    if any(n is not None for n, *_ in entries):
+        of = "those of the mirror modes at -m, and are " if is_mirrored(rectangle) else ""
+        notes.append(
+            f"The overtone numbers are {of}from following curves; kerrsp certify proves one."
+        )
+    return entries, notes

@@ -1,0 +1,100 @@
+"""A rectangle that cannot be counted is refused, with the cause and with one that would do."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from ..errors import AccuracyError, InputError
+from ..maths.counting import OnEdge
+from ..maths.sheet import BranchPoint, Sheet
+from ..problem.rectangle import Rectangle
+from .winding import Winding, wind
+
+#: An edge is moved by this, or by less in a small rectangle.
+MARGIN = Fraction(1, 50)
+#: So many rectangles are tried, for one that would do.
+TRIES = 12
+
+
+class OnCut(AccuracyError):
+    """The rectangle meets the negative imaginary axis."""
+
+
+class Question:
+    """Some labels and a spin. They are taken to a ≥ 0, and to Re ω > 0 by the mirror symmetry."""
+
+    def __init__(self, s: int, l: int, m: int, a: Fraction) -> None:
+        self.s, self.l, self.m, self.a = s, l, m, a
+
+    def survey(
+        self, rectangle: Rectangle, done: Callable[[float], None] = lambda length: None
+    ) -> tuple[Sheet, Winding]:
+        """The sheet of A and the plain winding; or the error that stands in their way."""
+        if rectangle.meets_cut:
+            raise OnCut
+        if is_mirrored(rectangle):
+            try:
+                return Question(self.s, self.l, -self.m, self.a).survey(rectangle.mirrored(), done)
+            except OnEdge as error:
+                raise OnEdge(-error.omega.conjugate()) from None
+            except BranchPoint as error:
+                raise BranchPoint(-error.omega.conjugate(), error.is_inside) from None
+        sheet = Sheet(self.s, self.l, -self.m if self.a < 0 else self.m, abs(self.a), rectangle)
+        return sheet, wind(sheet, rectangle, done)
+
+    def refusal(self, rectangle: Rectangle, error: AccuracyError) -> InputError:
+        """The error for the user. The rectangle that it offers has been tried."""
+        cause = _cause(error)
+        for _ in range(TRIES):
+            try:
+                self.survey(rectangle := _moved(rectangle, error))
+            except OBSTACLES as another:
+                error = another
+            except AccuracyError:
+                break
+            else:
+                return InputError(f"{cause}; {rectangle} would do")
+        return InputError(f"{cause}; take a smaller rectangle, nearer to ω = 0")
+
+
+OBSTACLES = OnCut, OnEdge, BranchPoint
+
+
+def is_mirrored(rectangle: Rectangle) -> bool:
+    """Whether it lies in Re ω < 0."""
+    return rectangle.right < 0
+
+
+def _cause(error: AccuracyError) -> str:
+    if isinstance(error, OnCut):
+        return "the rectangle meets the cut, which runs from ω = 0 down the imaginary axis"
+    if isinstance(error, BranchPoint):
+        where = "in the rectangle" if error.is_inside else "on the way from 0 to the rectangle"
+        return f"{error}, {where}; there l meets another, and does not name one set of modes"
+    return str(error)
+
+
+def _without(
+    rectangle: Rectangle, left: Fraction, right: Fraction, bottom: Fraction, top: Fraction
+) -> Rectangle:
+    """The largest part that lies to one side of a box."""
+    parts = [
+        rectangle._replace(left=right),
+        rectangle._replace(right=left),
+        rectangle._replace(bottom=top),
+        rectangle._replace(top=bottom),
+    ]
+    return max(parts, key=lambda x: x.diagonal.re * x.diagonal.im)
+
+
+def _moved(rectangle: Rectangle, error: AccuracyError) -> Rectangle:
+    """A rectangle like this one, clear of an obstacle."""
+    margin = MARGIN
+    while 4 * margin > min(rectangle.diagonal.re, rectangle.diagonal.im):
+        margin /= 10
+    if isinstance(error, OnCut):
+        return _without(rectangle, -margin, margin, rectangle.bottom, margin)
+    assert isinstance(error, (OnEdge, BranchPoint))
+    if isinstance(error, BranchPoint) and not error.is_inside:
+        return rectangle._replace(right=rectangle.right - margin)
+    re, im = (round(x / margin) * margin for x in (error.omega.real, error.omega.imag))
+    return _without(rectangle, re - margin, re + margin, im - margin, im + margin)

@@ -1,0 +1,1 @@
+"""`kerrsp certify`: the proof of a whole curve from a = 0, and so of its label."""

@@ -1,0 +1,188 @@
+"""Making and checking certificates, on the runner."""
+
+import hashlib
+import json
+import math
+import tempfile
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple, TypedDict
+
+from .. import __version__
+from ..engine import Values, chain
+from ..engine.labels import SPIN, check_degree
+from ..engine.named import Place
+from ..errors import AccuracyError, InputError, KerrspError
+from ..maths.pieces import Piece
+from ..numbers import parameters
+from ..numbers.numerals import shorten
+from ..numbers.precision import bits
+from ..numerics.contraction import Unproved
+from ..problem.labels import Mode, special_overtone
+from ..runs import files, runner
+from ..runs.journal import Journal
+from . import certificate, checking
+from .certificate import LABELS, Certificate
+from .checking import Count
+
+#: A strip reaches this far either side of its mode. Overtones are at least 0.15 apart.
+HALF_STRIP = Fraction(7, 100)
+#: More digits than this would take hours.
+MOST_DIGITS = 200
+
+
+class Done(TypedDict):
+    """What a task has proved, and why it stopped short, if it did."""
+
+    pieces: list[dict[str, Any]]
+    stopped: str
+    #: Of the other two, so that a damaged line of a saved run is not taken for a proof.
+    digest: str
+
+
+class Stretch(NamedTuple):
+    """The task of finding and proving the pieces of a span."""
+
+    mode: Mode
+    span: chain.Span
+    places: int
+
+
+class Claimed(NamedTuple):
+    """The task of proving a piece of a file. Balls cannot be sent to a worker."""
+
+    mode: Mode
+    piece: dict[str, Any]
+
+
+def _digest(pieces: object, stopped: object) -> str:
+    return hashlib.sha256(json.dumps([pieces, stopped]).encode()).hexdigest()[:16]
+
+
+def _check_saved(done: Any, where: str) -> None:
+    if not isinstance(done, dict) or done.get("digest") != _digest(
+        done.get("pieces"), done.get("stopped")
+    ):
+        raise InputError(f"{where} is damaged; delete the line to redo it")
+
+
+def _work(task: Count | Stretch | Claimed) -> Done:
+    pieces, stopped = [], ""
+    try:
+        if isinstance(task, Stretch):
+            for piece in chain.pieces(*task):
+                pieces.append(certificate.piece_to_json(piece))
+        elif isinstance(task, Claimed):
+            certificate.piece_from_json(task.piece, task.mode).prove()
+        else:
+            task.prove()
+    except AccuracyError as error:
+        stopped = str(error)
+    return Done(pieces=pieces, stopped=stopped, digest=_digest(pieces, stopped))
+
+
+def _lost(task: object, why: str) -> Done:
+    raise KerrspError(f"a part of the proof could not be run: {why}")
+
+
+def _complete(
+    tasks: Sequence[object], path: Path, settings: object, pool: runner.Pool, restart: bool
+) -> list[Done]:
+    with Journal(path, settings, len(tasks), restart, _check_saved) as journal:
+        runner.complete(journal, _work, tasks, _lost, pool, "proving", len(tasks))
+        return list(journal)
+
+
+def read_curve(given: Values) -> tuple[Mode, Fraction]:
+    """The label and the last spin that some words name."""
+    for name in given.keys() - set("slmna"):
+        raise InputError(f"certify has no parameter {shorten(name)}; it takes s, l, m, n and a")
+    if missing := [name for name in "slmna" if name not in given]:
+        raise InputError(f"certify needs {', '.join(missing)}, as in: s=-2 l=2 m=2 n=0 a=0..0.9")
+    labels: dict[str, Any] = {x.name: x.read(given[x.name]) for x in LABELS}
+    check_degree(labels)
+    if labels["n"] == special_overtone(labels["s"], labels["l"]):
+        raise InputError(
+            f"n = {labels['n']} starts at the algebraically special frequency, which is no "
+            "ordinary mode, so its curve cannot be proved from a = 0"
+        )
+    ends = [parameters.real("a", x, SPIN.low, SPIN.high) for x in given["a"].split("..", 1)]
+    if len(ends) == 2 and all(ends):
+        raise InputError("a label is proved from a = 0, so give a range such as a=0..0.9")
+    return Mode(**labels), max(ends, key=abs)
+
+
+def _strip(mode: Mode) -> tuple[Fraction, Fraction]:
+    height = round(Fraction(Place(mode, Fraction(0)).seed().omega.imag), 2)
+    return height - HALF_STRIP, height + HALF_STRIP if mode.n else Fraction(0)
+
+
+def _reached(pieces: list[Piece], a: Fraction) -> Fraction:
+    """A short decimal within the pieces, with the sign of a."""
+    last = math.sin(pieces[-1].last)
+    scale = 10 ** (4 - math.floor(math.log10(1 - last) + 1))
+    return min(abs(a), Fraction(math.ceil(last * scale) - 1, scale)) * (-1 if a < 0 else 1)
+
+
+def make(
+    mode: Mode, a: Fraction, digits: object, out: Path | None, pool: runner.Pool, restart: bool
+) -> tuple[Certificate, str]:
+    """Prove a curve as far as possible. Give its certificate, and why it ends before a, if it does.
+
+    Finished tasks are kept beside the file until it is written.
+    """
+    places = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
+    if out and out.is_dir():
+        raise InputError(f"{out} is a folder, and a file name is needed")
+    own, strip = mode.at_spin(a), _strip(mode)
+    counts = checking.counts(mode, strip)
+    stretches = [Stretch(own, span, places) for span in chain.spans(Fraction(0), abs(a))]
+    settings = {"kind": "certify", "kerrsp": __version__, "a": str(a), "digits": str(digits)}
+    settings |= {x.name: getattr(mode, x.name) for x in LABELS}
+    with tempfile.TemporaryDirectory() as scratch:
+        is_kept = out and not files.is_stream(out)
+        path = Path(f"{out}.partial") if is_kept else Path(scratch, "partial")
+        results = _complete([*stretches, *counts], path, settings, pool, restart)
+        pieces, stopped = list[Piece](), ""
+        for done in results[: len(stretches)]:
+            pieces += [certificate.piece_from_json(x, own) for x in done["pieces"]]
+            if stopped := done["stopped"]:
+                break
+        disorder = [done["stopped"] for done in results[len(stretches) :] if done["stopped"]]
+        if disorder or not pieces:
+            path.unlink()
+            raise Unproved(f"the proof does not get past a = 0: {[*disorder, stopped][0]}")
+        found = Certificate(mode, _reached(pieces, a) if stopped else a, strip, pieces)
+        checking.check_chain(found)
+        if out:
+            certificate.write(found, out)
+        path.unlink()
+    return found, stopped if found.a != a else ""
+
+
+def check(claims: Certificate, pool: runner.Pool) -> None:
+    """Prove a certificate again, or raise `Unproved` with the first part of it that fails."""
+    checking.check_chain(claims)
+    own = claims.mode.at_spin(claims.a)
+    pieces = [Claimed(own, certificate.piece_to_json(piece)) for piece in claims.pieces]
+    tasks = [*pieces, *checking.counts(claims.mode, claims.strip)]
+    with tempfile.TemporaryDirectory() as scratch:
+        results = _complete(tasks, Path(scratch, "partial"), {}, pool, False)
+    for k, done in enumerate(results):
+        if done["stopped"]:
+            where = f"the piece {checking.spins_of(claims.pieces[k])}: " if k < len(pieces) else ""
+            raise Unproved(where + done["stopped"])
+
+
+def summary(proved: Certificate) -> list[str]:
+    """What has been proved, in words."""
+    mode, last = proved.mode, parameters.spell(proved.a)
+    window = f"{float(checking.LEAST_REAL):.4f} < Re ω < {float(checking.most_real(mode.l)):g}"
+    above = sum(x.modes for x in checking.counts(mode, proved.strip)[1:])
+    places = math.floor(min(piece.places for piece in proved.pieces) * math.log10(2))
+    return [
+        f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
+        f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0",
+        f"  {len(proved.pieces)} polynomial pieces give ω and A to {places} decimal places or more",
+    ]

@@ -1,0 +1,145 @@
+"""Proved pieces of a mode's curve: the solver proposes polynomials, and the kernel judges them."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+
+from flint import acb, arb
+
+from ..errors import AccuracyError
+from ..maths.pieces import Piece
+from ..numbers.evidence import guessing, midpoint
+from ..numbers.exact import fraction, rational
+from ..numbers.precision import GUARD, bits, magnitude, working
+from ..numerics import chebyshev
+from ..numerics.chebyshev import RHO, Series
+from ..numerics.contraction import Unproved
+from ..problem.labels import Mode
+from .named import SURPLUS, Place, solve
+
+Span = tuple[Fraction, Fraction]
+#: A span of θ is at most this long, and at most this share of its distance from π/2, where δ = 0.
+LONGEST_SPAN, SHARE = Fraction(3, 8), 0.5
+#: A span is halved at most this often, before the proof gives up.
+MOST_HALVINGS = 9
+#: A first polynomial, which sizes the task, has this many nodes of these places.
+PILOT_NODES, PILOT_PLACES = 14, 50
+#: Its coefficients must fall by this factor for each degree, or it would swell on the ellipse.
+LEAST_FALL = 1.15 * RHO
+#: If the bound on the ellipse is this many digits above that on the segment, halves are cheaper.
+MOST_SWELLING = 30
+#: The polynomials are this many bits better than the radius that is claimed.
+SPARE_BITS = 8
+#: A piece costs about as much as this many single proofs, and this many more for each digit.
+PIECE_COST, COST_PER_DIGIT = 60, 2
+
+
+def spans(first: Fraction, last: Fraction) -> Iterator[Span]:
+    """Spans of θ with dyadic ends, which cover the spins from `first` to `last`."""
+    low, high = math.asin(first), math.asin(last)
+    grain = Fraction(2) ** (math.floor(math.log2(math.pi / 2 - high)) - 12)
+    start, end = max(0, math.floor(low / grain) - 1) * grain, (math.ceil(high / grain) + 1) * grain
+    while start < end:
+        length = min(LONGEST_SPAN, math.floor(SHARE * (math.pi / 2 - start) / grain) * grain)
+        stop = end if start + length * Fraction(9, 8) > end else start + length
+        yield start, stop
+        start = stop
+
+
+def _fitted(mode: Mode, span: Span, count: int, places: int) -> list[Series]:
+    """The polynomials through the solver's modes at `count` nodes, rounded to 2^-places."""
+    digits = max(1, math.ceil(places * math.log10(2)) - SURPLUS - GUARD + 1)
+    with guessing(), working(places + 32):
+        middle, half = rational((span[1] + span[0]) / 2), rational((span[1] - span[0]) / 2)
+        spins = [fraction((middle + half * chebyshev.node(k, count)).sin()) for k in range(count)]
+        modes = [solve(Place(mode, a), digits) for a in spins]
+        found = []
+        for values in zip(*modes, strict=True):
+            scaled = (x * 2**places for x in chebyshev.coefficients_of([*map(midpoint, values)]))
+            whole = [
+                acb(midpoint(x.real + 0.5).floor(), midpoint(x.imag + 0.5).floor()) for x in scaled
+            ]
+            while len(whole) > 1 and abs(whole[-1]) < 4:  # noise, which would swell on the ellipse
+                whole.pop()
+            found.append(Series([x * arb((1, -places)) for x in whole]))
+    return found
+
+
+def _fall(curves: Sequence[Series]) -> float:
+    """The digits by which the coefficients fall for each degree, judged by the later ones."""
+    falls = [PILOT_PLACES * math.log10(2) / PILOT_NODES]
+    for curve in curves:
+        sizes = [*map(magnitude, curve.coefficients)]
+        if len(sizes) > PILOT_NODES - 2:
+            falls.append((max(sizes[5:8]) - max(sizes[-3:])) / (len(sizes) - 8))
+    return min(falls)
+
+
+def piece(mode: Mode, span: Span, least_places: int) -> Piece:
+    """The proved piece on a span, with a radius of 2^-least_places or less."""
+    pilot = Piece(mode.s, mode.m, *span, _fitted(mode, span, PILOT_NODES, PILOT_PLACES), 0)
+    fall = _fall(pilot.curves)
+    if fall < math.log10(LEAST_FALL):
+        raise Unproved("the curve turns too sharply, as where two modes nearly meet")
+    if magnitude(pilot.on_ellipse[0] / pilot.curvatures[0]) > MOST_SWELLING:
+        raise Unproved("the bounds on the Wronskian are too large")
+    places = max(least_places, pilot.places_needed() + 2)
+    if places > chebyshev.MOST_BITS / 4:
+        raise TooCostly(f"its proof would need the mode to {places * 3 // 10} digits")
+    count = math.ceil((places + SPARE_BITS) * math.log10(2) / fall)
+    for nodes in (count, count * 3 // 2):
+        curves = _fitted(mode, span, nodes, places + SPARE_BITS)
+        if all(abs(x) < arb((1, -places - 4)) for c in curves for x in c.coefficients[nodes - 2 :]):
+            found = replace(pilot, curves=curves, places=places)
+            found.prove()
+            return found
+    raise Unproved("the curve turns too sharply, as where two modes nearly meet")
+
+
+class TooCostly(AccuracyError):
+    """A shorter span would not help."""
+
+
+def _halves(span: Span) -> list[Span]:
+    return list(pairwise([span[0], (span[0] + span[1]) / 2, span[1]]))
+
+
+def pieces(mode: Mode, span: Span, least_places: int, halvings: int = 0) -> Iterator[Piece]:
+    """Proved pieces that cover a span, in order. Where it cannot go on, it raises the cause."""
+    try:
+        yield piece(mode, span, least_places)
+    except AccuracyError as error:
+        if halvings == MOST_HALVINGS or isinstance(error, TooCostly):
+            raise
+        for half in _halves(span):
+            yield from pieces(mode, half, least_places, halvings + 1)
+
+
+@lru_cache(maxsize=4)  # so that ω and A share the work
+def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
+    """Enclosures of ω and A at rising spins, read off proved pieces; None where they are sparse."""
+    found: list[Sequence[acb] | None] = [None] * len(spins)
+    angles, places = [*map(math.asin, spins)], bits(digits + GUARD)
+    pending = list(spans(spins[0], spins[-1])) if spins else []
+    while pending:
+        span = pending.pop()
+        inside = range(bisect_left(angles, span[0]), bisect_right(angles, span[1]))
+        if len(inside) < PIECE_COST + COST_PER_DIGIT * digits:
+            continue
+        try:
+            proved = piece(mode, span, places)
+        except AccuracyError as error:
+            if (
+                not isinstance(error, TooCostly)
+                and span[1] - span[0] > LONGEST_SPAN / 2**MOST_HALVINGS
+            ):
+                pending += _halves(span)
+            continue
+        with working(proved.places + 32):
+            for k in inside:
+                found[k] = found[k] or proved.at_spin(spins[k])
+    return found

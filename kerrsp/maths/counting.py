@@ -1,0 +1,128 @@
+"""The number of modes in a rectangle, proved by the argument principle.
+
+Nothing here finds a mode or follows a curve. docs/labels.md has the argument.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from flint import acb, arb
+
+from ..numbers.exact import Exact, rational
+from ..numbers.precision import enclose, magnitude, widen, working
+from ..numerics import chebyshev
+from ..numerics.chebyshev import RHO, Series, Spot
+from ..numerics.contraction import Unproved
+from . import confluent, majorants, paths, radial
+from .discs import Disc
+from .operator import Operator
+from .pieces import CRUDE_BITS
+from .series import Equation
+from .sheet import Sheet
+
+#: Boxes round the ellipse of a segment.
+BOXES = 128
+#: A segment is halved if the bound on its ellipse is this many digits above that at its middle.
+MOST_SWELLING = 14
+#: It is not made shorter than this.
+LEAST_SEGMENT = 2.0**-40
+#: The Wronskian is enclosed to these many bits below its size, in turn, until it is told from 0.
+DEPTHS = (8, 24, 48)
+
+
+class OnEdge(Unproved):
+    """The Wronskian cannot be told from 0 at this point of an edge."""
+
+    def __init__(self, omega: complex) -> None:
+        where = f"{omega:.8g}".replace("j", "i")
+        super().__init__(f"a mode lies on the edge, or too near it to tell, at ω = {where}")
+        self.omega = omega
+
+
+def equation(sheet: Sheet, omega: acb, separation: acb) -> Equation:
+    """The radial equation at a frequency."""
+    op = Operator(sheet.s, sheet.m, arb(rational(sheet.a)), omega)
+    return confluent.standard_form(op, separation)
+
+
+def _bound(sheet: Sheet, boxes: Sequence[acb], disc: Disc, direction: float) -> arb:
+    separation = widen(disc.value, disc.radius)
+    return max(majorants.radial(equation(sheet, x, separation), direction) for x in boxes)
+
+
+def _spots(series: Series) -> list[Spot]:
+    def narrow(middle: arb, half: arb) -> Spot | None:
+        spot = series.over(middle, half)
+        return spot if 2 * spot.spread < abs(spot.centre) else None
+
+    return list(chebyshev.covering(narrow))
+
+
+def _segment(sheet: Sheet, middle: Exact, half: Exact) -> list[Spot] | None:
+    """Spots that hold the Wronskian in turn along a segment. None if halves will do better."""
+    disc = sheet.about(middle, abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO))
+    if disc is None:
+        return None
+    direction = radial.direction(middle.ball())
+    try:
+        bound = _bound(
+            sheet, chebyshev.boxes([middle.ball(), half.ball()], RHO, BOXES), disc, direction
+        )
+    except majorants.Unbounded:
+        return None
+    if magnitude(bound / _bound(sheet, [middle.ball()], disc, direction)) > MOST_SWELLING:
+        return None
+
+    def wronskian(t: arb) -> list[acb]:
+        with working(chebyshev.node_bits()):
+            omega = middle.ball() + half.ball() * t
+        eq = equation(sheet, omega, sheet.enclosed(omega, disc))
+        return [majorants.entire_wronskian(eq, direction)]
+
+    def size(k: int) -> arb:
+        return enclose(lambda: wronskian(chebyshev.node(k, 8)), 0, 32, True)[0].abs_lower()
+
+    least = min(size(0), size(7))
+    for depth in DEPTHS:
+        precision = depth + 32 + paths.lost_bits(depth)
+        (series,) = chebyshev.enclose(wronskian, [bound], [least / 2**depth], precision)
+        try:
+            return _spots(series)
+        except chebyshev.Undecided as undecided:
+            where = complex(middle) + undecided.t * complex(half)
+    raise OnEdge(where)
+
+
+def _along(sheet: Sheet, start: Exact, end: Exact, done: Callable[[float], None]) -> list[Spot]:
+    """Spots along a straight line. `done` is told the length of each finished part."""
+    middle, length = (start + end) * Fraction(1, 2), abs(complex(end - start))
+    if (spots := _segment(sheet, middle, end - middle)) is not None:
+        done(length)
+        return spots
+    if length < LEAST_SEGMENT:
+        raise Unproved(f"the Wronskian has no bound near ω = {complex(middle):.4g}")
+    return _along(sheet, start, middle, done) + _along(sheet, middle, end, done)
+
+
+def turns(spots: Sequence[Spot]) -> int:
+    """How often a closed curve winds round 0, if it passes through these spots in turn.
+
+    Each is seen from 0 within 30° of its centre, so the polygon of the centres winds as often.
+    """
+    total = arb(0)
+    for spot, following in zip(spots, [*spots[1:], spots[0]], strict=True):
+        if abs(following.centre - spot.centre) > following.spread + spot.spread:
+            raise Unproved("the enclosures along the edge do not join")
+        total += (following.centre / spot.centre).arg()
+    whole = (total / (2 * arb.pi())).unique_fmpz()
+    if whole is None:
+        raise Unproved("the change of the argument is not known well enough")
+    return int(whole)
+
+
+def count(sheet: Sheet, done: Callable[[float], None] = lambda length: None) -> int:
+    """The modes of a sheet's rectangle, which lies in Re ω > 0 or in Im ω > 0."""
+    if not (sheet.rectangle.left > 0 or sheet.rectangle.bottom > 0):
+        raise Unproved("the rectangle is not clear of the cut")
+    with working(CRUDE_BITS):
+        return turns([x for edge in sheet.rectangle.edges() for x in _along(sheet, *edge, done)])

@@ -1,0 +1,128 @@
+"""Crude bounds on the two Wronskians, for parameters in balls too wide for the solver.
+
+They hold at every point of the balls, and may be a million million times too large. docs/labels.md
+derives each.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from ..numerics.contraction import Unproved
+from . import confluent, series
+from .series import Equation
+
+#: The two radial solutions meet at this |z|.
+MEETING = 0.25
+#: The ray keeps within this angle of the negative axis, and so 0.8 away from z = 1.
+WIDEST_ANGLE = 2.1
+#: Each step along the ray is this many times as long as the last, and this many reach 10^9.
+GROWTH, MOST_STEPS = 1.15, 160
+#: The sum of moduli ends when the ratio θ is below this.
+MOST_RATIO = 0.8
+
+
+class Unbounded(Unproved):
+    """No bound was found on these balls. Narrower ones may have one."""
+
+
+def entire_wronskian(eq: Equation, direction: float) -> acb:
+    """The radial Wronskian over Γ(γ), which has no poles. `radial` bounds it."""
+    return confluent.wronskian(eq, direction) * eq.gamma.rgamma()
+
+
+def reciprocal_gamma(x: acb) -> arb:
+    """A bound on |1/Γ(x)|, for Re x ≥ 2."""
+    return ((arb.pi() * x.imag.abs_upper()).cosh().sqrt() / x.real.lower().gamma()).upper()
+
+
+def regular(eq: Equation, z: float) -> tuple[arb, arb]:
+    """Bounds on the solution with y(0) = 1/Γ(γ) and on its derivative, at the distance z ≤ 1/2."""
+    drift, shift = eq.gamma + eq.delta - eq.epsilon - 1, 0
+    if not eq.gamma.real > -series.MAX_TERMS:
+        raise Unbounded("γ is too large")
+    while not eq.gamma.real + shift >= 2:
+        shift += 1
+    old, now, total, slope = arb(0), arb(1), arb(1), arb(0)
+    for n in range(series.MAX_TERMS):
+        first, second = n * (drift + n) - eq.q, eq.alpha + eq.epsilon * (n - 1)
+        new = (first.abs_upper() * now + second.abs_upper() * z * old) * z / (n + 1)
+        if n < shift:  # n + γ may vanish, so it multiplies all else in place of dividing this
+            factor = (eq.gamma + n).abs_upper()
+            now, total, slope = now * factor, total * factor, slope * factor
+        else:
+            new /= (eq.gamma + n).abs_lower()
+        old, now, total, slope = now, new, total + new, slope + (n + 1) * new
+        if n >= shift and n % series.STRIDE == 0:
+            ratio = series.origin_ratio(eq, acb(z), n + 1)
+            if ratio < MOST_RATIO:
+                tail, slope_tail = series.tails(max(old.upper(), now.upper()), n + 1, 2, ratio)
+                scale = reciprocal_gamma(eq.gamma + shift)
+                return (total + tail) * scale, (slope + slope_tail) * scale / z
+    raise Unbounded("the series at z = 0 has no bound")
+
+
+class _Step(NamedTuple):
+    """A stretch of the ray z = s e, from s = `near` outwards, and balls for functions on it."""
+
+    near: arb
+    length: arb
+    over_s: arb
+    over_other: acb  # e / (z - 1)
+    square: arb  # a bound on 1 / |z - 1|²
+
+
+@lru_cache(maxsize=16)
+def _ray(angle: float) -> tuple[acb, list[_Step]]:
+    heading, steps = -acb(0, angle).exp(), []
+    for k in range(MOST_STEPS):
+        near, far = arb(MEETING * GROWTH**k), arb(MEETING * GROWTH ** (k + 1))
+        s = near.union(far)
+        gap = s - heading.conjugate()
+        square = 1 / gap.abs_lower() ** 2
+        steps.append(_Step(near, far - near, 1 / s, 1 / gap, square.upper()))
+    return heading, steps
+
+
+def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
+    """Bounds on w and w' at |z| = MEETING, where y = (1-z)^(-α/ε) w and w → 1 along the ray."""
+    (heading, steps), p = _ray(angle), eq.alpha / eq.epsilon
+    decay, other, inner = (eq.epsilon * heading).real, eq.delta - 2 * p, eq.q + p * eq.gamma
+    outer_size, inner_size = (p * (p + 1 - eq.delta) - inner).abs_upper(), inner.abs_upper()
+    poles = eq.gamma.abs_upper() + other.abs_upper()
+    for last, step in enumerate(steps):  # noqa: B007
+        gap = step.near - 1
+        damping = (-decay - poles / gap).lower()
+        share = (outer_size + inner_size / step.near) / (damping * gap)
+        if gap > 0 and damping > 0 and share < 0.5:
+            break
+    else:
+        raise Unbounded("the wave does not decay along the ray")
+    value = (1 / (1 - share)).upper()
+    slope = (value * share / gap).upper()
+    for step in reversed(steps[:last]):
+        growth = (decay + eq.gamma.real * step.over_s + (other * step.over_other).real).upper()
+        coupling = (outer_size + inner_size / step.near) * step.square
+        rate = ((growth + (growth * growth + 4 * coupling).sqrt()) / 2).upper()
+        value = (value.max(slope / rate) * (rate * step.length).exp()).upper()
+        slope = value * rate
+    return value, slope
+
+
+def radial(eq: Equation, direction: float) -> arb:
+    """A bound on `entire_wronskian`. Where there is one, that function is analytic."""
+    angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
+    (w, dw), (u, du) = algebraic(eq, angle), regular(eq, MEETING)
+    z, p = _ray(angle)[0] * MEETING, eq.alpha / eq.epsilon
+    exponent = eq.gamma * (-z).log() + (eq.delta - p) * (1 - z).log() + eq.epsilon * z
+    found = (u * (dw + (p / (1 - z)).abs_upper() * w) + du * w) * exponent.real.upper().exp()
+    if not found.is_finite():
+        raise Unbounded("the Wronskian has no finite bound")
+    return found.upper()
+
+
+def angular(eq: Equation) -> arb:
+    """A bound on `harmonics.wronskian`, from the angular equation."""
+    (u, du), (v, dv) = regular(eq, 0.5), regular(eq.reflected(), 0.5)
+    return ((u * dv + du * v) * eq.gamma.real.gamma() * eq.delta.real.gamma()).upper()

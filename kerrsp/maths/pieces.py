@@ -1,0 +1,208 @@
+"""The proof of a piece of a mode's curve: one root for every spin of an interval, at once.
+
+The spin is a = sin θ. Nothing here finds a root or follows a curve; docs/labels.md has the theorem.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from flint import acb, acb_mat, arb
+
+from ..numbers.evidence import guessing, midpoint
+from ..numbers.exact import rational
+from ..numbers.precision import bits, enclose, magnitude, widen, working
+from ..numerics import chebyshev
+from ..numerics.chebyshev import RHO, Series, Spot
+from ..numerics.contraction import Unproved, newton_terms
+from . import confluent, harmonics, majorants, paths, radial
+from .operator import Operator
+
+#: No other root lies within this many radii. It lets any two pieces of one curve be joined.
+ALONE = 4
+#: The bounds hold within R = cos θ / 2^this of the polynomials. Overtones are cos θ / 2 apart.
+OUTER_BITS = 7
+#: Boxes round the ellipse, and to and fro along the segment. More would gain only a few bits.
+ELLIPSE_BOXES, SEGMENT_BOXES = 320, 96
+#: The Jacobian and the residual are enclosed to this share of what would fail the test.
+SHARE = 1 / 64
+#: The bits of crude bounds.
+CRUDE_BITS = 64
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Polynomials for ω and A in t, where θ runs from `first` to `last` as t runs from -1 to 1."""
+
+    s: int
+    m: int
+    first: Fraction
+    last: Fraction
+    curves: Sequence[Series]
+    #: The claim: a mode lies within 2^-places of them, in both ω and A.
+    places: int
+
+    @property
+    def radius(self) -> arb:
+        return arb((1, -self.places))
+
+    def _angle(self) -> list[acb]:
+        """θ as a Chebyshev series in t."""
+        return [acb(rational((self.last + sign * self.first) / 2)) for sign in (1, -1)]
+
+    def at(self, t: arb) -> list[acb]:
+        """Balls for ω and A, if the piece is proved and -1 ≤ t ≤ 1."""
+        return [widen(curve(t), self.radius) for curve in self.curves]
+
+    def at_spin(self, a: Fraction) -> list[acb] | None:
+        """The same at a spin, or None if that is not certainly in the piece."""
+        middle, half = self._angle()
+        t = (arb(rational(a)).asin() - middle.real) / half.real
+        return self.at(t) if abs(t) <= 1 else None
+
+    @cached_property
+    def _direction(self) -> float:
+        return radial.direction(self.curves[0](arb(0)))
+
+    @cached_property
+    def _outer(self) -> arb:
+        return arb((1, math.floor(math.log2(math.cos(self.last))) - OUTER_BITS))
+
+    def _equations(self, t: arb, shifts: Sequence[arb | int] = (0, 0)) -> list[acb]:
+        """F: both Wronskians, at the polynomials' values moved by `shifts`."""
+        middle, half = self._angle()
+        x = [curve(t) + shift for curve, shift in zip(self.curves, shifts, strict=True)]
+        return wronskians(self.s, self.m, middle + half * t, x, self._direction)
+
+    def _quotients(self, t: arb, step: arb) -> list[acb]:
+        """Its difference quotients in ω and A, row by row."""
+        here, *moved = (self._equations(t, x) for x in ((0, 0), (step, 0), (0, step)))
+        return [(column[i] - here[i]) / step for i in (0, 1) for column in moved]
+
+    def bounds(self, rho: int, count: int) -> list[arb]:
+        """Bounds on both parts of F within R of the polynomials, for t on an ellipse."""
+        found = [arb(0), arb(0)]
+        with working(CRUDE_BITS):
+            series = [self._angle(), *(curve.coefficients for curve in self.curves)]
+            for theta, *x in zip(*(chebyshev.boxes(c, rho, count) for c in series), strict=True):
+                omega, separation = (widen(part, self._outer) for part in x)
+                op = Operator.at_angle(self.s, self.m, theta, omega)
+                inner = majorants.radial(confluent.standard_form(op, separation), self._direction)
+                around = harmonics.equation(self.s, self.m, op.a * omega, separation)
+                found = [found[0].max(inner), found[1].max(majorants.angular(around))]
+        return found
+
+    @cached_property
+    def curvatures(self) -> list[arb]:
+        """Cauchy's bounds on the second derivatives of F, within R/2 of the polynomials."""
+        return [8 * x / self._outer**2 for x in self.bounds(1, SEGMENT_BOXES)]
+
+    @cached_property
+    def on_ellipse(self) -> list[arb]:
+        return self.bounds(RHO, ELLIPSE_BOXES)
+
+    @cached_property
+    def sizes(self) -> list[arb]:
+        """About the least change in each part of F that moves the root by 1. It only guides."""
+        worst, step = [arb(0), arb(0)], self._outer / 2**10
+        with guessing():
+            for k in range(0, 10, 3):
+                found = enclose(lambda: self._inverse(k, step), 0, 32, costly=True)  # noqa: B023
+                worst = [x.max(abs(found[i]) + abs(found[i + 2])) for i, x in enumerate(worst)]
+            return [midpoint(1 / x) for x in worst]
+
+    def _inverse(self, k: int, step: arb) -> list[acb]:
+        return (
+            acb_mat(2, 2, self._quotients(chebyshev.node(k, 10), step)).inv(nonstop=True).entries()
+        )
+
+    def places_needed(self) -> int:
+        """How close the polynomials must be to the root, for the curvature not to matter."""
+        with working(CRUDE_BITS):
+            return bits(
+                magnitude(
+                    32
+                    * ALONE
+                    * sum(x / y for x, y in zip(self.curvatures, self.sizes, strict=True))
+                )
+            )
+
+    def _jacobian(self) -> list[Series]:
+        """Enclosures of its four entries on the polynomials."""
+        errors = [x * SHARE for x in self.sizes for _ in (0, 1)]
+        curvatures = [x for x in self.curvatures for _ in (0, 1)]
+        step_bits = self.places_needed() + 12
+        step = arb((1, -step_bits))
+
+        def entries(t: arb) -> list[acb]:
+            pairs = zip(self._quotients(t, step), curvatures, strict=True)
+            return [widen(x, curvature * step / 2) for x, curvature in pairs]
+
+        if not step <= self._outer / 2:
+            raise Unproved("the step of the Jacobian leaves its bounds")
+        slopes = [x / self._outer for x in self.on_ellipse for _ in (0, 1)]
+        return chebyshev.enclose(entries, slopes, errors, _first_precision(step_bits))
+
+    def prove(self) -> None:
+        """Raise `Unproved`, unless the claim holds for every θ, and Re ω > 0."""
+        with working(CRUDE_BITS):
+            alone = ALONE * self.radius
+            if not (0 <= self.first < self.last and arb(rational(self.last)) < arb.pi() / 2):
+                raise Unproved("its angles do not rise between 0 and π/2")
+            if not alone <= self._outer / 2:
+                raise Unproved("its radius is too large")
+            errors = [x * self.radius * SHARE for x in self.sizes]
+            precision = _first_precision(self.places)
+            found = chebyshev.enclose(self._equations, self.on_ellipse, errors, precision)
+            residual = [widen(acb(0), x.largest()) for x in found]
+            if not all(
+                abs(x) < 4 * y * self.radius for x, y in zip(residual, self.sizes, strict=True)
+            ):
+                raise Unproved("its polynomials are further from a mode than its radius")
+            jacobian = self._jacobian()
+
+            def contracts(middle: arb, half: arb) -> bool | None:
+                balls = [x.over(middle, half).ball() for x in jacobian]
+                rows = [
+                    [widen(x, 2 * curvature * alone) for x in balls[2 * i : 2 * i + 2]]
+                    for i, curvature in enumerate(self.curvatures)
+                ]
+                terms = zip(*newton_terms(rows, residual), strict=True)
+                is_inside = all(abs(x) + self.radius * slope < self.radius for x, slope in terms)
+                return (is_inside and self.omega_over(middle, half).ball().real > 0) or None
+
+            try:
+                list(chebyshev.covering(contracts))
+            except chebyshev.Undecided:
+                raise Unproved(
+                    "no single mode with Re ω > 0 was proved within its radius"
+                ) from None
+
+    def omega_over(self, middle: arb, half: arb) -> Spot:
+        """ω for t within `half` of `middle`, if the piece is proved."""
+        centre, spread = self.curves[0].over(middle, half)
+        return Spot(centre, spread + self.radius)
+
+    def continues(self, earlier: Piece) -> bool:
+        """Whether two proved pieces hold the same mode where one ends and the other begins."""
+        if (earlier.s, earlier.m, earlier.last) != (self.s, self.m, self.first):
+            return False
+        with working(max(self.places, earlier.places) + CRUDE_BITS):
+            pairs = zip(earlier.curves, self.curves, strict=True)
+            small, large = self.radius.min(earlier.radius), self.radius.max(earlier.radius)
+            return all(abs(x(arb(1)) - y(arb(-1))) + small < ALONE * large for x, y in pairs)
+
+
+def _first_precision(places: int) -> int:
+    return places + 24 + paths.lost_bits(places)
+
+
+def wronskians(s: int, m: int, theta: acb, x: Sequence[acb], direction: float) -> list[acb]:
+    """The radial Wronskian over Γ(γ), and the angular one, at a = sin θ and x = (ω, A)."""
+    op = Operator.at_angle(s, m, theta, x[0])
+    inner = majorants.entire_wronskian(confluent.standard_form(op, x[1]), direction)
+    return [inner, harmonics.wronskian(s, m, op.a * x[0], x[1])]

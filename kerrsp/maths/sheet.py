@@ -1,0 +1,138 @@
+"""The eigenvalue A(aω) that l names, proved to be one analytic function on a whole rectangle."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+from flint import acb, arb, ctx
+
+from ..numbers.evidence import midpoint
+from ..numbers.exact import Exact, rational
+from ..numbers.precision import Unresolved, working, working_digits
+from ..numerics import chebyshev
+from ..numerics.contraction import FIRST_LOSS, Unproved, isolate
+from ..problem.rectangle import Rectangle
+from . import angular, discs, harmonics
+from .discs import Disc
+
+#: A tile is not made smaller than this, in ω. One that fails then is beside a branch point.
+LEAST_TILE = 2.0**-14
+#: More tiles than this mean that two eigenvalues nearly meet over a whole region.
+MOST_TILES = 3000
+#: A disc is this much larger than what it must hold, so that rounding leaves no point in doubt.
+SLACK = 1.01
+
+
+class BranchPoint(Unproved):
+    """A meets another eigenvalue, or cannot be told from it, near this ω."""
+
+    def __init__(self, omega: complex, is_inside: bool) -> None:
+        super().__init__(f"A has a branch point near ω = {omega:.4g}".replace("j", "i"))
+        #: It is inside the rectangle, or else on the way there from 0.
+        self.omega, self.is_inside = omega, is_inside
+
+
+class Sheet:
+    """l is followed from c = 0 along the straight line to the centre, and from there throughout."""
+
+    def __init__(self, s: int, l: int, m: int, a: Fraction, rectangle: Rectangle) -> None:
+        self.s, self.l, self.m, self.a, self.rectangle = s, l, m, a, rectangle
+        self.tiles = [discs.at_zero(s, l)]
+        if not a:
+            return
+        with working(discs.BITS):
+            chain = list(self.tiles)
+            self._extend(chain, Exact(Fraction(0)), rectangle.centre)
+            chain.append(
+                self._disc(rectangle.centre, arb(0), self._guess(chain[-1], rectangle.centre))
+                or chain[0]
+            )
+            if not all(x.joins(y) for x, y in pairwise(chain)) or chain[-1] is chain[0]:
+                raise Unproved("the discs from c = 0 do not hold one eigenvalue")
+            self.tiles = [chain[-1]]
+            self._tile(rectangle, chain[-1].c, complex(chain[-1].value))
+            if not all(x.joins(y) for x, y in combinations(self.tiles, 2)):
+                raise Unproved("the tiles of the rectangle do not hold one eigenvalue")
+
+    def c(self, omega: acb) -> acb:
+        return omega * rational(self.a)
+
+    def _guess(self, near: Disc, omega: Exact) -> complex:
+        end = complex(omega) * float(self.a)
+        return discs.follow(self.s, self.m, complex(near.c), complex(near.value), end)
+
+    def _disc(self, centre: Exact, radius: arb, guess: complex) -> Disc | None:
+        reach = (radius * rational(self.a) * SLACK).upper()
+        return discs.isolate(self.s, self.m, self.c(centre.ball()), reach, guess)
+
+    def _extend(self, chain: list[Disc], start: Exact, end: Exact) -> None:
+        """Add discs that cover a straight line."""
+        middle = (start + end) * Fraction(1, 2)
+        disc = self._disc(middle, abs((end - middle).ball()), self._guess(chain[-1], middle))
+        if disc:
+            chain.append(disc)
+        elif abs(complex(end - start)) < LEAST_TILE or len(chain) > MOST_TILES:
+            raise BranchPoint(complex(middle), is_inside=False)
+        else:
+            self._extend(chain, start, middle)
+            self._extend(chain, middle, end)
+
+    def _tile(self, cell: Rectangle, c: acb, value: complex) -> None:
+        """Add discs that cover a cell. `value` is about the eigenvalue at a c nearby."""
+        here = self.c(cell.centre.ball())
+        guess = discs.follow(self.s, self.m, complex(c), value, complex(here))
+        if disc := self._disc(cell.centre, abs(cell.diagonal.ball()) / 2, guess):
+            self.tiles.append(disc)
+        elif abs(complex(cell.diagonal)) < LEAST_TILE or len(self.tiles) > MOST_TILES:
+            raise BranchPoint(complex(cell.centre), is_inside=True)
+        else:
+            for half in cell.halves():
+                self._tile(half, here, guess)
+
+    def _tile_at(self, omega: acb) -> Disc:
+        for tile in self.tiles:
+            if tile.covers(self.c(omega)):
+                return tile
+        raise Unproved("a point of the rectangle lies in no tile")
+
+    def about(self, centre: Exact, radius: arb) -> Disc | None:
+        """One disc for all ω within a radius of a point of the rectangle, if there is one."""
+        if not self.a:
+            return self.tiles[0]
+        with working(discs.BITS):
+            tile = self._tile_at(centre.ball())
+            disc = self._disc(centre, radius, self._guess(tile, centre))
+            return disc if disc and disc.joins(tile) else None
+
+    def holds(self, omega: acb, separation: acb) -> bool:
+        """Whether a ball that holds an eigenvalue at aω holds this one."""
+        with working(discs.BITS):
+            return self._tile_at(omega).holds(self.c(omega), separation)
+
+    def rough(self, omega: acb, near: Disc | None = None) -> acb:
+        """A at about the working precision, with no proof."""
+        near = near or min(self.tiles, key=lambda x: float(abs(x.c - self.c(omega)) - x.reach))
+        c, digits = midpoint(self.c(omega)), working_digits()
+        guess = discs.follow(self.s, self.m, complex(near.c), complex(near.value), complex(c))
+        with working(ctx.prec + angular.lost_bits(abs(complex(c))) + FIRST_LOSS):
+            return angular.eigenvalue_near(self.s, self.l, self.m, c, acb(guess), digits)
+
+    def enclosed(self, omega: acb, disc: Disc) -> acb:
+        """A ball for A, at a point of one of its discs."""
+        if not self.a:
+            return disc.value
+        with working(chebyshev.node_bits()):
+            c = self.c(omega)
+        loss = int(FIRST_LOSS / 2 + 2 * self.l + 4 * abs(complex(c)))
+
+        def wronskian(x: Sequence[acb]) -> list[acb]:
+            return [harmonics.wronskian(self.s, self.m, c, x[0])]
+
+        try:
+            root = isolate(wronskian, lambda _: [self.rough(omega, disc)], loss, loss + ctx.prec)
+        except Unproved as error:  # c is too wide a ball
+            raise Unresolved(str(error)) from None
+        (found,) = root.balls()
+        if not disc.holds(c, found):
+            raise Unproved("an eigenvalue left its disc")
+        return found

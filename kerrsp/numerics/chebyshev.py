@@ -1,0 +1,177 @@
+"""An analytic function on the whole of -1 ≤ t ≤ 1, from its values at points and a crude bound.
+
+The bound is on the ellipse t = (w + 1/w)/2, |w| = RHO. docs/labels.md derives the lemma.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpz_poly
+
+from ..numbers.evidence import guessing, midpoint
+from ..numbers.precision import Unresolved, bits, magnitude, widen, working
+from .contraction import Unproved
+
+T = TypeVar("T")
+#: The ellipse. Nodes per unit of length go as (ρ + 1/ρ) / log ρ, which is least near 3.
+RHO = 3
+#: Values at the nodes are not computed to more bits than this; each would take seconds.
+MOST_BITS = 3000
+#: An interval is not halved more often than this.
+MOST_HALVINGS = 200
+
+
+class Undecided(Unproved):
+    """A test fails at the point `t`, however short an interval is taken."""
+
+    def __init__(self, t: float) -> None:
+        super().__init__("the enclosure is too wide to decide")
+        self.t = t
+
+
+class Spot(NamedTuple):
+    """A disc that holds all the values on an interval."""
+
+    centre: acb
+    spread: arb
+
+    def ball(self) -> acb:
+        return widen(self.centre, self.spread)
+
+
+@dataclass(frozen=True)
+class Series:
+    """The values within `error` of Σ c_k T_k(t)."""
+
+    coefficients: Sequence[acb]
+    error: arb = arb(0)  # noqa: B008  # it is never changed
+
+    @cached_property
+    def _precision(self) -> int:
+        """In powers of t, a polynomial cancels less than two bits for each degree."""
+        return max(x.bits() for x in self.coefficients) + 2 * len(self.coefficients) + 64
+
+    @cached_property
+    def _polynomial(self) -> acb_poly:
+        with working(self._precision):
+            terms = (
+                acb_poly(fmpz_poly.chebyshev_t(k)) * c for k, c in enumerate(self.coefficients)
+            )
+            return sum(terms, acb_poly([]))
+
+    def __call__(self, t: arb) -> acb:
+        return widen(self._polynomial(t), self.error)
+
+    def over(self, middle: arb, half: arb) -> Spot:
+        """Its values for t within `half` of `middle`."""
+        with working(self._precision):
+            centre, *rest = self._polynomial(acb_poly([middle, half])).coeffs() or [acb(0)]
+            return Spot(centre, sum(map(abs, rest), self.error))
+
+    def largest(self) -> arb:
+        """A bound on its modulus for -1 ≤ t ≤ 1."""
+        return sum(map(abs, self.coefficients), self.error).upper()
+
+
+def boxes(coefficients: Sequence[acb], rho: int, count: int) -> list[acb]:
+    """Balls that hold Σ c_k T_k on each of `count` equal arcs of |w| = rho. 1 gives the segment."""
+    speed = sum((k * abs(c) * rho**k for k, c in enumerate(coefficients)), arb(0))
+    laurent, found = acb_poly(list(coefficients)), []
+    for k in range(count):
+        w = rho * acb(fmpq(2 * k, count)).exp_pi_i()
+        found.append(widen((laurent(w) + laurent(1 / w)) / 2, speed * arb.pi() / count))
+    return found
+
+
+def node(k: int, count: int) -> arb:
+    """The k-th zero of T_count. If `count` is even it is irrational, and misses an exact pole."""
+    with working(node_bits()):
+        return arb.cos_pi_fmpq(fmpq(2 * k + 1, 2 * count))
+
+
+def node_bits() -> int:
+    """The precision of a node. A proof of a root there takes steps far below the working one."""
+    return 2 * ctx.prec + 64
+
+
+def coefficients_of(values: Sequence[acb]) -> list[acb]:
+    """The c_k of the polynomial that takes these values at the nodes."""
+    count = len(values)
+    cosines = [2 * arb.cos_pi_fmpq(fmpq(k, 2 * count)) / count for k in range(4 * count)]
+    rows = [[cosines[j * (2 * k + 1) % (4 * count)] for k in range(count)] for j in range(count)]
+    first, *rest = (acb_mat(rows) * acb_mat(count, 1, values)).entries()
+    return [first / 2, *rest]
+
+
+def remainder(bound: arb, count: int) -> arb:
+    """How far a function may lie from its interpolant at `count` nodes, given its bound."""
+    return 4 * bound / (RHO - 1) / RHO ** (count - 1)
+
+
+def _interpolant(values: Sequence[acb], bound: arb) -> Series:
+    """The radii of the coefficients move into the error, since powers of t would inflate them."""
+    balls = coefficients_of(values)
+    with guessing():
+        centres = [midpoint(x) for x in balls]
+    noise = sum((abs(x - y) for x, y in zip(balls, centres, strict=True)), arb(0))
+    return Series(centres, (noise + remainder(bound, len(values))).upper())
+
+
+def within(
+    function: Callable[[], list[acb]], tolerances: Sequence[arb], precision: int
+) -> tuple[list[acb], int]:
+    """Balls whose radii are below the tolerances, and the precision that it took."""
+    while precision <= MOST_BITS:
+        try:
+            with working(precision):
+                values = function()
+            excess = max(magnitude(x.rad() / y) for x, y in zip(values, tolerances, strict=True))
+        except Unresolved:
+            excess = math.inf
+        if excess < 0:
+            return values, precision
+        precision += min(precision, bits(min(excess, precision)) + 16)
+    raise Unproved(f"the values would need more than {MOST_BITS} bits")
+
+
+def enclose(
+    function: Callable[[arb], list[acb]],
+    bounds: Sequence[arb],
+    errors: Sequence[arb],
+    precision: int,
+) -> list[Series]:
+    """Series that hold some functions for all -1 ≤ t ≤ 1, with about these errors.
+
+    Each function must be analytic inside the ellipse, and within its bound on it. `precision` is
+    the first to try.
+    """
+    fall = max(magnitude(remainder(x, 1) / y) for x, y in zip(bounds, errors, strict=True))
+    if not fall < MOST_BITS * math.log10(2):
+        raise Unproved("the bound on the ellipse is too large")
+    count = 2 * math.ceil((max(fall, 1) / math.log10(RHO) + 1) / 2)
+    tolerances, rows = [x / (8 * count) for x in errors], []
+    for k in range(count):
+        values, precision = within(lambda: function(node(k, count)), tolerances, precision)  # noqa: B023
+        rows.append(values)
+    with working(max(ctx.prec, precision)):
+        return [_interpolant(*pair) for pair in zip(zip(*rows, strict=True), bounds, strict=True)]
+
+
+def covering(test: Callable[[arb, arb], T | None]) -> Iterator[T]:
+    """What test(middle, half) gives on intervals that cover -1 ≤ t ≤ 1, from left to right.
+
+    An interval on which it gives None is halved.
+    """
+    pending = [(0, 0)]  # the middle is the first number over 2 to the second
+    while pending:
+        top, depth = pending.pop()
+        middle = arb((top, -depth))
+        if (found := test(middle, arb((1, -depth)))) is not None:
+            yield found
+        elif depth == MOST_HALVINGS or test(middle, arb(0)) is None:
+            raise Undecided(float(middle))
+        else:
+            pending += [(2 * top + 1, depth + 1), (2 * top - 1, depth + 1)]

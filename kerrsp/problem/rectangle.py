@@ -1,0 +1,60 @@
+"""A rectangle of the ω plane, with exact corners."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import acb
+
+from ..numbers.exact import Exact, rational
+from ..numbers.parameters import spell
+
+
+class Rectangle(NamedTuple):
+    """left ≤ Re ω ≤ right, and bottom ≤ Im ω ≤ top."""
+
+    left: Fraction
+    right: Fraction
+    bottom: Fraction
+    top: Fraction
+
+    def __str__(self) -> str:
+        return "re={}..{} im={}..{}".format(*map(spell, self))
+
+    @property
+    def centre(self) -> Exact:
+        return Exact((self.left + self.right) / 2, (self.bottom + self.top) / 2)
+
+    @property
+    def diagonal(self) -> Exact:
+        return Exact(self.right - self.left, self.top - self.bottom)
+
+    @property
+    def meets_cut(self) -> bool:
+        """Whether it has a point of the negative imaginary axis, or 0."""
+        return self.left <= 0 <= self.right and self.bottom <= 0
+
+    def edges(self) -> list[tuple[Exact, Exact]]:
+        """The ends of each side, anticlockwise."""
+        left, right, bottom, top = self
+        corners = [Exact(left, bottom), Exact(right, bottom), Exact(right, top), Exact(left, top)]
+        return [(corners[k], corners[(k + 1) % 4]) for k in range(4)]
+
+    def holds(self, omega: acb) -> bool:
+        """Whether a ball lies wholly inside."""
+        left, right, bottom, top = map(rational, self)
+        return bool(left < omega.real < right and bottom < omega.imag < top)
+
+    def halves(self, share: Fraction = Fraction(1, 2)) -> list[Rectangle]:
+        """Its two parts, cut across the longer side."""
+        width, height = self.diagonal.re, self.diagonal.im
+        if width > height:
+            cut = self.left + share * width
+            return [self._replace(right=cut), self._replace(left=cut)]
+        cut = self.bottom + share * height
+        return [self._replace(top=cut), self._replace(bottom=cut)]
+
+    def mirrored(self) -> Rectangle:
+        """Its image under ω → -conj(ω)."""
+        return self._replace(left=-self.right, right=-self.left)
