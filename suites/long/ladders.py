@@ -1,7 +1,7 @@
 """Whole ladders of overtones, followed to a = 0.9999.
 
 No two labels may name one mode, and no curve may be lost except at the imaginary axis.
-Usage: labels.py [LARGEST_L]
+Usage: ladders.py [LARGEST_L]
 """
 
 import sys
