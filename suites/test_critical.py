@@ -1,9 +1,24 @@
 """The critical spins a*, where the spiral ceases to exist."""
 
+import math
+from fractions import Fraction
+from functools import cache
+from itertools import groupby
+
 import mpmath as mp
 import pytest
+from flint import acb, arb
 
 import kerrsp
+from kerrsp.certify import checking
+from kerrsp.certify.certificate import Certificate
+from kerrsp.engine import chain, named
+from kerrsp.maths import pieces
+from kerrsp.numbers.exact import rational
+from kerrsp.numbers.precision import widen, working
+from kerrsp.numerics import chebyshev
+from kerrsp.numerics.contraction import isolate
+from kerrsp.problem.labels import Mode
 
 claim = pytest.mark.claim
 FUNDAMENTAL = {"s": -2, "l": 2, "m": 2, "n": 0}
@@ -73,3 +88,68 @@ def test_modes_without_one(check, l, m):
     for a in (0.5, 0.9, 0.99):
         threshold = m * a / (2 + 2 * (1 - a * a) ** 0.5)
         check.that(complex(kerrsp.omega(**label, a=a, digits=8)).real > threshold, f"below at {a}")
+
+
+SPANS = list(chain.spans(Fraction(0), Fraction("0.999")))
+#: The piece that holds a* is proved to these bits, which is far within `Root.alone`.
+CROSSING_PLACES = 100
+
+
+@cache
+def piece(k):
+    is_crossed = SPANS[k][0] < math.asin(0.9976) < SPANS[k][1]
+    return chain.piece(Mode(**FUNDAMENTAL), SPANS[k], CROSSING_PLACES * is_crossed)
+
+
+def threshold(theta):
+    """m a / (2 r+), for m = 2."""
+    return (theta / 2).tan()
+
+
+def crossing():
+    """The one root (θ, Im ω, A, conj A) of the mode's equations and of their conjugates."""
+
+    def equations(x):
+        theta, y, own, other = x
+        found = pieces.wronskians(-2, 2, theta, [threshold(theta) + 1j * y, own], 1.6)
+        theta, y, other = (z.conjugate() for z in (theta, y, other))
+        mirror = pieces.wronskians(-2, 2, theta, [threshold(theta) + 1j * y, other], 1.6)
+        return found + [z.conjugate() for z in mirror]
+
+    def centre(accuracy):
+        (a,) = kerrsp.critical_spin(**FUNDAMENTAL, digits=50, prove=False)
+        omega, value = named.solve(named.Place(Mode(**FUNDAMENTAL), Fraction(a.re)), 50)
+        return [acb(arb(a.re).asin()), acb(omega.imag).mid(), value.mid(), value.mid().conjugate()]
+
+    with working(CROSSING_PLACES):
+        return isolate(equations, lambda accuracy: [x.mid() for x in centre(accuracy)])
+
+
+@claim("Eq. 57", "derived", "on the whole curve (2,2,0) up to a = 0.999, a* is the only such spin")
+@pytest.mark.regime("near-extremal")
+@pytest.mark.parametrize("k", range(len(SPANS)))
+def test_no_other_crossing(check, k):
+    """On each proved piece, Re ω is off the threshold, or else the mode is where one root is."""
+    found = piece(k)
+    if k:
+        check.that(found.continues(piece(k - 1)), "the pieces do not join")
+    else:
+        start = Certificate(
+            Mode(**FUNDAMENTAL), Fraction(0), (Fraction("-0.16"), Fraction(0)), [found]
+        )
+        checking.check_chain(start)
+        checking.counts(start.mode, start.strip)[0].prove()
+    root = crossing() if found.places >= CROSSING_PLACES else None
+    first, last = (arb(rational(x)) for x in SPANS[k])
+
+    def side(middle, half):
+        theta = (first + last + (last - first) * arb(middle, half)) / 2
+        omega, value = (widen(x.over(middle, half).ball(), found.radius) for x in found.curves)
+        if not (gap := omega.real - threshold(theta)).contains(0):
+            return "above" if gap > 0 else "below"
+        is_root = root and root.is_at([acb(theta), acb(omega.imag), value, value.conjugate()])
+        return "a*" if is_root else None
+
+    sides = [name for name, _ in groupby(chebyshev.covering(side))]
+    expected = ["above", "a*", "below"] if root else ["above" if last < 1.5 else "below"]
+    check.that(sides == expected, f"the curve lies {sides}")

@@ -34,15 +34,13 @@ class Count(NamedTuple):
     modes: int
 
     def prove(self) -> None:
-        x = self.mode
-        if (
-            found := counting.count(Sheet(x.s, x.l, x.m, Fraction(0), self.rectangle))
-        ) != self.modes:
+        sheet = Sheet(self.mode.s, self.mode.l, self.mode.m, Fraction(0), self.rectangle)
+        if (found := counting.count(sheet)) != self.modes:
             raise Unproved(f"at a = 0, {self.rectangle} holds {found} modes, not {self.modes}")
 
 
 def counts(mode: Mode, strip: tuple[Fraction, Fraction]) -> list[Count]:
-    """One mode lies in the strip, and n above it; or n - 1, past the algebraically special place."""
+    """One mode lies in the strip, and n above it, less one past the algebraically special n."""
     (bottom, top), special = strip, special_overtone(mode.s, mode.l)
     above = mode.n - (special is not None and mode.n > special)
     if mode.n == special or not bottom < top or (top == 0 and above):

@@ -32,7 +32,7 @@ PILOT_NODES, PILOT_PLACES = 14, 50
 LEAST_FALL = 1.15 * RHO
 #: If the bound on the ellipse is this many digits above that on the segment, halves are cheaper.
 MOST_SWELLING = 30
-#: The polynomials are this many bits better than the radius that is claimed.
+#: The polynomials are this many bits better than the proof should need.
 SPARE_BITS = 8
 #: A piece costs about as much as this many single proofs, and this many more for each digit.
 PIECE_COST, COST_PER_DIGIT = 60, 2
@@ -90,10 +90,13 @@ def piece(mode: Mode, span: Span, least_places: int) -> Piece:
     places = max(least_places, pilot.places_needed() + 2)
     if places > chebyshev.MOST_BITS / 4:
         raise TooCostly(f"its proof would need the mode to {places * 3 // 10} digits")
-    count = math.ceil((places + SPARE_BITS) * math.log10(2) / fall)
+    accuracy = places + pilot.places_lost() + SPARE_BITS
+    count = math.ceil(accuracy * math.log10(2) / fall)
     for nodes in (count, count * 3 // 2):
-        curves = _fitted(mode, span, nodes, places + SPARE_BITS)
-        if all(abs(x) < arb((1, -places - 4)) for c in curves for x in c.coefficients[nodes - 2 :]):
+        curves = _fitted(mode, span, nodes, accuracy)
+        if all(
+            abs(x) < arb((1, 4 - accuracy)) for c in curves for x in c.coefficients[nodes - 2 :]
+        ):
             found = replace(pilot, curves=curves, places=places)
             found.prove()
             return found

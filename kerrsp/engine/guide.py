@@ -132,10 +132,23 @@ class AuditGuide:
     without: Mapping[tuple[str, ...], str] = field(default_factory=dict)
     #: The quantity that this is the derivative of, with which it shares a normalisation.
     derivative_of: Quantity | None = None
+    #: What a proof of its value leaves open, besides the labels l and n.
+    unproved: str = ""
 
     def cases(self, lines: Iterable[str]) -> list[Case]:
         """The cases that some lines of name=value words give."""
         return [Case(self.quantity, assignments(words.split())) for words in lines]
+
+    def left_open(self, case: Case) -> list[str]:
+        """What the proof of a case's value does not show."""
+        x, found = case.values, [self.unproved] if self.unproved else []
+        if case.names_a_mode:
+            return [f"that the mode has the label n = {x['n']}", *found]
+        if "near" in x:
+            found.insert(0, "that it is the nearest to its guess")
+        if "l" in x and all(x.get(name, 1) for name in ("a", "c", "omega")):
+            found.insert(0, f"that A has the label l = {x['l']}")
+        return found
 
     def choices(self, values: Values) -> Sequence[Choice]:
         """The cases that a claim with these parameters may mean; mostly one."""

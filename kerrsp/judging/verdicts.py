@@ -13,6 +13,7 @@ from ..numbers.exact import Exact
 from ..numbers.numerals import Numeral, Numerals
 from ..numbers.precision import bits, working
 from ..numbers.printing import ball, rounded
+from ..quantities import catalogue
 from ..report.rows import Details, Row, Verdict, row
 from . import diagnosis, requirement, rounding
 from .claims import Claim
@@ -23,6 +24,8 @@ from .requirement import Requirement
 WRONG_BELOW = 3
 #: With fewer than this, it may be some other value, and a diagnosis is sought.
 DIAGNOSED_BELOW = 5
+#: Beyond this |c|, angular eigenvalues come in pairs that agree to more digits than that.
+PAIRED_BEYOND = 5
 #: Two cases that a claim may mean are never this close, so this many digits end the search.
 DISTINCT = 8
 #: Rounding a table's input to binary can matter only to a value with more digits than this.
@@ -207,6 +210,17 @@ def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
     return rounding.explains(claim.cells, expected_at, judged(claim.value), found.digits, required)
 
 
+def _not_proved(claim: Claim, found: Measure) -> list[str]:
+    """What the verdict turns on that the proof of the reference leaves open."""
+    case = claim.case(found.choice)
+    gaps = catalogue.guide(claim.quantity).left_open(case)
+    # Only where c is large can two labels name values that share more digits.
+    is_paired = abs(complex(case.values.get("c", 0))) > PAIRED_BEYOND
+    if not gaps or (found.digits >= DIAGNOSED_BELOW and not is_paired):
+        return []
+    return [f"the value is proved, but it is not proved {', nor '.join(gaps)}"]
+
+
 def _failure(
     claim: Claim, found: Measure, source: Source, evidence: str, finding: Finding | None
 ) -> Row:
@@ -216,7 +230,9 @@ def _failure(
     notes = [f"{_difference(claim, found)} ({proof})", *found.notes]
 
     def ruled(verdict: Verdict, ok: bool | None = False) -> Row:
-        return {**claim.row(verdict, ok, "\n".join(notes)), **more}
+        is_open = evidence == "enclosed" and ok is False and numerals.all_finite(claim.value)
+        lines = notes + (_not_proved(claim, found) if is_open else [])
+        return {**claim.row(verdict, ok, "\n".join(lines)), **more}
 
     if not numerals.all_finite(claim.value):
         return ruled("wrong")

@@ -45,11 +45,6 @@ def equation(sheet: Sheet, omega: acb, separation: acb) -> Equation:
     return confluent.standard_form(op, separation)
 
 
-def _bound(sheet: Sheet, boxes: Sequence[acb], disc: Disc, direction: float) -> arb:
-    separation = widen(disc.value, disc.radius)
-    return max(majorants.radial(equation(sheet, x, separation), direction) for x in boxes)
-
-
 def _spots(series: Series) -> list[Spot]:
     def narrow(middle: arb, half: arb) -> Spot | None:
         spot = series.over(middle, half)
@@ -58,20 +53,23 @@ def _spots(series: Series) -> list[Spot]:
     return list(chebyshev.covering(narrow))
 
 
-def _segment(sheet: Sheet, middle: Exact, half: Exact) -> list[Spot] | None:
-    """Spots that hold the Wronskian in turn along a segment. None if halves will do better."""
+def _bounded(sheet: Sheet, middle: Exact, half: Exact) -> tuple[Disc, arb] | None:
+    """A's disc and the Wronskian's bound, on a segment's ellipse. None if halves will do better."""
     disc = sheet.about(middle, abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO))
     if disc is None:
         return None
-    direction = radial.direction(middle.ball())
+    direction, separation = radial.direction(middle.ball()), widen(disc.value, disc.radius)
+    boxes = [middle.ball(), *chebyshev.boxes([middle.ball(), half.ball()], RHO, BOXES)]
     try:
-        bound = _bound(
-            sheet, chebyshev.boxes([middle.ball(), half.ball()], RHO, BOXES), disc, direction
-        )
+        bounds = [majorants.radial(equation(sheet, x, separation), direction) for x in boxes]
     except majorants.Unbounded:
         return None
-    if magnitude(bound / _bound(sheet, [middle.ball()], disc, direction)) > MOST_SWELLING:
-        return None
+    return (disc, max(bounds)) if magnitude(max(bounds) / bounds[0]) < MOST_SWELLING else None
+
+
+def _segment(sheet: Sheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
+    """Spots that hold the Wronskian in turn along a segment."""
+    direction = radial.direction(middle.ball())
 
     def wronskian(t: arb) -> list[acb]:
         with working(chebyshev.node_bits()):
@@ -96,7 +94,8 @@ def _segment(sheet: Sheet, middle: Exact, half: Exact) -> list[Spot] | None:
 def _along(sheet: Sheet, start: Exact, end: Exact, done: Callable[[float], None]) -> list[Spot]:
     """Spots along a straight line. `done` is told the length of each finished part."""
     middle, length = (start + end) * Fraction(1, 2), abs(complex(end - start))
-    if (spots := _segment(sheet, middle, end - middle)) is not None:
+    if bounded := _bounded(sheet, middle, end - middle):
+        spots = _segment(sheet, middle, end - middle, *bounded)
         done(length)
         return spots
     if length < LEAST_SEGMENT:

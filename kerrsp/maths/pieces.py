@@ -9,11 +9,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from flint import acb, acb_mat, arb
 
-from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import rational
 from ..numbers.precision import bits, enclose, magnitude, widen, working
 from ..numerics import chebyshev
@@ -106,19 +105,31 @@ class Piece:
         return self.bounds(RHO, ELLIPSE_BOXES)
 
     @cached_property
-    def sizes(self) -> list[arb]:
-        """About the least change in each part of F that moves the root by 1. It only guides."""
-        worst, step = [arb(0), arb(0)], self._outer / 2**10
-        with guessing():
-            for k in range(0, 10, 3):
-                found = enclose(lambda: self._inverse(k, step), 0, 32, costly=True)  # noqa: B023
-                worst = [x.max(abs(found[i]) + abs(found[i + 2])) for i, x in enumerate(worst)]
-            return [midpoint(1 / x) for x in worst]
+    def _samples(self) -> list[list[acb]]:
+        """Rough Jacobians at four points, each followed by its inverse. They only guide."""
 
-    def _inverse(self, k: int, step: arb) -> list[acb]:
-        return (
-            acb_mat(2, 2, self._quotients(chebyshev.node(k, 10), step)).inv(nonstop=True).entries()
+        def at(k: int) -> list[acb]:
+            entries = self._quotients(chebyshev.node(k, 10), self._outer / 2**10)
+            return entries + acb_mat(2, 2, entries).inv(nonstop=True).entries()
+
+        return [enclose(partial(at, k), 0, 32, costly=True) for k in range(0, 10, 3)]
+
+    @cached_property
+    def sizes(self) -> list[arb]:
+        """About the least change in each part of F that moves the root by 1."""
+        return [
+            min((1 / (abs(x[4 + i]) + abs(x[6 + i]))).lower() for x in self._samples)
+            for i in (0, 1)
+        ]
+
+    def places_lost(self) -> int:
+        """How many bits better than the radius the polynomials must be, for F to show it."""
+        rows = (
+            (abs(x[2 * i]) + abs(x[2 * i + 1])) / self.sizes[i]
+            for x in self._samples
+            for i in (0, 1)
         )
+        return bits(max(map(magnitude, rows)))
 
     def places_needed(self) -> int:
         """How close the polynomials must be to the root, for the curvature not to matter."""

@@ -547,6 +547,7 @@ MIXING = _angular(
     sweeps=[x._replace(order_of_zero=_order_of_mixing) for x in (IN_SPHEROIDICITY, ALONG_MODE)],
 )
 
+_SIGN = "that the sign is the one carried from c = 0"
 GUIDES = [
     AuditGuide(
         SPHEROIDAL_EIGENVALUE,
@@ -565,6 +566,7 @@ GUIDES = [
         conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _PROLATE, *KERR),
         identify=_azimuth,
         factors={"phi": _azimuthal_phase},
+        unproved=_SIGN,
         headings=("S", "Slm", "harmonic", "swsh"),
         lookalikes=_other_labels,
     ),
@@ -575,6 +577,7 @@ GUIDES = [
         conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _THETA, _PROLATE, *KERR),
         identify=_azimuth,
         factors={"phi": _azimuthal_phase},
+        unproved=_SIGN,
         headings=("dS", "dS/du", "S'"),
         lookalikes=_other_labels,
         derivative_of=SPHEROIDAL_HARMONIC,

@@ -435,5 +435,7 @@ GUIDES = [
         rough=_rough_separation,
         headings=SEPARATION_HEADINGS,
     ),
-    AuditGuide(CRITICAL_SPIN, on_request=_CROSSING, golden=_CROSSING),
+    AuditGuide(
+        CRITICAL_SPIN, on_request=_CROSSING, golden=_CROSSING, unproved="that the list is complete"
+    ),
 ]

@@ -295,7 +295,13 @@ RADIAL_FUNCTION = _quantity(
 )
 
 GUIDES = [
-    AuditGuide(quantity, on_request=cases, golden=cases, conventions=KERR)
+    AuditGuide(
+        quantity,
+        on_request=cases,
+        golden=cases,
+        conventions=KERR,
+        unproved="that none is missing" if quantity is RADIAL_SPECTRUM else "",
+    )
     for quantity, cases in (
         (RADIAL_EIGENVALUE, [f"{where} near=3" for where in OPERATORS]),
         (RADIAL_SPECTRUM, [f"{where} k=3" for where in OPERATORS[:3]]),

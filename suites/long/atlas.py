@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from decimal import Decimal
 from importlib import metadata, util
 from pathlib import Path
 
@@ -32,6 +33,10 @@ PARTS = {
     "nu": ("nu_re=6,nu_im=7", "36"),
     "excitation": ("B_re=8,B_im=9", "14"),
 }
+#: The parts in which the whole set is audited, and the digits required.
+WHOLE = {"modes": "36", "nu-excitation": "14"}
+#: That is more than B has right. With all 40 figures the audit would take five hours of a core.
+FIGURES = 18
 
 
 def unpack(package, work):
@@ -58,6 +63,26 @@ def motohashi(work, part, files="l{l}/s-2l{l}m{m}n{n}.dat"):
     root, (columns, digits) = next(unpack("orthoring", work).rglob("KerrQNMEFs-2")), PARTS[part]
     options = ["--convention", "2M-omega", "--require", digits, "--columns", f"a=1,{columns}"]
     return [f"{root}/{files}", "s=-2", *options]
+
+
+def motohashi_whole(work, part):
+    """The arguments that audit all files. For ν and B they are copies, rounded to FIGURES."""
+    if part == "modes":
+        return motohashi(work, part)
+    root, copies = next(unpack("orthoring", work).rglob("KerrQNMEFs-2")), work / "rounded"
+    copies.mkdir(exist_ok=True)
+    for path in root.rglob("*.dat"):
+        rows = [line.replace(",", " ").split() for line in path.read_text().splitlines()]
+        lines = [[row[0], *(f"{Decimal(x):.{FIGURES - 1}e}" for x in row[5:9])] for row in rows]
+        (copies / path.name).write_text("".join(" ".join(line) + "\n" for line in lines))
+    options = ["--convention", "2M-omega", "--require", WHOLE[part]]
+    return [
+        f"{copies}/s-2l{{l}}m{{m}}n{{n}}.dat",
+        "s=-2",
+        *options,
+        "--columns",
+        "a,nu_re,nu_im,B_re,B_im",
+    ]
 
 
 def motohashi_quadrupole(work):
@@ -104,13 +129,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--all", action="store_true", help="all of pykerr's tables with l = 2")
-    parser.add_argument("--motohashi", choices=PARTS, help="only this part, of the whole set")
+    parser.add_argument("--motohashi", choices=WHOLE, help="only this part, of the whole set")
     parser.add_argument("--work", type=Path)
     options = parser.parse_args()
     work, survey = options.work or Path(tempfile.mkdtemp()), atlas_page.Survey()
     if part := options.motohashi:
-        survey.add(MOTOHASHI, audited(motohashi(work, part), work / f"motohashi-{part}"))
-        survey.write_whole_set(options.folder, part, PARTS[part][1])
+        survey.add(MOTOHASHI, audited(motohashi_whole(work, part), work / f"motohashi-{part}"))
+        survey.write_whole_set(options.folder, part, WHOLE[part], part != "modes" and FIGURES)
     else:
         audits = [*codes(), *che(work), *pykerr_tables(options.all), *motohashi_quadrupole(work)]
         for number, (source, arguments) in enumerate(audits):

@@ -33,6 +33,10 @@ counts the cases where a code raised an error, timed out or gave NaN; cases outs
 domain are left out. A method marked * is not the recommended one, and is there for comparison.
 """
 
+ROUNDED = """\
+To save hours, each number was first rounded to {figures} figures, so no cell can show more. The
+atlas has the (2,2,n) tables with all their figures.
+"""
 WHOLE_SET = """# Motohashi's whole set: {part}
 
 Every row of every file by H. Motohashi (Zenodo 14380191, CC BY 4.0; arXiv:2407.15191), with
@@ -122,11 +126,12 @@ class Survey:
         opening = f"`tox -e atlas` rebuilds this page; it used {used()}. {scope}\n"
         self._save(folder / "README.md", [INTRODUCTION, opening])
 
-    def write_whole_set(self, folder, part, digits):
+    def write_whole_set(self, folder, part, digits, figures):
         """The page for one part of all of Motohashi's files."""
         counts = ", ".join(f"{count:,} {verdict}" for verdict, count in self.verdicts.most_common())
         opening = WHOLE_SET.format(part=part, digits=digits, counts=counts, used=used())
-        self._save(folder / f"motohashi-{part}.md", [opening])
+        rounding = [ROUNDED.format(figures=figures)] if figures else []
+        self._save(folder / f"motohashi-{part}.md", [opening, *rounding])
 
     def _save(self, path, opening):
         tables = [f"## {source}\n\n{self.table(source)}\n" for source in self.digits]

@@ -17,7 +17,9 @@ POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
 PROVING = ("numerics", "problem", "maths", "engine", "quantities", "objects")
 #: The only files there that may set estimates aside. Each use was read against docs/proofs.md.
 GUESSING = {
+    "numerics/chebyshev.py": 1,
     "numerics/contraction.py": 2,
+    "engine/chain.py": 1,
     "numerics/polyroots.py": 2,
     "quantities/angular.py": 1,
     "engine/bulk.py": 1,
