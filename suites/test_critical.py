@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cache
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import mpmath as mp
 import pytest
@@ -90,14 +90,16 @@ def test_modes_without_one(check, l, m):
         check.that(complex(kerrsp.omega(**label, a=a, digits=8)).real > threshold, f"below at {a}")
 
 
-SPANS = list(chain.spans(Fraction(0), Fraction("0.999")))
-#: The piece that holds a* is proved to these bits, which is far within `Root.alone`.
-CROSSING_PLACES = 100
+#: Values of θ = arcsin a. The short span from 1.5 holds a*.
+ENDS = [Fraction(k, 256) for k in (0, 96, 192, 288, 345, 374, 384, 385, 391)]
+SPANS = list(pairwise(ENDS))
+#: Its piece is proved to these bits, which is far within `Root.alone`.
+CROSSING_PLACES = 115
 
 
 @cache
 def piece(k):
-    is_crossed = SPANS[k][0] < math.asin(0.9976) < SPANS[k][1]
+    is_crossed = SPANS[k][0] == 1.5
     return chain.piece(Mode(**FUNDAMENTAL), SPANS[k], CROSSING_PLACES * is_crossed)
 
 
@@ -119,7 +121,7 @@ def crossing():
     def centre(accuracy):
         (a,) = kerrsp.critical_spin(**FUNDAMENTAL, digits=50, prove=False)
         omega, value = named.solve(named.Place(Mode(**FUNDAMENTAL), Fraction(a.re)), 50)
-        return [acb(arb(a.re).asin()), acb(omega.imag).mid(), value.mid(), value.mid().conjugate()]
+        return [acb(arb(a.re).asin()), acb(omega.imag), value, value.conjugate()]
 
     with working(CROSSING_PLACES):
         return isolate(equations, lambda accuracy: [x.mid() for x in centre(accuracy)])
@@ -131,6 +133,7 @@ def crossing():
 def test_no_other_crossing(check, k):
     """On each proved piece, Re ω is off the threshold, or else the mode is where one root is."""
     found = piece(k)
+    check.that(math.sin(ENDS[-1]) > 0.999, "the pieces end too soon")
     if k:
         check.that(found.continues(piece(k - 1)), "the pieces do not join")
     else:
@@ -151,5 +154,5 @@ def test_no_other_crossing(check, k):
         return "a*" if is_root else None
 
     sides = [name for name, _ in groupby(chebyshev.covering(side))]
-    expected = ["above", "a*", "below"] if root else ["above" if last < 1.5 else "below"]
+    expected = ["above", "a*", "below"] if root else ["above" if last <= 1.5 else "below"]
     check.that(sides == expected, f"the curve lies {sides}")

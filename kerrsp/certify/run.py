@@ -132,12 +132,12 @@ def make(
 
     Finished tasks are kept beside the file until it is written.
     """
-    places = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
+    least = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
     if out and out.is_dir():
         raise InputError(f"{out} is a folder, and a file name is needed")
     own, strip = mode.at_spin(a), _strip(mode)
     counts = checking.counts(mode, strip)
-    stretches = [Stretch(own, span, places) for span in chain.spans(Fraction(0), abs(a))]
+    stretches = [Stretch(own, span, least) for span in chain.spans(Fraction(0), abs(a))]
     settings = {"kind": "certify", "kerrsp": __version__, "a": str(a), "digits": str(digits)}
     settings |= {x.name: getattr(mode, x.name) for x in LABELS}
     with tempfile.TemporaryDirectory() as scratch:
@@ -175,14 +175,18 @@ def check(claims: Certificate, pool: runner.Pool) -> None:
             raise Unproved(where + done["stopped"])
 
 
+def places(proved: Certificate) -> int:
+    """The decimal places of its weakest piece."""
+    return math.floor(min(piece.places for piece in proved.pieces) * math.log10(2))
+
+
 def summary(proved: Certificate) -> list[str]:
     """What has been proved, in words."""
     mode, last = proved.mode, parameters.spell(proved.a)
     window = f"{float(checking.LEAST_REAL):.4f} < Re ω < {float(checking.most_real(mode.l)):g}"
     above = sum(x.modes for x in checking.counts(mode, proved.strip)[1:])
-    places = math.floor(min(piece.places for piece in proved.pieces) * math.log10(2))
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
         f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0",
-        f"  {len(proved.pieces)} polynomial pieces give ω and A to {places} decimal places or more",
+        f"  {len(proved.pieces)} piece(s) give ω and A to {places(proved)} decimal places",
     ]

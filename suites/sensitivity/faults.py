@@ -6,6 +6,8 @@ PRECISION, TRUNCATION = "lost precision", "truncation"
 RADIUS = "radius or bound"
 
 SERIES, CONTRACTION = "maths/series.py", "numerics/contraction.py"
+CHEBYSHEV, MAJORANTS, PIECES = "numerics/chebyshev.py", "maths/majorants.py", "maths/pieces.py"
+COUNTING, DISCS = "maths/counting.py", "maths/discs.py"
 POLYROOTS = "numerics/polyroots.py"
 OPERATOR, ANGULAR = "maths/operator.py", "maths/angular.py"
 MOMENTS, HEUN, CURVES = "maths/moments.py", "maths/heun.py", "seeds/curves.py"
@@ -159,6 +161,22 @@ FAULTS = [
      "if not (meant - x).abs_upper() <= tolerance * x.abs_lower():", "if False:"),
     (RADIUS, "an unresolved entry claims the digits of its vector", "numbers/value.py",
      "0 if unresolved else self.digits", "self.digits"),
+    (RADIUS, "a segment of the edge is skipped", COUNTING,
+     "sheet.rectangle.edges() for", "sheet.rectangle.edges()[1:] for"),
+    (RADIUS, "the spots along an edge need not join", COUNTING,
+     "if abs(following.centre - spot.centre) > following.spread + spot.spread:", "if False:"),
+    (RADIUS, "a spot may hold 0", COUNTING, "2 * spot.spread <", "spot.spread / 2 <"),
+    (RADIUS, "half of each interval is skipped", CHEBYSHEV,
+     "[(2 * top + 1, depth + 1), (2 * top - 1, depth + 1)]", "[(2 * top + 1, depth + 1)]"),
+    (RADIUS, "a piece need not contract", PIECES, "(is_inside and self", "(self"),
+    (BRANCH, "pieces of different overtones are joined", PIECES,
+     "+ small < ALONE * large", "+ small < 1"),
+    (BRANCH, "a branch point of A is missed", "maths/sheet.py",
+     "abs(cell.diagonal.ball()) / 2", "abs(cell.diagonal.ball()) / 2000"),
+    (BRANCH, "discs of two eigenvalues are joined", DISCS,
+     "or gap + self.radius < other.clear", "or self.radius < other.clear"),
+    (BRANCH, "the count above a strip is not compared", "certify/checking.py",
+     "(found := counting.count(sheet)) != self.modes", "(found := counting.count(sheet)) < 0"),
 ]
 #: Each radius and bound: (description, file, text with the bound in braces).
 BOUNDS = [
@@ -180,6 +198,18 @@ BOUNDS = [
     ("the radius of a proved root", CONTRACTION, "widen(x, {self.radius})"),
     ("the width of a*", "quantities/modes.py", "[acb(arb(rational(a), {rational(width)}))"),
     ("the discs of a polynomial's roots", POLYROOTS, "widen(x, {scale * p / q})"),
+    ("the remainder of an interpolant", CHEBYSHEV, "noise + {remainder(bound, len(values))}"),
+    ("the radii of its nodes", CHEBYSHEV, "({noise} + remainder"),
+    ("its spread over an interval", CHEBYSHEV, "Spot(centre, {sum(map(abs, rest), self.error)})"),
+    ("the boxes round an ellipse", CHEBYSHEV, "/ 2, {speed * arb.pi() / count})"),
+    ("the bound on 1/Γ", MAJORANTS, "{(arb.pi() * x.imag.abs_upper()).cosh().sqrt()}"),
+    ("the majorant at z = 0", MAJORANTS, "return {(total + tail)} * scale"),
+    ("Gronwall's exponent", MAJORANTS, "* ({rate * step.length}).exp()"),
+    ("the majorant of the angular Wronskian", MAJORANTS, "({(u * dv + du * v)} * eq.gamma"),
+    ("Gershgorin's radius over a tile", DISCS, "+ {reach} * (sum(map(abs, slope"),
+    ("the curvature on a piece", PIECES, "[{8 * x / self._outer**2} for"),
+    ("the residual on a piece", PIECES, "widen(acb(0), {x.largest()})"),
+    ("the radius of a row on a piece", PIECES, "widen(curve(t), {self.radius})"),
 ]
 # fmt: on
 for name, file, text in BOUNDS:

@@ -20,6 +20,13 @@ SUITES = {name: path for name, path in suites().items() if name != "golden"}
 LIKELY = {
     "angular": "jacobi appendices",
     "canonical": "canonical frequencies",
+    "chebyshev": "labels",
+    "checking": "labels",
+    "counting": "labels",
+    "discs": "labels",
+    "majorants": "labels",
+    "pieces": "labels",
+    "sheet": "labels",
     "confluent": "special radial proofs sweeps waves",
     "contours": "moments",
     "curve": "sweeps",
