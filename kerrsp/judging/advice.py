@@ -61,8 +61,9 @@ class Advice:
         told = f"like most of the failures, it is explained by {self.meaning}"
         if case.get("causes") and case["causes"][0] not in catalogue.OFFERED.values():
             told = f"{case['diagnosis']}, as follows from {self.meaning}"
-        first = case["message"].partition("\n")[0]
-        return {**case, "diagnosis": told, "message": f"{first}\n{told}"}
+        first, *rest = case["message"].split("\n")
+        lines = [first, told, *(line for line in rest if line.startswith(verdicts.LEFT_OPEN))]
+        return {**case, "diagnosis": told, "message": "\n".join(lines)}
 
 
 def spread(rows: Iterable[T], most: int) -> list[T]:

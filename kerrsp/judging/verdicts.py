@@ -33,6 +33,7 @@ BINARY_MATTERS = 11
 #: Judging at another input must gain this many digits, or it is chance. An anchor's own rounding
 #: costs the same.
 NOTICEABLE = 0.3
+LEFT_OPEN = "the value is proved, but it is not proved"
 
 
 @dataclass
@@ -218,7 +219,7 @@ def _not_proved(claim: Claim, found: Measure) -> list[str]:
     is_paired = abs(complex(case.values.get("c", 0))) > PAIRED_BEYOND
     if not gaps or (found.digits >= DIAGNOSED_BELOW and not is_paired):
         return []
-    return [f"the value is proved, but it is not proved {', nor '.join(gaps)}"]
+    return [f"{LEFT_OPEN} {', nor '.join(gaps)}"]
 
 
 def _failure(

@@ -204,6 +204,7 @@ BOUNDS = [
     ("the boxes round an ellipse", CHEBYSHEV, "/ 2, {speed * arb.pi() / count})"),
     ("the bound on 1/Γ", MAJORANTS, "{(arb.pi() * x.imag.abs_upper()).cosh().sqrt()}"),
     ("the majorant at z = 0", MAJORANTS, "return {(total + tail)} * scale"),
+    ("its tail", MAJORANTS, "(total + {tail}) * scale"),
     ("Gronwall's exponent", MAJORANTS, "* ({rate * step.length}).exp()"),
     ("the majorant of the angular Wronskian", MAJORANTS, "({(u * dv + du * v)} * eq.gamma"),
     ("Gershgorin's radius over a tile", DISCS, "+ {reach} * (sum(map(abs, slope"),
