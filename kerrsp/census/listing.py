@@ -9,7 +9,7 @@ from itertools import combinations
 from flint import acb
 
 from ..engine import Case, Value, Values, named
-from ..engine.labels import OVERTONE
+from ..engine.labels import OVERTONE, as_index
 from ..errors import AccuracyError
 from ..maths import counting
 from ..maths.sheet import Sheet
@@ -130,7 +130,8 @@ def census(
     values: Values, rectangle: Rectangle, digits: int, prove: bool
 ) -> tuple[list[Entry], list[str]]:
     """The modes, least damped first, and what the user should be told of them."""
-    question, notes = Question(*(values[name] for name in "slma")), list[str]()
+    s, l, m = (as_index(values[name]) for name in "slm")
+    question, notes = Question(s, l, m, values["a"]), list[str]()
     try:
         with _round_the_edge("winding", rectangle) as done:
             sheet, around = question.survey(rectangle, done)

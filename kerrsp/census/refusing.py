@@ -22,7 +22,7 @@ class OnCut(AccuracyError):
 class Question:
     """Some labels and a spin. They are taken to a ≥ 0, and to Re ω > 0 by the mirror symmetry."""
 
-    def __init__(self, s: int, l: int, m: int, a: Fraction) -> None:
+    def __init__(self, s: float, l: float, m: float, a: Fraction) -> None:
         self.s, self.l, self.m, self.a = s, l, m, a
 
     def survey(

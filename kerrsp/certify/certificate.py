@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import acb, arb
 
-from ..engine.labels import AZIMUTHAL, DEGREE, OVERTONE, SPIN, SPIN_WEIGHT, check_degree
+from ..engine.labels import AZIMUTHAL, DEGREE, OVERTONE, SPIN, SPIN_WEIGHT, check_degree, mode_of
 from ..errors import InputError
 from ..maths.pieces import Piece
 from ..numbers import parameters
@@ -115,7 +115,7 @@ def _from_json(document: Any) -> Certificate:
     )
     labels: dict[str, Any] = {x.name: x.read(y) for x, y in zip(LABELS, (s, l, m, n), strict=True)}
     check_degree(labels)
-    mode, spin, pieces = Mode(**labels), parameters.real("a", a, SPIN.low, SPIN.high), []
+    mode, spin, pieces = mode_of(labels), parameters.real("a", a, SPIN.low, SPIN.high), []
     bottom, top = (parameters.real("strip", x, "-30", "0") for x in _pair("strip", strip))
     if not isinstance(raw, list):
         raise InputError("pieces must be a list")

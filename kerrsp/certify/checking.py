@@ -21,7 +21,7 @@ from .certificate import Certificate
 LEAST_REAL = Fraction(1, 128)
 
 
-def most_real(l: int) -> Fraction:
+def most_real(l: float) -> Fraction:
     """They are counted up to this Re ω, which is just over twice the eikonal (l + 1/2)/√27."""
     return Fraction(2 * l + 1) / 5
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypedDict
 
 from .. import __version__
 from ..engine import Values, chain
-from ..engine.labels import SPIN, check_degree
+from ..engine.labels import SPIN, check_degree, mode_of
 from ..engine.named import Place
 from ..errors import AccuracyError, InputError, KerrspError
 from ..maths.pieces import Piece
@@ -110,7 +110,7 @@ def read_curve(given: Values) -> tuple[Mode, Fraction]:
     ends = [parameters.real("a", x, SPIN.low, SPIN.high) for x in given["a"].split("..", 1)]
     if len(ends) == 2 and all(ends):
         raise InputError("a label is proved from a = 0, so give a range such as a=0..0.9")
-    return Mode(**labels), max(ends, key=abs)
+    return mode_of(labels), max(ends, key=abs)
 
 
 def _strip(mode: Mode) -> tuple[Fraction, Fraction]:

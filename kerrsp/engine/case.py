@@ -11,7 +11,7 @@ from ..numbers.precision import Balls, working
 from ..numbers.printing import printed
 from ..numbers.value import Value
 from .driving import drive
-from .labels import OVERTONE, check_degree, mode_of, needs_branch
+from .labels import INDICES, OVERTONE, as_index, check_degree, mode_of, needs_branch
 from .named import NamedMode, Place, enclosed
 from .parameter import Values
 from .quantity import Quantity
@@ -80,6 +80,8 @@ class Case:
     def record(self, mode: NamedMode | None = None) -> Any:
         """The quantity's typed record. A mode that stands in is this one, or else its balls."""
         values = dict(self.values)
+        if isinstance(values.get("m"), Fraction):
+            values |= {name: as_index(values[name]) for name in INDICES if name in values}
         if self.place:
             mode = mode or enclosed(self.place)
             values |= {"named": mode, "omega": mode.omega, "c": mode.omega * values["a"]}

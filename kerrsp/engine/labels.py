@@ -1,5 +1,7 @@
 """The parameters that name a mode, and the rules that join them."""
 
+from fractions import Fraction
+
 from ..errors import InputError
 from ..numbers import parameters
 from ..problem import labels
@@ -9,9 +11,9 @@ MAX_SPIN = "0.99999999"
 #: The overtone that names two curves.
 PAIR = 8
 
-SPIN_WEIGHT = Parameter("s", "spin weight", "integer", "-2", "2")
-DEGREE = Parameter("l", "angular index, at least |s| and |m|", "integer", "0", "50", ["ell"])
-AZIMUTHAL = Parameter("m", "azimuthal index, with m < 0 retrograde", "integer", "-50", "50")
+SPIN_WEIGHT = Parameter("s", "spin weight", "half-integer", "-2", "2")
+DEGREE = Parameter("l", "angular index, at least |s| and |m|", "half-integer", "0", "50", ["ell"])
+AZIMUTHAL = Parameter("m", "azimuthal index, with m < 0 retrograde", "half-integer", "-50", "50")
 OVERTONE = Parameter(
     "n",
     "overtone, counted from 0",
@@ -35,13 +37,30 @@ CURVE = (SPIN_WEIGHT, DEGREE, AZIMUTHAL, OVERTONE, BRANCH)
 MODE = (*CURVE, SPIN)
 
 
+#: The parameters that are all integers, or all half-integers.
+INDICES = ("s", "l", "m", "j")
+
+
+def as_index(value: int | Fraction) -> float:
+    """An index as the mathematics takes it. A half-integer is a double, and so is still exact."""
+    return value if isinstance(value, int) else float(value)
+
+
 def mode_of(values: Values) -> labels.Mode:
     """The label of a mode, from exact parameters."""
-    return labels.Mode(values["s"], values["l"], values["m"], values["n"], values.get("branch"))
+    s, l, m = (as_index(values[name]) for name in "slm")
+    return labels.Mode(s, l, m, values["n"], values.get("branch"))
 
 
 def check_degree(values: Values) -> None:
-    """Refuse an l below |s| or |m|."""
+    """Refuse a mixture of integers and half-integers, and an l below |s| or |m|."""
+    given = [name for name in INDICES if name in values]
+    if len({isinstance(values[name], int) for name in given}) > 1:
+        shown = ", ".join(f"{name} = {values[name]}" for name in given)
+        raise NoSuchCase(
+            f"{', '.join(given[:-1])} and {given[-1]} must be all integers or all half-integers, "
+            f"not {shown}"
+        )
     for name in ("s", "m"):
         if "l" in values and values["l"] < (least := abs(values.get(name, 0))):
             raise NoSuchCase(f"l must be at least |{name}|, which is {least}, not {values['l']}")

@@ -37,7 +37,7 @@ class Parameter:
 
     name: str
     meaning: str
-    kind: Literal["integer", "real", "complex", "polynomial"]
+    kind: Literal["integer", "half-integer", "real", "complex", "polynomial"]
     #: The limits of an integer or real parameter. `high` also limits the modulus of a complex one.
     low: str = ""
     high: str = ""
@@ -51,6 +51,7 @@ class Parameter:
         """Its kind and limits, in words."""
         return {
             "integer": f"an integer from {self.low} to {self.high}",
+            "half-integer": f"an integer or half-integer from {self.low} to {self.high}",
             "real": f"real, from {self.low} to {self.high}",
             "complex": f"complex, with |{self.name}| ≤ {self.high}",
             "polynomial": "a list of coefficients, constant term first",
@@ -60,6 +61,8 @@ class Parameter:
         """Give the exact value of some text or number, if it is within the limits."""
         if self.kind == "integer":
             return parameters.integer(self.name, raw, int(self.low), int(self.high))
+        if self.kind == "half-integer":
+            return parameters.half_integer(self.name, raw, int(self.low), int(self.high))
         if self.kind == "real":
             return parameters.real(self.name, raw, self.low, self.high)
         if self.kind == "complex":

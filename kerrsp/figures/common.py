@@ -12,17 +12,17 @@ from ..quantities.modes import omega
 COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
 
 
-def frequency(n: int, a: str, l: int = 2) -> Value:
+def frequency(n: int, a: str, l: float = 2) -> Value:
     """The gravitational mode with m = l."""
     return omega(s=-2, l=l, m=l, n=n, a=a, digits=40)
 
 
-def operator(s: int, n: int, a: str, l: int = 2, digits: int = 16) -> RadialOperator:
+def operator(s: float, n: int, a: str, l: float = 2, digits: int = 16) -> RadialOperator:
     """The operator at that mode."""
     return RadialOperator(s=s, m=l, a=a, omega=frequency(n, a, l), digits=digits)
 
 
-def caption(n: int, a: str, l: int = 2) -> str:
+def caption(n: int, a: str, l: float = 2) -> str:
     """The mode's frequency, for a title."""
     w = complex(frequency(n, a, l))
     return f"Mω = {w.real:.4f} − {-w.imag:.4f}i"

@@ -8,7 +8,7 @@ from flint import acb, arb, fmpq
 from ..numbers.evidence import midpoint
 from ..numbers.precision import Float, Unresolved, magnitude
 from ..numerics import tridiagonal
-from ..problem.angular import AngularSeed, Landmark, Spheroid, rows_needed
+from ..problem.angular import AngularSeed, Landmark, Spheroid, exponents, rows_needed
 
 
 def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
@@ -23,23 +23,23 @@ def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
 
 
 @lru_cache(maxsize=8192)
-def _entries(s: int, m: int, n: int) -> list[fmpq]:
+def _entries(s: float, m: float, n: int) -> list[fmpq]:
     """Eq. B32 for unnormalised polynomials: x and y in μ_n = x + y c + c², σ_n / c and ν_n / c."""
-    alpha, beta = abs(m + s), abs(m - s)
+    alpha, beta = exponents(s, m)
     k0, k1 = fmpq(alpha, 2), fmpq(beta, 2)
     b0, b1, b2, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
-    a0 = -k0 * (2 * k1 + 1) - k1 - fmpq(m * m - s * (s + 2), 2)
-    a1, a4 = -2 * (k0 + k1 + s + 1), 2
+    a0 = -k0 * (2 * k1 + 1) - k1 - fmpq(int(m * m - s * (s + 2)), 2)
+    a1, a4 = -2 * (k0 + k1 + 1) - int(2 * s), 2
     x, y = a0 - n * (alpha + beta + n + 1), 2 * (k1 - k0) + a1 * b4 + a4 * b1
     return [x, y, a1 * b3 + a4 * b0, a1 * b5 + a4 * b2]
 
 
 @lru_cache(maxsize=8192)
-def _entries_in_doubles(s: int, m: int, n: int) -> list[float]:
+def _entries_in_doubles(s: float, m: float, n: int) -> list[float]:
     return [int(entry.p) / int(entry.q) for entry in _entries(s, m, n)]
 
 
-def matrix(s: int, m: int, c: Float, size: int) -> tuple[list[Float], list[Float], list[Float]]:
+def matrix(s: float, m: float, c: Float, size: int) -> tuple[list[Float], list[Float], list[Float]]:
     """Lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
     if isinstance(c, acb):
         rows = [_entries(s, m, n) for n in range(size + 1)]
@@ -50,7 +50,7 @@ def matrix(s: int, m: int, c: Float, size: int) -> tuple[list[Float], list[Float
 
 
 def eigenvalue_near(
-    s: int, l: int, m: int, c: Float, guess: Float, digits: float, size: int | None = None
+    s: float, l: float, m: float, c: Float, guess: Float, digits: float, size: int | None = None
 ) -> Float:
     """The eigenvalue A beside a close guess. Newton's last step doubles the digits."""
     if c == 0:
@@ -75,7 +75,7 @@ def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | No
     return value
 
 
-def _coefficients(s: int, m: int, c: acb, value: acb, size: int, mirrored: bool) -> list[acb]:
+def _coefficients(s: float, m: float, c: acb, value: acb, size: int, mirrored: bool) -> list[acb]:
     """Coefficients of g in Eq. B19; if mirrored, of the g that goes with k2 = -c."""
     if c == 0:
         return [acb(int(x == value)) for x in matrix(s, m, c, size)[1]]
@@ -88,14 +88,14 @@ def _coefficients(s: int, m: int, c: acb, value: acb, size: int, mirrored: bool)
     return [x / _norm(s, m, n) for n, x in enumerate(left)]
 
 
-def _norm(s: int, m: int, n: int) -> fmpq:
-    return jacobi_recurrence(n, abs(m + s), abs(m - s))[6]
+def _norm(s: float, m: float, n: int) -> fmpq:
+    return jacobi_recurrence(n, *exponents(s, m))[6]
 
 
 def harmonic(problem: Spheroid, seed: AngularSeed, landmark: Landmark, u: arb, digits: int) -> acb:
     """S(u) with ∫ S² du = 1. Its sign is continued from c = 0, where S > 0 just below u = 1."""
     s, l, m = problem.s, problem.l, problem.m
-    alpha, beta, z = abs(m + s), abs(m - s), midpoint(problem.c.ball())
+    (alpha, beta), z = exponents(s, m), midpoint(problem.c.ball())
     value = eigenvalue(problem, seed, digits)
     size = rows_needed(s, l, m, problem.reach, 2 * digits + 4 * problem.reach)
     right, left = (_coefficients(s, m, z, value, size, flag) for flag in (False, True))

@@ -3,6 +3,6 @@
 from flint import arb
 
 
-def threshold_gap(m: int, a: arb, omega: arb) -> arb:
+def threshold_gap(m: float, a: arb, omega: arb) -> arb:
     """Re ω less the superradiant threshold m a / (2 r+)."""
     return omega - m * a / (2 + 2 * (1 - a * a).sqrt())

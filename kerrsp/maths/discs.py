@@ -52,13 +52,13 @@ class Disc(NamedTuple):
         )
 
 
-def at_zero(s: int, l: int) -> Disc:
+def at_zero(s: float, l: float) -> Disc:
     """The point c = 0, where eigenvalues are at least 2 apart."""
     return Disc(acb(0), arb(0), acb((l - s) * (l + s + 1)), arb(0), arb(1))
 
 
 @lru_cache(maxsize=16)
-def _matrices(s: int, m: int, size: int) -> list[acb_mat]:
+def _matrices(s: float, m: float, size: int) -> list[acb_mat]:
     """The leading blocks of D, U and U²."""
     least, cosine, diagonal = max(abs(s), abs(m)), acb_mat(size + 1, size + 1), acb_mat(size, size)
     with working(BITS):
@@ -75,22 +75,22 @@ def _matrices(s: int, m: int, size: int) -> list[acb_mat]:
 
 
 @lru_cache(maxsize=16)
-def _doubles(s: int, m: int, size: int) -> list[Any]:
+def _doubles(s: float, m: float, size: int) -> list[Any]:
     return [numpy.array(x.tolist(), complex) for x in _matrices(s, m, size)]
 
 
-def _size(s: int, m: int, value: complex, c: float) -> int:
+def _size(s: float, m: float, value: complex, c: float) -> int:
     """Rows beyond which the diagonal dominates, far from an eigenvalue."""
     top = math.sqrt(abs(value) + s * s + 4 * c * (2 * abs(s) + c)) + 6
     return 4 * math.ceil(max(1, top - max(abs(s), abs(m))) / 4) + PLAIN_ROWS
 
 
-def _in_doubles(s: int, m: int, c: complex, size: int) -> Any:
+def _in_doubles(s: float, m: float, c: complex, size: int) -> Any:
     diagonal, cosine, square = _doubles(s, m, size)
     return (diagonal + 2 * s * c * cosine - c * c * square)[:-PLAIN_ROWS, :-PLAIN_ROWS]
 
 
-def follow(s: int, m: int, start: complex, value: complex, end: complex) -> complex:
+def follow(s: float, m: float, start: complex, value: complex, end: complex) -> complex:
     """An eigenvalue at `end`, followed in doubles from `start`. It proves nothing."""
     done, step = 0.0, 1.0
     while done < 1:
@@ -105,7 +105,7 @@ def follow(s: int, m: int, start: complex, value: complex, end: complex) -> comp
     return value
 
 
-def isolate(s: int, m: int, c: acb, reach: arb, guess: complex) -> Disc | None:
+def isolate(s: float, m: float, c: acb, reach: arb, guess: complex) -> Disc | None:
     """The disc of the eigenvalue nearest a guess, or None if it is not clear of the others."""
     size = _size(s, m, guess, abs(complex(c)) + float(reach))
     basis: Any

@@ -12,7 +12,7 @@ from flint import acb, acb_poly, arb, fmpq_poly
 from ..numbers.exact import rational
 from ..numbers.precision import Unresolved, widen
 from ..numerics import derivative
-from ..problem.angular import Landmark, Spheroid
+from ..problem.angular import Landmark, Spheroid, exponents, position
 from . import confluent, series
 from .angular import jacobi_recurrence
 from .series import Equation
@@ -20,21 +20,21 @@ from .series import Equation
 EQUATOR = acb(0.5)
 
 
-def equation(s: int, m: int, c: acb, separation: acb) -> Equation:
+def equation(s: float, m: float, c: acb, separation: acb) -> Equation:
     """The equation for y."""
-    alpha, beta, least = abs(m + s), abs(m - s), max(abs(m), abs(s))
+    (alpha, beta), least = exponents(s, m), max(abs(m), abs(s))
     q = separation + c * c + s * (s + 1) + 2 * c * (beta + s + 1) - least * (least + 1)
     return Equation(q, 4 * c * (least + s + 1), acb(beta + 1), acb(alpha + 1), 4 * c)
 
 
-def wronskian(s: int, m: int, c: acb, separation: acb) -> acb:
+def wronskian(s: float, m: float, c: acb, separation: acb) -> acb:
     """The Wronskian of the solutions regular at each pole. It vanishes at an eigenvalue."""
     eq = equation(s, m, c, separation)
     south, north = (confluent.near_origin(x, EQUATOR) for x in (eq, eq.reflected()))
     return south[0] * north[1] + south[1] * north[0]
 
 
-def eigenvalue_slope(s: int, m: int, c: acb, separation: acb) -> acb:
+def eigenvalue_slope(s: float, m: float, c: acb, separation: acb) -> acb:
     """dA/dc at an eigenvalue."""
     by_c = derivative.at_zero(lambda shift: wronskian(s, m, c + shift, separation))
     return -by_c / derivative.at_zero(lambda shift: wronskian(s, m, c, separation + shift))
@@ -66,7 +66,7 @@ class Harmonic:
 
     def __init__(self, problem: Spheroid, separation: acb) -> None:
         s, m = problem.s, problem.m
-        self.alpha, self.beta, self.c = abs(m + s), abs(m - s), problem.c.ball()
+        (self.alpha, self.beta), self.c = exponents(s, m), problem.c.ball()
         south = equation(s, m, self.c, separation)
         #: For the poles u = -1 and 1, the equation in the distance from that pole.
         equations = {-1: south, 1: south.reflected()}
@@ -98,14 +98,14 @@ class Harmonic:
         factor = (-square).rsqrt() * acb(0, 1) if square.real < 0 else square.rsqrt()
         return factor * landmark.sign(factor * self.at(arb(landmark.u)))
 
-    def overlap(self, j: int) -> acb:
+    def overlap(self, j: float) -> acb:
         """∫ S Y_j du, where Y_j is the unit harmonic at c = 0."""
-        n = j - (self.alpha + self.beta) // 2
+        n = int(j - (self.alpha + self.beta) / 2)
         polynomial = acb_poly(jacobi_polynomial(n, self.alpha, self.beta))
         norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6]).sqrt()
         return self.integral(lambda half, u: polynomial(u)) / norm
 
-    def unit_of_codes(self, l: int) -> acb:
+    def unit_of_codes(self, l: float) -> acb:
         """The factor that makes ∫ |S|² du = 1, with the overlap with Y_l real and positive."""
         square = self.integral(lambda half, u: acb_poly([x.conjugate() for x in half.coeffs()]))
         own = self.overlap(l)
@@ -136,8 +136,8 @@ def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
     """Whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
     if u is not None and c is not None and not c and (abs(u) < 1 or s == m == 0):
-        alpha, beta = abs(m + s), abs(m - s)
-        p = jacobi_polynomial(problem.l - max(abs(m), abs(s)), alpha, beta)
+        alpha, beta = exponents(s, m)
+        p = jacobi_polynomial(position(s, problem.l, m), alpha, beta)
         if order:
             p = p.derivative() * (fmpq_poly([2, 0, -2]) if s or m else 1) + p * fmpq_poly(
                 [beta - alpha, -alpha - beta]

@@ -41,9 +41,9 @@ def _rational_eigenvalues(problem: Problem, p: int, delta: Fraction) -> list[acb
     """Eigenvalues of a matrix of rationals, with multiplicities and zeros found exactly."""
     omega = problem.omega.exact
     assert omega is not None
-    b0 = rational(2 * omega.im * (1 + 1 / delta) - problem.s)
-    c4 = b0 + rational(2 * problem.s + 4 * omega.im + 3)
-    c3 = rational(-2 * (problem.s + 1) - 4 * omega.im * (1 - delta))
+    b0 = rational(2 * omega.im * (1 + 1 / delta) - Fraction(problem.s))
+    c4 = b0 + rational(int(2 * problem.s) + 4 * omega.im + 3)
+    c3 = rational(int(-2 * (problem.s + 1)) - 4 * omega.im * (1 - delta))
     old, now = fmpq_poly([]), fmpq_poly([1])
     for q in range(p + 1):
         coupling = (q - 1 - p) * (c4 + q + p - 2) * q * (b0 + q)

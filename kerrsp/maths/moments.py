@@ -98,7 +98,7 @@ def _marked(problem: Problem, p: int, value: acb) -> acb:
     b0, omega = problem.exact_b0(), problem.omega.exact
     if b0 is None or omega is None:
         return value
-    c4 = b0.re + 2 * problem.s + 4 * omega.im + 3
+    c4 = b0.re + int(2 * problem.s) + 4 * omega.im + 3
     return acb(value.real) if c4 % 1 == 0 and c4 <= 1 - max(p, 1) else value
 
 

@@ -14,7 +14,7 @@ I = acb(0, 1)
 class Operator:
     """L = C0 + C1 (1-ξ) + D, with D = (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂²."""
 
-    def __init__(self, s: int, m: int, a: arb, omega: acb, delta: arb | None = None) -> None:
+    def __init__(self, s: float, m: float, a: arb, omega: acb, delta: arb | None = None) -> None:
         self.s, self.m, self.a, self.omega = s, m, a, omega
         self.delta = delta = ((1 - a) * (1 + a)).sqrt() if delta is None else delta
         iw = I * omega
@@ -41,7 +41,7 @@ class Operator:
         return op
 
     @classmethod
-    def at_angle(cls, s: int, m: int, theta: acb, omega: acb) -> Operator:
+    def at_angle(cls, s: float, m: float, theta: acb, omega: acb) -> Operator:
         """The operator at a = sin θ and δ = cos θ. It is analytic in θ, which may be complex."""
         return cls(s, m, cast(arb, theta.sin()), omega, cast(arb, theta.cos()))
 

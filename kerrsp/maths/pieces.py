@@ -37,8 +37,8 @@ CRUDE_BITS = 64
 class Piece:
     """Polynomials for ω and A in t, where θ runs from `first` to `last` as t runs from -1 to 1."""
 
-    s: int
-    m: int
+    s: float
+    m: float
     first: Fraction
     last: Fraction
     curves: Sequence[Series]
@@ -212,7 +212,7 @@ def _first_precision(places: int) -> int:
     return places + 24 + paths.lost_bits(places)
 
 
-def wronskians(s: int, m: int, theta: acb, x: Sequence[acb], direction: float) -> list[acb]:
+def wronskians(s: float, m: float, theta: acb, x: Sequence[acb], direction: float) -> list[acb]:
     """The radial Wronskian over Γ(γ), and the angular one, at a = sin θ and x = (ω, A)."""
     op = Operator.at_angle(s, m, theta, x[0])
     inner = majorants.entire_wronskian(confluent.standard_form(op, x[1]), direction)

@@ -82,7 +82,7 @@ def at_many(
     return {r: dress(op, -z, state, constant) for r, z, state in states}
 
 
-def static_outgoing(op: Operator, l: int, t: acb) -> State:
+def static_outgoing(op: Operator, l: float, t: acb) -> State:
     """At ω = 0, R → r^(-l-s-1) and its derivative. In w = 1/z it is regular at w = 0."""
     power, gamma = acb(l + 1 - op.s), 1 + op.B0
     second = power - gamma + 1

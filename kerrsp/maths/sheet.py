@@ -35,7 +35,7 @@ class BranchPoint(Unproved):
 class Sheet:
     """l is followed from c = 0 along the straight line to the centre, and from there throughout."""
 
-    def __init__(self, s: int, l: int, m: int, a: Fraction, rectangle: Rectangle) -> None:
+    def __init__(self, s: float, l: float, m: float, a: Fraction, rectangle: Rectangle) -> None:
         self.s, self.l, self.m, self.a, self.rectangle = s, l, m, a, rectangle
         self.tiles = [discs.at_zero(s, l)]
         if not a:

@@ -5,6 +5,7 @@ equation, which turns "up" into the wave that comes down from infinity, and "in"
 comes out of the horizon.
 """
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -96,7 +97,7 @@ class Scattering:
         return self._with_reversed(t, up, out) / self._at_horizon()
 
     def cosine(self) -> acb:
-        """cos 2πν."""
+        """cos 2π(ν - l), which is cos 2πν if l is an integer."""
         return confluent.monodromy_trace(self.equation) * (4 * arb.pi() * self.op.omega).exp() / 2
 
     def incidence_slope(self) -> acb:
@@ -115,9 +116,14 @@ class Scattering:
 
 def absorption(op: Operator) -> acb:
     """The energy that R_in carries into the horizon, for a unit B_inc. For real ω and s ≤ 0."""
+    return absorption_over_wavenumber(op) * (1 if op.s % 1 else radial.horizon_wavenumber(op))
+
+
+def absorption_over_wavenumber(op: Operator) -> acb:
+    """The same, without the factor k that makes it vanish at a boson's threshold."""
     k, horizon = radial.horizon_wavenumber(op), 1 + op.delta
-    found = 2 * horizon * k / op.omega
-    for j in range(1, 1 - op.s):
+    found = acb(1) if op.s % 1 else 2 * horizon / op.omega
+    for j in (-op.s - step for step in range(math.ceil(-op.s))):
         found *= ((2 * horizon * k) ** 2 + (j * op.delta) ** 2) / op.omega**2
     return found
 
@@ -127,7 +133,7 @@ def amplification(op: Operator, incidence: acb) -> acb:
     return acb((-absorption(op) / abs(incidence) ** 2).real)
 
 
-def nu(l: int, cosine: acb, is_real: bool) -> acb:
+def nu(l: float, cosine: acb, is_real: bool) -> acb:
     """l - arccos(cos 2πν) / 2π, with Im ν ≥ 0 on the cuts. `is_real` is known of cos 2πν."""
     two_pi = 2 * arb.pi()
     if not is_real:

@@ -128,6 +128,19 @@ def integer(name: str, raw: object, low: int, high: int) -> int:
     return value
 
 
+def half_integer(name: str, raw: object, low: int, high: int) -> int | Fraction:
+    """Read an integer or half an odd one, from low to high."""
+    if type(raw) is int and low <= raw <= high:
+        return raw
+    value = exact(name, raw)
+    if value.im or value.re.denominator > 2 or not low <= value.re <= high:
+        raise InputError(
+            f"{name} must be an integer from {low} to {high}, or a half-integer between, "
+            f"not {_quoted(raw)}"
+        )
+    return value.re if value.re.denominator == 2 else int(value.re)
+
+
 def real(name: str, raw: object, low: str, high: str) -> Fraction:
     """Read a real number from low to high."""
     value = exact(name, raw)

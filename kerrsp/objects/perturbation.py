@@ -49,9 +49,9 @@ def _shift(x: OfMode, potential: Callable[[Any], Any], digits: int) -> acb:
 def frequency_shift(
     potential: Callable[[Any], Any],
     *,
-    s: int,
-    l: int,
-    m: int,
+    s: float,
+    l: float,
+    m: float,
     n: int,
     a: Number,
     branch: int | None = None,

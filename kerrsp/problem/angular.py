@@ -15,13 +15,23 @@ from ..numbers.precision import Unresolved, working
 LANDMARK_TOLERANCE = 1e-3
 
 
+def exponents(s: float, m: float) -> tuple[int, int]:
+    """α and β: S goes as (1-u)^(α/2) and (1+u)^(β/2) at the poles. Each is an integer."""
+    return int(abs(m + s)), int(abs(m - s))
+
+
+def position(s: float, l: float, m: float) -> int:
+    """How many harmonics of this s and m come before l."""
+    return int(l - max(abs(m), abs(s)))
+
+
 @dataclass(frozen=True)
 class Spheroid:
     """l names the eigenvalue that is followed from c = 0 along the straight line."""
 
-    s: int
-    l: int
-    m: int
+    s: float
+    l: float
+    m: float
     c: Point
 
     @property
@@ -31,7 +41,7 @@ class Spheroid:
 
     def _power_at(self, u: Fraction) -> int:
         """Twice the power with which S vanishes at u, if that is a pole."""
-        return abs(self.m + self.s * int(u)) if abs(u) == 1 else 0
+        return int(abs(self.m + self.s * int(u))) if abs(u) == 1 else 0
 
     def vanishes_at(self, u: Fraction | None, order: int = 0) -> bool:
         """Whether S(u), or for order 1 dS/du, is zero at a pole or by parity."""
@@ -42,7 +52,7 @@ class Spheroid:
         is_odd = u == 0 == self.s and (self.l + self.m + order) % 2 == 1
         return is_odd or self._power_at(u) > 2 * order
 
-    def lacks(self, j: int) -> bool:
+    def lacks(self, j: float) -> bool:
         """Whether S has no part along the spherical harmonic j: at c = 0, or by parity."""
         at_zero = self.c.exact is not None and not self.c.exact
         return (at_zero and j != self.l) or (self.s == 0 and (self.l + j) % 2 == 1)
@@ -90,7 +100,7 @@ class AngularSeed(NamedTuple):
     places: float
 
 
-def rows_needed(s: int, l: int, m: int, reach: float, digits: float) -> int:
+def rows_needed(s: float, l: float, m: float, reach: float, digits: float) -> int:
     """Rows after which the square of a coefficient is below 10^-digits, for |c| = reach."""
     top, decay = l, 0.0
     while decay > -digits or top < l + 3:
@@ -98,4 +108,4 @@ def rows_needed(s: int, l: int, m: int, reach: float, digits: float) -> int:
         gap = top * (top + 1) - l * (l + 1) - reach * reach - 4 * reach
         if gap > 0:
             decay += 2 * math.log10(min(1.0, reach * (top + 3) / gap) + 1e-300)
-    return top - max(abs(m), abs(s)) + 3
+    return position(s, top, m) + 3

@@ -68,7 +68,7 @@ class Condition(ABC):
             if not self.a:
                 return separation
             # |dA/dω| stays far below this bound on the whole domain.
-            slope = 100 * (abs(self.mode.m) + 3) * rational(abs(self.a))
+            slope = int(100 * (abs(self.mode.m) + 3)) * rational(abs(self.a))
             return widen(widen(separation, omega.rad() * slope), acb(10) ** (1 - goal))
 
     def refine_quickly(self, omega: acb) -> tuple[acb, acb] | None:

@@ -10,9 +10,9 @@ from fractions import Fraction
 class Mode:
     """The label of a quasinormal curve."""
 
-    s: int
-    l: int
-    m: int
+    s: float
+    l: float
+    m: float
     n: int
     branch: int | None = None
 
@@ -25,11 +25,11 @@ class Mode:
         return f"(|s|, l, m, n) = ({abs(self.s)}, {self.l}, {self.m}, {self.n}){branch}"
 
 
-def special_overtone(s: int, l: int) -> int | None:
+def special_overtone(s: float, l: float) -> int | None:
     """The n whose place is taken by the algebraically special frequency -i n / 4."""
-    return (l - 1) * l * (l + 1) * (l + 2) // 3 if abs(s) == 2 else None
+    return int((l - 1) * l * (l + 1) * (l + 2) // 3) if abs(s) == 2 else None
 
 
-def is_pair(s: int, l: int, m: int, n: int) -> bool:
+def is_pair(s: float, l: float, m: float, n: int) -> bool:
     """Whether n names two curves, told apart by `branch`."""
     return l == 2 and n == special_overtone(s, l) and 0 < m <= l

@@ -21,8 +21,8 @@ class Problem:
     comes out infinite or too wide, and no value is given.
     """
 
-    s: int
-    m: int
+    s: float
+    m: float
     a: Fraction
     omega: Point
 
@@ -54,8 +54,8 @@ class Problem:
         w = self.omega.exact
         if w is None:
             return None
-        over_delta = Exact(2 * w.im, self.a * self.m - 2 * w.re)
-        rest = Exact(2 * w.im - self.s, -2 * w.re)
+        over_delta = Exact(2 * w.im, self.a * Fraction(self.m) - 2 * w.re)
+        rest = Exact(2 * w.im - Fraction(self.s), -2 * w.re)
         delta = exact_sqrt(1 - self.a * self.a)
         if delta is None:
             return None if over_delta else rest
@@ -71,7 +71,7 @@ class Problem:
         pole = self.integer_b0()
         assert pole is not None
         if pole != -self.s:
-            offset = f"{'+' if pole > -self.s else '-'} {abs(pole + self.s)}"
+            offset = f"{'+' if pole > -self.s else '-'} {abs(pole + self.s):g}"
             return f"ω is the horizon's resonance m a/(2r+) {offset}iκ, so B0 = {pole}"
         place = "ω = 0" if self.is_static else "ω is at the superradiant threshold m a/(2r+)"
         return f"{place}, so B0 = {pole}"
@@ -127,11 +127,15 @@ def check_amplitude(problem: Problem, at_horizon: bool, reflected: bool) -> None
         )
 
 
-def starobinsky(s: int, m: int, a: arb, omega: acb, separation: acb) -> acb:
-    """The square of the Teukolsky-Starobinsky constant for real ω and s ≤ 0: 1, B² or |C|²."""
+def starobinsky(s: float, m: float, a: arb, omega: acb, separation: acb) -> acb:
+    """The square of the Teukolsky-Starobinsky constant for real ω and s ≤ 0."""
     c = a * omega
     lam = separation + c * (c - 2 * m)
     if s == -2:
         square = (lam * (lam + 2)) ** 2 + 8 * lam * c * (6 * (c + m) - 5 * lam * (c - m))
         return square + 144 * omega**2 * (1 + (a * (c - m)) ** 2)
-    return lam * lam + 4 * c * (m - c) if s else acb(1)
+    if s == -1.5:
+        return lam * lam * (lam + 1) + 16 * c * (c - lam * (c - m))
+    if s == -1:
+        return lam * lam + 4 * c * (m - c)
+    return lam if s else acb(1)

@@ -33,7 +33,7 @@ from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
 from ..errors import SingularError
 from ..maths import angular, harmonics, paths, proofs
 from ..numbers.evidence import guessing, midpoint
-from ..numbers.exact import Exact, Point
+from ..numbers.exact import Exact, Point, rational
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.numerals import tenths
 from ..numbers.precision import GUARD, bits, magnitude, remembered, working, working_digits
@@ -63,7 +63,7 @@ LOSS_STEP = 96
 
 @public
 def spheroidal_eigenvalue(
-    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, *, n: Integers | None = None,
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, *, n: Integers | None = None,
     a: Numbers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -83,7 +83,7 @@ def spheroidal_eigenvalue(
 
 @public
 def spheroidal_harmonic(
-    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, u: Numbers | None = None, *,
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, u: Numbers | None = None, *,
     theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
@@ -104,7 +104,7 @@ def spheroidal_harmonic(
 
 @public
 def spheroidal_harmonic_derivative(
-    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, u: Numbers | None = None, *,
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, u: Numbers | None = None, *,
     theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
@@ -124,7 +124,7 @@ def spheroidal_harmonic_derivative(
 
 @public
 def mixing(
-    s: Integers, l: Integers, m: Integers, c: Numbers | None = None, j: Integers | None = None, *,
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, j: Numbers | None = None, *,
     n: Integers | None = None, a: Numbers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -143,9 +143,9 @@ def mixing(
 class OfSpheroid(Record):
     """The angular problem."""
 
-    s: int
-    l: int
-    m: int
+    s: float
+    l: float
+    m: float
     c: Point
     a: Fraction = Fraction(0)
 
@@ -178,7 +178,7 @@ class OfHarmonic(OfSpheroid):
 class OfMixing(OfSpheroid):
     """A coefficient of a harmonic."""
 
-    j: int
+    j: float
 
 
 def seeded(problem: Spheroid) -> tuple[Spheroid, AngularSeed]:
@@ -217,7 +217,7 @@ def _unit(problem: Spheroid, may_estimate: bool) -> acb:
 
 
 @remembered
-def _unit_of_codes(problem: Spheroid, l: int, may_estimate: bool) -> acb:
+def _unit_of_codes(problem: Spheroid, l: float, may_estimate: bool) -> acb:
     return _solution(problem, may_estimate).unit_of_codes(l)
 
 
@@ -232,7 +232,7 @@ def _in_latitude(parameter: str, order: int) -> Sweep:
     """A harmonic at many points, from the two Taylor series that span them."""
 
     def sweep(x: OfHarmonic, points: Sequence[Fraction], digits: int) -> list[acb | None]:
-        problem, least = x.problem, bits(digits + 2 * GUARD) + _loss(x) + 3 * x.l
+        problem, least = x.problem, bits(digits + 2 * GUARD) + _loss(x) + int(3 * x.l)
         places = [Latitude(p) if parameter == "u" else Latitude(None, p) for p in points]
         with working(least + 2 * paths.lost_bits(least)):
             solution, unit = _solution(problem, False), _unit(problem, False)
@@ -283,7 +283,7 @@ def _check_mixing(x: OfMixing) -> None:
 
 def _order_of_mixing(values: Values) -> int:
     """C_j goes as this power of c."""
-    return abs(values["j"] - values["l"])
+    return int(abs(values["j"] - values["l"]))
 
 
 def _mixing_loss(x: OfMixing) -> int:
@@ -343,7 +343,7 @@ def _is_real(x: OfSpheroid) -> bool:
 
 def _as_lambda(case: Case, lookup: Lookup) -> acb:
     c = case.record().c.ball()
-    return lookup(case) + c * (c - 2 * case.values["m"])
+    return lookup(case) + c * (c - int(2 * case.values["m"]))
 
 
 def _other_labels(case: Case) -> Iterator[Lookalike]:
@@ -367,13 +367,18 @@ def _over_i(c: Exact) -> Exact:
 def _to_unit_length(case: Case) -> acb:
     """The factor that takes our harmonic to Σ C_j Y_j, with the C_j of `mixing`."""
     x = case.record()
-    with working(ctx.prec + _loss(x) + 6 * x.l + paths.lost_bits(ctx.prec)):
+    with working(ctx.prec + _loss(x) + int(6 * x.l) + paths.lost_bits(ctx.prec)):
         return _unit_of_codes(x.problem, x.l, False) / _unit(x.problem, False)
+
+
+def _sign(power: int | Fraction) -> acb:
+    """(-1)^power, which is exp(iπ power) for a half-integer."""
+    return acb(rational(power)).exp_pi_i()
 
 
 def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
     """Goldberg's sign and 1/√(2π), with Σ |C_j|² = 1 and C_l > 0 as for `mixing`."""
-    sign = (-1) ** abs(max(case.values["m"], -case.values["s"]))
+    sign = _sign(max(case.values["m"], -case.values["s"]))
     return lookup(case) * _to_unit_length(case) * sign / (2 * arb.pi()).sqrt()
 
 
@@ -387,7 +392,7 @@ def _bilinear_harmonic(case: Case, lookup: Lookup) -> acb:
 
 
 def _azimuthal_phase(case: Case, phi: acb) -> acb:
-    return (acb(0, case.values["m"]) * phi).exp()
+    return (acb(0, float(case.values["m"])) * phi).exp()
 
 
 def _azimuth(suspect: Suspect) -> Finding | None:
@@ -405,7 +410,7 @@ def _azimuth(suspect: Suspect) -> Finding | None:
 
 def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
     m, s = case.values["m"], case.values["s"]
-    return _as_the_toolkit(case, lookup) * (-1) ** abs(max(m, -s) - m)
+    return _as_the_toolkit(case, lookup) * _sign(max(m, -s) - m)
 
 
 def _in_theta(case: Case, lookup: Lookup) -> acb:
@@ -499,7 +504,9 @@ COSINE = Parameter(
 )
 #: The limits of θ let in a 0 or π that a table has rounded.
 ANGLE = Parameter("theta", "the polar angle θ", "real", "-1e-6", "3.1416")
-SPHERICAL_INDEX = Parameter("j", "spherical index, at least |s| and |m|", "integer", "0", "100")
+SPHERICAL_INDEX = Parameter(
+    "j", "spherical index, at least |s| and |m|", "half-integer", "0", "100"
+)
 SPHEROID = (*MODE, SPHEROIDICITY)
 
 _angular: partial[Quantity] = partial(Quantity, regime=_regime, is_real=_is_real)

@@ -23,8 +23,8 @@ __all__ = ["canonical_coefficients", "canonical_sigma", "canonical_expansion"]
 
 @public
 def canonical_coefficients(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The coefficients of the orthonormal polynomial u_p.
@@ -42,8 +42,8 @@ def canonical_coefficients(
 
 @public
 def canonical_sigma(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The recurrence coefficients σ_p0 … σ_p7.
@@ -62,8 +62,8 @@ def canonical_sigma(
 
 @public
 def canonical_expansion(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The c_pk in u_p = Σ c_pk y_pk.

@@ -36,8 +36,8 @@ __all__ = [
 
 @public
 def heun_matrix(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The tridiagonal matrix whose eigenvectors are the Heun polynomials of order p.
@@ -55,8 +55,8 @@ def heun_matrix(
 
 @public
 def heun_eigenvalue(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The eigenvalue λ_pk of a Heun polynomial.
@@ -75,8 +75,8 @@ def heun_eigenvalue(
 
 @public
 def heun_coefficients(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The coefficients of the Heun polynomial y_pk.
@@ -94,8 +94,8 @@ def heun_coefficients(
 
 @public
 def heun_norm(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The norm η_pk of a Heun polynomial.
@@ -113,8 +113,8 @@ def heun_norm(
 
 @public
 def heun_roots(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The roots of the Heun polynomial y_pk.
@@ -132,8 +132,8 @@ def heun_roots(
 
 @public
 def heun_gram(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The Gram matrix ⟨y_pj|y_pk⟩ of the normalised Heun polynomials.
@@ -151,8 +151,8 @@ def heun_gram(
 
 @public
 def heun_xi(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The matrix ⟨y_pj|ξ|y_pk⟩ of the normalised Heun polynomials.

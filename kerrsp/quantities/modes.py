@@ -51,7 +51,7 @@ END_BITS = 24
 
 @public
 def omega(
-    *, s: Integers, l: Integers, m: Integers, n: Integers | None = None, a: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
     branch: Integers | None = None, near: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -69,7 +69,7 @@ def omega(
 
 @public
 def separation(
-    *, s: Integers, l: Integers, m: Integers, n: Integers | None = None, a: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
     branch: Integers | None = None, near: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -88,7 +88,7 @@ def separation(
 
 @public
 def critical_spin(
-    *, s: Integers, l: Integers, m: Integers, n: Integers, branch: Integers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The spins a* up to 0.9999 at which Re ω = ma/(2r+).
@@ -106,9 +106,9 @@ def critical_spin(
 class OfAnyMode(Record):
     """A mode, named by n or by a guess."""
 
-    s: int
-    l: int
-    m: int
+    s: float
+    l: float
+    m: float
     a: Fraction
     n: int | None = None
     branch: int | None = None
@@ -173,7 +173,7 @@ def _in_spin(part: int) -> Sweep:
 
 
 def _critical_spins(
-    x: OfCurve, digits: int, condition: type[Condition], form: Callable[[int, arb, arb], arb]
+    x: OfCurve, digits: int, condition: type[Condition], form: Callable[[float, arb, arb], arb]
 ) -> list[acb]:
     """The roots in a of form(m, a, Re ω), in increasing order."""
 
@@ -278,7 +278,7 @@ def _mirrors(sign: int) -> tuple[Convention, Convention]:
 
 def _as_lambda(case: Case, lookup: Lookup) -> acb:
     c = lookup(Case(OMEGA, case.values)) * rational(case.values["a"])
-    return lookup(case) + c * (c - 2 * case.values["m"])
+    return lookup(case) + c * (c - int(2 * case.values["m"]))
 
 
 def other_modes(case: Case) -> Iterator[Lookalike]:

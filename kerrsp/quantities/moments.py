@@ -34,8 +34,8 @@ CONSTANT_NAMES = ("C0", "C1", "C2", "C3", "C4", "B0", "B1", "B2")
 
 @public
 def operator_constants(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The constants C0 … C4, B0, B1 and B2.
@@ -54,8 +54,8 @@ def operator_constants(
 
 @public
 def weight(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, xi: Numbers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, xi: Numbers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The weight W(ξ) of the scalar product.
@@ -72,8 +72,8 @@ def weight(
 
 @public
 def moment(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The moment ⟨ξ^p⟩, scaled so that ⟨ξ^1⟩ = 1.
@@ -91,8 +91,8 @@ def moment(
 
 @public
 def scalar_product(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, f: Polynomial,
-    g: Polynomial, l: Integers | None = None, n: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, f: Polynomial,
+    g: Polynomial, l: Numbers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip

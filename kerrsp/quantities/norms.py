@@ -34,7 +34,7 @@ DIGIT_STEP = 32
 
 @public
 def mode_norm(
-    *, s: Integers, l: Integers, m: Integers, n: Integers, a: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers, a: Numbers,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -52,7 +52,7 @@ def mode_norm(
 
 @public
 def excitation_factor(
-    *, s: Integers, l: Integers, m: Integers, n: Integers, a: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers, a: Numbers,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -130,7 +130,7 @@ def _regime(x: OfMode) -> str:
 
 
 def _in_units_of_2m(case: Case, lookup: Lookup) -> acb:
-    return lookup(case) * arb(2) ** (-2 * case.values["s"])
+    return lookup(case) * arb(2) ** int(-2 * case.values["s"])
 
 
 def _over_i(case: Case, lookup: Lookup) -> acb:

@@ -28,7 +28,7 @@ __all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivati
 
 @public
 def radial_in(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -47,7 +47,7 @@ def radial_in(
 
 @public
 def radial_in_derivative(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -66,7 +66,7 @@ def radial_in_derivative(
 
 @public
 def radial_up(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -85,7 +85,7 @@ def radial_up(
 
 @public
 def radial_up_derivative(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -106,7 +106,7 @@ def radial_up_derivative(
 class OfWave(OfOperator):
     """The radial equation, with the A that l names."""
 
-    l: int
+    l: float
 
     @property
     def spheroid(self) -> Spheroid:

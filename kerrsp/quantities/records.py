@@ -33,9 +33,9 @@ OPERATOR = (*MODE, FREQUENCY)
 class OfCurve(Record):
     """The label of a quasinormal curve."""
 
-    s: int
-    l: int
-    m: int
+    s: float
+    l: float
+    m: float
     n: int
     branch: int | None = None
 
@@ -59,8 +59,8 @@ class OfMode(OfCurve):
 class OfOperator(Record):
     """The radial operator."""
 
-    s: int
-    m: int
+    s: float
+    m: float
     a: Fraction
     omega: Point
 

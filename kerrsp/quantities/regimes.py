@@ -9,7 +9,7 @@ from .records import OfOperator
 HIGH_OVERTONE = 5
 
 
-def _mode(s: int, l: int, m: int, n: int, a: str) -> dict[str, Any]:
+def _mode(s: float, l: float, m: float, n: int, a: str) -> dict[str, Any]:
     return {"s": s, "l": l, "m": m, "n": n, "a": a}
 
 
@@ -39,7 +39,7 @@ OPERATORS = [
 ]
 
 
-def of_black_hole(a: Fraction, m: int, damped: bool) -> str:
+def of_black_hole(a: Fraction, m: float, damped: bool) -> str:
     """The first description that fits."""
     fits = {
         "near-extremal": abs(a) * 100 >= 99,

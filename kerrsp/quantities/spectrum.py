@@ -37,8 +37,8 @@ DIGIT_STEP = 16
 
 @public
 def radial_eigenvalue(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, near: Numbers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, near: Numbers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The radial eigenvalue A nearest a guess.
@@ -57,8 +57,8 @@ def radial_eigenvalue(
 
 @public
 def radial_spectrum(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, k: Integers,
-    l: Integers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The k radial eigenvalues of least modulus.
@@ -76,8 +76,8 @@ def radial_spectrum(
 
 @public
 def radial_eigenfunction(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, near: Numbers,
-    xi: Numbers, l: Integers | None = None, n: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, near: Numbers,
+    xi: Numbers, l: Numbers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -96,8 +96,8 @@ def radial_eigenfunction(
 
 @public
 def radial_function(
-    *, s: Integers, m: Integers, a: Numbers, omega: Numbers | None = None, near: Numbers,
-    r: Numbers, l: Integers | None = None, n: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, near: Numbers,
+    r: Numbers, l: Numbers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip

@@ -60,7 +60,7 @@ def _is_beside_a_pole(values: Values) -> bool:
         return False
     omega, a = complex(values["omega"]), values["a"]
     delta = math.sqrt(1 - a * a)
-    b0 = 1j * ((float(a) * values["m"] - 2 * omega) / delta - 2 * omega)  # but for the integer s
+    b0 = 1j * ((float(a) * values["m"] - 2 * omega) / delta - 2 * omega) - values["s"]
     return any(abs(x - round(x.real)) < BESIDE_POLE / delta for x in (b0, b0 - 4j * omega))
 
 

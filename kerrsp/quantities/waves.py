@@ -37,7 +37,7 @@ SEED_DIGITS = 12
 
 @public
 def in_incidence(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -55,7 +55,7 @@ def in_incidence(
 
 @public
 def in_reflection(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -73,7 +73,7 @@ def in_reflection(
 
 @public
 def up_incidence(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -91,7 +91,7 @@ def up_incidence(
 
 @public
 def up_reflection(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -109,7 +109,7 @@ def up_reflection(
 
 @public
 def amplification(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The amplification factor Z: reflected over incident energy, less 1.
@@ -124,14 +124,15 @@ def amplification(
 
 @public
 def nu(
-    *, s: Integers, l: Integers, m: Integers, a: Numbers, omega: Numbers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
     n: Integers | None = None, branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The renormalised angular momentum ν.
 
     ν + n and -ν - 1 are equivalent to it. This is l - arccos(cos 2πν)/2π, with the principal
-    arccos and Im ν ≥ 0 on its cuts. It tends to l as ω → 0.
+    arccos and Im ν ≥ 0 on its cuts; for a half-integer l, -cos 2πν takes the place of cos 2πν. It
+    tends to l as ω → 0.
 
     >>> print(kerrsp.nu(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     1.5000000000+0.4907074702i

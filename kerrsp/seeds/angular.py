@@ -35,7 +35,7 @@ def _digits(c: Point) -> int:
 
 
 @lru_cache(maxsize=256)
-def follow(s: int, l: int, m: int, c: Exact) -> AngularSeed:
+def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
     """Go along the straight line from c = 0.
 
     Steps are set by the turn of the eigenvector, which tells apart curves whose values all but
@@ -78,10 +78,10 @@ def landmark(problem: Spheroid, seed: AngularSeed) -> Landmark:
     return max(map(Landmark, LATITUDES, values), key=lambda point: abs(point.value))
 
 
-def label_of(problem: Spheroid, separation: Point) -> int:
+def label_of(problem: Spheroid, separation: Point) -> float:
     """The l near this one whose straight line ends at a mode's A. A mode's own path is curved."""
     l, target = problem.l, separation.rough(_digits(problem.c))
-    for other in sorted(range(l - LABEL_REACH, l + LABEL_REACH + 1), key=lambda k: abs(k - l)):
+    for other in (l + k for k in sorted(range(-LABEL_REACH, LABEL_REACH + 1), key=abs)):
         if other >= max(abs(problem.s), abs(problem.m)):
             seed = seed_of(replace(problem, l=other))
             with working(bits(seed.places + 20)):

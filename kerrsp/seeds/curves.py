@@ -16,7 +16,7 @@ MOST_DAMPING, TRIAL_SPIN, LAST_DAMPED_SPIN = 1, 0.9999, 0.999999
 
 
 @cache
-def schwarzschild(s: int, l: int, n: int) -> complex:
+def schwarzschild(s: float, l: float, n: int) -> complex:
     """The n-th mode at a = 0 for s ≤ 0, climbing from the eikonal estimate of the fundamental."""
     if n == special_overtone(s, l):
         return -0.25j * n

@@ -77,6 +77,9 @@ def write(
     settings |= {"quantities": [q.name for q in x.quantities], "method": x.method, "prove": x.prove}
     kinds: dict[str, str] = {name: _kind(plan.grid.axes.get(name, ())) for name in x.parameters}
     kinds |= {p.name: p.kind for q in x.quantities for p in q.parameters if p.name in kinds}
+    for name in (name for name, kind in kinds.items() if kind == "half-integer"):
+        is_whole = all(isinstance(value, int) for value in plan.grid.axes[name])
+        kinds[name] = "integer" if is_whole else "real"
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "partial")
         if out and not files.is_stream(out):

@@ -102,7 +102,7 @@ class Radial:
         return [potential * values[0], (s + 1) * (2 * r - 2) * values[1], big * values[2]]
 
 
-def angular(s: int, m: int, c: Any, u: Any, values: Sequence[Any]) -> list[Any]:
+def angular(s: float, m: float, c: Any, u: Any, values: Sequence[Any]) -> list[Any]:
     """The three terms of Eq. B2, for S, S' and S'' at u."""
     potential = s + u * c * (u * c - 2 * s) - (m + s * u) ** 2 / (1 - u * u)
     return [potential * values[0], -2 * u * values[1], (1 - u * u) * values[2]]

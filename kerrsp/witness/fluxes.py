@@ -49,7 +49,7 @@ def _amplitude(
 
         return image
 
-    def angular(f: Field, s: int) -> Field:
+    def angular(f: Field, s: float) -> Field:
         def image(r: arb, theta: arb) -> acb:
             change = (f(r, theta + step) - f(r, theta - step)) / (2 * step)
             return change + (a * omega * theta.sin() + (s * theta.cos() - m) / theta.sin()) * f(

@@ -27,7 +27,13 @@ class Recurrence(Generic[Float]):
     """α_n a_(n+1) + β_n a_n + γ_n a_(n-1) = 0 for the power series of f(ξ)."""
 
     def __init__(
-        self, s: int, m: int, spin: Float, omega: Float, separation: Float, continued: bool = False
+        self,
+        s: float,
+        m: float,
+        spin: Float,
+        omega: Float,
+        separation: Float,
+        continued: bool = False,
     ) -> None:
         mid = rounder(omega)
         self.mid: Callable[[Float], Float] = mid

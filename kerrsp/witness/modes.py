@@ -23,6 +23,6 @@ class LeaverCondition(Condition):
         return series.band(4 * mode.n + 40 if self.row is None else self.row + 1, depth, tail)
 
 
-def squared_form(m: int, a: arb, omega: arb) -> arb:
+def squared_form(m: float, a: arb, omega: arb) -> arb:
     """Eq. 56. It vanishes at a*, but its two curves are nearly tangent near a = 1."""
     return a - 4 * m * omega / (m * m + 4 * omega * omega)

@@ -67,7 +67,7 @@ def radius_at(problem: Problem, xi: acb) -> acb:
     return 1 + delta * (1 + xi) / (1 - xi)
 
 
-def potential_slope(problem: Problem, l: int, separation: acb, digits: int) -> Potential:
+def potential_slope(problem: Problem, l: float, separation: acb, digits: int) -> Potential:
     """∂V/∂ω as a function of r, with A moving along the angular curve."""
     s, m, a, omega = problem.s, problem.m, problem.spin(), problem.omega.ball()
     c = (a * omega).mid()

@@ -72,7 +72,7 @@ def heunc(parameters: Sequence[acb], z: acb) -> State:
 class Teukolsky:
     """Eq. A4 in r itself, times Δ."""
 
-    def __init__(self, s: int, m: int, a: arb, omega: acb, separation: acb) -> None:
+    def __init__(self, s: float, m: float, a: arb, omega: acb, separation: acb) -> None:
         self.s, self.m, self.a, self.omega, self.separation = s, m, a, omega, separation
         self.outer, self.inner = 1 + (1 - a * a).sqrt(), 1 - (1 - a * a).sqrt()
         r = acb_poly([0, 1])
@@ -142,7 +142,7 @@ class Teukolsky:
                 return self._walk(far, state, end)
         raise AccuracyError("the asymptotic series did not reach the working precision")
 
-    def static(self, l: int, r: Fraction) -> State:
+    def static(self, l: float, r: Fraction) -> State:
         """At ω = 0, from Frobenius' series in 1/r for the solution that falls as r^(-l-s-1)."""
         (p0, p1, p2), far = self.equation, acb(max(8 + abs(self.m), math.ceil(r)))
         sigma, tiny = -l - self.s - 1, arb(2) ** -ctx.prec

@@ -9,21 +9,21 @@ import math
 from flint import acb, arb, ctx
 
 from ..numbers.precision import Unresolved, magnitude, working
-from ..problem.angular import AngularSeed, Spheroid, rows_needed
+from ..problem.angular import AngularSeed, Spheroid, exponents, position, rows_needed
 
 
 class Matrix:
     """diag(A at c = 0) - c² u² + 2cs u, where u = cos θ is itself tridiagonal."""
 
-    def __init__(self, s: int, m: int, rows: int) -> None:
+    def __init__(self, s: float, m: float, rows: int) -> None:
         first = max(abs(m), abs(s))
-        degrees = range(first, first + rows + 2)
+        degrees = [first + k for k in range(rows + 2)]
         self.s, self.rows = s, rows
         self.base = [(l - s) * (l + s + 1) for l in degrees]
-        self.d = d = [arb(-m * s) / max(1, l * (l + 1)) for l in degrees]
+        self.d = d = [arb(-m * s) / (l * (l + 1) or 1) for l in degrees]
         self.e = e = [
             (arb((k * k - m * m) * (k * k - s * s)) / (4 * k * k - 1)).sqrt() / k
-            for k in range(first + 1, first + rows + 3)
+            for k in (l + 1 for l in degrees)
         ]
         self.square = [
             (
@@ -99,7 +99,7 @@ def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[ac
 
 
 def eigenvalue_near(
-    s: int, l: int, m: int, c: acb, guess: acb, digits: float, rows: int | None = None
+    s: float, l: float, m: float, c: acb, guess: acb, digits: float, rows: int | None = None
 ) -> acb:
     """The eigenvalue A beside a close guess."""
     if c == 0:
@@ -142,7 +142,7 @@ def _norm(n: int, alpha: int, beta: int) -> arb:
 
 def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
     """The sum of the spherical harmonics with these coefficients."""
-    alpha, beta, total = abs(problem.m + problem.s), abs(problem.m - problem.s), acb(0)
+    (alpha, beta), total = exponents(problem.s, problem.m), acb(0)
     for n, x in enumerate(vector):
         total += x * _norm(n, alpha, beta) * u.jacobi_p(n, alpha, beta)
     return total * (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
@@ -150,7 +150,7 @@ def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
 
 def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> list[complex]:
     """The same sum as `synthesis` at many points, in doubles, by the recurrence in u."""
-    alpha, beta = abs(problem.m + problem.s), abs(problem.m - problem.s)
+    alpha, beta = exponents(problem.s, problem.m)
     with working(64):
         matrix, first = Matrix(problem.s, problem.m, len(vector)), float(_norm(0, alpha, beta))
     rows = list(zip(map(complex, vector), map(float, matrix.d), map(float, matrix.e), strict=False))
@@ -166,7 +166,7 @@ def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> lis
 
 def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
     """dS/du, from the derivative of each Jacobi polynomial."""
-    alpha, beta = abs(problem.m + problem.s), abs(problem.m - problem.s)
+    alpha, beta = exponents(problem.s, problem.m)
     value = slope = acb(0)
     for n, x in enumerate(eigenpair(problem, seed, 2 * digits + 20)[1]):
         x *= _norm(n, alpha, beta)
@@ -179,19 +179,19 @@ def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: in
     return total + (value * beta / 2 * north**alpha * south ** (beta - 2) if beta else 0)
 
 
-def mixing(problem: Spheroid, seed: AngularSeed, l: int, j: int, digits: int) -> acb:
+def mixing(problem: Spheroid, seed: AngularSeed, l: float, j: float, digits: int) -> acb:
     """The eigenvector's entry j, at unit length and with its entry l positive."""
-    s, m, first = problem.s, problem.m, max(abs(problem.s), abs(problem.m))
+    s, m = problem.s, problem.m
     if problem.c.ball().is_zero():
         return acb(j == l)
     rows = rows_needed(s, max(problem.l, j), m, problem.reach, 2 * digits)
     vector = eigenpair(problem, seed, 2 * digits, rows)[1]
     length = sum((abs(x) ** 2 for x in vector), arb(0)).sqrt()
-    own = vector[l - first]
-    return vector[j - first] * own.conjugate() / (abs(own) * length)
+    own = vector[position(s, l, m)]
+    return vector[position(s, j, m)] * own.conjugate() / (abs(own) * length)
 
 
-def eigenvalue_slope(s: int, l: int, m: int, c: acb, value: acb, digits: float) -> acb:
+def eigenvalue_slope(s: float, l: float, m: float, c: acb, value: acb, digits: float) -> acb:
     """dA/dc at the eigenvalue `value`: the mean of the matrix's derivative in its eigenvector."""
     matrix = Matrix(s, m, rows_needed(s, l, m, abs(complex(c)), 2 * digits))
     vector = _pair_near(matrix.bands(c), value, digits)[1]

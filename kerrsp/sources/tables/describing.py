@@ -69,7 +69,9 @@ def pin(layout: Layout, undone: str | None = None) -> str:
 def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
     """M = 1 for a number that belongs to a black hole, and any arithmetic of the heading."""
     quantities = [catalogue.quantity(plan.quantity) for plan in plans]
-    is_label = any(name in x.accepted and x.accepted[name].kind == "integer" for x in quantities)
+    is_label = any(
+        name in x.accepted and x.accepted[name].kind.endswith("integer") for x in quantities
+    )
     if is_label:
         return ""
     if name in ("theta", "phi"):
