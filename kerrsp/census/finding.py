@@ -12,7 +12,7 @@ from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT, check_degree
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.numerals import shorten
-from ..problem.rectangle import Rectangle
+from ..problem.rectangle import FINEST, Rectangle
 
 __all__ = ["find_modes"]
 
@@ -75,8 +75,8 @@ def _side(name: str, raw: Any) -> list[Any]:
     if not hasattr(ends, "__len__") or len(ends) != 2 or ":" in str(raw):
         raise InputError(f"{name} must give two ends, as in {name}=0.1..0.9, not {shorten(raw)}")
     low, high = sorted(parameters.real(name, x, f"-{REACH}", REACH) for x in ends)
-    if low == high:
-        raise InputError(f"the two ends of {name} are the same, so the rectangle is empty")
+    if high - low < FINEST:
+        raise InputError(f"the two ends of {name} must be at least {float(FINEST):g} apart")
     return [low, high]
 
 
@@ -121,4 +121,5 @@ def find_modes(
     spelt = {name: parameters.spell(x) for name, x in values.items()}
     spelt |= parameters.assignments(str(rectangle).split())
     found = [FoundMode(*x) for x in modes]
-    return ModeList(spelt, found, digits, "converged" if prove is False else "enclosed", notes)
+    is_proved = prove is not False and all(x.omega.evidence == "enclosed" for x in found)
+    return ModeList(spelt, found, digits, "enclosed" if is_proved else "converged", notes)

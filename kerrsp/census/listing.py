@@ -22,9 +22,10 @@ from ..quantities.modes import OMEGA, SEPARATION, mirrored
 from ..seeds.nearby import overtone_like
 from ..seeds.tracking import Node
 from . import winding
-from .refusing import OBSTACLES, Question, is_mirrored
+from .refusing import OBSTACLES, Question, is_mirrored, seen_from
 
-#: No more curves are followed once this many in a row end below the rectangle, or are lost.
+#: No more curves are followed once this many in a row end below the rectangle. One that is lost is
+#: taken to end as damped as it starts, near Im ω = -n/4.
 PATIENCE = 3
 #: Modes are told from the edge and from each other at these digits, whatever is printed.
 LEAST_DIGITS = 20
@@ -52,11 +53,11 @@ def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[floa
         yield lambda length: advance(100 * length / perimeter)
 
 
-def _on_curves(sheet: Sheet, count: int, notes: list[str]) -> dict[named.Place, complex]:
+def _on_curves(sheet: Sheet, notes: list[str]) -> dict[named.Place, complex]:
     """The modes of the rectangle that curves from a = 0 reach."""
     s, l, m, found, misses = sheet.s, sheet.l, sheet.m, dict[named.Place, complex](), 0
     for n in range(int(OVERTONE.high) + 1):
-        if len(found) >= count or misses == PATIENCE:
+        if misses == PATIENCE:
             break
         misses += 1
         for branch in (0, 1) if is_pair(s, l, m, n) else (None,):
@@ -64,6 +65,7 @@ def _on_curves(sheet: Sheet, count: int, notes: list[str]) -> dict[named.Place, 
             try:
                 omega, separation = named.solve(place, 8)
             except AccuracyError:
+                misses = 0 if -n / 4 > sheet.rectangle.bottom else misses
                 continue
             misses = 0 if complex(omega).imag > sheet.rectangle.bottom else misses
             if not sheet.rectangle.holds(omega):
@@ -80,7 +82,7 @@ def _on_curves(sheet: Sheet, count: int, notes: list[str]) -> dict[named.Place, 
 
 def _places(sheet: Sheet, around: winding.Winding, notes: list[str]) -> list[named.Place]:
     with guessing(), working(100):
-        known = _on_curves(sheet, around.modes, notes)
+        known = _on_curves(sheet, notes)
         return [*known] + [
             _Located(
                 Mode(sheet.s, sheet.l, sheet.m, overtone_like(x)),
@@ -135,11 +137,11 @@ def census(
     try:
         with _round_the_edge("winding", rectangle) as done:
             sheet, around = question.survey(rectangle, done)
+        if prove:
+            with _round_the_edge("proving the count", rectangle) as done, seen_from(rectangle):
+                around = around._replace(modes=counting.count(sheet, done))
     except OBSTACLES as error:
         raise question.refusal(rectangle, error) from None
-    if prove:
-        with _round_the_edge("proving the count", rectangle) as done:
-            around = around._replace(modes=counting.count(sheet, done))
     modes = []
     with progress("solving the modes", around.modes) as advance:
         for place in _places(sheet, around, notes):

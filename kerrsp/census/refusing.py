@@ -1,12 +1,13 @@
 """A rectangle that cannot be counted is refused, with the cause and with one that would do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
 from ..errors import AccuracyError, InputError
 from ..maths.counting import OnEdge
 from ..maths.sheet import BranchPoint, Sheet
-from ..problem.rectangle import Rectangle
+from ..problem.rectangle import FINEST, Rectangle
 from .winding import Winding, wind
 
 #: An edge is moved by this, or by less in a small rectangle.
@@ -29,15 +30,11 @@ class Question:
         self, rectangle: Rectangle, done: Callable[[float], None] = lambda length: None
     ) -> tuple[Sheet, Winding]:
         """The sheet of A and the plain winding; or the error that stands in their way."""
-        if rectangle.meets_cut:
+        if rectangle.is_near_cut(FINEST):
             raise OnCut
         if is_mirrored(rectangle):
-            try:
+            with seen_from(rectangle):
                 return Question(self.s, self.l, -self.m, self.a).survey(rectangle.mirrored(), done)
-            except OnEdge as error:
-                raise OnEdge(-error.omega.conjugate()) from None
-            except BranchPoint as error:
-                raise BranchPoint(-error.omega.conjugate(), error.is_inside) from None
         sheet = Sheet(self.s, self.l, -self.m if self.a < 0 else self.m, abs(self.a), rectangle)
         return sheet, wind(sheet, rectangle, done)
 
@@ -45,15 +42,18 @@ class Question:
         """The error for the user. The rectangle that it offers has been tried."""
         cause = _cause(error)
         for _ in range(TRIES):
+            rectangle = _moved(rectangle, error)
+            if min(rectangle.diagonal.re, rectangle.diagonal.im) < FINEST:
+                break
             try:
-                self.survey(rectangle := _moved(rectangle, error))
+                self.survey(rectangle)
             except OBSTACLES as another:
                 error = another
             except AccuracyError:
                 break
             else:
                 return InputError(f"{cause}; {rectangle} would do")
-        return InputError(f"{cause}; take a smaller rectangle, nearer to ω = 0")
+        return InputError(f"{cause}; no rectangle like it was found that would do")
 
 
 OBSTACLES = OnCut, OnEdge, BranchPoint
@@ -64,9 +64,24 @@ def is_mirrored(rectangle: Rectangle) -> bool:
     return rectangle.right < 0
 
 
+@contextmanager
+def seen_from(rectangle: Rectangle) -> Iterator[None]:
+    """Report an obstacle where the user has it, if the work is on the rectangle's mirror image."""
+    try:
+        yield
+    except OnEdge as error:
+        raise OnEdge(-error.omega.conjugate()) if is_mirrored(rectangle) else error from None
+    except BranchPoint as error:
+        mirrored = BranchPoint(-error.omega.conjugate(), error.is_inside)
+        raise mirrored if is_mirrored(rectangle) else error from None
+
+
 def _cause(error: AccuracyError) -> str:
     if isinstance(error, OnCut):
-        return "the rectangle meets the cut, which runs from ω = 0 down the imaginary axis"
+        return (
+            f"the rectangle meets the cut, or is within {float(FINEST):g} of it; the cut runs from "
+            "ω = 0 down the imaginary axis"
+        )
     if isinstance(error, BranchPoint):
         where = "in the rectangle" if error.is_inside else "on the way from 0 to the rectangle"
         return f"{error}, {where}; there l meets another, and does not name one set of modes"
@@ -89,7 +104,7 @@ def _without(
 def _moved(rectangle: Rectangle, error: AccuracyError) -> Rectangle:
     """A rectangle like this one, clear of an obstacle."""
     margin = MARGIN
-    while 4 * margin > min(rectangle.diagonal.re, rectangle.diagonal.im):
+    while 4 * margin > min(rectangle.diagonal.re, rectangle.diagonal.im) and margin > 10 * FINEST:
         margin /= 10
     if isinstance(error, OnCut):
         return _without(rectangle, -margin, margin, rectangle.bottom, margin)

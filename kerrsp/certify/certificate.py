@@ -22,6 +22,8 @@ LABELS = SPIN_WEIGHT, DEGREE, AZIMUTHAL, OVERTONE
 PARTS = "omega", "separation"
 #: No proof needs a larger file, or a polynomial of higher degree.
 MAX_BYTES, MAX_DEGREE = 2**26, 1000
+#: No ω or A of the domain is larger.
+LARGEST = 10_000
 _WHOLE = re.compile(r"-?\d{1,1000}", re.ASCII)
 
 
@@ -82,6 +84,8 @@ def _series(name: str, raw: Any, scale: int) -> Series:
         isinstance(x, (str, int)) and _WHOLE.fullmatch(str(x)) for pair in pairs for x in pair
     ):
         raise InputError(f"the coefficients of {name} must be integers")
+    if any(abs(int(x)) > LARGEST << scale for pair in pairs for x in pair):
+        raise InputError(f"a coefficient of {name} is larger than any mode has")
     return Series([acb(*(arb((int(x), -scale)) for x in pair)) for pair in pairs])
 
 

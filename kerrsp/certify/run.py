@@ -37,7 +37,9 @@ class Done(TypedDict):
 
     pieces: list[dict[str, Any]]
     stopped: str
-    #: Of the other two, so that a damaged line of a saved run is not taken for a proof.
+    #: Digests of the task and of the other three, so that a damaged or misplaced line of a saved
+    #: run is not taken for a proof.
+    task: str
     digest: str
 
 
@@ -56,14 +58,13 @@ class Claimed(NamedTuple):
     piece: dict[str, Any]
 
 
-def _digest(pieces: object, stopped: object) -> str:
-    return hashlib.sha256(json.dumps([pieces, stopped]).encode()).hexdigest()[:16]
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
 def _check_saved(done: Any, where: str) -> None:
-    if not isinstance(done, dict) or done.get("digest") != _digest(
-        done.get("pieces"), done.get("stopped")
-    ):
+    parts = done if isinstance(done, dict) else {}
+    if parts.get("digest") != _digest(*map(parts.get, ("pieces", "stopped", "task"))):
         raise InputError(f"{where} is damaged; delete the line to redo it")
 
 
@@ -78,8 +79,9 @@ def _work(task: Count | Stretch | Claimed) -> Done:
         else:
             task.prove()
     except AccuracyError as error:
-        stopped = str(error)
-    return Done(pieces=pieces, stopped=stopped, digest=_digest(pieces, stopped))
+        stopped = str(error) or type(error).__name__
+    name = _digest(repr(task))
+    return Done(pieces=pieces, stopped=stopped, task=name, digest=_digest(pieces, stopped, name))
 
 
 def _lost(task: object, why: str) -> Done:
@@ -91,7 +93,10 @@ def _complete(
 ) -> list[Done]:
     with Journal(path, settings, len(tasks), restart, _check_saved) as journal:
         runner.complete(journal, _work, tasks, _lost, pool, "proving", len(tasks))
-        return list(journal)
+        results: list[Done] = list(journal)
+    if [done["task"] for done in results] != [_digest(repr(task)) for task in tasks]:
+        raise InputError(f"{path} holds a part of another proof; add --restart")
+    return results
 
 
 def read_curve(given: Values) -> tuple[Mode, Fraction]:
@@ -183,7 +188,7 @@ def places(proved: Certificate) -> int:
 def summary(proved: Certificate) -> list[str]:
     """What has been proved, in words."""
     mode, last = proved.mode, parameters.spell(proved.a)
-    window = f"{float(checking.LEAST_REAL):.4f} < Re ω < {float(checking.most_real(mode.l)):g}"
+    window = f"{checking.LEAST_REAL} < Re ω < {float(checking.most_real(mode.l)):g}"
     above = sum(x.modes for x in checking.counts(mode, proved.strip)[1:])
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",

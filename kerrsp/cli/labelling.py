@@ -32,10 +32,13 @@ def modes(
     """List every mode in a rectangle of the ω plane, with a proved count."""
     from ..census.finding import find_modes
     from ..numbers import parameters
+    from ..numbers.numerals import shorten
 
     given = parameters.assignments(words)
-    for name in given.keys() & {"digits", "prove"}:
-        raise InputError(f"{name} is an option: write --{name}")
+    for name in given.keys() - {*"slma", "re", "im"}:
+        raise InputError(f"modes has no parameter {shorten(name)}; it takes s, l, m, a, re and im")
+    if missing := [name for name in (*"slma", "re", "im") if name not in given]:
+        raise InputError(f"modes needs {', '.join(missing)}")
     if plot and plot.suffix not in PICTURES:
         raise InputError(f"--plot needs a file that ends in {', '.join(PICTURES)}, not {plot}")
     common.prepare(plot and plot.parent)

@@ -39,7 +39,8 @@ def _expansion(op: Operator, separation: acb, digits: float, n: int) -> _Expansi
     lower = [op.mu(k - 1) - op.C1 for k in range(len(rows))]
     upper = [x * c for x, (_, c) in zip(lower[1:], rows[1:], strict=True)]
     vector = tridiagonal.null_vector(shifted, lower, upper)
-    total, old, now, peak = acb(0), acb(0), acb(1), vector.index(acb(1))
+    peak = vector.index(acb(1))  # the entry at which `null_vector` has fixed the scale
+    total, old, now = acb(0), acb(0), acb(1)
     for v, (b, c) in zip(vector, rows, strict=True):
         total += (term := v * now)
         old, now = now, midpoint((1 - b) * now - c * old)

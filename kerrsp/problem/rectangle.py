@@ -10,6 +10,9 @@ from flint import acb
 from ..numbers.exact import Exact, rational
 from ..numbers.parameters import spell
 
+#: No side may be shorter than this, or nearer to the cut: the winding takes its steps in doubles.
+FINEST = Fraction(1, 10**8)
+
 
 class Rectangle(NamedTuple):
     """left ≤ Re ω ≤ right, and bottom ≤ Im ω ≤ top."""
@@ -30,10 +33,9 @@ class Rectangle(NamedTuple):
     def diagonal(self) -> Exact:
         return Exact(self.right - self.left, self.top - self.bottom)
 
-    @property
-    def meets_cut(self) -> bool:
-        """Whether it has a point of the negative imaginary axis, or 0."""
-        return self.left <= 0 <= self.right and self.bottom <= 0
+    def is_near_cut(self, reach: Fraction) -> bool:
+        """Whether it comes within a reach of the negative imaginary axis, or of 0."""
+        return self.left < reach and self.right > -reach and self.bottom < reach
 
     def edges(self) -> list[tuple[Exact, Exact]]:
         """The ends of each side, anticlockwise."""

@@ -77,6 +77,7 @@ def test_what_is_not_a_complete_list(modes, cause):
     ("labels", "sides", "cause"),
     [
         ("s=-2 l=2 m=2 a=0", "re=-0.1..0.4 im=-0.1..-0.05", "cut"),
+        ("s=-2 l=2 m=2 a=0", "re=1e-12..0.2 im=1e-12..0.1", "cut"),
         ("s=-2 l=2 m=2 a=0", "re=-0.2..0.2 im=0..0.3", "cut"),
         ("s=-2 l=2 m=2 a=0", "re=-0.4..-0.3 im=-0.0889623156889357..0", "edge.* -0.3736"),
         ("s=0 l=0 m=0 a=0.5", "re=5.1..5.3 im=-3.7..-3.6", "branch point near ω = 5.203-3.65i"),
@@ -95,7 +96,8 @@ def test_a_refusal_offers_a_rectangle_that_works(cli, labels, sides, cause):
         ("re=0.1..1", "needs im"),
         ("re=0.1 im=-1..0", "two ends"),
         ("re=0.1..1:0.1 im=-1..0", "two ends"),
-        ("re=1..1 im=-1..0", "empty"),
+        ("re=1..1 im=-1..0", "apart"),
+        ("re=1..1.00000000000000000001 im=-1..0", "apart"),
         ("re=0.1..100 im=-1..0", "20"),
         ("re=0.1..1 im=-1..0 n=0", "no parameter"),
         ("re=0.1..1 im=-1..0 --plot x.gif", ".png"),
