@@ -27,13 +27,16 @@ if TYPE_CHECKING:  # editors and type checkers see the names that `_public` load
     from .quantities.angular import *  # noqa: F403
     from .quantities.canonical import *  # noqa: F403
     from .quantities.fluxes import *  # noqa: F403
+    from .quantities.hawking import *  # noqa: F403
     from .quantities.heun import *  # noqa: F403
     from .quantities.modes import *  # noqa: F403
     from .quantities.moments import *  # noqa: F403
     from .quantities.norms import *  # noqa: F403
+    from .quantities.orbits import *  # noqa: F403
     from .quantities.radial import *  # noqa: F403
     from .quantities.special import *  # noqa: F403
     from .quantities.spectrum import *  # noqa: F403
+    from .quantities.totals import *  # noqa: F403
     from .quantities.waves import *  # noqa: F403
 else:
 

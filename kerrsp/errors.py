@@ -19,3 +19,11 @@ class SingularError(AccuracyError):
 
 class TrackingError(AccuracyError):
     """The curve that a label names cannot be followed to the requested point."""
+
+
+class TooManyDigits(AccuracyError):
+    """The value can be given, but only to `allowed` digits."""
+
+    def __init__(self, message: str, allowed: int = 0) -> None:
+        super().__init__(message)
+        self.allowed = allowed

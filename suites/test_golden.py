@@ -11,6 +11,8 @@ from kerrsp.validation import golden
 
 FOLDER = files.shipped("reference")
 EXPECTED = golden.expected()
+#: The only quantities that are not proved: their tails are estimated.
+SUMS = {"total_flux_infinity", "total_flux_horizon", "hawking_rate"}
 stored = cache(lambda name: golden.load(FOLDER, name, verify=False))
 
 
@@ -26,7 +28,8 @@ def test_file_is_as_written(check, name):
         enough = agreed is None if record["value"] == [] else agreed >= golden.DIGITS
         admitted = len(set(record["routes"])) == 2 and enough
         check.that(admitted, f"{line} lacks the agreement of two routes")
-        check.that(record["evidence"] == "enclosed", f"{line} is not proved")
+        due = "converged" if name in SUMS else "enclosed"
+        check.that(record["evidence"] == due, f"{line} is not {due}")
 
 
 @pytest.mark.parametrize(
@@ -38,7 +41,7 @@ def test_file_is_as_written(check, name):
 )
 def test_recomputed(check, case):
     value = numerals.from_json(stored(case.quantity.name)[str(case)]["value"])
-    found = case.evaluate(golden.DIGITS + 3, prove=True)
+    found = case.evaluate(golden.DIGITS + 3, prove=case.quantity.name not in SUMS)
     if value == []:
         check.that(len(found) == 0, f"the list is no longer empty: {found}")
     else:

@@ -11,12 +11,15 @@ from ..errors import InputError
 from ..judging import verdicts
 from ..judging.advice import Advice
 from ..judging.claims import Claim, Terms
+from ..judging.gate import Gate
 from ..judging.requirement import DEFAULT_DIGITS
 from ..numbers import numerals
 from ..numbers.numerals import shorten
 from ..quantities import catalogue
+from ..quantities.orbits import GENERIC
 from ..report.reading import TableReading
 from ..report.rows import Row
+from ..sources.codes import peers
 from ..sources.codes.adapter import Adapter
 from ..sources.codes.questions import Question
 
@@ -87,6 +90,30 @@ def _among(cases: list[Case], given: Mapping[str, str]) -> list[Case]:
     ]
 
 
+def _offered(adapter: Adapter, names: Sequence[str], covers: Sequence[str]) -> list[Case]:
+    """The cases that go to a code unasked, or for the quantities that were named."""
+    found = []
+    for quantity in map(catalogue.quantity, catalogue.QUANTITIES):
+        if quantity.name in (names or adapter.functions):
+            is_generic = adapter.takes_only_stand_in(quantity)
+            cases = catalogue.cases_of(
+                quantity.name, bool(names), [*covers, GENERIC] if is_generic else covers
+            )
+            found += [case for case in cases if not (is_generic and "r" in case.values)]
+    return found
+
+
+def _picked(
+    adapter: Adapter, names: Sequence[str], given: Mapping[str, str], may_widen: bool
+) -> list[Case]:
+    """The offered cases that fit some words. If none does, words such as s=1/2 ask for others."""
+    offered = _offered(adapter, names, adapter.covers)
+    found = _among(offered or _offered(adapter, [*adapter.functions], adapter.covers), given)
+    if found or not may_widen:
+        return found
+    return _among(_offered(adapter, names, catalogue.KINDS), given)
+
+
 def _chosen(
     adapter: Adapter, names: Sequence[str], given: Mapping[str, str]
 ) -> tuple[list[Case | Refusal], list[str]]:
@@ -94,14 +121,14 @@ def _chosen(
     quantities = [*map(catalogue.quantity, dict.fromkeys(names or adapter.functions))]
     own = {x: {key: given[key] for key in x.taken_from(given)} for x in quantities}
     complete = [x for x in quantities if not _complaint(x, given)]
+    # A flux takes an s too, but words that are all needed by another quantity mean that one.
+    if not names and "s" in given and any("s" in x.required for x in complete):
+        complete = [x for x in complete if "s" in x.required]
     chosen = [x for x in complete if set(x.required) <= given.keys()]
     if chosen and names:  # each quantity that was named takes the words that it has a use for
         chosen = [x for x in quantities if not _complaint(x, own[x])]
-    if not chosen:
-        offered = [case for case in catalogue.audit_cases(names) if case.quantity in quantities]
-        offered = offered or catalogue.audit_cases(x.name for x in quantities)
-        if cases := _among(offered, given):
-            return [*cases], []
+    if not chosen and (cases := _picked(adapter, names, given, may_widen=not complete)):
+        return [*cases], []
     if not complete:
         for key in given:
             if not any(key in x.taken_from(given) for x in quantities):
@@ -132,6 +159,7 @@ class AdapterSource:
         quantities: Sequence[str] = (),
         lines: Sequence[str] = (),
         given: Mapping[str, str] | None = None,
+        gate: Gate | None = None,
     ) -> None:
         named = [*map(catalogue.parse_case, lines)]
         for name in (*quantities, *(case.quantity.name for case in named)):
@@ -164,10 +192,23 @@ class AdapterSource:
             for case in cases
             for variant in adapter.variants_of(case.quantity.name)
         ]
+        if gate and adapter.spec in peers.NAMES and not lines:
+            self._keep_to_baseline(adapter, gate, quantities)
         self.title = f"Audit of {adapter.name} {adapter.version}"
         self.versions, self.count = {adapter.name: adapter.version}, len(self.calls)
         #: A code may have changed in ways that cannot be seen, so its audit never resumes.
         self.identity: dict[str, object] | None = None
+
+    def _keep_to_baseline(self, adapter: Adapter, gate: Gate, names: Sequence[str]) -> None:
+        """A built-in adapter may come to cover more than it did when a baseline was saved."""
+        extra = {*_offered(adapter, names, adapter.covers)} - {*_offered(adapter, names, ())}
+        kept = [x for x in self.calls if x.question.case not in extra or not gate.lacks(x.name)]
+        if kept and len(kept) < len(self.calls):
+            self.notes.append(
+                f"{len(self.calls) - len(kept)} cases that this adapter covers are not in the "
+                "baseline, and were left out. A baseline that is saved afresh has them."
+            )
+            self.calls = kept
 
     def tasks(self) -> Iterator[Call]:
         """A call for each case and variant."""

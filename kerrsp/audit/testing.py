@@ -133,15 +133,15 @@ class Plugin:
         loaded = Adapter.load(spec, parameters.seconds(timeout or 60))
         command = ("kerrsp", "audit", spec, *(("--require", require) if require else ()))
         terms = Terms(Dialect(), parameters.requirement(require) if require else None, command)
-        calls = AdapterSource(loaded, terms).calls
-        self.notes += loaded.notes
-        if unknown := cases.difference(*map(_selectors, calls)):
-            raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
         gate = Gate(
             Path(baseline) if baseline else None,
             Path(known) if known else None,
             parameters.slack(slack) if slack else None,
         )
+        calls = AdapterSource(loaded, terms, gate=gate).calls
+        self.notes += loaded.notes
+        if unknown := cases.difference(*map(_selectors, calls)):
+            raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
         chosen = [call for call in calls if cases & _selectors(call)]
         return _Audit(chosen, gate, None in cases)
 

@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,13 @@ from . import common
 
 Quantities = Annotated[
     list[str] | None, typer.Option("--quantity", metavar="NAME", help="Only this one; repeatable.")
+]
+Covers = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KIND",
+        help="Add these cases: half-integer, generic-orbits or scalar-fluxes; repeatable.",
+    ),
 ]
 
 
@@ -49,9 +57,9 @@ def audit(
     target: Annotated[
         str,
         typer.Argument(
-            help="qnm, spheroidal, pybhpt, pykerr, mpmath or scipy; an adapter, as file.py, "
-            "module:object or a program; a table, or - for standard input; or a family of tables, "
-            "as 'l{l}m{m}.dat'."
+            help="qnm, spheroidal, pybhpt, kerrgeopy, pykerr, mpmath or scipy; an adapter, as "
+            "file.py, module:object or a program; a table, or - for standard input; or a family of "
+            "tables, as 'l{l}m{m}.dat'."
         ),
     ],
     assignments: common.Assignments = None,
@@ -99,6 +107,7 @@ def audit(
         bool, typer.Option("--prove", help="Prove and diagnose every failure of a long table.")
     ] = False,
     quantity: Quantities = None,
+    covers: Covers = None,
     case: Annotated[
         list[str] | None,
         typer.Option(metavar="TEXT", help="Only this case: 'tricomi_u a=1 b=2 z=3'"),
@@ -131,6 +140,7 @@ def audit(
     from ..judging import conventions, gate
     from ..judging.claims import Terms
     from ..numbers import parameters
+    from ..quantities import catalogue
     from ..report import text
     from ..runs import files, runner
     from ..sources.codes.adapter import Adapter
@@ -143,11 +153,12 @@ def audit(
     if not factor:
         raise InputError("scale must not be zero")
     dialect = conventions.Dialect(conventions.check(convention or []), factor)
-    limit = parameters.seconds(timeout)
+    limit, kinds = parameters.seconds(timeout), catalogue.check_covers(covers or [])
     options = {
         "require": require,
         "absolute": absolute,
         "convention": ",".join(dialect.names),
+        "covers": ",".join(kinds),
         "scale": scale,
         "columns": ",".join(columns or []),
         "dataset": dataset,
@@ -169,11 +180,14 @@ def audit(
                     "--columns, --dataset, --line, --where and --dry-run are for tables"
                 )
             loaded = Adapter.load(target, limit)
-            source = AdapterSource(loaded, terms, quantity or [], case or [], given)
+            loaded = replace(loaded, covers=(*loaded.covers, *kinds))
+            source = AdapterSource(
+                loaded, terms, quantity or [], case or [], given, None if kinds else gating
+            )
         else:
-            if quantity or case:
+            if quantity or case or covers:
                 raise InputError(
-                    "--quantity and --case are for adapters; a table takes quantity=NAME"
+                    "--quantity, --covers and --case are for adapters; a table takes quantity=NAME"
                 )
             is_stream = target == "-" or files.is_stream(Path(target))
             saved = stack.enter_context(opening.spooled(target)) if is_stream else None
@@ -205,6 +219,7 @@ def audit(
 
 def cases(
     quantity: Quantities = None,
+    covers: Covers = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write here, not to the screen.")
     ] = None,
@@ -214,7 +229,7 @@ def cases(
     from ..runs import files
     from ..sources.tables import export
 
-    chosen = catalogue.audit_cases(quantity or [])
+    chosen = catalogue.audit_cases(quantity or [], catalogue.check_covers(covers or []))
     if out is None:
         export.write(chosen, sys.stdout)
     elif out.is_file():

@@ -80,7 +80,7 @@ class Case:
     def record(self, mode: NamedMode | None = None) -> Any:
         """The quantity's typed record. A mode that stands in is this one, or else its balls."""
         values = dict(self.values)
-        if isinstance(values.get("m"), Fraction):
+        if any(isinstance(values.get(name), Fraction) for name in "sm"):
             values |= {name: as_index(values[name]) for name in INDICES if name in values}
         if self.place:
             mode = mode or enclosed(self.place)

@@ -93,6 +93,7 @@ class Grid:
         for name in given:
             if not any(name in quantity.taken_from(given) for quantity in quantities):
                 quantities[0].parameter(name)
+                quantities[0].check_names(given)
         for quantity in quantities:
             for name in quantity.taken_from(given):
                 self.axes[name], repeats[name] = _distinct_axis(quantity, name, given[name])

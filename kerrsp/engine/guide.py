@@ -59,7 +59,10 @@ class Choice(NamedTuple):
 
 
 class Assumption(NamedTuple):
-    """A parameter that changes the physics but that a quantity lacks, and its assumed values."""
+    """A parameter that changes the physics, and the values that a quantity's signature assumes.
+
+    If there are none, the quantity is a sum over it, and a table must not give it.
+    """
 
     name: str
     values: tuple[int, ...]
@@ -82,6 +85,8 @@ class Finding(NamedTuple):
     digits: float = 0
     #: The conventions and lookalikes that it is made of.
     causes: tuple[str, ...] = ()
+    #: Whether it is the right thing cut short, and so is not called wrong.
+    is_truncation: bool = False
 
 
 def neighbours(case: Case) -> Iterator[Lookalike]:
@@ -103,6 +108,8 @@ class AuditGuide:
     standard: Sequence[str] = ()
     #: Cases that a code gets only if the user names the quantity, so that no upgrade adds to them.
     on_request: Sequence[str] = ()
+    #: Cases that go to a code that declares the word in its COVERS. They have golden values.
+    covered: Mapping[str, Sequence[str]] = field(default_factory=dict)
     #: The parameters of further golden values.
     golden: Sequence[str] = ()
     #: Other codes' conventions. Each acts on the value that those before it give.
@@ -112,6 +119,8 @@ class AuditGuide:
     rough: Callable[[Any], acb] | None = None
     #: Says what a wrong value is, when no lookalike matches well.
     identify: Callable[[Suspect], Finding | None] | None = None
+    #: Whether that is asked of a value with many right digits too, as of a sum that was cut.
+    identifies_short: bool = False
     #: The cases that a claim may mean, where codes differ in a choice that we do not make.
     ambiguity: Callable[[Values], Sequence[Choice]] | None = None
     #: Of the values equivalent to ours (the first argument), the one nearest another code's.
@@ -128,8 +137,11 @@ class AuditGuide:
     assumed: Sequence[Assumption] = ()
     #: Parameters that a table may add, each with the factor that it puts on the value.
     factors: Mapping[str, Callable[[Case, acb], acb]] = field(default_factory=dict)
-    #: What a column may be instead, if a table lacks all of some parameters.
-    without: Mapping[tuple[str, ...], str] = field(default_factory=dict)
+    #: widened(parameters, others) gives the parameters of a row whose other columns differ from
+    #: what is assumed, or None if the row names no case.
+    widened: Callable[[Values, Values], Values | None] | None = None
+    #: The usual headings of each entry of a vector, in a table that has only its parameters.
+    entry_headings: Mapping[str, Sequence[str]] = field(default_factory=dict)
     #: The quantity that this is the derivative of, with which it shares a normalisation.
     derivative_of: Quantity | None = None
     #: What a proof of its value leaves open, besides the labels l and n.

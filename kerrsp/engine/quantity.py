@@ -78,6 +78,11 @@ class Quantity(Generic[R]):
         """The prose of the docstring. Its first line is a summary."""
         return (self.function.__doc__ or "").partition("\nArgs:")[0].strip()
 
+    @property
+    def can_be_proved(self) -> bool:
+        """Whether its reference encloses it. A sum over all modes is only estimated."""
+        return self.route(None).balls is not None
+
     @cached_property
     def required(self) -> list[str]:
         """The names in the signature."""
@@ -108,8 +113,15 @@ class Quantity(Generic[R]):
             x.name: substitute
             for x in self.parameters
             for substitute in x.substitutes
-            if x.name not in names and all(source in names for source in substitute.sources)
+            if x.name not in names
+            and all(source in names for source in substitute.sources)
+            and not self._is_stood_in_for(x.name, names, substitute)
         }
+
+    def _is_stood_in_for(self, name: str, names: Collection[str], substitute: Substitute) -> bool:
+        """Whether a substitute is here part of a stand-in: p is r, unless x comes with it."""
+        by = self.stand_ins[name].by if name in self.stand_ins else ()
+        return set(substitute.sources) < set(by) and by[-1] in names
 
     def substituted(self, given: Values) -> Values:
         """The parameters, with those that were given in other terms converted."""
@@ -121,7 +133,9 @@ class Quantity(Generic[R]):
     def taken_from(self, names: Collection[str]) -> list[str]:
         """Those of some names that this quantity has a use for, in the order of its parameters."""
         replaced = self.substitutes_in(names)
-        wanted = (replaced[x].sources if x in replaced else [x] for x in self.accepted)
+        idle = {x for by, _ in self.stand_ins.values() if by[-1] not in names for x in by}
+        own = (x for x in self.accepted if x in self.required or x not in idle)
+        wanted = (replaced[x].sources if x in replaced else [x] for x in own)
         return list(dict.fromkeys(name for way in wanted for name in way if name in names))
 
     def check_names(self, given: Collection[str]) -> None:

@@ -125,7 +125,7 @@ def diagnose(
 
     The causes that were found `beside` it, in the same row of a table, are tried first.
     """
-    case, value, found = claim.case(choice), claim.value, None
+    case, found = claim.case(choice), None
     close = max(LEAST, min(CLOSE, required - 0.5), digits + 1)
     plain = min(close, max(LEAST, digits + 2))  # a convention cannot match by chance
     guesses = sorted(_guesses(claim, case), key=lambda x: (x.words != beside, len(x.words)))
@@ -133,15 +133,21 @@ def diagnose(
         if reached := _match(given, other, dialect, plain if other == case else close):
             found = Finding(f"it is {', and '.join(words)}, to {reached} digits", reached, words)
             break
-    identify = catalogue.guide(claim.quantity).identify
-    if identify and not (found and found.digits >= min(CONVINCING, required - 1)):
-        expected = claim.expected(choice)
+    if not (found and found.digits >= min(CONVINCING, required - 1)):
+        special = identified(claim, choice, close)
+        if not found or (special and special.digits > found.digits + 1):
+            found = special
+    return found
+
+
+def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
+    """What the claim's own quantity makes of a wrong number."""
+    if identify := catalogue.guide(claim.quantity).identify:
+        value, expected = claim.value, claim.expected(choice)
         if isinstance(value, Numeral) and isinstance(expected, Numeral):
             with suppress(KerrspError, ArithmeticError):
-                special = identify(Suspect(case, value, expected, close))
-                if not found or (special and special.digits > found.digits + 1):
-                    found = special
-    return found
+                return identify(Suspect(claim.case(choice), value, expected, needed))
+    return None
 
 
 def ratio(value: Numerals, expected: Numerals) -> list[float] | None:

@@ -126,6 +126,10 @@ class Gate:
         self._baseline = _load_baseline(baseline) if baseline else None
         self._known = _load_known(known) if known else []
 
+    def lacks(self, name: str) -> bool:
+        """Whether there is a baseline, without a row of this id."""
+        return self._baseline is not None and name not in self._baseline
+
     def _matches(self, case: Row) -> list[Known]:
         words = set(case["id"].split()) if self._known else set()
         return [known for known in self._known if known.words <= words]

@@ -23,6 +23,11 @@ def _enough(digits: int) -> int:
     return min(-(-digits // 4) * 4, MAX_DIGITS)
 
 
+def measurable(allowed: int) -> int:
+    """The digits of a claim that can be measured, if the reference has only these."""
+    return allowed // 4 * 4 - 2
+
+
 def reference(case: Case, digits: int) -> Numerals:
     """The reference's value, computed without a proof."""
     return data(_cached(case, _enough(digits), False))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from ..engine import Values
 from ..engine.grid import Refusal
 from ..engine.guide import Finding
-from ..errors import KerrspError
+from ..errors import KerrspError, TooManyDigits
 from ..numbers import numerals
 from ..numbers.exact import Exact
 from ..numbers.numerals import Numeral, Numerals
@@ -17,15 +17,16 @@ from ..quantities import catalogue
 from ..report.rows import Details, Row, Verdict, row
 from . import diagnosis, requirement, rounding
 from .claims import Claim
-from .references import Proving, Source, reference
+from .references import Proving, Source, measurable, reference
 from .requirement import Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
 #: With fewer than this, it may be some other value, and a diagnosis is sought.
 DIAGNOSED_BELOW = 5
-#: Beyond this |c|, angular eigenvalues come in pairs that agree to more digits than that.
-PAIRED_BEYOND = 5
+#: Two labels never name values that share this many digits: overtones share up to 6 near |a| = 1.
+#: The exception is beyond this |c| or |aω|, where angular eigenvalues come in close pairs.
+SHARED_BY_LABELS, PAIRED_BEYOND = 7, 5
 #: Two cases that a claim may mean are never this close, so this many digits end the search.
 DISTINCT = 8
 #: Rounding a table's input to binary can matter only to a value with more digits than this.
@@ -215,9 +216,9 @@ def _not_proved(claim: Claim, found: Measure) -> list[str]:
     """What the verdict turns on that the proof of the reference leaves open."""
     case = claim.case(found.choice)
     gaps = catalogue.guide(claim.quantity).left_open(case)
-    # Only where c is large can two labels name values that share more digits.
-    is_paired = abs(complex(case.values.get("c", 0))) > PAIRED_BEYOND
-    if not gaps or (found.digits >= DIAGNOSED_BELOW and not is_paired):
+    x = case.values
+    c = complex(x.get("c", 0)) or complex(x.get("a", 0)) * complex(x.get("omega", 0))
+    if not gaps or (found.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND):
         return []
     return [f"{LEFT_OPEN} {', nor '.join(gaps)}"]
 
@@ -243,7 +244,7 @@ def _failure(
         notes.append(finding.text)
     if finding and finding.digits:
         more["diagnosis"], more["causes"] = finding.text, list(finding.causes)
-        return ruled("wrong")
+        return ruled("short" if finding.is_truncation else "wrong")
     if names := _rounded_inputs(claim, found, source):
         who = "code" if claim.received else "table"
         notes.append(f"the {who} rounds {names}, and that can account for the difference")
@@ -256,6 +257,24 @@ def _failure(
             notes.append("it is shorter than its column, and is taken to have lost trailing zeros")
     is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, found.required - 1))
     return ruled("wrong" if is_wrong else "short")
+
+
+def _within(claim: Claim, allowed: int) -> Claim | None:
+    """The claim, to be measured only as far as a reference of so few digits can."""
+    cap = min(measurable(allowed), claim.cap - 1)
+    return replace(claim, measured_to=cap) if cap >= WRONG_BELOW else None
+
+
+def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
+    """A value that is right as far as it can be measured has neither failed nor passed."""
+    digits = judged["digits"]
+    if digits is None or digits < cap - 1 or digits >= (claim.require or math.inf):
+        return judged
+    why = (
+        f"its first {cap - 1} digits are right, and kerrsp has no more for this case; "
+        f"--require {cap - 1} would judge it"
+    )
+    return claim.row("no reference", None, why)
 
 
 def judge(
@@ -272,6 +291,8 @@ def judge(
         if examine and not found.is_enough:
             found = measure(claim, proving)
     except KerrspError as error:
+        if isinstance(error, TooManyDigits) and (fewer := _within(claim, error.allowed)):
+            return _judge_fewer(claim, judge(fewer, source, examine, beside), fewer.cap)
         return claim.row("no reference", None, f"kerrsp cannot compute this case: {error}")
     is_finite, required = numerals.all_finite(claim.value), found.required or None
     if found.has_digits:
@@ -285,6 +306,8 @@ def judge(
         claim = _anchored(claim, source)
         if examine and is_finite and found.digits < DIAGNOSED_BELOW:
             finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
+        elif examine and is_finite and catalogue.guide(claim.quantity).identifies_short:
+            finding = diagnosis.identified(claim, found.choice, found.digits)
         judged = _failure(
             claim, found, source, proving.evidence if examine else "converged", finding
         )

@@ -3,7 +3,7 @@
 With α = |m+s|, β = |m-s| and z = (1+u)/2, S = e^(cu) (1-u)^(α/2) (1+u)^(β/2) y(z).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import count
 
@@ -13,11 +13,13 @@ from ..numbers.exact import rational
 from ..numbers.precision import Unresolved, widen
 from ..numerics import derivative
 from ..problem.angular import Landmark, Spheroid, exponents, position
-from . import confluent, series
+from . import confluent, majorants, series
 from .angular import jacobi_recurrence
 from .series import Equation
 
 EQUATOR = acb(0.5)
+#: Crude bounds hold within this distance of a pole, in z.
+CRUDE_REACH = 0.75
 
 
 def equation(s: float, m: float, c: acb, separation: acb) -> Equation:
@@ -69,7 +71,7 @@ class Harmonic:
         (self.alpha, self.beta), self.c = exponents(s, m), problem.c.ball()
         south = equation(s, m, self.c, separation)
         #: For the poles u = -1 and 1, the equation in the distance from that pole.
-        equations = {-1: south, 1: south.reflected()}
+        self.equations = equations = {-1: south, 1: south.reflected()}
         self.sums = sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in equations.items()}
         self.slopes = {pole: found.terms.derivative() for pole, found in sums.items()}
         (y0, dy0), (y1, dy1) = sums[-1].at(1), sums[1].at(1)
@@ -111,25 +113,43 @@ class Harmonic:
         own = self.overlap(l)
         return abs(own) / (own * square.real.sqrt())
 
-    def at(self, u: arb, order: int = 0) -> acb:
-        """S(u), or for order 1 dS/du, where that is finite."""
+    def core(self, u: arb, order: int = 1) -> tuple[acb, acb]:
+        """e^(cu) y, which is S without its powers of 1 ± u; and for order 1, its derivative."""
         if not (u >= 0 or u < 0):
             raise Unresolved("u cannot be told from 0")
         pole = 1 if u >= 0 else -1
         sigma, half = 1 - pole * u, self.sums[pole]  # the bounds on the tails hold for 0 ≤ σ ≤ 1
         y = widen(half.terms(sigma), half.tail)
-        slope = 2 * widen(self.slopes[pole](sigma), half.slope_tail) if order else 0
+        slope = widen(self.slopes[pole](sigma), half.slope_tail) if order else acb("nan")
+        scale = (self.c * u).exp() * self.at_pole[pole]
+        return scale * y, scale * (self.c * y - pole * slope)
+
+    def core_bounds(self, boxes: Sequence[acb]) -> tuple[arb, arb]:
+        """Crude bounds on both, for complex u in some balls."""
+        if not all(abs(1 - u) < 2 * CRUDE_REACH or abs(1 + u) < 2 * CRUDE_REACH for u in boxes):
+            raise Unresolved("u is too far from both poles for a bound")
+        y = slope = arb(0)
+        for pole, eq in self.equations.items():
+            scale = abs(self.at_pole[pole] * eq.gamma.gamma())
+            bounds = majorants.regular(eq, CRUDE_REACH)
+            y, slope = y.max(scale * bounds[0]), slope.max(scale * bounds[1] / 2)
+        scale = max((self.c * u).real.upper() for u in boxes).exp()
+        return scale * y, scale * (abs(self.c) * y + slope)
+
+    def at(self, u: arb, order: int = 0) -> acb:
+        """S(u), or for order 1 dS/du, where that is finite."""
+        y, slope = self.core(u, order)
 
         def ends(alpha: int, beta: int) -> arb:
             return (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
 
         alpha, beta = self.alpha, self.beta
-        found = ends(alpha, beta) * (self.c * y - pole * slope / 2 if order else y)
+        found = ends(alpha, beta) * (slope if order else y)
         if order and alpha:
             found -= alpha * ends(alpha - 2, beta) * y / 2
         if order and beta:
             found += beta * ends(alpha, beta - 2) * y / 2
-        return (self.c * u).exp() * self.at_pole[pole] * found
+        return found
 
 
 def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:

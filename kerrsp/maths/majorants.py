@@ -38,7 +38,7 @@ def reciprocal_gamma(x: acb) -> arb:
 
 
 def regular(eq: Equation, z: float) -> tuple[arb, arb]:
-    """Bounds on the solution with y(0) = 1/Γ(γ) and on its derivative, at the distance z ≤ 1/2."""
+    """Bounds on the solution with y(0) = 1/Γ(γ) and on its derivative, within z < 0.8 of 0."""
     drift, shift = eq.gamma + eq.delta - eq.epsilon - 1, 0
     if not eq.gamma.real > -series.MAX_TERMS:
         raise Unbounded("γ is too large")

@@ -67,19 +67,27 @@ def outgoing(op: Operator, separation: acb, t: acb, angle: float) -> State:
     return dress(op, t, state, outgoing_constant(op))
 
 
-def at_many(
-    op: Operator, separation: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int
-) -> dict[Fraction, State]:
-    """R_in or R_up at many radii. Each is carried away from where its condition holds."""
-    eq, order = standard_form(op, separation), sorted(set(radii), reverse=not is_ingoing)
-    points = [-distance(op, r) for r in order]
+def along(
+    op: Operator, separation: acb, distances: Sequence[acb], is_ingoing: bool, least_bits: int = 0
+) -> list[State]:
+    """R_in at rising t, or R_up at falling t. It starts afresh where fewer bits are left."""
+    eq = standard_form(op, separation)
 
     def solve(z: acb) -> State:
         return regular(eq, z) if is_ingoing else algebraic(eq, z, direction(op.omega))
 
     constant = ingoing_constant(op) if is_ingoing else outgoing_constant(op)
-    states = zip(order, points, dense.along(eq, points, solve, least_bits), strict=True)
-    return {r: dress(op, -z, state, constant) for r, z, state in states}
+    states = dense.along(eq, [-t for t in distances], solve, least_bits)
+    return [dress(op, t, state, constant) for t, state in zip(distances, states, strict=True)]
+
+
+def at_many(
+    op: Operator, separation: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int
+) -> dict[Fraction, State]:
+    """R_in or R_up at many radii. Each is carried away from where its condition holds."""
+    order = sorted(set(radii), reverse=not is_ingoing)
+    states = along(op, separation, [distance(op, r) for r in order], is_ingoing, least_bits)
+    return dict(zip(order, states, strict=True))
 
 
 def static_outgoing(op: Operator, l: float, t: acb) -> State:

@@ -6,6 +6,7 @@ comes out of the horizon.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -47,10 +48,25 @@ class Scattering:
             op, t = self.op, radial.distance(self.op, r)
             inner = radial.ingoing(op, self.separation, t)
             outer = radial.outgoing(op, self.separation, t, self.direction)
-            big = 4 * op.delta**2 * t * (1 + t)
-            wronskian = big ** (op.s + 1) * (inner[0] * outer[1] - outer[0] * inner[1])
-            self._states[r] = inner, outer, wronskian / (2 * I * op.omega)
+            self._states[r] = inner, outer, self._incidence_from(t, inner, outer)
         return self._states[r]
+
+    def _incidence_from(self, t: acb, inner: State, outer: State) -> acb:
+        big = 4 * self.op.delta**2 * t * (1 + t)
+        wronskian = big ** (self.op.s + 1) * (inner[0] * outer[1] - outer[0] * inner[1])
+        return wronskian / (2 * I * self.op.omega)
+
+    def along(self, radii: Sequence[acb], is_ingoing: bool) -> tuple[list[State], acb]:
+        """R_in or R_up at rising radii, and B_inc."""
+        op, separation = self.op, self.separation
+        distances = [(r - 1 - op.delta) / (2 * op.delta) for r in radii]
+        if is_ingoing:
+            found, t = radial.along(op, separation, distances, True), distances[-1]
+            return found, self._incidence_from(
+                t, found[-1], radial.outgoing(op, separation, t, self.direction)
+            )
+        found, t = radial.along(op, separation, distances[::-1], False)[::-1], distances[0]
+        return found, self._incidence_from(t, radial.ingoing(op, separation, t), found[0])
 
     def _meeting(self) -> tuple[acb, Operator]:
         """The t at which solutions are matched, and the operator at (-s, -m, -ω)."""
@@ -131,6 +147,15 @@ def absorption_over_wavenumber(op: Operator) -> acb:
 def amplification(op: Operator, incidence: acb) -> acb:
     """Z from B_inc, by energy conservation, which cancels nothing."""
     return acb((-absorption(op) / abs(incidence) ** 2).real)
+
+
+def emission(op: Operator, incidence: acb) -> acb:
+    """Hawking's rate in one mode, from B_inc. For a boson, Γ and exp(2πk/κ) - 1 share a zero."""
+    cold = 4 * arb.pi() * (1 + op.delta) / op.delta  # 2π/κ
+    exponent = cold * radial.horizon_wavenumber(op)
+    # (exp(x) - 1)/x is Kummer's M(1, 2, x), which has no singularity at 0.
+    thermal = exponent.exp() + 1 if op.s % 1 else cold * exponent.hypgeom_1f1(1, 2)
+    return absorption_over_wavenumber(op) / (2 * arb.pi() * thermal * abs(incidence) ** 2)
 
 
 def nu(l: float, cosine: acb, is_real: bool) -> acb:

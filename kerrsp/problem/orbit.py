@@ -1,4 +1,4 @@
-"""A circular equatorial orbit. A negative spin makes it retrograde."""
+"""The exact parameters of a bound orbit, and what is known of it without solving it."""
 
 from __future__ import annotations
 
@@ -13,8 +13,40 @@ from ..numbers.exact import ROUGH_DIGITS, Exact, exact_sqrt, rational
 
 
 @dataclass(frozen=True)
+class Orbit:
+    """r runs from p/(1+e) to p/(1-e), and cos²θ up to 1 - x². It is retrograde if a x < 0."""
+
+    a: Fraction
+    p: Fraction
+    e: Fraction = Fraction(0)
+    x: Fraction = Fraction(1)
+
+    @property
+    def periapsis(self) -> Fraction:
+        return self.p / (1 + self.e)
+
+    @property
+    def apoapsis(self) -> Fraction:
+        return self.p / (1 - self.e)
+
+    @property
+    def is_equatorial(self) -> bool:
+        return abs(self.x) == 1
+
+    @property
+    def is_circle(self) -> bool:
+        """Whether it is circular and equatorial. Only such an orbit may be unstable."""
+        return self.is_equatorial and not self.e
+
+    @property
+    def sense(self) -> int:
+        """The sign of Lz. A polar orbit is the limit of prograde ones, as x → 0 from above."""
+        return -1 if self.x < 0 else 1
+
+
+@dataclass(frozen=True)
 class Frequency:
-    """factor / (r^(3/2) + a), to any precision."""
+    """factor / (r^(3/2) + a), to any precision: a frequency of a circle."""
 
     a: Fraction
     r: Fraction

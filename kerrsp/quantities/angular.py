@@ -221,6 +221,11 @@ def _unit_of_codes(problem: Spheroid, l: float, may_estimate: bool) -> acb:
     return _solution(problem, may_estimate).unit_of_codes(l)
 
 
+def unit_harmonic(problem: Spheroid, may_estimate: bool) -> tuple[harmonics.Harmonic, acb]:
+    """The solution, and the factor that makes it S."""
+    return _solution(problem, may_estimate), _unit(problem, may_estimate)
+
+
 def harmonic_at(problem: Spheroid, where: Latitude, order: int, may_estimate: bool) -> acb:
     """S(u), or for order 1 dS/du. It is proved, unless it `may_estimate` the eigenvalue."""
     if harmonics.is_zero_at(problem, where.exact, order):

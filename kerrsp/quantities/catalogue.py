@@ -1,6 +1,6 @@
 """The catalogue: every family's quantities, with their guides and cases."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ..engine import AuditGuide, Case, Quantity, Values
 from ..errors import InputError
@@ -10,15 +10,19 @@ from . import (
     angular,
     canonical,
     fluxes,
+    hawking,
     heun,
     modes,
     moments,
     norms,
+    orbits,
     radial,
     special,
     spectrum,
+    totals,
     waves,
 )
+from .fermions import with_fermions
 
 FAMILIES = [
     modes,
@@ -29,7 +33,10 @@ FAMILIES = [
     spectrum,
     radial,
     waves,
+    orbits,
     fluxes,
+    totals,
+    hawking,
     norms,
     special,
 ]
@@ -53,11 +60,13 @@ def collect(guides: Iterable[AuditGuide]) -> dict[str, AuditGuide]:
     return found
 
 
-GUIDES = collect(guide for family in FAMILIES for guide in family.GUIDES)
+GUIDES = collect(with_fermions(guide) for family in FAMILIES for guide in family.GUIDES)
 QUANTITIES = {name: guide.quantity for name, guide in GUIDES.items()}
 #: Every convention that acts on some quantity, and the meanings of those that are listed.
 CONVENTIONS = {c.name: c for guide in GUIDES.values() for c in guide.conventions}
 OFFERED = {name: c.meaning for name, c in CONVENTIONS.items() if c.is_offered}
+#: The kinds of case that go only to a code that covers them.
+KINDS = sorted({kind for guide in GUIDES.values() for kind in guide.covered})
 
 
 def guide(name: str) -> AuditGuide:
@@ -83,18 +92,38 @@ def parse_case(line: str) -> Case:
     return case_of(name, assignments(words))
 
 
-def audit_cases(named: Iterable[str] = ()) -> list[Case]:
-    """The standard cases; or those of some quantities, with the cases that are kept for request."""
-    asked = {guide(name).quantity for name in named}
-    return [
-        case
-        for x in GUIDES.values()
-        if x.quantity in asked or not asked
-        for case in x.cases([*x.standard, *x.on_request] if asked else x.standard)
-    ]
+def check_covers(words: Iterable[str]) -> tuple[str, ...]:
+    """Refuse a word that names neither a kind of case nor a quantity."""
+    found = tuple(dict.fromkeys(word for item in words for word in item.split(",")))
+    for word in found:
+        if word not in KINDS and word not in GUIDES:
+            hint = suggest(word, [*KINDS, *GUIDES])
+            raise InputError(f"there is no kind of case {shorten(word)} to cover; {hint}")
+    return found
+
+
+def cases_of(name: str, is_named: bool, covers: Collection[str] = ()) -> list[Case]:
+    """A quantity's standard cases, and those of each kind in `covers`.
+
+    If it was named, there or by the user, it also gets the cases that are kept for request.
+    """
+    x = guide(name)
+    lines = [*x.standard, *(x.on_request if is_named or name in covers else ())]
+    lines += [line for kind in covers for line in x.covered.get(kind, ())]
+    return list(dict.fromkeys(x.cases(lines)))
+
+
+def audit_cases(named: Iterable[str] = (), covers: Collection[str] = ()) -> list[Case]:
+    """Those cases for the quantities that are named, or else for all."""
+    asked = {guide(name).quantity.name for name in named}
+    chosen = (name for name in GUIDES if name in asked or not asked)
+    return [case for name in chosen for case in cases_of(name, bool(asked), covers)]
 
 
 def golden_cases() -> list[Case]:
     """The cases that have golden values: the standard ones, and more of every quantity."""
-    cases = (case for x in GUIDES.values() for case in x.cases([*x.standard, *x.golden]))
-    return list(dict.fromkeys(cases))
+    found = []
+    for x in GUIDES.values():
+        covered = (line for lines in x.covered.values() for line in lines)
+        found += x.cases([*x.standard, *x.golden, *covered])
+    return list(dict.fromkeys(found))

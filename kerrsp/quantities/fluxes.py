@@ -1,20 +1,18 @@
-"""Energy fluxes from a particle on a circular equatorial orbit."""
+"""One mode of a particle on a bound orbit: its amplitudes, and its fluxes of E, Lz and Q."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
-from flint import acb, ctx
+from flint import acb
 
 from ..engine import (
     Analytic,
     Case,
+    Parameter,
     Quantity,
-    Record,
     Route,
     Value,
     Values,
@@ -22,119 +20,199 @@ from ..engine import (
     public,
     witness,
 )
-from ..engine.guide import (
-    Assumption,
-    AuditGuide,
-    Convention,
-    Finding,
-    Lookalike,
-    Suspect,
-    neighbours,
-)
-from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
-from ..engine.parameter import Substitute
+from ..engine.guide import Assumption, AuditGuide, Convention, Lookalike, neighbours
+from ..engine.parameter import StandIn, Substitute
 from ..engine.quantity import always
-from ..maths import fluxes
+from ..maths import geodesic
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.numerals import tenths
-from ..numbers.precision import working, working_digits
+from ..numbers.parameters import exact
 from ..problem import orbit
-from ..problem.angular import Latitude
-from ..witness import fluxes as second
-from ..witness import spherical
-from . import conventions, regimes
-from .angular import harmonic_at, seeded
-from .radial import OfWave, loss
+from . import conventions, orbits, radiation, regimes
+from .radiation import Kind, OfOrbitMode
 from .records import RADIUS
 from .variables import IN_SPIN
-from .waves import scattering
 
-__all__ = ["flux_infinity", "flux_horizon"]
+__all__ = [
+    "flux_infinity",
+    "flux_horizon",
+    "angular_flux_infinity",
+    "angular_flux_horizon",
+    "carter_flux_infinity",
+    "carter_flux_horizon",
+    "source_amplitude_infinity",
+    "source_amplitude_horizon",
+]
 
-#: A wrong flux is compared with sums over modes up to this l, in doubles.
-SUMMED_L, SUM_DIGITS = 16, 14
+#: What a code declares in COVERS, to be asked for s = 0.
+SCALAR = "scalar-fluxes"
 
 
 @public
 def flux_infinity(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers,
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
-    """The energy flux to infinity in one mode (l, m) of a circular equatorial orbit.
+    """The energy flux to infinity in one mode of a bound orbit.
 
-    It is |Z∞|²/(4πω²) for s = -2 and ω = m/(r^(3/2) + a), in units of (μ/M)². The mode -m carries
-    as much again.
+    A circular equatorial orbit has the radius r, and ω = m/(r^(3/2) + a). Any other is given as for
+    `orbit_constants`, and has ω = mΩ_φ + kΩ_θ + nΩ_r. The flux is |Z∞|²/(4πω²) in units of (μ/M)²,
+    or for s = 0 it is ω²|Z∞|²/(4π) in units of (q/M)². The mode (-m, -k, -n) carries as much again.
 
     >>> print(kerrsp.flux_infinity(l=2, m=2, a=0, r=10, digits=10))
     0.000026843977396
     """
-    return compute(FLUX_INFINITY, digits, method, prove, l=l, m=m, a=a, r=r)
+    return compute(
+        FLUX_INFINITY, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
 
 
 @public
 def flux_horizon(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers,
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
-    """The energy flux into the horizon in one mode (l, m) of a circular equatorial orbit.
+    """The energy flux into the horizon in one mode of a bound orbit.
 
-    It is α |Z_H|²/(4πω²), in the units of `flux_infinity`. It is negative where the orbit turns
-    more slowly than the horizon.
+    It is α |Z_H|²/(4πω²), for the mode and in the units of `flux_infinity`. It is negative where
+    the mode is superradiant.
 
     >>> print(kerrsp.flux_horizon(l=2, m=2, a=0.9, r=6, digits=10))
     -0.0000019910334776
     """
-    return compute(FLUX_HORIZON, digits, method, prove, l=l, m=m, a=a, r=r)
+    return compute(
+        FLUX_HORIZON, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
 
 
-@dataclass(frozen=True, kw_only=True)
-class OfOrbit(Record):
-    """A mode of an orbit."""
+@public
+def angular_flux_infinity(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Lz to infinity in one mode of a bound orbit.
 
-    l: int
-    m: int
-    a: Fraction
-    r: Fraction
+    It is m/ω times `flux_infinity`.
 
-    @property
-    def wave(self) -> OfWave:
-        omega = orbit.Frequency(self.a, self.r, Fraction(self.m))
-        return OfWave(
-            s=-2, l=self.l, m=self.m, a=self.a, omega=omega, may_estimate=self.may_estimate
-        )
-
-
-def _routes(horizon: bool) -> dict[str, Route[OfOrbit]]:
-    formula = fluxes.into_horizon if horizon else fluxes.to_infinity
-
-    def reference(x: OfOrbit) -> acb:
-        if x.m == 0:  # a static mode carries no energy
-            return acb(0)
-        equator = Latitude(Fraction(0))
-        value, slope = (harmonic_at(x.wave.spheroid, equator, k, x.may_estimate) for k in (0, 1))
-        return formula(scattering(x.wave), x.r, (value, slope))
-
-    def by_differences(x: OfOrbit, goal: int) -> acb:
-        if x.m == 0:
-            return acb(0)
-        with working(2 * ctx.prec):
-            problem, seed = seeded(x.wave.spheroid)
-            vector = spherical.eigenpair(problem, seed, 2 * working_digits())[1]
-            harmonic = partial(spherical.synthesis, problem, vector)
-            return second.flux(x.wave.by_witness(), x.r, horizon, harmonic)
-
-    return {
-        "heun": Route(reference, loss=_loss, takes_steps=True),
-        "teukolsky": witness(by_differences, _loss),
-    }
+    >>> print(kerrsp.angular_flux_infinity(l=2, m=2, a=0.9, r=6, digits=6))
+    0.003601638
+    """
+    return compute(
+        ANGULAR_FLUX_INFINITY, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
 
 
-def _loss(x: OfOrbit) -> int:
-    return loss(x.wave) + 3 * x.l
+@public
+def angular_flux_horizon(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Lz into the horizon in one mode of a bound orbit.
+
+    It is m/ω times `flux_horizon`.
+
+    >>> print(kerrsp.angular_flux_horizon(l=2, m=2, a=0.9, r=6, digits=6))
+    -0.00003105403
+    """
+    return compute(
+        ANGULAR_FLUX_HORIZON, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
 
 
-def _check(x: OfOrbit) -> None:
-    orbit.check_timelike(x.a, x.r)
+@public
+def carter_flux_infinity(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Carter's constant to infinity in one mode of a bound orbit.
+
+    It is 2 (m Lz ⟨cot²θ⟩ - a²ωE ⟨cos²θ⟩ + kΥ_θ)/ω times `flux_infinity`, with means over Mino time.
+    The orbit loses Q at this rate. It is 0 on the equator.
+
+    >>> print(kerrsp.carter_flux_infinity(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
+    3.3216e-7
+    """
+    return compute(
+        CARTER_FLUX_INFINITY, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
+
+
+@public
+def carter_flux_horizon(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Carter's constant into the horizon in one mode of a bound orbit.
+
+    It is 2 (m Lz ⟨cot²θ⟩ - a²ωE ⟨cos²θ⟩ + kΥ_θ)/ω times `flux_horizon`, with means over Mino time.
+    The orbit loses Q at this rate. It is 0 on the equator.
+
+    >>> print(kerrsp.carter_flux_horizon(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
+    -2.4265e-11
+    """
+    return compute(
+        CARTER_FLUX_HORIZON, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
+
+
+@public
+def source_amplitude_infinity(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude Z∞ of `radial_up` in one mode of a bound orbit.
+
+    Outside the orbit the field is Σ Z∞ R_up S exp(imφ - iωt); for s = -2 that sum tends to
+    -r⁴ (ḧ₊ - iḧₓ)/2. The mode is that of `flux_infinity`. The phase is the Black Hole Perturbation
+    Toolkit's: S is (-1)^max(m,-s)/√(2π) times `spheroidal_harmonic`, and at t = φ = 0 both r and θ
+    are at their least.
+
+    >>> print(kerrsp.source_amplitude_infinity(l=2, m=2, a=0.9, r=6, digits=6))
+    -0.006522199+0.002274990i
+    """
+    return compute(
+        SOURCE_AMPLITUDE_INFINITY, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
+
+
+@public
+def source_amplitude_horizon(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude Z_H of `radial_in` in one mode of a bound orbit.
+
+    Inside the orbit it takes the place of `source_amplitude_infinity`, with R_in for R_up.
+
+    >>> print(kerrsp.source_amplitude_horizon(l=2, m=2, a=0.9, r=6, digits=6))
+    -0.005415794-0.002565501i
+    """
+    return compute(
+        SOURCE_AMPLITUDE_HORIZON, digits, method, prove,
+        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
+    )  # fmt: skip
 
 
 def _beyond_light_ring(r: acb, values: Values) -> acb:
@@ -142,91 +220,198 @@ def _beyond_light_ring(r: acb, values: Values) -> acb:
     return (r - orbit.light_ring(values["a"])).log()
 
 
-def _regime(x: OfOrbit) -> str:
-    return regimes.of_black_hole(x.a, abs(x.m), False)
+def _beyond_separatrix(p: acb, values: Values) -> acb:
+    return (p - geodesic.separatrix(values["a"], values["e"], values["x"])).log()
+
+
+def _side_of_frequency(values: Values) -> tuple[bool, bool] | None:
+    """A mode is not analytic where its ω passes through 0."""
+    if "x" not in values:
+        return None if "p" in values or not values["a"] else (values["a"] > 0, True)
+    mode = OfOrbitMode(**values)
+    return None if mode.is_static else (values["a"] > 0, mode.wave.omega.rough(8).re > 0)
+
+
+IN_RADIUS: Analytic = Analytic("r", _beyond_light_ring, lambda x: True, is_power=True)
+_SWEEPS: list[Analytic] = [
+    IN_RADIUS,
+    IN_SPIN._replace(region=_side_of_frequency),
+    Analytic("p", _beyond_separatrix, _side_of_frequency, is_power=True),
+]
+
+
+def _regime(x: OfOrbitMode) -> str:
+    if x.s == 0:
+        return "scalar"
+    return (
+        regimes.of_black_hole(x.a, abs(x.m), False) if x.orbit.is_circle else orbits.regime(x.orbit)
+    )
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    other = FLUX_INFINITY if case.quantity is FLUX_HORIZON else FLUX_HORIZON
-    yield Lookalike(f"the other flux, {other.name}", {}, other.name)
-    yield Lookalike("the flux of the orbit in the other sense", {"a": -case.values["a"]})
+    x, (stem, _, side) = case.values, case.quantity.name.rpartition("_")
+    other = f"{stem}_{'infinity' if side == 'horizon' else 'horizon'}"
+    yield Lookalike(f"the other {'flux' if 'flux' in stem else 'amplitude'}, {other}", {}, other)
+    yield Lookalike("the flux of the orbit in the other sense", {"a": -x["a"]})
+    for name in (name for name in "kn" if x.get(name)):
+        yield Lookalike(f"the value for {name} = {-x[name]}", {name: -x[name]})
     yield from neighbours(case)
 
 
-def _as_a_sum(suspect: Suspect) -> Finding | None:
-    """Say whether a flux is the sum over all m, and over l up to some value."""
-    case, value, total = suspect.case, complex(suspect.value.re), 0j
-    if abs(value) <= abs(float(suspect.expected.re)):
-        return None
-    best = Finding("")
-    for l in range(2, SUMMED_L + 1):
-        modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
-        total += (term := 2 * sum(map(complex, modes)))
-        digits = tenths(-math.log10(abs(value / total - 1) + 10.0**-SUM_DIGITS))
-        if digits > best.digits:
-            text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
-            best = Finding(text, digits)
-        if abs(term) < abs(value - total) / 10 or digits >= min(suspect.value.figures, 13) - 1:
-            break  # the terms that are left cannot close the gap, or there is none
-    return best if best.digits >= suspect.needed else None
+def _exchanged(values: Values) -> Values:
+    return {**values, "k": values["n"], "n": values["k"]} if "x" in values else values
 
 
-ORBIT = (
-    replace(DEGREE, meaning="angular index, at least |m|", low="2"),
-    replace(AZIMUTHAL, meaning="azimuthal index"),
-    replace(SPIN, meaning="spin, with M = 1 and a < 0 for a retrograde orbit"),
-    replace(
-        RADIUS,
-        meaning="the orbit's Boyer-Lindquist radius, outside the light ring",
-        substitutes=[Substitute(("p",))],
+CIRCLE_RADIUS = replace(
+    RADIUS,
+    meaning="the radius of a circular equatorial orbit, outside the light ring",
+    headings=[*RADIUS.headings, "r0"],
+    substitutes=[Substitute(("p",))],
+)
+_PARAMETERS = (
+    Parameter(
+        "s",
+        "spin weight: -2 unless given, or 0 for a scalar charge on a circle",
+        "integer",
+        "-2",
+        "2",
     ),
+    Parameter("l", "angular index, at least |s| and |m|", "integer", "0", "50"),
+    Parameter("m", "azimuthal index", "integer", "-50", "50"),
+    Parameter("k", "polar harmonic", "integer", "-200", "200"),
+    Parameter("n", "radial harmonic", "integer", "-200", "200"),
+    orbits.ORBIT_SPIN,
+    replace(CIRCLE_RADIUS, stand_in=StandIn(("k", "n", "p", "e", "x"), "for any bound orbit")),
+    orbits.SEMI_LATUS,
+    replace(orbits.ECCENTRICITY, meaning="eccentricity", high="0.95"),
+    orbits.INCLINATION,
 )
-_of_orbit = partial(
-    Quantity,
-    parameters=ORBIT,
-    signature="l m a r",
-    record=OfOrbit,
-    check=_check,
-    regime=_regime,
-    is_real=always,
-    sweeps=[Analytic("r", _beyond_light_ring, lambda x: True, is_power=True), IN_SPIN],
-)
-FLUX_INFINITY = _of_orbit(flux_infinity, routes=_routes(horizon=False))
-FLUX_HORIZON = _of_orbit(flux_horizon, routes=_routes(horizon=True))
 
-_guide = partial(
-    AuditGuide,
-    standard=[
-        "l=2 m=2 a=0 r=10",
-        "l=2 m=1 a=0 r=6",
-        "l=2 m=2 a=0.9 r=6",
-        "l=3 m=-2 a=0.7 r=4",
-        "l=2 m=2 a=-0.9 r=9",
-        "l=4 m=4 a=0.99 r=1.5",
-        "l=8 m=5 a=0.5 r=100",
-    ],
-    conventions=[
-        Convention("both-m", "the modes m and -m added", value=conventions.doubled),
-        conventions.TWO_M_SPIN,
-    ],
-    lookalikes=_lookalikes,
-    identify=_as_a_sum,
-    assumed=[
-        Assumption("s", (-2, 2), ("spin weight",)),
-        Assumption("k", (0,), ("k_theta", "k_th", "n_theta")),
-        Assumption("n", (0,), ("n_r",)),
-        Assumption("e", (0,), ("e0", "ecc", "eccentricity")),
-        Assumption("x", (1,), ("x0", "x_I", "cos iota", "cos(iota)", "cos inc", "cos I")),
-        Assumption("iota", (0,), ("ι", "inc", "incl", "inclination", "theta_inc")),
-    ],
-    without={("l", "m"): "a sum over all modes, for which kerrsp has no reference"},
+
+def _quantity(
+    function: Callable[..., Value], kind: Kind, at_horizon: bool
+) -> Quantity[OfOrbitMode]:
+    def reference(x: OfOrbitMode) -> acb:
+        return radiation.by_reference(x, kind, at_horizon)
+
+    def second(x: OfOrbitMode, goal: int) -> acb:
+        return radiation.by_witness(x, kind, at_horizon)
+
+    return Quantity(
+        function,
+        _PARAMETERS,
+        "l m a r",
+        OfOrbitMode,
+        {
+            "heun": Route(reference, loss=radiation.loss, takes_steps=True),
+            "teukolsky": witness(second, radiation.loss),
+        },
+        check=partial(radiation.check, kind=kind),
+        regime=_regime,
+        is_real=None if kind == "amplitude" else always,
+        sweeps=_SWEEPS,
+    )
+
+
+FLUX_INFINITY = _quantity(flux_infinity, "energy", at_horizon=False)
+FLUX_HORIZON = _quantity(flux_horizon, "energy", at_horizon=True)
+ANGULAR_FLUX_INFINITY = _quantity(angular_flux_infinity, "angular", at_horizon=False)
+ANGULAR_FLUX_HORIZON = _quantity(angular_flux_horizon, "angular", at_horizon=True)
+CARTER_FLUX_INFINITY = _quantity(carter_flux_infinity, "carter", at_horizon=False)
+CARTER_FLUX_HORIZON = _quantity(carter_flux_horizon, "carter", at_horizon=True)
+SOURCE_AMPLITUDE_INFINITY = _quantity(source_amplitude_infinity, "amplitude", at_horizon=False)
+SOURCE_AMPLITUDE_HORIZON = _quantity(source_amplitude_horizon, "amplitude", at_horizon=True)
+
+_CIRCLES = [
+    "l=2 m=2 a=0 r=10",
+    "l=2 m=1 a=0 r=6",
+    "l=2 m=2 a=0.9 r=6",
+    "l=3 m=-2 a=0.7 r=4",
+    "l=2 m=2 a=-0.9 r=9",
+    "l=4 m=4 a=0.99 r=1.5",
+    "l=8 m=5 a=0.5 r=100",
+]
+_GENERIC = [
+    "l=2 m=2 k=0 n=1 a=0.9 p=6 e=0.5 x=0.75",
+    "l=3 m=-1 k=2 n=-1 a=0.5 p=12 e=0.25 x=-0.5",
+    "l=2 m=1 k=1 n=0 a=0.7 p=8 e=0 x=0.25",
+    "l=2 m=2 k=0 n=3 a=0 p=10 e=0.375 x=1",
+]
+_SCALAR = ["s=0 l=1 m=1 a=0 r=6", "s=0 l=2 m=2 a=0.9 r=8", "s=0 l=3 m=-1 a=-0.5 r=10"]
+_POLAR = ["l=2 m=2 k=-1 n=0 a=0.9 p=10 e=0.1 x=0"]
+#: What a table's rows hold, if they are of a circle. The others are read where a row can be.
+CIRCULAR = [
+    Assumption("k", (0,), ("k_theta", "k_th", "n_theta")),
+    Assumption("n", (0,), ("n_r",)),
+    Assumption("e", (0,), ("e0", "ecc", "eccentricity")),
+    Assumption("x", (1,), ("x0", "x_I")),
+    # Codes differ in how they define ι, so these are never taken for x.
+    Assumption("cos_iota", (1,), ("cos iota", "cos(iota)", "cos inc", "cos I")),
+    Assumption("iota", (0,), ("ι", "inc", "incl", "inclination", "theta_inc")),
+]
+FLUX_S = Assumption("s", (-2, 2), ("spin weight",))
+_ORDER = Convention(
+    "n-k", "k and n exchanged, as in the Toolkit's order n, k", _exchanged, _exchanged
+)
+_BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.doubled)
+
+
+def _widened(circle: Values, others: Values) -> Values | None:
+    """The mode that a row names. A harmonic means nothing without its motion, nor the reverse."""
+    given = {name: exact(name, x) for name, x in others.items()}
+    spin = {"s": others["s"]} if "s" in given and abs(given["s"].re) != 2 else {}
+    assumed = {"k": 0, "n": 0, "e": 0, "x": 1}
+    differing = {
+        name for name, x in assumed.items() if name in given and given[name] != exact(name, x)
+    }
+    partners = {{"k": "x", "x": "k", "n": "e", "e": "n"}[name] for name in differing}
+    if given.get("x") == exact("x", -1):
+        partners -= {"k"}
+    if not partners <= given.keys() or ("e" in differing and "p" not in circle):
+        return None
+    if not differing:
+        return {**circle, **spin}
+    radius = {"p" if name == "r" else name: x for name, x in circle.items()}
+    return {**radius, **spin, **{name: others.get(name, x) for name, x in assumed.items()}}
+
+
+def headings(stem: str, at_horizon: bool) -> list[str]:
+    """The usual headings of a column, such as Edot_inf."""
+    sides = ("H", "hor", "horizon") if at_horizon else ("inf", "infinity", "I")
+    return [f"{stem}_{side}" for side in sides]
+
+
+def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False) -> AuditGuide:
+    is_flux = "flux" in quantity.name
+    covered = {orbits.GENERIC: _GENERIC} | ({} if "carter" in quantity.name else {SCALAR: _SCALAR})
+    return AuditGuide(
+        quantity,
+        standard=_CIRCLES if has_been_standard else (),
+        on_request=() if has_been_standard else _CIRCLES[:5],
+        covered=covered,
+        golden=_POLAR if has_been_standard else [_CIRCLES[2], *_POLAR],
+        conventions=[_BOTH_M if is_flux else conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
+        lookalikes=_lookalikes,
+        identify=radiation.as_a_sum if has_been_standard else None,
+        assumed=[FLUX_S if is_flux else FLUX_S._replace(values=(-2,)), *CIRCULAR],
+        widened=_widened,
+        headings=names,
+        is_complex=not is_flux,
+        unproved="" if is_flux else "that the harmonic's sign is the one carried from c = 0",
+    )
+
+
+ENERGY_HEADINGS = (
+    [*headings("Edot", False), "E_inf", "flux_inf", "flux_I"],
+    [*headings("Edot", True), "E_H", "flux_H", "flux_hor"],
 )
 GUIDES = [
-    _guide(
-        FLUX_INFINITY,
-        headings=["Edot_inf", "Edot_infinity", "Edot_I", "E_inf", "flux_inf", "flux_I"],
-    ),
-    _guide(
-        FLUX_HORIZON, headings=["Edot_H", "Edot_hor", "Edot_horizon", "E_H", "flux_H", "flux_hor"]
-    ),
+    _guide(FLUX_INFINITY, ENERGY_HEADINGS[0], has_been_standard=True),
+    _guide(FLUX_HORIZON, ENERGY_HEADINGS[1], has_been_standard=True),
+    _guide(ANGULAR_FLUX_INFINITY, [*headings("Ldot", False), *headings("Lzdot", False)]),
+    _guide(ANGULAR_FLUX_HORIZON, [*headings("Ldot", True), *headings("Lzdot", True)]),
+    _guide(CARTER_FLUX_INFINITY, headings("Qdot", False)),
+    _guide(CARTER_FLUX_HORIZON, headings("Qdot", True)),
+    _guide(SOURCE_AMPLITUDE_INFINITY, ["Z_inf", "Z_infinity", "Z_up"]),
+    _guide(SOURCE_AMPLITUDE_HORIZON, [*headings("Z", True), "Z_in"]),
 ]

@@ -169,34 +169,36 @@ def _amplitude(
     return _of_wave(function, OPERATOR, routes=routes, sweeps=BETWEEN_POLES)
 
 
-def _at_threshold(x: OfWave) -> bool:
+def is_at_threshold(x: OfWave) -> bool:
+    """Whether a boson has ω = m a/(2r+) exactly."""
     return x.problem.integer_b0() == -x.s
 
 
-def _amplification(x: OfWave) -> acb:
-    return acb(0) if _at_threshold(x) else _amplification_from(x, _incidence(x))
+def amplification_by_reference(x: OfWave) -> acb:
+    """Z, in balls."""
+    return acb(0) if is_at_threshold(x) else amplification_from(x, incidence(x))
 
 
-def _incidence(x: OfWave) -> acb:
-    """Z has poles beside the real axis, at the modes. B_inc has none, and gives Z."""
+def incidence(x: OfWave) -> acb:
+    """B_inc at -|s|. Z has poles beside the real axis, at the modes; this has none, and gives Z."""
     return scattering(replace(x, s=-abs(x.s))).in_incidence()
 
 
-def _amplification_from(x: OfWave, incidence: acb) -> acb:
-    return waves.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), incidence)
+def amplification_from(x: OfWave, b_inc: acb) -> acb:
+    """Z from that B_inc."""
+    return waves.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), b_inc)
 
 
-def _amplification_in_r(x: OfWave, goal: int) -> acb:
-    if _at_threshold(x):
+def amplification_in_r(x: OfWave, goal: int) -> acb:
+    """Z by the second route."""
+    if is_at_threshold(x):
         return acb(0)
     return second.amplification(replace(x, s=-abs(x.s)).by_witness())
 
 
 def _check_real(x: OfWave) -> None:
     if x.omega.rough().im or x.problem.is_static:
-        raise InputError(
-            "amplification is a ratio of energies, and needs a real omega that is not 0"
-        )
+        raise InputError("a ratio of energies needs a real omega that is not 0")
 
 
 def _versine(x: OfWave) -> acb:
@@ -219,6 +221,11 @@ def _through(
 ) -> list[Analytic]:
     """Sweeps that interpolate something smoother than the quantity."""
     return [x._replace(smoother_route=smoother, finish=finish) for x in (IN_FREQUENCY, in_spin)]
+
+
+def through_incidence(finish: Callable[[OfWave, acb], acb]) -> list[Analytic]:
+    """The sweeps of a quantity that follows from B_inc."""
+    return _through(Route(incidence, loss=loss, takes_steps=True), finish, IN_SPIN)
 
 
 def _nu_loss(x: OfWave) -> int:
@@ -259,12 +266,12 @@ AMPLIFICATION = _of_wave(
     amplification,
     (SPIN_WEIGHT, DEGREE, AZIMUTHAL, SPIN, _REAL_FREQUENCY),
     routes={
-        "heun": Route(_amplification, loss=loss, takes_steps=True),
-        "teukolsky": witness(_amplification_in_r, loss),
+        "heun": Route(amplification_by_reference, loss=loss, takes_steps=True),
+        "teukolsky": witness(amplification_in_r, loss),
     },
     check=_check_real,
     is_real=always,
-    sweeps=_through(Route(_incidence, loss=loss, takes_steps=True), _amplification_from, IN_SPIN),
+    sweeps=through_incidence(amplification_from),
 )
 NU = _of_wave(
     nu,

@@ -33,11 +33,11 @@ def _digest(value: object) -> str:
 
 
 def admit(line: str) -> Record:
-    """The record for a proved case whose two routes agree. No stored value enters here."""
+    """The record for a case whose two routes agree. No stored value enters here."""
     case = parse_case(line)
     routes = list(case.quantity.routes)[:2]
     first, second = (data(case.evaluate(COMPARED, route)) for route in routes)
-    stored = case.evaluate(DIGITS, prove=True)
+    stored = case.evaluate(DIGITS, prove=case.quantity.can_be_proved)
     digits = numerals.agreement(first, second, COMPARED)
     empty = first == second == data(stored) == []  # which agrees in length, and has no digits
     close = digits >= COMPARED - 2 and numerals.agreement(data(stored), second, COMPARED) >= DIGITS

@@ -1,84 +1,250 @@
-"""Fluxes from Teukolsky's source as he wrote it: nested operators, applied by finite differences.
+"""Amplitudes from Teukolsky's source as he wrote it: nested operators, applied by the product rule.
 
-Nothing is expanded by hand, the orbit comes from the metric, and the horizon's share comes from
-energy conservation.
+Nothing is expanded by hand, and the horizon's share comes from energy conservation.
 """
 
-from collections.abc import Callable
-from fractions import Fraction
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_mat, acb_series, arb, ctx
 
-from ..numbers.exact import rational
-from . import waves
-from .series import Teukolsky
+from ..numbers.exact import fraction
+from ..numbers.precision import working
+from ..problem.angular import Spheroid, exponents
+from . import spherical, waves
+from .geodesic import Geodesic, Sample, has_ended, mean, sampled
+from .series import State, Teukolsky
 
-Field = Callable[[arb, arb], acb]  # of r and θ
+I = acb(0, 1)
+#: A Taylor series of three terms at each point of a motion.
+Jets = list[acb_series]
 
 
-def _amplitude(
-    eq: Teukolsky, radius: Fraction, horizon: bool, harmonic: Callable[[arb], acb]
-) -> acb:
-    """Z. The operators are the adjoints of those that act on the stress tensor."""
-    a, m, omega, r0, i = eq.a, eq.m, eq.omega, arb(rational(radius)), acb(0, 1)
-    step = arb(2) ** -(ctx.prec // 4)
-    value, slope = (eq.outgoing if horizon else eq.ingoing)(radius)
-    p0, p1, p2 = (p(r0) for p in eq.equation)
-    local = acb_poly([value, slope, -(p0 * value + p1 * slope) / (2 * p2)])
+class Term(NamedTuple):
+    """ρ^power ρ̄^conjugate times a function of r and one of θ."""
 
-    def big(r: arb) -> arb:
-        return r * r - 2 * r + a * a
+    power: int
+    conjugate: int
+    radial: Jets
+    polar: Jets
 
-    def times(f: Field, power: int, conjugate_power: int = 0, delta_power: int = 0) -> Field:
-        def product(r: arb, theta: arb) -> acb:
-            rho = 1 / (r - i * a * theta.cos())
-            return (
-                f(r, theta)
-                * rho**power
-                * rho.conjugate() ** conjugate_power
-                * big(r) ** delta_power
-            )
 
-        return product
+def _jet(*coefficients: acb | arb | float) -> acb_series:
+    return acb_series(list(coefficients), 3)
 
-    def radial(f: Field) -> Field:
-        def image(r: arb, theta: arb) -> acb:
-            change = (f(r + step, theta) - f(r - step, theta)) / (2 * step)
-            return change - i * ((r * r + a * a) * omega - a * m) / big(r) * f(r, theta)
 
-        return image
+def _times(first: Jets, second: Jets) -> Jets:
+    return [x * y for x, y in zip(first, second, strict=True)]
 
-    def angular(f: Field, s: float) -> Field:
-        def image(r: arb, theta: arb) -> acb:
-            change = (f(r, theta + step) - f(r, theta - step)) / (2 * step)
-            return change + (a * omega * theta.sin() + (s * theta.cos() - m) / theta.sin()) * f(
-                r, theta
-            )
 
-        return image
+def _shifted(jets: Jets, potential: Jets) -> Jets:
+    return [x.derivative() + x * y for x, y in zip(jets, potential, strict=True)]
 
-    turning = omega.real / m
-    g_tt, g_tp, g_pp = 2 / r0 - 1, -2 * a / r0, r0 * r0 + a * a * (1 + 2 / r0)
-    rate = (-g_tt - 2 * g_tp * turning - g_pp * turning**2).rsqrt()
-    u_n = -rate * big(r0) * (1 - a * turning) / (2 * r0 * r0)
-    u_m = rate * i * (a - (r0 * r0 + a * a) * turning) / (r0 * arb(2).sqrt())
-    f = times(lambda r, theta: local(r - r0) * harmonic(theta.cos()), 3)
-    terms: list[tuple[Any, Field]] = [
-        (u_n * u_n / 2, times(angular(times(angular(f, 2), -4), 1), -2, -1, -2)),
-        (u_n * u_m / arb(8).sqrt(), times(radial(times(angular(f, 2), -4, 2)), -2, -2, -1)),
-        (u_n * u_m / arb(8).sqrt(), times(angular(times(radial(f), -4, 2, -1), 2), -2, -2)),
-        (u_m * u_m / 4, times(radial(times(radial(f), -4)), -2, 1)),
+
+class _Operators:
+    """The adjoints of those that act on the stress tensor, on sums of terms."""
+
+    def __init__(self, eq: Teukolsky, radii: Sequence[arb], angles: Sequence[arb]) -> None:
+        r, theta = ([_jet(x, 1) for x in points] for points in (radii, angles))
+        self.over_big = [1 / (x * x - 2 * x + eq.a**2) for x in r]
+        self.wavenumber = _times(
+            [((x * x + eq.a**2) * eq.omega - eq.a * eq.m) * -I for x in r], self.over_big
+        )
+        self.swing = [x.sin() * (I * eq.a) for x in theta]
+        self.turning = {
+            s: [x.sin() * (eq.a * eq.omega) + (x.cos() * s - eq.m) / x.sin() for x in theta]
+            for s in (1, 2)
+        }
+
+    def times(
+        self, field: list[Term], power: int, conjugate: int = 0, over_big: int = 0
+    ) -> list[Term]:
+        factor = [x**over_big for x in self.over_big]
+        return [
+            Term(p + power, q + conjugate, _times(f, factor) if over_big else f, g)
+            for p, q, f, g in field
+        ]
+
+    def radial(self, field: list[Term]) -> list[Term]:
+        """d/dr - iK/Δ, with dρ/dr = -ρ²."""
+        found = []
+        for p, q, f, g in field:
+            found.append(Term(p, q, _shifted(f, self.wavenumber), g))
+            found += [Term(p + 1, q, [x * -p for x in f], g)] if p else []
+            found += [Term(p, q + 1, [x * -q for x in f], g)] if q else []
+        return found
+
+    def angular(self, field: list[Term], s: int) -> list[Term]:
+        """d/dθ + aω sin θ + (s cos θ - m)/sin θ, with dρ/dθ = -ia sin θ ρ²."""
+        found = []
+        for p, q, f, g in field:
+            swung = _times(g, self.swing)
+            found.append(Term(p, q, f, _shifted(g, self.turning[s])))
+            found += [Term(p + 1, q, f, [x * -p for x in swung])] if p else []
+            found += [Term(p, q + 1, f, [x * q for x in swung])] if q else []
+        return found
+
+    def parts(self, solution: Jets, harmonic: Jets) -> list[list[Term]]:
+        """What multiplies u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄."""
+        times, radial, angular, f = (
+            self.times,
+            self.radial,
+            self.angular,
+            [Term(3, 0, solution, harmonic)],
+        )
+        nn = times(angular(times(angular(f, 2), -4), 1), -2, -1, 2)
+        nm = times(radial(times(angular(f, 2), -4, 2)), -2, -2, 1)
+        nm += times(angular(times(radial(f), -4, 2, 1), 2), -2, -2)
+        mm = times(radial(times(radial(f), -4)), -2, 1)
+        return [times(nn, 2, 2), times(nm, 2, 1), times(mm, 2)]
+
+
+def _phases(samples: list[Sample], omega: arb, m: float, turns: float) -> list[acb]:
+    """exp(i ∫ (ω dt - m dφ - constant dλ)) at each sample, where a period adds 2π `turns`."""
+    count, rates = len(samples), [omega * x.time - m * x.azimuth for x in samples]
+    constant = (mean(rates) - turns) / mean([x.mino for x in samples])
+    rates = [rate - constant * x.mino for rate, x in zip(rates, samples, strict=True)]
+    spectrum = acb.dft([acb(x) for x in (*rates, *reversed(rates))])
+    for k in range(2 * count):
+        spectrum[k] = spectrum[k] / (k if k < count else k - 2 * count) if k % count else acb(0)
+    swings = acb.dft(spectrum, inverse=True)
+    return [
+        (swings[k] + I * turns * arb.pi() * (2 * k + 1) / (2 * count)).exp().mid()
+        for k in range(count)
     ]
-    total = sum((term(r0, arb.pi() / 2) * weight for weight, term in terms), acb(0))
-    source = -4 * total / (r0 * r0 * rate)
-    return source * (arb.pi() / 2).sqrt() / (i * omega * waves.amplitude(eq, False, False))
 
 
-def flux(eq: Teukolsky, r: Fraction, horizon: bool, harmonic: Callable[[arb], acb]) -> acb:
-    """The energy flux, to half the working precision."""
-    found = acb(abs(_amplitude(eq, r, horizon, harmonic) / eq.omega) ** 2 / (4 * arb.pi()))
-    if not horizon:
+def _motion(
+    motion: Callable[[arb], Sample], is_still: bool, omega: arb, m: float, turns: float, band: int
+) -> tuple[list[Sample], list[acb]]:
+    """Enough samples to resolve the phase and `band` more harmonics, and the weight of each."""
+    if is_still:
+        return [motion(arb.pi() / 2)], [acb(1)]
+
+    def weights(samples: list[Sample]) -> list[acb]:
+        total = sum((x.mino for x in samples), arb(0))
+        return [
+            y * x.mino / total
+            for x, y in zip(samples, _phases(samples, omega, m, turns), strict=True)
+        ]
+
+    def is_enough(samples: list[Sample]) -> bool:
+        found = weights(samples) if len(samples) > abs(turns) + band else None
+        return found is not None and has_ended([*found, *(x.conjugate() for x in reversed(found))])
+
+    samples = sampled(motion, is_enough)
+    return samples, weights(samples)
+
+
+def _solution(eq: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> list[State]:
+    order = [acb(r) for r in (reversed(radii) if at_horizon else radii)]
+    found = [(eq.outgoing if at_horizon else eq.ingoing)(fraction(order[0].real))]
+    for start, end in zip(order, order[1:], strict=False):
+        found.append(eq.walk(start, found[-1], end))
+    return found[::-1] if at_horizon else found
+
+
+def _harmonic(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Jets:
+    """S about each θ. In powers of cos θ, the sum cancels under two bits for each degree."""
+    with working(ctx.prec + 2 * len(vector)):
+        total, (alpha, beta) = (
+            spherical.polynomial(problem, vector),
+            exponents(problem.s, problem.m),
+        )
+        slope, found = total.derivative(), []
+        for angle in angles:
+            u, cosine = acb(angle.cos()), _jet(angle, 1).cos()
+            step = _jet(0, cosine[1], cosine[2])
+            value = (step * (slope.derivative()(u) / 2) + slope(u)) * step + total(u)
+            half = _jet(angle / 2, 0.5)
+            found.append(
+                value * (half.sin() * arb(2).sqrt()) ** alpha * (half.cos() * arb(2).sqrt()) ** beta
+            )
+    return found
+
+
+def _powers(bases: Sequence[acb], samples: list[Sample], weights: list[acb]) -> list[list[acb]]:
+    """The powers 0, 1 and 2 of base + velocity with their weights, on the way there and back."""
+    return [
+        [
+            (w * (base + x.velocity) ** k + w.conjugate() * (base - x.velocity) ** k) / 2
+            for base, x, w in zip(bases, samples, weights, strict=True)
+        ]
+        for k in range(3)
+    ]
+
+
+def gravitational(
+    path: Geodesic,
+    eq: Teukolsky,
+    problem: Spheroid,
+    vector: list[acb],
+    k: int,
+    n: int,
+    at_horizon: bool,
+) -> acb:
+    """Z for s = -2, if the harmonic had the unit norm over the sphere."""
+    a, m, omega, orbit = eq.a, eq.m, eq.omega.real, path.orbit
+    radial, waves_r = _motion(path.radial, not orbit.e, omega, m, n, 0)
+    band = int(problem.l + ctx.prec / 10)
+    polar, waves_z = _motion(path.polar, orbit.is_equatorial, omega, m, k + m * orbit.sense, band)
+    for j in range(0 if orbit.is_equatorial else len(polar)):
+        waves_z[j] *= (-I * m * path.great_circle(arb.pi() * (2 * j + 1) / (2 * len(polar)))).exp()
+    radii, angles = [x.place for x in radial], [x.place for x in polar]
+    jets = []
+    for r, (value, slope) in zip(radii, _solution(eq, radii, at_horizon), strict=True):
+        p0, p1, p2 = (p(r) for p in eq.equation)
+        jets.append(_jet(value, slope, -(p0 * value + p1 * slope) / (2 * p2)))
+    along = [acb(path.energy * (r * r + a * a) - a * path.momentum) for r in radii]
+    across = [I * (a * path.energy * x.sin() - path.momentum / x.sin()) for x in angles]
+    outer, inner = _powers(along, radial, waves_r), _powers(across, polar, waves_z)
+    shifts = [I * a * x.cos() for x in angles]
+    rho = [(1 / (r - x)).mid() for r in radii for x in shifts]
+
+    @cache
+    def kernel(p: int, q: int) -> acb_mat:
+        return acb_mat(len(radii), len(angles), [x**p * x.conjugate() ** q for x in rho])
+
+    total, parts = (
+        acb(0),
+        _Operators(eq, radii, angles).parts(jets, _harmonic(problem, vector, angles)),
+    )
+    for order, part in enumerate(parts):
+        for p, q, f, g in part:
+            row = acb_mat([[x[0] * y for x, y in zip(f, outer[2 - order], strict=True)]])
+            column = acb_mat([[x[0] * y] for x, y in zip(g, inner[order], strict=True)])
+            total += (row * kernel(p, q) * column)[0, 0] * (-1) ** order / 8
+    return -4 * arb.pi() * total / (_gamma(path) * I * omega * waves.amplitude(eq, False, False))
+
+
+def _gamma(path: Geodesic) -> arb:
+    return path.means(False)[1] + path.means(True)[1]
+
+
+def scalar(path: Geodesic, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> acb:
+    """The same for s = 0: the field is continuous at the orbit, and its slope jumps."""
+    r, a, turning = path.inner, eq.a, eq.omega.real / eq.m
+    g_tt, g_tp, g_pp = 2 / r - 1, -2 * a / r, r * r + a * a * (1 + 2 / r)
+    jump = -4 * arb.pi() * harmonic * (-g_tt - 2 * g_tp * turning - g_pp * turning**2).sqrt()
+    inner, outer = eq.ingoing(path.orbit.p), eq.outgoing(path.orbit.p)
+    matching = acb_mat([[outer[0], -inner[0]], [outer[1], -inner[1]]])
+    return matching.solve(acb_mat([[0], [jump / (r * r - 2 * r + a * a)]]), nonstop=True)[
+        int(at_horizon), 0
+    ]
+
+
+def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
+    """The flux of energy."""
+    found = abs(amplitude * eq.omega ** int(1 + eq.s)) ** 2 / (4 * arb.pi())
+    if not at_horizon:
         return found
     incident, reflected = waves.incident_and_reflected_energy(eq)
-    return found * (incident - reflected)
+    return found * (incident - reflected).real
+
+
+def carter_per_energy(path: Geodesic, omega: arb, m: int, k: int) -> arb:
+    """The flux of Q over that of E, from the means of cot² θ and cos² θ."""
+    upsilon, time, azimuth = path.means(True)
+    cosines = time - path.a * (path.momentum - path.a * path.energy)
+    return 2 * (m * (azimuth - path.momentum) - omega * cosines + k * upsilon) / omega

@@ -84,7 +84,7 @@ class Teukolsky:
     def _about(self, r: acb) -> list[acb_poly]:
         return [p(acb_poly([r, 1])) for p in self.equation]
 
-    def _walk(self, r: acb, state: State, end: acb) -> State:
+    def walk(self, r: acb, state: State, end: acb) -> State:
         if abs(complex(self.omega * (end - r))) > MAX_TERMS / 10:
             raise AccuracyError(
                 "this route walks the whole way, and r is too many wavelengths away"
@@ -109,7 +109,7 @@ class Teukolsky:
         )
         scale = (width * x) ** -self.s * (-1j * k * tortoise).exp()
         value, slope = _sum(self._about(acb(self.outer)), 2, rho, [acb(1)], x)
-        return self._walk((self.outer + x).mid(), (scale * value, scale * slope), end)
+        return self.walk((self.outer + x).mid(), (scale * value, scale * slope), end)
 
     def _far(self, r: acb) -> State | None:
         iw = 1j * self.omega
@@ -139,7 +139,7 @@ class Teukolsky:
             distance = (0.5 * ctx.prec / abs(omega) + 4) * 2**doublings
             far = (end + cmath.rect(distance, max(-1.6, min(1.6, best)))).mid()
             if state := self._far(far):
-                return self._walk(far, state, end)
+                return self.walk(far, state, end)
         raise AccuracyError("the asymptotic series did not reach the working precision")
 
     def static(self, l: float, r: Fraction) -> State:
@@ -158,7 +158,7 @@ class Teukolsky:
             terms.append((-top / factor(0, n)).mid())
         series, scale = acb_poly(terms), far**sigma
         slope = (sigma * series(1) - series.derivative()(1)) / far
-        return self._walk(far, (scale * series(1), scale * slope), acb(rational(r)).mid())
+        return self.walk(far, (scale * series(1), scale * slope), acb(rational(r)).mid())
 
 
 def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:

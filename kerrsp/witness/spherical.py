@@ -6,7 +6,7 @@ method, so it is also the second route. See Cook and Zalutskiy, Phys. Rev. D 90 
 
 import math
 
-from flint import acb, arb, ctx
+from flint import acb, acb_poly, arb, ctx
 
 from ..numbers.precision import Unresolved, magnitude, working
 from ..problem.angular import AngularSeed, Spheroid, exponents, position, rows_needed
@@ -146,6 +146,20 @@ def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
     for n, x in enumerate(vector):
         total += x * _norm(n, alpha, beta) * u.jacobi_p(n, alpha, beta)
     return total * (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
+
+
+def polynomial(problem: Spheroid, vector: list[acb]) -> acb_poly:
+    """The same sum without its powers of 1 ± u, by the recurrence in u."""
+    matrix = Matrix(problem.s, problem.m, len(vector))
+    total, below, now = (
+        acb_poly([]),
+        acb_poly([]),
+        acb_poly([_norm(0, *exponents(problem.s, problem.m))]),
+    )
+    for x, d, e in zip(vector, matrix.d, matrix.e, strict=False):
+        total += now * x
+        below, now = now * e, (acb_poly([-d, 1]) * now - below) * (1 / e)
+    return total
 
 
 def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> list[complex]:

@@ -56,6 +56,14 @@ def amplification(eq: Teukolsky) -> acb:
     return reflected / incident - 1
 
 
+def emission(eq: Teukolsky) -> acb:
+    """Hawking's rate in one mode, with the temperature and rotation from the horizon's area."""
+    area = eq.outer**2 + eq.a**2
+    temperature = (eq.outer - eq.inner) / (4 * arb.pi() * area)
+    boltzmann = ((eq.omega - eq.m * eq.a / area) / temperature).exp()
+    return -amplification(eq) / (2 * arb.pi() * (boltzmann + (1 if eq.s % 1 else -1)))
+
+
 def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
     """The root beside a seed of the fraction of Mano, Suzuki and Takasugi."""
     s, epsilon, kappa, mq = eq.s, 2 * eq.omega, eq.outer - 1, eq.m * eq.a

@@ -52,7 +52,7 @@ def unpack(package, work):
 
 def codes():
     """(source, arguments of an audit): the standard cases of each, and modes along the spin."""
-    for name in ("qnm", "pykerr", "pybhpt", "spheroidal", "mpmath", "scipy"):
+    for name in ("qnm", "pykerr", "pybhpt", "kerrgeopy", "spheroidal", "mpmath", "scipy"):
         yield f"{name} {metadata.version(name)}", [name]
     yield f"qnm {metadata.version('qnm')}", ["qnm", *MODES]
     yield f"pykerr {metadata.version('pykerr')}", ["pykerr", *MODES[:2], *MODES[4:]]

@@ -20,6 +20,7 @@ GUESSING = {
     "numerics/chebyshev.py": 1,
     "numerics/contraction.py": 2,
     "engine/chain.py": 1,
+    "maths/geodesic.py": 1,
     "numerics/polyroots.py": 2,
     "quantities/angular.py": 1,
     "engine/bulk.py": 1,

@@ -13,6 +13,7 @@ from ...numbers import numerals, parameters
 from ...numbers.numerals import NAN, Numerals
 from ...numbers.parameters import ExactValue
 from ...numbers.precision import mapped
+from ...quantities import catalogue
 from ...report.rows import Verdict
 from . import peers, process
 from .locating import PROGRAM, command_of, is_program, located, survey
@@ -87,6 +88,8 @@ class Adapter:
     version: str
     digits: int | None
     conventions: tuple[str, ...]
+    #: The kinds of case, and the quantities, that it asks for beyond the standard ones.
+    covers: tuple[str, ...]
     variants: tuple[str, ...]
     #: Variants that are measured and shown, and never fail an audit.
     comparisons: tuple[str, ...]
@@ -118,6 +121,7 @@ class Adapter:
             version=str(about.get("VERSION", "(no version given)")),
             digits=parameters.digit_count(about["DIGITS"]) if "DIGITS" in about else None,
             conventions=conventions.check(_words(about, "CONVENTIONS")),
+            covers=catalogue.check_covers(_words(about, "COVERS")),
             variants=_words(about, "VARIANTS"),
             comparisons=_words(about, "COMPARISONS"),
             functions=hello["functions"],
@@ -147,6 +151,11 @@ class Adapter:
     def takes(self, quantity: str, parameter: str) -> bool:
         """Whether a function names this parameter."""
         return parameter in self.functions[quantity]
+
+    def takes_only_stand_in(self, quantity: Quantity) -> bool:
+        """Whether a function of an orbit takes p, e and x, and no radius of a circle."""
+        by = quantity.stand_ins["r"].by if "r" in quantity.stand_ins else ()
+        return bool(by) and self.takes(quantity.name, by[-1]) and not self.takes(quantity.name, "r")
 
     def variants_of(self, quantity: str) -> tuple[str | None, ...]:
         """The variants to run for a quantity."""

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 #: The longest line that a program may print.
 MAX_LINE = 2**24
-KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION")
+KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION", "COVERS")
 
 
 class Program:
@@ -24,8 +24,8 @@ class Program:
             if key == "QUANTITIES":
                 ask = self._ask_with_digits if declared.get("INPUTS") == "text" else self._ask
                 vars(self).update(dict.fromkeys(value.split(), ask))
-            elif key == "CONVENTIONS":
-                self.CONVENTIONS = value.split()
+            elif key in ("CONVENTIONS", "COVERS"):
+                setattr(self, key, value.split())
             elif key == "INPUTS":
                 self.INPUTS = {"double": "float", "text": "str"}.get(value, value)
             else:

@@ -47,11 +47,19 @@ class Question:
             order = [key for key in order if key != "branch"]
         return Claim(name, {key: values[key] for key in order if key in values}, self.dialect)
 
+    def _is_covered(self) -> bool:
+        """Whether the code declares a kind of case that has these very parameters."""
+        guide = catalogue.guide(self.case.quantity.name)
+        lines = (line for kind in self.adapter.covers for line in guide.covered.get(kind, ())[:1])
+        return any(x.values.keys() == self.case.values.keys() for x in guide.cases(lines))
+
     def _not_taken(self, claim: Claim) -> str | None:
         """A parameter that the code would need for this case, and that its function lacks."""
         name = claim.quantity
         if self.case.values.get("branch") == 1 and len(claim.choices) > 1:
             return "branch"
+        if is_program(self.adapter.spec) and self._is_covered():
+            return None
         unusual = (key for key in claim.parameters if key not in self.dialect.signature(name))
         lacking = (key for key in unusual if not self.adapter.takes(name, key))
         return None if self.adapter.takes(name, "**") else next(lacking, None)

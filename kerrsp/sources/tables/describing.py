@@ -33,6 +33,8 @@ def _name(field: Field, undone: str | None) -> str:
     target = field.target
     if field.name or target is None:
         return field.name or "value"
+    if target.entry:
+        return f"{target.quantities[0]}_{target.entry}"
     if target.form:
         return target.quantities[0] if target.form == "solution" else target.form
     if target.conventions and undone not in target.conventions:
@@ -101,6 +103,8 @@ def _of_field(layout: Layout, field: Field, position: int) -> tuple[str, str, st
     name = _some([plan.quantity for plan in plans], " or ")
     if field.target and field.target.form not in (None, "solution"):
         name = f"{field.target.form} of {name}"
+    if field.target and field.target.entry:
+        name = f"{field.target.entry} of {name}"
     own = field.target.conventions if field.target else ()
     meaning = "".join([part, name, *(f", as {catalogue.OFFERED[x]}" for x in own)])
     unit = _unit(column, plans, _name(field, None))
@@ -127,7 +131,10 @@ def _why_ignored(layout: Layout, position: int) -> str:
 def _columns(layout: Layout) -> list[ColumnReading]:
     about = {k: _of_field(layout, field, k) for field in layout.used() for k in field.columns}
     for position, (name, values) in _guards(layout).items():
-        meaning = f"{name}: a row has no reference unless this is {' or '.join(map(str, values))}"
+        plain = " or ".join(map(str, values)) or "empty"
+        meaning = f"{name}: a row has no reference unless this is {plain}"
+        if any(name in catalogue.quantity(x.quantity).accepted for x in layout.plans.values()):
+            meaning = f"the parameter {name}"
         about.setdefault(position, ("parameter", meaning, "", ""))
     found = []
     for k, heading in enumerate(layout.names):

@@ -56,6 +56,8 @@ class Target(NamedTuple):
     quantities: tuple[str, ...]
     form: str | None = None
     conventions: tuple[str, ...] = ()
+    #: The label of one entry, if the quantity is a vector.
+    entry: str = ""
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,8 @@ def targets() -> dict[str, Target]:
             earlier = found[name].quantities if name in found else ()
             declared = tuple(c.name for c in guide.conventions if c.name == name)
             found[name] = Target((*earlier, quantity), None, declared)
+        for label in guide.entry_headings:
+            found[squashed(quantity + label)] = Target((quantity,), entry=label)
         found |= {squashed(form): Target((quantity,), form) for form in guide.forms}
     return found | {key: Target((name,), "solution") for key, name in SOLUTIONS.items()}
 
@@ -234,6 +238,15 @@ def read(heading: str) -> Column | None:
     if scale.horizon and (column.name != "omega" or scale.horizon != 1):
         return None
     return column.scaled_as(replace(scale, absolute=bool(bars)))
+
+
+def as_entry(heading: str, quantity: str) -> Column | None:
+    """The entry of a vector that a short heading names, as Lz does. One letter is a capital."""
+    text = _plain(heading[:200])
+    for label, others in catalogue.guide(quantity).entry_headings.items():
+        if text in others or (len(text) > 1 and squashed(text) in map(squashed, others)):
+            return read(f"{quantity}_{label}")
+    return None
 
 
 def has_arithmetic(heading: str) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...engine import Values
+from ...engine import Quantity, Values
 from ...engine.guide import Assumption
 from ...errors import InputError
 from ...judging.claims import Claim, Terms
@@ -41,6 +41,16 @@ class RowPlan(NamedTuple):
     assumed: list[Assumption]
 
 
+def _is_assumed(assumption: Assumption, text: str | None) -> bool:
+    """Whether a cell holds a value that is assumed, or there is none."""
+    number = cells.number(text) if text and cells.is_readable(text) else NAN
+    return text is None or (number.finite and not number.im and number.re in assumption.values)
+
+
+def _has_mass(quantity: Quantity) -> bool:
+    return "a" in quantity.accepted and quantity.accepted["a"].kind == "real"
+
+
 def _usable(
     columns: Sequence[Column | None], names: Sequence[str], fixed: Values
 ) -> dict[int, Column]:
@@ -55,6 +65,22 @@ def _usable(
             k: replace(x, name="mass") for k, x in found.items() if x.name == "m" and x.capital
         }
     return found
+
+
+def _with_entries(
+    columns: Sequence[Column | None], names: Sequence[str], fixed: Values
+) -> Sequence[Column | None]:
+    """Read E or Omega_r as an entry of a vector, in a table that names an orbit and no mode."""
+    given = {*fixed, *(x.name for x in columns if x and not x.capital)}
+    for quantity, guide in catalogue.GUIDES.items():
+        if guide.entry_headings and set(guide.quantity.required) <= given and "l" not in given:
+            columns = [
+                x
+                if x and (x.is_chosen or x.is_left_out)
+                else headings.as_entry(name, quantity) or x
+                for x, name in zip(columns, names, strict=True)
+            ]
+    return columns
 
 
 def _declared(columns: dict[int, Column], given: set[str]) -> list[str]:
@@ -86,6 +112,7 @@ class Layout:
         kinds: CellKinds,
     ) -> None:
         """`names` are the file's own headings."""
+        columns = _with_entries(columns, names, fixed)
         #: What each heading says, before any role is given.
         self.columns, self.names, self.terms = columns, names, terms
         usable = _usable(columns, names, fixed)
@@ -185,7 +212,10 @@ class Layout:
         target, words = needs.resolved(value.target, given)
         by_heading = (*self.dialect.by_heading, *target.conventions)
         dialect = replace(
-            self.dialect.plus(*by_heading), view=value.view(target), by_heading=by_heading
+            self.dialect.plus(*by_heading),
+            view=value.view(target),
+            by_heading=by_heading,
+            entry=target.entry,
         )
         if target.form not in (None, "solution"):  # a factor in the heading of ω is not that of τ
             dialect = dialect.minus(*{"2M-omega", "omega-rplus"} - {*self.terms.dialect.names})
@@ -203,7 +233,7 @@ class Layout:
                     "which only a value may have; tabulate the parameter itself"
                 )
         guide = catalogue.guide(found.quantity)
-        assumed = [*guide.assumed, MASS] if "m" in guide.quantity.accepted else [*guide.assumed]
+        assumed = [*guide.assumed, MASS] if _has_mass(guide.quantity) else [*guide.assumed]
         words += [x for x in found.taken if x in WORDS]
         own = [x for x in found.taken if x not in WORDS]
         return RowPlan(found.quantity, dialect, own, words, assumed)
@@ -223,14 +253,37 @@ class Layout:
             )
         return fixed[name]
 
-    def _unsupported(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> Iterator[str]:
-        """What a row holds that differs from what its quantity assumes."""
+    def _beside(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> dict[Assumption, str]:
+        """What a row or the command gives for each parameter that its quantity assumes."""
         given = [(x, str(parameters.spell(fixed[x.name]))) for x in plan.assumed if x.name in fixed]
+        found: dict[Assumption, str] = {}
         for assumption, text in [*given, *((x, row[k]) for x, k in self.guards_of(plan))]:
-            number = cells.number(text) if cells.is_readable(text) else NAN
-            is_assumed = number.finite and not number.im and number.re in assumption.values
-            if not (is_assumed or MISSING.fullmatch(text)):
-                yield f"{assumption.name}={'_'.join(text.split())[:40]}"
+            if not MISSING.fullmatch(text) and _is_assumed(assumption, found.get(assumption)):
+                found[assumption] = text
+        return found
+
+    def _own_cell(self, name: str, text: str, row: Sequence[str], fixed: Values) -> object:
+        """An assumed parameter, with any factor of its heading."""
+        field = self.roles.inputs.get(name)
+        if name in fixed or (field and field.text(row) == text):
+            return self.parameter(name, row, fixed)
+        return cells.number(text)
+
+    def _widened(
+        self, plan: RowPlan, values: Values, row: Sequence[str], fixed: Values
+    ) -> tuple[Values, tuple[str, ...]]:
+        """A row's parameters, and what it holds that names no case of its quantity."""
+        beside, guide = self._beside(plan, row, fixed), catalogue.guide(plan.quantity)
+        differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
+        if differing and guide.widened and differing.keys() <= guide.quantity.accepted.keys():
+            others = {
+                x.name: self._own_cell(x.name, text, row, fixed)
+                for x, text in beside.items()
+                if x.name in guide.quantity.accepted and cells.is_number(text)
+            }
+            if differing.keys() <= others.keys() and (wider := guide.widened(values, others)):
+                return wider, ()
+        return values, tuple(f"{x}={'_'.join(text.split())[:40]}" for x, text in differing.items())
 
     def claims(self, row: Sequence[str], fixed: Values) -> Iterator[Claim]:
         """A claim for each field of values."""
@@ -252,7 +305,8 @@ class Layout:
             if "entry" in plan.words:
                 indices = (str(read[x]) for x in ("entry", "subentry") if x in plan.words)
                 dialect = replace(dialect, entry=" ".join(indices))
-            values = {name: read[name] for name in plan.parameters}
+            own = {name: read[name] for name in plan.parameters}
+            values, unsupported = self._widened(plan, own, row, fixed)
             yield Claim(
                 plan.quantity,
                 values,
@@ -263,5 +317,5 @@ class Layout:
                 value if isinstance(value, Numeral) else NAN,
                 cells={name: x for name, x in values.items() if isinstance(x, Numeral)},
                 is_empty=value is None,
-                unsupported=tuple(dict.fromkeys(self._unsupported(plan, row, fixed))),
+                unsupported=unsupported,
             )

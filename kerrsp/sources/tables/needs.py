@@ -23,19 +23,16 @@ class Needs(NamedTuple):
     @property
     def complaint(self) -> str:
         """What is missing, in words."""
-        text = f"{self.quantity} needs {', '.join(self.missing)}"
-        guide = catalogue.GUIDES.get(self.quantity)
-        for names, meaning in guide.without.items() if guide else ():
-            if set(names) <= set(self.missing):
-                text += f" (without {' and '.join(names)}, it may be {meaning})"
-        return text
+        return f"{self.quantity} needs {', '.join(self.missing)}"
 
 
-def _of_quantity(name: str, dialect: Dialect, given: Collection[str]) -> Needs:
+def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]) -> Needs:
     guide, needs = catalogue.guide(name), Needs(name, [], [])
     quantity = guide.quantity
     for key in dialect.signature(name):
-        ways = [(key,), quantity.stand_ins[key].by] if key in quantity.stand_ins else [(key,)]
+        ways: list[tuple[str, ...]] = [(key,)]
+        if key in quantity.stand_ins and not guide.widened:  # which would choose row by row
+            ways.append(quantity.stand_ins[key].by)
         if key in quantity.accepted:
             ways += [x.sources for x in quantity.accepted[key].substitutes]
         if way := next((way for way in ways if all(x in given for x in way)), None):
@@ -44,15 +41,20 @@ def _of_quantity(name: str, dialect: Dialect, given: Collection[str]) -> Needs:
             needs.missing.append(key)
     optional = [*guide.factors, "branch"] if "n" in needs.taken else guide.factors
     needs.taken.extend(key for key in optional if key in given)
-    if not quantity.scalar:
+    if not (quantity.scalar or entry):
         (needs.taken if "entry" in given else needs.missing).append("entry")
         needs.taken.extend(key for key in ["subentry"] if key in given)
     return needs
 
 
+def _sums_over(name: str, given: Collection[str]) -> bool:
+    return any(x.name in given and not x.values for x in catalogue.guide(name).assumed)
+
+
 def of_target(target: Target, dialect: Dialect, given: Collection[str]) -> Needs:
     """Of a target's quantities, the one that lacks the least; then one that is given its own c."""
-    options = [_of_quantity(name, dialect, given) for name in target.quantities]
+    names = [name for name in target.quantities if not _sums_over(name, given)] or target.quantities
+    options = [_of_quantity(name, target.entry, dialect, given) for name in names]
     return min(options, key=lambda x: (len(x.missing), "c" in given and "c" not in x.taken))
 
 

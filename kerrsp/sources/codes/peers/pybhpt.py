@@ -1,4 +1,4 @@
-"""pybhpt's radial solutions, ν, harmonics and fluxes.
+"""pybhpt's radial solutions, ν, harmonics, orbits, amplitudes and fluxes.
 
 Its MST method is undocumented and is not the default, so it is shown for comparison only.
 """
@@ -23,6 +23,11 @@ _IS_BILINEAR = [*map(int, re.findall(r"\d+", VERSION))] >= [1, 1]
 CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
+_OF_MODES = ("angular_flux", "carter_flux", "source_amplitude")
+COVERS = ["generic-orbits", "scalar-fluxes"]
+COVERS += [f"{stem}_{side}" for stem in _OF_MODES for side in ("infinity", "horizon")]
+#: Its default of 256 samples of an orbit is doubled until a mode settles to this, or up to MOST.
+SETTLED, MOST_SAMPLES = 1e-11, 4096
 
 
 def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:
@@ -55,12 +60,47 @@ def nu(s: int, l: int, m: int, a: float, omega: complex) -> Any:
     return renormalized_angular_momentum(s, l, m, a, _real(omega))
 
 
-def _flux(side: str, l: int, m: int, a: float, r: float) -> Any:
-    """A retrograde orbit has the inclination x = -1, and the same fluxes for m and -m."""
-    orbit = KerrGeodesic(abs(a), r, 0.0, math.copysign(1, a))
-    mode = TeukolskyMode(-2, l, m, 0, 0, orbit)
-    mode.solve(orbit)
-    return FluxMode(orbit, mode).energy[side]
+def _orbit(a: float, p: float, e: float, x: float, samples: int = 256) -> Any:
+    """It takes a ≥ 0, so an orbit at a < 0 is seen in a mirror, which reverses φ."""
+    if not x:
+        raise NotImplementedError("pybhpt has no polar orbits")
+    return KerrGeodesic(abs(a), p, e, -x if a < 0 else x, samples)
+
+
+def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
+    return _orbit(a, p, e, x).orbitalconstants * [1, -1 if a < 0 else 1, 1]
+
+
+def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
+    return _orbit(a, p, e, x).frequencies * [1, 1, -1 if a < 0 else 1]
+
+
+def _solved(
+    s: int, l: int, m: int, k: int, n: int, a: float, p: float, e: float, x: float
+) -> tuple[Any, Any]:
+    samples, before = 256, math.inf
+    while True:
+        path = _orbit(a, p, e, x, samples)
+        mode = TeukolskyMode(-abs(s), l, m, k, n, path)
+        mode.solve(path, nsamples=samples)
+        now = mode.amplitude("Up")
+        is_circle = not e and abs(x) == 1
+        if is_circle or abs(now - before) <= SETTLED * abs(now) or samples == MOST_SAMPLES:
+            return path, mode
+        samples, before = 2 * samples, now
+
+
+def _of_mode(
+    what: str, side: str, l: int, m: int, a: float, r: float = 0, s: int = -2,
+    k: int = 0, n: int = 0, p: float = 0, e: float = 0, x: float = 1,
+) -> Any:  # fmt: skip
+    if a < 0 and what == "amplitude":
+        raise NotImplementedError("pybhpt takes a ≥ 0 only")
+    path, mode = _solved(s, l, -m if a < 0 else m, k, n, a, r or p, e, x)
+    if what == "amplitude":
+        return mode.amplitude(side)
+    flux = getattr(FluxMode(path, mode), what)[side]
+    return -flux if a < 0 and what == "angularmomentum" else flux
 
 
 def _radial(
@@ -71,8 +111,14 @@ def _radial(
     return read(solver, side, 0)
 
 
-flux_infinity = partial(_flux, "I")
-flux_horizon = partial(_flux, "H")
+flux_infinity = partial(_of_mode, "energy", "I")
+flux_horizon = partial(_of_mode, "energy", "H")
+angular_flux_infinity = partial(_of_mode, "angularmomentum", "I")
+angular_flux_horizon = partial(_of_mode, "angularmomentum", "H")
+carter_flux_infinity = partial(_of_mode, "carterconstant", "I")
+carter_flux_horizon = partial(_of_mode, "carterconstant", "H")
+source_amplitude_infinity = partial(_of_mode, "amplitude", "Up")
+source_amplitude_horizon = partial(_of_mode, "amplitude", "In")
 radial_in = partial(_radial, "In", RadialTeukolsky.radialsolution)
 radial_up = partial(_radial, "Up", RadialTeukolsky.radialsolution)
 radial_in_derivative = partial(_radial, "In", RadialTeukolsky.radialderivative)

@@ -10,9 +10,10 @@ NAME = "spheroidal"
 VERSION = version(NAME)
 CONVENTIONS = ["lambda", "toolkit", "d-theta"]
 VARIANTS = ["spectral", "leaver"]
+COVERS = ["half-integer"]
 
 
-def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex, variant: str) -> Any:
+def spheroidal_eigenvalue(s: float, l: float, m: float, c: complex, variant: str) -> Any:
     return spheroidal.eigenvalue(s, l, m, c, method=variant)
 
 
@@ -27,20 +28,20 @@ def _spheroidicity(c: complex, variant: str) -> complex:
     return c if c.imag else c.real
 
 
-def spheroidal_harmonic(s: int, l: int, m: int, c: complex, u: float, variant: str) -> Any:
+def spheroidal_harmonic(s: float, l: float, m: float, c: complex, u: float, variant: str) -> Any:
     return spheroidal.harmonic(s, l, m, _spheroidicity(c, variant), method=variant)(math.acos(u), 0)
 
 
 def spheroidal_harmonic_derivative(
-    s: int, l: int, m: int, c: complex, u: float, variant: str
+    s: float, l: float, m: float, c: complex, u: float, variant: str
 ) -> Any:
     slope = spheroidal.harmonic_deriv(s, l, m, _spheroidicity(c, variant), method=variant)
     return slope(math.acos(u), 0)
 
 
-def mixing(s: int, l: int, m: int, c: complex, j: int, variant: str) -> Any:
+def mixing(s: float, l: float, m: float, c: complex, j: float, variant: str) -> Any:
     if variant != "spectral":
         raise NotImplementedError("only the spectral method has mixing coefficients")
-    terms = max(l, j) + SPARE_TERMS
+    terms = int(max(l, j)) + SPARE_TERMS
     found = spheroidal.mixing_coefficients(s, l, m, _spheroidicity(c, variant), terms)
-    return found[j - max(abs(s), abs(m))]
+    return found[int(j - max(abs(s), abs(m)))]

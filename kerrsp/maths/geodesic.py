@@ -1,0 +1,220 @@
+"""A bound geodesic: its constants in closed form, and its frequencies by Carlson's integrals.
+
+In Mino time λ, the motions in r and in z = cos θ are independent. With r = r̄ (1 - e cos ψ) and
+z = z_max cos χ, both start at periapsis and at the northernmost point. See Schmidt,
+arXiv:gr-qc/0202090, and Fujita and Hikida, arXiv:0906.1420.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from flint import acb, arb, fmpq_poly
+
+from ..numbers.evidence import guessing
+from ..numbers.exact import ROUGH_DIGITS, Exact, rational
+from ..numbers.precision import Unresolved, bits, enclose, remembered, working, working_digits
+from ..problem.orbit import Orbit
+
+#: Bits that the constants and frequencies may cancel on an ordinary orbit.
+SPARE_BITS = 64
+#: The separatrix lies below this p, and is found by this many halvings.
+WIDEST_SEPARATRIX, HALVINGS = 13, 36
+
+
+def _solutions(orbit: Orbit) -> Iterator[tuple[arb, arb]]:
+    """E and ℓ = Lz/x, both positive, at which (dr/dλ)² = f E² - 2g Eℓ - h ℓ² - d has both roots."""
+    a, x, r = rational(orbit.a), rational(orbit.x), fmpq_poly([0, 1])
+    big, tilt = r * r - 2 * r + a * a, 1 - x * x
+    f, g = r**4 + a * a * (r * (r + 2) + tilt * big), 2 * a * x * r
+    h, d = x * x * r * (r - 2) + tilt * big, (r * r + a * a * tilt) * big
+    inner, outer = rational(orbit.periapsis), rational(orbit.apoapsis)
+    # The divided difference of the two conditions is exact, even where the two roots are one.
+    (f1, f2), (g1, g2), (h1, h2), (d1, d2) = (
+        (y(inner), (y // (r - inner))(outer)) for y in (f, g, h, d)
+    )
+    first, cross, last = (arb(y1 * d2 - y2 * d1) for y1, y2 in ((f1, f2), (g1, g2), (h1, h2)))
+    root = (cross * cross + first * last).sqrt()
+    middle = cross - root if cross < 0 else cross + root
+    for energy, ell in ((middle, first), (last, -middle)):
+        scale = (d1 / (energy * (f1 * energy - 2 * g1 * ell) - h1 * ell * ell)).sqrt()
+        if energy * ell > 0 and scale.is_finite():
+            yield abs(energy) * scale, abs(ell) * scale
+
+
+class Means(NamedTuple):
+    """The frequency in λ of one motion, and the means over λ of its shares in dt/dλ and dφ/dλ."""
+
+    upsilon: arb
+    time: arb
+    azimuth: arb
+
+
+class Geodesic:
+    """An orbit at the working precision."""
+
+    def __init__(self, orbit: Orbit, energy: arb, ell: arb) -> None:
+        self.orbit, self.energy, self.ell = orbit, energy, ell
+        self.a, self.x = arb(rational(orbit.a)), arb(rational(orbit.x))
+        self.r1, self.r2 = arb(rational(orbit.apoapsis)), arb(rational(orbit.periapsis))
+        self.binding, self.tilt = (1 - energy) * (1 + energy), arb(rational(1 - orbit.x**2))
+        self.beta, self.momentum = self.a**2 * self.binding, self.x * ell
+        self.carter = self.tilt * (self.beta + ell * ell)
+        delta = arb(rational(1 - orbit.a**2)).sqrt()
+        self.horizons = 1 + delta, 1 - delta
+
+    @cached_property
+    def inner_roots(self) -> tuple[arb, arb]:
+        """r3 > r4, the other two roots of (dr/dλ)²."""
+        half = 1 / self.binding - (self.r1 + self.r2) / 2
+        product = self.a**2 * self.carter / (self.binding * self.r1 * self.r2)
+        r3 = half + (half * half - product).sqrt()
+        return r3, product / r3
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether it is proved to be bound, and to stay outside the horizon."""
+        return bool(self.binding > 0 and self.horizons[0] < self.r2 > self.inner_roots[0])
+
+    def along(self, r: acb) -> acb:
+        """P = E (r² + a²) - a Lz."""
+        return self.energy * (r * r + self.a**2) - self.a * self.momentum
+
+    @cached_property
+    def _residues(self) -> list[arb]:
+        """Those of P/Δ, at the two horizons."""
+        outer, inner = self.horizons
+        return [
+            self.along(acb(r)).real / (r - other) for r, other in ((outer, inner), (inner, outer))
+        ]
+
+    def radial_rates(self, r: acb, square: acb, poles: list[acb]) -> tuple[acb, acb]:
+        """The radial shares in dt/dλ and dφ/dλ, from r, r² and each 1/(r - r±), or their means."""
+        terms = [residue * pole for residue, pole in zip(self._residues, poles, strict=True)]
+        time = self.energy * (square + 2 * r + 4)
+        time += 2 * (self.horizons[0] * terms[0] + self.horizons[1] * terms[1])
+        return time, self.a * (terms[0] + terms[1])
+
+    @cached_property
+    def radial(self) -> Means:
+        r1, r2, (r3, r4) = self.r1, self.r2, self.inner_roots
+        b3, b4 = ((r1 - r) / (r2 - r) for r in (r3, r4))
+        whole = acb.elliptic_rf(0, b3, b4)
+
+        def share(b: arb) -> acb:
+            return acb.elliptic_rj(0, b3, b4, b) / (3 * whole)
+
+        poles = [
+            (1 - (r1 - r2) / (r2 - r) * share((r1 - r) / (r2 - r))) / (r2 - r)
+            for r in self.horizons
+        ]
+        mean = r2 + (r1 - r2) * share(arb(1))
+        ratio = 1 - (b3 - b4) * share(b3)  # of Legendre's E to his K
+        square = r3 * (r1 + r2 + r3) - r1 * r2 + 2 / self.binding * (mean - r3)
+        square = (square + (r1 - r3) * (r2 - r4) * ratio) / 2
+        upsilon = arb.pi() * (self.binding * (r2 - r3) * (r2 - r4)).sqrt() / (2 * whole)
+        return Means(*(y.real for y in (upsilon, *self.radial_rates(mean, square, poles))))
+
+    @cached_property
+    def polar(self) -> Means:
+        """Its share in dt/dλ is a² E z², and in dφ/dλ it is Lz / (1 - z²)."""
+        top, equator = self.ell**2 + self.beta * self.x**2, self.ell**2 + self.beta
+        whole = acb.elliptic_rf(0, top, equator).real
+
+        def share(b: arb) -> arb:
+            return self.tilt * equator * acb.elliptic_rj(0, top, equator, b).real / (3 * whole)
+
+        upsilon = arb.pi() / (2 * whole)
+        azimuth = self.momentum * (1 + share(self.x**2 * equator)) if self.orbit.x else upsilon
+        return Means(upsilon, self.a**2 * self.energy * share(equator), azimuth)
+
+    @cached_property
+    def gamma(self) -> arb:
+        """The mean of dt/dλ."""
+        if self.orbit.is_circle:
+            r = acb(self.r1)
+            return self.radial_rates(r, r * r, [1 / (r - y) for y in self.horizons])[0].real
+        return self.radial.time + self.polar.time
+
+    def frequencies(self) -> list[arb]:
+        """Ω_r, Ω_θ and Ω_φ."""
+        in_mino_time = (
+            self.radial.upsilon,
+            self.polar.upsilon,
+            self.radial.azimuth + self.polar.azimuth,
+        )
+        return [y / self.gamma for y in in_mino_time]
+
+
+def _stable(orbit: Orbit) -> Geodesic | None:
+    found = (Geodesic(orbit, *pair) for pair in _solutions(orbit))
+    return next((y for y in found if y.is_stable), None)
+
+
+@remembered
+def geodesic(orbit: Orbit) -> Geodesic:
+    """The geodesic of an orbit that is known to exist."""
+    found = _stable(orbit)
+    if found is None and orbit.is_circle:
+        found = next((Geodesic(orbit, *pair) for pair in _solutions(orbit)), None)
+    if found is None:
+        raise Unresolved("the orbit cannot be told from the separatrix")
+    return found
+
+
+@lru_cache(maxsize=256)
+def is_stable(orbit: Orbit) -> bool:
+    """Whether it is outside the separatrix. The precision grows with the length of its numbers."""
+    length = sum(
+        y.denominator.bit_length() + y.numerator.bit_length() for y in vars(orbit).values()
+    )
+    with working(4 * (length + SPARE_BITS)):
+        return _stable(orbit) is not None
+
+
+@lru_cache(maxsize=256)
+def separatrix(a: Fraction, e: Fraction, x: Fraction) -> float:
+    """The least p of a stable orbit, to about ten digits."""
+    low, high = Fraction(1), Fraction(WIDEST_SEPARATRIX)
+    for _ in range(HALVINGS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_stable(Orbit(a, middle, e, x)) else (middle, high)
+    return float(low)
+
+
+@dataclass(frozen=True)
+class ModeFrequency:
+    """factor × (m Ω_φ + k Ω_θ + n Ω_r), to any precision."""
+
+    orbit: Orbit
+    m: int
+    k: int
+    n: int
+    factor: Fraction = Fraction(1)
+
+    @property
+    def exact(self) -> Exact | None:
+        return None if self.factor else Exact(self.factor)
+
+    def ball(self) -> acb:
+        return _frequency(replace(self, factor=Fraction(1))) * rational(self.factor)
+
+    def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        with guessing(), working(bits(digits)):
+            return Exact.midpoint(self.ball())
+
+    def __mul__(self, factor: Fraction) -> ModeFrequency:
+        return replace(self, factor=self.factor * factor)
+
+
+@remembered
+def _frequency(mode: ModeFrequency) -> acb:
+    def at_working_precision() -> acb:
+        radial, polar, azimuthal = geodesic(mode.orbit).frequencies()
+        return acb(mode.n * radial + mode.k * polar + mode.m * azimuthal)
+
+    return enclose(at_working_precision, working_digits(), SPARE_BITS, costly=True)

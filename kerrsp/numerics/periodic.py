@@ -1,0 +1,73 @@
+"""The trapezoid rule for an even function of period 2π, with proved errors.
+
+The function is analytic within `width` of the real axis. docs/orbits.md derives the bounds.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+from flint import acb, arb, fmpq
+
+from ..errors import AccuracyError
+from ..numbers.precision import Unresolved, widen
+
+#: A box reaches at most this far, and this share of the strip's width, from its centre.
+LARGEST_BOX, BOX_SHARE = 0.1, 1 / 16
+#: The nodes are a multiple of this, which suits the Fourier transform; more than MOST take minutes.
+NODE_STEP, MOST_NODES = 16, 40_000
+
+
+class Strip:
+    """The points with |Im ψ| ≤ width."""
+
+    def __init__(self, width: float) -> None:
+        self.width = arb(width)
+        count = math.ceil(math.pi / min(LARGEST_BOX, BOX_SHARE * width))
+        if count > MOST_NODES:
+            raise AccuracyError(f"the trapezoid rule would need more than {MOST_NODES} nodes")
+        #: Balls that cover its upper edge. An even function has the same values on the lower one.
+        self.boxes = [
+            acb(arb.pi() * arb(fmpq(2 * k + 1, count), fmpq(1, count)), width) for k in range(count)
+        ]
+
+    def count_for(self, fall: float) -> int:
+        """The nodes of a whole period at which the error is e^-fall of the bound on the edge."""
+        count = (
+            NODE_STEP * math.ceil(fall / float(self.width) / NODE_STEP)
+            if fall < math.inf
+            else math.inf
+        )
+        if count > MOST_NODES:
+            raise AccuracyError(f"the trapezoid rule would need more than {MOST_NODES} nodes")
+        return int(count)
+
+    def error(self, count: int) -> arb:
+        """How far the mean at the nodes may be from the true one, for a bound of 1 on the edge."""
+        return 2 / (self.width * count).expm1()
+
+    def bound(self, function: Callable[[acb], acb]) -> arb:
+        """A bound on a function's modulus in the whole strip."""
+        return largest([*map(function, self.boxes)])
+
+    def integrals(self, values: Sequence[acb], bound: arb) -> list[arb]:
+        """∫ f from 0 to each node, for a real f of mean 0, from its values there and its bound."""
+        half, rho = len(values), self.width.exp()
+        spectrum = acb.dft([*values, *reversed(values)])
+        waves = (k if k < half else k - 2 * half for k in range(2 * half))
+        divided = [
+            x / acb(0, k) if k % half else acb(0) for x, k in zip(spectrum, waves, strict=True)
+        ]
+        error = 2 * arb.pi() * 4 * bound / (rho - 1) / rho ** (half - 1)
+        return [widen(x, error).real for x in acb.dft(divided, inverse=True)[:half]]
+
+
+def nodes(count: int) -> list[acb]:
+    """Those of `count` evenly spaced nodes that lie between 0 and π. None is 0, π/2 or π."""
+    return [acb(arb.pi() * (2 * k + 1) / count) for k in range(count // 2)]
+
+
+def largest(values: Sequence[acb]) -> arb:
+    """A bound on the moduli of some balls."""
+    if not all(x.is_finite() for x in values):
+        raise Unresolved("an integrand has no bound beside the orbit")
+    return max(x.abs_upper() for x in values)

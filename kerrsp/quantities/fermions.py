@@ -1,0 +1,31 @@
+"""The cases of half-integer spin weight, which every quantity with an s gets from its own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..engine import AuditGuide
+from ..numbers.parameters import assignments
+
+#: What a code declares in COVERS, to be asked about them.
+HALF_INTEGER = "half-integer"
+#: A Dirac field and a Rarita-Schwinger field, one of each sign.
+_LABELS = (
+    {"s": "-0.5", "l": "1.5", "m": "1.5", "j": "2.5"},
+    {"s": "1.5", "l": "2.5", "m": "-0.5", "j": "1.5"},
+)
+
+
+def _relabelled(guide: AuditGuide) -> Iterator[str]:
+    """Its second and third cases, since the first is mostly at a = 0, with those labels."""
+    lines = guide.standard or guide.golden
+    for line, labels in zip(lines[1:], _LABELS, strict=False):
+        given = assignments(line.split())
+        yield " ".join(f"{name}={labels.get(name, x)}" for name, x in given.items())
+
+
+def with_fermions(guide: AuditGuide) -> AuditGuide:
+    """A guide with those cases, unless it has its own or its quantity takes none."""
+    s = guide.quantity.accepted.get("s")
+    if s is None or s.kind != "half-integer" or HALF_INTEGER in guide.covered:
+        return guide
+    return replace(guide, covered={**guide.covered, HALF_INTEGER: [*_relabelled(guide)]})

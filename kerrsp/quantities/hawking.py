@@ -1,0 +1,183 @@
+"""Greybody factors, and Hawking's rate of emission."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import acb, arb, ctx
+
+from ..engine import Case, Exact, Numbers, Quantity, Record, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
+from ..engine.labels import SPIN, SPIN_WEIGHT
+from ..engine.quantity import always
+from ..errors import InputError
+from ..maths import waves as formulas
+from ..maths.operator import Operator
+from ..numbers.precision import working
+from ..numerics.shells import ModeSum
+from ..witness import waves as second
+from . import conventions, regimes, waves
+from .radial import OfWave, loss
+from .records import FREQUENCY
+from .variables import IN_FREQUENCY, IN_SPIN
+
+__all__ = ["greybody", "hawking_rate"]
+
+
+@public
+def greybody(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The greybody factor Γ: the share of an incident wave that the black hole absorbs.
+
+    It is minus `amplification`, and is the same for s and -s. For a fermion, 0 < Γ < 1. It comes
+    from the flux into the horizon, so a small Γ keeps its digits.
+
+    >>> print(kerrsp.greybody(s=0.5, l=0.5, m=0.5, a=0.7, omega=0.1, digits=8))
+    0.0121668140
+    """
+    return compute(GREYBODY, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega)
+
+
+@public
+def hawking_rate(
+    *, s: Numbers, a: Numbers, omega: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """Hawking's rate of emission d²N/dt dω, for one polarisation of a massless field.
+
+    It is Σ Γ / (2π (exp(2πk/κ) ∓ 1)) over all l and m, with Γ from `greybody`, k = ω - ma/(2r+) and
+    κ = √(1 - a²)/(2r+). The upper sign is for bosons. The tail is estimated, so it is `converged`.
+
+    >>> print(kerrsp.hawking_rate(s=1, a=0.9, omega=0.25, digits=6))
+    0.002257981
+    """
+    return compute(HAWKING_RATE, digits, method, prove, s=s, a=a, omega=omega)
+
+
+def _greybody(x: OfWave) -> acb:
+    return -waves.amplification_by_reference(x)
+
+
+def _greybody_in_r(x: OfWave, goal: int) -> acb:
+    return -waves.amplification_in_r(x, goal)
+
+
+def _greybody_from(x: OfWave, incidence: acb) -> acb:
+    return -waves.amplification_from(x, incidence)
+
+
+GREYBODY = replace(
+    waves.AMPLIFICATION,
+    function=greybody,
+    routes={
+        "heun": Route(_greybody, loss=loss, takes_steps=True),
+        "teukolsky": witness(_greybody_in_r, loss),
+    },
+    sweeps=waves.through_incidence(_greybody_from),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfEmission(Record):
+    """A field and a frequency."""
+
+    s: float
+    a: Fraction
+    omega: Exact
+
+
+def _emitted(x: OfWave) -> acb:
+    return formulas.emission(Operator.of(x.problem), waves.incidence(x))
+
+
+def _emitted_in_r(x: OfWave, goal: int) -> acb:
+    """At the threshold this route has 0/0, and steps aside by less than its precision."""
+    if not waves.is_at_threshold(x):
+        return second.emission(x.by_witness())
+    beside = replace(x, omega=x.omega * (1 + Fraction(1, 2**ctx.prec)))
+    with working(2 * ctx.prec):
+        return second.emission(beside.by_witness())
+
+
+def _summed(of_mode: Route[OfWave]) -> Route[OfEmission]:
+    def driver(x: OfEmission, digits: int) -> acb:
+        s, sense = -abs(Fraction(x.s)), -1 if x.a < 0 else 1
+
+        def term(l: Fraction, m: Fraction, digits: int) -> arb:
+            case = Case(GREYBODY, {"s": s, "l": l, "m": m, "a": x.a, "omega": x.omega})
+            rate = case.run(of_mode, digits, False)[0]
+            assert isinstance(rate, acb)
+            return rate.real * (1 if x.a else int(2 * l + 1))  # at a = 0, every m gives the same
+
+        def orders(l: Fraction) -> list[Fraction]:
+            return [sense * (l - step) for step in range(int(2 * l + 1))] if x.a else [-s]
+
+        return ModeSum(term, -s, orders).total(digits)
+
+    return Route(driver=driver)
+
+
+def _check_positive(x: OfEmission) -> None:
+    if x.omega.im or x.omega.re <= 0:
+        raise InputError("hawking_rate needs a real omega above 0")
+
+
+HAWKING_RATE = Quantity(
+    hawking_rate,
+    (SPIN_WEIGHT, SPIN, replace(FREQUENCY, meaning="frequency Mω, real and above 0")),
+    "s a omega",
+    OfEmission,
+    {
+        "heun": _summed(Route(_emitted, loss=loss, takes_steps=True)),
+        "teukolsky": _summed(witness(_emitted_in_r, loss)),
+    },
+    check=_check_positive,
+    regime=lambda x: regimes.of_black_hole(x.a, 1, False),
+    is_real=always,
+    sweeps=[IN_FREQUENCY, IN_SPIN],
+)
+
+
+def _not_greybody(case: Case) -> Iterator[Lookalike]:
+    yield Lookalike("the amplification factor, which is -Γ", {}, "amplification")
+    yield from neighbours(case)
+
+
+def _other_fields(case: Case) -> Iterator[Lookalike]:
+    for s in (Fraction(twice, 2) for twice in range(5)):
+        yield Lookalike(f"the rate for |s| = {s}", {"s": s})
+
+
+_UNITS = conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN
+_BOTH = Convention(
+    "both-helicities", "two polarisations added", value=lambda case, lookup: 2 * lookup(case)
+)
+_WAVES = [
+    "s=0 l=0 m=0 a=0 omega=0.1",
+    "s=0 l=1 m=1 a=0.9 omega=0.25",
+    "s=-1 l=1 m=1 a=0.99 omega=0.5",
+    "s=2 l=2 m=-2 a=0.7 omega=0.01",
+    "s=-2 l=3 m=1 a=0.5 omega=1",
+]
+GUIDES = [
+    AuditGuide(
+        GREYBODY,
+        on_request=_WAVES,
+        golden=_WAVES,
+        conventions=_UNITS,
+        lookalikes=_not_greybody,
+        headings=["greybody factor", "graybody", "graybody factor", "GBF", "Gamma_slm", "Gamma_lm"],
+    ),
+    AuditGuide(
+        HAWKING_RATE,
+        on_request=["s=0 a=0 omega=0.1", "s=1 a=0.9 omega=0.25", "s=2 a=0.99 omega=0.75"],
+        golden=["s=0 a=0 omega=0.1", "s=1 a=0 omega=0.25", "s=2 a=0.9 omega=0.0001"],
+        conventions=[_BOTH, *_UNITS],
+        lookalikes=_other_fields,
+        headings=["dNdtdomega", "dNdtdE", "emission rate"],
+    ),
+]

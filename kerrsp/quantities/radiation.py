@@ -1,0 +1,189 @@
+"""What one mode of an orbit radiates, by either route; and the modes that radiate nothing."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal
+
+from flint import acb, arb
+
+from ..engine import Exact, Record, rational
+from ..engine.guide import Finding, Suspect
+from ..engine.parameter import NoSuchCase
+from ..errors import InputError, SingularError
+from ..maths import fluxes, geodesic, harmonics
+from ..numbers.exact import Point
+from ..numbers.numerals import tenths
+from ..numbers.precision import remembered, working_digits
+from ..problem.orbit import Frequency, Orbit, check_timelike
+from ..witness import fluxes as second
+from ..witness import series, spherical
+from . import orbits, radial
+from .angular import seeded, unit_harmonic
+from .radial import OfWave
+from .waves import scattering
+
+Kind = Literal["energy", "angular", "carter", "amplitude"]
+#: A wrong flux is compared with sums over modes up to this l, in doubles.
+SUMMED_L, SUM_DIGITS = 16, 14
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfOrbitMode(Record):
+    """A mode of an orbit. A circle may be given by r alone, or by p alone."""
+
+    l: int
+    m: int
+    a: Fraction
+    s: int = -2
+    k: int = 0
+    n: int = 0
+    r: Fraction = Fraction(0)
+    p: Fraction = Fraction(0)
+    e: Fraction = Fraction(0)
+    x: Fraction | None = None
+
+    @property
+    def orbit(self) -> Orbit:
+        return Orbit(self.a, self.r or self.p, self.e, Fraction(1) if self.x is None else self.x)
+
+    @property
+    def wave(self) -> OfWave:
+        orbit = self.orbit
+        omega: Point = geodesic.ModeFrequency(orbit, self.m, self.k, self.n)
+        if orbit.is_circle:
+            omega = Frequency(self.a * orbit.sense, orbit.p, Fraction(self.m * orbit.sense))
+        s, may_estimate = -abs(self.s), self.may_estimate
+        return OfWave(s=s, l=self.l, m=self.m, a=self.a, omega=omega, may_estimate=may_estimate)
+
+    @property
+    def is_static(self) -> bool:
+        """Whether ω = 0. At a = 0, Ω_θ is |Ω_φ|."""
+        turning = self.m * self.orbit.sense + self.k if not self.a else self.m or self.k
+        return not (turning or self.n)
+
+    @property
+    def is_absent(self) -> bool:
+        """Whether a symmetry of the orbit leaves it without a source."""
+        orbit, m = self.orbit, self.m * self.orbit.sense
+        if (self.n and not orbit.e) or (self.k and orbit.is_equatorial):
+            return True
+        if self.s == 0:
+            return (self.l + m) % 2 == 1
+        if self.a or orbit.is_equatorial:
+            return False
+        # In the plane of the orbit, this is the mode m + k, turned by one of Wigner's functions.
+        own, degree = m + self.k, self.l - max(abs(m), abs(m + self.k))
+        if degree < 0:
+            return True
+        turned = harmonics.jacobi_polynomial(degree, abs(m - own), abs(m + own))
+        return turned(rational(abs(orbit.x))) == 0
+
+    def vanishes(self, kind: Kind) -> bool:
+        """Whether a quantity is exactly 0."""
+        if self.is_absent or (self.is_static and kind != "amplitude"):
+            return True
+        if self.is_static:
+            raise SingularError(
+                "this mode is static: at ω = 0 there is no wave, and so no amplitude"
+            )
+        orbit = self.orbit
+        keeps_carter = orbit.is_equatorial or not (
+            self.a or self.m * (orbit.sense - orbit.x) + self.k
+        )
+        return (kind == "angular" and not self.m) or (kind == "carter" and keeps_carter)
+
+    def scale(self) -> arb:
+        """What gives Z the Toolkit's harmonic, and for s = -2 its sign of the source."""
+        turns = max(self.m, abs(self.s)) + abs(self.s) // 2
+        return (-1) ** (turns % 2) / (2 * arb.pi()).sqrt()
+
+
+def check(x: OfOrbitMode, kind: Kind) -> None:
+    """Refuse a field, a mode or an orbit that does not exist."""
+    if abs(x.s) == 1 or (x.s == 2 and kind == "amplitude"):
+        raise InputError(f"s must be -2 for gravitational waves or 0 for scalar ones, not {x.s}")
+    if x.l < abs(x.s):
+        raise NoSuchCase(f"l must be at least |s|, which is 2, not {x.l}")
+    if x.s == 0 and not x.orbit.is_circle:
+        raise InputError("s = 0 needs a circular equatorial orbit")
+    if x.x is None:
+        check_timelike(x.a, x.orbit.p)
+    else:
+        orbits.check_stable(x.orbit)
+
+
+def loss(x: OfOrbitMode) -> int:
+    """Bits that a mode is expected to lose."""
+    of_orbit = orbits.loss(x.orbit) // 3 if x.orbit.is_circle else orbits.loss(x.orbit)
+    return 0 if x.is_static or x.is_absent else radial.loss(x.wave) + 3 * x.l + of_orbit
+
+
+@remembered
+def _amplitude(x: OfOrbitMode, at_horizon: bool) -> acb:
+    path, wave = geodesic.geodesic(x.orbit), scattering(x.wave)
+    harmonic, unit = unit_harmonic(x.wave.spheroid, x.may_estimate)
+    if x.s == 0:
+        return fluxes.scalar(path, wave, harmonic, at_horizon) * unit * x.scale()
+    return fluxes.gravitational(path, wave, harmonic, x.k, x.n, at_horizon) * unit * x.scale()
+
+
+def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
+    """In balls, at the working precision."""
+    if x.vanishes(kind):
+        return acb(0)
+    if kind == "amplitude":
+        return _amplitude(x, at_horizon)
+    wave = scattering(x.wave)
+    flux, omega = fluxes.energy(wave, _amplitude(x, at_horizon), at_horizon), wave.op.omega.real
+    if kind == "carter":
+        return acb(flux * fluxes.carter_per_energy(geodesic.geodesic(x.orbit), omega, x.m, x.k))
+    return acb(flux * x.m / omega if kind == "angular" else flux)
+
+
+@remembered
+def _second_amplitude(x: OfOrbitMode, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
+    path = orbits.by_newton(x.orbit)
+    harmonic = zip((x.n, x.k, x.m), path.frequencies(), strict=True)
+    omega = Exact.midpoint(acb(sum((label * y for label, y in harmonic if label), arb(0))))
+    wave = replace(x.wave, omega=omega)
+    problem, seed = seeded(wave.spheroid)
+    eq, vector = wave.by_witness(), spherical.eigenpair(problem, seed, 2 * working_digits())[1]
+    if x.s == 0:
+        found = second.scalar(path, eq, spherical.synthesis(problem, vector, arb(0)), at_horizon)
+    else:
+        found = second.gravitational(path, eq, problem, vector, x.k, x.n, at_horizon)
+    return eq, found * x.scale()
+
+
+def by_witness(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
+    """By the second route, at the working precision."""
+    if x.vanishes(kind):
+        return acb(0)
+    eq, amplitude = _second_amplitude(x, at_horizon)
+    if kind == "amplitude":
+        return amplitude
+    flux, omega = second.energy(eq, amplitude, at_horizon), eq.omega.real
+    if kind == "carter":
+        return acb(flux * second.carter_per_energy(orbits.by_newton(x.orbit), omega, x.m, x.k))
+    return acb(flux * x.m / omega if kind == "angular" else flux)
+
+
+def as_a_sum(suspect: Suspect) -> Finding | None:
+    """Say whether a circle's flux is the sum over all m, and over l up to some value."""
+    case, value, total = suspect.case, complex(suspect.value.re), 0j
+    if abs(value) <= abs(float(suspect.expected.re)) or "x" in case.values:
+        return None
+    best = Finding("")
+    for l in range(abs(case.values.get("s", 2)) or 1, SUMMED_L + 1):
+        modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
+        total += (term := 2 * sum(map(complex, modes)))
+        digits = tenths(-math.log10(abs(value / total - 1) + 10.0**-SUM_DIGITS))
+        if digits > best.digits:
+            text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
+            best = Finding(text, digits)
+        if abs(term) < abs(value - total) / 10 or digits >= min(suspect.value.figures, 13) - 1:
+            break  # the terms that are left cannot close the gap, or there is none
+    return best if best.digits >= suspect.needed else None

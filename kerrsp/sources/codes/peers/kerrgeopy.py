@@ -1,0 +1,25 @@
+"""kerrgeopy's constants and frequencies of a bound orbit."""
+
+from importlib.metadata import version
+from typing import Any
+
+import kerrgeopy
+
+NAME = "kerrgeopy"
+VERSION = version(NAME)
+COVERS = ["generic-orbits"]
+
+
+def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
+    """It takes |a|, so an orbit at a < 0 is seen in a mirror, which reverses φ."""
+    sense = -1 if a < 0 else 1
+    energy, momentum, carter = kerrgeopy.constants_of_motion(abs(a), p, e, sense * x)
+    return [energy, sense * momentum, carter]
+
+
+def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
+    if not x:
+        raise NotImplementedError("kerrgeopy gives no frequencies of a polar orbit")
+    sense = -1 if a < 0 else 1
+    radial, polar, azimuthal = kerrgeopy.fundamental_frequencies(abs(a), p, e, sense * x)
+    return [radial, polar, sense * azimuthal]

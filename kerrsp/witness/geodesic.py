@@ -1,0 +1,138 @@
+"""A bound geodesic by Newton's method and Fourier series, straight from Carter's equations."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb, arb_mat, ctx
+
+from ..errors import AccuracyError
+from ..numbers.exact import rational
+from ..numbers.precision import Unresolved
+from ..problem.orbit import Orbit
+
+#: A motion is sampled at this many points at first, and at MOST_POINTS at most.
+FIRST_POINTS, MOST_POINTS = 16, 60_000
+#: A spectrum has ended when it is within this many bits of the rounding.
+NOISE_BITS = 24
+NEWTON_STEPS = 60
+
+
+class Sample(NamedTuple):
+    """A point of one motion: r or θ, its rate in λ, and the changes in λ, t and φ per angle."""
+
+    place: arb
+    velocity: arb
+    mino: arb
+    time: arb
+    azimuth: arb
+
+
+def has_ended(values: Sequence[acb | arb]) -> bool:
+    """Whether the samples of a whole period resolve their function."""
+    sizes, count = [abs(x).mid() for x in acb.dft([acb(x) for x in values])], len(values)
+    return max(sizes[7 * count // 16 : 9 * count // 16 + 1]) <= max(sizes) * arb(2) ** (
+        NOISE_BITS - ctx.prec
+    )
+
+
+def sampled(
+    motion: Callable[[arb], Sample], is_enough: Callable[[list[Sample]], bool]
+) -> list[Sample]:
+    """Evenly spaced samples of the first half of a period. The second half is its mirror."""
+    count = FIRST_POINTS
+    while count <= MOST_POINTS:
+        found = [motion(arb.pi() * (2 * k + 1) / (2 * count)) for k in range(count)]
+        if is_enough(found):
+            return found
+        count = 8 * math.ceil(count * 1.4 / 8)
+    raise AccuracyError("this route needs too many points, so near the separatrix")
+
+
+def mean(values: Sequence[arb]) -> arb:
+    return (sum(values, arb(0)) / len(values)).mid()
+
+
+class Geodesic:
+    """The orbit whose E and Lz/x are beside a seed."""
+
+    def __init__(self, orbit: Orbit, seed: Sequence[arb]) -> None:
+        self.orbit, self.a, self.x = orbit, arb(rational(orbit.a)), arb(rational(orbit.x))
+        self.inner, self.outer = arb(rational(orbit.periapsis)), arb(rational(orbit.apoapsis))
+        self.tilt = arb(rational(1 - orbit.x**2))
+        self.energy, self.ell = self._newton(*(x.mid() for x in seed))
+        self.momentum, self.carter = self.x * self.ell, self._carter(self.energy, self.ell)
+        self._rest = divmod(self._potential(self.energy, self.ell), self._roots())[0]
+
+    def _carter(self, energy: arb, ell: arb) -> arb:
+        """From dθ/dλ = 0 at the highest point."""
+        return self.tilt * (self.a**2 * (1 - energy**2) + ell**2)
+
+    def _roots(self) -> acb_poly:
+        return acb_poly([self.inner, -1]) * acb_poly([-self.outer, 1])
+
+    def _potential(self, energy: arb, ell: arb) -> acb_poly:
+        """(dr/dλ)²."""
+        r, a, momentum = acb_poly([0, 1]), self.a, self.x * ell
+        constant = (momentum - a * energy) ** 2 + self._carter(energy, ell)
+        return ((r * r + a * a) * energy - a * momentum) ** 2 - (r * r - 2 * r + a * a) * (
+            r * r + constant
+        )
+
+    def _newton(self, energy: arb, ell: arb) -> tuple[arb, arb]:
+        def remainder(energy: arb, ell: arb) -> list[arb]:
+            rest = divmod(self._potential(energy, ell), self._roots())[1]
+            return [rest[0].real.mid(), rest[1].real.mid()]
+
+        for _ in range(NEWTON_STEPS):
+            # It is quadratic in both, so a central difference of any step is its derivative.
+            pairs = [
+                (remainder(energy + x, ell + y), remainder(energy - x, ell - y))
+                for x, y in ((1, 0), (0, 1))
+            ]
+            slopes = arb_mat([[(up[k] - down[k]) / 2 for up, down in pairs] for k in (0, 1)])
+            steps = slopes.solve(arb_mat(2, 1, remainder(energy, ell)), nonstop=True).entries()
+            energy, ell = (energy - steps[0]).mid(), (ell - steps[1]).mid()
+            if (abs(steps[0]) + abs(steps[1] / ell)).mid() < arb(2) ** -(ctx.prec * 2 // 3):
+                return energy, ell
+        raise Unresolved("Newton's method for the constants did not settle")
+
+    def radial(self, psi: arb) -> Sample:
+        a, reach = self.a, (self.outer - self.inner) / 2
+        r = (self.outer + self.inner) / 2 - reach * psi.cos()
+        speed = self._rest(r).real.mid().sqrt() if not self.orbit.is_circle else arb(1)
+        push = (self.energy * (r * r + a * a) - a * self.momentum) / (r * r - 2 * r + a * a)
+        rates = 1, (r * r + a * a) * push, a * (push - self.energy)
+        return Sample(r.mid(), reach * psi.sin() * speed, *((x / speed).mid() for x in rates))
+
+    def polar(self, chi: arb) -> Sample:
+        """Its azimuth leaves out that of a great circle, which `great_circle` gives."""
+        a, z = self.a, self.tilt.sqrt() * chi.cos()
+        square = (self.x * chi.cos()) ** 2 + chi.sin() ** 2  # sin² θ
+        speed = (self.ell**2 + a * a * (1 - self.energy**2) * square).sqrt()
+        time = a * (self.momentum - a * self.energy * square) / speed
+        azimuth = (self.momentum / speed - self.x) / square
+        velocity = self.tilt.sqrt() * chi.sin() * speed / square.sqrt()
+        return Sample(arb.atan2(square.sqrt(), z).mid(), velocity, 1 / speed, time, azimuth)
+
+    def great_circle(self, chi: arb) -> arb:
+        return self.orbit.sense * arb.atan2(chi.sin(), abs(self.x) * chi.cos())
+
+    def means(self, is_polar: bool) -> tuple[arb, arb, arb]:
+        """The frequency in λ of one motion, and its shares in the means of dt/dλ and dφ/dλ."""
+
+        def is_enough(samples: list[Sample]) -> bool:
+            both_ways = [*samples, *reversed(samples)]
+            return has_ended([x.mino for x in both_ways]) and (
+                is_polar or has_ended([x.time for x in both_ways])
+            )
+
+        samples = sampled(self.polar if is_polar else self.radial, is_enough)
+        mino, time, azimuth = (mean([x[k] for x in samples]) for k in (2, 3, 4))
+        return 1 / mino, time / mino, (azimuth + is_polar * self.orbit.sense) / mino
+
+    def frequencies(self) -> list[arb]:
+        """Ω_r, Ω_θ and Ω_φ."""
+        radial, polar = self.means(False), self.means(True)
+        upsilon = self._rest(self.inner).real.sqrt() if self.orbit.is_circle else radial[0]
+        return [x / (radial[1] + polar[1]) for x in (upsilon, polar[0], radial[2] + polar[2])]
