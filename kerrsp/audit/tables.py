@@ -86,6 +86,7 @@ class Portion:
         def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
             if claim.unsupported:
                 why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}"
+                why += catalogue.guide(claim.quantity).widening
                 return claim.row("no reference", None, why)
             if claim.is_empty:
                 return claim.row("unsupported", None, "its value is left empty")

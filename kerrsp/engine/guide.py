@@ -140,6 +140,8 @@ class AuditGuide:
     #: widened(parameters, others) gives the parameters of a row whose other columns differ from
     #: what is assumed, or None if the row names no case.
     widened: Callable[[Values, Values], Values | None] | None = None
+    #: What such a row must give, as the end of a message.
+    widening: str = ""
     #: The usual headings of each entry of a vector, in a table that has only its parameters.
     entry_headings: Mapping[str, Sequence[str]] = field(default_factory=dict)
     #: The quantity that this is the derivative of, with which it shares a normalisation.

@@ -111,7 +111,8 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
     figures = min(max(numerals.most_figures(value), FEW_FIGURES), MOST_FIGURES)
     with suppress(KerrspError):
         quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
-        if numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
+        is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is
+        if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
             expected = dialect.expected(case, figures + 2, near=value)
             if (digits := numerals.agreement(value, expected, figures)) >= needed:
                 return numerals.tenths(digits)

@@ -253,6 +253,9 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
     other = f"{stem}_{'infinity' if side == 'horizon' else 'horizon'}"
     yield Lookalike(f"the other {'flux' if 'flux' in stem else 'amplitude'}, {other}", {}, other)
     yield Lookalike("the flux of the orbit in the other sense", {"a": -x["a"]})
+    if "r" in x:
+        s, field = (-2, "gravitational") if x.get("s") == 0 else (0, "scalar")
+        yield Lookalike(f"the value for {field} waves, s = {s}", {"s": s})
     for name in (name for name in "kn" if x.get(name)):
         yield Lookalike(f"the value for {name} = {-x[name]}", {name: -x[name]})
     yield from neighbours(case)
@@ -382,12 +385,12 @@ def headings(stem: str, at_horizon: bool) -> list[str]:
 
 
 def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False) -> AuditGuide:
-    is_flux = "flux" in quantity.name
-    covered = {orbits.GENERIC: _GENERIC} | ({} if "carter" in quantity.name else {SCALAR: _SCALAR})
+    is_flux, is_carter = "flux" in quantity.name, "carter" in quantity.name
+    covered = {orbits.GENERIC: _GENERIC} | ({} if is_carter else {SCALAR: _SCALAR})
     return AuditGuide(
         quantity,
         standard=_CIRCLES if has_been_standard else (),
-        on_request=() if has_been_standard else _CIRCLES[:5],
+        on_request=() if has_been_standard else _GENERIC if is_carter else _CIRCLES[:5],
         covered=covered,
         golden=_POLAR if has_been_standard else [_CIRCLES[2], *_POLAR],
         conventions=[_BOTH_M if is_flux else conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
@@ -395,6 +398,7 @@ def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False
         identify=radiation.as_a_sum if has_been_standard else None,
         assumed=[FLUX_S if is_flux else FLUX_S._replace(values=(-2,)), *CIRCULAR],
         widened=_widened,
+        widening=" here; for another orbit, a row needs x with k, or p and e with n",
         headings=names,
         is_complex=not is_flux,
         unproved="" if is_flux else "that the harmonic's sign is the one carried from c = 0",

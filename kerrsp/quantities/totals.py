@@ -136,7 +136,7 @@ GUIDES = [
     AuditGuide(
         quantity,
         on_request=["a=0 r=100", "a=0.9 r=20", "a=-0.5 r=50", "a=0.7 r=10000"],
-        golden=["a=0 r=100000", "a=0.9 r=1000000"],
+        golden=["a=0 r=100000000", "a=0.9 r=1000000"],
         conventions=[_POSITIVE_M, conventions.TWO_M_SPIN],
         lookalikes=_lookalikes,
         identify=_as_a_cut_sum,

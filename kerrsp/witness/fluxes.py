@@ -215,7 +215,7 @@ def gravitational(
             row = acb_mat([[x[0] * y for x, y in zip(f, outer[2 - order], strict=True)]])
             column = acb_mat([[x[0] * y] for x, y in zip(g, inner[order], strict=True)])
             total += (row * kernel(p, q) * column)[0, 0] * (-1) ** order / 8
-    return -4 * arb.pi() * total / (_gamma(path) * I * omega * waves.amplitude(eq, False, False))
+    return -8 * arb.pi() * total / (_gamma(path) * waves.wronskian(eq))
 
 
 def _gamma(path: Geodesic) -> arb:

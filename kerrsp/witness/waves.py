@@ -43,6 +43,11 @@ def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
     return _wronskian(eq, own, solution) / _wronskian(eq, own, other)
 
 
+def wronskian(eq: Teukolsky) -> acb:
+    """W[in, up]. Unlike Cramer's rule, it cancels nothing at low frequency."""
+    return _wronskian(eq, eq.ingoing(MATCH), eq.outgoing(MATCH))
+
+
 def incident_and_reflected_energy(eq: Teukolsky) -> tuple[acb, acb]:
     """The fluxes of R_in at infinity, for real ω and s ≤ 0."""
     incident, reflected = (abs(amplitude(eq, False, which)) ** 2 for which in (False, True))

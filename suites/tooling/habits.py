@@ -78,6 +78,10 @@ def largest_real(name, x):
     return ours(name, x) * abs(largest) / largest
 
 
+def both_m(name, x):
+    return ours(name, x) + ours(name, x, **{key: -x[key] for key in "mkn" if key in x})
+
+
 def maple(name, x):
     alpha, beta, gamma, delta, eta = (number(x[key]) for key in MAPLE)
     q = ((beta + 1) * alpha - (gamma + 1) * beta - gamma) / 2 - eta
@@ -90,7 +94,8 @@ HABITS = {
     "2i-omega": lambda name, x: ours(name, x) / 1j,
     "2M-omega": two_m_omega,
     "2M-spin": lambda name, x: ours(name, moved(x, lambda a: 2 * a, "a")),
-    "both-m": lambda name, x: ours(name, x) + ours(name, x, m=-x["m"]),
+    "both-helicities": lambda name, x: ours(name, x) + ours(name, x, s=-x["s"]),
+    "both-m": both_m,
     "conjugate": lambda name, x: each(mp.conj, ours(name, moved(x, mp.conj, "omega", "c"))),
     "conjugate-mixing": lambda name, x: mp.conj(ours(name, x)),
     "d-theta": lambda name, x: -mp.sqrt(1 - number(x["u"]) ** 2) * ours(name, x),
@@ -101,10 +106,12 @@ HABITS = {
     "maple": maple,
     "mirror": mirror,
     "n-from-1": lambda name, x: ours(name, x, n=x["n"] - 1),
+    "n-k": lambda name, x: ours(name, x, k=x["n"], n=x["k"]),
     "negative-m-mirror": lambda name, x: mirror(name, x) if x["m"] < 0 else ours(name, x),
     "omega-rplus": times_horizon,
     "pair-as-8-and-9": lambda name, x: ours(name, x, n=8, branch=x["n"] - 8),
     "positive-im": positive_im,
+    "positive-m": lambda name, x: ours(name, x) / 2,
     "prolate": lambda name, x: ours(name, moved(x, lambda c: 1j * c, "c")),
     "swapped": lambda name, x: each(lambda y: mp.mpc(y.imag, y.real), ours(name, x)),
     "toolkit": toolkit,

@@ -29,8 +29,13 @@ each_quantity = pytest.mark.parametrize("name", catalogue.QUANTITIES)
 POINT = {"s": -2, "l": 2, "m": 1, "n": 1, "a": "0.3", "omega": "0.5-0.125i", "c": "0.5-0.25i"}
 POINT |= {"u": "0.25", "j": 3, "xi": "0.25", "p": 2, "k": 1, "f": "1,2i", "g": "0.5,0,1"}
 POINT |= {"near": "3", "r": "6", "b": "2.5", "z": "0.25+0.5i", "q": "0.5", "alpha": "1.25"}
-POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2"}
+POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2", "e": "0.25", "x": "0.5"}
 OWN = {"amplification": {"omega": "0.5"}, "critical_spin": {"m": 2, "n": 0}}
+OWN |= {"greybody": {"omega": "0.5"}, "hawking_rate": {"omega": "0.0005"}}
+OWN |= dict.fromkeys(["orbit_constants", "orbit_frequencies"], {"p": "10"})
+OWN |= dict.fromkeys(["total_flux_infinity", "total_flux_horizon"], {"r": "500000"})
+#: On a circle, the flux of Q is 0.
+GENERIC = {"l": 2, "m": 1, "a": "0.3", "k": 1, "n": 0, "p": "10", "e": "0", "x": "0.5"}
 
 #: A code that has only looked the answers up. As a program it checks each request to the letter.
 CODE = """
@@ -46,7 +51,8 @@ def {name}(digits, **given):
     return answer(**given)
 
 if __name__ == "__main__":
-    print("QUANTITIES {name}", "DIGITS 12", "INPUTS text", "ready", sep="\\n", flush=True)
+    print("QUANTITIES {name}", "DIGITS 12", "INPUTS text", sep="\\n")
+    print("COVERS generic-orbits", "ready", sep="\\n", flush=True)
     for line in sys.stdin:
         right = line.split()[:-2] == BOOK["request"]
         print(BOOK["reply"] if right else "error " + line.strip(), flush=True)
@@ -54,6 +60,8 @@ if __name__ == "__main__":
 
 
 def point(name, **changes):
+    if name.startswith("carter"):
+        return GENERIC | changes
     required = catalogue.quantity(name).required
     return {key: (POINT | OWN.get(name, {}))[key] for key in required} | changes
 
@@ -66,7 +74,7 @@ def two_points(name):
     """The quantity's point, and one beside it."""
     first = point(name)
     key = next(key for key in ("r", "z", "u", "a", "c", "n") if key in first)
-    return key, [first, first | {key: {"r": "8", "n": 1}.get(key, "0.4")}]
+    return key, [first, first | {key: {"r": first.get("r", "") + ".5", "n": 1}.get(key, "0.4")}]
 
 
 def numbers(value):
@@ -129,15 +137,20 @@ def test_python_and_eval_agree(cli, name):
     (key, points), function = two_points(name), getattr(kerrsp, name)
     singles = [function(**x, digits=10) for x in points]
     grid = points[0] | {key: ",".join(str(x[key]) for x in points)}
-    array = function(**grid, digits=10, prove=True)
+    is_sum = name.startswith(("total", "hawking"))
+    array = function(**grid, digits=10, prove=not is_sum)
     assert (
         list(array)
         == singles
         == list(function(**grid | {key: [x[key] for x in points]}, digits=10))
     )
-    assert {x.evidence for x in singles} == {array.evidence} == {"enclosed"}
+    assert (
+        {x.evidence for x in singles} == {array.evidence} == {"converged" if is_sum else "enclosed"}
+    )
     assert singles[0].to_numpy().shape == singles[0].shape
-    printed = cli(f"eval {name} {words(grid)} --digits 10 --json --prove").out.splitlines()
+    printed = cli(
+        f"eval {name} {words(grid)} --digits 10 --json {'' if is_sum else '--prove'}"
+    ).out.splitlines()
     assert [*map(json.loads, printed)] == [x.to_json() for x in singles]
     assert f"kerrsp eval {name} " in cli(f"eval {name} --help").out
 
@@ -193,6 +206,8 @@ def rows_for(name, convention):
         ]
     if convention == "free-normalisation":
         return [points[0] | {"m": m, "r": r} for m in (1, 2) for r in (3, 4)]
+    if convention == "n-k":
+        return [GENERIC | {"e": "0.01", "a": a} for a in ("0.3", "0.4")]
     if convention == "largest-real":
         return [points[0] | {"c": c, "l": 3} for c in ("3-1i", "3.5-1i")]
     if convention == "negative-m-mirror":

@@ -7,8 +7,8 @@ from ...quantities import catalogue
 from ...report.reading import ColumnReading, TableReading
 from . import headings
 from .fields import Field
-from .headings import Column
-from .layout import TEXT, Layout, RowPlan
+from .headings import Column, Target
+from .layout import TEXT, Layout, RowPlan, has_mass
 from .table import Table
 
 #: Longer headings are cut, and so are longer lists of the quantities in one column.
@@ -39,7 +39,12 @@ def _name(field: Field, undone: str | None) -> str:
         return target.quantities[0] if target.form == "solution" else target.form
     if target.conventions and undone not in target.conventions:
         return target.conventions[0]
-    return target.quantities[0] if len(target.quantities) == 1 else "A"
+    if len(target.quantities) == 1:
+        return target.quantities[0]
+    shared = ["A", *catalogue.guide(target.quantities[-1]).headings]
+    return next(
+        x for x in shared if headings.targets()[catalogue.squashed(x)] == Target(target.quantities)
+    )
 
 
 def _said(layout: Layout, field: Field, position: int) -> Column:
@@ -78,7 +83,7 @@ def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
         return ""
     if name in ("theta", "phi"):
         return "radians"
-    unit = "M = 1" if any("m" in x.accepted for x in quantities) else "a pure number"
+    unit = "M = 1" if any(map(has_mass, quantities)) else "a pure number"
     is_plain = (column.factor, column.pi, column.horizon, column.absolute) == (1, 0, 0, False)
     return unit if is_plain else f"{unit}, and the cells hold {column.written(name)}"
 

@@ -47,7 +47,8 @@ def _is_assumed(assumption: Assumption, text: str | None) -> bool:
     return text is None or (number.finite and not number.im and number.re in assumption.values)
 
 
-def _has_mass(quantity: Quantity) -> bool:
+def has_mass(quantity: Quantity) -> bool:
+    """Whether it belongs to a black hole, whose mass is then 1."""
     return "a" in quantity.accepted and quantity.accepted["a"].kind == "real"
 
 
@@ -233,7 +234,7 @@ class Layout:
                     "which only a value may have; tabulate the parameter itself"
                 )
         guide = catalogue.guide(found.quantity)
-        assumed = [*guide.assumed, MASS] if _has_mass(guide.quantity) else [*guide.assumed]
+        assumed = [*guide.assumed, MASS] if has_mass(guide.quantity) else [*guide.assumed]
         words += [x for x in found.taken if x in WORDS]
         own = [x for x in found.taken if x not in WORDS]
         return RowPlan(found.quantity, dialect, own, words, assumed)

@@ -72,6 +72,8 @@ def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
 
 
 def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
+    if not e and abs(x) == 1:
+        raise NotImplementedError("on a circle pybhpt sets Ω_θ to 0, since it has no polar motion")
     return _orbit(a, p, e, x).frequencies * [1, 1, -1 if a < 0 else 1]
 
 
