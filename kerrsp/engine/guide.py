@@ -125,6 +125,8 @@ class AuditGuide:
     ambiguity: Callable[[Values], Sequence[Choice]] | None = None
     #: Of the values equivalent to ours (the first argument), the one nearest another code's.
     equivalent: Callable[[acb, acb], acb] | None = None
+    #: If its values are often tiny: the most that rounding may leave in place of an exact 0.
+    noise: Callable[[Case], float] | None = None
     #: Other headings of its column in a table. One that names a convention also declares it.
     headings: Sequence[str] = ()
     #: A quantity that is the same thing at other parameters, and so may share its headings.

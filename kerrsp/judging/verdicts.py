@@ -16,7 +16,7 @@ from ..numbers.printing import ball, rounded
 from ..quantities import catalogue
 from ..report.rows import Details, Row, Verdict, row
 from . import diagnosis, requirement, rounding
-from .claims import Claim
+from .claims import Claim, usable
 from .references import Proving, Source, measurable, reference
 from .requirement import Requirement
 
@@ -82,6 +82,15 @@ def _digits(claim: Claim, expected: Numerals) -> float:
     return numerals.agreement(value, expected, claim.cap)
 
 
+def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
+    """Whether an exact 0 is due, and the value is too large to be what rounding leaves of it."""
+    noise, value = catalogue.guide(claim.quantity).noise, claim.value
+    if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
+        return False
+    scale = abs(complex(claim.dialect.scale))
+    return numerals.log_modulus(value.re, value.im) > math.log10(scale * noise(claim.case(choice)))
+
+
 def _required(claim: Claim, expected: Numerals) -> Requirement:
     value = claim.value
     if claim.require or not (isinstance(value, Numeral) and value.finite):
@@ -99,7 +108,8 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
     required, allowed, part = _required(claim, expected)
     if claim.absolute:
         allowed = max(allowed, math.log10(claim.absolute))
-    found = Measure(_digits(claim, expected), required, expected, choice, False, part)
+    digits = 0 if _is_no_zero(claim, expected, choice) else _digits(claim, expected)
+    found = Measure(digits, required, expected, choice, False, part)
     if allowed > -math.inf and not found.has_digits:
         theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
         errors = map(numerals.log_error, theirs, ours)

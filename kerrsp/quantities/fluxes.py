@@ -359,6 +359,11 @@ _ORDER = Convention(
 _BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.doubled)
 
 
+def _noise(case: Case, is_square: bool) -> float:
+    """Twelve digits below the largest amplitudes of an orbit, which go as p^-3; or its square."""
+    return (1e-12 / float(case.record().orbit.p) ** 3) ** (2 if is_square else 1)
+
+
 def _widened(circle: Values, others: Values) -> Values | None:
     """The mode that a row names. A harmonic means nothing without its motion, nor the reverse."""
     given = {name: exact(name, x) for name, x in others.items()}
@@ -397,6 +402,7 @@ def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False
         lookalikes=_lookalikes,
         identify=radiation.as_a_sum if has_been_standard else None,
         assumed=[FLUX_S if is_flux else FLUX_S._replace(values=(-2,)), *CIRCULAR],
+        noise=partial(_noise, is_square=is_flux and not is_carter),
         widened=_widened,
         widening=" here; for another orbit, a row needs x with k, or p and e with n",
         headings=names,

@@ -10,11 +10,13 @@ import random
 import sys
 import tempfile
 from collections import Counter
+from fractions import Fraction
 from itertools import combinations, product
 from pathlib import Path
 
 from extremes import SECONDS, attempt
 
+from kerrsp.engine.labels import INDICES
 from kerrsp.errors import InputError
 from kerrsp.numbers.numerals import agreement
 from kerrsp.quantities import catalogue
@@ -37,7 +39,14 @@ def limits(parameter):
 def at(case, changes):
     """The case with these changes, and with l and p as large as the others then need; or None."""
     x = case.values | changes
-    for key, least in (("l", max(abs(int(x.get(k, 0))) for k in "sm")), ("p", int(x.get("k", 0)))):
+    if isinstance(case.values.get("s"), Fraction):  # its limits are half a step further in
+        x |= {
+            k: Fraction(y) - Fraction(1 if int(y) > 0 else -1, 2)
+            for k, y in changes.items()
+            if k in INDICES
+        }
+    least_l = max(abs(Fraction(x.get(k, 0))) for k in "sm")
+    for key, least in (("l", least_l), ("p", int(x.get("k", 0)))):
         if key in x and key not in changes:
             x[key] = max(x[key], least)
     try:
@@ -46,8 +55,14 @@ def at(case, changes):
         return None
 
 
-def corners(name):
-    case = catalogue.audit_cases([name])[1]
+def starts(name):
+    """An ordinary case, and one of each further kind that the quantity has."""
+    guide = catalogue.guide(name)
+    return [catalogue.audit_cases([name])[1], *guide.cases(x[0] for x in guide.covered.values())]
+
+
+def corners(case):
+    name = case.quantity.name
     ends = {key: limits(case.quantity.accepted[key]) for key in case.values}
     alone = [at(case, {key: x}) for key in ends for x in ends[key]]
     pairs = [
@@ -84,7 +99,8 @@ def compare(line):
 
 
 def main(names):
-    lines = [line for name in names or catalogue.QUANTITIES for line in corners(name)]
+    cases = [case for name in names or catalogue.QUANTITIES for case in starts(name)]
+    lines = list(dict.fromkeys(line for case in cases for line in corners(case)))
     with (
         tempfile.TemporaryDirectory() as scratch,
         Journal(Path(scratch, "run"), {}, len(lines)) as saved,

@@ -46,7 +46,17 @@ def draw(random):
     name = random.choice([*NAMES, *["tricomi_u", "heunc", "spheroidal_eigenvalue"] * 2])
     if name == "tricomi_u":
         values["a"] = number(6)
-    return name, {key: values[key] for key in QUANTITIES[name].required}
+    keys = QUANTITIES[name].required
+    if name in ("greybody", "hawking_rate"):
+        values["omega"] = real(1)
+    if "x" in QUANTITIES[name].accepted and ("x" in keys or random.random() < 0.7):
+        keys = keys if "x" in keys else "lmknapex"
+        values |= {"p": random.choice([7.5, 12, 1e4]), "e": random.choice([0, "1e-30", 0.1, 0.6])}
+        values |= {"x": random.choice([0, 1, -1, 0.3, -0.8, "1e-30", "0." + "9" * 30])}
+        values |= {"k": random.randint(-2, 2), "n": random.randint(-3, 3)}
+    elif "s" in keys and s < 2 and random.random() < 0.25:
+        values |= {key: values[key] + 0.5 for key in "slmj"}
+    return name, {key: values[key] for key in keys}
 
 
 def _late(*_):

@@ -22,7 +22,9 @@ from kerrsp.runs.journal import Journal
 WAVE = "s=-2 l=2 m=2 a=0.9"
 #: The stretch of each parameter from which a random grid is drawn.
 SPANS = {"a": (-0.99, 0.99), "omega": (-1.5, 2), "c": (-8, 8), "r": (4.1, 80), "u": (-1, 1)}
-SPANS |= {"theta": (0, 3.14), "z": (-12, 0.99)}
+SPANS |= {"theta": (0, 3.14), "z": (-12, 0.99), "p": (12, 60)}
+#: A sum over modes takes seconds, but for here.
+OF_SUMS = {"r": (1e5, 1e7), "omega": (1e-4, 0.01), "a": SPANS["a"]}
 #: Every quantity with each parameter along which it has a sweep.
 PAIRS = [(name, x.parameter) for name, q in catalogue.QUANTITIES.items() for x in q.sweeps]
 
@@ -53,6 +55,8 @@ HARD = {
     "a branch point of A": Line("spheroidal_eigenvalue s=0 l=0 m=0", "c", 0.1, 4, "+2.7i"),
     "nodes of S": Line("spheroidal_harmonic s=0 l=5 m=0 c=30", "u", -1, 1),
     "a flux through 0": Line("flux_horizon l=2 m=2 a=0.9", "r", 1.6, 3),
+    "a mode's ω through 0": Line("flux_infinity l=2 m=1 k=0 n=-2 a=0 e=0.1 x=1", "p", 7, 9),
+    "beside the separatrix": Line("flux_horizon l=2 m=2 k=0 n=1 a=0 e=0.1 x=1", "p", 6.21, 7),
     "a vanishing coefficient": Line("mixing s=0 l=2 m=0 j=3", "c", 0.1, 1),
     "beside the cut of z": Line(
         "heunc q=1 alpha=2 gamma=0.5 delta=1 epsilon=3", "z", -2, 4, "+0.01i"
@@ -63,7 +67,9 @@ HARD = {
 def drawn(name, parameter, dice, share=1.0):
     """A line through one of the quantity's own cases, over a random part of the span."""
     guide = catalogue.guide(name)
-    cases = guide.cases([*guide.standard, *guide.on_request, *guide.golden])
+    cases = [x for x in catalogue.golden_cases() if x.quantity.name == name]
+    is_sum = not guide.quantity.can_be_proved
+    cases += [] if is_sum else guide.cases(guide.on_request)
     cases = [x for x in cases if x.values.get("n", 0) < 3 and x.values.get("p", 0) < 20]
     if parameter == "a" and "c" in cases[0].values:  # a mode stands in for c
         cases = [x.changed(c=None, n=dice.randrange(3), a="0.5") for x in cases]
@@ -72,7 +78,7 @@ def drawn(name, parameter, dice, share=1.0):
     given = dict(dice.choice(cases).parameters)
     for key in (parameter, *(["u"] if parameter == "theta" else [])):
         given.pop(key, None)
-    low, high = SPANS[parameter]
+    low, high = (OF_SUMS if is_sum else SPANS)[parameter]
     length = (high - low) * share * dice.uniform(0.1, 1)
     start = dice.uniform(low, high - length)
     words = " ".join(f"{key}={x}" for key, x in given.items())
@@ -118,7 +124,7 @@ def compare(line, count, digits, tried, seed):
     wrong = []
     for case, value in chosen[:tried]:
         try:
-            proved = case.evaluate(digits + 4, prove=True)
+            proved = case.evaluate(digits + 4, prove=case.quantity.can_be_proved)
         except KerrspError as error:
             wrong.append(f"{case} has no proved value: {error}")
             continue

@@ -8,6 +8,7 @@ RADIUS = "radius or bound"
 SERIES, CONTRACTION = "maths/series.py", "numerics/contraction.py"
 CHEBYSHEV, MAJORANTS, PIECES = "numerics/chebyshev.py", "maths/majorants.py", "maths/pieces.py"
 COUNTING, DISCS = "maths/counting.py", "maths/discs.py"
+SOURCE = "maths/source.py"
 POLYROOTS = "numerics/polyroots.py"
 OPERATOR, ANGULAR = "maths/operator.py", "maths/angular.py"
 MOMENTS, HEUN, CURVES = "maths/moments.py", "maths/heun.py", "seeds/curves.py"
@@ -72,8 +73,28 @@ FAULTS = [
     (SIGN, "the second solution at a horizon", "maths/confluent.py",
      "power * (eq.epsilon - eq.delta)", "power * (eq.epsilon + eq.delta)"),
     (SIGN, "the drift of A in a norm", WAVES, "separation + drift", "separation - drift"),
-    (SIGN, "a term of the orbit's source", "maths/fluxes.py",
-     "wavenumber - 2 * I / r", "wavenumber + 2 * I / r"),
+    (SIGN, "a term of the orbit's source", SOURCE,
+     "plain[2] + ia * (second[3] - first[3])", "plain[2] + ia * (second[3] + first[3])"),
+    (SIGN, "the drift of an inclined orbit", SOURCE, "drift = -path.x", "drift = path.x"),
+    (SIGN, "the mean of r² over an orbit", "maths/geodesic.py",
+     "- r1 * r2 + 2 / self.binding", "+ r1 * r2 + 2 / self.binding"),
+    (SIGN, "the flux of Carter's constant", "maths/fluxes.py",
+     "/ omega - 2 * polar.time", "/ omega + 2 * polar.time"),
+    (SIGN, "Fermi's factor in Hawking's rate", WAVES, "exponent.exp() + 1", "exponent.exp() - 1"),
+    (BRANCH, "the Toolkit's sign of an amplitude", "quantities/radiation.py",
+     " + abs(self.s) // 2", ""),
+    (BRANCH, "the sense of a great circle", SOURCE,
+     "(orbit.sense if m > 0 else -orbit.sense)", "orbit.sense"),
+    (RADIUS, "the trapezoid rule's error is dropped", SOURCE,
+     "return bound * (radial.error + polar.error)", "return bound * 0"),
+    (RADIUS, "the error of an orbit's phase is dropped", "numerics/periodic.py",
+     "widen(x, error).real", "x.real"),
+    (RADIUS, "R does not grow beside the orbit", SOURCE,
+     " * (rate * abs(box - start)).exp()", ""),
+    (TRUNCATION, "a sum over modes stops early", "numerics/shells.py",
+     "TAIL_GUARD, TERM_GUARD = 2, 5", "TAIL_GUARD, TERM_GUARD = -2, 5"),
+    (TRUNCATION, "a sum over modes skips terms", "numerics/shells.py",
+     "if needed < 0 and", "if needed < 8 and"),
     (SIGN, "the slope of a harmonic", "maths/harmonics.py", "y - pole * slope", "y + pole * slope"),
     (SIGN, "the static up solution", "maths/radial.py", "value - slope / t", "value + slope / t"),
     (SIGN, "the second wave at infinity", SERIES,

@@ -33,7 +33,7 @@ POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2", "e": "0.25", "x": "0
 OWN = {"amplification": {"omega": "0.5"}, "critical_spin": {"m": 2, "n": 0}}
 OWN |= {"greybody": {"omega": "0.5"}, "hawking_rate": {"omega": "0.0005"}}
 OWN |= dict.fromkeys(["orbit_constants", "orbit_frequencies"], {"p": "10"})
-OWN |= dict.fromkeys(["total_flux_infinity", "total_flux_horizon"], {"r": "500000"})
+OWN |= dict.fromkeys(["total_flux_infinity", "total_flux_horizon"], {"r": "50000000"})
 #: On a circle, the flux of Q is 0.
 GENERIC = {"l": 2, "m": 1, "a": "0.3", "k": 1, "n": 0, "p": "10", "e": "0", "x": "0.5"}
 
@@ -206,6 +206,8 @@ def rows_for(name, convention):
         ]
     if convention == "free-normalisation":
         return [points[0] | {"m": m, "r": r} for m in (1, 2) for r in (3, 4)]
+    if convention == "2M-spin" and name.startswith("total"):
+        return [x | {"r": r} for x, r in zip(points, ("700", "800"), strict=True)]
     if convention == "n-k":
         return [GENERIC | {"e": "0.01", "a": a} for a in ("0.3", "0.4")]
     if convention == "largest-real":

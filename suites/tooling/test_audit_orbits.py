@@ -1,0 +1,163 @@
+"""Audits of orbits, totals and fermions; and that no released code is asked about them unbidden."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import kerrsp
+from kerrsp.quantities import catalogue
+from kerrsp.sources.codes import process
+
+pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
+MODE = {"l": 2, "m": 2, "k": 1, "n": 2, "a": "0.5", "p": "10", "e": "0.25", "x": "0.5"}
+RECORDER = """
+{declared}
+def note(name, given):
+    print(name, *(f"{{key}}={{x}}" for key, x in given.items()), file=open("asked", "a"))
+    return NotImplemented
+def omega(**given):
+    return note("omega", given)
+def flux_infinity({signature}):
+    return note("flux_infinity", locals().get("given") or locals())
+def greybody(**given):
+    return note("greybody", given)
+"""
+
+
+def write(rows):
+    lines = [" ".join(rows[0]), *(" ".join(map(str, row.values())) for row in rows)]
+    Path("t.dat").write_text("\n".join(lines) + "\n")
+
+
+def flux(digits=10, **changes):
+    return kerrsp.flux_infinity(**MODE | changes, digits=digits)
+
+
+def asked(cli, words="", declared="", signature="**given"):
+    Path("code.py").write_text(RECORDER.format(declared=declared, signature=signature))
+    Path("asked").write_text("")
+    process.shut_down()
+    cli(f"audit code.py {words}")
+    return Path("asked").read_text().splitlines()
+
+
+@pytest.fixture
+def unjudged(monkeypatch):
+    """No reference is needed for a case that the code does not support."""
+    monkeypatch.setattr("kerrsp.judging.claims.Claim.expected", None)
+
+
+def kinds(lines):
+    marks = {"half": " l=1.5", "generic": " x=", "scalar": "r=6.0 s=0", "greybody": "greybody"}
+    return {kind for kind, mark in marks.items() if any(mark in line for line in lines)}
+
+
+@pytest.mark.parametrize(
+    ("words", "declared", "expected"),
+    [
+        ("", "", set()),
+        ("--quantity flux_infinity", "", set()),
+        ("a=0", "", set()),
+        ("", "COVERS = ['half-integer']", {"half", "greybody"}),
+        ("", "COVERS = ['generic-orbits', 'greybody']", {"generic", "greybody"}),
+        ("--covers scalar-fluxes", "", {"scalar"}),
+        ("--quantity omega s=-1/2", "", {"half"}),
+    ],
+)
+def test_new_kinds_of_case_go_only_where_they_are_wanted(cli, unjudged, words, declared, expected):
+    lines = asked(cli, words, declared)
+    assert lines and kinds(lines) == expected
+
+
+def test_the_standard_cases_are_those_that_were_released(cli):
+    released = Path(__file__).with_name("stored") / "standard-cases-0.2.0.txt"
+    assert [*map(str, catalogue.audit_cases())] == released.read_text().splitlines()
+
+
+def test_a_function_of_any_orbit_gets_no_circle(cli, unjudged):
+    lines = [x for x in asked(cli, signature="l, m, k, n, a, p, e, x") if x.startswith("flux")]
+    assert lines and all(" x=" in line for line in lines)
+
+
+def test_an_unknown_kind_is_refused(cli):
+    assert "generic-orbits" in cli("audit qnm --covers generic-orbit").err
+
+
+def test_a_built_in_adapter_keeps_to_a_baseline(cli, monkeypatch):
+    monkeypatch.setattr("kerrsp.sources.codes.peers.NAMES", (str(Path("code.py").resolve()),))
+    Path("code.py").write_text("COVERS = ['scalar-fluxes']\ndef flux_infinity(**given): return 1.0")
+    lines = [{"format": "kerrsp-baseline", "version": 1}]
+    lines += [{"id": "flux_infinity l=2 m=1 a=0 r=6", "verdict": "wrong", "digits": 0}]
+    Path("old.jsonl").write_text("".join(json.dumps(x) + "\n" for x in lines))
+    done = cli("audit code.py a=0 r=6 --baseline old.jsonl")
+    assert done.status == 0 and "1 cases that this adapter covers" in done.out
+
+
+def test_rows_of_several_orbits_in_one_table(cli):
+    rows = [MODE, MODE | {"k": 0, "n": 0, "e": 0, "x": 1}, MODE | {"k": 0, "x": -1, "p": 12}]
+    write([x | {"Edot_inf": flux(**x)} for x in rows])
+    done = cli("audit t.dat --out out")
+    assert done.status == 0 and "(3 pass)" in done.out
+    assert "flux_infinity l=2 m=2 a=0.5 r=10" in [case["id"] for case in done.cases]
+
+
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [({"k": 2, "n": 1}, "k and n exchanged"), ({"n": -2}, "the value for n = -2")],
+)
+def test_other_labels_are_diagnosed(cli, value, words):
+    write([MODE | {"Edot_inf": flux(**value)}])
+    done = cli("audit t.dat")
+    assert done.status == 1 and words in done.out
+
+
+@pytest.mark.parametrize(("value", "status"), [("1.234e-12", 1), ("1.234e-35", 0), ("0", 0)])
+def test_a_small_flux_is_not_an_exact_zero(cli, value, status):
+    write([MODE | {"e": 0, "Edot_inf": value}])
+    assert cli("audit t.dat").status == status
+
+
+@pytest.mark.parametrize("lacking", ["k", "n", "x", "e"])
+def test_a_row_that_names_no_mode_has_no_reference(cli, lacking):
+    write([{key: x for key, x in MODE.items() if key != lacking} | {"Edot_inf": flux()}])
+    done = cli("audit t.dat")
+    assert done.status == 1 and "no reference" in done.out and "needs x with k" in done.out
+
+
+def test_constants_and_frequencies_under_their_usual_headings(cli):
+    orbit = {key: MODE[key] for key in "apex"}
+    values = [
+        *kerrsp.orbit_constants(**orbit, digits=9),
+        *kerrsp.orbit_frequencies(**orbit, digits=9),
+    ]
+    names = ["E", "Lz", "Q", "Omega_r", "Omega_theta", "Omega_phi"]
+    write([orbit | dict(zip(names, values, strict=True))])
+    done = cli("audit t.dat")
+    pin = done.out.partition("--columns ")[2].split()[0]
+    assert "(6 pass)" in done.out and "(6 pass)" in cli(f"audit t.dat --columns {pin}").out
+
+
+@pytest.mark.parametrize(
+    ("last", "factor", "verdict"), [(2, 1, "short"), (4, 1, "short"), (4, 1.01, "wrong")]
+)
+def test_a_cut_sum_is_told_from_a_wrong_one(cli, last, factor, verdict):
+    modes = [(l, m) for l in range(2, last + 1) for m in range(1, l + 1)]
+    total = sum(2 * float(kerrsp.flux_infinity(l=l, m=m, a=0, r=200, digits=14)) for l, m in modes)
+    write([{"r": 200, "Edot_inf": f"{total * factor:.10e}"}])
+    done = cli("audit t.dat a=0")
+    assert f"(1 {verdict})" in done.out
+    assert (f"the sum cut at l = {last}" in done.out) == (factor == 1)
+
+
+def test_a_sum_over_m_alone_is_not_taken_for_a_total(cli):
+    write([{"l": 2, "r": 200, "Edot_inf": "1.95e-11"}])
+    assert "needs m" in cli("audit t.dat a=0").err
+
+
+@pytest.mark.parametrize(("shift", "verdict"), [(0, "no reference"), (1e-4, "short")])
+def test_a_total_with_more_digits_than_the_reference_has(cli, monkeypatch, shift, verdict):
+    right = float(kerrsp.total_flux_infinity(a=0, r=301, digits=14))
+    monkeypatch.setattr("kerrsp.numerics.shells.LAST", 7)
+    write([{"r": 301, "Edot_inf": f"{right * (1 + shift):.13e}"}])
+    assert f"(1 {verdict})" in cli("audit t.dat a=0").out
