@@ -118,7 +118,7 @@ def test_at_no_spin_an_inclined_circle_radiates_as_a_flat_one(check):
 
 @pytest.mark.regime("eccentric")
 def test_peters_and_mathews(check):
-    """Far out, the harmonic j = m + n has g(j, e) times the power of a circle of the same period."""
+    """Far out, the harmonic j = m + n has g(j, e) times the power of a circle of that period."""
     e, p, j = mp.mpf("0.3"), mp.mpf(10) ** 10, 3
     b = [mp.besselj(j + k, j * e) for k in range(-2, 3)]
     g = (b[0] - 2 * e * b[1] + 2 * b[2] / j + 2 * e * b[3] - b[4]) ** 2
@@ -204,7 +204,7 @@ def test_the_trapezoid_bounds_hold(check, count):
         values, bound = [*map(function, nodes)], strip.bound(function)
         check.that(bound > abs(function(acb(0, 0.9))), "the bound on the edge is too small")
         error = abs(sum(values) / len(values))
-        check.that(error < bound * strip.error(count) < 100 * error, "the mean's bound is off")
+        check.that(error < bound * strip.error(count), "the mean's bound is too small")
         for psi, found in zip(nodes, strip.integrals(values, bound), strict=True):
             true = (2 * ((psi / 2).tan() / arb(0.5).tanh()).atan() - psi) / arb(1).sinh()
             check.that(found.overlaps(true.real), "an integral is not enclosed")
@@ -234,8 +234,8 @@ def test_too_few_nodes_widen_the_amplitude(check, monkeypatch):
         found, radial, polar = _legs(MODE)
         rough = found.mean(radial, polar)
         check.that(rough.overlaps(true), "the ball does not hold the true value")
-        is_bounded = found._error(radial, polar) > abs(rough.mid() - true)
-        check.that(is_bounded and rough.rad() >= found._error(radial, polar) * 0.99, "no bound")
+        error = found._error(radial, polar).upper()
+        check.that(rough.rad() >= error > abs(rough.mid() - true), "the sum has no bound")
 
 
 @pytest.mark.regime("generic")

@@ -74,7 +74,7 @@ def test_greybody_factors_by_two_routes(check, s):
     case = {"s": s, "l": l, "m": l, "a": "0.9", "omega": "0.25"}
     found, other = (check.rough("greybody", 16, **case, method=x) for x in ("heun", "teukolsky"))
     check.agree(found, other, digits=15)
-    check.that((0 < found < 1) == (l.denominator == 2), "only bosons are superradiant")
+    check.that((0 < found.real < 1) == (l.denominator == 2), "only bosons are superradiant")
 
 
 @pytest.mark.regime("Schwarzschild")

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -85,7 +86,8 @@ def test_an_unknown_kind_is_refused(cli):
 
 
 def test_a_built_in_adapter_keeps_to_a_baseline(cli, monkeypatch):
-    monkeypatch.setattr("kerrsp.sources.codes.peers.NAMES", (str(Path("code.py").resolve()),))
+    built_in = SimpleNamespace(NAMES=[str(Path("code.py").resolve())])
+    monkeypatch.setattr("kerrsp.audit.codes.peers", built_in)
     Path("code.py").write_text("COVERS = ['scalar-fluxes']\ndef flux_infinity(**given): return 1.0")
     lines = [{"format": "kerrsp-baseline", "version": 1}]
     lines += [{"id": "flux_infinity l=2 m=1 a=0 r=6", "verdict": "wrong", "digits": 0}]
