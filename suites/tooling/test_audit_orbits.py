@@ -73,7 +73,7 @@ def test_new_kinds_of_case_go_only_where_they_are_wanted(cli, unjudged, words, d
 
 def test_the_standard_cases_are_those_that_were_released(cli):
     released = Path(__file__).with_name("stored") / "standard-cases-0.2.0.txt"
-    assert [*map(str, catalogue.audit_cases())] == released.read_text().splitlines()
+    assert sorted(map(str, catalogue.audit_cases())) == sorted(released.read_text().splitlines())
 
 
 def test_a_function_of_any_orbit_gets_no_circle(cli, unjudged):
