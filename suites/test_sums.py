@@ -115,6 +115,14 @@ def test_hawkings_rate_is_the_sum_of_its_formula(check, s, a):
     check.agree(found, total / (2 * mp.pi), digits=10)
 
 
+@pytest.mark.parametrize(("s", "omega"), [("0", "0.02"), ("0.5", "0.0001")])
+def test_hawkings_rate_by_two_routes(check, s, omega):
+    case = {"s": s, "a": "0.8", "omega": omega}
+    check.agree(
+        *(check.rough("hawking_rate", 3, **case, method=x) for x in ("heun", "teukolsky")), 3
+    )
+
+
 def test_hawkings_rate_at_a_threshold(check):
     """At a = 0.6, ω = 1/6 is the threshold of m = 1, where a term is 0/0."""
     at, beside = (

@@ -175,7 +175,7 @@ GUIDES = [
     AuditGuide(
         HAWKING_RATE,
         on_request=["s=0 a=0 omega=0.1", "s=1 a=0.9 omega=0.25", "s=2 a=0.99 omega=0.75"],
-        golden=["s=0 a=0 omega=0.1", "s=1 a=0 omega=0.25", "s=2 a=0.9 omega=0.0001"],
+        golden=["s=0 a=0 omega=0.1", "s=1 a=0 omega=0.25", "s=2 a=0.9 omega=0.00001"],
         conventions=[_BOTH, *_UNITS],
         lookalikes=_other_fields,
         headings=["dNdtdomega", "dNdtdE", "emission rate"],

@@ -237,10 +237,7 @@ def scalar(path: Geodesic, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> ac
 def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
     """The flux of energy."""
     found = abs(amplitude * eq.omega ** int(1 + eq.s)) ** 2 / (4 * arb.pi())
-    if not at_horizon:
-        return found
-    incident, reflected = waves.incident_and_reflected_energy(eq)
-    return found * (incident - reflected).real
+    return found * waves.absorbed_energy(eq).real if at_horizon else found
 
 
 def carter_per_energy(path: Geodesic, omega: arb, m: int, k: int) -> arb:

@@ -12,6 +12,8 @@ from .series import State, Teukolsky
 
 #: The radius at which solutions are matched.
 MATCH = Fraction(4)
+#: Below this |ω| so little is absorbed that a difference of fluxes would cancel hundreds of digits.
+LOW_FREQUENCY = 1e-3
 
 
 def _horizon_factor(eq: Teukolsky, r: Fraction) -> tuple[arb, arb]:
@@ -48,25 +50,47 @@ def wronskian(eq: Teukolsky) -> acb:
     return _wronskian(eq, eq.ingoing(MATCH), eq.outgoing(MATCH))
 
 
-def incident_and_reflected_energy(eq: Teukolsky) -> tuple[acb, acb]:
+def _per_amplitude(eq: Teukolsky) -> acb:
+    """The incident energy of R_in, over |B_inc|². Reflected energy is |B_ref|² in the same unit."""
+    return (2 * eq.omega) ** (-4 * eq.s) / starobinsky(eq.s, eq.m, eq.a, eq.omega, eq.separation)
+
+
+def _incident_and_reflected_energy(eq: Teukolsky) -> tuple[acb, acb]:
     """The fluxes of R_in at infinity, for real ω and s ≤ 0."""
     incident, reflected = (abs(amplitude(eq, False, which)) ** 2 for which in (False, True))
-    constant = starobinsky(eq.s, eq.m, eq.a, eq.omega, eq.separation)
-    return incident * (2 * eq.omega) ** (-4 * eq.s) / constant, acb(reflected)
+    return incident * _per_amplitude(eq), acb(reflected)
 
 
 def amplification(eq: Teukolsky) -> acb:
     """Reflected over incident energy, less 1."""
-    incident, reflected = incident_and_reflected_energy(eq)
+    incident, reflected = _incident_and_reflected_energy(eq)
     return reflected / incident - 1
 
 
-def emission(eq: Teukolsky) -> acb:
-    """Hawking's rate in one mode, with the temperature and rotation from the horizon's area."""
+def _horizon(eq: Teukolsky) -> tuple[arb, arb, acb]:
+    """Its area over 4π, its temperature, and the frequency that turns with it."""
     area = eq.outer**2 + eq.a**2
-    temperature = (eq.outer - eq.inner) / (4 * arb.pi() * area)
-    boltzmann = ((eq.omega - eq.m * eq.a / area) / temperature).exp()
-    return -amplification(eq) / (2 * arb.pi() * (boltzmann + (1 if eq.s % 1 else -1)))
+    return area, (eq.outer - eq.inner) / (4 * arb.pi() * area), eq.omega - eq.m * eq.a / area
+
+
+def absorbed_energy(eq: Teukolsky) -> acb:
+    """The incident energy of R_in less the reflected. At low ω it is Teukolsky and Press's."""
+    if abs(eq.omega) > LOW_FREQUENCY:
+        incident, reflected = _incident_and_reflected_energy(eq)
+        return incident - reflected
+    area, temperature, k = _horizon(eq)
+    found, j = acb(1) if eq.s % 1 else area * k / eq.omega, -eq.s
+    while j > 0:
+        found *= (area * abs(k + acb(0, 2 * j * arb.pi() * temperature)) / eq.omega) ** 2
+        j -= 1
+    return found * _per_amplitude(eq)
+
+
+def emission(eq: Teukolsky) -> acb:
+    """Hawking's rate in one mode."""
+    _, temperature, k = _horizon(eq)
+    share = absorbed_energy(eq) / (abs(wronskian(eq) / (2 * eq.omega)) ** 2 * _per_amplitude(eq))
+    return share / (2 * arb.pi() * ((k / temperature).exp() + (1 if eq.s % 1 else -1)))
 
 
 def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:

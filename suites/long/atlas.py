@@ -1,6 +1,6 @@
 """Survey the public codes and data sets.
 
-Usage: atlas.py FOLDER [--all] [--motohashi PART] [--work FOLDER]
+Usage: atlas.py FOLDER [--all] [--motohashi PART [--l L]] [--work FOLDER]
 
 What falls short is a finding, and no failure of this script. It fails only if an audit cannot run.
 With --work, finished audits are kept there and are not repeated.
@@ -35,8 +35,9 @@ PARTS = {
 }
 #: The parts in which the whole set is audited, and the digits required.
 WHOLE = {"modes": "36", "nu-excitation": "14"}
-#: That is more than B has right. With all 40 figures the audit would take five hours of a core.
+#: That is more than B has right. All 40 figures would take several times as long.
 FIGURES = 18
+DEGREES = (2, 3, 4, 5, 6)
 
 
 def unpack(package, work):
@@ -65,24 +66,24 @@ def motohashi(work, part, files="l{l}/s-2l{l}m{m}n{n}.dat"):
     return [f"{root}/{files}", "s=-2", *options]
 
 
-def motohashi_whole(work, part):
-    """The arguments that audit all files. For ν and B they are copies, rounded to FIGURES."""
-    if part == "modes":
-        return motohashi(work, part)
+def motohashi_rounded(work, l):
+    """The arguments that audit ν and B in copies of the files of one l, rounded to FIGURES."""
     root, copies = next(unpack("orthoring", work).rglob("KerrQNMEFs-2")), work / "rounded"
     copies.mkdir(exist_ok=True)
-    for path in root.rglob("*.dat"):
+    for path in (root / f"l{l}").glob("*.dat"):
         rows = [line.replace(",", " ").split() for line in path.read_text().splitlines()]
         lines = [[row[0], *(f"{Decimal(x):.{FIGURES - 1}e}" for x in row[5:9])] for row in rows]
         (copies / path.name).write_text("".join(" ".join(line) + "\n" for line in lines))
-    options = ["--convention", "2M-omega", "--require", WHOLE[part]]
-    return [
-        f"{copies}/s-2l{{l}}m{{m}}n{{n}}.dat",
-        "s=-2",
-        *options,
-        "--columns",
-        "a,nu_re,nu_im,B_re,B_im",
-    ]
+    options = ["--convention", "2M-omega", "--require", WHOLE["nu-excitation"]]
+    options += ["--columns", "a,nu_re,nu_im,B_re,B_im"]
+    return [f"{copies}/s-2l{l}m{{m}}n{{n}}.dat", "s=-2", f"l={l}", *options]
+
+
+def publish_degree(folder, l, cases):
+    survey = atlas_page.Survey()
+    survey.add(MOTOHASHI, cases)
+    about = {"digits": WHOLE["nu-excitation"], "degrees": f"{DEGREES[0]} to {DEGREES[-1]}"}
+    survey.write_degree(folder / "motohashi-nu-excitation.md", l, figures=FIGURES, **about)
 
 
 def motohashi_quadrupole(work):
@@ -130,12 +131,17 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--all", action="store_true", help="all of pykerr's tables with l = 2")
     parser.add_argument("--motohashi", choices=WHOLE, help="only this part, of the whole set")
+    parser.add_argument("--l", type=int, choices=DEGREES, action="append", help="for ν and B")
     parser.add_argument("--work", type=Path)
     options = parser.parse_args()
     work, survey = options.work or Path(tempfile.mkdtemp()), atlas_page.Survey()
-    if part := options.motohashi:
-        survey.add(MOTOHASHI, audited(motohashi_whole(work, part), work / f"motohashi-{part}"))
-        survey.write_whole_set(options.folder, part, WHOLE[part], part != "modes" and FIGURES)
+    if options.motohashi == "modes":
+        survey.add(MOTOHASHI, audited(motohashi(work, "modes"), work / "motohashi-modes"))
+        survey.write_whole_set(options.folder, "modes", WHOLE["modes"])
+    elif options.motohashi:
+        for l in options.l or DEGREES:
+            cases = audited(motohashi_rounded(work, l), work / f"motohashi-l{l}")
+            publish_degree(options.folder, l, cases)
     else:
         audits = [*codes(), *che(work), *pykerr_tables(options.all), *motohashi_quadrupole(work)]
         for number, (source, arguments) in enumerate(audits):

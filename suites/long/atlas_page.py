@@ -33,9 +33,15 @@ counts the cases where a code raised an error, timed out or gave NaN; cases outs
 domain are left out. A method marked * is not the recommended one, and is there for comparison.
 """
 
-ROUNDED = """\
-To save hours, each number was first rounded to {figures} figures, so no cell can show more. The
-atlas has the (2,2,n) tables with all their figures.
+BY_DEGREE = """# Motohashi's set: ν and the excitation factors
+
+For each l below, every row of every file by H. Motohashi (Zenodo 14380191, CC BY 4.0;
+arXiv:2407.15191), with {digits} digits required. The set has l = {degrees}. Each number was first
+rounded to {figures} figures, so no cell can show more. The [atlas](README.md) has the (2,2,n)
+tables with all their figures, and explains the cells.
+
+One l takes up to an hour and a half of a core. `tox -e atlas -- --motohashi nu-excitation --l 3`
+rebuilds the part for l = 3, and without `--l` it rebuilds all.
 """
 WHOLE_SET = """# Motohashi's whole set: {part}
 
@@ -126,12 +132,25 @@ class Survey:
         opening = f"`tox -e atlas` rebuilds this page; it used {used()}. {scope}\n"
         self._save(folder / "README.md", [INTRODUCTION, opening])
 
-    def write_whole_set(self, folder, part, digits, figures):
+    @property
+    def counts(self):
+        return ", ".join(f"{count:,} {verdict}" for verdict, count in self.verdicts.most_common())
+
+    def write_whole_set(self, folder, part, digits):
         """The page for one part of all of Motohashi's files."""
-        counts = ", ".join(f"{count:,} {verdict}" for verdict, count in self.verdicts.most_common())
-        opening = WHOLE_SET.format(part=part, digits=digits, counts=counts, used=used())
-        rounding = [ROUNDED.format(figures=figures)] if figures else []
-        self._save(folder / f"motohashi-{part}.md", [opening, *rounding])
+        opening = WHOLE_SET.format(part=part, digits=digits, counts=self.counts, used=used())
+        self._save(folder / f"motohashi-{part}.md", [opening])
+
+    def write_degree(self, path, l, **about):
+        """Put the part for one l into its page, and keep the other parts."""
+        parts = path.read_text(encoding="utf-8").split("\n## ")[1:] if path.exists() else []
+        parts = [part for part in parts if not part.startswith(f"l = {l}\n")]
+        (source,) = self.digits
+        parts.append(
+            f"l = {l}\n\nVerdicts: {self.counts}. It used {used()}.\n\n{self.table(source)}\n"
+        )
+        with files.atomic(path) as stream:
+            stream.write("\n## ".join([BY_DEGREE.format(**about), *sorted(parts)]))
 
     def _save(self, path, opening):
         tables = [f"## {source}\n\n{self.table(source)}\n" for source in self.digits]
