@@ -78,6 +78,12 @@ def test_greybody_factors_by_two_routes(check, s):
 
 
 @pytest.mark.regime("Schwarzschild")
+def test_the_second_route_does_not_lose_a_tiny_factor(check):
+    case = {"s": 0, "l": 14, "m": 0, "a": 0, "omega": "0.1"}
+    check.agree(*(check.rough("greybody", 2, **case, method=x) for x in ("heun", "teukolsky")), 2)
+
+
+@pytest.mark.regime("Schwarzschild")
 @pytest.mark.parametrize(
     ("s", "factor"), [("0", 16), ("0.5", 1), ("1", Fraction(64, 9)), ("2", Fraction(256, 225))]
 )

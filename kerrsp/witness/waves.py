@@ -6,6 +6,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from ..numbers.exact import rational
+from ..numbers.precision import Unresolved
 from ..numerics import roots, tridiagonal
 from ..problem.radial import starobinsky
 from .series import State, Teukolsky
@@ -55,16 +56,19 @@ def _per_amplitude(eq: Teukolsky) -> acb:
     return (2 * eq.omega) ** (-4 * eq.s) / starobinsky(eq.s, eq.m, eq.a, eq.omega, eq.separation)
 
 
-def _incident_and_reflected_energy(eq: Teukolsky) -> tuple[acb, acb]:
-    """The fluxes of R_in at infinity, for real ω and s ≤ 0."""
+def _incident_and_absorbed_energy(eq: Teukolsky) -> tuple[acb, acb]:
+    """The flux of R_in from infinity, and that less the reflected one. For real ω and s ≤ 0."""
     incident, reflected = (abs(amplitude(eq, False, which)) ** 2 for which in (False, True))
-    return incident * _per_amplitude(eq), acb(reflected)
+    incident *= _per_amplitude(eq)
+    if (incident - reflected).contains(0):  # two runs that both gave 0 would seem to agree
+        raise Unresolved("the absorbed energy cannot be told from zero")
+    return incident, incident - reflected
 
 
 def amplification(eq: Teukolsky) -> acb:
     """Reflected over incident energy, less 1."""
-    incident, reflected = _incident_and_reflected_energy(eq)
-    return reflected / incident - 1
+    incident, absorbed = _incident_and_absorbed_energy(eq)
+    return -absorbed / incident
 
 
 def _horizon(eq: Teukolsky) -> tuple[arb, arb, acb]:
@@ -76,8 +80,7 @@ def _horizon(eq: Teukolsky) -> tuple[arb, arb, acb]:
 def absorbed_energy(eq: Teukolsky) -> acb:
     """The incident energy of R_in less the reflected. At low ω it is Teukolsky and Press's."""
     if abs(eq.omega) > LOW_FREQUENCY:
-        incident, reflected = _incident_and_reflected_energy(eq)
-        return incident - reflected
+        return _incident_and_absorbed_energy(eq)[1]
     area, temperature, k = _horizon(eq)
     found, j = acb(1) if eq.s % 1 else area * k / eq.omega, -eq.s
     while j > 0:
