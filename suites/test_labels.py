@@ -15,7 +15,7 @@ from kerrsp.certify.certificate import Certificate
 from kerrsp.engine import chain
 from kerrsp.maths import angular, confluent, counting, discs, harmonics, majorants, pieces, radial
 from kerrsp.maths.operator import Operator
-from kerrsp.maths.sheet import BranchPoint, Sheet
+from kerrsp.maths.sheet import AngularSheet, BranchPoint
 from kerrsp.numbers.exact import Exact
 from kerrsp.numbers.precision import widen, working
 from kerrsp.numerics import chebyshev
@@ -208,7 +208,7 @@ def test_discs_of_two_eigenvalues_are_not_joined(check):
 def test_a_branch_point_is_not_missed(check):
     """The spheroidal eigenvalues l = 0 and 2 meet at c = 1.824771 - 2.601670i, turned by 90°."""
     with pytest.raises(BranchPoint) as found:
-        Sheet(0, 0, 0, Fraction(1, 2), rectangle("3 5.5 -4 -3"))
+        AngularSheet(0, 0, 0, Fraction(1, 2), rectangle("3 5.5 -4 -3"))
     c = found.value.omega / 2
     check.that(found.value.is_inside and abs(c - (2.60167 - 1.824771j)) < 1e-3, f"it is at {c}")
     nearest = sorted(spectrum(0, 0, c), key=abs)[:3]
@@ -228,7 +228,7 @@ def test_a_count_is_that_of_the_tracked_ladder(check, s, l, m, a, sides, overton
     box = rectangle(sides)
     ladder = kerrsp.omega(s=s, l=l, m=m, n=range(5), a=a, digits=6, method="leaver")
     inside = [n for n, omega in enumerate(ladder) if box.holds(acb(complex(omega)))]
-    found = counting.count(Sheet(s, l, m, Fraction(a), box))
+    found = counting.count(AngularSheet(s, l, m, Fraction(a), box))
     check.that(inside == overtones and found == len(inside), f"it counts {found} for {inside}")
 
 
@@ -245,7 +245,7 @@ def test_a_spot_keeps_away_from_zero(check):
 
 
 def test_the_bound_of_a_segment_holds_on_its_ellipse(check):
-    sheet = Sheet(-2, 2, 2, Fraction(9, 10), rectangle("0.4 0.8 -0.5 -0.1"))
+    sheet = AngularSheet(-2, 2, 2, Fraction(9, 10), rectangle("0.4 0.8 -0.5 -0.1"))
     middle, half = Exact(Fraction(3, 5), Fraction(-1, 10)), Exact(Fraction(1, 10))
     with working(64):
         disc, bound = counting._bounded(sheet, middle, half)

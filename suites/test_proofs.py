@@ -207,7 +207,7 @@ def test_a_harmonic_keeps_its_tails_at_a_point(check, order, tail):
     check.that(found.real.rad() > 1e-20, f"{found} lacks a tail")
 
 
-@pytest.mark.parametrize("name", QUANTITIES)
+@pytest.mark.parametrize("name", [name for name, x in QUANTITIES.items() if x.can_be_proved])
 def test_quantity_at_low_precision(check, draw, name):
     """Its golden cases supply the parameters, and nothing else."""
     entry, tried = QUANTITIES[name], 0

@@ -12,7 +12,7 @@ from ..engine import Case, Value, Values, named
 from ..engine.labels import OVERTONE, as_index
 from ..errors import AccuracyError
 from ..maths import counting
-from ..maths.sheet import Sheet
+from ..maths.sheet import AngularSheet
 from ..numbers.evidence import guessing, watching
 from ..numbers.precision import GUARD, bits, enclose, working
 from ..problem.labels import Mode, is_pair
@@ -22,7 +22,7 @@ from ..quantities.modes import OMEGA, SEPARATION, mirrored
 from ..seeds.nearby import overtone_like
 from ..seeds.tracking import Node
 from . import winding
-from .refusing import OBSTACLES, Question, is_mirrored, seen_from
+from .refusing import OBSTACLES, ModeSearch, is_mirrored, seen_from
 
 #: No more curves are followed once this many in a row end below the rectangle. One that is lost is
 #: taken to end as damped as it starts, near Im ω = -n/4.
@@ -53,7 +53,7 @@ def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[floa
         yield lambda length: advance(100 * length / perimeter)
 
 
-def _on_curves(sheet: Sheet, notes: list[str]) -> dict[named.Place, complex]:
+def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.Place, complex]:
     """The modes of the rectangle that curves from a = 0 reach."""
     s, l, m, found, misses = sheet.s, sheet.l, sheet.m, dict[named.Place, complex](), 0
     for n in range(int(OVERTONE.high) + 1):
@@ -80,7 +80,7 @@ def _on_curves(sheet: Sheet, notes: list[str]) -> dict[named.Place, complex]:
     return found
 
 
-def _places(sheet: Sheet, around: winding.Winding, notes: list[str]) -> list[named.Place]:
+def _places(sheet: AngularSheet, around: winding.Winding, notes: list[str]) -> list[named.Place]:
     with guessing(), working(100):
         known = _on_curves(sheet, notes)
         return [*known] + [
@@ -103,7 +103,7 @@ def _solved(place: named.Place, digits: int, prove: bool) -> tuple[list[acb], st
     return found, trail.evidence
 
 
-def check_complete(sheet: Sheet, count: int, modes: list[list[acb]]) -> None:
+def check_complete(sheet: AngularSheet, count: int, modes: list[list[acb]]) -> None:
     """Refuse a list that is not of `count` distinct modes of the sheet, inside its rectangle."""
     if not all(sheet.rectangle.holds(x[0]) and sheet.holds(*x) for x in modes):
         raise AccuracyError("a mode that was found is not in the rectangle, or has another l")
@@ -133,15 +133,15 @@ def census(
 ) -> tuple[list[Entry], list[str]]:
     """The modes, least damped first, and what the user should be told of them."""
     s, l, m = (as_index(values[name]) for name in "slm")
-    question, notes = Question(s, l, m, values["a"]), list[str]()
+    search, notes = ModeSearch(s, l, m, values["a"]), list[str]()
     try:
         with _round_the_edge("winding", rectangle) as done:
-            sheet, around = question.survey(rectangle, done)
+            sheet, around = search.survey(rectangle, done)
         if prove:
             with _round_the_edge("proving the count", rectangle) as done, seen_from(rectangle):
                 around = around._replace(modes=counting.count(sheet, done))
     except OBSTACLES as error:
-        raise question.refusal(rectangle, error) from None
+        raise search.refusal(rectangle, error) from None
     modes = []
     with progress("solving the modes", around.modes) as advance:
         for place in _places(sheet, around, notes):

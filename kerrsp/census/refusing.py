@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ..errors import AccuracyError, InputError
 from ..maths.counting import OnEdge
-from ..maths.sheet import BranchPoint, Sheet
+from ..maths.sheet import AngularSheet, BranchPoint
 from ..problem.rectangle import FINEST, Rectangle
 from .winding import Winding, wind
 
@@ -20,7 +20,7 @@ class OnCut(AccuracyError):
     """The rectangle meets the negative imaginary axis."""
 
 
-class Question:
+class ModeSearch:
     """Some labels and a spin. They are taken to a ≥ 0, and to Re ω > 0 by the mirror symmetry."""
 
     def __init__(self, s: float, l: float, m: float, a: Fraction) -> None:
@@ -28,14 +28,18 @@ class Question:
 
     def survey(
         self, rectangle: Rectangle, done: Callable[[float], None] = lambda length: None
-    ) -> tuple[Sheet, Winding]:
+    ) -> tuple[AngularSheet, Winding]:
         """The sheet of A and the plain winding; or the error that stands in their way."""
         if rectangle.is_near_cut(FINEST):
             raise OnCut
         if is_mirrored(rectangle):
             with seen_from(rectangle):
-                return Question(self.s, self.l, -self.m, self.a).survey(rectangle.mirrored(), done)
-        sheet = Sheet(self.s, self.l, -self.m if self.a < 0 else self.m, abs(self.a), rectangle)
+                return ModeSearch(self.s, self.l, -self.m, self.a).survey(
+                    rectangle.mirrored(), done
+                )
+        sheet = AngularSheet(
+            self.s, self.l, -self.m if self.a < 0 else self.m, abs(self.a), rectangle
+        )
         return sheet, wind(sheet, rectangle, done)
 
     def refusal(self, rectangle: Rectangle, error: AccuracyError) -> InputError:

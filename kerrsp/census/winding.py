@@ -11,7 +11,7 @@ from flint import acb
 from ..errors import AccuracyError
 from ..maths import counting, majorants, radial
 from ..maths.counting import OnEdge
-from ..maths.sheet import Sheet
+from ..maths.sheet import AngularSheet
 from ..numbers.precision import enclose, working
 from ..numerics import roots
 from ..problem.rectangle import Rectangle
@@ -37,7 +37,7 @@ class Winding(NamedTuple):
     total: complex
 
 
-def _wronskian(sheet: Sheet, omega: acb) -> acb:
+def _wronskian(sheet: AngularSheet, omega: acb) -> acb:
     def at_working_precision() -> acb:
         eq = counting.equation(sheet, omega, sheet.rough(omega))
         return majorants.entire_wronskian(eq, radial.direction(omega))
@@ -46,7 +46,7 @@ def _wronskian(sheet: Sheet, omega: acb) -> acb:
 
 
 def _changes(
-    sheet: Sheet, start: complex, end: complex
+    sheet: AngularSheet, start: complex, end: complex
 ) -> Iterator[tuple[complex, float, complex]]:
     """The middle and the length of each step along a line, and the change in log W over it."""
 
@@ -76,7 +76,7 @@ def _changes(
 
 
 def wind(
-    sheet: Sheet, cell: Rectangle, done: Callable[[float], None] = lambda length: None
+    sheet: AngularSheet, cell: Rectangle, done: Callable[[float], None] = lambda length: None
 ) -> Winding:
     """Go once round a cell of a sheet's rectangle. `done` is told the length of each step."""
     turns = total = 0j
@@ -88,7 +88,7 @@ def wind(
     return Winding(round(turns.imag / math.tau), total / complex(0, math.tau))
 
 
-def _root(sheet: Sheet, guess: complex, known: Sequence[complex]) -> complex:
+def _root(sheet: AngularSheet, guess: complex, known: Sequence[complex]) -> complex:
     def deflated(omega: acb) -> acb:
         if not sheet.rectangle.holds(omega):
             raise AccuracyError("the search left the rectangle")
@@ -101,7 +101,7 @@ def _root(sheet: Sheet, guess: complex, known: Sequence[complex]) -> complex:
 
 
 def missing(
-    sheet: Sheet, cell: Rectangle, winding: Winding, known: Sequence[complex], cuts: int = 0
+    sheet: AngularSheet, cell: Rectangle, winding: Winding, known: Sequence[complex], cuts: int = 0
 ) -> list[complex]:
     """The modes of a cell that are not among those known."""
     inside = [x for x in known if cell.holds(acb(x))]

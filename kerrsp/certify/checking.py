@@ -9,7 +9,7 @@ from flint import arb
 
 from ..maths import counting
 from ..maths.pieces import Piece
-from ..maths.sheet import Sheet
+from ..maths.sheet import AngularSheet
 from ..numbers.exact import rational
 from ..numbers.precision import working
 from ..numerics.contraction import Unproved
@@ -34,7 +34,7 @@ class Count(NamedTuple):
     modes: int
 
     def prove(self) -> None:
-        sheet = Sheet(self.mode.s, self.mode.l, self.mode.m, Fraction(0), self.rectangle)
+        sheet = AngularSheet(self.mode.s, self.mode.l, self.mode.m, Fraction(0), self.rectangle)
         if (found := counting.count(sheet)) != self.modes:
             raise Unproved(f"at a = 0, {self.rectangle} holds {found} modes, not {self.modes}")
 

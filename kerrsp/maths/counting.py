@@ -18,7 +18,7 @@ from .discs import Disc
 from .operator import Operator
 from .pieces import CRUDE_BITS
 from .series import Equation
-from .sheet import Sheet
+from .sheet import AngularSheet
 
 #: Boxes round the ellipse of a segment.
 BOXES = 128
@@ -39,7 +39,7 @@ class OnEdge(Unproved):
         self.omega = omega
 
 
-def equation(sheet: Sheet, omega: acb, separation: acb) -> Equation:
+def equation(sheet: AngularSheet, omega: acb, separation: acb) -> Equation:
     """The radial equation at a frequency."""
     op = Operator(sheet.s, sheet.m, arb(rational(sheet.a)), omega)
     return confluent.standard_form(op, separation)
@@ -53,7 +53,7 @@ def _spots(series: Series) -> list[Spot]:
     return list(chebyshev.covering(narrow))
 
 
-def _bounded(sheet: Sheet, middle: Exact, half: Exact) -> tuple[Disc, arb] | None:
+def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb] | None:
     """A's disc and the Wronskian's bound, on a segment's ellipse. None if halves will do better."""
     disc = sheet.about(middle, abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO))
     if disc is None:
@@ -67,7 +67,7 @@ def _bounded(sheet: Sheet, middle: Exact, half: Exact) -> tuple[Disc, arb] | Non
     return (disc, max(bounds)) if magnitude(max(bounds) / bounds[0]) < MOST_SWELLING else None
 
 
-def _segment(sheet: Sheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
+def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
     """Spots that hold the Wronskian in turn along a segment."""
     direction = radial.direction(middle.ball())
 
@@ -91,7 +91,9 @@ def _segment(sheet: Sheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -
     raise OnEdge(where)
 
 
-def _along(sheet: Sheet, start: Exact, end: Exact, done: Callable[[float], None]) -> list[Spot]:
+def _along(
+    sheet: AngularSheet, start: Exact, end: Exact, done: Callable[[float], None]
+) -> list[Spot]:
     """Spots along a straight line. `done` is told the length of each finished part."""
     middle, length = (start + end) * Fraction(1, 2), abs(complex(end - start))
     if bounded := _bounded(sheet, middle, end - middle):
@@ -119,7 +121,7 @@ def turns(spots: Sequence[Spot]) -> int:
     return int(whole)
 
 
-def count(sheet: Sheet, done: Callable[[float], None] = lambda length: None) -> int:
+def count(sheet: AngularSheet, done: Callable[[float], None] = lambda length: None) -> int:
     """The modes of a sheet's rectangle, which lies in Re ω > 0 or in Im ω > 0."""
     if not (sheet.rectangle.left > 0 or sheet.rectangle.bottom > 0):
         raise Unproved("the rectangle is not clear of the cut")

@@ -32,7 +32,7 @@ class BranchPoint(Unproved):
         self.omega, self.is_inside = omega, is_inside
 
 
-class Sheet:
+class AngularSheet:
     """l is followed from c = 0 along the straight line to the centre, and from there throughout."""
 
     def __init__(self, s: float, l: float, m: float, a: Fraction, rectangle: Rectangle) -> None:

@@ -312,7 +312,7 @@ def _quantity(
         check=partial(radiation.check, kind=kind),
         regime=_regime,
         is_real=None if kind == "amplitude" else always,
-        sweeps=_SWEEPS,
+        sweeps=_SWEEPS[1:] if kind == "carter" else _SWEEPS,  # on a circle that flux is 0
     )
 
 

@@ -107,14 +107,14 @@ def _constants(x: OfOrbit) -> list[acb]:
 
 
 @remembered
-def by_newton(orbit: Orbit) -> second.Geodesic:
+def by_newton(orbit: Orbit) -> second.SampledOrbit:
     """The orbit as the second route has it."""
 
     def seed() -> list[acb]:
         path = geodesic.geodesic(orbit)
         return [acb(path.energy), acb(path.ell)]
 
-    return second.Geodesic(orbit, [x.real for x in enclose(seed, SEED_DIGITS, loss(orbit))])
+    return second.SampledOrbit(orbit, [x.real for x in enclose(seed, SEED_DIGITS, loss(orbit))])
 
 
 def _constants_by_newton(x: OfOrbit, goal: int) -> list[acb]:
@@ -148,7 +148,7 @@ SEMI_LATUS = Parameter(
 ECCENTRICITY = Parameter(
     "e", "eccentricity, below 1", "real", "0", "1", ["e0", "ecc", "eccentricity"]
 )
-INCLINATION = Parameter("x", "cos ι, where cos²θ ≤ 1 - x²", "real", "-1", "1", ["x0", "x_I"])
+INCLINATION = Parameter("x", "cos ι, where cos²θ ≤ 1 - x²", "real", "-1", "1", ["x0"])
 
 _of_orbit = partial(
     Quantity,

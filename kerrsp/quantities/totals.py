@@ -16,7 +16,7 @@ from ..numbers.precision import bits, working
 from ..numbers.printing import rounded
 from ..numerics.shells import ModeSum
 from ..problem.orbit import check_timelike
-from . import conventions, fluxes, orbits, regimes
+from . import fluxes, orbits, regimes
 from .variables import IN_SPIN
 
 __all__ = ["total_flux_infinity", "total_flux_horizon"]
@@ -137,7 +137,7 @@ GUIDES = [
         quantity,
         on_request=["a=0 r=100", "a=0.9 r=20", "a=-0.5 r=50", "a=0.7 r=10000"],
         golden=["a=0 r=100000000", "a=0.9 r=1000000"],
-        conventions=[_POSITIVE_M, conventions.TWO_M_SPIN],
+        conventions=[_POSITIVE_M],
         lookalikes=_lookalikes,
         identify=_as_a_cut_sum,
         identifies_short=True,

@@ -13,7 +13,7 @@ from ..numbers.exact import fraction
 from ..numbers.precision import working
 from ..problem.angular import Spheroid, exponents
 from . import spherical, waves
-from .geodesic import Geodesic, Sample, has_ended, mean, sampled
+from .geodesic import Sample, SampledOrbit, has_ended, mean, sampled
 from .series import State, Teukolsky
 
 I = acb(0, 1)
@@ -176,7 +176,7 @@ def _powers(bases: Sequence[acb], samples: list[Sample], weights: list[acb]) -> 
 
 
 def gravitational(
-    path: Geodesic,
+    path: SampledOrbit,
     eq: Teukolsky,
     problem: Spheroid,
     vector: list[acb],
@@ -218,11 +218,11 @@ def gravitational(
     return -8 * arb.pi() * total / (_gamma(path) * waves.wronskian(eq))
 
 
-def _gamma(path: Geodesic) -> arb:
+def _gamma(path: SampledOrbit) -> arb:
     return path.means(False)[1] + path.means(True)[1]
 
 
-def scalar(path: Geodesic, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> acb:
+def scalar(path: SampledOrbit, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> acb:
     """The same for s = 0: the field is continuous at the orbit, and its slope jumps."""
     r, a, turning = path.inner, eq.a, eq.omega.real / eq.m
     g_tt, g_tp, g_pp = 2 / r - 1, -2 * a / r, r * r + a * a * (1 + 2 / r)
@@ -240,7 +240,7 @@ def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
     return found * waves.absorbed_energy(eq).real if at_horizon else found
 
 
-def carter_per_energy(path: Geodesic, omega: arb, m: int, k: int) -> arb:
+def carter_per_energy(path: SampledOrbit, omega: arb, m: int, k: int) -> arb:
     """The flux of Q over that of E, from the means of cot² θ and cos² θ."""
     upsilon, time, azimuth = path.means(True)
     cosines = time - path.a * (path.momentum - path.a * path.energy)

@@ -53,7 +53,7 @@ def mean(values: Sequence[arb]) -> arb:
     return (sum(values, arb(0)) / len(values)).mid()
 
 
-class Geodesic:
+class SampledOrbit:
     """The orbit whose E and Lz/x are beside a seed."""
 
     def __init__(self, orbit: Orbit, seed: Sequence[arb]) -> None:

@@ -58,7 +58,7 @@ def _per_amplitude(eq: Teukolsky) -> acb:
 
 def _incident_and_absorbed_energy(eq: Teukolsky) -> tuple[acb, acb]:
     """The flux of R_in from infinity, and that less the reflected one. For real ω and s ≤ 0."""
-    incident, reflected = (abs(amplitude(eq, False, which)) ** 2 for which in (False, True))
+    incident, reflected = (acb(abs(amplitude(eq, False, which)) ** 2) for which in (False, True))
     incident *= _per_amplitude(eq)
     if (incident - reflected).contains(0):  # two runs that both gave 0 would seem to agree
         raise Unresolved("the absorbed energy cannot be told from zero")

@@ -73,6 +73,7 @@ def drawn(name, parameter, dice, share=1.0):
     cases = [x for x in cases if x.values.get("n", 0) < 3 and x.values.get("p", 0) < 20]
     if parameter == "a" and "c" in cases[0].values:  # a mode stands in for c
         cases = [x.changed(c=None, n=dice.randrange(3), a="0.5") for x in cases]
+    cases = [x for x in cases if not (name.startswith("carter") and x.values.get("x", 1) == 1)]
     if parameter != "theta":
         cases = [x for x in cases if parameter in x.values]
     given = dict(dice.choice(cases).parameters)

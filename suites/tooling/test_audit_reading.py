@@ -31,9 +31,9 @@ TABLES = {
         Q, 1, "(1 pass, 1 wrong)",
     ),
     "a damping rate": ("a f gamma\n0.5 0.07386747 0.99999999", Q, 0, "gamma  not judged"),
-    "s on the command line": (f"l m a r {FLUX}", "s=0", 1, "no flux_infinity for s=0"),
+    "s on the command line": (f"l m a r {FLUX}", "s=0", 1, "for gravitational waves"),
     "the s that is assumed": (f"l m a r {FLUX}", "s=-2", 0, "(1 pass)"),
-    "s in a column": ("s l m a r Edot_inf\n0 2 2 0.9 8 7.56355863e-06", "", 1, "(1 no reference)"),
+    "s in a column": ("s l m a r Edot_inf\n0 2 2 0.9 8 7.56355863e-06", "", 0, "(1 pass)"),
     "k and n": ("l m k n r Edot_inf\n2 2 1 3 10 2.22730006e-05", "a=0.9", 1, "for k=1 n=3"),
     "k and n of 0": ("l m k n r Edot_inf\n2 2 0 0 10 2.22730006e-05", "a=0.9", 0, "(1 pass)"),
     "an inclination": ("a p x l m Edot_inf\n0.9 8 0.5 2 2 2.63623416e-05", "", 1, "for x=0.5"),
@@ -70,7 +70,7 @@ TABLES = {
     "a declared phase": (PHASED, "phi=0.7 --convention toolkit", 0, "(1 pass)"),
     "garbage": ("a b z tricomi_u\n1 -473.1 156 -1.12058697578989e+44", "", 1, "wrong, 0.0 of 10.0"),
     "A headed lambda": ("c lambda\n0.5 2.475702761", "s=-2 l=2 m=2", 1, "it is A, and not λ"),
-    "a sum without labels": ("r Edot_inf\n100 6.23820340667e-10", "a=0", 2, "a sum over all modes"),
+    "a sum without labels": ("r Edot_inf\n100 6.23820340667e-10", "a=0", 0, "total_flux_infinity"),
     "a sum": ("r Edot_inf\n100 6.23820340667e-10", "a=0 l=2 m=2", 1, "it is the sum over modes"),
     "an empty cell": (
         f"{HEAD},note\n,0.38701,-0.08870,slow\n{RIGHT},ok", Q, 2, "line 2: the cell of a is empty"
@@ -133,7 +133,7 @@ TABLES = {
     ),
     "a constant beside lists": (
         '{"s": 0, "rows": [["r", "Edot_inf"], [10, 2.22730006e-05]]}',
-        "l=2 m=2 a=0.9", 1, "no flux_infinity for s=0",
+        "l=2 m=2 a=0.9", 1, "for gravitational waves",
     ),
     "a constant beside unnamed lists": (
         '{"n": 1, "rows": [[0.5, 0.464123]]}', f"{Q} --columns a,omega_re", 2, "n is both a column"

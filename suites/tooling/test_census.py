@@ -11,7 +11,7 @@ from flint import acb
 import kerrsp
 from kerrsp.census import listing, winding
 from kerrsp.maths import counting
-from kerrsp.maths.sheet import Sheet
+from kerrsp.maths.sheet import AngularSheet
 from kerrsp.problem.rectangle import Rectangle
 
 LABELS = {"s": -2, "l": 2, "m": 2, "a": "0.7"}
@@ -68,7 +68,7 @@ def test_a_list_that_falls_short_of_the_count_is_refused(monkeypatch):
     ],
 )
 def test_what_is_not_a_complete_list(modes, cause):
-    sheet = Sheet(-2, 2, 2, Fraction(0), Rectangle(*map(Fraction, (0.1, 1, -1, 0))))
+    sheet = AngularSheet(-2, 2, 2, Fraction(0), Rectangle(*map(Fraction, (0.1, 1, -1, 0))))
     with pytest.raises(kerrsp.AccuracyError, match=cause):
         listing.check_complete(sheet, 2, [[*map(acb, x)] for x in modes])
 

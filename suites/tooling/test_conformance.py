@@ -101,7 +101,7 @@ def request(name, given):
         found += [len(items)] if kind == "polynomial" else []
         for z in items:
             found += [z.real, z.imag] if kind in ("complex", "polynomial") else [z.real]
-    return [name, *(f"{x:g}" for x in found[1:])]
+    return [name, *(f"{x:.12g}" for x in found[1:])]
 
 
 def write_code(name, pairs):
@@ -206,8 +206,6 @@ def rows_for(name, convention):
         ]
     if convention == "free-normalisation":
         return [points[0] | {"m": m, "r": r} for m in (1, 2) for r in (3, 4)]
-    if convention == "2M-spin" and name.startswith("total"):
-        return [x | {"r": r} for x, r in zip(points, ("700", "800"), strict=True)]
     if convention == "n-k":
         return [GENERIC | {"e": "0.01", "a": a} for a in ("0.3", "0.4")]
     if convention == "largest-real":

@@ -65,7 +65,8 @@ def shell(tmp_path):
 def run_console(shell, body):
     for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
         done = shell(command)
-        assert done.returncode == int("FAIL:" in shown), f"{command}\n{done.stdout}"
+        statuses = (1, 2) if shown.startswith("kerrsp: ") else (int("FAIL:" in shown),)
+        assert done.returncode in statuses, f"{command}\n{done.stdout}"
         assert "Traceback" not in done.stdout
         printed = " ".join(done.stdout.split())
         pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))

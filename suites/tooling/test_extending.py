@@ -76,7 +76,7 @@ def test_types_in_a_script(tmp_path, write):
         w: kerrsp.Value = kerrsp.omega(s=-2, l=2, m=2, n=range(2), a=numpy.array([0.1, 0.2]))
         size = abs(0.7 * w[0]) + kerrsp.tricomi_u(1, "2", w[1]).imag
         kerrsp.omega(s=-2, l=2, m=2, overtone=0, a=0.7)
-        kerrsp.moment(s=-2.5, m=2, a=0.7, omega=1, p=0)
+        kerrsp.moment(s=-2, m=2, a=0.7, omega=1, p=0.5)
         kerrsp.omgea
         text: int = w.re
         """,
