@@ -238,6 +238,15 @@ def test_too_few_nodes_widen_the_amplitude(check, monkeypatch):
         check.that(rough.rad() >= error > abs(rough.mid() - true), "the sum has no bound")
 
 
+@pytest.mark.regime("spherical")
+@pytest.mark.parametrize(("m", "x"), [(1, "0.05"), (-3, "0.05"), (2, "-0.05"), (-1, "-0.05")])
+def test_the_poles_inside_the_polar_strip_are_removable(check, m, x):
+    """They lie 0.05 from the real axis. If they were poles, these nodes would give two digits."""
+    mode = {"l": 3, "m": m, "k": 1, "n": 0, "a": "0.9", "p": 8, "e": 0, "x": x}
+    few, more = (check.rough("source_amplitude_infinity", digits, **mode) for digits in (12, 30))
+    check.agree(few, more, digits=12)
+
+
 @pytest.mark.regime("generic")
 def test_the_radial_solution_stays_within_gronwalls_bound(check):
     dice = random.Random(1)

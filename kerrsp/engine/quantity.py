@@ -152,6 +152,9 @@ class Quantity(Generic[R]):
             hints[replaced] = f" (or {' and '.join(by)}, {purpose})"
         for replaced, (by, purpose) in self.stand_ins.items():
             if replaced in names and (extra := [x for x in by if x in names - set(needed)]):
+                if replaced not in given:  # it came from a substitute, as r does from p
+                    lacking = ", ".join(x for x in by if x not in given)
+                    raise InputError(f"with {extra[0]}, {self.name} also needs {lacking}")
                 raise InputError(
                     f"give either {replaced}, or {' and '.join(by)} {purpose}; "
                     f"{extra[0]} cannot go with {replaced}"

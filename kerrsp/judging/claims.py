@@ -21,7 +21,7 @@ from ..quantities import catalogue
 from ..report.rows import Row, Verdict, row
 from . import views
 from .conventions import Dialect
-from .references import Source, reference
+from .references import SPARE, Source, reference
 from .requirement import ColumnStyle
 
 #: A value with fewer figures looks exact, like 0.5, and is measured to past a double's.
@@ -133,7 +133,9 @@ class Claim:
 
     def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
         """The value that it should have given."""
-        return self.reading.expected(self.case(choice), digits or self.cap + 2, source, self.value)
+        return self.reading.expected(
+            self.case(choice), digits or self.cap + SPARE, source, self.value
+        )
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:
         """The scale at which a single number would be right, at the working precision."""

@@ -1,11 +1,13 @@
 """Gating: a baseline to compare with, and the user's list of known failures."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from .. import __version__
 from ..engine.case import spelt
 from ..errors import InputError
 from ..numbers import parameters
@@ -22,12 +24,19 @@ PASSING_SLACK, FAILING_SLACK = 1.5, 0.5
 DOUBLE, LUCKY = 15, 18
 #: The verdicts that a baseline can hold.
 VERDICTS = ("pass", "short", "wrong", "crashed", "timed out", "error")
+#: The cases that no release could judge before baselines named theirs. Such a baseline could not
+#: accept them, so they do not fail against it.
+_BEYOND_UNNAMED = re.compile(
+    r"orbit_|angular_flux|carter_flux|source_amplitude|total_flux|greybody|hawking_rate"
+    r"|flux_\w+ (s=0|.* x=)|\w+ s=-?\d\.5"
+)
 
 
 def save_baseline(path: Path, title: str, rows: Iterable[Row]) -> None:
     """Write each judged case's verdict and digits, a line each."""
     with files.atomic(path) as stream:
-        stream.write(json.dumps({"format": FORMAT, "version": VERSION, "title": title}) + "\n")
+        head = {"format": FORMAT, "version": VERSION, "title": title, "kerrsp": __version__}
+        stream.write(json.dumps(head) + "\n")
         for case in rows:
             if case["ok"] is not None:
                 line = {"id": case["id"], "verdict": case["verdict"], "digits": case["digits"]}
@@ -124,6 +133,7 @@ class Gate:
     ) -> None:
         self._slack, self._strict = slack, strict
         self._baseline = _load_baseline(baseline) if baseline else None
+        self._is_unnamed = baseline and "kerrsp" not in next(files.read_json_lines(baseline))[1]
         self._known = _load_known(known) if known else []
 
     def lacks(self, name: str) -> bool:
@@ -139,6 +149,9 @@ class Gate:
         verdict, digits = self._baseline.get(case["id"], (None, None))
         if verdict is None:
             is_new = case["ok"] is False
+            if is_new and self._is_unnamed and _BEYOND_UNNAMED.match(case["id"]):
+                why = "the baseline is from a release that had no such case; save a new one"
+                return Ruling("not comparable", None, why)
             return Ruling("new failure", False, "the baseline lacks this case") if is_new else None
         before = f"the baseline has {verdict}" + (
             f" with {digits} digits" if digits is not None else ""

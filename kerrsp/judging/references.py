@@ -5,12 +5,15 @@ from decimal import Decimal
 from functools import lru_cache
 
 from ..engine import Case, Value, bulk
+from ..errors import TooManyDigits
 from ..numbers.numerals import Numeral, Numerals
 from ..numbers.parameters import MAX_DIGITS
 from ..numbers.value import data
 
 #: Gives a case's numerals to some digits.
 Source = Callable[[Case, int], Numerals]
+#: A claim asks for this many digits more than it measures. A sum over modes may do without them.
+SPARE = 2
 
 
 @lru_cache(maxsize=256)
@@ -23,14 +26,18 @@ def _enough(digits: int) -> int:
     return min(-(-digits // 4) * 4, MAX_DIGITS)
 
 
-def measurable(allowed: int) -> int:
-    """The digits of a claim that can be measured, if the reference has only these."""
-    return allowed // 4 * 4 - 2
+def _value(case: Case, digits: int, prove: bool | None) -> Value:
+    try:
+        return _cached(case, _enough(digits), prove)
+    except TooManyDigits as error:
+        if error.allowed < digits - SPARE:
+            raise
+        return _cached(case, error.allowed, prove)
 
 
 def reference(case: Case, digits: int) -> Numerals:
     """The reference's value, computed without a proof."""
-    return data(_cached(case, _enough(digits), False))
+    return data(_value(case, digits, False))
 
 
 class Proving:
@@ -39,7 +46,7 @@ class Proving:
     evidence = "enclosed"
 
     def __call__(self, case: Case, digits: int) -> Numerals:
-        value = _cached(case, _enough(digits), None)
+        value = _value(case, digits, None)
         if value.evidence != "enclosed":
             self.evidence = value.evidence
         return data(value)

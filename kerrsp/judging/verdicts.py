@@ -17,7 +17,7 @@ from ..quantities import catalogue
 from ..report.rows import Details, Row, Verdict, row
 from . import diagnosis, requirement, rounding
 from .claims import Claim, usable
-from .references import Proving, Source, measurable, reference
+from .references import Proving, Source, reference
 from .requirement import Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
@@ -71,6 +71,11 @@ def _anchored(claim: Claim, source: Source) -> Claim:
         return replace(claim, dialect=replace(claim.dialect, scale=Exact.midpoint(factor)))
 
 
+def _has_unlike_entries(claim: Claim) -> bool:
+    """Whether each entry of its list is a quantity of its own, as E and Q are."""
+    return bool(catalogue.guide(claim.quantity).entry_headings)
+
+
 def _digits(claim: Claim, expected: Numerals) -> float:
     """The right digits of a value. A matrix may come as one list, row after row."""
     value = claim.value
@@ -79,6 +84,9 @@ def _digits(claim: Claim, expected: Numerals) -> float:
             return claim.cap
         if value == numerals.flatten(value):
             expected = [*numerals.flatten(expected)]
+        if _has_unlike_entries(claim) and len(value) == len(expected):
+            pairs = zip(value, expected, strict=True)
+            return min(numerals.agreement(x, y, claim.cap) for x, y in pairs)
     return numerals.agreement(value, expected, claim.cap)
 
 
@@ -192,6 +200,10 @@ def _difference(claim: Claim, found: Measure) -> str:
     if len(theirs) != len(ours) or not ours:
         return f"it gives {len(theirs)} numbers; right is {len(ours)}"
     errors = [numerals.log_error(x, y) for x, (_, y) in zip(theirs, ours, strict=True)]
+    if _has_unlike_entries(claim):
+        errors = [
+            -numerals.agreement(x, y, claim.cap) for x, (_, y) in zip(theirs, ours, strict=True)
+        ]
     worst = errors.index(max(errors))
     value, (entry, right) = theirs[worst], ours[worst]
     shown = min(max(14, found.digits + 4), claim.cap)
@@ -271,7 +283,7 @@ def _failure(
 
 def _within(claim: Claim, allowed: int) -> Claim | None:
     """The claim, to be measured only as far as a reference of so few digits can."""
-    cap = min(measurable(allowed), claim.cap - 1)
+    cap = min(allowed, claim.cap - 1)
     return replace(claim, measured_to=cap) if cap >= WRONG_BELOW else None
 
 
@@ -281,7 +293,7 @@ def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
     if digits is None or digits < cap - 1 or digits >= (claim.require or math.inf):
         return judged
     why = (
-        f"its first {cap - 1} digits are right, and kerrsp has no more for this case; "
+        f"it has {cap - 1} digits or more, and kerrsp has only {cap} for this case; "
         f"--require {cap - 1} would judge it"
     )
     return claim.row("no reference", None, why)

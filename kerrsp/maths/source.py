@@ -26,10 +26,12 @@ from .waves import Scattering
 #: The radial strip takes this share of the way to the root r3. No strip is wider than WIDEST.
 SHARE, WIDEST = 0.8, 3.0
 #: The polar strip reaches this Im z: the first value if z_max is above STEEP, and else the second.
-#: Its edge then keeps away from z = ±1, where the formulas divide by 0.
+#: Its edge then keeps away from z = ±1. There the formulas divide by 0, but have no pole.
 STEEP, POLAR_HEIGHTS = 0.72, (0.9, 0.5)
 #: The bound on a strip is taken to be e^this above the integrand, besides what the phase adds.
 CRUDENESS = 25
+#: The radial solution loses at least this share of the bits set aside for it, so the rule may too.
+SHARE_LOST = 0.75
 
 
 class Leg(NamedTuple):
@@ -51,7 +53,7 @@ def _at_rest(point: acb, row: list[acb]) -> Leg:
     return Leg([row], [point], row, [point], arb(0))
 
 
-def _waves(
+def _phases(
     strip: Strip, rate: Callable[[acb], acb], turns: int
 ) -> tuple[list[acb], list[acb], acb]:
     """The nodes, exp(i phase) at each, and a ball for it on the strip.
@@ -60,12 +62,13 @@ def _waves(
     """
     bound = strip.bound(lambda angle: rate(angle) - turns)
     growth = strip.width * (abs(turns) + bound)
-    fall = (ctx.prec - 0.75 * paths.lost_bits(ctx.prec)) * math.log(2)
+    fall = (ctx.prec - SHARE_LOST * paths.lost_bits(ctx.prec)) * math.log(2)
+    # An interpolant needs twice the nodes that a mean does.
     for_phase = 2 * (fall + max(0.0, magnitude(bound)) * math.log(10))
     angles = periodic.nodes(strip.count_for(max(for_phase, fall + float(growth) + CRUDENESS)))
     swings = strip.integrals([rate(x) - turns for x in angles], bound)
-    waves = [(I * (turns * x + swing)).exp() for x, swing in zip(angles, swings, strict=True)]
-    return angles, waves, _disc(growth.exp())
+    phases = [(I * (turns * x + swing)).exp() for x, swing in zip(angles, swings, strict=True)]
+    return angles, phases, _disc(growth.exp())
 
 
 def _moments(base: acb, velocity: acb, forth: acb, back: acb) -> list[acb]:
@@ -141,12 +144,12 @@ class Source:
             moments = _moments(path.along(r), reach * psi.sin() * v, forth * weight, back * weight)
             return self._radial_row(r, state, moments)
 
-        angles, waves, wide = _waves(strip, rate, self.n)
+        angles, phases, wide = _phases(strip, rate, self.n)
         radii = [*map(radius, angles)]
         states, incidence = self.wave.along(radii, is_ingoing)
         rows = [
-            row(psi, r, state, wave, wave.conjugate())
-            for psi, r, state, wave in zip(angles, radii, states, waves, strict=True)
+            row(psi, r, state, phase, phase.conjugate())
+            for psi, r, state, phase in zip(angles, radii, states, phases, strict=True)
         ]
         boxes, order, edge = [*map(radius, strip.boxes)], [float(r.real) for r in radii], []
         for psi, box in zip(strip.boxes, boxes, strict=True):
@@ -207,11 +210,11 @@ class Source:
             back *= (abs(path.x) * cosine + twist) ** abs(m) * means.upsilon / w
             return self._polar_row(z, core, _moments(across(z), top * sine * w, forth, back))
 
-        angles, waves, wide = _waves(strip, rate, self.k + m * orbit.sense)
+        angles, phases, wide = _phases(strip, rate, self.k + m * orbit.sense)
         heights, boxes = ([top * chi.cos() for chi in x] for x in (angles, strip.boxes))
         rows = [
-            row(chi, z, harmonic.core(z.real), wave, wave.conjugate())
-            for chi, z, wave in zip(angles, heights, waves, strict=True)
+            row(chi, z, harmonic.core(z.real), phase, phase.conjugate())
+            for chi, z, phase in zip(angles, heights, phases, strict=True)
         ]
         value, slope = map(_disc, harmonic.core_bounds(boxes))
         edge = [
@@ -224,7 +227,10 @@ class Source:
     def _coupled(
         self, plain: Sequence[acb], first: Sequence[acb], second: Sequence[acb]
     ) -> list[acb]:
-        """What multiplies each radial function, from the polar ones times ρ̄/ρ, ρ̄ and ρ̄²/ρ."""
+        """What multiplies each radial function, from the polar ones times ζ̄/ζ, 1/ζ and ζ̄/ζ².
+
+        The entries are in the orders of `_radial_row` and `_polar_row`, and ζ = r + iaz.
+        """
         ia = I * self.a
         return [
             ia * first[1] - plain[0] / 2,

@@ -15,6 +15,10 @@ from ..numbers.precision import Unresolved, widen
 LARGEST_BOX, BOX_SHARE = 0.1, 1 / 16
 #: The nodes are a multiple of this, which suits the Fourier transform; more than MOST take minutes.
 NODE_STEP, MOST_NODES = 16, 40_000
+_TOO_MANY = (
+    f"the trapezoid rule would need more than {MOST_NODES} nodes, as it does very near the "
+    "separatrix or at very many digits"
+)
 
 
 class Strip:
@@ -24,7 +28,7 @@ class Strip:
         self.width = arb(width)
         count = math.ceil(math.pi / min(LARGEST_BOX, BOX_SHARE * width))
         if count > MOST_NODES:
-            raise AccuracyError(f"the trapezoid rule would need more than {MOST_NODES} nodes")
+            raise AccuracyError(_TOO_MANY)
         #: Balls that cover its upper edge. An even function has the same values on the lower one.
         self.boxes = [
             acb(arb.pi() * arb(fmpq(2 * k + 1, count), fmpq(1, count)), width) for k in range(count)
@@ -38,7 +42,7 @@ class Strip:
             else math.inf
         )
         if count > MOST_NODES:
-            raise AccuracyError(f"the trapezoid rule would need more than {MOST_NODES} nodes")
+            raise AccuracyError(_TOO_MANY)
         return int(count)
 
     def error(self, count: int) -> arb:

@@ -6,6 +6,7 @@ A shell is the sum over m at one l. The terms must come to fall with l at each m
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -19,6 +20,8 @@ from ..progress import progress
 LAST = 50
 #: The tail must be this many digits below the last that is asked for, and a skipped term this many.
 TAIL_GUARD, TERM_GUARD = 2, 5
+#: Every route gives a term at least this many digits more than it is asked for.
+TERM_SURPLUS = 2
 #: A term that hardly counts still gets these digits, since later terms are judged by it.
 LEAST_DIGITS = 2
 #: So many shells show how fast the rest fall.
@@ -33,7 +36,7 @@ def _tail(sizes: Sequence[arb]) -> arb:
     """The rest of a geometric series, at the slower of the last rates. Infinite if they rise."""
     if sizes[-1].is_zero():
         return arb(0)
-    rate = max((x / y).upper() for x, y in zip(sizes[1:][-2:], sizes[:-1][-2:], strict=True))
+    rate = max((later / earlier).upper() for earlier, later in pairwise(sizes[-3:]))
     return sizes[-1] * rate / (1 - rate) if rate < 1 else arb.pos_inf()
 
 
@@ -58,7 +61,7 @@ class ModeSum(NamedTuple):
                 needed = digits + TERM_GUARD + (min(0, size - top) if top > -math.inf else 0)
                 if needed < 0 and len(earlier) > 1:
                     continue
-                term = self.term(l, m, max(LEAST_DIGITS, math.ceil(max(needed, 0)) - TAIL_GUARD))
+                term = self.term(l, m, max(LEAST_DIGITS, math.ceil(max(needed, 0)) - TERM_SURPLUS))
                 earlier.append(magnitude(term))
                 shell, largest = shell + term, max(largest, earlier[-1])
             top, before = max(top, largest), largest
@@ -89,6 +92,7 @@ class ModeSum(NamedTuple):
                     return widen(acb(total + tail * total.sgn()), tail)
                 advance(max(0.0, 100 * reached / digits - done))
                 done = max(done, 100 * reached / digits)
+                # Each further shell is taken to gain as many digits as those so far have.
                 is_slow = len(sizes) * digits > (DOUBTFUL - self.first) * reached
                 if len(sizes) >= EARLY_SHELLS and is_slow and l < LAST - 1:
                     beyond = self._last_tail() if beyond is None else beyond

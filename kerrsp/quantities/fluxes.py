@@ -274,7 +274,7 @@ CIRCLE_RADIUS = replace(
 _PARAMETERS = (
     Parameter(
         "s",
-        "spin weight: -2 unless given, or 0 for a scalar charge on a circle",
+        "spin weight: -2 unless given, or 0 for a scalar charge on a circle; a flux takes 2 as -2",
         "integer",
         "-2",
         "2",
@@ -360,8 +360,14 @@ _BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.dou
 
 
 def _noise(case: Case, is_square: bool) -> float:
-    """Twelve digits below the largest amplitudes of an orbit, which go as p^-3; or its square."""
-    return (1e-12 / float(case.record().orbit.p) ** 3) ** (2 if is_square else 1)
+    """Twelve digits below the largest amplitudes of an orbit; or 24 below its largest fluxes.
+
+    None falls more slowly than p^-3, but for the amplitudes of a scalar charge.
+    """
+    x = case.record()
+    if is_square:
+        return 1e-24 / float(x.orbit.p) ** 3
+    return 1e-12 / float(x.orbit.p) ** (3 if x.s else 0)
 
 
 def _widened(circle: Values, others: Values) -> Values | None:
@@ -404,7 +410,7 @@ def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False
         assumed=[FLUX_S if is_flux else FLUX_S._replace(values=(-2,)), *CIRCULAR],
         noise=partial(_noise, is_square=is_flux and not is_carter),
         widened=_widened,
-        widening=" here; for another orbit, a row needs x with k, or p and e with n",
+        widening=" here: x and k each need the other, and so do e and n, with p",
         headings=names,
         is_complex=not is_flux,
         unproved="" if is_flux else "that the harmonic's sign is the one carried from c = 0",

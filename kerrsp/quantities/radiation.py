@@ -61,7 +61,7 @@ class OfOrbitMode(Record):
     @property
     def is_static(self) -> bool:
         """Whether ω = 0. At a = 0, Ω_θ is |Ω_φ|."""
-        turning = self.m * self.orbit.sense + self.k if not self.a else self.m or self.k
+        turning = (self.m or self.k) if self.a else (self.m * self.orbit.sense + self.k)
         return not (turning or self.n)
 
     @property
@@ -82,7 +82,7 @@ class OfOrbitMode(Record):
         return turned(rational(abs(orbit.x))) == 0
 
     def vanishes(self, kind: Kind) -> bool:
-        """Whether a quantity is exactly 0."""
+        """Whether a quantity is exactly 0. A static mode has no amplitude, and that is refused."""
         if self.is_absent or (self.is_static and kind != "amplitude"):
             return True
         if self.is_static:

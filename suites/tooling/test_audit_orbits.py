@@ -124,7 +124,7 @@ def test_a_small_flux_is_not_an_exact_zero(cli, value, status):
 def test_a_row_that_names_no_mode_has_no_reference(cli, lacking):
     write([{key: x for key, x in MODE.items() if key != lacking} | {"Edot_inf": flux()}])
     done = cli("audit t.dat")
-    assert done.status == 1 and "no reference" in done.out and "needs x with k" in done.out
+    assert done.status == 1 and "no reference" in done.out and "each need the other" in done.out
 
 
 def test_constants_and_frequencies_under_their_usual_headings(cli):
@@ -157,9 +157,31 @@ def test_a_sum_over_m_alone_is_not_taken_for_a_total(cli):
     assert "needs m" in cli("audit t.dat a=0").err
 
 
-@pytest.mark.parametrize(("shift", "verdict"), [(0, "no reference"), (1e-4, "short")])
+@pytest.mark.parametrize(("shift", "verdict"), [(0, "no reference"), (1e-7, "short")])
 def test_a_total_with_more_digits_than_the_reference_has(cli, monkeypatch, shift, verdict):
     right = float(kerrsp.total_flux_infinity(a=0, r=301, digits=14))
     monkeypatch.setattr("kerrsp.numerics.shells.LAST", 7)
     write([{"r": 301, "Edot_inf": f"{right * (1 + shift):.13e}"}])
     assert f"(1 {verdict})" in cli("audit t.dat a=0").out
+
+
+def test_each_constant_of_an_orbit_is_judged_alone(cli):
+    _, momentum, carter = map(float, kerrsp.orbit_constants(a=0.7, p=3e4, e=0.4, x=0.3, digits=16))
+    Path("code.py").write_text(f"def orbit_constants(**given): return [1.0, {momentum}, {carter}]")
+    done = cli("audit code.py a=0.7 p=30000 e=0.4 x=0.3 --require 8")
+    assert done.status == 1 and "in entry 0 it gives 1" in done.out
+
+
+def test_a_rate_of_one_mode_is_not_taken_for_the_sum(cli):
+    write([{"s": 0, "l": 1, "m": 1, "a": 0, "omega": "0.1", "dNdtdomega": "1.234e-5"}])
+    assert "no hawking_rate for l=1 m=1" in cli("audit t.dat").out
+
+
+@pytest.mark.parametrize(("release", "status"), [({}, 0), ({"kerrsp": "0.2.2"}, 1)])
+def test_an_old_baseline_is_not_failed_by_what_it_could_not_know(cli, release, status):
+    write([{"l": 2, "m": 2, "a": 0, "r": 10, "Edot_inf": "2.6843977e-5", "Ldot_inf": "1.2345"}])
+    lines = [{"format": "kerrsp-baseline", "version": 1} | release]
+    lines += [{"id": "flux_infinity l=2 m=2 a=0 r=10", "verdict": "pass", "digits": 7.8}]
+    Path("old.jsonl").write_text("".join(json.dumps(x) + "\n" for x in lines))
+    done = cli("audit t.dat --baseline old.jsonl")
+    assert done.status == status and "wrong" in done.out

@@ -1,5 +1,6 @@
 """A case put to a code, and the claim that its answer makes. Audits and studies both ask so."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -47,10 +48,10 @@ class Question:
             order = [key for key in order if key != "branch"]
         return Claim(name, {key: values[key] for key in order if key in values}, self.dialect)
 
-    def _is_covered(self) -> bool:
-        """Whether the code declares a kind of case that has these very parameters."""
+    def _is_covered(self, kinds: Sequence[str]) -> bool:
+        """Whether one of some kinds of case has these very parameters."""
         guide = catalogue.guide(self.case.quantity.name)
-        lines = (line for kind in self.adapter.covers for line in guide.covered.get(kind, ())[:1])
+        lines = (line for kind in kinds for line in guide.covered.get(kind, ())[:1])
         return any(x.values.keys() == self.case.values.keys() for x in guide.cases(lines))
 
     def _not_taken(self, claim: Claim) -> str | None:
@@ -58,7 +59,7 @@ class Question:
         name = claim.quantity
         if self.case.values.get("branch") == 1 and len(claim.choices) > 1:
             return "branch"
-        if is_program(self.adapter.spec) and self._is_covered():
+        if is_program(self.adapter.spec) and self._is_covered(self.adapter.covers):
             return None
         unusual = (key for key in claim.parameters if key not in self.dialect.signature(name))
         lacking = (key for key in unusual if not self.adapter.takes(name, key))
@@ -75,7 +76,10 @@ class Question:
         question = self.claim()
         if name := self._not_taken(question):
             who = "protocol" if is_program(self.adapter.spec) else "adapter"
-            return question, Answer(verdict="unsupported", message=f"the {who} takes no {name}")
+            why = f"the {who} takes no {name}"
+            if who == "protocol" and self._is_covered(catalogue.KINDS):
+                why += ", unless COVERS or --covers names this kind of case"
+            return question, Answer(verdict="unsupported", message=why)
         claim, answer = call(question)
         if isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im):
             # Within the rounding of its input there may be a zero, as at the double nearest π.
