@@ -46,10 +46,6 @@ def run():
         right = command(f"audit {path}")[0]
         path.write_text(text.replace("separation", "lambda"))
         wrong = command(f"audit {path}")[0]
-    short, long = (
-        command(f"table nu s=-2 l=2 m=2 a=0.9 omega={step}..1:{step} --digits 15", "t.csv")[1]
-        for step in ("0.001", "0.00001")
-    )
     results = [
         (
             "360 studies of modes, 1 → 2 workers",
@@ -74,12 +70,6 @@ def run():
             f"{duration(wrong)} against {duration(right)}, ratio {wrong / right:.2f}",
             "at most 3",
             verdict(3 * right / wrong),
-        ),
-        (
-            "peak memory of a table of ν, 1,000 → 100,000 rows",
-            f"{short:.0f} MB → {long:.0f} MB, ratio {long / short:.2f}",
-            "1 within 25%",
-            verdict(1 if long / short <= 1.25 else 0),
         ),
     ]
     rows = [[work, found, f"{target}, {word}"] for work, found, target, (word, _) in results]

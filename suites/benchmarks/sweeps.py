@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy
+from parallel import command
 from qnm.spinsequence import KerrSpinSeq
 from timing import forget, verdict
 
@@ -17,6 +18,8 @@ DIGITS = 15
 SINGLES = 8
 #: An array must be this many times as fast as single calls.
 GAIN = 10
+#: Memory is flat if a table 100 times as long takes at most this many times as much.
+FLAT = 1.25
 LABELS = {"s": -2, "l": 2, "m": 2}
 MODES = [
     {"s": -2, "l": l, "m": m, "n": n} for l in (2, 3, 4) for m in range(-l, l + 1) for n in range(4)
@@ -149,11 +152,24 @@ def measured(job):
     return row, not job.floor or verdict(gain / job.floor)[1]
 
 
+def memory():
+    """A sentence on the peak memory of a short and a long table, and whether it stays flat."""
+    short, long = (
+        command(f"table nu s=-2 l=2 m=2 a=0.9 omega={step}..1:{step} --digits 15", "t.csv")[1]
+        for step in ("0.001", "0.00001")
+    )
+    word, good = verdict(1 if long / short <= FLAT else 0)
+    found = f"{short:.0f} MB → {long:.0f} MB, ratio {long / short:.2f}; aim {FLAT}, {word}"
+    return f"Peak memory of a table of ν, 1,000 → 100,000 rows: {found}.", good
+
+
 def run():
-    """Print the table; return whether arrays keep their gain on single calls."""
+    """Print the table; return whether arrays keep their gain on single calls, and their memory."""
     kerrsp.omega(**FUNDAMENTAL, a="0..0.5:0.01", digits=5)  # this loads the modules
     gain = f"gain on single calls; aim {GAIN}"
     head = ["work", "a value", gain, "against", "a value", "ratio", "aim"]
     rows, met = zip(*map(measured, JOBS), strict=True)
     print(markdown_table([head, *rows]), end="\n\n", flush=True)
-    return all(met)
+    sentence, is_flat = memory()
+    print(sentence, end="\n\n", flush=True)
+    return all(met) and is_flat
