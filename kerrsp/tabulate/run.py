@@ -75,8 +75,8 @@ def write(
     x = plan.contents
     settings = {"kind": "table", "kerrsp": __version__, "grid": plan.given, "digits": x.digits}
     settings |= {"quantities": [q.name for q in x.quantities], "method": x.method, "prove": x.prove}
-    kinds: dict[str, str] = {name: _kind(plan.grid.axes.get(name, ())) for name in x.parameters}
-    kinds |= {p.name: p.kind for q in x.quantities for p in q.parameters if p.name in kinds}
+    own = {p.name: p.kind for q in x.quantities for p in q.parameters}
+    kinds = {name: own.get(name) or _kind(plan.grid.axes.get(name, ())) for name in x.parameters}
     for name in (name for name, kind in kinds.items() if kind == "half-integer"):
         is_whole = all(isinstance(value, int) for value in plan.grid.axes[name])
         kinds[name] = "integer" if is_whole else "real"

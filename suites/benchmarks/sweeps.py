@@ -158,7 +158,7 @@ def memory():
         command(f"table nu s=-2 l=2 m=2 a=0.9 omega={step}..1:{step} --digits 15", "t.csv")[1]
         for step in ("0.001", "0.00001")
     )
-    word, good = verdict(1 if long / short <= FLAT else 0)
+    word, good = verdict(FLAT * short / long)
     found = f"{short:.0f} MB → {long:.0f} MB, ratio {long / short:.2f}; aim {FLAT}, {word}"
     return f"Peak memory of a table of ν, 1,000 → 100,000 rows: {found}.", good
 
