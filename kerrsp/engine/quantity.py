@@ -22,6 +22,10 @@ def always(x: Record) -> bool:
     return True
 
 
+def _listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+
+
 @dataclass(frozen=True, eq=False)
 class Quantity(Generic[R]):
     """How to compute one quantity. Its family holds it under the function's name in capitals."""
@@ -55,7 +59,18 @@ class Quantity(Generic[R]):
             "method": f"{first} by default, or {' or '.join(others)}.",
             "prove": "True to prove or raise, False not to try. By default one value is proved.",
         }
-        self.function.__doc__ = f"{definition}\nArgs:\n{self.describe(options)}\n{mark}{example}"
+        sections = {"Args": self.describe(options), "Returns": f"    {self._returned()}"}
+        if source := getattr(inspect.getmodule(self.function), "REFERENCE", ""):
+            sections["Reference"] = f"    {source}"
+        body = "".join(f"\n{title}:\n{text}\n" for title, text in sections.items())
+        self.function.__doc__ = f"{definition}{body}{mark}{example}"
+
+    def _returned(self) -> str:
+        kind = "real" if self.is_real is always else "complex"
+        shape = f"one {kind} number" if self.scalar else f"a vector or matrix of {kind} numbers"
+        shape = f"the list {', '.join(self.labels)}" if self.labels else shape
+        proof = "" if self.can_be_proved else " It is never proved."
+        return f"A `Value` of {shape}, for each point.{proof}"
 
     def __reduce__(self) -> tuple[object, ...]:
         return pkgutil.resolve_name, (f"{self.function.__module__}:{self.name.upper()}",)
@@ -64,7 +79,7 @@ class Quantity(Generic[R]):
         """An indented list of the parameters with their limits, and then of these options."""
         about = {x.name: f"{x.meaning}; {x.limits}." for x in self.parameters}
         for name, (by, purpose) in self.stand_ins.items():
-            about[name] += f" Or leave it out and give {' and '.join(by)}, {purpose}."
+            about[name] += f" Or leave it out and give {_listed(by)}, {purpose}."
         lines = (f"    {name}: {text}" for name, text in {**about, **options}.items())
         return "\n".join(textwrap.fill(line, 96, subsequent_indent=8 * " ") for line in lines)
 
@@ -149,14 +164,14 @@ class Quantity(Generic[R]):
         for replaced, (by, purpose) in self.stand_ins.items():
             if replaced not in names and by[-1] in names:
                 needed = [key for key in dict.fromkeys([*needed, *by]) if key != replaced]
-            hints[replaced] = f" (or {' and '.join(by)}, {purpose})"
+            hints[replaced] = f" (or {_listed(by)}, {purpose})"
         for replaced, (by, purpose) in self.stand_ins.items():
             if replaced in names and (extra := [x for x in by if x in names - set(needed)]):
                 if replaced not in given:  # it came from a substitute, as r does from p
                     lacking = ", ".join(x for x in by if x not in given)
                     raise InputError(f"with {extra[0]}, {self.name} also needs {lacking}")
                 raise InputError(
-                    f"give either {replaced}, or {' and '.join(by)} {purpose}; "
+                    f"give either {replaced}, or {_listed(by)} {purpose}; "
                     f"{extra[0]} cannot go with {replaced}"
                 )
         if missing := [key + hints.get(key, "") for key in needed if key not in names]:

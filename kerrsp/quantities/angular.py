@@ -54,6 +54,7 @@ __all__ = [
     "spheroidal_harmonic_derivative",
     "mixing",
 ]
+REFERENCE = "Berti, Cardoso and Casals, arXiv:gr-qc/0511111; London, arXiv:2312.17678, Appendix B."
 
 #: Bits beyond those that a proof asks of its centre: A is up to 2^14, and its last bits are noise.
 SPARE_BITS = 40

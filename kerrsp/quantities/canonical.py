@@ -19,6 +19,7 @@ from .records import OfOrder
 from .regimes import AT_MODES
 
 __all__ = ["canonical_coefficients", "canonical_sigma", "canonical_expansion"]
+REFERENCE = "London, arXiv:2312.17678; London and Gurevich, arXiv:2312.17680."
 
 
 @public

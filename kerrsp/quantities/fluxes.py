@@ -42,6 +42,7 @@ __all__ = [
     "source_amplitude_infinity",
     "source_amplitude_horizon",
 ]
+REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/0511151."
 
 #: What a code declares in COVERS, to be asked for s = 0.
 SCALAR = "scalar-fluxes"

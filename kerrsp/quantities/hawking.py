@@ -24,6 +24,7 @@ from .records import FREQUENCY
 from .variables import IN_FREQUENCY, IN_SPIN
 
 __all__ = ["greybody", "hawking_rate"]
+REFERENCE = "Page, doi:10.1103/PhysRevD.13.198."
 
 
 @public

@@ -32,6 +32,7 @@ __all__ = [
     "heun_gram",
     "heun_xi",
 ]
+REFERENCE = "London, arXiv:2312.17678."
 
 
 @public

@@ -40,6 +40,7 @@ from .records import OfCurve
 from .regimes import AT_MODES
 
 __all__ = ["omega", "separation", "critical_spin"]
+REFERENCE = "Leaver, doi:10.1098/rspa.1985.0119; London, arXiv:2312.17678."
 
 #: How many overtones either side a wrong value is compared with.
 OVERTONE_REACH = 4

@@ -28,6 +28,7 @@ from .regimes import AT_MODES, OPERATORS
 from .variables import BETWEEN_POLES
 
 __all__ = ["operator_constants", "weight", "moment", "scalar_product"]
+REFERENCE = "London, arXiv:2312.17678."
 
 CONSTANT_NAMES = ("C0", "C1", "C2", "C3", "C4", "B0", "B1", "B2")
 

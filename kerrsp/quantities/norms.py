@@ -27,6 +27,7 @@ from .regimes import AT_MODES
 from .variables import IN_SPIN
 
 __all__ = ["mode_norm", "excitation_factor"]
+REFERENCE = "Berti and Cardoso, arXiv:gr-qc/0605118; London, arXiv:2312.17678."
 
 #: A mode is solved to a multiple of this many digits, so that nearby precisions share it.
 DIGIT_STEP = 32

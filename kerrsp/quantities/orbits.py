@@ -31,6 +31,7 @@ from ..problem.orbit import Orbit
 from ..witness import geodesic as second
 
 __all__ = ["orbit_constants", "orbit_frequencies"]
+REFERENCE = "Schmidt, arXiv:gr-qc/0202090; Fujita and Hikida, arXiv:0906.1420."
 
 #: What a code declares in COVERS, to be asked about orbits that are not circles.
 GENERIC = "generic-orbits"

@@ -24,6 +24,7 @@ from .records import OPERATOR, RADIUS, OfOperator, check_radius
 from .variables import BETWEEN_POLES
 
 __all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
+REFERENCE = "Teukolsky, doi:10.1086/152444; Sasaki and Tagoshi, arXiv:gr-qc/0306120."
 
 
 @public

@@ -25,6 +25,9 @@ from . import conventions
 from .records import check_off_cut
 
 __all__ = ["tricomi_u", "heunc", "heunc_derivative"]
+REFERENCE = (
+    "NIST Digital Library of Mathematical Functions, sections 13.2 and 31.12, dlmf.nist.gov."
+)
 
 #: The largest |εz| of HeunC. Off the negative axis the number of steps grows with it.
 MAX_PHASE = 20_000

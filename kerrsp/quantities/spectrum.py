@@ -30,6 +30,7 @@ from .records import OPERATOR, RADIUS, XI, OfOperator, check_off_cut, check_radi
 from .regimes import OPERATORS
 
 __all__ = ["radial_eigenvalue", "radial_spectrum", "radial_eigenfunction", "radial_function"]
+REFERENCE = "London and Gurevich, arXiv:2312.17680."
 
 #: An eigenvalue is found to a multiple of this many digits, so that nearby precisions share it.
 DIGIT_STEP = 16

@@ -20,6 +20,7 @@ from . import fluxes, orbits, regimes
 from .variables import IN_SPIN
 
 __all__ = ["total_flux_infinity", "total_flux_horizon"]
+REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120."
 
 #: A wrong number is compared with cut sums to at most these digits.
 MOST_COMPARED = 24

@@ -30,6 +30,7 @@ from .regimes import AT_MODES
 from .variables import ALONG_MODE, BETWEEN_POLES, IN_FREQUENCY, IN_SPIN
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
+REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120; Teukolsky and Press, doi:10.1086/153180."
 
 #: The digits of ν with which the MST fraction starts.
 SEED_DIGITS = 12
