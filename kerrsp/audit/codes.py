@@ -80,8 +80,14 @@ def _complaint(quantity: Quantity, given: Mapping[str, str]) -> str:
 
 def _among(cases: list[Case], given: Mapping[str, str]) -> list[Case]:
     """The cases whose parameters are among these values."""
-    fitting = {case.quantity for case in cases if given.keys() <= case.quantity.accepted.keys()}
-    axes = {x: {key: set(read_axis(x, key, raw)) for key, raw in given.items()} for x in fitting}
+    axes, errors = {}, []
+    for x in dict.fromkeys(case.quantity for case in cases if given.keys() <= case.values.keys()):
+        try:
+            axes[x] = {key: set(read_axis(x, key, raw)) for key, raw in given.items()}
+        except InputError as error:  # one name may mean two things, as p does
+            errors.append(error)
+    if errors and not axes:
+        raise errors[0]
     return [
         case
         for case in cases
@@ -121,9 +127,11 @@ def _chosen(
     quantities = [*map(catalogue.quantity, dict.fromkeys(names or adapter.functions))]
     own = {x: {key: given[key] for key in x.taken_from(given)} for x in quantities}
     complete = [x for x in quantities if not _complaint(x, given)]
-    # A flux takes an s too, but words that are all needed by another quantity mean that one.
-    if not names and "s" in given and any("s" in x.required for x in complete):
-        complete = [x for x in complete if "s" in x.required]
+    # A flux may be given an s, but such words mean a quantity that needs one, if they fit any.
+    needing_s = [x for x in complete if "s" in x.required]
+    if not names and "s" in given and complete != needing_s:
+        is_meant = needing_s or _among(_offered(adapter, names, ()), given)
+        complete = needing_s if is_meant else complete
     chosen = [x for x in complete if set(x.required) <= given.keys()]
     if chosen and names:  # each quantity that was named takes the words that it has a use for
         chosen = [x for x in quantities if not _complaint(x, own[x])]

@@ -185,3 +185,19 @@ def test_an_old_baseline_is_not_failed_by_what_it_could_not_know(cli, release, s
     Path("old.jsonl").write_text("".join(json.dumps(x) + "\n" for x in lines))
     done = cli("audit t.dat --baseline old.jsonl")
     assert done.status == status and "wrong" in done.out
+
+
+@pytest.mark.parametrize(
+    ("words", "first"),
+    [("s=-2 l=2 m=2 a=0.7 r=3", "radial_in"), ("p=0", "moment"), ("s=-1/2", "omega")],
+)
+def test_words_that_a_flux_shares_still_pick_other_cases(cli, unjudged, words, first):
+    more = (f"def {x}(**given): return note('{x}', given)" for x in ("radial_in", "moment"))
+    lines = asked(cli, words, "\n".join(more))
+    assert lines[0].startswith(first) and not any("flux" in line for line in lines)
+
+
+@pytest.mark.parametrize(("mass", "words"), [(1, "(1 pass)"), (2, "for mass=2")])
+def test_the_mass_beside_a_total(cli, mass, words):
+    write([{"M": mass, "a": 0, "r": 10000, "Edot_inf": "6.3977e-20"}])
+    assert words in cli("audit t.dat").out

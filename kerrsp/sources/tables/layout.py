@@ -61,7 +61,8 @@ def _usable(
     polynomials = {name for group in POLYNOMIALS if group <= {*names, *fixed} for name in group}
     found |= {k: Column(name, spelling=name) for k, name in enumerate(names) if name in polynomials}
     has_m = "m" in fixed or any(x.name == "m" and not x.capital for x in found.values())
-    if has_m and not "".join(names).isupper():
+    takes_no_m = not {"s", "l"} & {*fixed, *(x.name for x in found.values())}  # as in a total flux
+    if (has_m or takes_no_m) and not "".join(names).isupper():
         found |= {
             k: replace(x, name="mass") for k, x in found.items() if x.name == "m" and x.capital
         }
