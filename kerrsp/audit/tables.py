@@ -10,7 +10,7 @@ from itertools import count, islice
 
 from ..engine import Case
 from ..errors import InputError, KerrspError
-from ..judging import verdicts
+from ..judging import measuring, verdicts
 from ..judging.advice import Advice
 from ..judging.claims import Claim, usable
 from ..judging.references import Batch
@@ -115,7 +115,7 @@ def _swept(claims: Sequence[Claim]) -> Batch:
     for claim in claims if len(claims) >= DENSE else ():
         with suppress(KerrspError):
             if batch.has(claim.case()):
-                verdicts.note_for_failure(claim, batch, batch.note)
+                measuring.note_for_failure(claim, batch, batch.note)
     batch.compute()
     return batch
 

@@ -12,7 +12,7 @@ from ..engine import Case, Values, named
 from ..engine.case import spelt
 from ..engine.grid import Refusal, case_at
 from ..errors import KerrspError
-from ..judging import verdicts
+from ..judging import measuring, verdicts
 from ..judging.claims import Claim
 from ..judging.conventions import Dialect
 from ..judging.requirement import DEFAULT_DIGITS
@@ -102,7 +102,9 @@ class Study:
         if answer.verdict:
             why = f"{answer.verdict}: {answer.message}" if self.plan.adapter else answer.message
             return {**trial, "message": why}
-        found = verdicts.measure(replace(claim, require=self._measured, measured_to=self._measured))
+        found = measuring.measure(
+            replace(claim, require=self._measured, measured_to=self._measured)
+        )
         seconds = round(answer.seconds or 0.0, 6)
         return {**trial, "digits": numerals.tenths(found.digits), "seconds": seconds}
 

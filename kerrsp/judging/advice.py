@@ -15,7 +15,7 @@ from ..numbers.precision import bits, working
 from ..numbers.printing import rounded
 from ..quantities import catalogue
 from ..report.rows import Row
-from . import diagnosis, factors, verdicts
+from . import diagnosis, factors, measuring, verdicts
 from .claims import Claim, usable
 
 T = TypeVar("T")
@@ -90,7 +90,7 @@ def _may_explain(advice: Advice, claim: Claim) -> bool:
 def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
     """Whether the claim then passes, or has `enough` digits and so is merely short."""
     with suppress(KerrspError):
-        found = verdicts.measure(advice.applied(claim))
+        found = measuring.measure(advice.applied(claim))
         return found.digits >= min(found.required, enough)
     return False
 

@@ -1,183 +1,29 @@
 """From one value of another code to its verdict."""
 
 import math
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from ..engine import Values
 from ..engine.grid import Refusal
 from ..engine.guide import Finding
 from ..errors import KerrspError, TooManyDigits
 from ..numbers import numerals
-from ..numbers.exact import Exact
-from ..numbers.numerals import Numeral, Numerals
-from ..numbers.precision import bits, working
+from ..numbers.numerals import Numeral
+from ..numbers.precision import working
 from ..numbers.printing import ball, rounded
 from ..quantities import catalogue
 from ..report.rows import Details, Row, Verdict, row
-from . import diagnosis, requirement, rounding
-from .claims import Claim, usable
+from . import diagnosis, rounding
+from .claims import Claim
+from .measuring import NOTICEABLE, WRONG_BELOW, Measure, anchored, has_unlike_entries, measure
 from .references import Proving, Source, reference
-from .requirement import Requirement
 
-#: With fewer right digits than this a value is wrong, not short.
-WRONG_BELOW = 3
 #: With fewer than this, it may be some other value, and a diagnosis is sought.
 DIAGNOSED_BELOW = 5
 #: Two labels never name values that share this many digits: overtones share up to 6 near |a| = 1.
 #: The exception is beyond this |c| or |aω|, where angular eigenvalues come in close pairs.
 SHARED_BY_LABELS, PAIRED_BEYOND = 7, 5
-#: Two cases that a claim may mean are never this close, so this many digits end the search.
-DISTINCT = 8
-#: Rounding a table's input to binary can matter only to a value with more digits than this.
-BINARY_MATTERS = 11
-#: Judging at another input must gain this many digits, or it is chance. An anchor's own rounding
-#: costs the same.
-NOTICEABLE = 0.3
 LEFT_OPEN = "the value is proved, but it is not proved"
-
-
-@dataclass
-class Measure:
-    """A claim against the reference."""
-
-    digits: float
-    required: float
-    expected: Numerals
-    choice: int
-    #: Whether its error is small enough in itself, whatever the digits.
-    is_close: bool
-    #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
-    part: int | None = None
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def has_digits(self) -> bool:
-        """Whether it has the required digits. A NaN has no requirement, and never does."""
-        return self.digits >= self.required > 0
-
-    @property
-    def is_enough(self) -> bool:
-        """Whether the claim passes."""
-        return self.has_digits or self.is_close
-
-
-def _anchored(claim: Claim, source: Source) -> Claim:
-    """The claim, with the scale that its anchor fixes."""
-    if claim.anchor is None:
-        return claim
-    with working(bits(claim.cap + 20)):
-        factor = claim.anchor.ratio(source, claim.cap + 4)
-        return replace(claim, dialect=replace(claim.dialect, scale=Exact.midpoint(factor)))
-
-
-def _has_unlike_entries(claim: Claim) -> bool:
-    """Whether each entry of its list is a quantity of its own, as E and Q are."""
-    return bool(catalogue.guide(claim.quantity).entry_headings)
-
-
-def _digits(claim: Claim, expected: Numerals) -> float:
-    """The right digits of a value. A matrix may come as one list, row after row."""
-    value = claim.value
-    if isinstance(value, list) and isinstance(expected, list):
-        if not value and not expected:
-            return claim.cap
-        if value == numerals.flatten(value):
-            expected = [*numerals.flatten(expected)]
-        if _has_unlike_entries(claim) and len(value) == len(expected):
-            pairs = zip(value, expected, strict=True)
-            return min(numerals.agreement(x, y, claim.cap) for x, y in pairs)
-    return numerals.agreement(value, expected, claim.cap)
-
-
-def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
-    """Whether an exact 0 is due, and the value is too large to be what rounding leaves of it."""
-    noise, value = catalogue.guide(claim.quantity).noise, claim.value
-    if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
-        return False
-    scale = abs(complex(claim.dialect.scale))
-    return numerals.log_modulus(value.re, value.im) > math.log10(scale * noise(claim.case(choice)))
-
-
-def _required(claim: Claim, expected: Numerals) -> Requirement:
-    value = claim.value
-    if claim.require or not (isinstance(value, Numeral) and value.finite):
-        return Requirement(claim.require or 0)
-    assert isinstance(expected, Numeral)
-    digits, log_error, part = requirement.of_cell(value, expected, claim.style)
-    digits = min(digits, claim.cap - 0.5)
-    if claim.anchor and isinstance(anchor := claim.anchor.value, Numeral):
-        digits = min(digits, requirement.of_cell(anchor, anchor, claim.anchor.style).digits)
-        digits -= NOTICEABLE
-    return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
-
-
-def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
-    required, allowed, part = _required(claim, expected)
-    if claim.absolute:
-        allowed = max(allowed, math.log10(claim.absolute))
-    digits = 0 if _is_no_zero(claim, expected, choice) else _digits(claim, expected)
-    found = Measure(digits, required, expected, choice, False, part)
-    if allowed > -math.inf and not found.has_digits:
-        theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
-        errors = map(numerals.log_error, theirs, ours)
-        found.is_close = len(theirs) == len(ours) and max(errors, default=0) <= allowed
-    return found
-
-
-def _best_choice(claim: Claim, source: Source) -> Measure:
-    trials, refusals = [], []
-    for choice in range(len(claim.choices)):
-        try:
-            expected = claim.expected(choice, source)
-        except KerrspError as error:
-            refusals.append(error)
-            continue
-        trials.append(_against(claim, expected, choice))
-        if trials[-1].digits >= DISTINCT:
-            break
-    if not trials:
-        raise refusals[0]
-    best = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
-    found = best if best.is_enough or best.digits >= WRONG_BELOW else trials[0]
-    if description := claim.choices[found.choice].description:
-        found.notes.append(description)
-    return found
-
-
-def _received(claim: Claim, found: Measure) -> Values:
-    """The parameters as the code may have held them, where that is not as they were given."""
-    if claim.cells and found.digits > BINARY_MATTERS:
-        return rounding.as_doubles(claim.parameters)
-    return claim.received
-
-
-def measure(claim: Claim, source: Source = reference) -> Measure:
-    """Measure a claim at the exact input, or at the one that the code received if kinder."""
-    claim = _anchored(claim, source)
-    found = _best_choice(claim, source)
-    if found.is_enough:
-        return found
-    if received := _received(claim, found):
-        with suppress(KerrspError):
-            expected = claim.moved(received).expected(found.choice, source)
-            other = _against(claim, expected, found.choice)
-            if other.digits > found.digits + NOTICEABLE:
-                note = (
-                    f"judged at its input rounded to binary ({', '.join(received)}); "
-                    f"at the exact input it has {numerals.tenths(found.digits)} digits"
-                )
-                return replace(other, notes=[*found.notes, note])
-    return found
-
-
-def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
-    """If a claim falls short, ask `note` for the cases that its verdict will also need."""
-    found = _best_choice(_anchored(claim, source), source)
-    if not found.is_enough and isinstance(claim.value, Numeral):
-        shifted = rounding.first_tried(claim.cells, claim.value, found.digits)
-        for changes in filter(None, [_received(claim, found), *shifted]):
-            claim.moved(changes).expected(found.choice, note)
 
 
 def _brief(x: Numeral, figures: float) -> str:
@@ -200,7 +46,7 @@ def _difference(claim: Claim, found: Measure) -> str:
     if len(theirs) != len(ours) or not ours:
         return f"it gives {len(theirs)} numbers; right is {len(ours)}"
     errors = [numerals.log_error(x, y) for x, (_, y) in zip(theirs, ours, strict=True)]
-    if _has_unlike_entries(claim):
+    if has_unlike_entries(claim):
         errors = [
             -numerals.agreement(x, y, claim.cap) for x, (_, y) in zip(theirs, ours, strict=True)
         ]
@@ -325,7 +171,7 @@ def judge(
         )
         judged, required = claim.row("pass", True, "\n".join([why, *found.notes])), None
     else:
-        claim = _anchored(claim, source)
+        claim = anchored(claim, source)
         if examine and is_finite and found.digits < DIAGNOSED_BELOW:
             finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
         elif examine and is_finite and catalogue.guide(claim.quantity).identifies_short:
