@@ -35,12 +35,12 @@ SHARE_OF_LOSS = 0.4
 
 def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -> acb | None:
     """The value from one run, with no proof and no second run to compare."""
+    if not (route.kernel or route.balls):
+        return None  # a driver has no quicker form
     with suppress(KerrspError, ArithmeticError):
         if case.place and not mode:
             mode = named.solved(case.place, digits - GUARD, route.condition)
         x = replace(case.record(mode), named=mode, may_estimate=True)
-        if not (route.kernel or route.balls):
-            return None  # a driver has no quicker form
         precision = bits(digits) + route.loss(x)
         precision += int(SHARE_OF_LOSS * paths.lost_bits(precision)) if route.takes_steps else 0
         for more in (0, RETRY_BITS):

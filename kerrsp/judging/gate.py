@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import __version__
 from ..engine.case import spelt
@@ -50,9 +50,11 @@ def check_replaceable(path: Path) -> None:
         raise InputError(f"{path} exists and is not a baseline, so it is not overwritten")
 
 
-def _load_baseline(path: Path) -> dict[str, tuple[str, float | None]]:
+def _load_baseline(path: Path) -> tuple[dict[str, tuple[str, float | None]], bool]:
+    """Each case's verdict and digits, and whether the header names no release."""
     lines = files.read_json_lines(path)
-    files.check_format(next(lines, (0, None))[1], FORMAT, VERSION, path)
+    head: Any = next(lines, (0, None))[1]
+    files.check_format(head, FORMAT, VERSION, path)
     found: dict[str, tuple[str, float | None]] = {}
     for number, line in lines:
         match line:
@@ -72,7 +74,7 @@ def _load_baseline(path: Path) -> dict[str, tuple[str, float | None]]:
                 raise InputError(f"{path}, line {number}, needs an id, a verdict and digits")
     if not found:
         raise InputError(f"{path} holds no cases")
-    return found
+    return found, "kerrsp" not in head
 
 
 @dataclass(frozen=True)
@@ -132,8 +134,8 @@ class Gate:
         strict: bool = False,
     ) -> None:
         self._slack, self._strict = slack, strict
-        self._baseline = _load_baseline(baseline) if baseline else None
-        self._is_unnamed = baseline and "kerrsp" not in next(files.read_json_lines(baseline))[1]
+        self._baseline: dict[str, tuple[str, float | None]] | None
+        self._baseline, self._is_unnamed = _load_baseline(baseline) if baseline else (None, False)
         self._known = _load_known(known) if known else []
 
     def lacks(self, name: str) -> bool:

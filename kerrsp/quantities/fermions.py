@@ -24,8 +24,8 @@ def _relabelled(guide: AuditGuide) -> Iterator[str]:
 
 
 def with_fermions(guide: AuditGuide) -> AuditGuide:
-    """A guide with those cases, unless it has its own or its quantity takes none."""
+    """A guide with those cases, if its quantity takes a half-integer s."""
     s = guide.quantity.accepted.get("s")
-    if s is None or s.kind != "half-integer" or HALF_INTEGER in guide.covered:
+    if s is None or s.kind != "half-integer":
         return guide
     return replace(guide, covered={**guide.covered, HALF_INTEGER: [*_relabelled(guide)]})

@@ -154,9 +154,7 @@ def _other_fields(case: Case) -> Iterator[Lookalike]:
 
 
 _UNITS = conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN
-_BOTH = Convention(
-    "both-helicities", "two polarisations added", value=lambda case, lookup: 2 * lookup(case)
-)
+_BOTH = Convention("both-helicities", "two polarisations added", value=conventions.doubled)
 _WAVES = [
     "s=0 l=0 m=0 a=0 omega=0.1",
     "s=0 l=1 m=1 a=0.9 omega=0.25",

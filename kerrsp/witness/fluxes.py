@@ -219,7 +219,7 @@ def gravitational(
 
 
 def _gamma(path: SampledOrbit) -> arb:
-    return path.means(False)[1] + path.means(True)[1]
+    return path.radial_means[1] + path.polar_means[1]
 
 
 def scalar(path: SampledOrbit, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> acb:
@@ -242,6 +242,6 @@ def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
 
 def carter_per_energy(path: SampledOrbit, omega: arb, m: int, k: int) -> arb:
     """The flux of Q over that of E, from the means of cot² θ and cos² θ."""
-    upsilon, time, azimuth = path.means(True)
+    upsilon, time, azimuth = path.polar_means
     cosines = time - path.a * (path.momentum - path.a * path.energy)
     return 2 * (m * (azimuth - path.momentum) - omega * cosines + k * upsilon) / omega

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, arb_mat, ctx
@@ -118,7 +119,7 @@ class SampledOrbit:
     def great_circle(self, chi: arb) -> arb:
         return self.orbit.sense * arb.atan2(chi.sin(), abs(self.x) * chi.cos())
 
-    def means(self, is_polar: bool) -> tuple[arb, arb, arb]:
+    def _means(self, is_polar: bool) -> tuple[arb, arb, arb]:
         """The frequency in λ of one motion, and its shares in the means of dt/dλ and dφ/dλ."""
 
         def is_enough(samples: list[Sample]) -> bool:
@@ -131,8 +132,16 @@ class SampledOrbit:
         mino, time, azimuth = (mean([x[k] for x in samples]) for k in (2, 3, 4))
         return 1 / mino, time / mino, (azimuth + is_polar * self.orbit.sense) / mino
 
+    @cached_property
+    def radial_means(self) -> tuple[arb, arb, arb]:
+        return self._means(is_polar=False)
+
+    @cached_property
+    def polar_means(self) -> tuple[arb, arb, arb]:
+        return self._means(is_polar=True)
+
     def frequencies(self) -> list[arb]:
         """Ω_r, Ω_θ and Ω_φ."""
-        radial, polar = self.means(False), self.means(True)
+        radial, polar = self.radial_means, self.polar_means
         upsilon = self._rest(self.inner).real.sqrt() if self.orbit.is_circle else radial[0]
         return [x / (radial[1] + polar[1]) for x in (upsilon, polar[0], radial[2] + polar[2])]

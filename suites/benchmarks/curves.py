@@ -3,13 +3,12 @@
 import shutil
 import statistics
 import tempfile
-import time
 from fractions import Fraction
 from pathlib import Path
 
 import numpy
 from qnm.spinsequence import KerrSpinSeq
-from timing import forget, python, timed, verdict
+from timing import forget, python, seconds, timed, verdict
 
 import kerrsp
 from kerrsp.report.text import duration, markdown_table
@@ -21,12 +20,6 @@ SPINS = numpy.arange(1, 10_001) * 0.000099
 GRID = "a=0.000099..0.99:0.000099"
 RADII = [3 + Fraction(k, 10) for k in range(1000)]
 ROUNDS = 3
-
-
-def seconds(function):
-    start = time.perf_counter()
-    function()
-    return time.perf_counter() - start
 
 
 def in_turns(*functions):

@@ -1,9 +1,8 @@
 """Proved counts, labels and curves; and a proved mode of a generic orbit."""
 
-import time
 from fractions import Fraction
 
-from timing import forget, python, timed, verdict
+from timing import forget, python, seconds, timed, verdict
 
 import kerrsp
 from kerrsp.report.text import duration, markdown_table
@@ -19,16 +18,14 @@ COMMANDS = [
 ]
 
 
-def seconds(function):
+def cold(function):
     forget()
-    start = time.perf_counter()
-    function()
-    return time.perf_counter() - start
+    return seconds(function)
 
 
 def enclosed_curve():
-    together = seconds(lambda: kerrsp.omega(**MODE, a=SPINS, digits=30, prove=True))
-    singly = seconds(
+    together = cold(lambda: kerrsp.omega(**MODE, a=SPINS, digits=30, prove=True))
+    singly = cold(
         lambda: [kerrsp.omega(**MODE, a=a, digits=30, prove=True) for a in SPINS[::STRIDE]]
     )
     return together, singly * STRIDE
@@ -50,7 +47,7 @@ def beside(work, ours, peer, theirs, aim, share):
 
 def measured():
     for words, most in COMMANDS:
-        ours = seconds(lambda words=words: python("-m", "kerrsp", *words.split()))
+        ours = cold(lambda words=words: python("-m", "kerrsp", *words.split()))
         yield beside(f"kerrsp {words}", ours, "–", None, f"{most} s", most / ours)
     ours, singly = enclosed_curve()
     work = "ω at 10,000 spins, 30 digits, enclosed"

@@ -26,6 +26,13 @@ def forget():
                 getattr(member, "cache_clear", lambda: None)()
 
 
+def seconds(function):
+    """The time of one call, with the caches as they are."""
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
 def timed(*functions, rounds=7):
     """Each function's median time and its result, after one run that only loads modules.
 
