@@ -21,6 +21,8 @@ from .requirement import Requirement
 WRONG_BELOW = 3
 #: Two cases that a claim may mean are never this close, so this many digits end the search.
 DISTINCT = 8
+#: A number of which only the size matters is computed to this many digits.
+SIZE_DIGITS = 8
 #: Rounding a table's input to binary can matter only to a value with more digits than this.
 BINARY_MATTERS = 11
 #: Judging at another input must gain this many digits, or it is chance. An anchor's own rounding
@@ -100,7 +102,7 @@ def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
     size = numerals.log_modulus(expected.re, expected.im)
     if size <= math.log10(scale * (case.values["l"] + USUAL_SHIFT)):
         return 0
-    (ours,) = numerals.flatten(claim.reading.expected(case, DISTINCT))
+    (ours,) = numerals.flatten(claim.reading.expected(case, SIZE_DIGITS))
     usual = math.hypot(ours.re, ours.im) + scale * (case.values["l"] + USUAL_SHIFT)
     return max(0, size - math.log10(usual))
 
@@ -120,8 +122,8 @@ def _log_absolute(claim: Claim) -> float:
         return -math.inf
     shrunk = 0.0
     if claim.anchor:
-        with working(bits(2 * DISTINCT)):
-            (scale,) = numerals.flatten(rounded(claim.dialect.scale.ball().mid(), DISTINCT))
+        with working(bits(2 * SIZE_DIGITS)):
+            (scale,) = numerals.flatten(rounded(claim.dialect.scale.ball().mid(), SIZE_DIGITS))
         shrunk = min(0, numerals.log_modulus(scale.re, scale.im))
     return math.log10(claim.absolute) + shrunk
 
@@ -129,9 +131,8 @@ def _log_absolute(claim: Claim) -> float:
 def _required(claim: Claim, expected: Numerals) -> Requirement:
     value = claim.value
     if claim.is_fit and claim.absolute:
-        sizes = (numerals.log_modulus(x.re, x.im) for x in numerals.flatten(expected))
-        size = max((x for x in sizes if x > -math.inf), default=0)
-        return Requirement(max(1, math.ceil(10 * min(claim.cap, size - _log_absolute(claim)))) / 10)
+        implied = min(claim.cap, numerals.log_scale(expected) - _log_absolute(claim))
+        return Requirement(max(1, math.ceil(10 * implied)) / 10)
     if claim.require or not (isinstance(value, Numeral) and value.finite):
         return Requirement(claim.require or 0)
     assert isinstance(expected, Numeral)

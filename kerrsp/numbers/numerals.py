@@ -187,6 +187,12 @@ def shape(value: Numerals) -> object:
     return [shape(item) for item in value] if isinstance(value, list) else None
 
 
+def log_scale(reference: Numerals) -> float:
+    """log10 of what an error is relative to: the largest entry, or 1 if every entry is 0."""
+    sizes = (log_modulus(x.re, x.im) for x in flatten(reference))
+    return max((size for size in sizes if size > -math.inf), default=0.0)
+
+
 def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
     """Right digits: -log10 of the largest error over the reference's largest entry, 0 to `cap`.
 
@@ -196,8 +202,7 @@ def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
     ours, theirs = flatten(reference), flatten(value)
     if not ours or shape(value) != shape(reference) or not all(x.finite for x in ours + theirs):
         return 0.0
-    scale = max(log_modulus(y.re, y.im) for y in ours)
-    digits = (scale if scale > -math.inf else 0.0) - max(map(log_error, theirs, ours))
+    digits = log_scale(reference) - max(map(log_error, theirs, ours))
     return float(max(0.0, min(cap, digits)))
 
 
