@@ -22,12 +22,13 @@ import atlas_page
 from kerrsp.sources.codes import peers
 
 SPINS = "a=0,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
-FREQUENCIES = ["--quantity", "omega", "s=-2", "l=2", "m=2", "n=0..3", SPINS]
+OMEGA = ["--quantity", "omega", "s=-2"]
+FREQUENCIES = [*OMEGA, "l=2", "m=2", "n=0..3", SPINS]
 MODES = ["--quantity", "separation", *FREQUENCIES]
 #: Round spins are nodes of LAL's tables, where they are at their best.
-BETWEEN_NODES = [*FREQUENCIES[:-2], "n=0..7", "a=-0.975..0.985:0.07,-0.993,0.895,0.9955,0.9982"]
-ANY_M = [*FREQUENCIES[:3], "l=2..6", "m=-6..6", "n=0", "a=0.7"]
-LAST_OVERTONE = [*FREQUENCIES[:3], "l=4,5", "m=4,5", "n=7", "a=0.7"]
+BETWEEN_NODES = [*OMEGA, "l=2", "m=2", "n=0..7", "a=-0.975..0.985:0.07,-0.993,0.895,0.9955,0.9982"]
+ANY_M = [*OMEGA, "l=2..6", "m=-6..6", "n=0", "a=0.7"]
+LAST_OVERTONE = [*OMEGA, "l=4,5", "m=4,5", "n=7", "a=0.7"]
 PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
 #: Digits are measured whatever is required, and each failure would cost a proof.
 LENIENT = ["--require", "1"]
@@ -74,16 +75,20 @@ def codes():
         yield f"{arguments[0]} {metadata.version(arguments[0])}", arguments
 
 
+def motohashi_folder(work):
+    return next(unpack("orthoring", work).rglob("KerrQNMEFs-2"))
+
+
 def motohashi(work, part, files="l{l}/s-2l{l}m{m}n{n}.dat"):
     """The arguments that audit every row of some files, for one part."""
-    root, (columns, digits) = next(unpack("orthoring", work).rglob("KerrQNMEFs-2")), PARTS[part]
+    root, (columns, digits) = motohashi_folder(work), PARTS[part]
     options = ["--convention", "2M-omega", "--require", digits, "--columns", f"a=1,{columns}"]
     return [f"{root}/{files}", "s=-2", *options]
 
 
 def motohashi_rounded(work, l):
     """The arguments that audit ν and B in copies of the files of one l, rounded to FIGURES."""
-    root, copies = next(unpack("orthoring", work).rglob("KerrQNMEFs-2")), work / "rounded"
+    root, copies = motohashi_folder(work), work / "rounded"
     copies.mkdir(exist_ok=True)
     for path in (root / f"l{l}").glob("*.dat"):
         rows = [line.replace(",", " ").split() for line in path.read_text().splitlines()]
@@ -104,7 +109,7 @@ def publish_degree(folder, l, cases):
 def motohashi_quadrupole(work):
     """The (2,2,n) tables with all their figures: ω and A in every row, and ν and B in some."""
     yield MOTOHASHI, [*motohashi(work, "modes", "l2/s-2l2m2n{n}.dat"), "l=2", "m=2"]
-    root, copies = next(unpack("orthoring", work).rglob("KerrQNMEFs-2")), work / "thinned"
+    root, copies = motohashi_folder(work), work / "thinned"
     copies.mkdir(exist_ok=True)
     for path in (root / "l2").glob("s-2l2m2n*.dat"):
         (copies / path.name).write_text("".join(path.read_text().splitlines(True)[::-THINNED]))
