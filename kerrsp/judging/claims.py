@@ -15,7 +15,7 @@ from ..engine.case import Case
 from ..errors import KerrspError
 from ..numbers import parameters
 from ..numbers.exact import Exact
-from ..numbers.numerals import NAN, Numeral, Numerals, most_figures
+from ..numbers.numerals import NAN, Numeral, Numerals, log_scale, most_figures
 from ..numbers.printing import ball
 from ..quantities import catalogue
 from ..report.rows import Row, Verdict, row
@@ -28,8 +28,6 @@ from .requirement import ColumnStyle
 FEW_FIGURES = 8
 #: The reference is asked for up to this many digits more than are measured.
 SPARE_DIGITS = 24
-#: The error that a fit claims is resolved in values up to 10 to this power.
-SIZE_OF_FIT = 6
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,8 @@ class Claim:
         """Digits are measured to just past those given."""
         figures, least = most_figures(self.value), math.ceil(self.require or 0)
         if self.is_fit and self.absolute:
-            least = max(least, math.ceil(-math.log10(self.absolute)) + SIZE_OF_FIT)
+            size = max(0, log_scale(self.value))
+            least = max(least, math.ceil(size - math.log10(self.absolute)) + 1)
         figures = 16 if figures < FEW_FIGURES else figures
         return self.measured_to or min(
             max(figures, least) + 1, parameters.MAX_DIGITS - SPARE_DIGITS

@@ -177,7 +177,7 @@ class Gate:
     def _has_lost(self, case: Row, before: float) -> bool:
         slack = self._slack
         if slack is None:
-            slack = PASSING_SLACK if case["ok"] else FAILING_SLACK
+            slack = PASSING_SLACK if case["verdict"] == "pass" else FAILING_SLACK
         before = min(before, DOUBLE) if before <= LUCKY else before
         return case["digits"] is None or case["digits"] < before - slack
 

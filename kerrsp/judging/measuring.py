@@ -44,6 +44,8 @@ class Measure:
     is_close: bool
     #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
     part: int | None = None
+    #: Further digits that agree only because the value is a large equivalent of ours.
+    unearned: float = 0
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -131,7 +133,7 @@ def _log_absolute(claim: Claim) -> float:
 def _required(claim: Claim, expected: Numerals) -> Requirement:
     value = claim.value
     if claim.is_fit and claim.absolute:
-        implied = min(claim.cap, numerals.log_scale(expected) - _log_absolute(claim))
+        implied = numerals.log_scale(expected) - _log_absolute(claim)
         return Requirement(max(1, math.ceil(10 * implied)) / 10)
     if claim.require or not (isinstance(value, Numeral) and value.finite):
         return Requirement(claim.require or 0)
@@ -152,9 +154,8 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
     if allowed >= 1 and not digits:  # a filler such as 1e30 is within its last place of anything
         allowed = -math.inf
     allowed = max(allowed, _log_absolute(claim))
-    if unearned := _unearned(claim, expected, choice):
-        digits, allowed = max(0, digits - unearned), min(allowed, -WRONG_BELOW)
-    found = Measure(digits, required, expected, choice, False, part)
+    unearned = min(digits, _unearned(claim, expected, choice))
+    found = Measure(digits - unearned, required, expected, choice, False, part, unearned)
     if allowed > -math.inf and not found.has_digits and has_shape(claim.value, expected):
         theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
         found.is_close = max(map(numerals.log_error, theirs, ours), default=0) <= allowed

@@ -51,7 +51,8 @@ class PartStyle(NamedTuple):
 
     places: int | None = None
     figures: int | None = None
-    #: The coarsest last place of any cell that shows one.
+    #: The coarsest last place of any cell that shows one. Among cells with decimals, a whole
+    #: number does not count, since it may be a filler such as -999.
     coarsest: int | None = None
 
 
@@ -148,7 +149,8 @@ class _PartSurvey:
 
     def style(self) -> PartStyle:
         figures = [n for n in map(_shared, (self.figures, self.modulus_figures)) if n is not None]
-        coarsest = max((-places for places, _ in self.places), default=None)
+        last = [-places for places, _ in self.places]
+        coarsest = max([place for place in last if place < 0] or last, default=None)
         return PartStyle(_shared(self.places), min(figures, default=None), coarsest)
 
 

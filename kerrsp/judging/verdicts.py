@@ -53,6 +53,8 @@ def _difference(claim: Claim, found: Measure) -> str:
         return f"it does not give {due}, which is due"
     if len(theirs) != len(ours) or not ours:
         return f"it gives {len(theirs)} numbers; right is {len(ours)}"
+    if not has_shape(claim.value, found.expected):
+        return "it gives as many numbers as are due, but in lists of another shape"
     errors = [numerals.log_error(x, y) for x, (_, y) in zip(theirs, ours, strict=True)]
     if has_unlike_entries(claim):
         errors = [
@@ -143,8 +145,8 @@ def _within(claim: Claim, allowed: int) -> Claim | None:
 
 def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
     """A value that is right as far as it can be measured has neither failed nor passed."""
-    digits = judged["digits"]
-    if digits is None or digits < cap - 1 or digits >= (claim.require or math.inf):
+    digits, required = judged["digits"], judged["required"] if claim.is_fit else claim.require
+    if digits is None or digits < cap - 1 or digits >= (required or math.inf):
         return judged
     why = (
         f"it has {cap - 1} digits or more, and kerrsp has only {cap} for this case; "
@@ -183,7 +185,8 @@ def judge(
     else:
         claim = anchored(claim, source)
         if examine and is_finite and found.digits < DIAGNOSED_BELOW:
-            finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
+            agreeing = found.digits + found.unearned
+            finding = diagnosis.diagnose(claim, found.choice, agreeing, found.required, beside)
         elif examine and is_finite and catalogue.guide(claim.quantity).identifies_short:
             finding = diagnosis.identified(claim, found.choice, found.digits)
         judged = _failure(
@@ -211,10 +214,10 @@ def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
 def measured(claim: Claim) -> Row:
     """The row of a fit that claims no accuracy. Any finite value of the right shape will do."""
     found = judge(claim, examine=False)
-    if found["ok"] is None or "value" not in found:
+    if found["ok"] is None:
         return found
-    if not has_shape(claim.value, numerals.from_text(found["reference"])):
-        return found
+    if "value" not in found or not has_shape(claim.value, numerals.from_text(found["reference"])):
+        return {**judge(claim), "required": None}
     return {**found, "verdict": "measured", "ok": True, "required": None, "message": ""}
 
 

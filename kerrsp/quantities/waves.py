@@ -36,6 +36,8 @@ REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120; Teukolsky and Press, doi:1
 SEED_DIGITS = 12
 #: No ν beyond this is taken for an equivalent, since any huge number is close to one.
 MOST_SHIFT = 1000
+#: A whole number this much larger than ν is a filler, as -999 is. Codes give ν near l or -l - 1.
+FILLER_BEYOND = 3
 
 
 @public
@@ -246,7 +248,8 @@ def _nu_by_mst(x: OfWave, goal: int) -> acb:
 
 def _nearest_nu(ours: acb, theirs: acb) -> acb:
     """The one of ν + n and -ν - 1 + n that is nearest another code's value."""
-    if not abs(theirs.real) < MOST_SHIFT:
+    is_filler = theirs.contains_integer() and abs(theirs.real) > abs(ours.real) + FILLER_BEYOND
+    if is_filler or not abs(theirs.real) < MOST_SHIFT:
         return ours
     shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
     return min(shifted, key=lambda x: abs(complex(theirs - x)))

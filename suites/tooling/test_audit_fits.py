@@ -34,13 +34,15 @@ def test_a_fit_without_a_claim_is_measured(cli, write):
     assert (done.status, done.cases[0]["verdict"], done.cases[0]["digits"]) == (0, "measured", 1)
     assert "MEASURED: 1 case" in done.out
     assert "PASS" not in done.out
-    assert [case["verdict"] for case in cli(CASE + "8..10").cases] == ["wrong", "crashed", "wrong"]
+    failed = cli(CASE + "8..10")
+    assert [case["verdict"] for case in failed.cases] == ["wrong", "crashed", "wrong"]
+    assert [words for words in ("of 10.0 digits", "not be proved") if words in failed.out] == []
     assert cli(CASE + "4 --require 2").status == cli(CASE + "4 --absolute 0.01").status == 1
 
 
 def test_a_measured_fit_is_gated(cli, write):
     write("fit.py", FIT.format(claims={"x": None}, bias=1e-6))
-    write("worse.py", FIT.format(claims={"x": None}, bias=1e-3))
+    write("worse.py", FIT.format(claims={"x": None}, bias=5e-6))
     assert cli(CASE + "4 --save-baseline base").status == 0
     assert "gate" not in cli(CASE + "4 --baseline base").cases[0]
     done = cli(CASE.replace("fit", "worse") + "4 --baseline base")

@@ -112,6 +112,47 @@ def test_a_huge_number_is_no_nu(text, terms):
     assert found["ok"] is False
 
 
+@pytest.mark.parametrize("filler", ["-999", "-999.000", "99", "-9"])
+@pytest.mark.parametrize("omega", ["0.001", "0.05"])
+def test_a_filler_is_no_nu_where_nu_is_nearly_whole(filler, omega):
+    wave = {"s": -2, "l": 2, "m": 2, "a": "0.5", "omega": omega}
+    found = judge(Claim("nu", wave, Dialect(), 2, value=Numeral(Decimal(filler))))
+    assert (found["verdict"], "diagnosis" in found) == ("wrong", False)
+
+
+@pytest.mark.parametrize("shift", [0, 5, -900])
+@pytest.mark.parametrize(("error", "ok"), [("0.005", True), ("0.015", False)])
+def test_every_equivalent_of_nu_is_allowed_the_same_error(shift, error, ok):
+    wave = {"s": -2, "l": 2, "m": 2, "a": "0.5", "omega": "0.3"}
+    value = Numeral(Decimal(kerrsp.nu(**wave, digits=15).re) + shift + Decimal(error))
+    found = judge(Claim("nu", wave, Dialect(), 10, Fraction(1, 100), value=value))
+    assert (found["ok"], "diagnosis" in found) == (ok, False)
+
+
+@pytest.mark.parametrize("filler", ["-999", "1e30", "9.99e99"])
+@pytest.mark.parametrize("cell", ["0", "1"])
+def test_a_filler_excuses_no_other_cell(cli, write, in_process, no_pages, filler, cell):
+    write("t.dat", f"a omega_re\n0.1 0.3870\n0.3 0.41953\n0.5 {cell}\n0.7 {filler}\n")
+    done = cli("audit t.dat s=-2 l=2 m=2 n=0 --out out")
+    assert [case["ok"] for case in done.cases] == [True, True, False, False]
+
+
+@pytest.mark.parametrize(("text", "ok"), [("1.0000001e12", False), ("1000000100001.005", True)])
+def test_a_large_value_of_a_fit_is_held_to_its_claim(text, ok):
+    """U(1, 2, z) = 1/z is 1000000100001.01 here."""
+    tiny = QUARTER | {"z": "9.99999899999e-13"}
+    terms = {"require": 10, "absolute": Fraction(1, 100), "is_fit": True}
+    found = judge(Claim("tricomi_u", tiny, Dialect(), value=Numeral(Decimal(text)), **terms))
+    assert found["ok"] is ok
+
+
+def test_a_list_of_another_shape_is_told_so():
+    orbit = {"a": "0.5", "p": 10, "e": "0.3", "x": "0.5"}
+    nested = [entries("orbit_constants", **orbit)]
+    found = judge(Claim("orbit_constants", orbit, Dialect(), 10, value=nested))
+    assert (found["ok"], "another shape" in found["message"]) == (False, True)
+
+
 def test_a_fit_meets_no_claim_that_its_figures_cannot_show():
     """U(1, 2, z) = 1/z is 0.25 to 24 digits here."""
     near = QUARTER | {"z": "4.000000000000000000000004"}
