@@ -16,7 +16,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from trial import CONTROLS, HERE, PACKAGE, check_unchanged, is_catch, trial
+import reach
+from trial import CONTROLS, HERE, JUDGE, PACKAGE, SUITES, check_unchanged, is_catch, trial
 
 from kerrsp.report.text import markdown_table
 from kerrsp.runs import files, runner
@@ -41,8 +42,9 @@ INTRODUCTION = f"""\
 
 Inside a function, an operator or comparison can become its opposite, a minus sign can be dropped,
 and a number can rise by one. Mutations are drawn with the seed {SEED}. Each is made alone, in a
-copy that has no golden values. One of the mathematics meets the suites at 64 digits, and one of
-the judge meets the tests of `kerrsp audit`. `tox -e mutations` writes this page.
+copy that has no golden values. One of the mathematics meets, at 64 digits, every suite that runs
+its statement. One of the judge meets the tests of `kerrsp audit`. `tox -e mutations` writes this
+page.
 
 {{verdict}}
 
@@ -56,6 +58,8 @@ class Mutation(NamedTuple):
     node: ast.expr
     changed: ast.expr
     repeat: int
+    #: Those of its statement.
+    lines: range
 
     @property
     def name(self):
@@ -89,25 +93,30 @@ def variations(node):
             yield changed
 
 
-def expressions(node, function=None):
-    """Those inside functions, with the function's name. Messages are left out."""
+def expressions(node, function=None, lines=None):
+    """Those inside functions, with the function's name and their statement's lines.
+
+    Messages are left out.
+    """
     if isinstance(node, (ast.Raise, ast.JoinedStr)):
         return
     if isinstance(node, ast.FunctionDef):
         function = function or node.name
+    if isinstance(node, ast.stmt):
+        lines = range(node.lineno, node.end_lineno + 1)
     if function and isinstance(node, ast.expr) and not isinstance(node, ast.Slice):
-        yield function, node
+        yield function, node, lines
     for child in ast.iter_child_nodes(node):
-        yield from expressions(child, function)
+        yield from expressions(child, function, lines)
 
 
 def mutations(folders):
     seen = Counter()
     for path in sorted(path for folder in folders for path in (PACKAGE / folder).glob("*.py")):
         file = path.relative_to(PACKAGE).as_posix()
-        for function, node in expressions(ast.parse(path.read_text(encoding="utf-8"))):
+        for function, node, lines in expressions(ast.parse(path.read_text(encoding="utf-8"))):
             for changed in variations(node):
-                mutation = Mutation(file, function, node, changed, 1)
+                mutation = Mutation(file, function, node, changed, 1, lines)
                 seen[mutation.name] += 1
                 yield mutation._replace(repeat=seen[mutation.name])
 
@@ -132,7 +141,9 @@ def main():
     def run(mutation):
         name = mutation.name
         if name not in known or not (is_catch(known[name]) or name in effects):
-            known[name] = trial(mutation.file, mutation.source())
+            among = reach.suites_that_run(reaches, mutation.file, mutation.lines)
+            is_run = among or mutation.file.startswith(JUDGE)
+            known[name] = trial(mutation.file, mutation.source(), among) if is_run else None
             print(f"{name}: {known[name]}", file=sys.stderr, flush=True)
             if saved:
                 with saved.open("a") as stream:
@@ -140,7 +151,9 @@ def main():
         return name, known[name]
 
     with ThreadPoolExecutor(runner.cores()) as pool:
-        list(pool.map(check_unchanged, CONTROLS))
+        controls = pool.map(check_unchanged, [x for x in CONTROLS if x.startswith(JUDGE)])
+        reaches = list(pool.map(reach.measure, SUITES))
+    list(controls)
     results, table = [], [["folders", "possible", "drawn", "caught"]]
     for folders, size in DRAWN.items():
         population = list(mutations(folders))

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from brief import ENDED, LATE
 
@@ -66,37 +67,45 @@ LIKELY = {
 }
 
 
+class Copy(NamedTuple):
+    """A folder that holds kerrsp, and the environment of a process that imports it from there."""
+
+    root: Path
+    variables: dict[str, str]
+
+
 @contextmanager
 def changed_copy(file, source):
-    """The environment of a process that imports kerrsp with one file replaced."""
+    """A copy of kerrsp with one file replaced."""
     with tempfile.TemporaryDirectory() as scratch:
         unwanted = shutil.ignore_patterns("reference", "suites", "__pycache__")
         shutil.copytree(PACKAGE, Path(scratch, "kerrsp"), ignore=unwanted)
         compile(source, file, "exec")
         Path(scratch, "kerrsp", file).write_text(source, encoding="utf-8")
-        yield Path(scratch), environment() | {"PYTHONPATH": os.pathsep.join([scratch, str(HERE)])}
+        search = os.pathsep.join([scratch, str(HERE)])
+        yield Copy(Path(scratch), environment() | {"PYTHONPATH": search})
 
 
-def tests_for(file):
+def tests_for(file, among):
     """pytest's arguments for the tests that should notice a change to a file."""
     if file.startswith(JUDGE):
         fixtures = [f"--confcutdir={HERE.parent / 'tooling'}", "-k", "not plugin and not qnm"]
         return [*fixtures, *map(str, JUDGE_TESTS.values())]
     first = LIKELY.get(Path(file).stem, Path(file).stem + " proofs").split()
-    order = dict.fromkeys(name for name in [*first, *SUITES] if name in SUITES)
+    order = dict.fromkeys(name for name in [*first, *among] if name in among)
     return ["--noconftest", *(str(SUITES[name]) for name in order)]
 
 
-def trial(file, source):
+def run_pytest(copy, arguments, wrapper=()):
     """The first test that fails, as "suite test"; "slow" if one only ran late; or else None."""
-    with changed_copy(file, source) as (root, variables):
-        (root / "pytest.ini").write_text("[pytest]\n")
-        command = [sys.executable, "-m", "pytest", "-c", "pytest.ini", "--tb=line"]
-        command += ["-p", "no:cacheprovider", "-p", "kerrsp.validation.harness", "-p", "brief"]
-        command += ["--import-mode=importlib", f"--rootdir={HERE.parent}", "--assert=plain"]
-        command += [f"--rows={root / 'rows'}", *tests_for(file)]
-        done = subprocess.run(command, cwd=root, env=variables, capture_output=True, text=True)
-        saved = (root / "rows").read_text(encoding="utf-8") if (root / "rows").exists() else ""
+    root, rows = copy.root, copy.root / "rows"
+    (root / "pytest.ini").write_text("[pytest]\n")
+    command = [sys.executable, *wrapper, "-m", "pytest", "-c", "pytest.ini", "--tb=line"]
+    command += ["-p", "no:cacheprovider", "-p", "kerrsp.validation.harness"]
+    command += ["--import-mode=importlib", f"--rootdir={HERE.parent}", "--assert=plain"]
+    command += [f"--rows={rows}", *arguments]
+    done = subprocess.run(command, cwd=root, env=copy.variables, capture_output=True, text=True)
+    saved = rows.read_text(encoding="utf-8") if rows.exists() else ""
     failed = [row for row in map(json.loads, saved.splitlines()) if not row["ok"]]
     for row in failed:
         if LATE not in row["message"] and ENDED not in row["message"]:
@@ -104,6 +113,12 @@ def trial(file, source):
     if done.returncode not in (0, 1):
         return f"pytest ended with status {done.returncode}"
     return "slow" if failed else None
+
+
+def trial(file, source, among=SUITES):
+    """What `run_pytest` makes of one changed file. The mathematics meets the suites named."""
+    with changed_copy(file, source) as copy:
+        return run_pytest(copy, ["-p", "brief", *tests_for(file, among)])
 
 
 def check_unchanged(file):
