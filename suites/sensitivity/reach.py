@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from coverage import CoverageData
-from trial import PACKAGE, SUITES, changed_copy, run_pytest
+from trial import PACKAGE, changed_copy, of_suites, run_pytest
 
 
 class Reach(NamedTuple):
@@ -21,7 +21,7 @@ def measure(suite):
     with changed_copy("__init__.py", (PACKAGE / "__init__.py").read_text(encoding="utf-8")) as copy:
         package = (copy.root / "kerrsp").resolve()
         tracing = ["-m", "coverage", "run", f"--source={package}"]
-        if failure := run_pytest(copy, ["--noconftest", str(SUITES[suite])], tracing):
+        if failure := run_pytest(copy, of_suites([suite]), tracing):
             raise SystemExit(f"the copy without a fault fails: {failure}")
         data = CoverageData(copy.root / ".coverage")
         data.read()

@@ -19,7 +19,7 @@ HERE, PACKAGE = Path(__file__).resolve().parent, Path(kerrsp.__file__).parent
 SUITES = {name: path for name, path in suites().items() if name != "golden"}
 #: Where the judge of other codes is. No suite runs it, and these tests of the tooling do.
 JUDGE = ("judging/", "report/", "numbers/numerals.py")
-_OF_JUDGE = "judge audit_fits audit_tables audit_adapters audit_reading audit_orbits"
+_OF_JUDGE = "judge audit_fits audit_tables audit_adapters audit_reading audit_orbits audit_headers"
 JUDGE_TESTS = {name: HERE.parent / "tooling" / f"test_{name}.py" for name in _OF_JUDGE.split()}
 #: A file of the mathematics and one of the judge, whose tests must pass when nothing is changed.
 CONTROLS = ("maths/operator.py", "judging/verdicts.py")
@@ -86,14 +86,19 @@ def changed_copy(file, source):
         yield Copy(Path(scratch), environment() | {"PYTHONPATH": search})
 
 
+def of_suites(names):
+    """pytest's arguments for some suites. It names a test's file only below its root."""
+    paths = [SUITES[name] for name in names]
+    return [f"--rootdir={paths[0].parent}", "--noconftest", *map(str, paths)]
+
+
 def tests_for(file, among):
     """pytest's arguments for the tests that should notice a change to a file."""
     if file.startswith(JUDGE):
         fixtures = [f"--confcutdir={HERE.parent / 'tooling'}", "-k", "not plugin and not qnm"]
-        return [*fixtures, *map(str, JUDGE_TESTS.values())]
+        return [f"--rootdir={HERE.parent}", *fixtures, *map(str, JUDGE_TESTS.values())]
     first = LIKELY.get(Path(file).stem, Path(file).stem + " proofs").split()
-    order = dict.fromkeys(name for name in [*first, *among] if name in among)
-    return ["--noconftest", *(str(SUITES[name]) for name in order)]
+    return of_suites(dict.fromkeys(name for name in [*first, *among] if name in among))
 
 
 def run_pytest(copy, arguments, wrapper=()):
@@ -102,7 +107,7 @@ def run_pytest(copy, arguments, wrapper=()):
     (root / "pytest.ini").write_text("[pytest]\n")
     command = [sys.executable, *wrapper, "-m", "pytest", "-c", "pytest.ini", "--tb=line"]
     command += ["-p", "no:cacheprovider", "-p", "kerrsp.validation.harness"]
-    command += ["--import-mode=importlib", f"--rootdir={HERE.parent}", "--assert=plain"]
+    command += ["--import-mode=importlib", "--assert=plain"]
     command += [f"--rows={rows}", *arguments]
     done = subprocess.run(command, cwd=root, env=copy.variables, capture_output=True, text=True)
     saved = rows.read_text(encoding="utf-8") if rows.exists() else ""
