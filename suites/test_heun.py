@@ -6,6 +6,7 @@ import mpmath as mp
 import pytest
 
 import kerrsp
+from kerrsp.maths import moments
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim
@@ -77,6 +78,13 @@ def test_general_formula(check, point):
 @pytest.mark.parametrize("p", [3, 20])
 def test_orthogonality(check, point, p):
     check.agree(check.value("heun_gram", **point, p=p), mp.eye(p + 1).tolist())
+
+
+@pytest.mark.regime("moderate spin")
+def test_orthogonality_where_moments_are_convolved(check):
+    p = moments.MOST_BY_MATRIX
+    found = check.value("heun_gram", s=-2, m=2, a="0.7", omega="0.5-0.1i", p=p)
+    check.agree(found, mp.eye(p + 1).tolist())
 
 
 @claim("Eq. 84", "printed", "the eigenvalues are distinct in Im λ, which orders them")

@@ -232,6 +232,14 @@ def test_a_count_is_that_of_the_tracked_ladder(check, s, l, m, a, sides, overton
     check.that(inside == overtones and found == len(inside), f"it counts {found} for {inside}")
 
 
+def test_a_mode_on_an_edge_is_located(check):
+    omega = kerrsp.omega(s=-2, l=2, m=2, n=0, a=0, digits=60)
+    box = rectangle(f"{omega.re} 0.39 -0.1 -0.08")
+    with check.refuses(counting.OnEdge, "a mode lies on the edge") as refusal:
+        counting.count(AngularSheet(-2, 2, 2, Fraction(0), box))
+    check.that(abs(refusal.value.omega - complex(omega)) < 1e-6, "it names another point")
+
+
 def test_a_skipped_segment_is_caught(check):
     spots = [Spot(acb(k / 10).exp_pi_i(), arb(0.2)) for k in range(20)]
     check.that(counting.turns(spots) == 1 == -counting.turns(spots[::-1]), "a circle winds once")

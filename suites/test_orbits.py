@@ -210,6 +210,16 @@ def test_the_trapezoid_bounds_hold(check, count):
             check.that(found.overlaps(true.real), "an integral is not enclosed")
 
 
+def test_a_phase_is_bounded_on_the_strip(check):
+    """The phase with the derivative 1 + cos ψ / 4 is ψ + sin ψ / 4."""
+    with working(100):
+        strip = periodic.Strip(0.1)
+        _, _, ball = source._phases(strip, lambda psi: 1 + psi.cos() / 4, 1)
+        edges = [acb(k / 2, side * strip.width) for k in range(-7, 8) for side in (1, -1)]
+        values = [(acb(0, 1) * (psi + psi.sin() / 4)).exp() for psi in edges]
+        check.that(all(map(ball.contains, values)), "the ball misses a value on the edge")
+
+
 def _legs(words):
     x = case_of("source_amplitude_infinity", words).record()
     path, wave = geodesic.geodesic(x.orbit), scattering(x.wave)

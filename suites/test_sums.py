@@ -63,6 +63,18 @@ def test_a_slow_sum_says_how_many_digits_it_allows(check, rate):
     geometric(rate).total(allowed)
 
 
+def test_a_hopeless_sum_is_refused_early(check):
+    slow, asked = geometric("0.75"), set()
+
+    def term(l, m, digits):
+        asked.add(l)
+        return slow.term(l, m, digits)
+
+    with check.refuses(kerrsp.AccuracyError, "l ≤ 50 allows"):
+        slow._replace(term=term).total(40)
+    check.that(len(asked) < 15, f"it took {len(asked)} values of l")
+
+
 def test_beside_the_light_ring(check):
     with check.refuses(kerrsp.AccuracyError, "l ≤ 50 allows 0 digits"):
         check.rough("total_flux_infinity", a=0, r="3.001")

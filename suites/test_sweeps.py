@@ -7,6 +7,7 @@ from flint import acb, arb
 
 import kerrsp
 from kerrsp.engine import bulk
+from kerrsp.numbers.precision import working
 from kerrsp.numerics import interpolation
 from kerrsp.quantities.catalogue import case_of
 
@@ -53,6 +54,26 @@ def test_interpolation_beside_a_singularity(check, gap):
     check.that(len(calls) < 700, f"it took {len(calls)} values")
     wrong = [k for k, y in enumerate(found) if y and not y[0].overlaps(function(k)[0])]
     check.that(not wrong and found.count(None) < 30, f"it fails at {wrong[:5]}")
+
+
+@pytest.mark.parametrize("is_power", [False, True])
+def test_small_values_keep_their_digits(check, is_power):
+    """exp(-20x)/(2 + x) falls by nine orders of magnitude, further than one fit serves."""
+    calls = []
+
+    def x(k):
+        return acb(k) / 2000
+
+    def function(k):
+        calls.append(k)
+        return (-20 * x(k)).exp() / (2 + x(k))
+
+    found = interpolation.relative(2000, x, function, lambda k: None, 15, is_power)
+    check.that(len(calls) < 300 and None not in found, "the fast path was not taken")
+    with working(200):
+        wrong = [k for k, y in enumerate(found) if not abs(y.mid() / function(k) - 1) < 1e-15]
+    check.that(not wrong, f"it lacks digits at {wrong[:5]}")
+    check.that(all(y.rad() < 1e-14 * abs(y) for y in found), "a radius is too large to be of use")
 
 
 @pytest.mark.parametrize("name", ["radial_in_derivative", "radial_up"])

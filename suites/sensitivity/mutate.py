@@ -49,6 +49,7 @@ page.
 {{verdict}}
 
 Each survivor was read, and model-labelled with its effect in `suites/sensitivity/survivors.toml`.
+Where one showed a gap, a test was added, so a fresh sample would be caught less often than this.
 """
 
 

@@ -155,6 +155,7 @@ ADVICE = {
     "prolate": prolate_rows,
     "positive-im": positive_im_rows,
     "swap": modes_as(lambda w: (w.imag, w.real)),
+    "2M-omega,swap": modes_as(lambda w: (2 * w.imag, 2 * w.real)),
     "--scale": modes_as(lambda w: (w.real / 7, w.imag / 7)),
 }
 
@@ -165,6 +166,14 @@ def test_advice_is_a_command_that_works(cli, write, name):
     result = cli(f"audit t.csv {RUN}")
     assert name in result.report["advice"]
     assert follow_advice(cli, result).status == 0
+
+
+@pytest.mark.parametrize("k", [-2, -1, 1, 2])
+def test_a_simple_constant_is_advised_with_more_digits_than_the_table_has(cli, write, k):
+    factor = 3 / 7 * (2 * math.pi) ** (k / 2)
+    write("t.csv", modes_as(lambda w: (factor * w.real, factor * w.imag))())
+    advised = cli(f"audit t.csv {RUN}").report["advice"].split()[-1]
+    assert float(advised) == pytest.approx(factor, rel=1e-13, abs=0)
 
 
 def test_advice_survives_an_outlier_and_breaks_nothing(cli, write):

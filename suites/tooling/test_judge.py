@@ -198,3 +198,25 @@ def test_two_rounded_inputs_excuse_only_what_they_can_cause(error, verdict):
     value = Numeral(Decimal("2.22222200000") + Decimal(error))
     found = judge(Claim("tricomi_u", given, Dialect(), 10, value=value, cells=cells))
     assert found["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("cell", "ok"), [("0.002", False), ("0.002004", True)])
+def test_a_short_cell_is_held_to_the_figures_of_its_column(
+    cli, write, in_process, no_pages, cell, ok
+):
+    """U(1, 2, z) = 1/z, to four figures. The last is 0.002004."""
+    write("t.dat", f"z U\n0.03 33.33\n0.7 1.429\n3 0.3333\n70 0.01429\n499 {cell}\n")
+    done = cli("audit t.dat a=1 b=2 --columns z,tricomi_u --out out")
+    assert [case["ok"] for case in done.cases] == [True, True, True, True, ok]
+
+
+def test_an_adapter_is_called_with_the_parameters_of_its_convention(cli, write, in_process):
+    """With these parameters of Maple's, HeunC is 1."""
+    write("one.py", "def heunc(alpha, beta, gamma, delta, eta, z): return 1")
+    done = cli("audit one.py --convention maple q=0 alpha=0 gamma=1 delta=1 epsilon=0 z=0.5")
+    assert (done.status, "1 pass" in done.out) == (0, True)
+
+
+@pytest.mark.parametrize(("error", "ratio"), [("-0.2", 0.2), ("0.5", 3)])
+def test_a_wrong_value_has_its_ratio_to_the_right_one(error, ratio):
+    assert quarter(error, require=10)["ratio"] == pytest.approx([ratio, 0])
