@@ -21,7 +21,7 @@ CASE = "audit fit.py a=1 b=2 --out out z="
 
 
 @pytest.mark.parametrize("z", ["0.01", "1000"])
-@pytest.mark.parametrize("claim", [1e-2, 1e-12])
+@pytest.mark.parametrize("claim", [5, 1e-2, 1e-12])
 def test_a_fit_is_held_to_its_claim_and_to_no_digits(cli, write, z, claim):
     for factor, status in ((0.7, 0), (1.3, 1)):
         write(f"fit{status}.py", FIT.format(claims={"x": claim}, bias=factor * claim))

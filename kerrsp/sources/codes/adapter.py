@@ -78,8 +78,9 @@ def _fits(
         )
     if fits and not any("variant" in names for names in functions.values()):
         raise InputError("the adapter has CLAIMED_ERRORS, and no function that takes a variant")
+    limits = "1e-300", "1e300"
     return {
-        name: None if x is None else parameters.real(f"CLAIMED_ERRORS[{name!r}]", x, "1e-300", "1")
+        name: None if x is None else parameters.real(f"CLAIMED_ERRORS[{name!r}]", x, *limits)
         for name, x in fits.items()
     }
 
