@@ -44,8 +44,8 @@ class Measure:
     is_close: bool
     #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
     part: int | None = None
-    #: Further digits that agree only because the value is a large equivalent of ours.
-    unearned: float = 0
+    #: Whether it was compared with a large equivalent of ours, whose first figures match anything.
+    is_large_equivalent: bool = False
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -155,7 +155,7 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
         allowed = -math.inf
     allowed = max(allowed, _log_absolute(claim))
     unearned = min(digits, _unearned(claim, expected, choice))
-    found = Measure(digits - unearned, required, expected, choice, False, part, unearned)
+    found = Measure(digits - unearned, required, expected, choice, False, part, unearned > 0)
     if allowed > -math.inf and not found.has_digits and has_shape(claim.value, expected):
         theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
         found.is_close = max(map(numerals.log_error, theirs, ours), default=0) <= allowed

@@ -52,7 +52,7 @@ class PartStyle(NamedTuple):
     places: int | None = None
     figures: int | None = None
     #: The coarsest last place of any cell that shows one. Among cells with decimals, a whole
-    #: number does not count, since it may be a filler such as -999.
+    #: number does not count, since it may be a filler such as 1e30.
     coarsest: int | None = None
 
 
@@ -73,7 +73,8 @@ class ColumnStyle:
         if part is not None and len(rules) == 2:
             return rules[part]
         if not rules:
-            return f"{DOUBLE_FIGURES} digits, since its cells look exact"
+            exact = f"{DOUBLE_FIGURES} digits, since its cells look exact"
+            return self._rule(PartStyle()) if any(self.span) else exact
         return rules[0] if len(set(rules)) == 1 else f"{rules[0]} in Re, and {rules[1]} in Im"
 
     def _rule(self, part: PartStyle) -> str:
@@ -131,7 +132,7 @@ def _shared(counts: Counter[tuple[int, int]]) -> int | None:
 
 
 class _PartSurvey:
-    """Counts the lengths of one part of each cell."""
+    """Counts the lengths of one part of each cell. Nines are left out, as likely fillers."""
 
     def __init__(self) -> None:
         self.places = Counter[tuple[int, int]]()
@@ -140,7 +141,7 @@ class _PartSurvey:
         self.modulus_figures = Counter[tuple[int, int]]()
 
     def add(self, x: Decimal, leading: int | None) -> None:
-        if not _is_bare(x):
+        if not (_is_bare(x) or numerals.is_nines(x)):
             figures = len(x.as_tuple().digits)
             self.places[-_last_place(x), figures] += 1
             if x and leading is not None:

@@ -184,10 +184,10 @@ def judge(
         judged, required = claim.row("pass", True, "\n".join([why, *found.notes])), None
     else:
         claim = anchored(claim, source)
-        if examine and is_finite and found.digits < DIAGNOSED_BELOW:
-            agreeing = found.digits + found.unearned
-            finding = diagnosis.diagnose(claim, found.choice, agreeing, found.required, beside)
-        elif examine and is_finite and catalogue.guide(claim.quantity).identifies_short:
+        is_sought = examine and is_finite and not found.is_large_equivalent
+        if is_sought and found.digits < DIAGNOSED_BELOW:
+            finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
+        elif is_sought and catalogue.guide(claim.quantity).identifies_short:
             finding = diagnosis.identified(claim, found.choice, found.digits)
         judged = _failure(
             claim, found, source, proving.evidence if examine else "converged", finding

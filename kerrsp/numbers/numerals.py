@@ -132,6 +132,12 @@ def context(precision: int) -> Context:
     return Context(prec=precision, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
 
 
+def is_nines(x: Decimal) -> bool:
+    """Whether a number is 9 or more in size and all nines, as the fillers -999.0 and 99.99 are."""
+    figures = "".join(map(str, x.as_tuple().digits)).rstrip("0")
+    return set(figures) == {"9"} and x.adjusted() >= 0
+
+
 def log_modulus(real: Decimal, imaginary: Decimal) -> float:
     """log10 |real + i imaginary|."""
     rough = context(20)

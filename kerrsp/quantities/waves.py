@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 
 from flint import acb
@@ -19,6 +20,7 @@ from ..maths.operator import Operator
 from ..maths.waves import Scattering
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
+from ..numbers.numerals import is_nines
 from ..numbers.precision import enclose, remembered
 from ..problem.radial import check_amplitude
 from ..witness import waves as second
@@ -36,8 +38,8 @@ REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120; Teukolsky and Press, doi:1
 SEED_DIGITS = 12
 #: No ν beyond this is taken for an equivalent, since any huge number is close to one.
 MOST_SHIFT = 1000
-#: A whole number this much larger than ν is a filler, as -999 is. Codes give ν near l or -l - 1.
-FILLER_BEYOND = 3
+#: A filler is this much larger than ν, since codes give ν near l or -l - 1. The least is ±9.
+FILLER_BEYOND, LEAST_FILLER = 3, 9
 
 
 @public
@@ -246,10 +248,17 @@ def _nu_by_mst(x: OfWave, goal: int) -> acb:
     return second.nu(x.by_witness(), midpoint(seed), goal)
 
 
+def _is_filler(ours: acb, theirs: acb) -> bool:
+    """Whether a value is far from ν, and whole or all nines, as a stand-in for a gap is."""
+    size = abs(float(theirs.real))
+    is_far = size >= LEAST_FILLER and size > abs(float(ours.real)) + FILLER_BEYOND
+    is_round = theirs.contains_integer() or is_nines(Decimal(repr(size)))
+    return is_far and is_round and theirs.imag.contains(0)
+
+
 def _nearest_nu(ours: acb, theirs: acb) -> acb:
     """The one of ν + n and -ν - 1 + n that is nearest another code's value."""
-    is_filler = theirs.contains_integer() and abs(theirs.real) > abs(ours.real) + FILLER_BEYOND
-    if is_filler or not abs(theirs.real) < MOST_SHIFT:
+    if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs):
         return ours
     shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
     return min(shifted, key=lambda x: abs(complex(theirs - x)))

@@ -222,6 +222,8 @@ FAULTS = [
     (FALSE_PASS, "a huge ν has many digits", MEASURING,
      "Measure(digits - unearned,", "Measure(digits,"),
     (FALSE_PASS, "a filler makes its column coarse", REQUIREMENT, " if place < 0] or", "] or"),
+    (FALSE_PASS, "fillers set their column's precision", REQUIREMENT,
+     " or numerals.is_nines(x)", ""),
     (FALSE_PASS, "a fit passes by its digits", MEASURING,
      "if claim.is_fit and claim.absolute:", "if False:"),
     (FALSE_PASS, "a fit may be NaN", VERDICTS, '"value" not in found or ', ""),

@@ -112,12 +112,29 @@ def test_a_huge_number_is_no_nu(text, terms):
     assert found["ok"] is False
 
 
-@pytest.mark.parametrize("filler", ["-999", "-999.000", "99", "-9"])
-@pytest.mark.parametrize("omega", ["0.001", "0.05"])
+@pytest.mark.parametrize(
+    "filler", ["-999", "-999.000", "99", "-9", "100", "-999.9", "99.99", "-9.999"]
+)
+@pytest.mark.parametrize("omega", ["0.001", "0.05", "0.2"])
 def test_a_filler_is_no_nu_where_nu_is_nearly_whole(filler, omega):
     wave = {"s": -2, "l": 2, "m": 2, "a": "0.5", "omega": omega}
     found = judge(Claim("nu", wave, Dialect(), 2, value=Numeral(Decimal(filler))))
     assert (found["verdict"], "diagnosis" in found) == ("wrong", False)
+
+
+@pytest.mark.parametrize(
+    ("omega", "cell"),
+    [("0.01", "6.000"), ("0.01", "-8.000"), ("0.1", "99.980"), ("1e-9", "21.999999999999999998")],
+)
+def test_an_equivalent_of_nu_that_is_no_filler_passes(omega, cell):
+    wave = {"s": -2, "l": 2, "m": 2, "a": "0.5", "omega": omega}
+    assert judge(Claim("nu", wave, Dialect(), value=Numeral(Decimal(cell))))["verdict"] == "pass"
+
+
+def test_the_first_figures_of_a_large_nu_make_no_diagnosis():
+    wave = {"s": -2, "l": 2, "m": 2, "a": "0.5", "omega": "0.1"}
+    found = judge(Claim("nu", wave, Dialect(), 10, value=Numeral(Decimal("101.991"))))
+    assert (found["ok"], "diagnosis" in found) == (False, False)
 
 
 @pytest.mark.parametrize("shift", [0, 5, -900])
@@ -129,12 +146,27 @@ def test_every_equivalent_of_nu_is_allowed_the_same_error(shift, error, ok):
     assert (found["ok"], "diagnosis" in found) == (ok, False)
 
 
-@pytest.mark.parametrize("filler", ["-999", "1e30", "9.99e99"])
+@pytest.mark.parametrize("filler", ["-999", "-999.0", "99.9", "-888", "1e30", "9.99e99"])
 @pytest.mark.parametrize("cell", ["0", "1"])
 def test_a_filler_excuses_no_other_cell(cli, write, in_process, no_pages, filler, cell):
     write("t.dat", f"a omega_re\n0.1 0.3870\n0.3 0.41953\n0.5 {cell}\n0.7 {filler}\n")
     done = cli("audit t.dat s=-2 l=2 m=2 n=0 --out out")
     assert [case["ok"] for case in done.cases] == [True, True, False, False]
+
+
+@pytest.mark.parametrize("right", ["", "0.1 0.387018\n"])
+def test_many_fillers_set_no_precision(cli, write, in_process, no_pages, right):
+    fillers = "".join(f"0.{k} -999\n" for k in (2, 3, 6, 8))
+    write("t.dat", f"a omega_re\n0.7 1\n0.4 0\n{right}{fillers}")
+    done = cli("audit t.dat s=-2 l=2 m=2 n=0 --where omega_re!=-999 --out out")
+    assert [case["ok"] for case in done.cases] == [False, False] + [True] * bool(right)
+
+
+@pytest.mark.parametrize(("z", "ok"), [("0.1001", True), ("0.101", False)])
+def test_a_true_value_of_nines_is_held_to_its_last_place(cli, write, in_process, no_pages, z, ok):
+    write("t.dat", f"z U\n{z} 9.99\n")
+    done = cli("audit t.dat a=1 b=2 --columns z,tricomi_u --out out")
+    assert (done.cases[0]["ok"], "own last place" in done.out) == (ok, True)
 
 
 @pytest.mark.parametrize(("text", "ok"), [("1.0000001e12", False), ("1000000100001.005", True)])
