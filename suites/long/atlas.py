@@ -27,7 +27,7 @@ FREQUENCIES = [*OMEGA, "l=2", "m=2", "n=0..3", SPINS]
 MODES = ["--quantity", "separation", *FREQUENCIES]
 #: Round spins are nodes of LAL's tables, where they are at their best.
 BETWEEN_NODES = [*OMEGA, "l=2", "m=2", "n=0..7", "a=-0.975..0.985:0.07,-0.993,0.895,0.9955,0.9982"]
-ANY_M = [*OMEGA, "l=2..6", "m=-6..6", "n=0", "a=0.7"]
+ANY_M = ["--quantity", "separation", *OMEGA, "l=2..6", "m=-6..6", "n=0", "a=0.7"]
 LAST_OVERTONE = [*OMEGA, "l=4,5", "m=4,5", "n=7", "a=0.7"]
 PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
 #: Digits are measured whatever is required, and each failure would cost a proof.
