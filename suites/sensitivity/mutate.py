@@ -1,4 +1,4 @@
-"""A seeded random sample of small changes to the mathematics, against the suites.
+"""A seeded random sample of small changes to the mathematics and the judge, against the suites.
 
 Usage: mutate.py [--out FILE] [--saved FILE]. With --saved, mutations that were caught before are
 not run again, so that a run can resume, or be repeated after the suites have been strengthened.
