@@ -19,6 +19,10 @@ SHARED = 2 / 3
 STUB_FIGURES, STUB_GAP = 2, 4
 #: A part may be off by this many units of its last place, as the modulus of two parts may.
 PART_SLACK = 1.8
+#: A whole number below this may be an exact value. From here up, it may be a filler.
+LARGE = 100
+#: A power of ten from here down may be a floor, as in data for a logarithmic plot.
+FLOOR = Decimal("1e-20")
 
 
 def _last_place(x: Decimal) -> int:
@@ -27,7 +31,14 @@ def _last_place(x: Decimal) -> int:
 
 def _is_bare(x: Decimal) -> bool:
     """Whether a part such as 0, 4 or 10.0 may be an exact number, and so shows no precision."""
-    return _last_place(x) in (0, -1) and x == x.to_integral_value() and x.copy_abs() < 100
+    return _last_place(x) in (0, -1) and x == x.to_integral_value() and x.copy_abs() < LARGE
+
+
+def _looks_like_a_filler(x: Decimal) -> bool:
+    """Whether a part is all nines, or a power of ten far from 1, such as -1000.0 or 1e-30."""
+    first, *others = x.as_tuple().digits
+    is_power_of_ten = first == 1 and not any(others)
+    return numerals.is_nines(x) or (is_power_of_ten and not FLOOR < x.copy_abs() < LARGE)
 
 
 def _leading_place(value: Numeral) -> int | None:
@@ -46,6 +57,10 @@ def _is_double(x: Decimal) -> bool:
     )
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 class PartStyle(NamedTuple):
     """The precision that the real, or the imaginary, parts of a column share."""
 
@@ -54,6 +69,8 @@ class PartStyle(NamedTuple):
     #: The coarsest last place of any cell that shows one. Among cells with decimals, a whole
     #: number does not count, since it may be a filler such as 1e30.
     coarsest: int | None = None
+    #: Whether every cell may be an exact number.
+    is_bare: bool = True
 
 
 @dataclass(frozen=True)
@@ -69,23 +86,26 @@ class ColumnStyle:
         """The requirement in words: for both parts, or for the real (0) or imaginary (1) one."""
         if self.doubles:
             return f"{DEFAULT_DIGITS} digits, since its cells are doubles"
-        rules = [self._rule(x) for x in self.parts if x.coarsest is not None]
+        rules = [self._rule(x) for x in self.parts if not x.is_bare]
+        if not rules:
+            return f"{DOUBLE_FIGURES} digits, since its cells look exact"
+        if all(x.coarsest is None for x in self.parts):
+            return f"{rules[0]}, or {DOUBLE_FIGURES} digits if it looks exact"
         if part is not None and len(rules) == 2:
             return rules[part]
-        if not rules:
-            exact = f"{DOUBLE_FIGURES} digits, since its cells look exact"
-            return self._rule(PartStyle()) if any(self.span) else exact
         return rules[0] if len(set(rules)) == 1 else f"{rules[0]} in Re, and {rules[1]} in Im"
 
     def _rule(self, part: PartStyle) -> str:
         if part.places is not None and part.places > 0:
+            places = _counted(part.places, "decimal place")
             if part.figures is None or part.coarsest == -part.places:
-                return f"{part.places} decimal places"
-            return f"{part.figures} figures, but at most {part.places} decimal places"
+                return places
+            return f"{_counted(part.figures, 'figure')}, but at most {places}"
         if part.figures is not None:
-            return f"{part.figures} significant figure{'' if part.figures == 1 else 's'}"
+            return _counted(part.figures, "significant figure")
         low, high = self.span
-        return f"each cell's own last place ({low if low == high else f'{low} to {high}'} figures)"
+        figures = _counted(low, "figure") if low == high else f"{low} to {high} figures"
+        return f"each cell's own last place ({figures})"
 
     def _place(self, x: Decimal, part: PartStyle, leading: int | None) -> int | None:
         """The place to which one part is held, or None if it says nothing of that."""
@@ -131,28 +151,52 @@ def _shared(counts: Counter[tuple[int, int]]) -> int | None:
     return usual if enough else None
 
 
+class _Lengths(NamedTuple):
+    """How one part of a cell is printed."""
+
+    places: int
+    figures: int
+    #: Figures as counted from the leading one of the modulus, as our own tables print them.
+    #: A part that is 0 has none.
+    modulus_figures: int | None
+    is_large_and_whole: bool
+
+
 class _PartSurvey:
-    """Counts the lengths of one part of each cell. Nines are left out, as likely fillers."""
+    """Counts the lengths of one part of each cell. Likely fillers are left out."""
 
     def __init__(self) -> None:
-        self.places = Counter[tuple[int, int]]()
-        self.figures = Counter[tuple[int, int]]()
-        #: Figures as counted from the leading one of the modulus, as our own tables print them.
-        self.modulus_figures = Counter[tuple[int, int]]()
+        self._counts = Counter[_Lengths]()
+        self._is_bare = True
+        #: The sizes of the first two large whole numbers. One alone, such as -888, is a filler.
+        self._whole_sizes = set[Decimal]()
 
     def add(self, x: Decimal, leading: int | None) -> None:
-        if not (_is_bare(x) or numerals.is_nines(x)):
-            figures = len(x.as_tuple().digits)
-            self.places[-_last_place(x), figures] += 1
-            if x and leading is not None:
-                self.figures[figures, figures] += 1
-                self.modulus_figures[leading + 1 - _last_place(x), figures] += 1
+        if _is_bare(x):
+            return
+        self._is_bare = False
+        if _looks_like_a_filler(x):
+            return
+        is_large_and_whole = x.copy_abs() >= LARGE and x == x.to_integral_value()
+        if is_large_and_whole and len(self._whole_sizes) < 2:
+            self._whole_sizes.add(x.copy_abs())
+        places, figures = -_last_place(x), len(x.as_tuple().digits)
+        modulus_figures = leading + 1 + places if x and leading is not None else None
+        self._counts[_Lengths(places, figures, modulus_figures, is_large_and_whole)] += 1
 
     def style(self) -> PartStyle:
-        figures = [n for n in map(_shared, (self.figures, self.modulus_figures)) if n is not None]
-        last = [-places for places, _ in self.places]
+        places, own_figures, modulus_figures = (Counter[tuple[int, int]]() for _ in range(3))
+        for cell, count in self._counts.items():
+            if cell.is_large_and_whole and len(self._whole_sizes) == 1:
+                continue
+            places[cell.places, cell.figures] += count
+            if cell.modulus_figures is not None:
+                own_figures[cell.figures, cell.figures] += count
+                modulus_figures[cell.modulus_figures, cell.figures] += count
+        figures = [n for n in map(_shared, (own_figures, modulus_figures)) if n is not None]
+        last = [-length for length, _ in places]
         coarsest = max([place for place in last if place < 0] or last, default=None)
-        return PartStyle(_shared(self.places), min(figures, default=None), coarsest)
+        return PartStyle(_shared(places), min(figures, default=None), coarsest, self._is_bare)
 
 
 class ColumnSurvey:

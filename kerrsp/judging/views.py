@@ -37,6 +37,16 @@ def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> a
     return acb(first.real, second[0].real) if second else first
 
 
+def meant(view: View, printed: acb) -> acb:
+    """The value that these columns print. A part that they leave out is 0."""
+    cells = [acb(printed.real), acb(printed.imag)] if len(view) == 2 else [printed]
+    total = acb(0)
+    for part, cell in zip(view or (Part(),), cells, strict=True):
+        unit = acb(0, 1) if part.kind == "im" else acb(1)
+        total += unit * cell / (rational(part.factor) * arb.pi() ** part.pi)
+    return total
+
+
 def label(view: View) -> str:
     """What tells this view's case from others of the same parameters."""
     if len(view) != 1 or not (view[0].kind or view[0].absolute):

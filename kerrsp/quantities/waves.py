@@ -252,7 +252,7 @@ def _is_filler(ours: acb, theirs: acb) -> bool:
     """Whether a value is far from ν, and whole or all nines, as a stand-in for a gap is."""
     size = abs(float(theirs.real))
     is_far = size >= LEAST_FILLER and size > abs(float(ours.real)) + FILLER_BEYOND
-    is_round = theirs.contains_integer() or is_nines(Decimal(repr(size)))
+    is_round = theirs.contains_integer() if size.is_integer() else is_nines(Decimal(repr(size)))
     return is_far and is_round and theirs.imag.contains(0)
 
 
