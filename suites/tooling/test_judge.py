@@ -1,12 +1,13 @@
 """The judge at the edges of its rules, on values whose errors are put in on purpose."""
 
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 
 import pytest
 
 import kerrsp
 from kerrsp.audit.tables import DENSE
+from kerrsp.judging import rounding
 from kerrsp.judging.claims import Claim
 from kerrsp.judging.conventions import Dialect
 from kerrsp.judging.verdicts import judge, without_value
@@ -126,6 +127,21 @@ def test_a_long_table_with_rounded_spins_is_not_blamed(cli, write, in_process, n
     write("t.txt", "\n".join(["a omega_re omega_im", *rows]))
     verdicts = cli("audit t.txt s=-2 l=2 m=2 n=0 --out out").report["verdicts"]
     assert verdicts == {"input-limited": len(rows)}
+
+
+def test_a_rounded_input_is_found_though_each_step_gains_only_two_digits():
+    printed = Decimal("0.123457")
+
+    def curved(share):
+        value = 1 + share + share**2 / 80
+        return Numeral(Context(prec=60).divide(value.numerator, value.denominator))
+
+    def expected_at(changes):
+        shift = changes["a"].re - Fraction(printed) if changes else 0
+        return curved(shift / Fraction("5e-7"))
+
+    value = curved(Fraction(1, 10))
+    assert rounding.explains({"a": Numeral(printed)}, expected_at, value, 1, 30) == "a"
 
 
 def test_a_table_is_judged_at_the_double_that_its_code_held():
