@@ -124,7 +124,8 @@ class AuditGuide:
     #: The cases that a claim may mean, where codes differ in a choice that we do not make.
     ambiguity: Callable[[Values], Sequence[Choice]] | None = None
     #: Of the values equivalent to ours (the first argument), the one nearest another code's.
-    equivalent: Callable[[acb, acb], acb] | None = None
+    #: The third argument is that code's value as it is printed, which may show it to be a filler.
+    equivalent: Callable[[acb, acb, acb], acb] | None = None
     #: If its values are often tiny: the most that rounding may leave in place of an exact 0.
     noise: Callable[[Case], float] | None = None
     #: Other headings of its column in a table. One that names a convention also declares it.

@@ -121,8 +121,9 @@ class Dialect:
             for key, x in self.factors:
                 value *= guide.factors[key](case, x.ball())
             if guide.equivalent and isinstance(near, Numeral) and near.finite:
-                theirs = views.meant(self.view, ball(near)) / self.scale.ball()
-                value = guide.equivalent(value, theirs)
+                printed, scale = ball(near), self.scale.ball()
+                theirs = views.meant(self.view, printed, (scale * value).imag) / scale
+                value = guide.equivalent(value, theirs, printed)
             value = mapped(self.scale.ball().__mul__, value)
             return rounded(
                 views.seen(self.view, value, guide.forms) if self.view else value, digits

@@ -41,6 +41,10 @@ def _looks_like_a_filler(x: Decimal) -> bool:
     return numerals.is_nines(x) or (is_power_of_ten and not FLOOR < x.copy_abs() < LARGE)
 
 
+def _is_large_and_whole(x: Decimal) -> bool:
+    return x.copy_abs() >= LARGE and x == x.to_integral_value()
+
+
 def _leading_place(value: Numeral) -> int | None:
     size = numerals.log_modulus(value.re, value.im)
     return math.floor(size + 1e-9) if size > -math.inf else None
@@ -171,14 +175,19 @@ class _PartSurvey:
         #: The sizes of the first two large whole numbers. One alone, such as -888, is a filler.
         self._whole_sizes = set[Decimal]()
 
+    @property
+    def has_whole_data(self) -> bool:
+        """Whether its large whole numbers differ, and so are no filler."""
+        return len(self._whole_sizes) > 1
+
     def add(self, x: Decimal, leading: int | None) -> None:
         if _is_bare(x):
             return
         self._is_bare = False
         if _looks_like_a_filler(x):
             return
-        is_large_and_whole = x.copy_abs() >= LARGE and x == x.to_integral_value()
-        if is_large_and_whole and len(self._whole_sizes) < 2:
+        is_large_and_whole = _is_large_and_whole(x)
+        if is_large_and_whole and not self.has_whole_data:
             self._whole_sizes.add(x.copy_abs())
         places, figures = -_last_place(x), len(x.as_tuple().digits)
         modulus_figures = leading + 1 + places if x and leading is not None else None
@@ -187,7 +196,7 @@ class _PartSurvey:
     def style(self) -> PartStyle:
         places, own_figures, modulus_figures = (Counter[tuple[int, int]]() for _ in range(3))
         for cell, count in self._counts.items():
-            if cell.is_large_and_whole and len(self._whole_sizes) == 1:
+            if cell.is_large_and_whole and not self.has_whole_data:
                 continue
             places[cell.places, cell.figures] += count
             if cell.modulus_figures is not None:
@@ -204,7 +213,8 @@ class ColumnSurvey:
 
     def __init__(self) -> None:
         self._parts, self._figures = (_PartSurvey(), _PartSurvey()), set[int]()
-        self._is_long = self._is_no_double = False
+        #: Whether the long cells are all doubles: of those that may be fillers, and of the rest.
+        self._are_doubles = dict[bool, bool]()
 
     def add(self, value: Numeral) -> None:
         """Count one finite cell."""
@@ -214,15 +224,24 @@ class ColumnSurvey:
             if x and not _is_bare(x):
                 self._figures.add(value.figures)
             digits = x.normalize(numerals.context(numerals.MAX_LENGTH)).as_tuple().digits
-            if len(digits) >= DOUBLE_FIGURES and not self._is_no_double:
-                self._is_long = True
-                self._is_no_double = (value.claim or 0) > DOUBLE_FIGURES + 1 or not _is_double(x)
+            if len(digits) >= DOUBLE_FIGURES:
+                self._add_long(x, value.claim or 0)
+
+    def _add_long(self, x: Decimal, claim: float) -> None:
+        may_be_filler = _looks_like_a_filler(x) or _is_large_and_whole(x)
+        if self._are_doubles.get(may_be_filler, True):
+            self._are_doubles[may_be_filler] = claim <= DOUBLE_FIGURES + 1 and _is_double(x)
 
     def style(self) -> ColumnStyle:
         """The style of the cells so far."""
         span = min(self._figures, default=0), max(self._figures, default=0)
         re, im = (part.style() for part in self._parts)
-        return ColumnStyle((re, im), self._is_long and not self._is_no_double, span)
+        has_no_other = re.coarsest is None and im.coarsest is None
+        all_count = has_no_other or any(part.has_whole_data for part in self._parts)
+        found = [
+            x for may_be_filler, x in self._are_doubles.items() if all_count or not may_be_filler
+        ]
+        return ColumnStyle((re, im), bool(found) and all(found), span)
 
 
 class Requirement(NamedTuple):
@@ -256,4 +275,6 @@ def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requiremen
         is_off = numerals.log_error(Numeral(given), Numeral(right)) > place + math.log10(PART_SLACK)
         if is_off and place + math.log10(2) / 2 < unit:
             unit, strict = place + math.log10(2) / 2, None if part == larger else part
-    return Requirement(min(most, size - unit), unit, strict)
+    # Every smaller number is within the last place of a floor such as 1e-30.
+    may_be_floor = style.parts[0].places is None and _looks_like_a_filler(value.re) and size < 0
+    return Requirement(min(most, size - unit), -math.inf if may_be_floor else unit, strict)

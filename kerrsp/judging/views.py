@@ -37,13 +37,18 @@ def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> a
     return acb(first.real, second[0].real) if second else first
 
 
-def meant(view: View, printed: acb) -> acb:
-    """The value that these columns print. A part that they leave out is 0."""
+def meant(view: View, printed: acb, imaginary: arb) -> acb:
+    """The value that these columns print. A part that they leave out is 0.
+
+    A modulus gives the real part that goes with this `imaginary` one.
+    """
     cells = [acb(printed.real), acb(printed.imag)] if len(view) == 2 else [printed]
     total = acb(0)
     for part, cell in zip(view or (Part(),), cells, strict=True):
-        unit = acb(0, 1) if part.kind == "im" else acb(1)
-        total += unit * cell / (rational(part.factor) * arb.pi() ** part.pi)
+        x = cell / (rational(part.factor) * arb.pi() ** part.pi)
+        if part.absolute and not part.kind:
+            x = acb((x * x - imaginary * imaginary).sqrt().real)
+        total += x * (acb(0, 1) if part.kind == "im" else 1)
     return total
 
 

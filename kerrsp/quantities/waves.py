@@ -248,17 +248,23 @@ def _nu_by_mst(x: OfWave, goal: int) -> acb:
     return second.nu(x.by_witness(), midpoint(seed), goal)
 
 
-def _is_filler(ours: acb, theirs: acb) -> bool:
+def _is_round(x: acb) -> bool:
+    """Whether a number is real, and whole or all nines."""
+    size = abs(float(x.real))
+    is_round = x.contains_integer() if size.is_integer() else is_nines(Decimal(repr(size)))
+    return is_round and x.imag.contains(0)
+
+
+def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
     """Whether a value is far from ν, and whole or all nines, as a stand-in for a gap is."""
     size = abs(float(theirs.real))
     is_far = size >= LEAST_FILLER and size > abs(float(ours.real)) + FILLER_BEYOND
-    is_round = theirs.contains_integer() if size.is_integer() else is_nines(Decimal(repr(size)))
-    return is_far and is_round and theirs.imag.contains(0)
+    return is_far and (_is_round(theirs) or _is_round(printed))
 
 
-def _nearest_nu(ours: acb, theirs: acb) -> acb:
+def _nearest_nu(ours: acb, theirs: acb, printed: acb) -> acb:
     """The one of ν + n and -ν - 1 + n that is nearest another code's value."""
-    if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs):
+    if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs, printed):
         return ours
     shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
     return min(shifted, key=lambda x: abs(complex(theirs - x)))

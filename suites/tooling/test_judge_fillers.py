@@ -60,6 +60,8 @@ def test_an_equivalent_of_nu_that_is_no_filler_passes(omega, cell):
         ("nu_im", "0.5", ["0.319602", "-0.319602"], "-0.319802"),
         ("nu_re", "0.4", ["1.577174", "-2.577174"], "-2.577374"),
         ("2*nu", "0.4", ["3.154348", "-5.154348"], "1.577174"),
+        ("|nu|", "0.5", ["1.533671", "2.520346", "0.593418"], "1.500000"),
+        ("|2*nu|", "0.5", ["3.067341", "1.186836"], "1.533671"),
         ("pi*nu", "0.4", ["4.9548", "-8.0964"], "1.5772"),
         ("nu_re,-nu_im", "0.5", ["1.500000 -0.319602", "-0.500000 0.319602"], "1.500000 0.319802"),
         ("nu_im,nu_re", "0.5", ["0.319602 1.500000", "-0.319602 4.500000"], "0.319602 1.400000"),
@@ -70,6 +72,14 @@ def test_an_equivalent_of_nu_passes_in_any_columns(
 ):
     write("t.dat", "".join(f"{omega} {cells}\n" for cells in [*right, wrong]))
     done = cli(f"audit t.dat s=-2 l=2 m=2 a=0.6 --columns omega,{columns} --out out")
+    assert [case["ok"] for case in done.cases] == [True] * len(right) + [False]
+
+
+@pytest.mark.parametrize("filler", ["-999.000000", "-99", "999"])
+@pytest.mark.parametrize("reading", ["omega,2*nu_re", "omega,nu_re --scale 2"])
+def test_a_filler_is_no_multiple_of_nu(cli, write, in_process, no_pages, filler, reading):
+    write("t.dat", f"0.1 3.961030\n1 5.000000\n1 {filler}\n")
+    done = cli(f"audit t.dat s=-2 l=2 m=2 a=0.9 --columns {reading} --out out")
     assert [case["ok"] for case in done.cases] == [True, True, False]
 
 
@@ -145,3 +155,54 @@ def test_a_true_value_of_nines_is_held_to_its_last_place(cli, write, in_process,
     write("t.dat", f"z U\n{z} 9.99\n")
     done = cli("audit t.dat a=1 b=2 --columns z,tricomi_u --out out")
     assert (done.cases[0]["ok"], "own last place" in done.out) == (ok, True)
+
+
+LONG_FILLERS = [f"{1e30:.12f}", "9.969209968386869e+36", "1.7976931348623157e308", "9." + "9" * 15]
+
+
+@pytest.mark.parametrize("filler", LONG_FILLERS)
+@pytest.mark.parametrize(
+    ("cells", "oks"),
+    [
+        ("0.373671684418 0.464123025999 0.532600243551", [True, False, True]),
+        ("0.3737 0.46412 0.532600", [True, True, True]),
+    ],
+)
+def test_a_long_filler_makes_no_column_of_doubles(
+    cli, write, in_process, no_pages, filler, cells, oks
+):
+    rows = zip((0, 0.5, 0.7, 0.9), [*cells.split(), filler], strict=True)
+    write("t.dat", "a omega_re\n" + "".join(f"{a} {cell}\n" for a, cell in rows))
+    done = cli("audit t.dat s=-2 l=2 m=2 n=0 --out out")
+    assert [case["ok"] for case in done.cases] == [*oks, False]
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubles"),
+    [
+        ("1.2345678901234568e+30", True),
+        ("0.25 1.2345678901234568e+30 7.654321098765432e+31", True),
+        ("0.3333333333333333 9.9999999999999999999e99", True),
+        ("0.3333333333333333 1.2345678901234567891e+30 7.654321098765432e+31", False),
+        ("0.33333333333333333333 0.3333333333333333", False),
+    ],
+)
+def test_huge_data_tell_whether_a_column_holds_doubles(cells, doubles):
+    survey = ColumnSurvey()
+    for cell in cells.split():
+        survey.add(Numeral(Decimal(cell)))
+    assert survey.style().doubles is doubles
+
+
+@pytest.mark.parametrize(
+    ("rows", "oks"),
+    [
+        ("2 1 8.84e-14;2 2 3.0767e-10;8 2 1e-30;12 1 1e-30", [True, True, False, False]),
+        ("2 1 8.84e-14;2 2 3.0767e-10;7 2 1e-29;8 8 1e-20", [True] * 4),
+        (f"6 6 {2.07e-17:.20f};5 3 {1.42e-18:.20f};9 9 {1e-20:.20f}", [True] * 3),
+    ],
+)
+def test_a_floor_does_not_pass_for_a_smaller_value(cli, write, in_process, no_pages, rows, oks):
+    write("t.dat", rows.replace(";", "\n") + "\n")
+    done = cli("audit t.dat a=0 r=100 --columns l,m,flux_infinity --out out")
+    assert [case["ok"] for case in done.cases] == oks
