@@ -1,6 +1,7 @@
 """The fast paths through many spins or radii give the digits of single values."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 from flint import acb, arb
@@ -38,6 +39,19 @@ def test_modes_along_a_curve(check, n, first, last, digits):
         check.that(found[7].evidence == "converged", "an interpolated value claims a proof")
 
 
+@pytest.mark.parametrize(("j", "digits"), [(8, 4), (9, 4), (10, 12)])
+def test_mixing_where_its_sign_jumps(check, j, digits):
+    """C_l passes through 0 twice in this range, and the rule C_l > 0 turns C_j over between."""
+    labels, points = {"s": -2, "l": 9, "m": 3, "j": j}, [Fraction(k, 50) for k in range(475, 601)]
+    cases = [case_of("mixing", labels | {"c": c}) for c in points]
+    found = [*bulk.attempt(cases, digits, None, False)]
+    singles = [case.evaluate(digits + 3, "spherical") for case in cases[::3]]
+    for value, single in zip(found[::3], singles, strict=True):
+        check.agree(value, single, digits=digits)
+    turns = sum(float(x) * float(y) < 0 for x, y in pairwise(singles))
+    check.that(j == 9 or turns >= 2, "the range holds no jump")
+
+
 @pytest.mark.parametrize("gap", ["1", "1e-3", "1e-9"])
 def test_interpolation_beside_a_singularity(check, gap):
     """√(x² + gap²) turns a corner, as two curves that repel do."""
@@ -66,12 +80,13 @@ def test_small_values_keep_their_digits(check, is_power):
 
     def function(k):
         calls.append(k)
-        return (-20 * x(k)).exp() / (2 + x(k))
+        return [(-20 * x(k)).exp() / (2 + x(k))]
 
     found = interpolation.relative(2000, x, function, lambda k: None, 15, is_power)
     check.that(len(calls) < 300 and None not in found, "the fast path was not taken")
+    found = [y for (y,) in found]
     with working(200):
-        wrong = [k for k, y in enumerate(found) if not abs(y.mid() / function(k) - 1) < 1e-15]
+        wrong = [k for k, y in enumerate(found) if not abs(y.mid() / function(k)[0] - 1) < 1e-15]
     check.that(not wrong, f"it lacks digits at {wrong[:5]}")
     check.that(all(y.rad() < 1e-14 * abs(y) for y in found), "a radius is too large to be of use")
 

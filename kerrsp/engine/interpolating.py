@@ -12,7 +12,7 @@ from ..errors import KerrspError
 from ..maths import paths
 from ..numbers.evidence import note_estimate
 from ..numbers.exact import Exact
-from ..numbers.precision import GUARD, bits, held_digits, working
+from ..numbers.precision import GUARD, Balls, bits, held_digits, leaves, working
 from . import curve, named
 from .case import Case
 from .labels import mode_of
@@ -33,8 +33,8 @@ FORGIVEN_DIGITS = 4
 SHARE_OF_LOSS = 0.4
 
 
-def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -> acb | None:
-    """The value from one run, with no proof and no second run to compare."""
+def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -> list[acb] | None:
+    """Run a route once, with no proof and no second run to compare."""
     if not (route.kernel or route.balls):
         return None  # a driver has no quicker form
     with suppress(KerrspError, ArithmeticError):
@@ -46,10 +46,8 @@ def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -
         for more in (0, RETRY_BITS):
             with working(precision + more):
                 found = route.pinned(x, digits, None)
-                if isinstance(found, acb) and (
-                    route.kernel or held_digits(found) >= digits - FORGIVEN_DIGITS
-                ):
-                    return found
+                if route.kernel or held_digits(found) >= digits - FORGIVEN_DIGITS:
+                    return leaves(found)
     return None
 
 
@@ -83,29 +81,31 @@ def _piece(
 
     order = along.order_of_zero(cases[0].values)
 
-    def direct(k: int) -> acb:
-        found = cases[k].run(route, node_digits - GUARD, False)[0]
-        assert isinstance(found, acb)
-        return found / points[k].ball() ** order
+    def times_power(k: int, balls: Balls, power: int) -> list[acb]:
+        first, *others = leaves(balls)
+        return [first * points[k].ball() ** power if power else first, *others]
+
+    def direct(k: int) -> list[acb]:
+        return times_power(k, cases[k].run(route, node_digits - GUARD, False)[0], -order)
 
     mode_at = _mode_finder(along, cases, node_digits)
 
-    def quick(k: int) -> acb | None:
+    def quick(k: int) -> list[acb] | None:
         found = _node(route, cases[k], mode_at(k), node_digits)
-        return None if found is None else found / points[k].ball() ** order
+        return None if found is None else times_power(k, found, -order)
 
     found = interpolation.relative(
         len(cases), abscissa, direct, quick, digits + KEPT_DIGITS, along.is_power
     )
 
-    def finished(k: int, ball: acb) -> acb | None:
-        ball = ball * points[k].ball() ** order if order else ball
+    def finished(k: int, balls: Sequence[acb]) -> acb | None:
+        balls = times_power(k, balls, order)
         with suppress(KerrspError):
-            return along.finish(cases[k].record(), ball) if along.finish else ball
+            return along.finish(cases[k].record(), *balls) if along.finish else balls[0]
         return None
 
     with working(bits(2 * node_digits)):
-        return [None if ball is None else finished(k, ball) for k, ball in enumerate(found)]
+        return [None if balls is None else finished(k, balls) for k, balls in enumerate(found)]
 
 
 def interpolated(along: Analytic, cases: Sequence[Case], digits: int) -> list[acb | None]:

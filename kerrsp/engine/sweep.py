@@ -20,7 +20,11 @@ class Sweep(NamedTuple, Generic[R]):
 
 
 class Analytic(NamedTuple, Generic[R]):
-    """A parameter in which a quantity is analytic, so that the engine can interpolate it."""
+    """A parameter in which a quantity is analytic, so that the engine can interpolate it.
+
+    A sign, branch, modulus or order is not analytic, and can change twice between two nodes. Leave
+    such a step out of the `smoother_route`, and take it in `finish`, which runs on each row.
+    """
 
     parameter: str
     #: variable(parameter, values) is the abscissa: one that puts the singularities far away.
@@ -32,6 +36,7 @@ class Analytic(NamedTuple, Generic[R]):
     is_power: bool = False
     #: The order of its zero where the parameter is 0, which is taken out too.
     order_of_zero: Callable[[Values], int] = lambda values: 0
-    #: The route to something smoother that is interpolated in its place, and the way back from it.
+    #: The route to one or more numbers that are interpolated in its place. `order_of_zero` is that
+    #: of the first, and finish(record, *numbers) gives the quantity.
     smoother_route: Route[R] | None = None
-    finish: Callable[[R, acb], acb] | None = None
+    finish: Callable[..., acb] | None = None

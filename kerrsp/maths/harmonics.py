@@ -107,11 +107,10 @@ class Harmonic:
         norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6]).sqrt()
         return self.integral(lambda half, u: polynomial(u)) / norm
 
-    def unit_of_codes(self, l: float) -> acb:
-        """The factor that makes ∫ |S|² du = 1, with the overlap with Y_l real and positive."""
+    def length(self) -> arb:
+        """Compute the square root of ∫ |S|² du."""
         square = self.integral(lambda half, u: acb_poly([x.conjugate() for x in half.coeffs()]))
-        own = self.overlap(l)
-        return abs(own) / (own * square.real.sqrt())
+        return square.real.sqrt()
 
     def core(self, u: arb, order: int = 1) -> tuple[acb, acb]:
         """e^(cu) y, which is S without its powers of 1 ± u; and for order 1, its derivative."""

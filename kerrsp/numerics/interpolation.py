@@ -6,9 +6,8 @@ fast. Each new node also tests the polynomial where its error peaks, and no dire
 """
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import groupby
 
 import numpy
@@ -147,53 +146,62 @@ def _halves(piece: range, xs: Sequence[acb], places: int) -> list[range]:
     return [half for half in (piece[:cut], piece[cut:]) if len(half) > places]
 
 
-def _fill(samples: _Samples, piece: range) -> list[range]:
-    """Interpolate a piece to absolute accuracy. Give the parts of it that are left to do."""
-    if not (xs := _unit_interval(samples, piece)):
-        return []
-    xs = [*map(midpoint, xs)]
-    if not (polynomials := _fit(samples, piece, xs, samples.known(piece))):
-        return _halves(piece, xs, samples.places)
-    error = arb(10) ** -samples.places
-    for index, x in zip(piece, xs, strict=True):
-        samples.interpolated[index] = [widen(p(x), error) for p in polynomials]
-    return []
+def _weights(samples: _Samples, piece: range, xs: list[acb], is_power: bool) -> list[Vector] | None:
+    """Estimate the size of each function at each point, from the ends and the middle of a piece.
 
-
-def _fill_relative(samples: _Samples, piece: range, is_power: bool) -> list[range]:
-    """The same to relative accuracy: the function is divided by its size, or by its trend."""
-    if not (xs := _unit_interval(samples, piece)):
-        return []
-    xs = [*map(midpoint, xs)]
+    The size is constant, unless `is_power`. None means that only some of those three values exist.
+    The list is empty if none does, or if a function seems to vanish, as by a symmetry.
+    """
     middle = min(range(len(xs)), key=lambda k: abs(complex(xs[k])))
     found = {k: samples.node(piece[k]) for k in (0, middle, -1)}
-    sizes = {k: magnitude(x[0]) for k, x in found.items() if x}
-    if sizes and max(sizes.values()) == -math.inf:  # it seems to vanish, as by a symmetry
-        return []
-    if len(sizes) < len(found):
-        return _halves(piece, xs, samples.places) if sizes else []
-    rise = (sizes[-1] - sizes[0]) / 2 if is_power and min(sizes.values()) > -math.inf else 0.0
-    top = max(size - rise * float(xs[k].real) for k, size in sizes.items())
-    scale, rate = midpoint(arb(10) ** arb(top)), arb(rise * math.log(10))
-    weights = {
-        k: (x * rate).exp() * scale if rise else scale for k, x in zip(piece, xs, strict=True)
-    }
+    known = {k: values for k, values in found.items() if values}
+    columns = []
+    for values in zip(*known.values(), strict=True):
+        sizes = dict(zip(known, map(magnitude, values), strict=True))
+        if max(sizes.values()) == -math.inf:
+            return []
+        if len(known) < len(found):
+            return None
+        rise = (sizes[-1] - sizes[0]) / 2 if is_power and min(sizes.values()) > -math.inf else 0.0
+        top = max(size - rise * float(xs[k].real) for k, size in sizes.items())
+        scale, rate = acb(midpoint(arb(10) ** arb(top))), arb(rise * math.log(10))
+        columns.append([(x * rate).exp() * scale if rise else scale for x in xs])
+    return [*zip(*columns, strict=True)]
+
+
+def _divided(samples: _Samples, weights: Mapping[int, Vector]) -> _Samples:
+    """Divide each function by its weight at each point."""
 
     def divided(index: int, values: Vector | None) -> Vector | None:
-        return values and [values[0] / weights[index]]
+        return values and [y / size for y, size in zip(values, weights[index], strict=True)]
 
-    scaled = _Samples(
+    return _Samples(
         samples.abscissa,
         lambda index: divided(index, samples.at(index)),
         lambda index, _: divided(index, samples.node(index)),
         samples.places,
     )
-    if not (polynomials := _fit(scaled, piece, xs, samples.known(piece))):
+
+
+def _fill(samples: _Samples, piece: range, is_relative: bool, is_power: bool) -> list[range]:
+    """Interpolate a piece to absolute or relative accuracy, and return the parts left to do."""
+    if not (xs := _unit_interval(samples, piece)):
+        return []
+    xs, weights = [*map(midpoint, xs)], dict[int, Vector]()
+    if is_relative:
+        if not (sizes := _weights(samples, piece, xs, is_power)):
+            return _halves(piece, xs, samples.places) if sizes is None else []
+        weights = dict(zip(piece, sizes, strict=True))
+    fitted = _divided(samples, weights) if is_relative else samples
+    if not (polynomials := _fit(fitted, piece, xs, samples.known(piece))):
         return _halves(piece, xs, samples.places)
     error = arb(10) ** -samples.places
     for index, x in zip(piece, xs, strict=True):
-        if abs(complex(value := polynomials[0](x))) > 10.0**-RANGE_DIGITS:
-            samples.interpolated[index] = [widen(value, error) * weights[index]]
+        values = [widen(p(x), error) for p in polynomials]
+        if not is_relative:
+            samples.interpolated[index] = values
+        elif all(abs(complex(y)) > 10.0**-RANGE_DIGITS for y in values):
+            samples.interpolated[index] = [*map(acb.__mul__, values, weights[index])]
     runs = (
         list(run) for done, run in groupby(piece, samples.interpolated.__contains__) if not done
     )
@@ -201,13 +209,13 @@ def _fill_relative(samples: _Samples, piece: range, is_power: bool) -> list[rang
 
 
 def _completed(
-    samples: _Samples, count: int, fill: Callable[[_Samples, range], list[range]]
+    samples: _Samples, count: int, is_relative: bool = False, is_power: bool = False
 ) -> list[Vector | None]:
     pending = [range(count)]
     while pending:
         if len(piece := pending.pop()) >= REVIEW:
             with working(_precision(piece, samples.places)):
-                pending += reversed(fill(samples, piece))
+                pending += reversed(_fill(samples, piece, is_relative, is_power))
     return [samples.direct.get(k) or samples.interpolated.get(k) for k in range(count)]
 
 
@@ -223,7 +231,7 @@ def interpolate(
     `function` and `sharpen` must hold NODE_PLACES more. Only `function` is used for the checks.
     A point is None where interpolating saves nothing.
     """
-    return _completed(_Samples(abscissa, function, sharpen, places), count, _fill)
+    return _completed(_Samples(abscissa, function, sharpen, places), count)
 
 
 def node_digits(digits: int) -> int:
@@ -234,19 +242,14 @@ def node_digits(digits: int) -> int:
 def relative(
     count: int,
     abscissa: Callable[[int], acb],
-    function: Callable[[int], acb],
-    quick: Callable[[int], acb | None],
+    function: Callable[[int], Vector],
+    quick: Callable[[int], Vector | None],
     digits: int,
     is_power: bool,
-) -> list[acb | None]:
-    """As `interpolate`, for one function, of which even a small value keeps its `digits`.
+) -> list[Vector | None]:
+    """Interpolate functions at points 0 … count - 1, so that even a small value keeps its `digits`.
 
-    If it `is_power`, its trend exp(constant × abscissa) is taken out. `quick` is unchecked.
+    With `is_power`, each trend exp(constant × abscissa) is taken out. `quick` is unchecked.
     """
-
-    def sharpen(k: int, guess: Vector | None) -> Vector | None:
-        return None if (y := quick(k)) is None else [y]
-
-    samples = _Samples(abscissa, lambda k: [function(k)], sharpen, digits + RANGE_DIGITS)
-    found = _completed(samples, count, partial(_fill_relative, is_power=is_power))
-    return [values[0] if values else None for values in found]
+    samples = _Samples(abscissa, function, lambda k, guess: quick(k), digits + RANGE_DIGITS)
+    return _completed(samples, count, is_relative=True, is_power=is_power)

@@ -210,7 +210,14 @@ def _unit(problem: Spheroid, may_estimate: bool) -> acb:
 
 @remembered
 def _unit_of_codes(problem: Spheroid, l: float, may_estimate: bool) -> acb:
-    return _solution(problem, may_estimate).unit_of_codes(l)
+    """Find the factor that makes ∫ |S|² du = 1, with the overlap with Y_l real and positive."""
+    own = _overlap(problem, l, may_estimate)
+    return abs(own) / (own * _solution(problem, may_estimate).length())
+
+
+@remembered
+def _overlap(problem: Spheroid, j: float, may_estimate: bool) -> acb:
+    return _solution(problem, may_estimate).overlap(j)
 
 
 def unit_harmonic(problem: Spheroid, may_estimate: bool) -> tuple[harmonics.Harmonic, acb]:
@@ -268,8 +275,24 @@ def _mixing(x: OfMixing) -> acb:
         return acb(0)
     if problem.lacks(problem.l + 2):  # c = 0
         return acb(1)
-    return _solution(problem, x.may_estimate).overlap(x.j) * _unit_of_codes(
-        problem, x.l, x.may_estimate
+    return _overlap(problem, x.j, x.may_estimate) * _unit_of_codes(problem, x.l, x.may_estimate)
+
+
+def _mixing_products(x: OfMixing) -> list[acb]:
+    """Compute C_j C_l and C_l², which stay smooth where the rule C_l > 0 makes C_j jump."""
+    own = _mixing(replace(x, j=x.l))
+    return [_mixing(x) * own, own * own]
+
+
+def _mixing_from(x: OfMixing, product: acb, square: acb) -> acb:
+    own = square.real.sqrt()
+    return acb(own) if x.j == x.l else product / own
+
+
+def _mixing_sweep(along: Analytic) -> Analytic:
+    products = Route(_mixing_products, takes_steps=True, loss=_mixing_loss)
+    return along._replace(
+        order_of_zero=_order_of_mixing, smoother_route=products, finish=_mixing_from
     )
 
 
@@ -413,5 +436,5 @@ MIXING = _angular(
         "spherical": witness(_spherical_mixing, _loss, places=True),
     },
     check=_check_mixing,
-    sweeps=[x._replace(order_of_zero=_order_of_mixing) for x in (IN_SPHEROIDICITY, ALONG_MODE)],
+    sweeps=[_mixing_sweep(IN_SPHEROIDICITY), _mixing_sweep(ALONG_MODE)],
 )
