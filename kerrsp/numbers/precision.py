@@ -23,6 +23,8 @@ B = TypeVar("B", bound=Balls)
 GUARD = 4
 #: The working precision never passes this many bits.
 MAX_BITS = 100_000
+#: FLINT cuts every power series after `ctx.cap` terms. This is its default, and ours need 3.
+SERIES_TERMS = 10
 #: Results that each cached function keeps: enough for the modes of a validation run.
 REMEMBERED = 128
 
@@ -45,14 +47,14 @@ def working_digits() -> int:
 
 @contextmanager
 def working(precision: int) -> Iterator[None]:
-    """Set Arb's precision in bits, and restore the caller's afterwards."""
+    """Set Arb's precision in bits and its length of series, and restore the caller's afterwards."""
     with _LOCK:
-        saved = ctx.prec
-        ctx.prec = precision
+        saved = ctx.prec, ctx.cap
+        ctx.prec, ctx.cap = precision, SERIES_TERMS
         try:
             yield
         finally:
-            ctx.prec = saved
+            ctx.prec, ctx.cap = saved
 
 
 def remembered(function: Callable[P, T]) -> Callable[P, T]:

@@ -1,6 +1,7 @@
 """Every quantity of the catalogue, through every command. A new entry is tested here at once."""
 
 import csv
+import decimal
 import inspect
 import json
 import pickle
@@ -11,6 +12,7 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
+import flint
 import mpmath as mp
 import pytest
 
@@ -135,12 +137,17 @@ def test_the_function_matches_its_entry(name):
 
 
 @pytest.mark.parametrize("name", [x for x in catalogue.QUANTITIES if not x.startswith(SLOW)])
-def test_every_method_gives_the_same_digits(name):
-    first, *others = (
-        data(getattr(kerrsp, name)(**point(name), digits=14, method=method, prove=False))
-        for method in catalogue.quantity(name).routes
-    )
+def test_every_method_gives_the_same_digits_whatever_the_caller_has_set(name, monkeypatch):
+    for setting, value in {"prec": 7, "cap": 1}.items():
+        monkeypatch.setattr(flint.ctx, setting, value)
+    monkeypatch.setattr(mp.mp, "dps", 2)
+    with decimal.localcontext(prec=2):
+        first, *others = [
+            data(getattr(kerrsp, name)(**point(name), digits=14, method=method, prove=False))
+            for method in catalogue.quantity(name).routes
+        ]
     assert min(agreement(other, first, 14) for other in others) >= 13.5
+    assert (flint.ctx.prec, flint.ctx.cap, mp.mp.dps) == (7, 1, 2)
 
 
 @each_quantity
