@@ -47,3 +47,12 @@ def test_the_reflected_flux_of_a_dirac_field(check):
 def test_a_mixture_is_refused(check, changes):
     with check.refuses(kerrsp.InputError, "all integers or all half-integers"):
         check.value("omega", **DIRAC | changes, n=0, a=0)
+
+
+@pytest.mark.regime("high overtone")
+def test_the_gravitinos_ladder_runs_into_the_axis(check):
+    labels = {"s": "-3/2", "l": "3/2", "m": "3/2", "a": 0}
+    for n, right in ((18, 0.01042162 - 4.49832064j), (19, 0.00269620 - 4.74954988j)):
+        check.agree(kerrsp.omega(**labels, n=n, digits=10, prove=True), right, digits=8.5)
+    with check.refuses(kerrsp.TrackingError, "end at n = 19"):
+        kerrsp.omega(**labels, n=20)

@@ -15,33 +15,43 @@ from .tracking import LEVELS, TOLERANCE, Curve, Node, correct, distance
 MOST_DAMPING, TRIAL_SPIN, LAST_DAMPED_SPIN = 1, 0.9999, 0.999999
 
 
+def _guesses(s: float, l: float, below: list[complex]) -> list[complex]:
+    """Guess the next Schwarzschild overtone from those below it, the likeliest guess first."""
+    n, half = len(below), l + 0.5
+    if n == 0:  # the eikonal estimate
+        return [(half + (7 / 216 - s * s / 3) / half - 0.5j) / math.sqrt(27)]
+    if n == 1:
+        return [complex(below[0].real * (1 - 0.4 / (half * half + 1)), 3.1 * below[0].imag)]
+    guess = straight = 2 * below[-1] - below[-2]
+    if min(below[-1].real, below[-2].real) < 0.05 or guess.real < 0.02:  # most ladders turn back
+        guess = complex(max(0.04, abs(guess.real)), below[-1].imag - 0.255)
+    if n - 1 == special_overtone(s, l):
+        return [guess - 0.03j]
+    return list(dict.fromkeys([guess, straight]))
+
+
 @cache
 def schwarzschild(s: float, l: float, n: int) -> complex:
-    """The n-th mode at a = 0 for s ≤ 0, climbing from the eikonal estimate of the fundamental."""
+    """Find the n-th mode at a = 0 for s ≤ 0, by climbing the ladder from the fundamental."""
     if n == special_overtone(s, l):
         return -0.25j * n
     below = [schwarzschild(s, l, k) for k in range(n)]
-    half = l + 0.5
-    if n == 0:
-        guess = (half + (7 / 216 - s * s / 3) / half - 0.5j) / math.sqrt(27)
-    elif n == 1:
-        guess = complex(below[0].real * (1 - 0.4 / (half * half + 1)), 3.1 * below[0].imag)
-    else:
-        guess = 2 * below[-1] - below[-2]
-        if min(below[-1].real, below[-2].real) < 0.05 or guess.real < 0.02:
-            guess = complex(max(0.04, abs(guess.real)), below[-1].imag - 0.255)
-        if n - 1 == special_overtone(s, l):
-            guess -= 0.03j
-    node = Node(0.0, guess, (l - s) * (l + s + 1))
-    for level, row in product(LEVELS, (n, n + 1, n // 2, n + 4)):
+    why = f"the Schwarzschild overtone n = {n} of |s| = {-s}, l = {l} was not found"
+    for guess, level, row in product(_guesses(s, l, below), LEVELS, (n, n + 1, n // 2, n + 4)):
+        node = Node(0.0, guess, (l - s) * (l + s + 1))
         try:
             omega = correct(Mode(s, l, 0, n), node, level, 0.12, row).omega
         except Unresolved:
             continue
         # Overtones are between 0.17 and 0.31 apart, so a skipped or repeated one shows here.
-        if omega.real > 0 and (n == 0 or 0.15 < below[-1].imag - omega.imag < 0.33):
-            return omega
-    raise TrackingError(f"the Schwarzschild overtone n = {n} of |s| = {-s}, l = {l} was not found")
+        if n == 0 or 0.15 < below[-1].imag - omega.imag < 0.33:
+            if omega.real > 0:
+                return omega
+            why = (
+                f"the Schwarzschild overtones of |s| = {-s}, l = {l} end at n = {n - 1}: the next "
+                f"root lies behind the cut on the imaginary axis, near {omega.imag:.4g}i"
+            )
+    raise TrackingError(why)
 
 
 def _special_start(mode: Mode) -> Node:
