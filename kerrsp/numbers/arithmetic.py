@@ -55,6 +55,10 @@ class Arithmetic:
         """mpmath numbers, in lists for an array, and the bits that they hold."""
         raise NotImplementedError
 
+    def _errors(self) -> Any:
+        """Bound the error of each number of `_operand`. A plain number is taken as it is."""
+        return 0
+
     def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
         """Call `plain.apply`."""
         raise NotImplementedError

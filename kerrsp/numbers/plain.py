@@ -11,9 +11,10 @@ from decimal import Decimal
 from typing import Any
 
 import mpmath
+from flint import acb, arb, ctx
 
 from .arithmetic import Arithmetic, elided, hide_from_mpmath_operators
-from .precision import leaves, mapped
+from .precision import leaves, mapped, working
 
 #: Our own context, so that the caller's `mp.dps` is neither used nor changed.
 _MP = mpmath.MPContext()
@@ -28,7 +29,7 @@ class _Result(Arithmetic):
         return apply(function, *operands)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return _doubles(self._operand()[0], dtype)
+        return _doubles(self._operand()[0], dtype).reshape(getattr(self, "shape", ()))
 
     def __format__(self, spec: str) -> str:
         return formatted(self, spec) if spec else str(self)
@@ -176,20 +177,65 @@ def _plain(x: Any, bits: int) -> Any:
     return Complex(x._mpc_, bits) if hasattr(x, "_mpc_") else x
 
 
-def _broadcast(function: Callable[..., Any], operands: list[Any], bits: int) -> Any:
+def _broadcast(function: Callable[..., Any], operands: list[Any]) -> Any:
+    """Apply an operator to nested lists, as numpy does to arrays of objects."""
     import numpy
 
     arrays = [numpy.array(x, dtype=object) for x in operands]
     if function is not operator.matmul:
         function = numpy.frompyfunc(function, len(arrays), 1)
-    found = numpy.frompyfunc(lambda x: _plain(x, bits), 1, 1)(function(*arrays))
+    return function(*arrays)
+
+
+def _plain_array(found: Any, operands: tuple[Any, ...], bits: int) -> Any:
+    """Turn what `_broadcast` gives into plain numbers, or into a mask."""
+    import numpy
+
+    found = numpy.frompyfunc(lambda x: _plain(x, bits), 1, 1)(found)
     if not isinstance(found, numpy.ndarray):
         return found
+    if not found.size:  # empty lists have lost their further axes
+        found = found.reshape(numpy.broadcast_shapes(*map(numpy.shape, operands)))
     return found.astype(bool) if isinstance(next(found.flat, None), bool) else Array(found)
 
 
+def _has_radius(x: Any) -> bool:
+    """Whether an operand is, or holds, one of FLINT's balls that is not exact."""
+    if type(x).__module__ == "numpy":
+        x = x.tolist()
+    return any(isinstance(y, (arb, acb)) and not y.is_exact() for y in leaves(x))
+
+
+def _ball(x: Any, error: Any = 0) -> arb | acb:
+    """Enclose a number, with its error, at the working precision."""
+    if isinstance(x, (arb, acb)):
+        return x
+    x, slack = _operand(x)[0], arb(0, arb(_MP.convert(error)))
+    return acb(arb(x.real) + slack, arb(x.imag) + slack) if hasattr(x, "_mpc_") else arb(x) + slack
+
+
+def _balls(x: Any) -> Any:
+    if not isinstance(x, Arithmetic):
+        return mapped(_ball, x.tolist() if type(x).__module__ == "numpy" else x)
+    entries, errors = x._operand()[0], x._errors()
+    return mapped(_ball, entries, errors) if errors else mapped(_ball, entries)
+
+
+def _in_balls(function: Callable[..., Any], operands: tuple[Any, ...], bits: int) -> Any:
+    """Apply an operator in ball arithmetic, so that no operand's radius or error is lost."""
+    with working(max(bits, ctx.prec)):
+        balls = [*map(_balls, operands)]
+        if not any(isinstance(x, list) for x in balls):
+            return function(*balls)
+        found = _broadcast(function, balls)
+    return found.tolist() if hasattr(found, "tolist") else found
+
+
 def apply(function: Callable[..., Any], *operands: Any) -> Any:
-    """An operator at the precision of its longest operand, or in doubles for an array of them."""
+    """Apply an operator at the precision of its longest operand.
+
+    With an array of doubles it gives doubles, and with a ball it gives a ball.
+    """
     with _LOCK:
         if any(map(_is_array_of_doubles, operands)):
             return function(
@@ -197,12 +243,14 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
             )
         held = [x._operand()[1] for x in operands if isinstance(x, Arithmetic)]
         _MP.prec = bits = max(*held, mpmath.mp.prec)
+        if any(map(_has_radius, operands)):
+            return _in_balls(function, operands, bits)
         try:
             entries = [_operand(x)[0] for x in operands]
         except TypeError:
             return NotImplemented
         if any(isinstance(x, list) for x in entries):
-            return _broadcast(function, entries, bits)
+            return _plain_array(_broadcast(function, entries), operands, bits)
         return _plain(function(*entries), bits)
 
 

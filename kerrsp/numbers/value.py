@@ -6,7 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 from . import numerals
 from .arithmetic import COMPARISONS, Arithmetic, elided, hide_from_mpmath_operators
@@ -36,6 +36,10 @@ class Value(Arithmetic):
 
     #: Whether the quantity is real for such parameters, so that `to_numpy` gives floats.
     _is_real = False
+    #: The lengths of an empty array's further axes, which its data cannot show.
+    _empty_axes: tuple[int, ...] = ()
+    #: Whether it is a bare slice, to which `+` joins a Python list of values.
+    _is_slice = False
 
     def __init__(
         self,
@@ -99,7 +103,7 @@ class Value(Arithmetic):
         while isinstance(item, list):
             found.append(len(item))
             item = item[0] if item else numerals.NAN
-        return tuple(found)
+        return (*found, *self._empty_axes)
 
     @property
     def ndim(self) -> int:
@@ -151,6 +155,9 @@ class Value(Arithmetic):
             entries = mapped(lambda x: x.real, entries)
         return entries, bits(self.digits) + SPARE_BITS
 
+    def _errors(self) -> Any:
+        return mapped(operator.attrgetter("error"), self.tolist())
+
     @property
     def _mpc_(self) -> Any:  # lets mpmath take a value wherever it takes a complex number
         hide_from_mpmath_operators("_mpc_", COMPARISONS)
@@ -175,6 +182,7 @@ class Value(Arithmetic):
         import numpy
 
         found = numpy.array(mapped(self._double, self._data), complex)
+        found = found if found.size else found.reshape(self.shape)
         if dtype is None or numpy.dtype(dtype).kind not in "fiu":
             return found.astype(dtype or complex)
         if found.imag.any():
@@ -213,31 +221,38 @@ class Value(Arithmetic):
             raise KeyError(f"{self.quantity} has no entry {index!r}, only {self.labels}")
         return self.labels.index(index)
 
-    def _cells(self) -> NDArray[Any]:
-        """Its parts in a numpy array of objects, as deep as they have equal lengths."""
+    def _cells(self) -> tuple[NDArray[Any], dict[int, tuple[Value, int]]]:
+        """Put its parts in a numpy array of objects, as deep as they have equal lengths.
+
+        Also give, by the id of each part, the value that holds it and its position there.
+        """
         import numpy
 
-        shape, parts = [len(self)], self._entries()
+        shape, parts, homes = list[int](), [self], dict[int, tuple[Value, int]]()
         while parts and all(x.ndim and len(x) == len(parts[0]) for x in parts):
             shape.append(len(parts[0]))
+            homes |= {id(entry): (part, k) for part in parts for k, entry in enumerate(part)}
             parts = [entry for part in parts for entry in part]
-        return numpy.fromiter(parts, object, len(parts)).reshape(shape)
+        return numpy.fromiter(parts, object, len(parts)).reshape(shape), homes
 
-    def _restacked(self, chosen: Value | list[Any]) -> Value:
+    def _restacked(self, chosen: Value | list[Any], homes: dict[int, tuple[Value, int]]) -> Value:
+        """Stack nested lists of its parts. Those of one vector keep its parameters and labels."""
         if isinstance(chosen, Value):
             return chosen
-        return stack(self, [*map(self._restacked, chosen)])
+        parts = [self._restacked(x, homes) for x in chosen]
+        found = [homes.get(id(part), (self, -1)) for part in parts]
+        home = found[0][0] if len({id(x) for x, _ in found}) == 1 else self
+        whole = stack(home, parts)
+        if home.labels and all(k >= 0 for _, k in found):
+            whole.labels = tuple(home.labels[k] for _, k in found)
+        return whole
 
-    @overload
-    def __getitem__(self, index: slice) -> list[Value]: ...
-    @overload
-    def __getitem__(self, index: Index) -> Value: ...
-    def __getitem__(self, index: slice | Index) -> Value | list[Value]:
-        """Entries by position, label, mask or list, as in numpy. A bare slice gives a list."""
+    def __getitem__(self, index: slice | Index) -> Value:
+        """Choose entries by position, slice, label, mask or list, as in numpy."""
         if type(index).__name__ in ("bool", "bool_"):
             raise TypeError("a mask has a truth value for each entry, and this is only one")
-        if isinstance(index, (int, slice)):
-            return self._entries()[index]
+        if isinstance(index, int) or not self.ndim:
+            return self._entries()[index]  # type: ignore[index]  # a single number raises
         if isinstance(index, str) and self.ndim > 1:
             raise KeyError(f"{self.quantity} is an array; its entries are at [..., {index!r}]")
         first, *rest = map(
@@ -245,11 +260,27 @@ class Value(Arithmetic):
         )
         if isinstance(first, int) and not isinstance(first, bool):
             return self[first][tuple(rest)] if rest else self[first]
-        if isinstance(first, slice) and rest and all(isinstance(x, int) for x in rest):
-            return stack(self, [part[tuple(rest)] for part in self[first]])  # rows may be ragged
+        by_row = isinstance(first, slice) and rest and all(isinstance(x, int) for x in rest)
+        if by_row and (rows := self[first]):  # type: ignore[index]  # they may be ragged
+            return stack(self, [row[tuple(rest)] for row in rows])
+        cells, homes = self._cells()
         key: Any = (first, *rest)
-        chosen = self._cells()[key]
-        return self._restacked(chosen if isinstance(chosen, Value) else chosen.tolist())
+        if isinstance(chosen := cells[key], Value):
+            return chosen
+        found = self._restacked(chosen.tolist(), homes)
+        found._empty_axes = () if chosen.size else chosen.shape[found.ndim :]
+        found._is_slice = isinstance(index, slice)
+        return found
+
+    def _joins(self, other: object) -> bool:
+        is_list = isinstance(other, list) and all(isinstance(x, Value) for x in other)
+        return self._is_slice and is_list
+
+    def __add__(self, other: Any) -> Any:
+        return [*self, *other] if self._joins(other) else super().__add__(other)
+
+    def __radd__(self, other: Any) -> Any:
+        return [*other, *self] if self._joins(other) else super().__radd__(other)
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, Value) and bool(self.ndim) == bool(other.ndim):

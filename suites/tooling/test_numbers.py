@@ -169,6 +169,9 @@ def curve():
         np.int64(4),
         ...,
         (None, slice(2)),
+        slice(1, None),
+        slice(None, None, -7),
+        slice(0),
     ],
     ids=str,
 )
@@ -188,6 +191,28 @@ def test_masks_keep_their_parameters(curve):
     assert constants[["B2", "C0"]] == [constants[7], constants[0]]
     with pytest.raises(IndexError):
         curve[[True, False]]
+
+
+def test_slices_and_masks_keep_their_shape_and_labels(curve):
+    steps = curve[1:] - curve[:-1]
+    assert np.allclose(np.asarray(steps), np.diff(curve.to_numpy()), rtol=1e-12, atol=0)
+    assert curve[1:3] == [curve[1], curve[2]] and curve[1:3].parameters["a"] == ["0.01", "0.02"]
+    assert curve[:2] + [curve[5]] == [curve[0]] + curve[1:2] + [curve[5]] == curve[[0, 1, 5]]
+    orbits = kerrsp.orbit_constants(a=[0.5, 0.6], p=10, e=0.1, x=0.5, digits=8)
+    for none in (orbits[np.zeros(2, bool)], orbits[[]], orbits[:0]):
+        assert none.shape == none.to_numpy().shape == np.asarray(2 * none).shape == (0, 3)
+    assert orbits[[1]].parameters["a"] == ["0.6"] and orbits[[1]][0, "Q"] == orbits[1, 2]
+    assert orbits[0][1:].labels == orbits[:, 1:][1].labels == ("Lz", "Q")
+
+
+def test_a_ball_keeps_its_radius(curve):
+    ball, right = flint.arb("0.7 +/- 0.01"), kerrsp.omega(**LABEL, n=0, a=0, digits=40)
+    for found in (curve[0] * ball, ball * curve[0], (curve * ball)[0], (curve[:1] * [ball])[0]):
+        assert all(found.contains(flint.acb(right.re, right.im) * x) for x in (0.691, 0.709))
+    assert (curve[0].real + ball).rad() >= 0.01
+    narrow = flint.arb(0, 1e-50)  # the value's own error counts too
+    assert 1e-13 < (curve[0] + narrow).real.rad() < 1e-12
+    assert isinstance(curve[0] * flint.arb(2), mp.mpc)
 
 
 def test_comparisons(curve, w):
