@@ -37,7 +37,7 @@ from ..witness.modes import LeaverCondition, squared_form
 from . import conventions, regimes
 from .conventions import KERR
 from .records import OfCurve
-from .regimes import AT_MODES, RINGDOWN, RINGDOWN_MODES
+from .regimes import AT_MODES, HIGHER, HIGHER_MODES, RINGDOWN, RINGDOWN_MODES
 
 __all__ = ["omega", "separation", "critical_spin"]
 REFERENCE = "Leaver, doi:10.1098/rspa.1985.0119; London, arXiv:2312.17678."
@@ -412,7 +412,7 @@ GUIDES = [
     AuditGuide(
         OMEGA,
         standard=_STANDARD,
-        covered={RINGDOWN: RINGDOWN_MODES},
+        covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
         golden=_GOLDEN,
         conventions=(
             *_mirrors(-1),
@@ -431,7 +431,7 @@ GUIDES = [
     AuditGuide(
         SEPARATION,
         standard=_STANDARD,
-        covered={RINGDOWN: RINGDOWN_MODES},
+        covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
         golden=_GOLDEN,
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
         lookalikes=other_modes,

@@ -36,6 +36,10 @@ RINGDOWN_MODES = [
     for l, m in ((2, 2), (2, 1), (3, 3), (4, 4))
     for a in ("-0.5", "0.01", "0.69", "0.98")
 ]
+#: What a code declares to be asked about higher l, where a solver may slip to a mode of lower l.
+HIGHER = "higher-modes"
+HIGHER_MODES = [f"s=-2 l={l} m={m} n=0 a=0.7" for l in (4, 5, 6) for m in (-2, 1, l)]
+
 #: Operators at frequencies that are written out, for the standard cases.
 OPERATORS = [
     "s=-2 m=2 a=0 omega=0.375-0.0875i",

@@ -34,6 +34,8 @@ PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
 LENIENT = ["--require", "1"]
 #: Without --all, these tables of pykerr's.
 PYKERR = ["220", "221", "222"]
+#: The last spin that pykerr supports. Its tables' further rows only steady its splines.
+PYKERR_SPIN = "0.9997"
 MOTOHASHI = "Motohashi's tables, in orthoring 0.1.1"
 #: The columns of each part of that set, and the digits required of them.
 PARTS = {
@@ -139,6 +141,7 @@ def pykerr_tables(whole):
     for group in groups:
         labels = ["s=-2", *(f"{name}={x}" for name, x in zip("lmn", group, strict=True))]
         options = ["--dataset", group, "--columns", "10000*a=spin,omega=omega,A=alm", *LENIENT]
+        options += ["--where", f"a=-{PYKERR_SPIN}..{PYKERR_SPIN}"]
         yield f"pykerr {metadata.version('pykerr')}, tables", [root / "l2.hdf", *labels, *options]
 
 

@@ -1,6 +1,7 @@
 """pybhpt's radial solutions, ν, harmonics, orbits, amplitudes and fluxes.
 
-Its MST method is undocumented and is not the default, so it is shown for comparison only.
+Its MST method is not the default, and 1.1.1 deprecates it, so it is shown for comparison only.
+It takes a ≥ 0, so a case at a < 0 is asked as (-m, -a).
 """
 
 import math
@@ -57,7 +58,7 @@ def _real(omega: complex) -> float:
 
 
 def nu(s: int, l: int, m: int, a: float, omega: complex) -> Any:
-    return renormalized_angular_momentum(s, l, m, a, _real(omega))
+    return renormalized_angular_momentum(s, l, -m if a < 0 else m, abs(a), _real(omega))
 
 
 def _orbit(a: float, p: float, e: float, x: float, samples: int = 256) -> Any:
@@ -108,7 +109,7 @@ def _of_mode(
 def _radial(
     side: str, read: Any, s: int, l: int, m: int, a: float, omega: complex, r: float, variant: str
 ) -> Any:
-    solver = RadialTeukolsky(s, l, m, a, _real(omega), numpy.array([r]))
+    solver = RadialTeukolsky(s, l, -m if a < 0 else m, abs(a), _real(omega), numpy.array([r]))
     solver.solve(variant, side)
     return read(solver, side, 0)
 

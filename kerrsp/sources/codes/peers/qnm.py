@@ -38,6 +38,7 @@ def _sequence(s: int, l: int, m: int, n: int, **settings: float) -> Any:
 
 
 def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
+    m, a = -m if a < 0 else m, abs(a)  # it takes a ≥ 0, and (m, a) is (-m, -a)
     if (abs(s), l, n) == (2, 2, 8):
         raise NotImplementedError("qnm starts each curve at a = 0, where n = 8 is no ordinary mode")
     if variant == "defaults":

@@ -1,0 +1,47 @@
+"""Every built-in adapter at a < 0: it maps the case or declines it, and accuses no one.
+
+A package that is not installed is skipped. `tox -e peers` installs them all.
+"""
+
+from importlib.util import find_spec
+
+import pytest
+
+from kerrsp.sources.codes import peers
+
+MODES = "--quantity omega s=-2 l=2 m=-2,0,2 n=0 a=-0.6"
+ORBITS = "a=-0.6 p=11 e=0.2 x=0.5,-0.5"
+WAVES = "s=-2 l=2 m=-2,0,1 a=-0.6 omega=0.3"
+#: Those that take no spin get the negative c or a that goes with one.
+CASES = {
+    "qnm": [f"--quantity separation {MODES}"],
+    "spheroidal": ["--quantity spheroidal_eigenvalue s=-2 l=2 m=-2,0,2 a=-0.6 omega=0.5"],
+    "pybhpt": [f"{WAVES} r=6", f"--quantity nu {WAVES}", ORBITS, f"l=2 m=-1,2 k=1 n=1 {ORBITS}"],
+    "kerrgeopy": [ORBITS],
+    "pykerr": [MODES, MODES.replace("-0.6", "-0.6,-0.9999")],
+    "lalsuite": [f"--quantity separation {MODES}"],
+    "phenomxpy": [MODES],
+    "mpmath": ["a=-0.6 b=2.5 z=3"],
+    "scipy": ["--quantity spheroidal_eigenvalue s=0 l=2 m=-2,0,2 a=-0.6 omega=0.5"],
+}
+
+
+def needs(name):
+    if not find_spec(peers.MODULES.get(name, name)):
+        pytest.skip(f"{name} is not installed")
+
+
+@pytest.mark.parametrize("name", peers.NAMES)
+def test_a_negative_spin(cli, in_process, monkeypatch, name):
+    needs(name)
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1" if name == "qnm" else "0")
+    for words in CASES[name]:
+        done = cli(f"audit {name} {words} --require 2")
+        assert done.status == 0, done.out + done.err
+
+
+def test_lalsuite_is_asked_where_it_slips_to_a_lower_l(cli):
+    needs("lalsuite")
+    done = cli("audit lalsuite --quantity omega --out o")
+    verdicts = {case["id"]: case["verdict"] for case in done.cases}
+    assert verdicts["omega s=-2 l=5 m=-2 n=0 a=0.7 [Leaver]"] == "wrong"
