@@ -130,7 +130,8 @@ class Plugin:
             next(iter(self._settings(name)), None)
             for name in ("require", "known", "slack", "timeout")
         )
-        loaded = Adapter.load(spec, parameters.seconds(timeout or 60))
+        folders = tuple(map(str, self.config.getini("pythonpath")))
+        loaded = Adapter.load(spec, parameters.seconds(timeout or 60), folders=folders)
         command = ("kerrsp", "audit", spec, *(("--require", require) if require else ()))
         terms = Terms(Dialect(), parameters.requirement(require) if require else None, command)
         gate = Gate(

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -13,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import kerrsp
+from kerrsp.sources.codes import locating
 
 #: HeunC by its power series, for real arguments. It crashes at z = 0.25 and hangs at z = 0.125.
 SOURCE = r"""
@@ -215,3 +217,16 @@ def test_cases_on_request_are_not_sent_unasked(cli, write):
     done = cli("audit mine.py --workers 1")
     assert done.status == 0 and "Not audited: weight" in done.out
     assert "crashed" in cli("audit mine.py --quantity weight --workers 1").out
+
+
+def test_one_warning_costs_one_case(cli):
+    shutil.copy(Path(__file__).with_name("inputs") / "stray_line.sh", ".")
+    done = cli("audit ./stray_line.sh a=0.5 b=1.5 z=2..9 --workers 1")
+    assert "1 of 8 cases (7 pass, 1 crashed)" in done.out and "slow convergence" in done.out
+
+
+def test_a_command_keeps_its_backslashes_on_windows(monkeypatch):
+    monkeypatch.setattr(locating.os, "sep", "\\")
+    words = [r"C:\Program Files\julia.exe", r"..\code\main.jl"]
+    assert locating.command_of(f'exec:"{words[0]}" {words[1]}') == words
+    assert locating.command_of("exec:" + shlex.join(words)) == words

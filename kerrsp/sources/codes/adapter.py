@@ -30,6 +30,15 @@ class Answer:
     message: str = ""
 
 
+def _read(reply: process.Message) -> Answer:
+    if "value" not in reply:
+        return Answer(**reply)
+    try:
+        return Answer(mapped(numerals.parse, reply["value"]), reply["seconds"], reply["rounded"])
+    except InputError as error:
+        return Answer(verdict="crashed", message=f"its result cannot be read: {error}")
+
+
 def _for_python(value: ExactValue) -> object:
     """An integer; or a number's text with the fractions of its parts; or a list of such."""
     if isinstance(value, int):
@@ -122,12 +131,16 @@ class Adapter:
     #: A hash of the code behind it, and the other files that it names, if they were asked for.
     code: str
     data: tuple[str, ...]
+    #: Folders that go first on its path for imports, such as pytest's `pythonpath`.
+    folders: tuple[str, ...] = ()
 
     @classmethod
-    def load(cls, spec: str, timeout: float = 60, hashed: bool = False) -> "Adapter":
+    def load(
+        cls, spec: str, timeout: float = 60, hashed: bool = False, folders: tuple[str, ...] = ()
+    ) -> "Adapter":
         """Ask a worker what the adapter offers."""
         spec, label = _absolute(spec)
-        hello = process.describe(spec, timeout)
+        hello = process.describe(spec, folders, timeout)
         about = hello["about"]
         if not hello["functions"]:
             raise InputError(
@@ -151,6 +164,7 @@ class Adapter:
             truncation=str(about.get("TRUNCATION", "truncation")),
             code=code,
             data=data,
+            folders=folders,
         )
 
     @property
@@ -202,14 +216,10 @@ class Adapter:
             line = _request_line(quantity, values, digits, truncation)
             request |= {"line": line, "is_list": not quantity.scalar}
         try:
-            reply = process.exchange(self.spec, request, self.timeout)
+            answer = _read(process.exchange(self.spec, self.folders, request, self.timeout))
         except process.Gone as gone:
             return Answer(verdict=gone.verdict, message=gone.message)
-        if "value" not in reply:
-            return Answer(**reply)
-        try:
-            return Answer(
-                mapped(numerals.parse, reply["value"]), reply["seconds"], reply["rounded"]
-            )
-        except InputError as error:
-            return Answer(verdict="crashed", message=f"its result cannot be read: {error}")
+        is_in_step = answer.verdict == "unsupported" or numerals.all_finite(answer.value)
+        if self.spec.startswith(PROGRAM) and not is_in_step:
+            process.discard(self.spec)  # that line may be a warning, with the answer yet to come
+        return answer

@@ -49,8 +49,11 @@ def is_program(spec: str) -> bool:
 
 def command_of(spec: str) -> list[str]:
     """The words that start a program."""
+    lexer = shlex.shlex(spec.removeprefix(PROGRAM), posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.escape = "" if os.sep == "\\" else "\\"  # on Windows a backslash parts folders
     try:
-        words = shlex.split(spec.removeprefix(PROGRAM)) if spec.startswith(PROGRAM) else [spec]
+        words = list(lexer) if spec.startswith(PROGRAM) else [spec]
     except ValueError as error:
         raise InputError(f"cannot read the command {spec}: {error}") from None
     if not words:

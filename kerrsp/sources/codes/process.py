@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -34,14 +34,14 @@ class Gone(Exception):
 class _Process:
     """One worker."""
 
-    def __init__(self, spec: str) -> None:
+    def __init__(self, spec: str, folders: Sequence[str]) -> None:
         module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  # closed with the process
         # Nothing is ever written to this pipe. When it closes, we are gone, and the worker knows.
         watched, self.lifeline = os.pipe()
         script = str(Path(__file__).with_name("worker.py"))
         self.child = subprocess.Popen(
-            [sys.executable, "-P", script, module, str(watched), *QUANTITIES],
+            [sys.executable, "-P", script, module, str(watched), json.dumps(folders), *QUANTITIES],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.log,
@@ -100,8 +100,8 @@ class _Process:
 _running: dict[tuple[str, int], _Process] = {}
 
 
-def _start(spec: str, seconds: float) -> tuple[_Process, Message]:
-    process = _Process(spec)
+def _start(spec: str, folders: Sequence[str], seconds: float) -> tuple[_Process, Message]:
+    process = _Process(spec, folders)
     try:
         hello = process.exchange(None, max(seconds, LOAD_SECONDS))
         if "error" in hello:
@@ -116,25 +116,33 @@ def _start(spec: str, seconds: float) -> tuple[_Process, Message]:
     return process, hello
 
 
-def describe(spec: str, seconds: float) -> Message:
-    """Load an adapter in a worker of its own, and give what the worker says of it."""
-    process, hello = _start(spec, seconds)
+def describe(spec: str, folders: Sequence[str], seconds: float) -> Message:
+    """Load an adapter in a worker of its own, and give what the worker says of it.
+
+    `folders` go first on the worker's path for imports.
+    """
+    process, hello = _start(spec, folders, seconds)
     process.close()
     return hello
 
 
-def exchange(spec: str, request: Message, seconds: float) -> Message:
+def exchange(spec: str, folders: Sequence[str], request: Message, seconds: float) -> Message:
     """Put a request to this thread's worker for an adapter. One that is `Gone` is replaced."""
     key = spec, threading.get_ident()
     if key in _running and _running[key].child.poll() is not None:
         _running.pop(key).close()
     if key not in _running:
-        _running[key] = _start(spec, seconds)[0]
+        _running[key] = _start(spec, folders, seconds)[0]
     try:
         return _running[key].exchange(request, seconds)
     except Gone:
         _running.pop(key).close()
         raise
+
+
+def discard(spec: str) -> None:
+    """Stop this thread's worker for an adapter, so that the next request starts a new one."""
+    _running.pop((spec, threading.get_ident())).close()
 
 
 def shut_down() -> None:

@@ -78,4 +78,5 @@ class Program:
             if not first.rstrip(",").isdecimal() or len(parts) != 2 * int(first.rstrip(",")):
                 raise ChildProcessError("a list must be its length, then re and im of each entry")
             return [f"({x},{y})" for x, y in zip(parts[::2], parts[1::2], strict=True)]
-        return f"({first.rstrip(',')},{rest})" if rest and first[0] != "(" else f"{first} {rest}"
+        is_pair = rest and first[0] != "(" and not first.endswith(":")
+        return f"({first.rstrip(',')},{rest})" if is_pair else f"{first} {rest}"
