@@ -1,5 +1,7 @@
 """The exceptions that kerrsp raises."""
 
+from importlib.util import find_spec
+
 
 class KerrspError(Exception):
     """Base of every error that kerrsp raises on purpose."""
@@ -27,3 +29,23 @@ class TooManyDigits(AccuracyError):
     def __init__(self, message: str, allowed: int = 0) -> None:
         super().__init__(message)
         self.allowed = allowed
+
+
+#: The packages whose names differ from those of their modules.
+_PACKAGES = {"PIL": "pillow", "xdist": "pytest-xdist", "flint": "python-flint"}
+
+
+class MissingPackage(InputError, ImportError):
+    """Some work needs a package that is not installed."""
+
+
+def missing(purpose: str, *modules: str) -> MissingPackage:
+    """Make the error that says how to install some modules."""
+    names = [_PACKAGES.get(name, name) for name in modules]
+    return MissingPackage(f"{purpose} needs {', '.join(names)}; run: pip install {' '.join(names)}")
+
+
+def require(purpose: str, *modules: str) -> None:
+    """Raise `MissingPackage`, unless all these modules can be imported."""
+    if absent := [name for name in modules if not find_spec(name)]:
+        raise missing(purpose, *absent)

@@ -1,11 +1,12 @@
 """One audit, from its source to its report."""
 
+import math
 import shlex
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, count
 from operator import methodcaller
 from pathlib import Path
 
@@ -23,6 +24,8 @@ from .tables import TableSource, key_of
 
 #: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
 EXAMINED = 12
+#: A diagnosis can change which failures are printed. Those are examined in turn, up to this often.
+TURNS = 4
 
 
 class Audit:
@@ -77,9 +80,9 @@ class Audit:
         done = sum(case["ok"] is False for case in self._examined.values())
         others = (case for case in self._saved() if case["ok"] is False and is_new(case))
         wanted = spread(others, max(2, EXAMINED - done) if done else 2 * EXAMINED)
-        while True:
+        for turn in count():
             report = Report("audit", "", "", {}, lambda: map(self.gate.apply, self._saved()))
-            wanted += filter(is_new, text.notable(report)[: text.SHOWN])
+            wanted += filter(is_new, text.notable(report)[: text.SHOWN] if turn < TURNS else ())
             if not wanted:
                 return
             self._keep(again := source.examine(wanted))
@@ -105,6 +108,18 @@ class Audit:
             "and a sample. --prove proves and diagnoses them all."
         ]
 
+    def _requirement_note(self) -> list[str]:
+        """Name the --require that every value meets, if all the failures are only short."""
+        least = math.inf
+        for case in self._saved():
+            if case["ok"] is False and case["verdict"] != "short":
+                return []
+            if case["ok"] is not None and case["digits"] is not None:
+                least = min(least, case["digits"])
+        if not 0 < least < math.inf:
+            return []
+        return [f"Every failure is short of digits. All values meet --require {least:g}."]
+
     def _reports(self) -> tuple[Report, Report]:
         source, gate = self.source, self.gate
         failed = any(case["ok"] is False for case in self._saved())
@@ -125,7 +140,7 @@ class Audit:
 
         about = "audit", source.title, self.command, source.versions | versions()
         notes, words = (
-            source.notes + (self._proof_note() if failed else []),
+            source.notes + (self._requirement_note() + self._proof_note() if failed else []),
             self._advice_in_words(),
         )
         return (

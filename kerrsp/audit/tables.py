@@ -57,7 +57,7 @@ class Portion:
         return [
             (line.number, k, replace(claim, anchor=anchor) if anchor else claim)
             for line in self.lines
-            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed))
+            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed), line.offset)
             for anchor in [self.anchors.get((line.number, k))]
         ]
 
@@ -86,7 +86,9 @@ class Portion:
         def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
             if claim.unsupported:
                 why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}"
-                why += catalogue.guide(claim.quantity).widening
+                if any(x.startswith(("s=", "k=", "n=", "e=", "x=")) for x in claim.unsupported):
+                    why += catalogue.guide(claim.quantity).widening
+                why += "\nif a column means something else, rename it or skip it with --columns"
                 return claim.row("no reference", None, why)
             if claim.is_empty:
                 return claim.row("unsupported", None, "its value is left empty")
@@ -152,7 +154,7 @@ class TableSource:
         self.tables, self.numbers = tables, set(numbers)
         self._rows = [table.count for table in tables]
         if numbers:
-            present = [{line.number for line in table} & self.numbers for table in tables]
+            present = [[x.number for x in table if x.number in self.numbers] for table in tables]
             if absent := self.numbers.difference(*present):
                 raise InputError(f"{name} has no row at line {min(absent)}")
             self._rows = [*map(len, present)]
@@ -199,7 +201,9 @@ class TableSource:
             for line in table:
                 found = [_anchor(claim, known) for claim in table.claims(line)] if is_free else []
                 if (not self.numbers or line.number in self.numbers) and is_wanted(line):
-                    anchors.update({(line.number, k): x for k, x in enumerate(found) if x})
+                    anchors.update(
+                        {(line.number, k): x for k, x in enumerate(found, line.offset) if x}
+                    )
                     yield line
 
         lines = chosen()

@@ -11,6 +11,7 @@ from ..numbers.parameters import assignments
 from .case import Case
 from .labels import OVERTONE, leaves_branch_open
 from .parameter import Values
+from .physics import FIELD, Assumption
 from .quantity import Quantity
 
 #: Gives a case's value under the conventions that its quantity lists earlier.
@@ -56,17 +57,6 @@ class Choice(NamedTuple):
 
     description: str
     changes: Values
-
-
-class Assumption(NamedTuple):
-    """A parameter that changes the physics, and the values that a quantity's signature assumes.
-
-    If there are none, the quantity is a sum over it, and a table must not give it.
-    """
-
-    name: str
-    values: tuple[int, ...]
-    headings: tuple[str, ...] = ()
 
 
 class Suspect(NamedTuple):
@@ -137,7 +127,7 @@ class AuditGuide:
     #: Whether it is never real, so that a real column under a short heading is something else.
     is_complex: bool = False
     #: What a table's other columns must hold, if its rows are to be of this quantity.
-    assumed: Sequence[Assumption] = ()
+    assumed: Sequence[Assumption] = FIELD
     #: Parameters that a table may add, each with the factor that it puts on the value.
     factors: Mapping[str, Callable[[Case, acb], acb]] = field(default_factory=dict)
     #: widened(parameters, others) gives the parameters of a row whose other columns differ from

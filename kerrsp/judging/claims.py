@@ -23,6 +23,7 @@ from . import views
 from .conventions import Dialect
 from .references import SPARE, Source, reference
 from .requirement import ColumnStyle
+from .rounding import InputStyle, Shift, shifts
 
 #: A value with fewer figures looks exact, like 0.5, and is measured to past a double's.
 FEW_FIGURES = 8
@@ -66,6 +67,8 @@ class Claim:
     received: Values = field(default_factory=dict)
     #: The parameters that are cells of a table, and so may have been rounded for print.
     cells: Mapping[str, Numeral] = field(default_factory=dict)
+    #: How the columns of those cells are printed.
+    input_styles: Mapping[str, InputStyle] = field(default_factory=dict)
     #: Another value of the same solution, which fixes a free normalisation.
     anchor: Claim | None = None
     #: The most digits to measure, if that is not left to the value's length.
@@ -93,6 +96,11 @@ class Claim:
     def is_free(self) -> bool:
         """Whether it may have any normalisation."""
         return any(c.name == "free-normalisation" for c in self.dialect.acting_on(self.quantity))
+
+    @property
+    def shifts(self) -> list[Shift]:
+        """The amounts by which printing may have moved its inputs."""
+        return shifts(self.cells, self.input_styles)
 
     def under(self, *conventions: str) -> Claim:
         """The same claim, read with more conventions."""

@@ -62,10 +62,17 @@ class Dialect:
     factors: tuple[tuple[str, Exact], ...] = ()
     #: Those of its conventions that a table's headings declared.
     by_heading: tuple[str, ...] = ()
+    #: Conventions that a heading's own arithmetic applies, as -Im(omega) does positive-im.
+    spent: tuple[str, ...] = ()
 
     def plus(self, *names: str) -> Dialect:
         """A copy that has these conventions too."""
-        return replace(self, names=tuple(dict.fromkeys((*self.names, *names))))
+        added = (name for name in names if name not in self.spent)
+        return replace(self, names=tuple(dict.fromkeys((*self.names, *added))))
+
+    def spending(self, name: str) -> Dialect:
+        """Make a copy in which a convention has no effect, since a heading has applied it."""
+        return replace(self.minus(name), spent=(*self.spent, name))
 
     def minus(self, *names: str) -> Dialect:
         """A copy that lacks these conventions."""

@@ -212,6 +212,6 @@ def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
     """If a claim falls short, ask `note` for the cases that its verdict will also need."""
     found = _best_choice(anchored(claim, source), source)
     if not found.is_enough and isinstance(claim.value, Numeral):
-        shifted = rounding.first_tried(claim.cells, claim.value, found.digits)
+        shifted = rounding.first_tried(claim.cells, claim.shifts, claim.value, found.digits)
         for changes in filter(None, [_received(claim, found), *shifted]):
             claim.moved(changes).expected(found.choice, note)

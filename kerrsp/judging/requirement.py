@@ -17,6 +17,8 @@ DOUBLE_FIGURES = 15
 SHARED = 2 / 3
 #: A cell of so few figures, and so many short of the usual, is a stub such as a starting guess.
 STUB_FIGURES, STUB_GAP = 2, 4
+#: Any other cell that is at most this many places short was rounded, as to a fixed width.
+ROUNDED_GAP = 2
 #: A part may be off by this many units of its last place, as the modulus of two parts may.
 PART_SLACK = 1.8
 #: A whole number below this may be an exact value. From here up, it may be a filler.
@@ -92,7 +94,7 @@ class ColumnStyle:
             return f"{DEFAULT_DIGITS} digits, since its cells are doubles"
         rules = [self._rule(x) for x in self.parts if not x.is_bare]
         if not rules:
-            return f"{DOUBLE_FIGURES} digits, since its cells look exact"
+            return f"{DOUBLE_FIGURES} digits, if its cells are exact; they show no precision"
         if all(x.coarsest is None for x in self.parts):
             return f"{rules[0]}, or {DOUBLE_FIGURES} digits if it looks exact"
         if part is not None and len(rules) == 2:
@@ -117,7 +119,9 @@ class ColumnStyle:
         if part.figures is not None and leading is not None:
             shared.append(leading + 1 - part.figures)
         if shared:
-            return min(_last_place(x), max(shared))
+            is_stub = len(x.as_tuple().digits) <= STUB_FIGURES
+            is_rounded = _last_place(x) <= max(shared) + ROUNDED_GAP and not is_stub
+            return _last_place(x) if is_rounded else min(_last_place(x), max(shared))
         if self.doubles or (_is_bare(x) and (part.coarsest is None or part.figures)):
             return None
         if _is_bare(x) and not x:  # in a ragged column

@@ -1,7 +1,9 @@
 """From one value of another code to its verdict."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from ..engine import Values
 from ..engine.grid import Refusal
@@ -87,7 +89,23 @@ def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
         whole = numerals.flatten(found.expected)[0]
         sizes = [numerals.log_modulus(x.re, x.im) for x in (whole, judged(whole))]
         required -= sizes[0] - sizes[1]
-    return rounding.explains(claim.cells, expected_at, judged(claim.value), found.digits, required)
+    value = judged(claim.value)
+    return rounding.explains(claim.cells, claim.shifts, expected_at, value, found.digits, required)
+
+
+def _shows_no_precision(claim: Claim, found: Measure) -> bool:
+    """Tell whether a table's cell is the right value rounded, in a column of cells such as 1."""
+    value, right = claim.value, found.expected
+    if claim.require or claim.is_fit or not (isinstance(value, Numeral) and value.finite):
+        return False
+    assert isinstance(right, Numeral)
+    if found.digits < 1 or claim.style.doubles or value.claim or claim.style.places(value):
+        return False
+    pairs = (value.re, right.re), (value.im, right.im)
+    return all(
+        2 * abs(Fraction(x) - Fraction(y)) <= Fraction(10) ** int(x.as_tuple().exponent)
+        for x, y in pairs
+    )
 
 
 def _not_proved(claim: Claim, found: Measure) -> list[str]:
@@ -99,6 +117,15 @@ def _not_proved(claim: Claim, found: Measure) -> list[str]:
     if not gaps or (found.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND):
         return []
     return [f"{LEFT_OPEN} {', nor '.join(gaps)}"]
+
+
+def _on_printing(claim: Claim, found: Measure) -> Iterator[str]:
+    """Explain a requirement that follows from how a table prints the value."""
+    if not claim.require and isinstance(claim.value, Numeral):
+        if found.part is not None:
+            yield f"its {('real', 'imaginary')[found.part]} part is off in a printed place"
+        if claim.style.has_lost_zeros(claim.value):
+            yield "it is shorter than its column, and is taken to have lost trailing zeros"
 
 
 def _failure(
@@ -116,6 +143,9 @@ def _failure(
 
     if not numerals.all_finite(claim.value):
         return ruled("wrong")
+    if _shows_no_precision(claim, found):
+        notes.append("its column shows no precision; say what it claims with --require N")
+        return ruled("no precision", None)
     if digits < DIAGNOSED_BELOW:
         more["ratio"] = diagnosis.ratio(claim.value, found.expected)
     if finding and (finding.digits or digits < WRONG_BELOW):
@@ -128,11 +158,7 @@ def _failure(
         notes.append(f"the {who} rounds {names}, and that can account for the difference")
         more.pop("ratio", None)
         return ruled("input-limited", None)
-    if not claim.require and isinstance(claim.value, Numeral):
-        if found.part is not None:
-            notes.append(f"its {('real', 'imaginary')[found.part]} part is off in a printed place")
-        if claim.style.has_lost_zeros(claim.value):
-            notes.append("it is shorter than its column, and is taken to have lost trailing zeros")
+    notes += _on_printing(claim, found)
     is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, found.required - 1))
     return ruled("wrong" if is_wrong else "short")
 

@@ -17,10 +17,11 @@ from ..engine import (
     Value,
     Values,
     compute,
+    physics,
     public,
     witness,
 )
-from ..engine.guide import Assumption, AuditGuide, Convention, Lookalike, neighbours
+from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
 from ..engine.parameter import StandIn, Substitute
 from ..engine.quantity import always
 from ..maths import geodesic
@@ -343,17 +344,6 @@ _GENERIC = [
 ]
 _SCALAR = ["s=0 l=1 m=1 a=0 r=6", "s=0 l=2 m=2 a=0.9 r=8", "s=0 l=3 m=-1 a=-0.5 r=10"]
 _POLAR = ["l=2 m=2 k=-1 n=0 a=0.9 p=10 e=0.1 x=0"]
-#: What a table's rows hold, if they are of a circle. The others are read where a row can be.
-CIRCULAR = [
-    Assumption("k", (0,), ("k_theta", "k_th", "n_theta")),
-    Assumption("n", (0,), ("n_r",)),
-    Assumption("e", (0,), ("e0", "ecc", "eccentricity")),
-    Assumption("x", (1,), ("x0", "x_I")),
-    # Codes differ in how they define ι, so these are never taken for x.
-    Assumption("cos_iota", (1,), ("cos iota", "cos(iota)", "cos inc", "cos I")),
-    Assumption("iota", (0,), ("ι", "inc", "incl", "inclination", "theta_inc")),
-]
-FLUX_S = Assumption("s", (-2, 2), ("spin weight",))
 _ORDER = Convention(
     "n-k", "k and n exchanged, as in the Toolkit's order n, k", _exchanged, _exchanged
 )
@@ -371,10 +361,13 @@ def _noise(case: Case, is_square: bool) -> float:
     return 1e-12 / float(x.orbit.p) ** (3 if x.s else 0)
 
 
-def _widened(circle: Values, others: Values) -> Values | None:
-    """The mode that a row names. A harmonic means nothing without its motion, nor the reverse."""
+def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
+    """Give the parameters of a row's mode. Require x with k, and e with n."""
     given = {name: exact(name, x) for name, x in others.items()}
-    spin = {"s": others["s"]} if "s" in given and abs(given["s"].re) != 2 else {}
+    s = given["s"].integer() if "s" in given else -2
+    if s not in ((-2, 0, 2) if is_flux else (-2, 0)):
+        return None
+    spin = {} if s else {"s": 0}
     assumed = {"k": 0, "n": 0, "e": 0, "x": 1}
     differing = {
         name for name, x in assumed.items() if name in given and given[name] != exact(name, x)
@@ -390,10 +383,10 @@ def _widened(circle: Values, others: Values) -> Values | None:
     return {**radius, **spin, **{name: others.get(name, x) for name, x in assumed.items()}}
 
 
-def headings(stem: str, at_horizon: bool) -> list[str]:
-    """The usual headings of a column, such as Edot_inf."""
-    sides = ("H", "hor", "horizon") if at_horizon else ("inf", "infinity", "I")
-    return [f"{stem}_{side}" for side in sides]
+def headings(stems: str, at_horizon: bool) -> list[str]:
+    """List the usual headings of a column, such as Edot_inf, for some stems parted by spaces."""
+    sides = "H hor horiz horizon" if at_horizon else "inf infty infinity I scri"
+    return [f"{stem}_{side}" for stem in stems.split() for side in sides.split()]
 
 
 def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False) -> AuditGuide:
@@ -408,27 +401,27 @@ def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False
         conventions=[_BOTH_M if is_flux else conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
         lookalikes=_lookalikes,
         identify=radiation.as_a_sum if has_been_standard else None,
-        assumed=[FLUX_S if is_flux else FLUX_S._replace(values=(-2,)), *CIRCULAR],
+        assumed=physics.FLUX_OF_CIRCLE if is_flux else physics.AMPLITUDE_OF_CIRCLE,
         noise=partial(_noise, is_square=is_flux and not is_carter),
-        widened=_widened,
-        widening=" here: x and k each need the other, and so do e and n, with p",
+        widened=partial(_widened, is_flux=is_flux),
+        widening=f" here: s must be {'±2' if is_flux else '-2'} or 0; x and k each need the other, "
+        "and so do e and n, with p",
         headings=names,
         is_complex=not is_flux,
         unproved="" if is_flux else "that the harmonic's sign is the one carried from c = 0",
     )
 
 
-ENERGY_HEADINGS = (
-    [*headings("Edot", False), "E_inf", "flux_inf", "flux_I"],
-    [*headings("Edot", True), "E_H", "flux_H", "flux_hor"],
-)
+_ENERGY = "Edot flux EnergyFlux Eflux FluxE"
+_ANGULAR = "Ldot Lzdot Ldotz AngularMomentumFlux Lflux LzFlux FluxL FluxLz"
+ENERGY_HEADINGS = [*headings(_ENERGY, False), "E_inf"], [*headings(_ENERGY, True), "E_H"]
 GUIDES = [
     _guide(FLUX_INFINITY, ENERGY_HEADINGS[0], has_been_standard=True),
     _guide(FLUX_HORIZON, ENERGY_HEADINGS[1], has_been_standard=True),
-    _guide(ANGULAR_FLUX_INFINITY, [*headings("Ldot", False), *headings("Lzdot", False)]),
-    _guide(ANGULAR_FLUX_HORIZON, [*headings("Ldot", True), *headings("Lzdot", True)]),
-    _guide(CARTER_FLUX_INFINITY, headings("Qdot", False)),
-    _guide(CARTER_FLUX_HORIZON, headings("Qdot", True)),
+    _guide(ANGULAR_FLUX_INFINITY, headings(_ANGULAR, False)),
+    _guide(ANGULAR_FLUX_HORIZON, headings(_ANGULAR, True)),
+    _guide(CARTER_FLUX_INFINITY, headings("Qdot CarterFlux Qflux FluxQ", False)),
+    _guide(CARTER_FLUX_HORIZON, headings("Qdot CarterFlux Qflux FluxQ", True)),
     _guide(SOURCE_AMPLITUDE_INFINITY, ["Z_inf", "Z_infinity", "Z_up"]),
     _guide(SOURCE_AMPLITUDE_HORIZON, [*headings("Z", True), "Z_in"]),
 ]

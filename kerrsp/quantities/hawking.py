@@ -8,8 +8,20 @@ from fractions import Fraction
 
 from flint import acb, arb, ctx
 
-from ..engine import Case, Exact, Numbers, Quantity, Record, Route, Value, compute, public, witness
-from ..engine.guide import Assumption, AuditGuide, Convention, Lookalike, neighbours
+from ..engine import (
+    Case,
+    Exact,
+    Numbers,
+    Quantity,
+    Record,
+    Route,
+    Value,
+    compute,
+    physics,
+    public,
+    witness,
+)
+from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
 from ..engine.labels import SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
@@ -177,7 +189,7 @@ GUIDES = [
         golden=["s=0 a=0 omega=0.1", "s=1 a=0 omega=0.25", "s=2 a=0.9 omega=0.00001"],
         conventions=[_BOTH, *_UNITS],
         lookalikes=_other_fields,
-        assumed=[Assumption("l", ()), Assumption("m", ())],
+        assumed=(*physics.FIELD, *physics.ALL_MODES),
         headings=["dNdtdomega", "dNdtdE", "emission rate"],
     ),
 ]

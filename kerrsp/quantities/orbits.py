@@ -19,6 +19,7 @@ from ..engine import (
     Route,
     Value,
     compute,
+    physics,
     public,
     witness,
 )
@@ -188,7 +189,13 @@ _CASES = [
     "a=0.3 p=1000 e=0.9375 x=-1",
 ]
 _MORE = ["a=0.9 p=10 e=0.5 x=0", "a=-0.6 p=11 e=0.1 x=0.9", "a=0 p=7.01 e=0.5 x=1"]
-_guide = partial(AuditGuide, on_request=_CASES, covered={GENERIC: _CASES}, golden=[*_CASES, *_MORE])
+_guide = partial(
+    AuditGuide,
+    on_request=_CASES,
+    covered={GENERIC: _CASES},
+    golden=[*_CASES, *_MORE],
+    assumed=physics.HOLE,
+)
 GUIDES = [
     _guide(
         ORBIT_CONSTANTS,

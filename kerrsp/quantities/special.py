@@ -284,6 +284,7 @@ _heun_guide = partial(
     standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)],
     conventions=[_MAPLE, conventions.SWAPPED],
     ambiguity=_sides_of_the_cut,
+    assumed=(),
 )
 GUIDES = [
     AuditGuide(
@@ -291,6 +292,7 @@ GUIDES = [
         standard=["a={} b={} z={}".format(*triple.split()) for triple in _U.split("|")],
         conventions=[conventions.SWAPPED],
         headings=("U", "hyperu", "HypergeometricU", "KummerU"),
+        assumed=(),
     ),
     _heun_guide(HEUNC, headings=["Hc"]),
     _heun_guide(HEUNC_DERIVATIVE, headings=["HeunCPrime", "dHeunC", "HeunC'"], derivative_of=HEUNC),

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from ..engine import Case, Numbers, Quantity, Record, Route, Value, compute, public
-from ..engine.guide import Assumption, AuditGuide, Convention, Finding, Lookalike, Suspect
+from ..engine import Case, Numbers, Quantity, Record, Route, Value, compute, physics, public
+from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Suspect
 from ..engine.quantity import always
 from ..numbers import numerals
 from ..numbers.precision import bits, working
@@ -144,7 +144,7 @@ GUIDES = [
         identifies_short=True,
         headings=headings,
         twin=_OF_MODE[quantity],
-        assumed=[fluxes.FLUX_S, *fluxes.CIRCULAR, Assumption("l", ()), Assumption("m", ())],
+        assumed=(*physics.FLUX_OF_CIRCLE, *physics.ALL_MODES),
     )
     for quantity, headings in zip(_OF_MODE, fluxes.ENERGY_HEADINGS, strict=True)
 ]

@@ -1,7 +1,7 @@
 """A row of a report: one case and its verdict. docs/formats.md explains each key."""
 
 import math
-from typing import Literal, Required, TypedDict
+from typing import Literal, TypedDict
 
 from ..errors import InputError
 
@@ -9,7 +9,7 @@ Verdict = Literal[
     "pass", "fail", "short", "wrong", "crashed", "timed out", "error", "missing",
     "worse", "plateau", "no digits",
     "unsupported", "no reference", "no such case", "outside the domain", "input-limited",
-    "comparison", "anchor", "measured",
+    "no precision", "comparison", "anchor", "measured",
 ]  # fmt: skip
 
 
@@ -20,11 +20,17 @@ class Effort(TypedDict):
     truncation: int | None
 
 
-class Trial(Effort, total=False):
+class Trial(Effort):
     """The outcome of a study at one setting."""
 
-    digits: Required[float]
-    seconds: Required[float | None]
+    digits: float
+    seconds: float | None
+
+
+class Gap(Effort):
+    """A setting at which a study got no value to measure, and why."""
+
+    verdict: Verdict
     message: str
 
 
@@ -46,6 +52,7 @@ class Details(TypedDict, total=False):
     kerrsp: str
     inputs: dict[str, str]
     points: list[Trial]
+    gaps: list[Gap]
     truncation: str | None
     lost_digits: float | None
     digits_per_precision_digit: float | None
@@ -99,6 +106,13 @@ def _is_valid(key: str, value: object) -> bool:
             isinstance(x, dict) and all(_is_number(x.get(k, "")) for k in Trial.__required_keys__)
             for x in value
         )
+    if key == "gaps":
+        return isinstance(value, list) and all(
+            isinstance(x, dict)
+            and all(_is_number(x.get(k, "")) for k in Effort.__required_keys__)
+            and all(isinstance(x.get(k), str) for k in ("verdict", "message"))
+            for x in value
+        )
     if key == "inputs":
         return isinstance(value, dict) and all(isinstance(x, str) for x in value.values())
     if key in ("digits", "required", "seconds"):
@@ -109,7 +123,7 @@ def _is_valid(key: str, value: object) -> bool:
 def check_rows(saved: object, where: str) -> None:
     """Refuse a saved row, or a list of them, that a report could not show."""
     for case in saved if isinstance(saved, list) and saved else [saved]:
-        found = {"points": [], "inputs": {}, **case} if isinstance(case, dict) else {}
-        for key in (*row("", "", "", "pass", True), "points", "inputs"):
+        found = {"points": [], "gaps": [], "inputs": {}, **case} if isinstance(case, dict) else {}
+        for key in (*row("", "", "", "pass", True), "points", "gaps", "inputs"):
             if key not in found or not _is_valid(key, found[key]):
                 raise InputError(f"{where} has no valid {key!r}")

@@ -64,7 +64,7 @@ def _hdf5(table: Output, stream: IO[Any]) -> None:
     count, widths = 0, [1] * len(table.columns)
     for row in table.rows():
         count, widths = count + 1, list(map(max, widths, map(len, row)))
-    with library("h5py", "h5py").File(stream, "w") as file:
+    with library("h5py").File(stream, "w") as file:
         file.attrs.update(format=FORMAT, version=VERSION, about=json.dumps(table.head._asdict()))
         kinds = [
             "i4" if name in table.integers - {"branch"} else f"S{width}"
@@ -95,7 +95,7 @@ def choose(name: str | None, path: Path | None) -> str:
     if name not in WRITERS:
         raise InputError(f"there is no format {name!r}; {suggest(name, WRITERS)}")
     if name == "hdf5":
-        library("h5py", "h5py")
+        library("h5py")
     if name in BINARY and path is None:
         raise InputError(f"{name.upper()} needs a file: give --out")
     if path and path.is_dir():

@@ -149,7 +149,7 @@ TABLES = {
     "a logarithm": (
         "r,log10(F)\n10,-4.652", "l=2 m=2 a=0.9 --columns Edot_inf=log10(F)", 2, "not understood"
     ),
-    "a charge of 0": (f"{HEAD},Q\n{RIGHT},0", Q, 0, "it holds only zeros"),
+    "a charge of 0": (f"{HEAD},Q\n{RIGHT},0", Q, 0, "charge: a row has no reference"),
     "the mass as a word": (f"{HEAD}\n{RIGHT}", f"{Q} M=1", 0, "(1 pass)"),
     "another mass as a word": (f"{HEAD}\n{RIGHT}", f"{Q} M=2", 1, "for mass=2"),
     "no such column": (DOUBLES, f"{Q} --where b>0.5", 2, "--where names 'b'"),

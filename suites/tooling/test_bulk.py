@@ -43,7 +43,7 @@ def test_no_piece_is_interpolated_where_a_label_may_jump():
 
 def test_nodes_that_are_smoothly_wrong_are_caught(monkeypatch):
     node = interpolating._node
-    monkeypatch.setattr(interpolating, "_node", lambda *x: node(*x) * (1 + 1e-4))
+    monkeypatch.setattr(interpolating, "_node", lambda *x: [y * (1 + 1e-4) for y in node(*x)])
     assert not long["compare"](long["HARD"]["a zero of A"], POINTS, DIGITS, 12, 0)[1]
 
 
@@ -55,7 +55,8 @@ def test_small_values_keep_their_digits(is_power):
     def function(k):
         return (30 * x(k)).exp() * (x(k) - arb("0.7000001"))
 
-    found = interpolation.relative(1000, x, function, lambda k: None, 12, is_power)
+    found = interpolation.relative(1000, x, lambda k: [function(k)], lambda k: None, 12, is_power)
+    found = [y and y[0] for y in found]
     assert found.count(None) < 40
     assert all(abs(y / function(k) - 1) < 1e-8 for k, y in enumerate(found) if y is not None)
     assert all(y.rel_accuracy_bits() > 37 for y in found if y is not None)

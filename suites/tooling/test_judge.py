@@ -141,7 +141,8 @@ def test_a_rounded_input_is_found_though_each_step_gains_only_two_digits():
         return curved(shift / Fraction("5e-7"))
 
     value = curved(Fraction(1, 10))
-    assert rounding.explains({"a": Numeral(printed)}, expected_at, value, 1, 30) == "a"
+    cells = {"a": Numeral(printed)}
+    assert rounding.explains(cells, rounding.shifts(cells, {}), expected_at, value, 1, 30) == "a"
 
 
 def test_a_table_is_judged_at_the_double_that_its_code_held():

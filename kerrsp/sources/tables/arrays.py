@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy
 
-from ...errors import InputError
+from ...errors import InputError, require
 from ...numbers.numerals import shorten
 from . import cells, headings, native, sheet
 from .sheet import Cells, Sheet
@@ -153,6 +153,7 @@ def _variables(found: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 def mat(path: Path, dataset: str | None) -> Sheet:
     """MATLAB's variables and structures, up to version 7."""
+    require("this file", "scipy")
     from scipy.io import loadmat
 
     return of_arrays(path, dict(_variables(loadmat(path, simplify_cells=True))), dataset)
@@ -167,7 +168,7 @@ def _matlab_variable(item: Any) -> Any:
 
 def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
     """Read datasets, and attributes that are single values."""
-    h5py = sheet.library("h5py", "h5py")
+    h5py = sheet.library("h5py")
     file, arrays = h5py.File(path, "r"), {}
 
     def note(name: str, item: Any) -> None:

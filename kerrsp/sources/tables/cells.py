@@ -13,13 +13,21 @@ MAX_LINE = 200_000
 _LEADER = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECASE)
 _TRAILER = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
 _GROUP = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_JOINED = re.compile(r"(?<=[\d.`])\s+(?:([+-])\s+|(?=(?:im|I)\b))")
+#: The spaces inside a complex number. A dash that no imaginary part follows is an empty cell.
+_JOINED = re.compile(r"(?<=[\d.`])\s+(?:([+-])\s+(?=\S*[iIjJ]|\S+\s+(?:im|I)\b)|(?=(?:im|I)\b))")
 _LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)(?!(?:re|im|real|imag)\b)", re.IGNORECASE)
 _LOOSE_MASS = re.compile(r"(\dM)\s+(?=omega|ω|w)", re.IGNORECASE)
 _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
 #: A zero such as 0.000E+00 says nothing of its scale, where 0.000 does.
 _SCIENTIFIC_ZERO = re.compile(r"(?<![\d.])0*\.0+[eEdDqQ][-+]?0+(?!\d)")
+RATIO = re.compile(r"[+-]?\d+/\d+")
+#: A power of ten in brackets, as in 2.309(-4). Without a sign it may be an error bar.
+_BRACKETED = re.compile(r"(?<=[\d.])[(\[]([-+−–]?)(\d{1,3})[)\]]")
+#: A decimal with marks after it, such as those of a footnote. They hold no word.
+_MARKED = re.compile(
+    r"\$?[-+−]?\d*\.\d+(?![\d.\s])(?:\\[a-z]+|[A-Za-z](?![A-Za-z])|[^A-Za-z\s,;])+"
+)
 #: What stands before a workbook's formula whose result was not saved.
 UNSAVED = "=unsaved "
 _PART_NAMES = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"), ("x", "y"))
@@ -123,6 +131,12 @@ def number(cell: str) -> numerals.Numeral:
         raise InputError(
             f"{numerals.shorten(cell)} may be a spreadsheet's negative; write its sign"
         )
+    if any(not sign for sign, _ in _BRACKETED.findall(cell)):
+        raise InputError(
+            f"{numerals.shorten(cell)} has an error bar, or an exponent with no sign; "
+            "leave out an error bar, and write an exponent as (+3)"
+        )
+    cell = _BRACKETED.sub(r"e\1\2", cell)
     cell = cell.replace(",", ".") if has_decimal_comma(cell) else cell
     return numerals.parse(_SCIENTIFIC_ZERO.sub("0", cell))
 
@@ -138,4 +152,7 @@ def is_readable(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is meant as a number, even one that `number` refuses with a reason."""
-    return cell.startswith(UNSAVED) or is_readable(cell.strip("()") if "," not in cell else cell)
+    if cell.startswith(UNSAVED) or is_readable(cell):
+        return True
+    is_bracketed = "," not in cell and is_readable(cell.strip("()"))
+    return is_bracketed or any(x.fullmatch(cell[:200]) for x in (RATIO, _MARKED))

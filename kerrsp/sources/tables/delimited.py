@@ -7,7 +7,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...numbers.numerals import shorten
 from . import cells, headings
-from .sheet import Cells, PassedOver, Sheet
+from .sheet import Cells, PassedOver, Sheet, is_two_way
 
 _LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE)
 _A_ROW = "a row has all its cells on one line, mostly numbers, or else all as name=value"
@@ -36,7 +36,8 @@ def _header(text: str) -> list[str] | None:
     for split in cells.splitters(text):
         row = split(text)
         # One heading may look like a number, such as a year.
-        if _numeric(row) <= (1 if headings.count_named(row) > 2 else 0) and headings.is_header(row):
+        is_words = _numeric(row) <= (1 if headings.count_named(row) > 2 else 0)
+        if (is_words and headings.is_header(row)) or is_two_way(cells.trimmed(row)):
             return cells.trimmed(row)
     return None
 
@@ -79,7 +80,7 @@ class _Reader:
         self.path, self.passed_over = path, PassedOver()
         self.headings: list[str] | None = None
         above: list[tuple[int, str]] = []
-        suspect = ""
+        suspect, indent = "", 0
         for number, text, comment in cells.lines(path):
             header = _header(text)
             expected = (
@@ -90,6 +91,7 @@ class _Reader:
                 headings.has_value(header) or not headings.has_value(self.headings or [])
             ):
                 self.headings, self.header_line = header, number
+                indent = 0 if comment else len(text) - len(text.lstrip(" "))
             elif not (header or comment) and (split := _first_row(text, expected)):
                 break
             else:
@@ -100,6 +102,9 @@ class _Reader:
             raise InputError(f"{path} has no rows of numbers{suspect}")
         self.split, self.first = split, number
         row = split(text)
+        is_one_short = self.headings and len(row) == len(self.headings) + 1
+        if self.headings and is_one_short and 0 <= text.find(row[0]) + len(row[0]) <= indent:
+            self.headings = ["", *self.headings]  # no heading stands above it: pandas' index
         self.width = width if width and len(_fitted(row, width)) == width else 0
         if self.headings is None:
             self.header_line, self.width = number, self.width or len(cells.trimmed(row))
@@ -132,6 +137,7 @@ class _Reader:
                 yield number, self._cells(text, row)
                 continue
             header, known = _header(text), self.headings
+            known = known and known[not known[0] and bool(header and header[0]) :]
             if header and known and [*map(headings.read, header)] != [*map(headings.read, known)]:
                 raise InputError(
                     f"{self.path}, line {number}: a second header names other columns; "

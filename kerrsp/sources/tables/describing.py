@@ -8,7 +8,7 @@ from ...report.reading import ColumnReading, TableReading
 from . import headings
 from .fields import Field
 from .headings import Column, Target
-from .layout import TEXT, Layout, RowPlan, has_mass
+from .layout import TEXT, Layout, RowPlan
 from .table import Table
 
 #: Longer headings are cut, and so are longer lists of the quantities in one column.
@@ -36,7 +36,8 @@ def _name(field: Field, undone: str | None) -> str:
     if target.entry:
         return f"{target.quantities[0]}_{target.entry}"
     if target.form:
-        return target.quantities[0] if target.form == "solution" else target.form
+        form = headings.UNAMBIGUOUS.get(target.form, target.form)
+        return target.quantities[0] if form == "solution" else form
     if target.conventions and undone not in target.conventions:
         return target.conventions[0]
     if len(target.quantities) == 1:
@@ -59,9 +60,9 @@ def _guards(layout: Layout) -> dict[int, tuple[str, tuple[int, ...]]]:
 
 def pin(layout: Layout, undone: str | None = None) -> str:
     """The value of --columns for this reading; or for one without a convention of its headings."""
-    names = ["skip"] * len(layout.names)
+    names = [layout.settings.get(k, "skip") for k in range(len(layout.names))]
     for position, (name, _) in _guards(layout).items():
-        names[position] = name
+        names[position] = headings.UNAMBIGUOUS.get(name, name)
     for field in layout.used():
         for position in field.columns:
             column = _said(layout, field, position)
@@ -83,7 +84,7 @@ def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
         return ""
     if name in ("theta", "phi"):
         return "radians"
-    unit = "M = 1" if any(map(has_mass, quantities)) else "a pure number"
+    unit = "M = 1" if any(plan.assumed for plan in plans) else "a pure number"
     is_plain = (column.factor, column.pi, column.horizon, column.absolute) == (1, 0, 0, False)
     return unit if is_plain else f"{unit}, and the cells hold {column.written(name)}"
 
@@ -141,6 +142,7 @@ def _columns(layout: Layout) -> list[ColumnReading]:
         if any(name in catalogue.quantity(x.quantity).accepted for x in layout.plans.values()):
             meaning = f"the parameter {name}"
         about.setdefault(position, ("parameter", meaning, "", ""))
+    about |= {k: ("parameter", f"the {name}", "", "") for k, name in layout.settings.items()}
     found = []
     for k, heading in enumerate(layout.names):
         role, meaning, unit, rule = about.get(k) or ("ignored", "", "", "")

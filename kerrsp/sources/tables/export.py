@@ -1,21 +1,23 @@
-"""The standard cases as CSV, for a code in any language to fill in."""
+"""Cases as CSV for a code in any language: to fill in, or with their golden values."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO
 
 from ...engine.case import Case
 from ...numbers.exact import Exact
-from ...numbers.numerals import entries
+from ...numbers.numerals import Numerals, entries, text
 from ...numbers.parameters import spell
 from ...numbers.value import data
 
 #: A list is computed to these few digits, only to learn what entries it has.
 SHAPE_DIGITS = 4
+#: Every row of an export ends in these, so that the file needs no comment line.
+GOLDEN_FORMAT = {"format": "kerrsp-golden-export", "version": "1"}
 
 
-def _rows(case: Case) -> Iterator[dict[str, object]]:
-    """A row for a single number, or one for each entry of a list."""
+def _cells(case: Case) -> dict[str, object]:
+    """Give a case's quantity and parameters, with two cells for each complex number."""
     cells: dict[str, object] = {"quantity": case.quantity.name}
     for name, value in case.values.items():
         if isinstance(value, Exact):  # U's complex a shares its first column with the spin
@@ -23,17 +25,40 @@ def _rows(case: Case) -> Iterator[dict[str, object]]:
             cells[f"{name}_im"] = spell(value.im)
         else:
             cells[name] = spell(value)
+    return cells
+
+
+def _rows(case: Case) -> Iterator[dict[str, object]]:
+    """Yield a row for a single number, or one for each entry of a list."""
     if case.quantity.scalar:
-        yield cells
+        yield _cells(case)
     else:
         value = data(case.evaluate(SHAPE_DIGITS, prove=False))
-        yield from (cells | {"entry": name} for name, _ in entries(value, case.quantity.labels))
+        yield from (_cells(case) | {"entry": x} for x, _ in entries(value, case.quantity.labels))
+
+
+def _write(rows: Sequence[Mapping[str, object]], last: Sequence[str], stream: IO[str]) -> None:
+    names = dict.fromkeys(name for row in rows for name in row if name not in last)
+    writer = csv.DictWriter(stream, [*names, *last], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
 
 
 def write(cases: Sequence[Case], stream: IO[str]) -> None:
     """Write the cases, with value_re and value_im left empty."""
-    rows = [row for case in cases for row in _rows(case)]
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    writer = csv.DictWriter(stream, [*names, "value_re", "value_im"], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
+    _write([row for case in cases for row in _rows(case)], ["value_re", "value_im"], stream)
+
+
+def write_golden(values: Iterable[tuple[Case, Numerals, str]], stream: IO[str]) -> None:
+    """Write cases with their values and evidence. An empty list has one row, with no value."""
+    rows, scalar = [], True
+    for case, value, evidence in values:
+        scalar, about = case.quantity.scalar, {"evidence": evidence} | GOLDEN_FORMAT
+        numbers = [
+            {"entry": name, "value_re": text(x.re), "value_im": text(x.im)}
+            for name, x in entries(value, case.quantity.labels)
+        ]
+        for number in numbers or [{}]:
+            rows.append(_cells(case) | {k: x for k, x in number.items() if x} | about)
+    last = ["entry", "value_re", "value_im", "evidence", *GOLDEN_FORMAT]
+    _write(rows, last[1:] if scalar else last, stream)

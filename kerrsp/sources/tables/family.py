@@ -1,6 +1,7 @@
 """The files that a pattern names, with the parameters that their names give."""
 
 import glob
+import os
 import re
 from pathlib import Path
 
@@ -21,6 +22,7 @@ def is_pattern(target: str) -> bool:
 def members(pattern: str) -> dict[Path, dict[str, str]]:
     """Each file that matches, in the order of its parameters."""
     expression, wild, seen = "", "", set()
+    pattern = pattern.replace(os.sep, "/")  # on Windows, glob gives names with both separators
     for k, part in enumerate(_FIELD.split(pattern)):
         if k % 2 == 0:
             expression += r"[^/\\]*".join(map(re.escape, part.split("*")))
@@ -32,7 +34,7 @@ def members(pattern: str) -> dict[Path, dict[str, str]]:
         expression += f"(?P={part})" if part in seen else f"(?P<{part}>{_NUMBER})"
         wild += "*"
         seen.add(part)
-    matches = (re.fullmatch(expression, name) for name in glob.glob(wild))
+    matches = (re.fullmatch(expression, name.replace(os.sep, "/")) for name in glob.glob(wild))
     found = {Path(m[0]): m.groupdict() for m in matches if m and Path(m[0]).is_file()}
     if not found:
         raise InputError(f"no file matches {pattern}")

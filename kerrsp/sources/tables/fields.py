@@ -14,7 +14,6 @@ from .headings import Column, Target
 
 #: Cells that say that a value is missing. Any other word in its place is a failure to compute it.
 MISSING = re.compile(r"-*|–|—|n/?a|none|null|\\[lc]?dots|\.\.\.", re.IGNORECASE)
-_RATIO = re.compile(r"[+-]?\d+/\d+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,7 @@ class Field:
                 return None
             if is_value and not re.search(r"\d|^=", text):
                 return numerals.NAN
-            if not is_value and _RATIO.fullmatch(text):
+            if not is_value and cells.RATIO.fullmatch(text):
                 return parameters.exact(self.title, text) * (1 / column.factor)
             raise InputError(f"in the column {heading}, {error}") from None
         if read.im and (column.part or len(self.columns) > 1):
@@ -128,15 +127,19 @@ class CellKinds:
     #: The columns with a cell that is not 0, and with one that has an imaginary part.
     nonzero: Collection[int]
     imaginary: Collection[int]
+    #: The columns with a cell whose real part is above 1.
+    above_one: Collection[int]
+    rows: Sequence[Sequence[str]]
 
     @classmethod
-    def of(cls, rows: Iterable[Sequence[str]]) -> "CellKinds":
+    def of(cls, rows: Sequence[Sequence[str]]) -> "CellKinds":
         """Look at some rows."""
         texts = [cell for row in rows for cell in enumerate(row)]
         found = [(k, cells.number(text)) for k, text in texts if cells.is_readable(text)]
         numeric = {k for k, text in texts if cells.is_number(text)}
         nonzero = {k for k, x in found if x.re or x.im}
-        return cls(numeric, nonzero, {k for k, x in found if x.im})
+        above_one = {k for k, x in found if x.finite and x.re > 1}
+        return cls(numeric, nonzero, {k for k, x in found if x.im}, above_one, rows)
 
     def is_complex(self, field: Field) -> bool:
         """Whether a field has an imaginary part that is not always 0."""

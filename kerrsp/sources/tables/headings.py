@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
@@ -15,12 +15,21 @@ from ...quantities.catalogue import squashed
 WORDS = ("quantity", "solution", "entry", "subentry")
 #: Columns of a radial solution, which the column `solution` completes.
 SOLUTIONS = {"r": "R", "dr": "dR", "r'": "dR", "dr/dr": "dR", "rprime": "dR", "rp": "dR"}
+#: Headings for the quality factor and for Λ that mean the same in every table.
+UNAMBIGUOUS = {"Q": "quality", "Lambda": "cosmological"}
 #: Columns that are neither a parameter nor a quantity, with their other headings.
 _OTHERS = {"mass": [], "value": [], "skip": ["ignore", "evidence", "format", "version", "about"]}
+#: The settings of a convergence study.
+_OTHERS |= {"precision": ["dps", "working precision"], "method": ["variant"]}
+_OTHERS["truncation"] = ["depth", "terms", "nterms", "nmax", "lmax", "resolution", "matrix size"]
 _LETTERS = {"ω": "omega", "λ": "lambda", "χ": "chi", "ℓ": "l", "τ": "tau", "ν": "nu", "θ": "theta"}
 _LETTERS |= {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta"}
 _LETTERS |= {
     "ξ": "xi",
+    "μ": "mu",
+    "µ": "mu",
+    "∞": "inf",
+    "Ė": "Edot",
     "φ": "phi",
     "ϕ": "phi",
     "π": " pi ",
@@ -34,7 +43,7 @@ _LETTERS |= {
 #: Words that add nothing: a type, or the mass, which is 1.
 _FILLERS = ("M", "/M", "float", "double", "qnm", "part")
 _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|left|right|[,;! ])"
-_TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?(?:\^[-+]?\d{1,3})?|[A-Za-z']+|[^\s_.]")
+_TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?(?:\^[-+]?\d{1,3})?|[A-Za-z']+0?|[^\s_.]")
 #: The horizon's radius as a factor: r+, r_+, r_H, rp or rplus, but not as the whole heading.
 _HORIZON = re.compile(r"(\S)[\s_]*(?<![A-Za-z])r_?\{?(?:\+|plus|p|[hH])\}?(?![A-Za-z0-9])")
 #: A star that marks a name, as in r*; and a number in brackets, which may multiply or divide.
@@ -126,6 +135,7 @@ def targets() -> dict[str, Target]:
         for label in guide.entry_headings:
             found[squashed(quantity + label)] = Target((quantity,), entry=label)
         found |= {squashed(form): Target((quantity,), form) for form in guide.forms}
+    found[UNAMBIGUOUS["Q"]] = found["qualityfactor"] = found["q"]
     return found | {key: Target((name,), "solution") for key, name in SOLUTIONS.items()}
 
 
@@ -155,12 +165,15 @@ def _plain(heading: str) -> str:
     text = re.sub(
         r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/(\2)", unicodedata.normalize("NFKC", text)
     )
+    text = re.sub(r"\\dot\s*\{?\s*([ELQ])\}?|\bd(E|L_?z?|Q)\s*/\s*\(?dt\)?", r"\1\2dot ", text)
+    text = re.sub(r"\\[lr]angle|[⟨⟩]", " ", text)
     text = re.sub(r"\\times|\\cdot|\sx(?=\s*\d)", "*", re.sub(_TYPESET, " ", text))
     text = re.sub(r"\^\s*\{([-+]?\d+)\}", r"^\1", text)
-    text = re.sub(r"\(M/\\?(?:mu|μ)\)\^2|(?<=\bM)\^2", " ", text)  # units in which M = μ = 1
+    text = re.sub(r"\(M/\\?mu\)\^2|(?<=\bM)\^2", " ", text)  # units in which M = μ = 1
     text = _HORIZON.sub(r"\1 rp ", text)
     text = re.sub(r"\^(?=\{?\s*[A-Za-z\\])|[\\{}]", " ", text)
     text = re.sub(r'[$"#]', "", text).strip()
+    text = re.sub(r"(?<=[A-Za-z])_\s*0(?![\d.])", "0", text)  # a subscript, as in r_0
     text = re.sub(r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", "", text)
     return re.sub(r"\ba(?:_\s*\*|[\s^]*\*\s*$)", "a", text)
 
@@ -246,6 +259,32 @@ def as_entry(heading: str, quantity: str) -> Column | None:
     for label, others in catalogue.guide(quantity).entry_headings.items():
         if text in others or (len(text) > 1 and squashed(text) in map(squashed, others)):
             return read(f"{quantity}_{label}")
+    return None
+
+
+def is_among(heading: str, others: Iterable[str]) -> bool:
+    """Tell whether a heading is one of some others, but for case, spaces and typesetting."""
+    return not {squashed(heading), squashed(_plain(heading[:200]))}.isdisjoint(
+        map(squashed, others)
+    )
+
+
+def is_contextual(heading: str) -> bool:
+    """Tell whether a heading that `read` does not know has a meaning beside some quantity."""
+    return any(
+        as_entry(heading, name) or any(is_among(heading, x.headings) for x in guide.assumed)
+        for name, guide in catalogue.GUIDES.items()
+    )
+
+
+def two_way(row: Sequence[str]) -> tuple[str, str] | None:
+    """Read the corner of a two-way table, such as a/omega: the parameters down, and across."""
+    names = re.split(
+        r"\s*(?:/|\\backslash|\\\\|\\(?!omega|ell|chi|theta))\s*", row[0] if row else ""
+    )
+    found = [read(name) for name in names]
+    if len(names) == 2 and all(x and x.name in parameter_names() and not x.capital for x in found):
+        return names[0], names[1]
     return None
 
 

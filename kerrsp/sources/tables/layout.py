@@ -4,22 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...engine import Quantity, Values
-from ...engine.guide import Assumption
+from ...engine import Values
+from ...engine.physics import HOLE_MASS, Assumption
 from ...errors import InputError
 from ...judging.claims import Claim, Terms
 from ...judging.conventions import Dialect
 from ...judging.requirement import ColumnStyle
+from ...judging.rounding import InputStyle
 from ...numbers import parameters
 from ...numbers.numerals import NAN, Numeral, shorten
 from ...quantities import catalogue
-from . import cells, headings, needs, roles
+from . import cells, headings, meanings, needs, roles
 from .fields import MISSING, CellKinds, Field
 from .headings import WORDS, Column
 from .sheet import listed
 
-#: Every quantity of a black hole assumes that its mass is 1.
-MASS = Assumption("mass", (1,))
 #: The names of the parameters that are polynomials, for each quantity that has any.
 POLYNOMIALS = [
     names
@@ -47,42 +46,24 @@ def _is_assumed(assumption: Assumption, text: str | None) -> bool:
     return text is None or (number.finite and not number.im and number.re in assumption.values)
 
 
-def has_mass(quantity: Quantity) -> bool:
-    """Whether it belongs to a black hole, whose mass is then 1."""
-    return "a" in quantity.accepted and quantity.accepted["a"].kind == "real"
-
-
 def _usable(
     columns: Sequence[Column | None], names: Sequence[str], fixed: Values
 ) -> dict[int, Column]:
     """The columns that may have a role, by position."""
-    found = {k: x for k, x in enumerate(columns) if x and x.name != "skip" and not x.is_left_out}
+    named = ((k, x) for k, x in enumerate(columns) if x and (x.name or x.target))
+    found = {k: x for k, x in named if x.name != "skip" and not x.is_left_out}
     # A lone f is a frequency, so all of a quantity's polynomials must be there.
     polynomials = {name for group in POLYNOMIALS if group <= {*names, *fixed} for name in group}
     found |= {k: Column(name, spelling=name) for k, name in enumerate(names) if name in polynomials}
     has_m = "m" in fixed or any(x.name == "m" and not x.capital for x in found.values())
     takes_no_m = not {"s", "l"} & {*fixed, *(x.name for x in found.values())}  # as in a total flux
+    held = [x.target.quantities for x in found.values() if x.target and not x.name]
+    takes_no_m |= any(all("m" not in catalogue.quantity(x).accepted for x in y) for y in held)
     if (has_m or takes_no_m) and not "".join(names).isupper():
         found |= {
             k: replace(x, name="mass") for k, x in found.items() if x.name == "m" and x.capital
         }
     return found
-
-
-def _with_entries(
-    columns: Sequence[Column | None], names: Sequence[str], fixed: Values
-) -> Sequence[Column | None]:
-    """Read E or Omega_r as an entry of a vector, in a table that names an orbit and no mode."""
-    given = {*fixed, *(x.name for x in columns if x and not x.capital)}
-    for quantity, guide in catalogue.GUIDES.items():
-        if guide.entry_headings and set(guide.quantity.required) <= given and "l" not in given:
-            columns = [
-                x
-                if x and (x.is_chosen or x.is_left_out)
-                else headings.as_entry(name, quantity) or x
-                for x, name in zip(columns, names, strict=True)
-            ]
-    return columns
 
 
 def _declared(columns: dict[int, Column], given: set[str]) -> list[str]:
@@ -112,9 +93,10 @@ class Layout:
         fixed: Values,
         terms: Terms,
         kinds: CellKinds,
+        renamed: Sequence[str],
     ) -> None:
-        """`names` are the file's own headings."""
-        columns = _with_entries(columns, names, fixed)
+        """`names` are the file's own headings, and `renamed` are those after --columns."""
+        columns = meanings.settle(columns, renamed, fixed, kinds)
         #: What each heading says, before any role is given.
         self.columns, self.names, self.terms = columns, names, terms
         usable = _usable(columns, names, fixed)
@@ -131,12 +113,17 @@ class Layout:
         self.dialect = replace(terms.dialect.plus(*declared), by_heading=tuple(declared))
         if "2M-omega" in declared:
             self.roles = roles.assign(usable | used, names, fixed, self.dialect, kinds)
+        if any(x.name == "omega" and x.part == "im" and x.factor < 0 for x in used.values()):
+            self.dialect = self.dialect.spending("positive-im")
         self._check()
-        self._guards = self._find_guards(usable)
+        self._guards = self._find_guards(usable, renamed)
         #: Filled in as rows are read: by the value's position, and by what else the row has.
         self.plans: dict[tuple[object, ...], RowPlan] = {}
         #: Set once all rows are read: by the value's position and its quantity.
         self.styles: dict[tuple[int, str], ColumnStyle] = {}
+        self.input_styles: dict[str, InputStyle] = {}
+        #: Set by a convergence study: the columns that hold its settings, by position.
+        self.settings: dict[int, str] = {}
 
     def _check(self) -> None:
         """Refuse a table with nothing to judge, and one that would lose a part of a value."""
@@ -179,27 +166,25 @@ class Layout:
             f"with --columns {example!r}, where NAME is such as a, omega_re, value or skip"
         ) + (", with any factor that the column has, as in 100*Z" if units else "")
 
-    def _find_guards(self, usable: Mapping[int, Column]) -> dict[str, list[int]]:
-        """The columns that hold each parameter that some quantity assumes.
+    def _find_guards(
+        self, usable: Mapping[int, Column], renamed: Sequence[str]
+    ) -> dict[Assumption, list[int]]:
+        """Find the columns that hold each parameter that some quantity assumes.
 
         A capital counts only where the labels are capitals too: beside l and m, E is an energy.
         """
-        assumed = {x for guide in catalogue.GUIDES.values() for x in guide.assumed} | {MASS}
+        assumed = {x for guide in catalogue.GUIDES.values() for x in guide.assumed}
         capitals = any(
             x.first.capital for name, x in self.roles.inputs.items() if name in ("l", "m")
         )
-        found: dict[str, list[int]] = {x.name: [] for x in assumed}
-        for position, said in enumerate(self.columns):
-            column, heading = usable.get(position, said), catalogue.squashed(self.names[position])
-            for name, _, others in assumed:
-                if column and column.name == name and not column.part:
-                    is_guard = capitals or not column.capital or name == MASS.name
-                else:
-                    is_guard = heading in map(catalogue.squashed, others) and not (
-                        column and column.is_chosen
-                    )
-                found[name] += [position] if is_guard else []
-        return found
+
+        def holds(position: int, assumption: Assumption) -> bool:
+            column = usable.get(position, self.columns[position])
+            if column and column.name == assumption.name and not column.part:
+                return capitals or not column.capital or assumption == HOLE_MASS
+            return headings.is_among(renamed[position], assumption.headings)
+
+        return {x: [k for k in range(len(renamed)) if holds(k, x)] for x in assumed}
 
     def used(self) -> list[Field]:
         """The fields that some row that was read has a use for."""
@@ -208,7 +193,7 @@ class Layout:
 
     def guards_of(self, plan: RowPlan) -> Iterator[tuple[Assumption, int]]:
         """Each column that must hold the value that a plan's quantity assumes."""
-        return ((x, position) for x in plan.assumed for position in self._guards[x.name])
+        return ((x, position) for x in plan.assumed for position in self._guards[x])
 
     def _plan(self, value: Field, given: Values) -> RowPlan:
         target, words = needs.resolved(value.target, given)
@@ -234,8 +219,7 @@ class Layout:
                     f"the heading of the parameter {field.title} has a factor π, or bars, "
                     "which only a value may have; tabulate the parameter itself"
                 )
-        guide = catalogue.guide(found.quantity)
-        assumed = [*guide.assumed, MASS] if has_mass(guide.quantity) else [*guide.assumed]
+        assumed = [*catalogue.guide(found.quantity).assumed]
         words += [x for x in found.taken if x in WORDS]
         own = [x for x in found.taken if x not in WORDS]
         return RowPlan(found.quantity, dialect, own, words, assumed)
@@ -269,7 +253,7 @@ class Layout:
         field = self.roles.inputs.get(name)
         if name in fixed or (field and field.text(row) == text):
             return self.parameter(name, row, fixed)
-        return cells.number(text)
+        return text if cells.RATIO.fullmatch(text) else cells.number(text)
 
     def _widened(
         self, plan: RowPlan, values: Values, row: Sequence[str], fixed: Values
@@ -290,9 +274,10 @@ class Layout:
     def claims(self, row: Sequence[str], fixed: Values) -> Iterator[Claim]:
         """A claim for each field of values."""
         if len(row) != len(self.names):
-            raise InputError(
-                f"{len(row)} cells, where the columns are {len(self.names)}: {listed(self.names)}"
-            )
+            count = len(self.names)
+            due = f"the columns are {count}: {listed(self.names)}"
+            due = due if any(self.names) else f"the first row has {count}; give each row as many"
+            raise InputError(f"{len(row)} cells, where {due}")
         given = {name: x.text(row) for name, x in self.roles.inputs.items()}
         given = {name: text for name, text in given.items() if text} | dict(fixed)
         shape, read = (*given, given.get("quantity"), given.get("solution")), dict[str, object]()
@@ -318,6 +303,7 @@ class Layout:
                 self.styles.get((index, plan.quantity), ColumnStyle()),
                 value if isinstance(value, Numeral) else NAN,
                 cells={name: x for name, x in values.items() if isinstance(x, Numeral)},
+                input_styles=self.input_styles,
                 is_empty=value is None,
                 unsupported=unsupported,
             )

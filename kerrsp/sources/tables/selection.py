@@ -17,6 +17,8 @@ def _named(name: str, heading: str, is_by_heading: bool) -> Column:
     column, theirs = headings.read(name), headings.read(heading)
     if column is None and name in TEXT:
         column = Column(name, spelling=name)
+    if column is None and headings.is_contextual(name):
+        column = Column(spelling=name)
     if column is None:
         parts = [f"{n}_{part}" for n in ("omega", "A", "R", "dR", "value") for part in ("re", "im")]
         hint = suggest(name, [*parts, *sorted(headings.parameter_names()), "skip"])
@@ -54,17 +56,20 @@ def is_in_order(sheet: Sheet, option: Sequence[str]) -> bool:
     return is_whole and not any("=" in item for item in option)
 
 
-def select(sheet: Sheet, option: Sequence[str]) -> list[Column | None]:
-    """Read each heading. Names in order replace them; NAME picks one, and NAME=THEIRS renames one.
+def select(sheet: Sheet, option: Sequence[str]) -> tuple[list[Column | None], list[str]]:
+    """Read each heading, and give the columns with their new headings.
 
-    If columns are only renamed, the other headings keep their meaning.
+    Names in order replace the headings. NAME picks a column, and NAME=THEIRS renames one. If
+    columns are only renamed, the other headings keep their meaning.
     """
     names = sheet.headings or [""] * sheet.width
+    renamed = list(names)
     items = [[part.strip() for part in item.split("=", 1)] for item in option]
     found = [*map(headings.read, names)]
     if is_in_order(sheet, option):
         found[: len(items)] = (_named(x, y, False) for (x,), y in zip(items, names, strict=False))
-        return found
+        renamed[: len(items)] = (x for (x,) in items)
+        return found, renamed
     if any(len(item) == 1 for item in items):
         found = [column and replace(column, is_left_out=True) for column in found]
     taken = set[int]()
@@ -84,4 +89,5 @@ def select(sheet: Sheet, option: Sequence[str]) -> list[Column | None]:
             raise InputError(f"--columns names column {position + 1} twice")
         taken.add(position)
         found[position] = _named(ours, names[position], not theirs.isdecimal())
-    return found
+        renamed[position] = ours
+    return found, renamed

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 
-from ...errors import InputError
+from ...errors import InputError, require
 from ...numbers.numerals import shorten
 from . import cells, headings
 
@@ -73,6 +73,28 @@ class Sheet:
         width = self.width + len(extra)
         return Sheet([*headings, *extra], width, rows, self.where, self.passed_over, len(extra))
 
+    def unfolded(self) -> "Sheet":
+        """Give a two-way table a row for each of its values. Any other sheet stays as it is."""
+        top = self.headings or []
+        if not (is_two_way(top) and (names := headings.two_way(top))):
+            return self
+
+        def rows() -> Iterator[Cells]:
+            for number, row in self.rows():
+                if len(row) != len(top) or is_two_way(row):
+                    raise InputError(
+                        f"{self.where}: line {number} is no row of {len(top)} cells for this header"
+                    )
+                for across, value in zip(top[1:], row[1:], strict=True):
+                    yield number, [row[0], across, value]
+
+        return Sheet([*names, "value"], 3, rows, self.where, self.passed_over)
+
+
+def is_two_way(row: list[str]) -> bool:
+    """Tell whether a row heads a two-way table: a corner such as a/omega, and then numbers."""
+    return len(row) > 1 and all(map(cells.is_number, row[1:])) and bool(headings.two_way(row))
+
 
 def listed(names: Collection[str]) -> str:
     """Users' names, for a message."""
@@ -92,12 +114,10 @@ def choose(path: Path, names: Collection[str], wanted: str | None, kind: str) ->
     raise InputError(f"{path} {problem}; choose one with --dataset NAME, from: {listed(names)}")
 
 
-def library(name: str, package: str) -> ModuleType:
-    """A reader of the `formats` extra."""
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        raise InputError(f"this file needs {package}; run: pip install {package}") from None
+def library(name: str) -> ModuleType:
+    """Import a reader of the `formats` extra, or say how to install it."""
+    require("this file", name.partition(".")[0])
+    return importlib.import_module(name)
 
 
 def _is_data(row: list[str], header: list[str] | None) -> bool:
@@ -120,9 +140,9 @@ def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
     header: Cells | None = None
     for number, row in rows():
         is_named = headings.is_header(row) and headings.has_value(row)
-        if not (is_named and headings.count_named(row) > 2 and not header) and _is_data(
-            row, header[1] if header else None
-        ):
+        is_first_header = is_named and headings.count_named(row) > 2 and not header
+        is_header = is_first_header or is_two_way(cells.trimmed(row))
+        if not is_header and _is_data(row, header[1] if header else None):
             break
         if any(row) and not (header and headings.has_value(header[1]) and not is_named):
             header = number, row

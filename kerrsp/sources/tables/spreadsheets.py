@@ -16,7 +16,7 @@ from .sheet import Cells, Sheet
 
 def xlsx(path: Path, dataset: str | None) -> Sheet:
     """Read one sheet. A formula gives the value that was saved with it."""
-    openpyxl, content = sheet.library("openpyxl", "openpyxl"), path.read_bytes()
+    openpyxl, content = sheet.library("openpyxl"), path.read_bytes()
     results, formulas = (
         openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
         for only in (True, False)
@@ -41,7 +41,7 @@ def xlsx(path: Path, dataset: str | None) -> Sheet:
 
 def parquet(path: Path, dataset: str | None) -> Sheet:
     """Read a Parquet file's columns, of floats, decimals or text."""
-    file = sheet.library("pyarrow.parquet", "pyarrow").ParquetFile(path)
+    file = sheet.library("pyarrow.parquet").ParquetFile(path)
     schema = file.schema_arrow
     if file.metadata.num_rows > MAX_ROWS:
         raise InputError(f"{path} is too large for a table: it has {file.metadata.num_rows} rows")

@@ -14,17 +14,20 @@ from ...engine import Values
 from ...errors import InputError
 from ...judging.claims import Claim, Terms
 from ...judging.requirement import ColumnSurvey
+from ...judging.rounding import InputSurvey
 from ...numbers import grids, parameters
 from ...numbers.numerals import Numeral, shorten
 from ...quantities import catalogue
 from . import cells, formats, headings, selection
 from .fields import CellKinds
-from .layout import MASS, TEXT, Layout
+from .layout import TEXT, Layout
 from .sheet import listed
 from .where import RowTest
 
 #: The rows that are looked at to tell what kind of cells each column holds.
 ROWS_LOOKED_AT = 100
+#: Capitals that a word of the command may use for the hole's parameters.
+_WORDS = {"M": "mass", "Q": "charge"}
 
 
 class Line(NamedTuple):
@@ -33,6 +36,8 @@ class Line(NamedTuple):
     number: int
     cells: list[str]
     fixed: Values
+    #: The rows that came before it from the same line, as in a two-way table.
+    offset: int = 0
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ def _values(name: str, raw: str) -> list[object]:
     """Read a word of the command once, and not for each row."""
     if name in TEXT:
         return [raw]
-    if name not in (*headings.parameter_names(), MASS.name):
+    if name not in headings.parameter_names():
         hint = parameters.suggest(name, sorted(headings.parameter_names()))
         raise InputError(f"there is no parameter {shorten(name)}; {hint}")
     exact = (parameters.exact(name, x) for x in grids.expand(name, raw))
@@ -61,17 +66,17 @@ class Table:
     def __init__(
         self, path: Path, words: Mapping[str, str], options: TableOptions, terms: Terms
     ) -> None:
-        words = {"mass" if name == "M" else name: raw for name, raw in words.items()}
+        words = {_WORDS.get(name, name): raw for name, raw in words.items()}
         self.path, self.words, self.terms, self.where = path, words, terms, options.where
         in_order = not any("=" in name for name in options.columns)
         width = len(options.columns) if in_order else 0
-        self.sheet = sheet = formats.open_sheet(path, options.dataset, width)
+        self.sheet = sheet = formats.open_sheet(path, options.dataset, width).unfolded()
         if not (options.columns or sheet.has_header):
             raise InputError(
                 f"{sheet.where}: no header above it names the {sheet.width - sheet.constants} "
                 "columns; give --columns, such as a,omega_re,omega_im or a=1,omega_re=4,omega_im=5"
             )
-        columns = selection.select(sheet, options.columns)
+        columns, renamed = selection.select(sheet, options.columns)
         self._counted = [name for name, raw in words.items() if raw == "row"]
         axes = {name: _values(name, raw) for name, raw in words.items() if raw != "row"}
         self._fixed = {name: values[0] for name, values in axes.items() if len(values) == 1}
@@ -80,9 +85,9 @@ class Table:
         if selection.is_in_order(sheet, options.columns):
             in_place[:width] = options.columns
         names = [x or y for x, y in zip(sheet.headings or in_place, in_place, strict=True)]
-        kinds = CellKinds.of(row for _, row in islice(sheet.rows(), ROWS_LOOKED_AT))
+        kinds = CellKinds.of([row for _, row in islice(sheet.rows(), ROWS_LOOKED_AT)])
         try:
-            self.layout = Layout(columns, names, words, terms, kinds)
+            self.layout = Layout(columns, names, words, terms, kinds, renamed)
         except InputError as error:
             raise InputError(f"{sheet.where}: {error}") from None
         #: The rows of the file, and those of them that --where chooses.
@@ -123,12 +128,14 @@ class Table:
             raise InputError(f"{self.path}, line {line.number}: {error}") from None
 
     def _lines(self) -> Iterator[Line]:
+        line = Line(0, [], {})
         for index, (number, row) in enumerate(self.sheet.rows()):
             fixed: Values = self._fixed
             if self._grid or self._counted:
                 counted = dict.fromkeys(self._counted, index)
                 fixed = {**fixed, **counted, **(self._grid[index] if self._grid else {})}
-            yield Line(number, row, fixed)
+            line = Line(number, row, fixed, line.offset + 1 if number == line.number else 0)
+            yield line
 
     def __iter__(self) -> Iterator[Line]:
         """Read the chosen rows again."""
@@ -147,6 +154,7 @@ class Table:
         Rows that are not chosen show that too, so that --where changes no verdict.
         """
         surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
+        inputs: defaultdict[str, InputSurvey] = defaultdict(InputSurvey)
         marks: dict[int, dict[str, int]] = defaultdict(dict)
         aside, is_inside = copy(self.layout), False
         aside.plans = {}
@@ -166,11 +174,14 @@ class Table:
             for index, claim in enumerate(claims):
                 if isinstance(claim.value, Numeral) and claim.value.finite:
                     surveys[index, claim.quantity].add(claim.value)
+            for name, given in {k: x for claim in claims for k, x in claim.cells.items()}.items():
+                inputs[name].add(given)
         if not self.total:
             raise InputError(f"{self.path} has no rows of numbers")
         self.outside = "" if is_inside else self.outside
         chosen = {plan.quantity for plan in self.layout.plans.values()}
         self.layout.styles = {key: x.style() for key, x in surveys.items() if key[1] in chosen}
+        self.layout.input_styles = {name: x.style() for name, x in inputs.items()}
         self._check_marks(marks)
         self._check_words()
 

@@ -49,7 +49,7 @@ class RowTest(NamedTuple):
         if isinstance(value, str):
             if not re.search(r"\d", value):
                 return self.sign == "!="
-            value = cells.number(value) if cells.is_number(value) else value
+            value = value if cells.RATIO.fullmatch(value) else cells.number(value)
         if self.sign in _ORDERS:
             return _ORDERS[self.sign](self._real(value), self._real(self.text))
         if ends := _INTERVAL.fullmatch(self.text):
