@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ..errors import InputError, KerrspError
+from ..errors import InputError, KerrspError, missing
 from . import evaluating
 
 
@@ -40,6 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except KerrspError as error:
         return _complain(error, 2 if isinstance(error, InputError) else 1)
+    except ModuleNotFoundError as error:
+        return _complain(missing("this command", str(error.name).partition(".")[0]), 2)
     except KeyboardInterrupt:
         status = 130
     except BrokenPipeError:

@@ -18,8 +18,8 @@ Covers = Annotated[
     list[str] | None,
     typer.Option(
         metavar="KIND",
-        help="Add these cases: half-integer, generic-orbits, scalar-fluxes, ringdown or "
-        "scalar-spheroids; repeatable.",
+        help="Add cases: half-integer, generic-orbits, scalar-fluxes, scalar-spheroids, "
+        "ringdown or higher-modes; repeatable.",
     ),
 ]
 
@@ -73,34 +73,16 @@ def audit(
     absolute: Annotated[
         str | None, typer.Option(metavar="X", help="Also pass a value whose error is at most X.")
     ] = None,
-    convention: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="Declare one, such as 2M-omega, lambda or n-from-1; repeatable. "
-            "`kerrsp list` shows them.",
-        ),
-    ] = None,
+    convention: common.Conventions = None,
     scale: Annotated[
         str | None, typer.Option(metavar="X", help="Its values are X times ours.")
     ] = None,
-    columns: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAMES", help="A table's columns: a,omega_re,omega_im or a=chi,omega=3"
-        ),
-    ] = None,
-    dataset: Annotated[
-        str | None,
-        typer.Option("--dataset", "--sheet", metavar="NAME", help="One of a file's tables."),
-    ] = None,
+    columns: common.Columns = None,
+    dataset: common.Dataset = None,
     line: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Only this line of a table.")
     ] = None,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TEST", help="Only these rows of a table: 'a<0.9'; repeatable."),
-    ] = None,
+    where: common.Where = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only say how a table is read.")
     ] = False,

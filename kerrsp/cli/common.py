@@ -35,6 +35,25 @@ Prove = Annotated[
 Timeout = Annotated[
     str, typer.Option(metavar="SECONDS", help="Time allowed for one call of a code.")
 ]
+Conventions = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME",
+        help="Declare one, such as 2M-omega, lambda or n-from-1; repeatable. "
+        "`kerrsp list` shows them.",
+    ),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAMES", help="A table's columns: a,omega_re,omega_im or a=chi,omega=3"),
+]
+Dataset = Annotated[
+    str | None, typer.Option("--dataset", "--sheet", metavar="NAME", help="One of a file's tables.")
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(metavar="TEST", help="Only these rows of a table: 'a<0.9'; repeatable."),
+]
 
 
 def command_line(context: typer.Context) -> str:

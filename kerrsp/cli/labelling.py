@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import AccuracyError, InputError
+from ..errors import AccuracyError, InputError, require
 from . import common
 
 PICTURES = ".png", ".pdf", ".svg"
@@ -41,6 +41,7 @@ def modes(
         raise InputError(f"modes needs {', '.join(missing)}")
     if plot and plot.suffix not in PICTURES:
         raise InputError(f"--plot needs a file that ends in {', '.join(PICTURES)}, not {plot}")
+    require("--plot", *(["matplotlib"] if plot else []))
     common.prepare(plot and plot.parent)
     found = find_modes(**given, digits=parameters.digit_count(digits), prove=prove)
     if as_json:

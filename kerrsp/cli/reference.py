@@ -1,6 +1,7 @@
 """Commands about the reference itself: eval, list, validate, ledger and golden."""
 
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -94,7 +95,7 @@ def ledger(
     return 0 if report.passed else 1
 
 
-golden = typer.Typer(help="Check or update the golden values.", rich_markup_mode=None)
+golden = typer.Typer(help="Check, update or export the golden values.", rich_markup_mode=None)
 Folder = Annotated[Path | None, typer.Option("--dir", help="By default, the installed reference/.")]
 
 
@@ -147,3 +148,36 @@ def update(
         f"{', '.join(f'{n} {kind}' for kind, n in counts.items()) or 'no digit moved'}; {written}"
     )
     return 1 if counts["refused"] else 0
+
+
+@golden.command()
+def export(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write a file for each quantity here.")],
+    quantities: Annotated[
+        list[str] | None, typer.Argument(help="By default, all.", show_default=False)
+    ] = None,
+    folder: Folder = None,
+) -> None:
+    """Write the golden values as plain CSV, with every digit, for tests in any language."""
+    from ..numbers import numerals
+    from ..quantities import catalogue
+    from ..runs import files
+    from ..sources.tables.export import GOLDEN_FORMAT, write_golden
+    from ..validation import golden
+
+    folder = folder or files.shipped("reference")
+    names = [catalogue.quantity(name).name for name in quantities or []]
+    held = {x: golden.load(folder, x) for x in names} if names else golden.load_all(folder)
+    for path in (out / f"{name}.csv" for name in held):
+        head = "".join(islice(files.read_lines(path, False), 2)) if path.is_file() else ""
+        if head and GOLDEN_FORMAT["format"] not in head:
+            raise InputError(f"{path} exists and is no export, so it is not overwritten")
+    for name, records in held.items():
+        values = (
+            (catalogue.parse_case(line), numerals.from_json(x["value"]), x["evidence"])
+            for line, x in records.items()
+        )
+        with files.atomic(out / f"{name}.csv") as stream:
+            write_golden(values, stream)
+    counts = f"{sum(map(len, held.values()))} golden values"
+    print(f"{counts} of {len(held)} {'quantity' if len(held) == 1 else 'quantities'} are in {out}")

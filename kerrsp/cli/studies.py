@@ -4,11 +4,11 @@ import subprocess
 import sys
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, require
 from . import common
 
 if TYPE_CHECKING:
@@ -24,32 +24,77 @@ Settings = Annotated[
 
 
 def _show_points(report: "Report") -> None:
-    from ..report import text
+    from ..report import convergence, text
 
     for case in islice((case for case in report.rows() if "points" in case), SHOWN):
         unit = case["truncation"]
         rows = [
             ["precision", *([unit] if unit else []), "right digits", "short of precision", "time"]
         ]
-        for point in case["points"]:
-            precision, digits = point["precision"], point["digits"]
+        for point in convergence.settings(case):
+            precision, digits = point["precision"], point.get("digits")
             setting = [str(precision), *([str(point["truncation"])] if unit else [])]
-            figures = map(text.number, (digits, max(0, precision - digits)))
-            rows.append([*setting, *figures, text.duration(point["seconds"])])
+            figures = [point.get("verdict", ""), ""]
+            if digits is not None:
+                figures = [*map(text.number, (digits, max(0, precision - digits)))]
+            rows.append([*setting, *figures, text.duration(point.get("seconds"))])
         text.show_table(rows, case["id"], labels=0)
         print(text.printable(case["message"]), end="\n\n")
+
+
+def _publish(report: "Report", folder: Path) -> int:
+    from ..report import text
+
+    told = [text.opening(report.title, report.reading)] if report.reading else []
+    if told:
+        print(*told, end="\n\n")
+    _show_points(report)
+    return common.publish(report, folder, told)
+
+
+def _of_table(
+    context: typer.Context, path: Path, given: dict[str, str], options: dict[str, Any]
+) -> "Report":
+    """Study a user's table. `options` are those of the command that were given."""
+    from ..converge import table
+    from ..judging import conventions
+    from ..judging.claims import Terms
+    from ..numbers import parameters
+    from ..sources.tables import opening
+    from ..sources.tables.table import TableOptions
+    from ..sources.tables.where import parse
+
+    for name in options.keys() & {"adapter", "precision", "scheduler"}:
+        raise InputError(f"--{name} does not apply to a study of a table")
+    columns = [x for item in options.get("columns", ()) for x in item.split(",")]
+    columns += [f"truncation={options['truncation']}"] if "truncation" in options else []
+    reading = TableOptions(columns, options.get("dataset"), parse(options.get("where", ())))
+    dialect = conventions.Dialect(conventions.check(options.get("convention", ())))
+    terms = Terms(dialect, None, ("kerrsp", "converge", str(path)))
+    (found,) = opening.tables(str(path), path, given, reading, terms)
+    target = parameters.requirement(options["target"]) if "target" in options else None
+    methods = options["method"].split(",") if "method" in options else []
+    return table.study(found, methods, target, common.command_line(context))
 
 
 def converge(
     context: typer.Context,
     quantity: Annotated[
-        str, typer.Argument(help="A quantity, or a TOML file that describes the study.")
+        str,
+        typer.Argument(
+            help="A quantity; a TOML file that describes the study; or a table of truncation "
+            "against value."
+        ),
     ],
     assignments: common.Assignments = None,
     precision: Settings = None,
-    truncation: Settings = None,
+    truncation: Annotated[
+        str | None,
+        typer.Option(metavar="VALUES", help="A list or range; for a table, its column's heading."),
+    ] = None,
     method: Annotated[
-        str | None, typer.Option(metavar="NAMES", help="Methods, from `kerrsp list`.")
+        str | None,
+        typer.Option(metavar="NAMES", help="Methods from `kerrsp list`, or an adapter's variants."),
     ] = None,
     target: Annotated[
         str | None, typer.Option(metavar="N", help="Find the setting for N digits.")
@@ -57,6 +102,10 @@ def converge(
     adapter: Annotated[
         str | None, typer.Option(metavar="SPEC", help="Sweep this code instead of the reference.")
     ] = None,
+    columns: common.Columns = None,
+    convention: common.Conventions = None,
+    dataset: common.Dataset = None,
+    where: common.Where = None,
     timeout: common.Timeout = "60",
     out: Annotated[
         Path | None,
@@ -70,23 +119,25 @@ def converge(
     from ..converge import plan, run
     from ..engine.grid import Grid
     from ..numbers import parameters
+    from ..quantities.catalogue import QUANTITIES
     from ..runs import runner
 
-    saved = plan.read(Path(quantity)) if quantity.lower().endswith(".toml") else {}
-    options = {"precision": precision, "truncation": truncation, "method": method}
-    options |= {"target": target, "adapter": adapter}
-    settings = {
-        "quantity": quantity,
-        **saved,
-        **{k: x for k, x in options.items() if x is not None},
-    }
-    study = plan.build(settings, parameters.seconds(timeout))
-    given = saved.get("parameters", {}) | parameters.assignments(assignments or [])
-    grid, pool = Grid([study.quantity], given), runner.Pool(workers, scheduler)
-    folder = out or run.default_folder(study, grid)
+    options = {name: x for name, x in context.params.items() if x not in (None, (), [])}
+    path, given = Path(quantity), parameters.assignments(assignments or [])
+    is_toml = path.suffix.lower() == ".toml"
+    if not is_toml and quantity not in QUANTITIES and (path.suffix or path.is_file()):
+        of_table, folder = _of_table(context, path, given, options), out or run.RUNS / path.stem
+        print(f"saving in {folder}", file=sys.stderr)
+        return _publish(of_table, folder)
+    for name in options.keys() & {"columns", "convention", "dataset", "where"}:
+        raise InputError(f"--{name} is for a study of a table")
+    saved = plan.read(path) if is_toml else {}
+    chosen = {key: options[key] for key in plan.KEYS if key in options and key != "quantity"}
+    study = plan.build({"quantity": quantity, **saved, **chosen}, parameters.seconds(timeout))
+    grid = Grid([study.quantity], saved.get("parameters", {}) | given)
+    folder, pool = out or run.default_folder(study, grid), runner.Pool(workers, scheduler)
     with run.run(study, grid, folder, pool, common.command_line(context), restart) as report:
-        _show_points(report)
-        return common.publish(report, folder)
+        return _publish(report, folder)
 
 
 def report(
@@ -107,6 +158,7 @@ def figures(
     pdf: Annotated[bool, typer.Option("--pdf", help="Also write each as PDF.")] = False,
 ) -> None:
     """Draw the paper's seven figures from the reference."""
+    require("kerrsp figures", "matplotlib", "PIL", "scipy")
     from .. import figures
 
     common.prepare(out)
@@ -129,5 +181,6 @@ def bench(
         raise InputError(
             f"there is no benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}"
         )
+    require("kerrsp bench", "gmpy2", "qnm", "scipy")
     script = files.shipped("suites") / "benchmarks" / "run.py"
     return subprocess.call([sys.executable, "-B", str(script), *(parts or [])])

@@ -1,16 +1,18 @@
 """What the points of one study say: loss, rate, the setting for a target, and faults."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 from statistics import StatisticsError, linear_regression
 
-from ..report.rows import Details, Effort, Trial, Verdict
+from ..report.rows import Details, Effort, Gap, Row, Trial, Verdict
 
 #: A plateau gains less than this share of the precision added, over at least WINDOW digits.
 PLATEAU_SHARE, WINDOW = 0.25, 8
 #: A result is worse if it falls by more digits than luck in rounding explains.
 WORSE_BY = 2.0
+NOT_FINITE = "it gives NaN or infinity"
 
 
 def _fit(pairs: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
@@ -79,8 +81,7 @@ class Analysis:
                     f"{low['precision']}, but {high['digits']} at {high['precision']}"
                 )
         if max(p["digits"] for p in self.points) < 1:
-            why = self.last.get("message")
-            return "no digits", "no setting gives a right digit" + (f": {why}" if why else "")
+            return "no digits", "no setting gives a right digit"
         if self._precision_helps() is False and not self._truncation_helps():
             fixed = len(self.by_truncation) == 1 and self.last["truncation"]
             cause = f"; the truncation is fixed at {fixed}" if fixed else ""
@@ -168,3 +169,50 @@ class Analysis:
             "measured_setting": settings["as measured"],
         }
         return figures, words
+
+
+def _on_gaps(gaps: Sequence[Gap], total: int, unit: str | None) -> tuple[list[str], list[str]]:
+    """Put into words the first gap of each kind: those that fail a study, and those declined."""
+    failures, declined = [], []
+    for verdict, count in Counter(gap["verdict"] for gap in gaps).items():
+        first = next(gap for gap in gaps if gap["verdict"] == verdict)
+        if verdict == "unsupported":
+            declined.append(f"it declines {count} of {total} settings: {first['message']}")
+        else:
+            more = f" (and at {count - 1} more)" if count > 1 else ""
+            failures.append(f"{verdict} at {_in_words(first, unit)}{more}: {first['message']}")
+    return failures, declined
+
+
+def concluded(
+    blank: Row,
+    trials: list[Trial],
+    gaps: list[Gap],
+    target: float | None,
+    unit: str | None,
+    probe: Trial | None = None,
+    claimed: float | None = None,
+) -> Row:
+    """Fill in a study's row. A crash, NaN or timeout fails it, and enters no fit.
+
+    `unit` is what the truncation counts. `probe` and `claimed` are as for `Analysis`.
+    """
+    failures, declined = _on_gaps(gaps, len(trials) + len(gaps), unit)
+    is_truncated = any(x["truncation"] for x in (*trials, *gaps))
+    found: Row = {**blank, "truncation": unit if is_truncated else None, "points": trials}
+    verdict: Verdict = "unsupported"
+    words: list[str] = []
+    if trials:
+        analysis = Analysis(trials, probe, claimed)
+        figures, words = analysis.findings(target, unit)
+        verdict, evidence = analysis.fault() or ("pass", "")
+        words.insert(0, evidence)
+        times = [x["seconds"] for x in trials if x["seconds"] is not None]
+        seconds = round(sum(times), 6) if times else None
+        found = {**found, "digits": trials[-1]["digits"], "seconds": seconds, **figures}
+    if gaps:
+        found["gaps"] = gaps
+    found["verdict"] = next((x["verdict"] for x in gaps if x["verdict"] != "unsupported"), verdict)
+    found["ok"] = None if found["verdict"] == "unsupported" else found["verdict"] == "pass"
+    found["message"] = "; ".join(filter(None, [*failures, *words, *declined]))
+    return found

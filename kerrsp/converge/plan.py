@@ -81,8 +81,6 @@ def _methods(quantity: Quantity, settings: Values) -> tuple[str, ...]:
 
 
 def _adapter(name: str, settings: Values, timeout: float) -> Adapter:
-    if "method" in settings:
-        raise InputError("an adapter has no method to choose; each of its variants is swept")
     adapter = Adapter.load(settings["adapter"], timeout, hashed=True)
     adapter.check_has(name)
     swept = "truncation" if "truncation" in settings else "digits"
@@ -90,6 +88,20 @@ def _adapter(name: str, settings: Values, timeout: float) -> Adapter:
         hint = "; a code in doubles is swept with --truncation" if swept == "digits" else ""
         raise InputError(f"{adapter.name} needs a function {name} with a {swept} parameter{hint}")
     return adapter
+
+
+def _variants(adapter: Adapter, name: str, settings: Values) -> tuple[str | None, ...]:
+    """Choose the variants of an adapter that `method` names, or else all."""
+    known = adapter.variants_of(name)
+    if "method" not in settings:
+        return known
+    if not (offered := [x for x in known if x]):
+        raise InputError(f"{adapter.name} has no VARIANTS of {name} for --method to choose from")
+    chosen = tuple(dict.fromkeys(map(str, expand("method", settings["method"]))))
+    for variant in (x for x in chosen if x not in offered):
+        hint = parameters.suggest(variant, offered)
+        raise InputError(f"{adapter.name} has no variant {shorten(variant)}; {hint}")
+    return chosen
 
 
 def build(settings: Values, timeout: float) -> StudyPlan:
@@ -105,6 +117,8 @@ def build(settings: Values, timeout: float) -> StudyPlan:
     adapter = _adapter(quantity.name, settings, timeout) if "adapter" in settings else None
     if adapter and not adapter.takes(quantity.name, "digits"):
         precisions = (DOUBLE_DIGITS,)
-    methods = adapter.variants_of(quantity.name) if adapter else _methods(quantity, settings)
+    methods = (
+        _variants(adapter, quantity.name, settings) if adapter else _methods(quantity, settings)
+    )
     spec = settings.get("adapter")
     return StudyPlan(quantity, precisions, truncations, methods, target, adapter, spec)

@@ -13,7 +13,7 @@ from ..engine.grid import Grid
 from ..errors import InputError
 from ..numbers.parameters import spell
 from ..report.model import Report, versions
-from ..report.rows import check_rows
+from ..report.rows import Row, check_rows
 from ..runs import runner
 from ..runs.journal import Journal, OtherSettings
 from ..sources.codes.locating import contents
@@ -21,8 +21,11 @@ from .plan import StudyPlan
 from .study import Study
 
 MAX_CASES = 1_000_000
+RUNS = Path("kerrsp-runs")
 #: The releases that did not record their version in a row, nor the code behind an adapter.
 UNRECORDED = "0.1.0 or 0.2.0"
+#: The other releases that saved a setting with no value as a point with 0 digits.
+HIDING = ("0.2.1", "0.2.2", "0.3.0")
 
 
 def _digest(value: object) -> str:
@@ -47,7 +50,7 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
 
 def default_folder(plan: StudyPlan, grid: Grid) -> Path:
     """A folder that the same settings find again."""
-    return Path("kerrsp-runs") / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
+    return RUNS / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
 
 
 def _changed_input(journal: Journal) -> str | None:
@@ -60,6 +63,11 @@ def _changed_input(journal: Journal) -> str | None:
     return next((path for path, digests in saved.items() if digests != {now.get(path)}), None)
 
 
+def _may_hide_a_failure(case: Row) -> bool:
+    is_early = case.get("kerrsp", UNRECORDED) in (UNRECORDED, *HIDING)
+    return is_early and any(not point["digits"] for point in case.get("points", ()))
+
+
 def _journal(path: Path, identity: dict[str, object], total: int, restart: bool) -> Journal:
     """Open a run. One whose adapter may since have changed is kept aside, and begun again."""
     try:
@@ -69,10 +77,13 @@ def _journal(path: Path, identity: dict[str, object], total: int, restart: bool)
             raise
         why = f"the run of kerrsp {UNRECORDED} may be of other code"
     else:
-        if not (changed := _changed_input(journal)):
+        if changed := _changed_input(journal):
+            why = f"{changed} has changed since the saved run"
+        elif any(map(_may_hide_a_failure, journal)):
+            why = "the saved run is of a release that showed a crash or NaN as 0 digits"
+        else:
             return journal
         journal.close()
-        why = f"{changed} has changed since the saved run"
     names = (path.with_suffix(f".earlier{k or ''}.jsonl") for k in count())
     kept = path.rename(next(name for name in names if not name.exists()))
     print(f"{why}; it is kept as {kept}", file=sys.stderr)

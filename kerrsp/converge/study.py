@@ -4,6 +4,7 @@ import shlex
 import time
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 from flint import acb
 
@@ -19,17 +20,30 @@ from ..judging.requirement import DEFAULT_DIGITS
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
-from ..report.rows import Row, Trial, Verdict, row
+from ..report.rows import Effort, Gap, Row, Trial, Verdict, row
 from ..sources.codes.adapter import Answer
 from ..sources.codes.locating import contents
 from ..sources.codes.questions import Question
-from .analysis import Analysis
+from .analysis import NOT_FINITE, concluded
 from .plan import StudyPlan
 
 #: The precision added to tell a plateau from the floor of rounding.
 PROBE = 16
 #: A named mode is solved to this many digits more than are measured.
 MODE_DIGITS = 40
+
+
+def _parted(outcomes: list[Any]) -> tuple[list[Trial], list[Gap]]:
+    return [x for x in outcomes if "digits" in x], [x for x in outcomes if "digits" not in x]
+
+
+def _excused(gap: Gap, trials: list[Trial]) -> Gap:
+    """Let the reference decline a setting that is too low, unless a lower one gave a digit."""
+    size = gap["truncation"] or 0
+    lower = (x for x in trials if x["precision"] <= gap["precision"])
+    if any((x["truncation"] or 0) <= size and x["digits"] >= 1 for x in lower):
+        return gap
+    return {**gap, "verdict": "unsupported", "message": f"too little effort: {gap['message']}"}
 
 
 @dataclass(frozen=True)
@@ -57,7 +71,8 @@ class Study:
             "precision": ",".join(map(str, plan.precisions)),
             "truncation": ",".join(map(str, plan.truncations)),
             "target": f"{plan.target:g}" if plan.target else "",
-            "adapter" if plan.adapter else "method": plan.spec or self.method,
+            "adapter": plan.spec,
+            "method": self.method,
         }
         flags = [word for key, value in options.items() if value for word in (f"--{key}", value)]
         label = " ".join(filter(None, (plan.adapter.name if plan.adapter else None, self.method)))
@@ -89,51 +104,42 @@ class Study:
                 found = case.quantity.route(self.method).pinned(record, precision, size)
                 seconds = time.perf_counter() - start
             value = rounded(mapped(acb.mid, found), self._measured + 2)
-        except (KerrspError, ArithmeticError, ValueError) as error:  # too little precision to go on
+        except (KerrspError, ArithmeticError, ValueError) as error:
             return claim, Answer(verdict="crashed", message=str(error))
         return replace(claim, value=value), Answer(value, seconds)
 
-    def _trial(self, case: Case, precision: int, size: int | None) -> Trial | str:
-        """Measure one setting, by the judge of an audit; or say why the code declines it."""
+    def _trial(self, case: Case, precision: int, size: int | None) -> Trial | Gap:
+        """Measure one setting, by the judge of an audit, or say why it has no value."""
         claim, answer = self._ask(case, precision, size)
-        trial = Trial(precision=precision, truncation=size, digits=0.0, seconds=None)
-        if answer.verdict == "unsupported":
-            return answer.message
-        if answer.verdict:
-            why = f"{answer.verdict}: {answer.message}" if self.plan.adapter else answer.message
-            return {**trial, "message": why}
+        effort = Effort(precision=precision, truncation=size)
+        if answer.verdict or not numerals.all_finite(claim.value):
+            why = answer.message if answer.verdict else NOT_FINITE
+            return Gap(**effort, verdict=answer.verdict or "wrong", message=why)
         found = measuring.measure(
             replace(claim, require=self._measured, measured_to=self._measured)
         )
         seconds = round(answer.seconds or 0.0, 6)
-        return {**trial, "digits": numerals.tenths(found.digits), "seconds": seconds}
+        return Trial(**effort, digits=numerals.tenths(found.digits), seconds=seconds)
 
     def _analysed(self, case: Case) -> Row:
         plan, adapter = self.plan, self.plan.adapter
         settings = product(plan.precisions, plan.truncations or [None])
-        outcomes = [self._trial(case, precision, size) for precision, size in settings]
-        trials = [x for x in outcomes if not isinstance(x, str)]
-        declined = [x for x in outcomes if isinstance(x, str)]
-        if not trials:
-            return self._row(case.regime, "unsupported", None, declined[0])
-        size = trials[-1]["truncation"]
-        probe = self._trial(case, self._measured - 2, size) if self._probes else None
-        claimed = (adapter.digits or DEFAULT_DIGITS) if adapter and plan.in_doubles else None
-        analysis = Analysis(trials, None if isinstance(probe, str) else probe, claimed)
-        unit = adapter.truncation if adapter else case.quantity.route(self.method).truncation
-        figures, words = analysis.findings(plan.target, unit)
-        verdict, evidence = analysis.fault() or ("pass", "")
-        if declined:
-            words.append(f"it declines {len(declined)} of {len(outcomes)} settings: {declined[0]}")
-        message = "; ".join(filter(None, [evidence, *words]))
-        return {
-            **self._row(case.regime, verdict, verdict == "pass", message),
-            "digits": trials[-1]["digits"],
-            "seconds": round(sum(trial["seconds"] or 0 for trial in trials), 6),
-            "truncation": unit if plan.truncations else None,
-            "points": trials,
-            **figures,
-        }
+        trials, gaps = _parted([self._trial(case, *setting) for setting in settings])
+        if trials and not adapter:
+            gaps = [_excused(gap, trials) for gap in gaps]
+        is_probed = self._probes and trials
+        probes, more_gaps = _parted(
+            [self._trial(case, self._measured - 2, trials[-1]["truncation"])] if is_probed else []
+        )
+        return concluded(
+            self._row(case.regime, "pass", True, ""),
+            trials,
+            gaps + more_gaps,
+            plan.target,
+            adapter.truncation if adapter else case.quantity.route(self.method).truncation,
+            probes[0] if probes else None,
+            (adapter.digits or DEFAULT_DIGITS) if adapter and plan.in_doubles else None,
+        )
 
     def run(self) -> Row:
         """Measure against the reference at a higher precision, and analyse."""

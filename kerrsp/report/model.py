@@ -101,13 +101,34 @@ class Summary:
     #: The first message of each verdict that is neither a pass nor a failure.
     unjudged: dict[str, Row] = field(default_factory=dict)
     unjudged_count: int = 0
+    #: The worst failure of each kind comes first, and then the other cases by severity.
     worst: list[Row] = field(default_factory=list)
+    failures: Counter[str] = field(default_factory=Counter)
 
 
 def _severity(case: Row) -> tuple[bool, bool, float]:
     digits = -1.0 if case["digits"] is None and case["ok"] is False else case["digits"]
     margin = math.inf if digits is None else digits - (case["required"] or 0)
     return case["ok"] is not False, "gate" not in case, margin
+
+
+def _note_kinds(case: Row, kinds: dict[tuple[str, ...], Row]) -> None:
+    """Keep the most telling failure of each verdict and quantity, and of each cause."""
+
+    def rank(case: Row) -> tuple[object, ...]:
+        return case.get("evidence") == "converged", "causes" in case, _severity(case)
+
+    kind = case["verdict"], str(case.get("gate")), case["group"]
+    for key in [kind, (*kind, str(case["causes"]))] if "causes" in case else [kind]:
+        kinds[key] = min(kinds.get(key, case), case, key=rank)
+
+
+def _varied(kinds: Iterable[Row], worst: list[Row]) -> list[Row]:
+    """Order cases so that each verdict comes first, then each kind, and then the worst others."""
+    heads = sorted(kinds, key=_severity)
+    firsts = {(case["verdict"], str(case.get("gate"))): case for case in reversed(heads)}
+    ordered = [*sorted(firsts.values(), key=_severity), *heads, *worst]
+    return [*{id(case): case for case in ordered}.values()][:WORST]
 
 
 @dataclass
@@ -128,7 +149,7 @@ class Report:
     @cached_property
     def summary(self) -> Summary:
         """Counts and digits by group and regime, and the worst cases."""
-        found = Summary()
+        found, kinds = Summary(), dict[tuple[str, ...], Row]()
 
         def judged() -> Iterator[Row]:
             for case in self.rows():
@@ -138,12 +159,16 @@ class Report:
                     statistics.add(case)
                 found.verdicts[case["verdict"]] += 1
                 found.unjudged_count += is_unjudged(case)
+                if case["ok"] is False:
+                    found.failures[case["verdict"]] += 1
+                    _note_kinds(case, kinds)
                 if case["ok"] is None:
                     found.unjudged.setdefault(case["verdict"], case)
                 else:
                     yield case
 
-        found.worst = heapq.nsmallest(WORST, judged(), key=_severity)
+        worst = heapq.nsmallest(WORST, judged(), key=_severity)
+        found.worst = _varied(kinds.values(), worst)
         return found
 
     @property

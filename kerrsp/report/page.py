@@ -1,17 +1,21 @@
 """The self-contained HTML page, and the set of files that `--out` writes."""
 
 import re
+import sys
 from collections.abc import Sequence
+from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ..errors import require
 from ..runs import files
-from . import plots, profiles, reading, text
+from . import convergence, plots, profiles, reading, text
 from .model import Cell, Report, printable
-from .rows import Row
 
-#: Most convergence studies that one page plots; the worst come first.
-PLOTTED = 4
+#: Most convergence studies whose findings one page lists; the worst come first.
+LISTED = 24
+NO_PLOTS = "The report has no plots, since they need matplotlib; run: pip install matplotlib"
 
 
 def _shade(cell: Cell, top: float) -> str:
@@ -50,14 +54,14 @@ def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, 
     ]
 
 
-def _panels(case: Row, name: str, folder: Path | None) -> list[dict[str, str]]:
+def _studies(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
     return [
-        _picture(figure, f"right digits against {label}", f"{name}-{label.split()[0]}", folder)
-        for label, figure in plots.of_study(case)
+        _picture(figure, f"right digits of {name} against {axis}", f"{name}-against-{axis}", folder)
+        for name, axis, figure in convergence.figures(reports)
     ]
 
 
-def _section(report: Report, number: int, folder: Path | None) -> dict[str, Any]:
+def _section(report: Report) -> dict[str, Any]:
     summary = report.summary
     top = max([1.0, *(cell.worst or 0 for cell in summary.cells.values())])
     # Groups with different regimes get separate maps, so that none is mostly empty.
@@ -69,23 +73,20 @@ def _section(report: Report, number: int, folder: Path | None) -> dict[str, Any]
             maps.append(home := ({}, []))
         home[0].update(own)
         home[1].append(group)
-    studies = [case for case in summary.worst if case.get("points")][:PLOTTED]
     return {
         "report": report,
         "reading": [line for x in report.reading for line in reading.lines(x)],
         "table": text.table(report, by_regime=False),
         "maps": maps,
         "shades": {key: _shade(cell, top) for key, cell in summary.cells.items()},
-        "studies": [
-            (case, _panels(case, f"study-{number}-{k}", folder))
-            for k, case in enumerate(studies, 1)
-        ],
+        "studies": [case for case in summary.worst if case.get("points")][:LISTED],
         "worst": text.notable(report) or summary.worst[:5],
     }
 
 
 def html(reports: Sequence[Report], folder: Path | None = None) -> str:
     """One page for one or more reports. It loads nothing, and all text in it is escaped."""
+    require("report.html", "jinja2")
     import jinja2
 
     environment = jinja2.Environment(
@@ -100,10 +101,17 @@ def html(reports: Sequence[Report], folder: Path | None = None) -> str:
     passed = all(report.passed for report in reports)
     is_measured = all(report.summary.total.verdict == "measured" for report in reports)
     word = "MEASURED" if is_measured else "PASS" if passed else "FAIL"
-    sections = [_section(report, number, folder) for number, report in enumerate(reports, 1)]
+    can_plot = find_spec("matplotlib") is not None
+    has_many = next(islice(convergence.studies(reports), convergence.DRAWN, None), None)
     return printable(
         page.render(
-            sections=sections, passed=passed, word=word, profiles=_profiles(reports, folder)
+            sections=[*map(_section, reports)],
+            passed=passed,
+            word=word,
+            profiles=_profiles(reports, folder) if can_plot else [],
+            curves=_studies(reports, folder) if can_plot else [],
+            drawn=convergence.DRAWN if has_many else None,
+            plots_note="" if can_plot else NO_PLOTS,
         )
     )
 
@@ -111,6 +119,10 @@ def html(reports: Sequence[Report], folder: Path | None = None) -> str:
 def write_pages(reports: Sequence[Report], folder: Path) -> None:
     """report.html and summary.md, with each plot as PDF and the cases as CSV."""
     text.write_csv(reports, folder / "cases.csv")
+    if any(report.kind == "converge" for report in reports):
+        convergence.write_csv(reports, folder / "points.csv")
+    if not find_spec("matplotlib"):
+        print(NO_PLOTS, file=sys.stderr)
     with files.atomic(folder / "report.html") as stream:
         stream.write(html(reports, folder))
     with files.atomic(folder / "summary.md") as stream:

@@ -1,52 +1,58 @@
-"""Plots of right digits: against a parameter, and against the settings of a study."""
+"""Plots of right digits against a parameter, and what all plots share."""
 
 from __future__ import annotations
 
 import base64
 import io
 import warnings
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..runs import files
 from .model import printable
 from .profiles import Profile
-from .rows import Row
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: Most curves of a study in one panel, and most lines of a profile that have a colour and a name.
-CURVES, NAMED = 6, 12
+#: Most lines of a profile that have a colour and a name.
+NAMED = 12
 #: Inches. A profile spans both columns of a journal's page.
 PROFILE_SIZE = (7.0, 4.4)
 #: The characters that fit across its legend.
 LEGEND_WIDTH = 100
-#: An axis is logarithmic if its values span more than this factor.
-LOG_SPAN = 50
+#: An axis is logarithmic if its values span more than this factor; or this, for a study's setting.
+LOG_SPAN, STUDY_LOG_SPAN = 50, 12
 #: A line with more points than this has no markers.
 DENSE = 60
 #: Ticks of a spin, as many as fit side by side.
 MOST_SPIN_TICKS = 6
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_MARKERS, _DASHES = "os^Dv", ("-", "-.")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+MARKERS, _DASHES = "os^Dv", ("-", "-.")
 _FAILED = "#c00000"
 
 
-def _figure(size: tuple[float, float]) -> tuple[Figure, Any]:
+def blank(size: tuple[float, float]) -> tuple[Figure, Any]:
+    """Make an empty figure, and its axes."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=size, layout="constrained")
     return figure, figure.subplots()
 
 
-def _logarithmic(axes: Any, span: list[float]) -> None:
+def plain(text: str, most: int = 48) -> str:
+    """Shorten a user's text for a label, and keep matplotlib from reading it as markup."""
+    text = printable(text if len(text) <= most else text[: most - 1] + "…")
+    return " " + text.replace("$", r"\$")
+
+
+def logarithmic(axes: Any, span: list[float]) -> None:
+    """Give the horizontal axis a logarithmic scale with plain numbers."""
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
     axes.set_xscale("log")
-    subs = (1, 3) if max(span) < LOG_SPAN * min(span) else (1,)
-    axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=5))
+    subs = (1, 2, 5) if max(span) < 4 * LOG_SPAN * min(span) else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=8))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
@@ -84,7 +90,7 @@ def _named(profile: Profile) -> list[str]:
     def badness(line: str) -> tuple[bool, float]:
         return line not in profile.failures, min(profile.series[line].values(), default=0)
 
-    most = NAMED if len(profile.series) <= NAMED else len(_COLOURS) - 1
+    most = NAMED if len(profile.series) <= NAMED else len(COLOURS) - 1
     chosen = sorted(profile.series, key=badness)[:most]
     return [line for line in profile.series if line in chosen]
 
@@ -98,10 +104,10 @@ def _draw_lines(profile: Profile, axes: Any) -> None:
         ys = [profile.series[line][x] for x in xs]
         axes.plot(xs, ys, label=label if line == others[0] else None, **style)
     for k, line in enumerate(named):
-        xs, (turn, colour) = sorted(profile.series[line]), divmod(k, len(_COLOURS))
-        marker = _MARKERS[k % len(_MARKERS)] if len(xs) <= DENSE else ""
-        style = {"c": _COLOURS[colour], "ls": _DASHES[turn], "marker": marker, "mfc": "none"}
-        label = " " + printable(line or profile.quantity)[:40].replace("$", r"\$")
+        xs, (turn, colour) = sorted(profile.series[line]), divmod(k, len(COLOURS))
+        marker = MARKERS[k % len(MARKERS)] if len(xs) <= DENSE else ""
+        style = {"c": COLOURS[colour], "ls": _DASHES[turn], "marker": marker, "mfc": "none"}
+        label = plain(line or profile.quantity, 40)
         axes.plot(xs, [profile.series[line][x] for x in xs], label=label, lw=0.9, ms=4, **style)
 
 
@@ -124,7 +130,7 @@ def draw(profile: Profile, axes: Any) -> None:
     if profile.is_spin:
         _spin_scale(axes, span)
     elif min(span) > 0 and max(span) > LOG_SPAN * min(span):
-        _logarithmic(axes, span)
+        logarithmic(axes, span)
     else:
         axes.locator_params(axis="x", nbins=6, integer=profile.parameter in ("n", "p", "l"))
     top = max(digits for points in profile.series.values() for digits in points.values())
@@ -137,47 +143,11 @@ def draw(profile: Profile, axes: Any) -> None:
 
 def of_profile(profile: Profile) -> Figure:
     """Draw a profile in a figure of its own."""
-    figure, axes = _figure(PROFILE_SIZE)
+    figure, axes = blank(PROFILE_SIZE)
     draw(profile, axes)
     columns = max(2, min(5, LEGEND_WIDTH // (8 + max(map(len, _named(profile))))))
     figure.legend(fontsize=8.5, loc="outside lower center", ncols=columns, frameon=False)
     return figure
-
-
-def _panel(points: Sequence[Mapping[str, Any]], x: str, series: str, label: str) -> Figure:
-    figure, axes = _figure((4.2, 3.4))
-    keys = sorted({point[series] for point in points}, key=lambda key: key or 0)
-    for key, colour in zip(keys[::-1][:: -(-len(keys) // CURVES)], _COLOURS, strict=False):
-        curve = [p for p in points if p[series] == key]
-        name = f"{series} {key}" if key is not None else "measured"
-        axes.plot(
-            [p[x] for p in curve], [p["digits"] for p in curve], "o-", ms=4, c=colour, label=name
-        )
-    span = [p[x] for p in points]
-    if x == "precision":
-        ends = min(span), max(span)
-        axes.plot(ends, ends, ":", c="#666", label="no loss")
-    elif min(span) > 0 and max(span) > 8 * min(span):
-        _logarithmic(axes, span)
-    else:
-        axes.locator_params(axis="x", nbins=4)
-    axes.set(xlabel=label, ylabel="right digits", ylim=(0, None))
-    axes.grid(alpha=0.3)
-    figure.legend(fontsize=7.5, loc="outside upper center", ncols=3, frameon=False, columnspacing=1)
-    return figure
-
-
-def of_study(case: Row) -> list[tuple[str, Figure]]:
-    """Digits against each swept setting, and against time, each with the name of its axis."""
-    points = [p for p in case["points"] if None not in (p["digits"], p["seconds"], p["precision"])]
-    if not points:
-        return []
-    truncated = len({p["truncation"] for p in points} - {None}) > 1
-    wanted = [("truncation", "precision", "truncation")] if truncated else []
-    if len({p["precision"] for p in points}) > 1 or not truncated:
-        wanted.append(("precision", "truncation", "working precision (digits)"))
-    wanted.append(("seconds", "precision" if truncated else "truncation", "time (s)"))
-    return [(label, _panel(points, x, by, label)) for x, by, label in wanted]
 
 
 def _rendered(figure: Figure, kind: str, **options: Any) -> bytes:

@@ -104,8 +104,10 @@ def show(report: Report, told: Collection[str] = ()) -> None:
             "\n"
             + printable("\n  ".join([*lines, case["reproduce"]] if case["ok"] is False else lines))
         )
-    if (more := report.summary.total.failed - SHOWN) > 0:
-        print(f"\n… and {more} more failures; --out DIR saves every case")
+    shown = Counter[str](case["verdict"] for case in cases if case["ok"] is False)
+    if more := report.summary.failures - shown:
+        kinds = ", ".join(f"{count} {verdict}" for verdict, count in more.most_common())
+        print(f"\n… and {more.total()} more failures ({kinds}); --out DIR saves every case")
     print()
     for line in (*report.notes, report.headline):
         print(printable(line))
@@ -190,8 +192,8 @@ def write_junit(report: Report, path: Path) -> None:
         stream.write("</testsuite></testsuites>\n")
 
 
-def _csv_cell(value: object) -> object:
-    """Text that a spreadsheet would take for a formula gets an apostrophe. Numbers do not."""
+def csv_cell(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
     if not isinstance(value, str):
         return value
     is_formula = value.lstrip().startswith(tuple("=+-@")) and not _NUMBER.fullmatch(value)
@@ -207,4 +209,4 @@ def write_csv(reports: Sequence[Report], path: Path) -> None:
             for case in report.rows():
                 given = parameters_of(case)
                 cells = [report.title, *map(case.get, CSV_FIELDS), *map(given.get, CSV_PARAMETERS)]
-                writer.writerow(map(_csv_cell, cells))
+                writer.writerow(map(csv_cell, cells))

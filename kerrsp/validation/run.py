@@ -8,9 +8,10 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from importlib.util import find_spec
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, require
 from ..numbers.numerals import shorten
 from ..numbers.parameters import suggest
 from ..progress import progress
@@ -90,8 +91,10 @@ def validate(
     if not known:
         raise InputError("no suites are installed; reinstall kerrsp")
     chosen = list(dict.fromkeys(names or known))
+    peers = [] if chosen == ["golden"] else ["qnm"]
+    require("this validation", "pytest", *(peers and ["hypothesis", *peers, "scipy"]))
     options = [f"--digits={digits}", *([f"--select={select}"] if select else [])]
-    if (count := workers or runner.cores()) > 1 and not select:
+    if (count := workers or runner.cores()) > 1 and not select and find_spec("xdist"):
         options += ["-p", "xdist.plugin", f"-n{count}", "--dist=worksteal"]
     rows, trouble = _pytest([known[name] for name in chosen], options)
     for case in rows:
@@ -105,4 +108,4 @@ def validate(
         rows.append(row("pytest", "pytest", "general", "fail", False, message=trouble))
     rows.sort(key=lambda case: (case["group"], case["id"]))
     title = f"Validation of kerrsp at {digits} digits"
-    return Report("validate", title, command, versions("mpmath", "qnm"), lambda: rows)
+    return Report("validate", title, command, versions("mpmath", *peers), lambda: rows)

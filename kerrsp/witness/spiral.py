@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
-from ..errors import SingularError
+from ..errors import SingularError, require
 from ..numbers.precision import working
 from ..numerics import quadrature
 from ..problem.radial import Problem
@@ -135,6 +135,7 @@ def score(x0: complex, x2: complex) -> float:
 @lru_cache(maxsize=64)
 def choose(problem: Problem) -> tuple[float, float]:
     """K0 and K2 that minimise S (Eq. 41) among the paths that do not wind."""
+    require("the spiral", "scipy")
     from scipy.optimize import minimize
 
     bounds = [(-2.0, 2.5), (-11.0, 4.0)]

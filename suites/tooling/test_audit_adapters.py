@@ -242,3 +242,16 @@ def test_each_named_quantity_takes_the_words_that_it_needs(cli, write):
     )
     named = "--quantity spheroidal_eigenvalue --quantity spheroidal_harmonic"
     assert "2 of 2 cases" in cli(f"audit two.py s=-2 l=2 m=2 c=0.5 u=0.1 {named}").out
+
+
+def test_each_kind_of_failure_is_shown_before_the_rest_are_folded(cli, write):
+    write(
+        "mine.py",
+        """
+        def tricomi_u(a, b, z):
+            return {2: 0.5000001, 3: 7.0}[z]
+        """,
+    )
+    done = cli("audit mine.py a=1 b=2 z=2..40 --workers 1")
+    assert all(x in done.out for x in ("z=2: short", "z=3: wrong", "z=4: crashed"))
+    assert "29 more failures (29 crashed)" in done.out

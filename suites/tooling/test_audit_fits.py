@@ -98,7 +98,7 @@ def test_no_free_normalisation_helps_to_meet_a_claim(cli, write, size):
 
 
 def test_help_names_every_built_in_adapter_and_kind_of_case(cli):
-    text = cli("audit --help").out
+    text = "".join(cli("audit --help").out.split())
     assert [word for word in (*peers.NAMES, *catalogue.KINDS) if word not in text] == []
 
 

@@ -19,9 +19,12 @@ import pytest
 import kerrsp
 from kerrsp.judging.conventions import Dialect
 from kerrsp.numbers.numerals import agreement, entries
+from kerrsp.numbers.precision import leaves
 from kerrsp.numbers.value import data
 from kerrsp.quantities import catalogue
+from kerrsp.runs import files
 from kerrsp.sources.codes import process
+from kerrsp.validation import golden
 
 habits = runpy.run_path(str(Path(__file__).with_name("habits.py")))
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -182,6 +185,51 @@ def test_a_table_passes_its_audit(cli, name, file):
     count = sum(getattr(kerrsp, name)(**x, digits=12, prove=False).size for x in points)
     done = cli(f"audit {file}")
     assert done.out.endswith(f"PASS: {count} cases ({count} pass)\n"), done.out + done.err
+
+
+#: Other physics, by the headings that tables give it.
+OF_HOLE = {"M": "2", "charge": "0.5", "Q": "0.5", "Lambda": "0.01", "cosmological constant": "-3"}
+OF_FIELD = {"mu": "0.1", "M*mu": "0.1", "field mass": "2"}
+OF_SOURCE = {"s": "1", "e": "0.3", "x": "0.5", "k": "1", "n": "1", "iota": "0.3"}
+
+
+def other_physics(name):
+    if name.startswith(("tricomi", "heunc")):
+        return {}
+    if name.startswith("orbit"):  # where Q is Carter's constant
+        return {key: x for key, x in OF_HOLE.items() if key != "Q"}
+    found = OF_HOLE | OF_FIELD | (OF_SOURCE if "flux" in name or "source" in name else {})
+    found |= {"s": "2"} if "source" in name else {}
+    return {
+        key: x for key, x in found.items() if key not in [*point(name), "Q" * ("carter" in name)]
+    }
+
+
+@each_quantity
+def test_physics_is_never_ignored(cli, name):
+    entry, value = next(entries(data(getattr(kerrsp, name)(**point(name), digits=8))))
+    row = point(name) | {"entry": entry, name: str(value)}
+
+    def audited(more):
+        Path("t.json").write_text(json.dumps([row | more]))
+        return cli("audit t.json").out.splitlines()[-1]
+
+    usual = {"M": 1, "charge": 0, "Lambda": 0, "mu": 0}
+    assert audited(usual if other_physics(name) else OF_FIELD) == "PASS: 1 case (1 pass)"
+    for heading, cell in other_physics(name).items():
+        assert audited({heading: cell}) == "FAIL: no case was checked (1 no reference)", heading
+
+
+@each_quantity
+def test_exported_golden_values_are_whole(cli, name):
+    assert cli(f"golden export {name} --out g").status == 0
+    rows = list(csv.DictReader(Path(f"g/{name}.csv").read_text().splitlines()))
+    records = golden.load(files.shipped("reference"), name).values()
+    stored = [leaves(x["value"]) or [{"re": "", "im": ""}] for x in records]
+    assert [{"re": x["value_re"], "im": x["value_im"]} for x in rows] == sum(stored, [])
+    assert {(x["format"], x["version"]) for x in rows} == {("kerrsp-golden-export", "1")}
+    if not name.startswith(SLOW):
+        assert "PASS: 1 case" in cli(f"audit g/{name}.csv --line 2").out
 
 
 @each_quantity

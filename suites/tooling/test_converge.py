@@ -71,8 +71,9 @@ def test_fixed_truncation_is_a_plateau(cli):
         ("1 / mpmath.mpf(z)", "pass"),
         ("1 / mpmath.mpf(float(z))", "plateau"),
         ("1 / mpmath.mpf(z) + (digits > 100) * mpmath.mpf(10) ** -20", "worse"),
-        ("mpmath.nan", "no digits"),
-        ("1 / 0", "no digits"),
+        ("mpmath.nan", "wrong"),
+        ("1 / 0", "crashed"),
+        ("7", "no digits"),
     ],
 )
 def test_sweeping_an_adapter(cli, write, body, verdict):

@@ -61,3 +61,12 @@ def test_study(cli):
 
 def test_table(cli):
     assert "PASS: 2 cases" in cli("audit --workers 1", str(STORED / "table-1.csv")).out
+
+
+def test_golden_export(cli):
+    assert "PASS: 3 cases" in cli("audit --workers 1", str(STORED / "golden-export-1.csv")).out
+    assert cli("golden export weight --out .").status == 0
+    head = Path("weight.csv").read_text().splitlines()[:4]
+    assert head == (STORED / "golden-export-1.csv").read_text().splitlines()
+    Path("weight.csv").write_text("my own results\n")
+    assert "is not overwritten" in cli("golden export --out .").err

@@ -1,0 +1,122 @@
+"""A study of a user's table of truncation against value."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from ..errors import InputError, KerrspError
+from ..judging import measuring
+from ..judging.claims import Claim
+from ..numbers import numerals, parameters
+from ..report.model import Report, versions
+from ..report.rows import Effort, Gap, Row, Trial
+from ..runs import files
+from ..sources.tables import cells, describing
+from ..sources.tables.table import Line, Table
+from .analysis import NOT_FINITE, concluded
+from .plan import DOUBLE_DIGITS
+
+#: The largest truncation of a table, and the most rows, which are all held in memory.
+MOST_TRUNCATION, MOST_ROWS = 10**12, 200_000
+
+
+class Entry(NamedTuple):
+    """One value of a table, with its line."""
+
+    line: int
+    claim: Claim
+
+
+#: The values of one case and method, by truncation and any precision.
+Entries = dict[tuple[int | None, int], Entry]
+
+
+def _settings(table: Table) -> dict[str, int]:
+    """Find the positions of the columns for the truncation, and for any precision and method."""
+    layout, names = table.layout, ("truncation", "precision", "method")
+    fields = [x for name, x in layout.roles.inputs.items() if name in names]
+    for field in (x for x in fields if x.problem):
+        raise InputError(f"{table.path}: {field.problem}; choose one with --truncation HEADING")
+    found = {str(x.name): next(iter(x.columns)) for x in fields}
+    taken = {position for field in layout.used() for position in field.columns}
+    if "N" in layout.names and layout.names.index("N") not in taken:
+        found.setdefault("truncation", layout.names.index("N"))
+    if "truncation" not in found:
+        raise InputError(
+            f"{table.path} has no column for the truncation; name it with --truncation HEADING"
+        )
+    return found
+
+
+def _whole(name: str, position: int, line: Line, table: Table) -> int:
+    try:
+        return parameters.integer(name, cells.number(line.cells[position]), 1, MOST_TRUNCATION)
+    except InputError as error:
+        raise InputError(f"{table.path}, line {line.number}: {error}") from None
+
+
+def _curves(
+    table: Table, settings: Mapping[str, int], methods: Collection[str]
+) -> dict[tuple[str, str], Entries]:
+    """Gather the values by case and method. Keep only `methods`, if any are named."""
+    found: defaultdict[tuple[str, str], Entries] = defaultdict(dict)
+    for line in table:
+        method = line.cells[settings["method"]] if "method" in settings else ""
+        whole = {x: _whole(x, k, line, table) for x, k in settings.items() if x != "method"}
+        effort = whole.get("precision"), whole["truncation"]
+        for claim in table.claims(line):
+            curve = found[name := claim.row("pass", True)["id"], method]
+            if effort in curve:
+                raise InputError(
+                    f"{table.path}: lines {curve[effort].line} and {line.number} both give {name} "
+                    f"at the truncation {effort[1]}; head the column that tells them apart "
+                    "`method`, or choose rows with --where"
+                )
+            curve[effort] = Entry(line.number, claim)
+    for method in sorted(set(methods) - {method for _, method in found}):
+        raise InputError(f"{table.path} has no row of the method {numerals.shorten(method)}")
+    return {key: x for key, x in found.items() if key[1] in methods or not methods}
+
+
+def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row:
+    """Measure each value of a curve, and analyse them. The table's figures are its precision."""
+    figures = max(numerals.most_figures(x.claim.value) for x in curve.values())
+    figures = DOUBLE_DIGITS if figures == DOUBLE_DIGITS + 1 else figures
+    trials, gaps, claimed = [], [], None
+    for (precision, size), (line, claim) in sorted(curve.items()):
+        effort = Effort(precision=precision or figures, truncation=size)
+        if claim.unsupported:
+            raise InputError(f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}")
+        if claim.is_empty:
+            gaps.append(Gap(**effort, verdict="unsupported", message=f"line {line} is left empty"))
+        elif not numerals.all_finite(claim.value):
+            gaps.append(Gap(**effort, verdict="wrong", message=f"{NOT_FINITE}, in line {line}"))
+        else:
+            found = measuring.measure(claim)
+            trials.append(Trial(**effort, digits=numerals.tenths(found.digits), seconds=None))
+            claimed = None if precision else min(found.required, figures - 1)
+    return concluded(blank, trials, gaps, target, unit, claimed=claimed)
+
+
+def study(table: Table, methods: Collection[str], target: float | None, command: str) -> Report:
+    """Study each case and method of a table."""
+    if table.count > MOST_ROWS:
+        raise InputError(f"a study of a table is limited to {MOST_ROWS} rows")
+    if "free-normalisation" in table.terms.dialect.names:
+        raise InputError("a study of a table cannot fix a free normalisation")
+    settings, name, rows = _settings(table), table.path.name, list[Row]()
+    table.layout.settings = {position: key for key, position in settings.items()}
+    unit = table.layout.names[settings["truncation"]] or "truncation"
+    for (case, method), curve in _curves(table, settings, methods).items():
+        blank, label = next(iter(curve.values())).claim.row("pass", True), method or name
+        blank["id"], blank["group"] = f"{case} [{label}]", f"{blank['group']}, {label}"
+        blank["reproduce"] = command
+        try:
+            rows.append(_studied(blank, curve, target, unit))
+        except KerrspError as error:
+            rows.append({**blank, "verdict": "no reference", "ok": False, "message": str(error)})
+    used = {name: f"sha256:{files.fingerprint(table.path)[:12]}"} | versions()
+    reading = describing.readings([table], [name], [table.count])
+    return Report(
+        "converge", f"Convergence of {name}", command, used, lambda: rows, [], "", reading
+    )
