@@ -11,6 +11,7 @@ import re
 import runpy
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -108,6 +109,20 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", read(target), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_commands_hold_no_comment(page):
+    """zsh takes a pasted # for an argument."""
+    for kind, body in re.findall(r"^```(sh|console)\n(.*?)^```", read(page), re.M | re.S):
+        commands = [x for x in body.splitlines() if kind == "sh" or x.startswith("$ ")]
+        assert not [x for x in commands if re.search(r"(^|\s)#", x)]
+
+
+def test_the_slim_install_asks_for_what_the_package_does():
+    project = tomllib.loads(read(ROOT / "pyproject.toml"))["project"]
+    slim = [x for x in read(ROOT / "requirements-slim.txt").splitlines() if x[0] != "#"]
+    assert slim and set(slim) < set(project["dependencies"])
 
 
 def test_pages_keep_up_with_the_code():
