@@ -1,6 +1,7 @@
 """Files written by earlier releases still open. The samples in stored/ are never rewritten."""
 
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -70,3 +71,14 @@ def test_golden_export(cli):
     assert head == (STORED / "golden-export-1.csv").read_text().splitlines()
     Path("weight.csv").write_text("my own results\n")
     assert "is not overwritten" in cli("golden export --out .").err
+
+
+def test_pickles():
+    saved = pickle.loads((STORED / "objects-0.3.0.pickle").read_bytes())
+    omega = saved["function"](s=-2, l=2, m=2, n=0, a=0.7, digits=12)
+    assert saved["value"] == saved["array"][1:][0] == omega and saved["array"].shape == (2,)
+    assert saved["plain"] == saved["plain_array"][1] == 2 * omega
+    assert saved["labelled"]["Q"].digits == 12 and saved["modes"].evidence == "enclosed"
+    assert saved["operator"].moments(2)[1] == saved["eigenfunction"].f(0) == 1
+    assert saved["heun"].gram().shape == saved["canonical"].matrix().shape == (3, 3)
+    assert isinstance(saved["error"], kerrsp.TrackingError)
