@@ -13,7 +13,7 @@ import kerrsp
 from kerrsp.certify import checking
 from kerrsp.certify.certificate import Certificate
 from kerrsp.engine import chain
-from kerrsp.maths import angular, confluent, counting, discs, harmonics, majorants, pieces, radial
+from kerrsp.maths import angular, confluent, counting, discs, harmonics, majorants, pieces
 from kerrsp.maths.operator import Operator
 from kerrsp.maths.sheet import AngularSheet, BranchPoint
 from kerrsp.numbers.exact import Exact
@@ -159,7 +159,7 @@ def test_the_bounds_on_both_wronskians(check, seed):
         omega = complex(dice.uniform(0.2, 2), dice.uniform(-2, 1))
         centres = dice.uniform(0, 1.3) + any_number(dice, 0.05), omega, any_number(dice, 15)
         boxes, points = zip(*(box_and_point(dice, x, radius) for x in centres), strict=True)
-        direction, op = radial.direction(acb(omega)), Operator.at_angle(s, m, *boxes[:2])
+        direction, op = confluent.direction(acb(omega)), Operator.at_angle(s, m, *boxes[:2])
         with working(64):
             bounds = [
                 majorants.radial(confluent.standard_form(op, boxes[2]), direction),

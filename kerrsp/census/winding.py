@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import acb
 
 from ..errors import AccuracyError
-from ..maths import counting, majorants, radial
+from ..maths import confluent, counting, majorants
 from ..maths.counting import OnEdge
 from ..maths.sheet import AngularSheet
 from ..numbers.precision import enclose, working
@@ -40,7 +40,7 @@ class Winding(NamedTuple):
 def _wronskian(sheet: AngularSheet, omega: acb) -> acb:
     def at_working_precision() -> acb:
         eq = counting.equation(sheet, omega, sheet.rough(omega))
-        return majorants.entire_wronskian(eq, radial.direction(omega))
+        return majorants.entire_wronskian(eq, confluent.direction(omega))
 
     return enclose(at_working_precision, 0, 32, costly=True)
 
@@ -93,7 +93,7 @@ def _root(sheet: AngularSheet, guess: complex, known: Sequence[complex]) -> comp
         if not sheet.rectangle.holds(omega):
             raise AccuracyError("the search left the rectangle")
         eq = counting.equation(sheet, omega, sheet.rough(omega))
-        value = majorants.entire_wronskian(eq, radial.direction(omega))
+        value = majorants.entire_wronskian(eq, confluent.direction(omega))
         return value / math.prod((omega - x for x in known), start=acb(1))
 
     with working(256):

@@ -10,7 +10,7 @@ from flint import acb, acb_mat, ctx
 from ..errors import AccuracyError
 from ..numbers.precision import Unresolved, working
 from . import paths, series
-from .operator import Operator
+from .operator import I, Operator
 from .series import Equation, State
 
 #: A ray turns this much further than it must, so that rounding cannot leave it on the wrong side.
@@ -168,6 +168,13 @@ def monodromy_trace(eq: Equation) -> acb:
         acb(0.5 + cmath.rect(radius, 2 * math.pi * k / LOOP_CORNERS)) for k in range(LOOP_CORNERS)
     ]
     return transfer(eq, [*corners, corners[0]]).trace()
+
+
+def direction(omega: acb) -> float:
+    """The argument of t along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
+    if omega.real.is_zero() and omega.imag < 0:
+        return math.pi
+    return -float((-I * omega).arg())
 
 
 def standard_parameters(op: Operator, separation: acb) -> list[acb]:

@@ -13,7 +13,7 @@ from ..numbers.precision import enclose, magnitude, widen, working
 from ..numerics import chebyshev
 from ..numerics.chebyshev import RHO, Series, Spot
 from ..numerics.contraction import Unproved
-from . import confluent, majorants, paths, radial
+from . import confluent, majorants, paths
 from .discs import Disc
 from .operator import Operator
 from .pieces import CRUDE_BITS
@@ -58,7 +58,7 @@ def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb
     disc = sheet.about(middle, abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO))
     if disc is None:
         return None
-    direction, separation = radial.direction(middle.ball()), widen(disc.value, disc.radius)
+    direction, separation = confluent.direction(middle.ball()), widen(disc.value, disc.radius)
     boxes = [middle.ball(), *chebyshev.boxes([middle.ball(), half.ball()], RHO, BOXES)]
     try:
         bounds = [majorants.radial(equation(sheet, x, separation), direction) for x in boxes]
@@ -69,7 +69,7 @@ def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb
 
 def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
     """Spots that hold the Wronskian in turn along a segment."""
-    direction = radial.direction(middle.ball())
+    direction = confluent.direction(middle.ball())
 
     def wronskian(t: arb) -> list[acb]:
         with working(chebyshev.node_bits()):

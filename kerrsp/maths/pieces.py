@@ -18,7 +18,7 @@ from ..numbers.precision import bits, enclose, magnitude, widen, working
 from ..numerics import chebyshev
 from ..numerics.chebyshev import RHO, Series, Spot
 from ..numerics.contraction import Unproved, newton_terms
-from . import confluent, harmonics, majorants, paths, radial
+from . import confluent, harmonics, majorants, paths
 from .operator import Operator
 
 #: No other root lies within this many radii. It lets any two pieces of one curve be joined.
@@ -65,7 +65,7 @@ class Piece:
 
     @cached_property
     def _direction(self) -> float:
-        return radial.direction(self.curves[0](arb(0)))
+        return confluent.direction(self.curves[0](arb(0)))
 
     @cached_property
     def _outer(self) -> arb:

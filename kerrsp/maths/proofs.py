@@ -13,7 +13,7 @@ from ..numerics.contraction import FIRST_LOSS, Function, Solver, Unproved, isola
 from ..problem.angular import Spheroid
 from ..problem.labels import Mode
 from ..problem.radial import Problem
-from . import confluent, harmonics, radial
+from . import confluent, harmonics
 from .operator import Operator
 
 
@@ -36,7 +36,7 @@ def angular_eigenvalue(problem: Spheroid, solver: Solver) -> acb:
 
 def radial_eigenvalue(problem: Problem, solver: Solver) -> acb:
     """A at a fixed frequency, at about the working precision."""
-    direction = radial.direction(problem.omega.rough().ball())
+    direction = confluent.direction(problem.omega.rough().ball())
 
     def wronskian(x: Sequence[acb]) -> list[acb]:
         return [_radial_wronskian(Operator.of(problem), x[0], direction)]
@@ -48,7 +48,7 @@ def mode_equations(
     mode: Mode, a: Fraction, rough: complex, width: Fraction = Fraction(0)
 ) -> Function:
     """Both Wronskians of (ω, A) beside a rough ω, for each spin within `width` of a."""
-    direction = radial.direction(acb(rough))
+    direction = confluent.direction(acb(rough))
 
     def wronskians(x: Sequence[acb]) -> list[acb]:
         op = Operator(mode.s, mode.m, arb(rational(a), rational(width)), x[0])
@@ -64,7 +64,7 @@ def quasinormal_mode(mode: Mode, a: Fraction, rough: complex, solver: Solver) ->
         omega, separation = isolate(mode_equations(mode, a, rough), solver).balls()
     else:  # A is known exactly
         separation = acb((mode.l - mode.s) * (mode.l + mode.s + 1))
-        direction = radial.direction(acb(rough))
+        direction = confluent.direction(acb(rough))
 
         def wronskian(x: Sequence[acb]) -> list[acb]:
             op = Operator(mode.s, mode.m, arb(0), x[0])

@@ -1,6 +1,5 @@
 """The homogeneous solutions of Teukolsky's radial equation, at unit transmission."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -9,16 +8,9 @@ from flint import acb, arb
 from ..numbers.exact import rational
 from ..numbers.precision import Unresolved
 from . import dense
-from .confluent import algebraic, regular, standard_form
+from .confluent import algebraic, direction, regular, standard_form
 from .operator import I, Operator
 from .series import Equation, State
-
-
-def direction(omega: acb) -> float:
-    """The argument of t along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
-    if omega.real.is_zero() and omega.imag < 0:
-        return math.pi
-    return -float((-I * omega).arg())
 
 
 def distance(op: Operator, r: Fraction) -> acb:

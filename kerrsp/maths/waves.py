@@ -28,7 +28,7 @@ class Scattering:
         self.problem, self.separation = problem, separation
         self.op = Operator.of(problem)
         self.equation = confluent.standard_form(self.op, separation)
-        self.direction = radial.direction(self.op.omega)
+        self.direction = confluent.direction(self.op.omega)
         self._states: dict[Fraction, tuple[State, State, acb]] = {}
 
     def _scale(self) -> acb:
@@ -89,7 +89,7 @@ class Scattering:
     def in_reflection(self) -> acb:
         """B_ref = -W[in, down] / (2iω)."""
         (t, other), op = self._meeting(), self.op
-        angle = -radial.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
+        angle = -confluent.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
         down = radial.outgoing(other, self.separation + 2 * op.s, t, angle)
         return (
             self._with_reversed(t, radial.ingoing(op, self.separation, t), down)

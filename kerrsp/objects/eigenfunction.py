@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..engine.case import Case
-from ..maths import spectrum
+from ..maths.eigenfunction import RadialSolution
 from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.precision import Balls
@@ -42,7 +42,7 @@ class Eigenfunction:
     def _run(
         self,
         name: str,
-        function: Callable[[spectrum.RadialSolution, OfEigenvalue], Balls],
+        function: Callable[[RadialSolution, OfEigenvalue], Balls],
         provable: bool = False,
         loss: int = 0,
     ) -> Value:

@@ -10,7 +10,7 @@ from flint import acb
 
 from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
 from ..engine.guide import AuditGuide, Lookalike, neighbours
-from ..maths import angular, paths, radial
+from ..maths import angular, confluent, paths, radial
 from ..maths.operator import Operator
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, bits, working, working_digits
@@ -156,7 +156,7 @@ def _outgoing(x: AtRadius) -> tuple[acb, acb]:
     t = radial.distance(op, x.r)
     if x.problem.is_static:
         return radial.static_outgoing(op, x.l, t)
-    return radial.outgoing(op, x.separation(), t, radial.direction(op.omega))
+    return radial.outgoing(op, x.separation(), t, confluent.direction(op.omega))
 
 
 def _outgoing_in_r(x: AtRadius) -> tuple[acb, acb]:

@@ -15,6 +15,7 @@ from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide
 from ..engine.parameter import Parameter
 from ..maths import proofs, spectrum
+from ..maths.eigenfunction import RadialSolution
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
@@ -201,21 +202,21 @@ def _spectrum_by_leaver(x: OfSpectrum, goal: int) -> list[acb]:
     return [by_leaver.eigenvalue(x.problem, seed, goal) for seed in x.seeds()]
 
 
-def unproved_eigenfunction(x: OfEigenvalue) -> spectrum.RadialSolution:
+def unproved_eigenfunction(x: OfEigenvalue) -> RadialSolution:
     """The eigenfunction at the working precision, from an eigenvalue that has only settled."""
     check_exists(x.problem)
     digits = DIGIT_STEP * math.ceil((working_digits() - GUARD) / DIGIT_STEP)
-    return spectrum.RadialSolution(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
+    return RadialSolution(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
 
 
 def of_eigenfunction(
-    function: Callable[[spectrum.RadialSolution, E], Balls], provable: bool = True, loss: int = 0
+    function: Callable[[RadialSolution, E], Balls], provable: bool = True, loss: int = 0
 ) -> Route[E]:
     """The route to something that follows from the eigenfunction, and loses this many bits."""
 
     def proved(x: E) -> Balls:
         check_exists(x.problem)
-        return function(spectrum.RadialSolution(x.problem, _proved_eigenvalue(x), x.seed().row), x)
+        return function(RadialSolution(x.problem, _proved_eigenvalue(x), x.seed().row), x)
 
     def unproved(x: E, digits: int) -> Balls:
         return settle(lambda goal: function(unproved_eigenfunction(x), x), digits)
@@ -225,7 +226,7 @@ def of_eigenfunction(
     )
 
 
-def _at_xi(f: spectrum.RadialSolution, x: EigenfunctionAtXi) -> acb:
+def _at_xi(f: RadialSolution, x: EigenfunctionAtXi) -> acb:
     return f.at(x.xi.ball())
 
 
@@ -233,7 +234,7 @@ def _at_xi_by_leaver(x: EigenfunctionAtXi, goal: int) -> acb:
     return series.leaver_sum(x.problem, _eigenvalue_by_leaver(x, goal), x.xi.ball())
 
 
-def _at_radius(f: spectrum.RadialSolution, x: EigenfunctionAtRadius) -> acb:
+def _at_radius(f: RadialSolution, x: EigenfunctionAtRadius) -> acb:
     return f.radial(x.r)[0]
 
 
