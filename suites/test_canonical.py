@@ -5,8 +5,8 @@ import pytest
 from flint import acb_poly
 
 import kerrsp
-from kerrsp.maths import canonical, moments
-from kerrsp.maths.operator import Operator
+from kerrsp.maths.paper import canonical, moments
+from kerrsp.maths.paper.operator import Operator
 from kerrsp.numbers.precision import bits, working
 from kerrsp.quantities.catalogue import case_of
 from kerrsp.validation import paper

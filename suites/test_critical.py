@@ -13,7 +13,7 @@ import kerrsp
 from kerrsp.certify import checking
 from kerrsp.certify.certificate import Certificate
 from kerrsp.engine import chain, named
-from kerrsp.maths import pieces
+from kerrsp.maths.counts import pieces
 from kerrsp.numbers.exact import rational
 from kerrsp.numbers.precision import widen, working
 from kerrsp.numerics import chebyshev

@@ -6,7 +6,7 @@ import mpmath as mp
 import pytest
 
 import kerrsp
-from kerrsp.maths import moments
+from kerrsp.maths.paper import moments
 from kerrsp.validation import paper
 
 claim = pytest.mark.claim

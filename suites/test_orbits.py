@@ -8,7 +8,7 @@ import pytest
 from flint import acb, arb
 
 import kerrsp
-from kerrsp.maths import geodesic, source
+from kerrsp.maths.orbits import geodesic, source
 from kerrsp.numbers.precision import working
 from kerrsp.numerics import periodic
 from kerrsp.quantities.angular import unit_harmonic

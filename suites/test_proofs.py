@@ -10,7 +10,8 @@ from flint import acb, acb_poly, arb, ctx
 
 import kerrsp
 from kerrsp.engine import named
-from kerrsp.maths import confluent, dense, harmonics, heun, paths, proofs, series
+from kerrsp.maths.heun import confluent, dense, harmonics, paths, proofs, series
+from kerrsp.maths.paper import heun_polynomials
 from kerrsp.numbers.evidence import midpoint, watching
 from kerrsp.numbers.exact import fraction
 from kerrsp.numbers.precision import Unresolved, leaves, widen, working
@@ -268,7 +269,7 @@ def test_overlap_with_a_conjugate_is_no_proof_of_a_pair(check):
     """Each root lies in its own ball, but the balls cannot tell which two are conjugates."""
     places = [(0, 1), (0.8, 1), (0.4, -1), (-0.4, -1)]
     balls = [acb(arb(x, 0.3), arb(y, 0.1)) for x, y in places]
-    multiplex = heun.Multiplex(
+    multiplex = heun_polynomials.Multiplex(
         parse_case("heun_gram s=2 m=0 a=0.6 omega=0.3i p=4").record().problem, 4
     )
     with (

@@ -7,8 +7,8 @@ import pytest
 from flint import acb, acb_poly
 
 import kerrsp
-from kerrsp.maths import moments
-from kerrsp.maths.operator import Operator
+from kerrsp.maths.paper import moments
+from kerrsp.maths.paper.operator import Operator
 from kerrsp.numbers.precision import bits, working
 from kerrsp.quantities.catalogue import case_of
 from kerrsp.quantities.spectrum import unproved_eigenfunction

@@ -6,7 +6,7 @@ import mpmath as mp
 import pytest
 
 import kerrsp
-from kerrsp.maths import paths
+from kerrsp.maths.heun import paths
 from kerrsp.validation import paper
 
 AMPLITUDES = ("in_incidence", "in_reflection", "up_incidence", "up_reflection")

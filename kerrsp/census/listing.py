@@ -11,8 +11,8 @@ from flint import acb
 from ..engine import Case, Value, Values, named
 from ..engine.labels import OVERTONE, as_index
 from ..errors import AccuracyError
-from ..maths import counting
-from ..maths.sheet import AngularSheet
+from ..maths.counts import counting
+from ..maths.counts.sheet import AngularSheet
 from ..numbers.evidence import guessing, watching
 from ..numbers.precision import GUARD, bits, enclose, working
 from ..problem.labels import Mode, is_pair

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 from ..errors import AccuracyError, InputError
-from ..maths.counting import OnEdge
-from ..maths.sheet import AngularSheet, BranchPoint
+from ..maths.counts.counting import OnEdge
+from ..maths.counts.sheet import AngularSheet, BranchPoint
 from ..problem.rectangle import FINEST, Rectangle
 from .winding import Winding, wind
 

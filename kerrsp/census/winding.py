@@ -9,9 +9,10 @@ from typing import NamedTuple
 from flint import acb
 
 from ..errors import AccuracyError
-from ..maths import confluent, counting, majorants
-from ..maths.counting import OnEdge
-from ..maths.sheet import AngularSheet
+from ..maths.counts import counting
+from ..maths.counts.counting import OnEdge
+from ..maths.counts.sheet import AngularSheet
+from ..maths.heun import confluent, majorants
 from ..numbers.precision import enclose, working
 from ..numerics import roots
 from ..problem.rectangle import Rectangle

@@ -11,7 +11,7 @@ from flint import acb, arb
 
 from ..engine.labels import AZIMUTHAL, DEGREE, OVERTONE, SPIN, SPIN_WEIGHT, check_degree, mode_of
 from ..errors import InputError
-from ..maths.pieces import Piece
+from ..maths.counts.pieces import Piece
 from ..numbers import parameters
 from ..numerics.chebyshev import MOST_BITS, Series
 from ..problem.labels import Mode

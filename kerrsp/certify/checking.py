@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from flint import arb
 
-from ..maths import counting
-from ..maths.pieces import Piece
-from ..maths.sheet import AngularSheet
+from ..maths.counts import counting
+from ..maths.counts.pieces import Piece
+from ..maths.counts.sheet import AngularSheet
 from ..numbers.exact import rational
 from ..numbers.precision import working
 from ..numerics.contraction import Unproved

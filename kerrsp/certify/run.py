@@ -14,7 +14,7 @@ from ..engine import Values, chain
 from ..engine.labels import SPIN, check_degree, mode_of
 from ..engine.named import Place
 from ..errors import AccuracyError, InputError, KerrspError
-from ..maths.pieces import Piece
+from ..maths.counts.pieces import Piece
 from ..numbers import parameters
 from ..numbers.numerals import shorten
 from ..numbers.precision import bits

@@ -11,7 +11,7 @@ from itertools import pairwise
 from flint import acb, arb
 
 from ..errors import AccuracyError
-from ..maths.pieces import Piece
+from ..maths.counts.pieces import Piece
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import fraction, rational
 from ..numbers.precision import GUARD, bits, magnitude, working

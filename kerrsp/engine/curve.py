@@ -8,7 +8,7 @@ from functools import lru_cache
 from flint import acb, arb
 
 from ..errors import AccuracyError
-from ..maths.modes import CanonicalCondition
+from ..maths.paper.modes import CanonicalCondition
 from ..numbers.evidence import note_estimate
 from ..numbers.exact import rational
 from ..numbers.precision import GUARD

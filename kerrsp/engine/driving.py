@@ -4,7 +4,7 @@ import math
 from typing import Protocol
 
 from ..errors import AccuracyError, SingularError, TrackingError
-from ..maths import paths
+from ..maths.heun import paths
 from ..numbers.evidence import midpoint, note_estimate, watching
 from ..numbers.precision import (
     GUARD,

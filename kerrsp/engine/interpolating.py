@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import acb
 
 from ..errors import KerrspError
-from ..maths import paths
+from ..maths.heun import paths
 from ..numbers.evidence import note_estimate
 from ..numbers.exact import Exact
 from ..numbers.precision import GUARD, Balls, bits, held_digits, leaves, working

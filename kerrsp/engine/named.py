@@ -12,8 +12,8 @@ from typing import NamedTuple
 from flint import acb, ctx
 
 from ..errors import SingularError, TrackingError
-from ..maths import proofs
-from ..maths.modes import CanonicalCondition
+from ..maths.heun import proofs
+from ..maths.paper.modes import CanonicalCondition
 from ..numbers.evidence import guessing, note_estimate
 from ..numbers.exact import ROUGH_DIGITS, Exact, Point, rational
 from ..numbers.precision import GUARD, bits, held_digits, magnitude, remembered, working

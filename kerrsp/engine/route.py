@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ..errors import InputError
-from ..maths.modes import CanonicalCondition
+from ..maths.paper.modes import CanonicalCondition
 from ..numbers.precision import Balls
 from ..problem.condition import Condition
 from ..witness.modes import LeaverCondition

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..engine.case import Case
-from ..maths.eigenfunction import RadialSolution
+from ..maths.waves.eigenfunction import RadialSolution
 from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.precision import Balls

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from ..maths import angular
+from ..maths.paper import angular
 from ..numbers import parameters
 
 

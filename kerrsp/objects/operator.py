@@ -11,8 +11,9 @@ from ..engine.calling import public
 from ..engine.case import Case
 from ..engine.route import Route
 from ..errors import InputError
-from ..maths import confluent, moments
-from ..maths.operator import Operator, natural_form
+from ..maths.heun import confluent
+from ..maths.paper import moments
+from ..maths.paper.operator import Operator, natural_form
 from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.numerals import shorten

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ..engine import Quantity
 from ..errors import InputError
-from ..maths import canonical, heun
+from ..maths.paper import canonical, heun_polynomials
 from ..numbers import parameters
 from ..numbers.precision import Balls
 from ..numbers.value import Value
@@ -38,9 +38,13 @@ class HeunPolynomials:
         self._setting = operator._setting
         self.p: int = parameters.integer("p", p, 0, MAX_ORDER)
 
-    def _run(self, name: str, function: Callable[[heun.Multiplex], Balls], order: int = 0) -> Value:
-        loss = heun.lost_bits(max(self.p, order))
-        return self._setting.in_balls(name, lambda x: function(heun.Multiplex(x, self.p)), loss)
+    def _run(
+        self, name: str, function: Callable[[heun_polynomials.Multiplex], Balls], order: int = 0
+    ) -> Value:
+        loss = heun_polynomials.lost_bits(max(self.p, order))
+        return self._setting.in_balls(
+            name, lambda x: function(heun_polynomials.Multiplex(x, self.p)), loss
+        )
 
     def matrix(self) -> Value:
         """The tridiagonal matrix, Eq. 81."""
@@ -79,7 +83,7 @@ class HeunPolynomials:
             raise InputError("the eigenvalue formula needs two different orders")
         return self._run(
             "heun_eigenvalue",
-            lambda y: y.formula(k, heun.Multiplex(y.problem, other_p), other_k),
+            lambda y: y.formula(k, heun_polynomials.Multiplex(y.problem, other_p), other_k),
             other_p,
         )
 
@@ -98,7 +102,7 @@ class CanonicalPolynomials:
         self.size: int = parameters.integer("size", size, 1, MAX_ORDER + 1)
 
     def _run(self, name: str, function: Callable[[canonical.Basis], Balls]) -> Value:
-        loss = heun.lost_bits(self.size)
+        loss = heun_polynomials.lost_bits(self.size)
         return self._setting.in_balls(name, lambda x: function(canonical.Basis(x, self.size)), loss)
 
     def _order(self, quantity: Quantity, p: int) -> Value:
@@ -112,7 +116,7 @@ class CanonicalPolynomials:
         """The c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
         p = parameters.integer("p", p, 0, self.size - 1)
         top = parameters.integer("order", p if order is None else order, p, MAX_ORDER)
-        loss = heun.lost_bits(top)
+        loss = heun_polynomials.lost_bits(top)
         return self._setting.in_balls("canonical_expansion", lambda x: expansion(x, p, top), loss)
 
     def sigma(self, p: int) -> Value:

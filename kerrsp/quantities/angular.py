@@ -28,7 +28,8 @@ from ..engine.labels import MODE
 from ..engine.named import enclosed
 from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
 from ..errors import SingularError
-from ..maths import angular, harmonics, paths, proofs
+from ..maths.heun import harmonics, paths, proofs
+from ..maths.paper import angular
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, Point
 from ..numbers.kinds import Integers, Numbers

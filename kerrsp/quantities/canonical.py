@@ -8,7 +8,7 @@ from flint import acb, acb_poly
 
 from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide
-from ..maths import canonical, heun
+from ..maths.paper import canonical, heun_polynomials
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls
 from ..problem.radial import Problem
@@ -86,7 +86,7 @@ def _polynomial(problem: Problem, p: int) -> acb_poly:
 
 def expansion(problem: Problem, p: int, order: int) -> list[acb]:
     """u_p in the multiplex of some order."""
-    return heun.Multiplex(problem, order).expand(_polynomial(problem, p))
+    return heun_polynomials.Multiplex(problem, order).expand(_polynomial(problem, p))
 
 
 def _coefficients(x: OfOrder) -> list[acb]:

@@ -24,7 +24,7 @@ from ..engine import (
 from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
 from ..engine.parameter import StandIn, Substitute
 from ..engine.quantity import always
-from ..maths import geodesic
+from ..maths.orbits import geodesic
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.parameters import exact
 from ..problem import orbit

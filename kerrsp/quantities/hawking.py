@@ -25,8 +25,8 @@ from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
 from ..engine.labels import SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
-from ..maths import waves as formulas
-from ..maths.operator import Operator
+from ..maths.paper.operator import Operator
+from ..maths.waves import amplitudes as formulas
 from ..numbers.precision import working
 from ..numerics.shells import ModeSum
 from ..witness import waves as second

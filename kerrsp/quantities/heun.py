@@ -12,8 +12,8 @@ from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide
 from ..engine.parameter import NoSuchCase, Parameter
 from ..errors import SingularError
-from ..maths import heun, moments
-from ..maths.operator import Operator
+from ..maths.paper import heun_polynomials, moments
+from ..maths.paper.operator import Operator
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls, enclose, working_digits
@@ -183,7 +183,7 @@ def _check_member(x: OfMember) -> None:
 
 def loss(x: OfOrder) -> int:
     """Bits lost at order p."""
-    return heun.lost_bits(x.p)
+    return heun_polynomials.lost_bits(x.p)
 
 
 def contour_moments(x: OfOrder) -> list[acb]:
@@ -191,12 +191,12 @@ def contour_moments(x: OfOrder) -> list[acb]:
     return contours.moments(x.problem, 2 * x.p + 4, working_digits())
 
 
-def _multiplex(x: OfOrder) -> heun.Multiplex:
-    return heun.Multiplex(x.problem, x.p)
+def _multiplex(x: OfOrder) -> heun_polynomials.Multiplex:
+    return heun_polynomials.Multiplex(x.problem, x.p)
 
 
 def _matrix(x: OfOrder) -> list[list[acb]]:
-    return heun.matrix(Operator.of(x.problem), x.p).tolist()
+    return heun_polynomials.matrix(Operator.of(x.problem), x.p).tolist()
 
 
 def _dense_matrix(x: OfOrder, goal: int) -> list[list[acb]]:
@@ -214,7 +214,7 @@ def _dense_eigenvalue(x: OfMember, goal: int) -> acb:
 def _eigenvalue_formula(x: OfMember) -> acb:
     if x.p == 0:
         raise SingularError("Eq. 99 needs p > 0")
-    return _multiplex(x).formula(x.k, heun.Multiplex(x.problem, 0), 0)
+    return _multiplex(x).formula(x.k, heun_polynomials.Multiplex(x.problem, 0), 0)
 
 
 def _coefficients(x: OfMember) -> list[acb]:

@@ -17,9 +17,9 @@ from ..engine.labels import CURVE, MODE, PAIR, has_pair
 from ..engine.parameter import Parameter, Values
 from ..engine.quantity import always
 from ..errors import KerrspError, TrackingError
-from ..maths import proofs
-from ..maths.critical import threshold_gap
-from ..maths.modes import CanonicalCondition
+from ..maths.heun import proofs
+from ..maths.paper.critical import threshold_gap
+from ..maths.paper.modes import CanonicalCondition
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, fraction, rational
 from ..numbers.kinds import Integers, Numbers

@@ -15,8 +15,8 @@ from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide
 from ..engine.parameter import Parameter
 from ..errors import InputError
-from ..maths import moments
-from ..maths.operator import Operator
+from ..maths.paper import moments
+from ..maths.paper.operator import Operator
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers, Polynomial
 from ..witness import constants, contours, spiral

@@ -10,7 +10,7 @@ from flint import acb, arb, ctx
 from ..engine import Case, Quantity, Route, Value, compute, named, public, witness
 from ..engine.guide import AuditGuide, Convention, Lookup
 from ..engine.labels import MODE
-from ..maths import excitation, waves
+from ..maths.waves import amplitudes, excitation
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import remembered, working
@@ -73,7 +73,9 @@ def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
     """B_ref and 2ω ∂B_inc/∂ω."""
     label, a = mode.place.mode, mode.place.a
     with working(derivative.working_bits(ctx.prec)):
-        wave = waves.Scattering(Problem(label.s, label.m, a, mode.omega), mode.separation.ball())
+        wave = amplitudes.Scattering(
+            Problem(label.s, label.m, a, mode.omega), mode.separation.ball()
+        )
         slope = 2 * wave.op.omega * wave.incidence_slope()
     return wave.in_reflection(), slope
 

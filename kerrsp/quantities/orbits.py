@@ -25,7 +25,7 @@ from ..engine import (
 )
 from ..engine.quantity import always
 from ..errors import InputError
-from ..maths import geodesic
+from ..maths.orbits import geodesic
 from ..numbers.parameters import spell
 from ..numbers.precision import enclose, remembered
 from ..problem.orbit import Orbit

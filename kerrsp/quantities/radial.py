@@ -10,8 +10,10 @@ from flint import acb
 
 from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
 from ..engine.guide import AuditGuide, Lookalike, neighbours
-from ..maths import angular, confluent, paths, radial
-from ..maths.operator import Operator
+from ..maths.heun import confluent, paths
+from ..maths.paper import angular
+from ..maths.paper.operator import Operator
+from ..maths.waves import radial
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, bits, working, working_digits
 from ..problem.angular import Spheroid

@@ -13,7 +13,8 @@ from ..engine import Exact, Record, rational
 from ..engine.guide import Finding, Suspect
 from ..engine.parameter import NoSuchCase
 from ..errors import InputError, SingularError
-from ..maths import fluxes, geodesic, harmonics
+from ..maths.heun import harmonics
+from ..maths.orbits import fluxes, geodesic
 from ..numbers.exact import Point
 from ..numbers.numerals import tenths
 from ..numbers.precision import remembered, working_digits

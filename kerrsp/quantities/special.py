@@ -14,8 +14,9 @@ from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, wit
 from ..engine.guide import AuditGuide, Choice, Convention
 from ..engine.parameter import Parameter, Substitute, Values
 from ..errors import InputError
-from ..maths import confluent, dense, moments, paths
-from ..maths.series import Equation
+from ..maths.heun import confluent, dense, paths
+from ..maths.heun.series import Equation
+from ..maths.paper import moments
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers

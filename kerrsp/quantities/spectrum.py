@@ -14,8 +14,9 @@ from flint import acb
 from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide
 from ..engine.parameter import Parameter
-from ..maths import proofs, spectrum
-from ..maths.eigenfunction import RadialSolution
+from ..maths.heun import proofs
+from ..maths.paper import spectrum
+from ..maths.waves.eigenfunction import RadialSolution
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers

@@ -15,9 +15,9 @@ from ..engine.guide import AuditGuide, Lookalike, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
-from ..maths import waves
-from ..maths.operator import Operator
-from ..maths.waves import Scattering
+from ..maths.paper.operator import Operator
+from ..maths.waves import amplitudes
+from ..maths.waves.amplitudes import Scattering
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.numerals import is_nines
@@ -193,7 +193,7 @@ def incidence(x: OfWave) -> acb:
 
 def amplification_from(x: OfWave, b_inc: acb) -> acb:
     """Z from that B_inc."""
-    return waves.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), b_inc)
+    return amplitudes.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), b_inc)
 
 
 def amplification_in_r(x: OfWave, goal: int) -> acb:
@@ -216,7 +216,7 @@ def _versine(x: OfWave) -> acb:
 def _nu_from(x: OfWave, versine: acb) -> acb:
     omega = x.omega.exact
     is_real = (omega is not None and not omega.im) or x.problem.is_real
-    return waves.nu(x.l, 1 - versine, is_real)
+    return amplitudes.nu(x.l, 1 - versine, is_real)
 
 
 def _nu(x: OfWave) -> acb:

@@ -5,8 +5,8 @@ from functools import cmp_to_key, lru_cache
 from flint import acb, arb
 
 from ..errors import AccuracyError, SingularError
-from ..maths import canonical, spectrum
-from ..maths.operator import Operator
+from ..maths.paper import canonical, spectrum
+from ..maths.paper.operator import Operator
 from ..numbers.exact import Exact
 from ..numbers.precision import Unresolved, bits, magnitude, mapped, working
 from ..numerics import polyroots, tridiagonal

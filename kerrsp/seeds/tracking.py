@@ -11,8 +11,8 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from ..errors import TrackingError
-from ..maths import angular, canonical
-from ..maths.operator import Operator
+from ..maths.paper import angular, canonical
+from ..maths.paper.operator import Operator
 from ..numbers.precision import Float, Unresolved, bits, rounder, working
 from ..numerics import roots, tridiagonal
 from ..problem.labels import Mode

@@ -14,7 +14,7 @@ from flint import acb
 from timing import digits, python, timed, verdict
 
 import kerrsp
-from kerrsp.maths import modes
+from kerrsp.maths.paper import modes
 from kerrsp.problem import labels
 from kerrsp.report.text import duration, markdown_table
 from kerrsp.validation.paper import number

@@ -6,16 +6,28 @@ PRECISION, TRUNCATION = "lost precision", "truncation"
 RADIUS = "radius or bound"
 FALSE_PASS, FALSE_BLAME = "judge: false pass", "judge: false blame"
 
-SERIES, CONTRACTION = "maths/series.py", "numerics/contraction.py"
-CHEBYSHEV, MAJORANTS, PIECES = "numerics/chebyshev.py", "maths/majorants.py", "maths/pieces.py"
-COUNTING, DISCS = "maths/counting.py", "maths/discs.py"
-SOURCE = "maths/source.py"
+SERIES, CONTRACTION = "maths/heun/series.py", "numerics/contraction.py"
+CHEBYSHEV, MAJORANTS, PIECES = (
+    "numerics/chebyshev.py",
+    "maths/heun/majorants.py",
+    "maths/counts/pieces.py",
+)
+COUNTING, DISCS = "maths/counts/counting.py", "maths/counts/discs.py"
+SOURCE = "maths/orbits/source.py"
 MEASURING, VERDICTS, GATE = "judging/measuring.py", "judging/verdicts.py", "judging/gate.py"
 REQUIREMENT, NUMERALS = "judging/requirement.py", "numbers/numerals.py"
 POLYROOTS = "numerics/polyroots.py"
-OPERATOR, ANGULAR = "maths/operator.py", "maths/angular.py"
-MOMENTS, HEUN, CURVES = "maths/moments.py", "maths/heun.py", "seeds/curves.py"
-CANONICAL, SPIRAL, WAVES = "maths/canonical.py", "witness/spiral.py", "maths/waves.py"
+OPERATOR, ANGULAR = "maths/paper/operator.py", "maths/paper/angular.py"
+MOMENTS, HEUN, CURVES = (
+    "maths/paper/moments.py",
+    "maths/paper/heun_polynomials.py",
+    "seeds/curves.py",
+)
+CANONICAL, SPIRAL, WAVES = (
+    "maths/paper/canonical.py",
+    "witness/spiral.py",
+    "maths/waves/amplitudes.py",
+)
 
 # fmt: off
 FAULTS = [
@@ -64,7 +76,7 @@ FAULTS = [
     (SIGN, "B2", OPERATOR, "self.B2 = self.C2", "self.B2 = -self.C2"),
     (SIGN, "μ_p", OPERATOR, "(p + self.C4 - 1)", "(p + self.C4 + 1)"),
     (SIGN, "Leaver's c3", "witness/leaver.py", "- 2 * a * m * w", "+ 2 * a * m * w"),
-    (SIGN, "the phase of radial_up", "maths/radial.py",
+    (SIGN, "the phase of radial_up", "maths/waves/radial.py",
      "op.omega * (1 + op.delta + 2 *", "op.omega * (1 + op.delta - 2 *"),
     (SIGN, "B_inc", WAVES, "self.wronskian / (2 * I", "self.wronskian / (-2 * I"),
     (SIGN, "the slope of Δ^-s in B_ref and C_ref", WAVES,
@@ -73,15 +85,15 @@ FAULTS = [
      "return -2 * self.op.delta", "return 2 * self.op.delta"),
     (SIGN, "the energy absorbed", WAVES, "** 2 + (j * op.delta)", "** 2 - (j * op.delta)"),
     (SIGN, "the monodromy's exponential", WAVES, "(4 * arb.pi() * self", "(-4 * arb.pi() * self"),
-    (SIGN, "the second solution at a horizon", "maths/confluent.py",
+    (SIGN, "the second solution at a horizon", "maths/heun/confluent.py",
      "power * (eq.epsilon - eq.delta)", "power * (eq.epsilon + eq.delta)"),
     (SIGN, "the drift of A in a norm", WAVES, "separation + drift", "separation - drift"),
     (SIGN, "a term of the orbit's source", SOURCE,
      "plain[2] + ia * (second[3] - first[3])", "plain[2] + ia * (second[3] + first[3])"),
     (SIGN, "the drift of an inclined orbit", SOURCE, "drift = -path.x", "drift = path.x"),
-    (SIGN, "the mean of r² over an orbit", "maths/geodesic.py",
+    (SIGN, "the mean of r² over an orbit", "maths/orbits/geodesic.py",
      "- r1 * r2 + 2 / self.binding", "+ r1 * r2 + 2 / self.binding"),
-    (SIGN, "the flux of Carter's constant", "maths/fluxes.py",
+    (SIGN, "the flux of Carter's constant", "maths/orbits/fluxes.py",
      "/ omega - 2 * polar.time", "/ omega + 2 * polar.time"),
     (SIGN, "Fermi's factor in Hawking's rate", WAVES, "exponent.exp() + 1", "exponent.exp() - 1"),
     (BRANCH, "the Toolkit's sign of an amplitude", "quantities/radiation.py",
@@ -98,13 +110,13 @@ FAULTS = [
      "TAIL_GUARD, TERM_GUARD = 2, 5", "TAIL_GUARD, TERM_GUARD = -2, 5"),
     (TRUNCATION, "a sum over modes skips terms", "numerics/shells.py",
      "if needed < 0 and", "if needed < 8 and"),
-    (SIGN, "the slope of a harmonic", "maths/harmonics.py", "y - pole * slope", "y + pole * slope"),
-    (SIGN, "the static up solution", "maths/radial.py", "value - slope / t", "value + slope / t"),
+    (SIGN, "the slope of a harmonic", "maths/heun/harmonics.py", "y - pole * slope", "y + pole * slope"),
+    (SIGN, "the static up solution", "maths/waves/radial.py", "value - slope / t", "value + slope / t"),
     (SIGN, "the second wave at infinity", SERIES,
      "self.q - epsilon * gamma", "self.q + epsilon * gamma"),
     (SIGN, "a frequency shift", "objects/perturbation.py",
      "return -top / norm", "return top / norm"),
-    (BRANCH, "mixing coefficients normalised without a conjugate", "maths/harmonics.py",
+    (BRANCH, "mixing coefficients normalised without a conjugate", "maths/heun/harmonics.py",
      "[x.conjugate() for x in half", "[x for x in half"),
     (BRANCH, "ν without its half", WAVES, "l if x > 0 else l - 0.5", "l"),
     (BRANCH, "a sweep ignores the sign of the spin", "engine/curve.py",
@@ -112,7 +124,7 @@ FAULTS = [
     (TRUNCATION, "interpolation stops at half its digits", "numerics/interpolation.py",
      "max(misses[-CHECKS:]) < -goal:", "max(misses[-CHECKS:]) < -goal / 2:"),
     (BRANCH, "U on the other side of its cut", MOMENTS, "if z.imag.is_zero():", "if False:"),
-    (BRANCH, "HeunC passes z = 1 on the wrong side", "maths/confluent.py",
+    (BRANCH, "HeunC passes z = 1 on the wrong side", "maths/heun/confluent.py",
      "1 if z.imag > 0 else -1", "-1 if z.imag > 0 else 1"),
     (BRANCH, "the spiral's winding is not checked", SPIRAL,
      "    if spiral.winding():\n", "    if False:\n"),
@@ -146,7 +158,7 @@ FAULTS = [
      "    _on_its_curve(place, seed, found[0])\n    return found\n\n\n@lru",
      "    with working(bits(digits + 90)):\n"
      "        return found[0] * (1 + acb(10) ** -60), found[1]\n\n\n@lru"),
-    (PRECISION, "HeunC is wrong in the 60th digit", "maths/confluent.py",
+    (PRECISION, "HeunC is wrong in the 60th digit", "maths/heun/confluent.py",
      "return value, slope / z", "return value + z * acb(10) ** -60, slope / z"),
     (PRECISION, "results are printed to 60 digits", "numbers/printing.py",
      "_leading_place(x) - digits", "_leading_place(x) - min(digits, 59)"),
@@ -195,7 +207,7 @@ FAULTS = [
     (RADIUS, "a piece need not contract", PIECES, "(is_inside and self", "(self"),
     (BRANCH, "pieces of different overtones are joined", PIECES,
      "+ small < ALONE * large", "+ small < 1"),
-    (BRANCH, "a branch point of A is missed", "maths/sheet.py",
+    (BRANCH, "a branch point of A is missed", "maths/counts/sheet.py",
      "abs(cell.diagonal.ball()) / 2", "abs(cell.diagonal.ball()) / 2000"),
     (BRANCH, "discs of two eigenvalues are joined", DISCS,
      "or gap + self.radius < other.clear", "or self.radius < other.clear"),
@@ -277,13 +289,13 @@ BOUNDS = [
     ("κ at infinity", SERIES, "contraction = {secant * (a + secant * b / (n - 1)) / n}"),
     ("the error at infinity", SERIES, "widen(w(1), {errors[0]})"),
     ("the error of the derivative at infinity", SERIES, "* inverse, {errors[1]})"),
-    ("the tail of a harmonic", "maths/harmonics.py", "widen(acb(0), {found.tail})"),
-    ("its tail at a point", "maths/harmonics.py", "half.terms(sigma), {half.tail})"),
-    ("the tail of its slope", "maths/harmonics.py", "(sigma), {half.slope_tail})"),
-    ("the tail of its exponential", "maths/harmonics.py", "widen(terms[0], {remainder})"),
+    ("the tail of a harmonic", "maths/heun/harmonics.py", "widen(acb(0), {found.tail})"),
+    ("its tail at a point", "maths/heun/harmonics.py", "half.terms(sigma), {half.tail})"),
+    ("the tail of its slope", "maths/heun/harmonics.py", "(sigma), {half.slope_tail})"),
+    ("the tail of its exponential", "maths/heun/harmonics.py", "widen(terms[0], {remainder})"),
     ("the error of a derivative", "numerics/derivative.py", "widen(difference, {bound * step**2}"),
-    ("the tail of a patch", "maths/dense.py", "self._terms(x), {self._tail})"),
-    ("the tail of a patch's derivative", "maths/dense.py", "(x), {self._slope_tail})"),
+    ("the tail of a patch", "maths/heun/dense.py", "self._terms(x), {self._tail})"),
+    ("the tail of a patch's derivative", "maths/heun/dense.py", "(x), {self._slope_tail})"),
     ("Cauchy's bound on the Jacobian", CONTRACTION, "/ self.step, {error})"),
     ("the radius of a proved root", CONTRACTION, "widen(x, {self.radius})"),
     ("the width of a*", "quantities/modes.py", "[acb(arb(rational(a), {rational(width)}))"),

@@ -25,7 +25,7 @@ _OF_JUDGE = (
 )
 JUDGE_TESTS = {name: HERE.parent / "tooling" / f"test_{name}.py" for name in _OF_JUDGE.split()}
 #: A file of the mathematics and one of the judge, whose tests must pass when nothing is changed.
-CONTROLS = ("maths/operator.py", "judging/verdicts.py")
+CONTROLS = ("maths/paper/operator.py", "judging/verdicts.py")
 #: The suites that try a file hardest run first. The order changes only the time.
 LIKELY = {
     "angular": "jacobi appendices",

@@ -10,8 +10,8 @@ from flint import acb
 
 import kerrsp
 from kerrsp.census import listing, winding
-from kerrsp.maths import counting
-from kerrsp.maths.sheet import AngularSheet
+from kerrsp.maths.counts import counting
+from kerrsp.maths.counts.sheet import AngularSheet
 from kerrsp.problem.rectangle import Rectangle
 
 LABELS = {"s": -2, "l": 2, "m": 2, "a": "0.7"}

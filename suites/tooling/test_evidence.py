@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import kerrsp
-from kerrsp.maths import canonical, proofs
+from kerrsp.maths.heun import proofs
+from kerrsp.maths.paper import canonical
 from kerrsp.numbers.evidence import midpoint
 from kerrsp.numerics.contraction import Unproved
 
@@ -20,7 +21,7 @@ GUESSING = {
     "numerics/chebyshev.py": 1,
     "numerics/contraction.py": 2,
     "engine/chain.py": 1,
-    "maths/geodesic.py": 1,
+    "maths/orbits/geodesic.py": 1,
     "numerics/polyroots.py": 2,
     "quantities/angular.py": 1,
     "engine/bulk.py": 1,

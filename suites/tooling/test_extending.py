@@ -58,7 +58,7 @@ def test_a_toy_quantity(tmp_path, write):
 
 def test_a_wrong_exponent_in_the_reference_is_not_admitted(tmp_path):
     python = copy_of_kerrsp(tmp_path)
-    path = tmp_path / "kerrsp" / "maths" / "operator.py"
+    path = tmp_path / "kerrsp" / "maths" / "paper" / "operator.py"
     path.write_text(path.read_text("utf-8").replace("B1 = 2 * s", "B1 = 1 + 2 * s"), "utf-8")
     case = "moment s=-2 m=2 a=0.7 omega=0.5-0.1i p=3"
     done = python("-c", f"from kerrsp.validation.golden import admit; admit({case!r})")

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from ..numbers.exact import rational
-from ..numbers.precision import Unresolved
-from . import dense
-from .confluent import algebraic, direction, regular, standard_form
-from .operator import I, Operator
-from .series import Equation, State
+from ...numbers.exact import rational
+from ...numbers.precision import Unresolved
+from ..heun import dense
+from ..heun.confluent import algebraic, direction, regular, standard_form
+from ..heun.series import Equation, State
+from ..paper.operator import I, Operator
 
 
 def distance(op: Operator, r: Fraction) -> acb:

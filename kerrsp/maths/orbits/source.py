@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, arb, ctx
 
-from ..errors import AccuracyError
-from ..numbers.exact import rational
-from ..numbers.precision import Unresolved, magnitude, widen
-from ..numerics import periodic
-from ..numerics.periodic import Strip
-from . import paths
+from ...errors import AccuracyError
+from ...numbers.exact import rational
+from ...numbers.precision import Unresolved, magnitude, widen
+from ...numerics import periodic
+from ...numerics.periodic import Strip
+from ..heun import paths
+from ..heun.harmonics import Harmonic
+from ..heun.series import State
+from ..paper.operator import I
+from ..waves.amplitudes import Scattering
 from .geodesic import Geodesic
-from .harmonics import Harmonic
-from .operator import I
-from .series import State
-from .waves import Scattering
 
 #: The radial strip takes this share of the way to the root r3. No strip is wider than WIDEST.
 SHARE, WIDEST = 0.8, 3.0

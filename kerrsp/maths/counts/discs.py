@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy
 from flint import acb, acb_mat, arb, fmpq
 
-from ..numbers.precision import working
+from ...numbers.precision import working
 
 #: The bits of the discs. An eigenvector matrix of doubles can be ill conditioned.
 BITS = 100

@@ -10,10 +10,10 @@ from itertools import islice
 
 from flint import acb, acb_poly
 
-from ..errors import SingularError
-from ..numbers.evidence import midpoint
-from ..numbers.precision import Float, Unresolved, rounder
-from ..problem.radial import Problem, check_normalisable
+from ...errors import SingularError
+from ...numbers.evidence import midpoint
+from ...numbers.precision import Float, Unresolved, rounder
+from ...problem.radial import Problem, check_normalisable
 from . import moments
 from .operator import Operator
 

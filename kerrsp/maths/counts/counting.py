@@ -8,16 +8,16 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from ..numbers.exact import Exact, rational
-from ..numbers.precision import enclose, magnitude, widen, working
-from ..numerics import chebyshev
-from ..numerics.chebyshev import RHO, Series, Spot
-from ..numerics.contraction import Unproved
-from . import confluent, majorants, paths
+from ...numbers.exact import Exact, rational
+from ...numbers.precision import enclose, magnitude, widen, working
+from ...numerics import chebyshev
+from ...numerics.chebyshev import RHO, Series, Spot
+from ...numerics.contraction import Unproved
+from ..heun import confluent, majorants, paths
+from ..heun.series import Equation
+from ..paper.operator import Operator
 from .discs import Disc
-from .operator import Operator
 from .pieces import CRUDE_BITS
-from .series import Equation
 from .sheet import AngularSheet
 
 #: Boxes round the ellipse of a segment.

@@ -8,13 +8,13 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from ..numbers.exact import Exact, rational
-from ..numerics.contraction import FIRST_LOSS, Function, Solver, Unproved, isolate
-from ..problem.angular import Spheroid
-from ..problem.labels import Mode
-from ..problem.radial import Problem
+from ...numbers.exact import Exact, rational
+from ...numerics.contraction import FIRST_LOSS, Function, Solver, Unproved, isolate
+from ...problem.angular import Spheroid
+from ...problem.labels import Mode
+from ...problem.radial import Problem
+from ..paper.operator import Operator
 from . import confluent, harmonics
-from .operator import Operator
 
 
 def _radial_wronskian(op: Operator, separation: acb, direction: float) -> acb:

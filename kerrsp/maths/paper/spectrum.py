@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from flint import acb, ctx
 
-from ..numbers.exact import Exact
-from ..numbers.precision import settle, working
-from ..numerics import tridiagonal
-from ..problem.radial import Problem, RadialSeed
+from ...numbers.exact import Exact
+from ...numbers.precision import settle, working
+from ...numerics import tridiagonal
+from ...problem.radial import Problem, RadialSeed
 from . import canonical
 from .operator import Operator
 

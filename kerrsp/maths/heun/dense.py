@@ -6,8 +6,8 @@ from itertools import groupby, islice
 
 from flint import acb
 
-from ..numbers.exact import Exact
-from ..numbers.precision import widen
+from ...numbers.exact import Exact
+from ...numbers.precision import widen
 from . import paths, series
 from .series import Equation, State
 

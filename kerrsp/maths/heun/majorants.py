@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from ..numerics.contraction import Unproved
+from ...numerics.contraction import Unproved
 from . import confluent, series
 from .series import Equation
 

@@ -2,10 +2,10 @@
 
 from flint import acb, arb, ctx
 
-from ..numbers.evidence import midpoint
-from ..numbers.exact import rational
-from ..numbers.precision import working
-from ..problem.condition import Condition
+from ...numbers.evidence import midpoint
+from ...numbers.exact import rational
+from ...numbers.precision import working
+from ...problem.condition import Condition
 from . import angular, canonical
 from .operator import Operator
 

@@ -13,12 +13,13 @@ from functools import cached_property
 
 from flint import acb, arb
 
-from ..numbers.precision import Unresolved
-from ..numerics import derivative
-from ..problem.radial import Problem
-from . import confluent, harmonics, paths, radial
-from .operator import I, Operator
-from .series import State
+from ...numbers.precision import Unresolved
+from ...numerics import derivative
+from ...problem.radial import Problem
+from ..heun import confluent, harmonics, paths
+from ..heun.series import State
+from ..paper.operator import I, Operator
+from . import radial
 
 
 class Scattering:

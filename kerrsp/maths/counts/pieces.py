@@ -13,13 +13,13 @@ from functools import cached_property, partial
 
 from flint import acb, acb_mat, arb
 
-from ..numbers.exact import rational
-from ..numbers.precision import bits, enclose, magnitude, widen, working
-from ..numerics import chebyshev
-from ..numerics.chebyshev import RHO, Series, Spot
-from ..numerics.contraction import Unproved, newton_terms
-from . import confluent, harmonics, majorants, paths
-from .operator import Operator
+from ...numbers.exact import rational
+from ...numbers.precision import bits, enclose, magnitude, widen, working
+from ...numerics import chebyshev
+from ...numerics.chebyshev import RHO, Series, Spot
+from ...numerics.contraction import Unproved, newton_terms
+from ..heun import confluent, harmonics, majorants, paths
+from ..paper.operator import Operator
 
 #: No other root lies within this many radii. It lets any two pieces of one curve be joined.
 ALONE = 4

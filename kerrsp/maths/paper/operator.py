@@ -6,7 +6,7 @@ from typing import cast
 
 from flint import acb, acb_poly, arb
 
-from ..problem.radial import Problem
+from ...problem.radial import Problem
 
 I = acb(0, 1)
 

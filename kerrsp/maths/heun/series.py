@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
-from ..errors import AccuracyError
-from ..numbers.precision import Unresolved, widen
+from ...errors import AccuracyError
+from ...numbers.precision import Unresolved, widen
 
 State = tuple[acb, acb]  # y and y'
 #: A series is tested for its end every this many terms.

@@ -8,11 +8,11 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_poly, fmpq_poly
 
-from ..errors import SingularError
-from ..numbers.exact import exact_sqrt, rational
-from ..numbers.precision import Unresolved
-from ..numerics import polyroots
-from ..problem.radial import Problem
+from ...errors import SingularError
+from ...numbers.exact import exact_sqrt, rational
+from ...numbers.precision import Unresolved
+from ...numerics import polyroots
+from ...problem.radial import Problem
 from . import moments
 from .canonical import sqrt_of_norm
 from .operator import Operator

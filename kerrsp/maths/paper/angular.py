@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from flint import acb, arb, fmpq
 
-from ..numbers.evidence import midpoint
-from ..numbers.precision import Float, Unresolved, magnitude
-from ..numerics import tridiagonal
-from ..problem.angular import AngularSeed, Landmark, Spheroid, exponents, rows_needed
+from ...numbers.evidence import midpoint
+from ...numbers.precision import Float, Unresolved, magnitude
+from ...numerics import tridiagonal
+from ...problem.angular import AngularSeed, Landmark, Spheroid, exponents, rows_needed
 
 
 def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:

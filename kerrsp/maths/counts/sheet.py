@@ -6,13 +6,15 @@ from itertools import combinations, pairwise
 
 from flint import acb, arb, ctx
 
-from ..numbers.evidence import midpoint
-from ..numbers.exact import Exact, rational
-from ..numbers.precision import Unresolved, working, working_digits
-from ..numerics import chebyshev
-from ..numerics.contraction import FIRST_LOSS, Unproved, isolate
-from ..problem.rectangle import Rectangle
-from . import angular, discs, harmonics
+from ...numbers.evidence import midpoint
+from ...numbers.exact import Exact, rational
+from ...numbers.precision import Unresolved, working, working_digits
+from ...numerics import chebyshev
+from ...numerics.contraction import FIRST_LOSS, Unproved, isolate
+from ...problem.rectangle import Rectangle
+from ..heun import harmonics
+from ..paper import angular
+from . import discs
 from .discs import Disc
 
 #: A tile is not made smaller than this, in ω. One that fails then is beside a branch point.

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from flint import acb, arb, ctx
 
-from ..errors import AccuracyError
-from ..numbers.precision import Unresolved
+from ...errors import AccuracyError
+from ...numbers.precision import Unresolved
 from .series import Equation
 
 #: More steps than this would take minutes.

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpq_poly
 
-from ..numbers.evidence import guessing
-from ..numbers.exact import ROUGH_DIGITS, Exact, rational
-from ..numbers.precision import Unresolved, bits, enclose, remembered, working, working_digits
-from ..problem.orbit import Orbit
+from ...numbers.evidence import guessing
+from ...numbers.exact import ROUGH_DIGITS, Exact, rational
+from ...numbers.precision import Unresolved, bits, enclose, remembered, working, working_digits
+from ...problem.orbit import Orbit
 
 #: Bits that the constants and frequencies may cancel on an ordinary orbit.
 SPARE_BITS = 64

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from flint import acb, acb_mat, ctx
 
-from ..errors import AccuracyError
-from ..numbers.precision import Unresolved, working
+from ...errors import AccuracyError
+from ...numbers.precision import Unresolved, working
+from ..paper.operator import I, Operator
 from . import paths, series
-from .operator import I, Operator
 from .series import Equation, State
 
 #: A ray turns this much further than it must, so that rounding cannot leave it on the wrong side.

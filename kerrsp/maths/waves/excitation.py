@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
-from ..numbers.evidence import midpoint
-from ..numbers.exact import rational
-from ..numbers.precision import bits, magnitude, working
-from ..numerics import tridiagonal
-from ..problem.labels import Mode
-from . import canonical, moments, radial
-from .modes import CanonicalCondition
-from .operator import I, Operator
+from ...numbers.evidence import midpoint
+from ...numbers.exact import rational
+from ...numbers.precision import bits, magnitude, working
+from ...numerics import tridiagonal
+from ...problem.labels import Mode
+from ..paper import canonical, moments
+from ..paper.modes import CanonicalCondition
+from ..paper.operator import I, Operator
+from . import radial
 
 #: The sum for f(1) gains about a third as many digits from each row as the fraction does.
 SLOWER = 3.5

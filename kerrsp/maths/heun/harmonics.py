@@ -9,12 +9,12 @@ from itertools import count
 
 from flint import acb, acb_poly, arb, fmpq_poly
 
-from ..numbers.exact import rational
-from ..numbers.precision import Unresolved, widen
-from ..numerics import derivative
-from ..problem.angular import Landmark, Spheroid, exponents, position
+from ...numbers.exact import rational
+from ...numbers.precision import Unresolved, widen
+from ...numerics import derivative
+from ...problem.angular import Landmark, Spheroid, exponents, position
+from ..paper.angular import jacobi_recurrence
 from . import confluent, majorants, series
-from .angular import jacobi_recurrence
 from .series import Equation
 
 EQUATOR = acb(0.5)

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from flint import acb, acb_mat, acb_poly, ctx
 
-from ..errors import SingularError
-from ..numbers.evidence import midpoint
-from ..numbers.exact import Exact
-from ..numbers.precision import MAX_BITS, Unresolved, working
-from ..problem.radial import Problem, check_normalisable
+from ...errors import SingularError
+from ...numbers.evidence import midpoint
+from ...numbers.exact import Exact
+from ...numbers.precision import MAX_BITS, Unresolved, working
+from ...problem.radial import Problem, check_normalisable
 from .operator import Operator
 
 #: Rows multiplied at a time. For more, Arb switches to a method that needs far more memory.

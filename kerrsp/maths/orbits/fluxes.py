@@ -2,12 +2,12 @@
 
 from flint import acb, arb
 
-from ..problem.radial import starobinsky
+from ...problem.radial import starobinsky
+from ..heun.harmonics import Harmonic
+from ..paper.operator import I
+from ..waves.amplitudes import Scattering, absorption
 from .geodesic import Geodesic
-from .harmonics import Harmonic
-from .operator import I
 from .source import Source
-from .waves import Scattering, absorption
 
 
 def gravitational(

@@ -4,14 +4,15 @@ from fractions import Fraction
 
 from flint import acb, acb_poly, ctx
 
-from ..numbers.evidence import midpoint
-from ..numbers.precision import working
-from ..numerics import tridiagonal
-from ..problem.radial import Problem
-from . import canonical, moments, radial
-from .confluent import regular, standard_form
-from .operator import Operator
-from .spectrum import band
+from ...numbers.evidence import midpoint
+from ...numbers.precision import working
+from ...numerics import tridiagonal
+from ...problem.radial import Problem
+from ..heun.confluent import regular, standard_form
+from ..paper import canonical, moments
+from ..paper.operator import Operator
+from ..paper.spectrum import band
+from . import radial
 
 
 class RadialSolution:

@@ -1,0 +1,1 @@
+"""The rigorous solver of Heun's equation, its majorants, harmonics, and proofs of single roots."""

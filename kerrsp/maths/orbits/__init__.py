@@ -1,0 +1,1 @@
+"""Bound geodesics, their sources and their fluxes."""

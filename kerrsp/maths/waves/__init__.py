@@ -1,0 +1,1 @@
+"""Radial solutions and eigenfunctions, their amplitudes, ν, and excitation factors."""
