@@ -12,8 +12,8 @@ from flint import acb, arb
 import kerrsp
 from kerrsp.certify import checking
 from kerrsp.certify.certificate import Certificate
-from kerrsp.engine import chain, named
 from kerrsp.maths.counts import pieces
+from kerrsp.modes import chain, named
 from kerrsp.numbers.exact import rational
 from kerrsp.numbers.precision import widen, working
 from kerrsp.numerics import chebyshev

@@ -12,12 +12,12 @@ from flint import acb, arb
 import kerrsp
 from kerrsp.certify import checking
 from kerrsp.certify.certificate import Certificate
-from kerrsp.engine import chain
 from kerrsp.maths.counts import counting, discs, pieces
 from kerrsp.maths.counts.sheet import AngularSheet, BranchPoint
 from kerrsp.maths.heun import confluent, harmonics, majorants
 from kerrsp.maths.paper import angular
 from kerrsp.maths.paper.operator import Operator
+from kerrsp.modes import chain
 from kerrsp.numbers.exact import Exact
 from kerrsp.numbers.precision import widen, working
 from kerrsp.numerics import chebyshev

@@ -9,9 +9,9 @@ import pytest
 from flint import acb, acb_poly, arb, ctx
 
 import kerrsp
-from kerrsp.engine import named
 from kerrsp.maths.heun import confluent, dense, harmonics, paths, proofs, series
 from kerrsp.maths.paper import heun_polynomials
+from kerrsp.modes import named
 from kerrsp.numbers.evidence import midpoint, watching
 from kerrsp.numbers.exact import fraction
 from kerrsp.numbers.precision import Unresolved, leaves, widen, working

@@ -8,19 +8,20 @@ from itertools import combinations
 
 from flint import acb
 
-from ..engine import Case, Value, Values, named
+from ..engine import Case, Value, Values
 from ..engine.labels import OVERTONE, as_index
 from ..errors import AccuracyError
 from ..maths.counts import counting
 from ..maths.counts.sheet import AngularSheet
+from ..modes import named
+from ..modes.seeds.nearby import overtone_like
+from ..modes.seeds.tracking import Node
 from ..numbers.evidence import guessing, watching
 from ..numbers.precision import GUARD, bits, enclose, working
 from ..problem.labels import Mode, is_pair
 from ..problem.rectangle import Rectangle
 from ..progress import progress
 from ..quantities.modes import OMEGA, SEPARATION, mirrored
-from ..seeds.nearby import overtone_like
-from ..seeds.tracking import Node
 from . import winding
 from .refusing import OBSTACLES, ModeSearch, is_mirrored, seen_from
 

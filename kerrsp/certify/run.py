@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
 
 from .. import __version__
-from ..engine import Values, chain
+from ..engine import Values
 from ..engine.labels import SPIN, check_degree, mode_of
-from ..engine.named import Place
 from ..errors import AccuracyError, InputError, KerrspError
 from ..maths.counts.pieces import Piece
+from ..modes import chain
+from ..modes.named import Place
 from ..numbers import parameters
 from ..numbers.numerals import shorten
 from ..numbers.precision import bits

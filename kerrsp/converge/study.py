@@ -9,7 +9,7 @@ from typing import Any
 from flint import acb
 
 from .. import __version__
-from ..engine import Case, Values, named
+from ..engine import Case, Values
 from ..engine.case import spelt
 from ..engine.grid import Refusal, case_at
 from ..errors import KerrspError
@@ -17,6 +17,7 @@ from ..judging import measuring, verdicts
 from ..judging.claims import Claim
 from ..judging.conventions import Dialect
 from ..judging.requirement import DEFAULT_DIGITS
+from ..modes import named
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
+from ..modes.named import NamedMode, Place, enclosed
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.precision import Balls, working
@@ -12,7 +13,6 @@ from ..numbers.printing import printed
 from ..numbers.value import Value
 from .driving import drive
 from .labels import INDICES, OVERTONE, as_index, check_degree, mode_of, needs_branch
-from .named import NamedMode, Place, enclosed
 from .parameter import Values
 from .quantity import Quantity
 from .route import Route

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from ..errors import AccuracyError, SingularError, TrackingError
 from ..maths.heun import paths
+from ..modes.named import NamedMode, Place, solved
 from ..numbers.evidence import midpoint, note_estimate, watching
 from ..numbers.precision import (
     GUARD,
@@ -18,7 +19,6 @@ from ..numbers.precision import (
     working,
 )
 from ..numerics.contraction import Refuted
-from .named import NamedMode, Place, solved
 from .route import Record, Route
 
 #: An unproved mode is taken to this many digits more than the result, or a multiple of it.

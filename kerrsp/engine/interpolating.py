@@ -10,10 +10,10 @@ from flint import acb
 
 from ..errors import KerrspError
 from ..maths.heun import paths
+from ..modes import curve, named
 from ..numbers.evidence import note_estimate
 from ..numbers.exact import Exact
 from ..numbers.precision import GUARD, Balls, bits, held_digits, leaves, working
-from . import curve, named
 from .case import Case
 from .labels import mode_of
 from .route import Route

@@ -6,10 +6,10 @@ from typing import Generic, TypeVar
 
 from ..errors import InputError
 from ..maths.paper.modes import CanonicalCondition
+from ..modes.named import NamedMode
 from ..numbers.precision import Balls
 from ..problem.condition import Condition
 from ..witness.modes import LeaverCondition
-from .named import NamedMode
 
 
 @dataclass(frozen=True, kw_only=True)

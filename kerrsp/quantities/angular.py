@@ -25,17 +25,17 @@ from ..engine import (
     witness,
 )
 from ..engine.labels import MODE
-from ..engine.named import enclosed
 from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
 from ..errors import SingularError
 from ..maths.heun import harmonics, paths, proofs
 from ..maths.paper import angular
+from ..modes.named import enclosed
+from ..modes.seeds.angular import label_of, landmark, seed_of
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, Point
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, bits, remembered, working, working_digits
 from ..problem.angular import AngularSeed, Latitude, Spheroid
-from ..seeds.angular import label_of, landmark, seed_of
 from ..witness import spherical
 from ..witness.modes import LeaverCondition
 from .variables import ALONG_MODE, IN_SPHEROIDICITY

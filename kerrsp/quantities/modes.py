@@ -11,7 +11,7 @@ from itertools import product
 
 from flint import acb, arb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, curve, named, public
+from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, public
 from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..engine.labels import CURVE, MODE, PAIR, has_pair
 from ..engine.parameter import Parameter, Values
@@ -20,6 +20,9 @@ from ..errors import KerrspError, TrackingError
 from ..maths.heun import proofs
 from ..maths.paper.critical import threshold_gap
 from ..maths.paper.modes import CanonicalCondition
+from ..modes import curve, named
+from ..modes.seeds.critical import crossings
+from ..modes.seeds.nearby import overtone_like
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, fraction, rational
 from ..numbers.kinds import Integers, Numbers
@@ -31,8 +34,6 @@ from ..numerics.contraction import Unproved, isolate
 from ..problem import labels
 from ..problem.condition import Condition
 from ..problem.labels import Mode
-from ..seeds.critical import crossings
-from ..seeds.nearby import overtone_like
 from ..witness.modes import LeaverCondition, squared_form
 from . import conventions, regimes
 from .conventions import KERR

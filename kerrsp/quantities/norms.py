@@ -7,10 +7,11 @@ from functools import partial
 
 from flint import acb, arb, ctx
 
-from ..engine import Case, Quantity, Route, Value, compute, named, public, witness
+from ..engine import Case, Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide, Convention, Lookup
 from ..engine.labels import MODE
 from ..maths.waves import amplitudes, excitation
+from ..modes import named
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import remembered, working

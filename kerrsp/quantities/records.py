@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..engine import MODE, Parameter, Record
-from ..engine.named import Place
 from ..engine.parameter import StandIn
 from ..errors import InputError
+from ..modes.named import Place
 from ..numbers.exact import Exact, Point
 from ..numbers.parameters import spell
 from ..problem.labels import Mode

@@ -17,12 +17,12 @@ from ..engine.parameter import Parameter
 from ..maths.heun import proofs
 from ..maths.paper import spectrum
 from ..maths.waves.eigenfunction import RadialSolution
+from ..modes.seeds.spectrum import search
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, Balls, remembered, settle, working_digits
 from ..problem.radial import Problem, RadialSeed, check_exists
-from ..seeds.spectrum import search
 from ..witness import series
 from ..witness import spectrum as by_leaver
 from ..witness.modes import LeaverCondition

@@ -98,7 +98,7 @@ def test_global_precision_is_neither_changed_nor_used(monkeypatch):
     expected = values()
     monkeypatch.setattr(flint.ctx, "prec", 3)
     monkeypatch.setattr(mpmath.mp, "dps", 2)
-    kerrsp.engine.named._solve.cache_clear()
+    kerrsp.modes.named._solve.cache_clear()
     assert values() == expected
     assert (flint.ctx.prec, mpmath.mp.dps) == (3, 2)
 

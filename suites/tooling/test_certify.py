@@ -8,11 +8,11 @@ import pytest
 
 import kerrsp
 from kerrsp.certify import checking, run
-from kerrsp.engine import chain, named
 from kerrsp.errors import AccuracyError
+from kerrsp.modes import chain, named
+from kerrsp.modes.seeds import curves
 from kerrsp.numerics import contraction, roots
 from kerrsp.numerics.contraction import Unproved
-from kerrsp.seeds import curves
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SAMPLE = Path(__file__).with_name("stored") / "certificate-1.json"

@@ -20,13 +20,13 @@ PROVING = ("numerics", "problem", "maths", "engine", "quantities", "objects")
 GUESSING = {
     "numerics/chebyshev.py": 1,
     "numerics/contraction.py": 2,
-    "engine/chain.py": 1,
+    "modes/chain.py": 1,
     "maths/orbits/geodesic.py": 1,
     "numerics/polyroots.py": 2,
     "quantities/angular.py": 1,
     "engine/bulk.py": 1,
     "engine/driving.py": 3,
-    "engine/named.py": 2,
+    "modes/named.py": 2,
     "quantities/modes.py": 2,
     "quantities/spectrum.py": 3,
 }

@@ -3,8 +3,8 @@
 import math
 from itertools import pairwise
 
-from ..errors import TrackingError
-from ..problem.labels import Mode
+from ...errors import TrackingError
+from ...problem.labels import Mode
 from . import curves
 
 #: The search covers 0 < a ≤ LAST_SPIN.

@@ -21,7 +21,7 @@ from ..numerics.contraction import Solver
 from ..problem import labels
 from ..problem.condition import Condition
 from ..problem.labels import Mode
-from ..seeds import curves, nearby, tracking
+from .seeds import curves, nearby, tracking
 
 #: The solver's estimated radius is this many places beyond the digits that it is asked for.
 SURPLUS = 6

@@ -4,13 +4,13 @@ from functools import cmp_to_key, lru_cache
 
 from flint import acb, arb
 
-from ..errors import AccuracyError, SingularError
-from ..maths.paper import canonical, spectrum
-from ..maths.paper.operator import Operator
-from ..numbers.exact import Exact
-from ..numbers.precision import Unresolved, bits, magnitude, mapped, working
-from ..numerics import polyroots, tridiagonal
-from ..problem.radial import Problem, RadialSeed
+from ...errors import AccuracyError, SingularError
+from ...maths.paper import canonical, spectrum
+from ...maths.paper.operator import Operator
+from ...numbers.exact import Exact
+from ...numbers.precision import Unresolved, bits, magnitude, mapped, working
+from ...numerics import polyroots, tridiagonal
+from ...problem.radial import Problem, RadialSeed
 
 #: The largest matrix: finding all its eigenvalues takes about a minute.
 MAX_SEARCH = 420

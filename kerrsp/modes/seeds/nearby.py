@@ -5,10 +5,10 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
-from ..errors import TrackingError
-from ..numbers.exact import Exact
-from ..numbers.precision import Unresolved
-from ..problem.labels import Mode
+from ...errors import TrackingError
+from ...numbers.exact import Exact
+from ...numbers.precision import Unresolved
+from ...problem.labels import Mode
 from . import angular
 from .tracking import AXIS_NOISE, LEVELS, TOLERANCE, Node, correct
 

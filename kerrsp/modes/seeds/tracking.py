@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from ..errors import TrackingError
-from ..maths.paper import angular, canonical
-from ..maths.paper.operator import Operator
-from ..numbers.precision import Float, Unresolved, bits, rounder, working
-from ..numerics import roots, tridiagonal
-from ..problem.labels import Mode
-from ..witness import leaver
+from ...errors import TrackingError
+from ...maths.paper import angular, canonical
+from ...maths.paper.operator import Operator
+from ...numbers.precision import Float, Unresolved, bits, rounder, working
+from ...numerics import roots, tridiagonal
+from ...problem.labels import Mode
+from ...witness import leaver
 
 #: A step is accepted only if the root lies this close to its prediction, in units of √(1 - a²),
 #: the scale on which overtones are spaced.

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import product
 
-from ..errors import TrackingError
-from ..numbers.precision import Unresolved, working
-from ..problem.labels import Mode, is_pair, special_overtone
+from ...errors import TrackingError
+from ...numbers.precision import Unresolved, working
+from ...problem.labels import Mode, is_pair, special_overtone
 from .tracking import LEVELS, TOLERANCE, Curve, Node, correct, distance
 
 #: A mode with Im ω < -MOST_DAMPING at TRIAL_SPIN needs very large matrices past LAST_DAMPED_SPIN.

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 from flint import acb
 
-from ..errors import TrackingError
-from ..numbers.exact import ROUGH_DIGITS, Exact, Point
-from ..numbers.precision import Unresolved, bits, magnitude, working
-from ..problem.angular import AngularSeed, Landmark, Spheroid, rows_needed
-from ..witness.spherical import Matrix, doubles_at, refine
+from ...errors import TrackingError
+from ...numbers.exact import ROUGH_DIGITS, Exact, Point
+from ...numbers.precision import Unresolved, bits, magnitude, working
+from ...problem.angular import AngularSeed, Landmark, Spheroid, rows_needed
+from ...witness.spherical import Matrix, doubles_at, refine
 
 #: A step is accepted if the unit eigenvector turns by less than MOST_TURN, and aims at AIMED_TURN.
 MOST_TURN, AIMED_TURN = 0.15, 0.1

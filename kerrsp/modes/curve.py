@@ -14,9 +14,9 @@ from ..numbers.exact import rational
 from ..numbers.precision import GUARD
 from ..numerics import roots
 from ..problem.labels import Mode
-from ..seeds import tracking
 from . import chain
 from .named import MOST_DRIFT, SURPLUS, Place, solve
+from .seeds import tracking
 
 #: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
 INTERPOLATED_PLACES = 4

@@ -1,0 +1,1 @@
+"""Solving for a named mode: alone (`named`), interpolated (`curve`) or certified (`chain`)."""
