@@ -120,7 +120,7 @@ def crossing():
 
     def centre(accuracy):
         (a,) = kerrsp.critical_spin(**FUNDAMENTAL, digits=50, prove=False)
-        omega, value = named.solve(named.Place(Mode(**FUNDAMENTAL), Fraction(a.re)), 50)
+        omega, value = named.solve(named.ModeAtSpin(Mode(**FUNDAMENTAL), Fraction(a.re)), 50)
         return [acb(arb(a.re).asin()), acb(omega.imag), value, value.conjugate()]
 
     with working(CROSSING_PLACES):
@@ -142,7 +142,7 @@ def test_no_other_crossing(check, k):
         )
         checking.check_chain(start)
         checking.counts(start.mode, start.strip)[0].prove()
-    root = crossing() if found.places >= CROSSING_PLACES else None
+    root = crossing() if found.radius_bits >= CROSSING_PLACES else None
     first, last = (arb(rational(x)) for x in SPANS[k])
 
     def side(middle, half):

@@ -58,7 +58,7 @@ def test_an_enclosure_holds_its_function(check):
 
     with working(64):
         bound = max(function(t)[0].abs_upper() for t in chebyshev.boxes([acb(0), acb(1)], RHO, 99))
-        (series,) = chebyshev.enclose(function, [bound], [arb(1e-9)], 20)
+        (series,) = chebyshev.proved_series(function, [bound], [arb(1e-9)], 20)
         check.that(series.error < 1e-8, f"the error is {series.error}")
         for k in range(-7, 8):
             spot = series.over(arb(k) / 8, arb(1) / 8)

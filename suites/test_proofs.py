@@ -303,7 +303,7 @@ def test_a_centre_just_outside_the_radius_is_not_proved(check, shift):
     a, radius = Fraction(7, 10), arb(2) ** -110
     equations = proofs.mode_equations(FUNDAMENTAL, a, 0.5 - 0.1j)
     with working(200):
-        true = [midpoint(x) for x in named.enclose(named.Place(FUNDAMENTAL, a))]
+        true = [midpoint(x) for x in named.prove(named.ModeAtSpin(FUNDAMENTAL, a))]
         centre = [midpoint(x + acb(step) * radius) for x, step in zip(true, shift, strict=True)]
         newton = contraction.Newton(equations, centre, 48)
         check.that(not newton.proves(radius * 0.9999), "a polydisc without the mode was proved")
@@ -314,7 +314,7 @@ def test_a_centre_just_outside_the_radius_is_not_proved(check, shift):
 def test_a_wrong_solver_is_refuted(check):
     a = Fraction(7, 10)
     with working(200):
-        true = named.enclose(named.Place(FUNDAMENTAL, a))
+        true = named.prove(named.ModeAtSpin(FUNDAMENTAL, a))
         for error in (1e-40, 1e-5):
             with check.refuses(contraction.Refuted, "wrong"):
                 wrong = [true[0] + error, true[1]]

@@ -11,6 +11,7 @@ from ..engine import Value, public
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT, check_degree
 from ..errors import InputError
 from ..numbers import parameters
+from ..numbers.evidence import Evidence
 from ..numbers.numerals import shorten
 from ..problem.rectangle import FINEST, Rectangle
 
@@ -37,7 +38,7 @@ class ModeList:
     modes: list[FoundMode]
     digits: int
     #: "enclosed" if the count and each mode are proved, and else "converged".
-    evidence: str
+    evidence: Evidence
     notes: list[str]
 
     @property

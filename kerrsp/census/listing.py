@@ -16,7 +16,7 @@ from ..maths.counts.sheet import AngularSheet
 from ..modes import named
 from ..modes.seeds.nearby import overtone_like
 from ..modes.seeds.tracking import Node
-from ..numbers.evidence import guessing, watching
+from ..numbers.evidence import Evidence, guessing, watching
 from ..numbers.precision import GUARD, bits, enclose, working
 from ..problem.labels import Mode, is_pair
 from ..problem.rectangle import Rectangle
@@ -36,7 +36,7 @@ Entry = tuple[int | None, Value, Value, int | None]
 
 
 @dataclass(frozen=True)
-class _Located(named.Place):
+class _Located(named.ModeAtSpin):
     """A mode that the winding found. Its n only says how damped it is."""
 
     omega: complex
@@ -54,17 +54,17 @@ def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[floa
         yield lambda length: advance(100 * length / perimeter)
 
 
-def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.Place, complex]:
+def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.ModeAtSpin, complex]:
     """The modes of the rectangle that curves from a = 0 reach."""
-    s, l, m, found, misses = sheet.s, sheet.l, sheet.m, dict[named.Place, complex](), 0
+    s, l, m, found, misses = sheet.s, sheet.l, sheet.m, dict[named.ModeAtSpin, complex](), 0
     for n in range(int(OVERTONE.high) + 1):
         if misses == PATIENCE:
             break
         misses += 1
         for branch in (0, 1) if is_pair(s, l, m, n) else (None,):
-            place = named.Place(Mode(s, l, m, n, branch), sheet.a)
+            mode_at_spin = named.ModeAtSpin(Mode(s, l, m, n, branch), sheet.a)
             try:
-                omega, separation = named.solve(place, 8)
+                omega, separation = named.solve(mode_at_spin, 8)
             except AccuracyError:
                 misses = 0 if -n / 4 > sheet.rectangle.bottom else misses
                 continue
@@ -72,7 +72,7 @@ def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.Place, compl
             if not sheet.rectangle.holds(omega):
                 continue
             if abs(sheet.rough(omega) - separation) < SAME_SEPARATION:
-                found[place] = complex(omega)
+                found[mode_at_spin] = complex(omega)
             else:
                 notes.append(
                     f"The curve n = {n} also ends in the rectangle, and is not counted: it has "
@@ -81,7 +81,9 @@ def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.Place, compl
     return found
 
 
-def _places(sheet: AngularSheet, around: winding.Winding, notes: list[str]) -> list[named.Place]:
+def _located(
+    sheet: AngularSheet, around: winding.Winding, notes: list[str]
+) -> list[named.ModeAtSpin]:
     with guessing(), working(100):
         known = _on_curves(sheet, notes)
         return [*known] + [
@@ -95,12 +97,12 @@ def _places(sheet: AngularSheet, around: winding.Winding, notes: list[str]) -> l
         ]
 
 
-def _solved(place: named.Place, digits: int, prove: bool) -> tuple[list[acb], str]:
+def _solved(mode_at_spin: named.ModeAtSpin, digits: int, prove: bool) -> tuple[list[acb], Evidence]:
     with watching() as trail:
         if prove:
-            found = enclose(lambda: [*named.enclose(place)], digits, costly=True)
+            found = enclose(lambda: [*named.prove(mode_at_spin)], digits, costly=True)
         else:
-            found = [*named.solve(place, digits)]
+            found = [*named.solve(mode_at_spin, digits)]
     return found, trail.evidence
 
 
@@ -115,10 +117,18 @@ def check_complete(sheet: AngularSheet, count: int, modes: list[list[acb]]) -> N
 
 
 def _entry(
-    values: Values, place: named.Place, balls: list[acb], evidence: str, digits: int
+    values: Values,
+    mode_at_spin: named.ModeAtSpin,
+    balls: list[acb],
+    evidence: Evidence,
+    digits: int,
 ) -> Entry:
     """The mode as its user asked for it. Each part has the parameters that would compute it."""
-    n, branch = (None, None) if isinstance(place, _Located) else (place.mode.n, place.mode.branch)
+    n, branch = (
+        (None, None)
+        if isinstance(mode_at_spin, _Located)
+        else (mode_at_spin.mode.n, mode_at_spin.mode.branch)
+    )
     omega = complex(balls[0])
     is_named = n is not None and omega.real > 0
     name = {"n": n, "branch": branch} if is_named else {"near": f"{omega:.10f}"}
@@ -145,16 +155,16 @@ def census(
         raise search.refusal(rectangle, error) from None
     modes = []
     with progress("solving the modes", around.modes) as advance:
-        for place in _places(sheet, around, notes):
-            modes.append((place, *_solved(place, max(digits, LEAST_DIGITS), prove)))
+        for mode_at_spin in _located(sheet, around, notes):
+            modes.append((mode_at_spin, *_solved(mode_at_spin, max(digits, LEAST_DIGITS), prove)))
             advance()
     with working(bits(LEAST_DIGITS + GUARD)):
         check_complete(sheet, around.modes, [balls for _, balls, _ in modes])
     entries = []
-    for place, balls, evidence in sorted(modes, key=lambda x: -complex(x[1][0]).imag):
+    for mode_at_spin, balls, evidence in sorted(modes, key=lambda x: -complex(x[1][0]).imag):
         if is_mirrored(rectangle):
             balls = [mirrored(ball, part) for part, ball in enumerate(balls)]
-        entries.append(_entry(values, place, balls, evidence, digits))
+        entries.append(_entry(values, mode_at_spin, balls, evidence, digits))
     if any(n is not None for n, *_ in entries):
         of = "those of the mirror modes at -m, and are " if is_mirrored(rectangle) else ""
         notes.append(

@@ -54,7 +54,7 @@ def piece_to_json(piece: Piece) -> dict[str, Any]:
     theta = [str(piece.first), str(piece.last)]
     return {
         "theta": theta,
-        "places": piece.places,
+        "places": piece.radius_bits,
         "scale": scale,
         **dict(zip(PARTS, parts, strict=True)),
     }
@@ -91,12 +91,12 @@ def _series(name: str, raw: Any, scale: int) -> Series:
 
 def piece_from_json(document: Any, mode: Mode) -> Piece:
     """A piece of the curve of a mode at a ≥ 0."""
-    theta, places, scale, *parts = _fields(document, "theta", "places", "scale", *PARTS)
+    theta, radius_bits, scale, *parts = _fields(document, "theta", "places", "scale", *PARTS)
     first, last = (parameters.real("theta", x, "0", "1.5707") for x in _pair("theta", theta))
     scale = parameters.integer("scale", scale, 0, MOST_BITS)
     curves = [_series(name, raw, scale) for name, raw in zip(PARTS, parts, strict=True)]
     return Piece(
-        mode.s, mode.m, first, last, curves, parameters.integer("places", places, 1, MOST_BITS)
+        mode.s, mode.m, first, last, curves, parameters.integer("places", radius_bits, 1, MOST_BITS)
     )
 
 

@@ -63,7 +63,7 @@ def check_chain(certificate: Certificate) -> None:
     for earlier, later in pairwise(pieces):
         if not later.continues(earlier):
             raise Unproved(f"the piece {spins_of(later)} does not continue the one before it")
-    with working(pieces[0].places + 64):
+    with working(pieces[0].radius_bits + 64):
         omega, separation = pieces[0].at(arb(-1))
         if not counts(mode, certificate.strip)[0].rectangle.holds(omega):
             raise Unproved("its curve does not start in its strip")

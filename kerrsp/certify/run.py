@@ -15,7 +15,7 @@ from ..engine.labels import SPIN, check_degree, mode_of
 from ..errors import AccuracyError, InputError, KerrspError
 from ..maths.counts.pieces import Piece
 from ..modes import chain
-from ..modes.named import Place
+from ..modes.named import ModeAtSpin
 from ..numbers import parameters
 from ..numbers.numerals import shorten
 from ..numbers.precision import bits
@@ -49,7 +49,7 @@ class Stretch(NamedTuple):
 
     mode: Mode
     span: chain.Span
-    places: int
+    least_bits: int
 
 
 class Claimed(NamedTuple):
@@ -120,7 +120,7 @@ def read_curve(given: Values) -> tuple[Mode, Fraction]:
 
 
 def _strip(mode: Mode) -> tuple[Fraction, Fraction]:
-    height = round(Fraction(Place(mode, Fraction(0)).seed().omega.imag), 2)
+    height = round(Fraction(ModeAtSpin(mode, Fraction(0)).seed().omega.imag), 2)
     return height - HALF_STRIP, height + HALF_STRIP if mode.n else Fraction(0)
 
 
@@ -181,9 +181,9 @@ def check(claims: Certificate, pool: runner.Pool) -> None:
             raise Unproved(where + done["stopped"])
 
 
-def places(proved: Certificate) -> int:
+def decimal_places(proved: Certificate) -> int:
     """The decimal places of its weakest piece."""
-    return math.floor(min(piece.places for piece in proved.pieces) * math.log10(2))
+    return math.floor(min(piece.radius_bits for piece in proved.pieces) * math.log10(2))
 
 
 def summary(proved: Certificate) -> list[str]:
@@ -194,5 +194,5 @@ def summary(proved: Certificate) -> list[str]:
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
         f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0",
-        f"  {len(proved.pieces)} piece(s) give ω and A to {places(proved)} decimal places",
+        f"  {len(proved.pieces)} piece(s) give ω and A to {decimal_places(proved)} decimal places",
     ]

@@ -99,7 +99,11 @@ class Study:
             return question.ask(precision, size or 0)
         claim = Claim(case.quantity.name, case.values, Dialect())
         try:
-            mode = named.solved(case.place, self._measured + MODE_DIGITS) if case.place else None
+            mode = (
+                named.solved(case.mode_at_spin, self._measured + MODE_DIGITS)
+                if case.mode_at_spin
+                else None
+            )
             record, start = case.record(mode), time.perf_counter()
             with working(bits(precision)):
                 found = case.quantity.route(self.method).pinned(record, precision, size)

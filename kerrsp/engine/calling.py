@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ..errors import InputError, KerrspError
 from ..numbers import grids, parameters
+from ..numbers.evidence import weakest
 from ..numbers.numerals import shorten
 from ..numbers.precision import mapped
 from ..numbers.value import Value, stack
@@ -89,7 +90,7 @@ def _broadcast(
 
 
 def compute(
-    quantity: Quantity, digits: int, method: str | None, prove: bool | None, /, **given: object
+    quantity: Quantity, /, digits: int, method: str | None, prove: bool | None, **given: Any
 ) -> Value:
     """Compute a quantity: its routes get these parameters as the fields of its record."""
     given = {name: raw for name, raw in given.items() if raw is not None}
@@ -108,7 +109,7 @@ def compute(
     shown: Values = {
         k: [] if k in arrays else parameters.spell(fixed[k]) for k in (*fixed, *arrays)
     }
-    empty = Value(quantity.name, shown, [], digits, "enclosed", (), quantity.is_real is always)
+    empty = Value(quantity.name, shown, [], digits, weakest([]), (), quantity.is_real is always)
 
     def gather(shape: tuple[int, ...]) -> Value:
         if shape:

@@ -5,8 +5,9 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from ..modes.named import NamedMode, Place, enclosed
+from ..modes.named import ModeAtSpin, NamedMode, in_balls
 from ..numbers import parameters
+from ..numbers.evidence import Evidence
 from ..numbers.exact import Exact
 from ..numbers.precision import Balls, working
 from ..numbers.printing import printed
@@ -47,13 +48,13 @@ class Case:
         }
         check_degree(self.values)
         #: The mode that stands in for omega or c, if any.
-        self.place: Place | None = None
+        self.mode_at_spin: ModeAtSpin | None = None
         self.names_a_mode = "n" in given and quantity.accepted["n"] is OVERTONE
         if self.names_a_mode:
             if not needs_branch(self.values):
                 self.values.pop("branch", None)
             if "n" not in quantity.required:
-                self.place = Place.of(mode_of(self.values), self.values["a"])
+                self.mode_at_spin = ModeAtSpin.of(mode_of(self.values), self.values["a"])
         record = self.record() if quantity.check or quantity.is_real else None
         if quantity.check:
             quantity.check(record)
@@ -82,8 +83,8 @@ class Case:
         values = dict(self.values)
         if any(isinstance(values.get(name), Fraction) for name in "sm"):
             values |= {name: as_index(values[name]) for name in INDICES if name in values}
-        if self.place:
-            mode = mode or enclosed(self.place)
+        if self.mode_at_spin:
+            mode = mode or in_balls(self.mode_at_spin)
             values |= {"named": mode, "omega": mode.omega, "c": mode.omega * values["a"]}
         kind: Any = self.quantity.record
         return kind(**{name: values[name] for name in _field_names(kind) if name in values})
@@ -108,12 +109,12 @@ class Case:
     def __reduce__(self) -> tuple[object, ...]:
         return Case, (self.quantity, self.values)
 
-    def run(self, route: Route, digits: int, prove: bool | None) -> tuple[Balls, str]:
+    def run(self, route: Route, digits: int, prove: bool | None) -> tuple[Balls, Evidence]:
         """Drive any route on these parameters, to get balls and their evidence."""
         with working(64):  # so that nothing depends on the caller's precision
             return drive(route, self, digits, prove)
 
-    def value(self, balls: Balls, evidence: str, digits: int) -> Value:
+    def value(self, balls: Balls, evidence: Evidence, digits: int) -> Value:
         """The quantity's value from its balls. The text is checked against them."""
         x, text = self.quantity, printed(balls, digits)
         return Value(x.name, self.parameters, text, digits, evidence, x.labels, self._is_real)

@@ -5,8 +5,8 @@ from typing import Protocol
 
 from ..errors import AccuracyError, SingularError, TrackingError
 from ..maths.heun import paths
-from ..modes.named import NamedMode, Place, solved
-from ..numbers.evidence import midpoint, note_estimate, watching
+from ..modes.named import ModeAtSpin, NamedMode, solved
+from ..numbers.evidence import Evidence, midpoint, note_estimate, watching
 from ..numbers.precision import (
     GUARD,
     Balls,
@@ -29,7 +29,7 @@ class Inputs(Protocol):
     """What driving needs of a case."""
 
     @property
-    def place(self) -> Place | None: ...
+    def mode_at_spin(self) -> ModeAtSpin | None: ...
     @property
     def width(self) -> int: ...
     def record(self, mode: NamedMode | None = None) -> Record: ...
@@ -60,15 +60,17 @@ def _unproved(route: Route, x: Record, digits: int, width: int) -> Balls:
         return route.driver(x, digits)
     if kernel:
         extra = _extra_bits(route, x, digits, width)
-        return settle(lambda goal: kernel(x, goal, None), digits, extra, places=route.places)
+        return settle(
+            lambda goal: kernel(x, goal, None), digits, extra, is_absolute=route.is_absolute
+        )
     return _in_balls(route, x, digits, width)
 
 
-def _at_unproved_mode(route: Route, case: Inputs, place: Place, digits: int) -> Balls:
+def _at_unproved_mode(route: Route, case: Inputs, mode_at_spin: ModeAtSpin, digits: int) -> Balls:
     """The mode is taken so exactly that moving it by its error does not show."""
     goal = digits + MODE_STEP
     while goal < 3 * digits + 400:
-        modes = (solved(place, goal, route.condition, nudge) for nudge in (False, True))
+        modes = (solved(mode_at_spin, goal, route.condition, nudge) for nudge in (False, True))
         width = max(case.width, bits(goal + GUARD))
         value, moved = (_unproved(route, case.record(mode), digits + 1, width) for mode in modes)
         with working(bits(goal) + 40):
@@ -80,7 +82,9 @@ def _at_unproved_mode(route: Route, case: Inputs, place: Place, digits: int) -> 
     raise AccuracyError("at this mode the value cannot be told from zero, or is singular")
 
 
-def _proved(route: Route, case: Inputs, digits: int, required: bool) -> tuple[Balls, str] | None:
+def _proved(
+    route: Route, case: Inputs, digits: int, required: bool
+) -> tuple[Balls, Evidence] | None:
     """Try ball arithmetic. None means that no proof was found, and an estimate may do."""
     try:
         with watching() as trail:
@@ -88,7 +92,7 @@ def _proved(route: Route, case: Inputs, digits: int, required: bool) -> tuple[Ba
     except (SingularError, TrackingError, Refuted):
         raise
     except AccuracyError:
-        if required or not (route.kernel or route.driver or case.place):
+        if required or not (route.kernel or route.driver or case.mode_at_spin):
             raise
         return None
     if required and trail.estimated:
@@ -96,14 +100,14 @@ def _proved(route: Route, case: Inputs, digits: int, required: bool) -> tuple[Ba
     return found, trail.evidence
 
 
-def drive(route: Route, case: Inputs, digits: int, prove: bool | None) -> tuple[Balls, str]:
+def drive(route: Route, case: Inputs, digits: int, prove: bool | None) -> tuple[Balls, Evidence]:
     """Balls that hold `digits`, and the evidence for them."""
     route.check_prove(prove)
     if route.balls and prove is not False and (proved := _proved(route, case, digits, bool(prove))):
         return proved
     with watching() as trail:
-        if case.place:
-            found = _at_unproved_mode(route, case, case.place, digits)
+        if case.mode_at_spin:
+            found = _at_unproved_mode(route, case, case.mode_at_spin, digits)
         else:
             found = _unproved(route, case.record(), digits, case.width)
     return found, trail.evidence

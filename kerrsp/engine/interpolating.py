@@ -38,8 +38,8 @@ def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -
     if not (route.kernel or route.balls):
         return None  # a driver has no quicker form
     with suppress(KerrspError, ArithmeticError):
-        if case.place and not mode:
-            mode = named.solved(case.place, digits - GUARD, route.condition)
+        if case.mode_at_spin and not mode:
+            mode = named.solved(case.mode_at_spin, digits - GUARD, route.condition)
         x = replace(case.record(mode), named=mode, may_estimate=True)
         precision = bits(digits) + route.loss(x)
         precision += int(SHARE_OF_LOSS * paths.lost_bits(precision)) if route.takes_steps else 0
@@ -62,7 +62,7 @@ def _mode_finder(
 
     def mode_at(k: int) -> named.NamedMode | None:
         both = found[k]
-        return named.cut(named.Place.of(mode, spins[k]), both, digits) if both else None
+        return named.cut(named.ModeAtSpin.of(mode, spins[k]), both, digits) if both else None
 
     return mode_at
 

@@ -46,7 +46,7 @@ class Route(Generic[R]):
     #: Bits that it is expected to lose.
     loss: Callable[[R], int] = no_loss
     #: Whether the kernel takes its goal as decimal places, as an eigenvalue solver does.
-    places: bool = False
+    is_absolute: bool = False
     #: Whether `balls` runs the Heun solver, which loses bits in proportion to the precision.
     takes_steps: bool = False
     #: How it solves a mode that stands in for ω.
@@ -77,11 +77,13 @@ class Route(Generic[R]):
 
 
 def witness(
-    function: Callable[[R, int], Balls], loss: Callable[[R], int] = no_loss, places: bool = False
+    function: Callable[[R, int], Balls],
+    loss: Callable[[R], int] = no_loss,
+    is_absolute: bool = False,
 ) -> Route[R]:
     """A second route, from function(x, goal). It takes a named mode from Leaver's fraction."""
 
     def kernel(x: R, goal: int, size: int | None) -> Balls:
         return function(x, goal)
 
-    return Route(kernel=kernel, loss=loss, places=places, condition=LeaverCondition)
+    return Route(kernel=kernel, loss=loss, is_absolute=is_absolute, condition=LeaverCondition)

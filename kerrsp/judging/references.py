@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from ..engine import Case, Value, bulk
 from ..errors import TooManyDigits
+from ..numbers.evidence import Evidence, weakest
 from ..numbers.numerals import Numeral, Numerals
 from ..numbers.parameters import MAX_DIGITS
 from ..numbers.value import data
@@ -43,12 +44,11 @@ def reference(case: Case, digits: int) -> Numerals:
 class Proving:
     """A source that proves what it can, and remembers whether it always could."""
 
-    evidence = "enclosed"
+    evidence: Evidence = "enclosed"
 
     def __call__(self, case: Case, digits: int) -> Numerals:
         value = _value(case, digits, None)
-        if value.evidence != "enclosed":
-            self.evidence = value.evidence
+        self.evidence = weakest([self.evidence, value.evidence])
         return data(value)
 
 

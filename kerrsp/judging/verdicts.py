@@ -10,6 +10,7 @@ from ..engine.grid import Refusal
 from ..engine.guide import Finding
 from ..errors import KerrspError, TooManyDigits
 from ..numbers import numerals
+from ..numbers.evidence import Evidence
 from ..numbers.numerals import Numeral
 from ..numbers.precision import working
 from ..numbers.printing import ball, rounded
@@ -129,7 +130,7 @@ def _on_printing(claim: Claim, found: Measure) -> Iterator[str]:
 
 
 def _failure(
-    claim: Claim, found: Measure, source: Source, evidence: str, finding: Finding | None
+    claim: Claim, found: Measure, source: Source, evidence: Evidence, finding: Finding | None
 ) -> Row:
     """The row of a value that lacks digits."""
     digits, more = found.digits, Details(evidence=evidence)

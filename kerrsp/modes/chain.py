@@ -19,15 +19,15 @@ from ..numerics import chebyshev
 from ..numerics.chebyshev import RHO, Series
 from ..numerics.contraction import Unproved
 from ..problem.labels import Mode
-from .named import SURPLUS, Place, solve
+from .named import SURPLUS, ModeAtSpin, solve
 
 Span = tuple[Fraction, Fraction]
 #: A span of θ is at most this long, and at most this share of its distance from π/2, where δ = 0.
 LONGEST_SPAN, SHARE = Fraction(3, 8), 0.5
 #: A span is halved at most this often, before the proof gives up.
 MOST_HALVINGS = 9
-#: A first polynomial, which sizes the task, has this many nodes of these places.
-PILOT_NODES, PILOT_PLACES = 14, 50
+#: A first polynomial, which sizes the task, has this many nodes of these bits.
+PILOT_NODES, PILOT_BITS = 14, 50
 #: Its coefficients must fall by this factor for each degree, or it would swell on the ellipse.
 LEAST_FALL = 1.15 * RHO
 #: If the bound on the ellipse is this many digits above that on the segment, halves are cheaper.
@@ -50,28 +50,30 @@ def spans(first: Fraction, last: Fraction) -> Iterator[Span]:
         start = stop
 
 
-def _fitted(mode: Mode, span: Span, count: int, places: int) -> list[Series]:
-    """The polynomials through the solver's modes at `count` nodes, rounded to 2^-places."""
-    digits = max(1, math.ceil(places * math.log10(2)) - SURPLUS - GUARD + 1)
-    with guessing(), working(places + 32):
+def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series]:
+    """The polynomials through the solver's modes at `count` nodes, rounded to 2^-radius_bits."""
+    digits = max(1, math.ceil(radius_bits * math.log10(2)) - SURPLUS - GUARD + 1)
+    with guessing(), working(radius_bits + 32):
         middle, half = rational((span[1] + span[0]) / 2), rational((span[1] - span[0]) / 2)
         spins = [fraction((middle + half * chebyshev.node(k, count)).sin()) for k in range(count)]
-        modes = [solve(Place(mode, a), digits) for a in spins]
+        modes = [solve(ModeAtSpin(mode, a), digits) for a in spins]
         found = []
         for values in zip(*modes, strict=True):
-            scaled = (x * 2**places for x in chebyshev.coefficients_of([*map(midpoint, values)]))
+            scaled = (
+                x * 2**radius_bits for x in chebyshev.coefficients_of([*map(midpoint, values)])
+            )
             whole = [
                 acb(midpoint(x.real + 0.5).floor(), midpoint(x.imag + 0.5).floor()) for x in scaled
             ]
             while len(whole) > 1 and abs(whole[-1]) < 4:  # noise, which would swell on the ellipse
                 whole.pop()
-            found.append(Series([x * arb((1, -places)) for x in whole]))
+            found.append(Series([x * arb((1, -radius_bits)) for x in whole]))
     return found
 
 
 def _fall(curves: Sequence[Series]) -> float:
     """The digits by which the coefficients fall for each degree, judged by the later ones."""
-    falls = [PILOT_PLACES * math.log10(2) / PILOT_NODES]
+    falls = [PILOT_BITS * math.log10(2) / PILOT_NODES]
     for curve in curves:
         sizes = [*map(magnitude, curve.coefficients)]
         if len(sizes) > PILOT_NODES - 2:
@@ -79,25 +81,25 @@ def _fall(curves: Sequence[Series]) -> float:
     return min(falls)
 
 
-def piece(mode: Mode, span: Span, least_places: int) -> Piece:
-    """The proved piece on a span, with a radius of 2^-least_places or less."""
-    pilot = Piece(mode.s, mode.m, *span, _fitted(mode, span, PILOT_NODES, PILOT_PLACES), 0)
+def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
+    """The proved piece on a span, with a radius of 2^-least_bits or less."""
+    pilot = Piece(mode.s, mode.m, *span, _fitted(mode, span, PILOT_NODES, PILOT_BITS), 0)
     fall = _fall(pilot.curves)
     if fall < math.log10(LEAST_FALL):
         raise Unproved("the curve turns too sharply, as where two modes nearly meet")
     if magnitude(pilot.on_ellipse[0] / pilot.curvatures[0]) > MOST_SWELLING:
         raise Unproved("the bounds on the Wronskian are too large")
-    places = max(least_places, pilot.places_needed() + 2)
-    if places > chebyshev.MOST_BITS / 4:
-        raise TooCostly(f"its proof would need the mode to {places * 3 // 10} digits")
-    accuracy = places + pilot.places_lost() + SPARE_BITS
+    radius_bits = max(least_bits, pilot.bits_needed() + 2)
+    if radius_bits > chebyshev.MOST_BITS / 4:
+        raise TooCostly(f"its proof would need the mode to {radius_bits * 3 // 10} digits")
+    accuracy = radius_bits + pilot.bits_lost() + SPARE_BITS
     count = math.ceil(accuracy * math.log10(2) / fall)
     for nodes in (count, count * 3 // 2):
         curves = _fitted(mode, span, nodes, accuracy)
         if all(
             abs(x) < arb((1, 4 - accuracy)) for c in curves for x in c.coefficients[nodes - 2 :]
         ):
-            found = replace(pilot, curves=curves, places=places)
+            found = replace(pilot, curves=curves, radius_bits=radius_bits)
             found.prove()
             return found
     raise Unproved("the curve turns too sharply, as where two modes nearly meet")
@@ -111,22 +113,22 @@ def _halves(span: Span) -> list[Span]:
     return list(pairwise([span[0], (span[0] + span[1]) / 2, span[1]]))
 
 
-def pieces(mode: Mode, span: Span, least_places: int, halvings: int = 0) -> Iterator[Piece]:
+def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterator[Piece]:
     """Proved pieces that cover a span, in order. Where it cannot go on, it raises the cause."""
     try:
-        yield piece(mode, span, least_places)
+        yield piece(mode, span, least_bits)
     except AccuracyError as error:
         if halvings == MOST_HALVINGS or isinstance(error, TooCostly):
             raise
         for half in _halves(span):
-            yield from pieces(mode, half, least_places, halvings + 1)
+            yield from pieces(mode, half, least_bits, halvings + 1)
 
 
 @lru_cache(maxsize=4)  # so that ω and A share the work
 def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
     """Enclosures of ω and A at rising spins, read off proved pieces; None where they are sparse."""
     found: list[Sequence[acb] | None] = [None] * len(spins)
-    angles, places = [*map(math.asin, spins)], bits(digits + GUARD)
+    angles, radius_bits = [*map(math.asin, spins)], bits(digits + GUARD)
     pending = list(spans(spins[0], spins[-1])) if spins else []
     while pending:
         span = pending.pop()
@@ -134,7 +136,7 @@ def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[
         if len(inside) < PIECE_COST + COST_PER_DIGIT * digits:
             continue
         try:
-            proved = piece(mode, span, places)
+            proved = piece(mode, span, radius_bits)
         except AccuracyError as error:
             if (
                 not isinstance(error, TooCostly)
@@ -142,7 +144,7 @@ def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[
             ):
                 pending += _halves(span)
             continue
-        with working(proved.places + 32):
+        with working(proved.radius_bits + 32):
             for k in inside:
                 found[k] = found[k] or proved.at_spin(spins[k])
     return found

@@ -15,7 +15,7 @@ from ..numbers.precision import GUARD
 from ..numerics import roots
 from ..problem.labels import Mode
 from . import chain
-from .named import MOST_DRIFT, SURPLUS, Place, solve
+from .named import MOST_DRIFT, SURPLUS, ModeAtSpin, solve
 from .seeds import tracking
 
 #: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
@@ -24,11 +24,11 @@ INTERPOLATED_PLACES = 4
 STRETCHES = 1
 
 
-def _in_doubles(place: Place) -> tuple[acb, acb]:
+def _in_doubles(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
     """ω and A to about twelve digits."""
-    seed = place.seed()
+    seed = mode_at_spin.seed()
     found = tracking.correct(
-        place.mode, seed, 0, MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)
+        mode_at_spin.mode, seed, 0, MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)
     )
     return acb(found.omega), acb(found.separation)
 
@@ -44,7 +44,9 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
 
     def direct(k: int) -> tuple[acb, acb]:
         """The solver's radius is its last step, so it is GUARD places better than it says."""
-        return solve(Place(mode, spins[k]), places + interpolation.NODE_PLACES - SURPLUS - GUARD)
+        return solve(
+            ModeAtSpin(mode, spins[k]), places + interpolation.NODE_PLACES - SURPLUS - GUARD
+        )
 
     losses: dict[int, float] = {}
 
@@ -54,7 +56,7 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
             int(STRETCHES * math.log2(1 - spins[k] ** 2)),
         )
         try:
-            guess = guess or _in_doubles(Place(mode, spins[k]))
+            guess = guess or _in_doubles(ModeAtSpin(mode, spins[k]))
             condition = CanonicalCondition(mode, spins[k], guess[1])
             if stretch not in losses:
                 losses[stretch] = roots.loss_beside(condition, guess[0])

@@ -34,14 +34,14 @@ MOST_DRIFT = 100
 
 
 @dataclass(frozen=True)
-class Place:
+class ModeAtSpin:
     """A mode's label and spin."""
 
     mode: Mode
     a: Fraction
 
     @classmethod
-    def of(cls, mode: Mode, a: Fraction) -> Place:
+    def of(cls, mode: Mode, a: Fraction) -> ModeAtSpin:
         """The place for a spin of either sign, since (m, a) is (-m, -a)."""
         return cls(mode.at_spin(a), abs(a))
 
@@ -57,7 +57,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class GuessedPlace(Place):
+class ModeNearGuess(ModeAtSpin):
     """The mode beside a guess with Re ω ≥ 0. Its n only says how damped it is."""
 
     guess: complex
@@ -66,8 +66,8 @@ class GuessedPlace(Place):
         return nearby.seed(self.mode, float(self.a), self.guess)
 
 
-def _on_its_curve(place: Place, seed: tracking.Node, omega: acb) -> None:
-    mode, a = place.mode, place.a
+def _on_its_curve(mode_at_spin: ModeAtSpin, seed: tracking.Node, omega: acb) -> None:
+    mode, a = mode_at_spin.mode, mode_at_spin.a
     drift = magnitude(complex(omega) - seed.omega)
     if drift > math.log10(MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)):
         raise TrackingError(f"the root for {mode} at a = {float(a)} left the curve that it names")
@@ -76,74 +76,84 @@ def _on_its_curve(place: Place, seed: tracking.Node, omega: acb) -> None:
 
 
 @lru_cache(maxsize=256)
-def _solve(place: Place, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
-    seed = place.seed()
-    found = condition(place.mode, place.a, acb(seed.separation)).refine(acb(seed.omega), digits)
-    _on_its_curve(place, seed, found[0])
+def _solve(mode_at_spin: ModeAtSpin, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
+    seed = mode_at_spin.seed()
+    found = condition(mode_at_spin.mode, mode_at_spin.a, acb(seed.separation)).refine(
+        acb(seed.omega), digits
+    )
+    _on_its_curve(mode_at_spin, seed, found[0])
     return found
 
 
 @lru_cache(maxsize=256)
-def _solve_quickly(place: Place) -> tuple[acb, acb] | None:
-    seed = place.seed()
-    found = CanonicalCondition(place.mode, place.a, acb(seed.separation)).refine_quickly(
-        acb(seed.omega)
-    )
+def _solve_quickly(mode_at_spin: ModeAtSpin) -> tuple[acb, acb] | None:
+    seed = mode_at_spin.seed()
+    found = CanonicalCondition(
+        mode_at_spin.mode, mode_at_spin.a, acb(seed.separation)
+    ).refine_quickly(acb(seed.omega))
     if found:
-        _on_its_curve(place, seed, found[0])
+        _on_its_curve(mode_at_spin, seed, found[0])
     return found
 
 
-def solve_part(place: Place, part: int, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
+def solve_part(
+    mode_at_spin: ModeAtSpin, part: int, digits: int, condition: type[Condition]
+) -> tuple[acb, acb]:
     """ω and A with estimated radii, of which only ω (part 0) or A (part 1) holds the digits."""
     note_estimate()
     if digits <= QUICK_DIGITS and condition is CanonicalCondition:
-        found = _solve_quickly(place)
+        found = _solve_quickly(mode_at_spin)
         if found and held_digits(found[part]) >= digits + QUICK_SURPLUS:
             return found
-    return solve(place, digits, condition)
+    return solve(mode_at_spin, digits, condition)
 
 
 def solve(
-    place: Place, digits: int, condition: type[Condition] = CanonicalCondition
+    mode_at_spin: ModeAtSpin, digits: int, condition: type[Condition] = CanonicalCondition
 ) -> tuple[acb, acb]:
     """ω and A, with estimated radii."""
     note_estimate()
-    return _solve(place, digits, condition)
+    return _solve(mode_at_spin, digits, condition)
 
 
 def pinned(
-    place: Place, goal: int, condition: type[Condition], size: int | None
+    mode_at_spin: ModeAtSpin, goal: int, condition: type[Condition], size: int | None
 ) -> tuple[acb, acb]:
     """The best ω and A that the working precision and a fixed truncation allow."""
-    seed = place.seed()
-    equation = condition(place.mode, place.a, acb(seed.separation), pinned=True, size=size)
+    seed = mode_at_spin.seed()
+    equation = condition(
+        mode_at_spin.mode, mode_at_spin.a, acb(seed.separation), pinned=True, size=size
+    )
     return equation.best(acb(seed.omega), goal)
 
 
-def solver_for(place: Place) -> Solver:
+def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
     """The reference, as a source of centres. It gives SURPLUS more places than it is asked for."""
-    return lambda accuracy: solve(place, max(8, math.ceil(accuracy * math.log10(2)) - SURPLUS))
+    return lambda accuracy: solve(
+        mode_at_spin, max(8, math.ceil(accuracy * math.log10(2)) - SURPLUS)
+    )
 
 
 @remembered
-def _enclose(place: Place) -> tuple[acb, acb]:
+def _prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
     with guessing():
-        rough = place.seed().omega
-    return proofs.quasinormal_mode(place.mode, place.a, rough, solver_for(place))
+        rough = mode_at_spin.seed().omega
+    return proofs.quasinormal_mode(
+        mode_at_spin.mode, mode_at_spin.a, rough, solver_for(mode_at_spin)
+    )
 
 
-def enclose(place: Place) -> tuple[acb, acb]:
+def prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
     """ω and A, proved to about the working precision."""
     with working(PRECISION_STEP * math.ceil(ctx.prec / PRECISION_STEP)):
-        return _enclose(place)
+        return _prove(mode_at_spin)
 
 
 @dataclass(frozen=True)
 class ModePart:
     """ω (part 0) or A (part 1) of a mode, times a factor, to be proved at any precision."""
 
-    place: Place
+    mode_at_spin: ModeAtSpin
     part: int
     factor: Fraction = Fraction(1)
 
@@ -152,15 +162,17 @@ class ModePart:
         return None if self.factor else Exact(self.factor)
 
     def ball(self) -> acb:
-        return enclose(self.place)[self.part] * rational(self.factor) if self.factor else acb(0)
+        return (
+            prove(self.mode_at_spin)[self.part] * rational(self.factor) if self.factor else acb(0)
+        )
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
         with guessing():
-            mode = solved(self.place, digits)
+            mode = solved(self.mode_at_spin, digits)
         return (mode.omega, mode.separation)[self.part].rough() * self.factor
 
     def __mul__(self, factor: Fraction) -> ModePart:
-        return ModePart(self.place, self.part, self.factor * factor)
+        return ModePart(self.mode_at_spin, self.part, self.factor * factor)
 
 
 class NamedMode(NamedTuple):
@@ -168,24 +180,29 @@ class NamedMode(NamedTuple):
 
     omega: Point
     separation: Point
-    place: Place
+    mode_at_spin: ModeAtSpin
 
 
-def enclosed(place: Place) -> NamedMode:
+def in_balls(mode_at_spin: ModeAtSpin) -> NamedMode:
     """The mode as balls, which are computed only when they are used."""
-    return NamedMode(ModePart(place, 0), ModePart(place, 1), place)
+    return NamedMode(ModePart(mode_at_spin, 0), ModePart(mode_at_spin, 1), mode_at_spin)
 
 
 def solved(
-    place: Place, digits: int, condition: type[Condition] = CanonicalCondition, nudge: bool = False
+    mode_at_spin: ModeAtSpin,
+    digits: int,
+    condition: type[Condition] = CanonicalCondition,
+    nudge: bool = False,
 ) -> NamedMode:
     """The mode cut to some digits and taken as exact; nudged, it is moved by its error."""
-    return cut(place, solve(place, digits, condition), digits, nudge)
+    return cut(mode_at_spin, solve(mode_at_spin, digits, condition), digits, nudge)
 
 
-def cut(place: Place, found: Sequence[acb], digits: int, nudge: bool = False) -> NamedMode:
+def cut(
+    mode_at_spin: ModeAtSpin, found: Sequence[acb], digits: int, nudge: bool = False
+) -> NamedMode:
     """The same, from ω and A that are at hand."""
     shift = Fraction(nudge, 2 ** bits(digits))
     with working(bits(digits + GUARD)):
         omega, separation = (Exact.midpoint(+x) * Exact(1 + shift, shift) for x in found)
-    return NamedMode(omega, separation, place)
+    return NamedMode(omega, separation, mode_at_spin)

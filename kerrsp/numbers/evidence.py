@@ -4,15 +4,16 @@ Every way of dropping a radius or estimating a tail passes through `note_estimat
 that never did so holds the true value in its balls.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from flint import acb, arb
 
 Ball = TypeVar("Ball", acb, arb)
+Evidence = Literal["enclosed", "converged"]
 
 
 @dataclass
@@ -22,7 +23,7 @@ class Trail:
     estimated: bool = False
 
     @property
-    def evidence(self) -> str:
+    def evidence(self) -> Evidence:
         """The word that its result carries."""
         return "converged" if self.estimated else "enclosed"
 
@@ -55,3 +56,8 @@ def midpoint(x: Ball) -> Ball:
     """A ball without its radius. The reference has no other way to drop one."""
     _trail.get().estimated = True
     return x.mid()
+
+
+def weakest(found: Iterable[Evidence]) -> Evidence:
+    """Give the evidence of a result that rests on several others."""
+    return Trail(estimated="converged" in found).evidence

@@ -185,15 +185,19 @@ def _spread(places: int | None, now: acb, before: acb) -> acb:
 
 
 def settle(
-    compute: Callable[[int], B], digits: int, extra: int = 0, cap: int = 0, places: bool = False
+    compute: Callable[[int], B],
+    digits: int,
+    extra: int = 0,
+    cap: int = 0,
+    is_absolute: bool = False,
 ) -> B:
     """Refine `compute(goal)` until two runs agree to `digits`. This is evidence, not proof.
 
     Each run has more working precision than the last and a higher goal, in digits, by which
     `compute` sets its truncation. The result's radius is the difference of the last two runs.
 
-    Set `places` if `compute` takes the goal as decimal places. Two runs can then stop at the same
-    step and share an error that is large beside a small result, so 10^-goal joins the radius.
+    Set `is_absolute` if `compute` takes the goal as decimal places. Two runs can then stop at the
+    same step and share an error that is large beside a small result, so 10^-goal joins the radius.
     """
     goal, previous = digits + GUARD + 4, None
     cap = cap or digit_cap(digits)
@@ -208,7 +212,7 @@ def settle(
                 goal, previous = min(cap, 2 * goal), None
                 continue
             if previous is not None:
-                result = mapped(partial(_spread, goal if places else None), value, previous)
+                result = mapped(partial(_spread, goal if is_absolute else None), value, previous)
                 held = held_digits(result)
                 if held >= digits + GUARD:
                     return result

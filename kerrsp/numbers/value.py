@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 from . import numerals
 from .arithmetic import COMPARISONS, Arithmetic, elided, hide_from_mpmath_operators
+from .evidence import Evidence, weakest
 from .numerals import Numeral, Numerals
 from .precision import bits, mapped
 
@@ -47,7 +48,7 @@ class Value(Arithmetic):
         parameters: Mapping[str, Any],
         data: Numerals,
         digits: int,
-        evidence: str,
+        evidence: Evidence,
         labels: Sequence[str] = (),
         is_real: bool = False,
     ) -> None:
@@ -334,7 +335,7 @@ def stack(like: Value, parts: list[Value]) -> Value:
         for name, given in like.parameters.items()
     }
     digits = max((part.digits for part in parts), default=like.digits)
-    evidence = "enclosed" if all(part.evidence == "enclosed" for part in parts) else "converged"
+    evidence = weakest(part.evidence for part in parts)
     is_real = all(part._is_real for part in parts or [like])
     whole = Value(like.quantity, parameters, [*map(data, parts)], digits, evidence, (), is_real)
     whole._parts = parts

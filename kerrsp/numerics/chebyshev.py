@@ -137,7 +137,7 @@ def within(
     raise Unproved(f"the values would need more than {MOST_BITS} bits")
 
 
-def enclose(
+def proved_series(
     function: Callable[[arb], list[acb]],
     bounds: Sequence[arb],
     errors: Sequence[arb],

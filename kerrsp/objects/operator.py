@@ -154,7 +154,7 @@ class RadialOperator:
     def frequency_shift(self, potential: Callable[[Any], Any]) -> Value:
         """`kerrsp.frequency_shift` of the mode that l and n name."""
         case = self._setting.case
-        if not case.place:
+        if not case.mode_at_spin:
             raise InputError("frequency_shift needs a mode: give the operator l and n, not omega")
         if self._setting.prove:
             raise InputError("the integral of a user's function gives no proof")

@@ -30,7 +30,7 @@ def _shift(x: OfMode, potential: Callable[[Any], Any], digits: int) -> acb:
     change = wrap(potential, "r")
 
     with working(bits(digits + TEST_DIGITS) + 24):
-        rough = mode_for_contour(x.place)[0]
+        rough = mode_for_contour(x.mode_at_spin)[0]
 
         def regular(xi: acb) -> acb:
             return xi**POLE_ORDER * change(norms.radius_at(rough, xi))
@@ -38,7 +38,7 @@ def _shift(x: OfMode, potential: Callable[[Any], Any], digits: int) -> acb:
         radius = contours.analytic_radius(rough, regular, digits + TEST_DIGITS)
 
     def ratio(goal: int) -> acb:
-        problem, separation = mode_for_contour(x.place)
+        problem, separation = mode_for_contour(x.mode_at_spin)
         slope = norms.potential_slope(problem, x.l, separation, goal)
         top, norm = norms.integrals(problem, separation, [change, slope], goal, radius)
         return -top / norm

@@ -29,7 +29,7 @@ from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
 from ..errors import SingularError
 from ..maths.heun import harmonics, paths, proofs
 from ..maths.paper import angular
-from ..modes.named import enclosed
+from ..modes.named import in_balls
 from ..modes.seeds.angular import label_of, landmark, seed_of
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, Point
@@ -69,9 +69,7 @@ def spheroidal_eigenvalue(
     >>> print(kerrsp.spheroidal_eigenvalue(-2, 2, 2, "0.4-0.1i", digits=10))
     2.8200164323+0.3281718701i
     """
-    return compute(
-        SPHEROIDAL_EIGENVALUE, digits, method, prove, s=s, l=l, m=m, c=c, n=n, a=a, branch=branch
-    )
+    return compute(SPHEROIDAL_EIGENVALUE, **locals())
 
 
 @public
@@ -89,10 +87,7 @@ def spheroidal_harmonic(
     >>> print(kerrsp.spheroidal_harmonic(-2, 2, 2, 0.4, 0.5, digits=10))
     0.84326238334
     """
-    return compute(
-        SPHEROIDAL_HARMONIC, digits, method, prove,
-        s=s, l=l, m=m, c=c, u=u, theta=theta, n=n, a=a, branch=branch,
-    )  # fmt: skip
+    return compute(SPHEROIDAL_HARMONIC, **locals())
 
 
 @public
@@ -109,10 +104,7 @@ def spheroidal_harmonic_derivative(
     >>> print(kerrsp.spheroidal_harmonic_derivative(-2, 2, 2, 0.4, 0.5, digits=10))
     1.3611134137
     """
-    return compute(
-        SPHEROIDAL_HARMONIC_DERIVATIVE, digits, method, prove,
-        s=s, l=l, m=m, c=c, u=u, theta=theta, n=n, a=a, branch=branch,
-    )  # fmt: skip
+    return compute(SPHEROIDAL_HARMONIC_DERIVATIVE, **locals())
 
 
 @public
@@ -129,7 +121,7 @@ def mixing(
     >>> print(kerrsp.mixing(-2, 2, 2, "0.37-0.057i", 3, digits=10))
     0.069700713710-0.010745325959i
     """
-    return compute(MIXING, digits, method, prove, s=s, l=l, m=m, c=c, j=j, n=n, a=a, branch=branch)
+    return compute(MIXING, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,7 +141,7 @@ class OfSpheroid(Record):
         if not self.named:
             return problem
         # A mode in balls has as many digits as the label needs.
-        mode = self.named if self.may_estimate else enclosed(self.named.place)
+        mode = self.named if self.may_estimate else in_balls(self.named.mode_at_spin)
         return replace(
             problem, l=label_of(replace(problem, c=mode.omega * self.a), mode.separation)
         )
@@ -238,7 +230,7 @@ def _in_latitude(parameter: str, order: int) -> Sweep:
 
     def sweep(x: OfHarmonic, points: Sequence[Fraction], digits: int) -> list[acb | None]:
         problem, least = x.problem, bits(digits + 2 * GUARD) + _loss(x) + int(3 * x.l)
-        places = [Latitude(p) if parameter == "u" else Latitude(None, p) for p in points]
+        latitudes = [Latitude(p) if parameter == "u" else Latitude(None, p) for p in points]
         with working(least + 2 * paths.lost_bits(least)):
             solution, unit = _solution(problem, False), _unit(problem, False)
 
@@ -249,7 +241,7 @@ def _in_latitude(parameter: str, order: int) -> Sweep:
                     return harmonic_at(problem, where, order, False)
                 return None
 
-            return [*map(at, places)]
+            return [*map(at, latitudes)]
 
     return Sweep(parameter, sweep)
 
@@ -399,7 +391,7 @@ _angular: partial[Quantity] = partial(Quantity, regime=_regime, is_real=_is_real
 _of_harmonic = partial(
     _angular, parameters=(*SPHEROID, COSINE, ANGLE), signature="s l m c u", record=OfHarmonic
 )
-_by_matrix = partial(Route, truncation="matrix size", loss=_loss, places=True)
+_by_matrix = partial(Route, truncation="matrix size", loss=_loss, is_absolute=True)
 SPHEROIDAL_EIGENVALUE = _angular(
     spheroidal_eigenvalue,
     SPHEROID,
@@ -414,8 +406,10 @@ SPHEROIDAL_EIGENVALUE = _angular(
 SPHEROIDAL_HARMONIC = _of_harmonic(
     spheroidal_harmonic,
     routes={
-        "jacobi": Route(_harmonic, _jacobi_harmonic, takes_steps=True, loss=_loss, places=True),
-        "spherical": witness(_spherical_harmonic, _loss, places=True),
+        "jacobi": Route(
+            _harmonic, _jacobi_harmonic, takes_steps=True, loss=_loss, is_absolute=True
+        ),
+        "spherical": witness(_spherical_harmonic, _loss, is_absolute=True),
     },
     sweeps=_harmonic_sweeps(0),
 )
@@ -423,7 +417,7 @@ SPHEROIDAL_HARMONIC_DERIVATIVE = _of_harmonic(
     spheroidal_harmonic_derivative,
     routes={
         "jacobi": Route(_harmonic_derivative, takes_steps=True, loss=_loss),
-        "spherical": witness(_spherical_derivative, _loss, places=True),
+        "spherical": witness(_spherical_derivative, _loss, is_absolute=True),
     },
     sweeps=_harmonic_sweeps(1),
 )
@@ -434,7 +428,7 @@ MIXING = _angular(
     OfMixing,
     {
         "jacobi": Route(_mixing, takes_steps=True, loss=_mixing_loss),
-        "spherical": witness(_spherical_mixing, _loss, places=True),
+        "spherical": witness(_spherical_mixing, _loss, is_absolute=True),
     },
     check=_check_mixing,
     sweeps=[_mixing_sweep(IN_SPHEROIDICITY), _mixing_sweep(ALONG_MODE)],

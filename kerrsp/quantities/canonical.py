@@ -35,10 +35,7 @@ def canonical_coefficients(
     >>> print(kerrsp.canonical_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6))
     [-0.303441-1.522060i, 1.789084+0.323270i]
     """
-    return compute(
-        CANONICAL_COEFFICIENTS, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(CANONICAL_COEFFICIENTS, **locals())
 
 
 @public
@@ -55,10 +52,7 @@ def canonical_sigma(
     >>> print(kerrsp.canonical_sigma(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[1])
     0.7166185+0.0738396i
     """
-    return compute(
-        CANONICAL_SIGMA, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(CANONICAL_SIGMA, **locals())
 
 
 @public
@@ -74,10 +68,7 @@ def canonical_expansion(
     >>> print(kerrsp.canonical_expansion(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6))
     [-0.2743443-0.2566714i, -0.997795+0.070572i]
     """
-    return compute(
-        CANONICAL_EXPANSION, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(CANONICAL_EXPANSION, **locals())
 
 
 def _polynomial(problem: Problem, p: int) -> acb_poly:

@@ -65,10 +65,7 @@ def flux_infinity(
     >>> print(kerrsp.flux_infinity(l=2, m=2, a=0, r=10, digits=10))
     0.000026843977396
     """
-    return compute(
-        FLUX_INFINITY, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(FLUX_INFINITY, **locals())
 
 
 @public
@@ -86,10 +83,7 @@ def flux_horizon(
     >>> print(kerrsp.flux_horizon(l=2, m=2, a=0.9, r=6, digits=10))
     -0.0000019910334776
     """
-    return compute(
-        FLUX_HORIZON, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(FLUX_HORIZON, **locals())
 
 
 @public
@@ -106,10 +100,7 @@ def angular_flux_infinity(
     >>> print(kerrsp.angular_flux_infinity(l=2, m=2, a=0.9, r=6, digits=6))
     0.003601638
     """
-    return compute(
-        ANGULAR_FLUX_INFINITY, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(ANGULAR_FLUX_INFINITY, **locals())
 
 
 @public
@@ -126,10 +117,7 @@ def angular_flux_horizon(
     >>> print(kerrsp.angular_flux_horizon(l=2, m=2, a=0.9, r=6, digits=6))
     -0.00003105403
     """
-    return compute(
-        ANGULAR_FLUX_HORIZON, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(ANGULAR_FLUX_HORIZON, **locals())
 
 
 @public
@@ -147,10 +135,7 @@ def carter_flux_infinity(
     >>> print(kerrsp.carter_flux_infinity(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
     3.3216e-7
     """
-    return compute(
-        CARTER_FLUX_INFINITY, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(CARTER_FLUX_INFINITY, **locals())
 
 
 @public
@@ -168,10 +153,7 @@ def carter_flux_horizon(
     >>> print(kerrsp.carter_flux_horizon(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
     -2.4265e-11
     """
-    return compute(
-        CARTER_FLUX_HORIZON, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(CARTER_FLUX_HORIZON, **locals())
 
 
 @public
@@ -191,10 +173,7 @@ def source_amplitude_infinity(
     >>> print(kerrsp.source_amplitude_infinity(l=2, m=2, a=0.9, r=6, digits=6))
     -0.006522199+0.002274990i
     """
-    return compute(
-        SOURCE_AMPLITUDE_INFINITY, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(SOURCE_AMPLITUDE_INFINITY, **locals())
 
 
 @public
@@ -211,10 +190,7 @@ def source_amplitude_horizon(
     >>> print(kerrsp.source_amplitude_horizon(l=2, m=2, a=0.9, r=6, digits=6))
     -0.005415794-0.002565501i
     """
-    return compute(
-        SOURCE_AMPLITUDE_HORIZON, digits, method, prove,
-        s=s, l=l, m=m, k=k, n=n, a=a, r=r, p=p, e=e, x=x,
-    )  # fmt: skip
+    return compute(SOURCE_AMPLITUDE_HORIZON, **locals())
 
 
 def _beyond_light_ring(r: acb, values: Values) -> acb:

@@ -52,7 +52,7 @@ def greybody(
     >>> print(kerrsp.greybody(s=0.5, l=0.5, m=0.5, a=0.7, omega=0.1, digits=8))
     0.0121668140
     """
-    return compute(GREYBODY, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega)
+    return compute(GREYBODY, **locals())
 
 
 @public
@@ -68,7 +68,7 @@ def hawking_rate(
     >>> print(kerrsp.hawking_rate(s=1, a=0.9, omega=0.25, digits=6))
     0.002257981
     """
-    return compute(HAWKING_RATE, digits, method, prove, s=s, a=a, omega=omega)
+    return compute(HAWKING_RATE, **locals())
 
 
 def _greybody(x: OfWave) -> acb:

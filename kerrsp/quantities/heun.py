@@ -49,9 +49,7 @@ def heun_matrix(
     >>> print(kerrsp.heun_matrix(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
     2.519944-0.439888i
     """
-    return compute(
-        HEUN_MATRIX, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
-    )
+    return compute(HEUN_MATRIX, **locals())
 
 
 @public
@@ -68,10 +66,7 @@ def heun_eigenvalue(
     >>> print(kerrsp.heun_eigenvalue(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
     -5.4188554557-0.3471022154i
     """
-    return compute(
-        HEUN_EIGENVALUE, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(HEUN_EIGENVALUE, **locals())
 
 
 @public
@@ -87,10 +82,7 @@ def heun_coefficients(
     >>> print(kerrsp.heun_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, k=0, digits=6))
     [1, -0.6243901+0.1052157i]
     """
-    return compute(
-        HEUN_COEFFICIENTS, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(HEUN_COEFFICIENTS, **locals())
 
 
 @public
@@ -106,10 +98,7 @@ def heun_norm(
     >>> print(kerrsp.heun_norm(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
     0.32157953771+0.84687708149i
     """
-    return compute(
-        HEUN_NORM, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(HEUN_NORM, **locals())
 
 
 @public
@@ -125,10 +114,7 @@ def heun_roots(
     >>> print(kerrsp.heun_roots(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=2, k=0, digits=6))
     [1.389573+0.127734i, 1.672538-0.535679i]
     """
-    return compute(
-        HEUN_ROOTS, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, p=p, k=k, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(HEUN_ROOTS, **locals())
 
 
 @public
@@ -145,9 +131,7 @@ def heun_gram(
     >>> print(kerrsp.heun_gram(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=3))
     [[1.000, 0], [0, 1.000]]
     """
-    return compute(
-        HEUN_GRAM, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
-    )
+    return compute(HEUN_GRAM, **locals())
 
 
 @public
@@ -164,9 +148,7 @@ def heun_xi(
     >>> print(kerrsp.heun_xi(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
     -0.2254737-0.1867524i
     """
-    return compute(
-        HEUN_XI, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
-    )
+    return compute(HEUN_XI, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)

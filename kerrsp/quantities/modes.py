@@ -66,7 +66,7 @@ def omega(
     >>> print(kerrsp.omega(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     0.53260024355-0.08079287316i
     """
-    return compute(OMEGA, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch, near=near)
+    return compute(OMEGA, **locals())
 
 
 @public
@@ -83,9 +83,7 @@ def separation(
     >>> print(kerrsp.separation(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     2.9031669819+0.1831582527i
     """
-    return compute(
-        SEPARATION, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch, near=near
-    )
+    return compute(SEPARATION, **locals())
 
 
 @public
@@ -101,7 +99,7 @@ def critical_spin(
     >>> print(kerrsp.critical_spin(s=-2, l=2, m=2, n=0, digits=10))
     [0.99757483365]
     """
-    return compute(CRITICAL_SPIN, digits, method, prove, s=s, l=l, m=m, n=n, branch=branch)
+    return compute(CRITICAL_SPIN, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,14 +120,14 @@ class OfAnyMode(Record):
         return self.near is not None and self.near.re < 0
 
     @property
-    def place(self) -> named.Place:
+    def mode_at_spin(self) -> named.ModeAtSpin:
         if self.near is None:
             assert self.n is not None
-            return named.Place.of(Mode(self.s, self.l, self.m, self.n, self.branch), self.a)
+            return named.ModeAtSpin.of(Mode(self.s, self.l, self.m, self.n, self.branch), self.a)
         guess = complex(abs(self.near.re), self.near.im)
         m = -self.m if self.is_mirrored else self.m
         mode = Mode(self.s, self.l, m, overtone_like(guess))
-        return named.GuessedPlace(mode.at_spin(self.a), abs(self.a), guess)
+        return named.ModeNearGuess(mode.at_spin(self.a), abs(self.a), guess)
 
     def part(self, found: Sequence[acb], part: int) -> acb:
         """ω (part 0) or A (part 1), from those of its place."""
@@ -146,14 +144,14 @@ def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
     """The routes to ω (part 0) or A (part 1)."""
 
     def proved(x: OfAnyMode) -> acb:
-        return x.part(named.enclose(x.place), part)
+        return x.part(named.prove(x.mode_at_spin), part)
 
     def route(condition: type[Condition]) -> Route[OfAnyMode]:
         def at_pinned_precision(x: OfAnyMode, goal: int, size: int | None) -> acb:
-            return x.part(named.pinned(x.place, goal, condition, size), part)
+            return x.part(named.pinned(x.mode_at_spin, goal, condition, size), part)
 
         def to_digits(x: OfAnyMode, digits: int) -> acb:
-            return x.part(named.solve_part(x.place, part, digits, condition), part)
+            return x.part(named.solve_part(x.mode_at_spin, part, digits, condition), part)
 
         return Route(kernel=at_pinned_precision, driver=to_digits, truncation=condition.truncation)
 
@@ -180,7 +178,9 @@ def _critical_spins(
     """The roots in a of form(m, a, Re ω), in increasing order."""
 
     def gap(a: acb, goal: int) -> acb:
-        frequency = named.solve(named.Place(x.mode, fraction(a.real)), max(8, goal - 8), condition)
+        frequency = named.solve(
+            named.ModeAtSpin(x.mode, fraction(a.real)), max(8, goal - 8), condition
+        )
         return acb(form(x.m, a.real, midpoint(frequency[0].real)))
 
     found = []
@@ -199,17 +199,17 @@ def _spins_at_threshold(x: OfCurve, digits: int) -> list[acb]:
 
 def _prove_crossing(mode: Mode, a: Fraction, width: Fraction) -> None:
     """Prove that a continuous curve of modes crosses the threshold within `width` of a."""
-    place = named.Place(mode, a)
+    mode_at_spin = named.ModeAtSpin(mode, a)
     with guessing():
-        equations = proofs.mode_equations(mode, a, place.seed().omega, width)
+        equations = proofs.mode_equations(mode, a, mode_at_spin.seed().omega, width)
     try:  # the interval must be far narrower than the proof's own steps, or no loss can help
-        curve = isolate(equations, named.solver_for(place), most_loss=ctx.prec // 3)
+        curve = isolate(equations, named.solver_for(mode_at_spin), most_loss=ctx.prec // 3)
     except Unproved as error:
         raise Unresolved(str(error)) from None
     gaps = []
     with working(ctx.prec + END_BITS):
         for end in (a - width, a + width):
-            found = named.enclose(named.Place(mode, end))
+            found = named.prove(named.ModeAtSpin(mode, end))
             if not (curve.is_at(found) and curve.balls()[0].real > 0):
                 raise Unresolved(
                     "the modes at the ends of an interval of spin are not on one curve"
@@ -235,15 +235,15 @@ def _spins_by_squared_form(x: OfCurve, digits: int) -> list[acb]:
 
 
 def _rough_omega(x: OfAnyMode) -> acb:
-    return x.part([acb(x.place.seed().omega)], 0)
+    return x.part([acb(x.mode_at_spin.seed().omega)], 0)
 
 
 def _rough_separation(x: OfAnyMode) -> acb:
-    return x.part([acb(0), acb(x.place.seed().separation)], 1)
+    return x.part([acb(0), acb(x.mode_at_spin.seed().separation)], 1)
 
 
 def _regime(x: OfAnyMode) -> str:
-    return regimes.of_black_hole(x.a, x.m, x.place.mode.n >= regimes.HIGH_OVERTONE)
+    return regimes.of_black_hole(x.a, x.m, x.mode_at_spin.mode.n >= regimes.HIGH_OVERTONE)
 
 
 def _curve_regime(x: OfCurve) -> str:

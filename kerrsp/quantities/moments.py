@@ -47,10 +47,7 @@ def operator_constants(
     >>> print(kerrsp.operator_constants(s=-2, m=2, a=0.7, omega="0.5-0.1i", digits=6)["B0"])
     1.519944-0.439888i
     """
-    return compute(
-        OPERATOR_CONSTANTS, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(OPERATOR_CONSTANTS, **locals())
 
 
 @public
@@ -66,9 +63,7 @@ def weight(
     >>> print(kerrsp.weight(s=-2, m=2, a=0.7, omega="0.5-0.1i", xi=0.3, digits=10))
     -1.1472820758-0.1637586564i
     """
-    return compute(
-        WEIGHT, digits, method, prove, s=s, m=m, a=a, omega=omega, xi=xi, l=l, n=n, branch=branch
-    )
+    return compute(WEIGHT, **locals())
 
 
 @public
@@ -85,9 +80,7 @@ def moment(
     >>> print(kerrsp.moment(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, digits=10))
     0.02388437262+0.82622970447i
     """
-    return compute(
-        MOMENT, digits, method, prove, s=s, m=m, a=a, omega=omega, p=p, l=l, n=n, branch=branch
-    )
+    return compute(MOMENT, **locals())
 
 
 @public
@@ -104,10 +97,7 @@ def scalar_product(
     >>> print(kerrsp.scalar_product(s=-2, m=2, a=0.7, omega="0.5-0.1i", f=[1], g=[0, 2], digits=3))
     2
     """
-    return compute(
-        SCALAR_PRODUCT, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, f=f, g=g, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(SCALAR_PRODUCT, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)

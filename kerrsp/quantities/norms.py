@@ -49,7 +49,7 @@ def mode_norm(
     >>> print(kerrsp.mode_norm(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     -3.183642793-14.122891631i
     """
-    return compute(MODE_NORM, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch)
+    return compute(MODE_NORM, **locals())
 
 
 @public
@@ -66,13 +66,13 @@ def excitation_factor(
     >>> print(kerrsp.excitation_factor(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
     0.002967242917+0.010638497562i
     """
-    return compute(EXCITATION_FACTOR, digits, method, prove, s=s, l=l, m=m, n=n, a=a, branch=branch)
+    return compute(EXCITATION_FACTOR, **locals())
 
 
 @remembered
 def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
     """B_ref and 2ω ∂B_inc/∂ω."""
-    label, a = mode.place.mode, mode.place.a
+    label, a = mode.mode_at_spin.mode, mode.mode_at_spin.a
     with working(derivative.working_bits(ctx.prec)):
         wave = amplitudes.Scattering(
             Problem(label.s, label.m, a, mode.omega), mode.separation.ball()
@@ -82,12 +82,12 @@ def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
 
 
 def _norm(x: OfMode) -> acb:
-    reflection, slope = _residue(x.named or named.enclosed(x.place))
+    reflection, slope = _residue(x.named or named.in_balls(x.mode_at_spin))
     return acb(0, 1) * reflection * slope
 
 
 def _excitation(x: OfMode) -> acb:
-    reflection, slope = _residue(named.enclosed(x.place))
+    reflection, slope = _residue(named.in_balls(x.mode_at_spin))
     return reflection / slope
 
 
@@ -95,37 +95,39 @@ def _excitation_by_matrix(x: OfMode, goal: int, size: int | None) -> acb:
     if x.named:
         found = x.named.omega.ball(), x.named.separation.ball()
     else:
-        found = named.solve(x.place, goal - named.SURPLUS)
+        found = named.solve(x.mode_at_spin, goal - named.SURPLUS)
     omega, separation = map(midpoint, found)
-    return excitation.factor(x.place.mode, x.place.a, omega, separation, goal)
+    return excitation.factor(x.mode_at_spin.mode, x.mode_at_spin.a, omega, separation, goal)
 
 
-def mode_for_contour(place: named.Place) -> tuple[Problem, acb]:
+def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
     """The problem at a mode, and its A, by Leaver's fraction and as exactly as a contour needs."""
     precision = norms.profile_bits(ctx.prec)
     mode = named.solved(
-        place, DIGIT_STEP * math.ceil(0.3 * precision / DIGIT_STEP), LeaverCondition
+        mode_at_spin, DIGIT_STEP * math.ceil(0.3 * precision / DIGIT_STEP), LeaverCondition
     )
     with working(precision):
-        return Problem(place.mode.s, place.mode.m, place.a, mode.omega), mode.separation.ball()
+        return Problem(
+            mode_at_spin.mode.s, mode_at_spin.mode.m, mode_at_spin.a, mode.omega
+        ), mode.separation.ball()
 
 
 @remembered
-def _by_contour(place: named.Place, goal: int) -> tuple[acb, acb]:
+def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
     """N, and B_ref as the ratio of the two solutions."""
-    problem, separation = mode_for_contour(place)
-    slope = norms.potential_slope(problem, place.mode.l, separation, goal)
+    problem, separation = mode_for_contour(mode_at_spin)
+    slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)
     (norm,) = norms.integrals(problem, separation, [slope], goal)
     eq = series.Teukolsky(problem.s, problem.m, problem.spin(), problem.omega.ball(), separation)
     return norm, eq.ingoing(MATCH)[0] / eq.outgoing(MATCH)[0]
 
 
 def _norm_by_contour(x: OfMode, goal: int) -> acb:
-    return _by_contour(x.place, goal)[0]
+    return _by_contour(x.mode_at_spin, goal)[0]
 
 
 def _excitation_by_contour(x: OfMode, goal: int) -> acb:
-    norm, reflection = _by_contour(x.place, goal)
+    norm, reflection = _by_contour(x.mode_at_spin, goal)
     return acb(0, 1) * reflection**2 / norm
 
 

@@ -53,7 +53,7 @@ def orbit_constants(
     >>> print(kerrsp.orbit_constants(a=0.9, p=6, e=0.7, x=0.5, digits=6))
     [0.9610418, 1.591720, 7.647128]
     """
-    return compute(ORBIT_CONSTANTS, digits, method, prove, a=a, p=p, e=e, x=x)
+    return compute(ORBIT_CONSTANTS, **locals())
 
 
 @public
@@ -69,7 +69,7 @@ def orbit_frequencies(
     >>> print(kerrsp.orbit_frequencies(a=0.9, p=6, e=0.7, x=0.5, digits=6))
     [0.01711810, 0.03162630, 0.03593721]
     """
-    return compute(ORBIT_FREQUENCIES, digits, method, prove, a=a, p=p, e=e, x=x)
+    return compute(ORBIT_FREQUENCIES, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)

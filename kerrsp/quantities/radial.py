@@ -43,9 +43,7 @@ def radial_in(
     >>> print(kerrsp.radial_in(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     77.575084-429.402910i
     """
-    return compute(
-        RADIAL_IN, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch
-    )
+    return compute(RADIAL_IN, **locals())
 
 
 @public
@@ -61,10 +59,7 @@ def radial_in_derivative(
     >>> print(kerrsp.radial_in_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     274.181502-88.247004i
     """
-    return compute(
-        RADIAL_IN_DERIVATIVE, digits, method, prove,
-        s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(RADIAL_IN_DERIVATIVE, **locals())
 
 
 @public
@@ -81,9 +76,7 @@ def radial_up(
     >>> print(kerrsp.radial_up(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     850.799102+422.950244i
     """
-    return compute(
-        RADIAL_UP, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch
-    )
+    return compute(RADIAL_UP, **locals())
 
 
 @public
@@ -99,10 +92,7 @@ def radial_up_derivative(
     >>> print(kerrsp.radial_up_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
     17.019323+628.023015i
     """
-    return compute(
-        RADIAL_UP_DERIVATIVE, digits, method, prove,
-        s=s, l=l, m=m, a=a, omega=omega, r=r, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(RADIAL_UP_DERIVATIVE, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from ..engine import MODE, Parameter, Record
 from ..engine.parameter import StandIn
 from ..errors import InputError
-from ..modes.named import Place
+from ..modes.named import ModeAtSpin
 from ..numbers.exact import Exact, Point
 from ..numbers.parameters import spell
 from ..problem.labels import Mode
@@ -51,8 +51,8 @@ class OfMode(OfCurve):
     a: Fraction
 
     @property
-    def place(self) -> Place:
-        return Place.of(self.mode, self.a)
+    def mode_at_spin(self) -> ModeAtSpin:
+        return ModeAtSpin.of(self.mode, self.a)
 
 
 @dataclass(frozen=True, kw_only=True)

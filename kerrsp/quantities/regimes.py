@@ -65,7 +65,7 @@ def of_black_hole(a: Fraction, m: float, damped: bool) -> str:
 
 def of_operator(x: OfOperator) -> str:
     """The regime of the radial operator."""
-    damped = x.named.place.mode.n >= HIGH_OVERTONE if x.named else x.omega.rough().im < -1
+    damped = x.named.mode_at_spin.mode.n >= HIGH_OVERTONE if x.named else x.omega.rough().im < -1
     return of_black_hole(x.a, x.m, damped)
 
 

@@ -47,7 +47,7 @@ def tricomi_u(
     >>> print(kerrsp.tricomi_u(1, "-473.1", 156, digits=10))
     0.0015864258352
     """
-    return compute(TRICOMI_U, digits, method, prove, a=a, b=b, z=z)
+    return compute(TRICOMI_U, **locals())
 
 
 @public
@@ -63,10 +63,7 @@ def heunc(
     >>> print(kerrsp.heunc(1, 1, 2, 3, -1, 0.5, digits=10))
     0.61212464491
     """
-    return compute(
-        HEUNC, digits, method, prove,
-        q=q, alpha=alpha, gamma=gamma, delta=delta, epsilon=epsilon, z=z,
-    )  # fmt: skip
+    return compute(HEUNC, **locals())
 
 
 @public
@@ -81,10 +78,7 @@ def heunc_derivative(
     >>> print(kerrsp.heunc_derivative(1, 1, 2, 3, -1, 0.5, digits=10))
     -1.3854689930
     """
-    return compute(
-        HEUNC_DERIVATIVE, digits, method, prove,
-        q=q, alpha=alpha, gamma=gamma, delta=delta, epsilon=epsilon, z=z,
-    )  # fmt: skip
+    return compute(HEUNC_DERIVATIVE, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -52,10 +52,7 @@ def radial_eigenvalue(
     >>> print(kerrsp.radial_eigenvalue(s=0, m=2, a=0, omega=2, near=100, digits=10))
     107.43530020+10.39569136i
     """
-    return compute(
-        RADIAL_EIGENVALUE, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, near=near, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(RADIAL_EIGENVALUE, **locals())
 
 
 @public
@@ -71,10 +68,7 @@ def radial_spectrum(
     >>> print(kerrsp.radial_spectrum(s=0, m=2, a=0, omega=2, k=2, digits=6))
     [107.4353+10.3957i, 105.9942+31.2216i]
     """
-    return compute(
-        RADIAL_SPECTRUM, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, k=k, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(RADIAL_SPECTRUM, **locals())
 
 
 @public
@@ -91,10 +85,7 @@ def radial_eigenfunction(
     >>> print(kerrsp.radial_eigenfunction(s=0, m=2, a=0, omega=2, near=100, xi=0.4, digits=8))
     0.53057590-1.07445126i
     """
-    return compute(
-        RADIAL_EIGENFUNCTION, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, near=near, xi=xi, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(RADIAL_EIGENFUNCTION, **locals())
 
 
 @public
@@ -111,10 +102,7 @@ def radial_function(
     >>> print(kerrsp.radial_function(s=0, m=2, a=0, omega=2, near=100, r=4, digits=8))
     0.568831720-0.278963868i
     """
-    return compute(
-        RADIAL_FUNCTION, digits, method, prove,
-        s=s, m=m, a=a, omega=omega, near=near, r=r, l=l, n=n, branch=branch,
-    )  # fmt: skip
+    return compute(RADIAL_FUNCTION, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -265,7 +253,10 @@ RADIAL_EIGENVALUE = _quantity(
             _proved_eigenvalue, _eigenvalue_at_pinned_precision, _eigenvalue, "matrix size"
         ),
         "leaver": Route(
-            kernel=_eigenvalue_by_leaver, truncation="depth", places=True, condition=LeaverCondition
+            kernel=_eigenvalue_by_leaver,
+            truncation="depth",
+            is_absolute=True,
+            condition=LeaverCondition,
         ),
     },
 )

@@ -42,7 +42,7 @@ def total_flux_infinity(
     >>> print(kerrsp.total_flux_infinity(a=0, r=100, digits=6))
     6.238203e-10
     """
-    return compute(TOTAL_FLUX_INFINITY, digits, method, prove, a=a, r=r)
+    return compute(TOTAL_FLUX_INFINITY, **locals())
 
 
 @public
@@ -57,7 +57,7 @@ def total_flux_horizon(
     >>> print(kerrsp.total_flux_horizon(a=0.9, r=100, digits=6))
     -4.984692e-15
     """
-    return compute(TOTAL_FLUX_HORIZON, digits, method, prove, a=a, r=r)
+    return compute(TOTAL_FLUX_HORIZON, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)

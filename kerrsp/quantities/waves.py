@@ -55,9 +55,7 @@ def in_incidence(
     >>> print(kerrsp.in_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     9.3650561468+1.8746098582i
     """
-    return compute(
-        IN_INCIDENCE, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
-    )
+    return compute(IN_INCIDENCE, **locals())
 
 
 @public
@@ -73,9 +71,7 @@ def in_reflection(
     >>> print(kerrsp.in_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     -0.02750610557-0.68298487690i
     """
-    return compute(
-        IN_REFLECTION, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
-    )
+    return compute(IN_REFLECTION, **locals())
 
 
 @public
@@ -91,9 +87,7 @@ def up_incidence(
     >>> print(kerrsp.up_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     -0.9946851924-4.9557849343i
     """
-    return compute(
-        UP_INCIDENCE, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
-    )
+    return compute(UP_INCIDENCE, **locals())
 
 
 @public
@@ -109,9 +103,7 @@ def up_reflection(
     >>> print(kerrsp.up_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     -1.659628401+41.209072518i
     """
-    return compute(
-        UP_REFLECTION, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch
-    )
+    return compute(UP_REFLECTION, **locals())
 
 
 @public
@@ -126,7 +118,7 @@ def amplification(
     >>> print(kerrsp.amplification(s=-2, l=2, m=2, a=0.99, omega=0.8, digits=8))
     0.481687510
     """
-    return compute(AMPLIFICATION, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega)
+    return compute(AMPLIFICATION, **locals())
 
 
 @public
@@ -144,7 +136,7 @@ def nu(
     >>> print(kerrsp.nu(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
     1.5000000000+0.4907074702i
     """
-    return compute(NU, digits, method, prove, s=s, l=l, m=m, a=a, omega=omega, n=n, branch=branch)
+    return compute(NU, **locals())
 
 
 @remembered
@@ -301,7 +293,7 @@ NU = _of_wave(
     OPERATOR,
     routes={
         "monodromy": Route(_nu, loss=_nu_loss, takes_steps=True),
-        "mst": witness(_nu_by_mst, _nu_loss, places=True),
+        "mst": witness(_nu_by_mst, _nu_loss, is_absolute=True),
     },
     sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from, ALONG_MODE),
 )

@@ -4,6 +4,7 @@ import math
 from typing import Literal, TypedDict
 
 from ..errors import InputError
+from ..numbers.evidence import Evidence
 
 Verdict = Literal[
     "pass", "fail", "short", "wrong", "crashed", "timed out", "error", "missing",
@@ -40,7 +41,7 @@ class Details(TypedDict, total=False):
     # In an audit.
     value: str
     reference: str
-    evidence: str
+    evidence: Evidence
     diagnosis: str
     causes: list[str]
     ratio: list[float] | None

@@ -128,7 +128,7 @@ def main():
                 name(mode),
                 CURVES[mode],
                 len(found.pieces),
-                run.places(found),
+                run.decimal_places(found),
                 end,
                 f"{agreed} of {COMPARED}",
             ]

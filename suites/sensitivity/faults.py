@@ -157,7 +157,7 @@ FAULTS = [
      "a.rising(p) * _u(a + p, -op.B1, -op.B2)",
      "a.rising(p) * _u(a + p, -op.B1, -op.B2) * (1 + p * acb(10) ** -60)"),
     (PRECISION, "ω is wrong in the 60th digit, by both routes", "modes/named.py",
-     "    _on_its_curve(place, seed, found[0])\n    return found\n\n\n@lru",
+     "    _on_its_curve(mode_at_spin, seed, found[0])\n    return found\n\n\n@lru",
      "    with working(bits(digits + 90)):\n"
      "        return found[0] * (1 + acb(10) ** -60), found[1]\n\n\n@lru"),
     (PRECISION, "HeunC is wrong in the 60th digit", "maths/heun/confluent.py",
@@ -180,7 +180,7 @@ FAULTS = [
     (RADIUS, "midpoints of the moments", MOMENTS,
      "return [_marked(problem, p, value) for", "return [_marked(problem, p, value.mid()) for"),
     (RADIUS, "a mode enters a formula as its midpoint", "modes/named.py",
-     "return enclose(self.place)[self.part] *",
+     "return enclose(self.mode_at_spin)[self.part] *",
      "return acb(complex(self.rough()) / self.factor) *"),
     (RADIUS, "the discs of roots need not be disjoint", POLYROOTS,
      "x.overlaps(y) for k, x", "False for k, x"),

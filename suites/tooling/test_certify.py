@@ -152,8 +152,8 @@ def test_dense_proved_rows_are_read_off_a_curve(monkeypatch):
         for f in (kerrsp.omega, kerrsp.separation)
         for k in (3, 399)
     ]
-    calls, enclose = [], named.enclose
-    monkeypatch.setattr(named, "enclose", lambda place: calls.append(place.a) or enclose(place))
+    calls, enclose = [], named.prove
+    monkeypatch.setattr(named, "prove", lambda place: calls.append(place.a) or enclose(place))
     found = [f(**mode, a=spins, digits=20, prove=True) for f in (kerrsp.omega, kerrsp.separation)]
     assert {x.evidence for x in found} == {"enclosed"} and set(calls) == {0}
     read = [x[k] for x in found for k in (3, 399)]

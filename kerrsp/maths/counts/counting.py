@@ -74,7 +74,7 @@ def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound:
     def wronskian(t: arb) -> list[acb]:
         with working(chebyshev.node_bits()):
             omega = middle.ball() + half.ball() * t
-        eq = equation(sheet, omega, sheet.enclosed(omega, disc))
+        eq = equation(sheet, omega, sheet.separation_at(omega, disc))
         return [majorants.entire_wronskian(eq, direction)]
 
     def size(k: int) -> arb:
@@ -83,7 +83,7 @@ def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound:
     least = min(size(0), size(7))
     for depth in DEPTHS:
         precision = depth + 32 + paths.lost_bits(depth)
-        (series,) = chebyshev.enclose(wronskian, [bound], [least / 2**depth], precision)
+        (series,) = chebyshev.proved_series(wronskian, [bound], [least / 2**depth], precision)
         try:
             return _spots(series)
         except chebyshev.Undecided as undecided:

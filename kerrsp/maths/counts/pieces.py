@@ -42,12 +42,12 @@ class Piece:
     first: Fraction
     last: Fraction
     curves: Sequence[Series]
-    #: The claim: a mode lies within 2^-places of them, in both ω and A.
-    places: int
+    #: The claim: a mode lies within 2^-radius_bits of them, in both ω and A.
+    radius_bits: int
 
     @property
     def radius(self) -> arb:
-        return arb((1, -self.places))
+        return arb((1, -self.radius_bits))
 
     def _angle(self) -> list[acb]:
         """θ as a Chebyshev series in t."""
@@ -122,7 +122,7 @@ class Piece:
             for i in (0, 1)
         ]
 
-    def places_lost(self) -> int:
+    def bits_lost(self) -> int:
         """How many bits better than the radius the polynomials must be, for F to show it."""
         rows = (
             (abs(x[2 * i]) + abs(x[2 * i + 1])) / self.sizes[i]
@@ -131,7 +131,7 @@ class Piece:
         )
         return bits(max(map(magnitude, rows)))
 
-    def places_needed(self) -> int:
+    def bits_needed(self) -> int:
         """How close the polynomials must be to the root, for the curvature not to matter."""
         with working(CRUDE_BITS):
             return bits(
@@ -146,7 +146,7 @@ class Piece:
         """Enclosures of its four entries on the polynomials."""
         errors = [x * SHARE for x in self.sizes for _ in (0, 1)]
         curvatures = [x for x in self.curvatures for _ in (0, 1)]
-        step_bits = self.places_needed() + 12
+        step_bits = self.bits_needed() + 12
         step = arb((1, -step_bits))
 
         def entries(t: arb) -> list[acb]:
@@ -156,7 +156,7 @@ class Piece:
         if not step <= self._outer / 2:
             raise Unproved("the step of the Jacobian leaves its bounds")
         slopes = [x / self._outer for x in self.on_ellipse for _ in (0, 1)]
-        return chebyshev.enclose(entries, slopes, errors, _first_precision(step_bits))
+        return chebyshev.proved_series(entries, slopes, errors, _first_precision(step_bits))
 
     def prove(self) -> None:
         """Raise `Unproved`, unless the claim holds for every θ, and Re ω > 0."""
@@ -167,8 +167,8 @@ class Piece:
             if not alone <= self._outer / 2:
                 raise Unproved("its radius is too large")
             errors = [x * self.radius * SHARE for x in self.sizes]
-            precision = _first_precision(self.places)
-            found = chebyshev.enclose(self._equations, self.on_ellipse, errors, precision)
+            precision = _first_precision(self.radius_bits)
+            found = chebyshev.proved_series(self._equations, self.on_ellipse, errors, precision)
             residual = [widen(acb(0), x.largest()) for x in found]
             if not all(
                 abs(x) < 4 * y * self.radius for x, y in zip(residual, self.sizes, strict=True)
@@ -202,14 +202,14 @@ class Piece:
         """Whether two proved pieces hold the same mode where one ends and the other begins."""
         if (earlier.s, earlier.m, earlier.last) != (self.s, self.m, self.first):
             return False
-        with working(max(self.places, earlier.places) + CRUDE_BITS):
+        with working(max(self.radius_bits, earlier.radius_bits) + CRUDE_BITS):
             pairs = zip(earlier.curves, self.curves, strict=True)
             small, large = self.radius.min(earlier.radius), self.radius.max(earlier.radius)
             return all(abs(x(arb(1)) - y(arb(-1))) + small < ALONE * large for x, y in pairs)
 
 
-def _first_precision(places: int) -> int:
-    return places + 24 + paths.lost_bits(places)
+def _first_precision(radius_bits: int) -> int:
+    return radius_bits + 24 + paths.lost_bits(radius_bits)
 
 
 def wronskians(s: float, m: float, theta: acb, x: Sequence[acb], direction: float) -> list[acb]:

@@ -119,7 +119,7 @@ class AngularSheet:
         with working(ctx.prec + angular.lost_bits(abs(complex(c))) + FIRST_LOSS):
             return angular.eigenvalue_near(self.s, self.l, self.m, c, acb(guess), digits)
 
-    def enclosed(self, omega: acb, disc: Disc) -> acb:
+    def separation_at(self, omega: acb, disc: Disc) -> acb:
         """A ball for A, at a point of one of its discs."""
         if not self.a:
             return disc.value

@@ -43,4 +43,4 @@ def settled_eigenvalue(problem: Problem, start: Exact, row: int, digits: int) ->
         seed.check(value)
         return value
 
-    return settle(compute, digits, 40 + canonical.lost_bits(row), places=True)
+    return settle(compute, digits, 40 + canonical.lost_bits(row), is_absolute=True)
