@@ -212,7 +212,7 @@ def test_a_harmonic_keeps_its_tails_at_a_point(check, order, tail):
 def test_quantity_at_low_precision(check, draw, name):
     """Its golden cases supply the parameters, and nothing else."""
     entry, tried = QUANTITIES[name], 0
-    lines = [*GUIDES[name].standard, *GUIDES[name].golden]
+    lines = [*GUIDES[name].cases.standard, *GUIDES[name].cases.golden]
     easy = [x for x in lines if "0.99" not in x and "p=20" not in x]
     written = [x for x in easy if " n=" not in x]
     chosen = draw.sample(written, min(3, len(written))) + [x for x in easy if " n=0" in x][:1]

@@ -87,7 +87,7 @@ class Portion:
             if claim.unsupported:
                 why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}"
                 if any(x.startswith(("s=", "k=", "n=", "e=", "x=")) for x in claim.unsupported):
-                    why += catalogue.guide(claim.quantity).widening
+                    why += catalogue.guide(claim.quantity).physics.widening
                 why += "\nif a column means something else, rename it or skip it with --columns"
                 return claim.row("no reference", None, why)
             if claim.is_empty:

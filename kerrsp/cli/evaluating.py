@@ -42,7 +42,7 @@ def explanation(name: str) -> str:
     from ..quantities import catalogue
 
     guide = catalogue.guide(name)
-    quantity, examples = guide.quantity, [*guide.standard, *guide.on_request]
+    quantity, examples = guide.quantity, [*guide.cases.standard, *guide.cases.on_request]
     options = {
         "--digits": "right digits; 64 by default.",
         "--method": f"{', '.join(quantity.routes)}; the first is the default.",

@@ -1,7 +1,7 @@
 """What an audit needs to know of a quantity, apart from how to compute it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from flint import acb, arb
@@ -89,61 +89,90 @@ def neighbours(case: Case) -> Iterator[Lookalike]:
             yield Lookalike(f"the value for {key} = {x[key] + step}", {key: x[key] + step})
 
 
-@dataclass(frozen=True)
-class AuditGuide:
-    """A quantity's cases, headings, conventions, lookalikes and equivalent values."""
+class CaseLists(NamedTuple):
+    """The cases of a quantity, each as name=value words."""
 
-    quantity: Quantity
-    #: The parameters of the cases that every audit asks of a code. They have golden values.
+    #: Every audit asks these of a code. They have golden values.
     standard: Sequence[str] = ()
-    #: Cases that a code gets only if the user names the quantity, so that no upgrade adds to them.
+    #: A code gets these only if the user names the quantity, so that no upgrade adds to its cases.
     on_request: Sequence[str] = ()
-    #: Cases that go to a code that declares the word in its COVERS. They have golden values.
-    covered: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    #: The parameters of further golden values.
+    #: These go to a code that declares the word in its COVERS. They have golden values.
+    covered: Mapping[str, Sequence[str]] = {}
+    #: Further golden values.
     golden: Sequence[str] = ()
-    #: Other codes' conventions. Each acts on the value that those before it give.
-    conventions: Sequence[Convention] = ()
-    #: The cases that a wrong value may belong to, and a quick value with which to search them.
-    lookalikes: Callable[[Case], Iterable[Lookalike]] = neighbours
-    rough: Callable[[Any], acb] | None = None
-    #: Says what a wrong value is, when no lookalike matches well.
-    identify: Callable[[Suspect], Finding | None] | None = None
-    #: Whether that is asked of a value with many right digits too, as of a sum that was cut.
-    identifies_short: bool = False
-    #: The cases that a claim may mean, where codes differ in a choice that we do not make.
-    ambiguity: Callable[[Values], Sequence[Choice]] | None = None
-    #: Of the values equivalent to ours (the first argument), the one nearest another code's.
-    #: The third argument is that code's value as it is printed, which may show it to be a filler.
-    equivalent: Callable[[acb, acb, acb], acb] | None = None
-    #: If its values are often tiny: the most that rounding may leave in place of an exact 0.
-    noise: Callable[[Case], float] | None = None
-    #: Other headings of its column in a table. One that names a convention also declares it.
-    headings: Sequence[str] = ()
-    #: A quantity that is the same thing at other parameters, and so may share its headings.
+
+
+class Headings(NamedTuple):
+    """How a table may head a quantity's column."""
+
+    #: Other names for it. One that names a convention also declares it.
+    names: Sequence[str] = ()
+    #: A quantity that is the same thing at other parameters, and so may share those names.
     twin: Quantity | None = None
     #: Real numbers that a table may give in its place, by heading.
-    forms: Mapping[str, Callable[[acb], arb]] = field(default_factory=dict)
+    forms: Mapping[str, Callable[[acb], arb]] = {}
+    #: The usual headings of each entry of a vector, in a table that has only its parameters.
+    entries: Mapping[str, Sequence[str]] = {}
     #: Whether it is never real, so that a real column under a short heading is something else.
     is_complex: bool = False
-    #: What a table's other columns must hold, if its rows are to be of this quantity.
+
+
+class Physics(NamedTuple):
+    """What a table's columns mean for a quantity, beyond its own parameters."""
+
     assumed: Sequence[Assumption] = FIELD
-    #: Parameters that a table may add, each with the factor that it puts on the value.
-    factors: Mapping[str, Callable[[Case, acb], acb]] = field(default_factory=dict)
     #: widened(parameters, others) gives the parameters of a row whose other columns differ from
     #: what is assumed, or None if the row names no case.
     widened: Callable[[Values, Values], Values | None] | None = None
     #: What such a row must give, as the end of a message.
     widening: str = ""
-    #: The usual headings of each entry of a vector, in a table that has only its parameters.
-    entry_headings: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    #: Parameters that a table may add, each with the factor that it puts on the value.
+    factors: Mapping[str, Callable[[Case, acb], acb]] = {}
+
+
+class Mistakes(NamedTuple):
+    """How to find out what a wrong value is."""
+
+    #: The cases that it may belong to, and a quick value with which to search them.
+    lookalikes: Callable[[Case], Iterable[Lookalike]] = neighbours
+    rough: Callable[[Any], acb] | None = None
+    #: Says what it is, when no lookalike matches well.
+    identify: Callable[[Suspect], Finding | None] | None = None
+    #: Whether that is asked of a value with many right digits too, as of a sum that was cut.
+    identifies_short: bool = False
+
+
+class Leeway(NamedTuple):
+    """The ways in which a right value may differ from ours."""
+
+    #: The cases that a claim may mean, where codes differ in a choice that we do not make.
+    ambiguity: Callable[[Values], Sequence[Choice]] | None = None
+    #: equivalent(ours, theirs, printed) gives the value equivalent to ours that is nearest theirs.
+    #: `printed` is theirs as a table shows it, which may reveal it to be a filler.
+    equivalent: Callable[[acb, acb, acb], acb] | None = None
+    #: If its values are often tiny: the most that rounding may leave in place of an exact 0.
+    noise: Callable[[Case], float] | None = None
+
+
+@dataclass(frozen=True)
+class AuditGuide:
+    """All that an audit needs to know of a quantity."""
+
+    quantity: Quantity
+    cases: CaseLists
+    #: Other codes' conventions. Each acts on the value that those before it give.
+    conventions: Sequence[Convention] = ()
+    headings: Headings = Headings()
+    physics: Physics = Physics()
+    mistakes: Mistakes = Mistakes()
+    leeway: Leeway = Leeway()
     #: The quantity that this is the derivative of, with which it shares a normalisation.
     derivative_of: Quantity | None = None
     #: What a proof of its value leaves open, besides the labels l and n.
     unproved: str = ""
 
-    def cases(self, lines: Iterable[str]) -> list[Case]:
-        """The cases that some lines of name=value words give."""
+    def read(self, lines: Iterable[str]) -> list[Case]:
+        """Make a case from each line of name=value words."""
         return [Case(self.quantity, assignments(words.split())) for words in lines]
 
     def left_open(self, case: Case) -> list[str]:
@@ -162,4 +191,4 @@ class AuditGuide:
         if self.quantity.accepted.get("n") is OVERTONE and leaves_branch_open(values):
             words = "no branch was named; it is compared with branch"
             return [Choice(f"{words} {branch}", {"branch": branch}) for branch in (0, 1)]
-        return (self.ambiguity(values) if self.ambiguity else ()) or [Choice("", {})]
+        return (self.leeway.ambiguity(values) if self.leeway.ambiguity else ()) or [Choice("", {})]

@@ -113,7 +113,7 @@ class Claim:
     @cached_property
     def factors(self) -> Values:
         """Those of its parameters that only put a factor on the value, as φ does on a harmonic."""
-        names = catalogue.guide(self.quantity).factors
+        names = catalogue.guide(self.quantity).physics.factors
         return {key: parameters.exact(key, x) for key, x in self.parameters.items() if key in names}
 
     @cached_property

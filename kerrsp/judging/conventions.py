@@ -113,7 +113,7 @@ class Dialect:
         guide = catalogue.guide(name)
         if self.entry:
             source = partial(_one_entry, source, self.entry)
-        if self.keeps_values(name) and not guide.equivalent:
+        if self.keeps_values(name) and not guide.leeway.equivalent:
             return source(case, digits)
 
         def ours(case: Case) -> acb:
@@ -126,12 +126,12 @@ class Dialect:
         with working(bits(digits + 20)):
             value = lookup(case)
             for key, x in self.factors:
-                value *= guide.factors[key](case, x.ball())
-            if guide.equivalent and isinstance(near, Numeral) and near.finite:
+                value *= guide.physics.factors[key](case, x.ball())
+            if guide.leeway.equivalent and isinstance(near, Numeral) and near.finite:
                 printed, scale = ball(near), self.scale.ball()
                 theirs = views.meant(self.view, printed, (scale * value).imag) / scale
-                value = guide.equivalent(value, theirs, printed)
+                value = guide.leeway.equivalent(value, theirs, printed)
             value = mapped(self.scale.ball().__mul__, value)
             return rounded(
-                views.seen(self.view, value, guide.forms) if self.view else value, digits
+                views.seen(self.view, value, guide.headings.forms) if self.view else value, digits
             )

@@ -31,7 +31,7 @@ CONVINCING = 7
 
 def rough(case: Case, digits: int) -> Numerals:
     """A source that gives only a few digits, so that a search is quick."""
-    quick = catalogue.guide(case.quantity.name).rough
+    quick = catalogue.guide(case.quantity.name).mistakes.rough
     return rounded(quick(case.record()), 12) if quick else reference(case, ROUGH_DIGITS)
 
 
@@ -95,7 +95,7 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
         for words, dialect in dialects.items():
             if len(words) < 2:
                 yield Guess((description, *words), reflected, case, dialect)
-    for description, changes, name in catalogue.guide(claim.quantity).lookalikes(case):
+    for description, changes, name in catalogue.guide(claim.quantity).mistakes.lookalikes(case):
         with suppress(KerrspError):
             other = catalogue.case_of(name or claim.quantity, {**case.values, **changes})
             for words, dialect in dialects.items() if other != case else ():
@@ -143,7 +143,7 @@ def diagnose(
 
 def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
     """What the claim's own quantity makes of a wrong number."""
-    if identify := catalogue.guide(claim.quantity).identify:
+    if identify := catalogue.guide(claim.quantity).mistakes.identify:
         value, expected = claim.value, claim.expected(choice)
         if isinstance(value, Numeral) and isinstance(expected, Numeral):
             with suppress(KerrspError, ArithmeticError):

@@ -70,7 +70,7 @@ def anchored(claim: Claim, source: Source) -> Claim:
 
 def has_unlike_entries(claim: Claim) -> bool:
     """Whether each entry of its list is a quantity of its own, as E and Q are."""
-    return bool(catalogue.guide(claim.quantity).entry_headings)
+    return bool(catalogue.guide(claim.quantity).headings.entries)
 
 
 def _arranged(value: Numerals, expected: Numerals) -> Numerals:
@@ -98,7 +98,7 @@ def _digits(claim: Claim, expected: Numerals) -> float:
 
 def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
     """The digits that a value has only because it is a large equivalent of ours, as ν + 1000 is."""
-    if not (catalogue.guide(claim.quantity).equivalent and isinstance(expected, Numeral)):
+    if not (catalogue.guide(claim.quantity).leeway.equivalent and isinstance(expected, Numeral)):
         return 0
     case, scale = claim.case(choice), abs(complex(claim.dialect.scale))
     size = numerals.log_modulus(expected.re, expected.im)
@@ -111,7 +111,7 @@ def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
 
 def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
     """Whether an exact 0 is due, and the value is too large to be what rounding leaves of it."""
-    noise, value = catalogue.guide(claim.quantity).noise, claim.value
+    noise, value = catalogue.guide(claim.quantity).leeway.noise, claim.value
     if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
         return False
     scale = abs(complex(claim.dialect.scale))

@@ -214,7 +214,7 @@ def judge(
         is_sought = examine and is_finite and not found.is_large_equivalent
         if is_sought and found.digits < DIAGNOSED_BELOW:
             finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
-        elif is_sought and catalogue.guide(claim.quantity).identifies_short:
+        elif is_sought and catalogue.guide(claim.quantity).mistakes.identifies_short:
             finding = diagnosis.identified(claim, found.choice, found.digits)
         judged = _failure(
             claim, found, source, proving.evidence if examine else "converged", finding

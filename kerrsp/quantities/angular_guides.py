@@ -10,7 +10,19 @@ from itertools import product
 from flint import acb, arb
 
 from ..engine import Case
-from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Lookup, Suspect, neighbours
+from ..engine.guide import (
+    AuditGuide,
+    CaseLists,
+    Convention,
+    Finding,
+    Headings,
+    Lookalike,
+    Lookup,
+    Mistakes,
+    Physics,
+    Suspect,
+    neighbours,
+)
 from ..errors import SingularError
 from ..numbers.exact import Exact, rational
 from ..numbers.numerals import tenths
@@ -196,46 +208,51 @@ _MIXINGS = [
 _SIGN = "that the sign is the one carried from c = 0"
 GUIDES = [
     AuditGuide(
-        SPHEROIDAL_EIGENVALUE,
         # At these c, ordering the eigenvalues by real part gives the same l as following them.
-        standard=_cases("0.35 -2 9.5 10 0.4-0.1i 1-0.5i"),
-        covered={SCALAR: _SCALARS},
-        golden=_cases("1-2.5i 9-3i"),
+        SPHEROIDAL_EIGENVALUE,
+        cases=CaseLists(
+            standard=_cases("0.35 -2 9.5 10 0.4-0.1i 1-0.5i"),
+            covered={SCALAR: _SCALARS},
+            golden=_cases("1-2.5i 9-3i"),
+        ),
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), _PROLATE, *KERR),
-        headings=(*SEPARATION_HEADINGS, "eigenvalue"),
-        twin=SEPARATION,
-        lookalikes=_other_labels,
+        headings=Headings((*SEPARATION_HEADINGS, "eigenvalue"), twin=SEPARATION),
+        mistakes=Mistakes(_other_labels),
     ),
     AuditGuide(
         SPHEROIDAL_HARMONIC,
-        standard=_HARMONICS,
-        covered={RINGDOWN: [f"{mode} u=0.6" for mode in RINGDOWN_MODES]},
-        golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
+        cases=CaseLists(
+            standard=_HARMONICS,
+            covered={RINGDOWN: [f"{mode} u=0.6" for mode in RINGDOWN_MODES]},
+            golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
+        ),
         conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _EQUATOR, _PROLATE, *KERR),
-        identify=_azimuth,
-        factors={"phi": _azimuthal_phase},
+        mistakes=Mistakes(_other_labels, identify=_azimuth),
+        physics=Physics(factors={"phi": _azimuthal_phase}),
         unproved=_SIGN,
-        headings=("S", "Slm", "harmonic", "swsh"),
-        lookalikes=_other_labels,
+        headings=Headings(("S", "Slm", "harmonic", "swsh")),
     ),
     AuditGuide(
         SPHEROIDAL_HARMONIC_DERIVATIVE,
-        standard=_HARMONICS,
-        golden=[*_cases("6-2i", "u=0.3"), "s=-2 l=2 m=2 c=0.4 u=1", "s=-2 l=3 m=0 c=0.4 u=-1"],
+        cases=CaseLists(
+            standard=_HARMONICS,
+            golden=[*_cases("6-2i", "u=0.3"), "s=-2 l=2 m=2 c=0.4 u=1", "s=-2 l=3 m=0 c=0.4 u=-1"],
+        ),
         conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _THETA, _PROLATE, *KERR),
-        identify=_azimuth,
-        factors={"phi": _azimuthal_phase},
+        mistakes=Mistakes(_other_labels, identify=_azimuth),
+        physics=Physics(factors={"phi": _azimuthal_phase}),
         unproved=_SIGN,
-        headings=("dS", "dS/du", "S'"),
-        lookalikes=_other_labels,
+        headings=Headings(("dS", "dS/du", "S'")),
         derivative_of=SPHEROIDAL_HARMONIC,
     ),
     AuditGuide(
         MIXING,
-        standard=_MIXINGS,
-        golden=[*(f"{mode} j=4" for mode in AT_MODES), *_cases("9-3i", "j=7")],
+        cases=CaseLists(
+            standard=_MIXINGS,
+            golden=[*(f"{mode} j=4" for mode in AT_MODES), *_cases("9-3i", "j=7")],
+        ),
         conventions=(*_PHASES, _PROLATE, *KERR),
-        headings=("C", "Cj", "mu", "mixing coefficient"),
-        lookalikes=_other_coefficients,
+        headings=Headings(("C", "Cj", "mu", "mixing coefficient")),
+        mistakes=Mistakes(_other_coefficients),
     ),
 ]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from flint import acb, acb_poly
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
+from ..engine.guide import AuditGuide, CaseLists
 from ..maths.paper import canonical, heun_polynomials
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls
@@ -124,6 +124,6 @@ CANONICAL_EXPANSION = _quantity(canonical_expansion, _expansion, _expansion_by_g
 
 _GOLDEN = [f"{where} p={p}" for where in AT_MODES for p in (1, 6)]
 GUIDES = [
-    AuditGuide(quantity, on_request=ORDERS, golden=_GOLDEN, conventions=KERR)
+    AuditGuide(quantity, cases=CaseLists(on_request=ORDERS, golden=_GOLDEN), conventions=KERR)
     for quantity in (CANONICAL_COEFFICIENTS, CANONICAL_SIGMA, CANONICAL_EXPANSION)
 ]

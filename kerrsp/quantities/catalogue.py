@@ -52,9 +52,9 @@ def collect(guides: Iterable[AuditGuide]) -> dict[str, AuditGuide]:
     found, owners = {}, dict[str, Quantity]()
     for guide in guides:
         own = guide.quantity
-        for heading in (own.name, *guide.headings, *guide.forms):
+        for heading in (own.name, *guide.headings.names, *guide.headings.forms):
             owner = owners.setdefault(squashed(heading), own)
-            if owner is not own and owner is not guide.twin:
+            if owner is not own and owner is not guide.headings.twin:
                 raise ValueError(f"the heading {heading} means both {owner.name} and {own.name}")
         found[own.name] = guide
     return found
@@ -66,7 +66,7 @@ QUANTITIES = {name: guide.quantity for name, guide in GUIDES.items()}
 CONVENTIONS = {c.name: c for guide in GUIDES.values() for c in guide.conventions}
 OFFERED = {name: c.meaning for name, c in CONVENTIONS.items() if c.is_offered}
 #: The kinds of case that go only to a code that covers them.
-KINDS = sorted({kind for guide in GUIDES.values() for kind in guide.covered})
+KINDS = sorted({kind for guide in GUIDES.values() for kind in guide.cases.covered})
 
 
 def guide(name: str) -> AuditGuide:
@@ -108,9 +108,9 @@ def cases_of(name: str, is_named: bool, covers: Collection[str] = ()) -> list[Ca
     If it was named, there or by the user, it also gets the cases that are kept for request.
     """
     x = guide(name)
-    lines = [*x.standard, *(x.on_request if is_named or name in covers else ())]
-    lines += [line for kind in covers for line in x.covered.get(kind, ())]
-    return list(dict.fromkeys(x.cases(lines)))
+    lines = [*x.cases.standard, *(x.cases.on_request if is_named or name in covers else ())]
+    lines += [line for kind in covers for line in x.cases.covered.get(kind, ())]
+    return list(dict.fromkeys(x.read(lines)))
 
 
 def audit_cases(named: Iterable[str] = (), covers: Collection[str] = ()) -> list[Case]:
@@ -124,6 +124,6 @@ def golden_cases() -> list[Case]:
     """The cases that have golden values: the standard ones, and more of every quantity."""
     found = []
     for x in GUIDES.values():
-        covered = (line for lines in x.covered.values() for line in lines)
-        found += x.cases([*x.standard, *x.golden, *covered])
+        covered = (line for lines in x.cases.covered.values() for line in lines)
+        found += x.read([*x.cases.standard, *x.cases.golden, *covered])
     return list(dict.fromkeys(found))

@@ -17,7 +17,7 @@ _LABELS = (
 
 def _relabelled(guide: AuditGuide) -> Iterator[str]:
     """Its second and third cases, since the first is mostly at a = 0, with those labels."""
-    lines = guide.standard or guide.golden
+    lines = guide.cases.standard or guide.cases.golden
     for line, labels in zip(lines[1:], _LABELS, strict=False):
         given = assignments(line.split())
         yield " ".join(f"{name}={labels.get(name, x)}" for name, x in given.items())
@@ -28,4 +28,5 @@ def with_fermions(guide: AuditGuide) -> AuditGuide:
     s = guide.quantity.accepted.get("s")
     if s is None or s.kind != "half-integer":
         return guide
-    return replace(guide, covered={**guide.covered, HALF_INTEGER: [*_relabelled(guide)]})
+    covered = {**guide.cases.covered, HALF_INTEGER: [*_relabelled(guide)]}
+    return replace(guide, cases=guide.cases._replace(covered=covered))

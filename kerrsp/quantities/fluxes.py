@@ -21,7 +21,17 @@ from ..engine import (
     public,
     witness,
 )
-from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
+from ..engine.guide import (
+    AuditGuide,
+    CaseLists,
+    Convention,
+    Headings,
+    Leeway,
+    Lookalike,
+    Mistakes,
+    Physics,
+    neighbours,
+)
 from ..engine.parameter import StandIn, Substitute
 from ..engine.quantity import always
 from ..maths.orbits import geodesic
@@ -370,20 +380,23 @@ def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False
     covered = {orbits.GENERIC: _GENERIC} | ({} if is_carter else {SCALAR: _SCALAR})
     return AuditGuide(
         quantity,
-        standard=_CIRCLES if has_been_standard else (),
-        on_request=() if has_been_standard else _GENERIC if is_carter else _CIRCLES[:5],
-        covered=covered,
-        golden=_POLAR if has_been_standard else [_CIRCLES[2], *_POLAR],
+        cases=CaseLists(
+            standard=_CIRCLES if has_been_standard else (),
+            on_request=() if has_been_standard else _GENERIC if is_carter else _CIRCLES[:5],
+            covered=covered,
+            golden=_POLAR if has_been_standard else [_CIRCLES[2], *_POLAR],
+        ),
         conventions=[_BOTH_M if is_flux else conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
-        lookalikes=_lookalikes,
-        identify=radiation.as_a_sum if has_been_standard else None,
-        assumed=physics.FLUX_OF_CIRCLE if is_flux else physics.AMPLITUDE_OF_CIRCLE,
-        noise=partial(_noise, is_square=is_flux and not is_carter),
-        widened=partial(_widened, is_flux=is_flux),
-        widening=f" here: s must be {'±2' if is_flux else '-2'} or 0; x and k each need the other, "
-        "and so do e and n, with p",
-        headings=names,
-        is_complex=not is_flux,
+        mistakes=Mistakes(_lookalikes, identify=radiation.as_a_sum if has_been_standard else None),
+        physics=Physics(
+            physics.FLUX_OF_CIRCLE if is_flux else physics.AMPLITUDE_OF_CIRCLE,
+            widened=partial(_widened, is_flux=is_flux),
+            widening=f" here: s must be {'±2' if is_flux else '-2'} or 0; "
+            "x and k each need the other, "
+            "and so do e and n, with p",
+        ),
+        leeway=Leeway(noise=partial(_noise, is_square=is_flux and not is_carter)),
+        headings=Headings(names, is_complex=not is_flux),
         unproved="" if is_flux else "that the harmonic's sign is the one carried from c = 0",
     )
 

@@ -21,7 +21,16 @@ from ..engine import (
     public,
     witness,
 )
-from ..engine.guide import AuditGuide, Convention, Lookalike, neighbours
+from ..engine.guide import (
+    AuditGuide,
+    CaseLists,
+    Convention,
+    Headings,
+    Lookalike,
+    Mistakes,
+    Physics,
+    neighbours,
+)
 from ..engine.labels import SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
@@ -177,19 +186,22 @@ _WAVES = [
 GUIDES = [
     AuditGuide(
         GREYBODY,
-        on_request=_WAVES,
-        golden=_WAVES,
+        cases=CaseLists(on_request=_WAVES, golden=_WAVES),
         conventions=_UNITS,
-        lookalikes=_not_greybody,
-        headings=["greybody factor", "graybody", "graybody factor", "GBF", "Gamma_slm", "Gamma_lm"],
+        mistakes=Mistakes(_not_greybody),
+        headings=Headings(
+            ["greybody factor", "graybody", "graybody factor", "GBF", "Gamma_slm", "Gamma_lm"]
+        ),
     ),
     AuditGuide(
         HAWKING_RATE,
-        on_request=["s=0 a=0 omega=0.1", "s=1 a=0.9 omega=0.25", "s=2 a=0.99 omega=0.75"],
-        golden=["s=0 a=0 omega=0.1", "s=1 a=0 omega=0.25", "s=2 a=0.9 omega=0.00001"],
+        cases=CaseLists(
+            on_request=["s=0 a=0 omega=0.1", "s=1 a=0.9 omega=0.25", "s=2 a=0.99 omega=0.75"],
+            golden=["s=0 a=0 omega=0.1", "s=1 a=0 omega=0.25", "s=2 a=0.9 omega=0.00001"],
+        ),
         conventions=[_BOTH, *_UNITS],
-        lookalikes=_other_fields,
-        assumed=(*physics.FIELD, *physics.ALL_MODES),
-        headings=["dNdtdomega", "dNdtdE", "emission rate"],
+        mistakes=Mistakes(_other_fields),
+        physics=Physics((*physics.FIELD, *physics.ALL_MODES)),
+        headings=Headings(["dNdtdomega", "dNdtdE", "emission rate"]),
     ),
 ]

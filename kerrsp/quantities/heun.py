@@ -9,7 +9,7 @@ from functools import partial
 from flint import acb
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
+from ..engine.guide import AuditGuide, CaseLists
 from ..engine.parameter import NoSuchCase, Parameter
 from ..errors import SingularError
 from ..maths.paper import heun_polynomials, moments
@@ -296,11 +296,19 @@ _MODE_ORDERS = [f"{where} p=4" for where in AT_MODES]
 _MODE_MEMBERS = [f"{where} p=5 k={k}" for where in AT_MODES for k in (0, 3, 5)]
 _guide = partial(AuditGuide, conventions=KERR)
 GUIDES = [
-    _guide(HEUN_MATRIX, on_request=ORDERS, golden=_MODE_ORDERS),
-    _guide(HEUN_EIGENVALUE, standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS),
-    _guide(HEUN_COEFFICIENTS, on_request=_MEMBERS, golden=_FIGURE_4 + _FIGURE_5 + _MODE_MEMBERS),
-    _guide(HEUN_NORM, standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS),
-    _guide(HEUN_ROOTS, on_request=_MEMBERS, golden=_FIGURE_5 + _MODE_MEMBERS),
-    _guide(HEUN_GRAM, on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS),
-    _guide(HEUN_XI, on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS),
+    _guide(HEUN_MATRIX, cases=CaseLists(on_request=ORDERS, golden=_MODE_ORDERS)),
+    _guide(
+        HEUN_EIGENVALUE,
+        cases=CaseLists(standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS),
+    ),
+    _guide(
+        HEUN_COEFFICIENTS,
+        cases=CaseLists(on_request=_MEMBERS, golden=_FIGURE_4 + _FIGURE_5 + _MODE_MEMBERS),
+    ),
+    _guide(
+        HEUN_NORM, cases=CaseLists(standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS)
+    ),
+    _guide(HEUN_ROOTS, cases=CaseLists(on_request=_MEMBERS, golden=_FIGURE_5 + _MODE_MEMBERS)),
+    _guide(HEUN_GRAM, cases=CaseLists(on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS)),
+    _guide(HEUN_XI, cases=CaseLists(on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS)),
 ]

@@ -12,7 +12,18 @@ from itertools import product
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, public
-from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Lookup, Suspect, neighbours
+from ..engine.guide import (
+    AuditGuide,
+    CaseLists,
+    Convention,
+    Finding,
+    Headings,
+    Lookalike,
+    Lookup,
+    Mistakes,
+    Suspect,
+    neighbours,
+)
 from ..engine.labels import CURVE, MODE, PAIR, has_pair
 from ..engine.parameter import Parameter, Values
 from ..engine.quantity import always
@@ -412,9 +423,11 @@ _CROSSING = [*(f"s=-2 l=2 m=2 n={n}" for n in (0, 1, 5)), "s=-2 l=3 m=3 n=0", "s
 GUIDES = [
     AuditGuide(
         OMEGA,
-        standard=_STANDARD,
-        covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
-        golden=_GOLDEN,
+        cases=CaseLists(
+            standard=_STANDARD,
+            covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
+            golden=_GOLDEN,
+        ),
         conventions=(
             *_mirrors(-1),
             conventions.CONJUGATE,
@@ -424,22 +437,23 @@ GUIDES = [
             *conventions.LABELLING,
             conventions.SWAPPED,
         ),
-        lookalikes=other_modes,
-        rough=_rough_omega,
-        identify=_identify,
-        forms={"f": _cycles, "tau": _damping_time, "Q": _quality_factor},
+        mistakes=Mistakes(other_modes, rough=_rough_omega, identify=_identify),
+        headings=Headings(forms={"f": _cycles, "tau": _damping_time, "Q": _quality_factor}),
     ),
     AuditGuide(
         SEPARATION,
-        standard=_STANDARD,
-        covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
-        golden=_GOLDEN,
+        cases=CaseLists(
+            standard=_STANDARD,
+            covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
+            golden=_GOLDEN,
+        ),
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
-        lookalikes=other_modes,
-        rough=_rough_separation,
-        headings=SEPARATION_HEADINGS,
+        mistakes=Mistakes(other_modes, rough=_rough_separation),
+        headings=Headings(SEPARATION_HEADINGS),
     ),
     AuditGuide(
-        CRITICAL_SPIN, on_request=_CROSSING, golden=_CROSSING, unproved="that the list is complete"
+        CRITICAL_SPIN,
+        cases=CaseLists(on_request=_CROSSING, golden=_CROSSING),
+        unproved="that the list is complete",
     ),
 ]

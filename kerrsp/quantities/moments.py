@@ -12,7 +12,7 @@ from typing import TypeVar
 from flint import acb, acb_poly
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
+from ..engine.guide import AuditGuide, CaseLists
 from ..engine.parameter import Parameter
 from ..errors import InputError
 from ..maths.paper import moments
@@ -251,28 +251,37 @@ SCALAR_PRODUCT = _quantity(
 
 _guide = partial(AuditGuide, conventions=KERR)
 GUIDES = [
-    _guide(OPERATOR_CONSTANTS, on_request=OPERATORS, golden=_FIGURES_1_AND_2 + AT_MODES),
+    _guide(
+        OPERATOR_CONSTANTS,
+        cases=CaseLists(on_request=OPERATORS, golden=_FIGURES_1_AND_2 + AT_MODES),
+    ),
     _guide(
         WEIGHT,
-        on_request=[f"{where} xi={xi}" for where in OPERATORS for xi in ("0.3", "0.5+0.25i")],
-        golden=[
-            *(f"{where} xi=0.5+0.25i" for where in _FIGURES_1_AND_2),
-            *(f"{where} xi=0.3" for where in AT_MODES),
-        ],
+        cases=CaseLists(
+            on_request=[f"{where} xi={xi}" for where in OPERATORS for xi in ("0.3", "0.5+0.25i")],
+            golden=[
+                *(f"{where} xi=0.5+0.25i" for where in _FIGURES_1_AND_2),
+                *(f"{where} xi=0.3" for where in AT_MODES),
+            ],
+        ),
     ),
     _guide(
         MOMENT,
-        standard=[f"{where} p={p}" for where in OPERATORS for p in (0, 2, 10, 40)],
-        golden=[
-            *(f"{where} p=0" for where in _FIGURES_1_AND_2),
-            *_FIGURE_3,
-            *(f"{where} p={p}" for where in AT_MODES for p in (0, 2, 7, 25)),
-            *(f"{where} p={p}" for where in _EXCEPTIONAL for p in (0, 3)),
-        ],
+        cases=CaseLists(
+            standard=[f"{where} p={p}" for where in OPERATORS for p in (0, 2, 10, 40)],
+            golden=[
+                *(f"{where} p=0" for where in _FIGURES_1_AND_2),
+                *_FIGURE_3,
+                *(f"{where} p={p}" for where in AT_MODES for p in (0, 2, 7, 25)),
+                *(f"{where} p={p}" for where in _EXCEPTIONAL for p in (0, 3)),
+            ],
+        ),
     ),
     _guide(
         SCALAR_PRODUCT,
-        on_request=[f"{where} f=1,-2,0.5i g=0.25,1" for where in OPERATORS],
-        golden=[f"{where} f=1,-2,0.5i g=0.25,1" for where in AT_MODES],
+        cases=CaseLists(
+            on_request=[f"{where} f=1,-2,0.5i g=0.25,1" for where in OPERATORS],
+            golden=[f"{where} f=1,-2,0.5i g=0.25,1" for where in AT_MODES],
+        ),
     ),
 ]

@@ -8,7 +8,7 @@ from functools import partial
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Convention, Lookup
+from ..engine.guide import AuditGuide, CaseLists, Convention, Headings, Lookup, Mistakes
 from ..engine.labels import MODE
 from ..maths.waves import amplitudes, excitation
 from ..modes import named
@@ -168,12 +168,12 @@ EXCITATION_FACTOR = _of_mode(
     },
 )
 
-_guide = partial(AuditGuide, standard=AT_MODES, lookalikes=other_modes, is_complex=True)
+_guide = partial(AuditGuide, cases=CaseLists(standard=AT_MODES), mistakes=Mistakes(other_modes))
 GUIDES = [
-    _guide(MODE_NORM, conventions=KERR, headings=["norm"]),
+    _guide(MODE_NORM, conventions=KERR, headings=Headings(["norm"], is_complex=True)),
     _guide(
         EXCITATION_FACTOR,
         conventions=(*_HABITS, *(c for c in KERR if c is not conventions.TWO_M_OMEGA)),
-        headings=("B", "Blmn", "excitation", "EF"),
+        headings=Headings(("B", "Blmn", "excitation", "EF"), is_complex=True),
     ),
 ]

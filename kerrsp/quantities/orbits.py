@@ -23,6 +23,7 @@ from ..engine import (
     public,
     witness,
 )
+from ..engine.guide import CaseLists, Headings, Physics
 from ..engine.quantity import always
 from ..errors import InputError
 from ..maths.orbits import geodesic
@@ -191,22 +192,24 @@ _CASES = [
 _MORE = ["a=0.9 p=10 e=0.5 x=0", "a=-0.6 p=11 e=0.1 x=0.9", "a=0 p=7.01 e=0.5 x=1"]
 _guide = partial(
     AuditGuide,
-    on_request=_CASES,
-    covered={GENERIC: _CASES},
-    golden=[*_CASES, *_MORE],
-    assumed=physics.HOLE,
+    cases=CaseLists(on_request=_CASES, covered={GENERIC: _CASES}, golden=[*_CASES, *_MORE]),
+    physics=Physics(physics.HOLE),
 )
 GUIDES = [
     _guide(
         ORBIT_CONSTANTS,
-        entry_headings={"E": ["E", "En", "energy"], "Lz": ["L", "Lz"], "Q": ["Q", "Qc", "carter"]},
+        headings=Headings(
+            entries={"E": ["E", "En", "energy"], "Lz": ["L", "Lz"], "Q": ["Q", "Qc", "carter"]}
+        ),
     ),
     _guide(
         ORBIT_FREQUENCIES,
-        entry_headings={
-            "Omega_r": ["Omega_r"],
-            "Omega_theta": ["Omega_theta", "Omega_th", "Omega_z"],
-            "Omega_phi": ["Omega_phi", "Omega_ph"],
-        },
+        headings=Headings(
+            entries={
+                "Omega_r": ["Omega_r"],
+                "Omega_theta": ["Omega_theta", "Omega_th", "Omega_z"],
+                "Omega_phi": ["Omega_phi", "Omega_ph"],
+            }
+        ),
     ),
 ]

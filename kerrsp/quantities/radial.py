@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import acb
 
 from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Lookalike, neighbours
+from ..engine.guide import AuditGuide, CaseLists, Headings, Lookalike, Mistakes, neighbours
 from ..maths.heun import confluent, paths
 from ..maths.paper import angular
 from ..maths.paper.operator import Operator
@@ -227,11 +227,13 @@ def _guide(
 
     return AuditGuide(
         quantity,
-        standard=[f"{wave} r={r}" for wave in WAVES for r in (3, 10)],
-        golden=[f"{static} r=3" for static in _STATIC],
+        cases=CaseLists(
+            standard=[f"{wave} r={r}" for wave in WAVES for r in (3, 10)],
+            golden=[f"{static} r=3" for static in _STATIC],
+        ),
         conventions=(*KERR, conventions.FREE_NORMALISATION),
-        lookalikes=lookalikes,
-        headings=headings.split(),
+        mistakes=Mistakes(lookalikes),
+        headings=Headings(headings.split()),
         derivative_of=derivative_of,
     )
 

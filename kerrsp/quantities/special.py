@@ -11,7 +11,7 @@ from itertools import product
 from flint import acb
 
 from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Choice, Convention
+from ..engine.guide import AuditGuide, CaseLists, Choice, Convention, Headings, Leeway, Physics
 from ..engine.parameter import Parameter, Substitute, Values
 from ..errors import InputError
 from ..maths.heun import confluent, dense, paths
@@ -276,19 +276,25 @@ HEUNC_DERIVATIVE = _of_heun(heunc_derivative, routes=_heunc_routes(1), sweeps=[_
 
 _heun_guide = partial(
     AuditGuide,
-    standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)],
+    cases=CaseLists(
+        standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)]
+    ),
     conventions=[_MAPLE, conventions.SWAPPED],
-    ambiguity=_sides_of_the_cut,
-    assumed=(),
+    leeway=Leeway(ambiguity=_sides_of_the_cut),
+    physics=Physics(()),
 )
 GUIDES = [
     AuditGuide(
         TRICOMI_U,
-        standard=["a={} b={} z={}".format(*triple.split()) for triple in _U.split("|")],
+        cases=CaseLists(
+            standard=["a={} b={} z={}".format(*triple.split()) for triple in _U.split("|")]
+        ),
         conventions=[conventions.SWAPPED],
-        headings=("U", "hyperu", "HypergeometricU", "KummerU"),
-        assumed=(),
+        headings=Headings(("U", "hyperu", "HypergeometricU", "KummerU")),
+        physics=Physics(()),
     ),
-    _heun_guide(HEUNC, headings=["Hc"]),
-    _heun_guide(HEUNC_DERIVATIVE, headings=["HeunCPrime", "dHeunC", "HeunC'"], derivative_of=HEUNC),
+    _heun_guide(HEUNC, headings=Headings(["Hc"])),
+    _heun_guide(
+        HEUNC_DERIVATIVE, headings=Headings(["HeunCPrime", "dHeunC", "HeunC'"]), derivative_of=HEUNC
+    ),
 ]

@@ -12,7 +12,7 @@ from typing import TypeVar
 from flint import acb
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
+from ..engine.guide import AuditGuide, CaseLists
 from ..engine.parameter import Parameter
 from ..maths.heun import proofs
 from ..maths.paper import spectrum
@@ -291,8 +291,7 @@ RADIAL_FUNCTION = _quantity(
 GUIDES = [
     AuditGuide(
         quantity,
-        on_request=cases,
-        golden=cases,
+        cases=CaseLists(on_request=cases, golden=cases),
         conventions=KERR,
         unproved="that none is missing" if quantity is RADIAL_SPECTRUM else "",
     )

@@ -9,7 +9,17 @@ from fractions import Fraction
 from flint import acb, arb
 
 from ..engine import Case, Numbers, Quantity, Record, Route, Value, compute, physics, public
-from ..engine.guide import AuditGuide, Convention, Finding, Lookalike, Suspect
+from ..engine.guide import (
+    AuditGuide,
+    CaseLists,
+    Convention,
+    Finding,
+    Headings,
+    Lookalike,
+    Mistakes,
+    Physics,
+    Suspect,
+)
 from ..engine.quantity import always
 from ..numbers import numerals
 from ..numbers.precision import bits, working
@@ -136,15 +146,14 @@ _POSITIVE_M = Convention(
 GUIDES = [
     AuditGuide(
         quantity,
-        on_request=["a=0 r=100", "a=0.9 r=20", "a=-0.5 r=50", "a=0.7 r=10000"],
-        golden=["a=0 r=100000000", "a=0.9 r=1000000"],
+        cases=CaseLists(
+            on_request=["a=0 r=100", "a=0.9 r=20", "a=-0.5 r=50", "a=0.7 r=10000"],
+            golden=["a=0 r=100000000", "a=0.9 r=1000000"],
+        ),
         conventions=[_POSITIVE_M],
-        lookalikes=_lookalikes,
-        identify=_as_a_cut_sum,
-        identifies_short=True,
-        headings=headings,
-        twin=_OF_MODE[quantity],
-        assumed=(*physics.FLUX_OF_CIRCLE, *physics.ALL_MODES),
+        mistakes=Mistakes(_lookalikes, identify=_as_a_cut_sum, identifies_short=True),
+        headings=Headings(headings, twin=_OF_MODE[quantity]),
+        physics=Physics((*physics.FLUX_OF_CIRCLE, *physics.ALL_MODES)),
     )
     for quantity, headings in zip(_OF_MODE, fluxes.ENERGY_HEADINGS, strict=True)
 ]

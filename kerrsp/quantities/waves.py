@@ -11,7 +11,7 @@ from functools import partial
 from flint import acb
 
 from ..engine import Analytic, Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Lookalike, neighbours
+from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Lookalike, Mistakes, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
@@ -301,28 +301,45 @@ NU = _of_wave(
 _STANDARD = [*WAVES, "s=-2 l=2 m=2 a=0.9 omega=2"]
 _REAL = [words for words in _STANDARD if not words.endswith("i")]
 _FAST_SPIN = ["s=-2 l=2 m=2 a=0.999 omega=0.9-0.05i"]
-_guide = partial(AuditGuide, standard=_STANDARD, conventions=KERR, lookalikes=_other_amplitudes)
+_guide = partial(AuditGuide, conventions=KERR, mistakes=Mistakes(_other_amplitudes))
 GUIDES = [
-    _guide(IN_INCIDENCE, golden=_FAST_SPIN, headings=["B_inc", "B_in"]),
-    _guide(IN_REFLECTION, golden=_FAST_SPIN + AT_MODES[1:4], headings=["B_ref", "B_out"]),
-    _guide(UP_INCIDENCE, golden=_FAST_SPIN, headings=["C_inc", "C_up"]),
-    _guide(UP_REFLECTION, golden=_FAST_SPIN + AT_MODES[1:4], headings=["C_ref"]),
+    _guide(
+        IN_INCIDENCE,
+        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN),
+        headings=Headings(["B_inc", "B_in"]),
+    ),
+    _guide(
+        IN_REFLECTION,
+        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN + AT_MODES[1:4]),
+        headings=Headings(["B_ref", "B_out"]),
+    ),
+    _guide(
+        UP_INCIDENCE,
+        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN),
+        headings=Headings(["C_inc", "C_up"]),
+    ),
+    _guide(
+        UP_REFLECTION,
+        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN + AT_MODES[1:4]),
+        headings=Headings(["C_ref"]),
+    ),
     AuditGuide(
         AMPLIFICATION,
-        standard=[*_REAL, "s=-2 l=2 m=2 a=0.99 omega=0.8", "s=-1 l=1 m=1 a=0.99 omega=0.4"],
+        cases=CaseLists(
+            standard=[*_REAL, "s=-2 l=2 m=2 a=0.99 omega=0.8", "s=-1 l=1 m=1 a=0.99 omega=0.4"]
+        ),
         conventions=(conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN),
-        headings=("Z", "Zslm", "amplification factor"),
+        headings=Headings(("Z", "Zslm", "amplification factor")),
     ),
     AuditGuide(
         NU,
-        standard=_STANDARD,
-        golden=AT_MODES[:5],
+        cases=CaseLists(standard=_STANDARD, golden=AT_MODES[:5]),
         conventions=(
             conventions.CONJUGATE,
             conventions.TWO_M_OMEGA,
             conventions.TIMES_HORIZON,
             *conventions.LABELLING,
         ),
-        equivalent=_nearest_nu,
+        leeway=Leeway(equivalent=_nearest_nu),
     ),
 ]

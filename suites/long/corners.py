@@ -58,7 +58,10 @@ def at(case, changes):
 def starts(name):
     """An ordinary case, and one of each further kind that the quantity has."""
     guide = catalogue.guide(name)
-    return [catalogue.audit_cases([name])[1], *guide.cases(x[0] for x in guide.covered.values())]
+    return [
+        catalogue.audit_cases([name])[1],
+        *guide.read(x[0] for x in guide.cases.covered.values()),
+    ]
 
 
 def corners(case):

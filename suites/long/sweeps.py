@@ -69,7 +69,7 @@ def drawn(name, parameter, dice, share=1.0):
     guide = catalogue.guide(name)
     cases = [x for x in catalogue.golden_cases() if x.quantity.name == name]
     is_sum = not guide.quantity.can_be_proved
-    cases += [] if is_sum else guide.cases(guide.on_request)
+    cases += [] if is_sum else guide.read(guide.cases.on_request)
     cases = [x for x in cases if x.values.get("n", 0) < 3 and x.values.get("p", 0) < 20]
     if parameter == "a" and "c" in cases[0].values:  # a mode stands in for c
         cases = [x.changed(c=None, n=dice.randrange(3), a="0.5") for x in cases]

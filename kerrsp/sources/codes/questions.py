@@ -53,8 +53,8 @@ class Question:
         guide = catalogue.guide(self.case.quantity.name)
         if self.case.names_a_mode:  # n and a are two numbers, as c is, so no program could tell
             return False
-        lines = (line for kind in kinds for line in guide.covered.get(kind, ())[:1])
-        return any(x.values.keys() == self.case.values.keys() for x in guide.cases(lines))
+        lines = (line for kind in kinds for line in guide.cases.covered.get(kind, ())[:1])
+        return any(x.values.keys() == self.case.values.keys() for x in guide.read(lines))
 
     def _not_taken(self, claim: Claim) -> str | None:
         """A parameter that the code would need for this case, and that its function lacks."""

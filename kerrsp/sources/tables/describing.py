@@ -42,7 +42,7 @@ def _name(field: Field, undone: str | None) -> str:
         return target.conventions[0]
     if len(target.quantities) == 1:
         return target.quantities[0]
-    shared = ["A", *catalogue.guide(target.quantities[-1]).headings]
+    shared = ["A", *catalogue.guide(target.quantities[-1]).headings.names]
     return next(
         x for x in shared if headings.targets()[catalogue.squashed(x)] == Target(target.quantities)
     )

@@ -118,7 +118,7 @@ def parameter_names() -> frozenset[str]:
         own = [x for x in guide.quantity.parameters if x.kind != "polynomial"]
         found |= {x.name for x in own}
         found |= {source for x in own for other in x.substitutes for source in other.sources}
-        found |= {*guide.factors, *(x.name for x in guide.assumed)}
+        found |= {*guide.physics.factors, *(x.name for x in guide.physics.assumed)}
         found |= {key for c in guide.conventions for key in (c.signature or "").split()}
     return frozenset(found)
 
@@ -128,13 +128,13 @@ def targets() -> dict[str, Target]:
     """What each heading of a column of values stands for."""
     found: dict[str, Target] = {}
     for quantity, guide in catalogue.GUIDES.items():
-        for name in map(squashed, (quantity, *guide.headings)):
+        for name in map(squashed, (quantity, *guide.headings.names)):
             earlier = found[name].quantities if name in found else ()
             declared = tuple(c.name for c in guide.conventions if c.name == name)
             found[name] = Target((*earlier, quantity), None, declared)
-        for label in guide.entry_headings:
+        for label in guide.headings.entries:
             found[squashed(quantity + label)] = Target((quantity,), entry=label)
-        found |= {squashed(form): Target((quantity,), form) for form in guide.forms}
+        found |= {squashed(form): Target((quantity,), form) for form in guide.headings.forms}
     found[UNAMBIGUOUS["Q"]] = found["qualityfactor"] = found["q"]
     return found | {key: Target((name,), "solution") for key, name in SOLUTIONS.items()}
 
@@ -256,7 +256,7 @@ def read(heading: str) -> Column | None:
 def as_entry(heading: str, quantity: str) -> Column | None:
     """The entry of a vector that a short heading names, as Lz does. One letter is a capital."""
     text = _plain(heading[:200])
-    for label, others in catalogue.guide(quantity).entry_headings.items():
+    for label, others in catalogue.guide(quantity).headings.entries.items():
         if text in others or (len(text) > 1 and squashed(text) in map(squashed, others)):
             return read(f"{quantity}_{label}")
     return None
@@ -272,7 +272,7 @@ def is_among(heading: str, others: Iterable[str]) -> bool:
 def is_contextual(heading: str) -> bool:
     """Tell whether a heading that `read` does not know has a meaning beside some quantity."""
     return any(
-        as_entry(heading, name) or any(is_among(heading, x.headings) for x in guide.assumed)
+        as_entry(heading, name) or any(is_among(heading, x.headings) for x in guide.physics.assumed)
         for name, guide in catalogue.GUIDES.items()
     )
 

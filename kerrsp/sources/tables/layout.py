@@ -173,7 +173,7 @@ class Layout:
 
         A capital counts only where the labels are capitals too: beside l and m, E is an energy.
         """
-        assumed = {x for guide in catalogue.GUIDES.values() for x in guide.assumed}
+        assumed = {x for guide in catalogue.GUIDES.values() for x in guide.physics.assumed}
         capitals = any(
             x.first.capital for name, x in self.roles.inputs.items() if name in ("l", "m")
         )
@@ -219,7 +219,7 @@ class Layout:
                     f"the heading of the parameter {field.title} has a factor π, or bars, "
                     "which only a value may have; tabulate the parameter itself"
                 )
-        assumed = [*catalogue.guide(found.quantity).assumed]
+        assumed = [*catalogue.guide(found.quantity).physics.assumed]
         words += [x for x in found.taken if x in WORDS]
         own = [x for x in found.taken if x not in WORDS]
         return RowPlan(found.quantity, dialect, own, words, assumed)
@@ -261,13 +261,19 @@ class Layout:
         """A row's parameters, and what it holds that names no case of its quantity."""
         beside, guide = self._beside(plan, row, fixed), catalogue.guide(plan.quantity)
         differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
-        if differing and guide.widened and differing.keys() <= guide.quantity.accepted.keys():
+        if (
+            differing
+            and guide.physics.widened
+            and differing.keys() <= guide.quantity.accepted.keys()
+        ):
             others = {
                 x.name: self._own_cell(x.name, text, row, fixed)
                 for x, text in beside.items()
                 if x.name in guide.quantity.accepted and cells.is_number(text)
             }
-            if differing.keys() <= others.keys() and (wider := guide.widened(values, others)):
+            if differing.keys() <= others.keys() and (
+                wider := guide.physics.widened(values, others)
+            ):
                 return wider, ()
         return values, tuple(f"{x}={'_'.join(text.split())[:40]}" for x, text in differing.items())
 

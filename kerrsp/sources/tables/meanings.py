@@ -28,7 +28,7 @@ def _with_entries(columns: Columns, names: Sequence[str], given: Collection[str]
         return replace(found, is_chosen=bool(column and column.is_chosen))
 
     for quantity, guide in catalogue.GUIDES.items():
-        if guide.entry_headings and set(guide.quantity.required) <= {*given} and "l" not in given:
+        if guide.headings.entries and set(guide.quantity.required) <= {*given} and "l" not in given:
             columns = [entry(*pair, quantity) for pair in zip(columns, names, strict=True)]
     return columns
 

@@ -31,7 +31,7 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
     quantity = guide.quantity
     for key in dialect.signature(name):
         ways: list[tuple[str, ...]] = [(key,)]
-        if key in quantity.stand_ins and not guide.widened:  # which would choose row by row
+        if key in quantity.stand_ins and not guide.physics.widened:  # which would choose row by row
             ways.append(quantity.stand_ins[key].by)
         if key in quantity.accepted:
             ways += [x.sources for x in quantity.accepted[key].substitutes]
@@ -39,7 +39,7 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
             needs.taken.extend(x for x in way if x not in needs.taken)
         else:
             needs.missing.append(key)
-    optional = [*guide.factors, "branch"] if "n" in needs.taken else guide.factors
+    optional = [*guide.physics.factors, "branch"] if "n" in needs.taken else guide.physics.factors
     needs.taken.extend(key for key in optional if key in given)
     if not (quantity.scalar or entry):
         (needs.taken if "entry" in given else needs.missing).append("entry")
@@ -48,7 +48,7 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
 
 
 def _sums_over(name: str, given: Collection[str]) -> bool:
-    return any(x.name in given and not x.values for x in catalogue.guide(name).assumed)
+    return any(x.name in given and not x.values for x in catalogue.guide(name).physics.assumed)
 
 
 def of_target(target: Target, dialect: Dialect, given: Collection[str]) -> Needs:

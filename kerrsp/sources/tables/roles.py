@@ -92,16 +92,20 @@ class _RoleFinder:
         column, guide = value.first, catalogue.GUIDES.get(found.quantity)
         if column.is_chosen or not (guide and value.target):
             return ""
-        if column.absolute and value.target.form in guide.forms:
+        if column.absolute and value.target.form in guide.headings.forms:
             return "with its bars it looks like a residual"
         if not any(k in self.kinds.numeric for k in value.columns):
             return "it holds no numbers"
-        if value.target.form in guide.forms and not any(
+        if value.target.form in guide.headings.forms and not any(
             k in self.kinds.nonzero for k in value.columns
         ):
             return "it holds only zeros"
         is_real = not (column.part or column.absolute or self.kinds.is_complex(value))
-        if guide.is_complex and is_real and column.spelling != catalogue.squashed(found.quantity):
+        if (
+            guide.headings.is_complex
+            and is_real
+            and column.spelling != catalogue.squashed(found.quantity)
+        ):
             return f"it is real, and {found.quantity} is not; --columns can name its real part"
         return ""
 
@@ -119,7 +123,7 @@ class _RoleFinder:
         first = [self._needs(x, self.names) for x in self.candidates]
         complete = [x for x in first if not x.missing]
         guides = [catalogue.GUIDES[x.quantity] for x in complete if x.quantity != "value"]
-        assumed_only = frozenset(x.name for guide in guides for x in guide.assumed) & {"n"}
+        assumed_only = frozenset(x.name for guide in guides for x in guide.physics.assumed) & {"n"}
         self.names -= assumed_only
         values = list(self.candidates)
         if "omega" in self.inputs and self._is_of_modes(complete):
