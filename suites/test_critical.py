@@ -72,6 +72,7 @@ def test_spiral_refuses(check, label):
 
 
 @pytest.mark.regime("high overtone")
+@pytest.mark.slow
 def test_root_where_a_curve_leaves_the_axis(check):
     """The n = 8 curves start with Re ω = 0, below the threshold, and cross it at once."""
     label = FUNDAMENTAL | {"n": 8, "branch": 0}
@@ -130,6 +131,7 @@ def crossing():
 @claim("Eq. 57", "derived", "on the whole curve (2,2,0) up to a = 0.999, a* is the only such spin")
 @pytest.mark.regime("near-extremal")
 @pytest.mark.parametrize("k", range(len(SPANS)))
+@pytest.mark.slow
 def test_no_other_crossing(check, k):
     """On each proved piece, Re ω is off the threshold, or else the mode is where one root is."""
     found = piece(k)

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from kerrsp.numbers import numerals
-from kerrsp.quantities.catalogue import golden_cases
+from kerrsp.quantities.catalogue import golden_cases, parse_case
 from kerrsp.runs import files
 from kerrsp.validation import golden
 
@@ -13,6 +13,9 @@ FOLDER = files.shipped("reference")
 EXPECTED = golden.expected()
 #: The only quantities that are not proved: their tails are estimated.
 SUMS = {"total_flux_infinity", "total_flux_horizon", "hawking_rate"}
+#: How the names of the paper's quantities begin.
+PAPER = ("omega", "separation", "critical_spin", "operator_constants", "weight", "moment")
+PAPER += ("scalar_product", "heun_", "canonical_", "spheroidal_eigenvalue", "tricomi_u")
 stored = cache(lambda name: golden.load(FOLDER, name, verify=False))
 
 
@@ -21,6 +24,7 @@ def by_curve(case):
     return [case.values.get(key, -9) for key in "nslm"]
 
 
+@pytest.mark.always
 @pytest.mark.parametrize("name", EXPECTED)
 def test_file_is_as_written(check, name):
     for line, record in golden.verify(FOLDER, name, EXPECTED[name]).items():
@@ -32,13 +36,20 @@ def test_file_is_as_written(check, name):
         check.that(record["evidence"] == due, f"{line} is not {due}")
 
 
-@pytest.mark.parametrize(
-    "case",
-    [
-        pytest.param(case, id=str(case), marks=pytest.mark.regime(case.regime))
-        for case in sorted(golden_cases(), key=by_curve)
-    ],
-)
+def marked(cases):
+    """A brief validation recomputes all the paper's values, and the first of any other quantity."""
+    firsts = {case.quantity: case for case in reversed(cases)}
+    for case in sorted(cases, key=by_curve):
+        name = case.quantity.name
+        is_kept = name.startswith(PAPER) or (firsts[case.quantity] == case and name not in SUMS)
+        marks = [
+            pytest.mark.regime(case.regime),
+            pytest.mark.always if is_kept else pytest.mark.slow,
+        ]
+        yield pytest.param(case, id=str(case), marks=marks)
+
+
+@pytest.mark.parametrize("case", [*marked(golden_cases())])
 def test_recomputed(check, case):
     value = numerals.from_json(stored(case.quantity.name)[str(case)]["value"])
     found = case.evaluate(golden.DIGITS + 3, prove=case.quantity.name not in SUMS)
@@ -46,3 +57,10 @@ def test_recomputed(check, case):
         check.that(len(found) == 0, f"the list is no longer empty: {found}")
     else:
         check.agree(value, found, digits=golden.DIGITS)
+
+
+@pytest.mark.always
+@pytest.mark.parametrize("name", sorted(SUMS))
+def test_a_sum_to_fewer_digits(check, name):
+    line, record = next(iter(stored(name).items()))
+    check.agree(parse_case(line).evaluate(16), numerals.from_json(record["value"]), digits=16)

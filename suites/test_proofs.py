@@ -229,6 +229,7 @@ def test_quantity_at_low_precision(check, draw, name):
 
 
 def test_polynomials_at_low_precision(check, draw):
+    resolved = 0
     for _ in range(25):
         omega = f"{draw.uniform(0.1, 1):.3f}-{draw.uniform(0, 2):.3f}i"
         point = {"s": draw.randint(-2, 2), "m": draw.randint(-3, 3), "a": "0.7", "omega": omega}
@@ -240,10 +241,13 @@ def test_polynomials_at_low_precision(check, draw):
                 better = balls(case.record())
             with working(draw.randrange(20, 90)), suppress(Unresolved):
                 holds(check, balls(case.record()), better, case)
+                resolved += 1
+    check.that(resolved > 30, f"only {resolved} of 75 cases gave a ball")
 
 
 def test_roots_of_a_wide_polynomial(check, draw):
     """Its balls hold the roots of every polynomial inside it, one each."""
+    resolved = 0
     for _ in range(60):
         true = [number(draw, 2) + k / 64 for k in range(1, draw.randint(2, 7))]
         width = 10 ** draw.uniform(-12, -2)
@@ -253,6 +257,8 @@ def test_roots_of_a_wide_polynomial(check, draw):
             found = polyroots.roots(acb_poly([*wide, 1]))
             counts = [sum(ball.contains(x) for x in true) for ball in found]
             check.that(counts == [1] * len(true), f"{found} do not hold {true}")
+            resolved += 1
+    check.that(resolved > 30, f"only {resolved} of 60 polynomials had their roots told apart")
     with working(100), check.refuses(Unresolved, "coincide"):
         polyroots.roots(acb_poly.from_roots([1, 1, 2]))
 

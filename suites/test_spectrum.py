@@ -40,6 +40,7 @@ def test_holds_the_separation_constant(check, mode):
 
 
 @pytest.mark.parametrize("where", POINTS)
+@pytest.mark.slow
 def test_first_eigenvalues_against_leaver(check, where):
     check.routes("radial_spectrum", **where, k=4)
     values = check.value("radial_spectrum", **where, k=4)
@@ -98,6 +99,7 @@ def functions(check, where):
 @claim("Discussion", "derived", "eigenfunctions at one frequency are orthogonal")
 @claim("Discussion", "derived", "projection recovers the coefficients of a mixture")
 @pytest.mark.parametrize("where", POINTS)
+@pytest.mark.slow
 def test_orthogonality_and_projection(check, functions):
     """By Eq. 46, from power series and U: no canonical polynomial enters the products."""
     found, series, table = functions

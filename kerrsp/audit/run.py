@@ -3,7 +3,6 @@
 import math
 import shlex
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain, count
@@ -18,7 +17,6 @@ from ..report import text
 from ..report.model import Report, printable, versions
 from ..report.rows import Row, check_rows
 from ..runs import runner
-from ..runs.journal import Journal
 from .codes import AdapterSource
 from .tables import TableSource, key_of
 
@@ -159,14 +157,11 @@ class Audit:
         A table's results are saved in `folder` until the block ends well, so that it can resume.
         """
         source = self.source
-        with tempfile.TemporaryDirectory() as scratch:
-            path = (folder if folder and source.identity else Path(scratch)) / "run.jsonl"
-            settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
-            with Journal(path, settings, source.count, restart, check_rows) as journal:
-                if isinstance(source, TableSource):
-                    self._begin(source)
-                tasks, lost = source.tasks(), lambda task, why: task.lost(why)
-                runner.complete(journal, methodcaller("run"), tasks, lost, pool, "auditing")
-                self._journal = journal
-                yield self._reports()
-            path.unlink()
+        if isinstance(source, TableSource):
+            self._begin(source)
+        path = folder / "run.jsonl" if folder and source.identity else None
+        settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
+        run, lost = methodcaller("run"), lambda task, why: task.lost(why)
+        job = runner.Job("auditing", run, source.tasks(), source.count, lost, check_rows)
+        with runner.finished(job, pool, path, settings, restart) as self._journal:
+            yield self._reports()

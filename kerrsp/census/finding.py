@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from ..engine import Value, public
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT, check_degree
-from ..errors import InputError
+from ..errors import AccuracyError, InputError
 from ..numbers import parameters
-from ..numbers.evidence import Evidence
+from ..numbers.evidence import Evidence, watching, weakest
 from ..numbers.numerals import shorten
 from ..problem.rectangle import FINEST, Rectangle
 
@@ -121,9 +121,12 @@ def find_modes(
         Rectangle(*_side("re", re), *_side("im", im)),
         parameters.digit_count(digits),
     )
-    modes, notes = census(values, rectangle, digits, prove is not False)
+    with watching() as of_count:
+        modes, notes = census(values, rectangle, digits, prove is not False)
     spelt = {name: parameters.spell(x) for name, x in values.items()}
     spelt |= parameters.assignments(str(rectangle).split())
     found = [FoundMode(*x) for x in modes]
-    is_proved = prove is not False and all(x.omega.evidence == "enclosed" for x in found)
-    return ModeList(spelt, found, digits, "enclosed" if is_proved else "converged", notes)
+    evidence = weakest([of_count.evidence, *(x.omega.evidence for x in found)])
+    if prove and evidence != "enclosed":
+        raise AccuracyError("the modes were found, but an estimate entered the count: no proof")
+    return ModeList(spelt, found, digits, evidence, notes)

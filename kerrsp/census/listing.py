@@ -16,7 +16,7 @@ from ..maths.counts.sheet import AngularSheet
 from ..modes import named
 from ..modes.seeds.nearby import overtone_like
 from ..modes.seeds.tracking import Node
-from ..numbers.evidence import Evidence, guessing, watching
+from ..numbers.evidence import Evidence, guessing, note_estimate, watching
 from ..numbers.precision import GUARD, bits, enclose, working
 from ..problem.labels import Mode, is_pair
 from ..problem.rectangle import Rectangle
@@ -151,6 +151,8 @@ def census(
         if prove:
             with _round_the_edge("proving the count", rectangle) as done, seen_from(rectangle):
                 around = around._replace(modes=counting.count(sheet, done))
+        else:
+            note_estimate()
     except OBSTACLES as error:
         raise search.refusal(rectangle, error) from None
     modes = []

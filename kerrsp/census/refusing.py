@@ -7,6 +7,7 @@ from fractions import Fraction
 from ..errors import AccuracyError, InputError
 from ..maths.counts.counting import OnEdge
 from ..maths.counts.sheet import AngularSheet, BranchPoint
+from ..numbers.evidence import guessing
 from ..problem.rectangle import FINEST, Rectangle
 from .winding import Winding, wind
 
@@ -37,10 +38,10 @@ class ModeSearch:
                 return ModeSearch(self.s, self.l, -self.m, self.a).survey(
                     rectangle.mirrored(), done
                 )
-        sheet = AngularSheet(
-            self.s, self.l, -self.m if self.a < 0 else self.m, abs(self.a), rectangle
-        )
-        return sheet, wind(sheet, rectangle, done)
+        m = -self.m if self.a < 0 else self.m
+        sheet = AngularSheet(self.s, self.l, m, abs(self.a), rectangle)
+        with guessing():  # the count is proved afterwards, or else called an estimate
+            return sheet, wind(sheet, rectangle, done)
 
     def refusal(self, rectangle: Rectangle, error: AccuracyError) -> InputError:
         """The error for the user. The rectangle that it offers has been tried."""

@@ -8,11 +8,10 @@ from typing import NamedTuple
 from flint import arb
 
 from ..maths.counts import counting
-from ..maths.counts.pieces import Piece
 from ..maths.counts.sheet import AngularSheet
 from ..numbers.exact import rational
 from ..numbers.precision import working
-from ..numerics.contraction import Unproved
+from ..numerics.contraction import Unproved, proving
 from ..problem.labels import Mode, special_overtone
 from ..problem.rectangle import Rectangle
 from .certificate import Certificate
@@ -33,6 +32,7 @@ class Count(NamedTuple):
     rectangle: Rectangle
     modes: int
 
+    @proving()
     def prove(self) -> None:
         sheet = AngularSheet(self.mode.s, self.mode.l, self.mode.m, Fraction(0), self.rectangle)
         if (found := counting.count(sheet)) != self.modes:
@@ -50,11 +50,12 @@ def counts(mode: Mode, strip: tuple[Fraction, Fraction]) -> list[Count]:
     return [Count(mode, own, 1), *higher]
 
 
-def spins_of(piece: Piece) -> str:
-    """Where a piece lies, in words."""
-    return f"from |a| = {math.sin(piece.first):.8g} to {math.sin(piece.last):.8g}"
+def spins_of(first: Fraction, last: Fraction) -> str:
+    """Put a span of θ = arcsin |a| into words."""
+    return f"from |a| = {math.sin(first):.8g} to {math.sin(last):.8g}"
 
 
+@proving()
 def check_chain(certificate: Certificate) -> None:
     """Given its counts and pieces, the rest of the proof: they start, join and end as they must."""
     mode, pieces = certificate.mode, certificate.pieces
@@ -62,7 +63,8 @@ def check_chain(certificate: Certificate) -> None:
         raise Unproved("its pieces do not start at a = 0")
     for earlier, later in pairwise(pieces):
         if not later.continues(earlier):
-            raise Unproved(f"the piece {spins_of(later)} does not continue the one before it")
+            where = spins_of(later.first, later.last)
+            raise Unproved(f"the piece {where} does not continue the one before it")
     with working(pieces[0].radius_bits + 64):
         omega, separation = pieces[0].at(arb(-1))
         if not counts(mode, certificate.strip)[0].rectangle.holds(omega):

@@ -3,34 +3,37 @@
 import hashlib
 import json
 import math
-import tempfile
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
 
 from .. import __version__
-from ..engine import Values
+from ..engine import Case, Value, Values
 from ..engine.labels import SPIN, check_degree, mode_of
 from ..errors import AccuracyError, InputError, KerrspError
 from ..maths.counts.pieces import Piece
-from ..modes import chain
+from ..modes import chain, named
 from ..modes.named import ModeAtSpin
 from ..numbers import parameters
 from ..numbers.numerals import shorten
-from ..numbers.precision import bits
-from ..numerics.contraction import Unproved
+from ..numbers.precision import bits, enclose, working
+from ..numerics.contraction import Unproved, proving
 from ..problem.labels import Mode, special_overtone
-from ..runs import files, runner
+from ..quantities.modes import OMEGA, SEPARATION
+from ..runs import runner
 from ..runs.journal import Journal
 from . import certificate, checking
 from .certificate import LABELS, Certificate
-from .checking import Count
+from .checking import Count, spins_of
 
 #: A strip reaches this far either side of its mode. Overtones are at least 0.15 apart.
 HALF_STRIP = Fraction(7, 100)
 #: More digits than this would take hours.
 MOST_DIGITS = 200
+#: The digits of the mode that is printed.
+SHOWN_DIGITS = 15
 
 
 class Done(TypedDict):
@@ -89,15 +92,18 @@ def _lost(task: object, why: str) -> Done:
     raise KerrspError(f"a part of the proof could not be run: {why}")
 
 
-def _complete(
-    tasks: Sequence[object], path: Path, settings: object, pool: runner.Pool, restart: bool
-) -> list[Done]:
-    with Journal(path, settings, len(tasks), restart, _check_saved) as journal:
-        runner.complete(journal, _work, tasks, _lost, pool, "proving", len(tasks))
-        results: list[Done] = list(journal)
-    if [done["task"] for done in results] != [_digest(repr(task)) for task in tasks]:
-        raise InputError(f"{path} holds a part of another proof; add --restart")
-    return results
+def _job(tasks: Sequence[object]) -> runner.Job:
+    return runner.Job("proving", _work, tasks, len(tasks), _lost, _check_saved, len(tasks))
+
+
+def _on_trust(tasks: Sequence[Stretch | Count], journal: Journal) -> list[str]:
+    """Name the parts of a proof that an earlier run saved, and refuse those of another proof."""
+    if [done["task"] for done in journal] != [_digest(repr(task)) for task in tasks]:
+        raise InputError(f"{journal.path} holds a part of another proof; add --restart")
+    return [
+        f"the count in {x.rectangle}" if isinstance(x, Count) else f"the curve {spins_of(*x.span)}"
+        for x in (tasks[k] for k in journal.resumed)
+    ]
 
 
 def read_curve(given: Values) -> tuple[Mode, Fraction]:
@@ -131,13 +137,18 @@ def _reached(pieces: list[Piece], a: Fraction) -> Fraction:
     return min(abs(a), Fraction(math.ceil(last * scale) - 1, scale)) * (-1 if a < 0 else 1)
 
 
+class Outcome(NamedTuple):
+    """A certificate, why it ends before the spin asked for, and its parts that were not redone."""
+
+    certificate: Certificate
+    stopped: str = ""
+    on_trust: Sequence[str] = ()
+
+
 def make(
     mode: Mode, a: Fraction, digits: object, out: Path | None, pool: runner.Pool, restart: bool
-) -> tuple[Certificate, str]:
-    """Prove a curve as far as possible. Give its certificate, and why it ends before a, if it does.
-
-    Finished tasks are kept beside the file until it is written.
-    """
+) -> Outcome:
+    """Prove a curve as far as possible. Finished tasks are kept beside `out` till it is written."""
     least = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
     if out and out.is_dir():
         raise InputError(f"{out} is a folder, and a file name is needed")
@@ -146,25 +157,22 @@ def make(
     stretches = [Stretch(own, span, least) for span in chain.spans(Fraction(0), abs(a))]
     settings = {"kind": "certify", "kerrsp": __version__, "a": str(a), "digits": str(digits)}
     settings |= {x.name: getattr(mode, x.name) for x in LABELS}
-    with tempfile.TemporaryDirectory() as scratch:
-        is_kept = out and not files.is_stream(out)
-        path = Path(f"{out}.partial") if is_kept else Path(scratch, "partial")
-        results = _complete([*stretches, *counts], path, settings, pool, restart)
+    tasks: list[Stretch | Count] = [*stretches, *counts]
+    with runner.finished(_job(tasks), pool, runner.beside(out), settings, restart) as journal:
+        on_trust, results = _on_trust(tasks, journal), list(journal)
         pieces, stopped = list[Piece](), ""
         for done in results[: len(stretches)]:
             pieces += [certificate.piece_from_json(x, own) for x in done["pieces"]]
             if stopped := done["stopped"]:
                 break
         disorder = [done["stopped"] for done in results[len(stretches) :] if done["stopped"]]
-        if disorder or not pieces:
-            path.unlink()
-            raise Unproved(f"the proof does not get past a = 0: {[*disorder, stopped][0]}")
-        found = Certificate(mode, _reached(pieces, a) if stopped else a, strip, pieces)
-        checking.check_chain(found)
-        if out:
-            certificate.write(found, out)
-        path.unlink()
-    return found, stopped if found.a != a else ""
+        if pieces and not disorder:
+            found = Certificate(mode, _reached(pieces, a) if stopped else a, strip, pieces)
+            checking.check_chain(found)
+            if out:
+                certificate.write(found, out)
+            return Outcome(found, stopped if found.a != a else "", on_trust)
+    raise Unproved(f"the proof does not get past a = 0: {[*disorder, stopped][0]}")
 
 
 def check(claims: Certificate, pool: runner.Pool) -> None:
@@ -173,12 +181,11 @@ def check(claims: Certificate, pool: runner.Pool) -> None:
     own = claims.mode.at_spin(claims.a)
     pieces = [Claimed(own, certificate.piece_to_json(piece)) for piece in claims.pieces]
     tasks = [*pieces, *checking.counts(claims.mode, claims.strip)]
-    with tempfile.TemporaryDirectory() as scratch:
-        results = _complete(tasks, Path(scratch, "partial"), {}, pool, False)
-    for k, done in enumerate(results):
-        if done["stopped"]:
-            where = f"the piece {checking.spins_of(claims.pieces[k])}: " if k < len(pieces) else ""
-            raise Unproved(where + done["stopped"])
+    with runner.finished(_job(tasks), pool) as journal:
+        for piece, done in zip_longest(claims.pieces, journal):
+            if done["stopped"]:
+                where = f"the piece {spins_of(piece.first, piece.last)}: " if piece else ""
+                raise Unproved(where + done["stopped"])
 
 
 def decimal_places(proved: Certificate) -> int:
@@ -186,13 +193,27 @@ def decimal_places(proved: Certificate) -> int:
     return math.floor(min(piece.radius_bits for piece in proved.pieces) * math.log10(2))
 
 
+def last_mode(proved: Certificate) -> list[Value]:
+    """Give ω and A at the last spin, or raise unless `omega` returns the certificate's own mode."""
+    mode, a, digits = proved.mode, proved.a, max(SHOWN_DIGITS, decimal_places(proved))
+    labels = {x.name: getattr(mode, x.name) for x in LABELS} | {"a": a}
+    with proving():
+        balls = enclose(lambda: [*named.prove(ModeAtSpin.of(mode, a))], digits, costly=True)
+        with working(bits(digits + 20)):
+            if not any(piece.is_alone_at(abs(a), balls) for piece in proved.pieces):
+                raise Unproved("at its last spin, omega returns another mode than the proved one")
+    return [Case(x, labels).evaluate(SHOWN_DIGITS, prove=True) for x in (OMEGA, SEPARATION)]
+
+
 def summary(proved: Certificate) -> list[str]:
     """What has been proved, in words."""
     mode, last = proved.mode, parameters.spell(proved.a)
     window = f"{checking.LEAST_REAL} < Re ω < {float(checking.most_real(mode.l)):g}"
+    omega, separation = last_mode(proved)
     above = sum(x.modes for x in checking.counts(mode, proved.strip)[1:])
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
         f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0",
         f"  {len(proved.pieces)} piece(s) give ω and A to {decimal_places(proved)} decimal places",
+        f"  at a = {last}, omega returns this very mode: ω = {omega}, A = {separation}",
     ]

@@ -50,7 +50,8 @@ def modes(
         for n, omega, separation, branch in found:
             label = f"n={'?' if n is None else n}{'' if branch is None else f' branch={branch}'}"
             print(f"{label} omega={omega} A={separation}")
-        how = "the count is proved" if prove else "counted by plain winding, which is no proof"
+        is_proved = found.evidence == "enclosed"
+        how = "the count is proved" if is_proved else "counted by plain winding, which is no proof"
         each = f"; {found.digits} digits, {found.evidence}" if found.count else ""
         print(
             f"{found.count} mode{'' if found.count == 1 else 's'}, and no other: {how}{each}",
@@ -92,13 +93,13 @@ def certify(
     from ..numbers import parameters
     from ..runs import runner
 
-    pool, stopped = runner.Pool(workers, scheduler), ""
+    pool = runner.Pool(workers, scheduler)
     if check:
         if words or out or digits or restart:
             raise InputError(
                 "--check takes all from its file: give no labels, --out, --digits or --restart"
             )
-        proved = certificate.read(check)
+        proved, stopped, on_trust = run.Outcome(certificate.read(check))
         try:
             run.check(proved, pool)
         except AccuracyError as error:
@@ -106,12 +107,15 @@ def certify(
             return 1
     else:
         mode, a = run.read_curve(parameters.assignments(words or []))
-        proved, stopped = run.make(mode, a, digits or 1, out, pool, restart)
+        proved, stopped, on_trust = run.make(mode, a, digits or 1, out, pool, restart)
     print(
         f"{'STOPPED: proved only' if stopped else 'PASS: proved'} {proved}",
         *run.summary(proved),
         sep="\n",
     )
+    if on_trust:
+        print(f"Taken on trust from the saved run, and not proved again: {'; '.join(on_trust)}.")
+        print(f"kerrsp certify --check {out} proves every part afresh.")
     if stopped:
         print(f"It cannot go further: {stopped}")
     return 1 if stopped else 0

@@ -53,8 +53,9 @@ SuiteDigits = Annotated[int, typer.Option(min=16, max=1000, metavar="N", help="D
 def validate(
     context: typer.Context,
     suites: Annotated[
-        list[str] | None, typer.Argument(help="By default, all.", show_default=False)
+        list[str] | None, typer.Argument(help="Run these whole.", show_default=False)
     ] = None,
+    full: Annotated[bool, typer.Option("--full", help="Run every case of every suite.")] = False,
     digits: SuiteDigits = 64,
     select: Annotated[str | None, typer.Option(metavar="TEST", help="Run only this test.")] = None,
     list_suites: Annotated[bool, typer.Option("--list", help="List the suites.")] = False,
@@ -69,7 +70,7 @@ def validate(
             print(f"{name:12} {path.read_text(encoding='utf-8').splitlines()[0].strip(chr(34))}")
         return 0
     common.prepare(out)
-    report = run.validate(suites or [], digits, workers, select, common.command_line(context))
+    report = run.validate(suites or [], digits, workers, select, common.command_line(context), full)
     return common.publish(report, out)
 
 

@@ -68,26 +68,19 @@ def _may_hide_a_failure(case: Row) -> bool:
     return is_early and any(not point["digits"] for point in case.get("points", ()))
 
 
-def _journal(path: Path, identity: dict[str, object], total: int, restart: bool) -> Journal:
-    """Open a run. One whose adapter may since have changed is kept aside, and begun again."""
+def _why_stale(path: Path, identity: dict[str, object], total: int) -> str | None:
+    """Say why a saved run with the same settings can no longer be trusted, if it cannot."""
     try:
-        journal = Journal(path, identity, total, restart, check_rows)
+        with Journal(path, identity, total, False, check_rows) as journal:
+            if changed := _changed_input(journal):
+                return f"{changed} has changed since the saved run"
+            if any(map(_may_hide_a_failure, journal)):
+                return "the saved run is of a release that showed a crash or NaN as 0 digits"
     except OtherSettings as error:
         if not error.saved.get("adapter") or "code" in error.saved:
             raise
-        why = f"the run of kerrsp {UNRECORDED} may be of other code"
-    else:
-        if changed := _changed_input(journal):
-            why = f"{changed} has changed since the saved run"
-        elif any(map(_may_hide_a_failure, journal)):
-            why = "the saved run is of a release that showed a crash or NaN as 0 digits"
-        else:
-            return journal
-        journal.close()
-    names = (path.with_suffix(f".earlier{k or ''}.jsonl") for k in count())
-    kept = path.rename(next(name for name in names if not name.exists()))
-    print(f"{why}; it is kept as {kept}", file=sys.stderr)
-    return Journal(path, identity, total, restart, check_rows)
+        return f"the run of kerrsp {UNRECORDED} may be of other code"
+    return None
 
 
 def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -> Report:
@@ -96,7 +89,7 @@ def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -
     if releases != [__version__]:
         used["kerrsp"] = ", and ".join(releases)
         notes = [*notes, f"These results were computed by kerrsp {used['kerrsp']}."]
-    if journal.resumed == journal.total:
+    if len(journal.resumed) == journal.total:
         notes = [*notes, "Every case was already saved; --restart computes them again."]
     if plan.adapter:
         used[plan.adapter.name] = plan.adapter.version
@@ -114,8 +107,13 @@ def run(
         raise InputError(f"a study is limited to {MAX_CASES} cases")
     grid.check_not_empty()
     total = grid.count * len(plan.methods)
-    with _journal(folder / "run.jsonl", _identity(plan, grid), total, restart) as journal:
-        print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
-        studies = (Study(plan, point, x) for point in grid.points() for x in plan.methods)
-        runner.complete(journal, Study.run, studies, Study.lost, pool, "converging")
+    path, identity = folder / "run.jsonl", _identity(plan, grid)
+    if not restart and (why := _why_stale(path, identity, total)):
+        names = (path.with_suffix(f".earlier{k or ''}.jsonl") for k in count())
+        kept = path.rename(next(name for name in names if not name.exists()))
+        print(f"{why}; it is kept as {kept}", file=sys.stderr)
+    print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
+    studies = (Study(plan, point, x) for point in grid.points() for x in plan.methods)
+    job = runner.Job("converging", Study.run, studies, total, Study.lost, check_rows)
+    with runner.finished(job, pool, path, identity, restart, keep=True) as journal:
         yield _report(plan, journal, command, grid.notes)

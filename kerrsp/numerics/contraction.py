@@ -3,13 +3,14 @@
 It trusts no solver, and needs no derivative. docs/proofs.md states the theorem.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from flint import acb, acb_mat, arb, ctx
 
 from ..errors import AccuracyError
-from ..numbers.evidence import guessing, midpoint
+from ..numbers.evidence import guessing, midpoint, watching
 from ..numbers.precision import Unresolved, widen, working
 
 #: Ball arithmetic at the working precision. It is analytic wherever its balls are finite.
@@ -130,3 +131,12 @@ def isolate(
                         return Root(centre, radius, newton.step)
         loss = int(loss * LOSS_GROWTH)
     raise Unproved("no proof was found: the root is too ill conditioned, or is a double root")
+
+
+@contextmanager
+def proving() -> Iterator[None]:
+    """Raise `Unproved` if an estimate enters a block whose only result is that it ends."""
+    with watching() as trail:
+        yield
+    if trail.estimated:
+        raise Unproved("an estimate entered the proof")

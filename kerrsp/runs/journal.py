@@ -51,7 +51,8 @@ class Journal:
         except BaseException:
             self.close()
             raise
-        self.resumed = self.done
+        #: The indices of the results that an earlier run saved.
+        self.resumed = array("q", (k for k in range(total) if k in self) if self.done else ())
 
     def _lock(self) -> None:
         if sys.platform != "win32":

@@ -5,18 +5,21 @@ import os
 import pickle
 import signal
 import sys
+import tempfile
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from ..errors import InputError, KerrspError
 from ..progress import progress
+from . import files
 from .journal import Journal
 
 Task = tuple[int, Any]
@@ -189,36 +192,65 @@ def _turned(tasks: Iterator[Task], turn: int) -> Iterator[Task]:
         yield from reversed(some)
 
 
-def complete(
-    journal: Journal,
-    function: Callable[[Any], Any],
-    arguments: Iterable[Any],
-    failure: Callable[[Any, str], Any],
-    pool: Pool,
-    label: str,
-    turn: int = 1,
-) -> None:
-    """Save `function(argument)` for every argument that the journal lacks.
+@dataclass(frozen=True)
+class Job:
+    """A function to run on `count` arguments, which are drawn only as workers need them."""
 
-    Arguments are drawn only as workers need them. If the function raises, or kills its worker,
-    `failure(argument, message)` is saved instead and the run goes on. Each `turn` arguments are
-    taken last first: where the last are the slowest, no core is then left waiting for them.
-    """
+    label: str
+    function: Callable[[Any], Any]
+    arguments: Iterable[Any]
+    count: int
+    #: failure(argument, message) is saved if the function raises or kills its worker.
+    failure: Callable[[Any, str], Any]
+    #: check(result, where) raises if a saved result is damaged.
+    check: Callable[[Any, str], None] = lambda result, where: None
+    #: Each `turn` arguments are taken last first. Where the last are the slowest, no core is then
+    #: left waiting for them.
+    turn: int = 1
+
+
+def _complete(journal: Journal, job: Job, pool: Pool) -> None:
+    """Run and save every task that the journal lacks."""
     left = journal.total - journal.done
     if journal.done:
-        print(
-            f"resuming: {journal.done} of {journal.total} tasks are saved in {journal.path}",
-            file=sys.stderr,
-        )
+        saved = f"{journal.done} of {journal.total} tasks are saved in {journal.path}"
+        print(f"resuming: {saved}", file=sys.stderr)
     if not left:
         return
-    tasks: Iterator[Task] = (task for task in enumerate(arguments) if task[0] not in journal)
-    tasks = _turned(tasks, turn)
+    tasks = _turned((task for task in enumerate(job.arguments) if task[0] not in journal), job.turn)
     if pool.scheduler:
-        outcomes = _cluster(function, tasks, pool.scheduler)
+        outcomes = _cluster(job.function, tasks, pool.scheduler)
     else:
-        outcomes = _local(function, tasks, min(left, pool.workers or cores()))
-    with closing(outcomes), progress(label, journal.total, journal.done) as advance:
+        outcomes = _local(job.function, tasks, min(left, pool.workers or cores()))
+    with closing(outcomes), progress(job.label, journal.total, journal.done) as advance:
         for (index, argument), (succeeded, result) in outcomes:
-            journal.add(index, result if succeeded else failure(argument, result))
+            journal.add(index, result if succeeded else job.failure(argument, result))
             advance()
+
+
+def beside(out: Path | None) -> Path | None:
+    """Name the journal of a run that writes `out`, or give None if that is no ordinary file."""
+    return Path(f"{out}.partial") if out and not files.is_stream(out) else None
+
+
+@contextmanager
+def finished(
+    job: Job,
+    pool: Pool,
+    path: Path | None = None,
+    settings: Mapping[str, object] | None = None,
+    restart: bool = False,
+    keep: bool = False,
+) -> Iterator[Journal]:
+    """Run a job, and yield the journal of its results.
+
+    With a `path`, a run of the same `settings` resumes from it. The file is removed once the block
+    ends well, unless `keep`.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        path = path or Path(scratch, "run.jsonl")
+        with Journal(path, settings or {}, job.count, restart, job.check) as journal:
+            _complete(journal, job, pool)
+            yield journal
+        if not keep:
+            path.unlink()

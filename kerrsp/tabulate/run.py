@@ -1,7 +1,6 @@
 """A whole table, on the runner."""
 
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from itertools import islice
@@ -12,7 +11,6 @@ from ..errors import InputError
 from ..numbers.exact import Exact
 from ..report.model import versions
 from ..runs import files, runner
-from ..runs.journal import Journal
 from . import writers
 from .numeric import DOUBLE_DIGITS
 from .output import Head, Output
@@ -28,7 +26,7 @@ TURN = 8
 SHOWN = 5
 
 
-def _check_block(block: object, where: str) -> None:
+def _check(block: object, where: str) -> None:
     keys = Finished.__required_keys__
     if not isinstance(block, dict) or not all(isinstance(block.get(key), list) for key in keys):
         raise InputError(f"{where} is not a block of this table; delete the line to redo it")
@@ -80,24 +78,19 @@ def write(
     for name in (name for name, kind in kinds.items() if kind == "half-integer"):
         is_whole = all(isinstance(value, int) for value in plan.grid.axes[name])
         kinds[name] = "integer" if is_whole else "real"
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "partial")
-        if out and not files.is_stream(out):
-            path = out.with_name(f"{out.name}.partial")
-        with Journal(path, settings, plan.count, restart, _check_block) as journal:
-            runner.complete(journal, Block.run, plan.blocks(), Block.lost, pool, "tabulating", TURN)
+    job = runner.Job("tabulating", Block.run, plan.blocks(), plan.count, Block.lost, _check, TURN)
+    with runner.finished(job, pool, runner.beside(out), settings, restart) as journal:
 
-            def rows() -> Iterator[list[str]]:
-                return (row for block in journal for row in block["rows"])
+        def rows() -> Iterator[list[str]]:
+            return (row for block in journal for row in block["rows"])
 
-            head, notes = _head(plan, journal, command), list(plan.grid.notes)
-            if kind == "npz" and head.digits > DOUBLE_DIGITS:
-                head = head._replace(digits=DOUBLE_DIGITS)
-                notes.append(f"An .npz holds doubles; a .dat keeps all {x.digits} digits.")
-            table = Output(x.columns, kinds, rows, head, tuple(x.quantities[0].labels))
-            is_binary = kind in writers.BINARY
-            with files.atomic(out, is_binary) if out else nullcontext(sys.stdout) as stream:
-                writers.WRITERS[kind](table, stream)
-            _tell(head, journal, notes)
-        path.unlink()
+        head, notes = _head(plan, journal, command), list(plan.grid.notes)
+        if kind == "npz" and head.digits > DOUBLE_DIGITS:
+            head = head._replace(digits=DOUBLE_DIGITS)
+            notes.append(f"An .npz holds doubles; a .dat keeps all {x.digits} digits.")
+        table = Output(x.columns, kinds, rows, head, tuple(x.quantities[0].labels))
+        is_binary = kind in writers.BINARY
+        with files.atomic(out, is_binary) if out else nullcontext(sys.stdout) as stream:
+            writers.WRITERS[kind](table, stream)
+        _tell(head, journal, notes)
     return not head.failed

@@ -2,20 +2,17 @@
 
 import hashlib
 import json
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
 from ..errors import AccuracyError, InputError, KerrspError
 from ..numbers import numerals
 from ..numbers.value import data
 from ..quantities.catalogue import QUANTITIES, case_of, golden_cases, parse_case
 from ..runs import files, runner
-from ..runs.journal import Journal
 
 FORMAT, VERSION = "kerrsp-golden", 1
 DIGITS = 64
@@ -168,13 +165,9 @@ def update(folder: Path, names: Iterable[str], pool: runner.Pool, save: bool) ->
     """Recompute by both routes and report what differs. If a case is refused, nothing is saved."""
     wanted = expected(names)
     lines = [line for group in wanted.values() for line in group]
-    settings = {"cases": _digest(lines), "kerrsp": __version__}
-    # The journal is never reused: an update follows a change of code, which it cannot see.
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        Journal(Path(scratch) / "run.jsonl", settings, len(lines)) as journal,
-    ):
-        runner.complete(journal, admit, lines, lambda _, why: {"refused": why}, pool, "both routes")
+    job = runner.Job("both routes", admit, lines, len(lines), lambda _, why: {"refused": why})
+    # It never resumes: an update follows a change of code, which a journal cannot see.
+    with runner.finished(job, pool) as journal:
         records = dict(zip(lines, journal, strict=True))
     if refused := [
         Change("refused", k, r["refused"]) for k, r in records.items() if "refused" in r

@@ -1,6 +1,7 @@
 """The pytest plugin behind the suites: `--digits`, the `check` fixture, and a row for each test."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -21,6 +22,8 @@ from ..report.rows import Verdict, row
 
 #: The suites' own arithmetic carries this many digits more than they test.
 SPARE = 120
+#: The suites of the paper's own claims, which even a brief validation runs whole.
+WHOLE = "operator moments spiral heun jacobi canonical appendices captions exceptional"
 
 
 def _numerals(x: Any) -> Any:
@@ -130,6 +133,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     """The options of the suites."""
     parser.addoption("--digits", type=int, default=64, help="digits that the suites demand")
     parser.addoption("--rows", help="write a JSON line for each test to this file")
+    parser.addoption("--brief", action="store_true", help="as kerrsp validate without --full")
     parser.addoption("--select", help="run only the test with this name")
 
 
@@ -137,6 +141,8 @@ def pytest_configure(config: pytest.Config) -> None:
     """Register the markers, and collect rows in the controlling process."""
     config.addinivalue_line("markers", "claim(where, status, statement): an entry of the ledger")
     config.addinivalue_line("markers", "regime(name): the regime of a test without a mode")
+    config.addinivalue_line("markers", "always: a brief validation runs it")
+    config.addinivalue_line("markers", "slow: a brief validation leaves it out")
     if config.getoption("rows") and not hasattr(config, "workerinput"):
         config.pluginmanager.register(_Rows(Path(config.getoption("rows"))))
 
@@ -151,9 +157,22 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    """Apply `--select`."""
+    """Apply `--select` and `--brief`. A brief run takes the first case of most tests."""
     if name := config.getoption("select"):
         items[:] = [item for item in items if name in (item.name, item.name.partition("[")[0])]
+    elif config.getoption("brief"):
+        kept, tried, left = [], set[str](), Counter[str]()
+        for item in items:
+            suite, test = item.path.stem.removeprefix("test_"), item.nodeid.partition("[")[0]
+            is_first = test not in tried and not item.get_closest_marker("slow")
+            if is_first or suite in WHOLE.split() or item.get_closest_marker("always"):
+                kept.append(item)
+                tried.add(test)
+            else:
+                left[suite] += 1
+        items[:] = kept
+        if rows := config.getoption("rows"):  # every worker writes the same
+            Path(rows).with_suffix(".left").write_text(json.dumps(left))
 
 
 @pytest.fixture

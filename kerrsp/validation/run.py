@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
@@ -55,8 +56,15 @@ def _follow(process: subprocess.Popen[bytes], rows: Path) -> None:
                     advance()
 
 
-def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], str]:
-    """The rows of a run, and its output if it ended without a verdict on every test."""
+def _on_left(path: Path) -> list[str]:
+    """Say which cases a brief run has left out."""
+    left = Counter[str](json.loads(path.read_text()) if path.exists() else {})
+    by_suite = ", ".join(f"{name} {count}" for name, count in left.most_common())
+    return [f"Left for kerrsp validate --full: {left.total()} cases ({by_suite})."] if left else []
+
+
+def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], str, list[str]]:
+    """Run pytest. Give its rows, its output if some test got no verdict, and notes."""
     with tempfile.TemporaryDirectory() as scratch:
         rows, log, settings = (Path(scratch) / name for name in ("rows", "log", "pytest.ini"))
         rows.touch()
@@ -75,13 +83,19 @@ def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], s
         total = rows.with_suffix(".total")
         finished = total.exists() and len(found) >= int(total.read_text())
         sound = finished and process.returncode in ((1,) if failed else (0, 5))
-        return found, "" if sound else log.read_text(errors="replace")[-2000:] or "no output"
+        trouble = "" if sound else log.read_text(errors="replace")[-2000:] or "no output"
+        return found, trouble, _on_left(rows.with_suffix(".left"))
 
 
 def validate(
-    names: Sequence[str], digits: int, workers: int | None, select: str | None, command: str
+    names: Sequence[str],
+    digits: int,
+    workers: int | None,
+    select: str | None,
+    command: str,
+    full: bool = False,
 ) -> Report:
-    """Run some suites, or all. The rows are in the same order for any number of workers."""
+    """Run the named suites whole; or all, briefly unless `full`. Workers do not change the rows."""
     known = suites()
     for name in names:
         if name not in known:
@@ -94,9 +108,10 @@ def validate(
     peers = [] if chosen == ["golden"] else ["qnm"]
     require("this validation", "pytest", *(peers and ["hypothesis", *peers, "scipy"]))
     options = [f"--digits={digits}", *([f"--select={select}"] if select else [])]
+    options += [] if full or names else ["--brief"]
     if (count := workers or runner.cores()) > 1 and not select and find_spec("xdist"):
         options += ["-p", "xdist.plugin", f"-n{count}", "--dist=worksteal"]
-    rows, trouble = _pytest([known[name] for name in chosen], options)
+    rows, trouble, notes = _pytest([known[name] for name in chosen], options)
     for case in rows:
         words = ["kerrsp", "validate", case["group"], "--digits", str(digits)]
         words += ["--select", case["id"]]
@@ -108,4 +123,4 @@ def validate(
         rows.append(row("pytest", "pytest", "general", "fail", False, message=trouble))
     rows.sort(key=lambda case: (case["group"], case["id"]))
     title = f"Validation of kerrsp at {digits} digits"
-    return Report("validate", title, command, versions("mpmath", *peers), lambda: rows)
+    return Report("validate", title, command, versions("mpmath", *peers), lambda: rows, notes)

@@ -8,11 +8,9 @@ Usage: corners.py [QUANTITY ...]
 import multiprocessing
 import random
 import sys
-import tempfile
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations, product
-from pathlib import Path
 
 from extremes import SECONDS, attempt
 
@@ -21,7 +19,6 @@ from kerrsp.errors import InputError
 from kerrsp.numbers.numerals import agreement
 from kerrsp.quantities import catalogue
 from kerrsp.runs import runner
-from kerrsp.runs.journal import Journal
 
 DIGITS = 8
 #: Of the cases with two parameters at their limits, this many are drawn for each quantity.
@@ -104,13 +101,8 @@ def compare(line):
 def main(names):
     cases = [case for name in names or catalogue.QUANTITIES for case in starts(name)]
     lines = list(dict.fromkeys(line for case in cases for line in corners(case)))
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        Journal(Path(scratch, "run"), {}, len(lines)) as saved,
-    ):
-        runner.complete(
-            saved, compare, lines, lambda _, why: ["CRASH", why], runner.Pool(), "cases"
-        )
+    job = runner.Job("cases", compare, lines, len(lines), lambda _, why: ["CRASH", why])
+    with runner.finished(job, runner.Pool()) as saved:
         outcomes = list(saved)
     for line, (outcome, detail) in zip(lines, outcomes, strict=True):
         if outcome != "agree":

@@ -7,16 +7,13 @@ Usage: extremes.py [FIRST_SEED [COUNT]]
 import random
 import signal
 import sys
-import tempfile
 from collections import Counter
-from pathlib import Path
 
 from kerrsp.errors import AccuracyError, InputError
 from kerrsp.numbers.numerals import agreement
 from kerrsp.numbers.value import data
 from kerrsp.quantities.catalogue import QUANTITIES, case_of
 from kerrsp.runs import runner
-from kerrsp.runs.journal import Journal
 
 SECONDS = 8
 NAMES = [name for name in QUANTITIES if name != "critical_spin"]
@@ -97,11 +94,8 @@ def trial(seed):
 
 def main(first=0, count=2000):
     seeds, counts = range(first, first + count), Counter()
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        Journal(Path(scratch, "run"), {}, count) as saved,
-    ):
-        runner.complete(saved, trial, seeds, lambda _, why: ["CRASH", why], runner.Pool(), "cases")
+    job = runner.Job("cases", trial, seeds, len(seeds), lambda _, why: ["CRASH", why])
+    with runner.finished(job, runner.Pool()) as saved:
         for seed, (outcome, detail) in zip(seeds, saved, strict=True):
             counts[outcome] += 1
             if detail:

@@ -55,7 +55,7 @@ superradiant threshold only once; the [ledger](ledger.md) has that proof.
 def proved(mode, last, work):
     path = work / f"{mode.l}_{mode.m}_{mode.n}.json"
     if not path.exists():
-        found, stopped = run.make(mode, Fraction(last), 1, path, runner.Pool(), False)
+        found, stopped, _ = run.make(mode, Fraction(last), 1, path, runner.Pool(), False)
         if stopped:
             path.unlink()
             sys.exit(f"only {found} was proved: {stopped}")

@@ -5,14 +5,11 @@ Usage: ladders.py [LARGEST_L]
 """
 
 import sys
-import tempfile
 from itertools import combinations
-from pathlib import Path
 
 import kerrsp
 from kerrsp.problem.labels import is_pair
 from kerrsp.runs import runner
-from kerrsp.runs.journal import Journal
 
 SPINS = ("0.5", "0.9", "0.99", "0.9999")
 
@@ -45,13 +42,10 @@ def main(largest=3):
         (s, l, m) for s in (-2, -1, 0) for l in range(-s, largest + 1) for m in range(-l, l + 1)
     ]
     families += [(2, 12, 12), (1, 12, 3), (-2, 10, 2), (0, 12, -12), (-2, 12, 0), (2, 7, -3)]
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        Journal(Path(scratch, "run"), {}, len(families)) as saved,
-    ):
-        runner.complete(
-            saved, ladder, families, lambda f, why: [0, [f"{f}: {why}"]], runner.Pool(), "ladders"
-        )
+    job = runner.Job(
+        "ladders", ladder, families, len(families), lambda f, why: [0, [f"{f}: {why}"]]
+    )
+    with runner.finished(job, runner.Pool()) as saved:
         results = list(saved)
     faults = [fault for _, found in results for fault in found]
     print(*faults, f"{sum(count for count, _ in results)} curves, {len(faults)} faults", sep="\n")

@@ -5,10 +5,8 @@ Usage: sweeps.py [ROUNDS [SEED]]
 
 import random
 import sys
-import tempfile
 from collections import Counter
 from fractions import Fraction
-from pathlib import Path
 from typing import NamedTuple
 
 from kerrsp.engine import bulk
@@ -17,7 +15,6 @@ from kerrsp.numbers.numerals import agreement
 from kerrsp.numbers.value import data
 from kerrsp.quantities import catalogue
 from kerrsp.runs import runner
-from kerrsp.runs.journal import Journal
 
 WAVE = "s=-2 l=2 m=2 a=0.9"
 #: The stretch of each parameter from which a random grid is drawn.
@@ -154,11 +151,8 @@ def tasks(rounds, seed):
 if __name__ == "__main__":
     rounds, seed = [*map(int, sys.argv[1:]), 2, 0][0], [*map(int, sys.argv[2:]), 0][0]
     todo, counts = list(tasks(rounds, seed)), Counter()
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        Journal(Path(scratch, "run.jsonl"), {}, len(todo)) as journal,
-    ):
-        runner.complete(journal, trial, todo, lambda _, why: (0, [why]), runner.Pool(), "sweeps")
+    job = runner.Job("sweeps", trial, todo, len(todo), lambda _, why: (0, [why]))
+    with runner.finished(job, runner.Pool()) as journal:
         for task, (share, wrong) in zip(todo, journal, strict=True):
             counts["wrong" if wrong else "swept" if share > 0.5 else "mostly single calls"] += 1
             if wrong or share <= 0.5:

@@ -180,7 +180,7 @@ FAULTS = [
     (RADIUS, "midpoints of the moments", MOMENTS,
      "return [_marked(problem, p, value) for", "return [_marked(problem, p, value.mid()) for"),
     (RADIUS, "a mode enters a formula as its midpoint", "modes/named.py",
-     "return enclose(self.mode_at_spin)[self.part] *",
+     "return prove(self.mode_at_spin)[self.part] *",
      "return acb(complex(self.rough()) / self.factor) *"),
     (RADIUS, "the discs of roots need not be disjoint", POLYROOTS,
      "x.overlaps(y) for k, x", "False for k, x"),

@@ -10,6 +10,7 @@ import runpy
 import shlex
 import sys
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 import flint
@@ -176,8 +177,25 @@ def test_python_and_eval_agree(cli, name):
     assert f"kerrsp eval {name} " in cli(f"eval {name} --help").out
 
 
-@each_quantity
-@pytest.mark.parametrize("file", ["t.csv", "t.jsonl", "t.tex", "t.h5", "t.dat", "t.npz"])
+def one_of_each(key):
+    """The first quantity with each value of a key."""
+    return list({key(x): name for name, x in reversed(catalogue.QUANTITIES.items())}.values())
+
+
+def shape(quantity):
+    """What a file format or the program protocol sees of a quantity."""
+    kinds = frozenset(quantity.accepted[name].kind for name in quantity.required)
+    is_matrix = quantity.name in ("heun_matrix", "heun_gram", "heun_xi")
+    return kinds, quantity.scalar, bool(quantity.labels), is_matrix
+
+
+FORMATS = ["t.jsonl", "t.tex", "t.h5", "t.dat", "t.npz"]
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [*product(catalogue.QUANTITIES, ["t.csv"]), *product(one_of_each(shape), FORMATS)],
+)
 def test_a_table_passes_its_audit(cli, name, file):
     key, points = two_points(name)
     grid = points[0] | {key: ",".join(str(x[key]) for x in points)}
@@ -245,11 +263,14 @@ def test_cases_come_back(cli, name):
         assert f"(1 {verdict})" in done.out, done.out + done.err
 
 
-@each_quantity
+PROGRAM = f"exec:{shlex.quote(sys.executable)} -I -S code.py"
+SIGNATURES = one_of_each(lambda x: (x.signature, x.record, shape(x)))
+
+
 @pytest.mark.parametrize(
-    "spec",
-    ["code.py", f"exec:{shlex.quote(sys.executable)} -I -S code.py"],
-    ids=["python", "program"],
+    ("name", "spec"),
+    [*product(catalogue.QUANTITIES, ["code.py"]), *product(SIGNATURES, [PROGRAM])],
+    ids=lambda x: x.partition(":")[0],
 )
 def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
     given = point(name)
@@ -259,8 +280,9 @@ def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
         process.shut_down()
         done = cli("audit", spec, *words(given).split())
         assert f"(1 {'short' if status else 'pass'})" in done.out, done.out + done.err
-        done = cli(f"converge {name} {words(given)} --precision 12,24 --adapter", spec)
-        assert f"(1 {'plateau' if status else 'pass'})" in done.out, done.out + done.err
+        if spec == "code.py" and name in SIGNATURES:
+            done = cli(f"converge {name} {words(given)} --precision 12,24 --adapter", spec)
+            assert f"(1 {'plateau' if status else 'pass'})" in done.out, done.out + done.err
 
 
 def rows_for(name, convention):
@@ -297,6 +319,8 @@ def last_entry(value):
 
 
 CONVENTIONS = [(name, c) for name, guide in catalogue.GUIDES.items() for c in guide.conventions]
+#: A diagnosis is slow, and is tried once for all the quantities that share a record and a habit.
+DIAGNOSED = {(catalogue.quantity(name).record, c): name for name, c in reversed(CONVENTIONS)}
 
 
 @pytest.mark.parametrize(("name", "convention"), CONVENTIONS, ids=lambda x: getattr(x, "name", x))
@@ -312,6 +336,8 @@ def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, conventio
     command = "audit t.json --require 11"
     declared = cli(f"{command} --convention {convention.name}")
     assert declared.status == 0 and declared.out.endswith(")\n"), declared.out + declared.err
+    if DIAGNOSED[catalogue.quantity(name).record, convention] != name:
+        return
     bare = cli(command)
     assert bare.status == shows, bare.out + bare.err
     if not convention.is_offered:

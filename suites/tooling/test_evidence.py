@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import kerrsp
-from kerrsp.maths.heun import proofs
+from kerrsp.maths.heun import majorants, proofs
 from kerrsp.maths.paper import canonical
 from kerrsp.numbers.evidence import midpoint
 from kerrsp.numerics.contraction import Unproved
@@ -15,11 +15,15 @@ PACKAGE = Path(kerrsp.__file__).parent
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
 #: The folders whose results may be called enclosed.
-PROVING = ("numerics", "problem", "maths", "engine", "quantities", "objects")
+PROVING = ("numerics", "problem", "maths", "modes", "engine", "quantities", "objects")
+PROVING += ("census", "certify")
 #: The only files there that may set estimates aside. Each use was read against docs/proofs.md.
 GUESSING = {
     "numerics/chebyshev.py": 1,
-    "numerics/contraction.py": 2,
+    "numerics/contraction.py": 3,
+    "census/finding.py": 1,
+    "census/listing.py": 2,
+    "census/refusing.py": 1,
     "modes/chain.py": 1,
     "maths/orbits/geodesic.py": 1,
     "numerics/polyroots.py": 2,
@@ -38,16 +42,38 @@ def nodes():
             yield path.relative_to(PACKAGE).as_posix(), node
 
 
+NODES = [*nodes()]
+
+
 def test_no_radius_is_dropped_but_by_midpoint():
     unwatched = ("mid", "mid_rad_10exp", "man_exp", "chop")
-    assert not [
-        (file, node.lineno) for file, node in nodes() if getattr(node, "attr", "") in unwatched
-    ]
+    found = {file for file, node in NODES if getattr(node, "attr", "") in unwatched}
+    # Seeds are only guesses, and a certificate's file holds exact coefficients.
+    assert {x for x in found if not x.startswith("modes/seeds/")} == {"certify/certificate.py"}
+
+
+def test_nothing_that_proves_writes_its_own_evidence():
+    """The word may be compared with, and is never assigned or passed on."""
+    compared = {id(x) for _, node in NODES if isinstance(node, ast.Compare) for x in ast.walk(node)}
+    words = [(file, node) for file, node in NODES if getattr(node, "value", None) == "enclosed"]
+    assert words and not [(file, x.lineno) for file, x in words if id(x) not in compared]
+
+
+def test_a_majorant_that_drops_its_radius_costs_a_count_and_a_curve(cli, monkeypatch, in_process):
+    radial = majorants.radial
+    monkeypatch.setattr(majorants, "radial", lambda *x: midpoint(radial(*x)))
+    rectangle = {"s": -2, "l": 2, "m": 2, "a": 0.1, "re": "0.3..0.45", "im": "-0.1..-0.05"}
+    found = kerrsp.find_modes(**rectangle, digits=8)
+    assert (found.count, found.evidence) == (1, "converged")
+    with pytest.raises(kerrsp.AccuracyError, match="no proof"):
+        kerrsp.find_modes(**rectangle, digits=8, prove=True)
+    done = cli("certify s=-2 l=2 m=2 n=0 a=0..0.05")
+    assert done.status == 1 and "an estimate entered" in done.err
 
 
 def test_estimates_are_set_aside_only_where_a_proof_follows():
     found = {}
-    for file, node in nodes():
+    for file, node in NODES:
         if isinstance(node, ast.Name) and node.id in ("guessing", "watching"):
             found[file] = found.get(file, 0) + 1
     assert found == GUESSING

@@ -112,8 +112,8 @@ def test_table_audit_resumes(cli, write):
 
 def test_a_task_that_kills_its_worker_fails_alone(tmp_path):
     tasks = ["[1]", "__import__('os')._exit(1)", "1 / 0", *(f"[{k}]" for k in range(20))]
-    with Journal(tmp_path / "run.jsonl", {}, len(tasks)) as journal:
-        runner.complete(journal, eval, tasks, lambda _, why: [why], runner.Pool(2), "")
+    job = runner.Job("", eval, tasks, len(tasks), lambda _, why: [why])
+    with runner.finished(job, runner.Pool(2)) as journal:
         found = [result[0] for result in journal]
     assert found == [1, runner.LOST, "ZeroDivisionError('division by zero')", *range(20)]
 

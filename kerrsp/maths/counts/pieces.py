@@ -17,7 +17,7 @@ from ...numbers.exact import rational
 from ...numbers.precision import bits, enclose, magnitude, widen, working
 from ...numerics import chebyshev
 from ...numerics.chebyshev import RHO, Series, Spot
-from ...numerics.contraction import Unproved, newton_terms
+from ...numerics.contraction import Unproved, newton_terms, proving
 from ..heun import confluent, harmonics, majorants, paths
 from ..paper.operator import Operator
 
@@ -62,6 +62,13 @@ class Piece:
         middle, half = self._angle()
         t = (arb(rational(a)).asin() - middle.real) / half.real
         return self.at(t) if abs(t) <= 1 else None
+
+    def is_alone_at(self, a: Fraction, mode: Sequence[acb]) -> bool:
+        """Tell whether balls for (ω, A) lie where a proved piece has no other mode at spin a."""
+        own = self.at_spin(a)
+        return own is not None and all(
+            abs(x - y) < (ALONE - 1) * self.radius for x, y in zip(mode, own, strict=True)
+        )
 
     @cached_property
     def _direction(self) -> float:
@@ -158,6 +165,7 @@ class Piece:
         slopes = [x / self._outer for x in self.on_ellipse for _ in (0, 1)]
         return chebyshev.proved_series(entries, slopes, errors, _first_precision(step_bits))
 
+    @proving()
     def prove(self) -> None:
         """Raise `Unproved`, unless the claim holds for every θ, and Re ω > 0."""
         with working(CRUDE_BITS):

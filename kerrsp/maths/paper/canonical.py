@@ -6,7 +6,7 @@ They are the orthogonal polynomials of the moments. Monic, they obey
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import count, islice
 
 from flint import acb, acb_poly
 
@@ -21,32 +21,33 @@ MAX_SIZE = 200_000
 
 
 def recurrence(
-    b0: Float, big_b0: Float, c3: Float, c4: Float, mid: Callable[[Float], Float]
+    b0: Float, B0: Float, C3: Float, C4: Float, rounded: Callable[[Float], Float]
 ) -> Iterator[tuple[Float, Float, Float]]:
-    """(b_n, c_n, d_n) for n = 0, 1, …, from b_0 = ⟨ξ^1⟩/⟨ξ^0⟩ alone, at constant cost each.
+    """Yield (b_n, c_n, d_n) for n = 0, 1, …, from b_0 = ⟨ξ^1⟩/⟨ξ^0⟩, at constant cost each.
 
-    With P_n = ξ^n + e ξ^(n-1) + f ξ^(n-2) + …, the three leading powers of D P_n give d_n and c_n.
-    The diagonal of the identity [[D, ξ], ξ] = 2ξ(1-ξ)² gives b_(n+1); k is the entry of [D, ξ]
-    above the diagonal. In floating point the late rows lose every digit, but only as fast as an
-    eigenvector decays, so eigenvalues keep theirs.
+    P_n = ξ^n + second ξ^(n-1) + third ξ^(n-2) + …, and kappa is the coefficient of P_(n+1) in
+    [D, ξ] P_n. The numbered steps are derived in docs/mathematics.md. In floating point the late
+    rows lose every digit, but only as fast as an eigenvector decays, so eigenvalues keep theirs.
     """
-    b, c = b0, 0 * b0
-    before = e = f = k = beta = c
-    mu, n = c, 0
-    while True:
-        g = c4 + 2 * n  # μ_(n+1) - μ_n
-        rise = -c3 - 2 * g  # β_(n+1) - β_n
-        d = beta + mu * b - e * (g - 2)
-        yield b, c, d
-        f = mid(f - b * e - c)
-        e_next = mid(e - b)
-        c_next = mid((2 * (g - 1) * f + rise * e_next - (n + 1) * (big_b0 + (n + 1))) / g)
-        c_next = mid(c_next - e_next * e_next)
-        known = 2 * e - g * b - rise
-        lower = c * (k + before + 2 * b - 2) + b * (b - 1) * (b - 1)
-        before, b = b, mid((known - 2 * b + 2 - lower / c_next) / (g + 1))
-        k = mid(known - g * b)
-        c, e, beta, mu, n = c_next, e_next, beta + rise, mu + g, n + 1
+    b = b0
+    c = second = third = mu = beta = b_before = kappa_before = 0 * b0
+    for n in count():
+        mu_step = C4 + 2 * n
+        beta_step = -C3 - 2 * mu_step
+        # 1. The term ξ^n of D P_n gives d_n.
+        yield b, c, beta + mu * b - second * (mu_step - 2)
+        # 2. The three-term recurrence gives the leading coefficients of P_(n+1).
+        second_next, third = rounded(second - b), rounded(third - b * second - c)
+        # 3. The term ξ^n of D P_(n+1) gives c_(n+1).
+        gamma = (n + 1) * (B0 + (n + 1))
+        c_next = rounded((2 * (mu_step - 1) * third + beta_step * second_next - gamma) / mu_step)
+        c_next = rounded(c_next - second_next * second_next)
+        # 4. The diagonal of [[D, ξ], ξ] = 2ξ(1-ξ)² gives b_(n+1), on which kappa_n depends.
+        kappa_rest = mu_step * b - 2 * second + beta_step
+        of_row_n = c * (b_before - kappa_before + 2 * b - 2) + b * (b - 1) * (b - 1)
+        b_before, b = b, rounded((2 - kappa_rest - 2 * b - of_row_n / c_next) / (mu_step + 1))
+        kappa_before = rounded(kappa_rest + mu_step * b)
+        c, second, mu, beta = c_next, second_next, mu + mu_step, beta + beta_step
 
 
 def _with_radius(x: acb) -> acb:
