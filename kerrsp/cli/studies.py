@@ -127,6 +127,8 @@ def converge(
     is_toml = path.suffix.lower() == ".toml"
     if not is_toml and quantity not in QUANTITIES and (path.suffix or path.is_file()):
         of_table, folder = _of_table(context, path, given, options), out or run.RUNS / path.stem
+        if (folder / "run.jsonl").exists():
+            raise InputError(f"{folder} holds another run; choose another --out")
         print(f"saving in {folder}", file=sys.stderr)
         return _publish(of_table, folder)
     for name in options.keys() & {"columns", "convention", "dataset", "where"}:

@@ -94,7 +94,9 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
         else:
             found = measuring.measure(claim)
             trials.append(Trial(**effort, digits=numerals.tenths(found.digits), seconds=None))
-            claimed = None if precision else min(found.required, figures - 1)
+            claimed = min(found.required, figures - 1)
+    if len({x["precision"] for x in trials}) > 1 and trials[-1]["digits"] < (claimed or 0):
+        claimed = None  # the rise in precision then tells whether this is a plateau
     return concluded(blank, trials, gaps, target, unit, claimed=claimed)
 
 

@@ -20,7 +20,7 @@ class Assumption(NamedTuple):
 
 _MU = (
     "Mmu", "muM", "mu^2", "mu2", "mu_s", "m_s", "m_b", "m_field", "mass_field",
-    "field mass", "scalar mass", "boson mass",
+    "m_scalar", "field mass", "scalar mass", "boson mass",
 )  # fmt: skip
 
 HOLE_MASS = Assumption("mass", (1,))

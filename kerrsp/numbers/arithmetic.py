@@ -56,8 +56,11 @@ class Arithmetic:
         raise NotImplementedError
 
     def _errors(self) -> Any:
-        """Bound the error of each number of `_operand`. A plain number is taken as it is."""
-        return 0
+        """Bound the error of each number of `_operand`. Only a `Value` can."""
+        raise TypeError(
+            "a result of arithmetic has no bound on its error, so no ball can hold it; "
+            "combine the Value itself with the ball, as in (value * ball).real"
+        )
 
     def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
         """Call `plain.apply`."""

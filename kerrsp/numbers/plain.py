@@ -217,8 +217,7 @@ def _ball(x: Any, error: Any = 0) -> arb | acb:
 def _balls(x: Any) -> Any:
     if not isinstance(x, Arithmetic):
         return mapped(_ball, x.tolist() if type(x).__module__ == "numpy" else x)
-    entries, errors = x._operand()[0], x._errors()
-    return mapped(_ball, entries, errors) if errors else mapped(_ball, entries)
+    return mapped(_ball, x._operand()[0], x._errors())
 
 
 def _in_balls(function: Callable[..., Any], operands: tuple[Any, ...], bits: int) -> Any:

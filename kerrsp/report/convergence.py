@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -121,7 +122,8 @@ def _draw_curves(curves: Sequence[Trace], axes: Any) -> list[str]:
         words = [word for word in curve.words if word not in shared]
         label = " ".join(words if words and is_one_method else [*words, curve.method])
         style["marker"] = style["marker"] if len(curve.points) <= plots.DENSE else ""
-        xs, ys = [x for x, _ in curve.points], [y for _, y in curve.points]
+        broken = [(x, math.nan) for x in curve.failures]  # no line crosses a failure
+        xs, ys = zip(*(sorted([*curve.points, *broken]) if broken else curve.points), strict=True)
         axes.plot(xs, ys, label=plots.plain(label), lw=1, ms=3.5, mfc="none", **style)
         for x in curve.failures:
             axes.plot(x, 0, "x", c=style["c"], ms=7, mew=1.5, clip_on=False, zorder=5)

@@ -60,6 +60,27 @@ TABLES = {
         0,
         "(2 pass)",
     ),
+    "a quality factor beside τ": ("a,tau,Q\n0,2.09084,0.314727", "s=-2 l=2 m=2 n=2", 0, "(2 pass)"),
+    "a charge beside f and τ": ("a,Q,f,tau\n0,0.2,0.0594717,11.2407", Q, 1, "charge=0.2"),
+    "an eigenvalue alone": ("c Lambda\n0.15 -0.994244", "s=2 l=2 m=2", 0, "(1 pass)"),
+    "a wrong eigenvalue": (
+        "c A Lambda\n0 0 0\n0.15 -0.416744312 -1.594244312",
+        "s=2 l=2 m=2",
+        1,
+        "1 wrong",
+    ),
+    "two ways with one part": (
+        "a/n 0 1\n0.7 0.532600 0.521161",
+        "s=-2 l=2 m=2 quantity=omega_re",
+        0,
+        "(2 pass)",
+    ),
+    "a dash before a complex number": (
+        "a A omega\n0.7 - 0.532600-0.080793i\n0 4 -",
+        Q,
+        0,
+        "2 pass",
+    ),
     "a wrong quality factor": (f"a,omega_re,omega_im,Q\n0.7,{OMEGA},6.592", Q, 1, "1 wrong"),
     "a named quality factor": (f"a,omega_re,omega_im,quality\n0.7,{OMEGA},0.3", Q, 1, "1 wrong"),
     "a charge": (

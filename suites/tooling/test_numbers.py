@@ -209,7 +209,8 @@ def test_a_ball_keeps_its_radius(curve):
     ball, right = flint.arb("0.7 +/- 0.01"), kerrsp.omega(**LABEL, n=0, a=0, digits=40)
     for found in (curve[0] * ball, ball * curve[0], (curve * ball)[0], (curve[:1] * [ball])[0]):
         assert all(found.contains(flint.acb(right.re, right.im) * x) for x in (0.691, 0.709))
-    assert (curve[0].real + ball).rad() >= 0.01
+    with pytest.raises(TypeError, match="no bound on its error"):
+        curve[0].real + ball
     narrow = flint.arb(0, 1e-50)  # the value's own error counts too
     assert 1e-13 < (curve[0] + narrow).real.rad() < 1e-12
     assert isinstance(curve[0] * flint.arb(2), mp.mpc)

@@ -114,3 +114,7 @@ def test_a_table_hides_nothing(cli, write):
     assert "--truncation HEADING" in cli(f"converge t.csv {MODE}").err
     write("t.csv", "N,omega_re\n" + "".join(f"{n},0.53261024355\n" for n in (10, 20, 40)))
     assert "1 plateau" in cli(f"converge t.csv {MODE}").out
+    for precisions, cell, verdict in (("16", "1024355", "plateau"), ("30 60", "0024355", "pass")):
+        lines = (f"{n},{p},0.5326{cell}\n" for n in (10, 20, 40) for p in precisions.split())
+        write("t.csv", "N,precision,omega_re\n" + "".join(lines))
+        assert f"1 {verdict}" in cli(f"converge t.csv {MODE}").out

@@ -14,7 +14,10 @@ _LEADER = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECA
 _TRAILER = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
 _GROUP = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 #: The spaces inside a complex number. A dash that no imaginary part follows is an empty cell.
-_JOINED = re.compile(r"(?<=[\d.`])\s+(?:([+-])\s+(?=\S*[iIjJ]|\S+\s+(?:im|I)\b)|(?=(?:im|I)\b))")
+_SIZE = r"[\d.`]+(?:(?:[eEdDqQ]|\*\^|[*×x]10\^)[+-]?\d+)?|(?i:nan|inf)"
+_JOINED = re.compile(
+    rf"(?<=[\d.`])\s+(?:([+-])\s+(?=(?:{_SIZE})?\s*\*?\s*(?:im|[iIjJ])\b)|(?=(?:im|I)\b))"
+)
 _LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)(?!(?:re|im|real|imag)\b)", re.IGNORECASE)
 _LOOSE_MASS = re.compile(r"(\dM)\s+(?=omega|ω|w)", re.IGNORECASE)
 _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")

@@ -1,5 +1,6 @@
 """Headings whose meaning depends on the table around them: E, Q, Lambda and mu."""
 
+import math
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
@@ -33,34 +34,50 @@ def _with_entries(columns: Columns, names: Sequence[str], given: Collection[str]
     return columns
 
 
-def _form(column: Column | None) -> str | None:
-    return column.target.form if column and column.target else None
-
-
-def _is_quality_factor(position: int, columns: Columns, kinds: CellKinds, has_n: bool) -> bool:
-    """Tell whether a column gives the damping of a frequency, and agrees with any that does too."""
-    omega = {x.part: k for k, x in enumerate(columns) if x and x.name == "omega"}
-    forms = {_form(x): k for k, x in enumerate(columns)}
-    is_whole = omega.get(None) in kinds.imaginary
-    if not (is_whole or {"re", "im"} <= omega.keys()):
-        return has_n and bool(omega.keys() - {"im"} or "f" in forms)
-    agreeing = 0
-    for row in kinds.rows:
+def _rates(row: Sequence[str], columns: Columns, kinds: CellKinds) -> dict[str, float]:
+    """Read |Re ω| and |Im ω| from a row, as far as its columns ω, f and τ give them."""
+    found = {}
+    for k, column in enumerate(columns):
         with suppress(InputError, IndexError, ZeroDivisionError):
-            first = cells.number(row[omega[None if is_whole else "re"]])
-            damping = first.im if is_whole else cells.number(row[omega["im"]]).re
-            ratio = 2 * float(cells.number(row[position]).re) * float(damping) / float(first.re)
-            agreeing += abs(abs(ratio) - 1) < SAME_QUALITY
-    return 2 * agreeing >= len(kinds.rows)
+            form = column and column.target and column.target.form
+            if column and (column.name == "omega" or form in ("f", "tau")):
+                cell, unit = cells.number(row[k]), float(column.factor) * math.pi**column.pi
+                size = abs(float(cell.re) / unit)
+                if form:
+                    found |= {"re": 2 * math.pi * size} if form == "f" else {"im": 1 / size}
+                else:
+                    found[column.part or "re"] = size
+                    found |= {"im": abs(float(cell.im) / unit)} if k in kinds.imaginary else {}
+    return found
 
 
-def _is_holes(position: int, columns: Columns, kinds: CellKinds) -> bool:
+def _is_quality_factor(position: int, columns: Columns, kinds: CellKinds, is_mode: bool) -> bool:
+    """Tell whether most cells of a column fit their own row's ω, or complete one part of it."""
+    fitting = 0
+    for row in kinds.rows:
+        rates = _rates(row, columns, kinds)
+        with suppress(InputError, IndexError, ZeroDivisionError):
+            if not (quality := float(cells.number(row[position]).re)):
+                return False
+            if len(rates) == 2:
+                fitting += abs(2 * quality * rates["im"] / rates["re"] - 1) < SAME_QUALITY
+            else:
+                fitting += is_mode and bool(rates)
+    return 2 * fitting >= len(kinds.rows)
+
+
+def _is_holes(position: int, columns: Columns, kinds: CellKinds, is_mode: bool) -> bool:
     """Tell whether Q or Lambda can belong to the hole: it is real, at most 1, and not alone."""
-    column, others = columns[position], (x for k, x in enumerate(columns) if k != position)
+
+    def is_value(x: Column) -> bool:
+        is_target = bool(x.target) and (not x.name or x.capital or x.name == "f")
+        return is_target or x.name == "value" or (x.name == "omega" and is_mode)
+
+    column, others = columns[position], (x for k, x in enumerate(columns) if x and k != position)
     if not column or column.part or position not in kinds.numeric:
         return False
     is_small = position not in kinds.imaginary and position not in kinds.above_one
-    return is_small and any(x and (x.target or x.name in ("omega", "value")) for x in others)
+    return is_small and any(map(is_value, others))
 
 
 def _physics(
@@ -72,9 +89,12 @@ def _physics(
         rivals = [x for x in columns if x and x.target == column.target and not x.name]
         is_mixing = column.part or ("j" in given and not rivals)
         return replace(column, name=None) if is_mixing else replace(column, target=None)
-    if not (column and _is_holes(position, columns, kinds)):
+    if not (column and _is_holes(position, columns, kinds, "n" in given)):
         return column
     if re.search("Lambda|Λ", name) and column.spelling == "lambda":
+        seen = [row[position] for row in kinds.rows if position < len(row)]
+        if "c" in given and len(set(seen)) == len(seen) > 1:  # it varies with c, as λ does
+            return column
         return Column(physics.COSMOLOGICAL.name, spelling=physics.COSMOLOGICAL.name)
     is_carter = {"p", "x"} <= {*given}
     is_q = column.spelling == "q" and column.capital and not is_carter

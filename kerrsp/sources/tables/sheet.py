@@ -73,7 +73,7 @@ class Sheet:
         width = self.width + len(extra)
         return Sheet([*headings, *extra], width, rows, self.where, self.passed_over, len(extra))
 
-    def unfolded(self) -> "Sheet":
+    def unfolded(self, heading: str) -> "Sheet":
         """Give a two-way table a row for each of its values. Any other sheet stays as it is."""
         top = self.headings or []
         if not (is_two_way(top) and (names := headings.two_way(top))):
@@ -88,7 +88,7 @@ class Sheet:
                 for across, value in zip(top[1:], row[1:], strict=True):
                     yield number, [row[0], across, value]
 
-        return Sheet([*names, "value"], 3, rows, self.where, self.passed_over)
+        return Sheet([*names, heading], 3, rows, self.where, self.passed_over)
 
 
 def is_two_way(row: list[str]) -> bool:

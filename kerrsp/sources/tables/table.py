@@ -21,7 +21,7 @@ from ...quantities import catalogue
 from . import cells, formats, headings, selection
 from .fields import CellKinds
 from .layout import TEXT, Layout
-from .sheet import listed
+from .sheet import is_two_way, listed
 from .where import RowTest
 
 #: The rows that are looked at to tell what kind of cells each column holds.
@@ -70,7 +70,10 @@ class Table:
         self.path, self.words, self.terms, self.where = path, words, terms, options.where
         in_order = not any("=" in name for name in options.columns)
         width = len(options.columns) if in_order else 0
-        self.sheet = sheet = formats.open_sheet(path, options.dataset, width).unfolded()
+        sheet = formats.open_sheet(path, options.dataset, width)
+        held = headings.read(words.get("quantity", ""))
+        is_part = held and held.part and is_two_way(sheet.headings or [])
+        self.sheet = sheet = sheet.unfolded(words.pop("quantity") if is_part else "value")
         if not (options.columns or sheet.has_header):
             raise InputError(
                 f"{sheet.where}: no header above it names the {sheet.width - sheet.constants} "
