@@ -207,7 +207,6 @@ def test_discs_of_two_eigenvalues_are_not_joined(check):
     check.that(not first.holds(acb(1), acb(4)), "a point beyond its reach is held")
 
 
-@pytest.mark.slow
 def test_a_branch_point_is_not_missed(check):
     """The spheroidal eigenvalues l = 0 and 2 meet at c = 1.824771 - 2.601670i, turned by 90°."""
     with pytest.raises(BranchPoint) as found:
@@ -235,7 +234,6 @@ def test_a_count_is_that_of_the_tracked_ladder(check, s, l, m, a, sides, overton
     check.that(inside == overtones and found == len(inside), f"it counts {found} for {inside}")
 
 
-@pytest.mark.slow
 def test_a_mode_on_an_edge_is_located(check):
     omega = kerrsp.omega(s=-2, l=2, m=2, n=0, a=0, digits=60)
     box = rectangle(f"{omega.re} 0.39 -0.1 -0.08")
@@ -312,7 +310,6 @@ def test_the_curvature_at_its_worst(check, monkeypatch):
 
 
 @pytest.mark.parametrize(("part", "degree"), [(0, 0), (0, 3), (1, 1)])
-@pytest.mark.slow
 def test_a_piece_that_is_off_by_its_radius_is_not_proved(check, part, degree):
     found = piece(0, "0", "1/8")
     with check.refuses(Unproved, "radius"):
@@ -324,7 +321,6 @@ def test_a_radius_too_large_for_the_curvature_is_not_proved(check):
         replace(piece(0, "0", "1/8"), radius_bits=20).prove()
 
 
-@pytest.mark.slow
 def test_pieces_of_two_overtones_are_not_joined(check):
     first, second = piece(0, "0", "1/8"), piece(0, "1/8", "3/16")
     check.that(second.continues(first), "two pieces of one curve are not joined")
@@ -349,7 +345,6 @@ def test_a_curve_under_another_label_is_not_proved(check, label, a, strip, cause
         checking.check_chain(Certificate(label, Fraction(a), strip, [piece(0, "0", "1/8")]))
 
 
-@pytest.mark.slow
 def test_an_overtone_with_the_wrong_number_is_not_proved(check):
     _, above = checking.counts(Mode(0, 0, 0, 2), (Fraction("-0.42"), Fraction("-0.28")))
     with check.refuses(Unproved, "holds 1 modes, not 2"):

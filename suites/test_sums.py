@@ -22,7 +22,6 @@ def test_the_total_flux_follows_the_post_newtonian_series(check, a):
     check.agree(found, 32 * v**10 / 5 * series, digits=15)
 
 
-@pytest.mark.slow
 def test_the_total_horizon_flux_far_out(check):
     """Poisson and Sasaki, arXiv:gr-qc/9412027; Tagoshi, Mano and Takasugi, arXiv:gr-qc/9711072."""
     v, q = mp.mpf(10) ** -5, mp.mpf("0.9")
@@ -32,7 +31,6 @@ def test_the_total_horizon_flux_far_out(check):
 
 
 @pytest.mark.parametrize("side", ["infinity", "horizon"])
-@pytest.mark.slow
 def test_a_total_is_the_sum_of_every_mode(check, side):
     circle = {"a": "0.9", "r": 30}
     modes = [(l, m) for l in range(2, 11) for m in range(1, l + 1)]
@@ -92,7 +90,6 @@ def test_greybody_factors_by_two_routes(check, s):
 
 
 @pytest.mark.regime("Schwarzschild")
-@pytest.mark.slow
 def test_the_second_route_does_not_lose_a_tiny_factor(check):
     case = {"s": 0, "l": 14, "m": 0, "a": 0, "omega": "0.1"}
     check.agree(*(check.rough("greybody", 2, **case, method=x) for x in ("heun", "teukolsky")), 2)
@@ -114,7 +111,6 @@ def test_greybody_factors_at_low_frequency(check, s, factor):
     ("s", "power", "digits"),
     [("0", 7.4387e-5, 4.5), ("0.5", 4.09e-5, 2.8), ("1", 1.6819e-5, 4.5), ("2", 1.9184e-6, 4.5)],
 )
-@pytest.mark.slow
 def test_hawkings_power(check, s, power, digits):
     """These are regression values: we have no published source for their digits.
 
@@ -141,7 +137,6 @@ def test_hawkings_rate_is_the_sum_of_its_formula(check, s, a):
 
 
 @pytest.mark.parametrize(("s", "omega"), [("0", "0.02"), ("0.5", "0.0001")])
-@pytest.mark.slow
 def test_hawkings_rate_by_two_routes(check, s, omega):
     case = {"s": s, "a": "0.8", "omega": omega}
     check.agree(

@@ -39,6 +39,7 @@ def test_modes_along_a_curve(check, n, first, last, digits):
         check.that(found[7].evidence == "converged", "an interpolated value claims a proof")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("j", "digits"), [(8, 4), (9, 4), (10, 12)])
 def test_mixing_where_its_sign_jumps(check, j, digits):
     """C_l passes through 0 twice in this range, and the rule C_l > 0 turns C_j over between."""

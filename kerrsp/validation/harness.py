@@ -1,7 +1,7 @@
 """The pytest plugin behind the suites: `--digits`, the `check` fixture, and a row for each test."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -24,6 +24,8 @@ from ..report.rows import Verdict, row
 SPARE = 120
 #: The suites of the paper's own claims, which even a brief validation runs whole.
 WHOLE = "operator moments spiral heun jacobi canonical appendices captions exceptional"
+#: Of any other suite, it tries this many tests.
+FIRST_TESTS = 2
 
 
 def _numerals(x: Any) -> Any:
@@ -156,22 +158,30 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
         metafunc.parametrize("mode", cases)
 
 
+def _brief(items: list[pytest.Item]) -> Iterator[pytest.Item]:
+    """Yield the paper's suites whole, and one case of each claim and of a suite's first tests."""
+    tried = defaultdict[str, set[str]](set)
+    for item in items:
+        suite, test = _suite(item), item.name.partition("[")[0]
+        marks = {mark.name for mark in item.iter_markers()}
+        is_due = test not in tried[suite] and (len(tried[suite]) < FIRST_TESTS or "claim" in marks)
+        if suite in WHOLE.split() or "always" in marks or (is_due and "slow" not in marks):
+            tried[suite].add(test)
+            yield item
+
+
+def _suite(item: pytest.Item) -> str:
+    return item.path.stem.removeprefix("test_")
+
+
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    """Apply `--select` and `--brief`. A brief run takes the first case of most tests."""
+    """Apply `--select` and `--brief`, and note how many cases of each suite the second leaves."""
     if name := config.getoption("select"):
         items[:] = [item for item in items if name in (item.name, item.name.partition("[")[0])]
     elif config.getoption("brief"):
-        kept, tried, left = [], set[str](), Counter[str]()
-        for item in items:
-            suite, test = item.path.stem.removeprefix("test_"), item.nodeid.partition("[")[0]
-            is_first = test not in tried and not item.get_closest_marker("slow")
-            if is_first or suite in WHOLE.split() or item.get_closest_marker("always"):
-                kept.append(item)
-                tried.add(test)
-            else:
-                left[suite] += 1
-        items[:] = kept
+        before, items[:] = Counter(map(_suite, items)), _brief(items)
         if rows := config.getoption("rows"):  # every worker writes the same
+            left = before - Counter(map(_suite, items))
             Path(rows).with_suffix(".left").write_text(json.dumps(left))
 
 

@@ -64,16 +64,14 @@ def first_mode():
         sequence.do_find_sequence()
         return sequence(a=0.7)
 
-    (ours, _), (other, _) = timed(lambda: kerrsp.omega(**MODE, a="0.7"), theirs)
-    return "the first mode of a curve, 64 digits, proved", "cold", ours, "qnm, cold", other, None
-
-
-def proof():
-    (proved, _), (solved, _) = timed(
+    (proved, _), (solved, _), (other, _) = timed(
         lambda: kerrsp.omega(**MODE, a="0.7", prove=True),
         lambda: kerrsp.omega(**MODE, a="0.7", prove=False),
+        theirs,
     )
-    return "(2,2,0) at a = 0.7, 64 digits, proved", "cold", proved, "unproved", solved, 1 / 4
+    work = "(2,2,0) at a = 0.7, 64 digits, proved"
+    yield work, "cold", proved, "qnm, cold", other, None
+    yield work, "cold", proved, "unproved", solved, 1 / 4
 
 
 def many_radii():
@@ -86,18 +84,19 @@ def many_radii():
             forget()
             kerrsp.radial_in(**WAVE, omega="0.5", r=r)
 
-    work, (mine, each) = "radial_in at 1,000 radii, 64 digits", in_turns(ours, singly)
-    yield work, "cold", mine, "1,000 calls", each * ROUNDS, 50
+    radii, peers = numpy.array(RADII, float), []
     try:
         from pybhpt.radial import RadialTeukolsky
+
+        peers.append(lambda k: RadialTeukolsky(-2, 2, 2, 0.7, 0.5, radii).solve(bc="In"))
     except ImportError:
         print("pybhpt is not installed, so its row is left out.\n")
-        return
-    radii = numpy.array(RADII, float)
-    mine, other = in_turns(
-        ours, lambda k: RadialTeukolsky(-2, 2, 2, 0.7, 0.5, radii).solve(bc="In")
+    work, (mine, each, *others) = (
+        "radial_in at 1,000 radii, 64 digits",
+        in_turns(ours, singly, *peers),
     )
-    yield work, "cold", mine, "pybhpt, in doubles", other, None
+    yield work, "cold", mine, "1,000 calls", each * ROUNDS, 50
+    yield from ((work, "cold", mine, "pybhpt, in doubles", other, None) for other in others)
 
 
 def far_radius(omega):
@@ -111,7 +110,7 @@ def far_radius(omega):
 def run():
     """Print the table; return whether every target was met."""
     folder = Path(tempfile.mkdtemp())
-    found = [whole_curve(folder), first_mode(), proof()]
+    found = [whole_curve(folder), *first_mode()]
     found += [one_more_mode(15, False, 1 / 4), one_more_mode(64, False, None)]
     found += [one_more_mode(64, True, None), *many_radii(), far_radius("0.5"), far_radius("1.5")]
     shutil.rmtree(folder)

@@ -118,7 +118,7 @@ def contour():
 CONTESTS = [
     (gram, "Gram matrix, p = 20", "the paper's recipe in mpmath", 100),
     (whole_process, "kerrsp eval omega, proved, whole process", "a fresh process with qnm", 4),
-    (cached_process, "the same", "a fresh process with qnm's sequence saved", 0),
+    (cached_process, "that command again", "a fresh process with qnm's sequence saved", 0),
     (refinement, "a mode from 10 to 64 digits", "Leaver's plain fraction in mpmath", 15),
     (moments, "200 moments", "mpmath's hyperu for each", 50),
     (contour, "a moment by the contour", "mpmath's quad on the same contour", 10),
