@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..engine import Convention
 from ..engine.case import Case
-from ..engine.guide import Finding, Suspect
+from ..engine.habits import Finding, Suspect
 from ..errors import KerrspError
 from ..numbers import numerals
 from ..numbers.numerals import Numeral, Numerals

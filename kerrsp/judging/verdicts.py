@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ..engine import Values
 from ..engine.grid import Refusal
-from ..engine.guide import Finding
+from ..engine.habits import Finding
 from ..errors import KerrspError, TooManyDigits
 from ..numbers import numerals
 from ..numbers.evidence import Evidence

@@ -11,21 +11,10 @@ from functools import partial
 
 from flint import acb, ctx
 
-from ..engine import (
-    Analytic,
-    Case,
-    Quantity,
-    Record,
-    Route,
-    Sweep,
-    Value,
-    Values,
-    compute,
-    public,
-    witness,
-)
+from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
 from ..engine.labels import MODE
-from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute
+from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute, Values
+from ..engine.sweep import Analytic, Sweep
 from ..errors import SingularError
 from ..maths.heun import harmonics, paths, proofs
 from ..maths.paper import angular

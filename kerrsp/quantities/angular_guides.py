@@ -10,19 +10,8 @@ from itertools import product
 from flint import acb, arb
 
 from ..engine import Case
-from ..engine.guide import (
-    AuditGuide,
-    CaseLists,
-    Convention,
-    Finding,
-    Headings,
-    Lookalike,
-    Lookup,
-    Mistakes,
-    Physics,
-    Suspect,
-    neighbours,
-)
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.habits import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..errors import SingularError
 from ..numbers.exact import Exact, rational
 from ..numbers.numerals import tenths

@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from ..engine import Case, Exact
-from ..engine.guide import Convention, Effect, Lookup
+from ..engine.habits import Convention, Effect, Lookup
 from ..engine.labels import PAIR, SPIN, has_pair, label
 from ..engine.parameter import Values
 from ..numbers import parameters

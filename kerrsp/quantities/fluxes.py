@@ -8,32 +8,12 @@ from functools import partial
 
 from flint import acb
 
-from ..engine import (
-    Analytic,
-    Case,
-    Parameter,
-    Quantity,
-    Route,
-    Value,
-    Values,
-    compute,
-    physics,
-    public,
-    witness,
-)
-from ..engine.guide import (
-    AuditGuide,
-    CaseLists,
-    Convention,
-    Headings,
-    Leeway,
-    Lookalike,
-    Mistakes,
-    Physics,
-    neighbours,
-)
-from ..engine.parameter import StandIn, Substitute
+from ..engine import Case, Quantity, Route, Value, compute, physics, public, witness
+from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Mistakes, Physics
+from ..engine.habits import Convention, Lookalike, neighbours
+from ..engine.parameter import Parameter, StandIn, Substitute, Values
 from ..engine.quantity import always
+from ..engine.sweep import Analytic
 from ..maths.orbits import geodesic
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.parameters import exact

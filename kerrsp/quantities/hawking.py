@@ -8,34 +8,16 @@ from fractions import Fraction
 
 from flint import acb, arb, ctx
 
-from ..engine import (
-    Case,
-    Exact,
-    Numbers,
-    Quantity,
-    Record,
-    Route,
-    Value,
-    compute,
-    physics,
-    public,
-    witness,
-)
-from ..engine.guide import (
-    AuditGuide,
-    CaseLists,
-    Convention,
-    Headings,
-    Lookalike,
-    Mistakes,
-    Physics,
-    neighbours,
-)
+from ..engine import Case, Quantity, Record, Route, Value, compute, physics, public, witness
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.habits import Convention, Lookalike, neighbours
 from ..engine.labels import SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
 from ..maths.paper.operator import Operator
 from ..maths.waves import amplitudes as formulas
+from ..numbers.exact import Exact
+from ..numbers.kinds import Numbers
 from ..numbers.precision import working
 from ..numerics.shells import ModeSum
 from ..witness import waves as second

@@ -12,18 +12,8 @@ from itertools import product
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, public
-from ..engine.guide import (
-    AuditGuide,
-    CaseLists,
-    Convention,
-    Finding,
-    Headings,
-    Lookalike,
-    Lookup,
-    Mistakes,
-    Suspect,
-    neighbours,
-)
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.habits import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..engine.labels import CURVE, MODE, PAIR, has_pair
 from ..engine.parameter import Parameter, Values
 from ..engine.quantity import always

@@ -8,7 +8,8 @@ from functools import partial
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Convention, Headings, Lookup, Mistakes
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.habits import Convention, Lookup
 from ..engine.labels import MODE
 from ..maths.waves import amplitudes, excitation
 from ..modes import named

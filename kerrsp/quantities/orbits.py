@@ -9,24 +9,14 @@ from functools import partial
 
 from flint import acb
 
-from ..engine import (
-    SPIN,
-    AuditGuide,
-    Numbers,
-    Parameter,
-    Quantity,
-    Record,
-    Route,
-    Value,
-    compute,
-    physics,
-    public,
-    witness,
-)
-from ..engine.guide import CaseLists, Headings, Physics
+from ..engine import Quantity, Record, Route, Value, compute, physics, public, witness
+from ..engine.guide import AuditGuide, CaseLists, Headings, Physics
+from ..engine.labels import SPIN
+from ..engine.parameter import Parameter
 from ..engine.quantity import always
 from ..errors import InputError
 from ..maths.orbits import geodesic
+from ..numbers.kinds import Numbers
 from ..numbers.parameters import spell
 from ..numbers.precision import enclose, remembered
 from ..problem.orbit import Orbit

@@ -9,7 +9,8 @@ from fractions import Fraction
 from flint import acb
 
 from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Lookalike, Mistakes, neighbours
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.habits import Lookalike, neighbours
 from ..maths.heun import confluent, paths
 from ..maths.paper import angular
 from ..maths.paper.operator import Operator

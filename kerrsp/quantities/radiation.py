@@ -10,7 +10,7 @@ from typing import Literal
 from flint import acb, arb
 
 from ..engine import Exact, Record, rational
-from ..engine.guide import Finding, Suspect
+from ..engine.habits import Finding, Suspect
 from ..engine.parameter import NoSuchCase
 from ..errors import InputError, SingularError
 from ..maths.heun import harmonics

@@ -11,7 +11,8 @@ from itertools import product
 from flint import acb
 
 from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Choice, Convention, Headings, Leeway, Physics
+from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Physics
+from ..engine.habits import Choice, Convention
 from ..engine.parameter import Parameter, Substitute, Values
 from ..errors import InputError
 from ..maths.heun import confluent, dense, paths

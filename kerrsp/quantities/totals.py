@@ -9,17 +9,8 @@ from fractions import Fraction
 from flint import acb, arb
 
 from ..engine import Case, Numbers, Quantity, Record, Route, Value, compute, physics, public
-from ..engine.guide import (
-    AuditGuide,
-    CaseLists,
-    Convention,
-    Finding,
-    Headings,
-    Lookalike,
-    Mistakes,
-    Physics,
-    Suspect,
-)
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.habits import Convention, Finding, Lookalike, Suspect
 from ..engine.quantity import always
 from ..numbers import numerals
 from ..numbers.precision import bits, working

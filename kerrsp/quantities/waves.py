@@ -11,7 +11,8 @@ from functools import partial
 from flint import acb
 
 from ..engine import Analytic, Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Lookalike, Mistakes, neighbours
+from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Mistakes
+from ..engine.habits import Lookalike, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
