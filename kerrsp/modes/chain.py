@@ -17,7 +17,7 @@ from ..numbers.exact import fraction, rational
 from ..numbers.precision import GUARD, bits, magnitude, working
 from ..numerics import chebyshev
 from ..numerics.chebyshev import RHO, Series
-from ..numerics.contraction import Unproved
+from ..numerics.contraction import Hopeless, Unproved
 from ..problem.labels import Mode
 from .named import SURPLUS, ModeAtSpin, solve
 
@@ -91,7 +91,7 @@ def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
         raise Unproved("the bounds on the Wronskian are too large")
     radius_bits = max(least_bits, pilot.bits_needed() + 2)
     if radius_bits > chebyshev.MOST_BITS / 4:
-        raise TooCostly(f"its proof would need the mode to {radius_bits * 3 // 10} digits")
+        raise Hopeless(f"its proof would need the mode to {radius_bits * 3 // 10} digits")
     accuracy = radius_bits + pilot.bits_lost() + SPARE_BITS
     count = math.ceil(accuracy * math.log10(2) / fall)
     for nodes in (count, count * 3 // 2):
@@ -105,10 +105,6 @@ def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
     raise Unproved("the curve turns too sharply, as where two modes nearly meet")
 
 
-class TooCostly(AccuracyError):
-    """A shorter span would not help."""
-
-
 def _halves(span: Span) -> list[Span]:
     return list(pairwise([span[0], (span[0] + span[1]) / 2, span[1]]))
 
@@ -118,7 +114,7 @@ def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterat
     try:
         yield piece(mode, span, least_bits)
     except AccuracyError as error:
-        if halvings == MOST_HALVINGS or isinstance(error, TooCostly):
+        if halvings == MOST_HALVINGS or isinstance(error, Hopeless):
             raise
         for half in _halves(span):
             yield from pieces(mode, half, least_bits, halvings + 1)
@@ -139,7 +135,7 @@ def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[
             proved = piece(mode, span, radius_bits)
         except AccuracyError as error:
             if (
-                not isinstance(error, TooCostly)
+                not isinstance(error, Hopeless)
                 and span[1] - span[0] > LONGEST_SPAN / 2**MOST_HALVINGS
             ):
                 pending += _halves(span)

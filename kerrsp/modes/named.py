@@ -162,9 +162,9 @@ class ModePart:
         return None if self.factor else Exact(self.factor)
 
     def ball(self) -> acb:
-        return (
-            prove(self.mode_at_spin)[self.part] * rational(self.factor) if self.factor else acb(0)
-        )
+        if not self.factor:
+            return acb(0)
+        return prove(self.mode_at_spin)[self.part] * rational(self.factor)
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
         with guessing():

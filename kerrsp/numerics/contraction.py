@@ -31,6 +31,10 @@ class Unproved(AccuracyError):
     """No proof was found. The value may still be right."""
 
 
+class Hopeless(Unproved):
+    """No proof was found, and a shorter piece of the problem would not help."""
+
+
 class Refuted(AccuracyError):
     """The proof shows that the solver's root is wrong."""
 
@@ -139,4 +143,4 @@ def proving() -> Iterator[None]:
     with watching() as trail:
         yield
     if trail.estimated:
-        raise Unproved("an estimate entered the proof")
+        raise Hopeless("an estimate entered the proof")

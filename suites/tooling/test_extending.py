@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import kerrsp
+from kerrsp.engine.guide import Headings
 from kerrsp.quantities.catalogue import GUIDES, QUANTITIES, collect
 
 PACKAGE = Path(kerrsp.__file__).parent
@@ -86,7 +87,7 @@ def test_types_in_a_script(tmp_path, write):
 
 
 def test_one_heading_has_one_meaning():
-    guides = [*GUIDES.values(), replace(GUIDES["weight"], headings=["b_inc"])]
+    guides = [*GUIDES.values(), replace(GUIDES["weight"], headings=Headings(["b_inc"]))]
     with pytest.raises(ValueError, match="both in_incidence and weight"):
         collect(guides)
 

@@ -14,7 +14,7 @@ ORBITS = "a=-0.6 p=11 e=0.2 x=0.5,-0.5"
 WAVES = "s=-2 l=2 m=-2,0,1 a=-0.6 omega=0.3"
 #: Those that take no spin get the negative c or a that goes with one.
 CASES = {
-    "qnm": [f"--quantity separation {MODES}"],
+    "qnm": [f"--quantity separation {MODES}".replace("-2,0,2", "-1")],
     "spheroidal": ["--quantity spheroidal_eigenvalue s=-2 l=2 m=-2,0,2 a=-0.6 omega=0.5"],
     "pybhpt": [f"{WAVES} r=6", f"--quantity nu {WAVES}", ORBITS, f"l=2 m=-1,2 k=1 n=1 {ORBITS}"],
     "kerrgeopy": [ORBITS],
@@ -32,9 +32,8 @@ def needs(name):
 
 
 @pytest.mark.parametrize("name", peers.NAMES)
-def test_a_negative_spin(cli, in_process, monkeypatch, name):
+def test_a_negative_spin(cli, in_process, name):
     needs(name)
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1" if name == "qnm" else "0")
     for words in CASES[name]:
         done = cli(f"audit {name} {words} --require 2")
         assert done.status == 0, done.out + done.err

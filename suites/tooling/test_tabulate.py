@@ -10,7 +10,8 @@ import numpy
 import pytest
 
 import kerrsp
-from kerrsp.report import model, plots, profiles
+from kerrsp.report import convergence, model, plots, profiles
+from kerrsp.report.model import Report
 from kerrsp.runs import runner
 
 MODE = "s=-2 l=2 m=2 n=0"
@@ -158,7 +159,8 @@ def test_time_labels_do_not_overlap(span):
         {"digits": 9, "seconds": t, "precision": 9 + k, "truncation": None}
         for k, t in enumerate(span)
     ]
-    figure = plots.of_study({"points": points})[-1][1]
+    rows = [{"id": "omega", "group": "omega, leaver", "points": points}]
+    *_, (_, _, figure) = convergence.figures([Report("converge", "", "", {}, lambda: rows)])
     FigureCanvasAgg(figure).draw()
     low, high = figure.axes[0].get_xlim()
     shown = [x for x in figure.axes[0].get_xticklabels() if low <= x.get_position()[0] <= high]

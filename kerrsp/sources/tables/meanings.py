@@ -36,7 +36,7 @@ def _with_entries(columns: Columns, names: Sequence[str], given: Collection[str]
 
 def _rates(row: Sequence[str], columns: Columns, kinds: CellKinds) -> dict[str, float]:
     """Read |Re ω| and |Im ω| from a row, as far as its columns ω, f and τ give them."""
-    found = {}
+    found: dict[str, float] = {}
     for k, column in enumerate(columns):
         with suppress(InputError, IndexError, ZeroDivisionError):
             form = column and column.target and column.target.form
