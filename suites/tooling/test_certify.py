@@ -1,6 +1,7 @@
 """`kerrsp certify`, its files, and rows that are read off a proved curve."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -99,7 +100,7 @@ def test_it_resumes_and_says_how_far_it_got(cli, monkeypatch):
     def interrupted(mode, span, places):
         if span[0] == 0:
             raise KeyboardInterrupt
-        raise chain.TooCostly("it is too hard")
+        raise chain.Hopeless("it is too hard")
 
     monkeypatch.setattr(chain, "piece", interrupted)
     assert cli(f"{CURVE} a=0..-0.5 --out c.json").status == 130
@@ -111,6 +112,7 @@ def test_it_resumes_and_says_how_far_it_got(cli, monkeypatch):
     done = cli(f"{CURVE} a=0..-0.5 --out c.json")
     assert spans == [(0, Fraction(3, 8))] and "resuming" in done.err and done.status == 1
     assert "proved only s=-2 l=2 m=2 n=0 a=0..-0.3662" in done.out and "too hard" in done.out
+    assert "on trust" in done.out and "the curve from |a| = 0.366" in done.out
     assert cli("certify --check c.json").status == 0 and not Path("c.json.partial").exists()
 
 
@@ -189,3 +191,10 @@ def test_a_span_that_cannot_be_proved_is_halved(monkeypatch):
     assert [*chain.pieces(None, (0, 1), 0)] == [(0, 0.25), (0.25, 0.5), (0.5, 0.75), (0.75, 1)]
     with pytest.raises(AccuracyError):
         [*chain.pieces(None, (0, 2), 0)]
+
+
+def test_a_curve_that_omega_does_not_return_is_refused(cli, in_process, monkeypatch):
+    prove = named.prove
+    monkeypatch.setattr(named, "prove", lambda x: prove(replace(x, mode=replace(x.mode, n=1))))
+    done = cli("certify s=-2 l=2 m=2 n=0 a=0..0.05")
+    assert done.status == 1 and "another mode" in done.err and "PASS" not in done.out
