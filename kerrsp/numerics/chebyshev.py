@@ -1,4 +1,4 @@
-"""An analytic function on the whole of -1 ≤ t ≤ 1, from its values at points and a crude bound.
+"""Enclosures of an analytic function on all of -1 ≤ t ≤ 1, from point values and a crude bound.
 
 The bound is on the ellipse t = (w + 1/w)/2, |w| = RHO. docs/labels.md derives the lemma.
 """
@@ -16,7 +16,7 @@ from ..numbers.precision import Unresolved, bits, magnitude, widen, working
 from .contraction import Unproved
 
 T = TypeVar("T")
-#: The ellipse. Nodes per unit of length go as (ρ + 1/ρ) / log ρ, which is least near 3.
+#: The ellipse's ρ. Nodes per unit of length go as (ρ + 1/ρ) / log ρ, which is least near 3.
 RHO = 3
 #: Values at the nodes are not computed to more bits than this; each would take seconds.
 MOST_BITS = 3000
@@ -25,7 +25,7 @@ MOST_HALVINGS = 200
 
 
 class Undecided(Unproved):
-    """A test fails at the point `t`, however short an interval is taken."""
+    """The failure of a test at the point `t`, however short an interval is taken."""
 
     def __init__(self, t: float) -> None:
         super().__init__("the enclosure is too wide to decide")
@@ -33,7 +33,7 @@ class Undecided(Unproved):
 
 
 class Spot(NamedTuple):
-    """A disc that holds all the values on an interval."""
+    """A disc that holds every value of a function on an interval."""
 
     centre: acb
     spread: arb
@@ -44,14 +44,14 @@ class Spot(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
-    """The values within `error` of Σ c_k T_k(t)."""
+    """A Chebyshev series Σ c_k T_k(t), which is within `error` of the function it encloses."""
 
     coefficients: Sequence[acb]
     error: arb = arb(0)  # noqa: B008  # it is never changed
 
     @cached_property
     def _precision(self) -> int:
-        """In powers of t, a polynomial cancels less than two bits for each degree."""
+        """Choose the bits for working in powers of t, which cancels under two bits a degree."""
         return max(x.bits() for x in self.coefficients) + 2 * len(self.coefficients) + 64
 
     @cached_property
@@ -66,18 +66,18 @@ class Series:
         return widen(self._polynomial(t), self.error)
 
     def over(self, middle: arb, half: arb) -> Spot:
-        """Its values for t within `half` of `middle`."""
+        """Enclose the values of the series for all t within `half` of `middle`."""
         with working(self._precision):
             centre, *rest = self._polynomial(acb_poly([middle, half])).coeffs() or [acb(0)]
             return Spot(centre, sum(map(abs, rest), self.error))
 
     def largest(self) -> arb:
-        """A bound on its modulus for -1 ≤ t ≤ 1."""
+        """Bound the modulus of the series for -1 ≤ t ≤ 1."""
         return sum(map(abs, self.coefficients), self.error).upper()
 
 
 def boxes(coefficients: Sequence[acb], rho: int, count: int) -> list[acb]:
-    """Balls that hold Σ c_k T_k on each of `count` equal arcs of |w| = rho. 1 gives the segment."""
+    """Enclose Σ c_k T_k on each of `count` equal arcs of |w| = rho. rho = 1 gives -1 ≤ t ≤ 1."""
     speed = sum((k * abs(c) * rho**k for k, c in enumerate(coefficients)), arb(0))
     laurent, found = acb_poly(list(coefficients)), []
     for k in range(count):
@@ -87,18 +87,18 @@ def boxes(coefficients: Sequence[acb], rho: int, count: int) -> list[acb]:
 
 
 def node(k: int, count: int) -> arb:
-    """The k-th zero of T_count. If `count` is even it is irrational, and misses an exact pole."""
+    """Return the k-th zero of T_count. At even `count` it is irrational, and misses exact poles."""
     with working(node_bits()):
         return arb.cos_pi_fmpq(fmpq(2 * k + 1, 2 * count))
 
 
 def node_bits() -> int:
-    """The precision of a node. A proof of a root there takes steps far below the working one."""
+    """Choose the bits of a node: proving a root there takes steps far below working precision."""
     return 2 * ctx.prec + 64
 
 
 def coefficients_of(values: Sequence[acb]) -> list[acb]:
-    """The c_k of the polynomial that takes these values at the nodes."""
+    """Compute the Chebyshev coefficients of the polynomial with given values at the nodes."""
     count = len(values)
     cosines = [2 * arb.cos_pi_fmpq(fmpq(k, 2 * count)) / count for k in range(4 * count)]
     rows = [[cosines[j * (2 * k + 1) % (4 * count)] for k in range(count)] for j in range(count)]
@@ -107,12 +107,12 @@ def coefficients_of(values: Sequence[acb]) -> list[acb]:
 
 
 def remainder(bound: arb, count: int) -> arb:
-    """How far a function may lie from its interpolant at `count` nodes, given its bound."""
+    """Bound the error of interpolating at `count` nodes, given a bound on the ellipse."""
     return 4 * bound / (RHO - 1) / RHO ** (count - 1)
 
 
 def _interpolant(values: Sequence[acb], bound: arb) -> Series:
-    """The radii of the coefficients move into the error, since powers of t would inflate them."""
+    """Interpolate values at the nodes. Radii go into the error, as powers of t inflate them."""
     balls = coefficients_of(values)
     with guessing():
         centres = [midpoint(x) for x in balls]
@@ -123,7 +123,7 @@ def _interpolant(values: Sequence[acb], bound: arb) -> Series:
 def within(
     function: Callable[[], list[acb]], tolerances: Sequence[arb], precision: int
 ) -> tuple[list[acb], int]:
-    """Balls whose radii are below the tolerances, and the precision that it took."""
+    """Raise the precision until each radius is within tolerance. Return the balls and the bits."""
     while precision <= MOST_BITS:
         try:
             with working(precision):
@@ -143,10 +143,10 @@ def proved_series(
     errors: Sequence[arb],
     precision: int,
 ) -> list[Series]:
-    """Series that hold some functions for all -1 ≤ t ≤ 1, with about these errors.
+    """Enclose each entry of `function` for all -1 ≤ t ≤ 1, in a series with about its `errors`.
 
-    Each function must be analytic inside the ellipse, and within its bound on it. `precision` is
-    the first to try.
+    Each entry must be analytic inside the ellipse, and within its `bounds` on the ellipse.
+    `precision` is the number of bits to try first.
     """
     fall = max(magnitude(remainder(x, 1) / y) for x, y in zip(bounds, errors, strict=True))
     if not fall < MOST_BITS * math.log10(2):
@@ -161,11 +161,11 @@ def proved_series(
 
 
 def covering(test: Callable[[arb, arb], T | None]) -> Iterator[T]:
-    """What test(middle, half) gives on intervals that cover -1 ≤ t ≤ 1, from left to right.
+    """Yield test(middle, half) on intervals that cover -1 ≤ t ≤ 1, from left to right.
 
-    An interval on which it gives None is halved.
+    An interval on which the test gives None is halved.
     """
-    pending = [(0, 0)]  # the middle is the first number over 2 to the second
+    pending = [(0, 0)]  # (top, depth), for the interval whose middle is top / 2^depth
     while pending:
         top, depth = pending.pop()
         middle = arb((top, -depth))

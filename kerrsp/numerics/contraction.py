@@ -13,9 +13,9 @@ from ..errors import AccuracyError
 from ..numbers.evidence import guessing, midpoint, watching
 from ..numbers.precision import Unresolved, widen, working
 
-#: Ball arithmetic at the working precision. It is analytic wherever its balls are finite.
+#: A function in ball arithmetic at the working precision, analytic wherever its balls are finite.
 Function = Callable[[Sequence[acb]], list[acb]]
-#: Gives a centre that should be right to this many bits after the point.
+#: solver(n) guesses a root, which should be right to n bits after the binary point.
 Solver = Callable[[int], Sequence[acb]]
 
 #: `loss` is the bits by which ball arithmetic may overstate the change in the function. It starts
@@ -23,48 +23,48 @@ Solver = Callable[[int], Sequence[acb]]
 FIRST_LOSS, LOSS_GROWTH, MOST_LOSS = 32, 1.7, 5000
 #: The outer polydisc has the radius 2^-(OUTER_BITS + loss/4): small enough that balls stay linear.
 OUTER_BITS = 24
-#: Each scale is this many bits beyond the least that could work.
+#: Each step size and precision is this many bits beyond the least that could work.
 MARGIN = 8
 
 
 class Unproved(AccuracyError):
-    """No proof was found. The value may still be right."""
+    """A failure to find a proof. The value may still be right."""
 
 
 class Hopeless(Unproved):
-    """No proof was found, and a shorter piece of the problem would not help."""
+    """A failure to find a proof, which a shorter piece of the problem would not mend."""
 
 
 class Refuted(AccuracyError):
-    """The proof shows that the solver's root is wrong."""
+    """A proof that the solver's root is wrong."""
 
 
 @dataclass(frozen=True)
 class Root:
-    """One root lies within `radius` of the centre in each variable, and no other within `alone`."""
+    """A root within `radius` of `centre` in each variable, with no other root within `alone`."""
 
     centre: Sequence[acb]
     radius: arb
     alone: arb
 
     def balls(self) -> list[acb]:
-        """Enclosures of the root."""
+        """Enclose the root, with one ball for each variable."""
         with working(ctx.prec + MARGIN):
             return [widen(x, self.radius) for x in self.centre]
 
     def is_at(self, balls: Sequence[acb]) -> bool:
-        """Whether a root that lies in these balls is this one."""
+        """Tell whether a root known to lie in `balls` must be the root proved here."""
         return all(abs(x - y) < self.alone for x, y in zip(balls, self.centre, strict=True))
 
 
 def _scales(loss: int) -> tuple[int, int]:
-    """-log2 of the outer radius R and of the step h."""
+    """Return -log2 of the outer radius R, and -log2 of the step h."""
     outer = OUTER_BITS + loss // 4
     return outer, outer + loss + MARGIN
 
 
 def newton_terms(jacobian: list[list[acb]], values: list[acb]) -> tuple[list[acb], list[arb]]:
-    """Y F, and the sum of each row of |1 - Y J|, for a matrix Y close to the inverse of J."""
+    """Compute Y F and the row sums of |1 - Y J|, for a matrix Y close to the inverse of J."""
     with guessing():
         guess = acb_mat([[midpoint(x) for x in row] for row in jacobian]).inv(nonstop=True)
         inverse = acb_mat([[midpoint(x) for x in row] for row in guess.tolist()])
@@ -97,7 +97,7 @@ class Newton:
         self.corrections, self.slopes = newton_terms(rows, at_centre)
 
     def proves(self, radius: arb) -> bool:
-        """Whether it contracts the polydisc of this radius into itself."""
+        """Tell whether Newton's map contracts the polydisc of a given radius into itself."""
         rows = zip(self.corrections, self.slopes, strict=True)
         return radius <= self.step and all(abs(x) + radius * slope < radius for x, slope in rows)
 
@@ -113,7 +113,7 @@ def _check_claim(claimed: Sequence[acb], newton: Newton) -> None:
 def isolate(
     function: Function, solver: Solver, loss: int = FIRST_LOSS, most_loss: int = MOST_LOSS
 ) -> Root:
-    """The root at the solver's centre, to about the working precision after the point."""
+    """Prove that one root lies at the solver's centre, to about 2^-(working precision)."""
     wanted = ctx.prec
     while loss <= most_loss:
         accuracy = max(wanted, _scales(loss)[1] + 2 * MARGIN)
@@ -139,7 +139,7 @@ def isolate(
 
 @contextmanager
 def proving() -> Iterator[None]:
-    """Raise `Unproved` if an estimate enters a block whose only result is that it ends."""
+    """Guard a proof that returns no value: raise `Hopeless` if an estimate entered the block."""
     with watching() as trail:
         yield
     if trail.estimated:

@@ -19,30 +19,30 @@ from ..numbers.precision import bits, magnitude, widen, working
 
 #: A piece is accepted after this many direct values in a row were predicted within the tolerance.
 CHECKS = 4
-#: The error at a point may exceed that at the checks, so they must be this many places better.
+#: The error may be larger between the checks, so they must pass by this many decimal places.
 MARGIN = 2
-#: Direct values need this many places beyond the result's, since interpolation amplifies noise.
+#: Direct values need this many more decimal places than the result: interpolation amplifies noise.
 NODE_PLACES = MARGIN + 3
 #: The rate of convergence is judged every this many nodes. Fewer points are not interpolated.
 REVIEW = 12
-#: A piece that needs more nodes than this for each place has a singularity close by, and is split.
+#: A piece that needs more nodes than this per decimal place is near a singularity, and is split.
 NODES_PER_PLACE = 4
 #: In powers of x, a polynomial on [-1, 1] cancels up to log2(1 + √2) bits for each degree.
 BITS_PER_NODE = 1.3
-#: A relative fit serves values down to this many digits below its scale. The rest get another.
+#: A relative fit serves values down to this many digits below its scale. Smaller ones are refitted.
 RANGE_DIGITS = 3
 #: A value that an earlier fit computed is the next node, if the polynomial is at most this many
 #: times better constrained there than at its worst point. Such nodes converge as fast as Leja's.
 REUSE = 3
 
 Vector = Sequence[acb]
-#: From an index and any close guess, the values there more cheaply and unchecked; or None.
+#: sharpen(index, close guess or None) gives a point's values cheaply and unchecked, or else None.
 Sharpen = Callable[[int, Vector | None], Vector | None]
 
 
 @dataclass
 class _Samples:
-    """The function at points that are known by their index."""
+    """A function, with the values found so far at points that are known by their index."""
 
     abscissa: Callable[[int], arb | acb]
     function: Callable[[int], Vector | None]
@@ -61,7 +61,7 @@ class _Samples:
         return self.direct[index]
 
     def node(self, index: int, guess: Vector | None = None) -> Vector | None:
-        """The values there in the cheapest way."""
+        """Get the values at a point in the cheapest way: stored, unchecked, or else direct."""
         if found := self.direct.get(index) or self.unchecked.get(index):
             return found
         if found := self.sharpen(index, guess):
@@ -69,7 +69,7 @@ class _Samples:
         return found or self.at(index)
 
     def known(self, piece: range) -> list[int]:
-        """The places in a piece whose values cost nothing more."""
+        """List the offsets in a piece of the points whose values are already computed."""
         return [k - piece.start for k in {*self.direct, *self.unchecked} if k in piece]
 
 
@@ -80,7 +80,7 @@ def _next_node(freedom: numpy.ndarray, known: Collection[int]) -> int:
 
 
 def _nodes_needed(misses: list[float], goal: int) -> float:
-    """By extrapolating the fall of the errors over the later half of the nodes."""
+    """Estimate the nodes needed to reach `goal`, from how the later half of the errors fell."""
     half = len(misses) // 2
     earlier, latest = max(misses[half - CHECKS : half]), max(misses[-CHECKS:])
     return (
@@ -89,7 +89,7 @@ def _nodes_needed(misses: list[float], goal: int) -> float:
 
 
 def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> list[acb_poly] | None:
-    """Newton's interpolation, a node at a time. None if the piece is better split."""
+    """Build Newton's interpolants a node at a time. Return None if the piece is better split."""
     goal, rough = samples.places + MARGIN, numpy.array([complex(x) for x in xs])
     freedom = numpy.zeros(len(xs))  # log |Π (x - node)|
     nodal, misses = acb_poly([1]), list[float]()
@@ -132,7 +132,7 @@ def _precision(piece: range, places: int) -> int:
 
 
 def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
-    """The abscissas of a piece, moved so that its ends are ∓1; None if those are too close."""
+    """Rescale a piece's abscissas to run from -1 to 1. Return None if its ends are too close."""
     points = [samples.abscissa(index) for index in piece]
     centre, radius = (points[-1] + points[0]) / 2, (points[-1] - points[0]) / 2
     if radius.is_zero() or radius.rel_accuracy_bits() < bits(samples.places):
@@ -141,7 +141,7 @@ def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
 
 
 def _halves(piece: range, xs: Sequence[acb], places: int) -> list[range]:
-    """Those worth a fit. Where the whole failed, a half needs about a node for each place."""
+    """Bisect a piece, and drop a half with too few points: a fit needs about `places` nodes."""
     cut = min(max(sum(x.real < 0 for x in xs), 1), len(piece) - 1)
     return [half for half in (piece[:cut], piece[cut:]) if len(half) > places]
 
@@ -149,7 +149,7 @@ def _halves(piece: range, xs: Sequence[acb], places: int) -> list[range]:
 def _weights(samples: _Samples, piece: range, xs: list[acb], is_power: bool) -> list[Vector] | None:
     """Estimate the size of each function at each point, from the ends and the middle of a piece.
 
-    The size is constant, unless `is_power`. None means that only some of those three values exist.
+    The size is constant, unless `is_power`. None means that only some of the three values exist.
     The list is empty if none does, or if a function seems to vanish, as by a symmetry.
     """
     middle = min(range(len(xs)), key=lambda k: abs(complex(xs[k])))
@@ -226,16 +226,16 @@ def interpolate(
     sharpen: Sharpen,
     places: int,
 ) -> list[Vector | None]:
-    """A function at points 0 … count - 1 of rising abscissa, with estimated radii of 10^-places.
+    """Interpolate at points 0 … count - 1 of rising abscissa, with estimated radii of 10^-places.
 
-    `function` and `sharpen` must hold NODE_PLACES more. Only `function` is used for the checks.
-    A point is None where interpolating saves nothing.
+    `function` and `sharpen` must give NODE_PLACES more decimal places. Only `function` is used for
+    the checks. An entry is None where interpolating saves nothing.
     """
     return _completed(_Samples(abscissa, function, sharpen, places), count)
 
 
 def node_digits(digits: int) -> int:
-    """The digits that `relative` needs of its nodes."""
+    """Return the digits that `relative` needs at its nodes, to interpolate to `digits`."""
     return digits + RANGE_DIGITS + NODE_PLACES
 
 

@@ -13,7 +13,7 @@ from ..numbers.precision import Unresolved, widen
 
 #: A box reaches at most this far, and this share of the strip's width, from its centre.
 LARGEST_BOX, BOX_SHARE = 0.1, 1 / 16
-#: The nodes are a multiple of this, which suits the Fourier transform; more than MOST take minutes.
+#: Node counts are multiples of NODE_STEP, to suit the FFT. More than MOST_NODES take minutes.
 NODE_STEP, MOST_NODES = 16, 40_000
 _TOO_MANY = (
     f"the trapezoid rule would need more than {MOST_NODES} nodes, as it does very near the "
@@ -22,20 +22,20 @@ _TOO_MANY = (
 
 
 class Strip:
-    """The points with |Im ψ| ≤ width."""
+    """The strip |Im ψ| ≤ width about the real axis."""
 
     def __init__(self, width: float) -> None:
         self.width = arb(width)
         count = math.ceil(math.pi / min(LARGEST_BOX, BOX_SHARE * width))
         if count > MOST_NODES:
             raise AccuracyError(_TOO_MANY)
-        #: Balls that cover its upper edge. An even function has the same values on the lower one.
+        #: Balls that cover the upper edge. An even function repeats its values on the lower edge.
         self.boxes = [
             acb(arb.pi() * arb(fmpq(2 * k + 1, count), fmpq(1, count)), width) for k in range(count)
         ]
 
     def count_for(self, fall: float) -> int:
-        """The nodes of a whole period at which the error is e^-fall of the bound on the edge."""
+        """Count the nodes per period that make the error e^-fall of the bound on the edge."""
         count = (
             NODE_STEP * math.ceil(fall / float(self.width) / NODE_STEP)
             if fall < math.inf
@@ -46,15 +46,15 @@ class Strip:
         return int(count)
 
     def error(self, count: int) -> arb:
-        """How far the mean at the nodes may be from the true one, for a bound of 1 on the edge."""
+        """Bound the error of a mean over `count` nodes, if |f| ≤ 1 on the strip's edge."""
         return 2 / (self.width * count).expm1()
 
     def bound(self, function: Callable[[acb], acb]) -> arb:
-        """A bound on a function's modulus in the whole strip."""
+        """Bound a function's modulus in the whole strip."""
         return largest([*map(function, self.boxes)])
 
     def integrals(self, values: Sequence[acb], bound: arb) -> list[arb]:
-        """∫ f from 0 to each node, for a real f of mean 0, from its values there and its bound."""
+        """Integrate a real f of mean 0 from 0 to each node, given f at the nodes and a bound."""
         half, rho = len(values), self.width.exp()
         spectrum = acb.dft([*values, *reversed(values)])
         waves = (k if k < half else k - 2 * half for k in range(2 * half))
@@ -66,12 +66,12 @@ class Strip:
 
 
 def nodes(count: int) -> list[acb]:
-    """Those of `count` evenly spaced nodes that lie between 0 and π. None is 0, π/2 or π."""
+    """List the nodes in (0, π), of `count` evenly spaced ones in a period. None is 0, π/2 or π."""
     return [acb(arb.pi() * (2 * k + 1) / count) for k in range(count // 2)]
 
 
 def largest(values: Sequence[acb]) -> arb:
-    """A bound on the moduli of some balls."""
+    """Bound the largest modulus in a list of balls."""
     if not all(x.is_finite() for x in values):
         raise Unresolved("an integrand has no bound beside the orbit")
     return max(x.abs_upper() for x in values)

@@ -12,18 +12,18 @@ CROWDED = 1e-9
 #: Aberth's iteration gets this many sweeps, and SWEEPS_PER_ROOT more for each root: from poor seeds
 #: the roots settle a few at a time.
 SWEEPS, SWEEPS_PER_ROOT = 60, 3
-#: Seeds move by this share. It parts equal ones, and breaks a symmetry that would trap them.
+#: Seeds move by this share of their size, to part equal ones and break a symmetry that traps them.
 NUDGE = 7e-15 + 3e-15j
 #: The first, cheap sweeps run at ROUGH_BITS plus what evaluating the polynomial cancels for each
 #: root, until ROUGH_SETTLED bits are right. From there the full precision takes few sweeps.
 ROUGH_BITS, BITS_PER_ROOT, ROUGH_SETTLED = 100, 6, 30
-#: Two sets of seeds are compared on every third, and a residual below 10^-99 counts as that, so
-#: that one exact root does not decide.
+#: Two sets of seeds are compared by the residual of every third seed. A residual counts as at least
+#: 10^-99, so that one exact root does not decide.
 SAMPLE_STRIDE, LEAST_RESIDUAL = 3, -99
 
 
 def characteristic(diagonal: Sequence[acb], products: Sequence[acb]) -> acb_poly:
-    """det(x - T) for a tridiagonal T."""
+    """Compute the characteristic polynomial det(x - T) of a tridiagonal matrix T."""
     old, now = acb_poly([]), acb_poly([1])
     for entry, product in zip(diagonal, products, strict=True):
         old, now = now, now.left_shift(1) - now * entry - old * product
@@ -31,7 +31,7 @@ def characteristic(diagonal: Sequence[acb], products: Sequence[acb]) -> acb_poly
 
 
 def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
-    """Σ 1/(x - others) for some of the points. Doubles serve, unless two nearly coincide."""
+    """Sum 1/(x - y) over the other points y, for each active x: in doubles, unless crowded."""
     import numpy
 
     z = numpy.array([complex(x) for x in points])
@@ -48,7 +48,7 @@ def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
 
 
 def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
-    """Aberth's iteration, until each step is below 2^-settled of its root or lost in rounding."""
+    """Run Aberth's iteration until each step is below 2^-settled of its root, or is rounding."""
     slope, tolerance = poly.derivative(), arb(2) ** -settled
     active = list(range(len(points)))
     for _ in range(SWEEPS + SWEEPS_PER_ROOT * len(points)):
@@ -68,7 +68,7 @@ def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
 
 
 def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
-    """Discs of radius n |W_i|, for Weierstrass' corrections W_i, hold one root each if disjoint."""
+    """Enclose one root in each of n disjoint discs of radius n |Weierstrass' correction|."""
     full, count = ctx.prec, len(seeds)
     with guessing():
         points = [acb(x) + (1 + abs(x)) * (1 + k / count) * NUDGE for k, x in enumerate(seeds)]
@@ -87,7 +87,7 @@ def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
 
 
 def roots(poly: acb_poly) -> list[acb]:
-    """Enclosures of the roots, which must be simple."""
+    """Enclose all roots of a polynomial. They must be simple."""
     import numpy
 
     count = poly.degree()
@@ -117,9 +117,9 @@ def eigenvalues(
     real: bool = False,
     similar: tuple[Sequence[acb], Sequence[acb]] | None = None,
 ) -> list[acb]:
-    """Enclosures of a tridiagonal matrix's eigenvalues. Real ones of a real matrix are marked so.
+    """Enclose a tridiagonal matrix's eigenvalues. If it is `real`, real ones get Im exactly 0.
 
-    `similar` is the same operator in another basis. It only offers a second set of seeds.
+    `similar` is the matrix in another basis, which only offers a second set of seeds.
     """
     poly = characteristic(diagonal, products)
 
@@ -131,7 +131,7 @@ def eigenvalues(
     balls = _isolate(poly, min((_in_doubles(*form) for form in forms), key=misfit))
     if not real:
         return balls
-    # A root's conjugate is a root. If only its own ball can hold that, the root is real.
+    # A root's conjugate is a root. If no other ball can hold the conjugate, the root is real.
     return [
         acb(x.real) if all((y is x) == y.overlaps(x.conjugate()) for y in balls) else x
         for x in balls

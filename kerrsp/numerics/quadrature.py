@@ -20,7 +20,7 @@ def _rule(points: int, precision: int) -> list[tuple[arb, arb]]:
 
 
 def panel(integrand: Integrand, start: acb, end: acb, points: int) -> list[acb]:
-    """The integral over one segment."""
+    """Integrate along one straight segment, by the Gauss-Legendre rule with `points` nodes."""
     centre, half = (start + end) / 2, (end - start) / 2
     rule = _rule(points, -(-ctx.prec // 64) * 64)
     rows = [[value * w for value in integrand(midpoint(centre + half * x))] for x, w in rule]
@@ -28,5 +28,5 @@ def panel(integrand: Integrand, start: acb, end: acb, points: int) -> list[acb]:
 
 
 def total(parts: Iterable[list[acb]]) -> list[acb]:
-    """The sum of several panels."""
+    """Add the integrals over several panels, entry by entry."""
     return [sum(column, acb(0)) for column in zip(*parts, strict=True)]

@@ -17,7 +17,7 @@ Sample = tuple[acb, acb]
 NUDGE = 2.0**-36
 #: `quick_root` starts this far from its seed, so that its first step is long beside NUDGE.
 QUICK_OFFSET = 2.0**-28
-#: The goals of its three calls.
+#: The goals of the three calls of f in `quick_root`.
 QUICK_GOALS = (17, 18, 24)
 #: The goals at which the noise in f is measured, until it is small enough.
 TRIAL_GOALS = (26, 52, 104, 208, 416, 832)
@@ -25,7 +25,7 @@ TRIAL_GOALS = (26, 52, 104, 208, 416, 832)
 NOISE_PROBE = 10
 #: The noise must move the root by less than 10^this, so that NUDGE gives a slope.
 QUIET = -16
-#: Samples that the interpolation keeps. More add little to its order, which is below 2.
+#: The samples of f that `polish` keeps. More add little to its order of convergence, below 2.
 SAMPLES = 4
 #: A new sample serves the next two steps, so it needs about three times the digits already won.
 LOOKAHEAD = 3.1
@@ -55,9 +55,9 @@ def secant(
     steps: int = 30,
     floor: bool = False,
 ) -> Float:
-    """A root near x, once a step falls below 10^-digits. Never returns from the iteration cap.
+    """Find a root near x by secant steps, until one is below 10^-digits. Raise after `steps`.
 
-    With `floor` it also returns where small steps stop shrinking, which is the rounding noise.
+    With `floor`, also stop where small steps no longer shrink, which is the rounding noise.
     """
     mid = rounder(x)
     old, x, last = x, mid(x + nudge), math.inf
@@ -87,7 +87,7 @@ def _call(function: Function, x: acb, goal: float) -> acb:
 
 
 def _calibrate(function: Function, x: acb) -> tuple[list[Sample], float]:
-    """f beside x and at x, and the digits that the root loses against the goal."""
+    """Sample f beside x and at x, and measure the digits that the root loses against the goal."""
     for goal in TRIAL_GOALS:
         with working(bits(goal + SPARE_DIGITS)):
             beside = midpoint(x + NUDGE)
@@ -103,7 +103,7 @@ def _calibrate(function: Function, x: acb) -> tuple[list[Sample], float]:
 
 
 def _step(samples: list[Sample]) -> acb:
-    """From the last sample to the root, by interpolating x as a polynomial in f."""
+    """Estimate the step from the last sample to the root, by fitting x as a polynomial in f."""
     step, last = acb(0), samples[-1][0]
     for k, (x, f) in enumerate(samples[:-1]):
         weights = (g / (g - f) for j, (_, g) in enumerate(samples) if j != k)
@@ -112,10 +112,10 @@ def _step(samples: list[Sample]) -> acb:
 
 
 def quick_root(function: Function, seed: acb) -> acb | None:
-    """The root beside a close seed from three calls, with an estimated radius; or else None.
+    """Find the root beside a close seed in three calls, with an estimated radius, or return None.
 
-    It serves for about the digits of a double. Each call has a higher goal than the last, so that
-    noise shows: the first two must agree, and the third must be far smaller than both.
+    The root has about the digits of a double. Each call has a higher goal than the last, so that
+    noise shows: the first two values must agree, and the third must be far smaller than both.
     """
     with working(bits(SPARE_DIGITS)):
         points = [midpoint(seed + QUICK_OFFSET + k * NUDGE) for k in (0, 1)]
@@ -135,15 +135,14 @@ def quick_root(function: Function, seed: acb) -> acb | None:
 
 
 def loss_beside(function: Function, x: acb) -> float:
-    """The digits that a root near x loses against the goal."""
+    """Measure how many digits a root near x falls short of the goal that f is computed to."""
     return _calibrate(function, x)[1]
 
 
 def sharpen(function: Function, guess: acb, places: int, loss: float) -> acb | None:
-    """The root from a guess that has the places of a double, or else None.
+    """Refine a guess that has the decimal places of a double to `places`, or return None.
 
-    If the guess has half of `places`, it takes two calls. Nothing checks the result, so the caller
-    must.
+    A guess with half of `places` takes two calls. Nothing checks the root, so the caller must.
     """
     goal, half = places + loss + 2, places // 2 + 2
     with working(bits(goal + SPARE_DIGITS)):
@@ -155,10 +154,10 @@ def sharpen(function: Function, guess: acb, places: int, loss: float) -> acb | N
 
 
 def polish(function: Function, seed: acb, places: int) -> acb:
-    """The simple root beside a close seed, to this many decimal places.
+    """Find the simple root beside a close seed, to `places` decimal places.
 
-    Each step nearly doubles the digits, and f is computed to just what that step needs. It ends on
-    a step below the tolerance, taken at a higher goal than any before. That step is the radius.
+    Each step nearly doubles the digits, and f is computed to just what the step needs. The last
+    step is below the tolerance, and taken at a higher goal than any before. It sets the radius.
     """
     target, goal = places + GUARD + 1, -2.0 * QUIET
     samples, loss = _calibrate(function, midpoint(seed))

@@ -18,22 +18,22 @@ from ..progress import progress
 
 #: No shell beyond this l is computed.
 LAST = 50
-#: The tail must be this many digits below the last that is asked for, and a skipped term this many.
+#: The tail, and a skipped term, must lie these many digits below the last digit asked for.
 TAIL_GUARD, TERM_GUARD = 2, 5
 #: Every route gives a term at least this many digits more than it is asked for.
 TERM_SURPLUS = 2
 #: A term that hardly counts still gets these digits, since later terms are judged by it.
 LEAST_DIGITS = 2
-#: So many shells show how fast the rest fall.
+#: This many shells are summed before the rate of convergence is judged.
 EARLY_SHELLS = 6
-#: If at that rate the sum would pass this l, the last shells are looked at first.
+#: If the sum looks set to pass this l, the shells at l = LAST are tried first, to refuse early.
 DOUBTFUL = 30
-#: Their first few terms are enough for that.
+#: The shells at l = LAST are estimated from this many of their largest terms.
 LEADING_TERMS = 4
 
 
 def _tail(sizes: Sequence[arb]) -> arb:
-    """The rest of a geometric series, at the slower of the last rates. Infinite if they rise."""
+    """Estimate a geometric tail from the larger of the last two ratios: ∞ unless it is below 1."""
     if sizes[-1].is_zero():
         return arb(0)
     rate = max((later / earlier).upper() for earlier, later in pairwise(sizes[-3:]))
@@ -41,7 +41,7 @@ def _tail(sizes: Sequence[arb]) -> arb:
 
 
 class ModeSum(NamedTuple):
-    """The terms of a sum."""
+    """A sum over l ≥ `first` and over m, given by its terms."""
 
     #: term(l, m, digits).
     term: Callable[[Fraction, Fraction, int], arb]
@@ -50,7 +50,7 @@ class ModeSum(NamedTuple):
     orders: Callable[[Fraction], Sequence[Fraction]]
 
     def shells(self, digits: int) -> Iterator[tuple[Fraction, arb]]:
-        """Each l with its shell. A term has only the digits that reach the sum's own."""
+        """Yield each l with its shell. A term gets only the digits that matter to the sum."""
         sizes: dict[Fraction, list[float]] = {}
         top = before = -math.inf
         for l in (self.first + step for step in range(math.floor(LAST - self.first) + 1)):
@@ -68,7 +68,7 @@ class ModeSum(NamedTuple):
             yield l, shell
 
     def _last_tail(self) -> arb:
-        """About what lies beyond the last l."""
+        """Estimate the sum beyond l = LAST, from the leading terms of the last two shells."""
         last = self.first + math.floor(LAST - self.first)
         leading = [
             sum(
@@ -79,7 +79,7 @@ class ModeSum(NamedTuple):
         return LEADING_TERMS * _tail(leading)
 
     def total(self, digits: int) -> acb:
-        """The sum. Its radius holds the estimate of the tail."""
+        """Sum over l and m to `digits`. The radius holds the estimate of the tail."""
         note_estimate()
         total, sizes, beyond = arb(0), list[arb](), None
         with working(bits(digits + 2 * TERM_GUARD)), progress("summing modes", 100) as advance:
@@ -102,7 +102,7 @@ class ModeSum(NamedTuple):
 
 
 def _digits_left(total: arb, tail: arb) -> float:
-    """The digits of a sum that its tail does not spoil."""
+    """Count the digits of a sum that its tail does not spoil."""
     if not tail.is_finite():
         return 0
     return math.inf if tail.is_zero() else magnitude(total) - magnitude(tail) - TAIL_GUARD

@@ -15,14 +15,14 @@ NEWTON_STEPS = 40
 
 
 def _tiny(like: Float) -> Float:
-    """What stands in for a pivot that is exactly zero."""
+    """Return a tiny number, to stand in for a pivot that is exactly zero."""
     if isinstance(like, acb):
         return acb(2) ** (-4 * ctx.prec)
     return 1e-100
 
 
 def _folds(shifted: Sequence[Float], couplings: Sequence[Float]) -> list[Float]:
-    """What eliminating all earlier rows subtracts from each diagonal entry."""
+    """Compute, for each diagonal entry, what eliminating all earlier rows subtracts from it."""
     mid = rounder(shifted[0])
     fold = 0 * shifted[0]
     folds = [fold]
@@ -40,14 +40,14 @@ def _both_folds(
 
 
 def inversion(shifted: Sequence[Float], products: Sequence[Float], row: int) -> Float:
-    """The continued fraction inverted at `row`. It vanishes with the determinant."""
+    """Evaluate the continued fraction inverted at `row`, which vanishes with the determinant."""
     above = _folds(shifted[: row + 1], products[1 : row + 1])[-1]
     below = _folds(shifted[row:][::-1], products[:row:-1])[-1]
     return rounder(above)(shifted[row] - above - below)
 
 
 def best_row(shifted: Sequence[Float], products: Sequence[Float], rows: int | None = None) -> int:
-    """The inversion with the widest basin: where the near-null vector is largest."""
+    """Choose the row where the near-null vector peaks: inverting there has the widest basin."""
     above, below = _both_folds(shifted, products)
     candidates = range(min(rows or len(shifted), len(shifted)))
     return min(candidates, key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
@@ -58,7 +58,7 @@ def null_vector(
 ) -> list[Float]:
     """Solve lower[k] v[k-1] + shifted[k] v[k] + upper[k] v[k+1] = 0 outwards from the peak.
 
-    There, at `best_row`, v is exactly 1.
+    The peak is at `best_row`, where v is exactly 1.
     """
     mid = rounder(shifted[0])
     size = len(shifted)
@@ -76,7 +76,7 @@ def null_vector(
 def eigenvalue(
     diagonal: Sequence[Float], products: Sequence[Float], guess: Float, digits: float
 ) -> Float:
-    """The eigenvalue next to a close guess, by Newton's method on the determinant."""
+    """Find the eigenvalue beside a close guess, by Newton's method on the determinant."""
     mid = rounder(guess)
     x = guess
     for _ in range(NEWTON_STEPS):

@@ -11,23 +11,23 @@ from ..errors import SingularError
 from ..numbers.exact import Point, rational
 from ..numbers.precision import Unresolved, working
 
-#: A seed gives a harmonic to many more digits than this, and another harmonic to none.
+#: A harmonic matches its own landmark far better than this, and another harmonic's not at all.
 LANDMARK_TOLERANCE = 1e-3
 
 
 def exponents(s: float, m: float) -> tuple[int, int]:
-    """α and β: S goes as (1-u)^(α/2) and (1+u)^(β/2) at the poles. Each is an integer."""
+    """Return the integers α and β: S goes as (1-u)^(α/2) and (1+u)^(β/2) at the poles."""
     return int(abs(m + s)), int(abs(m - s))
 
 
 def position(s: float, l: float, m: float) -> int:
-    """How many harmonics of this s and m come before l."""
+    """Count the harmonics with the given s and m that come before l."""
     return int(l - max(abs(m), abs(s)))
 
 
 @dataclass(frozen=True)
 class Spheroid:
-    """l names the eigenvalue that is followed from c = 0 along the straight line."""
+    """An angular problem. l names the eigenvalue followed from c = 0 along a straight line."""
 
     s: float
     l: float
@@ -36,16 +36,16 @@ class Spheroid:
 
     @property
     def reach(self) -> float:
-        """About |c|."""
+        """Estimate |c|."""
         return abs(complex(self.c.rough()))
 
     def _power_at(self, u: Fraction) -> int:
-        """Twice the power with which S vanishes at u, if that is a pole."""
+        """Return twice the power with which S vanishes at u = ±1, and 0 for any other u."""
         return int(abs(self.m + self.s * int(u))) if abs(u) == 1 else 0
 
     def vanishes_at(self, u: Fraction | None, order: int = 0) -> bool:
-        """Whether S(u), or for order 1 dS/du, is zero at a pole or by parity."""
-        if u is None:  # it is irrational
+        """Tell whether S(u), or for order 1 dS/du, is zero at a pole or by parity."""
+        if u is None:  # u is irrational
             return False
         if order and self._power_at(u) == 1:
             raise SingularError("at this pole S goes as √(1 - |u|), so dS/du is infinite")
@@ -53,37 +53,37 @@ class Spheroid:
         return is_odd or self._power_at(u) > 2 * order
 
     def lacks(self, j: float) -> bool:
-        """Whether S has no part along the spherical harmonic j: at c = 0, or by parity."""
+        """Tell whether S has no part along the spherical harmonic j: at c = 0, or by parity."""
         at_zero = self.c.exact is not None and not self.c.exact
         return (at_zero and j != self.l) or (self.s == 0 and (self.l + j) % 2 == 1)
 
 
 class Latitude(NamedTuple):
-    """A point u = cos θ, of which one of the two is given."""
+    """A point u = cos θ, given either by u or by θ."""
 
     u: Fraction | None
     theta: Fraction | None = None
 
     @property
     def exact(self) -> Fraction | None:
-        """u, if it is rational."""
+        """Return u if it is rational, or else None."""
         return Fraction(1) if self.theta == 0 else self.u
 
     def ball(self) -> arb:
-        """u, with enough bits that 1 - |u| has the working precision."""
+        """Enclose u, with enough bits that 1 - |u| has the working precision."""
         given = self.u or self.theta or Fraction(0)
         with working(ctx.prec + 2 * given.denominator.bit_length()):
             return arb(rational(given)) if self.theta is None else arb(rational(given)).cos()
 
 
 class Landmark(NamedTuple):
-    """A point at which the harmonic that was followed from c = 0 is large, and its value there."""
+    """A point u at which the harmonic followed from c = 0 is large, and the value S(u)."""
 
     u: float
     value: complex
 
     def sign(self, found: acb) -> int:
-        """The sign that turns a harmonic, of which `found` is the value here, into that one."""
+        """Return the sign that makes `found`, a computed S(u), match the landmark's value."""
         for sign in (1, -1):
             if abs(sign * found / self.value - 1) < LANDMARK_TOLERANCE:
                 return sign
@@ -93,7 +93,7 @@ class Landmark(NamedTuple):
 
 
 class AngularSeed(NamedTuple):
-    """A, its unit vector in spherical harmonics, and the decimal places that they hold."""
+    """A rough A, its unit eigenvector in spherical harmonics, and their correct decimal places."""
 
     value: acb
     vector: list[acb]
@@ -101,7 +101,7 @@ class AngularSeed(NamedTuple):
 
 
 def rows_needed(s: float, l: float, m: float, reach: float, digits: float) -> int:
-    """Rows after which the square of a coefficient is below 10^-digits, for |c| = reach."""
+    """Estimate the rows after which a squared coefficient is below 10^-digits, at |c| = reach."""
     top, decay = l, 0.0
     while decay > -digits or top < l + 3:
         top += 1

@@ -17,13 +17,13 @@ SEED_SHIFT = 1e-7
 
 
 class Condition(ABC):
-    """A function of ω that vanishes at the mode: the radial fraction, with A from the angular one.
+    """A function of ω that vanishes at a mode: the radial continued fraction, at A = A(aω).
 
-    If `pinned`, it never works above the precision that it is given. `size` fixes the radial
+    If `pinned`, no bits are added for what the radial recurrence loses. `size` fixes the radial
     truncation.
     """
 
-    #: What `size` counts.
+    #: The name of what `size` counts, such as the depth of a continued fraction.
     truncation: str
 
     def __init__(
@@ -36,21 +36,21 @@ class Condition(ABC):
     ) -> None:
         self.mode, self.a, self.separation = mode, a, separation
         self.pinned, self.size = pinned, size
-        #: Where the fraction is inverted; the first call chooses it.
+        #: The row at which the fraction is inverted; the first call chooses it.
         self.row: int | None = None
         #: Whether Re ω < 0 means the continuation from Re ω > 0, across the cut.
         self.continued = True
 
     @abstractmethod
     def angular_eigenvalue(self, c: acb, goal: float) -> acb:
-        """The eigenvalue beside `self.separation`."""
+        """Solve for the angular eigenvalue A(c) beside `self.separation`."""
 
     @abstractmethod
     def radial_band(self, omega: acb, goal: int) -> tuple[list[acb], list[acb]]:
-        """The radial matrix less `self.separation`: its diagonal, and its products."""
+        """Return the diagonal and off-diagonal products of the radial matrix less A."""
 
     def follow(self, omega: acb, goal: float) -> acb:
-        """A at this frequency, on the branch last used."""
+        """Move `self.separation` to A(aω), on the branch last used, and return it."""
         self.separation = self.angular_eigenvalue(midpoint(omega * rational(self.a)), goal)
         return self.separation
 
@@ -62,7 +62,7 @@ class Condition(ABC):
         return tridiagonal.inversion(*band, self.row)
 
     def _with_radius(self, omega: acb, goal: int) -> acb:
-        """A, with the error that it takes from a ball of ω."""
+        """Compute A(aω), widened by the error that A inherits from the ball ω."""
         with working(bits(goal + 20)):
             separation = self.follow(midpoint(omega), goal)
             if not self.a:
@@ -72,7 +72,7 @@ class Condition(ABC):
             return widen(widen(separation, omega.rad() * slope), acb(10) ** (1 - goal))
 
     def refine_quickly(self, omega: acb) -> tuple[acb, acb] | None:
-        """ω and A to about the digits of a double, if the root is an easy one."""
+        """Solve for ω and A to about the digits of a double. Return None for a hard root."""
         try:
             found = roots.quick_root(self, omega)
         except Unresolved:
@@ -80,7 +80,7 @@ class Condition(ABC):
         return None if found is None else (found, self._with_radius(found, roots.QUICK_GOALS[2]))
 
     def refine(self, omega: acb, digits: int) -> tuple[acb, acb]:
-        """ω and A from close seeds."""
+        """Solve for ω and A to `digits`, starting from close seeds."""
         places = digits + 3
         while True:
             omega = roots.polish(self, omega, places)
@@ -93,7 +93,7 @@ class Condition(ABC):
             places += math.ceil(min(missing, places)) + 2
 
     def best(self, omega: acb, goal: int) -> tuple[acb, acb]:
-        """The best ω and A that the working precision and the truncation allow."""
+        """Solve for ω and A as well as the working precision and the truncation allow."""
         start = omega + SEED_SHIFT
         found = roots.secant(lambda x: self(x, goal), start, 1e-6, goal, 60, floor=True)
         return found, self.follow(found, goal)

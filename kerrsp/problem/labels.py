@@ -1,4 +1,4 @@
-"""What (s, l, m, n) and `branch` name."""
+"""The labels of a quasinormal mode: (s, l, m, n) and `branch`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class Mode:
     branch: int | None = None
 
     def at_spin(self, a: Fraction) -> Mode:
-        """The label of the same mode at the spin |a|."""
+        """Relabel a mode at spin a for the spin |a|: a negative spin reverses m."""
         return replace(self, m=-self.m) if a < 0 else self
 
     def __str__(self) -> str:
@@ -26,10 +26,10 @@ class Mode:
 
 
 def special_overtone(s: float, l: float) -> int | None:
-    """The n whose place is taken by the algebraically special frequency -i n / 4."""
+    """Return the n of the algebraically special frequency -i n / 4, or None unless |s| = 2."""
     return int((l - 1) * l * (l + 1) * (l + 2) // 3) if abs(s) == 2 else None
 
 
 def is_pair(s: float, l: float, m: float, n: int) -> bool:
-    """Whether n names two curves, told apart by `branch`."""
+    """Tell whether n names two curves, which `branch` tells apart."""
     return l == 2 and n == special_overtone(s, l) and 0 < m <= l

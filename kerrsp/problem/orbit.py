@@ -14,7 +14,7 @@ from ..numbers.exact import ROUGH_DIGITS, Exact, exact_sqrt, rational
 
 @dataclass(frozen=True)
 class Orbit:
-    """r runs from p/(1+e) to p/(1-e), and cos²θ up to 1 - x². It is retrograde if a x < 0."""
+    """A bound orbit: p/(1+e) ≤ r ≤ p/(1-e) and cos²θ ≤ 1 - x². It is retrograde if a x < 0."""
 
     a: Fraction
     p: Fraction
@@ -35,18 +35,18 @@ class Orbit:
 
     @property
     def is_circle(self) -> bool:
-        """Whether it is circular and equatorial. Only such an orbit may be unstable."""
+        """Tell whether the orbit is circular and equatorial. No other orbit may be unstable."""
         return self.is_equatorial and not self.e
 
     @property
     def sense(self) -> int:
-        """The sign of Lz. A polar orbit is the limit of prograde ones, as x → 0 from above."""
+        """Return the sign of Lz. A polar orbit counts as the limit x → 0 from above."""
         return -1 if self.x < 0 else 1
 
 
 @dataclass(frozen=True)
 class Frequency:
-    """factor / (r^(3/2) + a), to any precision: a frequency of a circle."""
+    """A frequency factor / (r^(3/2) + a) of a circular orbit, available to any precision."""
 
     a: Fraction
     r: Fraction
@@ -73,7 +73,7 @@ class Frequency:
 
 
 def light_ring(a: Fraction) -> float:
-    """Its radius, to the digits of a double."""
+    """Compute the radius of the equatorial light ring, in doubles."""
     return 2 + 2 * math.cos(2 * math.acos(-a) / 3)
 
 

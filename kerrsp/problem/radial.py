@@ -15,10 +15,10 @@ from ..numbers.precision import Unresolved, magnitude
 
 @dataclass(frozen=True)
 class Problem:
-    """Exceptional cases are decided here, without rounding.
+    """The exact parameters of a radial problem, which decide exceptional cases without rounding.
 
-    None is recognised at a frequency that is known only as a ball. If one does hold there, a ball
-    comes out infinite or too wide, and no value is given.
+    No exceptional case is recognised at a frequency that is known only as a ball. If one does hold
+    there, a result comes out infinite or too wide, and no value is given.
     """
 
     s: float
@@ -28,29 +28,29 @@ class Problem:
 
     @property
     def is_static(self) -> bool:
-        """Whether ω = 0."""
+        """Tell whether ω is exactly 0."""
         return self.omega.exact == Exact(Fraction(0))
 
     @property
     def is_imaginary(self) -> bool:
-        """Whether Re ω = 0."""
+        """Tell whether Re ω is exactly 0."""
         return self.omega.exact is not None and self.omega.exact.re == 0
 
     @property
     def is_real(self) -> bool:
-        """Whether C0…C4 are all real."""
+        """Tell whether the operator's constants C0…C4 are all real."""
         return self.is_imaginary and self.a * self.m == 0
 
     def spin(self) -> arb:
-        """a, at the working precision."""
+        """Enclose the spin a at the working precision."""
         return arb(rational(self.a))
 
     def rough(self) -> Problem:
-        """The problem at an exact frequency close by, for seeds."""
+        """Replace ω by an exact frequency close by, for computing seeds."""
         return replace(self, omega=self.omega.rough())
 
     def exact_b0(self) -> Exact | None:
-        """B0, if its parts are known to be rational."""
+        """Return B0 exactly if both its parts are known to be rational, or else None."""
         w = self.omega.exact
         if w is None:
             return None
@@ -62,12 +62,12 @@ class Problem:
         return rest + over_delta * (1 / delta)
 
     def integer_b0(self) -> int | None:
-        """B0, if it is known to be an integer."""
+        """Return B0 if it is known to be an integer, or else None."""
         b0 = self.exact_b0()
         return None if b0 is None else b0.integer()
 
     def pole_in_words(self) -> str:
-        """Why B0 is an integer. B0 = -s - ik/κ, where κ is the horizon's surface gravity."""
+        """Explain why B0 = -s - ik/κ is an integer. κ is the horizon's surface gravity."""
         pole = self.integer_b0()
         assert pole is not None
         if pole != -self.s:
@@ -84,7 +84,7 @@ class RadialSeed(NamedTuple):
     row: int
 
     def check(self, found: acb) -> None:
-        """Refuse a root that a solver found, if it is not the one that this seed names."""
+        """Refuse an eigenvalue that a solver found, if it has moved away from the seed."""
         if magnitude(found - self.value) > max(0, magnitude(found)) - 6:
             raise Unresolved("the eigenvalue moved away from its seed")
 
@@ -128,7 +128,7 @@ def check_amplitude(problem: Problem, at_horizon: bool, reflected: bool) -> None
 
 
 def starobinsky(s: float, m: float, a: arb, omega: acb, separation: acb) -> acb:
-    """The square of the Teukolsky-Starobinsky constant for real ω and s ≤ 0."""
+    """Compute the square of the Teukolsky-Starobinsky constant, for real ω and s ≤ 0."""
     c = a * omega
     lam = separation + c * (c - 2 * m)
     if s == -2:

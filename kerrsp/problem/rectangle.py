@@ -15,7 +15,7 @@ FINEST = Fraction(1, 10**8)
 
 
 class Rectangle(NamedTuple):
-    """left ≤ Re ω ≤ right, and bottom ≤ Im ω ≤ top."""
+    """The region left ≤ Re ω ≤ right, bottom ≤ Im ω ≤ top."""
 
     left: Fraction
     right: Fraction
@@ -34,22 +34,22 @@ class Rectangle(NamedTuple):
         return Exact(self.right - self.left, self.top - self.bottom)
 
     def is_near_cut(self, reach: Fraction) -> bool:
-        """Whether it comes within a reach of the negative imaginary axis, or of 0."""
+        """Tell whether the rectangle is within `reach` of the cut Re ω = 0, Im ω ≤ 0."""
         return self.left < reach and self.right > -reach and self.bottom < reach
 
     def edges(self) -> list[tuple[Exact, Exact]]:
-        """The ends of each side, anticlockwise."""
+        """List the start and end of each side, anticlockwise."""
         left, right, bottom, top = self
         corners = [Exact(left, bottom), Exact(right, bottom), Exact(right, top), Exact(left, top)]
         return [(corners[k], corners[(k + 1) % 4]) for k in range(4)]
 
     def holds(self, omega: acb) -> bool:
-        """Whether a ball lies wholly inside."""
+        """Tell whether the ball ω lies wholly inside the rectangle."""
         left, right, bottom, top = map(rational, self)
         return bool(left < omega.real < right and bottom < omega.imag < top)
 
     def halves(self, share: Fraction = Fraction(1, 2)) -> list[Rectangle]:
-        """Its two parts, cut across the longer side."""
+        """Cut the rectangle in two, at `share` of the way along its longer side."""
         width, height = self.diagonal.re, self.diagonal.im
         if width > height:
             cut = self.left + share * width
@@ -58,5 +58,5 @@ class Rectangle(NamedTuple):
         return [self._replace(top=cut), self._replace(bottom=cut)]
 
     def mirrored(self) -> Rectangle:
-        """Its image under ω → -conj(ω)."""
+        """Reflect the rectangle by ω → -conj(ω)."""
         return self._replace(left=-self.right, right=-self.left)

@@ -1,5 +1,5 @@
-"""Second routes: other algorithms for the reference's quantities, sharing none of its formulas.
+"""Second routes: other algorithms for the reference's quantities, sharing almost no formula.
 
-They are slower and less general than the reference. A golden value is admitted only when one of
-them agrees with it. This package is internal.
+They are slower and less general than the reference. A golden value is admitted only when a second
+route agrees with it. This package is internal.
 """

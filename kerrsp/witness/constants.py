@@ -8,7 +8,7 @@ from .leaver import recurrence_of
 
 
 def constants(problem: Problem) -> list[acb]:
-    """C0 … C4 and B0 … B2, by matching L ξ^n with the recurrence."""
+    """Compute C0 … C4 and B0 … B2, by matching L ξ^n with Leaver's recurrence."""
     # C2 is a difference of terms of order 1, so a small part of ω cancels its size in bits.
     omega = problem.omega.rough()
     small = [x.denominator.bit_length() - x.numerator.bit_length() for x in (omega.re, omega.im)]
@@ -24,6 +24,6 @@ def constants(problem: Problem) -> list[acb]:
 
 
 def weight(problem: Problem, xi: acb) -> acb:
-    """W(ξ) by Eq. 23b."""
+    """Evaluate the weight W(ξ) by Eq. 23b."""
     c2, c3, c4 = constants(problem)[2:5]
     return (c2 / (1 - xi) - (c2 + c3 + 2) * (1 - xi).log() + (c2 + c3 + c4 - 1) * xi.log()).exp()

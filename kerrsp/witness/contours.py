@@ -25,7 +25,7 @@ MAX_PANELS = 5000
 
 @dataclass(frozen=True)
 class Weight:
-    """t^B0 (1+t)^(-B0-B1-2) e^(B2 t). `integer` is B0 if that is known to be an integer."""
+    """The weight t^B0 (1+t)^(-B0-B1-2) e^(B2 t). `integer` is B0, if known to be an integer."""
 
     b0: acb
     b1: acb
@@ -34,7 +34,7 @@ class Weight:
     above: bool = False  # for B2 > 0: take the limit from Im B2 < 0, not from Re ω > 0
 
     def direction(self) -> float:
-        """The argument of t along which e^(B2 t) decays fastest."""
+        """Return the argument of t along which e^(B2 t) decays fastest."""
         if self.b2.imag.is_zero() and self.b2.real > 0:
             return -math.pi if self.above else math.pi
         return -float((-self.b2).arg().mid())
@@ -53,14 +53,14 @@ def _integrand(weight: Weight, functions: Functions) -> quadrature.Integrand:
 
 
 def _length(weight: Weight, w: complex, longest: float) -> float:
-    """A panel short enough for the oscillation and growth of the weight at w."""
+    """Choose a panel length short enough for the oscillation and growth of the weight at w."""
     t, b0, b1 = cmath.exp(w), complex(weight.b0), complex(weight.b1)
     rate = abs(b0 + 1 - (b0 + b1 + 2) * t / (1 + t) + complex(weight.b2) * t)
     return min(longest, (8 + 0.2 * ctx.prec) / (rate + 1))
 
 
 def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
-    """From w to infinity. It ends once the exponential has won and a panel adds nothing."""
+    """Integrate from w towards infinity, until e^(B2 t) dominates and a panel adds nothing."""
     parts: list[list[acb]] = []
     peaks: list[float] = []
     b2, angle = complex(weight.b2), complex(w).imag
@@ -79,7 +79,7 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
 
 
 def _circle(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
-    """Once round t = 0."""
+    """Integrate once round t = 0, starting from w = log t."""
     count = math.ceil(2 * math.pi / _length(weight, complex(complex(w).real, math.pi), 1.6))
     turn = acb(0, 2 * arb.pi() / count)
     return quadrature.total(
@@ -88,14 +88,14 @@ def _circle(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int
 
 
 def _start(weight: Weight, radius: float) -> acb:
-    """Where circle and ray meet. The ray stays an eighth of a turn or more from t = -1."""
+    """Choose the w where circle and ray meet. The ray stays at least 45° away from t = -1."""
     best = weight.direction() if weight.b2 != 0 else 0.0
     angle = math.copysign(min(abs(best), math.pi / 4 + abs(best) / 2), best)
     return acb(math.log(radius), angle)
 
 
 def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0.25) -> list[acb]:
-    """∫ f W dξ without the factor e^B2. At a pole, B0 = -1, -2, …, it is the residue in B0."""
+    """Compute ∫ f W dξ without the factor e^B2; at a pole B0 = -1, -2, …, its residue in B0."""
     # A smaller circle keeps the weight's range on it, and so the cancellation, moderate.
     spread = abs(complex(weight.b0 + weight.b1)) + abs(complex(weight.b2))
     radius /= max(1.0, spread / (4 * abs(complex(weight.b0)) + 40))
@@ -113,14 +113,14 @@ def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0
 
 
 def weight_of(problem: Problem) -> Weight:
-    """The weight of a problem whose moments can be normalised."""
+    """Build a problem's weight, and refuse a problem whose moments cannot be normalised."""
     check_normalisable(problem)
     b0, b1, b2 = constants(problem)[5:]
     return Weight(b0, b1, b2, problem.integer_b0())
 
 
 def normalised(values: list[acb]) -> list[acb]:
-    """Integrals over the first of them, which is ⟨ξ^1⟩ (Eq. 49)."""
+    """Divide the later integrals by the first, which is ⟨ξ^1⟩ (Eq. 49)."""
     if values[0].mid() == 0:
         raise Unresolved("⟨ξ^1⟩ cannot be told from zero")
     return [x / values[0].mid() for x in values[1:]]
@@ -129,13 +129,13 @@ def normalised(values: list[acb]) -> list[acb]:
 def integrate(
     problem: Problem, functions: Functions, points: int, radius: float = 0.25
 ) -> list[acb]:
-    """⟨f⟩ with ⟨ξ^1⟩ = 1, using `points` nodes in each panel."""
+    """Compute each ⟨f⟩ on the keyhole, with ⟨ξ^1⟩ = 1 and `points` nodes in each panel."""
     return normalised(keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points, radius))
 
 
 @remembered
 def moments(problem: Problem, count: int, points: int) -> list[acb]:
-    """The first moments."""
+    """Compute the moments ⟨ξ^p⟩ for p < count, by integrating on the keyhole."""
 
     def powers(xi: acb) -> list[acb]:
         values = [acb(1)]
@@ -147,7 +147,7 @@ def moments(problem: Problem, count: int, points: int) -> list[acb]:
 
 
 def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
-    """Γ(a) U = ∫ t^(a-1) (1+t)^(b-a-1) e^(-zt) dt, continued by the keyhole."""
+    """Compute U from Γ(a) U = ∫ t^(a-1) (1+t)^(b-a-1) e^(-zt) dt, continued by the keyhole."""
     if not z:
         raise SingularError("the integral for U needs z ≠ 0")
     order = a.integer()
@@ -159,10 +159,10 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
 
 
 def analytic_radius(problem: Problem, function: Callable[[acb], acb], goal: int) -> float:
-    """A circle small enough for a user's function, after Cauchy's theorem has been tried on it.
+    """Find a radius for the keyhole's circle on which a user's function obeys Cauchy's theorem.
 
     A singularity between the contour and 0 ≤ ξ ≤ 1 would change the integral silently. It shows as
-    a loop integral that does not vanish.
+    a loop integral that does not vanish, and the function is then refused.
     """
     weight = weight_of(problem)
     angle = complex(_start(weight, 1)).imag
@@ -178,7 +178,7 @@ def analytic_radius(problem: Problem, function: Callable[[acb], acb], goal: int)
     for radius in (1 / 4, 1 / 16, 1 / 256, 2.0**-16):
         w = acb(math.log(radius))
         scale = max(magnitude(integrand(w + acb(0, k))[0]) for k in range(6))
-        # The same loop a little wider: a singularity just outside would slow the quadrature.
+        # The loop is a little wider: a singularity just outside would slow the quadrature.
         if magnitude(_circle(probe, integrand, w + 0.5, points + goal)[0]) <= scale + tolerance:
             break
     else:

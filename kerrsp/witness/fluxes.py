@@ -1,6 +1,6 @@
 """Amplitudes from Teukolsky's source as he wrote it: nested operators, applied by the product rule.
 
-Nothing is expanded by hand, and the horizon's share comes from energy conservation.
+Nothing is expanded by hand. Except at low ω, the horizon's flux comes from energy conservation.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ Jets = list[acb_series]
 
 
 class Term(NamedTuple):
-    """ρ^power ρ̄^conjugate times a function of r and one of θ."""
+    """A term of the source: ρ^power ρ̄^conjugate times a function of r and a function of θ."""
 
     power: int
     conjugate: int
@@ -43,7 +43,7 @@ def _shifted(jets: Jets, potential: Jets) -> Jets:
 
 
 class _Operators:
-    """The adjoints of those that act on the stress tensor, on sums of terms."""
+    """The adjoints of Teukolsky's operators on the stress tensor. They act on sums of terms."""
 
     def __init__(self, eq: Teukolsky, radii: Sequence[arb], angles: Sequence[arb]) -> None:
         r, theta = ([_jet(x, 1) for x in points] for points in (radii, angles))
@@ -67,7 +67,7 @@ class _Operators:
         ]
 
     def radial(self, field: list[Term]) -> list[Term]:
-        """d/dr - iK/Δ, with dρ/dr = -ρ²."""
+        """Apply d/dr - iK/Δ to a sum of terms, with dρ/dr = -ρ²."""
         found = []
         for p, q, f, g in field:
             found.append(Term(p, q, _shifted(f, self.wavenumber), g))
@@ -76,7 +76,7 @@ class _Operators:
         return found
 
     def angular(self, field: list[Term], s: int) -> list[Term]:
-        """d/dθ + aω sin θ + (s cos θ - m)/sin θ, with dρ/dθ = -ia sin θ ρ²."""
+        """Apply d/dθ + aω sin θ + (s cos θ - m)/sin θ to a sum, with dρ/dθ = -ia sin θ ρ²."""
         found = []
         for p, q, f, g in field:
             swung = _times(g, self.swing)
@@ -86,7 +86,7 @@ class _Operators:
         return found
 
     def parts(self, solution: Jets, harmonic: Jets) -> list[list[Term]]:
-        """What multiplies u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄."""
+        """Build the factors of u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄."""
         times, radial, angular, f = (
             self.times,
             self.radial,
@@ -101,7 +101,7 @@ class _Operators:
 
 
 def _phases(samples: list[Sample], omega: arb, m: float, turns: float) -> list[acb]:
-    """exp(i ∫ (ω dt - m dφ - constant dλ)) at each sample, where a period adds 2π `turns`."""
+    """Compute exp(i ∫ (ω dt - m dφ - constant dλ)) at each sample. A period adds 2π `turns`."""
     count, rates = len(samples), [omega * x.time - m * x.azimuth for x in samples]
     constant = (mean(rates) - turns) / mean([x.mino for x in samples])
     rates = [rate - constant * x.mino for rate, x in zip(rates, samples, strict=True)]
@@ -118,7 +118,7 @@ def _phases(samples: list[Sample], omega: arb, m: float, turns: float) -> list[a
 def _motion(
     motion: Callable[[arb], Sample], is_still: bool, omega: arb, m: float, turns: float, band: int
 ) -> tuple[list[Sample], list[acb]]:
-    """Enough samples to resolve the phase and `band` more harmonics, and the weight of each."""
+    """Sample a motion finely enough for its phase and `band` more harmonics; weight each sample."""
     if is_still:
         return [motion(arb.pi() / 2)], [acb(1)]
 
@@ -146,7 +146,7 @@ def _solution(eq: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> list[Sta
 
 
 def _harmonic(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Jets:
-    """S about each θ. In powers of cos θ, the sum cancels under two bits for each degree."""
+    """Expand S about each θ. In powers of cos θ, the sum cancels under two bits a degree."""
     with working(ctx.prec + 2 * len(vector)):
         total, (alpha, beta) = (
             spherical.polynomial(problem, vector),
@@ -165,7 +165,7 @@ def _harmonic(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Je
 
 
 def _powers(bases: Sequence[acb], samples: list[Sample], weights: list[acb]) -> list[list[acb]]:
-    """The powers 0, 1 and 2 of base + velocity with their weights, on the way there and back."""
+    """Average the weighted (base ± velocity)^k over the way out and back, for k = 0, 1, 2."""
     return [
         [
             (w * (base + x.velocity) ** k + w.conjugate() * (base - x.velocity) ** k) / 2
@@ -184,7 +184,7 @@ def gravitational(
     n: int,
     at_horizon: bool,
 ) -> acb:
-    """Z for s = -2, if the harmonic had the unit norm over the sphere."""
+    """Compute the source amplitude Z for s = -2, as if S had unit norm over the sphere."""
     a, m, omega, orbit = eq.a, eq.m, eq.omega.real, path.orbit
     radial, waves_r = _motion(path.radial, not orbit.e, omega, m, n, 0)
     band = int(problem.l + ctx.prec / 10)
@@ -223,7 +223,7 @@ def _gamma(path: SampledOrbit) -> arb:
 
 
 def scalar(path: SampledOrbit, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> acb:
-    """The same for s = 0: the field is continuous at the orbit, and its slope jumps."""
+    """Compute Z for s = 0, as if S had unit norm, from the jump in the continuous field's slope."""
     r, a, turning = path.inner, eq.a, eq.omega.real / eq.m
     g_tt, g_tp, g_pp = 2 / r - 1, -2 * a / r, r * r + a * a * (1 + 2 / r)
     jump = -4 * arb.pi() * harmonic * (-g_tt - 2 * g_tp * turning - g_pp * turning**2).sqrt()
@@ -235,13 +235,13 @@ def scalar(path: SampledOrbit, eq: Teukolsky, harmonic: acb, at_horizon: bool) -
 
 
 def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
-    """The flux of energy."""
+    """Compute a mode's flux of energy, to infinity or into the horizon, from its amplitude Z."""
     found = abs(amplitude * eq.omega ** int(1 + eq.s)) ** 2 / (4 * arb.pi())
     return found * waves.absorbed_energy(eq).real if at_horizon else found
 
 
 def carter_per_energy(path: SampledOrbit, omega: arb, m: int, k: int) -> arb:
-    """The flux of Q over that of E, from the means of cot² θ and cos² θ."""
+    """Compute the flux of Q over the flux of E, from the means of cot² θ and cos² θ."""
     upsilon, time, azimuth = path.polar_means
     cosines = time - path.a * (path.momentum - path.a * path.energy)
     return 2 * (m * (azimuth - path.momentum) - omega * cosines + k * upsilon) / omega

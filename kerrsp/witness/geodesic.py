@@ -14,7 +14,7 @@ from ..problem.orbit import Orbit
 
 #: A motion is sampled at this many points at first, and at MOST_POINTS at most.
 FIRST_POINTS, MOST_POINTS = 16, 60_000
-#: A spectrum has ended when it is within this many bits of the rounding.
+#: A Fourier series has ended when its highest terms are within this many bits of the rounding.
 NOISE_BITS = 24
 NEWTON_STEPS = 60
 
@@ -30,7 +30,7 @@ class Sample(NamedTuple):
 
 
 def has_ended(values: Sequence[acb | arb]) -> bool:
-    """Whether the samples of a whole period resolve their function."""
+    """Tell whether the Fourier series of samples over a whole period has decayed to rounding."""
     sizes, count = [abs(x).mid() for x in acb.dft([acb(x) for x in values])], len(values)
     return max(sizes[7 * count // 16 : 9 * count // 16 + 1]) <= max(sizes) * arb(2) ** (
         NOISE_BITS - ctx.prec
@@ -40,7 +40,7 @@ def has_ended(values: Sequence[acb | arb]) -> bool:
 def sampled(
     motion: Callable[[arb], Sample], is_enough: Callable[[list[Sample]], bool]
 ) -> list[Sample]:
-    """Evenly spaced samples of the first half of a period. The second half is its mirror."""
+    """Sample half a period evenly, ever finer until `is_enough`. The other half is its mirror."""
     count = FIRST_POINTS
     while count <= MOST_POINTS:
         found = [motion(arb.pi() * (2 * k + 1) / (2 * count)) for k in range(count)]
@@ -55,7 +55,7 @@ def mean(values: Sequence[arb]) -> arb:
 
 
 class SampledOrbit:
-    """The orbit whose E and Lz/x are beside a seed."""
+    """An orbit whose E and Lz/x are refined from a seed, and whose means come from samples."""
 
     def __init__(self, orbit: Orbit, seed: Sequence[arb]) -> None:
         self.orbit, self.a, self.x = orbit, arb(rational(orbit.a)), arb(rational(orbit.x))
@@ -66,14 +66,14 @@ class SampledOrbit:
         self._rest = divmod(self._potential(self.energy, self.ell), self._roots())[0]
 
     def _carter(self, energy: arb, ell: arb) -> arb:
-        """From dθ/dλ = 0 at the highest point."""
+        """Compute Carter's Q, from dθ/dλ = 0 at the highest point of the orbit."""
         return self.tilt * (self.a**2 * (1 - energy**2) + ell**2)
 
     def _roots(self) -> acb_poly:
         return acb_poly([self.inner, -1]) * acb_poly([-self.outer, 1])
 
     def _potential(self, energy: arb, ell: arb) -> acb_poly:
-        """(dr/dλ)²."""
+        """Build the radial potential (dr/dλ)², as a polynomial in r."""
         r, a, momentum = acb_poly([0, 1]), self.a, self.x * ell
         constant = (momentum - a * energy) ** 2 + self._carter(energy, ell)
         return ((r * r + a * a) * energy - a * momentum) ** 2 - (r * r - 2 * r + a * a) * (
@@ -86,7 +86,7 @@ class SampledOrbit:
             return [rest[0].real.mid(), rest[1].real.mid()]
 
         for _ in range(NEWTON_STEPS):
-            # It is quadratic in both, so a central difference of any step is its derivative.
+            # The remainder is quadratic in E and ℓ, so any central difference is its derivative.
             pairs = [
                 (remainder(energy + x, ell + y), remainder(energy - x, ell - y))
                 for x, y in ((1, 0), (0, 1))
@@ -107,7 +107,7 @@ class SampledOrbit:
         return Sample(r.mid(), reach * psi.sin() * speed, *((x / speed).mid() for x in rates))
 
     def polar(self, chi: arb) -> Sample:
-        """Its azimuth leaves out that of a great circle, which `great_circle` gives."""
+        """Sample the polar motion at χ. The azimuth leaves out the part in `great_circle`."""
         a, z = self.a, self.tilt.sqrt() * chi.cos()
         square = (self.x * chi.cos()) ** 2 + chi.sin() ** 2  # sin² θ
         speed = (self.ell**2 + a * a * (1 - self.energy**2) * square).sqrt()
@@ -120,7 +120,7 @@ class SampledOrbit:
         return self.orbit.sense * arb.atan2(chi.sin(), abs(self.x) * chi.cos())
 
     def _means(self, is_polar: bool) -> tuple[arb, arb, arb]:
-        """The frequency in λ of one motion, and its shares in the means of dt/dλ and dφ/dλ."""
+        """Compute one motion's frequency in λ, and its shares in the means of dt/dλ and dφ/dλ."""
 
         def is_enough(samples: list[Sample]) -> bool:
             both_ways = [*samples, *reversed(samples)]
@@ -141,7 +141,7 @@ class SampledOrbit:
         return self._means(is_polar=True)
 
     def frequencies(self) -> list[arb]:
-        """Ω_r, Ω_θ and Ω_φ."""
+        """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
         radial, polar = self.radial_means, self.polar_means
         upsilon = self._rest(self.inner).real.sqrt() if self.orbit.is_circle else radial[0]
         return [x / (radial[1] + polar[1]) for x in (upsilon, polar[0], radial[2] + polar[2])]

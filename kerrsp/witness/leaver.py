@@ -24,7 +24,7 @@ def _sqrt(x: Float) -> Float:
 
 
 class Recurrence(Generic[Float]):
-    """α_n a_(n+1) + β_n a_n + γ_n a_(n-1) = 0 for the power series of f(ξ)."""
+    """Leaver's α_n a_(n+1) + β_n a_n + γ_n a_(n-1) = 0, for the power series of f(ξ)."""
 
     def __init__(
         self,
@@ -56,16 +56,16 @@ class Recurrence(Generic[Float]):
             self.rate = -self.rate
 
     def row(self, n: int) -> tuple[Float, Float, Float]:
-        """α_n, β_n, γ_n."""
+        """Return the coefficients α_n, β_n and γ_n."""
         (a1, a0), (b1, b0), (g1, g0) = self.alpha, self.beta, self.gamma
         return (a1 + n) * n + a0, (b1 - 2 * n) * n + b0, (g1 + n) * n + g0
 
     def tail(self, order: int) -> list[Float]:
-        """The u_k in a_n / a_(n-1) ~ Σ u_k n^(-k/2), for the minimal solution."""
+        """Compute Nollert's u_k in a_n / a_(n-1) ~ Σ u_k n^(-k/2), for the minimal solution."""
         mid, zero = self.mid, 0 * self.rate
         (a1, a0), (b1, b0), g0 = self.alpha, self.beta, self.gamma[1]
         u = [zero] * (order + 2)
-        shifted = [zero] * (order + 2)  # the same series at n + 1
+        shifted = [zero] * (order + 2)  # the series Σ u_k n^(-k/2) at n + 1
         product: dict[int, Float] = {0: zero + 1}  # of the two series
         for k in range(order + 1):
             j = k + 1
@@ -85,7 +85,7 @@ class Recurrence(Generic[Float]):
         return u[: order + 1]
 
     def plan(self, digits: float) -> tuple[int, list[Float]]:
-        """A depth and a tail whose last terms there are below 10^-digits."""
+        """Choose a depth and a Nollert tail that leave an error of about 10^-digits."""
         order = min(int(10 + 0.9 * digits), 500)
         tail = self.tail(order)
         sizes = [(k, magnitude(tail[k])) for k in range(order - 2, order + 1)]
@@ -106,7 +106,7 @@ class Recurrence(Generic[Float]):
         return int(depth) + 20, tail
 
     def band(self, rows: int, depth: int, tail: list[Float]) -> tuple[list[Float], list[Float]]:
-        """The first rows, with the rest folded into the last. An empty tail cuts it plainly."""
+        """Build the first rows, with the rest folded into the last. An empty tail truncates."""
         mid = self.mid
         rows = min(rows, depth)
         ratio, x = 0 * self.rate, 1 / _sqrt(0 * self.rate + depth)
@@ -121,5 +121,5 @@ class Recurrence(Generic[Float]):
 
 
 def recurrence_of(problem: Problem, separation: acb) -> Recurrence[acb]:
-    """The recurrence at the working precision."""
+    """Build Leaver's recurrence for a problem and a value of A, at the working precision."""
     return Recurrence(problem.s, problem.m, acb(problem.spin()), problem.omega.ball(), separation)

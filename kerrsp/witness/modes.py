@@ -8,7 +8,7 @@ from . import leaver, spherical
 
 
 class LeaverCondition(Condition):
-    """The condition from Leaver's fraction. A fixed `size` cuts it there, with no tail."""
+    """The condition for a mode from Leaver's fraction. A fixed `size` cuts it, with no tail."""
 
     truncation = "depth"
 
@@ -24,5 +24,5 @@ class LeaverCondition(Condition):
 
 
 def squared_form(m: float, a: arb, omega: arb) -> arb:
-    """Eq. 56. It vanishes at a*, but its two curves are nearly tangent near a = 1."""
+    """Evaluate Eq. 56, which vanishes at a*. Its two curves are nearly tangent near a = 1."""
     return a - 4 * m * omega / (m * m + 4 * omega * omega)

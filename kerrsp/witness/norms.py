@@ -20,12 +20,12 @@ Potential = Callable[[acb], acb]
 
 
 def profile_bits(precision: int) -> int:
-    """Along the contour an error in ω or f grows as fast as the weight decays. This outlasts it."""
+    """Choose the bits for ω and f, whose errors grow on the contour as fast as W decays."""
     return precision * 3 // 2 + 40
 
 
 class PatchedSolution:
-    """f at any t, from Taylor patches that are added as the contour needs them."""
+    """The solution f at any t, from Taylor patches that are added as the contour needs them."""
 
     def __init__(self, problem: Problem, separation: acb) -> None:
         self._bits = profile_bits(ctx.prec)
@@ -36,7 +36,7 @@ class PatchedSolution:
             self._equation, self._b2 = (x * (c0 - separation) + c1, first, t * x * x), c2
             reach = acb(min(PATCH_REACH, self._swing() / (abs(complex(c2)) + 1)))
             terms = local_terms(self._equation, 1, acb(0), [acb(1)], reach)
-        #: Each patch's centre, its reach, and f as a polynomial in their ratio.
+        #: Each patch's centre, its reach, and f as a polynomial in (t - centre) / reach.
         self._patches = [(0j, float(reach.real), acb_poly(terms))]
 
     def _swing(self) -> float:
@@ -62,13 +62,13 @@ class PatchedSolution:
 
 
 def radius_at(problem: Problem, xi: acb) -> acb:
-    """r for a value of ξ."""
+    """Convert ξ to the Boyer-Lindquist radius r."""
     delta = (1 - problem.spin() ** 2).sqrt()
     return 1 + delta * (1 + xi) / (1 - xi)
 
 
 def potential_slope(problem: Problem, l: float, separation: acb, digits: int) -> Potential:
-    """∂V/∂ω as a function of r, with A moving along the angular curve."""
+    """Build ∂V/∂ω as a function of r, with A = A(aω) moving with ω."""
     s, m, a, omega = problem.s, problem.m, problem.spin(), problem.omega.ball()
     c = (a * omega).mid()
     drift = (
@@ -92,7 +92,7 @@ def integrals(
     points: int,
     radius: float = 0.25,
 ) -> list[acb]:
-    """∫ Δ^s V R_in² dr for each V, at a mode that is known to `profile_bits`."""
+    """Compute ∫ Δ^s V R_in² dr for each V, at a mode whose ω and A are known to `profile_bits`."""
     f = PatchedSolution(problem, separation)
 
     def integrands(xi: acb) -> list[acb]:

@@ -21,7 +21,7 @@ def _noise(x: acb) -> arb:
 
 
 def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
-    """Indices by Re(turn x). Values too close to order go by the other part, if they may tie."""
+    """Sort indices by Re(turn x). If `may_tie`, order near ties by the other part; else refuse."""
 
     def compare(j: int, k: int) -> int:
         gap = (values[j] - values[k]).mid()
@@ -35,25 +35,25 @@ def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
 
 
 def sqrt_of_norm(square: acb) -> acb:
-    """The principal root, unless rounding would choose its sign."""
+    """Take the principal square root of a norm, and refuse if rounding would choose its sign."""
     if square.real < 0 and abs(square.imag) < abs(square) * _noise(acb(0)):
         raise Unresolved("a norm is too close to the negative real axis for this route")
     return square.sqrt()
 
 
 def differential(c: Sequence[acb], f: acb_poly) -> acb_poly:
-    """D f for the constants c."""
+    """Apply the operator D to a polynomial, given the constants c = (C0, C1, …)."""
     first = acb_poly([c[2] + c[3] + c[4], -c[3] - 2 * c[4], c[4]])
     return first * f.derivative() + acb_poly([0, 1, -2, 1]) * f.derivative().derivative()
 
 
 def pair(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
-    """⟨f|g⟩."""
+    """Compute the scalar product ⟨f|g⟩ from a table of moments."""
     return sum((x * y for x, y in zip((f * g).coeffs(), table, strict=False)), acb(0)).mid()
 
 
 def matrix(problem: Problem, p: int) -> list[list[acb]]:
-    """D - μ ξ on monomials, where μ is whatever stops the degree from rising past p."""
+    """Build the matrix of D - μ ξ on monomials, with the μ that keeps the degree at most p."""
     c = constants(problem)
     mu = differential(c, XI**p)[p + 1]
     columns = [differential(c, XI**q) - XI ** (q + 1) * mu for q in range(p + 1)]
@@ -62,7 +62,7 @@ def matrix(problem: Problem, p: int) -> list[list[acb]]:
 
 @remembered
 def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
-    """Each eigenvalue with its polynomial, a_0 = 1, in the order of Eq. 84."""
+    """Find each λ_pk with its Heun polynomial, scaled to a_0 = 1, in the order of Eq. 84."""
     values, vectors = acb_mat(matrix(problem, p)).eig(right=True, algorithm="approx")
     found = [
         (value, acb_poly([(vectors[q, k] / vectors[0, k]).mid() for q in range(p + 1)]))
@@ -72,18 +72,18 @@ def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
 
 
 def normalised(problem: Problem, p: int, table: Sequence[acb]) -> list[acb_poly]:
-    """The multiplex with unit norms."""
+    """Compute the Heun polynomials of order p, scaled to unit norm."""
     return [y * (1 / sqrt_of_norm(pair(y, y, table))).mid() for _, y in multiplex(problem, p)]
 
 
 def gram(problem: Problem, p: int, table: Sequence[acb], power: int) -> list[list[acb]]:
-    """⟨y_pj|ξ^power|y_pk⟩."""
+    """Compute the matrix ⟨y_pj|ξ^power|y_pk⟩ of the normalised Heun polynomials."""
     ys = normalised(problem, p, table)
     return [[pair(y, z, table[power:]) for z in ys] for y in ys]
 
 
 def roots(problem: Problem, p: int, k: int) -> list[acb]:
-    """Eigenvalues of the companion matrix."""
+    """Find the roots of y_pk, as the eigenvalues of its companion matrix."""
     y = multiplex(problem, p)[k][1]
     rows = [[int(j == i - 1) for j in range(p - 1)] + [(-y[i] / y[p]).mid()] for i in range(p)]
     found = acb_mat(rows).eig(algorithm="approx") if p else []
@@ -91,7 +91,7 @@ def roots(problem: Problem, p: int, k: int) -> list[acb]:
 
 
 def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
-    """u_0, u_1, … by Gram-Schmidt on ξ u_(n-1)."""
+    """Build the canonical polynomials u_0, u_1, … by Gram-Schmidt on ξ u_(n-1)."""
     basis: list[acb_poly] = []
     for _ in range(size):
         f = XI * basis[-1] if basis else acb_poly([1])
@@ -103,7 +103,7 @@ def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
 
 
 def sigma(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
-    """σ_p0 … σ_p7 as the scalar products that define them."""
+    """Compute σ_p0 … σ_p7 as the scalar products that define them."""
     c = constants(problem)
     below, u, above = [acb_poly([]), *orthonormal(p + 2, table)][-3:]
     image = differential(c, u)
@@ -115,7 +115,7 @@ def sigma(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
 
 
 def expansion(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
-    """c_pk of Eq. 103b, by solving the linear system; orthogonality is not assumed."""
+    """Solve a linear system for the c_pk of Eq. 103b, without assuming orthogonality."""
     u, ys = orthonormal(p + 1, table)[p], normalised(problem, p, table)
     system = acb_mat([[y[q] for y in ys] for q in range(p + 1)])
     try:

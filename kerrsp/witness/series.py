@@ -20,9 +20,9 @@ State = tuple[acb, acb]
 def local_terms(
     equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb
 ) -> list[acb]:
-    """The c_n x^n of y = Σ c_n x^(n+ρ), where p0 y + p1 y' + p2 y'' = 0.
+    """Compute the terms c_n x^n of y = Σ c_n x^(n+ρ), where p0 y + p1 y' + p2 y'' = 0.
 
-    p2 has a zero of this order at x = 0.
+    `order` is the order of the zero of p2 at x = 0, and `start` holds the first c_n.
     """
     p0, p1, p2 = equation
     span = max(p2.degree(), p1.degree() + 1, p0.degree() + 2) - order
@@ -50,13 +50,13 @@ def local_terms(
 
 
 def _sum(equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb) -> State:
-    """y and y' of that series, over x^ρ."""
+    """Sum the series of `local_terms`, to give y and y' divided by x^ρ."""
     terms = acb_poly(local_terms(equation, order, rho, start, x))
     return terms(1).mid(), ((rho * terms(1) + terms.derivative()(1)) / x).mid()
 
 
 def heunc(parameters: Sequence[acb], z: acb) -> State:
-    """One power series in w, where z = 4w / (1+w)² maps the unit disc onto the cut plane."""
+    """Sum HeunC and its slope as a series in w. z = 4w/(1+w)² maps |w| < 1 onto the cut plane."""
     q, alpha, gamma, delta, epsilon = parameters
     w, plus, minus = acb_poly([0, 1]), acb_poly([1, 1]), acb_poly([1, -1])
     p1 = plus**3 * (minus**2 * gamma - w * (4 * delta) + w * plus + 3 * w * minus)
@@ -70,7 +70,7 @@ def heunc(parameters: Sequence[acb], z: acb) -> State:
 
 
 class Teukolsky:
-    """Eq. A4 in r itself, times Δ."""
+    """Teukolsky's radial equation in r itself (Eq. A4), times Δ."""
 
     def __init__(self, s: float, m: float, a: arb, omega: acb, separation: acb) -> None:
         self.s, self.m, self.a, self.omega, self.separation = s, m, a, omega, separation
@@ -99,7 +99,7 @@ class Teukolsky:
         return state
 
     def ingoing(self, r: Fraction) -> State:
-        """From Frobenius' series at the horizon."""
+        """Compute R_in and dR_in/dr, starting from Frobenius' series at the horizon."""
         end, width = acb(rational(r)).mid(), self.outer - self.inner
         k = self.omega - self.m * self.a / (2 * self.outer)
         rho = -self.s - 2j * k * self.outer / width
@@ -132,7 +132,7 @@ class Teukolsky:
         return None
 
     def outgoing(self, r: Fraction) -> State:
-        """From the asymptotic series, at a complex radius where the wave has decayed."""
+        """Compute R_up and its slope, from the asymptotic series at a complex r where it decays."""
         end, omega = acb(rational(r)).mid(), complex(self.omega)
         best = math.pi if omega.real == 0 and omega.imag < 0 else cmath.phase(1j / omega)
         for doublings in range(12):
@@ -143,7 +143,7 @@ class Teukolsky:
         raise AccuracyError("the asymptotic series did not reach the working precision")
 
     def static(self, l: float, r: Fraction) -> State:
-        """At ω = 0, from Frobenius' series in 1/r for the solution that falls as r^(-l-s-1)."""
+        """Compute (R, dR/dr) at ω = 0 for R → r^(-l-s-1), from Frobenius' series in 1/r."""
         (p0, p1, p2), far = self.equation, acb(max(8 + abs(self.m), math.ceil(r)))
         sigma, tiny = -l - self.s - 1, arb(2) ** -ctx.prec
 
@@ -162,7 +162,7 @@ class Teukolsky:
 
 
 def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
-    """f(ξ) for |ξ| < 1, by Leaver's power series."""
+    """Sum Leaver's power series for f(ξ), at |ξ| < 1."""
     if not abs(xi) < 1:
         raise AccuracyError("Leaver's series needs |ξ| < 1")
     series = recurrence_of(problem, separation)
@@ -178,7 +178,7 @@ def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
 
 
 def leaver_radial(problem: Problem, separation: acb, r: Fraction) -> acb:
-    """R(r) with Leaver's prefactor, rescaled to the normalisation of Eq. 12."""
+    """Compute R(r) with Leaver's prefactor, rescaled to the normalisation of Eq. 12."""
     a, omega, s = arb(rational(problem.a)), problem.omega.ball(), problem.s
     width = 2 * (1 - a * a).sqrt()
     outer = acb(rational(r) - 1) - width / 2

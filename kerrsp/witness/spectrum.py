@@ -11,7 +11,7 @@ ROWS = 60
 
 
 def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None = None) -> acb:
-    """The eigenvalue beside a close seed, at the working precision."""
+    """Find the radial eigenvalue beside a close seed, at the working precision."""
 
     def fraction(x: acb) -> tuple[list[acb], list[acb]]:
         series = recurrence_of(problem, x)

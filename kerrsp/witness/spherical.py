@@ -13,7 +13,7 @@ from ..problem.angular import AngularSeed, Spheroid, exponents, position, rows_n
 
 
 class Matrix:
-    """diag(A at c = 0) - c² u² + 2cs u, where u = cos θ is itself tridiagonal."""
+    """The angular matrix diag(A at c = 0) - c² u² + 2cs u, where u = cos θ is tridiagonal."""
 
     def __init__(self, s: float, m: float, rows: int) -> None:
         first = max(abs(m), abs(s))
@@ -35,7 +35,7 @@ class Matrix:
         ]
 
     def bands(self, c: acb) -> list[list[acb]]:
-        """Entries (k, k), (k, k+1) and (k, k+2) of each row."""
+        """Compute the entries (k, k), (k, k+1) and (k, k+2) of each row k, at a given c."""
         linear, square = 2 * self.s * c, -c * c
         return [
             [
@@ -48,7 +48,7 @@ class Matrix:
 
 
 def _solve(bands: list[list[acb]], shift: acb, vector: list[acb]) -> list[acb]:
-    """(M - shift)^-1 vector, by LDLᵀ."""
+    """Solve (M - shift) x = vector by LDLᵀ, for the symmetric matrix M with these bands."""
     rows = [[x - shift, y, z] for x, y, z in bands] + [[acb(0)] * 3 for _ in range(2)]
     x = [*vector, acb(0), acb(0)]
     factors = []
@@ -74,7 +74,7 @@ def _dot(x: list[acb], y: list[acb]) -> acb:
 
 
 def _mean(bands: list[list[acb]], vector: list[acb]) -> acb:
-    """The Rayleigh quotient."""
+    """Compute the Rayleigh quotient vᵀ M v / vᵀ v."""
     ahead = [*vector, acb(0), acb(0)]
     image = [
         x * ahead[k] + 2 * (y * ahead[k + 1] + z * ahead[k + 2])
@@ -84,7 +84,7 @@ def _mean(bands: list[list[acb]], vector: list[acb]) -> acb:
 
 
 def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[acb, list[acb]]:
-    """Rayleigh quotient iteration from a vector with Σ v² = 1, which keeps that norm and sign."""
+    """Refine an eigenpair by Rayleigh quotient iteration, keeping Σ v² = 1 and the sign of v."""
     vector = [*vector, *[acb(0)] * len(bands)][: len(bands)]
     value = _mean(bands, vector)
     for _ in range(14):
@@ -101,7 +101,7 @@ def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[ac
 def eigenvalue_near(
     s: float, l: float, m: float, c: acb, guess: acb, digits: float, rows: int | None = None
 ) -> acb:
-    """The eigenvalue A beside a close guess."""
+    """Find the eigenvalue A beside a close guess."""
     if c == 0:
         return acb((l - s) * (l + s + 1))
     bands = Matrix(s, m, rows or rows_needed(s, l, m, abs(complex(c)), digits)).bands(c)
@@ -119,7 +119,7 @@ def _pair_near(bands: list[list[acb]], guess: acb, digits: float) -> tuple[acb, 
 def eigenpair(
     problem: Spheroid, seed: AngularSeed, digits: float, rows: int | None = None
 ) -> tuple[acb, list[acb]]:
-    """A and its unit vector on the curve that l names."""
+    """Solve for the eigenvalue A that l names, and its unit eigenvector."""
     s, l, m, c = problem.s, problem.l, problem.m, problem.c.ball().mid()
     if c == 0:
         return seed.value, seed.vector
@@ -131,7 +131,7 @@ def eigenpair(
 
 
 def harmonic(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
-    """S(u) as a sum of spin-weighted spherical harmonics."""
+    """Compute S(u) as a sum of spin-weighted spherical harmonics."""
     return synthesis(problem, eigenpair(problem, seed, 2 * digits)[1], u)
 
 
@@ -141,7 +141,7 @@ def _norm(n: int, alpha: int, beta: int) -> arb:
 
 
 def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
-    """The sum of the spherical harmonics with these coefficients."""
+    """Sum the spherical harmonics at u, with the coefficients in `vector`."""
     (alpha, beta), total = exponents(problem.s, problem.m), acb(0)
     for n, x in enumerate(vector):
         total += x * _norm(n, alpha, beta) * u.jacobi_p(n, alpha, beta)
@@ -149,7 +149,7 @@ def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
 
 
 def polynomial(problem: Spheroid, vector: list[acb]) -> acb_poly:
-    """The same sum without its powers of 1 ± u, by the recurrence in u."""
+    """Build the sum in `synthesis`, without its powers of 1 ± u, as a polynomial in u."""
     matrix = Matrix(problem.s, problem.m, len(vector))
     total, below, now = (
         acb_poly([]),
@@ -163,7 +163,7 @@ def polynomial(problem: Spheroid, vector: list[acb]) -> acb_poly:
 
 
 def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> list[complex]:
-    """The same sum as `synthesis` at many points, in doubles, by the recurrence in u."""
+    """Sum the spherical harmonics at many points, in doubles, by their recurrence in u."""
     alpha, beta = exponents(problem.s, problem.m)
     with working(64):
         matrix, first = Matrix(problem.s, problem.m, len(vector)), float(_norm(0, alpha, beta))
@@ -179,7 +179,7 @@ def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> lis
 
 
 def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
-    """dS/du, from the derivative of each Jacobi polynomial."""
+    """Compute dS/du, from the derivative of each Jacobi polynomial."""
     alpha, beta = exponents(problem.s, problem.m)
     value = slope = acb(0)
     for n, x in enumerate(eigenpair(problem, seed, 2 * digits + 20)[1]):
@@ -194,7 +194,7 @@ def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: in
 
 
 def mixing(problem: Spheroid, seed: AngularSeed, l: float, j: float, digits: int) -> acb:
-    """The eigenvector's entry j, at unit length and with its entry l positive."""
+    """Compute entry j of the eigenvector, scaled to unit length with its entry l positive."""
     s, m = problem.s, problem.m
     if problem.c.ball().is_zero():
         return acb(j == l)
@@ -206,7 +206,7 @@ def mixing(problem: Spheroid, seed: AngularSeed, l: float, j: float, digits: int
 
 
 def eigenvalue_slope(s: float, l: float, m: float, c: acb, value: acb, digits: float) -> acb:
-    """dA/dc at the eigenvalue `value`: the mean of the matrix's derivative in its eigenvector."""
+    """Compute dA/dc at the eigenvalue `value`, as the Rayleigh quotient of dM/dc."""
     matrix = Matrix(s, m, rows_needed(s, l, m, abs(complex(c)), 2 * digits))
     vector = _pair_near(matrix.bands(c), value, digits)[1]
     return (_mean(matrix.bands(c + 1), vector) - _mean(matrix.bands(c - 1), vector)) / 2

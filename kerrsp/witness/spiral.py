@@ -24,7 +24,7 @@ _INSTEAD = "use Tricomi's U or the contour, which both work here"
 
 
 def coordinates(b0: Any, b2: Any, k0: Any, k2: Any) -> tuple[Any, Any]:
-    """x0 and x2, Eqs. 38 and 40."""
+    """Compute the spiral's parameters x0 and x2 (Eqs. 38 and 40)."""
     shifted = b0.real + 1
     sign = int(shifted > 0) - int(shifted < 0)
     x0 = (b0 * 0 + 1j) * (-1 + k0 * (sign - 1)) / b0.imag + k0 / abs(shifted)
@@ -32,13 +32,13 @@ def coordinates(b0: Any, b2: Any, k0: Any, k2: Any) -> tuple[Any, Any]:
 
 
 def path(x0: complex, x2: complex, z: Any) -> Any:
-    """ξ(z), Eq. 34, for a number or a numpy array."""
+    """Evaluate the spiral ξ(z) of Eq. 34, for a number or a numpy array."""
     y = z**x0
     return x2 * y / ((x2 + 1) * y - 1)
 
 
 class Spiral:
-    """The path for given K0 and K2."""
+    """The paper's spiral path of integration, for given K0 and K2."""
 
     def __init__(self, weight: contours.Weight, k0: float, k2: float) -> None:
         self.weight, self.k0, self.k2 = weight, k0, k2
@@ -63,12 +63,12 @@ class Spiral:
         return self.log_minus_w - self.x0 * v + (1 - 1 / w).log()
 
     def winding(self) -> int:
-        """How often the path winds round t = -1. Only 0 gives the scalar product."""
+        """Count the path's windings round t = -1. Only 0 gives the scalar product."""
         far = self._log_numerator(acb(0)) - self.log_scale
         return round(float(far.imag.mid()) / (2 * math.pi))
 
     def _edges(self) -> list[float]:
-        """Panels no longer than the distance to the nearest singularity."""
+        """Choose panel edges in v, with no panel longer than its distance to a singularity."""
         x0, shift = complex(self.x0), complex(self.log_w)
         depth = 0.7 * ctx.prec + 6 * abs(complex(self.weight.b1)) + 10
         rise = complex(self.weight.b0) + 1
@@ -92,7 +92,7 @@ class Spiral:
         return edges
 
     def integrate(self, functions: contours.Functions, points: int) -> list[acb]:
-        """∫ f W dξ without the factor e^B2, whatever the winding."""
+        """Compute ∫ f W dξ along the spiral, without the factor e^B2, whatever the winding."""
         b0, b1, b2 = self.weight.b0, self.weight.b1, self.weight.b2
 
         def integrand(v: acb) -> list[acb]:
@@ -124,7 +124,7 @@ def _weight(problem: Problem) -> contours.Weight:
 
 
 def score(x0: complex, x2: complex) -> float:
-    """S of Eq. 41b, on a grid that is logarithmically dense at both ends."""
+    """Compute the score S of Eq. 41b, on a grid that is logarithmically dense at both ends."""
     import numpy
 
     z = numpy.exp(-numpy.geomspace(1e-7, 200, 2000))
@@ -134,7 +134,7 @@ def score(x0: complex, x2: complex) -> float:
 
 @lru_cache(maxsize=64)
 def choose(problem: Problem) -> tuple[float, float]:
-    """K0 and K2 that minimise S (Eq. 41) among the paths that do not wind."""
+    """Find the K0 and K2 that minimise the score S (Eq. 41), among paths that do not wind."""
     require("the spiral", "scipy")
     from scipy.optimize import minimize
 
@@ -153,7 +153,7 @@ def choose(problem: Problem) -> tuple[float, float]:
 
 
 def build(problem: Problem, constants: tuple[float, float] | None = None) -> Spiral:
-    """The spiral for given or optimal (K0, K2), refused if it winds."""
+    """Build the spiral for given or optimal (K0, K2), and refuse one that winds round t = -1."""
     spiral = Spiral(_weight(problem), *(constants or choose(problem)))
     if spiral.winding():
         raise SingularError(
@@ -170,6 +170,6 @@ def integrate(
     points: int,
     constants: tuple[float, float] | None = None,
 ) -> list[acb]:
-    """⟨f⟩ with ⟨ξ^1⟩ = 1, using `points` nodes in each panel."""
+    """Compute each ⟨f⟩ on the spiral, with ⟨ξ^1⟩ = 1 and `points` nodes in each panel."""
     spiral = build(problem, constants)
     return contours.normalised(spiral.integrate(lambda xi: [xi, *functions(xi)], points))

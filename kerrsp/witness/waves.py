@@ -18,7 +18,7 @@ LOW_FREQUENCY = 1e-3
 
 
 def _horizon_factor(eq: Teukolsky, r: Fraction) -> tuple[arb, arb]:
-    """Δ and its derivative."""
+    """Compute Δ and dΔ/dr."""
     x = arb(rational(r))
     return (x - eq.outer) * (x - eq.inner), 2 * x - 2
 
@@ -28,7 +28,7 @@ def _wronskian(eq: Teukolsky, f: State, g: State) -> acb:
 
 
 def _reflected(eq: Teukolsky, at_horizon: bool) -> State:
-    """The wave that comes out of the horizon, or down from infinity, by conjugation."""
+    """Compute the wave out of the horizon, or down from infinity, at MATCH by conjugation."""
     other = Teukolsky(-eq.s, eq.m, eq.a, eq.omega.conjugate(), eq.separation.conjugate() + 2 * eq.s)
     value, slope = (x.conjugate() for x in (other.ingoing if at_horizon else other.outgoing)(MATCH))
     big, rise = _horizon_factor(eq, MATCH)
@@ -36,7 +36,7 @@ def _reflected(eq: Teukolsky, at_horizon: bool) -> State:
 
 
 def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
-    """Expand one solution in the two waves at the other end, by Cramer's rule."""
+    """Compute an amplitude of R_in at infinity, or of R_up at the horizon, by Cramer's rule."""
     solution, own = eq.ingoing(MATCH), eq.outgoing(MATCH)
     if at_horizon:
         solution, own = own, solution
@@ -47,17 +47,17 @@ def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
 
 
 def wronskian(eq: Teukolsky) -> acb:
-    """W[in, up]. Unlike Cramer's rule, it cancels nothing at low frequency."""
+    """Compute W[in, up]. Unlike Cramer's rule, it cancels nothing at low frequency."""
     return _wronskian(eq, eq.ingoing(MATCH), eq.outgoing(MATCH))
 
 
 def _per_amplitude(eq: Teukolsky) -> acb:
-    """The incident energy of R_in, over |B_inc|². Reflected energy is |B_ref|² in the same unit."""
+    """Compute R_in's incident energy over |B_inc|², in units where it reflects |B_ref|²."""
     return (2 * eq.omega) ** (-4 * eq.s) / starobinsky(eq.s, eq.m, eq.a, eq.omega, eq.separation)
 
 
 def _incident_and_absorbed_energy(eq: Teukolsky) -> tuple[acb, acb]:
-    """The flux of R_in from infinity, and that less the reflected one. For real ω and s ≤ 0."""
+    """Compute R_in's incident energy, and the incident less the reflected, for real ω and s ≤ 0."""
     incident, reflected = (acb(abs(amplitude(eq, False, which)) ** 2) for which in (False, True))
     incident *= _per_amplitude(eq)
     if (incident - reflected).contains(0):  # two runs that both gave 0 would seem to agree
@@ -66,19 +66,19 @@ def _incident_and_absorbed_energy(eq: Teukolsky) -> tuple[acb, acb]:
 
 
 def amplification(eq: Teukolsky) -> acb:
-    """Reflected over incident energy, less 1."""
+    """Compute the amplification factor: reflected over incident energy, less 1."""
     incident, absorbed = _incident_and_absorbed_energy(eq)
     return -absorbed / incident
 
 
 def _horizon(eq: Teukolsky) -> tuple[arb, arb, acb]:
-    """Its area over 4π, its temperature, and the frequency that turns with it."""
+    """Compute the horizon's area over 4π, its temperature, and k = ω - m Ω_H."""
     area = eq.outer**2 + eq.a**2
     return area, (eq.outer - eq.inner) / (4 * arb.pi() * area), eq.omega - eq.m * eq.a / area
 
 
 def absorbed_energy(eq: Teukolsky) -> acb:
-    """The incident energy of R_in less the reflected. At low ω it is Teukolsky and Press's."""
+    """Compute R_in's incident less reflected energy; at low ω, by Teukolsky and Press's formula."""
     if abs(eq.omega) > LOW_FREQUENCY:
         return _incident_and_absorbed_energy(eq)[1]
     area, temperature, k = _horizon(eq)
@@ -90,14 +90,14 @@ def absorbed_energy(eq: Teukolsky) -> acb:
 
 
 def emission(eq: Teukolsky) -> acb:
-    """Hawking's rate in one mode."""
+    """Compute Hawking's rate of emission in one mode."""
     _, temperature, k = _horizon(eq)
     share = absorbed_energy(eq) / (abs(wronskian(eq) / (2 * eq.omega)) ** 2 * _per_amplitude(eq))
     return share / (2 * arb.pi() * ((k / temperature).exp() + (1 if eq.s % 1 else -1)))
 
 
 def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
-    """The root beside a seed of the fraction of Mano, Suzuki and Takasugi."""
+    """Find ν beside a seed, as a root of the continued fraction of Mano, Suzuki and Takasugi."""
     s, epsilon, kappa, mq = eq.s, 2 * eq.omega, eq.outer - 1, eq.m * eq.a
     tau = (epsilon - mq) / kappa
     constant = eq.separation + eq.a * eq.omega * (eq.a * eq.omega - 2 * eq.m) + s * (s + 1)

@@ -20,18 +20,18 @@ from .discs import Disc
 from .pieces import CRUDE_BITS
 from .sheet import AngularSheet
 
-#: Boxes round the ellipse of a segment.
+#: The number of boxes that cover the ellipse round a segment.
 BOXES = 128
-#: A segment is halved if the bound on its ellipse is this many digits above that at its middle.
+#: A segment is halved if the bound on its ellipse is this many digits above its middle's bound.
 MOST_SWELLING = 14
-#: It is not made shorter than this.
+#: A segment is not made shorter than this.
 LEAST_SEGMENT = 2.0**-40
 #: The Wronskian is enclosed to these many bits below its size, in turn, until it is told from 0.
 DEPTHS = (8, 24, 48)
 
 
 class OnEdge(Unproved):
-    """The Wronskian cannot be told from 0 at this point of an edge."""
+    """A failure to tell the Wronskian from 0 at the point `omega` of an edge."""
 
     def __init__(self, omega: complex) -> None:
         where = f"{omega:.8g}".replace("j", "i")
@@ -40,7 +40,7 @@ class OnEdge(Unproved):
 
 
 def equation(sheet: AngularSheet, omega: acb, separation: acb) -> Equation:
-    """The radial equation at a frequency."""
+    """Write the radial equation at (ω, A) in Heun's form, for the sheet's s, m and a."""
     op = Operator(sheet.s, sheet.m, arb(rational(sheet.a)), omega)
     return confluent.standard_form(op, separation)
 
@@ -54,7 +54,7 @@ def _spots(series: Series) -> list[Spot]:
 
 
 def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb] | None:
-    """A's disc and the Wronskian's bound, on a segment's ellipse. None if halves will do better."""
+    """Find A's disc and bound the Wronskian on a segment's ellipse. Return None to halve it."""
     disc = sheet.about(middle, abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO))
     if disc is None:
         return None
@@ -68,7 +68,7 @@ def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb
 
 
 def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
-    """Spots that hold the Wronskian in turn along a segment."""
+    """Enclose the Wronskian along a segment, in consecutive spots that are clear of 0."""
     direction = confluent.direction(middle.ball())
 
     def wronskian(t: arb) -> list[acb]:
@@ -94,7 +94,7 @@ def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound:
 def _along(
     sheet: AngularSheet, start: Exact, end: Exact, done: Callable[[float], None]
 ) -> list[Spot]:
-    """Spots along a straight line. `done` is told the length of each finished part."""
+    """Enclose the Wronskian in spots along a line. Tell `done` the length of each finished part."""
     middle, length = (start + end) * Fraction(1, 2), abs(complex(end - start))
     if bounded := _bounded(sheet, middle, end - middle):
         spots = _segment(sheet, middle, end - middle, *bounded)
@@ -106,9 +106,9 @@ def _along(
 
 
 def turns(spots: Sequence[Spot]) -> int:
-    """How often a closed curve winds round 0, if it passes through these spots in turn.
+    """Count the windings round 0 of a closed curve that passes through `spots` in turn.
 
-    Each is seen from 0 within 30° of its centre, so the polygon of the centres winds as often.
+    Seen from 0, a spot is within 30° of its centre, so the polygon of the centres winds as often.
     """
     total = arb(0)
     for spot, following in zip(spots, [*spots[1:], spots[0]], strict=True):
@@ -122,7 +122,7 @@ def turns(spots: Sequence[Spot]) -> int:
 
 
 def count(sheet: AngularSheet, done: Callable[[float], None] = lambda length: None) -> int:
-    """The modes of a sheet's rectangle, which lies in Re ω > 0 or in Im ω > 0."""
+    """Count the modes in a sheet's rectangle, with proof. It must lie in Re ω > 0 or Im ω > 0."""
     if not (sheet.rectangle.left > 0 or sheet.rectangle.bottom > 0):
         raise Unproved("the rectangle is not clear of the cut")
     with working(CRUDE_BITS):

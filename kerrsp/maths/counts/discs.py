@@ -13,20 +13,20 @@ from flint import acb, acb_mat, arb, fmpq
 
 from ...numbers.precision import working
 
-#: The bits of the discs. An eigenvector matrix of doubles can be ill conditioned.
+#: The bits of precision of the discs. An eigenvector matrix of doubles can be ill conditioned.
 BITS = 100
 #: The other eigenvalues keep this many radii away, so that any two overlapping discs can be joined.
 CLEARANCE = 3
-#: The basis changes in all rows but these last ones, of which the first two are still complete.
+#: This many last rows keep the spherical basis. The first two of them lose no entry to truncation.
 PLAIN_ROWS = 4
 #: `follow` steps by at most this in c, and at least this share of its way.
 LONGEST_STEP, LEAST_SHARE = 0.1, 1e-6
 
 
 class Disc(NamedTuple):
-    """For each c within `reach` of `c`, a simple eigenvalue lies within `radius` of `value`.
+    """A disc of `radius` about `value` that holds a simple eigenvalue, for c within `reach` of `c`.
 
-    No other lies within `clear` of it. So that eigenvalue is analytic in c.
+    No other eigenvalue lies within `clear` of `value`, so the one inside is analytic in c.
     """
 
     c: acb
@@ -39,11 +39,11 @@ class Disc(NamedTuple):
         return bool(abs(c - self.c) <= self.reach)
 
     def holds(self, c: acb, eigenvalue: acb) -> bool:
-        """Whether a ball that holds an eigenvalue at c holds this one."""
+        """Tell whether a ball known to hold an eigenvalue at c must hold the disc's own."""
         return self.covers(c) and bool(abs(eigenvalue - self.value) < self.clear)
 
     def joins(self, other: "Disc") -> bool:
-        """Whether the two hold the same eigenvalue wherever they overlap."""
+        """Tell whether two discs hold one and the same eigenvalue at every c that both cover."""
         gap = abs(self.value - other.value)
         return bool(
             abs(self.c - other.c) > self.reach + other.reach
@@ -53,13 +53,13 @@ class Disc(NamedTuple):
 
 
 def at_zero(s: float, l: float) -> Disc:
-    """The point c = 0, where eigenvalues are at least 2 apart."""
+    """Return the disc of the eigenvalue l at c = 0, where eigenvalues are at least 2 apart."""
     return Disc(acb(0), arb(0), acb((l - s) * (l + s + 1)), arb(0), arb(1))
 
 
 @lru_cache(maxsize=16)
 def _matrices(s: float, m: float, size: int) -> list[acb_mat]:
-    """The leading blocks of D, U and U²."""
+    """Build the leading size × size blocks of D, U and U²."""
     least, cosine, diagonal = max(abs(s), abs(m)), acb_mat(size + 1, size + 1), acb_mat(size, size)
     with working(BITS):
         for k in range(size + 1):
@@ -80,7 +80,7 @@ def _doubles(s: float, m: float, size: int) -> list[Any]:
 
 
 def _size(s: float, m: float, value: complex, c: float) -> int:
-    """Rows beyond which the diagonal dominates, far from an eigenvalue."""
+    """Choose a size beyond which the diagonal dominates, and is far from the eigenvalue `value`."""
     top = math.sqrt(abs(value) + s * s + 4 * c * (2 * abs(s) + c)) + 6
     return 4 * math.ceil(max(1, top - max(abs(s), abs(m))) / 4) + PLAIN_ROWS
 
@@ -91,7 +91,7 @@ def _in_doubles(s: float, m: float, c: complex, size: int) -> Any:
 
 
 def follow(s: float, m: float, start: complex, value: complex, end: complex) -> complex:
-    """An eigenvalue at `end`, followed in doubles from `start`. It proves nothing."""
+    """Follow an eigenvalue in doubles, from c = `start` to c = `end`. This proves nothing."""
     done, step = 0.0, 1.0
     while done < 1:
         step = min(step, LONGEST_STEP / max(abs(end - start), LONGEST_STEP), 1 - done)
@@ -106,7 +106,7 @@ def follow(s: float, m: float, start: complex, value: complex, end: complex) -> 
 
 
 def isolate(s: float, m: float, c: acb, reach: arb, guess: complex) -> Disc | None:
-    """The disc of the eigenvalue nearest a guess, or None if it is not clear of the others."""
+    """Prove a disc for the eigenvalue nearest a guess. Return None if others come too close."""
     size = _size(s, m, guess, abs(complex(c)) + float(reach))
     basis: Any
     values, vectors = numpy.linalg.eig(_in_doubles(s, m, complex(c), size))

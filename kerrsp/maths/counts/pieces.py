@@ -21,15 +21,15 @@ from ...numerics.contraction import Unproved, newton_terms, proving
 from ..heun import confluent, harmonics, majorants, paths
 from ..paper.operator import Operator
 
-#: No other root lies within this many radii. It lets any two pieces of one curve be joined.
+#: No other root lies within this many radii, so that any two pieces of one curve can be joined.
 ALONE = 4
 #: The bounds hold within R = cos θ / 2^this of the polynomials. Overtones are cos θ / 2 apart.
 OUTER_BITS = 7
-#: Boxes round the ellipse, and to and fro along the segment. More would gain only a few bits.
+#: The boxes round the ellipse, and to and fro along -1 ≤ t ≤ 1. More would gain only a few bits.
 ELLIPSE_BOXES, SEGMENT_BOXES = 320, 96
 #: The Jacobian and the residual are enclosed to this share of what would fail the test.
 SHARE = 1 / 64
-#: The bits of crude bounds.
+#: The working precision of crude bounds, in bits.
 CRUDE_BITS = 64
 
 
@@ -42,7 +42,7 @@ class Piece:
     first: Fraction
     last: Fraction
     curves: Sequence[Series]
-    #: The claim: a mode lies within 2^-radius_bits of them, in both ω and A.
+    #: The claim: a mode lies within 2^-radius_bits of `curves`, in both ω and A.
     radius_bits: int
 
     @property
@@ -50,15 +50,15 @@ class Piece:
         return arb((1, -self.radius_bits))
 
     def _angle(self) -> list[acb]:
-        """θ as a Chebyshev series in t."""
+        """Write θ as a Chebyshev series in t."""
         return [acb(rational((self.last + sign * self.first) / 2)) for sign in (1, -1)]
 
     def at(self, t: arb) -> list[acb]:
-        """Balls for ω and A, if the piece is proved and -1 ≤ t ≤ 1."""
+        """Enclose ω and A at a point -1 ≤ t ≤ 1 of a proved piece."""
         return [widen(curve(t), self.radius) for curve in self.curves]
 
     def at_spin(self, a: Fraction) -> list[acb] | None:
-        """The same at a spin, or None if that is not certainly in the piece."""
+        """Enclose ω and A at a spin. Return None unless the spin is certainly in the piece."""
         middle, half = self._angle()
         t = (arb(rational(a)).asin() - middle.real) / half.real
         return self.at(t) if abs(t) <= 1 else None
@@ -79,18 +79,18 @@ class Piece:
         return arb((1, math.floor(math.log2(math.cos(self.last))) - OUTER_BITS))
 
     def _equations(self, t: arb, shifts: Sequence[arb | int] = (0, 0)) -> list[acb]:
-        """F: both Wronskians, at the polynomials' values moved by `shifts`."""
+        """Evaluate F, the pair of Wronskians, at the polynomials' (ω, A) plus `shifts`."""
         middle, half = self._angle()
         x = [curve(t) + shift for curve, shift in zip(self.curves, shifts, strict=True)]
         return wronskians(self.s, self.m, middle + half * t, x, self._direction)
 
     def _quotients(self, t: arb, step: arb) -> list[acb]:
-        """Its difference quotients in ω and A, row by row."""
+        """Compute the difference quotients of F in ω and A: a Jacobian, row by row."""
         here, *moved = (self._equations(t, x) for x in ((0, 0), (step, 0), (0, step)))
         return [(column[i] - here[i]) / step for i in (0, 1) for column in moved]
 
     def bounds(self, rho: int, count: int) -> list[arb]:
-        """Bounds on both parts of F within R of the polynomials, for t on an ellipse."""
+        """Bound both Wronskians within R of the polynomials, for t on the ellipse |w| = rho."""
         found = [arb(0), arb(0)]
         with working(CRUDE_BITS):
             series = [self._angle(), *(curve.coefficients for curve in self.curves)]
@@ -104,7 +104,7 @@ class Piece:
 
     @cached_property
     def curvatures(self) -> list[arb]:
-        """Cauchy's bounds on the second derivatives of F, within R/2 of the polynomials."""
+        """Bound F's second derivatives within R/2 of the polynomials, by Cauchy's estimate."""
         return [8 * x / self._outer**2 for x in self.bounds(1, SEGMENT_BOXES)]
 
     @cached_property
@@ -113,7 +113,7 @@ class Piece:
 
     @cached_property
     def _samples(self) -> list[list[acb]]:
-        """Rough Jacobians at four points, each followed by its inverse. They only guide."""
+        """Estimate the Jacobian and its inverse at four points. They only guide the proof."""
 
         def at(k: int) -> list[acb]:
             entries = self._quotients(chebyshev.node(k, 10), self._outer / 2**10)
@@ -123,14 +123,14 @@ class Piece:
 
     @cached_property
     def sizes(self) -> list[arb]:
-        """About the least change in each part of F that moves the root by 1."""
+        """Estimate, for each Wronskian, the least change in it that moves the root by 1."""
         return [
             min((1 / (abs(x[4 + i]) + abs(x[6 + i]))).lower() for x in self._samples)
             for i in (0, 1)
         ]
 
     def bits_lost(self) -> int:
-        """How many bits better than the radius the polynomials must be, for F to show it."""
+        """Estimate by how many bits the polynomials must beat the radius, for F to prove it."""
         rows = (
             (abs(x[2 * i]) + abs(x[2 * i + 1])) / self.sizes[i]
             for x in self._samples
@@ -139,7 +139,7 @@ class Piece:
         return bits(max(map(magnitude, rows)))
 
     def bits_needed(self) -> int:
-        """How close the polynomials must be to the root, for the curvature not to matter."""
+        """Estimate the `radius_bits` at which the curvature of F no longer matters."""
         with working(CRUDE_BITS):
             return bits(
                 magnitude(
@@ -150,7 +150,7 @@ class Piece:
             )
 
     def _jacobian(self) -> list[Series]:
-        """Enclosures of its four entries on the polynomials."""
+        """Enclose the four entries of F's Jacobian along the polynomials, as series in t."""
         errors = [x * SHARE for x in self.sizes for _ in (0, 1)]
         curvatures = [x for x in self.curvatures for _ in (0, 1)]
         step_bits = self.bits_needed() + 12
@@ -167,7 +167,7 @@ class Piece:
 
     @proving()
     def prove(self) -> None:
-        """Raise `Unproved`, unless the claim holds for every θ, and Re ω > 0."""
+        """Prove that for every θ a mode with Re ω > 0 is within the radius, or raise `Unproved`."""
         with working(CRUDE_BITS):
             alone = ALONE * self.radius
             if not (0 <= self.first < self.last and arb(rational(self.last)) < arb.pi() / 2):
@@ -202,12 +202,12 @@ class Piece:
                 ) from None
 
     def omega_over(self, middle: arb, half: arb) -> Spot:
-        """ω for t within `half` of `middle`, if the piece is proved."""
+        """Enclose ω for all t within `half` of `middle`, on a proved piece."""
         centre, spread = self.curves[0].over(middle, half)
         return Spot(centre, spread + self.radius)
 
     def continues(self, earlier: Piece) -> bool:
-        """Whether two proved pieces hold the same mode where one ends and the other begins."""
+        """Tell whether two proved pieces hold one mode where `earlier` ends and this begins."""
         if (earlier.s, earlier.m, earlier.last) != (self.s, self.m, self.first):
             return False
         with working(max(self.radius_bits, earlier.radius_bits) + CRUDE_BITS):
@@ -221,7 +221,7 @@ def _first_precision(radius_bits: int) -> int:
 
 
 def wronskians(s: float, m: float, theta: acb, x: Sequence[acb], direction: float) -> list[acb]:
-    """The radial Wronskian over Γ(γ), and the angular one, at a = sin θ and x = (ω, A)."""
+    """Enclose the radial Wronskian over Γ(γ) and the angular one, at a = sin θ and x = (ω, A)."""
     op = Operator.at_angle(s, m, theta, x[0])
     inner = majorants.entire_wronskian(confluent.standard_form(op, x[1]), direction)
     return [inner, harmonics.wronskian(s, m, op.a * x[0], x[1])]

@@ -26,16 +26,16 @@ SLACK = 1.01
 
 
 class BranchPoint(Unproved):
-    """A meets another eigenvalue, or cannot be told from it, near this ω."""
+    """A point ω near which A meets another eigenvalue, or cannot be told from one."""
 
     def __init__(self, omega: complex, is_inside: bool) -> None:
         super().__init__(f"A has a branch point near ω = {omega:.4g}".replace("j", "i"))
-        #: It is inside the rectangle, or else on the way there from 0.
+        #: `is_inside` if the point is in the rectangle, and not on the line from 0 to its centre.
         self.omega, self.is_inside = omega, is_inside
 
 
 class AngularSheet:
-    """l is followed from c = 0 along the straight line to the centre, and from there throughout."""
+    """A(aω) on a rectangle. l is followed straight from c = 0 to the centre, then throughout."""
 
     def __init__(self, s: float, l: float, m: float, a: Fraction, rectangle: Rectangle) -> None:
         self.s, self.l, self.m, self.a, self.rectangle = s, l, m, a, rectangle
@@ -68,7 +68,7 @@ class AngularSheet:
         return discs.isolate(self.s, self.m, self.c(centre.ball()), reach, guess)
 
     def _extend(self, chain: list[Disc], start: Exact, end: Exact) -> None:
-        """Add discs that cover a straight line."""
+        """Append discs to `chain` that cover the straight line from ω = `start` to `end`."""
         middle = (start + end) * Fraction(1, 2)
         disc = self._disc(middle, abs((end - middle).ball()), self._guess(chain[-1], middle))
         if disc:
@@ -80,7 +80,7 @@ class AngularSheet:
             self._extend(chain, middle, end)
 
     def _tile(self, cell: Rectangle, c: acb, value: complex) -> None:
-        """Add discs that cover a cell. `value` is about the eigenvalue at a c nearby."""
+        """Add tiles that cover a cell. `value` is a rough eigenvalue at a nearby `c`."""
         here = self.c(cell.centre.ball())
         guess = discs.follow(self.s, self.m, complex(c), value, complex(here))
         if disc := self._disc(cell.centre, abs(cell.diagonal.ball()) / 2, guess):
@@ -98,7 +98,7 @@ class AngularSheet:
         raise Unproved("a point of the rectangle lies in no tile")
 
     def about(self, centre: Exact, radius: arb) -> Disc | None:
-        """One disc for all ω within a radius of a point of the rectangle, if there is one."""
+        """Find one disc for A at all ω within `radius` of a point of the rectangle, or None."""
         if not self.a:
             return self.tiles[0]
         with working(discs.BITS):
@@ -107,12 +107,12 @@ class AngularSheet:
             return disc if disc and disc.joins(tile) else None
 
     def holds(self, omega: acb, separation: acb) -> bool:
-        """Whether a ball that holds an eigenvalue at aω holds this one."""
+        """Tell whether a ball known to hold an eigenvalue at c = aω must hold the sheet's A."""
         with working(discs.BITS):
             return self._tile_at(omega).holds(self.c(omega), separation)
 
     def rough(self, omega: acb, near: Disc | None = None) -> acb:
-        """A at about the working precision, with no proof."""
+        """Compute A(aω) at about the working precision, with no proof."""
         near = near or min(self.tiles, key=lambda x: float(abs(x.c - self.c(omega)) - x.reach))
         c, digits = midpoint(self.c(omega)), working_digits()
         guess = discs.follow(self.s, self.m, complex(near.c), complex(near.value), complex(c))
@@ -120,7 +120,7 @@ class AngularSheet:
             return angular.eigenvalue_near(self.s, self.l, self.m, c, acb(guess), digits)
 
     def separation_at(self, omega: acb, disc: Disc) -> acb:
-        """A ball for A, at a point of one of its discs."""
+        """Enclose A(aω), at a frequency that `disc` covers."""
         if not self.a:
             return disc.value
         with working(chebyshev.node_bits()):

@@ -15,16 +15,16 @@ from .series import Equation, State
 
 #: A ray turns this much further than it must, so that rounding cannot leave it on the wrong side.
 TURN_MARGIN = 0.01
-#: Amplitudes pay off for a point this many times as far as where they can be found.
+#: HeunC comes from its amplitudes at infinity if |z| is over this many times their matching radius.
 FAR_FACTOR = 1.5
-#: What the series lose there.
+#: The bits that the series at infinity lose at the matching radius.
 SPARE_BITS = 4
-#: A loop has this many sides, each about one step long.
+#: The loop of the monodromy has this many sides, each about one step long.
 LOOP_CORNERS = 12
 
 
 def _product(matrices: Sequence[acb_mat]) -> acb_mat:
-    """The last times … times the first. A balanced tree keeps the balls narrow."""
+    """Multiply matrices, last × … × first, as a balanced tree to keep the balls narrow."""
     if len(matrices) == 1:
         return matrices[0]
     half = len(matrices) // 2
@@ -32,7 +32,7 @@ def _product(matrices: Sequence[acb_mat]) -> acb_mat:
 
 
 def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
-    """The matrix that takes (y, y') along straight lines through some points."""
+    """Enclose the matrix that carries (y, y') along the straight lines through `corners`."""
     points = [corners[0]]
     for start, end in pairwise(corners):
         points += [] if start == end else paths.nodes(eq, start, end)
@@ -40,13 +40,13 @@ def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
 
 
 def carry(eq: Equation, state: State, corners: Sequence[acb]) -> State:
-    """Continue a solution from the first of some points to the last."""
+    """Continue a solution (y, y') along straight lines, from the first corner to the last."""
     value, slope = (transfer(eq, corners) * acb_mat(2, 1, state)).entries()
     return value, slope
 
 
 def near_origin(eq: Equation, z: acb) -> State:
-    """The solution with y(0) = 1, for |z| ≤ 1/2."""
+    """Enclose (y, y') for the solution with y(0) = 1, at |z| ≤ 1/2."""
     if z.is_zero():
         return acb(1), -eq.q / eq.gamma
     value, slope = series.at_origin(eq, z).at(1)
@@ -58,7 +58,7 @@ def _least_turn(direction: float) -> float:
 
 
 def _waves(eq: Equation, z: acb) -> acb_mat | None:
-    """The two solutions at infinity as columns, if both series serve at this z < 0."""
+    """Enclose the two solutions at infinity as columns, at z < 0. Return None if z is too near."""
     pair = eq, eq.exchanged()
     first, second = (series.at_infinity(x, z, _least_turn(-float(x.epsilon.arg()))) for x in pair)
     if first is None or second is None:
@@ -69,7 +69,7 @@ def _waves(eq: Equation, z: acb) -> acb_mat | None:
 
 
 def _regular_far_away(eq: Equation, z: acb) -> State | None:
-    """From its amplitudes, found where the series at infinity first serve. None if z is nearer."""
+    """Enclose HeunC from amplitudes found where the series at ∞ first serve. None if z is near."""
     if eq.epsilon.imag.contains(0):  # one of the two rays would have to turn back
         return None
     # The walk loses these bits anyway, so the series at its end need not have them.
@@ -93,7 +93,7 @@ def _regular_far_away(eq: Equation, z: acb) -> State | None:
 
 
 def regular(eq: Equation, z: acb) -> State:
-    """HeunC and its derivative, on the plane cut along [1, ∞)."""
+    """Enclose HeunC and its derivative, on the plane cut along [1, ∞)."""
     target, reach = complex(z), paths.origin_reach(eq)
     if abs(target) <= reach:
         return near_origin(eq, z)
@@ -121,7 +121,7 @@ def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State
 
 
 def algebraic(eq: Equation, z: acb, direction: float) -> State:
-    """The solution that tends to (-z)^(-α/ε) as -z → ∞ along `direction`, for z < 0."""
+    """Enclose (y, y') at z < 0, where y tends to (-z)^(-α/ε) as -z → ∞ along `direction`."""
     distance = abs(complex(z))
     turn = _least_turn(direction)
     if distance > paths.asymptotic_distance(eq) and (state := series.at_infinity(eq, z, turn)):
@@ -131,7 +131,7 @@ def algebraic(eq: Equation, z: acb, direction: float) -> State:
 
 
 def wronskian(eq: Equation, direction: float) -> acb:
-    """(-z)^γ (1-z)^δ e^(εz) (u v' - u' v), a constant, for u regular and v algebraic."""
+    """Enclose the constant (-z)^γ (1-z)^δ e^(εz) (u v' - u' v), for u `regular`, v `algebraic`."""
     corners = paths.from_origin(eq, direction)
     z, (v, dv) = _far_away(eq, direction, 0)
     u, du = carry(eq, near_origin(eq, corners[0]), [*corners, z])
@@ -140,7 +140,7 @@ def wronskian(eq: Equation, direction: float) -> acb:
 
 
 def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
-    """y'/y at z = 1/2, for the solutions that go as 1 and as z^(1-γ) at z = 0."""
+    """Enclose y'/y at z = 1/2, for the solutions that go as 1 and as z^(1-γ) at z = 0."""
     power, half = 1 - eq.gamma, acb(0.5)
     q, alpha = eq.q + power * (eq.epsilon - eq.delta), eq.alpha + power * eq.epsilon
     other = Equation(q, alpha, 1 + power, eq.delta, eq.epsilon)
@@ -149,9 +149,10 @@ def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
 
 
 def _trace_by_connection(eq: Equation) -> acb:
-    """Round each point the matrix is 1 + (λ - 1) P, where P projects on the second solution.
+    """Enclose the monodromy's trace by matching the solutions at z = 0 and 1 halfway between.
 
-    The trace of the product of the two projectors is a cross ratio of the four solutions.
+    Round each point the matrix is 1 + (λ - 1) P, where P projects on the second solution. The trace
+    of the product of the two projectors is a cross ratio of the four solutions.
     """
     (u1, u2), (v1, v2) = _slopes_at_half(eq), (-x for x in _slopes_at_half(eq.reflected()))
     at_zero, at_one = ((-2 * x).exp_pi_i() - 1 for x in (eq.gamma, eq.delta))
@@ -160,7 +161,7 @@ def _trace_by_connection(eq: Equation) -> acb:
 
 
 def monodromy_trace(eq: Equation) -> acb:
-    """The trace of the transfer matrix once anticlockwise round z = 0 and z = 1."""
+    """Enclose the trace of the transfer matrix once anticlockwise round z = 0 and z = 1."""
     if paths.can_connect(eq) and (trace := _trace_by_connection(eq)).is_finite():
         return trace
     radius = max(2.0, paths.turning_radius(eq))
@@ -171,14 +172,14 @@ def monodromy_trace(eq: Equation) -> acb:
 
 
 def direction(omega: acb) -> float:
-    """The argument of t along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
+    """Return the arg t along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
     if omega.real.is_zero() and omega.imag < 0:
         return math.pi
     return -float((-I * omega).arg())
 
 
 def standard_parameters(op: Operator, separation: acb) -> list[acb]:
-    """q, α, γ, δ, ε of y in f(ξ) = (1-z)^(1-4iω) y(z), with z = ξ/(ξ-1) = (r+ - r)/(r+ - r-)."""
+    """Return q, α, γ, δ, ε for y in f(ξ) = (1-z)^(1-4iω) y(z), z = ξ/(ξ-1) = (r+ - r)/(r+ - r-)."""
     kappa = 1 + op.B1 - 2 * op.s  # 1 - 4iω
     gamma, epsilon = 1 + op.B0, -op.B2
     q = separation - op.C0 - op.C1 - gamma * kappa
@@ -186,5 +187,5 @@ def standard_parameters(op: Operator, separation: acb) -> list[acb]:
 
 
 def standard_form(op: Operator, separation: acb) -> Equation:
-    """L f = A f as an equation in standard form."""
+    """Write the radial equation L f = A f as a confluent Heun equation in standard form."""
     return Equation(*standard_parameters(op, separation))

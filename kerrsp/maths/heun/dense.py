@@ -25,7 +25,7 @@ def _is_straight(points: Sequence[Exact]) -> bool:
 
 
 def lines(points: Sequence[Exact]) -> Iterator[list[Exact]]:
-    """The points that lie on straight lines: along the real axis from 0, or to one side of it."""
+    """Yield runs of points on a line, from the end nearer 0. No run crosses 0 or the real axis."""
     sides: defaultdict[tuple[bool, bool, bool], list[Exact]] = defaultdict(list)
     for z in filter(None, dict.fromkeys(points)):
         sides[z.im > 0, z.im < 0, not z.im and z.re > 0].append(z)
@@ -37,7 +37,7 @@ def lines(points: Sequence[Exact]) -> Iterator[list[Exact]]:
 
 
 class Patch:
-    """The solution with a given state at `start`, anywhere between there and `end`."""
+    """One Taylor step of a solution, from (y, y') at `start` to anywhere up to `end`."""
 
     def __init__(self, eq: Equation, state: State, start: acb, end: acb) -> None:
         self.centre, self.h = (start + end) / 2, (end - start) / 2
@@ -51,11 +51,11 @@ class Patch:
         self._slope_tail = abs(a) * u.slope_tail + abs(b) * v.slope_tail
 
     def holds(self, z: acb) -> bool:
-        """Whether the bounds on the tails are proved to apply at z."""
+        """Tell whether z is inside the patch, where the bounds on the tails are proved."""
         return bool(abs(z - self.centre) < abs(self.h))
 
     def at(self, z: acb) -> State:
-        """At a point that it holds, or at either end."""
+        """Enclose (y, y') at a point inside the patch, or at either end."""
         x = (z - self.centre) / self.h
         return widen(self._terms(x), self._tail), widen(self._slopes(x), self._slope_tail) / self.h
 
@@ -69,9 +69,9 @@ def _patches(eq: Equation, state: State, start: acb, end: acb) -> Iterator[Patch
 def along(
     eq: Equation, points: Sequence[acb], solve: Callable[[acb], State], least_bits: int
 ) -> Iterator[State]:
-    """The states at distinct points, in order along a line that meets neither 0 nor the cut.
+    """Yield (y, y') at distinct points, in order along a line that meets neither 0 nor the cut.
 
-    `solve` gives one from scratch. It is called after a gap, or when fewer bits are left.
+    `solve` gives (y, y') from scratch. It is called after a gap, or if under `least_bits` are left.
     """
     ahead: Iterator[Patch] = iter(())
     patch = None

@@ -23,27 +23,27 @@ CRUDE_REACH = 0.75
 
 
 def equation(s: float, m: float, c: acb, separation: acb) -> Equation:
-    """The equation for y."""
+    """Write the angular equation as a confluent Heun equation for y(z)."""
     (alpha, beta), least = exponents(s, m), max(abs(m), abs(s))
     q = separation + c * c + s * (s + 1) + 2 * c * (beta + s + 1) - least * (least + 1)
     return Equation(q, 4 * c * (least + s + 1), acb(beta + 1), acb(alpha + 1), 4 * c)
 
 
 def wronskian(s: float, m: float, c: acb, separation: acb) -> acb:
-    """The Wronskian of the solutions regular at each pole. It vanishes at an eigenvalue."""
+    """Enclose the Wronskian of the solutions regular at each pole. It is 0 at an eigenvalue."""
     eq = equation(s, m, c, separation)
     south, north = (confluent.near_origin(x, EQUATOR) for x in (eq, eq.reflected()))
     return south[0] * north[1] + south[1] * north[0]
 
 
 def eigenvalue_slope(s: float, m: float, c: acb, separation: acb) -> acb:
-    """dA/dc at an eigenvalue."""
+    """Enclose dA/dc at an eigenvalue, by differentiating the Wronskian in c and in A."""
     by_c = derivative.at_zero(lambda shift: wronskian(s, m, c + shift, separation))
     return -by_c / derivative.at_zero(lambda shift: wronskian(s, m, c, separation + shift))
 
 
 def jacobi_polynomial(n: int, alpha: int, beta: int) -> fmpq_poly:
-    """p_n(u), exactly."""
+    """Build the Jacobi polynomial P_n^(α,β)(u) exactly."""
     old, now = fmpq_poly([]), fmpq_poly([1])
     for k in range(n):
         b3, b4, b5 = jacobi_recurrence(k, alpha, beta)[3:6]
@@ -52,7 +52,7 @@ def jacobi_polynomial(n: int, alpha: int, beta: int) -> fmpq_poly:
 
 
 def _exponential(c: acb) -> acb_poly:
-    """A polynomial of balls that holds e^(cσ) at each 0 ≤ σ ≤ 1."""
+    """Build a polynomial of balls that encloses e^(cσ) at each 0 ≤ σ ≤ 1."""
     terms = [acb(1)]
     for n in count(1):
         term = terms[-1] * c / n
@@ -64,7 +64,7 @@ def _exponential(c: acb) -> acb_poly:
 
 
 class Harmonic:
-    """The solution for a ball that holds an eigenvalue, before it is normalised."""
+    """An unnormalised spheroidal harmonic S, for a ball that holds its eigenvalue A."""
 
     def __init__(self, problem: Spheroid, separation: acb) -> None:
         s, m = problem.s, problem.m
@@ -75,7 +75,7 @@ class Harmonic:
         self.sums = sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in equations.items()}
         self.slopes = {pole: found.terms.derivative() for pole, found in sums.items()}
         (y0, dy0), (y1, dy1) = sums[-1].at(1), sums[1].at(1)
-        #: y at each pole. The two halves agree in value and slope, and one of those is not small.
+        #: y at each pole. The two halves agree in value and slope, which are not both small.
         self.at_pole = {-1: y1 / y0 if abs(y0) > abs(dy0) else -dy1 / dy0, 1: acb(1)}
         #: e^(cu) y as a polynomial of balls in σ = 1 - |u|, with the tail in its constant term.
         self.halves = {
@@ -86,7 +86,7 @@ class Harmonic:
         }
 
     def integral(self, partner: Callable[[acb_poly, acb_poly], acb_poly]) -> acb:
-        """∫ S T du, where partner(e^(cu) y, u) gives T over its powers of 1 - u and 1 + u."""
+        """Enclose ∫ S T du, where partner(e^(cu) y, u) gives T without its powers of 1 ± u."""
         total = acb(0)
         for pole, half in self.halves.items():
             u = acb_poly([pole, -pole])
@@ -95,13 +95,13 @@ class Harmonic:
         return total
 
     def unit(self, landmark: Landmark) -> acb:
-        """The factor that makes ∫ S² du = 1, with the sign that was carried from c = 0."""
+        """Enclose the factor that makes ∫ S² du = 1, with the sign carried from c = 0."""
         square = self.integral(lambda half, u: half)
         factor = (-square).rsqrt() * acb(0, 1) if square.real < 0 else square.rsqrt()
         return factor * landmark.sign(factor * self.at(arb(landmark.u)))
 
     def overlap(self, j: float) -> acb:
-        """∫ S Y_j du, where Y_j is the unit harmonic at c = 0."""
+        """Enclose ∫ S Y_j du, where Y_j is the unit harmonic at c = 0."""
         n = int(j - (self.alpha + self.beta) / 2)
         polynomial = acb_poly(jacobi_polynomial(n, self.alpha, self.beta))
         norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6]).sqrt()
@@ -113,7 +113,7 @@ class Harmonic:
         return square.real.sqrt()
 
     def core(self, u: arb, order: int = 1) -> tuple[acb, acb]:
-        """e^(cu) y, which is S without its powers of 1 ± u; and for order 1, its derivative."""
+        """Enclose e^(cu) y, which is S without its powers of 1 ± u, and for order 1 its slope."""
         if not (u >= 0 or u < 0):
             raise Unresolved("u cannot be told from 0")
         pole = 1 if u >= 0 else -1
@@ -124,7 +124,7 @@ class Harmonic:
         return scale * y, scale * (self.c * y - pole * slope)
 
     def core_bounds(self, boxes: Sequence[acb]) -> tuple[arb, arb]:
-        """Crude bounds on both, for complex u in some balls."""
+        """Bound |e^(cu) y| and its derivative crudely, for every complex u in `boxes`."""
         if not all(abs(1 - u) < 2 * CRUDE_REACH or abs(1 + u) < 2 * CRUDE_REACH for u in boxes):
             raise Unresolved("u is too far from both poles for a bound")
         y = slope = arb(0)
@@ -136,7 +136,7 @@ class Harmonic:
         return scale * y, scale * (abs(self.c) * y + slope)
 
     def at(self, u: arb, order: int = 0) -> acb:
-        """S(u), or for order 1 dS/du, where that is finite."""
+        """Enclose S(u), or for order 1 dS/du where it is finite."""
         y, slope = self.core(u, order)
 
         def ends(alpha: int, beta: int) -> arb:
@@ -152,7 +152,7 @@ class Harmonic:
 
 
 def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
-    """Whether S(u), or for order 1 dS/du, is known to be exactly zero."""
+    """Tell whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
     if u is not None and c is not None and not c and (abs(u) < 1 or s == m == 0):
         alpha, beta = exponents(s, m)

@@ -1,7 +1,7 @@
-"""Crude bounds on the two Wronskians, for parameters in balls too wide for the solver.
+"""Crude bounds on the radial and angular Wronskians, for parameter balls too wide for the solver.
 
-They hold at every point of the balls, and may be a million million times too large. docs/labels.md
-derives each.
+The bounds hold at every point of the balls, and may be a million million times too large.
+docs/labels.md derives each.
 """
 
 from functools import lru_cache
@@ -17,28 +17,28 @@ from .series import Equation
 MEETING = 0.25
 #: The ray keeps within this angle of the negative axis, and so 0.8 away from z = 1.
 WIDEST_ANGLE = 2.1
-#: Each step along the ray is this many times as long as the last, and this many reach 10^9.
+#: Each step along the ray is GROWTH times as long as the last, so MOST_STEPS reach |z| = 10^9.
 GROWTH, MOST_STEPS = 1.15, 160
 #: The sum of moduli ends when the ratio θ is below this.
 MOST_RATIO = 0.8
 
 
 class Unbounded(Unproved):
-    """No bound was found on these balls. Narrower ones may have one."""
+    """A failure to find a bound on balls of parameters. Narrower balls may have one."""
 
 
 def entire_wronskian(eq: Equation, direction: float) -> acb:
-    """The radial Wronskian over Γ(γ), which has no poles. `radial` bounds it."""
+    """Enclose the radial Wronskian divided by Γ(γ), which has no poles. `radial` bounds it."""
     return confluent.wronskian(eq, direction) * eq.gamma.rgamma()
 
 
 def reciprocal_gamma(x: acb) -> arb:
-    """A bound on |1/Γ(x)|, for Re x ≥ 2."""
+    """Bound |1/Γ(x)|, for Re x ≥ 2."""
     return ((arb.pi() * x.imag.abs_upper()).cosh().sqrt() / x.real.lower().gamma()).upper()
 
 
 def regular(eq: Equation, z: float) -> tuple[arb, arb]:
-    """Bounds on the solution with y(0) = 1/Γ(γ) and on its derivative, within z < 0.8 of 0."""
+    """Bound |y| and |y'| on the disc of radius z < 0.8 about 0, where y(0) = 1/Γ(γ)."""
     drift, shift = eq.gamma + eq.delta - eq.epsilon - 1, 0
     if not eq.gamma.real > -series.MAX_TERMS:
         raise Unbounded("γ is too large")
@@ -64,7 +64,7 @@ def regular(eq: Equation, z: float) -> tuple[arb, arb]:
 
 
 class _Step(NamedTuple):
-    """A stretch of the ray z = s e, from s = `near` outwards, and balls for functions on it."""
+    """A stretch of the ray z = s e, from s = `near` outwards, with balls for functions on it."""
 
     near: arb
     length: arb
@@ -86,7 +86,7 @@ def _ray(angle: float) -> tuple[acb, list[_Step]]:
 
 
 def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
-    """Bounds on w and w' at |z| = MEETING, where y = (1-z)^(-α/ε) w and w → 1 along the ray."""
+    """Bound |w| and |w'| at |z| = MEETING, where y = (1-z)^(-α/ε) w and w → 1 along the ray."""
     (heading, steps), p = _ray(angle), eq.alpha / eq.epsilon
     decay, other, inner = (eq.epsilon * heading).real, eq.delta - 2 * p, eq.q + p * eq.gamma
     outer_size, inner_size = (p * (p + 1 - eq.delta) - inner).abs_upper(), inner.abs_upper()
@@ -111,7 +111,7 @@ def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
 
 
 def radial(eq: Equation, direction: float) -> arb:
-    """A bound on `entire_wronskian`. Where there is one, that function is analytic."""
+    """Bound |`entire_wronskian`|. Wherever a bound is found, the Wronskian is analytic."""
     angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
     (w, dw), (u, du) = algebraic(eq, angle), regular(eq, MEETING)
     z, p = _ray(angle)[0] * MEETING, eq.alpha / eq.epsilon
@@ -123,6 +123,6 @@ def radial(eq: Equation, direction: float) -> arb:
 
 
 def angular(eq: Equation) -> arb:
-    """A bound on `harmonics.wronskian`, from the angular equation."""
+    """Bound |`harmonics.wronskian`|, given the angular equation in Heun's form."""
     (u, du), (v, dv) = regular(eq, 0.5), regular(eq.reflected(), 0.5)
     return ((u * dv + du * v) * eq.gamma.real.gamma() * eq.delta.real.gamma()).upper()

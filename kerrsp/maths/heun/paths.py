@@ -1,4 +1,4 @@
-"""Where the Heun solver steps. These choices, made in doubles, affect only its speed and width."""
+"""The Heun solver's paths. They are chosen in doubles, and affect only speed and ball width."""
 
 import cmath
 import math
@@ -20,21 +20,21 @@ STEP_RATIO, SHRINK = 0.75, 0.85
 WIDEST_ANGLE = 2.0
 #: A path lets the unwanted solution grow by e to this power, before it winds to avoid that.
 TOLERATED_GROWTH = 25
-#: It winds round z = 0 by at most this angle. More costs more steps than it saves bits.
+#: A path winds round z = 0 by at most this angle. More costs more steps than it saves bits.
 MOST_WINDING = 4 * math.pi
-#: The series at 0 and 1 meet if the parameters are smaller than this; beyond, they cancel.
+#: The series at 0 and 1 are matched at 1/2 only for parameters below this. Larger ones cancel.
 MOST_CONNECTED = 60
 #: An exponent nearer than this to an integer makes the two solutions at its point nearly one.
 LEAST_GAP = 1e-3
 
 
 def swing() -> float:
-    """How far log y may change over half a step. More saves steps, and cancels more bits."""
+    """Choose how far log y may change in half a step. More saves steps, but cancels more bits."""
     return 6 + ctx.prec / 20
 
 
 def lost_bits(precision: int) -> int:
-    """About what the solver loses on an easy path: e^swing, and the wrapping of complex balls."""
+    """Estimate the bits lost on an easy path, to e^swing and to the wrapping of complex balls."""
     return 24 + precision // 8
 
 
@@ -43,7 +43,7 @@ def _doubles(eq: Equation) -> list[complex]:
 
 
 def origin_reach(eq: Equation) -> float:
-    """A distance over which the series at 0 does not cancel much."""
+    """Choose a distance from z = 0 within which the series at 0 does not cancel much."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
     rate = abs(epsilon) + abs(delta) + abs(alpha) ** 0.5 + abs(q) / (abs(gamma) + 10)
     # A large γ divides every term, and lets the series go further.
@@ -53,18 +53,18 @@ def origin_reach(eq: Equation) -> float:
 
 
 def can_connect(eq: Equation) -> bool:
-    """Whether both solutions at z = 0, and both at z = 1, are well summed at z = 1/2."""
+    """Tell whether the two series at z = 0 and the two at z = 1 all sum well at z = 1/2."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
     size = abs(gamma) + abs(delta) + abs(epsilon) + (abs(q) + abs(alpha)) ** 0.5
     return size < MOST_CONNECTED and all(abs(x - round(x.real)) > LEAST_GAP for x in (gamma, delta))
 
 
 def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
-    """The ends of the steps along a straight line, after its start."""
+    """Yield the end of each Taylor step along the straight line from `start` to `end`."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
 
     def fits(z: complex, z1: complex, h: float) -> bool:
-        """Whether a series at z = z1 + 1 reaches the distance h."""
+        """Tell whether a Taylor series at z reaches the distance h. z1 is z - 1."""
         ratio = h / abs(z) * (abs(z + z1) + h) / abs(z1)
         rate = abs(gamma / z + delta / z1 + epsilon) + abs(alpha - q / z) ** 0.5 / abs(z1) ** 0.5
         return ratio < STEP_RATIO and h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * rate < swing()
@@ -87,9 +87,9 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
 
 
 def within_reach(eq: Equation, start: acb, end: acb) -> acb:
-    """A point a little past `end`, unless that is too many steps away.
+    """Choose a point a little past `end`, or short of it if `end` is too many steps away.
 
-    It stays clear of 0 and 1, and on the same side of the real axis.
+    The step past `end` stays clear of 0 and 1, and does not cross the real axis.
     """
     gap = abs(complex(end - start))
     reach = swing() * MAX_STEPS / (abs(complex(eq.epsilon)) or 1e-99)
@@ -102,13 +102,13 @@ def within_reach(eq: Equation, start: acb, end: acb) -> acb:
 
 
 def turning_radius(eq: Equation) -> float:
-    """Where the path may leave its line at least cost: |γ/z| = |εz|."""
+    """Find the |z| with |γ/z| = |εz|, where the path may leave its line at least cost."""
     gamma, epsilon = abs(complex(eq.gamma)), abs(complex(eq.epsilon))
     return math.sqrt(gamma) / math.sqrt(epsilon) if epsilon else math.inf
 
 
 def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
-    """Ever further points at which to try the asymptotic series, about arg(-z) = direction."""
+    """Yield ever further points at which to try the asymptotic series, near arg(-z) = direction."""
     angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
     distance = max(asymptotic_distance(eq), beyond, 2 * turning_radius(eq), 4)
     for k in range(40):
@@ -116,21 +116,21 @@ def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
 
 
 def asymptotic_distance(eq: Equation) -> float:
-    """The least |z| at which the asymptotic series can reach the working precision."""
+    """Estimate the least |z| at which the asymptotic series can reach the working precision."""
     return (0.75 * ctx.prec + 10) / abs(complex(eq.epsilon))
 
 
 def along_axis(eq: Equation, z: acb) -> list[acb]:
-    """Corners from z < 0 outwards. Off the axis a large Im γ makes one solution swamp the other."""
+    """List corners from z < 0 out along the axis. Off it, large Im γ lets one solution dominate."""
     radius = turning_radius(eq)
     return [z, acb(-radius)] if radius > max(2, 2 * abs(complex(z))) else [z]
 
 
 def from_origin(eq: Equation, direction: float) -> list[acb]:
-    """Corners from beside z = 0 outwards, along which the other solution does not grow.
+    """List corners from beside z = 0 outwards, along which the unwanted solution does not grow.
 
-    That solution goes as e^(γτ), where z = 1/(1 - e^τ). If Re γ is large and negative, the path is
-    the straight line in τ on which γτ is imaginary: a spiral about z = 0, like the paper's.
+    The unwanted solution goes as e^(γτ), where z = 1/(1 - e^τ). If Re γ is large and negative, the
+    path is the straight line in τ on which γτ is imaginary: a spiral about z = 0, like the paper's.
     """
     gamma, reach = complex(eq.gamma), origin_reach(eq)
     depth = math.log(1 + 1 / reach)

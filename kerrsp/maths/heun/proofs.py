@@ -1,6 +1,6 @@
 """Proved eigenvalues and modes: `contraction`, applied to Wronskians from the Heun solver.
 
-Each takes a solver for the centre. What is proved is that a root lies there, and not its label.
+Each proof takes a solver that guesses the root. It proves that a root lies there, not its label.
 """
 
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ def _radial_wronskian(op: Operator, separation: acb, direction: float) -> acb:
 
 
 def angular_eigenvalue(problem: Spheroid, solver: Solver) -> acb:
-    """A, at about the working precision."""
+    """Enclose the angular eigenvalue A that `solver` guesses, at about the working precision."""
     s, l, m = problem.s, problem.l, problem.m
     if problem.c.exact == Exact(Fraction(0)):
         return acb((l - s) * (l + s + 1))
@@ -35,7 +35,7 @@ def angular_eigenvalue(problem: Spheroid, solver: Solver) -> acb:
 
 
 def radial_eigenvalue(problem: Problem, solver: Solver) -> acb:
-    """A at a fixed frequency, at about the working precision."""
+    """Enclose the radial eigenvalue A that `solver` guesses, at about the working precision."""
     direction = confluent.direction(problem.omega.rough().ball())
 
     def wronskian(x: Sequence[acb]) -> list[acb]:
@@ -47,7 +47,7 @@ def radial_eigenvalue(problem: Problem, solver: Solver) -> acb:
 def mode_equations(
     mode: Mode, a: Fraction, rough: complex, width: Fraction = Fraction(0)
 ) -> Function:
-    """Both Wronskians of (ω, A) beside a rough ω, for each spin within `width` of a."""
+    """Build the map from (ω, A) near a rough ω to both Wronskians, for spins a ± `width`."""
     direction = confluent.direction(acb(rough))
 
     def wronskians(x: Sequence[acb]) -> list[acb]:
@@ -59,7 +59,7 @@ def mode_equations(
 
 
 def quasinormal_mode(mode: Mode, a: Fraction, rough: complex, solver: Solver) -> tuple[acb, acb]:
-    """ω and A, at about the working precision. The solver gives both, with Re ω > 0."""
+    """Enclose the ω and A that `solver` guesses, at about the working precision, if Re ω > 0."""
     if a:
         omega, separation = isolate(mode_equations(mode, a, rough), solver).balls()
     else:  # A is known exactly

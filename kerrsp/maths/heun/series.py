@@ -22,7 +22,7 @@ from ...numbers.precision import Unresolved, widen
 State = tuple[acb, acb]  # y and y'
 #: A series is tested for its end every this many terms.
 STRIDE = 6
-#: It goes on until its ratio θ is below this, which keeps 1/(1-θ) small.
+#: A series goes on until its ratio θ is below this, which keeps 1/(1-θ) small.
 MOST_RATIO = 0.95
 #: More terms than this would take minutes.
 MAX_TERMS = 1_000_000
@@ -30,7 +30,7 @@ MAX_TERMS = 1_000_000
 
 @dataclass(frozen=True)
 class Equation:
-    """The five parameters."""
+    """The five parameters of a confluent Heun equation in standard form."""
 
     q: acb
     alpha: acb
@@ -39,31 +39,31 @@ class Equation:
     epsilon: acb
 
     def exchanged(self) -> Equation:
-        """The equation for e^(εz) y, in which the two solutions at infinity change places."""
+        """Return the equation for e^(εz) y, which swaps the two solutions at infinity."""
         gamma, delta, epsilon = self.gamma, self.delta, self.epsilon
         q, alpha = self.q - epsilon * gamma, self.alpha - epsilon * (gamma + delta)
         return Equation(q, alpha, gamma, delta, -epsilon)
 
     def reflected(self) -> Equation:
-        """The same equation in the variable 1 - z."""
+        """Rewrite the equation in the variable 1 - z."""
         return Equation(self.q - self.alpha, -self.alpha, self.delta, self.gamma, -self.epsilon)
 
 
 class Sum(NamedTuple):
-    """The terms up to t_N as a polynomial, and bounds on Σ |t_n| and Σ n |t_n| beyond them."""
+    """A series: its terms up to t_N as a polynomial, and bounds on Σ |t_n| and Σ n |t_n| beyond."""
 
     terms: acb_poly
     tail: arb
     slope_tail: arb
 
     def at(self, sign: int) -> State:
-        """Σ t_n sign^n and Σ n t_n sign^(n-1)."""
+        """Enclose Σ t_n sign^n and Σ n t_n sign^(n-1), tails included."""
         value, slope = self.terms(sign), self.terms.derivative()(sign)
         return widen(value, self.tail), widen(slope, self.slope_tail)
 
 
 def exhausted(last: Sequence[acb]) -> bool:
-    """Whether further terms would be lost in rounding, or in the width of the parameters."""
+    """Tell whether further terms would be lost in rounding, or in the width of the parameters."""
     tiny = arb((1, -ctx.prec))
     if not last[-1].is_finite():
         raise Unresolved("a series for the Heun equation meets a pole, as far as can be told")
@@ -71,19 +71,19 @@ def exhausted(last: Sequence[acb]) -> bool:
 
 
 def tails(largest: arb, last: int, span: int, ratio: arb) -> tuple[arb, arb]:
-    """Bounds on Σ |t_n| and Σ n |t_n| for n > last, by the lemma."""
+    """Bound Σ |t_n| and Σ n |t_n| over n > last, by the lemma in docs/proofs.md."""
     tail = span * largest * ratio / (1 - ratio)
     return tail, tail * (last + span / (1 - ratio))
 
 
 def _bounded(terms: list[acb], span: int, ratio: arb) -> Sum:
-    """Each further term is at most `ratio` times the largest of the `span` before it."""
+    """Bound the tails, if each further term is at most `ratio` × the largest of `span` before."""
     largest = max(x.abs_upper() for x in terms[-span:])
     return Sum(acb_poly(terms), *tails(largest, len(terms) - 1, span, ratio))
 
 
 def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
-    """θ for the terms beyond t_n."""
+    """Compute θ for the series at 0: beyond t_n, each term ≤ θ × the larger of the two before."""
     shifted = eq.gamma + n
     gap = (shifted if shifted.real >= 0 else shifted.imag).abs_lower()  # ≤ |γ + k| for k ≥ n
     first = abs(eq.delta - eq.epsilon - 1) + abs(eq.q) / (n + 1)
@@ -92,7 +92,7 @@ def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
 
 
 def at_origin(eq: Equation, z: acb) -> Sum:
-    """The solution with y(0) = 1, for |z| ≤ 1/2."""
+    """Sum the series at 0 of the solution with y(0) = 1, for |z| ≤ 1/2."""
     drift, gamma = eq.gamma + eq.delta - eq.epsilon - 1, eq.gamma
     q, lead, rise = eq.q, (eq.alpha - eq.epsilon) * z, eq.epsilon * z
     old, now = acb(0), acb(1)
@@ -109,7 +109,7 @@ def at_origin(eq: Equation, z: acb) -> Sum:
 
 
 def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
-    """The Taylor series at z with (y, h y') = (1, 0) and (0, 1), for a step h."""
+    """Sum the two Taylor series at z with (y, h y') = (1, 0) and (0, 1), for a step h."""
     scale = -h / (z * (z - 1))
     p1, p2 = (2 * z - 1) * scale, h * scale
     q0 = (eq.gamma / z + eq.delta / (z - 1) + eq.epsilon) * -h
@@ -130,13 +130,13 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
 
 
 def abel(eq: Equation, start: acb, z: acb) -> acb:
-    """A Wronskian at `start` over the same at a nearby z. Subtracting products would cancel."""
+    """Enclose W(start) / W(z) for a nearby z by Abel's formula, as u v' - u' v would cancel."""
     logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
     return (logarithm + eq.epsilon * (z - start)).exp()
 
 
 def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
-    """The matrix that takes (y, y') from start to end. One series at the middle gives both."""
+    """Enclose the matrix that takes (y, y') from start to end, by Taylor series at the middle."""
     z, h = (start + end) / 2, (end - start) / 2
     u, v = about(eq, z, h)
     (u0, du0), (v0, dv0), (u1, du1), (v1, dv1) = u.at(-1), v.at(-1), u.at(1), v.at(1)
@@ -147,7 +147,7 @@ def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
 def _asymptotic_error(
     eq: Equation, z: acb, terms: list[acb], secant: arb
 ) -> tuple[arb, arb] | None:
-    """Bounds on the errors in w and w', if all terms but the last are summed."""
+    """Bound the errors in w and w' when all terms but the last are summed, or return None."""
     n, p, rho = len(terms) - 1, eq.alpha / eq.epsilon, abs(z)
     a = abs(eq.gamma + eq.delta - 2 * p) + abs(eq.delta) / (rho - 1)
     b = abs(p * (p + 1 - eq.gamma - eq.delta) + eq.alpha - eq.q)
@@ -162,10 +162,10 @@ def _asymptotic_error(
 
 
 def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
-    """The solution y = (-z)^-p w, with p = α/ε, for which w → 1 along a ray from z.
+    """Enclose (y, y') for y = (-z)^-p w, where p = α/ε and w → 1 along a ray from z.
 
-    The ray leaves at the angle `turn` to the direction away from 0, and e^(εz) must decay along
-    it. None means that z is too near for the working precision.
+    The ray leaves at the angle `turn` to the direction away from 0, and e^(εz) must decay along it.
+    None means that it does not, or that z is too near for the working precision.
     """
     heading = acb(0, turn).exp()
     if not ((eq.epsilon * z * heading).real < 0 and heading.real > 0 and abs(z) > 1):

@@ -22,12 +22,12 @@ from ...problem.orbit import Orbit
 
 #: Bits that the constants and frequencies may cancel on an ordinary orbit.
 SPARE_BITS = 64
-#: The separatrix lies below this p, and is found by this many halvings.
+#: The separatrix lies below p = WIDEST_SEPARATRIX, and is found by HALVINGS bisections.
 WIDEST_SEPARATRIX, HALVINGS = 13, 36
 
 
 def _solutions(orbit: Orbit) -> Iterator[tuple[arb, arb]]:
-    """E and ℓ = Lz/x, both positive, at which (dr/dλ)² = f E² - 2g Eℓ - h ℓ² - d has both roots."""
+    """Yield each E, ℓ = Lz/x > 0 with (dr/dλ)² = f E² - 2g Eℓ - h ℓ² - d = 0 at both apsides."""
     a, x, r = rational(orbit.a), rational(orbit.x), fmpq_poly([0, 1])
     big, tilt = r * r - 2 * r + a * a, 1 - x * x
     f, g = r**4 + a * a * (r * (r + 2) + tilt * big), 2 * a * x * r
@@ -55,7 +55,7 @@ class Means(NamedTuple):
 
 
 class Geodesic:
-    """An orbit at the working precision."""
+    """The constants and frequencies of an orbit, at the working precision."""
 
     def __init__(self, orbit: Orbit, energy: arb, ell: arb) -> None:
         self.orbit, self.energy, self.ell = orbit, energy, ell
@@ -69,7 +69,7 @@ class Geodesic:
 
     @cached_property
     def inner_roots(self) -> tuple[arb, arb]:
-        """r3 > r4, the other two roots of (dr/dλ)²."""
+        """Compute r3 > r4, the two roots of (dr/dλ)² besides apoapsis and periapsis."""
         half = 1 / self.binding - (self.r1 + self.r2) / 2
         product = self.a**2 * self.carter / (self.binding * self.r1 * self.r2)
         r3 = half + (half * half - product).sqrt()
@@ -77,23 +77,23 @@ class Geodesic:
 
     @property
     def is_stable(self) -> bool:
-        """Whether it is proved to be bound, and to stay outside the horizon."""
+        """Tell whether the orbit is proved to be bound, with periapsis outside r3 and r+."""
         return bool(self.binding > 0 and self.horizons[0] < self.r2 > self.inner_roots[0])
 
     def along(self, r: acb) -> acb:
-        """P = E (r² + a²) - a Lz."""
+        """Compute P = E (r² + a²) - a Lz."""
         return self.energy * (r * r + self.a**2) - self.a * self.momentum
 
     @cached_property
     def _residues(self) -> list[arb]:
-        """Those of P/Δ, at the two horizons."""
+        """Compute the residues of P/Δ at the outer and the inner horizon."""
         outer, inner = self.horizons
         return [
             self.along(acb(r)).real / (r - other) for r, other in ((outer, inner), (inner, outer))
         ]
 
     def radial_rates(self, r: acb, square: acb, poles: list[acb]) -> tuple[acb, acb]:
-        """The radial shares in dt/dλ and dφ/dλ, from r, r² and each 1/(r - r±), or their means."""
+        """Compute the radial shares in dt/dλ and dφ/dλ, from r, r², 1/(r - r±) or their means."""
         terms = [residue * pole for residue, pole in zip(self._residues, poles, strict=True)]
         time = self.energy * (square + 2 * r + 4)
         time += 2 * (self.horizons[0] * terms[0] + self.horizons[1] * terms[1])
@@ -101,6 +101,7 @@ class Geodesic:
 
     @cached_property
     def radial(self) -> Means:
+        """Compute the radial frequency in λ, and the mean radial shares in dt/dλ and dφ/dλ."""
         r1, r2, (r3, r4) = self.r1, self.r2, self.inner_roots
         b3, b4 = ((r1 - r) / (r2 - r) for r in (r3, r4))
         whole = acb.elliptic_rf(0, b3, b4)
@@ -121,7 +122,7 @@ class Geodesic:
 
     @cached_property
     def polar(self) -> Means:
-        """Its share in dt/dλ is a² E z², and in dφ/dλ it is Lz / (1 - z²)."""
+        """Compute the polar frequency in λ, and the means of a² E z² and of Lz / (1 - z²)."""
         top, equator = self.ell**2 + self.beta * self.x**2, self.ell**2 + self.beta
         whole = acb.elliptic_rf(0, top, equator).real
 
@@ -134,14 +135,14 @@ class Geodesic:
 
     @cached_property
     def gamma(self) -> arb:
-        """The mean of dt/dλ."""
+        """Compute Γ, the mean of dt/dλ."""
         if self.orbit.is_circle:
             r = acb(self.r1)
             return self.radial_rates(r, r * r, [1 / (r - y) for y in self.horizons])[0].real
         return self.radial.time + self.polar.time
 
     def frequencies(self) -> list[arb]:
-        """Ω_r, Ω_θ and Ω_φ."""
+        """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
         in_mino_time = (
             self.radial.upsilon,
             self.polar.upsilon,
@@ -157,7 +158,7 @@ def _stable(orbit: Orbit) -> Geodesic | None:
 
 @remembered
 def geodesic(orbit: Orbit) -> Geodesic:
-    """The geodesic of an orbit that is known to exist."""
+    """Solve for the geodesic of an orbit that is known to exist."""
     found = _stable(orbit)
     if found is None and orbit.is_circle:
         found = next((Geodesic(orbit, *pair) for pair in _solutions(orbit)), None)
@@ -168,7 +169,7 @@ def geodesic(orbit: Orbit) -> Geodesic:
 
 @lru_cache(maxsize=256)
 def is_stable(orbit: Orbit) -> bool:
-    """Whether it is outside the separatrix. The precision grows with the length of its numbers."""
+    """Tell whether an orbit is outside the separatrix. Longer exact inputs get more bits."""
     length = sum(
         y.denominator.bit_length() + y.numerator.bit_length() for y in vars(orbit).values()
     )
@@ -178,7 +179,7 @@ def is_stable(orbit: Orbit) -> bool:
 
 @lru_cache(maxsize=256)
 def separatrix(a: Fraction, e: Fraction, x: Fraction) -> float:
-    """The least p of a stable orbit, to about ten digits."""
+    """Find the least p of a stable orbit by bisection, to about ten digits."""
     low, high = Fraction(1), Fraction(WIDEST_SEPARATRIX)
     for _ in range(HALVINGS):
         middle = (low + high) / 2
@@ -188,7 +189,7 @@ def separatrix(a: Fraction, e: Fraction, x: Fraction) -> float:
 
 @dataclass(frozen=True)
 class ModeFrequency:
-    """factor × (m Ω_φ + k Ω_θ + n Ω_r), to any precision."""
+    """A frequency factor × (m Ω_φ + k Ω_θ + n Ω_r) of an orbit, available to any precision."""
 
     orbit: Orbit
     m: int

@@ -1,6 +1,6 @@
 """The source of a particle on a bound orbit, for s = -2, as a proved double trapezoid sum.
 
-It is that of Sasaki and Tagoshi, arXiv:gr-qc/0306120, in Mino time. Each of its terms is a radial
+The source is Sasaki and Tagoshi's, arXiv:gr-qc/0306120, in Mino time. Each term is a radial
 function, times a polar one, times a power of 1/(r + iaz). docs/orbits.md has the formulas.
 """
 
@@ -35,11 +35,11 @@ SHARE_LOST = 0.75
 
 
 class Leg(NamedTuple):
-    """One of the two motions: its five functions and its coordinate, at nodes and on the strip."""
+    """The radial or the polar motion: its five functions and its coordinate, at each node."""
 
     rows: list[list[acb]]
     points: list[acb]
-    #: Balls that hold them on the edge of the strip, and the error of a mean for a bound of 1.
+    #: The functions and the coordinate on the strip's edge, and a mean's error for a bound of 1.
     bounds: list[acb]
     boxes: list[acb]
     error: arb
@@ -56,7 +56,7 @@ def _at_rest(point: acb, row: list[acb]) -> Leg:
 def _phases(
     strip: Strip, rate: Callable[[acb], acb], turns: int
 ) -> tuple[list[acb], list[acb], acb]:
-    """The nodes, exp(i phase) at each, and a ball for it on the strip.
+    """Choose the nodes, and enclose exp(i phase) at each node and on the whole strip.
 
     The phase starts at 0, and its derivative `rate` has the mean `turns`.
     """
@@ -72,13 +72,13 @@ def _phases(
 
 
 def _moments(base: acb, velocity: acb, forth: acb, back: acb) -> list[acb]:
-    """The powers 0, 1 and 2 of base ± velocity, each averaged with the weights of the two signs."""
+    """Average (base ± velocity)^k over both signs, weighted `forth` and `back`, for k = 0, 1, 2."""
     up, down = base + velocity, base - velocity
     return [(forth * up**k + back * down**k) / 2 for k in range(3)]
 
 
 class Source:
-    """One mode of an orbit."""
+    """The source term of one mode (l, m, k, n) of an orbit."""
 
     def __init__(self, path: Geodesic, wave: Scattering, k: int, n: int) -> None:
         self.path, self.wave, self.k, self.n = path, wave, k, n
@@ -87,14 +87,14 @@ class Source:
         self.constant = wave.separation + self.c * (self.c - 2 * self.m)  # λ
 
     def _coefficients(self, r: acb) -> tuple[acb, acb, acb, acb]:
-        """1/Δ, K/Δ, and the two factors in R'' = P R' + Q R."""
+        """Compute 1/Δ, K/Δ, and the P and Q of the radial equation R'' = P R' + Q R."""
         over = math.prod((1 / (r - horizon) for horizon in self.path.horizons), start=acb(1))
         k = (r * r + self.a**2) * self.omega - self.a * self.m
         potential = k * over * (k + 4 * I * (r - 1)) - 8 * I * self.omega * r - self.constant
         return over, k * over, (2 * r - 2) * over, -potential * over
 
     def _radial_row(self, r: acb, state: State, moments: list[acb]) -> list[acb]:
-        """U² R/Δ², U DR/Δ, U R/Δ, D²R and DR, where D = d/dr - iK/Δ and U = P + dr/dλ."""
+        """Compute U²R/Δ², U DR/Δ, UR/Δ, D²R and DR, with D = d/dr - iK/Δ and U = P + dr/dλ."""
         (value, slope), (over, w, p, q) = state, self._coefficients(r)
         once = slope - I * w * value
         bend = 2 * r * self.omega * over - w * p  # of K/Δ
@@ -103,14 +103,14 @@ class Source:
         return [u2 * value, u1 * once, u1 * value, u0 * twice, u0 * once]
 
     def _grown(self, start: acb, state: State, box: acb) -> State:
-        """Balls for R and R' on a box, by Gronwall's bound along the lines from a node."""
+        """Enclose R and R' on a box, by Gronwall's bound along the lines from the node `start`."""
         p, q = (abs(x).upper() for x in self._coefficients(box.union(start))[2:])
         rate = ((p + (p * p + 4 * q).sqrt()) / 2).upper()
         size = abs(state[0]).max(abs(state[1]) / rate) * (rate * abs(box - start)).exp()
         return _disc(size), _disc(size * rate)
 
     def radial(self, is_ingoing: bool) -> tuple[Leg, acb]:
-        """The radial leg for R_in or R_up, and B_inc."""
+        """Build the radial leg for R_in or R_up, and enclose B_inc."""
         path, orbit = self.path, self.path.orbit
         if not orbit.e:
             r, (inner, outer, incidence) = acb(path.r1), self.wave.at(orbit.p)
@@ -159,7 +159,7 @@ class Source:
         return Leg(rows, radii, bounds, boxes, strip.error(2 * len(rows))), incidence
 
     def _polar_row(self, z: acb, core: State, moments: list[acb]) -> list[acb]:
-        """L1 L2 S, sin θ L2 S, V L2 S, V sin θ S and V² S, each over sin^|m| θ.
+        """Compute L1 L2 S, sin θ L2 S, V L2 S, V sin θ S and V² S, each over sin^|m| θ.
 
         `core` is S without its powers of 1 ± z, and its derivative. `moments` are of V sin θ.
         """
@@ -177,7 +177,7 @@ class Source:
         return [v0 * twice, v0 * once, v1 * once / square, v1 * value, v2 * value / square]
 
     def polar(self, harmonic: Harmonic) -> Leg:
-        """The polar leg."""
+        """Build the polar leg, from the spheroidal harmonic along the motion in θ."""
         path, orbit, m = self.path, self.path.orbit, self.m
 
         def across(z: acb) -> acb:
@@ -197,14 +197,14 @@ class Source:
             return square.sqrt()  # dχ/dλ
 
         def rate(chi: acb) -> acb:
-            """Without the azimuth of a great circle, which jumps at a pole."""
+            """Compute d(phase)/dχ, without a great circle's azimuth, which jumps at a pole."""
             w = speed(z := top * chi.cos())
             drift = -path.x * path.beta / (path.ell + w)
             return (self.omega * self.a**2 * path.energy * z * z - m * drift - offset) / w
 
         def row(chi: acb, z: acb, core: State, forth: acb, back: acb) -> list[acb]:
             (sine, cosine), w = chi.sin_cos(), speed(z)
-            # sin^|m| θ exp(∓imφ) on that circle
+            # sin^|m| θ exp(∓imφ) on the great circle
             twist = I * sine * (orbit.sense if m > 0 else -orbit.sense)
             forth *= (abs(path.x) * cosine - twist) ** abs(m) * means.upsilon / w
             back *= (abs(path.x) * cosine + twist) ** abs(m) * means.upsilon / w
@@ -227,7 +227,7 @@ class Source:
     def _coupled(
         self, plain: Sequence[acb], first: Sequence[acb], second: Sequence[acb]
     ) -> list[acb]:
-        """What multiplies each radial function, from the polar ones times ζ̄/ζ, 1/ζ and ζ̄/ζ².
+        """Compute each radial function's factor, from the polar functions times ζ̄/ζ, 1/ζ and ζ̄/ζ².
 
         The entries are in the orders of `_radial_row` and `_polar_row`, and ζ = r + iaz.
         """
@@ -241,7 +241,7 @@ class Source:
         ]
 
     def _error(self, radial: Leg, polar: Leg) -> arb:
-        """The error of the double mean."""
+        """Bound the trapezoid rule's error in the mean over both motions."""
         if (radial.error + polar.error).is_zero():
             return arb(0)
         height = abs(self.a) * max(z.imag.abs_upper() for z in polar.boxes)
@@ -255,7 +255,7 @@ class Source:
         return bound * (radial.error + polar.error)
 
     def mean(self, radial: Leg, polar: Leg) -> acb:
-        """The mean of the source over both motions."""
+        """Enclose the mean of the source over the radial and the polar motion."""
         shifts, functions, total = (
             [I * self.a * z for z in polar.points],
             acb_mat(polar.rows),

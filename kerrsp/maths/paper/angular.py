@@ -12,7 +12,7 @@ from ...problem.angular import AngularSeed, Landmark, Spheroid, exponents, rows_
 
 
 def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
-    """b0 … b6 of Eq. B23, corrected, for the standard Jacobi polynomials and integers α, β ≥ 0."""
+    """Return b0 … b6 of Eq. B23, corrected, for standard Jacobi polynomials and whole α, β ≥ 0."""
     both, t = alpha + beta, alpha + beta + 2 * n
     b3 = fmpq(2 * (alpha + n) * (beta + n), t * (t + 1)) if n else fmpq(0)
     b4 = fmpq(beta**2 - alpha**2, t * (t + 2)) if t else fmpq(0)
@@ -24,7 +24,7 @@ def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
 
 @lru_cache(maxsize=8192)
 def _entries(s: float, m: float, n: int) -> list[fmpq]:
-    """Eq. B32 for unnormalised polynomials: x and y in μ_n = x + y c + c², σ_n / c and ν_n / c."""
+    """Return x, y, σ_n/c and ν_n/c of Eq. B32, unnormalised, where μ_n = x + y c + c²."""
     alpha, beta = exponents(s, m)
     k0, k1 = fmpq(alpha, 2), fmpq(beta, 2)
     b0, b1, b2, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
@@ -40,7 +40,7 @@ def _entries_in_doubles(s: float, m: float, n: int) -> list[float]:
 
 
 def matrix(s: float, m: float, c: Float, size: int) -> tuple[list[Float], list[Float], list[Float]]:
-    """Lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
+    """Build the lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
     if isinstance(c, acb):
         rows = [_entries(s, m, n) for n in range(size + 1)]
     else:
@@ -52,7 +52,7 @@ def matrix(s: float, m: float, c: Float, size: int) -> tuple[list[Float], list[F
 def eigenvalue_near(
     s: float, l: float, m: float, c: Float, guess: Float, digits: float, size: int | None = None
 ) -> Float:
-    """The eigenvalue A beside a close guess. Newton's last step doubles the digits."""
+    """Find the eigenvalue A beside a close guess. Newton's last step doubles the digits."""
     if c == 0:
         return 0 * c + (l - s) * (l + s + 1)
     size = size or rows_needed(s, l, m, abs(complex(c)), digits)
@@ -62,12 +62,12 @@ def eigenvalue_near(
 
 
 def lost_bits(reach: float) -> int:
-    """The matrix is far from normal, and neighbouring curves come within e^(-2|c|)."""
+    """Estimate the bits lost: the matrix is far from normal, and two A come within e^(-2|c|)."""
     return int(9 * reach)
 
 
 def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | None = None) -> acb:
-    """A on the curve that l names."""
+    """Solve for the eigenvalue A that l names, and refuse one that has left its seed."""
     s, l, m, c = problem.s, problem.l, problem.m, midpoint(problem.c.ball())
     value = eigenvalue_near(s, l, m, c, seed.value, digits + problem.reach, size)
     if size is None and magnitude(value - seed.value) > -seed.places:
@@ -76,7 +76,7 @@ def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | No
 
 
 def _coefficients(s: float, m: float, c: acb, value: acb, size: int, mirrored: bool) -> list[acb]:
-    """Coefficients of g in Eq. B19; if mirrored, of the g that goes with k2 = -c."""
+    """Compute the coefficients of g in Eq. B19; if `mirrored`, of the g that has k2 = -c."""
     if c == 0:
         return [acb(int(x == value)) for x in matrix(s, m, c, size)[1]]
     lower, diagonal, upper = matrix(s, m, c, size)
@@ -93,7 +93,7 @@ def _norm(s: float, m: float, n: int) -> fmpq:
 
 
 def harmonic(problem: Spheroid, seed: AngularSeed, landmark: Landmark, u: arb, digits: int) -> acb:
-    """S(u) with ∫ S² du = 1. Its sign is continued from c = 0, where S > 0 just below u = 1."""
+    """Compute S(u) with ∫ S² du = 1. The sign follows c = 0, where S > 0 just below u = 1."""
     s, l, m = problem.s, problem.l, problem.m
     (alpha, beta), z = exponents(s, m), midpoint(problem.c.ball())
     value = eigenvalue(problem, seed, digits)

@@ -55,12 +55,12 @@ def _with_radius(x: acb) -> acb:
 
 
 def lost_bits(row: int) -> int:
-    """What the recurrence may lose on the way to a row. Overtone n peaks near row n."""
+    """Estimate the bits that the recurrence loses up to a row. Overtone n peaks near row n."""
     return 9 * row
 
 
 def rows(op: Operator, size: int) -> list[tuple[acb, acb, acb]]:
-    """The first rows of the recurrence, in floating point."""
+    """Compute (b_n, c_n, d_n) for n < size, in floating point."""
     return list(islice(recurrence(moments.first_ratio(op), op.B0, op.C3, op.C4, midpoint), size))
 
 
@@ -73,10 +73,10 @@ def band(
     continued: bool = False,
     kept: list[tuple[acb, acb]] | None = None,
 ) -> tuple[list[acb], list[acb]]:
-    """L - shift as a tridiagonal matrix, in floating point.
+    """Build the diagonal and off-diagonal products of the matrix L - shift, in floating point.
 
-    Unless `size` is given, it ends where further rows change the fraction below `row` by less than
-    10^-digits. The terms can dip and rise again while n < -Re B0, so it never ends before that.
+    Unless `size` is given, the matrix ends where more rows change the fraction below `row` by less
+    than 10^-digits. The terms can dip and rise again while n < -Re B0, so it never ends earlier.
     Each row's (b_n, c_n) is added to `kept`.
     """
     mid = rounder(shift)
@@ -107,7 +107,7 @@ def band(
 
 
 def chebyshev(table: Sequence[acb]) -> tuple[list[acb], list[acb]]:
-    """b_n and c_n from 2N moments by Chebyshev's algorithm, which knows nothing of D."""
+    """Compute b_n and c_n from 2N moments by Chebyshev's algorithm, which does not use D."""
     older, old = [acb(0)] * len(table), list(table)  # ⟨P_n ξ^j⟩ for the last two n
     b, c = [old[1] / old[0]], [acb(0)]
     for n in range(1, len(table) // 2):
@@ -121,7 +121,7 @@ def chebyshev(table: Sequence[acb]) -> tuple[list[acb], list[acb]]:
 
 
 def sqrt_of_norm(x: acb) -> acb:
-    """The principal square root of a norm, which must be told from zero."""
+    """Take the principal square root of a norm, and refuse a norm that may be zero."""
     if not x.is_finite() or x.contains(0):
         raise Unresolved("a norm cannot be told from zero, so no normalised polynomial exists")
     return x.sqrt()
@@ -151,14 +151,14 @@ class Basis:
         self.a = [sqrt_of_norm(x) for x in [zeroth, *self.c[1:]]]
 
     def polynomials(self) -> list[acb_poly]:
-        """u_0, u_1, … by Eq. 103d."""
+        """Build the orthonormal polynomials u_0, u_1, … by Eq. 103d."""
         u = [acb_poly([]), acb_poly([1 / self.a[0]])]
         for n in range(len(self.b) - 1):
             u.append((acb_poly([-self.b[n], 1]) * u[-1] - u[-2] * self.a[n]) * (1 / self.a[n + 1]))
         return u[1:]
 
     def sigma(self, p: int) -> list[acb]:
-        """σ_p0 … σ_p7 of Eqs. 103d, 113 and 115. σ_p2 and σ_p7 need a basis of size p + 2."""
+        """Compute σ_p0 … σ_p7 (Eqs. 103d, 113, 115). σ_p2 and σ_p7 need a size of p + 2."""
         op = self.op
         x = [
             self.a[p] if p else acb(0),
@@ -171,7 +171,7 @@ class Basis:
         return [*x, *v, slope * x[0] + v[0], slope * x[1] + v[1] + op.C0 + op.C1, slope * x[2]]
 
     def matrix(self) -> list[list[acb]]:
-        """⟨u_j|L u_k⟩ by Eq. 114."""
+        """Build the tridiagonal matrix ⟨u_j|L u_k⟩ by Eq. 114."""
         orders = range(len(self.b))
         columns = [self.sigma(k)[5:] for k in orders]
         return [

@@ -4,5 +4,5 @@ from flint import arb
 
 
 def threshold_gap(m: float, a: arb, omega: arb) -> arb:
-    """Re ω less the superradiant threshold m a / (2 r+)."""
+    """Subtract the superradiant threshold m a / (2 r+) from `omega`, which is Re ω."""
     return omega - m * a / (2 + 2 * (1 - a * a).sqrt())

@@ -19,18 +19,18 @@ from .operator import Operator
 
 
 def lost_bits(p: int) -> int:
-    """About what the Gram matrix of order p loses in ball arithmetic."""
+    """Estimate the bits that the Gram matrix of order p loses in ball arithmetic."""
     return 8 * p + 20 + p * p // 160
 
 
 def diagonals(op: Operator, p: int) -> tuple[list[acb], list[acb], list[acb]]:
-    """α_q, β_q and γ_q of Eq. 77, with the signs corrected. α_q = μ_(q-1) - μ_p is factored."""
+    """Compute α_q, β_q and γ_q of Eq. 77, signs corrected. α_q = μ_(q-1) - μ_p is factored."""
     alpha = [(q - 1 - p) * (op.C4 + (q + p - 2)) if q else acb(0) for q in range(p + 1)]
     return alpha, [op.beta(q) for q in range(p + 1)], [op.gamma(q) for q in range(p + 1)]
 
 
 def matrix(op: Operator, p: int) -> acb_mat:
-    """The matrix of Eq. 81."""
+    """Build the matrix of Eq. 81, whose eigenvectors are the Heun polynomials of order p."""
     alpha, beta, gamma = diagonals(op, p)
     bands = {-1: alpha, 0: beta, 1: gamma}
     orders = range(p + 1)
@@ -38,7 +38,7 @@ def matrix(op: Operator, p: int) -> acb_mat:
 
 
 def _rational_eigenvalues(problem: Problem, p: int, delta: Fraction) -> list[acb]:
-    """Eigenvalues of a matrix of rationals, with multiplicities and zeros found exactly."""
+    """Enclose the λ_pk where their matrix is rational, with exact multiplicities and zeros."""
     omega = problem.omega.exact
     assert omega is not None
     b0 = rational(2 * omega.im * (1 + 1 / delta) - Fraction(problem.s))
@@ -56,7 +56,7 @@ def _rational_eigenvalues(problem: Problem, p: int, delta: Fraction) -> list[acb
 
 
 def _compare(x: acb, y: acb) -> int:
-    """Eq. 84, with equal Im λ ordered by Re λ."""
+    """Order two eigenvalues by Im λ (Eq. 84), or by Re λ if both are real."""
     if x is y:
         return 0
     both_real = x.imag.is_zero() and y.imag.is_zero()
@@ -70,7 +70,7 @@ def _compare(x: acb, y: acb) -> int:
 
 
 class Multiplex:
-    """The p + 1 polynomials of order p."""
+    """The p + 1 confluent Heun polynomials y_pk of order p."""
 
     def __init__(self, problem: Problem, p: int) -> None:
         self.problem, self.p, self.op = problem, p, Operator.of(problem)
@@ -80,7 +80,7 @@ class Multiplex:
 
     @cached_property
     def eigenvalues(self) -> list[acb]:
-        """λ_p0 … λ_pp."""
+        """Enclose the eigenvalues λ_p0 … λ_pp, in the order of Eq. 84."""
         problem, p = self.problem, self.p
         if problem.is_static or p == 0:  # triangular in powers of 1 - ξ; all Im λ are equal
             shifts = sorted(j * (j + 2 * problem.s + 1) for j in range(p + 1))
@@ -98,7 +98,7 @@ class Multiplex:
         return sorted(found, key=cmp_to_key(_compare))
 
     def coefficients(self, k: int) -> list[acb]:
-        """a_0 … a_p of Eq. 74, scaled so that the first that is not zero is 1."""
+        """Enclose a_0 … a_p of y_pk (Eq. 74), scaled so that the first nonzero one is 1."""
         value, pole = self.eigenvalues[k], self._pole
         if pole is None or not -self.p <= pole < 0:
             return self._climb(value, 0, self.p)
@@ -133,7 +133,7 @@ class Multiplex:
 
     @cached_property
     def table(self) -> list[acb]:
-        """The moments that this order needs."""
+        """Enclose the moments ⟨ξ^0⟩ … ⟨ξ^(2p+1)⟩, which the scalar products of order p need."""
         return moments.moments(self.problem, 2 * self.p + 2)
 
     def _check_norm(self, k: int, coefficients: list[acb]) -> None:
@@ -149,14 +149,14 @@ class Multiplex:
             )
 
     def norm(self, k: int) -> acb:
-        """η_pk of Eq. 92: the principal root of ⟨y|y⟩."""
+        """Enclose η_pk of Eq. 92, the principal square root of ⟨y_pk|y_pk⟩."""
         table, coefficients = self.table, self.coefficients(k)
         self._check_norm(k, coefficients)
         y = acb_poly(coefficients)
         return sqrt_of_norm(moments.product(y, y, table))
 
     def gram(self, power: int = 0) -> list[list[acb]]:
-        """⟨y_pj|ξ^power|y_pk⟩ for the normalised polynomials; power is 0 or 1."""
+        """Enclose ⟨y_pj|ξ^power|y_pk⟩ for the normalised polynomials. `power` is 0 or 1."""
         orders = range(self.p + 1)
         table, rows = self.table, [self.coefficients(k) for k in orders]
         for k in orders:
@@ -168,14 +168,14 @@ class Multiplex:
         return [[lower[max(j, k)][min(j, k)] for k in orders] for j in orders]
 
     def roots(self, k: int) -> list[acb]:
-        """The roots of y_pk, by real and then imaginary part."""
+        """Enclose the roots of y_pk, sorted by real and then by imaginary part."""
         coefficients = self.coefficients(k)
         zeros = next(q for q, x in enumerate(coefficients) if not x.is_zero())
         found = [acb(0)] * zeros + polyroots.roots(acb_poly(coefficients[zeros:]))
         real = all(x.imag.is_zero() for x in coefficients)
 
         def are_conjugates(x: acb, y: acb) -> bool:
-            """The conjugate of a root is a root. It is y's only if no other ball can hold it."""
+            """Tell whether the polynomial is real and only y's ball can hold its root conj(x)."""
             return real and all((z is y) == z.overlaps(x.conjugate()) for z in found)
 
         def order(x: acb, y: acb) -> int:
@@ -189,7 +189,7 @@ class Multiplex:
         return sorted(found, key=cmp_to_key(order))
 
     def formula(self, k: int, other: Multiplex, j: int) -> acb:
-        """λ_pk from scalar products with y_(p',j) of another order: Eq. 95, and 99 for p' = 0."""
+        """Compute λ_pk from scalar products with y_p'j, p' ≠ p: Eq. 95, or 99 for p' = 0."""
         table = max(self, other, key=lambda multiplex: multiplex.p).table
         y, partner = acb_poly(self.coefficients(k)), acb_poly(other.coefficients(j))
         overlap = moments.product(partner, y, table)
@@ -199,7 +199,7 @@ class Multiplex:
         return other.eigenvalues[j] + (self.op.mu(other.p) - self.op.mu(self.p)) * mean
 
     def expand(self, f: acb_poly) -> list[acb]:
-        """The c_k in f = Σ c_k y_pk for normalised y_pk (Eq. 103b), if f has degree at most p."""
+        """Find the c_k in f = Σ c_k y_pk (Eq. 103b), for normalised y_pk and deg f ≤ p."""
         return [
             moments.product(acb_poly(self.coefficients(k)), f, self.table) / self.norm(k)
             for k in range(self.p + 1)

@@ -11,7 +11,7 @@ from .operator import Operator
 
 
 class CanonicalCondition(Condition):
-    """Eq. 114 for the radial problem, and Eq. B33 for the angular one."""
+    """The condition for a mode from the radial matrix of Eq. 114 and the angular one of Eq. B33."""
 
     truncation = "matrix size"
 

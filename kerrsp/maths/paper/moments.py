@@ -19,12 +19,12 @@ MOST_BY_MATRIX = 28
 
 
 def lost_bits(count: int) -> int:
-    """About what the recurrence loses in ball arithmetic, on the way to this many moments."""
+    """Estimate the bits that the recurrence loses in ball arithmetic, over `count` moments."""
     return 2 * count
 
 
 def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
-    """U(a, b, z) for -π < arg z ≤ π."""
+    """Enclose Tricomi's U(a, b, z), for -π < arg z ≤ π."""
     order = a.integer()
     if order is not None and order <= 0:  # a polynomial, summed exactly so that its zeros are 0
         total = term = Exact(Fraction(1))
@@ -42,21 +42,21 @@ def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
 
 
 def _u(a: acb, b: acb, z: acb) -> acb:
-    """U with its cut approached from below, which is the side Re ω > 0."""
+    """Enclose U(a, b, z), with its cut approached from below, which is the side Re ω > 0."""
     if z.imag.is_zero():
         return z.hypgeom_u(a.conjugate(exact=True), b.conjugate(exact=True)).conjugate()
     return z.hypgeom_u(a, b)
 
 
 def _u_continued(a: acb, b: acb, z: acb) -> acb:
-    """U continued upwards through its cut, by Eq. 44 and up to a factor that depends on b."""
+    """Continue U upwards through its cut by Eq. 44, up to a factor that depends on b."""
     power = ((1 - b) * (z.log() - acb(0, 2) * acb.pi())).exp()
     first = z.hypgeom_1f1(a, b, regularized=True) * (a - b + 1).rgamma()
     return first - power * z.hypgeom_1f1(a - b + 1, 2 - b, regularized=True) * a.rgamma()
 
 
 def first_ratio(op: Operator, continued: bool = False) -> acb:
-    """⟨ξ^1⟩ / ⟨ξ^0⟩ in floating point, good to the working precision.
+    """Compute ⟨ξ^1⟩ / ⟨ξ^0⟩ in floating point, good to the working precision.
 
     `continued` follows the value from Re ω > 0 across the imaginary axis.
     """
@@ -74,7 +74,7 @@ def first_ratio(op: Operator, continued: bool = False) -> acb:
 
 
 def reduced_moment(op: Operator, p: int) -> acb:
-    """⟨ξ^p⟩ over e^B2 Γ(1 + B0). Unlike the moment, it is finite at the poles of Γ."""
+    """Enclose ⟨ξ^p⟩ / (e^B2 Γ(1 + B0)), which unlike the moment is finite at the poles of Γ."""
     a = 1 + op.B0
     if op.omega.is_zero():  # Eq. 60b, over a further constant
         return a.rising(p) / (a + op.B1 + 1).rising(p)
@@ -89,7 +89,7 @@ def _unit(op: Operator) -> acb:
 
 
 def _marked(problem: Problem, p: int, value: acb) -> acb:
-    """A moment, marked as real if it is, so that a negative norm has a definite root.
+    """Make Im ⟨ξ^p⟩ exactly 0 if it is known to vanish, so a negative norm has a definite root.
 
     For an integer C4 ≤ 1 - p, U is a power times a polynomial, and the power cancels.
     """
@@ -103,7 +103,7 @@ def _marked(problem: Problem, p: int, value: acb) -> acb:
 
 
 def moment(problem: Problem, p: int) -> acb:
-    """⟨ξ^p⟩ with ⟨ξ^1⟩ = 1 (Eq. 49). At a pole of Γ this is the limit of the ratio."""
+    """Enclose ⟨ξ^p⟩ with ⟨ξ^1⟩ = 1 (Eq. 49). At a pole of Γ, take the limit of the ratio."""
     check_normalisable(problem)
     op = Operator.of(problem)
     unit = _unit(op)
@@ -111,7 +111,7 @@ def moment(problem: Problem, p: int) -> acb:
 
 
 def moments(problem: Problem, count: int) -> list[acb]:
-    """The first `count` moments from two values of U and the recurrence ⟨D ξ^q⟩ = 0."""
+    """Enclose the first `count` moments, from two values of U and the recurrence ⟨D ξ^q⟩ = 0."""
     check_normalisable(problem)
     op = Operator.of(problem)
     unit = _unit(op)
@@ -128,12 +128,12 @@ def moments(problem: Problem, count: int) -> list[acb]:
 
 
 def product(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
-    """⟨f|g⟩ from a table of moments, Eq. 46."""
+    """Compute the scalar product ⟨f|g⟩ from a table of moments (Eq. 46)."""
     return sum((c * table[j] for j, c in enumerate((f * g).coeffs())), acb(0))
 
 
 def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[acb]]:
-    """⟨f_j|f_k⟩ for polynomials of one degree, given by their coefficients.
+    """Compute every ⟨f_j|f_k⟩, for polynomials of one degree that are given by their coefficients.
 
     The ⟨ξ^q|f_k⟩ come first. Of the result, only the upper triangle is multiplied out.
     """

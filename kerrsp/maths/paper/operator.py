@@ -12,7 +12,7 @@ I = acb(0, 1)
 
 
 class Operator:
-    """L = C0 + C1 (1-ξ) + D, with D = (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂²."""
+    """The operator L = C0 + C1 (1-ξ) + D, with D = (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂²."""
 
     def __init__(self, s: float, m: float, a: arb, omega: acb, delta: arb | None = None) -> None:
         self.s, self.m, self.a, self.omega = s, m, a, omega
@@ -32,7 +32,7 @@ class Operator:
 
     @classmethod
     def of(cls, problem: Problem) -> Operator:
-        """The operator at the working precision. A rational B0 is taken exactly."""
+        """Build a problem's operator at the working precision. Take a rational B0 exactly."""
         op = cls(problem.s, problem.m, problem.spin(), problem.omega.ball())
         b0 = problem.exact_b0()
         if b0 is not None:
@@ -42,39 +42,39 @@ class Operator:
 
     @classmethod
     def at_angle(cls, s: float, m: float, theta: acb, omega: acb) -> Operator:
-        """The operator at a = sin θ and δ = cos θ. It is analytic in θ, which may be complex."""
+        """Build the operator at a = sin θ, δ = cos θ. It is analytic in a complex θ."""
         return cls(s, m, cast(arb, theta.sin()), omega, cast(arb, theta.cos()))
 
     def mu(self, p: int) -> acb:
-        """μ_p, Eq. 80."""
+        """Return μ_p of Eq. 80: the ξ^(p+1) term of D ξ^p."""
         return p * (p + self.C4 - 1)
 
     def beta(self, q: int) -> acb:
-        """β_q, Eq. 77b with its sign corrected: the ξ^q term of D ξ^q."""
+        """Return β_q of Eq. 77b, with its sign corrected: the ξ^q term of D ξ^q."""
         return -q * (self.C3 + 2 * (self.C4 + q - 1))
 
     def gamma(self, q: int) -> acb:
-        """γ_q, Eq. 77c with its sign corrected: the ξ^q term of D ξ^(q+1)."""
+        """Return γ_q of Eq. 77c, with its sign corrected: the ξ^q term of D ξ^(q+1)."""
         return (q + 1) * (self.B0 + (q + 1))
 
     def differential(self, f: acb_poly) -> acb_poly:
-        """D f, Eq. 72."""
+        """Apply D, the differential part of L, to a polynomial (Eq. 72)."""
         x = acb_poly([1, -1])
         slope = f.derivative()
         first = x * (x * self.C4 + self.C3) + self.C2
         return first * slope + acb_poly([0, 1]) * x * x * slope.derivative()
 
     def apply(self, f: acb_poly) -> acb_poly:
-        """L f, Eq. 15."""
+        """Apply L to a polynomial (Eq. 15)."""
         return acb_poly([self.C0 + self.C1, -self.C1]) * f + self.differential(f)
 
     def weight(self, xi: acb) -> acb:
-        """W(ξ), Eq. 25, on the principal branch."""
+        """Evaluate the weight W(ξ) of Eq. 25, on the principal branch."""
         return xi**self.B0 * (1 - xi) ** self.B1 * (self.B2 / (1 - xi)).exp()
 
 
 def natural_form(op: Operator) -> list[acb]:
-    """A0 … A6 of Eq. C4: Teukolsky's operator in r as a confluent Heun operator (Eq. C5)."""
+    """Compute A0 … A6 of Eq. C4, which put Teukolsky's operator in r in Heun's form (Eq. C5)."""
     s, omega, a = op.s, op.omega, op.a
 
     def residue(r: arb, other: arb) -> acb:

@@ -17,7 +17,7 @@ from .operator import Operator
 def band(
     problem: Problem, shift: acb, goal: int, row: int, size: int | None = None
 ) -> tuple[list[acb], list[acb]]:
-    """The canonical matrix. Where B0 or C4 is an integer, its limit from Re ω > 0."""
+    """Build the canonical matrix of L - shift; at an integer B0 or C4, its limit from Re ω > 0."""
     op = Operator.of(problem)
     if not (op.B0.contains_integer() or op.C4.contains_integer()):
         return canonical.band(op, shift, goal, row, size)
@@ -28,14 +28,14 @@ def band(
 
 
 def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None = None) -> acb:
-    """The eigenvalue beside a close seed, in floating point at the working precision."""
+    """Find the radial eigenvalue beside a close seed, in floating point at working precision."""
     shifted = band(problem, seed.value, goal + 9, seed.row, size)
     return seed.value + tridiagonal.eigenvalue(*shifted, acb(0), 0.6 * goal)
 
 
 @lru_cache(maxsize=256)
 def settled_eigenvalue(problem: Problem, start: Exact, row: int, digits: int) -> acb:
-    """The eigenvalue beside the seed (start, row), to some digits."""
+    """Find the radial eigenvalue beside the seed (start, row), until two runs agree to `digits`."""
 
     def compute(goal: int) -> acb:
         seed = RadialSeed(start.ball(), row)

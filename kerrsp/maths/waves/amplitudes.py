@@ -1,8 +1,8 @@
 """Amplitudes, amplification, ν, and the residue at a mode: short formulas on the Heun solver.
 
-W[f, g] = Δ^(s+1) (f g' - g f') is constant. Δ^-s times a solution at (-s, -m, -ω) solves the same
-equation, which turns "up" into the wave that comes down from infinity, and "in" into the one that
-comes out of the horizon.
+W[f, g] = Δ^(s+1) (f g' - g f') is constant. Δ^-s times a solution at (-s, -m, -ω) solves the
+equation at (s, m, ω). This turns "up" into "down", the wave that comes down from infinity, and "in"
+into "out", the wave that comes out of the horizon.
 """
 
 import math
@@ -23,7 +23,7 @@ from . import radial
 
 
 class Scattering:
-    """One radial equation, at the working precision."""
+    """The solutions and amplitudes of one radial equation, at the working precision."""
 
     def __init__(self, problem: Problem, separation: acb) -> None:
         self.problem, self.separation = problem, separation
@@ -33,18 +33,18 @@ class Scattering:
         self._states: dict[Fraction, tuple[State, State, acb]] = {}
 
     def _scale(self) -> acb:
-        """W[in, up] over the Wronskian of the Heun equation."""
+        """Compute the ratio of W[in, up] to the Wronskian of the Heun equation."""
         op = self.op
         constants = radial.ingoing_constant(op) * radial.outgoing_constant(op)
         return -((2 * op.delta) ** (2 * op.s + 1)) * constants
 
     @cached_property
     def wronskian(self) -> acb:
-        """W[in, up]."""
+        """Enclose the Wronskian W[in, up]."""
         return self._scale() * confluent.wronskian(self.equation, self.direction)
 
     def at(self, r: Fraction) -> tuple[State, State, acb]:
-        """R_in and R_up with their derivatives, and B_inc from those."""
+        """Enclose (R, dR/dr) at r for R_in and for R_up, and B_inc from their Wronskian."""
         if r not in self._states:
             op, t = self.op, radial.distance(self.op, r)
             inner = radial.ingoing(op, self.separation, t)
@@ -58,7 +58,7 @@ class Scattering:
         return wronskian / (2 * I * self.op.omega)
 
     def along(self, radii: Sequence[acb], is_ingoing: bool) -> tuple[list[State], acb]:
-        """R_in or R_up at rising radii, and B_inc."""
+        """Enclose (R, dR/dr) at rising radii for R_in or for R_up, and also B_inc."""
         op, separation = self.op, self.separation
         distances = [(r - 1 - op.delta) / (2 * op.delta) for r in radii]
         if is_ingoing:
@@ -70,13 +70,13 @@ class Scattering:
         return found, self._incidence_from(t, radial.ingoing(op, separation, t), found[0])
 
     def _meeting(self) -> tuple[acb, Operator]:
-        """The t at which solutions are matched, and the operator at (-s, -m, -ω)."""
+        """Choose the t at which solutions are matched, and build the operator at (-s, -m, -ω)."""
         x = self.problem
         reversed_ = replace(x, s=-x.s, m=-x.m, omega=x.omega * Fraction(-1))
         return acb(max(1.0, paths.turning_radius(self.equation))), Operator.of(reversed_)
 
     def _with_reversed(self, t: acb, ours: State, other: State) -> acb:
-        """W[f, Δ^-s g], for f of this equation and g of the reversed one."""
+        """Compute W[f, Δ^-s g], where f is a solution at (s, m, ω) and g at (-s, -m, -ω)."""
         delta = self.op.delta
         big, slope = 4 * delta**2 * t * (1 + t), 2 * delta * (1 + 2 * t)
         return (
@@ -84,11 +84,11 @@ class Scattering:
         )
 
     def in_incidence(self) -> acb:
-        """B_inc."""
+        """Enclose B_inc = W[in, up] / (2iω), the incident amplitude of R_in."""
         return self.wronskian / (2 * I * self.op.omega)
 
     def in_reflection(self) -> acb:
-        """B_ref = -W[in, down] / (2iω)."""
+        """Enclose B_ref = -W[in, down] / (2iω), the reflected amplitude of R_in."""
         (t, other), op = self._meeting(), self.op
         angle = -confluent.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
         down = radial.outgoing(other, self.separation + 2 * op.s, t, angle)
@@ -99,26 +99,26 @@ class Scattering:
         )
 
     def _at_horizon(self) -> acb:
-        """W[in, out] = 4ikr+ + 2sδ."""
+        """Return the Wronskian of the two waves at the horizon, W[in, out] = 4ikr+ + 2sδ."""
         return -2 * self.op.delta * self.op.B0
 
     def up_incidence(self) -> acb:
-        """C_inc."""
+        """Enclose C_inc = W[in, up] / W[in, out], the incident amplitude of R_up."""
         return self.wronskian / self._at_horizon()
 
     def up_reflection(self) -> acb:
-        """C_ref = W[up, out] / W[in, out]."""
+        """Enclose C_ref = W[up, out] / W[in, out], the reflected amplitude of R_up."""
         (t, other), op = self._meeting(), self.op
         out = radial.ingoing(other, self.separation + 2 * op.s, t)
         up = radial.outgoing(op, self.separation, t, self.direction)
         return self._with_reversed(t, up, out) / self._at_horizon()
 
     def cosine(self) -> acb:
-        """cos 2π(ν - l), which is cos 2πν if l is an integer."""
+        """Enclose cos 2π(ν - l) from the monodromy. It is cos 2πν if l is an integer."""
         return confluent.monodromy_trace(self.equation) * (4 * arb.pi() * self.op.omega).exp() / 2
 
     def incidence_slope(self) -> acb:
-        """∂B_inc/∂ω at a mode, where B_inc vanishes. A moves with ω, along the angular curve."""
+        """Enclose ∂B_inc/∂ω at a mode, where B_inc vanishes. A = A(aω) moves with ω."""
         s, m, a, omega, separation = self.op.s, self.op.m, self.op.a, self.op.omega, self.separation
         drift = a * harmonics.eigenvalue_slope(s, m, a * omega, separation) if a != 0 else acb(0)
 
@@ -132,12 +132,12 @@ class Scattering:
 
 
 def absorption(op: Operator) -> acb:
-    """The energy that R_in carries into the horizon, for a unit B_inc. For real ω and s ≤ 0."""
+    """Compute the energy that R_in takes into the horizon at unit B_inc, for real ω and s ≤ 0."""
     return absorption_over_wavenumber(op) * (1 if op.s % 1 else radial.horizon_wavenumber(op))
 
 
 def absorption_over_wavenumber(op: Operator) -> acb:
-    """The same, without the factor k that makes it vanish at a boson's threshold."""
+    """Compute `absorption` without the factor k that makes it vanish at a boson's threshold."""
     k, horizon = radial.horizon_wavenumber(op), 1 + op.delta
     found = acb(1) if op.s % 1 else 2 * horizon / op.omega
     for j in (-op.s - step for step in range(math.ceil(-op.s))):
@@ -146,12 +146,12 @@ def absorption_over_wavenumber(op: Operator) -> acb:
 
 
 def amplification(op: Operator, incidence: acb) -> acb:
-    """Z from B_inc, by energy conservation, which cancels nothing."""
+    """Compute the amplification factor Z from B_inc by energy conservation: no digits cancel."""
     return acb((-absorption(op) / abs(incidence) ** 2).real)
 
 
 def emission(op: Operator, incidence: acb) -> acb:
-    """Hawking's rate in one mode, from B_inc. For a boson, Γ and exp(2πk/κ) - 1 share a zero."""
+    """Compute Hawking's rate in a mode from B_inc. A boson's Γ and e^(2πk/κ) - 1 share a zero."""
     cold = 4 * arb.pi() * (1 + op.delta) / op.delta  # 2π/κ
     exponent = cold * radial.horizon_wavenumber(op)
     # (exp(x) - 1)/x is Kummer's M(1, 2, x), which has no singularity at 0.
@@ -160,7 +160,7 @@ def emission(op: Operator, incidence: acb) -> acb:
 
 
 def nu(l: float, cosine: acb, is_real: bool) -> acb:
-    """l - arccos(cos 2πν) / 2π, with Im ν ≥ 0 on the cuts. `is_real` is known of cos 2πν."""
+    """Compute ν = l - arccos(cosine)/2π, with Im ν ≥ 0 on the cuts. `is_real` if `cosine` is."""
     two_pi = 2 * arb.pi()
     if not is_real:
         if cosine.imag.contains(0) or not abs(cosine) > 2:

@@ -19,23 +19,23 @@ class RadialSolution:
     """The solution of L f = A f with f(0) = 1, at the working precision."""
 
     def __init__(self, problem: Problem, value: acb, row: int) -> None:
-        """`value` is A, and its eigenvector peaks at this row."""
+        """Take the eigenvalue A as `value`, and the `row` at which its eigenvector peaks."""
         self.problem, self.value, self.row = problem, value, row
         self.op, self.goal = Operator.of(problem), int(0.3 * ctx.prec)
 
     def at(self, xi: acb) -> acb:
-        """f(ξ), on the plane cut along ξ ≥ 1."""
+        """Evaluate f(ξ), on the plane cut along ξ ≥ 1."""
         y = regular(standard_form(self.op, self.value), xi / (xi - 1))[0]
         return (1 - xi) ** (2 * self.op.s - 1 - self.op.B1) * y
 
     def radial(self, r: Fraction) -> tuple[acb, acb]:
-        """R = μ f (Eq. 11) and dR/dr."""
+        """Evaluate Teukolsky's R = μ f (Eq. 11) and dR/dr at a radius."""
         t = radial.distance(self.op, r)
         state = regular(standard_form(self.op, self.value), -t)
         return radial.dress(self.op, t, state, (self.op.B2 / 2).exp())
 
     def series(self, count: int) -> list[acb]:
-        """The first Taylor coefficients of f at ξ = 0."""
+        """Compute the first `count` Taylor coefficients of f at ξ = 0."""
         op, a = self.op, [acb(0), acb(1)]
         keep = midpoint if self.value.is_exact() else acb  # a proved eigenvalue keeps its radius
         constant = op.C0 + op.C1 - self.value
@@ -45,7 +45,7 @@ class RadialSolution:
         return a[1:]
 
     def pairings(self, count: int) -> tuple[list[acb], acb]:
-        """⟨ξ^j|f⟩ for j < count, and ⟨f|f⟩, from the eigenvector in the canonical basis."""
+        """Compute ⟨ξ^j|f⟩ for j < count, and ⟨f|f⟩, from f's vector in the canonical basis."""
         op, shift = self.op, self.value
         # Here late rows must be right, as f(0) sums over all of them.
         with working(3 * ctx.prec + 200 + canonical.lost_bits(self.row)):
@@ -72,7 +72,7 @@ class RadialSolution:
             return found[1:], square / (origin * origin)
 
     def project(self, g: acb_poly) -> acb:
-        """⟨f|g⟩ / ⟨f|f⟩."""
+        """Project a polynomial g on f: return ⟨f|g⟩ / ⟨f|f⟩."""
         pairings, square = self.pairings(max(1, g.length()))
         return sum((c * x for c, x in zip(g.coeffs(), pairings, strict=False)), acb(0)) / midpoint(
             square

@@ -23,7 +23,7 @@ from . import radial
 
 #: The sum for f(1) gains about a third as many digits from each row as the fraction does.
 SLOWER = 3.5
-#: F varies this many places faster than δ suggests, where a pole of the fraction is close.
+#: F varies this many decimal places faster than δ suggests, where a pole of the fraction is close.
 NEAR_POLE = 2
 
 
@@ -51,7 +51,7 @@ def _expansion(op: Operator, separation: acb, digits: float, n: int) -> _Expansi
 
 
 def _slope(fraction: CanonicalCondition, op: Operator, digits: int) -> acb:
-    """F'(ω), by a central difference."""
+    """Differentiate the continued fraction F in ω, by a central difference."""
     places = math.ceil(digits / 2 + NEAR_POLE - magnitude(op.delta))
     goal, step = digits + places, arb((1, -bits(places)))
     with working(ctx.prec + bits(places)):
@@ -59,7 +59,7 @@ def _slope(fraction: CanonicalCondition, op: Operator, digits: int) -> acb:
 
 
 def factor(mode: Mode, a: Fraction, omega: acb, separation: acb, digits: int) -> acb:
-    """B to about these digits, from ω and A with a few more. The caller must check them."""
+    """Compute B to about `digits`, from ω and A with a few more. The caller must check B."""
     aim = float(digits)
     for _ in range(2):  # the first pass shows how many digits the sum cancels
         with working(ctx.prec + bits(SLOWER * aim - digits) + canonical.lost_bits(mode.n)):

@@ -14,7 +14,7 @@ from ..paper.operator import I, Operator
 
 
 def distance(op: Operator, r: Fraction) -> acb:
-    """t = (r - r+) / (r+ - r-), free of cancellation near the horizon."""
+    """Compute t = (r - r+) / (r+ - r-), free of cancellation near the horizon."""
     x = arb(rational(r - 1))
     t = (x - op.delta) / (2 * op.delta)
     if not t > 0:
@@ -23,7 +23,7 @@ def distance(op: Operator, r: Fraction) -> acb:
 
 
 def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
-    """R and dR/dr from y(-t), with R = constant t^ρ (1+t)^(…) e^(B2 t / 2) y."""
+    """Turn Heun's (y, y') at -t into (R, dR/dr), by R = constant t^ρ (1+t)^(…) e^(B2 t/2) y."""
     rho = (op.B0 - op.s) / 2
     outer = op.B1 / 2 - 3 * op.s - rho  # -2s - 2iω - ρ
     factor = constant * t**rho * (1 + t) ** outer * (op.B2 * t / 2).exp()
@@ -32,29 +32,29 @@ def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
 
 
 def horizon_wavenumber(op: Operator) -> acb:
-    """k = ω - m a / (2 r+)."""
+    """Compute the wavenumber at the horizon, k = ω - m a / (2 r+)."""
     return op.omega - op.m * op.a / (2 + 2 * op.delta)
 
 
 def ingoing_constant(op: Operator) -> acb:
-    """What makes R → Δ^-s e^(-ikr*) at the horizon."""
+    """Compute the constant for `dress` that makes R → Δ^-s e^(-ikr*) at the horizon."""
     phase = -I * horizon_wavenumber(op) * (1 + op.delta + 2 * op.delta.log())
     return (2 * op.delta) ** (-2 * op.s) * phase.exp()
 
 
 def outgoing_constant(op: Operator) -> acb:
-    """What makes R → r^(-2s-1) e^(iωr*) at infinity."""
+    """Compute the constant for `dress` that makes R → r^(-2s-1) e^(iωr*) at infinity."""
     phase = I * op.omega * (1 + op.delta + 2 * op.delta.log())
     return (2 * op.delta) ** (-2 * op.s - 1) * phase.exp()
 
 
 def ingoing(op: Operator, separation: acb, t: acb) -> State:
-    """R_in and its derivative."""
+    """Enclose R_in and dR_in/dr at t = (r - r+) / (r+ - r-)."""
     return dress(op, t, regular(standard_form(op, separation), -t), ingoing_constant(op))
 
 
 def outgoing(op: Operator, separation: acb, t: acb, angle: float) -> State:
-    """R_up and its derivative, for a wave that decays along arg t = angle."""
+    """Enclose R_up and dR_up/dr at t, for a wave that decays along arg t = angle."""
     state = algebraic(standard_form(op, separation), -t, angle)
     return dress(op, t, state, outgoing_constant(op))
 
@@ -62,7 +62,7 @@ def outgoing(op: Operator, separation: acb, t: acb, angle: float) -> State:
 def along(
     op: Operator, separation: acb, distances: Sequence[acb], is_ingoing: bool, least_bits: int = 0
 ) -> list[State]:
-    """R_in at rising t, or R_up at falling t. It starts afresh where fewer bits are left."""
+    """Enclose R_in at rising t, or R_up at falling t. Restart where under `least_bits` are left."""
     eq = standard_form(op, separation)
 
     def solve(z: acb) -> State:
@@ -76,14 +76,14 @@ def along(
 def at_many(
     op: Operator, separation: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int
 ) -> dict[Fraction, State]:
-    """R_in or R_up at many radii. Each is carried away from where its condition holds."""
+    """Enclose (R, dR/dr) at many radii, carrying R_in outwards or R_up inwards."""
     order = sorted(set(radii), reverse=not is_ingoing)
     states = along(op, separation, [distance(op, r) for r in order], is_ingoing, least_bits)
     return dict(zip(order, states, strict=True))
 
 
 def static_outgoing(op: Operator, l: float, t: acb) -> State:
-    """At ω = 0, R → r^(-l-s-1) and its derivative. In w = 1/z it is regular at w = 0."""
+    """Enclose (R, dR/dr) at ω = 0 for R → r^(-l-s-1), from the solution regular at 1/z = 0."""
     power, gamma = acb(l + 1 - op.s), 1 + op.B0
     second = power - gamma + 1
     inverted = Equation(-power * second, acb(0), acb(2 * l + 2), power + second - 2 * l - 1, acb(0))
