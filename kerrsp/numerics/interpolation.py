@@ -108,10 +108,8 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> li
         polynomials = polynomials or [acb_poly([]) for _ in values]
         errors = [midpoint(y - p(xs[k])) for y, p in zip(values, polynomials, strict=True)]
         weight = nodal(xs[k])
-        polynomials = [
-            p + nodal * midpoint(error / weight)
-            for p, error in zip(polynomials, errors, strict=True)
-        ]
+        steps = [nodal * midpoint(error / weight) for error in errors]
+        polynomials = [p + step for p, step in zip(polynomials, steps, strict=True)]
         nodal *= acb_poly([-xs[k], 1])
         with numpy.errstate(divide="ignore"):
             freedom += numpy.log(abs(rough - rough[k]))
@@ -202,9 +200,8 @@ def _fill(samples: _Samples, piece: range, is_relative: bool, is_power: bool) ->
             samples.interpolated[index] = values
         elif all(abs(complex(y)) > 10.0**-RANGE_DIGITS for y in values):
             samples.interpolated[index] = [*map(acb.__mul__, values, weights[index])]
-    runs = (
-        list(run) for done, run in groupby(piece, samples.interpolated.__contains__) if not done
-    )
+    groups = groupby(piece, samples.interpolated.__contains__)
+    runs = (list(run) for done, run in groups if not done)
     return [range(run[0], run[-1] + 1) for run in runs if len(run) < len(piece)]
 
 

@@ -36,11 +36,8 @@ class Strip:
 
     def count_for(self, fall: float) -> int:
         """Count the nodes per period that make the error e^-fall of the bound on the edge."""
-        count = (
-            NODE_STEP * math.ceil(fall / float(self.width) / NODE_STEP)
-            if fall < math.inf
-            else math.inf
-        )
+        least = fall / float(self.width)
+        count = NODE_STEP * math.ceil(least / NODE_STEP) if fall < math.inf else math.inf
         if count > MOST_NODES:
             raise AccuracyError(_TOO_MANY)
         return int(count)

@@ -79,9 +79,8 @@ def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
     scale = count / poly[count]
     values = poly.evaluate(points, "iter")
     balls = [widen(x, scale * p / q) for x, p, q in zip(points, values, spread, strict=True)]
-    if not all(x.is_finite() for x in balls) or any(
-        x.overlaps(y) for k, x in enumerate(balls) for y in balls[:k]
-    ):
+    overlaps = (x.overlaps(y) for k, x in enumerate(balls) for y in balls[:k])
+    if not all(x.is_finite() for x in balls) or any(overlaps):
         raise Unresolved("two roots or eigenvalues coincide as far as can be told; move ω slightly")
     return balls
 

@@ -119,9 +119,7 @@ def quick_root(function: Function, seed: acb) -> acb | None:
     """
     with working(bits(SPARE_DIGITS)):
         points = [midpoint(seed + QUICK_OFFSET + k * NUDGE) for k in (0, 1)]
-        samples = [
-            (x, _call(function, x, goal)) for x, goal in zip(points, QUICK_GOALS, strict=False)
-        ]
+        samples = [(x, _call(function, x, QUICK_GOALS[k])) for k, x in enumerate(points)]
         first = _step(samples)
         if not QUICK_OFFSET / 4 < abs(first) < 10.0**SMALL_STEP:
             return None

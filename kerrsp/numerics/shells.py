@@ -70,12 +70,10 @@ class ModeSum(NamedTuple):
     def _last_tail(self) -> arb:
         """Estimate the sum beyond l = LAST, from the leading terms of the last two shells."""
         last = self.first + math.floor(LAST - self.first)
-        leading = [
-            sum(
-                (abs(self.term(l, m, LEAST_DIGITS)) for m in self.orders(l)[:LEADING_TERMS]), arb(0)
-            )
-            for l in (last - 1, last)
-        ]
+        leading = []
+        for l in (last - 1, last):
+            terms = (self.term(l, m, LEAST_DIGITS) for m in self.orders(l)[:LEADING_TERMS])
+            leading.append(sum(map(abs, terms), arb(0)))
         return LEADING_TERMS * _tail(leading)
 
     def total(self, digits: int) -> acb:

@@ -16,9 +16,7 @@ NEWTON_STEPS = 40
 
 def _tiny(like: Float) -> Float:
     """Return a tiny number, to stand in for a pivot that is exactly zero."""
-    if isinstance(like, acb):
-        return acb(2) ** (-4 * ctx.prec)
-    return 1e-100
+    return acb(2) ** (-4 * ctx.prec) if isinstance(like, acb) else 1e-100
 
 
 def _folds(shifted: Sequence[Float], couplings: Sequence[Float]) -> list[Float]:

@@ -106,9 +106,8 @@ def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0
     elif weight.integer < 0:
         return [x / acb(0, 2 * arb.pi()) for x in _circle(weight, integrand, w, points)]
     else:  # analytic at t = 0, so no circle is needed
-        near = quadrature.panel(
-            lambda t: [x / t for x in integrand(t.log())], acb(0), w.exp(), points
-        )
+        end = w.exp()
+        near = quadrature.panel(lambda t: [x / t for x in integrand(t.log())], acb(0), end, points)
     return quadrature.total([near, _ray(weight, integrand, w, points)])
 
 

@@ -48,9 +48,8 @@ class _Operators:
     def __init__(self, eq: Teukolsky, radii: Sequence[arb], angles: Sequence[arb]) -> None:
         r, theta = ([_jet(x, 1) for x in points] for points in (radii, angles))
         self.over_big = [1 / (x * x - 2 * x + eq.a**2) for x in r]
-        self.wavenumber = _times(
-            [((x * x + eq.a**2) * eq.omega - eq.a * eq.m) * -I for x in r], self.over_big
-        )
+        minus_ik = [((x * x + eq.a**2) * eq.omega - eq.a * eq.m) * -I for x in r]
+        self.wavenumber = _times(minus_ik, self.over_big)
         self.swing = [x.sin() * (I * eq.a) for x in theta]
         self.turning = {
             s: [x.sin() * (eq.a * eq.omega) + (x.cos() * s - eq.m) / x.sin() for x in theta]
@@ -87,12 +86,8 @@ class _Operators:
 
     def parts(self, solution: Jets, harmonic: Jets) -> list[list[Term]]:
         """Build the factors of u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄."""
-        times, radial, angular, f = (
-            self.times,
-            self.radial,
-            self.angular,
-            [Term(3, 0, solution, harmonic)],
-        )
+        times, radial, angular = self.times, self.radial, self.angular
+        f = [Term(3, 0, solution, harmonic)]
         nn = times(angular(times(angular(f, 2), -4), 1), -2, -1, 2)
         nm = times(radial(times(angular(f, 2), -4, 2)), -2, -2, 1)
         nm += times(angular(times(radial(f), -4, 2, 1), 2), -2, -2)
@@ -124,10 +119,8 @@ def _motion(
 
     def weights(samples: list[Sample]) -> list[acb]:
         total = sum((x.mino for x in samples), arb(0))
-        return [
-            y * x.mino / total
-            for x, y in zip(samples, _phases(samples, omega, m, turns), strict=True)
-        ]
+        phases = _phases(samples, omega, m, turns)
+        return [y * x.mino / total for x, y in zip(samples, phases, strict=True)]
 
     def is_enough(samples: list[Sample]) -> bool:
         found = weights(samples) if len(samples) > abs(turns) + band else None
@@ -148,19 +141,16 @@ def _solution(eq: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> list[Sta
 def _harmonic(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Jets:
     """Expand S about each θ. In powers of cos θ, the sum cancels under two bits a degree."""
     with working(ctx.prec + 2 * len(vector)):
-        total, (alpha, beta) = (
-            spherical.polynomial(problem, vector),
-            exponents(problem.s, problem.m),
-        )
+        total = spherical.polynomial(problem, vector)
+        alpha, beta = exponents(problem.s, problem.m)
         slope, found = total.derivative(), []
         for angle in angles:
             u, cosine = acb(angle.cos()), _jet(angle, 1).cos()
             step = _jet(0, cosine[1], cosine[2])
             value = (step * (slope.derivative()(u) / 2) + slope(u)) * step + total(u)
             half = _jet(angle / 2, 0.5)
-            found.append(
-                value * (half.sin() * arb(2).sqrt()) ** alpha * (half.cos() * arb(2).sqrt()) ** beta
-            )
+            north, south = half.sin() * arb(2).sqrt(), half.cos() * arb(2).sqrt()
+            found.append(value * north**alpha * south**beta)
     return found
 
 
@@ -206,20 +196,15 @@ def gravitational(
     def kernel(p: int, q: int) -> acb_mat:
         return acb_mat(len(radii), len(angles), [x**p * x.conjugate() ** q for x in rho])
 
-    total, parts = (
-        acb(0),
-        _Operators(eq, radii, angles).parts(jets, _harmonic(problem, vector, angles)),
-    )
+    parts = _Operators(eq, radii, angles).parts(jets, _harmonic(problem, vector, angles))
+    total = acb(0)
     for order, part in enumerate(parts):
         for p, q, f, g in part:
             row = acb_mat([[x[0] * y for x, y in zip(f, outer[2 - order], strict=True)]])
             column = acb_mat([[x[0] * y] for x, y in zip(g, inner[order], strict=True)])
             total += (row * kernel(p, q) * column)[0, 0] * (-1) ** order / 8
-    return -8 * arb.pi() * total / (_gamma(path) * waves.wronskian(eq))
-
-
-def _gamma(path: SampledOrbit) -> arb:
-    return path.radial_means[1] + path.polar_means[1]
+    gamma = path.radial_means[1] + path.polar_means[1]  # the mean of dt/dλ
+    return -8 * arb.pi() * total / (gamma * waves.wronskian(eq))
 
 
 def scalar(path: SampledOrbit, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> acb:
@@ -229,9 +214,8 @@ def scalar(path: SampledOrbit, eq: Teukolsky, harmonic: acb, at_horizon: bool) -
     jump = -4 * arb.pi() * harmonic * (-g_tt - 2 * g_tp * turning - g_pp * turning**2).sqrt()
     inner, outer = eq.ingoing(path.orbit.p), eq.outgoing(path.orbit.p)
     matching = acb_mat([[outer[0], -inner[0]], [outer[1], -inner[1]]])
-    return matching.solve(acb_mat([[0], [jump / (r * r - 2 * r + a * a)]]), nonstop=True)[
-        int(at_horizon), 0
-    ]
+    source = acb_mat([[0], [jump / (r * r - 2 * r + a * a)]])
+    return matching.solve(source, nonstop=True)[int(at_horizon), 0]
 
 
 def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:

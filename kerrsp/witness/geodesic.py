@@ -32,9 +32,8 @@ class Sample(NamedTuple):
 def has_ended(values: Sequence[acb | arb]) -> bool:
     """Tell whether the Fourier series of samples over a whole period has decayed to rounding."""
     sizes, count = [abs(x).mid() for x in acb.dft([acb(x) for x in values])], len(values)
-    return max(sizes[7 * count // 16 : 9 * count // 16 + 1]) <= max(sizes) * arb(2) ** (
-        NOISE_BITS - ctx.prec
-    )
+    highest = sizes[7 * count // 16 : 9 * count // 16 + 1]
+    return max(highest) <= max(sizes) * arb(2) ** (NOISE_BITS - ctx.prec)
 
 
 def sampled(
@@ -76,9 +75,8 @@ class SampledOrbit:
         """Build the radial potential (dr/dλ)², as a polynomial in r."""
         r, a, momentum = acb_poly([0, 1]), self.a, self.x * ell
         constant = (momentum - a * energy) ** 2 + self._carter(energy, ell)
-        return ((r * r + a * a) * energy - a * momentum) ** 2 - (r * r - 2 * r + a * a) * (
-            r * r + constant
-        )
+        big = r * r - 2 * r + a * a  # Δ
+        return ((r * r + a * a) * energy - a * momentum) ** 2 - big * (r * r + constant)
 
     def _newton(self, energy: arb, ell: arb) -> tuple[arb, arb]:
         def remainder(energy: arb, ell: arb) -> list[arb]:
@@ -124,9 +122,8 @@ class SampledOrbit:
 
         def is_enough(samples: list[Sample]) -> bool:
             both_ways = [*samples, *reversed(samples)]
-            return has_ended([x.mino for x in both_ways]) and (
-                is_polar or has_ended([x.time for x in both_ways])
-            )
+            mino, time = [x.mino for x in both_ways], [x.time for x in both_ways]
+            return has_ended(mino) and (is_polar or has_ended(time))
 
         samples = sampled(self.polar if is_polar else self.radial, is_enough)
         mino, time, azimuth = (mean([x[k] for x in samples]) for k in (2, 3, 4))

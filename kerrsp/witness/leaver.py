@@ -18,9 +18,7 @@ MAX_DEPTH = 3_000_000
 
 
 def _sqrt(x: Float) -> Float:
-    if isinstance(x, acb):
-        return x.sqrt()
-    return x**0.5
+    return x.sqrt() if isinstance(x, acb) else x**0.5
 
 
 class Recurrence(Generic[Float]):

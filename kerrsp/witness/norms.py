@@ -71,11 +71,9 @@ def potential_slope(problem: Problem, l: float, separation: acb, digits: int) ->
     """Build ∂V/∂ω as a function of r, with A = A(aω) moving with ω."""
     s, m, a, omega = problem.s, problem.m, problem.spin(), problem.omega.ball()
     c = (a * omega).mid()
-    drift = (
-        a * (spherical.eigenvalue_slope(s, l, m, c, separation, digits) + 2 * c - 2 * m)
-        if problem.a
-        else 0
-    )
+    drift: acb | int = 0
+    if problem.a:
+        drift = a * (spherical.eigenvalue_slope(s, l, m, c, separation, digits) + 2 * c - 2 * m)
 
     def slope(r: acb) -> acb:
         area = r * r + a * a
@@ -103,6 +101,5 @@ def integrals(
     delta: arb = (1 - a * a).sqrt()
     k = omega - problem.m * a / (2 + 2 * delta)
     scale = (2 * delta) ** (1 - 2 * problem.s) * (-2j * k * (1 + delta + 2 * delta.log())).exp()
-    return [
-        scale * x for x in contours.keyhole(contours.weight_of(problem), integrands, points, radius)
-    ]
+    weight = contours.weight_of(problem)
+    return [scale * x for x in contours.keyhole(weight, integrands, points, radius)]

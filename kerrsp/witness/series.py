@@ -91,9 +91,8 @@ class Teukolsky:
             )
         while r != end:
             gap = abs(complex(end - r))
-            stride = min(
-                0.4 * abs(complex(r - self.outer)), 20 / (abs(complex(self.omega)) + 1e-99)
-            )
+            room = 0.4 * abs(complex(r - self.outer))
+            stride = min(room, 20 / (abs(complex(self.omega)) + 1e-99))
             ahead = end.mid() if gap <= stride else (r + (end - r) * (stride / gap)).mid()
             r, state = ahead, _sum(self._about(r), 0, acb(0), list(state), (ahead - r).mid())
         return state
@@ -104,9 +103,8 @@ class Teukolsky:
         k = self.omega - self.m * self.a / (2 * self.outer)
         rho = -self.s - 2j * k * self.outer / width
         x = acb(min(0.3 * float(width), float((end.real - self.outer) / 2)))
-        tortoise = (
-            self.outer + 2 * (self.outer * (x / 2).log() - self.inner * (width / 2).log()) / width
-        )
+        logs = self.outer * (x / 2).log() - self.inner * (width / 2).log()
+        tortoise = self.outer + 2 * logs / width
         scale = (width * x) ** -self.s * (-1j * k * tortoise).exp()
         value, slope = _sum(self._about(acb(self.outer)), 2, rho, [acb(1)], x)
         return self.walk((self.outer + x).mid(), (scale * value, scale * slope), end)
@@ -185,8 +183,5 @@ def leaver_radial(problem: Problem, separation: acb, r: Fraction) -> acb:
     inner = outer + width
     sigma = ((2 + width) * omega - a * problem.m) / width
     factor = (1j * omega * inner).exp() * (inner / width) ** (-1 - s + 2j * omega + 1j * sigma)
-    return (
-        factor
-        * (outer / width) ** (-s - 1j * sigma)
-        * leaver_sum(problem, separation, (outer / inner).mid())
-    )
+    factor *= (outer / width) ** (-s - 1j * sigma)
+    return factor * leaver_sum(problem, separation, (outer / inner).mid())

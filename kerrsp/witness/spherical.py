@@ -151,11 +151,8 @@ def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
 def polynomial(problem: Spheroid, vector: list[acb]) -> acb_poly:
     """Build the sum in `synthesis`, without its powers of 1 ± u, as a polynomial in u."""
     matrix = Matrix(problem.s, problem.m, len(vector))
-    total, below, now = (
-        acb_poly([]),
-        acb_poly([]),
-        acb_poly([_norm(0, *exponents(problem.s, problem.m))]),
-    )
+    first = _norm(0, *exponents(problem.s, problem.m))
+    total, below, now = acb_poly([]), acb_poly([]), acb_poly([first])
     for x, d, e in zip(vector, matrix.d, matrix.e, strict=False):
         total += now * x
         below, now = now * e, (acb_poly([-d, 1]) * now - below) * (1 / e)

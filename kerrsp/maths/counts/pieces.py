@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import product
 
 from flint import acb, acb_mat, arb
 
@@ -131,23 +132,15 @@ class Piece:
 
     def bits_lost(self) -> int:
         """Estimate by how many bits the polynomials must beat the radius, for F to prove it."""
-        rows = (
-            (abs(x[2 * i]) + abs(x[2 * i + 1])) / self.sizes[i]
-            for x in self._samples
-            for i in (0, 1)
-        )
+        pairs = product(self._samples, (0, 1))
+        rows = ((abs(x[2 * i]) + abs(x[2 * i + 1])) / self.sizes[i] for x, i in pairs)
         return bits(max(map(magnitude, rows)))
 
     def bits_needed(self) -> int:
         """Estimate the `radius_bits` at which the curvature of F no longer matters."""
         with working(CRUDE_BITS):
-            return bits(
-                magnitude(
-                    32
-                    * ALONE
-                    * sum(x / y for x, y in zip(self.curvatures, self.sizes, strict=True))
-                )
-            )
+            curvature = sum(x / y for x, y in zip(self.curvatures, self.sizes, strict=True))
+            return bits(magnitude(32 * ALONE * curvature))
 
     def _jacobian(self) -> list[Series]:
         """Enclose the four entries of F's Jacobian along the polynomials, as series in t."""
@@ -178,9 +171,8 @@ class Piece:
             precision = _first_precision(self.radius_bits)
             found = chebyshev.proved_series(self._equations, self.on_ellipse, errors, precision)
             residual = [widen(acb(0), x.largest()) for x in found]
-            if not all(
-                abs(x) < 4 * y * self.radius for x, y in zip(residual, self.sizes, strict=True)
-            ):
+            pairs = zip(residual, self.sizes, strict=True)
+            if not all(abs(x) < 4 * y * self.radius for x, y in pairs):
                 raise Unproved("its polynomials are further from a mode than its radius")
             jacobian = self._jacobian()
 

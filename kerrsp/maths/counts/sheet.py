@@ -45,10 +45,8 @@ class AngularSheet:
         with working(discs.BITS):
             chain = list(self.tiles)
             self._extend(chain, Exact(Fraction(0)), rectangle.centre)
-            chain.append(
-                self._disc(rectangle.centre, arb(0), self._guess(chain[-1], rectangle.centre))
-                or chain[0]
-            )
+            guess = self._guess(chain[-1], rectangle.centre)
+            chain.append(self._disc(rectangle.centre, arb(0), guess) or chain[0])
             if not all(x.joins(y) for x, y in pairwise(chain)) or chain[-1] is chain[0]:
                 raise Unproved("the discs from c = 0 do not hold one eigenvalue")
             self.tiles = [chain[-1]]

@@ -158,9 +158,8 @@ def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
         alpha, beta = exponents(s, m)
         p = jacobi_polynomial(position(s, problem.l, m), alpha, beta)
         if order:
-            p = p.derivative() * (fmpq_poly([2, 0, -2]) if s or m else 1) + p * fmpq_poly(
-                [beta - alpha, -alpha - beta]
-            )
+            slope = p.derivative() * (fmpq_poly([2, 0, -2]) if s or m else 1)
+            p = slope + p * fmpq_poly([beta - alpha, -alpha - beta])
         if p(rational(u)) == 0:
             return True
     return problem.vanishes_at(u, order)

@@ -96,9 +96,8 @@ def within_reach(eq: Equation, start: acb, end: acb) -> acb:
     if gap > reach:
         return start + (end - start) * (reach / gap)
     z = complex(end)
-    return end + (end - start) * (
-        min(abs(z), abs(z - 1), abs(z.imag) or math.inf) / (100 * gap or 1)
-    )
+    room = min(abs(z), abs(z - 1), abs(z.imag) or math.inf)
+    return end + (end - start) * (room / (100 * gap or 1))
 
 
 def turning_radius(eq: Equation) -> float:

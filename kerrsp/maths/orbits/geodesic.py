@@ -88,9 +88,8 @@ class Geodesic:
     def _residues(self) -> list[arb]:
         """Compute the residues of P/Δ at the outer and the inner horizon."""
         outer, inner = self.horizons
-        return [
-            self.along(acb(r)).real / (r - other) for r, other in ((outer, inner), (inner, outer))
-        ]
+        pairs = (outer, inner), (inner, outer)
+        return [self.along(acb(r)).real / (r - other) for r, other in pairs]
 
     def radial_rates(self, r: acb, square: acb, poles: list[acb]) -> tuple[acb, acb]:
         """Compute the radial shares in dt/dλ and dφ/dλ, from r, r², 1/(r - r±) or their means."""
@@ -143,11 +142,8 @@ class Geodesic:
 
     def frequencies(self) -> list[arb]:
         """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
-        in_mino_time = (
-            self.radial.upsilon,
-            self.polar.upsilon,
-            self.radial.azimuth + self.polar.azimuth,
-        )
+        radial, polar = self.radial, self.polar
+        in_mino_time = radial.upsilon, polar.upsilon, radial.azimuth + polar.azimuth
         return [y / self.gamma for y in in_mino_time]
 
 
@@ -170,9 +166,8 @@ def geodesic(orbit: Orbit) -> Geodesic:
 @lru_cache(maxsize=256)
 def is_stable(orbit: Orbit) -> bool:
     """Tell whether an orbit is outside the separatrix. Longer exact inputs get more bits."""
-    length = sum(
-        y.denominator.bit_length() + y.numerator.bit_length() for y in vars(orbit).values()
-    )
+    inputs = vars(orbit).values()
+    length = sum(y.denominator.bit_length() + y.numerator.bit_length() for y in inputs)
     with working(4 * (length + SPARE_BITS)):
         return _stable(orbit) is not None
 

@@ -115,14 +115,11 @@ class Source:
         if not orbit.e:
             r, (inner, outer, incidence) = acb(path.r1), self.wave.at(orbit.p)
             moments = _moments(path.along(r), acb(0), acb(1), acb(1))
-            return _at_rest(
-                r, self._radial_row(r, inner if is_ingoing else outer, moments)
-            ), incidence
+            state = inner if is_ingoing else outer
+            return _at_rest(r, self._radial_row(r, state, moments)), incidence
         (r3, r4), means = path.inner_roots, path.radial
-        middle, reach = (
-            (path.r1 + path.r2) / 2,
-            arb(rational((orbit.apoapsis - orbit.periapsis) / 2)),
-        )
+        middle = (path.r1 + path.r2) / 2
+        reach = arb(rational((orbit.apoapsis - orbit.periapsis) / 2))
         strip = Strip(float((SHARE * ((middle - r3) / reach).acosh()).min(WIDEST)))
         if not middle - reach * strip.width.cosh() > r3.max(path.horizons[0]):
             raise Unresolved("the orbit cannot be told from the separatrix")
@@ -216,11 +213,9 @@ class Source:
             row(chi, z, harmonic.core(z.real), phase, phase.conjugate())
             for chi, z, phase in zip(angles, heights, phases, strict=True)
         ]
-        value, slope = map(_disc, harmonic.core_bounds(boxes))
-        edge = [
-            row(chi, z, (value, slope), wide, wide)
-            for chi, z in zip(strip.boxes, boxes, strict=True)
-        ]
+        value, slope = harmonic.core_bounds(boxes)
+        core = _disc(value), _disc(slope)
+        edge = [row(chi, z, core, wide, wide) for chi, z in zip(strip.boxes, boxes, strict=True)]
         bounds = [_disc(periodic.largest(column)) for column in zip(*edge, strict=True)]
         return Leg(rows, heights, bounds, boxes, strip.error(2 * len(rows)))
 
@@ -256,11 +251,8 @@ class Source:
 
     def mean(self, radial: Leg, polar: Leg) -> acb:
         """Enclose the mean of the source over the radial and the polar motion."""
-        shifts, functions, total = (
-            [I * self.a * z for z in polar.points],
-            acb_mat(polar.rows),
-            acb(0),
-        )
+        shifts = [I * self.a * z for z in polar.points]
+        functions, total = acb_mat(polar.rows), acb(0)
         for r, row in zip(radial.points, radial.rows, strict=True):
             first = [1 / (r + x) for x in shifts]
             plain = [(r - x) * y for x, y in zip(shifts, first, strict=True)]

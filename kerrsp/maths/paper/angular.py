@@ -41,10 +41,8 @@ def _entries_in_doubles(s: float, m: float, n: int) -> list[float]:
 
 def matrix(s: float, m: float, c: Float, size: int) -> tuple[list[Float], list[Float], list[Float]]:
     """Build the lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
-    if isinstance(c, acb):
-        rows = [_entries(s, m, n) for n in range(size + 1)]
-    else:
-        rows = [_entries_in_doubles(s, m, n) for n in range(size + 1)]
+    entries = _entries if isinstance(c, acb) else _entries_in_doubles
+    rows = [entries(s, m, n) for n in range(size + 1)]
     lower = [0 * c] + [-c * row[3] for row in rows[: size - 1]]
     return lower, [-(c + y) * c - x for x, y, _, _ in rows[:size]], [-c * r[2] for r in rows[1:]]
 

@@ -160,11 +160,8 @@ class Basis:
     def sigma(self, p: int) -> list[acb]:
         """Compute σ_p0 … σ_p7 (Eqs. 103d, 113, 115). σ_p2 and σ_p7 need a size of p + 2."""
         op = self.op
-        x = [
-            self.a[p] if p else acb(0),
-            self.b[p],
-            self.a[p + 1] if p + 1 < len(self.a) else acb("nan"),
-        ]
+        above = self.a[p + 1] if p + 1 < len(self.a) else acb("nan")
+        x = [self.a[p] if p else acb(0), self.b[p], above]
         gap = op.mu(p) - op.mu(p - 1)
         v = [-gap * x[0], op.beta(p) + gap * sum(self.b[:p], acb(0))]
         slope = op.mu(p) - op.C1

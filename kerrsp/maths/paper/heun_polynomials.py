@@ -126,9 +126,8 @@ class Multiplex:
     def _climb(self, value: acb, first: int, last: int) -> list[acb]:
         a = [acb(0), acb(1)]
         for q in range(first, last):
-            a.append(
-                ((value - self.beta[q]) * a[-1] - self.alpha[q] * a[-2]) * self._reciprocals[q]
-            )
+            top = (value - self.beta[q]) * a[-1] - self.alpha[q] * a[-2]
+            a.append(top * self._reciprocals[q])
         return a[1:]
 
     @cached_property

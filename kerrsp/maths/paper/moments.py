@@ -35,9 +35,8 @@ def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
     if not z:
         if b.re >= 1:
             raise SingularError("U(a, b, 0) has no finite value for Re b ≥ 1")
-        return (Exact(Fraction(1)) - b).ball().gamma() * (
-            a - b + Exact(Fraction(1))
-        ).ball().rgamma()
+        one = Exact(Fraction(1))
+        return (one - b).ball().gamma() * (a - b + one).ball().rgamma()
     return z.ball().hypgeom_u(a.ball(), b.ball())
 
 

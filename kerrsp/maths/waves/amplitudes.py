@@ -63,9 +63,8 @@ class Scattering:
         distances = [(r - 1 - op.delta) / (2 * op.delta) for r in radii]
         if is_ingoing:
             found, t = radial.along(op, separation, distances, True), distances[-1]
-            return found, self._incidence_from(
-                t, found[-1], radial.outgoing(op, separation, t, self.direction)
-            )
+            outer = radial.outgoing(op, separation, t, self.direction)
+            return found, self._incidence_from(t, found[-1], outer)
         found, t = radial.along(op, separation, distances[::-1], False)[::-1], distances[0]
         return found, self._incidence_from(t, radial.ingoing(op, separation, t), found[0])
 
@@ -79,9 +78,8 @@ class Scattering:
         """Compute W[f, Δ^-s g], where f is a solution at (s, m, ω) and g at (-s, -m, -ω)."""
         delta = self.op.delta
         big, slope = 4 * delta**2 * t * (1 + t), 2 * delta * (1 + 2 * t)
-        return (
-            big * (ours[0] * other[1] - other[0] * ours[1]) - self.op.s * slope * ours[0] * other[0]
-        )
+        cross = ours[0] * other[1] - other[0] * ours[1]
+        return big * cross - self.op.s * slope * ours[0] * other[0]
 
     def in_incidence(self) -> acb:
         """Enclose B_inc = W[in, up] / (2iω), the incident amplitude of R_in."""
@@ -92,11 +90,8 @@ class Scattering:
         (t, other), op = self._meeting(), self.op
         angle = -confluent.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
         down = radial.outgoing(other, self.separation + 2 * op.s, t, angle)
-        return (
-            self._with_reversed(t, radial.ingoing(op, self.separation, t), down)
-            * I
-            / (2 * op.omega)
-        )
+        inner = radial.ingoing(op, self.separation, t)
+        return self._with_reversed(t, inner, down) * I / (2 * op.omega)
 
     def _at_horizon(self) -> acb:
         """Return the Wronskian of the two waves at the horizon, W[in, out] = 4ikr+ + 2sδ."""
@@ -123,9 +118,8 @@ class Scattering:
         drift = a * harmonics.eigenvalue_slope(s, m, a * omega, separation) if a != 0 else acb(0)
 
         def wronskian(shift: acb) -> acb:
-            eq = confluent.standard_form(
-                Operator(s, m, a, omega + shift), separation + drift * shift
-            )
+            moved = Operator(s, m, a, omega + shift)
+            eq = confluent.standard_form(moved, separation + drift * shift)
             return confluent.wronskian(eq, self.direction)
 
         return self._scale() * derivative.at_zero(wronskian) / (2 * I * omega)

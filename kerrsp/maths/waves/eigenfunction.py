@@ -74,6 +74,5 @@ class RadialSolution:
     def project(self, g: acb_poly) -> acb:
         """Project a polynomial g on f: return ⟨f|g⟩ / ⟨f|f⟩."""
         pairings, square = self.pairings(max(1, g.length()))
-        return sum((c * x for c, x in zip(g.coeffs(), pairings, strict=False)), acb(0)) / midpoint(
-            square
-        )
+        overlap = sum((c * x for c, x in zip(g.coeffs(), pairings, strict=False)), acb(0))
+        return overlap / midpoint(square)
