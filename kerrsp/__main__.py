@@ -1,4 +1,4 @@
-"""`python -m kerrsp`."""
+"""The entry point of `python -m kerrsp`."""
 
 import sys
 

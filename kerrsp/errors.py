@@ -31,21 +31,21 @@ class TooManyDigits(AccuracyError):
         self.allowed = allowed
 
 
-#: The packages whose names differ from those of their modules.
+#: The pip name of each module whose package is named otherwise.
 _PACKAGES = {"PIL": "pillow", "xdist": "pytest-xdist", "flint": "python-flint"}
 
 
 class MissingPackage(InputError, ImportError):
-    """Some work needs a package that is not installed."""
+    """An optional package is needed, and is not installed."""
 
 
 def missing(purpose: str, *modules: str) -> MissingPackage:
-    """Make the error that says how to install some modules."""
+    """Build the error that says which packages `purpose` needs, and how to install them."""
     names = [_PACKAGES.get(name, name) for name in modules]
     return MissingPackage(f"{purpose} needs {', '.join(names)}; run: pip install {' '.join(names)}")
 
 
 def require(purpose: str, *modules: str) -> None:
-    """Raise `MissingPackage`, unless all these modules can be imported."""
+    """Raise `MissingPackage` unless every one of `modules` is installed."""
     if absent := [name for name in modules if not find_spec(name)]:
         raise missing(purpose, *absent)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
-    """A bar on standard error, if someone is watching it. Yields what advances it."""
+    """Show a progress bar in a terminal or notebook, and yield the function that advances it."""
     if "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
         yield lambda steps=1: None
         return

@@ -1,4 +1,4 @@
-"""The pytest plugin: a test for each audit case. Unless an adapter is named, it loads nothing."""
+"""The pytest plugin: a test for each audit case. It loads nothing unless an adapter is named."""
 
 import re
 
@@ -19,12 +19,11 @@ _OPTIONS = {
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    """Each setting is an option, --kerrsp-NAME, and an ini key, kerrsp_NAME."""
+    """Register each setting as an option, --kerrsp-NAME, and as an ini key, kerrsp_NAME."""
     group = parser.getgroup("kerrsp")
     for name, text in (_LISTS | _OPTIONS).items():
-        group.addoption(
-            f"--kerrsp-{name}", action="append" if name in _LISTS else "store", help=text
-        )
+        action = "append" if name in _LISTS else "store"
+        group.addoption(f"--kerrsp-{name}", action=action, help=text)
     for name, text in _LISTS.items():
         parser.addini(f"kerrsp_{name}", text, "linelist")
     for name, text in _OPTIONS.items():
@@ -32,7 +31,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    """Load the audit only if it is asked for."""
+    """Load the audit plugin only if an option, an ini key or a node id names an adapter."""
     named = [found for word in config.args if (found := NODE.fullmatch(word))]
     if named or config.getoption("kerrsp_adapter") or config.getini("kerrsp_adapter"):
         from .audit.testing import Plugin

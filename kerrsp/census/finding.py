@@ -1,4 +1,4 @@
-"""The public function, and what it returns."""
+"""The public function `find_modes`, and the list of modes that it returns."""
 
 from __future__ import annotations
 
@@ -17,12 +17,12 @@ from ..problem.rectangle import FINEST, Rectangle
 
 __all__ = ["find_modes"]
 
-#: The limit of both parts of ω, as for `near`.
+#: The limit on |Re ω| and |Im ω|, which matches the limit of `near`.
 REACH = "20"
 
 
 class FoundMode(NamedTuple):
-    """A mode of the list. `n` is None if no curve from a = 0 was found to reach it."""
+    """One mode in a rectangle. `n` is None if no curve from a = 0 was found to reach it."""
 
     n: int | None
     omega: Value
@@ -43,7 +43,7 @@ class ModeList:
 
     @property
     def count(self) -> int:
-        """How many modes the rectangle holds."""
+        """Return the number of modes in the rectangle."""
         return len(self.modes)
 
     def __len__(self) -> int:
@@ -56,7 +56,7 @@ class ModeList:
         return self.modes[index]
 
     def to_json(self) -> dict[str, Any]:
-        """What `kerrsp modes --json` prints."""
+        """Return the object that `kerrsp modes --json` prints."""
         modes = [
             {
                 "n": x.n,
@@ -71,7 +71,7 @@ class ModeList:
 
 
 def _side(name: str, raw: Any) -> list[Any]:
-    """The two ends of a side, in rising order."""
+    """Read the two ends of one side of the rectangle, in rising order."""
     ends = regex.split(r"\.\.(?=[^.]|\.\d)", raw) if isinstance(raw, str) else raw
     if not hasattr(ends, "__len__") or len(ends) != 2 or ":" in str(raw):
         raise InputError(f"{name} must give two ends, as in {name}=0.1..0.9, not {shorten(raw)}")
@@ -117,10 +117,8 @@ def find_modes(
     check_degree(values)
     if prove not in (None, True, False):
         raise InputError(f"prove must be True, False or None, not {prove!r}")
-    rectangle, digits = (
-        Rectangle(*_side("re", re), *_side("im", im)),
-        parameters.digit_count(digits),
-    )
+    rectangle = Rectangle(*_side("re", re), *_side("im", im))
+    digits = parameters.digit_count(digits)
     with watching() as of_count:
         modes, notes = census(values, rectangle, digits, prove is not False)
     spelt = {name: parameters.spell(x) for name, x in values.items()}

@@ -1,4 +1,4 @@
-"""As many distinct modes as a rectangle's count, each with its overtone number if it has one."""
+"""The list of a rectangle's modes: as many as were counted, with overtone numbers where known."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -28,16 +28,16 @@ from .refusing import OBSTACLES, ModeSearch, is_mirrored, seen_from
 #: No more curves are followed once this many in a row end below the rectangle. One that is lost is
 #: taken to end as damped as it starts, near Im ω = -n/4.
 PATIENCE = 3
-#: Modes are told from the edge and from each other at these digits, whatever is printed.
+#: Modes are told from the edge and from each other at this many digits, even if fewer are printed.
 LEAST_DIGITS = 20
-#: A followed curve has the rectangle's A if the two agree to this.
+#: A followed curve belongs to the rectangle's l if its A agrees with the sheet's to within this.
 SAME_SEPARATION = 1e-8
 Entry = tuple[int | None, Value, Value, int | None]
 
 
 @dataclass(frozen=True)
 class _Located(named.ModeAtSpin):
-    """A mode that the winding found. Its n only says how damped it is."""
+    """A mode that the winding found and no curve reached. Its n only measures the damping."""
 
     omega: complex
     separation: complex
@@ -48,14 +48,14 @@ class _Located(named.ModeAtSpin):
 
 @contextmanager
 def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[float], None]]:
-    """A bar that is advanced by lengths."""
+    """Show a progress bar for the rectangle's perimeter, and yield what advances it by a length."""
     perimeter = 2 * float(rectangle.diagonal.re + rectangle.diagonal.im)
     with progress(label, 100) as advance:
         yield lambda length: advance(100 * length / perimeter)
 
 
 def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.ModeAtSpin, complex]:
-    """The modes of the rectangle that curves from a = 0 reach."""
+    """Follow the overtones' curves from a = 0, and return each that ends in the rectangle."""
     s, l, m, found, misses = sheet.s, sheet.l, sheet.m, dict[named.ModeAtSpin, complex](), 0
     for n in range(int(OVERTONE.high) + 1):
         if misses == PATIENCE:
@@ -86,15 +86,11 @@ def _located(
 ) -> list[named.ModeAtSpin]:
     with guessing(), working(100):
         known = _on_curves(sheet, notes)
-        return [*known] + [
-            _Located(
-                Mode(sheet.s, sheet.l, sheet.m, overtone_like(x)),
-                sheet.a,
-                x,
-                complex(sheet.rough(acb(x))),
-            )
-            for x in winding.missing(sheet, sheet.rectangle, around, [*known.values()])
-        ]
+        found = [*known]
+        for omega in winding.missing(sheet, sheet.rectangle, around, [*known.values()]):
+            mode = Mode(sheet.s, sheet.l, sheet.m, overtone_like(omega))
+            found.append(_Located(mode, sheet.a, omega, complex(sheet.rough(acb(omega)))))
+        return found
 
 
 def _solved(mode_at_spin: named.ModeAtSpin, digits: int, prove: bool) -> tuple[list[acb], Evidence]:
@@ -123,12 +119,9 @@ def _entry(
     evidence: Evidence,
     digits: int,
 ) -> Entry:
-    """The mode as its user asked for it. Each part has the parameters that would compute it."""
-    n, branch = (
-        (None, None)
-        if isinstance(mode_at_spin, _Located)
-        else (mode_at_spin.mode.n, mode_at_spin.mode.branch)
-    )
+    """Return a mode's n, ω, A and branch. ω and A carry parameters that would compute them."""
+    mode = mode_at_spin.mode
+    n, branch = (None, None) if isinstance(mode_at_spin, _Located) else (mode.n, mode.branch)
     omega = complex(balls[0])
     is_named = n is not None and omega.real > 0
     name = {"n": n, "branch": branch} if is_named else {"near": f"{omega:.10f}"}
@@ -142,7 +135,7 @@ def _entry(
 def census(
     values: Values, rectangle: Rectangle, digits: int, prove: bool
 ) -> tuple[list[Entry], list[str]]:
-    """The modes, least damped first, and what the user should be told of them."""
+    """Count and solve a rectangle's modes. Return them least damped first, with notes."""
     s, l, m = (as_index(values[name]) for name in "slm")
     search, notes = ModeSearch(s, l, m, values["a"]), list[str]()
     try:

@@ -1,4 +1,4 @@
-"""A rectangle that cannot be counted is refused, with the cause and with one that would do."""
+"""The refusal of a rectangle that cannot be counted, with the cause and a rectangle that can."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,9 +11,9 @@ from ..numbers.evidence import guessing
 from ..problem.rectangle import FINEST, Rectangle
 from .winding import Winding, wind
 
-#: An edge is moved by this, or by less in a small rectangle.
+#: An edge is moved this far from an obstacle, or less in a small rectangle.
 MARGIN = Fraction(1, 50)
-#: So many rectangles are tried, for one that would do.
+#: The most rectangles that are tried in the search for one that can be counted.
 TRIES = 12
 
 
@@ -22,7 +22,7 @@ class OnCut(AccuracyError):
 
 
 class ModeSearch:
-    """Some labels and a spin. They are taken to a ≥ 0, and to Re ω > 0 by the mirror symmetry."""
+    """The (s, l, m, a) of a search, which symmetries take to a ≥ 0 and to Re ω > 0."""
 
     def __init__(self, s: float, l: float, m: float, a: Fraction) -> None:
         self.s, self.l, self.m, self.a = s, l, m, a
@@ -30,21 +30,20 @@ class ModeSearch:
     def survey(
         self, rectangle: Rectangle, done: Callable[[float], None] = lambda length: None
     ) -> tuple[AngularSheet, Winding]:
-        """The sheet of A and the plain winding; or the error that stands in their way."""
+        """Follow A over a rectangle and count its modes by winding, or raise the obstacle."""
         if rectangle.is_near_cut(FINEST):
             raise OnCut
         if is_mirrored(rectangle):
+            mirror = ModeSearch(self.s, self.l, -self.m, self.a)
             with seen_from(rectangle):
-                return ModeSearch(self.s, self.l, -self.m, self.a).survey(
-                    rectangle.mirrored(), done
-                )
+                return mirror.survey(rectangle.mirrored(), done)
         m = -self.m if self.a < 0 else self.m
         sheet = AngularSheet(self.s, self.l, m, abs(self.a), rectangle)
         with guessing():  # the count is proved afterwards, or else called an estimate
             return sheet, wind(sheet, rectangle, done)
 
     def refusal(self, rectangle: Rectangle, error: AccuracyError) -> InputError:
-        """The error for the user. The rectangle that it offers has been tried."""
+        """Build the user's error: the cause, and a nearby rectangle that was tried and works."""
         cause = _cause(error)
         for _ in range(TRIES):
             rectangle = _moved(rectangle, error)
@@ -65,13 +64,13 @@ OBSTACLES = OnCut, OnEdge, BranchPoint
 
 
 def is_mirrored(rectangle: Rectangle) -> bool:
-    """Whether it lies in Re ω < 0."""
+    """Tell whether a rectangle lies in Re ω < 0, so that its mirror image is searched."""
     return rectangle.right < 0
 
 
 @contextmanager
 def seen_from(rectangle: Rectangle) -> Iterator[None]:
-    """Report an obstacle where the user has it, if the work is on the rectangle's mirror image."""
+    """Mirror an obstacle's ω back to the user's rectangle, if the work is on its mirror image."""
     try:
         yield
     except OnEdge as error:
@@ -96,7 +95,7 @@ def _cause(error: AccuracyError) -> str:
 def _without(
     rectangle: Rectangle, left: Fraction, right: Fraction, bottom: Fraction, top: Fraction
 ) -> Rectangle:
-    """The largest part that lies to one side of a box."""
+    """Return the largest part of a rectangle that lies to one side of a box."""
     parts = [
         rectangle._replace(left=right),
         rectangle._replace(right=left),
@@ -107,7 +106,7 @@ def _without(
 
 
 def _moved(rectangle: Rectangle, error: AccuracyError) -> Rectangle:
-    """A rectangle like this one, clear of an obstacle."""
+    """Shrink a rectangle so that it avoids the obstacle that `error` reports."""
     margin = MARGIN
     while 4 * margin > min(rectangle.diagonal.re, rectangle.diagonal.im) and margin > 10 * FINEST:
         margin /= 10

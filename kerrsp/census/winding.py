@@ -1,4 +1,4 @@
-"""Counting and locating modes by the plain winding of the Wronskian. It proves nothing."""
+"""Counting and locating modes by the plain winding of the Wronskian W, with no proof."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -21,18 +21,18 @@ from ..problem.rectangle import Rectangle
 MOST_SURPRISE = 0.5
 #: The first and the longest step, in units of √(1 - a²). Overtones are about half a unit apart.
 FIRST_STEP, LONGEST_STEP = 1e-3, 0.07
-#: A shorter step than this means that a mode lies on the edge.
+#: If a step must be shorter than this, a mode lies on the edge.
 LEAST_STEP = 1e-10
 #: Points are moved by this, so that none meets a pole of the solver exactly.
 OFFSET = complex(math.sqrt(2), math.sqrt(3)) * 1e-13
-#: A cell is cut a little off its middle, where a mode is less likely to lie; and so often at most.
+#: A cell is cut a little off its middle, where a mode is less likely, and at most MOST_CUTS deep.
 SHARE, MOST_CUTS = Fraction(33, 64), 30
-#: A located mode has these places.
+#: A located mode has this many decimal places.
 PLACES = 12
 
 
 class Winding(NamedTuple):
-    """The number of modes inside, and about their sum."""
+    """The number of modes inside a contour, and the approximate sum of their frequencies."""
 
     modes: int
     total: complex
@@ -49,7 +49,7 @@ def _wronskian(sheet: AngularSheet, omega: acb) -> acb:
 def _changes(
     sheet: AngularSheet, start: complex, end: complex
 ) -> Iterator[tuple[complex, float, complex]]:
-    """The middle and the length of each step along a line, and the change in log W over it."""
+    """Yield each step along a line: its middle, its length, and the change in log W over it."""
 
     def logarithm(omega: complex) -> complex:
         return complex(_wronskian(sheet, acb(omega + OFFSET)).log())
@@ -71,15 +71,14 @@ def _changes(
             before, slope, left = after, change / step, left - step
         elif step < LEAST_STEP:
             raise OnEdge(here)
-        step *= (
-            2 if abs(surprise) < MOST_SURPRISE / 4 else 0.5 if abs(surprise) >= MOST_SURPRISE else 1
-        )
+        size = abs(surprise)
+        step *= 2 if size < MOST_SURPRISE / 4 else 0.5 if size >= MOST_SURPRISE else 1
 
 
 def wind(
     sheet: AngularSheet, cell: Rectangle, done: Callable[[float], None] = lambda length: None
 ) -> Winding:
-    """Go once round a cell of a sheet's rectangle. `done` is told the length of each step."""
+    """Count a cell's modes by the winding of W round it. `done` is told each step's length."""
     turns = total = 0j
     with working(64):
         for start, end in cell.edges():
@@ -104,7 +103,7 @@ def _root(sheet: AngularSheet, guess: complex, known: Sequence[complex]) -> comp
 def missing(
     sheet: AngularSheet, cell: Rectangle, winding: Winding, known: Sequence[complex], cuts: int = 0
 ) -> list[complex]:
-    """The modes of a cell that are not among those known."""
+    """Locate the modes of a cell that are not in `known`, by bisecting it and deflating W."""
     inside = [x for x in known if cell.holds(acb(x))]
     if winding.modes <= len(inside) or cuts == MOST_CUTS:
         return []

@@ -1,4 +1,4 @@
-"""A certificate, and its file. It holds claims alone; `checking` proves them."""
+"""A certificate and its file. A certificate holds only claims, and `checking` proves them."""
 
 import json
 import re
@@ -35,7 +35,7 @@ class Certificate:
     a: Fraction
     #: At a = 0 the mode is the only one with Im ω between these two.
     strip: tuple[Fraction, Fraction]
-    #: They are in θ = arcsin |a|, and have -m for m if a < 0.
+    #: The pieces are in θ = arcsin |a|, and have -m for m if a < 0.
     pieces: list[Piece]
 
     def __str__(self) -> str:
@@ -44,7 +44,7 @@ class Certificate:
 
 
 def piece_to_json(piece: Piece) -> dict[str, Any]:
-    """Each coefficient becomes two integers, as text, which are over 2^scale."""
+    """Convert a piece to JSON. A coefficient is two integers over 2^scale, written as text."""
     numbers = [[(x.real.man_exp(), x.imag.man_exp()) for x in c.coefficients] for c in piece.curves]
     scale = max(0, *(-int(power) for curve in numbers for pair in curve for _, power in pair))
     parts = [
@@ -52,12 +52,8 @@ def piece_to_json(piece: Piece) -> dict[str, Any]:
         for curve in numbers
     ]
     theta = [str(piece.first), str(piece.last)]
-    return {
-        "theta": theta,
-        "places": piece.radius_bits,
-        "scale": scale,
-        **dict(zip(PARTS, parts, strict=True)),
-    }
+    head = {"theta": theta, "places": piece.radius_bits, "scale": scale}  # "places" counts bits
+    return head | dict(zip(PARTS, parts, strict=True))
 
 
 def _fields(document: Any, *names: str) -> list[Any]:
@@ -80,43 +76,38 @@ def _series(name: str, raw: Any, scale: int) -> Series:
     if not isinstance(raw, list) or not 0 < len(raw) <= MAX_DEGREE:
         raise InputError(f"{name} must be a list of 1 to {MAX_DEGREE} coefficients")
     pairs = [_pair(f"each coefficient of {name}", x) for x in raw]
-    if not all(
-        isinstance(x, (str, int)) and _WHOLE.fullmatch(str(x)) for pair in pairs for x in pair
-    ):
+    numbers = [x for pair in pairs for x in pair]
+    if not all(isinstance(x, (str, int)) and _WHOLE.fullmatch(str(x)) for x in numbers):
         raise InputError(f"the coefficients of {name} must be integers")
-    if any(abs(int(x)) > LARGEST << scale for pair in pairs for x in pair):
+    if any(abs(int(x)) > LARGEST << scale for x in numbers):
         raise InputError(f"a coefficient of {name} is larger than any mode has")
     return Series([acb(*(arb((int(x), -scale)) for x in pair)) for pair in pairs])
 
 
 def piece_from_json(document: Any, mode: Mode) -> Piece:
-    """A piece of the curve of a mode at a ≥ 0."""
+    """Read one piece of a mode's curve from JSON. `mode` has the m that goes with a ≥ 0."""
     theta, radius_bits, scale, *parts = _fields(document, "theta", "places", "scale", *PARTS)
     first, last = (parameters.real("theta", x, "0", "1.5707") for x in _pair("theta", theta))
     scale = parameters.integer("scale", scale, 0, MOST_BITS)
     curves = [_series(name, raw, scale) for name, raw in zip(PARTS, parts, strict=True)]
-    return Piece(
-        mode.s, mode.m, first, last, curves, parameters.integer("places", radius_bits, 1, MOST_BITS)
-    )
+    radius_bits = parameters.integer("places", radius_bits, 1, MOST_BITS)
+    return Piece(mode.s, mode.m, first, last, curves, radius_bits)
 
 
 def write(certificate: Certificate, path: Path) -> None:
-    """Save it as JSON, with a line for each piece."""
+    """Save a certificate as JSON, with a line for each piece."""
     head = {"format": FORMAT, "version": VERSION}
     head |= {x.name: getattr(certificate.mode, x.name) for x in LABELS}
-    head |= {
-        "a": parameters.spell(certificate.a),
-        "strip": [*map(parameters.spell, certificate.strip)],
-    }
+    head["a"] = parameters.spell(certificate.a)
+    head["strip"] = [*map(parameters.spell, certificate.strip)]
     lines = ",\n".join(json.dumps(piece_to_json(piece)) for piece in certificate.pieces)
     with files.atomic(path) as stream:
         stream.write(f'{json.dumps(head)[:-1]}, "pieces": [\n{lines}\n]}}\n')
 
 
 def _from_json(document: Any) -> Certificate:
-    *_, s, l, m, n, a, strip, raw = _fields(
-        document, "format", "version", *"slmna", "strip", "pieces"
-    )
+    keys = "format", "version", *"slmna", "strip", "pieces"
+    *_, s, l, m, n, a, strip, raw = _fields(document, *keys)
     labels: dict[str, Any] = {x.name: x.read(y) for x, y in zip(LABELS, (s, l, m, n), strict=True)}
     check_degree(labels)
     mode, spin, pieces = mode_of(labels), parameters.real("a", a, SPIN.low, SPIN.high), []
@@ -132,7 +123,7 @@ def _from_json(document: Any) -> Certificate:
 
 
 def read(path: Path) -> Certificate:
-    """A certificate from a file. That it reads says nothing of its truth."""
+    """Read a certificate from a file. This checks its form, and proves none of its claims."""
     document = files.parse_json(files.read_text(path, MAX_BYTES), str(path))
     files.check_format(document, FORMAT, VERSION, path)
     try:

@@ -1,4 +1,4 @@
-"""What makes a certificate true. None of it follows a curve or finds a root."""
+"""The checks that prove a certificate. None of them follows a curve or finds a root."""
 
 import math
 from fractions import Fraction
@@ -21,7 +21,7 @@ LEAST_REAL = Fraction(1, 128)
 
 
 def most_real(l: float) -> Fraction:
-    """They are counted up to this Re ω, which is just over twice the eikonal (l + 1/2)/√27."""
+    """Return the largest Re ω that is counted: just over twice the eikonal (l + 1/2)/√27."""
     return Fraction(2 * l + 1) / 5
 
 
@@ -40,7 +40,7 @@ class Count(NamedTuple):
 
 
 def counts(mode: Mode, strip: tuple[Fraction, Fraction]) -> list[Count]:
-    """One mode lies in the strip, and n above it, less one past the algebraically special n."""
+    """List the claims at a = 0: 1 mode in the strip, and n above it (n - 1 past the special n)."""
     (bottom, top), special = strip, special_overtone(mode.s, mode.l)
     above = mode.n - (special is not None and mode.n > special)
     if mode.n == special or not bottom < top or (top == 0 and above):
@@ -57,7 +57,7 @@ def spins_of(first: Fraction, last: Fraction) -> str:
 
 @proving()
 def check_chain(certificate: Certificate) -> None:
-    """Given its counts and pieces, the rest of the proof: they start, join and end as they must."""
+    """Prove that the pieces start at the mode in the strip, join, and reach the last spin."""
     mode, pieces = certificate.mode, certificate.pieces
     if not pieces or pieces[0].first != 0:
         raise Unproved("its pieces do not start at a = 0")

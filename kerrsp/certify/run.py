@@ -1,4 +1,4 @@
-"""Making and checking certificates, on the runner."""
+"""Making and checking certificates, as tasks for the parallel runner."""
 
 import hashlib
 import json
@@ -28,7 +28,7 @@ from . import certificate, checking
 from .certificate import LABELS, Certificate
 from .checking import Count, spins_of
 
-#: A strip reaches this far either side of its mode. Overtones are at least 0.15 apart.
+#: A strip reaches this far in Im ω either side of its mode. Overtones are at least 0.15 apart.
 HALF_STRIP = Fraction(7, 100)
 #: More digits than this would take hours.
 MOST_DIGITS = 200
@@ -37,12 +37,12 @@ SHOWN_DIGITS = 15
 
 
 class Done(TypedDict):
-    """What a task has proved, and why it stopped short, if it did."""
+    """The result of a task: the pieces that it proved, and why it stopped short, if it did."""
 
     pieces: list[dict[str, Any]]
     stopped: str
-    #: Digests of the task and of the other three, so that a damaged or misplaced line of a saved
-    #: run is not taken for a proof.
+    #: Digests of the task and of the other three fields, so that a damaged or misplaced line of a
+    #: saved run is not taken for a proof.
     task: str
     digest: str
 
@@ -56,7 +56,7 @@ class Stretch(NamedTuple):
 
 
 class Claimed(NamedTuple):
-    """The task of proving a piece of a file. Balls cannot be sent to a worker."""
+    """The task of proving a piece from a file. It is in JSON, since balls cannot go to a worker."""
 
     mode: Mode
     piece: dict[str, Any]
@@ -97,7 +97,7 @@ def _job(tasks: Sequence[object]) -> runner.Job:
 
 
 def _on_trust(tasks: Sequence[Stretch | Count], journal: Journal) -> list[str]:
-    """Name the parts of a proof that an earlier run saved, and refuse those of another proof."""
+    """Name the parts of a proof that an earlier run saved, and refuse parts of another proof."""
     if [done["task"] for done in journal] != [_digest(repr(task)) for task in tasks]:
         raise InputError(f"{journal.path} holds a part of another proof; add --restart")
     return [
@@ -107,7 +107,7 @@ def _on_trust(tasks: Sequence[Stretch | Count], journal: Journal) -> list[str]:
 
 
 def read_curve(given: Values) -> tuple[Mode, Fraction]:
-    """The label and the last spin that some words name."""
+    """Read a curve's label (s, l, m, n) and its last spin from the command's parameters."""
     for name in given.keys() - set("slmna"):
         raise InputError(f"certify has no parameter {shorten(name)}; it takes s, l, m, n and a")
     if missing := [name for name in "slmna" if name not in given]:
@@ -131,14 +131,14 @@ def _strip(mode: Mode) -> tuple[Fraction, Fraction]:
 
 
 def _reached(pieces: list[Piece], a: Fraction) -> Fraction:
-    """A short decimal within the pieces, with the sign of a."""
+    """Return a short decimal spin, with the sign of a, just inside the end of the pieces."""
     last = math.sin(pieces[-1].last)
     scale = 10 ** (4 - math.floor(math.log10(1 - last) + 1))
     return min(abs(a), Fraction(math.ceil(last * scale) - 1, scale)) * (-1 if a < 0 else 1)
 
 
 class Outcome(NamedTuple):
-    """A certificate, why it ends before the spin asked for, and its parts that were not redone."""
+    """A certificate, why it ends before the spin asked for, and its parts from a saved run."""
 
     certificate: Certificate
     stopped: str = ""
@@ -148,7 +148,7 @@ class Outcome(NamedTuple):
 def make(
     mode: Mode, a: Fraction, digits: object, out: Path | None, pool: runner.Pool, restart: bool
 ) -> Outcome:
-    """Prove a curve as far as possible. Finished tasks are kept beside `out` till it is written."""
+    """Prove a curve as far towards a as possible. Save finished tasks until `out` is written."""
     least = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
     if out and out.is_dir():
         raise InputError(f"{out} is a folder, and a file name is needed")
@@ -189,12 +189,12 @@ def check(claims: Certificate, pool: runner.Pool) -> None:
 
 
 def decimal_places(proved: Certificate) -> int:
-    """The decimal places of its weakest piece."""
+    """Count the decimal places of ω and A that the certificate's weakest piece proves."""
     return math.floor(min(piece.radius_bits for piece in proved.pieces) * math.log10(2))
 
 
 def last_mode(proved: Certificate) -> list[Value]:
-    """Give ω and A at the last spin, or raise unless `omega` returns the certificate's own mode."""
+    """Return ω and A at the last spin. Raise unless `omega` gives the certificate's own mode."""
     mode, a, digits = proved.mode, proved.a, max(SHOWN_DIGITS, decimal_places(proved))
     labels = {x.name: getattr(mode, x.name) for x in LABELS} | {"a": a}
     with proving():
@@ -206,7 +206,7 @@ def last_mode(proved: Certificate) -> list[Value]:
 
 
 def summary(proved: Certificate) -> list[str]:
-    """What has been proved, in words."""
+    """Describe what a certificate proves, in lines of text."""
     mode, last = proved.mode, parameters.spell(proved.a)
     window = f"{checking.LEAST_REAL} < Re ω < {float(checking.most_real(mode.l)):g}"
     omega, separation = last_mode(proved)

@@ -1,4 +1,4 @@
-"""The engine runs any quantity, and knows none by name. A family of them needs only these names."""
+"""The engine, which runs any quantity, and the names from it that a family of quantities needs."""
 
 from ..numbers.exact import Exact, rational
 from ..numbers.kinds import Integers, Numbers

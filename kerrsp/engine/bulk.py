@@ -1,4 +1,4 @@
-"""Many cases at once. Those that differ in one parameter alone may share their work."""
+"""Many cases at once. A line of cases, which differ in one parameter only, may share its work."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,12 +17,12 @@ from .sweep import Analytic, Sweep
 
 #: Fewer cases than this on a line are computed one by one.
 SHORTEST_LINE = 4
-#: A swept ball is taken if it holds this many digits more than are printed.
+#: A ball from a sweep is accepted if it holds this many digits more than are printed.
 SPARE_DIGITS = 1
 
 
 def _lines(cases: Sequence[Case], waiting: Iterable[int], parameter: str) -> list[list[int]]:
-    """The positions of cases that differ only in one parameter. Each line has enough of them."""
+    """Group the waiting cases' positions into lines along `parameter`, and drop the short lines."""
     lines: defaultdict[object, list[int]] = defaultdict(list)
     for position in waiting:
         if parameter in (values := cases[position].values):
@@ -33,8 +33,8 @@ def _lines(cases: Sequence[Case], waiting: Iterable[int], parameter: str) -> lis
 def _along(
     sweep: Sweep | Analytic, cases: Sequence[Case], digits: int, prove: bool
 ) -> list[Value | None]:
-    """The values of one line that hold their digits, and are proved if they must be."""
-    with suppress(KerrspError), working(64), watching() as trail:  # each case will say why
+    """Sweep one line of cases. Give None for a value that lacks digits or a demanded proof."""
+    with suppress(KerrspError), working(64), watching() as trail:  # each case then fails alone
         if isinstance(sweep, Analytic):
             balls: Sequence[acb | None] = interpolated(sweep, cases, digits)
         else:
@@ -54,7 +54,7 @@ def _along(
 def _sweeps(
     cases: Sequence[Case], prove: bool = False
 ) -> Iterator[tuple[Sweep | Analytic, list[int]]]:
-    """Lines that share no case. The parameter that gives the longest goes first."""
+    """Yield disjoint lines of cases, each with its sweep. The sweep with the longest goes first."""
     by_quantity: defaultdict[Quantity, dict[int, None]] = defaultdict(dict)
     for position, case in enumerate(cases):
         by_quantity[case.quantity][position] = None
@@ -80,20 +80,19 @@ def _sweeps(
 
 
 def _each_swept(cases: Sequence[Case], digits: int, prove: bool = False) -> Iterator[Value | None]:
-    """Yield what a fast path gives for each case. A line is computed when it is first needed."""
+    """Yield each case's value from a sweep, or None. A line is computed when first needed."""
     lines = {min(line): (sweep, line) for sweep, line in _sweeps(cases, prove)}
     ready: dict[int, Value | None] = {}
     for position in range(len(cases)):
         if position in lines:
             sweep, line = lines.pop(position)
-            ready.update(
-                zip(line, _along(sweep, [cases[k] for k in line], digits, prove), strict=True)
-            )
+            values = _along(sweep, [cases[k] for k in line], digits, prove)
+            ready.update(zip(line, values, strict=True))
         yield ready.pop(position, None)
 
 
 def swept(cases: Sequence[Case], digits: int) -> list[Value | None]:
-    """The values that a fast path gives, and None for the others."""
+    """Return each case's value from a sweep, or None if no sweep gives it."""
     return list(_each_swept(cases, digits))
 
 

@@ -28,7 +28,7 @@ LONG_ARRAY = 100
 
 
 def public(function: Callable[P, T]) -> Callable[P, T]:
-    """Make a missing or unknown parameter an `InputError`. An unknown one may be None."""
+    """Make a missing or unknown parameter an `InputError`. Ignore an unknown one that is None."""
     known = inspect.signature(function).parameters
     name = function.__qualname__.partition(".")[0]
 
@@ -59,7 +59,7 @@ def _as_lists(name: str, raw: Any) -> object:
 
 
 def _array(parameter: Parameter, raw: object) -> Any:
-    """A numpy array of a parameter's exact values."""
+    """Read an array, list or range into a numpy array of a parameter's exact values."""
     import numpy
 
     if isinstance(raw, Sized) and len(raw) > MAX_ENTRIES:
@@ -73,7 +73,7 @@ def _array(parameter: Parameter, raw: object) -> Any:
 def _broadcast(
     quantity: Quantity, fixed: Values, arrays: Values
 ) -> tuple[tuple[int, ...], list[Case]]:
-    """The shape of the result, and its cases in order."""
+    """Broadcast the arrays together, and return the result's shape and its cases in order."""
     import numpy
 
     try:
@@ -92,7 +92,7 @@ def _broadcast(
 def compute(
     quantity: Quantity, /, digits: int, method: str | None, prove: bool | None, **given: Any
 ) -> Value:
-    """Compute a quantity: its routes get these parameters as the fields of its record."""
+    """Compute a quantity at the given parameters, broadcasting over any that are arrays."""
     given = {name: raw for name, raw in given.items() if raw is not None}
     arrays = {
         name: _array(quantity.accepted[name], raw)

@@ -18,7 +18,7 @@ from .parameter import Values
 from .quantity import Quantity
 from .route import Route
 
-#: The cases of a grid have the same names, which are checked once.
+#: The cases of a grid share their parameters' names, so the check of the names is cached.
 _check_names = lru_cache(maxsize=256)(Quantity.check_names)
 
 
@@ -28,7 +28,7 @@ def _field_names(record: Any) -> list[str]:
 
 
 def spelt(name: str, values: Values) -> str:
-    """A quantity's name and exact parameters, as the words of a command."""
+    """Spell a quantity's name and exact parameters as the words of a command."""
     return " ".join([name, *(f"{key}={parameters.spell(x)}" for key, x in values.items())])
 
 
@@ -36,7 +36,7 @@ class Case:
     """One point of a quantity. `values` holds integers, fractions and exact complex numbers."""
 
     def __init__(self, quantity: Quantity, given: Values, is_read: bool = False) -> None:
-        """`is_read` says that each value came from its parameter's `read`."""
+        """Read and check the parameters. `is_read` says that `Parameter.read` has read each."""
         if not is_read:
             given = quantity.substituted({key: x for key, x in given.items() if x is not None})
         _check_names(quantity, tuple(given))
@@ -62,24 +62,23 @@ class Case:
 
     @cached_property
     def parameters(self) -> dict[str, int | str]:
-        """The values as integers and exact decimal strings."""
+        """Spell the parameters as integers and exact strings."""
         return {name: parameters.spell(value) for name, value in self.values.items()}
 
     @property
     def regime(self) -> str:
-        """The part of the domain that it lies in."""
+        """Name the part of the domain in which the case lies, such as "near-extremal"."""
         return self.quantity.regime(self.record()) if self.quantity.regime else "general"
 
     @property
     def width(self) -> int:
-        """The bits needed to tell the parameters from their neighbours."""
-        parts = [
-            x for v in self.values.values() for x in ((v.re, v.im) if isinstance(v, Exact) else [v])
-        ]
-        return max((x.denominator.bit_length() for x in parts if type(x) is Fraction), default=0)
+        """Count the bits of the longest denominator, which a run needs to resolve its inputs."""
+        groups = ((v.re, v.im) if isinstance(v, Exact) else [v] for v in self.values.values())
+        fractions = (x for group in groups for x in group if type(x) is Fraction)
+        return max((x.denominator.bit_length() for x in fractions), default=0)
 
     def record(self, mode: NamedMode | None = None) -> Any:
-        """The quantity's typed record. A mode that stands in is this one, or else its balls."""
+        """Build a route's inputs. A named mode's ω comes from `mode`, or else is proved on use."""
         values = dict(self.values)
         if any(isinstance(values.get(name), Fraction) for name in "sm"):
             values |= {name: as_index(values[name]) for name in INDICES if name in values}
@@ -90,7 +89,7 @@ class Case:
         return kind(**{name: values[name] for name in _field_names(kind) if name in values})
 
     def changed(self, **changes: object) -> "Case":
-        """The same quantity at other parameters; None removes one."""
+        """Return a copy of the case with some parameters changed. None removes a parameter."""
         return Case(self.quantity, {**self.values, **changes})
 
     @cached_property
@@ -110,18 +109,18 @@ class Case:
         return Case, (self.quantity, self.values)
 
     def run(self, route: Route, digits: int, prove: bool | None) -> tuple[Balls, Evidence]:
-        """Drive any route on these parameters, to get balls and their evidence."""
+        """Drive a route at the case's parameters, and return the balls and their evidence."""
         with working(64):  # so that nothing depends on the caller's precision
             return drive(route, self, digits, prove)
 
     def value(self, balls: Balls, evidence: Evidence, digits: int) -> Value:
-        """The quantity's value from its balls. The text is checked against them."""
+        """Round balls to the case's `Value`, and check its text against the balls."""
         x, text = self.quantity, printed(balls, digits)
         return Value(x.name, self.parameters, text, digits, evidence, x.labels, self._is_real)
 
     def evaluate(
         self, digits: object = 64, method: str | None = None, prove: bool | None = None
     ) -> Value:
-        """The value to `digits`, or an error that says why not."""
+        """Compute the value to `digits`, or raise an error that says why it cannot be done."""
         count = parameters.digit_count(digits)
         return self.value(*self.run(self.quantity.route(method), count, prove), count)

@@ -21,12 +21,12 @@ from ..numbers.precision import (
 from ..numerics.contraction import Refuted
 from .route import Record, Route
 
-#: An unproved mode is taken to this many digits more than the result, or a multiple of it.
+#: An unproved mode is solved to more digits than the result has, in steps of this many.
 MODE_STEP = 16
 
 
 class Inputs(Protocol):
-    """What driving needs of a case."""
+    """The parts of a `Case` that `drive` needs."""
 
     @property
     def mode_at_spin(self) -> ModeAtSpin | None: ...
@@ -49,7 +49,7 @@ def _in_balls(route: Route, x: Record, digits: int, width: int) -> Balls:
 
 
 def _extra_bits(route: Route, x: Record, digits: int, width: int) -> int:
-    """Two runs that both round an input away would agree, so the inputs must fit."""
+    """Add the route's loss, and room for the inputs: two runs that round one away would agree."""
     return route.loss(x) + max(0, width - bits(digits + GUARD))
 
 
@@ -67,7 +67,7 @@ def _unproved(route: Route, x: Record, digits: int, width: int) -> Balls:
 
 
 def _at_unproved_mode(route: Route, case: Inputs, mode_at_spin: ModeAtSpin, digits: int) -> Balls:
-    """The mode is taken so exactly that moving it by its error does not show."""
+    """Run a route at an unproved mode, and refine the mode until its error changes no digit."""
     goal = digits + MODE_STEP
     while goal < 3 * digits + 400:
         modes = (solved(mode_at_spin, goal, route.condition, nudge) for nudge in (False, True))
@@ -101,7 +101,7 @@ def _proved(
 
 
 def drive(route: Route, case: Inputs, digits: int, prove: bool | None) -> tuple[Balls, Evidence]:
-    """Balls that hold `digits`, and the evidence for them."""
+    """Run a route until its balls hold `digits`, and return them with their evidence."""
     route.check_prove(prove)
     if route.balls and prove is not False and (proved := _proved(route, case, digits, bool(prove))):
         return proved

@@ -1,4 +1,4 @@
-"""A grid: every combination of some values of the parameters. No point of it is lost."""
+"""A grid: every combination of some parameters' values. Each point gives a case or a refusal."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,12 +18,12 @@ from .labels import OVERTONE, PAIR, leaves_branch_open
 from .parameter import NoSuchCase, Values
 from .quantity import Quantity
 
-#: A grid of up to this many points is refused at once if none of them is a case.
+#: A grid is refused at once if it has fewer candidate cases than this, and none of them exists.
 TRIED = 20_000
 
 
 class Refusal(NamedTuple):
-    """Why a point is no case."""
+    """The reason that a point of a grid gives no case."""
 
     #: The quantity and parameters, as a case would print them.
     name: str
@@ -35,7 +35,7 @@ class Refusal(NamedTuple):
 
 
 def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
-    """A quantity's case at one point of a grid, or the reason that there is none."""
+    """Build a quantity's case at one point of a grid, or a refusal that says why there is none."""
     own = {name: point[name] for name in quantity.taken_from(point)}
     try:
         return Case(quantity, own)
@@ -46,20 +46,19 @@ def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
 
 
 def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
-    """The exact values of a list or range. One that is past the parameter's limits is refused."""
+    """Read a list or range into exact values, and refuse any value past the parameter's limits."""
     if name not in quantity.accepted:  # the source of a substitute
         found: list[ExactValue] = [parameters.exact(name, x) for x in grids.expand(name, raw)]
-        for other in quantity.substitutes_in([name]):  # only another name, with the same limits
+        for other in quantity.substitutes_in([name]):  # a mere alias has its parameter's limits
             found = [*map(quantity.accepted[other].read, found)]
         return found
     parameter = quantity.accepted[name]
-    return [
-        *map(parameter.read, [raw] if parameter.kind == "polynomial" else grids.expand(name, raw))
-    ]
+    values = [raw] if parameter.kind == "polynomial" else grids.expand(name, raw)
+    return [*map(parameter.read, values)]
 
 
 def _distinct_axis(quantity: Quantity, name: str, raw: object) -> tuple[Sequence[ExactValue], int]:
-    """The same with each value once, and how many were repeated. A long range is not spelt out."""
+    """Read an axis's distinct values, and count its repeats. A long range stays unexpanded."""
     parameter = quantity.accepted.get(name)
     if parameter and parameter.kind in ("real", "complex") and (steps := grids.as_steps(name, raw)):
         with suppress(InputError):  # or else the first value past the limits is named below
@@ -71,7 +70,7 @@ def _distinct_axis(quantity: Quantity, name: str, raw: object) -> tuple[Sequence
 
 
 def _combinations(axes: Sequence[tuple[str, Sequence[ExactValue]]]) -> Iterator[Values]:
-    """As `itertools.product`, which would copy each axis."""
+    """Yield every combination of the axes' values. `itertools.product` would copy each axis."""
     if not axes:
         yield {}
         return
@@ -85,7 +84,7 @@ class Grid:
     """The points at which some quantities are wanted. Each quantity takes the axes that it has."""
 
     def __init__(self, quantities: Sequence[Quantity], given: Values) -> None:
-        """`given` holds lists and ranges, such as `0,1,2` and `0..0.99:0.01`."""
+        """Read the axes from `given`: lists and ranges, such as `0,1,2` and `0..0.99:0.01`."""
         self.quantities = quantities
         #: Each parameter's distinct values, in the order in which a case prints them.
         self.axes: dict[str, Sequence[ExactValue]] = {}
@@ -98,7 +97,7 @@ class Grid:
             for name in quantity.taken_from(given):
                 self.axes[name], repeats[name] = _distinct_axis(quantity, name, given[name])
             quantity.check_names(quantity.taken_from(given))
-        #: What the user should be told about how the grid was read.
+        #: Notes for the user on how the grid was read.
         self.notes = [
             f"{n} repeated value(s) of {x} are taken once." for x, n in repeats.items() if n
         ]
@@ -106,7 +105,7 @@ class Grid:
 
     @cached_property
     def has_pairs(self) -> bool:
-        """Whether some combination names a pair of curves, and so gives two points."""
+        """Tell whether some combination names the n = 8 pair of curves, and so gives two points."""
         if "branch" in self.axes or PAIR not in self.axes.get("n", ()):
             return False
         of_modes = any(x.accepted.get("n") is OVERTONE for x in self.quantities)
@@ -114,7 +113,7 @@ class Grid:
 
     @property
     def names(self) -> list[str]:
-        """The parameters that a point may have."""
+        """List the names of the parameters that a point may have."""
         names = list(self.axes)
         if self.has_pairs:
             names.insert(names.index("n") + 1, "branch")
@@ -122,14 +121,14 @@ class Grid:
 
     @cached_property
     def count(self) -> int:
-        """How many points there are."""
+        """Count the points. An n = 8 pair with no branch counts twice."""
         return sum(1 for _ in self.points()) if self.has_pairs else self.combinations
 
     def _combine(self, *names: str) -> Iterator[Values]:
         return _combinations([(name, self.axes[name]) for name in names if name in self.axes])
 
     def points(self) -> Iterator[Values]:
-        """Each point, the last axis fastest. Without `branch`, a pair gives both its curves."""
+        """Yield each point, last axis fastest. Without `branch`, a pair gives both its curves."""
         for point in self._combine(*self.axes):
             if self.has_pairs and leaves_branch_open(point):
                 yield from ({**point, "branch": branch} for branch in (0, 1))
@@ -137,7 +136,7 @@ class Grid:
                 yield point
 
     def cases(self) -> Iterator[Case | Refusal]:
-        """Each quantity at each point."""
+        """Yield the case, or the refusal, of each quantity at each point."""
         return (case_at(x, point) for point in self.points() for x in self.quantities)
 
     def check_not_empty(self) -> None:

@@ -18,53 +18,53 @@ from .quantity import Quantity
 class CaseLists(NamedTuple):
     """The cases of a quantity, each as name=value words."""
 
-    #: Every audit asks these of a code. They have golden values.
+    #: The cases that every audit asks of a code. They have golden values.
     standard: Sequence[str] = ()
-    #: A code gets these only if the user names the quantity, so that no upgrade adds to its cases.
+    #: Cases asked only if the user names the quantity, so that no upgrade adds to a code's cases.
     on_request: Sequence[str] = ()
-    #: These go to a code that declares the word in its COVERS. They have golden values.
+    #: Cases by kind, for a code that declares the kind in its COVERS. They have golden values.
     covered: Mapping[str, Sequence[str]] = {}
-    #: Further golden values.
+    #: Further cases that have golden values.
     golden: Sequence[str] = ()
 
 
 class Headings(NamedTuple):
-    """How a table may head a quantity's column."""
+    """The headings that a table may give to a quantity's column."""
 
-    #: Other names for it. One that names a convention also declares it.
+    #: Other names for the quantity. A name that is also a convention's declares that convention.
     names: Sequence[str] = ()
-    #: A quantity that is the same thing at other parameters, and so may share those names.
+    #: A quantity that gives the same number from other parameters, and so may share the names.
     twin: Quantity | None = None
-    #: Real numbers that a table may give in its place, by heading.
+    #: Real functions of the value that a table may give in its place, by heading.
     forms: Mapping[str, Callable[[acb], arb]] = {}
     #: The usual headings of each entry of a vector, in a table that has only its parameters.
     entries: Mapping[str, Sequence[str]] = {}
-    #: Whether it is never real, so that a real column under a short heading is something else.
+    #: Whether the value is never real, so that a real column with a short heading is another thing.
     is_complex: bool = False
 
 
 class Physics(NamedTuple):
-    """What a table's columns mean for a quantity, beyond its own parameters."""
+    """The meaning, for a quantity, of a table's columns that are not its own parameters."""
 
     assumed: Sequence[Assumption] = FIELD
     #: widened(parameters, others) gives the parameters of a row whose other columns differ from
     #: what is assumed, or None if the row names no case.
     widened: Callable[[Values, Values], Values | None] | None = None
-    #: What such a row must give, as the end of a message.
+    #: The end of the message that says what a row must give for `widened` to accept it.
     widening: str = ""
     #: Parameters that a table may add, each with the factor that it puts on the value.
     factors: Mapping[str, Callable[[Case, acb], acb]] = {}
 
 
 class Mistakes(NamedTuple):
-    """How to find out what a wrong value is."""
+    """The ways to diagnose a wrong value of a quantity."""
 
-    #: The cases that it may belong to, and a quick value with which to search them.
+    #: The cases to which a wrong value may belong, and a quick estimate with which to search them.
     lookalikes: Callable[[Case], Iterable[Lookalike]] = neighbours
     rough: Callable[[Any], acb] | None = None
-    #: Says what it is, when no lookalike matches well.
+    #: Diagnoses a wrong value that no lookalike matches well.
     identify: Callable[[Suspect], Finding | None] | None = None
-    #: Whether that is asked of a value with many right digits too, as of a sum that was cut.
+    #: Whether `identify` also sees a value with many right digits, such as a truncated sum.
     identifies_short: bool = False
 
 
@@ -76,7 +76,7 @@ class Leeway(NamedTuple):
     #: equivalent(ours, theirs, printed) gives the value equivalent to ours that is nearest theirs.
     #: `printed` is theirs as a table shows it, which may reveal it to be a filler.
     equivalent: Callable[[acb, acb, acb], acb] | None = None
-    #: If its values are often tiny: the most that rounding may leave in place of an exact 0.
+    #: For a quantity that is often tiny: the most that rounding may leave in place of an exact 0.
     noise: Callable[[Case], float] | None = None
 
 
@@ -86,13 +86,13 @@ class AuditGuide:
 
     quantity: Quantity
     cases: CaseLists
-    #: Other codes' conventions. Each acts on the value that those before it give.
+    #: Other codes' conventions. Each acts on the value that the conventions before it give.
     conventions: Sequence[Convention] = ()
     headings: Headings = Headings()
     physics: Physics = Physics()
     mistakes: Mistakes = Mistakes()
     leeway: Leeway = Leeway()
-    #: The quantity that this is the derivative of, with which it shares a normalisation.
+    #: The quantity of which this one is the derivative. The two share a normalisation.
     derivative_of: Quantity | None = None
     #: What a proof of its value leaves open, besides the labels l and n.
     unproved: str = ""
@@ -102,7 +102,7 @@ class AuditGuide:
         return [Case(self.quantity, assignments(words.split())) for words in lines]
 
     def left_open(self, case: Case) -> list[str]:
-        """What the proof of a case's value does not show."""
+        """List the claims that a proof of the case's value leaves unproved."""
         x, found = case.values, [self.unproved] if self.unproved else []
         if case.names_a_mode:
             return [f"that the mode has the label n = {x['n']}", *found]
@@ -113,7 +113,7 @@ class AuditGuide:
         return found
 
     def choices(self, values: Values) -> Sequence[Choice]:
-        """The cases that a claim with these parameters may mean; mostly one."""
+        """List the cases that a claim with these parameters may mean. Mostly there is one."""
         if self.quantity.accepted.get("n") is OVERTONE and leaves_branch_open(values):
             words = "no branch was named; it is compared with branch"
             return [Choice(f"{words} {branch}", {"branch": branch}) for branch in (0, 1)]

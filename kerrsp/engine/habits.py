@@ -15,7 +15,7 @@ Lookup = Callable[[Case], acb]
 
 
 class Effect(Protocol):
-    """What a convention does to a value."""
+    """The effect of a convention: the value that another code gives for a case."""
 
     def __call__(self, case: Case, lookup: Lookup) -> acb: ...
 
@@ -26,16 +26,16 @@ class Convention:
 
     name: str
     meaning: str
-    #: The code's parameters as ours, and ours as the code's.
+    #: `ours` converts the code's parameters to kerrsp's, and `theirs` converts them back.
     ours: Callable[[Values], Values] = dict
     theirs: Callable[[Values], Values] = dict
     #: What the code gives for our case, if that differs from our value.
     value: Effect | None = None
     #: The code's parameters, if they have other names.
     signature: str | None = None
-    #: What a value is that was declared to have this convention, and does not.
+    #: The diagnosis of a value that was declared to have this convention, and does not.
     undone: str = ""
-    #: Whether it is listed and tried in diagnoses. Otherwise it is only accepted.
+    #: Whether the convention is listed, and tried in diagnoses. If not, it can only be declared.
     is_offered: bool = True
 
 
@@ -44,7 +44,7 @@ class Lookalike(NamedTuple):
 
     description: str
     changes: Values
-    #: The name of its quantity, if that is another one.
+    #: The name of the lookalike's quantity, if it differs from the case's.
     quantity: str | None = None
 
 
@@ -56,7 +56,7 @@ class Choice(NamedTuple):
 
 
 class Suspect(NamedTuple):
-    """A wrong number, the one that was due, and the digits with which it must match another."""
+    """A wrong number, the right one, and the digits to which an explanation must match."""
 
     case: Case
     value: Numeral
@@ -65,18 +65,18 @@ class Suspect(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """What a wrong value is. `digits` is how well it matches that, or 0 if it is no cause."""
+    """The diagnosis of a wrong value, and the digits to which it matches: 0 if it is no cause."""
 
     text: str
     digits: float = 0
-    #: The conventions and lookalikes that it is made of.
+    #: The conventions and lookalikes that make up the diagnosis.
     causes: tuple[str, ...] = ()
-    #: Whether it is the right thing cut short, and so is not called wrong.
+    #: Whether the value is a truncation of the right one, and so is not called wrong.
     is_truncation: bool = False
 
 
 def neighbours(case: Case) -> Iterator[Lookalike]:
-    """The opposite m, and the labels l and k up to two either side."""
+    """Yield the lookalikes with the opposite m, and with l or k off by 1 or 2."""
     x = case.values
     if x.get("m"):
         yield Lookalike(f"the value for m = {-x['m']}", {"m": -x["m"]})

@@ -1,4 +1,4 @@
-"""A line of cases from a few of them, for a quantity that is analytic along it."""
+"""Interpolation of a line of cases from a few nodes, for a quantity that is analytic along it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
@@ -19,8 +19,7 @@ from .labels import mode_of
 from .route import Route
 from .sweep import Analytic
 
-#: A curve needs one or two nodes for each digit, so a line with fewer points than this many for
-#: each gains nothing.
+#: Interpolation takes one or two nodes per digit, so a line needs this many points per digit.
 POINTS_PER_DIGIT = 2
 #: Interpolation keeps this many digits more than are printed.
 KEPT_DIGITS = 2
@@ -29,7 +28,7 @@ RETRY_BITS = 64
 #: The ball of a node overstates its error by about five digits, and may lack this many. It still
 #: bounds the error of every row, and a node that is too noisy makes the checks fail.
 FORGIVEN_DIGITS = 4
-#: So a node that takes Taylor steps needs only this share of the bits that their balls lose.
+#: For that reason a node that takes Taylor steps adds only this share of the bits that they lose.
 SHARE_OF_LOSS = 0.4
 
 
@@ -54,7 +53,7 @@ def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -
 def _mode_finder(
     along: Analytic, cases: Sequence[Case], digits: int
 ) -> Callable[[int], named.NamedMode | None]:
-    """What gives the mode of a case on a line in spin, from a curve that all quantities share."""
+    """Return a function from a case's position to its mode, off a curve that quantities share."""
     if along.parameter != "a" or not cases[0].names_a_mode:
         return lambda k: None
     mode, spins = mode_of(cases[0].values), [case.values["a"] for case in cases]
@@ -70,7 +69,7 @@ def _mode_finder(
 def _piece(
     along: Analytic, cases: Sequence[Case], points: Sequence[Exact], digits: int
 ) -> list[acb | None]:
-    """The values at points of one region, which are in order."""
+    """Interpolate the values at the sorted points of one region."""
     from ..numerics import interpolation  # it loads numpy, which a single value does without
 
     route = along.smoother_route or cases[0].quantity.route(None)
@@ -109,7 +108,7 @@ def _piece(
 
 
 def interpolated(along: Analytic, cases: Sequence[Case], digits: int) -> list[acb | None]:
-    """Balls with estimated radii for cases that differ in one parameter, or else None."""
+    """Interpolate a line of cases. Each gets a ball with an estimated radius, or else None."""
     note_estimate()
     given = (case.values[along.parameter] for case in cases)
     points = [x if isinstance(x, Exact) else Exact(Fraction(x)) for x in given]

@@ -42,12 +42,12 @@ INDICES = ("s", "l", "m", "j")
 
 
 def as_index(value: int | Fraction) -> float:
-    """An index as the mathematics takes it. A half-integer is a double, and so is still exact."""
+    """Convert an index for the mathematics. A half-integer becomes a double, which is exact."""
     return value if isinstance(value, int) else float(value)
 
 
 def mode_of(values: Values) -> labels.Mode:
-    """The label of a mode, from exact parameters."""
+    """Build a mode's label (s, l, m, n, branch) from exact parameters."""
     s, l, m = (as_index(values[name]) for name in "slm")
     return labels.Mode(s, l, m, values["n"], values.get("branch"))
 
@@ -67,7 +67,7 @@ def check_degree(values: Values) -> None:
 
 
 def needs_branch(values: Values) -> bool:
-    """Whether the labels name a pair of curves. A missing or a spurious branch is refused."""
+    """Tell whether the labels name the n = 8 pair. Refuse a missing or a spurious branch."""
     mode = mode_of(values).at_spin(values.get("a", 0))
     is_pair = labels.is_pair(mode.s, mode.l, mode.m, mode.n)
     if mode.branch and not is_pair:
@@ -80,13 +80,13 @@ def needs_branch(values: Values) -> bool:
 
 
 def label(values: Values, name: str) -> int | None:
-    """A parameter that may not have been read yet, if it is present and an integer."""
+    """Read a parameter as an integer, or return None if it is absent or is no integer."""
     raw = values.get(name)
     return raw if raw is None or type(raw) is int else parameters.exact(name, raw).integer()
 
 
 def has_pair(values: Values) -> bool:
-    """Whether n = 8 names two curves, for the s, l, m and a among these values."""
+    """Tell whether n = 8 names two curves, for the s, l, m and a in `values`."""
     s, l, m = (label(values, name) for name in "slm")
     if s is None or l is None or m is None:
         return False
@@ -95,5 +95,5 @@ def has_pair(values: Values) -> bool:
 
 
 def leaves_branch_open(values: Values) -> bool:
-    """Whether n names a pair of curves, and no branch is given."""
+    """Tell whether n names a pair of curves, and no branch is given."""
     return "branch" not in values and label(values, "n") == PAIR and has_pair(values)

@@ -14,18 +14,18 @@ Values = Mapping[str, Any]
 
 
 class NoSuchCase(InputError):
-    """The labels name nothing, as with l < |m|. Any other refusal lies outside the domain."""
+    """The labels name no case, as with l < |m|. Other refusals mean "outside the domain"."""
 
 
 class StandIn(NamedTuple):
-    """Parameters that a case may hold in place of another. The last of them selects that form."""
+    """Parameters that replace another, as l and n replace ω. Giving the last one selects them."""
 
     by: tuple[str, ...]
     purpose: str
 
 
 class Substitute(NamedTuple):
-    """Other names, from whose values a parameter follows exactly."""
+    """Other names from whose values a parameter follows exactly, as c does from a and ω."""
 
     sources: tuple[str, ...]
     convert: Callable[..., Exact] = lambda same: same
@@ -33,7 +33,7 @@ class Substitute(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Parameter:
-    """One input of a quantity. Two families may have different records of one name."""
+    """One input of a quantity. Two families may define different parameters of one name."""
 
     name: str
     meaning: str
@@ -48,7 +48,7 @@ class Parameter:
 
     @property
     def limits(self) -> str:
-        """Its kind and limits, in words."""
+        """Describe the parameter's kind and limits in words."""
         return {
             "integer": f"an integer from {self.low} to {self.high}",
             "half-integer": f"an integer or half-integer from {self.low} to {self.high}",
@@ -58,7 +58,7 @@ class Parameter:
         }[self.kind]
 
     def read(self, raw: object) -> ExactValue:
-        """Give the exact value of some text or number, if it is within the limits."""
+        """Read text or a number as an exact value, and refuse a value past the limits."""
         if self.kind == "integer":
             return parameters.integer(self.name, raw, int(self.low), int(self.high))
         if self.kind == "half-integer":

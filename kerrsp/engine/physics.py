@@ -1,7 +1,7 @@
 """The physics that kerrsp assumes, stated once for each kind of problem.
 
-A table may have a column for any of these. A row is judged only if it holds the assumed value, or
-if its quantity takes that parameter.
+A table may have a column for any assumed parameter. A row is judged only if it holds the assumed
+value, or if its quantity takes that parameter.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 class Assumption(NamedTuple):
     """A parameter that changes the physics, and the values that a quantity's signature assumes.
 
-    If there are none, the quantity is a sum over it, and a table must not give it.
+    If `values` is empty, the quantity is a sum over the parameter, and a table must not give it.
     """
 
     name: str
@@ -31,9 +31,9 @@ FIELD_MASS = Assumption("mu", (0,), (*_MU, "alpha", "α"))
 
 #: A Kerr black hole of unit mass in an empty universe, and so also its geodesics.
 HOLE = (HOLE_MASS, CHARGE, COSMOLOGICAL)
-#: A massless field on it. Every quantity assumes this, unless its guide says otherwise.
+#: A massless field on Kerr. Every quantity assumes this, unless its guide says otherwise.
 FIELD = (*HOLE, FIELD_MASS)
-#: The gravitational waves of a particle on a circle. Its own mass is often called μ, and is 1.
+#: The gravitational waves of a particle on a circular orbit. Its mass is often called μ, and is 1.
 CIRCLE = (
     *HOLE,
     Assumption("mu", (0, 1), _MU),
@@ -41,12 +41,12 @@ CIRCLE = (
     Assumption("n", (0,), ("n_r",)),
     Assumption("e", (0,), ("e0", "ecc", "eccentricity")),
     Assumption("x", (1,), ("x0", "x_I")),
-    # Codes differ in how they define ι, so these are never taken for x.
+    # Codes differ in how they define ι, so neither cos ι nor ι is ever taken for x.
     Assumption("cos_iota", (1,), ("cos iota", "cos(iota)", "cos inc", "cos I")),
     Assumption("iota", (0,), ("ι", "inc", "incl", "inclination", "theta_inc")),
 )
-#: Their amplitudes are those of s = -2, and their fluxes are the same for s = 2.
+#: An orbit's amplitudes are for s = -2, and its fluxes are equal for s = ±2.
 AMPLITUDE_OF_CIRCLE = (Assumption("s", (-2,), ("spin weight",)), *CIRCLE)
 FLUX_OF_CIRCLE = (Assumption("s", (-2, 2), ("spin weight",)), *CIRCLE)
-#: What a sum over all modes adds to those.
+#: A sum over all modes also assumes that a table gives neither l nor m.
 ALL_MODES = (Assumption("l", ()), Assumption("m", ()))

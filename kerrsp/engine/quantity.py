@@ -18,7 +18,7 @@ from .sweep import Analytic, Sweep
 
 
 def always(x: Record) -> bool:
-    """The `is_real` of a quantity that is real at all its parameters."""
+    """Return True, as the `is_real` of a quantity that is real at all its parameters."""
     return True
 
 
@@ -28,27 +28,27 @@ def _listed(names: Sequence[str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Quantity(Generic[R]):
-    """How to compute one quantity. Its family holds it under the function's name in capitals."""
+    """The recipe for one quantity. Its family's module names it as its function, in capitals."""
 
-    #: The public function. It gives the name and the definition, and is given a list of arguments.
+    #: The public function. It gives the name and definition, and its docstring is completed here.
     function: Callable[..., Value]
-    #: All that it accepts, in the order in which a case prints them.
+    #: Every parameter that the quantity accepts, in the order in which a case prints them.
     parameters: Sequence[Parameter]
-    #: The parameters that it needs, when nothing stands in for one.
+    #: The names of the required parameters, when nothing stands in for one.
     signature: str
     record: type[R]
-    #: The first is the reference, and the second is independent of it.
+    #: The first route is the reference, and the second is the witness, which is independent of it.
     routes: Mapping[str, Route[R]]
     #: Raises InputError for a condition that joins several parameters.
     check: Callable[[R], None] | None = None
     regime: Callable[[R], str] | None = None
     is_real: Callable[[R], bool] | None = None
-    #: The parameters along which its values can share their work.
+    #: The fast paths, by which many values along one parameter share their work.
     sweeps: Sequence[Sweep[R] | Analytic[R]] = ()
     scalar: bool = True
     #: The names of a vector's entries.
     labels: Sequence[str] = ()
-    #: The route that a convergence study takes unless told, if not the first that it can.
+    #: The default route of a convergence study, if not the first that can run at a fixed precision.
     studied: str | None = None
 
     def __post_init__(self) -> None:
@@ -76,7 +76,7 @@ class Quantity(Generic[R]):
         return pkgutil.resolve_name, (f"{self.function.__module__}:{self.name.upper()}",)
 
     def describe(self, options: Mapping[str, str]) -> str:
-        """An indented list of the parameters with their limits, and then of these options."""
+        """List the parameters with their limits, and then `options`, as indented text."""
         about = {x.name: f"{x.meaning}; {x.limits}." for x in self.parameters}
         for name, (by, purpose) in self.stand_ins.items():
             about[name] += f" Or leave it out and give {_listed(by)}, {purpose}."
@@ -85,45 +85,44 @@ class Quantity(Generic[R]):
 
     @property
     def name(self) -> str:
-        """The name of the public function."""
+        """Return the name of the public function."""
         return self.function.__name__
 
     @property
     def definition(self) -> str:
-        """The prose of the docstring. Its first line is a summary."""
+        """Return the prose of the public function's docstring, whose first line is a summary."""
         return (self.function.__doc__ or "").partition("\nArgs:")[0].strip()
 
     @property
     def can_be_proved(self) -> bool:
-        """Whether its reference encloses it. A sum over all modes is only estimated."""
+        """Tell whether the reference can enclose the value. A sum over modes is only estimated."""
         return self.route(None).balls is not None
 
     @cached_property
     def required(self) -> list[str]:
-        """The names in the signature."""
+        """List the names of the required parameters."""
         return self.signature.split()
 
     @cached_property
     def accepted(self) -> dict[str, Parameter]:
-        """All its parameters, by name."""
+        """Return every parameter, by name."""
         return {x.name: x for x in self.parameters}
 
     @cached_property
     def stand_ins(self) -> dict[str, StandIn]:
-        """What may stand in for each required parameter."""
+        """Return the stand-in of each required parameter that has one, by the parameter's name."""
         offered = ((name, self.accepted[name].stand_in) for name in self.required)
         return {name: x for name, x in offered if x and x.by[-1] in self.accepted}
 
     def parameter(self, name: str) -> Parameter:
-        """One of its parameters."""
+        """Look up a parameter by name, and refuse an unknown name."""
         if name not in self.accepted:
-            raise InputError(
-                f"{self.name} has no parameter {shorten(name)}; {suggest(name, self.accepted)}"
-            )
+            hint = suggest(name, self.accepted)
+            raise InputError(f"{self.name} has no parameter {shorten(name)}; {hint}")
         return self.accepted[name]
 
     def substitutes_in(self, names: Collection[str]) -> dict[str, Substitute]:
-        """The parameters that these names lack, but give in other terms."""
+        """Find each parameter that is missing from `names`, but follows from some of them."""
         return {
             x.name: substitute
             for x in self.parameters
@@ -134,19 +133,19 @@ class Quantity(Generic[R]):
         }
 
     def _is_stood_in_for(self, name: str, names: Collection[str], substitute: Substitute) -> bool:
-        """Whether a substitute is here part of a stand-in: p is r, unless x comes with it."""
+        """Tell whether a substitute is part of a given stand-in: p means r, unless x is given."""
         by = self.stand_ins[name].by if name in self.stand_ins else ()
         return set(substitute.sources) < set(by) and by[-1] in names
 
     def substituted(self, given: Values) -> Values:
-        """The parameters, with those that were given in other terms converted."""
+        """Replace each substitute in `given` by the parameter that follows from it."""
         for name, (sources, convert) in self.substitutes_in(given).items():
             value = convert(*(exact(source, given[source]) for source in sources))
             given = {key: x for key, x in given.items() if key not in sources} | {name: value}
         return given
 
     def taken_from(self, names: Collection[str]) -> list[str]:
-        """Those of some names that this quantity has a use for, in the order of its parameters."""
+        """Select the names that this quantity uses, in the order of its parameters."""
         replaced = self.substitutes_in(names)
         idle = {x for by, _ in self.stand_ins.values() if by[-1] not in names for x in by}
         own = (x for x in self.accepted if x in self.required or x not in idle)
@@ -180,13 +179,12 @@ class Quantity(Generic[R]):
             raise InputError("branch goes with n")
 
     def usable_sweeps(self, prove: bool | None) -> list[Sweep[R] | Analytic[R]]:
-        """Its sweeps. Interpolation is left out where a proof is demanded."""
+        """List the sweeps, without the interpolating ones if a proof is demanded."""
         return [x for x in self.sweeps if not (prove and isinstance(x, Analytic))]
 
     def route(self, method: str | None) -> Route[R]:
-        """A route by name, or the reference."""
+        """Look up a route by name, or return the reference for None."""
         if method is not None and method not in self.routes:
-            raise InputError(
-                f"{self.name} has no method {shorten(method)}; {suggest(method, self.routes)}"
-            )
+            hint = suggest(method, self.routes)
+            raise InputError(f"{self.name} has no method {shorten(method)}; {hint}")
         return self.routes[method or next(iter(self.routes))]

@@ -26,13 +26,13 @@ R = TypeVar("R", bound=Record)
 
 
 def no_loss(x: Record) -> int:
-    """The loss of a route that loses few bits."""
+    """Return 0 bits, the default loss of a route."""
     return 0
 
 
 @dataclass(frozen=True)
 class Route(Generic[R]):
-    """A route has at least one of `balls`, `kernel` and `driver`. None declares its evidence."""
+    """One way to a quantity, by `balls`, `kernel` or `driver`. No route declares its evidence."""
 
     #: Ball arithmetic at the working precision. It gives a proof, unless it takes a midpoint.
     balls: Callable[[R], Balls] | None = None
@@ -43,18 +43,18 @@ class Route(Generic[R]):
     driver: Callable[[R, int], Balls] | None = None
     #: What `size` counts, if the kernel has a truncation.
     truncation: str | None = None
-    #: Bits that it is expected to lose.
+    #: The bits that the route is expected to lose.
     loss: Callable[[R], int] = no_loss
     #: Whether the kernel takes its goal as decimal places, as an eigenvalue solver does.
     is_absolute: bool = False
     #: Whether `balls` runs the Heun solver, which loses bits in proportion to the precision.
     takes_steps: bool = False
-    #: How it solves a mode that stands in for ω.
+    #: The mode condition with which the route solves for a mode that stands in for ω.
     condition: type[Condition] = CanonicalCondition
 
     @property
     def can_be_pinned(self) -> bool:
-        """Whether a study can run it at a fixed precision."""
+        """Tell whether a convergence study can run the route at a fixed precision."""
         return self.kernel is not None or self.driver is None
 
     def check_prove(self, prove: bool | None) -> None:
@@ -65,11 +65,11 @@ class Route(Generic[R]):
             raise InputError("this method gives no proof, so prove cannot be required of it")
 
     def proves_roots(self, x: R) -> bool:
-        """Whether `balls` has a root to find and prove, which is slow at high precision."""
+        """Tell whether `balls` has a root to find and prove, which is slow at high precision."""
         return bool(self.kernel or self.driver or x.named)
 
     def pinned(self, x: R, goal: int, size: int | None) -> Balls:
-        """One run at the working precision."""
+        """Run the route once, at the working precision."""
         if self.kernel:
             return self.kernel(x, goal, size)
         assert self.balls is not None
@@ -81,7 +81,7 @@ def witness(
     loss: Callable[[R], int] = no_loss,
     is_absolute: bool = False,
 ) -> Route[R]:
-    """A second route, from function(x, goal). It takes a named mode from Leaver's fraction."""
+    """Build a witness route from function(x, goal). Leaver's fraction solves its named modes."""
 
     def kernel(x: R, goal: int, size: int | None) -> Balls:
         return function(x, goal)

@@ -10,12 +10,12 @@ from .route import R, Route
 
 
 class Sweep(NamedTuple, Generic[R]):
-    """A fast path of its own through many values of one parameter."""
+    """A quantity's own function for computing many values along one parameter."""
 
     parameter: str
     #: function(record, points, digits) gives a ball for each point, or None where it cannot.
     function: Callable[[R, Sequence[Any], int], Sequence[acb | None]]
-    #: What is called in its place where a proof is demanded, if `function` gives none.
+    #: The function to call when a proof is demanded, if `function` gives none.
     proved: Callable[[R, Sequence[Any], int], Sequence[acb | None]] | None = None
 
 
@@ -29,14 +29,14 @@ class Analytic(NamedTuple, Generic[R]):
     parameter: str
     #: variable(parameter, values) is the abscissa: one that puts the singularities far away.
     variable: Callable[[acb, Values], acb]
-    #: Cases are interpolated together if this is the same for them, and never if it is None. It
-    #: keeps a piece from crossing a cut, or a place where a label may jump.
+    #: Cases with equal regions are interpolated together, and a case whose region is None never is.
+    #: This keeps a piece from crossing a cut, or a point where a label may jump.
     region: Callable[[Values], Hashable]
     #: Whether the quantity goes as a power of exp(variable). That power is then taken out.
     is_power: bool = False
-    #: The order of its zero where the parameter is 0, which is taken out too.
+    #: The order of the quantity's zero where the parameter is 0. That power is taken out too.
     order_of_zero: Callable[[Values], int] = lambda values: 0
-    #: The route to one or more numbers that are interpolated in its place. `order_of_zero` is that
-    #: of the first, and finish(record, *numbers) gives the quantity.
+    #: The route to smoother numbers that are interpolated in place of the quantity. `order_of_zero`
+    #: then refers to the first number, and finish(record, *numbers) gives the quantity.
     smoother_route: Route[R] | None = None
     finish: Callable[..., acb] | None = None

@@ -1,4 +1,4 @@
-"""Proved pieces of a mode's curve: the solver proposes polynomials, and the kernel judges them."""
+"""Proved pieces of a mode's curve: polynomials fitted to solved modes, which `Piece` proves."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -22,15 +22,16 @@ from ..problem.labels import Mode
 from .named import SURPLUS, ModeAtSpin, solve
 
 Span = tuple[Fraction, Fraction]
-#: A span of θ is at most this long, and at most this share of its distance from π/2, where δ = 0.
+#: A span of θ = arcsin a is at most this long, and at most this share of its distance from π/2,
+#: where δ = 0. The last span may be an eighth longer.
 LONGEST_SPAN, SHARE = Fraction(3, 8), 0.5
 #: A span is halved at most this often, before the proof gives up.
 MOST_HALVINGS = 9
-#: A first polynomial, which sizes the task, has this many nodes of these bits.
+#: The pilot, a first fit that sizes the task, has this many nodes and this many bits.
 PILOT_NODES, PILOT_BITS = 14, 50
-#: Its coefficients must fall by this factor for each degree, or it would swell on the ellipse.
+#: Its coefficients must fall by this factor per degree, or it would swell on the Bernstein ellipse.
 LEAST_FALL = 1.15 * RHO
-#: If the bound on the ellipse is this many digits above that on the segment, halves are cheaper.
+#: Halving a span is cheaper if the bound on the ellipse is this many digits above the segment's.
 MOST_SWELLING = 30
 #: The polynomials are this many bits better than the proof should need.
 SPARE_BITS = 8
@@ -39,7 +40,7 @@ PIECE_COST, COST_PER_DIGIT = 60, 2
 
 
 def spans(first: Fraction, last: Fraction) -> Iterator[Span]:
-    """Spans of θ with dyadic ends, which cover the spins from `first` to `last`."""
+    """Yield spans of θ = arcsin a, with dyadic ends, that cover spins from `first` to `last`."""
     low, high = math.asin(first), math.asin(last)
     grain = Fraction(2) ** (math.floor(math.log2(math.pi / 2 - high)) - 12)
     start, end = max(0, math.floor(low / grain) - 1) * grain, (math.ceil(high / grain) + 1) * grain
@@ -51,7 +52,7 @@ def spans(first: Fraction, last: Fraction) -> Iterator[Span]:
 
 
 def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series]:
-    """The polynomials through the solver's modes at `count` nodes, rounded to 2^-radius_bits."""
+    """Fit Chebyshev series to ω and A at `count` nodes, and round them to 2^-radius_bits."""
     digits = max(1, math.ceil(radius_bits * math.log10(2)) - SURPLUS - GUARD + 1)
     with guessing(), working(radius_bits + 32):
         middle, half = rational((span[1] + span[0]) / 2), rational((span[1] - span[0]) / 2)
@@ -59,9 +60,8 @@ def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series
         modes = [solve(ModeAtSpin(mode, a), digits) for a in spins]
         found = []
         for values in zip(*modes, strict=True):
-            scaled = (
-                x * 2**radius_bits for x in chebyshev.coefficients_of([*map(midpoint, values)])
-            )
+            coefficients = chebyshev.coefficients_of([*map(midpoint, values)])
+            scaled = (x * 2**radius_bits for x in coefficients)
             whole = [
                 acb(midpoint(x.real + 0.5).floor(), midpoint(x.imag + 0.5).floor()) for x in scaled
             ]
@@ -72,7 +72,7 @@ def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series
 
 
 def _fall(curves: Sequence[Series]) -> float:
-    """The digits by which the coefficients fall for each degree, judged by the later ones."""
+    """Estimate the digits by which Chebyshev coefficients fall per degree, from the later ones."""
     falls = [PILOT_BITS * math.log10(2) / PILOT_NODES]
     for curve in curves:
         sizes = [*map(magnitude, curve.coefficients)]
@@ -82,7 +82,7 @@ def _fall(curves: Sequence[Series]) -> float:
 
 
 def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
-    """The proved piece on a span, with a radius of 2^-least_bits or less."""
+    """Fit and prove one piece of a curve on a span, with a radius of 2^-least_bits or less."""
     pilot = Piece(mode.s, mode.m, *span, _fitted(mode, span, PILOT_NODES, PILOT_BITS), 0)
     fall = _fall(pilot.curves)
     if fall < math.log10(LEAST_FALL):
@@ -96,9 +96,8 @@ def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
     count = math.ceil(accuracy * math.log10(2) / fall)
     for nodes in (count, count * 3 // 2):
         curves = _fitted(mode, span, nodes, accuracy)
-        if all(
-            abs(x) < arb((1, 4 - accuracy)) for c in curves for x in c.coefficients[nodes - 2 :]
-        ):
+        tails = (x for curve in curves for x in curve.coefficients[nodes - 2 :])
+        if all(abs(x) < arb((1, 4 - accuracy)) for x in tails):
             found = replace(pilot, curves=curves, radius_bits=radius_bits)
             found.prove()
             return found
@@ -110,7 +109,7 @@ def _halves(span: Span) -> list[Span]:
 
 
 def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterator[Piece]:
-    """Proved pieces that cover a span, in order. Where it cannot go on, it raises the cause."""
+    """Yield proved pieces that cover a span, in order. Bisect on failure, or raise the cause."""
     try:
         yield piece(mode, span, least_bits)
     except AccuracyError as error:
@@ -122,7 +121,7 @@ def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterat
 
 @lru_cache(maxsize=4)  # so that ω and A share the work
 def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
-    """Enclosures of ω and A at rising spins, read off proved pieces; None where they are sparse."""
+    """Enclose ω and A at rising spins by proved pieces; None where spins are few or proofs fail."""
     found: list[Sequence[acb] | None] = [None] * len(spins)
     angles, radius_bits = [*map(math.asin, spins)], bits(digits + GUARD)
     pending = list(spans(spins[0], spins[-1])) if spins else []
@@ -134,10 +133,8 @@ def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[
         try:
             proved = piece(mode, span, radius_bits)
         except AccuracyError as error:
-            if (
-                not isinstance(error, Hopeless)
-                and span[1] - span[0] > LONGEST_SPAN / 2**MOST_HALVINGS
-            ):
+            can_be_halved = span[1] - span[0] > LONGEST_SPAN / 2**MOST_HALVINGS
+            if can_be_halved and not isinstance(error, Hopeless):
                 pending += _halves(span)
             continue
         with working(proved.radius_bits + 32):

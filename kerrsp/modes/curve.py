@@ -18,18 +18,17 @@ from . import chain
 from .named import MOST_DRIFT, SURPLUS, ModeAtSpin, solve
 from .seeds import tracking
 
-#: Interpolation aims at this many places beyond the digits, since |ω| may be as small as 0.1.
+#: Interpolation aims at this many decimal places beyond the digits, since |ω| may be only 0.1.
 INTERPOLATED_PLACES = 4
-#: The solver's loss of digits is measured this many times as 1 - a² halves.
+#: The solver's loss of digits is measured this many times for each halving of 1 - a².
 STRETCHES = 1
 
 
 def _in_doubles(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
-    """ω and A to about twelve digits."""
+    """Solve for ω and A in doubles, to about twelve digits."""
     seed = mode_at_spin.seed()
-    found = tracking.correct(
-        mode_at_spin.mode, seed, 0, MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)
-    )
+    most_drift = MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)
+    found = tracking.correct(mode_at_spin.mode, seed, 0, most_drift)
     return acb(found.omega), acb(found.separation)
 
 
@@ -41,20 +40,16 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
         return arb(rational(spins[k])).asin()
 
     places = digits + INTERPOLATED_PLACES
+    goal = places + interpolation.NODE_PLACES
 
     def direct(k: int) -> tuple[acb, acb]:
-        """The solver's radius is its last step, so it is GUARD places better than it says."""
-        return solve(
-            ModeAtSpin(mode, spins[k]), places + interpolation.NODE_PLACES - SURPLUS - GUARD
-        )
+        """Solve at a node. The radius is the last step, so the error is GUARD places smaller."""
+        return solve(ModeAtSpin(mode, spins[k]), goal - SURPLUS - GUARD)
 
     losses: dict[int, float] = {}
 
     def sharpen(k: int, guess: Sequence[acb] | None) -> tuple[acb, acb] | None:
-        goal, stretch = (
-            places + interpolation.NODE_PLACES,
-            int(STRETCHES * math.log2(1 - spins[k] ** 2)),
-        )
+        stretch = int(STRETCHES * math.log2(1 - spins[k] ** 2))
         try:
             guess = guess or _in_doubles(ModeAtSpin(mode, spins[k]))
             condition = CanonicalCondition(mode, spins[k], guess[1])
@@ -71,7 +66,7 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
 def along(
     mode: Mode, spins: Sequence[Fraction], digits: int, prove: bool = False
 ) -> list[Sequence[acb] | None]:
-    """ω and A at many spins, interpolated or read off proved pieces; None where neither pays."""
+    """Find ω and A at many spins, by interpolation or proved pieces; None where neither serves."""
     if not prove:
         note_estimate()
     found: dict[Fraction, Sequence[acb] | None] = {}

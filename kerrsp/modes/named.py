@@ -1,4 +1,4 @@
-"""The mode that some labels name: solved by either route, and handed on as parameters."""
+"""The mode (s, l, m, n) at a spin a: solved by either route, and handed on as ω and A."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ from ..problem.condition import Condition
 from ..problem.labels import Mode
 from .seeds import curves, nearby, tracking
 
-#: The solver's estimated radius is this many places beyond the digits that it is asked for.
+#: The solver's estimated radius is this many decimal places beyond the digits asked for.
 SURPLUS = 6
-#: Up to these digits a quicker solver is tried. It must seem to hold QUICK_SURPLUS more.
+#: Up to QUICK_DIGITS a quicker solver is tried. Its estimated radius must hold QUICK_SURPLUS more.
 QUICK_DIGITS, QUICK_SURPLUS = 16, 2
 #: A mode is proved at a multiple of this many bits, so that nearby precisions share the work.
 PRECISION_STEP = 32
@@ -35,18 +35,18 @@ MOST_DRIFT = 100
 
 @dataclass(frozen=True)
 class ModeAtSpin:
-    """A mode's label and spin."""
+    """A mode's label (s, l, m, n) and a spin a ≥ 0."""
 
     mode: Mode
     a: Fraction
 
     @classmethod
     def of(cls, mode: Mode, a: Fraction) -> ModeAtSpin:
-        """The place for a spin of either sign, since (m, a) is (-m, -a)."""
+        """Take a spin of either sign to a ≥ 0, since the mode at (m, a) is the mode at (-m, -a)."""
         return cls(mode.at_spin(a), abs(a))
 
     def seed(self) -> tracking.Node:
-        """The mode, to about six digits."""
+        """Find ω and A to about six digits, by following the mode's curve from a = 0."""
         if self.a == 0 and self.mode.n == labels.special_overtone(self.mode.s, self.mode.l):
             raise SingularError(
                 f"at a = 0 the place of n = {self.mode.n} is taken by the algebraically special "
@@ -58,7 +58,7 @@ class ModeAtSpin:
 
 @dataclass(frozen=True)
 class ModeNearGuess(ModeAtSpin):
-    """The mode beside a guess with Re ω ≥ 0. Its n only says how damped it is."""
+    """The mode beside a guess for ω with Re ω ≥ 0. Its n only measures the damping."""
 
     guess: complex
 
@@ -78,9 +78,8 @@ def _on_its_curve(mode_at_spin: ModeAtSpin, seed: tracking.Node, omega: acb) -> 
 @lru_cache(maxsize=256)
 def _solve(mode_at_spin: ModeAtSpin, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
     seed = mode_at_spin.seed()
-    found = condition(mode_at_spin.mode, mode_at_spin.a, acb(seed.separation)).refine(
-        acb(seed.omega), digits
-    )
+    equation = condition(mode_at_spin.mode, mode_at_spin.a, acb(seed.separation))
+    found = equation.refine(acb(seed.omega), digits)
     _on_its_curve(mode_at_spin, seed, found[0])
     return found
 
@@ -88,9 +87,8 @@ def _solve(mode_at_spin: ModeAtSpin, digits: int, condition: type[Condition]) ->
 @lru_cache(maxsize=256)
 def _solve_quickly(mode_at_spin: ModeAtSpin) -> tuple[acb, acb] | None:
     seed = mode_at_spin.seed()
-    found = CanonicalCondition(
-        mode_at_spin.mode, mode_at_spin.a, acb(seed.separation)
-    ).refine_quickly(acb(seed.omega))
+    equation = CanonicalCondition(mode_at_spin.mode, mode_at_spin.a, acb(seed.separation))
+    found = equation.refine_quickly(acb(seed.omega))
     if found:
         _on_its_curve(mode_at_spin, seed, found[0])
     return found
@@ -99,7 +97,7 @@ def _solve_quickly(mode_at_spin: ModeAtSpin) -> tuple[acb, acb] | None:
 def solve_part(
     mode_at_spin: ModeAtSpin, part: int, digits: int, condition: type[Condition]
 ) -> tuple[acb, acb]:
-    """ω and A with estimated radii, of which only ω (part 0) or A (part 1) holds the digits."""
+    """Solve for ω and A, unproved. Only ω (part 0) or only A (part 1) need hold the digits."""
     note_estimate()
     if digits <= QUICK_DIGITS and condition is CanonicalCondition:
         found = _solve_quickly(mode_at_spin)
@@ -111,7 +109,7 @@ def solve_part(
 def solve(
     mode_at_spin: ModeAtSpin, digits: int, condition: type[Condition] = CanonicalCondition
 ) -> tuple[acb, acb]:
-    """ω and A, with estimated radii."""
+    """Solve for ω and A, given (s, l, m, n, a). The radii are estimates."""
     note_estimate()
     return _solve(mode_at_spin, digits, condition)
 
@@ -119,16 +117,14 @@ def solve(
 def pinned(
     mode_at_spin: ModeAtSpin, goal: int, condition: type[Condition], size: int | None
 ) -> tuple[acb, acb]:
-    """The best ω and A that the working precision and a fixed truncation allow."""
-    seed = mode_at_spin.seed()
-    equation = condition(
-        mode_at_spin.mode, mode_at_spin.a, acb(seed.separation), pinned=True, size=size
-    )
+    """Solve for ω and A as well as the working precision and the truncation `size` allow."""
+    mode, a, seed = mode_at_spin.mode, mode_at_spin.a, mode_at_spin.seed()
+    equation = condition(mode, a, acb(seed.separation), pinned=True, size=size)
     return equation.best(acb(seed.omega), goal)
 
 
 def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
-    """The reference, as a source of centres. It gives SURPLUS more places than it is asked for."""
+    """Wrap `solve` as a proof's source of centres. It gives SURPLUS places more than asked."""
     return lambda accuracy: solve(
         mode_at_spin, max(8, math.ceil(accuracy * math.log10(2)) - SURPLUS)
     )
@@ -138,13 +134,12 @@ def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
 def _prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
     with guessing():
         rough = mode_at_spin.seed().omega
-    return proofs.quasinormal_mode(
-        mode_at_spin.mode, mode_at_spin.a, rough, solver_for(mode_at_spin)
-    )
+    solver = solver_for(mode_at_spin)
+    return proofs.quasinormal_mode(mode_at_spin.mode, mode_at_spin.a, rough, solver)
 
 
 def prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
-    """ω and A, proved to about the working precision."""
+    """Prove ω and A, to about the working precision."""
     with working(PRECISION_STEP * math.ceil(ctx.prec / PRECISION_STEP)):
         return _prove(mode_at_spin)
 
@@ -176,7 +171,7 @@ class ModePart:
 
 
 class NamedMode(NamedTuple):
-    """A mode that stands in for a frequency."""
+    """A mode's ω and A, which stand in for a frequency that the user would otherwise give."""
 
     omega: Point
     separation: Point
@@ -184,7 +179,7 @@ class NamedMode(NamedTuple):
 
 
 def in_balls(mode_at_spin: ModeAtSpin) -> NamedMode:
-    """The mode as balls, which are computed only when they are used."""
+    """Return a mode whose ω and A are proved when they are used, at the precision of that use."""
     return NamedMode(ModePart(mode_at_spin, 0), ModePart(mode_at_spin, 1), mode_at_spin)
 
 
@@ -194,14 +189,14 @@ def solved(
     condition: type[Condition] = CanonicalCondition,
     nudge: bool = False,
 ) -> NamedMode:
-    """The mode cut to some digits and taken as exact; nudged, it is moved by its error."""
+    """Solve for ω and A, and round them to exact numbers. `nudge` moves each by its error."""
     return cut(mode_at_spin, solve(mode_at_spin, digits, condition), digits, nudge)
 
 
 def cut(
     mode_at_spin: ModeAtSpin, found: Sequence[acb], digits: int, nudge: bool = False
 ) -> NamedMode:
-    """The same, from ω and A that are at hand."""
+    """Round (ω, A) to exact binary numbers. `nudge` moves each by about 10^-digits of its size."""
     shift = Fraction(nudge, 2 ** bits(digits))
     with working(bits(digits + GUARD)):
         omega, separation = (Exact.midpoint(+x) * Exact(1 + shift, shift) for x in found)

@@ -1,4 +1,4 @@
-"""What lets a result be used as a number with Python, numpy and mpmath.
+"""The operators that let a result be used as a number with Python, numpy and mpmath.
 
 The operators are declared here, and `plain` does the work, so that mpmath loads only when needed.
 """
@@ -10,23 +10,23 @@ from types import FrameType
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-#: The repr of a larger array shows this many entries at each end of an axis, as numpy's does.
+#: The repr of an array of more than SHOWN_WHOLE numbers shows ENDS entries at each end of an axis.
 SHOWN_WHOLE, ENDS = 25, 3
 _OPERATORS = {
     f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv", "pow") for side in ("", "r")
 }
 #: mpmath compares its own kinds of number exactly, but cannot order a `Value`.
 COMPARISONS = frozenset({"_cmp"})
-#: What mpmath's operators call to convert their other operand.
+#: The functions that mpmath's operators call to convert their other operand.
 _CONVERTERS = {"convert", "mpc_convert_lhs", "mpf_convert_rhs", "mpf_convert_arg"}
 
 
 def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset()) -> None:
-    """Raise AttributeError if it is one of mpmath's operators that asks for this attribute.
+    """Raise AttributeError if the caller that asks for `attribute` is an operator of mpmath.
 
     `mpf(2) * x` would take any x that mpmath can convert, and round the product to `mp.dps`. If
-    the conversion fails, it yields to `x.__rmul__`, which keeps every digit. mpmath offers no other
-    way to ask for that. Its functions still convert x.
+    the conversion fails, mpmath defers to `x.__rmul__`, which keeps every digit. It offers no other
+    way to make it defer. Its functions still convert x.
     """
     frame: FrameType | None = sys._getframe(2)
     while frame and frame.f_globals.get("__name__", "").startswith("mpmath."):
@@ -36,12 +36,12 @@ def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset(
 
 
 def _operator(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The method that gives function(self), or function(self, other)."""
+    """Build the method that returns function(self), or function(self, other)."""
     return lambda self, *other: self._apply(function, self, *other)
 
 
 def _reflected(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The method that gives function(other, self)."""
+    """Build the reflected method, which returns function(other, self)."""
     return lambda self, other: self._apply(function, other, self)
 
 
@@ -49,35 +49,34 @@ class Arithmetic:
     """Operators that keep every digit, and return plain numbers: mpmath's, or arrays of them."""
 
     __slots__ = ()
-    __array_priority__ = 1000  # numpy's operators then yield to these
+    __array_priority__ = 1000  # so that numpy's operators defer to this class's
 
     def _operand(self) -> tuple[Any, int]:
-        """mpmath numbers, in lists for an array, and the bits that they hold."""
+        """Return the entries as mpmath numbers, in lists for an array, and their bits."""
         raise NotImplementedError
 
     def _errors(self) -> Any:
-        """Bound the error of each number of `_operand`. Only a `Value` can."""
+        """Bound the error of each entry. Only a `Value` knows such a bound."""
         raise TypeError(
             "a result of arithmetic has no bound on its error, so no ball can hold it; "
             "combine the Value itself with the ball, as in (value * ball).real"
         )
 
     def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
-        """Call `plain.apply`."""
         raise NotImplementedError
 
     @property
     def real(self) -> Any:
-        """The real part, as a number."""
+        """Return the real part, as a number."""
         return self._apply(operator.attrgetter("real"), self)
 
     @property
     def imag(self) -> Any:
-        """The imaginary part, as a number."""
+        """Return the imaginary part, as a number."""
         return self._apply(operator.attrgetter("imag"), self)
 
     def conjugate(self) -> Any:
-        """The complex conjugate."""
+        """Return the complex conjugate."""
         return self._apply(operator.methodcaller("conjugate"), self)
 
     __abs__ = _operator(operator.abs)
@@ -97,7 +96,7 @@ class Arithmetic:
 
 
 def elided(entries: Sequence[T], size: int, show: Callable[[T], str]) -> str:
-    """A list as text. If the whole array has more than SHOWN_WHOLE numbers, only its ends."""
+    """Format a list, with only its ends if its whole array has a `size` above SHOWN_WHOLE."""
     if size <= SHOWN_WHOLE or len(entries) <= 2 * ENDS:
         return f"[{', '.join(map(show, entries))}]"
     return f"[{', '.join([*map(show, entries[:ENDS]), '...', *map(show, entries[-ENDS:])])}]"

@@ -1,7 +1,7 @@
-"""The evidence for a value follows from how it was computed. Nobody sets it.
+"""The evidence for a value, which is recorded as the value is computed and never set by hand.
 
-Every way of dropping a radius or estimating a tail passes through `note_estimate`. A computation
-that never did so holds the true value in its balls.
+Every way of dropping a radius or estimating a tail passes through `midpoint` or `note_estimate`.
+A computation that called neither holds the true value in its balls.
 """
 
 from collections.abc import Iterable, Iterator
@@ -18,13 +18,13 @@ Evidence = Literal["enclosed", "converged"]
 
 @dataclass
 class Trail:
-    """What a computation has done so far."""
+    """The record of whether an estimate has entered a computation so far."""
 
     estimated: bool = False
 
     @property
     def evidence(self) -> Evidence:
-        """The word that its result carries."""
+        """Return "converged" if an estimate has entered, and otherwise "enclosed"."""
         return "converged" if self.estimated else "enclosed"
 
 
@@ -33,7 +33,7 @@ _trail: ContextVar[Trail] = ContextVar("trail", default=Trail())  # noqa: B039  
 
 @contextmanager
 def watching() -> Iterator[Trail]:
-    """Follow a computation. What happens inside does not mark any computation around it."""
+    """Yield a new trail for a block. Estimates in the block do not mark any outer trail."""
     trail = Trail()
     token = _trail.set(trail)
     try:
@@ -43,7 +43,7 @@ def watching() -> Iterator[Trail]:
 
 
 def guessing() -> AbstractContextManager[Trail]:
-    """Allow estimates, for a centre that the caller then proves or rejects."""
+    """Allow estimates in a block that only finds a guess, which the caller proves or rejects."""
     return watching()
 
 
@@ -53,11 +53,11 @@ def note_estimate() -> None:
 
 
 def midpoint(x: Ball) -> Ball:
-    """A ball without its radius. The reference has no other way to drop one."""
+    """Drop a ball's radius, and with it the proof. The reference has no other way to drop one."""
     _trail.get().estimated = True
     return x.mid()
 
 
 def weakest(found: Iterable[Evidence]) -> Evidence:
-    """Give the evidence of a result that rests on several others."""
+    """Return "enclosed" if all the evidence is "enclosed", and otherwise "converged"."""
     return Trail(estimated="converged" in found).evidence

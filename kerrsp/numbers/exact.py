@@ -16,18 +16,18 @@ ROUGH_DIGITS = 24
 
 
 def rational(x: Fraction | int) -> fmpq:
-    """The same number as a FLINT rational."""
+    """Convert a fraction or an integer to a FLINT rational."""
     return fmpq(x.numerator, x.denominator)
 
 
 def fraction(x: arb) -> Fraction:
-    """The midpoint of a finite real ball, exactly."""
+    """Return the midpoint of a finite real ball, as an exact fraction."""
     mantissa, exponent = midpoint(x).man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def exact_sqrt(x: Fraction) -> Fraction | None:
-    """The square root of x ≥ 0, if it is rational."""
+    """Return the square root of x ≥ 0 if it is rational, and otherwise None."""
     root = Fraction(isqrt(x.numerator), isqrt(x.denominator))
     return root if root * root == x else None
 
@@ -37,13 +37,13 @@ class Point(Protocol):
 
     @property
     def exact(self) -> Exact | None:
-        """The number, if its parts are known as fractions."""
+        """Return the exact number, or None if its parts are not known as fractions."""
 
     def ball(self) -> acb:
-        """An enclosure at the working precision."""
+        """Enclose the number at the working precision."""
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
-        """A number that agrees to these digits, for seeds and for choosing an algorithm."""
+        """Approximate the number to `digits`, for seeds and for choosing an algorithm."""
 
     def __mul__(self, factor: Fraction) -> Point: ...
 
@@ -57,28 +57,25 @@ class Exact:
 
     @classmethod
     def midpoint(cls, x: acb) -> Exact:
-        """The midpoint of a finite ball."""
+        """Return the midpoint of a finite ball, exactly."""
         return cls(fraction(x.real), fraction(x.imag))
 
     def ball(self) -> acb:
-        """An enclosure at the working precision. Zero and dyadic parts stay exact."""
+        """Enclose the number at the working precision. Zero and dyadic parts stay exact."""
         return acb(arb(rational(self.re)), arb(rational(self.im)))
 
     @property
     def exact(self) -> Exact:
-        """The number itself, as `Point` asks."""
         return self
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
-        """The number itself, which needs no rounding."""
         return self
 
     def conjugate(self) -> Exact:
-        """The complex conjugate."""
         return Exact(self.re, -self.im)
 
     def integer(self) -> int | None:
-        """The value, if it is an integer."""
+        """Return the number as an `int`, or None if it is not an integer."""
         return int(self.re) if not self.im and self.re.denominator == 1 else None
 
     def __complex__(self) -> complex:

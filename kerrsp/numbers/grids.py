@@ -11,7 +11,7 @@ from ..errors import InputError
 from . import parameters
 from .numerals import shorten
 
-#: Most values of a range with a step, and of one with a factor, whose values grow long.
+#: The most values in a range with a step, and in a range with a factor, whose fractions grow long.
 MAX_VALUES, MAX_POWERS = 1_000_000, 400
 _RANGE = re.compile(r"(?P<first>.+?)\.\.(?P<last>.+?)(?::(?P<times>[x*]?)(?P<step>.+))?")
 #: The commas of a list, but not the one in a complex number such as (0.5,-0.1).
@@ -20,12 +20,12 @@ _COMMA = re.compile(r",(?![^(\[]*[)\]])")
 
 @dataclass(frozen=True)
 class Steps(Sequence[Any]):
-    """A range with a step. It holds none of its values, so its memory does not grow with them."""
+    """A range with a step. Each value is computed on demand, so a long range takes no memory."""
 
     first: Fraction
     step: Fraction
     length: int
-    #: What each value is passed through.
+    #: The conversion that is applied to each value.
     convert: Callable[[Fraction], Any] = Fraction
 
     def __len__(self) -> int:
@@ -78,19 +78,19 @@ def _range(name: str, found: re.Match[str]) -> Sequence[Fraction]:
 
 
 def is_grid(text: str) -> bool:
-    """Whether some text is a list or a range, and not a single number."""
+    """Tell whether some text is a list or a range, and not a single number."""
     return bool(".." in text or _COMMA.search(text))
 
 
 def as_steps(name: str, raw: object) -> Steps | None:
-    """The values of one range with a step, or None for any other grid."""
+    """Read `raw` as a single range with a step, or return None if it is anything else."""
     found = isinstance(raw, str) and not _COMMA.search(raw) and _RANGE.fullmatch(raw.strip())
     values = _range(name, found) if found else None
     return values if isinstance(values, Steps) else None
 
 
 def expand(name: str, raw: object) -> list[object]:
-    """Values from a list, `a,b,c`, `first..last`, `first..last:step` or `first..last:xFACTOR`."""
+    """List the values of a list, `a,b,c`, or `first..last` with optional `:step` or `:xFACTOR`."""
     values: list[object] = []
     if isinstance(raw, list):
         values = [x for item in raw for x in expand(name, item)]

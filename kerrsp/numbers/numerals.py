@@ -38,7 +38,7 @@ _NOT_FINITE = re.compile(
 
 @dataclass(frozen=True)
 class Numeral:
-    """A complex decimal. Each part keeps its last printed place; `claim` is a precision mark."""
+    """A complex decimal. Each part keeps its last decimal place; `claim` is a precision mark."""
 
     re: Decimal
     im: Decimal = Decimal(0)
@@ -48,12 +48,12 @@ class Numeral:
 
     @property
     def finite(self) -> bool:
-        """Whether it is a number at all."""
+        """Tell whether both parts are finite."""
         return self.re.is_finite() and self.im.is_finite()
 
     @property
     def figures(self) -> int:
-        """The most significant digits that either part prints."""
+        """Count the significant digits of the part that prints more of them."""
         return max(len(part.as_tuple().digits) for part in (self.re, self.im))
 
     def __str__(self) -> str:
@@ -68,7 +68,7 @@ Numerals: TypeAlias = "Numeral | list[Numerals]"
 
 
 def text(x: Decimal) -> str:
-    """A decimal as Python, Fortran, Julia and C all read it."""
+    """Format a decimal so that Python, Fortran, Julia and C can all read it."""
     return format(x, "f" if x.is_finite() and -7 < x.adjusted() < len(x.as_tuple().digits) else "e")
 
 
@@ -114,7 +114,7 @@ def parse(source: str) -> Numeral:
 
 
 def join(real: Numeral, imaginary: Numeral) -> Numeral:
-    """One complex number from two real ones. The larger part's precision mark stands."""
+    """Join two real numerals into a complex one, with the precision mark of the larger."""
     if not (real.finite and imaginary.finite):
         return NAN
     larger = max(real, imaginary, key=lambda part: part.re.copy_abs())
@@ -122,24 +122,24 @@ def join(real: Numeral, imaginary: Numeral) -> Numeral:
 
 
 def shorten(source: object, limit: int = 40) -> str:
-    """Users' text, quoted on one line."""
+    """Quote a user's text on one line, cut to `limit` characters."""
     shown = str(source)
     return repr(shown if len(shown) <= limit else shown[: limit - 1] + "…")
 
 
 def context(precision: int) -> Context:
-    """Decimal arithmetic that ignores the caller's settings."""
+    """Return a decimal context of `precision` digits that ignores the caller's settings."""
     return Context(prec=precision, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
 
 
 def is_nines(x: Decimal) -> bool:
-    """Whether a number is 9 or more in size and all nines, as the fillers -999.0 and 99.99 are."""
+    """Tell whether |x| ≥ 9 and its digits are all nines, as in the fillers -999.0 and 99.99."""
     figures = "".join(map(str, x.as_tuple().digits)).rstrip("0")
     return set(figures) == {"9"} and x.adjusted() >= 0
 
 
 def log_modulus(real: Decimal, imaginary: Decimal) -> float:
-    """log10 |real + i imaginary|."""
+    """Compute log10 |real + i imaginary|."""
     rough = context(20)
     square = rough.fma(real, real, rough.multiply(imaginary, imaginary))
     if not square:
@@ -148,18 +148,18 @@ def log_modulus(real: Decimal, imaginary: Decimal) -> float:
 
 
 def log_error(x: Numeral, y: Numeral) -> float:
-    """log10 |x - y|. A NaN is infinitely far off."""
+    """Compute log10 |x - y|, which is infinite if x is NaN."""
     minus = context(20).subtract
     return log_modulus(minus(x.re, y.re), minus(x.im, y.im)) if x.finite else math.inf
 
 
 def flatten(value: Numerals) -> list[Numeral]:
-    """The entries of a number, vector or matrix."""
+    """List the entries of a number, vector or matrix."""
     return [x for item in value for x in flatten(item)] if isinstance(value, list) else [value]
 
 
 def entries(value: Numerals, labels: Sequence[str] = ()) -> Iterator[tuple[str, Numeral]]:
-    """Each number of a vector or matrix, with its label or its indices."""
+    """Yield each entry of a vector or matrix, with its label or its indices."""
     if not isinstance(value, list):
         yield "", value
         return
@@ -169,38 +169,38 @@ def entries(value: Numerals, labels: Sequence[str] = ()) -> Iterator[tuple[str, 
 
 
 def all_finite(value: Numerals) -> bool:
-    """Whether every entry is a number."""
+    """Tell whether every entry is finite."""
     return all(x.finite for x in flatten(value))
 
 
 def most_figures(value: Numerals) -> int:
-    """The most significant digits that an entry prints."""
+    """Count the significant digits of the finite entry that prints the most."""
     return max((x.figures for x in flatten(value) if x.finite), default=0)
 
 
 def to_text(value: Numerals) -> str:
-    """A number, or a vector or matrix in brackets."""
+    """Format a number, or a vector or matrix in brackets."""
     return f"[{', '.join(map(to_text, value))}]" if isinstance(value, list) else str(value)
 
 
 def from_text(source: str) -> Numerals:
-    """The inverse of `to_text`."""
+    """Parse a number, vector or matrix that `to_text` wrote."""
     return mapped(parse, json.loads(re.sub(r"[^][, ]+", r'"\g<0>"', source)))
 
 
 def shape(value: Numerals) -> object:
-    """Its nesting of lists, without the numbers."""
+    """Return a value's nested lists, with None in place of each number."""
     return [shape(item) for item in value] if isinstance(value, list) else None
 
 
 def log_scale(reference: Numerals) -> float:
-    """log10 of what an error is relative to: the largest entry, or 1 if every entry is 0."""
+    """Compute log10 of the scale of relative errors: the largest |entry|, or 1 if all are 0."""
     sizes = (log_modulus(x.re, x.im) for x in flatten(reference))
     return max((size for size in sizes if size > -math.inf), default=0.0)
 
 
 def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
-    """Right digits: -log10 of the largest error over the reference's largest entry, 0 to `cap`.
+    """Count right digits, 0 to `cap`: -log10(largest error / largest entry of the reference).
 
     Against zero the error is absolute. A NaN, a value of another shape, and an empty list
     have no right digits.
@@ -213,19 +213,19 @@ def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
 
 
 def tenths(digits: float) -> float:
-    """Digits as reports show them: rounded down, so that none is overstated."""
+    """Round a count of digits down to a tenth, so that no report overstates it."""
     return math.floor(digits * 10 + 1e-9) / 10
 
 
 def to_json(value: Numerals) -> Any:
-    """`re`/`im` objects of decimal strings, in lists for a vector or matrix."""
+    """Convert to `re`/`im` objects of decimal strings, in lists for a vector or matrix."""
     if isinstance(value, list):
         return [to_json(item) for item in value]
     return {"re": text(value.re), "im": text(value.im)}
 
 
 def from_json(value: Any) -> Numerals:
-    """The inverse of `to_json`."""
+    """Read a number, vector or matrix that `to_json` wrote."""
     if isinstance(value, list):
         return [from_json(item) for item in value]
     return join(parse(value["re"]), parse(value["im"]))

@@ -21,7 +21,7 @@ MAX_EXPONENT = 300
 #: A constant such as mp.pi is taken to more digits than any result has.
 CONSTANT_DIGITS = MAX_DIGITS + 30
 
-#: What a parameter is, once it has been read. A polynomial is a tuple of coefficients.
+#: The type of a parameter that has been read. A polynomial is a tuple of coefficients.
 ExactValue = int | Fraction | Exact | tuple[Exact, ...]
 
 _limit = cache(Fraction)
@@ -31,7 +31,7 @@ _RATIOS = re.compile(r"([+-]?\d{1,4000}/\d{1,4000})([+-]\d{1,4000}/\d{1,4000})i"
 
 
 def suggest(name: object, known: Iterable[str]) -> str:
-    """The end of a message about a misspelt name."""
+    """Suggest the known name nearest a misspelt one, or list them all, to end a message."""
     names = list(known)
     close = difflib.get_close_matches(str(name)[:60], names, 1)
     return f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
@@ -158,7 +158,7 @@ def in_disc(name: str, raw: object, radius: int) -> Exact:
 
 
 def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
-    """Coefficients from the constant term up: a sequence, or text separated by commas."""
+    """Read coefficients, constant term first, from a sequence or from comma-separated text."""
     if isinstance(raw, str):
         raw = raw.strip("[] ").split(",")
     try:
@@ -186,12 +186,12 @@ def slack(raw: object) -> float:
 
 
 def seconds(raw: object) -> float:
-    """Read a time limit."""
+    """Read a time limit in seconds."""
     return float(real("timeout", raw, "0.01", "1000000"))
 
 
 def _decimal(top: int, bottom: int) -> Decimal | None:
-    """A fraction as a decimal, if it has a finite one."""
+    """Convert top/bottom to a decimal, or return None if the decimal does not terminate."""
     if bottom == 1:
         return Decimal(top)
     if pow(10, bottom.bit_length(), bottom):
@@ -200,7 +200,7 @@ def _decimal(top: int, bottom: int) -> Decimal | None:
 
 
 def spell(value: ExactValue) -> int | str:
-    """The one spelling of an exact parameter. It reads back as the same value."""
+    """Spell an exact parameter in its one canonical form, which reads back unchanged."""
     if isinstance(value, int):
         return value
     if isinstance(value, tuple):

@@ -1,4 +1,4 @@
-"""Plain numbers: what arithmetic on a `Value` returns. They keep digits and claim nothing."""
+"""Plain numbers, which arithmetic on a `Value` returns. They keep digits, but have no evidence."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _SPEC = re.compile(r"(.?[<>^])?([-+ ]?)(\d*)(?:\.(\d+))?([eEfFgG]?)")
 
 
 class _Result(Arithmetic):
-    """What arithmetic returns: a number, or an array of them."""
+    """The result of arithmetic: a plain number, or an array of plain numbers."""
 
     def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
         return apply(function, *operands)
@@ -36,7 +36,7 @@ class _Result(Arithmetic):
 
 
 class _Plain(_Result):
-    """One of mpmath's numbers that remembers its precision."""
+    """A number of mpmath that remembers its precision."""
 
     _raw: Any
     _bits: int
@@ -90,25 +90,25 @@ class Array(_Result):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The length of each axis."""
+        """Return the length of each axis."""
         return self._entries.shape
 
     @property
     def ndim(self) -> int:
-        """The number of axes."""
+        """Return the number of axes."""
         return self._entries.ndim
 
     @property
     def size(self) -> int:
-        """The number of entries."""
+        """Return the number of entries."""
         return self._entries.size
 
     def tolist(self) -> Any:
-        """The entries, in lists."""
+        """Return the entries in nested lists."""
         return self._entries.tolist()
 
     def to_numpy(self) -> Any:
-        """The entries as doubles."""
+        """Convert the entries to a numpy array of doubles."""
         return self.__array__()
 
     def __len__(self) -> int:
@@ -151,7 +151,7 @@ def _is_array_of_doubles(x: Any) -> bool:
 
 
 def _operand(x: Any) -> tuple[Any, int]:
-    """Any operand as mpmath numbers, with its bits. Python's numbers are exact, and have 0."""
+    """Convert an operand to mpmath numbers, with its bits. Python's exact numbers count 0 bits."""
     if isinstance(x, Arithmetic):
         entries, bits = x._operand()
         return mapped(_MP.convert, entries), bits
@@ -188,7 +188,7 @@ def _broadcast(function: Callable[..., Any], operands: list[Any]) -> Any:
 
 
 def _plain_array(found: Any, operands: tuple[Any, ...], bits: int) -> Any:
-    """Turn what `_broadcast` gives into plain numbers, or into a mask."""
+    """Turn the result of `_broadcast` into plain numbers, or into a boolean mask."""
     import numpy
 
     found = numpy.frompyfunc(lambda x: _plain(x, bits), 1, 1)(found)
@@ -200,7 +200,7 @@ def _plain_array(found: Any, operands: tuple[Any, ...], bits: int) -> Any:
 
 
 def _has_radius(x: Any) -> bool:
-    """Whether an operand is, or holds, one of FLINT's balls that is not exact."""
+    """Tell whether an operand is, or holds, a FLINT ball with a radius above 0."""
     if type(x).__module__ == "numpy":
         x = x.tolist()
     return any(isinstance(y, (arb, acb)) and not y.is_exact() for y in leaves(x))
@@ -231,15 +231,14 @@ def _in_balls(function: Callable[..., Any], operands: tuple[Any, ...], bits: int
 
 
 def apply(function: Callable[..., Any], *operands: Any) -> Any:
-    """Apply an operator at the precision of its longest operand.
+    """Apply an operator at the precision of its most precise operand, or at mpmath's if higher.
 
     With an array of doubles it gives doubles, and with a ball it gives a ball.
     """
     with _LOCK:
         if any(map(_is_array_of_doubles, operands)):
-            return function(
-                *(x if _is_array_of_doubles(x) else _doubles(_operand(x)[0]) for x in operands)
-            )
+            doubles = (x if _is_array_of_doubles(x) else _doubles(_operand(x)[0]) for x in operands)
+            return function(*doubles)
         held = [x._operand()[1] for x in operands if isinstance(x, Arithmetic)]
         _MP.prec = bits = max(*held, mpmath.mp.prec)
         if any(map(_has_radius, operands)):
@@ -254,7 +253,7 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
 
 
 def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str:
-    """Format one part as a float would be, but never pad it with zeros that are not known."""
+    """Format a real or imaginary part as a float would be, but never pad it with unknown zeros."""
     _, figures, exponent = x.as_tuple()
     if precision is not None and x and exponent != 0:
         known = {"f": -int(exponent), "e": len(figures) - 1}.get(kind.lower(), len(figures))
@@ -267,7 +266,7 @@ def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str
 
 
 def formatted(number: Any, spec: str) -> str:
-    """`format`, with the options of Python's complex numbers."""
+    """Format a result, with the options of `format` for Python's complex numbers."""
     found = _SPEC.fullmatch(spec)
     if not found:
         raise ValueError(f"the format {spec!r} is not one for a number")
@@ -280,9 +279,8 @@ def formatted(number: Any, spec: str) -> str:
         real, imaginary = Decimal(number.re), Decimal(number.im)
     else:
         figures = mpmath.libmp.prec_to_dps(bits)
-        real, imaginary = (
-            Decimal(_MP.nstr(y, figures, strip_zeros=False)) for y in (x.real, x.imag)
-        )
+        parts = (_MP.nstr(y, figures, strip_zeros=False) for y in (x.real, x.imag))
+        real, imaginary = map(Decimal, parts)
     text = _format_part(real, sign, precision, kind)
     if hasattr(x, "_mpc_"):
         text += _format_part(imaginary, "+", precision, kind) + "j"

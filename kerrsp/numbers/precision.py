@@ -19,11 +19,11 @@ Float = TypeVar("Float", complex, acb)
 #: A number, vector or matrix.
 Balls: TypeAlias = "acb | Sequence[Balls]"
 B = TypeVar("B", bound=Balls)
-#: Digits computed beyond those requested, so that rounding for print keeps the contract.
+#: Digits computed beyond those requested, so that rounding for print keeps the error bound.
 GUARD = 4
 #: The working precision never passes this many bits.
 MAX_BITS = 100_000
-#: FLINT cuts every power series after `ctx.cap` terms. This is its default, and ours need 3.
+#: FLINT cuts every power series after `ctx.cap` terms. This is FLINT's default; kerrsp needs 3.
 SERIES_TERMS = 10
 #: Results that each cached function keeps: enough for the modes of a validation run.
 REMEMBERED = 128
@@ -36,12 +36,12 @@ class Unresolved(AccuracyError):
 
 
 def bits(digits: float) -> int:
-    """The bits that hold this many decimal digits."""
+    """Return the number of bits that hold `digits` decimal digits."""
     return math.ceil(digits * math.log2(10))
 
 
 def working_digits() -> int:
-    """The working precision in digits."""
+    """Return the working precision in decimal digits."""
     return ctx.prec * 3 // 10
 
 
@@ -77,13 +77,13 @@ def remembered(function: Callable[P, T]) -> Callable[P, T]:
 
 
 def rounder(x: Float) -> Callable[[Float], Float]:
-    """What turns a number of this type into plain floating point. It is `midpoint`, but quicker."""
+    """Return a quicker `midpoint` for numbers of x's type, and mark the computation as unproved."""
     note_estimate()
     return acb.mid if isinstance(x, acb) else complex
 
 
 def magnitude(x: complex | acb | arb) -> float:
-    """log10 |x| of a number or a ball's midpoint, free of overflow. NaN counts as infinite."""
+    """Compute log10 |x| of a number or a ball's midpoint, without overflow. NaN gives infinity."""
     if isinstance(x, (acb, arb)):
         double = complex(x)
         if 1e-300 < (size := math.hypot(double.real, double.imag)) < 1e300:
@@ -98,7 +98,7 @@ def magnitude(x: complex | acb | arb) -> float:
 
 
 def leaves(x: Any) -> list[Any]:
-    """The entries of a number, vector or matrix, in order."""
+    """List the entries of a number, vector or matrix, in order."""
     return [leaf for item in x for leaf in leaves(item)] if isinstance(x, (list, tuple)) else [x]
 
 
@@ -112,15 +112,15 @@ def mapped(function: Callable[..., Any], x: Any, *others: Any) -> Any:
 
 
 def widen(x: acb, error: acb | arb) -> acb:
-    """The ball x with |error| added to its radius."""
+    """Add |error| to the radius of both parts of the ball x."""
     slack = arb(0, error.abs_upper())
     return x + acb(slack, slack)
 
 
 def held_digits(x: Balls) -> float:
-    """The digits that the radii guarantee.
+    """Count the digits that the radii guarantee, in the worst entry.
 
-    An entry is measured against itself. One that may be zero is measured against the largest.
+    A radius is relative to its own entry, or to the largest entry if its ball contains 0.
     """
     entries = {id(entry): entry for entry in leaves(x)}.values()  # a symmetric matrix repeats them
     if not all(entry.is_finite() for entry in entries):
@@ -149,15 +149,14 @@ def _shortfall(digits: int, precision: int, value: Balls) -> AccuracyError:
 
 
 def digit_cap(digits: int) -> int:
-    """The most working digits for a computation whose cost grows fast with them."""
+    """Return the limit on the working digits of a computation whose cost grows fast with them."""
     return 3 * digits + 600
 
 
 def enclose(compute: Callable[[], B], digits: int, extra: int = 0, costly: bool = False) -> B:
     """Raise the precision until the balls from `compute` prove `digits`.
 
-    `extra` is the number of bits that the computation is expected to lose. A `costly` one gives up
-    sooner.
+    `extra` is the bits that `compute` is expected to lose. If it is `costly`, give up sooner.
     """
     precision = bits(digits + GUARD) + 20 + extra
     cap = min(MAX_BITS, bits(digit_cap(digits)) + extra if costly else max(8 * precision, 16_000))

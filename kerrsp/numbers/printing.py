@@ -1,4 +1,4 @@
-"""From balls to decimal text that keeps the accuracy contract."""
+"""From balls to decimal text whose relative error is at most 10^-digits."""
 
 import math
 from decimal import MAX_EMAX, Decimal
@@ -15,17 +15,17 @@ from .precision import Balls, bits, leaves, mapped, working
 MAX_PLACE = MAX_EMAX // 4
 #: Bits beyond the digits: 60 for a power of ten with the largest exponent, and some to spare.
 SPARE_BITS = 80
-#: A modulus within this share of a power of ten is printed as that power would be.
+#: A modulus that falls short of a power of ten by this much in log10 is printed as that power is.
 SLACK = 1e-9
 
 
 def ball(x: Numeral) -> acb:
-    """A numeral at the working precision."""
+    """Convert a numeral to a ball at the working precision."""
     return acb(arb(str(x.re)), arb(str(x.im)))
 
 
 def _leading_place(x: acb) -> int:
-    """⌊log10 |x|⌋ of the midpoint."""
+    """Compute ⌊log10 |x|⌋ of the midpoint: the decimal place of its first digit."""
     if 1e-300 < (double := float(abs(x.mid()))) < 1e300:
         return math.floor(math.log10(double) + SLACK)
     exact_size = abs(x.mid()).log() / arb(10).log()
@@ -52,7 +52,7 @@ def _nearest(x: arb) -> fmpz:
 
 
 def _round(x: acb, digits: int) -> tuple[Numeral, acb]:
-    """Round to one figure more than `digits`. Give the text, and the number that it means."""
+    """Round to `digits` + 1 significant digits. Return the numeral, and its value as a ball."""
     if x.is_exact() and x.real.is_integer() and x.imag.is_integer() and abs(x) < fmpz(10) ** digits:
         place = 0
     else:
@@ -69,7 +69,7 @@ def rounded(balls: acb, digits: int) -> Numeral: ...
 @overload
 def rounded(balls: Balls, digits: int) -> Numerals: ...
 def rounded(balls: Balls, digits: int) -> Numerals:
-    """Numerals for the midpoints. They claim no accuracy."""
+    """Round the midpoints to numerals, with no claim of accuracy."""
 
     def entry(x: acb) -> Numeral:
         if not x.is_finite():
@@ -81,7 +81,7 @@ def rounded(balls: Balls, digits: int) -> Numerals:
 
 
 def printed(balls: Balls, digits: int) -> Numerals:
-    """Numerals that Arb shows to lie within the contract of every point of their balls."""
+    """Round balls to numerals, and prove each within a relative 10^-digits of its whole ball."""
     broken = AccuracyError(f"the value cannot be printed to {digits} digits")
     texts: dict[int, Numeral] = {}  # by identity: a symmetric matrix holds each ball twice
 

@@ -35,11 +35,11 @@ class Value(Arithmetic):
     mpmath numbers that claim no evidence. `re` and `im` are text; `real` and `imag` are numbers.
     """
 
-    #: Whether the quantity is real for such parameters, so that `to_numpy` gives floats.
+    #: Whether the quantity is real at this value's parameters, so that `to_numpy` gives floats.
     _is_real = False
     #: The lengths of an empty array's further axes, which its data cannot show.
     _empty_axes: tuple[int, ...] = ()
-    #: Whether it is a bare slice, to which `+` joins a Python list of values.
+    #: Whether the value came from a plain slice, so that `+` joins it to a Python list of values.
     _is_slice = False
 
     def __init__(
@@ -72,7 +72,7 @@ class Value(Arithmetic):
         return self._parts
 
     def _entry(self, item: Numerals) -> Value:
-        """A part that holds nothing but unresolved zeros has no right digits of its own."""
+        """Wrap an entry or a row as a `Value`, with 0 digits if it is all unresolved zeros."""
         entries = numerals.flatten(item)
         unresolved = any(x.below for x in entries) and not any(x.re or x.im for x in entries)
         digits = 0 if unresolved else self.digits
@@ -80,17 +80,17 @@ class Value(Arithmetic):
 
     @property
     def re(self) -> str:
-        """The real part as decimal text."""
+        """Return the real part as decimal text."""
         return numerals.text(self._scalar().re)
 
     @property
     def im(self) -> str:
-        """The imaginary part as decimal text."""
+        """Return the imaginary part as decimal text."""
         return numerals.text(self._scalar().im)
 
     @property
     def error(self) -> Any:
-        """A bound on the absolute error of a single number, as an `mpmath.mpf`."""
+        """Bound the absolute error of a single number, as an `mpmath.mpf`."""
         import mpmath
 
         if below := self._scalar().below:
@@ -99,7 +99,7 @@ class Value(Arithmetic):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The length of each axis: () for a single number."""
+        """Return the length of each axis, or () for a single number."""
         found, item = [], self._data
         while isinstance(item, list):
             found.append(len(item))
@@ -108,24 +108,24 @@ class Value(Arithmetic):
 
     @property
     def ndim(self) -> int:
-        """The number of axes."""
+        """Return the number of axes."""
         return len(self.shape)
 
     @property
     def size(self) -> int:
-        """The number of single numbers."""
+        """Return the number of entries, over all axes."""
         return len(numerals.flatten(self._data))
 
     def tolist(self) -> Any:
-        """The single numbers in nested lists. Each is a value, with its digits and evidence."""
+        """Return the entries in nested lists. Each is a `Value`, with its digits and evidence."""
         return [part.tolist() for part in self] if isinstance(self._data, list) else self
 
     def to_numpy(self) -> NDArray[Any]:
-        """An array of doubles: floats for a real quantity, and complex numbers otherwise."""
+        """Convert to an array of doubles: real for a real quantity, and otherwise complex."""
         return self.__array__(float if self._is_real else complex)
 
     def to_mpmath(self) -> Any:
-        """An `mpmath.mpc`, or lists of them, holding every digit whatever `mp.dps` is."""
+        """Convert to an `mpmath.mpc`, or lists of them, with every digit whatever `mp.dps` is."""
         import mpmath
 
         def convert(x: Numeral) -> Any:
@@ -136,7 +136,7 @@ class Value(Arithmetic):
         return mapped(convert, self._data)
 
     def to_json(self) -> dict[str, Any]:
-        """What `kerrsp eval --json` prints."""
+        """Return the object that `kerrsp eval --json` prints."""
         found = {
             "quantity": self.quantity,
             "parameters": self.parameters,
@@ -167,7 +167,7 @@ class Value(Arithmetic):
         return self.to_mpmath()._mpc_
 
     @property
-    def _mpmath_(self) -> Any:  # and a real one wherever it takes a real number
+    def _mpmath_(self) -> Any:  # lets mpmath take a real value wherever it takes a real number
         hide_from_mpmath_operators("_mpmath_", COMPARISONS)
         if isinstance(self._data, list):
             raise AttributeError("_mpmath_")
@@ -211,7 +211,7 @@ class Value(Arithmetic):
         return iter(self._entries())
 
     def _position(self, index: object) -> object:
-        """An index, with each label of its own, or of its parts, replaced by its position."""
+        """Replace each label in an index by its position in the labelled vector."""
         if isinstance(index, list):
             return [*map(self._position, index)]
         if not isinstance(index, str):
@@ -223,9 +223,9 @@ class Value(Arithmetic):
         return self.labels.index(index)
 
     def _cells(self) -> tuple[NDArray[Any], dict[int, tuple[Value, int]]]:
-        """Put its parts in a numpy array of objects, as deep as they have equal lengths.
+        """Put the parts in a numpy array of objects, nested as deep as they have equal lengths.
 
-        Also give, by the id of each part, the value that holds it and its position there.
+        Also return, by the id of each part, the value that holds the part and its position there.
         """
         import numpy
 
@@ -237,7 +237,7 @@ class Value(Arithmetic):
         return numpy.fromiter(parts, object, len(parts)).reshape(shape), homes
 
     def _restacked(self, chosen: Value | list[Any], homes: dict[int, tuple[Value, int]]) -> Value:
-        """Stack nested lists of its parts. Those of one vector keep its parameters and labels."""
+        """Stack nested lists of parts. Parts of one vector keep its parameters and labels."""
         if isinstance(chosen, Value):
             return chosen
         parts = [self._restacked(x, homes) for x in chosen]
@@ -256,9 +256,8 @@ class Value(Arithmetic):
             return self._entries()[index]  # type: ignore[index]  # a single number raises
         if isinstance(index, str) and self.ndim > 1:
             raise KeyError(f"{self.quantity} is an array; its entries are at [..., {index!r}]")
-        first, *rest = map(
-            self._position, (index or (...,)) if isinstance(index, tuple) else (index,)
-        )
+        indices = (index or (...,)) if isinstance(index, tuple) else (index,)
+        first, *rest = map(self._position, indices)
         if isinstance(first, int) and not isinstance(first, bool):
             return self[first][tuple(rest)] if rest else self[first]
         by_row = isinstance(first, slice) and rest and all(isinstance(x, int) for x in rest)
@@ -308,7 +307,7 @@ class Value(Arithmetic):
         return numerals.to_text(self._data)
 
     def _brief(self, size: int) -> str:
-        """As `str`, but with only the ends of a long array."""
+        """Format as `str` does, but with only the ends of a long array."""
         if not isinstance(self._data, list):
             return str(self._data)
         return elided(self._entries(), size, lambda part: part._brief(size))
@@ -326,7 +325,7 @@ class Value(Arithmetic):
 
 
 def stack(like: Value, parts: list[Value]) -> Value:
-    """An array of some values, which has the weakest evidence among them.
+    """Stack values into an array, which has the weakest evidence among them.
 
     Its name and parameters are those of `like`, but a parameter that varies comes from the parts.
     """
@@ -343,5 +342,5 @@ def stack(like: Value, parts: list[Value]) -> Value:
 
 
 def data(value: Value) -> Numerals:
-    """The numerals inside a value."""
+    """Return the numerals inside a value."""
     return value._data

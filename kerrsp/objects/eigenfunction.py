@@ -51,28 +51,28 @@ class Eigenfunction:
         return replace(setting, case=case).run(name, of_eigenfunction(function, provable, loss))
 
     def eigenvalue(self) -> Value:
-        """The eigenvalue A."""
+        """Compute the eigenvalue A."""
         return self._setting.compute(RADIAL_EIGENVALUE, near=self._near)
 
     def f(self, xi: Numbers) -> Value:
-        """f(ξ), on the plane cut along ξ ≥ 1."""
+        """Compute f(ξ), on the plane cut along ξ ≥ 1."""
         return self._setting.compute(RADIAL_EIGENFUNCTION, near=self._near, xi=xi)
 
     def R(self, r: Numbers) -> Value:
-        """R(r) = μ f, Eq. 11."""
+        """Compute Teukolsky's radial function R(r) = μ f (Eq. 11)."""
         return self._setting.compute(RADIAL_FUNCTION, near=self._near, r=r)
 
     def series(self, count: int) -> Value:
-        """The first Taylor coefficients of f at ξ = 0."""
+        """Compute the first `count` Taylor coefficients of f at ξ = 0."""
         size = parameters.integer("count", count, 1, 5001)
         provable = size <= PROVED_TERMS or bool(self._setting.prove)
         return self._run("series", lambda f, _: f.series(size), provable, BITS_PER_TERM * size)
 
     def norm_squared(self) -> Value:
-        """⟨f|f⟩."""
+        """Compute ⟨f|f⟩."""
         return self._run("norm_squared", lambda f, _: f.pairings(1)[1])
 
     def project(self, g: Polynomial) -> Value:
-        """⟨f|g⟩ / ⟨f|f⟩: the coefficient of f in a polynomial or truncated power series g."""
+        """Compute ⟨f|g⟩ / ⟨f|f⟩, the coefficient of f in a polynomial or truncated series g."""
         exact = parameters.polynomial("g", g)
         return self._run("project", lambda f, _: f.project(as_poly(exact)))

@@ -9,7 +9,7 @@ from ..numbers import parameters
 
 
 def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
-    """b0 … b6 of Eq. B23, corrected and exact: recurrences and norm of the Jacobi polynomials.
+    """Compute b0 … b6 of Eq. B23, corrected and exact: the Jacobi recurrences and norm.
 
     (1-u²) p_n' = b0 p_(n-1) + b1 p_n + b2 p_(n+1), u p_n = b3 p_(n-1) + b4 p_n + b5 p_(n+1), and
     b6 = ∫ (1-u)^α (1+u)^β p_n² du.
@@ -17,7 +17,7 @@ def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
     Args:
         n: the degree, up to 1000.
         alpha: α, an integer from 0 to 1000.
-        beta: β, likewise.
+        beta: β, an integer from 0 to 1000.
 
     Returns:
         The seven numbers, as exact fractions.

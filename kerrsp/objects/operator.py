@@ -1,4 +1,4 @@
-"""The radial operator, as an object. Every method keeps the accuracy contract."""
+"""The radial operator, as an object. Every `Value` that it returns has the digits asked for."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ class RadialOperator:
 
     @property
     def digits(self) -> int:
-        """The right digits of every result."""
+        """Return the right digits of every result. They can also be set."""
         return self._setting.digits
 
     @digits.setter
@@ -92,15 +92,15 @@ class RadialOperator:
         return f"RadialOperator({shown}, digits={self.digits})"
 
     def constants(self) -> dict[str, Value]:
-        """C0 … C4 (Eq. 16) and B0 … B2 (Eq. 24), by name."""
+        """Compute C0 … C4 (Eq. 16) and B0 … B2 (Eq. 24), by name."""
         return _by_name(self._setting.compute(OPERATOR_CONSTANTS))
 
     def weight(self, xi: Numbers) -> Value:
-        """W(ξ), Eq. 25."""
+        """Compute the weight W(ξ) (Eq. 25)."""
         return self._setting.compute(WEIGHT, xi=xi)
 
     def apply(self, f: Polynomial) -> Value:
-        """The coefficients of L f."""
+        """Apply L to a polynomial f, and return the coefficients of L f."""
         exact = parameters.polynomial("f", f)
 
         def image(problem: Problem) -> list[acb]:
@@ -110,13 +110,13 @@ class RadialOperator:
         return self._setting.in_balls("apply", image)
 
     def moments(self, count: int) -> Value:
-        """⟨ξ^0⟩ … ⟨ξ^(count-1)⟩."""
+        """Compute the moments ⟨ξ^0⟩ … ⟨ξ^(count-1)⟩."""
         size = parameters.integer("count", count, 1, 10_001)
         loss = moments.lost_bits(size)
         return self._setting.in_balls("moments", lambda x: moments.moments(x, size), loss)
 
     def scalar_product(self, f: Polynomial, g: Polynomial) -> Value:
-        """⟨f|g⟩ of two polynomials, Eq. 46."""
+        """Compute ⟨f|g⟩ of two polynomials (Eq. 46)."""
         return self._setting.compute(SCALAR_PRODUCT, f=f, g=g)
 
     def integrate(
@@ -127,7 +127,7 @@ class RadialOperator:
         K0: float | None = None,
         K2: float | None = None,
     ) -> Value:
-        """⟨f⟩ of an analytic function, or the vector for a list of them, by direct integration.
+        """Integrate directly for ⟨f⟩ of an analytic function, or of each function in a list.
 
         The function gets an `mpmath.mpc`, with `mp.dps` raised during the call. `method` is
         "contour" or "spiral"; K0 and K2 replace the spiral's optimal constants. A singularity in
@@ -152,7 +152,7 @@ class RadialOperator:
         return self._setting.run("integrate", Route(driver=driver))
 
     def frequency_shift(self, potential: Callable[[Any], Any]) -> Value:
-        """`kerrsp.frequency_shift` of the mode that l and n name."""
+        """Compute `kerrsp.frequency_shift` for the mode that the operator's l and n name."""
         case = self._setting.case
         if not case.mode_at_spin:
             raise InputError("frequency_shift needs a mode: give the operator l and n, not omega")
@@ -161,19 +161,19 @@ class RadialOperator:
         return frequency_shift(potential, **case.values, digits=self.digits)
 
     def spiral_constants(self) -> tuple[float, float]:
-        """The K0 and K2 that minimise Eq. 41 among the spirals that do not wind."""
+        """Find the K0 and K2 that minimise Eq. 41 among the spirals that do not wind."""
         with working(80):
             return spiral.choose(self._setting.case.record().problem.rough())
 
     def natural_form(self) -> Value:
-        """A0 … A6 of Eq. C4, the operator in r in natural general form."""
+        """Compute A0 … A6 of Eq. C4, the operator in r in natural general form."""
         loss, labels = cancellation(self._setting.case.record()), [f"A{k}" for k in range(7)]
         return self._setting.in_balls(
             "natural_form", lambda x: natural_form(Operator.of(x)), loss, labels
         )
 
     def heun_parameters(self, separation: Number) -> dict[str, Value]:
-        """The parameters of `heunc` for which f(ξ) = (1-z)^(1-4iω) heunc(z), z = ξ/(ξ-1)."""
+        """Compute the `heunc` parameters for which f(ξ) = (1-z)^(1-4iω) heunc(z), z = ξ/(ξ-1)."""
         exact = parameters.exact("separation", separation)
 
         def standard(problem: Problem) -> list[acb]:
@@ -184,17 +184,17 @@ class RadialOperator:
         return _by_name(self._setting.in_balls("heun_parameters", standard, loss, names))
 
     def heun(self, p: int) -> HeunPolynomials:
-        """The confluent Heun polynomials of order p."""
+        """Return the confluent Heun polynomials of order p."""
         return HeunPolynomials(self, p)
 
     def canonical(self, size: int) -> CanonicalPolynomials:
-        """The canonical polynomials u_0 … u_(size-1)."""
+        """Return the canonical polynomials u_0 … u_(size-1)."""
         return CanonicalPolynomials(self, size)
 
     def eigenvalues(self, k: int) -> Value:
-        """The k eigenvalues of least modulus."""
+        """Compute the k eigenvalues of least modulus."""
         return self._setting.compute(RADIAL_SPECTRUM, k=k)
 
     def eigenfunction(self, near: Number) -> Eigenfunction:
-        """The eigenfunction whose eigenvalue is nearest `near`."""
+        """Return the eigenfunction whose eigenvalue is nearest `near`."""
         return Eigenfunction(self, near)

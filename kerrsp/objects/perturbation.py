@@ -57,7 +57,7 @@ def frequency_shift(
     branch: int | None = None,
     digits: int = 64,
 ) -> Value:
-    """The first-order shift δω = -∫ Δ^s δV R_in² dr / N of a mode, when V becomes V + δV.
+    """Compute a mode's first-order shift δω = -∫ Δ^s δV R_in² dr / N, when V becomes V + δV.
 
     V is the potential of the radial equation, and N is `mode_norm`. The integral runs along the
     paper's contour, so the result is `converged`. A singularity in its way raises `SingularError`.

@@ -47,35 +47,35 @@ class HeunPolynomials:
         )
 
     def matrix(self) -> Value:
-        """The tridiagonal matrix, Eq. 81."""
+        """Compute the tridiagonal matrix whose eigenvectors are the polynomials (Eq. 81)."""
         return self._setting.compute(HEUN_MATRIX, p=self.p)
 
     def eigenvalues(self) -> Value:
-        """λ_p0 … λ_pp."""
+        """Compute the eigenvalues λ_p0 … λ_pp."""
         return self._run("heun_eigenvalues", lambda y: y.eigenvalues)
 
     def coefficients(self, k: int) -> Value:
-        """The coefficients of y_pk, with a_0 = 1."""
+        """Compute the coefficients of y_pk, with a_0 = 1."""
         return self._setting.compute(HEUN_COEFFICIENTS, p=self.p, k=k)
 
     def norm(self, k: int) -> Value:
-        """η_pk, Eq. 92."""
+        """Compute the norm η_pk of y_pk (Eq. 92)."""
         return self._setting.compute(HEUN_NORM, p=self.p, k=k)
 
     def roots(self, k: int) -> Value:
-        """The roots of y_pk."""
+        """Compute the roots of y_pk."""
         return self._setting.compute(HEUN_ROOTS, p=self.p, k=k)
 
     def gram(self) -> Value:
-        """⟨y_pj|y_pk⟩ of the normalised polynomials."""
+        """Compute the Gram matrix ⟨y_pj|y_pk⟩ of the normalised polynomials."""
         return self._setting.compute(HEUN_GRAM, p=self.p)
 
     def xi_matrix(self) -> Value:
-        """⟨y_pj|ξ|y_pk⟩ of the normalised polynomials."""
+        """Compute the matrix ⟨y_pj|ξ|y_pk⟩ of the normalised polynomials."""
         return self._setting.compute(HEUN_XI, p=self.p)
 
     def eigenvalue_formula(self, k: int, other_p: int = 0, other_k: int = 0) -> Value:
-        """λ_pk from scalar products with a polynomial of another order: Eqs. 95 and 99."""
+        """Compute λ_pk from scalar products with a polynomial of another order (Eqs. 95, 99)."""
         k = parameters.integer("k", k, 0, self.p)
         other_p = parameters.integer("other_p", other_p, 0, MAX_ORDER)
         other_k = parameters.integer("other_k", other_k, 0, other_p)
@@ -109,24 +109,24 @@ class CanonicalPolynomials:
         return self._setting.compute(quantity, p=parameters.integer("p", p, 0, self.size - 1))
 
     def coefficients(self, p: int) -> Value:
-        """The coefficients of u_p."""
+        """Compute the coefficients of u_p."""
         return self._order(CANONICAL_COEFFICIENTS, p)
 
     def expansion(self, p: int, order: int | None = None) -> Value:
-        """The c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
+        """Compute the c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
         p = parameters.integer("p", p, 0, self.size - 1)
         top = parameters.integer("order", p if order is None else order, p, MAX_ORDER)
         loss = heun_polynomials.lost_bits(top)
         return self._setting.in_balls("canonical_expansion", lambda x: expansion(x, p, top), loss)
 
     def sigma(self, p: int) -> Value:
-        """σ_p0 … σ_p7 of Eqs. 103d, 113 and 115."""
+        """Compute the recurrence coefficients σ_p0 … σ_p7 (Eqs. 103d, 113, 115)."""
         return self._order(CANONICAL_SIGMA, p)
 
     def recurrence(self) -> Value:
-        """Rows (a_p, b_p) of ξ u_p = a_p u_(p-1) + b_p u_p + a_(p+1) u_(p+1), with a_0 = 1/u_0."""
+        """Compute rows (a_p, b_p): ξ u_p = a_p u_(p-1) + b_p u_p + a_(p+1) u_(p+1), a_0 = 1/u_0."""
         return self._run("canonical_recurrence", lambda u: list(zip(u.a, u.b, strict=True)))
 
     def matrix(self) -> Value:
-        """⟨u_j|L u_k⟩, built from its three diagonals."""
+        """Compute the matrix ⟨u_j|L u_k⟩ from its three diagonals."""
         return self._run("canonical_matrix", lambda u: u.matrix())

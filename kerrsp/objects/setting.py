@@ -1,4 +1,4 @@
-"""What every object shares: an operator's parameters, and how exactly to compute."""
+"""The state that an operator shares with its objects: its parameters, digits and `prove`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class Setting:
         loss: int = 0,
         labels: Sequence[str] = (),
     ) -> Value:
-        """Compute such a value by ball arithmetic, which loses about `loss` bits."""
+        """Compute function(problem) in ball arithmetic, which loses about `loss` bits."""
         return self.run(name, Route(lambda x: function(x.problem), loss=lambda x: loss), labels)
 
 

@@ -21,19 +21,15 @@ def _ball(result: Any) -> acb:
     if isinstance(result, (acb, arb)):
         return acb(result)
     try:
-        return acb(
-            mpmath.mpc(
-                result.to_mpmath() if isinstance(result, Value) else mpmath.mpmathify(result)
-            )
-        )
+        number = result.to_mpmath() if isinstance(result, Value) else mpmath.mpmathify(result)
+        return acb(mpmath.mpc(number))
     except (TypeError, ValueError):
-        raise InputError(
-            f"the function must return a number, not {type(result).__name__}"
-        ) from None
+        kind = type(result).__name__
+        raise InputError(f"the function must return a number, not {kind}") from None
 
 
 def wrap(function: Callable[[Any], Any], variable: str = "ξ") -> Callable[[acb], acb]:
-    """Call it with mpmath numbers at the working precision; refuse one that works in doubles."""
+    """Wrap a user's mpmath function to take and return balls. Refuse one that works in doubles."""
     import mpmath
 
     def raw(xi: acb) -> Any:
@@ -68,7 +64,7 @@ def integrate(
     path: str,
     constants: tuple[float, float] | None,
 ) -> list[acb]:
-    """⟨f⟩ for each function, on the "contour" or the "spiral"."""
+    """Integrate for ⟨f⟩ of each function, along the "contour" or the "spiral"."""
     wrapped = [wrap(function) for function in functions]
 
     def together(xi: acb) -> list[acb]:

@@ -115,7 +115,7 @@ def mixing(
 
 @dataclass(frozen=True, kw_only=True)
 class OfSpheroid(Record):
-    """The angular problem."""
+    """The inputs of the angular problem: (s, l, m) and the spheroidicity c."""
 
     s: float
     l: float
@@ -125,20 +125,19 @@ class OfSpheroid(Record):
 
     @property
     def problem(self) -> Spheroid:
-        """At a named mode, the problem whose eigenvalue is that mode's A."""
+        """Build the angular problem. At a named mode, take the l whose eigenvalue is its A."""
         problem = Spheroid(self.s, self.l, self.m, self.c)
         if not self.named:
             return problem
         # A mode in balls has as many digits as the label needs.
         mode = self.named if self.may_estimate else in_balls(self.named.mode_at_spin)
-        return replace(
-            problem, l=label_of(replace(problem, c=mode.omega * self.a), mode.separation)
-        )
+        l = label_of(replace(problem, c=mode.omega * self.a), mode.separation)
+        return replace(problem, l=l)
 
 
 @dataclass(frozen=True, kw_only=True)
 class OfHarmonic(OfSpheroid):
-    """A point of a harmonic."""
+    """The angular problem, and a point given by u = cos θ or by θ."""
 
     u: Fraction | None = None
     theta: Fraction | None = None
@@ -150,20 +149,20 @@ class OfHarmonic(OfSpheroid):
 
 @dataclass(frozen=True, kw_only=True)
 class OfMixing(OfSpheroid):
-    """A coefficient of a harmonic."""
+    """The angular problem, and the spherical index j of a mixing coefficient."""
 
     j: float
 
 
 def seeded(problem: Spheroid) -> tuple[Spheroid, AngularSeed]:
-    """A problem with the seed that carries its label."""
+    """Pair a problem with its seed: a rough eigenpair, followed from c = 0 to fix the label l."""
     with guessing():
         return problem, seed_of(problem)
 
 
 @remembered
 def proved_eigenvalue(problem: Spheroid) -> acb:
-    """A at about the working precision, proved at the centre that the Jacobi method gives."""
+    """Prove A to about the working precision, about a centre from the Jacobi method."""
 
     def centre(accuracy: int) -> list[acb]:
         with working(accuracy + angular.lost_bits(problem.reach) + SPARE_BITS):
@@ -174,7 +173,7 @@ def proved_eigenvalue(problem: Spheroid) -> acb:
 
 @remembered
 def estimated_eigenvalue(problem: Spheroid) -> acb:
-    """A at about the working precision, by the Jacobi method alone."""
+    """Estimate A to about the working precision, by the Jacobi method and with no proof."""
     with working(ctx.prec + angular.lost_bits(problem.reach)):
         return midpoint(angular.eigenvalue(*seeded(problem), working_digits()))
 
@@ -203,19 +202,19 @@ def _overlap(problem: Spheroid, j: float, may_estimate: bool) -> acb:
 
 
 def unit_harmonic(problem: Spheroid, may_estimate: bool) -> tuple[harmonics.Harmonic, acb]:
-    """The solution, and the factor that makes it S."""
+    """Return the unnormalised harmonic, and the factor that scales it to S, with ∫ S² du = 1."""
     return _solution(problem, may_estimate), _unit(problem, may_estimate)
 
 
 def harmonic_at(problem: Spheroid, where: Latitude, order: int, may_estimate: bool) -> acb:
-    """S(u), or for order 1 dS/du. It is proved, unless it `may_estimate` the eigenvalue."""
+    """Compute S(u) for order 0, or dS/du for order 1. A is proved unless `may_estimate`."""
     if harmonics.is_zero_at(problem, where.exact, order):
         return acb(0)
     return _solution(problem, may_estimate).at(where.ball(), order) * _unit(problem, may_estimate)
 
 
 def _in_latitude(parameter: str, order: int) -> Sweep:
-    """A harmonic at many points, from the two Taylor series that span them."""
+    """Build the sweep of S or dS/du in u or θ. Two Taylor series serve all its points."""
 
     def sweep(x: OfHarmonic, points: Sequence[Fraction], digits: int) -> list[acb | None]:
         problem, least = x.problem, bits(digits + 2 * GUARD) + _loss(x) + int(3 * x.l)
@@ -284,12 +283,12 @@ def _check_mixing(x: OfMixing) -> None:
 
 
 def _order_of_mixing(values: Values) -> int:
-    """C_j goes as this power of c."""
+    """Return |j - l|, the power of c with which C_j vanishes at c = 0."""
     return int(abs(values["j"] - values["l"]))
 
 
 def _mixing_loss(x: OfMixing) -> int:
-    """The polynomials cancel, and C_j falls like (c/j)^|j-l|."""
+    """Estimate the bits lost in C_j: the polynomials cancel, and C_j falls like (c/j)^|j-l|."""
     fall = max(0.0, math.log2(8 * (x.j + 1) / (abs(complex(x.c.rough())) or 1)))
     lost = _loss(x) + 3 * (x.j + x.l) + abs(x.j - x.l) * fall
     return LOSS_STEP * math.ceil(lost / LOSS_STEP)
@@ -344,7 +343,7 @@ def _is_real(x: OfSpheroid) -> bool:
 
 
 def to_unit_length(case: Case) -> acb:
-    """The factor that takes our harmonic to Σ C_j Y_j, with the C_j of `mixing`."""
+    """Compute the factor that takes the harmonic S to Σ C_j Y_j, with the C_j of `mixing`."""
     x = case.record()
     with working(ctx.prec + _loss(x) + int(6 * x.l) + paths.lost_bits(ctx.prec)):
         return _unit_of_codes(x.problem, x.l, False) / _unit(x.problem, False)

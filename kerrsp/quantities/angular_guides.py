@@ -30,9 +30,9 @@ from .conventions import KERR
 from .modes import SEPARATION, SEPARATION_HEADINGS
 from .regimes import AT_MODES, RINGDOWN, RINGDOWN_MODES
 
-#: What a code declares in COVERS, to be asked about ordinary oblate and prolate spheroids.
+#: The word that a code declares in COVERS, to be asked about ordinary oblate and prolate spheroids.
 SCALAR = "scalar-spheroids"
-#: The u at which LALSimulation reads the sign of a harmonic: a single's precision above -1.
+#: The u at which LALSimulation reads the sign of a harmonic: single precision's ε above -1.
 _BESIDE_THE_POLE = Fraction(1, 2**23) - 1
 
 
@@ -42,7 +42,7 @@ def _as_lambda(case: Case, lookup: Lookup) -> acb:
 
 
 def _other_labels(case: Case) -> Iterator[Lookalike]:
-    """Another code may number complex eigenvalues by real part, which is no error of value."""
+    """Yield neighbouring labels, with a hint for a code that sorts complex A by real part."""
     is_complex = "c" in case.values and case.values["c"].im
     for other in neighbours(case):
         if is_complex and "l" in other.changes:
@@ -60,12 +60,12 @@ def _over_i(c: Exact) -> Exact:
 
 
 def _sign(power: int | Fraction) -> acb:
-    """(-1)^power, which is exp(iπ power) for a half-integer."""
+    """Compute (-1)^power, which is exp(iπ power) for a half-integer."""
     return acb(rational(power)).exp_pi_i()
 
 
 def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
-    """Goldberg's sign and 1/√(2π), with Σ |C_j|² = 1 and C_l > 0 as for `mixing`."""
+    """Rescale S as the Toolkit does: Goldberg's sign, 1/√(2π), Σ |C_j|² = 1 and C_l > 0."""
     sign = _sign(max(case.values["m"], -case.values["s"]))
     return lookup(case) * to_unit_length(case) * sign / (2 * arb.pi()).sqrt()
 
@@ -84,7 +84,7 @@ def _azimuthal_phase(case: Case, phi: acb) -> acb:
 
 
 def _azimuth(suspect: Suspect) -> Finding | None:
-    """Say whether a wrong harmonic has the right modulus, as one with exp(imφ) has."""
+    """Diagnose a harmonic that has the right modulus, as if it included exp(imφ)."""
     m, figures = suspect.case.values["m"], suspect.value.figures
     with working(bits(figures + 10)):
         ratio = ball(suspect.value) / ball(suspect.expected)
@@ -102,7 +102,7 @@ def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
 
 
 def _real_at_equator(case: Case, lookup: Lookup) -> acb:
-    """∫ |S|² du = 1 and S(0) real, with Re S of the sign (-1)^(l - max(m, s)) as u → -1."""
+    """Rescale to ∫ |S|² du = 1, S(0) real, and sign Re S = (-1)^(l - max(m, s)) as u → -1."""
     x, at = case.values, {key: raw for key, raw in case.values.items() if key != "theta"}
     middle, edge = (lookup(Case(case.quantity, at | {"u": u})) for u in (0, _BESIDE_THE_POLE))
     if middle.contains(0):

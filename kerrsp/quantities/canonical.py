@@ -76,7 +76,7 @@ def _polynomial(problem: Problem, p: int) -> acb_poly:
 
 
 def expansion(problem: Problem, p: int, order: int) -> list[acb]:
-    """u_p in the multiplex of some order."""
+    """Expand u_p in the normalised Heun polynomials of order `order`."""
     return heun_polynomials.Multiplex(problem, order).expand(_polynomial(problem, p))
 
 

@@ -43,12 +43,12 @@ FAMILIES = [
 
 
 def squashed(heading: str) -> str:
-    """A heading without the letter case, spaces and underscores that tables vary in."""
+    """Strip a heading of case, spaces and underscores, in which tables vary."""
     return "".join(heading.replace("_", " ").lower().split())
 
 
 def collect(guides: Iterable[AuditGuide]) -> dict[str, AuditGuide]:
-    """The guides by name. A heading with two meanings is a fault of the catalogue."""
+    """Index the guides by quantity, and refuse a heading that would mean two quantities."""
     found, owners = {}, dict[str, Quantity]()
     for guide in guides:
         own = guide.quantity
@@ -62,7 +62,7 @@ def collect(guides: Iterable[AuditGuide]) -> dict[str, AuditGuide]:
 
 GUIDES = collect(with_fermions(guide) for family in FAMILIES for guide in family.GUIDES)
 QUANTITIES = {name: guide.quantity for name, guide in GUIDES.items()}
-#: Every convention that acts on some quantity, and the meanings of those that are listed.
+#: Every convention that acts on some quantity, and the meaning of each that is listed for users.
 CONVENTIONS = {c.name: c for guide in GUIDES.values() for c in guide.conventions}
 OFFERED = {name: c.meaning for name, c in CONVENTIONS.items() if c.is_offered}
 #: The kinds of case that go only to a code that covers them.
@@ -70,30 +70,30 @@ KINDS = sorted({kind for guide in GUIDES.values() for kind in guide.cases.covere
 
 
 def guide(name: str) -> AuditGuide:
-    """A quantity's guide."""
+    """Look up a quantity's audit guide, and refuse an unknown name."""
     if name not in GUIDES:
         raise InputError(f"there is no quantity {shorten(name)}; {suggest(name, GUIDES)}")
     return GUIDES[name]
 
 
 def quantity(name: str) -> Quantity:
-    """A quantity by name."""
+    """Look up a quantity by name."""
     return guide(name).quantity
 
 
 def case_of(name: str, given: Values) -> Case:
-    """A case of the quantity with this name."""
+    """Build a case from a quantity's name and its parameters."""
     return Case(quantity(name), given)
 
 
 def parse_case(line: str) -> Case:
-    """The case that `str` printed."""
+    """Parse a case from its printed form, such as `omega s=-2 l=2 m=2 n=0 a=0.7`."""
     name, *words = line.split() or [""]
     return case_of(name, assignments(words))
 
 
 def check_covers(words: Iterable[str]) -> tuple[str, ...]:
-    """Refuse a word that names neither a kind of case nor a quantity."""
+    """Split a code's COVERS into words, and refuse any that names no kind of case or quantity."""
     found = tuple(dict.fromkeys(word for item in words for word in item.split(",")))
     for word in found:
         if word not in KINDS and word not in GUIDES:
@@ -103,9 +103,9 @@ def check_covers(words: Iterable[str]) -> tuple[str, ...]:
 
 
 def cases_of(name: str, is_named: bool, covers: Collection[str] = ()) -> list[Case]:
-    """A quantity's standard cases, and those of each kind in `covers`.
+    """List a quantity's standard cases, and its cases of each kind in `covers`.
 
-    If it was named, there or by the user, it also gets the cases that are kept for request.
+    Add its `on_request` cases if the user named the quantity, or `covers` does.
     """
     x = guide(name)
     lines = [*x.cases.standard, *(x.cases.on_request if is_named or name in covers else ())]
@@ -114,14 +114,14 @@ def cases_of(name: str, is_named: bool, covers: Collection[str] = ()) -> list[Ca
 
 
 def audit_cases(named: Iterable[str] = (), covers: Collection[str] = ()) -> list[Case]:
-    """Those cases for the quantities that are named, or else for all."""
+    """List the cases of an audit of the named quantities, or of all if none is named."""
     asked = {guide(name).quantity.name for name in named}
     chosen = (name for name in GUIDES if name in asked or not asked)
     return [case for name in chosen for case in cases_of(name, bool(asked), covers)]
 
 
 def golden_cases() -> list[Case]:
-    """The cases that have golden values: the standard ones, and more of every quantity."""
+    """List every case that has a golden value: the standard, covered and further golden ones."""
     found = []
     for x in GUIDES.values():
         covered = (line for lines in x.cases.covered.values() for line in lines)

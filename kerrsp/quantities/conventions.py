@@ -15,7 +15,7 @@ from ..numbers.exact import exact_sqrt, rational
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
 
-#: The digits beyond its own to which a frequency is rounded, when it is divided by r+.
+#: When ω is scaled by r+, it is rounded to this many digits more than it was given with.
 HORIZON_DIGITS = 40
 
 
@@ -35,7 +35,7 @@ def _pair_counted_twice(values: Values) -> Values:
 
 
 def changing(change: Callable[[Exact], Exact], *names: str) -> Callable[[Values], Values]:
-    """Apply a change to those of some parameters that are present."""
+    """Build a function that applies `change` to each parameter in `names` that is present."""
 
     def relabel(values: Values) -> Values:
         moved = {key: change(parameters.exact(key, values[key])) for key in names if key in values}
@@ -63,12 +63,12 @@ def _one_more(x: Exact) -> Exact:
 
 
 def horizon_radius(a: Fraction) -> acb:
-    """r+, at the working precision."""
+    """Compute r+ = 1 + √(1 - a²), at the working precision."""
     return acb(1 + arb(rational(1 - a * a)).sqrt())
 
 
 def _in_horizon_radii(power: int) -> Callable[[Values], Values]:
-    """Multiply ω by a power of r+. An irrational product is rounded far below ω's last figure."""
+    """Build a function that scales ω by r+^power, and rounds far below ω's last digit."""
 
     def relabel(values: Values) -> Values:
         if "omega" not in values:
@@ -85,12 +85,12 @@ def _in_horizon_radii(power: int) -> Callable[[Values], Values]:
 
 
 def conjugated(case: Case, lookup: Lookup) -> acb:
-    """The complex conjugate of the value."""
+    """Return the complex conjugate of a case's value."""
     return mapped(acb.conjugate, lookup(case))
 
 
 def doubled(case: Case, lookup: Lookup) -> acb:
-    """Twice the value."""
+    """Return twice a case's value."""
     return 2 * lookup(case)
 
 
@@ -148,7 +148,7 @@ TIMES_HORIZON = Convention(
 LABELLING = (PAIR_AS_TWO, N_FROM_1, TWO_M_SPIN)
 #: The conventions that act in the same way on most quantities of a black hole.
 KERR = (FLIP_S, CONJUGATE, POSITIVE_IM, TWO_M_OMEGA, TIMES_HORIZON, *LABELLING, SWAPPED)
-#: Each family says what these do to its values.
+#: Conventions whose effect on a value each family supplies for itself.
 LAMBDA = Convention("lambda", "λ = A + c² - 2mc in place of A", undone="A, and not λ")
 FREE_NORMALISATION = Convention(
     "free-normalisation", "radial functions with any constant normalisation"
@@ -156,5 +156,5 @@ FREE_NORMALISATION = Convention(
 
 
 def acting(convention: Convention, value: Effect) -> Convention:
-    """A shared convention, with what it does to one quantity's value."""
+    """Copy a shared convention, and give the copy its effect on one quantity's value."""
     return replace(convention, value=value)

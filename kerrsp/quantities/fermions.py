@@ -1,4 +1,4 @@
-"""The cases of half-integer spin weight, which every quantity with an s gets from its own."""
+"""Cases of half-integer spin weight, made by relabelling each quantity's own cases."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..engine import AuditGuide
 from ..numbers.parameters import assignments
 
-#: What a code declares in COVERS, to be asked about them.
+#: The word that a code declares in COVERS, to be asked about half-integer spin weights.
 HALF_INTEGER = "half-integer"
 #: A Dirac field and a Rarita-Schwinger field, one of each sign.
 _LABELS = (
@@ -16,7 +16,7 @@ _LABELS = (
 
 
 def _relabelled(guide: AuditGuide) -> Iterator[str]:
-    """Its second and third cases, since the first is mostly at a = 0, with those labels."""
+    """Give a guide's second and third cases half-integer labels. The first is mostly at a = 0."""
     lines = guide.cases.standard or guide.cases.golden
     for line, labels in zip(lines[1:], _LABELS, strict=False):
         given = assignments(line.split())
@@ -24,7 +24,7 @@ def _relabelled(guide: AuditGuide) -> Iterator[str]:
 
 
 def with_fermions(guide: AuditGuide) -> AuditGuide:
-    """A guide with those cases, if its quantity takes a half-integer s."""
+    """Add half-integer cases to a guide, if its quantity takes a half-integer s."""
     s = guide.quantity.accepted.get("s")
     if s is None or s.kind != "half-integer":
         return guide

@@ -35,7 +35,7 @@ __all__ = [
 ]
 REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/0511151."
 
-#: What a code declares in COVERS, to be asked for s = 0.
+#: The word that a code declares in COVERS, to be asked for s = 0.
 SCALAR = "scalar-fluxes"
 
 
@@ -184,7 +184,7 @@ def source_amplitude_horizon(
 
 
 def _beyond_light_ring(r: acb, values: Values) -> acb:
-    """The flux goes as a power of r far away, and has a pole at the light ring."""
+    """Return log(r - light ring): the flux has a pole there, and is a power of r far away."""
     return (r - orbit.light_ring(values["a"])).log()
 
 
@@ -193,7 +193,7 @@ def _beyond_separatrix(p: acb, values: Values) -> acb:
 
 
 def _side_of_frequency(values: Values) -> tuple[bool, bool] | None:
-    """A mode is not analytic where its ω passes through 0."""
+    """Group cases by the signs of a and ω, since a mode is not analytic where ω passes 0."""
     if "x" not in values:
         return None if "p" in values or not values["a"] else (values["a"] > 0, True)
     mode = OfOrbitMode(**values)
@@ -211,9 +211,9 @@ _SWEEPS: list[Analytic] = [
 def _regime(x: OfOrbitMode) -> str:
     if x.s == 0:
         return "scalar"
-    return (
-        regimes.of_black_hole(x.a, abs(x.m), False) if x.orbit.is_circle else orbits.regime(x.orbit)
-    )
+    if x.orbit.is_circle:
+        return regimes.of_black_hole(x.a, abs(x.m), False)
+    return orbits.regime(x.orbit)
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
@@ -280,7 +280,7 @@ def _quantity(
         check=partial(radiation.check, kind=kind),
         regime=_regime,
         is_real=None if kind == "amplitude" else always,
-        sweeps=_SWEEPS[1:] if kind == "carter" else _SWEEPS,  # on a circle that flux is 0
+        sweeps=_SWEEPS[1:] if kind == "carter" else _SWEEPS,  # on a circle the flux of Q is 0
     )
 
 
@@ -317,9 +317,10 @@ _BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.dou
 
 
 def _noise(case: Case, is_square: bool) -> float:
-    """Twelve digits below the largest amplitudes of an orbit; or 24 below its largest fluxes.
+    """Bound the rounding noise that a code may give in place of an exact 0.
 
-    None falls more slowly than p^-3, but for the amplitudes of a scalar charge.
+    It is 12 digits below an orbit's largest amplitudes, or 24 below its largest fluxes if
+    `is_square`. Both fall at least as fast as p^-3, but for the amplitudes of a scalar charge.
     """
     x = case.record()
     if is_square:
@@ -328,16 +329,14 @@ def _noise(case: Case, is_square: bool) -> float:
 
 
 def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
-    """Give the parameters of a row's mode. Require x with k, and e with n."""
+    """Read the mode of a table's row, or return None. Require x with k, and e with n."""
     given = {name: exact(name, x) for name, x in others.items()}
     s = given["s"].integer() if "s" in given else -2
     if s not in ((-2, 0, 2) if is_flux else (-2, 0)):
         return None
     spin = {} if s else {"s": 0}
     assumed = {"k": 0, "n": 0, "e": 0, "x": 1}
-    differing = {
-        name for name, x in assumed.items() if name in given and given[name] != exact(name, x)
-    }
+    differing = {k for k, x in assumed.items() if k in given and given[k] != exact(k, x)}
     partners = {{"k": "x", "x": "k", "n": "e", "e": "n"}[name] for name in differing}
     if given.get("x") == exact("x", -1):
         partners -= {"k"}
@@ -350,7 +349,7 @@ def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
 
 
 def headings(stems: str, at_horizon: bool) -> list[str]:
-    """List the usual headings of a column, such as Edot_inf, for some stems parted by spaces."""
+    """List the usual headings of a column, such as Edot_inf, for each space-separated stem."""
     sides = "H hor horiz horizon" if at_horizon else "inf infty infinity I scri"
     return [f"{stem}_{side}" for stem in stems.split() for side in sides.split()]
 

@@ -87,7 +87,7 @@ GREYBODY = replace(
 
 @dataclass(frozen=True, kw_only=True)
 class OfEmission(Record):
-    """A field and a frequency."""
+    """The inputs of Hawking's rate: the spin weight, the spin and the frequency."""
 
     s: float
     a: Fraction
@@ -99,7 +99,7 @@ def _emitted(x: OfWave) -> acb:
 
 
 def _emitted_in_r(x: OfWave, goal: int) -> acb:
-    """At the threshold this route has 0/0, and steps aside by less than its precision."""
+    """Compute one mode's rate by the witness. At the threshold, a 0/0, move ω by its last bit."""
     if not waves.is_at_threshold(x):
         return second.emission(x.by_witness())
     beside = replace(x, omega=x.omega * (1 + Fraction(1, 2**ctx.prec)))

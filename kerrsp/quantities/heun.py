@@ -153,7 +153,7 @@ def heun_xi(
 
 @dataclass(frozen=True, kw_only=True)
 class OfMember(OfOrder):
-    """One polynomial of an order."""
+    """The radial operator, an order p, and the index k of one Heun polynomial of that order."""
 
     k: int
 
@@ -164,12 +164,12 @@ def _check_member(x: OfMember) -> None:
 
 
 def loss(x: OfOrder) -> int:
-    """Bits lost at order p."""
+    """Estimate the bits that the Heun polynomials of order p lose."""
     return heun_polynomials.lost_bits(x.p)
 
 
 def contour_moments(x: OfOrder) -> list[acb]:
-    """The moments that a second route needs at order p."""
+    """Integrate along the contour for the 2p + 4 moments that a witness needs at order p."""
     return contours.moments(x.problem, 2 * x.p + 4, working_digits())
 
 
@@ -233,7 +233,7 @@ def _dense_gram(x: OfOrder, goal: int) -> list[list[acb]]:
 
 
 def _paper_gram(x: OfOrder, goal: int, size: int | None) -> list[list[acb]]:
-    """The paper's recipe: each moment rounded to the working precision, then the QR algorithm."""
+    """Follow the paper's recipe: round each moment to the working precision, then run QR."""
     table = enclose(partial(moments.moments, x.problem, 2 * x.p + 1), goal + 8, 4 * x.p)
     return polynomials.gram(x.problem, x.p, [midpoint(+value) for value in table], 0)
 
@@ -247,7 +247,7 @@ def _dense_xi(x: OfOrder, goal: int) -> list[list[acb]]:
 
 
 def _routes(reference: Callable[..., Balls], dense: Callable[..., Balls]) -> dict[str, Route]:
-    """The reference, and dense linear algebra on moments from the contour."""
+    """Pair the tridiagonal reference with its witness: dense linear algebra on contour moments."""
     return {"tridiagonal": Route(reference, loss=loss), "dense": witness(dense, loss)}
 
 
@@ -294,20 +294,14 @@ _FIGURE_6 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20" for n in (0, 6, 12, 15)]
 _FIGURE_7 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20 k={k}" for n in (0, 6, 12) for k in range(21)]
 _MODE_ORDERS = [f"{where} p=4" for where in AT_MODES]
 _MODE_MEMBERS = [f"{where} p=5 k={k}" for where in AT_MODES for k in (0, 3, 5)]
+_EIGENVALUES = CaseLists(standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS)
+_COEFFICIENTS = CaseLists(on_request=_MEMBERS, golden=_FIGURE_4 + _FIGURE_5 + _MODE_MEMBERS)
 _guide = partial(AuditGuide, conventions=KERR)
 GUIDES = [
     _guide(HEUN_MATRIX, cases=CaseLists(on_request=ORDERS, golden=_MODE_ORDERS)),
-    _guide(
-        HEUN_EIGENVALUE,
-        cases=CaseLists(standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS),
-    ),
-    _guide(
-        HEUN_COEFFICIENTS,
-        cases=CaseLists(on_request=_MEMBERS, golden=_FIGURE_4 + _FIGURE_5 + _MODE_MEMBERS),
-    ),
-    _guide(
-        HEUN_NORM, cases=CaseLists(standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS)
-    ),
+    _guide(HEUN_EIGENVALUE, cases=_EIGENVALUES),
+    _guide(HEUN_COEFFICIENTS, cases=_COEFFICIENTS),
+    _guide(HEUN_NORM, cases=_EIGENVALUES),
     _guide(HEUN_ROOTS, cases=CaseLists(on_request=_MEMBERS, golden=_FIGURE_5 + _MODE_MEMBERS)),
     _guide(HEUN_GRAM, cases=CaseLists(on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS)),
     _guide(HEUN_XI, cases=CaseLists(on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS)),

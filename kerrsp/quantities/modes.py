@@ -48,7 +48,7 @@ REFERENCE = "Leaver, doi:10.1098/rspa.1985.0119; London, arXiv:2312.17678."
 OVERTONE_REACH = 4
 #: a* is proved at this many bits or more: the proof of a curve needs a narrow interval.
 LEAST_SPIN_BITS = 240
-#: The modes at that interval's ends get this many more, to resolve a gap that changes slowly.
+#: The modes at the ends of the interval get this many more bits, to resolve a slowly changing gap.
 END_BITS = 24
 
 
@@ -105,7 +105,7 @@ def critical_spin(
 
 @dataclass(frozen=True, kw_only=True)
 class OfAnyMode(Record):
-    """A mode, named by n or by a guess."""
+    """The inputs of a mode at a spin, which is named by n or by a guess for ω."""
 
     s: float
     l: float
@@ -117,7 +117,7 @@ class OfAnyMode(Record):
 
     @property
     def is_mirrored(self) -> bool:
-        """Whether it is found as the mirror of a mode with Re ω > 0."""
+        """Tell whether the guess has Re ω < 0, so that the mirror mode is solved instead."""
         return self.near is not None and self.near.re < 0
 
     @property
@@ -131,18 +131,18 @@ class OfAnyMode(Record):
         return named.ModeNearGuess(mode.at_spin(self.a), abs(self.a), guess)
 
     def part(self, found: Sequence[acb], part: int) -> acb:
-        """ω (part 0) or A (part 1), from those of its place."""
+        """Pick ω (part 0) or A (part 1) from the solved pair, and mirror it if Re ω < 0."""
         return mirrored(found[part], part) if self.is_mirrored else found[part]
 
 
 def mirrored(ball: acb, part: int) -> acb:
-    """-conj(ω) for part 0, or conj(A) for part 1."""
+    """Return the mirror mode's -conj(ω) for part 0, or its conj(A) for part 1."""
     with working(ctx.prec + ball.bits()):  # flint's neg(exact=True) does not negate
         return ball.conjugate() * (1 if part else -1)
 
 
 def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
-    """The routes to ω (part 0) or A (part 1)."""
+    """Build the canonical and the Leaver route to ω (part 0) or A (part 1)."""
 
     def proved(x: OfAnyMode) -> acb:
         return x.part(named.prove(x.mode_at_spin), part)
@@ -176,12 +176,11 @@ def _in_spin(part: int) -> Sweep:
 def _critical_spins(
     x: OfCurve, digits: int, condition: type[Condition], form: Callable[[float, arb, arb], arb]
 ) -> list[acb]:
-    """The roots in a of form(m, a, Re ω), in increasing order."""
+    """Find the spins a at which form(m, a, Re ω) = 0 on a mode's curve, in increasing order."""
 
     def gap(a: acb, goal: int) -> acb:
-        frequency = named.solve(
-            named.ModeAtSpin(x.mode, fraction(a.real)), max(8, goal - 8), condition
-        )
+        mode_at_spin = named.ModeAtSpin(x.mode, fraction(a.real))
+        frequency = named.solve(mode_at_spin, max(8, goal - 8), condition)
         return acb(form(x.m, a.real, midpoint(frequency[0].real)))
 
     found = []
@@ -261,7 +260,7 @@ def _opposite_m(values: Values) -> Values:
 
 
 def _mirrors(sign: int) -> tuple[Convention, Convention]:
-    """The mirror mode has -conj(ω) and conj(A) of the mode at -m."""
+    """Build the mirror conventions. A mirror mode has -conj(ω) and conj(A) of the mode at -m."""
 
     def mirror(case: Case, lookup: Lookup) -> acb:
         return sign * lookup(case.changed(**_opposite_m(case.values))).conjugate()
@@ -285,7 +284,7 @@ def _as_lambda(case: Case, lookup: Lookup) -> acb:
 
 
 def other_modes(case: Case) -> Iterator[Lookalike]:
-    """Other overtones, the nearest first; then neighbouring labels."""
+    """Yield the lookalikes of a mode: other overtones, nearest first, and then other l and m."""
     x = case.values
     if "n" not in x:
         return
@@ -301,7 +300,7 @@ def other_modes(case: Case) -> Iterator[Lookalike]:
 
 
 def _identify(suspect: Suspect) -> Finding | None:
-    """Say whether a wrong frequency is a mode at all."""
+    """Diagnose whether a wrong frequency is a quasinormal mode at all."""
     case, x = suspect.case, suspect.case.values
     guess, ours = Numeral(suspect.value.re, suspect.value.im), data(case.evaluate(8, prove=False))
     if agreement(suspect.expected, ours, 8) < 7:  # a convention has changed the value
@@ -340,7 +339,7 @@ def _quality_factor(omega: acb) -> arb:
     return omega.real / (-2 * omega.imag)
 
 
-#: (s, l, m, n, branch) and its spins.
+#: The standard cases: each curve's (s, l, m, n, branch), and the spins taken on it.
 _CURVES = [
     ((-2, 2, 2, 0, None), "0 0.3 0.7 0.9 0.99 0.999 0.9999"),
     ((-2, 2, 2, 1, None), "0 0.7 0.99 0.999"),
@@ -409,15 +408,13 @@ CRITICAL_SPIN = Quantity(
 )
 
 SEPARATION_HEADINGS = ("A", "Alm", "Alms", "Almn", "separation constant", "lambda")
+_COVERED = {RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES}
+_CASES = CaseLists(standard=_STANDARD, covered=_COVERED, golden=_GOLDEN)
 _CROSSING = [*(f"s=-2 l=2 m=2 n={n}" for n in (0, 1, 5)), "s=-2 l=3 m=3 n=0", "s=-1 l=1 m=1 n=0"]
 GUIDES = [
     AuditGuide(
         OMEGA,
-        cases=CaseLists(
-            standard=_STANDARD,
-            covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
-            golden=_GOLDEN,
-        ),
+        cases=_CASES,
         conventions=(
             *_mirrors(-1),
             conventions.CONJUGATE,
@@ -432,11 +429,7 @@ GUIDES = [
     ),
     AuditGuide(
         SEPARATION,
-        cases=CaseLists(
-            standard=_STANDARD,
-            covered={RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES},
-            golden=_GOLDEN,
-        ),
+        cases=_CASES,
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
         mistakes=Mistakes(other_modes, rough=_rough_separation),
         headings=Headings(SEPARATION_HEADINGS),

@@ -102,14 +102,14 @@ def scalar_product(
 
 @dataclass(frozen=True, kw_only=True)
 class OfWeight(OfOperator):
-    """A point of the weight."""
+    """The radial operator, and the point ξ at which its weight is wanted."""
 
     xi: Exact
 
 
 @dataclass(frozen=True, kw_only=True)
 class OfProduct(OfOperator):
-    """Two polynomials."""
+    """The radial operator, and the two polynomials of a scalar product."""
 
     f: tuple[Exact, ...]
     g: tuple[Exact, ...]
@@ -119,7 +119,7 @@ Integrated = TypeVar("Integrated", bound=OfOperator)
 
 
 def as_poly(coefficients: Sequence[Exact]) -> acb_poly:
-    """A polynomial at the working precision."""
+    """Convert exact coefficients to a polynomial of balls, at the working precision."""
     return acb_poly([c.ball() for c in coefficients])
 
 
@@ -129,7 +129,7 @@ def _constants(x: OfOperator) -> list[acb]:
 
 
 def cancellation(x: OfOperator) -> int:
-    """Bits that the operator's constants, which are quadratic in ω, can lose to cancellation."""
+    """Estimate the bits that the operator's constants, quadratic in ω, lose to cancellation."""
     omega = x.omega.exact
     parts = [] if omega is None else [x.a, omega.re, omega.im]
     return 2 * sum(part.denominator.bit_length() for part in parts)
@@ -165,10 +165,7 @@ def _moment_loss(x: OfOrder) -> int:
 
 
 def _power(x: OfOrder) -> Callable[[acb], acb]:
-    def power(xi: acb) -> acb:
-        return xi**x.p
-
-    return power
+    return lambda xi: xi**x.p
 
 
 def _product(x: OfProduct) -> acb:
@@ -187,7 +184,7 @@ def _both_polynomials(x: OfProduct) -> Callable[[acb], acb]:
 def _integrating(
     path: ModuleType, integrand: Callable[[Integrated], Callable[[acb], acb]]
 ) -> Route[Integrated]:
-    """Direct integration of one function of ξ, along `contours` or `spiral`."""
+    """Build a route that integrates a function of ξ directly, along `contours` or `spiral`."""
 
     def kernel(x: Integrated, goal: int, size: int | None) -> acb:
         function = integrand(x)
@@ -201,7 +198,7 @@ _FIGURE_3 = [
     f"s={s} l=2 m=2 n={n} a=0.7 p={p}"
     for s, n, p in product((-2, 2), (0, 2, 6), (0, 2, 3, 5, 10, 20, 50, 100))
 ]
-#: On a pole of Γ, on the cut of U, and at ω = 0.
+#: Exceptional operators: on a pole of Γ, on the cut of U, and at ω = 0.
 _EXCEPTIONAL = ["s=-2 m=0 a=0 omega=-2i", "s=-2 m=0 a=0 omega=-0.3i", "s=2 m=2 a=0.5 omega=0"]
 
 _POLYNOMIALS = [Parameter(name, "a polynomial in ξ", "polynomial") for name in "fg"]

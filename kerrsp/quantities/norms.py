@@ -1,4 +1,4 @@
-"""The paper's scalar product at a mode: its norm, and its excitation factor."""
+"""A mode's norm in the paper's scalar product, and its excitation factor."""
 
 from __future__ import annotations
 
@@ -72,12 +72,11 @@ def excitation_factor(
 
 @remembered
 def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
-    """B_ref and 2ω ∂B_inc/∂ω."""
+    """Compute B_ref and 2ω ∂B_inc/∂ω at a mode."""
     label, a = mode.mode_at_spin.mode, mode.mode_at_spin.a
     with working(derivative.working_bits(ctx.prec)):
-        wave = amplitudes.Scattering(
-            Problem(label.s, label.m, a, mode.omega), mode.separation.ball()
-        )
+        problem = Problem(label.s, label.m, a, mode.omega)
+        wave = amplitudes.Scattering(problem, mode.separation.ball())
         slope = 2 * wave.op.omega * wave.incidence_slope()
     return wave.in_reflection(), slope
 
@@ -102,20 +101,17 @@ def _excitation_by_matrix(x: OfMode, goal: int, size: int | None) -> acb:
 
 
 def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
-    """The problem at a mode, and its A, by Leaver's fraction and as exactly as a contour needs."""
-    precision = norms.profile_bits(ctx.prec)
-    mode = named.solved(
-        mode_at_spin, DIGIT_STEP * math.ceil(0.3 * precision / DIGIT_STEP), LeaverCondition
-    )
+    """Solve a mode by Leaver's fraction, as exactly as a contour needs, for its problem and A."""
+    label, precision = mode_at_spin.mode, norms.profile_bits(ctx.prec)
+    digits = DIGIT_STEP * math.ceil(0.3 * precision / DIGIT_STEP)
+    mode = named.solved(mode_at_spin, digits, LeaverCondition)
     with working(precision):
-        return Problem(
-            mode_at_spin.mode.s, mode_at_spin.mode.m, mode_at_spin.a, mode.omega
-        ), mode.separation.ball()
+        return Problem(label.s, label.m, mode_at_spin.a, mode.omega), mode.separation.ball()
 
 
 @remembered
 def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
-    """N, and B_ref as the ratio of the two solutions."""
+    """Compute the norm N by a contour integral, and B_ref as the ratio R_in / R_up."""
     problem, separation = mode_for_contour(mode_at_spin)
     slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)
     (norm,) = norms.integrals(problem, separation, [slope], goal)

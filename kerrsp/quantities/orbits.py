@@ -25,9 +25,9 @@ from ..witness import geodesic as second
 __all__ = ["orbit_constants", "orbit_frequencies"]
 REFERENCE = "Schmidt, arXiv:gr-qc/0202090; Fujita and Hikida, arXiv:0906.1420."
 
-#: What a code declares in COVERS, to be asked about orbits that are not circles.
+#: The word that a code declares in COVERS, to be asked about orbits that are not circles.
 GENERIC = "generic-orbits"
-#: The digits of E and Lz with which the second route starts.
+#: The digits of E and Lz/x with which the witness starts Newton's method.
 SEED_DIGITS = 6
 
 
@@ -65,7 +65,7 @@ def orbit_frequencies(
 
 @dataclass(frozen=True, kw_only=True)
 class OfOrbit(Record):
-    """A bound orbit."""
+    """The inputs (a, p, e, x) of a bound orbit."""
 
     a: Fraction
     p: Fraction
@@ -90,7 +90,7 @@ def check_stable(orbit: Orbit) -> None:
 
 
 def loss(orbit: Orbit) -> int:
-    """Bits that its formulas cancel: 1 - E² is as small as (1 - e)/p."""
+    """Estimate the bits that an orbit's formulas cancel: 1 - E² is as small as (1 - e)/p."""
     return 3 * math.ceil(math.log2(orbit.apoapsis))
 
 
@@ -101,7 +101,7 @@ def _constants(x: OfOrbit) -> list[acb]:
 
 @remembered
 def by_newton(orbit: Orbit) -> second.SampledOrbit:
-    """The orbit as the second route has it."""
+    """Solve for an orbit as the witness does: by Newton's method, from the reference's seed."""
 
     def seed() -> list[acb]:
         path = geodesic.geodesic(orbit)
@@ -124,7 +124,7 @@ def _frequencies_by_sums(x: OfOrbit, goal: int) -> list[acb]:
 
 
 def regime(orbit: Orbit) -> str:
-    """The kind of an orbit."""
+    """Classify an orbit as circular, eccentric, polar, spherical or generic."""
     if orbit.is_equatorial:
         return "eccentric" if orbit.e else "circular"
     return "polar" if not orbit.x else "generic" if orbit.e else "spherical"

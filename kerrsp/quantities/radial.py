@@ -98,7 +98,7 @@ def radial_up_derivative(
 
 @dataclass(frozen=True, kw_only=True)
 class OfWave(OfOperator):
-    """The radial equation, with the A that l names."""
+    """The inputs of the radial equation, whose A is the angular eigenvalue with the label l."""
 
     l: float
 
@@ -107,13 +107,13 @@ class OfWave(OfOperator):
         return Spheroid(self.s, self.l, self.m, self.omega * self.a)
 
     def separation(self) -> acb:
-        """A, by the reference."""
+        """Compute A by the reference, or take it from the named mode."""
         if self.named:
             return self.named.separation.ball()
         return (estimated_eigenvalue if self.may_estimate else proved_eigenvalue)(self.spheroid)
 
     def by_witness(self) -> series.Teukolsky:
-        """The equation in r, with A from the spherical matrix."""
+        """Build the witness's equation in r, with A from the spherical matrix or a named mode."""
         if self.named:
             value = self.named.separation.ball()
         else:
@@ -123,13 +123,13 @@ class OfWave(OfOperator):
 
 @dataclass(frozen=True, kw_only=True)
 class AtRadius(OfWave):
-    """A point of a solution."""
+    """The radial equation, and the radius r at which a solution is wanted."""
 
     r: Fraction
 
 
 def loss(x: OfWave) -> int:
-    """Bits that the angular eigenvalue loses."""
+    """Estimate the bits that the angular eigenvalue loses."""
     return angular.lost_bits(x.spheroid.reach)
 
 
@@ -191,7 +191,7 @@ _STATIC = ["s=-2 l=2 m=2 a=0.7 omega=0", "s=1 l=3 m=-1 a=0.99 omega=0", "s=0 l=1
 
 
 def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Quantity[AtRadius]:
-    """The ingoing or the outgoing solution: R for order 0, and dR/dr for order 1."""
+    """Define the quantity for R_in or R_up: R for order 0, and dR/dr for order 1."""
 
     def reference(x: AtRadius) -> acb:
         return (_ingoing(x) if is_ingoing else _outgoing(x))[order]

@@ -1,4 +1,4 @@
-"""What one mode of an orbit radiates, by either route; and the modes that radiate nothing."""
+"""The radiation of one mode of an orbit, by either route, and the modes that radiate nothing."""
 
 from __future__ import annotations
 
@@ -27,13 +27,13 @@ from .radial import OfWave
 from .waves import scattering
 
 Kind = Literal["energy", "angular", "carter", "amplitude"]
-#: A wrong flux is compared with sums over modes up to this l, in doubles.
+#: A wrong flux is compared with sums over modes up to this l, with terms of this many digits.
 SUMMED_L, SUM_DIGITS = 16, 14
 
 
 @dataclass(frozen=True, kw_only=True)
 class OfOrbitMode(Record):
-    """A mode of an orbit. A circle may be given by r alone, or by p alone."""
+    """One mode (l, m, k, n) of a bound orbit. A circle may be given by r alone, or by p alone."""
 
     l: int
     m: int
@@ -61,13 +61,13 @@ class OfOrbitMode(Record):
 
     @property
     def is_static(self) -> bool:
-        """Whether ω = 0. At a = 0, Ω_θ is |Ω_φ|."""
+        """Tell whether ω = mΩ_φ + kΩ_θ + nΩ_r vanishes by symmetry. At a = 0, Ω_θ = |Ω_φ|."""
         turning = (self.m or self.k) if self.a else (self.m * self.orbit.sense + self.k)
         return not (turning or self.n)
 
     @property
     def is_absent(self) -> bool:
-        """Whether a symmetry of the orbit leaves it without a source."""
+        """Tell whether a symmetry of the orbit leaves the mode without a source."""
         orbit, m = self.orbit, self.m * self.orbit.sense
         if (self.n and not orbit.e) or (self.k and orbit.is_equatorial):
             return True
@@ -83,7 +83,7 @@ class OfOrbitMode(Record):
         return turned(rational(abs(orbit.x))) == 0
 
     def vanishes(self, kind: Kind) -> bool:
-        """Whether a quantity is exactly 0. A static mode has no amplitude, and that is refused."""
+        """Tell whether a flux or amplitude is exactly 0. Refuse the amplitude of a static mode."""
         if self.is_absent or (self.is_static and kind != "amplitude"):
             return True
         if self.is_static:
@@ -91,13 +91,12 @@ class OfOrbitMode(Record):
                 "this mode is static: at ω = 0 there is no wave, and so no amplitude"
             )
         orbit = self.orbit
-        keeps_carter = orbit.is_equatorial or not (
-            self.a or self.m * (orbit.sense - orbit.x) + self.k
-        )
+        carries_carter = self.a or self.m * (orbit.sense - orbit.x) + self.k
+        keeps_carter = orbit.is_equatorial or not carries_carter
         return (kind == "angular" and not self.m) or (kind == "carter" and keeps_carter)
 
     def scale(self) -> arb:
-        """What gives Z the Toolkit's harmonic, and for s = -2 its sign of the source."""
+        """Return the factor that gives Z the Toolkit's harmonic and, at s = -2, source sign."""
         turns = max(self.m, abs(self.s)) + abs(self.s) // 2
         return (-1) ** (turns % 2) / (2 * arb.pi()).sqrt()
 
@@ -117,7 +116,7 @@ def check(x: OfOrbitMode, kind: Kind) -> None:
 
 
 def loss(x: OfOrbitMode) -> int:
-    """Bits that a mode is expected to lose."""
+    """Estimate the bits that one mode of an orbit loses."""
     of_orbit = orbits.loss(x.orbit) // 3 if x.orbit.is_circle else orbits.loss(x.orbit)
     return 0 if x.is_static or x.is_absent else radial.loss(x.wave) + 3 * x.l + of_orbit
 
@@ -132,7 +131,7 @@ def _amplitude(x: OfOrbitMode, at_horizon: bool) -> acb:
 
 
 def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
-    """In balls, at the working precision."""
+    """Compute a mode's flux or amplitude by the reference, in balls at the working precision."""
     if x.vanishes(kind):
         return acb(0)
     if kind == "amplitude":
@@ -160,7 +159,7 @@ def _second_amplitude(x: OfOrbitMode, at_horizon: bool) -> tuple[series.Teukolsk
 
 
 def by_witness(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
-    """By the second route, at the working precision."""
+    """Compute a mode's flux or amplitude by the witness, at the working precision."""
     if x.vanishes(kind):
         return acb(0)
     eq, amplitude = _second_amplitude(x, at_horizon)
@@ -173,7 +172,7 @@ def by_witness(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
 
 
 def as_a_sum(suspect: Suspect) -> Finding | None:
-    """Say whether a circle's flux is the sum over all m, and over l up to some value."""
+    """Diagnose a circle's flux in one mode as the sum over all m, and over l up to some value."""
     case, value, total = suspect.case, complex(suspect.value.re), 0j
     if abs(value) <= abs(float(suspect.expected.re)) or "x" in case.values:
         return None

@@ -46,7 +46,7 @@ class OfCurve(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class OfMode(OfCurve):
-    """A point of that curve."""
+    """The label of a quasinormal curve, and a spin on it."""
 
     a: Fraction
 
@@ -57,7 +57,7 @@ class OfMode(OfCurve):
 
 @dataclass(frozen=True, kw_only=True)
 class OfOperator(Record):
-    """The radial operator."""
+    """The inputs (s, m, a, ω) of the radial operator."""
 
     s: float
     m: float
@@ -71,7 +71,7 @@ class OfOperator(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class OfOrder(OfOperator):
-    """A power of ξ, or the order of a polynomial."""
+    """The radial operator, and p: a power of ξ, or the order of a polynomial."""
 
     p: int
 
@@ -85,7 +85,7 @@ def check_radius(x: OfOperator, r: Fraction) -> None:
 
 
 def check_off_cut(name: str, point: Exact) -> None:
-    """Refuse a point of [1, ∞)."""
+    """Refuse a point on the cut [1, ∞)."""
     if not point.im and point.re >= 1:
         raise InputError(
             f"{name} lies on the cut [1, ∞); add a small imaginary part to choose a side"

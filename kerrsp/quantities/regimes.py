@@ -1,4 +1,4 @@
-"""Named regimes: the ones that the suites cover, and the one to which an operator belongs."""
+"""Regimes: sample modes and operators for the suites, and the regime to which a case belongs."""
 
 from fractions import Fraction
 from typing import Any
@@ -26,17 +26,17 @@ MODES = {
     "s = 1": _mode(1, 2, 2, 2, "0.3"),
     "s = 2": _mode(2, 3, 3, 1, "0.86"),
 }
-#: The same, as the words of a case.
+#: The modes of MODES, each as name=value words.
 AT_MODES = [" ".join(f"{key}={value}" for key, value in mode.items()) for mode in MODES.values()]
-#: What a code declares in COVERS, to be asked about the modes of ringdown analyses.
+#: The word that a code declares in COVERS, to be asked about the modes of ringdown analyses.
 RINGDOWN = "ringdown"
-#: They are the loudest fundamental modes, at slow, typical and fast spins of either sense.
+#: The loudest fundamental modes, at slow, typical, fast and retrograde spins.
 RINGDOWN_MODES = [
     f"s=-2 l={l} m={m} n=0 a={a}"
     for l, m in ((2, 2), (2, 1), (3, 3), (4, 4))
     for a in ("-0.5", "0.01", "0.69", "0.98")
 ]
-#: What a code declares to be asked about higher l, where a solver may slip to a mode of lower l.
+#: The word in COVERS for modes of higher l, where a solver may slip to a mode of lower l.
 HIGHER = "higher-modes"
 HIGHER_MODES = [f"s=-2 l={l} m={m} n=0 a=0.7" for l in (4, 5, 6) for m in (-2, 1, l)]
 
@@ -52,7 +52,7 @@ OPERATORS = [
 
 
 def of_black_hole(a: Fraction, m: float, damped: bool) -> str:
-    """The first description that fits."""
+    """Name the regime of a spin, an m and a damping. The first that fits is taken."""
     fits = {
         "near-extremal": abs(a) * 100 >= 99,
         "high overtone": damped,
@@ -64,13 +64,13 @@ def of_black_hole(a: Fraction, m: float, damped: bool) -> str:
 
 
 def of_operator(x: OfOperator) -> str:
-    """The regime of the radial operator."""
+    """Name the regime of a radial operator."""
     damped = x.named.mode_at_spin.mode.n >= HIGH_OVERTONE if x.named else x.omega.rough().im < -1
     return of_black_hole(x.a, x.m, damped)
 
 
 def of_wave(x: OfOperator) -> str:
-    """The regime of a solution at a given frequency."""
+    """Name the regime of a radial solution: by its frequency, unless it is at a named mode."""
     if x.named:
         return of_operator(x)
     omega = x.omega.rough()

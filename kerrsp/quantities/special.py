@@ -103,7 +103,7 @@ class OfHeun(Record):
     z: Exact
 
     def balls(self) -> list[acb]:
-        """The five parameters of the equation."""
+        """Enclose q, α, γ, δ and ε at the working precision."""
         return [x.ball() for x in (self.q, self.alpha, self.gamma, self.delta, self.epsilon)]
 
 
@@ -132,7 +132,7 @@ def _heunc_is_real(x: OfHeun) -> bool:
 
 
 def _heunc_routes(order: int) -> dict[str, Route[OfHeun]]:
-    """To y (order 0) or its derivative."""
+    """Build the routes to HeunC (order 0) or to its derivative (order 1)."""
 
     def by_taylor_steps(x: OfHeun) -> acb:
         if not (x.q or x.alpha):  # y = 1
@@ -149,7 +149,7 @@ def _heunc_routes(order: int) -> dict[str, Route[OfHeun]]:
 
 
 def _heunc_in_z(order: int) -> Sweep:
-    """HeunC at many points, from the Taylor series that carry it along each line of them."""
+    """Build the sweep of HeunC in z. Taylor series carry it along each straight line of points."""
 
     def sweep(x: OfHeun, points: Sequence[Exact], digits: int) -> list[acb | None]:
         found: dict[Exact, acb] = {}
@@ -181,16 +181,13 @@ def _heunc_regime(x: OfHeun) -> str:
 
 
 def _sides_of_the_cut(values: Values) -> Sequence[Choice]:
-    """Codes differ in the side that they take, so a value on the cut may be either limit."""
+    """Offer both limits for a z on the cut, since codes differ in the side that they take."""
     z = parameters.exact("z", values.get("z", 0))
     if z.im or z.re <= 1:
         return ()
-    return [
-        Choice(
-            f"z is on the cut; it is compared with the limit from {side}", {"z": Exact(z.re, im)}
-        )
-        for side, im in (("above", HAIR), ("below", -HAIR))
-    ]
+    words = "z is on the cut; it is compared with the limit from"
+    sides = ("above", HAIR), ("below", -HAIR)
+    return [Choice(f"{words} {side}", {"z": Exact(z.re, im)}) for side, im in sides]
 
 
 def _from_maple(values: Values) -> Values:
@@ -219,7 +216,7 @@ def _to_maple(values: Values) -> Values:
     }
 
 
-#: A point this close to the cut gives its limit there to about 300 digits.
+#: A point this close to the cut gives the limit on the cut to about 300 digits.
 HAIR = Fraction(1, 10**parameters.MAX_EXPONENT)
 _HEUN_NAMES = ("q", "alpha", "gamma", "delta", "epsilon")
 _MAPLE_NAMES = ("alpha", "beta", "gamma", "delta", "eta")
@@ -243,7 +240,7 @@ _HEUNC_POINTS = ["0.25", "0.9", "-0.5+0.5i", "-3", "2i", "1.5+0.75i", "-20+5i"]
 
 
 def _parameters(**meanings: str) -> list[Parameter]:
-    """The parameters of a special function, and then its argument."""
+    """Define a special function's complex parameters, followed by its argument z."""
     z = Parameter("z", "the argument", "complex", high="1000000", substitutes=[Substitute(("x",))])
     return [*(Parameter(name, x, "complex", high="10000") for name, x in meanings.items()), z]
 

@@ -107,7 +107,7 @@ def radial_function(
 
 @dataclass(frozen=True, kw_only=True)
 class OfEigenvalue(OfOperator):
-    """The eigenvalue nearest a point."""
+    """The radial operator, and a guess that selects its nearest eigenvalue."""
 
     near: Exact
 
@@ -118,7 +118,7 @@ class OfEigenvalue(OfOperator):
 
 @dataclass(frozen=True, kw_only=True)
 class OfSpectrum(OfOperator):
-    """The eigenvalues of least modulus."""
+    """The radial operator, and the number k of its eigenvalues of least modulus to find."""
 
     k: int
 
@@ -129,14 +129,14 @@ class OfSpectrum(OfOperator):
 
 @dataclass(frozen=True, kw_only=True)
 class EigenfunctionAtXi(OfEigenvalue):
-    """A point of the eigenfunction."""
+    """A radial eigenfunction, and the point ξ at which it is wanted."""
 
     xi: Exact
 
 
 @dataclass(frozen=True, kw_only=True)
 class EigenfunctionAtRadius(OfEigenvalue):
-    """A point of the eigenfunction."""
+    """A radial eigenfunction, and the radius r at which it is wanted."""
 
     r: Fraction
 
@@ -192,7 +192,7 @@ def _spectrum_by_leaver(x: OfSpectrum, goal: int) -> list[acb]:
 
 
 def unproved_eigenfunction(x: OfEigenvalue) -> RadialSolution:
-    """The eigenfunction at the working precision, from an eigenvalue that has only settled."""
+    """Build the eigenfunction at the working precision, from a converged, unproved eigenvalue."""
     check_exists(x.problem)
     digits = DIGIT_STEP * math.ceil((working_digits() - GUARD) / DIGIT_STEP)
     return RadialSolution(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
@@ -201,7 +201,7 @@ def unproved_eigenfunction(x: OfEigenvalue) -> RadialSolution:
 def of_eigenfunction(
     function: Callable[[RadialSolution, E], Balls], provable: bool = True, loss: int = 0
 ) -> Route[E]:
-    """The route to something that follows from the eigenfunction, and loses this many bits."""
+    """Build the route to function(eigenfunction, x), which is expected to lose `loss` bits."""
 
     def proved(x: E) -> Balls:
         check_exists(x.problem)
@@ -210,9 +210,8 @@ def of_eigenfunction(
     def unproved(x: E, digits: int) -> Balls:
         return settle(lambda goal: function(unproved_eigenfunction(x), x), digits)
 
-    return Route(
-        proved if provable else None, driver=unproved, loss=lambda x: loss, takes_steps=True
-    )
+    balls = proved if provable else None
+    return Route(balls, driver=unproved, loss=lambda x: loss, takes_steps=True)
 
 
 def _at_xi(f: RadialSolution, x: EigenfunctionAtXi) -> acb:

@@ -23,9 +23,9 @@ from .variables import IN_SPIN
 __all__ = ["total_flux_infinity", "total_flux_horizon"]
 REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120."
 
-#: A wrong number is compared with cut sums to at most these digits.
+#: A wrong total is compared with truncated sums to at most this many digits.
 MOST_COMPARED = 24
-#: It is a cut sum if it matches one by this many digits more than the whole, or to its end.
+#: It is truncated if it matches such a sum to this many digits more than the whole, or to its end.
 CONVINCING_GAIN = 2
 
 
@@ -70,7 +70,7 @@ class OfCircle(Record):
 
 
 def _modes(of_mode: Quantity, method: str | None, x: OfCircle) -> ModeSum:
-    """The modes with m > 0, each with its partner at -m."""
+    """Build the sum of a flux over l ≥ 2 and m > 0, with each term doubled for its mode at -m."""
 
     def term(l: Fraction, m: Fraction, digits: int) -> arb:
         case = Case(of_mode, {"l": l, "m": m, "a": x.a, "r": x.r})
@@ -104,7 +104,7 @@ _OF_MODE = {TOTAL_FLUX_INFINITY: fluxes.FLUX_INFINITY, TOTAL_FLUX_HORIZON: fluxe
 
 
 def _as_a_cut_sum(suspect: Suspect) -> Finding | None:
-    """Say whether a number is the sum up to some l."""
+    """Diagnose a total flux as the sum truncated at some l."""
     case, value = suspect.case, suspect.value
     figures = min(value.figures, MOST_COMPARED)
     whole = numerals.agreement(value, suspect.expected, figures)

@@ -1,4 +1,4 @@
-"""The variables in which quantities of a black hole are interpolated, and where they may be."""
+"""The variables in which quantities are interpolated, and the regions where each may be used."""
 
 import math
 from fractions import Fraction
@@ -18,10 +18,10 @@ def _sign(x: Fraction) -> int:
 
 
 def keeps_its_label(values: Values, c: Exact) -> bool:
-    """Whether the angular eigenvalue is analytic about c: on the real axis, or near 0.
+    """Tell whether the angular eigenvalue is surely analytic about c: on the real axis, or near 0.
 
     Elsewhere a line may cross the cut from a branch point, where l names another curve. Near 0 the
-    operator moves by less than half the distance to the next eigenvalue, so there is none.
+    operator moves by less than half the gap to the next eigenvalue, so there is no branch point.
     """
     if not c.im or "l" not in values:
         return True
@@ -38,14 +38,14 @@ def _side_of_frequency(values: Values) -> int | None:
 
 
 def _stretched(omega: acb, values: Values) -> acb:
-    """log ω + ω, or the same of -ω: amplitudes vary with log ω near 0, and with ω beyond."""
+    """Return log ω + ω, with -ω if Re ω < 0: amplitudes vary with log ω near 0, and ω beyond."""
     omega = omega if omega.real > 0 else -omega
     return omega.log() + omega
 
 
 #: Amplitudes go as powers of ω at 0, and have a cut along the imaginary axis.
 IN_FREQUENCY: Analytic = Analytic("omega", _stretched, _side_of_frequency, is_power=True)
-#: They go as powers of 1 - a² at a = ±1. At a fixed ω, c = aω keeps to the line that defines l.
+#: Amplitudes go as powers of 1 - a² at a = ±1. At a fixed ω, c = aω stays on the line that fixes l.
 IN_SPIN: Analytic = Analytic("a", lambda a, _: a.atanh(), lambda x: _sign(x["a"]), is_power=True)
 #: Along a mode's curve, for a quantity that stays finite and has no phase in log(1 - a²).
 ALONG_MODE: Analytic = Analytic("a", lambda a, _: a.asin(), lambda x: _sign(x["a"]))
@@ -55,7 +55,7 @@ IN_SPHEROIDICITY: Analytic = Analytic(
 
 
 def _is_beside_a_pole(values: Values) -> bool:
-    """Whether B0 or B0 + B1 is nearly an integer, as at the horizon's resonances."""
+    """Tell whether B0 or B0 + B1 is nearly an integer, as at the horizon's resonances."""
     if "omega" not in values:
         return False
     omega, a = complex(values["omega"]), values["a"]
@@ -68,5 +68,5 @@ def _clear_of_poles(along: Analytic) -> Analytic:
     return along._replace(region=lambda x: None if _is_beside_a_pole(x) else along.region(x))
 
 
-#: For what has poles at those resonances. A residue can be too small for any node to see it.
+#: For a quantity with poles at the horizon's resonances: a residue can be too small for any node.
 BETWEEN_POLES = [_clear_of_poles(IN_FREQUENCY), _clear_of_poles(IN_SPIN)]

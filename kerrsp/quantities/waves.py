@@ -37,9 +37,9 @@ REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120; Teukolsky and Press, doi:1
 
 #: The digits of ν with which the MST fraction starts.
 SEED_DIGITS = 12
-#: No ν beyond this is taken for an equivalent, since any huge number is close to one.
+#: A value with |Re ν| beyond this is no equivalent of ν, since any huge number is close to one.
 MOST_SHIFT = 1000
-#: A filler is this much larger than ν, since codes give ν near l or -l - 1. The least is ±9.
+#: A filler exceeds |Re ν| by FILLER_BEYOND, since codes give ν near l or -l - 1, and is at least 9.
 FILLER_BEYOND, LEAST_FILLER = 3, 9
 
 
@@ -142,7 +142,7 @@ def nu(
 
 @remembered
 def scattering(x: OfWave) -> Scattering:
-    """The radial equation as the reference solves it, at the working precision."""
+    """Set up the reference's scattering problem, cached at the working precision."""
     return Scattering(x.problem, x.separation())
 
 
@@ -170,27 +170,27 @@ def _amplitude(
 
 
 def is_at_threshold(x: OfWave) -> bool:
-    """Whether a boson has ω = m a/(2r+) exactly."""
+    """Tell whether a boson is exactly at the superradiant threshold, ω = ma/(2r+)."""
     return x.problem.integer_b0() == -x.s
 
 
 def amplification_by_reference(x: OfWave) -> acb:
-    """Z, in balls."""
+    """Compute the amplification factor Z by the reference, in balls."""
     return acb(0) if is_at_threshold(x) else amplification_from(x, incidence(x))
 
 
 def incidence(x: OfWave) -> acb:
-    """B_inc at -|s|. Z has poles beside the real axis, at the modes; this has none, and gives Z."""
+    """Compute B_inc at spin weight -|s|. It gives Z, but lacks Z's poles at the modes."""
     return scattering(replace(x, s=-abs(x.s))).in_incidence()
 
 
 def amplification_from(x: OfWave, b_inc: acb) -> acb:
-    """Z from that B_inc."""
+    """Compute the amplification factor Z from B_inc at spin weight -|s|."""
     return amplitudes.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), b_inc)
 
 
 def amplification_in_r(x: OfWave, goal: int) -> acb:
-    """Z by the second route."""
+    """Compute the amplification factor Z by the witness."""
     if is_at_threshold(x):
         return acb(0)
     return second.amplification(replace(x, s=-abs(x.s)).by_witness())
@@ -202,7 +202,7 @@ def _check_real(x: OfWave) -> None:
 
 
 def _versine(x: OfWave) -> acb:
-    """1 - cos 2πν. It is analytic where ν turns complex, and keeps its digits as ω → 0."""
+    """Compute 1 - cos 2πν, which is analytic where ν turns complex, and accurate as ω → 0."""
     return 1 - scattering(x).cosine()
 
 
@@ -219,17 +219,18 @@ def _nu(x: OfWave) -> acb:
 def _through(
     smoother: Route[OfWave], finish: Callable[[OfWave, acb], acb], in_spin: Analytic
 ) -> list[Analytic]:
-    """Sweeps that interpolate something smoother than the quantity."""
+    """Build sweeps in ω and a that interpolate `smoother`, and get the quantity by `finish`."""
     return [x._replace(smoother_route=smoother, finish=finish) for x in (IN_FREQUENCY, in_spin)]
 
 
 def through_incidence(finish: Callable[[OfWave, acb], acb]) -> list[Analytic]:
-    """The sweeps of a quantity that follows from B_inc."""
+    """Build the sweeps of a quantity that follows from B_inc, by interpolating B_inc."""
     return _through(Route(incidence, loss=loss, takes_steps=True), finish, IN_SPIN)
 
 
 def _nu_loss(x: OfWave) -> int:
-    """At small ω, cos 2πν is 1 - O(ω⁴). At larger ω, the solutions at z = 1/2 are nearly alike."""
+    """Estimate the bits that ν loses."""
+    # At small ω, cos 2πν is 1 - O(ω⁴). At larger ω, the solutions at z = 1/2 are nearly alike.
     size = abs(complex(x.omega.rough())) or 1
     return loss(x) + int(max(-4 * math.log2(size), min(24 * size, 48)))
 
@@ -242,21 +243,21 @@ def _nu_by_mst(x: OfWave, goal: int) -> acb:
 
 
 def _is_round(x: acb) -> bool:
-    """Whether a number is real, and whole or all nines."""
+    """Tell whether a number is real, and is an integer or all nines."""
     size = abs(float(x.real))
     is_round = x.contains_integer() if size.is_integer() else is_nines(Decimal(repr(size)))
     return is_round and x.imag.contains(0)
 
 
 def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
-    """Whether a value is far from ν, and whole or all nines, as a stand-in for a gap is."""
+    """Tell whether a value fills a gap in a table: far from ν, and an integer or all nines."""
     size = abs(float(theirs.real))
     is_far = size >= LEAST_FILLER and size > abs(float(ours.real)) + FILLER_BEYOND
     return is_far and (_is_round(theirs) or _is_round(printed))
 
 
 def _nearest_nu(ours: acb, theirs: acb, printed: acb) -> acb:
-    """The one of ν + n and -ν - 1 + n that is nearest another code's value."""
+    """Choose, among ν + n and -ν - 1 + n, the equivalent that is nearest another code's value."""
     if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs, printed):
         return ours
     shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
