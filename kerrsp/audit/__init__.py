@@ -1,1 +1,1 @@
-"""Auditing other codes and their tables against the reference."""
+"""Audits of other codes and their tables against the reference."""

@@ -44,11 +44,11 @@ class Call:
 
     @property
     def name(self) -> str:
-        """The id of its row."""
+        """Return the id of this call's row: the case, and any variant."""
         return f"{self.question.case}{self._suffix}"
 
     def on_terms(self, claim: Claim) -> Claim:
-        """A claim with the digits that it needs, and the error that it is allowed."""
+        """Give a claim the digits that this audit requires, and the absolute error it allows."""
         fits = self.question.adapter.fits
         absolute = fits[str(self.question.variant)] if self.is_fit else self.terms.absolute
         return replace(claim, require=self.terms.require, absolute=absolute, is_fit=self.is_fit)
@@ -73,13 +73,13 @@ class Call:
         return self._labelled(self._row())
 
     def lost(self, why: str) -> list[Row]:
-        """The row for a case at which kerrsp itself failed."""
+        """Make the row for a case at which kerrsp itself failed."""
         claim = self.question.claim()
         return self._labelled(claim.row("error", False, f"kerrsp failed, not the code: {why}"))
 
 
 def _complaint(quantity: Quantity, given: Mapping[str, str]) -> str:
-    """Why some words name no case of a quantity; nothing if they do."""
+    """Say why name=value words name no case of a quantity, or return "" if they do."""
     try:
         quantity.check_names(given)
     except InputError as error:
@@ -88,7 +88,7 @@ def _complaint(quantity: Quantity, given: Mapping[str, str]) -> str:
 
 
 def _among(cases: list[Case], given: Mapping[str, str]) -> list[Case]:
-    """The cases whose parameters are among these values."""
+    """Keep the cases whose parameters have values that the name=value words list."""
     axes, errors = {}, []
     for x in dict.fromkeys(case.quantity for case in cases if given.keys() <= case.values.keys()):
         try:
@@ -106,14 +106,13 @@ def _among(cases: list[Case], given: Mapping[str, str]) -> list[Case]:
 
 
 def _offered(adapter: Adapter, names: Sequence[str], covers: Sequence[str]) -> list[Case]:
-    """The cases that go to a code unasked, or for the quantities that were named."""
+    """List an adapter's cases for the named quantities, or all, with the kinds in `covers`."""
     found = []
     for quantity in map(catalogue.quantity, catalogue.QUANTITIES):
         if quantity.name in (names or adapter.functions):
             is_generic = adapter.takes_only_stand_in(quantity)
-            cases = catalogue.cases_of(
-                quantity.name, bool(names), [*covers, GENERIC] if is_generic else covers
-            )
+            kinds = [*covers, GENERIC] if is_generic else covers
+            cases = catalogue.cases_of(quantity.name, bool(names), kinds)
             found += [case for case in cases if not (is_generic and "r" in case.values)]
     return found
 
@@ -121,7 +120,7 @@ def _offered(adapter: Adapter, names: Sequence[str], covers: Sequence[str]) -> l
 def _picked(
     adapter: Adapter, names: Sequence[str], given: Mapping[str, str], may_widen: bool
 ) -> list[Case]:
-    """The offered cases that fit some words. If none does, words such as s=1/2 ask for others."""
+    """List the standard cases that fit some words; or else cases of other kinds, as for s=1/2."""
     offered = _offered(adapter, names, adapter.covers)
     found = _among(offered or _offered(adapter, [*adapter.functions], adapter.covers), given)
     if found or not may_widen:
@@ -132,7 +131,7 @@ def _picked(
 def _chosen(
     adapter: Adapter, names: Sequence[str], given: Mapping[str, str]
 ) -> tuple[list[Case | Refusal], list[str]]:
-    """The grid that name=value words complete, or else the standard cases on it; and notes."""
+    """Return the grid that the words complete, or else the standard cases on it; and notes."""
     quantities = [*map(catalogue.quantity, dict.fromkeys(names or adapter.functions))]
     own = {x: {key: given[key] for key in x.taken_from(given)} for x in quantities}
     complete = [x for x in quantities if not _complaint(x, given)]
@@ -164,7 +163,7 @@ def _chosen(
 
 
 def _on_fit(name: str, error: Fraction | None) -> str:
-    """What a report says of how a fit was judged."""
+    """Say how a fit was judged, as a note for the report."""
     if error is None:
         return f"[{name}] is a fit that claims no accuracy. It is measured, and needs no digits."
     return f"[{name}] is a fit, and is held to the error of {float(error):.2g} that it claims."
@@ -227,7 +226,7 @@ class AdapterSource:
         self.identity: dict[str, object] | None = None
 
     def _keep_to_baseline(self, adapter: Adapter, gate: Gate, names: Sequence[str]) -> None:
-        """A built-in adapter may come to cover more than it did when a baseline was saved."""
+        """Drop a built-in adapter's extra cases if the baseline, which may be older, lacks them."""
         added = set(adapter.covers) - set(names)
         usual = {x for x in _offered(adapter, names, ()) if x.quantity.name not in added}
         extra = {*_offered(adapter, names, adapter.covers)} - usual
@@ -240,15 +239,15 @@ class AdapterSource:
             self.calls = kept
 
     def tasks(self) -> Iterator[Call]:
-        """A call for each case and variant."""
+        """Yield a call for each case and variant."""
         return iter(self.calls)
 
     def options_for(self, advice: Advice) -> list[str]:
-        """The words to add to the command, to follow some advice."""
+        """Return the words to add to the command in order to follow some advice."""
         return advice.options
 
     def claims_of(self, rows: list[Row]) -> list[Claim]:
-        """The claims behind some rows of the report."""
+        """Rebuild the claims behind some rows of the report."""
         calls = {call.name: call for call in self.calls}
         found = ((calls[case["id"]], numerals.from_text(case["value"])) for case in rows)
         return [x.on_terms(replace(x.question.claim(), value=value)) for x, value in found]

@@ -1,4 +1,4 @@
-"""One audit, from its source to its report."""
+"""One audit, from its table or adapter to its report."""
 
 import math
 import shlex
@@ -22,7 +22,7 @@ from .tables import TableSource, key_of
 
 #: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
 EXAMINED = 12
-#: A diagnosis can change which failures are printed. Those are examined in turn, up to this often.
+#: A diagnosis can change which failures are printed. The new ones are examined, up to this often.
 TURNS = 4
 
 
@@ -98,9 +98,8 @@ class Audit:
         if proved == failed:
             return ["The reference was proved for every failed value."] if failed else []
         if self.source.examines_all:
-            return [
-                f"The reference could not be proved for {failed - proved} of the failed values."
-            ]
+            unproved = failed - proved
+            return [f"The reference could not be proved for {unproved} of the failed values."]
         return [
             f"The reference was proved for {proved} of the {failed} failed values: those shown, "
             "and a sample. --prove proves and diagnoses them all."
@@ -137,15 +136,11 @@ class Audit:
             return gate.rows(plain(), source.complete)
 
         about = "audit", source.title, self.command, source.versions | versions()
-        notes, words = (
-            source.notes + (self._requirement_note() + self._proof_note() if failed else []),
-            self._advice_in_words(),
-        )
+        notes = source.notes + (self._requirement_note() + self._proof_note() if failed else [])
+        words, gate_notes = self._advice_in_words(), gate.notes(gated(), source.complete)
         return (
             Report(*about, plain, notes, words, source.reading),
-            Report(
-                *about, gated, notes + gate.notes(gated(), source.complete), words, source.reading
-            ),
+            Report(*about, gated, notes + gate_notes, words, source.reading),
         )
 
     @contextmanager

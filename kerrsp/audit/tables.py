@@ -29,31 +29,31 @@ BATCHES, SMALLEST_BATCH, DENSE, LARGEST_BATCH = 64, 8, 400, 2500
 MAX_ANCHORS = 10_000
 #: In a table of up to this many rows, every failure is proved and diagnosed.
 SHORT = 30
-#: The rows of a longer one that are judged first, so that advice comes at once.
+#: The number of rows of a longer table that are judged first, so that advice comes at once.
 SAMPLED = 8
 #: A row's file, if it is one of several, and its line.
 RowKey = tuple[str, int]
 
 
 def key_of(case: Row) -> RowKey:
-    """Where a value stands."""
+    """Return the file and line from which a report's row came."""
     return case.get("file", ""), case["line"]
 
 
 @dataclass(frozen=True)
 class Portion:
-    """Some rows of a table. `file` is its name, if it is one of several."""
+    """Some rows of a table, as one task. `file` names the table, if it is one of several."""
 
     layout: Layout
     lines: list[Line]
     file: str
-    #: By line, and by the position of the claim in it.
+    #: The claim that fixes each value's normalisation, by the value's line and position in it.
     anchors: Mapping[tuple[int, int], Claim]
     #: Whether each failure is proved and diagnosed.
     examine: bool
 
     def claims(self) -> list[tuple[int, int, Claim]]:
-        """Each claim, with its line and its position among the values there."""
+        """List each claim, with its line and its position among that line's values."""
         return [
             (line.number, k, replace(claim, anchor=anchor) if anchor else claim)
             for line in self.lines
@@ -102,7 +102,7 @@ class Portion:
         return self._each(claims, judge)
 
     def lost(self, why: str) -> list[Row]:
-        """The rows for a batch whose worker was lost."""
+        """Make a row of error for each value, when the worker was lost."""
         return self._each(self.claims(), lambda claim, _: _failure(claim, why))
 
 
@@ -127,7 +127,7 @@ def _failure(claim: Claim, why: str) -> Row:
 
 
 def _anchor(claim: Claim, known: OrderedDict[Case, Claim]) -> Claim | None:
-    """The first usable value of the same solution."""
+    """Find the first usable claim of the solution that a claim is of, to fix its normalisation."""
     with suppress(KerrspError):
         if claim.is_free and not claim.unsupported:
             case, parent = claim.case(), catalogue.guide(claim.quantity).derivative_of
@@ -141,7 +141,7 @@ def _anchor(claim: Claim, known: OrderedDict[Case, Claim]) -> Claim | None:
 
 
 class TableSource:
-    """The rows of some tables, or only those at some lines."""
+    """The rows of some tables that an audit judges: all, or only the rows at some line numbers."""
 
     def __init__(
         self,
@@ -168,18 +168,16 @@ class TableSource:
         self.count = sum(-(-rows // self._size) for rows in self._rows)
         self.complete = not (numbers or tables[0].where)
         self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"
-        self.reading = describing.readings(
-            tables, [self._file(x) or name for x in tables], self._rows
-        )
+        titles = [self._file(x) or name for x in tables]
+        self.reading = describing.readings(tables, titles, self._rows)
         self.settled: list[Row] = []
         self.notes = [f"No row is within the domain: {x.outside}." for x in tables if x.outside]
         ignored = [x for found in self.reading for x in found["columns"] if x["role"] == "ignored"]
         if names := list(dict.fromkeys(x["heading"] for x in ignored if x["heading"])):
             self.notes.append(f"Columns that were ignored, and not judged: {listed(names)}.")
         digests = [files.fingerprint(table.path) for table in tables]
-        digest = (
-            hashlib.sha256(" ".join(digests).encode()).hexdigest() if digests[1:] else digests[0]
-        )
+        joined = " ".join(digests).encode()
+        digest = hashlib.sha256(joined).hexdigest() if digests[1:] else digests[0]
         self.versions = {name: f"sha256:{digest[:12]}"}
         self.identity: dict[str, object] | None = {
             "table": digest,
@@ -201,9 +199,8 @@ class TableSource:
             for line in table:
                 found = [_anchor(claim, known) for claim in table.claims(line)] if is_free else []
                 if (not self.numbers or line.number in self.numbers) and is_wanted(line):
-                    anchors.update(
-                        {(line.number, k): x for k, x in enumerate(found, line.offset) if x}
-                    )
+                    placed = enumerate(found, line.offset)
+                    anchors.update({(line.number, k): x for k, x in placed if x})
                     yield line
 
         lines = chosen()
@@ -212,13 +209,13 @@ class TableSource:
             anchors.clear()
 
     def _at(self, keys: Collection[RowKey]) -> Iterator[Portion]:
-        """The portions that hold some rows, to be examined."""
+        """Yield portions of only the rows at some files and lines, with `examine` set."""
         for table in self.tables:
             if wanted := {number for file, number in keys if file == self._file(table)}:
                 yield from self._portions(table, lambda line: line.number in wanted, True)  # noqa: B023
 
     def tasks(self) -> Iterator[Portion]:
-        """A portion for each batch of rows."""
+        """Yield a portion for each batch of rows."""
         for table in self.tables:
             yield from self._portions(table, lambda line: True, self.examines_all)
 
@@ -242,13 +239,13 @@ class TableSource:
         return [case for portion in self._at({*map(key_of, rows)}) for case in portion.run()]
 
     def claims_of(self, rows: list[Row]) -> list[Claim]:
-        """The claims behind some rows of the report."""
+        """Rebuild the claims behind some rows of the report."""
         portions = self._at({*map(key_of, rows)})
         found = {(x.file, number, k): claim for x in portions for number, k, claim in x.claims()}
         return [found[*key_of(case), case["column"]] for case in rows]
 
     def options_for(self, advice: Advice) -> list[str]:
-        """The words to add to the command, to follow some advice."""
+        """Return the words to add to the command in order to follow some advice."""
         if not advice.undone:
             return advice.options
         return [f"--columns={describing.pin(self.tables[0].layout, advice.undone)}"]

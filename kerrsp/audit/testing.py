@@ -29,13 +29,13 @@ class _Audit(NamedTuple):
 
 
 def _name(call: Call) -> str:
-    """A name without spaces, such as omega[s=-2,l=2,m=2,n=0,a=0.7]."""
+    """Name a test item without spaces, as in omega[s=-2,l=2,m=2,n=0,a=0.7]."""
     quantity, *words = f"{call.question.case} {call.question.variant or ''}".split()
     return f"{quantity}[{','.join(words)}]"
 
 
 def _selectors(call: Call) -> set[str | None]:
-    """What a node id may name to select a call: nothing, its quantity, or the case."""
+    """Return what a node id may name to select a call: nothing, its quantity, or its case."""
     return {None, call.question.case.quantity.name, _name(call)}
 
 
@@ -47,9 +47,8 @@ class _Case(pytest.Item):
     def runtest(self) -> None:
         case = self.gate.apply(self.call.run()[0])
         text = printable(f"{outcome(case)}\n{case['message']}")
-        self.user_properties += [
-            x for x in case.items() if x[0] in ("id", "verdict", "digits", "gate")
-        ]
+        shown = "id", "verdict", "digits", "gate"
+        self.user_properties += [x for x in case.items() if x[0] in shown]
         if case["ok"] is None:
             pytest.skip(text)
         if not case["ok"]:
@@ -70,7 +69,7 @@ class _Collector(pytest.Collector):
 
 
 class Plugin:
-    """Adds audits to a run of folders, or the cases that node ids name: (adapter, case or None)."""
+    """The plugin that adds audits to a run of folders, or the `named` (adapter, case or None)."""
 
     def __init__(self, config: pytest.Config, named: Sequence[tuple[str, str | None]]) -> None:
         self.config = config
@@ -101,7 +100,7 @@ class Plugin:
             raise pytest.UsageError(f"kerrsp: {error}") from None
 
     def _in_root(self, value: str) -> str:
-        """Paths in an ini file, and in a node id, start at the root."""
+        """Resolve a path of an ini file or a node id, which starts at pytest's root."""
         return located(value, self.config.rootpath)
 
     def _label(self, spec: str) -> str:
@@ -115,15 +114,11 @@ class Plugin:
         if not isinstance(saved, list):
             return [self._in_root(saved)] if saved else []
         paths = map(self._in_root, saved)
-        return [
-            word
-            for line, path in zip(saved, paths, strict=True)
-            for word in (
-                [path]
-                if Path(path).exists() or line.startswith(PROGRAM)
-                else map(self._in_root, line.split())
-            )
-        ]
+        found: list[str] = []
+        for line, path in zip(saved, paths, strict=True):
+            is_one = Path(path).exists() or line.startswith(PROGRAM)
+            found += [path] if is_one else map(self._in_root, line.split())
+        return found
 
     def _load(self, spec: str, baseline: str | None, cases: set[str | None]) -> _Audit:
         require, known, slack, timeout = (

@@ -33,16 +33,12 @@ def _is_adapter(target: str) -> bool:
 
     if target in peers.NAMES or target.endswith(".py") or is_program(target):
         return True
-    if (
-        Path(target).is_file()
-        or target == "-"
-        or is_stream(Path(target))
-        or family.is_pattern(target)
-    ):
+    path = Path(target)
+    if path.is_file() or target == "-" or is_stream(path) or family.is_pattern(target):
         return False
     if ":" in target:
         return True
-    if Path(target).exists():
+    if path.exists():
         raise InputError(
             f"{target} is a folder; name its files by a pattern such as {target}/l{{l}}m{{m}}.dat"
         )
@@ -174,16 +170,12 @@ def audit(
                 )
             is_stream = target == "-" or files.is_stream(Path(target))
             saved = stack.enter_context(opening.spooled(target)) if is_stream else None
-            reading = TableOptions(
-                ",".join(columns).split(",") if columns and any(columns) else (),
-                dataset,
-                parse(where or []),
-            )
+            headings = ",".join(columns).split(",") if columns and any(columns) else ()
+            reading = TableOptions(headings, dataset, parse(where or []))
             tables = opening.tables(target, saved, given, reading, terms)
             name = "standard input" if target == "-" else Path(target).name
-            source = TableSource(
-                tables, name, [*(assignments or []), *flags, str(prove)], line or [], prove
-            )
+            settings = [*(assignments or []), *flags, str(prove)]
+            source = TableSource(tables, name, settings, line or [], prove)
             if dry_run:
                 print(text.opening(source.title, source.reading))
                 if out or save_baseline:

@@ -57,12 +57,12 @@ Where = Annotated[
 
 
 def command_line(context: typer.Context) -> str:
-    """The command as it was typed."""
+    """Return the command as it was typed."""
     return shlex.join(["kerrsp", *context.obj])
 
 
 def prepare(folder: Path | None) -> None:
-    """Find a bad output folder before the work, not after it."""
+    """Create any output folder now, so that a bad one is found before the work."""
     from ..runs import files
 
     if folder:

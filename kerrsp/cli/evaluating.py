@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ..engine.grid import Grid
 
-#: The cases of a grid that are held in memory, and can share their work.
+#: How many cases of a grid are held in memory at once, and so can share their work.
 AT_ONCE = 20_000
 _SWITCHES = {
     "--json": ("as_json", True),
@@ -20,7 +20,7 @@ _VALUED = ("--digits", "--method")
 
 
 def parse_plain(words: list[str]) -> dict[str, Any] | None:
-    """The arguments of `show` for a well-formed eval. Help and every mistake are left to typer."""
+    """Parse a well-formed eval into the arguments of `show`. Leave help and mistakes to typer."""
     if words[:1] != ["eval"]:
         return None
     found: dict[str, Any] = {}
@@ -38,7 +38,7 @@ def parse_plain(words: list[str]) -> dict[str, Any] | None:
 
 
 def explanation(name: str) -> str:
-    """The help for one quantity."""
+    """Write the help text for one quantity."""
     from ..quantities import catalogue
 
     guide = catalogue.guide(name)

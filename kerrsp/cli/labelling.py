@@ -53,10 +53,8 @@ def modes(
         is_proved = found.evidence == "enclosed"
         how = "the count is proved" if is_proved else "counted by plain winding, which is no proof"
         each = f"; {found.digits} digits, {found.evidence}" if found.count else ""
-        print(
-            f"{found.count} mode{'' if found.count == 1 else 's'}, and no other: {how}{each}",
-            flush=True,
-        )
+        noun = "mode" if found.count == 1 else "modes"
+        print(f"{found.count} {noun}, and no other: {how}{each}", flush=True)
         sys.stderr.writelines(f"{note}\n" for note in found.notes)
     if plot:
         from ..census.picture import draw
@@ -108,11 +106,8 @@ def certify(
     else:
         mode, a = run.read_curve(parameters.assignments(words or []))
         proved, stopped, on_trust = run.make(mode, a, digits or 1, out, pool, restart)
-    print(
-        f"{'STOPPED: proved only' if stopped else 'PASS: proved'} {proved}",
-        *run.summary(proved),
-        sep="\n",
-    )
+    verdict = "STOPPED: proved only" if stopped else "PASS: proved"
+    print(f"{verdict} {proved}", *run.summary(proved), sep="\n")
     if on_trust:
         print(f"Taken on trust from the saved run, and not proved again: {'; '.join(on_trust)}.")
         print(f"kerrsp certify --check {out} proves every part afresh.")

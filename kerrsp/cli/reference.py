@@ -112,9 +112,8 @@ def check(folder: Folder = None) -> None:
     else:
         held = golden.load_all(folder)
     print(f"{sum(map(len, held.values()))} golden values are as they were written")
-    if absent := [
-        x for name, lines in wanted.items() for x in lines if x not in held.get(name, ())
-    ]:
+    absent = [x for name, lines in wanted.items() for x in lines if x not in held.get(name, ())]
+    if absent:
         print(f"{folder} lacks {len(absent)} of this release's cases; golden update adds them")
     if absent := [name for name in wanted if name not in held]:
         print(f"not checked, since it has no file for them: {', '.join(absent)}")
@@ -145,9 +144,8 @@ def update(
         print(f"{change.kind}: {change.subject}" + (f": {change.detail}" if change.detail else ""))
     counts = Counter(change.kind for change in changes)
     written = "nothing was written" if dry_run or counts["refused"] else f"written to {folder}"
-    print(
-        f"{', '.join(f'{n} {kind}' for kind, n in counts.items()) or 'no digit moved'}; {written}"
-    )
+    tally = ", ".join(f"{n} {kind}" for kind, n in counts.items()) or "no digit moved"
+    print(f"{tally}; {written}")
     return 1 if counts["refused"] else 0
 
 

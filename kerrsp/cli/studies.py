@@ -28,9 +28,8 @@ def _show_points(report: "Report") -> None:
 
     for case in islice((case for case in report.rows() if "points" in case), SHOWN):
         unit = case["truncation"]
-        rows = [
-            ["precision", *([unit] if unit else []), "right digits", "short of precision", "time"]
-        ]
+        swept = ["precision", unit] if unit else ["precision"]
+        rows = [[*swept, "right digits", "short of precision", "time"]]
         for point in convergence.settings(case):
             precision, digits = point["precision"], point.get("digits")
             setting = [str(precision), *([str(point["truncation"])] if unit else [])]
@@ -55,7 +54,7 @@ def _publish(report: "Report", folder: Path) -> int:
 def _of_table(
     context: typer.Context, path: Path, given: dict[str, str], options: dict[str, Any]
 ) -> "Report":
-    """Study a user's table. `options` are those of the command that were given."""
+    """Study a user's table. `options` holds the command's options that were given."""
     from ..converge import table
     from ..judging import conventions
     from ..judging.claims import Terms

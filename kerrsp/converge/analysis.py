@@ -1,4 +1,4 @@
-"""What the points of one study say: loss, rate, the setting for a target, and faults."""
+"""The analysis of a study: digits lost, rate of convergence, setting for a target, and faults."""
 
 import math
 from collections import Counter
@@ -29,7 +29,7 @@ def _in_words(setting: Effort, unit: str | None) -> str:
 
 
 class Analysis:
-    """The points of one case and method.
+    """The analysis of the points of one case and method.
 
     `probe` is the last point again at a higher precision, if only the truncation was swept. It
     tells the floor that rounding sets from a true plateau. A code whose precision is fixed cannot
@@ -45,7 +45,7 @@ class Analysis:
         self.by_truncation = [p for p in points if p["precision"] == self.last["precision"]]
 
     def _precision_helps(self) -> bool | None:
-        """Whether the last rise in precision gained digits; None if that was not tried."""
+        """Tell whether the last rise in precision gained digits, or return None if untried."""
         if self.claimed is not None:
             is_short = self.last["digits"] < self.claimed and len(self.by_truncation) > 1
             return False if is_short else None
@@ -70,7 +70,7 @@ class Analysis:
         return bool(earlier) and self.last["digits"] - earlier[-1]["digits"] >= 0.2
 
     def fault(self) -> tuple[Verdict, str] | None:
-        """The verdict and its evidence, if the study shows a fault."""
+        """Return a verdict and its evidence if the study shows a fault, or else None."""
         for low, high in combinations(self.points, 2):
             before = min(low["digits"], low["precision"])
             same = low["truncation"] == high["truncation"]
@@ -85,14 +85,12 @@ class Analysis:
         if self._precision_helps() is False and not self._truncation_helps():
             fixed = len(self.by_truncation) == 1 and self.last["truncation"]
             cause = f"; the truncation is fixed at {fixed}" if fixed else ""
-            return (
-                "plateau",
-                f"plateau at {self.last['digits']} right digits, whatever the effort{cause}",
-            )
+            why = f"plateau at {self.last['digits']} right digits, whatever the effort{cause}"
+            return "plateau", why
         return None
 
     def lost(self) -> float | None:
-        """Digits lost to cancellation, at the highest precision that rounding limits."""
+        """Find the digits lost to cancellation, at the highest precision that rounding limits."""
         for point, above in zip(
             self.by_precision[::-1], [self.probe, *self.by_precision[:0:-1]], strict=True
         ):
@@ -104,14 +102,14 @@ class Analysis:
         return None
 
     def slope(self) -> tuple[float, float] | None:
-        """digits = slope × precision + intercept, where rounding is the limit."""
+        """Fit digits = slope × precision + intercept, where rounding is the limit."""
         curve = [p for p in self.by_precision if p["digits"] > 0]
         if self.last["truncation"] and curve:  # leave out the points on the truncation's ceiling
             curve = [p for p in curve if p["digits"] < self.last["digits"] - 1]
         return _fit([(p["precision"], p["digits"]) for p in curve])
 
     def rate(self) -> tuple[float, float] | None:
-        """(k, p) in digits = k × truncation^p, where the truncation is the limit."""
+        """Fit digits = k × truncation^p where the truncation is the limit, and return (k, p)."""
         floor = self.last["precision"] - (self.lost() or 0) - 2
         if self.claimed is not None and not self._truncation_helps():
             floor = min(floor, self.last["digits"] - 1)
@@ -120,13 +118,13 @@ class Analysis:
         return (math.exp(line[1]), line[0]) if line and line[0] > 0.05 else None
 
     def measured(self, target: float) -> Effort | None:
-        """The least measured setting that reaches a target."""
+        """Find the lowest measured setting that reaches `target` digits."""
         reached = [p for p in self.points if p["digits"] >= target]
         best = min(reached, key=lambda p: (p["truncation"] or 0, p["precision"]), default=None)
         return {"precision": best["precision"], "truncation": best["truncation"]} if best else None
 
     def fitted(self, target: float) -> Effort | None:
-        """The setting that the fits give for a target, with a digit to spare."""
+        """Predict from the fits the setting that reaches `target` digits, with one to spare."""
         lost, rate = self.lost(), self.rate()
         if self.fault() or (rate if self.last["truncation"] else lost) is None:
             return None
@@ -142,7 +140,7 @@ class Analysis:
         return {"precision": math.ceil(target + lost) + 1, "truncation": size}
 
     def findings(self, target: float | None, unit: str | None) -> tuple[Details, list[str]]:
-        """The figures for the JSON report, and the same in words."""
+        """Return the study's results as keys for the JSON report, and as phrases."""
         lost, slope, rate = self.lost(), self.slope(), self.rate()
         settings = {
             "by the fit": self.fitted(target) if target else None,
@@ -157,9 +155,8 @@ class Analysis:
             words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")
         if target:
             found = [f"{_in_words(x, unit)} {how}" for how, x in settings.items() if x]
-            words.append(
-                f"for {target:g} digits: {', '.join(found) or 'these points show no setting'}"
-            )
+            needed = ", ".join(found) or "these points show no setting"
+            words.append(f"for {target:g} digits: {needed}")
         figures: Details = {
             "lost_digits": lost,
             "digits_per_precision_digit": round(slope[0], 3) if slope else None,
@@ -172,7 +169,7 @@ class Analysis:
 
 
 def _on_gaps(gaps: Sequence[Gap], total: int, unit: str | None) -> tuple[list[str], list[str]]:
-    """Put into words the first gap of each kind: those that fail a study, and those declined."""
+    """Describe the first gap of each verdict, in two lists: failures, and declined settings."""
     failures, declined = [], []
     for verdict, count in Counter(gap["verdict"] for gap in gaps).items():
         first = next(gap for gap in gaps if gap["verdict"] == verdict)

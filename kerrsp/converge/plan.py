@@ -38,12 +38,12 @@ class StudyPlan:
 
     @property
     def in_doubles(self) -> bool:
-        """Whether it is of a code whose precision is fixed."""
+        """Tell whether the study is of a code that takes no `digits`, so has a fixed precision."""
         return bool(self.adapter and not self.adapter.takes(self.quantity.name, "digits"))
 
 
 def read(path: Path) -> Values:
-    """The settings in a TOML file. The files of an adapter are named from its folder."""
+    """Read a study's settings from a TOML file. An adapter's path starts at the file's folder."""
     settings = files.read_toml(path)
     for key in settings:
         if key not in KEYS:
@@ -105,7 +105,7 @@ def _variants(adapter: Adapter, name: str, settings: Values) -> tuple[str | None
 
 
 def build(settings: Values, timeout: float) -> StudyPlan:
-    """Check the settings of a study."""
+    """Check the settings of a study, and make its plan."""
     quantity, truncations = catalogue.quantity(settings["quantity"]), tuple[int, ...]()
     if "truncation" in settings:
         truncations = _integers("truncation", settings["truncation"], 2, 10**6)

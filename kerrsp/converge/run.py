@@ -1,4 +1,4 @@
-"""A whole study, on the runner."""
+"""The running of a convergence study: its folder, its resumption and its report."""
 
 import hashlib
 import json
@@ -33,7 +33,7 @@ def _digest(value: object) -> str:
 
 
 def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
-    """What a saved run must share with this one, if it is to be resumed."""
+    """Collect the settings that a saved run must share with this one to be resumed."""
     adapter, axes = plan.adapter, {name: [*map(spell, x)] for name, x in grid.axes.items()}
     found: dict[str, object] = {
         "quantity": plan.quantity.name,
@@ -49,12 +49,12 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
 
 
 def default_folder(plan: StudyPlan, grid: Grid) -> Path:
-    """A folder that the same settings find again."""
+    """Name a study's folder by a hash of its settings, so that a rerun finds it."""
     return RUNS / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
 
 
 def _changed_input(journal: Journal) -> str | None:
-    """A file that the adapter names and did not write itself, if it has changed since."""
+    """Find a file that the adapter names, did not write, and that changed since the saved run."""
     saved: dict[str, set[str]] = {}
     for case in journal:
         for path, digest in case.get("inputs", {}).items():
@@ -102,7 +102,7 @@ def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -
 def run(
     plan: StudyPlan, grid: Grid, folder: Path, pool: runner.Pool, command: str, restart: bool
 ) -> Iterator[Report]:
-    """Compute what the folder lacks. The report's rows can be read until the block ends."""
+    """Compute the cases that the folder lacks, and yield a report, valid until the block ends."""
     if grid.combinations > MAX_CASES:
         raise InputError(f"a study is limited to {MAX_CASES} cases")
     grid.check_not_empty()

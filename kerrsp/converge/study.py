@@ -57,13 +57,13 @@ class Study:
 
     @property
     def _probes(self) -> bool:
-        """Whether only the truncation is swept, so that one more point gets a higher precision."""
+        """Tell whether only the truncation is swept, so one more point gets a higher precision."""
         plan = self.plan
         return len(plan.precisions) == 1 and len(plan.truncations) > 1 and not plan.in_doubles
 
     @property
     def _measured(self) -> int:
-        """The most digits that are measured."""
+        """Return the most digits that are measured."""
         return self.plan.precisions[-1] + (PROBE if self._probes else 0) + 2
 
     def _row(self, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:
@@ -77,33 +77,28 @@ class Study:
         }
         flags = [word for key, value in options.items() if value for word in (f"--{key}", value)]
         label = " ".join(filter(None, (plan.adapter.name if plan.adapter else None, self.method)))
-        found = row(
-            f"{case} [{label}]", f"{plan.quantity.name}, {label}", regime, verdict, ok, message
-        )
+        group = f"{plan.quantity.name}, {label}"
+        found = row(f"{case} [{label}]", group, regime, verdict, ok, message)
         reproduce = shlex.join(["kerrsp", "converge", *case.split(), *flags])
         return {**found, "reproduce": reproduce, "kerrsp": __version__}
 
     def lost(self, why: str) -> Row:
-        """The row for a study that could not be run."""
+        """Make the row for a study that could not be run."""
         return self._row("not computed", "error", False, why)
 
     def _question(self, case: Case) -> Question | None:
-        adapter = self.plan.adapter
-        return (
-            Question(adapter, Dialect(adapter.conventions), case, self.method) if adapter else None
-        )
+        if not (adapter := self.plan.adapter):
+            return None
+        return Question(adapter, Dialect(adapter.conventions), case, self.method)
 
     def _ask(self, case: Case, precision: int, size: int | None) -> tuple[Claim, Answer]:
-        """The value at one setting: the adapter's, or else the reference's at that precision."""
+        """Compute a case at one precision and truncation, by the adapter or else the reference."""
         if question := self._question(case):
             return question.ask(precision, size or 0)
         claim = Claim(case.quantity.name, case.values, Dialect())
         try:
-            mode = (
-                named.solved(case.mode_at_spin, self._measured + MODE_DIGITS)
-                if case.mode_at_spin
-                else None
-            )
+            digits = self._measured + MODE_DIGITS
+            mode = named.solved(case.mode_at_spin, digits) if case.mode_at_spin else None
             record, start = case.record(mode), time.perf_counter()
             with working(bits(precision)):
                 found = case.quantity.route(self.method).pinned(record, precision, size)
@@ -120,9 +115,8 @@ class Study:
         if answer.verdict or not numerals.all_finite(claim.value):
             why = answer.message if answer.verdict else NOT_FINITE
             return Gap(**effort, verdict=answer.verdict or "wrong", message=why)
-        found = measuring.measure(
-            replace(claim, require=self._measured, measured_to=self._measured)
-        )
+        claim = replace(claim, require=self._measured, measured_to=self._measured)
+        found = measuring.measure(claim)
         seconds = round(answer.seconds or 0.0, 6)
         return Trial(**effort, digits=numerals.tenths(found.digits), seconds=seconds)
 
@@ -147,7 +141,7 @@ class Study:
         )
 
     def run(self) -> Row:
-        """Measure against the reference at a higher precision, and analyse."""
+        """Measure each setting against the reference at a higher precision, and analyse them."""
         case = case_at(self.plan.quantity, self.point)
         if isinstance(case, Refusal):
             return self._row("outside the domain", case.kind, None, case.reason)

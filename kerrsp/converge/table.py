@@ -27,7 +27,7 @@ class Entry(NamedTuple):
     claim: Claim
 
 
-#: The values of one case and method, by truncation and any precision.
+#: The values of one case and method, by (precision or None, truncation).
 Entries = dict[tuple[int | None, int], Entry]
 
 
@@ -119,6 +119,5 @@ def study(table: Table, methods: Collection[str], target: float | None, command:
             rows.append({**blank, "verdict": "no reference", "ok": False, "message": str(error)})
     used = {name: f"sha256:{files.fingerprint(table.path)[:12]}"} | versions()
     reading = describing.readings([table], [name], [table.count])
-    return Report(
-        "converge", f"Convergence of {name}", command, used, lambda: rows, [], "", reading
-    )
+    title = f"Convergence of {name}"
+    return Report("converge", title, command, used, lambda: rows, [], "", reading)

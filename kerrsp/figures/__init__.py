@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -23,21 +24,19 @@ FIGURES = {
 
 
 def _png(figure: Figure) -> bytes:
-    """Save a PNG with a palette, which makes the file about three times smaller."""
+    """Encode a figure as a PNG with a palette, which makes the file about three times smaller."""
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=100)
-    Image.open(full).convert("RGB").quantize(192, dither=Image.Dither.NONE).save(
-        small, "PNG", optimize=True
-    )
+    paletted = Image.open(full).convert("RGB").quantize(192, dither=Image.Dither.NONE)
+    paletted.save(small, "PNG", optimize=True)
     return small.getvalue()
 
 
 def draw(folder: Path, formats: Sequence[str]) -> Iterator[Path]:
     """Write each figure in each format, "png" or "pdf"."""
+    style: Any = {"font.size": 10, "axes.titlesize": 10, "figure.constrained_layout.use": True}
     for name, make in FIGURES.items():
-        with rc_context(
-            {"font.size": 10, "axes.titlesize": 10, "figure.constrained_layout.use": True}
-        ):
+        with rc_context(style):
             figure = make()
             for suffix in formats:
                 path = folder / f"figure-{name}.{suffix}"

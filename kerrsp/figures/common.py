@@ -1,4 +1,4 @@
-"""What the figures share."""
+"""The modes, operators and axes that several figures share."""
 
 from typing import Any
 
@@ -13,30 +13,30 @@ COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
 
 
 def frequency(n: int, a: str, l: float = 2) -> Value:
-    """The gravitational mode with m = l."""
+    """Compute ω of the gravitational mode with m = l, to 40 digits."""
     return omega(s=-2, l=l, m=l, n=n, a=a, digits=40)
 
 
 def operator(s: float, n: int, a: str, l: float = 2, digits: int = 16) -> RadialOperator:
-    """The operator at that mode."""
+    """Build the radial operator of spin weight s, at the gravitational mode's ω with m = l."""
     return RadialOperator(s=s, m=l, a=a, omega=frequency(n, a, l), digits=digits)
 
 
 def caption(n: int, a: str, l: float = 2) -> str:
-    """The mode's frequency, for a title."""
+    """Format the gravitational mode's frequency for a title."""
     w = complex(frequency(n, a, l))
     return f"Mω = {w.real:.4f} − {-w.imag:.4f}i"
 
 
 def array(value: Value) -> Any:
-    """A vector or matrix in doubles."""
+    """Convert a vector or matrix to a numpy array of complex doubles."""
     return numpy.array(value.to_mpmath(), dtype=complex)
 
 
 def panels(
     rows: int, columns: int, size: tuple[float, float], title: str, **options: Any
 ) -> tuple[Figure, Any]:
-    """A titled figure and its axes."""
+    """Make a titled figure and its grid of axes."""
     figure = Figure(figsize=size)
     figure.suptitle(title)
     return figure, figure.subplots(rows, columns, **options)

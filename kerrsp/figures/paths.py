@@ -28,7 +28,7 @@ class _Scene:
         return xi**self.b0 * (1 - xi) ** self.b1 * numpy.exp(self.b2 / (1 - xi))
 
     def effective(self, z: Any) -> Any:
-        """Eq. 36b, as the paper draws it: without its constant factor."""
+        """Compute the effective weight, Eq. 36b, less its constant factor, as the paper draws."""
         y = z**self.x0
         ends = numpy.exp(self.b2 * self.x2 / (y - 1)) * z ** (self.x0 * (self.b0 + 1) - 1)
         return ends * (1 - y) ** self.b1 * (1 - (self.x2 + 1) * y) ** (-self.b0 - self.b1 - 2)
@@ -42,14 +42,8 @@ def _draw(
     with numpy.errstate(all="ignore"):
         values = numpy.nan_to_num(weight(grid), posinf=1e300, neginf=-1e300)
     for part, colour in ((values.real, _REAL), (values.imag, _IMAGINARY)):
-        lines = axes.contour(
-            grid.real,
-            grid.imag,
-            numpy.arcsinh(part),
-            numpy.arcsinh(LEVELS),
-            colors=colour,
-            linewidths=0.5,
-        )
+        heights, levels = numpy.arcsinh(part), numpy.arcsinh(LEVELS)
+        lines = axes.contour(grid.real, grid.imag, heights, levels, colors=colour, linewidths=0.5)
         lines.set_alpha(0.8)
     axes.plot(path.real, path.imag, c="white", lw=1.5)
 
@@ -74,30 +68,23 @@ def _legend(figure: Figure) -> None:
 
 
 def spirals() -> Figure:
-    """Fig. 1."""
-    figure, row = panels(
-        1, 3, (12, 4.9), "Fig. 1. Spirals for the mode (s, l, m, n) = (−2, 2, 2, 3)"
-    )
+    """Draw Fig. 1: the spiral path over the contours of the weight, at three spins."""
+    title = "Fig. 1. Spirals for the mode (s, l, m, n) = (−2, 2, 2, 3)"
+    figure, row = panels(1, 3, (12, 4.9), title)
     for axes, (a, (k0, k2)) in zip(row, SETTINGS.items(), strict=True):
         scene = _Scene(a)
         height = max(0.7, 1.15 * abs(scene.path.imag).max())
-        box = (
-            min(-0.3, 1.15 * scene.path.real.min()),
-            max(1.3, 1.1 * scene.path.real.max()),
-            -height,
-            height,
-        )
-        _draw(axes, box, "ξ", scene.weight, scene.path)
+        left, right = min(-0.3, 1.15 * scene.path.real.min()), max(1.3, 1.1 * scene.path.real.max())
+        _draw(axes, (left, right, -height, height), "ξ", scene.weight, scene.path)
         axes.set_title(f"a = {a}, {caption(3, a)}\nK0 = {k0}, K2 = {k2:g}")
     _legend(figure)
     return figure
 
 
 def horizon() -> Figure:
-    """Fig. 2."""
-    figure, (near, straight) = panels(
-        1, 2, (10, 5), "Fig. 2. The spiral for (−2, 2, 2, 3) at a = 0.99"
-    )
+    """Draw Fig. 2: the spiral near the horizon, and the straight path that it is in z."""
+    title = "Fig. 2. The spiral for (−2, 2, 2, 3) at a = 0.99"
+    figure, (near, straight) = panels(1, 2, (10, 5), title)
     scene = _Scene("0.99")
     size = 6 * abs(scene.x2)
     _draw(near, (-size, size, -size, size), "ξ", scene.weight, scene.path)

@@ -13,14 +13,13 @@ OVERTONES = (0, 6, 12)
 
 
 def moments() -> Figure:
-    """Fig. 3."""
+    """Draw Fig. 3: the moduli of the moments against their order, for three overtones."""
     figure, row = panels(1, 3, (11, 3.9), "Fig. 3. Moments for l = m = 2, a = 0.7", sharey=True)
     for axes, n in zip(row, (0, 2, 6), strict=True):
         for s, face in ((2, "black"), (-2, "white")):
             sizes = abs(array(operator(s, n, "0.7").moments(51)))
-            axes.semilogy(
-                sizes, "o", ms=4, c="black", mfc=face, label=f"s = {s:+}".replace("-", "−")
-            )
+            label = f"s = {s:+}".replace("-", "−")
+            axes.semilogy(sizes, "o", ms=4, c="black", mfc=face, label=label)
         axes.set(title=f"n = {n}, {caption(n, '0.7')}", xlabel="order p")
         axes.grid(alpha=0.3)
     row[0].set_ylabel(r"$|\langle \xi^p \rangle|$")
@@ -29,19 +28,15 @@ def moments() -> Figure:
 
 
 def shapes() -> Figure:
-    """Fig. 4."""
+    """Draw Fig. 4: the normalised polynomials of orders 0 to 3, against ξ."""
     title = f"Fig. 4. Normalised polynomials for (−2, 3, 3, 1), a = 0.86, {caption(1, '0.86', 3)}"
     figure, grid = panels(2, 2, (9, 6), title)
     xi, radial = numpy.linspace(0, 1, 400), operator(-2, 1, "0.86", 3)
     for p, (colour, style) in enumerate(zip(COLOURS, ("-", "--", "-.", ":"), strict=True)):
         heun = radial.heun(p)
         y = numpy.polyval(array(heun.coefficients(p))[::-1], xi) / complex(heun.norm(p))
-        parts = {
-            "Re y": y.real,
-            "Im y": y.imag,
-            "|y|": abs(y),
-            "arg y": numpy.unwrap(numpy.angle(y)),
-        }
+        phase = numpy.unwrap(numpy.angle(y))
+        parts = {"Re y": y.real, "Im y": y.imag, "|y|": abs(y), "arg y": phase}
         for axes, (name, part) in zip(grid.flat, parts.items(), strict=True):
             axes.plot(xi, part, style, c=colour, label=f"p = k = {p}")
             axes.set(xlabel="ξ", ylabel=name, xlim=(0, 1))
@@ -51,10 +46,9 @@ def shapes() -> Figure:
 
 
 def roots() -> Figure:
-    """Fig. 5."""
-    figure, row = panels(
-        1, 3, (12, 4.2), "Fig. 5. Roots and phase of $y_{pp}$ for s = −2, l = m = 2, a = 0.7"
-    )
+    """Draw Fig. 5: the roots and the phase of three polynomials in the ξ plane."""
+    title = "Fig. 5. Roots and phase of $y_{pp}$ for s = −2, l = m = 2, a = 0.7"
+    figure, row = panels(1, 3, (12, 4.2), title)
     for axes, (n, p) in zip(row, ((0, 3), (3, 7), (12, 20)), strict=True):
         heun = operator(-2, n, "0.7").heun(p)
         found = array(heun.roots(p))
@@ -65,15 +59,8 @@ def roots() -> Figure:
         # From the factors, since the expanded polynomial cancels in doubles.
         leading = complex(heun.coefficients(p)[p]) / complex(heun.norm(p))
         phase = numpy.angle(leading * numpy.prod(grid[..., None] - found, axis=-1))
-        image = axes.imshow(
-            phase,
-            extent=box,
-            origin="lower",
-            aspect="auto",
-            cmap="cividis",
-            vmin=-numpy.pi,
-            vmax=numpy.pi,
-        )
+        colours = {"cmap": "cividis", "vmin": -numpy.pi, "vmax": numpy.pi}
+        image = axes.imshow(phase, extent=box, origin="lower", aspect="auto", **colours)
         axes.plot(x, y, "o", ms=6, mfc="white", mec="black", label="roots")
         axes.set_title(f"p = {p}, n = {n}, {caption(n, '0.7')}")
     row[0].legend(loc="upper left")
@@ -82,10 +69,9 @@ def roots() -> Figure:
 
 
 def gram() -> Figure:
-    """Fig. 6, with a middle column for the paper's own arithmetic."""
-    figure, grid = panels(
-        3, 3, (11, 10), "Fig. 6. Scalar products at p = 20, s = 2, l = m = 2, a = 0.7"
-    )
+    """Draw Fig. 6: the Gram and ξ matrices, with a middle column in the paper's own arithmetic."""
+    title = "Fig. 6. Scalar products at p = 20, s = 2, l = m = 2, a = 0.7"
+    figure, grid = panels(3, 3, (11, 10), title)
     for row, n in zip(grid, OVERTONES, strict=True):
         heun = operator(2, n, "0.7", digits=64).heun(20)
         case = Case(HEUN_GRAM, {"s": 2, "m": 2, "a": "0.7", "omega": frequency(n, "0.7"), "p": 20})
@@ -108,10 +94,9 @@ def gram() -> Figure:
 
 
 def norms_and_eigenvalues() -> Figure:
-    """Fig. 7."""
-    figure, (left, right) = panels(
-        1, 2, (10, 4.2), "Fig. 7. The multiplex p = 20 for s = 2, l = m = 2, a = 0.7"
-    )
+    """Draw Fig. 7: the norms and eigenvalues of the polynomials of order 20."""
+    title = "Fig. 7. The multiplex p = 20 for s = 2, l = m = 2, a = 0.7"
+    figure, (left, right) = panels(1, 2, (10, 4.2), title)
     for n, colour, marker in zip(OVERTONES, COLOURS, ".os", strict=False):
         heun = operator(2, n, "0.7").heun(20)
         norms = [

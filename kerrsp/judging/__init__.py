@@ -1,1 +1,1 @@
-"""Judging a value: its verdict, its diagnosis, and the gate."""
+"""The judge of a value: its verdict, its diagnosis, and the gate."""

@@ -19,11 +19,11 @@ from . import diagnosis, factors, measuring, verdicts
 from .claims import Claim, usable
 
 T = TypeVar("T")
-#: Failures and passes on which advice is tried, spread evenly over the audit.
+#: How many failures and passes advice is tried on. They are spread evenly over the audit.
 FAILURES, PASSES = 24, 100
-#: Failures on which each candidate is first screened.
+#: The number of failures on which each candidate is first screened.
 PROBES = 4
-#: A scale that matches p/q × (2π)^(k/2), with p and q up to this, is taken to be that.
+#: A scale that matches p/q × (2π)^(k/2), with q up to this and |p| up to its square, is taken so.
 SMALL = 16
 
 
@@ -40,13 +40,13 @@ class Advice:
 
     @property
     def options(self) -> list[str]:
-        """Its conventions or its scale, as words of a command."""
+        """Write the advised conventions or scale as words of a command."""
         if self.scale:
             return [f"--scale={self.scale}"] if self.scale[0] == "-" else ["--scale", self.scale]
         return ["--convention", ",".join(self.conventions)]
 
     def applied(self, claim: Claim) -> Claim:
-        """The claim, as the advised command reads it."""
+        """Reread a claim as the advised command would."""
         if self.scale:
             scale = parameters.exact("scale", self.scale)
             return replace(claim, dialect=replace(claim.dialect, scale=scale))
@@ -55,7 +55,7 @@ class Advice:
         return claim.under(*self.conventions)
 
     def explain(self, case: Row) -> Row:
-        """Give a row that it explains this one cause, with the lookalike that follows from it."""
+        """Make this advice the diagnosis of a row that it explains, keeping any lookalike."""
         if case["id"] not in self.explained or self.meaning in case.get("diagnosis", ""):
             return case
         told = f"like most of the failures, it is explained by {self.meaning}"
@@ -88,7 +88,7 @@ def _may_explain(advice: Advice, claim: Claim) -> bool:
 
 
 def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
-    """Whether the claim then passes, or has `enough` digits and so is merely short."""
+    """Tell whether a claim passes under the advice, or has `enough` digits and so is only short."""
     with suppress(KerrspError):
         found = measuring.measure(advice.applied(claim))
         return found.digits >= min(found.required, enough)
@@ -96,7 +96,7 @@ def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
 
 
 def _scale(claims: Sequence[Claim]) -> str | None:
-    """The factor that most of these share, as a simple constant if it is one."""
+    """Find the ratio to the reference that most claims share, as a simple constant if it is one."""
     figures = max(claim.cap for claim in claims) + 4
     with working(bits(figures + 20)):
         ratios = [c.ratio() for c in claims if usable(c.value)]
@@ -122,7 +122,7 @@ def _scale(claims: Sequence[Claim]) -> str | None:
 
 
 def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
-    """A heading's convention undone, single conventions, pairs of them, and then a scale."""
+    """Yield advice to try: a heading's convention undone, one convention, a pair, then a scale."""
     for name in dict.fromkeys(name for claim in claims for name in claim.dialect.by_heading):
         if meaning := catalogue.CONVENTIONS[name].undone:
             yield Advice(meaning, undone=name)
@@ -140,7 +140,7 @@ def _can_be_free(case: Row) -> bool:
 
 
 def _explained(advice: Advice, rows: Sequence[Row], claims: Sequence[Claim]) -> frozenset[str]:
-    """The failures that some advice mends, but for those that have a simpler diagnosis."""
+    """Collect the ids of the failures that advice mends, except any with a simpler diagnosis."""
     steps = max(1, len(advice.conventions))
     return frozenset(
         case["id"]
@@ -156,7 +156,7 @@ def advise(
     normalisations: factors.Normalisations,
     earlier: Advice | None = None,
 ) -> Advice | None:
-    """Find the simplest advice that explains the most, trying an `earlier` one first.
+    """Find the simplest advice that explains the most failures, trying an `earlier` one first.
 
     `claims_of` gives the claims behind some rows.
     """

@@ -25,7 +25,7 @@ from .references import SPARE, Source, reference
 from .requirement import ColumnStyle
 from .rounding import InputStyle, Shift, shifts
 
-#: A value with fewer figures looks exact, like 0.5, and is measured to past a double's.
+#: A value with fewer figures looks exact, like 0.5, and is measured as if it had a double's 16.
 FEW_FIGURES = 8
 #: The reference is asked for up to this many digits more than are measured.
 SPARE_DIGITS = 24
@@ -43,7 +43,7 @@ class Terms:
 
 
 def usable(value: Numerals | None) -> bool:
-    """Whether a value can fix a normalisation."""
+    """Tell whether a value is one finite, nonzero number, and so can fix a normalisation."""
     return isinstance(value, Numeral) and value.finite and bool(value.re or value.im)
 
 
@@ -58,16 +58,16 @@ class Claim:
     quantity: str
     parameters: Values
     dialect: Dialect
-    #: The digits demanded. Without it, those that the value prints in the `style` of its column.
+    #: The digits demanded. If None, the value is held to what it prints, in its column's `style`.
     require: float | None = None
     absolute: Fraction | None = None
     style: ColumnStyle = ColumnStyle()
     value: Numerals = NAN
-    #: The parameters as the code received them, where that rounded them.
+    #: The parameters that were rounded on their way to the code, as the code received them.
     received: Values = field(default_factory=dict)
     #: The parameters that are cells of a table, and so may have been rounded for print.
     cells: Mapping[str, Numeral] = field(default_factory=dict)
-    #: How the columns of those cells are printed.
+    #: How the column of each of the `cells` is printed.
     input_styles: Mapping[str, InputStyle] = field(default_factory=dict)
     #: Another value of the same solution, which fixes a free normalisation.
     anchor: Claim | None = None
@@ -75,14 +75,14 @@ class Claim:
     measured_to: int | None = None
     #: Whether a table left its cell empty.
     is_empty: bool = False
-    #: What a table's row holds that our quantity assumes otherwise, such as k=1.
+    #: The words of a table's row that break an assumption of our quantity, such as k=1.
     unsupported: tuple[str, ...] = ()
-    #: Whether it is of a fit, which is held to `absolute` alone.
+    #: Whether the value comes from a fit, which is held to `absolute` alone.
     is_fit: bool = False
 
     @cached_property
     def cap(self) -> int:
-        """Digits are measured to just past those given."""
+        """Return the most digits to measure: just past the digits given or required."""
         figures, least = most_figures(self.value), math.ceil(self.require or 0)
         if self.is_fit and self.absolute:
             size = max(0, log_scale(self.value))
@@ -94,44 +94,44 @@ class Claim:
 
     @property
     def is_free(self) -> bool:
-        """Whether it may have any normalisation."""
+        """Tell whether the value may have any normalisation."""
         return any(c.name == "free-normalisation" for c in self.dialect.acting_on(self.quantity))
 
     @property
     def shifts(self) -> list[Shift]:
-        """The amounts by which printing may have moved its inputs."""
+        """List the amounts by which rounding for print may have moved the inputs."""
         return shifts(self.cells, self.input_styles)
 
     def under(self, *conventions: str) -> Claim:
-        """The same claim, read with more conventions."""
+        """Copy the claim, with more conventions declared."""
         return replace(self, dialect=self.dialect.plus(*conventions))
 
     def moved(self, changes: Values) -> Claim:
-        """The same claim, at other parameters."""
+        """Copy the claim, with some parameters changed."""
         return replace(self, parameters={**self.parameters, **changes})
 
     @cached_property
     def factors(self) -> Values:
-        """Those of its parameters that only put a factor on the value, as φ does on a harmonic."""
+        """Return the parameters that only put a factor on the value, as φ does on a harmonic."""
         names = catalogue.guide(self.quantity).physics.factors
         return {key: parameters.exact(key, x) for key, x in self.parameters.items() if key in names}
 
     @cached_property
     def reading(self) -> Dialect:
-        """Its dialect, with those factors."""
+        """Return the claim's dialect, with its `factors` included."""
         factors = tuple(self.factors.items())
         return replace(self.dialect, factors=factors) if factors else self.dialect
 
     @cached_property
     def _ours(self) -> Values:
-        """Its parameters in our conventions and terms."""
+        """Convert the claim's parameters to our conventions and names."""
         own = {key: x for key, x in self.parameters.items() if key not in self.factors}
         values = self.dialect.ours(self.quantity, own)
         return catalogue.quantity(self.quantity).substituted(values)
 
     @cached_property
     def choices(self) -> Sequence[Choice]:
-        """The cases that it may mean; mostly one."""
+        """List the cases that the claim may mean, as the two branches of a mode. Mostly one."""
         return catalogue.guide(self.quantity).choices(self._ours)
 
     @cached_property
@@ -139,25 +139,24 @@ class Claim:
         return catalogue.case_of(self.quantity, {**self._ours, **self.choices[0].changes})
 
     def case(self, choice: int = 0) -> Case:
-        """Our case for one of its choices."""
+        """Return our case for the entry of `choices` at this index."""
         if choice == 0 or choice >= len(self.choices):
             return self._first_case
         return catalogue.case_of(self.quantity, {**self._ours, **self.choices[choice].changes})
 
     def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
-        """The value that it should have given."""
-        return self.reading.expected(
-            self.case(choice), digits or self.cap + SPARE, source, self.value
-        )
+        """Compute the value that the code or table should have given, in its own conventions."""
+        digits = digits or self.cap + SPARE
+        return self.reading.expected(self.case(choice), digits, source, self.value)
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:
-        """The scale at which a single number would be right, at the working precision."""
+        """Compute the scale at which a single number would be right, at the working precision."""
         expected = self.expected(0, source, digits)
         assert isinstance(self.value, Numeral) and isinstance(expected, Numeral)
         return ball(self.value) / ball(expected) * self.dialect.scale.ball()
 
     def _name(self) -> str:
-        """Our case, with what the claim left open shown as it was given."""
+        """Spell our case for a row's id. A parameter that `choices` vary is shown as given."""
         shown: dict[str, object] = dict(self.case().parameters)
         for key in self.choices[0].changes:
             del shown[key]
@@ -167,7 +166,7 @@ class Claim:
         return " ".join([self.quantity, *(f"{key}={value}" for key, value in shown.items())])
 
     def row(self, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
-        """Its row in a report, without digits."""
+        """Make the claim's row for a report, with no digits yet."""
         try:
             name, regime = self._name(), self.case().regime
         except KerrspError:

@@ -26,7 +26,7 @@ PART_DIGITS = 14
 
 
 def check(names: Iterable[str]) -> tuple[str, ...]:
-    """Known conventions, each once, in any letter case."""
+    """Read convention names in any letter case. Drop repeats, and refuse an unknown name."""
     known = catalogue.CONVENTIONS
     spelling = {name.lower(): name for name in known}
     found = []
@@ -39,7 +39,7 @@ def check(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
-    """The entry of a vector or matrix that a label, or some indices, name."""
+    """Get from a source the one entry of a vector or matrix that a label or indices name."""
     found = dict(entries(source(case, digits), case.quantity.labels))
     names = [name for name in found if name]
     if case.quantity.labels and entry.isdecimal() and int(entry) < len(names):
@@ -51,22 +51,22 @@ def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
 
 @dataclass(frozen=True)
 class Dialect:
-    """A set of conventions, a constant by which the values are multiplied, and what is printed."""
+    """How a code's values differ from ours: conventions, a constant scale, and the part printed."""
 
     names: tuple[str, ...] = ()
     scale: Exact = Exact(Fraction(1))
     view: views.View = ()
-    #: Of a vector or matrix: a label, or indices.
+    #: The one entry of a vector or matrix that is given: its label, or its indices.
     entry: str = ""
     #: The values of parameters such as φ, each of which multiplies the value by some factor.
     factors: tuple[tuple[str, Exact], ...] = ()
-    #: Those of its conventions that a table's headings declared.
+    #: The conventions that a table's headings declared.
     by_heading: tuple[str, ...] = ()
     #: Conventions that a heading's own arithmetic applies, as -Im(omega) does positive-im.
     spent: tuple[str, ...] = ()
 
     def plus(self, *names: str) -> Dialect:
-        """A copy that has these conventions too."""
+        """Copy the dialect with these conventions added, except any that are `spent`."""
         added = (name for name in names if name not in self.spent)
         return replace(self, names=tuple(dict.fromkeys((*self.names, *added))))
 
@@ -75,40 +75,40 @@ class Dialect:
         return replace(self.minus(name), spent=(*self.spent, name))
 
     def minus(self, *names: str) -> Dialect:
-        """A copy that lacks these conventions."""
+        """Copy the dialect without these conventions."""
         return replace(self, names=tuple(name for name in self.names if name not in names))
 
     def acting_on(self, quantity: str) -> list[Convention]:
-        """The declared conventions that act on a quantity."""
+        """List the declared conventions that act on a quantity."""
         return [c for c in catalogue.guide(quantity).conventions if c.name in self.names]
 
     def signature(self, quantity: str) -> list[str]:
-        """The parameters that a code with these conventions needs, in order."""
+        """List the parameters that a code with these conventions needs, in order."""
         own = [c.signature for c in self.acting_on(quantity) if c.signature]
         return own[0].split() if own else catalogue.quantity(quantity).required
 
     def theirs(self, case: Case) -> Values:
-        """Our case as the code's parameters."""
+        """Convert our case to the code's parameters."""
         values: Values = case.values
         for convention in self.acting_on(case.quantity.name):
             values = convention.theirs(values)
         return values
 
     def ours(self, quantity: str, values: Values) -> Values:
-        """The code's parameters as ours."""
+        """Convert the code's parameters to ours."""
         for convention in reversed(self.acting_on(quantity)):
             values = convention.ours(values)
         return values
 
     def keeps_values(self, quantity: str) -> bool:
-        """Whether a code with these conventions gives our values, if at other parameters."""
+        """Tell whether the dialect leaves values unchanged, though it may change parameters."""
         effects = any(c.value for c in self.acting_on(quantity))
         return not (effects or self.view or self.factors) and self.scale == Dialect.scale
 
     def expected(
         self, case: Case, digits: int, source: Source = reference, near: Numerals | None = None
     ) -> Numerals:
-        """What a right code with these conventions gives; of equivalent values, that `near` one."""
+        """Compute what a right code gives in this dialect. Of equivalents, pick the one `near`."""
         name = case.quantity.name
         guide = catalogue.guide(name)
         if self.entry:
@@ -132,6 +132,5 @@ class Dialect:
                 theirs = views.meant(self.view, printed, (scale * value).imag) / scale
                 value = guide.leeway.equivalent(value, theirs, printed)
             value = mapped(self.scale.ball().__mul__, value)
-            return rounded(
-                views.seen(self.view, value, guide.headings.forms) if self.view else value, digits
-            )
+            value = views.seen(self.view, value, guide.headings.forms) if self.view else value
+            return rounded(value, digits)

@@ -1,4 +1,4 @@
-"""What one wrong value is instead. A diagnosis explains a failure and never excuses it."""
+"""The diagnosis of what a wrong value is instead. It explains a failure, and never excuses it."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -30,13 +30,13 @@ CONVINCING = 7
 
 
 def rough(case: Case, digits: int) -> Numerals:
-    """A source that gives only a few digits, so that a search is quick."""
+    """Compute a case to only a few digits, as a source that keeps a search quick."""
     quick = catalogue.guide(case.quantity.name).mistakes.rough
     return rounded(quick(case.record()), 12) if quick else reference(case, ROUGH_DIGITS)
 
 
 def undeclared(claim: Claim) -> list[Convention]:
-    """The conventions that could be read into a claim."""
+    """List the conventions that could act on a claim, and that it has not declared."""
     known = catalogue.guide(claim.quantity).conventions
     return [
         c for c in known if c.is_offered and c.name not in claim.dialect.names and not c.signature
@@ -68,7 +68,7 @@ def _reflections(claim: Claim) -> dict[str, Numerals]:
 
 
 def _undone(claim: Claim) -> Iterator[Guess]:
-    """That something which was declared of a value is not so."""
+    """Yield guesses that a declared convention, or a factor such as φ's, is not in the value."""
     for convention in claim.dialect.acting_on(claim.quantity):
         words = convention.undone or f"the value without the convention {convention.name}"
         with suppress(KerrspError, KeyError):  # Maple's parameters cannot be read as ours
@@ -80,7 +80,7 @@ def _undone(claim: Claim) -> Iterator[Guess]:
 
 
 def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
-    """What a wrong value may be. Of guesses with as many causes, the likelier comes first."""
+    """Yield guesses at what a wrong value is. Of equally simple ones, the likelier is first."""
     value, options = claim.value, undeclared(claim)
     relabelling = [c for c in options if c.ours(case.values) != case.values]
     habits = [c for c in options if c.value and c not in relabelling]
@@ -107,7 +107,7 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
 
 
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
-    """The digits to which a value is that of a case, or 0 if they are too few."""
+    """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`."""
     figures = min(max(numerals.most_figures(value), FEW_FIGURES), MOST_FIGURES)
     with suppress(KerrspError):
         quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
@@ -122,7 +122,7 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
 def diagnose(
     claim: Claim, choice: int, digits: float, required: float, beside: tuple[str, ...] = ()
 ) -> Finding | None:
-    """Find the simplest other thing that a value matches far better.
+    """Find the simplest other thing that a wrong value matches far better than its own case.
 
     The causes that were found `beside` it, in the same row of a table, are tried first.
     """
@@ -142,7 +142,7 @@ def diagnose(
 
 
 def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
-    """What the claim's own quantity makes of a wrong number."""
+    """Ask the quantity's own `identify` function, if it has one, what a wrong number is."""
     if identify := catalogue.guide(claim.quantity).mistakes.identify:
         value, expected = claim.value, claim.expected(choice)
         if isinstance(value, Numeral) and isinstance(expected, Numeral):
@@ -152,7 +152,7 @@ def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
 
 
 def ratio(value: Numerals, expected: Numerals) -> list[float] | None:
-    """value / expected as two doubles, if there is one."""
+    """Compute value / expected as [Re, Im] in doubles, or None for a list or an extreme ratio."""
     if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
         return None
     with working(80):

@@ -15,24 +15,20 @@ VARIABLES = ("r=", "z=", "xi=", "u=", "theta=", "p=")
 
 
 def is_same(x: complex, y: complex) -> bool:
-    """Whether two ratios are one factor."""
+    """Tell whether two ratios to the reference are close enough to be one factor."""
     return abs(x - y) <= SAME * min(abs(y), abs(y - 1))
 
 
 def commonest(ratios: list[complex]) -> complex:
-    """The ratio that most others share."""
+    """Find the ratio that most others share."""
     return max(ratios, key=lambda x: sum(is_same(y, x) for y in ratios))
 
 
 def _solution(case: Row) -> str:
     name, *words = case["id"].split()
     parent = catalogue.guide(name).derivative_of
-    return " ".join(
-        [
-            parent.name if parent else name,
-            *(word for word in words if not word.startswith(VARIABLES)),
-        ]
-    )
+    labels = (word for word in words if not word.startswith(VARIABLES))
+    return " ".join([parent.name if parent else name, *labels])
 
 
 @dataclass
@@ -41,7 +37,7 @@ class _Group:
     ratios: list[complex] = field(default_factory=list)
 
     def factor(self) -> complex | None:
-        """The ratio of most of its cases, if there are several. A few outliers do not hide it."""
+        """Find a ratio that several cases share, and over half of them. Outliers do not hide it."""
         if len(self.ratios) < 2:
             return None
         factor = commonest(self.ratios)
@@ -50,7 +46,7 @@ class _Group:
 
 
 class Normalisations:
-    """The factors that failures share. It looks at the first cases of each solution."""
+    """The constant factors that failures share, found from the first cases of each solution."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
         groups: dict[str, _Group] = {}
@@ -65,14 +61,14 @@ class Normalisations:
         self._factors = {key: z for key, group in groups.items() if (z := group.factor())}
 
     def factor(self, case: Row) -> complex | None:
-        """The factor that this row shares with others."""
+        """Return the ratio to the reference that a row shares with others, if any."""
         if not (ratio := case.get("ratio")):
             return None
         shared = (self._factors.get(key) for key in (case["group"], _solution(case)))
         return next((z for z in shared if z and is_same(complex(*ratio), z)), None)
 
     def explain(self, case: Row) -> Row:
-        """The row, with a diagnosis if it has none and its factor is shared."""
+        """Diagnose a row that shares a factor as a normalisation, if it has no diagnosis."""
         z = None if case.get("diagnosis") else self.factor(case)
         if z is None:
             return case

@@ -1,4 +1,4 @@
-"""Gating: a baseline to compare with, and the user's list of known failures."""
+"""The gate: a baseline to compare with, and the user's list of known failures."""
 
 import json
 import re
@@ -24,8 +24,8 @@ PASSING_SLACK, FAILING_SLACK = 1.5, 0.5
 DOUBLE, LUCKY = 15, 18
 #: The verdicts that a baseline can hold.
 VERDICTS = ("pass", "short", "wrong", "crashed", "timed out", "error", "measured")
-#: The cases that no release could judge before baselines named theirs. Such a baseline could not
-#: accept them, so they do not fail against it.
+#: The cases that were added after the last release whose baselines name no version. Such a baseline
+#: could not accept them, so they do not fail against it.
 _BEYOND_UNNAMED = re.compile(
     r"orbit_|angular_flux|carter_flux|source_amplitude|total_flux|greybody|hawking_rate"
     r"|flux_\w+ (s=0|.* x=)|\w+ s=-?\d\.5"
@@ -51,7 +51,7 @@ def check_replaceable(path: Path) -> None:
 
 
 def _load_baseline(path: Path) -> tuple[dict[str, tuple[str, float | None]], bool]:
-    """Each case's verdict and digits, and whether the header names no release."""
+    """Read each case's verdict and digits, and tell whether the header names no release."""
     lines = files.read_json_lines(path)
     head: Any = next(lines, (0, None))[1]
     files.check_format(head, FORMAT, VERSION, path)
@@ -79,7 +79,7 @@ def _load_baseline(path: Path) -> tuple[dict[str, tuple[str, float | None]], boo
 
 @dataclass(frozen=True)
 class Known:
-    """A pattern: a quantity and some of its parameters. It matches cases that have them all."""
+    """A known failure: a quantity and some parameters. It matches every case that has them all."""
 
     case: str
     words: frozenset[str]
@@ -124,7 +124,7 @@ class Ruling(NamedTuple):
 
 
 class Gate:
-    """Decides which failures count. It changes a row's `ok` and adds `gate`, never its verdict."""
+    """The rules for which failures count. They set a row's `ok` and `gate`, never its verdict."""
 
     def __init__(
         self,
@@ -139,7 +139,7 @@ class Gate:
         self._known = _load_known(known) if known else []
 
     def lacks(self, name: str) -> bool:
-        """Whether there is a baseline, without a row of this id."""
+        """Tell whether a baseline was given, and has no row with this id."""
         return self._baseline is not None and name not in self._baseline
 
     def _matches(self, case: Row) -> list[Known]:
@@ -155,17 +155,14 @@ class Gate:
                 why = "the baseline is from a release that had no such case; save a new one"
                 return Ruling("not comparable", None, why)
             return Ruling("new failure", False, "the baseline lacks this case") if is_new else None
-        before = f"the baseline has {verdict}" + (
-            f" with {digits} digits" if digits is not None else ""
-        )
+        had = "" if digits is None else f" with {digits} digits"
+        before = f"the baseline has {verdict}{had}"
         had_passed = verdict in ("pass", "measured")
         if case["ok"] is None:
             dropped = case["verdict"] == "unsupported" and had_passed
-            return (
-                Ruling("new failure", False, before)
-                if dropped
-                else Ruling("not comparable", None, before)
-            )
+            if dropped:
+                return Ruling("new failure", False, before)
+            return Ruling("not comparable", None, before)
         if had_passed and not case["ok"]:
             return Ruling("new failure", False, before)
         if digits is not None and self._has_lost(case, digits):
@@ -187,9 +184,8 @@ class Gate:
         if (matches := self._matches(case)) and case["ok"] is not None:
             reason = matches[0].reason
             if case["ok"] and not (outcome and outcome.ok is False):
-                outcome = Ruling(
-                    "fixed", True, f"it is listed as a known failure, and passes: {reason}"
-                )
+                why = f"it is listed as a known failure, and passes: {reason}"
+                outcome = Ruling("fixed", True, why)
             elif not case["ok"]:
                 outcome = Ruling("known failure", True, f"known: {reason}")
         is_due = is_unjudged(case) and case["verdict"] != "no such case"
@@ -203,7 +199,7 @@ class Gate:
         return {**case, "gate": outcome.word, "ok": outcome.ok, "message": message}
 
     def rows(self, rows: Iterable[Row], complete: bool) -> Iterator[Row]:
-        """All rows, gated. A `complete` run also fails for baseline cases that it no longer has."""
+        """Yield each row gated. A `complete` run also fails for each baseline case it lacks."""
         unseen = set(self._baseline or ()) if complete else set()
         for case in rows:
             unseen.discard(case["id"])
@@ -214,15 +210,14 @@ class Gate:
             yield {**gone, "gate": "new failure"}
 
     def notes(self, rows: Iterable[Row], complete: bool) -> list[str]:
-        """Counts of what the gate decided, and known failures that match nothing."""
+        """Write notes that count the gate's rulings, and name known failures that match nothing."""
         unused, counts = set(self._known), dict[str, int]()
         for case in rows if self._baseline or self._known or self._strict else ():
             unused -= set(self._matches(case))
             if "gate" in case:
                 counts[case["gate"]] = counts.get(case["gate"], 0) + 1
-        notes = (
-            [f"Gate: {', '.join(f'{n} {word}' for word, n in counts.items())}."] if counts else []
-        )
+        tally = ", ".join(f"{n} {word}" for word, n in counts.items())
+        notes = [f"Gate: {tally}."] if counts else []
         return notes + [
             f"The known failure {k.case!r} matches no case."
             for k in self._known

@@ -1,4 +1,4 @@
-"""The right digits of one claim, and those that are required of it."""
+"""The right digits of one claim, and the digits that are required of it."""
 
 import math
 from contextlib import suppress
@@ -19,14 +19,14 @@ from .requirement import Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
-#: Two cases that a claim may mean are never this close, so this many digits end the search.
+#: Two cases that a claim may mean never share this many digits, so such a match ends the search.
 DISTINCT = 8
 #: A number of which only the size matters is computed to this many digits.
 SIZE_DIGITS = 8
 #: Rounding a table's input to binary can matter only to a value with more digits than this.
 BINARY_MATTERS = 11
-#: Judging at another input must gain this many digits, or it is chance. An anchor's own rounding
-#: costs the same.
+#: Judging at another input must gain this many digits, or the gain is chance. An anchor's own
+#: rounding lowers the requirement by as much.
 NOTICEABLE = 0.3
 #: Codes give ν near l or -l - 1, so an equivalent counts in full up to this far beyond l.
 USUAL_SHIFT = 2
@@ -34,33 +34,33 @@ USUAL_SHIFT = 2
 
 @dataclass
 class Measure:
-    """A claim against the reference."""
+    """The result of comparing one claim with the reference."""
 
     digits: float
     required: float
     expected: Numerals
     choice: int
-    #: Whether its error is small enough in itself, whatever the digits.
+    #: Whether the absolute error is small enough, whatever the digits.
     is_close: bool
     #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
     part: int | None = None
-    #: Whether it was compared with a large equivalent of ours, whose first figures match anything.
+    #: Whether it was compared with an equivalent such as ν + 1000, whose first figures match any ν.
     is_large_equivalent: bool = False
     notes: list[str] = field(default_factory=list)
 
     @property
     def has_digits(self) -> bool:
-        """Whether it has the required digits. A NaN has no requirement, and never does."""
+        """Tell whether the required digits are right. A NaN has no requirement, and fails."""
         return self.digits >= self.required > 0
 
     @property
     def is_enough(self) -> bool:
-        """Whether the claim passes."""
+        """Tell whether the claim passes, by its digits or by its absolute error."""
         return self.has_digits or self.is_close
 
 
 def anchored(claim: Claim, source: Source) -> Claim:
-    """The claim, with the scale that its anchor fixes."""
+    """Give a claim the scale that its anchor fixes, if it has an anchor."""
     if claim.anchor is None:
         return claim
     with working(bits(claim.cap + 20)):
@@ -69,23 +69,23 @@ def anchored(claim: Claim, source: Source) -> Claim:
 
 
 def has_unlike_entries(claim: Claim) -> bool:
-    """Whether each entry of its list is a quantity of its own, as E and Q are."""
+    """Tell whether each entry of a claim's list is a quantity of its own, as E and Q are."""
     return bool(catalogue.guide(claim.quantity).headings.entries)
 
 
 def _arranged(value: Numerals, expected: Numerals) -> Numerals:
-    """What is due, as one list if the value is one: a matrix may come row after row."""
+    """Flatten the expected value if the given one is flat, as a matrix may come row after row."""
     is_flat = isinstance(value, list) and value == numerals.flatten(value)
     return [*numerals.flatten(expected)] if is_flat and isinstance(expected, list) else expected
 
 
 def has_shape(value: Numerals, expected: Numerals) -> bool:
-    """Whether a value is the number, vector or matrix that is due."""
+    """Tell whether a value has the shape of the expected number, vector or matrix."""
     return numerals.shape(value) == numerals.shape(_arranged(value, expected))
 
 
 def _digits(claim: Claim, expected: Numerals) -> float:
-    """The right digits of a value."""
+    """Measure a claim's right digits. A list of unlike entries has the digits of its worst."""
     value, expected = claim.value, _arranged(claim.value, expected)
     if isinstance(value, list) and isinstance(expected, list):
         if not value and not expected:
@@ -97,7 +97,7 @@ def _digits(claim: Claim, expected: Numerals) -> float:
 
 
 def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
-    """The digits that a value has only because it is a large equivalent of ours, as ν + 1000 is."""
+    """Count the digits that a value has only by being a large equivalent, as ν + 1000 is of ν."""
     if not (catalogue.guide(claim.quantity).leeway.equivalent and isinstance(expected, Numeral)):
         return 0
     case, scale = claim.case(choice), abs(complex(claim.dialect.scale))
@@ -110,7 +110,7 @@ def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
 
 
 def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
-    """Whether an exact 0 is due, and the value is too large to be what rounding leaves of it."""
+    """Tell whether the right value is exactly 0, and the given one is too large to be noise."""
     noise, value = catalogue.guide(claim.quantity).leeway.noise, claim.value
     if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
         return False
@@ -119,7 +119,7 @@ def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
 
 
 def _log_absolute(claim: Claim) -> float:
-    """log10 of the absolute error that is allowed. A small free normalisation gains nothing."""
+    """Return log10 of the allowed absolute error. It shrinks with a small free normalisation."""
     if not claim.absolute:
         return -math.inf
     shrunk = 0.0
@@ -183,14 +183,14 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
 
 
 def _received(claim: Claim, found: Measure) -> Values:
-    """The parameters as the code may have held them, where that is not as they were given."""
+    """Return the parameters that the code may have rounded to binary, at their rounded values."""
     if claim.cells and found.digits > BINARY_MATTERS:
         return rounding.as_doubles(claim.parameters)
     return claim.received
 
 
 def measure(claim: Claim, source: Source = reference) -> Measure:
-    """Measure a claim at the exact input, or at the one that the code received if kinder."""
+    """Measure a claim at the exact input, or at the code's rounded input if that fits better."""
     claim = anchored(claim, source)
     found = _best_choice(claim, source)
     if found.is_enough:
@@ -209,7 +209,7 @@ def measure(claim: Claim, source: Source = reference) -> Measure:
 
 
 def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
-    """If a claim falls short, ask `note` for the cases that its verdict will also need."""
+    """Ask `note` for the further cases that a verdict will need, if the claim falls short."""
     found = _best_choice(anchored(claim, source), source)
     if not found.is_enough and isinstance(claim.value, Numeral):
         shifted = rounding.first_tried(claim.cells, claim.shifts, claim.value, found.digits)

@@ -1,4 +1,4 @@
-"""Where the judge gets the right values. They are computed afresh, and never golden ones."""
+"""The judge's sources of right values. They compute afresh, and never use golden values."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -11,7 +11,7 @@ from ..numbers.numerals import Numeral, Numerals
 from ..numbers.parameters import MAX_DIGITS
 from ..numbers.value import data
 
-#: Gives a case's numerals to some digits.
+#: A function that computes a case to some digits.
 Source = Callable[[Case, int], Numerals]
 #: A claim asks for this many digits more than it measures. A sum over modes may do without them.
 SPARE = 2
@@ -37,7 +37,7 @@ def _value(case: Case, digits: int, prove: bool | None) -> Value:
 
 
 def reference(case: Case, digits: int) -> Numerals:
-    """The reference's value, computed without a proof."""
+    """Compute a case by the reference, without a proof."""
     return data(_value(case, digits, False))
 
 
@@ -61,20 +61,20 @@ class Batch:
         self._digits = 0
 
     def note(self, case: Case, digits: int) -> Numerals:
-        """A source that only records what is asked of it."""
+        """Record a case and its digits for `compute`, and return a dummy value."""
         if case.quantity.sweeps:
             self._noted[case] = None
             self._digits = max(self._digits, digits)
         return Numeral(Decimal(1), Decimal(-1))
 
     def compute(self) -> None:
-        """Take the fast paths that apply. The other cases are computed when they are needed."""
+        """Compute the noted cases that have a fast path. The others wait until they are needed."""
         cases = [case for case in self._noted if self._values.get(case) is None]
         self._noted = {}
         self._values |= dict(zip(cases, bulk.swept(cases, self._digits), strict=True))
 
     def has(self, case: Case) -> bool:
-        """Whether a fast path gave this case."""
+        """Tell whether a fast path has computed this case."""
         return self._values.get(case) is not None
 
     def __call__(self, case: Case, digits: int) -> Numerals:

@@ -32,12 +32,12 @@ def _last_place(x: Decimal) -> int:
 
 
 def _is_bare(x: Decimal) -> bool:
-    """Whether a part such as 0, 4 or 10.0 may be an exact number, and so shows no precision."""
+    """Tell whether a part such as 0, 4 or 10.0 may be exact, and so shows no precision."""
     return _last_place(x) in (0, -1) and x == x.to_integral_value() and x.copy_abs() < LARGE
 
 
 def _looks_like_a_filler(x: Decimal) -> bool:
-    """Whether a part is all nines, or a power of ten far from 1, such as -1000.0 or 1e-30."""
+    """Tell whether a part is all nines, or a power of ten far from 1, such as -1000.0 or 1e-30."""
     first, *others = x.as_tuple().digits
     is_power_of_ten = first == 1 and not any(others)
     return numerals.is_nines(x) or (is_power_of_ten and not FLOOR < x.copy_abs() < LARGE)
@@ -53,7 +53,7 @@ def _leading_place(value: Numeral) -> int | None:
 
 
 def _is_double(x: Decimal) -> bool:
-    """Whether the nearest double gives this text, with as many figures or with as few as it can."""
+    """Tell whether a decimal is a double's print: to its own figures, to 17, or at its shortest."""
     double = float(x)
     figures = len(x.as_tuple().digits)
     return math.isfinite(double) and x in (
@@ -89,7 +89,7 @@ class ColumnStyle:
     span: tuple[int, int] = (0, 0)
 
     def rule(self, part: int | None = None) -> str:
-        """The requirement in words: for both parts, or for the real (0) or imaginary (1) one."""
+        """Put the requirement in words: for both parts, or for the real (0) or imaginary (1)."""
         if self.doubles:
             return f"{DEFAULT_DIGITS} digits, since its cells are doubles"
         rules = [self._rule(x) for x in self.parts if not x.is_bare]
@@ -114,7 +114,7 @@ class ColumnStyle:
         return f"each cell's own last place ({figures})"
 
     def _place(self, x: Decimal, part: PartStyle, leading: int | None) -> int | None:
-        """The place to which one part is held, or None if it says nothing of that."""
+        """Find the power of ten to which one part is held, or None if it shows no precision."""
         shared = [] if part.places is None else [-part.places]
         if part.figures is not None and leading is not None:
             shared.append(leading + 1 - part.figures)
@@ -131,7 +131,7 @@ class ColumnStyle:
         return _last_place(x)
 
     def places(self, value: Numeral) -> tuple[int, int] | None:
-        """The places to which the two parts of a cell are held, or None if it looks exact."""
+        """Find the powers of ten to which Re and Im are held, or None if a cell looks exact."""
         leading = _leading_place(value)
         re, im = map(self._place, (value.re, value.im), self.parts, (leading, leading))
         if re is None:
@@ -139,7 +139,7 @@ class ColumnStyle:
         return re, re if im is None else im
 
     def has_lost_zeros(self, value: Numeral) -> bool:
-        """Whether a cell is held to more places than it prints."""
+        """Tell whether a cell is held to more decimal places than it prints."""
         if self.doubles:
             return value.figures < DEFAULT_DIGITS
         held = zip(self.places(value) or (), (value.re, value.im), strict=False)
@@ -147,7 +147,7 @@ class ColumnStyle:
 
 
 def _shared(counts: Counter[tuple[int, int]]) -> int | None:
-    """The length that most cells have. `counts` is by a cell's length and its figures."""
+    """Find the length that most cells have, if any, from their counts by (length, figures)."""
     lengths = Counter[int]()
     for (length, _), count in counts.items():
         lengths[length] += count
@@ -171,7 +171,7 @@ class _Lengths(NamedTuple):
 
 
 class _PartSurvey:
-    """Counts the lengths of one part of each cell. Likely fillers are left out."""
+    """A tally of how the real, or imaginary, parts of a column print. It omits likely fillers."""
 
     def __init__(self) -> None:
         self._counts = Counter[_Lengths]()
@@ -181,7 +181,7 @@ class _PartSurvey:
 
     @property
     def has_whole_data(self) -> bool:
-        """Whether its large whole numbers differ, and so are no filler."""
+        """Tell whether the large whole numbers differ in size, and so are data, not a filler."""
         return len(self._whole_sizes) > 1
 
     def add(self, x: Decimal, leading: int | None) -> None:
@@ -213,11 +213,11 @@ class _PartSurvey:
 
 
 class ColumnSurvey:
-    """Learns the style of a column from its cells, in bounded memory."""
+    """A tally of a column's cells, in bounded memory, from which its style is inferred."""
 
     def __init__(self) -> None:
         self._parts, self._figures = (_PartSurvey(), _PartSurvey()), set[int]()
-        #: Whether the long cells are all doubles: of those that may be fillers, and of the rest.
+        #: Whether every long cell is a double: under True for possible fillers, False for others.
         self._are_doubles = dict[bool, bool]()
 
     def add(self, value: Numeral) -> None:
@@ -237,7 +237,7 @@ class ColumnSurvey:
             self._are_doubles[may_be_filler] = claim <= DOUBLE_FIGURES + 1 and _is_double(x)
 
     def style(self) -> ColumnStyle:
-        """The style of the cells so far."""
+        """Infer the column's style from the cells so far."""
         span = min(self._figures, default=0), max(self._figures, default=0)
         re, im = (part.style() for part in self._parts)
         has_no_other = re.coarsest is None and im.coarsest is None
@@ -258,7 +258,7 @@ class Requirement(NamedTuple):
 
 
 def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requirement:
-    """What a printed value claims: one unit in the last place to which each part is held."""
+    """Find what a printed value claims: one unit in the last place to which each part is held."""
     most = min(DEFAULT_DIGITS if style.doubles else math.inf, value.claim or math.inf)
     places = style.places(value)
     if places is None:

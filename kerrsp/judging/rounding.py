@@ -1,4 +1,4 @@
-"""Whether the rounding of a table's inputs explains an error."""
+"""The test of whether the rounding of a table's inputs explains an error."""
 
 import math
 from collections import Counter
@@ -21,7 +21,8 @@ from .requirement import DOUBLE_FIGURES, SHARED
 
 #: An input printed with fewer figures is exact, unless one shift of it explains a complex value.
 ROUNDED_FIGURES = 6
-#: With fewer than this it is always exact. So is one that ends in these zeros, in a ragged column.
+#: An input with fewer than LEAST_FIGURES is always exact. In a ragged column, so is one that ends
+#: in EXACT_ZEROS zeros.
 LEAST_FIGURES, EXACT_ZEROS = 3, 3
 #: Fewer cells than this show no format that they share.
 FEWEST_SHARING = 3
@@ -36,7 +37,7 @@ class PartFormat(NamedTuple):
 
     place: int | None = None
     printed_figures: int | None = None
-    #: The median of their figures without trailing zeros.
+    #: The median of the inputs' figures, without trailing zeros.
     figures: int = 0
 
 
@@ -45,7 +46,7 @@ InputStyle = tuple[PartFormat, PartFormat]
 
 
 class Shift(NamedTuple):
-    """Half a unit in the last place of an input, which is printed to some figures."""
+    """Half a unit in the last place of one input, with the figures that the input is printed to."""
 
     name: str
     half: Exact
@@ -70,7 +71,7 @@ def _format(counts: Counter[tuple[int, int, int]]) -> PartFormat:
 
 
 class InputSurvey:
-    """Learns how a column of inputs is printed."""
+    """A tally of a column of inputs, from which its format is inferred."""
 
     def __init__(self) -> None:
         self._parts = Counter[tuple[int, int, int]](), Counter[tuple[int, int, int]]()
@@ -100,7 +101,7 @@ def _rounding(x: Decimal, column: PartFormat) -> tuple[int, int]:
 
 
 def as_doubles(values: Values) -> dict[str, Exact]:
-    """The parameters that a code in doubles cannot hold, as it would hold them."""
+    """Round parameters to doubles, and return only the ones that this changes."""
     exact = {k: parameters.exact(k, raw) for k, raw in values.items() if not isinstance(raw, str)}
     held = {name: Exact(Fraction(float(x.re)), Fraction(float(x.im))) for name, x in exact.items()}
     return {name: x for name, x in held.items() if x != exact[name]}
@@ -143,7 +144,7 @@ def explains(
     digits: float,
     required: float,
 ) -> str:
-    """The inputs whose rounding accounts for the error, or "".
+    """Name the inputs whose rounding for print accounts for a value's error, or return "".
 
     `cells` are the inputs as the table prints them, and `possible` their shifts.
     """

@@ -1,4 +1,4 @@
-"""From one value of another code to its verdict."""
+"""The verdict on one value of another code or table."""
 
 import math
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ from .measuring import (
 )
 from .references import Proving, Source, reference
 
-#: With fewer than this, it may be some other value, and a diagnosis is sought.
+#: With fewer right digits than this, a value may be some other one, and a diagnosis is sought.
 DIAGNOSED_BELOW = 5
 #: Two labels never name values that share this many digits: overtones share up to 6 near |a| = 1.
 #: The exception is beyond this |c| or |aω|, where angular eigenvalues come in close pairs.
@@ -43,13 +43,13 @@ def _brief(x: Numeral, figures: float) -> str:
 
 
 def _printed_figures(x: Numeral) -> int:
-    """The figures from the first of its larger part to the last of either."""
+    """Count the figures from the first of a number's larger part to the last of either part."""
     parts = [part for part in (x.re, x.im) if part] or [x.re]
     return max(y.adjusted() for y in parts) + 1 - min(int(y.as_tuple().exponent) for y in parts)
 
 
 def _difference(claim: Claim, found: Measure) -> str:
-    """The value beside the right one. Of a list, the entry with the largest error."""
+    """Describe the given value beside the right one. Of a list, take the entry with most error."""
     theirs, ours = numerals.flatten(claim.value), [*numerals.entries(found.expected)]
     if isinstance(claim.value, list) != isinstance(found.expected, list):
         due = "a list" if isinstance(found.expected, list) else "one number"
@@ -60,9 +60,8 @@ def _difference(claim: Claim, found: Measure) -> str:
         return "it gives as many numbers as are due, but in lists of another shape"
     errors = [numerals.log_error(x, y) for x, (_, y) in zip(theirs, ours, strict=True)]
     if has_unlike_entries(claim):
-        errors = [
-            -numerals.agreement(x, y, claim.cap) for x, (_, y) in zip(theirs, ours, strict=True)
-        ]
+        pairs = zip(theirs, ours, strict=True)
+        errors = [-numerals.agreement(x, y, claim.cap) for x, (_, y) in pairs]
     worst = errors.index(max(errors))
     value, (entry, right) = theirs[worst], ours[worst]
     shown = min(max(14, found.digits + 4), claim.cap)
@@ -74,7 +73,7 @@ def _difference(claim: Claim, found: Measure) -> str:
 
 
 def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
-    """The cells of a table whose rounding accounts for the error, if any."""
+    """Name the input cells of a table whose rounding accounts for the error, or return ""."""
     if not (claim.cells and isinstance(claim.value, Numeral)):
         return ""
 
@@ -110,7 +109,7 @@ def _shows_no_precision(claim: Claim, found: Measure) -> bool:
 
 
 def _not_proved(claim: Claim, found: Measure) -> list[str]:
-    """What the verdict turns on that the proof of the reference leaves open."""
+    """Say what a failure rests on that the reference's proof leaves open, such as the label."""
     case = claim.case(found.choice)
     gaps = catalogue.guide(claim.quantity).left_open(case)
     x = case.values
@@ -132,7 +131,7 @@ def _on_printing(claim: Claim, found: Measure) -> Iterator[str]:
 def _failure(
     claim: Claim, found: Measure, source: Source, evidence: Evidence, finding: Finding | None
 ) -> Row:
-    """The row of a value that lacks digits."""
+    """Make the row of a value that lacks digits, with its verdict and any diagnosis."""
     digits, more = found.digits, Details(evidence=evidence)
     proof = "proved" if evidence == "enclosed" else "converged, not proved"
     notes = [f"{_difference(claim, found)} ({proof})", *found.notes]
@@ -165,13 +164,13 @@ def _failure(
 
 
 def _within(claim: Claim, allowed: int) -> Claim | None:
-    """The claim, to be measured only as far as a reference of so few digits can."""
+    """Limit the digits measured to what the reference allows, or return None if too few."""
     cap = min(allowed, claim.cap - 1)
     return replace(claim, measured_to=cap) if cap >= WRONG_BELOW else None
 
 
 def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
-    """A value that is right as far as it can be measured has neither failed nor passed."""
+    """Leave a value unjudged if it is right as far as it can be measured, and more is required."""
     digits, required = judged["digits"], judged["required"] if claim.is_fit else claim.require
     if digits is None or digits < cap - 1 or digits >= (required or math.inf):
         return judged
@@ -216,9 +215,8 @@ def judge(
             finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
         elif is_sought and catalogue.guide(claim.quantity).mistakes.identifies_short:
             finding = diagnosis.identified(claim, found.choice, found.digits)
-        judged = _failure(
-            claim, found, source, proving.evidence if examine else "converged", finding
-        )
+        evidence = proving.evidence if examine else "converged"
+        judged = _failure(claim, found, source, evidence, finding)
     if is_finite:
         judged["value"] = numerals.to_text(claim.value)
     judged["digits"], judged["required"] = numerals.tenths(found.digits), required
@@ -227,7 +225,7 @@ def judge(
 
 
 def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
-    """The row for a code that gave no value. It may rightly refuse a case that has none."""
+    """Make the row for a code that gave no value. It fails only if the reference has one."""
     if verdict == "unsupported":
         return claim.row(verdict, None, message)
     try:
@@ -239,7 +237,7 @@ def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
 
 
 def measured(claim: Claim) -> Row:
-    """The row of a fit that claims no accuracy. Any finite value of the right shape will do."""
+    """Measure a fit that claims no accuracy. Any finite value of the right shape will do."""
     found = judge(claim, examine=False)
     if found["ok"] is None:
         return found
@@ -249,7 +247,7 @@ def measured(claim: Claim) -> Row:
 
 
 def as_comparison(found: Row) -> Row:
-    """The row of a variant that is measured, and never fails."""
+    """Turn a judged row into a comparison, which is measured and never fails."""
     if found["ok"] is None:
         return found
     why = "these settings are not the recommended ones, so they are not judged"
@@ -258,7 +256,6 @@ def as_comparison(found: Row) -> Row:
 
 
 def refused(point: Refusal) -> Row:
-    """The row for a point of a grid that is no case."""
-    return row(
-        point.name, point.name.split()[0], "outside the domain", point.kind, None, point.reason
-    )
+    """Make the row for a point of a grid that names no case."""
+    quantity = point.name.split()[0]
+    return row(point.name, quantity, "outside the domain", point.kind, None, point.reason)

@@ -18,7 +18,7 @@ class Part(NamedTuple):
     absolute: bool = False
 
     def of(self, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
-        """What the column should hold."""
+        """Compute what this column should hold for a value."""
         if self.kind in ("re", "im"):
             value = acb(value.real if self.kind == "re" else value.imag)
         elif self.kind:
@@ -27,18 +27,18 @@ class Part(NamedTuple):
         return value * rational(self.factor) * arb.pi() ** self.pi
 
 
-#: No column, if the table prints the value as it is; one; or two, taken as Re and Im of a number.
+#: The printed columns: none for the value as it is; one; or two, taken as Re and Im of a number.
 View = tuple[Part, ...]
 
 
 def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
-    """The value as these columns print it."""
+    """Compute what a view's columns print for a value. Two columns become Re and Im."""
     first, *second = (part.of(value, forms) for part in view)
     return acb(first.real, second[0].real) if second else first
 
 
 def meant(view: View, printed: acb, imaginary: arb) -> acb:
-    """The value that these columns print. A part that they leave out is 0.
+    """Recover a value from what a view's columns print. A part that they leave out is 0.
 
     A modulus gives the real part that goes with this `imaginary` one.
     """
@@ -53,7 +53,7 @@ def meant(view: View, printed: acb, imaginary: arb) -> acb:
 
 
 def label(view: View) -> str:
-    """What tells this view's case from others of the same parameters."""
+    """Write the suffix, such as " [re]", that sets a one-column view's id apart from others."""
     if len(view) != 1 or not (view[0].kind or view[0].absolute):
         return ""
     kind = view[0].kind or "value"

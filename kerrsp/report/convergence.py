@@ -1,4 +1,4 @@
-"""The curves of convergence studies, all in one figure for each setting, and their CSV."""
+"""The figures of convergence studies, one for each swept setting, and their CSV."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _AXES = {"precision": "working precision (digits)", "seconds": "time (s)"}
 class Trace(NamedTuple):
     """Right digits against one setting, for one case and method."""
 
-    #: The words that name its case and any fixed setting, and its method.
+    #: The words that name the curve's case and any fixed setting; and its method.
     words: tuple[str, ...]
     method: str
     points: list[tuple[float, float]]
@@ -70,14 +70,11 @@ def write_csv(reports: Sequence[Report], path: Path) -> None:
 
 
 def _curves(case: Row, axis: str, is_alone: bool) -> Iterator[Trace]:
-    """Yield a study's curve at its highest other setting; or at each, if it is the only study."""
+    """Yield a study's curve along `axis` at the highest other setting; at each, if `is_alone`."""
     found = settings(case)
     is_truncated = len({x["truncation"] for x in found}) > 1
-    other = (
-        "precision"
-        if axis == "truncation" or (axis == "seconds" and is_truncated)
-        else "truncation"
-    )
+    is_along_truncation = axis == "truncation" or (axis == "seconds" and is_truncated)
+    other = "precision" if is_along_truncation else "truncation"
     levels = sorted({x[other] for x in found}, key=lambda level: level or 0)
     name = "precision" if other == "precision" else case.get("truncation") or other
     words = [f"{key}={x}" for key, x in parameters_of(case).items()]

@@ -21,18 +21,18 @@ from .rows import Row, check_rows, is_unjudged
 FORMAT, VERSION = "kerrsp-report", 1
 #: The largest report that is opened: an audit of about five million cases.
 MAX_BYTES = 2**32
-#: The worst cases that a summary keeps.
+#: How many of the worst cases a summary keeps.
 WORST = 40
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: object) -> str:
-    """Text without the control characters that XML forbids and terminals obey."""
+    """Replace the control characters that XML forbids and terminals obey with U+FFFD."""
     return _CONTROL.sub("\ufffd", str(text))
 
 
 def versions(*more: str) -> dict[str, str]:
-    """The versions that a result depends on."""
+    """Look up the versions of kerrsp, Python, python-flint and any `more` packages."""
     found = {name: metadata.version(name) for name in ("python-flint", *more)}
     return {"kerrsp": __version__, "Python": platform.python_version(), **found}
 
@@ -44,7 +44,7 @@ class Cell:
     cases: int = 0
     failed: int = 0
     judged: int = 0
-    #: Those of the judged cases that are of a fit, which needs no digits.
+    #: How many of the judged cases are of a fit that claims no accuracy, and so needs no digits.
     measured: int = 0
     timed: int = 0
     seconds: float = 0.0
@@ -69,7 +69,7 @@ class Cell:
 
     @property
     def median(self) -> float | None:
-        """The lower median of the digits."""
+        """Return the lower median of the right digits."""
         left = (self.tenths.total() + 1) // 2
         for value, count in sorted(self.tenths.items()):
             left -= count
@@ -79,12 +79,12 @@ class Cell:
 
     @property
     def each(self) -> float | None:
-        """Mean seconds for a case."""
+        """Return the mean seconds of a timed case."""
         return self.seconds / self.timed if self.timed else None
 
     @property
     def verdict(self) -> str:
-        """The verdict on all these rows, in a word."""
+        """Give the verdict on all the counted rows, in a word."""
         if self.failed or not self.judged:
             return "FAIL" if self.failed else "not judged"
         return "measured" if self.measured == self.judged else "pass"
@@ -92,13 +92,13 @@ class Cell:
 
 @dataclass
 class Summary:
-    """What one pass over the rows gathers."""
+    """The statistics and the worst cases of a report, gathered in one pass over its rows."""
 
     total: Cell = field(default_factory=Cell)
     groups: dict[str, Cell] = field(default_factory=dict)
     cells: dict[tuple[str, str], Cell] = field(default_factory=dict)
     verdicts: Counter[str] = field(default_factory=Counter)
-    #: The first message of each verdict that is neither a pass nor a failure.
+    #: The first row of each verdict that is neither a pass nor a failure.
     unjudged: dict[str, Row] = field(default_factory=dict)
     unjudged_count: int = 0
     #: The worst failure of each kind comes first, and then the other cases by severity.
@@ -148,7 +148,7 @@ class Report:
 
     @cached_property
     def summary(self) -> Summary:
-        """Counts and digits by group and regime, and the worst cases."""
+        """Gather counts and digits by group and regime, and the worst cases."""
         found, kinds = Summary(), dict[tuple[str, ...], Row]()
 
         def judged() -> Iterator[Row]:
@@ -173,12 +173,12 @@ class Report:
 
     @property
     def passed(self) -> bool:
-        """Whether nothing failed, and something was judged."""
+        """Tell whether nothing failed, and something was judged."""
         return self.summary.total.verdict in ("pass", "measured")
 
     @property
     def headline(self) -> str:
-        """The verdict in a line."""
+        """State the verdict and the counts in one line."""
         total = self.summary.total
         counts = ", ".join(f"{n} {verdict}" for verdict, n in self.summary.verdicts.most_common())
         if not total.judged:
@@ -189,7 +189,7 @@ class Report:
         return f"{line}; {unjudged} not judged" if unjudged else line
 
     def write_json(self, path: Path) -> None:
-        """The whole report, a case to a line."""
+        """Write the whole report as JSON, a case to a line."""
         by_regime = [
             {"group": group, "regime": regime, "cases": cell.cases, "failed": cell.failed}
             | {"worst_digits": cell.worst, "median_digits": cell.median, "seconds_each": cell.each}
@@ -208,17 +208,11 @@ class Report:
 
 
 def load(path: Path) -> Report:
-    """A report from its JSON. The verdict is worked out again from the cases."""
+    """Read a report from its JSON. The overall verdict is worked out again from the cases."""
     saved = files.parse_json(files.read_text(path, MAX_BYTES), str(path))
     files.check_format(saved, FORMAT, VERSION, path)
-    kinds = {
-        "kind": str,
-        "title": str,
-        "command": str,
-        "versions": dict,
-        "notes": list,
-        "cases": list,
-    }
+    kinds: dict[str, type] = dict.fromkeys(("kind", "title", "command"), str)
+    kinds |= {"versions": dict, "notes": list, "cases": list}
     for name, kind in kinds.items():
         if not isinstance(saved.get(name), kind):
             raise InputError(f"{path} has no valid {name!r}")

@@ -19,7 +19,7 @@ NO_PLOTS = "The report has no plots, since they need matplotlib; run: pip instal
 
 
 def _shade(cell: Cell, top: float) -> str:
-    """Red where a case failed, blue where none did; more digits make the blue deeper."""
+    """Style a cell of the map: red if a case failed, else blue, which deepens with more digits."""
     if not cell.judged:
         return "background:#eee;color:#555"
     share = min(1.0, (cell.worst or 0) / top)
@@ -31,27 +31,21 @@ def _shade(cell: Cell, top: float) -> str:
 
 
 def _picture(figure: Any, description: str, name: str, folder: Path | None) -> dict[str, str]:
-    """A plot for the page. It is also saved as PDF, if there is a folder."""
+    """Embed a figure for the page. Also save it as PDF, if there is a folder."""
     pdf = f"plots/{re.sub(r'[^A-Za-z0-9_]+', '-', name)[:80].strip('-')}.pdf"
     if folder:
         plots.save(figure, folder / pdf)
-    return {
-        "description": description,
-        "source": plots.data_url(figure),
-        "pdf": pdf if folder else "",
-    }
+    source = plots.data_url(figure)
+    return {"description": description, "source": source, "pdf": pdf if folder else ""}
 
 
 def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
-    return [
-        _picture(
-            plots.of_profile(x),
-            f"right digits of {x.quantity} against {x.label}",
-            f"{x.quantity}-against-{x.parameter}",
-            folder,
-        )
-        for x in profiles.gather(reports)
-    ]
+    found = []
+    for x in profiles.gather(reports):
+        description = f"right digits of {x.quantity} against {x.label}"
+        name = f"{x.quantity}-against-{x.parameter}"
+        found.append(_picture(plots.of_profile(x), description, name, folder))
+    return found
 
 
 def _studies(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
@@ -85,7 +79,7 @@ def _section(report: Report) -> dict[str, Any]:
 
 
 def html(reports: Sequence[Report], folder: Path | None = None) -> str:
-    """One page for one or more reports. It loads nothing, and all text in it is escaped."""
+    """Render one page for one or more reports. It loads nothing, and all text in it is escaped."""
     require("report.html", "jinja2")
     import jinja2
 
@@ -117,7 +111,7 @@ def html(reports: Sequence[Report], folder: Path | None = None) -> str:
 
 
 def write_pages(reports: Sequence[Report], folder: Path) -> None:
-    """report.html and summary.md, with each plot as PDF and the cases as CSV."""
+    """Write report.html and summary.md, with each plot as PDF and the cases as CSV."""
     text.write_csv(reports, folder / "cases.csv")
     if any(report.kind == "converge" for report in reports):
         convergence.write_csv(reports, folder / "points.csv")
@@ -130,7 +124,7 @@ def write_pages(reports: Sequence[Report], folder: Path) -> None:
 
 
 def write_all(report: Report, folder: Path) -> None:
-    """report.json and junit.xml, then the pages."""
+    """Write report.json and junit.xml, and then all that `write_pages` writes."""
     report.write_json(folder / "report.json")
     text.write_junit(report, folder / "junit.xml")
     write_pages([report], folder)

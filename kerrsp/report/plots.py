@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 NAMED = 12
 #: Inches. A profile spans both columns of a journal's page.
 PROFILE_SIZE = (7.0, 4.4)
-#: The characters that fit across its legend.
+#: The characters that fit across a profile's legend.
 LEGEND_WIDTH = 100
-#: An axis is logarithmic if its values span more than this factor; or this, for a study's setting.
+#: An axis is logarithmic if its values span more than this factor: in a profile, and in a study.
 LOG_SPAN, STUDY_LOG_SPAN = 50, 12
 #: A line with more points than this has no markers.
 DENSE = 60
-#: Ticks of a spin, as many as fit side by side.
+#: The most ticks of a spin axis that fit side by side.
 MOST_SPIN_TICKS = 6
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 MARKERS, _DASHES = "os^Dv", ("-", "-.")
@@ -58,7 +58,7 @@ def logarithmic(axes: Any, span: list[float]) -> None:
 
 
 def _spin_scale(axes: Any, span: list[float]) -> None:
-    """artanh a, which opens up near ±1."""
+    """Scale the horizontal axis as artanh a, which opens up the spins near ±1."""
     import numpy
 
     axes.set_xscale(
@@ -85,7 +85,7 @@ def _spin_scale(axes: Any, span: list[float]) -> None:
 
 
 def _named(profile: Profile) -> list[str]:
-    """The lines that the legend names. Of too many, those that fail, and then the worst."""
+    """Choose the lines that the legend names. Of too many, take the failing, then the worst."""
 
     def badness(line: str) -> tuple[bool, float]:
         return line not in profile.failures, min(profile.series[line].values(), default=0)
@@ -112,7 +112,7 @@ def _draw_lines(profile: Profile, axes: Any) -> None:
 
 
 def _draw_verdicts(profile: Profile, axes: Any) -> None:
-    """The requirement, as a band where it differs between lines, and a cross at each failure."""
+    """Draw the requirement, as a band where lines differ in it, and a cross at each failure."""
     if xs := sorted(profile.required):
         low, high = zip(*(profile.required[x] for x in xs), strict=True)
         axes.fill_between(xs, low, high, color=_FAILED, alpha=0.12, lw=0)
@@ -123,7 +123,7 @@ def _draw_verdicts(profile: Profile, axes: Any) -> None:
 
 
 def draw(profile: Profile, axes: Any) -> None:
-    """A profile on some axes. The names in it may be a user's, and stay plain text."""
+    """Draw a profile on some axes. The names in it may be a user's, and stay plain text."""
     _draw_lines(profile, axes)
     _draw_verdicts(profile, axes)
     span = [x for points in profile.series.values() for x in points]
@@ -162,7 +162,7 @@ def _rendered(figure: Figure, kind: str, **options: Any) -> bytes:
 
 
 def data_url(figure: Figure) -> str:
-    """The figure, for a page that loads nothing."""
+    """Encode a figure as an SVG data URL, for a page that loads nothing."""
     svg = _rendered(figure, "svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 

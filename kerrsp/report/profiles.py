@@ -11,7 +11,7 @@ from ..numbers import numerals
 from .model import Report
 from .rows import Row
 
-#: The parameters that may be the axis, with their labels. Of two that vary alike, the first wins.
+#: The parameters that may be the axis, with their captions. Of two that vary alike, the first wins.
 AXES = {
     "a": "spin a",
     "n": "overtone n",
@@ -49,19 +49,19 @@ class Profile:
     failures: dict[str, dict[float, float]] = field(default_factory=dict)
     #: The least and the most digits that were required at each value.
     required: dict[float, tuple[float, float]] = field(default_factory=dict)
-    #: The parameters that tell its lines apart, and those that all of them share.
+    #: The parameters that tell the lines apart, and the name=value words that all lines share.
     varied: Sequence[str] = ()
     shared: str = ""
 
     @property
     def label(self) -> str:
-        """The label of the horizontal axis."""
+        """Return the label of the horizontal axis."""
         return "|a|" if self.parameter == "a" and not self.is_spin else AXES[self.parameter]
 
     def add(
         self, line: str, x: float, digits: float, required: float | None = None, ok: bool = True
     ) -> None:
-        """Note one case."""
+        """Add one case to a line. Of points that nearly coincide, keep the worst."""
         if self.is_spin and not abs(x) < 1:
             return
         x = float(f"{math.atanh(x) if self.is_spin else x:.{FIGURES}g}")
@@ -77,7 +77,7 @@ class Profile:
 
 
 def parameters_of(case: Row) -> dict[str, str]:
-    """The name=value words of a row's id."""
+    """Parse the name=value words of a row's id."""
     return dict(word.split("=", 1) for word in case["id"].split() if "=" in word)
 
 
@@ -92,7 +92,7 @@ def _position(text: str, keeps_sign: bool) -> float | None:
 
 
 def _measured(reports: Sequence[Report]) -> Iterator[tuple[str, str, Row]]:
-    """Each case whose digits count, with its quantity and method."""
+    """Yield (quantity, method, row) for each row whose digits are plotted."""
     for report in reports:
         source = report.title.removeprefix("Audit of ") if len(reports) > 1 else ""
         for case in report.rows() if report.kind != "validate" else ():
@@ -123,7 +123,7 @@ def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | Non
 
 
 def gather(reports: Sequence[Report]) -> list[Profile]:
-    """A profile for each quantity in which something varies."""
+    """Build a profile for each quantity in which something varies."""
     seen: defaultdict[str, defaultdict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for quantity, _, case in _measured(reports):
         for name, text in parameters_of(case).items():

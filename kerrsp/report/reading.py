@@ -7,7 +7,7 @@ from ..errors import InputError
 
 
 class ColumnReading(TypedDict):
-    """What was made of one column."""
+    """How one column of a table was understood."""
 
     #: Counted from 1.
     number: int
@@ -20,10 +20,10 @@ class ColumnReading(TypedDict):
 
 
 class TableReading(TypedDict):
-    """What was made of one file, or of several with the same columns."""
+    """How one file was understood, or several files with the same columns."""
 
     files: list[str]
-    #: The rows that were found, and those of them that are audited.
+    #: The number of rows that were found, and the number that are audited.
     rows: int
     chosen: int
     columns: list[ColumnReading]
@@ -45,7 +45,7 @@ def _column_line(column: ColumnReading) -> str:
 
 
 def lines(reading: TableReading) -> list[str]:
-    """The reading in words."""
+    """Describe how a table was read, as lines of text."""
     files, rows = reading["files"], reading["rows"]
     where = files[0] if len(files) == 1 else f"{len(files)} files, from {files[0]}"
     found = [f"Read {rows} {'row' if rows == 1 else 'rows'} of {where}"]
@@ -70,7 +70,7 @@ def lines(reading: TableReading) -> list[str]:
 
 
 def checked(saved: object, where: str) -> list[TableReading]:
-    """The readings of a saved report, if they can be shown."""
+    """Return the readings of a saved report, or refuse them if they cannot be shown."""
     try:
         if isinstance(saved, list) and all(map(lines, saved)):
             return saved

@@ -85,7 +85,7 @@ class Row(Details):
 def row(
     id: str, group: str, regime: str, verdict: Verdict, ok: bool | None, message: str = ""
 ) -> Row:
-    """A row with no measurements yet."""
+    """Make a row with no measurements yet."""
     return {
         "id": id, "group": group, "regime": regime, "verdict": verdict, "ok": ok,
         "digits": None, "required": None, "seconds": None, "message": message, "reproduce": "",
@@ -93,7 +93,7 @@ def row(
 
 
 def is_unjudged(case: Row) -> bool:
-    """Whether a case was left without a verdict. An anchor or a comparison was never due one."""
+    """Tell whether a case was left unjudged. An anchor or a comparison was never due a verdict."""
     return case["ok"] is None and case["verdict"] not in ("anchor", "comparison")
 
 

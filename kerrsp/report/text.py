@@ -22,12 +22,12 @@ _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?([-+][\d.]+(e[-+]?\d+)?i)?")
 
 
 def number(x: float | None) -> str:
-    """Digits for a table."""
+    """Format a count of digits to one decimal place, or None as a dash."""
     return "–" if x is None else f"{x:.1f}"
 
 
 def duration(seconds: float | None) -> str:
-    """A time for a table."""
+    """Format a time in µs, ms or s, or None as a dash."""
     if seconds is None:
         return "–"
     if seconds < 1e-3:
@@ -36,7 +36,7 @@ def duration(seconds: float | None) -> str:
 
 
 def table(report: Report, by_regime: bool) -> list[list[str]]:
-    """The summary, with its header first."""
+    """Lay out a report's summary as rows of text, with the header first."""
     summary = report.summary
     cells = sorted(summary.cells.items(), key=lambda item: list(summary.groups).index(item[0][0]))
     keyed = cells if by_regime else [((name,), cell) for name, cell in summary.groups.items()]
@@ -50,7 +50,7 @@ def table(report: Report, by_regime: bool) -> list[list[str]]:
 
 
 def outcome(case: Row) -> str:
-    """A case's verdict with its digits."""
+    """State a case's verdict, any ruling of the gate, and its digits."""
     words = case["verdict"] + (f", {case['gate']}" if "gate" in case else "")
     if case["digits"] is None:
         return words
@@ -59,7 +59,7 @@ def outcome(case: Row) -> str:
 
 
 def notable(report: Report) -> list[Row]:
-    """The cases that a reader must see: the failures, then those that a gate excused or fixed.
+    """List the cases that a reader must see: failures, then any that a gate excused or fixed.
 
     Beyond the first few, a failure whose reference was not proved is left to the JSON report.
     """
@@ -68,7 +68,7 @@ def notable(report: Report) -> list[Row]:
 
 
 def opening(title: str, readings: Sequence[TableReading]) -> str:
-    """The title of an audit, and how its tables were read."""
+    """Write the opening of a report: its title, and how its tables were read."""
     return printable("\n".join([title, *(line for x in readings for line in reading.lines(x))]))
 
 
@@ -100,10 +100,8 @@ def show(report: Report, told: Collection[str] = ()) -> None:
     cases = notable(report)[:SHOWN]
     for case in [*cases, *report.summary.unjudged.values()]:
         lines = [f"{case['id']}: {outcome(case)}", *case["message"].splitlines()[:6]]
-        print(
-            "\n"
-            + printable("\n  ".join([*lines, case["reproduce"]] if case["ok"] is False else lines))
-        )
+        lines += [case["reproduce"]] if case["ok"] is False else []
+        print("\n" + printable("\n  ".join(lines)))
     shown = Counter[str](case["verdict"] for case in cases if case["ok"] is False)
     if more := report.summary.failures - shown:
         kinds = ", ".join(f"{count} {verdict}" for verdict, count in more.most_common())
@@ -114,12 +112,12 @@ def show(report: Report, told: Collection[str] = ()) -> None:
 
 
 def markdown_text(text: object) -> str:
-    """Text that Markdown shows as it is, on one line."""
+    """Escape text so that Markdown shows it as it is, on one line."""
     return re.sub(r"[\\`*_\[\]<>|&~#!$@]|:(?=\S)", r"\\\g<0>", " ".join(printable(text).split()))
 
 
 def markdown_table(rows: Sequence[Sequence[object]]) -> str:
-    """A table whose first row is its header."""
+    """Format rows as a Markdown table. The first row is the header."""
     lines = ["| " + " | ".join(map(markdown_text, line)) + " |" for line in rows]
     return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
 
@@ -130,7 +128,7 @@ def _fenced(text: str) -> str:
 
 
 def markdown(report: Report) -> str:
-    """A summary for a CI job page."""
+    """Format a report's summary as Markdown, for a CI job page."""
     parts = [f"## {markdown_text(report.title)}", f"**{markdown_text(report.headline)}**"]
     parts += [_fenced("\n".join(reading.lines(x))) for x in report.reading]
     if report.advice:
@@ -144,15 +142,11 @@ def markdown(report: Report) -> str:
         parts.append("### Worst cases")
     for case in cases:
         about = "; ".join([outcome(case), *case["message"][:600].splitlines()])
-        parts += [
-            f"**{markdown_text(case['id'])}** — {markdown_text(about)}",
-            _fenced(case["reproduce"]),
-        ]
+        parts.append(f"**{markdown_text(case['id'])}** — {markdown_text(about)}")
+        parts.append(_fenced(case["reproduce"]))
     used = ", ".join(f"{name} {version}" for name, version in report.versions.items())
-    return (
-        "\n\n".join([*parts, f"Made with {markdown_text(used)}, by", _fenced(report.command)])
-        + "\n"
-    )
+    parts += [f"Made with {markdown_text(used)}, by", _fenced(report.command)]
+    return "\n\n".join(parts) + "\n"
 
 
 def _attributes(**values: object) -> str:
@@ -175,7 +169,7 @@ def _junit_cases(report: Report) -> Iterable[str]:
 
 
 def write_junit(report: Report, path: Path) -> None:
-    """A test case for each row."""
+    """Write a report as JUnit XML, with a test case for each row."""
     total = report.summary.total
     empty = 0 if total.judged else 1  # the failure that stands for a run with no case
     counts = _attributes(
@@ -201,7 +195,7 @@ def csv_cell(value: object) -> object:
 
 
 def write_csv(reports: Sequence[Report], path: Path) -> None:
-    """Every case, with a column for each common parameter."""
+    """Write every case as CSV, with a column for each common parameter."""
     with files.atomic(path) as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(["report", *CSV_FIELDS, *CSV_PARAMETERS])

@@ -31,15 +31,15 @@ class LaterFormat(InputError):
 
 
 def shipped(name: str) -> Path:
-    """The folder `suites` or `reference`: inside an installed package, or beside a checkout's."""
+    """Find the folder `suites` or `reference`: in an installed package, or beside a checkout's."""
     package = Path(__file__).resolve().parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
 
 
 def read_lines(path: Path, strict: bool = True, limit: int = -1) -> Iterator[str]:
-    """The lines of a user's text file in UTF-8, -16 or -32, each of at most `limit` characters.
+    """Yield the lines of a text file in UTF-8, -16 or -32, in pieces of up to `limit` characters.
 
-    Unless `strict`, other bytes become U+FFFD, which no number holds.
+    Unless `strict`, bytes that cannot be decoded become U+FFFD, which no number holds.
     """
     try:
         with path.open("rb") as raw:
@@ -59,7 +59,7 @@ def read_lines(path: Path, strict: bool = True, limit: int = -1) -> Iterator[str
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """The whole of a user's text file, if it has at most `limit` characters."""
+    """Read a user's text file whole. Refuse one of more than `limit` bytes or characters."""
     lines, size = [], 0
     with suppress(OSError):
         size = path.stat().st_size if path.stat().st_size > limit else 0
@@ -73,13 +73,13 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 
 def fingerprint(path: Path) -> str:
-    """The SHA-256 hash of a file."""
+    """Compute the SHA-256 hash of a file."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """A user's TOML file of version 1. Its floats stay text: none passes through a double."""
+    """Read a user's TOML file of version 1. Floats stay text, so none passes through a double."""
     source = read_text(path, MAX_TOML_BYTES)
     try:
         document = tomllib.loads(source, parse_float=lambda text: text.replace("_", ""))
@@ -111,16 +111,11 @@ def check_depth(document: Any, where: str) -> None:
 
 
 def parse_json(text: str, where: str, exact: bool = False) -> Any:
-    """JSON, or an error that says where it is broken. If `exact`, numbers stay text."""
+    """Parse JSON, or say where it is broken. If `exact`, numbers stay text."""
     number = str if exact else None
+    hooks: Any = {"parse_float": number, "parse_int": number, "parse_constant": number}
     try:
-        document = json.loads(
-            text,
-            object_pairs_hook=_unique,
-            parse_float=number,
-            parse_int=number,
-            parse_constant=number,
-        )
+        document = json.loads(text, object_pairs_hook=_unique, **hooks)
     except ValueError as error:
         raise InputError(f"{where} is not valid JSON: {error}") from None
     except RecursionError:
@@ -130,7 +125,7 @@ def parse_json(text: str, where: str, exact: bool = False) -> Any:
 
 
 def read_json_lines(path: Path, exact: bool = False) -> Iterator[tuple[int, Any]]:
-    """Each line's number and value; blank lines are passed over."""
+    """Yield the number and the JSON value of each line that is not blank."""
     for number, line in enumerate(read_lines(path, limit=MAX_LINE_BYTES), 1):
         if len(line) >= MAX_LINE_BYTES:
             raise InputError(f"{path}, line {number}, is longer than {MAX_LINE_BYTES >> 20} MB")
@@ -164,7 +159,7 @@ def make_folder(path: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Give the name of the file to an error such as a full disk, which comes without one."""
+    """Add the file's name to an error in writing, such as a full disk, which comes without one."""
     try:
         yield
     except OSError as error:
@@ -174,7 +169,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether a path is a device or a pipe, such as /dev/stdout, which must not be replaced."""
+    """Tell whether a path is a device or pipe, such as /dev/stdout, which must not be replaced."""
     is_descriptor = bool(_DESCRIPTOR.fullmatch(os.path.abspath(path)))  # even if it leads to a file
     return path.exists() and not path.is_dir() and (is_descriptor or not path.is_file())
 

@@ -16,7 +16,7 @@ FORMAT, VERSION = "kerrsp-run", 1
 
 
 class OtherSettings(InputError):
-    """A journal was begun with other settings, which are `saved`."""
+    """The error for a journal that was begun with other settings, which it holds as `saved`."""
 
     def __init__(self, saved: dict[str, object], message: str) -> None:
         super().__init__(message)

@@ -23,7 +23,7 @@ from . import files
 from .journal import Journal
 
 Task = tuple[int, Any]
-#: The task, whether it succeeded, and its result or what went wrong.
+#: A task, then whether it succeeded, with its result or what went wrong.
 Outcome = tuple[Task, tuple[bool, Any]]
 Outcomes = Generator[Outcome, None, None]
 LOST = "its worker process died each time that it ran"
@@ -38,7 +38,7 @@ class Pool:
 
 
 def cores() -> int:
-    """The cores that this process may use."""
+    """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -141,7 +141,8 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
     version, flying = __version__, dict[object, Task]()
 
     def checked(payload: bytes = b"") -> tuple[str, object]:
-        """A worker's version, and the outcome if that is ours. Being local, it is sent whole."""
+        """Return a worker's version, and the task's outcome if that version is ours."""
+        # Being a local function, this is sent whole, and not looked up in the worker's kerrsp.
         import kerrsp
 
         if kerrsp.__version__ != version or not payload:
@@ -156,9 +157,8 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
         if len(flying) <= 4 or arrivals.count() % 8 == 0:
             room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
             for task in islice(tasks, max(0, room)):
-                future = client.submit(
-                    checked, pickle.dumps((_guarded, function, task[1])), pure=False
-                )
+                payload = pickle.dumps((_guarded, function, task[1]))
+                future = client.submit(checked, payload, pure=False)
                 flying[future] = task
                 arrivals.add(future)
         if not flying:
@@ -204,8 +204,8 @@ class Job:
     failure: Callable[[Any, str], Any]
     #: check(result, where) raises if a saved result is damaged.
     check: Callable[[Any, str], None] = lambda result, where: None
-    #: Each `turn` arguments are taken last first. Where the last are the slowest, no core is then
-    #: left waiting for them.
+    #: Each group of `turn` arguments is run in reverse. Where the last are the slowest, no core is
+    #: then left waiting for them.
     turn: int = 1
 
 

@@ -1,1 +1,1 @@
-"""Tables and codes: each turns a file or a program into claims, and judges nothing."""
+"""The sources of claims: readers of tables, and callers of codes. They judge nothing."""

@@ -57,14 +57,14 @@ class NumericTable:
         return [self._decimal(x.re), self._decimal(x.im)][:count]
 
     def rows(self) -> Iterator[list[str]]:
-        """Each row, as text."""
+        """Yield each row, as the text of plain real numbers."""
         for row in self.table.rows():
             cells = zip(self.table.columns, row, strict=True)
             yield [number for column, cell in cells for number in self._numbers(column, cell)]
 
 
 def write_dat(table: Output, stream: IO[Any]) -> None:
-    """Numbers parted by spaces. The names are on the first line, for numpy, and above the rows."""
+    """Write numbers parted by spaces. Names go on the first line, for numpy, and above the rows."""
     plain = NumericTable(table)
     names = f"# {' '.join(plain.columns)}\n"
     stream.writelines([names, *table.comments("#"), "# nan: an empty cell\n"])
@@ -83,7 +83,7 @@ def _double(name: str, cell: str) -> float:
 
 
 def write_npz(table: Output, stream: IO[Any]) -> None:
-    """An array of doubles, or of integers, for each column."""
+    """Write an array of doubles, or of integers, for each column."""
     import numpy
 
     plain = NumericTable(table)

@@ -34,11 +34,11 @@ class Output:
 
     @property
     def integers(self) -> set[str]:
-        """The columns that hold integers."""
+        """Return the names of the columns that hold integers."""
         return {name for name, kind in self.kinds.items() if kind == "integer"}
 
     def comments(self, mark: str) -> Iterator[str]:
-        """The head, on lines that readers pass over."""
+        """Yield the head as comment lines that begin with `mark`."""
         yield f"{mark} {FORMAT}, version {VERSION}\n"
         for key, value in self.head._asdict().items():
             if isinstance(value, dict):

@@ -15,7 +15,7 @@ from ..quantities import catalogue
 
 #: Rows that share one sweep. More would save few direct solves, and leave cores idle.
 LONGEST_SWEEP = 2500
-#: A shorter axis gains more from the cores than from a sweep, or than from a proved one.
+#: An axis of fewer points gains more from the cores than from a sweep: unproved, and proved.
 SHORTEST_SWEEP, SHORTEST_PROVED_SWEEP = 16, 1000
 #: Most points of a block that holds several lines, which bounds its memory.
 LARGEST_SWEPT = 20_000
@@ -26,7 +26,7 @@ MAX_ROWS = 50_000_000
 
 
 class Finished(TypedDict):
-    """What a block gives. Each of its points has rows, or is among `skipped`."""
+    """The result of a block. Each of its points has rows, or is among `skipped`."""
 
     rows: list[list[str]]
     #: The quantities of which some value is not proved.
@@ -48,17 +48,17 @@ class Contents:
 
     @property
     def has_entries(self) -> bool:
-        """Whether it is of a vector or matrix, which takes a row for each entry."""
+        """Tell whether the table is of a vector or matrix, which takes a row for each entry."""
         return not self.quantities[0].scalar
 
     @property
     def columns(self) -> list[str]:
-        """The header."""
+        """List the headings: the parameters, any entry, then Re and Im of each quantity."""
         values = [f"{x.name}_{part}" for x in self.quantities for part in ("re", "im")]
         return [*self.parameters, *(["entry"] if self.has_entries else []), *values]
 
     def cells(self, values: Sequence[Value | None]) -> list[list[str]]:
-        """The cells that follow the parameters, in each row of one point."""
+        """Format a point's values as the cells after the parameters, in each of its rows."""
         if not self.has_entries:
             return [[cell for x in values for cell in (("", "") if x is None else (x.re, x.im))]]
         if values[0] is None:
@@ -75,7 +75,7 @@ class Block:
     points: list[Values]
 
     def run(self) -> Finished:
-        """Compute its rows."""
+        """Compute the block's rows, and note its failures and skipped points."""
         x, done = self.contents, Finished(rows=[], unproved=[], failures=[], skipped=[])
         wanted = [[case_at(quantity, point) for quantity in x.quantities] for point in self.points]
         cases = [case for row in wanted for case in row if isinstance(case, Case)]
@@ -139,13 +139,10 @@ class TablePlan:
         self.count = math.ceil(self.grid.count / self._size)
 
     def _block_size(self) -> int:
-        """A block holds whole lines of the longest axis that can be swept, or else a few points."""
+        """Size a block: whole lines of the longest axis that can be swept, or else a few points."""
         axes, x = self.grid.axes, self.contents
-        swept = {
-            sweep.parameter
-            for quantity in x.quantities
-            for sweep in quantity.usable_sweeps(x.prove)
-        }
+        sweeps = (sweep for quantity in x.quantities for sweep in quantity.usable_sweeps(x.prove))
+        swept = {sweep.parameter for sweep in sweeps}
         name = max(swept & axes.keys(), key=lambda key: (len(axes[key]), key), default="")
         shortest = SHORTEST_PROVED_SWEEP if x.prove else SHORTEST_SWEEP
         if x.method or not name or len(axes[name]) < shortest:
@@ -155,7 +152,7 @@ class TablePlan:
         return min(LARGEST_SWEPT, math.ceil(length / pieces) * math.prod(map(len, later)))
 
     def blocks(self) -> Iterator[Block]:
-        """The blocks, which depend on the grid alone: a run resumes with any number of workers."""
+        """Yield the blocks. They do not depend on the workers, so a run resumes with any number."""
         points = self.grid.points()
         while some := list(islice(points, self._size)):
             yield Block(self.contents, some)

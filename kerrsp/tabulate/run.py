@@ -1,4 +1,4 @@
-"""A whole table, on the runner."""
+"""The running of `kerrsp table`: its blocks in parallel, then its file."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -20,7 +20,7 @@ CONVENTIONS = (
     "M = 1; fields go as exp(-i omega t + i m phi); overtones count from 0; the separation "
     "constant is A and not lambda; radial solutions have unit transmission"
 )
-#: Blocks that are started last first, since high spins are the slowest.
+#: Each group of this many blocks is started in reverse, since high spins are the slowest.
 TURN = 8
 #: Of the empty cells, and of the points without a row, this many are spelt out.
 SHOWN = 5
@@ -45,7 +45,7 @@ def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> Head:
 
 
 def _kind(axis: Iterable[object]) -> str:
-    """The kind of a column that stands for a parameter, as a and omega do for c."""
+    """Tell whether a substitute's column, as a and omega are for c, is "real" or "complex"."""
     return "complex" if any(isinstance(x, Exact) and x.im for x in axis) else "real"
 
 

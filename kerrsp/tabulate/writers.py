@@ -58,7 +58,7 @@ def _latex(table: Output, stream: IO[Any]) -> None:
 
 
 def _hdf5(table: Output, stream: IO[Any]) -> None:
-    """A dataset for each column."""
+    """Write HDF5, with a dataset for each column."""
     import numpy
 
     count, widths = 0, [1] * len(table.columns)
@@ -76,9 +76,8 @@ def _hdf5(table: Output, stream: IO[Any]) -> None:
         ]
         rows = iter(table.rows())
         for start in range(0, count, CHUNK):
-            for dataset, cells in zip(
-                datasets, zip(*islice(rows, CHUNK), strict=True), strict=True
-            ):
+            columns = zip(*islice(rows, CHUNK), strict=True)
+            for dataset, cells in zip(datasets, columns, strict=True):
                 dataset[start : start + len(cells)] = numpy.array(cells).astype(dataset.dtype)
 
 
@@ -87,7 +86,7 @@ WRITERS |= {"dat": numeric.write_dat, "npz": numeric.write_npz}
 
 
 def choose(name: str | None, path: Path | None) -> str:
-    """The format that was named, or that of the file's suffix. It is checked before any work."""
+    """Choose the named format, or else the suffix's, and check it before any work is done."""
     if name is None:
         name = _SUFFIXES.get(path.suffix.lower()) if path else "csv"
     if name is None:

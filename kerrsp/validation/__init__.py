@@ -1,1 +1,1 @@
-"""Running the cross-validation suites, and turning what they measure into reports."""
+"""The harness of the cross-validation suites, their reports, and the golden store."""

@@ -22,7 +22,7 @@ Record = dict[str, Any]
 
 
 class Tampered(KerrspError):
-    """A golden file is not as `kerrsp golden update` wrote it."""
+    """The error for a golden file that is not as `kerrsp golden update` wrote it."""
 
 
 def _digest(value: object) -> str:
@@ -30,7 +30,7 @@ def _digest(value: object) -> str:
 
 
 def admit(line: str) -> Record:
-    """The record for a case whose two routes agree. No stored value enters here."""
+    """Compute a case's golden record by two routes, which must agree. No stored value enters."""
     case = parse_case(line)
     routes = list(case.quantity.routes)[:2]
     first, second = (data(case.evaluate(COMPARED, route)) for route in routes)
@@ -64,7 +64,7 @@ def write(folder: Path, name: str, records: Sequence[Record]) -> None:
 
 
 def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
-    """One quantity's records by case. Any edit raises `Tampered`, unless `verify` is off."""
+    """Read one quantity's records by case. Any edit raises `Tampered`, unless `verify` is off."""
     path = folder / f"{name}.jsonl"
     try:
         lines = list(files.read_json_lines(path))
@@ -86,14 +86,14 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
 
 
 def _is_golden(path: Path) -> bool:
-    """Whether a file is named after a quantity, or says that it is golden."""
+    """Tell whether a file is named after a quantity, or says that it is golden."""
     with suppress(InputError):
         return path.stem in QUANTITIES or FORMAT in next(files.read_lines(path, False, 200), "")
     return False
 
 
 def load_all(folder: Path) -> dict[str, dict[str, Record]]:
-    """The records of each golden file in a folder, whichever release chose their cases."""
+    """Read the records of each golden file in a folder, whichever release chose their cases."""
     names = sorted(path.stem for path in folder.glob("*.jsonl") if _is_golden(path))
     if not names:
         raise InputError(f"{folder} holds no golden files")
@@ -101,7 +101,7 @@ def load_all(folder: Path) -> dict[str, dict[str, Record]]:
 
 
 def expected(names: Iterable[str] = ()) -> dict[str, list[str]]:
-    """The cases that each file should hold."""
+    """List the cases that each quantity's golden file should hold."""
     chosen, found = set(names), dict[str, list[str]]()
     for case in golden_cases():
         if not chosen or case.quantity.name in chosen:
@@ -110,7 +110,7 @@ def expected(names: Iterable[str] = ()) -> dict[str, list[str]]:
 
 
 def verify(folder: Path, name: str, lines: Sequence[str]) -> dict[str, Record]:
-    """A file's records, if it is unedited and holds exactly these cases."""
+    """Read a golden file's records, and refuse it if it is edited or lists other cases."""
     records = load(folder, name)
     if list(records) != list(lines):
         raise Tampered(
@@ -129,7 +129,7 @@ class Change:
 
 
 def _movement(old: object, new: object) -> str:
-    """The digits that stayed, then the first text that differs with a mark where it does."""
+    """Describe how a value moved: the digits that stayed, and a mark at the first that differs."""
     try:
         before, after = numerals.from_json(old), numerals.from_json(new)
     except (InputError, KeyError, TypeError):
@@ -169,9 +169,8 @@ def update(folder: Path, names: Iterable[str], pool: runner.Pool, save: bool) ->
     # It never resumes: an update follows a change of code, which a journal cannot see.
     with runner.finished(job, pool) as journal:
         records = dict(zip(lines, journal, strict=True))
-    if refused := [
-        Change("refused", k, r["refused"]) for k, r in records.items() if "refused" in r
-    ]:
+    refused = [Change("refused", k, r["refused"]) for k, r in records.items() if "refused" in r]
+    if refused:
         return refused
     by_file = {name: {line: records[line] for line in group} for name, group in wanted.items()}
     changes = [change for name, new in by_file.items() for change in _changes(folder, name, new)]

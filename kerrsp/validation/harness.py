@@ -24,12 +24,12 @@ from ..report.rows import Verdict, row
 SPARE = 120
 #: The suites of the paper's own claims, which even a brief validation runs whole.
 WHOLE = "operator moments spiral heun jacobi canonical appendices captions exceptional"
-#: Of any other suite, it tries this many tests.
+#: Of any other suite, a brief validation tries this many tests.
 FIRST_TESTS = 2
 
 
 def _numerals(x: Any) -> Any:
-    """A value, an mpmath number, a ball's midpoint or lists of them, as decimals."""
+    """Convert a Value, an mpmath number, a ball's midpoint, or lists of them, to decimals."""
 
     def convert(entry: Any) -> Any:
         if isinstance(entry, Value):
@@ -49,18 +49,18 @@ class Check:
     """Assertions that record the digits which they reach."""
 
     def __init__(self, digits: int) -> None:
-        #: What a route at full precision must reach, and what to ask of it so that two can.
+        #: The digits that a route must reach, and the digits to ask of each so that two agree.
         self.digits, self.work = digits, digits + 3
         self.count = 0
         self.worst: tuple[float, float] | None = None
         self.printed: float | None = None
 
     def measure(self, value: Any, reference: Any) -> float:
-        """Digits of agreement, without a verdict."""
+        """Measure the digits to which two values agree, and assert nothing."""
         return numerals.agreement(_numerals(value), _numerals(reference), max(self.work, 70))
 
     def agree(self, value: Any, reference: Any, digits: float | None = None) -> None:
-        """Two routes agree to the requested digits, or to those that one of them can give."""
+        """Assert that two routes agree to the requested digits, or `digits` if one has fewer."""
         __tracebackhide__ = True
         needed, reached = self.digits if digits is None else digits, self.measure(value, reference)
         self.count += 1
@@ -73,17 +73,17 @@ class Check:
             )
 
     def value(self, quantity: str, spare: int = 0, **parameters: Any) -> Any:
-        """A quantity as mpmath numbers, with `spare` more digits for an identity that cancels."""
+        """Compute a quantity in mpmath, with `spare` more digits for an identity that cancels."""
         method = parameters.pop("method", None)
         # An identity tests the solvers as they are. `routes` and the golden suite test the proofs.
         return case_of(quantity, parameters).evaluate(self.work + spare, method, False).to_mpmath()
 
     def rough(self, quantity: str, digits: int = 8, **parameters: Any) -> Any:
-        """A quantity to a fixed number of digits, where more would only take time."""
+        """Compute a quantity to a fixed number of digits, where more would only take time."""
         return self.value(quantity, digits - self.work, **parameters)
 
     def routes(self, quantity: str, **parameters: Any) -> None:
-        """The reference agrees with the quantity's independent route."""
+        """Assert that the reference agrees with the quantity's independent route."""
         __tracebackhide__ = True
         case = case_of(quantity, parameters)
         first, second = list(case.quantity.routes)[:2]
@@ -93,7 +93,7 @@ class Check:
             self.agree(case.evaluate(self.work, first, prove=False), other)
 
     def derivatives(self, function: Callable[[Fraction, int], Any], x: str) -> list[Any]:
-        """f, f' and f'' at x, by differences of fourth order. `function` takes x and digits."""
+        """Compute f, f' and f'' at x by fourth-order differences. `function` takes x and digits."""
         places = self.work // 4 + 4
         h, step = Fraction(1, 10**places), mpmath.mpf(10) ** -places
         with mpmath.workdps(self.work + 2 * places + 20):
@@ -106,12 +106,12 @@ class Check:
         return [f[2], first, second]
 
     def vanishes(self, *terms: Any) -> None:
-        """The terms of an identity sum to zero, measured against the largest of them."""
+        """Assert that the terms of an identity sum to zero, relative to the largest of them."""
         __tracebackhide__ = True
         self.agree([sum(terms), *terms], [0, *terms])
 
     def refuted(self, printed: Any, right: Any, within: float = 3) -> None:
-        """A printed form misses the right value already within this many digits."""
+        """Assert that a printed formula misses the right value in its first `within` digits."""
         __tracebackhide__ = True
         self.that(all(x.finite for x in numerals.flatten(_numerals(printed))), "it is not a number")
         reached = self.measure(printed, right)
@@ -119,20 +119,20 @@ class Check:
         self.that(reached < within, f"the printed form holds to {reached:.1f} digits")
 
     def that(self, condition: Any, otherwise: str) -> None:
-        """A statement with no digits to it."""
+        """Assert a condition that has no digits, or fail with the message `otherwise`."""
         __tracebackhide__ = True
         self.count += 1
         if not condition:
             pytest.fail(otherwise)
 
     def refuses(self, error: type[Exception], words: str) -> Any:
-        """The block raises this error, naming its cause."""
+        """Assert that a `with` block raises `error`, with a message that matches `words`."""
         self.count += 1
         return pytest.raises(error, match=words)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    """The options of the suites."""
+    """Add the options of the suites."""
     parser.addoption("--digits", type=int, default=64, help="digits that the suites demand")
     parser.addoption("--rows", help="write a JSON line for each test to this file")
     parser.addoption("--brief", action="store_true", help="as kerrsp validate without --full")
@@ -150,11 +150,10 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
-    """A test that takes `mode` runs in every named regime."""
+    """Run each test that takes `mode` in every named regime."""
     if "mode" in metafunc.fixturenames:
-        cases = [
-            pytest.param(m, id=name, marks=pytest.mark.regime(name)) for name, m in MODES.items()
-        ]
+        regime = pytest.mark.regime
+        cases = [pytest.param(m, id=name, marks=regime(name)) for name, m in MODES.items()]
         metafunc.parametrize("mode", cases)
 
 
@@ -175,7 +174,7 @@ def _suite(item: pytest.Item) -> str:
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    """Apply `--select` and `--brief`, and note how many cases of each suite the second leaves."""
+    """Apply `--select` and `--brief`, and note how many cases of each suite `--brief` omits."""
     if name := config.getoption("select"):
         items[:] = [item for item in items if name in (item.name, item.name.partition("[")[0])]
     elif config.getoption("brief"):
@@ -187,7 +186,7 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
 
 @pytest.fixture
 def check(request: pytest.FixtureRequest) -> Iterator[Check]:
-    """The assertions of a suite, with mpmath and Arb at ample precision."""
+    """Provide the assertions of a suite, with mpmath and Arb at ample precision."""
     found = Check(request.config.getoption("digits"))
     with mpmath.workdps(found.digits + SPARE), working(bits(found.digits + SPARE)):
         yield found
@@ -195,7 +194,7 @@ def check(request: pytest.FixtureRequest) -> Iterator[Check]:
 
 @pytest.fixture
 def point(mode: dict[str, Any]) -> dict[str, Any]:
-    """s, m, a and omega, at the regime's frequency cut to 12 digits and then taken as exact."""
+    """Provide s, m, a and the mode's ω, which is computed to 12 digits and then taken as exact."""
     omega = str(case_of("omega", mode).evaluate(12))
     return {"s": mode["s"], "m": mode["m"], "a": mode["a"], "omega": omega}
 
@@ -221,7 +220,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
 
 
 class _Rows:
-    """Writes each outcome as it arrives. A skip or an error is a failure."""
+    """The plugin that writes a row for each test as it ends. A skip or an error is a failure."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -43,7 +43,7 @@ def _line(where: str, statement: str, cases: list[Row], corrected: bool) -> list
 
 
 def ledger(report: Report) -> str:
-    """The page, in Markdown."""
+    """Format the ledger as a Markdown page, from the report of a validation."""
     claims: dict[tuple[str, str, str], list[Row]] = {}
     for case in report.rows():
         for where, status, statement in case.get("claims", []):

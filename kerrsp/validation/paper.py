@@ -9,12 +9,12 @@ Poly = Sequence[Any]  # coefficients, constant term first
 
 
 def number(x: Any) -> Any:
-    """Decimal text such as 0.5-0.1i, or any number, in mpmath."""
+    """Convert decimal text such as 0.5-0.1i, or any number, to mpmath."""
     return mpmathify(x.replace("i", "j") if isinstance(x, str) else x)
 
 
 def evaluate(f: Poly, x: Any) -> Any:
-    """f(x)."""
+    """Evaluate the polynomial f at x."""
     total = 0
     for coefficient in reversed(f):
         total = total * x + coefficient
@@ -22,12 +22,12 @@ def evaluate(f: Poly, x: Any) -> Any:
 
 
 def derivative(f: Poly) -> list[Any]:
-    """f'."""
+    """Differentiate the polynomial f."""
     return [k * c for k, c in enumerate(f)][1:]
 
 
 def times(f: Poly, g: Poly) -> list[Any]:
-    """f g."""
+    """Multiply the polynomials f and g."""
     found = [mpc(0)] * (len(f) + len(g) - 1)
     for j, x in enumerate(f):
         for k, y in enumerate(g):
@@ -36,13 +36,13 @@ def times(f: Poly, g: Poly) -> list[Any]:
 
 
 def combine(*terms: tuple[Any, Poly]) -> list[Any]:
-    """Σ c f over the pairs (c, f)."""
+    """Compute the polynomial Σ c f over the pairs (c, f)."""
     size = max(len(f) for _, f in terms)
     return [sum(c * f[k] for c, f in terms if k < len(f)) for k in range(size)]
 
 
 def bracket(f: Poly, g: Poly, moments: Poly) -> Any:
-    """⟨f|g⟩, Eq. 46."""
+    """Compute ⟨f|g⟩ from the moments, Eq. 46."""
     return sum(c * moments[k] for k, c in enumerate(times(f, g)))
 
 
@@ -65,36 +65,36 @@ class Radial:
         self.p2 = [0, 1, -2, 1]
 
     def xi(self, r: Any) -> Any:
-        """Eq. 10."""
+        """Compute ξ(r) = (r - r+)/(r - r-), Eq. 10."""
         return (r - self.outer) / (r - self.inner)
 
     def scaling(self, xi: Any) -> Any:
-        """μ(ξ), Eq. 12."""
+        """Compute the scaling μ(ξ), Eq. 12."""
         w = self.omega
         power = -(1j * w + self.s) + 1j * (self.a * self.m - 2 * w) / (2 * self.delta)
         far = exp(2j * self.delta * w / (1 - xi)) * (1 - xi) ** (1 + 2 * (self.s - 1j * w))
         return far * xi**power
 
     def weight(self, xi: Any) -> Any:
-        """W(ξ), Eq. 25."""
+        """Compute the weight W(ξ), Eq. 25."""
         return xi**self.B0 * (1 - xi) ** self.B1 * exp(self.B2 / (1 - xi))
 
     def mu(self, p: int) -> Any:
-        """μ_p, Eq. 80."""
+        """Compute μ_p, Eq. 80."""
         return p * (p + self.C4 - 1)
 
     def differential(self, f: Poly) -> list[Any]:
-        """D f, Eq. 72."""
+        """Apply the differential part D of the operator to the polynomial f, Eq. 72."""
         slope = derivative(f)
         image = combine((1, times(self.p1, slope)), (1, times(self.p2, derivative(slope))))
         return image[: len(f) + 1]
 
     def full(self, f: Poly) -> list[Any]:
-        """L f, Eq. 15."""
+        """Apply the whole operator L to the polynomial f, Eq. 15."""
         return combine((1, times([self.C0 + self.C1, -self.C1], f)), (1, self.differential(f)))
 
     def teukolsky(self, r: Any, values: Sequence[Any]) -> list[Any]:
-        """The three terms of Eq. A4, for R, R' and R'' at r."""
+        """Compute the three terms of Teukolsky's equation, Eq. A4, from R, R' and R'' at r."""
         s, a, w = self.s, self.a, self.omega
         big, k = (r - self.outer) * (r - self.inner), (r * r + a * a) * w - a * self.m
         potential = (k * k - 2j * s * (r - 1) * k) / big + 4j * s * w * r
@@ -103,6 +103,6 @@ class Radial:
 
 
 def angular(s: float, m: float, c: Any, u: Any, values: Sequence[Any]) -> list[Any]:
-    """The three terms of Eq. B2, for S, S' and S'' at u."""
+    """Compute the three terms of the angular equation, Eq. B2, from S, S' and S'' at u."""
     potential = s + u * c * (u * c - 2 * s) - (m + s * u) ** 2 / (1 - u * u)
     return [potential * values[0], -2 * u * values[1], (1 - u * u) * values[2]]

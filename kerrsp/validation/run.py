@@ -25,13 +25,13 @@ MOST_DIGITS = 200
 
 
 def suites() -> dict[str, Path]:
-    """Each suite's file, by name."""
+    """Map each suite's name to its file."""
     paths = sorted(files.shipped("suites").glob("test_*.py"))
     return {path.stem.removeprefix("test_"): path for path in paths}
 
 
 def environment() -> dict[str, str]:
-    """The caller's, less whatever would change which tests run or leave files behind."""
+    """Copy the environment for pytest, so that nothing changes which tests run or leaves files."""
     kept = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}
     on = "PYTEST_DISABLE_PLUGIN_AUTOLOAD", "PYTHONDONTWRITEBYTECODE", "OPENBLAS_NUM_THREADS"
     # Compiling qnm would take longer than its few cases do without.

@@ -1,1 +1,1 @@
-"""Calling other codes."""
+"""Calls to other codes, through adapters."""

@@ -21,7 +21,7 @@ from .locating import PROGRAM, command_of, is_program, located, survey
 
 @dataclass(frozen=True)
 class Answer:
-    """A value with the inputs that were rounded on the way in, or else a verdict."""
+    """A code's reply: a value, with the inputs that were rounded for it, or else a verdict."""
 
     value: Numerals = NAN
     seconds: float | None = None
@@ -40,7 +40,7 @@ def _read(reply: process.Message) -> Answer:
 
 
 def _for_python(value: ExactValue) -> object:
-    """An integer; or a number's text with the fractions of its parts; or a list of such."""
+    """Encode a parameter for JSON: an integer, [text, Re, Im] with exact parts, or a list."""
     if isinstance(value, int):
         return value
     if isinstance(value, tuple):
@@ -50,7 +50,7 @@ def _for_python(value: ExactValue) -> object:
 
 
 def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int]:
-    """The numbers that stand for a parameter in a request line."""
+    """Yield the numbers that stand for one parameter in a program's request line."""
     if isinstance(value, tuple):
         yield len(value)
         yield from (part for x in value for part in (x.re, x.im))
@@ -60,7 +60,7 @@ def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int
 
 
 def _request_line(quantity: Quantity, values: Values, digits: int, truncation: int) -> str:
-    """Numbers in the order of `values`, as Fortran's `read *` and C's `scanf` take them."""
+    """Write a request to a program, in the order of `values`, for `read *` or `scanf` to read."""
     real = {x.name for x in quantity.parameters if x.kind != "complex"}
     numbers = [x for key, value in values.items() for x in _for_program(value, key not in real)]
     divide = numerals.context(digits + parameters.MAX_DIGITS).divide
@@ -95,7 +95,7 @@ def _fits(
 
 
 def _absolute(spec: str) -> tuple[str, str]:
-    """A spec that works from any folder, and a name for the code."""
+    """Return an adapter's spec in a form that works from any folder, and a name for its code."""
     if is_program(spec):
         words = command_of(spec)
         return located(PROGRAM + shlex.join(words), Path.cwd()), Path(words[0]).name
@@ -109,36 +109,36 @@ def _absolute(spec: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Adapter:
-    """What an adapter declares. It can be sent to any process, which then starts its own worker."""
+    """An adapter's declarations. Any process may be sent them, and then starts its own worker."""
 
     spec: str
     name: str
     version: str
     digits: int | None
     conventions: tuple[str, ...]
-    #: The kinds of case, and the quantities, that it asks for beyond the standard ones.
+    #: The kinds of case, and the quantities, that the adapter asks for beyond the standard ones.
     covers: tuple[str, ...]
     variants: tuple[str, ...]
     #: Variants that are measured and shown, and never fail an audit.
     comparisons: tuple[str, ...]
-    #: Those variants that are fits, each with the absolute error that it claims, if any.
+    #: The variants that are fits, each with the absolute error that it claims, if any.
     fits: Mapping[str, Fraction | None]
     #: The names of each function's parameters.
     functions: Mapping[str, Sequence[str]]
     timeout: float
-    #: What its `truncation` parameter counts.
+    #: What the code's `truncation` parameter counts.
     truncation: str
-    #: A hash of the code behind it, and the other files that it names, if they were asked for.
+    #: A hash of the code's files, and the data files that they name. Empty unless loaded `hashed`.
     code: str
     data: tuple[str, ...]
-    #: Folders that go first on its path for imports, such as pytest's `pythonpath`.
+    #: Folders that go first on the worker's import path, such as pytest's `pythonpath`.
     folders: tuple[str, ...] = ()
 
     @classmethod
     def load(
         cls, spec: str, timeout: float = 60, hashed: bool = False, folders: tuple[str, ...] = ()
     ) -> "Adapter":
-        """Ask a worker what the adapter offers."""
+        """Load an adapter in a worker, and check what it declares."""
         spec, label = _absolute(spec)
         hello = process.describe(spec, folders, timeout)
         about = hello["about"]
@@ -169,7 +169,7 @@ class Adapter:
 
     @property
     def notes(self) -> list[str]:
-        """What a report should say of the versions on which a built-in adapter was checked."""
+        """Say on which versions of its package a built-in adapter was checked."""
         checked = ", ".join(peers.CHECKED.get(self.spec, ()))
         note = f"This adapter was checked on {self.name} {checked}."
         if checked and self.version not in peers.CHECKED[self.spec]:
@@ -180,21 +180,21 @@ class Adapter:
         return [note] if checked else []
 
     def check_has(self, quantity: str) -> None:
-        """Refuse a quantity for which it has no function."""
+        """Refuse a quantity for which the adapter has no function."""
         if quantity not in self.functions:
             raise InputError(f"{self.name} has no function {quantity}")
 
     def takes(self, quantity: str, parameter: str) -> bool:
-        """Whether a function names this parameter."""
+        """Tell whether the adapter's function for a quantity names a parameter."""
         return parameter in self.functions[quantity]
 
     def takes_only_stand_in(self, quantity: Quantity) -> bool:
-        """Whether a function of an orbit takes p, e and x, and no radius of a circle."""
+        """Tell whether the function for a quantity takes an orbit's p, e and x, but not r."""
         by = quantity.stand_ins["r"].by if "r" in quantity.stand_ins else ()
         return bool(by) and self.takes(quantity.name, by[-1]) and not self.takes(quantity.name, "r")
 
     def variants_of(self, quantity: str) -> tuple[str | None, ...]:
-        """The variants to run for a quantity."""
+        """List the variants to run for a quantity, or only None if its function takes none."""
         if not self.takes(quantity, "variant"):
             return (None,)
         return (*(self.variants or [None]), *self.comparisons)
@@ -202,7 +202,7 @@ class Adapter:
     def call(
         self, quantity: Quantity, values: Values, digits: int, variant: str | None, truncation: int
     ) -> Answer:
-        """Ask for one value; a truncation of 0 is the code's own. A crash costs this call only."""
+        """Ask for one value. Truncation 0 lets the code choose. A crash costs only this call."""
         name, options = quantity.name, {"digits": digits, "variant": variant}
         if truncation:
             options["truncation"] = truncation

@@ -15,9 +15,9 @@ from ...runs import files
 from . import peers
 
 PROGRAM = "exec:"
-#: How a script, and a program for Linux, macOS or Windows, begins.
+#: The first bytes of a script, and of a program for Linux, macOS or Windows.
 _EXECUTABLE = (b"#!/", b"#! /", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90")
-#: Other files of code, which a script may load after it has started. All else is data.
+#: Suffixes of code that a script may load. Any other file is data, unless it is executable.
 _CODE = {".py", ".jl", ".m", ".wl", ".wls", ".mpl", ".r", ".sh", ".js", ".jar"}
 #: Folders whose code names none of the user's files: ours, Python's and the system's.
 _INSTALLED = (
@@ -41,14 +41,14 @@ def _is_executable(path: str | Path) -> bool:
 
 
 def is_program(spec: str) -> bool:
-    """Whether a spec is `exec:COMMAND`, or a file that the system can run, other than Python."""
+    """Tell whether a spec is `exec:COMMAND`, or an executable file other than a .py."""
     if spec.startswith(PROGRAM):
         return True
     return not spec.endswith(".py") and os.path.isfile(spec) and _is_executable(spec)
 
 
 def command_of(spec: str) -> list[str]:
-    """The words that start a program."""
+    """Split a program's spec into the words of its command."""
     lexer = shlex.shlex(spec.removeprefix(PROGRAM), posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     lexer.escape = "" if os.sep == "\\" else "\\"  # on Windows a backslash parts folders
@@ -62,7 +62,7 @@ def command_of(spec: str) -> list[str]:
 
 
 def located(spec: str, folder: Path) -> str:
-    """A spec in which each file that is found from `folder` is named from there.
+    """Rewrite a spec so that each file that is found from `folder` has that folder in its path.
 
     Links are kept, since a virtual environment's Python is one.
     """
@@ -87,7 +87,7 @@ def _is_code(path: Path) -> bool:
 
 
 def _files_named(words: Collection[str], folders: Iterable[Path]) -> list[Path]:
-    """The files that some words name from some folders: as paths, or as Python's modules."""
+    """Find the files in some folders that some words name, as paths or as Python modules."""
     found = [Path(word) for word in words if word.startswith("/")]
     for folder in folders:
         present = {"..", "."}
@@ -106,7 +106,7 @@ def _files_named(words: Collection[str], folders: Iterable[Path]) -> list[Path]:
 
 
 def _named_in(script: Path) -> list[Path]:
-    """The files that a script names from its own folder or the present one, if only in vain."""
+    """List the files that a script names from its folder or the current one, even absent ones."""
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(script.parts)
     is_installed |= any(script.is_relative_to(str(folder)) for folder in _INSTALLED)
     if is_installed or script.stat().st_size > MOST_SOURCE_BYTES:
@@ -119,9 +119,9 @@ def _named_in(script: Path) -> list[Path]:
 
 
 def survey(spec: str, loaded: Iterable[str]) -> tuple[str, tuple[str, ...]]:
-    """A hash of the code behind a spec, and the other files that this code names.
+    """Hash the code behind a spec, and list the data files that the code names.
 
-    The code is what a worker has `loaded` or a command names, and the code that those name in turn.
+    The code is each file that a worker has `loaded` or a command names, and any code named there.
     """
     words = command_of(spec) if spec.startswith(PROGRAM) else []
     pending = [Path(x) for x in (*loaded, *map(shutil.which, words)) if x and os.path.isfile(x)]
@@ -147,7 +147,7 @@ def _digest(path: str, size: int, changed: int) -> str:
 
 
 def contents(paths: Iterable[str]) -> dict[str, str]:
-    """A hash of each of these files, or "absent" if it cannot be read."""
+    """Map each path to a hash of its file, or to "absent" if the file cannot be read."""
     found = dict.fromkeys(paths, "absent")
     for path in found:
         with suppress(OSError):

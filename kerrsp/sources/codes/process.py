@@ -1,4 +1,4 @@
-"""The worker processes that hold audited code, seen from outside."""
+"""The worker processes that hold audited code, as the audit starts, asks and stops them."""
 
 import json
 import os
@@ -25,14 +25,14 @@ Message = Mapping[str, Any]
 
 
 class Gone(Exception):
-    """The worker died or was stopped."""
+    """The error for a worker that died or timed out."""
 
     def __init__(self, verdict: Verdict, message: str) -> None:
         self.verdict, self.message = verdict, message
 
 
 class _Process:
-    """One worker."""
+    """One worker process, with its pipes and its log."""
 
     def __init__(self, spec: str, folders: Sequence[str]) -> None:
         module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
@@ -80,9 +80,8 @@ class _Process:
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         self.log.seek(max(0, self.log.seek(0, 2) - 300))
         last = self.log.read().decode(errors="replace").strip()
-        raise Gone(
-            "crashed", f"its process ended: {how}" + (f"; it printed: {last}" if last else "")
-        )
+        printed = f"; it printed: {last}" if last else ""
+        raise Gone("crashed", f"its process ended: {how}{printed}")
 
     def close(self) -> None:
         """Stop the worker and whatever it started."""
@@ -117,7 +116,7 @@ def _start(spec: str, folders: Sequence[str], seconds: float) -> tuple[_Process,
 
 
 def describe(spec: str, folders: Sequence[str], seconds: float) -> Message:
-    """Load an adapter in a worker of its own, and give what the worker says of it.
+    """Load an adapter in a fresh worker, and return its declarations, functions and files.
 
     `folders` go first on the worker's path for imports.
     """
@@ -127,7 +126,7 @@ def describe(spec: str, folders: Sequence[str], seconds: float) -> Message:
 
 
 def exchange(spec: str, folders: Sequence[str], request: Message, seconds: float) -> Message:
-    """Put a request to this thread's worker for an adapter. One that is `Gone` is replaced."""
+    """Ask this thread's worker for an adapter. If it is `Gone`, the next request starts another."""
     key = spec, threading.get_ident()
     if key in _running and _running[key].child.poll() is not None:
         _running.pop(key).close()

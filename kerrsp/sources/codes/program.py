@@ -32,7 +32,7 @@ class Program:
                 setattr(self, key, value)
 
     def _read(self) -> tuple[str, str]:
-        """The first word and the rest of the next line that is no comment."""
+        """Read the next line that is not blank or a comment, as its first word and the rest."""
         assert self._child.stdout
         while line := self._child.stdout.readline(MAX_LINE):
             if line.strip() and not line.lstrip().startswith("#"):

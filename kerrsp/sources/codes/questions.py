@@ -1,4 +1,4 @@
-"""A case put to a code, and the claim that its answer makes. Audits and studies both ask so."""
+"""A case put to a code, by an audit or a study, and the claim that the code's answer makes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,12 +16,12 @@ from .locating import is_program
 
 #: A free normalisation is fixed at the first of these radii at which the code gives a value.
 ANCHOR_RADII = (Fraction(11, 2), Fraction(7))
-#: If it gives none, the case's own radius is moved by this factor, which is exact in binary.
+#: If it gives none there, the case's radius is multiplied or divided by this, exact in binary.
 BESIDE = Fraction(17, 16)
 
 
 def _as_printed(double: str) -> Numeral:
-    """A double, which is written as a fraction, to the 16 figures that it holds."""
+    """Round a double, given as an exact fraction, to 16 significant figures."""
     x = parameters.exact("input", double)
     return Numeral(Decimal(f"{float(x.re):.15e}"), Decimal(f"{float(x.im):.15e}"))
 
@@ -37,11 +37,11 @@ class Question:
 
     @property
     def is_comparison(self) -> bool:
-        """Whether the variant is one that is measured, and never fails."""
+        """Tell whether the variant is a comparison, which is measured and never fails."""
         return self.variant in self.adapter.comparisons
 
     def claim(self) -> Claim:
-        """The question in the code's conventions, as a claim that has no value yet."""
+        """State the case in the code's conventions, as a claim that has no value yet."""
         name, values = self.case.quantity.name, self.dialect.theirs(self.case)
         order = [*self.dialect.signature(name), *values]
         if not self.adapter.takes(name, "branch"):
@@ -49,7 +49,7 @@ class Question:
         return Claim(name, {key: values[key] for key in order if key in values}, self.dialect)
 
     def _is_covered(self, kinds: Sequence[str]) -> bool:
-        """Whether one of some kinds of case has these very parameters."""
+        """Tell whether any of these kinds of case has the same parameter names as this case."""
         guide = catalogue.guide(self.case.quantity.name)
         if self.case.names_a_mode:  # n and a are two numbers, as c is, so no program could tell
             return False
@@ -57,7 +57,7 @@ class Question:
         return any(x.values.keys() == self.case.values.keys() for x in guide.read(lines))
 
     def _not_taken(self, claim: Claim) -> str | None:
-        """A parameter that the code would need for this case, and that its function lacks."""
+        """Name a parameter that this case needs and the code's function lacks, if any."""
         name = claim.quantity
         if self.case.values.get("branch") == 1 and len(claim.choices) > 1:
             return "branch"
@@ -95,7 +95,7 @@ class Question:
         return question, Answer(verdict="unsupported", message=why)
 
     def _elsewhere(self, claim: Claim) -> list[Claim]:
-        """The same solution at radii that no standard case has, and then beside the case's own."""
+        """List the solution's claims at ANCHOR_RADII, which no standard case has, then near r."""
         parent, own = catalogue.guide(claim.quantity).derivative_of, claim.parameters["r"]
         if parent and parent.name in self.adapter.functions:
             claim = replace(claim, quantity=parent.name)

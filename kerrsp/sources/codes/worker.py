@@ -49,7 +49,7 @@ def _add_homes(adapter: Path) -> None:
 
 
 def _load(spec: str) -> Any:
-    """`file.py`, `file.py:object`, `module` or `module:object`, or `exec:COMMAND`."""
+    """Load an adapter: `file.py`, `file.py:object`, `module`, `module:object` or `exec:COMMAND`."""
     if spec.startswith("exec:"):
         return runpy.run_path(str(Path(__file__).with_name("program.py")))["Program"](spec[5:])
     source, colon, attribute = spec.rpartition(":")
@@ -63,10 +63,8 @@ def _load(spec: str) -> Any:
         target: Any = importlib.util.module_from_spec(found)
         sys.modules[found.name] = target
         # Cached bytecode would miss an edit of the same length within the same second.
-        exec(
-            compile(Path(source).read_bytes(), str(found.origin), "exec", dont_inherit=True),
-            vars(target),
-        )
+        code = compile(Path(source).read_bytes(), str(found.origin), "exec", dont_inherit=True)
+        exec(code, vars(target))
     else:
         if not source.startswith("kerrsp."):
             _add_homes(Path.cwd() / source)
@@ -84,7 +82,7 @@ def _functions(adapter: Any, names: list[str]) -> dict[str, Any]:
 
 
 def _signature(function: Any) -> list[str]:
-    """Its parameters' names, with "**" if it takes any."""
+    """List a function's parameter names, with "**" if it takes any keyword."""
     try:
         parameters = inspect.signature(function).parameters.values()
     except ValueError:  # a compiled function
@@ -93,7 +91,7 @@ def _signature(function: Any) -> list[str]:
 
 
 def _loaded_files() -> list[str]:
-    """The files of the modules that are loaded, but for Python's own and this one."""
+    """List the files of the loaded modules, except the standard library's and this one."""
     own = {*sys.stdlib_module_names, "__main__"}
     modules = [x for name, x in list(sys.modules.items()) if name.partition(".")[0] not in own]
     paths = (getattr(x, "__dict__", {}).get("__file__") for x in modules)
@@ -101,7 +99,7 @@ def _loaded_files() -> list[str]:
 
 
 def _text(x: Any) -> object:
-    """A result as decimal text, with every digit that it holds."""
+    """Write a code's result as decimal text, with every digit that it holds."""
     if hasattr(x, "tolist"):  # numpy, and matrices of mpmath and flint
         x = x.tolist()
     if isinstance(x, (list, tuple)):
@@ -125,7 +123,7 @@ def _text(x: Any) -> object:
 
 
 def _argument(value: Any, kind: str) -> tuple[object, str | None]:
-    """What the code receives, and its exact value if that was rounded."""
+    """Convert a parameter to the code's type. If that rounds it, also give the result exactly."""
     if isinstance(value, int):
         return value, None
     if isinstance(value[0], list):  # a polynomial
@@ -137,22 +135,17 @@ def _argument(value: Any, kind: str) -> tuple[object, str | None]:
     if kind == "mpmath":
         import mpmath
 
-        parts = [
-            mpmath.mp.make_mpf(
-                mpmath.libmp.from_rational(x.numerator, x.denominator, mpmath.mp.prec, "n")
-            )
-            for x in wanted
-        ]
+        prec = mpmath.mp.prec
+        raw = [mpmath.libmp.from_rational(x.numerator, x.denominator, prec, "n") for x in wanted]
+        parts = [*map(mpmath.mp.make_mpf, raw)]
         got = [Fraction(*map(int, mpmath.libmp.to_rational(part._mpf_))) for part in parts]
         number = mpmath.mpc(*parts) if wanted[1] else parts[0]
     else:
         got = [Fraction(float(x)) for x in wanted]
         number = complex(got[0], got[1]) if wanted[1] else float(got[0])
     x, y = got
-    return (
-        number,
-        None if got == wanted else f"{x.numerator}/{x.denominator}{y.numerator:+}/{y.denominator}i",
-    )
+    received = f"{x.numerator}/{x.denominator}{y.numerator:+}/{y.denominator}i"
+    return number, None if got == wanted else received
 
 
 class _Precisions:

@@ -1,1 +1,1 @@
-"""Reading tables."""
+"""The readers of tables, from a file in any format to claims."""

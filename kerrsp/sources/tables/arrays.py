@@ -21,7 +21,7 @@ SHORT_FLOATS = {"float32": 6, "float16": 2}
 
 
 def cell(x: Any) -> str:
-    """A number as the shortest text that holds all its digits."""
+    """Write an array's entry as text, a number in the shortest form that holds all its digits."""
     if isinstance(x, numpy.void) and (parts := cells.complex_parts(x.dtype.names or ())):
         return f"({cell(x[parts[0]])},{cell(x[parts[1]])})"
     if isinstance(x, (complex, numpy.complexfloating)):
@@ -39,7 +39,7 @@ def _fields(array: Any) -> tuple[str, ...]:
 
 
 def _of_columns(where: str, columns: Mapping[str, Any], constants: Mapping[str, Any]) -> Sheet:
-    """Arrays of one length. One with two axes or with fields gives several columns."""
+    """Make a sheet of equally long arrays. One with two axes or with fields is several columns."""
     length, names, named = len(next(iter(columns.values()))), list(constants), True
     for name, array in columns.items():
         count = array.shape[1] if array.ndim == 2 else 1
@@ -65,22 +65,19 @@ def _of_columns(where: str, columns: Mapping[str, Any], constants: Mapping[str, 
 
 
 def _of_other_lengths(names: list[str], arrays: Mapping[str, Any]) -> list[str]:
-    """The arrays that are no columns: their names are unknown, and they do not fit the others."""
+    """List the arrays whose length differs from the one length of the arrays with known names."""
     known = {len(arrays[x]) for x in names if headings.count_named([posixpath.basename(x)])}
     return [name for name in names if len(known) == 1 and len(arrays[name]) not in known]
 
 
 def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> Sheet:
-    """A table is one array with rows, or the columns of a group with those that it inherits.
+    """Make a sheet of one array of rows, or of the one-dimensional arrays of a group.
 
-    A column of the same length in an enclosing group, such as a list of spins, joins the table, and
-    so does a single number.
+    A single number in the group or an enclosing one joins the table. So does a column of the same
+    length in an enclosing group, such as a list of spins.
     """
-    head = {
-        key: cell(arrays[key][()])
-        for key in ("format", "version")
-        if key in arrays and not arrays[key].ndim
-    }
+    marks = [key for key in ("format", "version") if key in arrays and not arrays[key].ndim]
+    head = {key: cell(arrays[key][()]) for key in marks}
     if head.get("format") == native.FORMAT:
         native.check_version(head.get("version", ""), path)
         arrays = {key: x for key, x in arrays.items() if key not in ("format", "version", "about")}
@@ -88,11 +85,7 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> She
     columns = {name: x for name, x in arrays.items() if x.ndim == 1 and not _fields(x)}
     whole = {name: x for name, x in arrays.items() if x.ndim in (1, 2) and name not in columns}
     groups = dict.fromkeys(posixpath.dirname(name) for name in columns)
-    inner = [
-        g
-        for g in groups
-        if not any(other != g and other.startswith(g and g + "/") for other in groups)
-    ]
+    inner = [g for g in groups if not any(x != g and x.startswith(g and g + "/") for x in groups)]
     wanted = [name.strip("/") for name in dataset.split(",")] if dataset else []
     if not (wanted and all(name in columns for name in wanted)):
         name = sheet.choose(path, [*whole, *(g or "root" for g in inner)], dataset, "dataset")
@@ -152,7 +145,7 @@ def _variables(found: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def mat(path: Path, dataset: str | None) -> Sheet:
-    """MATLAB's variables and structures, up to version 7."""
+    """Read the variables and structures of a MATLAB file, up to version 7."""
     require("this file", "scipy")
     from scipy.io import loadmat
 
@@ -160,14 +153,14 @@ def mat(path: Path, dataset: str | None) -> Sheet:
 
 
 def _matlab_variable(item: Any) -> Any:
-    """A variable of MATLAB 7.3, which saves its arrays transposed and its text as integers."""
+    """Read a variable of MATLAB 7.3, which saves arrays transposed and text as integers."""
     if item.attrs.get("MATLAB_class") == b"char":
         return numpy.asarray("".join(map(chr, item[()].T.flat)))
     return numpy.squeeze(item[()].T)
 
 
 def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
-    """Read datasets, and attributes that are single values."""
+    """Read the datasets of an HDF5 file, and the attributes that are single values."""
     h5py = sheet.library("h5py")
     file, arrays = h5py.File(path, "r"), {}
 
@@ -176,11 +169,7 @@ def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
             for key, value in item.attrs.items():
                 if numpy.ndim(value) == 0:
                     arrays[posixpath.join(name, key)] = numpy.asarray(value)
-        elif (
-            item.shape is not None
-            and not name.startswith("#")
-            and not (item.external or item.is_virtual)
-        ):
+        elif not (item.shape is None or name.startswith("#") or item.external or item.is_virtual):
             if matlab and item.size > MAX_ROWS:
                 raise InputError(f"{path} is too large for a table: {name} has {item.size} entries")
             arrays[name] = _matlab_variable(item) if matlab else item

@@ -1,4 +1,4 @@
-"""From the lines of a table to its cells, in the dialects that people save."""
+"""The splitting of a table's lines into cells, and the reading of a cell as a number."""
 
 import csv
 import re
@@ -13,7 +13,7 @@ MAX_LINE = 200_000
 _LEADER = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECASE)
 _TRAILER = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
 _GROUP = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-#: The spaces inside a complex number. A dash that no imaginary part follows is an empty cell.
+#: _JOINED finds the spaces in a complex number. A dash with no imaginary part is an empty cell.
 _SIZE = r"[\d.`]+(?:(?:[eEdDqQ]|\*\^|[*×x]10\^)[+-]?\d+)?|(?i:nan|inf)"
 _JOINED = re.compile(
     rf"(?<=[\d.`])\s+(?:([+-])\s+(?=(?:{_SIZE})?\s*\*?\s*(?:im|[iIjJ])\b)|(?=(?:im|I)\b))"
@@ -38,7 +38,7 @@ Splitter = Callable[[str], list[str]]
 
 
 def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
-    """(number, text, is a comment) for each line that is not blank; continued lines are joined."""
+    """Yield (number, text, is a comment) for each line that is not blank. Join continued lines."""
     held, start = "", 0
     for number, raw in enumerate(files.read_lines(path, strict=False, limit=MAX_LINE), 1):
         if len(raw) + len(held) >= MAX_LINE:
@@ -82,16 +82,13 @@ def _spaced(text: str) -> list[str]:
     if _ONLY_REALS.fullmatch(text):
         return text.split()
     text = _LOOSE_MASS.sub(r"\1", text)
-    text = (
-        _LOOSE_PART.sub(r"\1_", _shielded(text))
-        if not re.search(r"\d\s*im\b", text)
-        else _shielded(text)
-    )
+    has_im_suffix = re.search(r"\d\s*im\b", text)
+    text = _shielded(text) if has_im_suffix else _LOOSE_PART.sub(r"\1_", _shielded(text))
     return [cell.strip('"').replace("\0", ",") for cell in _JOINED.sub(r"\1", text).split()]
 
 
 def _fixed_width(text: str) -> list[str]:
-    """Fortran fields so full that a minus sign touches the number before it."""
+    """Split Fortran fields that are so full that a minus sign touches the number before it."""
     return _spaced(_TOUCHING.sub(" ", text))
 
 
@@ -99,26 +96,26 @@ _MARKS = {mark: _delimited(mark) for mark in ";\t,|"}
 
 
 def splitters(text: str) -> list[Splitter]:
-    """The ways in which this line might be split, the likeliest first."""
+    """List the ways in which a line might be split into cells, the likeliest first."""
     return [split for mark, split in _MARKS.items() if mark in text] + [_spaced, _fixed_width]
 
 
 def trimmed(row: list[str]) -> list[str]:
-    """A row without the empty cells at its end."""
+    """Drop the empty cells at the end of a row."""
     while row and not row[-1]:
         row = row[:-1]
     return row
 
 
 def complex_parts(names: Collection[str]) -> tuple[str, str] | None:
-    """The names of the real and the imaginary part, if a record has just those two."""
+    """Return the names of a record's real and imaginary parts, if it has only those two fields."""
     spelt = {name.lower(): name for name in names}
     pair = next((x for x in _PART_NAMES if set(x) == set(spelt) and len(names) == 2), None)
     return pair and (spelt[pair[0]], spelt[pair[1]])
 
 
 def has_decimal_comma(cell: str) -> bool:
-    """Whether a cell's commas can only be decimal marks."""
+    """Tell whether a cell's commas can only be decimal marks."""
     return "," in cell and "." not in cell and cell[:1] not in "(C"
 
 
@@ -145,7 +142,7 @@ def number(cell: str) -> numerals.Numeral:
 
 
 def is_readable(cell: str) -> bool:
-    """Whether `number` reads a cell. A bare i or j is taken for a word."""
+    """Tell whether `number` can read a cell. A bare i, j or im is taken for a word."""
     try:
         number(cell)
     except InputError:
@@ -154,7 +151,7 @@ def is_readable(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    """Whether a cell is meant as a number, even one that `number` refuses with a reason."""
+    """Tell whether a cell is meant as a number, even one that `number` refuses with a reason."""
     if cell.startswith(UNSAVED) or is_readable(cell):
         return True
     is_bracketed = "," not in cell and is_readable(cell.strip("()"))

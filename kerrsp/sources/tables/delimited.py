@@ -13,7 +13,7 @@ _LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE
 _A_ROW = "a row has all its cells on one line, mostly numbers, or else all as name=value"
 #: Lines above the data that are remembered, for a header whose names are not known.
 LOOK_BACK = 5
-#: A split with as many cells as the header may have this much smaller a share of numbers.
+#: Splits of a line are ranked by their share of numbers. One that fits the header gains this.
 FIT_BONUS = 0.4
 
 
@@ -22,7 +22,7 @@ def _numeric(row: Sequence[str]) -> int:
 
 
 def _fitted(row: list[str], width: int) -> list[str]:
-    """The row without empty cells beyond the table's width, at either end."""
+    """Drop empty cells from either end of a row, until it is no wider than the table."""
     while len(row) > width and not row[-1]:
         row = row[:-1]
     while len(row) > width and not row[0]:
@@ -31,7 +31,7 @@ def _fitted(row: list[str], width: int) -> list[str]:
 
 
 def _header(text: str) -> list[str] | None:
-    """The cells of a line, if they name columns."""
+    """Split a line into headings, or return None if it does not name columns."""
     text = _LABEL.sub("", text)
     for split in cells.splitters(text):
         row = split(text)
@@ -43,13 +43,13 @@ def _header(text: str) -> list[str] | None:
 
 
 def _width_above(text: str) -> int:
-    """The number of cells in a line that may be a header, though most of its names are unknown."""
+    """Count the cells of a line that may be a header of mostly unknown names; else return 0."""
     rows = (cells.trimmed(split(text)) for split in cells.splitters(text)[:1])
     return next((len(row) for row in rows if headings.has_value(row) and not _numeric(row)), 0)
 
 
 def _first_row(text: str, width: int) -> cells.Splitter | None:
-    """How to split this line, if it is data. A damaged row counts, so that it is reported."""
+    """Choose how to split a line, if it is data. A damaged row counts, so that it is reported."""
 
     def merit(split: cells.Splitter) -> tuple[float, bool]:
         row = split(text)
@@ -67,14 +67,14 @@ def _first_row(text: str, width: int) -> cells.Splitter | None:
 
 
 def _words(text: str, width: int) -> list[str] | None:
-    """The cells of a line, if they are as many words as there are columns."""
+    """Split a line into one word for each column, or return None if it is not such a line."""
     text = _LABEL.sub("", text)
     rows = (cells.trimmed(split(text)) for split in cells.splitters(text))
     return next((row for row in rows if len(row) == width and not _numeric(row)), None)
 
 
 class _Reader:
-    """Reads one text file. `width` is the number of columns that the user named, or 0."""
+    """The reader of one text file. `width` is the number of columns that the user named, or 0."""
 
     def __init__(self, path: Path, width: int) -> None:
         self.path, self.passed_over = path, PassedOver()
@@ -83,13 +83,11 @@ class _Reader:
         suspect, indent = "", 0
         for number, text, comment in cells.lines(path):
             header = _header(text)
-            expected = (
-                len(self.headings or []) or width or (_width_above(above[-1][1]) if above else 0)
-            )
+            named = len(self.headings or []) or width
+            expected = named or (_width_above(above[-1][1]) if above else 0)
             # A row of units, such as M and 1/M, does not take the place of the header above it.
-            if header and (
-                headings.has_value(header) or not headings.has_value(self.headings or [])
-            ):
+            has_values = headings.has_value(self.headings or [])
+            if header and (headings.has_value(header) or not has_values):
                 self.headings, self.header_line = header, number
                 indent = 0 if comment else len(text) - len(text.lstrip(" "))
             elif not (header or comment) and (split := _first_row(text, expected)):
@@ -147,7 +145,7 @@ class _Reader:
 
 
 def open_sheet(path: Path, width: int) -> Sheet:
-    """A table of text, parted by spaces or marks."""
+    """Read a text table whose cells are parted by spaces, tabs, commas, semicolons or bars."""
     reader = _Reader(path, width)
     where = f"{path}, line {reader.header_line}"
     return Sheet(reader.headings, reader.width, reader.rows, where, reader.passed_over)

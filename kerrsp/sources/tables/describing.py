@@ -1,4 +1,4 @@
-"""Says how a table was read, and gives the --columns text that pins that reading."""
+"""The account of how a table was read, with the --columns text that pins that reading."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from .headings import Column, Target
 from .layout import TEXT, Layout, RowPlan
 from .table import Table
 
-#: Longer headings are cut, and so are longer lists of the quantities in one column.
+#: The most characters of a heading, and the most quantities of one column, that are shown.
 WIDEST, MOST_NAMED = 30, 4
 _PARTS = {"re": "the real part of ", "im": "the imaginary part of ", None: ""}
 
@@ -22,14 +22,14 @@ def _some(words: Sequence[str], joint: str) -> str:
 
 
 def _plans(layout: Layout, field: Field) -> list[RowPlan]:
-    """The plans of a value, or those that take a parameter."""
+    """List the row plans that read a field, as their value or as a parameter."""
     if field in layout.roles.values:
         return [x for key, x in layout.plans.items() if key[0] == layout.roles.values.index(field)]
     return [x for x in layout.plans.values() if field.name in x.parameters]
 
 
 def _name(field: Field, undone: str | None) -> str:
-    """A heading for a field that can mean nothing else."""
+    """Choose an unambiguous heading for a field, without the convention `undone`."""
     target = field.target
     if field.name or target is None:
         return field.name or "value"
@@ -43,13 +43,12 @@ def _name(field: Field, undone: str | None) -> str:
     if len(target.quantities) == 1:
         return target.quantities[0]
     shared = ["A", *catalogue.guide(target.quantities[-1]).headings.names]
-    return next(
-        x for x in shared if headings.targets()[catalogue.squashed(x)] == Target(target.quantities)
-    )
+    wanted = Target(target.quantities)
+    return next(x for x in shared if headings.targets()[catalogue.squashed(x)] == wanted)
 
 
 def _said(layout: Layout, field: Field, position: int) -> Column:
-    """A column with the arithmetic of its heading, of which a convention may have taken some."""
+    """Return a column with all its heading's factors, even any that a convention took over."""
     return field.columns[position].scaled_as(layout.columns[position] or Column())
 
 
@@ -59,7 +58,7 @@ def _guards(layout: Layout) -> dict[int, tuple[str, tuple[int, ...]]]:
 
 
 def pin(layout: Layout, undone: str | None = None) -> str:
-    """The value of --columns for this reading; or for one without a convention of its headings."""
+    """Write the --columns text that repeats this reading, less a heading's convention `undone`."""
     names = [layout.settings.get(k, "skip") for k in range(len(layout.names))]
     for position, (name, _) in _guards(layout).items():
         names[position] = headings.UNAMBIGUOUS.get(name, name)
@@ -75,7 +74,7 @@ def pin(layout: Layout, undone: str | None = None) -> str:
 
 
 def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
-    """M = 1 for a number that belongs to a black hole, and any arithmetic of the heading."""
+    """Describe a column's unit (M = 1 if it is a black hole's), and any factor in its heading."""
     quantities = [catalogue.quantity(plan.quantity) for plan in plans]
     is_label = any(
         name in x.accepted and x.accepted[name].kind.endswith("integer") for x in quantities
@@ -99,7 +98,7 @@ def _requirement(layout: Layout, field: Field, position: int) -> str:
 
 
 def _of_field(layout: Layout, field: Field, position: int) -> tuple[str, str, str, str]:
-    """The role, meaning, unit and requirement of a column that is used."""
+    """Describe a column that is used: its role, meaning, unit and requirement."""
     plans, column = _plans(layout, field), _said(layout, field, position)
     part = _PARTS[column.part or ("re" if len(field.columns) == 2 else None)]
     if field not in layout.roles.values:
@@ -149,23 +148,17 @@ def _columns(layout: Layout) -> list[ColumnReading]:
         meaning = meaning or f"not judged, and ignored: {_why_ignored(layout, k)}"
         heading = " ".join(heading.split())
         heading = heading if len(heading) <= WIDEST else heading[: WIDEST - 1] + "…"
-        found.append(
-            ColumnReading(
-                number=k + 1,
-                heading=heading,
-                role=role,
-                meaning=meaning,
-                unit=unit,
-                requirement=rule,
-            )
+        reading = ColumnReading(
+            number=k + 1, heading=heading, role=role, meaning=meaning, unit=unit, requirement=rule
         )
+        found.append(reading)
     return found
 
 
 def readings(
     tables: Sequence[Table], names: Sequence[str], chosen: Sequence[int]
 ) -> list[TableReading]:
-    """How some tables were read. Those whose columns were read alike share one entry."""
+    """Describe how each table was read. Tables whose columns were read alike share one entry."""
     found: dict[str, TableReading] = {}
     for table, name, count in zip(tables, names, chosen, strict=True):
         layout, passed = table.layout, table.sheet.passed_over
@@ -186,7 +179,6 @@ def readings(
         ]
         entry["passed_over"] += passed.count
         prefix = f"{name}, " if len(tables) > 1 else ""
-        entry["passed_over_first"] = entry["passed_over_first"] or [
-            prefix + x for x in passed.first
-        ]
+        first = [prefix + x for x in passed.first]
+        entry["passed_over_first"] = entry["passed_over_first"] or first
     return list(found.values())

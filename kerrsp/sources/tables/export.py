@@ -12,7 +12,7 @@ from ...numbers.value import data
 
 #: A list is computed to these few digits, only to learn what entries it has.
 SHAPE_DIGITS = 4
-#: Every row of an export ends in these, so that the file needs no comment line.
+#: Every row of a golden export ends in these cells, so that the file needs no comment line.
 GOLDEN_FORMAT = {"format": "kerrsp-golden-export", "version": "1"}
 
 

@@ -15,12 +15,12 @@ _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 
 
 def is_pattern(target: str) -> bool:
-    """Whether a name has fields such as {l}, or wildcards, and is no file itself."""
+    """Tell whether a target has fields such as {l}, or wildcards, and is not itself a file."""
     return bool(_FIELD.search(target) or "*" in target) and not Path(target).exists()
 
 
 def members(pattern: str) -> dict[Path, dict[str, str]]:
-    """Each file that matches, in the order of its parameters."""
+    """Map each file that matches a pattern to the parameters in its name, sorted by them."""
     expression, wild, seen = "", "", set()
     pattern = pattern.replace(os.sep, "/")  # on Windows, glob gives names with both separators
     for k, part in enumerate(_FIELD.split(pattern)):

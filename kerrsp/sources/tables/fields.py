@@ -23,23 +23,23 @@ class Field:
     name: str | None
     target: Target | None
     columns: Mapping[int, Column]
-    #: The headings of those columns, for messages.
+    #: The headings of its columns, for messages.
     headings: Mapping[int, str]
-    #: Why it cannot be read. That matters only if it turns out to be needed.
+    #: Why the field cannot be read, which matters only if the field turns out to be needed.
     problem: str = ""
 
     @property
     def first(self) -> Column:
-        """The column of its real part, or its only one."""
+        """Return the column of the field's real part, or its only column."""
         return next(iter(self.columns.values()))
 
     @property
     def title(self) -> str:
-        """What a message calls it."""
+        """Name the field for a message."""
         return self.name or re.sub(r"(?i)_(re|im)$", "", next(iter(self.headings.values())))
 
     def view(self, target: Target) -> View:
-        """How its cells show a value: nothing, if they are the value but for a sign."""
+        """Say what the field's columns print of a value; () if all of it, but for a sign."""
         form = target.form if target.form != "solution" else None
         unnamed = "re" if len(self.columns) == 2 else None
         parts = tuple(
@@ -49,7 +49,7 @@ class Field:
         return () if parts in ((Part(),), (Part("re"), Part("im"))) else parts
 
     def text(self, row: Sequence[str]) -> str:
-        """Its first cell in a row, or nothing if all its cells are marked as missing."""
+        """Return the field's first cell in a row, or "" if all its cells mean "missing"."""
         if all(MISSING.fullmatch(row[position]) for position in self.columns):
             return ""
         return row[next(iter(self.columns))] or "?"
@@ -77,7 +77,7 @@ class Field:
         return read
 
     def read(self, row: Sequence[str], is_value: bool) -> Numeral | Exact | None:
-        """Its number in one row, or None if that is empty. A parameter loses its factor."""
+        """Read the field's number in a row, or None. Divide a parameter by its heading's factor."""
         real, *rest = (self._cell(position, row[position], is_value) for position in self.columns)
         if not rest or (rest[0] is None and (real is None or not is_value)):
             return real
@@ -89,14 +89,14 @@ class Field:
 
 
 def _rank(column: Column) -> tuple[bool, ...]:
-    """Of columns that would give one thing, the least wins: it is named most plainly."""
+    """Rank a column among rivals for one number. The lowest wins, as the most plainly named."""
     is_exact = not column.name or (column.spelling == column.name and not column.capital)
     is_modulus = column.absolute and not column.part
     return not column.is_chosen, is_modulus, not is_exact, column.is_scaled, not column.part
 
 
 def _field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
-    """The best columns for the two parts of one number."""
+    """Make a field of the best column for each part of one number, from among rival columns."""
     best, problem = {}, ""
     for is_imaginary in (False, True):
         ranks = {k: _rank(x) for k, x in rivals.items() if (x.part == "im") == is_imaginary}
@@ -112,7 +112,7 @@ def _field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
 
 
 def gather(columns: Iterable[tuple[int, Column]], headings: Sequence[str]) -> list[Field]:
-    """Group some columns into fields. One that another column gives better is in none."""
+    """Group columns into fields. A column is left out if another gives its number better."""
     rivals: dict[object, dict[int, Column]] = {}
     for position, column in columns:
         rivals.setdefault(column.name or column.target, {})[position] = column
@@ -124,7 +124,7 @@ class CellKinds:
     """What the first rows of a table show of its columns, by position."""
 
     numeric: Collection[int]
-    #: The columns with a cell that is not 0, and with one that has an imaginary part.
+    #: The columns that have a nonzero cell, and the columns that have a cell with Im ≠ 0.
     nonzero: Collection[int]
     imaginary: Collection[int]
     #: The columns with a cell whose real part is above 1.
@@ -133,7 +133,7 @@ class CellKinds:
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[str]]) -> "CellKinds":
-        """Look at some rows."""
+        """Classify the columns by the cells of some rows."""
         texts = [cell for row in rows for cell in enumerate(row)]
         found = [(k, cells.number(text)) for k, text in texts if cells.is_readable(text)]
         numeric = {k for k, text in texts if cells.is_number(text)}
@@ -142,7 +142,7 @@ class CellKinds:
         return cls(numeric, nonzero, {k for k, x in found if x.im}, above_one, rows)
 
     def is_complex(self, field: Field) -> bool:
-        """Whether a field has an imaginary part that is not always 0."""
+        """Tell whether a field has an imaginary part that is not always 0."""
         return any(
             k in (self.nonzero if x.part == "im" else self.imaginary)
             for k, x in field.columns.items()

@@ -1,4 +1,4 @@
-"""Which format a file is in, by its content and never by its name alone."""
+"""The choice of a file's reader, by its content and never by its name alone."""
 
 import re
 import zipfile
@@ -53,7 +53,7 @@ def _binary(path: Path) -> Opener | None:
 
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
-    """The libraries raise errors of many kinds for a damaged file."""
+    """Turn the many errors that libraries raise for a damaged file into an InputError."""
     try:
         yield
     except InputError:
@@ -84,9 +84,7 @@ def _text(path: Path, dataset: str | None, width: int) -> Sheet:
         if len(lines) > 1 and _is_json(lines[0]):
             return records.json_lines(path)
         return records.json_document(path, dataset)
-    if re.search(
-        r'(?m)^(?:\{\s*)?"[^"]*"\s*:\s', head
-    ):  # with text before it, which the error names
+    if re.search(r'(?m)^(?:\{\s*)?"[^"]*"\s*:\s', head):  # JSON after text, which the error names
         return records.json_document(path, dataset)
     is_tex = path.suffix.lower() == ".tex" or "\\documentclass" in head
     if is_tex or typeset.BEGIN.search(head) or re.search(r"(?m)^[^#%].*&.*\\\\", head):
@@ -102,7 +100,7 @@ def _text(path: Path, dataset: str | None, width: int) -> Sheet:
 
 
 def open_sheet(path: Path, dataset: str | None, width: int) -> Sheet:
-    """The table in a file. `width` is how many columns the user named in order, or 0."""
+    """Open the table in a file. `width` is how many columns the user named in order, or 0."""
     opener = _binary(path)
     if opener is None:
         return _text(path, dataset, width)

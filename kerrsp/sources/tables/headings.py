@@ -24,23 +24,9 @@ _OTHERS |= {"precision": ["dps", "working precision"], "method": ["variant"]}
 _OTHERS["truncation"] = ["depth", "terms", "nterms", "nmax", "lmax", "resolution", "matrix size"]
 _LETTERS = {"ω": "omega", "λ": "lambda", "χ": "chi", "ℓ": "l", "τ": "tau", "ν": "nu", "θ": "theta"}
 _LETTERS |= {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta"}
-_LETTERS |= {
-    "ξ": "xi",
-    "μ": "mu",
-    "µ": "mu",
-    "∞": "inf",
-    "Ė": "Edot",
-    "φ": "phi",
-    "ϕ": "phi",
-    "π": " pi ",
-    "−": "-",
-    "–": "-",
-    "×": "*",
-    "·": "*",
-    "ℜ": "re",
-    "ℑ": "im",
-}
-#: Words that add nothing: a type, or the mass, which is 1.
+_LETTERS |= {"ξ": "xi", "μ": "mu", "µ": "mu", "∞": "inf", "Ė": "Edot", "φ": "phi", "ϕ": "phi"}
+_LETTERS |= {"π": " pi ", "−": "-", "–": "-", "×": "*", "·": "*", "ℜ": "re", "ℑ": "im"}
+#: Words that add nothing to a heading: a type, or the mass, which is 1.
 _FILLERS = ("M", "/M", "float", "double", "qnm", "part")
 _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|left|right|[,;! ])"
 _TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?(?:\^[-+]?\d{1,3})?|[A-Za-z']+0?|[^\s_.]")
@@ -60,7 +46,7 @@ _AFFIXES = (
 
 
 class Target(NamedTuple):
-    """What a column of values may hold, with a form of it and the conventions that it declares."""
+    """The quantities that a column may hold, with any form (as τ is of ω) and conventions."""
 
     quantities: tuple[str, ...]
     form: str | None = None
@@ -76,7 +62,7 @@ class Column:
     name: str | None = None
     target: Target | None = None
     part: str | None = None
-    #: The column holds factor × π^pi × r+^horizon times that, or the modulus of this.
+    #: A cell is factor × π^pi × r+^horizon × the named number; or its modulus, if `absolute`.
     factor: Fraction = Fraction(1)
     pi: int = 0
     horizon: int = 0
@@ -91,17 +77,16 @@ class Column:
     is_left_out: bool = field(default=False, compare=False)
 
     def scaled_as(self, other: "Column") -> "Column":
-        """This column, with the sign, factors and bars of another."""
+        """Copy this column with the sign, factors and modulus bars of another."""
         arithmetic = ("factor", "pi", "horizon", "absolute", "is_scaled")
         return replace(self, **{key: getattr(other, key) for key in arithmetic})
 
     def written(self, name: str) -> str:
-        """A heading that says the same, with this name."""
+        """Write a heading for `name`, with this column's part, sign, factors and bars."""
         top, bottom = self.factor.numerator, self.factor.denominator
         text = f"{name}_{self.part}" if self.part else name
-        if abs(top) != 1 or (
-            self.is_scaled and (top, bottom, self.pi, self.horizon) == (1, 1, 0, 0)
-        ):
+        is_times_one = self.is_scaled and (top, bottom, self.pi, self.horizon) == (1, 1, 0, 0)
+        if abs(top) != 1 or is_times_one:
             text = f"{abs(top)}*{text}"
         text = f"-{text}" if top < 0 else text
         text += f"/{bottom}" if bottom > 1 else ""
@@ -112,7 +97,7 @@ class Column:
 
 @cache
 def parameter_names() -> frozenset[str]:
-    """Every parameter that a table can give."""
+    """Collect the name of every parameter that a table can give."""
     found: set[str] = set()
     for guide in catalogue.GUIDES.values():
         own = [x for x in guide.quantity.parameters if x.kind != "polynomial"]
@@ -125,7 +110,7 @@ def parameter_names() -> frozenset[str]:
 
 @cache
 def targets() -> dict[str, Target]:
-    """What each heading of a column of values stands for."""
+    """Map each known heading of a column of values to what the column holds."""
     found: dict[str, Target] = {}
     for quantity, guide in catalogue.GUIDES.items():
         for name in map(squashed, (quantity, *guide.headings.names)):
@@ -140,7 +125,7 @@ def targets() -> dict[str, Target]:
 
 
 def solution(column: str, side: str) -> Target | None:
-    """What the column R or dR holds, for the side "in" or "up"."""
+    """Look up what the column R or dR holds, for the side "in" or "up"."""
     return targets().get(squashed(column + side))
 
 
@@ -153,18 +138,16 @@ def _names() -> dict[str, Column]:
     for name, synonyms in [*((x.name, x.headings) for x in own if x.headings), *_OTHERS.items()]:
         found.setdefault(name, Column(name))
         # A synonym of a letter is never its capital: a spin is not the constant A.
-        found |= dict.fromkeys(
-            map(squashed, synonyms), found[name] if len(name) > 1 else Column(name)
-        )
+        column = found[name] if len(name) > 1 else Column(name)
+        found |= dict.fromkeys(map(squashed, synonyms), column)
     return found
 
 
 def _plain(heading: str) -> str:
-    """A heading without LaTeX, Greek letters, and a number that counts the columns."""
+    """Strip a heading of LaTeX and of a leading column number, and spell out its Greek letters."""
     text = "".join(_LETTERS.get(letter, _LETTERS.get(letter.lower(), letter)) for letter in heading)
-    text = re.sub(
-        r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/(\2)", unicodedata.normalize("NFKC", text)
-    )
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/(\2)", text)
     text = re.sub(r"\\dot\s*\{?\s*([ELQ])\}?|\bd(E|L_?z?|Q)\s*/\s*\(?dt\)?", r"\1\2dot ", text)
     text = re.sub(r"\\[lr]angle|[⟨⟩]", " ", text)
     text = re.sub(r"\\times|\\cdot|\sx(?=\s*\d)", "*", re.sub(_TYPESET, " ", text))
@@ -184,7 +167,7 @@ def _number(token: str) -> Fraction:
 
 
 def _split(text: str) -> tuple[list[str], Column] | None:
-    """The words of a heading, and its factors. None for other arithmetic."""
+    """Split a heading into its words and its factors. Return None for any other arithmetic."""
     words: list[str] = []
     factor, powers, before = Fraction(1), {"pi": 0, "rp": 0}, "("
     is_scaled, power, depth, divided_at = False, 1, 0, 0
@@ -214,7 +197,7 @@ def _split(text: str) -> tuple[list[str], Column] | None:
 
 
 def _is_idle_sign(token: str, before: str, text: str) -> bool:
-    """Whether a sign is a leading plus, or a hyphen as in omega-re."""
+    """Tell whether a sign is a leading plus, or a hyphen as in omega-re."""
     is_hyphen = token == "-" and f"{before}-" in text and before[0].isalpha()
     return is_hyphen or (token == "+" and before == "(")
 
@@ -236,7 +219,7 @@ def _named(words: list[str]) -> Column | None:
 
 @cache
 def read(heading: str) -> Column | None:
-    """The column that a heading names, in any letter case and most spellings."""
+    """Read a heading, in any letter case and most spellings. Return None if it is unknown."""
     text = _plain(heading[:200])
     if not text:
         return Column("skip")
@@ -254,7 +237,7 @@ def read(heading: str) -> Column | None:
 
 
 def as_entry(heading: str, quantity: str) -> Column | None:
-    """The entry of a vector that a short heading names, as Lz does. One letter is a capital."""
+    """Read a short heading, such as Lz, as a vector's entry. A lone letter must match in case."""
     text = _plain(heading[:200])
     for label, others in catalogue.guide(quantity).headings.entries.items():
         if text in others or (len(text) > 1 and squashed(text) in map(squashed, others)):
@@ -264,9 +247,8 @@ def as_entry(heading: str, quantity: str) -> Column | None:
 
 def is_among(heading: str, others: Iterable[str]) -> bool:
     """Tell whether a heading is one of some others, but for case, spaces and typesetting."""
-    return not {squashed(heading), squashed(_plain(heading[:200]))}.isdisjoint(
-        map(squashed, others)
-    )
+    spellings = {squashed(heading), squashed(_plain(heading[:200]))}
+    return not spellings.isdisjoint(map(squashed, others))
 
 
 def is_contextual(heading: str) -> bool:
@@ -289,35 +271,35 @@ def two_way(row: Sequence[str]) -> tuple[str, str] | None:
 
 
 def has_arithmetic(heading: str) -> bool:
-    """Whether a heading has a sign, a factor or any other operation in it."""
+    """Tell whether a heading has a sign, a factor or any other operation in it."""
     text = _plain(heading[:200])
     signs = r"[+*/^|]|(?<![A-Za-z])-|-(?![A-Za-z])|^\d|\S\s+rp\b"
     return any(re.search(pattern, text) for pattern in (signs, _DOUBTFUL, _OPERATION))
 
 
 def mentions(heading: str, column: Column) -> bool:
-    """Whether some word of a heading names the same parameter or value as a column."""
+    """Tell whether any word of a heading names the parameter or value that a column holds."""
     found = map(read, re.findall(r"[A-Za-z]+", _plain(heading[:200])))
     return any(x and is_same(x, column) for x in found)
 
 
 def is_same(x: Column, y: Column) -> bool:
-    """Whether two columns are of one parameter or value, in whatever part or unit."""
+    """Tell whether two columns are of one parameter or value, in whatever part or unit."""
     return bool((x.name and x.name == y.name) or (x.target and x.target == y.target))
 
 
 def count_named(row: Sequence[str]) -> int:
-    """How many of these cells name a parameter or a value."""
+    """Count the cells of a row that name a parameter or a value."""
     return sum(1 for column in map(read, row) if column and column.name != "skip")
 
 
 def has_value(row: Sequence[str]) -> bool:
-    """Whether one of these cells names a value."""
+    """Tell whether any cell of a row names a value."""
     return any(x and (x.target or x.name == "value") for x in map(read, row))
 
 
 def is_header(row: Sequence[str]) -> bool:
-    """Whether most of these cells name columns, or some name the parts of a complex number."""
+    """Tell whether most cells of a row name columns, or several do and one names Re or Im."""
     filled, named = [heading for heading in row if heading], count_named(row)
     if len(filled) == 1:
         return has_value(filled)

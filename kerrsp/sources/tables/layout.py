@@ -30,18 +30,18 @@ TEXT = frozenset(WORDS).union(*POLYNOMIALS)
 
 
 class RowPlan(NamedTuple):
-    """How a field of values is read, in the rows that fill the same cells."""
+    """How one field of values is read, in all rows that have the same cells filled in."""
 
     quantity: str
     dialect: Dialect
-    #: The names that it takes: as parameters, and as words that say what it is.
+    #: The names that the value takes: its parameters, and words such as `quantity` or `entry`.
     parameters: list[str]
     words: list[str]
     assumed: list[Assumption]
 
 
 def _is_assumed(assumption: Assumption, text: str | None) -> bool:
-    """Whether a cell holds a value that is assumed, or there is none."""
+    """Tell whether a cell is absent, or holds a value that the assumption allows."""
     number = cells.number(text) if text and cells.is_readable(text) else NAN
     return text is None or (number.finite and not number.im and number.re in assumption.values)
 
@@ -49,7 +49,7 @@ def _is_assumed(assumption: Assumption, text: str | None) -> bool:
 def _usable(
     columns: Sequence[Column | None], names: Sequence[str], fixed: Values
 ) -> dict[int, Column]:
-    """The columns that may have a role, by position."""
+    """Map positions to the columns that may have a role. A capital M may become the mass."""
     named = ((k, x) for k, x in enumerate(columns) if x and (x.name or x.target))
     found = {k: x for k, x in named if x.name != "skip" and not x.is_left_out}
     # A lone f is a frequency, so all of a quantity's polynomials must be there.
@@ -67,7 +67,10 @@ def _usable(
 
 
 def _declared(columns: dict[int, Column], given: set[str]) -> list[str]:
-    """The conventions that the headings declare for every value. Their factors leave `columns`."""
+    """List the conventions that the headings declare for every value.
+
+    If 2M-omega is one, its factor of 2 is taken out of `columns`.
+    """
     names = [
         c.name
         for guide in catalogue.GUIDES.values()
@@ -95,20 +98,16 @@ class Layout:
         kinds: CellKinds,
         renamed: Sequence[str],
     ) -> None:
-        """`names` are the file's own headings, and `renamed` are those after --columns."""
+        """Give each column a role. `names` are the file's headings; `renamed`, after --columns."""
         columns = meanings.settle(columns, renamed, fixed, kinds)
         #: What each heading says, before any role is given.
         self.columns, self.names, self.terms = columns, names, terms
         usable = _usable(columns, names, fixed)
         given = {*fixed, *(x.name for x in usable.values() if x.name)}
-        self.roles = roles.assign(
-            usable, names, fixed, terms.dialect.plus(*_declared({}, given)), kinds
-        )
-        used = {
-            k: usable[k]
-            for x in (*self.roles.inputs.values(), *self.roles.values)
-            for k in x.columns
-        }
+        dialect = terms.dialect.plus(*_declared({}, given))
+        self.roles = roles.assign(usable, names, fixed, dialect, kinds)
+        fields = *self.roles.inputs.values(), *self.roles.values
+        used = {k: usable[k] for x in fields for k in x.columns}
         declared = _declared(used, given)
         self.dialect = replace(terms.dialect.plus(*declared), by_heading=tuple(declared))
         if "2M-omega" in declared:
@@ -151,12 +150,12 @@ class Layout:
 
     @property
     def unknown(self) -> list[str]:
-        """The headings that were not understood."""
+        """List the headings that were not understood."""
         found = zip(self.names, self.columns, strict=True)
         return [name for name, column in found if column is None and name not in TEXT]
 
     def hint(self) -> str:
-        """The end of a message, which says how to name the columns."""
+        """Say how to name the unknown columns, if any, as the end of an error message."""
         if not self.unknown:
             return ""
         example = ",".join(f"NAME={name}" for name in self.unknown[:6])
@@ -174,9 +173,8 @@ class Layout:
         A capital counts only where the labels are capitals too: beside l and m, E is an energy.
         """
         assumed = {x for guide in catalogue.GUIDES.values() for x in guide.physics.assumed}
-        capitals = any(
-            x.first.capital for name, x in self.roles.inputs.items() if name in ("l", "m")
-        )
+        labels = (x for name, x in self.roles.inputs.items() if name in ("l", "m"))
+        capitals = any(x.first.capital for x in labels)
 
         def holds(position: int, assumption: Assumption) -> bool:
             column = usable.get(position, self.columns[position])
@@ -187,23 +185,19 @@ class Layout:
         return {x: [k for k in range(len(renamed)) if holds(k, x)] for x in assumed}
 
     def used(self) -> list[Field]:
-        """The fields that some row that was read has a use for."""
+        """List the fields of values, and the fields of parameters that some row has needed."""
         names = {name for plan in self.plans.values() for name in (*plan.parameters, *plan.words)}
         return [*(x for name, x in self.roles.inputs.items() if name in names), *self.roles.values]
 
     def guards_of(self, plan: RowPlan) -> Iterator[tuple[Assumption, int]]:
-        """Each column that must hold the value that a plan's quantity assumes."""
+        """Yield each assumption of a plan's quantity, with each column that must satisfy it."""
         return ((x, position) for x in plan.assumed for position in self._guards[x])
 
     def _plan(self, value: Field, given: Values) -> RowPlan:
         target, words = needs.resolved(value.target, given)
         by_heading = (*self.dialect.by_heading, *target.conventions)
-        dialect = replace(
-            self.dialect.plus(*by_heading),
-            view=value.view(target),
-            by_heading=by_heading,
-            entry=target.entry,
-        )
+        dialect, view = self.dialect.plus(*by_heading), value.view(target)
+        dialect = replace(dialect, view=view, by_heading=by_heading, entry=target.entry)
         if target.form not in (None, "solution"):  # a factor in the heading of ω is not that of τ
             dialect = dialect.minus(*{"2M-omega", "omega-rplus"} - {*self.terms.dialect.names})
         found = needs.of_target(target, dialect, given.keys() - self.roles.assumed_only)
@@ -225,7 +219,7 @@ class Layout:
         return RowPlan(found.quantity, dialect, own, words, assumed)
 
     def parameter(self, name: str, row: Sequence[str], fixed: Values) -> object:
-        """A parameter in one row. If a column and the command both give it, they must agree."""
+        """Read a row's parameter. If a column and the command both give it, they must agree."""
         field, cell = self.roles.inputs.get(name), None
         if field and field.text(row):
             cell = field.text(row) if name in TEXT else field.read(row, is_value=False)
@@ -240,7 +234,7 @@ class Layout:
         return fixed[name]
 
     def _beside(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> dict[Assumption, str]:
-        """What a row or the command gives for each parameter that its quantity assumes."""
+        """Collect the text that a row or the command gives for each assumed parameter."""
         given = [(x, str(parameters.spell(fixed[x.name]))) for x in plan.assumed if x.name in fixed]
         found: dict[Assumption, str] = {}
         for assumption, text in [*given, *((x, row[k]) for x, k in self.guards_of(plan))]:
@@ -249,7 +243,7 @@ class Layout:
         return found
 
     def _own_cell(self, name: str, text: str, row: Sequence[str], fixed: Values) -> object:
-        """An assumed parameter, with any factor of its heading."""
+        """Read an assumed parameter's cell as a number, allowing for any factor in its heading."""
         field = self.roles.inputs.get(name)
         if name in fixed or (field and field.text(row) == text):
             return self.parameter(name, row, fixed)
@@ -258,27 +252,22 @@ class Layout:
     def _widened(
         self, plan: RowPlan, values: Values, row: Sequence[str], fixed: Values
     ) -> tuple[Values, tuple[str, ...]]:
-        """A row's parameters, and what it holds that names no case of its quantity."""
+        """Add any parameters that break an assumption to a row's, or list them as unsupported."""
         beside, guide = self._beside(plan, row, fixed), catalogue.guide(plan.quantity)
         differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
-        if (
-            differing
-            and guide.physics.widened
-            and differing.keys() <= guide.quantity.accepted.keys()
-        ):
+        widened, accepted = guide.physics.widened, guide.quantity.accepted
+        if differing and widened and differing.keys() <= accepted.keys():
             others = {
                 x.name: self._own_cell(x.name, text, row, fixed)
                 for x, text in beside.items()
-                if x.name in guide.quantity.accepted and cells.is_number(text)
+                if x.name in accepted and cells.is_number(text)
             }
-            if differing.keys() <= others.keys() and (
-                wider := guide.physics.widened(values, others)
-            ):
+            if differing.keys() <= others.keys() and (wider := widened(values, others)):
                 return wider, ()
         return values, tuple(f"{x}={'_'.join(text.split())[:40]}" for x, text in differing.items())
 
     def claims(self, row: Sequence[str], fixed: Values) -> Iterator[Claim]:
-        """A claim for each field of values."""
+        """Yield a row's claims, one for each field of values."""
         if len(row) != len(self.names):
             count = len(self.names)
             due = f"the columns are {count}: {listed(self.names)}"

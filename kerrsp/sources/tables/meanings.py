@@ -52,7 +52,7 @@ def _rates(row: Sequence[str], columns: Columns, kinds: CellKinds) -> dict[str, 
 
 
 def _is_quality_factor(position: int, columns: Columns, kinds: CellKinds, is_mode: bool) -> bool:
-    """Tell whether most cells of a column fit their own row's ω, or complete one part of it."""
+    """Tell whether most cells of a column are Re ω/(-2 Im ω), or supply a mode's missing part."""
     fitting = 0
     for row in kinds.rows:
         rates = _rates(row, columns, kinds)
@@ -67,7 +67,7 @@ def _is_quality_factor(position: int, columns: Columns, kinds: CellKinds, is_mod
 
 
 def _is_holes(position: int, columns: Columns, kinds: CellKinds, is_mode: bool) -> bool:
-    """Tell whether Q or Lambda can belong to the hole: it is real, at most 1, and not alone."""
+    """Tell whether Q or Lambda can be the black hole's: real, at most 1, and beside a value."""
 
     def is_value(x: Column) -> bool:
         is_target = bool(x.target) and (not x.name or x.capital or x.name == "f")
@@ -83,7 +83,7 @@ def _is_holes(position: int, columns: Columns, kinds: CellKinds, is_mode: bool) 
 def _physics(
     position: int, name: str, columns: Columns, given: Collection[str], kinds: CellKinds
 ) -> Column | None:
-    """Read one column as a parameter of the physics, or leave it as it is."""
+    """Read a column as the field's mass, the charge or Λ, if the table suggests so."""
     column = columns[position]
     if column and column.name == physics.FIELD_MASS.name and column.target:
         rivals = [x for x in columns if x and x.target == column.target and not x.name]
@@ -106,7 +106,7 @@ def _physics(
 def settle(
     columns: Columns, names: Sequence[str], fixed: Collection[str], kinds: CellKinds
 ) -> Columns:
-    """Give each such column its meaning. `names` are the headings, after --columns."""
+    """Decide what E, Q, Lambda and mu mean here. `names` are the headings, after --columns."""
     given = {*fixed, *(x.name for x in columns if x and x.name and not x.capital)}
     columns = _with_entries(columns, names, given)
     return [_physics(k, name, columns, given, kinds) for k, name in enumerate(names)]

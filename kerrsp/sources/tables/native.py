@@ -17,7 +17,7 @@ def check_version(text: str, path: Path) -> None:
 
 
 def restored(sheet: Sheet, constants: Mapping[str, str]) -> Sheet:
-    """Undo what the numeric formats do: nan is an empty cell, and the head holds polynomials."""
+    """Undo what the numeric formats do: empty each nan, and add the head's polynomials."""
 
     def rows() -> Iterator[Cells]:
         for number, row in sheet.rows():

@@ -1,4 +1,4 @@
-"""Which quantity a field of values holds, and which of a table's parameters that takes."""
+"""Which quantity a field of values holds, and which of the table's parameters it takes."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class Needs(NamedTuple):
 
     @property
     def complaint(self) -> str:
-        """What is missing, in words."""
+        """Say which parameters the quantity lacks."""
         return f"{self.quantity} needs {', '.join(self.missing)}"
 
 
@@ -52,14 +52,14 @@ def _sums_over(name: str, given: Collection[str]) -> bool:
 
 
 def of_target(target: Target, dialect: Dialect, given: Collection[str]) -> Needs:
-    """Of a target's quantities, the one that lacks the least; then one that is given its own c."""
+    """Choose the target's quantity that lacks fewest parameters; in a tie, one that takes c."""
     names = [name for name in target.quantities if not _sums_over(name, given)] or target.quantities
     options = [_of_quantity(name, target.entry, dialect, given) for name in names]
     return min(options, key=lambda x: (len(x.missing), "c" in given and "c" not in x.taken))
 
 
 def _only_quantity(given: Collection[str]) -> str:
-    """The quantity that has exactly these parameters, if there is just one."""
+    """Name the one quantity that the given parameters fit, preferring an exact fit; or refuse."""
     plain = (x.quantity for x in catalogue.GUIDES.values() if not x.derivative_of)
     fitting = [x for x in plain if set(x.required) <= set(given)]
     names = [x.name for x in fitting if set(x.required) == set(given)] or [x.name for x in fitting]
@@ -69,7 +69,7 @@ def _only_quantity(given: Collection[str]) -> str:
 
 
 def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
-    """What a field holds, once the words `quantity` and `solution` are known; and those it used."""
+    """Resolve a target by the words `quantity` and `solution`, and list the words that it took."""
     used = []
     if target is None:
         used += ["quantity"] if "quantity" in given else []

@@ -1,4 +1,4 @@
-"""From the target of an audit to its tables: a file, a family of files, or a stream."""
+"""The opening of an audit's tables: a file, a family of files, or a stream."""
 
 import sys
 import tempfile
@@ -13,13 +13,13 @@ from ...runs import files
 from . import family
 from .table import Table, TableOptions
 
-#: The most that is taken from a stream, which could be endless.
+#: The most bytes that are taken from a stream, which could be endless.
 MAX_STREAM = 2**30
 
 
 @contextmanager
 def spooled(target: str) -> Iterator[Path]:
-    """A copy of standard input or of a pipe, since a table is read more than once."""
+    """Copy standard input or a pipe to a temporary file, since a table is read more than once."""
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "input")
         source = nullcontext(sys.stdin.buffer) if target == "-" else open(target, "rb")  # noqa: SIM115
@@ -37,7 +37,7 @@ def spooled(target: str) -> Iterator[Path]:
 def tables(
     target: str, saved: Path | None, given: Mapping[str, str], options: TableOptions, terms: Terms
 ) -> list[Table]:
-    """Open each file. `saved` is the copy of a stream. A table's command names that one file."""
+    """Open each table, with a command that names its own file. `saved` is a stream's copy."""
     is_family = saved is None and family.is_pattern(target)
     members = family.members(target) if is_family else {saved or Path(target): {}}
     found = []

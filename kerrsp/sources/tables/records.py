@@ -15,14 +15,14 @@ from .sheet import Cells, PassedOver, Sheet
 Record = tuple[int, dict[str, str]]
 _KEY = r'"?([^\W\d][\w()/]*|-\w[\w()/]*)"?\s*(?:=|->)\s*'
 _ASSIGNMENT = re.compile(rf"(?:^|(?<=[\s,;|{{]))(?:{_KEY})")
-#: Objects whose keys need no prefix.
+#: The JSON objects whose members keep their own names, with no prefix.
 _WRAPPERS = ("parameters", "params", "inputs", "input", "args")
 
 
 def _of_records(
     path: Path, records: Callable[[], Iterator[Record]], passed_over: PassedOver | None = None
 ) -> Sheet:
-    """A column for every key that any record has."""
+    """Make a sheet with a column for every key that any record has."""
     names: dict[str, None] = {}
     for _, record in records():
         names |= dict.fromkeys(record)
@@ -38,7 +38,7 @@ def _of_records(
 
 
 def assignments(text: str) -> dict[str, str] | None:
-    """The cells of a line such as `a=0.5 | omega=0.46-0.09i`, or of Mathematica's rules."""
+    """Split a line such as `a=0.5 | omega=0.46-0.09i`, or Mathematica's rules, into named cells."""
     text = text.strip().removesuffix(",").strip("{}").removeprefix("<|").removesuffix("|>").strip()
     before, *parts = _ASSIGNMENT.split(text)
     tag = before.strip(" \t,;|:")  # a word that opens each row
@@ -51,7 +51,7 @@ def assignments(text: str) -> dict[str, str] | None:
 
 
 def key_value_lines(path: Path) -> Sheet:
-    """Read a row from each line."""
+    """Read a table whose rows are lines of key=value cells."""
     passed_over = PassedOver()
 
     def records() -> Iterator[Record]:
@@ -71,12 +71,12 @@ def _is_scalar(x: Any) -> bool:
 
 
 def _is_cell(x: Any) -> bool:
-    """Whether it is a number or a word, or the two parts of a complex number."""
+    """Tell whether a JSON value is one cell: a number, a word or a complex number's two parts."""
     return _is_scalar(x) or (len(x) == 2 and _cell(x).startswith("("))
 
 
 def _cell(x: Any) -> str:
-    """A number, a pair [re, im] or {"re": …, "im": …}, or a word."""
+    """Write a JSON number, word, pair [re, im] or {"re": …, "im": …} as the text of a cell."""
     if isinstance(x, dict) and (parts := cells.complex_parts(x)):
         x = [x[key] for key in parts]
     if isinstance(x, list) and len(x) == 2 and all(isinstance(part, str) for part in x):
@@ -95,7 +95,7 @@ def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 
 
 def _is_head(path: Path, first: object, following: list[object]) -> bool:
-    """Whether a first line describes the file. A row would have keys in common with the next."""
+    """Tell whether a first line describes the file. A row would share keys with the next line."""
     if not isinstance(first, dict) or "format" not in first:
         return False
     if first["format"] == native.FORMAT:
@@ -105,7 +105,7 @@ def _is_head(path: Path, first: object, following: list[object]) -> bool:
 
 
 def json_lines(path: Path) -> Sheet:
-    """An object, or a list, on each line. The first may be a head that names a `format`."""
+    """Read a table with an object or list on each line. The first may be a head with a `format`."""
     (start, first), *following = islice(files.read_json_lines(path), 2)
     passed_over, has_head = PassedOver(), _is_head(path, first, [x for _, x in following])
     if has_head and first["format"] != native.FORMAT:
@@ -128,16 +128,15 @@ def json_lines(path: Path) -> Sheet:
 
 
 def _indexed(node: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The rows of an object as pandas writes it: by column and then by index, or the other way."""
+    """List the rows of an object that pandas wrote, by column and then index, or the other way."""
     inner = [x for x in node.values() if isinstance(x, dict) and all(map(_is_cell, x.values()))]
     if len(inner) < len(node):
         return []
     index = dict.fromkeys(key for column in inner for key in column)
     if all(map(cells.is_readable, index)):
         return [{"index": k} | {name: x.get(k) for name, x in node.items()} for k in index]
-    return (
-        [{"index": k} | row for k, row in node.items()] if all(map(cells.is_readable, node)) else []
-    )
+    is_by_row = all(map(cells.is_readable, node))
+    return [{"index": k} | row for k, row in node.items()] if is_by_row else []
 
 
 class _Found(NamedTuple):
@@ -149,7 +148,7 @@ class _Found(NamedTuple):
 
 
 def _members(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """The members of an object and of the objects in it, named as `_flat` names them."""
+    """Yield the members of an object and of the objects in it, named as `_flat` names them."""
     for key, value in node.items():
         if isinstance(value, dict):
             yield from _members(value, prefix if key.lower() in _WRAPPERS else f"{prefix}{key}_")
@@ -162,7 +161,7 @@ def _is_rows(node: Any) -> bool:
 
 
 def _columns(node: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """The columns of an object whose lists are equally long, with any in the objects below it."""
+    """Return an object's lists as columns if they are equally long, with any in nested objects."""
     lists = [x for x in node.values() if isinstance(x, list) and x]
     lengths = {len(x) for x in lists if _is_scalar(x[0])}
     if len(lengths) != 1 or {len(x) for x in lists} != lengths:
@@ -176,7 +175,7 @@ def _columns(node: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 
 def _own_rows(node: Mapping[str, Any]) -> tuple[list[Any], list[Any]]:
-    """The rows that an object holds itself, and those of its members that they are made of."""
+    """Return the rows that a JSON object holds itself, and the members that they are made of."""
     lists = {key: x for key, x in node.items() if isinstance(x, list) and x}
     if indexed := _indexed(node):
         return indexed, [*node.values()]
@@ -190,13 +189,13 @@ def _own_rows(node: Mapping[str, Any]) -> tuple[list[Any], list[Any]]:
 
 
 def _without(node: Mapping[str, Any], used: list[Any]) -> dict[str, Any]:
-    """An object without some of its members, at any depth."""
+    """Copy a JSON object without the members in `used`, at any depth."""
     kept = {key: x for key, x in node.items() if not any(x is y for y in used)}
     return {key: _without(x, used) if isinstance(x, dict) else x for key, x in kept.items()}
 
 
 def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> list[_Found]:
-    """Each table at or below a node. The paths of lists that are in none go to `others`."""
+    """Find each table at or below a JSON node. Add the paths of all other lists to `others`."""
     if _is_rows(node):
         return [_Found(name, node, shared)]
     if not isinstance(node, dict):
@@ -210,9 +209,8 @@ def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> 
         if _is_scalar(x) or (isinstance(x, dict) and not _tables(x, "", {}, []))
     }
     shared = shared | {key: _cell(x) for key, x in _members(plain) if _is_scalar(x)}
-    shared |= _flat(
-        {key: x for key, x in node.items() if key.lower() in _WRAPPERS and key in plain}
-    )
+    wrappers = {key: x for key, x in node.items() if key.lower() in _WRAPPERS and key in plain}
+    shared |= _flat(wrappers)
     found = [_Found(name, rows, shared)] if rows else []
     for key, child in rest.items():
         found += _tables(child, f"{name}/{key}".lstrip("/"), shared, others)
@@ -220,7 +218,7 @@ def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> 
 
 
 def json_document(path: Path, dataset: str | None) -> Sheet:
-    """A list of objects or of lists, or an object of columns, at any depth."""
+    """Read a table at any depth of a JSON file: a list of rows, or an object of columns."""
     document, others = files.parse_json(files.read_text(path), str(path), exact=True), list[str]()
     tables = {x.name or "root": x for x in _tables(document, "", {}, others)}
     if not tables and isinstance(document, dict):

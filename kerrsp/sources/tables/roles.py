@@ -18,20 +18,20 @@ Columns = Mapping[int, Column]
 
 @dataclass
 class Roles:
-    """The fields that may give parameters, and those that are judged."""
+    """The fields that may give parameters, and the fields of values that are judged."""
 
     inputs: dict[str, Field]
     values: list[Field]
     #: Why each other field that looks like a value is not judged.
     unjudged: dict[Field, str] = field(default_factory=dict)
-    #: Parameters that are kept from all values but those that assume them, as n is beside a flux.
+    #: Parameters that the values may only assume, and never take, as n is beside a flux.
     assumed_only: frozenset[str] = frozenset()
 
 
 def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
-    """Ways to tell a from A and r from R, the plainest first.
+    """Yield the ways to tell a from A and r from R, the plainest first.
 
-    A capital is a value. It can be the small letter only if nothing else gives that.
+    A capital is a value. It can stand for the small letter only if nothing else gives that letter.
     """
     letters = {k: x for k, x in columns.items() if x.target and len(x.name or "") == 1}
     plain = {x.name for x in letters.values() if not x.capital and not x.part} | set(fixed)
@@ -48,19 +48,15 @@ def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
     doubtful = (x for x in letters.values() if x.name not in plain and (x.capital or x.part))
     kinds = list(dict.fromkeys(map(kind, doubtful)))
     for flipped in (some for n in range(len(kinds) + 1) for some in combinations(kinds, n)):
-        yield {
-            **columns,
-            **{
-                k: replace(x, name=None)
-                if is_value(x) != (kind(x) in flipped)
-                else replace(x, target=None)
-                for k, x in letters.items()
-            },
-        }
+        reading = dict(columns)
+        for k, x in letters.items():
+            is_target = is_value(x) != (kind(x) in flipped)
+            reading[k] = replace(x, name=None) if is_target else replace(x, target=None)
+        yield reading
 
 
 class _RoleFinder:
-    """Gives the fields their roles, under one reading of the letters."""
+    """The search for each field's role, under one reading of the letters a, A, r and R."""
 
     def __init__(
         self, fields: Sequence[Field], fixed: Values, dialect: Dialect, kinds: CellKinds
@@ -71,14 +67,13 @@ class _RoleFinder:
         self.names = {*fixed, *self.inputs}
 
     def _needs(self, value: Field, names: set[str]) -> Needs:
-        """What a value takes. If a column names its quantity, each row settles that later."""
+        """Find the parameters that a value takes. With a `quantity` column, each row decides."""
         if value.target is None and "quantity" in self.inputs:
             return Needs("value", [], [])
         words = {"solution": "in"} if "solution" in self.inputs else {}
         try:
-            target, _ = needs.resolved(
-                value.target, {**dict.fromkeys(names), **self.fixed, **words}
-            )
+            given = {**dict.fromkeys(names), **self.fixed, **words}
+            target, _ = needs.resolved(value.target, given)
         except InputError:
             if ("solution" if value.target else "quantity") in self.fixed:
                 raise
@@ -88,29 +83,25 @@ class _RoleFinder:
         return needs.of_target(target, self.dialect, names)
 
     def _is_something_else(self, value: Field, found: Needs) -> str:
-        """Why a column that a heading alone makes a value is unlikely to be one."""
+        """Say why a column that is headed as a value is unlikely to be one, or return ""."""
         column, guide = value.first, catalogue.GUIDES.get(found.quantity)
         if column.is_chosen or not (guide and value.target):
             return ""
-        if column.absolute and value.target.form in guide.headings.forms:
+        is_form = value.target.form in guide.headings.forms
+        if column.absolute and is_form:
             return "with its bars it looks like a residual"
         if not any(k in self.kinds.numeric for k in value.columns):
             return "it holds no numbers"
-        if value.target.form in guide.headings.forms and not any(
-            k in self.kinds.nonzero for k in value.columns
-        ):
+        if is_form and not any(k in self.kinds.nonzero for k in value.columns):
             return "it holds only zeros"
         is_real = not (column.part or column.absolute or self.kinds.is_complex(value))
-        if (
-            guide.headings.is_complex
-            and is_real
-            and column.spelling != catalogue.squashed(found.quantity)
-        ):
+        is_named_in_full = column.spelling == catalogue.squashed(found.quantity)
+        if guide.headings.is_complex and is_real and not is_named_in_full:
             return f"it is real, and {found.quantity} is not; --columns can name its real part"
         return ""
 
     def _is_of_modes(self, complete: list[Needs]) -> bool:
-        """Whether ω is the frequency of a mode, and so is judged, and not a parameter."""
+        """Tell whether ω is a mode's frequency, to be judged, and not a parameter."""
         omega = self.inputs["omega"]
         if not complete:
             return True
@@ -129,9 +120,8 @@ class _RoleFinder:
         if "omega" in self.inputs and self._is_of_modes(complete):
             values.append(self.inputs.pop("omega"))
             self.names -= {"omega"} - set(self.fixed)
-        found = {
-            x: self._needs(x, self.names) for x in sorted(values, key=lambda x: min(x.columns))
-        }
+        values.sort(key=lambda x: min(x.columns))
+        found = {x: self._needs(x, self.names) for x in values}
         unjudged = {x: y.complaint for x, y in found.items() if y.missing}
         doubts = {x: why for x, y in found.items() if (why := self._is_something_else(x, y))}
         if any(x not in unjudged and x not in doubts for x in found):

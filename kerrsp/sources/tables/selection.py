@@ -13,7 +13,7 @@ from .sheet import Sheet, listed
 
 
 def _named(name: str, heading: str, is_by_heading: bool) -> Column:
-    """The column that --columns names. Arithmetic in its heading is kept, or else refused."""
+    """Read a name in --columns. Keep any factor in the file's heading; refuse an unclear one."""
     column, theirs = headings.read(name), headings.read(heading)
     if column is None and name in TEXT:
         column = Column(name, spelling=name)
@@ -37,7 +37,7 @@ def _named(name: str, heading: str, is_by_heading: bool) -> Column:
 
 
 def position_of(theirs: str, sheet: Sheet) -> int | None:
-    """The position of a column that is named by its heading, or counted from 1."""
+    """Find the index of a column that the user names by its heading, or by its number from 1."""
     names = sheet.headings or []
     meaning = headings.read(theirs)
     for matches in (
@@ -51,7 +51,7 @@ def position_of(theirs: str, sheet: Sheet) -> int | None:
 
 
 def is_in_order(sheet: Sheet, option: Sequence[str]) -> bool:
-    """Whether --columns names every column of the rows, one after the other."""
+    """Tell whether --columns names every column of the rows, one after the other."""
     is_whole = len(option) in (sheet.width, sheet.width - sheet.constants)
     return is_whole and not any("=" in item for item in option)
 

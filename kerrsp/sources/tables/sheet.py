@@ -10,9 +10,9 @@ from ...errors import InputError, require
 from ...numbers.numerals import shorten
 from . import cells, headings
 
-#: Its line in a text file, or its position from 1 in another; and its cells.
+#: A row: its line in a text file, or its position from 1 in any other file; and its cells.
 Cells = tuple[int, list[str]]
-#: Most names in a message.
+#: The most names that a message lists.
 LISTED = 40
 #: Of the lines that are passed over, this many are quoted.
 PASSED_SHOWN = 5
@@ -22,20 +22,20 @@ MAX_COLUMNS = 2000
 
 @dataclass
 class PassedOver:
-    """Counts the lines that are neither header, row nor comment, and keeps the first few."""
+    """The count of the lines that are neither header, row nor comment, and the first few."""
 
     count: int = 0
     first: list[str] = field(default_factory=list)
     _last: int = 0
 
     def add(self, number: int, text: str) -> None:
-        """Note a line. A file is read several times, and each line counts once."""
+        """Note a line that is passed over. It counts once, however often the file is read."""
         if number > self._last:
             self._last = number
             self.add_part(f"line {number}, {shorten(' '.join(text.split()))}")
 
     def add_part(self, description: str) -> None:
-        """Note some other part of a file."""
+        """Note a part of a file that is passed over, such as an array or a list."""
         self.count += 1
         self.first += [description] if len(self.first) < PASSED_SHOWN else []
 
@@ -47,7 +47,7 @@ class Sheet:
     headings: list[str] | None
     width: int
     rows: Callable[[], Iterator[Cells]]
-    #: Where the headings are, or should have been.
+    #: The file and line of the headings, or where they should have been, for messages.
     where: str
     passed_over: PassedOver = field(default_factory=PassedOver)
     #: How many of its last columns the file gives only once, for all rows.
@@ -55,13 +55,13 @@ class Sheet:
 
     @property
     def has_header(self) -> bool:
-        """Whether the file names the columns of its rows."""
+        """Tell whether the file names the columns of its rows."""
         return self.headings is not None and (
             not self.constants or any(self.headings[: -self.constants])
         )
 
     def with_constants(self, given: Mapping[str, str]) -> "Sheet":
-        """This sheet, with a column for each constant that its own headings do not name."""
+        """Add a column for each constant that the sheet's own headings do not name."""
         headings = self.headings or [""] * self.width
         extra = {name: text for name, text in given.items() if name not in headings}
         if not extra:
@@ -97,13 +97,13 @@ def is_two_way(row: list[str]) -> bool:
 
 
 def listed(names: Collection[str]) -> str:
-    """Users' names, for a message."""
+    """Join a user's names for a message, cutting long names and long lists."""
     shown = [shorten(name, 60)[1:-1] for name in list(names)[:LISTED]]
     return ", ".join([*shown, f"… ({len(names)} in all)"] if len(names) > LISTED else shown)
 
 
 def choose(path: Path, names: Collection[str], wanted: str | None, kind: str) -> str:
-    """The only table of a file, or the one that --dataset names."""
+    """Choose the only table of a file, or the one that --dataset names."""
     if not names:
         raise InputError(f"{path} has no rows of numbers")
     if wanted is None and len(names) == 1:
@@ -121,7 +121,7 @@ def library(name: str) -> ModuleType:
 
 
 def _is_data(row: list[str], header: list[str] | None) -> bool:
-    """Whether a row holds numbers: mostly, or first, or where its header names a value."""
+    """Tell whether a row is data: numbers fill half of it, open it, or stand under a value."""
     filled = [cell for cell in row if cell]
     count = sum(map(cells.is_number, filled))
     if header and any(
@@ -133,7 +133,7 @@ def _is_data(row: list[str], header: list[str] | None) -> bool:
 
 
 def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
-    """A sheet from rows that are already cut into cells.
+    """Make a sheet from rows that are already cut into cells.
 
     The last row of words above the data is the header, unless it only gives units.
     """

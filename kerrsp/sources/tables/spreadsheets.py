@@ -15,7 +15,7 @@ from .sheet import Cells, Sheet
 
 
 def xlsx(path: Path, dataset: str | None) -> Sheet:
-    """Read one sheet. A formula gives the value that was saved with it."""
+    """Read one sheet of a workbook. A formula gives the value that was saved with it."""
     openpyxl, content = sheet.library("openpyxl"), path.read_bytes()
     results, formulas = (
         openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)

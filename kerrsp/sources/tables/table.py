@@ -36,7 +36,7 @@ class Line(NamedTuple):
     number: int
     cells: list[str]
     fixed: Values
-    #: The rows that came before it from the same line, as in a two-way table.
+    #: How many rows came before it from the same line, as in a two-way table.
     offset: int = 0
 
 
@@ -50,7 +50,7 @@ class TableOptions:
 
 
 def _values(name: str, raw: str) -> list[object]:
-    """Read a word of the command once, and not for each row."""
+    """Expand a name=value word of the command into exact values, once for all rows."""
     if name in TEXT:
         return [raw]
     if name not in headings.parameter_names():
@@ -93,14 +93,14 @@ class Table:
             self.layout = Layout(columns, names, words, terms, kinds, renamed)
         except InputError as error:
             raise InputError(f"{sheet.where}: {error}") from None
-        #: The rows of the file, and those of them that --where chooses.
+        #: The number of rows in the file, and the number that --where chooses.
         self.total = self.count = 0
         #: Why no row is within the domain, if none is.
         self.outside = ""
         self._survey()
 
     def _rows_of(self, axes: Mapping[str, list[object]]) -> list[Values] | None:
-        """Grids give a value to each row: side by side, or else in every combination."""
+        """Give each row a point of the command's grids: side by side, or in every combination."""
         if not axes:
             return None
         count, lengths = sum(1 for _ in self.sheet.rows()), [len(x) for x in axes.values()]
@@ -112,7 +112,7 @@ class Table:
         return [dict(zip(axes, values, strict=True)) for values in rows]
 
     def _tested(self, name: str, line: Line) -> object:
-        """What --where means by a name: a parameter, or else the cell under that heading."""
+        """Return what --where tests under a name: a parameter, or else the cell so headed."""
         layout, field = self.layout, self.layout.roles.inputs.get(name)
         if name in line.fixed or (field and cells.is_number(field.text(line.cells))):
             return layout.parameter(name, line.cells, line.fixed)
@@ -145,7 +145,7 @@ class Table:
         return filter(self._is_chosen, self._lines())
 
     def claims(self, line: Line) -> list[Claim]:
-        """What one row claims."""
+        """List the claims of one row. An error names the file and line."""
         try:
             return list(self.layout.claims(line.cells, line.fixed))
         except InputError as error:
@@ -154,7 +154,7 @@ class Table:
     def _survey(self) -> None:
         """Count and check the rows, and learn how each column prints its numbers.
 
-        Rows that are not chosen show that too, so that --where changes no verdict.
+        Rows that --where leaves out still count for the printing, so --where changes no verdict.
         """
         surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
         inputs: defaultdict[str, InputSurvey] = defaultdict(InputSurvey)
@@ -189,7 +189,7 @@ class Table:
         self._check_words()
 
     def _is_inside(self, claim: Claim, line: Line) -> bool:
-        """Whether a claim is within the domain. The first reason why not is kept."""
+        """Tell whether a claim is within the domain, and keep the first reason why one is not."""
         try:
             return bool(claim.unsupported or claim.case())
         except InputError as error:

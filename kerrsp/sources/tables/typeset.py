@@ -26,7 +26,7 @@ MAX_BYTES = 2**26
 
 
 def _blank(found: re.Match[str]) -> str:
-    """Remove some text, and keep the numbers of the lines after it."""
+    """Replace a match by its line breaks alone, so that later lines keep their numbers."""
     return "\n" * found[0].count("\n")
 
 
@@ -42,14 +42,13 @@ def _latex_cells(text: str) -> list[str]:
 
 
 def latex(path: Path, dataset: str | None) -> Sheet:
-    """One tabular of a document, or bare rows. The tabulars are numbered from 1."""
+    """Read one tabular of a LaTeX document, or bare rows. Tabulars are numbered from 1."""
     source = re.sub(r"(?<!\\)%.*", "", files.read_text(path, MAX_BYTES))
     bodies = {str(k): found.span(2) for k, found in enumerate(_TABULAR.finditer(source), 1)}
     if BEGIN.search(source) and not bodies:
         raise InputError(f"{path}: its tabular does not end")
-    start, end = (bodies or {"1": (0, len(source))})[
-        sheet.choose(path, bodies or ["1"], dataset, "tabular")
-    ]
+    bodies = bodies or {"1": (0, len(source))}
+    start, end = bodies[sheet.choose(path, bodies, dataset, "tabular")]
     rows: list[Cells] = []
     line = 1 + source.count("\n", 0, start)
     for raw in re.split(r"\\\\|\\tabularnewline", source[start:end]):
@@ -61,12 +60,12 @@ def latex(path: Path, dataset: str | None) -> Sheet:
 
 
 def _parted(text: str) -> list[str]:
-    """The items of a list, at its own commas only."""
+    """Split a Mathematica list at the commas that are outside square brackets."""
     return [item.strip().strip('"') for item in re.split(r",(?![^\[]*\])", text)]
 
 
 def mathematica(path: Path, dataset: str | None) -> Sheet:
-    """`f[x, y] = value`, as `Save` writes it: a row of the arguments, then the value or values."""
+    """Read `f[x, y] = value`, as `Save` writes it, as a row of the arguments and the values."""
     source = re.sub(r"(?s)\(\*.*?\*\)", _blank, files.read_text(path, MAX_BYTES))
     found = list(DEFINITION.finditer(source))
     by_name: dict[str, list[Cells]] = {}
@@ -80,6 +79,5 @@ def mathematica(path: Path, dataset: str | None) -> Sheet:
             row = _parted(re.sub(r"\\\n\s*", "", this[2])) + _parted(value.strip("{}"))
             by_name.setdefault(this[1], []).append((line, row))
     rows = by_name[sheet.choose(path, by_name, dataset, "function")]
-    return Sheet(
-        None, len(rows[0][1]), lambda: iter(rows), f"{path}, line {rows[0][0]}", passed_over
-    )
+    line, first = rows[0]
+    return Sheet(None, len(first), lambda: iter(rows), f"{path}, line {line}", passed_over)

@@ -42,7 +42,7 @@ class RowTest(NamedTuple):
         return self.sign in _ORDERS or bool(_NUMBERS.fullmatch(self.text))
 
     def holds(self, value: object) -> bool:
-        """Whether it holds for a number, or for a cell. An empty or NaN cell meets only !=."""
+        """Tell whether a number or a cell passes the test. An empty or NaN cell passes only !=."""
         if not self._is_of_numbers():
             is_equal = str(value) in [word.strip() for word in self.text.split(",")]
             return is_equal != (self.sign == "!=")

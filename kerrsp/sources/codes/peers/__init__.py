@@ -13,5 +13,5 @@ CHECKED = {
     "scipy": ("1.17.1", "1.18.1"),
 }
 NAMES = tuple(CHECKED)
-#: The module that a package installs, where that has another name.
+#: The module that a package installs, where its name differs from the package's.
 MODULES = {"lalsuite": "lal"}

@@ -11,7 +11,7 @@ COVERS = ["generic-orbits"]
 
 
 def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
-    """It takes |a|, so an orbit at a < 0 is seen in a mirror, which reverses φ."""
+    """Return E, Lz and Q. kerrgeopy takes |a|, so at a < 0 the orbit is mirrored: φ → -φ."""
     sense = -1 if a < 0 else 1
     energy, momentum, carter = kerrgeopy.constants_of_motion(abs(a), p, e, sense * x)
     return [energy, sense * momentum, carter]

@@ -40,7 +40,7 @@ def _check_is_fundamental(s: int, n: int) -> None:
 
 
 def _leaver(s: int, l: int, m: int, n: int, a: float) -> tuple[complex, complex]:
-    """ω and A. Its units have 2M = 1, and at a < 0 it gives the mirror image of our mode."""
+    """Return ω and A by LAL's solver, which has 2M = 1 and gives the mirror mode at a < 0."""
     _check_is_fundamental(s, n)
     *_, A, doubled = sim.SimBlackHoleRingdownModeEigenvaluesLeaver(a / 2, l, m, s)
     if a < 0 and doubled.real < 0:
@@ -77,7 +77,7 @@ def omega(s: int, l: int, m: int, n: int, a: float, variant: str) -> Any:
         return _leaver(s, l, m, n, a)[0]
     if s != -2:
         raise NotImplementedError("the fits have s = -2 only")
-    # They read m < 0 as the mirror mode, and take a negative spin for the retrograde one.
+    # The fits read m < 0 as the mirror mode, and take a negative spin for the retrograde one.
     return _fitted(variant, l, abs(m), n, -a if m < 0 else a)
 
 

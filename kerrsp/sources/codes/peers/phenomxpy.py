@@ -20,6 +20,5 @@ def omega(s: int, l: int, m: int, n: int, a: float, variant: str) -> Any:
         raise NotImplementedError(f"its fits of a whole ω have s = -2, n = 0 and lm = {_FITTED}")
     # A negative spin stands for the retrograde mode.
     fitted = -a if m < 0 else a, 10 * l + abs(m)
-    return (
-        2 * math.pi * complex(fits.IMRPhenomT_fringfit(*fitted), -fits.IMRPhenomT_fdampfit(*fitted))
-    )
+    ring, damp = fits.IMRPhenomT_fringfit(*fitted), fits.IMRPhenomT_fdampfit(*fitted)
+    return 2 * math.pi * complex(ring, -damp)

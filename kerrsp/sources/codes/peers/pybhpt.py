@@ -19,7 +19,7 @@ from pybhpt.teuk import TeukolskyMode
 
 NAME = "pybhpt"
 VERSION = version(NAME)
-#: From 1.1 its harmonics at complex c are analytic in c, with Σ C_j² = 1.
+#: From version 1.1, pybhpt's harmonics at complex c are analytic in c, with Σ C_j² = 1.
 _IS_BILINEAR = [*map(int, re.findall(r"\d+", VERSION))] >= [1, 1]
 CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
@@ -27,7 +27,7 @@ COMPARISONS = ["MST"]
 _OF_MODES = ("angular_flux", "carter_flux", "source_amplitude")
 COVERS = ["generic-orbits", "scalar-fluxes"]
 COVERS += [f"{stem}_{side}" for stem in _OF_MODES for side in ("infinity", "horizon")]
-#: Its default of 256 samples of an orbit is doubled until a mode settles to this, or up to MOST.
+#: An orbit's samples double from 256 until an amplitude changes by SETTLED, or up to MOST_SAMPLES.
 SETTLED, MOST_SAMPLES = 1e-11, 4096
 
 
@@ -62,7 +62,7 @@ def nu(s: int, l: int, m: int, a: float, omega: complex) -> Any:
 
 
 def _orbit(a: float, p: float, e: float, x: float, samples: int = 256) -> Any:
-    """It takes a ≥ 0, so an orbit at a < 0 is seen in a mirror, which reverses φ."""
+    """Build a geodesic. pybhpt takes a ≥ 0, so at a < 0 the orbit is mirrored: φ → -φ."""
     if not x:
         raise NotImplementedError("pybhpt has no polar orbits")
     return KerrGeodesic(abs(a), p, e, -x if a < 0 else x, samples)

@@ -20,13 +20,13 @@ COMPARISONS = ["defaults"]
 
 #: The last spin of qnm's own data, from its `build_package_default_cache`.
 LAST_SPIN = 0.9995
-#: Most terms of the continued fraction. Overtones near the imaginary axis need more than its 4000.
+#: Most terms of the continued fraction. Overtones near the imaginary axis need over qnm's 4000.
 MOST_TERMS = 100_000
-#: The size of its angular matrix, by default.
+#: The default size of qnm's angular matrix.
 L_MAX = 20
-#: Steps from c = 0, along which its eigenvalue is followed, as its own sequences do.
+#: The steps in which the angular eigenvalue is followed from c = 0, as qnm's own sequences do.
 STEPS = 50
-#: The shortest sequence that has enough points for its splines.
+#: The last spin of the shortest sequence that has enough points for qnm's splines.
 SHORTEST = 0.05
 
 

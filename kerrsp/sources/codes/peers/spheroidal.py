@@ -22,7 +22,7 @@ SPARE_TERMS = 40
 
 
 def _spheroidicity(c: complex, variant: str) -> complex:
-    """c as a float where it is real, since the package picks its algorithm by the type."""
+    """Return c, as a float if it is real, since the package picks its algorithm by the type."""
     if c.imag and variant == "leaver":
         raise NotImplementedError("for complex c this method's harmonics have a phase of their own")
     return c if c.imag else c.real
