@@ -76,6 +76,7 @@ def test_the_lemma_at_its_worst(check, span, ratio):
     holds_its_tail(check, series._bounded(terms, span, arb(ratio)), worst, ratio)
 
 
+@pytest.mark.always
 def test_series_at_the_origin(check, draw):
     for _ in range(300):
         eq, z = equation(draw), acb(draw.choice([1, -1, 1j]) * draw.uniform(0.02, 0.5))
@@ -172,6 +173,14 @@ def test_wronskian_does_not_depend_on_the_path(check, draw):
             found = confluent.wronskian(eq, direction)
             holds(check, found, (u * dv - du * v) * factor, eq)
             check.that(found.rel_accuracy_bits() > FINE / 2, f"the path loses too much: {found}")
+
+
+def test_a_path_across_the_cut_gives_no_value(check, monkeypatch):
+    eq = series.Equation(acb(1), acb(0.5), acb(2), acb(0.3), acb(-1, -1))
+    around = [acb(-0.1), acb(0, 1), acb(2, 1), acb(2, -1), acb(-1, -1)]
+    monkeypatch.setattr(confluent.paths, "from_origin", lambda eq, direction: around)
+    with check.refuses(kerrsp.AccuracyError, "from a cut"), working(64):
+        confluent.wronskian(eq, 2.0)
 
 
 def test_harmonics_with_short_series(check, draw):
@@ -317,6 +326,7 @@ def test_a_centre_just_outside_the_radius_is_not_proved(check, shift):
         check.that(not newton.proves(arb(1)), "a polydisc beyond the bounds was proved")
 
 
+@pytest.mark.always
 def test_a_wrong_solver_is_refuted(check):
     a = Fraction(7, 10)
     with working(200):

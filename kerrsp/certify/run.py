@@ -209,11 +209,9 @@ def summary(proved: Certificate) -> list[str]:
     """Describe what a certificate proves, in lines of text."""
     mode, last = proved.mode, parameters.spell(proved.a)
     window = f"{checking.LEAST_REAL} < Re ω < {float(checking.most_real(mode.l)):g}"
-    omega, separation = last_mode(proved)
     above = sum(x.modes for x in checking.counts(mode, proved.strip)[1:])
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
         f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0",
         f"  {len(proved.pieces)} piece(s) give ω and A to {decimal_places(proved)} decimal places",
-        f"  at a = {last}, omega returns this very mode: ω = {omega}, A = {separation}",
     ]

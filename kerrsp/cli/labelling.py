@@ -108,6 +108,9 @@ def certify(
         proved, stopped, on_trust = run.make(mode, a, digits or 1, out, pool, restart)
     verdict = "STOPPED: proved only" if stopped else "PASS: proved"
     print(f"{verdict} {proved}", *run.summary(proved), sep="\n")
+    omega, separation = run.last_mode(proved)
+    last = parameters.spell(proved.a)
+    print(f"  at a = {last}, omega returns this very mode: ω = {omega}, A = {separation}")
     if on_trust:
         print(f"Taken on trust from the saved run, and not proved again: {'; '.join(on_trust)}.")
         print(f"kerrsp certify --check {out} proves every part afresh.")

@@ -62,7 +62,7 @@ def validate(
     out: common.Out = None,
     workers: common.Workers = None,
 ) -> int:
-    """Check the reference by independent routes, and recompute the golden values."""
+    """Check the reference by independent routes and golden values: briefly, unless --full."""
     from ..validation import run
 
     if list_suites:

@@ -219,8 +219,9 @@ def _regime(x: OfOrbitMode) -> str:
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
     x, (stem, _, side) = case.values, case.quantity.name.rpartition("_")
     other = f"{stem}_{'infinity' if side == 'horizon' else 'horizon'}"
-    yield Lookalike(f"the other {'flux' if 'flux' in stem else 'amplitude'}, {other}", {}, other)
-    yield Lookalike("the flux of the orbit in the other sense", {"a": -x["a"]})
+    noun = "flux" if "flux" in stem else "amplitude"
+    yield Lookalike(f"the other {noun}, {other}", {}, other)
+    yield Lookalike(f"the {noun} of the orbit in the other sense", {"a": -x["a"]})
     if "r" in x:
         s, field = (-2, "gravitational") if x.get("s") == 0 else (0, "scalar")
         yield Lookalike(f"the value for {field} waves, s = {s}", {"s": s})

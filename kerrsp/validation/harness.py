@@ -1,6 +1,7 @@
 """The pytest plugin behind the suites: `--digits`, the `check` fixture, and a row for each test."""
 
 import json
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
 from decimal import Decimal
@@ -176,6 +177,7 @@ def _suite(item: pytest.Item) -> str:
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     """Apply `--select` and `--brief`, and note how many cases of each suite `--brief` omits."""
     if name := config.getoption("select"):
+        name = "test_" + re.sub(r"^(\w+\.)?(test_)?", "", name)  # the manual writes heun.order
         items[:] = [item for item in items if name in (item.name, item.name.partition("[")[0])]
     elif config.getoption("brief"):
         before, items[:] = Counter(map(_suite, items)), _brief(items)

@@ -122,5 +122,6 @@ def validate(
     if trouble:
         rows.append(row("pytest", "pytest", "general", "fail", False, message=trouble))
     rows.sort(key=lambda case: (case["group"], case["id"]))
-    title = f"Validation of kerrsp at {digits} digits"
+    title = f"{'Brief validation' if notes else 'Validation'} of kerrsp at {digits} digits"
+    notes += [f"No test is named {shorten(select)}."] if select and not rows else []
     return Report("validate", title, command, versions("mpmath", *peers), lambda: rows, notes)

@@ -133,7 +133,8 @@ def test_a_run_that_stops_early_fails(cli, write, monkeypatch):
 
 
 def test_selecting_nothing_fails(cli):
-    assert cli("validate special --select test_nothing").status == 1
+    none = cli("validate special --select test_nothing")
+    assert none.status == 1 and "No test is named 'test_nothing'" in none.out
 
 
 def test_ledger(cli, monkeypatch):

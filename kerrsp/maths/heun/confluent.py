@@ -39,6 +39,15 @@ def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
     return _product([series.transfer(eq, *step) for step in pairwise(points)])
 
 
+def _off_cut(corners: list[acb], cut: int) -> list[acb]:
+    """Return the corners of a path, once it is proved not to meet the cut z ≥ `cut`."""
+    for p, q in pairwise(corners):
+        is_clear = p.imag * q.imag > 0 or (p.real < cut and q.real < cut)
+        if not (is_clear or (q.real * p.imag - p.real * q.imag) / (p.imag - q.imag) < cut):
+            raise Unresolved("a path of the Heun solver cannot be told from a cut")
+    return corners
+
+
 def carry(eq: Equation, state: State, corners: Sequence[acb]) -> State:
     """Continue a solution (y, y') along straight lines, from the first corner to the last."""
     value, slope = (transfer(eq, corners) * acb_mat(2, 1, state)).entries()
@@ -101,7 +110,7 @@ def regular(eq: Equation, z: acb) -> State:
         return state
     if z.imag.is_zero() and target.real < -paths.turning_radius(eq) / 2:
         corners = [*paths.from_origin(eq, 0.0), z]
-        return carry(eq, near_origin(eq, corners[0]), corners)
+        return carry(eq, near_origin(eq, corners[0]), _off_cut(corners, 1))
     corners = [z]
     if not z.real < 1:  # pass z = 1 at a distance, on the right side
         if z.imag.contains(0):
@@ -110,7 +119,7 @@ def regular(eq: Equation, z: acb) -> State:
             corners.insert(0, acb(1, (1 if z.imag > 0 else -1) / 2))
     first = complex(corners[0])
     start = acb(first * reach / abs(first))
-    return carry(eq, near_origin(eq, start), [start, *corners])
+    return carry(eq, near_origin(eq, start), _off_cut([start, *corners], 1))
 
 
 def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State]:
@@ -127,14 +136,14 @@ def algebraic(eq: Equation, z: acb, direction: float) -> State:
     if distance > paths.asymptotic_distance(eq) and (state := series.at_infinity(eq, z, turn)):
         return state
     far, state = _far_away(eq, direction, distance)
-    return carry(eq, state, [far, *reversed(paths.along_axis(eq, z))])
+    return carry(eq, state, _off_cut([far, *reversed(paths.along_axis(eq, z))], 0))
 
 
 def wronskian(eq: Equation, direction: float) -> acb:
     """Enclose the constant (-z)^γ (1-z)^δ e^(εz) (u v' - u' v), for u `regular`, v `algebraic`."""
     corners = paths.from_origin(eq, direction)
     z, (v, dv) = _far_away(eq, direction, 0)
-    u, du = carry(eq, near_origin(eq, corners[0]), [*corners, z])
+    u, du = carry(eq, near_origin(eq, corners[0]), _off_cut([*corners, z], 1))
     factor = eq.gamma * (-z).log() + eq.delta * (1 - z).log() + eq.epsilon * z
     return (u * dv - du * v) * factor.exp()
 
