@@ -107,8 +107,8 @@ def certify(
         mode, a = run.read_curve(parameters.assignments(words or []))
         proved, stopped, on_trust = run.make(mode, a, digits or 1, out, pool, restart)
     verdict = "STOPPED: proved only" if stopped else "PASS: proved"
-    print(f"{verdict} {proved}", *run.summary(proved), sep="\n")
     omega, separation = run.last_mode(proved)
+    print(f"{verdict} {proved}", *run.summary(proved), sep="\n")
     last = parameters.spell(proved.a)
     print(f"  at a = {last}, omega returns this very mode: ω = {omega}, A = {separation}")
     if on_trust:
