@@ -34,6 +34,7 @@ if TYPE_CHECKING:  # editors and type checkers see the names that `_public` load
     from .quantities.norms import *  # noqa: F403
     from .quantities.orbits import *  # noqa: F403
     from .quantities.radial import *  # noqa: F403
+    from .quantities.ringdown import *  # noqa: F403
     from .quantities.special import *  # noqa: F403
     from .quantities.spectrum import *  # noqa: F403
     from .quantities.totals import *  # noqa: F403

@@ -140,7 +140,7 @@ def _chosen(
     if not names and "s" in given and complete != needing_s:
         is_meant = needing_s or _among(_offered(adapter, names, ()), given)
         complete = needing_s if is_meant else complete
-    chosen = [x for x in complete if set(x.required) <= given.keys()]
+    chosen = [x for x in complete if all(k in given or x.may_lack(k, ()) for k in x.required)]
     if chosen and names:  # each quantity that was named takes the words that it has a use for
         chosen = [x for x in quantities if not _complaint(x, own[x])]
     if not chosen and (cases := _picked(adapter, names, given, may_widen=not complete)):

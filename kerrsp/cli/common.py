@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 Assignments = Annotated[
     list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", show_default=False)
 ]
+Digits = Annotated[
+    str | None,
+    typer.Option(metavar="N", help="Right digits, up to 2000; 64 by default, or 10 of a waveform."),
+]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Write the report there, as HTML, JSON, JUnit, CSV and more."),

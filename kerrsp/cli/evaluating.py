@@ -44,11 +44,13 @@ def explanation(name: str) -> str:
     guide = catalogue.guide(name)
     quantity, examples = guide.quantity, [*guide.cases.standard, *guide.cases.on_request]
     options = {
-        "--digits": "right digits; 64 by default.",
+        "--digits": f"right digits; {quantity.usual_digits} by default.",
         "--method": f"{', '.join(quantity.routes)}; the first is the default.",
         "--prove, --no-prove": "prove or fail; do not try.",
     }
-    usage = " ".join(f"{key}=…" for key in quantity.required)
+    usage = " ".join(
+        f"[{key}=…]" if quantity.may_lack(key, ()) else f"{key}=…" for key in quantity.required
+    )
     parts = [f"Usage: kerrsp eval {name} {usage} [OPTIONS]", quantity.definition]
     parts += [f"Parameters:\n{quantity.describe(options)}"]
     return "\n\n".join(parts + [f"Example: kerrsp eval {name} {words}" for words in examples[:1]])
@@ -91,7 +93,7 @@ def _show_grid(
 def show(
     quantity: str,
     assignments: list[str],
-    digits: str = "64",
+    digits: str | None = None,
     method: str | None = None,
     as_json: bool = False,
     prove: bool | None = None,
@@ -103,6 +105,7 @@ def show(
     from ..quantities import catalogue
 
     grid = Grid([catalogue.quantity(quantity)], parameters.assignments(assignments))
+    digits = str(grid.quantities[0].usual_digits) if digits is None else digits
     if grid.combinations > 1:
         return _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
     case = Case(grid.quantities[0], {name: values[0] for name, values in grid.axes.items()})

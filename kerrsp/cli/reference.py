@@ -17,7 +17,7 @@ def evaluate(
         str | None, typer.Argument(help="A name from `kerrsp list`.", show_default=False)
     ] = None,
     assignments: common.Assignments = None,
-    digits: Annotated[str, typer.Option(metavar="N", help="Right digits, up to 2000.")] = "64",
+    digits: common.Digits = None,
     method: Annotated[str | None, typer.Option(metavar="NAME", help="Another route.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     prove: common.Prove = None,

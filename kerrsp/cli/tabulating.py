@@ -17,7 +17,7 @@ def table(
             help="Such as: omega separation s=-2 l=2 m=2 n=0,1,2 a=0..0.99:0.01",
         ),
     ],
-    digits: Annotated[str, typer.Option(metavar="N", help="Right digits of each value.")] = "64",
+    digits: common.Digits = None,
     out: Annotated[
         Path | None,
         typer.Option(

@@ -189,6 +189,7 @@ def concluded(
     unit: str | None,
     probe: Trial | None = None,
     claimed: float | None = None,
+    reach: float = math.inf,
 ) -> Row:
     """Fill in a study's row. A crash, NaN or timeout fails it, and enters no fit.
 
@@ -200,8 +201,10 @@ def concluded(
     verdict: Verdict = "unsupported"
     words: list[str] = []
     if trials:
-        analysis = Analysis(trials, probe, claimed)
+        is_at_reach = trials[-1]["digits"] >= reach - 1  # the plateau is then the reference's own
+        analysis = Analysis(trials, probe, reach - 1 if is_at_reach else claimed)
         figures, words = analysis.findings(target, unit)
+        words += [f"kerrsp can measure only {reach:g} digits here"] if is_at_reach else []
         verdict, evidence = analysis.fault() or ("pass", "")
         words.insert(0, evidence)
         times = [x["seconds"] for x in trials if x["seconds"] is not None]

@@ -116,12 +116,19 @@ class Study:
             why = answer.message if answer.verdict else NOT_FINITE
             return Gap(**effort, verdict=answer.verdict or "wrong", message=why)
         claim = replace(claim, require=self._measured, measured_to=self._measured)
-        found = measuring.measure(claim)
+        found = measuring.measure_within_reach(claim)[0]
         seconds = round(answer.seconds or 0.0, 6)
         return Trial(**effort, digits=numerals.tenths(found.digits), seconds=seconds)
 
+    def _reach(self, case: Case) -> float:
+        """Compute the reference, and give its digits if they are fewer than are measured."""
+        question = self._question(case)
+        claim = question.claim() if question else Claim(case.quantity.name, case.values, Dialect())
+        claim = replace(claim, require=self._measured, measured_to=self._measured)
+        return measuring.measure_within_reach(claim)[1]
+
     def _analysed(self, case: Case) -> Row:
-        plan, adapter = self.plan, self.plan.adapter
+        plan, adapter, reach = self.plan, self.plan.adapter, self._reach(case)
         settings = product(plan.precisions, plan.truncations or [None])
         trials, gaps = _parted([self._trial(case, *setting) for setting in settings])
         if trials and not adapter:
@@ -138,6 +145,7 @@ class Study:
             adapter.truncation if adapter else case.quantity.route(self.method).truncation,
             probes[0] if probes else None,
             (adapter.digits or DEFAULT_DIGITS) if adapter and plan.in_doubles else None,
+            reach,
         )
 
     def run(self) -> Row:
@@ -149,7 +157,6 @@ class Study:
         data = question.adapter.data if question else ()
         before = contents(data)
         try:
-            (question.dialect if question else Dialect()).expected(case, self._measured + 2)
             found = self._analysed(case)
         except KerrspError as error:
             return self._row(case.regime, "no reference", False, str(error))

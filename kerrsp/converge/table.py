@@ -1,5 +1,6 @@
 """A study of a user's table of truncation against value."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
@@ -82,7 +83,7 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
     """Measure each value of a curve, and analyse them. The table's figures are its precision."""
     figures = max(numerals.most_figures(x.claim.value) for x in curve.values())
     figures = DOUBLE_DIGITS if figures == DOUBLE_DIGITS + 1 else figures
-    trials, gaps, claimed = [], [], None
+    trials, gaps, claimed, reach = [], [], None, math.inf
     for (precision, size), (line, claim) in sorted(curve.items()):
         effort = Effort(precision=precision or figures, truncation=size)
         if claim.unsupported:
@@ -92,12 +93,12 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
         elif not numerals.all_finite(claim.value):
             gaps.append(Gap(**effort, verdict="wrong", message=f"{NOT_FINITE}, in line {line}"))
         else:
-            found = measuring.measure(claim)
+            found, reach = measuring.measure_within_reach(claim)
             trials.append(Trial(**effort, digits=numerals.tenths(found.digits), seconds=None))
             claimed = min(found.required, figures - 1)
     if len({x["precision"] for x in trials}) > 1 and trials[-1]["digits"] < (claimed or 0):
         claimed = None  # the rise in precision then tells whether this is a plateau
-    return concluded(blank, trials, gaps, target, unit, claimed=claimed)
+    return concluded(blank, trials, gaps, target, unit, claimed=claimed, reach=reach)
 
 
 def study(table: Table, methods: Collection[str], target: float | None, command: str) -> Report:

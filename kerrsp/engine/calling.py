@@ -70,6 +70,11 @@ def _array(parameter: Parameter, raw: object) -> Any:
     return found
 
 
+def read_each(parameter: Parameter, raw: object) -> Any:
+    """Read a number into its exact value, or an array, list or range into lists of them."""
+    return _array(parameter, raw).tolist() if _is_array(raw) else parameter.read(raw)
+
+
 def _broadcast(
     quantity: Quantity, fixed: Values, arrays: Values
 ) -> tuple[tuple[int, ...], list[Case]]:

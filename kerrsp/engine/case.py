@@ -5,12 +5,15 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
+from flint import acb
+
 from ..modes.named import ModeAtSpin, NamedMode, in_balls
 from ..numbers import parameters
 from ..numbers.evidence import Evidence
 from ..numbers.exact import Exact
+from ..numbers.numerals import Numerals
 from ..numbers.precision import Balls, working
-from ..numbers.printing import printed
+from ..numbers.printing import printed, printed_in_signal
 from ..numbers.value import Value
 from .driving import drive
 from .labels import INDICES, OVERTONE, as_index, check_degree, mode_of, needs_branch
@@ -41,11 +44,12 @@ class Case:
             given = quantity.substituted({key: x for key, x in given.items() if x is not None})
         _check_names(quantity, tuple(given))
         self.quantity = quantity
-        self.values: dict[str, Any] = {
-            x.name: given[x.name] if is_read else x.read(given[x.name])
-            for x in quantity.parameters
-            if x.name in given
-        }
+        self.values: dict[str, Any] = {}
+        for x in quantity.parameters:
+            if x.name in given:
+                self.values[x.name] = given[x.name] if is_read else x.read(given[x.name])
+            elif x.default and (default := x.default.value(self.values)) is not None:
+                self.values[x.name] = default
         check_degree(self.values)
         #: The mode that stands in for omega or c, if any.
         self.mode_at_spin: ModeAtSpin | None = None
@@ -115,7 +119,11 @@ class Case:
 
     def value(self, balls: Balls, evidence: Evidence, digits: int) -> Value:
         """Round balls to the case's `Value`, and check its text against the balls."""
-        x, text = self.quantity, printed(balls, digits)
+        x = self.quantity
+        if x.size and isinstance(balls, acb):
+            text: Numerals = printed_in_signal(balls, digits, x.size(self.record()))
+        else:
+            text = printed(balls, digits)
         return Value(x.name, self.parameters, text, digits, evidence, x.labels, self._is_real)
 
     def evaluate(

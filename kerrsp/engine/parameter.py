@@ -31,13 +31,22 @@ class Substitute(NamedTuple):
     convert: Callable[..., Exact] = lambda same: same
 
 
+class Default(NamedTuple):
+    """The value of a parameter that is left out. It may be left out if `given` are all there."""
+
+    #: value(earlier parameters) is exact, or None if the quantity's record finds it by itself.
+    value: Callable[[Values], ExactValue | None]
+    words: str
+    given: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Parameter:
     """One input of a quantity. Two families may define different parameters of one name."""
 
     name: str
     meaning: str
-    kind: Literal["integer", "half-integer", "real", "complex", "polynomial"]
+    kind: Literal["integer", "half-integer", "real", "complex", "polynomial", "word"]
     #: The limits of an integer or real parameter. `high` also limits the modulus of a complex one.
     low: str = ""
     high: str = ""
@@ -45,6 +54,9 @@ class Parameter:
     headings: Sequence[str] = ()
     substitutes: Sequence[Substitute] = ()
     stand_in: StandIn | None = None
+    default: Default | None = None
+    #: The words that a parameter of that kind may be.
+    choices: Sequence[str] = ()
 
     @property
     def limits(self) -> str:
@@ -55,6 +67,7 @@ class Parameter:
             "real": f"real, from {self.low} to {self.high}",
             "complex": f"complex, with |{self.name}| ≤ {self.high}",
             "polynomial": "a list of coefficients, constant term first",
+            "word": " or ".join(self.choices),
         }[self.kind]
 
     def read(self, raw: object) -> ExactValue:
@@ -67,4 +80,6 @@ class Parameter:
             return parameters.real(self.name, raw, self.low, self.high)
         if self.kind == "complex":
             return parameters.in_disc(self.name, raw, int(self.high))
+        if self.kind == "word":
+            return parameters.word(self.name, raw, self.choices)
         return parameters.polynomial(self.name, raw)

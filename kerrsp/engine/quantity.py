@@ -5,6 +5,7 @@ import pkgutil
 import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import Generic
 
@@ -12,7 +13,7 @@ from ..errors import InputError
 from ..numbers.numerals import shorten
 from ..numbers.parameters import MAX_DIGITS, exact, suggest
 from ..numbers.value import Value
-from .parameter import Parameter, StandIn, Substitute, Values
+from .parameter import Default, Parameter, StandIn, Substitute, Values
 from .route import R, Record, Route
 from .sweep import Analytic, Sweep
 
@@ -50,12 +51,15 @@ class Quantity(Generic[R]):
     labels: Sequence[str] = ()
     #: The default route of a convergence study, if not the first that can run at a fixed precision.
     studied: str | None = None
+    #: For a signal that passes through 0: the size that its digits count against, and their limit.
+    size: Callable[[R], Decimal] | None = None
+    most_digits: int = MAX_DIGITS
 
     def __post_init__(self) -> None:
         definition, mark, example = inspect.cleandoc(self.function.__doc__ or "").partition("\n>>>")
         first, *others = (f'"{name}"' for name in self.routes)
         options = {
-            "digits": f"right digits, up to {MAX_DIGITS}.",
+            "digits": f"right digits, up to {self.most_digits}.",
             "method": f"{first} by default, or {' or '.join(others)}.",
             "prove": "True to prove or raise, False not to try. By default one value is proved.",
         }
@@ -80,6 +84,8 @@ class Quantity(Generic[R]):
         about = {x.name: f"{x.meaning}; {x.limits}." for x in self.parameters}
         for name, (by, purpose) in self.stand_ins.items():
             about[name] += f" Or leave it out and give {_listed(by)}, {purpose}."
+        for name, default in self.defaults.items():
+            about[name] += f" By default {default.words}."
         lines = (f"    {name}: {text}" for name, text in {**about, **options}.items())
         return "\n".join(textwrap.fill(line, 96, subsequent_indent=8 * " ") for line in lines)
 
@@ -113,6 +119,20 @@ class Quantity(Generic[R]):
         """Return the stand-in of each required parameter that has one, by the parameter's name."""
         offered = ((name, self.accepted[name].stand_in) for name in self.required)
         return {name: x for name, x in offered if x and x.by[-1] in self.accepted}
+
+    @cached_property
+    def defaults(self) -> dict[str, Default]:
+        """Return the default of each parameter that has one, by the parameter's name."""
+        return {x.name: x.default for x in self.parameters if x.default}
+
+    @property
+    def usual_digits(self) -> int:
+        """Return the digits that its public function gives unless told."""
+        return int(inspect.signature(self.function).parameters["digits"].default)
+
+    def may_lack(self, name: str, names: Collection[str]) -> bool:
+        """Tell whether a parameter has a default, when only `names` are given."""
+        return name in self.defaults and all(x in names for x in self.defaults[name].given)
 
     def parameter(self, name: str) -> Parameter:
         """Look up a parameter by name, and refuse an unknown name."""
@@ -173,6 +193,7 @@ class Quantity(Generic[R]):
                     f"give either {replaced}, or {_listed(by)} {purpose}; "
                     f"{extra[0]} cannot go with {replaced}"
                 )
+        needed = [key for key in needed if not self.may_lack(key, names)]
         if missing := [key + hints.get(key, "") for key in needed if key not in names]:
             raise InputError(f"{self.name} needs {', '.join(missing)}")
         if "branch" in names and "n" not in names:

@@ -87,7 +87,8 @@ class Claim:
         if self.is_fit and self.absolute:
             size = max(0, log_scale(self.value))
             least = max(least, math.ceil(size - math.log10(self.absolute)) + 1)
-        figures = 16 if figures < FEW_FIGURES else figures
+        if figures < FEW_FIGURES or catalogue.quantity(self.quantity).size:
+            figures = max(figures, 16)  # a small value of a signal has more places than figures
         return self.measured_to or min(
             max(figures, least) + 1, parameters.MAX_DIGITS - SPARE_DIGITS
         )
@@ -151,7 +152,8 @@ class Claim:
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:
         """Compute the scale at which a single number would be right, at the working precision."""
-        expected = self.expected(0, source, digits)
+        most = catalogue.quantity(self.quantity).most_digits
+        expected = self.expected(0, source, min(most, digits or self.cap + SPARE))
         assert isinstance(self.value, Numeral) and isinstance(expected, Numeral)
         return ball(self.value) / ball(expected) * self.dialect.scale.ball()
 

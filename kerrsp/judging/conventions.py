@@ -23,6 +23,8 @@ from .references import Source, reference
 
 #: One part of a value may be far smaller than its modulus, so it gets this many more digits.
 PART_DIGITS = 14
+#: The size of a signal is only a scale for its errors, and is kept to this many figures.
+SIZE_FIGURES = 3
 
 
 def check(names: Iterable[str]) -> tuple[str, ...]:
@@ -117,7 +119,8 @@ class Dialect:
             return source(case, digits)
 
         def ours(case: Case) -> acb:
-            return mapped(ball, source(case, digits + (PART_DIGITS if self.view else 2)))
+            spare = 0 if case.quantity.size else PART_DIGITS if self.view else 2
+            return mapped(ball, source(case, digits + spare))
 
         lookup: Lookup = ours
         for convention in self.acting_on(name):
@@ -133,4 +136,8 @@ class Dialect:
                 value = guide.leeway.equivalent(value, theirs, printed)
             value = mapped(self.scale.ball().__mul__, value)
             value = views.seen(self.view, value, guide.headings.forms) if self.view else value
-            return rounded(value, digits)
+            found = rounded(value, digits)
+            if size := case.quantity.size:
+                scaled = abs(self.scale.ball()) * ball(Numeral(size(case.record())))
+                return replace(found, size=rounded(scaled, SIZE_FIGURES).re)
+            return found

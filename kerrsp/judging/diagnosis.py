@@ -109,6 +109,7 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
     """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`."""
     figures = min(max(numerals.most_figures(value), FEW_FIGURES), MOST_FIGURES)
+    figures = min(figures, case.quantity.most_digits - 2)
     with suppress(KerrspError):
         quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
         is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is

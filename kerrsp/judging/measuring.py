@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..engine import Values
-from ..errors import KerrspError, SingularError
+from ..errors import KerrspError, SingularError, TooManyDigits
 from ..numbers import numerals
 from ..numbers.exact import Exact
 from ..numbers.numerals import Numeral, Numerals
@@ -206,6 +206,18 @@ def measure(claim: Claim, source: Source = reference) -> Measure:
                 )
                 return replace(other, notes=[*found.notes, note])
     return found
+
+
+def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
+    """Measure a claim as far as the reference can. Also give its digits, if they set a limit."""
+    reach = math.inf
+    while True:
+        try:
+            return measure(claim), reach
+        except TooManyDigits as error:
+            if (reach := min(error.allowed, claim.cap - 1)) < WRONG_BELOW:
+                raise
+            claim = replace(claim, measured_to=int(reach))
 
 
 def note_for_failure(claim: Claim, source: Source, note: Source) -> None:

@@ -265,6 +265,9 @@ def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requiremen
         return Requirement(min(most, value.claim or DOUBLE_FIGURES))
     sizes = [numerals.log_modulus(x.re, x.im) for x in (value, expected)]
     size = max(sizes) if sizes[1] > -math.inf else 0.0  # against 0 the error is absolute
+    if expected.size:  # the figures of a column of a signal count from its size too
+        size, first = numerals.log_scale(expected), style.parts[0]
+        most = min(most, first.figures if first.figures and first.places is None else math.inf)
     unit, strict = numerals.log_modulus(*(Decimal((0, (1,), place)) for place in places)), None
     pairs = (value.re, expected.re), (value.im, expected.im)
     larger = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1

@@ -171,7 +171,8 @@ def _within(claim: Claim, allowed: int) -> Claim | None:
 
 def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
     """Leave a value unjudged if it is right as far as it can be measured, and more is required."""
-    digits, required = judged["digits"], judged["required"] if claim.is_fit else claim.require
+    is_whole = claim.is_fit or (judged["required"] or cap) < cap - 0.5  # and not cut to the cap
+    digits, required = judged["digits"], judged["required"] if is_whole else claim.require
     if digits is None or digits < cap - 1 or digits >= (required or math.inf):
         return judged
     why = (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -151,6 +151,7 @@ class ModePart:
     mode_at_spin: ModeAtSpin
     part: int
     factor: Fraction = Fraction(1)
+    is_conjugate: bool = False
 
     @property
     def exact(self) -> Exact | None:
@@ -159,15 +160,17 @@ class ModePart:
     def ball(self) -> acb:
         if not self.factor:
             return acb(0)
-        return prove(self.mode_at_spin)[self.part] * rational(self.factor)
+        found = prove(self.mode_at_spin)[self.part] * rational(self.factor)
+        return found.conjugate() if self.is_conjugate else found
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
         with guessing():
             mode = solved(self.mode_at_spin, digits)
-        return (mode.omega, mode.separation)[self.part].rough() * self.factor
+        found = (mode.omega, mode.separation)[self.part].rough() * self.factor
+        return found.conjugate() if self.is_conjugate else found
 
     def __mul__(self, factor: Fraction) -> ModePart:
-        return ModePart(self.mode_at_spin, self.part, self.factor * factor)
+        return replace(self, factor=self.factor * factor)
 
 
 class NamedMode(NamedTuple):
@@ -178,9 +181,10 @@ class NamedMode(NamedTuple):
     mode_at_spin: ModeAtSpin
 
 
-def in_balls(mode_at_spin: ModeAtSpin) -> NamedMode:
-    """Return a mode whose ω and A are proved when they are used, at the precision of that use."""
-    return NamedMode(ModePart(mode_at_spin, 0), ModePart(mode_at_spin, 1), mode_at_spin)
+def in_balls(mode_at_spin: ModeAtSpin, is_mirrored: bool = False) -> NamedMode:
+    """Return a mode, or its mirror, whose ω and A are proved at the precision of each use."""
+    omega = ModePart(mode_at_spin, 0, Fraction(-1 if is_mirrored else 1), is_mirrored)
+    return NamedMode(omega, ModePart(mode_at_spin, 1, Fraction(1), is_mirrored), mode_at_spin)
 
 
 def solved(

@@ -45,6 +45,8 @@ class Numeral:
     claim: float | None = None
     #: For a 0 that stands for an entry too small to resolve, a bound on its size.
     below: Decimal | None = field(default=None, compare=False)
+    #: For a point of a signal, the signal's size. Its digits count against that, and not itself.
+    size: Decimal | None = field(default=None, compare=False)
 
     @property
     def finite(self) -> bool:
@@ -195,7 +197,8 @@ def shape(value: Numerals) -> object:
 
 def log_scale(reference: Numerals) -> float:
     """Compute log10 of the scale of relative errors: the largest |entry|, or 1 if all are 0."""
-    sizes = (log_modulus(x.re, x.im) for x in flatten(reference))
+    parts = ((x.size, Decimal(0)) if x.size else (x.re, x.im) for x in flatten(reference))
+    sizes = (log_modulus(*x) for x in parts)
     return max((size for size in sizes if size > -math.inf), default=0.0)
 
 

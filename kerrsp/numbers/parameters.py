@@ -3,7 +3,7 @@
 import difflib
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -22,7 +22,7 @@ MAX_EXPONENT = 300
 CONSTANT_DIGITS = MAX_DIGITS + 30
 
 #: The type of a parameter that has been read. A polynomial is a tuple of coefficients.
-ExactValue = int | Fraction | Exact | tuple[Exact, ...]
+ExactValue = int | Fraction | Exact | tuple[Exact, ...] | str
 
 _limit = cache(Fraction)
 _LIMIT = 10 ** (MAX_EXPONENT + 1)
@@ -170,6 +170,13 @@ def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
     return tuple(exact(name, item) for item in items)
 
 
+def word(name: str, raw: object, choices: Collection[str]) -> str:
+    """Read one of some words, in any letter case."""
+    if (found := str(raw).strip().lower()) not in choices:
+        raise InputError(f"{name} must be {' or '.join(choices)}, not {_quoted(raw)}")
+    return found
+
+
 def digit_count(raw: object) -> int:
     """Read a number of digits."""
     return integer("digits", raw, 1, MAX_DIGITS)
@@ -201,7 +208,7 @@ def _decimal(top: int, bottom: int) -> Decimal | None:
 
 def spell(value: ExactValue) -> int | str:
     """Spell an exact parameter in its one canonical form, which reads back unchanged."""
-    if isinstance(value, int):
+    if isinstance(value, (int, str)):
         return value
     if isinstance(value, tuple):
         return ",".join(str(spell(item)) for item in value)

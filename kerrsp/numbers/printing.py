@@ -1,6 +1,7 @@
 """From balls to decimal text whose relative error is at most 10^-digits."""
 
 import math
+from dataclasses import replace
 from decimal import MAX_EMAX, Decimal
 from functools import lru_cache
 from typing import overload
@@ -51,12 +52,12 @@ def _nearest(x: arb) -> fmpz:
     return (x.mid() + 0.5).mid().floor().fmpz()
 
 
-def _round(x: acb, digits: int) -> tuple[Numeral, acb]:
-    """Round to `digits` + 1 significant digits. Return the numeral, and its value as a ball."""
+def _round(x: acb, digits: int, size: acb | None = None) -> tuple[Numeral, acb]:
+    """Round to `digits` + 1 figures of x, or of `size`. Return the numeral, and it as a ball."""
     if x.is_exact() and x.real.is_integer() and x.imag.is_integer() and abs(x) < fmpz(10) ** digits:
         place = 0
     else:
-        place = _leading_place(x) - digits
+        place = _leading_place(x if size is None else size) - digits
     unit = _power_of_ten(place, ctx.prec)
     scaled = x / unit
     real, imaginary = _nearest(scaled.real), _nearest(scaled.imag)
@@ -98,9 +99,9 @@ def printed(balls: Balls, digits: int) -> Numerals:
         if not x.is_finite():
             raise broken
         if x.contains(0):
-            if not (size := x.abs_upper()) <= tolerance * largest():
+            if not (bound := x.abs_upper()) <= tolerance * largest():
                 raise broken
-            return _zero_within(_leading_place(acb(size)) + 1)
+            return _zero_within(_leading_place(acb(bound)) + 1)
         text, meant = _round(x, digits)
         if not (meant - x).abs_upper() <= tolerance * x.abs_lower():
             raise broken
@@ -109,3 +110,14 @@ def printed(balls: Balls, digits: int) -> Numerals:
     with working(bits(digits) + SPARE_BITS):
         tolerance = _power_of_ten(-digits, ctx.prec)
         return mapped(lambda x: texts.get(id(x)) or texts.setdefault(id(x), entry(x)), balls)
+
+
+def printed_in_signal(x: acb, digits: int, size: Decimal) -> Numeral:
+    """Round a point of a signal, and prove it within 10^-digits of the signal's `size`."""
+    if x.is_zero():
+        return Numeral(Decimal(0), size=size)
+    with working(bits(digits) + SPARE_BITS):
+        text, meant = _round(x, digits, scale := acb(str(size)))
+        if not (meant - x).abs_upper() <= _power_of_ten(-digits, ctx.prec) * scale.real:
+            raise AccuracyError(f"the value cannot be printed to {digits} digits")
+    return replace(text, size=size)

@@ -95,7 +95,8 @@ class Value(Arithmetic):
 
         if below := self._scalar().below:
             return mpmath.mpf(str(below))
-        return abs(self) / 10**self.digits
+        size = self._scalar().size
+        return (mpmath.mpf(str(size)) if size else abs(self)) / 10**self.digits
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -148,6 +149,8 @@ class Value(Arithmetic):
             found["labels"] = list(self.labels)
         if isinstance(self._data, Numeral) and self._data.below:
             found["error"] = numerals.text(self._data.below)
+        if isinstance(self._data, Numeral) and self._data.size:
+            found["size"] = numerals.text(self._data.size)
         return found
 
     def _operand(self) -> tuple[Any, int]:
@@ -321,6 +324,8 @@ class Value(Arithmetic):
             about = f"shape {self.shape}, {about}"
         if isinstance(self._data, Numeral) and self._data.below:
             about = f"within {numerals.text(self._data.below)}"
+        if isinstance(self._data, Numeral) and self._data.size:
+            about += f" of the size {numerals.text(self._data.size)}"
         return f"<{self.quantity} = {shown} ({about}, {self.evidence})>"
 
 

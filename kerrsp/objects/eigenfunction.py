@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 from ..engine.case import Case
 from ..maths.waves.eigenfunction import RadialSolution
@@ -20,6 +21,7 @@ from ..quantities.spectrum import (
     OfEigenvalue,
     of_eigenfunction,
 )
+from .products import Product, factor
 from .setting import HasSetting
 
 #: In balls each Taylor coefficient loses up to this many bits, so a long series is proved only on
@@ -36,8 +38,14 @@ class Eigenfunction:
         London and Gurevich, arXiv:2312.17680.
     """
 
-    def __init__(self, operator: HasSetting, near: Number) -> None:
-        self._setting, self._near = operator._setting, NEAREST.read(near)
+    def __init__(self, operator: HasSetting, near: Number | None = None) -> None:
+        self._setting = operator._setting
+        self._near = None if near is None else NEAREST.read(near)
+        RADIAL_EIGENVALUE.check_names([*self._setting.case.values, *["near"] * (near is not None)])
+
+    @property
+    def _case(self) -> Case:
+        return Case(RADIAL_EIGENVALUE, {**self._setting.case.values, "near": self._near})
 
     def _run(
         self,
@@ -46,9 +54,9 @@ class Eigenfunction:
         provable: bool = False,
         loss: int = 0,
     ) -> Value:
-        setting = self._setting
-        case = Case(RADIAL_EIGENVALUE, {**setting.case.values, "near": self._near})
-        return replace(setting, case=case).run(name, of_eigenfunction(function, provable, loss))
+        return replace(self._setting, case=self._case).run(
+            name, of_eigenfunction(function, provable, loss)
+        )
 
     def eigenvalue(self) -> Value:
         """Compute the eigenvalue A."""
@@ -72,7 +80,16 @@ class Eigenfunction:
         """Compute ⟨f|f⟩."""
         return self._run("norm_squared", lambda f, _: f.pairings(1)[1])
 
-    def project(self, g: Polynomial) -> Value:
-        """Compute ⟨f|g⟩ / ⟨f|f⟩, the coefficient of f in a polynomial or truncated series g."""
-        exact = parameters.polynomial("g", g)
-        return self._run("project", lambda f, _: f.project(as_poly(exact)))
+    def project(self, g: Integrand) -> Value:
+        """Compute ⟨f|g⟩ / ⟨f|f⟩, for a polynomial, an `Eigenfunction` or a function g of ξ."""
+        other, setting = factor("g", g), replace(self._setting, case=self._case)
+        if isinstance(other, tuple):
+            return self._run("project", lambda f, _: f.project(as_poly(other)))
+        top, bottom = (
+            Product(self._case, [self._case, x], setting.digits) for x in (other, self._case)
+        )
+        return setting.settled("project", lambda goal: [top.value(goal) / bottom.value(goal)])[0]
+
+
+#: What a scalar product takes.
+Integrand: TypeAlias = Polynomial | Eigenfunction | Callable[[Any], Any]

@@ -24,9 +24,10 @@ from ..quantities.moments import OPERATOR_CONSTANTS, SCALAR_PRODUCT, WEIGHT, as_
 from ..quantities.records import OfOperator
 from ..quantities.spectrum import RADIAL_SPECTRUM
 from ..witness import spiral
-from .eigenfunction import Eigenfunction
+from .eigenfunction import Eigenfunction, Integrand
 from .perturbation import frequency_shift
 from .polynomials import CanonicalPolynomials, HeunPolynomials
+from .products import Product, factor
 from .setting import Setting
 from .userfunctions import integrate
 
@@ -115,9 +116,16 @@ class RadialOperator:
         loss = moments.lost_bits(size)
         return self._setting.in_balls("moments", lambda x: moments.moments(x, size), loss)
 
-    def scalar_product(self, f: Polynomial, g: Polynomial) -> Value:
-        """Compute ⟨f|g⟩ of two polynomials (Eq. 46)."""
-        return self._setting.compute(SCALAR_PRODUCT, f=f, g=g)
+    def scalar_product(self, f: Integrand, g: Integrand) -> Value:
+        """Compute ⟨f|g⟩. Each is a polynomial, an `Eigenfunction` or a function of ξ.
+
+        Two polynomials are proved, by Eq. 46. All else is integrated as by `integrate`.
+        """
+        factors = factor("f", f), factor("g", g)
+        if all(isinstance(x, tuple) for x in factors):
+            return self._setting.compute(SCALAR_PRODUCT, f=factors[0], g=factors[1])
+        product = Product(self._setting.case, factors, self.digits)
+        return self._setting.settled("scalar_product", lambda goal: [product.value(goal)])[0]
 
     def integrate(
         self,
@@ -132,6 +140,9 @@ class RadialOperator:
         The function gets an `mpmath.mpc`, with `mp.dps` raised during the call. `method` is
         "contour" or "spiral"; K0 and K2 replace the spiral's optimal constants. A singularity in
         the way of the path, and a spiral that winds or does not exist, raise `SingularError`.
+
+        A function that falls faster than any exponential of r, as a Gaussian or a bump does, is
+        integrated along the real axis in place of the contour, and need not be analytic.
         """
         functions: list[Any] = list(function) if isinstance(function, (list, tuple)) else [function]
         if not functions or not all(map(callable, functions)):
@@ -195,6 +206,6 @@ class RadialOperator:
         """Compute the k eigenvalues of least modulus."""
         return self._setting.compute(RADIAL_SPECTRUM, k=k)
 
-    def eigenfunction(self, near: Number) -> Eigenfunction:
-        """Return the eigenfunction whose eigenvalue is nearest `near`."""
+    def eigenfunction(self, near: Number | None = None) -> Eigenfunction:
+        """Return the eigenfunction whose eigenvalue is nearest `near`; by default, the mode's."""
         return Eigenfunction(self, near)

@@ -14,8 +14,8 @@ from ..numbers import parameters
 from ..numbers.kinds import Number
 from ..numbers.precision import bits, settle, working
 from ..numbers.value import Value
+from ..quantities.modes import OfAnyMode
 from ..quantities.norms import MODE_NORM, mode_for_contour
-from ..quantities.records import OfMode
 from ..witness import contours, norms
 from .setting import Setting
 from .userfunctions import wrap
@@ -26,7 +26,7 @@ POLE_ORDER = 4
 TEST_DIGITS = 8
 
 
-def _shift(x: OfMode, potential: Callable[[Any], Any], digits: int) -> acb:
+def _shift(x: OfAnyMode, potential: Callable[[Any], Any], digits: int) -> acb:
     change = wrap(potential, "r")
 
     with working(bits(digits + TEST_DIGITS) + 24):
@@ -35,7 +35,7 @@ def _shift(x: OfMode, potential: Callable[[Any], Any], digits: int) -> acb:
         def regular(xi: acb) -> acb:
             return xi**POLE_ORDER * change(norms.radius_at(rough, xi))
 
-        radius = contours.analytic_radius(rough, regular, digits + TEST_DIGITS)
+        radius = contours.analytic_radius(contours.weight_of(rough), regular, digits + TEST_DIGITS)
 
     def ratio(goal: int) -> acb:
         problem, separation = mode_for_contour(x.mode_at_spin)
@@ -86,7 +86,7 @@ def frequency_shift(
     if not callable(potential):
         raise InputError("frequency_shift needs δV as a function of r")
 
-    def driver(x: OfMode, digits: int) -> acb:
+    def driver(x: OfAnyMode, digits: int) -> acb:
         return _shift(x, potential, digits)
 
     case = Case(MODE_NORM, {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch})

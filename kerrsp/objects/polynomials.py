@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from flint import acb, ctx
+
 from ..engine import Quantity
 from ..errors import InputError
-from ..maths.paper import canonical, heun_polynomials
+from ..maths.paper import canonical, heun_polynomials, moments
 from ..numbers import parameters
-from ..numbers.precision import Balls
+from ..numbers.precision import Balls, working
 from ..numbers.value import Value
+from ..problem.radial import Problem
 from ..quantities.canonical import CANONICAL_COEFFICIENTS, CANONICAL_SIGMA, expansion
 from ..quantities.heun import (
     HEUN_COEFFICIENTS,
@@ -19,7 +22,10 @@ from ..quantities.heun import (
     HEUN_ROOTS,
     HEUN_XI,
 )
+from ..quantities.moments import as_poly
 from ..quantities.records import ORDER
+from .eigenfunction import Integrand
+from .products import Product, factor, record_of
 from .setting import HasSetting
 
 MAX_ORDER = int(ORDER.high)
@@ -130,3 +136,27 @@ class CanonicalPolynomials:
     def matrix(self) -> Value:
         """Compute the matrix ⟨u_j|L u_k⟩ from its three diagonals."""
         return self._run("canonical_matrix", lambda u: u.matrix())
+
+    def expand(self, f: Integrand) -> Value:
+        """Compute each c_k = ⟨u_k|f⟩ in f = Σ c_k u_k. f is as for `scalar_product`."""
+        found, loss = factor("f", f), heun_polynomials.lost_bits(self.size)
+
+        def of_polynomial(u: canonical.Basis, problem: Problem) -> list[acb]:
+            assert isinstance(found, tuple)
+            table, g = moments.moments(problem, 2 * len(found)), as_poly(found)
+            lower = [moments.product(x, g, table) for x in u.polynomials()[: len(found)]]
+            return lower + [acb(0)] * (self.size - len(lower))
+
+        if isinstance(found, tuple):
+            loss += moments.lost_bits(2 * len(found))
+            return self._setting.in_balls(
+                "expand", lambda x: of_polynomial(canonical.Basis(x, self.size), x), loss
+            )
+        product = Product(self._setting.case, [found], self._setting.digits)
+
+        def integrals(goal: int) -> list[acb]:
+            with working(ctx.prec + loss):
+                u = canonical.Basis(record_of(self._setting.case).problem, self.size)
+            return product.with_each(u.values, goal)
+
+        return self._setting.settled("expand", integrals)

@@ -4,8 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from flint import acb
+
 from ..engine import Case, Quantity, Route, Value, compute
-from ..numbers.precision import Balls
+from ..errors import InputError
+from ..numbers.evidence import watching
+from ..numbers.precision import Balls, settle
 from ..numbers.printing import printed
 from ..problem.radial import Problem
 
@@ -27,6 +31,17 @@ class Setting:
         balls, evidence = self.case.run(route, self.digits, self.prove)
         text = printed(balls, self.digits)
         return Value(name, self.case.parameters, text, self.digits, evidence, labels)
+
+    def settled(self, name: str, integrals: Callable[[int], list[acb]]) -> Value:
+        """Refine integrals(goal) until they settle. One that vanishes is measured against 1."""
+        if self.prove:
+            raise InputError("a direct integration gives no proof")
+        with watching() as trail:
+            found = settle(
+                lambda goal: [acb(1), *integrals(goal)], self.digits, cap=2 * self.digits + 160
+            )
+        text = printed(found, self.digits)
+        return Value(name, self.case.parameters, text, self.digits, trail.evidence)[1:]
 
     def in_balls(
         self,

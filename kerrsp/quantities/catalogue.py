@@ -17,6 +17,7 @@ from . import (
     norms,
     orbits,
     radial,
+    ringdown,
     special,
     spectrum,
     totals,
@@ -38,6 +39,7 @@ FAMILIES = [
     totals,
     hawking,
     norms,
+    ringdown,
     special,
 ]
 

@@ -22,6 +22,7 @@ from ..maths.heun import proofs
 from ..maths.paper.critical import threshold_gap
 from ..maths.paper.modes import CanonicalCondition
 from ..modes import curve, named
+from ..modes.named import NamedMode
 from ..modes.seeds.critical import crossings
 from ..modes.seeds.nearby import overtone_like
 from ..numbers.evidence import guessing, midpoint
@@ -114,21 +115,32 @@ class OfAnyMode(Record):
     n: int | None = None
     branch: int | None = None
     near: Exact | None = None
+    #: Whether n names the mirror of the mode at -m. No parameter sets it, but `Ringdown` does.
+    mirror: bool = False
 
     @property
     def is_mirrored(self) -> bool:
-        """Tell whether the guess has Re ω < 0, so that the mirror mode is solved instead."""
-        return self.near is not None and self.near.re < 0
+        """Tell whether the mode has Re ω < 0, so that its mirror at -m is solved instead."""
+        return self.mirror or (self.near is not None and self.near.re < 0)
 
     @property
     def mode_at_spin(self) -> named.ModeAtSpin:
+        m = -self.m if self.is_mirrored else self.m
         if self.near is None:
             assert self.n is not None
-            return named.ModeAtSpin.of(Mode(self.s, self.l, self.m, self.n, self.branch), self.a)
+            return named.ModeAtSpin.of(Mode(self.s, self.l, m, self.n, self.branch), self.a)
         guess = complex(abs(self.near.re), self.near.im)
-        m = -self.m if self.is_mirrored else self.m
         mode = Mode(self.s, self.l, m, overtone_like(guess))
         return named.ModeNearGuess(mode.at_spin(self.a), abs(self.a), guess)
+
+    def in_balls(self) -> NamedMode:
+        """Return the mode, with ω and A that are proved when they are used."""
+        return named.in_balls(self.mode_at_spin, self.is_mirrored)
+
+    def solved(self, digits: int, condition: type[Condition] = CanonicalCondition) -> NamedMode:
+        """Solve for ω and A, and round them to exact numbers."""
+        found = named.solve(self.mode_at_spin, digits, condition)
+        return named.cut(self.mode_at_spin, [self.part(found, k) for k in (0, 1)], digits)
 
     def part(self, found: Sequence[acb], part: int) -> acb:
         """Pick ω (part 0) or A (part 1) from the solved pair, and mirror it if Re ω < 0."""
@@ -242,7 +254,8 @@ def _rough_separation(x: OfAnyMode) -> acb:
     return x.part([acb(0), acb(x.mode_at_spin.seed().separation)], 1)
 
 
-def _regime(x: OfAnyMode) -> str:
+def regime(x: OfAnyMode) -> str:
+    """Name the part of the domain in which a mode lies."""
     return regimes.of_black_hole(x.a, x.m, x.mode_at_spin.mode.n >= regimes.HIGH_OVERTONE)
 
 
@@ -389,7 +402,7 @@ GUESS = Parameter(
     high="20",
 )
 _of_mode = partial(
-    Quantity, parameters=(*MODE, GUESS), signature="s l m n a", record=OfAnyMode, regime=_regime
+    Quantity, parameters=(*MODE, GUESS), signature="s l m n a", record=OfAnyMode, regime=regime
 )
 OMEGA = _of_mode(omega, routes=_mode_routes(0), sweeps=[_in_spin(0)])
 SEPARATION = _of_mode(separation, routes=_mode_routes(1), sweeps=[_in_spin(1)])

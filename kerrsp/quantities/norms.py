@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from functools import partial
 
 from flint import acb, arb, ctx
@@ -21,24 +21,20 @@ from ..problem.radial import Problem
 from ..witness import norms, series
 from ..witness.modes import LeaverCondition
 from ..witness.waves import MATCH
-from . import conventions, regimes
+from . import conventions
 from .conventions import KERR
-from .modes import other_modes
-from .records import OfMode
+from .modes import GUESS, OfAnyMode, mirrored, other_modes, regime
 from .regimes import AT_MODES
 from .variables import IN_SPIN
 
 __all__ = ["mode_norm", "excitation_factor"]
 REFERENCE = "Berti and Cardoso, arXiv:gr-qc/0605118; London, arXiv:2312.17678."
 
-#: A mode is solved to a multiple of this many digits, so that nearby precisions share it.
-DIGIT_STEP = 32
-
 
 @public
 def mode_norm(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers, a: Numbers,
-    branch: Integers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The norm N = ∫ Δ^s (∂V/∂ω) R_in² dr of a mode.
@@ -55,8 +51,8 @@ def mode_norm(
 
 @public
 def excitation_factor(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers, a: Numbers,
-    branch: Integers | None = None,
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The excitation factor B = B_ref / (2ω ∂B_inc/∂ω) of a mode.
@@ -81,17 +77,17 @@ def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
     return wave.in_reflection(), slope
 
 
-def _norm(x: OfMode) -> acb:
+def _norm(x: OfAnyMode) -> acb:
     reflection, slope = _residue(x.named or named.in_balls(x.mode_at_spin))
     return acb(0, 1) * reflection * slope
 
 
-def _excitation(x: OfMode) -> acb:
+def _excitation(x: OfAnyMode) -> acb:
     reflection, slope = _residue(named.in_balls(x.mode_at_spin))
     return reflection / slope
 
 
-def _excitation_by_matrix(x: OfMode, goal: int, size: int | None) -> acb:
+def _excitation_by_matrix(x: OfAnyMode, goal: int, size: int | None) -> acb:
     if x.named:
         found = x.named.omega.ball(), x.named.separation.ball()
     else:
@@ -103,8 +99,7 @@ def _excitation_by_matrix(x: OfMode, goal: int, size: int | None) -> acb:
 def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
     """Solve a mode by Leaver's fraction, as exactly as a contour needs, for its problem and A."""
     label, precision = mode_at_spin.mode, norms.profile_bits(ctx.prec)
-    digits = DIGIT_STEP * math.ceil(0.3 * precision / DIGIT_STEP)
-    mode = named.solved(mode_at_spin, digits, LeaverCondition)
+    mode = named.solved(mode_at_spin, norms.profile_digits(ctx.prec), LeaverCondition)
     with working(precision):
         return Problem(label.s, label.m, mode_at_spin.a, mode.omega), mode.separation.ball()
 
@@ -119,17 +114,22 @@ def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
     return norm, eq.ingoing(MATCH)[0] / eq.outgoing(MATCH)[0]
 
 
-def _norm_by_contour(x: OfMode, goal: int) -> acb:
+def _norm_by_contour(x: OfAnyMode, goal: int) -> acb:
     return _by_contour(x.mode_at_spin, goal)[0]
 
 
-def _excitation_by_contour(x: OfMode, goal: int) -> acb:
+def _excitation_by_contour(x: OfAnyMode, goal: int) -> acb:
     norm, reflection = _by_contour(x.mode_at_spin, goal)
     return acb(0, 1) * reflection**2 / norm
 
 
-def _regime(x: OfMode) -> str:
-    return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
+def _of_mirror(function: Callable[..., acb], part: int) -> Callable[..., acb]:
+    """Extend a route to mirror modes, which have -conj(N) (part 0) and conj(B) (part 1)."""
+
+    def route(x: OfAnyMode, *effort: int | None) -> acb:
+        return mirrored(function(x, *effort), part) if x.is_mirrored else function(x, *effort)
+
+    return route
 
 
 def _in_units_of_2m(case: Case, lookup: Lookup) -> acb:
@@ -147,21 +147,27 @@ _HABITS = (
 
 _of_mode = partial(
     Quantity,
-    parameters=MODE,
+    parameters=(*MODE, GUESS),
     signature="s l m n a",
-    record=OfMode,
-    regime=_regime,
-    sweeps=[IN_SPIN],
+    record=OfAnyMode,
+    regime=regime,
+    # A guess names no curve, so the mode beside it may jump from one spin to the next.
+    sweeps=[IN_SPIN._replace(region=lambda x: None if "near" in x else IN_SPIN.region(x))],
 )
 MODE_NORM = _of_mode(
     mode_norm,
-    routes={"wronskian": Route(_norm, takes_steps=True), "contour": witness(_norm_by_contour)},
+    routes={
+        "wronskian": Route(_of_mirror(_norm, 0), takes_steps=True),
+        "contour": witness(_of_mirror(_norm_by_contour, 0)),
+    },
 )
 EXCITATION_FACTOR = _of_mode(
     excitation_factor,
     routes={
-        "wronskian": Route(_excitation, _excitation_by_matrix, takes_steps=True),
-        "contour": witness(_excitation_by_contour),
+        "wronskian": Route(
+            _of_mirror(_excitation, 1), _of_mirror(_excitation_by_matrix, 1), takes_steps=True
+        ),
+        "contour": witness(_of_mirror(_excitation_by_contour, 1)),
     },
 )
 

@@ -6,7 +6,6 @@ from fractions import Fraction
 from ..engine import MODE, Parameter, Record
 from ..engine.parameter import StandIn
 from ..errors import InputError
-from ..modes.named import ModeAtSpin
 from ..numbers.exact import Exact, Point
 from ..numbers.parameters import spell
 from ..problem.labels import Mode
@@ -42,17 +41,6 @@ class OfCurve(Record):
     @property
     def mode(self) -> Mode:
         return Mode(self.s, self.l, self.m, self.n, self.branch)
-
-
-@dataclass(frozen=True, kw_only=True)
-class OfMode(OfCurve):
-    """The label of a quasinormal curve, and a spin on it."""
-
-    a: Fraction
-
-    @property
-    def mode_at_spin(self) -> ModeAtSpin:
-        return ModeAtSpin.of(self.mode, self.a)
 
 
 @dataclass(frozen=True, kw_only=True)

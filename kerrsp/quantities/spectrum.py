@@ -13,10 +13,11 @@ from flint import acb
 
 from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide, CaseLists
-from ..engine.parameter import Parameter
+from ..engine.parameter import Default, Parameter
 from ..maths.heun import proofs
 from ..maths.paper import spectrum
 from ..maths.waves.eigenfunction import RadialSolution
+from ..modes.named import ModePart
 from ..modes.seeds.spectrum import search
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
@@ -40,8 +41,9 @@ DIGIT_STEP = 16
 
 @public
 def radial_eigenvalue(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, near: Numbers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    near: Numbers | None = None, l: Numbers | None = None, n: Integers | None = None,
+    branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The radial eigenvalue A nearest a guess.
@@ -73,8 +75,8 @@ def radial_spectrum(
 
 @public
 def radial_eigenfunction(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, near: Numbers,
-    xi: Numbers, l: Numbers | None = None, n: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    near: Numbers | None = None, xi: Numbers, l: Numbers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -90,8 +92,8 @@ def radial_eigenfunction(
 
 @public
 def radial_function(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, near: Numbers,
-    r: Numbers, l: Numbers | None = None, n: Integers | None = None,
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    near: Numbers | None = None, r: Numbers, l: Numbers | None = None, n: Integers | None = None,
     branch: Integers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -109,11 +111,14 @@ def radial_function(
 class OfEigenvalue(OfOperator):
     """The radial operator, and a guess that selects its nearest eigenvalue."""
 
-    near: Exact
+    near: Exact | None = None
 
     def seed(self) -> RadialSeed:
         with guessing():
-            return search(self.problem.rough(), self.near, 1)[0]
+            if (near := self.near) is None:
+                assert self.named is not None
+                near = ModePart(self.named.mode_at_spin, 1).rough()
+            return search(self.problem.rough(), near, 1)[0]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -239,7 +244,11 @@ def _check_radius(x: EigenfunctionAtRadius) -> None:
 
 
 NEAREST = Parameter(
-    "near", "a guess for A, to take the nearest eigenvalue", "complex", high="1000000"
+    "near",
+    "a guess for A, to take the nearest eigenvalue",
+    "complex",
+    high="1000000",
+    default=Default(lambda values: None, "the A of the mode that l and n name", ("n",)),
 )
 _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
 RADIAL_EIGENVALUE = _quantity(

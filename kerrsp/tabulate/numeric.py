@@ -18,6 +18,8 @@ from .output import Output
 DOUBLE_DIGITS = 15
 #: A parameter such as 1/3 is printed with this many figures more than the values have.
 SPARE_FIGURES = 20
+#: These kinds of parameter have no column, and go in the head.
+NO_NUMBERS = "polynomial", "word"
 
 
 class NumericTable:
@@ -26,8 +28,8 @@ class NumericTable:
     def __init__(self, table: Output) -> None:
         self.table = table
         first = dict(zip(table.columns, next(iter(table.rows()), ()), strict=False))
-        #: The polynomials, which are the same in every row.
-        self.constants = {k: x for k, x in first.items() if table.kinds.get(k) == "polynomial"}
+        #: The polynomials and words, which are the same in every row.
+        self.constants = {k: x for k, x in first.items() if table.kinds.get(k) in NO_NUMBERS}
         self._is_matrix = "entry" in first and any(" " in row[-3] for row in table.rows())
         self.columns = [name for column in table.columns for name in self._names(column)]
 
@@ -37,7 +39,7 @@ class NumericTable:
             return ["entry", "subentry"]
         if kind == "complex":
             return [f"{column}_re", f"{column}_im"]
-        return [] if kind == "polynomial" else [column]
+        return [] if kind in NO_NUMBERS else [column]
 
     def _decimal(self, x: Fraction) -> str:
         if "/" not in (text := str(parameters.spell(x))):

@@ -114,7 +114,7 @@ class TablePlan:
         self,
         names: Sequence[str],
         given: Values,
-        digits: str,
+        digits: str | None,
         method: str | None,
         prove: bool | None,
     ) -> None:
@@ -133,7 +133,9 @@ class TablePlan:
                 f"the grid has {self.grid.combinations} points; the limit is {MAX_ROWS}"
             )
         self.grid.check_not_empty()
-        count = parameters.digit_count(digits)
+        count = parameters.digit_count(
+            min(x.usual_digits for x in quantities) if digits is None else digits
+        )
         self.contents = Contents(quantities, self.grid.names, count, method, prove)
         self._size = self._block_size()
         self.count = math.ceil(self.grid.count / self._size)

@@ -78,6 +78,9 @@ def write(
     for name in (name for name, kind in kinds.items() if kind == "half-integer"):
         is_whole = all(isinstance(value, int) for value in plan.grid.axes[name])
         kinds[name] = "integer" if is_whole else "real"
+    for name in (x for x in kinds if kinds[x] == "word" and kind in ("dat", "npz")):
+        if len(plan.grid.axes[name]) > 1:
+            raise InputError(f"a .{kind} holds only numbers, so it takes one {name}; write a .csv")
     job = runner.Job("tabulating", Block.run, plan.blocks(), plan.count, Block.lost, _check, TURN)
     with runner.finished(job, pool, runner.beside(out), settings, restart) as journal:
 

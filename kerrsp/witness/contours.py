@@ -21,6 +21,8 @@ from .constants import constants
 #: The functions of ξ to integrate, evaluated together.
 Functions = Callable[[acb], list[acb]]
 MAX_PANELS = 5000
+#: Once the weight has fallen by e to this power, and then some, a function is taken to outgrow it.
+MOST_FALL = 1000
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,19 @@ class Weight:
     b2: acb
     integer: int | None = None
     above: bool = False  # for B2 > 0: take the limit from Im B2 < 0, not from Re ω > 0
+    #: The ray keeps within this angle of the real axis.
+    steepest: float = math.pi
 
     def direction(self) -> float:
         """Return the argument of t along which e^(B2 t) decays fastest."""
         if self.b2.imag.is_zero() and self.b2.real > 0:
             return -math.pi if self.above else math.pi
         return -float((-self.b2).arg().mid())
+
+    def ray(self) -> float:
+        """Choose the argument of t on the contour's ray, at least 45° away from t = -1."""
+        best = self.direction() if self.b2 != 0 else 0.0
+        return math.copysign(min(abs(best), math.pi / 4 + abs(best) / 2, self.steepest), best)
 
 
 def _integrand(weight: Weight, functions: Functions) -> quadrature.Integrand:
@@ -75,6 +84,10 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
         falling = not b2 or -(b2 * t).real > 2 * (growth[1] + growth[0] / abs(1 + t))
         if falling and all(x <= top - 0.3 * ctx.prec for x, top in zip(sizes, peaks, strict=True)):
             return quadrature.total(parts)
+        if -(b2 * t).real > MOST_FALL + 4 * (ctx.prec + sum(growth)):
+            raise SingularError(
+                "along the contour, the function grows about as fast as the weight falls, or faster"
+            )
     raise AccuracyError("the integrand does not decay along the contour")
 
 
@@ -88,10 +101,8 @@ def _circle(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int
 
 
 def _start(weight: Weight, radius: float) -> acb:
-    """Choose the w where circle and ray meet. The ray stays at least 45° away from t = -1."""
-    best = weight.direction() if weight.b2 != 0 else 0.0
-    angle = math.copysign(min(abs(best), math.pi / 4 + abs(best) / 2), best)
-    return acb(math.log(radius), angle)
+    """Choose the w where circle and ray meet."""
+    return acb(math.log(radius), weight.ray())
 
 
 def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0.25) -> list[acb]:
@@ -157,14 +168,13 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
     return integral * a.ball().rgamma()
 
 
-def analytic_radius(problem: Problem, function: Callable[[acb], acb], goal: int) -> float:
+def analytic_radius(weight: Weight, function: Callable[[acb], acb], goal: int) -> float:
     """Find a radius for the keyhole's circle on which a user's function obeys Cauchy's theorem.
 
     A singularity between the contour and 0 ≤ ξ ≤ 1 would change the integral silently. It shows as
     a loop integral that does not vanish, and the function is then refused.
     """
-    weight = weight_of(problem)
-    angle = complex(_start(weight, 1)).imag
+    angle = weight.ray()
     probe = Weight(acb(0), acb(-2), -acb(0, -angle / 2).exp().mid())
     integrand = _integrand(probe, lambda xi: [function(xi)])
     points, tolerance = goal + 10, 8 - goal

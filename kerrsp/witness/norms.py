@@ -4,6 +4,7 @@ With R = c t^((B0-s)/2) (1+t)^(…) e^(B2 t/2) f and t = (r - r+)/(r+ - r-), Δ^
 times the paper's f² W dξ.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 from flint import acb, acb_poly, arb, ctx
@@ -16,12 +17,19 @@ from .series import State, local_terms
 
 #: A patch reaches this share of the way to a singular point.
 PATCH_REACH = 0.4
+#: A mode is solved to a multiple of this many digits, so that nearby precisions share it.
+DIGIT_STEP = 32
 Potential = Callable[[acb], acb]
 
 
 def profile_bits(precision: int) -> int:
     """Choose the bits for ω and f, whose errors grow on the contour as fast as W decays."""
     return precision * 3 // 2 + 40
+
+
+def profile_digits(precision: int) -> int:
+    """Convert `profile_bits` to the digits of a mode, rounded up so that nearby runs share it."""
+    return DIGIT_STEP * math.ceil(0.3 * profile_bits(precision) / DIGIT_STEP)
 
 
 class PatchedSolution:
@@ -49,16 +57,27 @@ class PatchedSolution:
         terms = local_terms(shifted, 0, acb(0), list(state), acb(reach))
         self._patches.append((centre, reach, acb_poly(terms)))
 
-    def __call__(self, t: acb) -> acb:
+    def _patch(self, t: acb) -> tuple[complex, float, acb_poly]:
+        """Find the patch that holds t, and add patches on the way there if none does."""
         z = complex(t)
         while True:
             centre, reach, f = min(self._patches, key=lambda patch: abs(z - patch[0]) - patch[1])
             if abs(z - centre) <= reach:
-                return f((t - centre) / reach).mid()
+                return centre, reach, f
             with working(self._bits):
                 ahead = centre + (z - centre) * 0.99 * reach / abs(z - centre)
                 x = (acb(ahead) - centre) / reach
                 self._add(ahead, (f(x).mid(), (f.derivative()(x) / reach).mid()))
+
+    def __call__(self, t: acb) -> acb:
+        centre, reach, f = self._patch(t)
+        return f((t - centre) / reach).mid()
+
+    def state(self, t: acb) -> State:
+        """Evaluate f and df/dt."""
+        centre, reach, f = self._patch(t)
+        x = ((t - centre) / reach).mid()
+        return f(x).mid(), (f.derivative()(x) / reach).mid()
 
 
 def radius_at(problem: Problem, xi: acb) -> acb:

@@ -100,12 +100,16 @@ class Harmonic:
         factor = (-square).rsqrt() * acb(0, 1) if square.real < 0 else square.rsqrt()
         return factor * landmark.sign(factor * self.at(arb(landmark.u)))
 
-    def overlap(self, j: float) -> acb:
-        """Enclose ∫ S Y_j du, where Y_j is the unit harmonic at c = 0."""
+    def overlap(self, j: float, power: int = 0) -> acb:
+        """Enclose ∫ S u^power Y_j du, where Y_j is the unit harmonic at c = 0."""
         n = int(j - (self.alpha + self.beta) / 2)
-        polynomial = acb_poly(jacobi_polynomial(n, self.alpha, self.beta))
+        polynomial = acb_poly(jacobi_polynomial(n, self.alpha, self.beta)).left_shift(power)
         norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6]).sqrt()
         return self.integral(lambda half, u: polynomial(u)) / norm
+
+    def product(self, other: "Harmonic", power: int) -> acb:
+        """Enclose ∫ S u^power T du, where T is another solution of the same s and m."""
+        return self.integral(lambda half, u: other.halves[1 if u[0] == 1 else -1] * u**power)
 
     def length(self) -> arb:
         """Compute the square root of ∫ |S|² du."""

@@ -91,17 +91,22 @@ def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
     return abs(z) * (1 + (first + abs(z) * second) / gap)
 
 
-def at_origin(eq: Equation, z: acb) -> Sum:
-    """Sum the series at 0 of the solution with y(0) = 1, for |z| ≤ 1/2."""
+def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
+    """Sum the series at 0 of the solution with y(0) = 1, for |z| ≤ 1/2.
+
+    To remove its first `poles` poles in γ, the solution is multiplied by γ (γ + 1) ….
+    """
     drift, gamma = eq.gamma + eq.delta - eq.epsilon - 1, eq.gamma
     q, lead, rise = eq.q, (eq.alpha - eq.epsilon) * z, eq.epsilon * z
     old, now = acb(0), acb(1)
     terms = [now]
     for n in range(MAX_TERMS):
         top = (n * (drift + n) - q) * now + (lead + rise * n) * old
-        old, now = now, top * (z / ((n + 1) * (gamma + n)))
+        if n < poles:
+            terms = [x * (gamma + n) for x in terms]
+        old, now = terms[-1], top * (z / ((n + 1) * (1 if n < poles else gamma + n)))
         terms.append(now)
-        if n % STRIDE == 0 and exhausted(terms[-2:]):
+        if n % STRIDE == 0 and n >= poles and exhausted(terms[-2:]):
             ratio = origin_ratio(eq, z, n + 1)
             if ratio < MOST_RATIO:
                 return _bounded(terms, 2, ratio)

@@ -157,6 +157,13 @@ class Basis:
             u.append((acb_poly([-self.b[n], 1]) * u[-1] - u[-2] * self.a[n]) * (1 / self.a[n + 1]))
         return u[1:]
 
+    def values(self, xi: acb) -> list[acb]:
+        """Evaluate u_0, u_1, … at one point, in floating point."""
+        u = [acb(0), 1 / self.a[0]]
+        for n in range(len(self.b) - 1):
+            u.append(midpoint(((xi - self.b[n]) * u[-1] - self.a[n] * u[-2]) / self.a[n + 1]))
+        return u[1:]
+
     def sigma(self, p: int) -> list[acb]:
         """Compute σ_p0 … σ_p7 (Eqs. 103d, 113, 115). σ_p2 and σ_p7 need a size of p + 2."""
         op = self.op

@@ -114,15 +114,22 @@ class Scattering:
 
     def incidence_slope(self) -> acb:
         """Enclose ∂B_inc/∂ω at a mode, where B_inc vanishes. A = A(aω) moves with ω."""
-        s, m, a, omega, separation = self.op.s, self.op.m, self.op.a, self.op.omega, self.separation
-        drift = a * harmonics.eigenvalue_slope(s, m, a * omega, separation) if a != 0 else acb(0)
+        slope = wronskian_slope(self.op, self.separation)
+        return self._scale() * slope / (2 * I * self.op.omega)
 
-        def wronskian(shift: acb) -> acb:
-            moved = Operator(s, m, a, omega + shift)
-            eq = confluent.standard_form(moved, separation + drift * shift)
-            return confluent.wronskian(eq, self.direction)
 
-        return self._scale() * derivative.at_zero(wronskian) / (2 * I * omega)
+def wronskian_slope(op: Operator, separation: acb) -> acb:
+    """Enclose d/dω of the Heun equation's Wronskian at a mode. A = A(aω) moves with ω."""
+    s, m, a, omega = op.s, op.m, op.a, op.omega
+    drift = a * harmonics.eigenvalue_slope(s, m, a * omega, separation) if a != 0 else acb(0)
+    direction = confluent.direction(omega)
+
+    def wronskian(shift: acb) -> acb:
+        moved = Operator(s, m, a, omega + shift)
+        eq = confluent.standard_form(moved, separation + drift * shift)
+        return confluent.wronskian(eq, direction)
+
+    return derivative.at_zero(wronskian)
 
 
 def absorption(op: Operator) -> acb:

@@ -40,8 +40,8 @@ def _read(reply: process.Message) -> Answer:
 
 
 def _for_python(value: ExactValue) -> object:
-    """Encode a parameter for JSON: an integer, [text, Re, Im] with exact parts, or a list."""
-    if isinstance(value, int):
+    """Encode a parameter for JSON: an integer or word, [text, exact Re, exact Im], or a list."""
+    if isinstance(value, (int, str)):
         return value
     if isinstance(value, tuple):
         return [*map(_for_python, value)]
@@ -49,9 +49,11 @@ def _for_python(value: ExactValue) -> object:
     return [parameters.spell(x), str(x.re), str(x.im)]
 
 
-def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int]:
-    """Yield the numbers that stand for one parameter in a program's request line."""
-    if isinstance(value, tuple):
+def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int | str]:
+    """Yield the numbers, or the word, that stand for one parameter in a request line."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, tuple):
         yield len(value)
         yield from (part for x in value for part in (x.re, x.im))
     else:
@@ -64,7 +66,9 @@ def _request_line(quantity: Quantity, values: Values, digits: int, truncation: i
     real = {x.name for x in quantity.parameters if x.kind != "complex"}
     numbers = [x for key, value in values.items() for x in _for_program(value, key not in real)]
     divide = numerals.context(digits + parameters.MAX_DIGITS).divide
-    words = (numerals.text(divide(x.numerator, x.denominator)) for x in numbers)
+    words = (
+        x if isinstance(x, str) else numerals.text(divide(*x.as_integer_ratio())) for x in numbers
+    )
     return " ".join([quantity.name, *words, str(digits), str(truncation)])
 
 

@@ -124,7 +124,7 @@ def _text(x: Any) -> object:
 
 def _argument(value: Any, kind: str) -> tuple[object, str | None]:
     """Convert a parameter to the code's type. If that rounds it, also give the result exactly."""
-    if isinstance(value, int):
+    if isinstance(value, (int, str)):
         return value, None
     if isinstance(value[0], list):  # a polynomial
         return [_argument(coefficient, kind)[0] for coefficient in value], None

@@ -77,8 +77,8 @@ def _text(path: Path, dataset: str | None, width: int) -> Sheet:
     head = "\n".join(lines)
     if ours := re.search(rf"(?m)^[#%] {native.FORMAT}, version (\d+)$", head):
         native.check_version(ours[1], path)
-        if (numeric := re.search(r"(?m)^# nan: .*$((?:\n# [fg]=\S+)*)", head)) and not dataset:
-            constants = dict(re.findall(r"(\w)=(\S+)", numeric[1]))
+        if (numeric := re.search(r"(?m)^# nan: .*$((?:\n# \w+=\S+)*)", head)) and not dataset:
+            constants = dict(re.findall(r"(\w+)=(\S+)", numeric[1]))
             return native.restored(delimited.open_sheet(path, 0), constants)
     if re.match(r'\[\s*[\[{"]|\{\s*"[^"]*"\s*:|\[[-\d\s.,eE+]*\]$', head, re.MULTILINE):
         if len(lines) > 1 and _is_json(lines[0]):

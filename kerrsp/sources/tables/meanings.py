@@ -1,4 +1,4 @@
-"""Headings whose meaning depends on the table around them: E, Q, Lambda and mu."""
+"""Headings whose meaning depends on the table around them: E, Q, Lambda, mu and tau."""
 
 import math
 import re
@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ...engine import physics
+from ...engine import Quantity, Values, physics
 from ...errors import InputError
 from ...quantities import catalogue
 from . import cells, headings
@@ -103,10 +103,25 @@ def _physics(
     return column
 
 
-def settle(
-    columns: Columns, names: Sequence[str], fixed: Collection[str], kinds: CellKinds
-) -> Columns:
-    """Decide what E, Q, Lambda and mu mean here. `names` are the headings, after --columns."""
+def named_quantities(columns: Columns, fixed: Values) -> list[Quantity]:
+    """List the quantities that a heading, or the word `quantity`, names beyond doubt."""
+    said = [*columns, headings.read(str(fixed.get("quantity", "")))]
+    targets = (x.target for x in said if x and x.target and not (x.name or x.target.form))
+    return [catalogue.quantity(name) for target in targets for name in target.quantities]
+
+
+def _with_time(columns: Columns, fixed: Values) -> Columns:
+    """Read tau or u as the time, in a table of a waveform."""
+    if not any("time" in x.accepted for x in named_quantities(columns, fixed)):
+        return columns
+    return [
+        replace(x, name="time", target=None) if x and x.spelling in ("tau", "u") else x
+        for x in columns
+    ]
+
+
+def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKinds) -> Columns:
+    """Decide what such headings mean here. `names` are the headings, after --columns."""
     given = {*fixed, *(x.name for x in columns if x and x.name and not x.capital)}
-    columns = _with_entries(columns, names, given)
+    columns = _with_time(_with_entries(columns, names, given), fixed)
     return [_physics(k, name, columns, given, kinds) for k, name in enumerate(names)]

@@ -37,7 +37,7 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
             ways += [x.sources for x in quantity.accepted[key].substitutes]
         if way := next((way for way in ways if all(x in given for x in way)), None):
             needs.taken.extend(x for x in way if x not in needs.taken)
-        else:
+        elif not quantity.may_lack(key, given):
             needs.missing.append(key)
     optional = [*guide.physics.factors, "branch"] if "n" in needs.taken else guide.physics.factors
     needs.taken.extend(key for key in optional if key in given)
@@ -61,7 +61,7 @@ def of_target(target: Target, dialect: Dialect, given: Collection[str]) -> Needs
 def _only_quantity(given: Collection[str]) -> str:
     """Name the one quantity that the given parameters fit, preferring an exact fit; or refuse."""
     plain = (x.quantity for x in catalogue.GUIDES.values() if not x.derivative_of)
-    fitting = [x for x in plain if set(x.required) <= set(given)]
+    fitting = [x for x in plain if all(k in given or x.may_lack(k, ()) for k in x.required)]
     names = [x.name for x in fitting if set(x.required) == set(given)] or [x.name for x in fitting]
     if len(names) != 1:
         raise InputError("a value column needs quantity=NAME, or a quantity column")

@@ -1,0 +1,98 @@
+"""The waveform of initial data to some digits of its size: evolutions, refined until they agree."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from flint import acb, arb
+
+from ...errors import AccuracyError, TooManyDigits
+from ...numbers.evidence import note_estimate
+from ...numbers.precision import widen
+from ...problem.slices import Slices
+from .evolution import Evolution, Profile, spectrum
+
+#: One evolution spans the first of these times. Later times share a second, which costs more.
+SPANS = 128, 1024
+#: The radial polynomials of each refinement. The last takes about ten seconds.
+SIZES = 48, 72, 108, 162, 243, 364, 546, 820, 1230
+#: The first evolution has this many harmonics beside j, and each refinement has one more.
+FIRST_REACH = 10
+#: Two evolutions are compared at these offsets from a time, so that they cannot agree by chance.
+NEARBY = np.array([0, -2, -1.1, -0.3, 0.2, 0.9, 2])
+#: Their difference must be this many times smaller than the error that is allowed.
+SAFETY = 10
+#: The size of the signal is known once two evolutions agree on it to this share.
+SIZE_TOLERANCE = 0.1
+#: Rounding leaves about this share of the data in each of their Chebyshev coefficients.
+NOISE = 1e-15
+
+
+class Waveform:
+    """The signal at null infinity of the data Ψ = f Y_j and ∂τΨ = g Y_j, with its evolutions."""
+
+    def __init__(self, slices: Slices, f: Profile, g: Profile) -> None:
+        self.slices, self._evolutions = slices, dict[tuple[float, int], Evolution]()
+        found = np.array([spectrum(slices, f), spectrum(slices, g)])
+        # The data are scaled to 1, so that doubles hold any size of them.
+        self._scale = float(abs(found).sum())
+        if not math.isfinite(self._scale):
+            raise AccuracyError("the data are not finite, or are outside the range of doubles")
+        self._data = np.where(abs(found) > NOISE * abs(found).max(), found, 0) / (self._scale or 1)
+
+    @property
+    def is_zero(self) -> bool:
+        """Tell whether the data are 0 at every point that was sampled."""
+        return not self._scale
+
+    def _refinements(self, span: float) -> Iterator[tuple[Evolution, Evolution]]:
+        """Yield successive evolutions in pairs, if the finer resolves much more of the data."""
+
+        def evolution(level: int) -> Evolution:
+            if (span, level) not in self._evolutions:
+                f, g = self._data
+                found = Evolution(self.slices, f, g, span, SIZES[level], FIRST_REACH + level)
+                self._evolutions[span, level] = found
+            return self._evolutions[span, level]
+
+        for coarse, fine in pairwise(map(evolution, range(len(SIZES)))):
+            if fine.unresolved <= max(coarse.unresolved * 0.7, NOISE * 100):
+                yield coarse, fine
+
+    @cached_property
+    def size(self) -> Decimal:
+        """Find the largest modulus of the signal in the first span, to two figures."""
+        for coarse, fine in self._refinements(SPANS[0]):
+            if abs(fine.peak - coarse.peak) <= SIZE_TOLERANCE * fine.peak:
+                return Decimal(f"{fine.peak * self._scale:.1e}")
+        raise AccuracyError(f"the data are too narrow or too far out for {SIZES[-1]} polynomials")
+
+    def at(self, time: float, l: float, digits: int) -> acb:
+        """Compute the signal's part along Y_l, to `digits` of its size."""
+        note_estimate()
+        if self.is_zero or l not in self.slices.degrees(abs(int(l - self.slices.j))):
+            return acb(0)
+        span = next(x for x in SPANS if time <= x)
+        times, best = np.clip(time + NEARBY, 0, span), math.inf
+        for coarse, fine in self._refinements(span):
+            before, now = coarse.at(times), fine.at(times)
+            change = max(abs(x - before.get(degree, 0)).max() for degree, x in now.items())
+            error = (change + NOISE) * self._scale
+            best = min(best, SAFETY * error / float(self.size))
+            if best <= 10.0**-digits:
+                value = acb(complex(now[l][0]) if l in now else 0) * self._scale
+                return widen(value, arb(error))
+        raise too_rough(time, best)
+
+
+def too_rough(time: float, error: float) -> TooManyDigits:
+    """Build the refusal for a time at which the finest evolutions leave this relative error."""
+    allowed = math.floor(-math.log10(error)) if error < 1 else 0
+    return TooManyDigits(
+        f"at the time {time:g}, the finest evolution gives only {allowed} digits of the signal's "
+        "size; narrow data limit them while they pass, and so does the tail of s > 0",
+        allowed,
+    )

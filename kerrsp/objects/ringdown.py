@@ -1,0 +1,256 @@
+"""The ringdown of one set of initial data, as an object."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from flint import acb, arb
+
+from ..engine import Case, Route, Value, public
+from ..engine.calling import read_each
+from ..engine.labels import DEGREE, OVERTONE, as_index, leaves_branch_open
+from ..errors import InputError
+from ..numbers import parameters
+from ..numbers.evidence import Evidence, watching, weakest
+from ..numbers.exact import rational
+from ..numbers.kinds import Integers, Number, Numbers, Polynomial
+from ..numbers.numerals import Numerals, shorten
+from ..numbers.precision import GUARD, bits, leaves, mapped, settle, working
+from ..numbers.printing import printed, printed_in_signal, rounded
+from ..quantities import ringdown
+from ..quantities.modes import OMEGA
+from ..quantities.ringdown import RINGDOWN_AMPLITUDE, RINGDOWN_WAVEFORM, TIME
+from . import excitation
+from .userfunctions import UserFunction
+
+if TYPE_CHECKING:
+    from ..maths.waves.waveform import Waveform
+
+Data: TypeAlias = Polynomial | Callable[[Any], Any]
+Modes: TypeAlias = Iterable[Iterable[Any]]
+#: A frequency has this many digits more than a sum, which multiplies it by a time up to 1000.
+PHASE_DIGITS = 8
+
+
+class RingdownMode(NamedTuple):
+    """A mode of a ringdown. A mirror mode has -conj(ω) of the mode (l, -m, n)."""
+
+    l: float
+    n: int
+    mirror: bool = False
+    branch: int | None = None
+
+
+def _some_degree(*indices: object) -> Fraction:
+    """Choose an l that exists, so that a refusal of the data names j."""
+    s, m, j = (abs(parameters.exact(name, x).re) for name, x in zip("smj", indices, strict=True))
+    return min(max(s, m), Fraction(DEGREE.high))
+
+
+def _read_mode(raw: Any) -> RingdownMode:
+    try:
+        mode = RingdownMode(*raw)
+    except TypeError:
+        raise InputError(f"a mode is (l, n) or (l, n, True), not {shorten(raw)}") from None
+    if mode.mirror not in (False, True):
+        raise InputError(
+            f"a mode's third entry says if it is a mirror, so it is not {mode.mirror!r}"
+        )
+    return mode._replace(l=as_index(DEGREE.read(mode.l)), n=OVERTONE.read(mode.n))
+
+
+class Ringdown:
+    """The signal at null infinity of initial data on a hyperboloidal slice, and its modes.
+
+    The data are the field f Y_j and its time derivative g Y_j, as for `ringdown_amplitude`. A mode
+    is (l, n), or (l, n, True) for a mirror mode; a fourth entry is the branch of an n = 8 pair.
+
+    Args:
+        s: spin weight, from -2 to 2.
+        m: azimuthal index.
+        a: spin, with M = 1.
+        j: spherical index of the data.
+        f: the field at τ = 0. It is a polynomial, as for `ringdown_amplitude`, or a function of r.
+            A function gets an `mpmath.mpf`, or a float if it cannot take that. Unless it falls
+            faster than any exponential, it must be analytic, and may get an `mpmath.mpc`.
+        g: its time derivative, likewise.
+        slicing: "paper" or "minimal".
+        digits: right digits of every result. The default is what a waveform can have.
+
+    Reference:
+        London, arXiv:2312.17678.
+
+    >>> ring = kerrsp.Ringdown(s=-2, m=2, a=0.7, j=2, f=[1], digits=6)
+    >>> print(ring.amplitudes([(2, 0), (2, 0, True)]))
+    [0.087660+0.081766i, 0.087660+0.081766i]
+    """
+
+    @public
+    def __init__(
+        self, *, s: float, m: float, a: Number, j: float, f: Data, g: Data | None = None,
+        slicing: str = "paper", digits: int = 10,
+    ) -> None:  # fmt: skip
+        data = {"f": f, "g": g}
+        given = {"s": s, "m": m, "a": a, "j": j, "slicing": slicing}
+        given |= {name: [0] if callable(x) else x for name, x in data.items()}
+        values = Case(RINGDOWN_AMPLITUDE, {**given, "l": _some_degree(s, m, j), "n": 0}).values
+        #: The parameters, with 0 in place of a function.
+        self._values = {name: x for name, x in values.items() if name not in ("l", "n")}
+        self._functions = {
+            name: UserFunction(x, "r", values["a"]) for name, x in data.items() if callable(x)
+        }
+        self._digits = parameters.digit_count(digits)
+        self._amplitudes: dict[RingdownMode, tuple[acb, Evidence]] = {}
+
+    @property
+    def _parameters(self) -> dict[str, int | str]:
+        shown = {name: parameters.spell(x) for name, x in self._values.items()}
+        return shown | dict.fromkeys(self._functions, "a function of r")
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())
+        return f"Ringdown({shown}, digits={self._digits})"
+
+    def _value(self, name: str, text: Numerals, evidence: Evidence, digits: int = 0) -> Value:
+        return Value(name, self._parameters, text, digits or self._digits, evidence)
+
+    def _case(self, mode: RingdownMode) -> Case:
+        """Check a mode's labels. The case of a mirror mode is that of the mode at -m."""
+        m = -self._values["m"] if mode.mirror else self._values["m"]
+        labels = {"l": mode.l, "m": m, "n": mode.n, "branch": mode.branch}
+        return Case(RINGDOWN_AMPLITUDE, self._values | labels)
+
+    def _record(self, mode: RingdownMode) -> ringdown.OfAmplitude:
+        x: ringdown.OfAmplitude = self._case(mode).record()
+        return replace(x, m=-x.m, mirror=True) if mode.mirror else x
+
+    def _run(self, mode: RingdownMode, route: Route, digits: int) -> tuple[acb, Evidence]:
+        """Drive a route that takes the mode's own record, which no case can give for a mirror."""
+        x, balls, kernel, driver = self._record(mode), route.balls, route.kernel, route.driver
+        own = replace(
+            route,
+            balls=balls and (lambda _: balls(x)),
+            kernel=kernel and (lambda _, *effort: kernel(x, *effort)),
+            driver=driver and (lambda _, count: driver(x, count)),
+        )
+        found, evidence = self._case(mode).run(own, digits, None)
+        assert isinstance(found, acb)
+        return found, evidence
+
+    def _amplitude(self, mode: RingdownMode) -> tuple[acb, Evidence]:
+        if mode not in self._amplitudes:
+            route = RINGDOWN_AMPLITUDE.route(None)
+            if functions := self._checked_functions:
+                route = Route(
+                    driver=lambda x, digits: excitation.of_functions(x, functions, digits)
+                )
+            self._amplitudes[mode] = self._run(mode, route, self._digits)
+        return self._amplitudes[mode]
+
+    @cached_property
+    def _checked_functions(self) -> dict[str, UserFunction]:
+        """Give the functions that are not 0, and refuse data that may be too narrow to be seen."""
+        found = {name: x for name, x in self._functions.items() if not x.survey.is_zero}
+        if self._functions and not found and not any((*self._values["f"], *self._values["g"])):
+            raise InputError("the data are 0 at every r that was tried; a bump may be too narrow")
+        return found
+
+    def modes(self, l: Numbers, n: Integers) -> list[RingdownMode]:
+        """List the modes of some degrees and overtones, each followed by its mirror."""
+        found = []
+        for degree in leaves(read_each(DEGREE, l)):
+            for overtone in leaves(read_each(OVERTONE, n)):
+                for mirror in (False, True):
+                    m = -self._values["m"] if mirror else self._values["m"]
+                    is_pair = leaves_branch_open(
+                        self._values | {"l": degree, "m": m, "n": overtone}
+                    )
+                    branches = (0, 1) if is_pair else (None,)
+                    found += [RingdownMode(as_index(degree), overtone, mirror, x) for x in branches]
+        return found
+
+    def _vector(self, name: str, found: list[tuple[acb, Evidence]]) -> Value:
+        texts = [printed(ball, self._digits) for ball, _ in found]
+        return self._value(name, texts, weakest(evidence for _, evidence in found))
+
+    def frequencies(self, modes: Modes) -> Value:
+        """Compute the frequency of each mode."""
+        route = OMEGA.route(None)
+        return self._vector(
+            "omega", [self._run(x, route, self._digits) for x in map(_read_mode, modes)]
+        )
+
+    def amplitudes(self, modes: Modes) -> Value:
+        """Compute the amplitude of each mode. It is proved if f and g are polynomials."""
+        return self._vector("ringdown_amplitude", [*map(self._amplitude, map(_read_mode, modes))])
+
+    def _observed(self, l: Number | None) -> float:
+        """Read the degree of the harmonic in which the signal is seen."""
+        return float(self._record(RingdownMode(self._values["j"] if l is None else l, 0)).l)
+
+    def _term(self, mode: RingdownMode, l: float) -> tuple[acb, acb, Evidence]:
+        """Compute a mode's ω, its amplitude along Y_l, and the evidence for both."""
+        height, evidence = self._amplitude(mode)
+        omega, of_omega = self._run(mode, OMEGA.route(None), self._digits + PHASE_DIGITS)
+        if height.is_zero() or replace(self._record(mode), j=l).is_forbidden:
+            return omega, acb(0), evidence
+        overlap, of_overlap = self._run(mode, ringdown.overlap_route(l), self._digits)
+        with working(bits(self._digits + 2 * GUARD)):
+            return omega, height * overlap, weakest([evidence, of_omega, of_overlap])
+
+    def mode_sum(self, modes: Modes, time: Numbers, l: Number | None = None) -> Value:
+        """Sum some modes along Y_l, at one time or an array of times. By default l = j.
+
+        The digits count against the sum of the terms' moduli at each time, since they may cancel.
+        """
+        chosen, times = [*map(_read_mode, modes)], read_each(TIME, time)
+        if len(set(chosen)) < len(chosen):
+            raise InputError("a mode is given twice, and would be added twice")
+        terms = [self._term(x, self._observed(l)) for x in chosen]
+
+        def at(tau: Fraction) -> Numerals:
+            parts = [x * (omega * acb(0, rational(-tau))).exp() for omega, x, _ in terms]
+            size = rounded(acb(sum(map(abs, parts), arb(0))), 1).re
+            return printed_in_signal(sum(parts, acb(0)), self._digits, size)
+
+        with working(bits(self._digits + 2 * PHASE_DIGITS)):
+            return self._value("mode_sum", mapped(at, times), weakest(x[2] for x in terms))
+
+    @cached_property
+    def _waveform(self) -> Waveform:
+        x = Case(RINGDOWN_WAVEFORM, self._values | {"time": 0}).record()
+        functions = {name: f.on_axis for name, f in self._checked_functions.items()}
+        return ringdown.waveform_of(x, functions)
+
+    def waveform(self, time: Numbers, l: Number | None = None, digits: int | None = None) -> Value:
+        """Evolve the data for the whole signal along Y_l, as `ringdown_waveform` does.
+
+        `digits` counts against the signal's size. By default it is the object's, but at most 10.
+        """
+        usual = min(self._digits, RINGDOWN_WAVEFORM.usual_digits)
+        count = parameters.digit_count(usual if digits is None else digits)
+        ringdown.check_waveform_digits(count)
+        times, degree, signal = read_each(TIME, time), self._observed(l), self._waveform
+
+        def at(tau: Fraction) -> Numerals:
+            return printed_in_signal(signal.at(float(tau), degree, count), count, signal.size)
+
+        with working(64), watching() as trail:
+            found = mapped(at, times)
+        return self._value("ringdown_waveform", found, trail.evidence, count)
+
+    def products(self, modes: Modes) -> Value:
+        """Compute the products between modes, with each row over its mode's norm.
+
+        Entry (a, b) is the amplitude of mode a, if the data are mode b with the amplitude 1. Modes
+        are orthogonal, so this is the unit matrix. It does not depend on f and g.
+        """
+        if not (records := [self._record(x) for x in map(_read_mode, modes)]):
+            raise InputError("products needs at least one mode")
+        with watching() as trail:
+            found = settle(partial(excitation.products, records), self._digits)
+        return self._value("mode_products", printed(found, self._digits), trail.evidence)

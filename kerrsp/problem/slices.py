@@ -1,0 +1,33 @@
+"""The exact parameters of an initial-value problem on hyperboloidal slices."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from ..numbers.exact import rational
+
+
+@dataclass(frozen=True)
+class Slices:
+    """A field on the paper's slices or on those of the minimal gauge, with data along Y_j."""
+
+    s: float
+    m: float
+    a: Fraction
+    j: float
+    is_minimal: bool
+
+    def spin(self) -> arb:
+        """Enclose a at the working precision."""
+        return arb(rational(self.a))
+
+    def delta(self) -> arb:
+        """Enclose δ = √(1 - a²) at the working precision."""
+        return arb(rational(1 - self.a**2)).sqrt()
+
+    def degrees(self, reach: int) -> list[float]:
+        """List the degrees l to which the data can spread, up to `reach` on each side of j."""
+        step = 2 if self.s == 0 else 1  # parity
+        near = (self.j + step * k for k in range(-reach, reach + 1)) if self.a else [self.j]
+        return [l for l in near if l >= max(abs(self.s), abs(self.m))]

@@ -1,0 +1,376 @@
+"""Ringdown: how strongly initial data excite a mode, and their whole signal at null infinity."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
+
+from flint import acb, acb_poly, arb, ctx
+
+from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.habits import Lookalike, neighbours
+from ..engine.labels import AZIMUTHAL, DEGREE, MODE, SPIN, SPIN_WEIGHT
+from ..engine.parameter import Default, NoSuchCase, Parameter
+from ..errors import AccuracyError, InputError, TooManyDigits, require
+from ..maths.heun import harmonics
+from ..maths.paper.operator import Operator
+from ..maths.waves import amplitudes, ringdown
+from ..modes import named
+from ..modes.seeds.angular import label_of, landmark
+from ..numbers.evidence import midpoint
+from ..numbers.exact import Exact
+from ..numbers.kinds import Integers, Numbers, Polynomial
+from ..numbers.precision import bits, remembered, widen, working
+from ..numerics import derivative
+from ..problem.angular import Spheroid
+from ..problem.radial import Problem
+from ..problem.slices import Slices
+from ..witness import contours, norms
+from ..witness import ringdown as by_quadrature
+from ..witness.modes import LeaverCondition
+from . import conventions, modes, regimes
+from .angular import seeded
+from .modes import GUESS, OfAnyMode
+
+if TYPE_CHECKING:
+    from ..maths.waves.evolution import Profile
+    from ..maths.waves.waveform import Waveform
+
+__all__ = ["ringdown_amplitude", "ringdown_waveform"]
+REFERENCE = "London, arXiv:2312.17678; Ripley, arXiv:2202.03837, for the minimal gauge."
+
+#: The most coefficients of f or g. Each costs the proof of an amplitude a few bits.
+MOST_COEFFICIENTS = 201
+#: An evolution samples its data with these digits, and one more for each term that may cancel.
+DATA_DIGITS = 30
+#: An evolution in doubles settles to this many digits of the signal's size, at best.
+WAVEFORM_DIGITS = 12
+#: The points and the harmonics beside j, with which the second route refines its collocation.
+COLLOCATIONS = (24, 8), (32, 10), (42, 12), (56, 14)
+
+
+@public
+def ringdown_amplitude(
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers, j: Numbers,
+    f: Polynomial, g: Polynomial | None = None, slicing: str | Sequence[str] | None = None,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude at null infinity with which initial data excite a mode.
+
+    The data on a hyperboloidal slice are the field f Y_j and its time derivative g Y_j. The signal
+    then holds this amplitude times S exp(-iωτ), where S is the mode's `spheroidal_harmonic`, and
+    Y_j is that harmonic at c = 0. A guess `near` with Re ω < 0 names a mirror mode.
+
+    >>> print(kerrsp.ringdown_amplitude(s=-2, l=2, m=2, n=0, a=0.7, j=2, f=[1], digits=10))
+    0.0876595684+0.0817660004i
+    """
+    return compute(RINGDOWN_AMPLITUDE, **locals())
+
+
+@public
+def ringdown_waveform(
+    *, s: Numbers, m: Numbers, a: Numbers, j: Numbers, f: Polynomial, g: Polynomial | None = None,
+    slicing: str | Sequence[str] | None = None, time: Numbers, l: Numbers | None = None,
+    digits: int = 10, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole signal of initial data at null infinity, along Y_l.
+
+    The data are those of `ringdown_amplitude`. They are evolved, so the signal has its prompt part
+    and its tail. Its digits count against its size, which is its largest modulus in any harmonic.
+
+    >>> print(kerrsp.ringdown_waveform(s=-2, m=2, a=0.7, j=2, f=[1], time=10))
+    -0.1231299196+0.0494068982i
+    """
+    return compute(RINGDOWN_WAVEFORM, **locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfData(Record):
+    """The inputs that give initial data."""
+
+    s: float
+    m: float
+    a: Fraction
+    j: float
+    f: tuple[Exact, ...]
+    g: tuple[Exact, ...]
+    slicing: str
+
+    @property
+    def slices(self) -> Slices:
+        return Slices(self.s, self.m, self.a, self.j, self.slicing == "minimal")
+
+    def in_sigma(self) -> list[acb_poly]:
+        """Rewrite f and g as polynomials in σ."""
+        return [ringdown.in_sigma(self.slices, [c.ball() for c in x]) for x in (self.f, self.g)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfAmplitude(OfData, OfAnyMode):
+    """The inputs of a mode and of the data that excite it."""
+
+    @property
+    def is_forbidden(self) -> bool:
+        """Tell whether a symmetry keeps the data from exciting the mode."""
+        return self.l not in self.slices.degrees(int(abs(self.l - self.j)))
+
+    def spheroid(self, mode: named.NamedMode) -> Spheroid:
+        """Give the angular problem of the mode, with the label that its straight line has."""
+        rough = self.in_balls()
+        problem = Spheroid(self.s, self.l, self.m, rough.omega * self.a)
+        return Spheroid(self.s, label_of(problem, rough.separation), self.m, mode.omega * self.a)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfWaveform(OfData):
+    """The inputs of one point of a signal."""
+
+    time: Fraction
+    l: float
+
+
+class Excited:
+    """A mode in balls at the working precision, with all that its amplitudes share."""
+
+    def __init__(self, x: OfAmplitude, mode: named.NamedMode) -> None:
+        with working(derivative.working_bits(ctx.prec)):
+            self.op = Operator(x.s, x.m, x.slices.spin(), mode.omega.ball())
+            self.separation = mode.separation.ball()
+            #: The amplitude is this times the product of the mode with the data.
+            self.residue = -1 / amplitudes.wronskian_slope(self.op, self.separation)
+            problem = x.spheroid(mode)
+            self.harmonic = harmonics.Harmonic(problem, self.separation)
+        self.unit = self.harmonic.unit(landmark(*seeded(problem)))
+
+    def overlap(self, j: float, power: int = 0) -> acb:
+        """Enclose ∫ S u^power Y_j du."""
+        return self.unit * self.harmonic.overlap(j, power)
+
+
+@remembered
+def _shared(x: OfAmplitude, mode: named.NamedMode) -> Excited:
+    return Excited(x, mode)
+
+
+def excited(x: OfAmplitude, mode: named.NamedMode | None = None) -> Excited:
+    """Prepare the mode of x, which is proved unless it is given. Other data share the work."""
+    return _shared(replace(x, j=x.l, f=(), g=(), slicing=""), mode or x.in_balls())
+
+
+def amplitude(x: OfAmplitude, mode: named.NamedMode | None = None) -> acb:
+    """Compute the amplitude of polynomial data, in balls."""
+    if x.is_forbidden or not any((*x.f, *x.g)):
+        x.in_balls().omega.rough()  # the mode must still exist
+        return acb(0)
+    found = excited(x, mode)
+    overlaps = found.overlap(x.j), found.overlap(x.j, 2)
+    with working(derivative.working_bits(ctx.prec)):
+        product = ringdown.projection(x.slices, found.op, found.separation, overlaps, *x.in_sigma())
+    return product * found.residue
+
+
+def _amplitude_unproved(x: OfAmplitude, goal: int, size: int | None) -> acb:
+    return midpoint(amplitude(x, x.solved(goal + _loss(x) // 3)))
+
+
+def _loss(x: OfAmplitude) -> int:
+    """Estimate the bits lost in the overlap with a distant j, and in a long polynomial."""
+    return int(8 * abs(x.l - x.j)) + max(0, len(x.f) - 8, len(x.g) - 8)
+
+
+def on_contour(
+    x: OfAmplitude, mode: named.NamedMode, goal: int
+) -> tuple[Problem, acb, list[list[acb]]]:
+    """Give a mode's radial problem, its A and its `angular_means`, for a quadrature."""
+    means = by_quadrature.angular_means(*seeded(x.spheroid(mode)), x.j, goal)
+    with working(norms.profile_bits(ctx.prec)):
+        return Problem(x.s, x.m, x.a, mode.omega), mode.separation.ball(), means
+
+
+def _amplitude_by_contour(x: OfAmplitude, goal: int) -> acb:
+    mode = x.solved(norms.profile_digits(ctx.prec), LeaverCondition)
+    if x.is_forbidden:
+        return acb(0)
+    problem, separation, (with_data, with_itself) = on_contour(x, mode, goal)
+    projector = by_quadrature.Projector(x.slices, problem, separation, with_data)
+    f, g = map(projector.pencil.datum, (x.f, x.g))
+
+    def integrand(xi: acb) -> list[acb]:
+        of_f, of_g = projector.kernels(xi / (1 - xi))
+        return [of_f * f(xi) + of_g * g(xi)]
+
+    (product,) = contours.keyhole(projector.weight, integrand, goal)
+    return product * by_quadrature.residue(x.slices, problem, separation, with_itself, goal)
+
+
+def overlap_route(j: float) -> Route[OfAmplitude]:
+    """Make the route to ∫ S Y_j du, for a mode's harmonic S."""
+    return Route(
+        lambda x: excited(x).overlap(j),
+        lambda x, goal, size: midpoint(excited(x, x.solved(goal)).overlap(j)),
+        takes_steps=True,
+    )
+
+
+def waveform_of(x: OfData, functions: Mapping[str, Callable[[acb], acb]] = {}) -> Waveform:
+    """Prepare the evolution of some data. Functions of t may stand in for f and g."""
+    require("a waveform", "scipy")
+    from ..maths.waves.waveform import Waveform
+
+    def at_sigma(function: Callable[[acb], acb], sigma: acb) -> acb:
+        return function(1 / sigma - ringdown.offset(x.slices, x.slices.delta()))
+
+    with working(bits(DATA_DIGITS + max(len(x.f), len(x.g)))):
+        profiles: dict[str, Profile] = dict(zip("fg", x.in_sigma(), strict=True))
+        profiles |= {name: partial(at_sigma, function) for name, function in functions.items()}
+        found = Waveform(x.slices, profiles["f"], profiles["g"])
+    if functions and found.is_zero:
+        raise AccuracyError("the data are too narrow or too far out for an evolution to see them")
+    return found
+
+
+_waveform_of = lru_cache(maxsize=8)(waveform_of)
+
+
+def _evolved(x: OfWaveform) -> Waveform:
+    return _waveform_of(OfData(s=x.s, m=x.m, a=x.a, j=x.j, f=x.f, g=x.g, slicing=x.slicing))
+
+
+def check_waveform_digits(digits: int) -> None:
+    """Refuse more digits than an evolution can give."""
+    if digits > WAVEFORM_DIGITS:
+        raise TooManyDigits(
+            f"a waveform is evolved in doubles, so it has at most {WAVEFORM_DIGITS} digits of the "
+            f"signal's size, and not {digits}",
+            WAVEFORM_DIGITS,
+        )
+
+
+def _waveform(x: OfWaveform, digits: int) -> acb:
+    check_waveform_digits(digits)
+    return _evolved(x).at(float(x.time), x.l, digits)
+
+
+def _waveform_by_collocation(x: OfWaveform, digits: int) -> acb:
+    check_waveform_digits(digits)
+    size, best, before = float(_size(x)), math.inf, None
+    for effort in COLLOCATIONS if size else ():
+        now = by_quadrature.waveform(x.slices, (x.f, x.g), float(x.time), *effort)
+        if before:
+            best = min(best, error := max(abs(y - before.get(l, 0)) for l, y in now.items()))
+            if 10 * error <= size * 10.0**-digits:
+                return widen(acb(complex(now.get(x.l, 0))), arb(error))
+        before = now
+    if not size:
+        return acb(0)
+    allowed = max(0, math.floor(-math.log10(10 * best / size)))
+    raise TooManyDigits(f"collocation gives only {allowed} digits of the signal's size", allowed)
+
+
+def _size(x: OfWaveform) -> Decimal:
+    return _evolved(x).size
+
+
+def check_data(x: OfData) -> None:
+    """Refuse a harmonic that does not exist, and a polynomial that is too long."""
+    if x.j < (least := max(abs(x.s), abs(x.m))):
+        raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {x.j}")
+    if (count := max(len(x.f), len(x.g))) > MOST_COEFFICIENTS:
+        raise InputError(f"f and g may have {MOST_COEFFICIENTS} coefficients, not {count}")
+
+
+def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    x = case.values
+    other = "paper" if x["slicing"] == "minimal" else "minimal"
+    yield Lookalike(f"the value for slicing = {other}", {"slicing": other})
+    yield Lookalike("the value with f and g exchanged", {"f": x["g"], "g": x["f"]})
+    yield from modes.other_modes(case) if "n" in x else neighbours(case)
+
+
+DATA = (
+    Parameter("j", "spherical index of the data, at least |s| and |m|", "half-integer", "0", "50"),
+    Parameter("f", "the field at τ = 0, in ξ, or in 1/r for the minimal gauge", "polynomial"),
+    Parameter(
+        "g",
+        "its time derivative, in the same variable",
+        "polynomial",
+        default=Default(lambda values: (Exact(Fraction(0)),), "0"),
+    ),
+    Parameter(
+        "slicing",
+        "the paper's slices, or those of the minimal gauge",
+        "word",
+        headings=["gauge"],
+        default=Default(lambda values: "paper", "paper"),
+        choices=("paper", "minimal"),
+    ),
+)
+TIME = Parameter("time", "the time τ at null infinity", "real", "0", "1000", ["t", "time/M"])
+#: Nearer to 1, the throat of the hole needs more polynomials than an evolution has.
+EVOLVED_SPIN = replace(SPIN, low="-0.999", high="0.999")
+OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"))
+
+RINGDOWN_AMPLITUDE = Quantity(
+    ringdown_amplitude,
+    (*MODE, *DATA, GUESS),
+    "s l m n a j f g slicing",
+    OfAmplitude,
+    {
+        "euler": Route(amplitude, _amplitude_unproved, loss=_loss, takes_steps=True),
+        "contour": witness(_amplitude_by_contour, _loss),
+    },
+    check=check_data,
+    regime=modes.regime,
+)
+RINGDOWN_WAVEFORM = Quantity(
+    ringdown_waveform,
+    (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, *DATA, TIME, OBSERVED),
+    "s m a j f g slicing time l",
+    OfWaveform,
+    {"laguerre": Route(driver=_waveform), "collocation": Route(driver=_waveform_by_collocation)},
+    check=check_data,
+    regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
+    size=_size,
+    most_digits=WAVEFORM_DIGITS,
+)
+
+#: The standard problems of docs/ringdown.md, for time-domain codes.
+PROBLEMS = [
+    "s=-2 m=2 a=0 j=2 f=1 slicing=minimal",
+    "s=-2 m=2 a=0.7 j=2 f=1 slicing=minimal",
+    "s=0 m=0 a=0.9 j=0 f=0 g=0,1 slicing=minimal",
+    "s=-1 m=1 a=0.5 j=2 f=0,0,1 slicing=minimal",
+]
+_AMPLITUDES = [
+    *(f"{data} l={l} n=0" for data, l in zip(PROBLEMS, (2, 2, 0, 1), strict=True)),
+    *(f"s=-2 l=2 m=2 n={n} a=0.7 j=2 f=1" for n in (0, 1, 3, 7)),
+    "s=-2 l=3 m=2 n=1 a=0.7 j=2 f=1,-2i,0.5 g=0,1 slicing=minimal",
+    "s=-2 l=2 m=2 near=-0.31-0.09i a=0.7 j=2 f=1",
+    "s=2 l=2 m=-1 n=1 a=-0.4 j=3 f=0,1 g=1i",
+    "s=1 l=1 m=1 n=0 a=0.99 j=1 f=1 g=2 slicing=minimal",
+]
+_guide = partial(AuditGuide, mistakes=Mistakes(_lookalikes))
+GUIDES = [
+    _guide(
+        RINGDOWN_AMPLITUDE,
+        cases=CaseLists(on_request=[x for x in _AMPLITUDES if "near" not in x], golden=_AMPLITUDES),
+        conventions=(conventions.CONJUGATE, *conventions.LABELLING),
+        headings=Headings(["mode amplitude", "excitation coefficient"], is_complex=True),
+        unproved="the sign of its harmonic",
+    ),
+    _guide(
+        RINGDOWN_WAVEFORM,
+        cases=CaseLists(
+            on_request=[f"{x} time={t}" for x in PROBLEMS for t in (5, 10, 20, 40, 80)]
+        ),
+        conventions=[conventions.CONJUGATE],
+        headings=Headings(["waveform", "signal", "psi", "psi4"]),
+    ),
+]

@@ -1,0 +1,218 @@
+"""The scalar product along the real axis, for a function that falls faster than the weight grows.
+
+Such a function, a Gaussian in r or a bump, is only ever called at real points. As in `contours`,
+the variable is t = ξ/(1-ξ).
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
+from itertools import groupby, pairwise
+
+from flint import acb, acb_poly, arb, ctx
+
+from ..errors import SingularError
+from ..numbers.precision import magnitude, working
+from ..numerics import quadrature
+from .contours import Weight
+
+Function = Callable[[acb], acb]
+#: Several functions of t, evaluated together, and their Chebyshev series.
+Kernels = Callable[[acb], list[acb]]
+Series = list[list[acb]]
+
+#: A function is surveyed at distances r - r+ between these, and must have ended by FARTHEST / 4.
+NEAREST, FARTHEST = 2.0**-10, 4000.0
+#: The survey's points are this far apart in log(r - r+). A narrower bump can be missed.
+SURVEY_STEP = 1 / 128
+#: A first look takes one in this many of them.
+GLANCE = 64
+#: The factors beside the weight and the function may vary by this many powers of ten.
+MARGIN = 12
+#: A double below this has nearly underflowed, so the zeros beyond it are not the function's own.
+UNDERFLOW = -280
+#: More panels than this would take many seconds.
+MOST_PANELS = 1000
+#: A Chebyshev series has ended if this many last terms are negligible.
+TAIL = 4
+#: Halving a panel this often must shrink its error, or the function has a pole.
+POLE_DEPTH = 40
+#: The panel at the horizon starts this long in t, and is halved at most HORIZON_DEPTH times.
+HORIZON_PANEL, HORIZON_DEPTH = 1 / 8, 16
+
+
+def _logarithm(weight: Weight, t: acb) -> acb:
+    return weight.b0 * t.log() - (weight.b0 + weight.b1 + 2) * (1 + t).log() + weight.b2 * t
+
+
+class Survey:
+    """Where a function of t is large, and where it vanishes. `unit` is r+ - r-."""
+
+    def __init__(self, function: Function, unit: float) -> None:
+        self.function, self.unit = function, unit
+        count = round(math.log(FARTHEST / NEAREST) / SURVEY_STEP)
+        self.points = [NEAREST * math.exp(k * SURVEY_STEP) / unit for k in range(count + 1)]
+
+    def _sizes(self, points: list[float]) -> list[float]:
+        with working(80):
+            return [magnitude(self.function(acb(t))) for t in points]
+
+    @cached_property
+    def sizes(self) -> list[float]:
+        """List log10 of its modulus at each point."""
+        return self._sizes(self.points)
+
+    @property
+    def is_zero(self) -> bool:
+        """Tell whether it is 0 at every point."""
+        return max(self.sizes) == -math.inf
+
+    def _end(self, weight: Weight, digits: float, step: int) -> float | None:
+        points = self.points[::-step][::-1]
+        sizes = self.sizes if step == 1 else self._sizes(points)
+        b0, power = complex(weight.b0).real, -complex(weight.b1).real - 2
+        rate = max(0.0, complex(weight.b2).real)
+        # The weight's own growth at the horizon, and its own decay far away, do not count.
+        logs = (b0 * math.log(t / (1 + t)) * (b0 > 0) + power * math.log(1 + t) for t in points)
+        totals = [
+            x + (y + rate * t) / math.log(10) for x, y, t in zip(sizes, logs, points, strict=True)
+        ]
+        least = max(totals) - digits - MARGIN
+        last = max((k for k, x in enumerate(totals) if x > least), default=0)
+        is_cut = sizes[last] < UNDERFLOW and -math.inf in sizes[last + 1 : last + 2]
+        if points[last] * self.unit > FARTHEST / 4 or (is_cut and totals[last] > least + MARGIN):
+            return None
+        return points[last + 1]
+
+    def end(self, weight: Weight, digits: float) -> float | None:
+        """Find the t beyond which the weighted function is negligible, or None if there is none."""
+        if weight.integer is not None and weight.integer < 0:  # only the residue at t = 0 counts
+            return None
+        return self._end(weight, digits, GLANCE) and self._end(weight, digits, 1)
+
+    def _edge(self, inside: float, outside: float) -> arb:
+        """Bisect for the last t at which the function is not 0."""
+        ends = [arb(inside), arb(outside)]
+        for _ in range(ctx.prec - 12):
+            middle = ((ends[0] + ends[1]) / 2).mid()
+            ends[self.function(acb(middle)).is_zero()] = middle
+        return ends[0]
+
+    def pieces(self, end: float) -> Iterator[list[arb]]:
+        """Yield each interval up to `end` where it is not 0, as its ends with its peaks between."""
+        points, sizes = self.points, self.sizes
+        last = max(k for k, t in enumerate(points) if t <= end)
+        for is_zero, group in groupby(range(last + 1), lambda k: sizes[k] == -math.inf):
+            if not is_zero:
+                first, *_, final = 2 * (run := list(group))
+                peaks = [points[k] for k in run[1:-1] if sizes[k - 1] < sizes[k] > sizes[k + 1]]
+                start = self._edge(points[first], points[first - 1]) if first else arb(0)
+                stop = self._edge(points[final], points[final + 1]) if final < last else arb(end)
+                yield [start, *map(arb, peaks), stop]
+
+
+@lru_cache(maxsize=16)
+def _nodes(count: int, precision: int) -> list[arb]:
+    return [(arb(k) / count).cos_pi().mid() for k in range(count + 1)]
+
+
+def _chebyshev(functions: Kernels, start: arb, stop: arb, count: int) -> Series:
+    """Interpolate at points that include both ends, so that no kink can hide beside one."""
+    centre, half, found = (start + stop) / 2, (stop - start) / 2, []
+    inner = [(centre + half * x).mid() for x in _nodes(count, ctx.prec)[1:-1]]
+    for column in zip(*(functions(acb(t)) for t in (stop, *inner, start)), strict=True):
+        values = [x.mid() for x in column]
+        series = [(x / count).mid() for x in acb.dft(values + values[-2:0:-1])[: count + 1]]
+        found.append([series[0] / 2, *series[1:-1], series[-1] / 2])
+    return found
+
+
+def _largest(found: Series, first: int = 0) -> float:
+    """Find log10 of the largest coefficient, from the `first` of each series on."""
+    return max(magnitude(x) for series in found for x in series[first:])
+
+
+def _from_horizon(weight: Weight, series: list[acb], stop: arb, noise: float) -> acb:
+    """Integrate t^B0 times a series on 0 ≤ t ≤ stop, term by term in powers of t."""
+    while len(series) > 1 and magnitude(series[-1]) < noise:
+        series.pop()
+    with working(ctx.prec + 3 * len(series)):  # the powers cancel this much
+        x, old, now = acb_poly([-1, 2]), acb_poly([]), acb_poly([])
+        for coefficient in series[:0:-1]:  # Clenshaw's recurrence
+            old, now = now, 2 * x * now - old + coefficient
+        powers = x * now - old + series[0]
+        total = sum((c / (weight.b0 + k + 1) for k, c in enumerate(powers.coeffs())), acb(0))
+        return total * acb(stop) ** (weight.b0 + 1)
+
+
+def _at_horizon(
+    weight: Weight, functions: Kernels, stop: arb, count: int, digits: float
+) -> tuple[list[acb], arb]:
+    """Integrate from t = 0, as far as one series reaches. Return the integrals, and that end."""
+
+    def smooth(t: acb) -> list[acb]:
+        t = t if t != 0 else acb((1, -ctx.prec))
+        factor = (_logarithm(weight, t) - weight.b0 * t.log()).exp()
+        return [x * factor for x in functions(t)]
+
+    for _ in range(HORIZON_DEPTH):
+        found = _chebyshev(smooth, arb(0), stop, count)
+        if _largest(found, -TAIL) <= (noise := _largest(found) - digits):
+            return [_from_horizon(weight, series, stop, noise - 1) for series in found], stop
+        stop /= 2
+    raise SingularError("the function is not analytic at the horizon, or is not accurate")
+
+
+def _cut_up(breaks: list[arb]) -> Iterator[tuple[arb, arb]]:
+    """Yield panels between some points, each of which ends by twice its start."""
+    for start, stop in pairwise(breaks):
+        while 2 * start < stop:
+            yield start, 2 * start
+            start *= 2
+        yield start, stop
+
+
+def _mean(series: list[acb]) -> acb:
+    return sum((x / (1 - k * k) for k, x in enumerate(series) if k % 2 == 0), acb(0))
+
+
+def integrate(
+    weight: Weight, survey: Survey, kernels: Kernels, end: float, digits: float, effort: int
+) -> list[acb]:
+    """Compute ∫ kernel × function × W dξ without e^B2, up to `end`, as `contours.keyhole` would.
+
+    Each kernel is analytic. The function need only be smooth in pieces, and analytic at t = 0.
+    Panels are halved until they hold `digits`, and `effort` sets the points of each.
+    """
+    count, panels = 2 * round(effort / 2) + 24, []
+    parts = [[acb(0) for _ in kernels(acb(1))]]
+
+    def products(t: acb, factor: acb | int = 1) -> list[acb]:
+        value = survey.function(t) * factor
+        return [x * value for x in kernels(t)]
+
+    def panel(start: arb, stop: arb) -> tuple[arb, arb, Series]:
+        def integrands(t: acb) -> list[acb]:
+            return products(t, _logarithm(weight, t).exp() * (stop - start))
+
+        return start, stop, _chebyshev(integrands, start, stop, count)
+
+    for breaks in survey.pieces(end):
+        if breaks[0] == 0:
+            first = min(arb(HORIZON_PANEL), breaks[-1])
+            parts[0], start = _at_horizon(weight, products, first, count, digits)
+            breaks = [start, *(t for t in breaks if t > start)]
+        panels += [panel(*ends) for ends in _cut_up(breaks)]
+    scale = max([_largest(parts), *(_largest(found) for *_, found in panels)])
+    while panels:
+        start, stop, found = panels.pop()
+        excess, middle = _largest(found, -TAIL) - scale, ((start + stop) / 2).mid()
+        is_pole = stop - start < stop / 2**POLE_DEPTH and excess > -POLE_DEPTH / 8
+        if not excess > -digits:
+            parts.append([*map(_mean, found)])
+        elif is_pole or len(parts) > MOST_PANELS:
+            distance = float(start) * survey.unit
+            raise SingularError(f"the function is singular or rough near r = r+ + {distance:.6g}")
+        else:
+            panels += [panel(start, middle), panel(middle, stop)]
+    return quadrature.total(parts)
