@@ -20,9 +20,10 @@ html_theme, html_title = "furo", f"kerrsp {release}"
 #: The sidebar, in order.
 CONTENTS = {
     "Start": "docs/tutorial docs/glossary",
-    "Worked examples": "docs/examples/polynomials docs/examples/overtones docs/examples/leaver "
-    "docs/examples/superradiance docs/examples/fluxes",
-    "Compute": "docs/quantities docs/conventions docs/waves docs/orbits docs/tabulate docs/labels",
+    "Worked examples": "docs/examples/ringdown docs/examples/polynomials docs/examples/overtones "
+    "docs/examples/leaver docs/examples/superradiance docs/examples/fluxes",
+    "Compute": "docs/quantities docs/conventions docs/ringdown docs/waves docs/orbits "
+    "docs/tabulate docs/labels",
     "Check a code": "docs/audit docs/tables docs/converge docs/formats",
     "Why trust it": "docs/mathematics docs/equations docs/methods docs/proofs docs/validation "
     "docs/benchmarks",

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..errors import InputError, require
+
 if TYPE_CHECKING:
     from ..report.model import Report
 
+PICTURES = ".png", ".pdf", ".svg"
 Assignments = Annotated[
     list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", show_default=False)
 ]
@@ -71,6 +74,14 @@ def prepare(folder: Path | None) -> None:
 
     if folder:
         files.make_folder(folder)
+
+
+def prepare_picture(plot: Path | None) -> None:
+    """Refuse a picture that could not be drawn or saved, before the work."""
+    if plot and plot.suffix not in PICTURES:
+        raise InputError(f"--plot needs a file that ends in {', '.join(PICTURES)}, not {plot}")
+    require("--plot", *(["matplotlib"] if plot else []))
+    prepare(plot and plot.parent)
 
 
 def publish(report: "Report", folder: Path | None, told: Collection[str] = ()) -> int:

@@ -7,10 +7,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import AccuracyError, InputError, require
+from ..errors import AccuracyError, InputError
 from . import common
-
-PICTURES = ".png", ".pdf", ".svg"
 
 
 def modes(
@@ -39,10 +37,7 @@ def modes(
         raise InputError(f"modes has no parameter {shorten(name)}; it takes s, l, m, a, re and im")
     if missing := [name for name in (*"slma", "re", "im") if name not in given]:
         raise InputError(f"modes needs {', '.join(missing)}")
-    if plot and plot.suffix not in PICTURES:
-        raise InputError(f"--plot needs a file that ends in {', '.join(PICTURES)}, not {plot}")
-    require("--plot", *(["matplotlib"] if plot else []))
-    common.prepare(plot and plot.parent)
+    common.prepare_picture(plot)
     found = find_modes(**given, digits=parameters.digit_count(digits), prove=prove)
     if as_json:
         print(json.dumps(found.to_json()))

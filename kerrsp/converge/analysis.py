@@ -12,6 +12,10 @@ from ..report.rows import Details, Effort, Gap, Row, Trial, Verdict
 PLATEAU_SHARE, WINDOW = 0.25, 8
 #: A result is worse if it falls by more digits than luck in rounding explains.
 WORSE_BY = 2.0
+#: The orders of a scheme of finite differences, with room for a pre-asymptotic one.
+LEAST_ORDER, MOST_ORDER = 0.7, 10
+#: Digits that grow as a lower power of the truncation than this are better told by an order.
+SLOWEST_POWER = 0.35
 NOT_FINITE = "it gives NaN or infinity"
 
 
@@ -63,11 +67,24 @@ class Analysis:
         )
         return bool(gain >= due or top["digits"] >= top["precision"] - 1)
 
-    def _truncation_helps(self) -> bool:
+    def _gain_since(self, share: float) -> float:
+        """Measure the digits gained since the truncation was this share of the last, or less."""
         top = self.last["truncation"] or 0
-        earlier = [p for p in self.by_truncation[:-1] if (p["truncation"] or 0) <= 0.8 * top]
-        earlier = earlier or self.by_truncation[:1][: len(self.by_truncation) - 1]
-        return bool(earlier) and self.last["digits"] - earlier[-1]["digits"] >= 0.2
+        earlier = [p for p in self.by_truncation[:-1] if (p["truncation"] or 0) <= share * top]
+        return round(self.last["digits"] - (earlier or self.by_truncation[:1])[-1]["digits"], 1)
+
+    def _truncation_helps(self) -> bool:
+        """Tell whether digits still rise. Those of finite differences rise only slowly."""
+        return self._gain_since(0.8) >= 0.2 or (
+            self._gain_since(0.8) > 0 and self.order() is not None
+        )
+
+    def order(self) -> float | None:
+        """Fit the order p, if the last errors fall steadily as truncation^-p."""
+        curve = [(math.log10(p["truncation"] or 1), p["digits"]) for p in self.by_truncation[-3:]]
+        if len(curve) < 3 or not (line := _fit(curve)) or not LEAST_ORDER <= line[0] <= MOST_ORDER:
+            return None
+        return line[0] if all(abs(line[0] * x + line[1] - y) < 0.1 for x, y in curve) else None
 
     def fault(self) -> tuple[Verdict, str] | None:
         """Return a verdict and its evidence if the study shows a fault, or else None."""
@@ -151,7 +168,9 @@ class Analysis:
             words.append(f"{slope[0]:z.2f} right digits per digit of precision")
         if lost is None and settings["by the fit"] and self.claimed is None:
             words.append("rounding never set the limit, so the fitted precision is generous")
-        if rate:
+        if rate and rate[1] < SLOWEST_POWER and (order := self.order()):
+            words.append(f"the error falls as ({unit})^-{order:.1f}")
+        elif rate:
             words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")
         if target:
             found = [f"{_in_words(x, unit)} {how}" for how, x in settings.items() if x]

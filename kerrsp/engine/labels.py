@@ -53,7 +53,7 @@ def mode_of(values: Values) -> labels.Mode:
 
 
 def check_degree(values: Values) -> None:
-    """Refuse a mixture of integers and half-integers, and an l below |s| or |m|."""
+    """Refuse a mixture of integers and half-integers, and an l or j below |s| or |m|."""
     given = [name for name in INDICES if name in values]
     if len({isinstance(values[name], int) for name in given}) > 1:
         shown = ", ".join(f"{name} = {values[name]}" for name in given)
@@ -61,6 +61,8 @@ def check_degree(values: Values) -> None:
             f"{', '.join(given[:-1])} and {given[-1]} must be all integers or all half-integers, "
             f"not {shown}"
         )
+    if "j" in values and values["j"] < (least := max(abs(values["s"]), abs(values["m"]))):
+        raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {values['j']}")
     for name in ("s", "m"):
         if "l" in values and values["l"] < (least := abs(values.get(name, 0))):
             raise NoSuchCase(f"l must be at least |{name}|, which is {least}, not {values['l']}")

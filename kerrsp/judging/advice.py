@@ -90,7 +90,7 @@ def _may_explain(advice: Advice, claim: Claim) -> bool:
 def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
     """Tell whether a claim passes under the advice, or has `enough` digits and so is only short."""
     with suppress(KerrspError):
-        found = measuring.measure(advice.applied(claim))
+        found = measuring.measure_within_reach(advice.applied(claim))[0]
         return found.digits >= min(found.required, enough)
     return False
 

@@ -35,8 +35,8 @@ def factor(name: str, raw: Any) -> Factor:
 
 def record_of(case: Case) -> Any:
     """Build a case's record, with a named mode solved beyond the working precision."""
-    mode = case.mode_at_spin and named.solved(case.mode_at_spin, norms.profile_digits(ctx.prec))
-    return case.record(mode)
+    digits = norms.profile_digits(ctx.prec)
+    return case.record(named.solved(case.mode_at_spin, digits) if case.mode_at_spin else None)
 
 
 def _eigenfunction(case: Case, weight: contours.Weight) -> Function:

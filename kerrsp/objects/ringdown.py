@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from flint import acb, arb
@@ -45,10 +46,14 @@ class RingdownMode(NamedTuple):
     branch: int | None = None
 
 
-def _some_degree(*indices: object) -> Fraction:
-    """Choose an l that exists, so that a refusal of the data names j."""
-    s, m, j = (abs(parameters.exact(name, x).re) for name, x in zip("smj", indices, strict=True))
-    return min(max(s, m), Fraction(DEGREE.high))
+def _least_degree(s: object, m: object) -> Fraction:
+    """Give an l that exists, with which the other parameters can be checked."""
+    return max(abs(parameters.exact("s", s).re), abs(parameters.exact("m", m).re))
+
+
+def _degree(raw: object) -> float:
+    l: Any = DEGREE.read(raw)
+    return as_index(l)
 
 
 def _read_mode(raw: Any) -> RingdownMode:
@@ -60,7 +65,9 @@ def _read_mode(raw: Any) -> RingdownMode:
         raise InputError(
             f"a mode's third entry says if it is a mirror, so it is not {mode.mirror!r}"
         )
-    return mode._replace(l=as_index(DEGREE.read(mode.l)), n=OVERTONE.read(mode.n))
+    return mode._replace(
+        l=_degree(mode.l), n=parameters.integer("n", mode.n, 0, int(OVERTONE.high))
+    )
 
 
 class Ringdown:
@@ -86,7 +93,7 @@ class Ringdown:
 
     >>> ring = kerrsp.Ringdown(s=-2, m=2, a=0.7, j=2, f=[1], digits=6)
     >>> print(ring.amplitudes([(2, 0), (2, 0, True)]))
-    [0.087660+0.081766i, 0.087660+0.081766i]
+    [0.0876596+0.0817660i, 0.2370729+0.0991653i]
     """
 
     @public
@@ -95,9 +102,10 @@ class Ringdown:
         slicing: str = "paper", digits: int = 10,
     ) -> None:  # fmt: skip
         data = {"f": f, "g": g}
-        given = {"s": s, "m": m, "a": a, "j": j, "slicing": slicing}
+        given: dict[str, object] = {"s": s, "m": m, "a": a, "j": j, "slicing": slicing}
         given |= {name: [0] if callable(x) else x for name, x in data.items()}
-        values = Case(RINGDOWN_AMPLITUDE, {**given, "l": _some_degree(s, m, j), "n": 0}).values
+        case = Case(RINGDOWN_AMPLITUDE, {**given, "l": _least_degree(s, m), "n": 0})
+        values, self._slices = case.values, case.record().slices
         #: The parameters, with 0 in place of a function.
         self._values = {name: x for name, x in values.items() if name not in ("l", "n")}
         self._functions = {
@@ -159,19 +167,23 @@ class Ringdown:
             raise InputError("the data are 0 at every r that was tried; a bump may be too narrow")
         return found
 
-    def modes(self, l: Numbers, n: Integers) -> list[RingdownMode]:
-        """List the modes of some degrees and overtones, each followed by its mirror."""
+    def modes(self, l: Numbers | None = None, n: Integers = 0) -> list[RingdownMode]:
+        """List the modes of some degrees and overtones, each followed by its mirror.
+
+        By default l is j and its nearest degrees, to which the spin couples it.
+        """
+        degrees = leaves(read_each(DEGREE, self._slices.degrees(1) if l is None else l))
         found = []
-        for degree in leaves(read_each(DEGREE, l)):
-            for overtone in leaves(read_each(OVERTONE, n)):
-                for mirror in (False, True):
-                    m = -self._values["m"] if mirror else self._values["m"]
-                    is_pair = leaves_branch_open(
-                        self._values | {"l": degree, "m": m, "n": overtone}
-                    )
-                    branches = (0, 1) if is_pair else (None,)
-                    found += [RingdownMode(as_index(degree), overtone, mirror, x) for x in branches]
-        return found
+        for degree, overtone, mirror in product(
+            degrees, leaves(read_each(OVERTONE, n)), (False, True)
+        ):
+            m = -self._values["m"] if mirror else self._values["m"]
+            is_pair = leaves_branch_open(self._values | {"l": degree, "m": m, "n": overtone})
+            branches = (0, 1) if is_pair and self._values["a"] else (None,)
+            found += [RingdownMode(as_index(degree), overtone, mirror, x) for x in branches]
+        for mode in found:
+            self._case(mode)
+        return list(dict.fromkeys(found))
 
     def _vector(self, name: str, found: list[tuple[acb, Evidence]]) -> Value:
         texts = [printed(ball, self._digits) for ball, _ in found]
@@ -190,13 +202,13 @@ class Ringdown:
 
     def _observed(self, l: Number | None) -> float:
         """Read the degree of the harmonic in which the signal is seen."""
-        return float(self._record(RingdownMode(self._values["j"] if l is None else l, 0)).l)
+        return self._record(RingdownMode(self._slices.j if l is None else _degree(l), 0)).l
 
     def _term(self, mode: RingdownMode, l: float) -> tuple[acb, acb, Evidence]:
         """Compute a mode's ω, its amplitude along Y_l, and the evidence for both."""
         height, evidence = self._amplitude(mode)
         omega, of_omega = self._run(mode, OMEGA.route(None), self._digits + PHASE_DIGITS)
-        if height.is_zero() or replace(self._record(mode), j=l).is_forbidden:
+        if height.is_zero() or not self._slices.reaches(l):
             return omega, acb(0), evidence
         overlap, of_overlap = self._run(mode, ringdown.overlap_route(l), self._digits)
         with working(bits(self._digits + 2 * GUARD)):

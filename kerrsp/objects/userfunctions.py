@@ -128,7 +128,7 @@ class UserFunction:
                 weight, lambda xi: call(self._argument(xi / (1 - xi))), digits
             )
         except (TypeError, SingularError, InputError) as error:
-            why = "it takes no complex number" if isinstance(error, TypeError) else error
+            why = "the function takes no complex number" if isinstance(error, TypeError) else error
             kind = InputError if isinstance(error, (TypeError, InputError)) else SingularError
             raise kind(f"{why}. {NO_PATH}") from error
 

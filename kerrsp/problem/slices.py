@@ -26,8 +26,16 @@ class Slices:
         """Enclose δ = √(1 - a²) at the working precision."""
         return arb(rational(1 - self.a**2)).sqrt()
 
+    @property
+    def step(self) -> int:
+        """Give the gap between the degrees that are coupled. A scalar field keeps its parity."""
+        return 1 if self.s else 2
+
+    def reaches(self, l: float) -> bool:
+        """Tell whether the data can spread to the degree l."""
+        return (l - self.j) % self.step == 0 if self.a else l == self.j
+
     def degrees(self, reach: int) -> list[float]:
         """List the degrees l to which the data can spread, up to `reach` on each side of j."""
-        step = 2 if self.s == 0 else 1  # parity
-        near = (self.j + step * k for k in range(-reach, reach + 1)) if self.a else [self.j]
+        near = (self.j + self.step * k for k in range(-reach, reach + 1)) if self.a else [self.j]
         return [l for l in near if l >= max(abs(self.s), abs(self.m))]

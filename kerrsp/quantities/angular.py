@@ -13,7 +13,7 @@ from flint import acb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
 from ..engine.labels import MODE
-from ..engine.parameter import NoSuchCase, Parameter, StandIn, Substitute, Values
+from ..engine.parameter import Parameter, StandIn, Substitute, Values
 from ..engine.sweep import Analytic, Sweep
 from ..errors import SingularError
 from ..maths.heun import harmonics, paths, proofs
@@ -277,11 +277,6 @@ def _mixing_sweep(along: Analytic) -> Analytic:
     )
 
 
-def _check_mixing(x: OfMixing) -> None:
-    if x.j < (least := max(abs(x.s), abs(x.m))):
-        raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {x.j}")
-
-
 def _order_of_mixing(values: Values) -> int:
     """Return |j - l|, the power of c with which C_j vanishes at c = 0."""
     return int(abs(values["j"] - values["l"]))
@@ -418,6 +413,5 @@ MIXING = _angular(
         "jacobi": Route(_mixing, takes_steps=True, loss=_mixing_loss),
         "spherical": witness(_spherical_mixing, _loss, is_absolute=True),
     },
-    check=_check_mixing,
     sweeps=[_mixing_sweep(IN_SPHEROIDICITY), _mixing_sweep(ALONG_MODE)],
 )

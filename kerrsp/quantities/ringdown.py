@@ -16,7 +16,7 @@ from ..engine import Case, Quantity, Record, Route, Value, compute, public, witn
 from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
 from ..engine.habits import Lookalike, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, MODE, SPIN, SPIN_WEIGHT
-from ..engine.parameter import Default, NoSuchCase, Parameter
+from ..engine.parameter import Default, Parameter
 from ..errors import AccuracyError, InputError, TooManyDigits, require
 from ..maths.heun import harmonics
 from ..maths.paper.operator import Operator
@@ -119,7 +119,7 @@ class OfAmplitude(OfData, OfAnyMode):
     @property
     def is_forbidden(self) -> bool:
         """Tell whether a symmetry keeps the data from exciting the mode."""
-        return self.l not in self.slices.degrees(int(abs(self.l - self.j)))
+        return not self.slices.reaches(self.l)
 
     def spheroid(self, mode: named.NamedMode) -> Spheroid:
         """Give the angular problem of the mode, with the label that its straight line has."""
@@ -279,9 +279,7 @@ def _size(x: OfWaveform) -> Decimal:
 
 
 def check_data(x: OfData) -> None:
-    """Refuse a harmonic that does not exist, and a polynomial that is too long."""
-    if x.j < (least := max(abs(x.s), abs(x.m))):
-        raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {x.j}")
+    """Refuse a polynomial that is too long."""
     if (count := max(len(x.f), len(x.g))) > MOST_COEFFICIENTS:
         raise InputError(f"f and g may have {MOST_COEFFICIENTS} coefficients, not {count}")
 
@@ -315,6 +313,8 @@ DATA = (
 TIME = Parameter("time", "the time τ at null infinity", "real", "0", "1000", ["t", "time/M"])
 #: Nearer to 1, the throat of the hole needs more polynomials than an evolution has.
 EVOLVED_SPIN = replace(SPIN, low="-0.999", high="0.999")
+#: A higher harmonic rings so fast that its evolution would take minutes.
+EVOLVED_DEGREE = replace(DATA[0], high="20")
 OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"))
 
 RINGDOWN_AMPLITUDE = Quantity(
@@ -331,7 +331,7 @@ RINGDOWN_AMPLITUDE = Quantity(
 )
 RINGDOWN_WAVEFORM = Quantity(
     ringdown_waveform,
-    (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, *DATA, TIME, OBSERVED),
+    (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, EVOLVED_DEGREE, *DATA[1:], TIME, OBSERVED),
     "s m a j f g slicing time l",
     OfWaveform,
     {"laguerre": Route(driver=_waveform), "collocation": Route(driver=_waveform_by_collocation)},
@@ -371,6 +371,6 @@ GUIDES = [
             on_request=[f"{x} time={t}" for x in PROBLEMS for t in (5, 10, 20, 40, 80)]
         ),
         conventions=[conventions.CONJUGATE],
-        headings=Headings(["waveform", "signal", "psi", "psi4"]),
+        headings=Headings(["waveform", "signal", "psi"]),
     ),
 ]

@@ -41,7 +41,9 @@ def _json_lines(table: Output, stream: IO[Any]) -> None:
 
 
 def _typeset(cell: str) -> str:
-    return "$" + re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", cell) + "$" if cell else ""
+    if re.fullmatch(r"[a-z]{4,}|", cell):  # a word, such as a slicing
+        return cell
+    return "$" + re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", cell) + "$"
 
 
 def _latex(table: Output, stream: IO[Any]) -> None:

@@ -32,7 +32,7 @@ MARGIN = 12
 #: A double below this has nearly underflowed, so the zeros beyond it are not the function's own.
 UNDERFLOW = -280
 #: More panels than this would take many seconds.
-MOST_PANELS = 1000
+MOST_PANELS = 600
 #: A Chebyshev series has ended if this many last terms are negligible.
 TAIL = 4
 #: Halving a panel this often must shrink its error, or the function has a pole.
@@ -191,11 +191,12 @@ def integrate(
         value = survey.function(t) * factor
         return [x * value for x in kernels(t)]
 
-    def panel(start: arb, stop: arb) -> tuple[arb, arb, Series]:
+    def panel(start: arb, stop: arb) -> tuple[float, arb, arb, Series]:
         def integrands(t: acb) -> list[acb]:
             return products(t, _logarithm(weight, t).exp() * (stop - start))
 
-        return start, stop, _chebyshev(integrands, start, stop, count)
+        found = _chebyshev(integrands, start, stop, count)
+        return _largest(found, -TAIL), start, stop, found
 
     for breaks in survey.pieces(end):
         if breaks[0] == 0:
@@ -205,12 +206,13 @@ def integrate(
         panels += [panel(*ends) for ends in _cut_up(breaks)]
     scale = max([_largest(parts), *(_largest(found) for *_, found in panels)])
     while panels:
-        start, stop, found = panels.pop()
-        excess, middle = _largest(found, -TAIL) - scale, ((start + stop) / 2).mid()
+        panels.sort(key=lambda x: x[0])  # the worst goes first, so that a pole is soon found
+        error, start, stop, found = panels.pop()
+        excess, middle = error - scale, ((start + stop) / 2).mid()
         is_pole = stop - start < stop / 2**POLE_DEPTH and excess > -POLE_DEPTH / 8
         if not excess > -digits:
             parts.append([*map(_mean, found)])
-        elif is_pole or len(parts) > MOST_PANELS:
+        elif is_pole or len(panels) > MOST_PANELS:
             distance = float(start) * survey.unit
             raise SingularError(f"the function is singular or rough near r = r+ + {distance:.6g}")
         else:

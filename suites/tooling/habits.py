@@ -8,6 +8,7 @@ from fractions import Fraction
 import mpmath as mp
 
 import kerrsp
+from kerrsp.quantities.catalogue import QUANTITIES
 
 DIGITS = 16
 
@@ -20,7 +21,9 @@ def ours(name, x, **changes):
     if name.startswith(("spheroidal", "mixing")) and "omega" in x:
         x = dict(x)
         x["c"] = number(x.pop("a")) * number(x.pop("omega"))
-    return getattr(kerrsp, name)(**x | changes, digits=DIGITS, prove=False).to_mpmath()
+    return getattr(kerrsp, name)(
+        **x | changes, digits=min(DIGITS, QUANTITIES[name].most_digits), prove=False
+    ).to_mpmath()
 
 
 def each(function, value):

@@ -17,7 +17,10 @@ def rewritten():
         summary = re.sub(r"[|*]", r"\\\g<0>", entry.definition.splitlines()[0])
         methods = ", ".join(f"`{name}`" for name in entry.routes)
         signature = " ".join(
-            MARKED.get(entry.accepted[x].kind, "{}").format(x) for x in entry.required
+            ("({})" if entry.may_lack(x, ()) else "{}").format(
+                MARKED.get(entry.accepted[x].kind, "{}").format(x)
+            )
+            for x in entry.required
         )
         lines.append(f"| `{entry.name}` | {signature} | {summary} | {methods} |")
     table = "\n".join(lines) + "\n"

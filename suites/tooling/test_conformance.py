@@ -36,12 +36,13 @@ POINT = {"s": -2, "l": 2, "m": 1, "n": 1, "a": "0.3", "omega": "0.5-0.125i", "c"
 POINT |= {"u": "0.25", "j": 3, "xi": "0.25", "p": 2, "k": 1, "f": "1,2i", "g": "0.5,0,1"}
 POINT |= {"near": "3", "r": "6", "b": "2.5", "z": "0.25+0.5i", "q": "0.5", "alpha": "1.25"}
 POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2", "e": "0.25", "x": "0.5"}
+POINT |= {"slicing": "minimal", "time": "2.5"}
 OWN = {"amplification": {"omega": "0.5"}, "critical_spin": {"m": 2, "n": 0}}
 OWN |= {"greybody": {"omega": "0.5"}, "hawking_rate": {"omega": "0.0005"}}
 OWN |= dict.fromkeys(["orbit_constants", "orbit_frequencies"], {"p": "10"})
 OWN |= dict.fromkeys(["total_flux_infinity", "total_flux_horizon"], {"r": "50000000"})
 #: Sums and searches, whose second routes take long, and are checked by the suites.
-SLOW = ("total_", "hawking_", "critical_")
+SLOW = ("total_", "hawking_", "critical_", "ringdown_waveform")
 #: On a circle, the flux of Q is 0.
 GENERIC = {"l": 2, "m": 1, "a": "0.3", "k": 1, "n": 0, "p": "10", "e": "0", "x": "0.5"}
 
@@ -49,7 +50,7 @@ GENERIC = {"l": 2, "m": 1, "a": "0.3", "k": 1, "n": 0, "p": "10", "e": "0", "x":
 CODE = """
 import json, sys
 BOOK = json.load(open("code.json"))
-DIGITS, INPUTS = 12, "str"
+DIGITS, INPUTS = {digits}, "str"
 
 def answer(digits=0, **given):
     assert given == BOOK["parameters"], given
@@ -59,7 +60,7 @@ def {name}(digits, **given):
     return answer(**given)
 
 if __name__ == "__main__":
-    print("QUANTITIES {name}", "DIGITS 12", "INPUTS text", sep="\\n")
+    print("QUANTITIES {name}", "DIGITS {digits}", "INPUTS text", sep="\\n")
     print("COVERS generic-orbits", "ready", sep="\\n", flush=True)
     for line in sys.stdin:
         right = line.split()[:-2] == BOOK["request"]
@@ -72,6 +73,11 @@ def point(name, **changes):
         return GENERIC | changes
     required = catalogue.quantity(name).required
     return {key: (POINT | OWN.get(name, {}))[key] for key in required} | changes
+
+
+def most(name, digits):
+    """Give these digits, or as many as the quantity can have."""
+    return min(digits, catalogue.quantity(name).most_digits)
 
 
 def words(given):
@@ -89,10 +95,11 @@ def numbers(value):
     return [(x.re, x.im) for _, x in entries(data(value))]
 
 
-def spoiled(pairs):
+def spoiled(name, pairs):
     """The same numbers, with the ninth digit of the largest changed."""
     sizes = [abs(complex(*map(float, pair))) for pair in pairs]
     k = sizes.index(max(sizes))
+    sizes[k] = 1 if catalogue.quantity(name).size else sizes[k]
     return [
         *pairs[:k],
         (pairs[k][0] + Decimal(f"{sizes[k]:.0e}") / 10**8, pairs[k][1]),
@@ -105,11 +112,14 @@ def request(name, given):
     found = [name]
     for key, raw in given.items():
         kind = catalogue.quantity(name).accepted[key].kind
+        if kind == "word":
+            found.append(raw)
+            continue
         items = [complex(x.replace("i", "j")) for x in str(raw).split(",")]
         found += [len(items)] if kind == "polynomial" else []
         for z in items:
             found += [z.real, z.imag] if kind in ("complex", "polynomial") else [z.real]
-    return [name, *(f"{x:.12g}" for x in found[1:])]
+    return [name, *(x if isinstance(x, str) else f"{x:.12g}" for x in found[1:])]
 
 
 def write_code(name, pairs):
@@ -124,7 +134,7 @@ def write_code(name, pairs):
     if "f" in given:
         book["parameters"]["f"] = ["1", "0+2i"]
     Path("code.json").write_text(json.dumps(book))
-    Path("code.py").write_text(CODE.format(name=name))
+    Path("code.py").write_text(CODE.format(name=name, digits=most(name, 14) - 2))
 
 
 def verdicts(done):
@@ -159,7 +169,7 @@ def test_python_and_eval_agree(cli, name):
     (key, points), function = two_points(name), getattr(kerrsp, name)
     singles = [function(**x, digits=10) for x in points]
     grid = points[0] | {key: ",".join(str(x[key]) for x in points)}
-    is_sum = name.startswith(("total", "hawking"))
+    is_sum = not catalogue.quantity(name).can_be_proved
     array = function(**grid, digits=10, prove=not is_sum)
     assert (
         list(array)
@@ -199,8 +209,9 @@ FORMATS = ["t.jsonl", "t.tex", "t.h5", "t.dat", "t.npz"]
 def test_a_table_passes_its_audit(cli, name, file):
     key, points = two_points(name)
     grid = points[0] | {key: ",".join(str(x[key]) for x in points)}
-    assert cli(f"table {name} {words(grid)} --digits 12 --out {file}").status == 0
-    count = sum(getattr(kerrsp, name)(**x, digits=12, prove=False).size for x in points)
+    digits = min(12, catalogue.quantity(name).usual_digits)
+    assert cli(f"table {name} {words(grid)} --digits {digits} --out {file}").status == 0
+    count = sum(getattr(kerrsp, name)(**x, digits=digits, prove=False).size for x in points)
     done = cli(f"audit {file}")
     assert done.out.endswith(f"PASS: {count} cases ({count} pass)\n"), done.out + done.err
 
@@ -238,7 +249,7 @@ def test_physics_is_never_ignored(cli, name):
         assert audited({heading: cell}) == "FAIL: no case was checked (1 no reference)", heading
 
 
-@each_quantity
+@pytest.mark.parametrize("name", golden.expected())
 def test_exported_golden_values_are_whole(cli, name):
     assert cli(f"golden export {name} --out g").status == 0
     rows = list(csv.DictReader(Path(f"g/{name}.csv").read_text().splitlines()))
@@ -253,13 +264,13 @@ def test_exported_golden_values_are_whole(cli, name):
 @each_quantity
 def test_cases_come_back(cli, name):
     assert cli(f"cases --quantity {name} --out c.csv").status == 0
-    pairs = numbers(catalogue.audit_cases([name])[0].evaluate(14))[-1:]
+    pairs = numbers(catalogue.audit_cases([name])[0].evaluate(most(name, 14)))[-1:]
     size = catalogue.audit_cases([name])[0].evaluate(4).size
     row = list(csv.DictReader(Path("c.csv").read_text().splitlines()))[size - 1]
-    for (x, y), verdict in ((pairs[0], "pass"), (spoiled(pairs)[0], "short")):
+    for (x, y), verdict in ((pairs[0], "pass"), (spoiled(name, pairs)[0], "short")):
         with open("t.csv", "w", newline="") as stream:
             csv.writer(stream).writerows([row, (row | {"value_re": x, "value_im": y}).values()])
-        done = cli("audit t.csv --require 12")
+        done = cli(f"audit t.csv --require {most(name, 14) - 2}")
         assert f"(1 {verdict})" in done.out, done.out + done.err
 
 
@@ -274,8 +285,8 @@ SIGNATURES = one_of_each(lambda x: (x.signature, x.record, shape(x)))
 )
 def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
     given = point(name)
-    pairs = numbers(getattr(kerrsp, name)(**given, digits=30))
-    for answer, status in ((pairs, 0), (spoiled(pairs), 1)):
+    pairs = numbers(getattr(kerrsp, name)(**given, digits=most(name, 30)))
+    for answer, status in ((pairs, 0), (spoiled(name, pairs), 1)):
         write_code(name, answer)
         process.shut_down()
         done = cli("audit", spec, *words(given).split())
@@ -333,7 +344,7 @@ def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, conventio
             if not convention.signature:  # whose columns would declare it
                 shows |= abs(value - last_entry(habits["ours"](name, given))[1]) > abs(value) / 1e9
     Path("t.json").write_text(json.dumps(rows))
-    command = "audit t.json --require 11"
+    command = f"audit t.json --require {most(name, 13) - 2}"
     declared = cli(f"{command} --convention {convention.name}")
     assert declared.status == 0 and declared.out.endswith(")\n"), declared.out + declared.err
     if DIAGNOSED[catalogue.quantity(name).record, convention] != name:

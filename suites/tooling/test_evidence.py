@@ -31,6 +31,8 @@ GUESSING = {
     "engine/bulk.py": 1,
     "engine/driving.py": 3,
     "modes/named.py": 2,
+    "objects/ringdown.py": 2,
+    "objects/setting.py": 1,
     "quantities/modes.py": 2,
     "quantities/spectrum.py": 3,
 }

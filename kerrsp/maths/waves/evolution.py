@@ -6,7 +6,8 @@ evolution serves every time. docs/ringdown.md has the method.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,8 +33,12 @@ SAMPLES = 2**13
 FADE_CENTRE, FADE_WIDTH = 0.7, 0.05
 #: The Laguerre series damps the signal by e to this power over its span, so that a tail converges.
 DAMPING = 2
-#: With N polynomials and a span T, it has TERMS √(NT) terms, and the rate RATE √(N/T).
-TERMS, RATE = 10, 1.5
+#: With N polynomials and a span T, it has about TERMS √(NT) terms, and b = RATE √(N/T).
+TERMS, RATE = 8, 1.5
+#: No mode rings faster than (j + 2) times this polynomial in |a|. The series always resolves that.
+RINGING = 0.2, 0.3
+#: It stops early once the whole field has stayed below this share of its start, for so many terms.
+ENDED, ENDED_TERMS = 1e-16, 16
 #: The signal is stored in panels of √τ, each with this many points for this many radians.
 PANEL_POINTS, PANEL_PHASE = 32, 16
 
@@ -59,6 +64,11 @@ def spectrum(slices: Slices, profile: Profile) -> Array:
     horizon = 1 / ringdown.offset(slices, slices.delta())
     points = (horizon * (1 + arb(x)) / 2 for x in _chebyshev_points(SAMPLES).tolist())
     return _chebyshev_series(np.array([complex(profile(sigma)) for sigma in points]))
+
+
+def unresolved(series: Array, size: int) -> float:
+    """Measure the part of some spectra that an evolution with `size` polynomials leaves out."""
+    return float(np.linalg.norm(series * (1 - np.pad(_faded(size), (0, SAMPLES - size)))))
 
 
 def _radial_matrices(slices: Slices, size: int) -> list[Any]:
@@ -120,6 +130,26 @@ def _solver(matrix: Any) -> Callable[[Array], Array]:
     return lambda source: lapack.zgbtrs(factors, lower, upper, source, pivots)[0]
 
 
+def _laguerre_terms(
+    equation: Sequence[Any], field: Array, rate: Array, shift: float, b: float
+) -> Iterator[Array]:
+    """Yield the c_n of Ψ = exp((shift - b) τ) Σ c_n L_n(2bτ), given Ψ and ∂τΨ at τ = 0."""
+    (mass, friction, stiffness), p = equation, shift + b
+    solve = _solver(p * p * mass + p * friction + stiffness)
+    on_field = p * mass + friction
+
+    def resolved(field: Array, rate: Array) -> tuple[Array, Array]:
+        """Apply 2b / (p - ∂τ), by the Laplace transform of the wave equation."""
+        found = 2 * b * solve(mass @ rate + on_field @ field)
+        return found, p * found - 2 * b * field
+
+    field, rate = resolved(field, rate)
+    while True:
+        yield field
+        change = resolved(field, rate)
+        field, rate = field - change[0], rate - change[1]
+
+
 def _laguerre_sum(terms: Array, x: Array, logarithm: Array) -> Array:
     """Sum exp(logarithm) L_n(x) terms[n], rescaling the polynomials so that none overflows."""
     total = np.zeros((len(x), terms.shape[1]), complex)
@@ -143,30 +173,30 @@ class Evolution:
     ) -> None:
         """Evolve Ψ = f Y_j and ∂τΨ = g Y_j. Each of f and g is a `spectrum`."""
         self.degrees = slices.degrees(reach)
-        fade, count = _faded(size), round(TERMS * math.sqrt(size * span))
-        #: The part of the data that is not resolved.
-        self.unresolved = sum(abs(x[:size]) @ (1 - fade) + abs(x[size:]).sum() for x in (f, g))
         along_j = np.array(self.degrees) == slices.j
-        field, rate = (np.outer(x[:size] * fade, along_j).ravel() for x in (f, g))
-        shift, b = DAMPING / span, RATE * math.sqrt(size / span)
-        mass, friction, stiffness = _wave_equation(slices, size, self.degrees)
-        p = shift + b
-        solve, on_field = _solver(p * p * mass + p * friction + stiffness), p * mass + friction
-        at_infinity, terms = (-1.0) ** np.arange(size), []
-        for n in range(count):  # the resolvent at p gives the first term, and each next one
-            found = 2 * b * solve(mass @ rate + on_field @ field)
-            step = found, p * found - 2 * b * field
-            field, rate = (field - step[0], rate - step[1]) if n else step
+        f, g = (np.outer(x[:size] * _faded(size), along_j).ravel() for x in (f, g))
+        # A wave of the frequency Ω at the time τ lies near the term τ (b² + Ω²) / 2b.
+        ringing = (slices.j + 2) * (RINGING[0] + RINGING[1] * abs(float(slices.a)))
+        shift, b = DAMPING / span, max(RATE * math.sqrt(size / span), ringing / 2)
+        count = round(TERMS * math.sqrt(size * span) + span * (b * b + ringing**2) / b)
+        states = _laguerre_terms(_wave_equation(slices, size, self.degrees), f, g, shift, b)
+        at_infinity, terms, norms = (-1.0) ** np.arange(size), [], []
+        for field in islice(states, count):
             terms.append(at_infinity @ field.reshape(size, -1))
+            norms.append(np.linalg.norm(field))
+            if max(norms[-ENDED_TERMS:]) < ENDED * norms[0]:
+                break
+        fade = _faded(count)[: len(terms)]
+        #: The size of the waves that are too fast for its Laguerre series.
+        self.unresolved = float(max(norms * (1 - fade)))
         # In √τ, the last Laguerre function has the wavenumber 2 √(2bn).
-        panels = math.ceil(2 * math.sqrt(2 * b * count * span) / PANEL_PHASE)
+        panels = math.ceil(2 * math.sqrt(2 * b * len(terms) * span) / PANEL_PHASE)
         self._width = math.sqrt(span) / panels
         roots = (1 + _chebyshev_points(PANEL_POINTS)[:, None]) / 2 + np.arange(panels)
         times = (self._width * roots.ravel()) ** 2
-        faded = np.array(terms) * _faded(count)[:, None]
-        values = _laguerre_sum(faded, 2 * b * times, (shift - b) * times)
-        #: The largest modulus of the signal, in any harmonic.
-        self.peak = float(abs(values).max())
+        values = _laguerre_sum(np.array(terms) * fade[:, None], 2 * b * times, (shift - b) * times)
+        #: The largest modulus of the signal in each harmonic.
+        self.peaks = abs(values).max(axis=0)
         self._series = _chebyshev_series(values.reshape(PANEL_POINTS, panels, -1))
 
     def at(self, times: Array) -> dict[float, Array]:

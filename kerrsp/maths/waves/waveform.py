@@ -13,20 +13,25 @@ from ...errors import AccuracyError, TooManyDigits
 from ...numbers.evidence import note_estimate
 from ...numbers.precision import widen
 from ...problem.slices import Slices
-from .evolution import Evolution, Profile, spectrum
+from .evolution import Evolution, Profile, spectrum, unresolved
 
 #: One evolution spans the first of these times. Later times share a second, which costs more.
 SPANS = 128, 1024
 #: The radial polynomials of each refinement. The last takes about ten seconds.
 SIZES = 48, 72, 108, 162, 243, 364, 546, 820, 1230
-#: The first evolution has this many harmonics beside j, and each refinement has one more.
-FIRST_REACH = 10
+#: The first evolution has this many harmonics on each side of j.
+FIRST_REACH = 14
+#: A refinement counts only if it leaves less than this share of what was unresolved before,
+#: and less than this share of the data.
+GAIN, MOST_UNRESOLVED = 0.9, 0.2
 #: Two evolutions are compared at these offsets from a time, so that they cannot agree by chance.
 NEARBY = np.array([0, -2, -1.1, -0.3, 0.2, 0.9, 2])
 #: Their difference must be this many times smaller than the error that is allowed.
 SAFETY = 10
 #: The size of the signal is known once two evolutions agree on it to this share.
 SIZE_TOLERANCE = 0.1
+#: A wave is too faint to matter below this share of the signal's size.
+FAINT = 1e-14
 #: Rounding leaves about this share of the data in each of their Chebyshev coefficients.
 NOISE = 1e-15
 
@@ -42,53 +47,66 @@ class Waveform:
         if not math.isfinite(self._scale):
             raise AccuracyError("the data are not finite, or are outside the range of doubles")
         self._data = np.where(abs(found) > NOISE * abs(found).max(), found, 0) / (self._scale or 1)
+        self._unresolved = [unresolved(self._data, size) for size in SIZES]
 
     @property
     def is_zero(self) -> bool:
         """Tell whether the data are 0 at every point that was sampled."""
         return not self._scale
 
-    def _refinements(self, span: float) -> Iterator[tuple[Evolution, Evolution]]:
-        """Yield successive evolutions in pairs, if the finer resolves much more of the data."""
+    def _evolution(self, span: float, level: int) -> Evolution:
+        """Evolve the data, with one more harmonic than the level before found to matter."""
+        if (span, level) not in self._evolutions:
+            reach = FIRST_REACH
+            if level:
+                before = self._evolution(span, level - 1)
+                seen = np.array(before.degrees)[before.peaks >= FAINT * before.peaks.max()]
+                reach = int(abs(seen - self.slices.j).max()) // self.slices.step + 1
+            f, g = self._data
+            self._evolutions[span, level] = Evolution(self.slices, f, g, span, SIZES[level], reach)
+        return self._evolutions[span, level]
 
-        def evolution(level: int) -> Evolution:
-            if (span, level) not in self._evolutions:
-                f, g = self._data
-                found = Evolution(self.slices, f, g, span, SIZES[level], FIRST_REACH + level)
-                self._evolutions[span, level] = found
-            return self._evolutions[span, level]
+    def _refinements(self, span: float, digits: int) -> Iterator[tuple[Evolution, Evolution]]:
+        """Yield successive evolutions in pairs. Two that miss the same wave would agree in vain."""
 
-        for coarse, fine in pairwise(map(evolution, range(len(SIZES)))):
-            if fine.unresolved <= max(coarse.unresolved * 0.7, NOISE * 100):
-                yield coarse, fine
+        def has_gained(before: float, after: float) -> bool:
+            return after <= max(GAIN * before, FAINT, 10.0**-digits / SAFETY**3)
+
+        for level, (before, after) in enumerate(pairwise(self._unresolved)):
+            if has_gained(before, after) and after <= MOST_UNRESOLVED * np.linalg.norm(self._data):
+                coarse, fine = self._evolution(span, level), self._evolution(span, level + 1)
+                if has_gained(coarse.unresolved, fine.unresolved):
+                    yield coarse, fine
 
     @cached_property
     def size(self) -> Decimal:
         """Find the largest modulus of the signal in the first span, to two figures."""
-        for coarse, fine in self._refinements(SPANS[0]):
-            if abs(fine.peak - coarse.peak) <= SIZE_TOLERANCE * fine.peak:
-                return Decimal(f"{fine.peak * self._scale:.1e}")
+        if self.is_zero:
+            return Decimal(0)
+        for coarse, fine in self._refinements(SPANS[0], 1):
+            if abs((peak := fine.peaks.max()) - coarse.peaks.max()) <= SIZE_TOLERANCE * peak:
+                return Decimal(f"{peak * self._scale:.1e}")
         raise AccuracyError(f"the data are too narrow or too far out for {SIZES[-1]} polynomials")
 
     def at(self, time: float, l: float, digits: int) -> acb:
         """Compute the signal's part along Y_l, to `digits` of its size."""
         note_estimate()
-        if self.is_zero or l not in self.slices.degrees(abs(int(l - self.slices.j))):
+        if self.is_zero or not self.slices.reaches(l):
             return acb(0)
-        span = next(x for x in SPANS if time <= x)
+        span, size = next(x for x in SPANS if time <= x), float(self.size)
         times, best = np.clip(time + NEARBY, 0, span), math.inf
-        for coarse, fine in self._refinements(span):
+        for coarse, fine in self._refinements(span, digits):
             before, now = coarse.at(times), fine.at(times)
-            change = max(abs(x - before.get(degree, 0)).max() for degree, x in now.items())
+            change = max(np.abs(now.get(k, 0) - before.get(k, 0)).max() for k in now | before)
             error = (change + NOISE) * self._scale
-            best = min(best, SAFETY * error / float(self.size))
+            best = min(best, SAFETY * error / size)
             if best <= 10.0**-digits:
                 value = acb(complex(now[l][0]) if l in now else 0) * self._scale
                 return widen(value, arb(error))
-        raise too_rough(time, best)
+        raise _too_rough(time, best)
 
 
-def too_rough(time: float, error: float) -> TooManyDigits:
+def _too_rough(time: float, error: float) -> TooManyDigits:
     """Build the refusal for a time at which the finest evolutions leave this relative error."""
     allowed = math.floor(-math.log10(error)) if error < 1 else 0
     return TooManyDigits(

@@ -156,6 +156,7 @@ def _plain(heading: str) -> str:
     text = _HORIZON.sub(r"\1 rp ", text)
     text = re.sub(r"\^(?=\{?\s*[A-Za-z\\])|[\\{}]", " ", text)
     text = re.sub(r'[$"#]', "", text).strip()
+    text = re.sub(r"(?i)(?:psi|ψ)(?:[_\s]*4(?![\d.]))?", "psi", text)  # this 4 is no factor
     text = re.sub(r"(?<=[A-Za-z])_\s*0(?![\d.])", "0", text)  # a subscript, as in r_0
     text = re.sub(r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", "", text)
     return re.sub(r"\ba(?:_\s*\*|[\s^]*\*\s*$)", "a", text)

@@ -54,6 +54,13 @@ def _is_assumed(assumption: Assumption, text: str | None) -> bool:
     return text is None or (number.finite and not number.im and number.re in assumption.values)
 
 
+def _exact(name: str, raw: object) -> object:
+    """Read a parameter so that two spellings of it compare equal."""
+    if any(name in group for group in POLYNOMIALS):
+        return parameters.polynomial(name, raw)
+    return str(raw).lower() if name in TEXT else parameters.exact(name, raw)
+
+
 def _usable(
     columns: Sequence[Column | None], names: Sequence[str], fixed: Values
 ) -> dict[int, Column]:
@@ -235,8 +242,7 @@ class Layout:
             cell = field.text(row) if name in TEXT else field.read(row, is_value=False)
         if name not in fixed:
             return cell
-        exact = str if name in TEXT else lambda x: parameters.exact(name, x)
-        if field and cell is not None and exact(cell) != exact(fixed[name]):
+        if field and cell is not None and _exact(name, cell) != _exact(name, fixed[name]):
             raise InputError(
                 f"{name} is both a column and given on the command line, and here the column "
                 f"holds {shorten(field.text(row))}. To choose rows, use --where"

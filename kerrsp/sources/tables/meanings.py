@@ -124,4 +124,8 @@ def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKin
     """Decide what such headings mean here. `names` are the headings, after --columns."""
     given = {*fixed, *(x.name for x in columns if x and x.name and not x.capital)}
     columns = _with_time(_with_entries(columns, names, given), fixed)
+    if {"slicing", "time"} & given or any(
+        "slicing" in x.accepted for x in named_quantities(columns, fixed)
+    ):
+        given.discard("j")  # it labels initial data, so mu is no mixing coefficient
     return [_physics(k, name, columns, given, kinds) for k, name in enumerate(names)]
