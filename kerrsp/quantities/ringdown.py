@@ -69,7 +69,7 @@ def ringdown_amplitude(
     Y_j is that harmonic at c = 0. A guess `near` with Re ω < 0 names a mirror mode.
 
     >>> print(kerrsp.ringdown_amplitude(s=-2, l=2, m=2, n=0, a=0.7, j=2, f=[1], digits=10))
-    0.0876595684+0.0817660004i
+    0.08765956839+0.08176600042i
     """
     return compute(RINGDOWN_AMPLITUDE, **locals())
 

@@ -18,7 +18,7 @@ from kerrsp.quantities.catalogue import QUANTITIES
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0, "a": 0.7}
 POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
 OTHER_NAMES = """AccuracyError CanonicalPolynomials Eigenfunction HeunPolynomials InputError
-KerrspError RadialOperator SingularError TrackingError Value find_modes frequency_shift
+KerrspError RadialOperator Ringdown SingularError TrackingError Value find_modes frequency_shift
 jacobi_recurrence"""
 
 

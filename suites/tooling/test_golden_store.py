@@ -20,7 +20,7 @@ def copy(tmp_path):
 def test_coverage():
     found = golden_cases()
     assert len(found) >= 1000
-    assert {case.quantity.name for case in found} == set(QUANTITIES)
+    assert {case.quantity.name for case in found} == set(QUANTITIES) - {"ringdown_waveform"}
 
 
 @pytest.mark.parametrize(

@@ -67,10 +67,8 @@ def _usable(
     """Map positions to the columns that may have a role. A capital M may become the mass."""
     named = ((k, x) for k, x in enumerate(columns) if x and (x.name or x.target))
     found = {k: x for k, x in named if x.name != "skip" and not x.is_left_out}
-    # A lone f is a frequency, unless the table names a quantity that takes a polynomial f.
+    # A lone f is a frequency, so all of a quantity's polynomials must be there.
     polynomials = {name for group in POLYNOMIALS if group <= {*names, *fixed} for name in group}
-    for quantity in meanings.named_quantities(columns, fixed):
-        polynomials |= {x.name for x in quantity.parameters if x.kind == "polynomial"}
     found |= {k: Column(name, spelling=name) for k, name in enumerate(names) if name in polynomials}
     has_m = "m" in fixed or any(x.name == "m" and not x.capital for x in found.values())
     takes_no_m = not {"s", "l"} & {*fixed, *(x.name for x in found.values())}  # as in a total flux

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ...engine import Quantity, Values, physics
+from ...engine import Values, physics
 from ...errors import InputError
 from ...quantities import catalogue
 from . import cells, headings
@@ -103,29 +103,30 @@ def _physics(
     return column
 
 
-def named_quantities(columns: Columns, fixed: Values) -> list[Quantity]:
-    """List the quantities that a heading, or the word `quantity`, names beyond doubt."""
-    said = [*columns, headings.read(str(fixed.get("quantity", "")))]
-    targets = (x.target for x in said if x and x.target and not (x.name or x.target.form))
-    return [catalogue.quantity(name) for target in targets for name in target.quantities]
+def _has_initial_data(columns: Columns, fixed: Values) -> bool:
+    """Tell whether a table is of a ringdown: by its slicing, or by the quantity that it names."""
+    said = [x for x in (*columns, headings.read(str(fixed.get("quantity", "")))) if x]
+    targets = (x.target for x in said if x.target and not (x.name or x.target.form))
+    names = {*fixed, *(x.name for x in said)}
+    names |= {
+        key for x in targets for name in x.quantities for key in catalogue.quantity(name).accepted
+    }
+    return "slicing" in names
 
 
-def _with_time(columns: Columns, fixed: Values) -> Columns:
-    """Read tau or u as the time, in a table of a waveform."""
-    if not any("time" in x.accepted for x in named_quantities(columns, fixed)):
-        return columns
-    return [
-        replace(x, name="time", target=None) if x and x.spelling in ("tau", "u") else x
-        for x in columns
-    ]
+def _of_ringdown(column: Column | None, name: str) -> Column | None:
+    """Read f and g as the data's polynomials, tau and u as the time, and mu as the field's mass."""
+    if name in ("f", "g") and not (column and (column.is_chosen or column.is_left_out)):
+        return Column(name, spelling=name)
+    if column and column.spelling in ("tau", "u"):
+        return replace(column, name="time", target=None)
+    return replace(column, target=None) if column and column.name == "mu" else column
 
 
 def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKinds) -> Columns:
     """Decide what such headings mean here. `names` are the headings, after --columns."""
+    if _has_initial_data(columns, fixed):
+        columns = [*map(_of_ringdown, columns, names)]
     given = {*fixed, *(x.name for x in columns if x and x.name and not x.capital)}
-    columns = _with_time(_with_entries(columns, names, given), fixed)
-    if {"slicing", "time"} & given or any(
-        "slicing" in x.accepted for x in named_quantities(columns, fixed)
-    ):
-        given.discard("j")  # it labels initial data, so mu is no mixing coefficient
+    columns = _with_entries(columns, names, given)
     return [_physics(k, name, columns, given, kinds) for k, name in enumerate(names)]
