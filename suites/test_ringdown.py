@@ -182,3 +182,21 @@ def test_a_function_of_r_has_the_amplitudes_of_its_polynomial(check, slicing):
     polynomials = kerrsp.Ringdown(**labels, f=[1, 0, 1], g=[0, 1])
     check.agree(functions.amplitudes(modes), polynomials.amplitudes(modes), digits=19.5)
     check.agree(functions.waveform([0, 9]), polynomials.waveform([0, 9]), digits=9.5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"s": 0, "m": 0, "a": 0.9, "j": 0, "f": [0], "g": [0, 1]},
+        {"s": 0, "m": 0, "a": 0, "j": 0, "f": [0], "g": [1]},
+        {"s": 1, "m": 1, "a": 0.5, "j": 1, "f": [1]},
+    ],
+    ids=str,
+)
+def test_a_strong_tail_costs_no_digits(check, data):
+    found = kerrsp.ringdown_waveform(**data, slicing="minimal", time=20, digits=11)
+    other = kerrsp.ringdown_waveform(
+        **data, slicing="minimal", time=20, digits=7, method="collocation"
+    )
+    check.that(abs(complex(found) - complex(other)) < 1e-6, f"{found} is not {other}")

@@ -180,15 +180,19 @@ class Evolution:
         shift, b = DAMPING / span, max(RATE * math.sqrt(size / span), ringing / 2)
         count = round(TERMS * math.sqrt(size * span) + span * (b * b + ringing**2) / b)
         states = _laguerre_terms(_wave_equation(slices, size, self.degrees), f, g, shift, b)
-        at_infinity, terms, norms = (-1.0) ** np.arange(size), [], []
+        at_infinity, terms, norms, fast = (-1.0) ** np.arange(size), [], [], []
+        old = older = 0 * f
         for field in islice(states, count):
             terms.append(at_infinity @ field.reshape(size, -1))
             norms.append(np.linalg.norm(field))
+            # The late tail is slow, so its terms alternate, and this mean leaves it out.
+            fast.append(np.linalg.norm(field + 2 * old + older) / 4)
+            old, older = field, old
             if max(norms[-ENDED_TERMS:]) < ENDED * norms[0]:
                 break
         fade = _faded(count)[: len(terms)]
         #: The size of the waves that are too fast for its Laguerre series.
-        self.unresolved = float(max(norms * (1 - fade)))
+        self.unresolved = float(max(fast * (1 - fade)))
         # In √τ, the last Laguerre function has the wavenumber 2 √(2bn).
         panels = math.ceil(2 * math.sqrt(2 * b * len(terms) * span) / PANEL_PHASE)
         self._width = math.sqrt(span) / panels
