@@ -10,7 +10,6 @@ from flint import acb, ctx
 
 from ..errors import TooManyDigits
 from ..maths.waves import orthogonality
-from ..numbers.evidence import midpoint
 from ..numbers.precision import bits, held_digits, settle, widen, working
 from ..quantities.ringdown import OfAmplitude, amplitude, excited, on_contour
 from ..witness import norms
@@ -33,13 +32,16 @@ def _kernel(projector: Projector, name: str, t: acb) -> list[acb]:
 
 
 def _by_quadrature(x: OfAmplitude, paths: Mapping[str, Integrals], goal: int) -> acb:
-    """Add the amplitude of the functions to that of x's own polynomials."""
+    """Add the amplitude of the functions to that of x's own polynomials.
+
+    The radius is an estimate of what the functions' rounding does.
+    """
     mode, projector = x.solved(norms.profile_digits(ctx.prec)), _projector(x, goal)
     found = (
         path(projector.weight, partial(_kernel, projector, name), goal)[0]
         for name, path in paths.items()
     )
-    return midpoint(sum(found, acb(0)) * excited(x, mode).residue + amplitude(x, mode))
+    return sum(found, acb(0)) * excited(x, mode).residue + amplitude(x, mode)
 
 
 def of_functions(x: OfAmplitude, functions: Mapping[str, UserFunction], digits: int) -> acb:
@@ -53,7 +55,7 @@ def of_functions(x: OfAmplitude, functions: Mapping[str, UserFunction], digits: 
         return settle(partial(_by_quadrature, x, paths), digits, cap=2 * digits + 100)
     with working(bits(DOUBLE_GOALS[-1]) + 24):
         before, now = (_by_quadrature(x, paths, goal) for goal in DOUBLE_GOALS)
-        found = widen(now, ROUNDING_SAFETY * (now - before) + now * 1e-15)
+        found = widen(now, ROUNDING_SAFETY * abs(now.mid() - before.mid()) + abs(now) * 1e-15)
         if (allowed := math.floor(max(0, held_digits(found) - 1))) < digits:
             raise TooManyDigits(
                 f"the data are computed in doubles, which give this amplitude only {allowed} "

@@ -145,6 +145,8 @@ class RadialOperator:
         integrated along the real axis in place of the contour, and need not be analytic.
         """
         functions: list[Any] = list(function) if isinstance(function, (list, tuple)) else [function]
+        if any(isinstance(x, Eigenfunction) for x in functions):
+            raise InputError("an Eigenfunction is integrated by scalar_product(eigenfunction, [1])")
         if not functions or not all(map(callable, functions)):
             raise InputError("integrate needs a function of ξ, or a list of them")
         if method not in ("contour", "spiral"):

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
-from ..errors import InputError, SingularError
+from ..errors import InputError, KerrspError, SingularError
 from ..numbers.evidence import midpoint
 from ..numbers.exact import rational
 from ..numbers.precision import bits, magnitude, settle, working
@@ -19,12 +19,16 @@ from ..witness import contours, realaxis, spiral
 from ..witness.realaxis import Kernels
 
 IN_DOUBLES = (
-    "the function returns doubles, which cannot carry the requested digits; "
+    "the function returns doubles or works in them, which cannot carry the requested digits; "
     "write it with mpmath or with plain arithmetic on its argument"
 )
 NO_PATH = (
     "The real axis cannot serve in place of the contour, unless the function falls there faster "
     "than exp(2 Im ω r). A sum of both kinds can be integrated part by part"
+)
+NOT_COMPLEX = (
+    "the contour needs a function that takes an mpmath.mpc; write it with mpmath, "
+    "and not with numpy, math or comparisons"
 )
 #: integrals(weight, kernels, goal) gives ∫ kernel × function × W dξ without e^B2, for each kernel.
 Integrals = Callable[[contours.Weight, Kernels, int], list[acb]]
@@ -32,6 +36,9 @@ Integrals = Callable[[contours.Weight, Kernels, int], list[acb]]
 DOUBLE_DIGITS = 14.5
 #: A function is tested for its path with this many digits more than the result has.
 TEST_DIGITS = 20
+#: A function that is this many digits larger on the contour than on the real axis varies so fast
+#: there that it gets this many times the points.
+SWELLING, SWOLLEN_POINTS = 4, 4
 
 
 def _ball(result: Any) -> acb:
@@ -56,14 +63,23 @@ def _called(function: Callable[[Any], Any], x: Any, variable: str) -> acb:
     """Call a user's function at the working precision, and refuse a result that is not finite."""
     import mpmath
 
+    def refusal(fault: str, advice: str = "") -> SingularError:
+        where = complex(x) if x.imag else float(x.real)
+        return SingularError(f"the function {fault} at {variable} = {where:.6g}{advice}")
+
     with mpmath.workprec(ctx.prec):
         try:
             value = _ball(function(x))
-        except (ZeroDivisionError, OverflowError):
+        except KerrspError:
+            raise
+        except ZeroDivisionError:
             value = acb("nan")
+        except OverflowError as error:
+            raise refusal("overflows a double", "; write it with mpmath") from error
+        except ValueError as error:
+            raise refusal("has no value", f": {error}") from error
     if not value.is_finite():
-        where = complex(x) if x.imag else float(x.real)
-        raise SingularError(f"the function is not finite at {variable} = {where:.6g}")
+        raise refusal("is not finite")
     return midpoint(value)
 
 
@@ -89,7 +105,6 @@ class UserFunction:
         self.function, self.variable, self.a = function, variable, a
         self.survey = realaxis.Survey(self.on_axis, 2 * math.sqrt(1 - a * a))
         self._kinds = [*["mpc"] * (variable == "ξ"), "mpf", "float"]
-        self._most_bits, self._values = 0, set[complex]()
 
     def _argument(self, t: acb) -> acb:
         if self.variable == "ξ":
@@ -105,39 +120,54 @@ class UserFunction:
             try:
                 with mpmath.workprec(ctx.prec):
                     argument = getattr(mpmath, self._kinds[0], float)(x)
-                value = _called(self.function, argument, self.variable)
-                break
+                return _called(self.function, argument, self.variable)
             except (TypeError, AttributeError):  # as a comparison and numpy's functions raise
                 if len(self._kinds) == 1:
                     raise
                 self._kinds.pop(0)
-        self._most_bits = max(self._most_bits, value.bits())
-        if len(self._values) < 8:
-            self._values.add(complex(value))
-        return value
 
     @property
     def is_in_doubles(self) -> bool:
-        """Tell whether its values so far were doubles. A few constant steps count as exact."""
-        return self._kinds == ["float"] or (self._most_bits <= 53 and len(self._values) >= 8)
+        """Tell whether it takes only doubles, or has their noise. Constant steps count as exact."""
+        return self.survey.is_rounded or self._kinds == ["float"]
+
+    def _swelling(self, weight: contours.Weight, call: Callable[[acb], acb]) -> float:
+        """Count the digits by which it is larger on the contour's ray than on the real axis."""
+        along, straight = (
+            max(magnitude(call(self._argument(acb(k / 8, angle).exp()))) for k in range(-16, 25))
+            for angle in (weight.ray(), 0)
+        )
+        return along - straight
 
     def _on_contour(self, weight: contours.Weight, digits: int) -> Integrals:
+        swelling = 0.0
         try:
             call = wrap(self.function, self.variable)
+            swelling = self._swelling(weight, call)
             radius = contours.analytic_radius(
                 weight, lambda xi: call(self._argument(xi / (1 - xi))), digits
             )
-        except (TypeError, SingularError, InputError) as error:
-            why = "the function takes no complex number" if isinstance(error, TypeError) else error
-            kind = InputError if isinstance(error, (TypeError, InputError)) else SingularError
-            raise kind(f"{why}. {NO_PATH}") from error
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"{NOT_COMPLEX}. {NO_PATH}") from error
+        except (SingularError, InputError) as error:
+            if self.is_in_doubles:
+                raise InputError(f"{IN_DOUBLES}. {NO_PATH}") from error
+            why = str(error)
+            if 2 * SWELLING < swelling < math.inf:  # beyond what the test of analyticity allows
+                why = (
+                    f"the function is 1e{swelling:.0f} times as large on the contour as on the "
+                    "real axis, as a narrow Gaussian is, and cannot be integrated there even if "
+                    "it is analytic"
+                )
+            raise type(error)(f"{why}. {NO_PATH}") from error
+        effort = SWOLLEN_POINTS if swelling > SWELLING else 1
 
         def integrals(weight: contours.Weight, kernels: Kernels, goal: int) -> list[acb]:
             def integrands(xi: acb) -> list[acb]:
                 value = call(self._argument(t := midpoint(xi / (1 - xi))))
                 return [value * x for x in kernels(t)]
 
-            return contours.keyhole(weight, integrands, goal, radius)
+            return contours.keyhole(weight, integrands, effort * goal, radius)
 
         return integrals
 

@@ -5,14 +5,15 @@ the variable is t = ξ/(1-ξ).
 """
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from flint import acb, acb_poly, arb, ctx
 
 from ..errors import SingularError
-from ..numbers.precision import magnitude, working
+from ..numbers.precision import magnitude, widen, working, working_digits
 from ..numerics import quadrature
 from .contours import Weight
 
@@ -31,6 +32,15 @@ GLANCE = 64
 MARGIN = 12
 #: A double below this has nearly underflowed, so the zeros beyond it are not the function's own.
 UNDERFLOW = -280
+#: A function that cancels, as 1 - tanh does, drops to 0 within this many digits of its rounding.
+LAST_DIGITS = 3
+#: A series is mere noise if its later half falls by fewer digits than this.
+FLAT = 1.5
+#: Rounding is sought at this many points, in differences of this order, with about this relative
+#: step. The step is far above a double's spacing, and its power is far below ROUGH.
+PROBES, ORDER, STEP = 32, 6, 2.0**-38
+#: A function works in doubles if such a difference is above this power of ten of its value.
+ROUGH = -24
 #: More panels than this would take many seconds.
 MOST_PANELS = 600
 #: A Chebyshev series has ended if this many last terms are negligible.
@@ -52,15 +62,39 @@ class Survey:
         self.function, self.unit = function, unit
         count = round(math.log(FARTHEST / NEAREST) / SURVEY_STEP)
         self.points = [NEAREST * math.exp(k * SURVEY_STEP) / unit for k in range(count + 1)]
+        #: By point: log10 of the modulus, and the bits with which it was found.
+        self._found: dict[float, tuple[float, int]] = {}
 
-    def _sizes(self, points: list[float]) -> list[float]:
-        with working(80):
-            return [magnitude(self.function(acb(t))) for t in points]
+    def _size(self, t: float) -> float:
+        """Measure it at few bits. A 0 may be a cancellation, and is tried again with all."""
+        for precision in (80, ctx.prec):
+            size, tried = self._found.get(t, (-math.inf, 0))
+            if size == -math.inf and tried < precision:
+                with working(precision):
+                    self._found[t] = magnitude(self.function(acb(t))), precision
+        return self._found[t][0]
 
-    @cached_property
+    @property
     def sizes(self) -> list[float]:
         """List log10 of its modulus at each point."""
-        return self._sizes(self.points)
+        return [*map(self._size, self.points)]
+
+    @cached_property
+    def is_rounded(self) -> bool:
+        """Tell whether any part of it works in doubles, by its noise where it changes most."""
+        sizes = self.sizes
+        if (peak := max(sizes)) == -math.inf:
+            return False
+        change = [*accumulate(abs(x - y) for x, y in pairwise(10 ** (x - peak) for x in sizes))]
+        steps = {bisect(change[:-1], change[-1] * (k + 0.5) / PROBES) for k in range(PROBES)}
+
+        def is_rough(t: float) -> bool:
+            values = [self.function(t + (1 + arb(t)) * acb(k * STEP)) for k in range(ORDER + 1)]
+            terms = ((-1) ** k * math.comb(ORDER, k) * x for k, x in enumerate(values))
+            return magnitude(sum(terms, acb(0))) > _largest([values]) + ROUGH
+
+        with working(256):
+            return any(is_rough(self.points[k + (sizes[k + 1] > sizes[k])]) for k in steps)
 
     @property
     def is_zero(self) -> bool:
@@ -69,7 +103,7 @@ class Survey:
 
     def _end(self, weight: Weight, digits: float, step: int) -> float | None:
         points = self.points[::-step][::-1]
-        sizes = self.sizes if step == 1 else self._sizes(points)
+        sizes = [*map(self._size, points)]
         b0, power = complex(weight.b0).real, -complex(weight.b1).real - 2
         rate = max(0.0, complex(weight.b2).real)
         # The weight's own growth at the horizon, and its own decay far away, do not count.
@@ -79,8 +113,11 @@ class Survey:
         ]
         least = max(totals) - digits - MARGIN
         last = max((k for k, x in enumerate(totals) if x > least), default=0)
-        is_cut = sizes[last] < UNDERFLOW and -math.inf in sizes[last + 1 : last + 2]
-        if points[last] * self.unit > FARTHEST / 4 or (is_cut and totals[last] > least + MARGIN):
+        underflows = sizes[last] < UNDERFLOW and totals[last] > least + MARGIN
+        cancels = sizes[last] < max(sizes) - working_digits() + LAST_DIGITS
+        cancels &= totals[last] > max(totals) - LAST_DIGITS  # more bits will not make it fall
+        is_cut = (underflows or cancels) and -math.inf in sizes[last + 1 : last + 2]
+        if points[last] * self.unit > FARTHEST / 4 or is_cut:
             return None
         return points[last + 1]
 
@@ -132,10 +169,18 @@ def _largest(found: Series, first: int = 0) -> float:
     return max(magnitude(x) for series in found for x in series[first:])
 
 
-def _from_horizon(weight: Weight, series: list[acb], stop: arb, noise: float) -> acb:
+def _noise(found: Series) -> float:
+    """Find log10 of the level at which some series have stopped falling, or else infinity."""
+    level = _largest(found, len(found[0]) // 2)
+    return level if level < _largest(found, -TAIL) + FLAT else math.inf
+
+
+def _power(exponent: float) -> arb:
+    return arb(10) ** exponent if exponent > -math.inf else arb(0)
+
+
+def _from_horizon(weight: Weight, series: list[acb], stop: arb) -> acb:
     """Integrate t^B0 times a series on 0 ≤ t ≤ stop, term by term in powers of t."""
-    while len(series) > 1 and magnitude(series[-1]) < noise:
-        series.pop()
     with working(ctx.prec + 3 * len(series)):  # the powers cancel this much
         x, old, now = acb_poly([-1, 2]), acb_poly([]), acb_poly([])
         for coefficient in series[:0:-1]:  # Clenshaw's recurrence
@@ -145,20 +190,39 @@ def _from_horizon(weight: Weight, series: list[acb], stop: arb, noise: float) ->
         return total * acb(stop) ** (weight.b0 + 1)
 
 
+def _above_noise(weight: Weight, series: list[acb], stop: arb, noise: float) -> acb:
+    """Integrate as `_from_horizon` does, less the terms that are noise. The radius is their effect.
+
+    If Re B0 < -1, each term counts for more than the one before, so the first lost one is taken.
+    """
+    while len(series) > 1 and magnitude(series[-1]) <= noise:
+        series.pop()
+    units = ([acb(0)] * k + [acb(1)] for k in (0, len(series)))
+    gain = sum(abs(_from_horizon(weight, unit, stop)) for unit in units)
+    return widen(_from_horizon(weight, series, stop), gain * _power(noise))
+
+
 def _at_horizon(
-    weight: Weight, functions: Kernels, stop: arb, count: int, digits: float
+    weight: Weight, survey: Survey, kernels: Kernels, stop: arb, count: int, digits: float
 ) -> tuple[list[acb], arb]:
     """Integrate from t = 0, as far as one series reaches. Return the integrals, and that end."""
 
+    def factors(t: acb) -> list[acb]:
+        factor = (_logarithm(weight, t) - weight.b0 * t.log()).exp()
+        return [x * factor for x in kernels(t)]
+
     def smooth(t: acb) -> list[acb]:
         t = t if t != 0 else acb((1, -ctx.prec))
-        factor = (_logarithm(weight, t) - weight.b0 * t.log()).exp()
-        return [x * factor for x in functions(t)]
+        value = survey.function(t)
+        return [x * value for x in factors(t)]
 
     for _ in range(HORIZON_DEPTH):
         found = _chebyshev(smooth, arb(0), stop, count)
-        if _largest(found, -TAIL) <= (noise := _largest(found) - digits):
-            return [_from_horizon(weight, series, stop, noise - 1) for series in found], stop
+        own, noise = _largest(found) - digits, _noise(found)
+        is_noise = noise <= max(survey.sizes) + _largest([factors(acb(stop))]) - digits + FLAT
+        if is_noise or _largest(found, -TAIL) <= own:
+            noise = max(own - 1, noise) if is_noise else own - 1
+            return [_above_noise(weight, series, stop, noise) for series in found], stop
         stop /= 2
     raise SingularError("the function is not analytic at the horizon, or is not accurate")
 
@@ -176,32 +240,42 @@ def _mean(series: list[acb]) -> acb:
     return sum((x / (1 - k * k) for k, x in enumerate(series) if k % 2 == 0), acb(0))
 
 
+def _gain(weight: Weight, kernels: Kernels, *points: arb) -> float:
+    """Find log10 of the most by which the function is multiplied at some points, per log t."""
+    return max(
+        _largest([kernels(t)]) + magnitude(_logarithm(weight, t).exp() * t)
+        for t in map(acb, points)
+    )
+
+
 def integrate(
     weight: Weight, survey: Survey, kernels: Kernels, end: float, digits: float, effort: int
 ) -> list[acb]:
     """Compute ∫ kernel × function × W dξ without e^B2, up to `end`, as `contours.keyhole` would.
 
     Each kernel is analytic. The function need only be smooth in pieces, and analytic at t = 0.
-    Panels are halved until they hold `digits`, and `effort` sets the points of each.
+    Panels are halved until they hold `digits`, and `effort` sets the points of each. Noise below
+    `digits` of the function's largest value is let be, and the radii estimate its effect.
     """
-    count, panels = 2 * round(effort / 2) + 24, []
+    count, panels, errors = 2 * round(effort / 2) + 24, [], []
+    floor = max(survey.sizes) - digits + FLAT
     parts = [[acb(0) for _ in kernels(acb(1))]]
-
-    def products(t: acb, factor: acb | int = 1) -> list[acb]:
-        value = survey.function(t) * factor
-        return [x * value for x in kernels(t)]
 
     def panel(start: arb, stop: arb) -> tuple[float, arb, arb, Series]:
         def integrands(t: acb) -> list[acb]:
-            return products(t, _logarithm(weight, t).exp() * (stop - start))
+            value = survey.function(t) * _logarithm(weight, t).exp() * (stop - start)
+            return [x * value for x in kernels(t)]
 
         found = _chebyshev(integrands, start, stop, count)
         return _largest(found, -TAIL), start, stop, found
 
     for breaks in survey.pieces(end):
+        for edge in (breaks[0], breaks[-1]):  # the zeros beyond it may be only rounding
+            if edge != 0 and (size := magnitude(survey.function(acb(edge)))) < floor:
+                errors.append(size + _gain(weight, kernels, edge, min(edge, arb(1))))
         if breaks[0] == 0:
             first = min(arb(HORIZON_PANEL), breaks[-1])
-            parts[0], start = _at_horizon(weight, products, first, count, digits)
+            parts[0], start = _at_horizon(weight, survey, kernels, first, count, digits)
             breaks = [start, *(t for t in breaks if t > start)]
         panels += [panel(*ends) for ends in _cut_up(breaks)]
     scale = max([_largest(parts), *(_largest(found) for *_, found in panels)])
@@ -210,11 +284,12 @@ def integrate(
         error, start, stop, found = panels.pop()
         excess, middle = error - scale, ((start + stop) / 2).mid()
         is_pole = stop - start < stop / 2**POLE_DEPTH and excess > -POLE_DEPTH / 8
-        if not excess > -digits:
+        if not excess > -digits or _noise(found) < floor + _gain(weight, kernels, start, stop):
             parts.append([*map(_mean, found)])
+            errors.append(error)
         elif is_pole or len(panels) > MOST_PANELS:
             distance = float(start) * survey.unit
             raise SingularError(f"the function is singular or rough near r = r+ + {distance:.6g}")
         else:
             panels += [panel(start, middle), panel(middle, stop)]
-    return quadrature.total(parts)
+    return [widen(x, sum(map(_power, errors), arb(0))) for x in quadrature.total(parts)]
