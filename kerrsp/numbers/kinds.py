@@ -9,4 +9,4 @@ Number: TypeAlias = str | complex | SupportsComplex | SupportsFloat
 Numbers: TypeAlias = Number | Iterable[Any]
 Integers: TypeAlias = SupportsIndex | Iterable[Any]
 #: Coefficients from the constant term up, or such text as "1,0,2i".
-Polynomial: TypeAlias = str | Iterable[Number]
+Polynomial: TypeAlias = Number | Iterable[Number]

@@ -158,13 +158,20 @@ def in_disc(name: str, raw: object, radius: int) -> Exact:
 
 
 def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
-    """Read coefficients, constant term first, from a sequence or from comma-separated text."""
+    """Read coefficients, constant term first, from a sequence or from comma-separated text.
+
+    A plain number is the constant polynomial.
+    """
     if isinstance(raw, str):
         raw = raw.strip("[] ").split(",")
     try:
         items = list(raw)
     except TypeError:
-        raise InputError(f"{name} must be a list of coefficients, constant term first") from None
+        if not hasattr(raw, "real"):
+            raise InputError(
+                f"{name} must be a number, or a list of coefficients, constant term first"
+            ) from None
+        items = [raw]
     if not 1 <= len(items) <= 5001:
         raise InputError(f"{name} must have from 1 to 5001 coefficients, not {len(items)}")
     return tuple(exact(name, item) for item in items)

@@ -57,17 +57,20 @@ def _degree(raw: object) -> float:
 
 
 def _read_mode(raw: Any) -> RingdownMode:
+    """Read a mode. Its mirror flag must be a bool, lest (l, m, n) be taken for (l, n, mirror)."""
+    import numpy
+
     try:
         mode = RingdownMode(*raw)
     except TypeError:
-        raise InputError(f"a mode is (l, n) or (l, n, True), not {shorten(raw)}") from None
-    if mode.mirror not in (False, True):
+        mode = None
+    if mode is None or not isinstance(mode.mirror, (bool, numpy.bool_)):
         raise InputError(
-            f"a mode's third entry says if it is a mirror, so it is not {mode.mirror!r}"
+            "a mode is (l, n), since m is the Ringdown's own, or (l, n, True) for a mirror mode; "
+            f"not {shorten(raw)}"
         )
-    return mode._replace(
-        l=_degree(mode.l), n=parameters.integer("n", mode.n, 0, int(OVERTONE.high))
-    )
+    overtone = parameters.integer("n", mode.n, 0, int(OVERTONE.high))
+    return RingdownMode(_degree(mode.l), overtone, bool(mode.mirror), mode.branch)
 
 
 class Ringdown:
