@@ -13,6 +13,7 @@ from .. import __version__
 from ..judging.advice import Advice, advise, spread
 from ..judging.factors import Normalisations
 from ..judging.gate import Gate
+from ..quantities import catalogue
 from ..report import text
 from ..report.model import Report, printable, versions
 from ..report.rows import Row, check_rows
@@ -90,14 +91,16 @@ class Audit:
                 wanted = [*filter(is_new, self._saved())]  # a proof overturned one, so prove all
 
     def _proof_note(self) -> list[str]:
-        failed = proved = 0
+        failed, proved, names = 0, 0, set()
         for case in self._saved():
             if case["ok"] is False and "evidence" in case:
                 failed += 1
+                names.add(case["id"].partition(" ")[0])
                 proved += 1 if case["evidence"] == "enclosed" else 0
         if proved == failed:
             return ["The reference was proved for every failed value."] if failed else []
-        if self.source.examines_all:
+        has_proofs = proved or any(catalogue.quantity(x).route(None).balls for x in names)
+        if self.source.examines_all or not has_proofs:
             unproved = failed - proved
             return [f"The reference could not be proved for {unproved} of the failed values."]
         return [

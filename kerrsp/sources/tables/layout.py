@@ -101,6 +101,16 @@ def _declared(columns: dict[int, Column], given: set[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def examples(words: Mapping[str, object]) -> tuple[str, str]:
+    """Choose a parameter and a value for a hint about columns, to suit the command's words."""
+    held = headings.read(str(words.get("quantity", "")))
+    if held and held.target:
+        is_waveform = "ringdown_waveform" in held.target.quantities
+    else:
+        is_waveform = "slicing" in words or {"j", "f"} <= {*words}
+    return ("time", "psi") if is_waveform else ("a", "omega")
+
+
 class Layout:
     """The columns of one table, with the parameters that the command line gives."""
 
@@ -117,6 +127,7 @@ class Layout:
         columns = meanings.settle(columns, renamed, fixed, kinds)
         #: What each heading says, before any role is given.
         self.columns, self.names, self.terms = columns, names, terms
+        self._examples = examples(fixed)
         usable = _usable(columns, names, fixed)
         given = {*fixed, *(x.name for x in usable.values() if x.name)}
         dialect = terms.dialect.plus(*_declared({}, given))
@@ -145,8 +156,9 @@ class Layout:
         if lacking or not self.roles.values:
             lacking = lacking or sorted(self.roles.unjudged.values(), key=lambda x: x.count(","))
             why = f"{lacking[0]}; give a column, or name=value" if lacking else ""
+            usual = self._examples[1]
             raise InputError(
-                (why or "no column holds a value to check, such as omega_re and omega_im")
+                (why or f"no column holds a value to check, such as {usual}_re and {usual}_im")
                 + self.hint()
             )
         for value in self.roles.values:
@@ -174,10 +186,12 @@ class Layout:
         if not self.unknown:
             return ""
         example = ",".join(f"NAME={name}" for name in self.unknown[:6])
+        parameter, value = self._examples
         units = any(map(headings.has_arithmetic, self.unknown))
         return (
             f". These headings were not understood: {listed(self.unknown)}. Say what they hold "
-            f"with --columns {example!r}, where NAME is such as a, omega_re, value or skip"
+            f"with --columns {example!r}, "
+            f"where NAME is such as {parameter}, {value}_re, value or skip"
         ) + (", with any factor that the column has, as in 100*Z" if units else "")
 
     def _find_guards(

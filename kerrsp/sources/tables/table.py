@@ -20,7 +20,7 @@ from ...numbers.numerals import Numeral, shorten
 from ...quantities import catalogue
 from . import cells, formats, headings, selection
 from .fields import CellKinds
-from .layout import TEXT, Layout
+from .layout import TEXT, Layout, examples
 from .sheet import is_two_way, listed
 from .where import RowTest
 
@@ -75,9 +75,10 @@ class Table:
         is_part = held and held.part and is_two_way(sheet.headings or [])
         self.sheet = sheet = sheet.unfolded(words.pop("quantity") if is_part else "value")
         if not (options.columns or sheet.has_header):
+            x, y = examples(words)
             raise InputError(
                 f"{sheet.where}: no header above it names the {sheet.width - sheet.constants} "
-                "columns; give --columns, such as a,omega_re,omega_im or a=1,omega_re=4,omega_im=5"
+                f"columns; give --columns, such as {x},{y}_re,{y}_im or {x}=1,{y}_re=4,{y}_im=5"
             )
         columns, renamed = selection.select(sheet, options.columns)
         self._counted = [name for name, raw in words.items() if raw == "row"]
