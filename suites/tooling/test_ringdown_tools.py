@@ -1,5 +1,6 @@
 """`Ringdown`, `kerrsp ringdown`, audits of a waveform, and products of a user's functions."""
 
+import cmath
 import json
 import math
 import pickle
@@ -11,6 +12,7 @@ import pytest
 
 import kerrsp
 from kerrsp import AccuracyError, InputError, SingularError
+from kerrsp.errors import TooManyDigits
 
 pytestmark = pytest.mark.usefixtures("in_process")
 DATA = {"s": -2, "m": 2, "a": 0, "j": 2}
@@ -73,8 +75,8 @@ def test_bad_data_are_refused(change, cause):
         kerrsp.ringdown_waveform(**DATA | {"f": [1], "time": 1} | change)
 
 
-def amplitude(f, digits=10, n=1):
-    return kerrsp.Ringdown(**DATA, f=f, digits=digits).amplitudes([(2, n)])[0]
+def amplitude(f, digits=10, n=1, s=-2):
+    return kerrsp.Ringdown(**DATA | {"s": s}, f=f, digits=digits).amplitudes([(2, n)])[0]
 
 
 def test_data_may_be_written_with_numpy_or_math():
@@ -83,6 +85,47 @@ def test_data_may_be_written_with_numpy_or_math():
         assert close(amplitude(lambda r, exp=exp: exp(-((r - 6) ** 2))), exact, 10)
     with pytest.raises(AccuracyError, match="computed in doubles"):
         amplitude(lambda r: np.exp(-((r - 6) ** 2)), 16)
+
+
+@pytest.mark.parametrize(
+    ("f", "s", "n", "least"),
+    [
+        (lambda r, x: x.exp(-((r - 5) ** 2)) / r, -2, 0, 12),
+        (lambda r, x: x.tanh(2 * r - 12) - x.tanh(2 * r - 18), -2, 2, 6),
+        (lambda r, x: x.erf(r - 6) - x.erf(r - 9), 2, 3, 5),
+        (lambda r, x: (1 - x.tanh((r - 7) / 3)) / r, -2, 0, 3),
+        (lambda r, x: x.exp(-((r - 3) ** 2)), 2, 3, 2),
+    ],
+)
+def test_data_in_doubles_have_the_digits_that_they_are_allowed(f, s, n, least):
+    with pytest.raises(TooManyDigits, match="computed in doubles") as refusal:
+        amplitude(lambda r: f(r, math), 16, n, s)
+    assert (digits := refusal.value.allowed) >= least
+    exact = amplitude(lambda r: f(r, mp), digits + 2, n, s)
+    assert close(amplitude(lambda r: f(r, math), digits, n, s), exact, digits)
+
+
+def test_a_tail_that_cancels_to_zero_is_not_lost():
+    cancelling = amplitude(lambda r: 1 - mp.tanh(2 * r - 12), 18, 2)
+    assert close(cancelling, amplitude(lambda r: 2 / (1 + mp.exp(4 * r - 24)), 18, 2), 17.5)
+
+
+def test_a_plain_number_is_a_constant_polynomial():
+    assert (
+        amplitude(2)
+        == amplitude([2])
+        == kerrsp.ringdown_amplitude(**DATA, l=2, n=1, f=2, digits=10)
+    )
+    ring = kerrsp.Ringdown(**DATA, f=0, g=np.float64(1.5))
+    assert ring.waveform(5) == kerrsp.ringdown_waveform(**DATA, f=0, g=[1.5], time=5)
+
+
+def test_a_mirror_flag_is_a_bool():
+    ring = kerrsp.Ringdown(**DATA, f=1)
+    assert ring.frequencies([(2, 0, np.True_)])[0].real < 0
+    for mode in ((2, 2, 0), (2, 2, 1), (2, 2, 3)):
+        with pytest.raises(InputError, match=r"a mode is \(l, n\), since m is"):
+            ring.frequencies([mode])
 
 
 def test_pieces_of_data_add_up():
@@ -97,7 +140,11 @@ def test_pieces_of_data_add_up():
     [
         (lambda r: mp.exp(-((r - 9) ** 2)) + 1 / r, SingularError, "part by part"),
         (lambda r: mp.exp(-((r - 9) ** 2)) / (r * r - 80), SingularError, "singular or rough"),
-        (lambda r: np.exp(-r / 5), InputError, "takes no complex number"),
+        (lambda r: np.exp(-r / 5), InputError, "write it with mpmath, and not with numpy"),
+        (lambda r: cmath.exp(-r / 5) / r, InputError, "works in them"),
+        (lambda r: 1 / math.cosh(r - 5) ** 2, SingularError, "overflows.*write it with mpmath"),
+        (lambda r: math.exp(-r * r - math.log(r / 2 - 1) ** 2), SingularError, "at r = 2: math"),
+        (lambda r: mp.exp(-2500 * (1 / r - 0.25) ** 2), SingularError, "as large on the contour"),
         (lambda r: 0, InputError, "0 at every r"),
         (lambda r: "1 m", InputError, "must return a number"),
     ],
@@ -156,6 +203,13 @@ def test_a_table_is_not_passed_beyond_the_reference(cli):
 def test_a_signal_of_other_data_is_diagnosed(cli):
     signal_table("t,psi", lambda x, t: repr(-2 * x + 1e-14 / 3), range(1, 20, 3))
     assert "--scale" in cli(f"audit t.csv {WORDS}").out
+
+
+@pytest.mark.parametrize("heading", ["", "t,re_psi_22"])
+def test_a_hint_about_columns_suits_a_signal(cli, heading):
+    signal_table(heading, lambda x, t: repr(x))
+    hint = cli(f"audit t.csv {WORDS}").err
+    assert "psi_re" in hint and "omega" not in hint
 
 
 def test_a_study_stops_at_the_reference_without_blame(cli, no_pages):
@@ -220,6 +274,14 @@ def test_a_function_has_the_products_of_its_series(operator):
     assert close(unit[2], 1, 11) and abs(unit[0]) < 1e-11 and str(unit[3]) == "0"
 
 
+def test_integrate_names_the_cause_of_a_refusal(operator):
+    with pytest.raises(InputError, match="scalar_product"):
+        operator.integrate(operator.eigenfunction())
+    overtone = kerrsp.RadialOperator(**MODE | {"n": 3}, digits=12)
+    with pytest.raises(SingularError, match="as large on the contour as on the real axis"):
+        overtone.integrate(lambda xi: mp.exp(-100 * (xi - 0.5) ** 2))
+
+
 def test_a_gaussian_in_r_is_integrated_on_the_real_axis():
     operator = kerrsp.RadialOperator(s=0, m=0, a=0, omega="0.5-0.1i", digits=20)
 
@@ -234,5 +296,5 @@ def test_a_gaussian_in_r_is_integrated_on_the_real_axis():
         )
         unit = mp.exp(b2) * mp.gamma(2 + b0) * mp.hyperu(2 + b0, -b1, -b2)
         assert close(operator.integrate(gaussian), plain / unit, 18)
-        with pytest.raises(SingularError, match="grows about as fast"):
+        with pytest.raises(SingularError, match="as large on the contour"):
             operator.integrate(lambda xi: gaussian(xi) + xi)
