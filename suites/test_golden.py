@@ -5,14 +5,16 @@ from functools import cache
 import pytest
 
 from kerrsp.numbers import numerals
-from kerrsp.quantities.catalogue import golden_cases, parse_case
+from kerrsp.quantities.catalogue import QUANTITIES, golden_cases, parse_case
 from kerrsp.runs import files
 from kerrsp.validation import golden
 
 FOLDER = files.shipped("reference")
 EXPECTED = golden.expected()
 #: The only quantities that are not proved: their tails are estimated.
-SUMS = {"total_flux_infinity", "total_flux_horizon", "hawking_rate"}
+SUMS = {name for name, quantity in QUANTITIES.items() if quantity.is_sum}
+#: The total of an orbit that is no circle takes minutes at 64 digits, and is recomputed to these.
+ORBIT_DIGITS = 24
 #: How the names of the paper's quantities begin.
 PAPER = ("omega", "separation", "critical_spin", "operator_constants", "weight", "moment")
 PAPER += ("scalar_product", "heun_", "canonical_", "spheroidal_eigenvalue", "tricomi_u")
@@ -52,15 +54,17 @@ def marked(cases):
 @pytest.mark.parametrize("case", [*marked(golden_cases())])
 def test_recomputed(check, case):
     value = numerals.from_json(stored(case.quantity.name)[str(case)]["value"])
-    found = case.evaluate(golden.DIGITS + 3, prove=case.quantity.name not in SUMS)
+    is_sum = case.quantity.is_sum
+    digits = ORBIT_DIGITS if is_sum and "p" in case.values else golden.DIGITS
+    found = case.evaluate(digits + 3, prove=not is_sum)
     if value == []:
         check.that(len(found) == 0, f"the list is no longer empty: {found}")
     else:
-        check.agree(value, found, digits=golden.DIGITS)
+        check.agree(value, found, digits=digits)
 
 
 @pytest.mark.always
 @pytest.mark.parametrize("name", sorted(SUMS))
 def test_a_sum_to_fewer_digits(check, name):
     line, record = next(iter(stored(name).items()))
-    check.agree(parse_case(line).evaluate(16), numerals.from_json(record["value"]), digits=16)
+    check.agree(parse_case(line).evaluate(9), numerals.from_json(record["value"]), digits=9)

@@ -37,6 +37,8 @@ ORBITS = [
 def test_constants_and_frequencies_by_two_routes(check, case):
     check.routes("orbit_constants", **case)
     check.routes("orbit_frequencies", **case)
+    check.routes("mino_frequencies", **case)
+    check.routes("separatrix", **{key: case[key] for key in "aex"})
 
 
 @pytest.mark.parametrize("case", ORBITS)
@@ -55,10 +57,56 @@ def test_the_constants_give_the_turning_points(check, case):
 
 def test_the_separatrix_of_schwarzschild_is_at_six_plus_two_e(check):
     case = {"a": 0, "e": "0.25", "x": "0.5"}
+    check.agree(check.value("separatrix", **case), 6.5)
     for name in ("orbit_constants", "orbit_frequencies"):
         with check.refuses(kerrsp.InputError, "separatrix.* p = 6.5$"):
             check.value(name, **case, p="6.5")
         check.rough(name, **case, p="6.500000000000000000001")
+
+
+@pytest.mark.parametrize(
+    ("e", "value"), [("0.5", "4.34225968111274824"), (0, "3.732855947091837307")]
+)
+def test_the_separatrix_that_the_toolkit_gives(check, e, value):
+    """The tests of its package KerrGeodesics."""
+    check.agree(check.rough("separatrix", 20, a="0.9", e=e, x="0.5"), mp.mpf(value), digits=17)
+
+
+@pytest.mark.regime("circular")
+def test_an_unstable_circle(check):
+    """At a = 0 the formulas are those of textbooks. Ω_r is 0 at r = 6, and imaginary inside."""
+    for r in map(mp.mpf, (6, 5, 3.5)):
+        root = mp.sqrt(1 - 3 / r)
+        check.agree(
+            check.value("orbit_constants", a=0, r=r), [(1 - 2 / r) / root, r**0.5 / root, 0]
+        )
+        due = [x / r / mp.sqrt(r) for x in (mp.sqrt(1 - 6 / r), 1, 1)]
+        check.agree(check.value("orbit_frequencies", a=0, r=r), due)
+
+
+@pytest.mark.regime("generic")
+def test_the_amplitude_of_spin_two_that_is_published(check):
+    """The README of GeneralizedSasakiNakamura.jl."""
+    mode = {"s": 2, "l": 2, "m": 2, "k": 0, "n": 0, "a": "0.9", "p": 6, "e": "0.7", "x": 0.5**0.5}
+    found = check.rough("source_amplitude_horizon", 12, **mode)
+    check.agree(found, 0.006089946888798024 - 0.0014130019665199167j, digits=9)
+
+
+@pytest.mark.regime("scalar")
+def test_the_scalar_fluxes_that_pybhpt_gives(check):
+    mode = {"s": 0, "l": 2, "m": 2, "k": 0, "n": 0, "a": 0, "p": 10, "e": "0.2", "x": 1}
+    for side, value in zip(SIDES, (1.7982257486895564e-6, 4.248241337217443e-10), strict=True):
+        check.agree(check.rough(f"flux_{side}", 13, **mode), value, digits=10)
+
+
+@pytest.mark.regime("generic")
+@pytest.mark.parametrize("side", SIDES)
+@pytest.mark.parametrize(("s", "m", "k"), [(2, 1, 1), (2, -2, 0), (0, -1, 2)])
+def test_other_sources_by_two_routes(check, side, s, m, k):
+    """For s = 2, only the reference uses the Teukolsky-Starobinsky identities."""
+    mode = {"s": s, "l": 3, "m": m, "k": k, "n": 1, "a": "0.7", "p": 12, "e": "0.05", "x": "0.8"}
+    name = f"source_amplitude_{side}"
+    check.agree(*(check.rough(name, 4, **mode, method=x) for x in ("heun", "teukolsky")), digits=4)
 
 
 @pytest.mark.parametrize("case", ORBITS[1:5])

@@ -112,7 +112,10 @@ def _swept(claims: Sequence[Claim]) -> Batch:
     claims = [claim for claim in claims if catalogue.quantity(claim.quantity).sweeps]
     for claim in claims:
         with suppress(KerrspError):
-            claim.expected(source=batch.note)
+            if not catalogue.quantity(claim.quantity).is_sum:
+                claim.expected(source=batch.note)
+            elif len(claims) >= DENSE:
+                claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
     batch.compute()
     for claim in claims if len(claims) >= DENSE else ():
         with suppress(KerrspError):

@@ -3,8 +3,11 @@
 import json
 import sys
 from collections import Counter
+from contextlib import AbstractContextManager, nullcontext
 from itertools import islice
 from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
 
 if TYPE_CHECKING:
     from ..engine.grid import Grid
@@ -90,6 +93,20 @@ def _show_grid(
     return 1 if counts["failed"] else 0
 
 
+def _shared(
+    grid: "Grid", settings: dict[str, object], workers: int | None, scheduler: str | None
+) -> AbstractContextManager[None]:
+    """Share out a sum over an orbit's modes. Refuse workers for a quantity that cannot use them."""
+    quantity = grid.quantities[0]
+    if quantity.is_sum and "p" in quantity.accepted:
+        from ..runs import runner, sharing
+
+        return sharing.shared(runner.Pool(workers, scheduler), settings)
+    if workers or scheduler:
+        raise InputError("eval shares out only an orbit's totals; kerrsp table shares out any grid")
+    return nullcontext()
+
+
 def show(
     quantity: str,
     assignments: list[str],
@@ -97,6 +114,8 @@ def show(
     method: str | None = None,
     as_json: bool = False,
     prove: bool | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> int:
     """Print a value on standard output and its evidence on standard error. Give the exit status."""
     from ..engine import Case
@@ -106,10 +125,12 @@ def show(
 
     grid = Grid([catalogue.quantity(quantity)], parameters.assignments(assignments))
     digits = str(grid.quantities[0].usual_digits) if digits is None else digits
-    if grid.combinations > 1:
-        return _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
-    case = Case(grid.quantities[0], {name: values[0] for name, values in grid.axes.items()})
-    value = case.evaluate(digits, method, prove)
+    settings: dict[str, object] = {"grid": sorted(assignments), "digits": digits, "method": method}
+    with _shared(grid, settings, workers, scheduler):
+        if grid.combinations > 1:
+            return _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
+        case = Case(grid.quantities[0], {name: values[0] for name, values in grid.axes.items()})
+        value = case.evaluate(digits, method, prove)
     if as_json:
         print(json.dumps(value.to_json()))
         return 0

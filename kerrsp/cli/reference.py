@@ -21,6 +21,8 @@ def evaluate(
     method: Annotated[str | None, typer.Option(metavar="NAME", help="Another route.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     prove: common.Prove = None,
+    workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
     explain: Annotated[
         bool, typer.Option("--help", "-h", help="Show this; after a name, explain that quantity.")
     ] = False,
@@ -31,7 +33,9 @@ def evaluate(
         return 0
     if quantity is None:
         raise InputError("eval needs a quantity; see kerrsp list")
-    return evaluating.show(quantity, assignments or [], digits, method, as_json, prove)
+    return evaluating.show(
+        quantity, assignments or [], digits, method, as_json, prove, workers, scheduler
+    )
 
 
 def list_quantities() -> None:

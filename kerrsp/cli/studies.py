@@ -125,7 +125,7 @@ def converge(
     path, given = Path(quantity), parameters.assignments(assignments or [])
     is_toml = path.suffix.lower() == ".toml"
     if not is_toml and quantity not in QUANTITIES and (path.suffix or path.is_file()):
-        of_table, folder = _of_table(context, path, given, options), out or run.RUNS / path.stem
+        of_table, folder = _of_table(context, path, given, options), out or runner.RUNS / path.stem
         if (folder / "run.jsonl").exists():
             raise InputError(f"{folder} holds another run; choose another --out")
         print(f"saving in {folder}", file=sys.stderr)

@@ -21,7 +21,6 @@ from .plan import StudyPlan
 from .study import Study
 
 MAX_CASES = 1_000_000
-RUNS = Path("kerrsp-runs")
 #: The releases that did not record their version in a row, nor the code behind an adapter.
 UNRECORDED = "0.1.0 or 0.2.0"
 #: The other releases that saved a setting with no value as a point with 0 digits.
@@ -50,7 +49,7 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
 
 def default_folder(plan: StudyPlan, grid: Grid) -> Path:
     """Name a study's folder by a hash of its settings, so that a rerun finds it."""
-    return RUNS / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
+    return runner.RUNS / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
 
 
 def _changed_input(journal: Journal) -> str | None:

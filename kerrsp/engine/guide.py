@@ -33,6 +33,8 @@ class Headings(NamedTuple):
 
     #: Other names for the quantity. A name that is also a convention's declares that convention.
     names: Sequence[str] = ()
+    #: Further names, by the convention that each declares.
+    declaring: Mapping[str, Sequence[str]] = {}
     #: A quantity that gives the same number from other parameters, and so may share the names.
     twin: Quantity | None = None
     #: Real functions of the value that a table may give in its place, by heading.

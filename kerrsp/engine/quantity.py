@@ -54,6 +54,8 @@ class Quantity(Generic[R]):
     #: For a signal that passes through 0: the size that its digits count against, and their limit.
     size: Callable[[R], Decimal] | None = None
     most_digits: int = MAX_DIGITS
+    #: Whether it is a sum over modes. Each digit is then dear, so an audit asks for none to spare.
+    is_sum: bool = False
 
     def __post_init__(self) -> None:
         definition, mark, example = inspect.cleandoc(self.function.__doc__ or "").partition("\n>>>")

@@ -73,6 +73,8 @@ class Claim:
     anchor: Claim | None = None
     #: The most digits to measure, if that is not left to the value's length.
     measured_to: int | None = None
+    #: The digits of the reference, if they are not those of `cap` and some to spare.
+    reference_digits: int = 0
     #: Whether a table left its cell empty.
     is_empty: bool = False
     #: The words of a table's row that break an assumption of our quantity, such as k=1.
@@ -147,7 +149,7 @@ class Claim:
 
     def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
         """Compute the value that the code or table should have given, in its own conventions."""
-        digits = digits or self.cap + SPARE
+        digits = digits or self.reference_digits or self.cap + SPARE
         return self.reading.expected(self.case(choice), digits, source, self.value)
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:

@@ -11,7 +11,7 @@ from flint import acb
 
 from ..engine import Convention, Lookup, Values
 from ..engine.case import Case
-from ..errors import InputError
+from ..errors import InputError, SingularError
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.numerals import Numeral, Numerals, entries, shorten
@@ -48,6 +48,8 @@ def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
         entry = names[int(entry)]
     if (name := " ".join(entry.split())) not in names:
         raise InputError(f"{case.quantity.name} has no entry {shorten(entry)}")
+    if found[name].im and catalogue.guide(case.quantity.name).headings.entries:
+        raise SingularError(f"{name} is imaginary, since this circle is unstable")
     return found[name]
 
 
@@ -119,7 +121,8 @@ class Dialect:
             return source(case, digits)
 
         def ours(case: Case) -> acb:
-            spare = 0 if case.quantity.size else PART_DIGITS if self.view else 2
+            is_limited = case.quantity.size or case.quantity.is_sum
+            spare = 0 if is_limited else PART_DIGITS if self.view else 2
             return mapped(ball, source(case, digits + spare))
 
         lookup: Lookup = ours
@@ -136,7 +139,7 @@ class Dialect:
                 value = guide.leeway.equivalent(value, theirs, printed)
             value = mapped(self.scale.ball().__mul__, value)
             value = views.seen(self.view, value, guide.headings.forms) if self.view else value
-            found = rounded(value, digits)
+            found = rounded(value, digits + case.quantity.is_sum)  # a sum has no digit to lose
             if size := case.quantity.size:
                 scaled = abs(self.scale.ball()) * ball(Numeral(size(case.record())))
                 return replace(found, size=rounded(scaled, SIZE_FIGURES).re)

@@ -17,7 +17,9 @@ from ..numbers.printing import ball, rounded
 from ..quantities import catalogue
 from .claims import FEW_FIGURES, Claim
 from .conventions import Dialect
-from .references import reference
+from .measuring import FIRST_SUM_DIGITS
+from .references import SPARE, reference
+from .views import Part
 
 #: Digits of the quick comparison that screens each guess, and how many of them it must match.
 ROUGH_DIGITS, SCREEN = 8, 4
@@ -27,12 +29,20 @@ LEAST, CLOSE = 3.0, 4.5
 MOST_FIGURES = 30
 #: A match of fewer digits than this, and than the value claims, may be a coincidence.
 CONVINCING = 7
+#: What a real number may be of a complex value.
+PARTS = {
+    "the real part alone": Part("re"),
+    "the imaginary part alone": Part("im"),
+    "the modulus": Part(absolute=True),
+}
 
 
 def rough(case: Case, digits: int) -> Numerals:
     """Compute a case to only a few digits, as a source that keeps a search quick."""
     quick = catalogue.guide(case.quantity.name).mistakes.rough
-    return rounded(quick(case.record()), 12) if quick else reference(case, ROUGH_DIGITS)
+    if quick:
+        return rounded(quick(case.record()), 12)
+    return reference(case, FIRST_SUM_DIGITS if case.quantity.is_sum else ROUGH_DIGITS)
 
 
 def undeclared(claim: Claim) -> list[Convention]:
@@ -95,6 +105,9 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
         for words, dialect in dialects.items():
             if len(words) < 2:
                 yield Guess((description, *words), reflected, case, dialect)
+    if case.quantity.scalar and isinstance(value, Numeral) and not (value.im or claim.reading.view):
+        for description, part in PARTS.items():
+            yield Guess((description,), value, case, replace(claim.reading, view=(part,)))
     for description, changes, name in catalogue.guide(claim.quantity).mistakes.lookalikes(case):
         with suppress(KerrspError):
             other = catalogue.case_of(name or claim.quantity, {**case.values, **changes})
@@ -109,12 +122,13 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
     """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`."""
     figures = min(max(numerals.most_figures(value), FEW_FIGURES), MOST_FIGURES)
-    figures = min(figures, case.quantity.most_digits - 2)
+    figures = min(figures, CONVINCING if case.quantity.is_sum else case.quantity.most_digits - 2)
+    spare = 0 if case.quantity.is_sum else SPARE
     with suppress(KerrspError):
         quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
         is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is
         if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
-            expected = dialect.expected(case, figures + 2, near=value)
+            expected = dialect.expected(case, figures + spare, near=value)
             if (digits := numerals.agreement(value, expected, figures)) >= needed:
                 return numerals.tenths(digits)
     return 0

@@ -14,7 +14,7 @@ from ..numbers.printing import rounded
 from ..quantities import catalogue
 from . import requirement, rounding
 from .claims import Claim, usable
-from .references import Source, reference
+from .references import SPARE, Source, reference
 from .requirement import Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
@@ -30,6 +30,9 @@ BINARY_MATTERS = 11
 NOTICEABLE = 0.3
 #: Codes give ν near l or -l - 1, so an equivalent counts in full up to this far beyond l.
 USUAL_SHIFT = 2
+#: A sum is first made to this many digits, and then to this many more at a time. Its cost grows
+#: as a high power of the digits, so the earlier sums add little.
+FIRST_SUM_DIGITS, SUM_STEP = 5, 3
 
 
 @dataclass
@@ -47,6 +50,8 @@ class Measure:
     #: Whether it was compared with an equivalent such as ν + 1000, whose first figures match any ν.
     is_large_equivalent: bool = False
     notes: list[str] = field(default_factory=list)
+    #: The digits of the reference, if it is a sum and so has only those that the verdict needs.
+    summed_to: int = 0
 
     @property
     def has_digits(self) -> bool:
@@ -162,7 +167,34 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
     return found
 
 
+def _needed(claim: Claim, expected: Numerals) -> float:
+    """Count the right digits with which a claim passes, by its digits or its absolute error."""
+    required, allowed, _ = _required(claim, expected)
+    return min(required, numerals.log_scale(expected) - max(allowed, _log_absolute(claim)))
+
+
+def digits_to_pass(claim: Claim) -> int:
+    """Count the digits of a sum over modes that will show most right claims to be right."""
+    needed = _needed(claim, claim.value) if usable(claim.value) else 0
+    return min(claim.cap, max(FIRST_SUM_DIGITS, math.ceil(needed + 0.5)))
+
+
+def _against_sum(claim: Claim, source: Source) -> Measure:
+    """Measure against a sum over modes, whose digits are raised only until the verdict is sure."""
+    most, enough = claim.measured_to or claim.cap + SPARE, digits_to_pass(claim)
+    digits = enough if enough <= FIRST_SUM_DIGITS + SUM_STEP else FIRST_SUM_DIGITS
+    while True:
+        found = _against(claim, claim.expected(0, source, digits), 0)
+        error, doubt = 10.0**-found.digits, 10.0**-digits
+        allowed = 10.0 ** -_needed(claim, found.expected) if usable(found.expected) else math.inf
+        if error + doubt <= allowed or error >= max(allowed + doubt, 10 * doubt) or digits >= most:
+            return replace(found, digits=min(found.digits, digits), summed_to=digits)
+        digits = min(digits + SUM_STEP, enough) if digits < enough else digits + 1
+
+
 def _best_choice(claim: Claim, source: Source) -> Measure:
+    if catalogue.quantity(claim.quantity).is_sum:
+        return _against_sum(claim, source)
     trials, refusals = [], []
     for choice in range(len(claim.choices)):
         try:
@@ -189,12 +221,18 @@ def _received(claim: Claim, found: Measure) -> Values:
     return claim.received
 
 
+def as_measured(claim: Claim, found: Measure) -> Claim:
+    """Hold a claim's later references to the digits of the sum that it was measured against."""
+    return replace(claim, reference_digits=found.summed_to) if found.summed_to else claim
+
+
 def measure(claim: Claim, source: Source = reference) -> Measure:
     """Measure a claim at the exact input, or at the code's rounded input if that fits better."""
     claim = anchored(claim, source)
     found = _best_choice(claim, source)
     if found.is_enough:
         return found
+    claim = as_measured(claim, found)
     if received := _received(claim, found):
         with suppress(KerrspError):
             expected = claim.moved(received).expected(found.choice, source)
@@ -223,7 +261,7 @@ def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
 def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
     """Ask `note` for the further cases that a verdict will need, if the claim falls short."""
     found = _best_choice(anchored(claim, source), source)
-    if not found.is_enough and isinstance(claim.value, Numeral):
+    if not (found.is_enough or found.summed_to) and isinstance(claim.value, Numeral):
         shifted = rounding.first_tried(claim.cells, claim.shifts, claim.value, found.digits)
         for changes in filter(None, [_received(claim, found), *shifted]):
             claim.moved(changes).expected(found.choice, note)

@@ -13,7 +13,7 @@ from ..numbers.value import data
 
 #: A function that computes a case to some digits.
 Source = Callable[[Case, int], Numerals]
-#: A claim asks for this many digits more than it measures. A sum over modes may do without them.
+#: A claim asks for this many digits more than it measures. A waveform may do without them.
 SPARE = 2
 
 
@@ -28,6 +28,8 @@ def _enough(digits: int) -> int:
 
 
 def _value(case: Case, digits: int, prove: bool | None) -> Value:
+    if case.quantity.is_sum:
+        return _cached(case, digits, False)
     try:
         return _cached(case, _enough(digits), prove)
     except TooManyDigits as error:

@@ -23,6 +23,7 @@ from .measuring import (
     WRONG_BELOW,
     Measure,
     anchored,
+    as_measured,
     has_shape,
     has_unlike_entries,
     measure,
@@ -69,7 +70,12 @@ def _difference(claim: Claim, found: Measure) -> str:
         _brief(value, min(shown, _printed_figures(value))) if value.finite else "NaN or infinity"
     )
     where = f"in entry {entry} " if entry else ""
-    return f"{where}it gives {given}; right is {_brief(right, shown)}"
+    known = min(shown, _printed_figures(right) - 1)  # `_brief` prints one figure more
+    if right.size:  # a signal's figures count from its size
+        first = max(right.re.copy_abs(), right.im.copy_abs()).adjusted()
+        most = catalogue.quantity(claim.quantity).most_digits
+        known = max(0, min(known, most + first - right.size.adjusted()))
+    return f"{where}it gives {given}; right is {_brief(right, known)}"
 
 
 def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
@@ -210,7 +216,7 @@ def judge(
         )
         judged, required = claim.row("pass", True, "\n".join([why, *found.notes])), None
     else:
-        claim = anchored(claim, source)
+        claim = as_measured(anchored(claim, source), found)
         is_sought = examine and is_finite and not found.is_large_equivalent
         if is_sought and found.digits < DIAGNOSED_BELOW:
             finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)

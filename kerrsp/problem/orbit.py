@@ -11,6 +11,9 @@ from flint import acb, arb
 from ..errors import InputError
 from ..numbers.exact import ROUGH_DIGITS, Exact, exact_sqrt, rational
 
+#: A sum over modes is steered in doubles, whose range holds this many digits of the least total.
+MOST_DIGITS = 100
+
 
 @dataclass(frozen=True)
 class Orbit:
@@ -37,6 +40,13 @@ class Orbit:
     def is_circle(self) -> bool:
         """Tell whether the orbit is circular and equatorial. No other orbit may be unstable."""
         return self.is_equatorial and not self.e
+
+    @property
+    def is_marginal(self) -> bool:
+        """Tell whether a circle is exactly the innermost stable one: r² - 6r - 3a² = ∓8a√r."""
+        a, r = self.a * self.sense, self.p
+        rest = r * r - 6 * r - 3 * a * a
+        return rest * abs(rest) == -64 * a * abs(a) * r
 
     @property
     def sense(self) -> int:

@@ -54,7 +54,8 @@ def collect(guides: Iterable[AuditGuide]) -> dict[str, AuditGuide]:
     found, owners = {}, dict[str, Quantity]()
     for guide in guides:
         own = guide.quantity
-        for heading in (own.name, *guide.headings.names, *guide.headings.forms):
+        declaring = (x for names in guide.headings.declaring.values() for x in names)
+        for heading in (own.name, *guide.headings.names, *declaring, *guide.headings.forms):
             owner = owners.setdefault(squashed(heading), own)
             if owner is not own and owner is not guide.headings.twin:
                 raise ValueError(f"the heading {heading} means both {owner.name} and {own.name}")
@@ -123,9 +124,14 @@ def audit_cases(named: Iterable[str] = (), covers: Collection[str] = ()) -> list
 
 
 def golden_cases() -> list[Case]:
-    """List every case that has a golden value: the standard, covered and further golden ones."""
+    """List every case that has a golden value: the standard, covered and further golden ones.
+
+    The covered cases of a sum over modes have none, since 64 digits of each would take days.
+    """
     found = []
     for x in GUIDES.values():
         covered = (line for lines in x.cases.covered.values() for line in lines)
-        found += x.read([*x.cases.standard, *x.cases.golden, *covered])
+        found += x.read(
+            [*x.cases.standard, *x.cases.golden, *(() if x.quantity.is_sum else covered)]
+        )
     return list(dict.fromkeys(found))

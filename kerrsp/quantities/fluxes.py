@@ -14,13 +14,12 @@ from ..engine.habits import Convention, Lookalike, neighbours
 from ..engine.parameter import Parameter, StandIn, Substitute, Values
 from ..engine.quantity import always
 from ..engine.sweep import Analytic
-from ..maths.orbits import geodesic
+from ..maths.orbits.separatrix import rough_separatrix
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.parameters import exact
 from ..problem import orbit
 from . import conventions, orbits, radiation, regimes
 from .radiation import Kind, OfOrbitMode
-from .records import RADIUS
 from .variables import IN_SPIN
 
 __all__ = [
@@ -37,6 +36,8 @@ REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/05
 
 #: The word that a code declares in COVERS, to be asked for s = 0.
 SCALAR = "scalar-fluxes"
+#: The words for s = 0 on other orbits than circles, and for the amplitudes of s = 2.
+SCALAR_ORBITS, PLUS_TWO = "scalar-orbits", "plus-two"
 
 
 @public
@@ -189,7 +190,7 @@ def _beyond_light_ring(r: acb, values: Values) -> acb:
 
 
 def _beyond_separatrix(p: acb, values: Values) -> acb:
-    return (p - geodesic.separatrix(values["a"], values["e"], values["x"])).log()
+    return (p - rough_separatrix(values["a"], values["e"], values["x"])).log()
 
 
 def _side_of_frequency(values: Values) -> tuple[bool, bool] | None:
@@ -222,9 +223,10 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
     noun = "flux" if "flux" in stem else "amplitude"
     yield Lookalike(f"the other {noun}, {other}", {}, other)
     yield Lookalike(f"the {noun} of the orbit in the other sense", {"a": -x["a"]})
-    if "r" in x:
-        s, field = (-2, "gravitational") if x.get("s") == 0 else (0, "scalar")
-        yield Lookalike(f"the value for {field} waves, s = {s}", {"s": s})
+    for s in (-2, 0) if "flux" in stem else (-2, 0, 2):
+        if s != (-abs(x.get("s", 2)) if "flux" in stem else x.get("s", -2)):
+            field = "gravitational" if s else "scalar"
+            yield Lookalike(f"the value for {field} waves, s = {s}", {"s": s})
     for name in (name for name in "kn" if x.get(name)):
         yield Lookalike(f"the value for {name} = {-x[name]}", {name: -x[name]})
     yield from neighbours(case)
@@ -234,16 +236,16 @@ def _exchanged(values: Values) -> Values:
     return {**values, "k": values["n"], "n": values["k"]} if "x" in values else values
 
 
-CIRCLE_RADIUS = replace(
-    RADIUS,
-    meaning="the radius of a circular equatorial orbit, outside the light ring",
-    headings=[*RADIUS.headings, "r0"],
-    substitutes=[Substitute(("p",))],
+CIRCLE_RADIUS = replace(orbits.CIRCLE_RADIUS, substitutes=[Substitute(("p",))])
+OF_ANY_ORBIT = (
+    orbits.SEMI_LATUS,
+    replace(orbits.ECCENTRICITY, meaning="eccentricity", high="0.95"),
+    orbits.INCLINATION,
 )
 _PARAMETERS = (
     Parameter(
         "s",
-        "spin weight: -2 unless given, or 0 for a scalar charge on a circle; a flux takes 2 as -2",
+        "spin weight: -2 unless given, 2, or 0 for a scalar charge; the fluxes of ±2 are equal",
         "integer",
         "-2",
         "2",
@@ -254,9 +256,7 @@ _PARAMETERS = (
     Parameter("n", "radial harmonic", "integer", "-200", "200"),
     orbits.ORBIT_SPIN,
     replace(CIRCLE_RADIUS, stand_in=StandIn(("k", "n", "p", "e", "x"), "for any bound orbit")),
-    orbits.SEMI_LATUS,
-    replace(orbits.ECCENTRICITY, meaning="eccentricity", high="0.95"),
-    orbits.INCLINATION,
+    *OF_ANY_ORBIT,
 )
 
 
@@ -278,7 +278,7 @@ def _quantity(
             "heun": Route(reference, loss=radiation.loss, takes_steps=True),
             "teukolsky": witness(second, radiation.loss),
         },
-        check=partial(radiation.check, kind=kind),
+        check=radiation.check,
         regime=_regime,
         is_real=None if kind == "amplitude" else always,
         sweeps=_SWEEPS[1:] if kind == "carter" else _SWEEPS,  # on a circle the flux of Q is 0
@@ -310,6 +310,14 @@ _GENERIC = [
     "l=2 m=2 k=0 n=3 a=0 p=10 e=0.375 x=1",
 ]
 _SCALAR = ["s=0 l=1 m=1 a=0 r=6", "s=0 l=2 m=2 a=0.9 r=8", "s=0 l=3 m=-1 a=-0.5 r=10"]
+_SCALAR_GENERIC = [
+    "s=0 l=2 m=2 k=0 n=0 a=0 p=10 e=0.2 x=1",
+    "s=0 l=2 m=1 k=1 n=-1 a=0.9 p=8 e=0.25 x=0.5",
+]
+_PLUS_TWO = [
+    "s=2 l=2 m=2 k=0 n=0 a=0.5 p=8 e=0 x=1",
+    "s=2 l=3 m=-1 k=2 n=1 a=0.9 p=8 e=0.125 x=0.5",
+]
 _POLAR = ["l=2 m=2 k=-1 n=0 a=0.9 p=10 e=0.1 x=0"]
 _ORDER = Convention(
     "n-k", "k and n exchanged, as in the Toolkit's order n, k", _exchanged, _exchanged
@@ -333,9 +341,9 @@ def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
     """Read the mode of a table's row, or return None. Require x with k, and e with n."""
     given = {name: exact(name, x) for name, x in others.items()}
     s = given["s"].integer() if "s" in given else -2
-    if s not in ((-2, 0, 2) if is_flux else (-2, 0)):
+    if s not in (-2, 0, 2):
         return None
-    spin = {} if s else {"s": 0}
+    spin = {} if s == -2 or (s == 2 and is_flux) else {"s": s}
     assumed = {"k": 0, "n": 0, "e": 0, "x": 1}
     differing = {k for k, x in assumed.items() if k in given and given[k] != exact(k, x)}
     partners = {{"k": "x", "x": "k", "n": "e", "e": "n"}[name] for name in differing}
@@ -358,6 +366,9 @@ def headings(stems: str, at_horizon: bool) -> list[str]:
 def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False) -> AuditGuide:
     is_flux, is_carter = "flux" in quantity.name, "carter" in quantity.name
     covered = {orbits.GENERIC: _GENERIC} | ({} if is_carter else {SCALAR: _SCALAR})
+    covered |= {SCALAR_ORBITS: _SCALAR_GENERIC[is_carter:]} | (
+        {} if is_flux else {PLUS_TWO: _PLUS_TWO}
+    )
     return AuditGuide(
         quantity,
         cases=CaseLists(
@@ -371,8 +382,7 @@ def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False
         physics=Physics(
             physics.FLUX_OF_CIRCLE if is_flux else physics.AMPLITUDE_OF_CIRCLE,
             widened=partial(_widened, is_flux=is_flux),
-            widening=f" here: s must be {'±2' if is_flux else '-2'} or 0; "
-            "x and k each need the other, "
+            widening=" here: s must be ±2 or 0; x and k each need the other, "
             "and so do e and n, with p",
         ),
         leeway=Leeway(noise=partial(_noise, is_square=is_flux and not is_carter)),
@@ -381,16 +391,26 @@ def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False
     )
 
 
-_ENERGY = "Edot flux EnergyFlux Eflux FluxE"
-_ANGULAR = "Ldot Lzdot Ldotz AngularMomentumFlux Lflux LzFlux FluxL FluxLz"
-ENERGY_HEADINGS = [*headings(_ENERGY, False), "E_inf"], [*headings(_ENERGY, True), "E_H"]
+#: How the headings of the fluxes of E, Lz and Q begin.
+STEMS = (
+    "Edot flux EnergyFlux Eflux FluxE",
+    "Ldot Lzdot Ldotz AngularMomentumFlux Lflux LzFlux FluxL FluxLz",
+    "Qdot CarterFlux Qflux FluxQ",
+)
+
+
+def flux_headings(kind: int, at_horizon: bool) -> list[str]:
+    """List the headings of the flux of E, Lz or Q, whose `kind` is 0, 1 or 2."""
+    return headings(STEMS[kind], at_horizon) + ["E_H" if at_horizon else "E_inf"] * (kind == 0)
+
+
 GUIDES = [
-    _guide(FLUX_INFINITY, ENERGY_HEADINGS[0], has_been_standard=True),
-    _guide(FLUX_HORIZON, ENERGY_HEADINGS[1], has_been_standard=True),
-    _guide(ANGULAR_FLUX_INFINITY, headings(_ANGULAR, False)),
-    _guide(ANGULAR_FLUX_HORIZON, headings(_ANGULAR, True)),
-    _guide(CARTER_FLUX_INFINITY, headings("Qdot CarterFlux Qflux FluxQ", False)),
-    _guide(CARTER_FLUX_HORIZON, headings("Qdot CarterFlux Qflux FluxQ", True)),
+    _guide(FLUX_INFINITY, flux_headings(0, False), has_been_standard=True),
+    _guide(FLUX_HORIZON, flux_headings(0, True), has_been_standard=True),
+    _guide(ANGULAR_FLUX_INFINITY, flux_headings(1, False)),
+    _guide(ANGULAR_FLUX_HORIZON, flux_headings(1, True)),
+    _guide(CARTER_FLUX_INFINITY, flux_headings(2, False)),
+    _guide(CARTER_FLUX_HORIZON, flux_headings(2, True)),
     _guide(SOURCE_AMPLITUDE_INFINITY, ["Z_inf", "Z_infinity", "Z_up"]),
     _guide(SOURCE_AMPLITUDE_HORIZON, [*headings("Z", True), "Z_in"]),
 ]

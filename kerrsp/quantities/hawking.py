@@ -143,6 +143,7 @@ HAWKING_RATE = Quantity(
     regime=lambda x: regimes.of_black_hole(x.a, 1, False),
     is_real=always,
     sweeps=[IN_FREQUENCY, IN_SPIN],
+    is_sum=True,
 )
 
 

@@ -6,40 +6,51 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import product
 
-from flint import acb
+from flint import acb, arb
 
 from ..engine import Quantity, Record, Route, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Physics
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.habits import Lookalike
 from ..engine.labels import SPIN
-from ..engine.parameter import Parameter
+from ..engine.parameter import Default, Parameter, StandIn
 from ..engine.quantity import always
 from ..errors import InputError
 from ..maths.orbits import geodesic
+from ..maths.orbits import separatrix as by_polynomial
+from ..maths.orbits.separatrix import rough_separatrix
+from ..numbers.exact import rational
 from ..numbers.kinds import Numbers
 from ..numbers.parameters import spell
 from ..numbers.precision import enclose, remembered
-from ..problem.orbit import Orbit
+from ..problem.orbit import Orbit, check_timelike
 from ..witness import geodesic as second
+from .records import RADIUS
 
-__all__ = ["orbit_constants", "orbit_frequencies"]
+__all__ = ["orbit_constants", "orbit_frequencies", "mino_frequencies", "separatrix"]
 REFERENCE = "Schmidt, arXiv:gr-qc/0202090; Fujita and Hikida, arXiv:0906.1420."
 
 #: The word that a code declares in COVERS, to be asked about orbits that are not circles.
 GENERIC = "generic-orbits"
 #: The digits of E and Lz/x with which the witness starts Newton's method.
 SEED_DIGITS = 6
+#: The witness starts its search for the separatrix this far outside, as a share of p.
+BESIDE = Fraction(1, 10**6)
+#: The word that a code declares in COVERS, to be asked about circles inside the stable ones.
+UNSTABLE = "unstable-circles"
 
 
 @public
 def orbit_constants(
-    *, a: Numbers, p: Numbers, e: Numbers, x: Numbers,
+    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    r: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The energy E, angular momentum Lz and Carter's constant Q of a bound orbit.
 
     r runs from p/(1+e) to p/(1-e), and cos²θ up to 1 - x². They are for a particle of unit mass.
-    Lz has the sign of x, and Q is 0 on the equator.
+    Lz has the sign of x, and Q is 0 on the equator. A circle on the equator may be unstable.
 
     >>> print(kerrsp.orbit_constants(a=0.9, p=6, e=0.7, x=0.5, digits=6))
     [0.9610418, 1.591720, 7.647128]
@@ -49,13 +60,14 @@ def orbit_constants(
 
 @public
 def orbit_frequencies(
-    *, a: Numbers, p: Numbers, e: Numbers, x: Numbers,
+    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    r: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The frequencies Ω_r, Ω_θ and Ω_φ of a bound orbit, in Boyer-Lindquist time.
 
     The orbit is that of `orbit_constants`. Ω_φ has the sign of x. It jumps by 2Ω_θ at x = 0, where
-    it is the limit from above.
+    it is the limit from above. Ω_r of an unstable circle is imaginary: i times its rate of growth.
 
     >>> print(kerrsp.orbit_frequencies(a=0.9, p=6, e=0.7, x=0.5, digits=6))
     [0.01711810, 0.03162630, 0.03593721]
@@ -63,18 +75,52 @@ def orbit_frequencies(
     return compute(ORBIT_FREQUENCIES, **locals())
 
 
+@public
+def mino_frequencies(
+    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    r: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The frequencies Υ_r, Υ_θ and Υ_φ of a bound orbit in Mino time, and Γ.
+
+    Mino time has dλ = dτ/(r² + a² cos²θ), and Γ is the mean of dt/dλ. So each Υ is Γ times its
+    entry of `orbit_frequencies`.
+
+    >>> print(kerrsp.mino_frequencies(a=0.9, p=6, e=0.7, x=0.5, digits=6))
+    [1.726357, 3.189505, 3.624260, 100.8498]
+    """
+    return compute(MINO_FREQUENCIES, **locals())
+
+
+@public
+def separatrix(
+    *, a: Numbers, e: Numbers, x: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The separatrix: the p below which an orbit plunges.
+
+    At e = 0 it is the innermost stable circular or spherical orbit. At e = 1 it is twice the radius
+    of the marginally bound one.
+
+    >>> print(kerrsp.separatrix(a=0.9, e=0.5, x=0.5, digits=10))
+    4.3422596811
+    """
+    return compute(SEPARATRIX, **locals())
+
+
 @dataclass(frozen=True, kw_only=True)
 class OfOrbit(Record):
-    """The inputs (a, p, e, x) of a bound orbit."""
+    """The inputs of a bound orbit: (a, p, e, x), or a circle's a and r."""
 
     a: Fraction
-    p: Fraction
-    e: Fraction
-    x: Fraction
+    r: Fraction = Fraction(0)
+    p: Fraction = Fraction(0)
+    e: Fraction = Fraction(0)
+    x: Fraction = Fraction(1)
 
     @property
     def orbit(self) -> Orbit:
-        return Orbit(self.a, self.p, self.e, self.x)
+        return Orbit(self.a, self.r or self.p, self.e, self.x)
 
 
 def check_stable(orbit: Orbit) -> None:
@@ -82,11 +128,21 @@ def check_stable(orbit: Orbit) -> None:
     if orbit.e == 1:
         raise InputError("a bound orbit has e < 1")
     if not geodesic.is_stable(orbit):
-        edge = geodesic.separatrix(orbit.a, orbit.e, orbit.x)
+        edge = rough_separatrix(orbit.a, orbit.e, orbit.x)
         raise InputError(
             f"p = {spell(orbit.p)} is not outside the separatrix, which for this a, e and x is at "
             f"p = {edge:.9g}"
         )
+
+
+def check(x: OfOrbit) -> None:
+    """Refuse an orbit that does not exist. A circle on the equator may be unstable."""
+    if x.r and x.e:
+        raise InputError("r is the radius of an orbit with e = 0; give p for an eccentric one")
+    if x.orbit.is_circle:
+        check_timelike(x.a * x.orbit.sense, x.orbit.p)
+    else:
+        check_stable(x.orbit)
 
 
 def loss(orbit: Orbit) -> int:
@@ -115,12 +171,12 @@ def _constants_by_newton(x: OfOrbit, goal: int) -> list[acb]:
     return [acb(path.energy), acb(path.momentum), acb(path.carter)]
 
 
-def _frequencies(x: OfOrbit) -> list[acb]:
-    return [*map(acb, geodesic.geodesic(x.orbit).frequencies())]
-
-
-def _frequencies_by_sums(x: OfOrbit, goal: int) -> list[acb]:
-    return [*map(acb, by_newton(x.orbit).frequencies())]
+def _separatrix_by_newton(x: OfOrbit, goal: int) -> acb:
+    """Solve for the separatrix, from the constants of an orbit just beside it."""
+    p = Fraction(rough_separatrix(x.a, x.e, x.x)) * (1 + BESIDE)
+    path = by_newton(Orbit(x.a, p, min(x.e, 1 - BESIDE**2), x.x))
+    a, e, inclination = (arb(rational(y)) for y in (x.a, x.e, x.x))
+    return acb(second.separatrix(a, e, inclination, [arb(rational(p)), path.energy, path.ell]))
 
 
 def regime(orbit: Orbit) -> str:
@@ -143,14 +199,26 @@ ECCENTRICITY = Parameter(
 )
 INCLINATION = Parameter("x", "cos ι, where cos²θ ≤ 1 - x²", "real", "-1", "1", ["x0"])
 
+CIRCLE_RADIUS = replace(
+    RADIUS,
+    meaning="the radius of a circular equatorial orbit, outside the light ring",
+    headings=[*RADIUS.headings, "r0"],
+)
+
 _of_orbit = partial(
     Quantity,
-    parameters=(ORBIT_SPIN, SEMI_LATUS, ECCENTRICITY, INCLINATION),
+    parameters=(
+        ORBIT_SPIN,
+        replace(SEMI_LATUS, stand_in=StandIn(("r",), "for a circle")),
+        CIRCLE_RADIUS,
+        replace(ECCENTRICITY, default=Default(lambda _: Fraction(0), "0, with r", ("r",))),
+        replace(INCLINATION, default=Default(lambda _: Fraction(1), "1, with r", ("r",))),
+    ),
     signature="a p e x",
     record=OfOrbit,
-    check=lambda x: check_stable(x.orbit),
+    check=check,
     regime=lambda x: regime(x.orbit),
-    is_real=always,
+    is_real=lambda x: geodesic.is_stable(x.orbit) or x.orbit.is_marginal,
     scalar=False,
 )
 ORBIT_CONSTANTS = _of_orbit(
@@ -159,15 +227,36 @@ ORBIT_CONSTANTS = _of_orbit(
         "closed": Route(_constants, loss=_loss),
         "newton": witness(_constants_by_newton, _loss),
     },
+    is_real=always,
     labels=("E", "Lz", "Q"),
 )
 ORBIT_FREQUENCIES = _of_orbit(
     orbit_frequencies,
     routes={
-        "carlson": Route(_frequencies, loss=_loss),
-        "trapezoid": witness(_frequencies_by_sums, _loss),
+        "carlson": Route(lambda x: geodesic.geodesic(x.orbit).frequencies(), loss=_loss),
+        "trapezoid": witness(lambda x, _: by_newton(x.orbit).frequencies(), _loss),
     },
     labels=("Omega_r", "Omega_theta", "Omega_phi"),
+)
+MINO_FREQUENCIES = _of_orbit(
+    mino_frequencies,
+    routes={
+        "carlson": Route(lambda x: geodesic.geodesic(x.orbit).mino_frequencies(), loss=_loss),
+        "trapezoid": witness(lambda x, _: by_newton(x.orbit).mino_frequencies(), _loss),
+    },
+    labels=("Upsilon_r", "Upsilon_theta", "Upsilon_phi", "Gamma"),
+)
+SEPARATRIX = Quantity(
+    separatrix,
+    (ORBIT_SPIN, replace(ECCENTRICITY, meaning="eccentricity"), INCLINATION),
+    "a e x",
+    OfOrbit,
+    {
+        "polynomial": Route(lambda x: by_polynomial.separatrix(x.a, x.e, x.x)),
+        "newton": witness(_separatrix_by_newton),
+    },
+    regime=lambda x: regime(x.orbit),
+    is_real=always,
 )
 
 _CASES = [
@@ -180,26 +269,48 @@ _CASES = [
     "a=0.3 p=1000 e=0.9375 x=-1",
 ]
 _MORE = ["a=0.9 p=10 e=0.5 x=0", "a=-0.6 p=11 e=0.1 x=0.9", "a=0 p=7.01 e=0.5 x=1"]
-_guide = partial(
-    AuditGuide,
-    cases=CaseLists(on_request=_CASES, covered={GENERIC: _CASES}, golden=[*_CASES, *_MORE]),
-    physics=Physics(physics.HOLE),
-)
+_UNSTABLE = ["a=0 p=5 e=0 x=1", "a=0.9 p=1.625 e=0 x=1", "a=0.5 p=4.5 e=0 x=-1"]
+_EDGES = [
+    *(f"a={a} e={e} x={x}" for a, e, x in product((0.5, 0.9), (0, 0.5), (1, 0.5, -0.75))),
+    "a=0 e=0.25 x=0.5",
+    "a=0.9999 e=0.875 x=0.5",
+]
+
+
+def _frequency_headings(*stems: str) -> dict[str, list[str]]:
+    """List the usual headings of the three frequencies, whose labels have the first stem."""
+    ways = {"r": ["r"], "theta": ["theta", "th", "z"], "phi": ["phi", "ph"]}
+    return {
+        f"{stems[0]}_{k}": [f"{x}_{y}" for x in stems for y in ends] for k, ends in ways.items()
+    }
+
+
+_guide = partial(AuditGuide, physics=Physics(physics.HOLE))
+_ORBITS = CaseLists(on_request=_CASES, covered={GENERIC: _CASES}, golden=[*_CASES, *_MORE])
 GUIDES = [
     _guide(
         ORBIT_CONSTANTS,
+        _ORBITS._replace(covered={GENERIC: _CASES, UNSTABLE: _UNSTABLE}),
         headings=Headings(
             entries={"E": ["E", "En", "energy"], "Lz": ["L", "Lz"], "Q": ["Q", "Qc", "carter"]}
         ),
     ),
     _guide(
         ORBIT_FREQUENCIES,
+        _ORBITS._replace(golden=[*_ORBITS.golden, *_UNSTABLE]),
+        headings=Headings(entries=_frequency_headings("Omega")),
+    ),
+    _guide(
+        MINO_FREQUENCIES,
+        CaseLists(on_request=_CASES, golden=[*_ORBITS.golden, *_UNSTABLE]),
         headings=Headings(
-            entries={
-                "Omega_r": ["Omega_r"],
-                "Omega_theta": ["Omega_theta", "Omega_th", "Omega_z"],
-                "Omega_phi": ["Omega_phi", "Omega_ph"],
-            }
+            entries=_frequency_headings("Upsilon", "Ups", "Y") | {"Gamma": ["Gamma", "Upsilon_t"]}
         ),
+    ),
+    _guide(
+        SEPARATRIX,
+        CaseLists(on_request=_EDGES, golden=[*_EDGES, "a=0.7 e=1 x=0.25", "a=0.9 e=0.3 x=0"]),
+        headings=Headings(["p_sep", "p_s", "p_separatrix", "p_LSO", "p_min"]),
+        mistakes=Mistakes(lambda case: [Lookalike("the value for -x", {"x": -case.values["x"]})]),
     ),
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
@@ -13,11 +14,11 @@ from ..engine import Exact, Record, rational
 from ..engine.habits import Finding, Suspect
 from ..engine.parameter import NoSuchCase
 from ..errors import InputError, SingularError
-from ..maths.heun import harmonics
+from ..maths.heun import harmonics, paths
 from ..maths.orbits import fluxes, geodesic
 from ..numbers.exact import Point
 from ..numbers.numerals import tenths
-from ..numbers.precision import remembered, working_digits
+from ..numbers.precision import bits, enclose, remembered, settle, working, working_digits
 from ..problem.orbit import Frequency, Orbit, check_timelike
 from ..witness import fluxes as second
 from ..witness import series, spherical
@@ -27,6 +28,7 @@ from .radial import OfWave
 from .waves import scattering
 
 Kind = Literal["energy", "angular", "carter", "amplitude"]
+FLUXES: tuple[Kind, ...] = "energy", "angular", "carter"
 #: A wrong flux is compared with sums over modes up to this l, with terms of this many digits.
 SUMMED_L, SUM_DIGITS = 16, 14
 
@@ -71,8 +73,8 @@ class OfOrbitMode(Record):
         orbit, m = self.orbit, self.m * self.orbit.sense
         if (self.n and not orbit.e) or (self.k and orbit.is_equatorial):
             return True
-        if self.s == 0:
-            return (self.l + m) % 2 == 1
+        if self.s == 0 and (self.l + m + self.k) % 2 == 1:
+            return True
         if self.a or orbit.is_equatorial:
             return False
         # In the plane of the orbit, this is the mode m + k, turned by one of Wigner's functions.
@@ -101,14 +103,12 @@ class OfOrbitMode(Record):
         return (-1) ** (turns % 2) / (2 * arb.pi()).sqrt()
 
 
-def check(x: OfOrbitMode, kind: Kind) -> None:
+def check(x: OfOrbitMode) -> None:
     """Refuse a field, a mode or an orbit that does not exist."""
-    if abs(x.s) == 1 or (x.s == 2 and kind == "amplitude"):
-        raise InputError(f"s must be -2 for gravitational waves or 0 for scalar ones, not {x.s}")
+    if abs(x.s) == 1:
+        raise InputError(f"s must be ±2 for gravitational waves or 0 for scalar ones, not {x.s}")
     if x.l < abs(x.s):
         raise NoSuchCase(f"l must be at least |s|, which is 2, not {x.l}")
-    if x.s == 0 and not x.orbit.is_circle:
-        raise InputError("s = 0 needs a circular equatorial orbit")
     if x.x is None:
         check_timelike(x.a, x.orbit.p)
     else:
@@ -125,9 +125,7 @@ def loss(x: OfOrbitMode) -> int:
 def _amplitude(x: OfOrbitMode, at_horizon: bool) -> acb:
     path, wave = geodesic.geodesic(x.orbit), scattering(x.wave)
     harmonic, unit = unit_harmonic(x.wave.spheroid, x.may_estimate)
-    if x.s == 0:
-        return fluxes.scalar(path, wave, harmonic, at_horizon) * unit * x.scale()
-    return fluxes.gravitational(path, wave, harmonic, x.k, x.n, at_horizon) * unit * x.scale()
+    return fluxes.amplitude(path, wave, harmonic, x.k, x.n, at_horizon) * unit * x.scale()
 
 
 def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
@@ -135,7 +133,9 @@ def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
     if x.vanishes(kind):
         return acb(0)
     if kind == "amplitude":
-        return _amplitude(x, at_horizon)
+        parity = (-1) ** ((x.l + x.m + x.k) % 2)
+        factor = fluxes.to_plus_two(scattering(x.wave), parity, at_horizon) if x.s == 2 else 1
+        return _amplitude(x, at_horizon) * factor
     wave = scattering(x.wave)
     flux, omega = fluxes.energy(wave, _amplitude(x, at_horizon), at_horizon), wave.op.omega.real
     if kind == "carter":
@@ -147,21 +147,28 @@ def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
 def _second_amplitude(x: OfOrbitMode, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
     path = orbits.by_newton(x.orbit)
     harmonic = zip((x.n, x.k, x.m), path.frequencies(), strict=True)
-    omega = Exact.midpoint(acb(sum((label * y for label, y in harmonic if label), arb(0))))
+    omega = Exact.midpoint(sum((label * y for label, y in harmonic if label), acb(0)))
     wave = replace(x.wave, omega=omega)
+    if x.s == 2:  # ψ0 has the source of ψ4, with t and φ reversed
+        back = replace(x, m=-x.m, k=-x.k, n=-x.n)
+        eq, wave = replace(wave, s=2).by_witness(), replace(back.wave, omega=omega * -1)
+        return eq, _by_operators(back, wave, at_horizon, eq) * (-1) ** (x.m % 2) * 4
+    return (eq := wave.by_witness()), _by_operators(x, wave, at_horizon, eq)
+
+
+def _by_operators(x: OfOrbitMode, wave: OfWave, at_horizon: bool, eq: series.Teukolsky) -> acb:
+    """Integrate the source of a wave with s ≤ 0 against a solution of `eq`, as the witness does."""
     problem, seed = seeded(wave.spheroid)
-    eq, vector = wave.by_witness(), spherical.eigenpair(problem, seed, 2 * working_digits())[1]
-    if x.s == 0:
-        found = second.scalar(path, eq, spherical.synthesis(problem, vector, arb(0)), at_horizon)
-    else:
-        found = second.gravitational(path, eq, problem, vector, x.k, x.n, at_horizon)
-    return eq, found * x.scale()
+    vector = spherical.eigenpair(problem, seed, 2 * working_digits())[1]
+    path, own = orbits.by_newton(x.orbit), wave.by_witness() if x.s == 2 else eq
+    return second.amplitude(path, own, eq, problem, vector, (x.k, x.n), at_horizon) * x.scale()
 
 
 def by_witness(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
     """Compute a mode's flux or amplitude by the witness, at the working precision."""
     if x.vanishes(kind):
         return acb(0)
+    x = x if kind == "amplitude" else replace(x, s=-abs(x.s))
     eq, amplitude = _second_amplitude(x, at_horizon)
     if kind == "amplitude":
         return amplitude
@@ -169,6 +176,28 @@ def by_witness(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
     if kind == "carter":
         return acb(flux * second.carter_per_energy(orbits.by_newton(x.orbit), omega, x.m, x.k))
     return acb(flux * x.m / omega if kind == "angular" else flux)
+
+
+def six_fluxes(
+    method: str, orbit: Orbit, labels: Sequence[int], sizes: Sequence[float], digits: int
+) -> list[arb]:
+    """Compute a mode's E, Lz and Q at infinity and at the horizon, to `digits` of their `sizes`."""
+    l, m, k, n = labels
+    x = OfOrbitMode(l=l, m=m, k=k, n=n, a=orbit.a, p=orbit.p, e=orbit.e, x=orbit.x)
+    by_route = by_reference if method == "heun" else by_witness
+
+    def scaled(goal: int = 0) -> list[acb]:
+        """Add 8 to each share, so that its digits count against its size."""
+        found = (by_route(x, kind, at_horizon) for at_horizon in (False, True) for kind in FLUXES)
+        return [flux / size + 8 for flux, size in zip(found, sizes, strict=True)]
+
+    extra = loss(x)
+    if method == "heun":
+        shares = enclose(scaled, digits, extra + paths.lost_bits(bits(digits) + extra), True)
+    else:
+        shares = settle(scaled, digits, extra)
+    with working(bits(digits + 20) + extra):
+        return [(y.real - 8) * size for y, size in zip(shares, sizes, strict=True)]
 
 
 def as_a_sum(suspect: Suspect) -> Finding | None:

@@ -26,6 +26,8 @@ Task = tuple[int, Any]
 #: A task, then whether it succeeded, with its result or what went wrong.
 Outcome = tuple[Task, tuple[bool, Any]]
 Outcomes = Generator[Outcome, None, None]
+#: The folder in which a run is saved, unless the user names another place.
+RUNS = Path("kerrsp-runs")
 LOST = "its worker process died each time that it ran"
 
 
@@ -64,7 +66,8 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
+def processes(count: int) -> Iterator[ProcessPoolExecutor]:
+    """Start local workers for a block, and kill them if it fails."""
     others = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
     try:
@@ -81,7 +84,7 @@ def _alone(function: Callable[[Any], Any], tasks: list[Task]) -> Outcomes:
     """Rerun the tasks of a broken pool one by one, so that only a guilty one fails."""
     strikes = 0
     while tasks:
-        with _processes(1) as executor:
+        with processes(1) as executor:
             try:
                 while tasks:
                     outcome = executor.submit(_guarded, function, tasks[0][1]).result()
@@ -98,7 +101,7 @@ def _local(function: Callable[[Any], Any], tasks: Iterator[Task], workers: int) 
     while True:
         flying: dict[Future[Any], Task] = {}
         suspects: list[Task] = []
-        with _processes(workers) as executor:
+        with processes(workers) as executor:
             while flying or not suspects:
                 for task in islice(tasks, 0 if suspects else 4 * workers - len(flying)):
                     try:
@@ -172,7 +175,8 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
         yield flying.pop(future), outcome
 
 
-def _cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str) -> Outcomes:
+def cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str) -> Outcomes:
+    """Run numbered tasks on the cluster at an address, and yield each outcome as it arrives."""
     with _connect(address) as client:
         if not client.nthreads():
             print("waiting for a worker to join the scheduler", file=sys.stderr)
@@ -219,7 +223,7 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
         return
     tasks = _turned((task for task in enumerate(job.arguments) if task[0] not in journal), job.turn)
     if pool.scheduler:
-        outcomes = _cluster(job.function, tasks, pool.scheduler)
+        outcomes = cluster(job.function, tasks, pool.scheduler)
     else:
         outcomes = _local(job.function, tasks, min(left, pool.workers or cores()))
     with closing(outcomes), progress(job.label, journal.total, journal.done) as advance:

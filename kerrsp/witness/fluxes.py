@@ -5,6 +5,7 @@ Nothing is expanded by hand. Except at low ω, the horizon's flux comes from ene
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_series, arb, ctx
@@ -165,16 +166,20 @@ def _powers(bases: Sequence[acb], samples: list[Sample], weights: list[acb]) -> 
     ]
 
 
-def gravitational(
+def amplitude(
     path: SampledOrbit,
     eq: Teukolsky,
+    solved: Teukolsky,
     problem: Spheroid,
     vector: list[acb],
-    k: int,
-    n: int,
+    harmonics: tuple[int, int],
     at_horizon: bool,
 ) -> acb:
-    """Compute the source amplitude Z for s = -2, as if S had unit norm over the sphere."""
+    """Compute Z for the source of `eq`, as if S had unit norm. `harmonics` are k and n.
+
+    `solved` is `eq`, or else the equation of s = 2 whose solutions, times Δ², solve `eq`.
+    """
+    k, n = harmonics
     a, m, omega, orbit = eq.a, eq.m, eq.omega.real, path.orbit
     radial, waves_r = _motion(path.radial, not orbit.e, omega, m, n, 0)
     band = int(problem.l + ctx.prec / 10)
@@ -183,12 +188,23 @@ def gravitational(
         waves_z[j] *= (-I * m * path.great_circle(arb.pi() * (2 * j + 1) / (2 * len(polar)))).exp()
     radii, angles = [x.place for x in radial], [x.place for x in polar]
     jets = []
-    for r, (value, slope) in zip(radii, _solution(eq, radii, at_horizon), strict=True):
+    for r, (value, slope) in zip(radii, _solution(solved, radii, at_horizon), strict=True):
+        if solved.s == 2:
+            big = r * r - 2 * r + a * a
+            value, slope = big * big * value, big * (big * slope + 4 * (r - 1) * value)
         p0, p1, p2 = (p(r) for p in eq.equation)
         jets.append(_jet(value, slope, -(p0 * value + p1 * slope) / (2 * p2)))
+    harmonic = _harmonic(problem, vector, angles)
+    gamma = path.radial_means[1] + path.polar_means[1]  # the mean of dt/dλ
+    scale = -4 * arb.pi() / (gamma * waves.wronskian(solved))
+    if eq.s == 0:
+        outer = [x[0] * w.real for x, w in zip(jets, waves_r, strict=True)]
+        inner = [x[0] * w.real for x, w in zip(harmonic, waves_z, strict=True)]
+        pairs = product(zip(radii, outer, strict=True), zip(angles, inner, strict=True))
+        return scale * sum(f * g * (r * r + (a * x.cos()) ** 2) for (r, f), (x, g) in pairs)
     along = [acb(path.energy * (r * r + a * a) - a * path.momentum) for r in radii]
     across = [I * (a * path.energy * x.sin() - path.momentum / x.sin()) for x in angles]
-    outer, inner = _powers(along, radial, waves_r), _powers(across, polar, waves_z)
+    of_r, of_z = _powers(along, radial, waves_r), _powers(across, polar, waves_z)
     shifts = [I * a * x.cos() for x in angles]
     rho = [(1 / (r - x)).mid() for r in radii for x in shifts]
 
@@ -196,26 +212,14 @@ def gravitational(
     def kernel(p: int, q: int) -> acb_mat:
         return acb_mat(len(radii), len(angles), [x**p * x.conjugate() ** q for x in rho])
 
-    parts = _Operators(eq, radii, angles).parts(jets, _harmonic(problem, vector, angles))
+    parts = _Operators(eq, radii, angles).parts(jets, harmonic)
     total = acb(0)
     for order, part in enumerate(parts):
         for p, q, f, g in part:
-            row = acb_mat([[x[0] * y for x, y in zip(f, outer[2 - order], strict=True)]])
-            column = acb_mat([[x[0] * y] for x, y in zip(g, inner[order], strict=True)])
+            row = acb_mat([[x[0] * y for x, y in zip(f, of_r[2 - order], strict=True)]])
+            column = acb_mat([[x[0] * y] for x, y in zip(g, of_z[order], strict=True)])
             total += (row * kernel(p, q) * column)[0, 0] * (-1) ** order / 8
-    gamma = path.radial_means[1] + path.polar_means[1]  # the mean of dt/dλ
-    return -8 * arb.pi() * total / (gamma * waves.wronskian(eq))
-
-
-def scalar(path: SampledOrbit, eq: Teukolsky, harmonic: acb, at_horizon: bool) -> acb:
-    """Compute Z for s = 0, as if S had unit norm, from the jump in the continuous field's slope."""
-    r, a, turning = path.inner, eq.a, eq.omega.real / eq.m
-    g_tt, g_tp, g_pp = 2 / r - 1, -2 * a / r, r * r + a * a * (1 + 2 / r)
-    jump = -4 * arb.pi() * harmonic * (-g_tt - 2 * g_tp * turning - g_pp * turning**2).sqrt()
-    inner, outer = eq.ingoing(path.orbit.p), eq.outgoing(path.orbit.p)
-    matching = acb_mat([[outer[0], -inner[0]], [outer[1], -inner[1]]])
-    source = acb_mat([[0], [jump / (r * r - 2 * r + a * a)]])
-    return matching.solve(source, nonstop=True)[int(at_horizon), 0]
+    return 2 * scale * total
 
 
 def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, arb_mat, ctx
+from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from ..errors import AccuracyError
 from ..numbers.exact import rational
@@ -137,8 +137,40 @@ class SampledOrbit:
     def polar_means(self) -> tuple[arb, arb, arb]:
         return self._means(is_polar=True)
 
-    def frequencies(self) -> list[arb]:
-        """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
+    def mino_frequencies(self) -> list[acb]:
+        """Compute Υ_r, Υ_θ, Υ_φ and Γ."""
         radial, polar = self.radial_means, self.polar_means
-        upsilon = self._rest(self.inner).real.sqrt() if self.orbit.is_circle else radial[0]
-        return [x / (radial[1] + polar[1]) for x in (upsilon, polar[0], radial[2] + polar[2])]
+        upsilon = acb(radial[0])
+        if self.orbit.is_circle:
+            upsilon = acb(0 if self.orbit.is_marginal else self._rest(self.inner).real.mid()).sqrt()
+        return [upsilon, acb(polar[0]), acb(radial[2] + polar[2]), acb(radial[1] + polar[1])]
+
+    def frequencies(self) -> list[acb]:
+        """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
+        *rates, gamma = self.mino_frequencies()
+        return [x / gamma for x in rates]
+
+
+def separatrix(a: arb, e: arb, x: arb, seed: Sequence[arb]) -> arb:
+    """Solve for p, E and Lz/x by Newton's method, so that periapsis is a double root."""
+    v = arb_poly([0, 1])  # p/r
+    roots = (v - (1 - e)) * (v - (1 + e)) ** 2
+
+    def remainder(point: arb_mat) -> arb_mat:
+        p, energy, ell = point.entries()
+        constant = (x * ell - a * energy) ** 2 + (1 - x * x) * (a * a * (1 - energy**2) + ell**2)
+        along = (p * p + (v * a) ** 2) * energy - v * v * (a * x * ell)
+        potential = along**2 - (p * p - v * (2 * p) + (v * a) ** 2) * (p * p + v * v * constant)
+        return arb_mat([[divmod(potential, roots)[1][k].mid()] for k in range(3)])
+
+    point, h = arb_mat(3, 1, seed).mid(), arb(2) ** -(ctx.prec // 3)
+    moves = [arb_mat(3, 1, [h * (j == k) for j in range(3)]) for k in range(3)]
+    for _ in range(NEWTON_STEPS):
+        slopes = [
+            ((remainder(point + y) - remainder(point - y)) / (2 * h)).entries() for y in moves
+        ]
+        step = arb_mat(slopes).transpose().mid().solve(remainder(point), nonstop=True).mid()
+        point = (point - step).mid()
+        if all(abs(y) < h * h for y in step.entries()):
+            return point[0, 0]
+    raise Unresolved("Newton's method for the separatrix did not settle")

@@ -18,6 +18,14 @@ if __name__ == "__main__":
     )
     if mpmath.libmp.BACKEND != "gmpy":
         sys.exit("mpmath is not using gmpy2, so the comparison would be unfair to it")
-    parts = sys.argv[1:] or ["targets", "curves", "sweeps", "proofs", "growth", "parallel"]
+    parts = sys.argv[1:] or [
+        "targets",
+        "curves",
+        "sweeps",
+        "proofs",
+        "totals",
+        "growth",
+        "parallel",
+    ]
     outcomes = [importlib.import_module(part).run() for part in parts]
     sys.exit(0 if all(outcomes) else 1)

@@ -108,6 +108,9 @@ HABITS = {
     "2i-omega": lambda name, x: ours(name, x) / 1j,
     "2M-omega": two_m_omega,
     "2M-spin": lambda name, x: ours(name, moved(x, lambda a: 2 * a, "a")),
+    "both-ends": lambda name, x: sum(
+        ours(f"{name.rpartition('_')[0]}_{end}", x) for end in ("infinity", "horizon")
+    ),
     "both-helicities": lambda name, x: ours(name, x) + ours(name, x, s=-x["s"]),
     "both-m": both_m,
     "conjugate": lambda name, x: each(mp.conj, ours(name, moved(x, mp.conj, "omega", "c"))),

@@ -159,8 +159,8 @@ def test_a_sum_over_m_alone_is_not_taken_for_a_total(cli):
 
 @pytest.mark.parametrize(("shift", "verdict"), [(0, "no reference"), (1e-7, "short")])
 def test_a_total_with_more_digits_than_the_reference_has(cli, monkeypatch, shift, verdict):
-    right = float(kerrsp.total_flux_infinity(a=0, r=301, digits=14))
-    monkeypatch.setattr("kerrsp.numerics.shells.LAST", 7)
+    right = float(kerrsp.total_flux_infinity(a=0, r=301, digits=16))
+    monkeypatch.setattr("kerrsp.maths.orbits.sums.MOST_L", 7)
     write([{"r": 301, "Edot_inf": f"{right * (1 + shift):.13e}"}])
     assert f"(1 {verdict})" in cli("audit t.dat a=0").out
 

@@ -39,8 +39,8 @@ POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2", "e": "0.25", "x": "0
 POINT |= {"slicing": "minimal", "time": "2.5"}
 OWN = {"amplification": {"omega": "0.5"}, "critical_spin": {"m": 2, "n": 0}}
 OWN |= {"greybody": {"omega": "0.5"}, "hawking_rate": {"omega": "0.0005"}}
-OWN |= dict.fromkeys(["orbit_constants", "orbit_frequencies"], {"p": "10"})
-OWN |= dict.fromkeys(["total_flux_infinity", "total_flux_horizon"], {"r": "50000000"})
+OWN |= dict.fromkeys(["orbit_constants", "orbit_frequencies", "mino_frequencies"], {"p": "10"})
+OWN |= {name: {"r": "50000000"} for name in catalogue.QUANTITIES if name.startswith("total")}
 #: Sums and searches, whose second routes take long, and are checked by the suites.
 SLOW = ("total_", "hawking_", "critical_", "ringdown_waveform")
 #: On a circle, the flux of Q is 0.
@@ -61,7 +61,7 @@ def {name}(digits, **given):
 
 if __name__ == "__main__":
     print("QUANTITIES {name}", "DIGITS {digits}", "INPUTS text", sep="\\n")
-    print("COVERS generic-orbits", "ready", sep="\\n", flush=True)
+    print("COVERS generic-orbits orbit-totals", "ready", sep="\\n", flush=True)
     for line in sys.stdin:
         right = line.split()[:-2] == BOOK["request"]
         print(BOOK["reply"] if right else "error " + line.strip(), flush=True)
@@ -71,6 +71,8 @@ if __name__ == "__main__":
 def point(name, **changes):
     if name.startswith("carter"):
         return GENERIC | changes
+    if name.startswith("total_carter"):
+        return {"a": "0.3", "p": "50000000", "e": "0", "x": "0.5"} | changes
     required = catalogue.quantity(name).required
     return {key: (POINT | OWN.get(name, {}))[key] for key in required} | changes
 
@@ -225,10 +227,9 @@ OF_SOURCE = {"s": "1", "e": "0.3", "x": "0.5", "k": "1", "n": "1", "iota": "0.3"
 def other_physics(name):
     if name.startswith(("tricomi", "heunc")):
         return {}
-    if name.startswith("orbit"):  # where Q is Carter's constant
+    if name.startswith(("orbit", "mino", "separatrix")):  # where Q is Carter's constant
         return {key: x for key, x in OF_HOLE.items() if key != "Q"}
     found = OF_HOLE | OF_FIELD | (OF_SOURCE if "flux" in name or "source" in name else {})
-    found |= {"s": "2"} if "source" in name else {}
     return {
         key: x for key, x in found.items() if key not in [*point(name), "Q" * ("carter" in name)]
     }

@@ -205,6 +205,16 @@ def test_a_signal_of_other_data_is_diagnosed(cli):
     assert "--scale" in cli(f"audit t.csv {WORDS}").out
 
 
+def test_one_part_of_a_signal_is_diagnosed_and_no_proof_is_offered(cli):
+    times, words = range(1, 41), "s=-2 m=2 a=0.7 j=2 f=1"
+    values = kerrsp.ringdown_waveform(**DATA | {"a": 0.7}, f=1, time=times)
+    rows = (f"{t},{complex(x).real:.8f}" for t, x in zip(times, values, strict=True))
+    Path("t.csv").write_text("\n".join(["t,psi", *rows]))
+    done = cli(f"audit t.csv {words}")
+    assert done.status == 1 and "it is the real part alone" in done.out
+    assert "--prove" not in done.out and "right is -0.206130117378+0.098297697698i" in done.out
+
+
 @pytest.mark.parametrize("heading", ["", "t,re_psi_22"])
 def test_a_hint_about_columns_suits_a_signal(cli, heading):
     signal_table(heading, lambda x, t: repr(x))

@@ -113,13 +113,19 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
     raise AccuracyError(f"the series at z = 0 needs more than {MAX_TERMS} terms")
 
 
-def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
-    """Sum the two Taylor series at z with (y, h y') = (1, 0) and (0, 1), for a step h."""
+def step_coefficients(eq: Equation, z: acb, h: acb) -> tuple[acb, ...]:
+    """Expand the equation about z, in units of a step h, for the recurrence of `about`."""
     scale = -h / (z * (z - 1))
     p1, p2 = (2 * z - 1) * scale, h * scale
     q0 = (eq.gamma / z + eq.delta / (z - 1) + eq.epsilon) * -h
     q1 = (eq.gamma + eq.delta + eq.epsilon * (2 * z - 1)) * p2
     q2, r0, r1 = eq.epsilon * h * p2, (eq.alpha * z - eq.q) * p2, eq.alpha * h * p2
+    return p1, p2, q0, q1, q2, r0, r1
+
+
+def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
+    """Sum the two Taylor series at z with (y, h y') = (1, 0) and (0, 1), for a step h."""
+    p1, p2, q0, q1, q2, r0, r1 = step_coefficients(eq, z, h)
     u, v = [acb(0), acb(1), acb(0)], [acb(0), acb(0), acb(1)]  # t_-1, t_0, t_1
     for n in range(MAX_TERMS):
         if n % STRIDE == 0 and n and exhausted(u[-3:]) and exhausted(v[-3:]):

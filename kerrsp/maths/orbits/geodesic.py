@@ -22,16 +22,20 @@ from ...problem.orbit import Orbit
 
 #: Bits that the constants and frequencies may cancel on an ordinary orbit.
 SPARE_BITS = 64
-#: The separatrix lies below p = WIDEST_SEPARATRIX, and is found by HALVINGS bisections.
-WIDEST_SEPARATRIX, HALVINGS = 13, 36
+
+
+def potential(a: Fraction, x: Fraction) -> list[fmpq_poly]:
+    """Build f, g, h and d in (dr/dλ)² = f E² - 2ax g Eℓ - h ℓ² - d, where ℓ = Lz/x."""
+    spin, square, r = rational(a), rational(x * x), fmpq_poly([0, 1])
+    big, tilt = r * r - 2 * r + spin**2, 1 - square
+    f = r**4 + spin**2 * (r * (r + 2) + tilt * big)
+    return [f, 2 * r, square * r * (r - 2) + tilt * big, (r * r + spin**2 * tilt) * big]
 
 
 def _solutions(orbit: Orbit) -> Iterator[tuple[arb, arb]]:
-    """Yield each E, ℓ = Lz/x > 0 with (dr/dλ)² = f E² - 2g Eℓ - h ℓ² - d = 0 at both apsides."""
-    a, x, r = rational(orbit.a), rational(orbit.x), fmpq_poly([0, 1])
-    big, tilt = r * r - 2 * r + a * a, 1 - x * x
-    f, g = r**4 + a * a * (r * (r + 2) + tilt * big), 2 * a * x * r
-    h, d = x * x * r * (r - 2) + tilt * big, (r * r + a * a * tilt) * big
+    """Yield each E and ℓ > 0 for which the `potential` vanishes at both apsides."""
+    (f, g, h, d), r = potential(orbit.a, orbit.x), fmpq_poly([0, 1])
+    g *= rational(orbit.a * orbit.x)
     inner, outer = rational(orbit.periapsis), rational(orbit.apoapsis)
     # The divided difference of the two conditions is exact, even where the two roots are one.
     (f1, f2), (g1, g2), (h1, h2), (d1, d2) = (
@@ -85,7 +89,7 @@ class Geodesic:
         return self.energy * (r * r + self.a**2) - self.a * self.momentum
 
     @cached_property
-    def _residues(self) -> list[arb]:
+    def residues(self) -> list[arb]:
         """Compute the residues of P/Δ at the outer and the inner horizon."""
         outer, inner = self.horizons
         pairs = (outer, inner), (inner, outer)
@@ -93,7 +97,7 @@ class Geodesic:
 
     def radial_rates(self, r: acb, square: acb, poles: list[acb]) -> tuple[acb, acb]:
         """Compute the radial shares in dt/dλ and dφ/dλ, from r, r², 1/(r - r±) or their means."""
-        terms = [residue * pole for residue, pole in zip(self._residues, poles, strict=True)]
+        terms = [residue * pole for residue, pole in zip(self.residues, poles, strict=True)]
         time = self.energy * (square + 2 * r + 4)
         time += 2 * (self.horizons[0] * terms[0] + self.horizons[1] * terms[1])
         return time, self.a * (terms[0] + terms[1])
@@ -140,11 +144,20 @@ class Geodesic:
             return self.radial_rates(r, r * r, [1 / (r - y) for y in self.horizons])[0].real
         return self.radial.time + self.polar.time
 
-    def frequencies(self) -> list[arb]:
+    def mino_frequencies(self) -> list[acb]:
+        """Compute Υ_r, Υ_θ, Υ_φ and Γ. Υ_r is imaginary for an unstable circle."""
+        if self.orbit.is_circle:
+            r, binding = acb(self.r1), self.binding
+            square = 6 * r * (binding * r - 1) + self.beta + self.momentum**2  # -R''/2
+            upsilon = acb(0) if self.orbit.is_marginal else square.sqrt()
+            azimuth = self.radial_rates(r, r * r, [1 / (r - y) for y in self.horizons])[1]
+        else:
+            upsilon, azimuth = acb(self.radial.upsilon), acb(self.radial.azimuth)
+        return [upsilon, acb(self.polar.upsilon), azimuth + self.polar.azimuth, acb(self.gamma)]
+
+    def frequencies(self) -> list[acb]:
         """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
-        radial, polar = self.radial, self.polar
-        in_mino_time = radial.upsilon, polar.upsilon, radial.azimuth + polar.azimuth
-        return [y / self.gamma for y in in_mino_time]
+        return [y / self.gamma for y in self.mino_frequencies()[:3]]
 
 
 def _stable(orbit: Orbit) -> Geodesic | None:
@@ -170,16 +183,6 @@ def is_stable(orbit: Orbit) -> bool:
     length = sum(y.denominator.bit_length() + y.numerator.bit_length() for y in inputs)
     with working(4 * (length + SPARE_BITS)):
         return _stable(orbit) is not None
-
-
-@lru_cache(maxsize=256)
-def separatrix(a: Fraction, e: Fraction, x: Fraction) -> float:
-    """Find the least p of a stable orbit by bisection, to about ten digits."""
-    low, high = Fraction(1), Fraction(WIDEST_SEPARATRIX)
-    for _ in range(HALVINGS):
-        middle = (low + high) / 2
-        low, high = (low, middle) if is_stable(Orbit(a, middle, e, x)) else (middle, high)
-    return float(low)
 
 
 @dataclass(frozen=True)
@@ -211,6 +214,6 @@ class ModeFrequency:
 def _frequency(mode: ModeFrequency) -> acb:
     def at_working_precision() -> acb:
         radial, polar, azimuthal = geodesic(mode.orbit).frequencies()
-        return acb(mode.n * radial + mode.k * polar + mode.m * azimuthal)
+        return mode.n * radial + mode.k * polar + mode.m * azimuthal
 
     return enclose(at_working_precision, working_digits(), SPARE_BITS, costly=True)

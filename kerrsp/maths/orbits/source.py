@@ -1,12 +1,8 @@
-"""The source of a particle on a bound orbit, for s = -2, as a proved double trapezoid sum.
-
-The source is Sasaki and Tagoshi's, arXiv:gr-qc/0306120, in Mino time. Each term is a radial
-function, times a polar one, times a power of 1/(r + iaz). docs/orbits.md has the formulas.
-"""
+"""The mean of a particle's source over a bound orbit, as a proved double trapezoid sum."""
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 from flint import acb, acb_mat, arb, ctx
@@ -22,6 +18,7 @@ from ..heun.series import State
 from ..paper.operator import I
 from ..waves.amplitudes import Scattering
 from .geodesic import Geodesic
+from .integrand import Gravitational, Scalar, both_ways
 
 #: The radial strip takes this share of the way to the root r3. No strip is wider than WIDEST.
 SHARE, WIDEST = 0.8, 3.0
@@ -35,7 +32,7 @@ SHARE_LOST = 0.75
 
 
 class Leg(NamedTuple):
-    """The radial or the polar motion: its five functions and its coordinate, at each node."""
+    """The radial or the polar motion: its functions and its coordinate, at each node."""
 
     rows: list[list[acb]]
     points: list[acb]
@@ -71,40 +68,18 @@ def _phases(
     return angles, phases, _disc(growth.exp())
 
 
-def _moments(base: acb, velocity: acb, forth: acb, back: acb) -> list[acb]:
-    """Average (base ± velocity)^k over both signs, weighted `forth` and `back`, for k = 0, 1, 2."""
-    up, down = base + velocity, base - velocity
-    return [(forth * up**k + back * down**k) / 2 for k in range(3)]
-
-
 class Source:
     """The source term of one mode (l, m, k, n) of an orbit."""
 
     def __init__(self, path: Geodesic, wave: Scattering, k: int, n: int) -> None:
         self.path, self.wave, self.k, self.n = path, wave, k, n
         self.a, self.m, self.omega = path.a, int(wave.op.m), wave.op.omega
-        self.c = self.a * self.omega
-        self.constant = wave.separation + self.c * (self.c - 2 * self.m)  # λ
-
-    def _coefficients(self, r: acb) -> tuple[acb, acb, acb, acb]:
-        """Compute 1/Δ, K/Δ, and the P and Q of the radial equation R'' = P R' + Q R."""
-        over = math.prod((1 / (r - horizon) for horizon in self.path.horizons), start=acb(1))
-        k = (r * r + self.a**2) * self.omega - self.a * self.m
-        potential = k * over * (k + 4 * I * (r - 1)) - 8 * I * self.omega * r - self.constant
-        return over, k * over, (2 * r - 2) * over, -potential * over
-
-    def _radial_row(self, r: acb, state: State, moments: list[acb]) -> list[acb]:
-        """Compute U²R/Δ², U DR/Δ, UR/Δ, D²R and DR, with D = d/dr - iK/Δ and U = P + dr/dλ."""
-        (value, slope), (over, w, p, q) = state, self._coefficients(r)
-        once = slope - I * w * value
-        bend = 2 * r * self.omega * over - w * p  # of K/Δ
-        twice = (p - 2 * I * w) * slope + (q - I * bend - w * w) * value
-        u0, u1, u2 = moments[0], moments[1] * over, moments[2] * over * over
-        return [u2 * value, u1 * once, u1 * value, u0 * twice, u0 * once]
+        field = Gravitational if wave.op.s else Scalar
+        self.terms = field(acb(self.a), path.horizons, self.m, self.omega, wave.separation)
 
     def _grown(self, start: acb, state: State, box: acb) -> State:
         """Enclose R and R' on a box, by Gronwall's bound along the lines from the node `start`."""
-        p, q = (abs(x).upper() for x in self._coefficients(box.union(start))[2:])
+        p, q = (abs(x).upper() for x in self.terms.coefficients(box.union(start))[2:])
         rate = ((p + (p * p + 4 * q).sqrt()) / 2).upper()
         size = abs(state[0]).max(abs(state[1]) / rate) * (rate * abs(box - start)).exp()
         return _disc(size), _disc(size * rate)
@@ -114,9 +89,9 @@ class Source:
         path, orbit = self.path, self.path.orbit
         if not orbit.e:
             r, (inner, outer, incidence) = acb(path.r1), self.wave.at(orbit.p)
-            moments = _moments(path.along(r), acb(0), acb(1), acb(1))
+            moments = both_ways(path.along(r), acb(0), acb(1), acb(1))
             state = inner if is_ingoing else outer
-            return _at_rest(r, self._radial_row(r, state, moments)), incidence
+            return _at_rest(r, self.terms.radial_row(r, state, moments)), incidence
         (r3, r4), means = path.inner_roots, path.radial
         middle = (path.r1 + path.r2) / 2
         reach = arb(rational((orbit.apoapsis - orbit.periapsis) / 2))
@@ -138,8 +113,8 @@ class Source:
 
         def row(psi: acb, r: acb, state: State, forth: acb, back: acb) -> list[acb]:
             weight = means.upsilon / (v := speed(r))
-            moments = _moments(path.along(r), reach * psi.sin() * v, forth * weight, back * weight)
-            return self._radial_row(r, state, moments)
+            moments = both_ways(path.along(r), reach * psi.sin() * v, forth * weight, back * weight)
+            return self.terms.radial_row(r, state, moments)
 
         angles, phases, wide = _phases(strip, rate, self.n)
         radii = [*map(radius, angles)]
@@ -155,24 +130,6 @@ class Source:
         bounds = [_disc(periodic.largest(column)) for column in zip(*edge, strict=True)]
         return Leg(rows, radii, bounds, boxes, strip.error(2 * len(rows))), incidence
 
-    def _polar_row(self, z: acb, core: State, moments: list[acb]) -> list[acb]:
-        """Compute L1 L2 S, sin θ L2 S, V L2 S, V sin θ S and V² S, each over sin^|m| θ.
-
-        `core` is S without its powers of 1 ± z, and its derivative. `moments` are of V sin θ.
-        """
-        m, c, square = self.m, self.c, (1 - z) * (1 + z)
-        alpha, beta = abs(m - 2), abs(m + 2)
-        ends = (1 - z) ** ((alpha - abs(m)) // 2) * (1 + z) ** ((beta - abs(m)) // 2)
-        value = ends * core[0]
-        turned = ends * ((alpha * (1 + z) - beta * (1 - z)) / 2 * core[0] - square * core[1])
-        first, second = c * square + z - m, c * square + 2 * z - m
-        once = turned + second * value  # sin θ L2 S, where turned is sin θ dS/dθ
-        own = (m - 2 * z) * (m - z) + first * second
-        own -= square * (c * z * (c * z + 3) + self.wave.separation)
-        twice = ((first + second - z) * turned + own * value) / square
-        v0, v1, v2 = moments
-        return [v0 * twice, v0 * once, v1 * once / square, v1 * value, v2 * value / square]
-
     def polar(self, harmonic: Harmonic) -> Leg:
         """Build the polar leg, from the spheroidal harmonic along the motion in θ."""
         path, orbit, m = self.path, self.path.orbit, self.m
@@ -182,8 +139,8 @@ class Source:
 
         if orbit.is_equatorial:
             z = acb(0)
-            moments = _moments(across(z), z, acb(1), acb(1))
-            return _at_rest(z, self._polar_row(z, harmonic.core(z.real), moments))
+            moments = both_ways(across(z), z, acb(1), acb(1))
+            return _at_rest(z, self.terms.polar_row(z, harmonic.core(z.real), moments))
         top, means = path.tilt.sqrt(), path.polar
         strip = Strip(float((POLAR_HEIGHTS[not top > STEEP] / top).asinh().min(WIDEST)))
         offset = self.omega * means.time - m * means.azimuth - self.k * means.upsilon
@@ -205,7 +162,7 @@ class Source:
             twist = I * sine * (orbit.sense if m > 0 else -orbit.sense)
             forth *= (abs(path.x) * cosine - twist) ** abs(m) * means.upsilon / w
             back *= (abs(path.x) * cosine + twist) ** abs(m) * means.upsilon / w
-            return self._polar_row(z, core, _moments(across(z), top * sine * w, forth, back))
+            return self.terms.polar_row(z, core, both_ways(across(z), top * sine * w, forth, back))
 
         angles, phases, wide = _phases(strip, rate, self.k + m * orbit.sense)
         heights, boxes = ([top * chi.cos() for chi in x] for x in (angles, strip.boxes))
@@ -219,22 +176,6 @@ class Source:
         bounds = [_disc(periodic.largest(column)) for column in zip(*edge, strict=True)]
         return Leg(rows, heights, bounds, boxes, strip.error(2 * len(rows)))
 
-    def _coupled(
-        self, plain: Sequence[acb], first: Sequence[acb], second: Sequence[acb]
-    ) -> list[acb]:
-        """Compute each radial function's factor, from the polar functions times ζ̄/ζ, 1/ζ and ζ̄/ζ².
-
-        The entries are in the orders of `_radial_row` and `_polar_row`, and ζ = r + iaz.
-        """
-        ia = I * self.a
-        return [
-            ia * first[1] - plain[0] / 2,
-            plain[2] + ia * (second[3] - first[3]),
-            -first[2] - second[2],
-            -plain[4] / 2,
-            first[4],
-        ]
-
     def _error(self, radial: Leg, polar: Leg) -> arb:
         """Bound the trapezoid rule's error in the mean over both motions."""
         if (radial.error + polar.error).is_zero():
@@ -244,8 +185,8 @@ class Source:
         if not nearest > 0:
             raise AccuracyError("the source has a pole beside the orbit")
         ratio = 1 + 2 * abs(self.a) * periodic.largest(polar.boxes) / nearest
-        kernels = ratio, 1 / nearest, ratio / nearest
-        weights = self._coupled(*([_disc(x) * y for y in polar.bounds] for x in kernels))
+        kernels = ratio, 1 / nearest, ratio / nearest  # the first is at least the scalar's 1
+        weights = self.terms.coupled(*([_disc(x) * y for y in polar.bounds] for x in kernels))
         bound = sum((abs(x * y) for x, y in zip(radial.bounds, weights, strict=True)), arb(0))
         return bound * (radial.error + polar.error)
 
@@ -254,9 +195,7 @@ class Source:
         shifts = [I * self.a * z for z in polar.points]
         functions, total = acb_mat(polar.rows), acb(0)
         for r, row in zip(radial.points, radial.rows, strict=True):
-            first = [1 / (r + x) for x in shifts]
-            plain = [(r - x) * y for x, y in zip(shifts, first, strict=True)]
-            second = [x * y for x, y in zip(plain, first, strict=True)]
-            weights = self._coupled(*(acb_mat([plain, first, second]) * functions).tolist())
+            kernels = acb_mat([self.terms.kernels(r, x) for x in shifts]).transpose()
+            weights = self.terms.coupled(*(kernels * functions).tolist())
             total += sum(x * y for x, y in zip(row, weights, strict=True))
         return widen(total / (len(radial.rows) * len(shifts)), self._error(radial, polar))

@@ -17,16 +17,16 @@ class Operator:
     def __init__(self, s: float, m: float, a: arb, omega: acb, delta: arb | None = None) -> None:
         self.s, self.m, self.a, self.omega = s, m, a, omega
         self.delta = delta = ((1 - a) * (1 + a)).sqrt() if delta is None else delta
-        iw = I * omega
+        iw = 1j * omega
         tau = (a * m - 2 * omega) / delta
         self.C0 = -2 * a * m * omega - 2 * iw * (2 * s + 1 - delta)
         self.C0 += omega * omega * (delta + 1) * (delta + 7)
-        self.C1 = 8 * omega * omega + s * (4 * iw - 1) + 6 * iw - 1 - (4 * omega + I) * tau
+        self.C1 = 8 * omega * omega + s * (4 * iw - 1) + 6 * iw - 1 - (4 * omega + 1j) * tau
         self.C2 = 4 * delta * iw
         self.C3 = -2 * (s + 1) + 4 * iw * (1 - delta)
-        self.C4 = s + 3 - 6 * iw + I * tau
+        self.C4 = s + 3 - 6 * iw + 1j * tau
         # Eq. 24 with the sums simplified, so that an integer exponent is an exact ball.
-        self.B0 = -s - 2 * iw + I * tau
+        self.B0 = -s - 2 * iw + 1j * tau
         self.B1 = 2 * s - 4 * iw
         self.B2 = self.C2
 

@@ -39,7 +39,8 @@ def _name(field: Field, undone: str | None) -> str:
         form = headings.UNAMBIGUOUS.get(target.form, target.form)
         return target.quantities[0] if form == "solution" else form
     if target.conventions and undone not in target.conventions:
-        return target.conventions[0]
+        declaring = catalogue.guide(target.quantities[0]).headings.declaring
+        return declaring.get(target.conventions[0], target.conventions)[0]
     if len(target.quantities) == 1:
         return target.quantities[0]
     shared = ["A", *catalogue.guide(target.quantities[-1]).headings.names]

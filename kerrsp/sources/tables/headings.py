@@ -117,6 +117,8 @@ def targets() -> dict[str, Target]:
             earlier = found[name].quantities if name in found else ()
             declared = tuple(c.name for c in guide.conventions if c.name == name)
             found[name] = Target((*earlier, quantity), None, declared)
+        for convention, names in guide.headings.declaring.items():
+            found |= dict.fromkeys(map(squashed, names), Target((quantity,), None, (convention,)))
         for label in guide.headings.entries:
             found[squashed(quantity + label)] = Target((quantity,), entry=label)
         found |= {squashed(form): Target((quantity,), form) for form in guide.headings.forms}

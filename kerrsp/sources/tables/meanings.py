@@ -29,7 +29,8 @@ def _with_entries(columns: Columns, names: Sequence[str], given: Collection[str]
         return replace(found, is_chosen=bool(column and column.is_chosen))
 
     for quantity, guide in catalogue.GUIDES.items():
-        if guide.headings.entries and set(guide.quantity.required) <= {*given} and "l" not in given:
+        is_given = set(guide.quantity.required) <= {*given} or {"a", "r"} <= {*given}
+        if guide.headings.entries and is_given and "l" not in given:
             columns = [entry(*pair, quantity) for pair in zip(columns, names, strict=True)]
     return columns
 
@@ -96,7 +97,7 @@ def _physics(
         if "c" in given and len(set(seen)) == len(seen) > 1:  # it varies with c, as λ does
             return column
         return Column(physics.COSMOLOGICAL.name, spelling=physics.COSMOLOGICAL.name)
-    is_carter = {"p", "x"} <= {*given}
+    is_carter = {"p", "x"} <= {*given} or any(x and x.target and x.target.entry for x in columns)
     is_q = column.spelling == "q" and column.capital and not is_carter
     if is_q and not _is_quality_factor(position, columns, kinds, "n" in given):
         return Column(physics.CHARGE.name, spelling=physics.CHARGE.name)

@@ -1,4 +1,4 @@
-"""kerrgeopy's constants and frequencies of a bound orbit."""
+"""kerrgeopy's constants and frequencies of a bound orbit, and its separatrix."""
 
 from importlib.metadata import version
 from typing import Any
@@ -7,7 +7,7 @@ import kerrgeopy
 
 NAME = "kerrgeopy"
 VERSION = version(NAME)
-COVERS = ["generic-orbits"]
+COVERS = ["generic-orbits", "mino_frequencies", "separatrix"]
 
 
 def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
@@ -23,3 +23,15 @@ def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
     sense = -1 if a < 0 else 1
     radial, polar, azimuthal = kerrgeopy.fundamental_frequencies(abs(a), p, e, sense * x)
     return [radial, polar, sense * azimuthal]
+
+
+def mino_frequencies(a: float, p: float, e: float, x: float) -> Any:
+    if not x:
+        raise NotImplementedError("kerrgeopy gives no frequencies of a polar orbit")
+    sense = -1 if a < 0 else 1
+    radial, polar, azimuthal, gamma = kerrgeopy.mino_frequencies(abs(a), p, e, sense * x)
+    return [radial, polar, sense * azimuthal, gamma]
+
+
+def separatrix(a: float, e: float, x: float) -> Any:
+    return kerrgeopy.separatrix(abs(a), e, -x if a < 0 else x)

@@ -1,12 +1,14 @@
 """pybhpt's radial solutions, ν, harmonics, orbits, amplitudes and fluxes.
 
 Its MST method is not the default, and 1.1.1 deprecates it, so it is shown for comparison only.
-It takes a ≥ 0, so a case at a < 0 is asked as (-m, -a).
+It takes a ≥ 0, so a case at a < 0 is asked as (-m, -a). It has no total of its own, so its
+fluxes are added up over the modes that kerrsp's sum chooses.
 """
 
 import math
 import re
-from functools import partial
+from fractions import Fraction
+from functools import lru_cache, partial
 from importlib.metadata import version
 from typing import Any
 
@@ -17,6 +19,9 @@ from pybhpt.radial import RadialTeukolsky, renormalized_angular_momentum
 from pybhpt.swsh import SpinWeightedSpheroidalHarmonic, swsh_eigenvalue
 from pybhpt.teuk import TeukolskyMode
 
+from kerrsp.problem.orbit import Orbit
+from kerrsp.quantities.summed import orbit_sum
+
 NAME = "pybhpt"
 VERSION = version(NAME)
 #: From version 1.1, pybhpt's harmonics at complex c are analytic in c, with Σ C_j² = 1.
@@ -25,10 +30,13 @@ CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-t
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
 _OF_MODES = ("angular_flux", "carter_flux", "source_amplitude")
-COVERS = ["generic-orbits", "scalar-fluxes"]
+COVERS = ["generic-orbits", "scalar-fluxes", "scalar-orbits", "plus-two", "orbit-totals"]
 COVERS += [f"{stem}_{side}" for stem in _OF_MODES for side in ("infinity", "horizon")]
+COVERS += ["mino_frequencies"]
 #: An orbit's samples double from 256 until an amplitude changes by SETTLED, or up to MOST_SAMPLES.
 SETTLED, MOST_SAMPLES = 1e-11, 4096
+#: The modes of a total share one geodesic, with this many samples for each unit of any label.
+SAMPLES_PER_HARMONIC = 4
 
 
 def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:
@@ -78,13 +86,20 @@ def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
     return _orbit(a, p, e, x).frequencies * [1, 1, -1 if a < 0 else 1]
 
 
+def mino_frequencies(a: float, p: float, e: float, x: float) -> Any:
+    if not e and abs(x) == 1:
+        raise NotImplementedError("on a circle pybhpt sets Υ_θ to 0, since it has no polar motion")
+    gamma, radial, polar, azimuthal = _orbit(a, p, e, x).minofrequencies
+    return [radial, polar, -azimuthal if a < 0 else azimuthal, gamma]
+
+
 def _solved(
     s: int, l: int, m: int, k: int, n: int, a: float, p: float, e: float, x: float
 ) -> tuple[Any, Any]:
     samples, before = 256, math.inf
     while True:
         path = _orbit(a, p, e, x, samples)
-        mode = TeukolskyMode(-abs(s), l, m, k, n, path)
+        mode = TeukolskyMode(s, l, m, k, n, path)
         mode.solve(path, nsamples=samples)
         now = mode.amplitude("Up")
         is_circle = not e and abs(x) == 1
@@ -99,11 +114,33 @@ def _of_mode(
 ) -> Any:  # fmt: skip
     if a < 0 and what == "amplitude":
         raise NotImplementedError("pybhpt takes a ≥ 0 only")
+    s = s if what == "amplitude" else -abs(s)
     path, mode = _solved(s, l, -m if a < 0 else m, k, n, a, r or p, e, x)
     if what == "amplitude":
         return mode.amplitude(side)
     flux = getattr(FluxMode(path, mode), what)[side]
     return -flux if a < 0 and what == "angularmomentum" else flux
+
+
+@lru_cache(maxsize=16)
+def summed(a: float, p: float, e: float, x: float, digits: int) -> Any:
+    """Add up pybhpt's fluxes of each mode and its opposite. Only the labels come from kerrsp."""
+    orbit = Orbit(*(Fraction(repr(y)) for y in (a, p, e, x)))
+    labels, values = orbit_sum(orbit, digits, "heun").terms()
+    samples = max(256, 2 ** math.ceil(math.log2(SAMPLES_PER_HARMONIC * abs(labels).max())))
+    path, totals = _orbit(a, p, e, x, samples), numpy.zeros((3, 2))
+    for l, m, k, n in labels[values.any(axis=1)].tolist():
+        mode = TeukolskyMode(-2, l, -m if a < 0 else m, k, n, path)
+        mode.solve(path, nsamples=samples)
+        totals += [[flux["I"], flux["H"]] for flux in FluxMode(path, mode).fluxes]
+    return 2 * totals * [[1], [-1 if a < 0 else 1], [1]]
+
+
+def _total(
+    kind: int, side: int, a: float, digits: int,
+    r: float = 0, p: float = 0, e: float = 0, x: float = 1,
+) -> Any:  # fmt: skip
+    return summed(a, r or p, e, x, digits)[kind, side]
 
 
 def _radial(
@@ -122,6 +159,12 @@ carter_flux_infinity = partial(_of_mode, "carterconstant", "I")
 carter_flux_horizon = partial(_of_mode, "carterconstant", "H")
 source_amplitude_infinity = partial(_of_mode, "amplitude", "Up")
 source_amplitude_horizon = partial(_of_mode, "amplitude", "In")
+total_flux_infinity = partial(_total, 0, 0)
+total_flux_horizon = partial(_total, 0, 1)
+total_angular_flux_infinity = partial(_total, 1, 0)
+total_angular_flux_horizon = partial(_total, 1, 1)
+total_carter_flux_infinity = partial(_total, 2, 0)
+total_carter_flux_horizon = partial(_total, 2, 1)
 radial_in = partial(_radial, "In", RadialTeukolsky.radialsolution)
 radial_up = partial(_radial, "Up", RadialTeukolsky.radialsolution)
 radial_in_derivative = partial(_radial, "In", RadialTeukolsky.radialderivative)

@@ -1,0 +1,96 @@
+"""Totals in audits, and long sums on several cores."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import kerrsp
+from kerrsp.maths.orbits import doubles, sums
+from kerrsp.problem.orbit import Orbit
+from kerrsp.quantities import summed
+from kerrsp.runs import sharing
+
+pytestmark = pytest.mark.usefixtures("in_process")
+ORBIT = {"a": "0.9", "p": "30", "e": "0.25", "x": "1"}
+WORDS = " ".join(f"{key}={value}" for key, value in ORBIT.items())
+
+
+def cut_sum(most_l, most_n):
+    """The six totals of a code that takes every mode up to some l and |n|."""
+    labels = [
+        (l, m, 0, n)
+        for l in range(2, most_l + 1)
+        for m in range(l + 1)
+        for n in range(-most_n if m else 1, most_n + 1)
+    ]
+    orbit = Orbit(*map(Fraction, ORBIT.values()))
+    return 2 * doubles.fluxes(orbit, np.array(labels).T)[0].sum(axis=1)
+
+
+def audited(cli, **columns):
+    Path("t.json").write_text(json.dumps([ORBIT | {k: f"{x:.9e}" for k, x in columns.items()}]))
+    return cli("audit t.json").out
+
+
+@pytest.mark.parametrize(
+    ("limits", "cut"), [((4, 20), "l = 4,"), ((11, 5), "|n| = 5,"), ((5, 6), "l = 5 and |n| = 6,")]
+)
+def test_a_cut_sum_is_told_from_a_wrong_one(cli, limits, cut):
+    totals = cut_sum(*limits)
+    out = audited(cli, Edot_inf=totals[0], Ldot=totals[1] + totals[4])
+    assert out.count(f"it is the sum cut at {cut}") == 2 and "(2 short)" in out, out
+    assert "cut at" not in audited(cli, Edot_inf=cut_sum(11, 20)[0] * (1 - limits[0] * 1e-4))
+
+
+def test_one_end_for_both_and_both_for_one(cli):
+    totals = cut_sum(11, 20)
+    one, both = totals[0], totals[0] + totals[3]
+    assert "PASS: 3 cases" in audited(cli, Edot=both, Edot_inf=one, Edot_H=totals[3])
+    assert summed.BOTH_ENDS in audited(cli, Edot_inf=both).partition("line")[2]
+    out = audited(cli, Edot=one)
+    assert "to infinity alone" in out and "--columns a,p,e,x,Edot\n" in out, out
+
+
+def test_an_audit_sums_only_the_digits_that_it_needs(cli, monkeypatch):
+    asked, total = set(), summed.total
+    monkeypatch.setattr(summed, "total", lambda *x: asked.add(x[2]) or total(*x))
+    right = kerrsp.total_flux_infinity(a="0.25", r=40, digits=5)
+    Path("t.csv").write_text(f"a,r,Edot_inf\n0.25,40,{float(right):.4e}\n")
+    assert cli("audit t.csv").status == 0 and max(asked) <= 6
+
+
+def forget():
+    summed.orbit_sum.cache_clear()
+    summed._six_totals.cache_clear()
+
+
+def test_a_long_sum_uses_workers_and_resumes(cli, monkeypatch):
+    command = f"eval total_flux_horizon {WORDS} --digits 5"
+    alone, calls, task = cli(command).out, [], sums._task_in_doubles
+
+    def interrupted(x):
+        calls.append(x)
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return task(x)
+
+    monkeypatch.setattr(sharing, "PATIENCE", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(sums, "_task_in_doubles", interrupted)
+        forget()
+        stopped = cli(f"{command} --workers 1")
+        assert stopped.status == 130 and "the same command resumes" in stopped.err
+        resumed = cli(f"{command} --workers 1")
+    assert "resuming: 2 tasks" in resumed.err and calls.count(calls[0]) == 1
+    assert resumed.out == alone and not Path("kerrsp-runs").exists()
+    monkeypatch.setattr(doubles, "batch_count", lambda path, labels: 2)
+    forget()
+    assert cli(f"{command} --workers 2").out == alone
+
+
+def test_workers_are_refused_where_they_would_do_nothing(cli):
+    done = cli("eval tricomi_u a=1 b=2 z=3 --workers 2")
+    assert done.status == 2 and "kerrsp table" in done.err
