@@ -97,9 +97,11 @@ def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
 
 def _scale(claims: Sequence[Claim]) -> str | None:
     """Find the ratio to the reference that most claims share, as a simple constant if it is one."""
-    figures = max(claim.cap for claim in claims) + 4
+    figures, digits = max(claim.cap for claim in claims) + 4, 0
+    if any(catalogue.quantity(claim.quantity).is_sum for claim in claims):
+        digits = measuring.FIRST_SUM_DIGITS  # each further digit of a sum is dear
     with working(bits(figures + 20)):
-        ratios = [c.ratio() for c in claims if usable(c.value)]
+        ratios = [c.ratio(digits=digits) for c in claims if usable(c.value)]
         ratios = [x for x in ratios if x.is_finite() and 1e-200 < abs(x) < 1e200]
         if len(ratios) < 2:
             return None
@@ -109,16 +111,15 @@ def _scale(claims: Sequence[Claim]) -> str | None:
         scatter = sorted(abs(complex(x / central) - 1) for x in shared)[len(shared) // 2]
         close = [x for x in shared if abs(complex(x / central) - 1) <= 3 * scatter]
         mean = sum(close, acb(0)) / len(close)
+        doubt = 4 * scatter + 10.0 ** -min(digits or figures - 6, 93)
         for k in (0, -2, 2, -1, 1):
             unit = (2 * arb.pi()).sqrt() ** k
             for q in range(1, SMALL + 1):
                 p = round(complex(mean / unit).real * q)
                 simple = unit * p / q
-                if 0 < abs(p) <= SMALL**2 and abs(mean / simple - 1) < 4 * scatter + 10.0 ** (
-                    6 - min(figures, 99)
-                ):
+                if 0 < abs(p) <= SMALL**2 and abs(mean / simple - 1) < doubt:
                     return str(rounded(acb(simple), figures))
-        return str(rounded(mean.mid(), figures))
+        return str(rounded(mean.mid(), digits - 1 if digits else figures))
 
 
 def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:

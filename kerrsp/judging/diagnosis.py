@@ -37,12 +37,17 @@ PARTS = {
 }
 
 
+def rough_reference(case: Case, digits: int) -> Numerals:
+    """Compute a case by the reference to a few digits, and to fewer if it is a sum."""
+    return reference(case, FIRST_SUM_DIGITS if case.quantity.is_sum else ROUGH_DIGITS)
+
+
 def rough(case: Case, digits: int) -> Numerals:
     """Compute a case to only a few digits, as a source that keeps a search quick."""
     quick = catalogue.guide(case.quantity.name).mistakes.rough
     if quick:
         return rounded(quick(case.record()), 12)
-    return reference(case, FIRST_SUM_DIGITS if case.quantity.is_sum else ROUGH_DIGITS)
+    return rough_reference(case, digits)
 
 
 def undeclared(claim: Claim) -> list[Convention]:

@@ -236,7 +236,7 @@ def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
     if verdict == "unsupported":
         return claim.row(verdict, None, message)
     try:
-        claim.expected(digits=8)
+        claim.expected(source=diagnosis.rough_reference, digits=diagnosis.ROUGH_DIGITS)
     except KerrspError as error:
         why = f"kerrsp cannot compute this case: {error}\nthe code {verdict}: {message}"
         return claim.row("no reference", None, why)

@@ -121,7 +121,8 @@ def _as_cut(suspect: Suspect, fluxes: list[int], figures: int, whole: float) -> 
         right = sum(total(orbit, flux, digits) for flux in fluxes)
         lack = float((right - ball(suspect.value)).real)
         limits, error = _best_cut(orbit, fluxes, digits, labels, lack)
-        reached = min(figures, digits, magnitude(right) - math.log10(error + 1e-300))
+        size = min(magnitude(right), magnitude(ball(suspect.value)))  # a tiny value is no empty sum
+        reached = min(figures, digits, size - math.log10(error + 1e-300))
         if reached >= needed:
             names = (x if x == "l" else f"|{x}|" for x in labels)
             cut = " and ".join(f"{x} = {y}" for x, y in zip(names, limits, strict=True))

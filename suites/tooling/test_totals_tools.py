@@ -54,6 +54,22 @@ def test_one_end_for_both_and_both_for_one(cli):
     assert "to infinity alone" in out and "--columns a,p,e,x,Edot\n" in out, out
 
 
+def test_totals_in_other_units_get_a_scale_from_short_sums(cli, monkeypatch):
+    asked, total = set(), summed.total
+    monkeypatch.setattr(summed, "total", lambda *x: asked.add(x[2]) or total(*x))
+    rows = [
+        {
+            "a": 0.5,
+            "r": r,
+            "Edot_inf": f"{float(kerrsp.total_flux_infinity(a=0.5, r=r, digits=7)) / 1e10:.5e}",
+        }
+        for r in (30, 40, 50)
+    ]
+    Path("t.json").write_text(json.dumps(rows))
+    out = cli("audit t.json").out
+    assert "--scale 1.000" in out and "cut at" not in out and max(asked) < 10, (out, asked)
+
+
 def test_an_audit_sums_only_the_digits_that_it_needs(cli, monkeypatch):
     asked, total = set(), summed.total
     monkeypatch.setattr(summed, "total", lambda *x: asked.add(x[2]) or total(*x))

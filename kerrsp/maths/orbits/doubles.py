@@ -145,8 +145,9 @@ class Path:
         rates = ((m * azimuth + k * self.polar[0]) / time for time, azimuth in self.apsides)
         return [(x - rest) / self.frequencies[0] for x in rates]
 
-    def radial_nodes(self, l: Array, m: Array, k: Array, omega: Array) -> Array:
+    def radial_nodes(self, labels: Array, omega: Array) -> Array:
         """Choose the nodes in half a radial period, for each mode."""
+        l, m, k = labels[:3]
         if not self.reach:
             return np.ones_like(l)
         speeds = (
@@ -222,8 +223,8 @@ def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Ar
     found, errors = [], []
     for own, other in ((inner, outer), (outer, inner)):
         rows = terms.radial_row(r, (own.value, own.slope), moments)
-        integrand = sum(x * y for x, y in zip(rows, weights, strict=True))
-        size = sum(abs(x) * y for x, y in zip(rows, scales, strict=True)).mean(axis=0)
+        integrand: Any = sum(x * y for x, y in zip(rows, weights, strict=True))
+        size = np.mean(sum(abs(x) * y for x, y in zip(rows, scales, strict=True)), axis=0)
         unit = math.sqrt(2 * math.pi) * np.exp(-other.logarithm - np.log(wronskian * path.gamma))
         found.append(mean := abs(integrand.mean(axis=0)) * unit)
         error = (size * (rounding + rough) + _aliasing(integrand, radial.angles)) * unit
@@ -251,7 +252,7 @@ def _batch(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Array, 
 
 def batch_count(path: Path, labels: Array) -> int:
     """Count the batches that some modes fill. Their labels l, m, k and n are the rows."""
-    nodes = path.radial_nodes(*labels[:3], path.frequency(*labels[1:]))
+    nodes = path.radial_nodes(labels, path.frequency(*labels[1:]))
     return min(len(nodes), math.ceil(np.maximum(nodes, LEAST_CELLS).sum() / BATCH_CELLS))
 
 
@@ -265,7 +266,7 @@ def fluxes(orbit: Orbit, labels: Array) -> tuple[Array, Array]:
     path = path_of(orbit)
     omega, least = path.frequency(*labels[1:]), path.frequency_error(*labels[1:])
     omega = np.where(abs(omega) < least, least, omega)
-    nodes = path.radial_nodes(*labels[:3], omega)
+    nodes = path.radial_nodes(labels, omega)
     values, errors = np.zeros((2, 2, 3, len(omega)))
     order = np.argsort(-nodes, kind="stable")
     while order.size:

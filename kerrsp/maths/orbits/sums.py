@@ -74,7 +74,7 @@ def _leading_flux(path: doubles.Path, l: int) -> float:
         n = np.unique(np.linspace(peak / 2, peak + 1, PROBE_MODES).astype(int))
         width = np.ptp(n) + 1
     labels = np.array([l + 0 * n, m + 0 * n, k + 0 * n, n])
-    if path.radial_nodes(*labels[:3], path.frequency(*labels[1:])).max() > MOST_NODES:
+    if path.radial_nodes(labels, path.frequency(*labels[1:])).max() > MOST_NODES:
         raise AccuracyError(
             "this orbit is so near the separatrix that its modes need too many nodes"
         )
@@ -214,8 +214,8 @@ class OrbitSum:
             sizes = np.minimum(share * scales, LOST).tolist()
             tasks.append([self._words, labels[k].tolist(), sizes, digits])
         found = spread(partial(_task_in_balls, self._in_balls), tasks)
-        for (_, (*own, n), *_), balls in zip(tasks, found, strict=True):
-            self.lines[tuple(own)].refine(n, [arb(tuple(x), tuple(y)) for x, y in balls])
+        for (l, m, k, n), balls in zip(labels[chosen].tolist(), found, strict=True):
+            self.lines[l, m, k].refine(n, [arb(tuple(x), tuple(y)) for x, y in balls])
         return bool(tasks)
 
     def _next(self) -> tuple[list[tuple[Line, range]], float]:
