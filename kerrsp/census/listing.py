@@ -14,8 +14,8 @@ from ..errors import AccuracyError
 from ..maths.counts import counting
 from ..maths.counts.sheet import AngularSheet
 from ..modes import named
+from ..modes.seeds.following import Node
 from ..modes.seeds.nearby import overtone_like
-from ..modes.seeds.tracking import Node
 from ..numbers.evidence import Evidence, guessing, note_estimate, watching
 from ..numbers.precision import GUARD, bits, enclose, working
 from ..problem.labels import Mode, is_pair

@@ -11,8 +11,8 @@ from ..modes.named import ModeAtSpin, NamedMode, in_balls
 from ..numbers import parameters
 from ..numbers.evidence import Evidence
 from ..numbers.exact import Exact
-from ..numbers.numerals import Numerals
-from ..numbers.precision import Balls, working
+from ..numbers.numerals import Numeral, Numerals, flatten
+from ..numbers.precision import Balls, leaves, working
 from ..numbers.printing import printed, printed_in_signal
 from ..numbers.value import Value
 from .driving import drive
@@ -122,6 +122,9 @@ class Case:
         x = self.quantity
         if x.size and isinstance(balls, acb):
             text: Numerals = printed_in_signal(balls, digits, x.size(self.record()))
+        elif x.has_own_parts:
+            real, imaginary = (flatten(printed(part, digits))[0] for part in leaves(balls))
+            text = Numeral(real.re, imaginary.re)
         else:
             text = printed(balls, digits)
         return Value(x.name, self.parameters, text, digits, evidence, x.labels, self._is_real)

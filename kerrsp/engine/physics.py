@@ -33,6 +33,11 @@ FIELD_MASS = Assumption("mu", (0,), (*_MU, "alpha", "α"))
 HOLE = (HOLE_MASS, CHARGE, COSMOLOGICAL)
 #: A massless field on Kerr. Every quantity assumes this, unless its guide says otherwise.
 FIELD = (*HOLE, FIELD_MASS)
+#: A massless field outside a black hole with no spin. Its equations do not depend on m.
+WITHOUT_SPIN = (*FIELD, Assumption("a", (0,), ("spin", "chi")))
+#: A scalar field whose mass is a parameter, and a gravitational field with either sign of s.
+MASSIVE_SCALAR = (*HOLE, Assumption("s", (0,), ("spin weight",)))
+GRAVITY = (*FIELD, Assumption("s", (-2, 2), ("spin weight",)))
 #: The gravitational waves of a particle on a circular orbit. Its mass is often called μ, and is 1.
 CIRCLE = (
     *HOLE,

@@ -56,6 +56,8 @@ class Quantity(Generic[R]):
     most_digits: int = MAX_DIGITS
     #: Whether it is a sum over modes. Each digit is then dear, so an audit asks for none to spare.
     is_sum: bool = False
+    #: Whether Re and Im each have their own digits. The routes then give the two as a pair.
+    has_own_parts: bool = False
 
     def __post_init__(self) -> None:
         definition, mark, example = inspect.cleandoc(self.function.__doc__ or "").partition("\n>>>")

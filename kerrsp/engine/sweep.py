@@ -39,4 +39,4 @@ class Analytic(NamedTuple, Generic[R]):
     #: The route to smoother numbers that are interpolated in place of the quantity. `order_of_zero`
     #: then refers to the first number, and finish(record, *numbers) gives the quantity.
     smoother_route: Route[R] | None = None
-    finish: Callable[..., acb] | None = None
+    finish: Callable[..., Any] | None = None

@@ -140,6 +140,10 @@ class Dialect:
             value = mapped(self.scale.ball().__mul__, value)
             value = views.seen(self.view, value, guide.headings.forms) if self.view else value
             found = rounded(value, digits + case.quantity.is_sum)  # a sum has no digit to lose
+            if case.quantity.has_own_parts:
+                return Numeral(
+                    rounded(acb(value.real), digits).re, rounded(acb(value.imag), digits).re
+                )
             if size := case.quantity.size:
                 scaled = abs(self.scale.ball()) * ball(Numeral(size(case.record())))
                 return replace(found, size=rounded(scaled, SIZE_FIGURES).re)

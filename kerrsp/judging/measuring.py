@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from ..engine import Values
 from ..errors import KerrspError, SingularError, TooManyDigits
@@ -15,7 +16,7 @@ from ..quantities import catalogue
 from . import requirement, rounding
 from .claims import Claim, usable
 from .references import SPARE, Source, reference
-from .requirement import Requirement
+from .requirement import PartStyle, Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
@@ -151,7 +152,7 @@ def _required(claim: Claim, expected: Numerals) -> Requirement:
     return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
 
 
-def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
+def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
     if not numerals.all_finite(expected):
         raise SingularError("it has no finite value in these conventions")
     required, allowed, part = _required(claim, expected)
@@ -165,6 +166,21 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
         theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
         found.is_close = max(map(numerals.log_error, theirs, ours), default=0) <= allowed
     return found
+
+
+def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
+    """Measure a claim against a value. If each part has its own digits, the worse part counts."""
+    value = claim.value
+    if not (catalogue.quantity(claim.quantity).has_own_parts and usable(value)):
+        return _against_whole(claim, expected, choice)
+    assert isinstance(value, Numeral) and isinstance(expected, Numeral)
+    parts, pairs = [], [(value.re, expected.re), (value.im, expected.im)]
+    for k, (given, right) in enumerate(pairs if value.im or expected.im else pairs[:1]):
+        style = replace(claim.style, parts=(claim.style.parts[k], PartStyle()))
+        alone = replace(claim, value=replace(value, re=given, im=Decimal(0)), style=style)
+        found = _against_whole(replace(alone, measured_to=claim.cap), Numeral(right), choice)
+        parts.append(replace(found, expected=expected, part=k))
+    return min(parts, key=lambda x: (x.is_enough, x.digits))
 
 
 def _needed(claim: Claim, expected: Numerals) -> float:

@@ -16,7 +16,7 @@ from ..numerics import roots
 from ..problem.labels import Mode
 from . import chain
 from .named import MOST_DRIFT, SURPLUS, ModeAtSpin, solve
-from .seeds import tracking
+from .seeds import following, tracking
 
 #: Interpolation aims at this many decimal places beyond the digits, since |ω| may be only 0.1.
 INTERPOLATED_PLACES = 4
@@ -27,7 +27,7 @@ STRETCHES = 1
 def _in_doubles(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
     """Solve for ω and A in doubles, to about twelve digits."""
     seed = mode_at_spin.seed()
-    most_drift = MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)
+    most_drift = MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)
     found = tracking.correct(mode_at_spin.mode, seed, 0, most_drift)
     return acb(found.omega), acb(found.separation)
 

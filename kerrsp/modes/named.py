@@ -21,7 +21,7 @@ from ..numerics.contraction import Solver
 from ..problem import labels
 from ..problem.condition import Condition
 from ..problem.labels import Mode
-from .seeds import curves, nearby, tracking
+from .seeds import curves, following, nearby
 
 #: The solver's estimated radius is this many decimal places beyond the digits asked for.
 SURPLUS = 6
@@ -45,7 +45,7 @@ class ModeAtSpin:
         """Take a spin of either sign to a ≥ 0, since the mode at (m, a) is the mode at (-m, -a)."""
         return cls(mode.at_spin(a), abs(a))
 
-    def seed(self) -> tracking.Node:
+    def seed(self) -> following.Node:
         """Find ω and A to about six digits, by following the mode's curve from a = 0."""
         if self.a == 0 and self.mode.n == labels.special_overtone(self.mode.s, self.mode.l):
             raise SingularError(
@@ -62,14 +62,14 @@ class ModeNearGuess(ModeAtSpin):
 
     guess: complex
 
-    def seed(self) -> tracking.Node:
+    def seed(self) -> following.Node:
         return nearby.seed(self.mode, float(self.a), self.guess)
 
 
-def _on_its_curve(mode_at_spin: ModeAtSpin, seed: tracking.Node, omega: acb) -> None:
+def _on_its_curve(mode_at_spin: ModeAtSpin, seed: following.Node, omega: acb) -> None:
     mode, a = mode_at_spin.mode, mode_at_spin.a
     drift = magnitude(complex(omega) - seed.omega)
-    if drift > math.log10(MOST_DRIFT * tracking.TOLERANCE * math.cos(seed.t)):
+    if drift > math.log10(MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)):
         raise TrackingError(f"the root for {mode} at a = {float(a)} left the curve that it names")
     if not omega.real > 0:
         raise TrackingError(f"the curve {mode} meets the imaginary axis before a = {float(a)}")

@@ -9,9 +9,12 @@ from ..numbers.parameters import assignments, suggest
 from . import (
     angular_guides,
     canonical,
+    cousins,
     fluxes,
+    general,
     hawking,
     heun,
+    master,
     modes,
     moments,
     norms,
@@ -40,7 +43,10 @@ FAMILIES = [
     hawking,
     norms,
     ringdown,
+    cousins,
+    master,
     special,
+    general,
 ]
 
 

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
+from ..numbers.exact import Exact
 from .records import OfOperator
 
 #: From this n on, (2,2,n) no longer follows the pattern of the lower overtones.
@@ -71,9 +72,11 @@ def of_operator(x: OfOperator) -> str:
 
 def of_wave(x: OfOperator) -> str:
     """Name the regime of a radial solution: by its frequency, unless it is at a named mode."""
-    if x.named:
-        return of_operator(x)
-    omega = x.omega.rough()
+    return of_operator(x) if x.named else of_frequency(x.omega.rough())
+
+
+def of_frequency(omega: Exact) -> str:
+    """Name the part of the complex plane in which a frequency lies."""
     if not omega.re:
         return "imaginary ω"
     if abs(omega.im) >= 1:

@@ -102,9 +102,13 @@ class OfHeun(Record):
     epsilon: Exact
     z: Exact
 
+    @property
+    def given(self) -> list[Exact]:
+        return [self.q, self.alpha, self.gamma, self.delta, self.epsilon]
+
     def balls(self) -> list[acb]:
         """Enclose q, α, γ, δ and ε at the working precision."""
-        return [x.ball() for x in (self.q, self.alpha, self.gamma, self.delta, self.epsilon)]
+        return [x.ball() for x in self.given]
 
 
 def _u(x: OfTricomi) -> acb:
@@ -128,7 +132,7 @@ def _u_is_real(x: OfTricomi) -> bool:
 
 
 def _heunc_is_real(x: OfHeun) -> bool:
-    return not any(y.im for y in (x.q, x.alpha, x.gamma, x.delta, x.epsilon, x.z))
+    return not any(y.im for y in (*x.given, x.z))
 
 
 def _heunc_routes(order: int) -> dict[str, Route[OfHeun]]:
@@ -165,12 +169,22 @@ def _heunc_in_z(order: int) -> Sweep:
     return Sweep("z", sweep)
 
 
-def _check_heunc(x: OfHeun) -> None:
+def check_argument(x: OfHeun) -> None:
+    """Refuse a z that is on the cut of the confluent equation, or too many wavelengths away."""
     check_off_cut("z", x.z)
-    if (order := x.gamma.integer()) is not None and order <= 0:
-        raise InputError("gamma must not be 0, -1, -2, …: y(0) = 1 then selects no single solution")
     if abs(complex(x.epsilon * x.z)) > MAX_PHASE:
         raise InputError(f"|epsilon z| is limited to {MAX_PHASE}")
+
+
+def check_gamma(gamma: Exact) -> None:
+    """Refuse a γ at which y(0) = 1 does not fix a solution of either Heun equation."""
+    if (order := gamma.integer()) is not None and order <= 0:
+        raise InputError("gamma must not be 0, -1, -2, …: y(0) = 1 then selects no single solution")
+
+
+def _check_heunc(x: OfHeun) -> None:
+    check_argument(x)
+    check_gamma(x.gamma)
 
 
 def _heunc_regime(x: OfHeun) -> str:
@@ -180,7 +194,7 @@ def _heunc_regime(x: OfHeun) -> str:
     return "beside the cut" if abs(z.imag) < z.real else "outer plane"
 
 
-def _sides_of_the_cut(values: Values) -> Sequence[Choice]:
+def sides_of_the_cut(values: Values) -> Sequence[Choice]:
     """Offer both limits for a z on the cut, since codes differ in the side that they take."""
     z = parameters.exact("z", values.get("z", 0))
     if z.im or z.re <= 1:
@@ -220,7 +234,7 @@ def _to_maple(values: Values) -> Values:
 HAIR = Fraction(1, 10**parameters.MAX_EXPONENT)
 _HEUN_NAMES = ("q", "alpha", "gamma", "delta", "epsilon")
 _MAPLE_NAMES = ("alpha", "beta", "gamma", "delta", "eta")
-_MAPLE = Convention(
+MAPLE = Convention(
     "maple",
     "the parameters of Maple's HeunC(α, β, γ, δ, η, z)",
     _from_maple,
@@ -231,7 +245,7 @@ _U = """1 -473.1 156|0.5 1.5 2|2.5 0.25 10|1.25 3 0.5|-3 0.5 1.5|-2.5 1.25 4|40 
 |100.5 2.25 0.5|2 150.5 40|-60.25 3.5 30|1.5 2.5 1000|1.5 0.25 -2|0.75 3 -0.5|2.25 -1.5 -30
 |0.5+1i 2-0.5i -4|0.5 1 1e-8|1.5 2.25 1e-5|2.5 -3 1e-10|0.25 0.999 0.001
 |2.6+0.4i 4.3+2.1i -0.23-1.52i|-11-0.4i 14+1.7i -7.2-1.2i|1-40i 0.5+3i 0.05-0.2i|3+2i -1+1i 20i"""
-_HEUNC = [
+EQUATIONS = [
     "q=0.5 alpha=1.25 gamma=1.5 delta=0.75 epsilon=-2",
     "q=1-2i alpha=0.5+1i gamma=2.5-1i delta=-0.5+0.25i epsilon=1.5i",
     "q=-12 alpha=3 gamma=-2.5 delta=4 epsilon=0.5",
@@ -239,7 +253,7 @@ _HEUNC = [
 _HEUNC_POINTS = ["0.25", "0.9", "-0.5+0.5i", "-3", "2i", "1.5+0.75i", "-20+5i"]
 
 
-def _parameters(**meanings: str) -> list[Parameter]:
+def with_argument(**meanings: str) -> list[Parameter]:
     """Define a special function's complex parameters, followed by its argument z."""
     z = Parameter("z", "the argument", "complex", high="1000000", substitutes=[Substitute(("x",))])
     return [*(Parameter(name, x, "complex", high="10000") for name, x in meanings.items()), z]
@@ -247,7 +261,7 @@ def _parameters(**meanings: str) -> list[Parameter]:
 
 TRICOMI_U = Quantity(
     tricomi_u,
-    _parameters(a="the first parameter", b="the second parameter"),
+    with_argument(a="the first parameter", b="the second parameter"),
     "a b z",
     OfTricomi,
     {"series": Route(_u), "contour": Route(kernel=_u_by_integral, truncation="points per panel")},
@@ -256,7 +270,7 @@ TRICOMI_U = Quantity(
 )
 _of_heun = partial(
     Quantity,
-    parameters=_parameters(
+    parameters=with_argument(
         q="the accessory parameter",
         alpha="α",
         gamma="γ, which must not be 0, -1, -2, …",
@@ -275,10 +289,10 @@ HEUNC_DERIVATIVE = _of_heun(heunc_derivative, routes=_heunc_routes(1), sweeps=[_
 _heun_guide = partial(
     AuditGuide,
     cases=CaseLists(
-        standard=[f"{equation} z={z}" for equation, z in product(_HEUNC, _HEUNC_POINTS)]
+        standard=[f"{equation} z={z}" for equation, z in product(EQUATIONS, _HEUNC_POINTS)]
     ),
-    conventions=[_MAPLE, conventions.SWAPPED],
-    leeway=Leeway(ambiguity=_sides_of_the_cut),
+    conventions=[MAPLE, conventions.SWAPPED],
+    leeway=Leeway(ambiguity=sides_of_the_cut),
     physics=Physics(()),
 )
 GUIDES = [

@@ -69,6 +69,52 @@ def heunc(parameters: Sequence[acb], z: acb) -> State:
     return value, slope * (1 + point) ** 3 / (4 * (1 - point))
 
 
+def heun_along_ray(
+    equation: Sequence[acb_poly], singular: Sequence[acb], rho: acb, z: acb
+) -> State:
+    """Continue z^ρ (1 + …) straight from 0 to z, where p0 y + p1 y' + p2 y'' = 0.
+
+    `singular` lists the zeros of p2 other than 0.
+    """
+
+    def stride(x: acb, points: Sequence[acb]) -> float:
+        room = min(abs(complex(x - point)) for point in points) / 3
+        p0, p1, p2 = (abs(complex(p(x) if x != 0 else p.derivative()(x))) for p in equation)
+        return min(room, 20 * p2 / (p1 + math.sqrt(p0 * p2) + 1e-300))
+
+    def towards_z(x: acb, length: float) -> acb:
+        gap = abs(complex(z - x))
+        return z if gap <= length else (x + (z - x) * (length / gap)).mid()
+
+    if z == 0:
+        return acb(1), -equation[0][0] / equation[1][0]
+    z = z.mid()
+    x = towards_z(acb(0), stride(acb(0), singular))
+    value, slope = (y * x**rho for y in _sum(equation, 1, rho, [acb(1)], x))
+    for _ in range(MAX_TERMS // 10):
+        if x == z:
+            return value, slope
+        ahead = towards_z(x, stride(x, [acb(0), *singular]))
+        about = [p(acb_poly([x, 1])) for p in equation]
+        x, (value, slope) = ahead, _sum(about, 0, acb(0), [value, slope], (ahead - x).mid())
+    raise AccuracyError("this route would take too many steps here")
+
+
+def heun(parameters: Sequence[acb], z: acb, is_second: bool) -> State:
+    """Solve the confluent Heun equation, given five parameters, or the general one, given six."""
+    x = acb_poly([0, 1])
+    if len(parameters) == 5:
+        q, alpha, gamma, delta, epsilon = parameters
+        p0, p2, singular = x * alpha - q, x * (x - 1), [acb(1)]
+        p1 = (x - 1) * gamma + x * delta + p2 * epsilon
+    else:
+        a, q, alpha, beta, gamma, delta = parameters
+        p0, p2, singular = x * (alpha * beta) - q, x * (x - 1) * (x - a), [acb(1), a]
+        p1 = ((x - 1) * gamma + x * delta) * (x - a)
+        p1 += x * (x - 1) * (alpha + beta + 1 - gamma - delta)
+    return heun_along_ray((p0, p1, p2), singular, 1 - gamma if is_second else acb(0), z)
+
+
 class Teukolsky:
     """Teukolsky's radial equation in r itself (Eq. A4), times Δ."""
 
@@ -80,6 +126,8 @@ class Teukolsky:
         rest = r * (omega * 4j * s) - (a * omega * (a * omega - 2 * m) + separation)
         p0 = k * k - (r - 1) * k * acb(2j * s) + delta * rest
         self.equation = p0, delta * delta.derivative() * (s + 1), delta * delta
+        #: The power of r by which the outgoing wave falls.
+        self.fall = 2 * s + 1
 
     def _about(self, r: acb) -> list[acb_poly]:
         return [p(acb_poly([r, 1])) for p in self.equation]
@@ -113,13 +161,16 @@ class Teukolsky:
         iw = 1j * self.omega
         p0, p1, p2 = self.equation
         reduced = p2, p1 + p2 * (2 * iw), p0 + p1 * iw + p2 * (iw * iw)
-        sigma, tiny = 2 * iw - 2 * self.s - 1, arb(2) ** -ctx.prec
-        terms, value, slope = deque([acb(1)], 5), acb(1), sigma
+        sigma, tiny = 2 * iw - self.fall, arb(2) ** -ctx.prec
+        span = p2.degree() + 1
+        terms, value, slope = deque([acb(1)], span), acb(1), sigma
         for n in range(1, int(2 * abs(complex(iw * r)))):
             top = acb(0)
             for j in range(1, len(terms) + 1):
                 k = sigma - (n - j)
-                two, one, zero = (p[5 - j - i] if 5 - j >= i else 0 for i, p in enumerate(reduced))
+                two, one, zero = (
+                    p[span - j - i] if span >= j + i else 0 for i, p in enumerate(reduced)
+                )
                 top += ((two * (k - 1) + one) * k + zero) * terms[-j] / r**j
             terms.append((top / (2 * n * iw)).mid())
             value += terms[-1]
@@ -157,6 +208,22 @@ class Teukolsky:
         series, scale = acb_poly(terms), far**sigma
         slope = (sigma * series(1) - series.derivative()(1)) / far
         return self.walk(far, (scale * series(1), scale * slope), acb(rational(r)).mid())
+
+
+class Master(Teukolsky):
+    """The Regge-Wheeler equation of a spin s in r itself, or for s = None Zerilli's equation."""
+
+    def __init__(self, s: int | None, l: int, omega: acb) -> None:
+        super().__init__(0, 0, arb(0), omega, acb(0))
+        r, self.fall = acb_poly([0, 1]), 0
+        if s is None:
+            n = acb((l - 1) * (l + 2) // 2)
+            extra = (r + 3 / n) ** 2
+            potential = acb_poly([9 / n**2, 9 / n, 3, n + 1]) * 2
+        else:
+            extra, potential = acb_poly([1]), r * (l * (l + 1)) + 2 * (1 - s * s)
+        p0 = r**4 * extra * omega**2 - (r - 2) * potential
+        self.equation = p0, 2 * r * (r - 2) * extra, (r * (r - 2)) ** 2 * extra
 
 
 def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:

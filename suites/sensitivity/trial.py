@@ -67,6 +67,10 @@ LIKELY = {
     "spectrum": "spectrum",
     "spiral": "spiral",
     "tracking": "frequencies",
+    "following": "frequencies",
+    "cousins": "cousins",
+    "general": "cousins",
+    "master": "cousins",
 }
 
 

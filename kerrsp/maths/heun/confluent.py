@@ -39,7 +39,7 @@ def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
     return _product([series.transfer(eq, *step) for step in pairwise(points)])
 
 
-def _off_cut(corners: list[acb], cut: int) -> list[acb]:
+def off_cut(corners: list[acb], cut: int) -> list[acb]:
     """Return the corners of a path, once it is proved not to meet the cut z ≥ `cut`."""
     for p, q in pairwise(corners):
         is_clear = p.imag * q.imag > 0 or (p.real < cut and q.real < cut)
@@ -110,7 +110,7 @@ def regular(eq: Equation, z: acb) -> State:
         return state
     if z.imag.is_zero() and target.real < -paths.turning_radius(eq) / 2:
         corners = [*paths.from_origin(eq, 0.0), z]
-        return carry(eq, near_origin(eq, corners[0]), _off_cut(corners, 1))
+        return carry(eq, near_origin(eq, corners[0]), off_cut(corners, 1))
     corners = [z]
     if not z.real < 1:  # pass z = 1 at a distance, on the right side
         if z.imag.contains(0):
@@ -119,7 +119,7 @@ def regular(eq: Equation, z: acb) -> State:
             corners.insert(0, acb(1, (1 if z.imag > 0 else -1) / 2))
     first = complex(corners[0])
     start = acb(first * reach / abs(first))
-    return carry(eq, near_origin(eq, start), _off_cut([start, *corners], 1))
+    return carry(eq, near_origin(eq, start), off_cut([start, *corners], 1))
 
 
 def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State]:
@@ -136,14 +136,14 @@ def algebraic(eq: Equation, z: acb, direction: float) -> State:
     if distance > paths.asymptotic_distance(eq) and (state := series.at_infinity(eq, z, turn)):
         return state
     far, state = _far_away(eq, direction, distance)
-    return carry(eq, state, _off_cut([far, *reversed(paths.along_axis(eq, z))], 0))
+    return carry(eq, state, off_cut([far, *reversed(paths.along_axis(eq, z))], 0))
 
 
 def wronskian(eq: Equation, direction: float) -> acb:
     """Enclose the constant (-z)^γ (1-z)^δ e^(εz) (u v' - u' v), for u `regular`, v `algebraic`."""
     corners = paths.from_origin(eq, direction)
     z, (v, dv) = _far_away(eq, direction, 0)
-    u, du = carry(eq, near_origin(eq, corners[0]), _off_cut([*corners, z], 1))
+    u, du = carry(eq, near_origin(eq, corners[0]), off_cut([*corners, z], 1))
     factor = eq.gamma * (-z).log() + eq.delta * (1 - z).log() + eq.epsilon * z
     return (u * dv - du * v) * factor.exp()
 
@@ -151,9 +151,7 @@ def wronskian(eq: Equation, direction: float) -> acb:
 def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
     """Enclose y'/y at z = 1/2, for the solutions that go as 1 and as z^(1-γ) at z = 0."""
     power, half = 1 - eq.gamma, acb(0.5)
-    q, alpha = eq.q + power * (eq.epsilon - eq.delta), eq.alpha + power * eq.epsilon
-    other = Equation(q, alpha, 1 + power, eq.delta, eq.epsilon)
-    (u, du), (v, dv) = near_origin(eq, half), near_origin(other, half)
+    (u, du), (v, dv) = near_origin(eq, half), near_origin(eq.second(), half)
     return du / u, dv / v + 2 * power
 
 

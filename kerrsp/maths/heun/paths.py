@@ -49,6 +49,9 @@ def origin_reach(eq: Equation) -> float:
     # A large γ divides every term, and lets the series go further.
     spread = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
     by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + spread + 1)
+    if eq.inverse_a is not None:
+        u = abs(complex(eq.inverse_a))
+        return min(ORIGIN_REACH / max(1, u), swing() / (rate + 1 + u * abs(delta)))
     return min(ORIGIN_REACH, max(swing() / (rate + 1), by_gamma))
 
 
@@ -63,20 +66,31 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
     """Yield the end of each Taylor step along the straight line from `start` to `end`."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
 
-    def fits(z: complex, z1: complex, h: float) -> bool:
-        """Tell whether a Taylor series at z reaches the distance h. z1 is z - 1."""
-        ratio = h / abs(z) * (abs(z + z1) + h) / abs(z1)
-        rate = abs(gamma / z + delta / z1 + epsilon) + abs(alpha - q / z) ** 0.5 / abs(z1) ** 0.5
-        return ratio < STEP_RATIO and h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * rate < swing()
+    is_general = eq.inverse_a is not None
+    inverse_a = acb(0) if eq.inverse_a is None else eq.inverse_a
+    u = complex(inverse_a)
 
-    here, too_long = start, abs(epsilon) * abs(complex(end - start)) > 2 * swing() * MAX_STEPS
-    for _ in range(0 if too_long else MAX_STEPS):
-        if min(x.rel_accuracy_bits() for x in (here, here - 1)) < 8 or (end - 1).contains(0):
+    def fits(z: complex, z1: complex, rest: complex, h: float) -> bool:
+        """Tell whether a series at z reaches the distance h. z1 is z - 1, and rest is 1 - z/a."""
+        ratio = h / abs(z) * (abs(z + z1) + h) / abs(z1)
+        ratio += (1 + ratio) * h * abs(u / rest)
+        rate = abs(gamma / z + delta / z1 + epsilon / rest)
+        rate += abs((alpha - q / z) / rest) ** 0.5 / abs(z1) ** 0.5
+        is_clear = h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * abs(u / rest) < ORIGIN_REACH
+        return ratio < STEP_RATIO and is_clear and h * rate < swing()
+
+    phase = 0 if is_general else abs(epsilon) * abs(complex(end - start))
+    here, rest = start, acb(1)
+    for _ in range(0 if phase > 2 * swing() * MAX_STEPS else MAX_STEPS):
+        if is_general:
+            rest = 1 - inverse_a * here
+        if min(x.rel_accuracy_bits() for x in (here, here - 1, rest)) < 8 or (end - 1).contains(0):
             raise Unresolved("z cannot be told from a singular point of the Heun equation")
-        z, z1, gap = complex(here), complex(here - 1), complex(end - here)
+        z, z1, za, gap = complex(here), complex(here - 1), complex(rest), complex(end - here)
         heading = gap / abs(gap) if gap else 1
-        h = longest = min(abs(gap) / 2, min(abs(z), abs(z1)) / 2)
-        while not fits(z + h * heading, z1 + h * heading, h):
+        nearest = min(abs(z), abs(z1), abs(za / u) if u else math.inf)
+        h = longest = min(abs(gap), nearest) / 2
+        while not fits(z + h * heading, z1 + h * heading, za - u * h * heading, h):
             h *= SHRINK
         if h == longest == abs(gap) / 2:
             yield end
@@ -89,14 +103,16 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
 def within_reach(eq: Equation, start: acb, end: acb) -> acb:
     """Choose a point a little past `end`, or short of it if `end` is too many steps away.
 
-    The step past `end` stays clear of 0 and 1, and does not cross the real axis.
+    The step past `end` stays clear of the singular points, and does not cross the real axis.
     """
     gap = abs(complex(end - start))
     reach = swing() * MAX_STEPS / (abs(complex(eq.epsilon)) or 1e-99)
-    if gap > reach:
+    if gap > reach and eq.inverse_a is None:
         return start + (end - start) * (reach / gap)
     z = complex(end)
     room = min(abs(z), abs(z - 1), abs(z.imag) or math.inf)
+    if eq.inverse_a is not None:
+        room = min(room, abs(complex(end - 1 / eq.inverse_a)))
     return end + (end - start) * (room / (100 * gap or 1))
 
 

@@ -1,6 +1,8 @@
-"""Three series for the confluent Heun equation, each with a proved bound on its tail.
+"""Three series for Heun's equations, each with a proved bound on its tail.
 
-    y'' + (γ/z + δ/(z-1) + ε) y' + (αz - q) / (z(z-1)) y = 0
+    y'' + (γ/z + δ/(z-1) + ε/(1-z/a)) y' + (αz - q) / (z(z-1)(1-z/a)) y = 0
+
+The confluent equation has a = ∞, and only it has the series at infinity.
 
 Every parameter and point may be a ball. A term t_n includes its power of the variable. The bounds
 are derived in docs/proofs.md. Where a series stops decides how wide a ball is, never whether it
@@ -30,13 +32,27 @@ MAX_TERMS = 1_000_000
 
 @dataclass(frozen=True)
 class Equation:
-    """The five parameters of a confluent Heun equation in standard form."""
+    """The five parameters of a confluent Heun equation, and 1/a if the equation is general."""
 
     q: acb
     alpha: acb
     gamma: acb
     delta: acb
     epsilon: acb
+    inverse_a: acb | None = None
+
+    @classmethod
+    def general(cls, a: acb, q: acb, alpha: acb, beta: acb, gamma: acb, delta: acb) -> Equation:
+        """Build the general Heun equation from its usual parameters (DLMF 31.2.1)."""
+        epsilon = alpha + beta + 1 - gamma - delta
+        return cls(-q / a, -alpha * beta / a, gamma, delta, -epsilon / a, 1 / a)
+
+    def second(self) -> Equation:
+        """Return the equation for z^(γ-1) y, which swaps the two solutions at z = 0."""
+        power, u = 1 - self.gamma, self.inverse_a
+        q, alpha = self.q + power * (self.epsilon - self.delta), self.alpha + power * self.epsilon
+        alpha -= 0 if u is None else power * u * self.delta
+        return Equation(q, alpha, 1 + power, self.delta, self.epsilon, u)
 
     def exchanged(self) -> Equation:
         """Return the equation for e^(εz) y, which swaps the two solutions at infinity."""
@@ -88,11 +104,14 @@ def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
     gap = (shifted if shifted.real >= 0 else shifted.imag).abs_lower()  # ≤ |γ + k| for k ≥ n
     first = abs(eq.delta - eq.epsilon - 1) + abs(eq.q) / (n + 1)
     second = abs(eq.epsilon) + abs(eq.alpha) / (n + 1)
-    return abs(z) * (1 + (first + abs(z) * second) / gap)
+    ratio = abs(z) * (1 + (first + abs(z) * second) / gap)
+    if eq.inverse_a is not None:
+        ratio += abs(z * eq.inverse_a) * (1 + abs(z) + (1 + abs(z * (eq.delta - 2))) / gap)
+    return ratio
 
 
 def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
-    """Sum the series at 0 of the solution with y(0) = 1, for |z| ≤ 1/2.
+    """Sum the series at 0 of the solution with y(0) = 1, for |z| ≤ 1/2 and well within |a|.
 
     To remove its first `poles` poles in γ, the solution is multiplied by γ (γ + 1) ….
     """
@@ -102,6 +121,9 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
     terms = [now]
     for n in range(MAX_TERMS):
         top = (n * (drift + n) - q) * now + (lead + rise * n) * old
+        if eq.inverse_a is not None:
+            k = gamma + (n - 1)
+            top += (n * k * now - (n - 1) * (k + eq.delta - 1) * z * old) * eq.inverse_a
         if n < poles:
             terms = [x * (gamma + n) for x in terms]
         old, now = terms[-1], top * (z / ((n + 1) * (1 if n < poles else gamma + n)))
@@ -114,7 +136,7 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
 
 
 def step_coefficients(eq: Equation, z: acb, h: acb) -> tuple[acb, ...]:
-    """Expand the equation about z, in units of a step h, for the recurrence of `about`."""
+    """Expand a confluent equation about z, in units of a step h, for the recurrence of `about`."""
     scale = -h / (z * (z - 1))
     p1, p2 = (2 * z - 1) * scale, h * scale
     q0 = (eq.gamma / z + eq.delta / (z - 1) + eq.epsilon) * -h
@@ -123,18 +145,34 @@ def step_coefficients(eq: Equation, z: acb, h: acb) -> tuple[acb, ...]:
     return p1, p2, q0, q1, q2, r0, r1
 
 
+def _general_coefficients(eq: Equation, u: acb, z: acb, h: acb) -> tuple[acb, ...]:
+    """Expand a general equation with 1/a = u, as `step_coefficients` does, and append p3."""
+    rest = 1 - u * z
+    frozen = Equation(eq.q / rest, eq.alpha / rest, eq.gamma, eq.delta, eq.epsilon / rest)
+    p1, p2, q0, q1, q2, r0, r1 = step_coefficients(frozen, z, h)
+    w = u * h / rest  # the factor 1 - uz varies as 1 - wσ, and multiplies the terms in γ and δ
+    q1 += w * h * (eq.gamma / z + eq.delta / (z - 1))
+    q2 -= w * p2 * (eq.gamma + eq.delta)
+    return p1 + w, p2 - w * p1, q0, q1, q2, r0, r1, -w * p2
+
+
 def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
     """Sum the two Taylor series at z with (y, h y') = (1, 0) and (0, 1), for a step h."""
-    p1, p2, q0, q1, q2, r0, r1 = step_coefficients(eq, z, h)
+    if eq.inverse_a is None:
+        (p1, p2, q0, q1, q2, r0, r1), p3 = step_coefficients(eq, z, h), acb(0)
+    else:
+        p1, p2, q0, q1, q2, r0, r1, p3 = _general_coefficients(eq, eq.inverse_a, z, h)
     u, v = [acb(0), acb(1), acb(0)], [acb(0), acb(0), acb(1)]  # t_-1, t_0, t_1
     for n in range(MAX_TERMS):
         if n % STRIDE == 0 and n and exhausted(u[-3:]) and exhausted(v[-3:]):
             linear = abs(q0) + abs(q1) + abs(q2) + (abs(r0) + abs(r1)) / (n + 1)
-            ratio = abs(p1) + abs(p2) + linear / (n + 2)
+            ratio = abs(p1) + abs(p2) + abs(p3) + linear / (n + 2)
             if ratio < MOST_RATIO:
                 return _bounded(u[1:], 3, ratio), _bounded(v[1:], 3, ratio)
         first, second = (p1 * n + q0) * (n + 1), (p2 * (n - 1) + q1) * n + r0
         third, bottom = q2 * (n - 1) + r1, (n + 1) * (n + 2)
+        if eq.inverse_a is not None:
+            third += p3 * ((n - 1) * (n - 2))
         u.append((first * u[-1] + second * u[-2] + third * u[-3]) / bottom)
         v.append((first * v[-1] + second * v[-2] + third * v[-3]) / bottom)
     raise AccuracyError(f"a Taylor series needs more than {MAX_TERMS} terms")
@@ -143,6 +181,8 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
 def abel(eq: Equation, start: acb, z: acb) -> acb:
     """Enclose W(start) / W(z) for a nearby z by Abel's formula, as u v' - u' v would cancel."""
     logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
+    if (u := eq.inverse_a) is not None:
+        return (logarithm - eq.epsilon / u * ((1 - u * z) / (1 - u * start)).log()).exp()
     return (logarithm + eq.epsilon * (z - start)).exp()
 
 

@@ -118,7 +118,7 @@ def _from_infinity(eq: Any, end: float) -> Solution:
     found.slope -= p / z * found.value
     found.logarithm += (-p * np.log(-z)).real
     while (left := np.flatnonzero(z.imag)).size:
-        some: Any = Equation(*(x[left] for x in vars(eq).values()))
+        some: Any = Equation(*(x[left] for x in vars(eq).values() if x is not None))
         start = Solution(*(x[left] for x in vars(found).values()))
         h = -1j * np.sign(z[left].imag) * np.minimum(abs(z[left].imag), _step_length(some, z[left]))
         after = _summed(_taylor(some, z[left], h, start), h, start)

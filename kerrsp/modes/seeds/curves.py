@@ -9,7 +9,8 @@ from itertools import product
 from ...errors import TrackingError
 from ...numbers.precision import Unresolved, working
 from ...problem.labels import Mode, is_pair, special_overtone
-from .tracking import LEVELS, TOLERANCE, Curve, Node, correct, distance
+from .following import TOLERANCE, Curve, Node, distance
+from .tracking import LEVELS, SpinCurve, correct
 
 #: A mode with Im ω < -MOST_DAMPING at TRIAL_SPIN needs very large matrices past LAST_DAMPED_SPIN.
 MOST_DAMPING, TRIAL_SPIN, LAST_DAMPED_SPIN = 1, 0.9999, 0.999999
@@ -55,7 +56,7 @@ def schwarzschild(s: float, l: float, n: int) -> complex:
 
 
 def _special_start(mode: Mode) -> Node:
-    """A point of an n = 8 curve, found by searching beside -2i at a small spin.
+    """Find a point of an n = 8 curve, by searching beside -2i at a small spin.
 
     For m ≤ 0 one curve leaves -2i. For m > 0 two emerge from the imaginary axis at small spins.
     """
@@ -76,7 +77,7 @@ def _special_start(mode: Mode) -> Node:
 
 @lru_cache(maxsize=512)
 def _curves(mode: Mode) -> tuple[Curve, Curve]:
-    """The curve upwards and downwards in spin from its start. It holds A for s ≤ 0."""
+    """Start the curve upwards and downwards in spin. It holds A for s ≤ 0."""
     if mode.s > 0:
         return _curves(replace(mode, s=-mode.s))
     if mode.n != special_overtone(mode.s, mode.l):
@@ -90,11 +91,11 @@ def _curves(mode: Mode) -> tuple[Curve, Curve]:
             "and such curves are followed only for l = 2"
         )
     step = 1e-4 / (1 + abs(mode.m)) / (10 if start.t else 1)
-    return Curve(mode, start, step), Curve(mode, start, -step)
+    return SpinCurve(mode, start, step), SpinCurve(mode, start, -step)
 
 
 def knots(mode: Mode, a: float) -> list[float]:
-    """The t of each node, from where the curve begins, up to the spin a."""
+    """List the t of each node, from where the curve begins, up to the spin a."""
     seed(mode, a)
     up, down = _curves(mode)
     nodes = up.nodes
@@ -107,7 +108,7 @@ def knots(mode: Mode, a: float) -> list[float]:
 
 
 def rough(mode: Mode, t: float) -> Node:
-    """The curve at t, by interpolation alone. Its A is that of -|s|."""
+    """Find the curve at t, by interpolation alone. Its A is that of -|s|."""
     up, down = _curves(mode)
     return (up if t >= up.nodes[0].t else down).at(t)
 
@@ -121,7 +122,7 @@ def _check_affordable(mode: Mode, a: float) -> None:
 
 
 def seed(mode: Mode, a: float) -> Node:
-    """The mode at spin a, to about six digits."""
+    """Find the mode at spin a, to about six digits."""
     if mode.s > 0:  # the same curve serves for -s
         node = seed(replace(mode, s=-mode.s), a)
         return node._replace(separation=node.separation - 2 * mode.s)

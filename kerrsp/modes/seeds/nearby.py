@@ -10,7 +10,8 @@ from ...numbers.exact import Exact
 from ...numbers.precision import Unresolved
 from ...problem.labels import Mode
 from . import angular
-from .tracking import AXIS_NOISE, LEVELS, TOLERANCE, Node, correct
+from .following import TOLERANCE, Node
+from .tracking import AXIS_NOISE, LEVELS, correct
 
 #: A mode is beside a guess if it is within this distance: about half the spacing of overtones.
 REACH = 0.1

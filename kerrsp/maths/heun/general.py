@@ -1,0 +1,42 @@
+"""The general Heun function: the solver of `confluent`, on a path that avoids two cuts."""
+
+import math
+
+from flint import acb
+
+from ...numbers.precision import Unresolved
+from . import confluent, paths
+from .series import Equation, State
+
+#: The path leaves 0 at least this angle away from a cut that it would pass, if there is room.
+CLEARANCE = 0.5
+
+
+def _turn(ratios: list[acb]) -> float:
+    """Choose the angle from z at which a path leaves 0, given z over the start of each cut."""
+    low, high = -math.inf, math.inf
+    for ratio in (x for x in ratios if not x.real < 1):
+        if ratio.imag.contains(0):
+            raise Unresolved("z cannot be told from a cut")
+        if ratio.imag > 0:
+            low = max(low, CLEARANCE - float(ratio.arg()))
+        else:
+            high = min(high, -CLEARANCE - float(ratio.arg()))
+    if low > high:  # z lies in a narrow sector between the cuts
+        return math.fsum(-float(x.arg()) for x in ratios) / 2
+    return min(max(0.0, low), high)
+
+
+def local(eq: Equation, z: acb) -> State:
+    """Enclose (y, y') for y(0) = 1, on the plane cut from 1 and from a, each away from 0."""
+    if eq.inverse_a is None:
+        return confluent.regular(eq, z)
+    reach = paths.origin_reach(eq)
+    if abs(complex(z)) <= reach:
+        return confluent.near_origin(eq, z)
+    turn = _turn([z, z * eq.inverse_a])
+    corner = z * acb(0, turn).exp()
+    start = corner * (reach / abs(complex(z)))
+    corners = confluent.off_cut([start, corner, z] if turn else [start, z], 1)
+    confluent.off_cut([x * eq.inverse_a for x in corners], 1)
+    return confluent.carry(eq, confluent.near_origin(eq, start), corners)

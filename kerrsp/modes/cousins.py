@@ -1,0 +1,250 @@
+"""Solving for a massive mode, a bound state or a total-transmission mode, and following each."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import acb, ctx
+
+from ..errors import TrackingError
+from ..maths.heun import paths
+from ..maths.paper import angular
+from ..maths.waves import cousins
+from ..maths.waves.master import special_rate
+from ..numbers.evidence import guessing, midpoint, note_estimate
+from ..numbers.exact import Exact
+from ..numbers.precision import Unresolved, bits, remembered, working
+from ..numerics import roots
+from ..problem.condition import SEED_SHIFT
+from ..problem.cousins import Cousin, Massive, Transmission
+from ..problem.labels import Mode
+from ..witness import spherical
+from ..witness.cousins import DolanFraction, cubic_determinant
+from .seeds import angular as angular_seeds
+from .seeds import curves
+from .seeds.following import SEARCH_RADIUS, TOLERANCE, Curve, Node, interpolate
+from .seeds.tracking import ARB_PLACES, SECANT_STEPS
+
+#: Digits of the arithmetic with which a curve is followed, in the order tried.
+LEVELS = (14, 40, 100)
+#: Each node costs a walk of the Heun solver, so these curves take this many times the tolerance.
+LOOSENESS = 100
+#: Up to μ = this × √(2l + 1), a bound state's unknown is within 0.03 of hydrogen's l + n + 1.
+HYDROGEN = 0.07
+#: A root may lie this far from hydrogen's, and a guess this share of |ω| or of 1 from its mode.
+HYDROGEN_REACH, GUESS_REACH = 0.2, 0.1
+#: The first step in μ. The first step in a moves c by about as much.
+FIRST_STEP = 1e-3
+#: The angular problem is solved up to this |c|.
+MOST_SPHEROIDICITY = 100
+
+
+@dataclass
+class Residual:
+    """A function of the unknown that vanishes at a mode, at the A that goes with the unknown."""
+
+    problem: Cousin
+    separation: acb
+    radial: Callable[..., acb]
+    angular_eigenvalue: Callable[..., acb]
+
+    def follow(self, x: acb, goal: float) -> acb:
+        """Move `separation` to the eigenvalue at x, and return it."""
+        own, c = self.problem, midpoint(self.problem.spheroidicity(x))
+        if (reach := abs(complex(c))) > MOST_SPHEROIDICITY:
+            raise Unresolved(f"|c| is limited to {MOST_SPHEROIDICITY}")
+        with working(ctx.prec + angular.lost_bits(reach)):
+            c, goal = midpoint(own.spheroidicity(x)), goal + reach
+            self.separation = self.angular_eigenvalue(own.s, own.l, own.m, c, self.separation, goal)
+        return self.separation
+
+    def __call__(self, x: acb, goal: int) -> acb:
+        return midpoint(self.radial(self.problem, x, self.follow(x, goal), goal))
+
+
+def _by_reference(problem: Cousin, x: acb, separation: acb, goal: int) -> acb:
+    with working(ctx.prec + paths.lost_bits(ctx.prec) + 2 * problem.l):
+        return cousins.radial(problem, x, separation)
+
+
+def residual(problem: Cousin, seed: Node, is_witness: bool, depth: int | None = None) -> Residual:
+    """Build the reference's or the witness's condition beside a seed. `depth` cuts a fraction."""
+    if not is_witness:
+        return Residual(problem, acb(seed.separation), _by_reference, angular.eigenvalue_near)
+    radial = DolanFraction(depth) if isinstance(problem, Massive) else cubic_determinant
+    return Residual(problem, acb(seed.separation), radial, spherical.eigenvalue_near)
+
+
+def _root_near(function: Callable[[acb], acb], guess: complex, reach: float, places: float) -> acb:
+    def guarded(x: acb) -> acb:
+        if not abs(complex(x) - guess) <= reach:
+            raise Unresolved("the root is not where it was predicted")
+        return function(x)
+
+    return roots.secant(guarded, acb(guess), reach / 1e4, places, SECANT_STEPS)
+
+
+def _corrected(problem: Cousin, guess: Node, level: int, reach: float, places: float) -> Node:
+    """Find the root within `reach` of a guess, with `level` digits."""
+    with working(bits(level + 4)):
+        condition = residual(problem, guess, is_witness=False)
+        x = _root_near(lambda x: condition(x, level), guess.omega, reach, places)
+        return Node(guess.t, complex(x), complex(condition.follow(x, level)))
+
+
+class CousinCurve(Curve):
+    """The curve of a massive scalar's mode in t = μ, or of total transmission in t = a."""
+
+    levels = LEVELS
+
+    def __init__(self, problem: Cousin, start: Node, step: float) -> None:
+        super().__init__(problem, start, step)
+        self.problem = problem
+
+    def _at(self, t: float) -> Cousin:
+        if isinstance(self.problem, Massive):
+            return replace(self.problem, mu=Fraction(t))
+        return replace(self.problem, a=Fraction(t))
+
+    def _omega(self, node: Node) -> complex:
+        own = self._at(node.t)
+        return complex(own.omega(acb(node.omega))) if isinstance(own, Massive) else node.omega
+
+    def correct(self, guess: Node, level: int, reach: float) -> Node:
+        # The error after a secant step is far below the step.
+        places = -math.log10(TOLERANCE * self.scale(guess) / LOOSENESS)
+        return _corrected(self._at(guess.t), guess, level, reach, places)
+
+    def scale(self, node: Node) -> float:
+        if isinstance(self.problem, Transmission):
+            return abs(node.omega)
+        if self.problem.is_bound:
+            return LOOSENESS
+        return LOOSENESS * min(math.sqrt(1 - self.problem.a**2), abs(node.omega))
+
+    def where(self, node: Node) -> str:
+        name, omega = "μ" if isinstance(self.problem, Massive) else "a", self._omega(node)
+        return f"{name} = {node.t:.5g}, ω = {omega.real:.5g}{omega.imag:+.5g}i"
+
+    def inside(self, node: Node) -> float:
+        """Compute a number that changes sign where a massive mode's curve ends."""
+        omega = self._omega(node)
+        is_bound = isinstance(self.problem, Massive) and self.problem.is_bound
+        return omega.real if is_bound else min(omega.real, -omega.imag)
+
+    def watch(self, last: Node, node: Node) -> None:
+        if isinstance(self.problem, Transmission):
+            if not self.problem.m and abs(node.omega.real) > TOLERANCE * abs(node.omega):
+                del self.nodes[-1]
+                self.end = f"cannot be followed past {self.where(last)}"
+        elif self.inside(node) < 0:
+            low, high, behind = last.t, node.t, self.nodes[-node.order - 1 :]
+            while high - low > TOLERANCE * high:
+                middle = interpolate(behind, (low + high) / 2)
+                low, high = (middle.t, high) if self.inside(middle) > 0 else (low, middle.t)
+            omega = self._omega(interpolate(behind, high))
+            part = "Re" if omega.real < -omega.imag else "Im"
+            self.end = f"ends near μ = {high:.4g}, where {part} ω reaches 0"
+
+
+def _hydrogenic(field: Massive) -> Node:
+    """Find a bound state at a small μ, beside the level of hydrogen."""
+    l, mu = field.l, float(field.mu)
+    guess = Node(mu, l + field.n + 1 - 6 * mu * mu / (2 * l + 1), l * (l + 1))
+    for level in LEVELS:
+        with suppress(Unresolved):
+            return _corrected(field, guess, level, HYDROGEN_REACH, ARB_PLACES)
+    raise TrackingError(f"the start of the curve {field} was not found")
+
+
+@lru_cache(maxsize=128)
+def _curve(start: Cousin) -> CousinCurve:
+    """Begin a curve: at a = 0, at μ = 0, or for a bound state at the end of hydrogen's range."""
+    if isinstance(start, Transmission):
+        rate, separation = special_rate(start.l), (start.l + 2) * (start.l - 1)
+        return CousinCurve(start, Node(0.0, -1j * rate, separation), FIRST_STEP / rate)
+    if start.is_bound:
+        return CousinCurve(start, _hydrogenic(start), FIRST_STEP)
+    massless = curves.seed(Mode(0, start.l, start.m, start.n), float(start.a))
+    guess = Node(0.0, 1j * massless.omega, massless.separation)
+    return CousinCurve(start, _sharpened(start, guess._replace(error=massless.error)), FIRST_STEP)
+
+
+def _sharpened(problem: Cousin, node: Node) -> Node:
+    """Find the root itself from a point of its curve, and refuse one that is not on the curve."""
+    reach = SEARCH_RADIUS * max(node.error, TOLERANCE)
+    for level in LEVELS:
+        with suppress(Unresolved):
+            places = ARB_PLACES - math.log10(max(1, abs(node.omega)))
+            return _corrected(problem, node, level, reach, places)
+    raise TrackingError(f"the root left the curve {problem}")
+
+
+def _beside_guess(mode: Transmission, guess: complex) -> Node:
+    """Find the total-transmission mode near a guess. l is followed from c = 0."""
+
+    def separation(x: acb) -> acb:
+        c = Exact.midpoint(mode.spheroidicity(x))
+        if abs(complex(c)) > MOST_SPHEROIDICITY:
+            raise TrackingError(f"|aω| is limited to {MOST_SPHEROIDICITY}")
+        return angular_seeds.follow(mode.s, mode.l, mode.m, c).value
+
+    def condition(x: acb) -> acb:
+        return midpoint(cousins.radial(mode, x, separation(x)))
+
+    reach = GUESS_REACH * max(1, abs(guess))
+    with suppress(Unresolved), working(bits(LEVELS[1])):
+        x = _root_near(condition, guess, reach, 8)
+        return _sharpened(mode, Node(float(mode.a), complex(x), complex(separation(x))))
+    raise TrackingError(f"no mode {mode} was found within {reach:.3g} of the guess")
+
+
+@lru_cache(maxsize=256)
+def seed(problem: Cousin, guess: complex | None = None) -> Node:
+    """Find the unknown and A to about twelve digits, on a curve or beside a guess, for a ≥ 0."""
+    with working(64):  # its lock also guards the cached curves
+        if isinstance(problem, Transmission):
+            if guess is not None:
+                return _beside_guess(problem, guess)
+            curve, t = _curve(replace(problem, a=Fraction(0))), problem.a
+        else:
+            start = Fraction(HYDROGEN * math.sqrt(2 * problem.l + 1) * problem.is_bound)
+            if problem.is_bound and problem.mu <= start:
+                return _hydrogenic(problem)
+            curve, t = _curve(replace(problem, mu=start)), problem.mu
+        node = curve.at(float(t))
+        if curve.end and isinstance(problem, Massive) and curve.inside(node) < 0:
+            raise TrackingError(f"the curve {problem} {curve.end}")
+        return _sharpened(problem, node)
+
+
+def solve(problem: Cousin, start: Node, places: int, is_witness: bool = False) -> tuple[acb, acb]:
+    """Solve for the unknown and A from a seed, to some decimal places, with an estimated radius."""
+    note_estimate()
+    condition = residual(problem, start, is_witness)
+    x = roots.polish(condition, acb(start.omega), places)
+    if abs(complex(x) - start.omega) > TOLERANCE:
+        raise TrackingError(f"the root left the curve {problem}")
+    with working(bits(places + 20)):
+        return x, condition.follow(midpoint(x), places + 10)
+
+
+def pinned(problem: Cousin, start: Node, goal: int, is_witness: bool, depth: int | None) -> acb:
+    """Solve for the unknown as well as the working precision and a fraction's `depth` allow."""
+    condition = residual(problem, start, is_witness, depth)
+    x = acb(start.omega + SEED_SHIFT)
+    return roots.secant(lambda x: condition(x, goal), x, SEED_SHIFT, goal, 60, floor=True)
+
+
+@remembered
+def prove(problem: Cousin, guess: complex | None = None) -> acb:
+    """Prove the unknown, to about as many binary places as the working precision."""
+    with guessing():
+        start = seed(problem, guess)
+        reach = abs(complex(problem.spheroidicity(acb(start.omega))))
+    return cousins.prove(
+        problem, lambda accuracy: solve(problem, start, math.ceil(accuracy * math.log10(2))), reach
+    )

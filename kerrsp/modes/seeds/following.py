@@ -1,0 +1,182 @@
+"""Following a root along a real parameter t, with step control.
+
+Nodes do not depend on the t that is asked for, so a cached curve answers as a fresh one does.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...errors import TrackingError
+from ...numbers.precision import Unresolved
+
+#: A step is accepted only if the root lies this close to its prediction, in units of the curve's
+#: `scale`.
+TOLERANCE = 1e-6
+#: Nodes are kept in blocks, each confirmed at its end by finer arithmetic.
+BLOCK = 8
+#: Past this many, a curve is looping and would take minutes more.
+MAX_NODES = 5000
+#: Nodes that predict the next. More would amplify their noise.
+PREDICTOR = 6
+#: The same among unresolved wiggles, which a high order would amplify.
+CALM_PREDICTOR = 3
+#: A moves up to this many times as far as ω.
+SEPARATION_SCALE = 50
+#: With fewer than three nodes the predictor is crude, and each missing one allows this factor.
+START_ALLOWANCE = 30
+#: The root is sought within this many tolerances, so that a miss still measures the step.
+SEARCH_RADIUS = 100
+#: The longest and the shortest step in t.
+LONGEST_STEP, SHORTEST_STEP = 0.05, 1e-11
+#: The next step aims at this share of the longest that would pass, and changes within these limits.
+SAFETY, MOST_GROWTH, MOST_SHRINKAGE = 0.8, 2.0, 0.3
+#: Shorter steps tried at each level, before noise is blamed. The last level has no other resort.
+ATTEMPTS = (4, 9, 20)
+#: Finer arithmetic must agree to this share of the tolerance: the predictor amplifies noise.
+CONFIRMATION = 0.002
+#: After each failure, coarser arithmetic waits this many times as long for its next turn.
+PATIENCE = 3
+
+
+class Node(NamedTuple):
+    """A point of a curve. `omega` is the unknown, which for a massive field stands in for ω."""
+
+    t: float
+    omega: complex
+    separation: complex
+    #: How far the curve may be from the interpolation that ends at this node.
+    error: float = 0.0
+    #: How many earlier nodes that interpolation uses.
+    order: int = PREDICTOR - 1
+
+
+def distance(x: Node, y: Node) -> float:
+    """Measure the distance between two nodes: in ω, or in A, which moves faster."""
+    return max(abs(x.omega - y.omega), abs(x.separation - y.separation) / SEPARATION_SCALE)
+
+
+def interpolate(nodes: Sequence[Node], t: float) -> Node:
+    """Evaluate the polynomial through some nodes, at t."""
+    weights = [math.prod((t - y.t) / (x.t - y.t) for y in nodes if y is not x) for x in nodes]
+    omega = sum(w * x.omega for w, x in zip(weights, nodes, strict=True))
+    return Node(t, omega, sum(w * x.separation for w, x in zip(weights, nodes, strict=True)))
+
+
+class Curve(ABC):
+    """The nodes of one curve in one direction, extended on demand."""
+
+    #: Digits of the arithmetic, in the order tried.
+    levels: tuple[int, int, int]
+
+    def __init__(self, name: object, start: Node, step: float) -> None:
+        self.name, self.nodes, self.step = name, [start], step
+        self.sign = math.copysign(1, step)
+        self.level = 0
+        #: Blocks until coarser arithmetic is tried again, and how many after its next failure.
+        self.wait, self.patience = 0, PATIENCE
+        self.end: str | None = None
+
+    @abstractmethod
+    def correct(self, guess: Node, level: int, reach: float) -> Node:
+        """Find the root within `reach` of a guess, with `level` digits, or raise `Unresolved`."""
+
+    @abstractmethod
+    def scale(self, node: Node) -> float:
+        """Return the unit of the tolerance at a node: about the distance to other roots."""
+
+    @abstractmethod
+    def where(self, node: Node) -> str:
+        """Name a node's place, for a message."""
+
+    @abstractmethod
+    def watch(self, last: Node, node: Node) -> None:
+        """Set `end` to the reason, if the curve ends between its last two nodes."""
+
+    def room(self, t: float) -> float:
+        """Return the longest step from t that stays inside the domain."""
+        return math.inf
+
+    def slack(self) -> float:
+        """Return a wider tolerance, if the curve's wiggles need not be resolved, or else 0."""
+        return 0.0
+
+    def block(self) -> int:
+        """Return the number of nodes to add before the next confirmation."""
+        return BLOCK
+
+    def _advance(self) -> bool:
+        """Add a node. False means that this arithmetic cannot."""
+        last = self.nodes[-1]
+        tolerance = TOLERANCE * self.scale(last) * START_ALLOWANCE ** max(0, 3 - len(self.nodes))
+        slack = self.slack()
+        behind = self.nodes[-PREDICTOR:]
+        if slack > tolerance:
+            misses = {
+                k: distance(interpolate(self.nodes[-k - 1 : -1], last.t), last)
+                for k in (CALM_PREDICTOR, PREDICTOR)
+            }
+            behind = self.nodes[-min(misses, key=misses.__getitem__) :]
+        tolerance = max(tolerance, slack)
+        for _ in range(ATTEMPTS[self.level]):
+            step = self.sign * min(abs(self.step), LONGEST_STEP, self.room(last.t))
+            if abs(step) < SHORTEST_STEP:
+                break
+            guess = interpolate(behind, last.t + step)
+            try:
+                node = self.correct(guess, self.levels[self.level], SEARCH_RADIUS * tolerance)
+                miss = distance(node, guess) / tolerance
+            except Unresolved:
+                miss = SEARCH_RADIUS
+            factor = SAFETY / (miss + 1e-9) ** (1 / len(behind))
+            self.step = step * min(MOST_GROWTH, max(MOST_SHRINKAGE, factor))
+            if miss <= 1:
+                self.nodes.append(node._replace(error=tolerance, order=len(behind)))
+                self.watch(last, node)
+                return True
+        return False
+
+    def _confirmed(self) -> bool:
+        """Tell whether finer arithmetic finds the last node too, well within the tolerance."""
+        node = self.nodes[-1]
+        tolerance = TOLERANCE * self.scale(node)
+        try:
+            finer = self.correct(node, self.levels[self.level + 1], 2 * SEARCH_RADIUS * tolerance)
+        except Unresolved:
+            return False
+        return distance(finer, node) < CONFIRMATION * tolerance
+
+    def _extend(self) -> None:
+        """Add a block of nodes, or take it back and move to finer arithmetic."""
+        kept, step = len(self.nodes), self.step
+        if kept > MAX_NODES:
+            self.end = f"loops ever faster, and is not followed past {self.where(self.nodes[-1])}"
+            return
+        try:
+            done = all(self.end or self._advance() for _ in range(self.block()))
+            if self.level + 1 == len(self.levels):
+                if not done:
+                    self.end = f"cannot be followed past {self.where(self.nodes[-1])}"
+                return
+            if done and self._confirmed():
+                self.wait -= 1
+                self.level -= self.level > 0 and self.wait == 0
+                return
+        except BaseException:  # an interrupt must not leave unconfirmed nodes in the cache
+            del self.nodes[kept:]
+            self.step, self.end = step, None
+            raise
+        del self.nodes[kept:]
+        self.step, self.end, self.level = step, None, self.level + 1
+        self.wait, self.patience = self.patience, PATIENCE * self.patience
+
+    def at(self, t: float) -> Node:
+        """Find the curve at t, by interpolation."""
+        while self.end is None and (self.nodes[-1].t - t) * self.sign < 0:
+            self._extend()
+        for k, node in enumerate(self.nodes):
+            if (node.t - t) * self.sign >= 0:
+                found = interpolate(self.nodes[max(0, k - node.order) : k + 1], t)
+                return found._replace(error=node.error)
+        raise TrackingError(f"the curve {self.name} {self.end}")

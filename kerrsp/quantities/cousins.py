@@ -1,0 +1,364 @@
+"""A massive scalar's modes and bound states, and the total-transmission modes of gravity."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+from flint import acb
+
+from ..engine import Analytic, Case, Quantity, Record, Route, Value, compute, physics, public
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.habits import Convention, Lookalike, neighbours
+from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
+from ..engine.parameter import Default, Parameter, Substitute, Values
+from ..engine.quantity import always
+from ..errors import AccuracyError, TrackingError
+from ..maths.waves.master import special_rate
+from ..modes import cousins
+from ..numbers import parameters
+from ..numbers.evidence import midpoint
+from ..numbers.exact import Exact
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.precision import GUARD, Balls, Unresolved, bits, digit_cap, held_digits, working
+from ..problem.cousins import Massive, Transmission
+from . import conventions, regimes
+
+__all__ = ["massive_omega", "bound_state", "growth_rate", "total_transmission"]
+REFERENCE = "Dolan, arXiv:0705.2880; Cook and Zalutskiy, arXiv:1410.7698."
+
+
+@public
+def massive_omega(
+    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The quasinormal frequency Mω of a scalar field of mass μ.
+
+    Far away the mode goes as exp(qr), with q² = μ² - ω² and Re q > 0. n names the curve that starts
+    at `omega` for s = 0 at μ = 0, at the same spin. The curve ends where Im ω reaches 0.
+
+    >>> print(kerrsp.massive_omega(l=1, m=0, n=0, a=0, mu=0.1, digits=10))
+    0.29741566125-0.09495707361i
+    """
+    return compute(MASSIVE_OMEGA, **locals())
+
+
+@public
+def bound_state(
+    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The frequency Mω of a bound state of a scalar field of mass μ.
+
+    The state falls off far away. n names the curve that starts at ω ≈ μ (1 - μ²/2(l+n+1)²) for
+    small μ, at the same spin. Re ω and Im ω each have `digits` of their own.
+
+    >>> print(kerrsp.bound_state(l=1, m=1, n=0, a=0.99, mu=0.42, digits=10))
+    0.40880556497+1.5038646925e-7i
+    """
+    return compute(BOUND_STATE, **locals())
+
+
+@public
+def growth_rate(
+    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The growth rate M Im ω of a scalar field's bound state.
+
+    It is the imaginary part of `bound_state`, and has its digits however small it is. It is
+    positive if Re ω < ma/(2r+). The field grows as exp(Im ω t), and its energy twice as fast.
+
+    >>> print(kerrsp.growth_rate(l=1, m=1, n=0, a=0.99, mu=0.42, digits=10))
+    1.5038646925e-7
+    """
+    return compute(GROWTH_RATE, **locals())
+
+
+@public
+def total_transmission(
+    *, l: Integers, m: Integers, a: Numbers, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The frequency Mω of a total-transmission mode of gravity.
+
+    It is a zero of the Teukolsky-Starobinsky constant for |s| = 2, on the curve that starts at
+    ω = -i(l-1)l(l+1)(l+2)/12 at a = 0. For m = 0 that curve ends where it meets another on the
+    imaginary axis. `near` reaches the other modes.
+
+    >>> print(kerrsp.total_transmission(l=2, m=2, a=0.7, digits=10))
+    0.7086618983-0.7520133293i
+    """
+    return compute(TOTAL_TRANSMISSION, **locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfMassive(Record):
+    """The labels, the spin and the mass of a scalar field's mode."""
+
+    l: int
+    m: int
+    n: int
+    a: Fraction
+    mu: Fraction
+
+    def field(self, is_bound: bool) -> Massive:
+        """State the problem at a ≥ 0, since the mode at (m, a) is the mode at (-m, -a)."""
+        m = 0 if not self.a else self.m if self.a > 0 else -self.m
+        return Massive(self.l, m, self.n, abs(self.a), self.mu, is_bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfTransmission(Record):
+    """The labels and the spin of a total-transmission mode, and any guess for it."""
+
+    l: int
+    m: int
+    a: Fraction
+    near: Exact | None = None
+
+    @property
+    def mode(self) -> Transmission:
+        return Transmission(self.l, self.m if self.a >= 0 else -self.m, abs(self.a))
+
+    @property
+    def guess(self) -> complex | None:
+        return None if self.near is None else complex(self.near)
+
+
+def _checked(field: Massive, x: acb) -> acb:
+    """Compute ω from the unknown, once the balls show the mode to be of the kind that was asked."""
+    omega, q = field.omega(x), field.exponent(x)
+    if omega.imag.contains(0):
+        raise Unresolved("Im ω cannot be told from 0")
+    if not (omega.real > 0 and (q.real < 0 if field.is_bound else q.real > 0 > omega.imag)):
+        raise TrackingError(f"the curve {field} has ended before μ = {float(field.mu):g}")
+    return omega
+
+
+def _whole(omega: acb) -> acb:
+    return omega
+
+
+def _both_parts(omega: acb) -> list[acb]:
+    return [acb(omega.real), acb(omega.imag)]
+
+
+def _imaginary_part(omega: acb) -> acb:
+    return acb(omega.imag)
+
+
+def _massive_routes(is_bound: bool, shown: Callable[[acb], Balls]) -> dict[str, Route[OfMassive]]:
+    """Build the Heun and the Dolan route to ω, of which `shown` picks what the quantity gives."""
+
+    def loss(x: OfMassive) -> int:
+        return bits(x.field(is_bound).smallness)
+
+    def proved(x: OfMassive) -> Balls:
+        field = x.field(is_bound)
+        return shown(_checked(field, cousins.prove(field)))
+
+    def at_pinned_precision(is_witness: bool, x: OfMassive, goal: int, size: int | None) -> Balls:
+        field = x.field(is_bound)
+        found = cousins.pinned(field, cousins.seed(field), goal + field.smallness, is_witness, size)
+        return shown(midpoint(field.omega(found)))
+
+    def to_digits(is_witness: bool, x: OfMassive, digits: int) -> Balls:
+        field = x.field(is_bound)
+        places = digits + field.smallness + 2
+        while places < digit_cap(digits) + field.smallness:
+            found = cousins.solve(field, cousins.seed(field), places, is_witness)[0]
+            with working(bits(places + 20)):
+                omega = field.omega(found)
+                if omega.imag.contains(0):
+                    places *= 2
+                elif (lacking := digits + GUARD - held_digits(shown(omega))) > 0:
+                    places += math.ceil(lacking) + 2
+                else:
+                    return shown(_checked(field, found))
+        raise AccuracyError("Im ω cannot be told from 0")
+
+    def route(is_witness: bool) -> Route[OfMassive]:
+        kernel, driver = partial(at_pinned_precision, is_witness), partial(to_digits, is_witness)
+        return Route(kernel=kernel, driver=driver, loss=loss)
+
+    return {
+        "heun": replace(route(False), balls=proved),
+        "dolan": replace(route(True), truncation="depth"),
+    }
+
+
+def _proved_transmission(x: OfTransmission) -> acb:
+    if not x.a and x.near is None:
+        return acb(0, -special_rate(x.l))
+    return cousins.prove(x.mode, x.guess)
+
+
+def _transmission_route(is_witness: bool) -> Route[OfTransmission]:
+    def at_pinned_precision(x: OfTransmission, goal: int, size: int | None) -> acb:
+        return cousins.pinned(x.mode, cousins.seed(x.mode, x.guess), goal, is_witness, None)
+
+    def to_digits(x: OfTransmission, digits: int) -> acb:
+        return cousins.solve(x.mode, cousins.seed(x.mode, x.guess), digits + 2, is_witness)[0]
+
+    return Route(kernel=at_pinned_precision, driver=to_digits)
+
+
+_DEGREE = replace(DEGREE, kind="integer", high="10", meaning="angular index, at least |m|")
+_AZIMUTHAL = replace(AZIMUTHAL, kind="integer", low="-10", high="10")
+_OVERTONE = Parameter("n", "overtone, counted from 0", "integer", "0", "20", ["overtone"])
+_MASS = Parameter(
+    "mu", "the field's mass Mμ", "real", "0", "2", substitutes=[Substitute(("alpha",))]
+)
+_GUESS = Parameter(
+    "near",
+    "a guess for ω. The mode within a tenth of |ω|, or within 0.1, is taken",
+    "complex",
+    high="1000000",
+    default=Default(lambda earlier: None, "the curve from a = 0 is followed"),
+)
+#: A bound state is about 1/μ² wide, and the solver's walk out to that distance grows with it.
+LEAST_BOUND_MASS = "1e-30"
+#: A bound state is interpolated in spin up to μ = this × (l + 1). Heavier ones may swap labels.
+LIGHT = 0.25
+
+
+def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[OfMassive]]:
+    def is_light(x: Values) -> bool | None:
+        return x["a"] > 0 if x["mu"] <= LIGHT * (x["l"] + 1) else None
+
+    return [
+        Analytic("mu", lambda mu, _: mu.log() + mu, lambda x: True, is_power=True, finish=finish),
+        Analytic("a", lambda a, _: a.asin(), is_light, finish=finish),
+    ]
+
+
+def _regime(x: OfMassive) -> str:
+    return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
+
+
+_of_massive = partial(Quantity, signature="l m n a mu", record=OfMassive, regime=_regime)
+_LABELS = (_DEGREE, _AZIMUTHAL, _OVERTONE, SPIN)
+_BOUND = (*_LABELS, replace(_MASS, low=LEAST_BOUND_MASS))
+MASSIVE_OMEGA = _of_massive(
+    massive_omega,
+    (*_LABELS, _MASS),
+    routes=_massive_routes(False, _whole),
+    sweeps=[Analytic("mu", lambda mu, _: mu * mu, lambda x: True)],
+)
+BOUND_STATE = _of_massive(
+    bound_state,
+    _BOUND,
+    routes=_massive_routes(True, _both_parts),
+    sweeps=_bound_sweeps(lambda x, *parts: list(parts)),
+    has_own_parts=True,
+)
+GROWTH_RATE = _of_massive(
+    growth_rate,
+    _BOUND,
+    routes=_massive_routes(True, _imaginary_part),
+    sweeps=_bound_sweeps(None),
+    is_real=always,
+)
+TOTAL_TRANSMISSION = Quantity(
+    total_transmission,
+    (replace(_DEGREE, low="2"), _AZIMUTHAL, SPIN, _GUESS),
+    "l m a",
+    OfTransmission,
+    {
+        "starobinsky": replace(_transmission_route(False), balls=_proved_transmission),
+        "polynomial": _transmission_route(True),
+    },
+    regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
+    sweeps=[Analytic("a", lambda a, _: a, lambda x: None if "near" in x else x["a"] > 0)],
+)
+
+
+def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    n, told = case.values["n"], "; name it so with --columns"
+    if case.quantity is MASSIVE_OMEGA:
+        yield Lookalike(
+            f"a bound state, which is the quantity bound_state{told}", {}, "bound_state"
+        )
+        yield Lookalike("the mode of a massless field", {"mu": 0})
+    elif case.quantity is BOUND_STATE:
+        yield Lookalike(f"a quasinormal mode, which is massive_omega{told}", {}, "massive_omega")
+    for other in (n + 1, n - 1):
+        yield Lookalike(f"the n = {other} overtone", {"n": other})
+    yield from neighbours(case)
+
+
+def _principal(sign: int, values: Values) -> Values:
+    """Add sign × (l + 1) to n."""
+    l, n = (parameters.integer(key, values[key], -1000, 1000) for key in "ln")
+    return {**values, "n": n + sign * (l + 1)}
+
+
+_PRINCIPAL = Convention(
+    "principal-n",
+    "the principal number l + n + 1 in place of n",
+    partial(_principal, -1),
+    partial(_principal, 1),
+)
+_ENERGY_RATE = Convention(
+    "energy-rate", "the rate 2 Im ω at which a cloud's energy grows", value=conventions.doubled
+)
+_SIGNS = (
+    conventions.CONJUGATE,
+    conventions.acting(conventions.POSITIVE_IM, conventions.conjugated),
+    conventions.SWAPPED,
+)
+_LABELLING = (conventions.N_FROM_1, conventions.TWO_M_SPIN)
+_MODES = [
+    "l=1 m=1 n=0 a=0.7 mu=0.3", "l=1 m=0 n=0 a=0 mu=0.1", "l=0 m=0 n=0 a=0.5 mu=0.2",
+    "l=2 m=-2 n=1 a=0.9 mu=0.4", "l=2 m=2 n=0 a=0.99 mu=0.8", "l=3 m=1 n=5 a=0.3 mu=0.5",
+    "l=10 m=10 n=0 a=0.9 mu=2",
+]  # fmt: skip
+_STATES = [
+    "l=1 m=1 n=0 a=0.99 mu=0.42", "l=1 m=1 n=0 a=0.9 mu=0.1", "l=1 m=1 n=1 a=0.9 mu=0.25",
+    "l=2 m=2 n=0 a=0.9 mu=0.2", "l=2 m=2 n=0 a=0.99 mu=0.85", "l=3 m=3 n=0 a=0.7 mu=0.5",
+    "l=1 m=-1 n=0 a=0.9 mu=0.3", "l=0 m=0 n=0 a=0 mu=0.25", "l=1 m=1 n=0 a=0.5 mu=1",
+    "l=10 m=10 n=0 a=0.9 mu=2",
+]  # fmt: skip
+_TRANSMITTED = [
+    "l=2 m=2 a=0.7", "l=2 m=2 a=0", "l=2 m=1 a=0.3", "l=2 m=0 a=0.4", "l=2 m=-2 a=0.9",
+    "l=3 m=3 a=0.999", "l=4 m=1 a=0.1", "l=7 m=5 a=0.5",
+]  # fmt: skip
+_massive_guide = partial(
+    AuditGuide,
+    physics=Physics(physics.MASSIVE_SCALAR),
+    mistakes=Mistakes(_lookalikes),
+    unproved="that the mode has its label n",
+)
+_OF_STATES = CaseLists(on_request=_STATES, golden=_STATES)
+GUIDES = [
+    _massive_guide(
+        MASSIVE_OMEGA,
+        cases=CaseLists(on_request=_MODES, golden=_MODES),
+        conventions=(*_SIGNS, *_LABELLING),
+    ),
+    _massive_guide(
+        BOUND_STATE,
+        cases=_OF_STATES,
+        conventions=(*_SIGNS, _PRINCIPAL, *_LABELLING),
+        headings=Headings(["omega_bound", "omega_QBS", "quasibound"]),
+    ),
+    _massive_guide(
+        GROWTH_RATE,
+        cases=_OF_STATES,
+        conventions=(_ENERGY_RATE, _PRINCIPAL, *_LABELLING),
+        headings=Headings(["growth", "instability rate", "superradiance rate"]),
+    ),
+    AuditGuide(
+        TOTAL_TRANSMISSION,
+        cases=CaseLists(on_request=_TRANSMITTED, golden=_TRANSMITTED),
+        conventions=(*_SIGNS, conventions.TWO_M_SPIN),
+        headings=Headings(["TTM", "omega_TTM", "TTM_L", "TTM_R"]),
+        physics=Physics(physics.GRAVITY),
+        unproved="that the mode lies on the curve from a = 0",
+    ),
+]

@@ -1,0 +1,293 @@
+"""The general Heun function, and the second solutions of both Heun equations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from itertools import groupby, product
+
+from flint import acb
+
+from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
+from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Physics
+from ..engine.habits import Choice
+from ..engine.parameter import Values
+from ..errors import InputError, SingularError
+from ..maths.heun import dense, general, paths
+from ..maths.heun.series import Equation
+from ..numbers import parameters
+from ..numbers.exact import Exact
+from ..numbers.kinds import Numbers
+from ..numbers.precision import GUARD, bits, working
+from ..witness import series
+from . import conventions, special
+from .records import check_off_cut
+from .special import HAIR, OfHeun
+
+__all__ = ["heung", "heung_derivative", "heung_second", "heunc_second"]
+REFERENCE = "NIST Digital Library of Mathematical Functions, sections 31.2, 31.3 and 31.12."
+
+#: |a| must be at least this, since the parameters of the solver are divided by a.
+LEAST_A = Fraction(1, 10**6)
+
+
+@public
+def heung(
+    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
+    z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The general Heun function, with y(0) = 1.
+
+    y'' + (γ/z + δ/(z-1) + ε/(z-a)) y' + (αβz - q)/(z(z-1)(z-a)) y = 0, with ε = α + β + 1 - γ - δ
+    (DLMF 31.2.1). The plane is cut from 1 and from a, each away from 0. The parameters are those of
+    HeunG in Mathematica and in Maple.
+
+    >>> print(kerrsp.heung(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
+    @@
+    """
+    return compute(HEUNG, **locals())
+
+
+@public
+def heung_derivative(
+    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
+    z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The derivative dy/dz of the general Heun function.
+
+    y is `heung`, with y(0) = 1 and y'(0) = q/(aγ). Mathematica and Maple call it HeunGPrime.
+
+    >>> print(kerrsp.heung_derivative(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
+    @@
+    """
+    return compute(HEUNG_DERIVATIVE, **locals())
+
+
+@public
+def heung_second(
+    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
+    z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The second solution of the general Heun equation, z^(1-γ) (1 + …).
+
+    It has the cuts of `heung`, and the power is taken with -π < arg z ≤ π.
+
+    >>> print(kerrsp.heung_second(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
+    @@
+    """
+    return compute(HEUNG_SECOND, **locals())
+
+
+@public
+def heunc_second(
+    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The second solution of the confluent Heun equation, z^(1-γ) (1 + …).
+
+    It has the cut of `heunc`, and the power is taken with -π < arg z ≤ π.
+
+    >>> print(kerrsp.heunc_second(1, 1, 0.5, 3, -1, 0.5, digits=10))
+    @@
+    """
+    return compute(HEUNC_SECOND, **locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfGeneral(Record):
+    """The arguments of the general Heun function."""
+
+    a: Exact
+    q: Exact
+    alpha: Exact
+    beta: Exact
+    gamma: Exact
+    delta: Exact
+    z: Exact
+
+    @property
+    def given(self) -> list[Exact]:
+        return [self.a, self.q, self.alpha, self.beta, self.gamma, self.delta]
+
+    def balls(self) -> list[acb]:
+        """Enclose a, q, α, β, γ and δ at the working precision."""
+        return [x.ball() for x in self.given]
+
+
+def _equation(x: OfGeneral | OfHeun, is_second: bool) -> Equation:
+    eq = Equation.general(*x.balls()) if isinstance(x, OfGeneral) else Equation(*x.balls())
+    return eq.second() if is_second else eq
+
+
+def _over_a(z: Exact, a: Exact) -> Exact:
+    return z * a.conjugate() * (1 / (a.re**2 + a.im**2))
+
+
+def _side_of_a(x: OfGeneral | OfHeun, z: Exact) -> int:
+    """Tell on which side of the line through 0 and a the point z lies: -1, 0 or 1."""
+    height = _over_a(z, x.a).im if isinstance(x, OfGeneral) else 0
+    return (height > 0) - (height < 0)
+
+
+def _check(is_second: bool, x: OfGeneral | OfHeun) -> None:
+    if isinstance(x, OfHeun):
+        special.check_argument(x)
+    else:
+        check_off_cut("z", x.z)
+        if abs(complex(x.a)) < LEAST_A or x.a.integer() == 1:
+            raise InputError(f"a must not be 1, and |a| must be at least {float(LEAST_A):g}")
+        if not (ratio := _over_a(x.z, x.a)).im and ratio.re >= 1:
+            raise InputError("z lies on the cut from a; move it slightly to choose a side")
+    if not is_second:
+        special.check_gamma(x.gamma)
+    elif (order := x.gamma.integer()) is not None and order >= 1:
+        raise InputError(
+            "gamma must not be 1, 2, 3, …: the second solution then needs a logarithm, or is not "
+            "fixed by its first term"
+        )
+
+
+def _is_constant(x: OfGeneral | OfHeun, is_second: bool) -> bool:
+    return isinstance(x, OfGeneral) and not (is_second or x.q or (x.alpha and x.beta))
+
+
+def _at_origin(x: OfGeneral | OfHeun) -> acb:
+    """Give the second solution at z = 0."""
+    if x.gamma.re >= 1:
+        raise SingularError("z^(1-γ) has no value at z = 0, since Re γ ≥ 1")
+    return acb(0)
+
+
+def _is_real(is_second: bool, x: OfGeneral | OfHeun) -> bool:
+    return not (any(y.im for y in (*x.given, x.z)) or (is_second and x.z.re < 0))
+
+
+def _regime(x: OfGeneral) -> str:
+    ratios = [complex(x.z), complex(x.z) / complex(x.a)]
+    if all(abs(z) < 1 for z in ratios):
+        return "first disc"
+    return (
+        "beside a cut"
+        if any(abs(z) >= 1 and abs(z.imag) < z.real for z in ratios)
+        else "outer plane"
+    )
+
+
+def _power(is_second: bool, x: OfGeneral | OfHeun, z: acb) -> acb:
+    return z ** (1 - x.gamma.ball()) if is_second else acb(1)
+
+
+def _by_taylor_steps(is_second: bool, order: int, x: OfGeneral | OfHeun) -> acb:
+    if is_second and not x.z:
+        return _at_origin(x)
+    if _is_constant(x, is_second):
+        return acb(1 - order)
+    return general.local(_equation(x, is_second), x.z.ball())[order] * _power(
+        is_second, x, x.z.ball()
+    )
+
+
+def _along_ray(is_second: bool, order: int, x: OfGeneral | OfHeun, goal: int) -> acb:
+    if is_second and not x.z:
+        return _at_origin(x)
+    return series.heun(x.balls(), x.z.ball(), is_second)[order]
+
+
+def _sweep(
+    is_second: bool, order: int, x: OfGeneral | OfHeun, points: Sequence[Exact], digits: int
+) -> list[acb | None]:
+    found: dict[Exact, acb] = {}
+    least, side = bits(digits + GUARD), partial(_side_of_a, x)
+    with working(least + 3 * paths.lost_bits(least)):
+        eq = _equation(x, is_second)
+        for _, some in groupby(sorted(points, key=side), side):
+            for line in () if _is_constant(x, is_second) else dense.lines([*some]):
+                balls = [z.ball() for z in line]
+                states = dense.along(eq, balls, partial(general.local, eq), least)
+                for z, ball, state in zip(line, balls, states, strict=True):
+                    found[z] = state[order] * _power(is_second, x, ball)
+    return [found.get(z) for z in points]
+
+
+def _quantity(function: Callable[..., Value], is_second: bool, order: int = 0) -> Quantity:
+    """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
+    is_confluent = function is heunc_second
+    names = special.HEUNC.accepted if is_confluent else _GENERAL
+    gamma = "γ, which must not be " + ("1, 2, 3, …" if is_second else "0, -1, -2, …")
+    return Quantity(
+        function,
+        [*(names | {"gamma": replace(names["gamma"], meaning=gamma)}).values()],
+        " ".join(names),
+        OfHeun if is_confluent else OfGeneral,
+        {
+            "taylor": Route(partial(_by_taylor_steps, is_second, order), takes_steps=True),
+            "ray": witness(partial(_along_ray, is_second, order)),
+        },
+        check=partial(_check, is_second),
+        regime=special.HEUNC.regime if is_confluent else _regime,
+        is_real=partial(_is_real, is_second),
+        sweeps=[Sweep("z", partial(_sweep, is_second, order))],
+    )
+
+
+_MEANINGS = {
+    "a": "the third singular point, which must not be 0 or 1",
+    "q": "the accessory parameter",
+}
+_MEANINGS |= {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
+_GENERAL = {x.name: x for x in special.with_argument(**_MEANINGS)}
+HEUNG = _quantity(heung, is_second=False)
+HEUNG_DERIVATIVE = _quantity(heung_derivative, is_second=False, order=1)
+HEUNG_SECOND = _quantity(heung_second, is_second=True)
+HEUNC_SECOND = _quantity(heunc_second, is_second=True)
+
+
+def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
+    """Offer both limits for a z on any cut, since codes differ in the side that they take."""
+    z, a = (parameters.exact(key, values.get(key, 0)) for key in "za")
+    if is_second and not z.im and z.re < 0 and not (a and not a.im and z.re <= a.re < 0):
+        below = Choice("z < 0 is compared with the limit from below", {"z": Exact(z.re, -HAIR)})
+        return [Choice("", {}), below]
+    if not a or (ratio := _over_a(z, a)).im or ratio.re <= 1:
+        return special.sides_of_the_cut(values)
+    words = "z is on the cut from a; it is compared with the limit from"
+    sides = ("greater arg z", HAIR), ("smaller arg z", -HAIR)
+    return [Choice(f"{words} {side}", {"z": z * Exact(Fraction(1), im)}) for side, im in sides]
+
+
+_EQUATIONS = [
+    "a=4 q=2.25 alpha=1.5 beta=1.5 gamma=0.5 delta=2",
+    "a=-0.5+1i q=1-2i alpha=0.5+1i beta=-1.25 gamma=2.5-1i delta=-0.5+0.25i",
+    "a=0.375 q=-12 alpha=3 beta=0.25 gamma=-2.5 delta=4",
+]
+_POINTS = ["0.25", "-0.5+0.5i", "-3", "2i", "1.5+0.125i", "-20+5i"]
+#: The z² term of this series is 0, which ends a careless sum too early.
+_GAP = "a=2 q=1 alpha=2 beta=2.5 gamma=1.5 delta=0 z=-0.5+0.5i"
+_CASES = [*(f"{x} z={z}" for x, z in product(_EQUATIONS, _POINTS)), _GAP]
+_CONFLUENT = [f"{x} z={z}" for x, z in product(special.EQUATIONS, _POINTS)]
+
+
+def _guide(quantity: Quantity, headings: str, derivative_of: Quantity | None = None) -> AuditGuide:
+    cases = _CONFLUENT if quantity is HEUNC_SECOND else _CASES
+    return AuditGuide(
+        quantity,
+        cases=CaseLists(on_request=cases, golden=cases),
+        conventions=[*([special.MAPLE] if quantity is HEUNC_SECOND else []), conventions.SWAPPED],
+        headings=Headings(headings.split()),
+        physics=Physics(()),
+        leeway=Leeway(partial(_sides_of_the_cuts, quantity.name.endswith("second"))),
+        derivative_of=derivative_of,
+    )
+
+
+GUIDES = [
+    _guide(HEUNG, "Hl HeunL"),
+    _guide(HEUNG_DERIVATIVE, "dHl Hl' dHl/dz HeunGPrime dHeunG HeunG' dHeunL", HEUNG),
+    _guide(HEUNG_SECOND, "Hs HeunS"),
+    _guide(HEUNC_SECOND, "Hcs HeunCS"),
+]

@@ -1,0 +1,312 @@
+"""The homogeneous solutions of the Regge-Wheeler and Zerilli equations, at unit transmission."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import acb
+
+from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, physics, public, witness
+from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.habits import Convention, Lookalike, Lookup, neighbours
+from ..engine.labels import DEGREE, SPIN_WEIGHT
+from ..engine.parameter import Values
+from ..errors import InputError, SingularError
+from ..maths.heun import paths
+from ..maths.heun.series import State
+from ..maths.waves import master
+from ..numbers.exact import Exact, rational
+from ..numbers.kinds import Integers, Numbers
+from ..numbers.parameters import spell
+from ..numbers.precision import GUARD, bits, working
+from ..witness import series
+from . import conventions, regimes
+from .records import FREQUENCY, RADIUS
+from .variables import BESIDE_POLE, IN_FREQUENCY
+
+__all__ = [
+    "regge_wheeler_in",
+    "regge_wheeler_in_derivative",
+    "regge_wheeler_up",
+    "regge_wheeler_up_derivative",
+    "zerilli_in",
+    "zerilli_in_derivative",
+    "zerilli_up",
+    "zerilli_up_derivative",
+]
+REFERENCE = (
+    "Regge and Wheeler, doi:10.1103/PhysRev.108.1063; Zerilli, doi:10.1103/PhysRevLett.24.737."
+)
+
+
+@public
+def regge_wheeler_in(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Regge-Wheeler solution that is ingoing at the horizon.
+
+    It solves X'' + (ω² - V) X = 0 in r* = r + 2 log(r/2 - 1), and tends to exp(-iωr*) there.
+    V = (1 - 2/r) [l(l+1)/r² + 2(1-s²)/r³].
+
+    >>> print(kerrsp.regge_wheeler_in(s=2, l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(REGGE_WHEELER_IN, **locals())
+
+
+@public
+def regge_wheeler_in_derivative(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dX/dr of the ingoing Regge-Wheeler solution.
+
+    X is `regge_wheeler_in`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.regge_wheeler_in_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(REGGE_WHEELER_IN_DERIVATIVE, **locals())
+
+
+@public
+def regge_wheeler_up(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Regge-Wheeler solution that is outgoing at infinity.
+
+    It solves the equation of `regge_wheeler_in`, and tends to exp(iωr*) there. ω must not be 0.
+
+    >>> print(kerrsp.regge_wheeler_up(s=2, l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(REGGE_WHEELER_UP, **locals())
+
+
+@public
+def regge_wheeler_up_derivative(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dX/dr of the outgoing Regge-Wheeler solution.
+
+    X is `regge_wheeler_up`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.regge_wheeler_up_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(REGGE_WHEELER_UP_DERIVATIVE, **locals())
+
+
+@public
+def zerilli_in(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Zerilli solution that is ingoing at the horizon.
+
+    It solves Z'' + (ω² - V) Z = 0 in r* = r + 2 log(r/2 - 1), and tends to exp(-iωr*) there.
+    V = 2 (1 - 2/r) [N²(N+1)r³ + 3N²r² + 9Nr + 9] / (r³ (Nr+3)²), with N = (l-1)(l+2)/2.
+
+    >>> print(kerrsp.zerilli_in(l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(ZERILLI_IN, **locals())
+
+
+@public
+def zerilli_in_derivative(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dZ/dr of the ingoing Zerilli solution.
+
+    Z is `zerilli_in`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.zerilli_in_derivative(l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(ZERILLI_IN_DERIVATIVE, **locals())
+
+
+@public
+def zerilli_up(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Zerilli solution that is outgoing at infinity.
+
+    It solves the equation of `zerilli_in`, and tends to exp(iωr*) there. ω must not be 0.
+
+    >>> print(kerrsp.zerilli_up(l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(ZERILLI_UP, **locals())
+
+
+@public
+def zerilli_up_derivative(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dZ/dr of the outgoing Zerilli solution.
+
+    Z is `zerilli_up`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.zerilli_up_derivative(l=2, omega=0.1, r=10, digits=8))
+    @@
+    """
+    return compute(ZERILLI_UP_DERIVATIVE, **locals())
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfMaster(Record):
+    """A Regge-Wheeler equation, or Zerilli's if there is no s, and a radius."""
+
+    s: int | None = None
+    l: int
+    omega: Exact
+    r: Fraction
+
+    def check_exists(self, is_ingoing: bool) -> None:
+        """Refuse the frequencies at which a solution is undefined."""
+        if (
+            is_ingoing
+            and (pole := (self.omega * Exact(Fraction(0), Fraction(4))).integer())
+            and pole > 0
+        ):
+            raise SingularError(
+                f"at ω = -{pole}i/4 the two exponents at the horizon differ by an integer, and "
+                "the ingoing solution is not defined; move ω slightly"
+            )
+        if not (is_ingoing or self.omega):
+            raise SingularError("at ω = 0 there is no outgoing wave; use a small ω")
+
+    def at(
+        self, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int = 0
+    ) -> dict[Fraction, State]:
+        """Enclose a solution and its derivative at some radii."""
+        self.check_exists(is_ingoing)
+        order = sorted(set(radii), reverse=not is_ingoing)
+        given = self.l, self.omega.ball(), order, is_ingoing, least_bits
+        states = (
+            master.zerilli(*given) if self.s is None else master.regge_wheeler(abs(self.s), *given)
+        )
+        return dict(zip(order, states, strict=True))
+
+
+def _check(x: OfMaster) -> None:
+    if x.r <= 2:
+        raise InputError(f"r = {spell(x.r)} is not outside the horizon, r = 2")
+
+
+def _side_of_frequency(values: Values) -> bool | None:
+    """Tell the sign of Re ω, or give None on the cut and beside the poles that lie on it."""
+    omega = values["omega"]
+    return None if not omega.re or (omega.im and 4 * abs(omega.re) < BESIDE_POLE) else omega.re > 0
+
+
+def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Quantity[OfMaster]:
+    """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
+
+    def reference(x: OfMaster) -> acb:
+        return x.at([x.r], is_ingoing)[x.r][order]
+
+    def in_r(x: OfMaster, goal: int) -> acb:
+        x.check_exists(is_ingoing)
+        equation = series.Master(x.s, x.l, x.omega.ball())
+        return (equation.ingoing(x.r) if is_ingoing else equation.outgoing(x.r))[order]
+
+    def sweep(x: OfMaster, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
+        least = bits(digits + GUARD)
+        with working(least + 3 * paths.lost_bits(least)):
+            found = x.at(radii, is_ingoing, least)
+        return [found[r][order] for r in radii]
+
+    degree = replace(DEGREE, kind="integer", meaning="angular index, at least |s|")
+    labels = [replace(SPIN_WEIGHT, kind="integer", meaning="the field's spin"), degree]
+    if function.__name__.startswith("zerilli"):
+        labels = [replace(degree, low="2", meaning="angular index")]
+    parameters = [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2")]
+    return Quantity(
+        function,
+        parameters,
+        " ".join(x.name for x in parameters),
+        OfMaster,
+        {"heun": Route(reference, takes_steps=True), "series": witness(in_r)},
+        check=_check,
+        sweeps=[Sweep("r", sweep), IN_FREQUENCY._replace(region=_side_of_frequency)],
+        regime=lambda x: regimes.of_frequency(x.omega),
+    )
+
+
+REGGE_WHEELER_IN = _quantity(regge_wheeler_in, is_ingoing=True, order=0)
+REGGE_WHEELER_IN_DERIVATIVE = _quantity(regge_wheeler_in_derivative, is_ingoing=True, order=1)
+REGGE_WHEELER_UP = _quantity(regge_wheeler_up, is_ingoing=False, order=0)
+REGGE_WHEELER_UP_DERIVATIVE = _quantity(regge_wheeler_up_derivative, is_ingoing=False, order=1)
+ZERILLI_IN = _quantity(zerilli_in, is_ingoing=True, order=0)
+ZERILLI_IN_DERIVATIVE = _quantity(zerilli_in_derivative, is_ingoing=True, order=1)
+ZERILLI_UP = _quantity(zerilli_up, is_ingoing=False, order=0)
+ZERILLI_UP_DERIVATIVE = _quantity(zerilli_up_derivative, is_ingoing=False, order=1)
+
+
+def _in_tortoise(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) * rational(1 - 2 / case.values["r"])
+
+
+def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    name = case.quantity.name
+    other = name.replace("_in", "_up") if "_in" in name else name.replace("_up", "_in")
+    yield Lookalike(f"the other solution, {other}", {}, other)
+    if "s" not in case.values:
+        other = name.replace("zerilli", "regge_wheeler")
+        yield Lookalike(f"the solution of the other parity, {other}", {"s": 2}, other)
+    elif abs(case.values["s"]) == 2:
+        other = name.replace("regge_wheeler", "zerilli")
+        yield Lookalike(f"the solution of the other parity, {other}", {"s": None}, other)
+    yield from neighbours(case)
+
+
+_TORTOISE = Convention("d-tortoise", "the derivative in r*, and not in r", value=_in_tortoise)
+_CONVENTIONS = (
+    conventions.CONJUGATE,
+    conventions.POSITIVE_IM,
+    conventions.TWO_M_OMEGA,
+    conventions.SWAPPED,
+    conventions.FREE_NORMALISATION,
+)
+_WAVES = [
+    *(f"l=2 omega={w} r=10" for w in ("0.1", "0.001", "3", "-0.5", "0.37-0.09i", "0.3-2i", "0.5i")),
+    "l=3 omega=0.25 r=2.125",
+    "l=10 omega=0.5 r=100",
+]
+_OTHER_SPINS = ["s=0 l=0 omega=0.25 r=6", "s=0 l=2 omega=0.5-0.1i r=3", "s=1 l=1 omega=0.5 r=20"]
+
+
+def _guides(solution: Quantity, derivative: Quantity, names: str) -> list[AuditGuide]:
+    """Describe a solution and its derivative, given the solution's headings."""
+    has_s = "s" in solution.accepted
+    cases = [f"s=2 {x}" for x in _WAVES] + _OTHER_SPINS if has_s else _WAVES
+    guide = AuditGuide(
+        solution,
+        cases=CaseLists(on_request=cases, golden=cases),
+        conventions=_CONVENTIONS,
+        headings=Headings(names.split()),
+        physics=Physics((*physics.WITHOUT_SPIN, *(() if has_s else physics.GRAVITY[-1:]))),
+        mistakes=Mistakes(_lookalikes),
+    )
+    slopes = [form.format(x) for x in names.split() for form in ("d{}", "{}'", "d{}/dr")]
+    changes = {"headings": Headings(slopes), "conventions": (_TORTOISE, *_CONVENTIONS)}
+    return [guide, replace(guide, quantity=derivative, derivative_of=solution, **changes)]
+
+
+GUIDES = [
+    *_guides(REGGE_WHEELER_IN, REGGE_WHEELER_IN_DERIVATIVE, "Xin Xin_odd RWin"),
+    *_guides(REGGE_WHEELER_UP, REGGE_WHEELER_UP_DERIVATIVE, "Xup Xup_odd RWup"),
+    *_guides(ZERILLI_IN, ZERILLI_IN_DERIVATIVE, "Xin_even"),
+    *_guides(ZERILLI_UP, ZERILLI_UP_DERIVATIVE, "Xup_even"),
+]
