@@ -21,9 +21,9 @@ html_theme, html_title = "furo", f"kerrsp {release}"
 CONTENTS = {
     "Start": "docs/tutorial docs/glossary",
     "Worked examples": "docs/examples/ringdown docs/examples/polynomials docs/examples/overtones "
-    "docs/examples/leaver docs/examples/superradiance docs/examples/fluxes",
+    "docs/examples/leaver docs/examples/superradiance docs/examples/clouds docs/examples/fluxes",
     "Compute": "docs/quantities docs/conventions docs/ringdown docs/waves docs/orbits "
-    "docs/tabulate docs/labels",
+    "docs/cousins docs/tabulate docs/labels",
     "Check a code": "docs/audit docs/tables docs/converge docs/formats",
     "Why trust it": "docs/mathematics docs/equations docs/methods docs/proofs docs/validation "
     "docs/benchmarks",

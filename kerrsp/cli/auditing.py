@@ -54,9 +54,9 @@ def audit(
     target: Annotated[
         str,
         typer.Argument(
-            help="qnm, spheroidal, pybhpt, kerrgeopy, pykerr, lalsuite, phenomxpy, mpmath or "
-            "scipy; an adapter, as file.py, module:object or a program; a table, or - for standard "
-            "input; or a family of tables, as 'l{l}m{m}.dat'."
+            help="qnm, spheroidal, pybhpt, kerrgeopy, pykerr, lalsuite, phenomxpy, superrad, "
+            "mpmath or scipy; an adapter, as file.py, module:object or a program; a table, or - "
+            "for standard input; or a family of tables, as 'l{l}m{m}.dat'."
         ),
     ],
     assignments: common.Assignments = None,

@@ -124,7 +124,7 @@ class Case:
             text: Numerals = printed_in_signal(balls, digits, x.size(self.record()))
         elif x.has_own_parts:
             real, imaginary = (flatten(printed(part, digits))[0] for part in leaves(balls))
-            text = Numeral(real.re, imaginary.re)
+            text = Numeral(real.re, imaginary.re, has_own_parts=True)
         else:
             text = printed(balls, digits)
         return Value(x.name, self.parameters, text, digits, evidence, x.labels, self._is_real)

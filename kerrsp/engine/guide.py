@@ -43,6 +43,10 @@ class Headings(NamedTuple):
     entries: Mapping[str, Sequence[str]] = {}
     #: Whether the value is never real, so that a real column with a short heading is another thing.
     is_complex: bool = False
+    #: Whether a column `omega` holds it, in a table that names it with the word `quantity`.
+    is_frequency: bool = False
+    #: Whether a table must name it, even if its parameters fit no other quantity.
+    must_be_named: bool = False
 
 
 class Physics(NamedTuple):

@@ -18,10 +18,12 @@ class Assumption(NamedTuple):
     headings: tuple[str, ...] = ()
 
 
-_MU = (
-    "Mmu", "muM", "mu^2", "mu2", "mu_s", "m_s", "m_b", "m_field", "mass_field",
-    "m_scalar", "field mass", "scalar mass", "boson mass",
+#: The headings of a field's mass Mμ.
+MASS_HEADINGS = (
+    "Mmu", "muM", "mu_s", "m_s", "m_b", "m_field", "mass_field", "m_scalar",
+    "field mass", "scalar mass", "boson mass",
 )  # fmt: skip
+_MU = (*MASS_HEADINGS, "mu^2", "mu2")
 
 HOLE_MASS = Assumption("mass", (1,))
 CHARGE = Assumption("charge", (0,), ("Q^2", "Q2", "Q_BH", "Q_e", "electric charge", "BH charge"))

@@ -141,9 +141,8 @@ class Dialect:
             value = views.seen(self.view, value, guide.headings.forms) if self.view else value
             found = rounded(value, digits + case.quantity.is_sum)  # a sum has no digit to lose
             if case.quantity.has_own_parts:
-                return Numeral(
-                    rounded(acb(value.real), digits).re, rounded(acb(value.imag), digits).re
-                )
+                real, imaginary = (rounded(acb(x), digits).re for x in (value.real, value.imag))
+                return Numeral(real, imaginary, has_own_parts=True)
             if size := case.quantity.size:
                 scaled = abs(self.scale.ball()) * ball(Numeral(size(case.record())))
                 return replace(found, size=rounded(scaled, SIZE_FIGURES).re)

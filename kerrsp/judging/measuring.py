@@ -171,15 +171,16 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
 def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
     """Measure a claim against a value. If each part has its own digits, the worse part counts."""
     value = claim.value
-    if not (catalogue.quantity(claim.quantity).has_own_parts and usable(value)):
+    if not (isinstance(expected, Numeral) and expected.has_own_parts and usable(value)):
         return _against_whole(claim, expected, choice)
-    assert isinstance(value, Numeral) and isinstance(expected, Numeral)
+    assert isinstance(value, Numeral)
     parts, pairs = [], [(value.re, expected.re), (value.im, expected.im)]
-    for k, (given, right) in enumerate(pairs if value.im or expected.im else pairs[:1]):
+    is_complex = bool(value.im or expected.im)
+    for k, (given, right) in enumerate(pairs if is_complex else pairs[:1]):
         style = replace(claim.style, parts=(claim.style.parts[k], PartStyle()))
         alone = replace(claim, value=replace(value, re=given, im=Decimal(0)), style=style)
         found = _against_whole(replace(alone, measured_to=claim.cap), Numeral(right), choice)
-        parts.append(replace(found, expected=expected, part=k))
+        parts.append(replace(found, expected=expected, part=k if is_complex else None))
     return min(parts, key=lambda x: (x.is_enough, x.digits))
 
 

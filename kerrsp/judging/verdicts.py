@@ -65,11 +65,14 @@ def _difference(claim: Claim, found: Measure) -> str:
         errors = [-numerals.agreement(x, y, claim.cap) for x, (_, y) in pairs]
     worst = errors.index(max(errors))
     value, (entry, right) = theirs[worst], ours[worst]
+    where = f"in entry {entry} " if entry else ""
+    if right.has_own_parts and found.part is not None:
+        value, right = (Numeral((x.re, x.im)[found.part]) for x in (value, right))
+        where = f"for {('Re', 'Im')[found.part]} "
     shown = min(max(14, found.digits + 4), claim.cap)
     given = (
         _brief(value, min(shown, _printed_figures(value))) if value.finite else "NaN or infinity"
     )
-    where = f"in entry {entry} " if entry else ""
     known = min(shown, _printed_figures(right) - 1)  # `_brief` prints one figure more
     if right.size:  # a signal's figures count from its size
         first = max(right.re.copy_abs(), right.im.copy_abs()).adjusted()
@@ -90,9 +93,8 @@ def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
         moved = claim.moved(changes) if changes else claim
         return judged(numerals.flatten(moved.expected(found.choice, source))[0])
 
-    required = found.required
-    if found.part is not None:  # digits now count from the first figure of that part
-        whole = numerals.flatten(found.expected)[0]
+    required, whole = found.required, numerals.flatten(found.expected)[0]
+    if found.part is not None and not whole.has_own_parts:  # digits now count from that part
         sizes = [numerals.log_modulus(x.re, x.im) for x in (whole, judged(whole))]
         required -= sizes[0] - sizes[1]
     value = judged(claim.value)

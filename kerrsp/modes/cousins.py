@@ -16,21 +16,23 @@ from ..maths.waves import cousins
 from ..maths.waves.master import special_rate
 from ..numbers.evidence import guessing, midpoint, note_estimate
 from ..numbers.exact import Exact
-from ..numbers.precision import Unresolved, bits, remembered, working
+from ..numbers.precision import Float, Unresolved, bits, remembered, working
 from ..numerics import roots
 from ..problem.condition import SEED_SHIFT
 from ..problem.cousins import Cousin, Massive, Transmission
 from ..problem.labels import Mode
 from ..witness import spherical
-from ..witness.cousins import DolanFraction, cubic_determinant
+from ..witness.cousins import DolanFraction, cubic_determinant, rows_needed
 from .seeds import angular as angular_seeds
 from .seeds import curves
 from .seeds.following import SEARCH_RADIUS, TOLERANCE, Curve, Node, interpolate
-from .seeds.tracking import ARB_PLACES, SECANT_STEPS
+from .seeds.tracking import ARB_PLACES, DOUBLE_DIGITS, SECANT_STEPS
 
 #: Digits of the arithmetic with which a curve is followed, in the order tried.
-LEVELS = (14, 40, 100)
-#: Each node costs a walk of the Heun solver, so these curves take this many times the tolerance.
+LEVELS = (14, 24, 80)
+#: The first level takes Dolan's fraction in doubles, if it has at most this many rows.
+QUICK_ROWS = 4000
+#: A node may cost walks of the Heun solver, so a curve in μ has this many times the tolerance.
 LOOSENESS = 100
 #: Up to μ = this × √(2l + 1), a bound state's unknown is within 0.03 of hydrogen's l + n + 1.
 HYDROGEN = 0.07
@@ -78,20 +80,38 @@ def residual(problem: Cousin, seed: Node, is_witness: bool, depth: int | None = 
     return Residual(problem, acb(seed.separation), radial, spherical.eigenvalue_near)
 
 
-def _root_near(function: Callable[[acb], acb], guess: complex, reach: float, places: float) -> acb:
-    def guarded(x: acb) -> acb:
-        if not abs(complex(x) - guess) <= reach:
+def _root_near(
+    function: Callable[[Float], Float], guess: Float, reach: float, places: float
+) -> Float:
+    def guarded(x: Float) -> Float:
+        if not abs(complex(x - guess)) <= reach:
             raise Unresolved("the root is not where it was predicted")
         return function(x)
 
-    return roots.secant(guarded, acb(guess), reach / 1e4, places, SECANT_STEPS)
+    return roots.secant(guarded, guess, reach / 1e4, places, SECANT_STEPS)
+
+
+def _in_doubles(field: Massive, guess: Node, reach: float, places: float) -> Node:
+    """Find the root within `reach` of a guess, by Dolan's fraction in doubles."""
+    fraction, separation = DolanFraction(), guess.separation
+
+    def condition(x: complex) -> complex:
+        nonlocal separation
+        c = field.spheroidicity(x)
+        separation = angular.eigenvalue_near(0, field.l, field.m, c, separation, DOUBLE_DIGITS + 1)
+        return fraction(field, x, separation, DOUBLE_DIGITS)
+
+    try:
+        return Node(guess.t, _root_near(condition, complex(guess.omega), reach, places), separation)
+    except ArithmeticError:
+        raise Unresolved("doubles overflowed") from None
 
 
 def _corrected(problem: Cousin, guess: Node, level: int, reach: float, places: float) -> Node:
     """Find the root within `reach` of a guess, with `level` digits."""
     with working(bits(level + 4)):
         condition = residual(problem, guess, is_witness=False)
-        x = _root_near(lambda x: condition(x, level), guess.omega, reach, places)
+        x = _root_near(lambda x: condition(x, level), acb(guess.omega), reach, places)
         return Node(guess.t, complex(x), complex(condition.follow(x, level)))
 
 
@@ -111,12 +131,19 @@ class CousinCurve(Curve):
 
     def _omega(self, node: Node) -> complex:
         own = self._at(node.t)
-        return complex(own.omega(acb(node.omega))) if isinstance(own, Massive) else node.omega
+        return own.omega(node.omega) if isinstance(own, Massive) else node.omega
 
     def correct(self, guess: Node, level: int, reach: float) -> Node:
         # The error after a secant step is far below the step.
         places = -math.log10(TOLERANCE * self.scale(guess) / LOOSENESS)
-        return _corrected(self._at(guess.t), guess, level, reach, places)
+        own = self._at(guess.t)
+        if (
+            isinstance(own, Massive)
+            and level == LEVELS[0]
+            and rows_needed(own, guess.omega) < QUICK_ROWS
+        ):
+            return _in_doubles(own, guess, reach, places)
+        return _corrected(own, guess, level, reach, places)
 
     def scale(self, node: Node) -> float:
         if isinstance(self.problem, Transmission):
@@ -197,7 +224,7 @@ def _beside_guess(mode: Transmission, guess: complex) -> Node:
 
     reach = GUESS_REACH * max(1, abs(guess))
     with suppress(Unresolved), working(bits(LEVELS[1])):
-        x = _root_near(condition, guess, reach, 8)
+        x = _root_near(condition, acb(guess), reach, 8)
         return _sharpened(mode, Node(float(mode.a), complex(x), complex(separation(x))))
     raise TrackingError(f"no mode {mode} was found within {reach:.3g} of the guess")
 
@@ -244,7 +271,7 @@ def prove(problem: Cousin, guess: complex | None = None) -> acb:
     """Prove the unknown, to about as many binary places as the working precision."""
     with guessing():
         start = seed(problem, guess)
-        reach = abs(complex(problem.spheroidicity(acb(start.omega))))
+        reach = abs(problem.spheroidicity(start.omega))
     return cousins.prove(
         problem, lambda accuracy: solve(problem, start, math.ceil(accuracy * math.log10(2))), reach
     )

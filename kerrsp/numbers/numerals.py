@@ -47,6 +47,8 @@ class Numeral:
     below: Decimal | None = field(default=None, compare=False)
     #: For a point of a signal, the signal's size. Its digits count against that, and not itself.
     size: Decimal | None = field(default=None, compare=False)
+    #: Whether Re and Im each have their own digits, so that the worse of the two counts.
+    has_own_parts: bool = field(default=False, compare=False)
 
     @property
     def finite(self) -> bool:
@@ -211,6 +213,9 @@ def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
     ours, theirs = flatten(reference), flatten(value)
     if not ours or shape(value) != shape(reference) or not all(x.finite for x in ours + theirs):
         return 0.0
+    if isinstance(reference, Numeral) and reference.has_own_parts:
+        pairs = (theirs[0].re, reference.re), (theirs[0].im, reference.im)
+        return min(agreement(Numeral(x), Numeral(y), cap) for x, y in pairs)
     digits = log_scale(reference) - max(map(log_error, theirs, ours))
     return float(max(0.0, min(cap, digits)))
 

@@ -10,6 +10,12 @@ from fractions import Fraction
 from flint import acb
 
 from ..numbers.exact import rational
+from ..numbers.precision import Float
+
+
+def like(x: Float, number: Fraction) -> Float:
+    """Convert a fraction to the arithmetic of x: doubles, or balls at the working precision."""
+    return acb(rational(number)) if isinstance(x, acb) else complex(number)
 
 
 @dataclass(frozen=True)
@@ -31,18 +37,18 @@ class Massive:
         kind = "bound state" if self.is_bound else "massive mode"
         return f"of the {kind} (l={self.l}, m={self.m}, n={self.n}) at a = {float(self.a):g}"
 
-    def exponent(self, x: acb) -> acb:
+    def exponent(self, x: Float) -> Float:
         """Compute q from the unknown."""
-        return -rational(self.mu**2) / x if self.is_bound else x
+        return -like(x, self.mu**2) / x if self.is_bound else x
 
-    def omega(self, x: acb) -> acb:
+    def omega(self, x: Float) -> Float:
         """Compute ω from the unknown, on a branch that is analytic for Re ω ≥ 0 and Im ω ≤ 0."""
         q = self.exponent(x)
-        return ((rational(self.mu**2) - q * q) * 2j).sqrt() * (0.5 - 0.5j)
+        return ((like(x, self.mu**2) - q * q) * 2j) ** 0.5 * (0.5 - 0.5j)
 
-    def spheroidicity(self, x: acb) -> acb:
+    def spheroidicity(self, x: Float) -> Float:
         """Compute c = a √(ω² - μ²) from the unknown. Its sign does not matter to A."""
-        return self.exponent(x) * -1j * rational(self.a)
+        return self.exponent(x) * -1j * like(x, self.a)
 
     @property
     def smallness(self) -> int:
@@ -70,9 +76,9 @@ class Transmission:
     def __str__(self) -> str:
         return f"of total transmission (l={self.l}, m={self.m})"
 
-    def spheroidicity(self, x: acb) -> acb:
+    def spheroidicity(self, x: Float) -> Float:
         """Compute c = aω."""
-        return x * rational(self.a)
+        return x * like(x, self.a)
 
 
 Cousin = Massive | Transmission

@@ -25,7 +25,7 @@ from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, Balls, Unresolved, bits, digit_cap, held_digits, working
 from ..problem.cousins import Massive, Transmission
-from . import conventions, regimes
+from . import conventions, modes, regimes
 
 __all__ = ["massive_omega", "bound_state", "growth_rate", "total_transmission"]
 REFERENCE = "Dolan, arXiv:0705.2880; Cook and Zalutskiy, arXiv:1410.7698."
@@ -212,7 +212,13 @@ _DEGREE = replace(DEGREE, kind="integer", high="10", meaning="angular index, at 
 _AZIMUTHAL = replace(AZIMUTHAL, kind="integer", low="-10", high="10")
 _OVERTONE = Parameter("n", "overtone, counted from 0", "integer", "0", "20", ["overtone"])
 _MASS = Parameter(
-    "mu", "the field's mass Mμ", "real", "0", "2", substitutes=[Substitute(("alpha",))]
+    "mu",
+    "the field's mass Mμ",
+    "real",
+    "0",
+    "2",
+    physics.MASS_HEADINGS,
+    substitutes=[Substitute(("alpha",))],
 )
 _GUESS = Parameter(
     "near",
@@ -279,14 +285,12 @@ TOTAL_TRANSMISSION = Quantity(
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    n, told = case.values["n"], "; name it so with --columns"
+    n = case.values["n"]
     if case.quantity is MASSIVE_OMEGA:
-        yield Lookalike(
-            f"a bound state, which is the quantity bound_state{told}", {}, "bound_state"
-        )
+        yield Lookalike("a bound state, which is quantity=bound_state", {}, "bound_state")
         yield Lookalike("the mode of a massless field", {"mu": 0})
     elif case.quantity is BOUND_STATE:
-        yield Lookalike(f"a quasinormal mode, which is massive_omega{told}", {}, "massive_omega")
+        yield Lookalike("a quasinormal mode, which is quantity=massive_omega", {}, "massive_omega")
     for other in (n + 1, n - 1):
         yield Lookalike(f"the n = {other} overtone", {"n": other})
     yield from neighbours(case)
@@ -334,30 +338,32 @@ _massive_guide = partial(
     mistakes=Mistakes(_lookalikes),
     unproved="that the mode has its label n",
 )
+_frequency = partial(Headings, is_frequency=True, must_be_named=True)
 _OF_STATES = CaseLists(on_request=_STATES, golden=_STATES)
 GUIDES = [
     _massive_guide(
         MASSIVE_OMEGA,
         cases=CaseLists(on_request=_MODES, golden=_MODES),
         conventions=(*_SIGNS, *_LABELLING),
+        headings=_frequency(["omega"], twin=modes.OMEGA),
     ),
     _massive_guide(
         BOUND_STATE,
         cases=_OF_STATES,
         conventions=(*_SIGNS, _PRINCIPAL, *_LABELLING),
-        headings=Headings(["omega_bound", "omega_QBS", "quasibound"]),
+        headings=_frequency(["omega_bound", "omega_QBS", "quasibound"]),
     ),
     _massive_guide(
         GROWTH_RATE,
         cases=_OF_STATES,
         conventions=(_ENERGY_RATE, _PRINCIPAL, *_LABELLING),
-        headings=Headings(["growth", "instability rate", "superradiance rate"]),
+        headings=Headings(["growth", "instability rate", "superradiance rate"], must_be_named=True),
     ),
     AuditGuide(
         TOTAL_TRANSMISSION,
         cases=CaseLists(on_request=_TRANSMITTED, golden=_TRANSMITTED),
         conventions=(*_SIGNS, conventions.TWO_M_SPIN),
-        headings=Headings(["TTM", "omega_TTM", "TTM_L", "TTM_R"]),
+        headings=_frequency(["TTM", "omega_TTM", "TTM_L", "TTM_R"]),
         physics=Physics(physics.GRAVITY),
         unproved="that the mode lies on the curve from a = 0",
     ),

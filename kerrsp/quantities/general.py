@@ -46,7 +46,7 @@ def heung(
     HeunG in Mathematica and in Maple.
 
     >>> print(kerrsp.heung(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
-    @@
+    2.1380899353
     """
     return compute(HEUNG, **locals())
 
@@ -62,7 +62,7 @@ def heung_derivative(
     y is `heung`, with y(0) = 1 and y'(0) = q/(aγ). Mathematica and Maple call it HeunGPrime.
 
     >>> print(kerrsp.heung_derivative(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
-    @@
+    4.5816212899
     """
     return compute(HEUNG_DERIVATIVE, **locals())
 
@@ -78,7 +78,7 @@ def heung_second(
     It has the cuts of `heung`, and the power is taken with -π < arg z ≤ π.
 
     >>> print(kerrsp.heung_second(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
-    @@
+    1.5452708211
     """
     return compute(HEUNG_SECOND, **locals())
 
@@ -93,7 +93,7 @@ def heunc_second(
     It has the cut of `heunc`, and the power is taken with -π < arg z ≤ π.
 
     >>> print(kerrsp.heunc_second(1, 1, 0.5, 3, -1, 0.5, digits=10))
-    @@
+    1.3905783440
     """
     return compute(HEUNC_SECOND, **locals())
 
@@ -139,7 +139,7 @@ def _check(is_second: bool, x: OfGeneral | OfHeun) -> None:
         special.check_argument(x)
     else:
         check_off_cut("z", x.z)
-        if abs(complex(x.a)) < LEAST_A or x.a.integer() == 1:
+        if x.a.re**2 + x.a.im**2 < LEAST_A**2 or x.a.integer() == 1:
             raise InputError(f"a must not be 1, and |a| must be at least {float(LEAST_A):g}")
         if not (ratio := _over_a(x.z, x.a)).im and ratio.re >= 1:
             raise InputError("z lies on the cut from a; move it slightly to choose a side")
@@ -267,7 +267,7 @@ _EQUATIONS = [
 ]
 _POINTS = ["0.25", "-0.5+0.5i", "-3", "2i", "1.5+0.125i", "-20+5i"]
 #: The z² term of this series is 0, which ends a careless sum too early.
-_GAP = "a=2 q=1 alpha=2 beta=2.5 gamma=1.5 delta=0 z=-0.5+0.5i"
+_GAP = "a=2 q=3 alpha=2 beta=5 gamma=1.5 delta=-4 z=-0.5+0.5i"
 _CASES = [*(f"{x} z={z}" for x, z in product(_EQUATIONS, _POINTS)), _GAP]
 _CONFLUENT = [f"{x} z={z}" for x, z in product(special.EQUATIONS, _POINTS)]
 
@@ -278,7 +278,7 @@ def _guide(quantity: Quantity, headings: str, derivative_of: Quantity | None = N
         quantity,
         cases=CaseLists(on_request=cases, golden=cases),
         conventions=[*([special.MAPLE] if quantity is HEUNC_SECOND else []), conventions.SWAPPED],
-        headings=Headings(headings.split()),
+        headings=Headings(headings.split(), must_be_named=quantity is not HEUNG),
         physics=Physics(()),
         leeway=Leeway(partial(_sides_of_the_cuts, quantity.name.endswith("second"))),
         derivative_of=derivative_of,

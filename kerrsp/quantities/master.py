@@ -52,7 +52,7 @@ def regge_wheeler_in(
     V = (1 - 2/r) [l(l+1)/r² + 2(1-s²)/r³].
 
     >>> print(kerrsp.regge_wheeler_in(s=2, l=2, omega=0.1, r=10, digits=8))
-    @@
+    93.1209696+17.5763911i
     """
     return compute(REGGE_WHEELER_IN, **locals())
 
@@ -67,7 +67,7 @@ def regge_wheeler_in_derivative(
     X is `regge_wheeler_in`. The derivative in r* is 1 - 2/r times this.
 
     >>> print(kerrsp.regge_wheeler_in_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
-    @@
+    25.6925723+4.8480777i
     """
     return compute(REGGE_WHEELER_IN_DERIVATIVE, **locals())
 
@@ -82,7 +82,7 @@ def regge_wheeler_up(
     It solves the equation of `regge_wheeler_in`, and tends to exp(iωr*) there. ω must not be 0.
 
     >>> print(kerrsp.regge_wheeler_up(s=2, l=2, omega=0.1, r=10, digits=8))
-    @@
+    -3.14904076-1.29353911i
     """
     return compute(REGGE_WHEELER_UP, **locals())
 
@@ -97,7 +97,7 @@ def regge_wheeler_up_derivative(
     X is `regge_wheeler_up`. The derivative in r* is 1 - 2/r times this.
 
     >>> print(kerrsp.regge_wheeler_up_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
-    @@
+    0.540792221+0.182447905i
     """
     return compute(REGGE_WHEELER_UP_DERIVATIVE, **locals())
 
@@ -113,7 +113,7 @@ def zerilli_in(
     V = 2 (1 - 2/r) [N²(N+1)r³ + 3N²r² + 9Nr + 9] / (r³ (Nr+3)²), with N = (l-1)(l+2)/2.
 
     >>> print(kerrsp.zerilli_in(l=2, omega=0.1, r=10, digits=8))
-    @@
+    102.646864+24.739668i
     """
     return compute(ZERILLI_IN, **locals())
 
@@ -128,7 +128,7 @@ def zerilli_in_derivative(
     Z is `zerilli_in`. The derivative in r* is 1 - 2/r times this.
 
     >>> print(kerrsp.zerilli_in_derivative(l=2, omega=0.1, r=10, digits=8))
-    @@
+    27.3506561+6.5907631i
     """
     return compute(ZERILLI_IN_DERIVATIVE, **locals())
 
@@ -143,7 +143,7 @@ def zerilli_up(
     It solves the equation of `zerilli_in`, and tends to exp(iωr*) there. ω must not be 0.
 
     >>> print(kerrsp.zerilli_up(l=2, omega=0.1, r=10, digits=8))
-    @@
+    -3.00301156-1.07715827i
     """
     return compute(ZERILLI_UP, **locals())
 
@@ -158,7 +158,7 @@ def zerilli_up_derivative(
     Z is `zerilli_up`. The derivative in r* is 1 - 2/r times this.
 
     >>> print(kerrsp.zerilli_up_derivative(l=2, omega=0.1, r=10, digits=8))
-    @@
+    0.487595666+0.133272116i
     """
     return compute(ZERILLI_UP_DERIVATIVE, **locals())
 
@@ -295,13 +295,13 @@ def _guides(solution: Quantity, derivative: Quantity, names: str) -> list[AuditG
         solution,
         cases=CaseLists(on_request=cases, golden=cases),
         conventions=_CONVENTIONS,
-        headings=Headings(names.split()),
+        headings=Headings(names.split(), must_be_named=True),
         physics=Physics((*physics.WITHOUT_SPIN, *(() if has_s else physics.GRAVITY[-1:]))),
         mistakes=Mistakes(_lookalikes),
     )
     slopes = [form.format(x) for x in names.split() for form in ("d{}", "{}'", "d{}/dr")]
-    changes = {"headings": Headings(slopes), "conventions": (_TORTOISE, *_CONVENTIONS)}
-    return [guide, replace(guide, quantity=derivative, derivative_of=solution, **changes)]
+    other = replace(guide, quantity=derivative, derivative_of=solution, headings=Headings(slopes))
+    return [guide, replace(other, conventions=(_TORTOISE, *_CONVENTIONS))]
 
 
 GUIDES = [

@@ -1,25 +1,27 @@
 """Second routes: Dolan's fraction for a massive scalar, and a cubic for total transmission."""
 
+import math
+
 from flint import acb, acb_mat, acb_poly
 
 from ..errors import AccuracyError
 from ..numbers.exact import rational
-from ..numbers.precision import rounder
+from ..numbers.precision import Float, rounder
 from ..numerics import tridiagonal
-from ..problem.cousins import Massive, Transmission
+from ..problem.cousins import Massive, Transmission, like
 from .leaver import Recurrence
 
 #: A cloud that reaches past this row of the fraction would take minutes.
 MOST_ROWS = 30_000
 
 
-class Dolan(Recurrence[acb]):
+class Dolan(Recurrence[Float]):
     """The recurrence of Dolan, arXiv:0705.2880, which is Leaver's with other coefficients."""
 
-    def __init__(self, field: Massive, x: acb, separation: acb) -> None:
+    def __init__(self, field: Massive, x: Float, separation: Float) -> None:
         self.mid = mid = rounder(x)
-        a, m, omega, q = rational(field.a), field.m, field.omega(x), field.exponent(x)
-        b, w = acb(1 - a * a).sqrt(), omega - 1j * q
+        a, m, omega, q = like(x, field.a), field.m, field.omega(x), field.exponent(x)
+        b, w = like(x, 1 - field.a**2) ** 0.5, omega - 1j * q
         horizon, ratio = (omega - a * m / 2) * 2j / b, w * w / q
         c0 = 1 - 2j * omega - horizon
         c1 = -4 + 4j * (w - 1j * q * b) + 2 * horizon - 2 * (omega * omega + q * q) / q
@@ -29,7 +31,13 @@ class Dolan(Recurrence[acb]):
         c4 = ratio * (ratio + 2j * omega - horizon)
         self.alpha, self.beta = (mid(c0 + 1), mid(c0)), (mid(c1 + 2), mid(c3))
         self.gamma = mid(c2 - 3), mid(c4)
-        self.rate = mid(2 * (-b * q).sqrt() if field.is_bound else -2j * (b * q).sqrt())
+        self.rate = mid(2 * (-b * q) ** 0.5 if field.is_bound else -2j * (b * q) ** 0.5)
+
+
+def rows_needed(field: Massive, x: complex) -> int:
+    """Count the rows among which the series peaks. For a bound state they span its cloud."""
+    width = 2 * abs(x / field.exponent(x)) / math.sqrt(1 - field.a**2) if field.is_bound else 0
+    return 4 * field.n + 40 + int(width)
 
 
 class DolanFraction:
@@ -40,11 +48,8 @@ class DolanFraction:
         self.depth = depth
         self.row: int | None = None
 
-    def __call__(self, field: Massive, x: acb, separation: acb, goal: int) -> acb:
-        series = Dolan(field, x, separation)
-        rows = 4 * field.n + 40
-        if field.is_bound:  # the terms peak far out, as the cloud does
-            rows += int(8 * abs(complex(x / series.rate**2)))
+    def __call__(self, field: Massive, x: Float, separation: Float, goal: int) -> Float:
+        series, rows = Dolan(field, x, separation), rows_needed(field, complex(x))
         if rows > MOST_ROWS:
             raise AccuracyError("Dolan's fraction would need too many terms for so wide a cloud")
         depth, tail = (self.depth, []) if self.depth else series.plan(goal)

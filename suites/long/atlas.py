@@ -29,6 +29,15 @@ MODES = ["--quantity", "separation", *FREQUENCIES]
 BETWEEN_NODES = [*OMEGA, "l=2", "m=2", "n=0..7", "a=-0.975..0.985:0.07,-0.993,0.895,0.9955,0.9982"]
 ANY_M = ["--quantity", "separation", *OMEGA, "l=2..6", "m=-6..6", "n=0", "a=0.7"]
 LAST_OVERTONE = [*OMEGA, "l=4,5", "m=4,5", "n=7", "a=0.7"]
+CLOUDS = [
+    "--quantity",
+    "growth_rate",
+    "l=1,2",
+    "m=1,2",
+    "n=0",
+    "a=0.3,0.5,0.7,0.9,0.99",
+    "mu=0.04..0.84:0.04",
+]
 PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
 #: Digits are measured whatever is required, and each failure would cost a proof.
 LENIENT = ["--require", "1"]
@@ -72,6 +81,7 @@ def codes():
         ["lalsuite", *BETWEEN_NODES],
         ["lalsuite", *ANY_M],
         ["lalsuite", *LAST_OVERTONE],
+        ["superrad", *CLOUDS],
     ]
     for arguments in audits:
         yield f"{arguments[0]} {metadata.version(arguments[0])}", arguments

@@ -30,6 +30,8 @@ def limits(parameter):
     if parameter.kind == "complex":
         r = int(parameter.high)
         return [r, -r, f"{r}i", f"-{r}i", f"{0.6 * r}-{0.8 * r}i", "1e-300"]
+    if parameter.kind == "word":
+        return parameter.choices
     return [] if parameter.kind == "polynomial" else [parameter.low, parameter.high]
 
 

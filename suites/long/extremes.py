@@ -1,13 +1,15 @@
 """Seeded random cases from the whole domain, tiny and near-singular inputs among them.
 
 A refusal is allowed. A value must agree with a more exact one, and with the second route.
-Usage: extremes.py [FIRST_SEED [COUNT]]
+Usage: extremes.py [FIRST_SEED [COUNT [PATTERN]]], where PATTERN chooses quantities by name.
 """
 
 import random
+import re
 import signal
 import sys
 from collections import Counter
+from functools import partial
 
 from kerrsp.errors import AccuracyError, InputError
 from kerrsp.numbers.numerals import agreement
@@ -17,9 +19,10 @@ from kerrsp.runs import runner
 
 SECONDS = 8
 NAMES = [name for name in QUANTITIES if name != "critical_spin"]
+NAMES += ["tricomi_u", "heunc", "spheroidal_eigenvalue"] * 2
 
 
-def draw(random):
+def draw(random, pattern):
     """A case's name and parameters."""
 
     def real(size):
@@ -39,10 +42,14 @@ def draw(random):
     values |= {"u": random.choice([0, 1, -1, 0.4, "-0." + "9" * 40]), "xi": number(1)}
     values |= {"r": random.choice([2.5, 7, 60, "2.0" + "0" * 50 + "1"]), "near": number(20)}
     values |= {key: number(6) for key in ("b", "z", "q", "alpha", "gamma", "delta", "epsilon")}
+    values |= {"slicing": random.choice(["paper", "minimal"]), "time": random.choice([0, 3, 40])}
     values |= {"j": random.randint(0, 9), "f": [number(3), 1], "g": [1, 0, number(3)]}
-    name = random.choice([*NAMES, *["tricomi_u", "heunc", "spheroidal_eigenvalue"] * 2])
+    name = random.choice([x for x in NAMES if re.search(pattern, x)])
     if name == "tricomi_u":
         values["a"] = number(6)
+    if name.startswith("heung"):
+        values |= {"a": number(6), "beta": number(6)}
+    values["mu"] = random.choice(["1e-3", 2, *[round(random.uniform(0.02, 1), 3)] * 6])
     keys = QUANTITIES[name].required
     if name in ("greybody", "hawking_rate"):
         values["omega"] = real(1)
@@ -71,11 +78,11 @@ def attempt(case, digits, method=None):
         signal.alarm(0)
 
 
-def trial(seed):
+def trial(pattern, seed):
     """The outcome, and what to print about it."""
     source = random.Random(seed)
     try:
-        case, digits = case_of(*draw(source)), source.choice([3, 10, 30])
+        case, digits = case_of(*draw(source, pattern)), source.choice([3, 10, 30])
     except InputError:
         return ["outside the domain", ""]
     value = attempt(case, digits)
@@ -92,9 +99,11 @@ def trial(seed):
     return [outcome, ""]
 
 
-def main(first=0, count=2000):
-    seeds, counts = range(first, first + count), Counter()
-    job = runner.Job("cases", trial, seeds, len(seeds), lambda _, why: ["CRASH", why])
+def main(first=0, count=2000, pattern=""):
+    seeds, counts = range(int(first), int(first) + int(count)), Counter()
+    job = runner.Job(
+        "cases", partial(trial, pattern), seeds, len(seeds), lambda _, why: ["CRASH", why]
+    )
     with runner.finished(job, runner.Pool()) as saved:
         for seed, (outcome, detail) in zip(seeds, saved, strict=True):
             counts[outcome] += 1
@@ -105,4 +114,4 @@ def main(first=0, count=2000):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*sys.argv[1:]))

@@ -19,7 +19,7 @@ from kerrsp.runs import runner
 WAVE = "s=-2 l=2 m=2 a=0.9"
 #: The stretch of each parameter from which a random grid is drawn.
 SPANS = {"a": (-0.99, 0.99), "omega": (-1.5, 2), "c": (-8, 8), "r": (4.1, 80), "u": (-1, 1)}
-SPANS |= {"theta": (0, 3.14), "z": (-12, 0.99), "p": (12, 60)}
+SPANS |= {"theta": (0, 3.14), "z": (-12, 0.99), "p": (12, 60), "mu": (0.05, 0.6)}
 #: A sum over modes takes seconds, but for here.
 OF_SUMS = {"r": (1e5, 1e7), "omega": (1e-4, 0.01), "a": SPANS["a"]}
 #: Every quantity with each parameter along which it has a sweep.
@@ -55,6 +55,7 @@ HARD = {
     "a mode's ω through 0": Line("flux_infinity l=2 m=1 k=0 n=-2 a=0 e=0.1 x=1", "p", 7, 9),
     "beside the separatrix": Line("flux_horizon l=2 m=2 k=0 n=1 a=0 e=0.1 x=1", "p", 6.21, 7),
     "a vanishing coefficient": Line("mixing s=0 l=2 m=0 j=3", "c", 0.1, 1),
+    "a growth rate through 0": Line("growth_rate l=1 m=1 n=0 a=0.9", "mu", 0.25, 0.35),
     "beside the cut of z": Line(
         "heunc q=1 alpha=2 gamma=0.5 delta=1 epsilon=3", "z", -2, 4, "+0.01i"
     ),

@@ -11,6 +11,7 @@ import kerrsp
 from kerrsp.quantities.catalogue import QUANTITIES
 
 DIGITS = 16
+FREQUENCIES = ("omega", "massive_omega", "bound_state", "total_transmission")
 
 
 def number(text):
@@ -40,7 +41,11 @@ def two_m_omega(name, x):
 
 
 def positive_im(name, x):
-    return mp.conj(ours(name, x)) if name == "omega" else ours(name, moved(x, mp.conj, "omega"))
+    return (
+        ours(name, moved(x, mp.conj, "omega"))
+        if name not in FREQUENCIES
+        else mp.conj(ours(name, x))
+    )
 
 
 def mirror(name, x):
@@ -116,8 +121,10 @@ HABITS = {
     "conjugate": lambda name, x: each(mp.conj, ours(name, moved(x, mp.conj, "omega", "c"))),
     "conjugate-mixing": lambda name, x: mp.conj(ours(name, x)),
     "d-theta": lambda name, x: -mp.sqrt(1 - number(x["u"]) ** 2) * ours(name, x),
+    "d-tortoise": lambda name, x: (1 - 2 / number(x["r"])) * ours(name, x),
+    "energy-rate": lambda name, x: 2 * ours(name, x),
     "flip-s": lambda name, x: ours(name, x, s=-x["s"]),
-    "free-normalisation": lambda name, x: ours(name, x) * (3 - x["m"] * 1j),
+    "free-normalisation": lambda name, x: ours(name, x) * (3 - x["l"] * 1j),
     "lambda": as_lambda,
     "largest-real": largest_real,
     "maple": maple,
@@ -129,6 +136,7 @@ HABITS = {
     "pair-as-8-and-9": lambda name, x: ours(name, x, n=8, branch=x["n"] - 8),
     "positive-im": positive_im,
     "positive-m": lambda name, x: ours(name, x) / 2,
+    "principal-n": lambda name, x: ours(name, x, n=x["n"] - x["l"] - 1),
     "prolate": lambda name, x: ours(name, moved(x, lambda c: 1j * c, "c")),
     "real-at-equator": real_at_equator,
     "swapped": lambda name, x: each(lambda y: mp.mpc(y.imag, y.real), ours(name, x)),

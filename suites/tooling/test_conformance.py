@@ -36,13 +36,16 @@ POINT = {"s": -2, "l": 2, "m": 1, "n": 1, "a": "0.3", "omega": "0.5-0.125i", "c"
 POINT |= {"u": "0.25", "j": 3, "xi": "0.25", "p": 2, "k": 1, "f": "1,2i", "g": "0.5,0,1"}
 POINT |= {"near": "3", "r": "6", "b": "2.5", "z": "0.25+0.5i", "q": "0.5", "alpha": "1.25"}
 POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2", "e": "0.25", "x": "0.5"}
-POINT |= {"slicing": "minimal", "time": "2.5"}
+POINT |= {"slicing": "minimal", "time": "2.5", "mu": "0.375", "beta": "-0.5"}
 OWN = {"amplification": {"omega": "0.5"}, "critical_spin": {"m": 2, "n": 0}}
 OWN |= {"greybody": {"omega": "0.5"}, "hawking_rate": {"omega": "0.0005"}}
 OWN |= dict.fromkeys(["orbit_constants", "orbit_frequencies", "mino_frequencies"], {"p": "10"})
-OWN |= {name: {"r": "50000000"} for name in catalogue.QUANTITIES if name.startswith("total")}
+OWN |= {
+    name: {"r": "50000000"} for name in catalogue.QUANTITIES if "flux" in name and "total" in name
+}
+OWN |= {name: {"a": "3"} for name in catalogue.QUANTITIES if name.startswith("heung")}
 #: Sums and searches, whose second routes take long, and are checked by the suites.
-SLOW = ("total_", "hawking_", "critical_", "ringdown_waveform")
+SLOW = ("total_flux", "total_angular", "total_carter", "hawking_", "critical_", "ringdown_waveform")
 #: On a circle, the flux of Q is 0.
 GENERIC = {"l": 2, "m": 1, "a": "0.3", "k": 1, "n": 0, "p": "10", "e": "0", "x": "0.5"}
 
@@ -225,8 +228,12 @@ OF_SOURCE = {"s": "1", "e": "0.3", "x": "0.5", "k": "1", "n": "1", "iota": "0.3"
 
 
 def other_physics(name):
-    if name.startswith(("tricomi", "heunc")):
+    if name.startswith(("tricomi", "heunc", "heung")):
         return {}
+    if "mu" in point(name):
+        return OF_HOLE | {"s": "1"}
+    if name.startswith(("regge", "zerilli")):
+        return OF_HOLE | OF_FIELD | {"a": "0.5"} | ({} if "s" in point(name) else {"s": "1"})
     if name.startswith(("orbit", "mino", "separatrix")):  # where Q is Carter's constant
         return {key: x for key, x in OF_HOLE.items() if key != "Q"}
     found = OF_HOLE | OF_FIELD | (OF_SOURCE if "flux" in name or "source" in name else {})
@@ -244,7 +251,7 @@ def test_physics_is_never_ignored(cli, name):
         Path("t.json").write_text(json.dumps([row | more]))
         return cli("audit t.json").out.splitlines()[-1]
 
-    usual = {"M": 1, "charge": 0, "Lambda": 0, "mu": 0}
+    usual = {"M": 1, "charge": 0, "Lambda": 0, "mu": point(name).get("mu", 0)}
     assert audited(usual if other_physics(name) else OF_FIELD) == "PASS: 1 case (1 pass)"
     for heading, cell in other_physics(name).items():
         assert audited({heading: cell}) == "FAIL: no case was checked (1 no reference)", heading
@@ -305,7 +312,9 @@ def rows_for(name, convention):
             dict(zip(habits["MAPLE"], (1, 0.5, 0.25, -1, 2), strict=True), z=x["z"]) for x in points
         ]
     if convention == "free-normalisation":
-        return [points[0] | {"m": m, "r": r} for m in (1, 2) for r in (3, 4)]
+        return [points[0] | {"l": l, "r": r} for l in (2, 3) for r in (3, 4)]
+    if convention == "principal-n":
+        return [x | {"n": 3} for x in points]
     if convention == "n-k":
         return [GENERIC | {"e": "0.01", "a": a} for a in ("0.3", "0.4")]
     if convention == "largest-real":

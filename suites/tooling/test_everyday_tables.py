@@ -15,8 +15,8 @@ MASSLESS = "0.292936133,-0.097659989"
 
 #: A file of inputs/ with the rest of its command, the exit status, and words that it prints.
 SAMPLES = [
-    (f"massive_mu_ignored.csv {S}", 1, "no case was checked (2 no reference)"),
-    (f"massive_mu.csv {S}", 0, "3 cases (2 no reference, 1 pass)"),
+    (f"massive_mu_ignored.csv {S}", 1, "it is the mode of a massless field"),
+    (f"massive_mu.csv {S}", 0, "3 cases (3 pass)"),
     ("plus2_holds_minus2.csv", 1, "(4 wrong)"),
     ("plus2_amplitude.csv", 0, "(4 pass)"),
     ("orbit_circle_r.dat", 0, "pass)"),

@@ -30,6 +30,7 @@ GUESSING = {
     "quantities/angular.py": 1,
     "engine/bulk.py": 1,
     "engine/driving.py": 3,
+    "modes/cousins.py": 1,
     "modes/named.py": 2,
     "objects/ringdown.py": 2,
     "objects/setting.py": 1,

@@ -16,11 +16,19 @@ WAVES = "s=-2 l=2 m=-2,0,1 a=-0.6 omega=0.3"
 CASES = {
     "qnm": [f"--quantity separation {MODES}".replace("-2,0,2", "-1")],
     "spheroidal": ["--quantity spheroidal_eigenvalue s=-2 l=2 m=-2,0,2 a=-0.6 omega=0.5"],
-    "pybhpt": [f"{WAVES} r=6", f"--quantity nu {WAVES}", ORBITS, f"l=2 m=-1,2 k=1 n=1 {ORBITS}"],
-    "kerrgeopy": [ORBITS],
+    "pybhpt": [
+        f"{WAVES} r=6",
+        f"--quantity nu {WAVES}",
+        ORBITS,
+        f"l=2 m=-1,2 k=1 n=1 {ORBITS}",
+        f"--quantity source_amplitude_horizon s=2 l=2 m=2 k=1 n=1 {ORBITS}",
+        "--quantity total_flux_infinity a=-0.6 p=20 e=0.1 x=1,-1",
+    ],
+    "kerrgeopy": [ORBITS, "--quantity separatrix a=-0.6 e=0.2 x=0.5,-0.5"],
     "pykerr": [MODES, MODES.replace("-0.6", "-0.6,-0.9999")],
     "lalsuite": [f"--quantity separation {MODES}"],
     "phenomxpy": [MODES],
+    "superrad": ["l=1 m=-1,1 n=0 a=-0.9 mu=0.1,0.25,1"],
     "mpmath": ["a=-0.6 b=2.5 z=3"],
     "scipy": ["--quantity spheroidal_eigenvalue s=0 l=2 m=-2,0,2 a=-0.6 omega=0.5"],
 }

@@ -139,8 +139,8 @@ def _names() -> dict[str, Column]:
     own = (x for quantity in catalogue.QUANTITIES.values() for x in quantity.parameters)
     for name, synonyms in [*((x.name, x.headings) for x in own if x.headings), *_OTHERS.items()]:
         found.setdefault(name, Column(name))
-        # A synonym of a letter is never its capital: a spin is not the constant A.
-        column = found[name] if len(name) > 1 else Column(name)
+        # A synonym of a letter is no value: a spin is not A, nor a mass the mixing μ.
+        column = found[name] if len(name) > 1 and name != "mu" else Column(name)
         found |= dict.fromkeys(map(squashed, synonyms), column)
     return found
 

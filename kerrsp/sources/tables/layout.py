@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...engine import Values
-from ...engine.physics import HOLE_MASS, Assumption
+from ...engine.physics import FIELD_MASS, HOLE_MASS, Assumption
 from ...errors import InputError
 from ...judging.claims import Claim, Terms
 from ...judging.conventions import Dialect
@@ -52,6 +52,14 @@ def _is_assumed(assumption: Assumption, text: str | None) -> bool:
     """Tell whether a cell is absent, or holds a value that the assumption allows."""
     number = cells.number(text) if text and cells.is_readable(text) else NAN
     return text is None or (number.finite and not number.im and number.re in assumption.values)
+
+
+def _has_mass(given: Values) -> bool:
+    """Tell whether a row gives the field a mass that is a number, and is not 0."""
+    mass = given.get("mu", given.get("alpha", 0))
+    if isinstance(mass, str):
+        return cells.is_number(mass) and not _is_assumed(FIELD_MASS, mass)
+    return bool(mass)
 
 
 def _exact(name: str, raw: object) -> object:
@@ -222,14 +230,14 @@ class Layout:
         """Yield each assumption of a plan's quantity, with each column that must satisfy it."""
         return ((x, position) for x in plan.assumed for position in self._guards[x])
 
-    def _plan(self, value: Field, given: Values) -> RowPlan:
+    def _plan(self, value: Field, given: Values, is_massive: bool) -> RowPlan:
         target, words = needs.resolved(value.target, given)
         by_heading = (*self.dialect.by_heading, *target.conventions)
         dialect, view = self.dialect.plus(*by_heading), value.view(target)
         dialect = replace(dialect, view=view, by_heading=by_heading, entry=target.entry)
         if target.form not in (None, "solution"):  # a factor in the heading of ω is not that of τ
             dialect = dialect.minus(*{"2M-omega", "omega-rplus"} - {*self.terms.dialect.names})
-        found = needs.of_target(target, dialect, given.keys() - self.roles.assumed_only)
+        found = needs.of_target(target, dialect, given.keys() - self.roles.assumed_only, is_massive)
         if empty := [name for name in found.missing if name in self.roles.inputs]:
             raise InputError(f"the cell of {empty[0]} is empty")
         if found.missing:
@@ -303,10 +311,11 @@ class Layout:
             raise InputError(f"{len(row)} cells, where {due}")
         given = {name: x.text(row) for name, x in self.roles.inputs.items()}
         given = {name: text for name, text in given.items() if text} | dict(fixed)
-        shape, read = (*given, given.get("quantity"), given.get("solution")), dict[str, object]()
+        is_massive, read = _has_mass(given), dict[str, object]()
+        shape = (*given, given.get("quantity"), given.get("solution"), is_massive)
         for index, field in enumerate(self.roles.values):
             if (index, shape) not in self.plans:
-                self.plans[index, shape] = self._plan(field, given)
+                self.plans[index, shape] = self._plan(field, given, is_massive)
             plan, value = self.plans[index, shape], field.read(row, is_value=True)
             for name in (*plan.parameters, *plan.words):
                 if name not in read:

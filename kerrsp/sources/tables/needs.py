@@ -51,16 +51,25 @@ def _sums_over(name: str, given: Collection[str]) -> bool:
     return any(x.name in given and not x.values for x in catalogue.guide(name).physics.assumed)
 
 
-def of_target(target: Target, dialect: Dialect, given: Collection[str]) -> Needs:
-    """Choose the target's quantity that lacks fewest parameters; in a tie, one that takes c."""
+def of_target(
+    target: Target, dialect: Dialect, given: Collection[str], is_massive: bool = False
+) -> Needs:
+    """Choose the target's quantity that lacks fewest parameters; in a tie, one with c or μ."""
+
+    def misfit(x: Needs) -> tuple[int, bool, bool]:
+        lacks_mass = is_massive and "mu" not in catalogue.quantity(x.quantity).accepted
+        return len(x.missing), "c" in given and "c" not in x.taken, lacks_mass
+
     names = [name for name in target.quantities if not _sums_over(name, given)] or target.quantities
-    options = [_of_quantity(name, target.entry, dialect, given) for name in names]
-    return min(options, key=lambda x: (len(x.missing), "c" in given and "c" not in x.taken))
+    return min((_of_quantity(name, target.entry, dialect, given) for name in names), key=misfit)
 
 
 def _only_quantity(given: Collection[str]) -> str:
     """Name the one quantity that the given parameters fit, preferring an exact fit; or refuse."""
-    plain = (x.quantity for x in catalogue.GUIDES.values() if not x.derivative_of)
+    guides = (
+        x for x in catalogue.GUIDES.values() if not (x.derivative_of or x.headings.must_be_named)
+    )
+    plain = (x.quantity for x in guides)
     fitting = [x for x in plain if all(k in given or x.may_lack(k, ()) for k in x.required)]
     names = [x.name for x in fitting if set(x.required) == set(given)] or [x.name for x in fitting]
     if len(names) != 1:
@@ -79,6 +88,9 @@ def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
             hint = suggest(name, catalogue.QUANTITIES)
             raise InputError(f"a table cannot hold the quantity {shorten(name)}; {hint}")
         target = column.target
+    named = catalogue.GUIDES.get(str(given.get("quantity")))
+    if named and named.headings.is_frequency and target == headings.targets()["omega"]:
+        return Target((named.quantity.name,)), ["quantity"]
     if target.form != "solution":
         return target, used
     side = {"0": "in", "1": "up"}.get(word := str(given.get("solution")).lower(), word)

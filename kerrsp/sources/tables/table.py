@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...engine import Values
 from ...errors import InputError
-from ...judging.claims import Claim, Terms
+from ...judging.claims import Claim, Terms, usable
 from ...judging.requirement import ColumnSurvey
 from ...judging.rounding import InputSurvey
 from ...numbers import grids, parameters
@@ -188,6 +188,7 @@ class Table:
         self.layout.input_styles = {name: x.style() for name, x in inputs.items()}
         self._check_marks(marks)
         self._check_words()
+        self._check_spectrum()
 
     def _is_inside(self, claim: Claim, line: Line) -> bool:
         """Tell whether a claim is within the domain, and keep the first reason why one is not."""
@@ -206,6 +207,27 @@ class Table:
             raise InputError(
                 f"{self.path}, line {max(first)}: decimal commas and decimal points are "
                 "mixed, so the numbers are ambiguous"
+            )
+
+    def _check_spectrum(self) -> None:
+        """Ask whether a massive field's ω is bound, if it is not named and never exceeds μ."""
+        layout, is_asked = self.layout, False
+        plans = (x for x in layout.plans.values() if "quantity" not in x.words)
+        is_guessed = any(x.quantity == "massive_omega" for x in plans) and any(
+            x.target == headings.targets()["omega"] for x in layout.roles.values
+        )
+        for line in self._lines() if is_guessed else ():
+            with suppress(InputError):
+                for claim in layout.claims(line.cells, line.fixed):
+                    if claim.quantity == "massive_omega" and usable(claim.value):
+                        assert isinstance(claim.value, Numeral)
+                        if abs(claim.value.re) >= claim.case().values["mu"]:
+                            return
+                        is_asked = True
+        if is_asked:
+            raise InputError(
+                f"{self.path}: no ω exceeds μ, so these may be bound states or quasinormal modes; "
+                "say which, with quantity=bound_state or quantity=massive_omega"
             )
 
     def _check_words(self) -> None:

@@ -9,6 +9,7 @@ CHECKED = {
     "pykerr": ("0.2.0",),
     "lalsuite": ("8.0.2",),
     "phenomxpy": ("2.0.3",),
+    "superrad": ("0.3.0",),
     "mpmath": ("1.4.1",),
     "scipy": ("1.17.1", "1.18.1"),
 }
