@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import mpmath as mp
 import pytest
-from flint import acb, arb
+from flint import acb, acb_mat, arb
 
 import kerrsp
 from kerrsp.maths.orbits import geodesic, source
@@ -316,3 +316,16 @@ def test_the_radial_solution_stays_within_gronwalls_bound(check):
             balls = found._grown(acb(6), start, acb(arb(r.numerator) / r.denominator))
             for ball, true in zip(balls, found.wave.at(r)[0], strict=True):
                 check.that(abs(true) < ball.real.upper(), f"it is not bounded at r = {r}")
+
+
+@pytest.mark.parametrize("terms", [2, 9, 200])
+def test_the_series_of_the_kernels_hold_their_sums(check, terms):
+    radii, shifts = [acb(1.25), acb(4)], [acb(0, 0.75), acb(0, -0.125), acb(0, 0.5)]
+    rows = [[acb(1), acb(k, -2)] for k in range(3)]
+    with working(200):
+        found = source._by_series(radii, shifts, rows, arb(1.25), terms)
+        for r, sums in zip(radii, found, strict=True):
+            kernels = [[(r - x) / (r + x), 1 / (r + x), (r - x) / (r + x) ** 2] for x in shifts]
+            exact = acb_mat(kernels).transpose() * acb_mat(rows)
+            check.that(acb_mat(sums).overlaps(exact), f"they do not hold {exact}")
+            check.that(terms < 200 or max(x.rad() for x in sums[2]) < 1e-38, "they are wide")

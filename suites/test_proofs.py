@@ -2,6 +2,7 @@
 
 import random
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from unittest import mock
 
@@ -95,6 +96,23 @@ def test_taylor_series(check, draw):
             with cut_short(draw):
                 for short, better in zip(series.about(eq, z, h), full, strict=True):
                     holds_its_tail(check, short, better, (eq, z, h))
+
+
+def test_series_of_the_general_equation(check, draw):
+    """a is the nearest singular point, so that its terms in each ratio matter."""
+    for _ in range(150):
+        u, z = acb(draw.choice([9, -20, 15j])), number(draw, 0.1) + acb(0.3, 0.01)
+        eq, turn = replace(equation(draw), inverse_a=u), draw.choice([1, -1, 1j])
+        near, h = (
+            turn * draw.uniform(0.1, 0.7) / u,
+            acb(turn * 0.2 * float(abs(z - 1 / u).min(abs(z)))),
+        )
+        with working(120):
+            full = [series.at_origin(eq, near), *series.about(eq, z, h)]
+            with cut_short(draw):
+                short = [series.at_origin(eq, near), *series.about(eq, z, h)]
+        for x, y in zip(short, full, strict=True):
+            holds_its_tail(check, x, y, (eq, near, z, h))
 
 
 @pytest.mark.parametrize("size", [0.1, 3, 40])

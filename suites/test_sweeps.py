@@ -61,11 +61,11 @@ def test_interpolation_beside_a_singularity(check, gap):
     def x(k):
         return arb(k - 1300) / 2000
 
-    def function(k):
+    def function(k, guess=None):
         calls.append(k)
         return [acb(x(k) ** 2 + arb(gap) ** 2).sqrt()]
 
-    found = interpolation.interpolate(3000, x, function, lambda k, guess: None, 20)
+    found = interpolation.interpolate(3000, x, function, 20)
     check.that(len(calls) < 700, f"it took {len(calls)} values")
     wrong = [k for k, y in enumerate(found) if y and not y[0].overlaps(function(k)[0])]
     check.that(not wrong and found.count(None) < 30, f"it fails at {wrong[:5]}")

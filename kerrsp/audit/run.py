@@ -13,6 +13,7 @@ from .. import __version__
 from ..judging.advice import Advice, advise, spread
 from ..judging.factors import Normalisations
 from ..judging.gate import Gate
+from ..progress import clock
 from ..quantities import catalogue
 from ..report import text
 from ..report.model import Report, printable, versions
@@ -160,6 +161,16 @@ class Audit:
         path = folder / "run.jsonl" if folder and source.identity else None
         settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
         run, lost = methodcaller("run"), lambda task, why: task.lost(why)
-        job = runner.Job("auditing", run, source.tasks(), source.count, lost, check_rows)
+        job = runner.Job(
+            "auditing",
+            run,
+            source.tasks(),
+            source.count,
+            lost,
+            check_rows,
+            is_ours=isinstance(source, TableSource),
+        )
         with runner.finished(job, pool, path, settings, restart) as self._journal:
-            yield self._reports()
+            with clock("diagnosing"):
+                reports = self._reports()
+            yield reports

@@ -168,6 +168,8 @@ class TableSource:
         if max(self._rows) >= DENSE and all(catalogue.quantity(x.quantity).sweeps for x in plans):
             pairs = max(1, min(4, sum(self._rows) // (2 * DENSE)))  # so that two cores end together
             self._size = min(LARGEST_BATCH, -(-sum(self._rows) // (2 * pairs)))
+        elif any(catalogue.quantity(x.quantity).is_sum for x in plans):
+            self._size = 1  # each row is long enough to be worth a core
         self.count = sum(-(-rows // self._size) for rows in self._rows)
         self.complete = not (numbers or tables[0].where)
         self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..progress import clock
 
 if TYPE_CHECKING:
     from ..engine.grid import Grid
@@ -78,7 +79,10 @@ def _show_grid(
             if not isinstance(case, Case):
                 counts[case.kind] += 1
                 print(f"{where}: {case.kind}: {case.reason}", file=sys.stderr)
-            elif isinstance(value := next(outcomes), Value):
+                continue
+            with clock(f"{quantity.name} {where}"):
+                value = next(outcomes)
+            if isinstance(value, Value):
                 counts[value.evidence] += 1
                 print(json.dumps(value.to_json()) if as_json else f"{where} {value}", flush=True)
             else:
@@ -130,7 +134,8 @@ def show(
         if grid.combinations > 1:
             return _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
         case = Case(grid.quantities[0], {name: values[0] for name, values in grid.axes.items()})
-        value = case.evaluate(digits, method, prove)
+        with clock(quantity):
+            value = case.evaluate(digits, method, prove)
     if as_json:
         print(json.dumps(value.to_json()))
         return 0

@@ -1,5 +1,6 @@
 """Commands that measure and draw: converge, report, figures and bench."""
 
+import os
 import subprocess
 import sys
 from itertools import islice
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 #: Most studies whose points are printed.
 SHOWN = 6
-BENCHMARKS = ("targets", "curves", "sweeps", "proofs", "growth", "parallel")
+BENCHMARKS = ("targets", "curves", "sweeps", "proofs", "totals", "waits", "growth", "parallel")
 Settings = Annotated[
     str | None,
     typer.Option(metavar="VALUES", help="A list or range: 16,24 or 16..64:8 or 16..256:x2"),
@@ -174,6 +175,10 @@ def bench(
             help=f"Any of {', '.join(BENCHMARKS)}; by default, all.", show_default=False
         ),
     ] = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(help="The Python of another release, for `waits` to time too.", exists=True),
+    ] = None,
 ) -> int:
     """Time the reference against its peers, and measure how its costs grow. Prints Markdown."""
     from ..runs import files
@@ -184,4 +189,5 @@ def bench(
         )
     require("kerrsp bench", "gmpy2", "qnm", "scipy")
     script = files.shipped("suites") / "benchmarks" / "run.py"
-    return subprocess.call([sys.executable, "-B", str(script), *(parts or [])])
+    variables = os.environ | {"KERRSP_AGAINST": str(against.absolute()) if against else ""}
+    return subprocess.call([sys.executable, "-B", str(script), *(parts or [])], env=variables)

@@ -13,7 +13,7 @@ from ..numbers.evidence import weakest
 from ..numbers.numerals import shorten
 from ..numbers.precision import mapped
 from ..numbers.value import Value, stack
-from ..progress import progress
+from ..progress import clock, progress
 from .bulk import attempt
 from .case import Case
 from .parameter import Parameter, Values
@@ -41,7 +41,8 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
         later = list(known.values())[len(positional) :]
         if missing := [x.name for x in later if x.default is x.empty and x.name not in keywords]:
             raise InputError(f"{name} needs {', '.join(missing)}")
-        return function(*positional, **keywords)
+        with clock(name):
+            return function(*positional, **keywords)
 
     return call
 

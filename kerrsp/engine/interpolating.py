@@ -23,7 +23,7 @@ from .sweep import Analytic
 POINTS_PER_DIGIT = 2
 #: Interpolation keeps this many digits more than are printed.
 KEPT_DIGITS = 2
-#: A node is tried again with this many more bits, if it lacks a few digits.
+#: A node is tried again with up to this many more bits, if it lacks a few digits.
 RETRY_BITS = 64
 #: The ball of a node overstates its error by about five digits, and may lack this many. It still
 #: bounds the error of every row, and a node that is too noisy makes the checks fail.
@@ -32,8 +32,13 @@ FORGIVEN_DIGITS = 4
 SHARE_OF_LOSS = 0.4
 
 
-def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -> list[acb] | None:
-    """Run a route once, with no proof and no second run to compare."""
+def _node(
+    route: Route, case: Case, mode: named.NamedMode | None, digits: int, extra: list[int]
+) -> list[acb] | None:
+    """Run a route once, with no proof and no second run to compare.
+
+    `extra` holds the further bits that earlier nodes needed, and is raised if this one does.
+    """
     if not (route.kernel or route.balls):
         return None  # a driver has no quicker form
     with suppress(KerrspError, ArithmeticError):
@@ -42,11 +47,12 @@ def _node(route: Route, case: Case, mode: named.NamedMode | None, digits: int) -
         x = replace(case.record(mode), named=mode, may_estimate=True)
         precision = bits(digits) + route.loss(x)
         precision += int(SHARE_OF_LOSS * paths.lost_bits(precision)) if route.takes_steps else 0
-        for more in (0, RETRY_BITS):
-            with working(precision + more):
+        for _ in range(2):
+            with working(precision + extra[0]):
                 found = route.pinned(x, digits, None)
-                if route.kernel or held_digits(found) >= digits - FORGIVEN_DIGITS:
+                if route.kernel or (lacking := digits - FORGIVEN_DIGITS - held_digits(found)) <= 0:
                     return leaves(found)
+            extra[0] = min(RETRY_BITS, extra[0] + bits(min(lacking, digits) + 3))
     return None
 
 
@@ -87,10 +93,10 @@ def _piece(
     def direct(k: int) -> list[acb]:
         return times_power(k, cases[k].run(route, node_digits - GUARD, False)[0], -order)
 
-    mode_at = _mode_finder(along, cases, node_digits)
+    mode_at, extra = _mode_finder(along, cases, node_digits), [0]
 
     def quick(k: int) -> list[acb] | None:
-        found = _node(route, cases[k], mode_at(k), node_digits)
+        found = _node(route, cases[k], mode_at(k), node_digits, extra)
         return None if found is None else times_power(k, found, -order)
 
     found = interpolation.relative(

@@ -1,7 +1,9 @@
 """A mode at many spins at once."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
@@ -11,7 +13,7 @@ from ..errors import AccuracyError
 from ..maths.paper.modes import CanonicalCondition
 from ..numbers.evidence import note_estimate
 from ..numbers.exact import rational
-from ..numbers.precision import GUARD
+from ..numbers.precision import GUARD, Unresolved
 from ..numerics import roots
 from ..problem.labels import Mode
 from . import chain
@@ -19,17 +21,18 @@ from .named import MOST_DRIFT, SURPLUS, ModeAtSpin, solve
 from .seeds import following, tracking
 
 #: Interpolation aims at this many decimal places beyond the digits, since |ω| may be only 0.1.
-INTERPOLATED_PLACES = 4
-#: The solver's loss of digits is measured this many times for each halving of 1 - a².
-STRETCHES = 1
+INTERPOLATED_PLACES = 3
+#: A mode that is solved in doubles has about this many decimal places.
+DOUBLE_PLACES = 11
 
 
-def _in_doubles(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
-    """Solve for ω and A in doubles, to about twelve digits."""
-    seed = mode_at_spin.seed()
+def _in_doubles(mode_at_spin: ModeAtSpin) -> list[acb]:
+    """Solve for ω and A in doubles, or give the seed if doubles do not suffice."""
+    found = seed = mode_at_spin.seed()
     most_drift = MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)
-    found = tracking.correct(mode_at_spin.mode, seed, 0, most_drift)
-    return acb(found.omega), acb(found.separation)
+    with suppress(Unresolved):
+        found = tracking.correct(mode_at_spin.mode, seed, 0, most_drift)
+    return [acb(found.omega), acb(found.separation)]
 
 
 @lru_cache(maxsize=4)  # so that ω and A share the work
@@ -41,26 +44,22 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
 
     places = digits + INTERPOLATED_PLACES
     goal = places + interpolation.NODE_PLACES
+    correctors: defaultdict[int, roots.Corrector] = defaultdict(lambda: roots.Corrector(goal))
 
-    def direct(k: int) -> tuple[acb, acb]:
-        """Solve at a node. The radius is the last step, so the error is GUARD places smaller."""
-        return solve(ModeAtSpin(mode, spins[k]), goal - SURPLUS - GUARD)
+    def node(k: int, guess: interpolation.Prediction | None) -> tuple[acb, acb]:
+        mode_at_spin = ModeAtSpin(mode, spins[k])
+        if guess is None or guess.places < min(DOUBLE_PLACES, goal / 3):
+            guess = interpolation.Prediction(_in_doubles(mode_at_spin), DOUBLE_PLACES)
+        condition = CanonicalCondition(mode, spins[k], guess.values[1])
+        # The solver's loss of digits is alike within each halving of 1 - a².
+        corrector = correctors[int(math.log2(1 - spins[k] ** 2))]
+        with suppress(AccuracyError):
+            if (omega := corrector(condition, guess.values[0], guess.places)) is not None:
+                return omega, condition.with_radius(omega, goal)
+        # The radius of a solved mode is its last step, so its error is GUARD places smaller.
+        return solve(mode_at_spin, goal - SURPLUS - GUARD + 2)
 
-    losses: dict[int, float] = {}
-
-    def sharpen(k: int, guess: Sequence[acb] | None) -> tuple[acb, acb] | None:
-        stretch = int(STRETCHES * math.log2(1 - spins[k] ** 2))
-        try:
-            guess = guess or _in_doubles(ModeAtSpin(mode, spins[k]))
-            condition = CanonicalCondition(mode, spins[k], guess[1])
-            if stretch not in losses:
-                losses[stretch] = roots.loss_beside(condition, guess[0])
-            omega = roots.sharpen(condition, guess[0], goal, losses[stretch])
-            return None if omega is None else (omega, condition.follow(omega, goal))
-        except AccuracyError:
-            return None
-
-    return interpolation.interpolate(len(spins), angle, direct, sharpen, places)
+    return interpolation.interpolate(len(spins), angle, node, places)
 
 
 def along(

@@ -8,7 +8,8 @@ fast. Each new node also tests the polynomial where its error peaks, and no dire
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, zip_longest
+from typing import NamedTuple
 
 import numpy
 from flint import acb, acb_poly, arb
@@ -27,17 +28,27 @@ NODE_PLACES = MARGIN + 3
 REVIEW = 12
 #: A piece that needs more nodes than this per decimal place is near a singularity, and is split.
 NODES_PER_PLACE = 4
-#: In powers of x, a polynomial on [-1, 1] cancels up to log2(1 + √2) bits for each degree.
-BITS_PER_NODE = 1.3
+#: In powers of x, a polynomial on [-1, 1] cancels up to log2(1 + √2) bits for each degree, and
+#: up to one more where the points are too sparse for the nodes to crowd.
+BITS_PER_NODE = 2.3
 #: A relative fit serves values down to this many digits below its scale. Smaller ones are refitted.
 RANGE_DIGITS = 3
 #: A value that an earlier fit computed is the next node, if the polynomial is at most this many
 #: times better constrained there than at its worst point. Such nodes converge as fast as Leja's.
 REUSE = 3
 
+#: A piece with up to this many points per decimal place is not split, if its nodes are checked.
+#: Each node is then a result, and the polynomial predicts it well.
+SHORT_PIECE = 3
+
 Vector = Sequence[acb]
-#: sharpen(index, close guess or None) gives a point's values cheaply and unchecked, or else None.
-Sharpen = Callable[[int, Vector | None], Vector | None]
+
+
+class Prediction(NamedTuple):
+    """A polynomial's values at a point, and the decimal places that they are likely to have."""
+
+    values: Vector
+    places: float
 
 
 @dataclass
@@ -45,32 +56,37 @@ class _Samples:
     """A function, with the values found so far at points that are known by their index."""
 
     abscissa: Callable[[int], arb | acb]
-    function: Callable[[int], Vector | None]
-    sharpen: Sharpen
+    function: Callable[[int, Prediction | None], Vector | None]
     places: int
+    #: A cheaper function for the nodes, whose values are not checked.
+    quick: Callable[[int], Vector | None] | None = None
     direct: dict[int, Vector | None] = field(default_factory=dict)
     unchecked: dict[int, Vector] = field(default_factory=dict)
     interpolated: dict[int, Vector] = field(default_factory=dict)
 
-    def at(self, index: int) -> Vector | None:
+    def at(self, index: int, guess: Prediction | None = None) -> Vector | None:
         if index not in self.direct:
             try:
-                self.direct[index] = self.function(index)
+                self.direct[index] = self.function(index, guess)
             except KerrspError:
                 self.direct[index] = None
         return self.direct[index]
 
-    def node(self, index: int, guess: Vector | None = None) -> Vector | None:
+    def node(self, index: int, guess: Prediction | None = None) -> Vector | None:
         """Get the values at a point in the cheapest way: stored, unchecked, or else direct."""
         if found := self.direct.get(index) or self.unchecked.get(index):
             return found
-        if found := self.sharpen(index, guess):
+        if self.quick and (found := self.quick(index)):
             self.unchecked[index] = found
-        return found or self.at(index)
+        return found or self.at(index, guess)
 
     def known(self, piece: range) -> list[int]:
         """List the offsets in a piece of the points whose values are already computed."""
         return [k - piece.start for k in {*self.direct, *self.unchecked} if k in piece]
+
+    def is_short(self, piece: range) -> bool:
+        """Tell whether a piece is fitted until it converges, or until every point is a node."""
+        return self.quick is None and len(piece) <= SHORT_PIECE * self.places
 
 
 def _next_node(freedom: numpy.ndarray, known: Collection[int]) -> int:
@@ -95,18 +111,15 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> li
     nodal, misses = acb_poly([1]), list[float]()
     polynomials, most = list[acb_poly](), _most_nodes(piece, samples.places)
     while len(misses) < most and freedom.max() > -math.inf:
-        if misses and misses[-1] < -goal:  # a check
-            k = int(freedom.argmax())
-            values = samples.at(piece[k])
-        else:
-            k = _next_node(freedom, known)
-            is_close = bool(misses) and max(misses[-2:]) < -(goal + NODE_PLACES) / 3
-            guess = [midpoint(p(xs[k])) for p in polynomials] if is_close else None
-            values = samples.node(piece[k], guess)
+        is_check = bool(misses) and misses[-1] < -goal
+        k = int(freedom.argmax()) if is_check else _next_node(freedom, known)
+        predicted = [midpoint(p(xs[k])) for p in polynomials]
+        guess = Prediction(predicted, -max(misses[-2:])) if misses else None
+        values = (samples.at if is_check else samples.node)(piece[k], guess)
         if values is None:
             return None
         polynomials = polynomials or [acb_poly([]) for _ in values]
-        errors = [midpoint(y - p(xs[k])) for y, p in zip(values, polynomials, strict=True)]
+        errors = [midpoint(y - x) for y, x in zip_longest(values, predicted, fillvalue=0)]
         weight = nodal(xs[k])
         steps = [nodal * midpoint(error / weight) for error in errors]
         polynomials = [p + step for p, step in zip(polynomials, steps, strict=True)]
@@ -116,7 +129,8 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> li
         misses.append(max(map(magnitude, errors)))
         if len(misses) > CHECKS and max(misses[-CHECKS:]) < -goal:
             return polynomials
-        if len(misses) % REVIEW == 0 and _nodes_needed(misses, goal) > most:
+        is_reviewed = len(misses) % REVIEW == 0 and not samples.is_short(piece)
+        if is_reviewed and _nodes_needed(misses, goal) > most:
             return None
     return None
 
@@ -138,10 +152,11 @@ def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
     return [acb((x - centre) / radius) for x in points]
 
 
-def _halves(piece: range, xs: Sequence[acb], places: int) -> list[range]:
+def _halves(samples: _Samples, piece: range, xs: Sequence[acb]) -> list[range]:
     """Bisect a piece, and drop a half with too few points: a fit needs about `places` nodes."""
     cut = min(max(sum(x.real < 0 for x in xs), 1), len(piece) - 1)
-    return [half for half in (piece[:cut], piece[cut:]) if len(half) > places]
+    least = samples.places if samples.quick else 0
+    return [half for half in (piece[:cut], piece[cut:]) if len(half) > least]
 
 
 def _weights(samples: _Samples, piece: range, xs: list[acb], is_power: bool) -> list[Vector] | None:
@@ -175,9 +190,9 @@ def _divided(samples: _Samples, weights: Mapping[int, Vector]) -> _Samples:
 
     return _Samples(
         samples.abscissa,
-        lambda index: divided(index, samples.at(index)),
-        lambda index, _: divided(index, samples.node(index)),
+        lambda index, _: divided(index, samples.at(index)),
         samples.places,
+        lambda index: divided(index, samples.node(index)),
     )
 
 
@@ -188,11 +203,12 @@ def _fill(samples: _Samples, piece: range, is_relative: bool, is_power: bool) ->
     xs, weights = [*map(midpoint, xs)], dict[int, Vector]()
     if is_relative:
         if not (sizes := _weights(samples, piece, xs, is_power)):
-            return _halves(piece, xs, samples.places) if sizes is None else []
+            return _halves(samples, piece, xs) if sizes is None else []
         weights = dict(zip(piece, sizes, strict=True))
     fitted = _divided(samples, weights) if is_relative else samples
     if not (polynomials := _fit(fitted, piece, xs, samples.known(piece))):
-        return _halves(piece, xs, samples.places)
+        is_done = all(k in samples.direct for k in piece)
+        return [] if is_done else _halves(samples, piece, xs)
     error = arb(10) ** -samples.places
     for index, x in zip(piece, xs, strict=True):
         values = [widen(p(x), error) for p in polynomials]
@@ -219,16 +235,15 @@ def _completed(
 def interpolate(
     count: int,
     abscissa: Callable[[int], arb],
-    function: Callable[[int], Vector],
-    sharpen: Sharpen,
+    function: Callable[[int, Prediction | None], Vector],
     places: int,
 ) -> list[Vector | None]:
     """Interpolate at points 0 … count - 1 of rising abscissa, with estimated radii of 10^-places.
 
-    `function` and `sharpen` must give NODE_PLACES more decimal places. Only `function` is used for
-    the checks. An entry is None where interpolating saves nothing.
+    `function` must give NODE_PLACES more decimal places, whatever its prediction. An entry is None
+    where it fails, or where the points are too few.
     """
-    return _completed(_Samples(abscissa, function, sharpen, places), count)
+    return _completed(_Samples(abscissa, function, places), count)
 
 
 def node_digits(digits: int) -> int:
@@ -248,5 +263,5 @@ def relative(
 
     With `is_power`, each trend exp(constant × abscissa) is taken out. `quick` is unchecked.
     """
-    samples = _Samples(abscissa, function, lambda k, guess: quick(k), digits + RANGE_DIGITS)
+    samples = _Samples(abscissa, lambda k, _: function(k), digits + RANGE_DIGITS, quick)
     return _completed(samples, count, is_relative=True, is_power=is_power)

@@ -39,8 +39,12 @@ NOISE_MARGIN = 8
 SPARE_BITS, SPARE_DIGITS = 32, 60
 #: Each step nearly doubles the digits, so this many mean that the iteration is not converging.
 MAX_STEPS = 60
-#: `sharpen` refuses a root that is 10^this from its guess, or more.
-CLOSE_GUESS = -7
+#: A `Corrector` refuses a root that is 10^this from its guess, or more, and makes this many tries.
+CLOSE_GUESS, CORRECTIONS = -5, 5
+#: It takes its first slope to a third of the places and this many more, for the curvature.
+SLOPE_PLACES = 1.5
+#: It first expects a root to fall short of its goal by this many digits, and at most by this.
+FIRST_LOSS, MOST_LOSS = 2.0, 40.0
 #: The secant method has run away if a step exceeds 10^this.
 RUNAWAY = 8
 #: Steps below 10^this that stop shrinking are rounding noise. Larger ones may be a slow start.
@@ -132,23 +136,44 @@ def quick_root(function: Function, seed: acb) -> acb | None:
         return widen(widen(midpoint(x + second), second * share), acb(10) ** (2 - QUICK_GOALS[2]))
 
 
-def loss_beside(function: Function, x: acb) -> float:
-    """Measure how many digits a root near x falls short of the goal that f is computed to."""
-    return _calibrate(function, x)[1]
+class Corrector:
+    """A finder of the roots of a family of functions, each from a good prediction.
 
-
-def sharpen(function: Function, guess: acb, places: int, loss: float) -> acb | None:
-    """Refine a guess that has the decimal places of a double to `places`, or return None.
-
-    A guess with half of `places` takes two calls. Nothing checks the root, so the caller must.
+    Two calls either side of the prediction give the slope and most of the digits. A third, at the
+    root so found and at a higher goal, gives the last step, and shows the error of the first two.
     """
-    goal, half = places + loss + 2, places // 2 + 2
-    with working(bits(goal + SPARE_DIGITS)):
-        try:
-            found = secant(lambda x: _call(function, x, goal), guess, acb(10) ** -half, half, 4)
-        except Unresolved:
-            return None
-        return found if magnitude(found - guess) < CLOSE_GUESS else None
+
+    def __init__(self, places: int) -> None:
+        self.places = places
+        #: The digits by which the last root fell short of its goal. The next is likely to be alike.
+        self.loss = FIRST_LOSS
+
+    def __call__(self, function: Function, guess: acb, known: float) -> acb | None:
+        """Refine a guess that has about `known` decimal places. Return None for a hard root."""
+        enough, x = self.places / 3 + SLOPE_PLACES, guess
+        with working(bits(self.places + SPARE_DIGITS)):
+            for _ in range(CORRECTIONS):
+                half = min(known, enough)
+                h, goal = acb(10) ** -math.ceil(half), 2 * half + self.loss
+                samples = [
+                    (y, _call(function, y, goal)) for y in (midpoint(x + h), midpoint(x - h))
+                ]
+                x = midpoint(samples[1][0] + (first := _step(samples)))
+                if not magnitude(x - guess) < CLOSE_GUESS:
+                    return None
+                if (known := -2 * magnitude(first) - SLOPE_PLACES) < 2 * enough - 3 * SLOPE_PLACES:
+                    continue
+                last_goal = self.places + self.loss + 1
+                samples.append((x, _call(function, x, last_goal)))
+                second, fall = _step(samples), abs(samples[2][1] / samples[1][1])
+                share = 10 * fall + acb(10) ** (math.ceil(goal) - math.ceil(last_goal))
+                x, error = midpoint(x + second), magnitude(second * share)
+                if -magnitude(second) < known:  # noise, more than curvature, spoiled the first two
+                    self.loss = min(MOST_LOSS, max(self.loss, goal + magnitude(second) + 1))
+                if error < -self.places:
+                    return widen(x, acb(10) ** -self.places)
+                known = -error
+        return None
 
 
 def polish(function: Function, seed: acb, places: int) -> acb:

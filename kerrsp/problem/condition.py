@@ -61,7 +61,7 @@ class Condition(ABC):
             self.row = tridiagonal.best_row(*band)
         return tridiagonal.inversion(*band, self.row)
 
-    def _with_radius(self, omega: acb, goal: int) -> acb:
+    def with_radius(self, omega: acb, goal: int) -> acb:
         """Compute A(aω), widened by the error that A inherits from the ball ω."""
         with working(bits(goal + 20)):
             separation = self.follow(midpoint(omega), goal)
@@ -77,14 +77,14 @@ class Condition(ABC):
             found = roots.quick_root(self, omega)
         except Unresolved:
             return None
-        return None if found is None else (found, self._with_radius(found, roots.QUICK_GOALS[2]))
+        return None if found is None else (found, self.with_radius(found, roots.QUICK_GOALS[2]))
 
     def refine(self, omega: acb, digits: int) -> tuple[acb, acb]:
         """Solve for ω and A to `digits`, starting from close seeds."""
         places = digits + 3
         while True:
             omega = roots.polish(self, omega, places)
-            separation = self._with_radius(omega, places + 10)
+            separation = self.with_radius(omega, places + 10)
             if not self.a:
                 return omega, separation
             missing = digits + GUARD + 1 - separation.rel_accuracy_bits() * math.log10(2)

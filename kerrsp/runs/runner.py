@@ -18,7 +18,7 @@ from typing import Any
 
 from .. import __version__
 from ..errors import InputError, KerrspError
-from ..progress import progress
+from ..progress import clock, progress
 from . import files
 from .journal import Journal
 
@@ -211,6 +211,15 @@ class Job:
     #: Each group of `turn` arguments is run in reverse. Where the last are the slowest, no core is
     #: then left waiting for them.
     turn: int = 1
+    #: Whether it runs no user's code. A lone task then runs in this process, and saves a start.
+    is_ours: bool = False
+
+
+def _here(job: Job, argument: Any) -> Any:
+    """Run one task in this process, and give its result or the record of its failure."""
+    with clock(job.label):
+        succeeded, result = _guarded(job.function, argument)
+    return result if succeeded else job.failure(argument, result)
 
 
 def _complete(journal: Journal, job: Job, pool: Pool) -> None:
@@ -224,6 +233,9 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
     tasks = _turned((task for task in enumerate(job.arguments) if task[0] not in journal), job.turn)
     if pool.scheduler:
         outcomes = cluster(job.function, tasks, pool.scheduler)
+    elif job.is_ours and job.count == 1 and not pool.workers:
+        journal.add(0, _here(job, next(tasks)[1]))
+        return
     else:
         outcomes = _local(job.function, tasks, min(left, pool.workers or cores()))
     with closing(outcomes), progress(job.label, journal.total, journal.done) as advance:

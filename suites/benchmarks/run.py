@@ -24,6 +24,7 @@ if __name__ == "__main__":
         "sweeps",
         "proofs",
         "totals",
+        "waits",
         "growth",
         "parallel",
     ]

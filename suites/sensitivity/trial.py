@@ -21,7 +21,7 @@ SUITES = {name: path for name, path in suites().items() if name != "golden"}
 JUDGE = ("judging/", "report/", "numbers/numerals.py")
 _OF_JUDGE = (
     "judge judge_fillers audit_fits audit_tables audit_adapters audit_reading audit_orbits "
-    "audit_headers"
+    "audit_headers cousins_tools"
 )
 JUDGE_TESTS = {name: HERE.parent / "tooling" / f"test_{name}.py" for name in _OF_JUDGE.split()}
 #: A file of the mathematics and one of the judge, whose tests must pass when nothing is changed.
@@ -63,13 +63,18 @@ LIKELY = {
     "named": "frequencies",
     "operator": "operator heun appendices",
     "radial": "radial waves exceptional sweeps",
-    "series": "special proofs radial sweeps",
+    "series": "special proofs cousins radial sweeps",
     "spectrum": "spectrum",
     "spiral": "spiral",
     "tracking": "frequencies",
     "following": "frequencies",
     "cousins": "cousins",
     "general": "cousins",
+    "roots": "sweeps frequencies",
+    "separatrix": "orbits",
+    "doubles": "totals",
+    "lines": "totals",
+    "sums": "totals",
     "master": "cousins",
 }
 

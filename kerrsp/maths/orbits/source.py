@@ -2,10 +2,11 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from operator import mul
 from typing import NamedTuple
 
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, acb_mat, arb, arb_mat, ctx
 
 from ...errors import AccuracyError
 from ...numbers.exact import rational
@@ -29,6 +30,8 @@ STEEP, POLAR_HEIGHTS = 0.72, (0.9, 0.5)
 CRUDENESS = 25
 #: The radial solution loses at least this share of the bits set aside for it, so the rule may too.
 SHARE_LOST = 0.75
+#: The kernels at one pair of nodes cost about as much as this many terms of their series at one.
+KERNEL_COST = 5
 
 
 class Leg(NamedTuple):
@@ -44,6 +47,44 @@ class Leg(NamedTuple):
 
 def _disc(radius: arb) -> acb:
     return widen(acb(0), radius)
+
+
+def _bounds(rows: Sequence[Sequence[acb]]) -> list[acb]:
+    """Enclose each column of some rows in one disc about 0."""
+    return [_disc(periodic.largest(column)) for column in zip(*rows, strict=True)]
+
+
+def _powers(points: Sequence[arb], count: int) -> arb_mat:
+    """Build the matrix whose row j holds the j-th power of each point."""
+    rows = [[arb(1)] * len(points)]
+    for _ in range(count - 1):
+        rows.append([*map(mul, rows[-1], points)])
+    return arb_mat(rows)
+
+
+def _by_series(
+    radii: Sequence[acb], shifts: Sequence[acb], rows: list[list[acb]], least: arb, terms: int
+) -> list[list[list[acb]]]:
+    """Sum the polar functions times the kernels at each radius, by their series in x = shift/r.
+
+    The kernels are 1 + 2 Σ (-x)^j from j = 1, and Σ (-x)^j / r and Σ (2j + 1) (-x)^j / r from 0.
+    The shifts are imaginary, and no radius is below `least`, which is above 1.
+    """
+    heights = [x.imag / least for x in shifts]
+    ratio = max(x.abs_upper() for x in heights)
+    share = (2 * terms + 2) * ratio**terms / (1 - ratio) ** 2
+    tails = [len(rows) * share * x for x in _bounds(rows)]
+    moments = (acb_mat(_powers(heights, terms)) * acb_mat(rows)).tolist()
+    turned = [[x * (-I) ** (j % 4) for x in row] for j, row in enumerate(moments)]
+    both = acb_mat([[*row, *(x * (2 * j + 1) for x in row)] for j, row in enumerate(turned)])
+    sums = acb_mat(_powers([least / r.real for r in radii], terms).transpose()) * both
+    found = []
+    for r, row in zip(radii, sums.tolist(), strict=True):
+        row = [widen(x, tail) for x, tail in zip(row, 2 * tails, strict=True)]
+        first, second = row[: len(tails)], row[len(tails) :]
+        plain = [2 * x - y for x, y in zip(first, moments[0], strict=True)]
+        found.append([plain, [x / r for x in first], [x / r for x in second]])
+    return found
 
 
 def _at_rest(point: acb, row: list[acb]) -> Leg:
@@ -127,8 +168,7 @@ class Source:
         for psi, box in zip(strip.boxes, boxes, strict=True):
             near = min(bisect_left(order, float(box.real)), len(order) - 1)
             edge.append(row(psi, box, self._grown(radii[near], states[near], box), wide, wide))
-        bounds = [_disc(periodic.largest(column)) for column in zip(*edge, strict=True)]
-        return Leg(rows, radii, bounds, boxes, strip.error(2 * len(rows))), incidence
+        return Leg(rows, radii, _bounds(edge), boxes, strip.error(2 * len(rows))), incidence
 
     def polar(self, harmonic: Harmonic) -> Leg:
         """Build the polar leg, from the spheroidal harmonic along the motion in θ."""
@@ -173,8 +213,12 @@ class Source:
         value, slope = harmonic.core_bounds(boxes)
         core = _disc(value), _disc(slope)
         edge = [row(chi, z, core, wide, wide) for chi, z in zip(strip.boxes, boxes, strict=True)]
-        bounds = [_disc(periodic.largest(column)) for column in zip(*edge, strict=True)]
-        return Leg(rows, heights, bounds, boxes, strip.error(2 * len(rows)))
+        return Leg(rows, heights, _bounds(edge), boxes, strip.error(2 * len(rows)))
+
+    def _bound(self, radial: Sequence[acb], polar: Sequence[acb], kernels: Sequence[arb]) -> arb:
+        """Bound the integrand, from bounds on each leg's functions and on the three kernels."""
+        weights = self.terms.coupled(*([_disc(x) * y for y in polar] for x in kernels))
+        return sum((abs(x * y) for x, y in zip(radial, weights, strict=True)), arb(0))
 
     def _error(self, radial: Leg, polar: Leg) -> arb:
         """Bound the trapezoid rule's error in the mean over both motions."""
@@ -186,16 +230,31 @@ class Source:
             raise AccuracyError("the source has a pole beside the orbit")
         ratio = 1 + 2 * abs(self.a) * periodic.largest(polar.boxes) / nearest
         kernels = ratio, 1 / nearest, ratio / nearest  # the first is at least the scalar's 1
-        weights = self.terms.coupled(*([_disc(x) * y for y in polar.bounds] for x in kernels))
-        bound = sum((abs(x * y) for x, y in zip(radial.bounds, weights, strict=True)), arb(0))
-        return bound * (radial.error + polar.error)
+        # Each leg's own error counts with the other leg at its nodes, where it is far smaller.
+        radial_error, polar_error = ([x * leg.error for x in leg.bounds] for leg in (radial, polar))
+        pairs = [
+            (radial_error, _bounds(polar.rows)),
+            (_bounds(radial.rows), polar_error),
+            (radial_error, polar_error),
+        ]
+        return sum((self._bound(*pair, kernels) for pair in pairs), arb(0))
+
+    def _polar_sums(self, radial: Leg, polar: Leg) -> list[list[list[acb]]]:
+        """Sum each polar function times each kernel over the polar nodes, at each radius."""
+        shifts, functions = [I * self.a * z for z in polar.points], acb_mat(polar.rows)
+        if self.wave.op.s == 0:
+            return [(acb_mat([[1] * len(shifts)]) * functions).tolist()] * len(radial.points)
+        least = min(r.real.lower() for r in radial.points)
+        ratio = periodic.largest(shifts) / least
+        terms = ctx.prec / -math.log2(float(ratio)) + 2 if 1e-300 < ratio < 1 else math.inf
+        if terms * (1 / len(shifts) + 1 / len(radial.points)) < KERNEL_COST:
+            return _by_series(radial.points, shifts, polar.rows, least, math.ceil(terms))
+        kernels = (acb_mat([self.terms.kernels(r, x) for x in shifts]) for r in radial.points)
+        return [(x.transpose() * functions).tolist() for x in kernels]
 
     def mean(self, radial: Leg, polar: Leg) -> acb:
         """Enclose the mean of the source over the radial and the polar motion."""
-        shifts = [I * self.a * z for z in polar.points]
-        functions, total = acb_mat(polar.rows), acb(0)
-        for r, row in zip(radial.points, radial.rows, strict=True):
-            kernels = acb_mat([self.terms.kernels(r, x) for x in shifts]).transpose()
-            weights = self.terms.coupled(*(kernels * functions).tolist())
-            total += sum(x * y for x, y in zip(row, weights, strict=True))
-        return widen(total / (len(radial.rows) * len(shifts)), self._error(radial, polar))
+        total = acb(0)
+        for row, sums in zip(radial.rows, self._polar_sums(radial, polar), strict=True):
+            total += sum(x * y for x, y in zip(row, self.terms.coupled(*sums), strict=True))
+        return widen(total / (len(radial.rows) * len(polar.rows)), self._error(radial, polar))

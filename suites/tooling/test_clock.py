@@ -1,0 +1,55 @@
+"""A long value shows on a terminal that it is working."""
+
+import io
+import sys
+import time
+
+import pytest
+
+import kerrsp
+from kerrsp import progress
+from kerrsp.engine import Case
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.fixture
+def slow(monkeypatch):
+    """Each value waits for the clock to show, or for a few of its ticks."""
+    evaluate = Case.evaluate
+
+    def waiting(*arguments):
+        for _ in range(2000 if sys.stderr.isatty() else 5):
+            time.sleep(0.01)
+            if progress._CLOCK.width:
+                break
+        return evaluate(*arguments)
+
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "TICK", 0.01)
+    monkeypatch.setattr(Case, "evaluate", waiting)
+
+
+def test_the_clock_shows_and_is_erased(slow, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    kerrsp.tricomi_u(1, 2, 3)
+    *shown, erased, rest = sys.stderr.getvalue().split("\r")
+    assert shown[-1].startswith("tricomi_u: working, ") and shown[-1].endswith(" s")
+    assert erased == " " * len(shown[-1]) and not rest
+
+
+@pytest.mark.parametrize("z", ["3", "3,4"])
+def test_eval_shows_the_clock(slow, monkeypatch, z):
+    from kerrsp.cli.evaluating import show
+
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    assert show("tricomi_u", ["a=1", "b=2", f"z={z}"]) == 0
+    assert ": working, " in sys.stderr.getvalue()
+
+
+def test_a_log_gets_no_clock(slow, capsys):
+    kerrsp.tricomi_u(1, 2, 3)
+    assert capsys.readouterr().err == ""
