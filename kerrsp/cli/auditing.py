@@ -18,8 +18,8 @@ Covers = Annotated[
     list[str] | None,
     typer.Option(
         metavar="KIND",
-        help="Add cases: half-integer, generic-orbits, scalar-fluxes, scalar-spheroids, "
-        "ringdown or higher-modes; repeatable.",
+        help="Add cases: half-integer, generic-orbits, orbit-totals, plus-two, scalar-fluxes, "
+        "scalar-orbits, scalar-spheroids, unstable-circles, ringdown or higher-modes; repeatable.",
     ),
 ]
 

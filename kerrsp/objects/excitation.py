@@ -10,6 +10,7 @@ from flint import acb, ctx
 
 from ..errors import TooManyDigits
 from ..maths.waves import orthogonality
+from ..numbers.evidence import midpoint
 from ..numbers.precision import bits, held_digits, settle, widen, working
 from ..quantities.ringdown import OfAmplitude, amplitude, excited, on_contour
 from ..witness import norms
@@ -55,7 +56,9 @@ def of_functions(x: OfAmplitude, functions: Mapping[str, UserFunction], digits: 
         return settle(partial(_by_quadrature, x, paths), digits, cap=2 * digits + 100)
     with working(bits(DOUBLE_GOALS[-1]) + 24):
         before, now = (_by_quadrature(x, paths, goal) for goal in DOUBLE_GOALS)
-        found = widen(now, ROUNDING_SAFETY * abs(now.mid() - before.mid()) + abs(now) * 1e-15)
+        found = widen(
+            now, ROUNDING_SAFETY * abs(midpoint(now) - midpoint(before)) + abs(now) * 1e-15
+        )
         if (allowed := math.floor(max(0, held_digits(found) - 1))) < digits:
             raise TooManyDigits(
                 f"the data are computed in doubles, which give this amplitude only {allowed} "

@@ -132,12 +132,11 @@ def audit_cases(named: Iterable[str] = (), covers: Collection[str] = ()) -> list
 def golden_cases() -> list[Case]:
     """List every case that has a golden value: the standard, covered and further golden ones.
 
-    The covered cases of a sum over modes have none, since 64 digits of each would take days.
+    The covered cases of an orbit's total have none, since 64 digits of each would take days.
     """
     found = []
     for x in GUIDES.values():
         covered = (line for lines in x.cases.covered.values() for line in lines)
-        found += x.read(
-            [*x.cases.standard, *x.cases.golden, *(() if x.quantity.is_sum else covered)]
-        )
+        is_total = x.quantity.is_sum and "p" in x.quantity.accepted
+        found += x.read([*x.cases.standard, *x.cases.golden, *(() if is_total else covered)])
     return list(dict.fromkeys(found))

@@ -229,13 +229,14 @@ _GUESS = Parameter(
 )
 #: A bound state is about 1/μ² wide, and the solver's walk out to that distance grows with it.
 LEAST_BOUND_MASS = "1e-30"
-#: A bound state is interpolated in spin up to μ = this × (l + 1). Heavier ones may swap labels.
-LIGHT = 0.25
+#: A bound state is interpolated in spin up to μ = LIGHT × (l + 1), and up to |a| = FAST. Beyond
+#: either, two curves may meet and swap their labels.
+LIGHT, FAST = 1 / 3, 0.99
 
 
 def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[OfMassive]]:
     def is_light(x: Values) -> bool | None:
-        return x["a"] > 0 if x["mu"] <= LIGHT * (x["l"] + 1) else None
+        return x["a"] > 0 if x["mu"] <= LIGHT * (x["l"] + 1) and abs(x["a"]) <= FAST else None
 
     return [
         Analytic("mu", lambda mu, _: mu.log() + mu, lambda x: True, is_power=True, finish=finish),

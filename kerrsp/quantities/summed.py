@@ -79,7 +79,7 @@ def total(orbit: Orbit, flux: int, digits: int, method: str = "heun") -> acb:
                 most = max(0, error.allowed - extra)
                 why = f"the terms of this sum cancel, and its limits allow only {most} digits"
                 raise TooManyDigits(why, most) from None
-            lacking = digits + SPARE_DIGITS + magnitude(found.rad()) - magnitude(found.mid())
+            lacking = digits + SPARE_DIGITS + magnitude(found.rad()) - magnitude(found)
             if lacking <= 0:
                 return found
             extra += math.ceil(lacking)
@@ -140,9 +140,9 @@ def identify(flux: int, suspect: Suspect) -> Finding | None:
         ends = [flux, (flux + 3) % 6]
         one, other = (total(orbit, x, digits) for x in ends)
         expected, value = ball(suspect.expected), ball(suspect.value)
-        is_both = bool(abs((expected - one - other).mid()) < abs((expected - one).mid()))
+        is_both = magnitude(expected - one - other) < magnitude(expected - one)
         instead = one if is_both else one + other
-        reached = min(digits - 1, magnitude(instead) - magnitude((value - instead).mid()))
+        reached = min(digits - 1, magnitude(instead) - magnitude(value - instead))
         if reached >= max(whole + 1, min(whole + GAINS["l"], figures - 1)):
             end = ONE_END.format("to infinity" if flux < 3 else "into the horizon")
             words, reached = end if is_both else BOTH_ENDS, numerals.tenths(reached)

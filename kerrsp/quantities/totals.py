@@ -243,7 +243,7 @@ _CONVENTIONS = [
     ),
 ]
 _CIRCLES = ["a=0 r=100", "a=0.9 r=20", "a=-0.5 r=50", "a=0.7 r=10000"]
-_INCLINED = ["a=0.5 p=50 e=0 x=0.5", "a=0.9 p=100 e=0.0625 x=-0.75"]
+_INCLINED = ["a=0 p=10000 e=0 x=0.25", "a=0.5 p=50 e=0 x=0.5", "a=0.9 p=100 e=0.0625 x=-0.75"]
 _ORBITS = ["a=0.9 p=20 e=0.25 x=1", "a=0 p=50 e=0.5 x=1", *_INCLINED]
 #: Only a wide orbit has few enough modes for 64 digits by both routes.
 _WIDE = ["a=0.9 p=1000000000000 e=0 x=0.5", "a=0 p=1000000000000 e=0.000000000001 x=0.5"]

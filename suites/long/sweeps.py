@@ -19,7 +19,7 @@ from kerrsp.runs import runner
 WAVE = "s=-2 l=2 m=2 a=0.9"
 #: The stretch of each parameter from which a random grid is drawn.
 SPANS = {"a": (-0.99, 0.99), "omega": (-1.5, 2), "c": (-8, 8), "r": (4.1, 80), "u": (-1, 1)}
-SPANS |= {"theta": (0, 3.14), "z": (-12, 0.99), "p": (12, 60), "mu": (0.05, 0.6)}
+SPANS |= {"theta": (0, 3.14), "z": (-12, 0.99), "p": (12, 60), "mu": (0.05, 0.35)}
 #: A sum over modes takes seconds, but for here.
 OF_SUMS = {"r": (1e5, 1e7), "omega": (1e-4, 0.01), "a": SPANS["a"]}
 #: Every quantity with each parameter along which it has a sweep.

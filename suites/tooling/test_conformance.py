@@ -75,7 +75,7 @@ def point(name, **changes):
     if name.startswith("carter"):
         return GENERIC | changes
     if name.startswith("total_carter"):
-        return {"a": "0.3", "p": "50000000", "e": "0", "x": "0.5"} | changes
+        return {"a": "0", "p": "50000000", "e": "0", "x": "0.5"} | changes
     required = catalogue.quantity(name).required
     return {key: (POINT | OWN.get(name, {}))[key] for key in required} | changes
 
@@ -92,6 +92,8 @@ def words(given):
 def two_points(name):
     """The quantity's point, and one beside it."""
     first = point(name)
+    if name.startswith("total_carter"):  # a spin would give it ten times the modes
+        return "x", [first, first | {"x": "0.4"}]
     key = next(key for key in ("r", "z", "u", "a", "c", "n") if key in first)
     return key, [first, first | {key: {"r": first.get("r", "") + ".5", "n": 1}.get(key, "0.4")}]
 
@@ -293,7 +295,9 @@ SIGNATURES = one_of_each(lambda x: (x.signature, x.record, shape(x)))
 )
 def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
     given = point(name)
-    pairs = numbers(getattr(kerrsp, name)(**given, digits=most(name, 30)))
+    pairs = numbers(
+        getattr(kerrsp, name)(**given, digits=most(name, 16 if name.startswith(SLOW) else 30))
+    )
     for answer, status in ((pairs, 0), (spoiled(name, pairs), 1)):
         write_code(name, answer)
         process.shut_down()
@@ -340,8 +344,8 @@ def last_entry(value):
 
 
 CONVENTIONS = [(name, c) for name, guide in catalogue.GUIDES.items() for c in guide.conventions]
-#: A diagnosis is slow, and is tried once for all the quantities that share a record and a habit.
-DIAGNOSED = {(catalogue.quantity(name).record, c): name for name, c in reversed(CONVENTIONS)}
+#: A diagnosis is slow, and is tried once for all the quantities on which a habit acts alike.
+DIAGNOSED = {c: name for name, c in reversed(CONVENTIONS)}
 
 
 @pytest.mark.parametrize(("name", "convention"), CONVENTIONS, ids=lambda x: getattr(x, "name", x))
@@ -357,7 +361,7 @@ def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, conventio
     command = f"audit t.json --require {most(name, 13) - 2}"
     declared = cli(f"{command} --convention {convention.name}")
     assert declared.status == 0 and declared.out.endswith(")\n"), declared.out + declared.err
-    if DIAGNOSED[catalogue.quantity(name).record, convention] != name:
+    if DIAGNOSED[convention] != name:
         return
     bare = cli(command)
     assert bare.status == shows, bare.out + bare.err

@@ -46,7 +46,7 @@ def _remainder(last: Array, before: Array) -> Array:
     return np.where(last < before, geometric, np.where(last > 0, np.inf, 0))
 
 
-class Line:
+class Harmonics:
     """The modes of one (l, m, k) that have been computed, from n = `low` on.
 
     Each array has a row for each of the six fluxes, and a column for each mode.

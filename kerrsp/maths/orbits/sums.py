@@ -21,7 +21,7 @@ from ...problem.orbit import MOST_DIGITS, Orbit
 from ...progress import progress
 from ..waves.batches import Array
 from . import doubles, lines
-from .lines import MOST_L, MOST_N, Labels, Line
+from .lines import MOST_L, MOST_N, Harmonics, Labels
 
 #: in_balls(orbit, (l, m, k, n), sizes, digits) gives a mode's six fluxes, to `digits` of `sizes`.
 InBalls = Callable[[Orbit, Sequence[int], Sequence[float], int], list[arb]]
@@ -144,7 +144,7 @@ class OrbitSum:
         self._words = [str(x) for x in vars(orbit).values()]
         self._in_balls, self._trusts_doubles = in_balls, trusts_doubles
         self._tolerance, self._tail = 10.0 ** -(digits + GUARD), _tail_factor(self.path, digits)
-        self.lines: dict[Labels, Line] = {}
+        self.lines: dict[Labels, Harmonics] = {}
         wanted, done, self._lacking = self._new(lines.seeds(self.path)), 0.0, 0.0
         with working(bits(digits + 20)), progress("summing modes", 100) as advance:
             while wanted:
@@ -158,12 +158,12 @@ class OrbitSum:
         if self._tolerance * self._scales().min() < LEAST_ERROR:
             raise AccuracyError("a total of this orbit is too small for the range of doubles")
 
-    def _new(self, labels: Iterable[Labels]) -> list[tuple[Line, range]]:
-        found = [Line(self.path, x) for x in dict.fromkeys(labels) if x not in self.lines]
+    def _new(self, labels: Iterable[Labels]) -> list[tuple[Harmonics, range]]:
+        found = [Harmonics(self.path, x) for x in dict.fromkeys(labels) if x not in self.lines]
         self.lines |= {line.labels: line for line in found}
         return [(line, some) for line in found if (some := line.first_range())]
 
-    def _compute(self, wanted: list[tuple[Line, range]]) -> None:
+    def _compute(self, wanted: list[tuple[Harmonics, range]]) -> None:
         """Compute blocks of modes in doubles, and add them to their lines."""
         wanted.sort(key=lambda x: x[0].labels)  # like modes take like steps
         labels = np.array([(*line.labels, n) for line, some in wanted for n in some])
@@ -218,7 +218,7 @@ class OrbitSum:
             self.lines[l, m, k].refine(n, [arb(tuple(x), tuple(y)) for x, y in balls])
         return bool(tasks)
 
-    def _next(self) -> tuple[list[tuple[Line, range]], float]:
+    def _next(self) -> tuple[list[tuple[Harmonics, range]], float]:
         """Choose the next blocks of modes. Also estimate the share that the totals still lack."""
         every = [*self.lines.values()]
         weights = self._shares(np.array([line.summary[1:] for line in every]))

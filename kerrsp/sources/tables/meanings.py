@@ -29,8 +29,10 @@ def _with_entries(columns: Columns, names: Sequence[str], given: Collection[str]
         return replace(found, is_chosen=bool(column and column.is_chosen))
 
     for quantity, guide in catalogue.GUIDES.items():
-        is_given = set(guide.quantity.required) <= {*given} or {"a", "r"} <= {*given}
-        if guide.headings.entries and is_given and "l" not in given:
+        others = (x for x in names if x != "Q")  # beside a circle, a Q alone is a charge
+        is_circle = {"a", "r"} <= {*given} and any(headings.as_entry(x, quantity) for x in others)
+        is_given = set(guide.quantity.required) <= {*given} or is_circle
+        if guide.headings.entries and is_given and not {"l", "m"} & {*given}:
             columns = [entry(*pair, quantity) for pair in zip(columns, names, strict=True)]
     return columns
 

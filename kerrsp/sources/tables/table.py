@@ -219,7 +219,11 @@ class Table:
         for line in self._lines() if is_guessed else ():
             with suppress(InputError):
                 for claim in layout.claims(line.cells, line.fixed):
-                    if claim.quantity == "massive_omega" and usable(claim.value):
+                    if (
+                        claim.quantity == "massive_omega"
+                        and usable(claim.value)
+                        and not claim.unsupported
+                    ):
                         assert isinstance(claim.value, Numeral)
                         if abs(claim.value.re) >= claim.case().values["mu"]:
                             return
