@@ -5,6 +5,8 @@ import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from itertools import chain, count
 from operator import methodcaller
 from pathlib import Path
@@ -59,9 +61,8 @@ class Audit:
             return rows
         return (self._examined.get((*key_of(x), x["column"]), x) for x in rows)
 
-    def _begin(self, source: TableSource) -> None:
-        """Say how the table was read, and what a sample of a long one shows."""
-        self._tell(text.opening(source.title, source.reading))
+    def _try_sample(self, source: TableSource) -> None:
+        """Say what a sample of a long table shows."""
         self._keep(sample := source.sample())
         if failed := [case for case in sample if case["ok"] is False]:
             self._advice = advise(lambda: sample, source.claims_of, Normalisations(sample))
@@ -156,20 +157,14 @@ class Audit:
         A table's results are saved in `folder` until the block ends well, so that it can resume.
         """
         source = self.source
-        if isinstance(source, TableSource):
-            self._begin(source)
         path = folder / "run.jsonl" if folder and source.identity else None
         settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
         run, lost = methodcaller("run"), lambda task, why: task.lost(why)
-        job = runner.Job(
-            "auditing",
-            run,
-            source.tasks(),
-            source.count,
-            lost,
-            check_rows,
-            is_ours=isinstance(source, TableSource),
-        )
+        job = runner.Job("auditing", run, source.tasks(), source.count, lost, check_rows)
+        if isinstance(source, TableSource):
+            self._tell(text.opening(source.title, source.reading))
+            sample = partial(self._try_sample, source)
+            job = replace(job, turn=source.turn, is_ours=True, meanwhile=sample)
         with runner.finished(job, pool, path, settings, restart) as self._journal:
             with clock("diagnosing"):
                 reports = self._reports()

@@ -164,9 +164,14 @@ class TableSource:
         #: Whether every failure is proved and diagnosed as it is found.
         self.examines_all = prove or sum(self._rows) <= SHORT
         self._size = min(DENSE, max(SMALLEST_BATCH, sum(self._rows) // BATCHES))
+        #: The number of batches in each group that is run in reverse.
+        self.turn = 1
         plans = [plan for table in tables for plan in table.layout.plans.values()]
         if max(self._rows) >= DENSE and all(catalogue.quantity(x.quantity).sweeps for x in plans):
             pairs = max(1, min(4, sum(self._rows) // (2 * DENSE)))  # so that two cores end together
+            if len(tables) == 1 and {x.quantity for x in plans} <= {"omega", "separation"}:
+                # Most of a damped curve's work lies in its last rows, so one core starts on them.
+                pairs, self.turn = max(2, pairs), 4
             self._size = min(LARGEST_BATCH, -(-sum(self._rows) // (2 * pairs)))
         elif any(catalogue.quantity(x.quantity).is_sum for x in plans):
             self._size = 1  # each row is long enough to be worth a core

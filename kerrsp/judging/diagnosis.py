@@ -23,6 +23,8 @@ from .views import Part
 
 #: Digits of the quick comparison that screens each guess, and how many of them it must match.
 ROUGH_DIGITS, SCREEN = 8, 4
+#: A sum is dear, so it is first compared at this many digits, and must match half of them.
+GLANCE_DIGITS = 2
 #: A match needs at least LEAST digits. Neighbouring labels can lie close, and need up to CLOSE.
 LEAST, CLOSE = 3.0, 4.5
 #: A match is measured to at most this many figures.
@@ -130,6 +132,10 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
     figures = min(figures, CONVINCING if case.quantity.is_sum else case.quantity.most_digits - 2)
     spare = 0 if case.quantity.is_sum else SPARE
     with suppress(KerrspError):
+        if case.quantity.is_sum:
+            glance = dialect.expected(case, GLANCE_DIGITS, near=value)
+            if numerals.agreement(value, glance, GLANCE_DIGITS) < GLANCE_DIGITS / 2:
+                return 0
         quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
         is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is
         if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):

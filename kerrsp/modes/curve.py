@@ -51,7 +51,7 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
         if guess is None or guess.places < min(DOUBLE_PLACES, goal / 3):
             guess = interpolation.Prediction(_in_doubles(mode_at_spin), DOUBLE_PLACES)
         condition = CanonicalCondition(mode, spins[k], guess.values[1])
-        # The solver's loss of digits is alike within each halving of 1 - a².
+        # The roots are about equally rough within each halving of 1 - a².
         corrector = correctors[int(math.log2(1 - spins[k] ** 2))]
         with suppress(AccuracyError):
             if (omega := corrector(condition, guess.values[0], guess.places)) is not None:

@@ -41,10 +41,8 @@ SPARE_BITS, SPARE_DIGITS = 32, 60
 MAX_STEPS = 60
 #: A `Corrector` refuses a root that is 10^this from its guess, or more, and makes this many tries.
 CLOSE_GUESS, CORRECTIONS = -5, 5
-#: It takes its first slope to a third of the places and this many more, for the curvature.
-SLOPE_PLACES = 1.5
-#: It first expects a root to fall short of its goal by this many digits, and at most by this.
-FIRST_LOSS, MOST_LOSS = 2.0, 40.0
+#: Its roughness is at least the first figure, and falls by at most the second from root to root.
+FIRST_ROUGHNESS, FORGETTING = 2.0, 0.2
 #: The secant method has run away if a step exceeds 10^this.
 RUNAWAY = 8
 #: Steps below 10^this that stop shrinking are rounding noise. Larger ones may be a slow start.
@@ -145,34 +143,34 @@ class Corrector:
 
     def __init__(self, places: int) -> None:
         self.places = places
-        #: The digits by which the last root fell short of its goal. The next is likely to be alike.
-        self.loss = FIRST_LOSS
+        #: log10 of the error after two calls, over the square of their distance. It is due to
+        #: curvature and to noise, and the next root is likely to be alike.
+        self.roughness = FIRST_ROUGHNESS
 
     def __call__(self, function: Function, guess: acb, known: float) -> acb | None:
         """Refine a guess that has about `known` decimal places. Return None for a hard root."""
-        enough, x = self.places / 3 + SLOPE_PLACES, guess
+        x = guess
         with working(bits(self.places + SPARE_DIGITS)):
             for _ in range(CORRECTIONS):
-                half = min(known, enough)
-                h, goal = acb(10) ** -math.ceil(half), 2 * half + self.loss
-                samples = [
-                    (y, _call(function, y, goal)) for y in (midpoint(x + h), midpoint(x - h))
-                ]
+                enough = math.ceil((self.places + 1 + 2 * self.roughness) / 3)
+                half = min(math.ceil(known), enough)
+                h, goal = acb(10) ** -half, 2 * half + 1
+                samples = [(y, _call(function, y, goal)) for y in map(midpoint, (x + h, x - h))]
                 x = midpoint(samples[1][0] + (first := _step(samples)))
                 if not magnitude(x - guess) < CLOSE_GUESS:
                     return None
-                if (known := -2 * magnitude(first) - SLOPE_PLACES) < 2 * enough - 3 * SLOPE_PLACES:
+                if (distance := -magnitude(first)) < enough - 1:
+                    known = max(distance, 2 * distance - self.roughness)
                     continue
-                last_goal = self.places + self.loss + 1
+                last_goal = math.ceil(self.places + self.roughness + 1)
                 samples.append((x, _call(function, x, last_goal)))
                 second, fall = _step(samples), abs(samples[2][1] / samples[1][1])
-                share = 10 * fall + acb(10) ** (math.ceil(goal) - math.ceil(last_goal))
-                x, error = midpoint(x + second), magnitude(second * share)
-                if -magnitude(second) < known:  # noise, more than curvature, spoiled the first two
-                    self.loss = min(MOST_LOSS, max(self.loss, goal + magnitude(second) + 1))
-                if error < -self.places:
+                share = 10 * fall + acb(10) ** (goal - last_goal)
+                x, known = midpoint(x + second), -magnitude(second * share)
+                seen = magnitude(second) + 2 * half + 1
+                self.roughness = max(FIRST_ROUGHNESS, seen, self.roughness - FORGETTING)
+                if known > self.places:
                     return widen(x, acb(10) ** -self.places)
-                known = -error
         return None
 
 

@@ -213,6 +213,8 @@ class Job:
     turn: int = 1
     #: Whether it runs no user's code. A lone task then runs in this process, and saves a start.
     is_ours: bool = False
+    #: Work for this process, which begins once the workers have their first tasks.
+    meanwhile: Callable[[], None] = lambda: None
 
 
 def _here(job: Job, argument: Any) -> Any:
@@ -229,15 +231,24 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
         saved = f"{journal.done} of {journal.total} tasks are saved in {journal.path}"
         print(f"resuming: {saved}", file=sys.stderr)
     if not left:
+        job.meanwhile()
         return
     tasks = _turned((task for task in enumerate(job.arguments) if task[0] not in journal), job.turn)
-    if pool.scheduler:
-        outcomes = cluster(job.function, tasks, pool.scheduler)
-    elif job.is_ours and job.count == 1 and not pool.workers:
+    if job.is_ours and job.count == 1 and pool == Pool():
+        job.meanwhile()
         journal.add(0, _here(job, next(tasks)[1]))
         return
+    workers = min(left, pool.workers or cores())
+
+    def in_order() -> Iterator[Task]:
+        yield from islice(tasks, workers)
+        job.meanwhile()
+        yield from tasks
+
+    if pool.scheduler:
+        outcomes = cluster(job.function, in_order(), pool.scheduler)
     else:
-        outcomes = _local(job.function, tasks, min(left, pool.workers or cores()))
+        outcomes = _local(job.function, in_order(), workers)
     with closing(outcomes), progress(job.label, journal.total, journal.done) as advance:
         for (index, argument), (succeeded, result) in outcomes:
             journal.add(index, result if succeeded else job.failure(argument, result))

@@ -126,7 +126,7 @@ FAULTS = [
     (BRANCH, "a sweep crosses the cut from a", "quantities/general.py",
      "return (height > 0) - (height < 0)", "return 0"),
     (PRECISION, "a corrected node skips its last step", "numerics/roots.py",
-     "x, error = midpoint(x + second),", "x, error = x,"),
+     "x, known = midpoint(x + second),", "x, known = x,"),
     (FALSE_PASS, "a bound state is judged by its modulus", "judging/measuring.py",
      "key=lambda x: (x.is_enough, x.digits))", "key=lambda x: (not x.is_enough, x.digits))"),
     (SIGN, "the drift of an inclined orbit", SOURCE, "drift = -path.x", "drift = path.x"),

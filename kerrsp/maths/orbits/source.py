@@ -92,18 +92,21 @@ def _at_rest(point: acb, row: list[acb]) -> Leg:
 
 
 def _phases(
-    strip: Strip, rate: Callable[[acb], acb], turns: int
+    strip: Strip, rate: Callable[[acb], acb], turns: int, spare: float = 0
 ) -> tuple[list[acb], list[acb], acb]:
     """Choose the nodes, and enclose exp(i phase) at each node and on the whole strip.
 
-    The phase starts at 0, and its derivative `rate` has the mean `turns`.
+    The phase starts at 0, and its derivative `rate` has the mean `turns`. The bound on the rest of
+    the integrand is expected to be about e^spare too large.
     """
     bound = strip.bound(lambda angle: rate(angle) - turns)
     growth = strip.width * (abs(turns) + bound)
     fall = (ctx.prec - SHARE_LOST * paths.lost_bits(ctx.prec)) * math.log(2)
     # An interpolant needs twice the nodes that a mean does.
     for_phase = 2 * (fall + max(0.0, magnitude(bound)) * math.log(10))
-    angles = periodic.nodes(strip.count_for(max(for_phase, fall + float(growth) + CRUDENESS)))
+    angles = periodic.nodes(
+        strip.count_for(max(for_phase, fall + float(growth) + spare + CRUDENESS))
+    )
     swings = strip.integrals([rate(x) - turns for x in angles], bound)
     phases = [(I * (turns * x + swing)).exp() for x, swing in zip(angles, swings, strict=True)]
     return angles, phases, _disc(growth.exp())
@@ -157,14 +160,19 @@ class Source:
             moments = both_ways(path.along(r), reach * psi.sin() * v, forth * weight, back * weight)
             return self.terms.radial_row(r, state, moments)
 
-        angles, phases, wide = _phases(strip, rate, self.n)
+        boxes = [*map(radius, strip.boxes)]
+        starts = (acb(box.real.min(path.r1).max(path.r2).lower()) for box in boxes)
+        grown = [
+            self._grown(r, (acb(1), acb(0)), box)[0] for r, box in zip(starts, boxes, strict=True)
+        ]
+        angles, phases, wide = _phases(strip, rate, self.n, float(periodic.largest(grown).log()))
         radii = [*map(radius, angles)]
         states, incidence = self.wave.along(radii, is_ingoing)
         rows = [
             row(psi, r, state, phase, phase.conjugate())
             for psi, r, state, phase in zip(angles, radii, states, phases, strict=True)
         ]
-        boxes, order, edge = [*map(radius, strip.boxes)], [float(r.real) for r in radii], []
+        order, edge = [float(r.real) for r in radii], []
         for psi, box in zip(strip.boxes, boxes, strict=True):
             near = min(bisect_left(order, float(box.real)), len(order) - 1)
             edge.append(row(psi, box, self._grown(radii[near], states[near], box), wide, wide))

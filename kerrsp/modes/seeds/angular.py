@@ -25,18 +25,18 @@ LATITUDES = [math.cos(math.pi * (k + 0.5) / 25) for k in range(25)]
 
 
 def _places(c: Exact) -> float:
-    """The decimal places that tell curves apart, since two can come within e^(-2 |Re c|)."""
+    """Count the decimal places that tell curves apart: two can come within e^(-2 |Re c|)."""
     return 12 + abs(float(c.re))
 
 
 def _digits(c: Point) -> int:
-    """The digits to which a seed needs its inputs."""
+    """Count the digits to which a seed needs its inputs."""
     return max(ROUGH_DIGITS, math.ceil(_places(c.rough())) + SPARE_DIGITS)
 
 
 @lru_cache(maxsize=256)
 def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
-    """Go along the straight line from c = 0.
+    """Follow an eigenvalue along the straight line from c = 0.
 
     Steps are set by the turn of the eigenvector, which tells apart curves whose values all but
     coincide.
@@ -68,18 +68,18 @@ def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
 
 
 def seed_of(problem: Spheroid) -> AngularSeed:
-    """The seed that carries a problem's label."""
+    """Find the seed that carries a problem's label."""
     return follow(problem.s, problem.l, problem.m, problem.c.rough(_digits(problem.c)))
 
 
 def landmark(problem: Spheroid, seed: AngularSeed) -> Landmark:
-    """Where to read the seed's sign. A pole will not do: there S may be as small as e^-|c|."""
+    """Choose where to read the seed's sign. At a pole, S may be as small as e^-|c|."""
     values = doubles_at(problem, seed.vector, LATITUDES)
     return max(map(Landmark, LATITUDES, values), key=lambda point: abs(point.value))
 
 
 def label_of(problem: Spheroid, separation: Point) -> float:
-    """The l near this one whose straight line ends at a mode's A. A mode's own path is curved."""
+    """Find the nearby l whose straight line ends at a mode's A. A mode's own path is curved."""
     l, target = problem.l, separation.rough(_digits(problem.c))
     for other in (l + k for k in sorted(range(-LABEL_REACH, LABEL_REACH + 1), key=abs)):
         if other >= max(abs(problem.s), abs(problem.m)):

@@ -22,13 +22,13 @@ OVERTONES_PER_UNIT = 4
 
 
 def overtone_like(guess: complex) -> int:
-    """The n of a Schwarzschild mode that is about as damped."""
+    """Estimate the n of a Schwarzschild mode that is about as damped."""
     return max(0, round(-OVERTONES_PER_UNIT * guess.imag))
 
 
 @lru_cache(maxsize=256)
 def seed(mode: Mode, a: float, guess: complex) -> Node:
-    """The nearest root that several inversions lead to. l is followed from c = 0."""
+    """Find the nearest root that several inversions lead to. l is followed from c = 0."""
     c, t = a * guess, math.asin(a)
     value = angular.follow(mode.s, mode.l, mode.m, Exact(Fraction(c.real), Fraction(c.imag))).value
     start, found = Node(t, guess, complex(value)), []
