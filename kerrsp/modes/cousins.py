@@ -153,6 +153,9 @@ class CousinCurve(Curve):
         return LOOSENESS * min(math.sqrt(1 - self.problem.a**2), abs(node.omega))
 
     def where(self, node: Node) -> str:
+        if isinstance(self.problem, Transmission) and not self.problem.m:
+            place = f"a = {node.t:.5g}, ω = {node.omega.imag:.5g}i"
+            return f"{place}, where it meets another curve; near= reaches the modes beyond"
         name, omega = "μ" if isinstance(self.problem, Massive) else "a", self._omega(node)
         return f"{name} = {node.t:.5g}, ω = {omega.real:.5g}{omega.imag:+.5g}i"
 

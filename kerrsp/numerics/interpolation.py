@@ -119,7 +119,7 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> li
         if values is None:
             return None
         polynomials = polynomials or [acb_poly([]) for _ in values]
-        errors = [midpoint(y - x) for y, x in zip_longest(values, predicted, fillvalue=0)]
+        errors = [midpoint(y - x) for y, x in zip_longest(values, predicted, fillvalue=acb(0))]
         weight = nodal(xs[k])
         steps = [nodal * midpoint(error / weight) for error in errors]
         polynomials = [p + step for p, step in zip(polynomials, steps, strict=True)]

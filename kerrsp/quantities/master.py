@@ -180,7 +180,7 @@ class OfMaster(Record):
             and pole > 0
         ):
             raise SingularError(
-                f"at ω = -{pole}i/4 the two exponents at the horizon differ by an integer, and "
+                f"at ω = {-pole / 4:g}i the two exponents at the horizon differ by an integer, and "
                 "the ingoing solution is not defined; move ω slightly"
             )
         if not (is_ingoing or self.omega):
