@@ -104,6 +104,9 @@ class Study:
                 found = case.quantity.route(self.method).pinned(record, precision, size)
                 seconds = time.perf_counter() - start
             value = rounded(mapped(acb.mid, found), self._measured + 2)
+            if case.quantity.has_own_parts:
+                real, imaginary = numerals.flatten(value)
+                value = numerals.Numeral(real.re, imaginary.re)
         except (KerrspError, ArithmeticError, ValueError) as error:
             return claim, Answer(verdict="crashed", message=str(error))
         return replace(claim, value=value), Answer(value, seconds)

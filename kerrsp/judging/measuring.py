@@ -202,8 +202,10 @@ def _against_sum(claim: Claim, source: Source) -> Measure:
     digits = enough if enough <= FIRST_SUM_DIGITS + SUM_STEP else FIRST_SUM_DIGITS
     while True:
         found = _against(claim, claim.expected(0, source, digits), 0)
+        if not usable(found.expected):  # a sum is 0 only if it is exactly so
+            return replace(found, summed_to=digits)
         error, doubt = 10.0**-found.digits, 10.0**-digits
-        allowed = 10.0 ** -_needed(claim, found.expected) if usable(found.expected) else math.inf
+        allowed = 10.0 ** -_needed(claim, found.expected)
         if error + doubt <= allowed or error >= max(allowed + doubt, 10 * doubt) or digits >= most:
             return replace(found, digits=min(found.digits, digits), summed_to=digits)
         digits = min(digits + SUM_STEP, enough) if digits < enough else digits + 1

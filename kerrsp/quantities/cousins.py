@@ -12,7 +12,7 @@ from flint import acb
 
 from ..engine import Analytic, Case, Quantity, Record, Route, Value, compute, physics, public
 from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
-from ..engine.habits import Convention, Lookalike, neighbours
+from ..engine.habits import Convention, Lookalike, Lookup, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
 from ..engine.parameter import Default, Parameter, Substitute, Values
 from ..engine.quantity import always
@@ -303,6 +303,11 @@ def _principal(sign: int, values: Values) -> Values:
     return {**values, "n": n + sign * (l + 1)}
 
 
+def _with_energy_rate(case: Case, lookup: Lookup) -> acb:
+    omega = lookup(case)
+    return acb(omega.real, 2 * omega.imag)
+
+
 _PRINCIPAL = Convention(
     "principal-n",
     "the principal number l + n + 1 in place of n",
@@ -351,7 +356,12 @@ GUIDES = [
     _massive_guide(
         BOUND_STATE,
         cases=_OF_STATES,
-        conventions=(*_SIGNS, _PRINCIPAL, *_LABELLING),
+        conventions=(
+            conventions.acting(_ENERGY_RATE, _with_energy_rate),
+            *_SIGNS,
+            _PRINCIPAL,
+            *_LABELLING,
+        ),
         headings=_frequency(["omega_bound", "omega_QBS", "quasibound"]),
     ),
     _massive_guide(

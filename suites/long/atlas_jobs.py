@@ -19,8 +19,10 @@ JOBS = {
     "radial solutions": ("radial_",),
     "ν": ("nu",),
     "excitation factor": ("excitation_factor",),
-    "orbits": ("orbit_",),
+    "orbits": ("orbit_", "mino_", "separatrix"),
     FLUXES: ("flux_", "angular_flux", "carter_flux", "source_amplitude"),
+    "total fluxes": ("total_flux", "total_angular", "total_carter"),
+    "a scalar's bound states": ("bound_state", "growth_rate"),
     "Tricomi's U": ("tricomi_u",),
 }
 RANGES = {"s": "s", "l": "l", "n": "n", "a": "|a|", "c": "|c|"}

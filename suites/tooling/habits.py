@@ -122,7 +122,7 @@ HABITS = {
     "conjugate-mixing": lambda name, x: mp.conj(ours(name, x)),
     "d-theta": lambda name, x: -mp.sqrt(1 - number(x["u"]) ** 2) * ours(name, x),
     "d-tortoise": lambda name, x: (1 - 2 / number(x["r"])) * ours(name, x),
-    "energy-rate": lambda name, x: 2 * ours(name, x),
+    "energy-rate": lambda name, x: 2 * ours(name, x) - (name == "bound_state") * ours(name, x).real,
     "flip-s": lambda name, x: ours(name, x, s=-x["s"]),
     "free-normalisation": lambda name, x: ours(name, x) * (3 - x["l"] * 1j),
     "lambda": as_lambda,

@@ -71,3 +71,18 @@ def test_either_side_of_each_cut_passes(cli):
 def test_an_unnamed_value_of_the_confluent_equation_is_still_heunc(cli):
     text = "q,alpha,gamma,delta,epsilon,z,value\n1,1,2,3,-1,0.5,0.61212464\n"
     assert "PASS: 1 case" in audited(cli, text)
+
+
+def test_a_frequency_that_is_rounded_up_past_the_mass_does_not_decide(cli):
+    text = "mu,omega_re,omega_im\n0.0126,0.013,1.3e-19\n0.01,0.0100,1.668e-20\n"
+    assert "say which" in audited(cli, text, "l=1 m=1 n=0 a=0.9")
+
+
+def test_a_growth_rate_may_be_headed_as_a_part_of_omega(cli):
+    text = "mu,M*omega_I\n0.2,1.51909e-14\n"
+    assert "PASS: 1 case" in audited(cli, text, f"{STATE} quantity=growth_rate")
+
+
+def test_a_study_of_a_bound_state(cli, no_pages):
+    done = cli("converge bound_state l=1 m=1 n=0 a=0.99 mu=0.42 --precision 16,32 --target 12")
+    assert done.status == 0, done.out + done.err

@@ -21,7 +21,7 @@ CASES = {
         f"--quantity nu {WAVES}",
         ORBITS,
         f"l=2 m=-1,2 k=1 n=1 {ORBITS}",
-        f"--quantity source_amplitude_horizon s=2 l=2 m=2 k=1 n=1 {ORBITS}",
+        "--quantity source_amplitude_horizon s=2 l=2 m=2 k=1 n=1 a=0.6,-0.6 p=11 e=0.2 x=0.5",
         "--quantity total_flux_infinity a=-0.6 p=20 e=0.1 x=1,-1",
     ],
     "kerrgeopy": [ORBITS, "--quantity separatrix a=-0.6 e=0.2 x=0.5,-0.5"],

@@ -110,3 +110,10 @@ def test_a_long_sum_uses_workers_and_resumes(cli, monkeypatch):
 def test_workers_are_refused_where_they_would_do_nothing(cli):
     done = cli("eval tricomi_u a=1 b=2 z=3 --workers 2")
     assert done.status == 2 and "kerrsp table" in done.err
+
+
+@pytest.mark.parametrize("options", ["", "--require 8"])
+def test_a_total_that_is_exactly_zero(cli, options):
+    for cell, verdict in (("0.000e+00", "PASS: 1 case (1 pass)"), ("2.377e-03", "FAIL")):
+        Path("t.csv").write_text(f"a,p,e,x,Qdot_inf\n0.9,12,0.2,1,{cell}\n")
+        assert verdict in cli(f"audit t.csv {options}").out

@@ -88,7 +88,8 @@ def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
             hint = suggest(name, catalogue.QUANTITIES)
             raise InputError(f"a table cannot hold the quantity {shorten(name)}; {hint}")
         target = column.target
-    named = catalogue.GUIDES.get(str(given.get("quantity")))
+    word = str(given.get("quantity"))  # a growth rate in a column omega_im is a bound state's part
+    named = catalogue.GUIDES.get(word.replace("growth_rate", "bound_state"))
     if named and named.headings.is_frequency and target == headings.targets()["omega"]:
         return Target((named.quantity.name,)), ["quantity"]
     if target.form != "solution":

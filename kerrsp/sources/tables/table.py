@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import islice, product
 from pathlib import Path
 from typing import NamedTuple
@@ -225,7 +226,9 @@ class Table:
                         and not claim.unsupported
                     ):
                         assert isinstance(claim.value, Numeral)
-                        if abs(claim.value.re) >= claim.case().values["mu"]:
+                        size = claim.value.re.copy_abs()
+                        last_place = Fraction(10) ** int(size.as_tuple().exponent)
+                        if Fraction(size) - last_place >= claim.case().values["mu"]:
                             return
                         is_asked = True
         if is_asked:
