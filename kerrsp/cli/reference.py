@@ -1,5 +1,6 @@
 """Commands about the reference itself: eval, list, validate, ledger and golden."""
 
+import sys
 from collections import Counter
 from itertools import islice
 from pathlib import Path
@@ -97,6 +98,8 @@ def ledger(
         with files.atomic(out) as stream:
             stream.write(ledger.ledger(report))
     print(report.headline if out else ledger.ledger(report))
+    if not report.passed:
+        print("kerrsp validate --full names each case that fails", file=sys.stderr)
     return 0 if report.passed else 1
 
 

@@ -20,8 +20,8 @@ from . import chain
 from .named import MOST_DRIFT, SURPLUS, ModeAtSpin, solve
 from .seeds import following, tracking
 
-#: Interpolation aims at this many decimal places beyond the digits, since |ω| may be only 0.1.
-INTERPOLATED_PLACES = 3
+#: Interpolation aims at this many decimal places beyond the digits, since ω or A may be only 0.01.
+INTERPOLATED_PLACES = 4
 #: A mode that is solved in doubles has about this many decimal places.
 DOUBLE_PLACES = 11
 

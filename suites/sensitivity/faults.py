@@ -105,7 +105,7 @@ FAULTS = [
     (BRANCH, "the separatrix of the other sense", "maths/orbits/separatrix.py",
      "-cross * rational(a * x)", "cross * rational(a * x)"),
     (SIGN, "the mass in a massive field's equation", "maths/waves/cousins.py",
-     "lam + mass_squared", "lam - mass_squared"),
+     "+ mass_squared * (1", "- mass_squared * (1"),
     (SIGN, "c² of a massive field", "problem/cousins.py", "(x) * -1j * like", "(x) * like"),
     (SIGN, "a coefficient of Dolan's fraction", "witness/cousins.py",
      "q * a + 2j * m", "q * a - 2j * m"),
