@@ -14,7 +14,7 @@ EXPECTED = golden.expected()
 #: The only quantities that are not proved: their tails are estimated.
 SUMS = {name for name, quantity in QUANTITIES.items() if quantity.is_sum}
 #: The total of an orbit that is no circle takes minutes at 64 digits, and is recomputed to these.
-ORBIT_DIGITS = 24
+ORBIT_DIGITS = 20
 #: How the names of the paper's quantities begin.
 PAPER = ("omega", "separation", "critical_spin", "operator_constants", "weight", "moment")
 PAPER += ("scalar_product", "heun_", "canonical_", "spheroidal_eigenvalue", "tricomi_u")

@@ -239,9 +239,8 @@ def other_physics(name):
     if name.startswith(("orbit", "mino", "separatrix")):  # where Q is Carter's constant
         return {key: x for key, x in OF_HOLE.items() if key != "Q"}
     found = OF_HOLE | OF_FIELD | (OF_SOURCE if "flux" in name or "source" in name else {})
-    return {
-        key: x for key, x in found.items() if key not in [*point(name), "Q" * ("carter" in name)]
-    }
+    own = [*point(name), "Q" * ("carter" in name), "x" * name.startswith("total")]
+    return {key: x for key, x in found.items() if key not in own}
 
 
 @each_quantity
@@ -295,9 +294,7 @@ SIGNATURES = one_of_each(lambda x: (x.signature, x.record, shape(x)))
 )
 def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
     given = point(name)
-    pairs = numbers(
-        getattr(kerrsp, name)(**given, digits=most(name, 16 if name.startswith(SLOW) else 30))
-    )
+    pairs = numbers(getattr(kerrsp, name)(**given, digits=most(name, 30)))
     for answer, status in ((pairs, 0), (spoiled(name, pairs), 1)):
         write_code(name, answer)
         process.shut_down()

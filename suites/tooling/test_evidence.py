@@ -51,8 +51,10 @@ NODES = [*nodes()]
 def test_no_radius_is_dropped_but_by_midpoint():
     unwatched = ("mid", "mid_rad_10exp", "man_exp", "chop")
     found = {file for file, node in NODES if getattr(node, "attr", "") in unwatched}
-    # Seeds are only guesses, and a certificate's file holds exact coefficients.
-    assert {x for x in found if not x.startswith("modes/seeds/")} == {"certify/certificate.py"}
+    # Seeds are only guesses, and a certificate's file holds exact coefficients. A sum sends
+    # whole balls between processes.
+    exact = {"certify/certificate.py", "maths/orbits/sums.py"}
+    assert {x for x in found if not x.startswith("modes/seeds/")} == exact
 
 
 def test_nothing_that_proves_writes_its_own_evidence():

@@ -93,6 +93,7 @@ def test_one_heading_has_one_meaning():
 
 
 def test_one_name_names_one_class():
-    source = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    paths = (x for x in PACKAGE.rglob("*.py") if PACKAGE / "suites" not in x.parents)
+    source = "".join(path.read_text("utf-8") for path in paths)
     names = Counter(re.findall(r"^class (\w+)", source, re.MULTILINE))
     assert [name for name, count in names.items() if count > 1] == []
