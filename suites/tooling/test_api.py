@@ -77,6 +77,7 @@ def test_printed_text_keeps_the_contract(digits):
             )
 
 
+@pytest.mark.thorough
 def test_a_thousand_digits():
     values = [kerrsp.omega(**MODE | {"a": 0}, digits=d).to_mpmath() for d in (1000, 1010)]
     with mpmath.workdps(1020):

@@ -18,7 +18,16 @@ long = runpy.run_path(str(Path(__file__).parents[1] / "long" / "sweeps.py"))
 DIGITS, POINTS = 5, 60
 
 
-@pytest.mark.parametrize(("name", "parameter"), long["PAIRS"])
+def pairs():
+    """Each quantity with each of its sweeps. All but the first of a family's are thorough."""
+    seen = set()
+    for name, parameter in long["PAIRS"]:
+        family = catalogue.quantity(name).function.__module__, parameter
+        yield pytest.param(name, parameter, marks=pytest.mark.thorough if family in seen else ())
+        seen.add(family)
+
+
+@pytest.mark.parametrize(("name", "parameter"), [*pairs()])
 def test_a_sweep_gives_the_proved_digits(name, parameter):
     dice = random.Random(1)
     line = long["drawn"](name, parameter, dice, 0.02)

@@ -83,6 +83,7 @@ def test_what_is_not_a_complete_list(modes, cause):
         ("s=0 l=0 m=0 a=0.5", "re=5.1..5.3 im=-3.7..-3.6", "branch point near ω = 5.203-3.65i"),
     ],
 )
+@pytest.mark.thorough
 def test_a_refusal_offers_a_rectangle_that_works(cli, labels, sides, cause):
     done = cli(f"modes {labels} {sides}")
     assert done.status == 2 and re.search(cause, done.err)

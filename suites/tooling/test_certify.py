@@ -148,6 +148,7 @@ def test_the_spin_reached_lies_within_the_pieces():
     assert run._reached([piece], Fraction("0.99999")) == Fraction("0.99996558")
 
 
+@pytest.mark.thorough
 def test_dense_proved_rows_are_read_off_a_curve(monkeypatch):
     mode, spins = {"s": -2, "l": 3, "m": 1, "n": 0}, [Fraction(k - 200, 4000) for k in range(400)]
     single = [

@@ -80,6 +80,7 @@ def test_unreachable_value_exits_with_one(cli):
     assert "imaginary axis" in done.err
 
 
+@pytest.mark.thorough
 def test_figures(cli):
     assert cli("figures --out drawn").status == 0
     pictures = sorted(Path("drawn").glob("*.png"))
@@ -90,6 +91,7 @@ def test_figures(cli):
             assert len(image.getcolors()) > 20
 
 
+@pytest.mark.thorough
 def test_validate_is_the_same_in_parallel(cli):
     runs = [cli(f"validate appendices special --digits 90 --workers {n} --out {n}") for n in (1, 2)]
     assert [done.status for done in runs] == [0, 0]

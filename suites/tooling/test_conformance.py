@@ -287,9 +287,17 @@ PROGRAM = f"exec:{shlex.quote(sys.executable)} -I -S code.py"
 SIGNATURES = one_of_each(lambda x: (x.signature, x.record, shape(x)))
 
 
+def sampled(pairs, is_kept):
+    """Mark as thorough each (quantity, thing) that plain tox can do without."""
+    return [pytest.param(*x, marks=() if is_kept(*x) else pytest.mark.thorough) for x in pairs]
+
+
 @pytest.mark.parametrize(
     ("name", "spec"),
-    [*product(catalogue.QUANTITIES, ["code.py"]), *product(SIGNATURES, [PROGRAM])],
+    sampled(
+        [*product(catalogue.QUANTITIES, ["code.py"]), *product(SIGNATURES, [PROGRAM])],
+        lambda name, spec: not catalogue.quantity(name).is_sum,
+    ),
     ids=lambda x: x.partition(":")[0],
 )
 def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
@@ -345,7 +353,11 @@ CONVENTIONS = [(name, c) for name, guide in catalogue.GUIDES.items() for c in gu
 DIAGNOSED = {c: name for name, c in reversed(CONVENTIONS)}
 
 
-@pytest.mark.parametrize(("name", "convention"), CONVENTIONS, ids=lambda x: getattr(x, "name", x))
+@pytest.mark.parametrize(
+    ("name", "convention"),
+    sampled(CONVENTIONS, lambda name, c: DIAGNOSED[c] == name and c.name != "principal-n"),
+    ids=lambda x: getattr(x, "name", x),
+)
 def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, convention):
     rows, shows = [], False
     with mp.workdps(30):

@@ -31,6 +31,7 @@ def copy_of_kerrsp(folder):
     return python
 
 
+@pytest.mark.thorough
 def test_a_toy_quantity(tmp_path, write):
     python = copy_of_kerrsp(tmp_path)
     blocks = re.findall(r"^```python add=(\S+)\n(.*?)^```", RECIPE.read_text("utf-8"), re.M | re.S)

@@ -130,6 +130,7 @@ def test_another_file_is_not_taken_for_a_journal(write):
     assert path.read_text() == "my notes"
 
 
+@pytest.mark.thorough
 def test_cluster_with_a_lost_worker(cli, expected):
     """A real scheduler and two worker processes, on loopback."""
     from distributed import LocalCluster
