@@ -16,7 +16,7 @@ from kerrsp.report.text import duration, markdown_table
 
 #: We aim to be this many times as fast as 0.3.0, and an audit of sums may take this many evals.
 GAIN = MOST = 3
-ROUNDS = 3
+ROUNDS = 2
 #: The spins of Motohashi's tables, doi:10.5281/zenodo.14380191.
 SPINS = "a=0..0.999:0.001," + ",".join(f"0.{'9' * k}{x}" for k in (3, 4, 5) for x in (3, 6, 9))
 DAMPED = ["l=3 m=-1 n=4", "l=2 m=1 n=6", "l=5 m=-3 n=2"]
