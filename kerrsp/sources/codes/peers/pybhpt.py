@@ -30,7 +30,8 @@ CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-t
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
 _OF_MODES = ("angular_flux", "carter_flux", "source_amplitude")
-COVERS = ["generic-orbits", "scalar-fluxes", "scalar-orbits", "plus-two", "orbit-totals"]
+# A total can take pybhpt minutes, so it is asked only with --covers orbit-totals and a --timeout.
+COVERS = ["generic-orbits", "scalar-fluxes", "scalar-orbits", "plus-two"]
 COVERS += [f"{stem}_{side}" for stem in _OF_MODES for side in ("infinity", "horizon")]
 COVERS += ["mino_frequencies"]
 #: An orbit's samples double from 256 until an amplitude changes by SETTLED, or up to MOST_SAMPLES.
