@@ -6,23 +6,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from itertools import groupby, product
+from itertools import product
 
 from flint import acb
 
-from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
+from ..engine import Quantity, Value, compute, public, witness
 from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Physics
 from ..engine.habits import Choice
 from ..engine.parameter import Values
-from ..errors import InputError, SingularError
-from ..maths.heun import dense, general, paths
+from ..errors import InputError
 from ..maths.heun.series import Equation
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
-from ..numbers.precision import GUARD, bits, working
 from ..witness import series
-from . import conventions, special
+from . import conventions, local_solutions, special
 from .records import check_off_cut
 from .special import HAIR, OfHeun
 
@@ -99,39 +97,30 @@ def heunc_second(
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfGeneral(Record):
+class OfGeneral(local_solutions.OfSolution):
     """The arguments of the general Heun function."""
 
     a: Exact
-    q: Exact
-    alpha: Exact
     beta: Exact
-    gamma: Exact
-    delta: Exact
-    z: Exact
 
     @property
     def given(self) -> list[Exact]:
         return [self.a, self.q, self.alpha, self.beta, self.gamma, self.delta]
 
-    def balls(self) -> list[acb]:
-        """Enclose a, q, α, β, γ and δ at the working precision."""
-        return [x.ball() for x in self.given]
+    @property
+    def is_constant(self) -> bool:
+        return not (self.q or (self.alpha and self.beta))
 
+    def equation(self) -> Equation:
+        return Equation.general(*self.balls())
 
-def _equation(x: OfGeneral | OfHeun, is_second: bool) -> Equation:
-    eq = Equation.general(*x.balls()) if isinstance(x, OfGeneral) else Equation(*x.balls())
-    return eq.second() if is_second else eq
+    def side(self, z: Exact) -> int:
+        height = _over_a(z, self.a).im
+        return (height > 0) - (height < 0)
 
 
 def _over_a(z: Exact, a: Exact) -> Exact:
     return z * a.conjugate() * (1 / (a.re**2 + a.im**2))
-
-
-def _side_of_a(x: OfGeneral | OfHeun, z: Exact) -> int:
-    """Tell on which side of the line through 0 and a the point z lies: -1, 0 or 1."""
-    height = _over_a(z, x.a).im if isinstance(x, OfGeneral) else 0
-    return (height > 0) - (height < 0)
 
 
 def _check(is_second: bool, x: OfGeneral | OfHeun) -> None:
@@ -152,21 +141,6 @@ def _check(is_second: bool, x: OfGeneral | OfHeun) -> None:
         )
 
 
-def _is_constant(x: OfGeneral | OfHeun, is_second: bool) -> bool:
-    return isinstance(x, OfGeneral) and not (is_second or x.q or (x.alpha and x.beta))
-
-
-def _at_origin(x: OfGeneral | OfHeun) -> acb:
-    """Give the second solution at z = 0."""
-    if x.gamma.re >= 1:
-        raise SingularError("z^(1-γ) has no value at z = 0, since Re γ ≥ 1")
-    return acb(0)
-
-
-def _is_real(is_second: bool, x: OfGeneral | OfHeun) -> bool:
-    return not (any(y.im for y in (*x.given, x.z)) or (is_second and x.z.re < 0))
-
-
 def _regime(x: OfGeneral) -> str:
     ratios = [complex(x.z), complex(x.z) / complex(x.a)]
     if all(abs(z) < 1 for z in ratios):
@@ -178,40 +152,10 @@ def _regime(x: OfGeneral) -> str:
     )
 
 
-def _power(is_second: bool, x: OfGeneral | OfHeun, z: acb) -> acb:
-    return z ** (1 - x.gamma.ball()) if is_second else acb(1)
-
-
-def _by_taylor_steps(is_second: bool, order: int, x: OfGeneral | OfHeun) -> acb:
-    if is_second and not x.z:
-        return _at_origin(x)
-    if _is_constant(x, is_second):
-        return acb(1 - order)
-    return general.local(_equation(x, is_second), x.z.ball())[order] * _power(
-        is_second, x, x.z.ball()
-    )
-
-
 def _along_ray(is_second: bool, order: int, x: OfGeneral | OfHeun, goal: int) -> acb:
     if is_second and not x.z:
-        return _at_origin(x)
+        return local_solutions.second_at_origin(x)
     return series.heun(x.balls(), x.z.ball(), is_second)[order]
-
-
-def _sweep(
-    is_second: bool, order: int, x: OfGeneral | OfHeun, points: Sequence[Exact], digits: int
-) -> list[acb | None]:
-    found: dict[Exact, acb] = {}
-    least, side = bits(digits + GUARD), partial(_side_of_a, x)
-    with working(least + 3 * paths.lost_bits(least)):
-        eq = _equation(x, is_second)
-        for _, some in groupby(sorted(points, key=side), side):
-            for line in () if _is_constant(x, is_second) else dense.lines([*some]):
-                balls = [z.ball() for z in line]
-                states = dense.along(eq, balls, partial(general.local, eq), least)
-                for z, ball, state in zip(line, balls, states, strict=True):
-                    found[z] = state[order] * _power(is_second, x, ball)
-    return [found.get(z) for z in points]
 
 
 def _quantity(function: Callable[..., Value], is_second: bool, order: int = 0) -> Quantity:
@@ -225,13 +169,13 @@ def _quantity(function: Callable[..., Value], is_second: bool, order: int = 0) -
         " ".join(names),
         OfHeun if is_confluent else OfGeneral,
         {
-            "taylor": Route(partial(_by_taylor_steps, is_second, order), takes_steps=True),
+            "taylor": local_solutions.by_taylor_steps(is_second, order),
             "ray": witness(partial(_along_ray, is_second, order)),
         },
         check=partial(_check, is_second),
         regime=special.HEUNC.regime if is_confluent else _regime,
-        is_real=partial(_is_real, is_second),
-        sweeps=[Sweep("z", partial(_sweep, is_second, order))],
+        is_real=partial(local_solutions.is_real, is_second),
+        sweeps=[local_solutions.in_z(is_second, order)],
     )
 
 

@@ -14,7 +14,7 @@ from ..engine.habits import Convention, Lookalike, Lookup, neighbours
 from ..engine.labels import DEGREE, SPIN_WEIGHT
 from ..engine.parameter import Values
 from ..errors import InputError, SingularError
-from ..maths.heun import paths
+from ..maths.heun import dense
 from ..maths.heun.series import State
 from ..maths.waves import master
 from ..numbers.exact import Exact, rational
@@ -223,7 +223,7 @@ def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Q
 
     def sweep(x: OfMaster, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
         least = bits(digits + GUARD)
-        with working(least + 3 * paths.lost_bits(least)):
+        with working(dense.bits_for(least)):
             found = x.at(radii, is_ingoing, least)
         return [found[r][order] for r in radii]
 

@@ -11,7 +11,7 @@ from flint import acb
 from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
 from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
 from ..engine.habits import Lookalike, neighbours
-from ..maths.heun import confluent, paths
+from ..maths.heun import confluent, dense
 from ..maths.paper import angular
 from ..maths.paper.operator import Operator
 from ..maths.waves import radial
@@ -164,7 +164,7 @@ def _in_radius(is_ingoing: bool, order: int) -> Sweep:
         elif x.problem.is_static:
             return [None] * len(radii)
         least = bits(digits + GUARD)
-        with working(least + loss(x) + 3 * paths.lost_bits(least)):
+        with working(dense.bits_for(least) + loss(x)):
             op = Operator.of(x.problem)
             found = radial.at_many(op, x.separation(), radii, is_ingoing, least)
         return [found[r][order] for r in radii]

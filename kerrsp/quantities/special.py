@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -10,20 +10,18 @@ from itertools import product
 
 from flint import acb
 
-from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
+from ..engine import Quantity, Record, Route, Value, compute, public, witness
 from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Physics
 from ..engine.habits import Choice, Convention
 from ..engine.parameter import Parameter, Substitute, Values
 from ..errors import InputError
-from ..maths.heun import confluent, dense, paths
 from ..maths.heun.series import Equation
 from ..maths.paper import moments
 from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
-from ..numbers.precision import GUARD, bits, working
 from ..witness import contours, series
-from . import conventions
+from . import conventions, local_solutions
 from .records import check_off_cut
 
 __all__ = ["tricomi_u", "heunc", "heunc_derivative"]
@@ -92,23 +90,21 @@ class OfTricomi(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfHeun(Record):
+class OfHeun(local_solutions.OfSolution):
     """The arguments of the confluent Heun function."""
 
-    q: Exact
-    alpha: Exact
-    gamma: Exact
-    delta: Exact
     epsilon: Exact
-    z: Exact
 
     @property
     def given(self) -> list[Exact]:
         return [self.q, self.alpha, self.gamma, self.delta, self.epsilon]
 
-    def balls(self) -> list[acb]:
-        """Enclose q, α, γ, δ and ε at the working precision."""
-        return [x.ball() for x in self.given]
+    @property
+    def is_constant(self) -> bool:
+        return not (self.q or self.alpha)
+
+    def equation(self) -> Equation:
+        return Equation(*self.balls())
 
 
 def _u(x: OfTricomi) -> acb:
@@ -131,42 +127,8 @@ def _u_is_real(x: OfTricomi) -> bool:
     return not (x.a.im or x.b.im or x.z.im) and x.z.re >= 0
 
 
-def _heunc_is_real(x: OfHeun) -> bool:
-    return not any(y.im for y in (*x.given, x.z))
-
-
-def _heunc_routes(order: int) -> dict[str, Route[OfHeun]]:
-    """Build the routes to HeunC (order 0) or to its derivative (order 1)."""
-
-    def by_taylor_steps(x: OfHeun) -> acb:
-        if not (x.q or x.alpha):  # y = 1
-            return acb(1 - order)
-        return confluent.regular(Equation(*x.balls()), x.z.ball())[order]
-
-    def by_conformal_map(x: OfHeun, goal: int) -> acb:
-        return series.heunc(x.balls(), x.z.ball())[order]
-
-    return {
-        "taylor": Route(by_taylor_steps, takes_steps=True),
-        "conformal": witness(by_conformal_map),
-    }
-
-
-def _heunc_in_z(order: int) -> Sweep:
-    """Build the sweep of HeunC in z. Taylor series carry it along each straight line of points."""
-
-    def sweep(x: OfHeun, points: Sequence[Exact], digits: int) -> list[acb | None]:
-        found: dict[Exact, acb] = {}
-        least = bits(digits + GUARD)
-        with working(least + 3 * paths.lost_bits(least)):
-            eq = Equation(*x.balls())
-            for line in dense.lines(points) if x.q or x.alpha else ():
-                balls = [z.ball() for z in line]
-                states = dense.along(eq, balls, partial(confluent.regular, eq), least)
-                found |= {z: state[order] for z, state in zip(line, states, strict=True)}
-        return [found.get(z) for z in points]
-
-    return Sweep("z", sweep)
+def _by_conformal_map(order: int, x: OfHeun, goal: int) -> acb:
+    return series.heunc(x.balls(), x.z.ball())[order]
 
 
 def check_argument(x: OfHeun) -> None:
@@ -268,23 +230,34 @@ TRICOMI_U = Quantity(
     regime=_u_regime,
     is_real=_u_is_real,
 )
-_of_heun = partial(
-    Quantity,
-    parameters=with_argument(
-        q="the accessory parameter",
-        alpha="α",
-        gamma="γ, which must not be 0, -1, -2, …",
-        delta="δ",
-        epsilon=f"ε, with |εz| ≤ {MAX_PHASE}",
-    ),
-    signature="q alpha gamma delta epsilon z",
-    record=OfHeun,
-    check=_check_heunc,
-    regime=_heunc_regime,
-    is_real=_heunc_is_real,
-)
-HEUNC = _of_heun(heunc, routes=_heunc_routes(0), sweeps=[_heunc_in_z(0)])
-HEUNC_DERIVATIVE = _of_heun(heunc_derivative, routes=_heunc_routes(1), sweeps=[_heunc_in_z(1)])
+
+
+def _of_heun(function: Callable[..., Value], order: int) -> Quantity:
+    """Define the quantity for HeunC if `order` is 0, and for its derivative if it is 1."""
+    return Quantity(
+        function,
+        with_argument(
+            q="the accessory parameter",
+            alpha="α",
+            gamma="γ, which must not be 0, -1, -2, …",
+            delta="δ",
+            epsilon=f"ε, with |εz| ≤ {MAX_PHASE}",
+        ),
+        "q alpha gamma delta epsilon z",
+        OfHeun,
+        {
+            "taylor": local_solutions.by_taylor_steps(False, order),
+            "conformal": witness(partial(_by_conformal_map, order)),
+        },
+        check=_check_heunc,
+        regime=_heunc_regime,
+        is_real=partial(local_solutions.is_real, False),
+        sweeps=[local_solutions.in_z(False, order)],
+    )
+
+
+HEUNC = _of_heun(heunc, order=0)
+HEUNC_DERIVATIVE = _of_heun(heunc_derivative, order=1)
 
 _heun_guide = partial(
     AuditGuide,

@@ -66,6 +66,11 @@ def _patches(eq: Equation, state: State, start: acb, end: acb) -> Iterator[Patch
         start, state = node, patch.at(node)
 
 
+def bits_for(least: int) -> int:
+    """Return the precision at which `along` keeps `least` bits on a line as long as three paths."""
+    return least + 3 * paths.lost_bits(least)
+
+
 def along(
     eq: Equation, points: Sequence[acb], solve: Callable[[acb], State], least_bits: int
 ) -> Iterator[State]:
