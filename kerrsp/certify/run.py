@@ -1,7 +1,5 @@
 """Making and checking certificates, as tasks for the parallel runner."""
 
-import hashlib
-import json
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -22,7 +20,7 @@ from ..numbers.precision import bits, enclose, working
 from ..numerics.contraction import Unproved, proving
 from ..problem.labels import Mode, special_overtone
 from ..quantities.modes import OMEGA, SEPARATION
-from ..runs import runner
+from ..runs import files, runner
 from ..runs.journal import Journal
 from . import certificate, checking
 from .certificate import LABELS, Certificate
@@ -63,7 +61,7 @@ class Claimed(NamedTuple):
 
 
 def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+    return files.digest(parts)
 
 
 def _check_saved(done: Any, where: str) -> None:

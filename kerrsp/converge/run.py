@@ -1,7 +1,5 @@
 """The running of a convergence study: its folder, its resumption and its report."""
 
-import hashlib
-import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +12,7 @@ from ..errors import InputError
 from ..numbers.parameters import spell
 from ..report.model import Report, versions
 from ..report.rows import Row, check_rows
-from ..runs import runner
+from ..runs import files, runner
 from ..runs.journal import Journal, OtherSettings
 from ..sources.codes.locating import contents
 from .plan import StudyPlan
@@ -27,16 +25,12 @@ UNRECORDED = "0.1.0 or 0.2.0"
 HIDING = ("0.2.1", "0.2.2", "0.3.0")
 
 
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
-
-
 def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
     """Collect the settings that a saved run must share with this one to be resumed."""
     adapter, axes = plan.adapter, {name: [*map(spell, x)] for name, x in grid.axes.items()}
     found: dict[str, object] = {
         "quantity": plan.quantity.name,
-        "axes": _digest([axes, "both branches"] if grid.has_pairs else axes),
+        "axes": files.digest([axes, "both branches"] if grid.has_pairs else axes),
         "precisions": plan.precisions,
         "truncations": plan.truncations,
         "methods": plan.methods,
@@ -49,7 +43,7 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
 
 def default_folder(plan: StudyPlan, grid: Grid) -> Path:
     """Name a study's folder by a hash of its settings, so that a rerun finds it."""
-    return runner.RUNS / f"{plan.quantity.name}-{_digest(_identity(plan, grid))[:8]}"
+    return runner.RUNS / f"{plan.quantity.name}-{files.digest(_identity(plan, grid))[:8]}"
 
 
 def _changed_input(journal: Journal) -> str | None:

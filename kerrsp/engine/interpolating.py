@@ -32,28 +32,33 @@ FORGIVEN_DIGITS = 4
 SHARE_OF_LOSS = 0.4
 
 
-def _node(
-    route: Route, case: Case, mode: named.NamedMode | None, digits: int, extra: list[int]
-) -> list[acb] | None:
-    """Run a route once, with no proof and no second run to compare.
+class _Nodes:
+    """The nodes of one piece. Each is one run of a route, with no proof and no run to compare."""
 
-    `extra` holds the further bits that earlier nodes needed, and is raised if this one does.
-    """
-    if not (route.kernel or route.balls):
-        return None  # a driver has no quicker form
-    with suppress(KerrspError, ArithmeticError):
-        if case.mode_at_spin and not mode:
-            mode = named.solved(case.mode_at_spin, digits - GUARD, route.condition)
-        x = replace(case.record(mode), named=mode, may_estimate=True)
-        precision = bits(digits) + route.loss(x)
-        precision += int(SHARE_OF_LOSS * paths.lost_bits(precision)) if route.takes_steps else 0
-        for _ in range(2):
-            with working(precision + extra[0]):
-                found = route.pinned(x, digits, None)
-                if route.kernel or (lacking := digits - FORGIVEN_DIGITS - held_digits(found)) <= 0:
-                    return leaves(found)
-            extra[0] = min(RETRY_BITS, extra[0] + bits(min(lacking, digits) + 3))
-    return None
+    def __init__(self, route: Route, digits: int) -> None:
+        self.route, self.digits = route, digits
+        #: The further bits that earlier nodes needed, which the next is likely to need too.
+        self.extra = 0
+
+    def compute(self, case: Case, mode: named.NamedMode | None) -> list[acb] | None:
+        """Compute a node, or return None if it needs the route's full care."""
+        route, digits = self.route, self.digits
+        if not (route.kernel or route.balls):
+            return None  # a driver has no quicker form
+        with suppress(KerrspError, ArithmeticError):
+            if case.mode_at_spin and not mode:
+                mode = named.solved(case.mode_at_spin, digits - GUARD, route.condition)
+            x = replace(case.record(mode), named=mode, may_estimate=True)
+            precision = bits(digits) + route.loss(x)
+            precision += int(SHARE_OF_LOSS * paths.lost_bits(precision)) if route.takes_steps else 0
+            for _ in range(2):
+                with working(precision + self.extra):
+                    found = route.pinned(x, digits, None)
+                    lacking = 0 if route.kernel else digits - FORGIVEN_DIGITS - held_digits(found)
+                    if lacking <= 0:
+                        return leaves(found)
+                self.extra = min(RETRY_BITS, self.extra + bits(min(lacking, digits) + 3))
+        return None
 
 
 def _mode_finder(
@@ -93,10 +98,10 @@ def _piece(
     def direct(k: int) -> list[acb]:
         return times_power(k, cases[k].run(route, node_digits - GUARD, False)[0], -order)
 
-    mode_at, extra = _mode_finder(along, cases, node_digits), [0]
+    mode_at, nodes = _mode_finder(along, cases, node_digits), _Nodes(route, node_digits)
 
     def quick(k: int) -> list[acb] | None:
-        found = _node(route, cases[k], mode_at(k), node_digits, extra)
+        found = nodes.compute(cases[k], mode_at(k))
         return None if found is None else times_power(k, found, -order)
 
     found = interpolation.relative(

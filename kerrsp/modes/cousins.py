@@ -13,14 +13,13 @@ from ..errors import TrackingError
 from ..maths.heun import paths
 from ..maths.paper import angular
 from ..maths.waves import cousins
-from ..maths.waves.master import special_rate
 from ..numbers.evidence import guessing, midpoint, note_estimate
 from ..numbers.exact import Exact
 from ..numbers.precision import Float, Unresolved, bits, remembered, working
 from ..numerics import roots
 from ..problem.condition import SEED_SHIFT
 from ..problem.cousins import Cousin, Massive, Transmission
-from ..problem.labels import Mode
+from ..problem.labels import Mode, special_rate
 from ..witness import spherical
 from ..witness.cousins import DolanFraction, cubic_determinant, rows_needed
 from .seeds import angular as angular_seeds
@@ -115,62 +114,48 @@ def _corrected(problem: Cousin, guess: Node, level: int, reach: float, places: f
         return Node(guess.t, complex(x), complex(condition.follow(x, level)))
 
 
-class CousinCurve(Curve):
-    """The curve of a massive scalar's mode in t = μ, or of total transmission in t = a."""
+def _places(scale: float) -> float:
+    """Give the decimal places of a node's last secant step, whose error is far below the step."""
+    return -math.log10(TOLERANCE * scale / LOOSENESS)
+
+
+class MassiveCurve(Curve):
+    """The curve of a massive scalar's mode or bound state, in t = μ."""
 
     levels = LEVELS
 
-    def __init__(self, problem: Cousin, start: Node, step: float) -> None:
-        super().__init__(problem, start, step)
-        self.problem = problem
+    def __init__(self, field: Massive, start: Node) -> None:
+        super().__init__(field, start, FIRST_STEP)
+        self.field = field
 
-    def _at(self, t: float) -> Cousin:
-        if isinstance(self.problem, Massive):
-            return replace(self.problem, mu=Fraction(t))
-        return replace(self.problem, a=Fraction(t))
+    def _at(self, node: Node) -> Massive:
+        return replace(self.field, mu=Fraction(node.t))
 
     def _omega(self, node: Node) -> complex:
-        own = self._at(node.t)
-        return own.omega(node.omega) if isinstance(own, Massive) else node.omega
+        return self._at(node).omega(node.omega)
 
     def correct(self, guess: Node, level: int, reach: float) -> Node:
-        # The error after a secant step is far below the step.
-        places = -math.log10(TOLERANCE * self.scale(guess) / LOOSENESS)
-        own = self._at(guess.t)
-        if (
-            isinstance(own, Massive)
-            and level == LEVELS[0]
-            and rows_needed(own, guess.omega) < QUICK_ROWS
-        ):
-            return _in_doubles(own, guess, reach, places)
-        return _corrected(own, guess, level, reach, places)
+        field, places = self._at(guess), _places(self.scale(guess))
+        if level == LEVELS[0] and rows_needed(field, guess.omega) < QUICK_ROWS:
+            return _in_doubles(field, guess, reach, places)
+        return _corrected(field, guess, level, reach, places)
 
     def scale(self, node: Node) -> float:
-        if isinstance(self.problem, Transmission):
-            return abs(node.omega)
-        if self.problem.is_bound:
+        if self.field.is_bound:
             return LOOSENESS
-        return LOOSENESS * min(math.sqrt(1 - self.problem.a**2), abs(node.omega))
+        return LOOSENESS * min(math.sqrt(1 - self.field.a**2), abs(node.omega))
 
     def where(self, node: Node) -> str:
-        if isinstance(self.problem, Transmission) and not self.problem.m:
-            place = f"a = {node.t:.5g}, ω = {node.omega.imag:.5g}i"
-            return f"{place}, where it meets another curve; near= reaches the modes beyond"
-        name, omega = "μ" if isinstance(self.problem, Massive) else "a", self._omega(node)
-        return f"{name} = {node.t:.5g}, ω = {omega.real:.5g}{omega.imag:+.5g}i"
+        omega = self._omega(node)
+        return f"μ = {node.t:.5g}, ω = {omega.real:.5g}{omega.imag:+.5g}i"
 
     def inside(self, node: Node) -> float:
-        """Compute a number that changes sign where a massive mode's curve ends."""
+        """Compute a number that changes sign where the curve ends."""
         omega = self._omega(node)
-        is_bound = isinstance(self.problem, Massive) and self.problem.is_bound
-        return omega.real if is_bound else min(omega.real, -omega.imag)
+        return omega.real if self.field.is_bound else min(omega.real, -omega.imag)
 
     def watch(self, last: Node, node: Node) -> None:
-        if isinstance(self.problem, Transmission):
-            if not self.problem.m and abs(node.omega.real) > TOLERANCE * abs(node.omega):
-                del self.nodes[-1]
-                self.end = f"cannot be followed past {self.where(last)}"
-        elif self.inside(node) < 0:
+        if self.inside(node) < 0:
             low, high, behind = last.t, node.t, self.nodes[-node.order - 1 :]
             while high - low > TOLERANCE * high:
                 middle = interpolate(behind, (low + high) / 2)
@@ -178,6 +163,35 @@ class CousinCurve(Curve):
             omega = self._omega(interpolate(behind, high))
             part = "Re" if omega.real < -omega.imag else "Im"
             self.end = f"ends near μ = {high:.4g}, where {part} ω reaches 0"
+
+
+class TransmissionCurve(Curve):
+    """The curve of a total-transmission mode in t = a, from the algebraically special frequency."""
+
+    levels = LEVELS
+
+    def __init__(self, problem: Transmission) -> None:
+        rate, separation = special_rate(problem.l), (problem.l + 2) * (problem.l - 1)
+        super().__init__(problem, Node(0.0, -1j * rate, separation), FIRST_STEP / rate)
+        self.problem = problem
+
+    def correct(self, guess: Node, level: int, reach: float) -> Node:
+        own = replace(self.problem, a=Fraction(guess.t))
+        return _corrected(own, guess, level, reach, _places(self.scale(guess)))
+
+    def scale(self, node: Node) -> float:
+        return abs(node.omega)
+
+    def where(self, node: Node) -> str:
+        if self.problem.m:
+            return f"a = {node.t:.5g}, ω = {node.omega.real:.5g}{node.omega.imag:+.5g}i"
+        place = f"a = {node.t:.5g}, ω = {node.omega.imag:.5g}i"
+        return f"{place}, where it meets another curve; near= reaches the modes beyond"
+
+    def watch(self, last: Node, node: Node) -> None:
+        if not self.problem.m and abs(node.omega.real) > TOLERANCE * abs(node.omega):
+            del self.nodes[-1]
+            self.end = f"cannot be followed past {self.where(last)}"
 
 
 def _hydrogenic(field: Massive) -> Node:
@@ -190,17 +204,17 @@ def _hydrogenic(field: Massive) -> Node:
     raise TrackingError(f"the start of the curve {field} was not found")
 
 
+_transmission_curve = lru_cache(maxsize=128)(TransmissionCurve)
+
+
 @lru_cache(maxsize=128)
-def _curve(start: Cousin) -> CousinCurve:
-    """Begin a curve: at a = 0, at μ = 0, or for a bound state at the end of hydrogen's range."""
-    if isinstance(start, Transmission):
-        rate, separation = special_rate(start.l), (start.l + 2) * (start.l - 1)
-        return CousinCurve(start, Node(0.0, -1j * rate, separation), FIRST_STEP / rate)
+def _massive_curve(start: Massive) -> MassiveCurve:
+    """Begin a curve at μ = 0, or for a bound state at the end of hydrogen's range."""
     if start.is_bound:
-        return CousinCurve(start, _hydrogenic(start), FIRST_STEP)
+        return MassiveCurve(start, _hydrogenic(start))
     massless = curves.seed(Mode(0, start.l, start.m, start.n), float(start.a))
     guess = Node(0.0, 1j * massless.omega, massless.separation)
-    return CousinCurve(start, _sharpened(start, guess._replace(error=massless.error)), FIRST_STEP)
+    return MassiveCurve(start, _sharpened(start, guess._replace(error=massless.error)))
 
 
 def _sharpened(problem: Cousin, node: Node) -> Node:
@@ -239,14 +253,14 @@ def seed(problem: Cousin, guess: complex | None = None) -> Node:
         if isinstance(problem, Transmission):
             if guess is not None:
                 return _beside_guess(problem, guess)
-            curve, t = _curve(replace(problem, a=Fraction(0))), problem.a
-        else:
-            start = Fraction(HYDROGEN * math.sqrt(2 * problem.l + 1) * problem.is_bound)
-            if problem.is_bound and problem.mu <= start:
-                return _hydrogenic(problem)
-            curve, t = _curve(replace(problem, mu=start)), problem.mu
-        node = curve.at(float(t))
-        if curve.end and isinstance(problem, Massive) and curve.inside(node) < 0:
+            from_rest = _transmission_curve(replace(problem, a=Fraction(0)))
+            return _sharpened(problem, from_rest.at(float(problem.a)))
+        start = Fraction(HYDROGEN * math.sqrt(2 * problem.l + 1) * problem.is_bound)
+        if problem.is_bound and problem.mu <= start:
+            return _hydrogenic(problem)
+        curve = _massive_curve(replace(problem, mu=start))
+        node = curve.at(float(problem.mu))
+        if curve.end and curve.inside(node) < 0:
             raise TrackingError(f"the curve {problem} {curve.end}")
         return _sharpened(problem, node)
 

@@ -96,7 +96,7 @@ class ModeSum(NamedTuple):
                     beyond = self._last_tail() if beyond is None else beyond
                     if tail.is_finite() or not beyond.is_finite():
                         _check_reach(digits, _digits_left(abs(total) + tail, beyond))
-        raise _too_many(digits, reached)
+        raise too_slow(digits, reached)
 
 
 def _digits_left(total: arb, tail: arb) -> float:
@@ -106,10 +106,11 @@ def _digits_left(total: arb, tail: arb) -> float:
     return math.inf if tail.is_zero() else magnitude(total) - magnitude(tail) - TAIL_GUARD
 
 
-def _too_many(digits: int, allowed: float) -> TooManyDigits:
+def too_slow(digits: int, allowed: float, limit: str = f"l ≤ {LAST}") -> TooManyDigits:
+    """Build the refusal of a sum whose `limit` on the modes allows fewer digits than were asked."""
     most = max(0, math.floor(allowed))
     return TooManyDigits(
-        f"the sum over modes converges too slowly here: l ≤ {LAST} allows {most} digits, "
+        f"the sum over modes converges too slowly here: {limit} allows {most} digits, "
         f"and {digits} were asked for",
         most,
     )
@@ -117,4 +118,4 @@ def _too_many(digits: int, allowed: float) -> TooManyDigits:
 
 def _check_reach(digits: int, allowed: float) -> None:
     if allowed < digits:
-        raise _too_many(digits, allowed)
+        raise too_slow(digits, allowed)

@@ -25,9 +25,14 @@ class Mode:
         return f"(|s|, l, m, n) = ({abs(self.s)}, {self.l}, {self.m}, {self.n}){branch}"
 
 
+def special_rate(l: int) -> int:
+    """Return σ, where ω = -iσ is the algebraically special frequency."""
+    return (l - 1) * l * (l + 1) * (l + 2) // 12
+
+
 def special_overtone(s: float, l: float) -> int | None:
     """Return the n of the algebraically special frequency -i n / 4, or None unless |s| = 2."""
-    return int((l - 1) * l * (l + 1) * (l + 2) // 3) if abs(s) == 2 else None
+    return 4 * special_rate(int(l)) if abs(s) == 2 else None
 
 
 def is_pair(s: float, l: float, m: float, n: int) -> bool:

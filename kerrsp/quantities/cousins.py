@@ -17,7 +17,6 @@ from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
 from ..engine.parameter import Default, Parameter, Substitute, Values
 from ..engine.quantity import always
 from ..errors import AccuracyError, TrackingError
-from ..maths.waves.master import special_rate
 from ..modes import cousins
 from ..numbers import parameters
 from ..numbers.evidence import midpoint
@@ -25,6 +24,7 @@ from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, Balls, Unresolved, bits, digit_cap, held_digits, working
 from ..problem.cousins import Massive, Transmission
+from ..problem.labels import special_rate
 from . import conventions, modes, regimes
 
 __all__ = ["massive_omega", "bound_state", "growth_rate", "total_transmission"]

@@ -78,6 +78,11 @@ def fingerprint(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def digest(value: object, sort_keys: bool = False) -> str:
+    """Compute a short hash of a value's JSON. Stored files hold these, so it must not change."""
+    return hashlib.sha256(json.dumps(value, sort_keys=sort_keys).encode()).hexdigest()[:16]
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a user's TOML file of version 1. Floats stay text, so none passes through a double."""
     source = read_text(path, MAX_TOML_BYTES)

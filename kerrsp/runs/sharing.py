@@ -1,7 +1,5 @@
 """The tasks of one long sum, shared among cores or a cluster, and saved so that it can resume."""
 
-import hashlib
-import json
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +12,7 @@ from .. import __version__
 from ..errors import InputError, KerrspError
 from ..numerics import spreading
 from . import runner
+from .files import digest
 from .journal import Journal
 
 #: A sum runs alone and unsaved for this many seconds, which is about what workers take to start.
@@ -22,12 +21,8 @@ PATIENCE = 1.5
 MOST_TASKS = 2**21
 
 
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:20]
-
-
 def _check(entry: object, where: str) -> None:
-    if not (isinstance(entry, list) and len(entry) == 2 and entry[0] == _digest(entry[1])):
+    if not (isinstance(entry, list) and len(entry) == 2 and entry[0] == digest(entry[1])):
         raise InputError(f"{where} is not a part of this sum; delete the line to redo it")
 
 
@@ -37,7 +32,7 @@ class Sharing:
     def __init__(self, pool: runner.Pool, settings: dict[str, object], stack: ExitStack) -> None:
         self._pool, self._stack, self._start = pool, stack, time.monotonic()
         self._settings = settings | {"kind": "sum", "kerrsp": __version__}
-        self.path = runner.RUNS / f"sum-{_digest(self._settings)[:10]}.jsonl"
+        self.path = runner.RUNS / f"sum-{digest(self._settings)[:10]}.jsonl"
         self.journal: Journal | None = None
         self._is_opened, self._saved = False, dict[str, Any]()
         self._executor: ProcessPoolExecutor | None = None
@@ -85,7 +80,7 @@ class Sharing:
                 yield keys[index], result
 
     def __call__(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
-        keys = [*map(_digest, tasks)]
+        keys = [*map(digest, tasks)]
         found = {key: self._saved.pop(key) for key in keys if key in self._saved}
         left = {key: task for key, task in zip(keys, tasks, strict=True) if key not in found}
         run = self._on_cluster if self._pool.scheduler and left else self._on_cores
@@ -94,7 +89,7 @@ class Sharing:
             if not self._is_opened and time.monotonic() > self._start + PATIENCE:
                 self._open()
             if self.journal:
-                self.journal.add(next(self._free), [_digest([key, result]), [key, result]])
+                self.journal.add(next(self._free), [digest([key, result]), [key, result]])
         return [found[key] for key in keys]
 
 

@@ -1,6 +1,5 @@
 """The golden store: values at 64 digits, each admitted on the word of two independent routes."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -26,7 +25,7 @@ class Tampered(KerrspError):
 
 
 def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+    return files.digest(value, sort_keys=True)
 
 
 def admit(line: str) -> Record:

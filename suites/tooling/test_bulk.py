@@ -51,8 +51,10 @@ def test_no_piece_is_interpolated_where_a_label_may_jump():
 
 
 def test_nodes_that_are_smoothly_wrong_are_caught(monkeypatch):
-    node = interpolating._node
-    monkeypatch.setattr(interpolating, "_node", lambda *x: [y * (1 + 1e-4) for y in node(*x)])
+    node = interpolating._Nodes.compute
+    monkeypatch.setattr(
+        interpolating._Nodes, "compute", lambda *x: [y * (1 + 1e-4) for y in node(*x)]
+    )
     assert not long["compare"](long["HARD"]["a zero of A"], POINTS, DIGITS, 12, 0)[1]
 
 

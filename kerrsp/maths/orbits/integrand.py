@@ -96,6 +96,3 @@ class Scalar(Gravitational):
 
     def coupled(self, plain: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
         return list(plain)
-
-    def kernels(self, r: Any, shift: Any) -> list[Any]:
-        return [1]

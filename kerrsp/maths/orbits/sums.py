@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from ...errors import AccuracyError, TooManyDigits
+from ...errors import AccuracyError
 from ...numbers.evidence import note_estimate
 from ...numbers.precision import bits, widen, working
+from ...numerics.shells import too_slow
 from ...numerics.spreading import spread
 from ...problem.orbit import MOST_DIGITS, Orbit
 from ...progress import progress
@@ -100,15 +101,6 @@ def _fall(path: doubles.Path, top: int) -> tuple[float, float]:
     return 1, 0
 
 
-def _too_many(digits: int, allowed: float, limit: str) -> TooManyDigits:
-    most = max(0, math.floor(allowed))
-    return TooManyDigits(
-        f"the sum over modes converges too slowly here: {limit} allows {most} digits, "
-        f"and {digits} were asked for",
-        most,
-    )
-
-
 def _tail_factor(path: doubles.Path, digits: int) -> float:
     """Estimate the sum of all later shells over one shell. Refuse digits beyond the limits."""
     top, limit = MOST_L, f"l ≤ {MOST_L}"
@@ -117,18 +109,18 @@ def _tail_factor(path: doubles.Path, digits: int) -> float:
         if (within := math.floor(MOST_N / step / 1.5) - 2) < top:  # a line reaches past its peak
             top, limit = within, f"|n| ≤ {MOST_N}"
     if top < 4:
-        raise _too_many(digits, 0, limit)
+        raise too_slow(digits, 0, limit)
     rate, share = _fall(path, top)
     if rate >= 1:
-        raise _too_many(digits, 0, limit)
+        raise too_slow(digits, 0, limit)
     factor = max(1, 2 * rate / (1 - rate))
     width = 1 if path.orbit.is_circle else PROBE_SAFETY * (1 if path.orbit.is_equatorial else top)
     if digits > (allowed := -share - math.log10(width * factor) - GUARD - 0.5):
-        raise _too_many(
+        raise too_slow(
             digits, allowed if path.orbit.is_circle else min(allowed, MOST_DIGITS), limit
         )
     if digits > MOST_DIGITS:
-        raise _too_many(digits, MOST_DIGITS, "the range of doubles")
+        raise too_slow(digits, MOST_DIGITS, "the range of doubles")
     return factor
 
 
@@ -228,7 +220,7 @@ class OrbitSum:
         stuck = weights[is_last, 0].sum() + weights[:, 1:][~is_open[:, 1:]].sum()
         if stuck > self._tolerance:
             allowed = -math.log10(min(stuck, 1)) - GUARD - 0.5
-            raise _too_many(self.digits, allowed, f"l ≤ {MOST_L} with |n| ≤ {MOST_N}")
+            raise too_slow(self.digits, allowed, f"l ≤ {MOST_L} with |n| ≤ {MOST_N}")
         weights[~is_open] = 0
         self._lacking = float(weights.sum() + stuck)
         wanted, neighbours = [], list[Labels]()

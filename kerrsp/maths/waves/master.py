@@ -11,6 +11,7 @@ from flint import acb, fmpq
 
 from ...numbers.exact import rational
 from ...numerics import derivative
+from ...problem.labels import special_rate
 from ..heun import confluent, dense
 from ..heun.series import Equation, State
 
@@ -34,11 +35,6 @@ def regge_wheeler(
         t = -z
         factor = (ik * (t - t.log() + (-1 if is_ingoing else 1))).exp() * (1 + t) ** (1 + s)
         yield factor * y, factor * ((ik - ik / t + (1 + s) / (1 + t)) * y - slope) / 2
-
-
-def special_rate(l: int) -> int:
-    """Return σ, where ω = -iσ is the algebraically special frequency."""
-    return (l - 1) * l * (l + 1) * (l + 2) // 12
 
 
 def _transformed(l: int, omega: acb, r: fmpq, state: State) -> State:
