@@ -63,8 +63,11 @@ def test_recomputed(check, case):
         check.agree(value, found, digits=digits)
 
 
-@pytest.mark.always
+@pytest.mark.parametrize(
+    "digits", [pytest.param(9, marks=pytest.mark.always), pytest.param(16, marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("name", sorted(SUMS))
-def test_a_sum_to_fewer_digits(check, name):
+def test_a_sum_to_fewer_digits(check, name, digits):
     line, record = next(iter(stored(name).items()))
-    check.agree(parse_case(line).evaluate(9), numerals.from_json(record["value"]), digits=9)
+    found = parse_case(line).evaluate(digits)
+    check.agree(found, numerals.from_json(record["value"]), digits=digits)

@@ -349,7 +349,7 @@ def last_entry(value):
 
 
 CONVENTIONS = [(name, c) for name, guide in catalogue.GUIDES.items() for c in guide.conventions]
-#: A diagnosis is slow, and is tried once for all the quantities on which a habit acts alike.
+#: A diagnosis is slow, so plain tox tries each convention on one quantity.
 DIAGNOSED = {c: name for name, c in reversed(CONVENTIONS)}
 
 
@@ -370,8 +370,6 @@ def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, conventio
     command = f"audit t.json --require {most(name, 13) - 2}"
     declared = cli(f"{command} --convention {convention.name}")
     assert declared.status == 0 and declared.out.endswith(")\n"), declared.out + declared.err
-    if DIAGNOSED[convention] != name:
-        return
     bare = cli(command)
     assert bare.status == shows, bare.out + bare.err
     if not convention.is_offered:
