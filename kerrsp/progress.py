@@ -5,7 +5,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from inspect import isfunction
+from typing import TypeVar
 
+T = TypeVar("T")
 #: The clock appears after PATIENCE seconds, and is redrawn every TICK.
 PATIENCE, TICK = 2.0, 0.25
 
@@ -65,6 +68,14 @@ def clock(label: str) -> Iterator[None]:
             _CLOCK.draw("")
 
 
+def with_clocks(cls: type[T]) -> type[T]:
+    """Show the clock during each public method of a class."""
+    for name, method in vars(cls).items():
+        if isfunction(method) and not name.startswith("_"):
+            setattr(cls, name, clock(f"{cls.__name__}.{name}")(method))
+    return cls
+
+
 @contextmanager
 def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
     """Show a progress bar in a terminal or notebook, and yield the function that advances it."""
@@ -79,7 +90,9 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., No
         _CLOCK.bars += 1
         _CLOCK.draw("")
     try:
-        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        # What is printed meanwhile goes above the bar, unwrapped; but a redirected output keeps it.
+        console, is_shown = Console(stderr=True, soft_wrap=True), sys.stdout.isatty()
+        with Progress(*columns, console=console, transient=True, redirect_stdout=is_shown) as bar:
             task = bar.add_task(label, total=total, completed=done)
             yield lambda steps=1: bar.advance(task, steps)
     finally:

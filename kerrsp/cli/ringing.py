@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import AccuracyError, InputError
+from ..progress import clock
 from . import common
 
 if TYPE_CHECKING:
@@ -80,5 +81,6 @@ def ringdown(
     if plot:
         from ..figures.ringdown import draw
 
-        draw(ring, listed, " ".join(f"{name}={x}" for name, x in given.items()), plot)
+        with clock("drawing"):
+            draw(ring, listed, " ".join(f"{name}={x}" for name, x in given.items()), plot)
     return 0 if len(listed) == len(modes) else 1

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from flint import acb, arb
 
-from ..errors import KerrspError
+from ..errors import KerrspError, TooManyDigits
 from ..numbers import numerals, parameters
 from ..numbers.precision import bits, working
 from ..numbers.printing import rounded
@@ -95,31 +95,65 @@ def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
     return False
 
 
+def _sharing(claims: Sequence[Claim], ratio: Callable[[Claim], acb]) -> list[tuple[Claim, acb]]:
+    """Pair the claims that share the commonest ratio to the reference with their ratios."""
+    pairs = [(claim, ratio(claim)) for claim in claims if usable(claim.value)]
+    pairs = [(claim, x) for claim, x in pairs if x.is_finite() and 1e-200 < abs(x) < 1e200]
+    if len(pairs) < 2:
+        return []
+    common = factors.commonest([complex(x) for _, x in pairs])
+    return [(claim, x) for claim, x in pairs if factors.is_same(complex(x), common)]
+
+
+def _ratios_of_sums(claims: Sequence[Claim]) -> tuple[list[acb], int]:
+    """Find the ratios that several sums share, and the digits that they have.
+
+    Each digit of a sum is dear. So short sums show whether there is a scale, and only then are
+    they taken as far as a verdict would take them.
+    """
+    shared = _sharing(claims, lambda claim: claim.ratio(digits=measuring.FIRST_SUM_DIGITS))
+    if len(shared) < 2:
+        return [], 0
+    digits = max(measuring.digits_to_pass(claim) for claim, _ in shared)
+    while digits > measuring.FIRST_SUM_DIGITS:
+        try:
+            return [claim.ratio(digits=digits) for claim, _ in shared], digits
+        except TooManyDigits as error:
+            digits = min(digits - 1, error.allowed)
+    return [x for _, x in shared], measuring.FIRST_SUM_DIGITS
+
+
+def _simple_constants(x: acb) -> Iterator[arb]:
+    """Yield the nearest power of ten, and then the nearest p/q × (2π)^(k/2) for each small q."""
+    yield arb(10) ** round(math.log10(abs(complex(x)))) * (1 if x.real > 0 else -1)
+    for k in (0, -2, 2, -1, 1):
+        unit = (2 * arb.pi()).sqrt() ** k
+        for q in range(1, SMALL + 1):
+            if 0 < abs(p := round(complex(x / unit).real * q)) <= SMALL**2:
+                yield unit * p / q
+
+
 def _scale(claims: Sequence[Claim]) -> str | None:
     """Find the ratio to the reference that most claims share, as a simple constant if it is one."""
-    figures, digits = max(claim.cap for claim in claims) + 4, 0
-    if any(catalogue.quantity(claim.quantity).is_sum for claim in claims):
-        digits = measuring.FIRST_SUM_DIGITS  # each further digit of a sum is dear
+    figures = max(claim.cap for claim in claims) + 4
     with working(bits(figures + 20)):
-        ratios = [c.ratio(digits=digits) for c in claims if usable(c.value)]
-        ratios = [x for x in ratios if x.is_finite() and 1e-200 < abs(x) < 1e200]
-        if len(ratios) < 2:
+        if any(catalogue.quantity(claim.quantity).is_sum for claim in claims):
+            shared, known = _ratios_of_sums(claims)
+            shown = known + 1
+        else:
+            shared = [x for _, x in _sharing(claims, Claim.ratio)]
+            known, shown = figures - 6, figures
+        if not shared:
             return None
-        common = factors.commonest([complex(x) for x in ratios])
-        shared = [x for x in ratios if factors.is_same(complex(x), common)]
         central = min(shared, key=lambda x: sum(abs(complex(x - y)) for y in shared))
         scatter = sorted(abs(complex(x / central) - 1) for x in shared)[len(shared) // 2]
         close = [x for x in shared if abs(complex(x / central) - 1) <= 3 * scatter]
         mean = sum(close, acb(0)) / len(close)
-        doubt = 4 * scatter + 10.0 ** -min(digits or figures - 6, 93)
-        for k in (0, -2, 2, -1, 1):
-            unit = (2 * arb.pi()).sqrt() ** k
-            for q in range(1, SMALL + 1):
-                p = round(complex(mean / unit).real * q)
-                simple = unit * p / q
-                if 0 < abs(p) <= SMALL**2 and abs(mean / simple - 1) < doubt:
-                    return str(rounded(acb(simple), figures))
-        return str(rounded(mean.mid(), digits - 1 if digits else figures))
+        doubt = 4 * scatter + 10.0 ** -min(known, 93)
+        for simple in _simple_constants(mean):
+            if abs(mean / simple - 1) < doubt:
+                return str(rounded(acb(simple), figures))
+        return str(rounded(mean.mid(), shown))
 
 
 def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:

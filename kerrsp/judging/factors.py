@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 
 from ..quantities import catalogue
 from ..report.rows import Row
+from .measuring import FIRST_SUM_DIGITS
 
 #: Most solutions whose ratios are compared in one audit, and most ratios kept for each.
 MAX_GROUPS, MAX_RATIOS = 5000, 25
 #: Two ratios are the same if they differ by less than this share of their distance from 0 and 1.
 SAME = 1e-4
+#: A factor is printed to this many figures. The ratio to a short sum has fewer.
+FIGURES = 8
 #: The variables of a solution, along which its normalisation is constant.
 VARIABLES = ("r=", "z=", "xi=", "u=", "theta=", "p=")
 
@@ -72,7 +75,10 @@ class Normalisations:
         z = None if case.get("diagnosis") else self.factor(case)
         if z is None:
             return case
-        factor = f"{z.real:.8g}" + (f"{z.imag:+.8g}i" if abs(z.imag) > 1e-7 * abs(z) else "")
+        is_sum = catalogue.quantity(case["id"].partition(" ")[0]).is_sum
+        shown = FIRST_SUM_DIGITS if is_sum else FIGURES
+        factor = f"{z.real:.{shown}g}"
+        factor += f"{z.imag:+.{shown}g}i" if abs(z.imag) > 10.0 ** (1 - shown) * abs(z) else ""
         found = f"it has a constant normalisation: like other cases, it is {factor} times ours"
         first = case["message"].partition("\n")[0]
         return {**case, "diagnosis": found, "message": f"{first}\n{found}"}

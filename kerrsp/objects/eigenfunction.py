@@ -12,6 +12,7 @@ from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.precision import Balls
 from ..numbers.value import Value
+from ..progress import with_clocks
 from ..quantities.moments import as_poly
 from ..quantities.spectrum import (
     NEAREST,
@@ -29,6 +30,7 @@ from .setting import HasSetting
 BITS_PER_TERM, PROVED_TERMS = 2, 200
 
 
+@with_clocks
 class Eigenfunction:
     """A solution of L f = A f that meets both boundary conditions, with f(0) = 1.
 

@@ -20,6 +20,7 @@ from ..numbers.numerals import shorten
 from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
+from ..progress import with_clocks
 from ..quantities.moments import OPERATOR_CONSTANTS, SCALAR_PRODUCT, WEIGHT, as_poly, cancellation
 from ..quantities.records import OfOperator
 from ..quantities.spectrum import RADIAL_SPECTRUM
@@ -36,6 +37,7 @@ def _by_name(vector: Value) -> dict[str, Value]:
     return dict(zip(vector.labels, vector, strict=True))
 
 
+@with_clocks
 class RadialOperator:
     """Teukolsky's radial operator in ξ (Eq. 15), with its scalar product (Eq. 26).
 

@@ -14,6 +14,7 @@ from ..numbers import parameters
 from ..numbers.kinds import Number
 from ..numbers.precision import bits, settle, working
 from ..numbers.value import Value
+from ..progress import clock
 from ..quantities.modes import OfAnyMode
 from ..quantities.norms import MODE_NORM, mode_for_contour
 from ..witness import contours, norms
@@ -46,6 +47,7 @@ def _shift(x: OfAnyMode, potential: Callable[[Any], Any], digits: int) -> acb:
     return settle(ratio, digits, cap=digits + 160)
 
 
+@clock("frequency_shift")
 def frequency_shift(
     potential: Callable[[Any], Any],
     *,

@@ -13,6 +13,7 @@ from ..numbers import parameters
 from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
+from ..progress import with_clocks
 from ..quantities.canonical import CANONICAL_COEFFICIENTS, CANONICAL_SIGMA, expansion
 from ..quantities.heun import (
     HEUN_COEFFICIENTS,
@@ -31,6 +32,7 @@ from .setting import HasSetting
 MAX_ORDER = int(ORDER.high)
 
 
+@with_clocks
 class HeunPolynomials:
     """The multiplex y_p0 … y_pp, ordered by Im λ (Eq. 84) and, where that ties, by Re λ.
 
@@ -94,6 +96,7 @@ class HeunPolynomials:
         )
 
 
+@with_clocks
 class CanonicalPolynomials:
     """The orthonormal polynomials of the scalar product, in which L is tridiagonal (Eq. 103).
 

@@ -22,6 +22,7 @@ from ..numbers.kinds import Integers, Number, Numbers, Polynomial
 from ..numbers.numerals import Numerals, shorten
 from ..numbers.precision import GUARD, bits, leaves, mapped, settle, working
 from ..numbers.printing import printed, printed_in_signal, rounded
+from ..progress import with_clocks
 from ..quantities import ringdown
 from ..quantities.modes import OMEGA
 from ..quantities.ringdown import RINGDOWN_AMPLITUDE, RINGDOWN_WAVEFORM, TIME
@@ -73,6 +74,7 @@ def _read_mode(raw: Any) -> RingdownMode:
     return RingdownMode(_degree(mode.l), overtone, bool(mode.mirror), mode.branch)
 
 
+@with_clocks
 class Ringdown:
     """The signal at null infinity of initial data on a hyperboloidal slice, and its modes.
 

@@ -59,7 +59,7 @@ def starts(name):
     guide = catalogue.guide(name)
     return [
         catalogue.audit_cases([name])[1],
-        *guide.read(x[0] for x in guide.cases.covered.values()),
+        *guide.read(x[0] for x in guide.cases.covered.values() if x),
     ]
 
 

@@ -50,6 +50,32 @@ def test_eval_shows_the_clock(slow, monkeypatch, z):
     assert ": working, " in sys.stderr.getvalue()
 
 
+def test_a_method_shows_the_clock(monkeypatch):
+    def slow_one(xi):
+        for _ in range(2000):
+            if "working" in sys.stderr.getvalue():
+                break
+            time.sleep(0.01)
+        return 1
+
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    operator = kerrsp.RadialOperator(s=-2, m=2, a=0.7, omega="0.5-0.1i", digits=3)
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    operator.integrate(slow_one)
+    assert "RadialOperator.integrate: working, " in sys.stderr.getvalue()
+
+
+@pytest.mark.parametrize("output", [io.StringIO, Terminal])
+def test_a_line_printed_beside_a_bar_stays_whole_and_in_its_file(monkeypatch, output):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(sys, "stdout", output())
+    line = " ".join(["word"] * 100)
+    with progress.progress("auditing", 2):
+        print(line)
+    assert line in (sys.stderr if output is Terminal else sys.stdout).getvalue()
+
+
 def test_a_log_gets_no_clock(slow, capsys):
     kerrsp.tricomi_u(1, 2, 3)
     assert capsys.readouterr().err == ""

@@ -1,6 +1,7 @@
 """Totals in audits, and long sums on several cores."""
 
 import json
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -68,6 +69,16 @@ def test_totals_in_other_units_get_a_scale_from_short_sums(cli, monkeypatch):
     Path("t.json").write_text(json.dumps(rows))
     out = cli("audit t.json").out
     assert "--scale 1.000" in out and "cut at" not in out and max(asked) < 10, (out, asked)
+
+
+@pytest.mark.parametrize(("factor", "figures"), [(5.408328826e-12, 10), (1 / 81, 8), (-3.7e4, 6)])
+def test_totals_pass_at_the_scale_that_is_advised(cli, factor, figures):
+    totals = {r: float(kerrsp.total_flux_infinity(a=0.5, r=r, digits=12)) for r in (30, 40, 50)}
+    rows = [f"0.5,{r},{x * factor:.{figures - 1}e}\n" for r, x in totals.items()]
+    Path("t.csv").write_text("a,r,Edot_inf\n" + "".join(rows))
+    out = cli("audit t.csv").out
+    assert f"it is {factor:.5g} times ours" in out, out
+    assert cli(re.search(r"kerrsp (audit t.csv --scale.*)", out)[1]).status == 0, out
 
 
 def test_an_audit_sums_only_the_digits_that_it_needs(cli, monkeypatch):
