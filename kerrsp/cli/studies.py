@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 #: Most studies whose points are printed.
 SHOWN = 6
-BENCHMARKS = ("targets", "curves", "sweeps", "proofs", "totals", "waits", "growth", "parallel")
+BENCHMARKS = "targets curves sweeps proofs totals waits growth parallel limits".split()
 Settings = Annotated[
     str | None,
     typer.Option(metavar="VALUES", help="A list or range: 16,24 or 16..64:8 or 16..256:x2"),
@@ -172,7 +172,7 @@ def bench(
     parts: Annotated[
         list[str] | None,
         typer.Argument(
-            help=f"Any of {', '.join(BENCHMARKS)}; by default, all.", show_default=False
+            help=f"Any of {', '.join(BENCHMARKS)}; by default, all but limits.", show_default=False
         ),
     ] = None,
     against: Annotated[

@@ -21,10 +21,11 @@ ROUNDS = 2
 SPINS = "a=0..0.999:0.001," + ",".join(f"0.{'9' * k}{x}" for k in (3, 4, 5) for x in (3, 6, 9))
 DAMPED = ["l=3 m=-1 n=4", "l=2 m=1 n=6", "l=5 m=-3 n=2"]
 FLUX = "eval flux_infinity l=2 m=2 n=0 a=0.9 p=10 e=0.1 x=0.5 --digits 8 k="
-#: Sums, with the digits of their tables. The last has a wrong digit, which the audit diagnoses.
+#: Sums, with the digits of their tables. The last table is wrong, so the audit seeks a diagnosis.
 SUMS = [
     ("total_flux_infinity a=0.9 r=6..12", 10, False),
     ("total_flux_infinity a=0.9 p=8,10 e=0.3 x=1", 6, False),
+    ("hawking_rate s=1 a=0.9 omega=0.280901", 5, False),
     ("hawking_rate s=1 a=0.9 omega=0.280901", 5, True),
 ]
 
@@ -76,7 +77,7 @@ def measured(folder):
             Path(folder, "t.csv").write_text("s,a,omega,hawking_rate\n1,0.9,0.280901,0.0054652\n")
         commands = "audit t.csv", f"eval {words} --digits {digits}"
         ours, theirs = times(folder, *((sys.executable, x) for x in commands))
-        yield compared(f"audit of {words}", ours, "eval", theirs, 1 / MOST)
+        yield compared(f"audit of {words}" + ", wrong" * is_wrong, ours, "eval", theirs, 1 / MOST)
 
 
 def run():
