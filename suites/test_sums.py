@@ -151,3 +151,9 @@ def test_hawkings_rate_at_a_threshold(check):
         for shift in (0, Fraction(1, 10**15))
     )
     check.agree(at, beside, digits=12)
+
+
+def test_hawkings_rate_is_refused_at_once_beyond_the_last_mode(check, monkeypatch):
+    monkeypatch.setattr(ModeSum, "total", None)
+    with check.refuses(kerrsp.AccuracyError, "l ≤ 50 allows 0 digits"):
+        kerrsp.hawking_rate(s=1, a=0.9, omega=26, digits=6)

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 #: Most studies whose points are printed.
 SHOWN = 6
-BENCHMARKS = "targets curves sweeps proofs totals waits growth parallel limits".split()
+BENCHMARKS = ("targets", "curves", "sweeps", "proofs", "totals", "waits", "growth", "parallel")
+#: This part takes a quarter of an hour and has no targets, so it runs only if it is named.
+LIMITS = "limits"
 Settings = Annotated[
     str | None,
     typer.Option(metavar="VALUES", help="A list or range: 16,24 or 16..64:8 or 16..256:x2"),
@@ -172,7 +174,8 @@ def bench(
     parts: Annotated[
         list[str] | None,
         typer.Argument(
-            help=f"Any of {', '.join(BENCHMARKS)}; by default, all but limits.", show_default=False
+            help=f"Any of {', '.join(BENCHMARKS)}; by default, all of these. Also {LIMITS}.",
+            show_default=False,
         ),
     ] = None,
     against: Annotated[
@@ -183,11 +186,12 @@ def bench(
     """Time the reference against its peers, and measure how its costs grow. Prints Markdown."""
     from ..runs import files
 
-    if unknown := set(parts or []) - set(BENCHMARKS):
-        raise InputError(
-            f"there is no benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}"
-        )
+    known = [*BENCHMARKS, LIMITS]
+    if unknown := set(parts or []) - set(known):
+        raise InputError(f"there is no benchmark {min(unknown)}; choose from {', '.join(known)}")
     require("kerrsp bench", "gmpy2", "qnm", "scipy")
     script = files.shipped("suites") / "benchmarks" / "run.py"
     variables = os.environ | {"KERRSP_AGAINST": str(against.absolute()) if against else ""}
-    return subprocess.call([sys.executable, "-B", str(script), *(parts or [])], env=variables)
+    return subprocess.call(
+        [sys.executable, "-B", str(script), *(parts or BENCHMARKS)], env=variables
+    )

@@ -19,7 +19,7 @@ from ..maths.waves import amplitudes as formulas
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
 from ..numbers.precision import working
-from ..numerics.shells import ModeSum
+from ..numerics.shells import LAST, ModeSum, too_slow
 from ..witness import waves as second
 from . import conventions, regimes, waves
 from .radial import OfWave, loss
@@ -28,6 +28,9 @@ from .variables import IN_FREQUENCY, IN_SPIN
 
 __all__ = ["greybody", "hawking_rate"]
 REFERENCE = "Page, doi:10.1103/PhysRevD.13.198."
+
+#: At any spin, a wave with l = m below this times ω passes the barrier, so a sum must go beyond it.
+LEAST_IMPACT = 2
 
 
 @public
@@ -109,6 +112,8 @@ def _emitted_in_r(x: OfWave, goal: int) -> acb:
 
 def _summed(of_mode: Route[OfWave]) -> Route[OfEmission]:
     def driver(x: OfEmission, digits: int) -> acb:
+        if x.omega.re * LEAST_IMPACT > LAST:
+            raise too_slow(digits, 0)
         s, sense = -abs(Fraction(x.s)), -1 if x.a < 0 else 1
 
         def term(l: Fraction, m: Fraction, digits: int) -> arb:

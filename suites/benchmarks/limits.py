@@ -30,6 +30,7 @@ CASES = [
     "total_flux_infinity a=0.99999999 r=20 --digits 6 --workers 1",
     "total_flux_infinity a=0.9 p=12 e=0.9 x=1 --digits 6 --workers 1",
     "hawking_rate s=1 a=0.99999999 omega=0.25 --digits 6",
+    "hawking_rate s=1 a=0.9 omega=1e-300 --digits 6",
     "bound_state l=1 m=1 n=0 a=0.9 mu=1e-12",
     "bound_state l=1 m=1 n=0 a=0.9 mu=1e-30",
     "bound_state l=10 m=-10 n=0 a=0.99999999 mu=0.1",

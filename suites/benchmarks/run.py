@@ -1,4 +1,4 @@
-"""`kerrsp bench`: each named part, or all. Exit status 1 if a target is clearly missed."""
+"""`kerrsp bench`: each named part. Exit status 1 if a target is clearly missed."""
 
 import importlib
 import platform
@@ -18,15 +18,5 @@ if __name__ == "__main__":
     )
     if mpmath.libmp.BACKEND != "gmpy":
         sys.exit("mpmath is not using gmpy2, so the comparison would be unfair to it")
-    parts = sys.argv[1:] or [
-        "targets",
-        "curves",
-        "sweeps",
-        "proofs",
-        "totals",
-        "waits",
-        "growth",
-        "parallel",
-    ]
-    outcomes = [importlib.import_module(part).run() for part in parts]
+    outcomes = [importlib.import_module(part).run() for part in sys.argv[1:]]
     sys.exit(0 if all(outcomes) else 1)
