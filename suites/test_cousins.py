@@ -69,11 +69,19 @@ def test_dolans_largest_growth_rate(check):
     check.agree(check.rough("growth_rate", **CLOUD | {"mu": "0.421"}), 1.5e-7, digits=2.4)
 
 
-@pytest.mark.parametrize(("l", "m", "n"), [(0, 0, 0), (1, 1, 1), (1, -1, 0), (4, 3, 2)])
-def test_a_light_field_is_an_atom(check, l, m, n):
+def test_a_tiny_growth_rate_has_every_digit_of_its_own(check):
+    state = {"l": 4, "m": 4, "n": 0, "a": "0.9", "mu": "0.1"}
+    check.agree(check.value("growth_rate", **state), check.value("bound_state", **state).imag)
+
+
+@pytest.mark.parametrize(
+    ("l", "m", "n", "spin"),
+    [(0, 0, 0, "0.9"), (1, 1, 1, "0.9"), (1, -1, 0, "0.9"), (4, 3, 2, "0.9"), (2, -1, 0, "-0.9")],
+)
+def test_a_light_field_is_an_atom(check, l, m, n, spin):
     """The level of hydrogen, and Detweiler's rate as in Baumann et al., arXiv:1908.10370."""
-    a, mu, principal = mp.mpf("0.9"), mp.mpf("1e-4"), l + n + 1
-    omega = check.rough("bound_state", 14, l=l, m=m, n=n, a="0.9", mu="1e-4")
+    a, mu, principal = mp.mpf(spin), mp.mpf("1e-4"), l + n + 1
+    omega = check.rough("bound_state", 14, l=l, m=m, n=n, a=spin, mu="1e-4")
     check.agree(1 - omega.real / mu, mu**2 / (2 * principal**2), digits=4.5)
     gap, f = a * m - 2 * mu * (1 + mp.sqrt(1 - a * a)), math.factorial
     rate = (
@@ -90,8 +98,9 @@ def test_a_state_grows_only_below_the_threshold(check):
         check.that(below == (omega.imag > 0) == (mu < "0.318"), f"at μ = {mu} it is {omega}")
 
 
-def test_no_mass_gives_the_massless_mode(check):
-    mode = {"l": 2, "m": -1, "n": 3, "a": "0.8"}
+@pytest.mark.parametrize("a", ["0.8", "-0.8"])
+def test_no_mass_gives_the_massless_mode(check, a):
+    mode = {"l": 2, "m": -1, "n": 3, "a": a}
     check.agree(check.value("massive_omega", **mode, mu=0), check.value("omega", s=0, **mode))
 
 
@@ -127,7 +136,9 @@ def test_where_curves_end(check):
     "printed",
     "at a total-transmission mode one solves the full equation",
 )
-@pytest.mark.parametrize(("l", "m", "a"), [(2, 2, "0.7"), (2, 0, "0.3"), (3, -1, "0.1")])
+@pytest.mark.parametrize(
+    ("l", "m", "a"), [(2, 2, "0.7"), (2, 0, "0.3"), (3, -1, "0.1"), (2, 1, "-0.5")]
+)
 @pytest.mark.parametrize(("name", "s"), [("radial_up", -2), ("radial_in", 2)])
 def test_a_polynomial_is_totally_transmitted(check, name, s, l, m, a):
     """Less its factor Δ^-s or 1, and exp(∓i ∫ K/Δ dr), the radial solution is a cubic in r."""

@@ -39,6 +39,14 @@ def test_modes_along_a_curve(check, n, first, last, digits):
         check.that(found[7].evidence == "converged", "an interpolated value claims a proof")
 
 
+@pytest.mark.regime("high overtone")
+@pytest.mark.parametrize("name", ["omega", "separation"])
+def test_a_sparse_curve_whose_rows_are_all_nodes(check, name):
+    """No polynomial converges on so few rows, so the digits come from corrective steps."""
+    labels, spins = {"s": -2, "l": 3, "m": -1, "n": 4}, [Fraction(k, 25) for k in range(1, 15)]
+    agrees_with_single_values(check, name, labels, "a", spins, check.digits, 4)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("j", "digits"), [(8, 4), (9, 4), (10, 12)])
 def test_mixing_where_its_sign_jumps(check, j, digits):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import kerrsp
-from kerrsp.maths.orbits import doubles
+from kerrsp.maths.orbits import doubles, lines
 from kerrsp.problem.orbit import Orbit
 from kerrsp.quantities import radiation, summed
 
@@ -99,6 +99,19 @@ def test_a_sum_ends_where_a_much_longer_one_does(check, seed, most_e, is_incline
             check.agree(check.rough(name, 2, **vars(path)), value, digits=2)
             found = summed.total(path, TOTALS.index(name), 2).real
             check.that(found.contains(value), f"{name} is outside its estimated error")
+
+
+@pytest.mark.parametrize("side", ["below", "above"])
+@pytest.mark.parametrize("ratio", [0.5, 0.99, 1, 1.1])
+def test_what_lies_beyond_a_line_is_not_underestimated(check, ratio, side):
+    """Each mode is `ratio` times the last, so a spectrum that does not fall has no finite rest."""
+    line = lines.Harmonics(doubles.Path(orbit("0.9 6 0.7 1")), (2, 2, 0))
+    some = range(50, 50 + 2 * line.block)
+    values = np.tile(float(ratio) ** np.arange(len(some)), (6, 1))
+    line.add(some, values if side == "above" else values[:, ::-1], 0 * values)
+    true = ratio ** len(some) / (1 - ratio) if ratio < 1 else np.inf
+    estimate = line.summary[3 if side == "above" else 2]
+    check.that(all(estimate >= 0.999 * true), f"{estimate} is below the true rest, {true}")
 
 
 @pytest.mark.parametrize(
