@@ -91,7 +91,8 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., No
         _CLOCK.draw("")
     try:
         # What is printed meanwhile goes above the bar, unwrapped; but a redirected output keeps it.
-        console, is_shown = Console(stderr=True, soft_wrap=True), sys.stdout.isatty()
+        console = Console(stderr=True, soft_wrap=True)
+        is_shown = bool(sys.stdout and sys.stdout.isatty())
         with Progress(*columns, console=console, transient=True, redirect_stdout=is_shown) as bar:
             task = bar.add_task(label, total=total, completed=done)
             yield lambda steps=1: bar.advance(task, steps)

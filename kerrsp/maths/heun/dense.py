@@ -67,7 +67,7 @@ def _patches(eq: Equation, state: State, start: acb, end: acb) -> Iterator[Patch
 
 
 def bits_for(least: int) -> int:
-    """Return the precision at which `along` keeps `least` bits on a line as long as three paths."""
+    """Estimate the precision at which `along` keeps `least` bits. A line is a long path."""
     return least + 3 * paths.lost_bits(least)
 
 
