@@ -139,9 +139,13 @@ def trial(file, source, among=SUITES):
 
 
 def check_unchanged(file):
-    """Stop if a file's tests fail with nothing changed, since they would then catch everything."""
-    if failure := trial(file, (PACKAGE / file).read_text(encoding="utf-8")):
-        raise SystemExit(f"the copy without a fault fails: {failure}")
+    """Stop if a file's tests fail with nothing changed, since they would then catch everything.
+
+    It has no deadline, which would skip the rest of a suite after one long test.
+    """
+    with changed_copy(file, (PACKAGE / file).read_text(encoding="utf-8")) as copy:
+        if failure := run_pytest(copy, tests_for(file, SUITES)):
+            raise SystemExit(f"the copy without a fault fails: {failure}")
 
 
 def is_catch(outcome):
