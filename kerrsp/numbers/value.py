@@ -39,8 +39,6 @@ class Value(Arithmetic):
     _is_real = False
     #: The lengths of an empty array's further axes, which its data cannot show.
     _empty_axes: tuple[int, ...] = ()
-    #: Whether the value came from a plain slice, so that `+` joins it to a Python list of values.
-    _is_slice = False
 
     def __init__(
         self,
@@ -272,18 +270,7 @@ class Value(Arithmetic):
             return chosen
         found = self._restacked(chosen.tolist(), homes)
         found._empty_axes = () if chosen.size else chosen.shape[found.ndim :]
-        found._is_slice = isinstance(index, slice)
         return found
-
-    def _joins(self, other: object) -> bool:
-        is_list = isinstance(other, list) and all(isinstance(x, Value) for x in other)
-        return self._is_slice and is_list
-
-    def __add__(self, other: Any) -> Any:
-        return [*self, *other] if self._joins(other) else super().__add__(other)
-
-    def __radd__(self, other: Any) -> Any:
-        return [*other, *self] if self._joins(other) else super().__radd__(other)
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, Value) and bool(self.ndim) == bool(other.ndim):

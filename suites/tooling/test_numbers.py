@@ -197,7 +197,9 @@ def test_slices_and_masks_keep_their_shape_and_labels(curve):
     steps = curve[1:] - curve[:-1]
     assert np.allclose(np.asarray(steps), np.diff(curve.to_numpy()), rtol=1e-12, atol=0)
     assert curve[1:3] == [curve[1], curve[2]] and curve[1:3].parameters["a"] == ["0.01", "0.02"]
-    assert curve[:2] + [curve[5]] == [curve[0]] + curve[1:2] + [curve[5]] == curve[[0, 1, 5]]
+    sums = [curve[0] + curve[5], curve[1] + curve[5]]
+    for total in (curve[:2] + [curve[5]], [curve[5]] + curve[:2], curve[[0, 1]] + [curve[5]]):
+        assert list(total) == sums
     orbits = kerrsp.orbit_constants(a=[0.5, 0.6], p=10, e=0.1, x=0.5, digits=8)
     for none in (orbits[np.zeros(2, bool)], orbits[[]], orbits[:0]):
         assert none.shape == none.to_numpy().shape == np.asarray(2 * none).shape == (0, 3)
