@@ -129,7 +129,8 @@ def show(
 
     grid = Grid([catalogue.quantity(quantity)], parameters.assignments(assignments))
     digits = str(grid.quantities[0].usual_digits) if digits is None else digits
-    settings: dict[str, object] = {"grid": sorted(assignments), "digits": digits, "method": method}
+    settings: dict[str, object] = {"quantity": quantity, "grid": sorted(assignments)}
+    settings |= {"digits": digits, "method": method}
     with _shared(grid, settings, workers, scheduler):
         if grid.combinations > 1:
             return _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)

@@ -41,8 +41,10 @@ class Case:
     def __init__(self, quantity: Quantity, given: Values, is_read: bool = False) -> None:
         """Read and check the parameters. `is_read` says that `Parameter.read` has read each."""
         if not is_read:
-            given = quantity.substituted({key: x for key, x in given.items() if x is not None})
+            given = {key: x for key, x in given.items() if x is not None}
         _check_names(quantity, tuple(given))
+        if not is_read:
+            given = quantity.substituted(given)
         self.quantity = quantity
         self.values: dict[str, Any] = {}
         for x in quantity.parameters:

@@ -13,7 +13,7 @@ from ..errors import InputError, KerrspError
 from ..numerics import spreading
 from . import runner
 from .files import digest
-from .journal import Journal
+from .journal import Journal, OtherSettings
 
 #: A sum runs alone and unsaved for this many seconds, which is about what workers take to start.
 PATIENCE = 1.5
@@ -39,15 +39,24 @@ class Sharing:
         if self.path.exists():
             self._open()
 
+    def _go_on_unsaved(self, error: Exception) -> None:
+        """Give up the journal. It only saves time, so no fault of it may cost the sum."""
+        if self.journal:
+            with suppress(InputError):  # closing tries the failed write again
+                self.journal.close()
+        self.journal = None
+        why = error
+        if isinstance(error, OtherSettings):
+            why = InputError(f"{self.path} holds another run")
+        print(f"this sum goes on unsaved, and so will not resume: {why}", file=sys.stderr)
+
     def _open(self) -> None:
-        """Open the journal. If a new one cannot be made, say so and go on."""
-        self._is_opened, is_new = True, not self.path.exists()
+        """Open the journal, and take what it has saved."""
+        self._is_opened = True
         try:
             journal = Journal(self.path, self._settings, MOST_TASKS, check=_check)
         except (InputError, OSError) as error:
-            if not is_new:
-                raise
-            print(f"this sum cannot be saved, and so will not resume: {error}", file=sys.stderr)
+            self._go_on_unsaved(error)
             return
         self.journal = self._stack.enter_context(journal)
         self._saved = dict(entry for _, entry in journal)
@@ -55,6 +64,13 @@ class Sharing:
         saving = f"saving in {self.path}; if stopped, the same command resumes"
         resuming = f"resuming: {journal.done} tasks are saved in {self.path}"
         print(resuming if journal.done else saving, file=sys.stderr)
+
+    def _save(self, entry: list[Any]) -> None:
+        if self.journal:
+            try:
+                self.journal.add(next(self._free), [digest(entry), entry])
+            except InputError as error:
+                self._go_on_unsaved(error)
 
     def _on_cores(self, function: Callable[[Any], Any], tasks: dict[str, Any]) -> Iterator[Any]:
         workers = self._pool.workers or runner.cores()
@@ -88,8 +104,7 @@ class Sharing:
             found[key] = result
             if not self._is_opened and time.monotonic() > self._start + PATIENCE:
                 self._open()
-            if self.journal:
-                self.journal.add(next(self._free), [digest([key, result]), [key, result]])
+            self._save([key, result])
         return [found[key] for key in keys]
 
 
@@ -101,6 +116,6 @@ def shared(pool: runner.Pool, settings: dict[str, object]) -> Iterator[None]:
         with spreading.using(sharing):
             yield
     if sharing.journal:
-        sharing.path.unlink()
         with suppress(OSError):
+            sharing.path.unlink()
             runner.RUNS.rmdir()

@@ -1,5 +1,6 @@
 """Totals in audits, and long sums on several cores."""
 
+import errno
 import json
 import re
 from fractions import Fraction
@@ -12,7 +13,8 @@ import kerrsp
 from kerrsp.maths.orbits import doubles, sums
 from kerrsp.problem.orbit import Orbit
 from kerrsp.quantities import summed
-from kerrsp.runs import sharing
+from kerrsp.runs import files, sharing
+from kerrsp.runs.journal import Journal
 
 pytestmark = pytest.mark.usefixtures("in_process")
 ORBIT = {"a": "0.9", "p": "30", "e": "0.25", "x": "1"}
@@ -128,3 +130,36 @@ def test_a_total_that_is_exactly_zero(cli, options):
     for cell, verdict in (("0.000e+00", "PASS: 1 case (1 pass)"), ("2.377e-03", "FAIL")):
         Path("t.csv").write_text(f"a,p,e,x,Qdot_inf\n0.9,12,0.2,1,{cell}\n")
         assert verdict in cli(f"audit t.csv {options}").out
+
+
+@pytest.mark.parametrize("trouble", ["locked", "other settings", "not ours", "full disk"])
+def test_a_sum_goes_on_without_its_journal(cli, monkeypatch, trouble):
+    command = f"eval total_flux_horizon {WORDS} --digits 3 --workers 1"
+    right = cli(command).out
+    settings = {"quantity": "total_flux_horizon", "grid": sorted(WORDS.split())}
+    settings |= {"digits": "3", "method": None, "kind": "sum", "kerrsp": kerrsp.__version__}
+    path = Path(f"kerrsp-runs/sum-{files.digest(settings)[:10]}.jsonl")
+    monkeypatch.setattr(sharing, "PATIENCE", 0)
+    forget()
+    with Journal(path, {"digits": 4} if trouble == "other settings" else settings, 1) as other:
+        if trouble != "locked":
+            other.close()
+        if trouble == "not ours":
+            path.write_text("my notes\n")
+        if trouble == "full disk":
+            path.unlink()
+            monkeypatch.setattr(Journal, "add", lambda *_: fail_to_write(path))
+        done = cli(command)
+    assert (done.status, done.out) == (0, right) and "goes on unsaved" in done.err
+    assert "--restart" not in done.err and path.exists()
+
+
+def fail_to_write(path):
+    with files.writing(path):
+        raise OSError(errno.ENOSPC, "")
+
+
+@pytest.mark.parametrize("a", [0.9, [0.5, 0.9]])
+def test_a_total_without_x_is_told_so(a):
+    with pytest.raises(kerrsp.InputError, match="with e, total_flux_infinity also needs x"):
+        kerrsp.total_flux_infinity(a=a, p=10, e=0.1)
