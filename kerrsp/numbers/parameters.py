@@ -3,7 +3,7 @@
 import difflib
 import numbers
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -157,6 +157,11 @@ def in_disc(name: str, raw: object, radius: int) -> Exact:
     return value
 
 
+def is_polynomial_object(raw: object) -> bool:
+    """Tell whether an object is both a function and a list, as numpy's `Chebyshev` is."""
+    return callable(raw) and isinstance(raw, Iterable)
+
+
 def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
     """Read coefficients, constant term first, from a sequence or from comma-separated text.
 
@@ -164,6 +169,11 @@ def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
     """
     if isinstance(raw, str):
         raw = raw.strip("[] ").split(",")
+    if is_polynomial_object(raw) or isinstance(raw, (Mapping, Set)):
+        raise InputError(
+            f"{name} is a {type(raw).__name__}, which may have a variable, basis or order of its "
+            "own; give a list of the coefficients of powers, constant term first"
+        )
     try:
         items = list(raw)
     except TypeError:

@@ -2,25 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
 from flint import acb, ctx
 
-from ..errors import TooManyDigits
 from ..maths.waves import orthogonality
-from ..numbers.evidence import midpoint
-from ..numbers.precision import bits, held_digits, settle, widen, working
+from ..numbers.precision import bits, working
 from ..quantities.ringdown import OfAmplitude, amplitude, excited, on_contour
 from ..witness import norms
 from ..witness.ringdown import Projector
-from .userfunctions import Integrals, UserFunction
-
-#: Data in doubles are integrated twice, as if for these digits, to see what their rounding does.
-DOUBLE_GOALS = 20, 30
-#: Two roundings may cancel by luck, so their difference is taken this many times.
-ROUNDING_SAFETY = 10
+from .userfunctions import TEST_DIGITS, Integrals, UserFunction, settled
 
 
 def _projector(x: OfAmplitude, goal: int) -> Projector:
@@ -49,23 +41,10 @@ def of_functions(x: OfAmplitude, functions: Mapping[str, UserFunction], digits: 
     """Compute an amplitude, where functions of r stand in for f or g, which x holds as 0."""
     if x.is_forbidden:
         return amplitude(x)
-    with working(bits(digits + DOUBLE_GOALS[0]) + 24):
+    with working(bits(digits + TEST_DIGITS) + 24):
         weight = _projector(x, digits).weight
     paths = {name: function.path(weight, digits) for name, function in functions.items()}
-    if not any(function.is_in_doubles for function in functions.values()):
-        return settle(partial(_by_quadrature, x, paths), digits, cap=2 * digits + 100)
-    with working(bits(DOUBLE_GOALS[-1]) + 24):
-        before, now = (_by_quadrature(x, paths, goal) for goal in DOUBLE_GOALS)
-        found = widen(
-            now, ROUNDING_SAFETY * abs(midpoint(now) - midpoint(before)) + abs(now) * 1e-15
-        )
-        if (allowed := math.floor(max(0, held_digits(found) - 1))) < digits:
-            raise TooManyDigits(
-                f"the data are computed in doubles, which give this amplitude only {allowed} "
-                "digits; ask for fewer, or write the function with mpmath",
-                allowed,
-            )
-    return found
+    return settled(partial(_by_quadrature, x, paths), functions.values(), digits)
 
 
 def products(modes: Sequence[OfAmplitude], goal: int) -> list[list[acb]]:

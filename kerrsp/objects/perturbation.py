@@ -12,39 +12,35 @@ from ..engine.route import Route
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.kinds import Number
-from ..numbers.precision import bits, settle, working
+from ..numbers.precision import bits, working
 from ..numbers.value import Value
 from ..progress import clock
 from ..quantities.modes import OfAnyMode
 from ..quantities.norms import MODE_NORM, mode_for_contour
 from ..witness import contours, norms
 from .setting import Setting
-from .userfunctions import wrap
+from .userfunctions import TEST_DIGITS, UserFunction, settled
 
 #: δV may have a pole up to this order at the horizon, as 1/Δ has.
 POLE_ORDER = 4
-#: The digits to which δV is tested for being analytic, beyond those of the result.
-TEST_DIGITS = 8
 
 
 def _shift(x: OfAnyMode, potential: Callable[[Any], Any], digits: int) -> acb:
-    change = wrap(potential, "r")
-
+    change = UserFunction(potential, "r", abs(x.a), POLE_ORDER)
     with working(bits(digits + TEST_DIGITS) + 24):
         rough = mode_for_contour(x.mode_at_spin)[0]
-
-        def regular(xi: acb) -> acb:
-            return xi**POLE_ORDER * change(norms.radius_at(rough, xi))
-
-        radius = contours.analytic_radius(contours.weight_of(rough), regular, digits + TEST_DIGITS)
+        path = change.path(contours.weight_of(rough), digits)
+        if change.survey.is_zero:
+            raise InputError("δV is 0 at every r that was tried; a bump may be too narrow")
 
     def ratio(goal: int) -> acb:
         problem, separation = mode_for_contour(x.mode_at_spin)
+        profile = norms.PatchedSolution(problem, separation)
         slope = norms.potential_slope(problem, x.l, separation, goal)
-        top, norm = norms.integrals(problem, separation, [change, slope], goal, radius)
-        return -top / norm
+        (overlap,) = path(contours.weight_of(problem), lambda t: [profile(t) ** 2], goal)
+        return -overlap / norms.overlap(problem, profile, slope, goal)
 
-    return settle(ratio, digits, cap=digits + 160)
+    return settled(ratio, [change], digits)
 
 
 @clock("frequency_shift")
@@ -61,13 +57,13 @@ def frequency_shift(
 ) -> Value:
     """Compute a mode's first-order shift δω = -∫ Δ^s δV R_in² dr / N, when V becomes V + δV.
 
-    V is the potential of the radial equation, and N is `mode_norm`. The integral runs along the
-    paper's contour, so the result is `converged`. A singularity in its way raises `SingularError`.
+    V is the potential of the radial equation, and N is `mode_norm`. The integral is a quadrature,
+    so the result is `converged`. A singularity in its way raises `SingularError`.
 
     Args:
-        potential: δV as a function of r. It gets a complex `mpmath.mpc`, with `mp.dps` raised
-            during the call. It must be analytic for r > r+ and beside that line, and may have a
-            pole at r+. Write its constants exactly: as text in `mpmath.mpf`, and not as floats.
+        potential: δV as a function of r, called with `mp.dps` raised. It may have a pole at r+.
+            Unless it falls faster than any exponential, as a Gaussian or a bump does, it must be
+            analytic, and gets an `mpmath.mpc`. Write its constants as text in `mpmath.mpf`.
         s: spin weight, from -2 to 2.
         l: angular index, at least |s| and |m|.
         m: azimuthal index; m < 0 is retrograde.

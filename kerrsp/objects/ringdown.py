@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeGuard
 
 from flint import acb, arb
 
@@ -50,6 +50,16 @@ class RingdownMode(NamedTuple):
 def _least_degree(s: object, m: object) -> Fraction:
     """Give an l that exists, with which the other parameters can be checked."""
     return max(abs(parameters.exact("s", s).re), abs(parameters.exact("m", m).re))
+
+
+def _is_function(raw: object, name: str) -> TypeGuard[Callable[[Any], Any]]:
+    """Tell a function of r from a polynomial's coefficients, and refuse what may be either."""
+    if parameters.is_polynomial_object(raw):
+        raise InputError(
+            f"{name} is a {type(raw).__name__}, whose variable may be r, 1/r or ξ; give a function "
+            "of r, such as lambda r: p(1 / r), or a list of coefficients"
+        )
+    return callable(raw)
 
 
 def _degree(raw: object) -> float:
@@ -108,16 +118,28 @@ class Ringdown:
     ) -> None:  # fmt: skip
         data = {"f": f, "g": g}
         given: dict[str, object] = {"s": s, "m": m, "a": a, "j": j, "slicing": slicing}
-        given |= {name: [0] if callable(x) else x for name, x in data.items()}
+        functions = {name: x for name, x in data.items() if _is_function(x, name)}
+        given |= {name: [0] if name in functions else x for name, x in data.items()}
         case = Case(RINGDOWN_AMPLITUDE, {**given, "l": _least_degree(s, m), "n": 0})
         values, self._slices = case.values, case.record().slices
         #: The parameters, with 0 in place of a function.
         self._values = {name: x for name, x in values.items() if name not in ("l", "n")}
-        self._functions = {
-            name: UserFunction(x, "r", values["a"]) for name, x in data.items() if callable(x)
-        }
+        self._functions = {name: UserFunction(x, "r", values["a"]) for name, x in functions.items()}
         self._digits = parameters.digit_count(digits)
         self._amplitudes: dict[RingdownMode, tuple[acb, Evidence]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Give the data, without anything that was computed from them."""
+        state = {name: vars(self)[name] for name in ("_slices", "_values", "_digits")}
+        return state | {"_functions": {name: x.function for name, x in self._functions.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._slices, self._values = state["_slices"], state["_values"]
+        self._digits, self._amplitudes, self._functions = state["_digits"], {}, {}
+        for name, saved in state["_functions"].items():
+            if isinstance(saved, UserFunction):  # as in a pickle of 0.4.0
+                saved = saved.function
+            self._functions[name] = UserFunction(saved, "r", self._values["a"])
 
     @property
     def _parameters(self) -> dict[str, int | str]:
@@ -240,8 +262,8 @@ class Ringdown:
     @cached_property
     def _waveform(self) -> Waveform:
         x = Case(RINGDOWN_WAVEFORM, self._values | {"time": 0}).record()
-        functions = {name: f.on_axis for name, f in self._checked_functions.items()}
-        return ringdown.waveform_of(x, functions)
+        surveys = {name: f.survey for name, f in self._checked_functions.items()}
+        return ringdown.waveform_of(x, surveys)
 
     def waveform(self, time: Numbers, l: Number | None = None, digits: int | None = None) -> Value:
         """Evolve the data for the whole signal along Y_l, as `ringdown_waveform` does.

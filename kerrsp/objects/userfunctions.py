@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache, cached_property
 from typing import Any
 
 from flint import acb, arb, ctx
 
-from ..errors import InputError, KerrspError, SingularError
+from ..errors import InputError, KerrspError, SingularError, TooManyDigits
 from ..numbers.evidence import midpoint
 from ..numbers.exact import rational
-from ..numbers.precision import bits, magnitude, settle, working
+from ..numbers.precision import bits, held_digits, magnitude, settle, widen, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
-from ..witness import contours, realaxis, spiral
+from ..witness import cauchy, contours, realaxis, spiral
 from ..witness.realaxis import Kernels
+from .landmarks import Recorder, Signs, landmarks
 
 IN_DOUBLES = (
     "the function returns doubles or works in them, which cannot carry the requested digits; "
@@ -39,6 +43,17 @@ TEST_DIGITS = 20
 #: A function that is this many digits larger on the contour than on the real axis varies so fast
 #: there that it gets this many times the points.
 SWELLING, SWOLLEN_POINTS = 4, 4
+#: Beyond this many, its integral does not settle within seconds.
+MOST_SWELLING = 40
+#: A function in doubles is integrated twice, as if for these digits, to see what rounding does.
+DOUBLE_GOALS = 20, 30
+#: Two roundings may cancel by luck, so their difference is taken this many times.
+ROUNDING_SAFETY = 10
+#: Landmarks are sought between points this far apart in log(r - r+), up to this r - r+. Farther
+#: out, a function such as exp(-exp(r)) would take too long.
+LANDMARK_STEP, FARTHEST_LANDMARK = 1 / 8, 1e5
+#: The order of a pole at the horizon is read at this t, where a double still resolves r - r+.
+BESIDE = 1e-8
 
 
 def _ball(result: Any) -> acb:
@@ -91,20 +106,58 @@ def wrap(function: Callable[[Any], Any], variable: str = "ξ") -> Callable[[acb]
         return _called(function, mpmath.mp.make_mpc(xi._mpc_), variable)
 
     with working(200):
-        points = [midpoint(acb(1, k) / 7) for k in (1, -2)]
+        points = [midpoint(acb(1, k) * arb.pi() / 22) for k in (1, -2)]
         values = [call(xi) for xi in points]
         if values[0] != values[1] and all(value.bits() <= 53 for value in values):
             raise InputError(IN_DOUBLES)
     return call
 
 
-class UserFunction:
-    """A user's function of r or of ξ, as a function of t = ξ/(1-ξ)."""
+def _swelling(weight: contours.Weight, function: realaxis.Function) -> float:
+    """Count the digits by which a function is larger on the contour's ray than on the real axis."""
 
-    def __init__(self, function: Callable[[Any], Any], variable: str, a: Fraction) -> None:
+    def largest(angle: float) -> float:
+        return max(magnitude(function(acb(k / 8, angle).exp())) for k in range(-16, 25))
+
+    return largest(weight.ray()) - largest(0)
+
+
+class UserFunction:
+    """A user's function of r or of ξ, as a function of t = ξ/(1-ξ).
+
+    It may have a pole at the horizon, up to the order `most_pole`.
+    """
+
+    def __init__(
+        self, function: Callable[[Any], Any], variable: str, a: Fraction, most_pole: int = 0
+    ) -> None:
         self.function, self.variable, self.a = function, variable, a
-        self.survey = realaxis.Survey(self.on_axis, 2 * math.sqrt(1 - a * a))
-        self._kinds = [*["mpc"] * (variable == "ξ"), "mpf", "float"]
+        self._kinds = ["mpc", "mpf", "float"] if variable == "ξ" else ["mpf", "float"]
+        #: The order of its pole. Its values are multiplied by ξ to this power, and W is divided.
+        self._pole = 0
+        if most_pole:
+            self._pole = min(most_pole, self._order_of_pole())
+
+    def _order_of_pole(self) -> int:
+        with working(200):
+            nearer, near = (magnitude(self.on_axis(acb(t))) for t in (BESIDE / 10, BESIDE))
+        return max(0, round(nearer - near)) if math.isfinite(nearer - near) else 0
+
+    @cached_property
+    def survey(self) -> realaxis.Survey:
+        """Find its landmarks, and prepare to survey it along the real axis."""
+        import mpmath
+
+        recorder, unit = Recorder(), 2 * math.sqrt(1 - self.a**2)
+
+        @cache
+        def signs_at(t: float) -> Signs:
+            argument = mpmath.mp.make_mpf(self._argument(acb(t)).real._mpf_)
+            return recorder.signs(self.function, argument)
+
+        grid = realaxis.geometric_grid(unit, LANDMARK_STEP, FARTHEST_LANDMARK)
+        with working(80), mpmath.workprec(80), warnings.catch_warnings(action="ignore"):
+            return realaxis.Survey(self.on_axis, unit, landmarks(signs_at, grid))
 
     def _argument(self, t: acb) -> acb:
         if self.variable == "ξ":
@@ -112,7 +165,14 @@ class UserFunction:
         return midpoint(1 + arb(rational(1 - self.a**2)).sqrt() * (1 + 2 * t))
 
     def on_axis(self, t: acb) -> acb:
-        """Call it at a real t, with the first kind of number that it takes."""
+        """Call it at a real t, and take out its pole."""
+        if not self._pole:
+            return self._at_real(t)
+        with working(ctx.prec + bits(max(0, -magnitude(t)))):  # r - r+ must keep its digits
+            return midpoint(self._at_real(t) * (t / (1 + t)) ** self._pole)
+
+    def _at_real(self, t: acb) -> acb:
+        """Call it with the first kind of number that it takes."""
         import mpmath
 
         x = mpmath.mp.make_mpf(self._argument(t).real._mpf_)
@@ -131,54 +191,59 @@ class UserFunction:
         """Tell whether it takes only doubles, or has their noise. Constant steps count as exact."""
         return self.survey.is_rounded or self._kinds == ["float"]
 
-    def _swelling(self, weight: contours.Weight, call: Callable[[acb], acb]) -> float:
-        """Count the digits by which it is larger on the contour's ray than on the real axis."""
-        along, straight = (
-            max(magnitude(call(self._argument(acb(k / 8, angle).exp()))) for k in range(-16, 25))
-            for angle in (weight.ray(), 0)
-        )
-        return along - straight
+    def _off_axis(self) -> realaxis.Function:
+        """Make the function of a complex t, without its pole. Refuse one that works in doubles."""
+        call = wrap(self.function, self.variable)
+
+        def regular(t: acb) -> acb:
+            return midpoint(call(self._argument(t)) * (t / (1 + t)) ** self._pole)
+
+        return regular
 
     def _on_contour(self, weight: contours.Weight, digits: int) -> Integrals:
-        swelling = 0.0
         try:
-            call = wrap(self.function, self.variable)
-            swelling = self._swelling(weight, call)
-            radius = contours.analytic_radius(
-                weight, lambda xi: call(self._argument(xi / (1 - xi))), digits
-            )
+            call = self._off_axis()
+            swelling = _swelling(weight, call)
+            if swelling > MOST_SWELLING:
+                raise SingularError(
+                    f"the function is 1e{swelling:.0f} times as large on the contour as on the "
+                    "real axis, as a narrow Gaussian is, and cannot be integrated there even if "
+                    "it is analytic"
+                )
+            radius = contours.analytic_radius(lambda xi: call(xi / (1 - xi)), digits)
+            cauchy.check_sector(weight, call, radius, self.survey, digits)
         except (TypeError, AttributeError) as error:
             raise InputError(f"{NOT_COMPLEX}. {NO_PATH}") from error
         except (SingularError, InputError) as error:
             if self.is_in_doubles:
                 raise InputError(f"{IN_DOUBLES}. {NO_PATH}") from error
-            why = str(error)
-            if 2 * SWELLING < swelling < math.inf:  # beyond what the test of analyticity allows
-                why = (
-                    f"the function is 1e{swelling:.0f} times as large on the contour as on the "
-                    "real axis, as a narrow Gaussian is, and cannot be integrated there even if "
-                    "it is analytic"
-                )
-            raise type(error)(f"{why}. {NO_PATH}") from error
+            raise type(error)(f"{error}. {NO_PATH}") from error
         effort = SWOLLEN_POINTS if swelling > SWELLING else 1
 
         def integrals(weight: contours.Weight, kernels: Kernels, goal: int) -> list[acb]:
             def integrands(xi: acb) -> list[acb]:
-                value = call(self._argument(t := midpoint(xi / (1 - xi))))
+                t = midpoint(xi / (1 - xi))
+                value = call(t)
                 return [value * x for x in kernels(t)]
 
-            return contours.keyhole(weight, integrands, effort * goal, radius)
+            return contours.keyhole(self._with_pole(weight), integrands, effort * goal, radius)
 
         return integrals
+
+    def _with_pole(self, weight: contours.Weight) -> contours.Weight:
+        """Move the function's pole into a weight."""
+        integer = None if weight.integer is None else weight.integer - self._pole
+        return replace(weight, b0=weight.b0 - self._pole, integer=integer)
 
     def path(self, weight: contours.Weight, digits: int, may_be_real: bool = True) -> Integrals:
         """Choose the real axis if the function falls fast enough there, and else the contour."""
         digits += TEST_DIGITS
         with working(bits(digits) + 24):
-            if not (may_be_real and self.survey.end(weight, digits)):
+            if not (may_be_real and self.survey.end(self._with_pole(weight), digits)):
                 return self._on_contour(weight, digits)
 
         def integrals(weight: contours.Weight, kernels: Kernels, goal: int) -> list[acb]:
+            weight = self._with_pole(weight)
             if not (end := self.survey.end(weight, goal)):
                 raise SingularError(f"the function falls too slowly for {goal} digits")
             if self.is_in_doubles:  # more points still show what rounding does
@@ -195,6 +260,24 @@ class UserFunction:
         if self.is_in_doubles:
             raise InputError(IN_DOUBLES)
         return found
+
+
+def settled(compute: Callable[[int], acb], functions: Iterable[UserFunction], digits: int) -> acb:
+    """Refine compute(goal), an integral of some functions, as far as any doubles in them allow."""
+    if not any(function.is_in_doubles for function in functions):
+        return settle(compute, digits, cap=2 * digits + 160)
+    with working(bits(DOUBLE_GOALS[-1]) + 24):
+        before, now = map(compute, DOUBLE_GOALS)
+        rounding = ROUNDING_SAFETY * abs(midpoint(now) - midpoint(before))
+        result = widen(now, rounding + abs(now) * 1e-15)
+        allowed = math.floor(max(0, held_digits(result) - 1))
+    if allowed < digits:
+        raise TooManyDigits(
+            f"the function is computed in doubles, which give this result only {allowed} digits; "
+            "ask for fewer, or write the function with mpmath",
+            allowed,
+        )
+    return result
 
 
 def first_moment(weight: contours.Weight, goal: int) -> acb:

@@ -109,7 +109,7 @@ def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
     """Compute the norm N by a contour integral, and B_ref as the ratio R_in / R_up."""
     problem, separation = mode_for_contour(mode_at_spin)
     slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)
-    (norm,) = norms.integrals(problem, separation, [slope], goal)
+    norm = norms.integral(problem, separation, slope, goal)
     eq = series.Teukolsky(problem.s, problem.m, problem.spin(), problem.omega.ball(), separation)
     return norm, eq.ingoing(MATCH)[0] / eq.outgoing(MATCH)[0]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -17,7 +17,7 @@ from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
 from ..engine.habits import Lookalike, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, MODE, SPIN, SPIN_WEIGHT
 from ..engine.parameter import Default, Parameter
-from ..errors import AccuracyError, InputError, TooManyDigits, require
+from ..errors import InputError, TooManyDigits, require
 from ..maths.heun import harmonics
 from ..maths.paper.operator import Operator
 from ..maths.waves import amplitudes, ringdown
@@ -41,6 +41,7 @@ from .modes import GUESS, OfAnyMode
 if TYPE_CHECKING:
     from ..maths.waves.evolution import Profile
     from ..maths.waves.waveform import Waveform
+from ..witness.realaxis import Survey
 
 __all__ = ["ringdown_amplitude", "ringdown_waveform"]
 REFERENCE = "London, arXiv:2312.17678; Ripley, arXiv:2202.03837, for the minimal gauge."
@@ -219,21 +220,23 @@ def overlap_route(j: float) -> Route[OfAmplitude]:
     )
 
 
-def waveform_of(x: OfData, functions: Mapping[str, Callable[[acb], acb]] = {}) -> Waveform:
-    """Prepare the evolution of some data. Functions of t may stand in for f and g."""
+def waveform_of(x: OfData, functions: Mapping[str, Survey] = {}) -> Waveform:
+    """Prepare the evolution of some data. Surveyed functions of t may stand in for f and g."""
     require("a waveform", "scipy")
     from ..maths.waves.waveform import Waveform
 
-    def at_sigma(function: Callable[[acb], acb], sigma: acb) -> acb:
-        return function(1 / sigma - ringdown.offset(x.slices, x.slices.delta()))
+    def at_sigma(survey: Survey, sigma: acb) -> acb:
+        return survey.function(1 / sigma - offset)
 
     with working(bits(DATA_DIGITS + max(len(x.f), len(x.g)))):
+        offset = ringdown.offset(x.slices, x.slices.delta())
         profiles: dict[str, Profile] = dict(zip("fg", x.in_sigma(), strict=True))
-        profiles |= {name: partial(at_sigma, function) for name, function in functions.items()}
-        found = Waveform(x.slices, profiles["f"], profiles["g"])
-    if functions and found.is_zero:
-        raise AccuracyError("the data are too narrow or too far out for an evolution to see them")
-    return found
+        profiles |= {name: partial(at_sigma, survey) for name, survey in functions.items()}
+        waveform = Waveform(x.slices, profiles["f"], profiles["g"])
+        for name, survey in functions.items():
+            values = [complex(survey.function(acb(t))) for t in survey.points]
+            waveform.check_seen("fg".index(name), survey.points, values)
+    return waveform
 
 
 _waveform_of = lru_cache(maxsize=8)(waveform_of)

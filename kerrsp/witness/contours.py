@@ -136,11 +136,9 @@ def normalised(values: list[acb]) -> list[acb]:
     return [x / values[0].mid() for x in values[1:]]
 
 
-def integrate(
-    problem: Problem, functions: Functions, points: int, radius: float = 0.25
-) -> list[acb]:
+def integrate(problem: Problem, functions: Functions, points: int) -> list[acb]:
     """Compute each ⟨f⟩ on the keyhole, with ⟨ξ^1⟩ = 1 and `points` nodes in each panel."""
-    return normalised(keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points, radius))
+    return normalised(keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points))
 
 
 @remembered
@@ -168,35 +166,14 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
     return integral * a.ball().rgamma()
 
 
-def analytic_radius(weight: Weight, function: Callable[[acb], acb], goal: int) -> float:
-    """Find a radius for the keyhole's circle on which a user's function obeys Cauchy's theorem.
-
-    A singularity between the contour and 0 ≤ ξ ≤ 1 would change the integral silently. It shows as
-    a loop integral that does not vanish, and the function is then refused.
-    """
-    angle = weight.ray()
-    probe = Weight(acb(0), acb(-2), -acb(0, -angle / 2).exp().mid())
-    integrand = _integrand(probe, lambda xi: [function(xi)])
-    points, tolerance = goal + 10, 8 - goal
-
-    def outwards(direction: float, radius: float, points: int) -> acb:
-        w = acb(math.log(radius), direction)
-        near = quadrature.panel(lambda t: [integrand(t.log())[0] / t], acb(0), w.exp(), points)
-        return near[0] + _ray(probe, integrand, w, points)[0]
-
+def analytic_radius(function: Callable[[acb], acb], goal: int) -> float:
+    """Find a radius for the keyhole's circle, within which a function of ξ has no singularity."""
+    integrand = _integrand(probe := Weight(acb(0), acb(-2), acb(-1)), lambda xi: [function(xi)])
     for radius in (1 / 4, 1 / 16, 1 / 256, 2.0**-16):
         w = acb(math.log(radius))
         scale = max(magnitude(integrand(w + acb(0, k))[0]) for k in range(6))
         # The loop is a little wider: a singularity just outside would slow the quadrature.
-        if magnitude(_circle(probe, integrand, w + 0.5, points + goal)[0]) <= scale + tolerance:
-            break
-    else:
-        raise SingularError("the function is not analytic at ξ = 0, or is not computed accurately")
-    for effort in (points, 4 * points):  # the second is for a singularity close to either ray
-        along, straight = outwards(angle, radius, effort), outwards(0, radius, effort)
-        if magnitude(along - straight) <= max(scale, magnitude(straight)) + tolerance:
+        loop = _circle(probe, integrand, w + 0.5, 2 * goal + 10)[0]
+        if magnitude(loop) <= scale + 8 - goal:
             return radius
-    raise SingularError(
-        "the function has a singularity on, beside or between the segment 0 < ξ < 1 and the "
-        f"contour, which is the arc arg(ξ / (1 - ξ)) = {angle:.3f}"
-    )
+    raise SingularError("the function is not analytic at ξ = 0, or is not computed accurately")

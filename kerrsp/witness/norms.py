@@ -5,7 +5,7 @@ times the paper's f² W dξ.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -102,23 +102,19 @@ def potential_slope(problem: Problem, l: float, separation: acb, digits: int) ->
     return slope
 
 
-def integrals(
-    problem: Problem,
-    separation: acb,
-    potentials: Sequence[Potential],
-    points: int,
-    radius: float = 0.25,
-) -> list[acb]:
-    """Compute ∫ Δ^s V R_in² dr for each V, at a mode whose ω and A are known to `profile_bits`."""
-    f = PatchedSolution(problem, separation)
+def overlap(problem: Problem, profile: PatchedSolution, potential: Potential, points: int) -> acb:
+    """Compute ∫ V f² W dξ without the factor e^B2, for a mode's `profile` f."""
 
-    def integrands(xi: acb) -> list[acb]:
-        square, r = f(xi / (1 - xi)) ** 2, radius_at(problem, xi)
-        return [square * potential(r) for potential in potentials]
+    def integrand(xi: acb) -> list[acb]:
+        return [profile(xi / (1 - xi)) ** 2 * potential(radius_at(problem, xi))]
 
+    return contours.keyhole(contours.weight_of(problem), integrand, points)[0]
+
+
+def integral(problem: Problem, separation: acb, potential: Potential, points: int) -> acb:
+    """Compute ∫ Δ^s V R_in² dr, at a mode whose ω and A are known to `profile_bits`."""
     a, omega = problem.spin(), problem.omega.ball()
     delta: arb = (1 - a * a).sqrt()
     k = omega - problem.m * a / (2 + 2 * delta)
     scale = (2 * delta) ** (1 - 2 * problem.s) * (-2j * k * (1 + delta + 2 * delta.log())).exp()
-    weight = contours.weight_of(problem)
-    return [scale * x for x in contours.keyhole(weight, integrands, points, radius)]
+    return scale * overlap(problem, PatchedSolution(problem, separation), potential, points)

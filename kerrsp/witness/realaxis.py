@@ -6,9 +6,9 @@ the variable is t = ξ/(1-ξ).
 
 import math
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, pairwise, product
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -24,9 +24,13 @@ Series = list[list[acb]]
 
 #: A function is surveyed at distances r - r+ between these, and must have ended by FARTHEST / 4.
 NEAREST, FARTHEST = 2.0**-10, 4000.0
-#: The survey's points are this far apart in log(r - r+). A narrower bump can be missed.
-SURVEY_STEP = 1 / 128
-#: A first look takes one in this many of them.
+#: The survey's points are this far apart in log(r - r+). If a function's landmarks are not known,
+#: they are FINER times as close, which takes about a second.
+SURVEY_STEP, FINER = 1 / 128, 8
+#: A landmark at t has points on each side, at these shares of 1 + t. Each gap is narrow enough for
+#: a panel's nodes to meet a feature of any width between.
+BESIDE_LANDMARK = (2.0**-10, 2.0**-20, 2.0**-30)
+#: A first look takes one in this many of the points.
 GLANCE = 64
 #: The factors beside the weight and the function may vary by this many powers of ten.
 MARGIN = 12
@@ -55,13 +59,33 @@ def _logarithm(weight: Weight, t: acb) -> acb:
     return weight.b0 * t.log() - (weight.b0 + weight.b1 + 2) * (1 + t).log() + weight.b2 * t
 
 
-class Survey:
-    """Where a function of t is large, and where it vanishes. `unit` is r+ - r-."""
+def geometric_grid(unit: float, step: float, farthest: float = FARTHEST) -> list[float]:
+    """List values of t that are `step` apart in log(r - r+). `unit` is r+ - r-."""
+    count = round(math.log(farthest / NEAREST) / step)
+    return [NEAREST * math.exp(k * step) / unit for k in range(count + 1)]
 
-    def __init__(self, function: Function, unit: float) -> None:
+
+def _around(landmarks: Sequence[float]) -> set[float]:
+    """Choose the points that resolve whatever lies at some landmarks, or between two close ones."""
+    points = {(low + high) / 2 for low, high in pairwise(landmarks) if high < 1.1 * low}
+    for t, share in product(landmarks, BESIDE_LANDMARK):
+        points |= {t - share * (1 + t), t + share * (1 + t)}
+    return points
+
+
+class Survey:
+    """Where a function of t is large, and where it vanishes. `unit` is r+ - r-.
+
+    `landmarks` are the t at which it may have a narrow feature, or None if they are not known.
+    """
+
+    def __init__(self, function: Function, unit: float, landmarks: Sequence[float] | None) -> None:
         self.function, self.unit = function, unit
-        count = round(math.log(FARTHEST / NEAREST) / SURVEY_STEP)
-        self.points = [NEAREST * math.exp(k * SURVEY_STEP) / unit for k in range(count + 1)]
+        grid = geometric_grid(unit, SURVEY_STEP / FINER)
+        self.landmarks = landmarks
+        self._marks = {t for t in _around(landmarks or []) if t > grid[0]}
+        self._sparse = sorted({*grid[::FINER], *self._marks})
+        self.points = grid if landmarks is None else self._sparse
         #: By point: log10 of the modulus, and the bits with which it was found.
         self._found: dict[float, tuple[float, int]] = {}
 
@@ -82,7 +106,10 @@ class Survey:
     @cached_property
     def is_rounded(self) -> bool:
         """Tell whether any part of it works in doubles, by its noise where it changes most."""
-        sizes = self.sizes
+        points = self._sparse
+        if max(map(self._size, points)) == -math.inf:
+            points = self.points
+        sizes = [*map(self._size, points)]
         if (peak := max(sizes)) == -math.inf:
             return False
         change = [*accumulate(abs(x - y) for x, y in pairwise(10 ** (x - peak) for x in sizes))]
@@ -94,12 +121,12 @@ class Survey:
             return magnitude(sum(terms, acb(0))) > _largest([values]) + ROUGH
 
         with working(256):
-            return any(is_rough(self.points[k + (sizes[k + 1] > sizes[k])]) for k in steps)
+            return any(is_rough(points[k + (sizes[k + 1] > sizes[k])]) for k in steps)
 
     @property
     def is_zero(self) -> bool:
         """Tell whether it is 0 at every point."""
-        return max(self.sizes) == -math.inf
+        return all(self._size(t) == -math.inf for t in self.points)
 
     def _end(self, weight: Weight, digits: float, step: int) -> float | None:
         points = self.points[::-step][::-1]
@@ -135,17 +162,32 @@ class Survey:
             ends[self.function(acb(middle)).is_zero()] = middle
         return ends[0]
 
-    def pieces(self, end: float) -> Iterator[list[arb]]:
-        """Yield each interval up to `end` where it is not 0, as its ends with its peaks between."""
+    def peaks(self) -> set[float]:
+        """Find the points at which it is larger than at both neighbours."""
         points, sizes = self.points, self.sizes
+        inner = range(1, len(points) - 1)
+        return {points[k] for k in inner if sizes[k - 1] < sizes[k] > sizes[k + 1]}
+
+    def features(self) -> list[float]:
+        """List the points that a quadrature must stop at, lest it step over a narrow feature."""
+        if self.landmarks is not None:
+            return sorted(self._marks)
+        step = math.exp(SURVEY_STEP / FINER)
+        return sorted(x for t in self.peaks() for x in (t / step, t, t * step))
+
+    def pieces(self, end: float) -> Iterator[list[arb]]:
+        """Yield each interval up to `end` where it is not 0, as its ends and the breaks between."""
+        points, sizes = self.points, self.sizes
+        breaks = sorted(self.peaks() | self._marks)
         last = max(k for k, t in enumerate(points) if t <= end)
         for is_zero, group in groupby(range(last + 1), lambda k: sizes[k] == -math.inf):
             if not is_zero:
-                first, *_, final = 2 * (run := list(group))
-                peaks = [points[k] for k in run[1:-1] if sizes[k - 1] < sizes[k] > sizes[k + 1]]
+                run = list(group)
+                first, final = run[0], run[-1]
+                inside = [t for t in breaks if points[first] <= t < points[final]]
                 start = self._edge(points[first], points[first - 1]) if first else arb(0)
                 stop = self._edge(points[final], points[final + 1]) if final < last else arb(end)
-                yield [start, *map(arb, peaks), stop]
+                yield [start, *map(arb, inside), stop]
 
 
 @lru_cache(maxsize=16)
@@ -274,7 +316,7 @@ def integrate(
             if edge != 0 and (size := magnitude(survey.function(acb(edge)))) < floor:
                 errors.append(size + _gain(weight, kernels, edge, min(edge, arb(1))))
         if breaks[0] == 0:
-            first = min(arb(HORIZON_PANEL), breaks[-1])
+            first = min(arb(HORIZON_PANEL), breaks[1])
             parts[0], start = _at_horizon(weight, survey, kernels, first, count, digits)
             breaks = [start, *(t for t in breaks if t > start)]
         panels += [panel(*ends) for ends in _cut_up(breaks)]

@@ -154,7 +154,110 @@ def test_data_without_an_amplitude_are_refused(f, error, cause):
         amplitude(f)
 
 
+def bump(centre, width, x=mp):
+    return lambda r: x.exp(-1 / (1 - ((r - centre) / width) ** 2)) if abs(r - centre) < width else 0
+
+
+def pulse(r):
+    return mp.exp(-((r - 6) ** 2))
+
+
+def shift(potential, digits=8):
+    return kerrsp.frequency_shift(potential, **MODE, digits=digits)
+
+
+def integral(function):
+    operator = kerrsp.RadialOperator(**MODE | {"a": 0}, digits=8)
+    return operator.integrate(lambda xi: function(2 / (1 - xi)))
+
+
+DOORWAYS = pytest.mark.parametrize("compute", [lambda f: amplitude(f, 8, 0), shift, integral])
+FAR_OUT = {
+    "poles": lambda r: mp.sech(r - 200) ** 2,
+    "faint poles": lambda r: 1e-30 * mp.sech(r - 300) ** 2,
+    "poles beyond the survey": lambda r: mp.sech(r - 20000) ** 2,
+    "poles with no landmark": lambda r: mp.sech(mp.mpc(r) - 200) ** 2,
+    "a Lorentzian": lambda r: 1 / (1 + (r - 300) ** 2),
+    "a Gaussian": lambda r: mp.exp(-((r - 200) ** 2)),
+    "a wide Gaussian": lambda r: mp.exp(-(((r - 200) / 300) ** 2)),
+    "a narrow bump": bump(50.1, 1e-3),
+    "a bump with no landmark": lambda r: bump(50.1, 0.1)(mp.mpc(r)),
+}
+
+
+@pytest.mark.parametrize("name", FAR_OUT)
+def test_a_far_feature_is_not_lost_beside_an_analytic_function(name):
+    with pytest.raises(SingularError, match="part by part"):
+        amplitude(lambda r: 1 / r + FAR_OUT[name](r), 4, 0)
+
+
+@pytest.mark.parametrize("compute", [shift, integral])
+def test_no_doorway_loses_a_far_feature(compute):
+    with pytest.raises(SingularError, match="part by part"):
+        compute(lambda r: 1 / r + FAR_OUT["a narrow bump"](r))
+
+
+@DOORWAYS
+def test_a_narrow_bump_counts(compute):
+    narrow = bump(50.1, 1e-3)
+    assert close(compute(lambda r: pulse(r) + narrow(r)), compute(pulse) + compute(narrow), 7)
+    assert close(10 * compute(bump(50.1, 1e-4)), compute(narrow), 6)
+
+
+@pytest.mark.parametrize(
+    "narrow",
+    [
+        lambda r: (r - 7.1) * 1e8 * mp.exp(-(((r - 7.1) / 1e-4) ** 2)),
+        lambda r: 1e4 if 7.1 < r < 7.1001 else 0,
+        lambda r: 1e6 * bump(2.01, 1e-5)(r),
+        lambda r: np.exp(-(((np.float64(20.1) - r) / 1e-3) ** 2)),
+        lambda r: bump(20.1, 0.02, math)(float(r)),
+    ],
+    ids=["odd", "box", "at the horizon", "numpy", "no landmark"],
+)
+def test_a_narrow_feature_adds_to_a_wide_one(narrow):
+    wide, alone = amplitude(pulse, 8, 0), amplitude(narrow, 4, 0)
+    both = amplitude(lambda r: math.exp(-((float(r) - 6) ** 2)) + narrow(r), 6, 0)
+    assert abs(both - wide - alone) < 1e-3 * abs(alone) + 1e-6 * abs(wide) < abs(alone) / 10
+
+
+def test_an_analytic_function_may_change_sign_or_oscillate():
+    series = kerrsp.Ringdown(**DATA, f=[1, -30], slicing="minimal").amplitudes([(2, 3)])[0]
+    assert close(amplitude(lambda r: 1 - 30 / r, 10, 3), series, 9.5)
+    waves = [amplitude(lambda r, k=k: mp.expj(k * r / 10) / r**2, 6, 0) for k in (1, -1)]
+    assert close(2 * amplitude(lambda r: mp.cos(r / 10) / r**2, 6, 0), sum(waves), 5.5)
+
+
+def test_a_potential_may_be_a_pulse_in_doubles_or_with_a_pole():
+    def delta(r):
+        return r * r - 2 * r + mp.mpf("0.49")
+
+    assert close(shift(lambda r: np.exp(-((r - 6) ** 2))), shift(pulse), 7.5)
+    with pytest.raises(TooManyDigits, match="computed in doubles"):
+        shift(lambda r: np.exp(-((r - 6) ** 2)), 20)
+    # The first falls fast enough for the real axis, and the other two take the contour.
+    falling = shift(lambda r: mp.exp(-r / 2) / delta(r))
+    rest = shift(lambda r: (1 - mp.exp(-r / 2)) / delta(r))
+    assert close(falling + rest, shift(lambda r: 1 / delta(r)), 7)
+
+
+@pytest.mark.parametrize("kind", [np.polynomial.Polynomial, np.polynomial.Chebyshev, np.poly1d])
+def test_a_polynomial_object_is_refused(kind):
+    with pytest.raises(InputError, match="whose variable may be r, 1/r or ξ"):
+        kerrsp.Ringdown(**DATA, f=1, g=kind([1, 2, 3]))
+    with pytest.raises(InputError, match="give a list of the coefficients"):
+        kerrsp.ringdown_amplitude(**DATA, l=2, n=0, f=kind([1, 2, 3]))
+
+
+def test_a_ringdown_pickles_after_use():
+    ring = kerrsp.Ringdown(**DATA, f=pulse, g=[1], digits=4)
+    before = ring.amplitudes([(2, 0)])
+    assert pickle.loads(pickle.dumps(ring)).amplitudes([(2, 0)]) == before
+
+
 def test_data_that_an_evolution_cannot_see_are_refused():
+    with pytest.raises(AccuracyError, match="too narrow or too far"):
+        kerrsp.Ringdown(**DATA, f=lambda r: 1 / r + bump(50.1, 1e-3)(r)).waveform(5)
     with pytest.raises(AccuracyError, match="too narrow or too far"):
         kerrsp.Ringdown(**DATA, f=lambda r: mp.exp(-((r - 100) ** 2))).waveform(5)
 
@@ -289,7 +392,17 @@ def test_integrate_names_the_cause_of_a_refusal(operator):
         operator.integrate(operator.eigenfunction())
     overtone = kerrsp.RadialOperator(**MODE | {"n": 3}, digits=12)
     with pytest.raises(SingularError, match="as large on the contour as on the real axis"):
-        overtone.integrate(lambda xi: mp.exp(-100 * (xi - 0.5) ** 2))
+        overtone.integrate(lambda xi: mp.exp(-2500 * (xi - 0.5) ** 2))
+
+
+def test_a_function_that_swells_on_the_contour_has_the_integral_of_its_series():
+    overtone = kerrsp.RadialOperator(**MODE | {"n": 3}, digits=12)
+    with mp.workdps(120):
+        series = [mp.exp(-25), 100 * mp.exp(-25)]
+        for k in range(1, 700):
+            series.append((100 * series[k] - 200 * series[k - 1]) / (k + 1))
+    integral = overtone.integrate(lambda xi: mp.exp(-100 * (xi - 0.5) ** 2))
+    assert close(integral, overtone.scalar_product(series, [1]), 11.5)
 
 
 def test_a_gaussian_in_r_is_integrated_on_the_real_axis():

@@ -5,6 +5,8 @@ import pickle
 import shutil
 from pathlib import Path
 
+import pytest
+
 import kerrsp
 
 STORED = Path(__file__).with_name("stored")
@@ -73,12 +75,25 @@ def test_golden_export(cli):
     assert "is not overwritten" in cli("golden export --out .").err
 
 
-def test_pickles():
-    saved = pickle.loads((STORED / "objects-0.3.0.pickle").read_bytes())
+def pickled(release):
+    return pickle.loads((STORED / f"objects-{release}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("release", ["0.3.0", "0.4.0"])
+def test_pickles(release):
+    saved = pickled(release)
     omega = saved["function"](s=-2, l=2, m=2, n=0, a=0.7, digits=12)
     assert saved["value"] == saved["array"][1:][0] == omega and saved["array"].shape == (2,)
     assert saved["plain"] == saved["plain_array"][1] == 2 * omega
     assert saved["labelled"]["Q"].digits == 12 and saved["modes"].evidence == "enclosed"
     assert saved["operator"].moments(2)[1] == saved["eigenfunction"].f(0) == 1
     assert saved["heun"].gram().shape == saved["canonical"].matrix().shape == (3, 3)
-    assert isinstance(saved["error"], kerrsp.TrackingError)
+    assert isinstance(saved["error"], kerrsp.AccuracyError)
+
+
+def test_pickles_of_ringdown():
+    saved = pickled("0.4.0")
+    assert str(saved["ringdown"].amplitudes(saved["ringdown_modes"])[0]) == "0.0876596+0.0817660i"
+    assert str(saved["ringdown_of_function"].amplitudes([(2, 0)])[0]) == "0.0957596-0.0828581i"
+    assert float(saved["signal"].error) == 3e-6 and saved["slice"] == [saved["value"]]
+    assert saved["bound"] == kerrsp.bound_state(l=1, m=1, n=0, a=0.9, mu=0.1, digits=8)

@@ -1,18 +1,20 @@
 """The waveform of initial data to some digits of its size: evolutions, refined until they agree."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from flint import acb, arb
+from numpy.polynomial.chebyshev import chebtrim, chebval
 
 from ...errors import AccuracyError, TooManyDigits
 from ...numbers.evidence import note_estimate
 from ...numbers.precision import widen
 from ...problem.slices import Slices
+from . import ringdown
 from .evolution import Evolution, Profile, spectrum, unresolved
 
 #: One evolution spans the first of these times. Later times share a second, which costs more.
@@ -34,6 +36,8 @@ SIZE_TOLERANCE = 0.1
 FAINT = 1e-14
 #: Rounding leaves about this share of the data in each of their Chebyshev coefficients.
 NOISE = 1e-15
+#: A feature that the samples miss may be this share of the data: no waveform has more digits.
+UNSEEN = 1e-12
 
 
 class Waveform:
@@ -53,6 +57,19 @@ class Waveform:
     def is_zero(self) -> bool:
         """Tell whether the data are 0 at every point that was sampled."""
         return not self._scale
+
+    def check_seen(self, datum: int, points: Sequence[float], values: Sequence[complex]) -> None:
+        """Refuse a feature of f (datum 0) or g (1) that fell between the samples of its series.
+
+        `values` holds the datum at further `points`, which are values of t.
+        """
+        series = self._data[datum] * self._scale
+        offset = float(ringdown.offset(self.slices, self.slices.delta()).real)
+        x = 2 * offset / (offset + np.array(points)) - 1
+        missed = abs(chebval(x, chebtrim(series)) - values).max()
+        tail = abs(series[len(series) // 2 :]).sum()  # what a kink or a jump leaves unresolved
+        if not missed <= SAFETY * tail + UNSEEN * self._scale:
+            raise AccuracyError("the data are too narrow or too far out for an evolution to see")
 
     def _evolution(self, span: float, level: int) -> Evolution:
         """Evolve the data, with one more harmonic than the level before found to matter."""

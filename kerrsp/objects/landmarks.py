@@ -1,0 +1,95 @@
+"""The landmarks of a user's function: the points at which its own arithmetic changes sign.
+
+No grid of samples meets every narrow bump. But to put one at r = c, a function subtracts c from r,
+or compares the two. So it is called with a number that records the sign of each difference,
+and the points at which that record changes are found by bisection.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any
+
+#: The signs of a function's intermediate results, in order.
+Signs = tuple[str, ...]
+#: A landmark at t is found to within this share of 1 + t.
+RESOLUTION = 2.0**-34
+#: With more changes of sign than this, they are taken for noise, such as a root finder's residuals.
+MOST_LANDMARKS = 64
+#: The operations whose signs are recorded, and those that only hand the recording on.
+_RECORDED = ("lt", "le", "gt", "ge", "add", "sub")
+_SILENT = ("abs", "neg", "pos", "mul", "truediv", "pow")
+_REFLECTED = ("add", "sub", "mul", "truediv", "pow")
+
+
+class Recorder:
+    """A maker of floats and mpmath numbers that record the sign of whatever is done with them."""
+
+    def __init__(self) -> None:
+        import mpmath
+
+        self._signs: list[str] = []
+        methods: dict[str, object] = {"__array_priority__": 100}  # so that numpy defers to them
+        for name in (*_RECORDED, *_SILENT):
+            methods[f"__{name}__"] = self._method(name, is_reflected=False)
+        for name in _REFLECTED:
+            methods[f"__r{name}__"] = self._method(name, is_reflected=True)
+        #: The recording subclass of each kind of number.
+        self._subclasses: dict[Any, Any] = {
+            kind: type(kind.__name__, (kind,), methods) for kind in (mpmath.mpf, float)
+        }
+
+    def _method(self, name: str, is_reflected: bool) -> Callable[..., Any]:
+        def method(*operands: Any) -> Any:
+            plain = [self._plain(x) for x in operands]
+            if is_reflected:
+                plain.reverse()
+            result = getattr(operator, name)(*plain)
+            # As text, since the result may be an array.
+            self._signs.append(str(result.real > 0) if name in _RECORDED else name)
+            return self._recording(result)
+
+        return method
+
+    def _plain(self, x: Any) -> Any:
+        for kind, subclass in self._subclasses.items():
+            if type(x) is subclass:
+                return kind(x)
+        return x
+
+    def _recording(self, x: Any) -> Any:
+        for kind, subclass in self._subclasses.items():
+            if isinstance(x, kind):
+                return subclass(x)
+        return x
+
+    def signs(self, function: Callable[[Any], Any], x: Any) -> Signs:
+        """Call a function at an `mpmath.mpf`, or else at its float, and return the record."""
+        for argument in (x, float(x)):
+            self._signs.clear()
+            with suppress(Exception):  # a plain call meets the same error, and reports it
+                function(self._recording(argument))
+                break
+        return tuple(self._signs)
+
+
+def landmarks(signs_at: Callable[[float], Signs], grid: Sequence[float]) -> list[float] | None:
+    """Find where the signs change along a grid, or return None if they tell nothing.
+
+    `signs_at` should remember its results.
+    """
+    if not any(map(signs_at, grid)):
+        return None
+    brackets = list(pairwise(grid))
+    while True:
+        brackets = [(low, high) for low, high in brackets if signs_at(low) != signs_at(high)]
+        if len(brackets) > MOST_LANDMARKS:
+            return None
+        if all(high - low <= RESOLUTION * (1 + low) for low, high in brackets):
+            return [low for low, _ in brackets]
+        halves = []
+        for low, high in brackets:
+            middle = (low + high) / 2
+            halves += [(low, middle), (middle, high)]
+        brackets = halves

@@ -1,0 +1,149 @@
+"""The test that a user's function may be integrated on the contour, in place of the real axis.
+
+By Cauchy's theorem it may, if it is analytic in the sector between the two, and the weight falls
+faster than it grows. On the real axis the weight of a damped mode grows exponentially, so a
+singularity counts the more, the farther out it is. As in `contours`, t = ξ/(1-ξ) and w = log t.
+"""
+
+import cmath
+import math
+from itertools import pairwise
+
+from flint import acb
+
+from ..errors import SingularError
+from ..numbers.precision import bits, magnitude, working
+from ..numerics import quadrature
+from .contours import Weight
+from .realaxis import FARTHEST, Function, Survey
+
+#: The function's growth is followed out to this t. A Gaussian up to 10⁴ wide shows by then.
+FARTHEST_GROWTH = 1e9
+#: From one arc to the next, t grows by this factor, and the function may grow as this power of t.
+ARC_STEP, MOST_POWER = 8, 200
+#: A function's size along an arc is taken from this many steps of angle.
+ANGLES = 8
+#: A loop's integrand has the factor t to this power, so that a double pole has a residue too.
+PROBE_POWER = 0.3
+#: Quadrature and rounding may leave this many of a loop's last digits.
+SLACK_DIGITS = 8
+#: A loop's panels are halved until this many fit a unit of w, or more if the function varies fast.
+FINEST_PANELS = 32
+#: A loop that needs more digits than this would take minutes.
+MOST_DIGITS = 600
+#: The weight is read this much beyond a landmark, since a feature has a width.
+LANDMARK_WIDTH = 1.25
+
+
+def _sizes_on_arc(function: Function, t: float, angle: float) -> list[float]:
+    """List log10 of the function's modulus along an arc, starting on the real axis."""
+    points = (cmath.rect(t, angle * k / ANGLES) for k in range(ANGLES + 1))
+    return [magnitude(function(acb(point))) for point in points]
+
+
+def _fall(weight: Weight) -> float:
+    """Compute the digits by which the weight falls along the ray, for each unit of |t|."""
+    return -(complex(weight.b2) * cmath.exp(1j * weight.ray())).real / math.log(10)
+
+
+def _rise(weight: Weight, t: float) -> float:
+    """Compute the digits by which t W has grown along the real axis, from t = 1."""
+    power = -complex(weight.b1).real - 1
+    exponent = max(0.0, complex(weight.b2).real) * t
+    return max(0.0, power * math.log10(t) + exponent / math.log(10))
+
+
+def _check_growth(weight: Weight, function: Function) -> None:
+    """Refuse a function that outgrows the weight's fall anywhere in the sector."""
+    t = float(ARC_STEP)
+    before = max(_sizes_on_arc(function, t, weight.ray()))
+    while t < FARTHEST_GROWTH:
+        t *= ARC_STEP
+        size = max(_sizes_on_arc(function, t, weight.ray()))
+        if size > before + _fall(weight) * t + MOST_POWER * math.log10(ARC_STEP):
+            raise SingularError(
+                "towards the contour the function grows faster than the weight falls, as one with "
+                "a Gaussian part does"
+            )
+        before = size
+
+
+def _loop(function: Function, corners: list[complex], density: int, points: int) -> acb:
+    """Integrate round a polygon in w, with `density` panels to a unit of length."""
+
+    def integrand(w: acb) -> list[acb]:
+        return [function(w.exp()) * (PROBE_POWER * (w - corners[0])).exp()]
+
+    total = acb(0)
+    for start, stop in pairwise(map(acb, [*corners, corners[0]])):
+        count = max(1, math.ceil(density * abs(complex(stop - start))))
+        step = (stop - start) / count
+        for k in range(count):
+            total += quadrature.panel(integrand, start + k * step, start + (k + 1) * step, points)[
+                0
+            ]
+    return total
+
+
+def _check_cell(
+    function: Function, radii: list[float], angle: float, digits: int, negligible: float
+) -> None:
+    """Refuse a singularity in the sector between the first and last of some radii.
+
+    The loop round it stops on the real axis at each radius. It must vanish to `digits` of the
+    function's size there, and be below 10^`negligible`.
+    """
+    inner, outer = radii[0], radii[-1]
+    sizes = _sizes_on_arc(function, inner, angle) + _sizes_on_arc(function, outer, angle)
+    largest = max(sizes)
+    tolerance = min(largest - digits, negligible)
+    if not largest - tolerance <= MOST_DIGITS:
+        raise SingularError(
+            "the function has a feature so far out, for a weight that grows so fast, that it "
+            "cannot be tested for being analytic there"
+        )
+    needed = math.ceil(largest - tolerance)
+    corners = [complex(math.log(t)) for t in radii]
+    corners += [complex(math.log(t), angle) for t in (outer, inner)]
+    # The phase of an analytic function turns about as fast as the logarithm of its modulus changes.
+    finest = FINEST_PANELS + largest - max(min(sizes), largest - 10 * MOST_DIGITS)
+    density = 1
+    with working(bits(needed) + 40):
+        while density <= finest:
+            if (
+                magnitude(_loop(function, corners, density, needed + 10))
+                <= tolerance + SLACK_DIGITS
+            ):
+                return
+            density *= 2
+    raise SingularError(
+        "the function has a singularity on, beside or between the segment 0 < ξ < 1 and the "
+        f"contour, which is the arc arg(ξ / (1 - ξ)) = {angle:.3f}"
+    )
+
+
+def check_sector(
+    weight: Weight, function: Function, radius: float, survey: Survey, digits: int
+) -> None:
+    """Refuse a function of t that the contour cannot integrate. Its circle has this `radius`.
+
+    Up to its last landmark, a singularity is sought however faint, if the weight makes it count.
+    """
+    if not (angle := weight.ray()):
+        return
+    _check_growth(weight, function)
+    last = LANDMARK_WIDTH * max(survey.landmarks or [0])
+    reach = max(FARTHEST / 4 / survey.unit, last)
+    if _fall(weight) > 0:  # at a small ω the contour itself reaches farther
+        reach = max(reach, min(digits / _fall(weight), FARTHEST_GROWTH))
+    size = max(_sizes_on_arc(function, radius, angle))
+    features = survey.features()
+    inner = radius
+    while inner < reach:
+        outer = min(math.e * inner, reach)
+        negligible = math.inf
+        if inner < last:
+            negligible = size - digits - _rise(weight, min(outer, last))
+        radii = [inner, *(t for t in features if inner < t < outer), outer]
+        _check_cell(function, radii, angle, digits, negligible)
+        inner = outer
