@@ -46,8 +46,8 @@ class Recorder:
             if is_reflected:
                 plain.reverse()
             result = getattr(operator, name)(*plain)
-            # As text, since the result may be an array.
-            self._signs.append(str(result.real > 0) if name in _RECORDED else name)
+            if name in _RECORDED:
+                self._signs.append(str(result.real > 0))  # as text, since it may be an array
             return self._recording(result)
 
         return method
@@ -74,18 +74,13 @@ class Recorder:
         return tuple(self._signs)
 
 
-def landmarks(signs_at: Callable[[float], Signs], grid: Sequence[float]) -> list[float] | None:
-    """Find where the signs change along a grid, or return None if they tell nothing.
-
-    `signs_at` should remember its results.
-    """
-    if not any(map(signs_at, grid)):
-        return None
+def landmarks(signs_at: Callable[[float], Signs], grid: Sequence[float]) -> list[float]:
+    """Find where the signs change along a grid. `signs_at` should remember its results."""
     brackets = list(pairwise(grid))
     while True:
         brackets = [(low, high) for low, high in brackets if signs_at(low) != signs_at(high)]
         if len(brackets) > MOST_LANDMARKS:
-            return None
+            return []
         if all(high - low <= RESOLUTION * (1 + low) for low, high in brackets):
             return [low for low, _ in brackets]
         halves = []

@@ -132,7 +132,7 @@ def check_sector(
     if not (angle := weight.ray()):
         return
     _check_growth(weight, function)
-    last = LANDMARK_WIDTH * max(survey.landmarks or [0])
+    last = LANDMARK_WIDTH * max(survey.landmarks, default=0)
     reach = max(FARTHEST / 4 / survey.unit, last)
     if _fall(weight) > 0:  # at a small ω the contour itself reaches farther
         reach = max(reach, min(digits / _fall(weight), FARTHEST_GROWTH))

@@ -24,14 +24,13 @@ Series = list[list[acb]]
 
 #: A function is surveyed at distances r - r+ between these, and must have ended by FARTHEST / 4.
 NEAREST, FARTHEST = 2.0**-10, 4000.0
-#: The survey's points are this far apart in log(r - r+). If a function's landmarks are not known,
-#: they are FINER times as close, which takes about a second.
-SURVEY_STEP, FINER = 1 / 128, 8
+#: The survey's points are this far apart in log(r - r+). It then takes about half a second.
+SURVEY_STEP = 1 / 1024
 #: A landmark at t has points on each side, at these shares of 1 + t. Each gap is narrow enough for
 #: a panel's nodes to meet a feature of any width between.
 BESIDE_LANDMARK = (2.0**-10, 2.0**-20, 2.0**-30)
 #: A first look takes one in this many of the points.
-GLANCE = 64
+GLANCE = 512
 #: The factors beside the weight and the function may vary by this many powers of ten.
 MARGIN = 12
 #: A double below this has nearly underflowed, so the zeros beyond it are not the function's own.
@@ -76,16 +75,15 @@ def _around(landmarks: Sequence[float]) -> set[float]:
 class Survey:
     """Where a function of t is large, and where it vanishes. `unit` is r+ - r-.
 
-    `landmarks` are the t at which it may have a narrow feature, or None if they are not known.
+    `landmarks` are the t at which it may have a feature that is narrower than the survey's step.
     """
 
-    def __init__(self, function: Function, unit: float, landmarks: Sequence[float] | None) -> None:
+    def __init__(self, function: Function, unit: float, landmarks: Sequence[float]) -> None:
         self.function, self.unit = function, unit
-        grid = geometric_grid(unit, SURVEY_STEP / FINER)
         self.landmarks = landmarks
-        self._marks = {t for t in _around(landmarks or []) if t > grid[0]}
-        self._sparse = sorted({*grid[::FINER], *self._marks})
-        self.points = grid if landmarks is None else self._sparse
+        grid = geometric_grid(unit, SURVEY_STEP)
+        self._marks = {t for t in _around(landmarks) if t > grid[0]}
+        self.points = sorted({*grid, *self._marks})
         #: By point: log10 of the modulus, and the bits with which it was found.
         self._found: dict[float, tuple[float, int]] = {}
 
@@ -106,10 +104,7 @@ class Survey:
     @cached_property
     def is_rounded(self) -> bool:
         """Tell whether any part of it works in doubles, by its noise where it changes most."""
-        points = self._sparse
-        if max(map(self._size, points)) == -math.inf:
-            points = self.points
-        sizes = [*map(self._size, points)]
+        points, sizes = self.points, self.sizes
         if (peak := max(sizes)) == -math.inf:
             return False
         change = [*accumulate(abs(x - y) for x, y in pairwise(10 ** (x - peak) for x in sizes))]
@@ -170,10 +165,9 @@ class Survey:
 
     def features(self) -> list[float]:
         """List the points that a quadrature must stop at, lest it step over a narrow feature."""
-        if self.landmarks is not None:
-            return sorted(self._marks)
-        step = math.exp(SURVEY_STEP / FINER)
-        return sorted(x for t in self.peaks() for x in (t / step, t, t * step))
+        step = math.exp(SURVEY_STEP)
+        beside_peaks = {x for t in self.peaks() for x in (t / step, t * step)}
+        return sorted(beside_peaks | self._marks)
 
     def pieces(self, end: float) -> Iterator[list[arb]]:
         """Yield each interval up to `end` where it is not 0, as its ends and the breaks between."""
