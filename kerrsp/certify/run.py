@@ -20,7 +20,7 @@ from ..numbers.precision import bits, enclose, working
 from ..numerics.contraction import Unproved, proving
 from ..problem.labels import Mode, special_overtone
 from ..quantities.modes import OMEGA, SEPARATION
-from ..runs import files, runner
+from ..runs import files, outputs, runner
 from ..runs.journal import Journal
 from . import certificate, checking
 from .certificate import LABELS, Certificate
@@ -148,8 +148,7 @@ def make(
 ) -> Outcome:
     """Prove a curve as far towards a as possible. Save finished tasks until `out` is written."""
     least = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
-    if out and out.is_dir():
-        raise InputError(f"{out} is a folder, and a file name is needed")
+    outputs.check_file(out, "certificate")
     own, strip = mode.at_spin(a), _strip(mode)
     counts = checking.counts(mode, strip)
     stretches = [Stretch(own, span, least) for span in chain.spans(Fraction(0), abs(a))]

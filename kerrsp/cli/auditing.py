@@ -121,7 +121,7 @@ def audit(
     from ..numbers import parameters
     from ..quantities import catalogue
     from ..report import text
-    from ..runs import files, runner
+    from ..runs import files, outputs, runner
     from ..sources.codes.adapter import Adapter
     from ..sources.tables import opening
     from ..sources.tables.table import TableOptions
@@ -149,8 +149,7 @@ def audit(
     error = None if absolute is None else parameters.real("absolute", absolute, "1e-300", "1e300")
     terms = Terms(dialect, needed, ("kerrsp", "audit", target, *flags), error)
     gating = gate.Gate(baseline, known, None if slack is None else parameters.slack(slack), strict)
-    if save_baseline:
-        gate.check_replaceable(save_baseline)
+    outputs.check_file(save_baseline, "baseline")
     with ExitStack() as stack:
         source: AdapterSource | TableSource
         if _is_adapter(target):
@@ -181,7 +180,9 @@ def audit(
                 if out or save_baseline:
                     typer.echo("--dry-run writes no file", err=True)
                 return 0
-        common.prepare(out)
+        outputs.check_report(
+            out, [x.path for x in source.tables] if isinstance(source, TableSource) else []
+        )
         steps = run.Audit(source, gating, common.command_line(context))
         plain, gated = stack.enter_context(steps.run(runner.Pool(workers, scheduler), out, restart))
         status = common.publish(gated, out, steps.told)

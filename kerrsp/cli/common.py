@@ -68,20 +68,14 @@ def command_line(context: typer.Context) -> str:
     return shlex.join(["kerrsp", *context.obj])
 
 
-def prepare(folder: Path | None) -> None:
-    """Create any output folder now, so that a bad one is found before the work."""
-    from ..runs import files
-
-    if folder:
-        files.make_folder(folder)
-
-
 def prepare_picture(plot: Path | None) -> None:
     """Refuse a picture that could not be drawn or saved, before the work."""
+    from ..runs import outputs
+
     if plot and plot.suffix not in PICTURES:
         raise InputError(f"--plot needs a file that ends in {', '.join(PICTURES)}, not {plot}")
     require("--plot", *(["matplotlib"] if plot else []))
-    prepare(plot and plot.parent)
+    outputs.check_file(plot, "picture")
 
 
 def publish(report: "Report", folder: Path | None, told: Collection[str] = ()) -> int:

@@ -2,7 +2,6 @@
 
 import sys
 from collections import Counter
-from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -68,13 +67,14 @@ def validate(
     workers: common.Workers = None,
 ) -> int:
     """Check the reference by independent routes and golden values: briefly, unless --full."""
+    from ..runs import outputs
     from ..validation import run
 
     if list_suites:
         for name, path in run.suites().items():
             print(f"{name:12} {path.read_text(encoding='utf-8').splitlines()[0].strip(chr(34))}")
         return 0
-    common.prepare(out)
+    outputs.check_report(out)
     report = run.validate(suites or [], digits, workers, select, common.command_line(context), full)
     return common.publish(report, out)
 
@@ -88,10 +88,10 @@ def ledger(
     workers: common.Workers = None,
 ) -> int:
     """Run the suites and write the ledger of the paper's claims, in Markdown."""
-    from ..runs import files
+    from ..runs import files, outputs
     from ..validation import ledger, run
 
-    common.prepare(out and out.parent)
+    outputs.check_file(out, "ledger")
     names = [name for name in run.suites() if name != "golden"]
     report = run.validate(names, digits, workers, None, common.command_line(context))
     if out:
@@ -140,12 +140,13 @@ def update(
 ) -> int:
     """Recompute by both routes, show which digits moved, and rewrite the files."""
     from ..quantities import catalogue
-    from ..runs import files, runner
+    from ..runs import files, outputs, runner
     from ..validation import golden
 
     names = [catalogue.quantity(name).name for name in quantities or []]
     folder = folder or files.shipped("reference")
-    common.prepare(None if dry_run else folder)
+    for name in () if dry_run else golden.expected(names):
+        outputs.check_file(folder / f"{name}.jsonl", "golden file")
     changes = golden.update(folder, names, runner.Pool(workers, scheduler), save=not dry_run)
     for change in changes:
         print(f"{change.kind}: {change.subject}" + (f": {change.detail}" if change.detail else ""))
@@ -167,17 +168,15 @@ def export(
     """Write the golden values as plain CSV, with every digit, for tests in any language."""
     from ..numbers import numerals
     from ..quantities import catalogue
-    from ..runs import files
-    from ..sources.tables.export import GOLDEN_FORMAT, write_golden
+    from ..runs import files, outputs
+    from ..sources.tables.export import write_golden
     from ..validation import golden
 
     folder = folder or files.shipped("reference")
     names = [catalogue.quantity(name).name for name in quantities or []]
     held = {x: golden.load(folder, x) for x in names} if names else golden.load_all(folder)
-    for path in (out / f"{name}.csv" for name in held):
-        head = "".join(islice(files.read_lines(path, False), 2)) if path.is_file() else ""
-        if head and GOLDEN_FORMAT["format"] not in head:
-            raise InputError(f"{path} exists and is no export, so it is not overwritten")
+    for name in held:
+        outputs.check_file(out / f"{name}.csv", "export")
     for name, records in held.items():
         values = (
             (catalogue.parse_case(line), numerals.from_json(x["value"]), x["evidence"])

@@ -122,15 +122,17 @@ def converge(
     from ..engine.grid import Grid
     from ..numbers import parameters
     from ..quantities.catalogue import QUANTITIES
-    from ..runs import runner
+    from ..runs import outputs, runner
 
     options = {name: x for name, x in context.params.items() if x not in (None, (), [])}
     path, given = Path(quantity), parameters.assignments(assignments or [])
     is_toml = path.suffix.lower() == ".toml"
     if not is_toml and quantity not in QUANTITIES and (path.suffix or path.is_file()):
-        of_table, folder = _of_table(context, path, given, options), out or runner.RUNS / path.stem
+        folder = out or runner.RUNS / path.stem
+        outputs.check_report(folder, [path], is_study=True)
         if (folder / "run.jsonl").exists():
             raise InputError(f"{folder} holds another run; choose another --out")
+        of_table = _of_table(context, path, given, options)
         print(f"saving in {folder}", file=sys.stderr)
         return _publish(of_table, folder)
     for name in options.keys() & {"columns", "convention", "dataset", "where"}:
@@ -140,6 +142,7 @@ def converge(
     study = plan.build({"quantity": quantity, **saved, **chosen}, parameters.seconds(timeout))
     grid = Grid([study.quantity], saved.get("parameters", {}) | given)
     folder, pool = out or run.default_folder(study, grid), runner.Pool(workers, scheduler)
+    outputs.check_report(folder, is_study=True)
     with run.run(study, grid, folder, pool, common.command_line(context), restart) as report:
         return _publish(report, folder)
 
@@ -150,8 +153,13 @@ def report(
 ) -> None:
     """Make one report.html and summary.md from saved JSON reports."""
     from ..report import model, page
+    from ..runs import outputs
 
-    page.write_pages([model.load(p / "report.json" if p.is_dir() else p) for p in sources], out)
+    paths = [x / "report.json" if x.is_dir() else x for x in sources]
+    reports = [*map(model.load, paths)]
+    has_study = any(x.kind == "converge" for x in reports)
+    outputs.check_report(out, paths, is_study=has_study, is_whole=False)
+    page.write_pages(reports, out)
     print(f"{out / 'report.html'}\n{out / 'summary.md'}")
 
 
@@ -165,7 +173,6 @@ def figures(
     require("kerrsp figures", "matplotlib", "PIL", "scipy")
     from .. import figures
 
-    common.prepare(out)
     for path in figures.draw(out, ("png", "pdf") if pdf else ("png",)):
         print(path, flush=True)
 

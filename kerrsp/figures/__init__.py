@@ -2,14 +2,16 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
-from ..runs import files
+from ..runs import files, outputs
 from . import paths, polynomials
 
 FIGURES = {
@@ -28,12 +30,16 @@ def _png(figure: Figure) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=100)
     paletted = Image.open(full).convert("RGB").quantize(192, dither=Image.Dither.NONE)
-    paletted.save(small, "PNG", optimize=True)
+    about = PngInfo()
+    about.add_text("Software", "kerrsp")
+    paletted.save(small, "PNG", optimize=True, pnginfo=about)
     return small.getvalue()
 
 
 def draw(folder: Path, formats: Sequence[str]) -> Iterator[Path]:
     """Write each figure in each format, "png" or "pdf"."""
+    for name, suffix in product(FIGURES, formats):
+        outputs.check_file(folder / f"figure-{name}.{suffix}", "picture")
     style: Any = {"font.size": 10, "axes.titlesize": 10, "figure.constrained_layout.use": True}
     for name, make in FIGURES.items():
         with rc_context(style):
@@ -44,5 +50,7 @@ def draw(folder: Path, formats: Sequence[str]) -> Iterator[Path]:
                     if suffix == "png":
                         stream.write(_png(figure))
                     else:
-                        figure.savefig(stream, format=suffix, dpi=200)
+                        figure.savefig(
+                            stream, format=suffix, dpi=200, metadata={"Creator": "kerrsp"}
+                        )
                 yield path

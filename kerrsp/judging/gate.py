@@ -43,13 +43,6 @@ def save_baseline(path: Path, title: str, rows: Iterable[Row]) -> None:
                 stream.write(json.dumps(line) + "\n")
 
 
-def check_replaceable(path: Path) -> None:
-    """Refuse, before any work, to save a baseline over a file of another kind."""
-    files.make_folder(path.parent)
-    if path.exists() and FORMAT not in next(files.read_lines(path, False, 200), FORMAT):
-        raise InputError(f"{path} exists and is not a baseline, so it is not overwritten")
-
-
 def _load_baseline(path: Path) -> tuple[dict[str, tuple[str, float | None]], bool]:
     """Read each case's verdict and digits, and tell whether the header names no release."""
     lines = files.read_json_lines(path)

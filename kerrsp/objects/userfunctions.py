@@ -59,7 +59,7 @@ BESIDE = 1e-8
 def _ball(result: Any) -> acb:
     import mpmath
 
-    if isinstance(result, (acb, arb)):
+    if isinstance(result, (acb, arb, mpmath.mpf, mpmath.mpc, float, int)):
         return acb(result)
     try:
         result = (
@@ -178,8 +178,11 @@ class UserFunction:
         x = mpmath.mp.make_mpf(self._argument(t).real._mpf_)
         while True:
             try:
-                with mpmath.workprec(ctx.prec):
-                    argument = getattr(mpmath, self._kinds[0], float)(x)
+                argument = x
+                if self._kinds[0] == "float":
+                    argument = float(x)
+                elif self._kinds[0] == "mpc":
+                    argument = mpmath.mp.make_mpc((x._mpf_, mpmath.libmp.fzero))
                 return _called(self.function, argument, self.variable)
             except (TypeError, AttributeError):  # as a comparison and numpy's functions raise
                 if len(self._kinds) == 1:

@@ -168,7 +168,12 @@ def data_url(figure: Figure) -> str:
 
 
 def save(figure: Figure, path: Path) -> None:
-    """Save a figure as PDF or PNG, with no date in it."""
-    options = {"metadata": {"CreationDate": None}} if path.suffix == ".pdf" else {"dpi": 130}
+    """Save a figure as PDF, PNG or SVG. It names kerrsp as its maker, and has no date."""
+    by_suffix: dict[str, dict[str, Any]] = {
+        ".pdf": {"metadata": {"Creator": "kerrsp", "CreationDate": None}},
+        ".png": {"metadata": {"Software": "kerrsp"}, "dpi": 130},
+        ".svg": {"metadata": {"Creator": "kerrsp", "Date": None}},
+    }
+    options = by_suffix[path.suffix]
     with files.atomic(path, binary=True) as stream:
         stream.write(_rendered(figure, path.suffix[1:], **options))

@@ -152,14 +152,22 @@ def check_format(head: Any, name: str, version: int, path: Path) -> None:
     _check_version(head.get("version"), version, path)
 
 
+def check_folder(path: Path) -> None:
+    """Refuse an output folder that could not be created or written in, so that no work is lost."""
+    nearest = next(x for x in (path, *path.absolute().parents) if os.path.lexists(x))
+    if not nearest.is_dir():
+        raise InputError(f"cannot create the folder {path}: {nearest} is no folder")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"cannot write in the folder {nearest}")
+
+
 def make_folder(path: Path) -> None:
-    """Create an output folder before any work is done, so that none is lost to a bad path."""
+    """Create an output folder, with any parents."""
+    check_folder(path)
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create the folder {path}: {error.strerror}") from None
-    if not os.access(path, os.W_OK):
-        raise InputError(f"cannot write in the folder {path}")
 
 
 @contextmanager

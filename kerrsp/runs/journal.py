@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from . import files
+from . import files, outputs
 
 FORMAT, VERSION = "kerrsp-run", 1
 
@@ -41,6 +41,7 @@ class Journal:
         self._check = check
         self.path, self.total, self.done = path, total, 0
         self._offsets = array("q", [0]) * total
+        outputs.check_file(path, "journal")
         files.make_folder(path.parent)
         self._stream = path.open("a+b")
         try:

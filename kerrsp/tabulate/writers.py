@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from ..errors import InputError
 from ..numbers.parameters import suggest
+from ..runs import outputs
 from ..sources.tables.native import FORMAT, VERSION
 from ..sources.tables.sheet import library
 from . import numeric
@@ -99,6 +100,5 @@ def choose(name: str | None, path: Path | None) -> str:
         library("h5py")
     if name in BINARY and path is None:
         raise InputError(f"{name.upper()} needs a file: give --out")
-    if path and path.is_dir():
-        raise InputError(f"{path} is a folder, and a file name is needed")
+    outputs.check_file(path, "table")
     return name

@@ -1,0 +1,86 @@
+"""What a command may overwrite: only a file of the same kind that kerrsp wrote, and no input.
+
+Each command checks its outputs before any work. A file is known by its content, in any release.
+"""
+
+import mmap
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import InputError
+from . import files
+
+_TABLE = (
+    rb"\A(.*\n)?[#%] kerrsp-table, ",  # CSV, LaTeX and .dat
+    rb'\A\{"format": "kerrsp-table"',
+    rb"\A\x89HDF(?s:.*)kerrsp-table",
+    rb"\APK(?s:.*)" + re.escape("kerrsp-table".encode("utf-32-le")),  # .npz
+)
+#: A pattern that each kind of our files holds.
+MARKS = {
+    "baseline": rb"\A.{0,200}kerrsp-baseline",
+    "certificate": rb'\A\{"format": "kerrsp-certificate"',
+    "export": rb"\A.*,format,version\r?\n.*,kerrsp-golden-export,",
+    "golden file": rb'\A.{0,200}"kerrsp-golden"',
+    "journal": rb'\A.{0,200}"kerrsp-run"',
+    "ledger": rb"\A# Ledger of the paper's claims\s(?s:.*)`kerrsp ledger` writes",
+    "picture": rb"Software\0kerrsp|/Creator \(kerrsp\)|<dc:title>kerrsp</dc:title>",
+    "table": b"|".join(_TABLE),
+    "report.json": rb'\A\{\s*"format": "kerrsp-report"',
+    "junit.xml": rb'\A.*\n<testsuites><testsuite name=.* failures="\d+" errors="0" skipped=',
+    "report.html": rb"img-src data:; style-src 'unsafe-inline'\">\s*<title>[A-Z]+: ",
+    "summary.md": rb"\A## .*\s+\*\*[A-Z]+: (?s:.*)\nMade with .*\s+`+\s+kerrsp .*\s+`+\s*\Z",
+    "cases.csv": rb"\Areport,id,group,regime,verdict,.*,k,z\r?\n",
+    "points.csv": rb"\Aquantity,method,.*digits,seconds,verdict,message\r?\n",
+    "plot": rb"\A%PDF(?s:(?!.*/CreationDate).*)Matplotlib",  # ours have no date
+}
+#: The files that `kerrsp report` writes, and those that `--out DIR` does.
+PAGES = ("report.html", "summary.md", "cases.csv", "points.csv")
+REPORT = ("report.json", "junit.xml", *PAGES)
+
+
+def _has_mark(path: Path, kind: str) -> bool:
+    with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return re.search(MARKS[kind], data) is not None
+
+
+def _check(path: Path, kind: str, inputs: Iterable[Path] = ()) -> None:
+    """Refuse to write a file of this kind over an input, or over any other kind of file."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, and a file name is needed")
+    if not path.exists() or files.is_stream(path) or not path.stat().st_size:
+        return
+    advice = "so it is not overwritten; write elsewhere, or move it away"
+    if any(x.exists() and path.samefile(x) for x in inputs):
+        raise InputError(f"{path} is an input of this command, {advice}")
+    if not _has_mark(path, kind):
+        raise InputError(f"{path} is no {kind} that kerrsp wrote, {advice}")
+
+
+def check_file(path: Path | None, kind: str) -> None:
+    """Check an output file, if there is one, and its folder."""
+    if path:
+        _check(path, kind)
+        if not files.is_stream(path):
+            files.check_folder(path.parent)
+
+
+def check_report(
+    folder: Path | None, inputs: Iterable[Path] = (), is_study: bool = False, is_whole: bool = True
+) -> None:
+    """Check the folder of a report, if there is one.
+
+    Only a study has points.csv. A report that is not whole has only the `PAGES`.
+    """
+    if not folder:
+        return
+    sources = list(inputs)
+    for name in REPORT if is_whole else PAGES:
+        if is_study or name != "points.csv":
+            _check(folder / name, name, sources)
+    for path in folder.glob("plots/*-against-*.pdf"):
+        _check(path, "plot")
+    if (folder / "plots").is_file():
+        raise InputError(f"{folder / 'plots'} is a file, and the report's plots need that name")
+    files.check_folder(folder)
