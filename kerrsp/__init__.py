@@ -18,7 +18,7 @@ from .errors import KerrspError as KerrspError
 from .errors import SingularError as SingularError
 from .errors import TrackingError as TrackingError
 
-__version__ = "0.4.0"
+__version__ = "0.4.1"
 
 if TYPE_CHECKING:  # editors and type checkers see the names that `_public` loads on first use
     from .census.finding import find_modes as find_modes

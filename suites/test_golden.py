@@ -4,8 +4,9 @@ from functools import cache
 
 import pytest
 
+from kerrsp.cases import golden_cases
 from kerrsp.numbers import numerals
-from kerrsp.quantities.catalogue import QUANTITIES, golden_cases, parse_case
+from kerrsp.quantities.catalogue import QUANTITIES, parse_case
 from kerrsp.runs import files
 from kerrsp.validation import golden
 

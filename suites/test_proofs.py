@@ -10,6 +10,7 @@ import pytest
 from flint import acb, acb_poly, arb, ctx
 
 import kerrsp
+from kerrsp.cases import groups
 from kerrsp.maths.heun import confluent, dense, harmonics, paths, proofs, series
 from kerrsp.maths.paper import heun_polynomials
 from kerrsp.modes import named
@@ -20,7 +21,7 @@ from kerrsp.numbers.printing import printed
 from kerrsp.numerics import contraction, derivative, polyroots
 from kerrsp.problem.labels import Mode
 from kerrsp.quantities import angular, modes
-from kerrsp.quantities.catalogue import GUIDES, QUANTITIES, case_of, parse_case
+from kerrsp.quantities.catalogue import QUANTITIES, case_of, parse_case
 
 #: Bits of the values that the balls must hold.
 FINE = 280
@@ -239,11 +240,11 @@ def test_a_harmonic_keeps_its_tails_at_a_point(check, order, tail):
 def test_quantity_at_low_precision(check, draw, name):
     """Its golden cases supply the parameters, and nothing else."""
     entry, tried = QUANTITIES[name], 0
-    lines = [*GUIDES[name].cases.standard, *GUIDES[name].cases.golden]
+    lines = [str(x) for group in groups(name) if group.golden for x in group.of(name)]
     easy = [x for x in lines if "0.99" not in x and "p=20" not in x]
     written = [x for x in easy if " n=" not in x]
     chosen = draw.sample(written, min(3, len(written))) + [x for x in easy if " n=0" in x][:1]
-    for case in (parse_case(f"{name} {words}") for words in chosen):
+    for case in map(parse_case, chosen):
         route = entry.route(None)
         with working(FINE), watching() as trail:
             better = route.balls(case.record())

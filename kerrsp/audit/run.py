@@ -3,8 +3,8 @@
 import math
 import shlex
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import chain, count
@@ -12,17 +12,24 @@ from operator import methodcaller
 from pathlib import Path
 
 from .. import __version__
+from ..errors import InputError
 from ..judging.advice import Advice, advise, spread
 from ..judging.factors import Normalisations
 from ..judging.gate import Gate
+from ..numbers.parameters import assignments, suggest
 from ..progress import clock
 from ..quantities import catalogue
 from ..report import text
 from ..report.model import Report, printable, versions
 from ..report.rows import Row, check_rows
-from ..runs import runner
+from ..runs import files, outputs, runner
+from ..sources.codes import peers
+from ..sources.codes.locating import is_program
+from ..sources.tables import family, opening, where
+from ..sources.tables.table import TableOptions
 from .codes import AdapterSource
-from .tables import TableSource, key_of
+from .options import Options
+from .tables import TableSource
 
 #: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
 EXAMINED = 12
@@ -30,13 +37,44 @@ EXAMINED = 12
 TURNS = 4
 
 
+def is_adapter(target: str) -> bool:
+    """Tell whether a target names a code or a table, and refuse one that names neither."""
+    if target in peers.NAMES or target.endswith(".py") or is_program(target):
+        return True
+    path = Path(target)
+    if path.is_file() or target == "-" or files.is_stream(path) or family.is_pattern(target):
+        return False
+    if ":" in target:
+        return True
+    if path.exists():
+        raise InputError(
+            f"{target} is a folder; name its files by a pattern such as {target}/l{{l}}m{{m}}.dat"
+        )
+    if "." in target or "/" in target:
+        raise InputError(f"there is no file {target}")
+    raise InputError(
+        f"there is no file or built-in adapter {target}; {suggest(target, peers.NAMES)}"
+    )
+
+
+def _place(case: Row) -> tuple[object, ...]:
+    """Give the file, line and column of a table's value."""
+    return case.get("file", ""), case.get("line"), case.get("column")
+
+
 class Audit:
     """The steps of one audit. What it prints before the end is kept in `told`."""
 
-    def __init__(self, source: AdapterSource | TableSource, gate: Gate, command: str) -> None:
-        self.source, self.gate, self.command = source, gate, command
+    def __init__(
+        self, source: AdapterSource | TableSource, gate: Gate, options: Options, command: str
+    ) -> None:
+        """Check the files that the audit will write. `command` is one that repeats it."""
+        self.source, self.gate, self.options, self.command = source, gate, options, command
+        tables = source.tables if isinstance(source, TableSource) else []
+        outputs.check_report(options.out, [table.path for table in tables])
+        outputs.check_file(options.save_baseline, "baseline")
         self.told: list[str] = []
-        self._journal: Iterable[list[Row]] = ()
+        self._rows: Callable[[], Iterable[Row]] = list
         #: The rows of a long table that were proved and diagnosed, by their place in it.
         self._examined: dict[tuple[object, ...], Row] = {}
         self._advice: Advice | None = None
@@ -53,13 +91,13 @@ class Audit:
         return printable(f"{found} To declare that, run\n  {self.command} {options}")
 
     def _keep(self, rows: Iterable[Row]) -> None:
-        self._examined |= {(*key_of(case), case["column"]): case for case in rows}
+        self._examined |= {_place(case): case for case in rows}
 
     def _saved(self) -> Iterator[Row]:
-        rows = chain((case for rows in self._journal for case in rows), self.source.settled)
+        rows = iter(self._rows())
         if not self._examined:
             return rows
-        return (self._examined.get((*key_of(x), x["column"]), x) for x in rows)
+        return (self._examined.get(_place(x), x) for x in rows)
 
     def _try_sample(self, source: TableSource) -> None:
         """Say what a sample of a long table shows."""
@@ -76,7 +114,7 @@ class Audit:
         """Prove and diagnose the failures that a report prints, and a sample of the others."""
 
         def is_new(case: Row) -> bool:
-            return "evidence" in case and (*key_of(case), case["column"]) not in self._examined
+            return "evidence" in case and _place(case) not in self._examined
 
         done = sum(case["ok"] is False for case in self._examined.values())
         others = (case for case in self._saved() if case["ok"] is False and is_new(case))
@@ -87,9 +125,9 @@ class Audit:
             if not wanted:
                 return
             self._keep(again := source.examine(wanted))
-            doubted = {(*key_of(x), x["column"]) for x in wanted if x["ok"] is False}
+            doubted = {_place(x) for x in wanted if x["ok"] is False}
             wanted = []
-            if any(x["ok"] and (*key_of(x), x["column"]) in doubted for x in again):
+            if any(x["ok"] and _place(x) in doubted for x in again):
                 wanted = [*filter(is_new, self._saved())]  # a proof overturned one, so prove all
 
     def _proof_note(self) -> list[str]:
@@ -122,8 +160,19 @@ class Audit:
             return []
         return [f"Every failure is short of digits. All values meet --require {least:g}."]
 
-    def _reports(self) -> tuple[Report, Report]:
-        source, gate = self.source, self.gate
+    def _signal_note(self) -> list[str]:
+        names = sorted(x for x in self.source.quantities if catalogue.quantity(x).size)
+        return [
+            f"The digits of {x} count against the signal's peak, not each value." for x in names
+        ]
+
+    def conclude(self, rows: Callable[[], Iterable[Row]], is_whole: bool = True) -> Report:
+        """Explain and gate the judged rows, and save any baseline that the options ask for.
+
+        If the rows are not the whole of the source's, no baseline is saved.
+        """
+        source, gate, self._rows = self.source, self.gate, rows
+        complete = source.complete and is_whole
         failed = any(case["ok"] is False for case in self._saved())
         if failed and isinstance(source, TableSource) and not source.examines_all:
             self._examine(source)
@@ -138,25 +187,30 @@ class Audit:
             return map(advice.explain, rows) if advice else rows
 
         def gated() -> Iterator[Row]:
-            return gate.rows(plain(), source.complete)
+            return gate.rows(plain(), complete)
 
+        notes = source.notes + self._signal_note()
+        if failed:
+            notes += self._requirement_note() + self._proof_note()
+        notes += gate.notes(gated(), complete, self.command)
         about = "audit", source.title, self.command, source.versions | versions()
-        notes = source.notes + (self._requirement_note() + self._proof_note() if failed else [])
-        words, gate_notes = self._advice_in_words(), gate.notes(gated(), source.complete)
-        return (
-            Report(*about, plain, notes, words, source.reading),
-            Report(*about, gated, notes + gate_notes, words, source.reading),
-        )
+        report = Report(*about, gated, notes, self._advice_in_words(), source.reading)
+        if path := self.options.save_baseline:
+            is_sound = report.summary.total.judged and "error" not in report.summary.verdicts
+            if is_whole and is_sound:
+                gate.save_baseline(path, source.title, plain())
+                notes.append(f"Saved the baseline {path}, which accepts these results.")
+            else:
+                notes.append(f"The baseline {path} was not saved, since cases were not judged.")
+        return report
 
     @contextmanager
-    def run(
-        self, pool: runner.Pool, folder: Path | None, restart: bool
-    ) -> Iterator[tuple[Report, Report]]:
-        """Give the report before and after gating. Their rows stay on disk, until the block ends.
+    def run(self, pool: runner.Pool, restart: bool) -> Iterator[Report]:
+        """Judge every case, and give the report. Its rows stay on disk, until the block ends.
 
-        A table's results are saved in `folder` until the block ends well, so that it can resume.
+        A table's results are saved in the report's folder until then, so that it can resume.
         """
-        source = self.source
+        source, folder = self.source, self.options.out
         path = folder / "run.jsonl" if folder and source.identity else None
         settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
         run, lost = methodcaller("run"), lambda task, why: task.lost(why)
@@ -165,7 +219,40 @@ class Audit:
             self._tell(text.opening(source.title, source.reading))
             sample = partial(self._try_sample, source)
             job = replace(job, turn=source.turn, is_ours=True, meanwhile=sample)
-        with runner.finished(job, pool, path, settings, restart) as self._journal:
+        with runner.finished(job, pool, path, settings, restart) as journal:
             with clock("diagnosing"):
-                reports = self._reports()
-            yield reports
+                report = self.conclude(lambda: chain(chain.from_iterable(journal), source.settled))
+            yield report
+
+
+def _table_source(target: str, options: Options, stack: ExitStack) -> TableSource:
+    terms, given = options.terms(target), assignments(options.parameters)
+    saved = None
+    if target == "-" or files.is_stream(Path(target)):
+        saved = stack.enter_context(opening.spooled(target))
+    headings = ",".join(options.columns).split(",") if any(options.columns) else ()
+    reading = TableOptions(headings, options.dataset, where.parse(options.where))
+    tables = opening.tables(target, saved, given, reading, terms)
+    name = "standard input" if target == "-" else Path(target).name
+    settings = [*options.parameters, *options.flags(), str(options.prove)]
+    return TableSource(tables, name, settings, options.line, options.prove)
+
+
+@contextmanager
+def opened(target: str, options: Options, command: str) -> Iterator[Audit]:
+    """Load a code or read a table, and give its audit."""
+    options.terms(target)
+    gate = options.gate()
+    with ExitStack() as stack:
+        source: AdapterSource | TableSource
+        if is_adapter(target):
+            if options.flags(["columns", "line", "dataset", "where"]):
+                raise InputError("--columns, --dataset, --line and --where are for tables")
+            source = AdapterSource(target, options, gate)
+        else:
+            if options.flags(["quantity", "case", "covers"]):
+                raise InputError(
+                    "--quantity, --covers and --case are for adapters; a table takes quantity=NAME"
+                )
+            source = _table_source(target, options, stack)
+        yield Audit(source, gate, options, command)

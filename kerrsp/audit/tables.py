@@ -2,11 +2,12 @@
 
 import hashlib
 import shlex
-from collections import OrderedDict
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count, islice
+from typing import NamedTuple
 
 from ..engine import Case
 from ..errors import InputError, KerrspError
@@ -14,6 +15,7 @@ from ..judging import measuring, verdicts
 from ..judging.advice import Advice
 from ..judging.claims import Claim, usable
 from ..judging.references import Batch
+from ..numbers.numerals import log_scale
 from ..quantities import catalogue
 from ..report.rows import Row
 from ..runs import files
@@ -25,8 +27,8 @@ from ..sources.tables.table import Line, Table
 #: Neighbouring rows share a curve, so they go to one worker together. A short table is cut into
 #: BATCHES for all cores to share; a long one into batches that are dense enough to interpolate.
 BATCHES, SMALLEST_BATCH, DENSE, LARGEST_BATCH = 64, 8, 400, 2500
-#: Most solutions whose normalisation a table's reader remembers at once.
-MAX_ANCHORS = 10_000
+#: Most solutions in one file whose anchors are held in memory, at about 3 kB each.
+MAX_SOLUTIONS = 200_000
 #: In a table of up to this many rows, every failure is proved and diagnosed.
 SHORT = 30
 #: The number of rows of a longer table that are judged first, so that advice comes at once.
@@ -40,6 +42,13 @@ def key_of(case: Row) -> RowKey:
     return case.get("file", ""), case["line"]
 
 
+class Anchor(NamedTuple):
+    """The value that fixes a free normalisation, and whether its solution has no other."""
+
+    claim: Claim
+    is_alone: bool
+
+
 @dataclass(frozen=True)
 class Portion:
     """Some rows of a table, as one task. `file` names the table, if it is one of several."""
@@ -47,19 +56,24 @@ class Portion:
     layout: Layout
     lines: list[Line]
     file: str
-    #: The claim that fixes each value's normalisation, by the value's line and position in it.
-    anchors: Mapping[tuple[int, int], Claim]
+    #: The anchors of the solutions in these rows.
+    anchors: Mapping[Case, Anchor]
     #: Whether each failure is proved and diagnosed.
     examine: bool
 
     def claims(self) -> list[tuple[int, int, Claim]]:
         """List each claim, with its line and its position among that line's values."""
-        return [
-            (line.number, k, replace(claim, anchor=anchor) if anchor else claim)
-            for line in self.lines
-            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed), line.offset)
-            for anchor in [self.anchors.get((line.number, k))]
-        ]
+        claims = []
+        for line in self.lines:
+            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed), line.offset):
+                if anchor := self._anchor(claim):
+                    claim = replace(claim, anchor=anchor.claim)
+                claims.append((line.number, k, claim))
+        return claims
+
+    def _anchor(self, claim: Claim) -> Anchor | None:
+        solution = _solution(claim) if self.anchors else None
+        return self.anchors.get(solution) if solution else None
 
     def _each(
         self, claims: list[tuple[int, int, Claim]], judge: Callable[[Claim, tuple[str, ...]], Row]
@@ -92,6 +106,9 @@ class Portion:
                 return claim.row("no reference", None, why)
             if claim.is_empty:
                 return claim.row("unsupported", None, "its value is left empty")
+            if (anchor := self._anchor(claim)) and anchor.is_alone:
+                why = "a free normalisation leaves nothing to judge in a solution's only value"
+                return claim.row("no reference", None, why)
             if claim.anchor and replace(claim, anchor=None) == claim.anchor:
                 return claim.row("anchor", None, "this value fixes the normalisation")
             try:
@@ -129,18 +146,33 @@ def _failure(claim: Claim, why: str) -> Row:
     return claim.row("error", False, f"kerrsp failed, not the table: {why}")
 
 
-def _anchor(claim: Claim, known: OrderedDict[Case, Claim]) -> Claim | None:
-    """Find the first usable claim of the solution that a claim is of, to fix its normalisation."""
+def _solution(claim: Claim) -> Case | None:
+    """Give the case that stands for a claim's whole solution, if its normalisation is free."""
     with suppress(KerrspError):
         if claim.is_free and not claim.unsupported:
             case, parent = claim.case(), catalogue.guide(claim.quantity).derivative_of
-            key = Case(parent or case.quantity, case.values | {"r": 100})
-            if key not in known and usable(claim.value):
-                known[key] = claim
-                if len(known) > MAX_ANCHORS:
-                    known.popitem(last=False)
-            return known.get(key)
+            point = {"r": 100} if "r" in case.values else {"u": 0, "theta": None}
+            return Case(parent or case.quantity, case.values | point)
     return None
+
+
+def _anchors(table: Table) -> dict[Case, Anchor]:
+    """Choose the value that fixes the normalisation of each solution.
+
+    It is the first of a radial solution, and the largest of a harmonic, which starts at a zero.
+    """
+    anchors, counts = dict[Case, Claim](), Counter[Case]()
+    for line in table if "free-normalisation" in table.terms.dialect.names else ():
+        for claim in table.claims(line):
+            if (solution := _solution(claim)) and not claim.is_empty:
+                counts[solution] += 1
+                if usable(claim.value):
+                    best = anchors.setdefault(solution, claim)
+                    if "u" in solution.values and log_scale(claim.value) > log_scale(best.value):
+                        anchors[solution] = claim
+        if len(counts) > MAX_SOLUTIONS:
+            raise InputError(f"a free normalisation is limited to {MAX_SOLUTIONS} solutions a file")
+    return {solution: Anchor(claim, counts[solution] == 1) for solution, claim in anchors.items()}
 
 
 class TableSource:
@@ -180,7 +212,14 @@ class TableSource:
         self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"
         titles = [self._file(x) or name for x in tables]
         self.reading = describing.readings(tables, titles, self._rows)
+        self.quantities = {plan.quantity for plan in plans}
+        self._anchors = {table.path: _anchors(table) for table in tables}
+        #: Rows that need no work: the columns that are headed as a value, and cannot be judged.
         self.settled: list[Row] = []
+        unjudged = {x.title: why for t in tables for x, why in t.layout.roles.lacking.items()}
+        for title, why in unjudged.items() if not numbers else ():
+            why += "; give that, or skip the column with --columns"
+            self.settled.append(verdicts.ignored(f"column {title}", why))
         self.notes = [f"No row is within the domain: {x.outside}." for x in tables if x.outside]
         ignored = [x for found in self.reading for x in found["columns"] if x["role"] == "ignored"]
         if names := list(dict.fromkeys(x["heading"] for x in ignored if x["heading"])):
@@ -201,22 +240,13 @@ class TableSource:
     def _portions(
         self, table: Table, is_wanted: Callable[[Line], bool], examine: bool
     ) -> Iterator[Portion]:
-        known: OrderedDict[Case, Claim] = OrderedDict()
-        anchors: dict[tuple[int, int], Claim] = {}
-        is_free = "free-normalisation" in table.terms.dialect.names
-
-        def chosen() -> Iterator[Line]:
-            for line in table:
-                found = [_anchor(claim, known) for claim in table.claims(line)] if is_free else []
-                if (not self.numbers or line.number in self.numbers) and is_wanted(line):
-                    placed = enumerate(found, line.offset)
-                    anchors.update({(line.number, k): x for k, x in placed if x})
-                    yield line
-
-        lines = chosen()
-        while batch := list(islice(lines, self._size)):
-            yield Portion(table.layout, batch, self._file(table), dict(anchors), examine)
-            anchors.clear()
+        lines = (x for x in table if not self.numbers or x.number in self.numbers)
+        wanted, anchors = filter(is_wanted, lines), self._anchors[table.path]
+        while batch := list(islice(wanted, self._size)):
+            claims = (claim for line in batch for claim in table.claims(line))
+            solutions = {_solution(claim) for claim in claims} if anchors else set()
+            own = {x: anchors[x] for x in solutions if x and x in anchors}
+            yield Portion(table.layout, batch, self._file(table), own, examine)
 
     def _at(self, keys: Collection[RowKey]) -> Iterator[Portion]:
         """Yield portions of only the rows at some files and lines, with `examine` set."""

@@ -1,54 +1,71 @@
-"""Audit cases as pytest items."""
+"""An audit in pytest: an item for each case, and then the command's own conclusion."""
 
 import os
-from collections.abc import Generator, Iterator, Sequence
+import shlex
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pytest
 
 from ..errors import InputError
-from ..judging.claims import Terms
-from ..judging.conventions import Dialect
-from ..judging.gate import Gate
-from ..numbers import parameters
+from ..report import page
 from ..report.model import printable
+from ..report.rows import Row, left_open
 from ..report.text import outcome
-from ..sources.codes.adapter import Adapter
 from ..sources.codes.locating import PROGRAM, located
 from ..sources.codes.process import shut_down
 from .codes import AdapterSource, Call
+from .options import Options
+from .run import Audit
+
+#: The settings that are paths. Each but the last is given once for each adapter.
+_PATHS = ("baseline", "save_baseline", "out", "known")
+#: The options of the command that the plugin has, apart from those that every verdict depends on.
+_OF_THE_RUN = ("quantity", "case", "slack", "allow", *_PATHS)
 
 
-class _Audit(NamedTuple):
-    """An adapter's cases to run. It is `whole` if none was left out."""
-
-    calls: list[Call]
-    gate: Gate
-    whole: bool
-
-
-def _name(call: Call) -> str:
-    """Name a test item without spaces, as in omega[s=-2,l=2,m=2,n=0,a=0.7]."""
-    quantity, *words = f"{call.question.case} {call.question.variant or ''}".split()
+def _item_name(row_id: str) -> str:
+    """Name a test item without spaces, as in omega[s=-2,l=2,m=2,n=0,a=0.7,Leaver]."""
+    case, _, variant = row_id.removesuffix("]").partition(" [")
+    quantity, *words = f"{case} {variant}".split()
     return f"{quantity}[{','.join(words)}]"
 
 
-def _selectors(call: Call) -> set[str | None]:
-    """Return what a node id may name to select a call: nothing, its quantity, or its case."""
-    return {None, call.question.case.quantity.name, _name(call)}
+def _row_of(call: Call) -> Row:
+    try:
+        return call.run()[0]
+    except Exception as error:
+        return call.lost(repr(error))[0]
+
+
+@dataclass
+class _Run:
+    """One adapter's audit, with the cases that were chosen and the rows that they have given."""
+
+    audit: Audit
+    #: What gives each case's row, by the row's id.
+    cases: dict[str, Callable[[], Row]]
+    chosen: list[str]
+    rows: dict[str, Row] = field(default_factory=dict)
 
 
 class _Case(pytest.Item):
-    def __init__(self, *, call: Call, gate: Gate, **arguments: Any) -> None:
+    def __init__(self, *, label: str, run: _Run, row_id: str, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.call, self.gate = call, gate
+        self.label, self._run, self._row_id = label, run, row_id
+        self.row: Row | None = None
 
     def runtest(self) -> None:
-        case = self.gate.apply(self.call.run()[0])
+        self.row = self._run.cases[self._row_id]()
+        case = self._run.audit.gate.apply(self.row)
         text = printable(f"{outcome(case)}\n{case['message']}")
         shown = "id", "verdict", "digits", "gate"
         self.user_properties += [x for x in case.items() if x[0] in shown]
+        if reason := left_open(case):
+            pytest.fail(f"INCOMPLETE: {text}\nto accept that: --kerrsp-allow={reason}", False)
         if case["ok"] is None:
             pytest.skip(text)
         if not case["ok"]:
@@ -57,121 +74,167 @@ class _Case(pytest.Item):
             pytest.xfail(text)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, 0, self.call.name
+        return self.path, 0, self._row_id
 
 
 class _Collector(pytest.Collector):
-    audit: _Audit
+    run: _Run
 
     def collect(self) -> Iterator[_Case]:
-        for call in self.audit.calls:
-            yield _Case.from_parent(self, name=_name(call), call=call, gate=self.audit.gate)
+        for row_id in self.run.chosen:
+            name = _item_name(row_id)
+            yield _Case.from_parent(self, name=name, label=self.name, run=self.run, row_id=row_id)
 
 
 class Plugin:
-    """The plugin that adds audits to a run of folders, or the `named` (adapter, case or None)."""
+    """The plugin that adds audits to a run of pytest.
 
-    def __init__(self, config: pytest.Config, named: Sequence[tuple[str, str | None]]) -> None:
+    `named` holds the adapter and the case, or None, of each node id. `options` and `saved` hold
+    the settings of the command line and of the ini file.
+    """
+
+    def __init__(
+        self,
+        config: pytest.Config,
+        named: Sequence[tuple[str, str | None]],
+        options: Mapping[str, Any],
+        saved: Mapping[str, Any],
+    ) -> None:
         self.config = config
-        self.audits: dict[str, _Audit] = {}
-        self.fixed: list[str] = []
-        self.notes: list[str] = []
-        self.skipped: dict[str, int] = {}
-        specs, baselines = self._settings("adapter"), self._settings("baseline")
-        if baselines and len(baselines) != len(specs):
-            raise pytest.UsageError("kerrsp: give one baseline for each adapter, in the same order")
-        labels = {self._label(spec): spec for spec in specs}
-        here = config.invocation_params.dir
-        in_folders = any((here / word).is_dir() for word in config.args)
-        wanted = [*named, *((label, None) for label in labels if in_folders)]
-        wanted += [
-            (self._label(spec), None)
-            for spec in specs
-            for word in config.args
-            if self._label(word) == self._label(spec)
-        ]
+        self.runs: dict[str, _Run] = {}
+        self.lines: list[str] = []
+        self._is_demanded = any(options.values())
+        self._settings = {
+            name: options[name] or self._from_ini(name, x) for name, x in saved.items()
+        }
+        specs = self._settings.pop("adapter")
+        if not (specs or named):
+            raise pytest.UsageError("kerrsp: name the code to audit, with --kerrsp-adapter")
+        for name in _PATHS[:-1]:
+            if self._settings[name] and len(self._settings[name]) != len(specs):
+                raise pytest.UsageError(f"kerrsp: give one {name} for each adapter, in their order")
+        labels = [self._label(spec) for spec in specs]
+        wanted = [*named, *((label, None) for label in self._wanted_whole(labels, bool(named)))]
         try:
             for label in dict(wanted):
-                spec = labels.get(label) or self._in_root(label)
-                baseline = baselines[specs.index(spec)] if baselines and spec in specs else None
+                position = labels.index(label) if label in labels else None
+                spec = self._in_root(label) if position is None else specs[position]
                 cases = {case for other, case in wanted if other == label}
-                self.audits[label] = self._load(spec, baseline, cases)
+                self.runs[label] = self._load(spec, self._options(position), cases)
         except InputError as error:
             raise pytest.UsageError(f"kerrsp: {error}") from None
 
+    def _wanted_whole(self, labels: list[str], has_nodes: bool) -> list[str]:
+        """Choose the audits that run whole: all, unless pytest is given only test files or ids."""
+        config = self.config
+        has_no_path = config.args_source != config.ArgsSource.ARGS
+        has_folder = any((config.invocation_params.dir / word).is_dir() for word in config.args)
+        if has_no_path or has_folder or (self._is_demanded and not has_nodes):
+            return labels
+        return [label for label in labels if label in map(self._label, config.args)]
+
     def _in_root(self, value: str) -> str:
-        """Resolve a path of an ini file or a node id, which starts at pytest's root."""
+        """Resolve an adapter of an ini file or a node id, whose paths start at pytest's root."""
         return located(value, self.config.rootpath)
 
     def _label(self, spec: str) -> str:
         is_path = Path(spec.partition(":")[0]).is_file()
         return os.path.relpath(spec, self.config.rootpath) if is_path else spec
 
-    def _settings(self, name: str) -> list[str]:
-        if given := self.config.getoption(f"kerrsp_{name}"):
-            return given if isinstance(given, list) else [given]
-        saved = self.config.getini(f"kerrsp_{name}")
-        if not isinstance(saved, list):
-            return [self._in_root(saved)] if saved else []
-        paths = map(self._in_root, saved)
-        found: list[str] = []
-        for line, path in zip(saved, paths, strict=True):
-            is_one = Path(path).exists() or line.startswith(PROGRAM)
-            found += [path] if is_one else map(self._in_root, line.split())
-        return found
+    def _from_ini(self, name: str, saved: Any) -> Any:
+        """Read an ini key. Its paths start at pytest's root, and a line may hold several."""
+        root = self.config.rootpath
+        if name == "known":
+            return saved and str(root / saved)
+        if name not in ("adapter", *_PATHS):
+            return saved
+        items: list[str] = []
+        for line in saved:
+            is_one = (root / line).exists() or line.startswith(PROGRAM)
+            items += [line] if is_one else line.split()
+        return [self._in_root(x) if name == "adapter" else str(root / x) for x in items]
 
-    def _load(self, spec: str, baseline: str | None, cases: set[str | None]) -> _Audit:
-        require, known, slack, timeout = (
-            next(iter(self._settings(name)), None)
-            for name in ("require", "known", "slack", "timeout")
-        )
-        folders = tuple(map(str, self.config.getini("pythonpath")))
-        loaded = Adapter.load(spec, parameters.seconds(timeout or 60), folders=folders)
-        command = ("kerrsp", "audit", spec, *(("--require", require) if require else ()))
-        terms = Terms(Dialect(), parameters.requirement(require) if require else None, command)
-        gate = Gate(
-            Path(baseline) if baseline else None,
-            Path(known) if known else None,
-            parameters.slack(slack) if slack else None,
-        )
-        calls = AdapterSource(loaded, terms, gate=gate).calls
-        self.notes += loaded.notes
-        if unknown := cases.difference(*map(_selectors, calls)):
+    def _options(self, position: int | None) -> Options:
+        """Build the options of the adapter at this position among those that are set."""
+        settings = {name: value for name, value in self._settings.items() if value}
+        for name in settings.keys() & _PATHS[:-1]:
+            paths = settings.pop(name)
+            if position is not None:
+                settings[name] = Path(paths[position])
+        if "known" in settings:
+            settings["known"] = Path(settings["known"])
+        settings["parameters"] = " ".join(settings.get("parameters", ())).split()
+        return Options(**settings)
+
+    def _load(self, spec: str, options: Options, selectors: set[str | None]) -> _Run:
+        """Prepare an audit. A selector is a quantity, an item's name, or None for every case."""
+        gate, folders = options.gate(), tuple(map(str, self.config.getini("pythonpath")))
+        source = AdapterSource(spec, options, gate, folders)
+        words = [spec, *options.parameters, *options.flags(), *options.flags(_OF_THE_RUN)]
+        audit = Audit(source, gate, options, shlex.join(["kerrsp", "audit", *words]))
+        cases: dict[str, Callable[[], Row]] = {x.name: partial(_row_of, x) for x in source.calls}
+        cases |= {row["id"]: row.copy for row in source.settled}
+        chosen, unknown = [], set(selectors)
+        for row_id in cases:
+            own = {None, row_id.partition(" ")[0], _item_name(row_id)}
+            unknown -= own
+            if selectors & own:
+                chosen.append(row_id)
+        if unknown:
             raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
-        chosen = [call for call in calls if cases & _selectors(call)]
-        return _Audit(chosen, gate, None in cases)
+        return _Run(audit, cases, chosen)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, Any]:
         report = yield
-        for label, audit in self.audits.items() if isinstance(collector, pytest.Session) else ():
+        for label, run in self.runs.items() if isinstance(collector, pytest.Session) else ():
             node = _Collector.from_parent(collector, name=label, nodeid=f"kerrsp::{label}")
-            node.audit = audit
+            node.run = run
             report.result = [*report.result, node]
         return report
 
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, Any]:
+        report = yield
+        if isinstance(item, _Case) and item.row and report.when == "call":
+            report.kerrsp = item.label, item.row  # xdist carries this from its workers
+        return report
+
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        about = dict(report.user_properties)
-        if report.when == "call" and "verdict" in about:
-            label = report.nodeid.removeprefix("kerrsp::").rpartition("::")[0]
-            if report.skipped and not hasattr(report, "wasxfail"):
-                self.skipped[label] = self.skipped.get(label, 0) + 1
-            if about.get("gate") == "fixed":
-                self.fixed.append(f"{label}, {about['id']}")
+        if hasattr(report, "kerrsp"):
+            label, row = report.kerrsp
+            self.runs[label].rows[row["id"]] = row
+
+    def _conclude(self, label: str, run: _Run) -> bool:
+        """Report on the cases that ran, and tell whether the audit lets pytest pass."""
+        options = run.audit.options
+        if not run.rows:
+            self.lines.append(f"kerrsp: no case of {label} was run")
+            return not self._is_demanded or bool(self.config.getoption("lf", False))
+        rows = [run.rows[row_id] for row_id in run.cases if row_id in run.rows]
+        is_whole = len(rows) == len(run.cases)
+        report = run.audit.conclude(lambda: rows, is_whole)
+        if not is_whole:
+            report.notes.append(f"pytest ran only {len(rows)} of its {len(run.cases)} cases.")
+        if options.out:
+            page.write_all(report, options.out)
+        fixed = (case["id"] for case in report.rows() if case.get("gate") == "fixed")
+        self.lines += filter(None, [report.title, report.advice])
+        self.lines += [f"fixed, and no longer a known failure: {name}" for name in fixed]
+        self.lines += [*report.notes, report.headline]
+        return report.passed or not (is_whole or options.save_baseline)
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         shut_down()
-        if self._checked_nothing() and not session.exitstatus:
-            session.exitstatus = pytest.ExitCode.TESTS_FAILED
-
-    def _checked_nothing(self) -> list[str]:
-        audits = self.audits.items()
-        return [name for name, x in audits if x.whole and self.skipped.get(name) == len(x.calls)]
+        is_worker = hasattr(self.config, "workerinput")
+        if is_worker or self.config.getoption("collectonly"):
+            return
+        for label, run in self.runs.items():
+            if not self._conclude(label, run) and not session.exitstatus:
+                session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        for note in self.notes:
-            terminalreporter.write_line(f"kerrsp: {note}")
-        for name in self.fixed:
-            terminalreporter.write_line(f"fixed, and no longer a known failure: {name}")
-        for name in self._checked_nothing():
-            terminalreporter.write_line(f"kerrsp: {name} supports no case, so the audit fails")
+        if self.lines:
+            terminalreporter.section("kerrsp")
+        for line in self.lines:
+            terminalreporter.write_line(printable(line))

@@ -40,7 +40,16 @@ Prove = Annotated[
     ),
 ]
 Timeout = Annotated[
-    str, typer.Option(metavar="SECONDS", help="Time allowed for one call of a code.")
+    str | None,
+    typer.Option(metavar="SECONDS", help="Time allowed for one call of a code; 60 by default."),
+]
+Allow = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="REASON",
+        help="Accept values that are not judged: empty, no-reference, input-limited, "
+        "no-precision, too-small or ignored; repeatable.",
+    ),
 ]
 Conventions = Annotated[
     list[str] | None,

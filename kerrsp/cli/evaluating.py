@@ -43,10 +43,10 @@ def parse_plain(words: list[str]) -> dict[str, Any] | None:
 
 def explanation(name: str) -> str:
     """Write the help text for one quantity."""
+    from ..cases import audit_cases
     from ..quantities import catalogue
 
-    guide = catalogue.guide(name)
-    quantity, examples = guide.quantity, [*guide.cases.standard, *guide.cases.on_request]
+    quantity = catalogue.quantity(name)
     options = {
         "--digits": f"right digits; {quantity.usual_digits} by default.",
         "--method": f"{', '.join(quantity.routes)}; the first is the default.",
@@ -57,7 +57,7 @@ def explanation(name: str) -> str:
     )
     parts = [f"Usage: kerrsp eval {name} {usage} [OPTIONS]", quantity.definition]
     parts += [f"Parameters:\n{quantity.describe(options)}"]
-    return "\n\n".join(parts + [f"Example: kerrsp eval {name} {words}" for words in examples[:1]])
+    return "\n\n".join(parts + [f"Example: kerrsp eval {case}" for case in audit_cases([name])[:1]])
 
 
 def _show_grid(

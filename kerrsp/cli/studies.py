@@ -61,12 +61,13 @@ def _of_table(
     from ..converge import table
     from ..judging import conventions
     from ..judging.claims import Terms
+    from ..judging.gate import Gate
     from ..numbers import parameters
     from ..sources.tables import opening
     from ..sources.tables.table import TableOptions
     from ..sources.tables.where import parse
 
-    for name in options.keys() & {"adapter", "precision", "scheduler"}:
+    for name in options.keys() & {"adapter", "precision", "scheduler", "timeout"}:
         raise InputError(f"--{name} does not apply to a study of a table")
     columns = [x for item in options.get("columns", ()) for x in item.split(",")]
     columns += [f"truncation={options['truncation']}"] if "truncation" in options else []
@@ -76,7 +77,8 @@ def _of_table(
     (found,) = opening.tables(str(path), path, given, reading, terms)
     target = parameters.requirement(options["target"]) if "target" in options else None
     methods = options["method"].split(",") if "method" in options else []
-    return table.study(found, methods, target, common.command_line(context))
+    gate = Gate(allow=options.get("allow", ()))
+    return table.study(found, methods, target, gate, common.command_line(context))
 
 
 def converge(
@@ -108,7 +110,8 @@ def converge(
     convention: common.Conventions = None,
     dataset: common.Dataset = None,
     where: common.Where = None,
-    timeout: common.Timeout = "60",
+    allow: common.Allow = None,
+    timeout: common.Timeout = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="The run's folder; by default in kerrsp-runs/."),
@@ -118,6 +121,7 @@ def converge(
     restart: common.Restart = False,
 ) -> int:
     """Sweep a grid of cases over pinned precision and truncation. The same command resumes."""
+    from ..audit.options import TIMEOUT
     from ..converge import plan, run
     from ..engine.grid import Grid
     from ..numbers import parameters
@@ -135,11 +139,12 @@ def converge(
         of_table = _of_table(context, path, given, options)
         print(f"saving in {folder}", file=sys.stderr)
         return _publish(of_table, folder)
-    for name in options.keys() & {"columns", "convention", "dataset", "where"}:
+    for name in options.keys() & {"columns", "convention", "dataset", "where", "allow"}:
         raise InputError(f"--{name} is for a study of a table")
     saved = plan.read(path) if is_toml else {}
     chosen = {key: options[key] for key in plan.KEYS if key in options and key != "quantity"}
-    study = plan.build({"quantity": quantity, **saved, **chosen}, parameters.seconds(timeout))
+    seconds = parameters.seconds(timeout or TIMEOUT)
+    study = plan.build({"quantity": quantity, **saved, **chosen}, seconds)
     grid = Grid([study.quantity], saved.get("parameters", {}) | given)
     folder, pool = out or run.default_folder(study, grid), runner.Pool(workers, scheduler)
     outputs.check_report(folder, is_study=True)

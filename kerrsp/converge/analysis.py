@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, combinations, islice, pairwise
 from statistics import StatisticsError, linear_regression
 
 from ..report.rows import Details, Effort, Gap, Row, Trial, Verdict
@@ -12,6 +12,8 @@ from ..report.rows import Details, Effort, Gap, Row, Trial, Verdict
 PLATEAU_SHARE, WINDOW = 0.25, 8
 #: A result is worse if it falls by more digits than luck in rounding explains.
 WORSE_BY = 2.0
+#: A setting has collapsed if it has no digit, between others that have at least this many.
+GOOD_DIGITS = 3
 #: The orders of a scheme of finite differences, with room for a pre-asymptotic one.
 LEAST_ORDER, MOST_ORDER = 0.7, 10
 #: Digits that grow as a lower power of the truncation than this are better told by an order.
@@ -30,6 +32,17 @@ def _fit(pairs: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
 def _in_words(setting: Effort, unit: str | None) -> str:
     size = f" and {unit} {setting['truncation']}" if setting["truncation"] else ""
     return f"precision {setting['precision']}{size}"
+
+
+def _shortfall(point: Trial) -> float:
+    return round(max(0.0, point["precision"] - point["digits"]), 1)
+
+
+def _on_dip(point: Trial, around: float) -> str:
+    return (
+        f"it falls to {point['digits']} right digits at {_in_words(point, 'truncation')}, "
+        f"between settings with {around} or more"
+    )
 
 
 class Analysis:
@@ -86,6 +99,17 @@ class Analysis:
             return None
         return line[0] if all(abs(line[0] * x + line[1] - y) < 0.1 for x, y in curve) else None
 
+    def _dips(self) -> Iterator[tuple[Trial, float]]:
+        """Yield each point that is far below a lower and a higher truncation, with their digits."""
+        for precision in dict.fromkeys(p["precision"] for p in self.points):
+            curve = [p for p in self.points if p["precision"] == precision]
+            digits = [p["digits"] for p in curve]
+            before = list(accumulate(digits, max))
+            after = list(accumulate(reversed(digits), max))[::-1]
+            for point, around in zip(curve, map(min, before, after), strict=True):
+                if point["digits"] < around - WORSE_BY:
+                    yield point, around
+
     def fault(self) -> tuple[Verdict, str] | None:
         """Return a verdict and its evidence if the study shows a fault, or else None."""
         for low, high in combinations(self.points, 2):
@@ -97,6 +121,9 @@ class Analysis:
                     f"worse with more precision{at}: {low['digits']} right digits at precision "
                     f"{low['precision']}, but {high['digits']} at {high['precision']}"
                 )
+        for point, around in self._dips():
+            if point["digits"] < 1 and around >= GOOD_DIGITS:
+                return "worse", _on_dip(point, around)
         if max(p["digits"] for p in self.points) < 1:
             return "no digits", "no setting gives a right digit"
         if self._precision_helps() is False and not self._truncation_helps():
@@ -106,17 +133,25 @@ class Analysis:
             return "plateau", why
         return None
 
+    def _rises(self) -> list[tuple[Trial, Trial]]:
+        """Pair each precision that gave digits with the next one, the highest pair first."""
+        curve = [*self.by_precision, *([self.probe] if self.probe else [])]
+        return [(low, high) for low, high in pairwise(curve) if low["digits"] > 0][::-1]
+
     def lost(self) -> float | None:
-        """Find the digits lost to cancellation, at the highest precision that rounding limits."""
-        for point, above in zip(
-            self.by_precision[::-1], [self.probe, *self.by_precision[:0:-1]], strict=True
-        ):
-            limited = (
-                above["digits"] > point["digits"] + 1 if above else point["truncation"] is None
-            )
-            if limited and point["digits"] > 0:
-                return round(max(0.0, point["precision"] - point["digits"]), 1)
+        """Find the digits lost to cancellation: a shortfall that two precisions share."""
+        for low, high in self._rises():
+            change = abs(_shortfall(high) - _shortfall(low))
+            if change <= min(WORSE_BY, PLATEAU_SHARE * (high["precision"] - low["precision"])):
+                return _shortfall(high)
         return None
+
+    def _rounding(self) -> float | None:
+        """Find the shortfall at the highest precision at which rounding sets the limit."""
+        if (lost := self.lost()) is not None:
+            return lost
+        limited = (low for low, high in self._rises() if high["digits"] > low["digits"] + 1)
+        return next(map(_shortfall, limited), None) if self.last["truncation"] else None
 
     def slope(self) -> tuple[float, float] | None:
         """Fit digits = slope × precision + intercept, where rounding is the limit."""
@@ -127,7 +162,7 @@ class Analysis:
 
     def rate(self) -> tuple[float, float] | None:
         """Fit digits = k × truncation^p where the truncation is the limit, and return (k, p)."""
-        floor = self.last["precision"] - (self.lost() or 0) - 2
+        floor = self.last["precision"] - (self._rounding() or 0) - 2
         if self.claimed is not None and not self._truncation_helps():
             floor = min(floor, self.last["digits"] - 1)
         curve = [(p["truncation"], p["digits"]) for p in self.by_truncation]
@@ -142,7 +177,7 @@ class Analysis:
 
     def fitted(self, target: float) -> Effort | None:
         """Predict from the fits the setting that reaches `target` digits, with one to spare."""
-        lost, rate = self.lost(), self.rate()
+        lost, rate = self._rounding(), self.rate()
         if self.fault() or (rate if self.last["truncation"] else lost) is None:
             return None
         size = math.ceil(((target + 1) / rate[0]) ** (1 / rate[1])) if rate else None
@@ -166,7 +201,9 @@ class Analysis:
         words = [f"{lost} digits lost to cancellation"] if lost is not None else []
         if slope:
             words.append(f"{slope[0]:z.2f} right digits per digit of precision")
-        if lost is None and settings["by the fit"] and self.claimed is None:
+        if not self.fault():
+            words += [_on_dip(*dip) for dip in islice(self._dips(), 1)]
+        if self._rounding() is None and settings["by the fit"] and self.claimed is None:
             words.append("rounding never set the limit, so the fitted precision is generous")
         if rate and rate[1] < SLOWEST_POWER and (order := self.order()):
             words.append(f"the error falls as ({unit})^-{order:.1f}")

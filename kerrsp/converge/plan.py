@@ -81,7 +81,7 @@ def _methods(quantity: Quantity, settings: Values) -> tuple[str, ...]:
 
 
 def _adapter(name: str, settings: Values, timeout: float) -> Adapter:
-    adapter = Adapter.load(settings["adapter"], timeout, hashed=True)
+    adapter = Adapter.load(settings["adapter"], timeout)
     adapter.check_has(name)
     swept = "truncation" if "truncation" in settings else "digits"
     if not adapter.takes(name, swept):

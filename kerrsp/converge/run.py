@@ -1,5 +1,6 @@
 """The running of a convergence study: its folder, its resumption and its report."""
 
+import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,11 +15,13 @@ from ..report.model import Report, versions
 from ..report.rows import Row, check_rows
 from ..runs import files, runner
 from ..runs.journal import Journal, OtherSettings
-from ..sources.codes.locating import contents
 from .plan import StudyPlan
 from .study import Study
 
 MAX_CASES = 1_000_000
+#: Before a code's study resumes, up to this many saved cases are computed again at every setting.
+#: The others are computed at their highest one.
+REPEATED_WHOLE = 8
 #: The releases that did not record their version in a row, nor the code behind an adapter.
 UNRECORDED = "0.1.0 or 0.2.0"
 #: The other releases that saved a setting with no value as a point with 0 digits.
@@ -38,7 +41,9 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
         "adapter": adapter and [adapter.name, adapter.version],
         "kind": "converge",
     }
-    return found | {"code": adapter.code} if adapter else found
+    if adapter:
+        found["code"] = files.digest([adapter.digits, adapter.conventions, adapter.comparisons])
+    return found
 
 
 def default_folder(plan: StudyPlan, grid: Grid) -> Path:
@@ -46,14 +51,24 @@ def default_folder(plan: StudyPlan, grid: Grid) -> Path:
     return runner.RUNS / f"{plan.quantity.name}-{files.digest(_identity(plan, grid))[:8]}"
 
 
-def _changed_input(journal: Journal) -> str | None:
-    """Find a file that the adapter names, did not write, and that changed since the saved run."""
-    saved: dict[str, set[str]] = {}
-    for case in journal:
-        for path, digest in case.get("inputs", {}).items():
-            saved.setdefault(path, set()).add(digest)
-    now = contents(saved)
-    return next((path for path, digests in saved.items() if digests != {now.get(path)}), None)
+def _studies(plan: StudyPlan, grid: Grid) -> Iterator[Study]:
+    return (Study(plan, point, method) for point in grid.points() for method in plan.methods)
+
+
+def _repeats(task: tuple[Study, Row, bool]) -> bool:
+    study, saved, is_whole = task
+    return study.repeats(saved, is_whole)
+
+
+def _still_agrees(journal: Journal, studies: Iterator[Study], pool: runner.Pool) -> bool:
+    """Compute saved points again, since a code can change in ways that no file shows."""
+    saved = (study for index, study in enumerate(studies) if index in journal)
+    stride = math.ceil(journal.done / REPEATED_WHOLE)
+    pairs = enumerate(zip(saved, journal, strict=True))
+    tasks = ((study, row, index % stride == 0) for index, (study, row) in pairs)
+    job = runner.Job("checking", _repeats, tasks, journal.done, lambda task, why: False)
+    with runner.finished(job, pool) as agreements:
+        return all(agreements)
 
 
 def _may_hide_a_failure(case: Row) -> bool:
@@ -61,18 +76,24 @@ def _may_hide_a_failure(case: Row) -> bool:
     return is_early and any(not point["digits"] for point in case.get("points", ()))
 
 
-def _why_stale(path: Path, identity: dict[str, object], total: int) -> str | None:
-    """Say why a saved run with the same settings can no longer be trusted, if it cannot."""
+def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> str | None:
+    """Say why a saved run with the same settings cannot be trusted, if it cannot."""
+    identity, total = _identity(plan, grid), grid.count * len(plan.methods)
     try:
         with Journal(path, identity, total, False, check_rows) as journal:
-            if changed := _changed_input(journal):
-                return f"{changed} has changed since the saved run"
             if any(map(_may_hide_a_failure, journal)):
                 return "the saved run is of a release that showed a crash or NaN as 0 digits"
+            if not (plan.adapter and journal.done):
+                return None
+            if journal.done == total:
+                return "the code may have changed since the saved run, which had finished"
+            if not _still_agrees(journal, _studies(plan, grid), pool):
+                return "the code no longer gives the results of the saved run"
     except OtherSettings as error:
-        if not error.saved.get("adapter") or "code" in error.saved:
+        is_of_a_code = plan.adapter and error.saved.get("adapter")
+        if not (is_of_a_code and set(error.changed) <= {"adapter", "code", "methods"}):
             raise
-        return f"the run of kerrsp {UNRECORDED} may be of other code"
+        return "the saved run is of another code or version"
     return None
 
 
@@ -101,12 +122,12 @@ def run(
     grid.check_not_empty()
     total = grid.count * len(plan.methods)
     path, identity = folder / "run.jsonl", _identity(plan, grid)
-    if not restart and (why := _why_stale(path, identity, total)):
+    if not restart and (why := _why_stale(path, plan, grid, pool)):
         names = (path.with_suffix(f".earlier{k or ''}.jsonl") for k in count())
         kept = path.rename(next(name for name in names if not name.exists()))
         print(f"{why}; it is kept as {kept}", file=sys.stderr)
     print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
-    studies = (Study(plan, point, x) for point in grid.points() for x in plan.methods)
+    studies = _studies(plan, grid)
     job = runner.Job("converging", Study.run, studies, total, Study.lost, check_rows)
     with runner.finished(job, pool, path, identity, restart, keep=True) as journal:
         yield _report(plan, journal, command, grid.notes)

@@ -23,7 +23,6 @@ from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
 from ..report.rows import Effort, Gap, Row, Trial, Verdict, row
 from ..sources.codes.adapter import Answer
-from ..sources.codes.locating import contents
 from ..sources.codes.questions import Question
 from .analysis import NOT_FINITE, concluded
 from .plan import StudyPlan
@@ -36,6 +35,13 @@ MODE_DIGITS = 40
 
 def _parted(outcomes: list[Any]) -> tuple[list[Trial], list[Gap]]:
     return [x for x in outcomes if "digits" in x], [x for x in outcomes if "digits" not in x]
+
+
+def _outcomes(case: Row) -> list[object]:
+    """List what a study's row found, without its times and messages."""
+    points = [(x["precision"], x["truncation"], x["digits"]) for x in case.get("points", ())]
+    gaps = [(x["precision"], x["truncation"], x["verdict"]) for x in case.get("gaps", ())]
+    return [case["verdict"], points, gaps]
 
 
 def _excused(gap: Gap, trials: list[Trial]) -> Gap:
@@ -157,12 +163,18 @@ class Study:
         if isinstance(case, Refusal):
             return self._row("outside the domain", case.kind, None, case.reason)
         question = self._question(case)
-        data = question.adapter.data if question else ()
-        before = contents(data)
         try:
             found = self._analysed(case)
         except KerrspError as error:
             return self._row(case.regime, "no reference", False, str(error))
-        if data:  # a file that changed meanwhile is the code's output, such as a log
-            found["inputs"] = dict(sorted(before.items() & contents(data).items()))
         return verdicts.as_comparison(found) if question and question.is_comparison else found
+
+    def repeats(self, saved: Row, is_whole: bool) -> bool:
+        """Tell whether a saved row's highest setting, or all its settings, give the same again."""
+        case = case_at(self.plan.quantity, self.point)
+        is_whole |= saved["ok"] is False  # a mended code must not keep its failure
+        if is_whole or isinstance(case, Refusal) or not saved.get("points"):
+            return _outcomes(self.run()) == _outcomes(saved)
+        last = saved["points"][-1]
+        again = self._trial(case, last["precision"], last["truncation"])
+        return again.get("digits") == last["digits"]

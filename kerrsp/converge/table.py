@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..errors import InputError, KerrspError
 from ..judging import measuring
 from ..judging.claims import Claim
+from ..judging.gate import Gate
 from ..numbers import numerals, parameters
 from ..report.model import Report, versions
 from ..report.rows import Effort, Gap, Row, Trial
@@ -88,9 +89,7 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
         effort = Effort(precision=precision or figures, truncation=size)
         if claim.unsupported:
             raise InputError(f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}")
-        if claim.is_empty:
-            gaps.append(Gap(**effort, verdict="unsupported", message=f"line {line} is left empty"))
-        elif not numerals.all_finite(claim.value):
+        if not numerals.all_finite(claim.value):
             gaps.append(Gap(**effort, verdict="wrong", message=f"{NOT_FINITE}, in line {line}"))
         else:
             found, reach = measuring.measure_within_reach(claim)
@@ -101,7 +100,9 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
     return concluded(blank, trials, gaps, target, unit, claimed=claimed, reach=reach)
 
 
-def study(table: Table, methods: Collection[str], target: float | None, command: str) -> Report:
+def study(
+    table: Table, methods: Collection[str], target: float | None, gate: Gate, command: str
+) -> Report:
     """Study each case and method of a table."""
     if table.count > MOST_ROWS:
         raise InputError(f"a study of a table is limited to {MOST_ROWS} rows")
@@ -114,11 +115,22 @@ def study(table: Table, methods: Collection[str], target: float | None, command:
         blank, label = next(iter(curve.values())).claim.row("pass", True), method or name
         blank["id"], blank["group"] = f"{case} [{label}]", f"{blank['group']}, {label}"
         blank["reproduce"] = command
+        filled = {effort: x for effort, x in curve.items() if not x.claim.is_empty}
+        for effort in sorted(curve.keys() - filled.keys()):
+            line = curve[effort].line
+            why = f"line {line}: its value is left empty"
+            rows.append(
+                {**blank, "verdict": "unsupported", "ok": None, "message": why, "line": line}
+            )
+        if not filled:
+            continue
         try:
-            rows.append(_studied(blank, curve, target, unit))
+            rows.append(_studied(blank, filled, target, unit))
         except KerrspError as error:
             rows.append({**blank, "verdict": "no reference", "ok": False, "message": str(error)})
     used = {name: f"sha256:{files.fingerprint(table.path)[:12]}"} | versions()
     reading = describing.readings([table], [name], [table.count])
     title = f"Convergence of {name}"
-    return Report("converge", title, command, used, lambda: rows, [], "", reading)
+    rows = [*map(gate.apply, rows)]
+    notes = gate.notes(rows, True, command)
+    return Report("converge", title, command, used, lambda: rows, notes, "", reading)

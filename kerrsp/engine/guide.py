@@ -6,26 +6,12 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb
 
-from ..numbers.parameters import assignments
 from .case import Case
 from .habits import Choice, Convention, Finding, Lookalike, Suspect, neighbours
 from .labels import OVERTONE, leaves_branch_open
 from .parameter import Values
 from .physics import FIELD, Assumption
 from .quantity import Quantity
-
-
-class CaseLists(NamedTuple):
-    """The cases of a quantity, each as name=value words."""
-
-    #: The cases that every audit asks of a code. They have golden values.
-    standard: Sequence[str] = ()
-    #: Cases asked only if the user names the quantity, so that no upgrade adds to a code's cases.
-    on_request: Sequence[str] = ()
-    #: Cases by kind, for a code that declares the kind in its COVERS. They have golden values.
-    covered: Mapping[str, Sequence[str]] = {}
-    #: Further cases that have golden values.
-    golden: Sequence[str] = ()
 
 
 class Headings(NamedTuple):
@@ -91,7 +77,6 @@ class AuditGuide:
     """All that an audit needs to know of a quantity."""
 
     quantity: Quantity
-    cases: CaseLists
     #: Other codes' conventions. Each acts on the value that the conventions before it give.
     conventions: Sequence[Convention] = ()
     headings: Headings = Headings()
@@ -102,10 +87,6 @@ class AuditGuide:
     derivative_of: Quantity | None = None
     #: What a proof of its value leaves open, besides the labels l and n.
     unproved: str = ""
-
-    def read(self, lines: Iterable[str]) -> list[Case]:
-        """Make a case from each line of name=value words."""
-        return [Case(self.quantity, assignments(words.split())) for words in lines]
 
     def left_open(self, case: Case) -> list[str]:
         """List the claims that a proof of the case's value leaves unproved."""

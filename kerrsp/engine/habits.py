@@ -31,6 +31,8 @@ class Convention:
     theirs: Callable[[Values], Values] = dict
     #: What the code gives for our case, if that differs from our value.
     value: Effect | None = None
+    #: The case from which that value follows, if it lies in another regime than ours.
+    tested: Callable[[Case], Case] | None = None
     #: The code's parameters, if they have other names.
     signature: str | None = None
     #: The diagnosis of a value that was declared to have this convention, and does not.

@@ -172,7 +172,7 @@ class Claim:
     def row(self, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
         """Make the claim's row for a report, with no digits yet."""
         try:
-            name, regime = self._name(), self.case().regime
+            name, regime = self._name(), self.dialect.tested(self.case()).regime
         except KerrspError:
             shown = (f"{key}={_shown(value)}" for key, value in self.parameters.items())
             name, regime = " ".join([self.quantity, *shown]), "outside the domain"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -38,6 +38,15 @@ def check(names: Iterable[str]) -> tuple[str, ...]:
             raise InputError(f"there is no convention {shorten(name)}; {hint}")
         found.append(spelling[name.lower()])
     return tuple(dict.fromkeys(found))
+
+
+def check_acting(names: Iterable[str], quantities: Collection[str]) -> None:
+    """Refuse a convention that acts on none of the quantities that are audited."""
+    acting = {c.name for x in quantities for c in catalogue.guide(x).conventions}
+    for name in names:
+        if name not in acting:
+            audited = " or ".join(quantities)
+            raise InputError(f"the convention {name} does not act on {audited}; leave it out")
 
 
 def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
@@ -103,6 +112,13 @@ class Dialect:
         for convention in reversed(self.acting_on(quantity)):
             values = convention.ours(values)
         return values
+
+    def tested(self, case: Case) -> Case:
+        """Give the case whose value the code is really asked for, such as the mode at -m."""
+        for convention in reversed(self.acting_on(case.quantity.name)):
+            if convention.tested:
+                case = convention.tested(case)
+        return case
 
     def keeps_values(self, quantity: str) -> bool:
         """Tell whether the dialect leaves values unchanged, though it may change parameters."""

@@ -27,7 +27,8 @@ def commonest(ratios: list[complex]) -> complex:
     return max(ratios, key=lambda x: sum(is_same(y, x) for y in ratios))
 
 
-def _solution(case: Row) -> str:
+def solution_of(case: Row) -> str:
+    """Name the solution of which a row gives one point, or the derivative there."""
     name, *words = case["id"].split()
     parent = catalogue.guide(name).derivative_of
     labels = (word for word in words if not word.startswith(VARIABLES))
@@ -54,9 +55,9 @@ class Normalisations:
     def __init__(self, rows: Iterable[Row]) -> None:
         groups: dict[str, _Group] = {}
         for case in rows:
-            if case["ok"] is not None:
+            if case["ok"] is not None and case["verdict"] != "missing":
                 has_room = len(groups) < MAX_GROUPS
-                for key in (case["group"], _solution(case)) if has_room else (case["group"],):
+                for key in (case["group"], solution_of(case)) if has_room else (case["group"],):
                     group = groups.setdefault(key, _Group())
                     if group.cases < MAX_RATIOS:
                         group.cases += 1
@@ -67,7 +68,7 @@ class Normalisations:
         """Return the ratio to the reference that a row shares with others, if any."""
         if not (ratio := case.get("ratio")):
             return None
-        shared = (self._factors.get(key) for key in (case["group"], _solution(case)))
+        shared = (self._factors.get(key) for key in (case["group"], solution_of(case)))
         return next((z for z in shared if z and is_same(complex(*ratio), z)), None)
 
     def explain(self, case: Row) -> Row:

@@ -1,7 +1,7 @@
 """The gate: a baseline to compare with, and the user's list of known failures."""
 
 import json
-import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,42 +13,46 @@ from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.numerals import shorten
 from ..quantities import catalogue
-from ..report.rows import Row, is_unjudged, row
+from ..report.rows import ALLOWABLE, Row, is_unjudged, left_open, row
 from ..runs import files
 
-FORMAT, VERSION = "kerrsp-baseline", 1
+FORMAT, VERSION = "kerrsp-baseline", 2
 #: Digits that a case may lose against its baseline. One that still passes is mostly at the floor of
 #: rounding, which moves by a digit with any change to the code or the machine.
 PASSING_SLACK, FAILING_SLACK = 1.5, 0.5
 #: A value in doubles shows up to LUCKY digits, but those beyond DOUBLE are luck in its rounding.
 DOUBLE, LUCKY = 15, 18
-#: The verdicts that a baseline can hold.
-VERDICTS = ("pass", "short", "wrong", "crashed", "timed out", "error", "measured")
-#: The cases that were added after the last release whose baselines name no version. Such a baseline
-#: could not accept them, so they do not fail against it.
-_BEYOND_UNNAMED = re.compile(
-    r"orbit_|angular_flux|carter_flux|source_amplitude|total_flux|greybody|hawking_rate"
-    r"|flux_\w+ (s=0|.* x=)|\w+ s=-?\d\.5"
-)
+#: The verdicts that a baseline can hold. Version 1 had only those of judged cases.
+JUDGED = ("pass", "short", "wrong", "crashed", "timed out", "error", "measured")
+UNJUDGED = (
+    "unsupported", "no reference", "input-limited", "no precision", "too small", "ignored",
+    "outside the domain",
+)  # fmt: skip
 
 
-def save_baseline(path: Path, title: str, rows: Iterable[Row]) -> None:
-    """Write each judged case's verdict and digits, a line each."""
-    with files.atomic(path) as stream:
-        head = {"format": FORMAT, "version": VERSION, "title": title, "kerrsp": __version__}
-        stream.write(json.dumps(head) + "\n")
-        for case in rows:
-            if case["ok"] is not None:
-                line = {"id": case["id"], "verdict": case["verdict"], "digits": case["digits"]}
-                stream.write(json.dumps(line) + "\n")
+class Saved(NamedTuple):
+    """The result of a judged case in a baseline."""
+
+    verdict: str
+    digits: float | None
+
+    @property
+    def passed(self) -> bool:
+        """Tell whether the case had what was required of it."""
+        return self.verdict in ("pass", "measured")
+
+    def __str__(self) -> str:
+        digits = "" if self.digits is None else f" with {self.digits} digits"
+        return f"the baseline has {self.verdict}{digits}"
 
 
-def _load_baseline(path: Path) -> tuple[dict[str, tuple[str, float | None]], bool]:
-    """Read each case's verdict and digits, and tell whether the header names no release."""
+def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
+    """Read the judged cases by id, and the id and verdict of each other case."""
     lines = files.read_json_lines(path)
     head: Any = next(lines, (0, None))[1]
     files.check_format(head, FORMAT, VERSION, path)
-    found: dict[str, tuple[str, float | None]] = {}
+    judged: dict[str, Saved] = {}
+    unjudged = set()
     for number, line in lines:
         match line:
             case {
@@ -56,18 +60,32 @@ def _load_baseline(path: Path) -> tuple[dict[str, tuple[str, float | None]], boo
                 "verdict": str(verdict),
                 "digits": int() | float() | None as digits,
             } if digits is None or 0 <= digits < 1e4:
-                if (verdict := verdict.strip().lower()) not in VERDICTS:
-                    raise InputError(
-                        f"{path}, line {number}, has the verdict {shorten(verdict)}; "
-                        + parameters.suggest(verdict, VERDICTS)
-                    )
-                if name not in found or (digits or 0) < (found[name][1] or 0):  # a repeated row
-                    found[name] = verdict, digits
+                verdict = verdict.strip().lower()
             case _:
                 raise InputError(f"{path}, line {number}, needs an id, a verdict and digits")
-    if not found:
+        if verdict in UNJUDGED:
+            unjudged.add((name, verdict))
+        elif verdict not in JUDGED:
+            hint = parameters.suggest(verdict, JUDGED + UNJUDGED)
+            raise InputError(f"{path}, line {number}, has the verdict {shorten(verdict)}; {hint}")
+        elif name not in judged or (digits or 0) < (judged[name].digits or 0):  # a repeated row
+            judged[name] = Saved(verdict, digits)
+    if not judged:
         raise InputError(f"{path} holds no cases")
-    return found, "kerrsp" not in head
+    return judged, unjudged
+
+
+def missing(name: str) -> Row:
+    """Make the row for a case of the baseline that a run lacks."""
+    why = "this run lacks a case of the baseline; save a new baseline to accept that"
+    return row(name, name.partition(" ")[0], "missing", "missing", False, why)
+
+
+def _check_allowed(words: Iterable[str]) -> set[str]:
+    allowed = {word.strip() for item in words for word in item.split(",")}
+    for word in sorted(allowed - set(ALLOWABLE)):
+        raise InputError(f"--allow takes no {shorten(word)}; {parameters.suggest(word, ALLOWABLE)}")
+    return allowed
 
 
 @dataclass(frozen=True)
@@ -117,7 +135,10 @@ class Ruling(NamedTuple):
 
 
 class Gate:
-    """The rules for which failures count. They set a row's `ok` and `gate`, never its verdict."""
+    """The rules for which failures count. They set a row's `ok` and `gate`, never its verdict.
+
+    A gate that `is_saving` a first baseline accepts all that the baseline will.
+    """
 
     def __init__(
         self,
@@ -125,44 +146,22 @@ class Gate:
         known: Path | None = None,
         slack: float | None = None,
         strict: bool = False,
+        allow: Iterable[str] = (),
+        is_saving: bool = False,
     ) -> None:
-        self._slack, self._strict = slack, strict
-        self._baseline: dict[str, tuple[str, float | None]] | None
-        self._baseline, self._is_unnamed = _load_baseline(baseline) if baseline else (None, False)
+        self._slack, self._strict, self._is_saving = slack, strict, is_saving
+        self._allowed = _check_allowed(allow)
+        self._judged, self._unjudged = _load_baseline(baseline) if baseline else ({}, set())
         self._known = _load_known(known) if known else []
 
-    def lacks(self, name: str) -> bool:
-        """Tell whether a baseline was given, and has no row with this id."""
-        return self._baseline is not None and name not in self._baseline
+    @property
+    def saved_ids(self) -> list[str]:
+        """List the ids of the cases that the baseline judged."""
+        return list(self._judged)
 
     def _matches(self, case: Row) -> list[Known]:
         words = set(case["id"].split()) if self._known else set()
         return [known for known in self._known if known.words <= words]
-
-    def _against_baseline(self, case: Row) -> Ruling | None:
-        assert self._baseline is not None
-        verdict, digits = self._baseline.get(case["id"], (None, None))
-        if verdict is None:
-            is_new = case["ok"] is False
-            if is_new and self._is_unnamed and _BEYOND_UNNAMED.match(case["id"]):
-                why = "the baseline is from a release that had no such case; save a new one"
-                return Ruling("not comparable", None, why)
-            return Ruling("new failure", False, "the baseline lacks this case") if is_new else None
-        had = "" if digits is None else f" with {digits} digits"
-        before = f"the baseline has {verdict}{had}"
-        had_passed = verdict in ("pass", "measured")
-        if case["ok"] is None:
-            dropped = case["verdict"] == "unsupported" and had_passed
-            if dropped:
-                return Ruling("new failure", False, before)
-            return Ruling("not comparable", None, before)
-        if had_passed and not case["ok"]:
-            return Ruling("new failure", False, before)
-        if digits is not None and self._has_lost(case, digits):
-            return Ruling("lost digits", False, before)
-        if not had_passed:
-            return Ruling("fixed" if case["ok"] else "as in the baseline", True, before)
-        return None
 
     def _has_lost(self, case: Row, before: float) -> bool:
         slack = self._slack
@@ -171,48 +170,107 @@ class Gate:
         before = min(before, DOUBLE) if before <= LUCKY else before
         return case["digits"] is None or case["digits"] < before - slack
 
+    def _against_baseline(self, case: Row) -> Ruling | None:
+        saved = self._judged.get(case["id"])
+        if saved is None:
+            if self._judged and not case["ok"]:
+                return Ruling("new failure", False, "the baseline has not judged this case")
+            return None
+        if saved.passed and not case["ok"]:
+            return Ruling("new failure", False, str(saved))
+        if saved.digits is not None and self._has_lost(case, saved.digits):
+            return Ruling("lost digits", False, str(saved))
+        if not saved.passed:
+            return Ruling("fixed" if case["ok"] else "as in the baseline", True, str(saved))
+        return None
+
+    def _of_judged(self, case: Row) -> Ruling | None:
+        if case["verdict"] == "missing":
+            return Ruling("new failure", False, "")
+        ruling = self._against_baseline(case)
+        if matches := self._matches(case):
+            reason = matches[0].reason
+            if not case["ok"]:
+                return Ruling("known failure", True, f"known: {reason}")
+            if not ruling or ruling.ok:
+                why = f"it is listed as a known failure, and passes: {reason}"
+                return Ruling("fixed", True, why)
+        if self._is_saving and not case["ok"] and case["verdict"] != "error":
+            return Ruling("saved", True, "")
+        return ruling
+
+    def _is_due(self, case: Row) -> bool:
+        """Tell whether a row that was not judged stops the run from passing, unless accepted."""
+        if self._strict:
+            return is_unjudged(case) and case["verdict"] != "no such case"
+        return left_open(case) is not None
+
+    def _of_unjudged(self, case: Row) -> Ruling | None:
+        saved = self._judged.get(case["id"])
+        if (case["id"], case["verdict"]) in self._unjudged:
+            return Ruling("as in the baseline", None, "")
+        if saved and saved.passed and is_unjudged(case) and case["verdict"] != "no reference":
+            return Ruling("new failure", False, str(saved))
+        if self._is_due(case):
+            if matches := self._matches(case):
+                return Ruling("known failure", None, f"known: {matches[0].reason}")
+            if left_open(case) in self._allowed:
+                return Ruling("allowed", None, "")
+            if self._is_saving:
+                return Ruling("saved", None, "")
+            if self._strict:
+                return Ruling("not judged", False, "--strict fails a case that is not judged")
+        return Ruling("not comparable", None, str(saved)) if saved else None
+
     def apply(self, case: Row) -> Row:
         """Give a row the gate's ruling, if there is one."""
-        outcome = self._against_baseline(case) if self._baseline is not None else None
-        if (matches := self._matches(case)) and case["ok"] is not None:
-            reason = matches[0].reason
-            if case["ok"] and not (outcome and outcome.ok is False):
-                why = f"it is listed as a known failure, and passes: {reason}"
-                outcome = Ruling("fixed", True, why)
-            elif not case["ok"]:
-                outcome = Ruling("known failure", True, f"known: {reason}")
-        is_due = is_unjudged(case) and case["verdict"] != "no such case"
-        if self._strict and is_due and not (outcome and outcome.ok is False):
-            outcome = Ruling("not judged", False, "--strict fails a case that is not judged")
-            if matches:
-                outcome = Ruling("known failure", True, f"known: {matches[0].reason}")
-        if outcome is None:
+        ruling = self._of_unjudged(case) if case["ok"] is None else self._of_judged(case)
+        if ruling is None:
             return case
-        message = "\n".join(filter(None, (case["message"], outcome.reason)))
-        return {**case, "gate": outcome.word, "ok": outcome.ok, "message": message}
+        message = "\n".join(filter(None, (case["message"], ruling.reason)))
+        return {**case, "gate": ruling.word, "ok": ruling.ok, "message": message}
 
     def rows(self, rows: Iterable[Row], complete: bool) -> Iterator[Row]:
         """Yield each row gated. A `complete` run also fails for each baseline case it lacks."""
-        unseen = set(self._baseline or ()) if complete else set()
+        unseen = set(self._judged) if complete else set()
         for case in rows:
             unseen.discard(case["id"])
             yield self.apply(case)
         for name in sorted(unseen):
-            why = "this run lacks a case of the baseline; save a new baseline to accept that"
-            gone = row(name, name.partition(" ")[0], "missing", "missing", False, why)
-            yield {**gone, "gate": "new failure"}
+            yield self.apply(missing(name))
 
-    def notes(self, rows: Iterable[Row], complete: bool) -> list[str]:
-        """Write notes that count the gate's rulings, and name known failures that match nothing."""
-        unused, counts = set(self._known), dict[str, int]()
-        for case in rows if self._baseline or self._known or self._strict else ():
+    def notes(self, rows: Iterable[Row], complete: bool, command: str) -> list[str]:
+        """Count the rulings on gated rows, and give the command that accepts any left open."""
+        unused = set(self._known)
+        rulings, reasons, has_judged = Counter[str](), Counter[str](), False
+        for case in rows:
             unused -= set(self._matches(case))
+            has_judged |= case["ok"] is not None
             if "gate" in case:
-                counts[case["gate"]] = counts.get(case["gate"], 0) + 1
-        tally = ", ".join(f"{n} {word}" for word, n in counts.items())
-        notes = [f"Gate: {tally}."] if counts else []
-        return notes + [
-            f"The known failure {k.case!r} matches no case."
-            for k in self._known
-            if complete and k in unused
-        ]
+                rulings[case["gate"]] += 1
+            if reason := left_open(case):
+                reasons[reason] += 1
+        notes = [f"Gate: {_tally(rulings)}."] if rulings else []
+        for known in self._known:
+            if complete and known in unused:
+                notes.append(f"The known failure {known.case!r} matches no case.")
+        if reasons and has_judged:
+            accepting = f"{command} --allow {','.join(reasons)}"
+            notes.append(f"Not judged: {_tally(reasons)}. To accept that, run\n  {accepting}")
+        elif reasons:
+            notes.append(f"Not judged: {_tally(reasons)}. To pass, a run must judge some value.")
+        return notes
+
+    def save_baseline(self, path: Path, title: str, rows: Iterable[Row]) -> None:
+        """Write the verdict and digits of each case that a later run must answer for."""
+        with files.atomic(path) as stream:
+            head = {"format": FORMAT, "version": VERSION, "title": title, "kerrsp": __version__}
+            stream.write(json.dumps(head) + "\n")
+            for case in rows:
+                if case["verdict"] != "missing" and (case["ok"] is not None or self._is_due(case)):
+                    line = {"id": case["id"], "verdict": case["verdict"], "digits": case["digits"]}
+                    stream.write(json.dumps(line) + "\n")
+
+
+def _tally(counts: Counter[str]) -> str:
+    return ", ".join(f"{count} {word}" for word, count in counts.items())

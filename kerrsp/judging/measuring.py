@@ -29,6 +29,8 @@ BINARY_MATTERS = 11
 #: Judging at another input must gain this many digits, or the gain is chance. An anchor's own
 #: rounding lowers the requirement by as much.
 NOTICEABLE = 0.3
+#: A cell may be off by √2 units of its last place. Half a unit is this many digits less.
+HALF_A_UNIT = math.log10(2 * math.sqrt(2))
 #: Codes give ν near l or -l - 1, so an equivalent counts in full up to this far beyond l.
 USUAL_SHIFT = 2
 #: A sum is first made to this many digits, and then to this many more at a time. Its cost grows
@@ -53,6 +55,8 @@ class Measure:
     notes: list[str] = field(default_factory=list)
     #: The digits of the reference, if it is a sum and so has only those that the verdict needs.
     summed_to: int = 0
+    #: Whether the right value is within the allowed error of 0, and the given one is unlike it.
+    is_too_small: bool = False
 
     @property
     def has_digits(self) -> bool:
@@ -152,10 +156,32 @@ def _required(claim: Claim, expected: Numerals) -> Requirement:
     return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
 
 
+def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bool:
+    """Tell whether a value would pass only because 0 would too.
+
+    An absolute error that the user allows is the user's own word that such values do not matter.
+    """
+    value = claim.value
+    if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
+        return False
+    if not (usable(expected) or expected.size):  # it is exactly 0
+        return False
+    size, error = (
+        numerals.log_modulus(expected.re, expected.im),
+        numerals.log_error(value, expected),
+    )
+    allowed = max(required.log_error, numerals.log_scale(expected) - required.digits)
+    if size > allowed or (claim.absolute and error <= _log_absolute(claim)):
+        return False
+    is_rightly_rounded = usable(value) and error <= required.log_error - HALF_A_UNIT
+    return not (is_rightly_rounded or error < size - 1)
+
+
 def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
     if not numerals.all_finite(expected):
         raise SingularError("it has no finite value in these conventions")
-    required, allowed, part = _required(claim, expected)
+    demanded = _required(claim, expected)
+    required, allowed, part = demanded
     digits = 0 if _is_no_zero(claim, expected, choice) else _digits(claim, expected)
     if allowed >= 1 and not digits:  # a filler such as 1e30 is within its last place of anything
         allowed = -math.inf
@@ -165,6 +191,7 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
     if allowed > -math.inf and not found.has_digits and has_shape(claim.value, expected):
         theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
         found.is_close = max(map(numerals.log_error, theirs, ours), default=0) <= allowed
+    found.is_too_small = found.is_enough and _is_too_small(claim, expected, demanded)
     return found
 
 
@@ -181,7 +208,7 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
         alone = replace(claim, value=replace(value, re=given, im=Decimal(0)), style=style)
         found = _against_whole(replace(alone, measured_to=claim.cap), Numeral(right), choice)
         parts.append(replace(found, expected=expected, part=k if is_complex else None))
-    return min(parts, key=lambda x: (x.is_enough, x.digits))
+    return min(parts, key=lambda x: (x.is_enough, not x.is_too_small, x.digits))
 
 
 def _needed(claim: Claim, expected: Numerals) -> float:

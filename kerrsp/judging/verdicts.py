@@ -163,7 +163,8 @@ def _failure(
         return ruled("short" if finding.is_truncation else "wrong")
     if names := _rounded_inputs(claim, found, source):
         who = "code" if claim.received else "table"
-        notes.append(f"the {who} rounds {names}, and that can account for the difference")
+        notes.append(f"if the {who} rounds {names}, that can account for the difference")
+        notes.append(f"if {names} is exact, it has only {numerals.tenths(digits)} right digits")
         more.pop("ratio", None)
         return ruled("input-limited", None)
     notes += _on_printing(claim, found)
@@ -208,7 +209,10 @@ def judge(
             return _judge_fewer(claim, judge(fewer, source, examine, beside), fewer.cap)
         return claim.row("no reference", None, f"kerrsp cannot compute this case: {error}")
     is_finite, required = numerals.all_finite(claim.value), found.required or None
-    if found.has_digits:
+    if found.is_too_small:
+        why = "the right value is smaller than the error that is allowed, so 0 would pass too"
+        judged = claim.row("too small", None, f"{_difference(claim, found)}\n{why}")
+    elif found.has_digits:
         judged = claim.row("pass", True, "\n".join(found.notes))
     elif found.is_close:
         why = (
@@ -268,3 +272,8 @@ def refused(point: Refusal) -> Row:
     """Make the row for a point of a grid that names no case."""
     quantity = point.name.split()[0]
     return row(point.name, quantity, "outside the domain", point.kind, None, point.reason)
+
+
+def ignored(name: str, why: str) -> Row:
+    """Make the row for a function or a column that looks like a quantity, and is not audited."""
+    return row(name, name, "not audited", "ignored", None, why)

@@ -35,6 +35,15 @@ def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset(
         frame = frame.f_back if frame.f_code.co_name in _CONVERTERS else None
 
 
+def show_only_to_mpmath(attribute: str) -> None:
+    """Raise AttributeError unless the caller that asks for `attribute` is mpmath.
+
+    FLINT would take a number that has it as exact, and `ball * x` would lose the error of x.
+    """
+    if not sys._getframe(2).f_globals.get("__name__", "").startswith("mpmath."):
+        raise AttributeError(attribute)
+
+
 def _operator(function: Callable[..., Any]) -> Callable[..., Any]:
     """Build the method that returns function(self), or function(self, other)."""
     return lambda self, *other: self._apply(function, self, *other)

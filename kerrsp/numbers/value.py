@@ -9,7 +9,13 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 from . import numerals
-from .arithmetic import COMPARISONS, Arithmetic, elided, hide_from_mpmath_operators
+from .arithmetic import (
+    COMPARISONS,
+    Arithmetic,
+    elided,
+    hide_from_mpmath_operators,
+    show_only_to_mpmath,
+)
 from .evidence import Evidence, weakest
 from .numerals import Numeral, Numerals
 from .precision import bits, mapped
@@ -162,6 +168,7 @@ class Value(Arithmetic):
 
     @property
     def _mpc_(self) -> Any:  # lets mpmath take a value wherever it takes a complex number
+        show_only_to_mpmath("_mpc_")
         hide_from_mpmath_operators("_mpc_", COMPARISONS)
         if isinstance(self._data, list):
             raise AttributeError("_mpc_")

@@ -1,16 +1,15 @@
-"""What an audit needs to know of the angular quantities: cases, conventions and lookalikes."""
+"""What an audit needs to know of the angular quantities: conventions and lookalikes."""
 
 import cmath
 import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
-from itertools import product
 
 from flint import acb, arb
 
 from ..engine import Case
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
 from ..engine.habits import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..errors import SingularError
 from ..numbers.exact import Exact, rational
@@ -26,12 +25,9 @@ from .angular import (
     seeded,
     to_unit_length,
 )
-from .conventions import KERR
+from .conventions import FREE_NORMALISATION, KERR
 from .modes import SEPARATION, SEPARATION_HEADINGS
-from .regimes import AT_MODES, RINGDOWN, RINGDOWN_MODES
 
-#: The word that a code declares in COVERS, to be asked about ordinary oblate and prolate spheroids.
-SCALAR = "scalar-spheroids"
 #: The u at which LALSimulation reads the sign of a harmonic: single precision's ε above -1.
 _BESIDE_THE_POLE = Fraction(1, 2**23) - 1
 
@@ -101,17 +97,41 @@ def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
     return _as_the_toolkit(case, lookup) * _sign(max(m, -s) - m)
 
 
-def _real_at_equator(case: Case, lookup: Lookup) -> acb:
-    """Rescale to ∫ |S|² du = 1, S(0) real, and sign Re S = (-1)^(l - max(m, s)) as u → -1."""
-    x, at = case.values, {key: raw for key, raw in case.values.items() if key != "theta"}
-    middle, edge = (lookup(Case(case.quantity, at | {"u": u})) for u in (0, _BESIDE_THE_POLE))
+def _harmonic_at(case: Case, u: Fraction | int) -> Case:
+    """Build the case of S(u), for the harmonic that a case is about."""
+    labels = {name: x for name, x in case.values.items() if name not in ("theta", "j")}
+    return Case(SPHEROIDAL_HARMONIC, labels | {"u": u})
+
+
+def _phase_at_equator(middle: acb) -> acb:
+    """Compute the phase that makes a harmonic's value at u = 0 positive."""
     if middle.contains(0):
         raise SingularError(
             "this harmonic vanishes at u = 0, where real-at-equator fixes its phase"
         )
-    phase = abs(middle) / middle
+    return abs(middle) / middle
+
+
+def _real_at_equator(case: Case, lookup: Lookup) -> acb:
+    """Rescale to ∫ |S|² du = 1, S(0) real, and sign Re S = (-1)^(l - max(m, s)) as u → -1."""
+    x = case.values
+    phase = _phase_at_equator(lookup(_harmonic_at(case, 0)))
+    edge = lookup(_harmonic_at(case, _BESIDE_THE_POLE))
     edge *= phase * _sign(x["l"] - max(x["m"], x["s"]))
     return lookup(case) * abs(to_unit_length(case)) * phase * edge.real.sgn()
+
+
+def _mixing_real_at_equator(case: Case, lookup: Lookup) -> acb:
+    """Turn the phase of the coefficients so that their sum is real at u = 0, with Re C_l > 0."""
+    phase = _phase_at_equator(lookup(_harmonic_at(case, 0)) * to_unit_length(case))
+    return lookup(case) * phase * phase.real.sgn()
+
+
+def _with_sign_of_leaver(case: Case, lookup: Lookup) -> acb:
+    """Make S positive beside u = -1 at c = 0, where ours is positive beside u = 1."""
+    x = case.values
+    nodes = x["l"] - max(abs(x["s"]), abs(x["m"]))
+    return lookup(case) * _sign(nodes)
 
 
 def _in_theta(case: Case, lookup: Lookup) -> acb:
@@ -151,12 +171,18 @@ _BILINEAR = Convention(
 )
 _EQUATOR = Convention(
     "real-at-equator",
-    "harmonics with ∫ |S|² du = 1 that are real at u = 0, as in LALSimulation",
+    "a harmonic with ∫ |S|² du = 1 that is real at u = 0, as in LALSimulation and Cook's tables",
     value=_real_at_equator,
-    is_offered=False,
 )
+_LEAVER = Convention(
+    "leaver-sign",
+    "a harmonic with Leaver's sign, positive beside u = -1",
+    value=_with_sign_of_leaver,
+)
+_NORMALISATIONS = (_TOOLKIT, _BILINEAR, _SIGN_OF_M, _LEAVER, _EQUATOR, FREE_NORMALISATION)
 _THETA = Convention("d-theta", "dS/dθ in place of dS/du", value=_in_theta)
 _PHASES = (
+    conventions.acting(_EQUATOR, _mixing_real_at_equator),
     conventions.acting(_BILINEAR, _bilinear_mixing),
     Convention(
         "largest-real", "the largest mixing coefficient real, as in qnm", value=_with_largest_real
@@ -173,49 +199,17 @@ _PROLATE = Convention(
 )
 
 
-def _cases(spheroidicities: str, more: str = "") -> list[str]:
-    labels = [(-2, 2, 2), (-2, 3, 0), (-2, 4, -3), (0, 1, 0), (1, 2, 1), (2, 5, 2)]
-    return [
-        f"s={s} l={l} m={m} c={c} {more}"
-        for (s, l, m), c in product(labels, spheroidicities.split())
-    ]
-
-
-_HARMONICS = [*_cases("0.35 9.5", "u=-0.4"), *_cases("1-0.5i", "u=0.9")]
-_SCALARS = [
-    f"s=0 l={l} m={m} c={c}"
-    for (l, m), c in product([(0, 0), (7, 3), (20, 10)], ("1", "10", "50", "1i", "10i", "50i"))
-]
-_MIXINGS = [
-    f"s={s} l={l} m={m} c={c} j={j}"
-    for (s, l, m, j), c in product(
-        [(-2, 2, 2, 2), (-2, 2, 2, 3), (-2, 3, 2, 2), (-2, 4, -3, 6), (0, 1, 0, 3), (1, 2, 1, 4)],
-        ("0.35", "-2", "0.37-0.057i", "1-0.5i"),
-    )
-]
-
 _SIGN = "that the sign is the one carried from c = 0"
 GUIDES = [
     AuditGuide(
-        # At these c, ordering the eigenvalues by real part gives the same l as following them.
         SPHEROIDAL_EIGENVALUE,
-        cases=CaseLists(
-            standard=_cases("0.35 -2 9.5 10 0.4-0.1i 1-0.5i"),
-            covered={SCALAR: _SCALARS},
-            golden=_cases("1-2.5i 9-3i"),
-        ),
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), _PROLATE, *KERR),
         headings=Headings((*SEPARATION_HEADINGS, "eigenvalue"), twin=SEPARATION),
         mistakes=Mistakes(_other_labels),
     ),
     AuditGuide(
         SPHEROIDAL_HARMONIC,
-        cases=CaseLists(
-            standard=_HARMONICS,
-            covered={RINGDOWN: [f"{mode} u=0.6" for mode in RINGDOWN_MODES]},
-            golden=_cases("0 0.4-0.1i 6-2i", "u=0.3"),
-        ),
-        conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _EQUATOR, _PROLATE, *KERR),
+        conventions=(*_NORMALISATIONS, _PROLATE, *KERR),
         mistakes=Mistakes(_other_labels, identify=_azimuth),
         physics=Physics(factors={"phi": _azimuthal_phase}),
         unproved=_SIGN,
@@ -223,11 +217,7 @@ GUIDES = [
     ),
     AuditGuide(
         SPHEROIDAL_HARMONIC_DERIVATIVE,
-        cases=CaseLists(
-            standard=_HARMONICS,
-            golden=[*_cases("6-2i", "u=0.3"), "s=-2 l=2 m=2 c=0.4 u=1", "s=-2 l=3 m=0 c=0.4 u=-1"],
-        ),
-        conventions=(_TOOLKIT, _BILINEAR, _SIGN_OF_M, _THETA, _PROLATE, *KERR),
+        conventions=(*_NORMALISATIONS, _THETA, _PROLATE, *KERR),
         mistakes=Mistakes(_other_labels, identify=_azimuth),
         physics=Physics(factors={"phi": _azimuthal_phase}),
         unproved=_SIGN,
@@ -236,10 +226,6 @@ GUIDES = [
     ),
     AuditGuide(
         MIXING,
-        cases=CaseLists(
-            standard=_MIXINGS,
-            golden=[*(f"{mode} j=4" for mode in AT_MODES), *_cases("9-3i", "j=7")],
-        ),
         conventions=(*_PHASES, _PROLATE, *KERR),
         headings=Headings(("C", "Cj", "mu", "mixing coefficient")),
         mistakes=Mistakes(_other_coefficients),

@@ -7,16 +7,15 @@ from collections.abc import Callable, Sequence
 from flint import acb, acb_poly
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists
+from ..engine.guide import AuditGuide
 from ..maths.paper import canonical, heun_polynomials
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls
 from ..problem.radial import Problem
 from ..witness import polynomials
 from .conventions import KERR
-from .heun import ORDERS, contour_moments, loss, of_order
+from .heun import contour_moments, loss, of_order
 from .records import OfOrder
-from .regimes import AT_MODES
 
 __all__ = ["canonical_coefficients", "canonical_sigma", "canonical_expansion"]
 REFERENCE = "London, arXiv:2312.17678; London and Gurevich, arXiv:2312.17680."
@@ -122,8 +121,7 @@ CANONICAL_SIGMA = _quantity(
 )
 CANONICAL_EXPANSION = _quantity(canonical_expansion, _expansion, _expansion_by_gram_schmidt)
 
-_GOLDEN = [f"{where} p={p}" for where in AT_MODES for p in (1, 6)]
 GUIDES = [
-    AuditGuide(quantity, cases=CaseLists(on_request=ORDERS, golden=_GOLDEN), conventions=KERR)
+    AuditGuide(quantity, conventions=KERR)
     for quantity in (CANONICAL_COEFFICIENTS, CANONICAL_SIGMA, CANONICAL_EXPANSION)
 ]

@@ -151,7 +151,7 @@ KERR = (FLIP_S, CONJUGATE, POSITIVE_IM, TWO_M_OMEGA, TIMES_HORIZON, *LABELLING, 
 #: Conventions whose effect on a value each family supplies for itself.
 LAMBDA = Convention("lambda", "λ = A + c² - 2mc in place of A", undone="A, and not λ")
 FREE_NORMALISATION = Convention(
-    "free-normalisation", "radial functions with any constant normalisation"
+    "free-normalisation", "a radial solution or harmonic with any constant normalisation"
 )
 
 

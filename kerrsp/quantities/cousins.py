@@ -11,7 +11,7 @@ from functools import partial
 from flint import acb
 
 from ..engine import Analytic, Case, Quantity, Record, Route, Value, compute, physics, public
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
 from ..engine.habits import Convention, Lookalike, Lookup, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
 from ..engine.parameter import Default, Parameter, Substitute, Values
@@ -323,21 +323,6 @@ _SIGNS = (
     conventions.SWAPPED,
 )
 _LABELLING = (conventions.N_FROM_1, conventions.TWO_M_SPIN)
-_MODES = [
-    "l=1 m=1 n=0 a=0.7 mu=0.3", "l=1 m=0 n=0 a=0 mu=0.1", "l=0 m=0 n=0 a=0.5 mu=0.2",
-    "l=2 m=-2 n=1 a=0.9 mu=0.4", "l=2 m=2 n=0 a=0.99 mu=0.8", "l=3 m=1 n=5 a=0.3 mu=0.5",
-    "l=10 m=10 n=0 a=0.9 mu=2",
-]  # fmt: skip
-_STATES = [
-    "l=1 m=1 n=0 a=0.99 mu=0.42", "l=1 m=1 n=0 a=0.9 mu=0.1", "l=1 m=1 n=1 a=0.9 mu=0.25",
-    "l=2 m=2 n=0 a=0.9 mu=0.2", "l=2 m=2 n=0 a=0.99 mu=0.85", "l=3 m=3 n=0 a=0.7 mu=0.5",
-    "l=1 m=-1 n=0 a=0.9 mu=0.3", "l=0 m=0 n=0 a=0 mu=0.25", "l=1 m=1 n=0 a=0.5 mu=1",
-    "l=10 m=10 n=0 a=0.9 mu=2",
-]  # fmt: skip
-_TRANSMITTED = [
-    "l=2 m=2 a=0.7", "l=2 m=2 a=0", "l=2 m=1 a=0.3", "l=2 m=0 a=0.4", "l=2 m=-2 a=0.9",
-    "l=3 m=3 a=0.999", "l=4 m=1 a=0.1", "l=7 m=5 a=0.5",
-]  # fmt: skip
 _massive_guide = partial(
     AuditGuide,
     physics=Physics(physics.MASSIVE_SCALAR),
@@ -345,17 +330,14 @@ _massive_guide = partial(
     unproved="that the mode has its label n",
 )
 _frequency = partial(Headings, is_frequency=True, must_be_named=True)
-_OF_STATES = CaseLists(on_request=_STATES, golden=_STATES)
 GUIDES = [
     _massive_guide(
         MASSIVE_OMEGA,
-        cases=CaseLists(on_request=_MODES, golden=_MODES),
         conventions=(*_SIGNS, *_LABELLING),
         headings=_frequency(["omega"], twin=modes.OMEGA),
     ),
     _massive_guide(
         BOUND_STATE,
-        cases=_OF_STATES,
         conventions=(
             conventions.acting(_ENERGY_RATE, _with_energy_rate),
             *_SIGNS,
@@ -366,13 +348,11 @@ GUIDES = [
     ),
     _massive_guide(
         GROWTH_RATE,
-        cases=_OF_STATES,
         conventions=(_ENERGY_RATE, _PRINCIPAL, *_LABELLING),
         headings=Headings(["growth", "instability rate", "superradiance rate"], must_be_named=True),
     ),
     AuditGuide(
         TOTAL_TRANSMISSION,
-        cases=CaseLists(on_request=_TRANSMITTED, golden=_TRANSMITTED),
         conventions=(*_SIGNS, conventions.TWO_M_SPIN),
         headings=_frequency(["TTM", "omega_TTM", "TTM_L", "TTM_R"]),
         physics=Physics(physics.GRAVITY),

@@ -9,7 +9,7 @@ from functools import partial
 from flint import acb
 
 from ..engine import Case, Quantity, Route, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Mistakes, Physics
+from ..engine.guide import AuditGuide, Headings, Leeway, Mistakes, Physics
 from ..engine.habits import Convention, Lookalike, neighbours
 from ..engine.parameter import Parameter, StandIn, Substitute, Values
 from ..engine.quantity import always
@@ -34,8 +34,6 @@ __all__ = [
 ]
 REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/0511151."
 
-#: The word that a code declares in COVERS, to be asked for s = 0.
-SCALAR = "scalar-fluxes"
 #: The words for s = 0 on other orbits than circles, and for the amplitudes of s = 2.
 SCALAR_ORBITS, PLUS_TWO = "scalar-orbits", "plus-two"
 
@@ -294,31 +292,6 @@ CARTER_FLUX_HORIZON = _quantity(carter_flux_horizon, "carter", at_horizon=True)
 SOURCE_AMPLITUDE_INFINITY = _quantity(source_amplitude_infinity, "amplitude", at_horizon=False)
 SOURCE_AMPLITUDE_HORIZON = _quantity(source_amplitude_horizon, "amplitude", at_horizon=True)
 
-_CIRCLES = [
-    "l=2 m=2 a=0 r=10",
-    "l=2 m=1 a=0 r=6",
-    "l=2 m=2 a=0.9 r=6",
-    "l=3 m=-2 a=0.7 r=4",
-    "l=2 m=2 a=-0.9 r=9",
-    "l=4 m=4 a=0.99 r=1.5",
-    "l=8 m=5 a=0.5 r=100",
-]
-_GENERIC = [
-    "l=2 m=2 k=0 n=1 a=0.9 p=6 e=0.5 x=0.75",
-    "l=3 m=-1 k=2 n=-1 a=0.5 p=12 e=0.25 x=-0.5",
-    "l=2 m=1 k=1 n=0 a=0.7 p=8 e=0 x=0.25",
-    "l=2 m=2 k=0 n=3 a=0 p=10 e=0.375 x=1",
-]
-_SCALAR = ["s=0 l=1 m=1 a=0 r=6", "s=0 l=2 m=2 a=0.9 r=8", "s=0 l=3 m=-1 a=-0.5 r=10"]
-_SCALAR_GENERIC = [
-    "s=0 l=2 m=2 k=0 n=0 a=0 p=10 e=0.2 x=1",
-    "s=0 l=2 m=1 k=1 n=-1 a=0.9 p=8 e=0.25 x=0.5",
-]
-_PLUS_TWO = [
-    "s=2 l=2 m=2 k=0 n=0 a=0.5 p=8 e=0 x=1",
-    "s=2 l=3 m=-1 k=2 n=1 a=0.9 p=8 e=0.125 x=0.5",
-]
-_POLAR = ["l=2 m=2 k=-1 n=0 a=0.9 p=10 e=0.1 x=0"]
 _ORDER = Convention(
     "n-k", "k and n exchanged, as in the Toolkit's order n, k", _exchanged, _exchanged
 )
@@ -363,22 +336,13 @@ def headings(stems: str, at_horizon: bool) -> list[str]:
     return [f"{stem}_{side}" for stem in stems.split() for side in sides.split()]
 
 
-def _guide(quantity: Quantity, names: list[str], has_been_standard: bool = False) -> AuditGuide:
+def _guide(quantity: Quantity, names: list[str]) -> AuditGuide:
     is_flux, is_carter = "flux" in quantity.name, "carter" in quantity.name
-    covered = {orbits.GENERIC: _GENERIC} | ({} if is_carter else {SCALAR: _SCALAR})
-    covered |= {SCALAR_ORBITS: _SCALAR_GENERIC[is_carter:]} | (
-        {} if is_flux else {PLUS_TWO: _PLUS_TWO}
-    )
+    is_energy = quantity in (FLUX_INFINITY, FLUX_HORIZON)
     return AuditGuide(
         quantity,
-        cases=CaseLists(
-            standard=_CIRCLES if has_been_standard else (),
-            on_request=() if has_been_standard else _GENERIC if is_carter else _CIRCLES[:5],
-            covered=covered,
-            golden=_POLAR if has_been_standard else [_CIRCLES[2], *_POLAR],
-        ),
         conventions=[_BOTH_M if is_flux else conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
-        mistakes=Mistakes(_lookalikes, identify=radiation.as_a_sum if has_been_standard else None),
+        mistakes=Mistakes(_lookalikes, identify=radiation.as_a_sum if is_energy else None),
         physics=Physics(
             physics.FLUX_OF_CIRCLE if is_flux else physics.AMPLITUDE_OF_CIRCLE,
             widened=partial(_widened, is_flux=is_flux),
@@ -405,8 +369,8 @@ def flux_headings(kind: int, at_horizon: bool) -> list[str]:
 
 
 GUIDES = [
-    _guide(FLUX_INFINITY, flux_headings(0, False), has_been_standard=True),
-    _guide(FLUX_HORIZON, flux_headings(0, True), has_been_standard=True),
+    _guide(FLUX_INFINITY, flux_headings(0, False)),
+    _guide(FLUX_HORIZON, flux_headings(0, True)),
     _guide(ANGULAR_FLUX_INFINITY, flux_headings(1, False)),
     _guide(ANGULAR_FLUX_HORIZON, flux_headings(1, True)),
     _guide(CARTER_FLUX_INFINITY, flux_headings(2, False)),

@@ -6,12 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from itertools import product
 
 from flint import acb
 
 from ..engine import Quantity, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Physics
+from ..engine.guide import AuditGuide, Headings, Leeway, Physics
 from ..engine.habits import Choice
 from ..engine.parameter import Values
 from ..errors import InputError
@@ -204,23 +203,9 @@ def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
     return [Choice(f"{words} {side}", {"z": z * Exact(Fraction(1), im)}) for side, im in sides]
 
 
-_EQUATIONS = [
-    "a=4 q=2.25 alpha=1.5 beta=1.5 gamma=0.5 delta=2",
-    "a=-0.5+1i q=1-2i alpha=0.5+1i beta=-1.25 gamma=2.5-1i delta=-0.5+0.25i",
-    "a=0.375 q=-12 alpha=3 beta=0.25 gamma=-2.5 delta=4",
-]
-_POINTS = ["0.25", "-0.5+0.5i", "-3", "2i", "1.5+0.125i", "-20+5i"]
-#: The z² term of this series is 0, which ends a careless sum too early.
-_GAP = "a=2 q=3 alpha=2 beta=5 gamma=1.5 delta=-4 z=-0.5+0.5i"
-_CASES = [*(f"{x} z={z}" for x, z in product(_EQUATIONS, _POINTS)), _GAP]
-_CONFLUENT = [f"{x} z={z}" for x, z in product(special.EQUATIONS, _POINTS)]
-
-
 def _guide(quantity: Quantity, headings: str, derivative_of: Quantity | None = None) -> AuditGuide:
-    cases = _CONFLUENT if quantity is HEUNC_SECOND else _CASES
     return AuditGuide(
         quantity,
-        cases=CaseLists(on_request=cases, golden=cases),
         conventions=[*([special.MAPLE] if quantity is HEUNC_SECOND else []), conventions.SWAPPED],
         headings=Headings(headings.split(), must_be_named=quantity is not HEUNG),
         physics=Physics(()),

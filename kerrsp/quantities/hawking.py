@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
 from ..engine.habits import Convention, Lookalike, neighbours
 from ..engine.labels import SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
@@ -164,17 +164,9 @@ def _other_fields(case: Case) -> Iterator[Lookalike]:
 
 _UNITS = conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN
 _BOTH = Convention("both-helicities", "two polarisations added", value=conventions.doubled)
-_WAVES = [
-    "s=0 l=0 m=0 a=0 omega=0.1",
-    "s=0 l=1 m=1 a=0.9 omega=0.25",
-    "s=-1 l=1 m=1 a=0.99 omega=0.5",
-    "s=2 l=2 m=-2 a=0.7 omega=0.01",
-    "s=-2 l=3 m=1 a=0.5 omega=1",
-]
 GUIDES = [
     AuditGuide(
         GREYBODY,
-        cases=CaseLists(on_request=_WAVES, golden=_WAVES),
         conventions=_UNITS,
         mistakes=Mistakes(_not_greybody),
         headings=Headings(
@@ -183,10 +175,6 @@ GUIDES = [
     ),
     AuditGuide(
         HAWKING_RATE,
-        cases=CaseLists(
-            on_request=["s=0 a=0 omega=0.1", "s=1 a=0.9 omega=0.25", "s=2 a=0.99 omega=0.75"],
-            golden=["s=0 a=0 omega=0.1", "s=1 a=0 omega=0.25", "s=2 a=0.9 omega=0.00001"],
-        ),
         conventions=[_BOTH, *_UNITS],
         mistakes=Mistakes(_other_fields),
         physics=Physics((*physics.FIELD, *physics.ALL_MODES)),

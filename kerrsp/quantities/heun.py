@@ -9,7 +9,7 @@ from functools import partial
 from flint import acb
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists
+from ..engine.guide import AuditGuide
 from ..engine.parameter import NoSuchCase, Parameter
 from ..errors import SingularError
 from ..maths.paper import heun_polynomials, moments
@@ -21,7 +21,6 @@ from ..witness import contours, polynomials
 from . import regimes
 from .conventions import KERR
 from .records import OPERATOR, ORDER, OfOrder
-from .regimes import AT_MODES, OPERATORS
 
 __all__ = [
     "heun_matrix",
@@ -286,23 +285,13 @@ HEUN_GRAM = of_order(
 )
 HEUN_XI = of_order(heun_xi, routes=_routes(_xi, _dense_xi))
 
-ORDERS = [f"{where} p={p}" for where in OPERATORS for p in (3, 8)]
-_MEMBERS = [f"{where} p={p} k={k}" for where in OPERATORS for p, k in ((3, 0), (8, 8))]
-_FIGURE_4 = [f"s=-2 l=3 m=3 n=1 a=0.86 p={p} k={p}" for p in range(4)]
-_FIGURE_5 = [f"s=-2 l=2 m=2 n={n} a=0.7 p={p} k={p}" for n, p in ((0, 3), (3, 7), (12, 20))]
-_FIGURE_6 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20" for n in (0, 6, 12, 15)]
-_FIGURE_7 = [f"s=2 l=2 m=2 n={n} a=0.7 p=20 k={k}" for n in (0, 6, 12) for k in range(21)]
-_MODE_ORDERS = [f"{where} p=4" for where in AT_MODES]
-_MODE_MEMBERS = [f"{where} p=5 k={k}" for where in AT_MODES for k in (0, 3, 5)]
-_EIGENVALUES = CaseLists(standard=_MEMBERS, golden=_FIGURE_4 + _FIGURE_7 + _MODE_MEMBERS)
-_COEFFICIENTS = CaseLists(on_request=_MEMBERS, golden=_FIGURE_4 + _FIGURE_5 + _MODE_MEMBERS)
 _guide = partial(AuditGuide, conventions=KERR)
 GUIDES = [
-    _guide(HEUN_MATRIX, cases=CaseLists(on_request=ORDERS, golden=_MODE_ORDERS)),
-    _guide(HEUN_EIGENVALUE, cases=_EIGENVALUES),
-    _guide(HEUN_COEFFICIENTS, cases=_COEFFICIENTS),
-    _guide(HEUN_NORM, cases=_EIGENVALUES),
-    _guide(HEUN_ROOTS, cases=CaseLists(on_request=_MEMBERS, golden=_FIGURE_5 + _MODE_MEMBERS)),
-    _guide(HEUN_GRAM, cases=CaseLists(on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS)),
-    _guide(HEUN_XI, cases=CaseLists(on_request=ORDERS, golden=_FIGURE_6 + _MODE_ORDERS)),
+    _guide(HEUN_MATRIX),
+    _guide(HEUN_EIGENVALUE),
+    _guide(HEUN_COEFFICIENTS),
+    _guide(HEUN_NORM),
+    _guide(HEUN_ROOTS),
+    _guide(HEUN_GRAM),
+    _guide(HEUN_XI),
 ]

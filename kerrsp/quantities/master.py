@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import acb
 
 from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
 from ..engine.habits import Convention, Lookalike, Lookup, neighbours
 from ..engine.labels import DEGREE, SPIN_WEIGHT
 from ..engine.parameter import Values
@@ -279,21 +279,13 @@ _CONVENTIONS = (
     conventions.SWAPPED,
     conventions.FREE_NORMALISATION,
 )
-_WAVES = [
-    *(f"l=2 omega={w} r=10" for w in ("0.1", "0.001", "3", "-0.5", "0.37-0.09i", "0.3-2i", "0.5i")),
-    "l=3 omega=0.25 r=2.125",
-    "l=10 omega=0.5 r=100",
-]
-_OTHER_SPINS = ["s=0 l=0 omega=0.25 r=6", "s=0 l=2 omega=0.5-0.1i r=3", "s=1 l=1 omega=0.5 r=20"]
 
 
 def _guides(solution: Quantity, derivative: Quantity, names: str) -> list[AuditGuide]:
     """Describe a solution and its derivative, given the solution's headings."""
     has_s = "s" in solution.accepted
-    cases = [f"s=2 {x}" for x in _WAVES] + _OTHER_SPINS if has_s else _WAVES
     guide = AuditGuide(
         solution,
-        cases=CaseLists(on_request=cases, golden=cases),
         conventions=_CONVENTIONS,
         headings=Headings(names.split(), must_be_named=True),
         physics=Physics((*physics.WITHOUT_SPIN, *(() if has_s else physics.GRAVITY[-1:]))),

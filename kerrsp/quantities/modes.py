@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from itertools import product
 
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, public
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.guide import AuditGuide, Headings, Mistakes
 from ..engine.habits import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from ..engine.labels import CURVE, MODE, PAIR, has_pair
 from ..engine.parameter import Parameter, Values
@@ -40,7 +39,6 @@ from ..witness.modes import LeaverCondition, squared_form
 from . import conventions, regimes
 from .conventions import KERR
 from .records import OfCurve
-from .regimes import AT_MODES, HIGHER, HIGHER_MODES, RINGDOWN, RINGDOWN_MODES
 
 __all__ = ["omega", "separation", "critical_spin"]
 REFERENCE = "Leaver, doi:10.1098/rspa.1985.0119; London, arXiv:2312.17678."
@@ -272,21 +270,32 @@ def _opposite_m(values: Values) -> Values:
     return changes
 
 
+def _at_opposite_m(case: Case) -> Case:
+    return case.changed(**_opposite_m(case.values))
+
+
+def _at_positive_m(case: Case) -> Case:
+    return _at_opposite_m(case) if case.values["m"] < 0 else case
+
+
 def _mirrors(sign: int) -> tuple[Convention, Convention]:
     """Build the mirror conventions. A mirror mode has -conj(ω) and conj(A) of the mode at -m."""
 
     def mirror(case: Case, lookup: Lookup) -> acb:
-        return sign * lookup(case.changed(**_opposite_m(case.values))).conjugate()
+        return sign * lookup(_at_opposite_m(case)).conjugate()
 
     def mirrored_if_negative(case: Case, lookup: Lookup) -> acb:
         return mirror(case, lookup) if case.values["m"] < 0 else lookup(case)
 
     return (
-        Convention("mirror", "the mirror mode, -conj(ω) at -m", value=mirror),
+        Convention(
+            "mirror", "the mirror mode, -conj(ω) at -m", value=mirror, tested=_at_opposite_m
+        ),
         Convention(
             "negative-m-mirror",
             "for m < 0, the mirror of the prograde mode",
             value=mirrored_if_negative,
+            tested=_at_positive_m,
         ),
     )
 
@@ -352,49 +361,6 @@ def _quality_factor(omega: acb) -> arb:
     return omega.real / (-2 * omega.imag)
 
 
-#: The standard cases: each curve's (s, l, m, n, branch), and the spins taken on it.
-_CURVES = [
-    ((-2, 2, 2, 0, None), "0 0.3 0.7 0.9 0.99 0.999 0.9999"),
-    ((-2, 2, 2, 1, None), "0 0.7 0.99 0.999"),
-    ((-2, 2, 2, 2, None), "0.7 0.99"),
-    ((-2, 2, 2, 3, None), "0.7 0.99 0.999"),
-    ((-2, 2, 2, 5, None), "0 0.7 0.89 0.9 0.95"),
-    ((-2, 2, 2, 6, None), "0.7 0.89 0.9 0.95"),
-    ((-2, 2, 2, 7, None), "0 0.7"),
-    ((-2, 2, 2, 8, 0), "0.1 0.7"),
-    ((-2, 2, 2, 8, 1), "0.1 0.7"),
-    ((-2, 2, 2, 9, None), "0 0.7"),
-    ((-2, 2, 2, 12, None), "0.7"),
-    ((-2, 2, 2, 15, None), "0.7"),
-    ((-2, 2, 2, 20, None), "0 0.5"),
-    ((-2, 2, 1, 0, None), "0.5 0.95"),
-    ((-2, 2, 0, 0, None), "0.5 0.9 0.99"),
-    ((-2, 2, 0, 3, None), "0.6"),
-    ((-2, 2, -2, 0, None), "0.5 0.9 0.999"),
-    ((-2, 2, -1, 2, None), "0.7"),
-    ((-2, 3, 3, 1, None), "0 0.86"),
-    ((-2, 3, 2, 0, None), "0.7 0.99"),
-    ((-2, 4, -4, 1, None), "0.8"),
-    ((-2, 7, 5, 2, None), "0.6"),
-    ((-2, 12, 12, 0, None), "0.9"),
-    ((-1, 1, 1, 0, None), "0 0.5 0.99"),
-    ((0, 0, 0, 0, None), "0 0.5"),
-    ((0, 2, 1, 1, None), "0.8"),
-    ((1, 2, -1, 1, None), "0.4"),
-    ((2, 2, 2, 0, None), "0 0.7"),
-]
-_STANDARD = [
-    f"s={s} l={l} m={m} n={n} a={a}" + ("" if branch is None else f" branch={branch}")
-    for (s, l, m, n, branch), spins in _CURVES
-    for a in spins.split()
-]
-_GOLDEN = AT_MODES + [
-    f"s=-2 l={l} m={m} n={n} a={a}"
-    for (l, m), n, a in product(
-        ((3, 1), (3, -3), (4, 4), (5, 2), (6, 0)), range(4), ("0.2", "0.6", "0.8")
-    )
-]
-
 GUESS = Parameter(
     "near",
     "a guess for ω, whose real part may be negative. The mode within 0.1 of it is taken",
@@ -421,13 +387,9 @@ CRITICAL_SPIN = Quantity(
 )
 
 SEPARATION_HEADINGS = ("A", "Alm", "Alms", "Almn", "separation constant", "lambda")
-_COVERED = {RINGDOWN: RINGDOWN_MODES, HIGHER: HIGHER_MODES}
-_CASES = CaseLists(standard=_STANDARD, covered=_COVERED, golden=_GOLDEN)
-_CROSSING = [*(f"s=-2 l=2 m=2 n={n}" for n in (0, 1, 5)), "s=-2 l=3 m=3 n=0", "s=-1 l=1 m=1 n=0"]
 GUIDES = [
     AuditGuide(
         OMEGA,
-        cases=_CASES,
         conventions=(
             *_mirrors(-1),
             conventions.CONJUGATE,
@@ -442,14 +404,9 @@ GUIDES = [
     ),
     AuditGuide(
         SEPARATION,
-        cases=_CASES,
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
         mistakes=Mistakes(other_modes, rough=_rough_separation),
         headings=Headings(SEPARATION_HEADINGS),
     ),
-    AuditGuide(
-        CRITICAL_SPIN,
-        cases=CaseLists(on_request=_CROSSING, golden=_CROSSING),
-        unproved="that the list is complete",
-    ),
+    AuditGuide(CRITICAL_SPIN, unproved="that the list is complete"),
 ]

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from types import ModuleType
 from typing import TypeVar
 
 from flint import acb, acb_poly
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists
+from ..engine.guide import AuditGuide
 from ..engine.parameter import Parameter
 from ..errors import InputError
 from ..maths.paper import moments
@@ -24,7 +23,6 @@ from ..witness.modes import LeaverCondition
 from . import regimes
 from .conventions import KERR
 from .records import OPERATOR, ORDER, XI, OfOperator, OfOrder
-from .regimes import AT_MODES, OPERATORS
 from .variables import BETWEEN_POLES
 
 __all__ = ["operator_constants", "weight", "moment", "scalar_product"]
@@ -193,14 +191,6 @@ def _integrating(
     return Route(kernel=kernel, truncation="points per panel", condition=LeaverCondition)
 
 
-_FIGURES_1_AND_2 = [f"s=-2 l=2 m=2 n=3 a={a}" for a in ("0.7", "0.99", "0.999")]
-_FIGURE_3 = [
-    f"s={s} l=2 m=2 n={n} a=0.7 p={p}"
-    for s, n, p in product((-2, 2), (0, 2, 6), (0, 2, 3, 5, 10, 20, 50, 100))
-]
-#: Exceptional operators: on a pole of Γ, on the cut of U, and at ω = 0.
-_EXCEPTIONAL = ["s=-2 m=0 a=0 omega=-2i", "s=-2 m=0 a=0 omega=-0.3i", "s=2 m=2 a=0.5 omega=0"]
-
 _POLYNOMIALS = [Parameter(name, "a polynomial in ξ", "polynomial") for name in "fg"]
 _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
 OPERATOR_CONSTANTS = _quantity(
@@ -247,38 +237,4 @@ SCALAR_PRODUCT = _quantity(
 )
 
 _guide = partial(AuditGuide, conventions=KERR)
-GUIDES = [
-    _guide(
-        OPERATOR_CONSTANTS,
-        cases=CaseLists(on_request=OPERATORS, golden=_FIGURES_1_AND_2 + AT_MODES),
-    ),
-    _guide(
-        WEIGHT,
-        cases=CaseLists(
-            on_request=[f"{where} xi={xi}" for where in OPERATORS for xi in ("0.3", "0.5+0.25i")],
-            golden=[
-                *(f"{where} xi=0.5+0.25i" for where in _FIGURES_1_AND_2),
-                *(f"{where} xi=0.3" for where in AT_MODES),
-            ],
-        ),
-    ),
-    _guide(
-        MOMENT,
-        cases=CaseLists(
-            standard=[f"{where} p={p}" for where in OPERATORS for p in (0, 2, 10, 40)],
-            golden=[
-                *(f"{where} p=0" for where in _FIGURES_1_AND_2),
-                *_FIGURE_3,
-                *(f"{where} p={p}" for where in AT_MODES for p in (0, 2, 7, 25)),
-                *(f"{where} p={p}" for where in _EXCEPTIONAL for p in (0, 3)),
-            ],
-        ),
-    ),
-    _guide(
-        SCALAR_PRODUCT,
-        cases=CaseLists(
-            on_request=[f"{where} f=1,-2,0.5i g=0.25,1" for where in OPERATORS],
-            golden=[f"{where} f=1,-2,0.5i g=0.25,1" for where in AT_MODES],
-        ),
-    ),
-]
+GUIDES = [_guide(OPERATOR_CONSTANTS), _guide(WEIGHT), _guide(MOMENT), _guide(SCALAR_PRODUCT)]

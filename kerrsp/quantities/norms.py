@@ -8,7 +8,7 @@ from functools import partial
 from flint import acb, arb, ctx
 
 from ..engine import Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.guide import AuditGuide, Headings, Mistakes
 from ..engine.habits import Convention, Lookup
 from ..engine.labels import MODE
 from ..maths.waves import amplitudes, excitation
@@ -24,7 +24,6 @@ from ..witness.waves import MATCH
 from . import conventions
 from .conventions import KERR
 from .modes import GUESS, OfAnyMode, mirrored, other_modes, regime
-from .regimes import AT_MODES
 from .variables import IN_SPIN
 
 __all__ = ["mode_norm", "excitation_factor"]
@@ -171,7 +170,7 @@ EXCITATION_FACTOR = _of_mode(
     },
 )
 
-_guide = partial(AuditGuide, cases=CaseLists(standard=AT_MODES), mistakes=Mistakes(other_modes))
+_guide = partial(AuditGuide, mistakes=Mistakes(other_modes))
 GUIDES = [
     _guide(MODE_NORM, conventions=KERR, headings=Headings(["norm"], is_complex=True)),
     _guide(

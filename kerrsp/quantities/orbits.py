@@ -6,12 +6,11 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from itertools import product
 
 from flint import acb, arb
 
 from ..engine import Quantity, Record, Route, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes, Physics
+from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
 from ..engine.habits import Lookalike
 from ..engine.labels import SPIN
 from ..engine.parameter import Default, Parameter, StandIn
@@ -37,8 +36,6 @@ GENERIC = "generic-orbits"
 SEED_DIGITS = 6
 #: The witness starts its search for the separatrix this far outside, as a share of p.
 BESIDE = Fraction(1, 10**6)
-#: The word that a code declares in COVERS, to be asked about circles inside the stable ones.
-UNSTABLE = "unstable-circles"
 
 
 @public
@@ -259,23 +256,6 @@ SEPARATRIX = Quantity(
     is_real=always,
 )
 
-_CASES = [
-    "a=0.9 p=6 e=0.7 x=0.5",
-    "a=0.9 p=10 e=0 x=1",
-    "a=0.5 p=12 e=0.3 x=-0.25",
-    "a=0 p=8 e=0.5 x=0.75",
-    "a=0.99 p=2.5 e=0.25 x=1",
-    "a=0.7 p=9 e=0 x=0.125",
-    "a=0.3 p=1000 e=0.9375 x=-1",
-]
-_MORE = ["a=0.9 p=10 e=0.5 x=0", "a=-0.6 p=11 e=0.1 x=0.9", "a=0 p=7.01 e=0.5 x=1"]
-_UNSTABLE = ["a=0 p=5 e=0 x=1", "a=0.9 p=1.625 e=0 x=1", "a=0.5 p=4.5 e=0 x=-1"]
-_EDGES = [
-    *(f"a={a} e={e} x={x}" for a, e, x in product((0.5, 0.9), (0, 0.5), (1, 0.5, -0.75))),
-    "a=0 e=0.25 x=0.5",
-    "a=0.9999 e=0.875 x=0.5",
-]
-
 
 def _frequency_headings(*stems: str) -> dict[str, list[str]]:
     """List the usual headings of the three frequencies, whose labels have the first stem."""
@@ -286,30 +266,22 @@ def _frequency_headings(*stems: str) -> dict[str, list[str]]:
 
 
 _guide = partial(AuditGuide, physics=Physics(physics.HOLE))
-_ORBITS = CaseLists(on_request=_CASES, covered={GENERIC: _CASES}, golden=[*_CASES, *_MORE])
 GUIDES = [
     _guide(
         ORBIT_CONSTANTS,
-        _ORBITS._replace(covered={GENERIC: _CASES, UNSTABLE: _UNSTABLE}),
         headings=Headings(
             entries={"E": ["E", "En", "energy"], "Lz": ["L", "Lz"], "Q": ["Q", "Qc", "carter"]}
         ),
     ),
-    _guide(
-        ORBIT_FREQUENCIES,
-        _ORBITS._replace(golden=[*_ORBITS.golden, *_UNSTABLE]),
-        headings=Headings(entries=_frequency_headings("Omega")),
-    ),
+    _guide(ORBIT_FREQUENCIES, headings=Headings(entries=_frequency_headings("Omega"))),
     _guide(
         MINO_FREQUENCIES,
-        CaseLists(on_request=_CASES, golden=[*_ORBITS.golden, *_UNSTABLE]),
         headings=Headings(
             entries=_frequency_headings("Upsilon", "Ups", "Y") | {"Gamma": ["Gamma", "Upsilon_t"]}
         ),
     ),
     _guide(
         SEPARATRIX,
-        CaseLists(on_request=_EDGES, golden=[*_EDGES, "a=0.7 e=1 x=0.25", "a=0.9 e=0.3 x=0"]),
         headings=Headings(["p_sep", "p_s", "p_separatrix", "p_LSO", "p_min"]),
         mistakes=Mistakes(lambda case: [Lookalike("the value for -x", {"x": -case.values["x"]})]),
     ),

@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import acb
 
 from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.guide import AuditGuide, Headings, Mistakes
 from ..engine.habits import Lookalike, neighbours
 from ..maths.heun import confluent, dense
 from ..maths.paper import angular
@@ -176,20 +176,6 @@ def _check(x: AtRadius) -> None:
     check_radius(x, x.r)
 
 
-WAVES = [
-    *(
-        f"s=-2 l=2 m=2 a=0.7 omega={w}"
-        for w in ["0.5", "0.01", "3", "-0.5", "0.5-0.1i", "0.4-3i", "-0.5i", "0.5i"]
-    ),
-    "s=-2 l=2 m=2 a=0 omega=0.5",
-    "s=-2 l=3 m=-2 a=0.99 omega=0.3",
-    "s=2 l=2 m=2 a=0.9 omega=-0.8",
-    "s=-1 l=1 m=0 a=0.5 omega=0.25",
-    "s=0 l=4 m=3 a=0.3 omega=1",
-]
-_STATIC = ["s=-2 l=2 m=2 a=0.7 omega=0", "s=1 l=3 m=-1 a=0.99 omega=0", "s=0 l=1 m=0 a=0 omega=0"]
-
-
 def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Quantity[AtRadius]:
     """Define the quantity for R_in or R_up: R for order 0, and dR/dr for order 1."""
 
@@ -228,10 +214,6 @@ def _guide(
 
     return AuditGuide(
         quantity,
-        cases=CaseLists(
-            standard=[f"{wave} r={r}" for wave in WAVES for r in (3, 10)],
-            golden=[f"{static} r=3" for static in _STATIC],
-        ),
         conventions=(*KERR, conventions.FREE_NORMALISATION),
         mistakes=Mistakes(lookalikes),
         headings=Headings(headings.split()),

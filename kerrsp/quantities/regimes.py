@@ -27,29 +27,6 @@ MODES = {
     "s = 1": _mode(1, 2, 2, 2, "0.3"),
     "s = 2": _mode(2, 3, 3, 1, "0.86"),
 }
-#: The modes of MODES, each as name=value words.
-AT_MODES = [" ".join(f"{key}={value}" for key, value in mode.items()) for mode in MODES.values()]
-#: The word that a code declares in COVERS, to be asked about the modes of ringdown analyses.
-RINGDOWN = "ringdown"
-#: The loudest fundamental modes, at slow, typical, fast and retrograde spins.
-RINGDOWN_MODES = [
-    f"s=-2 l={l} m={m} n=0 a={a}"
-    for l, m in ((2, 2), (2, 1), (3, 3), (4, 4))
-    for a in ("-0.5", "0.01", "0.69", "0.98")
-]
-#: The word in COVERS for modes of higher l, where a solver may slip to a mode of lower l.
-HIGHER = "higher-modes"
-HIGHER_MODES = [f"s=-2 l={l} m={m} n=0 a=0.7" for l in (4, 5, 6) for m in (-2, 1, l)]
-
-#: Operators at frequencies that are written out, for the standard cases.
-OPERATORS = [
-    "s=-2 m=2 a=0 omega=0.375-0.0875i",
-    "s=-2 m=2 a=0.7 omega=0.5326-0.0808i",
-    "s=2 m=2 a=0.7 omega=0.4155-2.505i",
-    "s=-2 m=2 a=0.999 omega=0.9558-0.0737i",
-    "s=-1 m=-1 a=0.9 omega=0.2-0.09i",
-    "s=0 m=0 a=0.5 omega=0.11-0.1i",
-]
 
 
 def of_black_hole(a: Fraction, m: float, damped: bool) -> str:

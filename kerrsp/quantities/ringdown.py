@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from flint import acb, acb_poly, arb, ctx
 
 from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Mistakes
+from ..engine.guide import AuditGuide, Headings, Mistakes
 from ..engine.habits import Lookalike, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, MODE, SPIN, SPIN_WEIGHT
 from ..engine.parameter import Default, Parameter
@@ -344,35 +344,16 @@ RINGDOWN_WAVEFORM = Quantity(
     most_digits=WAVEFORM_DIGITS,
 )
 
-#: The standard problems of docs/ringdown.md, for time-domain codes.
-PROBLEMS = [
-    "s=-2 m=2 a=0 j=2 f=1 slicing=minimal",
-    "s=-2 m=2 a=0.7 j=2 f=1 slicing=minimal",
-    "s=0 m=0 a=0.9 j=0 f=0 g=0,1 slicing=minimal",
-    "s=-1 m=1 a=0.5 j=2 f=0,0,1 slicing=minimal",
-]
-_AMPLITUDES = [
-    *(f"{data} l={l} n=0" for data, l in zip(PROBLEMS, (2, 2, 0, 1), strict=True)),
-    *(f"s=-2 l=2 m=2 n={n} a=0.7 j=2 f=1" for n in (0, 1, 3, 7)),
-    "s=-2 l=3 m=2 n=1 a=0.7 j=2 f=1,-2i,0.5 g=0,1 slicing=minimal",
-    "s=-2 l=2 m=2 near=-0.31-0.09i a=0.7 j=2 f=1",
-    "s=2 l=2 m=-1 n=1 a=-0.4 j=3 f=0,1 g=1i",
-    "s=1 l=1 m=1 n=0 a=0.99 j=1 f=1 g=2 slicing=minimal",
-]
 _guide = partial(AuditGuide, mistakes=Mistakes(_lookalikes))
 GUIDES = [
     _guide(
         RINGDOWN_AMPLITUDE,
-        cases=CaseLists(on_request=[x for x in _AMPLITUDES if "near" not in x], golden=_AMPLITUDES),
         conventions=(conventions.CONJUGATE, *conventions.LABELLING),
         headings=Headings(["mode amplitude", "excitation coefficient"], is_complex=True),
         unproved="the sign of its harmonic",
     ),
     _guide(
         RINGDOWN_WAVEFORM,
-        cases=CaseLists(
-            on_request=[f"{x} time={t}" for x in PROBLEMS for t in (5, 10, 20, 40, 80)]
-        ),
         conventions=[conventions.CONJUGATE],
         headings=Headings(["waveform", "signal", "psi"]),
     ),

@@ -6,12 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import product
 
 from flint import acb
 
 from ..engine import Quantity, Record, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Physics
+from ..engine.guide import AuditGuide, Headings, Leeway, Physics
 from ..engine.habits import Choice, Convention
 from ..engine.parameter import Parameter, Substitute, Values
 from ..errors import InputError
@@ -203,16 +202,6 @@ MAPLE = Convention(
     _to_maple,
     signature="alpha beta gamma delta eta z",
 )
-_U = """1 -473.1 156|0.5 1.5 2|2.5 0.25 10|1.25 3 0.5|-3 0.5 1.5|-2.5 1.25 4|40 -20.5 3
-|100.5 2.25 0.5|2 150.5 40|-60.25 3.5 30|1.5 2.5 1000|1.5 0.25 -2|0.75 3 -0.5|2.25 -1.5 -30
-|0.5+1i 2-0.5i -4|0.5 1 1e-8|1.5 2.25 1e-5|2.5 -3 1e-10|0.25 0.999 0.001
-|2.6+0.4i 4.3+2.1i -0.23-1.52i|-11-0.4i 14+1.7i -7.2-1.2i|1-40i 0.5+3i 0.05-0.2i|3+2i -1+1i 20i"""
-EQUATIONS = [
-    "q=0.5 alpha=1.25 gamma=1.5 delta=0.75 epsilon=-2",
-    "q=1-2i alpha=0.5+1i gamma=2.5-1i delta=-0.5+0.25i epsilon=1.5i",
-    "q=-12 alpha=3 gamma=-2.5 delta=4 epsilon=0.5",
-]
-_HEUNC_POINTS = ["0.25", "0.9", "-0.5+0.5i", "-3", "2i", "1.5+0.75i", "-20+5i"]
 
 
 def with_argument(**meanings: str) -> list[Parameter]:
@@ -261,9 +250,6 @@ HEUNC_DERIVATIVE = _of_heun(heunc_derivative, order=1)
 
 _heun_guide = partial(
     AuditGuide,
-    cases=CaseLists(
-        standard=[f"{equation} z={z}" for equation, z in product(EQUATIONS, _HEUNC_POINTS)]
-    ),
     conventions=[MAPLE, conventions.SWAPPED],
     leeway=Leeway(ambiguity=sides_of_the_cut),
     physics=Physics(()),
@@ -271,9 +257,6 @@ _heun_guide = partial(
 GUIDES = [
     AuditGuide(
         TRICOMI_U,
-        cases=CaseLists(
-            standard=["a={} b={} z={}".format(*triple.split()) for triple in _U.split("|")]
-        ),
         conventions=[conventions.SWAPPED],
         headings=Headings(("U", "hyperu", "HypergeometricU", "KummerU")),
         physics=Physics(()),

@@ -12,7 +12,7 @@ from typing import TypeVar
 from flint import acb
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists
+from ..engine.guide import AuditGuide
 from ..engine.parameter import Default, Parameter
 from ..maths.heun import proofs
 from ..maths.paper import spectrum
@@ -30,7 +30,6 @@ from ..witness.modes import LeaverCondition
 from . import regimes
 from .conventions import KERR
 from .records import OPERATOR, RADIUS, XI, OfOperator, check_off_cut, check_radius
-from .regimes import OPERATORS
 
 __all__ = ["radial_eigenvalue", "radial_spectrum", "radial_eigenfunction", "radial_function"]
 REFERENCE = "London and Gurevich, arXiv:2312.17680."
@@ -299,14 +298,8 @@ RADIAL_FUNCTION = _quantity(
 GUIDES = [
     AuditGuide(
         quantity,
-        cases=CaseLists(on_request=cases, golden=cases),
         conventions=KERR,
         unproved="that none is missing" if quantity is RADIAL_SPECTRUM else "",
     )
-    for quantity, cases in (
-        (RADIAL_EIGENVALUE, [f"{where} near=3" for where in OPERATORS]),
-        (RADIAL_SPECTRUM, [f"{where} k=3" for where in OPERATORS[:3]]),
-        (RADIAL_EIGENFUNCTION, [f"{where} near=3 xi=0.4" for where in OPERATORS]),
-        (RADIAL_FUNCTION, [f"{where} near=3 r=4" for where in OPERATORS]),
-    )
+    for quantity in (RADIAL_EIGENVALUE, RADIAL_SPECTRUM, RADIAL_EIGENFUNCTION, RADIAL_FUNCTION)
 ]

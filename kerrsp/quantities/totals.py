@@ -10,7 +10,7 @@ from functools import partial
 from flint import acb, arb
 
 from ..engine import Case, Numbers, Quantity, Route, Value, compute, physics, public
-from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Mistakes, Physics
+from ..engine.guide import AuditGuide, Headings, Leeway, Mistakes, Physics
 from ..engine.habits import Convention, Lookalike, Lookup
 from ..engine.parameter import StandIn, Values
 from ..engine.quantity import always
@@ -30,9 +30,6 @@ __all__ = [
     "total_carter_flux_horizon",
 ]
 REFERENCE = fluxes.REFERENCE
-
-#: The word that a code declares in COVERS, to be asked for the totals of other orbits than circles.
-ORBIT_TOTALS = "orbit-totals"
 
 
 @public
@@ -242,27 +239,14 @@ _CONVENTIONS = [
         value=lambda case, lookup: lookup(case) / 2,
     ),
 ]
-_CIRCLES = ["a=0 r=100", "a=0.9 r=20", "a=-0.5 r=50", "a=0.7 r=10000"]
-_INCLINED = ["a=0 p=10000 e=0 x=0.25", "a=0.5 p=50 e=0 x=0.5", "a=0.9 p=100 e=0.0625 x=-0.75"]
-_ORBITS = ["a=0.9 p=20 e=0.25 x=1", "a=0 p=50 e=0.5 x=1", *_INCLINED]
-#: Only a wide orbit has few enough modes for 64 digits by both routes.
-_WIDE = ["a=0.9 p=1000000000000 e=0 x=0.5", "a=0 p=1000000000000 e=0.000000000001 x=0.5"]
 
 
 def _guide(flux: int, quantity: Quantity) -> AuditGuide:
     kind, stems = flux % 3, fluxes.STEMS[flux % 3].split()
-    is_carter = kind == summed.CARTER
     names = fluxes.flux_headings(kind, at_horizon=flux >= 3)
     added = [f"{x}{end}" for x in stems if x != "flux" for end in ("", "_tot", "_total")]
-    circles = ["a=0 r=100000000", "a=0.9 r=1000000"] if not is_carter else []
     return AuditGuide(
         quantity,
-        cases=CaseLists(
-            # Released codes know total_flux_* of circles alone, and so are asked for no others.
-            on_request=_INCLINED if is_carter else _CIRCLES if kind == 0 else _CIRCLES + _ORBITS,
-            covered={ORBIT_TOTALS: _INCLINED if is_carter else _ORBITS},
-            golden=[*circles, *_WIDE],
-        ),
         conventions=_CONVENTIONS,
         mistakes=Mistakes(
             _lookalikes, identify=partial(summed.identify, flux), identifies_short=True

@@ -11,7 +11,7 @@ from functools import partial
 from flint import acb
 
 from ..engine import Analytic, Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, CaseLists, Headings, Leeway, Mistakes
+from ..engine.guide import AuditGuide, Headings, Leeway, Mistakes
 from ..engine.habits import Lookalike, neighbours
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
@@ -27,9 +27,8 @@ from ..problem.radial import check_amplitude
 from ..witness import waves as second
 from . import conventions, regimes
 from .conventions import KERR
-from .radial import WAVES, OfWave, loss
+from .radial import OfWave, loss
 from .records import FREQUENCY, OPERATOR
-from .regimes import AT_MODES
 from .variables import ALONG_MODE, BETWEEN_POLES, IN_FREQUENCY, IN_SPIN
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
@@ -300,42 +299,19 @@ NU = _of_wave(
     sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from, ALONG_MODE),
 )
 
-_STANDARD = [*WAVES, "s=-2 l=2 m=2 a=0.9 omega=2"]
-_REAL = [words for words in _STANDARD if not words.endswith("i")]
-_FAST_SPIN = ["s=-2 l=2 m=2 a=0.999 omega=0.9-0.05i"]
 _guide = partial(AuditGuide, conventions=KERR, mistakes=Mistakes(_other_amplitudes))
 GUIDES = [
-    _guide(
-        IN_INCIDENCE,
-        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN),
-        headings=Headings(["B_inc", "B_in"]),
-    ),
-    _guide(
-        IN_REFLECTION,
-        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN + AT_MODES[1:4]),
-        headings=Headings(["B_ref", "B_out"]),
-    ),
-    _guide(
-        UP_INCIDENCE,
-        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN),
-        headings=Headings(["C_inc", "C_up"]),
-    ),
-    _guide(
-        UP_REFLECTION,
-        cases=CaseLists(standard=_STANDARD, golden=_FAST_SPIN + AT_MODES[1:4]),
-        headings=Headings(["C_ref"]),
-    ),
+    _guide(IN_INCIDENCE, headings=Headings(["B_inc", "B_in"])),
+    _guide(IN_REFLECTION, headings=Headings(["B_ref", "B_out"])),
+    _guide(UP_INCIDENCE, headings=Headings(["C_inc", "C_up"])),
+    _guide(UP_REFLECTION, headings=Headings(["C_ref"])),
     AuditGuide(
         AMPLIFICATION,
-        cases=CaseLists(
-            standard=[*_REAL, "s=-2 l=2 m=2 a=0.99 omega=0.8", "s=-1 l=1 m=1 a=0.99 omega=0.4"]
-        ),
         conventions=(conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN),
         headings=Headings(("Z", "Zslm", "amplification factor")),
     ),
     AuditGuide(
         NU,
-        cases=CaseLists(standard=_STANDARD, golden=AT_MODES[:5]),
         conventions=(
             conventions.CONJUGATE,
             conventions.TWO_M_OMEGA,

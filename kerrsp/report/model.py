@@ -16,7 +16,7 @@ from .. import __version__
 from ..errors import InputError
 from ..runs import files
 from .reading import TableReading, checked
-from .rows import Row, check_rows, is_unjudged
+from .rows import Row, check_rows, is_unjudged, left_open
 
 FORMAT, VERSION = "kerrsp-report", 1
 #: The largest report that is opened: an audit of about five million cases.
@@ -44,6 +44,10 @@ class Cell:
     cases: int = 0
     failed: int = 0
     judged: int = 0
+    #: How many values were not judged, and are not accepted either.
+    left_open: int = 0
+    #: How many were accepted only by being saved in a new baseline.
+    saved: int = 0
     #: How many of the judged cases are of a fit that claims no accuracy, and so needs no digits.
     measured: int = 0
     timed: int = 0
@@ -57,6 +61,8 @@ class Cell:
         self.cases += 1
         self.failed += case["ok"] is False
         self.judged += case["ok"] is not None
+        self.left_open += left_open(case) is not None
+        self.saved += case.get("gate") == "saved"
         self.measured += case["verdict"] == "measured"
         if case["seconds"] is not None:
             self.timed += 1
@@ -85,8 +91,14 @@ class Cell:
     @property
     def verdict(self) -> str:
         """Give the verdict on all the counted rows, in a word."""
-        if self.failed or not self.judged:
-            return "FAIL" if self.failed else "not judged"
+        if self.failed:
+            return "FAIL"
+        if self.left_open:
+            return "INCOMPLETE"
+        if not self.judged:
+            return "not judged"
+        if self.saved:
+            return "saved"
         return "measured" if self.measured == self.judged else "pass"
 
 
@@ -98,7 +110,7 @@ class Summary:
     groups: dict[str, Cell] = field(default_factory=dict)
     cells: dict[tuple[str, str], Cell] = field(default_factory=dict)
     verdicts: Counter[str] = field(default_factory=Counter)
-    #: The first row of each verdict that is neither a pass nor a failure.
+    #: A row of each verdict that is neither a pass nor a failure: the first that is left open.
     unjudged: dict[str, Row] = field(default_factory=dict)
     unjudged_count: int = 0
     #: The worst failure of each kind comes first, and then the other cases by severity.
@@ -163,7 +175,9 @@ class Report:
                     found.failures[case["verdict"]] += 1
                     _note_kinds(case, kinds)
                 if case["ok"] is None:
-                    found.unjudged.setdefault(case["verdict"], case)
+                    first = found.unjudged.setdefault(case["verdict"], case)
+                    if left_open(case) and not left_open(first):
+                        found.unjudged[case["verdict"]] = case
                 else:
                     yield case
 
@@ -173,8 +187,14 @@ class Report:
 
     @property
     def passed(self) -> bool:
-        """Tell whether nothing failed, and something was judged."""
-        return self.summary.total.verdict in ("pass", "measured")
+        """Tell whether something was judged, and nothing failed or was left open."""
+        return self.summary.total.verdict in ("pass", "measured", "saved")
+
+    @property
+    def result(self) -> str:
+        """Give the verdict on the whole run: PASS, MEASURED, SAVED, INCOMPLETE or FAIL."""
+        verdict = self.summary.total.verdict
+        return "FAIL" if verdict == "not judged" else verdict.upper()
 
     @property
     def headline(self) -> str:
@@ -182,8 +202,8 @@ class Report:
         total = self.summary.total
         counts = ", ".join(f"{n} {verdict}" for verdict, n in self.summary.verdicts.most_common())
         if not total.judged:
-            return f"FAIL: no case was checked ({counts or 'there were none'})"
-        word = f"{total.verdict.upper()}:" if self.passed else f"FAIL: {total.failed} of"
+            return f"{self.result}: no case was checked ({counts or 'there were none'})"
+        word = f"FAIL: {total.failed} of" if total.failed else f"{self.result}:"
         line = f"{word} {total.cases} {'case' if total.cases == 1 else 'cases'} ({counts})"
         unjudged = self.summary.unjudged_count
         return f"{line}; {unjudged} not judged" if unjudged else line
@@ -196,7 +216,8 @@ class Report:
             for (group, regime), cell in self.summary.cells.items()
         ]
         head = {"format": FORMAT, "version": VERSION, "kind": self.kind, "title": self.title}
-        head |= {"passed": self.passed, "command": self.command, "versions": self.versions}
+        head |= {"passed": self.passed, "result": self.result}
+        head |= {"command": self.command, "versions": self.versions}
         head |= {"advice": self.advice, "unjudged": self.summary.unjudged_count}
         head |= {"reading": self.reading}
         head |= {"notes": self.notes, "verdicts": self.summary.verdicts, "summary": by_regime}

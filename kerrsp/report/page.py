@@ -15,6 +15,8 @@ from .model import Cell, Report, printable
 
 #: Most convergence studies whose findings one page lists; the worst come first.
 LISTED = 24
+#: The verdict on several reports is the first of these that any has.
+RESULTS = ("FAIL", "INCOMPLETE", "SAVED", "PASS", "MEASURED")
 NO_PLOTS = "The report has no plots, since they need matplotlib; run: pip install matplotlib"
 
 
@@ -93,8 +95,7 @@ def html(reports: Sequence[Report], folder: Path | None = None) -> str:
     environment.filters.update(number=text.number, outcome=text.outcome)
     page = environment.get_template("page.html.jinja")
     passed = all(report.passed for report in reports)
-    is_measured = all(report.summary.total.verdict == "measured" for report in reports)
-    word = "MEASURED" if is_measured else "PASS" if passed else "FAIL"
+    word = min((report.result for report in reports), key=RESULTS.index)
     can_plot = find_spec("matplotlib") is not None
     has_many = next(islice(convergence.studies(reports), convergence.DRAWN, None), None)
     return printable(

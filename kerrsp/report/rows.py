@@ -10,8 +10,13 @@ Verdict = Literal[
     "pass", "fail", "short", "wrong", "crashed", "timed out", "error", "missing",
     "worse", "plateau", "no digits",
     "unsupported", "no reference", "no such case", "outside the domain", "input-limited",
-    "no precision", "comparison", "anchor", "measured",
+    "no precision", "too small", "ignored", "comparison", "anchor", "measured",
 ]  # fmt: skip
+
+#: What leaves a run INCOMPLETE, as --allow names it. All but the first are verdicts.
+ALLOWABLE = ("empty", "no-reference", "input-limited", "no-precision", "too-small", "ignored")
+#: The rulings with which a gate accepts a value that was not judged.
+_ACCEPTING = ("allowed", "as in the baseline", "known failure", "saved")
 
 
 class Effort(TypedDict):
@@ -51,7 +56,6 @@ class Details(TypedDict, total=False):
     column: int
     # In a study.
     kerrsp: str
-    inputs: dict[str, str]
     points: list[Trial]
     gaps: list[Gap]
     truncation: str | None
@@ -97,6 +101,19 @@ def is_unjudged(case: Row) -> bool:
     return case["ok"] is None and case["verdict"] not in ("anchor", "comparison")
 
 
+def left_open(case: Row) -> str | None:
+    """Name the reason for which a row leaves its run INCOMPLETE, if it does.
+
+    A case that a code declines does not, and nor does a point of a grid that is no case.
+    """
+    if case["ok"] is not None or case.get("gate") in _ACCEPTING:
+        return None
+    if case["verdict"] == "unsupported" and "line" in case:
+        return "empty"
+    word = case["verdict"].replace(" ", "-")
+    return word if word in ALLOWABLE else None
+
+
 def _is_number(x: object) -> bool:
     return x is None or type(x) is int or (type(x) is float and math.isfinite(x))
 
@@ -114,8 +131,6 @@ def _is_valid(key: str, value: object) -> bool:
             and all(isinstance(x.get(k), str) for k in ("verdict", "message"))
             for x in value
         )
-    if key == "inputs":
-        return isinstance(value, dict) and all(isinstance(x, str) for x in value.values())
     if key in ("digits", "required", "seconds"):
         return _is_number(value)
     return isinstance(value, bool | None if key == "ok" else str)
@@ -124,7 +139,7 @@ def _is_valid(key: str, value: object) -> bool:
 def check_rows(saved: object, where: str) -> None:
     """Refuse a saved row, or a list of them, that a report could not show."""
     for case in saved if isinstance(saved, list) and saved else [saved]:
-        found = {"points": [], "gaps": [], "inputs": {}, **case} if isinstance(case, dict) else {}
-        for key in (*row("", "", "", "pass", True), "points", "gaps", "inputs"):
+        found = {"points": [], "gaps": [], **case} if isinstance(case, dict) else {}
+        for key in (*row("", "", "", "pass", True), "points", "gaps"):
             if key not in found or not _is_valid(key, found[key]):
                 raise InputError(f"{where} has no valid {key!r}")

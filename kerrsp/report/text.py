@@ -82,7 +82,7 @@ def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) 
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
     for k, name in enumerate(rows[0]):
         grid.add_column(Text(name), justify="left" if k < labels else "right")
-    colours = {"pass": "green", "FAIL": "bold red"}
+    colours = {"pass": "green", "FAIL": "bold red", "INCOMPLETE": "bold yellow"}
     for line in rows[1:]:
         grid.add_row(*(Text(printable(cell), colours.get(cell, "")) for cell in line))
     if title:
@@ -135,7 +135,10 @@ def markdown(report: Report) -> str:
         finding, _, command = report.advice.partition("\n")
         parts += [markdown_text(finding), _fenced(command.strip())]
     parts.append(markdown_table(table(report, report.kind == "audit")))
-    parts += [f"Note. {markdown_text(note)}" for note in report.notes]
+    for note in report.notes:
+        finding, _, command = note.partition("\n")
+        parts.append(f"Note. {markdown_text(finding)}")
+        parts += [_fenced(command.strip())] if command else []
     # A study that passes still has findings to show.
     cases = (report.summary.worst if report.kind == "converge" else notable(report))[:SHOWN]
     if cases:
@@ -153,6 +156,11 @@ def _attributes(**values: object) -> str:
     return "".join(f" {name}={quoteattr(printable(value))}" for name, value in values.items())
 
 
+def _fails_as_a_whole(report: Report) -> bool:
+    """Tell whether a run does not pass, although no case of it failed."""
+    return not (report.passed or report.summary.total.failed)
+
+
 def _junit_cases(report: Report) -> Iterable[str]:
     seen = Counter[int]()
     for case in report.rows():
@@ -164,18 +172,19 @@ def _junit_cases(report: Report) -> Iterable[str]:
         tag = {True: "", False: "failure", None: "skipped"}[case["ok"]]
         inner = f"<{tag}{_attributes(message=outcome(case))}>{body}</{tag}>" if tag else ""
         yield f"<testcase{head}>{inner}</testcase>\n"
-    if not report.summary.total.judged:
-        yield '<testcase name="some case is checked"><failure message="none was"/></testcase>\n'
+    if _fails_as_a_whole(report):
+        failure = f"<failure{_attributes(message=report.headline)}/>"
+        yield f'<testcase name="every value is judged">{failure}</testcase>\n'
 
 
 def write_junit(report: Report, path: Path) -> None:
     """Write a report as JUnit XML, with a test case for each row."""
     total = report.summary.total
-    empty = 0 if total.judged else 1  # the failure that stands for a run with no case
+    extra = int(_fails_as_a_whole(report))
     counts = _attributes(
         name=report.title,
-        tests=total.cases + empty,
-        failures=total.failed + empty,
+        tests=total.cases + extra,
+        failures=total.failed + extra,
         errors=0,
         skipped=total.cases - total.judged,
         time=f"{total.seconds:.3f}",

@@ -141,7 +141,7 @@ def read_json_lines(path: Path, exact: bool = False) -> Iterator[tuple[int, Any]
 def _check_version(found: Any, version: int, path: Path) -> None:
     if isinstance(found, int) and found > version:
         raise LaterFormat(f"{path} has format version {found}; upgrade kerrsp to read it")
-    if found != version or found is True:
+    if found not in range(1, version + 1) or found is True:
         raise InputError(f"{path} must have the number {version} as its version, not {found!r}")
 
 

@@ -16,11 +16,11 @@ FORMAT, VERSION = "kerrsp-run", 1
 
 
 class OtherSettings(InputError):
-    """The error for a journal that was begun with other settings, which it holds as `saved`."""
+    """The error for a journal with other settings: those `saved`, of which some have `changed`."""
 
-    def __init__(self, saved: dict[str, object], message: str) -> None:
+    def __init__(self, saved: dict[str, object], changed: list[str], message: str) -> None:
         super().__init__(message)
-        self.saved = saved
+        self.saved, self.changed = saved, changed
 
 
 class Journal:
@@ -82,6 +82,7 @@ class Journal:
             changed = [key for key in settings | saved if saved.get(key) != settings.get(key)]
             raise OtherSettings(
                 saved,
+                changed,
                 f"{self.path} holds a run with other settings ({', '.join(changed)}); "
                 "choose another --out, or discard it with --restart",
             )

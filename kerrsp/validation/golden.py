@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..cases import golden_cases
 from ..errors import AccuracyError, InputError, KerrspError
 from ..numbers import numerals
 from ..numbers.value import data
-from ..quantities.catalogue import QUANTITIES, case_of, golden_cases, parse_case
+from ..quantities.catalogue import QUANTITIES, case_of, parse_case
 from ..runs import files, runner
 
 FORMAT, VERSION = "kerrsp-golden", 1
@@ -111,7 +112,7 @@ def expected(names: Iterable[str] = ()) -> dict[str, list[str]]:
 def verify(folder: Path, name: str, lines: Sequence[str]) -> dict[str, Record]:
     """Read a golden file's records, and refuse it if it is edited or lists other cases."""
     records = load(folder, name)
-    if list(records) != list(lines):
+    if sorted(records) != sorted(lines):
         raise Tampered(
             f"{folder / name}.jsonl does not hold the listed cases; run kerrsp golden update"
         )

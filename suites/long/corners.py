@@ -14,6 +14,7 @@ from itertools import combinations, product
 
 from extremes import SECONDS, attempt
 
+from kerrsp.cases import audit_cases, groups
 from kerrsp.engine.labels import INDICES
 from kerrsp.errors import InputError
 from kerrsp.numbers.numerals import agreement
@@ -56,11 +57,8 @@ def at(case, changes):
 
 def starts(name):
     """An ordinary case, and one of each further kind that the quantity has."""
-    guide = catalogue.guide(name)
-    return [
-        catalogue.audit_cases([name])[1],
-        *guide.read(x[0] for x in guide.cases.covered.values() if x),
-    ]
+    of_kind = {group.kind: group.of(name)[0] for group in groups(name) if group.kind}
+    return [audit_cases([name])[1], *of_kind.values()]
 
 
 def corners(case):

@@ -9,6 +9,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
+from kerrsp.cases import audit_cases, golden_cases
 from kerrsp.engine import bulk
 from kerrsp.errors import InputError, KerrspError
 from kerrsp.numbers.numerals import agreement
@@ -64,10 +65,9 @@ HARD = {
 
 def drawn(name, parameter, dice, share=1.0):
     """A line through one of the quantity's own cases, over a random part of the span."""
-    guide = catalogue.guide(name)
-    cases = [x for x in catalogue.golden_cases() if x.quantity.name == name]
-    is_sum = not guide.quantity.can_be_proved
-    cases += [] if is_sum else guide.read(guide.cases.on_request)
+    cases = [x for x in golden_cases() if x.quantity.name == name]
+    is_sum = not catalogue.quantity(name).can_be_proved
+    cases += [] if is_sum else audit_cases([name])
     cases = [x for x in cases if x.values.get("n", 0) < 3 and x.values.get("p", 0) < 20]
     if parameter == "a" and "c" in cases[0].values:  # a mode stands in for c
         cases = [x.changed(c=None, n=dice.randrange(3), a="0.5") for x in cases]

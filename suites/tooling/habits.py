@@ -76,14 +76,18 @@ def bilinear(name, x):
 
 
 def real_at_equator(name, x):
-    middle, edge = (toolkit(name, x | {"u": u}) for u in (0, -0.999))
-    phase = abs(middle) / middle * mp.sqrt(2 * mp.pi)
-    return (
-        toolkit(name, x)
-        * phase
-        * mp.sign((edge * phase).real)
-        * (-1) ** (x["l"] - max(x["m"], x["s"]))
-    )
+    spheroid = {key: x[key] for key in "slmc"}
+    middle, edge = (toolkit("spheroidal_harmonic", spheroid | {"u": u}) for u in (0, -0.999))
+    phase = abs(middle) / middle
+    if name == "mixing":
+        return ours(name, x) * phase * mp.sign(phase.real)
+    sign = mp.sign((edge * phase).real) * (-1) ** (x["l"] - max(x["m"], x["s"]))
+    return toolkit(name, x) * phase * sign * mp.sqrt(2 * mp.pi)
+
+
+def leaver_sign(name, x):
+    beside_the_pole = ours("spheroidal_harmonic", x, c=0, u=-0.999)
+    return ours(name, x) * mp.sign(beside_the_pole.real)
 
 
 def times_horizon(name, x):
@@ -127,6 +131,7 @@ HABITS = {
     "free-normalisation": lambda name, x: ours(name, x) * (3 - x["l"] * 1j),
     "lambda": as_lambda,
     "largest-real": largest_real,
+    "leaver-sign": leaver_sign,
     "maple": maple,
     "mirror": mirror,
     "n-from-1": lambda name, x: ours(name, x, n=x["n"] - 1),

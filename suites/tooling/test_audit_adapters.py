@@ -67,7 +67,8 @@ def test_rounding_of_inputs_is_not_blamed(cli, write):
 def test_case_that_we_cannot_compute_is_not_blamed(cli, write):
     write("mine.py", "def tricomi_u(a, b, z): return 1 / z\n")
     done = cli("audit mine.py --out out", *cases(0, 1))
-    assert (done.status, done.report["verdicts"]) == (0, {"no reference": 1, "pass": 1})
+    assert (done.status, done.report["verdicts"]) == (1, {"no reference": 1, "pass": 1})
+    assert [case["ok"] for case in done.cases] == [None, True]
 
 
 def test_high_precision_inputs_and_conventions(cli, write):
@@ -81,7 +82,7 @@ def test_high_precision_inputs_and_conventions(cli, write):
             return kerrsp.omega(s=s, l=l, m=m, n=n - 1, a=2 * a, digits=digits + 1).to_mpmath()
         """,
     )
-    done = cli("audit mine.py l=3 m=2 --out out")
+    done = cli("audit mine.py l=3 m=2 a=0.7,0.99 --out out")
     assert (done.status, len(done.cases), done.cases[0]["required"]) == (0, 2, 40)
 
 
@@ -141,7 +142,7 @@ def test_baseline(cli, write, monkeypatch):
     )
     write("mock.py", "def tricomi_u(a, b, z): return 1 / z")
     assert cli(gated, *cases(9)).cases[0]["gate"] == "fixed"
-    assert cli(gated).report["verdicts"]["missing"] == 2  # a full run that lacks these two
+    assert "tricomi_u a=1 b=2 z=9" in [case["id"] for case in cli(gated).cases]
     assert cli("audit mock.py --save-baseline mock.py").status == 2
 
 
@@ -151,7 +152,7 @@ def test_stored_baseline_opens(cli, write):
     line = '\n{"id": "tricomi_u a=1 b=2 z=9", "verdict": "short", "digits": 7.6}'
     write("base.jsonl", json.dumps(head) + line)
     assert cli("audit mock.py --baseline base.jsonl", *cases(9)).status == 0
-    write("base.jsonl", json.dumps(head | {"version": 2}) + line)
+    write("base.jsonl", json.dumps(head | {"version": 3}) + line)
     assert "upgrade" in cli("audit mock.py --baseline base.jsonl").err
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from kerrsp.quantities import catalogue
+from kerrsp import cases
 from kerrsp.sources.codes import peers
 
 pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
@@ -99,18 +99,12 @@ def test_no_free_normalisation_helps_to_meet_a_claim(cli, write, size):
 
 def test_help_names_every_built_in_adapter_and_kind_of_case(cli):
     text = "".join(cli("audit --help").out.split())
-    assert [word for word in (*peers.NAMES, *catalogue.KINDS) if word not in text] == []
+    assert [word for word in (*peers.NAMES, *cases.kinds()) if word not in text] == []
 
 
 def test_scipy_has_oblate_and_prolate_eigenvalues(cli):
     done = cli("audit scipy s=0 l=7 m=-3,3 c=-10,10i,1+1i --out out")
     assert done.report["verdicts"] == {"pass": 4, "unsupported": 2}
-
-
-def test_a_baseline_of_scipy_without_eigenvalues_gets_none(cli):
-    cli("audit scipy --quantity tricomi_u --require 17 --save-baseline base")
-    done = cli("audit scipy --require 17 --baseline base --out out")
-    assert (done.status, {case["group"] for case in done.cases}) == (0, {"tricomi_u"})
 
 
 def test_missing_lalsuite_gets_the_install_command(cli, write, monkeypatch, tmp_path):

@@ -98,9 +98,9 @@ def test_negative_spins_and_unjudged_rows(cli, write):
     w = mode("0.5", m=-2)
     write("t.txt", f"a omega\n-0.5 {w:.10f}\n-0.9 0.1111111-0.9999999i\n1 1-0.001i\n0.6 ERR\n")
     assert verdicts(cli(f"audit t.txt {Q} {RUN}")) == ["pass", "wrong", "no reference", "wrong"]
-    lenient = cli(f"audit t.txt {Q} --line 2 --line 4")
+    lenient = cli(f"audit t.txt {Q} --line 2 --line 4 --allow no-reference")
     assert lenient.status == 0 and lenient.out.endswith("1 not judged\n")
-    assert cli(f"audit t.txt {Q} --line 2 --line 4 --strict").status == 1
+    assert cli(f"audit t.txt {Q} --line 2 --line 4").status == 1
 
 
 def test_heunc_on_its_cut(cli, write):

@@ -1,13 +1,12 @@
-"""Audits of orbits, totals and fermions; and that no released code is asked about them unbidden."""
+"""Audits of orbits, totals and fermions."""
 
 import json
+import re
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 import kerrsp
-from kerrsp.quantities import catalogue
 from kerrsp.sources.codes import process
 
 pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
@@ -57,23 +56,36 @@ def kinds(lines):
 @pytest.mark.parametrize(
     ("words", "declared", "expected"),
     [
-        ("", "", set()),
-        ("--quantity flux_infinity", "", set()),
-        ("a=0", "", set()),
-        ("", "COVERS = ['half-integer']", {"half", "greybody"}),
-        ("", "COVERS = ['generic-orbits', 'greybody']", {"generic", "greybody"}),
-        ("--covers scalar-fluxes", "", {"scalar"}),
+        ("", "", {"generic", "scalar", "greybody"}),
+        ("--quantity flux_infinity", "", {"generic", "scalar"}),
+        ("", "COVERS = ['half-integer']", {"half", "generic", "scalar", "greybody"}),
+        ("--quantity greybody --covers half-integer", "", {"half", "greybody"}),
+        ("--quantity omega", "COVERS = ['generic-orbits', 'greybody']", set()),
         ("--quantity omega s=-1/2", "", {"half"}),
     ],
 )
-def test_new_kinds_of_case_go_only_where_they_are_wanted(cli, unjudged, words, declared, expected):
+def test_only_half_integers_must_be_asked_for(cli, unjudged, words, declared, expected):
     lines = asked(cli, words, declared)
     assert lines and kinds(lines) == expected
 
 
-def test_the_standard_cases_are_those_that_were_released(cli):
-    released = Path(__file__).with_name("stored") / "standard-cases-0.2.0.txt"
-    assert sorted(map(str, catalogue.audit_cases())) == sorted(released.read_text().splitlines())
+@pytest.mark.parametrize(
+    ("signature", "expected", "spin_weights"),
+    [
+        ("l, m, a, r", set(), set()),
+        ("l, m, a, r, s=-2", {"scalar"}, {"s=-2", "s=0"}),
+        ("l, m, a, r, s", {"scalar"}, {"s=-2", "s=0"}),
+        ("l, m, a, r, **more", {"scalar"}, set()),
+        ("l, m, a, r=0, k=0, n=0, p=0, e=0, x=1", {"generic"}, set()),
+    ],
+)
+def test_a_function_gets_what_its_signature_takes(cli, unjudged, signature, expected, spin_weights):
+    lines = asked(cli, "--quantity flux_infinity", signature=signature)
+    has_scalar = any(re.search(r"\bs=0|'s': 0", line) for line in lines)
+    has_generic = any(" x=0.75" in line for line in lines)
+    assert (has_scalar, has_generic) == ("scalar" in expected, "generic" in expected)
+    assert set(re.findall(r"\bs=\S+", " ".join(lines))) == spin_weights
+    assert any("r=10.0" in line for line in lines)
 
 
 def test_a_function_of_any_orbit_gets_no_circle(cli, unjudged):
@@ -83,17 +95,6 @@ def test_a_function_of_any_orbit_gets_no_circle(cli, unjudged):
 
 def test_an_unknown_kind_is_refused(cli):
     assert "generic-orbits" in cli("audit qnm --covers generic-orbit").err
-
-
-def test_a_built_in_adapter_keeps_to_a_baseline(cli, monkeypatch):
-    built_in = SimpleNamespace(NAMES=[str(Path("code.py").resolve())])
-    monkeypatch.setattr("kerrsp.audit.codes.peers", built_in)
-    Path("code.py").write_text("COVERS = ['scalar-fluxes']\ndef flux_infinity(**given): return 1.0")
-    lines = [{"format": "kerrsp-baseline", "version": 1}]
-    lines += [{"id": "flux_infinity l=2 m=1 a=0 r=6", "verdict": "wrong", "digits": 0}]
-    Path("old.jsonl").write_text("".join(json.dumps(x) + "\n" for x in lines))
-    done = cli("audit code.py a=0 r=6 --baseline old.jsonl")
-    assert done.status == 0 and "1 cases that this adapter covers" in done.out
 
 
 def test_rows_of_several_orbits_in_one_table(cli):
@@ -177,14 +178,14 @@ def test_a_rate_of_one_mode_is_not_taken_for_the_sum(cli):
     assert "no hawking_rate for l=1 m=1" in cli("audit t.dat").out
 
 
-@pytest.mark.parametrize(("release", "status"), [({}, 0), ({"kerrsp": "0.2.2"}, 1)])
-def test_an_old_baseline_is_not_failed_by_what_it_could_not_know(cli, release, status):
+@pytest.mark.parametrize("release", [{}, {"kerrsp": "0.2.2"}])
+def test_an_old_baseline_excuses_nothing_that_it_lacks(cli, release):
     write([{"l": 2, "m": 2, "a": 0, "r": 10, "Edot_inf": "2.6843977e-5", "Ldot_inf": "1.2345"}])
     lines = [{"format": "kerrsp-baseline", "version": 1} | release]
     lines += [{"id": "flux_infinity l=2 m=2 a=0 r=10", "verdict": "pass", "digits": 7.8}]
     Path("old.jsonl").write_text("".join(json.dumps(x) + "\n" for x in lines))
     done = cli("audit t.dat --baseline old.jsonl")
-    assert done.status == status and "wrong" in done.out
+    assert done.status == 1 and "wrong, new failure" in done.out
 
 
 @pytest.mark.parametrize(

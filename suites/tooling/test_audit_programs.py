@@ -212,11 +212,14 @@ def test_a_form_that_the_function_lacks_is_unsupported(cli, write):
     )
 
 
-def test_cases_on_request_are_not_sent_unasked(cli, write):
-    write("mine.py", ADAPTER + "\n    def weight(**x): raise ValueError\n")
-    done = cli("audit mine.py --workers 1")
-    assert done.status == 0 and "Not audited: weight" in done.out
-    assert "crashed" in cli("audit mine.py --quantity weight --workers 1").out
+def test_a_program_gets_further_orbits_only_if_it_covers_them(cli, write):
+    script = "#!/bin/sh\necho QUANTITIES {}; echo ready; while read x; do echo 1; done"
+    write("code", script.format("flux_infinity carter_flux_infinity")).chmod(0o755)
+    done = cli(f"audit ./code {RUN}")
+    assert not [x for x in done.cases if " x=" in x["id"] or " s=" in x["id"]]
+    assert done.cases[-1]["verdict"] == "ignored" and "add generic-orbits to COVERS" in done.out
+    write("code", script.format("flux_infinity seperation"))
+    assert "did you mean separation?" in cli("audit ./code").err
 
 
 def test_one_warning_costs_one_case(cli):

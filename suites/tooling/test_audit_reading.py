@@ -44,10 +44,10 @@ TABLES = {
     "a threshold": (
         "a omega Z\n0.6 0.1 0.0001472711472823\n0.6 0.16666666666666666 0\n"
         "0.6 0.2 -0.001566482570801",
-        "s=0 l=1 m=1", 0, "(2 pass, 1 input-limited)",
+        "s=0 l=1 m=1", 1, "(2 pass, 1 input-limited)",
     ),
     "a printed zero": (
-        "r,Edot_inf\n10,0.0000222730\n1250,0.0000000000", "l=2 m=2 a=0.9", 0, "(2 pass)"
+        "r,Edot_inf\n10,0.0000222730\n1250,0.0000000000", "l=2 m=2 a=0.9", 1, "(1 pass, 1 too small)"
     ),
     "a false zero": (
         "r,Edot_inf\n10,0.0000222730\n20,0.0000000000", "l=2 m=2 a=0.9", 1, "(1 pass, 1 wrong)"
@@ -91,7 +91,7 @@ TABLES = {
     ),
     "a small part that is right": (f"{HEAD}\n0.99,8.709e-01,-2.939e-02", Q, 0, "(1 pass)"),
     "a small part of a rounded spin": (
-        f"{HEAD}\n0.5,4.641e-01,-8.564e-02\n0.999995,9.968e-01,-7.700e-04", Q, 0, "1 input-limited"
+        f"{HEAD}\n0.5,4.641e-01,-8.564e-02\n0.999995,9.968e-01,-7.700e-04", Q, 1, "1 input-limited"
     ),
     "noise for a part that is 0": (
         "a b z tricomi_u_re tricomi_u_im\n1 2 3 3.333e-01 1.234e-08", "", 0, "(1 pass)"
@@ -212,7 +212,7 @@ def test_one_file_outside_the_domain_stops_no_other(cli, write):
     for l in (0, 1):
         write(f"l{l}m1.dat", "a omega Z\n0.6 0.1 1.47271147e-4")
     done = cli("audit l{l}m{m}.dat s=0")
-    assert done.status == 0 and "(1 no reference, 1 pass)" in done.out and "l0m1.dat" in done.out
+    assert done.status == 1 and "(1 no reference, 1 pass)" in done.out and "l0m1.dat" in done.out
 
 
 def test_the_values_of_a_row_share_one_cause(cli, write):

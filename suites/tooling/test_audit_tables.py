@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import kerrsp
+from kerrsp.quantities.catalogue import QUANTITIES
 
 pytestmark = pytest.mark.usefixtures("in_process")
 MODE = {"s": -2, "l": 2, "m": 2, "n": 1, "a": "0.6"}
@@ -138,22 +139,25 @@ def test_row_index_as_overtone(cli, write):
     assert cli("audit t.dat s=-2 l=2 m=2 a=0 n=row --columns omega").status == 0
 
 
-def test_exported_cases_come_back(cli):
+def test_exported_cases_come_back(cli, no_pages):
     assert cli("cases --out cases.csv").status == 0
     with open("cases.csv", newline="") as stream:
         rows = list(csv.DictReader(stream))
-    wanted = {row["quantity"]: row for row in rows}
+    wanted = {row["quantity"]: row for row in reversed(rows)}
     for name, row in wanted.items():
         given = {k.removesuffix("_re"): v for k, v in row.items() if v and not k.endswith("_im")}
         for key in given.keys() & {k[:-3] for k, v in row.items() if v and k.endswith("_im")}:
             given[key] += f"+{row[key + '_im']}i"
-        value = getattr(kerrsp, given.pop("quantity"))(**given, digits=20)
+        entry, quantity = given.pop("entry", "").split(), QUANTITIES[given.pop("quantity")]
+        value = quantity.function(**given, digits=6 if quantity.is_sum else 10)
+        for index in entry:
+            value = value[int(index) if index.isdecimal() else index]
         row.update(value_re=value.re, value_im=value.im, quantity=name)
     with open("cases.csv", "w", newline="") as stream:
         writer = csv.DictWriter(stream, rows[0])
         writer.writeheader()
         writer.writerows(rows)
-    done = cli("audit cases.csv --out out")
+    done = cli("audit cases.csv --allow empty --require 5 --out out")
     assert done.report["verdicts"] == {"pass": len(wanted), "unsupported": len(rows) - len(wanted)}
     filled = Path("cases.csv").read_bytes()
     assert cli("cases --out cases.csv").status == 2

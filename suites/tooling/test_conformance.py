@@ -18,6 +18,7 @@ import mpmath as mp
 import pytest
 
 import kerrsp
+from kerrsp.cases import audit_cases
 from kerrsp.judging.conventions import Dialect
 from kerrsp.numbers.numerals import agreement, entries
 from kerrsp.numbers.precision import leaves
@@ -255,7 +256,9 @@ def test_physics_is_never_ignored(cli, name):
     usual = {"M": 1, "charge": 0, "Lambda": 0, "mu": point(name).get("mu", 0)}
     assert audited(usual if other_physics(name) else OF_FIELD) == "PASS: 1 case (1 pass)"
     for heading, cell in other_physics(name).items():
-        assert audited({heading: cell}) == "FAIL: no case was checked (1 no reference)", heading
+        assert audited({heading: cell}) == "INCOMPLETE: no case was checked (1 no reference)", (
+            heading
+        )
 
 
 @pytest.mark.parametrize("name", golden.expected())
@@ -273,8 +276,8 @@ def test_exported_golden_values_are_whole(cli, name):
 @each_quantity
 def test_cases_come_back(cli, name):
     assert cli(f"cases --quantity {name} --out c.csv").status == 0
-    pairs = numbers(catalogue.audit_cases([name])[0].evaluate(most(name, 14)))[-1:]
-    size = catalogue.audit_cases([name])[0].evaluate(4).size
+    pairs = numbers(audit_cases([name])[0].evaluate(most(name, 14)))[-1:]
+    size = audit_cases([name])[0].evaluate(4).size
     row = list(csv.DictReader(Path("c.csv").read_text().splitlines()))[size - 1]
     for (x, y), verdict in ((pairs[0], "pass"), (spoiled(name, pairs)[0], "short")):
         with open("t.csv", "w", newline="") as stream:
@@ -321,11 +324,14 @@ def rows_for(name, convention):
             dict(zip(habits["MAPLE"], (1, 0.5, 0.25, -1, 2), strict=True), z=x["z"]) for x in points
         ]
     if convention == "free-normalisation":
-        return [points[0] | {"l": l, "r": r} for l in (2, 3) for r in (3, 4)]
+        variable, places = ("r", (3, 4)) if "r" in points[0] else ("u", ("0.25", "0.75"))
+        return [points[0] | {"l": l, variable: x} for l in (2, 3) for x in places]
     if convention == "principal-n":
         return [x | {"n": 3} for x in points]
     if convention == "n-k":
         return [GENERIC | {"e": "0.01", "a": a} for a in ("0.3", "0.4")]
+    if convention == "leaver-sign":
+        return [x | {"l": 3} for x in points]
     if convention == "largest-real":
         return [points[0] | {"c": c, "l": 3} for c in ("3-1i", "3.5-1i")]
     if convention == "negative-m-mirror":
@@ -382,7 +388,7 @@ def test_a_convention_is_diagnosed_and_passes_once_declared(cli, name, conventio
 @pytest.mark.parametrize(("name", "convention"), CONVENTIONS, ids=lambda x: getattr(x, "name", x))
 def test_a_code_is_asked_what_its_answer_is_taken_for(name, convention):
     dialect = Dialect((convention.name,))
-    for case in catalogue.audit_cases([name]):
+    for case in audit_cases([name]):
         back = catalogue.case_of(name, dialect.ours(name, dialect.theirs(case)))
         if convention.name == "omega-rplus" and "omega" in case.values:  # r+ is irrational
             error = back.values["omega"] + case.values["omega"] * -1

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.sources.codes import locating, process
+from kerrsp.sources.codes import process
 
 MODE = "s=-2 l=2 m=2 n=0 a=0.7"
 ADAPTER = """
@@ -163,58 +163,79 @@ PROGRAM = """
 LAZY = "def tricomi_u(a, b, z, truncation):\n    import helper\n    return helper.VALUE"
 
 
-@pytest.mark.parametrize("source", [PROGRAM, LAZY, "import helper\n" + LAZY], ids=len)
-def test_changed_code_is_not_resumed(cli, write, no_pages, in_process, source):
+@pytest.mark.parametrize("source", [PROGRAM, LAZY], ids=len)
+def test_a_finished_study_of_a_code_is_computed_afresh(cli, write, no_pages, in_process, source):
     """The study lies in a folder of its own, with its code."""
     Path("sub").mkdir()
     write("sub/mine.py", source)
     spec = f"exec:{sys.executable} -B mine.py" if source is PROGRAM else "mine.py"
     head = f'quantity = "tricomi_u"\ntruncation = [4, 8]\nadapter = "{spec}"\n'
     write("sub/study.toml", head + "[parameters]\na = 1\nb = 2\nz = 4")
-    write("sub/helper.py", "VALUE = 0.25")
-    assert (
-        cli("converge sub/study.toml").status == cli("converge sub/study.toml --out o").status == 0
-    )
-    assert "already saved" in cli("converge sub/study.toml").out
-    write("sub/helper.py", "VALUE = 0.2501")
-    process.shut_down()
-    assert cli("converge sub/study.toml").status == 1
-    assert "other settings (code)" in cli("converge sub/study.toml --out o").err
+    for value, status in ((0.25, 0), (0.2501, 1)):
+        write("sub/helper.py", f"VALUE = {value}")
+        process.shut_down()
+        assert cli("converge sub/study.toml").status == status
+        assert cli("converge sub/study.toml --out o").status == status
+    assert '"pass"' in Path("o/run.earlier.jsonl").read_text()
 
 
-READER = """
-from pathlib import Path
-HERE = Path(__file__).parent
+#: No file shows a change of this code, as with a shared library.
+HIDDEN = """
+    import os
 
-def tricomi_u(a, b, z, truncation):
-    with open(HERE / "calls.csv", "a") as log:
-        log.write("called\\n")
-    from package import core
-    return core.VALUE * float((HERE / "factor.txt").read_text())
+    def tricomi_u(a, b, z, truncation):
+        print(z, file=open("calls", "a"), flush=True)
+        is_broken = os.environ["BROKEN"] in (f"z={z:g}", f"truncation={truncation}")
+        return (1 + 10.0**-truncation + is_broken / 80) / z
 """
 
 
-@pytest.mark.parametrize("changed", ["factor.txt", "package/core.py"])
-def test_what_a_code_reads_counts_and_what_it_writes_does_not(cli, write, in_process, changed):
-    Path("package").mkdir()
-    write("mine.py", READER), write("package/core.py", "VALUE = 0.25"), write("factor.txt", "1")
-    write("calls.csv", "")
-    command = "converge tricomi_u a=1 b=2 z=4 --truncation 4,8 --adapter mine.py --out o"
+@pytest.mark.parametrize("broken", ["nothing", "z=2", "z=19", "truncation=4"])
+def test_an_interrupted_study_resumes_only_if_its_points_agree(
+    cli, write, no_pages, in_process, monkeypatch, broken
+):
+    write("mine.py", HIDDEN)
+    command = "converge tricomi_u a=1 b=2 z=1..24 --truncation 4..16:4 --adapter mine.py --out o"
+    monkeypatch.setenv("BROKEN", "nothing")
     assert cli(command).status == 0
-    assert "already saved" in cli(command).out
-    write(changed, "VALUE = 0.26" if changed.endswith(".py") else "2")
+    lines = Path("o/run.jsonl").read_text().splitlines(keepends=True)
+    Path("o/run.jsonl").write_text("".join(lines[:21]))
+    Path("calls").unlink()
+    monkeypatch.setenv("BROKEN", broken)
     process.shut_down()
-    if changed.endswith(".py"):
-        assert "other settings (code)" in cli(command).err
-    else:
-        assert cli(command).status == 1 and Path("o/run.earlier.jsonl").exists()
+    done = cli(command)
+    fewest = min(point["digits"] for case in done.cases for point in case["points"])
+    assert ("resuming" in done.err, fewest > 3) == (broken == "nothing",) * 2
+    assert (len(Path("calls").read_text().split()) < 24 * 4) == (broken == "nothing")
 
 
-def test_a_module_that_a_command_runs_counts_as_its_code(write, cli):
-    write("server.py", "A = 1")
-    before = locating.survey("exec:python -m server", [])
-    write("server.py", "A = 2")
-    assert locating.survey("exec:python -m server", []) != before
+@pytest.mark.parametrize(
+    ("error", "verdict", "words"),
+    [(5, "worse", "falls to 0.0 right digits at"), (0.02, "pass", "falls to 1.6 right digits at")],
+)
+def test_a_setting_that_falls_between_good_ones(cli, write, in_process, error, verdict, words):
+    body = f"(1 + ({error} if truncation == 12 else 10.0**-truncation)) / z"
+    write("mine.py", f"def tricomi_u(a, b, z, truncation): return {body}")
+    done = cli("converge tricomi_u a=1 b=2 z=3 --truncation 4..20:4 --adapter mine.py")
+    assert f"(1 {verdict})" in done.out and f"{words} precision 16 and truncation 12" in done.out
+
+
+@pytest.mark.parametrize(
+    ("error", "precisions", "lost"),
+    [
+        ("10 ** (7 - mpmath.mpf(digits))", "16..128:x2", 7),
+        ("10 ** (7 - mpmath.mpf(digits))", "32", None),
+        ("10 ** (-mpmath.mpf(digits) / 2)", "16..128:x2", None),
+        ("0.01", "16..128:x2", None),
+    ],
+)
+def test_cancellation_is_named_only_where_it_shows(
+    cli, write, no_pages, in_process, error, precisions, lost
+):
+    write("mine.py", ADAPTER.format(f"(1 + {error}) / mpmath.mpf(z)"))
+    done = cli(f"converge tricomi_u a=1 b=2 z=3 --precision {precisions} --adapter mine.py --out o")
+    assert done.cases[0]["lost_digits"] == (lost and pytest.approx(lost, abs=0.11))
+    assert ("cancellation" in done.out) == bool(lost)
 
 
 def test_a_declined_setting_hides_no_other(cli, write, in_process):
@@ -232,22 +253,3 @@ def test_a_declined_setting_hides_no_other(cli, write, in_process):
     write("sub/study.toml", head + "[parameters]\na = 1\nb = 2\nz = 4")
     done = cli("converge sub/study.toml")
     assert "(1 no digits)" in done.out and "declines 1 of 3 settings: too deep" in done.out
-
-
-@pytest.mark.parametrize(
-    ("source", "name"),
-    [
-        ('open("my factor.txt")', "my factor.txt"),
-        ('HERE / "data" / "j.txt"', "data/j.txt"),
-        ("os.path.join(HERE, 'data', 'j.txt')", "data/j.txt"),
-    ],
-)
-def test_a_named_file_is_seen_to_appear_and_to_change(write, cli, source, name):
-    Path("data").mkdir()
-    write("server.py", source)
-    _, data = locating.survey("exec:python server.py", [])
-    seen = [locating.contents(data)]
-    for text in ("1", "22"):
-        write(name, text)
-        seen.append(locating.contents(data))
-    assert seen[0] != seen[1] != seen[2]

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.quantities.catalogue import golden_cases
+from kerrsp.cases import golden_cases
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]
@@ -66,7 +66,11 @@ def shell(tmp_path):
 def run_console(shell, body):
     for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
         done = shell(command)
-        statuses = (1, 2) if shown.startswith("kerrsp: ") else (int("FAIL:" in shown),)
+        statuses = (
+            (1, 2)
+            if shown.startswith("kerrsp: ")
+            else (int("FAIL:" in shown or "INCOMPLETE:" in shown),)
+        )
         assert done.returncode in statuses, f"{command}\n{done.stdout}"
         assert "Traceback" not in done.stdout
         printed = " ".join(done.stdout.split())

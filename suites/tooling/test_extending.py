@@ -34,8 +34,8 @@ def copy_of_kerrsp(folder):
 @pytest.mark.thorough
 def test_a_toy_quantity(tmp_path, write):
     python = copy_of_kerrsp(tmp_path)
-    blocks = re.findall(r"^```python add=(\S+)\n(.*?)^```", RECIPE.read_text("utf-8"), re.M | re.S)
-    assert len(blocks) == 3
+    blocks = re.findall(r"^```\w+ add=(\S+)\n(.*?)^```", RECIPE.read_text("utf-8"), re.M | re.S)
+    assert len(blocks) == 4
     for name, source in blocks:
         write(name, source)
     listing = tmp_path / "kerrsp" / "quantities" / "catalogue.py"

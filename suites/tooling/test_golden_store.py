@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import pytest
 
+from kerrsp.cases import golden_cases
 from kerrsp.errors import AccuracyError
-from kerrsp.quantities.catalogue import QUANTITIES, golden_cases
+from kerrsp.quantities.catalogue import QUANTITIES
 from kerrsp.runs import files
 from kerrsp.validation import golden
 

@@ -262,3 +262,9 @@ def test_an_exact_eigenvalue_is_no_division_by_zero(kind):
     diagonal, products = [kind(2), kind(2)], [kind(0), kind(1)]
     with working(100):
         assert complex(tridiagonal.eigenvalue(diagonal, products, kind(3), 12)) == 3
+
+
+@pytest.mark.parametrize("kind", [flint.arb, flint.acb])
+def test_a_ball_on_the_left_keeps_the_error_of_a_value(kind):
+    ball = kind(flint.arb(3, 1e-14))
+    assert (ball * kerrsp.tricomi_u(1, 2, 3, digits=5)).contains(1)

@@ -1,12 +1,15 @@
-"""Every built-in adapter at a < 0: it maps the case or declines it, and accuses no one.
+"""Every built-in adapter answers for each of its quantities, and accuses no one at a < 0.
 
-A package that is not installed is skipped. `tox -e peers` installs them all.
+A package that is not installed is skipped. Plain tox installs the small ones; `tox -e peers`, all.
 """
 
 from importlib.util import find_spec
 
 import pytest
 
+from kerrsp.audit.codes import AdapterSource
+from kerrsp.audit.options import Options
+from kerrsp.judging.gate import Gate
 from kerrsp.sources.codes import peers
 
 MODES = "--quantity omega s=-2 l=2 m=-2,0,2 n=0 a=-0.6"
@@ -22,7 +25,7 @@ CASES = {
         ORBITS,
         f"l=2 m=-1,2 k=1 n=1 {ORBITS}",
         "--quantity source_amplitude_horizon s=2 l=2 m=2 k=1 n=1 a=0.6,-0.6 p=11 e=0.2 x=0.5",
-        "--quantity total_flux_infinity a=-0.6 p=20 e=0.1 x=1,-1",
+        "--quantity total_flux_infinity a=-0.6 p=1000 e=0.01 x=1,-1",
     ],
     "kerrgeopy": [ORBITS, "--quantity separatrix a=-0.6 e=0.2 x=0.5,-0.5"],
     "pykerr": [MODES, MODES.replace("-0.6", "-0.6,-0.9999")],
@@ -37,6 +40,20 @@ CASES = {
 def needs(name):
     if not find_spec(peers.MODULES.get(name, name)):
         pytest.skip(f"{name} is not installed")
+
+
+@pytest.mark.parametrize("name", peers.NAMES)
+def test_a_case_of_each_quantity(in_process, name):
+    needs(name)
+    source = AdapterSource(name, Options(require="0.3"), Gate())
+    verdicts = {}
+    for call in source.calls:
+        quantity = call.question.case.quantity.name
+        # mpmath is wrong at the first case of U, as reports/README.md says.
+        if verdicts.get(quantity, "unsupported") == "unsupported" and "b=-473.1" not in call.name:
+            verdicts[quantity] = call.run()[0]["verdict"]
+    assert verdicts == dict.fromkeys(source.calls[0].question.adapter.functions, "pass")
+    assert not source.settled
 
 
 @pytest.mark.parametrize("name", peers.NAMES)

@@ -97,3 +97,9 @@ def test_pickles_of_ringdown():
     assert str(saved["ringdown_of_function"].amplitudes([(2, 0)])[0]) == "0.0957596-0.0828581i"
     assert float(saved["signal"].error) == 3e-6 and saved["slice"] == [saved["value"]]
     assert saved["bound"] == kerrsp.bound_state(l=1, m=1, n=0, a=0.9, mu=0.1, digits=8)
+
+
+def test_a_baseline_of_values_that_were_not_judged(cli):
+    table = str(STORED.with_name("inputs") / "empty_cells.csv")
+    done = cli("audit", table, "a=0.9", "r=10", "--baseline", str(STORED / "baseline-2.jsonl"))
+    assert done.status == 0 and "12 as in the baseline" in done.out

@@ -118,3 +118,10 @@ def test_a_table_hides_nothing(cli, write):
         lines = (f"{n},{p},0.5326{cell}\n" for n in (10, 20, 40) for p in precisions.split())
         write("t.csv", "N,precision,omega_re\n" + "".join(lines))
         assert f"1 {verdict}" in cli(f"converge t.csv {MODE}").out
+
+
+def test_an_empty_cell_leaves_a_study_incomplete(cli, write, no_pages):
+    write("t.csv", table("N,omega_re,omega_im") + "48,,\n")
+    done = cli(f"converge t.csv {MODE}")
+    assert done.status == 1 and "INCOMPLETE" in done.out and "--allow empty" in done.out
+    assert cli(f"converge t.csv {MODE} --allow empty").status == 0

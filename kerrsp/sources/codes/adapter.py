@@ -1,11 +1,13 @@
 """An adapter: what it declares, and how a value is asked of it."""
 
+import difflib
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
+from ... import cases
 from ...engine import Exact, Quantity, Values
 from ...errors import InputError
 from ...judging import conventions
@@ -16,7 +18,10 @@ from ...numbers.precision import mapped
 from ...quantities import catalogue
 from ...report.rows import Verdict
 from . import peers, process
-from .locating import PROGRAM, command_of, is_program, located, survey
+from .locating import PROGRAM, command_of, is_program, located
+
+#: A function's name is nearly a quantity's if difflib finds them this alike: one letter in five.
+ALIKE = 0.8
 
 
 @dataclass(frozen=True)
@@ -98,6 +103,21 @@ def _fits(
     }
 
 
+def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
+    """Find the functions that have a quantity's parameters and nearly its name, by their names."""
+    lacking = [name for name in catalogue.QUANTITIES if name not in signatures]
+    misspelt: dict[str, str] = {}
+    for name in sorted(signatures.keys() - catalogue.QUANTITIES):
+        taken = set(signatures[name]["names"])
+        close = difflib.get_close_matches(name.lower(), lacking, cutoff=ALIKE)
+        for meant in close:
+            quantity = catalogue.quantity(meant)
+            due = {x for x in quantity.required if not quantity.may_lack(x, ())}
+            if taken >= due or ("**" in taken and signatures[name]["required"] is not None):
+                misspelt.setdefault(name, meant)
+    return misspelt
+
+
 def _absolute(spec: str) -> tuple[str, str]:
     """Return an adapter's spec in a form that works from any folder, and a name for its code."""
     if is_program(spec):
@@ -120,7 +140,7 @@ class Adapter:
     version: str
     digits: int | None
     conventions: tuple[str, ...]
-    #: The kinds of case, and the quantities, that the adapter asks for beyond the standard ones.
+    #: The kinds of case that the adapter asks for by name.
     covers: tuple[str, ...]
     variants: tuple[str, ...]
     #: Variants that are measured and shown, and never fail an audit.
@@ -129,45 +149,52 @@ class Adapter:
     fits: Mapping[str, Fraction | None]
     #: The names of each function's parameters.
     functions: Mapping[str, Sequence[str]]
+    #: Those of them that have no default, or None if no signature tells, as for a program.
+    required: Mapping[str, Sequence[str] | None]
+    #: Each function that is nearly named after a quantity that the adapter lacks, and that name.
+    misspelt: Mapping[str, str]
     timeout: float
     #: What the code's `truncation` parameter counts.
     truncation: str
-    #: A hash of the code's files, and the data files that they name. Empty unless loaded `hashed`.
-    code: str
-    data: tuple[str, ...]
     #: Folders that go first on the worker's import path, such as pytest's `pythonpath`.
     folders: tuple[str, ...] = ()
 
     @classmethod
-    def load(
-        cls, spec: str, timeout: float = 60, hashed: bool = False, folders: tuple[str, ...] = ()
-    ) -> "Adapter":
+    def load(cls, spec: str, timeout: float = 60, folders: tuple[str, ...] = ()) -> "Adapter":
         """Load an adapter in a worker, and check what it declares."""
         spec, label = _absolute(spec)
         hello = process.describe(spec, folders, timeout)
-        about = hello["about"]
-        if not hello["functions"]:
+        about, signatures = hello["about"], hello["signatures"]
+        for name in about.get("QUANTITIES", ()):  # a program lists them
+            catalogue.quantity(name)
+        functions = {x: y["names"] for x, y in signatures.items() if x in catalogue.QUANTITIES}
+        misspelt = _misspelt(signatures)
+        if not functions:
+            hint = "".join(f"; is {name} meant to be {x}?" for name, x in misspelt.items())
             raise InputError(
-                f"{label} has no function named after a quantity, such as omega; see kerrsp list"
+                f"{label} has no function named after a quantity, such as omega"
+                + (hint or "; see kerrsp list")
             )
         if about.get("INPUTS", "float") not in ("float", "mpmath", "str"):
             raise InputError("the adapter's INPUTS must be 'float', 'mpmath' or 'str'")
-        code, data = survey(spec, hello["files"]) if hashed else ("", ())
+        declared = conventions.check(_words(about, "CONVENTIONS"))
+        conventions.check_acting(declared, functions)
+        required = {name: signatures[name]["required"] for name in functions}
         return cls(
             spec=spec,
             name=str(about.get("NAME", label)),
             version=str(about.get("VERSION", "(no version given)")),
             digits=parameters.digit_count(about["DIGITS"]) if "DIGITS" in about else None,
-            conventions=conventions.check(_words(about, "CONVENTIONS")),
-            covers=catalogue.check_covers(_words(about, "COVERS")),
+            conventions=declared,
+            covers=cases.check_covers(_words(about, "COVERS")),
             variants=_words(about, "VARIANTS"),
             comparisons=_words(about, "COMPARISONS"),
-            fits=_fits(about, hello["functions"]),
-            functions=hello["functions"],
+            fits=_fits(about, functions),
+            functions=functions,
+            required=dict.fromkeys(functions) if is_program(spec) else required,
+            misspelt=misspelt,
             timeout=timeout,
             truncation=str(about.get("TRUNCATION", "truncation")),
-            code=code,
-            data=data,
             folders=folders,
         )
 
@@ -192,10 +219,45 @@ class Adapter:
         """Tell whether the adapter's function for a quantity names a parameter."""
         return parameter in self.functions[quantity]
 
-    def takes_only_stand_in(self, quantity: Quantity) -> bool:
-        """Tell whether the function for a quantity takes an orbit's p, e and x, but not r."""
-        by = quantity.stand_ins["r"].by if "r" in quantity.stand_ins else ()
-        return bool(by) and self.takes(quantity.name, by[-1]) and not self.takes(quantity.name, "r")
+    def needs(self, quantity: str, parameter: str) -> bool:
+        """Tell whether the function for a quantity has a parameter with no default."""
+        return parameter in (self.required[quantity] or ())
+
+    def takes_form(self, quantity: Quantity, names: Collection[str]) -> bool:
+        """Tell whether a function's signature takes the unusual ones among some parameters."""
+        unusual = set(names) - {*quantity.required, "branch"}
+        if self.required[quantity.name] is None:
+            return not unusual
+        return self.takes(quantity.name, "**") or unusual <= set(self.functions[quantity.name])
+
+    def needs_other_form(self, quantity: Quantity, names: Collection[str]) -> bool:
+        """Tell whether a function must have r where `names` has p, e and x, or the like."""
+        for replaced, stand_in in quantity.stand_ins.items():
+            if replaced not in names and self.needs(quantity.name, replaced):
+                return True
+            takes_stand_in = self.takes(quantity.name, stand_in.by[-1])
+            if replaced in names and takes_stand_in and not self.takes(quantity.name, replaced):
+                return True
+        return False
+
+    def covers_form(self, quantity: Quantity, names: Collection[str]) -> bool:
+        """Tell whether a kind of case in COVERS has just these parameters."""
+        for group in cases.groups(quantity.name):
+            if group.kind in self.covers:
+                example = group.of(quantity.name)[0]
+                # The n and a of a mode are two numbers, as c is, so no program could tell.
+                if example.values.keys() == set(names) and not example.names_a_mode:
+                    return True
+        return False
+
+    def can_be_sent(self, quantity: Quantity, words: Collection[str]) -> bool:
+        """Tell whether the cases that some words define are of a form that the code takes."""
+        substitutes = quantity.substitutes_in(words)
+        replaced = {source for x in substitutes.values() for source in x.sources}
+        names = {*words, *substitutes} - replaced
+        if all(x in names or quantity.may_lack(x, ()) for x in quantity.required):
+            return True
+        return self.takes_form(quantity, names) or self.covers_form(quantity, names)
 
     def variants_of(self, quantity: str) -> tuple[str | None, ...]:
         """List the variants to run for a quantity, or only None if its function takes none."""

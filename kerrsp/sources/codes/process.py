@@ -116,7 +116,7 @@ def _start(spec: str, folders: Sequence[str], seconds: float) -> tuple[_Process,
 
 
 def describe(spec: str, folders: Sequence[str], seconds: float) -> Message:
-    """Load an adapter in a fresh worker, and return its declarations, functions and files.
+    """Load an adapter in a fresh worker, and return its declarations and signatures.
 
     `folders` go first on the worker's path for imports.
     """

@@ -20,6 +20,7 @@ class Program:
     def __init__(self, command: str) -> None:
         self._words = shlex.split(command)
         declared = self._start()
+        self.QUANTITIES = declared.get("QUANTITIES", "").split()
         for key, value in declared.items():
             if key == "QUANTITIES":
                 ask = self._ask_with_digits if declared.get("INPUTS") == "text" else self._ask

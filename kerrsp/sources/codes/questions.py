@@ -1,22 +1,27 @@
 """A case put to a code, by an audit or a study, and the claim that the code's answer makes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
+from ... import cases
 from ...engine import Case
 from ...judging.claims import Claim, usable
 from ...judging.conventions import Dialect
 from ...numbers import parameters
-from ...numbers.numerals import Numeral
+from ...numbers.numerals import Numeral, log_scale
 from ...quantities import catalogue
 from .adapter import Adapter, Answer
 from .locating import is_program
 
-#: A free normalisation is fixed at the first of these radii at which the code gives a value.
-ANCHOR_RADII = (Fraction(11, 2), Fraction(7))
-#: If it gives none there, the case's radius is multiplied or divided by this, exact in binary.
+#: A free normalisation is fixed at points that no standard case has. The first list at which the
+#: code gives a value is used, and of its points the one with the largest value, which is no zero.
+ANCHORS = {
+    "r": [[Fraction(11, 2)], [Fraction(7)]],
+    "u": [[Fraction(-13, 16), Fraction(5, 16), Fraction(13, 16)]],
+    "theta": [[Fraction(5, 8), Fraction(5, 4), Fraction(5, 2)]],
+}
+#: If it gives none there, the case's own point is divided or multiplied by this, exact in binary.
 BESIDE = Fraction(17, 16)
 
 
@@ -48,20 +53,13 @@ class Question:
             order = [key for key in order if key != "branch"]
         return Claim(name, {key: values[key] for key in order if key in values}, self.dialect)
 
-    def _is_covered(self, kinds: Sequence[str]) -> bool:
-        """Tell whether any of these kinds of case has the same parameter names as this case."""
-        guide = catalogue.guide(self.case.quantity.name)
-        if self.case.names_a_mode:  # n and a are two numbers, as c is, so no program could tell
-            return False
-        lines = (line for kind in kinds for line in guide.cases.covered.get(kind, ())[:1])
-        return any(x.values.keys() == self.case.values.keys() for x in guide.read(lines))
-
     def _not_taken(self, claim: Claim) -> str | None:
         """Name a parameter that this case needs and the code's function lacks, if any."""
         name = claim.quantity
         if self.case.values.get("branch") == 1 and len(claim.choices) > 1:
             return "branch"
-        if is_program(self.adapter.spec) and self._is_covered(self.adapter.covers):
+        is_covered = self.adapter.covers_form(self.case.quantity, self.case.values)
+        if is_program(self.adapter.spec) and is_covered:
             return None
         unusual = (key for key in claim.parameters if key not in self.dialect.signature(name))
         lacking = (key for key in unusual if not self.adapter.takes(name, key))
@@ -79,7 +77,8 @@ class Question:
         if name := self._not_taken(question):
             who = "protocol" if is_program(self.adapter.spec) else "adapter"
             why = f"the {who} takes no {name}"
-            if who == "protocol" and self._is_covered(catalogue.KINDS):
+            covering_all = replace(self.adapter, covers=tuple(cases.kinds()))
+            if who == "protocol" and covering_all.covers_form(self.case.quantity, self.case.values):
                 why += ", unless COVERS or --covers names this kind of case"
             return question, Answer(verdict="unsupported", message=why)
         claim, answer = call(question)
@@ -88,16 +87,22 @@ class Question:
             claim = replace(claim, cells={key: _as_printed(x) for key, x in answer.rounded.items()})
         if not (claim.is_free and usable(claim.value)):
             return claim, answer
-        for other in self._elsewhere(question):
-            if usable((anchor := call(other)[0]).value):
-                return replace(claim, anchor=anchor), answer
-        why = "its normalisation is free, and it gave no value at another radius to fix that"
+        for others in self._elsewhere(question):
+            anchors = [call(other)[0] for other in others]
+            if anchors := [anchor for anchor in anchors if usable(anchor.value)]:
+                largest = max(anchors, key=lambda anchor: log_scale(anchor.value))
+                return replace(claim, anchor=largest), answer
+        why = "its normalisation is free, and it gave no value at another point to fix that"
         return question, Answer(verdict="unsupported", message=why)
 
-    def _elsewhere(self, claim: Claim) -> list[Claim]:
-        """List the solution's claims at ANCHOR_RADII, which no standard case has, then near r."""
-        parent, own = catalogue.guide(claim.quantity).derivative_of, claim.parameters["r"]
+    def _elsewhere(self, claim: Claim) -> list[list[Claim]]:
+        """List the claims of the same solution that may fix its normalisation, as ANCHORS does."""
+        parent = catalogue.guide(claim.quantity).derivative_of
         if parent and parent.name in self.adapter.functions:
             claim = replace(claim, quantity=parent.name)
-        radii = (*ANCHOR_RADII, own * BESIDE, own / BESIDE)
-        return [claim.moved({"r": r}) for r in radii if r != own]
+        variable = next(name for name in ANCHORS if name in claim.parameters)
+        own = claim.parameters[variable]
+        choices = [*ANCHORS[variable], [own / BESIDE]]
+        if variable == "r":  # an angle may leave its range
+            choices.insert(-1, [own * BESIDE])
+        return [[claim.moved({variable: x}) for x in points if x != own] for points in choices]

@@ -75,27 +75,26 @@ def _load(spec: str) -> Any:
     return target() if inspect.isclass(target) else target
 
 
-def _functions(adapter: Any, names: list[str]) -> dict[str, Any]:
-    if getattr(adapter, "__name__", None) in names and callable(adapter):
+def _functions(adapter: Any, quantities: list[str]) -> dict[str, Any]:
+    """Collect an adapter's functions: those named after quantities, and its other public ones."""
+    if getattr(adapter, "__name__", None) in quantities and callable(adapter):
         return {adapter.__name__: adapter}
-    return {name: f for name in names if callable(f := getattr(adapter, name, None))}
+    functions = {name: getattr(adapter, name, None) for name in quantities}
+    for name in dir(adapter):
+        if not name.startswith("_") and name not in functions:
+            # A property may compute, so it is not looked up.
+            functions[name] = inspect.getattr_static(adapter, name, None)
+    return {name: function for name, function in functions.items() if callable(function)}
 
 
-def _signature(function: Any) -> list[str]:
-    """List a function's parameter names, with "**" if it takes any keyword."""
+def _signature(function: Any) -> Message:
+    """List a function's parameters, with "**" if it takes any keyword, and those it must have."""
     try:
         parameters = inspect.signature(function).parameters.values()
-    except ValueError:  # a compiled function
-        return ["**"]
-    return ["**" if p.kind is p.VAR_KEYWORD else p.name for p in parameters]
-
-
-def _loaded_files() -> list[str]:
-    """List the files of the loaded modules, except the standard library's and this one."""
-    own = {*sys.stdlib_module_names, "__main__"}
-    modules = [x for name, x in list(sys.modules.items()) if name.partition(".")[0] not in own]
-    paths = (getattr(x, "__dict__", {}).get("__file__") for x in modules)
-    return [path for path in paths if isinstance(path, str)]
+    except (TypeError, ValueError):  # a compiled function
+        return {"names": ["**"], "required": None}
+    names = ["**" if x.kind is x.VAR_KEYWORD else x.name for x in parameters]
+    return {"names": names, "required": [x.name for x in parameters if x.default is x.empty]}
 
 
 def _text(x: Any) -> object:
@@ -235,8 +234,10 @@ def main() -> None:
         send({"error": _failure(error), "missing": missing})
         return
     about = {key: getattr(adapter, key) for key in DECLARED.split() if hasattr(adapter, key)}
+    if spec.startswith("exec:"):
+        about["QUANTITIES"] = adapter.QUANTITIES
     signatures = {name: _signature(function) for name, function in functions.items()}
-    send({"about": about, "functions": signatures, "files": _loaded_files()})
+    send({"about": about, "signatures": signatures})
     precisions = _Precisions()
     for line in requests:
         request = json.loads(line)

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...numbers.numerals import shorten
 from . import cells, headings
-from .sheet import Cells, PassedOver, Sheet, is_two_way
+from .sheet import Cells, PassedOver, Sheet, is_incomplete_row, is_two_way
 
 _LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE)
 _A_ROW = "a row has all its cells on one line, mostly numbers, or else all as name=value"
@@ -30,11 +30,13 @@ def _fitted(row: list[str], width: int) -> list[str]:
     return row
 
 
-def _header(text: str) -> list[str] | None:
-    """Split a line into headings, or return None if it does not name columns."""
+def _header(text: str, width: int = 0) -> list[str] | None:
+    """Split a line into headings, or return None if it names no columns. `width` may be known."""
     text = _LABEL.sub("", text)
     for split in cells.splitters(text):
         row = split(text)
+        if is_incomplete_row(cells.trimmed(row), width):
+            return None
         # One heading may look like a number, such as a year.
         is_words = _numeric(row) <= (1 if headings.count_named(row) > 2 else 0)
         if (is_words and headings.is_header(row)) or is_two_way(cells.trimmed(row)):
@@ -48,7 +50,7 @@ def _width_above(text: str) -> int:
     return next((len(row) for row in rows if headings.has_value(row) and not _numeric(row)), 0)
 
 
-def _first_row(text: str, width: int) -> cells.Splitter | None:
+def _first_row(text: str, width: int, is_below_header: bool) -> cells.Splitter | None:
     """Choose how to split a line, if it is data. A damaged row counts, so that it is reported."""
 
     def merit(split: cells.Splitter) -> tuple[float, bool]:
@@ -63,7 +65,8 @@ def _first_row(text: str, width: int) -> cells.Splitter | None:
     opens_with_number = bool(row) and cells.is_number(row[0])
     if count and (count == len(row) or (opens_with_number and (fits or 2 * count > len(row)))):
         return best
-    return best if fits and count > 1 else None
+    least = 1 if is_below_header else 2
+    return best if fits and count >= least else None
 
 
 def _words(text: str, width: int) -> list[str] | None:
@@ -82,15 +85,15 @@ class _Reader:
         above: list[tuple[int, str]] = []
         suspect, indent = "", 0
         for number, text, comment in cells.lines(path):
-            header = _header(text)
             named = len(self.headings or []) or width
+            header = _header(text, named)
             expected = named or (_width_above(above[-1][1]) if above else 0)
             # A row of units, such as M and 1/M, does not take the place of the header above it.
             has_values = headings.has_value(self.headings or [])
             if header and (headings.has_value(header) or not has_values):
                 self.headings, self.header_line = header, number
                 indent = 0 if comment else len(text) - len(text.lstrip(" "))
-            elif not (header or comment) and (split := _first_row(text, expected)):
+            elif not (header or comment) and (split := _first_row(text, expected, has_values)):
                 break
             else:
                 above = [*above[1 - LOOK_BACK :], (number, text)]

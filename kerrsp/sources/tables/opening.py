@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import InputError
+from ...judging import conventions
 from ...judging.claims import Terms
 from ...runs import files
 from . import family
@@ -50,6 +51,8 @@ def tables(
         found.append(Table(path, fixed, options, own))
     if not any(table.count for table in found):
         raise InputError(f"--where chooses none of the {sum(x.total for x in found)} rows")
+    quantities = {name for table in found for name in table.quantities}
+    conventions.check_acting(terms.dialect.names, sorted(quantities))
     if all(table.outside for table in found if table.count):
         raise InputError(
             f"{next(x.outside for x in found if x.count)}; no row is within the domain. If a "

@@ -26,6 +26,8 @@ class Roles:
     unjudged: dict[Field, str] = field(default_factory=dict)
     #: Parameters that the values may only assume, and never take, as n is beside a flux.
     assumed_only: frozenset[str] = frozenset()
+    #: Those `unjudged` fields that plainly are values, and only lack a parameter.
+    lacking: dict[Field, str] = field(default_factory=dict)
 
 
 def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
@@ -53,6 +55,11 @@ def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
             is_target = is_value(x) != (kind(x) in flipped)
             reading[k] = replace(x, name=None) if is_target else replace(x, target=None)
         yield reading
+
+
+def _is_plain(value: Field) -> bool:
+    """Tell whether a heading must mean a quantity, as `value` or a lone R need not."""
+    return bool(value.first.part) or (value.target is not None and len(value.title) > 1)
 
 
 class _RoleFinder:
@@ -124,9 +131,11 @@ class _RoleFinder:
         found = {x: self._needs(x, self.names) for x in values}
         unjudged = {x: y.complaint for x, y in found.items() if y.missing}
         doubts = {x: why for x, y in found.items() if (why := self._is_something_else(x, y))}
+        lacking = {x: why for x, why in unjudged.items() if x not in doubts and _is_plain(x)}
         if any(x not in unjudged and x not in doubts for x in found):
             unjudged |= doubts
-        return Roles(self.inputs, [x for x in found if x not in unjudged], unjudged, assumed_only)
+        judged = [x for x in found if x not in unjudged]
+        return Roles(self.inputs, judged, unjudged, assumed_only, lacking)
 
 
 def assign(

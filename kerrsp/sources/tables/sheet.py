@@ -96,6 +96,11 @@ def is_two_way(row: list[str]) -> bool:
     return len(row) > 1 and all(map(cells.is_number, row[1:])) and bool(headings.two_way(row))
 
 
+def is_incomplete_row(row: list[str], width: int) -> bool:
+    """Tell whether a row of a known width opens with n/a, and is no two-way header."""
+    return is_two_way(row) and len(row) == width and row[0].lower() == "n/a"
+
+
 def listed(names: Collection[str]) -> str:
     """Join a user's names for a message, cutting long names and long lists."""
     shown = [shorten(name, 60)[1:-1] for name in list(names)[:LISTED]]
@@ -142,6 +147,8 @@ def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
         is_named = headings.is_header(row) and headings.has_value(row)
         is_first_header = is_named and headings.count_named(row) > 2 and not header
         is_header = is_first_header or is_two_way(cells.trimmed(row))
+        if header and is_incomplete_row(cells.trimmed(row), len(cells.trimmed(header[1]))):
+            break
         if not is_header and _is_data(row, header[1] if header else None):
             break
         if any(row) and not (header and headings.has_value(header[1]) and not is_named):

@@ -99,6 +99,8 @@ class Table:
         self.total = self.count = 0
         #: Why no row is within the domain, if none is.
         self.outside = ""
+        #: The quantities that its rows hold, even those that --where leaves out.
+        self.quantities: set[str] = set()
         self._survey()
 
     def _rows_of(self, axes: Mapping[str, list[object]]) -> list[Values] | None:
@@ -183,6 +185,7 @@ class Table:
                 inputs[name].add(given)
         if not self.total:
             raise InputError(f"{self.path} has no rows of numbers")
+        self.quantities = {x.quantity for x in (*self.layout.plans.values(), *aside.plans.values())}
         self.outside = "" if is_inside else self.outside
         chosen = {plan.quantity for plan in self.layout.plans.values()}
         self.layout.styles = {key: x.style() for key, x in surveys.items() if key[1] in chosen}

@@ -7,12 +7,13 @@ import kerrgeopy
 
 NAME = "kerrgeopy"
 VERSION = version(NAME)
-COVERS = ["generic-orbits", "mino_frequencies", "separatrix"]
 
 
 def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
     """Return E, Lz and Q. kerrgeopy takes |a|, so at a < 0 the orbit is mirrored: φ → -φ."""
     sense = -1 if a < 0 else 1
+    if not kerrgeopy.is_stable(abs(a), p, e, sense * x):
+        raise NotImplementedError("kerrgeopy has stable orbits only")
     energy, momentum, carter = kerrgeopy.constants_of_motion(abs(a), p, e, sense * x)
     return [energy, sense * momentum, carter]
 

@@ -15,7 +15,6 @@ NAME = "lalsuite"
 VERSION = version(NAME)
 DIGITS = 6  # its source asks the solver for single precision, 1.2e-7
 CONVENTIONS = ["real-at-equator"]
-COVERS = ["ringdown", "higher-modes"]
 #: The last overtone and the error, as stated in LALSimBlackHoleRingdown.c for these spins.
 _EOB_CLAIMS = {"EOBv2-first-3": (2, 5e-5), "EOBv2-first-8": (7, 5e-3)}
 _CLAIMED_SPINS = (-0.995, 0.999)

@@ -8,7 +8,6 @@ from phenomxpy.phenomt import fits
 
 NAME = "phenomxpy"
 VERSION = version(NAME)
-COVERS = ["ringdown"]
 VARIANTS = ["PhenomT"]
 CLAIMED_ERRORS = {"PhenomT": None}
 

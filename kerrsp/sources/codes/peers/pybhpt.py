@@ -29,11 +29,6 @@ _IS_BILINEAR = [*map(int, re.findall(r"\d+", VERSION))] >= [1, 1]
 CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
-_OF_MODES = ("angular_flux", "carter_flux", "source_amplitude")
-# A total can take pybhpt minutes, so it is asked only with --covers orbit-totals and a --timeout.
-COVERS = ["generic-orbits", "scalar-fluxes", "scalar-orbits", "plus-two"]
-COVERS += [f"{stem}_{side}" for stem in _OF_MODES for side in ("infinity", "horizon")]
-COVERS += ["mino_frequencies"]
 #: An orbit's samples double from 256 until an amplitude changes by SETTLED, or up to MOST_SAMPLES.
 SETTLED, MOST_SAMPLES = 1e-11, 4096
 #: The modes of a total share one geodesic, with this many samples for each unit of any label.
@@ -133,7 +128,9 @@ def summed(a: float, p: float, e: float, x: float, digits: int) -> Any:
     for l, m, k, n in labels[values.any(axis=1)].tolist():
         mode = TeukolskyMode(-2, l, -m if a < 0 else m, k, n, path)
         mode.solve(path, nsamples=samples)
-        totals += [[flux["I"], flux["H"]] for flux in FluxMode(path, mode).fluxes]
+        flux = FluxMode(path, mode)
+        kinds = flux.energy, flux.angularmomentum, flux.carterconstant
+        totals += [[kind["I"], kind["H"]] for kind in kinds]
     return 2 * totals * [[1], [-1 if a < 0 else 1], [1]]
 
 

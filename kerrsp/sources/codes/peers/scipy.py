@@ -6,7 +6,6 @@ import scipy.special
 
 NAME = "scipy"
 VERSION = scipy.__version__
-COVERS = ["spheroidal_eigenvalue", "scalar-spheroids"]
 
 
 def tricomi_u(a: complex, b: complex, z: complex) -> Any:

@@ -8,7 +8,6 @@ from superrad.rel_sca_cloud import RelScalar
 
 NAME = "superrad"
 VERSION = version(NAME)
-COVERS = ["bound_state", "growth_rate"]
 VARIANTS = ["relativistic"]
 CLAIMED_ERRORS = {"relativistic": None}
 

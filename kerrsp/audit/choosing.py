@@ -1,0 +1,162 @@
+"""The cases that an audit puts to a code: all that it takes, or those that the user chooses."""
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+
+from .. import cases
+from ..engine import Case, Quantity
+from ..engine.grid import Grid, Refusal, read_axis
+from ..errors import InputError
+from ..numbers import parameters
+from ..numbers.numerals import shorten
+from ..numbers.parameters import ExactValue
+from ..quantities import catalogue
+from ..sources.codes.adapter import Adapter
+from ..sources.tables.sheet import listed
+from .options import Options
+
+#: Most cases that a grid puts to an adapter, which are all held in memory.
+MAX_CASES = 200_000
+
+
+def _offered(adapter: Adapter, quantity: Quantity, covers: Collection[str]) -> list[Case]:
+    """List the standard cases that a code's function takes, and those of the kinds in `covers`."""
+    offered = []
+    for group in cases.groups(quantity.name):
+        for case in group.of(quantity.name) if group.is_asked(covers) else ():
+            if adapter.needs_other_form(quantity, case.values):
+                continue
+            if group.kind in covers or adapter.takes_form(quantity, case.values):
+                offered.append(case)
+    if "s" in quantity.accepted and adapter.needs(quantity.name, "s"):
+        # One mode of an orbit has s = -2 unless it says otherwise.
+        offered = [case.changed(s=case.values.get("s", -2)) for case in offered]
+    return list(dict.fromkeys(offered))
+
+
+def _complaint(quantity: Quantity, names: Collection[str]) -> str:
+    """Say why some parameters name no case of a quantity, or return "" if they do."""
+    try:
+        quantity.check_names(names)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+class Selection:
+    """The choice that --quantity, --case and name=value words make among a code's cases."""
+
+    def __init__(self, adapter: Adapter, options: Options) -> None:
+        self.adapter = adapter
+        self._words = parameters.assignments(options.parameters)
+        #: The quantities that --quantity names.
+        self.names = [catalogue.quantity(name).name for name in options.quantity]
+        self.named_cases = [catalogue.parse_case(line) for line in options.case]
+        for name in (*self.names, *(case.quantity.name for case in self.named_cases)):
+            adapter.check_has(name)
+        if self.named_cases and self._words:
+            raise InputError(f"--case names a whole case, so {min(self._words)}= cannot go with it")
+        #: The quantities to audit, in the catalogue's order.
+        self.quantities = [
+            quantity
+            for name, quantity in catalogue.QUANTITIES.items()
+            if name in (self.names or adapter.functions)
+        ]
+        self.is_whole = not (self.names or self.named_cases or self._words)
+        #: Whether whole functions are audited, and not only some of their cases.
+        self.is_by_function = not (self.named_cases or self._words)
+        self.notes: list[str] = []
+        self._axes: dict[Quantity, dict[str, set[ExactValue]]] = {}
+
+    def holds(self, case: Case) -> bool:
+        """Tell whether a case is within the choice, even if the code has no function for it."""
+        if self.named_cases:
+            return case in self.named_cases
+        if self.names and case.quantity.name not in self.names:
+            return False
+        if not self._words.keys() <= case.values.keys():
+            return False
+        with suppress(InputError):  # one name may mean two things, as p does
+            axes = self._axes_of(case.quantity)
+            return all(case.values[name] in values for name, values in axes.items())
+        return False
+
+    def _axes_of(self, quantity: Quantity) -> dict[str, set[ExactValue]]:
+        if quantity not in self._axes:
+            words = self._words.items()
+            self._axes[quantity] = {key: set(read_axis(quantity, key, raw)) for key, raw in words}
+        return self._axes[quantity]
+
+    def _standard(self, quantities: Sequence[Quantity], covers: Collection[str]) -> list[Case]:
+        offered = (case for x in quantities for case in _offered(self.adapter, x, covers))
+        return [case for case in offered if self.holds(case)]
+
+    def _own_words(self, quantity: Quantity) -> Mapping[str, str]:
+        return {name: self._words[name] for name in quantity.taken_from(self._words)}
+
+    def _completed(self) -> list[Quantity]:
+        """List the quantities of which the words give every parameter."""
+        complete = [x for x in self.quantities if not _complaint(x, self._words)]
+        if self.names or "s" not in self._words:
+            return complete
+        # A flux may be given an s, but such words mean a quantity that needs one, if they fit any.
+        needing_s = [x for x in self.quantities if "s" in x.required]
+        others = [x for x in needing_s if x in complete]
+        if complete != others and (others or self._standard(needing_s, ())):
+            return others
+        return complete
+
+    def _grid(self, quantities: Sequence[Quantity]) -> list[Case | Refusal]:
+        grids = [Grid([quantity], self._own_words(quantity)) for quantity in quantities]
+        if sum(grid.combinations for grid in grids) > MAX_CASES:
+            raise InputError(f"an audit of a code is limited to {MAX_CASES} cases")
+        points = [case for grid in grids for case in grid.cases()]
+        if not any(isinstance(case, Case) for case in points):
+            grids[0].check_not_empty()
+        self.notes += grids[0].notes
+        return points
+
+    def _note_unmatched(self, chosen: Sequence[Case]) -> None:
+        """Name each value of the words that no chosen case has."""
+        for name, axis in self._axes_of(chosen[0].quantity).items():
+            unmatched = axis - {case.values[name] for case in chosen}
+            if unmatched:
+                values = listed(sorted(str(parameters.spell(x)) for x in unmatched))
+                self.notes.append(
+                    f"No standard case has {name} = {values}. "
+                    "Give every parameter to define new cases."
+                )
+
+    def _refuse_words(self) -> InputError:
+        """Say why the words neither choose a standard case nor define one."""
+        code = self.adapter.name
+        for name in self._words:
+            if not any(name in self._own_words(x) for x in self.quantities):
+                return InputError(f"no quantity of {code} has a parameter {shorten(name)}")
+        nearest = max(self.quantities, key=lambda x: len(self._own_words(x)))
+        for name, raw in self._own_words(nearest).items():
+            read_axis(nearest, name, raw)
+        why = _complaint(nearest, self._words)
+        return InputError(f"no standard case of {code} fits, and the words name no case: {why}")
+
+    def cases(self) -> list[Case | Refusal]:
+        """List the named cases; or the grid that the words define; or the standard ones on it."""
+        if self.named_cases:
+            return list(dict.fromkeys(self.named_cases))
+        if not self._words:
+            return list(self._standard(self.quantities, self.adapter.covers))
+        complete = self._completed()
+        taken = [x for x in complete if self.adapter.can_be_sent(x, self._words)]
+        if taken and self.names:  # each quantity that was named takes the words that it can use
+            taken = [x for x in self.quantities if not _complaint(x, self._own_words(x))]
+        if taken:
+            return self._grid(taken)
+        chosen = self._standard(self.quantities, self.adapter.covers)
+        if not chosen and not complete:  # words such as s=1/2 ask for a kind
+            chosen = self._standard(self.quantities, cases.kinds())
+        if chosen:
+            self._note_unmatched(chosen)
+            return list(chosen)
+        if not complete:
+            raise self._refuse_words()
+        return self._grid(complete)

@@ -1,0 +1,81 @@
+"""The options of an audit, as every doorway takes them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..judging import conventions
+from ..judging.claims import Terms
+from ..judging.gate import Gate
+from ..numbers import parameters
+
+#: Seconds allowed for one call of a code, unless told.
+TIMEOUT = "60"
+#: The options that a verdict depends on, which the command that repeats a case must hold.
+_OF_VERDICTS = (
+    "require", "absolute", "convention", "covers", "scale", "columns", "dataset", "timeout",
+    "where", "strict",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Each option as the user gave it. `kerrsp audit --help` explains them."""
+
+    #: The name=value words.
+    parameters: Sequence[str] = ()
+    require: str | None = None
+    absolute: str | None = None
+    convention: Sequence[str] = ()
+    scale: str | None = None
+    baseline: Path | None = None
+    save_baseline: Path | None = None
+    known: Path | None = None
+    slack: str | None = None
+    strict: bool = False
+    allow: Sequence[str] = ()
+    out: Path | None = None
+    # For a code.
+    quantity: Sequence[str] = ()
+    covers: Sequence[str] = ()
+    case: Sequence[str] = ()
+    timeout: str | None = None
+    # For a table.
+    columns: Sequence[str] = ()
+    dataset: str | None = None
+    line: Sequence[int] = ()
+    where: Sequence[str] = ()
+    prove: bool = False
+
+    def flags(self, names: Sequence[str] = _OF_VERDICTS) -> list[str]:
+        """Write some of the options as words of a command."""
+        words = []
+        for name in names:
+            flag, value = "--" + name.replace("_", "-"), getattr(self, name)
+            if value is True:
+                words.append(flag)
+            elif isinstance(value, (list, tuple)):
+                words += [f"{flag}={item}" for item in value]
+            elif value:
+                words.append(f"{flag}={value}")
+        return words
+
+    def terms(self, target: str) -> Terms:
+        """Read what is demanded of each value."""
+        scale = parameters.exact("scale", self.scale or 1)
+        if not scale:
+            raise InputError("scale must not be zero")
+        dialect = conventions.Dialect(conventions.check(self.convention), scale)
+        require = absolute = None
+        if self.require is not None:
+            require = parameters.requirement(self.require)
+        if self.absolute is not None:
+            absolute = parameters.real("absolute", self.absolute, "1e-300", "1e300")
+        return Terms(dialect, require, ("kerrsp", "audit", target, *self.flags()), absolute)
+
+    def gate(self) -> Gate:
+        """Read the rules for which failures count."""
+        slack = None if self.slack is None else parameters.slack(self.slack)
+        is_saving = bool(self.save_baseline) and not self.baseline
+        return Gate(self.baseline, self.known, slack, self.strict, self.allow, is_saving)
