@@ -106,6 +106,15 @@ class Selection:
             return others
         return complete
 
+    def _without_long_sums(self, quantities: list[Quantity]) -> list[Quantity]:
+        """Leave out an orbit's totals, if the words also fit a quantity that takes no minutes."""
+        sums = [x for x in quantities if x.is_sum and "x" in self._words]
+        sums = [x for x in sums if not self.adapter.covers_form(x, self._words)]
+        if len(sums) in (0, len(quantities)):
+            return quantities
+        self.notes.append("The orbits' totals can take minutes; --covers orbit-totals adds them.")
+        return [x for x in quantities if x not in sums]
+
     def _grid(self, quantities: Sequence[Quantity]) -> list[Case | Refusal]:
         grids = [Grid([quantity], self._own_words(quantity)) for quantity in quantities]
         if sum(grid.combinations for grid in grids) > MAX_CASES:
@@ -150,7 +159,7 @@ class Selection:
         if taken and self.names:  # each quantity that was named takes the words that it can use
             taken = [x for x in self.quantities if not _complaint(x, self._own_words(x))]
         if taken:
-            return self._grid(taken)
+            return self._grid(taken if self.names else self._without_long_sums(taken))
         chosen = self._standard(self.quantities, self.adapter.covers)
         if not chosen and not complete:  # words such as s=1/2 ask for a kind
             chosen = self._standard(self.quantities, cases.kinds())

@@ -202,3 +202,11 @@ def test_words_that_a_flux_shares_still_pick_other_cases(cli, unjudged, words, f
 def test_the_mass_beside_a_total(cli, mass, words):
     write([{"M": mass, "a": 0, "r": 10000, "Edot_inf": "6.3977e-20"}])
     assert words in cli("audit t.dat").out
+
+
+@pytest.mark.parametrize(("words", "is_asked"), [("", False), ("--covers orbit-totals", True)])
+def test_the_words_of_an_orbit_start_no_long_sum_unbidden(cli, unjudged, words, is_asked):
+    names = "orbit_constants", "total_flux_horizon"
+    more = "\n".join(f"def {x}(**given): return note('{x}', given)" for x in names)
+    lines = asked(cli, f"a=0.5 p=9 e=0.5 x=0.5 {words}", more)
+    assert [line.split()[0] for line in lines] == [*names[: 1 + is_asked]]

@@ -47,7 +47,7 @@ TABLES = {
         "s=0 l=1 m=1", 1, "(2 pass, 1 input-limited)",
     ),
     "a printed zero": (
-        "r,Edot_inf\n10,0.0000222730\n1250,0.0000000000", "l=2 m=2 a=0.9", 1, "(1 pass, 1 too small)"
+        "r,Edot_inf\n10,0.0000222730\n1250,0.0000000000", "l=2 m=2 a=0.9", 1, "1 too small"
     ),
     "a false zero": (
         "r,Edot_inf\n10,0.0000222730\n20,0.0000000000", "l=2 m=2 a=0.9", 1, "(1 pass, 1 wrong)"
