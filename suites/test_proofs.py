@@ -243,7 +243,8 @@ def test_quantity_at_low_precision(check, draw, name):
     lines = [str(x) for group in groups(name) if group.golden for x in group.of(name)]
     easy = [x for x in lines if "0.99" not in x and "p=20" not in x]
     written = [x for x in easy if " n=" not in x]
-    chosen = draw.sample(written, min(3, len(written))) + [x for x in easy if " n=0" in x][:1]
+    fundamentals = sorted((x for x in easy if " n=0" in x), key=len)
+    chosen = draw.sample(written, min(3, len(written))) + fundamentals[:1]
     for case in map(parse_case, chosen):
         route = entry.route(None)
         with working(FINE), watching() as trail:

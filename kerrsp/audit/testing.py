@@ -222,7 +222,9 @@ class Plugin:
         self.lines += filter(None, [report.title, report.advice])
         self.lines += [f"fixed, and no longer a known failure: {name}" for name in fixed]
         self.lines += [*report.notes, report.headline]
-        return report.passed or not (is_whole or options.save_baseline)
+        if is_whole:
+            return report.passed
+        return not options.save_baseline  # the cases that ran speak for themselves
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         shut_down()

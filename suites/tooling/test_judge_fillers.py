@@ -200,7 +200,7 @@ def test_huge_data_tell_whether_a_column_holds_doubles(cells, doubles):
     [
         ("2 1 8.84e-14;2 2 3.0767e-10;8 2 1e-30;12 1 1e-30", [True, True, False, False]),
         ("2 1 8.84e-14;2 2 3.0767e-10;7 2 1e-29;8 8 1e-20", [True] * 4),
-        (f"6 6 {2.07e-17:.20f};5 3 {1.42e-18:.20f};9 9 {1e-20:.20f}", [True] * 3),
+        (f"6 6 {2.07e-17:.20f};5 3 {1.42e-18:.20f};9 9 {1e-20:.20f}", [True, True, None]),
     ],
 )
 def test_a_floor_does_not_pass_for_a_smaller_value(cli, write, in_process, no_pages, rows, oks):

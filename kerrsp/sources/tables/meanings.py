@@ -117,11 +117,11 @@ def _has_initial_data(columns: Columns, fixed: Values) -> bool:
     return "slicing" in names
 
 
-def _of_ringdown(column: Column | None, name: str) -> Column | None:
-    """Read f and g as the data's polynomials, tau and u as the time, and mu as the field's mass."""
+def _of_ringdown(column: Column | None, name: str, has_time: bool) -> Column | None:
+    """Read f and g as the data's polynomials, mu as the field's mass, and tau or u as the time."""
     if name in ("f", "g") and not (column and (column.is_chosen or column.is_left_out)):
         return Column(name, spelling=name)
-    if column and column.spelling in ("tau", "u"):
+    if column and column.spelling in ("tau", "u") and not has_time:
         return replace(column, name="time", target=None)
     return replace(column, target=None) if column and column.name == "mu" else column
 
@@ -129,7 +129,8 @@ def _of_ringdown(column: Column | None, name: str) -> Column | None:
 def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKinds) -> Columns:
     """Decide what such headings mean here. `names` are the headings, after --columns."""
     if _has_initial_data(columns, fixed):
-        columns = [*map(_of_ringdown, columns, names)]
+        has_time = any(x and x.spelling == "time" for x in columns)
+        columns = [_of_ringdown(x, name, has_time) for x, name in zip(columns, names, strict=True)]
     given = {*fixed, *(x.name for x in columns if x and x.name and not x.capital)}
     columns = _with_entries(columns, names, given)
     return [_physics(k, name, columns, given, kinds) for k, name in enumerate(names)]
