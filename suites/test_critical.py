@@ -132,6 +132,7 @@ def crossing():
 @pytest.mark.regime("near-extremal")
 @pytest.mark.parametrize("k", range(len(SPANS)))
 @pytest.mark.slow
+@pytest.mark.sampled(2)
 def test_no_other_crossing(check, k):
     """On each proved piece, Re ω is off the threshold, or else the mode is where one root is."""
     found = piece(k)

@@ -164,6 +164,7 @@ def bump(r):
     ],
     ids=["a Gaussian at the horizon", "a bump"],
 )
+@pytest.mark.sampled(1)
 def test_modes_of_a_pulse_meet_its_waveform(check, a, data):
     ring = kerrsp.Ringdown(**DATA | {"a": a}, **data, digits=6)
     modes = ring.modes(2, range(3)) + (ring.modes(3, 0) if a else [])
@@ -171,6 +172,7 @@ def test_modes_of_a_pulse_meet_its_waveform(check, a, data):
 
 
 @SLICINGS
+@pytest.mark.sampled(1)
 def test_a_function_of_r_has_the_amplitudes_of_its_polynomial(check, slicing):
     a, delta = mp.mpf("0.6"), mp.mpf("0.8")
 
@@ -194,6 +196,7 @@ def test_a_function_of_r_has_the_amplitudes_of_its_polynomial(check, slicing):
     ],
     ids=str,
 )
+@pytest.mark.sampled(1)
 def test_a_strong_tail_costs_no_digits(check, data):
     found = kerrsp.ringdown_waveform(**data, slicing="minimal", time=20, digits=11)
     other = kerrsp.ringdown_waveform(

@@ -189,6 +189,7 @@ def test_a_total_whose_terms_cancel_keeps_its_digits(check):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_circle_beyond_the_range_of_doubles(check):
     found, fewer = (check.rough(TOTALS[1], digits, a="0.5", r=10**12) for digits in (101, 30))
     check.agree(found, fewer, digits=30)

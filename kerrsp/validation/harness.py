@@ -146,6 +146,8 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "regime(name): the regime of a test without a mode")
     config.addinivalue_line("markers", "always: a brief validation runs it")
     config.addinivalue_line("markers", "slow: a brief validation leaves it out")
+    config.addinivalue_line("markers", "thorough: plain tox leaves it to tox -e tests")
+    config.addinivalue_line("markers", "sampled(count): all but its first cases are thorough")
     if config.getoption("rows") and not hasattr(config, "workerinput"):
         config.pluginmanager.register(_Rows(Path(config.getoption("rows"))))
 

@@ -195,6 +195,7 @@ FAULTS = ["abs(a)", "(3,3,0)", "(4,4,0)", "greybody", "quadrant", "gone", "missp
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.sampled(4)
 def test_a_planted_fault_fails_the_gate(cli, both, fault):
     Path("mine.py").write_text(SOLVER.format(fault=None))
     assert cli("audit mine.py --save-baseline b").out.splitlines()[-1].startswith("PASS")

@@ -117,6 +117,7 @@ def test_a_fit_meets_no_claim_that_its_figures_cannot_show():
     ]
 
 
+@pytest.mark.thorough
 def test_a_long_table_with_rounded_spins_is_not_blamed(cli, write, in_process, no_pages):
     spins = [Fraction("0.20001234") + Fraction(k, 10**4) for k in range(2 * DENSE)]
     found = kerrsp.omega(s=-2, l=2, m=2, n=0, a=spins, digits=14)

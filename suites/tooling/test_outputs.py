@@ -25,7 +25,7 @@ QUICK = {
     **{f"table {U} --out o/t.{x}": [f"t.{x}"] for x in ("dat", "npz", "jsonl", "tex", "h5")},
     **{f"{MODES} --plot o/m.{x}": [f"m.{x}"] for x in ("png", "pdf", "svg")},
     "golden export weight --out o": ["weight.csv"],
-    "golden update weight --dir o": ["weight.jsonl"],
+    "golden update separatrix --dir o": ["separatrix.jsonl"],
 }
 SLOW = {
     "validate --out o": ["summary.md"],

@@ -97,6 +97,7 @@ def test_data_may_be_written_with_numpy_or_math():
         (lambda r, x: x.exp(-((r - 3) ** 2)), 2, 3, 2),
     ],
 )
+@pytest.mark.sampled(1)
 def test_data_in_doubles_have_the_digits_that_they_are_allowed(f, s, n, least):
     with pytest.raises(TooManyDigits, match="computed in doubles") as refusal:
         amplitude(lambda r: f(r, math), 16, n, s)
@@ -185,21 +186,21 @@ FAR_OUT = {
 
 
 @pytest.mark.parametrize("name", FAR_OUT)
+@pytest.mark.sampled(2)
 def test_a_far_feature_is_not_lost_beside_an_analytic_function(name):
     with pytest.raises(SingularError, match="part by part"):
         amplitude(lambda r: 1 / r + FAR_OUT[name](r), 4, 0)
 
 
 @pytest.mark.parametrize("compute", [shift, integral])
+@pytest.mark.sampled(1)
 def test_no_doorway_loses_a_far_feature(compute):
     with pytest.raises(SingularError, match="part by part"):
         compute(lambda r: 1 / r + FAR_OUT["a narrow bump"](r))
 
 
-@pytest.mark.parametrize(
-    "compute",
-    [lambda f: amplitude(f, 8, 0), shift, pytest.param(integral, marks=pytest.mark.thorough)],
-)
+@pytest.mark.parametrize("compute", [lambda f: amplitude(f, 8, 0), shift, integral])
+@pytest.mark.sampled(1)
 def test_a_narrow_bump_counts(compute):
     narrow = bump(50.1, 1e-3)
     assert close(compute(lambda r: pulse(r) + narrow(r)), compute(pulse) + compute(narrow), 7)
@@ -216,12 +217,14 @@ def test_a_narrow_bump_counts(compute):
     ],
     ids=["odd", "box", "at the horizon", "numpy", "no landmark"],
 )
+@pytest.mark.sampled(1)
 def test_a_narrow_feature_adds_to_a_wide_one(narrow):
     wide, alone = amplitude(pulse, 8, 0), amplitude(narrow, 4, 0)
     both = amplitude(lambda r: math.exp(-((float(r) - 6) ** 2)) + narrow(r), 6, 0)
     assert abs(both - wide - alone) < 1e-3 * abs(alone) + 1e-6 * abs(wide) < abs(alone) / 10
 
 
+@pytest.mark.thorough
 def test_an_analytic_function_may_change_sign_or_oscillate():
     series = kerrsp.Ringdown(**DATA, f=[1, -30], slicing="minimal").amplitudes([(2, 3)])[0]
     assert close(amplitude(lambda r: 1 - 30 / r, 10, 3), series, 9.5)
@@ -229,6 +232,7 @@ def test_an_analytic_function_may_change_sign_or_oscillate():
     assert close(2 * amplitude(lambda r: mp.cos(r / 10) / r**2, 6, 0), sum(waves), 5.5)
 
 
+@pytest.mark.thorough
 def test_a_potential_may_be_a_pulse_in_doubles_or_with_a_pole():
     def delta(r):
         return r * r - 2 * r + mp.mpf("0.49")
@@ -396,6 +400,7 @@ def test_integrate_names_the_cause_of_a_refusal(operator):
         overtone.integrate(lambda xi: mp.exp(-2500 * (xi - 0.5) ** 2))
 
 
+@pytest.mark.thorough
 def test_a_function_that_swells_on_the_contour_has_the_integral_of_its_series():
     overtone = kerrsp.RadialOperator(**MODE | {"n": 3}, digits=12)
     with mp.workdps(120):

@@ -41,6 +41,7 @@ def audited(cli, **columns):
 @pytest.mark.parametrize(
     ("limits", "cut"), [((4, 20), "l = 4,"), ((11, 5), "|n| = 5,"), ((5, 6), "l = 5 and |n| = 6,")]
 )
+@pytest.mark.sampled(1)
 def test_a_cut_sum_is_told_from_a_wrong_one(cli, limits, cut):
     totals = cut_sum(*limits)
     out = audited(cli, Edot_inf=totals[0], Ldot=totals[1] + totals[4])
