@@ -10,8 +10,8 @@ import pytest
 from flint import acb, arb
 
 import kerrsp
-from kerrsp.certify import checking
-from kerrsp.certify.certificate import Certificate
+from kerrsp.census import checking
+from kerrsp.census.certificate import Certificate
 from kerrsp.maths.counts import pieces
 from kerrsp.modes import chain, named
 from kerrsp.numbers.exact import rational

@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from kerrsp.cases import golden_cases
+from kerrsp.audit.guides.cases import golden_cases
 from kerrsp.numbers import numerals
 from kerrsp.quantities.catalogue import QUANTITIES, parse_case
 from kerrsp.runs import files

@@ -10,10 +10,10 @@ import pytest
 from flint import acb, arb
 
 import kerrsp
-from kerrsp.certify import checking
-from kerrsp.certify.certificate import Certificate
+from kerrsp.census import checking
+from kerrsp.census.certificate import Certificate
 from kerrsp.maths.counts import counting, discs, pieces
-from kerrsp.maths.counts.sheet import AngularSheet, BranchPoint
+from kerrsp.maths.counts.riemann_sheet import AngularSheet, BranchPoint
 from kerrsp.maths.heun import confluent, harmonics, majorants
 from kerrsp.maths.paper import angular
 from kerrsp.maths.paper.operator import Operator

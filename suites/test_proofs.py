@@ -10,7 +10,7 @@ import pytest
 from flint import acb, acb_poly, arb, ctx
 
 import kerrsp
-from kerrsp.cases import groups
+from kerrsp.audit.guides.cases import groups
 from kerrsp.maths.heun import confluent, dense, harmonics, paths, proofs, series
 from kerrsp.maths.paper import heun_polynomials
 from kerrsp.modes import named

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
-from .. import cases
 from ..engine import Case, Quantity
 from ..engine.grid import Grid, Refusal, read_axis
 from ..errors import InputError
@@ -11,9 +10,10 @@ from ..numbers import parameters
 from ..numbers.numerals import shorten
 from ..numbers.parameters import ExactValue
 from ..quantities import catalogue
-from ..sources.codes.adapter import Adapter
-from ..sources.tables.sheet import listed
+from .codes.adapter import Adapter
+from .guides import cases
 from .options import Options
+from .tables.sheet import listed
 
 #: Most cases that a grid puts to an adapter, which are all held in memory.
 MAX_CASES = 200_000

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from ..judging import conventions
-from ..judging.claims import Terms
-from ..judging.gate import Gate
 from ..numbers import parameters
+from .judge import conventions
+from .judge.claims import Terms
+from .judge.gate import Gate
 
 #: Seconds allowed for one call of a code, unless told.
 TIMEOUT = "60"

@@ -13,9 +13,6 @@ from pathlib import Path
 
 from .. import __version__
 from ..errors import InputError
-from ..judging.advice import Advice, advise, spread
-from ..judging.factors import Normalisations
-from ..judging.gate import Gate
 from ..numbers.parameters import assignments, suggest
 from ..progress import clock
 from ..quantities import catalogue
@@ -23,13 +20,16 @@ from ..report import text
 from ..report.model import Report, printable, versions
 from ..report.rows import Row, check_rows
 from ..runs import files, outputs, runner
-from ..sources.codes import peers
-from ..sources.codes.locating import is_program
-from ..sources.tables import family, opening, where
-from ..sources.tables.table import TableOptions
-from .codes import AdapterSource
+from .code_audit import AdapterSource
+from .codes import peers
+from .codes.locating import is_program
+from .judge.advice import Advice, advise, spread
+from .judge.factors import Normalisations
+from .judge.gate import Gate
 from .options import Options
-from .tables import TableSource
+from .table_audit import TableSource
+from .tables import family, opening, where
+from .tables.table import TableOptions
 
 #: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
 EXAMINED = 12

@@ -15,9 +15,9 @@ from ..report import page
 from ..report.model import printable
 from ..report.rows import Row, left_open
 from ..report.text import outcome
-from ..sources.codes.locating import PROGRAM, located
-from ..sources.codes.process import shut_down
-from .codes import AdapterSource, Call
+from .code_audit import AdapterSource, Call
+from .codes.locating import PROGRAM, located
+from .codes.process import shut_down
 from .options import Options
 from .run import Audit
 

@@ -1,1 +1,1 @@
-"""Every mode in a rectangle of the ω plane: `kerrsp modes`, and `kerrsp.find_modes`."""
+"""Counts of the modes in a rectangle of the ω plane, and certificates of whole curves."""

@@ -12,7 +12,7 @@ from ..engine import Case, Value, Values
 from ..engine.labels import OVERTONE, as_index
 from ..errors import AccuracyError
 from ..maths.counts import counting
-from ..maths.counts.sheet import AngularSheet
+from ..maths.counts.riemann_sheet import AngularSheet
 from ..modes import named
 from ..modes.seeds.following import Node
 from ..modes.seeds.nearby import overtone_like

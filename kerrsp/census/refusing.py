@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ..errors import AccuracyError, InputError
 from ..maths.counts.counting import OnEdge
-from ..maths.counts.sheet import AngularSheet, BranchPoint
+from ..maths.counts.riemann_sheet import AngularSheet, BranchPoint
 from ..numbers.evidence import guessing
 from ..problem.rectangle import FINEST, Rectangle
 from .winding import Winding, wind

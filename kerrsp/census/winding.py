@@ -11,7 +11,7 @@ from flint import acb
 from ..errors import AccuracyError
 from ..maths.counts import counting
 from ..maths.counts.counting import OnEdge
-from ..maths.counts.sheet import AngularSheet
+from ..maths.counts.riemann_sheet import AngularSheet
 from ..maths.heun import confluent, majorants
 from ..numbers.precision import enclose, working
 from ..numerics import roots

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import auditing, labelling, reference, ringing, studies, tabulating
+from . import auditing, labelling, reference, ringdown, studies, tabulating
 
 app = typer.Typer(
     add_completion=False,
@@ -21,7 +21,7 @@ _COMMANDS: dict[str, Callable[..., int | None]] = {
     "table": tabulating.table,
     "modes": labelling.modes,
     "certify": labelling.certify,
-    "ringdown": ringing.ringdown,
+    "ringdown": ringdown.ringdown,
     "list": reference.list_quantities,
     "audit": auditing.audit,
     "cases": auditing.cases,

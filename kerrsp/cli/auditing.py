@@ -123,9 +123,9 @@ def cases(
     ] = None,
 ) -> None:
     """Export the standard cases as CSV. Fill in value_re and value_im, then audit the file."""
-    from ..cases import audit_cases, check_covers
+    from ..audit.guides.cases import audit_cases, check_covers
+    from ..audit.tables import export
     from ..runs import files
-    from ..sources.tables import export
 
     chosen = audit_cases(quantity or [], check_covers(covers or []))
     if out is None:

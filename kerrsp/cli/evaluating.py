@@ -43,7 +43,7 @@ def parse_plain(words: list[str]) -> dict[str, Any] | None:
 
 def explanation(name: str) -> str:
     """Write the help text for one quantity."""
-    from ..cases import audit_cases
+    from ..audit.guides.cases import audit_cases
     from ..quantities import catalogue
 
     quantity = catalogue.quantity(name)
@@ -103,9 +103,9 @@ def _shared(
     """Share out a sum over an orbit's modes. Refuse workers for a quantity that cannot use them."""
     quantity = grid.quantities[0]
     if quantity.is_sum and "p" in quantity.accepted:
-        from ..runs import runner, sharing
+        from ..runs import long_sums, runner
 
-        return sharing.shared(runner.Pool(workers, scheduler), settings)
+        return long_sums.shared(runner.Pool(workers, scheduler), settings)
     if workers or scheduler:
         raise InputError("eval shares out only an orbit's totals; kerrsp table shares out any grid")
     return nullcontext()

@@ -82,7 +82,7 @@ def certify(
     restart: common.Restart = False,
 ) -> int:
     """Prove a mode's curve from a = 0, and so its label. If it is stopped, it resumes."""
-    from ..certify import certificate, run
+    from ..census import certificate, certifying
     from ..numbers import parameters
     from ..runs import runner
 
@@ -92,18 +92,18 @@ def certify(
             raise InputError(
                 "--check takes all from its file: give no labels, --out, --digits or --restart"
             )
-        proved, stopped, on_trust = run.Outcome(certificate.read(check))
+        proved, stopped, on_trust = certifying.Outcome(certificate.read(check))
         try:
-            run.check(proved, pool)
+            certifying.check(proved, pool)
         except AccuracyError as error:
             print(f"FAIL: {check} does not prove {proved}: {error}")
             return 1
     else:
-        mode, a = run.read_curve(parameters.assignments(words or []))
-        proved, stopped, on_trust = run.make(mode, a, digits or 1, out, pool, restart)
+        mode, a = certifying.read_curve(parameters.assignments(words or []))
+        proved, stopped, on_trust = certifying.make(mode, a, digits or 1, out, pool, restart)
     verdict = "STOPPED: proved only" if stopped else "PASS: proved"
-    omega, separation = run.last_mode(proved)
-    print(f"{verdict} {proved}", *run.summary(proved), sep="\n")
+    omega, separation = certifying.last_mode(proved)
+    print(f"{verdict} {proved}", *certifying.summary(proved), sep="\n")
     last = parameters.spell(proved.a)
     print(f"  at a = {last}, omega returns this very mode: ω = {omega}, A = {separation}")
     if on_trust:

@@ -166,10 +166,10 @@ def export(
     folder: Folder = None,
 ) -> None:
     """Write the golden values as plain CSV, with every digit, for tests in any language."""
+    from ..audit.tables.export import write_golden
     from ..numbers import numerals
     from ..quantities import catalogue
     from ..runs import files, outputs
-    from ..sources.tables.export import write_golden
     from ..validation import golden
 
     folder = folder or files.shipped("reference")

@@ -58,14 +58,14 @@ def _of_table(
     context: typer.Context, path: Path, given: dict[str, str], options: dict[str, Any]
 ) -> "Report":
     """Study a user's table. `options` holds the command's options that were given."""
+    from ..audit.judge import conventions
+    from ..audit.judge.claims import Terms
+    from ..audit.judge.gate import Gate
+    from ..audit.tables import opening
+    from ..audit.tables.table import TableOptions
+    from ..audit.tables.where import parse
     from ..converge import table
-    from ..judging import conventions
-    from ..judging.claims import Terms
-    from ..judging.gate import Gate
     from ..numbers import parameters
-    from ..sources.tables import opening
-    from ..sources.tables.table import TableOptions
-    from ..sources.tables.where import parse
 
     for name in options.keys() & {"adapter", "precision", "scheduler", "timeout"}:
         raise InputError(f"--{name} does not apply to a study of a table")
@@ -176,7 +176,7 @@ def figures(
 ) -> None:
     """Draw the paper's seven figures from the reference."""
     require("kerrsp figures", "matplotlib", "PIL", "scipy")
-    from .. import figures
+    from ..validation import figures
 
     for path in figures.draw(out, ("png", "pdf") if pdf else ("png",)):
         print(path, flush=True)

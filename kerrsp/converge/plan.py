@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
+from ..audit.codes.adapter import Adapter
+from ..audit.codes.locating import located
 from ..engine import Quantity, Values
 from ..errors import InputError
 from ..numbers import parameters
@@ -11,8 +13,6 @@ from ..numbers.grids import expand
 from ..numbers.numerals import shorten
 from ..quantities import catalogue
 from ..runs import files
-from ..sources.codes.adapter import Adapter
-from ..sources.codes.locating import located
 
 #: Most combinations of precision and truncation.
 MAX_SETTINGS = 400

@@ -9,21 +9,21 @@ from typing import Any
 from flint import acb
 
 from .. import __version__
+from ..audit.codes.adapter import Answer
+from ..audit.codes.questions import Question
+from ..audit.judge import measuring, verdicts
+from ..audit.judge.claims import Claim
+from ..audit.judge.conventions import Dialect
+from ..audit.judge.requirement import DEFAULT_DIGITS
 from ..engine import Case, Values
 from ..engine.case import spelt
 from ..engine.grid import Refusal, case_at
 from ..errors import KerrspError
-from ..judging import measuring, verdicts
-from ..judging.claims import Claim
-from ..judging.conventions import Dialect
-from ..judging.requirement import DEFAULT_DIGITS
 from ..modes import named
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
 from ..report.rows import Effort, Gap, Row, Trial, Verdict, row
-from ..sources.codes.adapter import Answer
-from ..sources.codes.questions import Question
 from .analysis import NOT_FINITE, concluded
 from .plan import StudyPlan
 

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from ..audit.judge import measuring
+from ..audit.judge.claims import Claim
+from ..audit.judge.gate import Gate
+from ..audit.tables import cells, describing
+from ..audit.tables.table import Line, Table
 from ..errors import InputError, KerrspError
-from ..judging import measuring
-from ..judging.claims import Claim
-from ..judging.gate import Gate
 from ..numbers import numerals, parameters
 from ..report.model import Report, versions
 from ..report.rows import Effort, Gap, Row, Trial
 from ..runs import files
-from ..sources.tables import cells, describing
-from ..sources.tables.table import Line, Table
 from .analysis import NOT_FINITE, concluded
 from .plan import DOUBLE_DIGITS
 

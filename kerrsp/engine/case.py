@@ -15,10 +15,10 @@ from ..numbers.numerals import Numeral, Numerals, flatten
 from ..numbers.precision import Balls, leaves, working
 from ..numbers.printing import printed, printed_in_signal
 from ..numbers.value import Value
-from .driving import drive
 from .labels import INDICES, OVERTONE, as_index, check_degree, mode_of, needs_branch
 from .parameter import Values
 from .quantity import Quantity
+from .refining import drive
 from .route import Route
 
 #: The cases of a grid share their parameters' names, so the check of the names is cached.

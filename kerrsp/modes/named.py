@@ -16,7 +16,7 @@ from ..maths.heun import proofs
 from ..maths.paper.modes import CanonicalCondition
 from ..numbers.evidence import guessing, note_estimate
 from ..numbers.exact import ROUGH_DIGITS, Exact, Point, rational
-from ..numbers.precision import GUARD, bits, held_digits, magnitude, remembered, working
+from ..numbers.precision import GUARD, bits, cached_by_precision, held_digits, magnitude, working
 from ..numerics.contraction import Solver
 from ..problem import labels
 from ..problem.condition import Condition
@@ -130,7 +130,7 @@ def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
     )
 
 
-@remembered
+@cached_by_precision
 def _prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
     with guessing():
         rough = mode_at_spin.seed().omega

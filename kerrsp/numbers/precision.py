@@ -57,7 +57,7 @@ def working(precision: int) -> Iterator[None]:
             ctx.prec, ctx.cap = saved
 
 
-def remembered(function: Callable[P, T]) -> Callable[P, T]:
+def cached_by_precision(function: Callable[P, T]) -> Callable[P, T]:
     """Cache recent results for each working precision, with the evidence that they carry."""
 
     @lru_cache(maxsize=REMEMBERED)

@@ -23,7 +23,7 @@ from ..modes.seeds.angular import label_of, landmark, seed_of
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact, Point
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import GUARD, bits, remembered, working, working_digits
+from ..numbers.precision import GUARD, bits, cached_by_precision, working, working_digits
 from ..problem.angular import AngularSeed, Latitude, Spheroid
 from ..witness import spherical
 from ..witness.modes import LeaverCondition
@@ -160,7 +160,7 @@ def seeded(problem: Spheroid) -> tuple[Spheroid, AngularSeed]:
         return problem, seed_of(problem)
 
 
-@remembered
+@cached_by_precision
 def proved_eigenvalue(problem: Spheroid) -> acb:
     """Prove A to about the working precision, about a centre from the Jacobi method."""
 
@@ -171,32 +171,32 @@ def proved_eigenvalue(problem: Spheroid) -> acb:
     return proofs.angular_eigenvalue(problem, centre)
 
 
-@remembered
+@cached_by_precision
 def estimated_eigenvalue(problem: Spheroid) -> acb:
     """Estimate A to about the working precision, by the Jacobi method and with no proof."""
     with working(ctx.prec + angular.lost_bits(problem.reach)):
         return midpoint(angular.eigenvalue(*seeded(problem), working_digits()))
 
 
-@remembered
+@cached_by_precision
 def _solution(problem: Spheroid, may_estimate: bool) -> harmonics.Harmonic:
     value = estimated_eigenvalue(problem) if may_estimate else proved_eigenvalue(problem)
     return harmonics.Harmonic(problem, value)
 
 
-@remembered
+@cached_by_precision
 def _unit(problem: Spheroid, may_estimate: bool) -> acb:
     return _solution(problem, may_estimate).unit(landmark(*seeded(problem)))
 
 
-@remembered
+@cached_by_precision
 def _unit_of_codes(problem: Spheroid, l: float, may_estimate: bool) -> acb:
     """Find the factor that makes ∫ |S|² du = 1, with the overlap with Y_l real and positive."""
     own = _overlap(problem, l, may_estimate)
     return abs(own) / (own * _solution(problem, may_estimate).length())
 
 
-@remembered
+@cached_by_precision
 def _overlap(problem: Spheroid, j: float, may_estimate: bool) -> acb:
     return _solution(problem, may_estimate).overlap(j)
 

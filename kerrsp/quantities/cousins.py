@@ -17,14 +17,14 @@ from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
 from ..engine.parameter import Default, Parameter, Substitute, Values
 from ..engine.quantity import always
 from ..errors import AccuracyError, TrackingError
-from ..modes import cousins
+from ..modes import other_spectra
 from ..numbers import parameters
 from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, Balls, Unresolved, bits, digit_cap, held_digits, working
-from ..problem.cousins import Massive, Transmission
 from ..problem.labels import special_rate
+from ..problem.other_spectra import Massive, Transmission
 from . import conventions, modes, regimes
 
 __all__ = ["massive_omega", "bound_state", "growth_rate", "total_transmission"]
@@ -160,18 +160,20 @@ def _massive_routes(is_bound: bool, shown: Callable[[acb], Balls]) -> dict[str, 
 
     def proved(x: OfMassive) -> Balls:
         field = x.field(is_bound)
-        return shown(_checked(field, cousins.prove(field)))
+        return shown(_checked(field, other_spectra.prove(field)))
 
     def at_pinned_precision(is_witness: bool, x: OfMassive, goal: int, size: int | None) -> Balls:
         field = x.field(is_bound)
-        found = cousins.pinned(field, cousins.seed(field), goal + field.smallness, is_witness, size)
+        found = other_spectra.pinned(
+            field, other_spectra.seed(field), goal + field.smallness, is_witness, size
+        )
         return shown(midpoint(field.omega(found)))
 
     def to_digits(is_witness: bool, x: OfMassive, digits: int) -> Balls:
         field = x.field(is_bound)
         places = digits + field.smallness + 2
         while places < digit_cap(digits) + field.smallness:
-            found = cousins.solve(field, cousins.seed(field), places, is_witness)[0]
+            found = other_spectra.solve(field, other_spectra.seed(field), places, is_witness)[0]
             with working(bits(places + 20)):
                 omega = field.omega(found)
                 if omega.imag.contains(0):
@@ -195,15 +197,19 @@ def _massive_routes(is_bound: bool, shown: Callable[[acb], Balls]) -> dict[str, 
 def _proved_transmission(x: OfTransmission) -> acb:
     if not x.a and x.near is None:
         return acb(0, -special_rate(x.l))
-    return cousins.prove(x.mode, x.guess)
+    return other_spectra.prove(x.mode, x.guess)
 
 
 def _transmission_route(is_witness: bool) -> Route[OfTransmission]:
     def at_pinned_precision(x: OfTransmission, goal: int, size: int | None) -> acb:
-        return cousins.pinned(x.mode, cousins.seed(x.mode, x.guess), goal, is_witness, None)
+        return other_spectra.pinned(
+            x.mode, other_spectra.seed(x.mode, x.guess), goal, is_witness, None
+        )
 
     def to_digits(x: OfTransmission, digits: int) -> acb:
-        return cousins.solve(x.mode, cousins.seed(x.mode, x.guess), digits + 2, is_witness)[0]
+        return other_spectra.solve(
+            x.mode, other_spectra.seed(x.mode, x.guess), digits + 2, is_witness
+        )[0]
 
     return Route(kernel=at_pinned_precision, driver=to_digits)
 

@@ -15,7 +15,7 @@ from flint import acb
 
 from ..engine import Record, Route, Sweep
 from ..errors import SingularError
-from ..maths.heun import dense, general
+from ..maths.heun import dense, general_heun
 from ..maths.heun.series import Equation
 from ..numbers.exact import Exact
 from ..numbers.precision import GUARD, bits, working
@@ -83,7 +83,7 @@ def by_taylor_steps(is_second: bool, order: int) -> Route[OfSolution]:
         if x.is_constant and not is_second:
             return acb(1 - order)
         z = x.z.ball()
-        return _with_power(is_second, x, z, general.local(_equation(is_second, x), z)[order])
+        return _with_power(is_second, x, z, general_heun.local(_equation(is_second, x), z)[order])
 
     return Route(value, takes_steps=True)
 
@@ -101,7 +101,7 @@ def in_z(is_second: bool, order: int) -> Sweep:
             for _, some in groupby(sorted(points, key=x.side), x.side):
                 for line in dense.lines([*some]):
                     balls = [z.ball() for z in line]
-                    states = dense.along(eq, balls, partial(general.local, eq), least)
+                    states = dense.along(eq, balls, partial(general_heun.local, eq), least)
                     for z, ball, state in zip(line, balls, states, strict=True):
                         found[z] = _with_power(is_second, x, ball, state[order])
         return [found.get(z) for z in points]

@@ -15,7 +15,7 @@ from ..maths.waves import amplitudes, excitation
 from ..modes import named
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import remembered, working
+from ..numbers.precision import cached_by_precision, working
 from ..numerics import derivative
 from ..problem.radial import Problem
 from ..witness import norms, series
@@ -65,7 +65,7 @@ def excitation_factor(
     return compute(EXCITATION_FACTOR, **locals())
 
 
-@remembered
+@cached_by_precision
 def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
     """Compute B_ref and 2ω ∂B_inc/∂ω at a mode."""
     label, a = mode.mode_at_spin.mode, mode.mode_at_spin.a
@@ -103,7 +103,7 @@ def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
         return Problem(label.s, label.m, mode_at_spin.a, mode.omega), mode.separation.ball()
 
 
-@remembered
+@cached_by_precision
 def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
     """Compute the norm N by a contour integral, and B_ref as the ratio R_in / R_up."""
     problem, separation = mode_for_contour(mode_at_spin)

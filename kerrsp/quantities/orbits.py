@@ -22,7 +22,7 @@ from ..maths.orbits.separatrix import rough_separatrix
 from ..numbers.exact import rational
 from ..numbers.kinds import Numbers
 from ..numbers.parameters import spell
-from ..numbers.precision import enclose, remembered
+from ..numbers.precision import cached_by_precision, enclose
 from ..problem.orbit import Orbit, check_timelike
 from ..witness import geodesic as second
 from .records import RADIUS
@@ -152,7 +152,7 @@ def _constants(x: OfOrbit) -> list[acb]:
     return [acb(path.energy), acb(path.momentum), acb(path.carter)]
 
 
-@remembered
+@cached_by_precision
 def by_newton(orbit: Orbit) -> second.SampledOrbit:
     """Solve for an orbit as the witness does: by Newton's method, from the reference's seed."""
 

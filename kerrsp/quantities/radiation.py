@@ -18,7 +18,7 @@ from ..maths.heun import harmonics, paths
 from ..maths.orbits import fluxes, geodesic
 from ..numbers.exact import Point
 from ..numbers.numerals import tenths
-from ..numbers.precision import bits, enclose, remembered, settle, working, working_digits
+from ..numbers.precision import bits, cached_by_precision, enclose, settle, working, working_digits
 from ..problem.orbit import Frequency, Orbit, check_timelike
 from ..witness import fluxes as second
 from ..witness import series, spherical
@@ -121,7 +121,7 @@ def loss(x: OfOrbitMode) -> int:
     return 0 if x.is_static or x.is_absent else radial.loss(x.wave) + 3 * x.l + of_orbit
 
 
-@remembered
+@cached_by_precision
 def _amplitude(x: OfOrbitMode, at_horizon: bool) -> acb:
     path, wave = geodesic.geodesic(x.orbit), scattering(x.wave)
     harmonic, unit = unit_harmonic(x.wave.spheroid, x.may_estimate)
@@ -143,7 +143,7 @@ def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
     return acb(flux * x.m / omega if kind == "angular" else flux)
 
 
-@remembered
+@cached_by_precision
 def _second_amplitude(x: OfOrbitMode, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
     path = orbits.by_newton(x.orbit)
     harmonic = zip((x.n, x.k, x.m), path.frequencies(), strict=True)

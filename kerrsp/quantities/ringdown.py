@@ -26,7 +26,7 @@ from ..modes.seeds.angular import label_of, landmark
 from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers, Polynomial
-from ..numbers.precision import bits, remembered, widen, working
+from ..numbers.precision import bits, cached_by_precision, widen, working
 from ..numerics import derivative
 from ..problem.angular import Spheroid
 from ..problem.radial import Problem
@@ -155,7 +155,7 @@ class Excited:
         return self.unit * self.harmonic.overlap(j, power)
 
 
-@remembered
+@cached_by_precision
 def _shared(x: OfAmplitude, mode: named.NamedMode) -> Excited:
     return Excited(x, mode)
 

@@ -22,7 +22,7 @@ from ..modes.seeds.spectrum import search
 from ..numbers.evidence import guessing, midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.precision import GUARD, Balls, remembered, settle, working_digits
+from ..numbers.precision import GUARD, Balls, cached_by_precision, settle, working_digits
 from ..problem.radial import Problem, RadialSeed, check_exists
 from ..witness import series
 from ..witness import spectrum as by_leaver
@@ -152,7 +152,7 @@ def _settled(problem: Problem, seed: RadialSeed, digits: int) -> acb:
     return spectrum.settled_eigenvalue(problem, Exact.midpoint(seed.value), seed.row, digits)
 
 
-@remembered
+@cached_by_precision
 def _proved(problem: Problem, start: Exact, row: int) -> acb:
     def centre(accuracy: int) -> list[acb]:
         digits = math.ceil(accuracy * math.log10(2) + math.log10(1 + abs(complex(start))))

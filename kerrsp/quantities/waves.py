@@ -22,7 +22,7 @@ from ..maths.waves.amplitudes import Scattering
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.numerals import is_nines
-from ..numbers.precision import enclose, remembered
+from ..numbers.precision import cached_by_precision, enclose
 from ..problem.radial import check_amplitude
 from ..witness import waves as second
 from . import conventions, regimes
@@ -139,7 +139,7 @@ def nu(
     return compute(NU, **locals())
 
 
-@remembered
+@cached_by_precision
 def scattering(x: OfWave) -> Scattering:
     """Set up the reference's scattering problem, cached at the working precision."""
     return Scattering(x.problem, x.separation())

@@ -9,9 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any
 
+from ..audit.tables.native import FORMAT, VERSION
 from ..errors import InputError
 from ..numbers import numerals, parameters
-from ..sources.tables.native import FORMAT, VERSION
 from .output import Output
 
 #: The digits that rounding to a double always leaves.

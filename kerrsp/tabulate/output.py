@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..sources.tables.native import FORMAT, VERSION
+from ..audit.tables.native import FORMAT, VERSION
 
 
 class Head(NamedTuple):

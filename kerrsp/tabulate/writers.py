@@ -7,11 +7,11 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
+from ..audit.tables.native import FORMAT, VERSION
+from ..audit.tables.sheet import library
 from ..errors import InputError
 from ..numbers.parameters import suggest
 from ..runs import outputs
-from ..sources.tables.native import FORMAT, VERSION
-from ..sources.tables.sheet import library
 from . import numeric
 from .output import Output
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..cases import golden_cases
+from ..audit.guides.cases import golden_cases
 from ..errors import AccuracyError, InputError, KerrspError
 from ..numbers import numerals
 from ..numbers.value import data

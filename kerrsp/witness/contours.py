@@ -13,7 +13,7 @@ from flint import acb, arb, ctx
 
 from ..errors import AccuracyError, SingularError
 from ..numbers.exact import Exact
-from ..numbers.precision import Unresolved, magnitude, remembered
+from ..numbers.precision import Unresolved, cached_by_precision, magnitude
 from ..numerics import quadrature
 from ..problem.radial import Problem, check_normalisable
 from .constants import constants
@@ -141,7 +141,7 @@ def integrate(problem: Problem, functions: Functions, points: int) -> list[acb]:
     return normalised(keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points))
 
 
-@remembered
+@cached_by_precision
 def moments(problem: Problem, count: int, points: int) -> list[acb]:
     """Compute the moments ⟨ξ^p⟩ for p < count, by integrating on the keyhole."""
 

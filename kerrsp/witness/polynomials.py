@@ -9,7 +9,7 @@ from functools import cmp_to_key
 
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
-from ..numbers.precision import Unresolved, remembered
+from ..numbers.precision import Unresolved, cached_by_precision
 from ..problem.radial import Problem
 from .constants import constants
 
@@ -60,7 +60,7 @@ def matrix(problem: Problem, p: int) -> list[list[acb]]:
     return [[column[row].mid() for column in columns] for row in range(p + 1)]
 
 
-@remembered
+@cached_by_precision
 def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
     """Find each λ_pk with its Heun polynomial, scaled to a_0 = 1, in the order of Eq. 84."""
     values, vectors = acb_mat(matrix(problem, p)).eig(right=True, algorithm="approx")

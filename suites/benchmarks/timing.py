@@ -19,7 +19,7 @@ def verdict(share):
 
 
 def forget():
-    """Empty every cache in kerrsp, so that no remembered answer or quadrature rule is timed."""
+    """Empty every cache in kerrsp, so that no cached answer or quadrature rule is timed."""
     for name, module in list(sys.modules.items()):
         if name.startswith("kerrsp"):
             for member in vars(module).values():

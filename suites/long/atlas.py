@@ -19,7 +19,7 @@ from pathlib import Path
 
 import atlas_page
 
-from kerrsp.sources.codes import peers
+from kerrsp.audit.codes import peers
 
 SPINS = "a=0,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
 OMEGA = ["--quantity", "omega", "s=-2"]

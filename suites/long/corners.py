@@ -14,7 +14,7 @@ from itertools import combinations, product
 
 from extremes import SECONDS, attempt
 
-from kerrsp.cases import audit_cases, groups
+from kerrsp.audit.guides.cases import audit_cases, groups
 from kerrsp.engine.labels import INDICES
 from kerrsp.errors import InputError
 from kerrsp.numbers.numerals import agreement

@@ -15,7 +15,7 @@ from flint import acb
 from matplotlib.figure import Figure
 
 import kerrsp
-from kerrsp.certify import certificate, run
+from kerrsp.census import certificate, certifying
 from kerrsp.numbers.precision import working
 from kerrsp.problem.labels import Mode
 from kerrsp.report import plots, text
@@ -55,7 +55,7 @@ superradiant threshold only once; the [ledger](ledger.md) has that proof.
 def proved(mode, last, work):
     path = work / f"{mode.l}_{mode.m}_{mode.n}.json"
     if not path.exists():
-        found, stopped, _ = run.make(mode, Fraction(last), 1, path, runner.Pool(), False)
+        found, stopped, _ = certifying.make(mode, Fraction(last), 1, path, runner.Pool(), False)
         if stopped:
             path.unlink()
             sys.exit(f"only {found} was proved: {stopped}")
@@ -128,7 +128,7 @@ def main():
                 name(mode),
                 CURVES[mode],
                 len(found.pieces),
-                run.decimal_places(found),
+                certifying.decimal_places(found),
                 end,
                 f"{agreed} of {COMPARED}",
             ]

@@ -9,7 +9,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-from kerrsp.cases import audit_cases, golden_cases
+from kerrsp.audit.guides.cases import audit_cases, golden_cases
 from kerrsp.engine import bulk
 from kerrsp.errors import InputError, KerrspError
 from kerrsp.numbers.numerals import agreement

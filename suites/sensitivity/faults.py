@@ -14,8 +14,12 @@ CHEBYSHEV, MAJORANTS, PIECES = (
 )
 COUNTING, DISCS = "maths/counts/counting.py", "maths/counts/discs.py"
 SOURCE = "maths/orbits/source.py"
-MEASURING, VERDICTS, GATE = "judging/measuring.py", "judging/verdicts.py", "judging/gate.py"
-REQUIREMENT, NUMERALS = "judging/requirement.py", "numbers/numerals.py"
+MEASURING, VERDICTS, GATE = (
+    "audit/judge/measuring.py",
+    "audit/judge/verdicts.py",
+    "audit/judge/gate.py",
+)
+REQUIREMENT, NUMERALS = "audit/judge/requirement.py", "numbers/numerals.py"
 POLYROOTS = "numerics/polyroots.py"
 OPERATOR, ANGULAR = "maths/paper/operator.py", "maths/paper/angular.py"
 MOMENTS, HEUN, CURVES = (
@@ -104,13 +108,13 @@ FAULTS = [
      "eq.q - eq.alpha - kappa", "eq.q + eq.alpha - kappa"),
     (BRANCH, "the separatrix of the other sense", "maths/orbits/separatrix.py",
      "-cross * rational(a * x)", "cross * rational(a * x)"),
-    (SIGN, "the mass in a massive field's equation", "maths/waves/cousins.py",
+    (SIGN, "the mass in a massive field's equation", "maths/waves/other_spectra.py",
      "+ mass_squared * (1", "- mass_squared * (1"),
-    (SIGN, "c² of a massive field", "problem/cousins.py", "(x) * -1j * like", "(x) * like"),
-    (SIGN, "a coefficient of Dolan's fraction", "witness/cousins.py",
+    (SIGN, "c² of a massive field", "problem/other_spectra.py", "(x) * -1j * like", "(x) * like"),
+    (SIGN, "a coefficient of Dolan's fraction", "witness/other_spectra.py",
      "q * a + 2j * m", "q * a - 2j * m"),
-    (SIGN, "the cubic of total transmission", "witness/cousins.py", "r * (6j", "r * (-6j"),
-    (BRANCH, "a bound state starts one level up", "modes/cousins.py",
+    (SIGN, "the cubic of total transmission", "witness/other_spectra.py", "r * (6j", "r * (-6j"),
+    (BRANCH, "a bound state starts one level up", "modes/other_spectra.py",
      "l + field.n + 1 - 6", "l + field.n + 2 - 6"),
     (BRANCH, "a massive mode ignores the sign of the spin", "quantities/cousins.py",
      "self.m if self.a > 0 else -self.m", "self.m"),
@@ -121,13 +125,13 @@ FAULTS = [
     (SIGN, "the phase of a Regge-Wheeler wave", "maths/waves/master.py",
      "(-1 if is_ingoing else 1)", "(1 if is_ingoing else -1)"),
     (SIGN, "the cubic term of a general Taylor step", SERIES, "r1, -w * p2", "r1, w * p2"),
-    (BRANCH, "HeunG passes a cut on the wrong side", "maths/heun/general.py",
+    (BRANCH, "HeunG passes a cut on the wrong side", "maths/heun/general_heun.py",
      "    turn = _turn([z, z * eq.inverse_a])", "    turn = -_turn([z, z * eq.inverse_a])"),
     (BRANCH, "a sweep crosses the cut from a", "quantities/general.py",
      "return (height > 0) - (height < 0)", "return 0"),
     (PRECISION, "a corrected node skips its last step", "numerics/roots.py",
      "x, known = midpoint(x + second),", "x, known = x,"),
-    (FALSE_PASS, "a bound state is judged by its modulus", "judging/measuring.py",
+    (FALSE_PASS, "a bound state is judged by its modulus", "audit/judge/measuring.py",
      "key=lambda x: (x.is_enough, not", "key=lambda x: (not x.is_enough, not"),
     (SIGN, "the drift of an inclined orbit", SOURCE, "drift = -path.x", "drift = path.x"),
     (SIGN, "the mean of r² over an orbit", "maths/orbits/geodesic.py",
@@ -248,11 +252,11 @@ FAULTS = [
     (RADIUS, "a piece need not contract", PIECES, "(is_inside and self", "(self"),
     (BRANCH, "pieces of different overtones are joined", PIECES,
      "+ small < ALONE * large", "+ small < 1"),
-    (BRANCH, "a branch point of A is missed", "maths/counts/sheet.py",
+    (BRANCH, "a branch point of A is missed", "maths/counts/riemann_sheet.py",
      "abs(cell.diagonal.ball()) / 2", "abs(cell.diagonal.ball()) / 2000"),
     (BRANCH, "discs of two eigenvalues are joined", DISCS,
      "or gap + self.radius < other.clear", "or self.radius < other.clear"),
-    (BRANCH, "the count above a strip is not compared", "certify/checking.py",
+    (BRANCH, "the count above a strip is not compared", "census/checking.py",
      "(found := counting.count(sheet)) != self.modes", "(found := counting.count(sheet)) < 0"),
     (FALSE_PASS, "half a digit is forgiven", MEASURING,
      "self.digits >= self.required > 0", "self.digits + 0.5 >= self.required > 0"),
@@ -289,7 +293,7 @@ FAULTS = [
     (FALSE_PASS, "a table's last place is not checked", REQUIREMENT,
      "else unit, strict)", "else unit + 1, strict)"),
     (FALSE_PASS, "a coarse part excuses the other", REQUIREMENT, "if is_off and", "if False and"),
-    (FALSE_PASS, "rounded inputs excuse any error", "judging/rounding.py",
+    (FALSE_PASS, "rounded inputs excuse any error", "audit/judge/rounding.py",
      'names if abs(target - centre) < allowed else ""', "names"),
     (FALSE_PASS, "a diagnosis passes the value", VERDICTS,
      '.is_truncation else "wrong")', '.is_truncation else "wrong", True)'),
@@ -305,7 +309,7 @@ FAULTS = [
      "if self.left_open:", "if False:"),
     (FALSE_PASS, "a value passes for being small", MEASURING,
      "found.is_enough and _is_too_small(claim, expected, demanded)", "False"),
-    (FALSE_PASS, "a baseline's own cases are not asked", "audit/codes.py",
+    (FALSE_PASS, "a baseline's own cases are not asked", "audit/code_audit.py",
      "for name in gate.saved_ids}", "for name in ()}"),
     (FALSE_BLAME, "half a digit more is demanded", MEASURING,
      "self.digits >= self.required > 0", "self.digits - 0.5 >= self.required > 0"),
@@ -315,16 +319,16 @@ FAULTS = [
      "range(len(claim.choices))", "range(1)"),
     (FALSE_BLAME, "a table's rounded inputs are blamed", VERDICTS,
      "if names := _rounded_inputs(claim, found, source):", 'if names := "":'),
-    (FALSE_BLAME, "a code is failed without a proof", "judging/references.py",
+    (FALSE_BLAME, "a code is failed without a proof", "audit/judge/references.py",
      "value = _value(case, digits, None)", "value = _value(case, digits, False)"),
     (FALSE_BLAME, "a case without a value is blamed", VERDICTS,
      'claim.row("no reference", None, why)\n    return claim',
      "claim.row(verdict, False, why)\n    return claim"),
-    (FALSE_BLAME, "Im ν alone is taken for Re ν", "judging/views.py",
+    (FALSE_BLAME, "Im ν alone is taken for Re ν", "audit/judge/views.py",
      'if part.kind == "im" else', "if False else"),
     (FALSE_BLAME, "doubles are held to every printed digit", REQUIREMENT,
      "bool(found) and all(found), span", "False, span"),
-    (FALSE_BLAME, "|ν| is taken for Re ν", "judging/views.py",
+    (FALSE_BLAME, "|ν| is taken for Re ν", "audit/judge/views.py",
      "if part.absolute and not part.kind:", "if False:"),
 ]
 #: Each radius and bound: (description, file, text with the bound in braces).

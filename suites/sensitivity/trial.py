@@ -18,14 +18,14 @@ from kerrsp.validation.run import environment, suites
 HERE, PACKAGE = Path(__file__).resolve().parent, Path(kerrsp.__file__).parent
 SUITES = {name: path for name, path in suites().items() if name != "golden"}
 #: Where the judge of other codes is. No suite runs it, and these tests of the tooling do.
-JUDGE = ("audit/", "judging/", "report/", "numbers/numerals.py")
+JUDGE = ("audit/", "audit/judge/", "report/", "numbers/numerals.py")
 _OF_JUDGE = (
     "judge judge_fillers audit_fits audit_tables audit_adapters audit_reading audit_orbits "
     "audit_headers cousins_tools incomplete gate"
 )
 JUDGE_TESTS = {name: HERE.parent / "tooling" / f"test_{name}.py" for name in _OF_JUDGE.split()}
 #: A file of the mathematics and one of the judge, whose tests must pass when nothing is changed.
-CONTROLS = ("maths/paper/operator.py", "judging/verdicts.py")
+CONTROLS = ("maths/paper/operator.py", "audit/judge/verdicts.py")
 #: The suites that try a file hardest run first. The order changes only the time.
 LIKELY = {
     "angular": "jacobi appendices",

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from kerrsp.audit.codes import process
 from kerrsp.cli import main
 from kerrsp.report import page
 from kerrsp.runs import runner
-from kerrsp.sources.codes import process
 
 
 @pytest.fixture

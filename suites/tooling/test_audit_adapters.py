@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.sources.codes import peers
+from kerrsp.audit.codes import peers
 
 #: U(1, 2, z) = 1/z, with a fault at each of some z.
 MOCK = """

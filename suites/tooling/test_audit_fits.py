@@ -2,8 +2,8 @@
 
 import pytest
 
-from kerrsp import cases
-from kerrsp.sources.codes import peers
+from kerrsp.audit.codes import peers
+from kerrsp.audit.guides import cases
 
 pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
 

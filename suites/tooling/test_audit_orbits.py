@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import kerrsp
-from kerrsp.sources.codes import process
+from kerrsp.audit.codes import process
 
 pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
 MODE = {"l": 2, "m": 2, "k": 1, "n": 2, "a": "0.5", "p": "10", "e": "0.25", "x": "0.5"}
@@ -45,7 +45,7 @@ def asked(cli, words="", declared="", signature="**given"):
 @pytest.fixture
 def unjudged(monkeypatch):
     """No reference is needed for a case that the code does not support."""
-    monkeypatch.setattr("kerrsp.judging.claims.Claim.expected", None)
+    monkeypatch.setattr("kerrsp.audit.judge.claims.Claim.expected", None)
 
 
 def kinds(lines):

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import kerrsp
-from kerrsp.sources.codes import locating
+from kerrsp.audit.codes import locating
 
 #: HeunC by its power series, for real arguments. It crashes at z = 0.25 and hangs at z = 0.125.
 SOURCE = r"""

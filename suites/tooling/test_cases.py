@@ -2,7 +2,7 @@
 
 import pytest
 
-from kerrsp import cases
+from kerrsp.audit.guides import cases
 from kerrsp.engine import Exact
 from kerrsp.quantities.catalogue import QUANTITIES
 

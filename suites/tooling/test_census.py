@@ -11,7 +11,7 @@ from flint import acb
 import kerrsp
 from kerrsp.census import listing, winding
 from kerrsp.maths.counts import counting
-from kerrsp.maths.counts.sheet import AngularSheet
+from kerrsp.maths.counts.riemann_sheet import AngularSheet
 from kerrsp.problem.rectangle import Rectangle
 
 LABELS = {"s": -2, "l": 2, "m": 2, "a": "0.7"}

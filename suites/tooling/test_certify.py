@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import kerrsp
-from kerrsp.certify import checking, run
+from kerrsp.census import certifying, checking
 from kerrsp.errors import AccuracyError
 from kerrsp.modes import chain, named
 from kerrsp.modes.seeds import curves
@@ -42,7 +42,9 @@ def test_a_stored_certificate_is_proved_with_no_tracker_or_root_finder(cli, monk
         (contraction, "Newton"),
     ):
         monkeypatch.delattr(owner, name)
-    monkeypatch.setattr(run, "last_mode", lambda proved: "ωA")  # it compares with the tracker
+    monkeypatch.setattr(
+        certifying, "last_mode", lambda proved: "ωA"
+    )  # it compares with the tracker
     done = cli("certify --check", str(SAMPLE))
     assert done.status == 0 and done.out.startswith("PASS: proved s=-2 l=2 m=2 n=0 a=0..0.5")
 
@@ -145,7 +147,7 @@ def test_bad_input(cli, words, cause):
 
 def test_the_spin_reached_lies_within_the_pieces():
     piece = type("Piece", (), {"last": Fraction(25, 16)})
-    assert run._reached([piece], Fraction("0.99999")) == Fraction("0.99996558")
+    assert certifying._reached([piece], Fraction("0.99999")) == Fraction("0.99996558")
 
 
 @pytest.mark.thorough

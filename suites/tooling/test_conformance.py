@@ -18,14 +18,14 @@ import mpmath as mp
 import pytest
 
 import kerrsp
-from kerrsp.cases import audit_cases
-from kerrsp.judging.conventions import Dialect
+from kerrsp.audit.codes import process
+from kerrsp.audit.guides.cases import audit_cases
+from kerrsp.audit.judge.conventions import Dialect
 from kerrsp.numbers.numerals import agreement, entries
 from kerrsp.numbers.precision import leaves
 from kerrsp.numbers.value import data
 from kerrsp.quantities import catalogue
 from kerrsp.runs import files
-from kerrsp.sources.codes import process
 from kerrsp.validation import golden
 
 habits = runpy.run_path(str(Path(__file__).with_name("habits.py")))

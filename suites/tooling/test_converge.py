@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.sources.codes import process
+from kerrsp.audit.codes import process
 
 MODE = "s=-2 l=2 m=2 n=0 a=0.7"
 ADAPTER = """

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.cases import golden_cases
+from kerrsp.audit.guides.cases import golden_cases
 from kerrsp.validation.run import suites
 
 ROOT = Path(__file__).parents[2]

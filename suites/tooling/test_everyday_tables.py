@@ -187,7 +187,7 @@ def test_each_cell_of_a_long_two_way_table_keeps_its_own_verdict(cli):
 
 
 def test_a_family_on_windows(tmp_path, monkeypatch):
-    from kerrsp.sources.tables import family
+    from kerrsp.audit.tables import family
 
     monkeypatch.setattr(family.os, "sep", "\\")
     monkeypatch.setattr(family.glob, "glob", lambda wild: ["data\\l2\\n0.dat"])

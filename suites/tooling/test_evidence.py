@@ -29,8 +29,8 @@ GUESSING = {
     "numerics/polyroots.py": 2,
     "quantities/angular.py": 1,
     "engine/bulk.py": 1,
-    "engine/driving.py": 3,
-    "modes/cousins.py": 1,
+    "engine/refining.py": 3,
+    "modes/other_spectra.py": 1,
     "modes/named.py": 2,
     "objects/ringdown.py": 2,
     "objects/setting.py": 1,
@@ -53,7 +53,7 @@ def test_no_radius_is_dropped_but_by_midpoint():
     found = {file for file, node in NODES if getattr(node, "attr", "") in unwatched}
     # Seeds are only guesses, and a certificate's file holds exact coefficients. A sum sends
     # whole balls between processes.
-    exact = {"certify/certificate.py", "maths/orbits/sums.py"}
+    exact = {"census/certificate.py", "maths/orbits/sums.py"}
     assert {x for x in found if not x.startswith("modes/seeds/")} == exact
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from kerrsp.sources.codes import process
+from kerrsp.audit.codes import process
 
 pytestmark = pytest.mark.usefixtures("in_process", "no_pages")
 #: U(1, 2, z) = 1/z. U has no value at z = 0.

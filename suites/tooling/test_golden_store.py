@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from kerrsp.cases import golden_cases
+from kerrsp.audit.guides.cases import golden_cases
 from kerrsp.errors import AccuracyError
 from kerrsp.quantities.catalogue import QUANTITIES
 from kerrsp.runs import files

@@ -6,11 +6,11 @@ from fractions import Fraction
 import pytest
 
 import kerrsp
-from kerrsp.audit.tables import DENSE
-from kerrsp.judging import rounding
-from kerrsp.judging.claims import Claim
-from kerrsp.judging.conventions import Dialect
-from kerrsp.judging.verdicts import judge, without_value
+from kerrsp.audit.judge import rounding
+from kerrsp.audit.judge.claims import Claim
+from kerrsp.audit.judge.conventions import Dialect
+from kerrsp.audit.judge.verdicts import judge, without_value
+from kerrsp.audit.table_audit import DENSE
 from kerrsp.numbers.numerals import Numeral
 
 #: U(1, 2, 4) = 1/4.

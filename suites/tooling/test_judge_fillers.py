@@ -6,10 +6,10 @@ from fractions import Fraction
 import pytest
 
 import kerrsp
-from kerrsp.judging.claims import Claim
-from kerrsp.judging.conventions import Dialect
-from kerrsp.judging.requirement import ColumnSurvey
-from kerrsp.judging.verdicts import judge
+from kerrsp.audit.judge.claims import Claim
+from kerrsp.audit.judge.conventions import Dialect
+from kerrsp.audit.judge.requirement import ColumnSurvey
+from kerrsp.audit.judge.verdicts import judge
 from kerrsp.numbers.numerals import Numeral
 
 

@@ -16,8 +16,8 @@ def fault(*_, **__):
 @pytest.mark.parametrize(
     ("command", "broken"),
     [
-        ("audit mine.py a=1 b=2 z=4", "kerrsp.audit.codes.Call.run"),
-        ("audit mine.csv quantity=tricomi_u", "kerrsp.audit.tables.Portion.run"),
+        ("audit mine.py a=1 b=2 z=4", "kerrsp.audit.code_audit.Call.run"),
+        ("audit mine.csv quantity=tricomi_u", "kerrsp.audit.table_audit.Portion.run"),
         ("converge tricomi_u a=1 b=2 z=4", "kerrsp.converge.study.Study.run"),
     ],
 )
@@ -31,7 +31,7 @@ def test_a_lost_task_is_an_error(cli, write, monkeypatch, command, broken):
 
 
 def test_a_lost_part_of_a_proof_leaves_no_certificate(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr("kerrsp.certify.run._work", fault)
+    monkeypatch.setattr("kerrsp.census.certifying._work", fault)
     done = cli("certify s=-2 l=2 m=2 n=0 a=0..0.1 --out proof.json")
     assert (done.status, "a fault of ours" in done.err) == (1, True)
     assert not (tmp_path / "proof.json").exists()

@@ -7,10 +7,10 @@ from importlib.util import find_spec
 
 import pytest
 
-from kerrsp.audit.codes import AdapterSource
+from kerrsp.audit.code_audit import AdapterSource
+from kerrsp.audit.codes import peers
+from kerrsp.audit.judge.gate import Gate
 from kerrsp.audit.options import Options
-from kerrsp.judging.gate import Gate
-from kerrsp.sources.codes import peers
 
 MODES = "--quantity omega s=-2 l=2 m=-2,0,2 n=0 a=-0.6"
 ORBITS = "a=-0.6 p=11 e=0.2 x=0.5,-0.5"

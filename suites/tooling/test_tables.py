@@ -3,9 +3,9 @@
 import pytest
 
 from kerrsp import InputError
-from kerrsp.judging.claims import Terms
-from kerrsp.judging.conventions import Dialect
-from kerrsp.sources.tables.table import Table, TableOptions
+from kerrsp.audit.judge.claims import Terms
+from kerrsp.audit.judge.conventions import Dialect
+from kerrsp.audit.tables.table import Table, TableOptions
 
 FIXED = {"s": "-2", "l": "2", "m": "2", "n": "0"}
 PLAIN = "a omega_re omega_im\n0.7 0.5326 -0.0808\n0.9 0.6716 -0.0649\n"

@@ -13,7 +13,7 @@ import kerrsp
 from kerrsp.maths.orbits import doubles, sums
 from kerrsp.problem.orbit import Orbit
 from kerrsp.quantities import summed
-from kerrsp.runs import files, sharing
+from kerrsp.runs import files, long_sums
 from kerrsp.runs.journal import Journal
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -107,7 +107,7 @@ def test_a_long_sum_uses_workers_and_resumes(cli, monkeypatch):
             raise KeyboardInterrupt
         return task(x)
 
-    monkeypatch.setattr(sharing, "PATIENCE", 0)
+    monkeypatch.setattr(long_sums, "PATIENCE", 0)
     with monkeypatch.context() as patch:
         patch.setattr(sums, "_task_in_doubles", interrupted)
         forget()
@@ -140,7 +140,7 @@ def test_a_sum_goes_on_without_its_journal(cli, monkeypatch, trouble):
     settings = {"quantity": "total_flux_horizon", "grid": sorted(WORDS.split())}
     settings |= {"digits": "3", "method": None, "kind": "sum", "kerrsp": kerrsp.__version__}
     path = Path(f"kerrsp-runs/sum-{files.digest(settings)[:10]}.jsonl")
-    monkeypatch.setattr(sharing, "PATIENCE", 0)
+    monkeypatch.setattr(long_sums, "PATIENCE", 0)
     forget()
     with Journal(path, {"digits": 4} if trouble == "other settings" else settings, 1) as other:
         if trouble != "locked":

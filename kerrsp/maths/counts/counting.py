@@ -18,7 +18,7 @@ from ..heun.series import Equation
 from ..paper.operator import Operator
 from .discs import Disc
 from .pieces import CRUDE_BITS
-from .sheet import AngularSheet
+from .riemann_sheet import AngularSheet
 
 #: The number of boxes that cover the ellipse round a segment.
 BOXES = 128

@@ -17,7 +17,14 @@ from flint import acb, arb, fmpq_poly
 
 from ...numbers.evidence import guessing
 from ...numbers.exact import ROUGH_DIGITS, Exact, rational
-from ...numbers.precision import Unresolved, bits, enclose, remembered, working, working_digits
+from ...numbers.precision import (
+    Unresolved,
+    bits,
+    cached_by_precision,
+    enclose,
+    working,
+    working_digits,
+)
 from ...problem.orbit import Orbit
 
 #: Bits that the constants and frequencies may cancel on an ordinary orbit.
@@ -165,7 +172,7 @@ def _stable(orbit: Orbit) -> Geodesic | None:
     return next((y for y in found if y.is_stable), None)
 
 
-@remembered
+@cached_by_precision
 def geodesic(orbit: Orbit) -> Geodesic:
     """Solve for the geodesic of an orbit that is known to exist."""
     found = _stable(orbit)
@@ -210,7 +217,7 @@ class ModeFrequency:
         return replace(self, factor=self.factor * factor)
 
 
-@remembered
+@cached_by_precision
 def _frequency(mode: ModeFrequency) -> acb:
     def at_working_precision() -> acb:
         radial, polar, azimuthal = geodesic(mode.orbit).frequencies()

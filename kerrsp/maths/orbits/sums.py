@@ -17,7 +17,7 @@ from ...errors import AccuracyError
 from ...numbers.evidence import note_estimate
 from ...numbers.precision import bits, widen, working
 from ...numerics.shells import too_slow
-from ...numerics.spreading import spread
+from ...numerics.task_map import spread
 from ...problem.orbit import MOST_DIGITS, Orbit
 from ...progress import progress
 from ..waves.batches import Array

@@ -1,0 +1,197 @@
+"""An adapter and its cases, as tasks for the runner."""
+
+import math
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from ..engine import Case
+from ..engine.grid import Refusal
+from ..errors import InputError
+from ..numbers import numerals, parameters
+from ..quantities import catalogue
+from ..report.reading import TableReading
+from ..report.rows import Row
+from .choosing import Selection
+from .codes.adapter import Adapter
+from .codes.questions import Question
+from .guides import cases
+from .judge import conventions, verdicts
+from .judge.advice import Advice
+from .judge.claims import Claim, Terms
+from .judge.gate import Gate, missing
+from .judge.requirement import DEFAULT_DIGITS
+from .options import TIMEOUT, Options
+
+
+@dataclass(frozen=True)
+class Call:
+    """One question of an audit, with the digits that the code is asked for."""
+
+    question: Question
+    terms: Terms
+    digits: int
+    #: Whether the code is a fit, and is held only to what it claims.
+    is_fit: bool = False
+
+    @property
+    def _suffix(self) -> str:
+        return f" [{self.question.variant}]" if self.question.variant else ""
+
+    @property
+    def name(self) -> str:
+        """Return the id of this call's row: the case, and any variant."""
+        return f"{self.question.case}{self._suffix}"
+
+    def on_terms(self, claim: Claim) -> Claim:
+        """Give a claim the digits that this audit requires, and the absolute error it allows."""
+        fits = self.question.adapter.fits
+        absolute = fits[str(self.question.variant)] if self.is_fit else self.terms.absolute
+        return replace(claim, require=self.terms.require, absolute=absolute, is_fit=self.is_fit)
+
+    def _row(self) -> Row:
+        claim, answer = self.question.ask(self.digits)
+        if answer.verdict:
+            return verdicts.without_value(claim, answer.verdict, answer.message)
+        claim = self.on_terms(claim)
+        claims_nothing = self.is_fit and not claim.absolute
+        found = verdicts.measured(claim) if claims_nothing else verdicts.judge(claim)
+        return {**found, "seconds": answer.seconds}
+
+    def _labelled(self, found: Row) -> list[Row]:
+        found = verdicts.as_comparison(found) if self.question.is_comparison else found
+        group = found["group"] + self._suffix
+        reproduce = shlex.join([*self.terms.command, "--case", str(self.question.case)])
+        return [{**found, "id": self.name, "group": group, "reproduce": reproduce}]
+
+    def run(self) -> list[Row]:
+        """Call the code and judge its answer."""
+        return self._labelled(self._row())
+
+    def lost(self, why: str) -> list[Row]:
+        """Make the row for a case at which kerrsp itself failed."""
+        claim = self.question.claim()
+        return self._labelled(claim.row("error", False, f"kerrsp failed, not the code: {why}"))
+
+
+def _saved_case(name: str) -> Case | None:
+    """Read the case of a baseline's id, or return None if no code's audit could have saved it."""
+    with suppress(InputError):
+        return catalogue.parse_case(name.partition(" [")[0])
+    return None
+
+
+def _why_unasked(adapter: Adapter, name: str) -> str:
+    """Say why a function gets no standard case."""
+    if adapter.required[name] is not None:
+        due = catalogue.quantity(name).signature.replace(" ", ", ")
+        return f"its signature takes no standard case; those have the parameters {due}"
+    kind = next(group.kind for group in cases.groups(name) if group.kind)
+    return f"its cases have other parameters than the usual ones; add {kind} to COVERS"
+
+
+def _on_fit(name: str, error: Fraction | None) -> str:
+    """Say how a fit was judged, as a note for the report."""
+    if error is None:
+        return f"[{name}] is a fit that claims no accuracy. It is measured, and needs no digits."
+    return f"[{name}] is a fit, and is held to the error of {float(error):.2g} that it claims."
+
+
+class AdapterSource:
+    """The standard cases, or some chosen ones, put to an adapter with those of its baseline."""
+
+    #: Every failure is proved and diagnosed as it is found.
+    examines_all = True
+    #: A code may have changed in ways that cannot be seen, so its audit never resumes.
+    identity: dict[str, object] | None = None
+
+    def __init__(
+        self, spec: str, options: Options, gate: Gate, folders: tuple[str, ...] = ()
+    ) -> None:
+        """Load an adapter, with `folders` first on its path for imports, and list its calls."""
+        terms, covers = options.terms(spec), cases.check_covers(options.covers)
+        adapter = Adapter.load(spec, parameters.seconds(options.timeout or TIMEOUT), folders)
+        adapter = replace(adapter, covers=(*adapter.covers, *covers))
+        conventions.check_acting(terms.dialect.names, adapter.functions)
+        selection = Selection(adapter, options)
+        points = selection.cases()
+        self.notes = [*selection.notes, *adapter.notes]
+        self.title = f"Audit of {adapter.name} {adapter.version}"
+        self.versions = {adapter.name: adapter.version}
+        self.reading: list[TableReading] = []
+        self.complete = selection.is_whole
+
+        saved = self._of_baseline(gate, selection)
+        chosen = [x for x in points if isinstance(x, Case)]
+        chosen += [x for x in saved.values() if x and x.quantity.name in adapter.functions]
+        self.calls = self._calls(adapter, terms, list(dict.fromkeys(chosen)))
+        self.count = len(self.calls)
+        self.quantities = {case.quantity.name for case in chosen}
+
+        #: Rows that need no call: points that are no case, and whatever could not be asked.
+        self.settled = [verdicts.refused(x) for x in points if isinstance(x, Refusal)]
+        self.settled += self._unasked(selection)
+        asked = {call.name for call in self.calls}
+        self.settled += [missing(name) for name in saved if name not in asked]
+
+    def _of_baseline(self, gate: Gate, selection: Selection) -> Mapping[str, Case | None]:
+        """Map each id of the baseline that is within the selection to its case."""
+        saved = {name: _saved_case(name) for name in gate.saved_ids}
+        if selection.is_whole:
+            return saved
+        within = {name: case for name, case in saved.items() if case and selection.holds(case)}
+        if len(within) < len(saved):
+            count = len(saved) - len(within)
+            self.notes.append(f"Not chosen: {count} of the baseline's {len(saved)} cases.")
+        return within
+
+    def _calls(self, adapter: Adapter, terms: Terms, chosen: list[Case]) -> list[Call]:
+        """Make a call for each case and variant, and note on what terms they are judged."""
+        claimed = adapter.digits or DEFAULT_DIGITS
+        fits = {} if terms.require or terms.absolute else adapter.fits
+        variants = {x for case in chosen for x in adapter.variants_of(case.quantity.name)}
+        self.notes += [_on_fit(name, error) for name, error in fits.items() if name in variants]
+        has_only_fits = bool(variants) and variants <= adapter.fits.keys()
+        if not (adapter.digits or terms.require or has_only_fits):
+            self.notes += [f"{adapter.name} states no accuracy, so {claimed} digits are required."]
+        digits = max(claimed, math.ceil(terms.require or 0))
+        dialect = terms.dialect.plus(*adapter.conventions)
+        terms = replace(terms, require=terms.require or claimed)
+        if dialect.names:
+            self.notes.append(f"Conventions declared: {', '.join(dialect.names)}.")
+        return [
+            Call(Question(adapter, dialect, case, variant), terms, digits, variant in fits)
+            for case in chosen
+            for variant in adapter.variants_of(case.quantity.name)
+        ]
+
+    def _unasked(self, selection: Selection) -> Iterator[Row]:
+        """Yield a row for each function that was due to be audited, and gets no case."""
+        adapter = selection.adapter
+        if selection.is_whole or (selection.names and not selection.named_cases):
+            for name in (x.name for x in selection.quantities if x.name not in self.quantities):
+                why = "no chosen case is of this quantity"
+                if selection.is_by_function:
+                    why = _why_unasked(adapter, name)
+                yield verdicts.ignored(f"function {name}", why)
+        if selection.names or selection.named_cases:
+            return
+        for name, meant in adapter.misspelt.items():
+            why = f"no quantity has this name; call it {meant}, or _{name} if it is a helper"
+            yield verdicts.ignored(f"function {name}", why)
+
+    def tasks(self) -> Iterator[Call]:
+        """Yield a call for each case and variant."""
+        return iter(self.calls)
+
+    def options_for(self, advice: Advice) -> list[str]:
+        """Return the words to add to the command in order to follow some advice."""
+        return advice.options
+
+    def claims_of(self, rows: list[Row]) -> list[Claim]:
+        """Rebuild the claims behind some rows of the report."""
+        calls = {call.name: call for call in self.calls}
+        found = ((calls[case["id"]], numerals.from_text(case["value"])) for case in rows)
+        return [x.on_terms(replace(x.question.claim(), value=value)) for x, value in found]

@@ -1,0 +1,291 @@
+"""An adapter: what it declares, and how a value is asked of it."""
+
+import difflib
+import shlex
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+from ...engine import Exact, Quantity, Values
+from ...errors import InputError
+from ...numbers import numerals, parameters
+from ...numbers.numerals import NAN, Numerals
+from ...numbers.parameters import ExactValue
+from ...numbers.precision import mapped
+from ...quantities import catalogue
+from ...report.rows import Verdict
+from ..guides import cases
+from ..judge import conventions
+from . import peers, process
+from .locating import PROGRAM, command_of, is_program, located
+
+#: A function's name is nearly a quantity's if difflib finds them this alike: one letter in five.
+ALIKE = 0.8
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A code's reply: a value, with the inputs that were rounded for it, or else a verdict."""
+
+    value: Numerals = NAN
+    seconds: float | None = None
+    rounded: Mapping[str, str] = field(default_factory=dict)
+    verdict: Verdict | None = None
+    message: str = ""
+
+
+def _read(reply: process.Message) -> Answer:
+    if "value" not in reply:
+        return Answer(**reply)
+    try:
+        return Answer(mapped(numerals.parse, reply["value"]), reply["seconds"], reply["rounded"])
+    except InputError as error:
+        return Answer(verdict="crashed", message=f"its result cannot be read: {error}")
+
+
+def _for_python(value: ExactValue) -> object:
+    """Encode a parameter for JSON: an integer or word, [text, exact Re, exact Im], or a list."""
+    if isinstance(value, (int, str)):
+        return value
+    if isinstance(value, tuple):
+        return [*map(_for_python, value)]
+    x = value if isinstance(value, Exact) else Exact(value)
+    return [parameters.spell(x), str(x.re), str(x.im)]
+
+
+def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int | str]:
+    """Yield the numbers, or the word, that stand for one parameter in a request line."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, tuple):
+        yield len(value)
+        yield from (part for x in value for part in (x.re, x.im))
+    else:
+        x = value if isinstance(value, Exact) else Exact(Fraction(value))
+        yield from (x.re, x.im) if is_complex else (x.re,)
+
+
+def _request_line(quantity: Quantity, values: Values, digits: int, truncation: int) -> str:
+    """Write a request to a program, in the order of `values`, for `read *` or `scanf` to read."""
+    real = {x.name for x in quantity.parameters if x.kind != "complex"}
+    numbers = [x for key, value in values.items() for x in _for_program(value, key not in real)]
+    divide = numerals.context(digits + parameters.MAX_DIGITS).divide
+    words = (
+        x if isinstance(x, str) else numerals.text(divide(*x.as_integer_ratio())) for x in numbers
+    )
+    return " ".join([quantity.name, *words, str(digits), str(truncation)])
+
+
+def _words(about: process.Message, key: str) -> tuple[str, ...]:
+    value = about.get(key, [])
+    if not isinstance(value, list) or not all(isinstance(word, str) for word in value):
+        raise InputError(f"the adapter's {key} must be a list of strings")
+    return tuple(value)
+
+
+def _fits(
+    about: process.Message, functions: Mapping[str, Sequence[str]]
+) -> dict[str, Fraction | None]:
+    fits = about.get("CLAIMED_ERRORS", {})
+    if not isinstance(fits, dict):
+        raise InputError("the adapter's CLAIMED_ERRORS must be a dict of variants and numbers")
+    if unlisted := sorted(fits.keys() - set(_words(about, "VARIANTS"))):
+        raise InputError(
+            f"the adapter's CLAIMED_ERRORS has {unlisted[0]}, so VARIANTS must list it"
+        )
+    if fits and not any("variant" in names for names in functions.values()):
+        raise InputError("the adapter has CLAIMED_ERRORS, and no function that takes a variant")
+    limits = "1e-300", "1e300"
+    return {
+        name: None if x is None else parameters.real(f"CLAIMED_ERRORS[{name!r}]", x, *limits)
+        for name, x in fits.items()
+    }
+
+
+def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
+    """Find the functions that have a quantity's parameters and nearly its name, by their names."""
+    lacking = [name for name in catalogue.QUANTITIES if name not in signatures]
+    misspelt: dict[str, str] = {}
+    for name in sorted(signatures.keys() - catalogue.QUANTITIES):
+        taken = set(signatures[name]["names"])
+        close = difflib.get_close_matches(name.lower(), lacking, cutoff=ALIKE)
+        for meant in close:
+            quantity = catalogue.quantity(meant)
+            due = {x for x in quantity.required if not quantity.may_lack(x, ())}
+            if taken >= due or ("**" in taken and signatures[name]["required"] is not None):
+                misspelt.setdefault(name, meant)
+    return misspelt
+
+
+def _absolute(spec: str) -> tuple[str, str]:
+    """Return an adapter's spec in a form that works from any folder, and a name for its code."""
+    if is_program(spec):
+        words = command_of(spec)
+        return located(PROGRAM + shlex.join(words), Path.cwd()), Path(words[0]).name
+    file, py, attribute = spec.rpartition(".py")
+    if not py or attribute[:1] not in ("", ":"):
+        return spec, spec
+    if not Path(file + py).is_file():
+        raise InputError(f"there is no file {file + py}")
+    return f"{Path(file + py).resolve()}{attribute}", Path(spec).name
+
+
+@dataclass(frozen=True)
+class Adapter:
+    """An adapter's declarations. Any process may be sent them, and then starts its own worker."""
+
+    spec: str
+    name: str
+    version: str
+    digits: int | None
+    conventions: tuple[str, ...]
+    #: The kinds of case that the adapter asks for by name.
+    covers: tuple[str, ...]
+    variants: tuple[str, ...]
+    #: Variants that are measured and shown, and never fail an audit.
+    comparisons: tuple[str, ...]
+    #: The variants that are fits, each with the absolute error that it claims, if any.
+    fits: Mapping[str, Fraction | None]
+    #: The names of each function's parameters.
+    functions: Mapping[str, Sequence[str]]
+    #: Those of them that have no default, or None if no signature tells, as for a program.
+    required: Mapping[str, Sequence[str] | None]
+    #: Each function that is nearly named after a quantity that the adapter lacks, and that name.
+    misspelt: Mapping[str, str]
+    timeout: float
+    #: What the code's `truncation` parameter counts.
+    truncation: str
+    #: Folders that go first on the worker's import path, such as pytest's `pythonpath`.
+    folders: tuple[str, ...] = ()
+
+    @classmethod
+    def load(cls, spec: str, timeout: float = 60, folders: tuple[str, ...] = ()) -> "Adapter":
+        """Load an adapter in a worker, and check what it declares."""
+        spec, label = _absolute(spec)
+        hello = process.describe(spec, folders, timeout)
+        about, signatures = hello["about"], hello["signatures"]
+        for name in about.get("QUANTITIES", ()):  # a program lists them
+            catalogue.quantity(name)
+        functions = {x: y["names"] for x, y in signatures.items() if x in catalogue.QUANTITIES}
+        misspelt = _misspelt(signatures)
+        if not functions:
+            hint = "".join(f"; is {name} meant to be {x}?" for name, x in misspelt.items())
+            raise InputError(
+                f"{label} has no function named after a quantity, such as omega"
+                + (hint or "; see kerrsp list")
+            )
+        if about.get("INPUTS", "float") not in ("float", "mpmath", "str"):
+            raise InputError("the adapter's INPUTS must be 'float', 'mpmath' or 'str'")
+        declared = conventions.check(_words(about, "CONVENTIONS"))
+        conventions.check_acting(declared, functions)
+        required = {name: signatures[name]["required"] for name in functions}
+        return cls(
+            spec=spec,
+            name=str(about.get("NAME", label)),
+            version=str(about.get("VERSION", "(no version given)")),
+            digits=parameters.digit_count(about["DIGITS"]) if "DIGITS" in about else None,
+            conventions=declared,
+            covers=cases.check_covers(_words(about, "COVERS")),
+            variants=_words(about, "VARIANTS"),
+            comparisons=_words(about, "COMPARISONS"),
+            fits=_fits(about, functions),
+            functions=functions,
+            required=dict.fromkeys(functions) if is_program(spec) else required,
+            misspelt=misspelt,
+            timeout=timeout,
+            truncation=str(about.get("TRUNCATION", "truncation")),
+            folders=folders,
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """Say on which versions of its package a built-in adapter was checked."""
+        checked = ", ".join(peers.CHECKED.get(self.spec, ()))
+        note = f"This adapter was checked on {self.name} {checked}."
+        if checked and self.version not in peers.CHECKED[self.spec]:
+            why = (
+                "A failure may be due to a change of its conventions, and no fault of the package."
+            )
+            return [f"Warning: {self.version} is installed. {note} {why}"]
+        return [note] if checked else []
+
+    def check_has(self, quantity: str) -> None:
+        """Refuse a quantity for which the adapter has no function."""
+        if quantity not in self.functions:
+            raise InputError(f"{self.name} has no function {quantity}")
+
+    def takes(self, quantity: str, parameter: str) -> bool:
+        """Tell whether the adapter's function for a quantity names a parameter."""
+        return parameter in self.functions[quantity]
+
+    def needs(self, quantity: str, parameter: str) -> bool:
+        """Tell whether the function for a quantity has a parameter with no default."""
+        return parameter in (self.required[quantity] or ())
+
+    def takes_form(self, quantity: Quantity, names: Collection[str]) -> bool:
+        """Tell whether a function's signature takes the unusual ones among some parameters."""
+        unusual = set(names) - {*quantity.required, "branch"}
+        if self.required[quantity.name] is None:
+            return not unusual
+        return self.takes(quantity.name, "**") or unusual <= set(self.functions[quantity.name])
+
+    def needs_other_form(self, quantity: Quantity, names: Collection[str]) -> bool:
+        """Tell whether a function must have r where `names` has p, e and x, or the like."""
+        for replaced, stand_in in quantity.stand_ins.items():
+            if replaced not in names and self.needs(quantity.name, replaced):
+                return True
+            takes_stand_in = self.takes(quantity.name, stand_in.by[-1])
+            if replaced in names and takes_stand_in and not self.takes(quantity.name, replaced):
+                return True
+        return False
+
+    def covers_form(self, quantity: Quantity, names: Collection[str]) -> bool:
+        """Tell whether a kind of case in COVERS has just these parameters."""
+        for group in cases.groups(quantity.name):
+            if group.kind in self.covers:
+                example = group.of(quantity.name)[0]
+                # The n and a of a mode are two numbers, as c is, so no program could tell.
+                if example.values.keys() == set(names) and not example.names_a_mode:
+                    return True
+        return False
+
+    def can_be_sent(self, quantity: Quantity, words: Collection[str]) -> bool:
+        """Tell whether the cases that some words define are of a form that the code takes."""
+        substitutes = quantity.substitutes_in(words)
+        replaced = {source for x in substitutes.values() for source in x.sources}
+        names = {*words, *substitutes} - replaced
+        if all(x in names or quantity.may_lack(x, ()) for x in quantity.required):
+            return True
+        return self.takes_form(quantity, names) or self.covers_form(quantity, names)
+
+    def variants_of(self, quantity: str) -> tuple[str | None, ...]:
+        """List the variants to run for a quantity, or only None if its function takes none."""
+        if not self.takes(quantity, "variant"):
+            return (None,)
+        return (*(self.variants or [None]), *self.comparisons)
+
+    def call(
+        self, quantity: Quantity, values: Values, digits: int, variant: str | None, truncation: int
+    ) -> Answer:
+        """Ask for one value. Truncation 0 lets the code choose. A crash costs only this call."""
+        name, options = quantity.name, {"digits": digits, "variant": variant}
+        if truncation:
+            options["truncation"] = truncation
+        request = {
+            "quantity": name,
+            "parameters": {key: _for_python(value) for key, value in values.items()},
+            "digits": digits,
+            "options": {key: value for key, value in options.items() if self.takes(name, key)},
+        }
+        if self.spec.startswith(PROGRAM):
+            line = _request_line(quantity, values, digits, truncation)
+            request |= {"line": line, "is_list": not quantity.scalar}
+        try:
+            answer = _read(process.exchange(self.spec, self.folders, request, self.timeout))
+        except process.Gone as gone:
+            return Answer(verdict=gone.verdict, message=gone.message)
+        is_in_step = answer.verdict == "unsupported" or numerals.all_finite(answer.value)
+        if self.spec.startswith(PROGRAM) and not is_in_step:
+            process.discard(self.spec)  # that line may be a warning, with the answer yet to come
+        return answer

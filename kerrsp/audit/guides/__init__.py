@@ -1,0 +1,1 @@
+"""What an audit knows of each family: its cases, headings, conventions and lookalikes."""

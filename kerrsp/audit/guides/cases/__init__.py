@@ -1,0 +1,84 @@
+"""The cases that an audit asks, and those that have golden values, from the TOML files here."""
+
+import tomllib
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from ....engine import Case
+from ....engine.grid import Grid
+from ....errors import InputError
+from ....numbers.numerals import shorten
+from ....numbers.parameters import assignments, suggest
+from ....quantities import catalogue
+
+
+@dataclass(frozen=True)
+class Group:
+    """Some cases of some quantities: one [[group]] of a file."""
+
+    quantities: list[str]
+    #: A line of name=value words for each case, or for each grid of them.
+    cases: str
+    #: The name by which COVERS knows the group, if any.
+    kind: str = ""
+    audit: Literal["always", "on request", "never"] = "always"
+    golden: bool = False
+
+    def of(self, name: str) -> list[Case]:
+        """List its cases of one quantity."""
+        cases = []
+        for line in self.cases.strip().splitlines():
+            grid = Grid([catalogue.quantity(name)], assignments(line.split()))
+            cases += [catalogue.case_of(name, point) for point in grid.points()]
+        return cases
+
+    def is_asked(self, covers: Collection[str]) -> bool:
+        """Tell whether an audit asks it of a code that covers these kinds."""
+        return self.audit == "always" or (self.audit == "on request" and self.kind in covers)
+
+
+@cache
+def _all_groups() -> list[Group]:
+    documents = (x.read_text("utf-8") for x in sorted(Path(__file__).parent.glob("*.toml")))
+    return [Group(**entry) for text in documents for entry in tomllib.loads(text)["group"]]
+
+
+def groups(name: str) -> list[Group]:
+    """List the groups that have cases of a quantity."""
+    return [group for group in _all_groups() if name in group.quantities]
+
+
+def kinds() -> list[str]:
+    """List the names of the kinds of case."""
+    return sorted({group.kind for group in _all_groups() if group.kind})
+
+
+def check_covers(words: Iterable[str]) -> tuple[str, ...]:
+    """Split a code's COVERS into words, and refuse any that names no kind of case or quantity."""
+    covers = tuple(dict.fromkeys(word for item in words for word in item.split(",")))
+    for word in covers:
+        if word not in kinds() and word not in catalogue.QUANTITIES:
+            hint = suggest(word, [*kinds(), *catalogue.QUANTITIES])
+            raise InputError(f"there is no kind of case {shorten(word)} to cover; {hint}")
+    return covers
+
+
+def audit_cases(names: Iterable[str] = (), covers: Collection[str] = ()) -> list[Case]:
+    """List the standard cases of some quantities, or of all, with the kinds in `covers`."""
+    chosen = {catalogue.quantity(name).name for name in names}
+    cases = []
+    for name in catalogue.QUANTITIES:
+        if name in chosen or not chosen:
+            cases += [case for x in groups(name) if x.is_asked(covers) for case in x.of(name)]
+    return list(dict.fromkeys(cases))
+
+
+def golden_cases() -> list[Case]:
+    """List every case that has a golden value."""
+    cases = []
+    for name in catalogue.QUANTITIES:
+        cases += [case for group in groups(name) if group.golden for case in group.of(name)]
+    return list(dict.fromkeys(cases))

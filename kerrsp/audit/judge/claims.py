@@ -1,0 +1,183 @@
+"""A claim: a value that a code or a table gives, and the case of ours that it answers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+
+from flint import acb
+
+from ...engine import Choice, Values
+from ...engine.case import Case
+from ...errors import KerrspError
+from ...numbers import parameters
+from ...numbers.exact import Exact
+from ...numbers.numerals import NAN, Numeral, Numerals, log_scale, most_figures
+from ...numbers.printing import ball
+from ...quantities import catalogue
+from ...report.rows import Row, Verdict, row
+from . import views
+from .conventions import Dialect
+from .references import SPARE, Source, reference
+from .requirement import ColumnStyle
+from .rounding import InputStyle, Shift, shifts
+
+#: A value with fewer figures looks exact, like 0.5, and is measured as if it had a double's 16.
+FEW_FIGURES = 8
+#: The reference is asked for up to this many digits more than are measured.
+SPARE_DIGITS = 24
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What an audit demands, and the words of a command that repeats it."""
+
+    dialect: Dialect
+    require: float | None
+    command: tuple[str, ...]
+    #: An error up to this passes, whatever the digits.
+    absolute: Fraction | None = None
+
+
+def usable(value: Numerals | None) -> bool:
+    """Tell whether a value is one finite, nonzero number, and so can fix a normalisation."""
+    return isinstance(value, Numeral) and value.finite and bool(value.re or value.im)
+
+
+def _shown(value: object) -> object:
+    return parameters.spell(value) if isinstance(value, Exact) else value
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A value that a code or table gives, with its parameters, in the code's own conventions."""
+
+    quantity: str
+    parameters: Values
+    dialect: Dialect
+    #: The digits demanded. If None, the value is held to what it prints, in its column's `style`.
+    require: float | None = None
+    absolute: Fraction | None = None
+    style: ColumnStyle = ColumnStyle()
+    value: Numerals = NAN
+    #: The parameters that were rounded on their way to the code, as the code received them.
+    received: Values = field(default_factory=dict)
+    #: The parameters that are cells of a table, and so may have been rounded for print.
+    cells: Mapping[str, Numeral] = field(default_factory=dict)
+    #: How the column of each of the `cells` is printed.
+    input_styles: Mapping[str, InputStyle] = field(default_factory=dict)
+    #: Another value of the same solution, which fixes a free normalisation.
+    anchor: Claim | None = None
+    #: The most digits to measure, if that is not left to the value's length.
+    measured_to: int | None = None
+    #: The digits of the reference, if they are not those of `cap` and some to spare.
+    reference_digits: int = 0
+    #: Whether a table left its cell empty.
+    is_empty: bool = False
+    #: The words of a table's row that break an assumption of our quantity, such as k=1.
+    unsupported: tuple[str, ...] = ()
+    #: Whether the value comes from a fit, which is held to `absolute` alone.
+    is_fit: bool = False
+
+    @cached_property
+    def cap(self) -> int:
+        """Return the most digits to measure: just past the digits given or required."""
+        figures, least = most_figures(self.value), math.ceil(self.require or 0)
+        if self.is_fit and self.absolute:
+            size = max(0, log_scale(self.value))
+            least = max(least, math.ceil(size - math.log10(self.absolute)) + 1)
+        if figures < FEW_FIGURES or catalogue.quantity(self.quantity).size:
+            figures = max(figures, 16)  # a small value of a signal has more places than figures
+        return self.measured_to or min(
+            max(figures, least) + 1, parameters.MAX_DIGITS - SPARE_DIGITS
+        )
+
+    @property
+    def is_free(self) -> bool:
+        """Tell whether the value may have any normalisation."""
+        return any(c.name == "free-normalisation" for c in self.dialect.acting_on(self.quantity))
+
+    @property
+    def shifts(self) -> list[Shift]:
+        """List the amounts by which rounding for print may have moved the inputs."""
+        return shifts(self.cells, self.input_styles)
+
+    def under(self, *conventions: str) -> Claim:
+        """Copy the claim, with more conventions declared."""
+        return replace(self, dialect=self.dialect.plus(*conventions))
+
+    def moved(self, changes: Values) -> Claim:
+        """Copy the claim, with some parameters changed."""
+        return replace(self, parameters={**self.parameters, **changes})
+
+    @cached_property
+    def factors(self) -> Values:
+        """Return the parameters that only put a factor on the value, as φ does on a harmonic."""
+        names = catalogue.guide(self.quantity).physics.factors
+        return {key: parameters.exact(key, x) for key, x in self.parameters.items() if key in names}
+
+    @cached_property
+    def reading(self) -> Dialect:
+        """Return the claim's dialect, with its `factors` included."""
+        factors = tuple(self.factors.items())
+        return replace(self.dialect, factors=factors) if factors else self.dialect
+
+    @cached_property
+    def _ours(self) -> Values:
+        """Convert the claim's parameters to our conventions and names."""
+        own = {key: x for key, x in self.parameters.items() if key not in self.factors}
+        values = self.dialect.ours(self.quantity, own)
+        return catalogue.quantity(self.quantity).substituted(values)
+
+    @cached_property
+    def choices(self) -> Sequence[Choice]:
+        """List the cases that the claim may mean, as the two branches of a mode. Mostly one."""
+        return catalogue.guide(self.quantity).choices(self._ours)
+
+    @cached_property
+    def _first_case(self) -> Case:
+        return catalogue.case_of(self.quantity, {**self._ours, **self.choices[0].changes})
+
+    def case(self, choice: int = 0) -> Case:
+        """Return our case for the entry of `choices` at this index."""
+        if choice == 0 or choice >= len(self.choices):
+            return self._first_case
+        return catalogue.case_of(self.quantity, {**self._ours, **self.choices[choice].changes})
+
+    def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
+        """Compute the value that the code or table should have given, in its own conventions."""
+        digits = digits or self.reference_digits or self.cap + SPARE
+        return self.reading.expected(self.case(choice), digits, source, self.value)
+
+    def ratio(self, source: Source = reference, digits: int = 0) -> acb:
+        """Compute the scale at which a single number would be right, at the working precision."""
+        most = catalogue.quantity(self.quantity).most_digits
+        expected = self.expected(0, source, min(most, digits or self.cap + SPARE))
+        assert isinstance(self.value, Numeral) and isinstance(expected, Numeral)
+        return ball(self.value) / ball(expected) * self.dialect.scale.ball()
+
+    def _name(self) -> str:
+        """Spell our case for a row's id. A parameter that `choices` vary is shown as given."""
+        shown: dict[str, object] = dict(self.case().parameters)
+        for key in self.choices[0].changes:
+            del shown[key]
+            if key in self._ours:
+                shown[key] = _shown(parameters.exact(key, self._ours[key]))
+        shown |= {key: _shown(x) for key, x in self.factors.items()}
+        return " ".join([self.quantity, *(f"{key}={value}" for key, value in shown.items())])
+
+    def row(self, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
+        """Make the claim's row for a report, with no digits yet."""
+        try:
+            name, regime = self._name(), self.dialect.tested(self.case()).regime
+        except KerrspError:
+            shown = (f"{key}={_shown(value)}" for key, value in self.parameters.items())
+            name, regime = " ".join([self.quantity, *shown]), "outside the domain"
+        name = " ".join([name, *self.unsupported])
+        label = views.label(self.dialect.view)
+        if self.dialect.entry:
+            name += f" entry={','.join(self.dialect.entry.split())}"
+        return row(name + label, self.quantity + label, regime, verdict, ok, message)

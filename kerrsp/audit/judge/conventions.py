@@ -1,0 +1,165 @@
+"""The value that a code with other conventions should give. Each quantity says how they act."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+from flint import acb
+
+from ...engine import Convention, Lookup, Values
+from ...engine.case import Case
+from ...errors import InputError, SingularError
+from ...numbers import parameters
+from ...numbers.exact import Exact
+from ...numbers.numerals import Numeral, Numerals, entries, shorten
+from ...numbers.precision import bits, mapped, working
+from ...numbers.printing import ball, rounded
+from ...quantities import catalogue
+from . import views
+from .references import Source, reference
+
+#: One part of a value may be far smaller than its modulus, so it gets this many more digits.
+PART_DIGITS = 14
+#: The size of a signal is only a scale for its errors, and is kept to this many figures.
+SIZE_FIGURES = 3
+
+
+def check(names: Iterable[str]) -> tuple[str, ...]:
+    """Read convention names in any letter case. Drop repeats, and refuse an unknown name."""
+    known = catalogue.CONVENTIONS
+    spelling = {name.lower(): name for name in known}
+    found = []
+    for name in (part.strip() for item in names for part in item.split(",")):
+        if name.lower() not in spelling:
+            hint = parameters.suggest(name, catalogue.OFFERED)
+            raise InputError(f"there is no convention {shorten(name)}; {hint}")
+        found.append(spelling[name.lower()])
+    return tuple(dict.fromkeys(found))
+
+
+def check_acting(names: Iterable[str], quantities: Collection[str]) -> None:
+    """Refuse a convention that acts on none of the quantities that are audited."""
+    acting = {c.name for x in quantities for c in catalogue.guide(x).conventions}
+    for name in names:
+        if name not in acting:
+            audited = " or ".join(quantities)
+            raise InputError(f"the convention {name} does not act on {audited}; leave it out")
+
+
+def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
+    """Get from a source the one entry of a vector or matrix that a label or indices name."""
+    found = dict(entries(source(case, digits), case.quantity.labels))
+    names = [name for name in found if name]
+    if case.quantity.labels and entry.isdecimal() and int(entry) < len(names):
+        entry = names[int(entry)]
+    if (name := " ".join(entry.split())) not in names:
+        raise InputError(f"{case.quantity.name} has no entry {shorten(entry)}")
+    if found[name].im and catalogue.guide(case.quantity.name).headings.entries:
+        raise SingularError(f"{name} is imaginary, since this circle is unstable")
+    return found[name]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a code's values differ from ours: conventions, a constant scale, and the part printed."""
+
+    names: tuple[str, ...] = ()
+    scale: Exact = Exact(Fraction(1))
+    view: views.View = ()
+    #: The one entry of a vector or matrix that is given: its label, or its indices.
+    entry: str = ""
+    #: The values of parameters such as φ, each of which multiplies the value by some factor.
+    factors: tuple[tuple[str, Exact], ...] = ()
+    #: The conventions that a table's headings declared.
+    by_heading: tuple[str, ...] = ()
+    #: Conventions that a heading's own arithmetic applies, as -Im(omega) does positive-im.
+    spent: tuple[str, ...] = ()
+
+    def plus(self, *names: str) -> Dialect:
+        """Copy the dialect with these conventions added, except any that are `spent`."""
+        added = (name for name in names if name not in self.spent)
+        return replace(self, names=tuple(dict.fromkeys((*self.names, *added))))
+
+    def spending(self, name: str) -> Dialect:
+        """Make a copy in which a convention has no effect, since a heading has applied it."""
+        return replace(self.minus(name), spent=(*self.spent, name))
+
+    def minus(self, *names: str) -> Dialect:
+        """Copy the dialect without these conventions."""
+        return replace(self, names=tuple(name for name in self.names if name not in names))
+
+    def acting_on(self, quantity: str) -> list[Convention]:
+        """List the declared conventions that act on a quantity."""
+        return [c for c in catalogue.guide(quantity).conventions if c.name in self.names]
+
+    def signature(self, quantity: str) -> list[str]:
+        """List the parameters that a code with these conventions needs, in order."""
+        own = [c.signature for c in self.acting_on(quantity) if c.signature]
+        return own[0].split() if own else catalogue.quantity(quantity).required
+
+    def theirs(self, case: Case) -> Values:
+        """Convert our case to the code's parameters."""
+        values: Values = case.values
+        for convention in self.acting_on(case.quantity.name):
+            values = convention.theirs(values)
+        return values
+
+    def ours(self, quantity: str, values: Values) -> Values:
+        """Convert the code's parameters to ours."""
+        for convention in reversed(self.acting_on(quantity)):
+            values = convention.ours(values)
+        return values
+
+    def tested(self, case: Case) -> Case:
+        """Give the case whose value the code is really asked for, such as the mode at -m."""
+        for convention in reversed(self.acting_on(case.quantity.name)):
+            if convention.tested:
+                case = convention.tested(case)
+        return case
+
+    def keeps_values(self, quantity: str) -> bool:
+        """Tell whether the dialect leaves values unchanged, though it may change parameters."""
+        effects = any(c.value for c in self.acting_on(quantity))
+        return not (effects or self.view or self.factors) and self.scale == Dialect.scale
+
+    def expected(
+        self, case: Case, digits: int, source: Source = reference, near: Numerals | None = None
+    ) -> Numerals:
+        """Compute what a right code gives in this dialect. Of equivalents, pick the one `near`."""
+        name = case.quantity.name
+        guide = catalogue.guide(name)
+        if self.entry:
+            source = partial(_one_entry, source, self.entry)
+        if self.keeps_values(name) and not guide.leeway.equivalent:
+            return source(case, digits)
+
+        def ours(case: Case) -> acb:
+            is_limited = case.quantity.size or case.quantity.is_sum
+            spare = 0 if is_limited else PART_DIGITS if self.view else 2
+            return mapped(ball, source(case, digits + spare))
+
+        lookup: Lookup = ours
+        for convention in self.acting_on(name):
+            if convention.value:
+                lookup = partial(convention.value, lookup=lookup)
+        with working(bits(digits + 20)):
+            value = lookup(case)
+            for key, x in self.factors:
+                value *= guide.physics.factors[key](case, x.ball())
+            if guide.leeway.equivalent and isinstance(near, Numeral) and near.finite:
+                printed, scale = ball(near), self.scale.ball()
+                theirs = views.meant(self.view, printed, (scale * value).imag) / scale
+                value = guide.leeway.equivalent(value, theirs, printed)
+            value = mapped(self.scale.ball().__mul__, value)
+            value = views.seen(self.view, value, guide.headings.forms) if self.view else value
+            found = rounded(value, digits + case.quantity.is_sum)  # a sum has no digit to lose
+            if case.quantity.has_own_parts:
+                real, imaginary = (rounded(acb(x), digits).re for x in (value.real, value.imag))
+                return Numeral(real, imaginary, has_own_parts=True)
+            if size := case.quantity.size:
+                scaled = abs(self.scale.ball()) * ball(Numeral(size(case.record())))
+                return replace(found, size=rounded(scaled, SIZE_FIGURES).re)
+            return found

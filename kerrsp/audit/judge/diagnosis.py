@@ -1,0 +1,187 @@
+"""The diagnosis of what a wrong value is instead. It explains a failure, and never excuses it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from ...engine import Convention
+from ...engine.case import Case
+from ...engine.habits import Finding, Suspect
+from ...errors import KerrspError
+from ...numbers import numerals
+from ...numbers.numerals import Numeral, Numerals
+from ...numbers.precision import mapped, working
+from ...numbers.printing import ball, rounded
+from ...quantities import catalogue
+from .claims import FEW_FIGURES, Claim
+from .conventions import Dialect
+from .measuring import FIRST_SUM_DIGITS
+from .references import SPARE, reference
+from .views import Part
+
+#: Digits of the quick comparison that screens each guess, and how many of them it must match.
+ROUGH_DIGITS, SCREEN = 8, 4
+#: A sum is dear, so it is first compared at this many digits, and must match half of them.
+GLANCE_DIGITS = 2
+#: A match needs at least LEAST digits. Neighbouring labels can lie close, and need up to CLOSE.
+LEAST, CLOSE = 3.0, 4.5
+#: A match is measured to at most this many figures.
+MOST_FIGURES = 30
+#: A match of fewer digits than this, and than the value claims, may be a coincidence.
+CONVINCING = 7
+#: What a real number may be of a complex value.
+PARTS = {
+    "the real part alone": Part("re"),
+    "the imaginary part alone": Part("im"),
+    "the modulus": Part(absolute=True),
+}
+
+
+def rough_reference(case: Case, digits: int) -> Numerals:
+    """Compute a case by the reference to a few digits, and to fewer if it is a sum."""
+    return reference(case, FIRST_SUM_DIGITS if case.quantity.is_sum else ROUGH_DIGITS)
+
+
+def rough(case: Case, digits: int) -> Numerals:
+    """Compute a case to only a few digits, as a source that keeps a search quick."""
+    quick = catalogue.guide(case.quantity.name).mistakes.rough
+    if quick:
+        return rounded(quick(case.record()), 12)
+    return rough_reference(case, digits)
+
+
+def undeclared(claim: Claim) -> list[Convention]:
+    """List the conventions that could act on a claim, and that it has not declared."""
+    known = catalogue.guide(claim.quantity).conventions
+    return [
+        c for c in known if c.is_offered and c.name not in claim.dialect.names and not c.signature
+    ]
+
+
+class Guess(NamedTuple):
+    """A guess that `value`, the one given or its reflection, is a case's value in some dialect."""
+
+    words: tuple[str, ...]
+    value: Numerals
+    case: Case
+    dialect: Dialect
+
+
+def _reflections(claim: Claim) -> dict[str, Numerals]:
+    def reflected(re: int, im: int) -> Numerals:
+        times = numerals.context(numerals.MAX_LENGTH).multiply
+        return mapped(lambda x: Numeral(times(x.re, re), times(x.im, im)), claim.value)
+
+    minus_conjugate = "minus the conjugate"
+    if any(c.name == "mirror" for c in catalogue.guide(claim.quantity).conventions):
+        minus_conjugate += " (its mirror, which belongs to -m)"
+    return {
+        "the complex conjugate": reflected(1, -1),
+        "the negative": reflected(-1, -1),
+        minus_conjugate: reflected(-1, 1),
+    }
+
+
+def _undone(claim: Claim) -> Iterator[Guess]:
+    """Yield guesses that a declared convention, or a factor such as φ's, is not in the value."""
+    for convention in claim.dialect.acting_on(claim.quantity):
+        words = convention.undone or f"the value without the convention {convention.name}"
+        with suppress(KerrspError, KeyError):  # Maple's parameters cannot be read as ours
+            plain = replace(claim, dialect=claim.dialect.minus(convention.name))
+            yield Guess((words,), claim.value, plain.case(), plain.reading)
+    if claim.factors:
+        words = f"the value without the factor for {', '.join(claim.factors)}"
+        yield Guess((words,), claim.value, claim.case(), claim.dialect)
+
+
+def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
+    """Yield guesses at what a wrong value is. Of equally simple ones, the likelier is first."""
+    value, options = claim.value, undeclared(claim)
+    relabelling = [c for c in options if c.ours(case.values) != case.values]
+    habits = [c for c in options if c.value and c not in relabelling]
+    dialects = {
+        tuple(c.meaning for c in chosen): claim.reading.plus(*(c.name for c in chosen))
+        for count in (0, 1, 2)
+        for chosen in combinations(habits, count)
+    }
+    yield from _undone(claim)
+    yield from (Guess(words, value, case, x) for words, x in dialects.items() if words)
+    for description, reflected in _reflections(claim).items():
+        for words, dialect in dialects.items():
+            if len(words) < 2:
+                yield Guess((description, *words), reflected, case, dialect)
+    if case.quantity.scalar and isinstance(value, Numeral) and not (value.im or claim.reading.view):
+        for description, part in PARTS.items():
+            yield Guess((description,), value, case, replace(claim.reading, view=(part,)))
+    for description, changes, name in catalogue.guide(claim.quantity).mistakes.lookalikes(case):
+        with suppress(KerrspError):
+            other = catalogue.case_of(name or claim.quantity, {**case.values, **changes})
+            for words, dialect in dialects.items() if other != case else ():
+                yield Guess((description, *words), value, other, dialect)
+    for convention in relabelling:
+        with suppress(KerrspError):
+            reread = claim.under(convention.name)
+            yield Guess((convention.meaning,), value, reread.case(), reread.reading)
+
+
+def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
+    """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`."""
+    figures = min(max(numerals.most_figures(value), FEW_FIGURES), MOST_FIGURES)
+    figures = min(figures, CONVINCING if case.quantity.is_sum else case.quantity.most_digits - 2)
+    spare = 0 if case.quantity.is_sum else SPARE
+    with suppress(KerrspError):
+        if case.quantity.is_sum:
+            glance = dialect.expected(case, GLANCE_DIGITS, near=value)
+            if numerals.agreement(value, glance, GLANCE_DIGITS) < GLANCE_DIGITS / 2:
+                return 0
+        quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
+        is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is
+        if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
+            expected = dialect.expected(case, figures + spare, near=value)
+            if (digits := numerals.agreement(value, expected, figures)) >= needed:
+                return numerals.tenths(digits)
+    return 0
+
+
+def diagnose(
+    claim: Claim, choice: int, digits: float, required: float, beside: tuple[str, ...] = ()
+) -> Finding | None:
+    """Find the simplest other thing that a wrong value matches far better than its own case.
+
+    The causes that were found `beside` it, in the same row of a table, are tried first.
+    """
+    case, found = claim.case(choice), None
+    close = max(LEAST, min(CLOSE, required - 0.5), digits + 1)
+    plain = min(close, max(LEAST, digits + 2))  # a convention cannot match by chance
+    guesses = sorted(_guesses(claim, case), key=lambda x: (x.words != beside, len(x.words)))
+    for words, given, other, dialect in guesses:
+        if reached := _match(given, other, dialect, plain if other == case else close):
+            found = Finding(f"it is {', and '.join(words)}, to {reached} digits", reached, words)
+            break
+    if not (found and found.digits >= min(CONVINCING, required - 1)):
+        special = identified(claim, choice, close)
+        if not found or (special and special.digits > found.digits + 1):
+            found = special
+    return found
+
+
+def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
+    """Ask the quantity's own `identify` function, if it has one, what a wrong number is."""
+    if identify := catalogue.guide(claim.quantity).mistakes.identify:
+        value, expected = claim.value, claim.expected(choice)
+        if isinstance(value, Numeral) and isinstance(expected, Numeral):
+            with suppress(KerrspError, ArithmeticError):
+                return identify(Suspect(claim.case(choice), value, expected, needed))
+    return None
+
+
+def ratio(value: Numerals, expected: Numerals) -> list[float] | None:
+    """Compute value / expected as [Re, Im] in doubles, or None for a list or an extreme ratio."""
+    if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
+        return None
+    with working(80):
+        quotient = ball(value) / ball(expected)
+        usable = quotient.is_finite() and 1e-300 < abs(quotient) < 1e300
+    return [float(quotient.real), float(quotient.imag)] if usable else None

@@ -1,0 +1,276 @@
+"""The gate: a baseline to compare with, and the user's list of known failures."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ... import __version__
+from ...engine.case import spelt
+from ...errors import InputError
+from ...numbers import parameters
+from ...numbers.numerals import shorten
+from ...quantities import catalogue
+from ...report.rows import ALLOWABLE, Row, is_unjudged, left_open, row
+from ...runs import files
+
+FORMAT, VERSION = "kerrsp-baseline", 2
+#: Digits that a case may lose against its baseline. One that still passes is mostly at the floor of
+#: rounding, which moves by a digit with any change to the code or the machine.
+PASSING_SLACK, FAILING_SLACK = 1.5, 0.5
+#: A value in doubles shows up to LUCKY digits, but those beyond DOUBLE are luck in its rounding.
+DOUBLE, LUCKY = 15, 18
+#: The verdicts that a baseline can hold. Version 1 had only those of judged cases.
+JUDGED = ("pass", "short", "wrong", "crashed", "timed out", "error", "measured")
+UNJUDGED = (
+    "unsupported", "no reference", "input-limited", "no precision", "too small", "ignored",
+    "outside the domain",
+)  # fmt: skip
+
+
+class Saved(NamedTuple):
+    """The result of a judged case in a baseline."""
+
+    verdict: str
+    digits: float | None
+
+    @property
+    def passed(self) -> bool:
+        """Tell whether the case had what was required of it."""
+        return self.verdict in ("pass", "measured")
+
+    def __str__(self) -> str:
+        digits = "" if self.digits is None else f" with {self.digits} digits"
+        return f"the baseline has {self.verdict}{digits}"
+
+
+def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
+    """Read the judged cases by id, and the id and verdict of each other case."""
+    lines = files.read_json_lines(path)
+    head: Any = next(lines, (0, None))[1]
+    files.check_format(head, FORMAT, VERSION, path)
+    judged: dict[str, Saved] = {}
+    unjudged = set()
+    for number, line in lines:
+        match line:
+            case {
+                "id": str(name),
+                "verdict": str(verdict),
+                "digits": int() | float() | None as digits,
+            } if digits is None or 0 <= digits < 1e4:
+                verdict = verdict.strip().lower()
+            case _:
+                raise InputError(f"{path}, line {number}, needs an id, a verdict and digits")
+        if verdict in UNJUDGED:
+            unjudged.add((name, verdict))
+        elif verdict not in JUDGED:
+            hint = parameters.suggest(verdict, JUDGED + UNJUDGED)
+            raise InputError(f"{path}, line {number}, has the verdict {shorten(verdict)}; {hint}")
+        elif name not in judged or (digits or 0) < (judged[name].digits or 0):  # a repeated row
+            judged[name] = Saved(verdict, digits)
+    if not judged:
+        raise InputError(f"{path} holds no cases")
+    return judged, unjudged
+
+
+def missing(name: str) -> Row:
+    """Make the row for a case of the baseline that a run lacks."""
+    why = "this run lacks a case of the baseline; save a new baseline to accept that"
+    return row(name, name.partition(" ")[0], "missing", "missing", False, why)
+
+
+def _check_allowed(words: Iterable[str]) -> set[str]:
+    allowed = {word.strip() for item in words for word in item.split(",")}
+    for word in sorted(allowed - set(ALLOWABLE)):
+        raise InputError(f"--allow takes no {shorten(word)}; {parameters.suggest(word, ALLOWABLE)}")
+    return allowed
+
+
+@dataclass(frozen=True)
+class Known:
+    """A known failure: a quantity and some parameters. It matches every case that has them all."""
+
+    case: str
+    words: frozenset[str]
+    reason: str
+
+
+def _pattern(case: str) -> frozenset[str]:
+    case, bracket, variant = case.partition("[")
+    name, *words = case.split() or [""]
+    quantity = catalogue.quantity(name)
+    given = quantity.substituted(parameters.assignments(words))
+    values = {key: quantity.parameter(key).read(raw) for key, raw in given.items()}
+    return frozenset([*spelt(name, values).split(), *(bracket + variant).split()])
+
+
+def _load_known(path: Path) -> list[Known]:
+    document = files.read_toml(path)
+    entries = document.get("known", [])
+    if set(document) - {"known"} or not isinstance(entries, list):
+        raise InputError(f"{path} may hold only version = 1 and [[known]] tables")
+    found = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            match entry:
+                case {"case": str(case), "reason": str(reason), **rest} if (
+                    reason.strip() and not rest
+                ):
+                    found.append(Known(case, _pattern(case), reason))
+                case _:
+                    raise InputError("it needs a case and a reason, both text, and nothing else")
+        except InputError as error:
+            raise InputError(f"{path}, [[known]] number {number}: {error}") from None
+    return found
+
+
+class Ruling(NamedTuple):
+    """What a gate makes of one row."""
+
+    word: str
+    ok: bool | None
+    reason: str
+
+
+class Gate:
+    """The rules for which failures count. They set a row's `ok` and `gate`, never its verdict.
+
+    A gate that `is_saving` a first baseline accepts all that the baseline will.
+    """
+
+    def __init__(
+        self,
+        baseline: Path | None = None,
+        known: Path | None = None,
+        slack: float | None = None,
+        strict: bool = False,
+        allow: Iterable[str] = (),
+        is_saving: bool = False,
+    ) -> None:
+        self._slack, self._strict, self._is_saving = slack, strict, is_saving
+        self._allowed = _check_allowed(allow)
+        self._judged, self._unjudged = _load_baseline(baseline) if baseline else ({}, set())
+        self._known = _load_known(known) if known else []
+
+    @property
+    def saved_ids(self) -> list[str]:
+        """List the ids of the cases that the baseline judged."""
+        return list(self._judged)
+
+    def _matches(self, case: Row) -> list[Known]:
+        words = set(case["id"].split()) if self._known else set()
+        return [known for known in self._known if known.words <= words]
+
+    def _has_lost(self, case: Row, before: float) -> bool:
+        slack = self._slack
+        if slack is None:
+            slack = PASSING_SLACK if case["verdict"] == "pass" else FAILING_SLACK
+        before = min(before, DOUBLE) if before <= LUCKY else before
+        return case["digits"] is None or case["digits"] < before - slack
+
+    def _against_baseline(self, case: Row) -> Ruling | None:
+        saved = self._judged.get(case["id"])
+        if saved is None:
+            if self._judged and not case["ok"]:
+                return Ruling("new failure", False, "the baseline has not judged this case")
+            return None
+        if saved.passed and not case["ok"]:
+            return Ruling("new failure", False, str(saved))
+        if saved.digits is not None and self._has_lost(case, saved.digits):
+            return Ruling("lost digits", False, str(saved))
+        if not saved.passed:
+            return Ruling("fixed" if case["ok"] else "as in the baseline", True, str(saved))
+        return None
+
+    def _of_judged(self, case: Row) -> Ruling | None:
+        if case["verdict"] == "missing":
+            return Ruling("new failure", False, "")
+        ruling = self._against_baseline(case)
+        if matches := self._matches(case):
+            reason = matches[0].reason
+            if not case["ok"]:
+                return Ruling("known failure", True, f"known: {reason}")
+            if not ruling or ruling.ok:
+                why = f"it is listed as a known failure, and passes: {reason}"
+                return Ruling("fixed", True, why)
+        if self._is_saving and not case["ok"] and case["verdict"] != "error":
+            return Ruling("saved", True, "")
+        return ruling
+
+    def _is_due(self, case: Row) -> bool:
+        """Tell whether a row that was not judged stops the run from passing, unless accepted."""
+        if self._strict:
+            return is_unjudged(case) and case["verdict"] != "no such case"
+        return left_open(case) is not None
+
+    def _of_unjudged(self, case: Row) -> Ruling | None:
+        saved = self._judged.get(case["id"])
+        if (case["id"], case["verdict"]) in self._unjudged:
+            return Ruling("as in the baseline", None, "")
+        if saved and saved.passed and is_unjudged(case) and case["verdict"] != "no reference":
+            return Ruling("new failure", False, str(saved))
+        if self._is_due(case):
+            if matches := self._matches(case):
+                return Ruling("known failure", None, f"known: {matches[0].reason}")
+            if left_open(case) in self._allowed:
+                return Ruling("allowed", None, "")
+            if self._is_saving:
+                return Ruling("saved", None, "")
+            if self._strict:
+                return Ruling("not judged", False, "--strict fails a case that is not judged")
+        return Ruling("not comparable", None, str(saved)) if saved else None
+
+    def apply(self, case: Row) -> Row:
+        """Give a row the gate's ruling, if there is one."""
+        ruling = self._of_unjudged(case) if case["ok"] is None else self._of_judged(case)
+        if ruling is None:
+            return case
+        message = "\n".join(filter(None, (case["message"], ruling.reason)))
+        return {**case, "gate": ruling.word, "ok": ruling.ok, "message": message}
+
+    def rows(self, rows: Iterable[Row], complete: bool) -> Iterator[Row]:
+        """Yield each row gated. A `complete` run also fails for each baseline case it lacks."""
+        unseen = set(self._judged) if complete else set()
+        for case in rows:
+            unseen.discard(case["id"])
+            yield self.apply(case)
+        for name in sorted(unseen):
+            yield self.apply(missing(name))
+
+    def notes(self, rows: Iterable[Row], complete: bool, command: str) -> list[str]:
+        """Count the rulings on gated rows, and give the command that accepts any left open."""
+        unused = set(self._known)
+        rulings, reasons, has_judged = Counter[str](), Counter[str](), False
+        for case in rows:
+            unused -= set(self._matches(case))
+            has_judged |= case["ok"] is not None
+            if "gate" in case:
+                rulings[case["gate"]] += 1
+            if reason := left_open(case):
+                reasons[reason] += 1
+        notes = [f"Gate: {_tally(rulings)}."] if rulings else []
+        for known in self._known:
+            if complete and known in unused:
+                notes.append(f"The known failure {known.case!r} matches no case.")
+        if reasons and has_judged:
+            accepting = f"{command} --allow {','.join(reasons)}"
+            notes.append(f"Not judged: {_tally(reasons)}. To accept that, run\n  {accepting}")
+        elif reasons:
+            notes.append(f"Not judged: {_tally(reasons)}. To pass, a run must judge some value.")
+        return notes
+
+    def save_baseline(self, path: Path, title: str, rows: Iterable[Row]) -> None:
+        """Write the verdict and digits of each case that a later run must answer for."""
+        with files.atomic(path) as stream:
+            head = {"format": FORMAT, "version": VERSION, "title": title, "kerrsp": __version__}
+            stream.write(json.dumps(head) + "\n")
+            for case in rows:
+                if case["verdict"] != "missing" and (case["ok"] is not None or self._is_due(case)):
+                    line = {"id": case["id"], "verdict": case["verdict"], "digits": case["digits"]}
+                    stream.write(json.dumps(line) + "\n")
+
+
+def _tally(counts: Counter[str]) -> str:
+    return ", ".join(f"{count} {word}" for word, count in counts.items())

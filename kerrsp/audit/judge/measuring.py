@@ -1,0 +1,313 @@
+"""The right digits of one claim, and the digits that are required of it."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from ...engine import Values
+from ...errors import KerrspError, SingularError, TooManyDigits
+from ...numbers import numerals
+from ...numbers.exact import Exact
+from ...numbers.numerals import Numeral, Numerals
+from ...numbers.precision import bits, working
+from ...numbers.printing import rounded
+from ...quantities import catalogue
+from . import requirement, rounding
+from .claims import Claim, usable
+from .references import SPARE, Source, reference
+from .requirement import PartStyle, Requirement
+
+#: With fewer right digits than this a value is wrong, not short.
+WRONG_BELOW = 3
+#: Two cases that a claim may mean never share this many digits, so such a match ends the search.
+DISTINCT = 8
+#: A number of which only the size matters is computed to this many digits.
+SIZE_DIGITS = 8
+#: Rounding a table's input to binary can matter only to a value with more digits than this.
+BINARY_MATTERS = 11
+#: Judging at another input must gain this many digits, or the gain is chance. An anchor's own
+#: rounding lowers the requirement by as much.
+NOTICEABLE = 0.3
+#: A cell may be off by √2 units of its last place. Half a unit is this many digits less.
+HALF_A_UNIT = math.log10(2 * math.sqrt(2))
+#: Codes give ν near l or -l - 1, so an equivalent counts in full up to this far beyond l.
+USUAL_SHIFT = 2
+#: A sum is first made to this many digits, and then to this many more at a time. Its cost grows
+#: as a high power of the digits, so the earlier sums add little.
+FIRST_SUM_DIGITS, SUM_STEP = 5, 3
+
+
+@dataclass
+class Measure:
+    """The result of comparing one claim with the reference."""
+
+    digits: float
+    required: float
+    expected: Numerals
+    choice: int
+    #: Whether the absolute error is small enough, whatever the digits.
+    is_close: bool
+    #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
+    part: int | None = None
+    #: Whether it was compared with an equivalent such as ν + 1000, whose first figures match any ν.
+    is_large_equivalent: bool = False
+    notes: list[str] = field(default_factory=list)
+    #: The digits of the reference, if it is a sum and so has only those that the verdict needs.
+    summed_to: int = 0
+    #: Whether the right value is within the allowed error of 0, and the given one is unlike it.
+    is_too_small: bool = False
+
+    @property
+    def has_digits(self) -> bool:
+        """Tell whether the required digits are right. A NaN has no requirement, and fails."""
+        return self.digits >= self.required > 0
+
+    @property
+    def is_enough(self) -> bool:
+        """Tell whether the claim passes, by its digits or by its absolute error."""
+        return self.has_digits or self.is_close
+
+
+def anchored(claim: Claim, source: Source) -> Claim:
+    """Give a claim the scale that its anchor fixes, if it has an anchor."""
+    if claim.anchor is None:
+        return claim
+    with working(bits(claim.cap + 20)):
+        factor = claim.anchor.ratio(source, claim.cap + 4)
+        return replace(claim, dialect=replace(claim.dialect, scale=Exact.midpoint(factor)))
+
+
+def has_unlike_entries(claim: Claim) -> bool:
+    """Tell whether each entry of a claim's list is a quantity of its own, as E and Q are."""
+    return bool(catalogue.guide(claim.quantity).headings.entries)
+
+
+def _arranged(value: Numerals, expected: Numerals) -> Numerals:
+    """Flatten the expected value if the given one is flat, as a matrix may come row after row."""
+    is_flat = isinstance(value, list) and value == numerals.flatten(value)
+    return [*numerals.flatten(expected)] if is_flat and isinstance(expected, list) else expected
+
+
+def has_shape(value: Numerals, expected: Numerals) -> bool:
+    """Tell whether a value has the shape of the expected number, vector or matrix."""
+    return numerals.shape(value) == numerals.shape(_arranged(value, expected))
+
+
+def _digits(claim: Claim, expected: Numerals) -> float:
+    """Measure a claim's right digits. A list of unlike entries has the digits of its worst."""
+    value, expected = claim.value, _arranged(claim.value, expected)
+    if isinstance(value, list) and isinstance(expected, list):
+        if not value and not expected:
+            return claim.cap
+        if has_unlike_entries(claim) and len(value) == len(expected):
+            pairs = zip(value, expected, strict=True)
+            return min(numerals.agreement(x, y, claim.cap) for x, y in pairs)
+    return numerals.agreement(value, expected, claim.cap)
+
+
+def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
+    """Count the digits that a value has only by being a large equivalent, as ν + 1000 is of ν."""
+    if not (catalogue.guide(claim.quantity).leeway.equivalent and isinstance(expected, Numeral)):
+        return 0
+    case, scale = claim.case(choice), abs(complex(claim.dialect.scale))
+    size = numerals.log_modulus(expected.re, expected.im)
+    if size <= math.log10(scale * (case.values["l"] + USUAL_SHIFT)):
+        return 0
+    (ours,) = numerals.flatten(claim.reading.expected(case, SIZE_DIGITS))
+    usual = math.hypot(ours.re, ours.im) + scale * (case.values["l"] + USUAL_SHIFT)
+    return max(0, size - math.log10(usual))
+
+
+def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
+    """Tell whether the right value is exactly 0, and the given one is too large to be noise."""
+    noise, value = catalogue.guide(claim.quantity).leeway.noise, claim.value
+    if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
+        return False
+    scale = abs(complex(claim.dialect.scale))
+    return numerals.log_modulus(value.re, value.im) > math.log10(scale * noise(claim.case(choice)))
+
+
+def _log_absolute(claim: Claim) -> float:
+    """Return log10 of the allowed absolute error. It shrinks with a small free normalisation."""
+    if not claim.absolute:
+        return -math.inf
+    shrunk = 0.0
+    if claim.anchor:
+        with working(bits(2 * SIZE_DIGITS)):
+            (scale,) = numerals.flatten(rounded(claim.dialect.scale.ball().mid(), SIZE_DIGITS))
+        shrunk = min(0, numerals.log_modulus(scale.re, scale.im))
+    return math.log10(claim.absolute) + shrunk
+
+
+def _required(claim: Claim, expected: Numerals) -> Requirement:
+    value = claim.value
+    if claim.is_fit and claim.absolute:
+        implied = numerals.log_scale(expected) - _log_absolute(claim)
+        return Requirement(max(1, math.ceil(10 * implied)) / 10)
+    if claim.require or not (isinstance(value, Numeral) and value.finite):
+        return Requirement(claim.require or 0)
+    assert isinstance(expected, Numeral)
+    digits, log_error, part = requirement.of_cell(value, expected, claim.style)
+    digits = min(digits, claim.cap - 0.5)
+    if claim.anchor and isinstance(anchor := claim.anchor.value, Numeral):
+        digits = min(digits, requirement.of_cell(anchor, anchor, claim.anchor.style).digits)
+        digits -= NOTICEABLE
+    return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
+
+
+def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bool:
+    """Tell whether a value would pass only because 0 would too.
+
+    An absolute error that the user allows is the user's own word that such values do not matter.
+    """
+    value = claim.value
+    if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
+        return False
+    if not (usable(expected) or expected.size):  # it is exactly 0
+        return False
+    size, error = (
+        numerals.log_modulus(expected.re, expected.im),
+        numerals.log_error(value, expected),
+    )
+    allowed = max(required.log_error, numerals.log_scale(expected) - required.digits)
+    if size > allowed or (claim.absolute and error <= _log_absolute(claim)):
+        return False
+    is_rightly_rounded = usable(value) and error <= required.log_error - HALF_A_UNIT
+    return not (is_rightly_rounded or error < size - 1)
+
+
+def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
+    if not numerals.all_finite(expected):
+        raise SingularError("it has no finite value in these conventions")
+    demanded = _required(claim, expected)
+    required, allowed, part = demanded
+    digits = 0 if _is_no_zero(claim, expected, choice) else _digits(claim, expected)
+    if allowed >= 1 and not digits:  # a filler such as 1e30 is within its last place of anything
+        allowed = -math.inf
+    allowed = max(allowed, _log_absolute(claim))
+    unearned = min(digits, _unearned(claim, expected, choice))
+    found = Measure(digits - unearned, required, expected, choice, False, part, unearned > 0)
+    if allowed > -math.inf and not found.has_digits and has_shape(claim.value, expected):
+        theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
+        found.is_close = max(map(numerals.log_error, theirs, ours), default=0) <= allowed
+    found.is_too_small = found.is_enough and _is_too_small(claim, expected, demanded)
+    return found
+
+
+def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
+    """Measure a claim against a value. If each part has its own digits, the worse part counts."""
+    value = claim.value
+    if not (isinstance(expected, Numeral) and expected.has_own_parts and usable(value)):
+        return _against_whole(claim, expected, choice)
+    assert isinstance(value, Numeral)
+    parts, pairs = [], [(value.re, expected.re), (value.im, expected.im)]
+    is_complex = bool(value.im or expected.im)
+    for k, (given, right) in enumerate(pairs if is_complex else pairs[:1]):
+        style = replace(claim.style, parts=(claim.style.parts[k], PartStyle()))
+        alone = replace(claim, value=replace(value, re=given, im=Decimal(0)), style=style)
+        found = _against_whole(replace(alone, measured_to=claim.cap), Numeral(right), choice)
+        parts.append(replace(found, expected=expected, part=k if is_complex else None))
+    return min(parts, key=lambda x: (x.is_enough, not x.is_too_small, x.digits))
+
+
+def _needed(claim: Claim, expected: Numerals) -> float:
+    """Count the right digits with which a claim passes, by its digits or its absolute error."""
+    required, allowed, _ = _required(claim, expected)
+    return min(required, numerals.log_scale(expected) - max(allowed, _log_absolute(claim)))
+
+
+def digits_to_pass(claim: Claim) -> int:
+    """Count the digits of a sum over modes that will show most right claims to be right."""
+    needed = _needed(claim, claim.value) if usable(claim.value) else 0
+    return min(claim.cap, max(FIRST_SUM_DIGITS, math.ceil(needed + 0.5)))
+
+
+def _against_sum(claim: Claim, source: Source) -> Measure:
+    """Measure against a sum over modes, whose digits are raised only until the verdict is sure."""
+    most, enough = claim.measured_to or claim.cap + SPARE, digits_to_pass(claim)
+    digits = enough if enough <= FIRST_SUM_DIGITS + SUM_STEP else FIRST_SUM_DIGITS
+    while True:
+        found = _against(claim, claim.expected(0, source, digits), 0)
+        if not usable(found.expected):  # a sum is 0 only if it is exactly so
+            return replace(found, summed_to=digits)
+        error, doubt = 10.0**-found.digits, 10.0**-digits
+        allowed = 10.0 ** -_needed(claim, found.expected)
+        if error + doubt <= allowed or error >= max(allowed + doubt, 10 * doubt) or digits >= most:
+            return replace(found, digits=min(found.digits, digits), summed_to=digits)
+        digits = min(digits + SUM_STEP, enough) if digits < enough else digits + 1
+
+
+def _best_choice(claim: Claim, source: Source) -> Measure:
+    if catalogue.quantity(claim.quantity).is_sum:
+        return _against_sum(claim, source)
+    trials, refusals = [], []
+    for choice in range(len(claim.choices)):
+        try:
+            expected = claim.expected(choice, source)
+        except KerrspError as error:
+            refusals.append(error)
+            continue
+        trials.append(_against(claim, expected, choice))
+        if trials[-1].digits >= DISTINCT:
+            break
+    if not trials:
+        raise refusals[0]
+    best = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
+    found = best if best.is_enough or best.digits >= WRONG_BELOW else trials[0]
+    if description := claim.choices[found.choice].description:
+        found.notes.append(description)
+    return found
+
+
+def _received(claim: Claim, found: Measure) -> Values:
+    """Return the parameters that the code may have rounded to binary, at their rounded values."""
+    if claim.cells and found.digits > BINARY_MATTERS:
+        return rounding.as_doubles(claim.parameters)
+    return claim.received
+
+
+def as_measured(claim: Claim, found: Measure) -> Claim:
+    """Hold a claim's later references to the digits of the sum that it was measured against."""
+    return replace(claim, reference_digits=found.summed_to) if found.summed_to else claim
+
+
+def measure(claim: Claim, source: Source = reference) -> Measure:
+    """Measure a claim at the exact input, or at the code's rounded input if that fits better."""
+    claim = anchored(claim, source)
+    found = _best_choice(claim, source)
+    if found.is_enough:
+        return found
+    claim = as_measured(claim, found)
+    if received := _received(claim, found):
+        with suppress(KerrspError):
+            expected = claim.moved(received).expected(found.choice, source)
+            other = _against(claim, expected, found.choice)
+            if other.digits > found.digits + NOTICEABLE:
+                note = (
+                    f"judged at its input rounded to binary ({', '.join(received)}); "
+                    f"at the exact input it has {numerals.tenths(found.digits)} digits"
+                )
+                return replace(other, notes=[*found.notes, note])
+    return found
+
+
+def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
+    """Measure a claim as far as the reference can. Also give its digits, if they set a limit."""
+    reach = math.inf
+    while True:
+        try:
+            return measure(claim), reach
+        except TooManyDigits as error:
+            if (reach := min(error.allowed, claim.cap - 1)) < WRONG_BELOW:
+                raise
+            claim = replace(claim, measured_to=int(reach))
+
+
+def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
+    """Ask `note` for the further cases that a verdict will need, if the claim falls short."""
+    found = _best_choice(anchored(claim, source), source)
+    if not (found.is_enough or found.summed_to) and isinstance(claim.value, Numeral):
+        shifted = rounding.first_tried(claim.cells, claim.shifts, claim.value, found.digits)
+        for changes in filter(None, [_received(claim, found), *shifted]):
+            claim.moved(changes).expected(found.choice, note)

@@ -1,0 +1,84 @@
+"""The judge's sources of right values. They compute afresh, and never use golden values."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from functools import lru_cache
+
+from ...engine import Case, Value, bulk
+from ...errors import TooManyDigits
+from ...numbers.evidence import Evidence, weakest
+from ...numbers.numerals import Numeral, Numerals
+from ...numbers.parameters import MAX_DIGITS
+from ...numbers.value import data
+
+#: A function that computes a case to some digits.
+Source = Callable[[Case, int], Numerals]
+#: A claim asks for this many digits more than it measures. A waveform may do without them.
+SPARE = 2
+
+
+@lru_cache(maxsize=256)
+def _cached(case: Case, digits: int, prove: bool | None) -> Value:
+    return case.evaluate(digits, prove=prove)
+
+
+def _enough(digits: int) -> int:
+    """Round the digits up, so that ω and A of one row share their solution."""
+    return min(-(-digits // 4) * 4, MAX_DIGITS)
+
+
+def _value(case: Case, digits: int, prove: bool | None) -> Value:
+    if case.quantity.is_sum:
+        return _cached(case, digits, False)
+    try:
+        return _cached(case, _enough(digits), prove)
+    except TooManyDigits as error:
+        if error.allowed < digits - SPARE:
+            raise
+        return _cached(case, error.allowed, prove)
+
+
+def reference(case: Case, digits: int) -> Numerals:
+    """Compute a case by the reference, without a proof."""
+    return data(_value(case, digits, False))
+
+
+class Proving:
+    """A source that proves what it can, and remembers whether it always could."""
+
+    evidence: Evidence = "enclosed"
+
+    def __call__(self, case: Case, digits: int) -> Numerals:
+        value = _value(case, digits, None)
+        self.evidence = weakest([self.evidence, value.evidence])
+        return data(value)
+
+
+class Batch:
+    """A source for many cases. Ask `note` for each, then `compute` them together."""
+
+    def __init__(self) -> None:
+        self._values: dict[Case, Value | None] = {}
+        self._noted: dict[Case, None] = {}
+        self._digits = 0
+
+    def note(self, case: Case, digits: int) -> Numerals:
+        """Record a case and its digits for `compute`, and return a dummy value."""
+        if case.quantity.sweeps:
+            self._noted[case] = None
+            self._digits = max(self._digits, digits)
+        return Numeral(Decimal(1), Decimal(-1))
+
+    def compute(self) -> None:
+        """Compute the noted cases that have a fast path. The others wait until they are needed."""
+        cases = [case for case in self._noted if self._values.get(case) is None]
+        self._noted = {}
+        self._values |= dict(zip(cases, bulk.swept(cases, self._digits), strict=True))
+
+    def has(self, case: Case) -> bool:
+        """Tell whether a fast path has computed this case."""
+        return self._values.get(case) is not None
+
+    def __call__(self, case: Case, digits: int) -> Numerals:
+        value = self._values.get(case)
+        return reference(case, digits) if value is None or value.digits < digits else data(value)

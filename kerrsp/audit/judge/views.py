@@ -1,0 +1,60 @@
+"""What a table prints of a complex value: all of it, one part, a multiple, or a form such as τ."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from ...numbers.exact import rational
+
+
+class Part(NamedTuple):
+    """One column: factor × π^pi × (the value, "re", "im", or a form that its quantity names)."""
+
+    kind: str | None = None
+    factor: Fraction = Fraction(1)
+    pi: int = 0
+    absolute: bool = False
+
+    def of(self, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
+        """Compute what this column should hold for a value."""
+        if self.kind in ("re", "im"):
+            value = acb(value.real if self.kind == "re" else value.imag)
+        elif self.kind:
+            value = acb(forms[self.kind](value))
+        value = acb(abs(value)) if self.absolute else value
+        return value * rational(self.factor) * arb.pi() ** self.pi
+
+
+#: The printed columns: none for the value as it is; one; or two, taken as Re and Im of a number.
+View = tuple[Part, ...]
+
+
+def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
+    """Compute what a view's columns print for a value. Two columns become Re and Im."""
+    first, *second = (part.of(value, forms) for part in view)
+    return acb(first.real, second[0].real) if second else first
+
+
+def meant(view: View, printed: acb, imaginary: arb) -> acb:
+    """Recover a value from what a view's columns print. A part that they leave out is 0.
+
+    A modulus gives the real part that goes with this `imaginary` one.
+    """
+    cells = [acb(printed.real), acb(printed.imag)] if len(view) == 2 else [printed]
+    total = acb(0)
+    for part, cell in zip(view or (Part(),), cells, strict=True):
+        x = cell / (rational(part.factor) * arb.pi() ** part.pi)
+        if part.absolute and not part.kind:
+            x = acb((x * x - imaginary * imaginary).sqrt().real)
+        total += x * (acb(0, 1) if part.kind == "im" else 1)
+    return total
+
+
+def label(view: View) -> str:
+    """Write the suffix, such as " [re]", that sets a one-column view's id apart from others."""
+    if len(view) != 1 or not (view[0].kind or view[0].absolute):
+        return ""
+    kind = view[0].kind or "value"
+    return f" [|{kind}|]" if view[0].absolute else f" [{kind}]"

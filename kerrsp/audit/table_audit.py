@@ -1,0 +1,291 @@
+"""One table, or a family of them, as tasks for the runner."""
+
+import hashlib
+import shlex
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count, islice
+from typing import NamedTuple
+
+from ..engine import Case
+from ..errors import InputError, KerrspError
+from ..numbers.numerals import log_scale
+from ..quantities import catalogue
+from ..report.rows import Row
+from ..runs import files
+from .judge import measuring, verdicts
+from .judge.advice import Advice
+from .judge.claims import Claim, usable
+from .judge.references import Batch
+from .tables import describing
+from .tables.layout import Layout
+from .tables.sheet import listed
+from .tables.table import Line, Table
+
+#: Neighbouring rows share a curve, so they go to one worker together. A short table is cut into
+#: BATCHES for all cores to share; a long one into batches that are dense enough to interpolate.
+BATCHES, SMALLEST_BATCH, DENSE, LARGEST_BATCH = 64, 8, 400, 2500
+#: Most solutions in one file whose anchors are held in memory, at about 3 kB each.
+MAX_SOLUTIONS = 200_000
+#: In a table of up to this many rows, every failure is proved and diagnosed.
+SHORT = 30
+#: The number of rows of a longer table that are judged first, so that advice comes at once.
+SAMPLED = 8
+#: A row's file, if it is one of several, and its line.
+RowKey = tuple[str, int]
+
+
+def key_of(case: Row) -> RowKey:
+    """Return the file and line from which a report's row came."""
+    return case.get("file", ""), case["line"]
+
+
+class Anchor(NamedTuple):
+    """The value that fixes a free normalisation, and whether its solution has no other."""
+
+    claim: Claim
+    is_alone: bool
+
+
+@dataclass(frozen=True)
+class Portion:
+    """Some rows of a table, as one task. `file` names the table, if it is one of several."""
+
+    layout: Layout
+    lines: list[Line]
+    file: str
+    #: The anchors of the solutions in these rows.
+    anchors: Mapping[Case, Anchor]
+    #: Whether each failure is proved and diagnosed.
+    examine: bool
+
+    def claims(self) -> list[tuple[int, int, Claim]]:
+        """List each claim, with its line and its position among that line's values."""
+        claims = []
+        for line in self.lines:
+            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed), line.offset):
+                if anchor := self._anchor(claim):
+                    claim = replace(claim, anchor=anchor.claim)
+                claims.append((line.number, k, claim))
+        return claims
+
+    def _anchor(self, claim: Claim) -> Anchor | None:
+        solution = _solution(claim) if self.anchors else None
+        return self.anchors.get(solution) if solution else None
+
+    def _each(
+        self, claims: list[tuple[int, int, Claim]], judge: Callable[[Claim, tuple[str, ...]], Row]
+    ) -> list[Row]:
+        """Judge each claim, knowing the causes that were found before it in its line."""
+        command, rows, causes = shlex.join(self.layout.terms.command), [], tuple[str, ...]()
+        for number, position, claim in claims:
+            causes = causes if position else ()
+            found: Row = {**judge(claim, causes), "line": number, "column": position}
+            causes = causes or tuple(found.get("causes", ()))
+            found["reproduce"] = f"{command} --line {number}"
+            if self.file:
+                found["file"] = self.file
+            if found["message"]:
+                found["message"] = f"{self.file} line {number}: {found['message']}".lstrip()
+            rows.append(found)
+        return rows
+
+    def run(self) -> list[Row]:
+        """Judge each value."""
+        claims = self.claims()
+        batch = _swept([x for _, _, x in claims if not (x.is_empty or x.unsupported)])
+
+        def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
+            if claim.unsupported:
+                why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}"
+                if any(x.startswith(("s=", "k=", "n=", "e=", "x=")) for x in claim.unsupported):
+                    why += catalogue.guide(claim.quantity).physics.widening
+                why += "\nif a column means something else, rename it or skip it with --columns"
+                return claim.row("no reference", None, why)
+            if claim.is_empty:
+                return claim.row("unsupported", None, "its value is left empty")
+            if (anchor := self._anchor(claim)) and anchor.is_alone:
+                why = "a free normalisation leaves nothing to judge in a solution's only value"
+                return claim.row("no reference", None, why)
+            if claim.anchor and replace(claim, anchor=None) == claim.anchor:
+                return claim.row("anchor", None, "this value fixes the normalisation")
+            try:
+                return verdicts.judge(claim, batch, self.examine, beside)
+            except Exception as error:  # it must not cost the other rows of the batch
+                return _failure(claim, repr(error))
+
+        return self._each(claims, judge)
+
+    def lost(self, why: str) -> list[Row]:
+        """Make a row of error for each value, when the worker was lost."""
+        return self._each(self.claims(), lambda claim, _: _failure(claim, why))
+
+
+def _swept(claims: Sequence[Claim]) -> Batch:
+    """Compute together what the fast paths can: the values, then what each failure needs."""
+    batch = Batch()
+    claims = [claim for claim in claims if catalogue.quantity(claim.quantity).sweeps]
+    for claim in claims:
+        with suppress(KerrspError):
+            if not catalogue.quantity(claim.quantity).is_sum:
+                claim.expected(source=batch.note)
+            elif len(claims) >= DENSE:
+                claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
+    batch.compute()
+    for claim in claims if len(claims) >= DENSE else ():
+        with suppress(KerrspError):
+            if batch.has(claim.case()):
+                measuring.note_for_failure(claim, batch, batch.note)
+    batch.compute()
+    return batch
+
+
+def _failure(claim: Claim, why: str) -> Row:
+    return claim.row("error", False, f"kerrsp failed, not the table: {why}")
+
+
+def _solution(claim: Claim) -> Case | None:
+    """Give the case that stands for a claim's whole solution, if its normalisation is free."""
+    with suppress(KerrspError):
+        if claim.is_free and not claim.unsupported:
+            case, parent = claim.case(), catalogue.guide(claim.quantity).derivative_of
+            point = {"r": 100} if "r" in case.values else {"u": 0, "theta": None}
+            return Case(parent or case.quantity, case.values | point)
+    return None
+
+
+def _anchors(table: Table) -> dict[Case, Anchor]:
+    """Choose the value that fixes the normalisation of each solution.
+
+    It is the first of a radial solution, and the largest of a harmonic, which starts at a zero.
+    """
+    anchors, counts = dict[Case, Claim](), Counter[Case]()
+    for line in table if "free-normalisation" in table.terms.dialect.names else ():
+        for claim in table.claims(line):
+            if (solution := _solution(claim)) and not claim.is_empty:
+                counts[solution] += 1
+                if usable(claim.value):
+                    best = anchors.setdefault(solution, claim)
+                    if "u" in solution.values and log_scale(claim.value) > log_scale(best.value):
+                        anchors[solution] = claim
+        if len(counts) > MAX_SOLUTIONS:
+            raise InputError(f"a free normalisation is limited to {MAX_SOLUTIONS} solutions a file")
+    return {solution: Anchor(claim, counts[solution] == 1) for solution, claim in anchors.items()}
+
+
+class TableSource:
+    """The rows of some tables that an audit judges: all, or only the rows at some line numbers."""
+
+    def __init__(
+        self,
+        tables: Sequence[Table],
+        name: str,
+        options: Sequence[str],
+        numbers: Sequence[int] = (),
+        prove: bool = False,
+    ) -> None:
+        self.tables, self.numbers = tables, set(numbers)
+        self._rows = [table.count for table in tables]
+        if numbers:
+            present = [[x.number for x in table if x.number in self.numbers] for table in tables]
+            if absent := self.numbers.difference(*present):
+                raise InputError(f"{name} has no row at line {min(absent)}")
+            self._rows = [*map(len, present)]
+        #: Whether every failure is proved and diagnosed as it is found.
+        self.examines_all = prove or sum(self._rows) <= SHORT
+        self._size = min(DENSE, max(SMALLEST_BATCH, sum(self._rows) // BATCHES))
+        #: The number of batches in each group that is run in reverse.
+        self.turn = 1
+        plans = [plan for table in tables for plan in table.layout.plans.values()]
+        if max(self._rows) >= DENSE and all(catalogue.quantity(x.quantity).sweeps for x in plans):
+            pairs = max(1, min(4, sum(self._rows) // (2 * DENSE)))  # so that two cores end together
+            if len(tables) == 1 and {x.quantity for x in plans} <= {"omega", "separation"}:
+                # Most of a damped curve's work lies in its last rows, so one core starts on them.
+                pairs, self.turn = max(2, pairs), 4
+            self._size = min(LARGEST_BATCH, -(-sum(self._rows) // (2 * pairs)))
+        elif any(catalogue.quantity(x.quantity).is_sum for x in plans):
+            self._size = 1  # each row is long enough to be worth a core
+        self.count = sum(-(-rows // self._size) for rows in self._rows)
+        self.complete = not (numbers or tables[0].where)
+        self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"
+        titles = [self._file(x) or name for x in tables]
+        self.reading = describing.readings(tables, titles, self._rows)
+        self.quantities = {plan.quantity for plan in plans}
+        self._anchors = {table.path: _anchors(table) for table in tables}
+        #: Rows that need no work: the columns that are headed as a value, and cannot be judged.
+        self.settled: list[Row] = []
+        unjudged = {x.title: why for t in tables for x, why in t.layout.roles.lacking.items()}
+        for title, why in unjudged.items() if not numbers else ():
+            why += "; give that, or skip the column with --columns"
+            self.settled.append(verdicts.ignored(f"column {title}", why))
+        self.notes = [f"No row is within the domain: {x.outside}." for x in tables if x.outside]
+        ignored = [x for found in self.reading for x in found["columns"] if x["role"] == "ignored"]
+        if names := list(dict.fromkeys(x["heading"] for x in ignored if x["heading"])):
+            self.notes.append(f"Columns that were ignored, and not judged: {listed(names)}.")
+        digests = [files.fingerprint(table.path) for table in tables]
+        joined = " ".join(digests).encode()
+        digest = hashlib.sha256(joined).hexdigest() if digests[1:] else digests[0]
+        self.versions = {name: f"sha256:{digest[:12]}"}
+        self.identity: dict[str, object] | None = {
+            "table": digest,
+            "options": list(options),
+            "lines": sorted(self.numbers),
+        }
+
+    def _file(self, table: Table) -> str:
+        return str(table.path) if len(self.tables) > 1 else ""
+
+    def _portions(
+        self, table: Table, is_wanted: Callable[[Line], bool], examine: bool
+    ) -> Iterator[Portion]:
+        lines = (x for x in table if not self.numbers or x.number in self.numbers)
+        wanted, anchors = filter(is_wanted, lines), self._anchors[table.path]
+        while batch := list(islice(wanted, self._size)):
+            claims = (claim for line in batch for claim in table.claims(line))
+            solutions = {_solution(claim) for claim in claims} if anchors else set()
+            own = {x: anchors[x] for x in solutions if x and x in anchors}
+            yield Portion(table.layout, batch, self._file(table), own, examine)
+
+    def _at(self, keys: Collection[RowKey]) -> Iterator[Portion]:
+        """Yield portions of only the rows at some files and lines, with `examine` set."""
+        for table in self.tables:
+            if wanted := {number for file, number in keys if file == self._file(table)}:
+                yield from self._portions(table, lambda line: line.number in wanted, True)  # noqa: B023
+
+    def tasks(self) -> Iterator[Portion]:
+        """Yield a portion for each batch of rows."""
+        for table in self.tables:
+            yield from self._portions(table, lambda line: True, self.examines_all)
+
+    def sample(self) -> list[Row]:
+        """Judge and examine a few rows, spread evenly, if there are many."""
+        total = sum(self._rows)
+        if total <= SHORT:
+            return []
+        # Each is in the middle of its share: the last rows, beside a = 1, are by far the slowest.
+        wanted, start, rows = {(2 * k + 1) * total // (2 * SAMPLED) for k in range(SAMPLED)}, 0, []
+        for table, size in zip(self.tables, self._rows, strict=True):
+            if any(start <= position < start + size for position in wanted):
+                positions = count(start)
+                for portion in self._portions(table, lambda _: next(positions) in wanted, True):  # noqa: B023
+                    rows += portion.run()
+            start += size
+        return rows
+
+    def examine(self, rows: Collection[Row]) -> list[Row]:
+        """Judge the lines of some rows again, with a proof and a diagnosis for each failure."""
+        return [case for portion in self._at({*map(key_of, rows)}) for case in portion.run()]
+
+    def claims_of(self, rows: list[Row]) -> list[Claim]:
+        """Rebuild the claims behind some rows of the report."""
+        portions = self._at({*map(key_of, rows)})
+        found = {(x.file, number, k): claim for x in portions for number, k, claim in x.claims()}
+        return [found[*key_of(case), case["column"]] for case in rows]
+
+    def options_for(self, advice: Advice) -> list[str]:
+        """Return the words to add to the command in order to follow some advice."""
+        if not advice.undone:
+            return advice.options
+        return [f"--columns={describing.pin(self.tables[0].layout, advice.undone)}"]

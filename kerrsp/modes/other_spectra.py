@@ -1,0 +1,298 @@
+"""Solving for a massive mode, a bound state or a total-transmission mode, and following each."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import acb, ctx
+
+from ..errors import TrackingError
+from ..maths.heun import paths
+from ..maths.paper import angular
+from ..maths.waves import other_spectra
+from ..numbers.evidence import guessing, midpoint, note_estimate
+from ..numbers.exact import Exact
+from ..numbers.precision import Float, Unresolved, bits, cached_by_precision, working
+from ..numerics import roots
+from ..problem.condition import SEED_SHIFT
+from ..problem.labels import Mode, special_rate
+from ..problem.other_spectra import Massive, OtherMode, Transmission
+from ..witness import spherical
+from ..witness.other_spectra import DolanFraction, cubic_determinant, rows_needed
+from .seeds import angular as angular_seeds
+from .seeds import curves
+from .seeds.following import SEARCH_RADIUS, TOLERANCE, Curve, Node, interpolate
+from .seeds.tracking import ARB_PLACES, DOUBLE_DIGITS, SECANT_STEPS
+
+#: Digits of the arithmetic with which a curve is followed, in the order tried.
+LEVELS = (14, 24, 80)
+#: The first level takes Dolan's fraction in doubles, if it has at most this many rows.
+QUICK_ROWS = 4000
+#: A node may cost walks of the Heun solver, so a curve in μ has this many times the tolerance.
+LOOSENESS = 100
+#: Up to μ = this × √(2l + 1), a bound state's unknown is within 0.03 of hydrogen's l + n + 1.
+HYDROGEN = 0.07
+#: A root may lie this far from hydrogen's, and a guess this share of |ω| or of 1 from its mode.
+HYDROGEN_REACH, GUESS_REACH = 0.2, 0.1
+#: The first step in μ. The first step in a moves c by about as much.
+FIRST_STEP = 1e-3
+#: The angular problem is solved up to this |c|.
+MOST_SPHEROIDICITY = 100
+
+
+@dataclass
+class Residual:
+    """A function of the unknown that vanishes at a mode, at the A that goes with the unknown."""
+
+    problem: OtherMode
+    separation: acb
+    radial: Callable[..., acb]
+    angular_eigenvalue: Callable[..., acb]
+
+    def follow(self, x: acb, goal: float) -> acb:
+        """Move `separation` to the eigenvalue at x, and return it."""
+        own, c = self.problem, midpoint(self.problem.spheroidicity(x))
+        if (reach := abs(complex(c))) > MOST_SPHEROIDICITY:
+            raise Unresolved(f"|c| is limited to {MOST_SPHEROIDICITY}")
+        with working(ctx.prec + angular.lost_bits(reach)):
+            c, goal = midpoint(own.spheroidicity(x)), goal + reach
+            self.separation = self.angular_eigenvalue(own.s, own.l, own.m, c, self.separation, goal)
+        return self.separation
+
+    def __call__(self, x: acb, goal: int) -> acb:
+        return midpoint(self.radial(self.problem, x, self.follow(x, goal), goal))
+
+
+def _by_reference(problem: OtherMode, x: acb, separation: acb, goal: int) -> acb:
+    with working(ctx.prec + paths.lost_bits(ctx.prec) + 2 * problem.l):
+        return other_spectra.radial(problem, x, separation)
+
+
+def residual(
+    problem: OtherMode, seed: Node, is_witness: bool, depth: int | None = None
+) -> Residual:
+    """Build the reference's or the witness's condition beside a seed. `depth` cuts a fraction."""
+    if not is_witness:
+        return Residual(problem, acb(seed.separation), _by_reference, angular.eigenvalue_near)
+    radial = DolanFraction(depth) if isinstance(problem, Massive) else cubic_determinant
+    return Residual(problem, acb(seed.separation), radial, spherical.eigenvalue_near)
+
+
+def _root_near(
+    function: Callable[[Float], Float], guess: Float, reach: float, places: float
+) -> Float:
+    def guarded(x: Float) -> Float:
+        if not abs(complex(x - guess)) <= reach:
+            raise Unresolved("the root is not where it was predicted")
+        return function(x)
+
+    return roots.secant(guarded, guess, reach / 1e4, places, SECANT_STEPS)
+
+
+def _in_doubles(field: Massive, guess: Node, reach: float, places: float) -> Node:
+    """Find the root within `reach` of a guess, by Dolan's fraction in doubles."""
+    fraction, separation = DolanFraction(), guess.separation
+
+    def condition(x: complex) -> complex:
+        nonlocal separation
+        c = field.spheroidicity(x)
+        separation = angular.eigenvalue_near(0, field.l, field.m, c, separation, DOUBLE_DIGITS + 1)
+        return fraction(field, x, separation, DOUBLE_DIGITS)
+
+    try:
+        return Node(guess.t, _root_near(condition, complex(guess.omega), reach, places), separation)
+    except ArithmeticError:
+        raise Unresolved("doubles overflowed") from None
+
+
+def _corrected(problem: OtherMode, guess: Node, level: int, reach: float, places: float) -> Node:
+    """Find the root within `reach` of a guess, with `level` digits."""
+    with working(bits(level + 4)):
+        condition = residual(problem, guess, is_witness=False)
+        x = _root_near(lambda x: condition(x, level), acb(guess.omega), reach, places)
+        return Node(guess.t, complex(x), complex(condition.follow(x, level)))
+
+
+def _places(scale: float) -> float:
+    """Give the decimal places of a node's last secant step, whose error is far below the step."""
+    return -math.log10(TOLERANCE * scale / LOOSENESS)
+
+
+class MassiveCurve(Curve):
+    """The curve of a massive scalar's mode or bound state, in t = μ."""
+
+    levels = LEVELS
+
+    def __init__(self, field: Massive, start: Node) -> None:
+        super().__init__(field, start, FIRST_STEP)
+        self.field = field
+
+    def _at(self, node: Node) -> Massive:
+        return replace(self.field, mu=Fraction(node.t))
+
+    def _omega(self, node: Node) -> complex:
+        return self._at(node).omega(node.omega)
+
+    def correct(self, guess: Node, level: int, reach: float) -> Node:
+        field, places = self._at(guess), _places(self.scale(guess))
+        if level == LEVELS[0] and rows_needed(field, guess.omega) < QUICK_ROWS:
+            return _in_doubles(field, guess, reach, places)
+        return _corrected(field, guess, level, reach, places)
+
+    def scale(self, node: Node) -> float:
+        if self.field.is_bound:
+            return LOOSENESS
+        return LOOSENESS * min(math.sqrt(1 - self.field.a**2), abs(node.omega))
+
+    def where(self, node: Node) -> str:
+        omega = self._omega(node)
+        return f"μ = {node.t:.5g}, ω = {omega.real:.5g}{omega.imag:+.5g}i"
+
+    def inside(self, node: Node) -> float:
+        """Compute a number that changes sign where the curve ends."""
+        omega = self._omega(node)
+        return omega.real if self.field.is_bound else min(omega.real, -omega.imag)
+
+    def watch(self, last: Node, node: Node) -> None:
+        if self.inside(node) < 0:
+            low, high, behind = last.t, node.t, self.nodes[-node.order - 1 :]
+            while high - low > TOLERANCE * high:
+                middle = interpolate(behind, (low + high) / 2)
+                low, high = (middle.t, high) if self.inside(middle) > 0 else (low, middle.t)
+            omega = self._omega(interpolate(behind, high))
+            part = "Re" if omega.real < -omega.imag else "Im"
+            self.end = f"ends near μ = {high:.4g}, where {part} ω reaches 0"
+
+
+class TransmissionCurve(Curve):
+    """The curve of a total-transmission mode in t = a, from the algebraically special frequency."""
+
+    levels = LEVELS
+
+    def __init__(self, problem: Transmission) -> None:
+        rate, separation = special_rate(problem.l), (problem.l + 2) * (problem.l - 1)
+        super().__init__(problem, Node(0.0, -1j * rate, separation), FIRST_STEP / rate)
+        self.problem = problem
+
+    def correct(self, guess: Node, level: int, reach: float) -> Node:
+        own = replace(self.problem, a=Fraction(guess.t))
+        return _corrected(own, guess, level, reach, _places(self.scale(guess)))
+
+    def scale(self, node: Node) -> float:
+        return abs(node.omega)
+
+    def where(self, node: Node) -> str:
+        if self.problem.m:
+            return f"a = {node.t:.5g}, ω = {node.omega.real:.5g}{node.omega.imag:+.5g}i"
+        place = f"a = {node.t:.5g}, ω = {node.omega.imag:.5g}i"
+        return f"{place}, where it meets another curve; near= reaches the modes beyond"
+
+    def watch(self, last: Node, node: Node) -> None:
+        if not self.problem.m and abs(node.omega.real) > TOLERANCE * abs(node.omega):
+            del self.nodes[-1]
+            self.end = f"cannot be followed past {self.where(last)}"
+
+
+def _hydrogenic(field: Massive) -> Node:
+    """Find a bound state at a small μ, beside the level of hydrogen."""
+    l, mu = field.l, float(field.mu)
+    guess = Node(mu, l + field.n + 1 - 6 * mu * mu / (2 * l + 1), l * (l + 1))
+    for level in LEVELS:
+        with suppress(Unresolved):
+            return _corrected(field, guess, level, HYDROGEN_REACH, ARB_PLACES)
+    raise TrackingError(f"the start of the curve {field} was not found")
+
+
+_transmission_curve = lru_cache(maxsize=128)(TransmissionCurve)
+
+
+@lru_cache(maxsize=128)
+def _massive_curve(start: Massive) -> MassiveCurve:
+    """Begin a curve at μ = 0, or for a bound state at the end of hydrogen's range."""
+    if start.is_bound:
+        return MassiveCurve(start, _hydrogenic(start))
+    massless = curves.seed(Mode(0, start.l, start.m, start.n), float(start.a))
+    guess = Node(0.0, 1j * massless.omega, massless.separation)
+    return MassiveCurve(start, _sharpened(start, guess._replace(error=massless.error)))
+
+
+def _sharpened(problem: OtherMode, node: Node) -> Node:
+    """Find the root itself from a point of its curve, and refuse one that is not on the curve."""
+    reach = SEARCH_RADIUS * max(node.error, TOLERANCE)
+    for level in LEVELS:
+        with suppress(Unresolved):
+            places = ARB_PLACES - math.log10(max(1, abs(node.omega)))
+            return _corrected(problem, node, level, reach, places)
+    raise TrackingError(f"the root left the curve {problem}")
+
+
+def _beside_guess(mode: Transmission, guess: complex) -> Node:
+    """Find the total-transmission mode near a guess. l is followed from c = 0."""
+
+    def separation(x: acb) -> acb:
+        c = Exact.midpoint(mode.spheroidicity(x))
+        if abs(complex(c)) > MOST_SPHEROIDICITY:
+            raise TrackingError(f"|aω| is limited to {MOST_SPHEROIDICITY}")
+        return angular_seeds.follow(mode.s, mode.l, mode.m, c).value
+
+    def condition(x: acb) -> acb:
+        return midpoint(other_spectra.radial(mode, x, separation(x)))
+
+    reach = GUESS_REACH * max(1, abs(guess))
+    with suppress(Unresolved), working(bits(LEVELS[1])):
+        x = _root_near(condition, acb(guess), reach, 8)
+        return _sharpened(mode, Node(float(mode.a), complex(x), complex(separation(x))))
+    raise TrackingError(f"no mode {mode} was found within {reach:.3g} of the guess")
+
+
+@lru_cache(maxsize=256)
+def seed(problem: OtherMode, guess: complex | None = None) -> Node:
+    """Find the unknown and A to about twelve digits, on a curve or beside a guess, for a ≥ 0."""
+    with working(64):  # its lock also guards the cached curves
+        if isinstance(problem, Transmission):
+            if guess is not None:
+                return _beside_guess(problem, guess)
+            from_rest = _transmission_curve(replace(problem, a=Fraction(0)))
+            return _sharpened(problem, from_rest.at(float(problem.a)))
+        start = Fraction(HYDROGEN * math.sqrt(2 * problem.l + 1) * problem.is_bound)
+        if problem.is_bound and problem.mu <= start:
+            return _hydrogenic(problem)
+        curve = _massive_curve(replace(problem, mu=start))
+        node = curve.at(float(problem.mu))
+        if curve.end and curve.inside(node) < 0:
+            raise TrackingError(f"the curve {problem} {curve.end}")
+        return _sharpened(problem, node)
+
+
+def solve(
+    problem: OtherMode, start: Node, places: int, is_witness: bool = False
+) -> tuple[acb, acb]:
+    """Solve for the unknown and A from a seed, to some decimal places, with an estimated radius."""
+    note_estimate()
+    condition = residual(problem, start, is_witness)
+    x = roots.polish(condition, acb(start.omega), places)
+    if abs(complex(x) - start.omega) > TOLERANCE:
+        raise TrackingError(f"the root left the curve {problem}")
+    with working(bits(places + 20)):
+        return x, condition.follow(midpoint(x), places + 10)
+
+
+def pinned(problem: OtherMode, start: Node, goal: int, is_witness: bool, depth: int | None) -> acb:
+    """Solve for the unknown as well as the working precision and a fraction's `depth` allow."""
+    condition = residual(problem, start, is_witness, depth)
+    x = acb(start.omega + SEED_SHIFT)
+    return roots.secant(lambda x: condition(x, goal), x, SEED_SHIFT, goal, 60, floor=True)
+
+
+@cached_by_precision
+def prove(problem: OtherMode, guess: complex | None = None) -> acb:
+    """Prove the unknown, to about as many binary places as the working precision."""
+    with guessing():
+        start = seed(problem, guess)
+        reach = abs(problem.spheroidicity(start.omega))
+    return other_spectra.prove(
+        problem, lambda accuracy: solve(problem, start, math.ceil(accuracy * math.log10(2))), reach
+    )

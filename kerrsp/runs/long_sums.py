@@ -1,0 +1,121 @@
+"""The tasks of one long sum, shared among cores or a cluster, and saved so that it can resume."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import Any
+
+from .. import __version__
+from ..errors import InputError, KerrspError
+from ..numerics import task_map
+from . import runner
+from .files import digest
+from .journal import Journal, OtherSettings
+
+#: A sum runs alone and unsaved for this many seconds, which is about what workers take to start.
+PATIENCE = 1.5
+#: A journal has room for this many tasks. No sum within the limits has more.
+MOST_TASKS = 2**21
+
+
+def _check(entry: object, where: str) -> None:
+    if not (isinstance(entry, list) and len(entry) == 2 and entry[0] == digest(entry[1])):
+        raise InputError(f"{where} is not a part of this sum; delete the line to redo it")
+
+
+class Sharing:
+    """A `spreading.Mapper` that turns to workers and a journal once a sum proves to be long."""
+
+    def __init__(self, pool: runner.Pool, settings: dict[str, object], stack: ExitStack) -> None:
+        self._pool, self._stack, self._start = pool, stack, time.monotonic()
+        self._settings = settings | {"kind": "sum", "kerrsp": __version__}
+        self.path = runner.RUNS / f"sum-{digest(self._settings)[:10]}.jsonl"
+        self.journal: Journal | None = None
+        self._is_opened, self._saved = False, dict[str, Any]()
+        self._executor: ProcessPoolExecutor | None = None
+        if self.path.exists():
+            self._open()
+
+    def _go_on_unsaved(self, error: Exception) -> None:
+        """Give up the journal. It only saves time, so no fault of it may cost the sum."""
+        if self.journal:
+            with suppress(InputError):  # closing tries the failed write again
+                self.journal.close()
+        self.journal = None
+        why = error
+        if isinstance(error, OtherSettings):
+            why = InputError(f"{self.path} holds another run")
+        print(f"this sum goes on unsaved, and so will not resume: {why}", file=sys.stderr)
+
+    def _open(self) -> None:
+        """Open the journal, and take what it has saved."""
+        self._is_opened = True
+        try:
+            journal = Journal(self.path, self._settings, MOST_TASKS, check=_check)
+        except (InputError, OSError) as error:
+            self._go_on_unsaved(error)
+            return
+        self.journal = self._stack.enter_context(journal)
+        self._saved = dict(entry for _, entry in journal)
+        self._free = (k for k in range(MOST_TASKS) if k not in journal)
+        saving = f"saving in {self.path}; if stopped, the same command resumes"
+        resuming = f"resuming: {journal.done} tasks are saved in {self.path}"
+        print(resuming if journal.done else saving, file=sys.stderr)
+
+    def _save(self, entry: list[Any]) -> None:
+        if self.journal:
+            try:
+                self.journal.add(next(self._free), [digest(entry), entry])
+            except InputError as error:
+                self._go_on_unsaved(error)
+
+    def _on_cores(self, function: Callable[[Any], Any], tasks: dict[str, Any]) -> Iterator[Any]:
+        workers = self._pool.workers or runner.cores()
+        for key in [*tasks]:
+            if workers > 1 and len(tasks) > 1 and self._is_opened:
+                break
+            yield key, function(tasks.pop(key))
+        if tasks:
+            self._executor = self._executor or self._stack.enter_context(runner.processes(workers))
+            try:
+                keys = {self._executor.submit(function, task): key for key, task in tasks.items()}
+                yield from ((keys[future], future.result()) for future in as_completed(keys))
+            except BrokenProcessPool:
+                raise KerrspError("a worker process died; the same command resumes") from None
+
+    def _on_cluster(self, function: Callable[[Any], Any], tasks: dict[str, Any]) -> Iterator[Any]:
+        keys = [*tasks]
+        outcomes = runner.cluster(function, enumerate(tasks.values()), str(self._pool.scheduler))
+        with closing(outcomes):
+            for (index, _), (succeeded, result) in outcomes:
+                if not succeeded:
+                    raise KerrspError(f"a part of the sum failed on the cluster: {result}")
+                yield keys[index], result
+
+    def __call__(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
+        keys = [*map(digest, tasks)]
+        found = {key: self._saved.pop(key) for key in keys if key in self._saved}
+        left = {key: task for key, task in zip(keys, tasks, strict=True) if key not in found}
+        run = self._on_cluster if self._pool.scheduler and left else self._on_cores
+        for key, result in run(function, left):
+            found[key] = result
+            if not self._is_opened and time.monotonic() > self._start + PATIENCE:
+                self._open()
+            self._save([key, result])
+        return [found[key] for key in keys]
+
+
+@contextmanager
+def shared(pool: runner.Pool, settings: dict[str, object]) -> Iterator[None]:
+    """Share out the sums of a block. Its journal is removed once the block ends well."""
+    with ExitStack() as stack:
+        sharing = Sharing(pool, settings, stack)
+        with task_map.using(sharing):
+            yield
+    if sharing.journal:
+        with suppress(OSError):
+            sharing.path.unlink()
+            runner.RUNS.rmdir()

@@ -1,0 +1,116 @@
+"""Figs. 3 to 7: moments and confluent Heun polynomials."""
+
+import numpy
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...engine.case import Case
+from ...numbers.precision import bits, magnitude, mapped, working
+from ...quantities.heun import HEUN_GRAM
+from .common import COLOURS, array, caption, frequency, operator, panels, plane
+
+OVERTONES = (0, 6, 12)
+
+
+def moments() -> Figure:
+    """Draw Fig. 3: the moduli of the moments against their order, for three overtones."""
+    figure, row = panels(1, 3, (11, 3.9), "Fig. 3. Moments for l = m = 2, a = 0.7", sharey=True)
+    for axes, n in zip(row, (0, 2, 6), strict=True):
+        for s, face in ((2, "black"), (-2, "white")):
+            sizes = abs(array(operator(s, n, "0.7").moments(51)))
+            label = f"s = {s:+}".replace("-", "−")
+            axes.semilogy(sizes, "o", ms=4, c="black", mfc=face, label=label)
+        axes.set(title=f"n = {n}, {caption(n, '0.7')}", xlabel="order p")
+        axes.grid(alpha=0.3)
+    row[0].set_ylabel(r"$|\langle \xi^p \rangle|$")
+    row[0].legend()
+    return figure
+
+
+def shapes() -> Figure:
+    """Draw Fig. 4: the normalised polynomials of orders 0 to 3, against ξ."""
+    title = f"Fig. 4. Normalised polynomials for (−2, 3, 3, 1), a = 0.86, {caption(1, '0.86', 3)}"
+    figure, grid = panels(2, 2, (9, 6), title)
+    xi, radial = numpy.linspace(0, 1, 400), operator(-2, 1, "0.86", 3)
+    for p, (colour, style) in enumerate(zip(COLOURS, ("-", "--", "-.", ":"), strict=True)):
+        heun = radial.heun(p)
+        y = numpy.polyval(array(heun.coefficients(p))[::-1], xi) / complex(heun.norm(p))
+        phase = numpy.unwrap(numpy.angle(y))
+        parts = {"Re y": y.real, "Im y": y.imag, "|y|": abs(y), "arg y": phase}
+        for axes, (name, part) in zip(grid.flat, parts.items(), strict=True):
+            axes.plot(xi, part, style, c=colour, label=f"p = k = {p}")
+            axes.set(xlabel="ξ", ylabel=name, xlim=(0, 1))
+            axes.grid(True, alpha=0.3)
+    grid[0, 0].legend()
+    return figure
+
+
+def roots() -> Figure:
+    """Draw Fig. 5: the roots and the phase of three polynomials in the ξ plane."""
+    title = "Fig. 5. Roots and phase of $y_{pp}$ for s = −2, l = m = 2, a = 0.7"
+    figure, row = panels(1, 3, (12, 4.2), title)
+    for axes, (n, p) in zip(row, ((0, 3), (3, 7), (12, 20)), strict=True):
+        heun = operator(-2, n, "0.7").heun(p)
+        found = array(heun.roots(p))
+        x, y = found.real, found.imag
+        margin = 0.2 * max(numpy.ptp(x), numpy.ptp(y))
+        box = min(0, x.min()) - margin, x.max() + margin, min(0, y.min()) - margin, y.max() + margin
+        grid = plane(axes, box, "ξ")
+        # From the factors, since the expanded polynomial cancels in doubles.
+        leading = complex(heun.coefficients(p)[p]) / complex(heun.norm(p))
+        phase = numpy.angle(leading * numpy.prod(grid[..., None] - found, axis=-1))
+        colours = {"cmap": "cividis", "vmin": -numpy.pi, "vmax": numpy.pi}
+        image = axes.imshow(phase, extent=box, origin="lower", aspect="auto", **colours)
+        axes.plot(x, y, "o", ms=6, mfc="white", mec="black", label="roots")
+        axes.set_title(f"p = {p}, n = {n}, {caption(n, '0.7')}")
+    row[0].legend(loc="upper left")
+    figure.colorbar(image, ax=row, label="arg y")
+    return figure
+
+
+def gram() -> Figure:
+    """Draw Fig. 6: the Gram and ξ matrices, with a middle column in the paper's own arithmetic."""
+    title = "Fig. 6. Scalar products at p = 20, s = 2, l = m = 2, a = 0.7"
+    figure, grid = panels(3, 3, (11, 10), title)
+    for row, n in zip(grid, OVERTONES, strict=True):
+        heun = operator(2, n, "0.7", digits=64).heun(20)
+        case = Case(HEUN_GRAM, {"s": 2, "m": 2, "a": "0.7", "omega": frequency(n, "0.7"), "p": 20})
+        recipe = case.quantity.route("paper").kernel
+        assert recipe is not None
+        with working(bits(64)):
+            pinned = numpy.array(mapped(magnitude, recipe(case.record(), 64, None)))
+        exact, xi = (numpy.log10(abs(array(x)) + 1e-99) for x in (heun.gram(), heun.xi_matrix()))
+        columns = {
+            "Gram matrix, right to 64 digits": (exact, -64),
+            "Gram matrix, in 64-digit arithmetic": (pinned, -64),
+            "ξ matrix": (xi, -12),
+        }
+        for axes, (name, (values, floor)) in zip(row, columns.items(), strict=True):
+            image = axes.imshow(numpy.maximum(values, floor), vmin=floor, vmax=0, cmap="magma")
+            axes.set(title=f"{name}\nn = {n}, {caption(n, '0.7')}", xlabel="k", ylabel="k′")
+            axes.set(xticks=range(0, 21, 5), yticks=range(0, 21, 5))
+            figure.colorbar(image, ax=axes, shrink=0.75, label="log₁₀ of the modulus")
+    return figure
+
+
+def norms_and_eigenvalues() -> Figure:
+    """Draw Fig. 7: the norms and eigenvalues of the polynomials of order 20."""
+    title = "Fig. 7. The multiplex p = 20 for s = 2, l = m = 2, a = 0.7"
+    figure, (left, right) = panels(1, 2, (10, 4.2), title)
+    for n, colour, marker in zip(OVERTONES, COLOURS, ".os", strict=False):
+        heun = operator(2, n, "0.7").heun(20)
+        norms = [
+            abs(complex(heun.norm(k))) / numpy.linalg.norm(array(heun.coefficients(k)))
+            for k in range(21)
+        ]
+        values = array(heun.eigenvalues())
+        style = {"c": colour, "mfc": colour if n == 0 else "none", "label": f"n = {n}"}
+        left.semilogy(norms, marker, **style)
+        right.plot(values.real, values.imag, marker, **style)
+    left.set(xlabel="k", ylabel="|η|, for a coefficient vector of length 1")
+    left.xaxis.set_major_locator(MaxNLocator(integer=True))
+    right.set(xlabel="Re λ", ylabel="Im λ")
+    for axes in (left, right):
+        axes.grid(alpha=0.3)
+    right.legend()
+    return figure
