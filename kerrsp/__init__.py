@@ -26,9 +26,8 @@ if TYPE_CHECKING:  # editors and type checkers see the names that `_public` load
     from .objects import *  # noqa: F403
     from .quantities.angular import *  # noqa: F403
     from .quantities.canonical import *  # noqa: F403
-    from .quantities.cousins import *  # noqa: F403
     from .quantities.fluxes import *  # noqa: F403
-    from .quantities.general import *  # noqa: F403
+    from .quantities.general_heun import *  # noqa: F403
     from .quantities.hawking import *  # noqa: F403
     from .quantities.heun import *  # noqa: F403
     from .quantities.master import *  # noqa: F403
@@ -36,6 +35,7 @@ if TYPE_CHECKING:  # editors and type checkers see the names that `_public` load
     from .quantities.moments import *  # noqa: F403
     from .quantities.norms import *  # noqa: F403
     from .quantities.orbits import *  # noqa: F403
+    from .quantities.other_spectra import *  # noqa: F403
     from .quantities.radial import *  # noqa: F403
     from .quantities.ringdown import *  # noqa: F403
     from .quantities.special import *  # noqa: F403

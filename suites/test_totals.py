@@ -11,7 +11,7 @@ import pytest
 import kerrsp
 from kerrsp.maths.orbits import doubles, lines
 from kerrsp.problem.orbit import Orbit
-from kerrsp.quantities import radiation, summed
+from kerrsp.quantities import orbit_sums, radiation
 
 TOTALS = [
     f"total_{stem}flux_{side}"
@@ -69,7 +69,7 @@ def test_an_eccentric_orbit_in_the_strong_field(check):
 def test_at_no_spin_the_whole_sum_is_a_turned_one(check):
     """A total at a = 0 comes from the equator. The sum over k knows nothing of that."""
     turned = orbit("0 30 0.1 -0.6")
-    whole = summed.orbit_sum(turned, 6, "heun")
+    whole = orbit_sums.orbit_sum(turned, 6, "heun")
     for flux, name in enumerate(TOTALS):
         check.agree(check.rough(name, 6, **vars(turned)), float(whole.total(flux).real), digits=6)
 
@@ -97,7 +97,7 @@ def test_a_sum_ends_where_a_much_longer_one_does(check, seed, most_e, is_incline
     for name, value in zip(TOTALS, whole, strict=True):
         if is_inclined or "carter" not in name:
             check.agree(check.rough(name, 2, **vars(path)), value, digits=2)
-            found = summed.total(path, TOTALS.index(name), 2).real
+            found = orbit_sums.total(path, TOTALS.index(name), 2).real
             check.that(found.contains(value), f"{name} is outside its estimated error")
 
 

@@ -15,6 +15,7 @@ from ..numbers.numerals import log_scale
 from ..quantities import catalogue
 from ..report.rows import Row
 from ..runs import files
+from .guides.index import guide_of
 from .judge import measuring, verdicts
 from .judge.advice import Advice
 from .judge.claims import Claim, usable
@@ -101,7 +102,7 @@ class Portion:
             if claim.unsupported:
                 why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}"
                 if any(x.startswith(("s=", "k=", "n=", "e=", "x=")) for x in claim.unsupported):
-                    why += catalogue.guide(claim.quantity).physics.widening
+                    why += guide_of(claim.quantity).physics.widening
                 why += "\nif a column means something else, rename it or skip it with --columns"
                 return claim.row("no reference", None, why)
             if claim.is_empty:
@@ -150,9 +151,9 @@ def _solution(claim: Claim) -> Case | None:
     """Give the case that stands for a claim's whole solution, if its normalisation is free."""
     with suppress(KerrspError):
         if claim.is_free and not claim.unsupported:
-            case, parent = claim.case(), catalogue.guide(claim.quantity).derivative_of
+            case, parent = claim.case(), guide_of(claim.quantity).derivative_of
             point = {"r": 100} if "r" in case.values else {"u": 0, "theta": None}
-            return Case(parent or case.quantity, case.values | point)
+            return catalogue.case_of(parent or claim.quantity, case.values | point)
     return None
 
 

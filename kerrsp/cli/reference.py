@@ -40,7 +40,8 @@ def evaluate(
 
 def list_quantities() -> None:
     """List the quantities, with their parameters and methods, and the conventions."""
-    from ..quantities.catalogue import OFFERED, QUANTITIES
+    from ..audit.guides.index import OFFERED
+    from ..quantities.catalogue import QUANTITIES
 
     for entry in QUANTITIES.values():
         print(f"{entry.name}  {entry.signature}")

@@ -5,8 +5,6 @@ from ..numbers.kinds import Integers, Numbers
 from ..numbers.value import Value
 from .calling import compute, public
 from .case import Case
-from .guide import AuditGuide
-from .habits import Choice, Convention, Lookalike, Lookup
 from .labels import MODE, SPIN
 from .parameter import Parameter, Values
 from .quantity import Quantity

@@ -12,7 +12,7 @@ MAX_SPIN = "0.99999999"
 PAIR = 8
 
 SPIN_WEIGHT = Parameter("s", "spin weight", "half-integer", "-2", "2")
-DEGREE = Parameter("l", "angular index, at least |s| and |m|", "half-integer", "0", "50", ["ell"])
+DEGREE = Parameter("l", "angular index, at least |s| and |m|", "half-integer", "0", "50")
 AZIMUTHAL = Parameter("m", "azimuthal index, with m < 0 retrograde", "half-integer", "-50", "50")
 OVERTONE = Parameter(
     "n",
@@ -20,18 +20,10 @@ OVERTONE = Parameter(
     "integer",
     "0",
     "100",
-    ["overtone"],
     stand_in=StandIn(("near",), "for the mode beside a guess"),
 )
 BRANCH = Parameter("branch", "which curve of the n = 8 pair of |s| = l = 2", "integer", "0", "1")
-SPIN = Parameter(
-    "a",
-    "spin, with M = 1",
-    "real",
-    f"-{MAX_SPIN}",
-    MAX_SPIN,
-    ["spin", "chi", "a/M", "J/M", "astar"],
-)
+SPIN = Parameter("a", "spin, with M = 1", "real", f"-{MAX_SPIN}", MAX_SPIN)
 #: The parameters of a quasinormal curve, and of a point on it.
 CURVE = (SPIN_WEIGHT, DEGREE, AZIMUTHAL, OVERTONE, BRANCH)
 MODE = (*CURVE, SPIN)

@@ -50,8 +50,6 @@ class Parameter:
     #: The limits of an integer or real parameter. `high` also limits the modulus of a complex one.
     low: str = ""
     high: str = ""
-    #: Other headings of its column in a table.
-    headings: Sequence[str] = ()
     substitutes: Sequence[Substitute] = ()
     stand_in: StandIn | None = None
     default: Default | None = None

@@ -21,8 +21,8 @@ from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
 from ..progress import with_clocks
+from ..quantities.inputs import OfOperator
 from ..quantities.moments import OPERATOR_CONSTANTS, SCALAR_PRODUCT, WEIGHT, as_poly, cancellation
-from ..quantities.records import OfOperator
 from ..quantities.spectrum import RADIAL_SPECTRUM
 from ..witness import spiral
 from .eigenfunction import Eigenfunction, Integrand

@@ -23,8 +23,8 @@ from ..quantities.heun import (
     HEUN_ROOTS,
     HEUN_XI,
 )
+from ..quantities.inputs import ORDER
 from ..quantities.moments import as_poly
-from ..quantities.records import ORDER
 from .eigenfunction import Integrand
 from .products import Product, factor, record_of
 from .setting import HasSetting

@@ -349,7 +349,6 @@ SPHEROIDICITY = Parameter(
     "spheroidicity aω",
     "complex",
     high="100",
-    headings=["aomega"],
     substitutes=[Substitute(("a", "omega"), Exact.__mul__), Substitute(("gamma",))],
     stand_in=StandIn(("a", "n"), "to name a mode"),
 )
@@ -359,7 +358,6 @@ COSINE = Parameter(
     "real",
     "-1",
     "1",
-    ["costheta"],
     [Substitute(("x",))],
     StandIn(("theta",), "for the angle itself"),
 )

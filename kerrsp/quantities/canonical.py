@@ -7,15 +7,13 @@ from collections.abc import Callable, Sequence
 from flint import acb, acb_poly
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
 from ..maths.paper import canonical, heun_polynomials
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls
 from ..problem.radial import Problem
 from ..witness import polynomials
-from .conventions import KERR
 from .heun import contour_moments, loss, of_order
-from .records import OfOrder
+from .inputs import OfOrder
 
 __all__ = ["canonical_coefficients", "canonical_sigma", "canonical_expansion"]
 REFERENCE = "London, arXiv:2312.17678; London and Gurevich, arXiv:2312.17680."
@@ -120,8 +118,3 @@ CANONICAL_SIGMA = _quantity(
     canonical_sigma, _sigma, _sigma_by_gram_schmidt, [f"sigma{k}" for k in range(8)]
 )
 CANONICAL_EXPANSION = _quantity(canonical_expansion, _expansion, _expansion_by_gram_schmidt)
-
-GUIDES = [
-    AuditGuide(quantity, conventions=KERR)
-    for quantity in (CANONICAL_COEFFICIENTS, CANONICAL_SIGMA, CANONICAL_EXPANSION)
-]

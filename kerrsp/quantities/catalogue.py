@@ -1,17 +1,14 @@
-"""The catalogue: every family's quantities, with their guides."""
+"""The catalogue: every family's quantities, by name."""
 
-from collections.abc import Iterable
-
-from ..engine import AuditGuide, Case, Quantity, Values
+from ..engine import Case, Quantity, Values
 from ..errors import InputError
 from ..numbers.numerals import shorten
 from ..numbers.parameters import assignments, suggest
 from . import (
-    angular_guides,
+    angular,
     canonical,
-    cousins,
     fluxes,
-    general,
+    general_heun,
     hawking,
     heun,
     master,
@@ -19,6 +16,7 @@ from . import (
     moments,
     norms,
     orbits,
+    other_spectra,
     radial,
     ringdown,
     special,
@@ -29,7 +27,7 @@ from . import (
 
 FAMILIES = [
     modes,
-    angular_guides,
+    angular,
     moments,
     heun,
     canonical,
@@ -42,49 +40,24 @@ FAMILIES = [
     hawking,
     norms,
     ringdown,
-    cousins,
+    other_spectra,
     master,
     special,
-    general,
+    general_heun,
 ]
-
-
-def squashed(heading: str) -> str:
-    """Strip a heading of case, spaces and underscores, in which tables vary."""
-    return "".join(heading.replace("_", " ").lower().split())
-
-
-def collect(guides: Iterable[AuditGuide]) -> dict[str, AuditGuide]:
-    """Index the guides by quantity, and refuse a heading that would mean two quantities."""
-    found, owners = {}, dict[str, Quantity]()
-    for guide in guides:
-        own = guide.quantity
-        declaring = (x for names in guide.headings.declaring.values() for x in names)
-        for heading in (own.name, *guide.headings.names, *declaring, *guide.headings.forms):
-            owner = owners.setdefault(squashed(heading), own)
-            if owner is not own and owner is not guide.headings.twin:
-                raise ValueError(f"the heading {heading} means both {owner.name} and {own.name}")
-        found[own.name] = guide
-    return found
-
-
-GUIDES = collect(guide for family in FAMILIES for guide in family.GUIDES)
-QUANTITIES = {name: guide.quantity for name, guide in GUIDES.items()}
-#: Every convention that acts on some quantity, and the meaning of each that is listed for users.
-CONVENTIONS = {c.name: c for guide in GUIDES.values() for c in guide.conventions}
-OFFERED = {name: c.meaning for name, c in CONVENTIONS.items() if c.is_offered}
-
-
-def guide(name: str) -> AuditGuide:
-    """Look up a quantity's audit guide, and refuse an unknown name."""
-    if name not in GUIDES:
-        raise InputError(f"there is no quantity {shorten(name)}; {suggest(name, GUIDES)}")
-    return GUIDES[name]
+QUANTITIES = {
+    x.name: x
+    for family in FAMILIES
+    for x in vars(family).values()
+    if isinstance(x, Quantity) and x.function.__module__ == family.__name__
+}
 
 
 def quantity(name: str) -> Quantity:
-    """Look up a quantity by name."""
-    return guide(name).quantity
+    """Look up a quantity by name, and refuse an unknown name."""
+    if name not in QUANTITIES:
+        raise InputError(f"there is no quantity {shorten(name)}; {suggest(name, QUANTITIES)}")
+    return QUANTITIES[name]
 
 
 def case_of(name: str, given: Values) -> Case:

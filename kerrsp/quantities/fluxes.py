@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from flint import acb
 
-from ..engine import Case, Quantity, Route, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, Headings, Leeway, Mistakes, Physics
-from ..engine.habits import Convention, Lookalike, neighbours
+from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.parameter import Parameter, StandIn, Substitute, Values
 from ..engine.quantity import always
 from ..engine.sweep import Analytic
 from ..maths.orbits.separatrix import rough_separatrix
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.parameters import exact
 from ..problem import orbit
-from . import conventions, orbits, radiation, regimes
+from . import orbits, radiation, regimes
 from .radiation import Kind, OfOrbitMode
 from .variables import IN_SPIN
 
@@ -33,9 +29,6 @@ __all__ = [
     "source_amplitude_horizon",
 ]
 REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/0511151."
-
-#: The words for s = 0 on other orbits than circles, and for the amplitudes of s = 2.
-SCALAR_ORBITS, PLUS_TWO = "scalar-orbits", "plus-two"
 
 
 @public
@@ -215,25 +208,6 @@ def _regime(x: OfOrbitMode) -> str:
     return orbits.regime(x.orbit)
 
 
-def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    x, (stem, _, side) = case.values, case.quantity.name.rpartition("_")
-    other = f"{stem}_{'infinity' if side == 'horizon' else 'horizon'}"
-    noun = "flux" if "flux" in stem else "amplitude"
-    yield Lookalike(f"the other {noun}, {other}", {}, other)
-    yield Lookalike(f"the {noun} of the orbit in the other sense", {"a": -x["a"]})
-    for s in (-2, 0) if "flux" in stem else (-2, 0, 2):
-        if s != (-abs(x.get("s", 2)) if "flux" in stem else x.get("s", -2)):
-            field = "gravitational" if s else "scalar"
-            yield Lookalike(f"the value for {field} waves, s = {s}", {"s": s})
-    for name in (name for name in "kn" if x.get(name)):
-        yield Lookalike(f"the value for {name} = {-x[name]}", {name: -x[name]})
-    yield from neighbours(case)
-
-
-def _exchanged(values: Values) -> Values:
-    return {**values, "k": values["n"], "n": values["k"]} if "x" in values else values
-
-
 CIRCLE_RADIUS = replace(orbits.CIRCLE_RADIUS, substitutes=[Substitute(("p",))])
 OF_ANY_ORBIT = (
     orbits.SEMI_LATUS,
@@ -291,90 +265,3 @@ CARTER_FLUX_INFINITY = _quantity(carter_flux_infinity, "carter", at_horizon=Fals
 CARTER_FLUX_HORIZON = _quantity(carter_flux_horizon, "carter", at_horizon=True)
 SOURCE_AMPLITUDE_INFINITY = _quantity(source_amplitude_infinity, "amplitude", at_horizon=False)
 SOURCE_AMPLITUDE_HORIZON = _quantity(source_amplitude_horizon, "amplitude", at_horizon=True)
-
-_ORDER = Convention(
-    "n-k", "k and n exchanged, as in the Toolkit's order n, k", _exchanged, _exchanged
-)
-_BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.doubled)
-
-
-def _noise(case: Case, is_square: bool) -> float:
-    """Bound the rounding noise that a code may give in place of an exact 0.
-
-    It is 12 digits below an orbit's largest amplitudes, or 24 below its largest fluxes if
-    `is_square`. Both fall at least as fast as p^-3, but for the amplitudes of a scalar charge.
-    """
-    x = case.record()
-    if is_square:
-        return 1e-24 / float(x.orbit.p) ** 3
-    return 1e-12 / float(x.orbit.p) ** (3 if x.s else 0)
-
-
-def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
-    """Read the mode of a table's row, or return None. Require x with k, and e with n."""
-    given = {name: exact(name, x) for name, x in others.items()}
-    s = given["s"].integer() if "s" in given else -2
-    if s not in (-2, 0, 2):
-        return None
-    spin = {} if s == -2 or (s == 2 and is_flux) else {"s": s}
-    assumed = {"k": 0, "n": 0, "e": 0, "x": 1}
-    differing = {k for k, x in assumed.items() if k in given and given[k] != exact(k, x)}
-    partners = {{"k": "x", "x": "k", "n": "e", "e": "n"}[name] for name in differing}
-    if given.get("x") == exact("x", -1):
-        partners -= {"k"}
-    if not partners <= given.keys() or ("e" in differing and "p" not in circle):
-        return None
-    if not differing:
-        return {**circle, **spin}
-    radius = {"p" if name == "r" else name: x for name, x in circle.items()}
-    return {**radius, **spin, **{name: others.get(name, x) for name, x in assumed.items()}}
-
-
-def headings(stems: str, at_horizon: bool) -> list[str]:
-    """List the usual headings of a column, such as Edot_inf, for each space-separated stem."""
-    sides = "H hor horiz horizon" if at_horizon else "inf infty infinity I scri"
-    return [f"{stem}_{side}" for stem in stems.split() for side in sides.split()]
-
-
-def _guide(quantity: Quantity, names: list[str]) -> AuditGuide:
-    is_flux, is_carter = "flux" in quantity.name, "carter" in quantity.name
-    is_energy = quantity in (FLUX_INFINITY, FLUX_HORIZON)
-    return AuditGuide(
-        quantity,
-        conventions=[_BOTH_M if is_flux else conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
-        mistakes=Mistakes(_lookalikes, identify=radiation.as_a_sum if is_energy else None),
-        physics=Physics(
-            physics.FLUX_OF_CIRCLE if is_flux else physics.AMPLITUDE_OF_CIRCLE,
-            widened=partial(_widened, is_flux=is_flux),
-            widening=" here: s must be ±2 or 0; x and k each need the other, "
-            "and so do e and n, with p",
-        ),
-        leeway=Leeway(noise=partial(_noise, is_square=is_flux and not is_carter)),
-        headings=Headings(names, is_complex=not is_flux),
-        unproved="" if is_flux else "that the harmonic's sign is the one carried from c = 0",
-    )
-
-
-#: How the headings of the fluxes of E, Lz and Q begin.
-STEMS = (
-    "Edot flux EnergyFlux Eflux FluxE",
-    "Ldot Lzdot Ldotz AngularMomentumFlux Lflux LzFlux FluxL FluxLz",
-    "Qdot CarterFlux Qflux FluxQ",
-)
-
-
-def flux_headings(kind: int, at_horizon: bool) -> list[str]:
-    """List the headings of the flux of E, Lz or Q, whose `kind` is 0, 1 or 2."""
-    return headings(STEMS[kind], at_horizon) + ["E_H" if at_horizon else "E_inf"] * (kind == 0)
-
-
-GUIDES = [
-    _guide(FLUX_INFINITY, flux_headings(0, False)),
-    _guide(FLUX_HORIZON, flux_headings(0, True)),
-    _guide(ANGULAR_FLUX_INFINITY, flux_headings(1, False)),
-    _guide(ANGULAR_FLUX_HORIZON, flux_headings(1, True)),
-    _guide(CARTER_FLUX_INFINITY, flux_headings(2, False)),
-    _guide(CARTER_FLUX_HORIZON, flux_headings(2, True)),
-    _guide(SOURCE_AMPLITUDE_INFINITY, ["Z_inf", "Z_infinity", "Z_up"]),
-    _guide(SOURCE_AMPLITUDE_HORIZON, [*headings("Z", True), "Z_in"]),
-]

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import acb, arb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
-from ..engine.habits import Convention, Lookalike, neighbours
+from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
 from ..engine.labels import SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
@@ -21,9 +18,9 @@ from ..numbers.kinds import Numbers
 from ..numbers.precision import working
 from ..numerics.shells import LAST, ModeSum, too_slow
 from ..witness import waves as second
-from . import conventions, regimes, waves
+from . import regimes, waves
+from .inputs import FREQUENCY
 from .radial import OfWave, loss
-from .records import FREQUENCY
 from .variables import IN_FREQUENCY, IN_SPIN
 
 __all__ = ["greybody", "hawking_rate"]
@@ -150,34 +147,3 @@ HAWKING_RATE = Quantity(
     sweeps=[IN_FREQUENCY, IN_SPIN],
     is_sum=True,
 )
-
-
-def _not_greybody(case: Case) -> Iterator[Lookalike]:
-    yield Lookalike("the amplification factor, which is -Γ", {}, "amplification")
-    yield from neighbours(case)
-
-
-def _other_fields(case: Case) -> Iterator[Lookalike]:
-    for s in (Fraction(twice, 2) for twice in range(5)):
-        yield Lookalike(f"the rate for |s| = {s}", {"s": s})
-
-
-_UNITS = conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN
-_BOTH = Convention("both-helicities", "two polarisations added", value=conventions.doubled)
-GUIDES = [
-    AuditGuide(
-        GREYBODY,
-        conventions=_UNITS,
-        mistakes=Mistakes(_not_greybody),
-        headings=Headings(
-            ["greybody factor", "graybody", "graybody factor", "GBF", "Gamma_slm", "Gamma_lm"]
-        ),
-    ),
-    AuditGuide(
-        HAWKING_RATE,
-        conventions=[_BOTH, *_UNITS],
-        mistakes=Mistakes(_other_fields),
-        physics=Physics((*physics.FIELD, *physics.ALL_MODES)),
-        headings=Headings(["dNdtdomega", "dNdtdE", "emission rate"]),
-    ),
-]

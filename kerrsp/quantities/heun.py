@@ -9,7 +9,6 @@ from functools import partial
 from flint import acb
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
 from ..engine.parameter import NoSuchCase, Parameter
 from ..errors import SingularError
 from ..maths.paper import heun_polynomials, moments
@@ -19,8 +18,7 @@ from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls, enclose, working_digits
 from ..witness import contours, polynomials
 from . import regimes
-from .conventions import KERR
-from .records import OPERATOR, ORDER, OfOrder
+from .inputs import OPERATOR, ORDER, OfOrder
 
 __all__ = [
     "heun_matrix",
@@ -284,14 +282,3 @@ HEUN_GRAM = of_order(
     studied="paper",
 )
 HEUN_XI = of_order(heun_xi, routes=_routes(_xi, _dense_xi))
-
-_guide = partial(AuditGuide, conventions=KERR)
-GUIDES = [
-    _guide(HEUN_MATRIX),
-    _guide(HEUN_EIGENVALUE),
-    _guide(HEUN_COEFFICIENTS),
-    _guide(HEUN_NORM),
-    _guide(HEUN_ROOTS),
-    _guide(HEUN_GRAM),
-    _guide(HEUN_XI),
-]

@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import acb
 
-from ..engine import Case, Quantity, Record, Route, Sweep, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
-from ..engine.habits import Convention, Lookalike, Lookup, neighbours
+from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
 from ..engine.labels import DEGREE, SPIN_WEIGHT
 from ..engine.parameter import Values
 from ..errors import InputError, SingularError
 from ..maths.heun import dense
 from ..maths.heun.series import State
 from ..maths.waves import master
-from ..numbers.exact import Exact, rational
+from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.parameters import spell
 from ..numbers.precision import GUARD, bits, working
 from ..witness import series
-from . import conventions, regimes
-from .records import FREQUENCY, RADIUS
+from . import regimes
+from .inputs import FREQUENCY, RADIUS
 from .variables import BESIDE_POLE, IN_FREQUENCY
 
 __all__ = [
@@ -252,53 +250,3 @@ ZERILLI_IN = _quantity(zerilli_in, is_ingoing=True, order=0)
 ZERILLI_IN_DERIVATIVE = _quantity(zerilli_in_derivative, is_ingoing=True, order=1)
 ZERILLI_UP = _quantity(zerilli_up, is_ingoing=False, order=0)
 ZERILLI_UP_DERIVATIVE = _quantity(zerilli_up_derivative, is_ingoing=False, order=1)
-
-
-def _in_tortoise(case: Case, lookup: Lookup) -> acb:
-    return lookup(case) * rational(1 - 2 / case.values["r"])
-
-
-def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    name = case.quantity.name
-    other = name.replace("_in", "_up") if "_in" in name else name.replace("_up", "_in")
-    yield Lookalike(f"the other solution, {other}", {}, other)
-    if "s" not in case.values:
-        other = name.replace("zerilli", "regge_wheeler")
-        yield Lookalike(f"the solution of the other parity, {other}", {"s": 2}, other)
-    elif abs(case.values["s"]) == 2:
-        other = name.replace("regge_wheeler", "zerilli")
-        yield Lookalike(f"the solution of the other parity, {other}", {"s": None}, other)
-    yield from neighbours(case)
-
-
-_TORTOISE = Convention("d-tortoise", "the derivative in r*, and not in r", value=_in_tortoise)
-_CONVENTIONS = (
-    conventions.CONJUGATE,
-    conventions.POSITIVE_IM,
-    conventions.TWO_M_OMEGA,
-    conventions.SWAPPED,
-    conventions.FREE_NORMALISATION,
-)
-
-
-def _guides(solution: Quantity, derivative: Quantity, names: str) -> list[AuditGuide]:
-    """Describe a solution and its derivative, given the solution's headings."""
-    has_s = "s" in solution.accepted
-    guide = AuditGuide(
-        solution,
-        conventions=_CONVENTIONS,
-        headings=Headings(names.split(), must_be_named=True),
-        physics=Physics((*physics.WITHOUT_SPIN, *(() if has_s else physics.GRAVITY[-1:]))),
-        mistakes=Mistakes(_lookalikes),
-    )
-    slopes = [form.format(x) for x in names.split() for form in ("d{}", "{}'", "d{}/dr")]
-    other = replace(guide, quantity=derivative, derivative_of=solution, headings=Headings(slopes))
-    return [guide, replace(other, conventions=(_TORTOISE, *_CONVENTIONS))]
-
-
-GUIDES = [
-    *_guides(REGGE_WHEELER_IN, REGGE_WHEELER_IN_DERIVATIVE, "Xin Xin_odd RWin"),
-    *_guides(REGGE_WHEELER_UP, REGGE_WHEELER_UP_DERIVATIVE, "Xup Xup_odd RWup"),
-    *_guides(ZERILLI_IN, ZERILLI_IN_DERIVATIVE, "Xin_even"),
-    *_guides(ZERILLI_UP, ZERILLI_UP_DERIVATIVE, "Xup_even"),
-]

@@ -11,7 +11,6 @@ from typing import TypeVar
 from flint import acb, acb_poly
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
 from ..engine.parameter import Parameter
 from ..errors import InputError
 from ..maths.paper import moments
@@ -21,8 +20,7 @@ from ..numbers.kinds import Integers, Numbers, Polynomial
 from ..witness import constants, contours, spiral
 from ..witness.modes import LeaverCondition
 from . import regimes
-from .conventions import KERR
-from .records import OPERATOR, ORDER, XI, OfOperator, OfOrder
+from .inputs import OPERATOR, ORDER, XI, OfOperator, OfOrder
 from .variables import BETWEEN_POLES
 
 __all__ = ["operator_constants", "weight", "moment", "scalar_product"]
@@ -235,6 +233,3 @@ SCALAR_PRODUCT = _quantity(
     },
     sweeps=BETWEEN_POLES,
 )
-
-_guide = partial(AuditGuide, conventions=KERR)
-GUIDES = [_guide(OPERATOR_CONSTANTS), _guide(WEIGHT), _guide(MOMENT), _guide(SCALAR_PRODUCT)]

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from flint import acb, arb, ctx
+from flint import acb, ctx
 
-from ..engine import Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Headings, Mistakes
-from ..engine.habits import Convention, Lookup
+from ..engine import Quantity, Route, Value, compute, public, witness
 from ..engine.labels import MODE
 from ..maths.waves import amplitudes, excitation
 from ..modes import named
@@ -21,9 +19,7 @@ from ..problem.radial import Problem
 from ..witness import norms, series
 from ..witness.modes import LeaverCondition
 from ..witness.waves import MATCH
-from . import conventions
-from .conventions import KERR
-from .modes import GUESS, OfAnyMode, mirrored, other_modes, regime
+from .modes import GUESS, OfAnyMode, mirrored, regime
 from .variables import IN_SPIN
 
 __all__ = ["mode_norm", "excitation_factor"]
@@ -131,19 +127,6 @@ def _of_mirror(function: Callable[..., acb], part: int) -> Callable[..., acb]:
     return route
 
 
-def _in_units_of_2m(case: Case, lookup: Lookup) -> acb:
-    return lookup(case) * arb(2) ** int(-2 * case.values["s"])
-
-
-def _over_i(case: Case, lookup: Lookup) -> acb:
-    return lookup(case) * acb(0, -1)
-
-
-_HABITS = (
-    conventions.acting(conventions.TWO_M_OMEGA, _in_units_of_2m),
-    Convention("2i-omega", "an excitation factor with 2iω in place of 2ω", value=_over_i),
-)
-
 _of_mode = partial(
     Quantity,
     parameters=(*MODE, GUESS),
@@ -169,13 +152,3 @@ EXCITATION_FACTOR = _of_mode(
         "contour": witness(_of_mirror(_excitation_by_contour, 1)),
     },
 )
-
-_guide = partial(AuditGuide, mistakes=Mistakes(other_modes))
-GUIDES = [
-    _guide(MODE_NORM, conventions=KERR, headings=Headings(["norm"], is_complex=True)),
-    _guide(
-        EXCITATION_FACTOR,
-        conventions=(*_HABITS, *(c for c in KERR if c is not conventions.TWO_M_OMEGA)),
-        headings=Headings(("B", "Blmn", "excitation", "EF"), is_complex=True),
-    ),
-]

@@ -9,9 +9,7 @@ from functools import partial
 
 from flint import acb, arb
 
-from ..engine import Quantity, Record, Route, Value, compute, physics, public, witness
-from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
-from ..engine.habits import Lookalike
+from ..engine import Quantity, Record, Route, Value, compute, public, witness
 from ..engine.labels import SPIN
 from ..engine.parameter import Default, Parameter, StandIn
 from ..engine.quantity import always
@@ -25,13 +23,11 @@ from ..numbers.parameters import spell
 from ..numbers.precision import cached_by_precision, enclose
 from ..problem.orbit import Orbit, check_timelike
 from ..witness import geodesic as second
-from .records import RADIUS
+from .inputs import RADIUS
 
 __all__ = ["orbit_constants", "orbit_frequencies", "mino_frequencies", "separatrix"]
 REFERENCE = "Schmidt, arXiv:gr-qc/0202090; Fujita and Hikida, arXiv:0906.1420."
 
-#: The word that a code declares in COVERS, to be asked about orbits that are not circles.
-GENERIC = "generic-orbits"
 #: The digits of E and Lz/x with which the witness starts Newton's method.
 SEED_DIGITS = 6
 #: The witness starts its search for the separatrix this far outside, as a share of p.
@@ -188,18 +184,12 @@ def _loss(x: OfOrbit) -> int:
 
 
 ORBIT_SPIN = replace(SPIN, meaning="spin, with M = 1; the orbit is retrograde if a x < 0")
-SEMI_LATUS = Parameter(
-    "p", "semi-latus rectum, outside the separatrix", "real", "1", "1e12", ["p0"]
-)
-ECCENTRICITY = Parameter(
-    "e", "eccentricity, below 1", "real", "0", "1", ["e0", "ecc", "eccentricity"]
-)
-INCLINATION = Parameter("x", "cos ι, where cos²θ ≤ 1 - x²", "real", "-1", "1", ["x0"])
+SEMI_LATUS = Parameter("p", "semi-latus rectum, outside the separatrix", "real", "1", "1e12")
+ECCENTRICITY = Parameter("e", "eccentricity, below 1", "real", "0", "1")
+INCLINATION = Parameter("x", "cos ι, where cos²θ ≤ 1 - x²", "real", "-1", "1")
 
 CIRCLE_RADIUS = replace(
-    RADIUS,
-    meaning="the radius of a circular equatorial orbit, outside the light ring",
-    headings=[*RADIUS.headings, "r0"],
+    RADIUS, meaning="the radius of a circular equatorial orbit, outside the light ring"
 )
 
 _of_orbit = partial(
@@ -255,34 +245,3 @@ SEPARATRIX = Quantity(
     regime=lambda x: regime(x.orbit),
     is_real=always,
 )
-
-
-def _frequency_headings(*stems: str) -> dict[str, list[str]]:
-    """List the usual headings of the three frequencies, whose labels have the first stem."""
-    ways = {"r": ["r"], "theta": ["theta", "th", "z"], "phi": ["phi", "ph"]}
-    return {
-        f"{stems[0]}_{k}": [f"{x}_{y}" for x in stems for y in ends] for k, ends in ways.items()
-    }
-
-
-_guide = partial(AuditGuide, physics=Physics(physics.HOLE))
-GUIDES = [
-    _guide(
-        ORBIT_CONSTANTS,
-        headings=Headings(
-            entries={"E": ["E", "En", "energy"], "Lz": ["L", "Lz"], "Q": ["Q", "Qc", "carter"]}
-        ),
-    ),
-    _guide(ORBIT_FREQUENCIES, headings=Headings(entries=_frequency_headings("Omega"))),
-    _guide(
-        MINO_FREQUENCIES,
-        headings=Headings(
-            entries=_frequency_headings("Upsilon", "Ups", "Y") | {"Gamma": ["Gamma", "Upsilon_t"]}
-        ),
-    ),
-    _guide(
-        SEPARATRIX,
-        headings=Headings(["p_sep", "p_s", "p_separatrix", "p_LSO", "p_min"]),
-        mistakes=Mistakes(lambda case: [Lookalike("the value for -x", {"x": -case.values["x"]})]),
-    ),
-]

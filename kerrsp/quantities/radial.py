@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import acb
 
-from ..engine import Case, Quantity, Route, Sweep, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Headings, Mistakes
-from ..engine.habits import Lookalike, neighbours
+from ..engine import Quantity, Route, Sweep, Value, compute, public, witness
 from ..maths.heun import confluent, dense
 from ..maths.paper import angular
 from ..maths.paper.operator import Operator
@@ -20,10 +18,9 @@ from ..numbers.precision import GUARD, bits, working, working_digits
 from ..problem.angular import Spheroid
 from ..problem.radial import check_exists
 from ..witness import series, spherical
-from . import conventions, regimes
+from . import regimes
 from .angular import estimated_eigenvalue, proved_eigenvalue, seeded
-from .conventions import KERR
-from .records import OPERATOR, RADIUS, OfOperator, check_radius
+from .inputs import OPERATOR, RADIUS, OfOperator, check_radius
 from .variables import BETWEEN_POLES
 
 __all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
@@ -201,29 +198,3 @@ RADIAL_IN = _quantity(radial_in, is_ingoing=True, order=0)
 RADIAL_IN_DERIVATIVE = _quantity(radial_in_derivative, is_ingoing=True, order=1)
 RADIAL_UP = _quantity(radial_up, is_ingoing=False, order=0)
 RADIAL_UP_DERIVATIVE = _quantity(radial_up_derivative, is_ingoing=False, order=1)
-
-
-def _guide(
-    quantity: Quantity, other: Quantity, headings: str, derivative_of: Quantity | None = None
-) -> AuditGuide:
-    def lookalikes(case: Case) -> Iterator[Lookalike]:
-        yield from neighbours(case)
-        yield Lookalike(f"the other solution, {other.name}", {}, other.name)
-        if "omega" in case.values and (omega := case.values["omega"]).im:
-            yield Lookalike("the value at Re ω, with Im ω dropped", {"omega": omega.re})
-
-    return AuditGuide(
-        quantity,
-        conventions=(*KERR, conventions.FREE_NORMALISATION),
-        mistakes=Mistakes(lookalikes),
-        headings=Headings(headings.split()),
-        derivative_of=derivative_of,
-    )
-
-
-GUIDES = [
-    _guide(RADIAL_IN, RADIAL_UP, "Rin"),
-    _guide(RADIAL_IN_DERIVATIVE, RADIAL_UP_DERIVATIVE, "dRin Rin' dRin/dr", RADIAL_IN),
-    _guide(RADIAL_UP, RADIAL_IN, "Rup"),
-    _guide(RADIAL_UP_DERIVATIVE, RADIAL_IN_DERIVATIVE, "dRup Rup' dRup/dr", RADIAL_UP),
-]

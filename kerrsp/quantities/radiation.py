@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from flint import acb, arb
 
 from ..engine import Exact, Record, rational
-from ..engine.habits import Finding, Suspect
 from ..engine.parameter import NoSuchCase
 from ..errors import InputError, SingularError
 from ..maths.heun import harmonics, paths
 from ..maths.orbits import fluxes, geodesic
 from ..numbers.exact import Point
-from ..numbers.numerals import tenths
 from ..numbers.precision import bits, cached_by_precision, enclose, settle, working, working_digits
 from ..problem.orbit import Frequency, Orbit, check_timelike
 from ..witness import fluxes as second
@@ -28,9 +25,42 @@ from .radial import OfWave
 from .waves import scattering
 
 Kind = Literal["energy", "angular", "carter", "amplitude"]
-FLUXES: tuple[Kind, ...] = "energy", "angular", "carter"
-#: A wrong flux is compared with sums over modes up to this l, with terms of this many digits.
-SUMMED_L, SUM_DIGITS = 16, 14
+
+
+class Flux(NamedTuple):
+    """One of an orbit's six fluxes: of E, Lz or Q, to infinity or into the horizon."""
+
+    kind: Kind
+    at_horizon: bool
+
+    @property
+    def name(self) -> str:
+        """Name the quantity that is this flux in one mode."""
+        end = "horizon" if self.at_horizon else "infinity"
+        if self.kind == "energy":
+            return f"flux_{end}"
+        return f"{self.kind}_flux_{end}"
+
+    @property
+    def total_name(self) -> str:
+        """Name the quantity that is this flux summed over all modes."""
+        return f"total_{self.name}"
+
+    @property
+    def other_end(self) -> Flux:
+        """Give the flux of the same kind at the other end."""
+        return Flux(self.kind, not self.at_horizon)
+
+
+#: The six fluxes, in the order of the columns of a sum's terms.
+FLUXES = (
+    Flux("energy", at_horizon=False),
+    Flux("angular", at_horizon=False),
+    Flux("carter", at_horizon=False),
+    Flux("energy", at_horizon=True),
+    Flux("angular", at_horizon=True),
+    Flux("carter", at_horizon=True),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,8 +218,8 @@ def six_fluxes(
 
     def scaled(goal: int = 0) -> list[acb]:
         """Add 8 to each share, so that its digits count against its size."""
-        found = (by_route(x, kind, at_horizon) for at_horizon in (False, True) for kind in FLUXES)
-        return [flux / size + 8 for flux, size in zip(found, sizes, strict=True)]
+        values = [by_route(x, flux.kind, flux.at_horizon) for flux in FLUXES]
+        return [value / size + 8 for value, size in zip(values, sizes, strict=True)]
 
     extra = loss(x)
     if method == "heun":
@@ -198,21 +228,3 @@ def six_fluxes(
         shares = settle(scaled, digits, extra)
     with working(bits(digits + 20) + extra):
         return [(y.real - 8) * size for y, size in zip(shares, sizes, strict=True)]
-
-
-def as_a_sum(suspect: Suspect) -> Finding | None:
-    """Diagnose a circle's flux in one mode as the sum over all m, and over l up to some value."""
-    case, value, total = suspect.case, complex(suspect.value.re), 0j
-    if abs(value) <= abs(float(suspect.expected.re)) or "x" in case.values:
-        return None
-    best = Finding("")
-    for l in range(abs(case.values.get("s", 2)) or 1, SUMMED_L + 1):
-        modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
-        total += (term := 2 * sum(map(complex, modes)))
-        digits = tenths(-math.log10(abs(value / total - 1) + 10.0**-SUM_DIGITS))
-        if digits > best.digits:
-            text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
-            best = Finding(text, digits)
-        if abs(term) < abs(value - total) / 10 or digits >= min(suspect.value.figures, 13) - 1:
-            break  # the terms that are left cannot close the gap, or there is none
-    return best if best.digits >= suspect.needed else None

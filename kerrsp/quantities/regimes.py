@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..numbers.exact import Exact
-from .records import OfOperator
+from .inputs import OfOperator
 
 #: From this n on, (2,2,n) no longer follows the pattern of the lower overtones.
 HIGH_OVERTONE = 5

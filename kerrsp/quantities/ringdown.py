@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -12,9 +12,7 @@ from typing import TYPE_CHECKING
 
 from flint import acb, acb_poly, arb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Headings, Mistakes
-from ..engine.habits import Lookalike, neighbours
+from ..engine import Quantity, Record, Route, Value, compute, public, witness
 from ..engine.labels import AZIMUTHAL, DEGREE, MODE, SPIN, SPIN_WEIGHT
 from ..engine.parameter import Default, Parameter
 from ..errors import InputError, TooManyDigits, require
@@ -34,7 +32,7 @@ from ..problem.slices import Slices
 from ..witness import contours, norms
 from ..witness import ringdown as by_quadrature
 from ..witness.modes import LeaverCondition
-from . import conventions, modes, regimes
+from . import modes, regimes
 from .angular import seeded
 from .modes import GUESS, OfAnyMode
 
@@ -287,14 +285,6 @@ def check_data(x: OfData) -> None:
         raise InputError(f"f and g may have {MOST_COEFFICIENTS} coefficients, not {count}")
 
 
-def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    x = case.values
-    other = "paper" if x["slicing"] == "minimal" else "minimal"
-    yield Lookalike(f"the value for slicing = {other}", {"slicing": other})
-    yield Lookalike("the value with f and g exchanged", {"f": x["g"], "g": x["f"]})
-    yield from modes.other_modes(case) if "n" in x else neighbours(case)
-
-
 DATA = (
     Parameter("j", "spherical index of the data, at least |s| and |m|", "half-integer", "0", "50"),
     Parameter("f", "the field at τ = 0, in ξ, or in 1/r for the minimal gauge", "polynomial"),
@@ -308,12 +298,11 @@ DATA = (
         "slicing",
         "the paper's slices, or those of the minimal gauge",
         "word",
-        headings=["gauge"],
         default=Default(lambda values: "paper", "paper"),
         choices=("paper", "minimal"),
     ),
 )
-TIME = Parameter("time", "the time τ at null infinity", "real", "0", "1000", ["t", "time/M"])
+TIME = Parameter("time", "the time τ at null infinity", "real", "0", "1000")
 #: Nearer to 1, the throat of the hole needs more polynomials than an evolution has.
 EVOLVED_SPIN = replace(SPIN, low="-0.999", high="0.999")
 #: A higher harmonic rings so fast that its evolution would take minutes.
@@ -343,18 +332,3 @@ RINGDOWN_WAVEFORM = Quantity(
     size=_size,
     most_digits=WAVEFORM_DIGITS,
 )
-
-_guide = partial(AuditGuide, mistakes=Mistakes(_lookalikes))
-GUIDES = [
-    _guide(
-        RINGDOWN_AMPLITUDE,
-        conventions=(conventions.CONJUGATE, *conventions.LABELLING),
-        headings=Headings(["mode amplitude", "excitation coefficient"], is_complex=True),
-        unproved="the sign of its harmonic",
-    ),
-    _guide(
-        RINGDOWN_WAVEFORM,
-        conventions=[conventions.CONJUGATE],
-        headings=Headings(["waveform", "signal", "psi"]),
-    ),
-]

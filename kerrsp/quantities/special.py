@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 
 from flint import acb
 
 from ..engine import Quantity, Record, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Headings, Leeway, Physics
-from ..engine.habits import Choice, Convention
-from ..engine.parameter import Parameter, Substitute, Values
+from ..engine.parameter import Parameter, Substitute
 from ..errors import InputError
 from ..maths.heun.series import Equation
 from ..maths.paper import moments
-from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
 from ..witness import contours, series
-from . import conventions, local_solutions
-from .records import check_off_cut
+from . import local_solutions
+from .inputs import check_off_cut
 
 __all__ = ["tricomi_u", "heunc", "heunc_derivative"]
 REFERENCE = (
@@ -155,55 +151,6 @@ def _heunc_regime(x: OfHeun) -> str:
     return "beside the cut" if abs(z.imag) < z.real else "outer plane"
 
 
-def sides_of_the_cut(values: Values) -> Sequence[Choice]:
-    """Offer both limits for a z on the cut, since codes differ in the side that they take."""
-    z = parameters.exact("z", values.get("z", 0))
-    if z.im or z.re <= 1:
-        return ()
-    words = "z is on the cut; it is compared with the limit from"
-    sides = ("above", HAIR), ("below", -HAIR)
-    return [Choice(f"{words} {side}", {"z": Exact(z.re, im)}) for side, im in sides]
-
-
-def _from_maple(values: Values) -> Values:
-    alpha, beta, gamma, delta, eta = (parameters.exact(key, values[key]) for key in _MAPLE_NAMES)
-    one, half = Exact(Fraction(1)), Fraction(1, 2)
-    return {
-        "q": ((beta + one) * alpha - (gamma + one) * beta - gamma) * half - eta,
-        "alpha": delta + alpha * (beta + gamma + one * 2) * half,
-        "gamma": beta + one,
-        "delta": gamma + one,
-        "epsilon": alpha,
-        "z": values["z"],
-    }
-
-
-def _to_maple(values: Values) -> Values:
-    q, alpha, gamma, delta, epsilon = (values[key] for key in _HEUN_NAMES)
-    one, half = Exact(Fraction(1)), Fraction(1, 2)
-    return {
-        "alpha": epsilon,
-        "beta": gamma - one,
-        "gamma": delta - one,
-        "delta": alpha - epsilon * (gamma + delta) * half,
-        "eta": (gamma * (epsilon - delta) + one) * half - q,
-        "z": values["z"],
-    }
-
-
-#: A point this close to the cut gives the limit on the cut to about 300 digits.
-HAIR = Fraction(1, 10**parameters.MAX_EXPONENT)
-_HEUN_NAMES = ("q", "alpha", "gamma", "delta", "epsilon")
-_MAPLE_NAMES = ("alpha", "beta", "gamma", "delta", "eta")
-MAPLE = Convention(
-    "maple",
-    "the parameters of Maple's HeunC(α, β, γ, δ, η, z)",
-    _from_maple,
-    _to_maple,
-    signature="alpha beta gamma delta eta z",
-)
-
-
 def with_argument(**meanings: str) -> list[Parameter]:
     """Define a special function's complex parameters, followed by its argument z."""
     z = Parameter("z", "the argument", "complex", high="1000000", substitutes=[Substitute(("x",))])
@@ -247,22 +194,3 @@ def _of_heun(function: Callable[..., Value], order: int) -> Quantity:
 
 HEUNC = _of_heun(heunc, order=0)
 HEUNC_DERIVATIVE = _of_heun(heunc_derivative, order=1)
-
-_heun_guide = partial(
-    AuditGuide,
-    conventions=[MAPLE, conventions.SWAPPED],
-    leeway=Leeway(ambiguity=sides_of_the_cut),
-    physics=Physics(()),
-)
-GUIDES = [
-    AuditGuide(
-        TRICOMI_U,
-        conventions=[conventions.SWAPPED],
-        headings=Headings(("U", "hyperu", "HypergeometricU", "KummerU")),
-        physics=Physics(()),
-    ),
-    _heun_guide(HEUNC, headings=Headings(["Hc"])),
-    _heun_guide(
-        HEUNC_DERIVATIVE, headings=Headings(["HeunCPrime", "dHeunC", "HeunC'"]), derivative_of=HEUNC
-    ),
-]

@@ -12,7 +12,6 @@ from typing import TypeVar
 from flint import acb
 
 from ..engine import Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide
 from ..engine.parameter import Default, Parameter
 from ..maths.heun import proofs
 from ..maths.paper import spectrum
@@ -28,8 +27,7 @@ from ..witness import series
 from ..witness import spectrum as by_leaver
 from ..witness.modes import LeaverCondition
 from . import regimes
-from .conventions import KERR
-from .records import OPERATOR, RADIUS, XI, OfOperator, check_off_cut, check_radius
+from .inputs import OPERATOR, RADIUS, XI, OfOperator, check_off_cut, check_radius
 
 __all__ = ["radial_eigenvalue", "radial_spectrum", "radial_eigenfunction", "radial_function"]
 REFERENCE = "London and Gurevich, arXiv:2312.17680."
@@ -294,12 +292,3 @@ RADIAL_FUNCTION = _quantity(
     {"taylor": of_eigenfunction(_at_radius), "leaver": witness(_at_radius_by_leaver)},
     check=_check_radius,
 )
-
-GUIDES = [
-    AuditGuide(
-        quantity,
-        conventions=KERR,
-        unproved="that none is missing" if quantity is RADIAL_SPECTRUM else "",
-    )
-    for quantity in (RADIAL_EIGENVALUE, RADIAL_SPECTRUM, RADIAL_EIGENFUNCTION, RADIAL_FUNCTION)
-]

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from flint import acb, arb
 
-from ..engine import Case, Numbers, Quantity, Route, Value, compute, physics, public
-from ..engine.guide import AuditGuide, Headings, Leeway, Mistakes, Physics
-from ..engine.habits import Convention, Lookalike, Lookup
-from ..engine.parameter import StandIn, Values
+from ..engine import Case, Numbers, Quantity, Route, Value, compute, public
+from ..engine.parameter import StandIn
 from ..engine.quantity import always
-from ..numbers.parameters import exact
 from ..numerics.shells import ModeSum
 from ..problem.orbit import MOST_DIGITS
-from . import fluxes, orbits, regimes, summed
+from . import fluxes, orbit_sums, orbits, regimes
 from .orbits import OfOrbit
+from .radiation import Flux
 from .variables import IN_SPIN
 
 __all__ = [
@@ -158,109 +156,43 @@ def _of_circle(of_mode: Quantity, method: str, x: OfOrbit, digits: int) -> acb:
     return ModeSum(term, Fraction(2), lambda l: [l - step for step in range(int(l))]).total(digits)
 
 
-def _total(function: Callable[..., Value], flux: int) -> Quantity[OfOrbit]:
+def _total(function: Callable[..., Value], flux: Flux, of_mode: Quantity) -> Quantity[OfOrbit]:
+    is_carter = flux.kind == "carter"  # on a circle the flux of Q is 0
+
     def driver(method: str, x: OfOrbit, digits: int) -> acb:
-        if x.r and digits > MOST_DIGITS and flux % 3 != summed.CARTER:
-            return _of_circle(_OF_MODE[_TOTALS[flux]], method, x, digits)
-        return summed.total(x.orbit, flux, digits, method)
+        if x.r and digits > MOST_DIGITS and not is_carter:
+            return _of_circle(of_mode, method, x, digits)
+        return orbit_sums.total(x.orbit, flux, digits, method)
 
     return Quantity(
         function,
         _PARAMETERS,
         "a r",
         OfOrbit,
-        {method: Route(driver=partial(driver, method)) for method in fluxes.FLUX_INFINITY.routes},
+        {method: Route(driver=partial(driver, method)) for method in of_mode.routes},
         check=orbits.check,
         regime=_regime,
         is_real=always,
-        sweeps=() if flux % 3 == summed.CARTER else _SWEEPS,  # on a circle the flux of Q is 0
+        sweeps=() if is_carter else _SWEEPS,
         is_sum=True,
     )
 
 
-TOTAL_FLUX_INFINITY = _total(total_flux_infinity, 0)
-TOTAL_ANGULAR_FLUX_INFINITY = _total(total_angular_flux_infinity, 1)
-TOTAL_CARTER_FLUX_INFINITY = _total(total_carter_flux_infinity, 2)
-TOTAL_FLUX_HORIZON = _total(total_flux_horizon, 3)
-TOTAL_ANGULAR_FLUX_HORIZON = _total(total_angular_flux_horizon, 4)
-TOTAL_CARTER_FLUX_HORIZON = _total(total_carter_flux_horizon, 5)
-#: Each total, in the order of the six fluxes, with the quantity that it sums.
-_OF_MODE = {
-    TOTAL_FLUX_INFINITY: fluxes.FLUX_INFINITY,
-    TOTAL_ANGULAR_FLUX_INFINITY: fluxes.ANGULAR_FLUX_INFINITY,
-    TOTAL_CARTER_FLUX_INFINITY: fluxes.CARTER_FLUX_INFINITY,
-    TOTAL_FLUX_HORIZON: fluxes.FLUX_HORIZON,
-    TOTAL_ANGULAR_FLUX_HORIZON: fluxes.ANGULAR_FLUX_HORIZON,
-    TOTAL_CARTER_FLUX_HORIZON: fluxes.CARTER_FLUX_HORIZON,
-}
-_TOTALS = [*_OF_MODE]
-
-
-def _other_end(quantity: Quantity) -> Quantity:
-    return _TOTALS[_TOTALS.index(quantity) - 3]
-
-
-def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    other = _other_end(case.quantity).name
-    yield Lookalike(f"the other flux, {other}", {}, other)
-    yield Lookalike("the flux of the orbit in the other sense", {"a": -case.values["a"]})
-    if "r" in case.values:
-        of_mode = _OF_MODE[case.quantity].name
-        yield Lookalike("the flux of the mode l = m = 2 alone", {"l": 2, "m": 2}, of_mode)
-
-
-def _both_ends(case: Case, lookup: Lookup) -> acb:
-    return lookup(case) + lookup(Case(_other_end(case.quantity), case.values))
-
-
-def _widened(circle: Values, others: Values) -> Values | None:
-    """Read the orbit of a table's row, or return None if the row is no total of gravity."""
-    given = {name: exact(name, x) for name, x in others.items()}
-    is_gravity = "s" not in given or given["s"] in (exact("s", -2), exact("s", 2))
-    is_eccentric = "e" in given and given["e"] != exact("e", 0)
-    if not is_gravity or given.keys() - {"s", "e", "x"} or (is_eccentric and "p" not in circle):
-        return None
-    radius = {"p" if name == "r" else name: x for name, x in circle.items()}
-    return {**radius, "e": others.get("e", 0), "x": others.get("x", 1)}
-
-
-def _noise(case: Case) -> float:
-    """Bound what a code may give for an exact 0: it is 12 digits below the flux of Q, ~ p^-3."""
-    return 1e-12 / float(case.record().orbit.p) ** 3
-
-
-_CONVENTIONS = [
-    Convention(
-        "both-ends", summed.BOTH_ENDS, value=_both_ends, undone=summed.ONE_END.format("to infinity")
-    ),
-    Convention(
-        "positive-m",
-        "a sum over m > 0 alone, which is half the whole",
-        value=lambda case, lookup: lookup(case) / 2,
-    ),
-]
-
-
-def _guide(flux: int, quantity: Quantity) -> AuditGuide:
-    kind, stems = flux % 3, fluxes.STEMS[flux % 3].split()
-    names = fluxes.flux_headings(kind, at_horizon=flux >= 3)
-    added = [f"{x}{end}" for x in stems if x != "flux" for end in ("", "_tot", "_total")]
-    return AuditGuide(
-        quantity,
-        conventions=_CONVENTIONS,
-        mistakes=Mistakes(
-            _lookalikes, identify=partial(summed.identify, flux), identifies_short=True
-        ),
-        headings=Headings(
-            names, twin=_OF_MODE[quantity], declaring={"both-ends": added} if flux < 3 else {}
-        ),
-        physics=Physics(
-            (*physics.FLUX_OF_CIRCLE, *physics.ALL_MODES),
-            widened=_widened,
-            widening=" here: a total has s = ±2, no k or n, and p if e is not 0",
-        ),
-        leeway=Leeway(noise=_noise),
-    )
-
-
-GUIDES = [_guide(flux, quantity) for flux, quantity in enumerate(_TOTALS)]
+TOTAL_FLUX_INFINITY = _total(
+    total_flux_infinity, Flux("energy", at_horizon=False), fluxes.FLUX_INFINITY
+)
+TOTAL_ANGULAR_FLUX_INFINITY = _total(
+    total_angular_flux_infinity, Flux("angular", at_horizon=False), fluxes.ANGULAR_FLUX_INFINITY
+)
+TOTAL_CARTER_FLUX_INFINITY = _total(
+    total_carter_flux_infinity, Flux("carter", at_horizon=False), fluxes.CARTER_FLUX_INFINITY
+)
+TOTAL_FLUX_HORIZON = _total(
+    total_flux_horizon, Flux("energy", at_horizon=True), fluxes.FLUX_HORIZON
+)
+TOTAL_ANGULAR_FLUX_HORIZON = _total(
+    total_angular_flux_horizon, Flux("angular", at_horizon=True), fluxes.ANGULAR_FLUX_HORIZON
+)
+TOTAL_CARTER_FLUX_HORIZON = _total(
+    total_carter_flux_horizon, Flux("carter", at_horizon=True), fluxes.CARTER_FLUX_HORIZON
+)

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 from functools import partial
 
 from flint import acb
 
-from ..engine import Analytic, Case, Quantity, Route, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Headings, Leeway, Mistakes
-from ..engine.habits import Lookalike, neighbours
+from ..engine import Analytic, Quantity, Route, Value, compute, public, witness
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
@@ -21,14 +18,12 @@ from ..maths.waves import amplitudes
 from ..maths.waves.amplitudes import Scattering
 from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
-from ..numbers.numerals import is_nines
 from ..numbers.precision import cached_by_precision, enclose
 from ..problem.radial import check_amplitude
 from ..witness import waves as second
-from . import conventions, regimes
-from .conventions import KERR
+from . import regimes
+from .inputs import FREQUENCY, OPERATOR
 from .radial import OfWave, loss
-from .records import FREQUENCY, OPERATOR
 from .variables import ALONG_MODE, BETWEEN_POLES, IN_FREQUENCY, IN_SPIN
 
 __all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
@@ -36,10 +31,6 @@ REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120; Teukolsky and Press, doi:1
 
 #: The digits of ν with which the MST fraction starts.
 SEED_DIGITS = 12
-#: A value with |Re ν| beyond this is no equivalent of ν, since any huge number is close to one.
-MOST_SHIFT = 1000
-#: A filler exceeds |Re ν| by FILLER_BEYOND, since codes give ν near l or -l - 1, and is at least 9.
-FILLER_BEYOND, LEAST_FILLER = 3, 9
 
 
 @public
@@ -241,35 +232,6 @@ def _nu_by_mst(x: OfWave, goal: int) -> acb:
     return second.nu(x.by_witness(), midpoint(seed), goal)
 
 
-def _is_round(x: acb) -> bool:
-    """Tell whether a number is real, and is an integer or all nines."""
-    size = abs(float(x.real))
-    is_round = x.contains_integer() if size.is_integer() else is_nines(Decimal(repr(size)))
-    return is_round and x.imag.contains(0)
-
-
-def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
-    """Tell whether a value fills a gap in a table: far from ν, and an integer or all nines."""
-    size = abs(float(theirs.real))
-    is_far = size >= LEAST_FILLER and size > abs(float(ours.real)) + FILLER_BEYOND
-    return is_far and (_is_round(theirs) or _is_round(printed))
-
-
-def _nearest_nu(ours: acb, theirs: acb, printed: acb) -> acb:
-    """Choose, among ν + n and -ν - 1 + n, the equivalent that is nearest another code's value."""
-    if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs, printed):
-        return ours
-    shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
-    return min(shifted, key=lambda x: abs(complex(theirs - x)))
-
-
-def _other_amplitudes(case: Case) -> Iterator[Lookalike]:
-    for other in (IN_INCIDENCE, IN_REFLECTION, UP_INCIDENCE, UP_REFLECTION):
-        if other is not case.quantity:
-            yield Lookalike(f"the amplitude {other.name}", {}, other.name)
-    yield from neighbours(case)
-
-
 _of_wave = partial(Quantity, signature="s l m a omega", record=OfWave, regime=regimes.of_wave)
 IN_INCIDENCE = _amplitude(in_incidence, Scattering.in_incidence, at_horizon=False, reflected=False)
 IN_REFLECTION = _amplitude(
@@ -298,26 +260,3 @@ NU = _of_wave(
     },
     sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from, ALONG_MODE),
 )
-
-_guide = partial(AuditGuide, conventions=KERR, mistakes=Mistakes(_other_amplitudes))
-GUIDES = [
-    _guide(IN_INCIDENCE, headings=Headings(["B_inc", "B_in"])),
-    _guide(IN_REFLECTION, headings=Headings(["B_ref", "B_out"])),
-    _guide(UP_INCIDENCE, headings=Headings(["C_inc", "C_up"])),
-    _guide(UP_REFLECTION, headings=Headings(["C_ref"])),
-    AuditGuide(
-        AMPLIFICATION,
-        conventions=(conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN),
-        headings=Headings(("Z", "Zslm", "amplification factor")),
-    ),
-    AuditGuide(
-        NU,
-        conventions=(
-            conventions.CONJUGATE,
-            conventions.TWO_M_OMEGA,
-            conventions.TIMES_HORIZON,
-            *conventions.LABELLING,
-        ),
-        leeway=Leeway(equivalent=_nearest_nu),
-    ),
-]

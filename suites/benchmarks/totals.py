@@ -6,7 +6,7 @@ from timing import forget, seconds, verdict
 
 import kerrsp
 from kerrsp.problem.orbit import Orbit
-from kerrsp.quantities.summed import orbit_sum
+from kerrsp.quantities.orbit_sums import orbit_sum
 from kerrsp.report.text import duration, markdown_table
 
 DIGITS = 6

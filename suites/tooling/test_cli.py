@@ -161,7 +161,8 @@ def test_a_damped_mode_is_refused_beside_extremality(cli):
 
 
 def test_list_names_every_quantity_and_convention(cli):
-    from kerrsp.quantities.catalogue import OFFERED, QUANTITIES
+    from kerrsp.audit.guides.index import OFFERED
+    from kerrsp.quantities.catalogue import QUANTITIES
 
     starts = {line.split()[0].rstrip(":") for line in cli("list").out.splitlines() if line}
     assert {*QUANTITIES, *OFFERED} <= starts

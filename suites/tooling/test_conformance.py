@@ -20,6 +20,7 @@ import pytest
 import kerrsp
 from kerrsp.audit.codes import process
 from kerrsp.audit.guides.cases import audit_cases
+from kerrsp.audit.guides.index import GUIDES
 from kerrsp.audit.judge.conventions import Dialect
 from kerrsp.numbers.numerals import agreement, entries
 from kerrsp.numbers.precision import leaves
@@ -354,7 +355,7 @@ def last_entry(value):
     return " ".join(indices), value
 
 
-CONVENTIONS = [(name, c) for name, guide in catalogue.GUIDES.items() for c in guide.conventions]
+CONVENTIONS = [(name, c) for name, guide in GUIDES.items() for c in guide.conventions]
 #: A diagnosis is slow, so plain tox tries each convention on one quantity.
 DIAGNOSED = {c: name for name, c in reversed(CONVENTIONS)}
 

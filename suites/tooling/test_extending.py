@@ -12,8 +12,9 @@ from pathlib import Path
 import pytest
 
 import kerrsp
-from kerrsp.engine.guide import Headings
-from kerrsp.quantities.catalogue import GUIDES, QUANTITIES, collect
+from kerrsp.audit.guides.guide import Headings
+from kerrsp.audit.guides.index import GUIDES, check_headings
+from kerrsp.quantities.catalogue import QUANTITIES
 
 PACKAGE = Path(kerrsp.__file__).parent
 RECIPE = Path(__file__).parents[2] / "CONTRIBUTING.md"
@@ -90,7 +91,7 @@ def test_types_in_a_script(tmp_path, write):
 def test_one_heading_has_one_meaning():
     guides = [*GUIDES.values(), replace(GUIDES["weight"], headings=Headings(["b_inc"]))]
     with pytest.raises(ValueError, match="both in_incidence and weight"):
-        collect(guides)
+        check_headings(guides)
 
 
 def test_one_name_names_one_class():

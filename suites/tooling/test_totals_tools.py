@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import kerrsp
+from kerrsp.audit.guides import cut_sums
 from kerrsp.maths.orbits import doubles, sums
 from kerrsp.problem.orbit import Orbit
-from kerrsp.quantities import summed
+from kerrsp.quantities import orbit_sums
 from kerrsp.runs import files, long_sums
 from kerrsp.runs.journal import Journal
 
@@ -53,14 +54,14 @@ def test_one_end_for_both_and_both_for_one(cli):
     totals = cut_sum(11, 20)
     one, both = totals[0], totals[0] + totals[3]
     assert "PASS: 3 cases" in audited(cli, Edot=both, Edot_inf=one, Edot_H=totals[3])
-    assert summed.BOTH_ENDS in audited(cli, Edot_inf=both).partition("line")[2]
+    assert cut_sums.BOTH_ENDS in audited(cli, Edot_inf=both).partition("line")[2]
     out = audited(cli, Edot=one)
     assert "to infinity alone" in out and "--columns a,p,e,x,Edot\n" in out, out
 
 
 def test_totals_in_other_units_get_a_scale_from_short_sums(cli, monkeypatch):
-    asked, total = set(), summed.total
-    monkeypatch.setattr(summed, "total", lambda *x: asked.add(x[2]) or total(*x))
+    asked, total = set(), orbit_sums.total
+    monkeypatch.setattr(orbit_sums, "total", lambda *x: asked.add(x[2]) or total(*x))
     rows = [
         {
             "a": 0.5,
@@ -85,16 +86,16 @@ def test_totals_pass_at_the_scale_that_is_advised(cli, factor, figures):
 
 
 def test_an_audit_sums_only_the_digits_that_it_needs(cli, monkeypatch):
-    asked, total = set(), summed.total
-    monkeypatch.setattr(summed, "total", lambda *x: asked.add(x[2]) or total(*x))
+    asked, total = set(), orbit_sums.total
+    monkeypatch.setattr(orbit_sums, "total", lambda *x: asked.add(x[2]) or total(*x))
     right = kerrsp.total_flux_infinity(a="0.25", r=40, digits=5)
     Path("t.csv").write_text(f"a,r,Edot_inf\n0.25,40,{float(right):.4e}\n")
     assert cli("audit t.csv").status == 0 and max(asked) <= 6
 
 
 def forget():
-    summed.orbit_sum.cache_clear()
-    summed._six_totals.cache_clear()
+    orbit_sums.orbit_sum.cache_clear()
+    orbit_sums._six_totals.cache_clear()
 
 
 def test_a_long_sum_uses_workers_and_resumes(cli, monkeypatch):

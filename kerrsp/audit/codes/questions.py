@@ -9,6 +9,7 @@ from ...numbers import parameters
 from ...numbers.numerals import Numeral, log_scale
 from ...quantities import catalogue
 from ..guides import cases
+from ..guides.index import guide_of
 from ..judge.claims import Claim, usable
 from ..judge.conventions import Dialect
 from .adapter import Adapter, Answer
@@ -97,9 +98,9 @@ class Question:
 
     def _elsewhere(self, claim: Claim) -> list[list[Claim]]:
         """List the claims of the same solution that may fix its normalisation, as ANCHORS does."""
-        parent = catalogue.guide(claim.quantity).derivative_of
-        if parent and parent.name in self.adapter.functions:
-            claim = replace(claim, quantity=parent.name)
+        parent = guide_of(claim.quantity).derivative_of
+        if parent and parent in self.adapter.functions:
+            claim = replace(claim, quantity=parent)
         variable = next(name for name in ANCHORS if name in claim.parameters)
         own = claim.parameters[variable]
         choices = [*ANCHORS[variable], [own / BESIDE]]

@@ -15,6 +15,7 @@ from ...numbers.precision import bits, working
 from ...numbers.printing import rounded
 from ...quantities import catalogue
 from ...report.rows import Row
+from ..guides.index import CONVENTIONS, OFFERED, guide_of
 from . import diagnosis, factors, measuring, verdicts
 from .claims import Claim, usable
 
@@ -59,7 +60,7 @@ class Advice:
         if case["id"] not in self.explained or self.meaning in case.get("diagnosis", ""):
             return case
         told = f"like most of the failures, it is explained by {self.meaning}"
-        if case.get("causes") and case["causes"][0] not in catalogue.OFFERED.values():
+        if case.get("causes") and case["causes"][0] not in OFFERED.values():
             told = f"{case['diagnosis']}, as follows from {self.meaning}"
         first, *rest = case["message"].split("\n")
         lines = [first, told, *(line for line in rest if line.startswith(verdicts.LEFT_OPEN))]
@@ -159,7 +160,7 @@ def _scale(claims: Sequence[Claim]) -> str | None:
 def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
     """Yield advice to try: a heading's convention undone, one convention, a pair, then a scale."""
     for name in dict.fromkeys(name for claim in claims for name in claim.dialect.by_heading):
-        if meaning := catalogue.CONVENTIONS[name].undone:
+        if meaning := CONVENTIONS[name].undone:
             yield Advice(meaning, undone=name)
     meanings = {c.name: c.meaning for claim in claims for c in diagnosis.undeclared(claim)}
     for names in (*combinations(meanings, 1), *combinations(meanings, 2)):
@@ -170,7 +171,7 @@ def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
 
 
 def _can_be_free(case: Row) -> bool:
-    known = catalogue.guide(case["id"].partition(" ")[0]).conventions
+    known = guide_of(case["id"].partition(" ")[0]).conventions
     return any(convention.name == "free-normalisation" for convention in known)
 
 

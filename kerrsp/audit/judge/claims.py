@@ -10,7 +10,7 @@ from functools import cached_property
 
 from flint import acb
 
-from ...engine import Choice, Values
+from ...engine import Values
 from ...engine.case import Case
 from ...errors import KerrspError
 from ...numbers import parameters
@@ -19,6 +19,8 @@ from ...numbers.numerals import NAN, Numeral, Numerals, log_scale, most_figures
 from ...numbers.printing import ball
 from ...quantities import catalogue
 from ...report.rows import Row, Verdict, row
+from ..guides.differences import Choice
+from ..guides.index import guide_of
 from . import views
 from .conventions import Dialect
 from .references import SPARE, Source, reference
@@ -116,7 +118,7 @@ class Claim:
     @cached_property
     def factors(self) -> Values:
         """Return the parameters that only put a factor on the value, as φ does on a harmonic."""
-        names = catalogue.guide(self.quantity).physics.factors
+        names = guide_of(self.quantity).physics.factors
         return {key: parameters.exact(key, x) for key, x in self.parameters.items() if key in names}
 
     @cached_property
@@ -135,7 +137,7 @@ class Claim:
     @cached_property
     def choices(self) -> Sequence[Choice]:
         """List the cases that the claim may mean, as the two branches of a mode. Mostly one."""
-        return catalogue.guide(self.quantity).choices(self._ours)
+        return guide_of(self.quantity).choices(self._ours)
 
     @cached_property
     def _first_case(self) -> Case:

@@ -9,7 +9,7 @@ from functools import partial
 
 from flint import acb
 
-from ...engine import Convention, Lookup, Values
+from ...engine import Values
 from ...engine.case import Case
 from ...errors import InputError, SingularError
 from ...numbers import parameters
@@ -18,6 +18,8 @@ from ...numbers.numerals import Numeral, Numerals, entries, shorten
 from ...numbers.precision import bits, mapped, working
 from ...numbers.printing import ball, rounded
 from ...quantities import catalogue
+from ..guides.differences import Convention, Lookup
+from ..guides.index import CONVENTIONS, OFFERED, guide_of
 from . import views
 from .references import Source, reference
 
@@ -29,12 +31,12 @@ SIZE_FIGURES = 3
 
 def check(names: Iterable[str]) -> tuple[str, ...]:
     """Read convention names in any letter case. Drop repeats, and refuse an unknown name."""
-    known = catalogue.CONVENTIONS
+    known = CONVENTIONS
     spelling = {name.lower(): name for name in known}
     found = []
     for name in (part.strip() for item in names for part in item.split(",")):
         if name.lower() not in spelling:
-            hint = parameters.suggest(name, catalogue.OFFERED)
+            hint = parameters.suggest(name, OFFERED)
             raise InputError(f"there is no convention {shorten(name)}; {hint}")
         found.append(spelling[name.lower()])
     return tuple(dict.fromkeys(found))
@@ -42,7 +44,7 @@ def check(names: Iterable[str]) -> tuple[str, ...]:
 
 def check_acting(names: Iterable[str], quantities: Collection[str]) -> None:
     """Refuse a convention that acts on none of the quantities that are audited."""
-    acting = {c.name for x in quantities for c in catalogue.guide(x).conventions}
+    acting = {c.name for x in quantities for c in guide_of(x).conventions}
     for name in names:
         if name not in acting:
             audited = " or ".join(quantities)
@@ -57,7 +59,7 @@ def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
         entry = names[int(entry)]
     if (name := " ".join(entry.split())) not in names:
         raise InputError(f"{case.quantity.name} has no entry {shorten(entry)}")
-    if found[name].im and catalogue.guide(case.quantity.name).headings.entries:
+    if found[name].im and guide_of(case.quantity.name).headings.entries:
         raise SingularError(f"{name} is imaginary, since this circle is unstable")
     return found[name]
 
@@ -93,7 +95,7 @@ class Dialect:
 
     def acting_on(self, quantity: str) -> list[Convention]:
         """List the declared conventions that act on a quantity."""
-        return [c for c in catalogue.guide(quantity).conventions if c.name in self.names]
+        return [c for c in guide_of(quantity).conventions if c.name in self.names]
 
     def signature(self, quantity: str) -> list[str]:
         """List the parameters that a code with these conventions needs, in order."""
@@ -130,10 +132,10 @@ class Dialect:
     ) -> Numerals:
         """Compute what a right code gives in this dialect. Of equivalents, pick the one `near`."""
         name = case.quantity.name
-        guide = catalogue.guide(name)
+        guide = guide_of(name)
         if self.entry:
             source = partial(_one_entry, source, self.entry)
-        if self.keeps_values(name) and not guide.leeway.equivalent:
+        if self.keeps_values(name) and not guide.alternatives.equivalent:
             return source(case, digits)
 
         def ours(case: Case) -> acb:
@@ -149,10 +151,10 @@ class Dialect:
             value = lookup(case)
             for key, x in self.factors:
                 value *= guide.physics.factors[key](case, x.ball())
-            if guide.leeway.equivalent and isinstance(near, Numeral) and near.finite:
+            if guide.alternatives.equivalent and isinstance(near, Numeral) and near.finite:
                 printed, scale = ball(near), self.scale.ball()
                 theirs = views.meant(self.view, printed, (scale * value).imag) / scale
-                value = guide.leeway.equivalent(value, theirs, printed)
+                value = guide.alternatives.equivalent(value, theirs, printed)
             value = mapped(self.scale.ball().__mul__, value)
             value = views.seen(self.view, value, guide.headings.forms) if self.view else value
             found = rounded(value, digits + case.quantity.is_sum)  # a sum has no digit to lose

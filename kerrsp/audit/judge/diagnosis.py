@@ -6,15 +6,15 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from ...engine import Convention
 from ...engine.case import Case
-from ...engine.habits import Finding, Suspect
 from ...errors import KerrspError
 from ...numbers import numerals
 from ...numbers.numerals import Numeral, Numerals
 from ...numbers.precision import mapped, working
 from ...numbers.printing import ball, rounded
 from ...quantities import catalogue
+from ..guides.differences import Convention, Finding, Suspect
+from ..guides.index import guide_of
 from .claims import FEW_FIGURES, Claim
 from .conventions import Dialect
 from .measuring import FIRST_SUM_DIGITS
@@ -46,7 +46,7 @@ def rough_reference(case: Case, digits: int) -> Numerals:
 
 def rough(case: Case, digits: int) -> Numerals:
     """Compute a case to only a few digits, as a source that keeps a search quick."""
-    quick = catalogue.guide(case.quantity.name).mistakes.rough
+    quick = guide_of(case.quantity.name).mistakes.rough
     if quick:
         return rounded(quick(case.record()), 12)
     return rough_reference(case, digits)
@@ -54,7 +54,7 @@ def rough(case: Case, digits: int) -> Numerals:
 
 def undeclared(claim: Claim) -> list[Convention]:
     """List the conventions that could act on a claim, and that it has not declared."""
-    known = catalogue.guide(claim.quantity).conventions
+    known = guide_of(claim.quantity).conventions
     return [
         c for c in known if c.is_offered and c.name not in claim.dialect.names and not c.signature
     ]
@@ -75,7 +75,7 @@ def _reflections(claim: Claim) -> dict[str, Numerals]:
         return mapped(lambda x: Numeral(times(x.re, re), times(x.im, im)), claim.value)
 
     minus_conjugate = "minus the conjugate"
-    if any(c.name == "mirror" for c in catalogue.guide(claim.quantity).conventions):
+    if any(c.name == "mirror" for c in guide_of(claim.quantity).conventions):
         minus_conjugate += " (its mirror, which belongs to -m)"
     return {
         "the complex conjugate": reflected(1, -1),
@@ -115,7 +115,7 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
     if case.quantity.scalar and isinstance(value, Numeral) and not (value.im or claim.reading.view):
         for description, part in PARTS.items():
             yield Guess((description,), value, case, replace(claim.reading, view=(part,)))
-    for description, changes, name in catalogue.guide(claim.quantity).mistakes.lookalikes(case):
+    for description, changes, name in guide_of(claim.quantity).mistakes.lookalikes(case):
         with suppress(KerrspError):
             other = catalogue.case_of(name or claim.quantity, {**case.values, **changes})
             for words, dialect in dialects.items() if other != case else ():
@@ -169,7 +169,7 @@ def diagnose(
 
 def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
     """Ask the quantity's own `identify` function, if it has one, what a wrong number is."""
-    if identify := catalogue.guide(claim.quantity).mistakes.identify:
+    if identify := guide_of(claim.quantity).mistakes.identify:
         value, expected = claim.value, claim.expected(choice)
         if isinstance(value, Numeral) and isinstance(expected, Numeral):
             with suppress(KerrspError, ArithmeticError):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ...quantities import catalogue
 from ...report.rows import Row
+from ..guides.index import guide_of
 from .measuring import FIRST_SUM_DIGITS
 
 #: Most solutions whose ratios are compared in one audit, and most ratios kept for each.
@@ -30,9 +31,9 @@ def commonest(ratios: list[complex]) -> complex:
 def solution_of(case: Row) -> str:
     """Name the solution of which a row gives one point, or the derivative there."""
     name, *words = case["id"].split()
-    parent = catalogue.guide(name).derivative_of
+    parent = guide_of(name).derivative_of
     labels = (word for word in words if not word.startswith(VARIABLES))
-    return " ".join([parent.name if parent else name, *labels])
+    return " ".join([parent or name, *labels])
 
 
 @dataclass

@@ -13,6 +13,7 @@ from ...numbers.numerals import Numeral, Numerals
 from ...numbers.precision import bits, working
 from ...numbers.printing import rounded
 from ...quantities import catalogue
+from ..guides.index import guide_of
 from . import requirement, rounding
 from .claims import Claim, usable
 from .references import SPARE, Source, reference
@@ -80,7 +81,7 @@ def anchored(claim: Claim, source: Source) -> Claim:
 
 def has_unlike_entries(claim: Claim) -> bool:
     """Tell whether each entry of a claim's list is a quantity of its own, as E and Q are."""
-    return bool(catalogue.guide(claim.quantity).headings.entries)
+    return bool(guide_of(claim.quantity).headings.entries)
 
 
 def _arranged(value: Numerals, expected: Numerals) -> Numerals:
@@ -108,7 +109,7 @@ def _digits(claim: Claim, expected: Numerals) -> float:
 
 def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
     """Count the digits that a value has only by being a large equivalent, as ν + 1000 is of ν."""
-    if not (catalogue.guide(claim.quantity).leeway.equivalent and isinstance(expected, Numeral)):
+    if not (guide_of(claim.quantity).alternatives.equivalent and isinstance(expected, Numeral)):
         return 0
     case, scale = claim.case(choice), abs(complex(claim.dialect.scale))
     size = numerals.log_modulus(expected.re, expected.im)
@@ -121,7 +122,7 @@ def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
 
 def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
     """Tell whether the right value is exactly 0, and the given one is too large to be noise."""
-    noise, value = catalogue.guide(claim.quantity).leeway.noise, claim.value
+    noise, value = guide_of(claim.quantity).alternatives.noise, claim.value
     if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
         return False
     scale = abs(complex(claim.dialect.scale))

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from ...engine import Values
 from ...engine.grid import Refusal
-from ...engine.habits import Finding
 from ...errors import KerrspError, TooManyDigits
 from ...numbers import numerals
 from ...numbers.evidence import Evidence
@@ -16,6 +15,8 @@ from ...numbers.precision import working
 from ...numbers.printing import ball, rounded
 from ...quantities import catalogue
 from ...report.rows import Details, Row, Verdict, row
+from ..guides.differences import Finding
+from ..guides.index import guide_of
 from . import diagnosis, rounding
 from .claims import Claim
 from .measuring import (
@@ -119,7 +120,7 @@ def _shows_no_precision(claim: Claim, found: Measure) -> bool:
 def _not_proved(claim: Claim, found: Measure) -> list[str]:
     """Say what a failure rests on that the reference's proof leaves open, such as the label."""
     case = claim.case(found.choice)
-    gaps = catalogue.guide(claim.quantity).left_open(case)
+    gaps = guide_of(claim.quantity).left_open(case)
     x = case.values
     c = complex(x.get("c", 0)) or complex(x.get("a", 0)) * complex(x.get("omega", 0))
     if not gaps or (found.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND):
@@ -226,7 +227,7 @@ def judge(
         is_sought = examine and is_finite and not found.is_large_equivalent
         if is_sought and found.digits < DIAGNOSED_BELOW:
             finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
-        elif is_sought and catalogue.guide(claim.quantity).mistakes.identifies_short:
+        elif is_sought and guide_of(claim.quantity).mistakes.identifies_short:
             finding = diagnosis.identified(claim, found.choice, found.digits)
         evidence = proving.evidence if examine else "converged"
         judged = _failure(claim, found, source, evidence, finding)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...quantities import catalogue
 from ...report.reading import ColumnReading, TableReading
+from ..guides.index import OFFERED, guide_of, squashed
 from . import headings
 from .fields import Field
 from .headings import Column, Target
@@ -39,13 +40,13 @@ def _name(field: Field, undone: str | None) -> str:
         form = headings.UNAMBIGUOUS.get(target.form, target.form)
         return target.quantities[0] if form == "solution" else form
     if target.conventions and undone not in target.conventions:
-        declaring = catalogue.guide(target.quantities[0]).headings.declaring
+        declaring = guide_of(target.quantities[0]).headings.declaring
         return declaring.get(target.conventions[0], target.conventions)[0]
     if len(target.quantities) == 1:
         return target.quantities[0]
-    shared = ["A", *catalogue.guide(target.quantities[-1]).headings.names]
+    shared = ["A", *guide_of(target.quantities[-1]).headings.names]
     wanted = Target(target.quantities)
-    return next(x for x in shared if headings.targets()[catalogue.squashed(x)] == wanted)
+    return next(x for x in shared if headings.targets()[squashed(x)] == wanted)
 
 
 def _said(layout: Layout, field: Field, position: int) -> Column:
@@ -112,7 +113,7 @@ def _of_field(layout: Layout, field: Field, position: int) -> tuple[str, str, st
     if field.target and field.target.entry:
         name = f"{field.target.entry} of {name}"
     own = field.target.conventions if field.target else ()
-    meaning = "".join([part, name, *(f", as {catalogue.OFFERED[x]}" for x in own)])
+    meaning = "".join([part, name, *(f", as {OFFERED[x]}" for x in own)])
     unit = _unit(column, plans, _name(field, None))
     return "value", meaning, unit, _requirement(layout, field, position)
 

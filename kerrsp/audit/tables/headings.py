@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from ...quantities import catalogue
-from ...quantities.catalogue import squashed
+from ..guides.guide import PARAMETER_HEADINGS
+from ..guides.index import GUIDES, guide_of, squashed
 
 #: Columns whose cells are words.
 WORDS = ("quantity", "solution", "entry", "subentry")
@@ -99,7 +99,7 @@ class Column:
 def parameter_names() -> frozenset[str]:
     """Collect the name of every parameter that a table can give."""
     found: set[str] = set()
-    for guide in catalogue.GUIDES.values():
+    for guide in GUIDES.values():
         own = [x for x in guide.quantity.parameters if x.kind != "polynomial"]
         found |= {x.name for x in own}
         found |= {source for x in own for other in x.substitutes for source in other.sources}
@@ -112,7 +112,7 @@ def parameter_names() -> frozenset[str]:
 def targets() -> dict[str, Target]:
     """Map each known heading of a column of values to what the column holds."""
     found: dict[str, Target] = {}
-    for quantity, guide in catalogue.GUIDES.items():
+    for quantity, guide in GUIDES.items():
         for name in map(squashed, (quantity, *guide.headings.names)):
             earlier = found[name].quantities if name in found else ()
             declared = tuple(c.name for c in guide.conventions if c.name == name)
@@ -136,8 +136,7 @@ def _names() -> dict[str, Column]:
     found = {key: Column(target=target) for key, target in targets().items()}
     for name in (*parameter_names(), *WORDS):
         found[name] = Column(name, targets().get(name))
-    own = (x for quantity in catalogue.QUANTITIES.values() for x in quantity.parameters)
-    for name, synonyms in [*((x.name, x.headings) for x in own if x.headings), *_OTHERS.items()]:
+    for name, synonyms in (PARAMETER_HEADINGS | _OTHERS).items():
         found.setdefault(name, Column(name))
         # A synonym of a letter is no value: a spin is not A, nor a mass the mixing μ.
         column = found[name] if len(name) > 1 and name != "mu" else Column(name)
@@ -242,7 +241,7 @@ def read(heading: str) -> Column | None:
 def as_entry(heading: str, quantity: str) -> Column | None:
     """Read a short heading, such as Lz, as a vector's entry. A lone letter must match in case."""
     text = _plain(heading[:200])
-    for label, others in catalogue.guide(quantity).headings.entries.items():
+    for label, others in guide_of(quantity).headings.entries.items():
         if text in others or (len(text) > 1 and squashed(text) in map(squashed, others)):
             return read(f"{quantity}_{label}")
     return None
@@ -258,7 +257,7 @@ def is_contextual(heading: str) -> bool:
     """Tell whether a heading that `read` does not know has a meaning beside some quantity."""
     return any(
         as_entry(heading, name) or any(is_among(heading, x.headings) for x in guide.physics.assumed)
-        for name, guide in catalogue.GUIDES.items()
+        for name, guide in GUIDES.items()
     )
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...engine import Values
-from ...engine.physics import FIELD_MASS, HOLE_MASS, Assumption
 from ...errors import InputError
 from ...numbers import parameters
 from ...numbers.numerals import NAN, Numeral, shorten
 from ...quantities import catalogue
+from ..guides.index import GUIDES, guide_of
+from ..guides.physics import FIELD_MASS, HOLE_MASS, Assumption
 from ..judge.claims import Claim, Terms
 from ..judge.conventions import Dialect
 from ..judge.requirement import ColumnStyle
@@ -96,7 +97,7 @@ def _declared(columns: dict[int, Column], given: set[str]) -> list[str]:
     """
     names = [
         c.name
-        for guide in catalogue.GUIDES.values()
+        for guide in GUIDES.values()
         for c in guide.conventions
         if c.signature and set(c.signature.split()) <= given
     ]
@@ -209,7 +210,7 @@ class Layout:
 
         A capital counts only where the labels are capitals too: beside l and m, E is an energy.
         """
-        assumed = {x for guide in catalogue.GUIDES.values() for x in guide.physics.assumed}
+        assumed = {x for guide in GUIDES.values() for x in guide.physics.assumed}
         labels = (x for name, x in self.roles.inputs.items() if name in ("l", "m"))
         capitals = any(x.first.capital for x in labels)
 
@@ -250,7 +251,7 @@ class Layout:
                     f"the heading of the parameter {field.title} has a factor π, or bars, "
                     "which only a value may have; tabulate the parameter itself"
                 )
-        assumed = [*catalogue.guide(found.quantity).physics.assumed]
+        assumed = [*guide_of(found.quantity).physics.assumed]
         words += [x for x in found.taken if x in WORDS]
         own = [x for x in found.taken if x not in WORDS]
         return RowPlan(found.quantity, dialect, own, words, assumed)
@@ -289,7 +290,7 @@ class Layout:
         self, plan: RowPlan, values: Values, row: Sequence[str], fixed: Values
     ) -> tuple[Values, tuple[str, ...]]:
         """Add any parameters that break an assumption to a row's, or list them as unsupported."""
-        beside, guide = self._beside(plan, row, fixed), catalogue.guide(plan.quantity)
+        beside, guide = self._beside(plan, row, fixed), guide_of(plan.quantity)
         differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
         widened, accepted = guide.physics.widened, guide.quantity.accepted
         if differing and widened and differing.keys() <= accepted.keys():

@@ -6,9 +6,11 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ...engine import Values, physics
+from ...engine import Values
 from ...errors import InputError
 from ...quantities import catalogue
+from ..guides import physics
+from ..guides.index import GUIDES
 from . import cells, headings
 from .fields import CellKinds
 from .headings import Column
@@ -28,7 +30,7 @@ def _with_entries(columns: Columns, names: Sequence[str], given: Collection[str]
             return column
         return replace(found, is_chosen=bool(column and column.is_chosen))
 
-    for quantity, guide in catalogue.GUIDES.items():
+    for quantity, guide in GUIDES.items():
         others = (x for x in names if x != "Q")  # beside a circle, a Q alone is a charge
         is_circle = {"a", "r"} <= {*given} and any(headings.as_entry(x, quantity) for x in others)
         is_given = set(guide.quantity.required) <= {*given} or is_circle

@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...numbers.numerals import shorten
 from ...numbers.parameters import suggest
 from ...quantities import catalogue
+from ..guides.index import GUIDES, guide_of
 from ..judge.conventions import Dialect
 from . import headings
 from .headings import Target
@@ -27,7 +28,7 @@ class Needs(NamedTuple):
 
 
 def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]) -> Needs:
-    guide, needs = catalogue.guide(name), Needs(name, [], [])
+    guide, needs = guide_of(name), Needs(name, [], [])
     quantity = guide.quantity
     for key in dialect.signature(name):
         ways: list[tuple[str, ...]] = [(key,)]
@@ -48,7 +49,7 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
 
 
 def _sums_over(name: str, given: Collection[str]) -> bool:
-    return any(x.name in given and not x.values for x in catalogue.guide(name).physics.assumed)
+    return any(x.name in given and not x.values for x in guide_of(name).physics.assumed)
 
 
 def of_target(
@@ -66,9 +67,7 @@ def of_target(
 
 def _only_quantity(given: Collection[str]) -> str:
     """Name the one quantity that the given parameters fit, preferring an exact fit; or refuse."""
-    guides = (
-        x for x in catalogue.GUIDES.values() if not (x.derivative_of or x.headings.must_be_named)
-    )
+    guides = (x for x in GUIDES.values() if not (x.derivative_of or x.headings.must_be_named))
     plain = (x.quantity for x in guides)
     fitting = [x for x in plain if all(k in given or x.may_lack(k, ()) for k in x.required)]
     names = [x.name for x in fitting if set(x.required) == set(given)] or [x.name for x in fitting]
@@ -89,7 +88,7 @@ def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
             raise InputError(f"a table cannot hold the quantity {shorten(name)}; {hint}")
         target = column.target
     word = str(given.get("quantity"))  # a growth rate in a column omega_im is a bound state's part
-    named = catalogue.GUIDES.get(word.replace("growth_rate", "bound_state"))
+    named = GUIDES.get(word.replace("growth_rate", "bound_state"))
     if named and named.headings.is_frequency and target == headings.targets()["omega"]:
         return Target((named.quantity.name,)), ["quantity"]
     if target.form != "solution":

@@ -7,6 +7,7 @@ from itertools import combinations
 from ...engine import Values
 from ...errors import InputError
 from ...quantities import catalogue
+from ..guides.index import GUIDES, squashed
 from ..judge.conventions import Dialect
 from . import needs
 from .fields import CellKinds, Field, gather
@@ -91,7 +92,7 @@ class _RoleFinder:
 
     def _is_something_else(self, value: Field, found: Needs) -> str:
         """Say why a column that is headed as a value is unlikely to be one, or return ""."""
-        column, guide = value.first, catalogue.GUIDES.get(found.quantity)
+        column, guide = value.first, GUIDES.get(found.quantity)
         if column.is_chosen or not (guide and value.target):
             return ""
         is_form = value.target.form in guide.headings.forms
@@ -102,7 +103,7 @@ class _RoleFinder:
         if is_form and not any(k in self.kinds.nonzero for k in value.columns):
             return "it holds only zeros"
         is_real = not (column.part or column.absolute or self.kinds.is_complex(value))
-        is_named_in_full = column.spelling == catalogue.squashed(found.quantity)
+        is_named_in_full = column.spelling == squashed(found.quantity)
         if guide.headings.is_complex and is_real and not is_named_in_full:
             return f"it is real, and {found.quantity} is not; --columns can name its real part"
         return ""
@@ -120,7 +121,7 @@ class _RoleFinder:
     def roles(self) -> Roles:
         first = [self._needs(x, self.names) for x in self.candidates]
         complete = [x for x in first if not x.missing]
-        guides = [catalogue.GUIDES[x.quantity] for x in complete if x.quantity != "value"]
+        guides = [GUIDES[x.quantity] for x in complete if x.quantity != "value"]
         assumed_only = frozenset(x.name for guide in guides for x in guide.physics.assumed) & {"n"}
         self.names -= assumed_only
         values = list(self.candidates)

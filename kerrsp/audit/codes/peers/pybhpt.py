@@ -20,7 +20,7 @@ from pybhpt.swsh import SpinWeightedSpheroidalHarmonic, swsh_eigenvalue
 from pybhpt.teuk import TeukolskyMode
 
 from ....problem.orbit import Orbit
-from ....quantities.summed import orbit_sum
+from ....quantities.orbit_sums import orbit_sum
 
 NAME = "pybhpt"
 VERSION = version(NAME)

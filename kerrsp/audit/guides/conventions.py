@@ -1,4 +1,4 @@
-"""The habits of other codes that several families share."""
+"""The conventions of other codes that several families share."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,14 +6,14 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from ..engine import Case, Exact
-from ..engine.habits import Convention, Effect, Lookup
-from ..engine.labels import PAIR, SPIN, has_pair, label
-from ..engine.parameter import Values
-from ..numbers import parameters
-from ..numbers.exact import exact_sqrt, rational
-from ..numbers.precision import bits, mapped, working
-from ..numbers.printing import rounded
+from ...engine import Case, Exact
+from ...engine.labels import PAIR, SPIN, has_pair, label
+from ...engine.parameter import Values
+from ...numbers import parameters
+from ...numbers.exact import exact_sqrt, rational
+from ...numbers.precision import bits, mapped, working
+from ...numbers.printing import rounded
+from .differences import Convention, Effect, Lookup
 
 #: When ω is scaled by r+, it is rounded to this many digits more than it was given with.
 HORIZON_DIGITS = 40
@@ -151,7 +151,9 @@ KERR = (FLIP_S, CONJUGATE, POSITIVE_IM, TWO_M_OMEGA, TIMES_HORIZON, *LABELLING, 
 #: Conventions whose effect on a value each family supplies for itself.
 LAMBDA = Convention("lambda", "λ = A + c² - 2mc in place of A", undone="A, and not λ")
 FREE_NORMALISATION = Convention(
-    "free-normalisation", "a radial solution or harmonic with any constant normalisation"
+    "free-normalisation",
+    "a radial solution or harmonic with any constant normalisation",
+    frees_scale=True,
 )
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 
 from flint import acb
 
-from ..numbers.numerals import Numeral
-from .case import Case
-from .parameter import Values
+from ...engine.case import Case
+from ...engine.parameter import Values
+from ...numbers.numerals import Numeral
 
 #: Gives a case's value under the conventions that its quantity lists earlier.
 Lookup = Callable[[Case], acb]
@@ -39,6 +39,8 @@ class Convention:
     undone: str = ""
     #: Whether the convention is listed, and tried in diagnoses. If not, it can only be declared.
     is_offered: bool = True
+    #: Whether each solution may then have any constant factor, which another of its values fixes.
+    frees_scale: bool = False
 
 
 class Lookalike(NamedTuple):
@@ -79,9 +81,11 @@ class Finding(NamedTuple):
 
 def neighbours(case: Case) -> Iterator[Lookalike]:
     """Yield the lookalikes with the opposite m, and with l or k off by 1 or 2."""
-    x = case.values
-    if x.get("m"):
-        yield Lookalike(f"the value for m = {-x['m']}", {"m": -x["m"]})
-    for key in ("l", "k"):
-        for step in (1, -1, 2, -2) if key in x else ():
-            yield Lookalike(f"the value for {key} = {x[key] + step}", {key: x[key] + step})
+    values = case.values
+    if values.get("m"):
+        yield Lookalike(f"the value for m = {-values['m']}", {"m": -values["m"]})
+    for name in ("l", "k"):
+        if name in values:
+            for step in (1, -1, 2, -2):
+                other = values[name] + step
+                yield Lookalike(f"the value for {name} = {other}", {name: other})

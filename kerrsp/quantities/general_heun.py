@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -10,18 +10,14 @@ from functools import partial
 from flint import acb
 
 from ..engine import Quantity, Value, compute, public, witness
-from ..engine.guide import AuditGuide, Headings, Leeway, Physics
-from ..engine.habits import Choice
-from ..engine.parameter import Values
 from ..errors import InputError
 from ..maths.heun.series import Equation
-from ..numbers import parameters
 from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
 from ..witness import series
-from . import conventions, local_solutions, special
-from .records import check_off_cut
-from .special import HAIR, OfHeun
+from . import local_solutions, special
+from .inputs import check_off_cut
+from .special import OfHeun
 
 __all__ = ["heung", "heung_derivative", "heung_second", "heunc_second"]
 REFERENCE = "NIST Digital Library of Mathematical Functions, sections 31.2, 31.3 and 31.12."
@@ -114,11 +110,12 @@ class OfGeneral(local_solutions.OfSolution):
         return Equation.general(*self.balls())
 
     def side(self, z: Exact) -> int:
-        height = _over_a(z, self.a).im
+        height = over_a(z, self.a).im
         return (height > 0) - (height < 0)
 
 
-def _over_a(z: Exact, a: Exact) -> Exact:
+def over_a(z: Exact, a: Exact) -> Exact:
+    """Divide z by a, exactly. The cut from a is where this is real and at least 1."""
     return z * a.conjugate() * (1 / (a.re**2 + a.im**2))
 
 
@@ -129,7 +126,7 @@ def _check(is_second: bool, x: OfGeneral | OfHeun) -> None:
         check_off_cut("z", x.z)
         if x.a.re**2 + x.a.im**2 < LEAST_A**2 or x.a.integer() == 1:
             raise InputError(f"a must not be 1, and |a| must be at least {float(LEAST_A):g}")
-        if not (ratio := _over_a(x.z, x.a)).im and ratio.re >= 1:
+        if not (ratio := over_a(x.z, x.a)).im and ratio.re >= 1:
             raise InputError("z lies on the cut from a; move it slightly to choose a side")
     if not is_second:
         special.check_gamma(x.gamma)
@@ -188,35 +185,3 @@ HEUNG = _quantity(heung, is_second=False)
 HEUNG_DERIVATIVE = _quantity(heung_derivative, is_second=False, order=1)
 HEUNG_SECOND = _quantity(heung_second, is_second=True)
 HEUNC_SECOND = _quantity(heunc_second, is_second=True)
-
-
-def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
-    """Offer both limits for a z on any cut, since codes differ in the side that they take."""
-    z, a = (parameters.exact(key, values.get(key, 0)) for key in "za")
-    if is_second and not z.im and z.re < 0 and not (a and not a.im and z.re <= a.re < 0):
-        below = Choice("z < 0 is compared with the limit from below", {"z": Exact(z.re, -HAIR)})
-        return [Choice("", {}), below]
-    if not a or (ratio := _over_a(z, a)).im or ratio.re <= 1:
-        return special.sides_of_the_cut(values)
-    words = "z is on the cut from a; it is compared with the limit from"
-    sides = ("greater arg z", HAIR), ("smaller arg z", -HAIR)
-    return [Choice(f"{words} {side}", {"z": z * Exact(Fraction(1), im)}) for side, im in sides]
-
-
-def _guide(quantity: Quantity, headings: str, derivative_of: Quantity | None = None) -> AuditGuide:
-    return AuditGuide(
-        quantity,
-        conventions=[*([special.MAPLE] if quantity is HEUNC_SECOND else []), conventions.SWAPPED],
-        headings=Headings(headings.split(), must_be_named=quantity is not HEUNG),
-        physics=Physics(()),
-        leeway=Leeway(partial(_sides_of_the_cuts, quantity.name.endswith("second"))),
-        derivative_of=derivative_of,
-    )
-
-
-GUIDES = [
-    _guide(HEUNG, "Hl HeunL"),
-    _guide(HEUNG_DERIVATIVE, "dHl Hl' dHl/dz HeunGPrime dHeunG HeunG' dHeunL", HEUNG),
-    _guide(HEUNG_SECOND, "Hs HeunS"),
-    _guide(HEUNC_SECOND, "Hcs HeunCS"),
-]

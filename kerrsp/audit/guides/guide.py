@@ -6,12 +6,30 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb
 
-from .case import Case
-from .habits import Choice, Convention, Finding, Lookalike, Suspect, neighbours
-from .labels import OVERTONE, leaves_branch_open
-from .parameter import Values
-from .physics import FIELD, Assumption
-from .quantity import Quantity
+from ...engine.case import Case
+from ...engine.labels import OVERTONE, leaves_branch_open
+from ...engine.parameter import Values
+from ...engine.quantity import Quantity
+from ...quantities import catalogue
+from .differences import Choice, Convention, Finding, Lookalike, Suspect, neighbours
+from .physics import FIELD, MASS_HEADINGS, Assumption
+
+#: The headings that a table may give to a parameter's column, besides its name.
+PARAMETER_HEADINGS = {
+    "l": ["ell"],
+    "n": ["overtone"],
+    "a": ["spin", "chi", "a/M", "J/M", "astar"],
+    "c": ["aomega"],
+    "u": ["costheta"],
+    "omega": ["w", "Momega", "omegaM", "Mw", "wM", "freq", "frequency", "omega_lmn"],
+    "r": ["radius", "r0"],
+    "p": ["p0"],
+    "e": ["e0", "ecc", "eccentricity"],
+    "x": ["x0"],
+    "slicing": ["gauge"],
+    "time": ["t", "time/M"],
+    "mu": list(MASS_HEADINGS),
+}
 
 
 class Headings(NamedTuple):
@@ -22,7 +40,7 @@ class Headings(NamedTuple):
     #: Further names, by the convention that each declares.
     declaring: Mapping[str, Sequence[str]] = {}
     #: A quantity that gives the same number from other parameters, and so may share the names.
-    twin: Quantity | None = None
+    twin: str | None = None
     #: Real functions of the value that a table may give in its place, by heading.
     forms: Mapping[str, Callable[[acb], arb]] = {}
     #: The usual headings of each entry of a vector, in a table that has only its parameters.
@@ -33,6 +51,14 @@ class Headings(NamedTuple):
     is_frequency: bool = False
     #: Whether a table must name it, even if its parameters fit no other quantity.
     must_be_named: bool = False
+
+    @property
+    def every_name(self) -> list[str]:
+        """List every heading that is known wherever it stands."""
+        names = [*self.names, *self.forms]
+        for declaring in self.declaring.values():
+            names += declaring
+        return names
 
 
 class Physics(NamedTuple):
@@ -58,10 +84,12 @@ class Mistakes(NamedTuple):
     identify: Callable[[Suspect], Finding | None] | None = None
     #: Whether `identify` also sees a value with many right digits, such as a truncated sum.
     identifies_short: bool = False
+    #: What minus the conjugate of the value is, if it has a meaning.
+    minus_conjugate: str = ""
 
 
-class Leeway(NamedTuple):
-    """The ways in which a right value may differ from ours."""
+class Alternatives(NamedTuple):
+    """The right values that a code may give in place of ours."""
 
     #: The cases that a claim may mean, where codes differ in a choice that we do not make.
     ambiguity: Callable[[Values], Sequence[Choice]] | None = None
@@ -76,32 +104,45 @@ class Leeway(NamedTuple):
 class AuditGuide:
     """All that an audit needs to know of a quantity."""
 
-    quantity: Quantity
+    name: str
     #: Other codes' conventions. Each acts on the value that the conventions before it give.
     conventions: Sequence[Convention] = ()
     headings: Headings = Headings()
     physics: Physics = Physics()
     mistakes: Mistakes = Mistakes()
-    leeway: Leeway = Leeway()
+    alternatives: Alternatives = Alternatives()
     #: The quantity of which this one is the derivative. The two share a normalisation.
-    derivative_of: Quantity | None = None
+    derivative_of: str | None = None
     #: What a proof of its value leaves open, besides the labels l and n.
     unproved: str = ""
 
+    @property
+    def quantity(self) -> Quantity:
+        """Look up the quantity that the guide is about."""
+        return catalogue.quantity(self.name)
+
     def left_open(self, case: Case) -> list[str]:
         """List the claims that a proof of the case's value leaves unproved."""
-        x, found = case.values, [self.unproved] if self.unproved else []
+        values = case.values
+        gaps = []
         if case.names_a_mode:
-            return [f"that the mode has the label n = {x['n']}", *found]
-        if "near" in x:
-            found.insert(0, "that it is the nearest to its guess")
-        if "l" in x and all(x.get(name, 1) for name in ("a", "c", "omega")):
-            found.insert(0, f"that A has the label l = {x['l']}")
-        return found
+            gaps.append(f"that the mode has the label n = {values['n']}")
+        else:
+            is_spherical = any(name in values and not values[name] for name in ("a", "c", "omega"))
+            if "l" in values and not is_spherical:
+                gaps.append(f"that A has the label l = {values['l']}")
+            if "near" in values:
+                gaps.append("that it is the nearest to its guess")
+        if self.unproved:
+            gaps.append(self.unproved)
+        return gaps
 
     def choices(self, values: Values) -> Sequence[Choice]:
         """List the cases that a claim with these parameters may mean. Mostly there is one."""
         if self.quantity.accepted.get("n") is OVERTONE and leaves_branch_open(values):
             words = "no branch was named; it is compared with branch"
             return [Choice(f"{words} {branch}", {"branch": branch}) for branch in (0, 1)]
-        return (self.leeway.ambiguity(values) if self.leeway.ambiguity else ()) or [Choice("", {})]
+        ambiguity = self.alternatives.ambiguity
+        if ambiguity and (choices := ambiguity(values)):
+            return choices
+        return [Choice("", {})]

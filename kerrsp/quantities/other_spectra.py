@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
 from flint import acb
 
-from ..engine import Analytic, Case, Quantity, Record, Route, Value, compute, physics, public
-from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
-from ..engine.habits import Convention, Lookalike, Lookup, neighbours
+from ..engine import Analytic, Quantity, Record, Route, Value, compute, public
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
 from ..engine.parameter import Default, Parameter, Substitute, Values
 from ..engine.quantity import always
 from ..errors import AccuracyError, TrackingError
 from ..modes import other_spectra
-from ..numbers import parameters
 from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import GUARD, Balls, Unresolved, bits, digit_cap, held_digits, working
 from ..problem.labels import special_rate
 from ..problem.other_spectra import Massive, Transmission
-from . import conventions, modes, regimes
+from . import regimes
 
 __all__ = ["massive_omega", "bound_state", "growth_rate", "total_transmission"]
 REFERENCE = "Dolan, arXiv:0705.2880; Cook and Zalutskiy, arXiv:1410.7698."
@@ -216,15 +213,9 @@ def _transmission_route(is_witness: bool) -> Route[OfTransmission]:
 
 _DEGREE = replace(DEGREE, kind="integer", high="10", meaning="angular index, at least |m|")
 _AZIMUTHAL = replace(AZIMUTHAL, kind="integer", low="-10", high="10")
-_OVERTONE = Parameter("n", "overtone, counted from 0", "integer", "0", "20", ["overtone"])
+_OVERTONE = Parameter("n", "overtone, counted from 0", "integer", "0", "20")
 _MASS = Parameter(
-    "mu",
-    "the field's mass Mμ",
-    "real",
-    "0",
-    "2",
-    physics.MASS_HEADINGS,
-    substitutes=[Substitute(("alpha",))],
+    "mu", "the field's mass Mμ", "real", "0", "2", substitutes=[Substitute(("alpha",))]
 )
 _GUESS = Parameter(
     "near",
@@ -289,79 +280,3 @@ TOTAL_TRANSMISSION = Quantity(
     regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
     sweeps=[Analytic("a", lambda a, _: a, lambda x: None if "near" in x else x["a"] > 0)],
 )
-
-
-def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    n = case.values["n"]
-    if case.quantity is MASSIVE_OMEGA:
-        yield Lookalike("a bound state, which is quantity=bound_state", {}, "bound_state")
-        yield Lookalike("the mode of a massless field", {"mu": 0})
-    elif case.quantity is BOUND_STATE:
-        yield Lookalike("a quasinormal mode, which is quantity=massive_omega", {}, "massive_omega")
-    for other in (n + 1, n - 1):
-        yield Lookalike(f"the n = {other} overtone", {"n": other})
-    yield from neighbours(case)
-
-
-def _principal(sign: int, values: Values) -> Values:
-    """Add sign × (l + 1) to n."""
-    l, n = (parameters.integer(key, values[key], -1000, 1000) for key in "ln")
-    return {**values, "n": n + sign * (l + 1)}
-
-
-def _with_energy_rate(case: Case, lookup: Lookup) -> acb:
-    omega = lookup(case)
-    return acb(omega.real, 2 * omega.imag)
-
-
-_PRINCIPAL = Convention(
-    "principal-n",
-    "the principal number l + n + 1 in place of n",
-    partial(_principal, -1),
-    partial(_principal, 1),
-)
-_ENERGY_RATE = Convention(
-    "energy-rate", "the rate 2 Im ω at which a cloud's energy grows", value=conventions.doubled
-)
-_SIGNS = (
-    conventions.CONJUGATE,
-    conventions.acting(conventions.POSITIVE_IM, conventions.conjugated),
-    conventions.SWAPPED,
-)
-_LABELLING = (conventions.N_FROM_1, conventions.TWO_M_SPIN)
-_massive_guide = partial(
-    AuditGuide,
-    physics=Physics(physics.MASSIVE_SCALAR),
-    mistakes=Mistakes(_lookalikes),
-    unproved="that the mode has its label n",
-)
-_frequency = partial(Headings, is_frequency=True, must_be_named=True)
-GUIDES = [
-    _massive_guide(
-        MASSIVE_OMEGA,
-        conventions=(*_SIGNS, *_LABELLING),
-        headings=_frequency(["omega"], twin=modes.OMEGA),
-    ),
-    _massive_guide(
-        BOUND_STATE,
-        conventions=(
-            conventions.acting(_ENERGY_RATE, _with_energy_rate),
-            *_SIGNS,
-            _PRINCIPAL,
-            *_LABELLING,
-        ),
-        headings=_frequency(["omega_bound", "omega_QBS", "quasibound"]),
-    ),
-    _massive_guide(
-        GROWTH_RATE,
-        conventions=(_ENERGY_RATE, _PRINCIPAL, *_LABELLING),
-        headings=Headings(["growth", "instability rate", "superradiance rate"], must_be_named=True),
-    ),
-    AuditGuide(
-        TOTAL_TRANSMISSION,
-        conventions=(*_SIGNS, conventions.TWO_M_SPIN),
-        headings=_frequency(["TTM", "omega_TTM", "TTM_L", "TTM_R"]),
-        physics=Physics(physics.GRAVITY),
-        unproved="that the mode lies on the curve from a = 0",
-    ),
-]

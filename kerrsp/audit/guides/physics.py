@@ -39,7 +39,8 @@ FIELD = (*HOLE, FIELD_MASS)
 WITHOUT_SPIN = (*FIELD, Assumption("a", (0,), ("spin", "chi")))
 #: A scalar field whose mass is a parameter, and a gravitational field with either sign of s.
 MASSIVE_SCALAR = (*HOLE, Assumption("s", (0,), ("spin weight",)))
-GRAVITY = (*FIELD, Assumption("s", (-2, 2), ("spin weight",)))
+EITHER_SIGN_OF_TWO = Assumption("s", (-2, 2), ("spin weight",))
+GRAVITY = (*FIELD, EITHER_SIGN_OF_TWO)
 #: The gravitational waves of a particle on a circular orbit. Its mass is often called μ, and is 1.
 CIRCLE = (
     *HOLE,
@@ -54,6 +55,6 @@ CIRCLE = (
 )
 #: An orbit's amplitudes are for s = -2, and its fluxes are equal for s = ±2.
 AMPLITUDE_OF_CIRCLE = (Assumption("s", (-2,), ("spin weight",)), *CIRCLE)
-FLUX_OF_CIRCLE = (Assumption("s", (-2, 2), ("spin weight",)), *CIRCLE)
+FLUX_OF_CIRCLE = (EITHER_SIGN_OF_TWO, *CIRCLE)
 #: A sum over all modes also assumes that a table gives neither l nor m.
 ALL_MODES = (Assumption("l", ()), Assumption("m", ()))

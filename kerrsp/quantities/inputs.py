@@ -12,16 +12,9 @@ from ..problem.labels import Mode
 from ..problem.radial import Problem
 
 FREQUENCY = Parameter(
-    "omega",
-    "frequency Mω",
-    "complex",
-    high="100",
-    headings=["w", "Momega", "omegaM", "Mw", "wM", "freq", "frequency", "omega_lmn"],
-    stand_in=StandIn(("l", "n"), "to name a mode"),
+    "omega", "frequency Mω", "complex", high="100", stand_in=StandIn(("l", "n"), "to name a mode")
 )
-RADIUS = Parameter(
-    "r", "Boyer-Lindquist radius, outside the horizon", "real", "1", "1e12", ["radius"]
-)
+RADIUS = Parameter("r", "Boyer-Lindquist radius, outside the horizon", "real", "1", "1e12")
 XI = Parameter("xi", "ξ = (r - r+)/(r - r-)", "complex", high="1000")
 ORDER = Parameter("p", "order of the polynomial", "integer", "0", "200")
 #: The parameters of the radial operator, at a frequency or at a named mode.

@@ -8,25 +8,19 @@ from functools import partial
 
 from flint import acb, arb
 
-from ..engine import Case
-from ..engine.guide import AuditGuide, Headings, Mistakes, Physics
-from ..engine.habits import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
-from ..errors import SingularError
-from ..numbers.exact import Exact, rational
-from ..numbers.numerals import tenths
-from ..numbers.precision import bits, magnitude, working
-from ..numbers.printing import ball
+from ...engine import Case
+from ...errors import SingularError
+from ...numbers.exact import Exact, rational
+from ...numbers.numerals import tenths
+from ...numbers.precision import bits, magnitude, working
+from ...numbers.printing import ball
+from ...quantities.angular import seeded, to_unit_length
+from ...quantities.catalogue import case_of
 from . import conventions
-from .angular import (
-    MIXING,
-    SPHEROIDAL_EIGENVALUE,
-    SPHEROIDAL_HARMONIC,
-    SPHEROIDAL_HARMONIC_DERIVATIVE,
-    seeded,
-    to_unit_length,
-)
 from .conventions import FREE_NORMALISATION, KERR
-from .modes import SEPARATION, SEPARATION_HEADINGS
+from .differences import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
+from .guide import AuditGuide, Headings, Mistakes, Physics
+from .modes import SEPARATION_HEADINGS
 
 #: The u at which LALSimulation reads the sign of a harmonic: single precision's ε above -1.
 _BESIDE_THE_POLE = Fraction(1, 2**23) - 1
@@ -100,7 +94,7 @@ def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
 def _harmonic_at(case: Case, u: Fraction | int) -> Case:
     """Build the case of S(u), for the harmonic that a case is about."""
     labels = {name: x for name, x in case.values.items() if name not in ("theta", "j")}
-    return Case(SPHEROIDAL_HARMONIC, labels | {"u": u})
+    return case_of("spheroidal_harmonic", labels | {"u": u})
 
 
 def _phase_at_equator(middle: acb) -> acb:
@@ -202,13 +196,13 @@ _PROLATE = Convention(
 _SIGN = "that the sign is the one carried from c = 0"
 GUIDES = [
     AuditGuide(
-        SPHEROIDAL_EIGENVALUE,
+        "spheroidal_eigenvalue",
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), _PROLATE, *KERR),
-        headings=Headings((*SEPARATION_HEADINGS, "eigenvalue"), twin=SEPARATION),
+        headings=Headings((*SEPARATION_HEADINGS, "eigenvalue"), twin="separation"),
         mistakes=Mistakes(_other_labels),
     ),
     AuditGuide(
-        SPHEROIDAL_HARMONIC,
+        "spheroidal_harmonic",
         conventions=(*_NORMALISATIONS, _PROLATE, *KERR),
         mistakes=Mistakes(_other_labels, identify=_azimuth),
         physics=Physics(factors={"phi": _azimuthal_phase}),
@@ -216,16 +210,16 @@ GUIDES = [
         headings=Headings(("S", "Slm", "harmonic", "swsh")),
     ),
     AuditGuide(
-        SPHEROIDAL_HARMONIC_DERIVATIVE,
+        "spheroidal_harmonic_derivative",
         conventions=(*_NORMALISATIONS, _THETA, _PROLATE, *KERR),
         mistakes=Mistakes(_other_labels, identify=_azimuth),
         physics=Physics(factors={"phi": _azimuthal_phase}),
         unproved=_SIGN,
         headings=Headings(("dS", "dS/du", "S'")),
-        derivative_of=SPHEROIDAL_HARMONIC,
+        derivative_of="spheroidal_harmonic",
     ),
     AuditGuide(
-        MIXING,
+        "mixing",
         conventions=(*_PHASES, _PROLATE, *KERR),
         headings=Headings(("C", "Cj", "mu", "mixing coefficient")),
         mistakes=Mistakes(_other_coefficients),

@@ -1,0 +1,106 @@
+"""The diagnosis of a total that has the wrong ends, or that was cut short at some l, k or n."""
+
+import math
+from typing import Any
+
+from ...numbers import numerals
+from ...numbers.precision import bits, magnitude, working
+from ...numbers.printing import ball
+from ...problem.orbit import Orbit
+from ...quantities.orbit_sums import orbit_sum, summed_orbit, total, turned
+from ...quantities.radiation import FLUXES, Flux
+from .differences import Finding, Suspect
+
+BOTH_ENDS = "the fluxes to infinity and into the horizon added"
+ONE_END = "the flux {} alone, and not both ends added"
+#: A wrong total is compared with cut sums to at most this many digits.
+MOST_COMPARED = 24
+#: It is cut in some labels if it matches such a sum to this many digits more than the whole. The
+#: more sums there are to try, the likelier is a chance match. Each gain keeps that near 1 in 50.
+GAINS = {"l": 2, "k": 2, "n": 3, "lk": 3, "ln": 4, "lkn": 5}
+_CUT_IN = {"l": "l", "k": "|k|", "n": "|n|"}
+
+
+def _best_cut(
+    orbit: Orbit, fluxes: list[Flux], digits: int, labels: str, lack: float
+) -> tuple[Any, float]:
+    """Find the limits on some labels that leave out most nearly `lack`, and the difference."""
+    import numpy as np
+
+    modes, values = orbit_sum(summed_orbit(orbit), digits, "heun").terms()
+    terms = np.zeros(len(modes))
+    for flux in fluxes:
+        summed, factor = turned(orbit, flux)
+        terms += values[:, FLUXES.index(summed)] * float(factor)
+    places = abs(modes[:, ["lmkn".index(label) for label in labels]])
+    binned = np.zeros(places.max(axis=0) + 2)
+    np.add.at(binned, tuple(places.T), terms)
+    left_out: Any = 0
+    for axis in range(len(labels)):  # a mode counts for the first limit that it passes
+        later = binned.sum(axis=tuple(range(axis + 1, len(labels))), keepdims=True)
+        from_here = np.flip(np.cumsum(np.flip(later, axis), axis), axis)
+        beyond = np.roll(from_here, -1, axis)
+        np.moveaxis(beyond, axis, 0)[-1] = 0
+        left_out = left_out + beyond
+        binned = np.cumsum(binned, axis)
+    errors = abs(left_out - lack)
+    return np.unravel_index(errors.argmin(), errors.shape), errors.min()
+
+
+def _summed_labels(orbit: Orbit) -> set[str]:
+    """Collect the labels, other than m, over which an orbit's sum runs."""
+    summed = summed_orbit(orbit)
+    labels = {"l"}
+    if not summed.is_equatorial:
+        labels.add("k")
+    if summed.e:
+        labels.add("n")
+    return labels
+
+
+def _as_cut(suspect: Suspect, fluxes: list[Flux], figures: int, whole: float) -> Finding | None:
+    """Diagnose a total as the sum cut at some l, |k| or |n|. It has `whole` digits as it is."""
+    orbit = suspect.case.record().orbit
+    given = ball(suspect.value)
+    for labels, gain in GAINS.items():
+        if not set(labels) <= _summed_labels(orbit):
+            continue
+        needed = whole + gain
+        if labels == "l":  # such sums are so far apart that a match to the last figure will do
+            needed = max(whole + 0.5, min(needed, figures - 1))
+        if needed > figures:
+            break
+        digits = math.ceil(needed) + 1
+        right = sum(total(orbit, flux, digits) for flux in fluxes)
+        limits, error = _best_cut(orbit, fluxes, digits, labels, float((right - given).real))
+        size = min(magnitude(right), magnitude(given))  # a tiny value is no empty sum
+        reached = min(figures, digits, size - math.log10(error + 1e-300))
+        if reached >= needed:
+            cuts = [f"{_CUT_IN[x]} = {limit}" for x, limit in zip(labels, limits, strict=True)]
+            reached = numerals.tenths(reached)
+            text = f"it is the sum cut at {' and '.join(cuts)}, to {reached} digits"
+            return Finding(text, reached, is_truncation=True)
+    return None
+
+
+def identify(flux: Flux, suspect: Suspect) -> Finding | None:
+    """Diagnose a total as one end for both, as both for one, or as a sum that was cut."""
+    orbit = suspect.case.record().orbit
+    figures = min(suspect.value.figures, MOST_COMPARED)
+    whole = numerals.agreement(suspect.value, suspect.expected, figures)
+    digits = min(figures, math.ceil(whole) + GAINS["l"]) + 1
+    with working(bits(MOST_COMPARED + 10)):
+        one = total(orbit, flux, digits)
+        other = total(orbit, flux.other_end, digits)
+        expected = ball(suspect.expected)
+        if magnitude(expected - one - other) < magnitude(expected - one):  # both ends are due
+            due, instead = [flux, flux.other_end], one
+            words = ONE_END.format("into the horizon" if flux.at_horizon else "to infinity")
+        else:
+            due, instead = [flux], one + other
+            words = BOTH_ENDS
+        reached = min(digits - 1, magnitude(instead) - magnitude(ball(suspect.value) - instead))
+        if reached >= max(whole + 1, min(whole + GAINS["l"], figures - 1)):
+            reached = numerals.tenths(reached)
+            return Finding(f"it is {words}, to {reached} digits", reached, (words,))
+        return _as_cut(suspect, due, figures, whole)

@@ -1,0 +1,180 @@
+"""What an audit knows of one mode of an orbit's radiation."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from ...engine import Case
+from ...engine.parameter import Values
+from ...numbers.numerals import tenths
+from ...numbers.parameters import exact
+from ...quantities.radiation import FLUXES, Flux
+from . import conventions, physics
+from .differences import Convention, Finding, Lookalike, Suspect, neighbours
+from .guide import Alternatives, AuditGuide, Headings, Mistakes, Physics
+
+#: A wrong flux is compared with sums over modes up to this l, with terms of this many digits.
+SUMMED_L, SUM_DIGITS = 16, 14
+
+
+def _as_a_sum(suspect: Suspect) -> Finding | None:
+    """Diagnose a circle's flux in one mode as the sum over all m, and over l up to some value."""
+    case, value, total = suspect.case, complex(suspect.value.re), 0j
+    if abs(value) <= abs(float(suspect.expected.re)) or "x" in case.values:
+        return None
+    best = Finding("")
+    for l in range(abs(case.values.get("s", 2)) or 1, SUMMED_L + 1):
+        modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
+        total += (term := 2 * sum(map(complex, modes)))
+        digits = tenths(-math.log10(abs(value / total - 1) + 10.0**-SUM_DIGITS))
+        if digits > best.digits:
+            text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
+            best = Finding(text, digits)
+        if abs(term) < abs(value - total) / 10 or digits >= min(suspect.value.figures, 13) - 1:
+            break  # the terms that are left cannot close the gap, or there is none
+    return best if best.digits >= suspect.needed else None
+
+
+def _other_modes(case: Case, noun: str, spin_weights: Iterable[int]) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a mode's flux or amplitude: at the other end, or other labels."""
+    values, name = case.values, case.quantity.name
+    if name.endswith("_horizon"):
+        other = name.replace("_horizon", "_infinity")
+    else:
+        other = name.replace("_infinity", "_horizon")
+    yield Lookalike(f"the other {noun}, {other}", {}, other)
+    yield Lookalike(f"the {noun} of the orbit in the other sense", {"a": -values["a"]})
+    for s in spin_weights:
+        field = "gravitational" if s else "scalar"
+        yield Lookalike(f"the value for {field} waves, s = {s}", {"s": s})
+    for label in ("k", "n"):
+        if values.get(label):
+            yield Lookalike(f"the value for {label} = {-values[label]}", {label: -values[label]})
+    yield from neighbours(case)
+
+
+def _other_fluxes(case: Case) -> Iterator[Lookalike]:
+    is_scalar = case.values.get("s") == 0
+    return _other_modes(case, "flux", [-2] if is_scalar else [0])
+
+
+def _other_amplitudes(case: Case) -> Iterator[Lookalike]:
+    own = case.values.get("s", -2)
+    return _other_modes(case, "amplitude", [s for s in (-2, 0, 2) if s != own])
+
+
+def _exchanged(values: Values) -> Values:
+    return {**values, "k": values["n"], "n": values["k"]} if "x" in values else values
+
+
+_ORDER = Convention(
+    "n-k", "k and n exchanged, as in the Toolkit's order n, k", _exchanged, _exchanged
+)
+_BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.doubled)
+
+
+def _noise(case: Case, is_square: bool) -> float:
+    """Bound the rounding noise that a code may give in place of an exact 0.
+
+    It is 12 digits below an orbit's largest amplitudes, or 24 below its largest fluxes if
+    `is_square`. Both fall at least as fast as p^-3, but for the amplitudes of a scalar charge.
+    """
+    x = case.record()
+    if is_square:
+        return 1e-24 / float(x.orbit.p) ** 3
+    return 1e-12 / float(x.orbit.p) ** (3 if x.s else 0)
+
+
+#: The labels of a circle's mode; and for each, the one that must be given if it differs.
+_OF_CIRCLE = {"k": 0, "n": 0, "e": 0, "x": 1}
+_PARTNER = {"k": "x", "x": "k", "n": "e", "e": "n"}
+
+
+def as_any_orbit(circle: Values) -> Values:
+    """Rename a circle's radius r as the semi-latus rectum p."""
+    values = dict(circle)
+    if "r" in values:
+        values["p"] = values.pop("r")
+    return values
+
+
+def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
+    """Read the mode of a table's row, or return None. Require x with k, and e with n."""
+    given = {name: exact(name, raw) for name, raw in others.items()}
+    s = given["s"].integer() if "s" in given else -2
+    if s not in (-2, 0, 2):
+        return None
+    mode = dict(circle)
+    if s == 0 or (s == 2 and not is_flux):  # the fluxes of s = ±2 are equal
+        mode["s"] = s
+    differing = {
+        name
+        for name in given.keys() & _OF_CIRCLE.keys()
+        if given[name].integer() != _OF_CIRCLE[name]
+    }
+    needed = {_PARTNER[name] for name in differing}
+    if given.get("x") == exact("x", -1):  # a retrograde equatorial orbit has k = 0 alone
+        needed.discard("k")
+    if not needed <= given.keys():
+        return None
+    if "e" in differing and "p" not in circle:
+        return None
+    if not differing:
+        return mode
+    labels = {name: others.get(name, usual) for name, usual in _OF_CIRCLE.items()}
+    return {**as_any_orbit(mode), **labels}
+
+
+def _at_end(stems: Iterable[str], at_horizon: bool) -> list[str]:
+    """List the usual headings of a column at one end, such as Edot_inf."""
+    ends = "H hor horiz horizon" if at_horizon else "inf infty infinity I scri"
+    return [f"{stem}_{end}" for stem in stems for end in ends.split()]
+
+
+#: How the headings of each kind of flux begin.
+STEMS = {
+    "energy": ["Edot", "flux", "EnergyFlux", "Eflux", "FluxE"],
+    "angular": [
+        "Ldot", "Lzdot", "Ldotz", "AngularMomentumFlux", "Lflux", "LzFlux", "FluxL", "FluxLz",
+    ],
+    "carter": ["Qdot", "CarterFlux", "Qflux", "FluxQ"],
+}  # fmt: skip
+_WIDENING = " here: s must be ±2 or 0; x and k each need the other, and so do e and n, with p"
+
+
+def flux_headings(flux: Flux) -> list[str]:
+    """List the headings of a flux, which one mode and the total share."""
+    headings = _at_end(STEMS[flux.kind], flux.at_horizon)
+    if flux.kind == "energy":
+        headings.append("E_H" if flux.at_horizon else "E_inf")
+    return headings
+
+
+def _of_flux(flux: Flux) -> AuditGuide:
+    return AuditGuide(
+        flux.name,
+        conventions=[_BOTH_M, _ORDER, conventions.TWO_M_SPIN],
+        mistakes=Mistakes(_other_fluxes, identify=_as_a_sum if flux.kind == "energy" else None),
+        physics=Physics(physics.FLUX_OF_CIRCLE, partial(_widened, is_flux=True), _WIDENING),
+        alternatives=Alternatives(noise=partial(_noise, is_square=flux.kind != "carter")),
+        headings=Headings(flux_headings(flux)),
+    )
+
+
+def _of_amplitude(name: str, headings: list[str]) -> AuditGuide:
+    return AuditGuide(
+        name,
+        conventions=[conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
+        mistakes=Mistakes(_other_amplitudes),
+        physics=Physics(physics.AMPLITUDE_OF_CIRCLE, partial(_widened, is_flux=False), _WIDENING),
+        alternatives=Alternatives(noise=partial(_noise, is_square=False)),
+        headings=Headings(headings, is_complex=True),
+        unproved="that the harmonic's sign is the one carried from c = 0",
+    )
+
+
+GUIDES = [
+    *map(_of_flux, FLUXES),
+    _of_amplitude("source_amplitude_infinity", ["Z_inf", "Z_infinity", "Z_up"]),
+    _of_amplitude("source_amplitude_horizon", [*_at_end(["Z"], at_horizon=True), "Z_in"]),
+]

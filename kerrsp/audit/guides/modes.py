@@ -1,0 +1,161 @@
+"""What an audit knows of quasinormal frequencies and separation constants."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from flint import acb, arb
+
+from ...engine import Case
+from ...engine.labels import PAIR, has_pair
+from ...engine.parameter import Values
+from ...errors import KerrspError
+from ...numbers.exact import rational
+from ...numbers.numerals import Numeral, agreement, tenths
+from ...numbers.value import data
+from ...problem import labels
+from ...quantities.catalogue import case_of
+from ...quantities.modes import OfAnyMode
+from . import conventions
+from .conventions import KERR
+from .differences import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
+from .guide import AuditGuide, Headings, Mistakes
+
+#: How many overtones either side a wrong value is compared with.
+OVERTONE_REACH = 4
+
+
+def _rough_omega(x: OfAnyMode) -> acb:
+    return x.part([acb(x.mode_at_spin.seed().omega)], 0)
+
+
+def _rough_separation(x: OfAnyMode) -> acb:
+    return x.part([acb(0), acb(x.mode_at_spin.seed().separation)], 1)
+
+
+def _opposite_m(values: Values) -> Values:
+    if "near" in values:
+        return {"m": -values["m"], "near": values["near"].conjugate() * -1}
+    changes = {"m": -values["m"], "branch": None}
+    if has_pair({**values, **changes}):
+        changes["branch"] = values.get("branch", 0)
+    return changes
+
+
+def _at_opposite_m(case: Case) -> Case:
+    return case.changed(**_opposite_m(case.values))
+
+
+def _at_positive_m(case: Case) -> Case:
+    return _at_opposite_m(case) if case.values["m"] < 0 else case
+
+
+def _mirrors(sign: int) -> tuple[Convention, Convention]:
+    """Build the mirror conventions. A mirror mode has -conj(ω) and conj(A) of the mode at -m."""
+
+    def mirror(case: Case, lookup: Lookup) -> acb:
+        return sign * lookup(_at_opposite_m(case)).conjugate()
+
+    def mirrored_if_negative(case: Case, lookup: Lookup) -> acb:
+        return mirror(case, lookup) if case.values["m"] < 0 else lookup(case)
+
+    return (
+        Convention(
+            "mirror", "the mirror mode, -conj(ω) at -m", value=mirror, tested=_at_opposite_m
+        ),
+        Convention(
+            "negative-m-mirror",
+            "for m < 0, the mirror of the prograde mode",
+            value=mirrored_if_negative,
+            tested=_at_positive_m,
+        ),
+    )
+
+
+def _as_lambda(case: Case, lookup: Lookup) -> acb:
+    c = lookup(case_of("omega", case.values)) * rational(case.values["a"])
+    return lookup(case) + c * (c - int(2 * case.values["m"]))
+
+
+def other_modes(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a mode: other overtones, nearest first, and then other l and m."""
+    x = case.values
+    if "n" not in x:
+        return
+    overtones = {0, *range(x["n"] - OVERTONE_REACH, x["n"] + OVERTONE_REACH + 1)}
+    for n in sorted(overtones, key=lambda n: abs(n - x["n"])):
+        is_pair = n == PAIR and has_pair(x)
+        for branch in (0, 1) if is_pair else (None,):
+            which = "" if branch is None else f", branch {branch}"
+            yield Lookalike(f"the n = {n} overtone{which}", {"n": n, "branch": branch})
+    for other in neighbours(case):
+        changes = _opposite_m(x) if "m" in other.changes else {**other.changes, "branch": None}
+        yield other._replace(changes=changes)
+
+
+def _identify(suspect: Suspect) -> Finding | None:
+    """Diagnose whether a wrong frequency is a quasinormal mode at all."""
+    case, x = suspect.case, suspect.case.values
+    guess, ours = Numeral(suspect.value.re, suspect.value.im), data(case.evaluate(8, prove=False))
+    if agreement(suspect.expected, ours, 8) < 7:  # a convention has changed the value
+        return None
+    special = labels.special_overtone(x["s"], x["l"])
+    if special and not x["a"]:
+        reached = agreement(guess, Numeral(Decimal(0), Decimal(-special) / 4), 9)
+        if reached > 4:
+            text = "it is the algebraically special frequency, which is no ordinary mode"
+            return Finding(text, reached)
+    try:
+        digits = min(guess.figures, 30) + 2
+        found = case.changed(n=None, branch=None, near=guess).evaluate(max(digits, 8))
+    except KerrspError:
+        return Finding("no mode with this l and m was found near it")
+    reached = tenths(agreement(guess, data(found), guess.figures))
+    if reached >= suspect.needed and agreement(data(found), ours, 8) < 7:
+        proof = " (proved)" if found.evidence == "enclosed" else ""
+        return Finding(f"it is a true mode{proof}, but not this one, to {reached} digits", reached)
+    return Finding(f"there is no mode here: the nearest found is {found:.6f}".replace("j", "i"))
+
+
+def _times_horizon(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) * conventions.horizon_radius(case.values["a"])
+
+
+def _cycles(omega: acb) -> arb:
+    return omega.real / (2 * arb.pi())
+
+
+def _damping_time(omega: acb) -> arb:
+    return -1 / omega.imag
+
+
+def _quality_factor(omega: acb) -> arb:
+    return omega.real / (-2 * omega.imag)
+
+
+_MIRROR = "its mirror, which belongs to -m"
+SEPARATION_HEADINGS = ("A", "Alm", "Alms", "Almn", "separation constant", "lambda")
+GUIDES = [
+    AuditGuide(
+        "omega",
+        conventions=(
+            *_mirrors(-1),
+            conventions.CONJUGATE,
+            conventions.acting(conventions.POSITIVE_IM, conventions.conjugated),
+            conventions.acting(conventions.TWO_M_OMEGA, conventions.doubled),
+            conventions.acting(conventions.TIMES_HORIZON, _times_horizon),
+            *conventions.LABELLING,
+            conventions.SWAPPED,
+        ),
+        mistakes=Mistakes(
+            other_modes, rough=_rough_omega, identify=_identify, minus_conjugate=_MIRROR
+        ),
+        headings=Headings(forms={"f": _cycles, "tau": _damping_time, "Q": _quality_factor}),
+    ),
+    AuditGuide(
+        "separation",
+        conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
+        mistakes=Mistakes(other_modes, rough=_rough_separation, minus_conjugate=_MIRROR),
+        headings=Headings(SEPARATION_HEADINGS),
+    ),
+    AuditGuide("critical_spin", unproved="that the list is complete"),
+]

@@ -1,0 +1,35 @@
+"""What an audit knows of a mode's norm and its excitation factor."""
+
+from functools import partial
+
+from flint import acb, arb
+
+from ...engine import Case
+from . import conventions
+from .conventions import KERR
+from .differences import Convention, Lookup
+from .guide import AuditGuide, Headings, Mistakes
+from .modes import other_modes
+
+
+def _in_units_of_2m(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) * arb(2) ** int(-2 * case.values["s"])
+
+
+def _over_i(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) * acb(0, -1)
+
+
+_OF_EXCITATION = (
+    conventions.acting(conventions.TWO_M_OMEGA, _in_units_of_2m),
+    Convention("2i-omega", "an excitation factor with 2iω in place of 2ω", value=_over_i),
+)
+_guide = partial(AuditGuide, mistakes=Mistakes(other_modes))
+GUIDES = [
+    _guide("mode_norm", conventions=KERR, headings=Headings(["norm"], is_complex=True)),
+    _guide(
+        "excitation_factor",
+        conventions=(*_OF_EXCITATION, *(c for c in KERR if c is not conventions.TWO_M_OMEGA)),
+        headings=Headings(("B", "Blmn", "excitation", "EF"), is_complex=True),
+    ),
+]

@@ -1,0 +1,38 @@
+"""What an audit knows of an orbit's constants and frequencies."""
+
+from functools import partial
+
+from . import physics
+from .differences import Lookalike
+from .guide import AuditGuide, Headings, Mistakes, Physics
+
+
+def _frequency_headings(*stems: str) -> dict[str, list[str]]:
+    """List the usual headings of the three frequencies, whose labels have the first stem."""
+    ways = {"r": ["r"], "theta": ["theta", "th", "z"], "phi": ["phi", "ph"]}
+    return {
+        f"{stems[0]}_{k}": [f"{x}_{y}" for x in stems for y in ends] for k, ends in ways.items()
+    }
+
+
+_guide = partial(AuditGuide, physics=Physics(physics.HOLE))
+GUIDES = [
+    _guide(
+        "orbit_constants",
+        headings=Headings(
+            entries={"E": ["E", "En", "energy"], "Lz": ["L", "Lz"], "Q": ["Q", "Qc", "carter"]}
+        ),
+    ),
+    _guide("orbit_frequencies", headings=Headings(entries=_frequency_headings("Omega"))),
+    _guide(
+        "mino_frequencies",
+        headings=Headings(
+            entries=_frequency_headings("Upsilon", "Ups", "Y") | {"Gamma": ["Gamma", "Upsilon_t"]}
+        ),
+    ),
+    _guide(
+        "separatrix",
+        headings=Headings(["p_sep", "p_s", "p_separatrix", "p_LSO", "p_min"]),
+        mistakes=Mistakes(lambda case: [Lookalike("the value for -x", {"x": -case.values["x"]})]),
+    ),
+]

@@ -1,0 +1,89 @@
+"""What an audit knows of a massive scalar's modes and of total transmission."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from flint import acb
+
+from ...engine import Case
+from ...engine.parameter import Values
+from ...numbers import parameters
+from . import conventions, physics
+from .differences import Convention, Lookalike, Lookup, neighbours
+from .guide import AuditGuide, Headings, Mistakes, Physics
+
+
+def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    n = case.values["n"]
+    if case.quantity.name == "massive_omega":
+        yield Lookalike("a bound state, which is quantity=bound_state", {}, "bound_state")
+        yield Lookalike("the mode of a massless field", {"mu": 0})
+    elif case.quantity.name == "bound_state":
+        yield Lookalike("a quasinormal mode, which is quantity=massive_omega", {}, "massive_omega")
+    for other in (n + 1, n - 1):
+        yield Lookalike(f"the n = {other} overtone", {"n": other})
+    yield from neighbours(case)
+
+
+def _principal(sign: int, values: Values) -> Values:
+    """Add sign × (l + 1) to n."""
+    l, n = (parameters.integer(key, values[key], -1000, 1000) for key in "ln")
+    return {**values, "n": n + sign * (l + 1)}
+
+
+def _with_energy_rate(case: Case, lookup: Lookup) -> acb:
+    omega = lookup(case)
+    return acb(omega.real, 2 * omega.imag)
+
+
+_PRINCIPAL = Convention(
+    "principal-n",
+    "the principal number l + n + 1 in place of n",
+    partial(_principal, -1),
+    partial(_principal, 1),
+)
+_ENERGY_RATE = Convention(
+    "energy-rate", "the rate 2 Im ω at which a cloud's energy grows", value=conventions.doubled
+)
+_SIGNS = (
+    conventions.CONJUGATE,
+    conventions.acting(conventions.POSITIVE_IM, conventions.conjugated),
+    conventions.SWAPPED,
+)
+_LABELLING = (conventions.N_FROM_1, conventions.TWO_M_SPIN)
+_massive_guide = partial(
+    AuditGuide,
+    physics=Physics(physics.MASSIVE_SCALAR),
+    mistakes=Mistakes(_lookalikes),
+    unproved="that the mode has its label n",
+)
+_frequency = partial(Headings, is_frequency=True, must_be_named=True)
+GUIDES = [
+    _massive_guide(
+        "massive_omega",
+        conventions=(*_SIGNS, *_LABELLING),
+        headings=_frequency(["omega"], twin="omega"),
+    ),
+    _massive_guide(
+        "bound_state",
+        conventions=(
+            conventions.acting(_ENERGY_RATE, _with_energy_rate),
+            *_SIGNS,
+            _PRINCIPAL,
+            *_LABELLING,
+        ),
+        headings=_frequency(["omega_bound", "omega_QBS", "quasibound"]),
+    ),
+    _massive_guide(
+        "growth_rate",
+        conventions=(_ENERGY_RATE, _PRINCIPAL, *_LABELLING),
+        headings=Headings(["growth", "instability rate", "superradiance rate"], must_be_named=True),
+    ),
+    AuditGuide(
+        "total_transmission",
+        conventions=(*_SIGNS, conventions.TWO_M_SPIN),
+        headings=_frequency(["TTM", "omega_TTM", "TTM_L", "TTM_R"]),
+        physics=Physics(physics.GRAVITY),
+        unproved="that the mode lies on the curve from a = 0",
+    ),
+]

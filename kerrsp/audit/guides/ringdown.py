@@ -1,0 +1,36 @@
+"""What an audit knows of ringdown amplitudes and waveforms."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...engine import Case
+from . import conventions, modes
+from .differences import Lookalike, neighbours
+from .guide import AuditGuide, Headings, Mistakes
+
+
+def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    x = case.values
+    other = "paper" if x["slicing"] == "minimal" else "minimal"
+    yield Lookalike(f"the value for slicing = {other}", {"slicing": other})
+    yield Lookalike("the value with f and g exchanged", {"f": x["g"], "g": x["f"]})
+    if "n" in x:
+        yield from modes.other_modes(case)
+    else:
+        yield from neighbours(case)
+
+
+_guide = partial(AuditGuide, mistakes=Mistakes(_lookalikes))
+GUIDES = [
+    _guide(
+        "ringdown_amplitude",
+        conventions=(conventions.CONJUGATE, *conventions.LABELLING),
+        headings=Headings(["mode amplitude", "excitation coefficient"], is_complex=True),
+        unproved="the sign of its harmonic",
+    ),
+    _guide(
+        "ringdown_waveform",
+        conventions=[conventions.CONJUGATE],
+        headings=Headings(["waveform", "signal", "psi"]),
+    ),
+]

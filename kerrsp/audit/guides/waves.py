@@ -1,0 +1,73 @@
+"""What an audit knows of the asymptotic amplitudes, the amplification factor and ν."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import partial
+
+from flint import acb
+
+from ...engine import Case
+from ...numbers.evidence import midpoint
+from ...numbers.numerals import is_nines
+from . import conventions
+from .conventions import KERR
+from .differences import Lookalike, neighbours
+from .guide import Alternatives, AuditGuide, Headings, Mistakes
+
+#: A value with |Re ν| beyond this is no equivalent of ν, since any huge number is close to one.
+MOST_SHIFT = 1000
+#: A filler exceeds |Re ν| by FILLER_BEYOND, since codes give ν near l or -l - 1, and is at least 9.
+FILLER_BEYOND, LEAST_FILLER = 3, 9
+
+
+def _is_round(x: acb) -> bool:
+    """Tell whether a number is real, and is an integer or all nines."""
+    size = abs(float(x.real))
+    is_round = x.contains_integer() if size.is_integer() else is_nines(Decimal(repr(size)))
+    return is_round and x.imag.contains(0)
+
+
+def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
+    """Tell whether a value fills a gap in a table: far from ν, and an integer or all nines."""
+    size = abs(float(theirs.real))
+    is_far = size >= LEAST_FILLER and size > abs(float(ours.real)) + FILLER_BEYOND
+    return is_far and (_is_round(theirs) or _is_round(printed))
+
+
+def _nearest_nu(ours: acb, theirs: acb, printed: acb) -> acb:
+    """Choose, among ν + n and -ν - 1 + n, the equivalent that is nearest another code's value."""
+    if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs, printed):
+        return ours
+    shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
+    return min(shifted, key=lambda x: abs(complex(theirs - x)))
+
+
+def _other_amplitudes(case: Case) -> Iterator[Lookalike]:
+    for other in ("in_incidence", "in_reflection", "up_incidence", "up_reflection"):
+        if other != case.quantity.name:
+            yield Lookalike(f"the amplitude {other}", {}, other)
+    yield from neighbours(case)
+
+
+_guide = partial(AuditGuide, conventions=KERR, mistakes=Mistakes(_other_amplitudes))
+GUIDES = [
+    _guide("in_incidence", headings=Headings(["B_inc", "B_in"])),
+    _guide("in_reflection", headings=Headings(["B_ref", "B_out"])),
+    _guide("up_incidence", headings=Headings(["C_inc", "C_up"])),
+    _guide("up_reflection", headings=Headings(["C_ref"])),
+    AuditGuide(
+        "amplification",
+        conventions=(conventions.TWO_M_OMEGA, conventions.TIMES_HORIZON, conventions.TWO_M_SPIN),
+        headings=Headings(("Z", "Zslm", "amplification factor")),
+    ),
+    AuditGuide(
+        "nu",
+        conventions=(
+            conventions.CONJUGATE,
+            conventions.TWO_M_OMEGA,
+            conventions.TIMES_HORIZON,
+            *conventions.LABELLING,
+        ),
+        alternatives=Alternatives(equivalent=_nearest_nu),
+    ),
+]

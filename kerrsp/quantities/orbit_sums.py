@@ -1,0 +1,79 @@
+"""The six totals of an orbit, to some digits."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
+
+from flint import acb, arb
+
+from ..engine import rational
+from ..errors import TooManyDigits
+from ..maths.orbits.geodesic import geodesic
+from ..numbers.precision import bits, magnitude, working
+from ..problem.orbit import Orbit
+from . import orbits, radiation
+from .radiation import FLUXES, Flux
+
+if TYPE_CHECKING:
+    from ..maths.orbits.sums import OrbitSum
+
+
+#: A total's estimated error must lie this many digits below its last.
+SPARE_DIGITS = 0.6
+
+
+def summed_orbit(orbit: Orbit) -> Orbit:
+    """Give the orbit whose modes are summed. At a = 0, every orbit is a turned equatorial one."""
+    return orbit if orbit.a else replace(orbit, x=Fraction(1))
+
+
+@lru_cache(maxsize=2)
+def orbit_sum(orbit: Orbit, digits: int, method: str) -> OrbitSum:
+    """Sum an orbit's modes. The witness takes no term from doubles."""
+    from ..maths.orbits.sums import OrbitSum  # numpy is slow to load
+
+    return OrbitSum(orbit, digits, partial(radiation.six_fluxes, method), method == "heun")
+
+
+@lru_cache(maxsize=4096)
+def _six_totals(orbit: Orbit, digits: int, method: str) -> dict[Flux, acb]:
+    whole = orbit_sum(orbit, digits, method)
+    return {flux: whole.total(column) for column, flux in enumerate(FLUXES)}
+
+
+def turned(orbit: Orbit, flux: Flux) -> tuple[Flux, arb]:
+    """Express a total as a flux of the `summed_orbit`, times a factor."""
+    if flux.kind == "carter" and orbit.is_equatorial:
+        return flux, arb(0)
+    if orbit.a or flux.kind == "energy":
+        return flux, arb(1)
+    if flux.kind == "angular":  # at a = 0, Lz = x L
+        return flux, arb(rational(orbit.x))
+    momentum = geodesic(summed_orbit(orbit)).momentum  # and Q = (1 - x²) L²
+    return Flux("angular", flux.at_horizon), 2 * rational(1 - orbit.x**2) * momentum
+
+
+def total(orbit: Orbit, flux: Flux, digits: int, method: str = "heun") -> acb:
+    """Compute one total. If its terms cancel, the sum is made again with more digits."""
+    with working(bits(digits + 20) + orbits.loss(orbit)):
+        summed, factor = turned(orbit, flux)
+        if factor.is_zero():
+            return acb(0)
+        extra = 0
+        while True:
+            try:
+                value = _six_totals(summed_orbit(orbit), digits + extra, method)[summed] * factor
+            except TooManyDigits as error:
+                if not extra:
+                    raise
+                most = max(0, error.allowed - extra)
+                why = f"the terms of this sum cancel, and its limits allow only {most} digits"
+                raise TooManyDigits(why, most) from None
+            lacking = digits + SPARE_DIGITS + magnitude(value.rad()) - magnitude(value)
+            if lacking <= 0:
+                return value
+            extra += math.ceil(lacking)
