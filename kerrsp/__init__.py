@@ -24,24 +24,7 @@ if TYPE_CHECKING:  # editors and type checkers see the names that `_public` load
     from .census.finding import find_modes as find_modes
     from .numbers.value import Value as Value
     from .objects import *  # noqa: F403
-    from .quantities.angular import *  # noqa: F403
-    from .quantities.canonical import *  # noqa: F403
-    from .quantities.fluxes import *  # noqa: F403
-    from .quantities.general_heun import *  # noqa: F403
-    from .quantities.hawking import *  # noqa: F403
-    from .quantities.heun import *  # noqa: F403
-    from .quantities.master import *  # noqa: F403
-    from .quantities.modes import *  # noqa: F403
-    from .quantities.moments import *  # noqa: F403
-    from .quantities.norms import *  # noqa: F403
-    from .quantities.orbits import *  # noqa: F403
-    from .quantities.other_spectra import *  # noqa: F403
-    from .quantities.radial import *  # noqa: F403
-    from .quantities.ringdown import *  # noqa: F403
-    from .quantities.special import *  # noqa: F403
-    from .quantities.spectrum import *  # noqa: F403
-    from .quantities.totals import *  # noqa: F403
-    from .quantities.waves import *  # noqa: F403
+    from .quantities import *  # noqa: F403
 else:
 
     def _public() -> dict[str, object]:

@@ -13,7 +13,7 @@ from kerrsp.validation import golden
 FOLDER = files.shipped("reference")
 EXPECTED = golden.expected()
 #: The only quantities that are not proved: their tails are estimated.
-SUMS = {name for name, quantity in QUANTITIES.items() if quantity.is_sum}
+SUMS = {name for name, quantity in QUANTITIES.items() if quantity.pace.step}
 #: The total of an orbit that is no circle takes minutes at 64 digits, and is recomputed to these.
 ORBIT_DIGITS = 20
 #: How the names of the paper's quantities begin.
@@ -55,7 +55,7 @@ def marked(cases):
 @pytest.mark.parametrize("case", [*marked(golden_cases())])
 def test_recomputed(check, case):
     value = numerals.from_json(stored(case.quantity.name)[str(case)]["value"])
-    is_sum = case.quantity.is_sum
+    is_sum = case.quantity.pace.step
     digits = ORBIT_DIGITS if is_sum and "p" in case.values else golden.DIGITS
     found = case.evaluate(digits + 3, prove=not is_sum)
     if value == []:

@@ -108,7 +108,7 @@ class Selection:
 
     def _without_long_sums(self, quantities: list[Quantity]) -> list[Quantity]:
         """Leave out an orbit's totals, if the words also fit a quantity that takes no minutes."""
-        sums = [x for x in quantities if x.is_sum and "x" in self._words]
+        sums = [x for x in quantities if x.pace.step and "x" in self._words]
         sums = [x for x in sums if not self.adapter.covers_form(x, self._words)]
         if len(sums) in (0, len(quantities)):
             return quantities

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..numbers import numerals, parameters
 from ..quantities import catalogue
 from ..report.reading import TableReading
-from ..report.rows import Row
+from ..report.rows import Row, Subject
 from .choosing import Selection
 from .codes.adapter import Adapter
 from .codes.questions import Question
@@ -37,13 +37,15 @@ class Call:
     is_fit: bool = False
 
     @property
-    def _suffix(self) -> str:
-        return f" [{self.question.variant}]" if self.question.variant else ""
+    def subject(self) -> Subject:
+        """Give the case and the variant that this call's row is about."""
+        case = self.question.case
+        return Subject(case.quantity.name, case.parameters, self.question.variant or "")
 
     @property
     def name(self) -> str:
-        """Return the id of this call's row: the case, and any variant."""
-        return f"{self.question.case}{self._suffix}"
+        """Return the id of this call's row."""
+        return self.subject.id
 
     def on_terms(self, claim: Claim) -> Claim:
         """Give a claim the digits that this audit requires, and the absolute error it allows."""
@@ -60,11 +62,11 @@ class Call:
         found = verdicts.measured(claim) if claims_nothing else verdicts.judge(claim)
         return {**found, "seconds": answer.seconds}
 
-    def _labelled(self, found: Row) -> list[Row]:
-        found = verdicts.as_comparison(found) if self.question.is_comparison else found
-        group = found["group"] + self._suffix
+    def _labelled(self, judged: Row) -> list[Row]:
+        if self.question.is_comparison:
+            judged = verdicts.as_comparison(judged)
         reproduce = shlex.join([*self.terms.command, "--case", str(self.question.case)])
-        return [{**found, "id": self.name, "group": group, "reproduce": reproduce}]
+        return [{**self.subject.given_to(judged), "reproduce": reproduce}]
 
     def run(self) -> list[Row]:
         """Call the code and judge its answer."""
@@ -79,14 +81,15 @@ class Call:
 def _saved_case(name: str) -> Case | None:
     """Read the case of a baseline's id, or return None if no code's audit could have saved it."""
     with suppress(InputError):
-        return catalogue.parse_case(name.partition(" [")[0])
+        subject = Subject.of_stored_id(name)
+        return catalogue.case_of(subject.quantity, subject.parameters)
     return None
 
 
 def _why_unasked(adapter: Adapter, name: str) -> str:
     """Say why a function gets no standard case."""
     if adapter.required[name] is not None:
-        due = catalogue.quantity(name).signature.replace(" ", ", ")
+        due = ", ".join(catalogue.quantity(name).required)
         return f"its signature takes no standard case; those have the parameters {due}"
     kind = next(group.kind for group in cases.groups(name) if group.kind)
     return f"its cases have other parameters than the usual ones; add {kind} to COVERS"

@@ -135,7 +135,7 @@ class Audit:
         for case in self._saved():
             if case["ok"] is False and "evidence" in case:
                 failed += 1
-                names.add(case["id"].partition(" ")[0])
+                names.add(case["quantity"])
                 proved += 1 if case["evidence"] == "enclosed" else 0
         if proved == failed:
             return ["The reference was proved for every failed value."] if failed else []
@@ -160,11 +160,12 @@ class Audit:
             return []
         return [f"Every failure is short of digits. All values meet --require {least:g}."]
 
-    def _signal_note(self) -> list[str]:
-        names = sorted(x for x in self.source.quantities if catalogue.quantity(x).size)
-        return [
-            f"The digits of {x} count against the signal's peak, not each value." for x in names
-        ]
+    def _measure_notes(self) -> list[str]:
+        notes = []
+        for name in sorted(self.source.quantities):
+            if note := catalogue.quantity(name).error_measure.note:
+                notes.append(f"The digits of {name} {note}.")
+        return notes
 
     def conclude(self, rows: Callable[[], Iterable[Row]], is_whole: bool = True) -> Report:
         """Explain and gate the judged rows, and save any baseline that the options ask for.
@@ -189,7 +190,7 @@ class Audit:
         def gated() -> Iterator[Row]:
             return gate.rows(plain(), complete)
 
-        notes = source.notes + self._signal_note()
+        notes = source.notes + self._measure_notes()
         if failed:
             notes += self._requirement_note() + self._proof_note()
         notes += gate.notes(gated(), complete, self.command)

@@ -1,6 +1,7 @@
 """One table, or a family of them, as tasks for the runner."""
 
 import hashlib
+import math
 import shlex
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -9,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import count, islice
 from typing import NamedTuple
 
-from ..engine import Case
+from ..engine import Case, Quantity
 from ..errors import InputError, KerrspError
 from ..numbers.numerals import log_scale
 from ..quantities import catalogue
@@ -100,9 +101,7 @@ class Portion:
 
         def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
             if claim.unsupported:
-                why = f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}"
-                if any(x.startswith(("s=", "k=", "n=", "e=", "x=")) for x in claim.unsupported):
-                    why += guide_of(claim.quantity).physics.widening
+                why = claim.why_unsupported
                 why += "\nif a column means something else, rename it or skip it with --columns"
                 return claim.row("no reference", None, why)
             if claim.is_empty:
@@ -127,10 +126,10 @@ class Portion:
 def _swept(claims: Sequence[Claim]) -> Batch:
     """Compute together what the fast paths can: the values, then what each failure needs."""
     batch = Batch()
-    claims = [claim for claim in claims if catalogue.quantity(claim.quantity).sweeps]
+    claims = [claim for claim in claims if claim.recipe.sweeps]
     for claim in claims:
         with suppress(KerrspError):
-            if not catalogue.quantity(claim.quantity).is_sum:
+            if not claim.recipe.pace.step:
                 claim.expected(source=batch.note)
             elif len(claims) >= DENSE:
                 claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
@@ -163,7 +162,7 @@ def _anchors(table: Table) -> dict[Case, Anchor]:
     It is the first of a radial solution, and the largest of a harmonic, which starts at a zero.
     """
     anchors, counts = dict[Case, Claim](), Counter[Case]()
-    for line in table if "free-normalisation" in table.terms.dialect.names else ():
+    for line in table if table.terms.dialect.frees_scale else ():
         for claim in table.claims(line):
             if (solution := _solution(claim)) and not claim.is_empty:
                 counts[solution] += 1
@@ -174,6 +173,21 @@ def _anchors(table: Table) -> dict[Case, Anchor]:
         if len(counts) > MAX_SOLUTIONS:
             raise InputError(f"a free normalisation is limited to {MAX_SOLUTIONS} solutions a file")
     return {solution: Anchor(claim, counts[solution] == 1) for solution, claim in anchors.items()}
+
+
+def _batches(rows: Sequence[int], quantities: Sequence[Quantity]) -> tuple[int, int]:
+    """Choose the size of a batch, and how many run in reverse, for files of these many rows."""
+    total = sum(rows)
+    if max(rows) >= DENSE and all(x.sweeps for x in quantities):
+        pairs = max(1, min(4, total // (2 * DENSE)))  # so that two cores end together
+        turn = 1
+        if len(rows) == 1 and all(x.is_dearest_last for x in quantities):
+            pairs = max(2, pairs)
+            turn = 4  # one core then starts on the last rows
+        return min(LARGEST_BATCH, math.ceil(total / (2 * pairs))), turn
+    if any(x.pace.step for x in quantities):
+        return 1, 1  # each row is long enough to be worth a core
+    return min(DENSE, max(SMALLEST_BATCH, total // BATCHES)), 1
 
 
 class TableSource:
@@ -196,24 +210,15 @@ class TableSource:
             self._rows = [*map(len, present)]
         #: Whether every failure is proved and diagnosed as it is found.
         self.examines_all = prove or sum(self._rows) <= SHORT
-        self._size = min(DENSE, max(SMALLEST_BATCH, sum(self._rows) // BATCHES))
-        #: The number of batches in each group that is run in reverse.
-        self.turn = 1
         plans = [plan for table in tables for plan in table.layout.plans.values()]
-        if max(self._rows) >= DENSE and all(catalogue.quantity(x.quantity).sweeps for x in plans):
-            pairs = max(1, min(4, sum(self._rows) // (2 * DENSE)))  # so that two cores end together
-            if len(tables) == 1 and {x.quantity for x in plans} <= {"omega", "separation"}:
-                # Most of a damped curve's work lies in its last rows, so one core starts on them.
-                pairs, self.turn = max(2, pairs), 4
-            self._size = min(LARGEST_BATCH, -(-sum(self._rows) // (2 * pairs)))
-        elif any(catalogue.quantity(x.quantity).is_sum for x in plans):
-            self._size = 1  # each row is long enough to be worth a core
+        self.quantities = {plan.quantity for plan in plans}
+        #: The rows of a batch, and the number of batches in each group that is run in reverse.
+        self._size, self.turn = _batches(self._rows, [*map(catalogue.quantity, self.quantities)])
         self.count = sum(-(-rows // self._size) for rows in self._rows)
         self.complete = not (numbers or tables[0].where)
         self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"
         titles = [self._file(x) or name for x in tables]
         self.reading = describing.readings(tables, titles, self._rows)
-        self.quantities = {plan.quantity for plan in plans}
         self._anchors = {table.path: _anchors(table) for table in tables}
         #: Rows that need no work: the columns that are headed as a value, and cannot be judged.
         self.settled: list[Row] = []

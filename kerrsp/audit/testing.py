@@ -13,7 +13,7 @@ import pytest
 from ..errors import InputError
 from ..report import page
 from ..report.model import printable
-from ..report.rows import Row, left_open
+from ..report.rows import Row, Subject, left_open
 from ..report.text import outcome
 from .code_audit import AdapterSource, Call
 from .codes.locating import PROGRAM, located
@@ -27,11 +27,11 @@ _PATHS = ("baseline", "save_baseline", "out", "known")
 _OF_THE_RUN = ("quantity", "case", "slack", "allow", *_PATHS)
 
 
-def _item_name(row_id: str) -> str:
+def _item_name(subject: Subject) -> str:
     """Name a test item without spaces, as in omega[s=-2,l=2,m=2,n=0,a=0.7,Leaver]."""
-    case, _, variant = row_id.removesuffix("]").partition(" [")
-    quantity, *words = f"{case} {variant}".split()
-    return f"{quantity}[{','.join(words)}]"
+    words = [f"{name}={value}" for name, value in subject.parameters.items()]
+    words += subject.variant.split()
+    return f"{subject.quantity.replace(' ', '_')}[{','.join(words)}]"
 
 
 def _row_of(call: Call) -> Row:
@@ -48,7 +48,7 @@ class _Run:
     audit: Audit
     #: What gives each case's row, by the row's id.
     cases: dict[str, Callable[[], Row]]
-    chosen: list[str]
+    chosen: list[Subject]
     rows: dict[str, Row] = field(default_factory=dict)
 
 
@@ -81,9 +81,10 @@ class _Collector(pytest.Collector):
     run: _Run
 
     def collect(self) -> Iterator[_Case]:
-        for row_id in self.run.chosen:
-            name = _item_name(row_id)
-            yield _Case.from_parent(self, name=name, label=self.name, run=self.run, row_id=row_id)
+        for subject in self.run.chosen:
+            yield _Case.from_parent(
+                self, name=_item_name(subject), label=self.name, run=self.run, row_id=subject.id
+            )
 
 
 class Plugin:
@@ -175,11 +176,12 @@ class Plugin:
         cases: dict[str, Callable[[], Row]] = {x.name: partial(_row_of, x) for x in source.calls}
         cases |= {row["id"]: row.copy for row in source.settled}
         chosen, unknown = [], set(selectors)
-        for row_id in cases:
-            own = {None, row_id.partition(" ")[0], _item_name(row_id)}
+        subjects = [call.subject for call in source.calls] + [*map(Subject.of, source.settled)]
+        for subject in subjects:
+            own = {None, subject.quantity, _item_name(subject)}
             unknown -= own
             if selectors & own:
-                chosen.append(row_id)
+                chosen.append(subject)
         if unknown:
             raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
         return _Run(audit, cases, chosen)

@@ -19,7 +19,7 @@ from ..numbers.numerals import shorten
 from ..numbers.precision import bits, enclose, working
 from ..numerics.contraction import Unproved, proving
 from ..problem.labels import Mode, special_overtone
-from ..quantities.modes import OMEGA, SEPARATION
+from ..quantities import catalogue
 from ..runs import files, outputs, runner
 from ..runs.journal import Journal
 from . import certificate, checking
@@ -199,7 +199,10 @@ def last_mode(proved: Certificate) -> list[Value]:
         with working(bits(digits + 20)):
             if not any(piece.is_alone_at(abs(a), balls) for piece in proved.pieces):
                 raise Unproved("at its last spin, omega returns another mode than the proved one")
-    return [Case(x, labels).evaluate(SHOWN_DIGITS, prove=True) for x in (OMEGA, SEPARATION)]
+    return [
+        Case(x, labels).evaluate(SHOWN_DIGITS, prove=True)
+        for x in (catalogue.quantity("omega"), catalogue.quantity("separation"))
+    ]
 
 
 def summary(proved: Certificate) -> list[str]:
@@ -209,6 +212,6 @@ def summary(proved: Certificate) -> list[str]:
     above = sum(x.modes for x in checking.counts(mode, proved.strip)[1:])
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
-        f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0",
+        f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0"
         f"  {len(proved.pieces)} piece(s) give ω and A to {decimal_places(proved)} decimal places",
     ]

@@ -21,7 +21,8 @@ from ..numbers.precision import GUARD, bits, enclose, working
 from ..problem.labels import Mode, is_pair
 from ..problem.rectangle import Rectangle
 from ..progress import progress
-from ..quantities.modes import OMEGA, SEPARATION, mirrored
+from ..quantities import catalogue
+from ..quantities.modes import mirrored
 from . import winding
 from .refusing import OBSTACLES, ModeSearch, is_mirrored, seen_from
 
@@ -127,7 +128,9 @@ def _entry(
     name = {"n": n, "branch": branch} if is_named else {"near": f"{omega:.10f}"}
     parts = [
         Case(quantity, {**values, **name}).value(ball, evidence, digits)
-        for quantity, ball in zip((OMEGA, SEPARATION), balls, strict=True)
+        for quantity, ball in zip(
+            (catalogue.quantity("omega"), catalogue.quantity("separation")), balls, strict=True
+        )
     ]
     return n, parts[0], parts[1], branch
 

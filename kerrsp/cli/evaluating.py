@@ -102,7 +102,7 @@ def _shared(
 ) -> AbstractContextManager[None]:
     """Share out a sum over an orbit's modes. Refuse workers for a quantity that cannot use them."""
     quantity = grid.quantities[0]
-    if quantity.is_sum and "p" in quantity.accepted:
+    if quantity.pace.step and "p" in quantity.accepted:
         from ..runs import long_sums, runner
 
         return long_sums.shared(runner.Pool(workers, scheduler), settings)

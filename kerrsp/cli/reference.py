@@ -44,7 +44,7 @@ def list_quantities() -> None:
     from ..quantities.catalogue import QUANTITIES
 
     for entry in QUANTITIES.values():
-        print(f"{entry.name}  {entry.signature}")
+        print(f"{entry.name}  {' '.join(entry.required)}")
         print(f"    {entry.definition.splitlines()[0]} Methods: {', '.join(entry.routes)}.")
     print("\nWherever omega or c is a parameter, the labels of a mode may stand in for it.")
     print("\nConventions that an audit can declare:")

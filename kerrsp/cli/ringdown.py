@@ -61,11 +61,10 @@ def ringdown(
     ] = None,
 ) -> int:
     """List the amplitudes with which initial data excite the modes, and their mirrors."""
-    from ..engine import Case
     from ..numbers import parameters
     from ..numbers.numerals import shorten
     from ..objects.ringdown import Ringdown
-    from ..quantities.ringdown import RINGDOWN_WAVEFORM
+    from ..quantities import catalogue
 
     given = parameters.assignments(words)
     for name in sorted(given.keys() - {*DATA, *LABELS}):
@@ -76,7 +75,7 @@ def ringdown(
     modes = ring.modes(l, n)
     common.prepare_picture(plot)
     if plot:  # an evolution has narrower limits
-        Case(RINGDOWN_WAVEFORM, {**given, "time": 0})
+        catalogue.case_of("ringdown_waveform", {**given, "time": 0})
     listed = _listed(ring, modes, as_json)
     if plot:
         from ..validation.figures.ringdown import draw

@@ -1,6 +1,5 @@
 """Commands that measure and draw: converge, report, figures and bench."""
 
-import os
 import subprocess
 import sys
 from itertools import islice
@@ -190,10 +189,6 @@ def bench(
             show_default=False,
         ),
     ] = None,
-    against: Annotated[
-        Path | None,
-        typer.Option(help="The Python of another release, for `waits` to time too.", exists=True),
-    ] = None,
 ) -> int:
     """Time the reference against its peers, and measure how its costs grow. Prints Markdown."""
     from ..runs import files
@@ -203,7 +198,4 @@ def bench(
         raise InputError(f"there is no benchmark {min(unknown)}; choose from {', '.join(known)}")
     require("kerrsp bench", "gmpy2", "qnm", "scipy")
     script = files.shipped("suites") / "benchmarks" / "run.py"
-    variables = os.environ | {"KERRSP_AGAINST": str(against.absolute()) if against else ""}
-    return subprocess.call(
-        [sys.executable, "-B", str(script), *(parts or BENCHMARKS)], env=variables
-    )
+    return subprocess.call([sys.executable, "-B", str(script), *(parts or BENCHMARKS)])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations, islice, pairwise
 from statistics import StatisticsError, linear_regression
 
-from ..report.rows import Details, Effort, Gap, Row, Trial, Verdict
+from ..report.rows import Details, Effort, Gap, Row, Subject, Trial, Verdict
 
 #: A plateau gains less than this share of the precision added, over at least WINDOW digits.
 PLATEAU_SHARE, WINDOW = 0.25, 8
@@ -272,3 +272,9 @@ def concluded(
     found["ok"] = None if found["verdict"] == "unsupported" else found["verdict"] == "pass"
     found["message"] = "; ".join(filter(None, [*failures, *words, *declined]))
     return found
+
+
+def of_study(subject: Subject, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:
+    """Make a study's row, with no findings yet. Its group is its quantity and its method."""
+    blank = subject.row(regime, verdict, ok, message)
+    return {**blank, "group": f"{subject.quantity}, {subject.variant}"}

@@ -12,7 +12,7 @@ from ..engine.grid import Grid
 from ..errors import InputError
 from ..numbers.parameters import spell
 from ..report.model import Report, versions
-from ..report.rows import Row, check_rows
+from ..report.rows import Row, check_rows, migrated
 from ..runs import files, runner
 from ..runs.journal import Journal, OtherSettings
 from .plan import StudyPlan
@@ -22,10 +22,8 @@ MAX_CASES = 1_000_000
 #: Before a code's study resumes, up to this many saved cases are computed again at every setting.
 #: The others are computed at their highest one.
 REPEATED_WHOLE = 8
-#: The releases that did not record their version in a row, nor the code behind an adapter.
-UNRECORDED = "0.1.0 or 0.2.0"
-#: The other releases that saved a setting with no value as a point with 0 digits.
-HIDING = ("0.2.1", "0.2.2", "0.3.0")
+#: The first releases did not record their version in a row.
+UNRECORDED = "of an earlier release"
 
 
 def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
@@ -71,9 +69,8 @@ def _still_agrees(journal: Journal, studies: Iterator[Study], pool: runner.Pool)
         return all(agreements)
 
 
-def _may_hide_a_failure(case: Row) -> bool:
-    is_early = case.get("kerrsp", UNRECORDED) in (UNRECORDED, *HIDING)
-    return is_early and any(not point["digits"] for point in case.get("points", ()))
+def _releases(journal: Journal) -> set[str]:
+    return {case.get("kerrsp", UNRECORDED) for case in journal}
 
 
 def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> str | None:
@@ -81,8 +78,8 @@ def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> st
     identity, total = _identity(plan, grid), grid.count * len(plan.methods)
     try:
         with Journal(path, identity, total, False, check_rows) as journal:
-            if any(map(_may_hide_a_failure, journal)):
-                return "the saved run is of a release that showed a crash or NaN as 0 digits"
+            if journal.done < total and _releases(journal) - {__version__}:
+                return "another release left the saved run unfinished"
             if not (plan.adapter and journal.done):
                 return None
             if journal.done == total:
@@ -98,10 +95,10 @@ def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> st
 
 
 def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -> Report:
-    releases = list(dict.fromkeys(case.get("kerrsp", UNRECORDED) for case in journal))
-    used = versions() if __version__ in releases else {}
-    if releases != [__version__]:
-        used["kerrsp"] = ", and ".join(releases)
+    releases = _releases(journal)
+    used = versions()
+    if releases != {__version__}:
+        used = {"kerrsp": ", and ".join(sorted(releases))}
         notes = [*notes, f"These results were computed by kerrsp {used['kerrsp']}."]
     if len(journal.resumed) == journal.total:
         notes = [*notes, "Every case was already saved; --restart computes them again."]
@@ -109,7 +106,7 @@ def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -
         used[plan.adapter.name] = plan.adapter.version
         notes = [*notes, *plan.adapter.notes]
     title = f"Convergence of {plan.quantity.name}"
-    return Report("converge", title, command, used, lambda: journal, notes)
+    return Report("converge", title, command, used, lambda: map(migrated, journal), notes)
 
 
 @contextmanager

@@ -23,8 +23,8 @@ from ..modes import named
 from ..numbers import numerals
 from ..numbers.precision import bits, mapped, working
 from ..numbers.printing import rounded
-from ..report.rows import Effort, Gap, Row, Trial, Verdict, row
-from .analysis import NOT_FINITE, concluded
+from ..report.rows import Effort, Gap, Row, Subject, Trial, Verdict
+from .analysis import NOT_FINITE, concluded, of_study
 from .plan import StudyPlan
 
 #: The precision added to tell a plateau from the floor of rounding.
@@ -73,7 +73,7 @@ class Study:
         return self.plan.precisions[-1] + (PROBE if self._probes else 0) + 2
 
     def _row(self, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:
-        plan, case = self.plan, spelt(self.plan.quantity.name, self.point)
+        plan = self.plan
         options = {
             "precision": ",".join(map(str, plan.precisions)),
             "truncation": ",".join(map(str, plan.truncations)),
@@ -83,10 +83,10 @@ class Study:
         }
         flags = [word for key, value in options.items() if value for word in (f"--{key}", value)]
         label = " ".join(filter(None, (plan.adapter.name if plan.adapter else None, self.method)))
-        group = f"{plan.quantity.name}, {label}"
-        found = row(f"{case} [{label}]", group, regime, verdict, ok, message)
-        reproduce = shlex.join(["kerrsp", "converge", *case.split(), *flags])
-        return {**found, "reproduce": reproduce, "kerrsp": __version__}
+        case = Subject(plan.quantity.name, spelt(self.point))
+        reproduce = shlex.join(["kerrsp", "converge", *case.id.split(), *flags])
+        blank = of_study(case._replace(variant=label), regime, verdict, ok, message)
+        return {**blank, "reproduce": reproduce, "kerrsp": __version__}
 
     def lost(self, why: str) -> Row:
         """Make the row for a study that could not be run."""
@@ -109,10 +109,8 @@ class Study:
             with working(bits(precision)):
                 found = case.quantity.route(self.method).pinned(record, precision, size)
                 seconds = time.perf_counter() - start
-            value = rounded(mapped(acb.mid, found), self._measured + 2)
-            if case.quantity.has_own_parts:
-                real, imaginary = numerals.flatten(value)
-                value = numerals.Numeral(real.re, imaginary.re)
+            whole = case.quantity.error_measure.whole(mapped(acb.mid, found))
+            value = rounded(whole, self._measured + 2)
         except (KerrspError, ArithmeticError, ValueError) as error:
             return claim, Answer(verdict="crashed", message=str(error))
         return replace(claim, value=value), Answer(value, seconds)

@@ -13,9 +13,9 @@ from ..audit.tables.table import Line, Table
 from ..errors import InputError, KerrspError
 from ..numbers import numerals, parameters
 from ..report.model import Report, versions
-from ..report.rows import Effort, Gap, Row, Trial
+from ..report.rows import Effort, Gap, Row, Subject, Trial
 from ..runs import files
-from .analysis import NOT_FINITE, concluded
+from .analysis import NOT_FINITE, concluded, of_study
 from .plan import DOUBLE_DIGITS
 
 #: The largest truncation of a table, and the most rows, which are all held in memory.
@@ -88,7 +88,7 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
     for (precision, size), (line, claim) in sorted(curve.items()):
         effort = Effort(precision=precision or figures, truncation=size)
         if claim.unsupported:
-            raise InputError(f"kerrsp has no {claim.quantity} for {' '.join(claim.unsupported)}")
+            raise InputError(claim.why_unsupported)
         if not numerals.all_finite(claim.value):
             gaps.append(Gap(**effort, verdict="wrong", message=f"{NOT_FINITE}, in line {line}"))
         else:
@@ -106,14 +106,16 @@ def study(
     """Study each case and method of a table."""
     if table.count > MOST_ROWS:
         raise InputError(f"a study of a table is limited to {MOST_ROWS} rows")
-    if "free-normalisation" in table.terms.dialect.names:
+    if table.terms.dialect.frees_scale:
         raise InputError("a study of a table cannot fix a free normalisation")
     settings, name, rows = _settings(table), table.path.name, list[Row]()
     table.layout.settings = {position: key for key, position in settings.items()}
     unit = table.layout.names[settings["truncation"]] or "truncation"
-    for (case, method), curve in _curves(table, settings, methods).items():
-        blank, label = next(iter(curve.values())).claim.row("pass", True), method or name
-        blank["id"], blank["group"] = f"{case} [{label}]", f"{blank['group']}, {label}"
+    for (_, method), curve in _curves(table, settings, methods).items():
+        first = next(iter(curve.values())).claim.row("pass", True)
+        subject = Subject.of(first)
+        subject = subject._replace(variant=f"{subject.variant} {method or name}".strip())
+        blank = of_study(subject, first["regime"], "pass", True, "")
         blank["reproduce"] = command
         filled = {effort: x for effort, x in curve.items() if not x.claim.is_empty}
         for effort in sorted(curve.keys() - filled.keys()):

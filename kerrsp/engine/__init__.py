@@ -3,10 +3,10 @@
 from ..numbers.exact import Exact, rational
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.value import Value
-from .calling import compute, public
+from .calling import compute, declare, public
 from .case import Case
 from .labels import MODE, SPIN
 from .parameter import Parameter, Values
-from .quantity import Quantity
+from .quantity import Quantity, quantity_of
 from .route import Record, Route, witness
 from .sweep import Analytic, Sweep

@@ -17,7 +17,7 @@ from ..progress import clock, progress
 from .bulk import attempt
 from .case import Case
 from .parameter import Parameter, Values
-from .quantity import Quantity, always
+from .quantity import DECLARED, Quantity, always
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -128,3 +128,23 @@ def compute(
     is_long = len(cases) >= LONG_ARRAY
     with progress(quantity.name, len(cases)) if is_long else nullcontext(lambda: None) as advance:
         return gather(shape)
+
+
+def declare(quantity: Quantity) -> Callable[[Callable[P, Value]], Callable[P, Value]]:
+    """Make the public function of a quantity, from a signature and a docstring with no body."""
+
+    def decorate(declaration: Callable[P, Value]) -> Callable[P, Value]:
+        signature = inspect.signature(declaration)
+
+        @wraps(declaration)
+        def function(*positional: P.args, **keywords: P.kwargs) -> Value:
+            call = signature.bind(*positional, **keywords)
+            call.apply_defaults()
+            return compute(quantity, **call.arguments)
+
+        quantity.function = public(function)
+        quantity.complete_docstring()
+        DECLARED[quantity.function] = quantity
+        return quantity.function
+
+    return decorate

@@ -5,15 +5,11 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from flint import acb
-
 from ..modes.named import ModeAtSpin, NamedMode, in_balls
 from ..numbers import parameters
 from ..numbers.evidence import Evidence
 from ..numbers.exact import Exact
-from ..numbers.numerals import Numeral, Numerals, flatten
-from ..numbers.precision import Balls, leaves, working
-from ..numbers.printing import printed, printed_in_signal
+from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from .labels import INDICES, OVERTONE, as_index, check_degree, mode_of, needs_branch
 from .parameter import Values
@@ -30,9 +26,9 @@ def _field_names(record: Any) -> list[str]:
     return [field.name for field in fields(record)]
 
 
-def spelt(name: str, values: Values) -> str:
-    """Spell a quantity's name and exact parameters as the words of a command."""
-    return " ".join([name, *(f"{key}={parameters.spell(x)}" for key, x in values.items())])
+def spelt(values: Values) -> dict[str, int | str]:
+    """Spell exact parameters as integers and exact strings."""
+    return {name: parameters.spell(value) for name, value in values.items()}
 
 
 class Case:
@@ -69,7 +65,7 @@ class Case:
     @cached_property
     def parameters(self) -> dict[str, int | str]:
         """Spell the parameters as integers and exact strings."""
-        return {name: parameters.spell(value) for name, value in self.values.items()}
+        return spelt(self.values)
 
     @property
     def regime(self) -> str:
@@ -121,15 +117,11 @@ class Case:
 
     def value(self, balls: Balls, evidence: Evidence, digits: int) -> Value:
         """Round balls to the case's `Value`, and check its text against the balls."""
-        x = self.quantity
-        if x.size and isinstance(balls, acb):
-            text: Numerals = printed_in_signal(balls, digits, x.size(self.record()))
-        elif x.has_own_parts:
-            real, imaginary = (flatten(printed(part, digits))[0] for part in leaves(balls))
-            text = Numeral(real.re, imaginary.re, has_own_parts=True)
-        else:
-            text = printed(balls, digits)
-        return Value(x.name, self.parameters, text, digits, evidence, x.labels, self._is_real)
+        quantity = self.quantity
+        text = quantity.error_measure.printed(balls, digits, self.record)
+        return Value(
+            quantity.name, self.parameters, text, digits, evidence, quantity.labels, self._is_real
+        )
 
     def evaluate(
         self, digits: object = 64, method: str | None = None, prove: bool | None = None

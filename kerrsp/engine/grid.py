@@ -25,13 +25,15 @@ TRIED = 20_000
 class Refusal(NamedTuple):
     """The reason that a point of a grid gives no case."""
 
-    #: The quantity and parameters, as a case would print them.
-    name: str
+    quantity: str
+    #: The parameters, spelt as a case would print them.
+    parameters: dict[str, int | str]
     kind: Literal["no such case", "outside the domain"]
     reason: str
 
     def __str__(self) -> str:
-        return f"{self.name}: {self.kind}: {self.reason}"
+        words = " ".join(f"{name}={value}" for name, value in self.parameters.items())
+        return f"{self.quantity} {words}: {self.kind}: {self.reason}"
 
 
 def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
@@ -40,9 +42,9 @@ def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
     try:
         return Case(quantity, own)
     except NoSuchCase as error:
-        return Refusal(spelt(quantity.name, own), "no such case", str(error))
+        return Refusal(quantity.name, spelt(own), "no such case", str(error))
     except InputError as error:
-        return Refusal(spelt(quantity.name, own), "outside the domain", str(error))
+        return Refusal(quantity.name, spelt(own), "outside the domain", str(error))
 
 
 def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:

@@ -22,7 +22,9 @@ OVERTONE = Parameter(
     "100",
     stand_in=StandIn(("near",), "for the mode beside a guess"),
 )
-BRANCH = Parameter("branch", "which curve of the n = 8 pair of |s| = l = 2", "integer", "0", "1")
+BRANCH = Parameter(
+    "branch", "which curve of the n = 8 pair of |s| = l = 2", "integer", "0", "1", is_optional=True
+)
 SPIN = Parameter("a", "spin, with M = 1", "real", f"-{MAX_SPIN}", MAX_SPIN)
 #: The parameters of a quasinormal curve, and of a point on it.
 CURVE = (SPIN_WEIGHT, DEGREE, AZIMUTHAL, OVERTONE, BRANCH)

@@ -55,6 +55,8 @@ class Parameter:
     default: Default | None = None
     #: The words that a parameter of that kind may be.
     choices: Sequence[str] = ()
+    #: Whether a case may do without it altogether.
+    is_optional: bool = False
 
     @property
     def limits(self) -> str:

@@ -1,11 +1,9 @@
 """A quantity: its parameters, and how it is computed."""
 
 import inspect
-import pkgutil
 import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic
 
@@ -13,6 +11,7 @@ from ..errors import InputError
 from ..numbers.numerals import shorten
 from ..numbers.parameters import MAX_DIGITS, exact, suggest
 from ..numbers.value import Value
+from .accuracy import AgainstModulus, Pace
 from .parameter import Default, Parameter, StandIn, Substitute, Values
 from .route import R, Record, Route
 from .sweep import Analytic, Sweep
@@ -27,16 +26,12 @@ def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Quantity(Generic[R]):
-    """The recipe for one quantity. Its family's module names it as its function, in capitals."""
+    """The recipe for one quantity. `declare` joins it to the signature of its public function."""
 
-    #: The public function. It gives the name and definition, and its docstring is completed here.
-    function: Callable[..., Value]
     #: Every parameter that the quantity accepts, in the order in which a case prints them.
     parameters: Sequence[Parameter]
-    #: The names of the required parameters, when nothing stands in for one.
-    signature: str
     record: type[R]
     #: The first route is the reference, and the second is the witness, which is independent of it.
     routes: Mapping[str, Route[R]]
@@ -46,20 +41,21 @@ class Quantity(Generic[R]):
     is_real: Callable[[R], bool] | None = None
     #: The fast paths, by which many values along one parameter share their work.
     sweeps: Sequence[Sweep[R] | Analytic[R]] = ()
+    #: Whether most of a sweep's work lies in its last points, as on a damped curve towards a = 1.
+    is_dearest_last: bool = False
     scalar: bool = True
     #: The names of a vector's entries.
     labels: Sequence[str] = ()
     #: The default route of a convergence study, if not the first that can run at a fixed precision.
     studied: str | None = None
-    #: For a signal that passes through 0: the size that its digits count against, and their limit.
-    size: Callable[[R], Decimal] | None = None
     most_digits: int = MAX_DIGITS
-    #: Whether it is a sum over modes. Each digit is then dear, so an audit asks for none to spare.
-    is_sum: bool = False
-    #: Whether Re and Im each have their own digits. The routes then give the two as a pair.
-    has_own_parts: bool = False
+    error_measure: AgainstModulus = AgainstModulus()
+    pace: Pace = Pace()
+    #: The public function, which gives the name and the definition.
+    function: Callable[..., Value] = field(init=False)
 
-    def __post_init__(self) -> None:
+    def complete_docstring(self) -> None:
+        """Add the arguments, the result and the family's REFERENCE to the function's docstring."""
         definition, mark, example = inspect.cleandoc(self.function.__doc__ or "").partition("\n>>>")
         first, *others = (f'"{name}"' for name in self.routes)
         options = {
@@ -81,7 +77,7 @@ class Quantity(Generic[R]):
         return f"A `Value` of {shape}, for each point.{proof}"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return pkgutil.resolve_name, (f"{self.function.__module__}:{self.name.upper()}",)
+        return quantity_of, (self.function,)
 
     def describe(self, options: Mapping[str, str]) -> str:
         """List the parameters with their limits, and then `options`, as indented text."""
@@ -110,8 +106,19 @@ class Quantity(Generic[R]):
 
     @cached_property
     def required(self) -> list[str]:
-        """List the names of the required parameters."""
-        return self.signature.split()
+        """List the parameters that a case has when nothing stands in for one, in their order."""
+        required = []
+        standing_in: set[str] = set()
+        for name, argument in inspect.signature(self.function).parameters.items():
+            parameter = self.accepted.get(name)
+            if parameter is None or parameter.is_optional:
+                continue
+            if name in standing_in and argument.default is None:
+                continue
+            required.append(name)
+            if parameter.stand_in:
+                standing_in.update(parameter.stand_in.by)
+        return required
 
     @cached_property
     def accepted(self) -> dict[str, Parameter]:
@@ -213,3 +220,12 @@ class Quantity(Generic[R]):
             hint = suggest(method, self.routes)
             raise InputError(f"{self.name} has no method {shorten(method)}; {hint}")
         return self.routes[method or next(iter(self.routes))]
+
+
+#: Every quantity that has been declared, by its public function.
+DECLARED: dict[Callable[..., Value], Quantity] = {}
+
+
+def quantity_of(function: Callable[..., Value]) -> Quantity:
+    """Look up the quantity that a public function computes."""
+    return DECLARED[function]

@@ -13,15 +13,9 @@ from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.precision import Balls
 from ..numbers.value import Value
 from ..progress import with_clocks
+from ..quantities import catalogue
 from ..quantities.moments import as_poly
-from ..quantities.spectrum import (
-    NEAREST,
-    RADIAL_EIGENFUNCTION,
-    RADIAL_EIGENVALUE,
-    RADIAL_FUNCTION,
-    OfEigenvalue,
-    of_eigenfunction,
-)
+from ..quantities.spectrum import NEAREST, OfEigenvalue, of_eigenfunction
 from .products import Product, factor
 from .setting import HasSetting
 
@@ -43,11 +37,15 @@ class Eigenfunction:
     def __init__(self, operator: HasSetting, near: Number | None = None) -> None:
         self._setting = operator._setting
         self._near = None if near is None else NEAREST.read(near)
-        RADIAL_EIGENVALUE.check_names([*self._setting.case.values, *["near"] * (near is not None)])
+        catalogue.quantity("radial_eigenvalue").check_names(
+            [*self._setting.case.values, *["near"] * (near is not None)]
+        )
 
     @property
     def _case(self) -> Case:
-        return Case(RADIAL_EIGENVALUE, {**self._setting.case.values, "near": self._near})
+        return catalogue.case_of(
+            "radial_eigenvalue", {**self._setting.case.values, "near": self._near}
+        )
 
     def _run(
         self,
@@ -62,15 +60,15 @@ class Eigenfunction:
 
     def eigenvalue(self) -> Value:
         """Compute the eigenvalue A."""
-        return self._setting.compute(RADIAL_EIGENVALUE, near=self._near)
+        return self._setting.compute("radial_eigenvalue", near=self._near)
 
     def f(self, xi: Numbers) -> Value:
         """Compute f(ξ), on the plane cut along ξ ≥ 1."""
-        return self._setting.compute(RADIAL_EIGENFUNCTION, near=self._near, xi=xi)
+        return self._setting.compute("radial_eigenfunction", near=self._near, xi=xi)
 
     def R(self, r: Numbers) -> Value:
         """Compute Teukolsky's radial function R(r) = μ f (Eq. 11)."""
-        return self._setting.compute(RADIAL_FUNCTION, near=self._near, r=r)
+        return self._setting.compute("radial_function", near=self._near, r=r)
 
     def series(self, count: int) -> Value:
         """Compute the first `count` Taylor coefficients of f at ξ = 0."""

@@ -1,6 +1,6 @@
 """The landmarks of a user's function: the points at which its own arithmetic changes sign.
 
-No grid of samples meets every narrow bump. But to put one at r = c, a function subtracts c from r,
+No grid of samples meets every narrow bump. But to put one at r = c, a function subtracts c from r
 or compares the two. So it is called with a number that records the sign of each difference,
 and the points at which that record changes are found by bisection.
 """

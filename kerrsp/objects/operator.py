@@ -8,7 +8,6 @@ from typing import Any
 from flint import acb
 
 from ..engine.calling import public
-from ..engine.case import Case
 from ..engine.route import Route
 from ..errors import InputError
 from ..maths.heun import confluent
@@ -21,9 +20,9 @@ from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
 from ..progress import with_clocks
+from ..quantities import catalogue
 from ..quantities.inputs import OfOperator
-from ..quantities.moments import OPERATOR_CONSTANTS, SCALAR_PRODUCT, WEIGHT, as_poly, cancellation
-from ..quantities.spectrum import RADIAL_SPECTRUM
+from ..quantities.moments import as_poly, cancellation
 from ..witness import spiral
 from .eigenfunction import Eigenfunction, Integrand
 from .perturbation import frequency_shift
@@ -77,7 +76,7 @@ class RadialOperator:
         prove: bool | None = None,
     ) -> None:
         given = {"s": s, "m": m, "a": a, "omega": omega, "l": l, "n": n, "branch": branch}
-        case = Case(OPERATOR_CONSTANTS, given)
+        case = catalogue.case_of("operator_constants", given)
         self._setting = Setting(case, parameters.digit_count(digits), prove)
 
     @property
@@ -96,11 +95,11 @@ class RadialOperator:
 
     def constants(self) -> dict[str, Value]:
         """Compute C0 … C4 (Eq. 16) and B0 … B2 (Eq. 24), by name."""
-        return _by_name(self._setting.compute(OPERATOR_CONSTANTS))
+        return _by_name(self._setting.compute("operator_constants"))
 
     def weight(self, xi: Numbers) -> Value:
         """Compute the weight W(ξ) (Eq. 25)."""
-        return self._setting.compute(WEIGHT, xi=xi)
+        return self._setting.compute("weight", xi=xi)
 
     def apply(self, f: Polynomial) -> Value:
         """Apply L to a polynomial f, and return the coefficients of L f."""
@@ -125,7 +124,7 @@ class RadialOperator:
         """
         factors = factor("f", f), factor("g", g)
         if all(isinstance(x, tuple) for x in factors):
-            return self._setting.compute(SCALAR_PRODUCT, f=factors[0], g=factors[1])
+            return self._setting.compute("scalar_product", f=factors[0], g=factors[1])
         product = Product(self._setting.case, factors, self.digits)
         return self._setting.settled("scalar_product", lambda goal: [product.value(goal)])[0]
 
@@ -208,7 +207,7 @@ class RadialOperator:
 
     def eigenvalues(self, k: int) -> Value:
         """Compute the k eigenvalues of least modulus."""
-        return self._setting.compute(RADIAL_SPECTRUM, k=k)
+        return self._setting.compute("radial_spectrum", k=k)
 
     def eigenfunction(self, near: Number | None = None) -> Eigenfunction:
         """Return the eigenfunction whose eigenvalue is nearest `near`; by default, the mode's."""

@@ -7,7 +7,6 @@ from typing import Any
 
 from flint import acb
 
-from ..engine.case import Case
 from ..engine.route import Route
 from ..errors import InputError
 from ..numbers import parameters
@@ -15,8 +14,9 @@ from ..numbers.kinds import Number
 from ..numbers.precision import bits, working
 from ..numbers.value import Value
 from ..progress import clock
+from ..quantities import catalogue
 from ..quantities.modes import OfAnyMode
-from ..quantities.norms import MODE_NORM, mode_for_contour
+from ..quantities.norms import mode_for_contour
 from ..witness import contours, norms
 from .setting import Setting
 from .userfunctions import TEST_DIGITS, UserFunction, settled
@@ -87,6 +87,8 @@ def frequency_shift(
     def driver(x: OfAnyMode, digits: int) -> acb:
         return _shift(x, potential, digits)
 
-    case = Case(MODE_NORM, {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch})
+    case = catalogue.case_of(
+        "mode_norm", {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch}
+    )
     setting = Setting(case, parameters.digit_count(digits), None)
     return setting.run("frequency_shift", Route(driver=driver))

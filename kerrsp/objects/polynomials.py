@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from flint import acb, ctx
 
-from ..engine import Quantity
 from ..errors import InputError
 from ..maths.paper import canonical, heun_polynomials, moments
 from ..numbers import parameters
@@ -14,15 +13,7 @@ from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
 from ..progress import with_clocks
-from ..quantities.canonical import CANONICAL_COEFFICIENTS, CANONICAL_SIGMA, expansion
-from ..quantities.heun import (
-    HEUN_COEFFICIENTS,
-    HEUN_GRAM,
-    HEUN_MATRIX,
-    HEUN_NORM,
-    HEUN_ROOTS,
-    HEUN_XI,
-)
+from ..quantities.canonical import expansion
 from ..quantities.inputs import ORDER
 from ..quantities.moments import as_poly
 from .eigenfunction import Integrand
@@ -56,7 +47,7 @@ class HeunPolynomials:
 
     def matrix(self) -> Value:
         """Compute the tridiagonal matrix whose eigenvectors are the polynomials (Eq. 81)."""
-        return self._setting.compute(HEUN_MATRIX, p=self.p)
+        return self._setting.compute("heun_matrix", p=self.p)
 
     def eigenvalues(self) -> Value:
         """Compute the eigenvalues λ_p0 … λ_pp."""
@@ -64,23 +55,23 @@ class HeunPolynomials:
 
     def coefficients(self, k: int) -> Value:
         """Compute the coefficients of y_pk, with a_0 = 1."""
-        return self._setting.compute(HEUN_COEFFICIENTS, p=self.p, k=k)
+        return self._setting.compute("heun_coefficients", p=self.p, k=k)
 
     def norm(self, k: int) -> Value:
         """Compute the norm η_pk of y_pk (Eq. 92)."""
-        return self._setting.compute(HEUN_NORM, p=self.p, k=k)
+        return self._setting.compute("heun_norm", p=self.p, k=k)
 
     def roots(self, k: int) -> Value:
         """Compute the roots of y_pk."""
-        return self._setting.compute(HEUN_ROOTS, p=self.p, k=k)
+        return self._setting.compute("heun_roots", p=self.p, k=k)
 
     def gram(self) -> Value:
         """Compute the Gram matrix ⟨y_pj|y_pk⟩ of the normalised polynomials."""
-        return self._setting.compute(HEUN_GRAM, p=self.p)
+        return self._setting.compute("heun_gram", p=self.p)
 
     def xi_matrix(self) -> Value:
         """Compute the matrix ⟨y_pj|ξ|y_pk⟩ of the normalised polynomials."""
-        return self._setting.compute(HEUN_XI, p=self.p)
+        return self._setting.compute("heun_xi", p=self.p)
 
     def eigenvalue_formula(self, k: int, other_p: int = 0, other_k: int = 0) -> Value:
         """Compute λ_pk from scalar products with a polynomial of another order (Eqs. 95, 99)."""
@@ -114,12 +105,12 @@ class CanonicalPolynomials:
         loss = heun_polynomials.lost_bits(self.size)
         return self._setting.in_balls(name, lambda x: function(canonical.Basis(x, self.size)), loss)
 
-    def _order(self, quantity: Quantity, p: int) -> Value:
+    def _order(self, quantity: str, p: int) -> Value:
         return self._setting.compute(quantity, p=parameters.integer("p", p, 0, self.size - 1))
 
     def coefficients(self, p: int) -> Value:
         """Compute the coefficients of u_p."""
-        return self._order(CANONICAL_COEFFICIENTS, p)
+        return self._order("canonical_coefficients", p)
 
     def expansion(self, p: int, order: int | None = None) -> Value:
         """Compute the c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
@@ -130,7 +121,7 @@ class CanonicalPolynomials:
 
     def sigma(self, p: int) -> Value:
         """Compute the recurrence coefficients σ_p0 … σ_p7 (Eqs. 103d, 113, 115)."""
-        return self._order(CANONICAL_SIGMA, p)
+        return self._order("canonical_sigma", p)
 
     def recurrence(self) -> Value:
         """Compute rows (a_p, b_p): ξ u_p = a_p u_(p-1) + b_p u_p + a_(p+1) u_(p+1), a_0 = 1/u_0."""

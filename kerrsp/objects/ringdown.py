@@ -23,9 +23,8 @@ from ..numbers.numerals import Numerals, shorten
 from ..numbers.precision import GUARD, bits, leaves, mapped, settle, working
 from ..numbers.printing import printed, printed_in_signal, rounded
 from ..progress import with_clocks
-from ..quantities import ringdown
-from ..quantities.modes import OMEGA
-from ..quantities.ringdown import RINGDOWN_AMPLITUDE, RINGDOWN_WAVEFORM, TIME
+from ..quantities import catalogue, ringdown
+from ..quantities.ringdown import TIME
 from . import excitation
 from .userfunctions import UserFunction
 
@@ -120,7 +119,7 @@ class Ringdown:
         given: dict[str, object] = {"s": s, "m": m, "a": a, "j": j, "slicing": slicing}
         functions = {name: x for name, x in data.items() if _is_function(x, name)}
         given |= {name: [0] if name in functions else x for name, x in data.items()}
-        case = Case(RINGDOWN_AMPLITUDE, {**given, "l": _least_degree(s, m), "n": 0})
+        case = catalogue.case_of("ringdown_amplitude", {**given, "l": _least_degree(s, m), "n": 0})
         values, self._slices = case.values, case.record().slices
         #: The parameters, with 0 in place of a function.
         self._values = {name: x for name, x in values.items() if name not in ("l", "n")}
@@ -157,7 +156,7 @@ class Ringdown:
         """Check a mode's labels. The case of a mirror mode is that of the mode at -m."""
         m = -self._values["m"] if mode.mirror else self._values["m"]
         labels = {"l": mode.l, "m": m, "n": mode.n, "branch": mode.branch}
-        return Case(RINGDOWN_AMPLITUDE, self._values | labels)
+        return catalogue.case_of("ringdown_amplitude", self._values | labels)
 
     def _record(self, mode: RingdownMode) -> ringdown.OfAmplitude:
         x: ringdown.OfAmplitude = self._case(mode).record()
@@ -178,7 +177,7 @@ class Ringdown:
 
     def _amplitude(self, mode: RingdownMode) -> tuple[acb, Evidence]:
         if mode not in self._amplitudes:
-            route = RINGDOWN_AMPLITUDE.route(None)
+            route = catalogue.quantity("ringdown_amplitude").route(None)
             if functions := self._checked_functions:
                 route = Route(
                     driver=lambda x, digits: excitation.of_functions(x, functions, digits)
@@ -218,7 +217,7 @@ class Ringdown:
 
     def frequencies(self, modes: Modes) -> Value:
         """Compute the frequency of each mode."""
-        route = OMEGA.route(None)
+        route = catalogue.quantity("omega").route(None)
         return self._vector(
             "omega", [self._run(x, route, self._digits) for x in map(_read_mode, modes)]
         )
@@ -234,7 +233,9 @@ class Ringdown:
     def _term(self, mode: RingdownMode, l: float) -> tuple[acb, acb, Evidence]:
         """Compute a mode's ω, its amplitude along Y_l, and the evidence for both."""
         height, evidence = self._amplitude(mode)
-        omega, of_omega = self._run(mode, OMEGA.route(None), self._digits + PHASE_DIGITS)
+        omega, of_omega = self._run(
+            mode, catalogue.quantity("omega").route(None), self._digits + PHASE_DIGITS
+        )
         if height.is_zero() or not self._slices.reaches(l):
             return omega, acb(0), evidence
         overlap, of_overlap = self._run(mode, ringdown.overlap_route(l), self._digits)
@@ -261,7 +262,7 @@ class Ringdown:
 
     @cached_property
     def _waveform(self) -> Waveform:
-        x = Case(RINGDOWN_WAVEFORM, self._values | {"time": 0}).record()
+        x = catalogue.case_of("ringdown_waveform", self._values | {"time": 0}).record()
         surveys = {name: f.survey for name, f in self._checked_functions.items()}
         return ringdown.waveform_of(x, surveys)
 
@@ -270,7 +271,7 @@ class Ringdown:
 
         `digits` counts against the signal's size. By default it is the object's, but at most 10.
         """
-        usual = min(self._digits, RINGDOWN_WAVEFORM.usual_digits)
+        usual = min(self._digits, catalogue.quantity("ringdown_waveform").usual_digits)
         count = parameters.digit_count(usual if digits is None else digits)
         ringdown.check_waveform_digits(count)
         times, degree, signal = read_each(TIME, time), self._observed(l), self._waveform

@@ -6,12 +6,13 @@ from typing import Protocol
 
 from flint import acb
 
-from ..engine import Case, Quantity, Route, Value, compute
+from ..engine import Case, Route, Value, compute
 from ..errors import InputError
 from ..numbers.evidence import watching
 from ..numbers.precision import Balls, settle
 from ..numbers.printing import printed
 from ..problem.radial import Problem
+from ..quantities import catalogue
 
 
 @dataclass
@@ -22,8 +23,9 @@ class Setting:
     digits: int
     prove: bool | None
 
-    def compute(self, quantity: Quantity, **more: object) -> Value:
+    def compute(self, name: str, **more: object) -> Value:
         """Compute a quantity of the catalogue, for this operator."""
+        quantity = catalogue.quantity(name)
         return compute(quantity, self.digits, None, self.prove, **self.case.values, **more)
 
     def run(self, name: str, route: Route, labels: Sequence[str] = ()) -> Value:

@@ -11,7 +11,7 @@ from functools import partial
 
 from flint import acb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
+from ..engine import Case, Quantity, Record, Route, Value, declare, witness
 from ..engine.labels import MODE
 from ..engine.parameter import Parameter, StandIn, Substitute, Values
 from ..engine.sweep import Analytic, Sweep
@@ -29,88 +29,12 @@ from ..witness import spherical
 from ..witness.modes import LeaverCondition
 from .variables import ALONG_MODE, IN_SPHEROIDICITY
 
-__all__ = [
-    "spheroidal_eigenvalue",
-    "spheroidal_harmonic",
-    "spheroidal_harmonic_derivative",
-    "mixing",
-]
 REFERENCE = "Berti, Cardoso and Casals, arXiv:gr-qc/0511111; London, arXiv:2312.17678, Appendix B."
 
 #: Bits beyond those that a proof asks of its centre: A is up to 2^14, and its last bits are noise.
 SPARE_BITS = 40
 #: Mixing coefficients take a multiple of this many spare bits, so that several share one solution.
 LOSS_STEP = 96
-
-
-@public
-def spheroidal_eigenvalue(
-    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, *, n: Integers | None = None,
-    a: Numbers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The angular eigenvalue A.
-
-    ((1-u²) S')' + [c²u² - 2csu + s + A - (m + su)²/(1-u²)] S = 0 has a solution that is regular
-    at u = ±1. l names the curve A(c) that starts at l(l+1) - s(s+1), followed along the straight
-    line from c = 0.
-
-    >>> print(kerrsp.spheroidal_eigenvalue(-2, 2, 2, "0.4-0.1i", digits=10))
-    2.8200164323+0.3281718701i
-    """
-    return compute(SPHEROIDAL_EIGENVALUE, **locals())
-
-
-@public
-def spheroidal_harmonic(
-    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, u: Numbers | None = None, *,
-    theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The harmonic S(u) at u = cos θ, with ∫ S² du = 1.
-
-    It solves the equation of `spheroidal_eigenvalue`. The norm has no complex conjugate. At c = 0
-    S is positive just below u = 1, and its sign is continued from there.
-
-    >>> print(kerrsp.spheroidal_harmonic(-2, 2, 2, 0.4, 0.5, digits=10))
-    0.84326238334
-    """
-    return compute(SPHEROIDAL_HARMONIC, **locals())
-
-
-@public
-def spheroidal_harmonic_derivative(
-    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, u: Numbers | None = None, *,
-    theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The derivative dS/du of the harmonic.
-
-    S is `spheroidal_harmonic`, and u = cos θ. So dS/dθ is -sin θ times this.
-
-    >>> print(kerrsp.spheroidal_harmonic_derivative(-2, 2, 2, 0.4, 0.5, digits=10))
-    1.3611134137
-    """
-    return compute(SPHEROIDAL_HARMONIC_DERIVATIVE, **locals())
-
-
-@public
-def mixing(
-    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, j: Numbers | None = None, *,
-    n: Integers | None = None, a: Numbers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The spherical-spheroidal mixing coefficient C_j.
-
-    S is proportional to Σ C_j Y_j, where Y_j is `spheroidal_harmonic` at c = 0. As in qnm,
-    spheroidal and pybhpt, Σ |C_j|² = 1. C_l is real and positive.
-
-    >>> print(kerrsp.mixing(-2, 2, 2, "0.37-0.057i", 3, digits=10))
-    0.069700713710-0.010745325959i
-    """
-    return compute(MIXING, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -369,47 +293,109 @@ SPHERICAL_INDEX = Parameter(
 SPHEROID = (*MODE, SPHEROIDICITY)
 
 _angular: partial[Quantity] = partial(Quantity, regime=_regime, is_real=_is_real)
-_of_harmonic = partial(
-    _angular, parameters=(*SPHEROID, COSINE, ANGLE), signature="s l m c u", record=OfHarmonic
-)
+_of_harmonic = partial(_angular, parameters=(*SPHEROID, COSINE, ANGLE), record=OfHarmonic)
 _by_matrix = partial(Route, truncation="matrix size", loss=_loss, is_absolute=True)
-SPHEROIDAL_EIGENVALUE = _angular(
-    spheroidal_eigenvalue,
-    SPHEROID,
-    "s l m c",
-    OfSpheroid,
-    {
-        "jacobi": _by_matrix(_eigenvalue, kernel=_jacobi_eigenvalue),
-        "spherical": _by_matrix(kernel=_spherical_eigenvalue, condition=LeaverCondition),
-    },
-    sweeps=[IN_SPHEROIDICITY, ALONG_MODE],
+
+
+@declare(
+    _angular(
+        SPHEROID,
+        OfSpheroid,
+        {
+            "jacobi": _by_matrix(_eigenvalue, kernel=_jacobi_eigenvalue),
+            "spherical": _by_matrix(kernel=_spherical_eigenvalue, condition=LeaverCondition),
+        },
+        sweeps=[IN_SPHEROIDICITY, ALONG_MODE],
+    )
 )
-SPHEROIDAL_HARMONIC = _of_harmonic(
-    spheroidal_harmonic,
-    routes={
-        "jacobi": Route(
-            _harmonic, _jacobi_harmonic, takes_steps=True, loss=_loss, is_absolute=True
-        ),
-        "spherical": witness(_spherical_harmonic, _loss, is_absolute=True),
-    },
-    sweeps=_harmonic_sweeps(0),
+def spheroidal_eigenvalue(
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, *, n: Integers | None = None,
+    a: Numbers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The angular eigenvalue A.
+
+    ((1-u²) S')' + [c²u² - 2csu + s + A - (m + su)²/(1-u²)] S = 0 has a solution that is regular
+    at u = ±1. l names the curve A(c) that starts at l(l+1) - s(s+1), followed along the straight
+    line from c = 0.
+
+    >>> print(kerrsp.spheroidal_eigenvalue(-2, 2, 2, "0.4-0.1i", digits=10))
+    2.8200164323+0.3281718701i
+    """
+
+
+@declare(
+    _of_harmonic(
+        routes={
+            "jacobi": Route(
+                _harmonic, _jacobi_harmonic, takes_steps=True, loss=_loss, is_absolute=True
+            ),
+            "spherical": witness(_spherical_harmonic, _loss, is_absolute=True),
+        },
+        sweeps=_harmonic_sweeps(0),
+    )
 )
-SPHEROIDAL_HARMONIC_DERIVATIVE = _of_harmonic(
-    spheroidal_harmonic_derivative,
-    routes={
-        "jacobi": Route(_harmonic_derivative, takes_steps=True, loss=_loss),
-        "spherical": witness(_spherical_derivative, _loss, is_absolute=True),
-    },
-    sweeps=_harmonic_sweeps(1),
+def spheroidal_harmonic(
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, u: Numbers | None = None, *,
+    theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The harmonic S(u) at u = cos θ, with ∫ S² du = 1.
+
+    It solves the equation of `spheroidal_eigenvalue`. The norm has no complex conjugate. At c = 0
+    S is positive just below u = 1, and its sign is continued from there.
+
+    >>> print(kerrsp.spheroidal_harmonic(-2, 2, 2, 0.4, 0.5, digits=10))
+    0.84326238334
+    """
+
+
+@declare(
+    _of_harmonic(
+        routes={
+            "jacobi": Route(_harmonic_derivative, takes_steps=True, loss=_loss),
+            "spherical": witness(_spherical_derivative, _loss, is_absolute=True),
+        },
+        sweeps=_harmonic_sweeps(1),
+    )
 )
-MIXING = _angular(
-    mixing,
-    (*SPHEROID, SPHERICAL_INDEX),
-    "s l m c j",
-    OfMixing,
-    {
-        "jacobi": Route(_mixing, takes_steps=True, loss=_mixing_loss),
-        "spherical": witness(_spherical_mixing, _loss, is_absolute=True),
-    },
-    sweeps=[_mixing_sweep(IN_SPHEROIDICITY), _mixing_sweep(ALONG_MODE)],
+def spheroidal_harmonic_derivative(
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, u: Numbers | None = None, *,
+    theta: Numbers | None = None, n: Integers | None = None, a: Numbers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The derivative dS/du of the harmonic.
+
+    S is `spheroidal_harmonic`, and u = cos θ. So dS/dθ is -sin θ times this.
+
+    >>> print(kerrsp.spheroidal_harmonic_derivative(-2, 2, 2, 0.4, 0.5, digits=10))
+    1.3611134137
+    """
+
+
+@declare(
+    _angular(
+        (*SPHEROID, SPHERICAL_INDEX),
+        OfMixing,
+        {
+            "jacobi": Route(_mixing, takes_steps=True, loss=_mixing_loss),
+            "spherical": witness(_spherical_mixing, _loss, is_absolute=True),
+        },
+        sweeps=[_mixing_sweep(IN_SPHEROIDICITY), _mixing_sweep(ALONG_MODE)],
+    )
 )
+def mixing(
+    s: Numbers, l: Numbers, m: Numbers, c: Numbers | None = None, j: Numbers | None = None, *,
+    n: Integers | None = None, a: Numbers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The spherical-spheroidal mixing coefficient C_j.
+
+    S is proportional to Σ C_j Y_j, where Y_j is `spheroidal_harmonic` at c = 0. As in qnm,
+    spheroidal and pybhpt, Σ |C_j|² = 1. C_l is real and positive.
+
+    >>> print(kerrsp.mixing(-2, 2, 2, "0.37-0.057i", 3, digits=10))
+    0.069700713710-0.010745325959i
+    """

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from flint import acb, acb_poly
 
-from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine import Quantity, Route, Value, declare, witness
 from ..maths.paper import canonical, heun_polynomials
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls
@@ -15,57 +15,7 @@ from ..witness import polynomials
 from .heun import contour_moments, loss, of_order
 from .inputs import OfOrder
 
-__all__ = ["canonical_coefficients", "canonical_sigma", "canonical_expansion"]
 REFERENCE = "London, arXiv:2312.17678; London and Gurevich, arXiv:2312.17680."
-
-
-@public
-def canonical_coefficients(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The coefficients of the orthonormal polynomial u_p.
-
-    ⟨u_j|u_k⟩ = δ_jk, and u_p has degree p (Eq. 103). Principal square roots fix the signs.
-
-    >>> print(kerrsp.canonical_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6))
-    [-0.303441-1.522060i, 1.789084+0.323270i]
-    """
-    return compute(CANONICAL_COEFFICIENTS, **locals())
-
-
-@public
-def canonical_sigma(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The recurrence coefficients σ_p0 … σ_p7.
-
-    σ_p0 … σ_p2 expand ξ u_p, and σ_p5 … σ_p7 expand L u_p, in u_(p-1), u_p and u_(p+1). σ_p3 and
-    σ_p4 expand (D - μ_p ξ) u_p in the first two (Eqs. 103d, 113, 115).
-
-    >>> print(kerrsp.canonical_sigma(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[1])
-    0.7166185+0.0738396i
-    """
-    return compute(CANONICAL_SIGMA, **locals())
-
-
-@public
-def canonical_expansion(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The c_pk in u_p = Σ c_pk y_pk.
-
-    The y_pk are the normalised Heun polynomials of the same order (Eq. 103b).
-
-    >>> print(kerrsp.canonical_expansion(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6))
-    [-0.2743443-0.2566714i, -0.997795+0.070572i]
-    """
-    return compute(CANONICAL_EXPANSION, **locals())
 
 
 def _polynomial(problem: Problem, p: int) -> acb_poly:
@@ -102,19 +52,55 @@ def _expansion_by_gram_schmidt(x: OfOrder, goal: int) -> list[acb]:
 
 
 def _quantity(
-    function: Callable[..., Value],
     reference: Callable[[OfOrder], Balls],
     second: Callable[[OfOrder, int], Balls],
     labels: Sequence[str] = (),
 ) -> Quantity[OfOrder]:
     routes = {"recurrence": Route(reference, loss=loss), "gram-schmidt": witness(second, loss)}
-    return of_order(function, routes=routes, labels=labels)
+    return of_order(routes=routes, labels=labels)
 
 
-CANONICAL_COEFFICIENTS = _quantity(
-    canonical_coefficients, _coefficients, _coefficients_by_gram_schmidt
-)
-CANONICAL_SIGMA = _quantity(
-    canonical_sigma, _sigma, _sigma_by_gram_schmidt, [f"sigma{k}" for k in range(8)]
-)
-CANONICAL_EXPANSION = _quantity(canonical_expansion, _expansion, _expansion_by_gram_schmidt)
+@declare(_quantity(_coefficients, _coefficients_by_gram_schmidt))
+def canonical_coefficients(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The coefficients of the orthonormal polynomial u_p.
+
+    ⟨u_j|u_k⟩ = δ_jk, and u_p has degree p (Eq. 103). Principal square roots fix the signs.
+
+    >>> print(kerrsp.canonical_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6))
+    [-0.303441-1.522060i, 1.789084+0.323270i]
+    """
+
+
+@declare(_quantity(_sigma, _sigma_by_gram_schmidt, [f"sigma{k}" for k in range(8)]))
+def canonical_sigma(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The recurrence coefficients σ_p0 … σ_p7.
+
+    σ_p0 … σ_p2 expand ξ u_p, and σ_p5 … σ_p7 expand L u_p, in u_(p-1), u_p and u_(p+1). σ_p3 and
+    σ_p4 expand (D - μ_p ξ) u_p in the first two (Eqs. 103d, 113, 115).
+
+    >>> print(kerrsp.canonical_sigma(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[1])
+    0.7166185+0.0738396i
+    """
+
+
+@declare(_quantity(_expansion, _expansion_by_gram_schmidt))
+def canonical_expansion(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The c_pk in u_p = Σ c_pk y_pk.
+
+    The y_pk are the normalised Heun polynomials of the same order (Eq. 103b).
+
+    >>> print(kerrsp.canonical_expansion(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6))
+    [-0.2743443-0.2566714i, -0.997795+0.070572i]
+    """

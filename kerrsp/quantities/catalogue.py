@@ -1,6 +1,9 @@
 """The catalogue: every family's quantities, by name."""
 
+from types import ModuleType
+
 from ..engine import Case, Quantity, Values
+from ..engine.quantity import DECLARED
 from ..errors import InputError
 from ..numbers.numerals import shorten
 from ..numbers.parameters import assignments, suggest
@@ -45,12 +48,18 @@ FAMILIES = [
     special,
     general_heun,
 ]
-QUANTITIES = {
-    x.name: x
-    for family in FAMILIES
-    for x in vars(family).values()
-    if isinstance(x, Quantity) and x.function.__module__ == family.__name__
-}
+
+
+def _in_order(families: list[ModuleType]) -> dict[str, Quantity]:
+    quantities = {}
+    for family in families:
+        for function, quantity in DECLARED.items():
+            if function.__module__ == family.__name__:
+                quantities[quantity.name] = quantity
+    return quantities
+
+
+QUANTITIES = _in_order(FAMILIES)
 
 
 def quantity(name: str) -> Quantity:

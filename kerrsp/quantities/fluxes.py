@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from flint import acb
 
-from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine import Quantity, Route, Value, declare, witness
 from ..engine.parameter import Parameter, StandIn, Substitute, Values
 from ..engine.quantity import always
 from ..engine.sweep import Analytic
@@ -18,161 +17,7 @@ from . import orbits, radiation, regimes
 from .radiation import Kind, OfOrbitMode
 from .variables import IN_SPIN
 
-__all__ = [
-    "flux_infinity",
-    "flux_horizon",
-    "angular_flux_infinity",
-    "angular_flux_horizon",
-    "carter_flux_infinity",
-    "carter_flux_horizon",
-    "source_amplitude_infinity",
-    "source_amplitude_horizon",
-]
 REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/0511151."
-
-
-@public
-def flux_infinity(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The energy flux to infinity in one mode of a bound orbit.
-
-    A circular equatorial orbit has the radius r, and ω = m/(r^(3/2) + a). Any other is given as for
-    `orbit_constants`, and has ω = mΩ_φ + kΩ_θ + nΩ_r. The flux is |Z∞|²/(4πω²) in units of (μ/M)²,
-    or for s = 0 it is ω²|Z∞|²/(4π) in units of (q/M)². The mode (-m, -k, -n) carries as much again.
-
-    >>> print(kerrsp.flux_infinity(l=2, m=2, a=0, r=10, digits=10))
-    0.000026843977396
-    """
-    return compute(FLUX_INFINITY, **locals())
-
-
-@public
-def flux_horizon(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The energy flux into the horizon in one mode of a bound orbit.
-
-    It is α |Z_H|²/(4πω²), for the mode and in the units of `flux_infinity`. It is negative where
-    the mode is superradiant.
-
-    >>> print(kerrsp.flux_horizon(l=2, m=2, a=0.9, r=6, digits=10))
-    -0.0000019910334776
-    """
-    return compute(FLUX_HORIZON, **locals())
-
-
-@public
-def angular_flux_infinity(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The flux of Lz to infinity in one mode of a bound orbit.
-
-    It is m/ω times `flux_infinity`.
-
-    >>> print(kerrsp.angular_flux_infinity(l=2, m=2, a=0.9, r=6, digits=6))
-    0.003601638
-    """
-    return compute(ANGULAR_FLUX_INFINITY, **locals())
-
-
-@public
-def angular_flux_horizon(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The flux of Lz into the horizon in one mode of a bound orbit.
-
-    It is m/ω times `flux_horizon`.
-
-    >>> print(kerrsp.angular_flux_horizon(l=2, m=2, a=0.9, r=6, digits=6))
-    -0.00003105403
-    """
-    return compute(ANGULAR_FLUX_HORIZON, **locals())
-
-
-@public
-def carter_flux_infinity(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The flux of Carter's constant to infinity in one mode of a bound orbit.
-
-    It is 2 (m Lz ⟨cot²θ⟩ - a²ωE ⟨cos²θ⟩ + kΥ_θ)/ω times `flux_infinity`, with means over Mino time.
-    The orbit loses Q at this rate. It is 0 on the equator.
-
-    >>> print(kerrsp.carter_flux_infinity(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
-    3.3216e-7
-    """
-    return compute(CARTER_FLUX_INFINITY, **locals())
-
-
-@public
-def carter_flux_horizon(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The flux of Carter's constant into the horizon in one mode of a bound orbit.
-
-    It is 2 (m Lz ⟨cot²θ⟩ - a²ωE ⟨cos²θ⟩ + kΥ_θ)/ω times `flux_horizon`, with means over Mino time.
-    The orbit loses Q at this rate. It is 0 on the equator.
-
-    >>> print(kerrsp.carter_flux_horizon(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
-    -2.4265e-11
-    """
-    return compute(CARTER_FLUX_HORIZON, **locals())
-
-
-@public
-def source_amplitude_infinity(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplitude Z∞ of `radial_up` in one mode of a bound orbit.
-
-    Outside the orbit the field is Σ Z∞ R_up S exp(imφ - iωt); for s = -2 that sum tends to
-    -r⁴ (ḧ₊ - iḧₓ)/2. The mode is that of `flux_infinity`. The phase is the Black Hole Perturbation
-    Toolkit's: S is (-1)^max(m,-s)/√(2π) times `spheroidal_harmonic`, and at t = φ = 0 both r and θ
-    are at their least.
-
-    >>> print(kerrsp.source_amplitude_infinity(l=2, m=2, a=0.9, r=6, digits=6))
-    -0.006522199+0.002274990i
-    """
-    return compute(SOURCE_AMPLITUDE_INFINITY, **locals())
-
-
-@public
-def source_amplitude_horizon(
-    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
-    k: Integers | None = None, n: Integers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplitude Z_H of `radial_in` in one mode of a bound orbit.
-
-    Inside the orbit it takes the place of `source_amplitude_infinity`, with R_in for R_up.
-
-    >>> print(kerrsp.source_amplitude_horizon(l=2, m=2, a=0.9, r=6, digits=6))
-    -0.005415794-0.002565501i
-    """
-    return compute(SOURCE_AMPLITUDE_HORIZON, **locals())
 
 
 def _beyond_light_ring(r: acb, values: Values) -> acb:
@@ -221,6 +66,7 @@ _PARAMETERS = (
         "integer",
         "-2",
         "2",
+        is_optional=True,
     ),
     Parameter("l", "angular index, at least |s| and |m|", "integer", "0", "50"),
     Parameter("m", "azimuthal index", "integer", "-50", "50"),
@@ -232,9 +78,7 @@ _PARAMETERS = (
 )
 
 
-def _quantity(
-    function: Callable[..., Value], kind: Kind, at_horizon: bool
-) -> Quantity[OfOrbitMode]:
+def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OfOrbitMode]:
     def reference(x: OfOrbitMode) -> acb:
         return radiation.by_reference(x, kind, at_horizon)
 
@@ -242,9 +86,7 @@ def _quantity(
         return radiation.by_witness(x, kind, at_horizon)
 
     return Quantity(
-        function,
         _PARAMETERS,
-        "l m a r",
         OfOrbitMode,
         {
             "heun": Route(reference, loss=radiation.loss, takes_steps=True),
@@ -257,11 +99,137 @@ def _quantity(
     )
 
 
-FLUX_INFINITY = _quantity(flux_infinity, "energy", at_horizon=False)
-FLUX_HORIZON = _quantity(flux_horizon, "energy", at_horizon=True)
-ANGULAR_FLUX_INFINITY = _quantity(angular_flux_infinity, "angular", at_horizon=False)
-ANGULAR_FLUX_HORIZON = _quantity(angular_flux_horizon, "angular", at_horizon=True)
-CARTER_FLUX_INFINITY = _quantity(carter_flux_infinity, "carter", at_horizon=False)
-CARTER_FLUX_HORIZON = _quantity(carter_flux_horizon, "carter", at_horizon=True)
-SOURCE_AMPLITUDE_INFINITY = _quantity(source_amplitude_infinity, "amplitude", at_horizon=False)
-SOURCE_AMPLITUDE_HORIZON = _quantity(source_amplitude_horizon, "amplitude", at_horizon=True)
+@declare(_quantity("energy", at_horizon=False))
+def flux_infinity(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The energy flux to infinity in one mode of a bound orbit.
+
+    A circular equatorial orbit has the radius r, and ω = m/(r^(3/2) + a). Any other is given as for
+    `orbit_constants`, and has ω = mΩ_φ + kΩ_θ + nΩ_r. The flux is |Z∞|²/(4πω²) in units of (μ/M)²,
+    or for s = 0 it is ω²|Z∞|²/(4π) in units of (q/M)². The mode (-m, -k, -n) carries as much again.
+
+    >>> print(kerrsp.flux_infinity(l=2, m=2, a=0, r=10, digits=10))
+    0.000026843977396
+    """
+
+
+@declare(_quantity("energy", at_horizon=True))
+def flux_horizon(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The energy flux into the horizon in one mode of a bound orbit.
+
+    It is α |Z_H|²/(4πω²), for the mode and in the units of `flux_infinity`. It is negative where
+    the mode is superradiant.
+
+    >>> print(kerrsp.flux_horizon(l=2, m=2, a=0.9, r=6, digits=10))
+    -0.0000019910334776
+    """
+
+
+@declare(_quantity("angular", at_horizon=False))
+def angular_flux_infinity(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Lz to infinity in one mode of a bound orbit.
+
+    It is m/ω times `flux_infinity`.
+
+    >>> print(kerrsp.angular_flux_infinity(l=2, m=2, a=0.9, r=6, digits=6))
+    0.003601638
+    """
+
+
+@declare(_quantity("angular", at_horizon=True))
+def angular_flux_horizon(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Lz into the horizon in one mode of a bound orbit.
+
+    It is m/ω times `flux_horizon`.
+
+    >>> print(kerrsp.angular_flux_horizon(l=2, m=2, a=0.9, r=6, digits=6))
+    -0.00003105403
+    """
+
+
+@declare(_quantity("carter", at_horizon=False))
+def carter_flux_infinity(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Carter's constant to infinity in one mode of a bound orbit.
+
+    It is 2 (m Lz ⟨cot²θ⟩ - a²ωE ⟨cos²θ⟩ + kΥ_θ)/ω times `flux_infinity`, with means over Mino time.
+    The orbit loses Q at this rate. It is 0 on the equator.
+
+    >>> print(kerrsp.carter_flux_infinity(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
+    3.3216e-7
+    """
+
+
+@declare(_quantity("carter", at_horizon=True))
+def carter_flux_horizon(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The flux of Carter's constant into the horizon in one mode of a bound orbit.
+
+    It is 2 (m Lz ⟨cot²θ⟩ - a²ωE ⟨cos²θ⟩ + kΥ_θ)/ω times `flux_horizon`, with means over Mino time.
+    The orbit loses Q at this rate. It is 0 on the equator.
+
+    >>> print(kerrsp.carter_flux_horizon(l=2, m=2, k=0, n=0, a=0.9, p=6, e=0.7, x=0.5, digits=4))
+    -2.4265e-11
+    """
+
+
+@declare(_quantity("amplitude", at_horizon=False))
+def source_amplitude_infinity(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude Z∞ of `radial_up` in one mode of a bound orbit.
+
+    Outside the orbit the field is Σ Z∞ R_up S exp(imφ - iωt); for s = -2 that sum tends to
+    -r⁴ (ḧ₊ - iḧₓ)/2. The mode is that of `flux_infinity`. The phase is the Black Hole Perturbation
+    Toolkit's: S is (-1)^max(m,-s)/√(2π) times `spheroidal_harmonic`, and at t = φ = 0 both r and θ
+    are at their least.
+
+    >>> print(kerrsp.source_amplitude_infinity(l=2, m=2, a=0.9, r=6, digits=6))
+    -0.006522199+0.002274990i
+    """
+
+
+@declare(_quantity("amplitude", at_horizon=True))
+def source_amplitude_horizon(
+    *, l: Integers, m: Integers, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
+    k: Integers | None = None, n: Integers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude Z_H of `radial_in` in one mode of a bound orbit.
+
+    Inside the orbit it takes the place of `source_amplitude_infinity`, with R_in for R_up.
+
+    >>> print(kerrsp.source_amplitude_horizon(l=2, m=2, a=0.9, r=6, digits=6))
+    -0.005415794-0.002565501i
+    """

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
 from flint import acb
 
-from ..engine import Quantity, Value, compute, public, witness
+from ..engine import Quantity, Value, declare, quantity_of, witness
+from ..engine.parameter import Parameter
 from ..errors import InputError
 from ..maths.heun.series import Equation
 from ..numbers.exact import Exact
@@ -19,76 +20,10 @@ from . import local_solutions, special
 from .inputs import check_off_cut
 from .special import OfHeun
 
-__all__ = ["heung", "heung_derivative", "heung_second", "heunc_second"]
 REFERENCE = "NIST Digital Library of Mathematical Functions, sections 31.2, 31.3 and 31.12."
 
 #: |a| must be at least this, since the parameters of the solver are divided by a.
 LEAST_A = Fraction(1, 10**6)
-
-
-@public
-def heung(
-    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
-    z: Numbers, *,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The general Heun function, with y(0) = 1.
-
-    y'' + (γ/z + δ/(z-1) + ε/(z-a)) y' + (αβz - q)/(z(z-1)(z-a)) y = 0, with ε = α + β + 1 - γ - δ
-    (DLMF 31.2.1). The plane is cut from 1 and from a, each away from 0. The parameters are those of
-    HeunG in Mathematica and in Maple.
-
-    >>> print(kerrsp.heung(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
-    2.1380899353
-    """
-    return compute(HEUNG, **locals())
-
-
-@public
-def heung_derivative(
-    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
-    z: Numbers, *,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The derivative dy/dz of the general Heun function.
-
-    y is `heung`, with y(0) = 1 and y'(0) = q/(aγ). Mathematica and Maple call it HeunGPrime.
-
-    >>> print(kerrsp.heung_derivative(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
-    4.5816212899
-    """
-    return compute(HEUNG_DERIVATIVE, **locals())
-
-
-@public
-def heung_second(
-    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
-    z: Numbers, *,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The second solution of the general Heun equation, z^(1-γ) (1 + …).
-
-    It has the cuts of `heung`, and the power is taken with -π < arg z ≤ π.
-
-    >>> print(kerrsp.heung_second(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
-    1.5452708211
-    """
-    return compute(HEUNG_SECOND, **locals())
-
-
-@public
-def heunc_second(
-    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The second solution of the confluent Heun equation, z^(1-γ) (1 + …).
-
-    It has the cut of `heunc`, and the power is taken with -π < arg z ≤ π.
-
-    >>> print(kerrsp.heunc_second(1, 1, 0.5, 3, -1, 0.5, digits=10))
-    1.3905783440
-    """
-    return compute(HEUNC_SECOND, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,34 +89,103 @@ def _along_ray(is_second: bool, order: int, x: OfGeneral | OfHeun, goal: int) ->
     return series.heun(x.balls(), x.z.ball(), is_second)[order]
 
 
-def _quantity(function: Callable[..., Value], is_second: bool, order: int = 0) -> Quantity:
+_PARAMETERS = special.with_argument(
+    a="the third singular point, which must not be 0 or 1",
+    q="the accessory parameter",
+    alpha="α",
+    beta="β",
+    gamma=special.GAMMA_OF_FIRST,
+    delta="δ",
+)
+
+
+def _of_second(parameters: Sequence[Parameter]) -> list[Parameter]:
+    """State the limits that γ has in a second solution."""
+    meaning = "γ, which must not be 1, 2, 3, …"
+    return [replace(x, meaning=meaning) if x.name == "gamma" else x for x in parameters]
+
+
+def _general(is_second: bool, order: int = 0) -> Quantity:
     """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
-    is_confluent = function is heunc_second
-    names = special.HEUNC.accepted if is_confluent else _GENERAL
-    gamma = "γ, which must not be " + ("1, 2, 3, …" if is_second else "0, -1, -2, …")
     return Quantity(
-        function,
-        [*(names | {"gamma": replace(names["gamma"], meaning=gamma)}).values()],
-        " ".join(names),
-        OfHeun if is_confluent else OfGeneral,
+        _of_second(_PARAMETERS) if is_second else _PARAMETERS,
+        OfGeneral,
         {
             "taylor": local_solutions.by_taylor_steps(is_second, order),
             "ray": witness(partial(_along_ray, is_second, order)),
         },
         check=partial(_check, is_second),
-        regime=special.HEUNC.regime if is_confluent else _regime,
+        regime=_regime,
         is_real=partial(local_solutions.is_real, is_second),
         sweeps=[local_solutions.in_z(is_second, order)],
     )
 
 
-_MEANINGS = {
-    "a": "the third singular point, which must not be 0 or 1",
-    "q": "the accessory parameter",
-}
-_MEANINGS |= {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
-_GENERAL = {x.name: x for x in special.with_argument(**_MEANINGS)}
-HEUNG = _quantity(heung, is_second=False)
-HEUNG_DERIVATIVE = _quantity(heung_derivative, is_second=False, order=1)
-HEUNG_SECOND = _quantity(heung_second, is_second=True)
-HEUNC_SECOND = _quantity(heunc_second, is_second=True)
+def _confluent_second() -> Quantity:
+    """Define the confluent equation's second solution. Its routes serve either equation."""
+    first = quantity_of(special.heunc)
+    parameters = _of_second(first.parameters)
+    return replace(
+        _general(is_second=True), parameters=parameters, record=OfHeun, regime=first.regime
+    )
+
+
+@declare(_general(is_second=False))
+def heung(
+    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
+    z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The general Heun function, with y(0) = 1.
+
+    y'' + (γ/z + δ/(z-1) + ε/(z-a)) y' + (αβz - q)/(z(z-1)(z-a)) y = 0, with ε = α + β + 1 - γ - δ
+    (DLMF 31.2.1). The plane is cut from 1 and from a, each away from 0. The parameters are those of
+    HeunG in Mathematica and in Maple.
+
+    >>> print(kerrsp.heung(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
+    2.1380899353
+    """
+
+
+@declare(_general(is_second=False, order=1))
+def heung_derivative(
+    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
+    z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The derivative dy/dz of the general Heun function.
+
+    y is `heung`, with y(0) = 1 and y'(0) = q/(aγ). Mathematica and Maple call it HeunGPrime.
+
+    >>> print(kerrsp.heung_derivative(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
+    4.5816212899
+    """
+
+
+@declare(_general(is_second=True))
+def heung_second(
+    a: Numbers, q: Numbers, alpha: Numbers, beta: Numbers, gamma: Numbers, delta: Numbers,
+    z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The second solution of the general Heun equation, z^(1-γ) (1 + …).
+
+    It has the cuts of `heung`, and the power is taken with -π < arg z ≤ π.
+
+    >>> print(kerrsp.heung_second(4, 2.25, 1.5, 1.5, 0.5, 2, 0.5, digits=10))
+    1.5452708211
+    """
+
+
+@declare(_confluent_second())
+def heunc_second(
+    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The second solution of the confluent Heun equation, z^(1-γ) (1 + …).
+
+    It has the cut of `heunc`, and the power is taken with -π < arg z ≤ π.
+
+    >>> print(kerrsp.heunc_second(1, 1, 0.5, 3, -1, 0.5, digits=10))
+    1.3905783440
+    """

@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from flint import acb, arb, ctx
 
-from ..engine import Case, Quantity, Record, Route, Value, compute, public, witness
+from ..engine import Case, Quantity, Record, Route, Value, declare, quantity_of, witness
+from ..engine.accuracy import BY_STEPS
 from ..engine.labels import SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
@@ -23,43 +24,10 @@ from .inputs import FREQUENCY
 from .radial import OfWave, loss
 from .variables import IN_FREQUENCY, IN_SPIN
 
-__all__ = ["greybody", "hawking_rate"]
 REFERENCE = "Page, doi:10.1103/PhysRevD.13.198."
 
 #: At any spin, a wave with l = m below this times ω passes the barrier, so a sum must go beyond it.
 LEAST_IMPACT = 2
-
-
-@public
-def greybody(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The greybody factor Γ: the share of an incident wave that the black hole absorbs.
-
-    It is minus `amplification`, and is the same for s and -s. For a fermion, 0 < Γ < 1. It comes
-    from the flux into the horizon, so a small Γ keeps its digits.
-
-    >>> print(kerrsp.greybody(s=0.5, l=0.5, m=0.5, a=0.7, omega=0.1, digits=8))
-    0.0121668140
-    """
-    return compute(GREYBODY, **locals())
-
-
-@public
-def hawking_rate(
-    *, s: Numbers, a: Numbers, omega: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """Hawking's rate of emission d²N/dt dω, for one polarisation of a massless field.
-
-    It is Σ Γ / (2π (exp(2πk/κ) ∓ 1)) over all l and m, with Γ from `greybody`, k = ω - ma/(2r+) and
-    κ = √(1 - a²)/(2r+). The upper sign is for bosons. The tail is estimated, so it is `converged`.
-
-    >>> print(kerrsp.hawking_rate(s=1, a=0.9, omega=0.25, digits=6))
-    0.002257981
-    """
-    return compute(HAWKING_RATE, **locals())
 
 
 def _greybody(x: OfWave) -> acb:
@@ -74,15 +42,28 @@ def _greybody_from(x: OfWave, incidence: acb) -> acb:
     return -waves.amplification_from(x, incidence)
 
 
-GREYBODY = replace(
-    waves.AMPLIFICATION,
-    function=greybody,
-    routes={
-        "heun": Route(_greybody, loss=loss, takes_steps=True),
-        "teukolsky": witness(_greybody_in_r, loss),
-    },
-    sweeps=waves.through_incidence(_greybody_from),
+@declare(
+    replace(
+        quantity_of(waves.amplification),
+        routes={
+            "heun": Route(_greybody, loss=loss, takes_steps=True),
+            "teukolsky": witness(_greybody_in_r, loss),
+        },
+        sweeps=waves.through_incidence(_greybody_from),
+    )
 )
+def greybody(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The greybody factor Γ: the share of an incident wave that the black hole absorbs.
+
+    It is minus `amplification`, and is the same for s and -s. For a fermion, 0 < Γ < 1. It comes
+    from the flux into the horizon, so a small Γ keeps its digits.
+
+    >>> print(kerrsp.greybody(s=0.5, l=0.5, m=0.5, a=0.7, omega=0.1, digits=8))
+    0.0121668140
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +95,7 @@ def _summed(of_mode: Route[OfWave]) -> Route[OfEmission]:
         s, sense = -abs(Fraction(x.s)), -1 if x.a < 0 else 1
 
         def term(l: Fraction, m: Fraction, digits: int) -> arb:
-            case = Case(GREYBODY, {"s": s, "l": l, "m": m, "a": x.a, "omega": x.omega})
+            case = Case(quantity_of(greybody), {"s": s, "l": l, "m": m, "a": x.a, "omega": x.omega})
             rate = case.run(of_mode, digits, False)[0]
             assert isinstance(rate, acb)
             return rate.real * (1 if x.a else int(2 * l + 1))  # at a = 0, every m gives the same
@@ -132,18 +113,30 @@ def _check_positive(x: OfEmission) -> None:
         raise InputError("hawking_rate needs a real omega above 0")
 
 
-HAWKING_RATE = Quantity(
-    hawking_rate,
-    (SPIN_WEIGHT, SPIN, replace(FREQUENCY, meaning="frequency Mω, real and above 0")),
-    "s a omega",
-    OfEmission,
-    {
-        "heun": _summed(Route(_emitted, loss=loss, takes_steps=True)),
-        "teukolsky": _summed(witness(_emitted_in_r, loss)),
-    },
-    check=_check_positive,
-    regime=lambda x: regimes.of_black_hole(x.a, 1, False),
-    is_real=always,
-    sweeps=[IN_FREQUENCY, IN_SPIN],
-    is_sum=True,
+@declare(
+    Quantity(
+        (SPIN_WEIGHT, SPIN, replace(FREQUENCY, meaning="frequency Mω, real and above 0")),
+        OfEmission,
+        {
+            "heun": _summed(Route(_emitted, loss=loss, takes_steps=True)),
+            "teukolsky": _summed(witness(_emitted_in_r, loss)),
+        },
+        check=_check_positive,
+        regime=lambda x: regimes.of_black_hole(x.a, 1, False),
+        is_real=always,
+        sweeps=[IN_FREQUENCY, IN_SPIN],
+        pace=BY_STEPS,
+    )
 )
+def hawking_rate(
+    *, s: Numbers, a: Numbers, omega: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """Hawking's rate of emission d²N/dt dω, for one polarisation of a massless field.
+
+    It is Σ Γ / (2π (exp(2πk/κ) ∓ 1)) over all l and m, with Γ from `greybody`, k = ω - ma/(2r+) and
+    κ = √(1 - a²)/(2r+). The upper sign is for bosons. The tail is estimated, so it is `converged`.
+
+    >>> print(kerrsp.hawking_rate(s=1, a=0.9, omega=0.25, digits=6))
+    0.002257981
+    """

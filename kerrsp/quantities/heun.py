@@ -8,7 +8,7 @@ from functools import partial
 
 from flint import acb
 
-from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine import Quantity, Route, Value, declare, witness
 from ..engine.parameter import NoSuchCase, Parameter
 from ..errors import SingularError
 from ..maths.paper import heun_polynomials, moments
@@ -20,132 +20,7 @@ from ..witness import contours, polynomials
 from . import regimes
 from .inputs import OPERATOR, ORDER, OfOrder
 
-__all__ = [
-    "heun_matrix",
-    "heun_eigenvalue",
-    "heun_coefficients",
-    "heun_norm",
-    "heun_roots",
-    "heun_gram",
-    "heun_xi",
-]
 REFERENCE = "London, arXiv:2312.17678."
-
-
-@public
-def heun_matrix(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The tridiagonal matrix whose eigenvectors are the Heun polynomials of order p.
-
-    It is D - μ_p ξ acting on the coefficients of 1, ξ, …, ξ^p (Eq. 81), where D is the
-    differential part of L and μ_p = p (p + C4 - 1).
-
-    >>> print(kerrsp.heun_matrix(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
-    2.519944-0.439888i
-    """
-    return compute(HEUN_MATRIX, **locals())
-
-
-@public
-def heun_eigenvalue(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The eigenvalue λ_pk of a Heun polynomial.
-
-    D y = (λ + μ_p ξ) y has p + 1 polynomial solutions y_pk of order p (Eq. 73). They are ordered
-    by Im λ and, where that ties, by Re λ.
-
-    >>> print(kerrsp.heun_eigenvalue(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
-    -5.4188554557-0.3471022154i
-    """
-    return compute(HEUN_EIGENVALUE, **locals())
-
-
-@public
-def heun_coefficients(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The coefficients of the Heun polynomial y_pk.
-
-    y_pk = Σ a_q ξ^q with a_0 = 1 (Eq. 74). It belongs to `heun_eigenvalue`.
-
-    >>> print(kerrsp.heun_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, k=0, digits=6))
-    [1, -0.6243901+0.1052157i]
-    """
-    return compute(HEUN_COEFFICIENTS, **locals())
-
-
-@public
-def heun_norm(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The norm η_pk of a Heun polynomial.
-
-    It is the principal square root of ⟨y_pk|y_pk⟩, for a_0 = 1 and ⟨ξ^1⟩ = 1 (Eq. 92).
-
-    >>> print(kerrsp.heun_norm(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
-    0.32157953771+0.84687708149i
-    """
-    return compute(HEUN_NORM, **locals())
-
-
-@public
-def heun_roots(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The roots of the Heun polynomial y_pk.
-
-    These are the p values of ξ at which it vanishes, ordered by real and then imaginary part.
-
-    >>> print(kerrsp.heun_roots(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=2, k=0, digits=6))
-    [1.389573+0.127734i, 1.672538-0.535679i]
-    """
-    return compute(HEUN_ROOTS, **locals())
-
-
-@public
-def heun_gram(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The Gram matrix ⟨y_pj|y_pk⟩ of the normalised Heun polynomials.
-
-    Each y is divided by its `heun_norm`. They are orthogonal (Eq. 94), so this is the identity; it
-    is computed from the moments, and not assumed.
-
-    >>> print(kerrsp.heun_gram(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=3))
-    [[1.000, 0], [0, 1.000]]
-    """
-    return compute(HEUN_GRAM, **locals())
-
-
-@public
-def heun_xi(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The matrix ⟨y_pj|ξ|y_pk⟩ of the normalised Heun polynomials.
-
-    Each y is divided by its `heun_norm`. The matrix is full, so no three-term recurrence joins the
-    polynomials of one order.
-
-    >>> print(kerrsp.heun_xi(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
-    -0.2254737-0.1867524i
-    """
-    return compute(HEUN_XI, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -252,7 +127,6 @@ MEMBER = Parameter("k", "index of the polynomial, by Im λ and at most p", "inte
 of_order = partial(
     Quantity,
     parameters=(*OPERATOR, ORDER),
-    signature="s m a omega p",
     record=OfOrder,
     regime=regimes.of_operator,
     scalar=False,
@@ -260,25 +134,126 @@ of_order = partial(
 _of_member = partial(
     Quantity,
     parameters=(*OPERATOR, ORDER, MEMBER),
-    signature="s m a omega p k",
     record=OfMember,
     check=_check_member,
     regime=regimes.of_operator,
 )
-HEUN_MATRIX = of_order(heun_matrix, routes=_routes(_matrix, _dense_matrix))
-HEUN_EIGENVALUE = _of_member(
-    heun_eigenvalue,
-    routes=_routes(_eigenvalue, _dense_eigenvalue)
-    | {"formula": Route(_eigenvalue_formula, loss=loss)},
+
+
+@declare(of_order(routes=_routes(_matrix, _dense_matrix)))
+def heun_matrix(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The tridiagonal matrix whose eigenvectors are the Heun polynomials of order p.
+
+    It is D - μ_p ξ acting on the coefficients of 1, ξ, …, ξ^p (Eq. 81), where D is the
+    differential part of L and μ_p = p (p + C4 - 1).
+
+    >>> print(kerrsp.heun_matrix(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
+    2.519944-0.439888i
+    """
+
+
+@declare(
+    _of_member(
+        routes=_routes(_eigenvalue, _dense_eigenvalue)
+        | {"formula": Route(_eigenvalue_formula, loss=loss)}
+    )
 )
-HEUN_COEFFICIENTS = _of_member(
-    heun_coefficients, routes=_routes(_coefficients, _dense_coefficients), scalar=False
+def heun_eigenvalue(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The eigenvalue λ_pk of a Heun polynomial.
+
+    D y = (λ + μ_p ξ) y has p + 1 polynomial solutions y_pk of order p (Eq. 73). They are ordered
+    by Im λ and, where that ties, by Re λ.
+
+    >>> print(kerrsp.heun_eigenvalue(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
+    -5.4188554557-0.3471022154i
+    """
+
+
+@declare(_of_member(routes=_routes(_coefficients, _dense_coefficients), scalar=False))
+def heun_coefficients(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The coefficients of the Heun polynomial y_pk.
+
+    y_pk = Σ a_q ξ^q with a_0 = 1 (Eq. 74). It belongs to `heun_eigenvalue`.
+
+    >>> print(kerrsp.heun_coefficients(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, k=0, digits=6))
+    [1, -0.6243901+0.1052157i]
+    """
+
+
+@declare(_of_member(routes=_routes(_norm, _dense_norm)))
+def heun_norm(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The norm η_pk of a Heun polynomial.
+
+    It is the principal square root of ⟨y_pk|y_pk⟩, for a_0 = 1 and ⟨ξ^1⟩ = 1 (Eq. 92).
+
+    >>> print(kerrsp.heun_norm(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, k=0, digits=10))
+    0.32157953771+0.84687708149i
+    """
+
+
+@declare(_of_member(routes=_routes(_roots, _dense_roots), scalar=False))
+def heun_roots(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The roots of the Heun polynomial y_pk.
+
+    These are the p values of ξ at which it vanishes, ordered by real and then imaginary part.
+
+    >>> print(kerrsp.heun_roots(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=2, k=0, digits=6))
+    [1.389573+0.127734i, 1.672538-0.535679i]
+    """
+
+
+@declare(
+    of_order(
+        routes=_routes(_gram, _dense_gram) | {"paper": Route(kernel=_paper_gram, loss=loss)},
+        studied="paper",
+    )
 )
-HEUN_NORM = _of_member(heun_norm, routes=_routes(_norm, _dense_norm))
-HEUN_ROOTS = _of_member(heun_roots, routes=_routes(_roots, _dense_roots), scalar=False)
-HEUN_GRAM = of_order(
-    heun_gram,
-    routes=_routes(_gram, _dense_gram) | {"paper": Route(kernel=_paper_gram, loss=loss)},
-    studied="paper",
-)
-HEUN_XI = of_order(heun_xi, routes=_routes(_xi, _dense_xi))
+def heun_gram(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Gram matrix ⟨y_pj|y_pk⟩ of the normalised Heun polynomials.
+
+    Each y is divided by its `heun_norm`. They are orthogonal (Eq. 94), so this is the identity; it
+    is computed from the moments, and not assumed.
+
+    >>> print(kerrsp.heun_gram(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=3))
+    [[1.000, 0], [0, 1.000]]
+    """
+
+
+@declare(of_order(routes=_routes(_xi, _dense_xi)))
+def heun_xi(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The matrix ⟨y_pj|ξ|y_pk⟩ of the normalised Heun polynomials.
+
+    Each y is divided by its `heun_norm`. The matrix is full, so no three-term recurrence joins the
+    polynomials of one order.
+
+    >>> print(kerrsp.heun_xi(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=1, digits=6)[0, 1])
+    -0.2254737-0.1867524i
+    """

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import acb
 
-from ..engine import Quantity, Record, Route, Sweep, Value, compute, public, witness
+from ..engine import Quantity, Record, Route, Sweep, Value, declare, witness
 from ..engine.labels import DEGREE, SPIN_WEIGHT
-from ..engine.parameter import Values
+from ..engine.parameter import Parameter, Values
 from ..errors import InputError, SingularError
 from ..maths.heun import dense
 from ..maths.heun.series import State
@@ -24,141 +24,9 @@ from . import regimes
 from .inputs import FREQUENCY, RADIUS
 from .variables import BESIDE_POLE, IN_FREQUENCY
 
-__all__ = [
-    "regge_wheeler_in",
-    "regge_wheeler_in_derivative",
-    "regge_wheeler_up",
-    "regge_wheeler_up_derivative",
-    "zerilli_in",
-    "zerilli_in_derivative",
-    "zerilli_up",
-    "zerilli_up_derivative",
-]
 REFERENCE = (
     "Regge and Wheeler, doi:10.1103/PhysRev.108.1063; Zerilli, doi:10.1103/PhysRevLett.24.737."
 )
-
-
-@public
-def regge_wheeler_in(
-    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The Regge-Wheeler solution that is ingoing at the horizon.
-
-    It solves X'' + (ω² - V) X = 0 in r* = r + 2 log(r/2 - 1), and tends to exp(-iωr*) there.
-    V = (1 - 2/r) [l(l+1)/r² + 2(1-s²)/r³].
-
-    >>> print(kerrsp.regge_wheeler_in(s=2, l=2, omega=0.1, r=10, digits=8))
-    93.1209696+17.5763911i
-    """
-    return compute(REGGE_WHEELER_IN, **locals())
-
-
-@public
-def regge_wheeler_in_derivative(
-    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """dX/dr of the ingoing Regge-Wheeler solution.
-
-    X is `regge_wheeler_in`. The derivative in r* is 1 - 2/r times this.
-
-    >>> print(kerrsp.regge_wheeler_in_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
-    25.6925723+4.8480777i
-    """
-    return compute(REGGE_WHEELER_IN_DERIVATIVE, **locals())
-
-
-@public
-def regge_wheeler_up(
-    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The Regge-Wheeler solution that is outgoing at infinity.
-
-    It solves the equation of `regge_wheeler_in`, and tends to exp(iωr*) there. ω must not be 0.
-
-    >>> print(kerrsp.regge_wheeler_up(s=2, l=2, omega=0.1, r=10, digits=8))
-    -3.14904076-1.29353911i
-    """
-    return compute(REGGE_WHEELER_UP, **locals())
-
-
-@public
-def regge_wheeler_up_derivative(
-    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """dX/dr of the outgoing Regge-Wheeler solution.
-
-    X is `regge_wheeler_up`. The derivative in r* is 1 - 2/r times this.
-
-    >>> print(kerrsp.regge_wheeler_up_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
-    0.540792221+0.182447905i
-    """
-    return compute(REGGE_WHEELER_UP_DERIVATIVE, **locals())
-
-
-@public
-def zerilli_in(
-    *, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The Zerilli solution that is ingoing at the horizon.
-
-    It solves Z'' + (ω² - V) Z = 0 in r* = r + 2 log(r/2 - 1), and tends to exp(-iωr*) there.
-    V = 2 (1 - 2/r) [N²(N+1)r³ + 3N²r² + 9Nr + 9] / (r³ (Nr+3)²), with N = (l-1)(l+2)/2.
-
-    >>> print(kerrsp.zerilli_in(l=2, omega=0.1, r=10, digits=8))
-    102.646864+24.739668i
-    """
-    return compute(ZERILLI_IN, **locals())
-
-
-@public
-def zerilli_in_derivative(
-    *, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """dZ/dr of the ingoing Zerilli solution.
-
-    Z is `zerilli_in`. The derivative in r* is 1 - 2/r times this.
-
-    >>> print(kerrsp.zerilli_in_derivative(l=2, omega=0.1, r=10, digits=8))
-    27.3506561+6.5907631i
-    """
-    return compute(ZERILLI_IN_DERIVATIVE, **locals())
-
-
-@public
-def zerilli_up(
-    *, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The Zerilli solution that is outgoing at infinity.
-
-    It solves the equation of `zerilli_in`, and tends to exp(iωr*) there. ω must not be 0.
-
-    >>> print(kerrsp.zerilli_up(l=2, omega=0.1, r=10, digits=8))
-    -3.00301156-1.07715827i
-    """
-    return compute(ZERILLI_UP, **locals())
-
-
-@public
-def zerilli_up_derivative(
-    *, l: Integers, omega: Numbers, r: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """dZ/dr of the outgoing Zerilli solution.
-
-    Z is `zerilli_up`. The derivative in r* is 1 - 2/r times this.
-
-    >>> print(kerrsp.zerilli_up_derivative(l=2, omega=0.1, r=10, digits=8))
-    0.487595666+0.133272116i
-    """
-    return compute(ZERILLI_UP_DERIVATIVE, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,7 +76,7 @@ def _side_of_frequency(values: Values) -> bool | None:
     return None if not omega.re or (omega.im and 4 * abs(omega.re) < BESIDE_POLE) else omega.re > 0
 
 
-def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Quantity[OfMaster]:
+def _quantity(labels: Sequence[Parameter], is_ingoing: bool, order: int) -> Quantity[OfMaster]:
     """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
 
     def reference(x: OfMaster) -> acb:
@@ -225,15 +93,8 @@ def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Q
             found = x.at(radii, is_ingoing, least)
         return [found[r][order] for r in radii]
 
-    degree = replace(DEGREE, kind="integer", meaning="angular index, at least |s|")
-    labels = [replace(SPIN_WEIGHT, kind="integer", meaning="the field's spin"), degree]
-    if function.__name__.startswith("zerilli"):
-        labels = [replace(degree, low="2", meaning="angular index")]
-    parameters = [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2")]
     return Quantity(
-        function,
-        parameters,
-        " ".join(x.name for x in parameters),
+        [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2")],
         OfMaster,
         {"heun": Route(reference, takes_steps=True), "series": witness(in_r)},
         check=_check,
@@ -242,11 +103,122 @@ def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Q
     )
 
 
-REGGE_WHEELER_IN = _quantity(regge_wheeler_in, is_ingoing=True, order=0)
-REGGE_WHEELER_IN_DERIVATIVE = _quantity(regge_wheeler_in_derivative, is_ingoing=True, order=1)
-REGGE_WHEELER_UP = _quantity(regge_wheeler_up, is_ingoing=False, order=0)
-REGGE_WHEELER_UP_DERIVATIVE = _quantity(regge_wheeler_up_derivative, is_ingoing=False, order=1)
-ZERILLI_IN = _quantity(zerilli_in, is_ingoing=True, order=0)
-ZERILLI_IN_DERIVATIVE = _quantity(zerilli_in_derivative, is_ingoing=True, order=1)
-ZERILLI_UP = _quantity(zerilli_up, is_ingoing=False, order=0)
-ZERILLI_UP_DERIVATIVE = _quantity(zerilli_up_derivative, is_ingoing=False, order=1)
+_REGGE_WHEELER_LABELS = (
+    replace(SPIN_WEIGHT, kind="integer", meaning="the field's spin"),
+    replace(DEGREE, kind="integer", meaning="angular index, at least |s|"),
+)
+_ZERILLI_LABELS = (replace(DEGREE, kind="integer", low="2", meaning="angular index"),)
+
+
+@declare(_quantity(_REGGE_WHEELER_LABELS, is_ingoing=True, order=0))
+def regge_wheeler_in(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Regge-Wheeler solution that is ingoing at the horizon.
+
+    It solves X'' + (ω² - V) X = 0 in r* = r + 2 log(r/2 - 1), and tends to exp(-iωr*) there.
+    V = (1 - 2/r) [l(l+1)/r² + 2(1-s²)/r³].
+
+    >>> print(kerrsp.regge_wheeler_in(s=2, l=2, omega=0.1, r=10, digits=8))
+    93.1209696+17.5763911i
+    """
+
+
+@declare(_quantity(_REGGE_WHEELER_LABELS, is_ingoing=True, order=1))
+def regge_wheeler_in_derivative(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dX/dr of the ingoing Regge-Wheeler solution.
+
+    X is `regge_wheeler_in`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.regge_wheeler_in_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
+    25.6925723+4.8480777i
+    """
+
+
+@declare(_quantity(_REGGE_WHEELER_LABELS, is_ingoing=False, order=0))
+def regge_wheeler_up(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Regge-Wheeler solution that is outgoing at infinity.
+
+    It solves the equation of `regge_wheeler_in`, and tends to exp(iωr*) there. ω must not be 0.
+
+    >>> print(kerrsp.regge_wheeler_up(s=2, l=2, omega=0.1, r=10, digits=8))
+    -3.14904076-1.29353911i
+    """
+
+
+@declare(_quantity(_REGGE_WHEELER_LABELS, is_ingoing=False, order=1))
+def regge_wheeler_up_derivative(
+    *, s: Integers, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dX/dr of the outgoing Regge-Wheeler solution.
+
+    X is `regge_wheeler_up`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.regge_wheeler_up_derivative(s=2, l=2, omega=0.1, r=10, digits=8))
+    0.540792221+0.182447905i
+    """
+
+
+@declare(_quantity(_ZERILLI_LABELS, is_ingoing=True, order=0))
+def zerilli_in(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Zerilli solution that is ingoing at the horizon.
+
+    It solves Z'' + (ω² - V) Z = 0 in r* = r + 2 log(r/2 - 1), and tends to exp(-iωr*) there.
+    V = 2 (1 - 2/r) [N²(N+1)r³ + 3N²r² + 9Nr + 9] / (r³ (Nr+3)²), with N = (l-1)(l+2)/2.
+
+    >>> print(kerrsp.zerilli_in(l=2, omega=0.1, r=10, digits=8))
+    102.646864+24.739668i
+    """
+
+
+@declare(_quantity(_ZERILLI_LABELS, is_ingoing=True, order=1))
+def zerilli_in_derivative(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dZ/dr of the ingoing Zerilli solution.
+
+    Z is `zerilli_in`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.zerilli_in_derivative(l=2, omega=0.1, r=10, digits=8))
+    27.3506561+6.5907631i
+    """
+
+
+@declare(_quantity(_ZERILLI_LABELS, is_ingoing=False, order=0))
+def zerilli_up(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The Zerilli solution that is outgoing at infinity.
+
+    It solves the equation of `zerilli_in`, and tends to exp(iωr*) there. ω must not be 0.
+
+    >>> print(kerrsp.zerilli_up(l=2, omega=0.1, r=10, digits=8))
+    -3.00301156-1.07715827i
+    """
+
+
+@declare(_quantity(_ZERILLI_LABELS, is_ingoing=False, order=1))
+def zerilli_up_derivative(
+    *, l: Integers, omega: Numbers, r: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dZ/dr of the outgoing Zerilli solution.
+
+    Z is `zerilli_up`. The derivative in r* is 1 - 2/r times this.
+
+    >>> print(kerrsp.zerilli_up_derivative(l=2, omega=0.1, r=10, digits=8))
+    0.487595666+0.133272116i
+    """

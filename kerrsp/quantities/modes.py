@@ -9,7 +9,7 @@ from functools import partial
 
 from flint import acb, arb, ctx
 
-from ..engine import Quantity, Record, Route, Sweep, Value, compute, public
+from ..engine import Quantity, Record, Route, Sweep, Value, declare
 from ..engine.labels import CURVE, MODE
 from ..engine.parameter import Parameter
 from ..engine.quantity import always
@@ -33,64 +33,12 @@ from ..witness.modes import LeaverCondition, squared_form
 from . import regimes
 from .inputs import OfCurve
 
-__all__ = ["omega", "separation", "critical_spin"]
 REFERENCE = "Leaver, doi:10.1098/rspa.1985.0119; London, arXiv:2312.17678."
 
 #: a* is proved at this many bits or more: the proof of a curve needs a narrow interval.
 LEAST_SPIN_BITS = 240
 #: The modes at the ends of the interval get this many more bits, to resolve a slowly changing gap.
 END_BITS = 24
-
-
-@public
-def omega(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
-    branch: Integers | None = None, near: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The quasinormal frequency Mω.
-
-    At ω, Teukolsky's equation has a solution that is ingoing at the horizon and outgoing at
-    infinity. Fields go as exp(-iωt + imφ), so Im ω < 0. n names the curve ω(a) that starts at the
-    n-th Schwarzschild mode with Re ω > 0.
-
-    >>> print(kerrsp.omega(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
-    0.53260024355-0.08079287316i
-    """
-    return compute(OMEGA, **locals())
-
-
-@public
-def separation(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
-    branch: Integers | None = None, near: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The mode's separation constant A.
-
-    It is the eigenvalue that the angular and the radial problem share at the mode's frequency.
-    At a = 0 it is l(l+1) - s(s+1). The other usual constant is λ = A + c² - 2mc, with c = aω.
-
-    >>> print(kerrsp.separation(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
-    2.9031669819+0.1831582527i
-    """
-    return compute(SEPARATION, **locals())
-
-
-@public
-def critical_spin(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The spins a* up to 0.9999 at which Re ω = ma/(2r+).
-
-    There the mode crosses the superradiant threshold, Im B0 = 0, and the paper's spiral ceases to
-    exist (Eq. 54). The list may be empty.
-
-    >>> print(kerrsp.critical_spin(s=-2, l=2, m=2, n=0, digits=10))
-    [0.99757483365]
-    """
-    return compute(CRITICAL_SPIN, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -251,20 +199,65 @@ GUESS = Parameter(
     high="20",
 )
 _of_mode = partial(
-    Quantity, parameters=(*MODE, GUESS), signature="s l m n a", record=OfAnyMode, regime=regime
+    Quantity, parameters=(*MODE, GUESS), record=OfAnyMode, regime=regime, is_dearest_last=True
 )
-OMEGA = _of_mode(omega, routes=_mode_routes(0), sweeps=[_in_spin(0)])
-SEPARATION = _of_mode(separation, routes=_mode_routes(1), sweeps=[_in_spin(1)])
-CRITICAL_SPIN = Quantity(
-    critical_spin,
-    CURVE,
-    "s l m n",
-    OfCurve,
-    {
-        "threshold": Route(_proved_spins, driver=_spins_at_threshold),
-        "squared": Route(driver=_spins_by_squared_form),
-    },
-    regime=_curve_regime,
-    is_real=always,
-    scalar=False,
+
+
+@declare(_of_mode(routes=_mode_routes(0), sweeps=[_in_spin(0)]))
+def omega(
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The quasinormal frequency Mω.
+
+    At ω, Teukolsky's equation has a solution that is ingoing at the horizon and outgoing at
+    infinity. Fields go as exp(-iωt + imφ), so Im ω < 0. n names the curve ω(a) that starts at the
+    n-th Schwarzschild mode with Re ω > 0.
+
+    >>> print(kerrsp.omega(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    0.53260024355-0.08079287316i
+    """
+
+
+@declare(_of_mode(routes=_mode_routes(1), sweeps=[_in_spin(1)]))
+def separation(
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The mode's separation constant A.
+
+    It is the eigenvalue that the angular and the radial problem share at the mode's frequency.
+    At a = 0 it is l(l+1) - s(s+1). The other usual constant is λ = A + c² - 2mc, with c = aω.
+
+    >>> print(kerrsp.separation(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    2.9031669819+0.1831582527i
+    """
+
+
+@declare(
+    Quantity(
+        CURVE,
+        OfCurve,
+        {
+            "threshold": Route(_proved_spins, driver=_spins_at_threshold),
+            "squared": Route(driver=_spins_by_squared_form),
+        },
+        regime=_curve_regime,
+        is_real=always,
+        scalar=False,
+    )
 )
+def critical_spin(
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The spins a* up to 0.9999 at which Re ω = ma/(2r+).
+
+    There the mode crosses the superradiant threshold, Im B0 = 0, and the paper's spiral ceases to
+    exist (Eq. 54). The list may be empty.
+
+    >>> print(kerrsp.critical_spin(s=-2, l=2, m=2, n=0, digits=10))
+    [0.99757483365]
+    """

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from flint import acb, acb_poly
 
-from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine import Quantity, Route, Value, declare, quantity_of, witness
 from ..engine.parameter import Parameter
 from ..errors import InputError
 from ..maths.paper import moments
@@ -23,77 +23,9 @@ from . import regimes
 from .inputs import OPERATOR, ORDER, XI, OfOperator, OfOrder
 from .variables import BETWEEN_POLES
 
-__all__ = ["operator_constants", "weight", "moment", "scalar_product"]
 REFERENCE = "London, arXiv:2312.17678."
 
 CONSTANT_NAMES = ("C0", "C1", "C2", "C3", "C4", "B0", "B1", "B2")
-
-
-@public
-def operator_constants(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The constants C0 … C4, B0, B1 and B2.
-
-    L = C0 + C1 (1-ξ) + (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂² is Teukolsky's radial operator
-    in ξ (Eqs. 15, 16), and B0 … B2 are the exponents of its weight (Eq. 24).
-
-    >>> print(kerrsp.operator_constants(s=-2, m=2, a=0.7, omega="0.5-0.1i", digits=6)["B0"])
-    1.519944-0.439888i
-    """
-    return compute(OPERATOR_CONSTANTS, **locals())
-
-
-@public
-def weight(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, xi: Numbers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The weight W(ξ) of the scalar product.
-
-    W = ξ^B0 (1-ξ)^B1 exp(B2/(1-ξ)) (Eq. 25), on the principal branch.
-
-    >>> print(kerrsp.weight(s=-2, m=2, a=0.7, omega="0.5-0.1i", xi=0.3, digits=10))
-    -1.1472820758-0.1637586564i
-    """
-    return compute(WEIGHT, **locals())
-
-
-@public
-def moment(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The moment ⟨ξ^p⟩, scaled so that ⟨ξ^1⟩ = 1.
-
-    ⟨ξ^p⟩ = ∫ ξ^p W dξ over 0 < ξ < 1, continued analytically where that diverges. It is
-    proportional to Γ(1 + B0 + p) U(1 + B0 + p, -B1, -B2) (Eq. 47).
-
-    >>> print(kerrsp.moment(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, digits=10))
-    0.02388437262+0.82622970447i
-    """
-    return compute(MOMENT, **locals())
-
-
-@public
-def scalar_product(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, f: Polynomial,
-    g: Polynomial, l: Numbers | None = None, n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The scalar product ⟨f|g⟩ of two polynomials.
-
-    ⟨f|g⟩ = ∫ f g W dξ (Eq. 26), with no complex conjugate, scaled so that ⟨ξ^1⟩ = 1.
-
-    >>> print(kerrsp.scalar_product(s=-2, m=2, a=0.7, omega="0.5-0.1i", f=[1], g=[0, 2], digits=3))
-    2
-    """
-    return compute(SCALAR_PRODUCT, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,45 +123,111 @@ def _integrating(
 
 _POLYNOMIALS = [Parameter(name, "a polynomial in ξ", "polynomial") for name in "fg"]
 _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
-OPERATOR_CONSTANTS = _quantity(
-    operator_constants,
-    OPERATOR,
-    "s m a omega",
-    OfOperator,
-    {"formula": Route(_constants, loss=cancellation), "leaver": witness(_constants_from_leaver)},
-    scalar=False,
-    labels=CONSTANT_NAMES,
+
+
+@declare(
+    _quantity(
+        OPERATOR,
+        OfOperator,
+        {
+            "formula": Route(_constants, loss=cancellation),
+            "leaver": witness(_constants_from_leaver),
+        },
+        scalar=False,
+        labels=CONSTANT_NAMES,
+    )
 )
-WEIGHT = _quantity(
-    weight,
-    (*OPERATOR, XI),
-    "s m a omega xi",
-    OfWeight,
-    {"formula": Route(_weight), "leaver": witness(_weight_from_leaver)},
-    check=_check_weight,
+def operator_constants(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The constants C0 … C4, B0, B1 and B2.
+
+    L = C0 + C1 (1-ξ) + (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂² is Teukolsky's radial operator
+    in ξ (Eqs. 15, 16), and B0 … B2 are the exponents of its weight (Eq. 24).
+
+    >>> print(kerrsp.operator_constants(s=-2, m=2, a=0.7, omega="0.5-0.1i", digits=6)["B0"])
+    1.519944-0.439888i
+    """
+
+
+@declare(
+    _quantity(
+        (*OPERATOR, XI),
+        OfWeight,
+        {"formula": Route(_weight), "leaver": witness(_weight_from_leaver)},
+        check=_check_weight,
+    )
 )
-MOMENT = _quantity(
-    moment,
-    (*OPERATOR, replace(ORDER, meaning="the power of ξ", high="10000")),
-    "s m a omega p",
-    OfOrder,
-    {
-        "tricomi": Route(_moment),
-        "contour": _integrating(contours, _power),
-        "spiral": _integrating(spiral, _power),
-        "recurrence": Route(_moment_by_recurrence, loss=_moment_loss),
-    },
-    sweeps=BETWEEN_POLES,
+def weight(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, xi: Numbers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The weight W(ξ) of the scalar product.
+
+    W = ξ^B0 (1-ξ)^B1 exp(B2/(1-ξ)) (Eq. 25), on the principal branch.
+
+    >>> print(kerrsp.weight(s=-2, m=2, a=0.7, omega="0.5-0.1i", xi=0.3, digits=10))
+    -1.1472820758-0.1637586564i
+    """
+
+
+@declare(
+    _quantity(
+        (*OPERATOR, replace(ORDER, meaning="the power of ξ", high="10000")),
+        OfOrder,
+        {
+            "tricomi": Route(_moment),
+            "contour": _integrating(contours, _power),
+            "spiral": _integrating(spiral, _power),
+            "recurrence": Route(_moment_by_recurrence, loss=_moment_loss),
+        },
+        sweeps=BETWEEN_POLES,
+    )
 )
-SCALAR_PRODUCT = _quantity(
-    scalar_product,
-    (*OPERATOR, *_POLYNOMIALS),
-    "s m a omega f g",
-    OfProduct,
-    {
-        "tricomi": Route(_product, loss=_product_loss),
-        "contour": _integrating(contours, _both_polynomials),
-        "spiral": _integrating(spiral, _both_polynomials),
-    },
-    sweeps=BETWEEN_POLES,
+def moment(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The moment ⟨ξ^p⟩, scaled so that ⟨ξ^1⟩ = 1.
+
+    ⟨ξ^p⟩ = ∫ ξ^p W dξ over 0 < ξ < 1, continued analytically where that diverges. It is
+    proportional to Γ(1 + B0 + p) U(1 + B0 + p, -B1, -B2) (Eq. 47).
+
+    >>> print(kerrsp.moment(s=-2, m=2, a=0.7, omega="0.5-0.1i", p=3, digits=10))
+    0.02388437262+0.82622970447i
+    """
+
+
+@declare(
+    _quantity(
+        (*OPERATOR, *_POLYNOMIALS),
+        OfProduct,
+        {
+            "tricomi": Route(_product, loss=_product_loss),
+            "contour": _integrating(contours, _both_polynomials),
+            "spiral": _integrating(spiral, _both_polynomials),
+        },
+        sweeps=BETWEEN_POLES,
+    )
 )
+def scalar_product(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, f: Polynomial,
+    g: Polynomial, l: Numbers | None = None, n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The scalar product ⟨f|g⟩ of two polynomials.
+
+    ⟨f|g⟩ = ∫ f g W dξ (Eq. 26), with no complex conjugate, scaled so that ⟨ξ^1⟩ = 1.
+
+    >>> print(kerrsp.scalar_product(s=-2, m=2, a=0.7, omega="0.5-0.1i", f=[1], g=[0, 2], digits=3))
+    2
+    """
+
+
+#: A `RadialOperator` that was pickled by 0.4.0 or earlier names this.
+OPERATOR_CONSTANTS = quantity_of(operator_constants)

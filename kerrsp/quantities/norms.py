@@ -7,7 +7,7 @@ from functools import partial
 
 from flint import acb, ctx
 
-from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine import Quantity, Route, Value, declare, witness
 from ..engine.labels import MODE
 from ..maths.waves import amplitudes, excitation
 from ..modes import named
@@ -22,43 +22,7 @@ from ..witness.waves import MATCH
 from .modes import GUESS, OfAnyMode, mirrored, regime
 from .variables import IN_SPIN
 
-__all__ = ["mode_norm", "excitation_factor"]
 REFERENCE = "Berti and Cardoso, arXiv:gr-qc/0605118; London, arXiv:2312.17678."
-
-
-@public
-def mode_norm(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
-    branch: Integers | None = None, near: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The norm N = ∫ Δ^s (∂V/∂ω) R_in² dr of a mode.
-
-    V is the potential of the radial equation, and its derivative includes that of A(aω). The
-    integral is the paper's scalar product, continued along its contour. It equals
-    2iω B_ref ∂B_inc/∂ω.
-
-    >>> print(kerrsp.mode_norm(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
-    -3.183642793-14.122891631i
-    """
-    return compute(MODE_NORM, **locals())
-
-
-@public
-def excitation_factor(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
-    branch: Integers | None = None, near: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The excitation factor B = B_ref / (2ω ∂B_inc/∂ω) of a mode.
-
-    The amplitudes are `in_reflection` and `in_incidence`, and the derivative includes that of
-    A(aω). It equals i B_ref² / N, where N is `mode_norm`.
-
-    >>> print(kerrsp.excitation_factor(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
-    0.002967242917+0.010638497562i
-    """
-    return compute(EXCITATION_FACTOR, **locals())
 
 
 @cached_by_precision
@@ -130,25 +94,57 @@ def _of_mirror(function: Callable[..., acb], part: int) -> Callable[..., acb]:
 _of_mode = partial(
     Quantity,
     parameters=(*MODE, GUESS),
-    signature="s l m n a",
     record=OfAnyMode,
     regime=regime,
     # A guess names no curve, so the mode beside it may jump from one spin to the next.
     sweeps=[IN_SPIN._replace(region=lambda x: None if "near" in x else IN_SPIN.region(x))],
 )
-MODE_NORM = _of_mode(
-    mode_norm,
-    routes={
-        "wronskian": Route(_of_mirror(_norm, 0), takes_steps=True),
-        "contour": witness(_of_mirror(_norm_by_contour, 0)),
-    },
+
+
+@declare(
+    _of_mode(
+        routes={
+            "wronskian": Route(_of_mirror(_norm, 0), takes_steps=True),
+            "contour": witness(_of_mirror(_norm_by_contour, 0)),
+        }
+    )
 )
-EXCITATION_FACTOR = _of_mode(
-    excitation_factor,
-    routes={
-        "wronskian": Route(
-            _of_mirror(_excitation, 1), _of_mirror(_excitation_by_matrix, 1), takes_steps=True
-        ),
-        "contour": witness(_of_mirror(_excitation_by_contour, 1)),
-    },
+def mode_norm(
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The norm N = ∫ Δ^s (∂V/∂ω) R_in² dr of a mode.
+
+    V is the potential of the radial equation, and its derivative includes that of A(aω). The
+    integral is the paper's scalar product, continued along its contour. It equals
+    2iω B_ref ∂B_inc/∂ω.
+
+    >>> print(kerrsp.mode_norm(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    -3.183642793-14.122891631i
+    """
+
+
+@declare(
+    _of_mode(
+        routes={
+            "wronskian": Route(
+                _of_mirror(_excitation, 1), _of_mirror(_excitation_by_matrix, 1), takes_steps=True
+            ),
+            "contour": witness(_of_mirror(_excitation_by_contour, 1)),
+        }
+    )
 )
+def excitation_factor(
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The excitation factor B = B_ref / (2ω ∂B_inc/∂ω) of a mode.
+
+    The amplitudes are `in_reflection` and `in_incidence`, and the derivative includes that of
+    A(aω). It equals i B_ref² / N, where N is `mode_norm`.
+
+    >>> print(kerrsp.excitation_factor(s=-2, l=2, m=2, n=0, a=0.7, digits=10))
+    0.002967242917+0.010638497562i
+    """

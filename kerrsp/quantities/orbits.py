@@ -9,7 +9,7 @@ from functools import partial
 
 from flint import acb, arb
 
-from ..engine import Quantity, Record, Route, Value, compute, public, witness
+from ..engine import Quantity, Record, Route, Value, declare, witness
 from ..engine.labels import SPIN
 from ..engine.parameter import Default, Parameter, StandIn
 from ..engine.quantity import always
@@ -25,80 +25,12 @@ from ..problem.orbit import Orbit, check_timelike
 from ..witness import geodesic as second
 from .inputs import RADIUS
 
-__all__ = ["orbit_constants", "orbit_frequencies", "mino_frequencies", "separatrix"]
 REFERENCE = "Schmidt, arXiv:gr-qc/0202090; Fujita and Hikida, arXiv:0906.1420."
 
 #: The digits of E and Lz/x with which the witness starts Newton's method.
 SEED_DIGITS = 6
 #: The witness starts its search for the separatrix this far outside, as a share of p.
 BESIDE = Fraction(1, 10**6)
-
-
-@public
-def orbit_constants(
-    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    r: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The energy E, angular momentum Lz and Carter's constant Q of a bound orbit.
-
-    r runs from p/(1+e) to p/(1-e), and cos²θ up to 1 - x². They are for a particle of unit mass.
-    Lz has the sign of x, and Q is 0 on the equator. A circle on the equator may be unstable.
-
-    >>> print(kerrsp.orbit_constants(a=0.9, p=6, e=0.7, x=0.5, digits=6))
-    [0.9610418, 1.591720, 7.647128]
-    """
-    return compute(ORBIT_CONSTANTS, **locals())
-
-
-@public
-def orbit_frequencies(
-    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    r: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The frequencies Ω_r, Ω_θ and Ω_φ of a bound orbit, in Boyer-Lindquist time.
-
-    The orbit is that of `orbit_constants`. Ω_φ has the sign of x. It jumps by 2Ω_θ at x = 0, where
-    it is the limit from above. Ω_r of an unstable circle is imaginary: i times its rate of growth.
-
-    >>> print(kerrsp.orbit_frequencies(a=0.9, p=6, e=0.7, x=0.5, digits=6))
-    [0.01711810, 0.03162630, 0.03593721]
-    """
-    return compute(ORBIT_FREQUENCIES, **locals())
-
-
-@public
-def mino_frequencies(
-    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    r: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The frequencies Υ_r, Υ_θ and Υ_φ of a bound orbit in Mino time, and Γ.
-
-    Mino time has dλ = dτ/(r² + a² cos²θ), and Γ is the mean of dt/dλ. So each Υ is Γ times its
-    entry of `orbit_frequencies`.
-
-    >>> print(kerrsp.mino_frequencies(a=0.9, p=6, e=0.7, x=0.5, digits=6))
-    [1.726357, 3.189505, 3.624260, 100.8498]
-    """
-    return compute(MINO_FREQUENCIES, **locals())
-
-
-@public
-def separatrix(
-    *, a: Numbers, e: Numbers, x: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The separatrix: the p below which an orbit plunges.
-
-    At e = 0 it is the innermost stable circular or spherical orbit. At e = 1 it is twice the radius
-    of the marginally bound one.
-
-    >>> print(kerrsp.separatrix(a=0.9, e=0.5, x=0.5, digits=10))
-    4.3422596811
-    """
-    return compute(SEPARATRIX, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -201,47 +133,108 @@ _of_orbit = partial(
         replace(ECCENTRICITY, default=Default(lambda _: Fraction(0), "0, with r", ("r",))),
         replace(INCLINATION, default=Default(lambda _: Fraction(1), "1, with r", ("r",))),
     ),
-    signature="a p e x",
     record=OfOrbit,
     check=check,
     regime=lambda x: regime(x.orbit),
     is_real=lambda x: geodesic.is_stable(x.orbit) or x.orbit.is_marginal,
     scalar=False,
 )
-ORBIT_CONSTANTS = _of_orbit(
-    orbit_constants,
-    routes={
-        "closed": Route(_constants, loss=_loss),
-        "newton": witness(_constants_by_newton, _loss),
-    },
-    is_real=always,
-    labels=("E", "Lz", "Q"),
+
+
+@declare(
+    _of_orbit(
+        routes={
+            "closed": Route(_constants, loss=_loss),
+            "newton": witness(_constants_by_newton, _loss),
+        },
+        is_real=always,
+        labels=("E", "Lz", "Q"),
+    )
 )
-ORBIT_FREQUENCIES = _of_orbit(
-    orbit_frequencies,
-    routes={
-        "carlson": Route(lambda x: geodesic.geodesic(x.orbit).frequencies(), loss=_loss),
-        "trapezoid": witness(lambda x, _: by_newton(x.orbit).frequencies(), _loss),
-    },
-    labels=("Omega_r", "Omega_theta", "Omega_phi"),
+def orbit_constants(
+    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    r: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The energy E, angular momentum Lz and Carter's constant Q of a bound orbit.
+
+    r runs from p/(1+e) to p/(1-e), and cos²θ up to 1 - x². They are for a particle of unit mass.
+    Lz has the sign of x, and Q is 0 on the equator. A circle on the equator may be unstable.
+
+    >>> print(kerrsp.orbit_constants(a=0.9, p=6, e=0.7, x=0.5, digits=6))
+    [0.9610418, 1.591720, 7.647128]
+    """
+
+
+@declare(
+    _of_orbit(
+        routes={
+            "carlson": Route(lambda x: geodesic.geodesic(x.orbit).frequencies(), loss=_loss),
+            "trapezoid": witness(lambda x, _: by_newton(x.orbit).frequencies(), _loss),
+        },
+        labels=("Omega_r", "Omega_theta", "Omega_phi"),
+    )
 )
-MINO_FREQUENCIES = _of_orbit(
-    mino_frequencies,
-    routes={
-        "carlson": Route(lambda x: geodesic.geodesic(x.orbit).mino_frequencies(), loss=_loss),
-        "trapezoid": witness(lambda x, _: by_newton(x.orbit).mino_frequencies(), _loss),
-    },
-    labels=("Upsilon_r", "Upsilon_theta", "Upsilon_phi", "Gamma"),
+def orbit_frequencies(
+    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    r: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The frequencies Ω_r, Ω_θ and Ω_φ of a bound orbit, in Boyer-Lindquist time.
+
+    The orbit is that of `orbit_constants`. Ω_φ has the sign of x. It jumps by 2Ω_θ at x = 0, where
+    it is the limit from above. Ω_r of an unstable circle is imaginary: i times its rate of growth.
+
+    >>> print(kerrsp.orbit_frequencies(a=0.9, p=6, e=0.7, x=0.5, digits=6))
+    [0.01711810, 0.03162630, 0.03593721]
+    """
+
+
+@declare(
+    _of_orbit(
+        routes={
+            "carlson": Route(lambda x: geodesic.geodesic(x.orbit).mino_frequencies(), loss=_loss),
+            "trapezoid": witness(lambda x, _: by_newton(x.orbit).mino_frequencies(), _loss),
+        },
+        labels=("Upsilon_r", "Upsilon_theta", "Upsilon_phi", "Gamma"),
+    )
 )
-SEPARATRIX = Quantity(
-    separatrix,
-    (ORBIT_SPIN, replace(ECCENTRICITY, meaning="eccentricity"), INCLINATION),
-    "a e x",
-    OfOrbit,
-    {
-        "polynomial": Route(lambda x: by_polynomial.separatrix(x.a, x.e, x.x)),
-        "newton": witness(_separatrix_by_newton),
-    },
-    regime=lambda x: regime(x.orbit),
-    is_real=always,
+def mino_frequencies(
+    *, a: Numbers, p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    r: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The frequencies Υ_r, Υ_θ and Υ_φ of a bound orbit in Mino time, and Γ.
+
+    Mino time has dλ = dτ/(r² + a² cos²θ), and Γ is the mean of dt/dλ. So each Υ is Γ times its
+    entry of `orbit_frequencies`.
+
+    >>> print(kerrsp.mino_frequencies(a=0.9, p=6, e=0.7, x=0.5, digits=6))
+    [1.726357, 3.189505, 3.624260, 100.8498]
+    """
+
+
+@declare(
+    Quantity(
+        (ORBIT_SPIN, replace(ECCENTRICITY, meaning="eccentricity"), INCLINATION),
+        OfOrbit,
+        {
+            "polynomial": Route(lambda x: by_polynomial.separatrix(x.a, x.e, x.x)),
+            "newton": witness(_separatrix_by_newton),
+        },
+        regime=lambda x: regime(x.orbit),
+        is_real=always,
+    )
 )
+def separatrix(
+    *, a: Numbers, e: Numbers, x: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The separatrix: the p below which an orbit plunges.
+
+    At e = 0 it is the innermost stable circular or spherical orbit. At e = 1 it is twice the radius
+    of the marginally bound one.
+
+    >>> print(kerrsp.separatrix(a=0.9, e=0.5, x=0.5, digits=10))
+    4.3422596811
+    """

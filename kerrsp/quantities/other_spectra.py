@@ -10,7 +10,8 @@ from functools import partial
 
 from flint import acb
 
-from ..engine import Analytic, Quantity, Record, Route, Value, compute, public
+from ..engine import Analytic, Quantity, Record, Route, Value, declare
+from ..engine.accuracy import AgainstEachPart
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN
 from ..engine.parameter import Default, Parameter, Substitute, Values
 from ..engine.quantity import always
@@ -24,73 +25,7 @@ from ..problem.labels import special_rate
 from ..problem.other_spectra import Massive, Transmission
 from . import regimes
 
-__all__ = ["massive_omega", "bound_state", "growth_rate", "total_transmission"]
 REFERENCE = "Dolan, arXiv:0705.2880; Cook and Zalutskiy, arXiv:1410.7698."
-
-
-@public
-def massive_omega(
-    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The quasinormal frequency Mω of a scalar field of mass μ.
-
-    Far away the mode goes as exp(qr), with q² = μ² - ω² and Re q > 0. n names the curve that starts
-    at `omega` for s = 0 at μ = 0, at the same spin. The curve ends where Im ω reaches 0.
-
-    >>> print(kerrsp.massive_omega(l=1, m=0, n=0, a=0, mu=0.1, digits=10))
-    0.29741566125-0.09495707361i
-    """
-    return compute(MASSIVE_OMEGA, **locals())
-
-
-@public
-def bound_state(
-    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The frequency Mω of a bound state of a scalar field of mass μ.
-
-    The state falls off far away. n names the curve that starts at ω ≈ μ (1 - μ²/2(l+n+1)²) for
-    small μ, at the same spin. Re ω and Im ω each have `digits` of their own.
-
-    >>> print(kerrsp.bound_state(l=1, m=1, n=0, a=0.99, mu=0.42, digits=10))
-    0.40880556497+1.5038646925e-7i
-    """
-    return compute(BOUND_STATE, **locals())
-
-
-@public
-def growth_rate(
-    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The growth rate M Im ω of a scalar field's bound state.
-
-    It is the imaginary part of `bound_state`, and has its digits however small it is. It is
-    positive if Re ω < ma/(2r+). The field grows as exp(Im ω t), and its energy twice as fast.
-
-    >>> print(kerrsp.growth_rate(l=1, m=1, n=0, a=0.99, mu=0.42, digits=10))
-    1.5038646925e-7
-    """
-    return compute(GROWTH_RATE, **locals())
-
-
-@public
-def total_transmission(
-    *, l: Integers, m: Integers, a: Numbers, near: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The frequency Mω of a total-transmission mode of gravity.
-
-    It is a zero of the Teukolsky-Starobinsky constant for |s| = 2, on the curve that starts at
-    ω = -i(l-1)l(l+1)(l+2)/12 at a = 0. For m = 0 that curve ends where it meets another on the
-    imaginary axis. `near` reaches the other modes.
-
-    >>> print(kerrsp.total_transmission(l=2, m=2, a=0.7, digits=10))
-    0.7086618983-0.7520133293i
-    """
-    return compute(TOTAL_TRANSMISSION, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -223,6 +158,7 @@ _GUESS = Parameter(
     "complex",
     high="1000000",
     default=Default(lambda earlier: None, "the curve from a = 0 is followed"),
+    is_optional=True,
 )
 #: A bound state is about 1/μ² wide, and the solver's walk out to that distance grows with it.
 LEAST_BOUND_MASS = "1e-30"
@@ -245,38 +181,98 @@ def _regime(x: OfMassive) -> str:
     return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
 
 
-_of_massive = partial(Quantity, signature="l m n a mu", record=OfMassive, regime=_regime)
+_of_massive = partial(Quantity, record=OfMassive, regime=_regime)
 _LABELS = (_DEGREE, _AZIMUTHAL, _OVERTONE, SPIN)
 _BOUND = (*_LABELS, replace(_MASS, low=LEAST_BOUND_MASS))
-MASSIVE_OMEGA = _of_massive(
-    massive_omega,
-    (*_LABELS, _MASS),
-    routes=_massive_routes(False, _whole),
-    sweeps=[Analytic("mu", lambda mu, _: mu * mu, lambda x: True)],
+
+
+@declare(
+    _of_massive(
+        (*_LABELS, _MASS),
+        routes=_massive_routes(False, _whole),
+        sweeps=[Analytic("mu", lambda mu, _: mu * mu, lambda x: True)],
+    )
 )
-BOUND_STATE = _of_massive(
-    bound_state,
-    _BOUND,
-    routes=_massive_routes(True, _both_parts),
-    sweeps=_bound_sweeps(lambda x, *parts: list(parts)),
-    has_own_parts=True,
+def massive_omega(
+    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The quasinormal frequency Mω of a scalar field of mass μ.
+
+    Far away the mode goes as exp(qr), with q² = μ² - ω² and Re q > 0. n names the curve that starts
+    at `omega` for s = 0 at μ = 0, at the same spin. The curve ends where Im ω reaches 0.
+
+    >>> print(kerrsp.massive_omega(l=1, m=0, n=0, a=0, mu=0.1, digits=10))
+    0.29741566125-0.09495707361i
+    """
+
+
+@declare(
+    _of_massive(
+        _BOUND,
+        routes=_massive_routes(True, _both_parts),
+        sweeps=_bound_sweeps(lambda x, *parts: list(parts)),
+        error_measure=AgainstEachPart(),
+    )
 )
-GROWTH_RATE = _of_massive(
-    growth_rate,
-    _BOUND,
-    routes=_massive_routes(True, _imaginary_part),
-    sweeps=_bound_sweeps(None),
-    is_real=always,
+def bound_state(
+    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The frequency Mω of a bound state of a scalar field of mass μ.
+
+    The state falls off far away. n names the curve that starts at ω ≈ μ (1 - μ²/2(l+n+1)²) for
+    small μ, at the same spin. Re ω and Im ω each have `digits` of their own.
+
+    >>> print(kerrsp.bound_state(l=1, m=1, n=0, a=0.99, mu=0.42, digits=10))
+    0.40880556497+1.5038646925e-7i
+    """
+
+
+@declare(
+    _of_massive(
+        _BOUND,
+        routes=_massive_routes(True, _imaginary_part),
+        sweeps=_bound_sweeps(None),
+        is_real=always,
+    )
 )
-TOTAL_TRANSMISSION = Quantity(
-    total_transmission,
-    (replace(_DEGREE, low="2"), _AZIMUTHAL, SPIN, _GUESS),
-    "l m a",
-    OfTransmission,
-    {
-        "starobinsky": replace(_transmission_route(False), balls=_proved_transmission),
-        "polynomial": _transmission_route(True),
-    },
-    regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
-    sweeps=[Analytic("a", lambda a, _: a, lambda x: None if "near" in x else x["a"] > 0)],
+def growth_rate(
+    *, l: Integers, m: Integers, n: Integers, a: Numbers, mu: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The growth rate M Im ω of a scalar field's bound state.
+
+    It is the imaginary part of `bound_state`, and has its digits however small it is. It is
+    positive if Re ω < ma/(2r+). The field grows as exp(Im ω t), and its energy twice as fast.
+
+    >>> print(kerrsp.growth_rate(l=1, m=1, n=0, a=0.99, mu=0.42, digits=10))
+    1.5038646925e-7
+    """
+
+
+@declare(
+    Quantity(
+        (replace(_DEGREE, low="2"), _AZIMUTHAL, SPIN, _GUESS),
+        OfTransmission,
+        {
+            "starobinsky": replace(_transmission_route(False), balls=_proved_transmission),
+            "polynomial": _transmission_route(True),
+        },
+        regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
+        sweeps=[Analytic("a", lambda a, _: a, lambda x: None if "near" in x else x["a"] > 0)],
+    )
 )
+def total_transmission(
+    *, l: Integers, m: Integers, a: Numbers, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The frequency Mω of a total-transmission mode of gravity.
+
+    It is a zero of the Teukolsky-Starobinsky constant for |s| = 2, on the curve that starts at
+    ω = -i(l-1)l(l+1)(l+2)/12 at a = 0. For m = 0 that curve ends where it meets another on the
+    imaginary axis. `near` reaches the other modes.
+
+    >>> print(kerrsp.total_transmission(l=2, m=2, a=0.7, digits=10))
+    0.7086618983-0.7520133293i
+    """

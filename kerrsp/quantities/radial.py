@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import acb
 
-from ..engine import Quantity, Route, Sweep, Value, compute, public, witness
+from ..engine import Quantity, Route, Sweep, Value, declare, witness
 from ..maths.heun import confluent, dense
 from ..maths.paper import angular
 from ..maths.paper.operator import Operator
@@ -23,74 +23,7 @@ from .angular import estimated_eigenvalue, proved_eigenvalue, seeded
 from .inputs import OPERATOR, RADIUS, OfOperator, check_radius
 from .variables import BETWEEN_POLES
 
-__all__ = ["radial_in", "radial_in_derivative", "radial_up", "radial_up_derivative"]
 REFERENCE = "Teukolsky, doi:10.1086/152444; Sasaki and Tagoshi, arXiv:gr-qc/0306120."
-
-
-@public
-def radial_in(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The solution that is ingoing at the horizon.
-
-    It tends to Δ^-s exp(-ikr*) there, with k = ω - ma/(2r+) and
-    r* = r + [r+ log((r - r+)/2) - r- log((r - r-)/2)]/√(1 - a²).
-
-    >>> print(kerrsp.radial_in(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
-    77.575084-429.402910i
-    """
-    return compute(RADIAL_IN, **locals())
-
-
-@public
-def radial_in_derivative(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """dR/dr of the ingoing solution.
-
-    R is `radial_in`, which tends to Δ^-s exp(-ikr*) at the horizon.
-
-    >>> print(kerrsp.radial_in_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
-    274.181502-88.247004i
-    """
-    return compute(RADIAL_IN_DERIVATIVE, **locals())
-
-
-@public
-def radial_up(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The solution that is outgoing at infinity.
-
-    It tends to r^(-2s-1) exp(iωr*) there, with the r* of `radial_in`. At ω = 0 it is the
-    solution that falls off, and tends to r^(-l-s-1).
-
-    >>> print(kerrsp.radial_up(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
-    850.799102+422.950244i
-    """
-    return compute(RADIAL_UP, **locals())
-
-
-@public
-def radial_up_derivative(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """dR/dr of the outgoing solution.
-
-    R is `radial_up`, which tends to r^(-2s-1) exp(iωr*) at infinity.
-
-    >>> print(kerrsp.radial_up_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
-    17.019323+628.023015i
-    """
-    return compute(RADIAL_UP_DERIVATIVE, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,7 +106,7 @@ def _check(x: AtRadius) -> None:
     check_radius(x, x.r)
 
 
-def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Quantity[AtRadius]:
+def _quantity(is_ingoing: bool, order: int) -> Quantity[AtRadius]:
     """Define the quantity for R_in or R_up: R for order 0, and dR/dr for order 1."""
 
     def reference(x: AtRadius) -> acb:
@@ -183,9 +116,7 @@ def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Q
         return (_ingoing_in_r(x) if is_ingoing else _outgoing_in_r(x))[order]
 
     return Quantity(
-        function,
         (*OPERATOR, RADIUS),
-        "s l m a omega r",
         AtRadius,
         {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
@@ -194,7 +125,63 @@ def _quantity(function: Callable[..., Value], is_ingoing: bool, order: int) -> Q
     )
 
 
-RADIAL_IN = _quantity(radial_in, is_ingoing=True, order=0)
-RADIAL_IN_DERIVATIVE = _quantity(radial_in_derivative, is_ingoing=True, order=1)
-RADIAL_UP = _quantity(radial_up, is_ingoing=False, order=0)
-RADIAL_UP_DERIVATIVE = _quantity(radial_up_derivative, is_ingoing=False, order=1)
+@declare(_quantity(is_ingoing=True, order=0))
+def radial_in(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The solution that is ingoing at the horizon.
+
+    It tends to Δ^-s exp(-ikr*) there, with k = ω - ma/(2r+) and
+    r* = r + [r+ log((r - r+)/2) - r- log((r - r-)/2)]/√(1 - a²).
+
+    >>> print(kerrsp.radial_in(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    77.575084-429.402910i
+    """
+
+
+@declare(_quantity(is_ingoing=True, order=1))
+def radial_in_derivative(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dR/dr of the ingoing solution.
+
+    R is `radial_in`, which tends to Δ^-s exp(-ikr*) at the horizon.
+
+    >>> print(kerrsp.radial_in_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    274.181502-88.247004i
+    """
+
+
+@declare(_quantity(is_ingoing=False, order=0))
+def radial_up(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The solution that is outgoing at infinity.
+
+    It tends to r^(-2s-1) exp(iωr*) there, with the r* of `radial_in`. At ω = 0 it is the
+    solution that falls off, and tends to r^(-l-s-1).
+
+    >>> print(kerrsp.radial_up(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    850.799102+422.950244i
+    """
+
+
+@declare(_quantity(is_ingoing=False, order=1))
+def radial_up_derivative(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, r: Numbers,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """dR/dr of the outgoing solution.
+
+    R is `radial_up`, which tends to r^(-2s-1) exp(iωr*) at infinity.
+
+    >>> print(kerrsp.radial_up_derivative(s=-2, l=2, m=2, a=0.7, omega=0.5, r=10, digits=8))
+    17.019323+628.023015i
+    """

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 
 from flint import acb, acb_poly, arb, ctx
 
-from ..engine import Quantity, Record, Route, Value, compute, public, witness
+from ..engine import Quantity, Record, Route, Value, declare, witness
+from ..engine.accuracy import AgainstPeak, Pace
 from ..engine.labels import AZIMUTHAL, DEGREE, MODE, SPIN, SPIN_WEIGHT
 from ..engine.parameter import Default, Parameter
 from ..errors import InputError, TooManyDigits, require
@@ -41,7 +42,6 @@ if TYPE_CHECKING:
     from ..maths.waves.waveform import Waveform
 from ..witness.realaxis import Survey
 
-__all__ = ["ringdown_amplitude", "ringdown_waveform"]
 REFERENCE = "London, arXiv:2312.17678; Ripley, arXiv:2202.03837, for the minimal gauge."
 
 #: The most coefficients of f or g. Each costs the proof of an amplitude a few bits.
@@ -52,42 +52,6 @@ DATA_DIGITS = 30
 WAVEFORM_DIGITS = 12
 #: The points and the harmonics beside j, with which the second route refines its collocation.
 COLLOCATIONS = (24, 8), (32, 10), (42, 12), (56, 14)
-
-
-@public
-def ringdown_amplitude(
-    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers, j: Numbers,
-    f: Polynomial, g: Polynomial | None = None, slicing: str | Sequence[str] | None = None,
-    branch: Integers | None = None, near: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplitude at null infinity with which initial data excite a mode.
-
-    The data on a hyperboloidal slice are the field f Y_j and its time derivative g Y_j. The signal
-    then holds this amplitude times S exp(-iωτ), where S is the mode's `spheroidal_harmonic`, and
-    Y_j is that harmonic at c = 0. A guess `near` with Re ω < 0 names a mirror mode.
-
-    >>> print(kerrsp.ringdown_amplitude(s=-2, l=2, m=2, n=0, a=0.7, j=2, f=[1], digits=10))
-    0.08765956839+0.08176600042i
-    """
-    return compute(RINGDOWN_AMPLITUDE, **locals())
-
-
-@public
-def ringdown_waveform(
-    *, s: Numbers, m: Numbers, a: Numbers, j: Numbers, f: Polynomial, g: Polynomial | None = None,
-    slicing: str | Sequence[str] | None = None, time: Numbers, l: Numbers | None = None,
-    digits: int = 10, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The whole signal of initial data at null infinity, along Y_l.
-
-    The data are those of `ringdown_amplitude`. They are evolved, so the signal has its prompt part
-    and its tail. Its digits count against its size, which is its largest modulus in any harmonic.
-
-    >>> print(kerrsp.ringdown_waveform(s=-2, m=2, a=0.7, j=2, f=[1], time=10))
-    -0.1231299196+0.0494068982i
-    """
-    return compute(RINGDOWN_WAVEFORM, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -309,26 +273,61 @@ EVOLVED_SPIN = replace(SPIN, low="-0.999", high="0.999")
 EVOLVED_DEGREE = replace(DATA[0], high="20")
 OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"))
 
-RINGDOWN_AMPLITUDE = Quantity(
-    ringdown_amplitude,
-    (*MODE, *DATA, GUESS),
-    "s l m n a j f g slicing",
-    OfAmplitude,
-    {
-        "euler": Route(amplitude, _amplitude_unproved, loss=_loss, takes_steps=True),
-        "contour": witness(_amplitude_by_contour, _loss),
-    },
-    check=check_data,
-    regime=modes.regime,
+
+@declare(
+    Quantity(
+        (*MODE, *DATA, GUESS),
+        OfAmplitude,
+        {
+            "euler": Route(amplitude, _amplitude_unproved, loss=_loss, takes_steps=True),
+            "contour": witness(_amplitude_by_contour, _loss),
+        },
+        check=check_data,
+        regime=modes.regime,
+    )
 )
-RINGDOWN_WAVEFORM = Quantity(
-    ringdown_waveform,
-    (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, EVOLVED_DEGREE, *DATA[1:], TIME, OBSERVED),
-    "s m a j f g slicing time l",
-    OfWaveform,
-    {"laguerre": Route(driver=_waveform), "collocation": Route(driver=_waveform_by_collocation)},
-    check=check_data,
-    regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
-    size=_size,
-    most_digits=WAVEFORM_DIGITS,
+def ringdown_amplitude(
+    *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers, j: Numbers,
+    f: Polynomial, g: Polynomial | None = None, slicing: str | Sequence[str] | None = None,
+    branch: Integers | None = None, near: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude at null infinity with which initial data excite a mode.
+
+    The data on a hyperboloidal slice are the field f Y_j and its time derivative g Y_j. The signal
+    then holds this amplitude times S exp(-iωτ), where S is the mode's `spheroidal_harmonic`, and
+    Y_j is that harmonic at c = 0. A guess `near` with Re ω < 0 names a mirror mode.
+
+    >>> print(kerrsp.ringdown_amplitude(s=-2, l=2, m=2, n=0, a=0.7, j=2, f=[1], digits=10))
+    0.08765956839+0.08176600042i
+    """
+
+
+@declare(
+    Quantity(
+        (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, EVOLVED_DEGREE, *DATA[1:], TIME, OBSERVED),
+        OfWaveform,
+        {
+            "laguerre": Route(driver=_waveform),
+            "collocation": Route(driver=_waveform_by_collocation),
+        },
+        check=check_data,
+        regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
+        error_measure=AgainstPeak(_size),
+        pace=Pace(cheap=0, most_matched=WAVEFORM_DIGITS - 2),
+        most_digits=WAVEFORM_DIGITS,
+    )
 )
+def ringdown_waveform(
+    *, s: Numbers, m: Numbers, a: Numbers, j: Numbers, f: Polynomial, g: Polynomial | None = None,
+    slicing: str | Sequence[str] | None = None, time: Numbers, l: Numbers | None = None,
+    digits: int = 10, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole signal of initial data at null infinity, along Y_l.
+
+    The data are those of `ringdown_amplitude`. They are evolved, so the signal has its prompt part
+    and its tail. Its digits count against its size, which is its largest modulus in any harmonic.
+
+    >>> print(kerrsp.ringdown_waveform(s=-2, m=2, a=0.7, j=2, f=[1], time=10))
+    -0.1231299196+0.0494068982i
+    """

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from flint import acb
 
-from ..engine import Quantity, Record, Route, Value, compute, public, witness
+from ..engine import Quantity, Record, Route, Value, declare, witness
 from ..engine.parameter import Parameter, Substitute
 from ..errors import InputError
 from ..maths.heun.series import Equation
@@ -19,60 +18,13 @@ from ..witness import contours, series
 from . import local_solutions
 from .inputs import check_off_cut
 
-__all__ = ["tricomi_u", "heunc", "heunc_derivative"]
 REFERENCE = (
     "NIST Digital Library of Mathematical Functions, sections 13.2 and 31.12, dlmf.nist.gov."
 )
 
 #: The largest |εz| of HeunC. Off the negative axis the number of steps grows with it.
 MAX_PHASE = 20_000
-
-
-@public
-def tricomi_u(
-    a: Numbers, b: Numbers, z: Numbers, *,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """Tricomi's confluent hypergeometric function U(a, b, z).
-
-    It solves z U'' + (b - z) U' = a U, and tends to z^-a at large z (DLMF 13.2). It is taken with
-    -π < arg z ≤ π. mpmath calls it `hyperu`.
-
-    >>> print(kerrsp.tricomi_u(1, "-473.1", 156, digits=10))
-    0.0015864258352
-    """
-    return compute(TRICOMI_U, **locals())
-
-
-@public
-def heunc(
-    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The confluent Heun function, with y(0) = 1.
-
-    y'' + (γ/z + δ/(z-1) + ε) y' + (αz - q)/(z(z-1)) y = 0 (DLMF 31.12.1), on the plane cut along
-    [1, ∞). The parameters are those of Mathematica's HeunC.
-
-    >>> print(kerrsp.heunc(1, 1, 2, 3, -1, 0.5, digits=10))
-    0.61212464491
-    """
-    return compute(HEUNC, **locals())
-
-
-@public
-def heunc_derivative(
-    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The derivative dy/dz of the confluent Heun function.
-
-    y is `heunc`, with y(0) = 1 and y'(0) = -q/γ. Mathematica and Maple call it HeunCPrime.
-
-    >>> print(kerrsp.heunc_derivative(1, 1, 2, 3, -1, 0.5, digits=10))
-    -1.3854689930
-    """
-    return compute(HEUNC_DERIVATIVE, **locals())
+GAMMA_OF_FIRST = "γ, which must not be 0, -1, -2, …"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,29 +109,42 @@ def with_argument(**meanings: str) -> list[Parameter]:
     return [*(Parameter(name, x, "complex", high="10000") for name, x in meanings.items()), z]
 
 
-TRICOMI_U = Quantity(
-    tricomi_u,
-    with_argument(a="the first parameter", b="the second parameter"),
-    "a b z",
-    OfTricomi,
-    {"series": Route(_u), "contour": Route(kernel=_u_by_integral, truncation="points per panel")},
-    regime=_u_regime,
-    is_real=_u_is_real,
+@declare(
+    Quantity(
+        with_argument(a="the first parameter", b="the second parameter"),
+        OfTricomi,
+        {
+            "series": Route(_u),
+            "contour": Route(kernel=_u_by_integral, truncation="points per panel"),
+        },
+        regime=_u_regime,
+        is_real=_u_is_real,
+    )
 )
+def tricomi_u(
+    a: Numbers, b: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """Tricomi's confluent hypergeometric function U(a, b, z).
+
+    It solves z U'' + (b - z) U' = a U, and tends to z^-a at large z (DLMF 13.2). It is taken with
+    -π < arg z ≤ π. mpmath calls it `hyperu`.
+
+    >>> print(kerrsp.tricomi_u(1, "-473.1", 156, digits=10))
+    0.0015864258352
+    """
 
 
-def _of_heun(function: Callable[..., Value], order: int) -> Quantity:
+def _of_heun(order: int) -> Quantity:
     """Define the quantity for HeunC if `order` is 0, and for its derivative if it is 1."""
     return Quantity(
-        function,
         with_argument(
             q="the accessory parameter",
             alpha="α",
-            gamma="γ, which must not be 0, -1, -2, …",
+            gamma=GAMMA_OF_FIRST,
             delta="δ",
             epsilon=f"ε, with |εz| ≤ {MAX_PHASE}",
         ),
-        "q alpha gamma delta epsilon z",
         OfHeun,
         {
             "taylor": local_solutions.by_taylor_steps(False, order),
@@ -192,5 +157,30 @@ def _of_heun(function: Callable[..., Value], order: int) -> Quantity:
     )
 
 
-HEUNC = _of_heun(heunc, order=0)
-HEUNC_DERIVATIVE = _of_heun(heunc_derivative, order=1)
+@declare(_of_heun(order=0))
+def heunc(
+    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The confluent Heun function, with y(0) = 1.
+
+    y'' + (γ/z + δ/(z-1) + ε) y' + (αz - q)/(z(z-1)) y = 0 (DLMF 31.12.1), on the plane cut along
+    [1, ∞). The parameters are those of Mathematica's HeunC.
+
+    >>> print(kerrsp.heunc(1, 1, 2, 3, -1, 0.5, digits=10))
+    0.61212464491
+    """
+
+
+@declare(_of_heun(order=1))
+def heunc_derivative(
+    q: Numbers, alpha: Numbers, gamma: Numbers, delta: Numbers, epsilon: Numbers, z: Numbers, *,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The derivative dy/dz of the confluent Heun function.
+
+    y is `heunc`, with y(0) = 1 and y'(0) = -q/γ. Mathematica and Maple call it HeunCPrime.
+
+    >>> print(kerrsp.heunc_derivative(1, 1, 2, 3, -1, 0.5, digits=10))
+    -1.3854689930
+    """

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from flint import acb
 
-from ..engine import Quantity, Route, Value, compute, public, witness
+from ..engine import Quantity, Route, Value, declare, witness
 from ..engine.parameter import Default, Parameter
 from ..maths.heun import proofs
 from ..maths.paper import spectrum
@@ -29,79 +29,10 @@ from ..witness.modes import LeaverCondition
 from . import regimes
 from .inputs import OPERATOR, RADIUS, XI, OfOperator, check_off_cut, check_radius
 
-__all__ = ["radial_eigenvalue", "radial_spectrum", "radial_eigenfunction", "radial_function"]
 REFERENCE = "London and Gurevich, arXiv:2312.17680."
 
 #: An eigenvalue is found to a multiple of this many digits, so that nearby precisions share it.
 DIGIT_STEP = 16
-
-
-@public
-def radial_eigenvalue(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    near: Numbers | None = None, l: Numbers | None = None, n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The radial eigenvalue A nearest a guess.
-
-    At a fixed ω, L f = A f has a solution that is ingoing at the horizon and outgoing at infinity
-    only for a discrete set of A. At a mode, the angular A is one of them.
-
-    >>> print(kerrsp.radial_eigenvalue(s=0, m=2, a=0, omega=2, near=100, digits=10))
-    107.43530020+10.39569136i
-    """
-    return compute(RADIAL_EIGENVALUE, **locals())
-
-
-@public
-def radial_spectrum(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, k: Integers,
-    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The k radial eigenvalues of least modulus.
-
-    These are the eigenvalues of `radial_eigenvalue`, in order of |A|.
-
-    >>> print(kerrsp.radial_spectrum(s=0, m=2, a=0, omega=2, k=2, digits=6))
-    [107.4353+10.3957i, 105.9942+31.2216i]
-    """
-    return compute(RADIAL_SPECTRUM, **locals())
-
-
-@public
-def radial_eigenfunction(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    near: Numbers | None = None, xi: Numbers, l: Numbers | None = None, n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The radial eigenfunction f(ξ), with f(0) = 1.
-
-    It solves L f = A f for the A of `radial_eigenvalue`, on the plane cut along ξ ≥ 1.
-
-    >>> print(kerrsp.radial_eigenfunction(s=0, m=2, a=0, omega=2, near=100, xi=0.4, digits=8))
-    0.53057590-1.07445126i
-    """
-    return compute(RADIAL_EIGENFUNCTION, **locals())
-
-
-@public
-def radial_function(
-    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    near: Numbers | None = None, r: Numbers, l: Numbers | None = None, n: Integers | None = None,
-    branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The radial eigenfunction as a solution R(r) of Teukolsky's equation.
-
-    R = μ f (Eq. 11), where f is `radial_eigenfunction` and μ holds the behaviour at both ends.
-
-    >>> print(kerrsp.radial_function(s=0, m=2, a=0, omega=2, near=100, r=4, digits=8))
-    0.568831720-0.278963868i
-    """
-    return compute(RADIAL_FUNCTION, **locals())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -248,47 +179,107 @@ NEAREST = Parameter(
     default=Default(lambda values: None, "the A of the mode that l and n name", ("n",)),
 )
 _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
-RADIAL_EIGENVALUE = _quantity(
-    radial_eigenvalue,
-    (*OPERATOR, NEAREST),
-    "s m a omega near",
-    OfEigenvalue,
-    {
-        "canonical": Route(
-            _proved_eigenvalue, _eigenvalue_at_pinned_precision, _eigenvalue, "matrix size"
-        ),
-        "leaver": Route(
-            kernel=_eigenvalue_by_leaver,
-            truncation="depth",
-            is_absolute=True,
-            condition=LeaverCondition,
-        ),
-    },
+
+
+@declare(
+    _quantity(
+        (*OPERATOR, NEAREST),
+        OfEigenvalue,
+        {
+            "canonical": Route(
+                _proved_eigenvalue, _eigenvalue_at_pinned_precision, _eigenvalue, "matrix size"
+            ),
+            "leaver": Route(
+                kernel=_eigenvalue_by_leaver,
+                truncation="depth",
+                is_absolute=True,
+                condition=LeaverCondition,
+            ),
+        },
+    )
 )
-RADIAL_SPECTRUM = _quantity(
-    radial_spectrum,
-    (*OPERATOR, Parameter("k", "how many eigenvalues", "integer", "1", "50")),
-    "s m a omega k",
-    OfSpectrum,
-    {
-        "canonical": Route(_proved_spectrum, driver=_spectrum),
-        "leaver": witness(_spectrum_by_leaver),
-    },
-    scalar=False,
+def radial_eigenvalue(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    near: Numbers | None = None, l: Numbers | None = None, n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The radial eigenvalue A nearest a guess.
+
+    At a fixed ω, L f = A f has a solution that is ingoing at the horizon and outgoing at infinity
+    only for a discrete set of A. At a mode, the angular A is one of them.
+
+    >>> print(kerrsp.radial_eigenvalue(s=0, m=2, a=0, omega=2, near=100, digits=10))
+    107.43530020+10.39569136i
+    """
+
+
+@declare(
+    _quantity(
+        (*OPERATOR, Parameter("k", "how many eigenvalues", "integer", "1", "50")),
+        OfSpectrum,
+        {
+            "canonical": Route(_proved_spectrum, driver=_spectrum),
+            "leaver": witness(_spectrum_by_leaver),
+        },
+        scalar=False,
+    )
 )
-RADIAL_EIGENFUNCTION = _quantity(
-    radial_eigenfunction,
-    (*OPERATOR, XI, NEAREST),
-    "s m a omega near xi",
-    EigenfunctionAtXi,
-    {"taylor": of_eigenfunction(_at_xi), "leaver": witness(_at_xi_by_leaver)},
-    check=_check_xi,
+def radial_spectrum(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, k: Integers,
+    l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The k radial eigenvalues of least modulus.
+
+    These are the eigenvalues of `radial_eigenvalue`, in order of |A|.
+
+    >>> print(kerrsp.radial_spectrum(s=0, m=2, a=0, omega=2, k=2, digits=6))
+    [107.4353+10.3957i, 105.9942+31.2216i]
+    """
+
+
+@declare(
+    _quantity(
+        (*OPERATOR, XI, NEAREST),
+        EigenfunctionAtXi,
+        {"taylor": of_eigenfunction(_at_xi), "leaver": witness(_at_xi_by_leaver)},
+        check=_check_xi,
+    )
 )
-RADIAL_FUNCTION = _quantity(
-    radial_function,
-    (*OPERATOR, NEAREST, RADIUS),
-    "s m a omega near r",
-    EigenfunctionAtRadius,
-    {"taylor": of_eigenfunction(_at_radius), "leaver": witness(_at_radius_by_leaver)},
-    check=_check_radius,
+def radial_eigenfunction(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    near: Numbers | None = None, xi: Numbers, l: Numbers | None = None, n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The radial eigenfunction f(ξ), with f(0) = 1.
+
+    It solves L f = A f for the A of `radial_eigenvalue`, on the plane cut along ξ ≥ 1.
+
+    >>> print(kerrsp.radial_eigenfunction(s=0, m=2, a=0, omega=2, near=100, xi=0.4, digits=8))
+    0.53057590-1.07445126i
+    """
+
+
+@declare(
+    _quantity(
+        (*OPERATOR, NEAREST, RADIUS),
+        EigenfunctionAtRadius,
+        {"taylor": of_eigenfunction(_at_radius), "leaver": witness(_at_radius_by_leaver)},
+        check=_check_radius,
+    )
 )
+def radial_function(
+    *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    near: Numbers | None = None, r: Numbers, l: Numbers | None = None, n: Integers | None = None,
+    branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The radial eigenfunction as a solution R(r) of Teukolsky's equation.
+
+    R = μ f (Eq. 11), where f is `radial_eigenfunction` and μ holds the behaviour at both ends.
+
+    >>> print(kerrsp.radial_function(s=0, m=2, a=0, omega=2, near=100, r=4, digits=8))
+    0.568831720-0.278963868i
+    """

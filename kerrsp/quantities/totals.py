@@ -9,7 +9,8 @@ from functools import partial
 
 from flint import acb, arb
 
-from ..engine import Case, Numbers, Quantity, Route, Value, compute, public
+from ..engine import Case, Numbers, Quantity, Route, Value, declare, quantity_of
+from ..engine.accuracy import BY_STEPS
 from ..engine.parameter import StandIn
 from ..engine.quantity import always
 from ..numerics.shells import ModeSum
@@ -19,113 +20,7 @@ from .orbits import OfOrbit
 from .radiation import Flux
 from .variables import IN_SPIN
 
-__all__ = [
-    "total_flux_infinity",
-    "total_flux_horizon",
-    "total_angular_flux_infinity",
-    "total_angular_flux_horizon",
-    "total_carter_flux_infinity",
-    "total_carter_flux_horizon",
-]
 REFERENCE = fluxes.REFERENCE
-
-
-@public
-def total_flux_infinity(
-    *, a: Numbers, r: Numbers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The whole energy flux to infinity of a bound orbit.
-
-    It is the sum of `flux_infinity` over all l, m, k and n, in units of (μ/M)². The tail is
-    estimated, so it is `converged`. The time grows steeply with `digits`, so ask for those that you
-    need. The sum stops at l = 50 and |n| = 2000; if they allow too few, an error says how many.
-
-    >>> print(kerrsp.total_flux_infinity(a=0, r=100, digits=6))
-    6.238203e-10
-    """
-    return compute(TOTAL_FLUX_INFINITY, **locals())
-
-
-@public
-def total_flux_horizon(
-    *, a: Numbers, r: Numbers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The whole energy flux into the horizon of a bound orbit.
-
-    It is the sum of `flux_horizon` over all modes, with the limits of `total_flux_infinity`.
-
-    >>> print(kerrsp.total_flux_horizon(a=0.9, r=100, digits=6))
-    -4.984692e-15
-    """
-    return compute(TOTAL_FLUX_HORIZON, **locals())
-
-
-@public
-def total_angular_flux_infinity(
-    *, a: Numbers, r: Numbers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The whole flux of Lz to infinity of a bound orbit.
-
-    It is the sum of `angular_flux_infinity` over all modes, as for `total_flux_infinity`.
-
-    >>> print(kerrsp.total_angular_flux_infinity(a=0.9, p=20, e=0, x=0.5, digits=3))
-    0.00008389
-    """
-    return compute(TOTAL_ANGULAR_FLUX_INFINITY, **locals())
-
-
-@public
-def total_angular_flux_horizon(
-    *, a: Numbers, r: Numbers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The whole flux of Lz into the horizon of a bound orbit.
-
-    It is the sum of `angular_flux_horizon` over all modes, as for `total_flux_infinity`.
-
-    >>> print(kerrsp.total_angular_flux_horizon(a=0.9, p=20, e=0, x=0.5, digits=3))
-    -4.877e-8
-    """
-    return compute(TOTAL_ANGULAR_FLUX_HORIZON, **locals())
-
-
-@public
-def total_carter_flux_infinity(
-    *, a: Numbers, r: Numbers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The whole flux of Carter's constant to infinity of a bound orbit.
-
-    It is the sum of `carter_flux_infinity` over all modes, as for `total_flux_infinity`.
-
-    >>> print(kerrsp.total_carter_flux_infinity(a=0.9, p=20, e=0, x=0.5, digits=3))
-    0.001146
-    """
-    return compute(TOTAL_CARTER_FLUX_INFINITY, **locals())
-
-
-@public
-def total_carter_flux_horizon(
-    *, a: Numbers, r: Numbers | None = None,
-    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The whole flux of Carter's constant into the horizon of a bound orbit.
-
-    It is the sum of `carter_flux_horizon` over all modes, as for `total_flux_infinity`.
-
-    >>> print(kerrsp.total_carter_flux_horizon(a=0.9, p=20, e=0, x=0.5, digits=3))
-    -3.940e-8
-    """
-    return compute(TOTAL_CARTER_FLUX_HORIZON, **locals())
 
 
 _PARAMETERS = (
@@ -156,7 +51,9 @@ def _of_circle(of_mode: Quantity, method: str, x: OfOrbit, digits: int) -> acb:
     return ModeSum(term, Fraction(2), lambda l: [l - step for step in range(int(l))]).total(digits)
 
 
-def _total(function: Callable[..., Value], flux: Flux, of_mode: Quantity) -> Quantity[OfOrbit]:
+def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[OfOrbit]:
+    """Define a total, which is the sum of `term` over all modes."""
+    of_mode = quantity_of(term)
     is_carter = flux.kind == "carter"  # on a circle the flux of Q is 0
 
     def driver(method: str, x: OfOrbit, digits: int) -> acb:
@@ -165,34 +62,104 @@ def _total(function: Callable[..., Value], flux: Flux, of_mode: Quantity) -> Qua
         return orbit_sums.total(x.orbit, flux, digits, method)
 
     return Quantity(
-        function,
         _PARAMETERS,
-        "a r",
         OfOrbit,
         {method: Route(driver=partial(driver, method)) for method in of_mode.routes},
         check=orbits.check,
         regime=_regime,
         is_real=always,
         sweeps=() if is_carter else _SWEEPS,
-        is_sum=True,
+        pace=BY_STEPS,
     )
 
 
-TOTAL_FLUX_INFINITY = _total(
-    total_flux_infinity, Flux("energy", at_horizon=False), fluxes.FLUX_INFINITY
-)
-TOTAL_ANGULAR_FLUX_INFINITY = _total(
-    total_angular_flux_infinity, Flux("angular", at_horizon=False), fluxes.ANGULAR_FLUX_INFINITY
-)
-TOTAL_CARTER_FLUX_INFINITY = _total(
-    total_carter_flux_infinity, Flux("carter", at_horizon=False), fluxes.CARTER_FLUX_INFINITY
-)
-TOTAL_FLUX_HORIZON = _total(
-    total_flux_horizon, Flux("energy", at_horizon=True), fluxes.FLUX_HORIZON
-)
-TOTAL_ANGULAR_FLUX_HORIZON = _total(
-    total_angular_flux_horizon, Flux("angular", at_horizon=True), fluxes.ANGULAR_FLUX_HORIZON
-)
-TOTAL_CARTER_FLUX_HORIZON = _total(
-    total_carter_flux_horizon, Flux("carter", at_horizon=True), fluxes.CARTER_FLUX_HORIZON
-)
+@declare(_total(Flux("energy", at_horizon=False), fluxes.flux_infinity))
+def total_flux_infinity(
+    *, a: Numbers, r: Numbers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole energy flux to infinity of a bound orbit.
+
+    It is the sum of `flux_infinity` over all l, m, k and n, in units of (μ/M)². The tail is
+    estimated, so it is `converged`. The time grows steeply with `digits`, so ask for those that you
+    need. The sum stops at l = 50 and |n| = 2000; if they allow too few, an error says how many.
+
+    >>> print(kerrsp.total_flux_infinity(a=0, r=100, digits=6))
+    6.238203e-10
+    """
+
+
+@declare(_total(Flux("angular", at_horizon=False), fluxes.angular_flux_infinity))
+def total_angular_flux_infinity(
+    *, a: Numbers, r: Numbers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole flux of Lz to infinity of a bound orbit.
+
+    It is the sum of `angular_flux_infinity` over all modes, as for `total_flux_infinity`.
+
+    >>> print(kerrsp.total_angular_flux_infinity(a=0.9, p=20, e=0, x=0.5, digits=3))
+    0.00008389
+    """
+
+
+@declare(_total(Flux("carter", at_horizon=False), fluxes.carter_flux_infinity))
+def total_carter_flux_infinity(
+    *, a: Numbers, r: Numbers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole flux of Carter's constant to infinity of a bound orbit.
+
+    It is the sum of `carter_flux_infinity` over all modes, as for `total_flux_infinity`.
+
+    >>> print(kerrsp.total_carter_flux_infinity(a=0.9, p=20, e=0, x=0.5, digits=3))
+    0.001146
+    """
+
+
+@declare(_total(Flux("energy", at_horizon=True), fluxes.flux_horizon))
+def total_flux_horizon(
+    *, a: Numbers, r: Numbers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole energy flux into the horizon of a bound orbit.
+
+    It is the sum of `flux_horizon` over all modes, with the limits of `total_flux_infinity`.
+
+    >>> print(kerrsp.total_flux_horizon(a=0.9, r=100, digits=6))
+    -4.984692e-15
+    """
+
+
+@declare(_total(Flux("angular", at_horizon=True), fluxes.angular_flux_horizon))
+def total_angular_flux_horizon(
+    *, a: Numbers, r: Numbers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole flux of Lz into the horizon of a bound orbit.
+
+    It is the sum of `angular_flux_horizon` over all modes, as for `total_flux_infinity`.
+
+    >>> print(kerrsp.total_angular_flux_horizon(a=0.9, p=20, e=0, x=0.5, digits=3))
+    -4.877e-8
+    """
+
+
+@declare(_total(Flux("carter", at_horizon=True), fluxes.carter_flux_horizon))
+def total_carter_flux_horizon(
+    *, a: Numbers, r: Numbers | None = None,
+    p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The whole flux of Carter's constant into the horizon of a bound orbit.
+
+    It is the sum of `carter_flux_horizon` over all modes, as for `total_flux_infinity`.
+
+    >>> print(kerrsp.total_carter_flux_horizon(a=0.9, p=20, e=0, x=0.5, digits=3))
+    -3.940e-8
+    """

@@ -9,7 +9,7 @@ from functools import partial
 
 from flint import acb
 
-from ..engine import Analytic, Quantity, Route, Value, compute, public, witness
+from ..engine import Analytic, Quantity, Route, Value, declare, witness
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT
 from ..engine.quantity import always
 from ..errors import InputError
@@ -26,108 +26,10 @@ from .inputs import FREQUENCY, OPERATOR
 from .radial import OfWave, loss
 from .variables import ALONG_MODE, BETWEEN_POLES, IN_FREQUENCY, IN_SPIN
 
-__all__ = ["in_incidence", "in_reflection", "up_incidence", "up_reflection", "amplification", "nu"]
 REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120; Teukolsky and Press, doi:10.1086/153180."
 
 #: The digits of ν with which the MST fraction starts.
 SEED_DIGITS = 12
-
-
-@public
-def in_incidence(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplitude B_inc of the wave that comes from infinity, in the ingoing solution.
-
-    `radial_in` tends to B_inc r^-1 exp(-iωr*) + B_ref r^(-2s-1) exp(iωr*). At a mode it is 0.
-
-    >>> print(kerrsp.in_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
-    9.3650561468+1.8746098582i
-    """
-    return compute(IN_INCIDENCE, **locals())
-
-
-@public
-def in_reflection(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplitude B_ref of the wave that goes back to infinity, in the ingoing solution.
-
-    `radial_in` tends to B_inc r^-1 exp(-iωr*) + B_ref r^(-2s-1) exp(iωr*).
-
-    >>> print(kerrsp.in_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
-    -0.02750610557-0.68298487690i
-    """
-    return compute(IN_REFLECTION, **locals())
-
-
-@public
-def up_incidence(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplitude C_inc of the wave that leaves the horizon, in the outgoing solution.
-
-    There `radial_up` tends to C_inc exp(ikr*) + C_ref Δ^-s exp(-ikr*). At a mode it is 0.
-
-    >>> print(kerrsp.up_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
-    -0.9946851924-4.9557849343i
-    """
-    return compute(UP_INCIDENCE, **locals())
-
-
-@public
-def up_reflection(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplitude C_ref of the wave that falls back into the horizon, in the outgoing solution.
-
-    There `radial_up` tends to C_inc exp(ikr*) + C_ref Δ^-s exp(-ikr*).
-
-    >>> print(kerrsp.up_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
-    -1.659628401+41.209072518i
-    """
-    return compute(UP_REFLECTION, **locals())
-
-
-@public
-def amplification(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The amplification factor Z: reflected over incident energy, less 1.
-
-    It is positive for superradiant waves, with 0 < ω < ma/(2r+), and is the same for s and -s.
-
-    >>> print(kerrsp.amplification(s=-2, l=2, m=2, a=0.99, omega=0.8, digits=8))
-    0.481687510
-    """
-    return compute(AMPLIFICATION, **locals())
-
-
-@public
-def nu(
-    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
-    n: Integers | None = None, branch: Integers | None = None,
-    digits: int = 64, method: str | None = None, prove: bool | None = None,
-) -> Value:  # fmt: skip
-    """The renormalised angular momentum ν.
-
-    ν + n and -ν - 1 are equivalent to it. This is l - arccos(cos 2πν)/2π, with the principal
-    arccos and Im ν ≥ 0 on its cuts; for a half-integer l, -cos 2πν takes the place of cos 2πν. It
-    tends to l as ω → 0.
-
-    >>> print(kerrsp.nu(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
-    1.5000000000+0.4907074702i
-    """
-    return compute(NU, **locals())
 
 
 @cached_by_precision
@@ -137,10 +39,7 @@ def scattering(x: OfWave) -> Scattering:
 
 
 def _amplitude(
-    function: Callable[..., Value],
-    formula: Callable[[Scattering], acb],
-    at_horizon: bool,
-    reflected: bool,
+    formula: Callable[[Scattering], acb], at_horizon: bool, reflected: bool
 ) -> Quantity[OfWave]:
     def vanishes(x: OfWave) -> bool:
         check_amplitude(x.problem, at_horizon, reflected)
@@ -156,7 +55,7 @@ def _amplitude(
         "heun": Route(reference, loss=loss, takes_steps=True),
         "teukolsky": witness(in_r, loss),
     }
-    return _of_wave(function, OPERATOR, routes=routes, sweeps=BETWEEN_POLES)
+    return _of_wave(OPERATOR, routes=routes, sweeps=BETWEEN_POLES)
 
 
 def is_at_threshold(x: OfWave) -> bool:
@@ -232,31 +131,118 @@ def _nu_by_mst(x: OfWave, goal: int) -> acb:
     return second.nu(x.by_witness(), midpoint(seed), goal)
 
 
-_of_wave = partial(Quantity, signature="s l m a omega", record=OfWave, regime=regimes.of_wave)
-IN_INCIDENCE = _amplitude(in_incidence, Scattering.in_incidence, at_horizon=False, reflected=False)
-IN_REFLECTION = _amplitude(
-    in_reflection, Scattering.in_reflection, at_horizon=False, reflected=True
-)
-UP_INCIDENCE = _amplitude(up_incidence, Scattering.up_incidence, at_horizon=True, reflected=False)
-UP_REFLECTION = _amplitude(up_reflection, Scattering.up_reflection, at_horizon=True, reflected=True)
+_of_wave = partial(Quantity, record=OfWave, regime=regimes.of_wave)
+
+
+@declare(_amplitude(Scattering.in_incidence, at_horizon=False, reflected=False))
+def in_incidence(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude B_inc of the wave that comes from infinity, in the ingoing solution.
+
+    `radial_in` tends to B_inc r^-1 exp(-iωr*) + B_ref r^(-2s-1) exp(iωr*). At a mode it is 0.
+
+    >>> print(kerrsp.in_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
+    9.3650561468+1.8746098582i
+    """
+
+
+@declare(_amplitude(Scattering.in_reflection, at_horizon=False, reflected=True))
+def in_reflection(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude B_ref of the wave that goes back to infinity, in the ingoing solution.
+
+    `radial_in` tends to B_inc r^-1 exp(-iωr*) + B_ref r^(-2s-1) exp(iωr*).
+
+    >>> print(kerrsp.in_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
+    -0.02750610557-0.68298487690i
+    """
+
+
+@declare(_amplitude(Scattering.up_incidence, at_horizon=True, reflected=False))
+def up_incidence(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude C_inc of the wave that leaves the horizon, in the outgoing solution.
+
+    There `radial_up` tends to C_inc exp(ikr*) + C_ref Δ^-s exp(-ikr*). At a mode it is 0.
+
+    >>> print(kerrsp.up_incidence(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
+    -0.9946851924-4.9557849343i
+    """
+
+
+@declare(_amplitude(Scattering.up_reflection, at_horizon=True, reflected=True))
+def up_reflection(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplitude C_ref of the wave that falls back into the horizon, in the outgoing solution.
+
+    There `radial_up` tends to C_inc exp(ikr*) + C_ref Δ^-s exp(-ikr*).
+
+    >>> print(kerrsp.up_reflection(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
+    -1.659628401+41.209072518i
+    """
+
+
 _REAL_FREQUENCY = replace(FREQUENCY, meaning="frequency Mω, not 0 and with no imaginary part")
-AMPLIFICATION = _of_wave(
-    amplification,
-    (SPIN_WEIGHT, DEGREE, AZIMUTHAL, SPIN, _REAL_FREQUENCY),
-    routes={
-        "heun": Route(amplification_by_reference, loss=loss, takes_steps=True),
-        "teukolsky": witness(amplification_in_r, loss),
-    },
-    check=_check_real,
-    is_real=always,
-    sweeps=through_incidence(amplification_from),
+
+
+@declare(
+    _of_wave(
+        (SPIN_WEIGHT, DEGREE, AZIMUTHAL, SPIN, _REAL_FREQUENCY),
+        routes={
+            "heun": Route(amplification_by_reference, loss=loss, takes_steps=True),
+            "teukolsky": witness(amplification_in_r, loss),
+        },
+        check=_check_real,
+        is_real=always,
+        sweeps=through_incidence(amplification_from),
+    )
 )
-NU = _of_wave(
-    nu,
-    OPERATOR,
-    routes={
-        "monodromy": Route(_nu, loss=_nu_loss, takes_steps=True),
-        "mst": witness(_nu_by_mst, _nu_loss, is_absolute=True),
-    },
-    sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from, ALONG_MODE),
+def amplification(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The amplification factor Z: reflected over incident energy, less 1.
+
+    It is positive for superradiant waves, with 0 < ω < ma/(2r+), and is the same for s and -s.
+
+    >>> print(kerrsp.amplification(s=-2, l=2, m=2, a=0.99, omega=0.8, digits=8))
+    0.481687510
+    """
+
+
+@declare(
+    _of_wave(
+        OPERATOR,
+        routes={
+            "monodromy": Route(_nu, loss=_nu_loss, takes_steps=True),
+            "mst": witness(_nu_by_mst, _nu_loss, is_absolute=True),
+        },
+        sweeps=_through(Route(_versine, loss=_nu_loss, takes_steps=True), _nu_from, ALONG_MODE),
+    )
 )
+def nu(
+    *, s: Numbers, l: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None,
+    n: Integers | None = None, branch: Integers | None = None,
+    digits: int = 64, method: str | None = None, prove: bool | None = None,
+) -> Value:  # fmt: skip
+    """The renormalised angular momentum ν.
+
+    ν + n and -ν - 1 are equivalent to it. This is l - arccos(cos 2πν)/2π, with the principal
+    arccos and Im ν ≥ 0 on its cuts; for a half-integer l, -cos 2πν takes the place of cos 2πν. It
+    tends to l as ω → 0.
+
+    >>> print(kerrsp.nu(s=-2, l=2, m=2, a=0.9, omega=0.5, digits=10))
+    1.5000000000+0.4907074702i
+    """

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..runs import files
 from . import plots
 from .model import Report
-from .profiles import parameters_of
 from .rows import Row
 from .text import csv_cell
 
@@ -46,11 +45,6 @@ def settings(case: Row) -> list[Mapping[str, Any]]:
     return sorted(both, key=lambda x: (x["precision"] or 0, x["truncation"] or 0))
 
 
-def _quantity_and_method(case: Row) -> tuple[str, str]:
-    quantity, _, method = case["group"].partition(", ")
-    return quantity, method
-
-
 def studies(reports: Sequence[Report]) -> Iterator[Row]:
     """Yield each row that holds the settings of a study."""
     rows = (case for report in reports if report.kind == "converge" for case in report.rows())
@@ -59,13 +53,13 @@ def studies(reports: Sequence[Report]) -> Iterator[Row]:
 
 def write_csv(reports: Sequence[Report], path: Path) -> None:
     """Write a row for each setting of each study."""
-    names = list(dict.fromkeys(key for case in studies(reports) for key in parameters_of(case)))
+    names = list(dict.fromkeys(key for case in studies(reports) for key in case["parameters"]))
     fields = ["precision", "truncation", "digits", "seconds", "verdict", "message"]
     with files.atomic(path) as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(["quantity", "method", *names, *fields])
         for case in studies(reports):
-            about = [*_quantity_and_method(case), *map(parameters_of(case).get, names)]
+            about = [case["quantity"], case["variant"], *map(case["parameters"].get, names)]
             writer.writerows(map(csv_cell, [*about, *map(x.get, fields)]) for x in settings(case))
 
 
@@ -77,14 +71,14 @@ def _curves(case: Row, axis: str, is_alone: bool) -> Iterator[Trace]:
     other = "precision" if is_along_truncation else "truncation"
     levels = sorted({x[other] for x in found}, key=lambda level: level or 0)
     name = "precision" if other == "precision" else case.get("truncation") or other
-    words = [f"{key}={x}" for key, x in parameters_of(case).items()]
+    words = [f"{key}={x}" for key, x in case["parameters"].items()]
     for level in levels if is_alone else levels[-1:]:
         own = [x for x in found if x[other] == level and x.get(axis)]
         fixed = [f"{name} {level}"] if len(levels) > 1 else []
         points = [(x[axis], x["digits"]) for x in own if x.get("digits") is not None]
         failed = [x[axis] for x in own if x.get("verdict", "unsupported") != "unsupported"]
         if points or failed:
-            yield Trace((*words, *fixed), _quantity_and_method(case)[1], points, failed)
+            yield Trace((*words, *fixed), case["variant"], points, failed)
 
 
 def _styles(curves: Sequence[Trace]) -> list[dict[str, Any]]:
@@ -162,7 +156,7 @@ def figures(reports: Sequence[Report]) -> Iterator[tuple[str, str, Figure]]:
     """Yield each quantity's figures: its name, the setting on the axis, and the figure."""
     by_quantity: defaultdict[str, list[Row]] = defaultdict(list)
     for _, case in zip(range(DRAWN), studies(reports), strict=False):
-        by_quantity[_quantity_and_method(case)[0]].append(case)
+        by_quantity[case["quantity"]].append(case)
     for quantity, cases in by_quantity.items():
         units = ", or ".join(dict.fromkeys(x for case in cases if (x := case.get("truncation"))))
         for axis, label in {"truncation": units or "truncation", **_AXES}.items():

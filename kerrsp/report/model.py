@@ -16,7 +16,7 @@ from .. import __version__
 from ..errors import InputError
 from ..runs import files
 from .reading import TableReading, checked
-from .rows import Row, check_rows, is_unjudged, left_open
+from .rows import Row, check_rows, is_unjudged, left_open, migrated
 
 FORMAT, VERSION = "kerrsp-report", 1
 #: The largest report that is opened: an audit of about five million cases.
@@ -241,6 +241,8 @@ def load(path: Path) -> Report:
         raise InputError(f"{path} has no valid 'kind'")
     for number, case in enumerate(saved["cases"], 1):
         check_rows([case], f"{path}: case {number}")
+    if saved["kind"] != "validate":
+        saved["cases"] = [migrated(case) for case in saved["cases"]]
     about = saved["kind"], saved["title"], saved["command"], saved["versions"]
     return Report(
         *about,

@@ -76,11 +76,6 @@ class Profile:
             self.required[x] = min(low, required), max(high, required)
 
 
-def parameters_of(case: Row) -> dict[str, str]:
-    """Parse the name=value words of a row's id."""
-    return dict(word.split("=", 1) for word in case["id"].split() if "=" in word)
-
-
 def _position(text: str, keeps_sign: bool) -> float | None:
     try:
         number = numerals.parse(text) if "/" not in text else None
@@ -97,10 +92,15 @@ def _measured(reports: Sequence[Report]) -> Iterator[tuple[str, str, Row]]:
         source = report.title.removeprefix("Audit of ") if len(reports) > 1 else ""
         for case in report.rows() if report.kind != "validate" else ():
             counts = case["ok"] is not None or case["verdict"] == "comparison"
-            if counts and (case["digits"] is not None or case["ok"] is False):
-                quantity, _, method = case["group"].replace(",", " ").partition(" ")
-                label = " ".join([source, *method.split()]).strip()
-                yield quantity, label if source else label.strip("[]"), case
+            if (
+                counts
+                and "quantity" in case
+                and (case["digits"] is not None or case["ok"] is False)
+            ):
+                label = case.get("variant", "")
+                if source:
+                    label = f"{source} [{label}]" if label else source
+                yield case["quantity"], label, case
 
 
 def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | None:
@@ -126,12 +126,12 @@ def gather(reports: Sequence[Report]) -> list[Profile]:
     """Build a profile for each quantity in which something varies."""
     seen: defaultdict[str, defaultdict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for quantity, _, case in _measured(reports):
-        for name, text in parameters_of(case).items():
+        for name, text in case["parameters"].items():
             if len(values := seen[quantity][name]) < MOST_COUNTED:
                 values.add(text)
     found = {quantity: _empty_profile(quantity, values) for quantity, values in seen.items()}
     for quantity, method, case in _measured(reports):
-        given = parameters_of(case)
+        given = case["parameters"]
         if (profile := found[quantity]) and profile.parameter in given:
             x = _position(given[profile.parameter], profile.is_spin or profile.parameter == "u")
             mode = (f"{name}={given[name]}" for name in profile.varied if name in given)

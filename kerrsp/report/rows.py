@@ -1,7 +1,8 @@
 """A row of a report: one case and its verdict. docs/formats.md explains each key."""
 
 import math
-from typing import Literal, TypedDict
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, TypedDict
 
 from ..errors import InputError
 from ..numbers.evidence import Evidence
@@ -43,6 +44,10 @@ class Gap(Effort):
 class Details(TypedDict, total=False):
     """The keys that a row has only where they apply."""
 
+    # In an audit or a study: the case, with each parameter spelt exactly, and any variant.
+    quantity: str
+    parameters: dict[str, str]
+    variant: str
     # In an audit.
     value: str
     reference: str
@@ -94,6 +99,59 @@ def row(
         "id": id, "group": group, "regime": regime, "verdict": verdict, "ok": ok,
         "digits": None, "required": None, "seconds": None, "message": message, "reproduce": "",
     }  # fmt: skip
+
+
+class Subject(NamedTuple):
+    """What a row of an audit or a study is about."""
+
+    quantity: str
+    parameters: Mapping[str, object]
+    #: The code's variant, the study's method, or the part of the value that a table prints.
+    variant: str = ""
+
+    @classmethod
+    def of_stored_id(cls, name: str) -> "Subject":
+        """Recover it from an id, which is all that a baseline or a row of 0.4.0 has stored."""
+        case, _, variant = name.removesuffix("]").partition(" [")
+        quantity, *words = case.split() or [""]
+        pairs = (word.split("=", 1) for word in words if "=" in word)
+        return cls(quantity, dict(pairs), variant)
+
+    @property
+    def _suffix(self) -> str:
+        return f" [{self.variant}]" if self.variant else ""
+
+    @property
+    def id(self) -> str:
+        """Write it as the id of its row, such as `omega s=-2 l=2 m=2 n=0 a=0.7 [Leaver]`."""
+        words = [f"{name}={value}" for name, value in self.parameters.items()]
+        return " ".join([self.quantity, *words]) + self._suffix
+
+    @classmethod
+    def of(cls, case: Row) -> "Subject":
+        """Take it from a row. That of an ignored column or function has only its id."""
+        quantity = case.get("quantity", case["id"])
+        return cls(quantity, case.get("parameters", {}), case.get("variant", ""))
+
+    def details(self) -> Details:
+        """Give it as the keys of a row."""
+        spelt = {name: str(value) for name, value in self.parameters.items()}
+        return {"quantity": self.quantity, "parameters": spelt, "variant": self.variant}
+
+    def given_to(self, case: Row) -> Row:
+        """Copy a row, and make the copy one of this subject."""
+        return {**case, "id": self.id, "group": self.quantity + self._suffix, **self.details()}
+
+    def row(self, regime: str, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
+        """Make its row, with no measurements yet."""
+        return self.given_to(row("", "", regime, verdict, ok, message))
+
+
+def migrated(case: Row) -> Row:
+    """Add the quantity and the parameters to a row that 0.4.0 or an earlier release stored."""
+    if "quantity" in case or case["verdict"] == "ignored":
+        return case
+    return {**case, **Subject.of_stored_id(case["id"]).details()}
 
 
 def is_unjudged(case: Row) -> bool:

@@ -10,7 +10,6 @@ from xml.sax.saxutils import escape, quoteattr
 from ..runs import files
 from . import reading
 from .model import Report, printable
-from .profiles import parameters_of
 from .reading import TableReading
 from .rows import Row
 
@@ -210,6 +209,6 @@ def write_csv(reports: Sequence[Report], path: Path) -> None:
         writer.writerow(["report", *CSV_FIELDS, *CSV_PARAMETERS])
         for report in reports:
             for case in report.rows():
-                given = parameters_of(case)
+                given = case.get("parameters", {})
                 cells = [report.title, *map(case.get, CSV_FIELDS), *map(given.get, CSV_PARAMETERS)]
                 writer.writerow(map(csv_cell, cells))

@@ -1,9 +1,5 @@
-"""The long waits: audits of damped curves and of sums, and a flux at large k.
+"""The long waits, each a whole command: audits of damped curves and of sums, and a large k."""
 
-Each is a whole command. `kerrsp bench --against` sets KERRSP_AGAINST to another release's Python.
-"""
-
-import os
 import statistics
 import subprocess
 import sys
@@ -14,8 +10,8 @@ from timing import seconds, verdict
 
 from kerrsp.report.text import duration, markdown_table
 
-#: We aim to be this many times as fast as 0.3.0, and an audit of sums may take this many evals.
-GAIN = MOST = 3
+#: An audit of sums may take this many evals.
+MOST = 3
 ROUNDS = 2
 #: The spins of Motohashi's tables, doi:10.5281/zenodo.14380191.
 SPINS = "a=0..0.999:0.001," + ",".join(f"0.{'9' * k}{x}" for k in (3, 4, 5) for x in (3, 6, 9))
@@ -31,14 +27,14 @@ SUMS = [
 
 
 def times(folder, *commands):
-    """The median time of each (Python, words of a command). They take turns."""
+    """The median time of each command. They take turns."""
 
-    def one(python, words):
-        command = [python, "-m", "kerrsp", *words.split()]
+    def one(words):
+        command = [sys.executable, "-m", "kerrsp", *words.split()]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         assert done.returncode == 0 or "FAIL" in done.stdout, done.stderr
 
-    found = [[seconds(lambda x=x: one(*x)) for x in commands] for _ in range(ROUNDS)]
+    found = [[seconds(lambda x=x: one(x)) for x in commands] for _ in range(ROUNDS)]
     return [*map(statistics.median, zip(*found, strict=True))]
 
 
@@ -53,22 +49,18 @@ def compared(work, ours, against, theirs, target):
     return [work, duration(ours), against, duration(theirs), ratio, f"{target:.2g}, {word}"], good
 
 
-def against_release(folder, work, words):
-    if not (other := os.environ.get("KERRSP_AGAINST")):
-        return [work, duration(*times(folder, (sys.executable, words))), *"––––"], True
-    name = subprocess.check_output([other, "-m", "kerrsp", "--version"], cwd=folder, text=True)
-    ours, theirs = times(folder, (sys.executable, words), (other, words))
-    return compared(work, ours, name.strip(), theirs, GAIN)
+def alone(folder, work, words):
+    return [work, duration(*times(folder, words)), *"––––"], True
 
 
 def measured(folder):
     for mode in DAMPED:
         tabulate(folder, f"omega separation s=-2 {mode} {SPINS} --digits 38")
         work = f"audit of ω and A, {mode}, 1,009 spins"
-        yield against_release(folder, work, "audit t.csv --require 36")
-    yield against_release(folder, "a flux at k = 80", f"{FLUX}80")
+        yield alone(folder, work, "audit t.csv --require 36")
+    yield alone(folder, "a flux at k = 80", f"{FLUX}80")
     ks = (50, 100, 200)
-    found = times(folder, *((sys.executable, f"{FLUX}{k}") for k in ks))
+    found = times(folder, *(f"{FLUX}{k}" for k in ks))
     for k, ours, before in zip(ks[1:], found[1:], found, strict=False):
         yield compared(f"that flux at k = {k}", ours, f"at k = {k // 2}", before, 1 / 4)
     for words, digits, is_wrong in SUMS:
@@ -76,7 +68,7 @@ def measured(folder):
         if is_wrong:
             Path(folder, "t.csv").write_text("s,a,omega,hawking_rate\n1,0.9,0.280901,0.0054652\n")
         commands = "audit t.csv", f"eval {words} --digits {digits}"
-        ours, theirs = times(folder, *((sys.executable, x) for x in commands))
+        ours, theirs = times(folder, *commands)
         yield compared(f"audit of {words}" + ", wrong" * is_wrong, ours, "eval", theirs, 1 / MOST)
 
 

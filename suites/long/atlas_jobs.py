@@ -50,7 +50,8 @@ class Jobs:
 
     def add(self, source, case, given):
         """Count a value, or a case at which the code gave none."""
-        quantity, _, variant = case["group"].partition(" ")
+        quantity = case["quantity"]
+        variant = f"[{case['variant']}]" if case["variant"] else ""
         (job,) = (job for job, stems in JOBS.items() if quantity.startswith(stems))
         source = f"{source} {variant}".strip()
         if case["verdict"] == "measured":

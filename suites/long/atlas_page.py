@@ -95,10 +95,8 @@ class Survey:
         compared = {case["group"] for case in cases if case["verdict"] == "comparison"}
         for case in cases:
             self.verdicts[case["verdict"]] += 1
-            group, given = (
-                case["group"] + " *" * (case["group"] in compared),
-                profiles.parameters_of(case),
-            )
+            group = case["group"] + " *" * (case["group"] in compared)
+            given = case.get("parameters", {})
             is_counted = "value" in case or case["verdict"] in NO_ANSWER
             if is_counted and case["group"] not in compared:
                 self.jobs.add(source, case, given)
@@ -109,7 +107,8 @@ class Survey:
             self._add_to_picture(source, case, given)
 
     def _add_to_picture(self, source, case, given):
-        quantity, _, variant = case["group"].partition(" ")
+        quantity = case["quantity"]
+        variant = f"[{case['variant']}]" if case["variant"] else ""
         if quantity not in self.pictures or variant not in PICTURED_VARIANTS:
             return
         if (given["l"], given["m"]) == ("2", "2") and given["n"] in PICTURED:

@@ -1,4 +1,4 @@
-"""The table of quantities in docs/quantities.md, from the catalogue. Run it to rewrite the page."""
+"""The two lists of quantities that come from the catalogue. Run it to rewrite them."""
 
 import re
 from pathlib import Path
@@ -7,6 +7,7 @@ from kerrsp.quantities.catalogue import QUANTITIES
 from kerrsp.runs import files
 
 PAGE = Path(__file__).parents[2] / "docs" / "quantities.md"
+STUB = Path(__file__).parents[2] / "kerrsp" / "quantities" / "__init__.pyi"
 #: How the table shows a complex parameter, and a polynomial.
 MARKED = {"complex": "*{}*", "polynomial": "[{}]"}
 
@@ -27,7 +28,16 @@ def rewritten():
     return re.sub(r"(?m)^\| Quantity \|.*\n(\|.*\n)+", lambda _: table, PAGE.read_text("utf-8"))
 
 
+def for_editors():
+    lines = ["# What editors and type checkers see in `kerrsp`. `tox -e reports` writes this file."]
+    entries = sorted(QUANTITIES.values(), key=lambda x: (x.function.__module__, x.name))
+    for entry in entries:
+        family = entry.function.__module__.rpartition(".")[2]
+        lines.append(f"from .{family} import {entry.name} as {entry.name}")
+    return "\n".join(lines) + "\n"
+
+
 if __name__ == "__main__":
-    text = rewritten()
-    with files.atomic(PAGE) as stream:
-        stream.write(text)
+    for path, text in {PAGE: rewritten(), STUB: for_editors()}.items():
+        with files.atomic(path) as stream:
+            stream.write(text)

@@ -149,7 +149,7 @@ def test_exported_cases_come_back(cli, no_pages):
         for key in given.keys() & {k[:-3] for k, v in row.items() if v and k.endswith("_im")}:
             given[key] += f"+{row[key + '_im']}i"
         entry, quantity = given.pop("entry", "").split(), QUANTITIES[given.pop("quantity")]
-        value = quantity.function(**given, digits=6 if quantity.is_sum else 10)
+        value = quantity.function(**given, digits=6 if quantity.pace.step else 10)
         for index in entry:
             value = value[int(index) if index.isdecimal() else index]
         row.update(value_re=value.re, value_im=value.im, quantity=name)

@@ -108,7 +108,7 @@ def spoiled(name, pairs):
     """The same numbers, with the ninth digit of the largest changed."""
     sizes = [abs(complex(*map(float, pair))) for pair in pairs]
     k = sizes.index(max(sizes))
-    sizes[k] = 1 if catalogue.quantity(name).size else sizes[k]
+    sizes[k] = 1 if catalogue.quantity(name).error_measure.note else sizes[k]
     return [
         *pairs[:k],
         (pairs[k][0] + Decimal(f"{sizes[k]:.0e}") / 10**8, pairs[k][1]),
@@ -288,7 +288,7 @@ def test_cases_come_back(cli, name):
 
 
 PROGRAM = f"exec:{shlex.quote(sys.executable)} -I -S code.py"
-SIGNATURES = one_of_each(lambda x: (x.signature, x.record, shape(x)))
+SIGNATURES = one_of_each(lambda x: (*x.required, x.record, shape(x)))
 
 
 def sampled(pairs, is_kept):
@@ -300,7 +300,7 @@ def sampled(pairs, is_kept):
     ("name", "spec"),
     sampled(
         [*product(catalogue.QUANTITIES, ["code.py"]), *product(SIGNATURES, [PROGRAM])],
-        lambda name, spec: not catalogue.quantity(name).is_sum,
+        lambda name, spec: not catalogue.quantity(name).pace.step,
     ),
     ids=lambda x: x.partition(":")[0],
 )

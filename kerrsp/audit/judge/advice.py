@@ -13,7 +13,6 @@ from ...errors import KerrspError, TooManyDigits
 from ...numbers import numerals, parameters
 from ...numbers.precision import bits, working
 from ...numbers.printing import rounded
-from ...quantities import catalogue
 from ...report.rows import Row
 from ..guides.index import CONVENTIONS, OFFERED, guide_of
 from . import diagnosis, factors, measuring, verdicts
@@ -106,22 +105,23 @@ def _sharing(claims: Sequence[Claim], ratio: Callable[[Claim], acb]) -> list[tup
     return [(claim, x) for claim, x in pairs if factors.is_same(complex(x), common)]
 
 
-def _ratios_of_sums(claims: Sequence[Claim]) -> tuple[list[acb], int]:
-    """Find the ratios that several sums share, and the digits that they have.
+def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
+    """Find the ratios that several claims share, and their digits, where each digit is dear.
 
-    Each digit of a sum is dear. So short sums show whether there is a scale, and only then are
-    they taken as far as a verdict would take them.
+    Rough references show whether there is a scale, and only then are they taken as far as a verdict
+    would take them.
     """
-    shared = _sharing(claims, lambda claim: claim.ratio(digits=measuring.FIRST_SUM_DIGITS))
+    rough = min(claim.recipe.pace.rough for claim in claims)
+    shared = _sharing(claims, lambda claim: claim.ratio(digits=rough))
     if len(shared) < 2:
         return [], 0
     digits = max(measuring.digits_to_pass(claim) for claim, _ in shared)
-    while digits > measuring.FIRST_SUM_DIGITS:
+    while digits > rough:
         try:
             return [claim.ratio(digits=digits) for claim, _ in shared], digits
         except TooManyDigits as error:
             digits = min(digits - 1, error.allowed)
-    return [x for _, x in shared], measuring.FIRST_SUM_DIGITS
+    return [ratio for _, ratio in shared], rough
 
 
 def _simple_constants(x: acb) -> Iterator[arb]:
@@ -138,8 +138,8 @@ def _scale(claims: Sequence[Claim]) -> str | None:
     """Find the ratio to the reference that most claims share, as a simple constant if it is one."""
     figures = max(claim.cap for claim in claims) + 4
     with working(bits(figures + 20)):
-        if any(catalogue.quantity(claim.quantity).is_sum for claim in claims):
-            shared, known = _ratios_of_sums(claims)
+        if any(claim.recipe.pace.step for claim in claims):
+            shared, known = _ratios_by_steps(claims)
             shown = known + 1
         else:
             shared = [x for _, x in _sharing(claims, Claim.ratio)]
@@ -170,9 +170,12 @@ def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
             yield Advice("a constant normalisation", scale=scale)
 
 
-def _can_be_free(case: Row) -> bool:
-    known = guide_of(case["id"].partition(" ")[0]).conventions
-    return any(convention.name == "free-normalisation" for convention in known)
+def _freeing(rows: Sequence[Row], normalisations: factors.Normalisations) -> list[str]:
+    """For each row that shares a factor with others, name the convention that would allow it."""
+    names = []
+    for case in filter(normalisations.factor, rows):
+        names += [c.name for c in guide_of(case["quantity"]).conventions if c.frees_scale]
+    return names
 
 
 def _explained(advice: Advice, rows: Sequence[Row], claims: Sequence[Claim]) -> frozenset[str]:
@@ -213,6 +216,6 @@ def advise(
                 best, most = replace(advice, explained=ids), len(ids)
         if most == len({case["id"] for case in wrong}):
             break
-    if sum(bool(normalisations.factor(x)) and _can_be_free(x) for x in wrong) > most:
-        return Advice("a constant normalisation of each solution", ("free-normalisation",))
+    if len(freeing := _freeing(wrong, normalisations)) > most:
+        return Advice("a constant normalisation of each solution", (freeing[0],))
     return best

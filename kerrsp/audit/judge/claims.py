@@ -10,7 +10,7 @@ from functools import cached_property
 
 from flint import acb
 
-from ...engine import Values
+from ...engine import Quantity, Values
 from ...engine.case import Case
 from ...errors import KerrspError
 from ...numbers import parameters
@@ -18,12 +18,12 @@ from ...numbers.exact import Exact
 from ...numbers.numerals import NAN, Numeral, Numerals, log_scale, most_figures
 from ...numbers.printing import ball
 from ...quantities import catalogue
-from ...report.rows import Row, Verdict, row
+from ...report.rows import Row, Subject, Verdict
 from ..guides.differences import Choice
 from ..guides.index import guide_of
 from . import views
 from .conventions import Dialect
-from .references import SPARE, Source, reference
+from .references import Source, reference
 from .requirement import ColumnStyle
 from .rounding import InputStyle, Shift, shifts
 
@@ -31,6 +31,8 @@ from .rounding import InputStyle, Shift, shifts
 FEW_FIGURES = 8
 #: The reference is asked for up to this many digits more than are measured.
 SPARE_DIGITS = 24
+#: A claim asks for this many digits more than it measures.
+SPARE = 2
 
 
 @dataclass(frozen=True)
@@ -79,28 +81,43 @@ class Claim:
     reference_digits: int = 0
     #: Whether a table left its cell empty.
     is_empty: bool = False
-    #: The words of a table's row that break an assumption of our quantity, such as k=1.
-    unsupported: tuple[str, ...] = ()
+    #: The cells of a table's row that break an assumption of our quantity, such as k = 1.
+    unsupported: Mapping[str, str] = field(default_factory=dict)
     #: Whether the value comes from a fit, which is held to `absolute` alone.
     is_fit: bool = False
 
     @cached_property
     def cap(self) -> int:
         """Return the most digits to measure: just past the digits given or required."""
-        figures, least = most_figures(self.value), math.ceil(self.require or 0)
+        if self.measured_to:
+            return self.measured_to
+        figures = most_figures(self.value)
+        if figures < FEW_FIGURES:
+            figures = 16
+        least = max(math.ceil(self.require or 0), self.recipe.error_measure.least_measured)
         if self.is_fit and self.absolute:
             size = max(0, log_scale(self.value))
             least = max(least, math.ceil(size - math.log10(self.absolute)) + 1)
-        if figures < FEW_FIGURES or catalogue.quantity(self.quantity).size:
-            figures = max(figures, 16)  # a small value of a signal has more places than figures
-        return self.measured_to or min(
-            max(figures, least) + 1, parameters.MAX_DIGITS - SPARE_DIGITS
-        )
+        return min(max(figures, least) + 1, parameters.MAX_DIGITS - SPARE_DIGITS)
+
+    @property
+    def recipe(self) -> Quantity:
+        """Look up the quantity that `quantity` names."""
+        return catalogue.quantity(self.quantity)
 
     @property
     def is_free(self) -> bool:
         """Tell whether the value may have any normalisation."""
-        return any(c.name == "free-normalisation" for c in self.dialect.acting_on(self.quantity))
+        return any(c.frees_scale for c in self.dialect.acting_on(self.quantity))
+
+    @property
+    def why_unsupported(self) -> str:
+        """Say which cells of its row keep the claim from being judged."""
+        words = " ".join(f"{name}={text}" for name, text in self.unsupported.items())
+        why = f"kerrsp has no {self.quantity} for {words}"
+        if self.unsupported.keys() & self.recipe.accepted.keys() or "s" in self.unsupported:
+            why += guide_of(self.quantity).physics.widening
+        return why
 
     @property
     def shifts(self) -> list[Shift]:
@@ -132,7 +149,7 @@ class Claim:
         """Convert the claim's parameters to our conventions and names."""
         own = {key: x for key, x in self.parameters.items() if key not in self.factors}
         values = self.dialect.ours(self.quantity, own)
-        return catalogue.quantity(self.quantity).substituted(values)
+        return self.recipe.substituted(values)
 
     @cached_property
     def choices(self) -> Sequence[Choice]:
@@ -156,30 +173,30 @@ class Claim:
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:
         """Compute the scale at which a single number would be right, at the working precision."""
-        most = catalogue.quantity(self.quantity).most_digits
+        most = self.recipe.most_digits
         expected = self.expected(0, source, min(most, digits or self.cap + SPARE))
         assert isinstance(self.value, Numeral) and isinstance(expected, Numeral)
         return ball(self.value) / ball(expected) * self.dialect.scale.ball()
 
-    def _name(self) -> str:
-        """Spell our case for a row's id. A parameter that `choices` vary is shown as given."""
+    def _spelt(self) -> dict[str, object]:
+        """Spell our case's parameters. One that `choices` vary is shown as it was given."""
         shown: dict[str, object] = dict(self.case().parameters)
         for key in self.choices[0].changes:
             del shown[key]
             if key in self._ours:
                 shown[key] = _shown(parameters.exact(key, self._ours[key]))
-        shown |= {key: _shown(x) for key, x in self.factors.items()}
-        return " ".join([self.quantity, *(f"{key}={value}" for key, value in shown.items())])
+        return shown | {key: _shown(x) for key, x in self.factors.items()}
 
     def row(self, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
         """Make the claim's row for a report, with no digits yet."""
         try:
-            name, regime = self._name(), self.dialect.tested(self.case()).regime
+            shown = self._spelt()
+            regime = self.dialect.tested(self.case()).regime
         except KerrspError:
-            shown = (f"{key}={_shown(value)}" for key, value in self.parameters.items())
-            name, regime = " ".join([self.quantity, *shown]), "outside the domain"
-        name = " ".join([name, *self.unsupported])
-        label = views.label(self.dialect.view)
+            shown = {key: _shown(value) for key, value in self.parameters.items()}
+            regime = "outside the domain"
+        shown |= self.unsupported
         if self.dialect.entry:
-            name += f" entry={','.join(self.dialect.entry.split())}"
-        return row(name + label, self.quantity + label, regime, verdict, ok, message)
+            shown["entry"] = ",".join(self.dialect.entry.split())
+        subject = Subject(self.quantity, shown, views.label(self.dialect.view))
+        return subject.row(regime, verdict, ok, message)

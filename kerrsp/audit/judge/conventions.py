@@ -16,7 +16,7 @@ from ...numbers import parameters
 from ...numbers.exact import Exact
 from ...numbers.numerals import Numeral, Numerals, entries, shorten
 from ...numbers.precision import bits, mapped, working
-from ...numbers.printing import ball, rounded
+from ...numbers.printing import ball
 from ...quantities import catalogue
 from ..guides.differences import Convention, Lookup
 from ..guides.index import CONVENTIONS, OFFERED, guide_of
@@ -25,8 +25,6 @@ from .references import Source, reference
 
 #: One part of a value may be far smaller than its modulus, so it gets this many more digits.
 PART_DIGITS = 14
-#: The size of a signal is only a scale for its errors, and is kept to this many figures.
-SIZE_FIGURES = 3
 
 
 def check(names: Iterable[str]) -> tuple[str, ...]:
@@ -97,6 +95,11 @@ class Dialect:
         """List the declared conventions that act on a quantity."""
         return [c for c in guide_of(quantity).conventions if c.name in self.names]
 
+    @property
+    def frees_scale(self) -> bool:
+        """Tell whether a declared convention lets each solution have any normalisation."""
+        return any(CONVENTIONS[name].frees_scale for name in self.names)
+
     def signature(self, quantity: str) -> list[str]:
         """List the parameters that a code with these conventions needs, in order."""
         own = [c.signature for c in self.acting_on(quantity) if c.signature]
@@ -139,8 +142,7 @@ class Dialect:
             return source(case, digits)
 
         def ours(case: Case) -> acb:
-            is_limited = case.quantity.size or case.quantity.is_sum
-            spare = 0 if is_limited else PART_DIGITS if self.view else 2
+            spare = min(PART_DIGITS if self.view else 2, case.quantity.pace.cheap)
             return mapped(ball, source(case, digits + spare))
 
         lookup: Lookup = ours
@@ -156,12 +158,9 @@ class Dialect:
                 theirs = views.meant(self.view, printed, (scale * value).imag) / scale
                 value = guide.alternatives.equivalent(value, theirs, printed)
             value = mapped(self.scale.ball().__mul__, value)
-            value = views.seen(self.view, value, guide.headings.forms) if self.view else value
-            found = rounded(value, digits + case.quantity.is_sum)  # a sum has no digit to lose
-            if case.quantity.has_own_parts:
-                real, imaginary = (rounded(acb(x), digits).re for x in (value.real, value.imag))
-                return Numeral(real, imaginary, has_own_parts=True)
-            if size := case.quantity.size:
-                scaled = abs(self.scale.ball()) * ball(Numeral(size(case.record())))
-                return replace(found, size=rounded(scaled, SIZE_FIGURES).re)
-            return found
+            if self.view:
+                value = views.seen(self.view, value, guide.headings.forms)
+            if not case.quantity.pace.spare:  # then none of its digits may be lost to rounding
+                digits += 1
+            measure = case.quantity.error_measure
+            return measure.rounded(value, digits, case.record, self.scale.ball())

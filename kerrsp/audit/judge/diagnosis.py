@@ -17,18 +17,13 @@ from ..guides.differences import Convention, Finding, Suspect
 from ..guides.index import guide_of
 from .claims import FEW_FIGURES, Claim
 from .conventions import Dialect
-from .measuring import FIRST_SUM_DIGITS
-from .references import SPARE, reference
+from .references import reference
 from .views import Part
 
 #: Digits of the quick comparison that screens each guess, and how many of them it must match.
 ROUGH_DIGITS, SCREEN = 8, 4
-#: A sum is dear, so it is first compared at this many digits, and must match half of them.
-GLANCE_DIGITS = 2
 #: A match needs at least LEAST digits. Neighbouring labels can lie close, and need up to CLOSE.
 LEAST, CLOSE = 3.0, 4.5
-#: A match is measured to at most this many figures.
-MOST_FIGURES = 30
 #: A match of fewer digits than this, and than the value claims, may be a coincidence.
 CONVINCING = 7
 #: What a real number may be of a complex value.
@@ -40,8 +35,8 @@ PARTS = {
 
 
 def rough_reference(case: Case, digits: int) -> Numerals:
-    """Compute a case by the reference to a few digits, and to fewer if it is a sum."""
-    return reference(case, FIRST_SUM_DIGITS if case.quantity.is_sum else ROUGH_DIGITS)
+    """Compute a case by the reference to the few digits of a quick comparison."""
+    return reference(case, case.quantity.pace.rough)
 
 
 def rough(case: Case, digits: int) -> Numerals:
@@ -75,8 +70,8 @@ def _reflections(claim: Claim) -> dict[str, Numerals]:
         return mapped(lambda x: Numeral(times(x.re, re), times(x.im, im)), claim.value)
 
     minus_conjugate = "minus the conjugate"
-    if any(c.name == "mirror" for c in guide_of(claim.quantity).conventions):
-        minus_conjugate += " (its mirror, which belongs to -m)"
+    if meaning := guide_of(claim.quantity).mistakes.minus_conjugate:
+        minus_conjugate += f" ({meaning})"
     return {
         "the complex conjugate": reflected(1, -1),
         "the negative": reflected(-1, -1),
@@ -128,18 +123,17 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
 
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
     """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`."""
-    figures = min(max(numerals.most_figures(value), FEW_FIGURES), MOST_FIGURES)
-    figures = min(figures, CONVINCING if case.quantity.is_sum else case.quantity.most_digits - 2)
-    spare = 0 if case.quantity.is_sum else SPARE
+    pace = case.quantity.pace
+    figures = min(max(numerals.most_figures(value), FEW_FIGURES), pace.most_matched)
     with suppress(KerrspError):
-        if case.quantity.is_sum:
-            glance = dialect.expected(case, GLANCE_DIGITS, near=value)
-            if numerals.agreement(value, glance, GLANCE_DIGITS) < GLANCE_DIGITS / 2:
+        if pace.glance:
+            glance = dialect.expected(case, pace.glance, near=value)
+            if numerals.agreement(value, glance, pace.glance) < pace.glance / 2:
                 return 0
         quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
         is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is
         if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
-            expected = dialect.expected(case, figures + spare, near=value)
+            expected = dialect.expected(case, figures + pace.spare, near=value)
             if (digits := numerals.agreement(value, expected, figures)) >= needed:
                 return numerals.tenths(digits)
     return 0

@@ -1,21 +1,18 @@
 """Failures that differ from the reference by one factor, over several cases."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 from ...quantities import catalogue
 from ...report.rows import Row
 from ..guides.index import guide_of
-from .measuring import FIRST_SUM_DIGITS
 
 #: Most solutions whose ratios are compared in one audit, and most ratios kept for each.
 MAX_GROUPS, MAX_RATIOS = 5000, 25
 #: Two ratios are the same if they differ by less than this share of their distance from 0 and 1.
 SAME = 1e-4
-#: A factor is printed to this many figures. The ratio to a short sum has fewer.
-FIGURES = 8
 #: The variables of a solution, along which its normalisation is constant.
-VARIABLES = ("r=", "z=", "xi=", "u=", "theta=", "p=")
+VARIABLES = ("r", "z", "xi", "u", "theta", "p")
 
 
 def is_same(x: complex, y: complex) -> bool:
@@ -28,12 +25,11 @@ def commonest(ratios: list[complex]) -> complex:
     return max(ratios, key=lambda x: sum(is_same(y, x) for y in ratios))
 
 
-def solution_of(case: Row) -> str:
-    """Name the solution of which a row gives one point, or the derivative there."""
-    name, *words = case["id"].split()
-    parent = guide_of(name).derivative_of
-    labels = (word for word in words if not word.startswith(VARIABLES))
-    return " ".join([parent or name, *labels])
+def solution_of(case: Row) -> Hashable:
+    """Identify the solution of which a row gives one point, or the derivative there."""
+    name = case["quantity"]
+    labels = [pair for pair in case["parameters"].items() if pair[0] not in VARIABLES]
+    return guide_of(name).derivative_of or name, case["variant"], *labels
 
 
 @dataclass
@@ -54,7 +50,7 @@ class Normalisations:
     """The constant factors that failures share, found from the first cases of each solution."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
-        groups: dict[str, _Group] = {}
+        groups: dict[Hashable, _Group] = {}
         for case in rows:
             if case["ok"] is not None and case["verdict"] != "missing":
                 has_room = len(groups) < MAX_GROUPS
@@ -77,8 +73,7 @@ class Normalisations:
         z = None if case.get("diagnosis") else self.factor(case)
         if z is None:
             return case
-        is_sum = catalogue.quantity(case["id"].partition(" ")[0]).is_sum
-        shown = FIRST_SUM_DIGITS if is_sum else FIGURES
+        shown = catalogue.quantity(case["quantity"]).pace.rough
         factor = f"{z.real:.{shown}g}"
         factor += f"{z.imag:+.{shown}g}i" if abs(z.imag) > 10.0 ** (1 - shown) * abs(z) else ""
         found = f"it has a constant normalisation: like other cases, it is {factor} times ours"

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ... import __version__
-from ...engine.case import spelt
 from ...errors import InputError
 from ...numbers import parameters
 from ...numbers.numerals import shorten
 from ...quantities import catalogue
-from ...report.rows import ALLOWABLE, Row, is_unjudged, left_open, row
+from ...report.rows import ALLOWABLE, Row, Subject, is_unjudged, left_open
 from ...runs import files
 
 FORMAT, VERSION = "kerrsp-baseline", 2
@@ -78,7 +77,7 @@ def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
 def missing(name: str) -> Row:
     """Make the row for a case of the baseline that a run lacks."""
     why = "this run lacks a case of the baseline; save a new baseline to accept that"
-    return row(name, name.partition(" ")[0], "missing", "missing", False, why)
+    return Subject.of_stored_id(name).row("missing", "missing", False, why)
 
 
 def _check_allowed(words: Iterable[str]) -> set[str]:
@@ -88,22 +87,33 @@ def _check_allowed(words: Iterable[str]) -> set[str]:
     return allowed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Known:
     """A known failure: a quantity and some parameters. It matches every case that has them all."""
 
     case: str
-    words: frozenset[str]
+    pattern: Subject
     reason: str
 
+    def matches(self, case: Row) -> bool:
+        """Tell whether a row has the quantity, the parameters and any variant of the pattern."""
+        if case.get("quantity") != self.pattern.quantity:
+            return False
+        if self.pattern.variant not in ("", case["variant"]):
+            return False
+        return self.pattern.parameters.items() <= case["parameters"].items()
 
-def _pattern(case: str) -> frozenset[str]:
-    case, bracket, variant = case.partition("[")
-    name, *words = case.split() or [""]
+
+def _pattern(case: str) -> Subject:
+    """Read a user's pattern, and spell its parameters as a row does."""
+    words, _, variant = case.partition("[")
+    name, *assignments = words.split() or [""]
     quantity = catalogue.quantity(name)
-    given = quantity.substituted(parameters.assignments(words))
-    values = {key: quantity.parameter(key).read(raw) for key, raw in given.items()}
-    return frozenset([*spelt(name, values).split(), *(bracket + variant).split()])
+    given = quantity.substituted(parameters.assignments(assignments))
+    spelt = {}
+    for key, raw in given.items():
+        spelt[key] = str(parameters.spell(quantity.parameter(key).read(raw)))
+    return Subject(name, spelt, " ".join(variant.strip().removesuffix("]").split()))
 
 
 def _load_known(path: Path) -> list[Known]:
@@ -160,8 +170,7 @@ class Gate:
         return list(self._judged)
 
     def _matches(self, case: Row) -> list[Known]:
-        words = set(case["id"].split()) if self._known else set()
-        return [known for known in self._known if known.words <= words]
+        return [known for known in self._known if known.matches(case)]
 
     def _has_lost(self, case: Row, before: float) -> bool:
         slack = self._slack

@@ -12,11 +12,10 @@ from ...numbers.exact import Exact
 from ...numbers.numerals import Numeral, Numerals
 from ...numbers.precision import bits, working
 from ...numbers.printing import rounded
-from ...quantities import catalogue
 from ..guides.index import guide_of
 from . import requirement, rounding
-from .claims import Claim, usable
-from .references import SPARE, Source, reference
+from .claims import SPARE, Claim, usable
+from .references import Source, reference
 from .requirement import PartStyle, Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
@@ -34,9 +33,6 @@ NOTICEABLE = 0.3
 HALF_A_UNIT = math.log10(2 * math.sqrt(2))
 #: Codes give ν near l or -l - 1, so an equivalent counts in full up to this far beyond l.
 USUAL_SHIFT = 2
-#: A sum is first made to this many digits, and then to this many more at a time. Its cost grows
-#: as a high power of the digits, so the earlier sums add little.
-FIRST_SUM_DIGITS, SUM_STEP = 5, 3
 
 
 @dataclass
@@ -54,8 +50,8 @@ class Measure:
     #: Whether it was compared with an equivalent such as ν + 1000, whose first figures match any ν.
     is_large_equivalent: bool = False
     notes: list[str] = field(default_factory=list)
-    #: The digits of the reference, if it is a sum and so has only those that the verdict needs.
-    summed_to: int = 0
+    #: The digits of the reference, if it was raised by steps to only those that the verdict needs.
+    raised_to: int = 0
     #: Whether the right value is within the allowed error of 0, and the given one is unlike it.
     is_too_small: bool = False
 
@@ -219,29 +215,31 @@ def _needed(claim: Claim, expected: Numerals) -> float:
 
 
 def digits_to_pass(claim: Claim) -> int:
-    """Count the digits of a sum over modes that will show most right claims to be right."""
+    """Count the digits of a reference that will show most right claims to be right."""
     needed = _needed(claim, claim.value) if usable(claim.value) else 0
-    return min(claim.cap, max(FIRST_SUM_DIGITS, math.ceil(needed + 0.5)))
+    return min(claim.cap, max(claim.recipe.pace.rough, math.ceil(needed + 0.5)))
 
 
-def _against_sum(claim: Claim, source: Source) -> Measure:
-    """Measure against a sum over modes, whose digits are raised only until the verdict is sure."""
-    most, enough = claim.measured_to or claim.cap + SPARE, digits_to_pass(claim)
-    digits = enough if enough <= FIRST_SUM_DIGITS + SUM_STEP else FIRST_SUM_DIGITS
+def _by_steps(claim: Claim, source: Source) -> Measure:
+    """Measure against a dear reference, whose digits are raised only until the verdict is sure."""
+    pace = claim.recipe.pace
+    most = claim.measured_to or claim.cap + SPARE
+    enough = digits_to_pass(claim)
+    digits = enough if enough <= pace.rough + pace.step else pace.rough
     while True:
         found = _against(claim, claim.expected(0, source, digits), 0)
-        if not usable(found.expected):  # a sum is 0 only if it is exactly so
-            return replace(found, summed_to=digits)
+        if not usable(found.expected):  # it is 0 only if it is exactly so
+            return replace(found, raised_to=digits)
         error, doubt = 10.0**-found.digits, 10.0**-digits
         allowed = 10.0 ** -_needed(claim, found.expected)
         if error + doubt <= allowed or error >= max(allowed + doubt, 10 * doubt) or digits >= most:
-            return replace(found, digits=min(found.digits, digits), summed_to=digits)
-        digits = min(digits + SUM_STEP, enough) if digits < enough else digits + 1
+            return replace(found, digits=min(found.digits, digits), raised_to=digits)
+        digits = min(digits + pace.step, enough) if digits < enough else digits + 1
 
 
 def _best_choice(claim: Claim, source: Source) -> Measure:
-    if catalogue.quantity(claim.quantity).is_sum:
-        return _against_sum(claim, source)
+    if claim.recipe.pace.step:
+        return _by_steps(claim, source)
     trials, refusals = [], []
     for choice in range(len(claim.choices)):
         try:
@@ -269,8 +267,8 @@ def _received(claim: Claim, found: Measure) -> Values:
 
 
 def as_measured(claim: Claim, found: Measure) -> Claim:
-    """Hold a claim's later references to the digits of the sum that it was measured against."""
-    return replace(claim, reference_digits=found.summed_to) if found.summed_to else claim
+    """Hold a claim's later references to the digits of the one that it was measured against."""
+    return replace(claim, reference_digits=found.raised_to) if found.raised_to else claim
 
 
 def measure(claim: Claim, source: Source = reference) -> Measure:
@@ -308,7 +306,7 @@ def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
 def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
     """Ask `note` for the further cases that a verdict will need, if the claim falls short."""
     found = _best_choice(anchored(claim, source), source)
-    if not (found.is_enough or found.summed_to) and isinstance(claim.value, Numeral):
+    if not (found.is_enough or found.raised_to) and isinstance(claim.value, Numeral):
         shifted = rounding.first_tried(claim.cells, claim.shifts, claim.value, found.digits)
         for changes in filter(None, [_received(claim, found), *shifted]):
             claim.moved(changes).expected(found.choice, note)

@@ -1,5 +1,6 @@
 """The judge's sources of right values. They compute afresh, and never use golden values."""
 
+import math
 from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
@@ -13,8 +14,6 @@ from ...numbers.value import data
 
 #: A function that computes a case to some digits.
 Source = Callable[[Case, int], Numerals]
-#: A claim asks for this many digits more than it measures. A waveform may do without them.
-SPARE = 2
 
 
 @lru_cache(maxsize=256)
@@ -22,18 +21,16 @@ def _cached(case: Case, digits: int, prove: bool | None) -> Value:
     return case.evaluate(digits, prove=prove)
 
 
-def _enough(digits: int) -> int:
-    """Round the digits up, so that ω and A of one row share their solution."""
-    return min(-(-digits // 4) * 4, MAX_DIGITS)
-
-
 def _value(case: Case, digits: int, prove: bool | None) -> Value:
-    if case.quantity.is_sum:
-        return _cached(case, digits, False)
+    """Compute a case at its quantity's pace. The spare digits are dropped if they cannot be had."""
+    pace = case.quantity.pace
+    if not case.quantity.can_be_proved:
+        prove = False
+    whole_blocks = math.ceil(digits / pace.block) * pace.block
     try:
-        return _cached(case, _enough(digits), prove)
+        return _cached(case, min(whole_blocks, MAX_DIGITS), prove)
     except TooManyDigits as error:
-        if error.allowed < digits - SPARE:
+        if error.allowed < digits - pace.spare:
             raise
         return _cached(case, error.allowed, prove)
 

@@ -13,8 +13,7 @@ from ...numbers.evidence import Evidence
 from ...numbers.numerals import Numeral
 from ...numbers.precision import working
 from ...numbers.printing import ball, rounded
-from ...quantities import catalogue
-from ...report.rows import Details, Row, Verdict, row
+from ...report.rows import Details, Row, Subject, Verdict, row
 from ..guides.differences import Finding
 from ..guides.index import guide_of
 from . import diagnosis, rounding
@@ -77,7 +76,7 @@ def _difference(claim: Claim, found: Measure) -> str:
     known = min(shown, _printed_figures(right) - 1)  # `_brief` prints one figure more
     if right.size:  # a signal's figures count from its size
         first = max(right.re.copy_abs(), right.im.copy_abs()).adjusted()
-        most = catalogue.quantity(claim.quantity).most_digits
+        most = claim.recipe.most_digits
         known = max(0, min(known, most + first - right.size.adjusted()))
     return f"{where}it gives {given}; right is {_brief(right, known)}"
 
@@ -271,8 +270,8 @@ def as_comparison(found: Row) -> Row:
 
 def refused(point: Refusal) -> Row:
     """Make the row for a point of a grid that names no case."""
-    quantity = point.name.split()[0]
-    return row(point.name, quantity, "outside the domain", point.kind, None, point.reason)
+    subject = Subject(point.quantity, point.parameters)
+    return subject.row("outside the domain", point.kind, None, point.reason)
 
 
 def ignored(name: str, why: str) -> Row:

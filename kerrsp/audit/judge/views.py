@@ -53,8 +53,8 @@ def meant(view: View, printed: acb, imaginary: arb) -> acb:
 
 
 def label(view: View) -> str:
-    """Write the suffix, such as " [re]", that sets a one-column view's id apart from others."""
+    """Name what a one-column view prints, such as "re", to set its row's id apart from others."""
     if len(view) != 1 or not (view[0].kind or view[0].absolute):
         return ""
     kind = view[0].kind or "value"
-    return f" [|{kind}|]" if view[0].absolute else f" [{kind}]"
+    return f"|{kind}|" if view[0].absolute else kind

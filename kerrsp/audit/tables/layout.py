@@ -288,7 +288,7 @@ class Layout:
 
     def _widened(
         self, plan: RowPlan, values: Values, row: Sequence[str], fixed: Values
-    ) -> tuple[Values, tuple[str, ...]]:
+    ) -> tuple[Values, dict[str, str]]:
         """Add any parameters that break an assumption to a row's, or list them as unsupported."""
         beside, guide = self._beside(plan, row, fixed), guide_of(plan.quantity)
         differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
@@ -300,8 +300,8 @@ class Layout:
                 if x.name in accepted and cells.is_number(text)
             }
             if differing.keys() <= others.keys() and (wider := widened(values, others)):
-                return wider, ()
-        return values, tuple(f"{x}={'_'.join(text.split())[:40]}" for x, text in differing.items())
+                return wider, {}
+        return values, {name: "_".join(text.split())[:40] for name, text in differing.items()}
 
     def claims(self, row: Sequence[str], fixed: Values) -> Iterator[Claim]:
         """Yield a row's claims, one for each field of values."""

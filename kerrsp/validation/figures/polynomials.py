@@ -4,9 +4,8 @@ import numpy
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...engine.case import Case
 from ...numbers.precision import bits, magnitude, mapped, working
-from ...quantities.heun import HEUN_GRAM
+from ...quantities import catalogue
 from .common import COLOURS, array, caption, frequency, operator, panels, plane
 
 OVERTONES = (0, 6, 12)
@@ -74,7 +73,9 @@ def gram() -> Figure:
     figure, grid = panels(3, 3, (11, 10), title)
     for row, n in zip(grid, OVERTONES, strict=True):
         heun = operator(2, n, "0.7", digits=64).heun(20)
-        case = Case(HEUN_GRAM, {"s": 2, "m": 2, "a": "0.7", "omega": frequency(n, "0.7"), "p": 20})
+        case = catalogue.case_of(
+            "heun_gram", {"s": 2, "m": 2, "a": "0.7", "omega": frequency(n, "0.7"), "p": 20}
+        )
         recipe = case.quantity.route("paper").kernel
         assert recipe is not None
         with working(bits(64)):
