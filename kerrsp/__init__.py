@@ -15,40 +15,71 @@ from typing import TYPE_CHECKING
 from .errors import AccuracyError as AccuracyError
 from .errors import InputError as InputError
 from .errors import KerrspError as KerrspError
+from .errors import MissingPackage as MissingPackage
 from .errors import SingularError as SingularError
+from .errors import TooManyDigits as TooManyDigits
 from .errors import TrackingError as TrackingError
 
 __version__ = "0.4.1"
 
-if TYPE_CHECKING:  # editors and type checkers see the names that `_public` loads on first use
+#: The module of each public name that is no quantity. It is loaded on first use, so that importing
+#: kerrsp costs nothing.
+_HOMES = {
+    "errors": "AccuracyError InputError KerrspError MissingPackage SingularError TooManyDigits "
+    "TrackingError",
+    "numbers.value": "Value",
+    "numbers.plain": "Array Complex Real",
+    "objects.eigenfunction": "Eigenfunction",
+    "objects.jacobi": "jacobi_recurrence",
+    "objects.operator": "RadialOperator",
+    "objects.perturbation": "frequency_shift",
+    "objects.polynomials": "CanonicalPolynomials HeunPolynomials",
+    "objects.ringdown": "Ringdown RingdownMode",
+    "census.finding": "FoundMode ModeList find_modes",
+}
+
+if TYPE_CHECKING:  # editors and type checkers see the same names here
+    from .census.finding import FoundMode as FoundMode
+    from .census.finding import ModeList as ModeList
     from .census.finding import find_modes as find_modes
+    from .numbers.plain import Array as Array
+    from .numbers.plain import Complex as Complex
+    from .numbers.plain import Real as Real
     from .numbers.value import Value as Value
-    from .objects import *  # noqa: F403
+    from .objects.eigenfunction import Eigenfunction as Eigenfunction
+    from .objects.jacobi import jacobi_recurrence as jacobi_recurrence
+    from .objects.operator import RadialOperator as RadialOperator
+    from .objects.perturbation import frequency_shift as frequency_shift
+    from .objects.polynomials import CanonicalPolynomials as CanonicalPolynomials
+    from .objects.polynomials import HeunPolynomials as HeunPolynomials
+    from .objects.ringdown import Ringdown as Ringdown
+    from .objects.ringdown import RingdownMode as RingdownMode
     from .quantities import *  # noqa: F403
 else:
 
-    def _public() -> dict[str, object]:
-        from . import errors, objects
-        from .census.finding import find_modes
-        from .numbers.value import Value
-        from .quantities.catalogue import QUANTITIES
-
-        found = {name: entry.function for name, entry in QUANTITIES.items()}
-        found |= {name: getattr(objects, name) for name in objects.__all__}
-        found |= {name: x for name, x in vars(errors).items() if name.endswith("Error")}
-        return found | {"Value": Value, "find_modes": find_modes}
-
-    def __getattr__(name: str) -> object:
-        """Load the mathematics on first use, so that importing kerrsp costs nothing."""
+    def _find(name: str) -> object:
+        """Load a public name, or return None if there is none."""
+        from importlib import import_module
         from importlib.util import find_spec
 
-        is_module = name.isidentifier() and find_spec(f"{__name__}.{name}") is not None
-        if name == "__all__" or not (name.startswith("_") or is_module):
-            public = _public()
-            globals().update(public, __all__=sorted(public))
-            if name in globals():
-                return globals()[name]
-        raise AttributeError(f"module 'kerrsp' has no attribute {name!r}")
+        if name == "__all__":
+            from .quantities.catalogue import QUANTITIES
+
+            return sorted([*QUANTITIES, *" ".join(_HOMES.values()).split()])
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        if name.startswith("_") or not name.isidentifier() or find_spec(f"{__name__}.{name}"):
+            return None
+        from .quantities.catalogue import QUANTITIES
+
+        return QUANTITIES[name].function if name in QUANTITIES else None
+
+    def __getattr__(name: str) -> object:
+        if (thing := _find(name)) is None:
+            raise AttributeError(f"module 'kerrsp' has no attribute {name!r}")
+        globals()[name] = thing
+        return thing
 
     def __dir__() -> list[str]:
-        return [*_public(), "__version__"]
+        return [*_find("__all__"), "__version__"]

@@ -2,27 +2,35 @@
 
 from importlib.util import find_spec
 
+from .naming import exported
 
+
+@exported
 class KerrspError(Exception):
     """Base of every error that kerrsp raises on purpose."""
 
 
+@exported
 class InputError(KerrspError, ValueError):
     """The input is malformed, or outside the domain or the stated limits. Exit status 2."""
 
 
+@exported
 class AccuracyError(KerrspError, ArithmeticError):
     """The input is valid, but no value can be given to the requested digits. Exit status 1."""
 
 
+@exported
 class SingularError(AccuracyError):
     """The value, or the chosen route to it, does not exist at this exceptional point."""
 
 
+@exported
 class TrackingError(AccuracyError):
     """The curve that a label names cannot be followed to the requested point."""
 
 
+@exported
 class TooManyDigits(AccuracyError):
     """The value can be given, but only to `allowed` digits."""
 
@@ -35,6 +43,7 @@ class TooManyDigits(AccuracyError):
 _PACKAGES = {"PIL": "pillow", "xdist": "pytest-xdist", "flint": "python-flint"}
 
 
+@exported
 class MissingPackage(InputError, ImportError):
     """An optional package is needed, and is not installed."""
 

@@ -2,70 +2,69 @@
 
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from inspect import isfunction
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, ProgressColumn
 
 T = TypeVar("T")
-#: The clock appears after PATIENCE seconds, and is redrawn every TICK.
-PATIENCE, TICK = 2.0, 0.25
+#: The clock appears after this many seconds, so a quick value neither flickers nor loads rich.
+PATIENCE = 2.0
+#: For each clock or bar that is running: the function that makes it give way to a new bar.
+_running: list[Callable[[], None]] = []
 
 
 def _is_watched() -> bool:
     return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
 
 
-class _Clock:
-    """One line on standard error that says what is being computed, and for how long."""
+def _display(*columns: "ProgressColumn | str") -> "Progress":
+    """Make a line on standard error that ends in the elapsed time, and is erased when it stops."""
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
 
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.task: tuple[str, float] | None = None
-        self.bars = self.width = 0
-        self.thread: threading.Thread | None = None
-
-    def draw(self, line: str) -> None:
-        """Replace the line, or erase it if the new one is empty. The caller holds the lock."""
-        if line or self.width:
-            sys.stderr.write(f"\r{line:{self.width}}" + ("" if line else "\r"))
-            sys.stderr.flush()
-        self.width = len(line)
-
-    def tick(self) -> None:
-        """Redraw the line until there is no task."""
-        while True:
-            time.sleep(TICK)
-            with self.lock:
-                if self.task is None:
-                    self.thread = None
-                    return
-                label, start = self.task
-                if (seconds := time.monotonic() - start) > PATIENCE and not self.bars:
-                    self.draw(f"{label}: working, {seconds:.0f} s")
+    # What is printed meanwhile goes above the line, unwrapped; but a redirected output keeps it.
+    console = Console(stderr=True, soft_wrap=True, force_jupyter=False, force_terminal=True)
+    is_shown = bool(sys.stdout and sys.stdout.isatty())
+    return Progress(
+        *columns, TimeElapsedColumn(), console=console, transient=True, redirect_stdout=is_shown
+    )
 
 
-_CLOCK = _Clock()
+def _show_clock(label: str, is_over: threading.Event) -> None:
+    if is_over.wait(PATIENCE):
+        return
+    from rich.progress import TextColumn
+
+    with _display(TextColumn("{task.description}: working,", markup=False)) as display:
+        display.add_task(label, total=None)
+        display.tasks[0].start_time = display.get_time() - PATIENCE
+        is_over.wait()
 
 
 @contextmanager
 def clock(label: str) -> Iterator[None]:
     """Show the time that a block has run, once it is long, unless a bar or a clock is showing."""
-    if _CLOCK.task or not _is_watched():
+    if _running or not _is_watched():
         yield
         return
-    with _CLOCK.lock:
-        _CLOCK.task = label, time.monotonic()
-        if not (_CLOCK.thread and _CLOCK.thread.is_alive()):
-            _CLOCK.thread = threading.Thread(target=_CLOCK.tick, daemon=True)
-            _CLOCK.thread.start()
+    is_over = threading.Event()
+    thread = threading.Thread(target=_show_clock, args=(label, is_over), daemon=True)
+
+    def stop() -> None:
+        is_over.set()
+        thread.join()
+
+    thread.start()
+    _running.append(stop)
     try:
         yield
     finally:
-        with _CLOCK.lock:
-            _CLOCK.task = None
-            _CLOCK.draw("")
+        _running.remove(stop)
+        stop()
 
 
 def with_clocks(cls: type[T]) -> type[T]:
@@ -82,19 +81,14 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., No
     if not _is_watched():
         yield lambda steps=1: None
         return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+    from rich.progress import MofNCompleteColumn, Progress
 
-    columns = *Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn()
-    with _CLOCK.lock:
-        _CLOCK.bars += 1
-        _CLOCK.draw("")
-    try:
-        # What is printed meanwhile goes above the bar, unwrapped; but a redirected output keeps it.
-        console = Console(stderr=True, soft_wrap=True)
-        is_shown = bool(sys.stdout and sys.stdout.isatty())
-        with Progress(*columns, console=console, transient=True, redirect_stdout=is_shown) as bar:
-            task = bar.add_task(label, total=total, completed=done)
-            yield lambda steps=1: bar.advance(task, steps)
-    finally:
-        _CLOCK.bars -= 1
+    for stop in _running:
+        stop()
+    with _display(*Progress.get_default_columns(), MofNCompleteColumn()) as display:
+        task = display.add_task(label, total=total, completed=done)
+        _running.append(stay := lambda: None)
+        try:
+            yield lambda steps=1: display.advance(task, steps)
+        finally:
+            _running.remove(stay)

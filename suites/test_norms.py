@@ -5,8 +5,8 @@ import pytest
 
 import kerrsp
 from kerrsp.errors import SingularError
-from kerrsp.quantities.regimes import MODES
 from kerrsp.validation import paper
+from kerrsp.validation.samples import MODES
 
 #: The contour is slow, so it is held to these digits here. The golden values hold it to 64.
 DIGITS = 16

@@ -8,7 +8,7 @@ import pytest
 from scipy.linalg import expm
 
 import kerrsp
-from kerrsp.quantities.regimes import MODES
+from kerrsp.validation.samples import MODES
 
 claim = pytest.mark.claim
 DATA = {"s": -2, "m": 2, "a": "0.7", "j": 2}

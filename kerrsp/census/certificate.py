@@ -1,12 +1,12 @@
 """A certificate and its file. A certificate holds only claims, and `checking` proves them."""
 
 import json
-import re
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
+import msgspec
 from flint import acb, arb
 
 from ..engine.labels import AZIMUTHAL, DEGREE, OVERTONE, SPIN, SPIN_WEIGHT, check_degree, mode_of
@@ -24,7 +24,11 @@ PARTS = "omega", "separation"
 MAX_BYTES, MAX_DEGREE = 2**26, 1000
 #: No ω or A of the domain is larger.
 LARGEST = 10_000
-_WHOLE = re.compile(r"-?\d{1,1000}", re.ASCII)
+Number = int | float | str
+Whole = int | Annotated[str, msgspec.Meta(pattern=r"\A-?[0-9]{1,1000}\Z")]
+Coefficients = Annotated[
+    list[tuple[Whole, Whole]], msgspec.Meta(min_length=1, max_length=MAX_DEGREE)
+]
 
 
 @dataclass(frozen=True)
@@ -56,41 +60,43 @@ def piece_to_json(piece: Piece) -> dict[str, Any]:
     return head | dict(zip(PARTS, parts, strict=True))
 
 
-def _fields(document: Any, *names: str) -> list[Any]:
-    if not isinstance(document, dict):
-        raise InputError(f"expected an object with {', '.join(names)}")
-    if missing := [name for name in names if name not in document]:
-        raise InputError(f"{', '.join(missing)} is missing")
-    if unknown := sorted(document.keys() - set(names)):
-        raise InputError(f"the key {unknown[0][:40]!r} is not known")
-    return [document[name] for name in names]
+class _StoredPiece(msgspec.Struct, forbid_unknown_fields=True):
+    theta: tuple[Number, Number]
+    places: Number
+    scale: Number
+    omega: Coefficients
+    separation: Coefficients
 
 
-def _pair(name: str, raw: Any) -> list[Any]:
-    if not isinstance(raw, list) or len(raw) != 2:
-        raise InputError(f"{name} must be a list of two numbers")
-    return raw
+class _Stored(msgspec.Struct, forbid_unknown_fields=True):
+    format: str
+    version: int
+    s: Number
+    l: Number
+    m: Number
+    n: Number
+    a: Number
+    strip: tuple[Number, Number]
+    pieces: list[Any]
 
 
-def _series(name: str, raw: Any, scale: int) -> Series:
-    if not isinstance(raw, list) or not 0 < len(raw) <= MAX_DEGREE:
-        raise InputError(f"{name} must be a list of 1 to {MAX_DEGREE} coefficients")
-    pairs = [_pair(f"each coefficient of {name}", x) for x in raw]
-    numbers = [x for pair in pairs for x in pair]
-    if not all(isinstance(x, (str, int)) and _WHOLE.fullmatch(str(x)) for x in numbers):
-        raise InputError(f"the coefficients of {name} must be integers")
-    if any(abs(int(x)) > LARGEST << scale for x in numbers):
-        raise InputError(f"a coefficient of {name} is larger than any mode has")
-    return Series([acb(*(arb((int(x), -scale)) for x in pair)) for pair in pairs])
+def _series(name: str, stored: Coefficients, scale: int) -> Series:
+    coefficients = []
+    for pair in stored:
+        real, imaginary = map(int, pair)
+        if max(abs(real), abs(imaginary)) > LARGEST << scale:
+            raise InputError(f"a coefficient of {name} is larger than any mode has")
+        coefficients.append(acb(arb((real, -scale)), arb((imaginary, -scale))))
+    return Series(coefficients)
 
 
 def piece_from_json(document: Any, mode: Mode) -> Piece:
     """Read one piece of a mode's curve from JSON. `mode` has the m that goes with a ≥ 0."""
-    theta, radius_bits, scale, *parts = _fields(document, "theta", "places", "scale", *PARTS)
-    first, last = (parameters.real("theta", x, "0", "1.5707") for x in _pair("theta", theta))
-    scale = parameters.integer("scale", scale, 0, MOST_BITS)
-    curves = [_series(name, raw, scale) for name, raw in zip(PARTS, parts, strict=True)]
-    radius_bits = parameters.integer("places", radius_bits, 1, MOST_BITS)
+    stored = files.checked(document, _StoredPiece, "its form")
+    first, last = (parameters.real("theta", x, "0", "1.5707") for x in stored.theta)
+    scale = parameters.integer("scale", stored.scale, 0, MOST_BITS)
+    curves = [_series(name, getattr(stored, name), scale) for name in PARTS]
+    radius_bits = parameters.integer("places", stored.places, 1, MOST_BITS)
     return Piece(mode.s, mode.m, first, last, curves, radius_bits)
 
 
@@ -106,15 +112,14 @@ def write(certificate: Certificate, path: Path) -> None:
 
 
 def _from_json(document: Any) -> Certificate:
-    keys = "format", "version", *"slmna", "strip", "pieces"
-    *_, s, l, m, n, a, strip, raw = _fields(document, *keys)
-    labels: dict[str, Any] = {x.name: x.read(y) for x, y in zip(LABELS, (s, l, m, n), strict=True)}
+    stored = files.checked(document, _Stored, "its form")
+    labels: dict[str, Any] = {x.name: x.read(getattr(stored, x.name)) for x in LABELS}
     check_degree(labels)
-    mode, spin, pieces = mode_of(labels), parameters.real("a", a, SPIN.low, SPIN.high), []
-    bottom, top = (parameters.real("strip", x, "-30", "0") for x in _pair("strip", strip))
-    if not isinstance(raw, list):
-        raise InputError("pieces must be a list")
-    for number, piece in enumerate(raw, 1):
+    mode = mode_of(labels)
+    spin = parameters.real("a", stored.a, SPIN.low, SPIN.high)
+    bottom, top = (parameters.real("strip", x, "-30", "0") for x in stored.strip)
+    pieces = []
+    for number, piece in enumerate(stored.pieces, 1):
         try:
             pieces.append(piece_from_json(piece, mode.at_spin(spin)))
         except InputError as error:

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 from ..engine import Value, public
 from ..engine.labels import AZIMUTHAL, DEGREE, SPIN, SPIN_WEIGHT, check_degree
 from ..errors import AccuracyError, InputError
+from ..naming import exported
 from ..numbers import parameters
 from ..numbers.evidence import Evidence, watching, weakest
 from ..numbers.numerals import shorten
 from ..problem.rectangle import FINEST, Rectangle
 
-__all__ = ["find_modes"]
-
 #: The limit on |Re ω| and |Im ω|, which matches the limit of `near`.
 REACH = "20"
 
 
+@exported
 class FoundMode(NamedTuple):
     """One mode in a rectangle. `n` is None if no curve from a = 0 was found to reach it."""
 
@@ -30,6 +30,7 @@ class FoundMode(NamedTuple):
     branch: int | None = None
 
 
+@exported
 @dataclass(frozen=True)
 class ModeList:
     """All the modes of a rectangle, the least damped first. It also works as the list `modes`."""
@@ -81,6 +82,7 @@ def _side(name: str, raw: Any) -> list[Any]:
     return [low, high]
 
 
+@exported
 @public
 def find_modes(
     *, s: object, l: object, m: object, a: object, re: str | Sequence[object],

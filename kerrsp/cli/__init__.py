@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import InputError, KerrspError, missing
-from . import evaluating
+from . import app
 
 
 def _complain(message: object, status: int) -> int:
@@ -21,14 +21,6 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _run(words: list[str]) -> int:
-    if plain := evaluating.parse_plain(words):
-        return evaluating.show(**plain)
-    from . import app
-
-    return app.run(words)
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. An error is one line on standard error."""
     for stream in (sys.stdout, sys.stderr):
@@ -36,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        status = _run(words)
+        status = app.run(words)
         sys.stdout.flush()
     except KerrspError as error:
         return _complain(error, 2 if isinstance(error, InputError) else 1)

@@ -1,11 +1,11 @@
-"""The work of `kerrsp eval`. It needs no typer, which takes longer to load than a mode to prove."""
+"""The work of `kerrsp eval`."""
 
 import json
 import sys
 from collections import Counter
 from contextlib import AbstractContextManager, nullcontext
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..progress import clock
@@ -15,30 +15,6 @@ if TYPE_CHECKING:
 
 #: How many cases of a grid are held in memory at once, and so can share their work.
 AT_ONCE = 20_000
-_SWITCHES = {
-    "--json": ("as_json", True),
-    "--prove": ("prove", True),
-    "--no-prove": ("prove", False),
-}
-_VALUED = ("--digits", "--method")
-
-
-def parse_plain(words: list[str]) -> dict[str, Any] | None:
-    """Parse a well-formed eval into the arguments of `show`. Leave help and mistakes to typer."""
-    if words[:1] != ["eval"]:
-        return None
-    found: dict[str, Any] = {}
-    plain, rest = [], iter(words[1:])
-    for word in rest:
-        if word in _SWITCHES:
-            found.update([_SWITCHES[word]])
-        elif word in _VALUED and (value := next(rest, None)) is not None:
-            found[word.removeprefix("--")] = value
-        elif word.startswith("-"):
-            return None
-        else:
-            plain.append(word)
-    return found | {"quantity": plain[0], "assignments": plain[1:]} if plain else None
 
 
 def explanation(name: str) -> str:

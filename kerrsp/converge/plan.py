@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any, NotRequired, TypedDict
 
 from ..audit.codes.adapter import Adapter
 from ..audit.codes.locating import located
@@ -42,6 +43,14 @@ class StudyPlan:
         return bool(self.adapter and not self.adapter.takes(self.quantity.name, "digits"))
 
 
+class _StudyFile(TypedDict):
+    """The keys of a study's TOML file whose type is fixed. The others are read as options are."""
+
+    quantity: str
+    parameters: dict[str, Any]
+    adapter: NotRequired[str]
+
+
 def read(path: Path) -> Values:
     """Read a study's settings from a TOML file. An adapter's path starts at the file's folder."""
     settings = files.read_toml(path)
@@ -50,9 +59,7 @@ def read(path: Path) -> Values:
             raise InputError(
                 f"{path} has the unknown key {shorten(key)}; {parameters.suggest(key, KEYS)}"
             )
-    for key, kind in (("quantity", str), ("parameters", dict), ("adapter", str)):
-        if not isinstance(settings.get(key, "" if key == "adapter" else None), kind):
-            raise InputError(f"{path} needs {key}, as {'a table' if kind is dict else 'text'}")
+    files.checked(settings, _StudyFile, path)
     if "adapter" in settings:
         settings["adapter"] = located(settings["adapter"], path.parent)
     return settings

@@ -8,6 +8,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from ..errors import InputError, KerrspError
+from ..naming import exported
 from ..numbers import grids, parameters
 from ..numbers.evidence import weakest
 from ..numbers.numerals import shorten
@@ -142,7 +143,8 @@ def declare(quantity: Quantity) -> Callable[[Callable[P, Value]], Callable[P, Va
             call.apply_defaults()
             return compute(quantity, **call.arguments)
 
-        quantity.function = public(function)
+        quantity.family = declaration.__module__
+        quantity.function = exported(public(function))
         quantity.complete_docstring()
         DECLARED[quantity.function] = quantity
         return quantity.function

@@ -1,6 +1,7 @@
 """A quantity: its parameters, and how it is computed."""
 
 import inspect
+import sys
 import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -53,6 +54,8 @@ class Quantity(Generic[R]):
     pace: Pace = Pace()
     #: The public function, which gives the name and the definition.
     function: Callable[..., Value] = field(init=False)
+    #: The name of the module that declares it.
+    family: str = field(init=False)
 
     def complete_docstring(self) -> None:
         """Add the arguments, the result and the family's REFERENCE to the function's docstring."""
@@ -64,7 +67,7 @@ class Quantity(Generic[R]):
             "prove": "True to prove or raise, False not to try. By default one value is proved.",
         }
         sections = {"Args": self.describe(options), "Returns": f"    {self._returned()}"}
-        if source := getattr(inspect.getmodule(self.function), "REFERENCE", ""):
+        if source := getattr(sys.modules[self.family], "REFERENCE", ""):
             sections["Reference"] = f"    {source}"
         body = "".join(f"\n{title}:\n{text}\n" for title, text in sections.items())
         self.function.__doc__ = f"{definition}{body}{mark}{example}"

@@ -13,6 +13,7 @@ from typing import Any
 import mpmath
 from flint import acb, arb, ctx
 
+from ..naming import exported
 from .arithmetic import Arithmetic, elided, hide_from_mpmath_operators
 from .precision import leaves, mapped, working
 
@@ -52,6 +53,7 @@ class _Plain(_Result):
     __getstate__ = object.__getstate__
 
 
+@exported
 class Real(_Plain, mpmath.mpf):
     """An `mpmath.mpf` whose arithmetic keeps its digits."""
 
@@ -64,6 +66,7 @@ class Real(_Plain, mpmath.mpf):
         return _MP.make_mpf(self._raw), self._bits
 
 
+@exported
 class Complex(_Plain, mpmath.mpc):
     """An `mpmath.mpc` whose arithmetic keeps its digits."""
 
@@ -76,6 +79,7 @@ class Complex(_Plain, mpmath.mpc):
         return _MP.make_mpc(self._raw), self._bits
 
 
+@exported
 class Array(_Result):
     """A vector or matrix of plain numbers.
 

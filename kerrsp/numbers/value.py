@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
+from ..naming import exported
 from . import numerals
 from .arithmetic import (
     COMPARISONS,
@@ -30,6 +31,7 @@ SPARE_BITS = 24
 Index: TypeAlias = "SupportsIndex | str | Sequence[object] | NDArray[Any] | EllipsisType | None"
 
 
+@exported
 class Value(Arithmetic):
     """A number, vector or matrix with an error of at most 10^-digits times its modulus.
 
@@ -62,6 +64,16 @@ class Value(Arithmetic):
         self.labels = tuple(labels)
         self._data, self._is_real = data, is_real
         self._parts: list[Value] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Give the attributes for a pickle, with a plain dictionary for each numeral."""
+        return vars(self) | {"_data": mapped(vars, self._data)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        def numeral(saved: Any) -> Numeral:
+            return Numeral(**saved) if isinstance(saved, dict) else saved  # 0.4.0 saved it whole
+
+        vars(self).update(state, _data=mapped(numeral, state["_data"]))
 
     def _scalar(self) -> Numeral:
         if isinstance(self._data, list):

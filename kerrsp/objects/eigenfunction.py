@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from ..engine.case import Case
 from ..maths.waves.eigenfunction import RadialSolution
+from ..naming import exported
 from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.precision import Balls
@@ -15,7 +16,7 @@ from ..numbers.value import Value
 from ..progress import with_clocks
 from ..quantities import catalogue
 from ..quantities.moments import as_poly
-from ..quantities.spectrum import NEAREST, OfEigenvalue, of_eigenfunction
+from ..quantities.spectrum import NEAREST, EigenvalueInputs, of_eigenfunction
 from .products import Product, factor
 from .setting import HasSetting
 
@@ -24,8 +25,9 @@ from .setting import HasSetting
 BITS_PER_TERM, PROVED_TERMS = 2, 200
 
 
+@exported
 @with_clocks
-class Eigenfunction:
+class Eigenfunction(HasSetting):
     """A solution of L f = A f that meets both boundary conditions, with f(0) = 1.
 
     `RadialOperator.eigenfunction(near)` makes it. Each method returns a `Value`.
@@ -36,10 +38,12 @@ class Eigenfunction:
 
     def __init__(self, operator: HasSetting, near: Number | None = None) -> None:
         self._setting = operator._setting
-        self._near = None if near is None else NEAREST.read(near)
-        catalogue.quantity("radial_eigenvalue").check_names(
-            [*self._setting.case.values, *["near"] * (near is not None)]
-        )
+        self._near = None
+        names = list(self._setting.case.values)
+        if near is not None:
+            self._near = parameters.spell(NEAREST.read(near))
+            names.append("near")
+        catalogue.quantity("radial_eigenvalue").check_names(names)
 
     @property
     def _case(self) -> Case:
@@ -50,7 +54,7 @@ class Eigenfunction:
     def _run(
         self,
         name: str,
-        function: Callable[[RadialSolution, OfEigenvalue], Balls],
+        function: Callable[[RadialSolution, EigenvalueInputs], Balls],
         provable: bool = False,
         loss: int = 0,
     ) -> Value:

@@ -9,13 +9,13 @@ from flint import acb, ctx
 
 from ..maths.waves import orthogonality
 from ..numbers.precision import bits, working
-from ..quantities.ringdown import OfAmplitude, amplitude, excited, on_contour
+from ..quantities.ringdown import AmplitudeInputs, amplitude, excited, on_contour
 from ..witness import norms
 from ..witness.ringdown import Projector
 from .userfunctions import TEST_DIGITS, Integrals, UserFunction, settled
 
 
-def _projector(x: OfAmplitude, goal: int) -> Projector:
+def _projector(x: AmplitudeInputs, goal: int) -> Projector:
     problem, separation, means = on_contour(x, x.solved(norms.profile_digits(ctx.prec)), goal)
     return Projector(x.slices, problem, separation, means[0])
 
@@ -24,7 +24,7 @@ def _kernel(projector: Projector, name: str, t: acb) -> list[acb]:
     return [projector.kernels(t)["fg".index(name)]]
 
 
-def _by_quadrature(x: OfAmplitude, paths: Mapping[str, Integrals], goal: int) -> acb:
+def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int) -> acb:
     """Add the amplitude of the functions to that of x's own polynomials.
 
     The radius is an estimate of what the functions' rounding does.
@@ -37,7 +37,7 @@ def _by_quadrature(x: OfAmplitude, paths: Mapping[str, Integrals], goal: int) ->
     return sum(found, acb(0)) * excited(x, mode).residue + amplitude(x, mode)
 
 
-def of_functions(x: OfAmplitude, functions: Mapping[str, UserFunction], digits: int) -> acb:
+def of_functions(x: AmplitudeInputs, functions: Mapping[str, UserFunction], digits: int) -> acb:
     """Compute an amplitude, where functions of r stand in for f or g, which x holds as 0."""
     if x.is_forbidden:
         return amplitude(x)
@@ -47,7 +47,7 @@ def of_functions(x: OfAmplitude, functions: Mapping[str, UserFunction], digits: 
     return settled(partial(_by_quadrature, x, paths), functions.values(), digits)
 
 
-def products(modes: Sequence[OfAmplitude], goal: int) -> list[list[acb]]:
+def products(modes: Sequence[AmplitudeInputs], goal: int) -> list[list[acb]]:
     """Compute the amplitude of each mode (a row), when the data are each mode (a column)."""
     found = [excited(x, x.solved(goal + 8)) for x in modes]
     slices, a = modes[0].slices, modes[0].slices.spin()

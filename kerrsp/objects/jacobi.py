@@ -5,9 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ..maths.paper import angular
+from ..naming import exported
 from ..numbers import parameters
 
 
+@exported
 def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
     """Compute b0 … b6 of Eq. B23, corrected and exact: the Jacobi recurrences and norm.
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..maths.heun import confluent
 from ..maths.paper import moments
 from ..maths.paper.operator import Operator, natural_form
+from ..naming import exported
 from ..numbers import parameters
 from ..numbers.kinds import Number, Numbers, Polynomial
 from ..numbers.numerals import shorten
@@ -21,14 +22,14 @@ from ..numbers.value import Value
 from ..problem.radial import Problem
 from ..progress import with_clocks
 from ..quantities import catalogue
-from ..quantities.inputs import OfOperator
+from ..quantities.inputs import OperatorInputs
 from ..quantities.moments import as_poly, cancellation
 from ..witness import spiral
 from .eigenfunction import Eigenfunction, Integrand
 from .perturbation import frequency_shift
 from .polynomials import CanonicalPolynomials, HeunPolynomials
 from .products import Product, factor
-from .setting import Setting
+from .setting import HasSetting, Setting
 from .userfunctions import integrate
 
 
@@ -36,8 +37,9 @@ def _by_name(vector: Value) -> dict[str, Value]:
     return dict(zip(vector.labels, vector, strict=True))
 
 
+@exported
 @with_clocks
-class RadialOperator:
+class RadialOperator(HasSetting):
     """Teukolsky's radial operator in ξ (Eq. 15), with its scalar product (Eq. 26).
 
     A polynomial is a sequence of coefficients, constant term first. Scalar products are scaled so
@@ -159,7 +161,7 @@ class RadialOperator:
             first = parameters.real("K0", K0, "1e-9", "1e6")
             constants = float(first), float(parameters.real("K2", K2, "1e-9", "1e6"))
 
-        def driver(x: OfOperator, digits: int) -> Balls:
+        def driver(x: OperatorInputs, digits: int) -> Balls:
             values = integrate(x.problem, functions, digits, method, constants)
             return values[0] if callable(function) else values
 

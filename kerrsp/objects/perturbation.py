@@ -9,13 +9,14 @@ from flint import acb
 
 from ..engine.route import Route
 from ..errors import InputError
+from ..naming import exported
 from ..numbers import parameters
 from ..numbers.kinds import Number
 from ..numbers.precision import bits, working
 from ..numbers.value import Value
 from ..progress import clock
 from ..quantities import catalogue
-from ..quantities.modes import OfAnyMode
+from ..quantities.modes import ModeInputs
 from ..quantities.norms import mode_for_contour
 from ..witness import contours, norms
 from .setting import Setting
@@ -25,7 +26,7 @@ from .userfunctions import TEST_DIGITS, UserFunction, settled
 POLE_ORDER = 4
 
 
-def _shift(x: OfAnyMode, potential: Callable[[Any], Any], digits: int) -> acb:
+def _shift(x: ModeInputs, potential: Callable[[Any], Any], digits: int) -> acb:
     change = UserFunction(potential, "r", abs(x.a), POLE_ORDER)
     with working(bits(digits + TEST_DIGITS) + 24):
         rough = mode_for_contour(x.mode_at_spin)[0]
@@ -43,6 +44,7 @@ def _shift(x: OfAnyMode, potential: Callable[[Any], Any], digits: int) -> acb:
     return settled(ratio, [change], digits)
 
 
+@exported
 @clock("frequency_shift")
 def frequency_shift(
     potential: Callable[[Any], Any],
@@ -84,7 +86,7 @@ def frequency_shift(
     if not callable(potential):
         raise InputError("frequency_shift needs δV as a function of r")
 
-    def driver(x: OfAnyMode, digits: int) -> acb:
+    def driver(x: ModeInputs, digits: int) -> acb:
         return _shift(x, potential, digits)
 
     case = catalogue.case_of(

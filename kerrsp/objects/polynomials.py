@@ -8,6 +8,7 @@ from flint import acb, ctx
 
 from ..errors import InputError
 from ..maths.paper import canonical, heun_polynomials, moments
+from ..naming import exported
 from ..numbers import parameters
 from ..numbers.precision import Balls, working
 from ..numbers.value import Value
@@ -23,8 +24,9 @@ from .setting import HasSetting
 MAX_ORDER = int(ORDER.high)
 
 
+@exported
 @with_clocks
-class HeunPolynomials:
+class HeunPolynomials(HasSetting):
     """The multiplex y_p0 … y_pp, ordered by Im λ (Eq. 84) and, where that ties, by Re λ.
 
     `RadialOperator.heun(p)` makes it, for p up to 200. Each method returns a `Value`.
@@ -87,8 +89,9 @@ class HeunPolynomials:
         )
 
 
+@exported
 @with_clocks
-class CanonicalPolynomials:
+class CanonicalPolynomials(HasSetting):
     """The orthonormal polynomials of the scalar product, in which L is tridiagonal (Eq. 103).
 
     `RadialOperator.canonical(size)` makes up to 201 of them. Each method returns a `Value`.

@@ -15,6 +15,7 @@ from ..engine import Case, Route, Value, public
 from ..engine.calling import read_each
 from ..engine.labels import DEGREE, OVERTONE, as_index, leaves_branch_open
 from ..errors import InputError
+from ..naming import exported
 from ..numbers import parameters
 from ..numbers.evidence import Evidence, watching, weakest
 from ..numbers.exact import rational
@@ -37,6 +38,7 @@ Modes: TypeAlias = Iterable[Iterable[Any]]
 PHASE_DIGITS = 8
 
 
+@exported
 class RingdownMode(NamedTuple):
     """A mode of a ringdown. A mirror mode has -conj(ω) of the mode (l, -m, n)."""
 
@@ -83,6 +85,7 @@ def _read_mode(raw: Any) -> RingdownMode:
     return RingdownMode(_degree(mode.l), overtone, bool(mode.mirror), mode.branch)
 
 
+@exported
 @with_clocks
 class Ringdown:
     """The signal at null infinity of initial data on a hyperboloidal slice, and its modes.
@@ -128,17 +131,15 @@ class Ringdown:
         self._amplitudes: dict[RingdownMode, tuple[acb, Evidence]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """Give the data, without anything that was computed from them."""
-        state = {name: vars(self)[name] for name in ("_slices", "_values", "_digits")}
-        return state | {"_functions": {name: x.function for name, x in self._functions.items()}}
+        """Give the arguments that make it again, without anything that was computed from them."""
+        functions = {name: x.function for name, x in self._functions.items()}
+        return self._parameters | functions | {"digits": self._digits}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._slices, self._values = state["_slices"], state["_values"]
-        self._digits, self._amplitudes, self._functions = state["_digits"], {}, {}
-        for name, saved in state["_functions"].items():
-            if isinstance(saved, UserFunction):  # as in a pickle of 0.4.0
-                saved = saved.function
-            self._functions[name] = UserFunction(saved, "r", self._values["a"])
+        if "_values" in state:  # 0.4.0 saved its attributes
+            functions = {name: x.function for name, x in state["_functions"].items()}
+            state = state["_values"] | functions | {"digits": state["_digits"]}
+        Ringdown.__init__(self, **state)
 
     @property
     def _parameters(self) -> dict[str, int | str]:
@@ -158,8 +159,8 @@ class Ringdown:
         labels = {"l": mode.l, "m": m, "n": mode.n, "branch": mode.branch}
         return catalogue.case_of("ringdown_amplitude", self._values | labels)
 
-    def _record(self, mode: RingdownMode) -> ringdown.OfAmplitude:
-        x: ringdown.OfAmplitude = self._case(mode).record()
+    def _record(self, mode: RingdownMode) -> ringdown.AmplitudeInputs:
+        x: ringdown.AmplitudeInputs = self._case(mode).record()
         return replace(x, m=-x.m, mirror=True) if mode.mirror else x
 
     def _run(self, mode: RingdownMode, route: Route, digits: int) -> tuple[acb, Evidence]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any
 
 from flint import acb
 
@@ -56,7 +56,19 @@ class Setting:
         return self.run(name, Route(lambda x: function(x.problem), loss=lambda x: loss), labels)
 
 
-class HasSetting(Protocol):
-    """A `RadialOperator`, as the objects that it returns see it."""
+class HasSetting:
+    """A `RadialOperator`, or one of the objects that it returns."""
 
     _setting: Setting
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Give the attributes for a pickle, with the setting as plain data."""
+        setting = self._setting
+        return vars(self) | {"_setting": (setting.case.parameters, setting.digits, setting.prove)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if isinstance(state["_setting"], tuple):  # 0.4.0 saved it whole
+            parameters, digits, prove = state["_setting"]
+            case = catalogue.case_of("operator_constants", parameters)
+            self._setting = Setting(case, digits, prove)

@@ -38,7 +38,7 @@ LOSS_STEP = 96
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfSpheroid(Record):
+class SpheroidInputs(Record):
     """The inputs of the angular problem: (s, l, m) and the spheroidicity c."""
 
     s: float
@@ -60,7 +60,7 @@ class OfSpheroid(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfHarmonic(OfSpheroid):
+class HarmonicInputs(SpheroidInputs):
     """The angular problem, and a point given by u = cos θ or by θ."""
 
     u: Fraction | None = None
@@ -72,7 +72,7 @@ class OfHarmonic(OfSpheroid):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfMixing(OfSpheroid):
+class MixingInputs(SpheroidInputs):
     """The angular problem, and the spherical index j of a mixing coefficient."""
 
     j: float
@@ -140,7 +140,7 @@ def harmonic_at(problem: Spheroid, where: Latitude, order: int, may_estimate: bo
 def _in_latitude(parameter: str, order: int) -> Sweep:
     """Build the sweep of S or dS/du in u or θ. Two Taylor series serve all its points."""
 
-    def sweep(x: OfHarmonic, points: Sequence[Fraction], digits: int) -> list[acb | None]:
+    def sweep(x: HarmonicInputs, points: Sequence[Fraction], digits: int) -> list[acb | None]:
         problem, least = x.problem, bits(digits + 2 * GUARD) + _loss(x) + int(3 * x.l)
         latitudes = [Latitude(p) if parameter == "u" else Latitude(None, p) for p in points]
         with working(least + 2 * paths.lost_bits(least)):
@@ -162,19 +162,19 @@ def _harmonic_sweeps(order: int) -> list[Sweep | Analytic]:
     return [_in_latitude("u", order), _in_latitude("theta", order), IN_SPHEROIDICITY]
 
 
-def _eigenvalue(x: OfSpheroid) -> acb:
+def _eigenvalue(x: SpheroidInputs) -> acb:
     return proved_eigenvalue(x.problem)
 
 
-def _harmonic(x: OfHarmonic) -> acb:
+def _harmonic(x: HarmonicInputs) -> acb:
     return harmonic_at(x.problem, x.latitude, 0, x.may_estimate)
 
 
-def _harmonic_derivative(x: OfHarmonic) -> acb:
+def _harmonic_derivative(x: HarmonicInputs) -> acb:
     return harmonic_at(x.problem, x.latitude, 1, x.may_estimate)
 
 
-def _mixing(x: OfMixing) -> acb:
+def _mixing(x: MixingInputs) -> acb:
     problem = x.problem
     if problem.lacks(x.j):
         return acb(0)
@@ -183,13 +183,13 @@ def _mixing(x: OfMixing) -> acb:
     return _overlap(problem, x.j, x.may_estimate) * _unit_of_codes(problem, x.l, x.may_estimate)
 
 
-def _mixing_products(x: OfMixing) -> list[acb]:
+def _mixing_products(x: MixingInputs) -> list[acb]:
     """Compute C_j C_l and C_l², which stay smooth where the rule C_l > 0 makes C_j jump."""
     own = _mixing(replace(x, j=x.l))
     return [_mixing(x) * own, own * own]
 
 
-def _mixing_from(x: OfMixing, product: acb, square: acb) -> acb:
+def _mixing_from(x: MixingInputs, product: acb, square: acb) -> acb:
     own = square.real.sqrt()
     return acb(own) if x.j == x.l else product / own
 
@@ -206,58 +206,58 @@ def _order_of_mixing(values: Values) -> int:
     return int(abs(values["j"] - values["l"]))
 
 
-def _mixing_loss(x: OfMixing) -> int:
+def _mixing_loss(x: MixingInputs) -> int:
     """Estimate the bits lost in C_j: the polynomials cancel, and C_j falls like (c/j)^|j-l|."""
     fall = max(0.0, math.log2(8 * (x.j + 1) / (abs(complex(x.c.rough())) or 1)))
     lost = _loss(x) + 3 * (x.j + x.l) + abs(x.j - x.l) * fall
     return LOSS_STEP * math.ceil(lost / LOSS_STEP)
 
 
-def _loss(x: OfSpheroid) -> int:
+def _loss(x: SpheroidInputs) -> int:
     return angular.lost_bits(abs(complex(x.c.rough())))
 
 
-def _jacobi_eigenvalue(x: OfSpheroid, goal: int, size: int | None) -> acb:
+def _jacobi_eigenvalue(x: SpheroidInputs, goal: int, size: int | None) -> acb:
     return angular.eigenvalue(*seeded(x.problem), goal, size)
 
 
-def _spherical_eigenvalue(x: OfSpheroid, goal: int, size: int | None) -> acb:
+def _spherical_eigenvalue(x: SpheroidInputs, goal: int, size: int | None) -> acb:
     return spherical.eigenpair(*seeded(x.problem), goal, size)[0]
 
 
-def _jacobi_harmonic(x: OfHarmonic, goal: int, size: int | None) -> acb:
+def _jacobi_harmonic(x: HarmonicInputs, goal: int, size: int | None) -> acb:
     if harmonics.is_zero_at(x.problem, x.latitude.exact):
         return acb(0)
     problem, seed = seeded(x.problem)
     return angular.harmonic(problem, seed, landmark(problem, seed), x.latitude.ball(), goal)
 
 
-def _spherical_harmonic(x: OfHarmonic, goal: int) -> acb:
+def _spherical_harmonic(x: HarmonicInputs, goal: int) -> acb:
     if x.problem.vanishes_at(x.latitude.exact):
         return acb(0)
     return spherical.harmonic(*seeded(x.problem), x.latitude.ball(), goal)
 
 
-def _spherical_derivative(x: OfHarmonic, goal: int) -> acb:
+def _spherical_derivative(x: HarmonicInputs, goal: int) -> acb:
     if x.problem.vanishes_at(x.latitude.exact, 1):
         return acb(0)
     return spherical.harmonic_derivative(*seeded(x.problem), x.latitude.ball(), goal)
 
 
-def _spherical_mixing(x: OfMixing, goal: int) -> acb:
+def _spherical_mixing(x: MixingInputs, goal: int) -> acb:
     if x.problem.lacks(x.j):
         return acb(0)
     return spherical.mixing(*seeded(x.problem), x.l, x.j, goal)
 
 
-def _regime(x: OfSpheroid) -> str:
+def _regime(x: SpheroidInputs) -> str:
     if x.named:
         return "at a mode"
     c = x.c.rough()
     return f"{'large' if abs(complex(c)) >= 5 else 'small'} {'complex' if c.im else 'real'} c"
 
 
-def _is_real(x: OfSpheroid) -> bool:
+def _is_real(x: SpheroidInputs) -> bool:
     return not x.named and not x.c.rough().im
 
 
@@ -293,14 +293,14 @@ SPHERICAL_INDEX = Parameter(
 SPHEROID = (*MODE, SPHEROIDICITY)
 
 _angular: partial[Quantity] = partial(Quantity, regime=_regime, is_real=_is_real)
-_of_harmonic = partial(_angular, parameters=(*SPHEROID, COSINE, ANGLE), record=OfHarmonic)
+_of_harmonic = partial(_angular, parameters=(*SPHEROID, COSINE, ANGLE), record=HarmonicInputs)
 _by_matrix = partial(Route, truncation="matrix size", loss=_loss, is_absolute=True)
 
 
 @declare(
     _angular(
         SPHEROID,
-        OfSpheroid,
+        SpheroidInputs,
         {
             "jacobi": _by_matrix(_eigenvalue, kernel=_jacobi_eigenvalue),
             "spherical": _by_matrix(kernel=_spherical_eigenvalue, condition=LeaverCondition),
@@ -378,7 +378,7 @@ def spheroidal_harmonic_derivative(
 @declare(
     _angular(
         (*SPHEROID, SPHERICAL_INDEX),
-        OfMixing,
+        MixingInputs,
         {
             "jacobi": Route(_mixing, takes_steps=True, loss=_mixing_loss),
             "spherical": witness(_spherical_mixing, _loss, is_absolute=True),

@@ -13,7 +13,7 @@ from ..numbers.precision import Balls
 from ..problem.radial import Problem
 from ..witness import polynomials
 from .heun import contour_moments, loss, of_order
-from .inputs import OfOrder
+from .inputs import PolynomialInputs
 
 REFERENCE = "London, arXiv:2312.17678; London and Gurevich, arXiv:2312.17680."
 
@@ -27,35 +27,35 @@ def expansion(problem: Problem, p: int, order: int) -> list[acb]:
     return heun_polynomials.Multiplex(problem, order).expand(_polynomial(problem, p))
 
 
-def _coefficients(x: OfOrder) -> list[acb]:
+def _coefficients(x: PolynomialInputs) -> list[acb]:
     return _polynomial(x.problem, x.p).coeffs()
 
 
-def _coefficients_by_gram_schmidt(x: OfOrder, goal: int) -> list[acb]:
+def _coefficients_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
     return polynomials.orthonormal(x.p + 1, contour_moments(x))[x.p].coeffs()
 
 
-def _sigma(x: OfOrder) -> list[acb]:
+def _sigma(x: PolynomialInputs) -> list[acb]:
     return canonical.Basis(x.problem, x.p + 2).sigma(x.p)
 
 
-def _sigma_by_gram_schmidt(x: OfOrder, goal: int) -> list[acb]:
+def _sigma_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
     return polynomials.sigma(x.problem, x.p, contour_moments(x))
 
 
-def _expansion(x: OfOrder) -> list[acb]:
+def _expansion(x: PolynomialInputs) -> list[acb]:
     return expansion(x.problem, x.p, x.p)
 
 
-def _expansion_by_gram_schmidt(x: OfOrder, goal: int) -> list[acb]:
+def _expansion_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
     return polynomials.expansion(x.problem, x.p, contour_moments(x))
 
 
 def _quantity(
-    reference: Callable[[OfOrder], Balls],
-    second: Callable[[OfOrder, int], Balls],
+    reference: Callable[[PolynomialInputs], Balls],
+    second: Callable[[PolynomialInputs, int], Balls],
     labels: Sequence[str] = (),
-) -> Quantity[OfOrder]:
+) -> Quantity[PolynomialInputs]:
     routes = {"recurrence": Route(reference, loss=loss), "gram-schmidt": witness(second, loss)}
     return of_order(routes=routes, labels=labels)
 

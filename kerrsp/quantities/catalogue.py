@@ -1,65 +1,32 @@
 """The catalogue: every family's quantities, by name."""
 
-from types import ModuleType
+from importlib import import_module
 
 from ..engine import Case, Quantity, Values
 from ..engine.quantity import DECLARED
 from ..errors import InputError
 from ..numbers.numerals import shorten
 from ..numbers.parameters import assignments, suggest
-from . import (
-    angular,
-    canonical,
-    fluxes,
-    general_heun,
-    hawking,
-    heun,
-    master,
-    modes,
-    moments,
-    norms,
-    orbits,
-    other_spectra,
-    radial,
-    ringdown,
-    special,
-    spectrum,
-    totals,
-    waves,
-)
 
-FAMILIES = [
-    modes,
-    angular,
-    moments,
-    heun,
-    canonical,
-    spectrum,
-    radial,
-    waves,
-    orbits,
-    fluxes,
-    totals,
-    hawking,
-    norms,
-    ringdown,
-    other_spectra,
-    master,
-    special,
-    general_heun,
-]
+#: The files of this folder that declare quantities, in the order in which they are listed.
+FAMILIES = (
+    "modes", "angular", "moments", "heun", "canonical", "spectrum", "radial", "waves", "orbits",
+    "fluxes", "totals", "hawking", "norms", "ringdown", "other_spectra", "master", "special",
+    "general_heun",
+)  # fmt: skip
 
 
-def _in_order(families: list[ModuleType]) -> dict[str, Quantity]:
+def _declared() -> dict[str, Quantity]:
     quantities = {}
-    for family in families:
-        for function, quantity in DECLARED.items():
-            if function.__module__ == family.__name__:
+    for family in FAMILIES:
+        module = import_module(f"{__package__}.{family}")
+        for quantity in DECLARED.values():
+            if quantity.family == module.__name__:
                 quantities[quantity.name] = quantity
     return quantities
 
 
-QUANTITIES = _in_order(FAMILIES)
+QUANTITIES = _declared()
 
 
 def quantity(name: str) -> Quantity:

@@ -14,7 +14,7 @@ from ..maths.orbits.separatrix import rough_separatrix
 from ..numbers.kinds import Integers, Numbers
 from ..problem import orbit
 from . import orbits, radiation, regimes
-from .radiation import Kind, OfOrbitMode
+from .radiation import Kind, OrbitModeInputs
 from .variables import IN_SPIN
 
 REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/0511151."
@@ -33,7 +33,7 @@ def _side_of_frequency(values: Values) -> tuple[bool, bool] | None:
     """Group cases by the signs of a and ω, since a mode is not analytic where ω passes 0."""
     if "x" not in values:
         return None if "p" in values or not values["a"] else (values["a"] > 0, True)
-    mode = OfOrbitMode(**values)
+    mode = OrbitModeInputs(**values)
     return None if mode.is_static else (values["a"] > 0, mode.wave.omega.rough(8).re > 0)
 
 
@@ -45,7 +45,7 @@ _SWEEPS: list[Analytic] = [
 ]
 
 
-def _regime(x: OfOrbitMode) -> str:
+def _regime(x: OrbitModeInputs) -> str:
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
@@ -78,16 +78,16 @@ _PARAMETERS = (
 )
 
 
-def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OfOrbitMode]:
-    def reference(x: OfOrbitMode) -> acb:
+def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OrbitModeInputs]:
+    def reference(x: OrbitModeInputs) -> acb:
         return radiation.by_reference(x, kind, at_horizon)
 
-    def second(x: OfOrbitMode, goal: int) -> acb:
+    def second(x: OrbitModeInputs, goal: int) -> acb:
         return radiation.by_witness(x, kind, at_horizon)
 
     return Quantity(
         _PARAMETERS,
-        OfOrbitMode,
+        OrbitModeInputs,
         {
             "heun": Route(reference, loss=radiation.loss, takes_steps=True),
             "teukolsky": witness(second, radiation.loss),

@@ -18,7 +18,7 @@ from ..numbers.kinds import Numbers
 from ..witness import series
 from . import local_solutions, special
 from .inputs import check_off_cut
-from .special import OfHeun
+from .special import HeunCInputs
 
 REFERENCE = "NIST Digital Library of Mathematical Functions, sections 31.2, 31.3 and 31.12."
 
@@ -27,7 +27,7 @@ LEAST_A = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfGeneral(local_solutions.OfSolution):
+class HeunGInputs(local_solutions.HeunInputs):
     """The arguments of the general Heun function."""
 
     a: Exact
@@ -54,8 +54,8 @@ def over_a(z: Exact, a: Exact) -> Exact:
     return z * a.conjugate() * (1 / (a.re**2 + a.im**2))
 
 
-def _check(is_second: bool, x: OfGeneral | OfHeun) -> None:
-    if isinstance(x, OfHeun):
+def _check(is_second: bool, x: HeunGInputs | HeunCInputs) -> None:
+    if isinstance(x, HeunCInputs):
         special.check_argument(x)
     else:
         check_off_cut("z", x.z)
@@ -72,7 +72,7 @@ def _check(is_second: bool, x: OfGeneral | OfHeun) -> None:
         )
 
 
-def _regime(x: OfGeneral) -> str:
+def _regime(x: HeunGInputs) -> str:
     ratios = [complex(x.z), complex(x.z) / complex(x.a)]
     if all(abs(z) < 1 for z in ratios):
         return "first disc"
@@ -83,7 +83,7 @@ def _regime(x: OfGeneral) -> str:
     )
 
 
-def _along_ray(is_second: bool, order: int, x: OfGeneral | OfHeun, goal: int) -> acb:
+def _along_ray(is_second: bool, order: int, x: HeunGInputs | HeunCInputs, goal: int) -> acb:
     if is_second and not x.z:
         return local_solutions.second_at_origin(x)
     return series.heun(x.balls(), x.z.ball(), is_second)[order]
@@ -109,7 +109,7 @@ def _general(is_second: bool, order: int = 0) -> Quantity:
     """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
     return Quantity(
         _of_second(_PARAMETERS) if is_second else _PARAMETERS,
-        OfGeneral,
+        HeunGInputs,
         {
             "taylor": local_solutions.by_taylor_steps(is_second, order),
             "ray": witness(partial(_along_ray, is_second, order)),
@@ -126,7 +126,7 @@ def _confluent_second() -> Quantity:
     first = quantity_of(special.heunc)
     parameters = _of_second(first.parameters)
     return replace(
-        _general(is_second=True), parameters=parameters, record=OfHeun, regime=first.regime
+        _general(is_second=True), parameters=parameters, record=HeunCInputs, regime=first.regime
     )
 
 

@@ -21,7 +21,7 @@ from ..numerics.shells import LAST, ModeSum, too_slow
 from ..witness import waves as second
 from . import regimes, waves
 from .inputs import FREQUENCY
-from .radial import OfWave, loss
+from .radial import WaveInputs, loss
 from .variables import IN_FREQUENCY, IN_SPIN
 
 REFERENCE = "Page, doi:10.1103/PhysRevD.13.198."
@@ -30,15 +30,15 @@ REFERENCE = "Page, doi:10.1103/PhysRevD.13.198."
 LEAST_IMPACT = 2
 
 
-def _greybody(x: OfWave) -> acb:
+def _greybody(x: WaveInputs) -> acb:
     return -waves.amplification_by_reference(x)
 
 
-def _greybody_in_r(x: OfWave, goal: int) -> acb:
+def _greybody_in_r(x: WaveInputs, goal: int) -> acb:
     return -waves.amplification_in_r(x, goal)
 
 
-def _greybody_from(x: OfWave, incidence: acb) -> acb:
+def _greybody_from(x: WaveInputs, incidence: acb) -> acb:
     return -waves.amplification_from(x, incidence)
 
 
@@ -67,7 +67,7 @@ def greybody(
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfEmission(Record):
+class EmissionInputs(Record):
     """The inputs of Hawking's rate: the spin weight, the spin and the frequency."""
 
     s: float
@@ -75,11 +75,11 @@ class OfEmission(Record):
     omega: Exact
 
 
-def _emitted(x: OfWave) -> acb:
+def _emitted(x: WaveInputs) -> acb:
     return formulas.emission(Operator.of(x.problem), waves.incidence(x))
 
 
-def _emitted_in_r(x: OfWave, goal: int) -> acb:
+def _emitted_in_r(x: WaveInputs, goal: int) -> acb:
     """Compute one mode's rate by the witness. At the threshold, a 0/0, move ω by its last bit."""
     if not waves.is_at_threshold(x):
         return second.emission(x.by_witness())
@@ -88,8 +88,8 @@ def _emitted_in_r(x: OfWave, goal: int) -> acb:
         return second.emission(beside.by_witness())
 
 
-def _summed(of_mode: Route[OfWave]) -> Route[OfEmission]:
-    def driver(x: OfEmission, digits: int) -> acb:
+def _summed(of_mode: Route[WaveInputs]) -> Route[EmissionInputs]:
+    def driver(x: EmissionInputs, digits: int) -> acb:
         if x.omega.re * LEAST_IMPACT > LAST:
             raise too_slow(digits, 0)
         s, sense = -abs(Fraction(x.s)), -1 if x.a < 0 else 1
@@ -108,7 +108,7 @@ def _summed(of_mode: Route[OfWave]) -> Route[OfEmission]:
     return Route(driver=driver)
 
 
-def _check_positive(x: OfEmission) -> None:
+def _check_positive(x: EmissionInputs) -> None:
     if x.omega.im or x.omega.re <= 0:
         raise InputError("hawking_rate needs a real omega above 0")
 
@@ -116,7 +116,7 @@ def _check_positive(x: OfEmission) -> None:
 @declare(
     Quantity(
         (SPIN_WEIGHT, SPIN, replace(FREQUENCY, meaning="frequency Mω, real and above 0")),
-        OfEmission,
+        EmissionInputs,
         {
             "heun": _summed(Route(_emitted, loss=loss, takes_steps=True)),
             "teukolsky": _summed(witness(_emitted_in_r, loss)),

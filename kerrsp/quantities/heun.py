@@ -18,103 +18,103 @@ from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import Balls, enclose, working_digits
 from ..witness import contours, polynomials
 from . import regimes
-from .inputs import OPERATOR, ORDER, OfOrder
+from .inputs import OPERATOR, ORDER, PolynomialInputs
 
 REFERENCE = "London, arXiv:2312.17678."
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfMember(OfOrder):
+class HeunPolynomialInputs(PolynomialInputs):
     """The radial operator, an order p, and the index k of one Heun polynomial of that order."""
 
     k: int
 
 
-def _check_member(x: OfMember) -> None:
+def _check_member(x: HeunPolynomialInputs) -> None:
     if x.k > x.p:
         raise NoSuchCase(f"k must not exceed p, but k = {x.k} and p = {x.p}")
 
 
-def loss(x: OfOrder) -> int:
+def loss(x: PolynomialInputs) -> int:
     """Estimate the bits that the Heun polynomials of order p lose."""
     return heun_polynomials.lost_bits(x.p)
 
 
-def contour_moments(x: OfOrder) -> list[acb]:
+def contour_moments(x: PolynomialInputs) -> list[acb]:
     """Integrate along the contour for the 2p + 4 moments that a witness needs at order p."""
     return contours.moments(x.problem, 2 * x.p + 4, working_digits())
 
 
-def _multiplex(x: OfOrder) -> heun_polynomials.Multiplex:
+def _multiplex(x: PolynomialInputs) -> heun_polynomials.Multiplex:
     return heun_polynomials.Multiplex(x.problem, x.p)
 
 
-def _matrix(x: OfOrder) -> list[list[acb]]:
+def _matrix(x: PolynomialInputs) -> list[list[acb]]:
     return heun_polynomials.matrix(Operator.of(x.problem), x.p).tolist()
 
 
-def _dense_matrix(x: OfOrder, goal: int) -> list[list[acb]]:
+def _dense_matrix(x: PolynomialInputs, goal: int) -> list[list[acb]]:
     return polynomials.matrix(x.problem, x.p)
 
 
-def _eigenvalue(x: OfMember) -> acb:
+def _eigenvalue(x: HeunPolynomialInputs) -> acb:
     return _multiplex(x).eigenvalues[x.k]
 
 
-def _dense_eigenvalue(x: OfMember, goal: int) -> acb:
+def _dense_eigenvalue(x: HeunPolynomialInputs, goal: int) -> acb:
     return polynomials.multiplex(x.problem, x.p)[x.k][0]
 
 
-def _eigenvalue_formula(x: OfMember) -> acb:
+def _eigenvalue_formula(x: HeunPolynomialInputs) -> acb:
     if x.p == 0:
         raise SingularError("Eq. 99 needs p > 0")
     return _multiplex(x).formula(x.k, heun_polynomials.Multiplex(x.problem, 0), 0)
 
 
-def _coefficients(x: OfMember) -> list[acb]:
+def _coefficients(x: HeunPolynomialInputs) -> list[acb]:
     return _multiplex(x).coefficients(x.k)
 
 
-def _dense_coefficients(x: OfMember, goal: int) -> list[acb]:
+def _dense_coefficients(x: HeunPolynomialInputs, goal: int) -> list[acb]:
     return polynomials.multiplex(x.problem, x.p)[x.k][1].coeffs()
 
 
-def _norm(x: OfMember) -> acb:
+def _norm(x: HeunPolynomialInputs) -> acb:
     return _multiplex(x).norm(x.k)
 
 
-def _dense_norm(x: OfMember, goal: int) -> acb:
+def _dense_norm(x: HeunPolynomialInputs, goal: int) -> acb:
     y = polynomials.multiplex(x.problem, x.p)[x.k][1]
     return polynomials.sqrt_of_norm(polynomials.pair(y, y, contour_moments(x)))
 
 
-def _roots(x: OfMember) -> list[acb]:
+def _roots(x: HeunPolynomialInputs) -> list[acb]:
     return _multiplex(x).roots(x.k)
 
 
-def _dense_roots(x: OfMember, goal: int) -> list[acb]:
+def _dense_roots(x: HeunPolynomialInputs, goal: int) -> list[acb]:
     return polynomials.roots(x.problem, x.p, x.k)
 
 
-def _gram(x: OfOrder) -> list[list[acb]]:
+def _gram(x: PolynomialInputs) -> list[list[acb]]:
     return _multiplex(x).gram()
 
 
-def _dense_gram(x: OfOrder, goal: int) -> list[list[acb]]:
+def _dense_gram(x: PolynomialInputs, goal: int) -> list[list[acb]]:
     return polynomials.gram(x.problem, x.p, contour_moments(x), 0)
 
 
-def _paper_gram(x: OfOrder, goal: int, size: int | None) -> list[list[acb]]:
+def _paper_gram(x: PolynomialInputs, goal: int, size: int | None) -> list[list[acb]]:
     """Follow the paper's recipe: round each moment to the working precision, then run QR."""
     table = enclose(partial(moments.moments, x.problem, 2 * x.p + 1), goal + 8, 4 * x.p)
     return polynomials.gram(x.problem, x.p, [midpoint(+value) for value in table], 0)
 
 
-def _xi(x: OfOrder) -> list[list[acb]]:
+def _xi(x: PolynomialInputs) -> list[list[acb]]:
     return _multiplex(x).gram(1)
 
 
-def _dense_xi(x: OfOrder, goal: int) -> list[list[acb]]:
+def _dense_xi(x: PolynomialInputs, goal: int) -> list[list[acb]]:
     return polynomials.gram(x.problem, x.p, contour_moments(x), 1)
 
 
@@ -127,14 +127,14 @@ MEMBER = Parameter("k", "index of the polynomial, by Im λ and at most p", "inte
 of_order = partial(
     Quantity,
     parameters=(*OPERATOR, ORDER),
-    record=OfOrder,
+    record=PolynomialInputs,
     regime=regimes.of_operator,
     scalar=False,
 )
 _of_member = partial(
     Quantity,
     parameters=(*OPERATOR, ORDER, MEMBER),
-    record=OfMember,
+    record=HeunPolynomialInputs,
     check=_check_member,
     regime=regimes.of_operator,
 )

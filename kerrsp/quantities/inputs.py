@@ -22,7 +22,7 @@ OPERATOR = (*MODE, FREQUENCY)
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfCurve(Record):
+class CurveInputs(Record):
     """The label of a quasinormal curve."""
 
     s: float
@@ -37,7 +37,7 @@ class OfCurve(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfOperator(Record):
+class OperatorInputs(Record):
     """The inputs (s, m, a, ω) of the radial operator."""
 
     s: float
@@ -51,13 +51,13 @@ class OfOperator(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfOrder(OfOperator):
+class PolynomialInputs(OperatorInputs):
     """The radial operator, and p: a power of ξ, or the order of a polynomial."""
 
     p: int
 
 
-def check_radius(x: OfOperator, r: Fraction) -> None:
+def check_radius(x: OperatorInputs, r: Fraction) -> None:
     """Refuse a radius that is not outside the horizon."""
     if (r - 1) ** 2 <= 1 - x.a**2:
         raise InputError(

@@ -22,7 +22,7 @@ from ..numbers.precision import GUARD, bits, working
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfSolution(Record, ABC):
+class HeunInputs(Record, ABC):
     """The arguments that both Heun functions have."""
 
     q: Exact
@@ -54,30 +54,30 @@ class OfSolution(Record, ABC):
         return [x.ball() for x in self.given]
 
 
-def second_at_origin(x: OfSolution) -> acb:
+def second_at_origin(x: HeunInputs) -> acb:
     """Give the second solution at z = 0."""
     if x.gamma.re >= 1:
         raise SingularError("z^(1-γ) has no value at z = 0, since Re γ ≥ 1")
     return acb(0)
 
 
-def is_real(is_second: bool, x: OfSolution) -> bool:
+def is_real(is_second: bool, x: HeunInputs) -> bool:
     """Tell whether a solution's value is real."""
     return not (any(y.im for y in (*x.given, x.z)) or (is_second and x.z.re < 0))
 
 
-def _equation(is_second: bool, x: OfSolution) -> Equation:
+def _equation(is_second: bool, x: HeunInputs) -> Equation:
     return x.equation().second() if is_second else x.equation()
 
 
-def _with_power(is_second: bool, x: OfSolution, z: acb, y: acb) -> acb:
+def _with_power(is_second: bool, x: HeunInputs, z: acb, y: acb) -> acb:
     return y * z ** (1 - x.gamma.ball()) if is_second else y
 
 
-def by_taylor_steps(is_second: bool, order: int) -> Route[OfSolution]:
+def by_taylor_steps(is_second: bool, order: int) -> Route[HeunInputs]:
     """Build the reference route to a solution."""
 
-    def value(x: OfSolution) -> acb:
+    def value(x: HeunInputs) -> acb:
         if is_second and not x.z:
             return second_at_origin(x)
         if x.is_constant and not is_second:
@@ -91,7 +91,7 @@ def by_taylor_steps(is_second: bool, order: int) -> Route[OfSolution]:
 def in_z(is_second: bool, order: int) -> Sweep:
     """Build the sweep in z. Taylor series carry the solution along each straight line of points."""
 
-    def sweep(x: OfSolution, points: Sequence[Exact], digits: int) -> list[acb | None]:
+    def sweep(x: HeunInputs, points: Sequence[Exact], digits: int) -> list[acb | None]:
         if x.is_constant and not is_second:
             return [None] * len(points)
         found: dict[Exact, acb] = {}

@@ -30,7 +30,7 @@ REFERENCE = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfMaster(Record):
+class MasterEquationInputs(Record):
     """A Regge-Wheeler equation, or Zerilli's if there is no s, and a radius."""
 
     s: int | None = None
@@ -65,7 +65,7 @@ class OfMaster(Record):
         return dict(zip(order, states, strict=True))
 
 
-def _check(x: OfMaster) -> None:
+def _check(x: MasterEquationInputs) -> None:
     if x.r <= 2:
         raise InputError(f"r = {spell(x.r)} is not outside the horizon, r = 2")
 
@@ -76,18 +76,20 @@ def _side_of_frequency(values: Values) -> bool | None:
     return None if not omega.re or (omega.im and 4 * abs(omega.re) < BESIDE_POLE) else omega.re > 0
 
 
-def _quantity(labels: Sequence[Parameter], is_ingoing: bool, order: int) -> Quantity[OfMaster]:
+def _quantity(
+    labels: Sequence[Parameter], is_ingoing: bool, order: int
+) -> Quantity[MasterEquationInputs]:
     """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
 
-    def reference(x: OfMaster) -> acb:
+    def reference(x: MasterEquationInputs) -> acb:
         return x.at([x.r], is_ingoing)[x.r][order]
 
-    def in_r(x: OfMaster, goal: int) -> acb:
+    def in_r(x: MasterEquationInputs, goal: int) -> acb:
         x.check_exists(is_ingoing)
         equation = series.Master(x.s, x.l, x.omega.ball())
         return (equation.ingoing(x.r) if is_ingoing else equation.outgoing(x.r))[order]
 
-    def sweep(x: OfMaster, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
+    def sweep(x: MasterEquationInputs, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
         least = bits(digits + GUARD)
         with working(dense.bits_for(least)):
             found = x.at(radii, is_ingoing, least)
@@ -95,7 +97,7 @@ def _quantity(labels: Sequence[Parameter], is_ingoing: bool, order: int) -> Quan
 
     return Quantity(
         [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2")],
-        OfMaster,
+        MasterEquationInputs,
         {"heun": Route(reference, takes_steps=True), "series": witness(in_r)},
         check=_check,
         sweeps=[Sweep("r", sweep), IN_FREQUENCY._replace(region=_side_of_frequency)],

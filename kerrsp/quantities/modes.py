@@ -31,7 +31,7 @@ from ..problem.condition import Condition
 from ..problem.labels import Mode
 from ..witness.modes import LeaverCondition, squared_form
 from . import regimes
-from .inputs import OfCurve
+from .inputs import CurveInputs
 
 REFERENCE = "Leaver, doi:10.1098/rspa.1985.0119; London, arXiv:2312.17678."
 
@@ -42,7 +42,7 @@ END_BITS = 24
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfAnyMode(Record):
+class ModeInputs(Record):
     """The inputs of a mode at a spin, which is named by n or by a guess for ω."""
 
     s: float
@@ -90,17 +90,17 @@ def mirrored(ball: acb, part: int) -> acb:
         return ball.conjugate() * (1 if part else -1)
 
 
-def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
+def _mode_routes(part: int) -> dict[str, Route[ModeInputs]]:
     """Build the canonical and the Leaver route to ω (part 0) or A (part 1)."""
 
-    def proved(x: OfAnyMode) -> acb:
+    def proved(x: ModeInputs) -> acb:
         return x.part(named.prove(x.mode_at_spin), part)
 
-    def route(condition: type[Condition]) -> Route[OfAnyMode]:
-        def at_pinned_precision(x: OfAnyMode, goal: int, size: int | None) -> acb:
+    def route(condition: type[Condition]) -> Route[ModeInputs]:
+        def at_pinned_precision(x: ModeInputs, goal: int, size: int | None) -> acb:
             return x.part(named.pinned(x.mode_at_spin, goal, condition, size), part)
 
-        def to_digits(x: OfAnyMode, digits: int) -> acb:
+        def to_digits(x: ModeInputs, digits: int) -> acb:
             return x.part(named.solve_part(x.mode_at_spin, part, digits, condition), part)
 
         return Route(kernel=at_pinned_precision, driver=to_digits, truncation=condition.truncation)
@@ -111,7 +111,7 @@ def _mode_routes(part: int) -> dict[str, Route[OfAnyMode]]:
 
 def _in_spin(part: int) -> Sweep:
     def sweep(
-        prove: bool, x: OfAnyMode, spins: Sequence[Fraction], digits: int
+        prove: bool, x: ModeInputs, spins: Sequence[Fraction], digits: int
     ) -> list[acb | None]:
         if x.n is None:  # a guess names no curve
             return [None] * len(spins)
@@ -123,7 +123,7 @@ def _in_spin(part: int) -> Sweep:
 
 
 def _critical_spins(
-    x: OfCurve, digits: int, condition: type[Condition], form: Callable[[float, arb, arb], arb]
+    x: CurveInputs, digits: int, condition: type[Condition], form: Callable[[float, arb, arb], arb]
 ) -> list[acb]:
     """Find the spins a at which form(m, a, Re ω) = 0 on a mode's curve, in increasing order."""
 
@@ -142,7 +142,7 @@ def _critical_spins(
     return found
 
 
-def _spins_at_threshold(x: OfCurve, digits: int) -> list[acb]:
+def _spins_at_threshold(x: CurveInputs, digits: int) -> list[acb]:
     return _critical_spins(x, digits, CanonicalCondition, threshold_gap)
 
 
@@ -168,7 +168,7 @@ def _prove_crossing(mode: Mode, a: Fraction, width: Fraction) -> None:
         raise Unresolved("Re ω does not cross the threshold at the spin that was found")
 
 
-def _proved_spins(x: OfCurve) -> list[acb]:
+def _proved_spins(x: CurveInputs) -> list[acb]:
     with working(max(ctx.prec, LEAST_SPIN_BITS)):
         width = Fraction(1, 2**ctx.prec)
         with guessing():
@@ -179,16 +179,16 @@ def _proved_spins(x: OfCurve) -> list[acb]:
             return [acb(arb(rational(a), rational(width))) for a in spins]
 
 
-def _spins_by_squared_form(x: OfCurve, digits: int) -> list[acb]:
+def _spins_by_squared_form(x: CurveInputs, digits: int) -> list[acb]:
     return _critical_spins(x, digits, LeaverCondition, squared_form)
 
 
-def regime(x: OfAnyMode) -> str:
+def regime(x: ModeInputs) -> str:
     """Name the part of the domain in which a mode lies."""
     return regimes.of_black_hole(x.a, x.m, x.mode_at_spin.mode.n >= regimes.HIGH_OVERTONE)
 
 
-def _curve_regime(x: OfCurve) -> str:
+def _curve_regime(x: CurveInputs) -> str:
     return regimes.of_black_hole(Fraction(1, 2), x.m, x.n >= regimes.HIGH_OVERTONE)
 
 
@@ -199,7 +199,7 @@ GUESS = Parameter(
     high="20",
 )
 _of_mode = partial(
-    Quantity, parameters=(*MODE, GUESS), record=OfAnyMode, regime=regime, is_dearest_last=True
+    Quantity, parameters=(*MODE, GUESS), record=ModeInputs, regime=regime, is_dearest_last=True
 )
 
 
@@ -239,7 +239,7 @@ def separation(
 @declare(
     Quantity(
         CURVE,
-        OfCurve,
+        CurveInputs,
         {
             "threshold": Route(_proved_spins, driver=_spins_at_threshold),
             "squared": Route(driver=_spins_by_squared_form),

@@ -20,7 +20,7 @@ from ..numbers.kinds import Integers, Numbers, Polynomial
 from ..witness import constants, contours, spiral
 from ..witness.modes import LeaverCondition
 from . import regimes
-from .inputs import OPERATOR, ORDER, XI, OfOperator, OfOrder
+from .inputs import OPERATOR, ORDER, XI, OperatorInputs, PolynomialInputs
 from .variables import BETWEEN_POLES
 
 REFERENCE = "London, arXiv:2312.17678."
@@ -29,21 +29,21 @@ CONSTANT_NAMES = ("C0", "C1", "C2", "C3", "C4", "B0", "B1", "B2")
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfWeight(OfOperator):
+class WeightInputs(OperatorInputs):
     """The radial operator, and the point ξ at which its weight is wanted."""
 
     xi: Exact
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfProduct(OfOperator):
+class ProductInputs(OperatorInputs):
     """The radial operator, and the two polynomials of a scalar product."""
 
     f: tuple[Exact, ...]
     g: tuple[Exact, ...]
 
 
-Integrated = TypeVar("Integrated", bound=OfOperator)
+Integrated = TypeVar("Integrated", bound=OperatorInputs)
 
 
 def as_poly(coefficients: Sequence[Exact]) -> acb_poly:
@@ -51,61 +51,61 @@ def as_poly(coefficients: Sequence[Exact]) -> acb_poly:
     return acb_poly([c.ball() for c in coefficients])
 
 
-def _constants(x: OfOperator) -> list[acb]:
+def _constants(x: OperatorInputs) -> list[acb]:
     op = Operator.of(x.problem)
     return [op.C0, op.C1, op.C2, op.C3, op.C4, op.B0, op.B1, op.B2]
 
 
-def cancellation(x: OfOperator) -> int:
+def cancellation(x: OperatorInputs) -> int:
     """Estimate the bits that the operator's constants, quadratic in ω, lose to cancellation."""
     omega = x.omega.exact
     parts = [] if omega is None else [x.a, omega.re, omega.im]
     return 2 * sum(part.denominator.bit_length() for part in parts)
 
 
-def _constants_from_leaver(x: OfOperator, goal: int) -> list[acb]:
+def _constants_from_leaver(x: OperatorInputs, goal: int) -> list[acb]:
     return constants.constants(x.problem)
 
 
-def _weight(x: OfWeight) -> acb:
+def _weight(x: WeightInputs) -> acb:
     return Operator.of(x.problem).weight(x.xi.ball())
 
 
-def _weight_from_leaver(x: OfWeight, goal: int) -> acb:
+def _weight_from_leaver(x: WeightInputs, goal: int) -> acb:
     return constants.weight(x.problem, x.xi.ball())
 
 
-def _check_weight(x: OfWeight) -> None:
+def _check_weight(x: WeightInputs) -> None:
     if not x.xi.im and not 0 < x.xi.re < 1:
         raise InputError("xi lies on a cut of the weight: a real xi must have 0 < xi < 1")
 
 
-def _moment(x: OfOrder) -> acb:
+def _moment(x: PolynomialInputs) -> acb:
     return moments.moment(x.problem, x.p)
 
 
-def _moment_by_recurrence(x: OfOrder) -> acb:
+def _moment_by_recurrence(x: PolynomialInputs) -> acb:
     return moments.moments(x.problem, x.p + 1)[x.p]
 
 
-def _moment_loss(x: OfOrder) -> int:
+def _moment_loss(x: PolynomialInputs) -> int:
     return moments.lost_bits(x.p)
 
 
-def _power(x: OfOrder) -> Callable[[acb], acb]:
+def _power(x: PolynomialInputs) -> Callable[[acb], acb]:
     return lambda xi: xi**x.p
 
 
-def _product(x: OfProduct) -> acb:
+def _product(x: ProductInputs) -> acb:
     table = moments.moments(x.problem, len(x.f) + len(x.g))
     return moments.product(as_poly(x.f), as_poly(x.g), table)
 
 
-def _product_loss(x: OfProduct) -> int:
+def _product_loss(x: ProductInputs) -> int:
     return moments.lost_bits(len(x.f + x.g))
 
 
-def _both_polynomials(x: OfProduct) -> Callable[[acb], acb]:
+def _both_polynomials(x: ProductInputs) -> Callable[[acb], acb]:
     return as_poly(x.f) * as_poly(x.g)
 
 
@@ -128,7 +128,7 @@ _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
 @declare(
     _quantity(
         OPERATOR,
-        OfOperator,
+        OperatorInputs,
         {
             "formula": Route(_constants, loss=cancellation),
             "leaver": witness(_constants_from_leaver),
@@ -155,7 +155,7 @@ def operator_constants(
 @declare(
     _quantity(
         (*OPERATOR, XI),
-        OfWeight,
+        WeightInputs,
         {"formula": Route(_weight), "leaver": witness(_weight_from_leaver)},
         check=_check_weight,
     )
@@ -177,7 +177,7 @@ def weight(
 @declare(
     _quantity(
         (*OPERATOR, replace(ORDER, meaning="the power of ξ", high="10000")),
-        OfOrder,
+        PolynomialInputs,
         {
             "tricomi": Route(_moment),
             "contour": _integrating(contours, _power),
@@ -205,7 +205,7 @@ def moment(
 @declare(
     _quantity(
         (*OPERATOR, *_POLYNOMIALS),
-        OfProduct,
+        ProductInputs,
         {
             "tricomi": Route(_product, loss=_product_loss),
             "contour": _integrating(contours, _both_polynomials),

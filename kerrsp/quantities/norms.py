@@ -19,7 +19,7 @@ from ..problem.radial import Problem
 from ..witness import norms, series
 from ..witness.modes import LeaverCondition
 from ..witness.waves import MATCH
-from .modes import GUESS, OfAnyMode, mirrored, regime
+from .modes import GUESS, ModeInputs, mirrored, regime
 from .variables import IN_SPIN
 
 REFERENCE = "Berti and Cardoso, arXiv:gr-qc/0605118; London, arXiv:2312.17678."
@@ -36,17 +36,17 @@ def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
     return wave.in_reflection(), slope
 
 
-def _norm(x: OfAnyMode) -> acb:
+def _norm(x: ModeInputs) -> acb:
     reflection, slope = _residue(x.named or named.in_balls(x.mode_at_spin))
     return acb(0, 1) * reflection * slope
 
 
-def _excitation(x: OfAnyMode) -> acb:
+def _excitation(x: ModeInputs) -> acb:
     reflection, slope = _residue(named.in_balls(x.mode_at_spin))
     return reflection / slope
 
 
-def _excitation_by_matrix(x: OfAnyMode, goal: int, size: int | None) -> acb:
+def _excitation_by_matrix(x: ModeInputs, goal: int, size: int | None) -> acb:
     if x.named:
         found = x.named.omega.ball(), x.named.separation.ball()
     else:
@@ -73,11 +73,11 @@ def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
     return norm, eq.ingoing(MATCH)[0] / eq.outgoing(MATCH)[0]
 
 
-def _norm_by_contour(x: OfAnyMode, goal: int) -> acb:
+def _norm_by_contour(x: ModeInputs, goal: int) -> acb:
     return _by_contour(x.mode_at_spin, goal)[0]
 
 
-def _excitation_by_contour(x: OfAnyMode, goal: int) -> acb:
+def _excitation_by_contour(x: ModeInputs, goal: int) -> acb:
     norm, reflection = _by_contour(x.mode_at_spin, goal)
     return acb(0, 1) * reflection**2 / norm
 
@@ -85,7 +85,7 @@ def _excitation_by_contour(x: OfAnyMode, goal: int) -> acb:
 def _of_mirror(function: Callable[..., acb], part: int) -> Callable[..., acb]:
     """Extend a route to mirror modes, which have -conj(N) (part 0) and conj(B) (part 1)."""
 
-    def route(x: OfAnyMode, *effort: int | None) -> acb:
+    def route(x: ModeInputs, *effort: int | None) -> acb:
         return mirrored(function(x, *effort), part) if x.is_mirrored else function(x, *effort)
 
     return route
@@ -94,7 +94,7 @@ def _of_mirror(function: Callable[..., acb], part: int) -> Callable[..., acb]:
 _of_mode = partial(
     Quantity,
     parameters=(*MODE, GUESS),
-    record=OfAnyMode,
+    record=ModeInputs,
     regime=regime,
     # A guess names no curve, so the mode beside it may jump from one spin to the next.
     sweeps=[IN_SPIN._replace(region=lambda x: None if "near" in x else IN_SPIN.region(x))],

@@ -34,7 +34,7 @@ BESIDE = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfOrbit(Record):
+class OrbitInputs(Record):
     """The inputs of a bound orbit: (a, p, e, x), or a circle's a and r."""
 
     a: Fraction
@@ -60,7 +60,7 @@ def check_stable(orbit: Orbit) -> None:
         )
 
 
-def check(x: OfOrbit) -> None:
+def check(x: OrbitInputs) -> None:
     """Refuse an orbit that does not exist. A circle on the equator may be unstable."""
     if x.r and x.e:
         raise InputError("r is the radius of an orbit with e = 0; give p for an eccentric one")
@@ -75,7 +75,7 @@ def loss(orbit: Orbit) -> int:
     return 3 * math.ceil(math.log2(orbit.apoapsis))
 
 
-def _constants(x: OfOrbit) -> list[acb]:
+def _constants(x: OrbitInputs) -> list[acb]:
     path = geodesic.geodesic(x.orbit)
     return [acb(path.energy), acb(path.momentum), acb(path.carter)]
 
@@ -91,12 +91,12 @@ def by_newton(orbit: Orbit) -> second.SampledOrbit:
     return second.SampledOrbit(orbit, [x.real for x in enclose(seed, SEED_DIGITS, loss(orbit))])
 
 
-def _constants_by_newton(x: OfOrbit, goal: int) -> list[acb]:
+def _constants_by_newton(x: OrbitInputs, goal: int) -> list[acb]:
     path = by_newton(x.orbit)
     return [acb(path.energy), acb(path.momentum), acb(path.carter)]
 
 
-def _separatrix_by_newton(x: OfOrbit, goal: int) -> acb:
+def _separatrix_by_newton(x: OrbitInputs, goal: int) -> acb:
     """Solve for the separatrix, from the constants of an orbit just beside it."""
     p = Fraction(rough_separatrix(x.a, x.e, x.x)) * (1 + BESIDE)
     path = by_newton(Orbit(x.a, p, min(x.e, 1 - BESIDE**2), x.x))
@@ -111,7 +111,7 @@ def regime(orbit: Orbit) -> str:
     return "polar" if not orbit.x else "generic" if orbit.e else "spherical"
 
 
-def _loss(x: OfOrbit) -> int:
+def _loss(x: OrbitInputs) -> int:
     return loss(x.orbit)
 
 
@@ -133,7 +133,7 @@ _of_orbit = partial(
         replace(ECCENTRICITY, default=Default(lambda _: Fraction(0), "0, with r", ("r",))),
         replace(INCLINATION, default=Default(lambda _: Fraction(1), "1, with r", ("r",))),
     ),
-    record=OfOrbit,
+    record=OrbitInputs,
     check=check,
     regime=lambda x: regime(x.orbit),
     is_real=lambda x: geodesic.is_stable(x.orbit) or x.orbit.is_marginal,
@@ -217,7 +217,7 @@ def mino_frequencies(
 @declare(
     Quantity(
         (ORBIT_SPIN, replace(ECCENTRICITY, meaning="eccentricity"), INCLINATION),
-        OfOrbit,
+        OrbitInputs,
         {
             "polynomial": Route(lambda x: by_polynomial.separatrix(x.a, x.e, x.x)),
             "newton": witness(_separatrix_by_newton),

@@ -29,7 +29,7 @@ REFERENCE = "Dolan, arXiv:0705.2880; Cook and Zalutskiy, arXiv:1410.7698."
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfMassive(Record):
+class MassiveInputs(Record):
     """The labels, the spin and the mass of a scalar field's mode."""
 
     l: int
@@ -45,7 +45,7 @@ class OfMassive(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfTransmission(Record):
+class TransmissionInputs(Record):
     """The labels and the spin of a total-transmission mode, and any guess for it."""
 
     l: int
@@ -84,24 +84,28 @@ def _imaginary_part(omega: acb) -> acb:
     return acb(omega.imag)
 
 
-def _massive_routes(is_bound: bool, shown: Callable[[acb], Balls]) -> dict[str, Route[OfMassive]]:
+def _massive_routes(
+    is_bound: bool, shown: Callable[[acb], Balls]
+) -> dict[str, Route[MassiveInputs]]:
     """Build the Heun and the Dolan route to ω, of which `shown` picks what the quantity gives."""
 
-    def loss(x: OfMassive) -> int:
+    def loss(x: MassiveInputs) -> int:
         return bits(x.field(is_bound).smallness)
 
-    def proved(x: OfMassive) -> Balls:
+    def proved(x: MassiveInputs) -> Balls:
         field = x.field(is_bound)
         return shown(_checked(field, other_spectra.prove(field)))
 
-    def at_pinned_precision(is_witness: bool, x: OfMassive, goal: int, size: int | None) -> Balls:
+    def at_pinned_precision(
+        is_witness: bool, x: MassiveInputs, goal: int, size: int | None
+    ) -> Balls:
         field = x.field(is_bound)
         found = other_spectra.pinned(
             field, other_spectra.seed(field), goal + field.smallness, is_witness, size
         )
         return shown(midpoint(field.omega(found)))
 
-    def to_digits(is_witness: bool, x: OfMassive, digits: int) -> Balls:
+    def to_digits(is_witness: bool, x: MassiveInputs, digits: int) -> Balls:
         field = x.field(is_bound)
         places = digits + field.smallness + 2
         while places < digit_cap(digits) + field.smallness:
@@ -116,7 +120,7 @@ def _massive_routes(is_bound: bool, shown: Callable[[acb], Balls]) -> dict[str, 
                     return shown(_checked(field, found))
         raise AccuracyError("Im ω cannot be told from 0")
 
-    def route(is_witness: bool) -> Route[OfMassive]:
+    def route(is_witness: bool) -> Route[MassiveInputs]:
         kernel, driver = partial(at_pinned_precision, is_witness), partial(to_digits, is_witness)
         return Route(kernel=kernel, driver=driver, loss=loss)
 
@@ -126,19 +130,19 @@ def _massive_routes(is_bound: bool, shown: Callable[[acb], Balls]) -> dict[str, 
     }
 
 
-def _proved_transmission(x: OfTransmission) -> acb:
+def _proved_transmission(x: TransmissionInputs) -> acb:
     if not x.a and x.near is None:
         return acb(0, -special_rate(x.l))
     return other_spectra.prove(x.mode, x.guess)
 
 
-def _transmission_route(is_witness: bool) -> Route[OfTransmission]:
-    def at_pinned_precision(x: OfTransmission, goal: int, size: int | None) -> acb:
+def _transmission_route(is_witness: bool) -> Route[TransmissionInputs]:
+    def at_pinned_precision(x: TransmissionInputs, goal: int, size: int | None) -> acb:
         return other_spectra.pinned(
             x.mode, other_spectra.seed(x.mode, x.guess), goal, is_witness, None
         )
 
-    def to_digits(x: OfTransmission, digits: int) -> acb:
+    def to_digits(x: TransmissionInputs, digits: int) -> acb:
         return other_spectra.solve(
             x.mode, other_spectra.seed(x.mode, x.guess), digits + 2, is_witness
         )[0]
@@ -167,7 +171,7 @@ LEAST_BOUND_MASS = "1e-30"
 LIGHT, FAST = 1 / 3, 0.99
 
 
-def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[OfMassive]]:
+def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[MassiveInputs]]:
     def is_light(x: Values) -> bool | None:
         return x["a"] > 0 if x["mu"] <= LIGHT * (x["l"] + 1) and abs(x["a"]) <= FAST else None
 
@@ -177,11 +181,11 @@ def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[OfMassiv
     ]
 
 
-def _regime(x: OfMassive) -> str:
+def _regime(x: MassiveInputs) -> str:
     return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
 
 
-_of_massive = partial(Quantity, record=OfMassive, regime=_regime)
+_of_massive = partial(Quantity, record=MassiveInputs, regime=_regime)
 _LABELS = (_DEGREE, _AZIMUTHAL, _OVERTONE, SPIN)
 _BOUND = (*_LABELS, replace(_MASS, low=LEAST_BOUND_MASS))
 
@@ -254,7 +258,7 @@ def growth_rate(
 @declare(
     Quantity(
         (replace(_DEGREE, low="2"), _AZIMUTHAL, SPIN, _GUESS),
-        OfTransmission,
+        TransmissionInputs,
         {
             "starobinsky": replace(_transmission_route(False), balls=_proved_transmission),
             "polynomial": _transmission_route(True),

@@ -20,14 +20,14 @@ from ..problem.radial import check_exists
 from ..witness import series, spherical
 from . import regimes
 from .angular import estimated_eigenvalue, proved_eigenvalue, seeded
-from .inputs import OPERATOR, RADIUS, OfOperator, check_radius
+from .inputs import OPERATOR, RADIUS, OperatorInputs, check_radius
 from .variables import BETWEEN_POLES
 
 REFERENCE = "Teukolsky, doi:10.1086/152444; Sasaki and Tagoshi, arXiv:gr-qc/0306120."
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfWave(OfOperator):
+class WaveInputs(OperatorInputs):
     """The inputs of the radial equation, whose A is the angular eigenvalue with the label l."""
 
     l: float
@@ -52,29 +52,29 @@ class OfWave(OfOperator):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtRadius(OfWave):
+class RadialInputs(WaveInputs):
     """The radial equation, and the radius r at which a solution is wanted."""
 
     r: Fraction
 
 
-def loss(x: OfWave) -> int:
+def loss(x: WaveInputs) -> int:
     """Estimate the bits that the angular eigenvalue loses."""
     return angular.lost_bits(x.spheroid.reach)
 
 
-def _ingoing(x: AtRadius) -> tuple[acb, acb]:
+def _ingoing(x: RadialInputs) -> tuple[acb, acb]:
     check_exists(x.problem)
     op = Operator.of(x.problem)
     return radial.ingoing(op, x.separation(), radial.distance(op, x.r))
 
 
-def _ingoing_in_r(x: AtRadius) -> tuple[acb, acb]:
+def _ingoing_in_r(x: RadialInputs) -> tuple[acb, acb]:
     check_exists(x.problem)
     return x.by_witness().ingoing(x.r)
 
 
-def _outgoing(x: AtRadius) -> tuple[acb, acb]:
+def _outgoing(x: RadialInputs) -> tuple[acb, acb]:
     op = Operator.of(x.problem)
     t = radial.distance(op, x.r)
     if x.problem.is_static:
@@ -82,13 +82,13 @@ def _outgoing(x: AtRadius) -> tuple[acb, acb]:
     return radial.outgoing(op, x.separation(), t, confluent.direction(op.omega))
 
 
-def _outgoing_in_r(x: AtRadius) -> tuple[acb, acb]:
+def _outgoing_in_r(x: RadialInputs) -> tuple[acb, acb]:
     equation = x.by_witness()
     return equation.static(x.l, x.r) if x.problem.is_static else equation.outgoing(x.r)
 
 
 def _in_radius(is_ingoing: bool, order: int) -> Sweep:
-    def sweep(x: AtRadius, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
+    def sweep(x: RadialInputs, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
         if is_ingoing:
             check_exists(x.problem)
         elif x.problem.is_static:
@@ -102,22 +102,22 @@ def _in_radius(is_ingoing: bool, order: int) -> Sweep:
     return Sweep("r", sweep)
 
 
-def _check(x: AtRadius) -> None:
+def _check(x: RadialInputs) -> None:
     check_radius(x, x.r)
 
 
-def _quantity(is_ingoing: bool, order: int) -> Quantity[AtRadius]:
+def _quantity(is_ingoing: bool, order: int) -> Quantity[RadialInputs]:
     """Define the quantity for R_in or R_up: R for order 0, and dR/dr for order 1."""
 
-    def reference(x: AtRadius) -> acb:
+    def reference(x: RadialInputs) -> acb:
         return (_ingoing(x) if is_ingoing else _outgoing(x))[order]
 
-    def second(x: AtRadius, goal: int) -> acb:
+    def second(x: RadialInputs, goal: int) -> acb:
         return (_ingoing_in_r(x) if is_ingoing else _outgoing_in_r(x))[order]
 
     return Quantity(
         (*OPERATOR, RADIUS),
-        AtRadius,
+        RadialInputs,
         {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
         check=_check,
         sweeps=[_in_radius(is_ingoing, order), *BETWEEN_POLES],

@@ -21,7 +21,7 @@ from ..witness import fluxes as second
 from ..witness import series, spherical
 from . import orbits, radial
 from .angular import seeded, unit_harmonic
-from .radial import OfWave
+from .radial import WaveInputs
 from .waves import scattering
 
 Kind = Literal["energy", "angular", "carter", "amplitude"]
@@ -64,7 +64,7 @@ FLUXES = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfOrbitMode(Record):
+class OrbitModeInputs(Record):
     """One mode (l, m, k, n) of a bound orbit. A circle may be given by r alone, or by p alone."""
 
     l: int
@@ -83,13 +83,13 @@ class OfOrbitMode(Record):
         return Orbit(self.a, self.r or self.p, self.e, Fraction(1) if self.x is None else self.x)
 
     @property
-    def wave(self) -> OfWave:
+    def wave(self) -> WaveInputs:
         orbit = self.orbit
         omega: Point = geodesic.ModeFrequency(orbit, self.m, self.k, self.n)
         if orbit.is_circle:
             omega = Frequency(self.a * orbit.sense, orbit.p, Fraction(self.m * orbit.sense))
         s, may_estimate = -abs(self.s), self.may_estimate
-        return OfWave(s=s, l=self.l, m=self.m, a=self.a, omega=omega, may_estimate=may_estimate)
+        return WaveInputs(s=s, l=self.l, m=self.m, a=self.a, omega=omega, may_estimate=may_estimate)
 
     @property
     def is_static(self) -> bool:
@@ -133,7 +133,7 @@ class OfOrbitMode(Record):
         return (-1) ** (turns % 2) / (2 * arb.pi()).sqrt()
 
 
-def check(x: OfOrbitMode) -> None:
+def check(x: OrbitModeInputs) -> None:
     """Refuse a field, a mode or an orbit that does not exist."""
     if abs(x.s) == 1:
         raise InputError(f"s must be ±2 for gravitational waves or 0 for scalar ones, not {x.s}")
@@ -145,20 +145,20 @@ def check(x: OfOrbitMode) -> None:
         orbits.check_stable(x.orbit)
 
 
-def loss(x: OfOrbitMode) -> int:
+def loss(x: OrbitModeInputs) -> int:
     """Estimate the bits that one mode of an orbit loses."""
     of_orbit = orbits.loss(x.orbit) // 3 if x.orbit.is_circle else orbits.loss(x.orbit)
     return 0 if x.is_static or x.is_absent else radial.loss(x.wave) + 3 * x.l + of_orbit
 
 
 @cached_by_precision
-def _amplitude(x: OfOrbitMode, at_horizon: bool) -> acb:
+def _amplitude(x: OrbitModeInputs, at_horizon: bool) -> acb:
     path, wave = geodesic.geodesic(x.orbit), scattering(x.wave)
     harmonic, unit = unit_harmonic(x.wave.spheroid, x.may_estimate)
     return fluxes.amplitude(path, wave, harmonic, x.k, x.n, at_horizon) * unit * x.scale()
 
 
-def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
+def by_reference(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
     """Compute a mode's flux or amplitude by the reference, in balls at the working precision."""
     if x.vanishes(kind):
         return acb(0)
@@ -174,7 +174,7 @@ def by_reference(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
 
 
 @cached_by_precision
-def _second_amplitude(x: OfOrbitMode, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
+def _second_amplitude(x: OrbitModeInputs, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
     path = orbits.by_newton(x.orbit)
     harmonic = zip((x.n, x.k, x.m), path.frequencies(), strict=True)
     omega = Exact.midpoint(sum((label * y for label, y in harmonic if label), acb(0)))
@@ -186,7 +186,9 @@ def _second_amplitude(x: OfOrbitMode, at_horizon: bool) -> tuple[series.Teukolsk
     return (eq := wave.by_witness()), _by_operators(x, wave, at_horizon, eq)
 
 
-def _by_operators(x: OfOrbitMode, wave: OfWave, at_horizon: bool, eq: series.Teukolsky) -> acb:
+def _by_operators(
+    x: OrbitModeInputs, wave: WaveInputs, at_horizon: bool, eq: series.Teukolsky
+) -> acb:
     """Integrate the source of a wave with s ≤ 0 against a solution of `eq`, as the witness does."""
     problem, seed = seeded(wave.spheroid)
     vector = spherical.eigenpair(problem, seed, 2 * working_digits())[1]
@@ -194,7 +196,7 @@ def _by_operators(x: OfOrbitMode, wave: OfWave, at_horizon: bool, eq: series.Teu
     return second.amplitude(path, own, eq, problem, vector, (x.k, x.n), at_horizon) * x.scale()
 
 
-def by_witness(x: OfOrbitMode, kind: Kind, at_horizon: bool) -> acb:
+def by_witness(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
     """Compute a mode's flux or amplitude by the witness, at the working precision."""
     if x.vanishes(kind):
         return acb(0)
@@ -213,7 +215,7 @@ def six_fluxes(
 ) -> list[arb]:
     """Compute a mode's E, Lz and Q at infinity and at the horizon, to `digits` of their `sizes`."""
     l, m, k, n = labels
-    x = OfOrbitMode(l=l, m=m, k=k, n=n, a=orbit.a, p=orbit.p, e=orbit.e, x=orbit.x)
+    x = OrbitModeInputs(l=l, m=m, k=k, n=n, a=orbit.a, p=orbit.p, e=orbit.e, x=orbit.x)
     by_route = by_reference if method == "heun" else by_witness
 
     def scaled(goal: int = 0) -> list[acb]:

@@ -35,7 +35,7 @@ from ..witness import ringdown as by_quadrature
 from ..witness.modes import LeaverCondition
 from . import modes, regimes
 from .angular import seeded
-from .modes import GUESS, OfAnyMode
+from .modes import GUESS, ModeInputs
 
 if TYPE_CHECKING:
     from ..maths.waves.evolution import Profile
@@ -55,7 +55,7 @@ COLLOCATIONS = (24, 8), (32, 10), (42, 12), (56, 14)
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfData(Record):
+class InitialData(Record):
     """The inputs that give initial data."""
 
     s: float
@@ -76,7 +76,7 @@ class OfData(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfAmplitude(OfData, OfAnyMode):
+class AmplitudeInputs(InitialData, ModeInputs):
     """The inputs of a mode and of the data that excite it."""
 
     @property
@@ -92,7 +92,7 @@ class OfAmplitude(OfData, OfAnyMode):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfWaveform(OfData):
+class WaveformInputs(InitialData):
     """The inputs of one point of a signal."""
 
     time: Fraction
@@ -102,7 +102,7 @@ class OfWaveform(OfData):
 class Excited:
     """A mode in balls at the working precision, with all that its amplitudes share."""
 
-    def __init__(self, x: OfAmplitude, mode: named.NamedMode) -> None:
+    def __init__(self, x: AmplitudeInputs, mode: named.NamedMode) -> None:
         with working(derivative.working_bits(ctx.prec)):
             self.op = Operator(x.s, x.m, x.slices.spin(), mode.omega.ball())
             self.separation = mode.separation.ball()
@@ -118,16 +118,16 @@ class Excited:
 
 
 @cached_by_precision
-def _shared(x: OfAmplitude, mode: named.NamedMode) -> Excited:
+def _shared(x: AmplitudeInputs, mode: named.NamedMode) -> Excited:
     return Excited(x, mode)
 
 
-def excited(x: OfAmplitude, mode: named.NamedMode | None = None) -> Excited:
+def excited(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> Excited:
     """Prepare the mode of x, which is proved unless it is given. Other data share the work."""
     return _shared(replace(x, j=x.l, f=(), g=(), slicing=""), mode or x.in_balls())
 
 
-def amplitude(x: OfAmplitude, mode: named.NamedMode | None = None) -> acb:
+def amplitude(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> acb:
     """Compute the amplitude of polynomial data, in balls."""
     if x.is_forbidden or not any((*x.f, *x.g)):
         x.in_balls().omega.rough()  # the mode must still exist
@@ -139,17 +139,17 @@ def amplitude(x: OfAmplitude, mode: named.NamedMode | None = None) -> acb:
     return product * found.residue
 
 
-def _amplitude_unproved(x: OfAmplitude, goal: int, size: int | None) -> acb:
+def _amplitude_unproved(x: AmplitudeInputs, goal: int, size: int | None) -> acb:
     return midpoint(amplitude(x, x.solved(goal + _loss(x) // 3)))
 
 
-def _loss(x: OfAmplitude) -> int:
+def _loss(x: AmplitudeInputs) -> int:
     """Estimate the bits lost in the overlap with a distant j, and in a long polynomial."""
     return int(8 * abs(x.l - x.j)) + max(0, len(x.f) - 8, len(x.g) - 8)
 
 
 def on_contour(
-    x: OfAmplitude, mode: named.NamedMode, goal: int
+    x: AmplitudeInputs, mode: named.NamedMode, goal: int
 ) -> tuple[Problem, acb, list[list[acb]]]:
     """Give a mode's radial problem, its A and its `angular_means`, for a quadrature."""
     means = by_quadrature.angular_means(*seeded(x.spheroid(mode)), x.j, goal)
@@ -157,7 +157,7 @@ def on_contour(
         return Problem(x.s, x.m, x.a, mode.omega), mode.separation.ball(), means
 
 
-def _amplitude_by_contour(x: OfAmplitude, goal: int) -> acb:
+def _amplitude_by_contour(x: AmplitudeInputs, goal: int) -> acb:
     mode = x.solved(norms.profile_digits(ctx.prec), LeaverCondition)
     if x.is_forbidden:
         return acb(0)
@@ -173,7 +173,7 @@ def _amplitude_by_contour(x: OfAmplitude, goal: int) -> acb:
     return product * by_quadrature.residue(x.slices, problem, separation, with_itself, goal)
 
 
-def overlap_route(j: float) -> Route[OfAmplitude]:
+def overlap_route(j: float) -> Route[AmplitudeInputs]:
     """Make the route to ∫ S Y_j du, for a mode's harmonic S."""
     return Route(
         lambda x: excited(x).overlap(j),
@@ -182,7 +182,7 @@ def overlap_route(j: float) -> Route[OfAmplitude]:
     )
 
 
-def waveform_of(x: OfData, functions: Mapping[str, Survey] = {}) -> Waveform:
+def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Waveform:
     """Prepare the evolution of some data. Surveyed functions of t may stand in for f and g."""
     require("a waveform", "scipy")
     from ..maths.waves.waveform import Waveform
@@ -204,8 +204,8 @@ def waveform_of(x: OfData, functions: Mapping[str, Survey] = {}) -> Waveform:
 _waveform_of = lru_cache(maxsize=8)(waveform_of)
 
 
-def _evolved(x: OfWaveform) -> Waveform:
-    return _waveform_of(OfData(s=x.s, m=x.m, a=x.a, j=x.j, f=x.f, g=x.g, slicing=x.slicing))
+def _evolved(x: WaveformInputs) -> Waveform:
+    return _waveform_of(InitialData(s=x.s, m=x.m, a=x.a, j=x.j, f=x.f, g=x.g, slicing=x.slicing))
 
 
 def check_waveform_digits(digits: int) -> None:
@@ -218,12 +218,12 @@ def check_waveform_digits(digits: int) -> None:
         )
 
 
-def _waveform(x: OfWaveform, digits: int) -> acb:
+def _waveform(x: WaveformInputs, digits: int) -> acb:
     check_waveform_digits(digits)
     return _evolved(x).at(float(x.time), x.l, digits)
 
 
-def _waveform_by_collocation(x: OfWaveform, digits: int) -> acb:
+def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
     check_waveform_digits(digits)
     size, best, before = float(_size(x)), math.inf, None
     for effort in COLLOCATIONS if size else ():
@@ -239,11 +239,11 @@ def _waveform_by_collocation(x: OfWaveform, digits: int) -> acb:
     raise TooManyDigits(f"collocation gives only {allowed} digits of the signal's size", allowed)
 
 
-def _size(x: OfWaveform) -> Decimal:
+def _size(x: WaveformInputs) -> Decimal:
     return _evolved(x).size
 
 
-def check_data(x: OfData) -> None:
+def check_data(x: InitialData) -> None:
     """Refuse a polynomial that is too long."""
     if (count := max(len(x.f), len(x.g))) > MOST_COEFFICIENTS:
         raise InputError(f"f and g may have {MOST_COEFFICIENTS} coefficients, not {count}")
@@ -277,7 +277,7 @@ OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"))
 @declare(
     Quantity(
         (*MODE, *DATA, GUESS),
-        OfAmplitude,
+        AmplitudeInputs,
         {
             "euler": Route(amplitude, _amplitude_unproved, loss=_loss, takes_steps=True),
             "contour": witness(_amplitude_by_contour, _loss),
@@ -306,7 +306,7 @@ def ringdown_amplitude(
 @declare(
     Quantity(
         (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, EVOLVED_DEGREE, *DATA[1:], TIME, OBSERVED),
-        OfWaveform,
+        WaveformInputs,
         {
             "laguerre": Route(driver=_waveform),
             "collocation": Route(driver=_waveform_by_collocation),

@@ -28,7 +28,7 @@ GAMMA_OF_FIRST = "γ, which must not be 0, -1, -2, …"
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfTricomi(Record):
+class TricomiInputs(Record):
     """The arguments of U."""
 
     a: Exact
@@ -37,7 +37,7 @@ class OfTricomi(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfHeun(local_solutions.OfSolution):
+class HeunCInputs(local_solutions.HeunInputs):
     """The arguments of the confluent Heun function."""
 
     epsilon: Exact
@@ -54,15 +54,15 @@ class OfHeun(local_solutions.OfSolution):
         return Equation(*self.balls())
 
 
-def _u(x: OfTricomi) -> acb:
+def _u(x: TricomiInputs) -> acb:
     return moments.tricomi(x.a, x.b, x.z)
 
 
-def _u_by_integral(x: OfTricomi, goal: int, size: int | None) -> acb:
+def _u_by_integral(x: TricomiInputs, goal: int, size: int | None) -> acb:
     return contours.tricomi(x.a, x.b, x.z, size or goal)
 
 
-def _u_regime(x: OfTricomi) -> str:
+def _u_regime(x: TricomiInputs) -> str:
     if x.z.re < 0 and not x.z.im:
         return "on the cut"
     if abs(complex(x.z)) < 0.01:
@@ -70,15 +70,15 @@ def _u_regime(x: OfTricomi) -> str:
     return "large parameters" if max(abs(complex(x.a)), abs(complex(x.b))) > 30 else "general"
 
 
-def _u_is_real(x: OfTricomi) -> bool:
+def _u_is_real(x: TricomiInputs) -> bool:
     return not (x.a.im or x.b.im or x.z.im) and x.z.re >= 0
 
 
-def _by_conformal_map(order: int, x: OfHeun, goal: int) -> acb:
+def _by_conformal_map(order: int, x: HeunCInputs, goal: int) -> acb:
     return series.heunc(x.balls(), x.z.ball())[order]
 
 
-def check_argument(x: OfHeun) -> None:
+def check_argument(x: HeunCInputs) -> None:
     """Refuse a z that is on the cut of the confluent equation, or too many wavelengths away."""
     check_off_cut("z", x.z)
     if abs(complex(x.epsilon * x.z)) > MAX_PHASE:
@@ -91,12 +91,12 @@ def check_gamma(gamma: Exact) -> None:
         raise InputError("gamma must not be 0, -1, -2, …: y(0) = 1 then selects no single solution")
 
 
-def _check_heunc(x: OfHeun) -> None:
+def _check_heunc(x: HeunCInputs) -> None:
     check_argument(x)
     check_gamma(x.gamma)
 
 
-def _heunc_regime(x: OfHeun) -> str:
+def _heunc_regime(x: HeunCInputs) -> str:
     z = complex(x.z)
     if abs(z) < 1:
         return "unit disc"
@@ -112,7 +112,7 @@ def with_argument(**meanings: str) -> list[Parameter]:
 @declare(
     Quantity(
         with_argument(a="the first parameter", b="the second parameter"),
-        OfTricomi,
+        TricomiInputs,
         {
             "series": Route(_u),
             "contour": Route(kernel=_u_by_integral, truncation="points per panel"),
@@ -145,7 +145,7 @@ def _of_heun(order: int) -> Quantity:
             delta="δ",
             epsilon=f"ε, with |εz| ≤ {MAX_PHASE}",
         ),
-        OfHeun,
+        HeunCInputs,
         {
             "taylor": local_solutions.by_taylor_steps(False, order),
             "conformal": witness(partial(_by_conformal_map, order)),

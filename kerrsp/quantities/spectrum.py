@@ -27,7 +27,7 @@ from ..witness import series
 from ..witness import spectrum as by_leaver
 from ..witness.modes import LeaverCondition
 from . import regimes
-from .inputs import OPERATOR, RADIUS, XI, OfOperator, check_off_cut, check_radius
+from .inputs import OPERATOR, RADIUS, XI, OperatorInputs, check_off_cut, check_radius
 
 REFERENCE = "London and Gurevich, arXiv:2312.17680."
 
@@ -36,7 +36,7 @@ DIGIT_STEP = 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfEigenvalue(OfOperator):
+class EigenvalueInputs(OperatorInputs):
     """The radial operator, and a guess that selects its nearest eigenvalue."""
 
     near: Exact | None = None
@@ -50,7 +50,7 @@ class OfEigenvalue(OfOperator):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfSpectrum(OfOperator):
+class SpectrumInputs(OperatorInputs):
     """The radial operator, and the number k of its eigenvalues of least modulus to find."""
 
     k: int
@@ -61,20 +61,20 @@ class OfSpectrum(OfOperator):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EigenfunctionAtXi(OfEigenvalue):
+class EigenfunctionAtXi(EigenvalueInputs):
     """A radial eigenfunction, and the point ξ at which it is wanted."""
 
     xi: Exact
 
 
 @dataclass(frozen=True, kw_only=True)
-class EigenfunctionAtRadius(OfEigenvalue):
+class EigenfunctionAtRadius(EigenvalueInputs):
     """A radial eigenfunction, and the radius r at which it is wanted."""
 
     r: Fraction
 
 
-E = TypeVar("E", bound=OfEigenvalue)
+E = TypeVar("E", bound=EigenvalueInputs)
 
 
 def _settled(problem: Problem, seed: RadialSeed, digits: int) -> acb:
@@ -96,35 +96,35 @@ def _proved_at(problem: Problem, seed: RadialSeed) -> acb:
     return _proved(problem, start, seed.row)
 
 
-def _proved_eigenvalue(x: OfEigenvalue) -> acb:
+def _proved_eigenvalue(x: EigenvalueInputs) -> acb:
     return _proved_at(x.problem, x.seed())
 
 
-def _proved_spectrum(x: OfSpectrum) -> list[acb]:
+def _proved_spectrum(x: SpectrumInputs) -> list[acb]:
     return [_proved_at(x.problem, seed) for seed in x.seeds()]
 
 
-def _eigenvalue_at_pinned_precision(x: OfEigenvalue, goal: int, size: int | None) -> acb:
+def _eigenvalue_at_pinned_precision(x: EigenvalueInputs, goal: int, size: int | None) -> acb:
     return spectrum.eigenvalue(x.problem, x.seed(), goal, size)
 
 
-def _eigenvalue(x: OfEigenvalue, digits: int) -> acb:
+def _eigenvalue(x: EigenvalueInputs, digits: int) -> acb:
     return _settled(x.problem, x.seed(), digits)
 
 
-def _eigenvalue_by_leaver(x: OfEigenvalue, goal: int, size: int | None = None) -> acb:
+def _eigenvalue_by_leaver(x: EigenvalueInputs, goal: int, size: int | None = None) -> acb:
     return by_leaver.eigenvalue(x.problem, x.seed(), goal, size)
 
 
-def _spectrum(x: OfSpectrum, digits: int) -> list[acb]:
+def _spectrum(x: SpectrumInputs, digits: int) -> list[acb]:
     return [_settled(x.problem, seed, digits) for seed in x.seeds()]
 
 
-def _spectrum_by_leaver(x: OfSpectrum, goal: int) -> list[acb]:
+def _spectrum_by_leaver(x: SpectrumInputs, goal: int) -> list[acb]:
     return [by_leaver.eigenvalue(x.problem, seed, goal) for seed in x.seeds()]
 
 
-def unproved_eigenfunction(x: OfEigenvalue) -> RadialSolution:
+def unproved_eigenfunction(x: EigenvalueInputs) -> RadialSolution:
     """Build the eigenfunction at the working precision, from a converged, unproved eigenvalue."""
     check_exists(x.problem)
     digits = DIGIT_STEP * math.ceil((working_digits() - GUARD) / DIGIT_STEP)
@@ -184,7 +184,7 @@ _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
 @declare(
     _quantity(
         (*OPERATOR, NEAREST),
-        OfEigenvalue,
+        EigenvalueInputs,
         {
             "canonical": Route(
                 _proved_eigenvalue, _eigenvalue_at_pinned_precision, _eigenvalue, "matrix size"
@@ -217,7 +217,7 @@ def radial_eigenvalue(
 @declare(
     _quantity(
         (*OPERATOR, Parameter("k", "how many eigenvalues", "integer", "1", "50")),
-        OfSpectrum,
+        SpectrumInputs,
         {
             "canonical": Route(_proved_spectrum, driver=_spectrum),
             "leaver": witness(_spectrum_by_leaver),

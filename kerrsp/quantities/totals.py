@@ -16,7 +16,7 @@ from ..engine.quantity import always
 from ..numerics.shells import ModeSum
 from ..problem.orbit import MOST_DIGITS
 from . import fluxes, orbit_sums, orbits, regimes
-from .orbits import OfOrbit
+from .orbits import OrbitInputs
 from .radiation import Flux
 from .variables import IN_SPIN
 
@@ -35,11 +35,11 @@ _SWEEPS = [
 ]
 
 
-def _regime(x: OfOrbit) -> str:
+def _regime(x: OrbitInputs) -> str:
     return regimes.of_black_hole(x.a, 2, False) if x.orbit.is_circle else orbits.regime(x.orbit)
 
 
-def _of_circle(of_mode: Quantity, method: str, x: OfOrbit, digits: int) -> acb:
+def _of_circle(of_mode: Quantity, method: str, x: OrbitInputs, digits: int) -> acb:
     """Sum a circle's modes in balls alone, with each term doubled for its mode at -m."""
 
     def term(l: Fraction, m: Fraction, digits: int) -> arb:
@@ -51,19 +51,19 @@ def _of_circle(of_mode: Quantity, method: str, x: OfOrbit, digits: int) -> acb:
     return ModeSum(term, Fraction(2), lambda l: [l - step for step in range(int(l))]).total(digits)
 
 
-def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[OfOrbit]:
+def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[OrbitInputs]:
     """Define a total, which is the sum of `term` over all modes."""
     of_mode = quantity_of(term)
     is_carter = flux.kind == "carter"  # on a circle the flux of Q is 0
 
-    def driver(method: str, x: OfOrbit, digits: int) -> acb:
+    def driver(method: str, x: OrbitInputs, digits: int) -> acb:
         if x.r and digits > MOST_DIGITS and not is_carter:
             return _of_circle(of_mode, method, x, digits)
         return orbit_sums.total(x.orbit, flux, digits, method)
 
     return Quantity(
         _PARAMETERS,
-        OfOrbit,
+        OrbitInputs,
         {method: Route(driver=partial(driver, method)) for method in of_mode.routes},
         check=orbits.check,
         regime=_regime,

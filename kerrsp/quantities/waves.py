@@ -23,7 +23,7 @@ from ..problem.radial import check_amplitude
 from ..witness import waves as second
 from . import regimes
 from .inputs import FREQUENCY, OPERATOR
-from .radial import OfWave, loss
+from .radial import WaveInputs, loss
 from .variables import ALONG_MODE, BETWEEN_POLES, IN_FREQUENCY, IN_SPIN
 
 REFERENCE = "Sasaki and Tagoshi, arXiv:gr-qc/0306120; Teukolsky and Press, doi:10.1086/153180."
@@ -33,22 +33,22 @@ SEED_DIGITS = 12
 
 
 @cached_by_precision
-def scattering(x: OfWave) -> Scattering:
+def scattering(x: WaveInputs) -> Scattering:
     """Set up the reference's scattering problem, cached at the working precision."""
     return Scattering(x.problem, x.separation())
 
 
 def _amplitude(
     formula: Callable[[Scattering], acb], at_horizon: bool, reflected: bool
-) -> Quantity[OfWave]:
-    def vanishes(x: OfWave) -> bool:
+) -> Quantity[WaveInputs]:
+    def vanishes(x: WaveInputs) -> bool:
         check_amplitude(x.problem, at_horizon, reflected)
         return x.named is not None and not reflected and x.omega.ball().is_finite()
 
-    def reference(x: OfWave) -> acb:
+    def reference(x: WaveInputs) -> acb:
         return acb(0) if vanishes(x) else formula(scattering(x))
 
-    def in_r(x: OfWave, goal: int) -> acb:
+    def in_r(x: WaveInputs, goal: int) -> acb:
         return acb(0) if vanishes(x) else second.amplitude(x.by_witness(), at_horizon, reflected)
 
     routes = {
@@ -58,80 +58,80 @@ def _amplitude(
     return _of_wave(OPERATOR, routes=routes, sweeps=BETWEEN_POLES)
 
 
-def is_at_threshold(x: OfWave) -> bool:
+def is_at_threshold(x: WaveInputs) -> bool:
     """Tell whether a boson is exactly at the superradiant threshold, ω = ma/(2r+)."""
     return x.problem.integer_b0() == -x.s
 
 
-def amplification_by_reference(x: OfWave) -> acb:
+def amplification_by_reference(x: WaveInputs) -> acb:
     """Compute the amplification factor Z by the reference, in balls."""
     return acb(0) if is_at_threshold(x) else amplification_from(x, incidence(x))
 
 
-def incidence(x: OfWave) -> acb:
+def incidence(x: WaveInputs) -> acb:
     """Compute B_inc at spin weight -|s|. It gives Z, but lacks Z's poles at the modes."""
     return scattering(replace(x, s=-abs(x.s))).in_incidence()
 
 
-def amplification_from(x: OfWave, b_inc: acb) -> acb:
+def amplification_from(x: WaveInputs, b_inc: acb) -> acb:
     """Compute the amplification factor Z from B_inc at spin weight -|s|."""
     return amplitudes.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), b_inc)
 
 
-def amplification_in_r(x: OfWave, goal: int) -> acb:
+def amplification_in_r(x: WaveInputs, goal: int) -> acb:
     """Compute the amplification factor Z by the witness."""
     if is_at_threshold(x):
         return acb(0)
     return second.amplification(replace(x, s=-abs(x.s)).by_witness())
 
 
-def _check_real(x: OfWave) -> None:
+def _check_real(x: WaveInputs) -> None:
     if x.omega.rough().im or x.problem.is_static:
         raise InputError("a ratio of energies needs a real omega that is not 0")
 
 
-def _versine(x: OfWave) -> acb:
+def _versine(x: WaveInputs) -> acb:
     """Compute 1 - cos 2πν, which is analytic where ν turns complex, and accurate as ω → 0."""
     return 1 - scattering(x).cosine()
 
 
-def _nu_from(x: OfWave, versine: acb) -> acb:
+def _nu_from(x: WaveInputs, versine: acb) -> acb:
     omega = x.omega.exact
     is_real = (omega is not None and not omega.im) or x.problem.is_real
     return amplitudes.nu(x.l, 1 - versine, is_real)
 
 
-def _nu(x: OfWave) -> acb:
+def _nu(x: WaveInputs) -> acb:
     return acb(x.l) if x.problem.is_static else _nu_from(x, _versine(x))
 
 
 def _through(
-    smoother: Route[OfWave], finish: Callable[[OfWave, acb], acb], in_spin: Analytic
+    smoother: Route[WaveInputs], finish: Callable[[WaveInputs, acb], acb], in_spin: Analytic
 ) -> list[Analytic]:
     """Build sweeps in ω and a that interpolate `smoother`, and get the quantity by `finish`."""
     return [x._replace(smoother_route=smoother, finish=finish) for x in (IN_FREQUENCY, in_spin)]
 
 
-def through_incidence(finish: Callable[[OfWave, acb], acb]) -> list[Analytic]:
+def through_incidence(finish: Callable[[WaveInputs, acb], acb]) -> list[Analytic]:
     """Build the sweeps of a quantity that follows from B_inc, by interpolating B_inc."""
     return _through(Route(incidence, loss=loss, takes_steps=True), finish, IN_SPIN)
 
 
-def _nu_loss(x: OfWave) -> int:
+def _nu_loss(x: WaveInputs) -> int:
     """Estimate the bits that ν loses."""
     # At small ω, cos 2πν is 1 - O(ω⁴). At larger ω, the solutions at z = 1/2 are nearly alike.
     size = abs(complex(x.omega.rough())) or 1
     return loss(x) + int(max(-4 * math.log2(size), min(24 * size, 48)))
 
 
-def _nu_by_mst(x: OfWave, goal: int) -> acb:
+def _nu_by_mst(x: WaveInputs, goal: int) -> acb:
     if x.problem.is_static:
         return acb(x.l)
     seed = enclose(partial(_nu, x), SEED_DIGITS + _nu_loss(x) // 6, _nu_loss(x), costly=True)
     return second.nu(x.by_witness(), midpoint(seed), goal)
 
 
-_of_wave = partial(Quantity, record=OfWave, regime=regimes.of_wave)
+_of_wave = partial(Quantity, record=WaveInputs, regime=regimes.of_wave)
 
 
 @declare(_amplitude(Scattering.in_incidence, at_horizon=False, reflected=False))

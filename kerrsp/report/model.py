@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import metadata
 from pathlib import Path
+from typing import Literal
 
 from .. import __version__
-from ..errors import InputError
 from ..runs import files
-from .reading import TableReading, checked
-from .rows import Row, check_rows, is_unjudged, left_open, migrated
+from .reading import TableReading
+from .rows import Row, is_unjudged, left_open, migrated
 
 FORMAT, VERSION = "kerrsp-report", 1
 #: The largest report that is opened: an audit of about five million cases.
@@ -228,26 +228,35 @@ class Report:
             stream.write("\n ]\n}\n")
 
 
+@dataclass
+class _SavedReport:
+    """The keys of report.json from which a report is rebuilt."""
+
+    kind: Literal["validate", "audit", "converge"]
+    title: str
+    command: str
+    versions: dict[str, str]
+    notes: list[str]
+    cases: list[Row]
+    advice: str = ""
+    reading: list[TableReading] = field(default_factory=list)
+
+
 def load(path: Path) -> Report:
     """Read a report from its JSON. The overall verdict is worked out again from the cases."""
-    saved = files.parse_json(files.read_text(path, MAX_BYTES), str(path))
-    files.check_format(saved, FORMAT, VERSION, path)
-    kinds: dict[str, type] = dict.fromkeys(("kind", "title", "command"), str)
-    kinds |= {"versions": dict, "notes": list, "cases": list}
-    for name, kind in kinds.items():
-        if not isinstance(saved.get(name), kind):
-            raise InputError(f"{path} has no valid {name!r}")
-    if saved["kind"] not in ("validate", "audit", "converge"):
-        raise InputError(f"{path} has no valid 'kind'")
-    for number, case in enumerate(saved["cases"], 1):
-        check_rows([case], f"{path}: case {number}")
-    if saved["kind"] != "validate":
-        saved["cases"] = [migrated(case) for case in saved["cases"]]
-    about = saved["kind"], saved["title"], saved["command"], saved["versions"]
+    document = files.parse_json(files.read_text(path, MAX_BYTES), str(path))
+    files.check_format(document, FORMAT, VERSION, path)
+    saved = files.checked(document, _SavedReport, path)
+    rows = saved.cases
+    if saved.kind != "validate":
+        rows = [migrated(case) for case in rows]
     return Report(
-        *about,
-        rows=lambda: saved["cases"],
-        notes=saved["notes"],
-        advice=str(saved.get("advice", "")),
-        reading=checked(saved.get("reading", []), str(path)),
+        saved.kind,
+        saved.title,
+        saved.command,
+        saved.versions,
+        lambda: rows,
+        saved.notes,
+        saved.advice,
+        saved.reading,
     )

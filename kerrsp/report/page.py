@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import require
 from ..runs import files
-from . import convergence, plots, profiles, reading, text
+from . import convergence, junit, plots, profiles, reading, text
 from .model import Cell, Report, printable
 
 #: Most convergence studies whose findings one page lists; the worst come first.
@@ -127,5 +127,5 @@ def write_pages(reports: Sequence[Report], folder: Path) -> None:
 def write_all(report: Report, folder: Path) -> None:
     """Write report.json and junit.xml, and then all that `write_pages` writes."""
     report.write_json(folder / "report.json")
-    text.write_junit(report, folder / "junit.xml")
+    junit.write(report, folder / "junit.xml")
     write_pages([report], folder)

@@ -132,7 +132,7 @@ def gather(reports: Sequence[Report]) -> list[Profile]:
     found = {quantity: _empty_profile(quantity, values) for quantity, values in seen.items()}
     for quantity, method, case in _measured(reports):
         given = case["parameters"]
-        if (profile := found[quantity]) and profile.parameter in given:
+        if (profile := found.get(quantity)) and profile.parameter in given:
             x = _position(given[profile.parameter], profile.is_spin or profile.parameter == "u")
             mode = (f"{name}={given[name]}" for name in profile.varied if name in given)
             if x is not None:

@@ -3,8 +3,6 @@
 import shlex
 from typing import TypedDict
 
-from ..errors import InputError
-
 
 class ColumnReading(TypedDict):
     """How one column of a table was understood."""
@@ -67,13 +65,3 @@ def lines(reading: TableReading) -> list[str]:
         found.append(f"  Passed over: {'; '.join(first)}{more}")
     mark = "=" if reading["pin"].startswith("-") else " "
     return [*found, f"  To pin this reading: --columns{mark}{shlex.quote(reading['pin'])}"]
-
-
-def checked(saved: object, where: str) -> list[TableReading]:
-    """Return the readings of a saved report, or refuse them if they cannot be shown."""
-    try:
-        if isinstance(saved, list) and all(map(lines, saved)):
-            return saved
-    except (LookupError, TypeError, ValueError, AttributeError):
-        pass
-    raise InputError(f"{where} has no valid 'reading'")

@@ -1,11 +1,12 @@
 """A row of a report: one case and its verdict. docs/formats.md explains each key."""
 
-import math
 from collections.abc import Mapping
-from typing import Literal, NamedTuple, TypedDict
+from typing import Annotated, Literal, NamedTuple, TypedDict
 
-from ..errors import InputError
+import msgspec
+
 from ..numbers.evidence import Evidence
+from ..runs import files
 
 Verdict = Literal[
     "pass", "fail", "short", "wrong", "crashed", "timed out", "error", "missing",
@@ -13,6 +14,9 @@ Verdict = Literal[
     "unsupported", "no reference", "no such case", "outside the domain", "input-limited",
     "no precision", "too small", "ignored", "comparison", "anchor", "measured",
 ]  # fmt: skip
+
+#: A count of digits, or a time. The bounds refuse a NaN or an infinity in a saved file.
+Finite = Annotated[float, msgspec.Meta(ge=-1e300, le=1e300)]
 
 #: What leaves a run INCOMPLETE, as --allow names it. All but the first are verdicts.
 ALLOWABLE = ("empty", "no-reference", "input-limited", "no-precision", "too-small", "ignored")
@@ -30,8 +34,8 @@ class Effort(TypedDict):
 class Trial(Effort):
     """The outcome of a study at one setting."""
 
-    digits: float
-    seconds: float | None
+    digits: Finite
+    seconds: Finite | None
 
 
 class Gap(Effort):
@@ -84,9 +88,9 @@ class Row(Details):
     verdict: Verdict
     #: None for a case that was not judged.
     ok: bool | None
-    digits: float | None
-    required: float | None
-    seconds: float | None
+    digits: Finite | None
+    required: Finite | None
+    seconds: Finite | None
     message: str
     reproduce: str
 
@@ -172,32 +176,6 @@ def left_open(case: Row) -> str | None:
     return word if word in ALLOWABLE else None
 
 
-def _is_number(x: object) -> bool:
-    return x is None or type(x) is int or (type(x) is float and math.isfinite(x))
-
-
-def _is_valid(key: str, value: object) -> bool:
-    if key == "points":
-        return isinstance(value, list) and all(
-            isinstance(x, dict) and all(_is_number(x.get(k, "")) for k in Trial.__required_keys__)
-            for x in value
-        )
-    if key == "gaps":
-        return isinstance(value, list) and all(
-            isinstance(x, dict)
-            and all(_is_number(x.get(k, "")) for k in Effort.__required_keys__)
-            and all(isinstance(x.get(k), str) for k in ("verdict", "message"))
-            for x in value
-        )
-    if key in ("digits", "required", "seconds"):
-        return _is_number(value)
-    return isinstance(value, bool | None if key == "ok" else str)
-
-
 def check_rows(saved: object, where: str) -> None:
     """Refuse a saved row, or a list of them, that a report could not show."""
-    for case in saved if isinstance(saved, list) and saved else [saved]:
-        found = {"points": [], "gaps": [], **case} if isinstance(case, dict) else {}
-        for key in (*row("", "", "", "pass", True), "points", "gaps"):
-            if key not in found or not _is_valid(key, found[key]):
-                raise InputError(f"{where} has no valid {key!r}")
+    files.checked(saved, list[Row] if isinstance(saved, list) else Row, where)

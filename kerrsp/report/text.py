@@ -1,11 +1,10 @@
-"""Reports as text: for a terminal, a CI job page (Markdown), a CI server (JUnit), and CSV."""
+"""Reports as text: for a terminal, a CI job page (Markdown), and CSV."""
 
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from xml.sax.saxutils import escape, quoteattr
 
 from ..runs import files
 from . import reading
@@ -149,49 +148,6 @@ def markdown(report: Report) -> str:
     used = ", ".join(f"{name} {version}" for name, version in report.versions.items())
     parts += [f"Made with {markdown_text(used)}, by", _fenced(report.command)]
     return "\n\n".join(parts) + "\n"
-
-
-def _attributes(**values: object) -> str:
-    return "".join(f" {name}={quoteattr(printable(value))}" for name, value in values.items())
-
-
-def _fails_as_a_whole(report: Report) -> bool:
-    """Tell whether a run does not pass, although no case of it failed."""
-    return not (report.passed or report.summary.total.failed)
-
-
-def _junit_cases(report: Report) -> Iterable[str]:
-    seen = Counter[int]()
-    for case in report.rows():
-        key = hash((case["group"], printable(case["id"])))
-        seen[key] += 1  # GitLab drops a test whose name it has seen
-        name = case["id"] if seen[key] == 1 else f"{case['id']} (no. {seen[key]})"
-        head = _attributes(classname=case["group"], name=name, time=f"{case['seconds'] or 0:.6f}")
-        body = escape(printable(f"{case['message']}\n{case['reproduce']}"))
-        tag = {True: "", False: "failure", None: "skipped"}[case["ok"]]
-        inner = f"<{tag}{_attributes(message=outcome(case))}>{body}</{tag}>" if tag else ""
-        yield f"<testcase{head}>{inner}</testcase>\n"
-    if _fails_as_a_whole(report):
-        failure = f"<failure{_attributes(message=report.headline)}/>"
-        yield f'<testcase name="every value is judged">{failure}</testcase>\n'
-
-
-def write_junit(report: Report, path: Path) -> None:
-    """Write a report as JUnit XML, with a test case for each row."""
-    total = report.summary.total
-    extra = int(_fails_as_a_whole(report))
-    counts = _attributes(
-        name=report.title,
-        tests=total.cases + extra,
-        failures=total.failed + extra,
-        errors=0,
-        skipped=total.cases - total.judged,
-        time=f"{total.seconds:.3f}",
-    )
-    with files.atomic(path) as stream:
-        stream.write(f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites><testsuite{counts}>\n')
-        stream.writelines(_junit_cases(report))
-        stream.write("</testsuite></testsuites>\n")
 
 
 def csv_cell(value: object) -> object:

@@ -1,6 +1,5 @@
 """Files: where the shipped ones are, how users' are decoded, and how ours are written."""
 
-import codecs
 import hashlib
 import json
 import os
@@ -8,22 +7,22 @@ import re
 import shutil
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
+
+import msgspec
 
 from ..errors import InputError
 
 #: The largest file that is read whole: a table of a million rows. Settings are far smaller.
 MAX_BYTES, MAX_TOML_BYTES, MAX_LINE_BYTES = 2**29, 2**22, 2**24
-MAX_DEPTH = 20
+#: The encoding of a text file is taken from this many bytes at its start.
+HEAD_BYTES = 2**18
 _DESCRIPTOR = re.compile(r"/dev/std(in|out|err)|/(dev|proc/\w+)/fd/\d+")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+#: Among more candidates, charset-normalizer takes some short tables in UTF-8 for a code page.
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
+T = TypeVar("T")
 
 
 class LaterFormat(InputError):
@@ -36,40 +35,46 @@ def shipped(name: str) -> Path:
     return package / name if (package / name).is_dir() else package.parent / name
 
 
-def read_lines(path: Path, strict: bool = True, limit: int = -1) -> Iterator[str]:
-    """Yield the lines of a text file in UTF-8, -16 or -32, in pieces of up to `limit` characters.
+def _encoding(path: Path) -> str:
+    """Name a text file's form of Unicode, or else Windows-1252."""
+    import charset_normalizer
 
-    Unless `strict`, bytes that cannot be decoded become U+FFFD, which no number holds.
+    with path.open("rb") as stream:
+        head = stream.read(HEAD_BYTES)
+    if len(head) == HEAD_BYTES:
+        head = head.rpartition(b"\n")[0]  # so that no character is cut in two
+    match = charset_normalizer.from_bytes(head, cp_isolation=_UNICODE).best()
+    return match.encoding if match else "cp1252"
+
+
+def read_lines(path: Path, limit: int = -1) -> Iterator[str]:
+    """Yield the lines of a text file, in pieces of up to `limit` characters.
+
+    Bytes that cannot be decoded become U+FFFD, which no number holds.
     """
     try:
-        with path.open("rb") as raw:
-            head = raw.read(400)
-        encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8-sig")
-        if encoding == "utf-8-sig" and b"\0" in head:
-            even, odd = head[::2].count(0), head[1::2].count(0)
-            if max(even, odd) < len(head) / 3 or min(even, odd):
-                raise InputError(f"{path} is not a text file; save it as text or CSV")
-            encoding = "utf-16-be" if even else "utf-16-le"
-        with path.open(encoding=encoding, errors="strict" if strict else "replace") as stream:
-            yield from iter(lambda: stream.readline(limit), "")
+        with path.open(encoding=_encoding(path), errors="replace") as stream:
+            while line := stream.readline(limit):
+                if "\0" in line:
+                    raise InputError(f"{path} is not a text file; save it as text or CSV")
+                yield line.removeprefix("\ufeff")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except UnicodeError:
-        raise InputError(f"{path} is not in UTF-8; save it in that encoding") from None
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """Read a user's text file whole. Refuse one of more than `limit` bytes or characters."""
-    lines, size = [], 0
-    with suppress(OSError):
-        size = path.stat().st_size if path.stat().st_size > limit else 0
-    for line in read_lines(path, limit=limit + 1) if not size else ():
-        lines.append(line)
-        if (size := size + len(line)) > limit:
-            break
-    if size > limit:
+    """Read a user's text file whole. Refuse one of more than `limit` bytes."""
+    if path.is_file() and path.stat().st_size > limit:
         raise InputError(f"{path} is too large: the limit for such a file is {limit >> 20} MB")
-    return "".join(lines)
+    return "".join(read_lines(path, limit))
+
+
+def checked(document: Any, schema: type[T], where: object) -> T:
+    """Check parsed JSON or TOML against a type, and refuse it with the place of any misfit."""
+    try:
+        return msgspec.convert(document, schema)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{str(where).rstrip(',')}: {error}") from None
 
 
 def fingerprint(path: Path) -> str:
@@ -92,7 +97,6 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     except RecursionError:
         raise InputError(f"{path} is nested too deeply") from None
-    check_depth(document, str(path))
     _check_version(document.pop("version", 1), 1, path)
     return document
 
@@ -104,29 +108,16 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def check_depth(document: Any, where: str) -> None:
-    """Refuse nesting that no real file has, before any code recurses through it."""
-    level = [document]
-    for _ in range(MAX_DEPTH):
-        nested = (x.values() if isinstance(x, dict) else x for x in level)
-        level = [item for items in nested for item in items if isinstance(item, (dict, list))]
-        if not level:
-            return
-    raise InputError(f"{where} is nested too deeply")
-
-
 def parse_json(text: str, where: str, exact: bool = False) -> Any:
     """Parse JSON, or say where it is broken. If `exact`, numbers stay text."""
     number = str if exact else None
     hooks: Any = {"parse_float": number, "parse_int": number, "parse_constant": number}
     try:
-        document = json.loads(text, object_pairs_hook=_unique, **hooks)
+        return json.loads(text, object_pairs_hook=_unique, **hooks)
     except ValueError as error:
         raise InputError(f"{where} is not valid JSON: {error}") from None
     except RecursionError:
         raise InputError(f"{where} is nested too deeply") from None
-    check_depth([document], where)
-    return document
 
 
 def read_json_lines(path: Path, exact: bool = False) -> Iterator[tuple[int, Any]]:

@@ -3,8 +3,6 @@
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
@@ -26,8 +24,8 @@ def _check(entry: object, where: str) -> None:
         raise InputError(f"{where} is not a part of this sum; delete the line to redo it")
 
 
-class Sharing:
-    """A `spreading.Mapper` that turns to workers and a journal once a sum proves to be long."""
+class _LongSum:
+    """A `task_map.Mapper` that turns to workers and a journal once a sum proves to be long."""
 
     def __init__(self, pool: runner.Pool, settings: dict[str, object], stack: ExitStack) -> None:
         self._pool, self._stack, self._start = pool, stack, time.monotonic()
@@ -35,7 +33,7 @@ class Sharing:
         self.path = runner.RUNS / f"sum-{digest(self._settings)[:10]}.jsonl"
         self.journal: Journal | None = None
         self._is_opened, self._saved = False, dict[str, Any]()
-        self._executor: ProcessPoolExecutor | None = None
+        self._workers = stack.enter_context(runner.started(pool))
         if self.path.exists():
             self._open()
 
@@ -72,50 +70,47 @@ class Sharing:
             except InputError as error:
                 self._go_on_unsaved(error)
 
-    def _on_cores(self, function: Callable[[Any], Any], tasks: dict[str, Any]) -> Iterator[Any]:
-        workers = self._pool.workers or runner.cores()
-        for key in [*tasks]:
-            if workers > 1 and len(tasks) > 1 and self._is_opened:
-                break
-            yield key, function(tasks.pop(key))
-        if tasks:
-            self._executor = self._executor or self._stack.enter_context(runner.processes(workers))
-            try:
-                keys = {self._executor.submit(function, task): key for key, task in tasks.items()}
-                yield from ((keys[future], future.result()) for future in as_completed(keys))
-            except BrokenProcessPool:
-                raise KerrspError("a worker process died; the same command resumes") from None
+    def _is_worth_sharing(self, count: int) -> bool:
+        """Tell whether this many tasks should go to the workers."""
+        if self._pool.scheduler:
+            return True
+        return self._is_opened and count > 1 and (self._pool.workers or runner.cores()) > 1
 
-    def _on_cluster(self, function: Callable[[Any], Any], tasks: dict[str, Any]) -> Iterator[Any]:
-        keys = [*tasks]
-        outcomes = runner.cluster(function, enumerate(tasks.values()), str(self._pool.scheduler))
-        with closing(outcomes):
-            for (index, _), (succeeded, result) in outcomes:
+    def _results(
+        self, function: Callable[[Any], Any], tasks: list[runner.Task]
+    ) -> Iterator[tuple[runner.Task, Any]]:
+        """Run tasks here until the sum proves to be long, and the rest on the workers."""
+        while tasks and not self._is_worth_sharing(len(tasks)):
+            task = tasks.pop(0)
+            yield task, function(task.argument)
+        if not tasks:
+            return
+        with closing(self._workers(function, iter(tasks))) as outcomes:
+            for task, (succeeded, result) in outcomes:
                 if not succeeded:
-                    raise KerrspError(f"a part of the sum failed on the cluster: {result}")
-                yield keys[index], result
+                    raise KerrspError(f"a part of the sum failed: {result}")
+                yield task, result
 
-    def __call__(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
-        keys = [*map(digest, tasks)]
-        found = {key: self._saved.pop(key) for key in keys if key in self._saved}
-        left = {key: task for key, task in zip(keys, tasks, strict=True) if key not in found}
-        run = self._on_cluster if self._pool.scheduler and left else self._on_cores
-        for key, result in run(function, left):
-            found[key] = result
+    def __call__(self, function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
+        keys = [digest(argument) for argument in arguments]
+        results = {key: self._saved.pop(key) for key in keys if key in self._saved}
+        tasks = [runner.Task(k, arguments[k]) for k, key in enumerate(keys) if key not in results]
+        for task, result in self._results(function, tasks):
+            results[keys[task.position]] = result
             if not self._is_opened and time.monotonic() > self._start + PATIENCE:
                 self._open()
-            self._save([key, result])
-        return [found[key] for key in keys]
+            self._save([keys[task.position], result])
+        return [results[key] for key in keys]
 
 
 @contextmanager
 def shared(pool: runner.Pool, settings: dict[str, object]) -> Iterator[None]:
     """Share out the sums of a block. Its journal is removed once the block ends well."""
     with ExitStack() as stack:
-        sharing = Sharing(pool, settings, stack)
-        with task_map.using(sharing):
+        mapper = _LongSum(pool, settings, stack)
+        with task_map.using(mapper):
             yield
-    if sharing.journal:
+    if mapper.journal:
         with suppress(OSError):
-            sharing.path.unlink()
+            mapper.path.unlink()
             runner.RUNS.rmdir()

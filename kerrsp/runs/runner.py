@@ -10,11 +10,12 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
+from itertools import islice, starmap
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import __version__
 from ..errors import InputError, KerrspError
@@ -22,10 +23,21 @@ from ..progress import clock, progress
 from . import files
 from .journal import Journal
 
-Task = tuple[int, Any]
+
+class Task(NamedTuple):
+    """One argument of a job's function, with its position."""
+
+    position: int
+    argument: Any
+
+
 #: A task, then whether it succeeded, with its result or what went wrong.
 Outcome = tuple[Task, tuple[bool, Any]]
 Outcomes = Generator[Outcome, None, None]
+#: run(function, tasks) yields each task's outcome as it arrives.
+Workers = Callable[[Callable[[Any], Any], Iterator[Task]], Outcomes]
+#: Each local worker has this many tasks in hand, so that none waits for the next.
+QUEUED = 4
 #: The folder in which a run is saved, unless the user names another place.
 RUNS = Path("kerrsp-runs")
 LOST = "its worker process died each time that it ran"
@@ -66,7 +78,7 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def processes(count: int) -> Iterator[ProcessPoolExecutor]:
+def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
     """Start local workers for a block, and kill them if it fails."""
     others = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
@@ -84,10 +96,10 @@ def _alone(function: Callable[[Any], Any], tasks: list[Task]) -> Outcomes:
     """Rerun the tasks of a broken pool one by one, so that only a guilty one fails."""
     strikes = 0
     while tasks:
-        with processes(1) as executor:
+        with _processes(1) as executor:
             try:
                 while tasks:
-                    outcome = executor.submit(_guarded, function, tasks[0][1]).result()
+                    outcome = executor.submit(_guarded, function, tasks[0].argument).result()
                     strikes = 0
                     yield tasks.pop(0), outcome
             except BrokenProcessPool:
@@ -97,26 +109,46 @@ def _alone(function: Callable[[Any], Any], tasks: list[Task]) -> Outcomes:
             yield tasks.pop(0), (False, LOST)
 
 
-def _local(function: Callable[[Any], Any], tasks: Iterator[Task], workers: int) -> Outcomes:
-    while True:
+class _LocalWorkers:
+    """Processes on this machine. They start at the first task, and again after one has died."""
+
+    def __init__(self, count: int, stack: ExitStack) -> None:
+        self._count = count
+        self._stack = stack.enter_context(ExitStack())
+        self._executor: ProcessPoolExecutor | None = None
+
+    def _until_broken(
+        self, function: Callable[[Any], Any], tasks: Iterator[Task], suspects: list[Task]
+    ) -> Outcomes:
+        """Run tasks until none is left. If the pool breaks, add its tasks to `suspects`."""
+        if self._executor is None:
+            self._executor = self._stack.enter_context(_processes(self._count))
         flying: dict[Future[Any], Task] = {}
-        suspects: list[Task] = []
-        with processes(workers) as executor:
-            while flying or not suspects:
-                for task in islice(tasks, 0 if suspects else 4 * workers - len(flying)):
-                    try:
-                        flying[executor.submit(_guarded, function, task[1])] = task
-                    except BrokenProcessPool:
-                        suspects.append(task)
-                if not flying and not suspects:
-                    return
-                for future in wait(flying, return_when=FIRST_COMPLETED).done:
-                    task = flying.pop(future)
-                    if isinstance(future.exception(), BrokenProcessPool):
-                        suspects.append(task)
-                    else:
-                        yield task, future.result()
-        yield from _alone(function, suspects)
+        while True:
+            room = 0 if suspects else QUEUED * self._count - len(flying)
+            for task in islice(tasks, room):
+                try:
+                    flying[self._executor.submit(_guarded, function, task.argument)] = task
+                except BrokenProcessPool:
+                    suspects.append(task)
+            if not flying:
+                return
+            for future in wait(flying, return_when=FIRST_COMPLETED).done:
+                task = flying.pop(future)
+                if isinstance(future.exception(), BrokenProcessPool):
+                    suspects.append(task)
+                else:
+                    yield task, future.result()
+
+    def __call__(self, function: Callable[[Any], Any], tasks: Iterator[Task]) -> Outcomes:
+        while True:
+            suspects: list[Task] = []
+            yield from self._until_broken(function, tasks, suspects)
+            if not suspects:
+                return
+            self._stack.close()
+            self._executor = None
+            yield from _alone(function, suspects)
 
 
 def _connect(address: str) -> Any:
@@ -160,7 +192,7 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
         if len(flying) <= 4 or arrivals.count() % 8 == 0:
             room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
             for task in islice(tasks, max(0, room)):
-                payload = pickle.dumps((_guarded, function, task[1]))
+                payload = pickle.dumps((_guarded, function, task.argument))
                 future = client.submit(checked, payload, pure=False)
                 flying[future] = task
                 arrivals.add(future)
@@ -175,7 +207,7 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
         yield flying.pop(future), outcome
 
 
-def cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str) -> Outcomes:
+def _at_scheduler(address: str, function: Callable[[Any], Any], tasks: Iterator[Task]) -> Outcomes:
     """Run numbered tasks on the cluster at an address, and yield each outcome as it arrives."""
     with _connect(address) as client:
         if not client.nthreads():
@@ -189,6 +221,16 @@ def cluster(function: Callable[[Any], Any], tasks: Iterator[Task], address: str)
                 f"the cluster stopped answering, or its workers lack kerrsp ({error!r}); "
                 "finished cases are saved, and the same command resumes"
             ) from None
+
+
+@contextmanager
+def started(pool: Pool) -> Iterator[Workers]:
+    """Give a block the workers of a pool. It may give them several rounds of tasks."""
+    if pool.scheduler:
+        yield partial(_at_scheduler, pool.scheduler)
+        return
+    with ExitStack() as stack:
+        yield _LocalWorkers(pool.workers or cores(), stack)
 
 
 def _turned(tasks: Iterator[Task], turn: int) -> Iterator[Task]:
@@ -233,10 +275,11 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
     if not left:
         job.meanwhile()
         return
-    tasks = _turned((task for task in enumerate(job.arguments) if task[0] not in journal), job.turn)
+    every_task = starmap(Task, enumerate(job.arguments))
+    tasks = _turned((task for task in every_task if task.position not in journal), job.turn)
     if job.is_ours and job.count == 1 and pool == Pool():
         job.meanwhile()
-        journal.add(0, _here(job, next(tasks)[1]))
+        journal.add(0, _here(job, next(tasks).argument))
         return
     workers = min(left, pool.workers or cores())
 
@@ -245,13 +288,15 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
         job.meanwhile()
         yield from tasks
 
-    if pool.scheduler:
-        outcomes = cluster(job.function, in_order(), pool.scheduler)
-    else:
-        outcomes = _local(job.function, in_order(), workers)
-    with closing(outcomes), progress(job.label, journal.total, journal.done) as advance:
-        for (index, argument), (succeeded, result) in outcomes:
-            journal.add(index, result if succeeded else job.failure(argument, result))
+    with (
+        started(Pool(workers, pool.scheduler)) as run,
+        closing(run(job.function, in_order())) as outcomes,
+        progress(job.label, journal.total, journal.done) as advance,
+    ):
+        for task, (succeeded, result) in outcomes:
+            if not succeeded:
+                result = job.failure(task.argument, result)
+            journal.add(task.position, result)
             advance()
 
 

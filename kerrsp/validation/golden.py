@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from ..audit.guides.cases import golden_cases
 from ..errors import AccuracyError, InputError, KerrspError
@@ -63,6 +63,13 @@ def write(folder: Path, name: str, records: Sequence[Record]) -> None:
             stream.write(json.dumps(line, ensure_ascii=False) + "\n")
 
 
+class _GoldenLine(TypedDict):
+    """The keys that a golden value must have, even if its checksum is not verified."""
+
+    parameters: dict[str, Any]
+    value: Any
+
+
 def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
     """Read one quantity's records by case. Any edit raises `Tampered`, unless `verify` is off."""
     path = folder / f"{name}.jsonl"
@@ -71,8 +78,7 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
         head = lines.pop(0)[1] if lines else None
         files.check_format(head, FORMAT, VERSION, path)
         for number, record in lines:
-            if not isinstance(record, dict) or not {"parameters", "value"} <= set(record):
-                raise InputError(f"{path}, line {number}, is not a golden value")
+            files.checked(record, _GoldenLine, f"{path}, line {number}")
             body = {key: value for key, value in record.items() if key != "check"}
             if verify and record.get("check") != _digest([name, body]):
                 raise InputError(f"{path}, line {number}, was edited: its checksum does not match")
@@ -88,7 +94,7 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
 def _is_golden(path: Path) -> bool:
     """Tell whether a file is named after a quantity, or says that it is golden."""
     with suppress(InputError):
-        return path.stem in QUANTITIES or FORMAT in next(files.read_lines(path, False, 200), "")
+        return path.stem in QUANTITIES or FORMAT in next(files.read_lines(path, 200), "")
     return False
 
 

@@ -18,8 +18,8 @@ from ..numbers.numerals import Numeral
 from ..numbers.precision import bits, mapped, working
 from ..numbers.value import Value, data
 from ..quantities.catalogue import case_of
-from ..quantities.regimes import MODES
 from ..report.rows import Verdict, row
+from .samples import MODES
 
 #: The suites' own arithmetic carries this many digits more than they test.
 SPARE = 120

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from brief import SECONDS
-from faults import FAULTS
+from planted import FAULTS
 from trial import CONTROLS, PACKAGE, check_unchanged, is_catch, trial
 
 from kerrsp.report.text import markdown_table
@@ -19,7 +19,7 @@ Each row is one fault, planted alone in a copy of kerrsp that has no golden valu
 test that failed on it. A fault of the mathematics meets the suites at 64 digits, and one of the
 judge meets the tests of `kerrsp audit`. A test that only runs past {SECONDS} s is no catch. The
 same copy without a fault passes them all. `tox -e sensitivity` writes this page, from
-`suites/sensitivity/faults.py`. These faults are chosen; the [mutations](mutations.md) are random.
+`suites/sensitivity/faults/`. These faults are chosen; the [mutations](mutations.md) are random.
 """
 
 

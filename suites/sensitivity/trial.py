@@ -18,12 +18,13 @@ from kerrsp.validation.run import environment, suites
 HERE, PACKAGE = Path(__file__).resolve().parent, Path(kerrsp.__file__).parent
 SUITES = {name: path for name, path in suites().items() if name != "golden"}
 #: Where the judge of other codes is. No suite runs it, and these tests of the tooling do.
-JUDGE = ("audit/", "audit/judge/", "report/", "numbers/numerals.py")
+JUDGE = ("audit/", "report/", "numbers/numerals.py")
 _OF_JUDGE = (
-    "judge judge_fillers audit_fits audit_tables audit_adapters audit_reading audit_orbits "
-    "audit_headers cousins_tools incomplete gate"
+    "judge/test_judge judge/test_fillers codes/test_fits tables/test_verdicts codes/test_adapters "
+    "tables/test_reading tables/test_orbits tables/test_headers guides/test_other_spectra "
+    "judge/test_incomplete judge/test_gate"
 )
-JUDGE_TESTS = {name: HERE.parent / "tooling" / f"test_{name}.py" for name in _OF_JUDGE.split()}
+JUDGE_TESTS = [HERE.parent / "tooling" / "audit" / f"{name}.py" for name in _OF_JUDGE.split()]
 #: A file of the mathematics and one of the judge, whose tests must pass when nothing is changed.
 CONTROLS = ("maths/paper/operator.py", "audit/judge/verdicts.py")
 #: The suites that try a file hardest run first. The order changes only the time.
@@ -36,7 +37,7 @@ LIKELY = {
     "discs": "labels",
     "majorants": "labels",
     "pieces": "labels",
-    "sheet": "labels",
+    "riemann_sheet": "labels",
     "confluent": "special radial proofs sweeps waves",
     "contours": "moments",
     "curve": "sweeps",
@@ -68,8 +69,8 @@ LIKELY = {
     "spiral": "spiral",
     "tracking": "frequencies",
     "following": "frequencies",
-    "cousins": "cousins",
-    "general": "cousins",
+    "other_spectra": "cousins",
+    "general_heun": "cousins",
     "roots": "sweeps frequencies",
     "separatrix": "orbits",
     "doubles": "totals",
@@ -108,7 +109,7 @@ def tests_for(file, among):
     """pytest's arguments for the tests that should notice a change to a file."""
     if file.startswith(JUDGE):
         fixtures = [f"--confcutdir={HERE.parent / 'tooling'}", "-k", "not plugin and not qnm"]
-        return [f"--rootdir={HERE.parent}", *fixtures, *map(str, JUDGE_TESTS.values())]
+        return [f"--rootdir={HERE.parent}", *fixtures, *map(str, JUDGE_TESTS)]
     first = LIKELY.get(Path(file).stem, Path(file).stem + " proofs").split()
     return of_suites(dict.fromkeys(name for name in [*first, *among] if name in among))
 

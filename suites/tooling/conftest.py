@@ -46,10 +46,10 @@ def write(tmp_path):
 def in_process(monkeypatch):
     """Run tasks here and not in worker processes, which take long to start."""
 
-    def here(function, tasks, workers):
+    def here(self, function, tasks):
         return ((task, runner._guarded(function, task[1])) for task in tasks)
 
-    monkeypatch.setattr(runner, "_local", here)
+    monkeypatch.setattr(runner._LocalWorkers, "__call__", here)
     yield
     process.shut_down()
 

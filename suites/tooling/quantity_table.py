@@ -30,9 +30,9 @@ def rewritten():
 
 def for_editors():
     lines = ["# What editors and type checkers see in `kerrsp`. `tox -e reports` writes this file."]
-    entries = sorted(QUANTITIES.values(), key=lambda x: (x.function.__module__, x.name))
+    entries = sorted(QUANTITIES.values(), key=lambda x: (x.family, x.name))
     for entry in entries:
-        family = entry.function.__module__.rpartition(".")[2]
+        family = entry.family.rpartition(".")[2]
         lines.append(f"from .{family} import {entry.name} as {entry.name}")
     return "\n".join(lines) + "\n"
 

@@ -18,7 +18,7 @@ from ...report.rows import Verdict
 from ..guides import cases
 from ..judge import conventions
 from . import peers, process
-from .locating import PROGRAM, command_of, is_program, located
+from .locating import PROGRAM, SearchPath, command_of, is_program, located, search_path
 
 #: A function's name is nearly a quantity's if difflib finds them this alike: one letter in five.
 ALIKE = 0.8
@@ -157,12 +157,13 @@ class Adapter:
     #: What the code's `truncation` parameter counts.
     truncation: str
     #: Folders that go first on the worker's import path, such as pytest's `pythonpath`.
-    folders: tuple[str, ...] = ()
+    folders: SearchPath = SearchPath()
 
     @classmethod
-    def load(cls, spec: str, timeout: float = 60, folders: tuple[str, ...] = ()) -> "Adapter":
+    def load(cls, spec: str, timeout: float = 60, pythonpath: tuple[str, ...] = ()) -> "Adapter":
         """Load an adapter in a worker, and check what it declares."""
         spec, label = _absolute(spec)
+        folders = search_path(spec, pythonpath)
         hello = process.describe(spec, folders, timeout)
         about, signatures = hello["about"], hello["signatures"]
         for name in about.get("QUANTITIES", ()):  # a program lists them

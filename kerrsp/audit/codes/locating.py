@@ -1,14 +1,20 @@
 """Where the code behind an adapter's spec is."""
 
+import configparser
 import os
 import shlex
+import tomllib
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ...errors import InputError
 from . import peers
 
 PROGRAM = "exec:"
+#: What marks the root of a repository.
+ROOT_MARKS = ("pyproject.toml", "setup.py", "setup.cfg", "pytest.ini", "tox.ini", ".git")
 #: The first bytes of a script, and of a program for Linux, macOS or Windows.
 _EXECUTABLE = (b"#!/", b"#! /", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90")
 
@@ -59,3 +65,47 @@ def located(spec: str, folder: Path) -> str:
     if folder.absolute() != Path.cwd() and os.path.isfile(folder / f"{source}.py"):
         source += ".py"  # a module that is not on the worker's path
     return path(source) + colon + attribute
+
+
+class SearchPath(NamedTuple):
+    """The folders from which an adapter imports, before and after the installed packages."""
+
+    before: tuple[str, ...] = ()
+    after: tuple[str, ...] = ()
+
+
+def _pytest_path(root: Path) -> list[Path]:
+    """Read the folders of pytest's `pythonpath` setting in a repository."""
+    # pytest's own reader, Config.fromdictargs, would add half a second to every audit.
+    folders: str | list[str] = []
+    with suppress(OSError, ValueError, KeyError):
+        settings = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["tool"]["pytest"]
+        folders = settings.get("ini_options", settings)["pythonpath"]
+    with suppress(configparser.Error, ValueError):
+        ini = configparser.ConfigParser(interpolation=None)
+        ini.read([root / name for name in ("setup.cfg", "tox.ini", "pytest.ini")], "utf-8")
+        for section in ("tool:pytest", "pytest"):
+            folders = ini.get(section, "pythonpath", fallback=folders)
+    if isinstance(folders, str):
+        folders = folders.split()
+    return [root / folder for folder in folders]
+
+
+def search_path(spec: str, given: Sequence[str] = ()) -> SearchPath:
+    """Let an adapter import the package of its repository, as it would under pytest.
+
+    Its own folder and pytest's `pythonpath`, which may be `given`, come before the installed
+    packages. The repository's root and its src/ come after them.
+    """
+    if spec in peers.NAMES or is_program(spec):
+        return SearchPath()
+    source = spec if spec.endswith(".py") else spec.rpartition(":")[0]
+    home = Path(source).resolve().parent if source.endswith(".py") else Path.cwd()
+    before, roots = [home], [Path.cwd()]
+    for folder in (home, *home.parents):
+        if any((folder / mark).exists() for mark in ROOT_MARKS):
+            before += _pytest_path(folder)
+            roots.insert(0, folder)
+            break
+    after = [folder for root in roots for folder in (root, root / "src")]
+    return SearchPath((*map(str, before), *given), tuple(map(str, after)))

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from ...errors import InputError
 from ...quantities.catalogue import QUANTITIES
 from ...report.rows import Verdict
 from . import peers
+from .locating import SearchPath
 
 #: Loading may compile or import much, so it gets at least this many seconds.
 LOAD_SECONDS = 120
@@ -34,7 +35,7 @@ class Gone(Exception):
 class _Process:
     """One worker process, with its pipes and its log."""
 
-    def __init__(self, spec: str, folders: Sequence[str]) -> None:
+    def __init__(self, spec: str, folders: SearchPath) -> None:
         module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  # closed with the process
         # Nothing is ever written to this pipe. When it closes, we are gone, and the worker knows.
@@ -99,7 +100,7 @@ class _Process:
 _running: dict[tuple[str, int], _Process] = {}
 
 
-def _start(spec: str, folders: Sequence[str], seconds: float) -> tuple[_Process, Message]:
+def _start(spec: str, folders: SearchPath, seconds: float) -> tuple[_Process, Message]:
     process = _Process(spec, folders)
     try:
         hello = process.exchange(None, max(seconds, LOAD_SECONDS))
@@ -115,17 +116,14 @@ def _start(spec: str, folders: Sequence[str], seconds: float) -> tuple[_Process,
     return process, hello
 
 
-def describe(spec: str, folders: Sequence[str], seconds: float) -> Message:
-    """Load an adapter in a fresh worker, and return its declarations and signatures.
-
-    `folders` go first on the worker's path for imports.
-    """
+def describe(spec: str, folders: SearchPath, seconds: float) -> Message:
+    """Load an adapter in a fresh worker, and return its declarations and signatures."""
     process, hello = _start(spec, folders, seconds)
     process.close()
     return hello
 
 
-def exchange(spec: str, folders: Sequence[str], request: Message, seconds: float) -> Message:
+def exchange(spec: str, folders: SearchPath, request: Message, seconds: float) -> Message:
     """Ask this thread's worker for an adapter. If it is `Gone`, the next request starts another."""
     key = spec, threading.get_ident()
     if key in _running and _running[key].child.poll() is not None:

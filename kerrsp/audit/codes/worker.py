@@ -1,6 +1,5 @@
 """The process in which audited code runs. It answers JSON lines, and never loads the reference."""
 
-import configparser
 import importlib
 import importlib.util
 import inspect
@@ -10,9 +9,7 @@ import runpy
 import signal
 import sys
 import time
-import tomllib
 import traceback
-from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -20,32 +17,6 @@ from typing import Any
 Message = dict[str, Any]
 DECLARED = """NAME VERSION DIGITS INPUTS CONVENTIONS VARIANTS COMPARISONS CLAIMED_ERRORS TRUNCATION
 COVERS"""
-#: What marks the root of a repository.
-ROOT_MARKS = ("pyproject.toml", "setup.py", "setup.cfg", "pytest.ini", "tox.ini", ".git")
-
-
-def _pytest_path(root: Path) -> list[str]:
-    """Read the folders of pytest's `pythonpath` setting in a repository."""
-    found: Any = []
-    with suppress(OSError, ValueError, KeyError):
-        settings = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["tool"]["pytest"]
-        found = settings.get("ini_options", settings)["pythonpath"]
-    with suppress(configparser.Error, ValueError):
-        ini = configparser.ConfigParser(interpolation=None)
-        ini.read([root / name for name in ("setup.cfg", "tox.ini", "pytest.ini")], "utf-8")
-        for section in ("tool:pytest", "pytest"):
-            found = ini.get(section, "pythonpath", fallback=found)
-    return [str(root / x) for x in (found.split() if isinstance(found, str) else found)]
-
-
-def _add_homes(adapter: Path) -> None:
-    """Let an adapter import the package of its repository, as it would under pytest.
-
-    pytest's `pythonpath` comes before the installed packages, and the root and its src/ after them.
-    """
-    roots = [x for x in adapter.parents if any((x / mark).exists() for mark in ROOT_MARKS)][:1]
-    sys.path[:0] = [folder for root in roots for folder in _pytest_path(root)]
-    sys.path += [str(x) for root in (*roots, Path.cwd()) for x in (root, root / "src")]
 
 
 def _load(spec: str) -> Any:
@@ -56,8 +27,6 @@ def _load(spec: str) -> Any:
     if not colon or not attribute.replace(".", "_").isidentifier():
         source, attribute = spec, ""
     if source.endswith(".py"):
-        _add_homes(Path(source).resolve())
-        sys.path.insert(0, str(Path(source).resolve().parent))
         found = importlib.util.spec_from_file_location("audited_adapter", source)
         assert found
         target: Any = importlib.util.module_from_spec(found)
@@ -66,9 +35,6 @@ def _load(spec: str) -> Any:
         code = compile(Path(source).read_bytes(), str(found.origin), "exec", dont_inherit=True)
         exec(code, vars(target))
     else:
-        if not source.startswith("kerrsp."):
-            _add_homes(Path.cwd() / source)
-            sys.path.insert(0, os.getcwd())
         target = importlib.import_module(source)
     for name in filter(None, attribute.split(".")):
         target = getattr(target, name)
@@ -216,7 +182,8 @@ def _die_with_parent(lifeline: int) -> None:
 def main() -> None:
     """Describe the adapter named on the command line, then answer requests until they end."""
     spec, lifeline, folders, *names = sys.argv[1:]
-    sys.path[:0] = json.loads(folders)
+    before, after = json.loads(folders)
+    sys.path[:] = [*before, *sys.path, *after]
     _die_with_parent(int(lifeline))
     requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # the code can neither read nor write the channel

@@ -14,7 +14,7 @@ from ...numbers.numerals import Numeral, agreement, tenths
 from ...numbers.value import data
 from ...problem import labels
 from ...quantities.catalogue import case_of
-from ...quantities.modes import OfAnyMode
+from ...quantities.modes import ModeInputs
 from . import conventions
 from .conventions import KERR
 from .differences import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
@@ -24,11 +24,11 @@ from .guide import AuditGuide, Headings, Mistakes
 OVERTONE_REACH = 4
 
 
-def _rough_omega(x: OfAnyMode) -> acb:
+def _rough_omega(x: ModeInputs) -> acb:
     return x.part([acb(x.mode_at_spin.seed().omega)], 0)
 
 
-def _rough_separation(x: OfAnyMode) -> acb:
+def _rough_separation(x: ModeInputs) -> acb:
     return x.part([acb(0), acb(x.mode_at_spin.seed().separation)], 1)
 
 

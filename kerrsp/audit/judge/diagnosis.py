@@ -95,11 +95,11 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
     """Yield guesses at what a wrong value is. Of equally simple ones, the likelier is first."""
     value, options = claim.value, undeclared(claim)
     relabelling = [c for c in options if c.ours(case.values) != case.values]
-    habits = [c for c in options if c.value and c not in relabelling]
+    revaluing = [c for c in options if c.value and c not in relabelling]
     dialects = {
         tuple(c.meaning for c in chosen): claim.reading.plus(*(c.name for c in chosen))
         for count in (0, 1, 2)
-        for chosen in combinations(habits, count)
+        for chosen in combinations(revaluing, count)
     }
     yield from _undone(claim)
     yield from (Guess(words, value, case, x) for words, x in dialects.items() if words)

@@ -3,9 +3,11 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
+
+import msgspec
 
 from ... import __version__
 from ...errors import InputError
@@ -29,11 +31,13 @@ UNJUDGED = (
 )  # fmt: skip
 
 
-class Saved(NamedTuple):
-    """The result of a judged case in a baseline."""
+@dataclass(frozen=True)
+class Saved:
+    """One line of a baseline: the result of a case."""
 
+    id: str
     verdict: str
-    digits: float | None
+    digits: Annotated[float, msgspec.Meta(ge=0, lt=1e4)] | None
 
     @property
     def passed(self) -> bool:
@@ -53,22 +57,17 @@ def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
     judged: dict[str, Saved] = {}
     unjudged = set()
     for number, line in lines:
-        match line:
-            case {
-                "id": str(name),
-                "verdict": str(verdict),
-                "digits": int() | float() | None as digits,
-            } if digits is None or 0 <= digits < 1e4:
-                verdict = verdict.strip().lower()
-            case _:
-                raise InputError(f"{path}, line {number}, needs an id, a verdict and digits")
+        saved = files.checked(line, Saved, f"{path}, line {number}")
+        verdict = saved.verdict.strip().lower()
         if verdict in UNJUDGED:
-            unjudged.add((name, verdict))
-        elif verdict not in JUDGED:
+            unjudged.add((saved.id, verdict))
+            continue
+        if verdict not in JUDGED:
             hint = parameters.suggest(verdict, JUDGED + UNJUDGED)
             raise InputError(f"{path}, line {number}, has the verdict {shorten(verdict)}; {hint}")
-        elif name not in judged or (digits or 0) < (judged[name].digits or 0):  # a repeated row
-            judged[name] = Saved(verdict, digits)
+        earlier = judged.get(saved.id)
+        if earlier is None or (saved.digits or 0) < (earlier.digits or 0):  # a row may be repeated
+            judged[saved.id] = replace(saved, verdict=verdict)
     if not judged:
         raise InputError(f"{path} holds no cases")
     return judged, unjudged
@@ -116,24 +115,24 @@ def _pattern(case: str) -> Subject:
     return Subject(name, spelt, " ".join(variant.strip().removesuffix("]").split()))
 
 
+class _KnownEntry(msgspec.Struct, forbid_unknown_fields=True):
+    case: str
+    reason: Annotated[str, msgspec.Meta(pattern=r"\S")]
+
+
+class _KnownFile(msgspec.Struct, forbid_unknown_fields=True):
+    known: list[_KnownEntry] = []
+
+
 def _load_known(path: Path) -> list[Known]:
-    document = files.read_toml(path)
-    entries = document.get("known", [])
-    if set(document) - {"known"} or not isinstance(entries, list):
-        raise InputError(f"{path} may hold only version = 1 and [[known]] tables")
-    found = []
+    entries = files.checked(files.read_toml(path), _KnownFile, path).known
+    known = []
     for number, entry in enumerate(entries, 1):
         try:
-            match entry:
-                case {"case": str(case), "reason": str(reason), **rest} if (
-                    reason.strip() and not rest
-                ):
-                    found.append(Known(case, _pattern(case), reason))
-                case _:
-                    raise InputError("it needs a case and a reason, both text, and nothing else")
+            known.append(Known(entry.case, _pattern(entry.case), entry.reason))
         except InputError as error:
             raise InputError(f"{path}, [[known]] number {number}: {error}") from None
-    return found
+    return known
 
 
 class Ruling(NamedTuple):

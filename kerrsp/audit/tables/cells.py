@@ -40,7 +40,7 @@ Splitter = Callable[[str], list[str]]
 def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
     """Yield (number, text, is a comment) for each line that is not blank. Join continued lines."""
     held, start = "", 0
-    for number, raw in enumerate(files.read_lines(path, strict=False, limit=MAX_LINE), 1):
+    for number, raw in enumerate(files.read_lines(path, limit=MAX_LINE), 1):
         if len(raw) + len(held) >= MAX_LINE:
             raise InputError(f"{path}, line {number}: longer than {MAX_LINE} characters")
         text = re.sub("[\ufeff\u200b\x1a]", "", raw).rstrip("\n")

@@ -72,7 +72,7 @@ def _is_json(text: str) -> bool:
 
 
 def _text(path: Path, dataset: str | None, width: int) -> Sheet:
-    raw = islice(files.read_lines(path, strict=False, limit=HEAD_WIDTH), HEAD_LINES)
+    raw = islice(files.read_lines(path, limit=HEAD_WIDTH), HEAD_LINES)
     lines = [line for line in map(str.strip, raw) if line]
     head = "\n".join(lines)
     if ours := re.search(rf"(?m)^[#%] {native.FORMAT}, version (\d+)$", head):
