@@ -84,9 +84,12 @@ def test_a_spoiled_certificate_fails(cli, change, cause):
     [
         (lambda x: x.update(version=2), "upgrade"),
         (lambda x: x.update(format="other"), "not a kerrsp-certificate"),
-        (lambda x: x.update(note="mine"), "'note' is not known"),
-        (lambda x: x.pop("strip"), "strip is missing"),
-        (lambda x: x["pieces"][1].update(omega=[["1.5", "0"]]), "piece 2: the coefficients"),
+        (lambda x: x.update(note="mine"), "unknown field `note`"),
+        (lambda x: x.pop("strip"), "missing required field `strip`"),
+        (
+            lambda x: x["pieces"][1].update(omega=[["1.5", "0"]]),
+            "piece 2: its form: Expected `str` matching",
+        ),
         (lambda x: x["pieces"][0].update(places=10**9), "places must be"),
         (lambda x: x["pieces"].append(None), "piece 3"),
     ],

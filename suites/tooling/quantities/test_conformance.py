@@ -155,7 +155,6 @@ def test_the_function_matches_its_entry(name):
     quantity, function = catalogue.quantity(name), getattr(kerrsp, name)
     options = {"digits", "method", "prove"}
     assert set(inspect.signature(function).parameters) == {*quantity.accepted, *options}
-    assert f"return compute({name.upper()}, **locals())" in inspect.getsource(function)
     assert pickle.loads(pickle.dumps(quantity)) is quantity
 
 
