@@ -19,6 +19,10 @@ from .tables.sheet import listed
 MAX_CASES = 200_000
 
 
+class NoStandardCase(InputError):
+    """The words are valid, and choose no standard case."""
+
+
 def _offered(adapter: Adapter, quantity: Quantity, covers: Collection[str]) -> list[Case]:
     """List the standard cases that a code's function takes, and those of the kinds in `covers`."""
     offered = []
@@ -146,7 +150,7 @@ class Selection:
         for name, raw in self._own_words(nearest).items():
             read_axis(nearest, name, raw)
         why = _complaint(nearest, self._words)
-        return InputError(f"no standard case of {code} fits, and the words name no case: {why}")
+        return NoStandardCase(f"no standard case of {code} fits, and the words name no case: {why}")
 
     def cases(self) -> list[Case | Refusal]:
         """List the named cases; or the grid that the words define; or the standard ones on it."""

@@ -14,7 +14,7 @@ from ..numbers import numerals, parameters
 from ..quantities import catalogue
 from ..report.reading import TableReading
 from ..report.rows import Row, Subject
-from .choosing import Selection
+from .choosing import NoStandardCase, Selection
 from .codes.adapter import Adapter
 from .codes.questions import Question
 from .guides import cases
@@ -119,14 +119,20 @@ class AdapterSource:
         adapter = replace(adapter, covers=(*adapter.covers, *covers))
         conventions.check_acting(terms.dialect.names, adapter.functions)
         selection = Selection(adapter, options)
-        points = selection.cases()
-        self.notes = [*selection.notes, *adapter.notes]
+        self.notes: list[str] = []
+        saved = self._of_baseline(gate, selection)
+        try:
+            points = selection.cases()
+        except NoStandardCase:
+            if not saved:
+                raise
+            points = []
+        self.notes = [*selection.notes, *adapter.notes, *self.notes]
         self.title = f"Audit of {adapter.name} {adapter.version}"
         self.versions = {adapter.name: adapter.version}
         self.reading: list[TableReading] = []
         self.complete = selection.is_whole
 
-        saved = self._of_baseline(gate, selection)
         chosen = [x for x in points if isinstance(x, Case)]
         chosen += [x for x in saved.values() if x and x.quantity.name in adapter.functions]
         self.calls = self._calls(adapter, terms, list(dict.fromkeys(chosen)))

@@ -199,8 +199,10 @@ class Audit:
         if path := self.options.save_baseline:
             is_sound = report.summary.total.judged and "error" not in report.summary.verdicts
             if is_whole and is_sound:
-                gate.save_baseline(path, source.title, plain())
+                kept = gate.save_baseline(path, source.title, plain(), complete)
                 notes.append(f"Saved the baseline {path}, which accepts these results.")
+                if kept:
+                    notes.append(f"It still holds {kept} cases that this run did not choose.")
             else:
                 notes.append(f"The baseline {path} was not saved, since cases were not judged.")
         return report

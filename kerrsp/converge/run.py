@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..numbers.parameters import spell
 from ..report.model import Report, versions
 from ..report.rows import Row, check_rows, migrated
-from ..runs import files, runner
+from ..runs import files, outputs, runner
 from ..runs.journal import Journal, OtherSettings
 from .plan import StudyPlan
 from .study import Study
@@ -120,8 +120,10 @@ def run(
     total = grid.count * len(plan.methods)
     path, identity = folder / "run.jsonl", _identity(plan, grid)
     if not restart and (why := _why_stale(path, plan, grid, pool)):
-        names = (path.with_suffix(f".earlier{k or ''}.jsonl") for k in count())
-        kept = path.rename(next(name for name in names if not name.exists()))
+        suffixes = (f".earlier{k or ''}" for k in count())
+        suffix = next(x for x in suffixes if not path.with_suffix(f"{x}.jsonl").exists())
+        kept = path.rename(path.with_suffix(f"{suffix}.jsonl"))
+        outputs.set_aside_report(folder, suffix)
         print(f"{why}; it is kept as {kept}", file=sys.stderr)
     print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
     studies = _studies(plan, grid)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import require
-from ..runs import files
+from ..runs import files, outputs
 from . import convergence, junit, plots, profiles, reading, text
 from .model import Cell, Report, printable
 
@@ -113,6 +113,7 @@ def html(reports: Sequence[Report], folder: Path | None = None) -> str:
 
 def write_pages(reports: Sequence[Report], folder: Path) -> None:
     """Write report.html and summary.md, with each plot as PDF and the cases as CSV."""
+    outputs.remove_plots(folder)
     text.write_csv(reports, folder / "cases.csv")
     if any(report.kind == "converge" for report in reports):
         convergence.write_csv(reports, folder / "points.csv")

@@ -8,13 +8,12 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, require
 from . import files
 
 _TABLE = (
     rb"\A(.*\n)?[#%] kerrsp-table, ",  # CSV, LaTeX and .dat
     rb'\A\{"format": "kerrsp-table"',
-    rb"\A\x89HDF(?s:.*)kerrsp-table",
     rb"\APK(?s:.*)" + re.escape("kerrsp-table".encode("utf-32-le")),  # .npz
 )
 #: A pattern that each kind of our files holds.
@@ -37,10 +36,24 @@ MARKS = {
 }
 #: The files that `kerrsp report` writes, and those that `--out DIR` does.
 PAGES = ("report.html", "summary.md", "cases.csv", "points.csv")
+PLOTS = "plots/*-against-*.pdf"
 REPORT = ("report.json", "junit.xml", *PAGES)
 
 
+def _is_our_hdf5(path: Path) -> bool:
+    """Tell whether an HDF5 file is one table of ours, and not a user's file that holds one."""
+    require(str(path), "h5py")
+    import h5py
+
+    with h5py.File(path, "r") as file:
+        is_flat = all(isinstance(item, h5py.Dataset) for item in file.values())
+        return is_flat and file.attrs.get("format") == "kerrsp-table"
+
+
 def _has_mark(path: Path, kind: str) -> bool:
+    with path.open("rb") as stream:
+        if kind == "table" and stream.read(4) == b"\x89HDF":
+            return _is_our_hdf5(path)
     with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
         return re.search(MARKS[kind], data) is not None
 
@@ -79,8 +92,23 @@ def check_report(
     for name in REPORT if is_whole else PAGES:
         if is_study or name != "points.csv":
             _check(folder / name, name, sources)
-    for path in folder.glob("plots/*-against-*.pdf"):
+    for path in folder.glob(PLOTS):
         _check(path, "plot")
     if (folder / "plots").is_file():
         raise InputError(f"{folder / 'plots'} is a file, and the report's plots need that name")
     files.check_folder(folder)
+
+
+def remove_plots(folder: Path) -> None:
+    """Remove the plots of an earlier report, once `check_report` has found them to be ours."""
+    for path in folder.glob(PLOTS):
+        path.unlink()
+
+
+def set_aside_report(folder: Path, suffix: str) -> None:
+    """Rename an earlier report.json, and remove the pages that can be made from it again."""
+    if (saved := folder / "report.json").exists():
+        saved.rename(saved.with_suffix(f"{suffix}.json"))
+    for name in REPORT:
+        (folder / name).unlink(missing_ok=True)
+    remove_plots(folder)

@@ -217,7 +217,8 @@ class Gate:
         saved = self._judged.get(case["id"])
         if (case["id"], case["verdict"]) in self._unjudged:
             return Ruling("as in the baseline", None, "")
-        if saved and saved.passed and is_unjudged(case) and case["verdict"] != "no reference":
+        had_digits = saved and (saved.passed or saved.verdict == "short")
+        if had_digits and is_unjudged(case) and case["verdict"] != "no reference":
             return Ruling("new failure", False, str(saved))
         if self._is_due(case):
             if matches := self._matches(case):
@@ -269,15 +270,28 @@ class Gate:
             notes.append(f"Not judged: {_tally(reasons)}. To pass, a run must judge some value.")
         return notes
 
-    def save_baseline(self, path: Path, title: str, rows: Iterable[Row]) -> None:
-        """Write the verdict and digits of each case that a later run must answer for."""
+    def save_baseline(self, path: Path, title: str, rows: Iterable[Row], complete: bool) -> int:
+        """Write the verdict and digits of each case that a later run must answer for.
+
+        A run that is not `complete` keeps the file's other cases. Return their number.
+        """
+        others: list[Saved] = []
+        if not complete and path.is_file() and path.stat().st_size:
+            judged, unjudged = _load_baseline(path)
+            others = [*judged.values(), *(Saved(name, verdict, None) for name, verdict in unjudged)]
+        unseen = {saved.id for saved in others}
         with files.atomic(path) as stream:
             head = {"format": FORMAT, "version": VERSION, "title": title, "kerrsp": __version__}
             stream.write(json.dumps(head) + "\n")
             for case in rows:
+                unseen.discard(case["id"])
                 if case["verdict"] != "missing" and (case["ok"] is not None or self._is_due(case)):
-                    line = {"id": case["id"], "verdict": case["verdict"], "digits": case["digits"]}
-                    stream.write(json.dumps(line) + "\n")
+                    saved = Saved(case["id"], case["verdict"], case["digits"])
+                    stream.write(json.dumps(vars(saved)) + "\n")
+            for saved in sorted(others, key=lambda saved: saved.id):
+                if saved.id in unseen:
+                    stream.write(json.dumps(vars(saved)) + "\n")
+        return len(unseen)
 
 
 def _tally(counts: Counter[str]) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from kerrsp.audit.codes import process
 from kerrsp.runs import outputs, runner
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -89,3 +90,22 @@ def test_a_summary_that_a_user_added_to_is_kept(cli):
     with Path("o/summary.md").open("a") as stream:
         stream.write("\nMy conclusion.\n")
     assert "no summary.md that kerrsp wrote" in cli(STUDY).err
+
+
+def test_a_users_hdf5_file_that_holds_a_table_of_ours_is_kept(cli):
+    h5py = pytest.importorskip("h5py")
+    command = "table tricomi_u a=1 b=2 z=3 --digits 8 --out"
+    assert cli(command, "t.h5").status == 0
+    with h5py.File("t.h5") as ours, h5py.File("project.h5", "w") as theirs:
+        ours.copy("/", theirs, "reference")
+    assert "is not overwritten" in cli(command, "project.h5").err
+
+
+def test_no_plot_of_an_earlier_study_is_left(cli, write, in_process):
+    command = "converge tricomi_u a=1 b=2 z=4 --adapter u.py --truncation 4,8,16 --out s"
+    write("u.py", "def tricomi_u(a, b, z, truncation): return 1 / z + 10.0 ** -truncation")
+    assert cli(command).status == 0 and Path("s/plots/tricomi_u-against-time.pdf").exists()
+    write("u.py", "def tricomi_u(a, b, z, truncation): raise ValueError")
+    process.shut_down()
+    assert cli(command).status == 1 and not Path("s/plots/tricomi_u-against-time.pdf").exists()
+    assert Path("s/report.earlier.json").exists()

@@ -27,6 +27,18 @@ def test_both_spins_and_all_quadrants(name):
         assert signs >= due
 
 
+@pytest.mark.parametrize("name", QUANTITIES)
+def test_both_signs_of_every_parameter(name):
+    standard = [case.values for case in cases.audit_cases([name])]
+    for parameter in QUANTITIES[name].parameters:
+        values = [x[parameter.name] for x in standard if parameter.name in x]
+        if parameter.kind == "complex" and name not in REAL and parameter.name != "near":
+            assert {sign(x.re) for x in values} >= {1, -1}, parameter.name
+            assert {sign(x.im) for x in values} >= {1, -1}, parameter.name
+        elif values and parameter.low.startswith("-") and parameter.name != "theta":
+            assert parameter.is_optional or {*map(sign, values)} >= {1, -1}, parameter.name
+
+
 @pytest.mark.parametrize("name", ["omega", "separation"])
 def test_the_modes_that_analyses_use(name):
     standard = [case.values for case in cases.audit_cases([name]) if case.values["s"] == -2]

@@ -220,3 +220,20 @@ def test_a_function_that_gets_no_case_is_named(cli):
     assert done.report["result"] == "INCOMPLETE" and len(ignored) == 2
     assert "call it separation" in ignored["function seperation"]
     assert "s, l, m, n, a" in ignored["function omega"]
+
+
+def test_saving_a_selection_keeps_the_other_cases(cli, write, in_process):
+    write("u.py", "def tricomi_u(a, b, z): return 1 / z")
+    assert cli("audit u.py a=1 b=2 z=3,4,5 --save-baseline b").status == 0
+    assert "still holds 2 cases" in cli("audit u.py a=1 b=2 z=3 --save-baseline b").out
+    write("u.py", "def tricomi_u(a, b, z): return 1 / z + (z == 5)")
+    process.shut_down()
+    assert "z=5: wrong, new failure" in cli("audit u.py a=1 b=2 --baseline b").out
+
+
+def test_a_short_case_may_not_be_declined_later(cli, write, in_process):
+    write("u.py", "def tricomi_u(a, b, z): return 1 / z + 1e-9 * (z == 5)")
+    assert "1 short" in cli("audit u.py a=1 b=2 z=4,5 --save-baseline b").out
+    write("u.py", "def tricomi_u(a, b, z): return 1 / z if z < 5 else NotImplemented")
+    process.shut_down()
+    assert cli("audit u.py a=1 b=2 z=4,5 --baseline b").status == 1
