@@ -66,7 +66,9 @@ class AgainstEachPart(AgainstModulus):
     """Re and Im each have their own digits. The routes give the two as a pair."""
 
     def printed(self, balls: Balls, digits: int, inputs: Callable[[], Record]) -> Numerals:
-        real, imaginary = (flatten(printed(part, digits))[0] for part in leaves(balls))
+        real_ball, imaginary_ball = leaves(balls)
+        (real,) = flatten(printed(real_ball, digits))
+        (imaginary,) = flatten(printed(imaginary_ball, digits))
         return Numeral(real.re, imaginary.re, has_own_parts=True)
 
     def whole(self, balls: Balls) -> Balls:
@@ -98,4 +100,6 @@ class AgainstPeak(AgainstModulus):
         self, value: acb, digits: int, inputs: Callable[[], Record], scale: acb
     ) -> Numerals:
         peak = abs(scale) * ball(Numeral(self.peak(inputs())))
-        return replace(rounded(value, digits), size=rounded(acb(peak), SIZE_FIGURES).re)
+        numeral = rounded(value, digits)
+        size = rounded(acb(peak), SIZE_FIGURES).re
+        return replace(numeral, size=size)

@@ -1,7 +1,7 @@
 """Many cases at once. A line of cases, which differ in one parameter only, may share its work."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from flint import acb
@@ -10,7 +10,7 @@ from ..errors import KerrspError
 from ..numbers.evidence import watching
 from ..numbers.precision import held_digits, working
 from ..numbers.value import Value
-from .case import Case
+from .case import BASE_BITS, Case
 from .interpolating import interpolated
 from .quantity import Quantity
 from .sweep import Analytic, Sweep
@@ -25,53 +25,81 @@ def _lines(cases: Sequence[Case], waiting: Iterable[int], parameter: str) -> lis
     """Group the waiting cases' positions into lines along `parameter`, and drop the short lines."""
     lines: defaultdict[object, list[int]] = defaultdict(list)
     for position in waiting:
-        if parameter in (values := cases[position].values):
-            lines[*(item for item in values.items() if item[0] != parameter)].append(position)
+        values = cases[position].values
+        if parameter in values:
+            held_fixed = tuple((name, value) for name, value in values.items() if name != parameter)
+            lines[held_fixed].append(position)
     return [line for line in lines.values() if len(line) >= SHORTEST_LINE]
+
+
+def _run_sweep(
+    sweep: Sweep | Analytic, cases: Sequence[Case], digits: int, prove: bool
+) -> Sequence[acb | None]:
+    """Compute a ball, or None, for each case of one line."""
+    if isinstance(sweep, Analytic):
+        return interpolated(sweep, cases, digits)
+    function = sweep.function
+    if prove and sweep.proved:
+        function = sweep.proved
+    points = [case.values[sweep.parameter] for case in cases]
+    return function(cases[0].record(), points, digits)
 
 
 def _along(
     sweep: Sweep | Analytic, cases: Sequence[Case], digits: int, prove: bool
 ) -> list[Value | None]:
     """Sweep one line of cases. Give None for a value that lacks digits or a demanded proof."""
-    with suppress(KerrspError), working(64), watching() as trail:  # each case then fails alone
-        if isinstance(sweep, Analytic):
-            balls: Sequence[acb | None] = interpolated(sweep, cases, digits)
-        else:
-            points = [case.values[sweep.parameter] for case in cases]
-            function = sweep.proved if prove and sweep.proved else sweep.function
-            balls = function(cases[0].record(), points, digits)
-        if not (prove and trail.estimated):
-            return [
-                case.value(ball, trail.evidence, digits)
-                if ball is not None and held_digits(ball) >= digits + SPARE_DIGITS
-                else None
-                for case, ball in zip(cases, balls, strict=True)
-            ]
-    return [None] * len(cases)
+    no_values: list[Value | None] = [None] * len(cases)
+    # If the sweep fails, each case is computed alone, and gives its own value or error.
+    with suppress(KerrspError), working(BASE_BITS), watching() as trail:
+        balls = _run_sweep(sweep, cases, digits, prove)
+        if prove and trail.estimated:
+            return no_values
+        values: list[Value | None] = []
+        for case, ball in zip(cases, balls, strict=True):
+            if ball is not None and held_digits(ball) >= digits + SPARE_DIGITS:
+                values.append(case.value(ball, trail.evidence, digits))
+            else:
+                values.append(None)
+        return values
+    return no_values
+
+
+def _longest_sweep(
+    sweeps: Sequence[Sweep | Analytic], cases: Sequence[Case], waiting: Collection[int]
+) -> tuple[Sweep | Analytic, list[list[int]]]:
+    """Choose the first sweep that has the longest line of waiting cases, and give all its lines."""
+    best_sweep = sweeps[0]
+    best_lines: list[list[int]] = []
+    best_length = 0
+    for sweep in sweeps:
+        lines = _lines(cases, waiting, sweep.parameter)
+        length = max(map(len, lines), default=0)
+        if length > best_length:
+            best_sweep = sweep
+            best_lines = lines
+            best_length = length
+        if length == len(waiting):  # no other can be longer
+            break
+    return best_sweep, best_lines
 
 
 def _sweeps(
     cases: Sequence[Case], prove: bool = False
 ) -> Iterator[tuple[Sweep | Analytic, list[int]]]:
-    """Yield disjoint lines of cases, each with its sweep. The sweep with the longest goes first."""
+    """Yield disjoint lines of cases, each with its sweep. Sweeps with longer lines go first."""
+    # The positions are the keys of a dict, which serves as an ordered set.
     by_quantity: defaultdict[Quantity, dict[int, None]] = defaultdict(dict)
     for position, case in enumerate(cases):
         by_quantity[case.quantity][position] = None
     for quantity, waiting in by_quantity.items():
-        first, last = cases[next(iter(waiting))].values, cases[next(reversed(waiting))].values
-        untried = sorted(
-            quantity.usable_sweeps(prove),
-            key=lambda x: first.get(x.parameter) == last.get(x.parameter),
-        )
+        first = cases[min(waiting)].values
+        last = cases[max(waiting)].values
+        untried = quantity.usable_sweeps(prove)
+        # A parameter that differs between the first and last cases is the likeliest to give a line.
+        untried.sort(key=lambda sweep: first.get(sweep.parameter) == last.get(sweep.parameter))
         while untried and len(waiting) >= SHORTEST_LINE:
-            options = []
-            for sweep in untried:
-                lines = _lines(cases, waiting, sweep.parameter)
-                options.append((max(map(len, lines), default=0), sweep, lines))
-                if options[-1][0] == len(waiting):  # no other can be longer
-                    break
-            _, sweep, lines = max(options, key=lambda option: option[0])
+            sweep, lines = _longest_sweep(untried, cases, waiting)
             untried.remove(sweep)
             for line in lines:
                 yield sweep, line
@@ -81,11 +109,11 @@ def _sweeps(
 
 def _each_swept(cases: Sequence[Case], digits: int, prove: bool = False) -> Iterator[Value | None]:
     """Yield each case's value from a sweep, or None. A line is computed when first needed."""
-    lines = {min(line): (sweep, line) for sweep, line in _sweeps(cases, prove)}
+    starting_at = {min(line): (sweep, line) for sweep, line in _sweeps(cases, prove)}
     ready: dict[int, Value | None] = {}
     for position in range(len(cases)):
-        if position in lines:
-            sweep, line = lines.pop(position)
+        if position in starting_at:
+            sweep, line = starting_at.pop(position)
             values = _along(sweep, [cases[k] for k in line], digits, prove)
             ready.update(zip(line, values, strict=True))
         yield ready.pop(position, None)
@@ -101,10 +129,14 @@ def attempt(
 ) -> Iterator[Value | KerrspError]:
     """Yield each case's value, or its error. A proof is made only if asked for, or if free."""
     quantities = {case.quantity for case in cases}
-    is_plain = all(x.route(method) is x.route(None) for x in quantities)
-    found = _each_swept(cases, digits, bool(prove)) if is_plain else [None] * len(cases)
-    for case, value in zip(cases, found, strict=True):
+    is_reference = all(quantity.route(method) is quantity.route(None) for quantity in quantities)
+    swept_values: Iterable[Value | None] = [None] * len(cases)
+    if is_reference:  # a sweep stands in for no other route
+        swept_values = _each_swept(cases, digits, bool(prove))
+    for case, value in zip(cases, swept_values, strict=True):
         try:
-            yield case.evaluate(digits, method, bool(prove)) if value is None else value
+            if value is None:
+                value = case.evaluate(digits, method, bool(prove))
+            yield value
         except KerrspError as error:
             yield error

@@ -2,8 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Sized
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator, Sized
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -16,7 +15,7 @@ from ..numbers.precision import mapped
 from ..numbers.value import Value, stack
 from ..progress import clock, progress
 from .bulk import attempt
-from .case import Case
+from .case import Case, spelt
 from .parameter import Parameter, Values
 from .quantity import DECLARED, Quantity, always
 
@@ -35,12 +34,18 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(function)
     def call(*positional: Any, **keywords: Any) -> T:
-        keywords = {key: x for key, x in keywords.items() if x is not None or key in known}
-        for key in keywords.keys() - known:
-            hint = parameters.suggest(key, known)
-            raise InputError(f"{name} has no parameter {shorten(key)}; {hint}")
-        later = list(known.values())[len(positional) :]
-        if missing := [x.name for x in later if x.default is x.empty and x.name not in keywords]:
+        for key, argument in list(keywords.items()):
+            if key in known:
+                continue
+            if argument is not None:
+                hint = parameters.suggest(key, known)
+                raise InputError(f"{name} has no parameter {shorten(key)}; {hint}")
+            del keywords[key]
+        missing = []
+        for parameter in list(known.values())[len(positional) :]:
+            if parameter.default is parameter.empty and parameter.name not in keywords:
+                missing.append(parameter.name)
+        if missing:
             raise InputError(f"{name} needs {', '.join(missing)}")
         with clock(name):
             return function(*positional, **keywords)
@@ -49,15 +54,21 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
 
 
 def _is_array(raw: object) -> bool:
-    if isinstance(raw, (str, bytes)):
-        return isinstance(raw, str) and grids.is_grid(raw)
-    return isinstance(raw, Iterable) and getattr(raw, "shape", None) != ()
+    """Tell whether an argument holds many values: a list, an array, or text such as `0..1:0.1`."""
+    if isinstance(raw, str):
+        return grids.is_grid(raw)
+    if isinstance(raw, bytes) or not isinstance(raw, Iterable):
+        return False
+    return getattr(raw, "shape", None) != ()  # an array of shape () is a single number
 
 
 def _as_lists(name: str, raw: Any) -> object:
+    """Expand arrays and ranges into nested lists, and leave a single number as it is."""
     if not _is_array(raw):
         return raw
-    return grids.expand(name, raw) if isinstance(raw, str) else [_as_lists(name, x) for x in raw]
+    if isinstance(raw, str):
+        return grids.expand(name, raw)
+    return [_as_lists(name, entry) for entry in raw]
 
 
 def _array(parameter: Parameter, raw: object) -> Any:
@@ -66,15 +77,18 @@ def _array(parameter: Parameter, raw: object) -> Any:
 
     if isinstance(raw, Sized) and len(raw) > MAX_ENTRIES:
         raise InputError(f"{parameter.name} has {len(raw)} values; the limit is {MAX_ENTRIES}")
-    found = numpy.array(mapped(parameter.read, _as_lists(parameter.name, raw)), dtype=object)
-    if any(isinstance(x, list) for x in found.flat):
+    values = mapped(parameter.read, _as_lists(parameter.name, raw))
+    array = numpy.array(values, dtype=object)
+    if any(isinstance(entry, list) for entry in array.flat):
         raise InputError(f"the rows of {parameter.name} differ in length")
-    return found
+    return array
 
 
 def read_each(parameter: Parameter, raw: object) -> Any:
     """Read a number into its exact value, or an array, list or range into lists of them."""
-    return _array(parameter, raw).tolist() if _is_array(raw) else parameter.read(raw)
+    if _is_array(raw):
+        return _array(parameter, raw).tolist()
+    return parameter.read(raw)
 
 
 def _broadcast(
@@ -84,16 +98,46 @@ def _broadcast(
     import numpy
 
     try:
-        spread = numpy.broadcast_arrays(*arrays.values())
+        broadcast = numpy.broadcast_arrays(*arrays.values())
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise InputError(f"the shapes of {shapes} do not broadcast together") from None
-    shape = spread[0].shape
+    shape = broadcast[0].shape
     if math.prod(shape) > MAX_ENTRIES:
         raise InputError(f"the result has the shape {shape}; the limit is {MAX_ENTRIES} values")
-    points = zip(*(array.flat for array in spread), strict=True)
-    given = ({**fixed, **dict(zip(arrays, x, strict=True))} for x in points)
-    return shape, [Case(quantity, values, is_read=True) for values in given]
+    columns = [array.flat for array in broadcast]
+    cases = []
+    for point in zip(*columns, strict=True):
+        values = dict(fixed)
+        values.update(zip(arrays, point, strict=True))
+        cases.append(Case(quantity, values, is_read=True))
+    return shape, cases
+
+
+def _empty_value(quantity: Quantity, fixed: Values, arrays: Values, digits: int) -> Value:
+    """Build a `Value` with no entries, as the template on which an array's values are stacked."""
+    shown: dict[str, Any] = spelt(fixed)
+    for name in arrays:
+        shown[name] = []
+    is_real = quantity.is_real is always
+    return Value(quantity.name, shown, [], digits, weakest([]), (), is_real)
+
+
+def _gather(
+    outcomes: Iterator[Value | KerrspError],
+    shape: tuple[int, ...],
+    empty: Value,
+    advance: Callable[[], object],
+) -> Value:
+    """Stack the next outcomes into a `Value` of some shape, and raise the first error met."""
+    if shape:
+        rows = [_gather(outcomes, shape[1:], empty, advance) for _ in range(shape[0])]
+        return stack(empty, rows)
+    outcome = next(outcomes)
+    if isinstance(outcome, KerrspError):
+        raise outcome
+    advance()
+    return outcome
 
 
 def compute(
@@ -101,34 +145,27 @@ def compute(
 ) -> Value:
     """Compute a quantity at the given parameters, broadcasting over any that are arrays."""
     given = {name: raw for name, raw in given.items() if raw is not None}
-    arrays = {
-        name: _array(quantity.accepted[name], raw)
-        for name, raw in given.items()
-        if _is_array(raw) and quantity.accepted[name].kind != "polynomial"
-    }
+    arrays = {}
+    for name, raw in given.items():
+        # A polynomial is a list of coefficients, but counts as one value.
+        if _is_array(raw) and quantity.accepted[name].kind != "polynomial":
+            arrays[name] = _array(quantity.accepted[name], raw)
     if not arrays:
         return Case(quantity, given).evaluate(digits, method, prove)
+
     digits = parameters.digit_count(digits)
     quantity.route(method).check_prove(prove)
-    fixed = {x: quantity.accepted[x].read(raw) for x, raw in given.items() if x not in arrays}
+    fixed = {}
+    for name, raw in given.items():
+        if name not in arrays:
+            fixed[name] = quantity.accepted[name].read(raw)
     shape, cases = _broadcast(quantity, fixed, arrays)
     outcomes = attempt(cases, digits, method, prove)
-    shown: Values = {
-        k: [] if k in arrays else parameters.spell(fixed[k]) for k in (*fixed, *arrays)
-    }
-    empty = Value(quantity.name, shown, [], digits, weakest([]), (), quantity.is_real is always)
-
-    def gather(shape: tuple[int, ...]) -> Value:
-        if shape:
-            return stack(empty, [gather(shape[1:]) for _ in range(shape[0])])
-        if isinstance(outcome := next(outcomes), KerrspError):
-            raise outcome
-        advance()
-        return outcome
-
-    is_long = len(cases) >= LONG_ARRAY
-    with progress(quantity.name, len(cases)) if is_long else nullcontext(lambda: None) as advance:
-        return gather(shape)
+    empty = _empty_value(quantity, fixed, arrays, digits)
+    if len(cases) < LONG_ARRAY:
+        return _gather(outcomes, shape, empty, advance=lambda: None)
+    with progress(quantity.name, len(cases)) as advance:
+        return _gather(outcomes, shape, empty, advance)
 
 
 def declare(quantity: Quantity) -> Callable[[Callable[P, Value]], Callable[P, Value]]:

@@ -17,6 +17,8 @@ from .quantity import Quantity
 from .refining import drive
 from .route import Route
 
+#: The working precision outside a route, fixed so that nothing depends on the caller's.
+BASE_BITS = 64
 #: The cases of a grid share their parameters' names, so the check of the names is cached.
 _check_names = lru_cache(maxsize=256)(Quantity.check_names)
 
@@ -31,23 +33,32 @@ def spelt(values: Values) -> dict[str, int | str]:
     return {name: parameters.spell(value) for name, value in values.items()}
 
 
+def _with_defaults(quantity: Quantity, given: Values, is_read: bool) -> dict[str, Any]:
+    """Read the given parameters in the quantity's order, and fill in the defaults of the rest."""
+    values: dict[str, Any] = {}
+    for parameter in quantity.parameters:
+        name = parameter.name
+        if name in given:
+            values[name] = given[name] if is_read else parameter.read(given[name])
+        elif parameter.default:
+            default = parameter.default.value(values)
+            if default is not None:
+                values[name] = default
+    return values
+
+
 class Case:
     """One point of a quantity. `values` holds integers, fractions and exact complex numbers."""
 
     def __init__(self, quantity: Quantity, given: Values, is_read: bool = False) -> None:
         """Read and check the parameters. `is_read` says that `Parameter.read` has read each."""
         if not is_read:
-            given = {key: x for key, x in given.items() if x is not None}
+            given = {name: raw for name, raw in given.items() if raw is not None}
         _check_names(quantity, tuple(given))
         if not is_read:
             given = quantity.substituted(given)
         self.quantity = quantity
-        self.values: dict[str, Any] = {}
-        for x in quantity.parameters:
-            if x.name in given:
-                self.values[x.name] = given[x.name] if is_read else x.read(given[x.name])
-            elif x.default and (default := x.default.value(self.values)) is not None:
-                self.values[x.name] = default
+        self.values = _with_defaults(quantity, given, is_read)
         check_degree(self.values)
         #: The mode that stands in for omega or c, if any.
         self.mode_at_spin: ModeAtSpin | None = None
@@ -57,10 +68,13 @@ class Case:
                 self.values.pop("branch", None)
             if "n" not in quantity.required:
                 self.mode_at_spin = ModeAtSpin.of(mode_of(self.values), self.values["a"])
-        record = self.record() if quantity.check or quantity.is_real else None
-        if quantity.check:
-            quantity.check(record)
-        self._is_real = quantity.is_real is not None and quantity.is_real(record)
+        self._is_real = False
+        if quantity.check or quantity.is_real:
+            record = self.record()
+            if quantity.check:
+                quantity.check(record)
+            if quantity.is_real:
+                self._is_real = quantity.is_real(record)
 
     @cached_property
     def parameters(self) -> dict[str, int | str]:
@@ -70,25 +84,36 @@ class Case:
     @property
     def regime(self) -> str:
         """Name the part of the domain in which the case lies, such as "near-extremal"."""
-        return self.quantity.regime(self.record()) if self.quantity.regime else "general"
+        if self.quantity.regime is None:
+            return "general"
+        return self.quantity.regime(self.record())
 
     @property
     def width(self) -> int:
         """Count the bits of the longest denominator, which a run needs to resolve its inputs."""
-        groups = ((v.re, v.im) if isinstance(v, Exact) else [v] for v in self.values.values())
-        fractions = (x for group in groups for x in group if type(x) is Fraction)
-        return max((x.denominator.bit_length() for x in fractions), default=0)
+        parts = []
+        for value in self.values.values():
+            if isinstance(value, Exact):
+                parts += [value.re, value.im]
+            else:
+                parts.append(value)
+        lengths = [part.denominator.bit_length() for part in parts if type(part) is Fraction]
+        return max(lengths, default=0)
 
     def record(self, mode: NamedMode | None = None) -> Any:
         """Build a route's inputs. A named mode's ω comes from `mode`, or else is proved on use."""
         values = dict(self.values)
-        if any(isinstance(values.get(name), Fraction) for name in "sm"):
+        has_half_integers = any(isinstance(values.get(name), Fraction) for name in ("s", "m"))
+        if has_half_integers:
             values |= {name: as_index(values[name]) for name in INDICES if name in values}
         if self.mode_at_spin:
             mode = mode or in_balls(self.mode_at_spin)
-            values |= {"named": mode, "omega": mode.omega, "c": mode.omega * values["a"]}
-        kind: Any = self.quantity.record
-        return kind(**{name: values[name] for name in _field_names(kind) if name in values})
+            values["named"] = mode
+            values["omega"] = mode.omega
+            values["c"] = mode.omega * values["a"]
+        record_type: Any = self.quantity.record
+        wanted = {name: values[name] for name in _field_names(record_type) if name in values}
+        return record_type(**wanted)
 
     def changed(self, **changes: object) -> "Case":
         """Return a copy of the case with some parameters changed. None removes a parameter."""
@@ -96,7 +121,9 @@ class Case:
 
     @cached_property
     def _words(self) -> str:
-        return " ".join([self.quantity.name, *(f"{k}={v}" for k, v in self.parameters.items())])
+        """Write the case as a line, such as `omega s=-2 l=2 m=2 n=0 a=0.7`."""
+        assignments = [f"{name}={value}" for name, value in self.parameters.items()]
+        return " ".join([self.quantity.name, *assignments])
 
     def __str__(self) -> str:
         return self._words
@@ -112,7 +139,7 @@ class Case:
 
     def run(self, route: Route, digits: int, prove: bool | None) -> tuple[Balls, Evidence]:
         """Drive a route at the case's parameters, and return the balls and their evidence."""
-        with working(64):  # so that nothing depends on the caller's precision
+        with working(BASE_BITS):
             return drive(route, self, digits, prove)
 
     def value(self, balls: Balls, evidence: Evidence, digits: int) -> Value:
@@ -128,4 +155,6 @@ class Case:
     ) -> Value:
         """Compute the value to `digits`, or raise an error that says why it cannot be done."""
         count = parameters.digit_count(digits)
-        return self.value(*self.run(self.quantity.route(method), count, prove), count)
+        route = self.quantity.route(method)
+        balls, evidence = self.run(route, count, prove)
+        return self.value(balls, evidence, count)

@@ -19,7 +19,7 @@ from .parameter import NoSuchCase, Values
 from .quantity import Quantity
 
 #: A grid is refused at once if it has fewer candidate cases than this, and none of them exists.
-TRIED = 20_000
+MOST_TRIED = 20_000
 
 
 class Refusal(NamedTuple):
@@ -50,22 +50,31 @@ def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
 def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
     """Read a list or range into exact values, and refuse any value past the parameter's limits."""
     if name not in quantity.accepted:  # the source of a substitute
-        found: list[ExactValue] = [parameters.exact(name, x) for x in grids.expand(name, raw)]
+        values: list[ExactValue] = [
+            parameters.exact(name, entry) for entry in grids.expand(name, raw)
+        ]
         for other in quantity.substitutes_in([name]):  # a mere alias has its parameter's limits
-            found = [*map(quantity.accepted[other].read, found)]
-        return found
+            values = [quantity.accepted[other].read(value) for value in values]
+        return values
     parameter = quantity.accepted[name]
-    values = [raw] if parameter.kind == "polynomial" else grids.expand(name, raw)
-    return [*map(parameter.read, values)]
+    if parameter.kind == "polynomial":  # its list of coefficients is one value
+        return [parameter.read(raw)]
+    return [parameter.read(entry) for entry in grids.expand(name, raw)]
 
 
 def _distinct_axis(quantity: Quantity, name: str, raw: object) -> tuple[Sequence[ExactValue], int]:
     """Read an axis's distinct values, and count its repeats. A long range stays unexpanded."""
     parameter = quantity.accepted.get(name)
-    if parameter and parameter.kind in ("real", "complex") and (steps := grids.as_steps(name, raw)):
-        with suppress(InputError):  # or else the first value past the limits is named below
-            _ = parameter.read(steps[0]), parameter.read(steps[-1])
-            return replace(steps, convert=Exact if parameter.kind == "complex" else Fraction), 0
+    if parameter and parameter.kind in ("real", "complex"):
+        steps = grids.as_steps(name, raw)
+        if steps:
+            # A range lies within the limits if both its ends do. If they do not, `read_axis`
+            # names the first value that is past them.
+            with suppress(InputError):
+                parameter.read(steps[0])
+                parameter.read(steps[-1])
+                convert = Exact if parameter.kind == "complex" else Fraction
+                return replace(steps, convert=convert), 0
     values = read_axis(quantity, name, raw)
     distinct = list(dict.fromkeys(values))
     return distinct, len(values) - len(distinct)
@@ -76,8 +85,8 @@ def _combinations(axes: Sequence[tuple[str, Sequence[ExactValue]]]) -> Iterator[
     if not axes:
         yield {}
         return
-    *earlier, (name, values) = axes
-    for point in _combinations(earlier):
+    name, values = axes[-1]
+    for point in _combinations(axes[:-1]):
         for value in values:
             yield {**point, name: value}
 
@@ -90,18 +99,21 @@ class Grid:
         self.quantities = quantities
         #: Each parameter's distinct values, in the order in which a case prints them.
         self.axes: dict[str, Sequence[ExactValue]] = {}
-        repeats = {}
         for name in given:
             if not any(name in quantity.taken_from(given) for quantity in quantities):
+                # No quantity takes this name, so let the first one say what is wrong with it.
                 quantities[0].parameter(name)
                 quantities[0].check_names(given)
+        repeats = {}
         for quantity in quantities:
             for name in quantity.taken_from(given):
                 self.axes[name], repeats[name] = _distinct_axis(quantity, name, given[name])
             quantity.check_names(quantity.taken_from(given))
         #: Notes for the user on how the grid was read.
         self.notes = [
-            f"{n} repeated value(s) of {x} are taken once." for x, n in repeats.items() if n
+            f"{count} repeated value(s) of {name} are taken once."
+            for name, count in repeats.items()
+            if count
         ]
         self.combinations = math.prod(map(len, self.axes.values()))
 
@@ -110,8 +122,10 @@ class Grid:
         """Tell whether some combination names the n = 8 pair of curves, and so gives two points."""
         if "branch" in self.axes or PAIR not in self.axes.get("n", ()):
             return False
-        of_modes = any(x.accepted.get("n") is OVERTONE for x in self.quantities)
-        return of_modes and any(map(leaves_branch_open, self._combine("s", "l", "m", "n", "a")))
+        if not any(quantity.accepted.get("n") is OVERTONE for quantity in self.quantities):
+            return False  # this n is no overtone
+        modes = self._combine("s", "l", "m", "n", "a")
+        return any(leaves_branch_open(mode) for mode in modes)
 
     @property
     def names(self) -> list[str]:
@@ -124,29 +138,36 @@ class Grid:
     @cached_property
     def count(self) -> int:
         """Count the points. An n = 8 pair with no branch counts twice."""
-        return sum(1 for _ in self.points()) if self.has_pairs else self.combinations
+        if self.has_pairs:
+            return sum(1 for _ in self.points())
+        return self.combinations
 
     def _combine(self, *names: str) -> Iterator[Values]:
-        return _combinations([(name, self.axes[name]) for name in names if name in self.axes])
+        """Yield every combination of the named axes, and skip a name that is no axis."""
+        axes = [(name, self.axes[name]) for name in names if name in self.axes]
+        return _combinations(axes)
 
     def points(self) -> Iterator[Values]:
         """Yield each point, last axis fastest. Without `branch`, a pair gives both its curves."""
         for point in self._combine(*self.axes):
             if self.has_pairs and leaves_branch_open(point):
-                yield from ({**point, "branch": branch} for branch in (0, 1))
+                yield {**point, "branch": 0}
+                yield {**point, "branch": 1}
             else:
                 yield point
 
     def cases(self) -> Iterator[Case | Refusal]:
         """Yield the case, or the refusal, of each quantity at each point."""
-        return (case_at(x, point) for point in self.points() for x in self.quantities)
+        for point in self.points():
+            for quantity in self.quantities:
+                yield case_at(quantity, point)
 
     def check_not_empty(self) -> None:
         """Refuse, before any work, a grid that holds no case at all."""
         reasons = []
-        for found in islice(self.cases(), TRIED):
-            if isinstance(found, Case):
+        for outcome in islice(self.cases(), MOST_TRIED):
+            if isinstance(outcome, Case):
                 return
-            reasons.append(found.reason)
-        if len(reasons) < TRIED:
+            reasons.append(outcome.reason)
+        if len(reasons) < MOST_TRIED:
             raise InputError(reasons[0])

@@ -16,7 +16,7 @@ from ..numbers.exact import Exact
 from ..numbers.precision import GUARD, Balls, bits, held_digits, leaves, working
 from .case import Case
 from .labels import mode_of
-from .route import Route
+from .route import Record, Route
 from .sweep import Analytic
 
 #: Interpolation takes one or two nodes per digit, so a line needs this many points per digit.
@@ -25,6 +25,8 @@ POINTS_PER_DIGIT = 2
 KEPT_DIGITS = 2
 #: A node is tried again with up to this many more bits, if it lacks a few digits.
 RETRY_BITS = 64
+#: Such a retry adds this many digits beyond those that were lacking.
+RETRY_MARGIN = 3
 #: The ball of a node overstates its error by about five digits, and may lack this many. It still
 #: bounds the error of every row, and a node that is too noisy makes the checks fail.
 FORGIVEN_DIGITS = 4
@@ -36,45 +38,80 @@ class _Nodes:
     """The nodes of one piece. Each is one run of a route, with no proof and no run to compare."""
 
     def __init__(self, route: Route, digits: int) -> None:
-        self.route, self.digits = route, digits
+        self.route = route
+        self.digits = digits
         #: The further bits that earlier nodes needed, which the next is likely to need too.
         self.extra = 0
 
     def compute(self, case: Case, mode: named.NamedMode | None) -> list[acb] | None:
         """Compute a node, or return None if it needs the route's full care."""
-        route, digits = self.route, self.digits
-        if not (route.kernel or route.balls):
+        if not (self.route.kernel or self.route.balls):
             return None  # a driver has no quicker form
         with suppress(KerrspError, ArithmeticError):
             if case.mode_at_spin and not mode:
-                mode = named.solved(case.mode_at_spin, digits - GUARD, route.condition)
+                mode = named.solved(case.mode_at_spin, self.digits - GUARD, self.route.condition)
             x = replace(case.record(mode), named=mode, may_estimate=True)
-            precision = bits(digits) + route.loss(x)
-            precision += int(SHARE_OF_LOSS * paths.lost_bits(precision)) if route.takes_steps else 0
-            for _ in range(2):
-                with working(precision + self.extra):
-                    found = route.pinned(x, digits, None)
-                    lacking = 0 if route.kernel else digits - FORGIVEN_DIGITS - held_digits(found)
-                    if lacking <= 0:
-                        return leaves(found)
-                self.extra = min(RETRY_BITS, self.extra + bits(min(lacking, digits) + 3))
+            return self._run(x)
+        return None
+
+    def _run(self, x: Record) -> list[acb] | None:
+        """Run the route, and once more with further bits if its balls lack digits."""
+        route = self.route
+        digits = self.digits
+        precision = bits(digits) + route.loss(x)
+        if route.takes_steps:
+            precision += int(SHARE_OF_LOSS * paths.lost_bits(precision))
+        for _ in range(2):
+            with working(precision + self.extra):
+                balls = route.pinned(x, digits, None)
+                if route.kernel:  # floating point has no radii to judge
+                    return leaves(balls)
+                lacking = digits - FORGIVEN_DIGITS - held_digits(balls)
+                if lacking <= 0:
+                    return leaves(balls)
+            further = bits(min(lacking, digits) + RETRY_MARGIN)
+            self.extra = min(RETRY_BITS, self.extra + further)
         return None
 
 
 def _mode_finder(
     along: Analytic, cases: Sequence[Case], digits: int
 ) -> Callable[[int], named.NamedMode | None]:
-    """Return a function from a case's position to its mode, off a curve that quantities share."""
+    """Return mode_at(k): the k-th case's mode, read off its curve in spin, or else None.
+
+    Several quantities share the work of one curve.
+    """
     if along.parameter != "a" or not cases[0].names_a_mode:
         return lambda k: None
-    mode, spins = mode_of(cases[0].values), [case.values["a"] for case in cases]
-    found = curve.along(mode, spins, digits - curve.INTERPOLATED_PLACES)
+    mode = mode_of(cases[0].values)
+    spins = [case.values["a"] for case in cases]
+    on_curve = curve.along(mode, spins, digits - curve.INTERPOLATED_PLACES)
 
     def mode_at(k: int) -> named.NamedMode | None:
-        both = found[k]
-        return named.cut(named.ModeAtSpin.of(mode, spins[k]), both, digits) if both else None
+        omega_and_separation = on_curve[k]
+        if not omega_and_separation:
+            return None
+        mode_at_spin = named.ModeAtSpin.of(mode, spins[k])
+        return named.cut(mode_at_spin, omega_and_separation, digits)
 
     return mode_at
+
+
+def _times_power(balls: Balls, point: Exact, power: int) -> list[acb]:
+    """List the balls, with the first multiplied by point^power."""
+    first, *others = leaves(balls)
+    if power:
+        first = first * point.ball() ** power
+    return [first, *others]
+
+
+def _finished(along: Analytic, case: Case, balls: Sequence[acb]) -> acb | None:
+    """Turn the numbers that were interpolated into the case's value, or None if that fails."""
+    if not along.finish:
+        return balls[0]
+    with suppress(KerrspError):
+        return along.finish(case.record(), *balls)
+    return None
 
 
 def _piece(
@@ -85,54 +122,66 @@ def _piece(
 
     route = along.smoother_route or cases[0].quantity.route(None)
     node_digits = interpolation.node_digits(digits + KEPT_DIGITS)
+    # A zero of this order at 0 is divided out of the nodes, and multiplied back into the rows.
+    order = along.order_of_zero(cases[0].values)
+    mode_at = _mode_finder(along, cases, node_digits)
+    nodes = _Nodes(route, node_digits)
 
     def abscissa(k: int) -> acb:
         return along.variable(points[k].ball(), cases[k].values)
 
-    order = along.order_of_zero(cases[0].values)
+    def careful_node(k: int) -> list[acb]:
+        balls, _ = cases[k].run(route, node_digits - GUARD, prove=False)
+        return _times_power(balls, points[k], -order)
 
-    def times_power(k: int, balls: Balls, power: int) -> list[acb]:
-        first, *others = leaves(balls)
-        return [first * points[k].ball() ** power if power else first, *others]
+    def quick_node(k: int) -> list[acb] | None:
+        balls = nodes.compute(cases[k], mode_at(k))
+        if balls is None:
+            return None
+        return _times_power(balls, points[k], -order)
 
-    def direct(k: int) -> list[acb]:
-        return times_power(k, cases[k].run(route, node_digits - GUARD, False)[0], -order)
-
-    mode_at, nodes = _mode_finder(along, cases, node_digits), _Nodes(route, node_digits)
-
-    def quick(k: int) -> list[acb] | None:
-        found = nodes.compute(cases[k], mode_at(k))
-        return None if found is None else times_power(k, found, -order)
-
-    found = interpolation.relative(
-        len(cases), abscissa, direct, quick, digits + KEPT_DIGITS, along.is_power
+    rows = interpolation.relative(
+        len(cases), abscissa, careful_node, quick_node, digits + KEPT_DIGITS, along.is_power
     )
-
-    def finished(k: int, balls: Sequence[acb]) -> acb | None:
-        balls = times_power(k, balls, order)
-        with suppress(KerrspError):
-            return along.finish(cases[k].record(), *balls) if along.finish else balls[0]
-        return None
-
+    values: list[acb | None] = []
     with working(bits(2 * node_digits)):
-        return [None if balls is None else finished(k, balls) for k, balls in enumerate(found)]
+        for case, point, row in zip(cases, points, rows, strict=True):
+            if row is None:
+                values.append(None)
+            else:
+                values.append(_finished(along, case, _times_power(row, point, order)))
+    return values
+
+
+def _as_exact(value: Exact | Fraction | int) -> Exact:
+    return value if isinstance(value, Exact) else Exact(Fraction(value))
+
+
+def _pieces(along: Analytic, cases: Sequence[Case], points: Sequence[Exact]) -> list[list[int]]:
+    """Group the cases' positions into pieces, whose points share a region and an imaginary part."""
+    pieces: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for k, point in enumerate(points):
+        if not point:  # at 0 a value may be exact, and then prints without its zeros
+            continue
+        region = along.region(cases[k].values)
+        if region is not None:
+            pieces[region, float(point.im)].append(k)
+    return list(pieces.values())
 
 
 def interpolated(along: Analytic, cases: Sequence[Case], digits: int) -> list[acb | None]:
     """Interpolate a line of cases. Each gets a ball with an estimated radius, or else None."""
     note_estimate()
-    given = (case.values[along.parameter] for case in cases)
-    points = [x if isinstance(x, Exact) else Exact(Fraction(x)) for x in given]
-    regions: defaultdict[Hashable, list[int]] = defaultdict(list)
-    for k, (case, point) in enumerate(zip(cases, points, strict=True)):
-        # At 0 a value may be exact, and then prints without its zeros.
-        if point and (region := along.region(case.values)) is not None:
-            regions[region, float(point.im)].append(k)
-    found: list[acb | None] = [None] * len(cases)
-    for members in regions.values():
-        if len(members) >= POINTS_PER_DIGIT * (digits + 2 * GUARD):
-            members.sort(key=lambda k: float(points[k].re))
-            balls = _piece(along, [cases[k] for k in members], [points[k] for k in members], digits)
-            for k, ball in zip(members, balls, strict=True):
-                found[k] = ball
-    return found
+    points = [_as_exact(case.values[along.parameter]) for case in cases]
+    fewest_points = POINTS_PER_DIGIT * (digits + 2 * GUARD)
+    values: list[acb | None] = [None] * len(cases)
+    for positions in _pieces(along, cases, points):
+        if len(positions) < fewest_points:
+            continue
+        positions.sort(key=lambda k: float(points[k].re))
+        own_cases = [cases[k] for k in positions]
+        own_points = [points[k] for k in positions]
+        balls = _piece(along, own_cases, own_points, digits)
+        for k, ball in zip(positions, balls, strict=True):
+            values[k] = ball
+    return values

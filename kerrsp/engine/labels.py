@@ -49,17 +49,24 @@ def mode_of(values: Values) -> labels.Mode:
 def check_degree(values: Values) -> None:
     """Refuse a mixture of integers and half-integers, and an l or j below |s| or |m|."""
     given = [name for name in INDICES if name in values]
-    if len({isinstance(values[name], int) for name in given}) > 1:
+    is_integer = [isinstance(values[name], int) for name in given]
+    if any(is_integer) and not all(is_integer):
         shown = ", ".join(f"{name} = {values[name]}" for name in given)
         raise NoSuchCase(
             f"{', '.join(given[:-1])} and {given[-1]} must be all integers or all half-integers, "
             f"not {shown}"
         )
-    if "j" in values and values["j"] < (least := max(abs(values["s"]), abs(values["m"]))):
-        raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {values['j']}")
-    for name in ("s", "m"):
-        if "l" in values and values["l"] < (least := abs(values.get(name, 0))):
-            raise NoSuchCase(f"l must be at least |{name}|, which is {least}, not {values['l']}")
+    if "j" in values:
+        j = values["j"]
+        least = max(abs(values["s"]), abs(values["m"]))
+        if j < least:
+            raise NoSuchCase(f"j must be at least |s| and |m|, so at least {least}, not {j}")
+    if "l" in values:
+        l = values["l"]
+        for name in ("s", "m"):
+            least = abs(values.get(name, 0))
+            if l < least:
+                raise NoSuchCase(f"l must be at least |{name}|, which is {least}, not {l}")
 
 
 def needs_branch(values: Values) -> bool:
@@ -78,7 +85,9 @@ def needs_branch(values: Values) -> bool:
 def label(values: Values, name: str) -> int | None:
     """Read a parameter as an integer, or return None if it is absent or is no integer."""
     raw = values.get(name)
-    return raw if raw is None or type(raw) is int else parameters.exact(name, raw).integer()
+    if raw is None or type(raw) is int:
+        return raw
+    return parameters.exact(name, raw).integer()
 
 
 def has_pair(values: Values) -> bool:
@@ -86,8 +95,10 @@ def has_pair(values: Values) -> bool:
     s, l, m = (label(values, name) for name in "slm")
     if s is None or l is None or m is None:
         return False
-    retrograde = parameters.exact("a", values.get("a", 0)).re < 0
-    return labels.is_pair(s, l, -m if retrograde else m, PAIR)
+    a = parameters.exact("a", values.get("a", 0)).re
+    if a < 0:  # the mode at (m, a) is the mode at (-m, -a)
+        m = -m
+    return labels.is_pair(s, l, m, PAIR)
 
 
 def leaves_branch_open(values: Values) -> bool:

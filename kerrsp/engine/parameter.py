@@ -1,6 +1,6 @@
 """A parameter: the one record from which readers, help, tables and the program protocol come."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -22,6 +22,10 @@ class StandIn(NamedTuple):
 
     by: tuple[str, ...]
     purpose: str
+
+    def is_selected(self, names: Collection[str]) -> bool:
+        """Tell whether the given names select this stand-in."""
+        return self.by[-1] in names
 
 
 class Substitute(NamedTuple):
@@ -61,14 +65,15 @@ class Parameter:
     @property
     def limits(self) -> str:
         """Describe the parameter's kind and limits in words."""
-        return {
+        by_kind = {
             "integer": f"an integer from {self.low} to {self.high}",
             "half-integer": f"an integer or half-integer from {self.low} to {self.high}",
             "real": f"real, from {self.low} to {self.high}",
             "complex": f"complex, with |{self.name}| ≤ {self.high}",
             "polynomial": "a list of coefficients, constant term first",
             "word": " or ".join(self.choices),
-        }[self.kind]
+        }
+        return by_kind[self.kind]
 
     def read(self, raw: object) -> ExactValue:
         """Read text or a number as an exact value, and refuse a value past the limits."""

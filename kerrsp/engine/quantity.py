@@ -17,6 +17,9 @@ from .parameter import Default, Parameter, StandIn, Substitute, Values
 from .route import R, Record, Route
 from .sweep import Analytic, Sweep
 
+#: The width to which the list of a function's arguments is wrapped.
+HELP_WIDTH = 96
+
 
 def always(x: Record) -> bool:
     """Return True, as the `is_real` of a quantity that is real at all its parameters."""
@@ -24,7 +27,10 @@ def always(x: Record) -> bool:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+    """Join names as "a, b and c"."""
+    if len(names) == 1:
+        return names[0]
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 @dataclass(eq=False)
@@ -59,38 +65,52 @@ class Quantity(Generic[R]):
 
     def complete_docstring(self) -> None:
         """Add the arguments, the result and the family's REFERENCE to the function's docstring."""
-        definition, mark, example = inspect.cleandoc(self.function.__doc__ or "").partition("\n>>>")
-        first, *others = (f'"{name}"' for name in self.routes)
+        docstring = inspect.cleandoc(self.function.__doc__ or "")
+        definition, prompt, example = docstring.partition("\n>>>")
+        methods = [f'"{name}"' for name in self.routes]
+        default_method, *other_methods = methods
         options = {
             "digits": f"right digits, up to {self.most_digits}.",
-            "method": f"{first} by default, or {' or '.join(others)}.",
+            "method": f"{default_method} by default, or {' or '.join(other_methods)}.",
             "prove": "True to prove or raise, False not to try. By default one value is proved.",
         }
         sections = {"Args": self.describe(options), "Returns": f"    {self._returned()}"}
-        if source := getattr(sys.modules[self.family], "REFERENCE", ""):
+        source = getattr(sys.modules[self.family], "REFERENCE", "")
+        if source:
             sections["Reference"] = f"    {source}"
         body = "".join(f"\n{title}:\n{text}\n" for title, text in sections.items())
-        self.function.__doc__ = f"{definition}{body}{mark}{example}"
+        self.function.__doc__ = f"{definition}{body}{prompt}{example}"
 
     def _returned(self) -> str:
+        """Describe what the public function returns, for its docstring."""
         kind = "real" if self.is_real is always else "complex"
-        shape = f"one {kind} number" if self.scalar else f"a vector or matrix of {kind} numbers"
-        shape = f"the list {', '.join(self.labels)}" if self.labels else shape
-        proof = "" if self.can_be_proved else " It is never proved."
-        return f"A `Value` of {shape}, for each point.{proof}"
+        if self.labels:
+            shape = f"the list {', '.join(self.labels)}"
+        elif self.scalar:
+            shape = f"one {kind} number"
+        else:
+            shape = f"a vector or matrix of {kind} numbers"
+        text = f"A `Value` of {shape}, for each point."
+        if not self.can_be_proved:
+            text += " It is never proved."
+        return text
 
     def __reduce__(self) -> tuple[object, ...]:
         return quantity_of, (self.function,)
 
     def describe(self, options: Mapping[str, str]) -> str:
         """List the parameters with their limits, and then `options`, as indented text."""
-        about = {x.name: f"{x.meaning}; {x.limits}." for x in self.parameters}
+        about = {}
+        for parameter in self.parameters:
+            about[parameter.name] = f"{parameter.meaning}; {parameter.limits}."
         for name, (by, purpose) in self.stand_ins.items():
             about[name] += f" Or leave it out and give {_listed(by)}, {purpose}."
         for name, default in self.defaults.items():
             about[name] += f" By default {default.words}."
-        lines = (f"    {name}: {text}" for name, text in {**about, **options}.items())
-        return "\n".join(textwrap.fill(line, 96, subsequent_indent=8 * " ") for line in lines)
+        about.update(options)
+        lines = [f"    {name}: {text}" for name, text in about.items()]
+        wrapped = [textwrap.fill(line, HELP_WIDTH, subsequent_indent=8 * " ") for line in lines]
+        return "\n".join(wrapped)
 
     @property
     def name(self) -> str:
@@ -100,7 +120,9 @@ class Quantity(Generic[R]):
     @property
     def definition(self) -> str:
         """Return the prose of the public function's docstring, whose first line is a summary."""
-        return (self.function.__doc__ or "").partition("\nArgs:")[0].strip()
+        docstring = self.function.__doc__ or ""
+        prose, _, _ = docstring.partition("\nArgs:")
+        return prose.strip()
 
     @property
     def can_be_proved(self) -> bool:
@@ -117,7 +139,7 @@ class Quantity(Generic[R]):
             if parameter is None or parameter.is_optional:
                 continue
             if name in standing_in and argument.default is None:
-                continue
+                continue  # it serves only to stand in for an earlier parameter
             required.append(name)
             if parameter.stand_in:
                 standing_in.update(parameter.stand_in.by)
@@ -126,18 +148,24 @@ class Quantity(Generic[R]):
     @cached_property
     def accepted(self) -> dict[str, Parameter]:
         """Return every parameter, by name."""
-        return {x.name: x for x in self.parameters}
+        return {parameter.name: parameter for parameter in self.parameters}
 
     @cached_property
     def stand_ins(self) -> dict[str, StandIn]:
         """Return the stand-in of each required parameter that has one, by the parameter's name."""
-        offered = ((name, self.accepted[name].stand_in) for name in self.required)
-        return {name: x for name, x in offered if x and x.by[-1] in self.accepted}
+        stand_ins = {}
+        for name in self.required:
+            stand_in = self.accepted[name].stand_in
+            if stand_in and stand_in.is_selected(self.accepted):  # if this quantity can take it
+                stand_ins[name] = stand_in
+        return stand_ins
 
     @cached_property
     def defaults(self) -> dict[str, Default]:
         """Return the default of each parameter that has one, by the parameter's name."""
-        return {x.name: x.default for x in self.parameters if x.default}
+        return {
+            parameter.name: parameter.default for parameter in self.parameters if parameter.default
+        }
 
     @property
     def usual_digits(self) -> int:
@@ -146,7 +174,9 @@ class Quantity(Generic[R]):
 
     def may_lack(self, name: str, names: Collection[str]) -> bool:
         """Tell whether a parameter has a default, when only `names` are given."""
-        return name in self.defaults and all(x in names for x in self.defaults[name].given)
+        if name not in self.defaults:
+            return False
+        return all(needed in names for needed in self.defaults[name].given)
 
     def parameter(self, name: str) -> Parameter:
         """Look up a parameter by name, and refuse an unknown name."""
@@ -157,72 +187,117 @@ class Quantity(Generic[R]):
 
     def substitutes_in(self, names: Collection[str]) -> dict[str, Substitute]:
         """Find each parameter that is missing from `names`, but follows from some of them."""
-        return {
-            x.name: substitute
-            for x in self.parameters
-            for substitute in x.substitutes
-            if x.name not in names
-            and all(source in names for source in substitute.sources)
-            and not self._is_stood_in_for(x.name, names, substitute)
-        }
+        substitutes = {}
+        for parameter in self.parameters:
+            if parameter.name in names:
+                continue
+            for substitute in parameter.substitutes:
+                has_sources = all(source in names for source in substitute.sources)
+                if has_sources and not self._is_stood_in_for(parameter.name, names, substitute):
+                    substitutes[parameter.name] = substitute
+        return substitutes
 
     def _is_stood_in_for(self, name: str, names: Collection[str], substitute: Substitute) -> bool:
         """Tell whether a substitute is part of a given stand-in: p means r, unless x is given."""
-        by = self.stand_ins[name].by if name in self.stand_ins else ()
-        return set(substitute.sources) < set(by) and by[-1] in names
+        if name not in self.stand_ins:
+            return False
+        stand_in = self.stand_ins[name]
+        return set(substitute.sources) < set(stand_in.by) and stand_in.is_selected(names)
 
     def substituted(self, given: Values) -> Values:
         """Replace each substitute in `given` by the parameter that follows from it."""
         for name, (sources, convert) in self.substitutes_in(given).items():
-            value = convert(*(exact(source, given[source]) for source in sources))
-            given = {key: x for key, x in given.items() if key not in sources} | {name: value}
+            arguments = [exact(source, given[source]) for source in sources]
+            rest = {key: raw for key, raw in given.items() if key not in sources}
+            given = rest | {name: convert(*arguments)}
         return given
 
     def taken_from(self, names: Collection[str]) -> list[str]:
         """Select the names that this quantity uses, in the order of its parameters."""
-        replaced = self.substitutes_in(names)
-        idle = {x for by, _ in self.stand_ins.values() if by[-1] not in names for x in by}
-        own = (x for x in self.accepted if x in self.required or x not in idle)
-        wanted = (replaced[x].sources if x in replaced else [x] for x in own)
-        return list(dict.fromkeys(name for way in wanted for name in way if name in names))
+        unused: set[str] = set()  # the parameters of the stand-ins that are not selected
+        for stand_in in self.stand_ins.values():
+            if not stand_in.is_selected(names):
+                unused.update(stand_in.by)
+        substitutes = self.substitutes_in(names)
+        wanted: list[str] = []
+        for name in self.accepted:
+            if name in unused and name not in self.required:
+                continue
+            if name in substitutes:
+                wanted.extend(substitutes[name].sources)
+            else:
+                wanted.append(name)
+        return [name for name in dict.fromkeys(wanted) if name in names]
 
     def check_names(self, given: Collection[str]) -> None:
         """Refuse an unknown name, a missing one, and two ways of giving one parameter."""
         names = set(given)
-        for name, (sources, _) in self.substitutes_in(given).items():
-            names = names - set(sources) | {name}
+        for name, substitute in self.substitutes_in(given).items():
+            names -= set(substitute.sources)
+            names.add(name)
         for name in sorted(names):
-            self.parameter(name)
-        needed, hints = list(self.required), {}
-        for replaced, (by, purpose) in self.stand_ins.items():
-            if replaced not in names and by[-1] in names:
-                needed = [key for key in dict.fromkeys([*needed, *by]) if key != replaced]
-            hints[replaced] = f" (or {_listed(by)}, {purpose})"
-        for replaced, (by, purpose) in self.stand_ins.items():
-            if replaced in names and (extra := [x for x in by if x in names - set(needed)]):
-                if replaced not in given:  # it came from a substitute, as r does from p
-                    lacking = ", ".join(x for x in by if x not in given)
-                    raise InputError(f"with {extra[0]}, {self.name} also needs {lacking}")
-                raise InputError(
-                    f"give either {replaced}, or {_listed(by)} {purpose}; "
-                    f"{extra[0]} cannot go with {replaced}"
-                )
-        needed = [key for key in needed if not self.may_lack(key, names)]
-        if missing := [key + hints.get(key, "") for key in needed if key not in names]:
-            raise InputError(f"{self.name} needs {', '.join(missing)}")
+            self.parameter(name)  # it refuses an unknown name
+        needed = self._needed(names)
+        self._check_one_way(given, names, needed)
+        self._check_none_missing(names, needed)
         if "branch" in names and "n" not in names:
             raise InputError("branch goes with n")
 
+    def _needed(self, names: Collection[str]) -> list[str]:
+        """List the required parameters, with a selected stand-in in place of what it replaces."""
+        needed = list(self.required)
+        for replaced, stand_in in self.stand_ins.items():
+            if replaced not in names and stand_in.is_selected(names):
+                needed += [name for name in stand_in.by if name not in needed]
+                needed.remove(replaced)
+        return needed
+
+    def _check_one_way(
+        self, given: Collection[str], names: Collection[str], needed: Collection[str]
+    ) -> None:
+        """Refuse a parameter beside a part of its stand-in. `names` is `given`, substituted."""
+        for replaced, (by, purpose) in self.stand_ins.items():
+            if replaced not in names:
+                continue
+            extra = [name for name in by if name in names and name not in needed]
+            if not extra:
+                continue
+            if replaced not in given:  # it came from a substitute, as r does from p
+                lacking = ", ".join(name for name in by if name not in given)
+                raise InputError(f"with {extra[0]}, {self.name} also needs {lacking}")
+            raise InputError(
+                f"give either {replaced}, or {_listed(by)} {purpose}; "
+                f"{extra[0]} cannot go with {replaced}"
+            )
+
+    def _check_none_missing(self, names: Collection[str], needed: Sequence[str]) -> None:
+        """Refuse the lack of a needed parameter with no default, and mention any stand-in."""
+        missing = []
+        for name in needed:
+            if name in names or self.may_lack(name, names):
+                continue
+            if name in self.stand_ins:
+                by, purpose = self.stand_ins[name]
+                missing.append(f"{name} (or {_listed(by)}, {purpose})")
+            else:
+                missing.append(name)
+        if missing:
+            raise InputError(f"{self.name} needs {', '.join(missing)}")
+
     def usable_sweeps(self, prove: bool | None) -> list[Sweep[R] | Analytic[R]]:
         """List the sweeps, without the interpolating ones if a proof is demanded."""
-        return [x for x in self.sweeps if not (prove and isinstance(x, Analytic))]
+        if prove:
+            return [sweep for sweep in self.sweeps if not isinstance(sweep, Analytic)]
+        return list(self.sweeps)
 
     def route(self, method: str | None) -> Route[R]:
         """Look up a route by name, or return the reference for None."""
-        if method is not None and method not in self.routes:
+        if method is None:
+            return next(iter(self.routes.values()))
+        if method not in self.routes:
             hint = suggest(method, self.routes)
             raise InputError(f"{self.name} has no method {shorten(method)}; {hint}")
-        return self.routes[method or next(iter(self.routes))]
+        return self.routes[method]
 
 
 #: Every quantity that has been declared, by its public function.

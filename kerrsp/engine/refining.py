@@ -3,6 +3,8 @@
 import math
 from typing import Protocol
 
+from flint import acb
+
 from ..errors import AccuracyError, SingularError, TrackingError
 from ..maths.heun import paths
 from ..modes.named import ModeAtSpin, NamedMode, solved
@@ -23,6 +25,10 @@ from .route import Record, Route
 
 #: An unproved mode is solved to more digits than the result has, in steps of this many.
 MODE_STEP = 16
+#: A mode gets under 3 × digits + this many digits. A value that needs more is 0, or singular.
+MODE_CAP = 400
+#: Two runs are compared with this many spare bits, so that rounding adds nothing to their gap.
+COMPARISON_BITS = 40
 
 
 class Inputs(Protocol):
@@ -36,24 +42,30 @@ class Inputs(Protocol):
 
 
 def _in_balls(route: Route, x: Record, digits: int, width: int) -> Balls:
+    """Run a route's ball arithmetic, and raise the precision until the balls hold `digits`."""
     balls = route.balls
     assert balls is not None
     loss = route.loss(x)
     if route.takes_steps:
         loss += paths.lost_bits(bits(digits) + loss)
+    costly = route.takes_steps or route.proves_roots(x)
     with watching() as trail:
-        found = enclose(lambda: balls(x), digits, loss, route.takes_steps or route.proves_roots(x))
+        enclosure = enclose(lambda: balls(x), digits, loss, costly)
     if trail.estimated:  # the radii are then no bound, and only a second run can tell the error
-        return settle(lambda goal: balls(x), digits, _extra_bits(route, x, digits, width))
-    return found
+        extra = _extra_bits(route, x, digits, width)
+        return settle(lambda goal: balls(x), digits, extra)
+    return enclosure
 
 
 def _extra_bits(route: Route, x: Record, digits: int, width: int) -> int:
-    """Add the route's loss, and room for the inputs: two runs that round one away would agree."""
-    return route.loss(x) + max(0, width - bits(digits + GUARD))
+    """Count the bits that a run adds: the route's loss, and room for inputs of `width` bits."""
+    # Two runs that both rounded off the end of an input would agree, and both be wrong.
+    room_for_inputs = max(0, width - bits(digits + GUARD))
+    return route.loss(x) + room_for_inputs
 
 
 def _unproved(route: Route, x: Record, digits: int, width: int) -> Balls:
+    """Compute with no demand for a proof: by the route's driver, else its kernel, else balls."""
     kernel = route.kernel
     if route.driver:
         note_estimate()
@@ -66,19 +78,31 @@ def _unproved(route: Route, x: Record, digits: int, width: int) -> Balls:
     return _in_balls(route, x, digits, width)
 
 
+def _widened_by_shift(value: acb, shifted: acb) -> acb:
+    """Add the distance between two balls' midpoints to the radius of the first."""
+    return widen(value, midpoint(value) - midpoint(shifted))
+
+
 def _at_unproved_mode(route: Route, case: Inputs, mode_at_spin: ModeAtSpin, digits: int) -> Balls:
     """Run a route at an unproved mode, and refine the mode until its error changes no digit."""
     goal = digits + MODE_STEP
-    while goal < 3 * digits + 400:
-        modes = (solved(mode_at_spin, goal, route.condition, nudge) for nudge in (False, True))
+    while goal < 3 * digits + MODE_CAP:
         width = max(case.width, bits(goal + GUARD))
-        value, moved = (_unproved(route, case.record(mode), digits + 1, width) for mode in modes)
-        with working(bits(goal) + 40):
-            result = mapped(lambda x, y: widen(x, midpoint(x) - midpoint(y)), value, moved)
-            held = held_digits(result)
+        mode = solved(mode_at_spin, goal, route.condition)
+        value = _unproved(route, case.record(mode), digits + 1, width)
+        # Moving the mode by its own error shows how much of that error reaches the value.
+        nudged_mode = solved(mode_at_spin, goal, route.condition, nudge=True)
+        shifted = _unproved(route, case.record(nudged_mode), digits + 1, width)
+        with working(bits(goal) + COMPARISON_BITS):
+            balls = mapped(_widened_by_shift, value, shifted)
+            held = held_digits(balls)
         if held >= digits + GUARD:
-            return result
-        goal += MODE_STEP * math.ceil((digits + 2 * GUARD - held) / MODE_STEP) if held > 1 else goal
+            return balls
+        if held > 1:
+            lacking = digits + 2 * GUARD - held
+            goal += MODE_STEP * math.ceil(lacking / MODE_STEP)
+        else:  # with no digit held, there is no telling how many are lost
+            goal *= 2
     raise AccuracyError("at this mode the value cannot be told from zero, or is singular")
 
 
@@ -88,26 +112,29 @@ def _proved(
     """Try ball arithmetic. None means that no proof was found, and an estimate may do."""
     try:
         with watching() as trail:
-            found = _in_balls(route, case.record(), digits, case.width)
+            balls = _in_balls(route, case.record(), digits, case.width)
     except (SingularError, TrackingError, Refuted):
-        raise
+        raise  # an estimate would only hide these
     except AccuracyError:
-        if required or not (route.kernel or route.driver or case.mode_at_spin):
+        has_fallback = route.kernel or route.driver or case.mode_at_spin
+        if required or not has_fallback:
             raise
         return None
     if required and trail.estimated:
         raise AccuracyError("the value settled, but an estimate entered it, so it is no proof")
-    return found, trail.evidence
+    return balls, trail.evidence
 
 
 def drive(route: Route, case: Inputs, digits: int, prove: bool | None) -> tuple[Balls, Evidence]:
     """Run a route until its balls hold `digits`, and return them with their evidence."""
     route.check_prove(prove)
-    if route.balls and prove is not False and (proved := _proved(route, case, digits, bool(prove))):
-        return proved
+    if route.balls and prove is not False:
+        proved = _proved(route, case, digits, required=bool(prove))
+        if proved:
+            return proved
     with watching() as trail:
         if case.mode_at_spin:
-            found = _at_unproved_mode(route, case, case.mode_at_spin, digits)
+            balls = _at_unproved_mode(route, case, case.mode_at_spin, digits)
         else:
-            found = _unproved(route, case.record(), digits, case.width)
-    return found, trail.evidence
+            balls = _unproved(route, case.record(), digits, case.width)
+    return balls, trail.evidence
