@@ -35,6 +35,8 @@ REFERENCE = "Berti, Cardoso and Casals, arXiv:gr-qc/0511111; London, arXiv:2312.
 SPARE_BITS = 40
 #: Mixing coefficients take a multiple of this many spare bits, so that several share one solution.
 LOSS_STEP = 96
+#: Reports call a spheroidicity large from this modulus on.
+LARGE_C = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,8 +55,9 @@ class SpheroidInputs(Record):
         problem = Spheroid(self.s, self.l, self.m, self.c)
         if not self.named:
             return problem
-        # A mode in balls has as many digits as the label needs.
-        mode = self.named if self.may_estimate else in_balls(self.named.mode_at_spin)
+        mode = self.named
+        if not self.may_estimate:  # a mode in balls has as many digits as the label needs
+            mode = in_balls(mode.mode_at_spin)
         l = label_of(replace(problem, c=mode.omega * self.a), mode.separation)
         return replace(problem, l=l)
 
@@ -104,24 +107,29 @@ def estimated_eigenvalue(problem: Spheroid) -> acb:
 
 @cached_by_precision
 def _solution(problem: Spheroid, may_estimate: bool) -> harmonics.Harmonic:
-    value = estimated_eigenvalue(problem) if may_estimate else proved_eigenvalue(problem)
-    return harmonics.Harmonic(problem, value)
+    """Build the unnormalised harmonic, at an A that is proved unless `may_estimate`."""
+    if may_estimate:
+        return harmonics.Harmonic(problem, estimated_eigenvalue(problem))
+    return harmonics.Harmonic(problem, proved_eigenvalue(problem))
 
 
 @cached_by_precision
 def _unit(problem: Spheroid, may_estimate: bool) -> acb:
+    """Find the factor that scales the harmonic to S, with ∫ S² du = 1 and its sign continued."""
     return _solution(problem, may_estimate).unit(landmark(*seeded(problem)))
 
 
 @cached_by_precision
-def _unit_of_codes(problem: Spheroid, l: float, may_estimate: bool) -> acb:
+def _mixing_unit(problem: Spheroid, l: float, may_estimate: bool) -> acb:
     """Find the factor that makes ∫ |S|² du = 1, with the overlap with Y_l real and positive."""
-    own = _overlap(problem, l, may_estimate)
-    return abs(own) / (own * _solution(problem, may_estimate).length())
+    overlap = _overlap(problem, l, may_estimate)
+    length = _solution(problem, may_estimate).length()
+    return abs(overlap) / (overlap * length)
 
 
 @cached_by_precision
 def _overlap(problem: Spheroid, j: float, may_estimate: bool) -> acb:
+    """Integrate the unnormalised harmonic against the spherical harmonic Y_j."""
     return _solution(problem, may_estimate).overlap(j)
 
 
@@ -134,26 +142,32 @@ def harmonic_at(problem: Spheroid, where: Latitude, order: int, may_estimate: bo
     """Compute S(u) for order 0, or dS/du for order 1. A is proved unless `may_estimate`."""
     if harmonics.is_zero_at(problem, where.exact, order):
         return acb(0)
-    return _solution(problem, may_estimate).at(where.ball(), order) * _unit(problem, may_estimate)
+    unnormalised = _solution(problem, may_estimate).at(where.ball(), order)
+    return unnormalised * _unit(problem, may_estimate)
 
 
 def _in_latitude(parameter: str, order: int) -> Sweep:
     """Build the sweep of S or dS/du in u or θ. Two Taylor series serve all its points."""
 
     def sweep(x: HarmonicInputs, points: Sequence[Fraction], digits: int) -> list[acb | None]:
-        problem, least = x.problem, bits(digits + 2 * GUARD) + _loss(x) + int(3 * x.l)
-        latitudes = [Latitude(p) if parameter == "u" else Latitude(None, p) for p in points]
-        with working(least + 2 * paths.lost_bits(least)):
-            solution, unit = _solution(problem, False), _unit(problem, False)
+        problem = x.problem
+        least_bits = bits(digits + 2 * GUARD) + _loss(x) + int(3 * x.l)
+        if parameter == "u":
+            latitudes = [Latitude(u) for u in points]
+        else:
+            latitudes = [Latitude(None, theta) for theta in points]
+        with working(least_bits + 2 * paths.lost_bits(least_bits)):
+            solution, unit = unit_harmonic(problem, may_estimate=False)
 
             def at(where: Latitude) -> acb | None:
-                if (found := solution.at(where.ball(), order) * unit).rel_accuracy_bits() > 0:
-                    return found
+                value = solution.at(where.ball(), order) * unit
+                if value.rel_accuracy_bits() > 0:
+                    return value
                 with suppress(SingularError):  # S may vanish here, or dS/du be infinite
-                    return harmonic_at(problem, where, order, False)
+                    return harmonic_at(problem, where, order, may_estimate=False)
                 return None
 
-            return [*map(at, latitudes)]
+            return [at(where) for where in latitudes]
 
     return Sweep(parameter, sweep)
 
@@ -167,34 +181,41 @@ def _eigenvalue(x: SpheroidInputs) -> acb:
 
 
 def _harmonic(x: HarmonicInputs) -> acb:
-    return harmonic_at(x.problem, x.latitude, 0, x.may_estimate)
+    return harmonic_at(x.problem, x.latitude, order=0, may_estimate=x.may_estimate)
 
 
 def _harmonic_derivative(x: HarmonicInputs) -> acb:
-    return harmonic_at(x.problem, x.latitude, 1, x.may_estimate)
+    return harmonic_at(x.problem, x.latitude, order=1, may_estimate=x.may_estimate)
 
 
 def _mixing(x: MixingInputs) -> acb:
+    """Compute C_j, the part of S along the spherical harmonic Y_j."""
     problem = x.problem
     if problem.lacks(x.j):
         return acb(0)
-    if problem.lacks(problem.l + 2):  # c = 0
+    if problem.lacks(problem.l + 2):  # only at c = 0, where S is Y_l itself
         return acb(1)
-    return _overlap(problem, x.j, x.may_estimate) * _unit_of_codes(problem, x.l, x.may_estimate)
+    overlap = _overlap(problem, x.j, x.may_estimate)
+    return overlap * _mixing_unit(problem, x.l, x.may_estimate)
 
 
 def _mixing_products(x: MixingInputs) -> list[acb]:
     """Compute C_j C_l and C_l², which stay smooth where the rule C_l > 0 makes C_j jump."""
-    own = _mixing(replace(x, j=x.l))
-    return [_mixing(x) * own, own * own]
+    c_l = _mixing(replace(x, j=x.l))
+    c_j = _mixing(x)
+    return [c_j * c_l, c_l * c_l]
 
 
 def _mixing_from(x: MixingInputs, product: acb, square: acb) -> acb:
-    own = square.real.sqrt()
-    return acb(own) if x.j == x.l else product / own
+    """Recover C_j from the product C_j C_l and the square C_l², by the rule C_l > 0."""
+    c_l = square.real.sqrt()
+    if x.j == x.l:
+        return acb(c_l)
+    return product / c_l
 
 
 def _mixing_sweep(along: Analytic) -> Analytic:
+    """Adapt a sweep to C_j: it interpolates C_j C_l and C_l², and then recovers C_j."""
     products = Route(_mixing_products, takes_steps=True, loss=_mixing_loss)
     return along._replace(
         order_of_zero=_order_of_mixing, smoother_route=products, finish=_mixing_from
@@ -208,12 +229,16 @@ def _order_of_mixing(values: Values) -> int:
 
 def _mixing_loss(x: MixingInputs) -> int:
     """Estimate the bits lost in C_j: the polynomials cancel, and C_j falls like (c/j)^|j-l|."""
-    fall = max(0.0, math.log2(8 * (x.j + 1) / (abs(complex(x.c.rough())) or 1)))
-    lost = _loss(x) + 3 * (x.j + x.l) + abs(x.j - x.l) * fall
+    modulus = abs(complex(x.c.rough())) or 1  # at c = 0 any scale will do
+    fall_per_index = max(0.0, math.log2(8 * (x.j + 1) / modulus))
+    in_polynomials = 3 * (x.j + x.l)
+    in_fall = abs(x.j - x.l) * fall_per_index
+    lost = _loss(x) + in_polynomials + in_fall
     return LOSS_STEP * math.ceil(lost / LOSS_STEP)
 
 
 def _loss(x: SpheroidInputs) -> int:
+    """Estimate the bits that the angular eigenvalue loses, from |c|."""
     return angular.lost_bits(abs(complex(x.c.rough())))
 
 
@@ -222,7 +247,8 @@ def _jacobi_eigenvalue(x: SpheroidInputs, goal: int, size: int | None) -> acb:
 
 
 def _spherical_eigenvalue(x: SpheroidInputs, goal: int, size: int | None) -> acb:
-    return spherical.eigenpair(*seeded(x.problem), goal, size)[0]
+    eigenvalue, _ = spherical.eigenpair(*seeded(x.problem), goal, size)
+    return eigenvalue
 
 
 def _jacobi_harmonic(x: HarmonicInputs, goal: int, size: int | None) -> acb:
@@ -254,7 +280,9 @@ def _regime(x: SpheroidInputs) -> str:
     if x.named:
         return "at a mode"
     c = x.c.rough()
-    return f"{'large' if abs(complex(c)) >= 5 else 'small'} {'complex' if c.im else 'real'} c"
+    size = "large" if abs(complex(c)) >= LARGE_C else "small"
+    kind = "complex" if c.im else "real"
+    return f"{size} {kind} c"
 
 
 def _is_real(x: SpheroidInputs) -> bool:
@@ -264,8 +292,10 @@ def _is_real(x: SpheroidInputs) -> bool:
 def to_unit_length(case: Case) -> acb:
     """Compute the factor that takes the harmonic S to Σ C_j Y_j, with the C_j of `mixing`."""
     x = case.record()
-    with working(ctx.prec + _loss(x) + int(6 * x.l) + paths.lost_bits(ctx.prec)):
-        return _unit_of_codes(x.problem, x.l, False) / _unit(x.problem, False)
+    may_estimate = False
+    lost = _loss(x) + int(6 * x.l) + paths.lost_bits(ctx.prec)
+    with working(ctx.prec + lost):
+        return _mixing_unit(x.problem, x.l, may_estimate) / _unit(x.problem, may_estimate)
 
 
 SPHEROIDICITY = Parameter(
@@ -282,8 +312,8 @@ COSINE = Parameter(
     "real",
     "-1",
     "1",
-    [Substitute(("x",))],
-    StandIn(("theta",), "for the angle itself"),
+    substitutes=[Substitute(("x",))],
+    stand_in=StandIn(("theta",), "for the angle itself"),
 )
 #: The limits of θ let in a 0 or π that a table has rounded.
 ANGLE = Parameter("theta", "the polar angle θ", "real", "-1e-6", "3.1416")

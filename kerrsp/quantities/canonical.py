@@ -19,6 +19,7 @@ REFERENCE = "London, arXiv:2312.17678; London and Gurevich, arXiv:2312.17680."
 
 
 def _polynomial(problem: Problem, p: int) -> acb_poly:
+    """Build the orthonormal polynomial u_p, by the recurrence."""
     return canonical.Basis(problem, p + 1).polynomials()[p]
 
 
@@ -32,11 +33,13 @@ def _coefficients(x: PolynomialInputs) -> list[acb]:
 
 
 def _coefficients_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
-    return polynomials.orthonormal(x.p + 1, contour_moments(x))[x.p].coeffs()
+    basis = polynomials.orthonormal(x.p + 1, contour_moments(x))
+    return basis[x.p].coeffs()
 
 
 def _sigma(x: PolynomialInputs) -> list[acb]:
-    return canonical.Basis(x.problem, x.p + 2).sigma(x.p)
+    basis = canonical.Basis(x.problem, x.p + 2)  # the recurrence for u_p reaches u_(p+1)
+    return basis.sigma(x.p)
 
 
 def _sigma_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
@@ -56,6 +59,7 @@ def _quantity(
     second: Callable[[PolynomialInputs, int], Balls],
     labels: Sequence[str] = (),
 ) -> Quantity[PolynomialInputs]:
+    """Define a quantity of u_p, whose witness is Gram-Schmidt on the contour's moments."""
     routes = {"recurrence": Route(reference, loss=loss), "gram-schmidt": witness(second, loss)}
     return of_order(routes=routes, labels=labels)
 

@@ -17,6 +17,7 @@ FAMILIES = (
 
 
 def _declared() -> dict[str, Quantity]:
+    """Import every family, and collect its quantities by name."""
     quantities = {}
     for family in FAMILIES:
         module = import_module(f"{__package__}.{family}")
@@ -43,5 +44,5 @@ def case_of(name: str, given: Values) -> Case:
 
 def parse_case(line: str) -> Case:
     """Parse a case from its printed form, such as `omega s=-2 l=2 m=2 n=0 a=0.7`."""
-    name, *words = line.split() or [""]
+    name, *words = line.split() or [""]  # an empty line is refused as an unknown name
     return case_of(name, assignments(words))

@@ -15,9 +15,12 @@ from ..numbers.kinds import Integers, Numbers
 from ..problem import orbit
 from . import orbits, radiation, regimes
 from .radiation import Kind, OrbitModeInputs
-from .variables import IN_SPIN
+from .variables import IN_SPIN, one_region
 
 REFERENCE = "Drasco and Hughes, arXiv:gr-qc/0509101; Sago et al., arXiv:gr-qc/0511151."
+
+#: The digits to which ω is computed, where only its sign is wanted.
+SIGN_DIGITS = 8
 
 
 def _beyond_light_ring(r: acb, values: Values) -> acb:
@@ -26,20 +29,27 @@ def _beyond_light_ring(r: acb, values: Values) -> acb:
 
 
 def _beyond_separatrix(p: acb, values: Values) -> acb:
-    return (p - rough_separatrix(values["a"], values["e"], values["x"])).log()
+    """Return log(p - separatrix), the variable in which a flux is interpolated along p."""
+    separatrix = rough_separatrix(values["a"], values["e"], values["x"])
+    return (p - separatrix).log()
 
 
 def _side_of_frequency(values: Values) -> tuple[bool, bool] | None:
     """Group cases by the signs of a and ω, since a mode is not analytic where ω passes 0."""
-    if "x" not in values:
-        return None if "p" in values or not values["a"] else (values["a"] > 0, True)
+    a = values["a"]
+    if "x" not in values:  # a circle on the equator, whose ω keeps its sign
+        if "p" in values or not a:
+            return None
+        return a > 0, True
     mode = OrbitModeInputs(**values)
-    return None if mode.is_static else (values["a"] > 0, mode.wave.omega.rough(8).re > 0)
+    if mode.is_static:
+        return None
+    omega = mode.wave.omega.rough(SIGN_DIGITS)
+    return a > 0, omega.re > 0
 
 
-IN_RADIUS: Analytic = Analytic("r", _beyond_light_ring, lambda x: True, is_power=True)
-_SWEEPS: list[Analytic] = [
-    IN_RADIUS,
+IN_RADIUS: Analytic = Analytic("r", _beyond_light_ring, one_region, is_power=True)
+_SWEEPS_OF_ANY_ORBIT: list[Analytic] = [
     IN_SPIN._replace(region=_side_of_frequency),
     Analytic("p", _beyond_separatrix, _side_of_frequency, is_power=True),
 ]
@@ -49,7 +59,7 @@ def _regime(x: OrbitModeInputs) -> str:
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
-        return regimes.of_black_hole(x.a, abs(x.m), False)
+        return regimes.of_black_hole(x.a, abs(x.m), damped=False)
     return orbits.regime(x.orbit)
 
 
@@ -79,12 +89,17 @@ _PARAMETERS = (
 
 
 def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OrbitModeInputs]:
+    """Define the quantity for one mode's flux or amplitude, at the horizon or at infinity."""
+
     def reference(x: OrbitModeInputs) -> acb:
         return radiation.by_reference(x, kind, at_horizon)
 
     def second(x: OrbitModeInputs, goal: int) -> acb:
         return radiation.by_witness(x, kind, at_horizon)
 
+    sweeps = _SWEEPS_OF_ANY_ORBIT
+    if kind != "carter":  # on a circle the flux of Q is 0
+        sweeps = [IN_RADIUS, *sweeps]
     return Quantity(
         _PARAMETERS,
         OrbitModeInputs,
@@ -95,7 +110,7 @@ def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OrbitModeInputs]:
         check=radiation.check,
         regime=_regime,
         is_real=None if kind == "amplitude" else always,
-        sweeps=_SWEEPS[1:] if kind == "carter" else _SWEEPS,  # on a circle the flux of Q is 0
+        sweeps=sweeps,
     )
 
 

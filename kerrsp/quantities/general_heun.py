@@ -19,6 +19,7 @@ from ..witness import series
 from . import local_solutions, special
 from .inputs import check_off_cut
 from .special import HeunCInputs
+from .variables import sign
 
 REFERENCE = "NIST Digital Library of Mathematical Functions, sections 31.2, 31.3 and 31.12."
 
@@ -39,14 +40,13 @@ class HeunGInputs(local_solutions.HeunInputs):
 
     @property
     def is_constant(self) -> bool:
-        return not (self.q or (self.alpha and self.beta))
+        return not self.q and not self.alpha * self.beta
 
     def equation(self) -> Equation:
         return Equation.general(*self.balls())
 
     def side(self, z: Exact) -> int:
-        height = over_a(z, self.a).im
-        return (height > 0) - (height < 0)
+        return sign(over_a(z, self.a).im)
 
 
 def over_a(z: Exact, a: Exact) -> Exact:
@@ -54,36 +54,51 @@ def over_a(z: Exact, a: Exact) -> Exact:
     return z * a.conjugate() * (1 / (a.re**2 + a.im**2))
 
 
-def _check(is_second: bool, x: HeunGInputs | HeunCInputs) -> None:
-    if isinstance(x, HeunCInputs):
-        special.check_argument(x)
-    else:
-        check_off_cut("z", x.z)
-        if x.a.re**2 + x.a.im**2 < LEAST_A**2 or x.a.integer() == 1:
-            raise InputError(f"a must not be 1, and |a| must be at least {float(LEAST_A):g}")
-        if not (ratio := over_a(x.z, x.a)).im and ratio.re >= 1:
-            raise InputError("z lies on the cut from a; move it slightly to choose a side")
-    if not is_second:
-        special.check_gamma(x.gamma)
-    elif (order := x.gamma.integer()) is not None and order >= 1:
+def _check_argument(x: HeunGInputs) -> None:
+    """Refuse a z on either cut of the general equation, and an a that meets 0 or 1."""
+    check_off_cut("z", x.z)
+    if x.a.re**2 + x.a.im**2 < LEAST_A**2 or x.a.integer() == 1:
+        raise InputError(f"a must not be 1, and |a| must be at least {float(LEAST_A):g}")
+    ratio = over_a(x.z, x.a)
+    if not ratio.im and ratio.re >= 1:
+        raise InputError("z lies on the cut from a; move it slightly to choose a side")
+
+
+def _check_gamma_of_second(gamma: Exact) -> None:
+    """Refuse a γ at which z^(1-γ) (1 + …) does not fix a solution."""
+    integer = gamma.integer()
+    if integer is not None and integer >= 1:
         raise InputError(
             "gamma must not be 1, 2, 3, …: the second solution then needs a logarithm, or is not "
             "fixed by its first term"
         )
 
 
+def _check(is_second: bool, x: HeunGInputs | HeunCInputs) -> None:
+    """Refuse the arguments at which a solution of either Heun equation is undefined."""
+    if isinstance(x, HeunCInputs):
+        special.check_argument(x)
+    else:
+        _check_argument(x)
+    if is_second:
+        _check_gamma_of_second(x.gamma)
+    else:
+        special.check_gamma(x.gamma)
+
+
 def _regime(x: HeunGInputs) -> str:
-    ratios = [complex(x.z), complex(x.z) / complex(x.a)]
-    if all(abs(z) < 1 for z in ratios):
+    """Place z with respect to the singular points 1 and a, and their cuts."""
+    z = complex(x.z)
+    ratios = [z, z / complex(x.a)]
+    if all(abs(ratio) < 1 for ratio in ratios):
         return "first disc"
-    return (
-        "beside a cut"
-        if any(abs(z) >= 1 and abs(z.imag) < z.real for z in ratios)
-        else "outer plane"
-    )
+    if any(abs(ratio) >= 1 and abs(ratio.imag) < ratio.real for ratio in ratios):
+        return "beside a cut"
+    return "outer plane"
 
 
 def _along_ray(is_second: bool, order: int, x: HeunGInputs | HeunCInputs, goal: int) -> acb:
+    """Compute a solution (order 0) or its derivative (order 1) by the witness."""
     if is_second and not x.z:
         return local_solutions.second_at_origin(x)
     return series.heun(x.balls(), x.z.ball(), is_second)[order]
@@ -102,7 +117,12 @@ _PARAMETERS = special.with_argument(
 def _of_second(parameters: Sequence[Parameter]) -> list[Parameter]:
     """State the limits that γ has in a second solution."""
     meaning = "γ, which must not be 1, 2, 3, …"
-    return [replace(x, meaning=meaning) if x.name == "gamma" else x for x in parameters]
+    restated = []
+    for parameter in parameters:
+        if parameter.name == "gamma":
+            parameter = replace(parameter, meaning=meaning)
+        restated.append(parameter)
+    return restated
 
 
 def _general(is_second: bool, order: int = 0) -> Quantity:

@@ -39,6 +39,7 @@ def _greybody_in_r(x: WaveInputs, goal: int) -> acb:
 
 
 def _greybody_from(x: WaveInputs, incidence: acb) -> acb:
+    """Compute Γ from B_inc."""
     return -waves.amplification_from(x, incidence)
 
 
@@ -76,6 +77,7 @@ class EmissionInputs(Record):
 
 
 def _emitted(x: WaveInputs) -> acb:
+    """Compute one mode's rate of emission by the reference."""
     return formulas.emission(Operator.of(x.problem), waves.incidence(x))
 
 
@@ -89,21 +91,29 @@ def _emitted_in_r(x: WaveInputs, goal: int) -> acb:
 
 
 def _summed(of_mode: Route[WaveInputs]) -> Route[EmissionInputs]:
+    """Build the route that sums one mode's rate over all l and m."""
+
     def driver(x: EmissionInputs, digits: int) -> acb:
         if x.omega.re * LEAST_IMPACT > LAST:
             raise too_slow(digits, 0)
-        s, sense = -abs(Fraction(x.s)), -1 if x.a < 0 else 1
+        least_l = abs(Fraction(x.s))
+        s = -least_l  # Γ is the same for s and -s
+        sense = -1 if x.a < 0 else 1
 
         def term(l: Fraction, m: Fraction, digits: int) -> arb:
             case = Case(quantity_of(greybody), {"s": s, "l": l, "m": m, "a": x.a, "omega": x.omega})
-            rate = case.run(of_mode, digits, False)[0]
+            rate, _ = case.run(of_mode, digits, prove=False)
             assert isinstance(rate, acb)
-            return rate.real * (1 if x.a else int(2 * l + 1))  # at a = 0, every m gives the same
+            multiplicity = 1 if x.a else int(2 * l + 1)
+            return rate.real * multiplicity
 
         def orders(l: Fraction) -> list[Fraction]:
-            return [sense * (l - step) for step in range(int(2 * l + 1))] if x.a else [-s]
+            """List the m to sum at l, with the most prograde first."""
+            if not x.a:  # every m gives the same, so one is computed and counted 2l + 1 times
+                return [least_l]
+            return [sense * (l - step) for step in range(int(2 * l + 1))]
 
-        return ModeSum(term, -s, orders).total(digits)
+        return ModeSum(term, least_l, orders).total(digits)
 
     return Route(driver=driver)
 
@@ -122,7 +132,7 @@ def _check_positive(x: EmissionInputs) -> None:
             "teukolsky": _summed(witness(_emitted_in_r, loss)),
         },
         check=_check_positive,
-        regime=lambda x: regimes.of_black_hole(x.a, 1, False),
+        regime=lambda x: regimes.of_black_hole(x.a, m=1, damped=False),
         is_real=always,
         sweeps=[IN_FREQUENCY, IN_SPIN],
         pace=BY_STEPS,

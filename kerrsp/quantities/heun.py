@@ -22,6 +22,9 @@ from .inputs import OPERATOR, ORDER, PolynomialInputs
 
 REFERENCE = "London, arXiv:2312.17678."
 
+#: The paper's recipe starts from moments with this many spare digits, and then rounds them.
+MOMENT_GUARD = 8
+
 
 @dataclass(frozen=True, kw_only=True)
 class HeunPolynomialInputs(PolynomialInputs):
@@ -46,6 +49,7 @@ def contour_moments(x: PolynomialInputs) -> list[acb]:
 
 
 def _multiplex(x: PolynomialInputs) -> heun_polynomials.Multiplex:
+    """Set up the p + 1 Heun polynomials of order p."""
     return heun_polynomials.Multiplex(x.problem, x.p)
 
 
@@ -62,13 +66,17 @@ def _eigenvalue(x: HeunPolynomialInputs) -> acb:
 
 
 def _dense_eigenvalue(x: HeunPolynomialInputs, goal: int) -> acb:
-    return polynomials.multiplex(x.problem, x.p)[x.k][0]
+    eigenvalue, _ = polynomials.multiplex(x.problem, x.p)[x.k]
+    return eigenvalue
 
 
 def _eigenvalue_formula(x: HeunPolynomialInputs) -> acb:
+    """Compute λ_pk from scalar products with the polynomial of order 0 (Eq. 99)."""
     if x.p == 0:
         raise SingularError("Eq. 99 needs p > 0")
-    return _multiplex(x).formula(x.k, heun_polynomials.Multiplex(x.problem, 0), 0)
+    of_order_p = _multiplex(x)
+    of_order_zero = heun_polynomials.Multiplex(x.problem, 0)
+    return of_order_p.formula(x.k, of_order_zero, 0)
 
 
 def _coefficients(x: HeunPolynomialInputs) -> list[acb]:
@@ -76,7 +84,8 @@ def _coefficients(x: HeunPolynomialInputs) -> list[acb]:
 
 
 def _dense_coefficients(x: HeunPolynomialInputs, goal: int) -> list[acb]:
-    return polynomials.multiplex(x.problem, x.p)[x.k][1].coeffs()
+    _, y = polynomials.multiplex(x.problem, x.p)[x.k]
+    return y.coeffs()
 
 
 def _norm(x: HeunPolynomialInputs) -> acb:
@@ -84,8 +93,9 @@ def _norm(x: HeunPolynomialInputs) -> acb:
 
 
 def _dense_norm(x: HeunPolynomialInputs, goal: int) -> acb:
-    y = polynomials.multiplex(x.problem, x.p)[x.k][1]
-    return polynomials.sqrt_of_norm(polynomials.pair(y, y, contour_moments(x)))
+    _, y = polynomials.multiplex(x.problem, x.p)[x.k]
+    square = polynomials.pair(y, y, contour_moments(x))
+    return polynomials.sqrt_of_norm(square)
 
 
 def _roots(x: HeunPolynomialInputs) -> list[acb]:
@@ -101,21 +111,23 @@ def _gram(x: PolynomialInputs) -> list[list[acb]]:
 
 
 def _dense_gram(x: PolynomialInputs, goal: int) -> list[list[acb]]:
-    return polynomials.gram(x.problem, x.p, contour_moments(x), 0)
+    return polynomials.gram(x.problem, x.p, contour_moments(x), power=0)
 
 
 def _paper_gram(x: PolynomialInputs, goal: int, size: int | None) -> list[list[acb]]:
     """Follow the paper's recipe: round each moment to the working precision, then run QR."""
-    table = enclose(partial(moments.moments, x.problem, 2 * x.p + 1), goal + 8, 4 * x.p)
-    return polynomials.gram(x.problem, x.p, [midpoint(+value) for value in table], 0)
+    compute_moments = partial(moments.moments, x.problem, 2 * x.p + 1)
+    table = enclose(compute_moments, goal + MOMENT_GUARD, extra=4 * x.p)
+    rounded = [midpoint(+moment) for moment in table]  # a unary plus rounds
+    return polynomials.gram(x.problem, x.p, rounded, power=0)
 
 
 def _xi(x: PolynomialInputs) -> list[list[acb]]:
-    return _multiplex(x).gram(1)
+    return _multiplex(x).gram(power=1)
 
 
 def _dense_xi(x: PolynomialInputs, goal: int) -> list[list[acb]]:
-    return polynomials.gram(x.problem, x.p, contour_moments(x), 1)
+    return polynomials.gram(x.problem, x.p, contour_moments(x), power=1)
 
 
 def _routes(reference: Callable[..., Balls], dense: Callable[..., Balls]) -> dict[str, Route]:

@@ -59,10 +59,10 @@ class PolynomialInputs(OperatorInputs):
 
 def check_radius(x: OperatorInputs, r: Fraction) -> None:
     """Refuse a radius that is not outside the horizon."""
-    if (r - 1) ** 2 <= 1 - x.a**2:
-        raise InputError(
-            f"r = {spell(r)} is not outside the horizon, r+ = {1 + float(1 - x.a**2) ** 0.5:.6g}"
-        )
+    delta_squared = 1 - x.a**2  # r+ = 1 + δ, and comparing squares keeps the test exact
+    if (r - 1) ** 2 <= delta_squared:
+        r_plus = 1 + float(delta_squared) ** 0.5
+        raise InputError(f"r = {spell(r)} is not outside the horizon, r+ = {r_plus:.6g}")
 
 
 def check_off_cut(name: str, point: Exact) -> None:

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -34,12 +34,12 @@ class HeunInputs(Record, ABC):
     @property
     @abstractmethod
     def given(self) -> list[Exact]:
-        """The equation's parameters, in the order of the public function."""
+        """List the equation's parameters, in the order of the public function."""
 
     @property
     @abstractmethod
     def is_constant(self) -> bool:
-        """Whether y = 1 solves the equation."""
+        """Tell whether y = 1 solves the equation."""
 
     @abstractmethod
     def equation(self) -> Equation:
@@ -51,7 +51,7 @@ class HeunInputs(Record, ABC):
 
     def balls(self) -> list[acb]:
         """Enclose the equation's parameters at the working precision."""
-        return [x.ball() for x in self.given]
+        return [parameter.ball() for parameter in self.given]
 
 
 def second_at_origin(x: HeunInputs) -> acb:
@@ -63,15 +63,24 @@ def second_at_origin(x: HeunInputs) -> acb:
 
 def is_real(is_second: bool, x: HeunInputs) -> bool:
     """Tell whether a solution's value is real."""
-    return not (any(y.im for y in (*x.given, x.z)) or (is_second and x.z.re < 0))
+    if any(argument.im for argument in (*x.given, x.z)):
+        return False
+    if is_second:  # z^(1-γ) is complex on the negative axis
+        return x.z.re >= 0
+    return True
 
 
 def _equation(is_second: bool, x: HeunInputs) -> Equation:
-    return x.equation().second() if is_second else x.equation()
+    """Build the equation of the series: for a second solution, that of y / z^(1-γ)."""
+    equation = x.equation()
+    return equation.second() if is_second else equation
 
 
 def _with_power(is_second: bool, x: HeunInputs, z: acb, y: acb) -> acb:
-    return y * z ** (1 - x.gamma.ball()) if is_second else y
+    """Multiply the series y by z^(1-γ), if it belongs to a second solution."""
+    if is_second:
+        return y * z ** (1 - x.gamma.ball())
+    return y
 
 
 def by_taylor_steps(is_second: bool, order: int) -> Route[HeunInputs]:
@@ -81,11 +90,18 @@ def by_taylor_steps(is_second: bool, order: int) -> Route[HeunInputs]:
         if is_second and not x.z:
             return second_at_origin(x)
         if x.is_constant and not is_second:
-            return acb(1 - order)
+            return acb(1) if order == 0 else acb(0)
         z = x.z.ball()
-        return _with_power(is_second, x, z, general_heun.local(_equation(is_second, x), z)[order])
+        state = general_heun.local(_equation(is_second, x), z)
+        return _with_power(is_second, x, z, state[order])
 
     return Route(value, takes_steps=True)
+
+
+def _straight_lines(x: HeunInputs, points: Sequence[Exact]) -> Iterator[Sequence[Exact]]:
+    """Split the points into straight lines, none of which crosses the cut from a."""
+    for _, on_one_side in groupby(sorted(points, key=x.side), x.side):
+        yield from dense.lines(list(on_one_side))
 
 
 def in_z(is_second: bool, order: int) -> Sweep:
@@ -94,16 +110,16 @@ def in_z(is_second: bool, order: int) -> Sweep:
     def sweep(x: HeunInputs, points: Sequence[Exact], digits: int) -> list[acb | None]:
         if x.is_constant and not is_second:
             return [None] * len(points)
-        found: dict[Exact, acb] = {}
-        least = bits(digits + GUARD)
-        with working(dense.bits_for(least)):
-            eq = _equation(is_second, x)
-            for _, some in groupby(sorted(points, key=x.side), x.side):
-                for line in dense.lines([*some]):
-                    balls = [z.ball() for z in line]
-                    states = dense.along(eq, balls, partial(general_heun.local, eq), least)
-                    for z, ball, state in zip(line, balls, states, strict=True):
-                        found[z] = _with_power(is_second, x, ball, state[order])
-        return [found.get(z) for z in points]
+        values: dict[Exact, acb] = {}
+        least_bits = bits(digits + GUARD)
+        with working(dense.bits_for(least_bits)):
+            equation = _equation(is_second, x)
+            from_origin = partial(general_heun.local, equation)
+            for line in _straight_lines(x, points):
+                balls = [z.ball() for z in line]
+                states = dense.along(equation, balls, from_origin, least_bits)
+                for z, ball, state in zip(line, balls, states, strict=True):
+                    values[z] = _with_power(is_second, x, ball, state[order])
+        return [values.get(z) for z in points]
 
     return Sweep("z", sweep)

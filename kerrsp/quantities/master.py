@@ -40,16 +40,15 @@ class MasterEquationInputs(Record):
 
     def check_exists(self, is_ingoing: bool) -> None:
         """Refuse the frequencies at which a solution is undefined."""
-        if (
-            is_ingoing
-            and (pole := (self.omega * Exact(Fraction(0), Fraction(4))).integer())
-            and pole > 0
-        ):
-            raise SingularError(
-                f"at ω = {-pole / 4:g}i the two exponents at the horizon differ by an integer, and "
-                "the ingoing solution is not defined; move ω slightly"
-            )
-        if not (is_ingoing or self.omega):
+        if is_ingoing:
+            four_i = Exact(Fraction(0), Fraction(4))
+            gap = (self.omega * four_i).integer()  # the exponents at the horizon are ±2iω
+            if gap is not None and gap > 0:
+                raise SingularError(
+                    f"at ω = {-gap / 4:g}i the two exponents at the horizon differ by an integer, "
+                    "and the ingoing solution is not defined; move ω slightly"
+                )
+        elif not self.omega:
             raise SingularError("at ω = 0 there is no outgoing wave; use a small ω")
 
     def at(
@@ -57,12 +56,14 @@ class MasterEquationInputs(Record):
     ) -> dict[Fraction, State]:
         """Enclose a solution and its derivative at some radii."""
         self.check_exists(is_ingoing)
-        order = sorted(set(radii), reverse=not is_ingoing)
-        given = self.l, self.omega.ball(), order, is_ingoing, least_bits
-        states = (
-            master.zerilli(*given) if self.s is None else master.regge_wheeler(abs(self.s), *given)
-        )
-        return dict(zip(order, states, strict=True))
+        # Each solution is carried away from the end at which it is fixed.
+        path = sorted(set(radii), reverse=not is_ingoing)
+        omega = self.omega.ball()
+        if self.s is None:
+            states = master.zerilli(self.l, omega, path, is_ingoing, least_bits)
+        else:
+            states = master.regge_wheeler(abs(self.s), self.l, omega, path, is_ingoing, least_bits)
+        return dict(zip(path, states, strict=True))
 
 
 def _check(x: MasterEquationInputs) -> None:
@@ -73,7 +74,11 @@ def _check(x: MasterEquationInputs) -> None:
 def _side_of_frequency(values: Values) -> bool | None:
     """Tell the sign of Re ω, or give None on the cut and beside the poles that lie on it."""
     omega = values["omega"]
-    return None if not omega.re or (omega.im and 4 * abs(omega.re) < BESIDE_POLE) else omega.re > 0
+    if not omega.re:
+        return None
+    if omega.im and 4 * abs(omega.re) < BESIDE_POLE:  # the poles are where 4iω is an integer
+        return None
+    return omega.re > 0
 
 
 def _quantity(
@@ -82,18 +87,20 @@ def _quantity(
     """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
 
     def reference(x: MasterEquationInputs) -> acb:
-        return x.at([x.r], is_ingoing)[x.r][order]
+        states = x.at([x.r], is_ingoing)
+        return states[x.r][order]
 
     def in_r(x: MasterEquationInputs, goal: int) -> acb:
         x.check_exists(is_ingoing)
         equation = series.Master(x.s, x.l, x.omega.ball())
-        return (equation.ingoing(x.r) if is_ingoing else equation.outgoing(x.r))[order]
+        state = equation.ingoing(x.r) if is_ingoing else equation.outgoing(x.r)
+        return state[order]
 
     def sweep(x: MasterEquationInputs, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
-        least = bits(digits + GUARD)
-        with working(dense.bits_for(least)):
-            found = x.at(radii, is_ingoing, least)
-        return [found[r][order] for r in radii]
+        least_bits = bits(digits + GUARD)
+        with working(dense.bits_for(least_bits)):
+            states = x.at(radii, is_ingoing, least_bits)
+        return [states[r][order] for r in radii]
 
     return Quantity(
         [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2")],

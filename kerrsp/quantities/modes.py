@@ -39,6 +39,17 @@ REFERENCE = "Leaver, doi:10.1098/rspa.1985.0119; London, arXiv:2312.17678."
 LEAST_SPIN_BITS = 240
 #: The modes at the ends of the interval get this many more bits, to resolve a slowly changing gap.
 END_BITS = 24
+#: The secant method brings a rough a* to this many places, before it is polished.
+CLOSE_PLACES = 12
+#: It computes the gap to twice as many digits, at a precision with some more to spare.
+CLOSE_GOAL = 24
+CLOSE_DIGITS = 30
+#: Its second point is this far from its first.
+FIRST_STEP = 1e-9
+
+#: The values of `part`: the places of ω and A in a solved pair.
+OMEGA = 0
+SEPARATION = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +73,7 @@ class ModeInputs(Record):
 
     @property
     def mode_at_spin(self) -> named.ModeAtSpin:
+        """Name the mode that is solved: the one with Re ω ≥ 0, at a spin a ≥ 0."""
         m = -self.m if self.is_mirrored else self.m
         if self.near is None:
             assert self.n is not None
@@ -76,18 +88,22 @@ class ModeInputs(Record):
 
     def solved(self, digits: int, condition: type[Condition] = CanonicalCondition) -> NamedMode:
         """Solve for ω and A, and round them to exact numbers."""
-        found = named.solve(self.mode_at_spin, digits, condition)
-        return named.cut(self.mode_at_spin, [self.part(found, k) for k in (0, 1)], digits)
+        pair = named.solve(self.mode_at_spin, digits, condition)
+        parts = [self.part(pair, OMEGA), self.part(pair, SEPARATION)]
+        return named.cut(self.mode_at_spin, parts, digits)
 
-    def part(self, found: Sequence[acb], part: int) -> acb:
+    def part(self, pair: Sequence[acb], part: int) -> acb:
         """Pick ω (part 0) or A (part 1) from the solved pair, and mirror it if Re ω < 0."""
-        return mirrored(found[part], part) if self.is_mirrored else found[part]
+        if self.is_mirrored:
+            return mirrored(pair[part], part)
+        return pair[part]
 
 
 def mirrored(ball: acb, part: int) -> acb:
     """Return the mirror mode's -conj(ω) for part 0, or its conj(A) for part 1."""
+    sign = -1 if part == OMEGA else 1
     with working(ctx.prec + ball.bits()):  # flint's neg(exact=True) does not negate
-        return ball.conjugate() * (1 if part else -1)
+        return ball.conjugate() * sign
 
 
 def _mode_routes(part: int) -> dict[str, Route[ModeInputs]]:
@@ -98,10 +114,12 @@ def _mode_routes(part: int) -> dict[str, Route[ModeInputs]]:
 
     def route(condition: type[Condition]) -> Route[ModeInputs]:
         def at_pinned_precision(x: ModeInputs, goal: int, size: int | None) -> acb:
-            return x.part(named.pinned(x.mode_at_spin, goal, condition, size), part)
+            pair = named.pinned(x.mode_at_spin, goal, condition, size)
+            return x.part(pair, part)
 
         def to_digits(x: ModeInputs, digits: int) -> acb:
-            return x.part(named.solve_part(x.mode_at_spin, part, digits, condition), part)
+            pair = named.solve_part(x.mode_at_spin, part, digits, condition)
+            return x.part(pair, part)
 
         return Route(kernel=at_pinned_precision, driver=to_digits, truncation=condition.truncation)
 
@@ -110,14 +128,22 @@ def _mode_routes(part: int) -> dict[str, Route[ModeInputs]]:
 
 
 def _in_spin(part: int) -> Sweep:
+    """Build the sweep of ω (part 0) or A (part 1) along a mode's curve."""
+
     def sweep(
         prove: bool, x: ModeInputs, spins: Sequence[Fraction], digits: int
     ) -> list[acb | None]:
         if x.n is None:  # a guess names no curve
             return [None] * len(spins)
-        found = curve.along(Mode(x.s, x.l, x.m, x.n, x.branch), spins, digits, prove)
-        # At a = 0, A is an integer, and prints as one.
-        return [both[part] if both and a else None for both, a in zip(found, spins, strict=True)]
+        mode = Mode(x.s, x.l, x.m, x.n, x.branch)
+        pairs = curve.along(mode, spins, digits, prove)
+        balls: list[acb | None] = []
+        for a, pair in zip(spins, pairs, strict=True):
+            if not pair or a == 0:  # a = 0 is solved alone, so that its integer A prints as one
+                balls.append(None)
+            else:
+                balls.append(pair[part])
+        return balls
 
     return Sweep("a", partial(sweep, False), proved=partial(sweep, True))
 
@@ -129,17 +155,21 @@ def _critical_spins(
 
     def gap(a: acb, goal: int) -> acb:
         mode_at_spin = named.ModeAtSpin(x.mode, fraction(a.real))
-        frequency = named.solve(mode_at_spin, max(8, goal - 8), condition)
-        return acb(form(x.m, a.real, midpoint(frequency[0].real)))
+        mode_digits = max(8, goal - 8)  # the solver gives several places more than it is asked
+        frequency, _ = named.solve(mode_at_spin, mode_digits, condition)
+        return acb(form(x.m, a.real, midpoint(frequency.real)))
 
-    found = []
-    with working(bits(30)):
+    spins = []
+    with working(bits(CLOSE_DIGITS)):
         for start, reach in crossings(x.mode):
-            close = roots.secant(partial(gap, goal=24), acb(start), 1e-9, 12)
+            close = roots.secant(
+                partial(gap, goal=CLOSE_GOAL), acb(start), FIRST_STEP, CLOSE_PLACES
+            )
             if not abs(close - start) < reach:
                 raise TrackingError(f"the crossing of {x.mode} near a = {start:.6g} was lost")
-            found.append(acb(roots.polish(gap, close, digits + 2).real))
-    return found
+            spin = roots.polish(gap, close, digits + 2)
+            spins.append(acb(spin.real))
+    return spins
 
 
 def _spins_at_threshold(x: CurveInputs, digits: int) -> list[acb]:
@@ -152,23 +182,25 @@ def _prove_crossing(mode: Mode, a: Fraction, width: Fraction) -> None:
     with guessing():
         equations = proofs.mode_equations(mode, a, mode_at_spin.seed().omega, width)
     try:  # the interval must be far narrower than the proof's own steps, or no loss can help
-        curve = isolate(equations, named.solver_for(mode_at_spin), most_loss=ctx.prec // 3)
+        proved_curve = isolate(equations, named.solver_for(mode_at_spin), most_loss=ctx.prec // 3)
     except Unproved as error:
         raise Unresolved(str(error)) from None
-    gaps = []
+
+    def gap_at(end: Fraction) -> arb:
+        pair = named.prove(named.ModeAtSpin(mode, end))
+        if not (proved_curve.is_at(pair) and proved_curve.balls()[OMEGA].real > 0):
+            raise Unresolved("the modes at the ends of an interval of spin are not on one curve")
+        return threshold_gap(mode.m, arb(rational(end)), pair[OMEGA].real)
+
     with working(ctx.prec + END_BITS):
-        for end in (a - width, a + width):
-            found = named.prove(named.ModeAtSpin(mode, end))
-            if not (curve.is_at(found) and curve.balls()[0].real > 0):
-                raise Unresolved(
-                    "the modes at the ends of an interval of spin are not on one curve"
-                )
-            gaps.append(threshold_gap(mode.m, arb(rational(end)), found[0].real))
-    if not gaps[0] * gaps[1] < 0:
+        gap_before = gap_at(a - width)
+        gap_after = gap_at(a + width)
+    if not gap_before * gap_after < 0:
         raise Unresolved("Re ω does not cross the threshold at the spin that was found")
 
 
 def _proved_spins(x: CurveInputs) -> list[acb]:
+    """Enclose each a*: find it with no proof, and then prove a crossing within one last bit."""
     with working(max(ctx.prec, LEAST_SPIN_BITS)):
         width = Fraction(1, 2**ctx.prec)
         with guessing():
@@ -185,11 +217,13 @@ def _spins_by_squared_form(x: CurveInputs, digits: int) -> list[acb]:
 
 def regime(x: ModeInputs) -> str:
     """Name the part of the domain in which a mode lies."""
-    return regimes.of_black_hole(x.a, x.m, x.mode_at_spin.mode.n >= regimes.HIGH_OVERTONE)
+    overtone = x.mode_at_spin.mode.n
+    return regimes.of_black_hole(x.a, x.m, damped=overtone >= regimes.HIGH_OVERTONE)
 
 
 def _curve_regime(x: CurveInputs) -> str:
-    return regimes.of_black_hole(Fraction(1, 2), x.m, x.n >= regimes.HIGH_OVERTONE)
+    """Name the regime of a whole curve, as that of its mode at a moderate spin."""
+    return regimes.of_black_hole(Fraction(1, 2), x.m, damped=x.n >= regimes.HIGH_OVERTONE)
 
 
 GUESS = Parameter(
@@ -203,7 +237,7 @@ _of_mode = partial(
 )
 
 
-@declare(_of_mode(routes=_mode_routes(0), sweeps=[_in_spin(0)]))
+@declare(_of_mode(routes=_mode_routes(OMEGA), sweeps=[_in_spin(OMEGA)]))
 def omega(
     *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
     branch: Integers | None = None, near: Numbers | None = None,
@@ -220,7 +254,7 @@ def omega(
     """
 
 
-@declare(_of_mode(routes=_mode_routes(1), sweeps=[_in_spin(1)]))
+@declare(_of_mode(routes=_mode_routes(SEPARATION), sweeps=[_in_spin(SEPARATION)]))
 def separation(
     *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
     branch: Integers | None = None, near: Numbers | None = None,

@@ -59,8 +59,9 @@ def _constants(x: OperatorInputs) -> list[acb]:
 def cancellation(x: OperatorInputs) -> int:
     """Estimate the bits that the operator's constants, quadratic in ω, lose to cancellation."""
     omega = x.omega.exact
-    parts = [] if omega is None else [x.a, omega.re, omega.im]
-    return 2 * sum(part.denominator.bit_length() for part in parts)
+    if omega is None:
+        return 0
+    return 2 * sum(part.denominator.bit_length() for part in (x.a, omega.re, omega.im))
 
 
 def _constants_from_leaver(x: OperatorInputs, goal: int) -> list[acb]:
@@ -93,6 +94,7 @@ def _moment_loss(x: PolynomialInputs) -> int:
 
 
 def _power(x: PolynomialInputs) -> Callable[[acb], acb]:
+    """Return the integrand of a moment, ξ^p."""
     return lambda xi: xi**x.p
 
 
@@ -106,6 +108,7 @@ def _product_loss(x: ProductInputs) -> int:
 
 
 def _both_polynomials(x: ProductInputs) -> Callable[[acb], acb]:
+    """Return the integrand of a scalar product, f g."""
     return as_poly(x.f) * as_poly(x.g)
 
 
@@ -116,7 +119,9 @@ def _integrating(
 
     def kernel(x: Integrated, goal: int, size: int | None) -> acb:
         function = integrand(x)
-        return path.integrate(x.problem, lambda xi: [function(xi)], size or goal)[0]
+        points_per_panel = size or goal
+        (integral,) = path.integrate(x.problem, lambda xi: [function(xi)], points_per_panel)
+        return integral
 
     return Route(kernel=kernel, truncation="points per panel", condition=LeaverCondition)
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from flint import acb, ctx
 
-from ..engine import Quantity, Route, Value, declare, witness
+from ..engine import Quantity, Route, Value, Values, declare, witness
 from ..engine.labels import MODE
 from ..maths.waves import amplitudes, excitation
 from ..modes import named
@@ -19,7 +19,7 @@ from ..problem.radial import Problem
 from ..witness import norms, series
 from ..witness.modes import LeaverCondition
 from ..witness.waves import MATCH
-from .modes import GUESS, ModeInputs, mirrored, regime
+from .modes import GUESS, OMEGA, SEPARATION, ModeInputs, mirrored, regime
 from .variables import IN_SPIN
 
 REFERENCE = "Berti and Cardoso, arXiv:gr-qc/0605118; London, arXiv:2312.17678."
@@ -28,7 +28,8 @@ REFERENCE = "Berti and Cardoso, arXiv:gr-qc/0605118; London, arXiv:2312.17678."
 @cached_by_precision
 def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
     """Compute B_ref and 2ω ∂B_inc/∂ω at a mode."""
-    label, a = mode.mode_at_spin.mode, mode.mode_at_spin.a
+    label = mode.mode_at_spin.mode
+    a = mode.mode_at_spin.a
     with working(derivative.working_bits(ctx.prec)):
         problem = Problem(label.s, label.m, a, mode.omega)
         wave = amplitudes.Scattering(problem, mode.separation.ball())
@@ -37,30 +38,38 @@ def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
 
 
 def _norm(x: ModeInputs) -> acb:
-    reflection, slope = _residue(x.named or named.in_balls(x.mode_at_spin))
+    """Compute N = 2iω B_ref ∂B_inc/∂ω."""
+    mode = x.named or named.in_balls(x.mode_at_spin)
+    reflection, slope = _residue(mode)
     return acb(0, 1) * reflection * slope
 
 
 def _excitation(x: ModeInputs) -> acb:
+    """Compute B = B_ref / (2ω ∂B_inc/∂ω)."""
     reflection, slope = _residue(named.in_balls(x.mode_at_spin))
     return reflection / slope
 
 
 def _excitation_by_matrix(x: ModeInputs, goal: int, size: int | None) -> acb:
+    """Compute B in floating point, at a mode that is not proved."""
     if x.named:
-        found = x.named.omega.ball(), x.named.separation.ball()
+        omega = x.named.omega.ball()
+        separation = x.named.separation.ball()
     else:
-        found = named.solve(x.mode_at_spin, goal - named.SURPLUS)
-    omega, separation = map(midpoint, found)
-    return excitation.factor(x.mode_at_spin.mode, x.mode_at_spin.a, omega, separation, goal)
+        omega, separation = named.solve(x.mode_at_spin, goal - named.SURPLUS)
+    label = x.mode_at_spin.mode
+    a = x.mode_at_spin.a
+    return excitation.factor(label, a, midpoint(omega), midpoint(separation), goal)
 
 
 def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
     """Solve a mode by Leaver's fraction, as exactly as a contour needs, for its problem and A."""
-    label, precision = mode_at_spin.mode, norms.profile_bits(ctx.prec)
+    label = mode_at_spin.mode
+    precision = norms.profile_bits(ctx.prec)
     mode = named.solved(mode_at_spin, norms.profile_digits(ctx.prec), LeaverCondition)
     with working(precision):
-        return Problem(label.s, label.m, mode_at_spin.a, mode.omega), mode.separation.ball()
+        problem = Problem(label.s, label.m, mode_at_spin.a, mode.omega)
+        return problem, mode.separation.ball()
 
 
 @cached_by_precision
@@ -69,26 +78,40 @@ def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
     problem, separation = mode_for_contour(mode_at_spin)
     slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)
     norm = norms.integral(problem, separation, slope, goal)
-    eq = series.Teukolsky(problem.s, problem.m, problem.spin(), problem.omega.ball(), separation)
-    return norm, eq.ingoing(MATCH)[0] / eq.outgoing(MATCH)[0]
+    equation = series.Teukolsky(
+        problem.s, problem.m, problem.spin(), problem.omega.ball(), separation
+    )
+    ingoing, _ = equation.ingoing(MATCH)
+    outgoing, _ = equation.outgoing(MATCH)
+    return norm, ingoing / outgoing
 
 
 def _norm_by_contour(x: ModeInputs, goal: int) -> acb:
-    return _by_contour(x.mode_at_spin, goal)[0]
+    norm, _ = _by_contour(x.mode_at_spin, goal)
+    return norm
 
 
 def _excitation_by_contour(x: ModeInputs, goal: int) -> acb:
+    """Compute B = i B_ref² / N by the witness."""
     norm, reflection = _by_contour(x.mode_at_spin, goal)
     return acb(0, 1) * reflection**2 / norm
 
 
-def _of_mirror(function: Callable[..., acb], part: int) -> Callable[..., acb]:
-    """Extend a route to mirror modes, which have -conj(N) (part 0) and conj(B) (part 1)."""
+def _of_mirror(function: Callable[..., acb], like: int) -> Callable[..., acb]:
+    """Extend a route to mirror modes: N goes to -conj(N), like ω, and B to conj(B), like A."""
 
     def route(x: ModeInputs, *effort: int | None) -> acb:
-        return mirrored(function(x, *effort), part) if x.is_mirrored else function(x, *effort)
+        value = function(x, *effort)
+        return mirrored(value, like) if x.is_mirrored else value
 
     return route
+
+
+def _region_in_spin(values: Values) -> Hashable:
+    """Leave out a mode that is named by a guess, since it may jump from one spin to the next."""
+    if "near" in values:
+        return None
+    return IN_SPIN.region(values)
 
 
 _of_mode = partial(
@@ -96,16 +119,15 @@ _of_mode = partial(
     parameters=(*MODE, GUESS),
     record=ModeInputs,
     regime=regime,
-    # A guess names no curve, so the mode beside it may jump from one spin to the next.
-    sweeps=[IN_SPIN._replace(region=lambda x: None if "near" in x else IN_SPIN.region(x))],
+    sweeps=[IN_SPIN._replace(region=_region_in_spin)],
 )
 
 
 @declare(
     _of_mode(
         routes={
-            "wronskian": Route(_of_mirror(_norm, 0), takes_steps=True),
-            "contour": witness(_of_mirror(_norm_by_contour, 0)),
+            "wronskian": Route(_of_mirror(_norm, like=OMEGA), takes_steps=True),
+            "contour": witness(_of_mirror(_norm_by_contour, like=OMEGA)),
         }
     )
 )
@@ -129,9 +151,11 @@ def mode_norm(
     _of_mode(
         routes={
             "wronskian": Route(
-                _of_mirror(_excitation, 1), _of_mirror(_excitation_by_matrix, 1), takes_steps=True
+                _of_mirror(_excitation, like=SEPARATION),
+                _of_mirror(_excitation_by_matrix, like=SEPARATION),
+                takes_steps=True,
             ),
-            "contour": witness(_of_mirror(_excitation_by_contour, 1)),
+            "contour": witness(_of_mirror(_excitation_by_contour, like=SEPARATION)),
         }
     )
 )

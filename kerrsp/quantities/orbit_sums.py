@@ -24,11 +24,15 @@ if TYPE_CHECKING:
 
 #: A total's estimated error must lie this many digits below its last.
 SPARE_DIGITS = 0.6
+#: A total is scaled with this many more digits, so that rounding adds nothing to its error.
+ROUNDING_DIGITS = 20
 
 
 def summed_orbit(orbit: Orbit) -> Orbit:
     """Give the orbit whose modes are summed. At a = 0, every orbit is a turned equatorial one."""
-    return orbit if orbit.a else replace(orbit, x=Fraction(1))
+    if orbit.a == 0:
+        return replace(orbit, x=Fraction(1))
+    return orbit
 
 
 @lru_cache(maxsize=2)
@@ -36,13 +40,16 @@ def orbit_sum(orbit: Orbit, digits: int, method: str) -> OrbitSum:
     """Sum an orbit's modes. The witness takes no term from doubles."""
     from ..maths.orbits.sums import OrbitSum  # numpy is slow to load
 
-    return OrbitSum(orbit, digits, partial(radiation.six_fluxes, method), method == "heun")
+    in_balls = partial(radiation.six_fluxes, method)
+    trusts_doubles = method == "heun"
+    return OrbitSum(orbit, digits, in_balls, trusts_doubles)
 
 
 @lru_cache(maxsize=4096)
 def _six_totals(orbit: Orbit, digits: int, method: str) -> dict[Flux, acb]:
-    whole = orbit_sum(orbit, digits, method)
-    return {flux: whole.total(column) for column, flux in enumerate(FLUXES)}
+    """Compute all six totals of an orbit, which share one sum over its modes."""
+    mode_sum = orbit_sum(orbit, digits, method)
+    return {flux: mode_sum.total(column) for column, flux in enumerate(FLUXES)}
 
 
 def turned(orbit: Orbit, flux: Flux) -> tuple[Flux, arb]:
@@ -53,26 +60,29 @@ def turned(orbit: Orbit, flux: Flux) -> tuple[Flux, arb]:
         return flux, arb(1)
     if flux.kind == "angular":  # at a = 0, Lz = x L
         return flux, arb(rational(orbit.x))
-    momentum = geodesic(summed_orbit(orbit)).momentum  # and Q = (1 - x²) L²
-    return Flux("angular", flux.at_horizon), 2 * rational(1 - orbit.x**2) * momentum
+    # At a = 0, Q = (1 - x²) L², so its flux is 2 (1 - x²) L times that of L.
+    momentum = geodesic(summed_orbit(orbit)).momentum
+    factor = 2 * rational(1 - orbit.x**2) * momentum
+    return Flux("angular", flux.at_horizon), factor
 
 
 def total(orbit: Orbit, flux: Flux, digits: int, method: str = "heun") -> acb:
     """Compute one total. If its terms cancel, the sum is made again with more digits."""
-    with working(bits(digits + 20) + orbits.loss(orbit)):
-        summed, factor = turned(orbit, flux)
+    with working(bits(digits + ROUNDING_DIGITS) + orbits.loss(orbit)):
+        summed_flux, factor = turned(orbit, flux)
         if factor.is_zero():
             return acb(0)
         extra = 0
         while True:
             try:
-                value = _six_totals(summed_orbit(orbit), digits + extra, method)[summed] * factor
+                totals = _six_totals(summed_orbit(orbit), digits + extra, method)
             except TooManyDigits as error:
                 if not extra:
                     raise
                 most = max(0, error.allowed - extra)
                 why = f"the terms of this sum cancel, and its limits allow only {most} digits"
                 raise TooManyDigits(why, most) from None
+            value = totals[summed_flux] * factor
             lacking = digits + SPARE_DIGITS + magnitude(value.rad()) - magnitude(value)
             if lacking <= 0:
                 return value

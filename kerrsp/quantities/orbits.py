@@ -88,7 +88,8 @@ def by_newton(orbit: Orbit) -> second.SampledOrbit:
         path = geodesic.geodesic(orbit)
         return [acb(path.energy), acb(path.ell)]
 
-    return second.SampledOrbit(orbit, [x.real for x in enclose(seed, SEED_DIGITS, loss(orbit))])
+    energy, ell = enclose(seed, SEED_DIGITS, loss(orbit))
+    return second.SampledOrbit(orbit, [energy.real, ell.real])
 
 
 def _constants_by_newton(x: OrbitInputs, goal: int) -> list[acb]:
@@ -98,17 +99,32 @@ def _constants_by_newton(x: OrbitInputs, goal: int) -> list[acb]:
 
 def _separatrix_by_newton(x: OrbitInputs, goal: int) -> acb:
     """Solve for the separatrix, from the constants of an orbit just beside it."""
-    p = Fraction(rough_separatrix(x.a, x.e, x.x)) * (1 + BESIDE)
-    path = by_newton(Orbit(x.a, p, min(x.e, 1 - BESIDE**2), x.x))
-    a, e, inclination = (arb(rational(y)) for y in (x.a, x.e, x.x))
-    return acb(second.separatrix(a, e, inclination, [arb(rational(p)), path.energy, path.ell]))
+    p_beside = Fraction(rough_separatrix(x.a, x.e, x.x)) * (1 + BESIDE)
+    e_beside = min(x.e, 1 - BESIDE**2)  # at e = 1 no orbit is bound
+    beside = by_newton(Orbit(x.a, p_beside, e_beside, x.x))
+    start = [arb(rational(p_beside)), beside.energy, beside.ell]
+    a = arb(rational(x.a))
+    e = arb(rational(x.e))
+    inclination = arb(rational(x.x))
+    return acb(second.separatrix(a, e, inclination, start))
 
 
 def regime(orbit: Orbit) -> str:
     """Classify an orbit as circular, eccentric, polar, spherical or generic."""
     if orbit.is_equatorial:
         return "eccentric" if orbit.e else "circular"
-    return "polar" if not orbit.x else "generic" if orbit.e else "spherical"
+    if orbit.x == 0:
+        return "polar"
+    return "generic" if orbit.e else "spherical"
+
+
+def _regime(x: OrbitInputs) -> str:
+    return regime(x.orbit)
+
+
+def _has_real_frequencies(x: OrbitInputs) -> bool:
+    """Tell whether Ω_r is real, as it is unless the orbit is an unstable circle."""
+    return geodesic.is_stable(x.orbit) or x.orbit.is_marginal
 
 
 def _loss(x: OrbitInputs) -> int:
@@ -124,19 +140,23 @@ CIRCLE_RADIUS = replace(
     RADIUS, meaning="the radius of a circular equatorial orbit, outside the light ring"
 )
 
+#: Beside a circle's r, e and x may be left out.
+_NO_ECCENTRICITY = Default(lambda _: Fraction(0), "0, with r", given=("r",))
+_ON_THE_EQUATOR = Default(lambda _: Fraction(1), "1, with r", given=("r",))
+
 _of_orbit = partial(
     Quantity,
     parameters=(
         ORBIT_SPIN,
         replace(SEMI_LATUS, stand_in=StandIn(("r",), "for a circle")),
         CIRCLE_RADIUS,
-        replace(ECCENTRICITY, default=Default(lambda _: Fraction(0), "0, with r", ("r",))),
-        replace(INCLINATION, default=Default(lambda _: Fraction(1), "1, with r", ("r",))),
+        replace(ECCENTRICITY, default=_NO_ECCENTRICITY),
+        replace(INCLINATION, default=_ON_THE_EQUATOR),
     ),
     record=OrbitInputs,
     check=check,
-    regime=lambda x: regime(x.orbit),
-    is_real=lambda x: geodesic.is_stable(x.orbit) or x.orbit.is_marginal,
+    regime=_regime,
+    is_real=_has_real_frequencies,
     scalar=False,
 )
 
@@ -222,7 +242,7 @@ def mino_frequencies(
             "polynomial": Route(lambda x: by_polynomial.separatrix(x.a, x.e, x.x)),
             "newton": witness(_separatrix_by_newton),
         },
-        regime=lambda x: regime(x.orbit),
+        regime=_regime,
         is_real=always,
     )
 )

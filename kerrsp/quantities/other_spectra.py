@@ -24,8 +24,14 @@ from ..numbers.precision import GUARD, Balls, Unresolved, bits, digit_cap, held_
 from ..problem.labels import special_rate
 from ..problem.other_spectra import Massive, Transmission
 from . import regimes
+from .variables import one_region
 
 REFERENCE = "Dolan, arXiv:0705.2880; Cook and Zalutskiy, arXiv:1410.7698."
+
+#: A root is solved to this many decimal places more than it seems to need, to avoid a second try.
+SPARE_PLACES = 2
+#: ω follows from the root with this many more digits, so that rounding adds nothing to its error.
+ROUNDING_DIGITS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +46,9 @@ class MassiveInputs(Record):
 
     def field(self, is_bound: bool) -> Massive:
         """State the problem at a ≥ 0, since the mode at (m, a) is the mode at (-m, -a)."""
-        m = 0 if not self.a else self.m if self.a > 0 else -self.m
+        m = self.m if self.a > 0 else -self.m
+        if self.a == 0:  # every m has the same mode
+            m = 0
         return Massive(self.l, m, self.n, abs(self.a), self.mu, is_bound)
 
 
@@ -55,19 +63,25 @@ class TransmissionInputs(Record):
 
     @property
     def mode(self) -> Transmission:
-        return Transmission(self.l, self.m if self.a >= 0 else -self.m, abs(self.a))
+        """State the problem at a ≥ 0, since the mode at (m, a) is the mode at (-m, -a)."""
+        m = self.m if self.a >= 0 else -self.m
+        return Transmission(self.l, m, abs(self.a))
 
     @property
     def guess(self) -> complex | None:
         return None if self.near is None else complex(self.near)
 
 
-def _checked(field: Massive, x: acb) -> acb:
-    """Compute ω from the unknown, once the balls show the mode to be of the kind that was asked."""
-    omega, q = field.omega(x), field.exponent(x)
+def _checked(field: Massive, root: acb) -> acb:
+    """Compute ω from the solver's root, once the balls show the mode to be of the asked kind."""
+    omega = field.omega(root)
+    q = field.exponent(root)  # far away the mode goes as exp(qr)
     if omega.imag.contains(0):
         raise Unresolved("Im ω cannot be told from 0")
-    if not (omega.real > 0 and (q.real < 0 if field.is_bound else q.real > 0 > omega.imag)):
+    is_bound = q.real < 0
+    is_quasinormal = q.real > 0 and omega.imag < 0
+    is_right_kind = is_bound if field.is_bound else is_quasinormal
+    if not (omega.real > 0 and is_right_kind):
         raise TrackingError(f"the curve {field} has ended before μ = {float(field.mu):g}")
     return omega
 
@@ -84,6 +98,26 @@ def _imaginary_part(omega: acb) -> acb:
     return acb(omega.imag)
 
 
+def _solve_massive(
+    field: Massive, shown: Callable[[acb], Balls], digits: int, is_witness: bool
+) -> Balls:
+    """Solve to more and more decimal places, until shown(ω) holds `digits`. Im ω may be tiny."""
+    places = digits + field.smallness + SPARE_PLACES
+    while places < digit_cap(digits) + field.smallness:
+        seed = other_spectra.seed(field)
+        root, _ = other_spectra.solve(field, seed, places, is_witness)
+        with working(bits(places + ROUNDING_DIGITS)):
+            omega = field.omega(root)
+            if omega.imag.contains(0):
+                places *= 2
+                continue
+            lacking = digits + GUARD - held_digits(shown(omega))
+            if lacking <= 0:
+                return shown(_checked(field, root))
+            places += math.ceil(lacking) + SPARE_PLACES
+    raise AccuracyError("Im ω cannot be told from 0")
+
+
 def _massive_routes(
     is_bound: bool, shown: Callable[[acb], Balls]
 ) -> dict[str, Route[MassiveInputs]]:
@@ -94,58 +128,48 @@ def _massive_routes(
 
     def proved(x: MassiveInputs) -> Balls:
         field = x.field(is_bound)
-        return shown(_checked(field, other_spectra.prove(field)))
+        root = other_spectra.prove(field)
+        return shown(_checked(field, root))
 
     def at_pinned_precision(
         is_witness: bool, x: MassiveInputs, goal: int, size: int | None
     ) -> Balls:
         field = x.field(is_bound)
-        found = other_spectra.pinned(
-            field, other_spectra.seed(field), goal + field.smallness, is_witness, size
-        )
-        return shown(midpoint(field.omega(found)))
+        seed = other_spectra.seed(field)
+        root = other_spectra.pinned(field, seed, goal + field.smallness, is_witness, size)
+        return shown(midpoint(field.omega(root)))
 
     def to_digits(is_witness: bool, x: MassiveInputs, digits: int) -> Balls:
-        field = x.field(is_bound)
-        places = digits + field.smallness + 2
-        while places < digit_cap(digits) + field.smallness:
-            found = other_spectra.solve(field, other_spectra.seed(field), places, is_witness)[0]
-            with working(bits(places + 20)):
-                omega = field.omega(found)
-                if omega.imag.contains(0):
-                    places *= 2
-                elif (lacking := digits + GUARD - held_digits(shown(omega))) > 0:
-                    places += math.ceil(lacking) + 2
-                else:
-                    return shown(_checked(field, found))
-        raise AccuracyError("Im ω cannot be told from 0")
+        return _solve_massive(x.field(is_bound), shown, digits, is_witness)
 
     def route(is_witness: bool) -> Route[MassiveInputs]:
-        kernel, driver = partial(at_pinned_precision, is_witness), partial(to_digits, is_witness)
+        kernel = partial(at_pinned_precision, is_witness)
+        driver = partial(to_digits, is_witness)
         return Route(kernel=kernel, driver=driver, loss=loss)
 
     return {
-        "heun": replace(route(False), balls=proved),
-        "dolan": replace(route(True), truncation="depth"),
+        "heun": replace(route(is_witness=False), balls=proved),
+        "dolan": replace(route(is_witness=True), truncation="depth"),
     }
 
 
 def _proved_transmission(x: TransmissionInputs) -> acb:
-    if not x.a and x.near is None:
+    if not x.a and x.near is None:  # the algebraically special frequency, which is exact
         return acb(0, -special_rate(x.l))
     return other_spectra.prove(x.mode, x.guess)
 
 
 def _transmission_route(is_witness: bool) -> Route[TransmissionInputs]:
+    """Build a route to a total-transmission mode that gives no proof."""
+
     def at_pinned_precision(x: TransmissionInputs, goal: int, size: int | None) -> acb:
-        return other_spectra.pinned(
-            x.mode, other_spectra.seed(x.mode, x.guess), goal, is_witness, None
-        )
+        seed = other_spectra.seed(x.mode, x.guess)
+        return other_spectra.pinned(x.mode, seed, goal, is_witness, None)
 
     def to_digits(x: TransmissionInputs, digits: int) -> acb:
-        return other_spectra.solve(
-            x.mode, other_spectra.seed(x.mode, x.guess), digits + 2, is_witness
-        )[0]
+        seed = other_spectra.seed(x.mode, x.guess)
+        omega, _ = other_spectra.solve(x.mode, seed, digits + SPARE_PLACES, is_witness)
+        return omega
 
     return Route(kernel=at_pinned_precision, driver=to_digits)
 
@@ -166,23 +190,38 @@ _GUESS = Parameter(
 )
 #: A bound state is about 1/μ² wide, and the solver's walk out to that distance grows with it.
 LEAST_BOUND_MASS = "1e-30"
-#: A bound state is interpolated in spin up to μ = LIGHT × (l + 1), and up to |a| = FAST. Beyond
-#: either, two curves may meet and swap their labels.
-LIGHT, FAST = 1 / 3, 0.99
+#: A bound state is interpolated in spin up to μ = MOST_SWEPT_MASS × (l + 1), and up to
+#: |a| = MOST_SWEPT_SPIN. Beyond either, two curves may meet and swap their labels.
+MOST_SWEPT_MASS = 1 / 3
+MOST_SWEPT_SPIN = 0.99
+
+
+def _bound_region(values: Values) -> bool | None:
+    """Group bound states by the sign of a, or give None where their labels may swap."""
+    is_light = values["mu"] <= MOST_SWEPT_MASS * (values["l"] + 1)
+    is_slow = abs(values["a"]) <= MOST_SWEPT_SPIN
+    if is_light and is_slow:
+        return values["a"] > 0
+    return None
+
+
+def _transmission_region(values: Values) -> bool | None:
+    """Group total-transmission modes by the sign of a. A guess names no curve, and gives None."""
+    if "near" in values:
+        return None
+    return values["a"] > 0
 
 
 def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[MassiveInputs]]:
-    def is_light(x: Values) -> bool | None:
-        return x["a"] > 0 if x["mu"] <= LIGHT * (x["l"] + 1) and abs(x["a"]) <= FAST else None
-
+    """Build a bound state's sweeps in μ and in a."""
     return [
-        Analytic("mu", lambda mu, _: mu.log() + mu, lambda x: True, is_power=True, finish=finish),
-        Analytic("a", lambda a, _: a.asin(), is_light, finish=finish),
+        Analytic("mu", lambda mu, _: mu.log() + mu, one_region, is_power=True, finish=finish),
+        Analytic("a", lambda a, _: a.asin(), _bound_region, finish=finish),
     ]
 
 
 def _regime(x: MassiveInputs) -> str:
-    return regimes.of_black_hole(x.a, x.m, x.n >= regimes.HIGH_OVERTONE)
+    return regimes.of_black_hole(x.a, x.m, damped=x.n >= regimes.HIGH_OVERTONE)
 
 
 _of_massive = partial(Quantity, record=MassiveInputs, regime=_regime)
@@ -193,8 +232,8 @@ _BOUND = (*_LABELS, replace(_MASS, low=LEAST_BOUND_MASS))
 @declare(
     _of_massive(
         (*_LABELS, _MASS),
-        routes=_massive_routes(False, _whole),
-        sweeps=[Analytic("mu", lambda mu, _: mu * mu, lambda x: True)],
+        routes=_massive_routes(is_bound=False, shown=_whole),
+        sweeps=[Analytic("mu", lambda mu, _: mu * mu, one_region)],
     )
 )
 def massive_omega(
@@ -214,7 +253,7 @@ def massive_omega(
 @declare(
     _of_massive(
         _BOUND,
-        routes=_massive_routes(True, _both_parts),
+        routes=_massive_routes(is_bound=True, shown=_both_parts),
         sweeps=_bound_sweeps(lambda x, *parts: list(parts)),
         error_measure=AgainstEachPart(),
     )
@@ -236,7 +275,7 @@ def bound_state(
 @declare(
     _of_massive(
         _BOUND,
-        routes=_massive_routes(True, _imaginary_part),
+        routes=_massive_routes(is_bound=True, shown=_imaginary_part),
         sweeps=_bound_sweeps(None),
         is_real=always,
     )
@@ -260,11 +299,13 @@ def growth_rate(
         (replace(_DEGREE, low="2"), _AZIMUTHAL, SPIN, _GUESS),
         TransmissionInputs,
         {
-            "starobinsky": replace(_transmission_route(False), balls=_proved_transmission),
-            "polynomial": _transmission_route(True),
+            "starobinsky": replace(
+                _transmission_route(is_witness=False), balls=_proved_transmission
+            ),
+            "polynomial": _transmission_route(is_witness=True),
         },
-        regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
-        sweeps=[Analytic("a", lambda a, _: a, lambda x: None if "near" in x else x["a"] > 0)],
+        regime=lambda x: regimes.of_black_hole(x.a, x.m, damped=False),
+        sweeps=[Analytic("a", lambda a, _: a, _transmission_region)],
     )
 )
 def total_transmission(

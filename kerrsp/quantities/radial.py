@@ -40,15 +40,17 @@ class WaveInputs(OperatorInputs):
         """Compute A by the reference, or take it from the named mode."""
         if self.named:
             return self.named.separation.ball()
-        return (estimated_eigenvalue if self.may_estimate else proved_eigenvalue)(self.spheroid)
+        if self.may_estimate:
+            return estimated_eigenvalue(self.spheroid)
+        return proved_eigenvalue(self.spheroid)
 
     def by_witness(self) -> series.Teukolsky:
         """Build the witness's equation in r, with A from the spherical matrix or a named mode."""
         if self.named:
-            value = self.named.separation.ball()
+            separation = self.named.separation.ball()
         else:
-            value = spherical.eigenpair(*seeded(self.spheroid), working_digits())[0]
-        return series.Teukolsky(self.s, self.m, self.problem.spin(), self.omega.ball(), value)
+            separation, _ = spherical.eigenpair(*seeded(self.spheroid), working_digits())
+        return series.Teukolsky(self.s, self.m, self.problem.spin(), self.omega.ball(), separation)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,40 +66,48 @@ def loss(x: WaveInputs) -> int:
 
 
 def _ingoing(x: RadialInputs) -> tuple[acb, acb]:
+    """Compute R_in and dR_in/dr by the reference."""
     check_exists(x.problem)
     op = Operator.of(x.problem)
     return radial.ingoing(op, x.separation(), radial.distance(op, x.r))
 
 
 def _ingoing_in_r(x: RadialInputs) -> tuple[acb, acb]:
+    """Compute R_in and dR_in/dr by the witness."""
     check_exists(x.problem)
     return x.by_witness().ingoing(x.r)
 
 
 def _outgoing(x: RadialInputs) -> tuple[acb, acb]:
+    """Compute R_up and dR_up/dr by the reference."""
     op = Operator.of(x.problem)
-    t = radial.distance(op, x.r)
+    distance = radial.distance(op, x.r)
     if x.problem.is_static:
-        return radial.static_outgoing(op, x.l, t)
-    return radial.outgoing(op, x.separation(), t, confluent.direction(op.omega))
+        return radial.static_outgoing(op, x.l, distance)
+    return radial.outgoing(op, x.separation(), distance, confluent.direction(op.omega))
 
 
 def _outgoing_in_r(x: RadialInputs) -> tuple[acb, acb]:
+    """Compute R_up and dR_up/dr by the witness."""
     equation = x.by_witness()
-    return equation.static(x.l, x.r) if x.problem.is_static else equation.outgoing(x.r)
+    if x.problem.is_static:
+        return equation.static(x.l, x.r)
+    return equation.outgoing(x.r)
 
 
 def _in_radius(is_ingoing: bool, order: int) -> Sweep:
+    """Build the sweep in r of R_in or R_up: R for order 0, and dR/dr for order 1."""
+
     def sweep(x: RadialInputs, radii: Sequence[Fraction], digits: int) -> list[acb | None]:
         if is_ingoing:
             check_exists(x.problem)
         elif x.problem.is_static:
             return [None] * len(radii)
-        least = bits(digits + GUARD)
-        with working(dense.bits_for(least) + loss(x)):
+        least_bits = bits(digits + GUARD)
+        with working(dense.bits_for(least_bits) + loss(x)):
             op = Operator.of(x.problem)
-            found = radial.at_many(op, x.separation(), radii, is_ingoing, least)
-        return [found[r][order] for r in radii]
+            states = radial.at_many(op, x.separation(), radii, is_ingoing, least_bits)
+        return [states[r][order] for r in radii]
 
     return Sweep("r", sweep)
 
@@ -110,10 +120,12 @@ def _quantity(is_ingoing: bool, order: int) -> Quantity[RadialInputs]:
     """Define the quantity for R_in or R_up: R for order 0, and dR/dr for order 1."""
 
     def reference(x: RadialInputs) -> acb:
-        return (_ingoing(x) if is_ingoing else _outgoing(x))[order]
+        state = _ingoing(x) if is_ingoing else _outgoing(x)
+        return state[order]
 
     def second(x: RadialInputs, goal: int) -> acb:
-        return (_ingoing_in_r(x) if is_ingoing else _outgoing_in_r(x))[order]
+        state = _ingoing_in_r(x) if is_ingoing else _outgoing_in_r(x)
+        return state[order]
 
     return Quantity(
         (*OPERATOR, RADIUS),

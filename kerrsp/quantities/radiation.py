@@ -26,6 +26,11 @@ from .waves import scattering
 
 Kind = Literal["energy", "angular", "carter", "amplitude"]
 
+#: A term of a sum is computed as term/size + OFFSET, so that its digits count against its size.
+OFFSET = 8
+#: The offset is taken off with this many more digits, so that rounding adds nothing to the error.
+ROUNDING_DIGITS = 20
+
 
 class Flux(NamedTuple):
     """One of an orbit's six fluxes: of E, Lz or Q, to infinity or into the horizon."""
@@ -80,57 +85,88 @@ class OrbitModeInputs(Record):
 
     @property
     def orbit(self) -> Orbit:
-        return Orbit(self.a, self.r or self.p, self.e, Fraction(1) if self.x is None else self.x)
+        inclination = Fraction(1) if self.x is None else self.x
+        return Orbit(self.a, self.r or self.p, self.e, inclination)
 
     @property
     def wave(self) -> WaveInputs:
+        """Build the inputs of the radial equation at the mode's frequency, for spin weight -|s|."""
         orbit = self.orbit
         omega: Point = geodesic.ModeFrequency(orbit, self.m, self.k, self.n)
         if orbit.is_circle:
             omega = Frequency(self.a * orbit.sense, orbit.p, Fraction(self.m * orbit.sense))
-        s, may_estimate = -abs(self.s), self.may_estimate
-        return WaveInputs(s=s, l=self.l, m=self.m, a=self.a, omega=omega, may_estimate=may_estimate)
+        return WaveInputs(
+            s=-abs(self.s),
+            l=self.l,
+            m=self.m,
+            a=self.a,
+            omega=omega,
+            may_estimate=self.may_estimate,
+        )
 
     @property
     def is_static(self) -> bool:
         """Tell whether ω = mΩ_φ + kΩ_θ + nΩ_r vanishes by symmetry. At a = 0, Ω_θ = |Ω_φ|."""
-        turning = (self.m or self.k) if self.a else (self.m * self.orbit.sense + self.k)
-        return not (turning or self.n)
+        if self.n != 0:
+            return False
+        if self.a == 0:
+            return self.m * self.orbit.sense + self.k == 0
+        return self.m == 0 and self.k == 0
 
     @property
     def is_absent(self) -> bool:
         """Tell whether a symmetry of the orbit leaves the mode without a source."""
-        orbit, m = self.orbit, self.m * self.orbit.sense
-        if (self.n and not orbit.e) or (self.k and orbit.is_equatorial):
+        orbit = self.orbit
+        m = self.m * orbit.sense
+        if self.n != 0 and orbit.e == 0:  # r is constant, and has no harmonics
             return True
-        if self.s == 0 and (self.l + m + self.k) % 2 == 1:
+        if self.k != 0 and orbit.is_equatorial:  # likewise for θ
+            return True
+        if self.s == 0 and (self.l + m + self.k) % 2 == 1:  # a scalar charge has even parity
             return True
         if self.a or orbit.is_equatorial:
             return False
         # In the plane of the orbit, this is the mode m + k, turned by one of Wigner's functions.
-        own, degree = m + self.k, self.l - max(abs(m), abs(m + self.k))
+        # That vanishes where its Jacobi polynomial does.
+        m_in_plane = m + self.k
+        degree = self.l - max(abs(m), abs(m_in_plane))
         if degree < 0:
             return True
-        turned = harmonics.jacobi_polynomial(degree, abs(m - own), abs(m + own))
-        return turned(rational(abs(orbit.x))) == 0
+        jacobi = harmonics.jacobi_polynomial(degree, abs(m - m_in_plane), abs(m + m_in_plane))
+        return jacobi(rational(abs(orbit.x))) == 0
+
+    @property
+    def _carries_carter(self) -> bool:
+        """Tell whether the mode changes Carter's constant Q."""
+        orbit = self.orbit
+        if orbit.is_equatorial:
+            return False
+        if self.a == 0:  # the flux of Q then has this factor
+            return self.m * (orbit.sense - orbit.x) + self.k != 0
+        return True
 
     def vanishes(self, kind: Kind) -> bool:
         """Tell whether a flux or amplitude is exactly 0. Refuse the amplitude of a static mode."""
-        if self.is_absent or (self.is_static and kind != "amplitude"):
+        if self.is_absent:
             return True
         if self.is_static:
-            raise SingularError(
-                "this mode is static: at ω = 0 there is no wave, and so no amplitude"
-            )
-        orbit = self.orbit
-        carries_carter = self.a or self.m * (orbit.sense - orbit.x) + self.k
-        keeps_carter = orbit.is_equatorial or not carries_carter
-        return (kind == "angular" and not self.m) or (kind == "carter" and keeps_carter)
+            if kind == "amplitude":
+                raise SingularError(
+                    "this mode is static: at ω = 0 there is no wave, and so no amplitude"
+                )
+            return True
+        if kind == "angular":
+            return self.m == 0
+        if kind == "carter":
+            return not self._carries_carter
+        return False
 
     def scale(self) -> arb:
         """Return the factor that gives Z the Toolkit's harmonic and, at s = -2, source sign."""
-        turns = max(self.m, abs(self.s)) + abs(self.s) // 2
-        return (-1) ** (turns % 2) / (2 * arb.pi()).sqrt()
+        harmonic_flips = max(self.m, abs(self.s))
+        source_flips = abs(self.s) // 2
+        sign = (-1) ** ((harmonic_flips + source_flips) % 2)
+        return sign / (2 * arb.pi()).sqrt()
 
 
 def check(x: OrbitModeInputs) -> None:
@@ -147,15 +183,22 @@ def check(x: OrbitModeInputs) -> None:
 
 def loss(x: OrbitModeInputs) -> int:
     """Estimate the bits that one mode of an orbit loses."""
-    of_orbit = orbits.loss(x.orbit) // 3 if x.orbit.is_circle else orbits.loss(x.orbit)
-    return 0 if x.is_static or x.is_absent else radial.loss(x.wave) + 3 * x.l + of_orbit
+    if x.is_static or x.is_absent:
+        return 0
+    of_orbit = orbits.loss(x.orbit)
+    if x.orbit.is_circle:
+        of_orbit //= 3
+    return radial.loss(x.wave) + 3 * x.l + of_orbit
 
 
 @cached_by_precision
 def _amplitude(x: OrbitModeInputs, at_horizon: bool) -> acb:
-    path, wave = geodesic.geodesic(x.orbit), scattering(x.wave)
+    """Compute the amplitude Z at spin weight -|s|, by the reference."""
+    path = geodesic.geodesic(x.orbit)
+    wave = scattering(x.wave)
     harmonic, unit = unit_harmonic(x.wave.spheroid, x.may_estimate)
-    return fluxes.amplitude(path, wave, harmonic, x.k, x.n, at_horizon) * unit * x.scale()
+    unnormalised = fluxes.amplitude(path, wave, harmonic, x.k, x.n, at_horizon)
+    return unnormalised * unit * x.scale()
 
 
 def by_reference(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
@@ -163,51 +206,79 @@ def by_reference(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
     if x.vanishes(kind):
         return acb(0)
     if kind == "amplitude":
-        parity = (-1) ** ((x.l + x.m + x.k) % 2)
-        factor = fluxes.to_plus_two(scattering(x.wave), parity, at_horizon) if x.s == 2 else 1
+        factor: acb | int = 1
+        if x.s == 2:
+            parity = (-1) ** ((x.l + x.m + x.k) % 2)
+            factor = fluxes.to_plus_two(scattering(x.wave), parity, at_horizon)
         return _amplitude(x, at_horizon) * factor
     wave = scattering(x.wave)
-    flux, omega = fluxes.energy(wave, _amplitude(x, at_horizon), at_horizon), wave.op.omega.real
+    energy_flux = fluxes.energy(wave, _amplitude(x, at_horizon), at_horizon)
+    omega = wave.op.omega.real
     if kind == "carter":
-        return acb(flux * fluxes.carter_per_energy(geodesic.geodesic(x.orbit), omega, x.m, x.k))
-    return acb(flux * x.m / omega if kind == "angular" else flux)
+        path = geodesic.geodesic(x.orbit)
+        return acb(energy_flux * fluxes.carter_per_energy(path, omega, x.m, x.k))
+    if kind == "angular":
+        return acb(energy_flux * x.m / omega)
+    return acb(energy_flux)
+
+
+def _second_frequency(x: OrbitModeInputs) -> Exact:
+    """Compute ω = nΩ_r + kΩ_θ + mΩ_φ along the witness's orbit."""
+    frequencies = orbits.by_newton(x.orbit).frequencies()
+    omega = acb(0)
+    for harmonic, frequency in zip((x.n, x.k, x.m), frequencies, strict=True):
+        if harmonic:
+            omega += harmonic * frequency
+    return Exact.midpoint(omega)
 
 
 @cached_by_precision
 def _second_amplitude(x: OrbitModeInputs, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
-    path = orbits.by_newton(x.orbit)
-    harmonic = zip((x.n, x.k, x.m), path.frequencies(), strict=True)
-    omega = Exact.midpoint(sum((label * y for label, y in harmonic if label), acb(0)))
+    """Compute the amplitude Z by the witness, and return its radial equation with it."""
+    omega = _second_frequency(x)
     wave = replace(x.wave, omega=omega)
-    if x.s == 2:  # ψ0 has the source of ψ4, with t and φ reversed
-        back = replace(x, m=-x.m, k=-x.k, n=-x.n)
-        eq, wave = replace(wave, s=2).by_witness(), replace(back.wave, omega=omega * -1)
-        return eq, _by_operators(back, wave, at_horizon, eq) * (-1) ** (x.m % 2) * 4
-    return (eq := wave.by_witness()), _by_operators(x, wave, at_horizon, eq)
+    if x.s != 2:
+        equation = wave.by_witness()
+        return equation, _by_operators(x, wave, at_horizon, equation)
+    # ψ0 has the source of ψ4, with t and φ reversed.
+    equation = replace(wave, s=2).by_witness()
+    reversed_mode = replace(x, m=-x.m, k=-x.k, n=-x.n)
+    reversed_wave = replace(reversed_mode.wave, omega=omega * -1)
+    amplitude = _by_operators(reversed_mode, reversed_wave, at_horizon, equation)
+    sign = (-1) ** (x.m % 2)
+    return equation, amplitude * sign * 4
 
 
 def _by_operators(
-    x: OrbitModeInputs, wave: WaveInputs, at_horizon: bool, eq: series.Teukolsky
+    x: OrbitModeInputs, wave: WaveInputs, at_horizon: bool, equation: series.Teukolsky
 ) -> acb:
-    """Integrate the source of a wave with s ≤ 0 against a solution of `eq`, as the witness does."""
+    """Integrate the source of a wave with s ≤ 0 against a solution of `equation`, as a witness."""
     problem, seed = seeded(wave.spheroid)
-    vector = spherical.eigenpair(problem, seed, 2 * working_digits())[1]
-    path, own = orbits.by_newton(x.orbit), wave.by_witness() if x.s == 2 else eq
-    return second.amplitude(path, own, eq, problem, vector, (x.k, x.n), at_horizon) * x.scale()
+    _, vector = spherical.eigenpair(problem, seed, 2 * working_digits())
+    path = orbits.by_newton(x.orbit)
+    # For s = 2, `equation` is that of ψ0, while the source is still that of ψ4.
+    of_source = wave.by_witness() if x.s == 2 else equation
+    amplitude = second.amplitude(path, of_source, equation, problem, vector, (x.k, x.n), at_horizon)
+    return amplitude * x.scale()
 
 
 def by_witness(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
     """Compute a mode's flux or amplitude by the witness, at the working precision."""
     if x.vanishes(kind):
         return acb(0)
-    x = x if kind == "amplitude" else replace(x, s=-abs(x.s))
-    eq, amplitude = _second_amplitude(x, at_horizon)
     if kind == "amplitude":
+        _, amplitude = _second_amplitude(x, at_horizon)
         return amplitude
-    flux, omega = second.energy(eq, amplitude, at_horizon), eq.omega.real
+    x = replace(x, s=-abs(x.s))  # the fluxes of s = ±2 are equal
+    equation, amplitude = _second_amplitude(x, at_horizon)
+    energy_flux = second.energy(equation, amplitude, at_horizon)
+    omega = equation.omega.real
     if kind == "carter":
-        return acb(flux * second.carter_per_energy(orbits.by_newton(x.orbit), omega, x.m, x.k))
-    return acb(flux * x.m / omega if kind == "angular" else flux)
+        path = orbits.by_newton(x.orbit)
+        return acb(energy_flux * second.carter_per_energy(path, omega, x.m, x.k))
+    if kind == "angular":
+        return acb(energy_flux * x.m / omega)
+    return acb(energy_flux)
 
 
 def six_fluxes(
@@ -219,14 +290,15 @@ def six_fluxes(
     by_route = by_reference if method == "heun" else by_witness
 
     def scaled(goal: int = 0) -> list[acb]:
-        """Add 8 to each share, so that its digits count against its size."""
+        """Compute each flux as a share of its size, plus OFFSET."""
         values = [by_route(x, flux.kind, flux.at_horizon) for flux in FLUXES]
-        return [value / size + 8 for value, size in zip(values, sizes, strict=True)]
+        return [value / size + OFFSET for value, size in zip(values, sizes, strict=True)]
 
     extra = loss(x)
     if method == "heun":
-        shares = enclose(scaled, digits, extra + paths.lost_bits(bits(digits) + extra), True)
+        lost_in_steps = paths.lost_bits(bits(digits) + extra)
+        shares = enclose(scaled, digits, extra + lost_in_steps, costly=True)
     else:
         shares = settle(scaled, digits, extra)
-    with working(bits(digits + 20) + extra):
-        return [(y.real - 8) * size for y, size in zip(shares, sizes, strict=True)]
+    with working(bits(digits + ROUNDING_DIGITS) + extra):
+        return [(share.real - OFFSET) * size for share, size in zip(shares, sizes, strict=True)]

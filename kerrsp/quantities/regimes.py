@@ -7,29 +7,40 @@ from .inputs import OperatorInputs
 
 #: From this n on, (2,2,n) no longer follows the pattern of the lower overtones.
 HIGH_OVERTONE = 5
+#: Reports call a spin near-extremal from this modulus on.
+NEAR_EXTREMAL = Fraction(99, 100)
 
 
 def of_black_hole(a: Fraction, m: float, damped: bool) -> str:
     """Name the regime of a spin, an m and a damping. The first that fits is taken."""
-    fits = {
-        "near-extremal": abs(a) * 100 >= 99,
-        "high overtone": damped,
-        "Schwarzschild": a == 0,
-        "retrograde": a * m < 0,
-        "m = 0": m == 0,
-    }
-    return next((label for label, holds in fits.items() if holds), "moderate spin")
+    if abs(a) >= NEAR_EXTREMAL:
+        return "near-extremal"
+    if damped:
+        return "high overtone"
+    if a == 0:
+        return "Schwarzschild"
+    if a * m < 0:
+        return "retrograde"
+    if m == 0:
+        return "m = 0"
+    return "moderate spin"
 
 
 def of_operator(x: OperatorInputs) -> str:
     """Name the regime of a radial operator."""
-    damped = x.named.mode_at_spin.mode.n >= HIGH_OVERTONE if x.named else x.omega.rough().im < -1
+    if x.named:
+        overtone = x.named.mode_at_spin.mode.n
+        damped = overtone >= HIGH_OVERTONE
+    else:
+        damped = x.omega.rough().im < -1
     return of_black_hole(x.a, x.m, damped)
 
 
 def of_wave(x: OperatorInputs) -> str:
     """Name the regime of a radial solution: by its frequency, unless it is at a named mode."""
-    return of_operator(x) if x.named else of_frequency(x.omega.rough())
+    if x.named:
+        return of_operator(x)
+    return of_frequency(x.omega.rough())
 
 
 def of_frequency(omega: Exact) -> str:
@@ -38,4 +49,8 @@ def of_frequency(omega: Exact) -> str:
         return "imaginary ω"
     if abs(omega.im) >= 1:
         return "large |Im ω|"
-    return "negative ω" if omega.re < 0 else "complex ω" if omega.im else "real ω"
+    if omega.re < 0:
+        return "negative ω"
+    if omega.im:
+        return "complex ω"
+    return "real ω"

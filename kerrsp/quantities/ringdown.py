@@ -46,12 +46,18 @@ REFERENCE = "London, arXiv:2312.17678; Ripley, arXiv:2202.03837, for the minimal
 
 #: The most coefficients of f or g. Each costs the proof of an amplitude a few bits.
 MOST_COEFFICIENTS = 201
+#: An amplitude is allowed no further bits for this many coefficients, and one for each beyond.
+FREE_COEFFICIENTS = 8
+#: The overlap of S with Y_j falls as j leaves l, so each step between them is allowed these bits.
+BITS_PER_INDEX = 8
 #: An evolution samples its data with these digits, and one more for each term that may cancel.
 DATA_DIGITS = 30
 #: An evolution in doubles settles to this many digits of the signal's size, at best.
 WAVEFORM_DIGITS = 12
 #: The points and the harmonics beside j, with which the second route refines its collocation.
 COLLOCATIONS = (24, 8), (32, 10), (42, 12), (56, 14)
+#: The change between two collocations, times this, must lie within the last digit.
+SAFETY = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,11 +74,16 @@ class InitialData(Record):
 
     @property
     def slices(self) -> Slices:
-        return Slices(self.s, self.m, self.a, self.j, self.slicing == "minimal")
+        is_minimal = self.slicing == "minimal"
+        return Slices(self.s, self.m, self.a, self.j, is_minimal)
 
     def in_sigma(self) -> list[acb_poly]:
         """Rewrite f and g as polynomials in σ."""
-        return [ringdown.in_sigma(self.slices, [c.ball() for c in x]) for x in (self.f, self.g)]
+        polynomials = []
+        for coefficients in (self.f, self.g):
+            balls = [coefficient.ball() for coefficient in coefficients]
+            polynomials.append(ringdown.in_sigma(self.slices, balls))
+        return polynomials
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,10 +96,11 @@ class AmplitudeInputs(InitialData, ModeInputs):
         return not self.slices.reaches(self.l)
 
     def spheroid(self, mode: named.NamedMode) -> Spheroid:
-        """Give the angular problem of the mode, with the label that its straight line has."""
-        rough = self.in_balls()
-        problem = Spheroid(self.s, self.l, self.m, rough.omega * self.a)
-        return Spheroid(self.s, label_of(problem, rough.separation), self.m, mode.omega * self.a)
+        """Build the mode's angular problem, with the l whose eigenvalue, from c = 0, is its A."""
+        in_balls = self.in_balls()
+        problem = Spheroid(self.s, self.l, self.m, in_balls.omega * self.a)
+        l = label_of(problem, in_balls.separation)
+        return Spheroid(self.s, l, self.m, mode.omega * self.a)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,34 +130,42 @@ class Excited:
 
 
 @cached_by_precision
-def _shared(x: AmplitudeInputs, mode: named.NamedMode) -> Excited:
+def _cached_excited(x: AmplitudeInputs, mode: named.NamedMode) -> Excited:
     return Excited(x, mode)
 
 
 def excited(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> Excited:
     """Prepare the mode of x, which is proved unless it is given. Other data share the work."""
-    return _shared(replace(x, j=x.l, f=(), g=(), slicing=""), mode or x.in_balls())
+    without_data = replace(x, j=x.l, f=(), g=(), slicing="")  # so that the cache ignores the data
+    return _cached_excited(without_data, mode or x.in_balls())
 
 
 def amplitude(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> acb:
     """Compute the amplitude of polynomial data, in balls."""
-    if x.is_forbidden or not any((*x.f, *x.g)):
+    has_data = any(x.f) or any(x.g)
+    if x.is_forbidden or not has_data:
         x.in_balls().omega.rough()  # the mode must still exist
         return acb(0)
-    found = excited(x, mode)
-    overlaps = found.overlap(x.j), found.overlap(x.j, 2)
+    prepared = excited(x, mode)
+    overlaps = (prepared.overlap(x.j), prepared.overlap(x.j, power=2))
     with working(derivative.working_bits(ctx.prec)):
-        product = ringdown.projection(x.slices, found.op, found.separation, overlaps, *x.in_sigma())
-    return product * found.residue
+        f, g = x.in_sigma()
+        product = ringdown.projection(x.slices, prepared.op, prepared.separation, overlaps, f, g)
+    return product * prepared.residue
 
 
 def _amplitude_unproved(x: AmplitudeInputs, goal: int, size: int | None) -> acb:
-    return midpoint(amplitude(x, x.solved(goal + _loss(x) // 3)))
+    lost_digits = _loss(x) // 3  # a digit is about three bits
+    mode = x.solved(goal + lost_digits)
+    return midpoint(amplitude(x, mode))
 
 
 def _loss(x: AmplitudeInputs) -> int:
     """Estimate the bits lost in the overlap with a distant j, and in a long polynomial."""
-    return int(8 * abs(x.l - x.j)) + max(0, len(x.f) - 8, len(x.g) - 8)
+    in_overlap = int(BITS_PER_INDEX * abs(x.l - x.j))
+    longest = max(len(x.f), len(x.g))
+    in_polynomials = max(0, longest - FREE_COEFFICIENTS)
+    return in_overlap + in_polynomials
 
 
 def on_contour(
@@ -158,16 +178,19 @@ def on_contour(
 
 
 def _amplitude_by_contour(x: AmplitudeInputs, goal: int) -> acb:
+    """Compute the amplitude by the witness, which integrates the data along a contour."""
     mode = x.solved(norms.profile_digits(ctx.prec), LeaverCondition)
     if x.is_forbidden:
         return acb(0)
-    problem, separation, (with_data, with_itself) = on_contour(x, mode, goal)
+    problem, separation, means = on_contour(x, mode, goal)
+    with_data, with_itself = means  # ∫ S u^k Y_j du, and ∫ S u^k S du
     projector = by_quadrature.Projector(x.slices, problem, separation, with_data)
-    f, g = map(projector.pencil.datum, (x.f, x.g))
+    f = projector.pencil.datum(x.f)
+    g = projector.pencil.datum(x.g)
 
     def integrand(xi: acb) -> list[acb]:
-        of_f, of_g = projector.kernels(xi / (1 - xi))
-        return [of_f * f(xi) + of_g * g(xi)]
+        kernel_f, kernel_g = projector.kernels(xi / (1 - xi))
+        return [kernel_f * f(xi) + kernel_g * g(xi)]
 
     (product,) = contours.keyhole(projector.weight, integrand, goal)
     return product * by_quadrature.residue(x.slices, problem, separation, with_itself, goal)
@@ -175,11 +198,15 @@ def _amplitude_by_contour(x: AmplitudeInputs, goal: int) -> acb:
 
 def overlap_route(j: float) -> Route[AmplitudeInputs]:
     """Make the route to ∫ S Y_j du, for a mode's harmonic S."""
-    return Route(
-        lambda x: excited(x).overlap(j),
-        lambda x, goal, size: midpoint(excited(x, x.solved(goal)).overlap(j)),
-        takes_steps=True,
-    )
+
+    def proved(x: AmplitudeInputs) -> acb:
+        return excited(x).overlap(j)
+
+    def unproved(x: AmplitudeInputs, goal: int, size: int | None) -> acb:
+        mode = x.solved(goal)
+        return midpoint(excited(x, mode).overlap(j))
+
+    return Route(proved, unproved, takes_steps=True)
 
 
 def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Waveform:
@@ -192,12 +219,15 @@ def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Wavefor
 
     with working(bits(DATA_DIGITS + max(len(x.f), len(x.g)))):
         offset = ringdown.offset(x.slices, x.slices.delta())
-        profiles: dict[str, Profile] = dict(zip("fg", x.in_sigma(), strict=True))
-        profiles |= {name: partial(at_sigma, survey) for name, survey in functions.items()}
+        f, g = x.in_sigma()
+        profiles: dict[str, Profile] = {"f": f, "g": g}
+        for name, survey in functions.items():
+            profiles[name] = partial(at_sigma, survey)
         waveform = Waveform(x.slices, profiles["f"], profiles["g"])
         for name, survey in functions.items():
             values = [complex(survey.function(acb(t))) for t in survey.points]
-            waveform.check_seen("fg".index(name), survey.points, values)
+            datum = ("f", "g").index(name)
+            waveform.check_seen(datum, survey.points, values)
     return waveform
 
 
@@ -205,7 +235,9 @@ _waveform_of = lru_cache(maxsize=8)(waveform_of)
 
 
 def _evolved(x: WaveformInputs) -> Waveform:
-    return _waveform_of(InitialData(s=x.s, m=x.m, a=x.a, j=x.j, f=x.f, g=x.g, slicing=x.slicing))
+    """Fetch the evolution of the data, which every time and every l share."""
+    data = InitialData(s=x.s, m=x.m, a=x.a, j=x.j, f=x.f, g=x.g, slicing=x.slicing)
+    return _waveform_of(data)
 
 
 def check_waveform_digits(digits: int) -> None:
@@ -224,33 +256,44 @@ def _waveform(x: WaveformInputs, digits: int) -> acb:
 
 
 def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
+    """Compute the signal by the witness, on finer and finer grids until two of them agree."""
     check_waveform_digits(digits)
-    size, best, before = float(_size(x)), math.inf, None
-    for effort in COLLOCATIONS if size else ():
-        now = by_quadrature.waveform(x.slices, (x.f, x.g), float(x.time), *effort)
-        if before:
-            best = min(best, error := max(abs(y - before.get(l, 0)) for l, y in now.items()))
-            if 10 * error <= size * 10.0**-digits:
-                return widen(acb(complex(now.get(x.l, 0))), arb(error))
-        before = now
+    size = float(_size(x))
     if not size:
         return acb(0)
-    allowed = max(0, math.floor(-math.log10(10 * best / size)))
+    least_error = math.inf
+    coarser = None
+    for points, harmonics_beside in COLLOCATIONS:
+        signals = by_quadrature.waveform(
+            x.slices, (x.f, x.g), float(x.time), points, harmonics_beside
+        )
+        if coarser:
+            error = max(abs(signal - coarser.get(l, 0)) for l, signal in signals.items())
+            least_error = min(least_error, error)
+            if SAFETY * error <= size * 10.0**-digits:
+                signal = complex(signals.get(x.l, 0))
+                return widen(acb(signal), arb(error))
+        coarser = signals
+    allowed = max(0, math.floor(-math.log10(SAFETY * least_error / size)))
     raise TooManyDigits(f"collocation gives only {allowed} digits of the signal's size", allowed)
 
 
 def _size(x: WaveformInputs) -> Decimal:
+    """Find the signal's largest modulus in any harmonic, against which its digits count."""
     return _evolved(x).size
 
 
 def check_data(x: InitialData) -> None:
     """Refuse a polynomial that is too long."""
-    if (count := max(len(x.f), len(x.g))) > MOST_COEFFICIENTS:
+    count = max(len(x.f), len(x.g))
+    if count > MOST_COEFFICIENTS:
         raise InputError(f"f and g may have {MOST_COEFFICIENTS} coefficients, not {count}")
 
 
-DATA = (
-    Parameter("j", "spherical index of the data, at least |s| and |m|", "half-integer", "0", "50"),
+DATA_DEGREE = Parameter(
+    "j", "spherical index of the data, at least |s| and |m|", "half-integer", "0", "50"
+)
+_PROFILES = (
     Parameter("f", "the field at τ = 0, in ξ, or in 1/r for the minimal gauge", "polynomial"),
     Parameter(
         "g",
@@ -266,11 +309,12 @@ DATA = (
         choices=("paper", "minimal"),
     ),
 )
+DATA = (DATA_DEGREE, *_PROFILES)
 TIME = Parameter("time", "the time τ at null infinity", "real", "0", "1000")
 #: Nearer to 1, the throat of the hole needs more polynomials than an evolution has.
 EVOLVED_SPIN = replace(SPIN, low="-0.999", high="0.999")
 #: A higher harmonic rings so fast that its evolution would take minutes.
-EVOLVED_DEGREE = replace(DATA[0], high="20")
+EVOLVED_DEGREE = replace(DATA_DEGREE, high="20")
 OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"))
 
 
@@ -305,14 +349,14 @@ def ringdown_amplitude(
 
 @declare(
     Quantity(
-        (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, EVOLVED_DEGREE, *DATA[1:], TIME, OBSERVED),
+        (SPIN_WEIGHT, AZIMUTHAL, EVOLVED_SPIN, EVOLVED_DEGREE, *_PROFILES, TIME, OBSERVED),
         WaveformInputs,
         {
             "laguerre": Route(driver=_waveform),
             "collocation": Route(driver=_waveform_by_collocation),
         },
         check=check_data,
-        regime=lambda x: regimes.of_black_hole(x.a, x.m, False),
+        regime=lambda x: regimes.of_black_hole(x.a, x.m, damped=False),
         error_measure=AgainstPeak(_size),
         pace=Pace(cheap=0, most_matched=WAVEFORM_DIGITS - 2),
         most_digits=WAVEFORM_DIGITS,

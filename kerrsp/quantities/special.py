@@ -24,6 +24,9 @@ REFERENCE = (
 
 #: The largest |εz| of HeunC. Off the negative axis the number of steps grows with it.
 MAX_PHASE = 20_000
+#: Reports group the cases of U with |z| below SMALL_Z, and with |a| or |b| above LARGE_PARAMETER.
+SMALL_Z = 0.01
+LARGE_PARAMETER = 30
 GAMMA_OF_FIRST = "γ, which must not be 0, -1, -2, …"
 
 
@@ -65,9 +68,11 @@ def _u_by_integral(x: TricomiInputs, goal: int, size: int | None) -> acb:
 def _u_regime(x: TricomiInputs) -> str:
     if x.z.re < 0 and not x.z.im:
         return "on the cut"
-    if abs(complex(x.z)) < 0.01:
+    if abs(complex(x.z)) < SMALL_Z:
         return "small z"
-    return "large parameters" if max(abs(complex(x.a)), abs(complex(x.b))) > 30 else "general"
+    if max(abs(complex(x.a)), abs(complex(x.b))) > LARGE_PARAMETER:
+        return "large parameters"
+    return "general"
 
 
 def _u_is_real(x: TricomiInputs) -> bool:
@@ -75,6 +80,7 @@ def _u_is_real(x: TricomiInputs) -> bool:
 
 
 def _by_conformal_map(order: int, x: HeunCInputs, goal: int) -> acb:
+    """Compute HeunC (order 0) or its derivative (order 1) by the witness."""
     return series.heunc(x.balls(), x.z.ball())[order]
 
 
@@ -87,7 +93,8 @@ def check_argument(x: HeunCInputs) -> None:
 
 def check_gamma(gamma: Exact) -> None:
     """Refuse a γ at which y(0) = 1 does not fix a solution of either Heun equation."""
-    if (order := gamma.integer()) is not None and order <= 0:
+    integer = gamma.integer()
+    if integer is not None and integer <= 0:
         raise InputError("gamma must not be 0, -1, -2, …: y(0) = 1 then selects no single solution")
 
 
@@ -105,8 +112,11 @@ def _heunc_regime(x: HeunCInputs) -> str:
 
 def with_argument(**meanings: str) -> list[Parameter]:
     """Define a special function's complex parameters, followed by its argument z."""
+    parameters = [
+        Parameter(name, meaning, "complex", high="10000") for name, meaning in meanings.items()
+    ]
     z = Parameter("z", "the argument", "complex", high="1000000", substitutes=[Substitute(("x",))])
-    return [*(Parameter(name, x, "complex", high="10000") for name, x in meanings.items()), z]
+    return [*parameters, z]
 
 
 @declare(
@@ -147,13 +157,13 @@ def _of_heun(order: int) -> Quantity:
         ),
         HeunCInputs,
         {
-            "taylor": local_solutions.by_taylor_steps(False, order),
+            "taylor": local_solutions.by_taylor_steps(is_second=False, order=order),
             "conformal": witness(partial(_by_conformal_map, order)),
         },
         check=_check_heunc,
         regime=_heunc_regime,
         is_real=partial(local_solutions.is_real, False),
-        sweeps=[local_solutions.in_z(False, order)],
+        sweeps=[local_solutions.in_z(is_second=False, order=order)],
     )
 
 

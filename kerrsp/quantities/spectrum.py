@@ -28,6 +28,7 @@ from ..witness import spectrum as by_leaver
 from ..witness.modes import LeaverCondition
 from . import regimes
 from .inputs import OPERATOR, RADIUS, XI, OperatorInputs, check_off_cut, check_radius
+from .modes import SEPARATION
 
 REFERENCE = "London and Gurevich, arXiv:2312.17680."
 
@@ -42,11 +43,14 @@ class EigenvalueInputs(OperatorInputs):
     near: Exact | None = None
 
     def seed(self) -> RadialSeed:
+        """Find roughly the eigenvalue nearest the guess, or nearest the named mode's A."""
         with guessing():
-            if (near := self.near) is None:
+            near = self.near
+            if near is None:
                 assert self.named is not None
-                near = ModePart(self.named.mode_at_spin, 1).rough()
-            return search(self.problem.rough(), near, 1)[0]
+                near = ModePart(self.named.mode_at_spin, SEPARATION).rough()
+            seeds = search(self.problem.rough(), near, 1)
+            return seeds[0]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +60,7 @@ class SpectrumInputs(OperatorInputs):
     k: int
 
     def seeds(self) -> list[RadialSeed]:
+        """Find roughly the k eigenvalues nearest 0."""
         with guessing():
             return search(self.problem.rough(), Exact(Fraction(0)), self.k)
 
@@ -78,19 +83,25 @@ E = TypeVar("E", bound=EigenvalueInputs)
 
 
 def _settled(problem: Problem, seed: RadialSeed, digits: int) -> acb:
+    """Refine a seed's eigenvalue to `digits`, with no proof."""
     return spectrum.settled_eigenvalue(problem, Exact.midpoint(seed.value), seed.row, digits)
 
 
 @cached_by_precision
 def _proved(problem: Problem, start: Exact, row: int) -> acb:
+    """Prove the eigenvalue beside `start`, to about the working precision."""
+
     def centre(accuracy: int) -> list[acb]:
-        digits = math.ceil(accuracy * math.log10(2) + math.log10(1 + abs(complex(start))))
+        places = accuracy * math.log10(2)
+        before_point = math.log10(1 + abs(complex(start)))
+        digits = math.ceil(places + before_point)
         return [spectrum.settled_eigenvalue(problem, start, row, digits)]
 
     return proofs.radial_eigenvalue(problem, centre)
 
 
 def _proved_at(problem: Problem, seed: RadialSeed) -> acb:
+    """Prove a seed's eigenvalue. The seed is only a guess, so its midpoint costs no proof."""
     with guessing():
         start = Exact.midpoint(seed.value)
     return _proved(problem, start, seed.row)
@@ -128,7 +139,8 @@ def unproved_eigenfunction(x: EigenvalueInputs) -> RadialSolution:
     """Build the eigenfunction at the working precision, from a converged, unproved eigenvalue."""
     check_exists(x.problem)
     digits = DIGIT_STEP * math.ceil((working_digits() - GUARD) / DIGIT_STEP)
-    return RadialSolution(x.problem, midpoint(_eigenvalue(x, digits)), x.seed().row)
+    eigenvalue = midpoint(_eigenvalue(x, digits))
+    return RadialSolution(x.problem, eigenvalue, x.seed().row)
 
 
 def of_eigenfunction(
@@ -138,7 +150,9 @@ def of_eigenfunction(
 
     def proved(x: E) -> Balls:
         check_exists(x.problem)
-        return function(RadialSolution(x.problem, _proved_eigenvalue(x), x.seed().row), x)
+        eigenvalue = _proved_eigenvalue(x)
+        eigenfunction = RadialSolution(x.problem, eigenvalue, x.seed().row)
+        return function(eigenfunction, x)
 
     def unproved(x: E, digits: int) -> Balls:
         return settle(lambda goal: function(unproved_eigenfunction(x), x), digits)
@@ -156,7 +170,8 @@ def _at_xi_by_leaver(x: EigenfunctionAtXi, goal: int) -> acb:
 
 
 def _at_radius(f: RadialSolution, x: EigenfunctionAtRadius) -> acb:
-    return f.radial(x.r)[0]
+    value, _ = f.radial(x.r)
+    return value
 
 
 def _at_radius_by_leaver(x: EigenfunctionAtRadius, goal: int) -> acb:
@@ -176,7 +191,7 @@ NEAREST = Parameter(
     "a guess for A, to take the nearest eigenvalue",
     "complex",
     high="1000000",
-    default=Default(lambda values: None, "the A of the mode that l and n name", ("n",)),
+    default=Default(lambda values: None, "the A of the mode that l and n name", given=("n",)),
 )
 _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
 
@@ -187,7 +202,10 @@ _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
         EigenvalueInputs,
         {
             "canonical": Route(
-                _proved_eigenvalue, _eigenvalue_at_pinned_precision, _eigenvalue, "matrix size"
+                balls=_proved_eigenvalue,
+                kernel=_eigenvalue_at_pinned_precision,
+                driver=_eigenvalue,
+                truncation="matrix size",
             ),
             "leaver": Route(
                 kernel=_eigenvalue_by_leaver,

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from flint import acb, arb
 
-from ..engine import Case, Numbers, Quantity, Route, Value, declare, quantity_of
+from ..engine import Case, Numbers, Quantity, Route, Value, Values, declare, quantity_of
 from ..engine.accuracy import BY_STEPS
 from ..engine.parameter import StandIn
 from ..engine.quantity import always
@@ -28,15 +28,22 @@ _PARAMETERS = (
     replace(fluxes.CIRCLE_RADIUS, stand_in=StandIn(("p", "e", "x"), "for any bound orbit")),
     *fluxes.OF_ANY_ORBIT,
 )
-#: Only circles are interpolated: the spare digits that nodes need cost other orbits too much.
-_SWEEPS = [
-    fluxes.IN_RADIUS,
-    IN_SPIN._replace(region=lambda x: IN_SPIN.region(x) if "r" in x else None),
-]
+
+
+def _region_in_spin(values: Values) -> Hashable:
+    """Interpolate only circles: the spare digits that nodes need cost other orbits too much."""
+    if "r" in values:
+        return IN_SPIN.region(values)
+    return None
+
+
+_SWEEPS = [fluxes.IN_RADIUS, IN_SPIN._replace(region=_region_in_spin)]
 
 
 def _regime(x: OrbitInputs) -> str:
-    return regimes.of_black_hole(x.a, 2, False) if x.orbit.is_circle else orbits.regime(x.orbit)
+    if x.orbit.is_circle:
+        return regimes.of_black_hole(x.a, m=2, damped=False)
+    return orbits.regime(x.orbit)
 
 
 def _of_circle(of_mode: Quantity, method: str, x: OrbitInputs, digits: int) -> acb:
@@ -44,11 +51,15 @@ def _of_circle(of_mode: Quantity, method: str, x: OrbitInputs, digits: int) -> a
 
     def term(l: Fraction, m: Fraction, digits: int) -> arb:
         case = Case(of_mode, {"l": l, "m": m, "a": x.a, "r": x.r})
-        flux = case.run(of_mode.route(method), digits, False)[0]
+        flux, _ = case.run(of_mode.route(method), digits, prove=False)
         assert isinstance(flux, acb)
         return 2 * flux.real
 
-    return ModeSum(term, Fraction(2), lambda l: [l - step for step in range(int(l))]).total(digits)
+    def orders(l: Fraction) -> list[Fraction]:
+        """List m = l, …, 1. The mode m = 0 of a circle is static."""
+        return [l - step for step in range(int(l))]
+
+    return ModeSum(term, first=Fraction(2), orders=orders).total(digits)
 
 
 def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[OrbitInputs]:
@@ -57,6 +68,7 @@ def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[OrbitInputs]:
     is_carter = flux.kind == "carter"  # on a circle the flux of Q is 0
 
     def driver(method: str, x: OrbitInputs, digits: int) -> acb:
+        # The general sum is steered in doubles, and stops at MOST_DIGITS. A circle can go on.
         if x.r and digits > MOST_DIGITS and not is_carter:
             return _of_circle(of_mode, method, x, digits)
         return orbit_sums.total(x.orbit, flux, digits, method)

@@ -1,6 +1,7 @@
 """The variables in which quantities are interpolated, and the regions where each may be used."""
 
 import math
+from collections.abc import Hashable
 from fractions import Fraction
 
 from flint import acb
@@ -13,8 +14,22 @@ from ..numbers.exact import Exact
 BESIDE_POLE = 0.01
 
 
-def _sign(x: Fraction) -> int:
-    return (x > 0) - (x < 0)
+def sign(number: Fraction) -> int:
+    """Return -1, 0 or 1."""
+    if number > 0:
+        return 1
+    if number < 0:
+        return -1
+    return 0
+
+
+def one_region(values: Values) -> bool:
+    """Put every case in the same region, for a quantity that is analytic along the whole line."""
+    return True
+
+
+def _side_of_spin(values: Values) -> int:
+    return sign(values["a"])
 
 
 def keeps_its_label(values: Values, c: Exact) -> bool:
@@ -25,16 +40,31 @@ def keeps_its_label(values: Values, c: Exact) -> bool:
     """
     if not c.im or "l" not in values:
         return True
-    s, l, size = abs(values["s"]), values["l"], abs(complex(c))
-    half_gap = l if l > max(s, abs(values["m"])) else l + 1
-    return 2 * s * size + size**2 / 2 < half_gap
+    s = abs(values["s"])
+    l = values["l"]
+    size = abs(complex(c))
+    # At c = 0, the eigenvalue below is 2l away, if there is one, and the one above is 2(l + 1).
+    has_lower_neighbour = l > max(s, abs(values["m"]))
+    half_gap = l if has_lower_neighbour else l + 1
+    shift = 2 * s * size + size**2 / 2
+    return shift < half_gap
+
+
+def _where_label_is_kept(values: Values) -> bool | None:
+    """Put the cases whose A is surely analytic in c in one region, and the others in none."""
+    if keeps_its_label(values, values["c"]):
+        return True
+    return None
 
 
 def _side_of_frequency(values: Values) -> int | None:
+    """Group cases by the sign of Re ω. Give None on the imaginary axis, or where l may jump."""
     omega = values["omega"]
     if omega.im and not keeps_its_label(values, omega * values["a"]):
         return None
-    return _sign(omega.re) or None
+    if not omega.re:
+        return None
+    return sign(omega.re)
 
 
 def _stretched(omega: acb, values: Values) -> acb:
@@ -46,26 +76,34 @@ def _stretched(omega: acb, values: Values) -> acb:
 #: Amplitudes go as powers of ω at 0, and have a cut along the imaginary axis.
 IN_FREQUENCY: Analytic = Analytic("omega", _stretched, _side_of_frequency, is_power=True)
 #: Amplitudes go as powers of 1 - a² at a = ±1. At a fixed ω, c = aω stays on the line that fixes l.
-IN_SPIN: Analytic = Analytic("a", lambda a, _: a.atanh(), lambda x: _sign(x["a"]), is_power=True)
+IN_SPIN: Analytic = Analytic("a", lambda a, _: a.atanh(), _side_of_spin, is_power=True)
 #: Along a mode's curve, for a quantity that stays finite and has no phase in log(1 - a²).
-ALONG_MODE: Analytic = Analytic("a", lambda a, _: a.asin(), lambda x: _sign(x["a"]))
-IN_SPHEROIDICITY: Analytic = Analytic(
-    "c", lambda c, _: c, lambda x: keeps_its_label(x, x["c"]) or None
-)
+ALONG_MODE: Analytic = Analytic("a", lambda a, _: a.asin(), _side_of_spin)
+IN_SPHEROIDICITY: Analytic = Analytic("c", lambda c, _: c, _where_label_is_kept)
 
 
 def _is_beside_a_pole(values: Values) -> bool:
     """Tell whether B0 or B0 + B1 is nearly an integer, as at the horizon's resonances."""
     if "omega" not in values:
         return False
-    omega, a = complex(values["omega"]), values["a"]
+    omega = complex(values["omega"])
+    a = values["a"]
     delta = math.sqrt(1 - a * a)
     b0 = 1j * ((float(a) * values["m"] - 2 * omega) / delta - 2 * omega) - values["s"]
-    return any(abs(x - round(x.real)) < BESIDE_POLE / delta for x in (b0, b0 - 4j * omega))
+    b0_plus_b1 = b0 - 4j * omega
+    reach = BESIDE_POLE / delta
+    return any(abs(exponent - round(exponent.real)) < reach for exponent in (b0, b0_plus_b1))
 
 
 def _clear_of_poles(along: Analytic) -> Analytic:
-    return along._replace(region=lambda x: None if _is_beside_a_pole(x) else along.region(x))
+    """Copy a sweep, so that it leaves out the cases beside a pole."""
+
+    def region(values: Values) -> Hashable:
+        if _is_beside_a_pole(values):
+            return None
+        return along.region(values)
+
+    return along._replace(region=region)
 
 
 #: For a quantity with poles at the horizon's resonances: a residue can be too small for any node.

@@ -41,15 +41,24 @@ def scattering(x: WaveInputs) -> Scattering:
 def _amplitude(
     formula: Callable[[Scattering], acb], at_horizon: bool, reflected: bool
 ) -> Quantity[WaveInputs]:
+    """Define the quantity for an incident or reflected amplitude, at infinity or the horizon."""
+
     def vanishes(x: WaveInputs) -> bool:
+        """Tell whether this is the incident amplitude at a mode. Refuse one that is undefined."""
         check_amplitude(x.problem, at_horizon, reflected)
-        return x.named is not None and not reflected and x.omega.ball().is_finite()
+        if x.named is None or reflected:
+            return False
+        return x.omega.ball().is_finite()  # computing ω shows that the mode exists
 
     def reference(x: WaveInputs) -> acb:
-        return acb(0) if vanishes(x) else formula(scattering(x))
+        if vanishes(x):
+            return acb(0)
+        return formula(scattering(x))
 
     def in_r(x: WaveInputs, goal: int) -> acb:
-        return acb(0) if vanishes(x) else second.amplitude(x.by_witness(), at_horizon, reflected)
+        if vanishes(x):
+            return acb(0)
+        return second.amplitude(x.by_witness(), at_horizon, reflected)
 
     routes = {
         "heun": Route(reference, loss=loss, takes_steps=True),
@@ -65,7 +74,9 @@ def is_at_threshold(x: WaveInputs) -> bool:
 
 def amplification_by_reference(x: WaveInputs) -> acb:
     """Compute the amplification factor Z by the reference, in balls."""
-    return acb(0) if is_at_threshold(x) else amplification_from(x, incidence(x))
+    if is_at_threshold(x):
+        return acb(0)
+    return amplification_from(x, incidence(x))
 
 
 def incidence(x: WaveInputs) -> acb:
@@ -75,7 +86,8 @@ def incidence(x: WaveInputs) -> acb:
 
 def amplification_from(x: WaveInputs, b_inc: acb) -> acb:
     """Compute the amplification factor Z from B_inc at spin weight -|s|."""
-    return amplitudes.amplification(Operator.of(replace(x.problem, s=-abs(x.s))), b_inc)
+    problem = replace(x.problem, s=-abs(x.s))
+    return amplitudes.amplification(Operator.of(problem), b_inc)
 
 
 def amplification_in_r(x: WaveInputs, goal: int) -> acb:
@@ -96,20 +108,26 @@ def _versine(x: WaveInputs) -> acb:
 
 
 def _nu_from(x: WaveInputs, versine: acb) -> acb:
+    """Compute ν from 1 - cos 2πν."""
     omega = x.omega.exact
-    is_real = (omega is not None and not omega.im) or x.problem.is_real
-    return amplitudes.nu(x.l, 1 - versine, is_real)
+    has_real_omega = omega is not None and not omega.im
+    cosine_is_real = has_real_omega or x.problem.is_real
+    return amplitudes.nu(x.l, 1 - versine, cosine_is_real)
 
 
 def _nu(x: WaveInputs) -> acb:
-    return acb(x.l) if x.problem.is_static else _nu_from(x, _versine(x))
+    if x.problem.is_static:
+        return acb(x.l)
+    return _nu_from(x, _versine(x))
 
 
 def _through(
     smoother: Route[WaveInputs], finish: Callable[[WaveInputs, acb], acb], in_spin: Analytic
 ) -> list[Analytic]:
     """Build sweeps in ω and a that interpolate `smoother`, and get the quantity by `finish`."""
-    return [x._replace(smoother_route=smoother, finish=finish) for x in (IN_FREQUENCY, in_spin)]
+    return [
+        along._replace(smoother_route=smoother, finish=finish) for along in (IN_FREQUENCY, in_spin)
+    ]
 
 
 def through_incidence(finish: Callable[[WaveInputs, acb], acb]) -> list[Analytic]:
@@ -119,15 +137,19 @@ def through_incidence(finish: Callable[[WaveInputs, acb], acb]) -> list[Analytic
 
 def _nu_loss(x: WaveInputs) -> int:
     """Estimate the bits that ν loses."""
-    # At small ω, cos 2πν is 1 - O(ω⁴). At larger ω, the solutions at z = 1/2 are nearly alike.
-    size = abs(complex(x.omega.rough())) or 1
-    return loss(x) + int(max(-4 * math.log2(size), min(24 * size, 48)))
+    size = abs(complex(x.omega.rough())) or 1  # at ω = 0 any scale will do
+    at_small_omega = -4 * math.log2(size)  # cos 2πν is 1 - O(ω⁴)
+    at_larger_omega = min(24 * size, 48)  # the solutions at z = 1/2 are nearly alike
+    return loss(x) + int(max(at_small_omega, at_larger_omega))
 
 
 def _nu_by_mst(x: WaveInputs, goal: int) -> acb:
+    """Compute ν by the witness: a root of the MST fraction, from the reference's seed."""
     if x.problem.is_static:
         return acb(x.l)
-    seed = enclose(partial(_nu, x), SEED_DIGITS + _nu_loss(x) // 6, _nu_loss(x), costly=True)
+    lost_bits = _nu_loss(x)
+    seed_digits = SEED_DIGITS + lost_bits // 6  # and half of the digits that are lost
+    seed = enclose(partial(_nu, x), seed_digits, lost_bits, costly=True)
     return second.nu(x.by_witness(), midpoint(seed), goal)
 
 
