@@ -10,28 +10,45 @@ from ...numbers.precision import Float, Unresolved, magnitude
 from ...numerics import tridiagonal
 from ...problem.angular import AngularSeed, Landmark, Spheroid, exponents, rows_needed
 
+#: Newton's method stops at this share of the digits, since its last step doubles them.
+NEWTON_SHARE = 0.6
+
 
 def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
-    """Return b0 … b6 of Eq. B23, corrected, for standard Jacobi polynomials and whole α, β ≥ 0."""
-    both, t = alpha + beta, alpha + beta + 2 * n
+    """Return b0 … b6 of Eq. B23, corrected, for standard Jacobi polynomials and whole α, β ≥ 0.
+
+    (1 - u²) P_n' = b0 P_(n-1) + b1 P_n + b2 P_(n+1), and u P_n = b3 P_(n-1) + b4 P_n + b5 P_(n+1).
+    b6 is the squared norm of P_n.
+    """
+    both = alpha + beta
+    t = both + 2 * n
+    # At t = 0 the formulas for b3, b4 and b1 are 0/0, and their values are 0.
     b3 = fmpq(2 * (alpha + n) * (beta + n), t * (t + 1)) if n else fmpq(0)
     b4 = fmpq(beta**2 - alpha**2, t * (t + 2)) if t else fmpq(0)
     b1 = fmpq(2 * n * (alpha - beta) * (both + n + 1), t * (t + 2)) if t else fmpq(0)
     b5 = fmpq(2 * (n + 1) * (both + n + 1), (t + 1) * (t + 2))
     b6 = fmpq(2 ** (both + 1) * math.perm(n + alpha, alpha), (t + 1) * math.perm(n + both, alpha))
-    return [(both + n + 1) * b3, b1, -n * b5, b3, b4, b5, b6]
+    b0 = (both + n + 1) * b3
+    b2 = -n * b5
+    return [b0, b1, b2, b3, b4, b5, b6]
 
 
 @lru_cache(maxsize=8192)
 def _entries(s: float, m: float, n: int) -> list[fmpq]:
     """Return x, y, σ_n/c and ν_n/c of Eq. B32, unnormalised, where μ_n = x + y c + c²."""
     alpha, beta = exponents(s, m)
-    k0, k1 = fmpq(alpha, 2), fmpq(beta, 2)
+    k0 = fmpq(alpha, 2)
+    k1 = fmpq(beta, 2)
     b0, b1, b2, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
+    # The coefficients of the angular equation (Eq. B9), without their dependence on c.
     a0 = -k0 * (2 * k1 + 1) - k1 - fmpq(int(m * m - s * (s + 2)), 2)
-    a1, a4 = -2 * (k0 + k1 + 1) - int(2 * s), 2
-    x, y = a0 - n * (alpha + beta + n + 1), 2 * (k1 - k0) + a1 * b4 + a4 * b1
-    return [x, y, a1 * b3 + a4 * b0, a1 * b5 + a4 * b2]
+    a1 = -2 * (k0 + k1 + 1) - int(2 * s)
+    a4 = 2
+    x = a0 - n * (alpha + beta + n + 1)
+    y = 2 * (k1 - k0) + a1 * b4 + a4 * b1
+    sigma = a1 * b3 + a4 * b0
+    nu = a1 * b5 + a4 * b2
+    return [x, y, sigma, nu]
 
 
 @lru_cache(maxsize=8192)
@@ -43,20 +60,23 @@ def matrix(s: float, m: float, c: Float, size: int) -> tuple[list[Float], list[F
     """Build the lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
     entries = _entries if isinstance(c, acb) else _entries_in_doubles
     rows = [entries(s, m, n) for n in range(size + 1)]
-    lower = [0 * c] + [-c * row[3] for row in rows[: size - 1]]
-    return lower, [-(c + y) * c - x for x, y, _, _ in rows[:size]], [-c * r[2] for r in rows[1:]]
+    zero = 0 * c  # a ball or a double, as c is
+    lower = [zero] + [-c * nu for _, _, _, nu in rows[: size - 1]]
+    diagonal = [-(c + y) * c - x for x, y, _, _ in rows[:size]]
+    upper = [-c * sigma for _, _, sigma, _ in rows[1:]]
+    return lower, diagonal, upper
 
 
 def eigenvalue_near(
     s: float, l: float, m: float, c: Float, guess: Float, digits: float, size: int | None = None
 ) -> Float:
-    """Find the eigenvalue A beside a close guess. Newton's last step doubles the digits."""
+    """Find the angular eigenvalue A beside a close guess, by Newton's method."""
     if c == 0:
         return 0 * c + (l - s) * (l + s + 1)
     size = size or rows_needed(s, l, m, abs(complex(c)), digits)
     lower, diagonal, upper = matrix(s, m, c, size)
     products = [0 * c] + [lower[k] * upper[k - 1] for k in range(1, size)]
-    return tridiagonal.eigenvalue(diagonal, products, guess, 0.6 * digits)
+    return tridiagonal.eigenvalue(diagonal, products, guess, NEWTON_SHARE * digits)
 
 
 def lost_bits(reach: float) -> int:
@@ -66,53 +86,69 @@ def lost_bits(reach: float) -> int:
 
 def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | None = None) -> acb:
     """Solve for the eigenvalue A that l names, and refuse one that has left its seed."""
-    s, l, m, c = problem.s, problem.l, problem.m, midpoint(problem.c.ball())
+    s, l, m = problem.s, problem.l, problem.m
+    c = midpoint(problem.c.ball())
     value = eigenvalue_near(s, l, m, c, seed.value, digits + problem.reach, size)
     if size is None and magnitude(value - seed.value) > -seed.places:
         raise Unresolved("the Jacobi eigenvalue left the curve that l names")
     return value
 
 
-def _coefficients(s: float, m: float, c: acb, value: acb, size: int, mirrored: bool) -> list[acb]:
+def _coefficients(
+    s: float, m: float, c: acb, separation: acb, size: int, mirrored: bool
+) -> list[acb]:
     """Compute the coefficients of g in Eq. B19; if `mirrored`, of the g that has k2 = -c."""
-    if c == 0:
-        return [acb(int(x == value)) for x in matrix(s, m, c, size)[1]]
     lower, diagonal, upper = matrix(s, m, c, size)
-    shifted = [x - value for x in diagonal]
+    if c == 0:  # the matrix is diagonal, so g is a single Jacobi polynomial
+        return [acb(1) if entry == separation else acb(0) for entry in diagonal]
+    shifted = [entry - separation for entry in diagonal]
     if not mirrored:
         return tridiagonal.null_vector(shifted, lower, upper)
     # e^(2cu) g is the left eigenvector, because L is symmetric in S.
-    left = tridiagonal.null_vector(shifted, [0 * c, *upper[:-1]], [*lower[1:], 0 * c])
-    return [x / _norm(s, m, n) for n, x in enumerate(left)]
+    transposed_lower = [0 * c, *upper[:-1]]
+    transposed_upper = [*lower[1:], 0 * c]
+    left = tridiagonal.null_vector(shifted, transposed_lower, transposed_upper)
+    return [entry / _norm(s, m, n) for n, entry in enumerate(left)]
 
 
 def _norm(s: float, m: float, n: int) -> fmpq:
-    return jacobi_recurrence(n, *exponents(s, m))[6]
+    """Return the squared norm of the n-th Jacobi polynomial, which is b6 of Eq. B23."""
+    *_, b6 = jacobi_recurrence(n, *exponents(s, m))
+    return b6
+
+
+def _jacobi_sum(coefficients: list[acb], alpha: int, beta: int, u: arb) -> acb:
+    """Sum a series of Jacobi polynomials P_n^(α,β)(u), in floating point."""
+    total = acb(0)
+    previous, current = arb(0), arb(1)  # P_(n-1) and P_n
+    for n, coefficient in enumerate(coefficients):
+        total += coefficient * current
+        _, _, _, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
+        previous, current = current, midpoint(((u - b4) * current - b3 * previous) / b5)
+    return total
 
 
 def harmonic(problem: Spheroid, seed: AngularSeed, landmark: Landmark, u: arb, digits: int) -> acb:
     """Compute S(u) with ∫ S² du = 1. The sign follows c = 0, where S > 0 just below u = 1."""
     s, l, m = problem.s, problem.l, problem.m
-    (alpha, beta), z = exponents(s, m), midpoint(problem.c.ball())
-    value = eigenvalue(problem, seed, digits)
+    alpha, beta = exponents(s, m)
+    c = midpoint(problem.c.ball())
+    separation = eigenvalue(problem, seed, digits)
     size = rows_needed(s, l, m, problem.reach, 2 * digits + 4 * problem.reach)
-    right, left = (_coefficients(s, m, z, value, size, flag) for flag in (False, True))
+    right = _coefficients(s, m, c, separation, size, mirrored=False)
+    left = _coefficients(s, m, c, separation, size, mirrored=True)
 
-    def series(terms: list[acb], x: arb) -> acb:
-        total, old, now = acb(0), arb(0), arb(1)
-        for n, term in enumerate(terms):
-            total += term * now
-            b3, b4, b5 = jacobi_recurrence(n, alpha, beta)[3:6]
-            old, now = now, midpoint(((x - b4) * now - b3 * old) / b5)
-        return total
-
-    one = arb(1)
+    # Both series give S, one with e^(cu) and one with e^(-cu). So their product integrates by
+    # orthogonality, and their values at u = 1 fix their ratio.
     overlap = sum((right[n] * left[n] * _norm(s, m, n) for n in range(size)), acb(0))
-    square = midpoint(overlap * (2 * z).exp() * series(right, one) / series(left, one))
+    right_at_pole = _jacobi_sum(right, alpha, beta, arb(1))
+    left_at_pole = _jacobi_sum(left, alpha, beta, arb(1))
+    square = midpoint(overlap * (2 * c).exp() * right_at_pole / left_at_pole)
+    # Either root will do, so keep away from the cut. The landmark fixes the sign.
     norm = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
 
     def at(x: arb) -> acb:
-        eta = (z * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
-        return eta * series(right, x) / norm
+        eta = (c * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
+        return eta * _jacobi_sum(right, alpha, beta, x) / norm
 
     return at(u) * landmark.sign(midpoint(at(arb(landmark.u))))

@@ -17,7 +17,12 @@ from ...problem.radial import Problem, check_normalisable
 from . import moments
 from .operator import Operator
 
+#: A matrix that has not ended after this many rows is refused.
 MAX_SIZE = 200_000
+#: The matrix ends after this many negligible rows in succession, since one may be small by chance.
+QUIET_ROWS = 3
+#: It goes on for this many rows beyond the last at which its terms may still rise.
+SPARE_ROWS = 6
 
 
 def recurrence(
@@ -37,7 +42,8 @@ def recurrence(
         # 1. The term ξ^n of D P_n gives d_n.
         yield b, c, beta + mu * b - second * (mu_step - 2)
         # 2. The three-term recurrence gives the leading coefficients of P_(n+1).
-        second_next, third = rounded(second - b), rounded(third - b * second - c)
+        second_next = rounded(second - b)
+        third = rounded(third - b * second - c)
         # 3. The term ξ^n of D P_(n+1) gives c_(n+1).
         gamma = (n + 1) * (B0 + (n + 1))
         c_next = rounded((2 * (mu_step - 1) * third + beta_step * second_next - gamma) / mu_step)
@@ -45,12 +51,16 @@ def recurrence(
         # 4. The diagonal of [[D, ξ], ξ] = 2ξ(1-ξ)² gives b_(n+1), on which kappa_n depends.
         kappa_rest = mu_step * b - 2 * second + beta_step
         of_row_n = c * (b_before - kappa_before + 2 * b - 2) + b * (b - 1) * (b - 1)
-        b_before, b = b, rounded((2 - kappa_rest - 2 * b - of_row_n / c_next) / (mu_step + 1))
+        b_before = b
+        b = rounded((2 - kappa_rest - 2 * b - of_row_n / c_next) / (mu_step + 1))
         kappa_before = rounded(kappa_rest + mu_step * b)
-        c, second, mu, beta = c_next, second_next, mu + mu_step, beta + beta_step
+        c, second = c_next, second_next
+        mu = mu + mu_step
+        beta = beta + beta_step
 
 
 def _with_radius(x: acb) -> acb:
+    """Leave a ball as it is, so that `recurrence` encloses its results."""
     return x
 
 
@@ -61,7 +71,8 @@ def lost_bits(row: int) -> int:
 
 def rows(op: Operator, size: int) -> list[tuple[acb, acb, acb]]:
     """Compute (b_n, c_n, d_n) for n < size, in floating point."""
-    return list(islice(recurrence(moments.first_ratio(op), op.B0, op.C3, op.C4, midpoint), size))
+    all_rows = recurrence(moments.first_ratio(op), op.B0, op.C3, op.C4, midpoint)
+    return list(islice(all_rows, size))
 
 
 def band(
@@ -79,28 +90,37 @@ def band(
     than 10^-digits. The terms can dip and rise again while n < -Re B0, so it never ends earlier.
     Each row's (b_n, c_n) is added to `kept`.
     """
-    mid = rounder(shift)
-    c0, c1, c3, c4, big_b0 = map(mid, (op.C0, op.C1, op.C3, op.C4, op.B0))
-    first = mid(moments.first_ratio(op, continued))
-    least = max(row, -complex(big_b0).real, -complex(c4).real) + 6
-    constant = c0 + c1 - shift
+    rounded = rounder(shift)
+    C0, C1, C3, C4, B0 = map(rounded, (op.C0, op.C1, op.C3, op.C4, op.B0))
+    b0 = rounded(moments.first_ratio(op, continued))
+    all_rows = recurrence(b0, B0, C3, C4, rounded)
+    least_rows = max(row, -complex(B0).real, -complex(C4).real) + SPARE_ROWS
+    constant = C0 + C1 - shift
     shifted, products = [], []
-    pivot, term, quiet = 0j, 0.0, 0
-    for n, (b, c, d) in enumerate(islice(recurrence(first, big_b0, c3, c4, mid), size or MAX_SIZE)):
+    pivot = 0j
+    log_change = 0.0  # log10 of what the latest row adds to the continued fraction
+    quiet_rows = 0
+    for n, (b, c, d) in enumerate(islice(all_rows, size or MAX_SIZE)):
         if kept is not None:
             kept.append((b, c))
-        coupling = (n - 1) * (c4 + (n - 2)) - c1
-        shifted.append(d + constant - c1 * b)
+        coupling = (n - 1) * (C4 + (n - 2)) - C1  # μ_(n-1) - C1
+        shifted.append(d + constant - C1 * b)
         products.append(c * coupling * coupling)
-        if n > row and size is None:
-            fold = complex(products[-1]) / (pivot if n > row + 1 else 1)
-            pivot = complex(shifted[-1]) - (fold if n > row + 1 else 0)
-            if not math.isfinite(abs(pivot)) or pivot == 0:
-                raise Unresolved("the canonical recurrence broke down")
-            term += math.log10(abs(fold / pivot) + 1e-300)
-            quiet = quiet + 1 if term < -digits else 0
-            if quiet > 2 and n > least:
-                return shifted, products
+        if n <= row or size is not None:
+            continue
+        # Follow the fraction in doubles, only to see where it ends.
+        if n == row + 1:
+            fold = complex(products[-1])
+            pivot = complex(shifted[-1])
+        else:
+            fold = complex(products[-1]) / pivot
+            pivot = complex(shifted[-1]) - fold
+        if not math.isfinite(abs(pivot)) or pivot == 0:
+            raise Unresolved("the canonical recurrence broke down")
+        log_change += math.log10(abs(fold / pivot) + 1e-300)  # the fold may be exactly 0
+        quiet_rows = quiet_rows + 1 if log_change < -digits else 0
+        if quiet_rows >= QUIET_ROWS and n > least_rows:
+            return shifted, products
     if size is None:
         raise Unresolved(f"the canonical matrix would need more than {MAX_SIZE} rows")
     return shifted, products
@@ -108,8 +128,11 @@ def band(
 
 def chebyshev(table: Sequence[acb]) -> tuple[list[acb], list[acb]]:
     """Compute b_n and c_n from 2N moments by Chebyshev's algorithm, which does not use D."""
-    older, old = [acb(0)] * len(table), list(table)  # ⟨P_n ξ^j⟩ for the last two n
-    b, c = [old[1] / old[0]], [acb(0)]
+    # `older`, `old` and `new` hold ⟨P_k ξ^j⟩ at index j, for k = n - 2, n - 1 and n.
+    older = [acb(0)] * len(table)
+    old = list(table)
+    b = [old[1] / old[0]]
+    c = [acb(0)]
     for n in range(1, len(table) // 2):
         new = [acb(0)] * len(table)
         for j in range(n, len(table) - n):
@@ -146,38 +169,56 @@ class Basis:
         if any((op.C4 + j).contains(0) for j in range(2 * size)):  # `recurrence` would divide by 0
             self.b, self.c = chebyshev(moments.moments(problem, 2 * size))
         else:
-            found = list(islice(recurrence(1 / zeroth, op.B0, op.C3, op.C4, _with_radius), size))
-            self.b, self.c = [row[0] for row in found], [row[1] for row in found]
-        self.a = [sqrt_of_norm(x) for x in [zeroth, *self.c[1:]]]
+            b0 = 1 / zeroth  # because ⟨ξ^1⟩ = 1
+            enclosed = list(islice(recurrence(b0, op.B0, op.C3, op.C4, _with_radius), size))
+            self.b = [b for b, _, _ in enclosed]
+            self.c = [c for _, c, _ in enclosed]
+        self.a = [sqrt_of_norm(square) for square in [zeroth, *self.c[1:]]]
 
     def polynomials(self) -> list[acb_poly]:
         """Build the orthonormal polynomials u_0, u_1, … by Eq. 103d."""
-        u = [acb_poly([]), acb_poly([1 / self.a[0]])]
+        u = [acb_poly([]), acb_poly([1 / self.a[0]])]  # u_(-1) = 0 and u_0
         for n in range(len(self.b) - 1):
-            u.append((acb_poly([-self.b[n], 1]) * u[-1] - u[-2] * self.a[n]) * (1 / self.a[n + 1]))
+            xi_minus_b = acb_poly([-self.b[n], 1])
+            unscaled = xi_minus_b * u[-1] - u[-2] * self.a[n]
+            u.append(unscaled * (1 / self.a[n + 1]))
         return u[1:]
 
     def values(self, xi: acb) -> list[acb]:
         """Evaluate u_0, u_1, … at one point, in floating point."""
-        u = [acb(0), 1 / self.a[0]]
+        u = [acb(0), 1 / self.a[0]]  # u_(-1) = 0 and u_0
         for n in range(len(self.b) - 1):
-            u.append(midpoint(((xi - self.b[n]) * u[-1] - self.a[n] * u[-2]) / self.a[n + 1]))
+            unscaled = (xi - self.b[n]) * u[-1] - self.a[n] * u[-2]
+            u.append(midpoint(unscaled / self.a[n + 1]))
         return u[1:]
 
     def sigma(self, p: int) -> list[acb]:
         """Compute σ_p0 … σ_p7 (Eqs. 103d, 113, 115). σ_p2 and σ_p7 need a size of p + 2."""
         op = self.op
-        above = self.a[p + 1] if p + 1 < len(self.a) else acb("nan")
-        x = [self.a[p] if p else acb(0), self.b[p], above]
-        gap = op.mu(p) - op.mu(p - 1)
-        v = [-gap * x[0], op.beta(p) + gap * sum(self.b[:p], acb(0))]
+        # ξ u_p = σ0 u_(p-1) + σ1 u_p + σ2 u_(p+1)
+        sigma0 = self.a[p] if p else acb(0)
+        sigma1 = self.b[p]
+        sigma2 = self.a[p + 1] if p + 1 < len(self.a) else acb("nan")
+        # (D - μ_p ξ) u_p = σ3 u_(p-1) + σ4 u_p
+        mu_step = op.mu(p) - op.mu(p - 1)
+        sigma3 = -mu_step * sigma0
+        sigma4 = op.beta(p) + mu_step * sum(self.b[:p], acb(0))
+        # L u_p = σ5 u_(p-1) + σ6 u_p + σ7 u_(p+1)
         slope = op.mu(p) - op.C1
-        return [*x, *v, slope * x[0] + v[0], slope * x[1] + v[1] + op.C0 + op.C1, slope * x[2]]
+        sigma5 = slope * sigma0 + sigma3
+        sigma6 = slope * sigma1 + sigma4 + op.C0 + op.C1
+        sigma7 = slope * sigma2
+        return [sigma0, sigma1, sigma2, sigma3, sigma4, sigma5, sigma6, sigma7]
 
     def matrix(self) -> list[list[acb]]:
         """Build the tridiagonal matrix ⟨u_j|L u_k⟩ by Eq. 114."""
-        orders = range(len(self.b))
-        columns = [self.sigma(k)[5:] for k in orders]
-        return [
-            [columns[k][j - k + 1] if abs(j - k) < 2 else acb(0) for k in orders] for j in orders
-        ]
+        size = len(self.b)
+        entries = [[acb(0)] * size for _ in range(size)]
+        for k in range(size):
+            *_, sigma5, sigma6, sigma7 = self.sigma(k)
+            if k > 0:
+                entries[k - 1][k] = sigma5
+            entries[k][k] = sigma6
+            if k + 1 < size:
+                entries[k + 1][k] = sigma7
+        return entries

@@ -25,42 +25,54 @@ def lost_bits(p: int) -> int:
 
 def diagonals(op: Operator, p: int) -> tuple[list[acb], list[acb], list[acb]]:
     """Compute α_q, β_q and γ_q of Eq. 77, signs corrected. α_q = μ_(q-1) - μ_p is factored."""
-    alpha = [(q - 1 - p) * (op.C4 + (q + p - 2)) if q else acb(0) for q in range(p + 1)]
-    return alpha, [op.beta(q) for q in range(p + 1)], [op.gamma(q) for q in range(p + 1)]
+    alpha = [acb(0)] + [(q - 1 - p) * (op.C4 + (q + p - 2)) for q in range(1, p + 1)]
+    beta = [op.beta(q) for q in range(p + 1)]
+    gamma = [op.gamma(q) for q in range(p + 1)]
+    return alpha, beta, gamma
 
 
 def matrix(op: Operator, p: int) -> acb_mat:
     """Build the matrix of Eq. 81, whose eigenvectors are the Heun polynomials of order p."""
     alpha, beta, gamma = diagonals(op, p)
-    bands = {-1: alpha, 0: beta, 1: gamma}
-    orders = range(p + 1)
-    return acb_mat([[bands[j - q][q] if abs(j - q) < 2 else 0 for j in orders] for q in orders])
+    entries = acb_mat(p + 1, p + 1)
+    for q in range(p + 1):
+        if q > 0:
+            entries[q, q - 1] = alpha[q]
+        entries[q, q] = beta[q]
+        if q < p:
+            entries[q, q + 1] = gamma[q]
+    return entries
 
 
 def _rational_eigenvalues(problem: Problem, p: int, delta: Fraction) -> list[acb]:
     """Enclose the λ_pk where their matrix is rational, with exact multiplicities and zeros."""
     omega = problem.omega.exact
     assert omega is not None
-    b0 = rational(2 * omega.im * (1 + 1 / delta) - Fraction(problem.s))
-    c4 = b0 + rational(int(2 * problem.s) + 4 * omega.im + 3)
-    c3 = rational(int(-2 * (problem.s + 1)) - 4 * omega.im * (1 - delta))
-    old, now = fmpq_poly([]), fmpq_poly([1])
+    B0 = rational(2 * omega.im * (1 + 1 / delta) - Fraction(problem.s))
+    C4 = B0 + rational(int(2 * problem.s) + 4 * omega.im + 3)
+    C3 = rational(int(-2 * (problem.s + 1)) - 4 * omega.im * (1 - delta))
+    # Build the characteristic polynomial in λ from those of the leading blocks.
+    previous, characteristic = fmpq_poly([]), fmpq_poly([1])
     for q in range(p + 1):
-        coupling = (q - 1 - p) * (c4 + q + p - 2) * q * (b0 + q)
-        old, now = now, fmpq_poly([q * (c3 + 2 * (c4 + q - 1)), 1]) * now - old * coupling
-    found = []
-    for factor, count in now.factor()[1]:
+        coupling = (q - 1 - p) * (C4 + q + p - 2) * q * (B0 + q)  # α_q γ_(q-1)
+        diagonal = fmpq_poly([q * (C3 + 2 * (C4 + q - 1)), 1])  # λ - β_q
+        previous, characteristic = characteristic, diagonal * characteristic - previous * coupling
+    _, factors = characteristic.factor()
+    eigenvalues = []
+    for factor, multiplicity in factors:
         pairs: list[Any] = factor.complex_roots()  # flint's stub omits the multiplicities
-        found += [x for x, _ in pairs] * count
-    return found
+        eigenvalues += [root for root, _ in pairs] * multiplicity
+    return eigenvalues
 
 
 def _compare(x: acb, y: acb) -> int:
     """Order two eigenvalues by Im λ (Eq. 84), or by Re λ if both are real."""
     if x is y:
         return 0
-    both_real = x.imag.is_zero() and y.imag.is_zero()
-    u, v = (x.real, y.real) if both_real else (x.imag, y.imag)
+    if x.imag.is_zero() and y.imag.is_zero():
+        u, v = x.real, y.real
+    else:
+        u, v = x.imag, y.imag
     if u.overlaps(v):
         raise Unresolved(
             "two eigenvalues have equal Im λ as far as can be told, so Eq. 84 does not order them; "
@@ -73,7 +85,8 @@ class Multiplex:
     """The p + 1 confluent Heun polynomials y_pk of order p."""
 
     def __init__(self, problem: Problem, p: int) -> None:
-        self.problem, self.p, self.op = problem, p, Operator.of(problem)
+        self.problem, self.p = problem, p
+        self.op = Operator.of(problem)
         self._pole = problem.integer_b0()
         self.alpha, self.beta, self.gamma = diagonals(self.op, p)
         self.couplings = [acb(0)] + [self.alpha[q] * self.gamma[q - 1] for q in range(1, p + 1)]
@@ -87,47 +100,61 @@ class Multiplex:
             return [shift - self.op.mu(p) for shift in shifts]
         delta = exact_sqrt(1 - problem.a**2)
         if problem.is_real and delta is not None:
-            found = _rational_eigenvalues(problem, p, delta)
+            unsorted = _rational_eigenvalues(problem, p, delta)
         else:
-            op, top = self.op, self.op.mu(p)  # in powers of 1 - ξ the matrix is nearer to normal
-            similar = (
-                [j * (j - 1 - op.C3) - top for j in range(p + 1)],
-                [j * op.C2 * (op.mu(j - 1) - top) for j in range(p + 1)],
-            )
-            found = polyroots.eigenvalues(self.beta, self.couplings, problem.is_real, similar)
-        return sorted(found, key=cmp_to_key(_compare))
+            # The same matrix in powers of 1 - ξ is nearer to normal, so it gives a second guess.
+            op = self.op
+            mu_p = op.mu(p)
+            diagonal = [j * (j - 1 - op.C3) - mu_p for j in range(p + 1)]
+            couplings = [j * op.C2 * (op.mu(j - 1) - mu_p) for j in range(p + 1)]
+            similar = diagonal, couplings
+            unsorted = polyroots.eigenvalues(self.beta, self.couplings, problem.is_real, similar)
+        return sorted(unsorted, key=cmp_to_key(_compare))
 
     def coefficients(self, k: int) -> list[acb]:
         """Enclose a_0 … a_p of y_pk (Eq. 74), scaled so that the first nonzero one is 1."""
-        value, pole = self.eigenvalues[k], self._pole
+        eigenvalue = self.eigenvalues[k]
+        pole = self._pole
         if pole is None or not -self.p <= pole < 0:
-            return self._climb(value, 0, self.p)
+            return self._recur(eigenvalue, 0, self.p)
         # γ_(cut-1) = 0 splits the matrix. The eigenvalue belongs to one of the blocks.
         cut = -pole
         upper = polyroots.characteristic(self.beta[:cut], self.couplings[:cut])
         lower = polyroots.characteristic(self.beta[cut:], self.couplings[cut:])
-        if not upper(value).contains(0):
-            return [acb(0)] * cut + self._climb(value, cut, self.p)
-        if lower(value).contains(0):
+        if not upper(eigenvalue).contains(0):
+            return [acb(0)] * cut + self._recur(eigenvalue, cut, self.p)
+        if lower(eigenvalue).contains(0):
             raise Unresolved(
                 f"λ is an eigenvalue of both blocks into which B0 = {pole} splits the matrix, so k "
                 "names no single polynomial; heun_eigenvalue works here, or move ω slightly"
             )
-        head, full = self._climb(value, 0, cut - 1), matrix(self.op, self.p)
-        rest = range(cut, self.p + 1)
-        block = acb_mat([[full[q, j] - (value if q == j else 0) for j in rest] for q in rest])
-        source = acb_mat([[-self.alpha[cut] * head[-1] if q == cut else 0] for q in rest])
-        return head + block.solve(source, nonstop=True).entries()
+        head = self._recur(eigenvalue, 0, cut - 1)
+        return head + self._solve_lower_block(eigenvalue, cut, head[-1])
+
+    def _solve_lower_block(self, eigenvalue: acb, cut: int, last_above: acb) -> list[acb]:
+        """Solve for a_cut … a_p, given a_(cut-1) and an eigenvalue of the upper block."""
+        full = matrix(self.op, self.p)
+        size = self.p + 1 - cut
+        block = acb_mat(size, size)
+        for i in range(size):
+            for j in range(size):
+                shift = eigenvalue if i == j else 0
+                block[i, j] = full[cut + i, cut + j] - shift
+        source = acb_mat(size, 1)
+        source[0, 0] = -self.alpha[cut] * last_above
+        return block.solve(source, nonstop=True).entries()
 
     @cached_property
     def _reciprocals(self) -> list[acb]:
-        return [1 / x for x in self.gamma]
+        """Compute each 1/γ_q once, for all the polynomials."""
+        return [1 / gamma for gamma in self.gamma]
 
-    def _climb(self, value: acb, first: int, last: int) -> list[acb]:
+    def _recur(self, eigenvalue: acb, first: int, last: int) -> list[acb]:
+        """Compute a_first … a_last from a_first = 1, by the three-term recurrence."""
         a = [acb(0), acb(1)]
         for q in range(first, last):
-            top = (value - self.beta[q]) * a[-1] - self.alpha[q] * a[-2]
-            a.append(top * self._reciprocals[q])
+            numerator = (eigenvalue - self.beta[q]) * a[-1] - self.alpha[q] * a[-2]
+            a.append(numerator * self._reciprocals[q])
         return a[1:]
 
     @cached_property
@@ -136,6 +163,7 @@ class Multiplex:
         return moments.moments(self.problem, 2 * self.p + 2)
 
     def _check_norm(self, k: int, coefficients: list[acb]) -> None:
+        """Refuse a polynomial y_pk whose norm vanishes, or may."""
         if coefficients[0].is_zero():
             raise SingularError(
                 f"the norm of y_({self.p},{k}) vanishes: {self.problem.pole_in_words()}, and every "
@@ -149,7 +177,8 @@ class Multiplex:
 
     def norm(self, k: int) -> acb:
         """Enclose η_pk of Eq. 92, the principal square root of ⟨y_pk|y_pk⟩."""
-        table, coefficients = self.table, self.coefficients(k)
+        table = self.table
+        coefficients = self.coefficients(k)
         self._check_norm(k, coefficients)
         y = acb_poly(coefficients)
         return sqrt_of_norm(moments.product(y, y, table))
@@ -157,25 +186,32 @@ class Multiplex:
     def gram(self, power: int = 0) -> list[list[acb]]:
         """Enclose ⟨y_pj|ξ^power|y_pk⟩ for the normalised polynomials. `power` is 0 or 1."""
         orders = range(self.p + 1)
-        table, rows = self.table, [self.coefficients(k) for k in orders]
+        table = self.table
+        rows = [self.coefficients(k) for k in orders]
         for k in orders:
             self._check_norm(k, rows[k])
         raw = moments.products(rows, table)
         scales = [1 / sqrt_of_norm(raw[k][k]) for k in orders]
         entries = moments.products(rows, table[power:]) if power else raw
-        lower = [[entries[j][k] * scales[j] * scales[k] for k in range(j + 1)] for j in orders]
-        return [[lower[max(j, k)][min(j, k)] for k in orders] for j in orders]
+        gram = [[acb(0)] * len(orders) for _ in orders]
+        for j in orders:
+            for k in range(j + 1):
+                gram[j][k] = gram[k][j] = entries[j][k] * scales[j] * scales[k]
+        return gram
 
     def roots(self, k: int) -> list[acb]:
         """Enclose the roots of y_pk, sorted by real and then by imaginary part."""
         coefficients = self.coefficients(k)
-        zeros = next(q for q, x in enumerate(coefficients) if not x.is_zero())
-        found = [acb(0)] * zeros + polyroots.roots(acb_poly(coefficients[zeros:]))
-        real = all(x.imag.is_zero() for x in coefficients)
+        lowest_power = next(q for q, a in enumerate(coefficients) if not a.is_zero())
+        roots = [acb(0)] * lowest_power + polyroots.roots(acb_poly(coefficients[lowest_power:]))
+        is_real = all(a.imag.is_zero() for a in coefficients)
 
         def are_conjugates(x: acb, y: acb) -> bool:
             """Tell whether the polynomial is real and only y's ball can hold its root conj(x)."""
-            return real and all((z is y) == z.overlaps(x.conjugate()) for z in found)
+            if not is_real:
+                return False
+            candidates = [root for root in roots if root.overlaps(x.conjugate())]
+            return bool(candidates) and all(root is y for root in candidates)
 
         def order(x: acb, y: acb) -> int:
             if x.is_zero() and y.is_zero():
@@ -185,21 +221,23 @@ class Multiplex:
                 raise Unresolved("two roots have equal real parts as far as can be told; move ω")
             return -1 if gap < 0 else 1
 
-        return sorted(found, key=cmp_to_key(order))
+        return sorted(roots, key=cmp_to_key(order))
 
     def formula(self, k: int, other: Multiplex, j: int) -> acb:
         """Compute λ_pk from scalar products with y_p'j, p' ≠ p: Eq. 95, or 99 for p' = 0."""
-        table = max(self, other, key=lambda multiplex: multiplex.p).table
-        y, partner = acb_poly(self.coefficients(k)), acb_poly(other.coefficients(j))
+        table = other.table if other.p > self.p else self.table
+        y = acb_poly(self.coefficients(k))
+        partner = acb_poly(other.coefficients(j))
         overlap = moments.product(partner, y, table)
         if overlap.contains(0):
             raise Unresolved("the formula's denominator vanishes; heun_eigenvalue needs none")
-        mean = moments.product(partner, y, table[1:]) / overlap
+        mean = moments.product(partner, y, table[1:]) / overlap  # the shift inserts a factor ξ
         return other.eigenvalues[j] + (self.op.mu(other.p) - self.op.mu(self.p)) * mean
 
     def expand(self, f: acb_poly) -> list[acb]:
         """Find the c_k in f = Σ c_k y_pk (Eq. 103b), for normalised y_pk and deg f ≤ p."""
-        return [
-            moments.product(acb_poly(self.coefficients(k)), f, self.table) / self.norm(k)
-            for k in range(self.p + 1)
-        ]
+        components = []
+        for k in range(self.p + 1):
+            y = acb_poly(self.coefficients(k))
+            components.append(moments.product(y, f, self.table) / self.norm(k))
+        return components

@@ -16,12 +16,16 @@ class CanonicalCondition(Condition):
     truncation = "matrix size"
 
     def angular_eigenvalue(self, c: acb, goal: float) -> acb:
+        """Find A at c = aω to `goal` digits, starting from its last value."""
         mode = self.mode
         return angular.eigenvalue_near(mode.s, mode.l, mode.m, c, self.separation, goal)
 
     def radial_band(self, omega: acb, goal: int) -> tuple[list[acb], list[acb]]:
-        mode, spin = self.mode, midpoint(arb(rational(self.a)))
+        """Build the diagonal and off-diagonal products of L - A at ω, for `goal` digits."""
+        mode = self.mode
+        spin = midpoint(arb(rational(self.a)))
         row = mode.n if self.row is None else self.row
-        with working(ctx.prec + (0 if self.pinned else canonical.lost_bits(mode.n))):
+        extra_bits = 0 if self.pinned else canonical.lost_bits(mode.n)
+        with working(ctx.prec + extra_bits):
             op = Operator(mode.s, mode.m, spin, omega)
             return canonical.band(op, self.separation, goal, row, self.size, self.continued)

@@ -16,6 +16,10 @@ from .operator import Operator
 BLOCK = 8
 #: Up to this size, a Hankel matrix of moments is quicker than a convolution with them.
 MOST_BY_MATRIX = 28
+#: The ratio of two values of U cancels, so it is first tried with this many extra bits.
+FIRST_EXTRA_BITS = 40
+#: It is accepted this many bits short of the goal. A second try adds twice that to the shortfall.
+SLACK_BITS = 8
 
 
 def lost_bits(count: int) -> int:
@@ -50,8 +54,9 @@ def _u(a: acb, b: acb, z: acb) -> acb:
 def _u_continued(a: acb, b: acb, z: acb) -> acb:
     """Continue U upwards through its cut by Eq. 44, up to a factor that depends on b."""
     power = ((1 - b) * (z.log() - acb(0, 2) * acb.pi())).exp()
-    first = z.hypgeom_1f1(a, b, regularized=True) * (a - b + 1).rgamma()
-    return first - power * z.hypgeom_1f1(a - b + 1, 2 - b, regularized=True) * a.rgamma()
+    regular = z.hypgeom_1f1(a, b, regularized=True) * (a - b + 1).rgamma()
+    branched = power * z.hypgeom_1f1(a - b + 1, 2 - b, regularized=True) * a.rgamma()
+    return regular - branched
 
 
 def first_ratio(op: Operator, continued: bool = False) -> acb:
@@ -59,16 +64,22 @@ def first_ratio(op: Operator, continued: bool = False) -> acb:
 
     `continued` follows the value from Re ω > 0 across the imaginary axis.
     """
-    a, b, z = midpoint(1 + op.B0), midpoint(-op.B1), midpoint(-op.B2)
+    a = midpoint(1 + op.B0)
+    b = midpoint(-op.B1)
+    z = midpoint(-op.B2)
     u = _u_continued if continued and midpoint(op.omega.real) < 0 else _u
-    goal, extra = ctx.prec, 40
+    goal = ctx.prec
+    extra = FIRST_EXTRA_BITS
     while goal + extra < MAX_BITS:
         with working(goal + extra):
             ratio = a * u(a + 1, b, z) / u(a, b, z)
         held = ratio.rel_accuracy_bits()
-        if held >= goal - 8:
+        if held >= goal - SLACK_BITS:
             return midpoint(ratio)
-        extra += goal - held + 16 if held > 0 else goal + extra
+        if held > 0:
+            extra += goal - held + 2 * SLACK_BITS
+        else:  # the loss is unknown, so double the precision
+            extra += goal + extra
     raise Unresolved("the moment ⟨ξ^0⟩ cannot be told from zero")
 
 
@@ -81,6 +92,7 @@ def reduced_moment(op: Operator, p: int) -> acb:
 
 
 def _unit(op: Operator) -> acb:
+    """Enclose the reduced ⟨ξ^1⟩, by which all moments are divided. Refuse one that may be 0."""
     first = reduced_moment(op, 1)
     if first.contains(0):
         raise Unresolved("⟨ξ^1⟩ cannot be told from zero, so ⟨ξ^1⟩ = 1 cannot be imposed; move ω")
@@ -94,11 +106,14 @@ def _marked(problem: Problem, p: int, value: acb) -> acb:
     """
     if not problem.is_real:
         return value
-    b0, omega = problem.exact_b0(), problem.omega.exact
+    b0 = problem.exact_b0()
+    omega = problem.omega.exact
     if b0 is None or omega is None:
         return value
     c4 = b0.re + int(2 * problem.s) + 4 * omega.im + 3
-    return acb(value.real) if c4 % 1 == 0 and c4 <= 1 - max(p, 1) else value
+    if c4 % 1 == 0 and c4 <= 1 - max(p, 1):
+        return acb(value.real)
+    return value
 
 
 def moment(problem: Problem, p: int) -> acb:
@@ -106,7 +121,9 @@ def moment(problem: Problem, p: int) -> acb:
     check_normalisable(problem)
     op = Operator.of(problem)
     unit = _unit(op)
-    return acb(1) if p == 1 else _marked(problem, p, reduced_moment(op, p) / unit)
+    if p == 1:
+        return acb(1)
+    return _marked(problem, p, reduced_moment(op, p) / unit)
 
 
 def moments(problem: Problem, count: int) -> list[acb]:
@@ -118,7 +135,8 @@ def moments(problem: Problem, count: int) -> list[acb]:
     pole = problem.integer_b0()
     for q in range(1, count - 1):
         pivot = op.C4 + (q - 1)
-        if pivot.contains(0) or (pole is not None and -q - 1 <= pole < 0):
+        is_past_pole = pole is not None and -q - 1 <= pole < 0
+        if pivot.contains(0) or is_past_pole:  # the recurrence would divide by 0, or blur a zero
             values.append(reduced_moment(op, q + 1) / unit)
         else:
             middle = op.C3 + 2 * pivot
@@ -131,23 +149,31 @@ def product(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
     return sum((c * table[j] for j, c in enumerate((f * g).coeffs())), acb(0))
 
 
-def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[acb]]:
-    """Compute every ⟨f_j|f_k⟩, for polynomials of one degree that are given by their coefficients.
-
-    The ⟨ξ^q|f_k⟩ come first. Of the result, only the upper triangle is multiplied out.
-    """
+def _pairings_with_powers(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[acb]]:
+    """Compute ⟨ξ^q|f⟩ for each q up to the degree, and each polynomial f in `rows`."""
     size = len(rows[0])
     if size <= MOST_BY_MATRIX:
         hankel = acb_mat([list(table[q : q + size]) for q in range(size)])
-        columns = (acb_mat(rows) * hankel).tolist()
-    else:
-        moments = acb_poly(list(table[: 2 * size - 1]))
-        pairings = (moments * acb_poly(list(row[::-1])) for row in rows)
-        columns = [[f[size - 1 + q] for q in range(size)] for f in pairings]
-    found = [[acb(0)] * len(rows) for _ in rows]
-    for start in range(0, len(rows), BLOCK):
-        block = acb_mat(rows[start : start + BLOCK]) * acb_mat(columns[start:]).transpose()
+        return (acb_mat(rows) * hankel).tolist()
+    moments = acb_poly(list(table[: 2 * size - 1]))
+    pairings = []
+    for row in rows:
+        convolution = moments * acb_poly(list(row[::-1]))
+        pairings.append([convolution[size - 1 + q] for q in range(size)])
+    return pairings
+
+
+def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[acb]]:
+    """Compute every ⟨f_j|f_k⟩, for polynomials of one degree that are given by their coefficients.
+
+    The result is symmetric, so only its upper triangle is multiplied out.
+    """
+    pairings = _pairings_with_powers(rows, table)
+    count = len(rows)
+    gram = [[acb(0)] * count for _ in rows]
+    for start in range(0, count, BLOCK):
+        block = acb_mat(rows[start : start + BLOCK]) * acb_mat(pairings[start:]).transpose()
         for j, line in enumerate(block.tolist(), start):
-            for k, entry in enumerate(line[j - start :], j):
-                found[j][k] = found[k][j] = entry
-    return found
+            for k in range(j, count):
+                gram[j][k] = gram[k][j] = line[k - start]
+    return gram

@@ -16,7 +16,9 @@ class Operator:
 
     def __init__(self, s: float, m: float, a: arb, omega: acb, delta: arb | None = None) -> None:
         self.s, self.m, self.a, self.omega = s, m, a, omega
-        self.delta = delta = ((1 - a) * (1 + a)).sqrt() if delta is None else delta
+        if delta is None:
+            delta = ((1 - a) * (1 + a)).sqrt()
+        self.delta = delta
         iw = 1j * omega
         tau = (a * m - 2 * omega) / delta
         self.C0 = -2 * a * m * omega - 2 * iw * (2 * s + 1 - delta)
@@ -59,10 +61,12 @@ class Operator:
 
     def differential(self, f: acb_poly) -> acb_poly:
         """Apply D, the differential part of L, to a polynomial (Eq. 72)."""
-        x = acb_poly([1, -1])
+        xi = acb_poly([0, 1])
+        one_minus_xi = acb_poly([1, -1])
+        first_order = one_minus_xi * (one_minus_xi * self.C4 + self.C3) + self.C2
+        second_order = xi * one_minus_xi * one_minus_xi
         slope = f.derivative()
-        first = x * (x * self.C4 + self.C3) + self.C2
-        return first * slope + acb_poly([0, 1]) * x * x * slope.derivative()
+        return first_order * slope + second_order * slope.derivative()
 
     def apply(self, f: acb_poly) -> acb_poly:
         """Apply L to a polynomial (Eq. 15)."""
@@ -78,10 +82,17 @@ def natural_form(op: Operator) -> list[acb]:
     s, omega, a = op.s, op.omega, op.a
 
     def residue(r: arb, other: arb) -> acb:
+        """Compute the potential's residue at the horizon r, given the other horizon."""
         k = 2 * r * omega - a * op.m
         return (k * k - 2 * I * s * (r - 1) * k) / (r - other)
 
-    outer, inner = 1 + op.delta, 1 - op.delta
-    polynomial = [2 * omega * (2 * omega - I * s), 2 * omega * (omega + I * s), omega * omega]
-    poles = [residue(inner, outer), residue(outer, inner)]
-    return [*polynomial, *poles, acb(-2 * (s + 1)), acb(2 * (s + 1))]
+    r_plus = 1 + op.delta
+    r_minus = 1 - op.delta
+    A0 = 2 * omega * (2 * omega - I * s)
+    A1 = 2 * omega * (omega + I * s)
+    A2 = omega * omega
+    A3 = residue(r_minus, r_plus)
+    A4 = residue(r_plus, r_minus)
+    A5 = acb(-2 * (s + 1))
+    A6 = acb(2 * (s + 1))
+    return [A0, A1, A2, A3, A4, A5, A6]

@@ -11,7 +11,13 @@ from ...numbers.precision import settle, working
 from ...numerics import tridiagonal
 from ...problem.radial import Problem, RadialSeed
 from . import canonical
+from .angular import NEWTON_SHARE
 from .operator import Operator
+
+#: The matrix is cut off this many digits beyond the goal, since that cut is only an estimate.
+GUARD_DIGITS = 9
+#: The first run has this many bits for rounding, beyond those that the recurrence loses.
+GUARD_BITS = 40
 
 
 def band(
@@ -21,6 +27,7 @@ def band(
     op = Operator.of(problem)
     if not (op.B0.contains_integer() or op.C4.contains_integer()):
         return canonical.band(op, shift, goal, row, size)
+    # Move ω by 10^(-2 goal). The recurrence then divides by nearly 0, and needs far more bits.
     with working(5 * ctx.prec):
         nudge = Exact(Fraction(1, 100**goal))
         op = Operator.of(replace(problem, omega=problem.omega.rough() + nudge))
@@ -29,8 +36,9 @@ def band(
 
 def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None = None) -> acb:
     """Find the radial eigenvalue beside a close seed, in floating point at working precision."""
-    shifted = band(problem, seed.value, goal + 9, seed.row, size)
-    return seed.value + tridiagonal.eigenvalue(*shifted, acb(0), 0.6 * goal)
+    shifted, products = band(problem, seed.value, goal + GUARD_DIGITS, seed.row, size)
+    correction = tridiagonal.eigenvalue(shifted, products, acb(0), NEWTON_SHARE * goal)
+    return seed.value + correction
 
 
 @lru_cache(maxsize=256)
@@ -43,4 +51,4 @@ def settled_eigenvalue(problem: Problem, start: Exact, row: int, digits: int) ->
         seed.check(value)
         return value
 
-    return settle(compute, digits, 40 + canonical.lost_bits(row), is_absolute=True)
+    return settle(compute, digits, GUARD_BITS + canonical.lost_bits(row), is_absolute=True)
