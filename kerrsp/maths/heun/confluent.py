@@ -35,15 +35,20 @@ def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
     """Enclose the matrix that carries (y, y') along the straight lines through `corners`."""
     points = [corners[0]]
     for start, end in pairwise(corners):
-        points += [] if start == end else paths.nodes(eq, start, end)
-    return _product([series.transfer(eq, *step) for step in pairwise(points)])
+        if start == end:
+            continue
+        points.extend(paths.nodes(eq, start, end))
+    return _product([series.transfer(eq, start, end) for start, end in pairwise(points)])
 
 
 def off_cut(corners: list[acb], cut: int) -> list[acb]:
     """Return the corners of a path, once it is proved not to meet the cut z ≥ `cut`."""
     for p, q in pairwise(corners):
-        is_clear = p.imag * q.imag > 0 or (p.real < cut and q.real < cut)
-        if not (is_clear or (q.real * p.imag - p.real * q.imag) / (p.imag - q.imag) < cut):
+        is_on_one_side = p.imag * q.imag > 0
+        if is_on_one_side or (p.real < cut and q.real < cut):
+            continue
+        crossing = (q.real * p.imag - p.real * q.imag) / (p.imag - q.imag)  # of the real axis
+        if not crossing < cut:
             raise Unresolved("a path of the Heun solver cannot be told from a cut")
     return corners
 
@@ -63,18 +68,24 @@ def near_origin(eq: Equation, z: acb) -> State:
 
 
 def _least_turn(direction: float) -> float:
-    return math.copysign(max(0.0, abs(direction) - math.pi / 2 + TURN_MARGIN), direction)
+    """Choose the least angle from the negative axis that comes within π/2 of `direction`."""
+    excess = abs(direction) - math.pi / 2 + TURN_MARGIN
+    return math.copysign(max(0.0, excess), direction)
 
 
 def _waves(eq: Equation, z: acb) -> acb_mat | None:
     """Enclose the two solutions at infinity as columns, at z < 0. Return None if z is too near."""
-    pair = eq, eq.exchanged()
-    first, second = (series.at_infinity(x, z, _least_turn(-float(x.epsilon.arg()))) for x in pair)
+    exchanged = eq.exchanged()
+    first = series.at_infinity(eq, z, _least_turn(-float(eq.epsilon.arg())))
+    second = series.at_infinity(exchanged, z, _least_turn(-float(exchanged.epsilon.arg())))
     if first is None or second is None:
         return None
-    scale = (-eq.epsilon * z).exp()
-    other = scale * second[0], scale * (second[1] - eq.epsilon * second[0])
-    return acb_mat([[first[0], other[0]], [first[1], other[1]]])
+    u, du = first
+    w, dw = second
+    scale = (-eq.epsilon * z).exp()  # the second solution is v = e^(-εz) w
+    v = scale * w
+    dv = scale * (dw - eq.epsilon * w)
+    return acb_mat([[u, v], [du, dv]])
 
 
 def _regular_far_away(eq: Equation, z: acb) -> State | None:
@@ -94,7 +105,9 @@ def _regular_far_away(eq: Equation, z: acb) -> State | None:
             far = _waves(eq, z)
             if far is None:
                 break
-            (u, v, du, dv), (y, dy) = near.entries(), regular(eq, meeting)
+            u, v, du, dv = near.entries()
+            y, dy = regular(eq, meeting)
+            # Write y as a sum of u and v, by Cramer's rule.
             amplitudes = acb_mat([[y * dv - dy * v], [dy * u - y * du]]) / (u * dv - du * v)
             value, slope = (far * amplitudes).entries()
             return value, slope
@@ -103,28 +116,34 @@ def _regular_far_away(eq: Equation, z: acb) -> State | None:
 
 def regular(eq: Equation, z: acb) -> State:
     """Enclose HeunC and its derivative, on the plane cut along [1, ∞)."""
-    target, reach = complex(z), paths.origin_reach(eq)
+    target = complex(z)
+    reach = paths.origin_reach(eq)
     if abs(target) <= reach:
         return near_origin(eq, z)
-    if z.imag.is_zero() and target.real < 0 and (state := _regular_far_away(eq, z)):
-        return state
-    if z.imag.is_zero() and target.real < -paths.turning_radius(eq) / 2:
-        corners = [*paths.from_origin(eq, 0.0), z]
-        return carry(eq, near_origin(eq, corners[0]), off_cut(corners, 1))
+    if z.imag.is_zero() and target.real < 0:
+        state = _regular_far_away(eq, z)
+        if state is not None:
+            return state
+        if target.real < -paths.turning_radius(eq) / 2:  # the path may need to wind round 0
+            corners = [*paths.from_origin(eq, 0.0), z]
+            return carry(eq, near_origin(eq, corners[0]), off_cut(corners, 1))
     corners = [z]
-    if not z.real < 1:  # pass z = 1 at a distance, on the right side
+    if not z.real < 1:  # pass z = 1 at a distance, on the side of the cut that z is on
         if z.imag.contains(0):
             raise Unresolved("z cannot be told from the cut")
         if abs(target.imag) < target.real / 2:
-            corners.insert(0, acb(1, (1 if z.imag > 0 else -1) / 2))
+            side = 1 if z.imag > 0 else -1
+            corners.insert(0, acb(1, side / 2))
     first = complex(corners[0])
     start = acb(first * reach / abs(first))
     return carry(eq, near_origin(eq, start), off_cut([start, *corners], 1))
 
 
 def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State]:
+    """Find a point with |z| ≥ `beyond` at which the series at infinity serves, and its (y, y')."""
     for z in paths.far_points(eq, direction, beyond):
-        if state := series.at_infinity(eq, z):
+        state = series.at_infinity(eq, z)
+        if state is not None:
             return z, state
     raise AccuracyError("the asymptotic series did not reach the working precision")
 
@@ -132,11 +151,13 @@ def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State
 def algebraic(eq: Equation, z: acb, direction: float) -> State:
     """Enclose (y, y') at z < 0, where y tends to (-z)^(-α/ε) as -z → ∞ along `direction`."""
     distance = abs(complex(z))
-    turn = _least_turn(direction)
-    if distance > paths.asymptotic_distance(eq) and (state := series.at_infinity(eq, z, turn)):
-        return state
+    if distance > paths.asymptotic_distance(eq):
+        state = series.at_infinity(eq, z, _least_turn(direction))
+        if state is not None:
+            return state
     far, state = _far_away(eq, direction, distance)
-    return carry(eq, state, off_cut([far, *reversed(paths.along_axis(eq, z))], 0))
+    corners = [far, *reversed(paths.along_axis(eq, z))]
+    return carry(eq, state, off_cut(corners, 0))
 
 
 def wronskian(eq: Equation, direction: float) -> acb:
@@ -144,14 +165,16 @@ def wronskian(eq: Equation, direction: float) -> acb:
     corners = paths.from_origin(eq, direction)
     z, (v, dv) = _far_away(eq, direction, 0)
     u, du = carry(eq, near_origin(eq, corners[0]), off_cut([*corners, z], 1))
-    factor = eq.gamma * (-z).log() + eq.delta * (1 - z).log() + eq.epsilon * z
-    return (u * dv - du * v) * factor.exp()
+    exponent = eq.gamma * (-z).log() + eq.delta * (1 - z).log() + eq.epsilon * z
+    return (u * dv - du * v) * exponent.exp()
 
 
 def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
     """Enclose y'/y at z = 1/2, for the solutions that go as 1 and as z^(1-γ) at z = 0."""
-    power, half = 1 - eq.gamma, acb(0.5)
-    (u, du), (v, dv) = near_origin(eq, half), near_origin(eq.second(), half)
+    power = 1 - eq.gamma
+    half = acb(0.5)
+    u, du = near_origin(eq, half)
+    v, dv = near_origin(eq.second(), half)  # without its z^power, which adds power/z to y'/y
     return du / u, dv / v + 2 * power
 
 
@@ -161,20 +184,25 @@ def _trace_by_connection(eq: Equation) -> acb:
     Round each point the matrix is 1 + (λ - 1) P, where P projects on the second solution. The trace
     of the product of the two projectors is a cross ratio of the four solutions.
     """
-    (u1, u2), (v1, v2) = _slopes_at_half(eq), (-x for x in _slopes_at_half(eq.reflected()))
-    at_zero, at_one = ((-2 * x).exp_pi_i() - 1 for x in (eq.gamma, eq.delta))
+    u1, u2 = _slopes_at_half(eq)
+    v1, v2 = _slopes_at_half(eq.reflected())
+    v1, v2 = -v1, -v2  # from the variable 1 - z back to z
+    at_zero = (-2 * eq.gamma).exp_pi_i() - 1  # λ - 1
+    at_one = (-2 * eq.delta).exp_pi_i() - 1
     cross_ratio = (v2 - u1) * (u2 - v1) / ((u2 - u1) * (v2 - v1))
     return 2 + at_zero + at_one + at_zero * at_one * cross_ratio
 
 
 def monodromy_trace(eq: Equation) -> acb:
     """Enclose the trace of the transfer matrix once anticlockwise round z = 0 and z = 1."""
-    if paths.can_connect(eq) and (trace := _trace_by_connection(eq)).is_finite():
-        return trace
+    if paths.can_connect(eq):
+        trace = _trace_by_connection(eq)
+        if trace.is_finite():
+            return trace
+    # Go round a polygon that is centred between the two points.
     radius = max(2.0, paths.turning_radius(eq))
-    corners = [
-        acb(0.5 + cmath.rect(radius, 2 * math.pi * k / LOOP_CORNERS)) for k in range(LOOP_CORNERS)
-    ]
+    angles = [2 * math.pi * k / LOOP_CORNERS for k in range(LOOP_CORNERS)]
+    corners = [acb(0.5 + cmath.rect(radius, angle)) for angle in angles]
     return transfer(eq, [*corners, corners[0]]).trace()
 
 
@@ -188,9 +216,12 @@ def direction(omega: acb) -> float:
 def standard_parameters(op: Operator, separation: acb) -> list[acb]:
     """Return q, α, γ, δ, ε for y in f(ξ) = (1-z)^(1-4iω) y(z), z = ξ/(ξ-1) = (r+ - r)/(r+ - r-)."""
     kappa = 1 + op.B1 - 2 * op.s  # 1 - 4iω
-    gamma, epsilon = 1 + op.B0, -op.B2
+    gamma = 1 + op.B0
+    delta = 2 + 2 * kappa - op.C4
+    epsilon = -op.B2
+    alpha = epsilon * kappa
     q = separation - op.C0 - op.C1 - gamma * kappa
-    return [q, epsilon * kappa, gamma, 2 + 2 * kappa - op.C4, epsilon]
+    return [q, alpha, gamma, delta, epsilon]
 
 
 def standard_form(op: Operator, separation: acb) -> Equation:

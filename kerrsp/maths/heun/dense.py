@@ -18,33 +18,53 @@ STRAY = 1e-6
 
 
 def _is_straight(points: Sequence[Exact]) -> bool:
+    """Tell whether all the points lie on the line through the first and the last."""
     first, last = complex(points[0]), complex(points[-1])
-    return first != last and all(
-        abs(((complex(z) - first) / (last - first)).imag) < STRAY for z in points
-    )
+    if first == last:
+        return False
+    positions = ((complex(z) - first) / (last - first) for z in points)
+    return all(abs(position.imag) < STRAY for position in positions)
+
+
+def _straight_runs(points: list[Exact]) -> list[list[Exact]]:
+    """Sort points into one run if they lie on a line, and else into a run for each Im z."""
+    points = sorted(points, key=lambda z: (float(z.im), float(z.re)))
+    if _is_straight(points):
+        return [points]
+    return [list(run) for _, run in groupby(points, lambda z: z.im)]
 
 
 def lines(points: Sequence[Exact]) -> Iterator[list[Exact]]:
     """Yield runs of points on a line, from the end nearer 0. No run crosses 0 or the real axis."""
-    sides: defaultdict[tuple[bool, bool, bool], list[Exact]] = defaultdict(list)
-    for z in filter(None, dict.fromkeys(points)):
-        sides[z.im > 0, z.im < 0, not z.im and z.re > 0].append(z)
+    sides: defaultdict[str, list[Exact]] = defaultdict(list)
+    for z in dict.fromkeys(points):  # each point once
+        if z.im:
+            sides["above" if z.im > 0 else "below"].append(z)
+        elif z.re:
+            sides["right" if z.re > 0 else "left"].append(z)
     for side in sides.values():
-        side.sort(key=lambda z: (float(z.im), float(z.re)))
-        rows = [side] if _is_straight(side) else [[*x] for _, x in groupby(side, lambda z: z.im)]
-        for row in (row for row in rows if len(row) > LONGEST_GAP):
-            yield row if abs(complex(row[0])) <= abs(complex(row[-1])) else row[::-1]
+        for row in _straight_runs(side):
+            if len(row) <= LONGEST_GAP:
+                continue
+            starts_nearer = abs(complex(row[0])) <= abs(complex(row[-1]))
+            yield row if starts_nearer else row[::-1]
 
 
 class Patch:
     """One Taylor step of a solution, from (y, y') at `start` to anywhere up to `end`."""
 
     def __init__(self, eq: Equation, state: State, start: acb, end: acb) -> None:
-        self.centre, self.h = (start + end) / 2, (end - start) / 2
+        self.centre = (start + end) / 2
+        self.h = (end - start) / 2
         u, v = series.about(eq, self.centre, self.h)
-        (u0, du0), (v0, dv0), value, slope = u.at(-1), v.at(-1), state[0], state[1] * self.h
+        # Match y = a u + b v at the start, by Cramer's rule. Slopes are in units of h.
+        u0, du0 = u.at(-1)
+        v0, dv0 = v.at(-1)
+        value, slope = state
+        slope = slope * self.h
         determinant = series.abel(eq, start, self.centre)
-        a, b = (value * dv0 - slope * v0) / determinant, (slope * u0 - value * du0) / determinant
+        a = (value * dv0 - slope * v0) / determinant
+        b = (slope * u0 - value * du0) / determinant
         self._terms = u.terms * a + v.terms * b
         self._slopes = self._terms.derivative()
         self._tail = abs(a) * u.tail + abs(b) * v.tail
@@ -57,13 +77,26 @@ class Patch:
     def at(self, z: acb) -> State:
         """Enclose (y, y') at a point inside the patch, or at either end."""
         x = (z - self.centre) / self.h
-        return widen(self._terms(x), self._tail), widen(self._slopes(x), self._slope_tail) / self.h
+        value = widen(self._terms(x), self._tail)
+        slope = widen(self._slopes(x), self._slope_tail) / self.h
+        return value, slope
 
 
 def _patches(eq: Equation, state: State, start: acb, end: acb) -> Iterator[Patch]:
+    """Yield the successive Taylor steps of a solution, from (y, y') at `start` up to `end`."""
     for node in paths.nodes(eq, start, end):
-        yield (patch := Patch(eq, state, start, node))
-        start, state = node, patch.at(node)
+        patch = Patch(eq, state, start, node)
+        yield patch
+        state = patch.at(node)
+        start = node
+
+
+def _patch_holding(z: acb, ahead: Iterator[Patch]) -> Patch | None:
+    """Advance to the patch that holds z. Return None if that takes over LONGEST_GAP steps."""
+    for patch in islice(ahead, LONGEST_GAP):
+        if patch.holds(z):
+            return patch
+    return None
 
 
 def bits_for(least: int) -> int:
@@ -82,9 +115,10 @@ def along(
     patch = None
     for z in points:
         if patch is None or not patch.holds(z):
-            patch = next((p for p in islice(ahead, LONGEST_GAP) if p.holds(z)), None)
+            patch = _patch_holding(z, ahead)
         state = patch.at(z) if patch else None
-        if state is None or max(x.rel_accuracy_bits() for x in state) < least_bits:
-            state, patch = solve(z), None
+        if state is None or max(ball.rel_accuracy_bits() for ball in state) < least_bits:
+            state = solve(z)
+            patch = None
             ahead = _patches(eq, state, z, paths.within_reach(eq, z, points[-1]))
         yield state

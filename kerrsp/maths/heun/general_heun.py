@@ -14,8 +14,10 @@ CLEARANCE = 0.5
 
 def _turn(ratios: list[acb]) -> float:
     """Choose the angle from z at which a path leaves 0, given z over the start of each cut."""
-    low, high = -math.inf, math.inf
-    for ratio in (x for x in ratios if not x.real < 1):
+    low, high = -math.inf, math.inf  # the range of angles that keep the clearance
+    for ratio in ratios:
+        if ratio.real < 1:  # the path ends before this cut begins
+            continue
         if ratio.imag.contains(0):
             raise Unresolved("z cannot be told from a cut")
         if ratio.imag > 0:
@@ -23,7 +25,7 @@ def _turn(ratios: list[acb]) -> float:
         else:
             high = min(high, -CLEARANCE - float(ratio.arg()))
     if low > high:  # z lies in a narrow sector between the cuts
-        return math.fsum(-float(x.arg()) for x in ratios) / 2
+        return math.fsum(-float(ratio.arg()) for ratio in ratios) / 2
     return min(max(0.0, low), high)
 
 
@@ -37,6 +39,8 @@ def local(eq: Equation, z: acb) -> State:
     turn = _turn([z, z * eq.inverse_a])
     corner = z * acb(0, turn).exp()
     start = corner * (reach / abs(complex(z)))
-    corners = confluent.off_cut([start, corner, z] if turn else [start, z], 1)
-    confluent.off_cut([x * eq.inverse_a for x in corners], 1)
+    corners = [start, corner, z] if turn else [start, z]
+    # Check the cut from 1, and then that from a, which starts at 1 in the variable z/a.
+    confluent.off_cut(corners, 1)
+    confluent.off_cut([point * eq.inverse_a for point in corners], 1)
     return confluent.carry(eq, confluent.near_origin(eq, start), corners)

@@ -17,38 +17,45 @@ from ..paper.angular import jacobi_recurrence
 from . import confluent, majorants, series
 from .series import Equation
 
+#: The z at u = 0, where the series from the two poles meet.
 EQUATOR = acb(0.5)
+#: The u of each pole.
+SOUTH, NORTH = -1, 1
 #: Crude bounds hold within this distance of a pole, in z.
 CRUDE_REACH = 0.75
 
 
 def equation(s: float, m: float, c: acb, separation: acb) -> Equation:
     """Write the angular equation as a confluent Heun equation for y(z)."""
-    (alpha, beta), least = exponents(s, m), max(abs(m), abs(s))
-    q = separation + c * c + s * (s + 1) + 2 * c * (beta + s + 1) - least * (least + 1)
-    return Equation(q, 4 * c * (least + s + 1), acb(beta + 1), acb(alpha + 1), 4 * c)
+    alpha, beta = exponents(s, m)
+    l_min = max(abs(m), abs(s))
+    q = separation + c * c + s * (s + 1) + 2 * c * (beta + s + 1) - l_min * (l_min + 1)
+    heun_alpha = 4 * c * (l_min + s + 1)
+    return Equation(q, heun_alpha, gamma=acb(beta + 1), delta=acb(alpha + 1), epsilon=4 * c)
 
 
 def wronskian(s: float, m: float, c: acb, separation: acb) -> acb:
     """Enclose the Wronskian of the solutions regular at each pole. It is 0 at an eigenvalue."""
     eq = equation(s, m, c, separation)
-    south, north = (confluent.near_origin(x, EQUATOR) for x in (eq, eq.reflected()))
-    return south[0] * north[1] + south[1] * north[0]
+    south, south_slope = confluent.near_origin(eq, EQUATOR)
+    north, north_slope = confluent.near_origin(eq.reflected(), EQUATOR)
+    return south * north_slope + south_slope * north  # a sum, since the north's slope is in 1 - z
 
 
 def eigenvalue_slope(s: float, m: float, c: acb, separation: acb) -> acb:
     """Enclose dA/dc at an eigenvalue, by differentiating the Wronskian in c and in A."""
     by_c = derivative.at_zero(lambda shift: wronskian(s, m, c + shift, separation))
-    return -by_c / derivative.at_zero(lambda shift: wronskian(s, m, c, separation + shift))
+    by_separation = derivative.at_zero(lambda shift: wronskian(s, m, c, separation + shift))
+    return -by_c / by_separation
 
 
 def jacobi_polynomial(n: int, alpha: int, beta: int) -> fmpq_poly:
     """Build the Jacobi polynomial P_n^(α,β)(u) exactly."""
-    old, now = fmpq_poly([]), fmpq_poly([1])
-    for k in range(n):
-        b3, b4, b5 = jacobi_recurrence(k, alpha, beta)[3:6]
-        old, now = now, (fmpq_poly([-b4, 1]) * now - old * b3) / b5
-    return now
+    previous, current = fmpq_poly([]), fmpq_poly([1])
+    for k in range(n):  # u P_k = b3 P_(k-1) + b4 P_k + b5 P_(k+1)
+        _, _, _, b3, b4, b5, _ = jacobi_recurrence(k, alpha, beta)
+        previous, current = current, (fmpq_poly([-b4, 1]) * current - previous * b3) / b5
+    return current
 
 
 def _exponential(c: acb) -> acb_poly:
@@ -56,7 +63,7 @@ def _exponential(c: acb) -> acb_poly:
     terms = [acb(1)]
     for n in count(1):
         term = terms[-1] * c / n
-        remainder = abs(term) * abs(c).exp()
+        remainder = abs(term) * abs(c).exp()  # it bounds this term and all later ones together
         if series.exhausted([acb(remainder)]):
             break
         terms.append(term)
@@ -68,35 +75,40 @@ class Harmonic:
 
     def __init__(self, problem: Spheroid, separation: acb) -> None:
         s, m = problem.s, problem.m
-        (self.alpha, self.beta), self.c = exponents(s, m), problem.c.ball()
+        self.alpha, self.beta = exponents(s, m)
+        self.c = problem.c.ball()
         south = equation(s, m, self.c, separation)
         #: For the poles u = -1 and 1, the equation in the distance from that pole.
-        self.equations = equations = {-1: south, 1: south.reflected()}
-        self.sums = sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in equations.items()}
-        self.slopes = {pole: found.terms.derivative() for pole, found in sums.items()}
-        (y0, dy0), (y1, dy1) = sums[-1].at(1), sums[1].at(1)
-        #: y at each pole. The two halves agree in value and slope, which are not both small.
-        self.at_pole = {-1: y1 / y0 if abs(y0) > abs(dy0) else -dy1 / dy0, 1: acb(1)}
+        self.equations = {SOUTH: south, NORTH: south.reflected()}
+        self.sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in self.equations.items()}
+        self.slopes = {pole: half.terms.derivative() for pole, half in self.sums.items()}
+        # The two halves agree at the equator in value and slope. Match whichever is the larger.
+        y_south, dy_south = self.sums[SOUTH].at(1)
+        y_north, dy_north = self.sums[NORTH].at(1)
+        ratio = y_north / y_south if abs(y_south) > abs(dy_south) else -dy_north / dy_south
+        #: y at each pole.
+        self.at_pole = {SOUTH: ratio, NORTH: acb(1)}
         #: e^(cu) y as a polynomial of balls in σ = 1 - |u|, with the tail in its constant term.
-        self.halves = {
-            pole: (found.terms + widen(acb(0), found.tail))
-            * _exponential(-pole * self.c)
-            * (self.at_pole[pole] * (pole * self.c).exp())
-            for pole, found in sums.items()
-        }
+        self.halves: dict[int, acb_poly] = {}
+        for pole, taylor in self.sums.items():
+            y = taylor.terms + widen(acb(0), taylor.tail)
+            scale = self.at_pole[pole] * (pole * self.c).exp()
+            self.halves[pole] = y * _exponential(-pole * self.c) * scale
 
     def integral(self, partner: Callable[[acb_poly, acb_poly], acb_poly]) -> acb:
         """Enclose ∫ S T du, where partner(e^(cu) y, u) gives T without its powers of 1 ± u."""
         total = acb(0)
         for pole, half in self.halves.items():
-            u = acb_poly([pole, -pole])
+            u = acb_poly([pole, -pole])  # as a polynomial in σ = 1 - |u|, which runs from 0 to 1
             weight = (1 - u) ** self.alpha * (1 + u) ** self.beta
-            total += (half * partner(half, u) * weight).integral()(1)
+            integrand = half * partner(half, u) * weight
+            total += integrand.integral()(1)
         return total
 
     def unit(self, landmark: Landmark) -> acb:
         """Enclose the factor that makes ∫ S² du = 1, with the sign carried from c = 0."""
         square = self.integral(lambda half, u: half)
+        # Either root will do, so keep away from the cut. The landmark fixes the sign.
         factor = (-square).rsqrt() * acb(0, 1) if square.real < 0 else square.rsqrt()
         return factor * landmark.sign(factor * self.at(arb(landmark.u)))
 
@@ -104,24 +116,33 @@ class Harmonic:
         """Enclose ∫ S u^power Y_j du, where Y_j is the unit harmonic at c = 0."""
         n = int(j - (self.alpha + self.beta) / 2)
         polynomial = acb_poly(jacobi_polynomial(n, self.alpha, self.beta)).left_shift(power)
-        norm = arb(jacobi_recurrence(n, self.alpha, self.beta)[6]).sqrt()
-        return self.integral(lambda half, u: polynomial(u)) / norm
+        *_, squared_norm = jacobi_recurrence(n, self.alpha, self.beta)
+        return self.integral(lambda half, u: polynomial(u)) / arb(squared_norm).sqrt()
 
     def product(self, other: "Harmonic", power: int) -> acb:
         """Enclose ∫ S u^power T du, where T is another solution of the same s and m."""
-        return self.integral(lambda half, u: other.halves[1 if u[0] == 1 else -1] * u**power)
+
+        def partner(half: acb_poly, u: acb_poly) -> acb_poly:
+            pole = NORTH if u[0] == 1 else SOUTH  # u[0] is u at σ = 0
+            return other.halves[pole] * u**power
+
+        return self.integral(partner)
 
     def length(self) -> arb:
         """Compute the square root of ∫ |S|² du."""
-        square = self.integral(lambda half, u: acb_poly([x.conjugate() for x in half.coeffs()]))
-        return square.real.sqrt()
+
+        def conjugate(half: acb_poly, u: acb_poly) -> acb_poly:
+            return acb_poly([x.conjugate() for x in half.coeffs()])
+
+        return self.integral(conjugate).real.sqrt()
 
     def core(self, u: arb, order: int = 1) -> tuple[acb, acb]:
         """Enclose e^(cu) y, which is S without its powers of 1 ± u, and for order 1 its slope."""
         if not (u >= 0 or u < 0):
             raise Unresolved("u cannot be told from 0")
-        pole = 1 if u >= 0 else -1
-        sigma, half = 1 - pole * u, self.sums[pole]  # the bounds on the tails hold for 0 ≤ σ ≤ 1
+        pole = NORTH if u >= 0 else SOUTH
+        sigma = 1 - pole * u  # the bounds on the tails hold for 0 ≤ σ ≤ 1
+        half = self.sums[pole]
         y = widen(half.terms(sigma), half.tail)
         slope = widen(self.slopes[pole](sigma), half.slope_tail) if order else acb("nan")
         scale = (self.c * u).exp() * self.at_pole[pole]
@@ -133,37 +154,46 @@ class Harmonic:
             raise Unresolved("u is too far from both poles for a bound")
         y = slope = arb(0)
         for pole, eq in self.equations.items():
-            scale = abs(self.at_pole[pole] * eq.gamma.gamma())
-            bounds = majorants.regular(eq, CRUDE_REACH)
-            y, slope = y.max(scale * bounds[0]), slope.max(scale * bounds[1] / 2)
-        scale = max((self.c * u).real.upper() for u in boxes).exp()
-        return scale * y, scale * (abs(self.c) * y + slope)
+            scale = abs(self.at_pole[pole] * eq.gamma.gamma())  # the majorant has y(0) = 1/Γ(γ)
+            y_bound, slope_bound = majorants.regular(eq, CRUDE_REACH)
+            y = y.max(scale * y_bound)
+            slope = slope.max(scale * slope_bound / 2)  # |dz/du| = 1/2
+        exponential = max((self.c * u).real.upper() for u in boxes).exp()
+        return exponential * y, exponential * (abs(self.c) * y + slope)
 
     def at(self, u: arb, order: int = 0) -> acb:
         """Enclose S(u), or for order 1 dS/du where it is finite."""
         y, slope = self.core(u, order)
 
-        def ends(alpha: int, beta: int) -> arb:
+        def powers(alpha: int, beta: int) -> arb:
             return (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
 
         alpha, beta = self.alpha, self.beta
-        found = ends(alpha, beta) * (slope if order else y)
-        if order and alpha:
-            found -= alpha * ends(alpha - 2, beta) * y / 2
-        if order and beta:
-            found += beta * ends(alpha, beta - 2) * y / 2
-        return found
+        if not order:
+            return powers(alpha, beta) * y
+        # The product rule. A term with the exponent 0 is left out, as it is 0 × ∞ at its pole.
+        total = powers(alpha, beta) * slope
+        if alpha:
+            total -= alpha * powers(alpha - 2, beta) * y / 2
+        if beta:
+            total += beta * powers(alpha, beta - 2) * y / 2
+        return total
 
 
 def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
     """Tell whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
-    if u is not None and c is not None and not c and (abs(u) < 1 or s == m == 0):
+    is_spherical = c is not None and not c
+    is_legendre = s == m == 0
+    if is_spherical and u is not None and (abs(u) < 1 or is_legendre):
+        # S is a Jacobi polynomial P times powers of 1 ± u, so its zeros can be tested exactly.
         alpha, beta = exponents(s, m)
-        p = jacobi_polynomial(position(s, problem.l, m), alpha, beta)
-        if order:
-            slope = p.derivative() * (fmpq_poly([2, 0, -2]) if s or m else 1)
-            p = slope + p * fmpq_poly([beta - alpha, -alpha - beta])
-        if p(rational(u)) == 0:
+        polynomial = jacobi_polynomial(position(s, problem.l, m), alpha, beta)
+        if order and is_legendre:
+            polynomial = polynomial.derivative()
+        elif order:  # dS/du is 2(1 - u²) P' + (β - α - (α + β) u) P, times other such powers
+            slope = polynomial.derivative() * fmpq_poly([2, 0, -2])
+            polynomial = slope + polynomial * fmpq_poly([beta - alpha, -alpha - beta])
+        if polynomial(rational(u)) == 0:
             return True
     return problem.vanishes_at(u, order)

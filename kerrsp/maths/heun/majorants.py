@@ -21,6 +21,8 @@ WIDEST_ANGLE = 2.1
 GROWTH, MOST_STEPS = 1.15, 160
 #: The sum of moduli ends when the ratio θ is below this.
 MOST_RATIO = 0.8
+#: The bound at infinity starts where κ is below this, so that |w| ≤ 1/(1 - κ) < 2 there.
+MOST_CONTRACTION = 0.5
 
 
 class Unbounded(Unproved):
@@ -33,31 +35,45 @@ def entire_wronskian(eq: Equation, direction: float) -> acb:
 
 
 def reciprocal_gamma(x: acb) -> arb:
-    """Bound |1/Γ(x)|, for Re x ≥ 2."""
-    return ((arb.pi() * x.imag.abs_upper()).cosh().sqrt() / x.real.lower().gamma()).upper()
+    """Bound |1/Γ(x)| by √cosh(π Im x) / Γ(Re x) (DLMF 5.6.7), for Re x ≥ 2, where Γ rises."""
+    numerator = (arb.pi() * x.imag.abs_upper()).cosh().sqrt()
+    return (numerator / x.real.lower().gamma()).upper()
 
 
 def regular(eq: Equation, z: float) -> tuple[arb, arb]:
-    """Bound |y| and |y'| on the disc of radius z < 0.8 about 0, where y(0) = 1/Γ(γ)."""
-    drift, shift = eq.gamma + eq.delta - eq.epsilon - 1, 0
+    """Bound |y| and |y'| on the disc of radius z < 0.8 about 0, where y(0) = 1/Γ(γ).
+
+    This is the recurrence of `series.at_origin`, with each coefficient replaced by its modulus.
+    """
     if not eq.gamma.real > -series.MAX_TERMS:
         raise Unbounded("γ is too large")
+    # 1/Γ(γ) = γ (γ + 1) … (γ + shift - 1) / Γ(γ + shift), and `reciprocal_gamma` bounds the last.
+    shift = 0
     while not eq.gamma.real + shift >= 2:
         shift += 1
-    old, now, total, slope = arb(0), arb(1), arb(1), arb(0)
+    drift = eq.gamma + eq.delta - eq.epsilon - 1
+    previous, current = arb(0), arb(1)  # bounds on |t_(n-1)| and |t_n|
+    total = arb(1)  # Σ |t_n|
+    slope = arb(0)  # Σ n |t_n|
     for n in range(series.MAX_TERMS):
-        first, second = n * (drift + n) - eq.q, eq.alpha + eq.epsilon * (n - 1)
-        new = (first.abs_upper() * now + second.abs_upper() * z * old) * z / (n + 1)
+        first = n * (drift + n) - eq.q
+        second = eq.alpha + eq.epsilon * (n - 1)
+        new = (first.abs_upper() * current + second.abs_upper() * z * previous) * z / (n + 1)
         if n < shift:  # n + γ may vanish, so it multiplies all else in place of dividing this
             factor = (eq.gamma + n).abs_upper()
-            now, total, slope = now * factor, total * factor, slope * factor
+            current *= factor
+            total *= factor
+            slope *= factor
         else:
             new /= (eq.gamma + n).abs_lower()
-        old, now, total, slope = now, new, total + new, slope + (n + 1) * new
+        previous, current = current, new
+        total += new
+        slope += (n + 1) * new
         if n >= shift and n % series.STRIDE == 0:
             ratio = series.origin_ratio(eq, acb(z), n + 1)
             if ratio < MOST_RATIO:
-                tail, slope_tail = series.tails(max(old.upper(), now.upper()), n + 1, 2, ratio)
+                largest = max(previous.upper(), current.upper())
+                tail, slope_tail = series.tails(largest, n + 1, 2, ratio)
                 scale = reciprocal_gamma(eq.gamma + shift)
                 return (total + tail) * scale, (slope + slope_tail) * scale / z
     raise Unbounded("the series at z = 0 has no bound")
@@ -75,34 +91,50 @@ class _Step(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _ray(angle: float) -> tuple[acb, list[_Step]]:
-    heading, steps = -acb(0, angle).exp(), []
+    """Return the unit heading e of the ray at `angle` to the negative axis, and its stretches."""
+    heading = -acb(0, angle).exp()
+    steps = []
     for k in range(MOST_STEPS):
-        near, far = arb(MEETING * GROWTH**k), arb(MEETING * GROWTH ** (k + 1))
+        near = arb(MEETING * GROWTH**k)
+        far = arb(MEETING * GROWTH ** (k + 1))
         s = near.union(far)
-        gap = s - heading.conjugate()
+        gap = s - heading.conjugate()  # (z - 1) / e
         square = 1 / gap.abs_lower() ** 2
         steps.append(_Step(near, far - near, 1 / s, 1 / gap, square.upper()))
     return heading, steps
 
 
 def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
-    """Bound |w| and |w'| at |z| = MEETING, where y = (1-z)^(-α/ε) w and w → 1 along the ray."""
-    (heading, steps), p = _ray(angle), eq.alpha / eq.epsilon
-    decay, other, inner = (eq.epsilon * heading).real, eq.delta - 2 * p, eq.q + p * eq.gamma
-    outer_size, inner_size = (p * (p + 1 - eq.delta) - inner).abs_upper(), inner.abs_upper()
-    poles = eq.gamma.abs_upper() + other.abs_upper()
+    """Bound |w| and |w'| at |z| = MEETING, where y = (1-z)^(-α/ε) w and w → 1 along the ray.
+
+    w obeys w'' + P w' + Q w = 0, with P = ε + γ/z + residue/(z - 1) and
+    Q = (outer + inner/z) / (z - 1)². See "The crude bound" in docs/labels.md.
+    """
+    heading, steps = _ray(angle)
+    p = eq.alpha / eq.epsilon
+    residue = eq.delta - 2 * p
+    inner = eq.q + p * eq.gamma
+    outer = p * (p + 1 - eq.delta) - inner
+    inner_size = inner.abs_upper()
+    outer_size = outer.abs_upper()
+    poles = eq.gamma.abs_upper() + residue.abs_upper()
+    decay = (eq.epsilon * heading).real
+
+    # Go outwards, until the integral equation for w is a contraction on the rest of the ray.
     for last, step in enumerate(steps):  # noqa: B007
         gap = step.near - 1
         damping = (-decay - poles / gap).lower()
-        share = (outer_size + inner_size / step.near) / (damping * gap)
-        if gap > 0 and damping > 0 and share < 0.5:
+        contraction = (outer_size + inner_size / step.near) / (damping * gap)
+        if gap > 0 and damping > 0 and contraction < MOST_CONTRACTION:
             break
     else:
         raise Unbounded("the wave does not decay along the ray")
-    value = (1 / (1 - share)).upper()
-    slope = (value * share / gap).upper()
+    value = (1 / (1 - contraction)).upper()
+    slope = (value * contraction / gap).upper()
+
+    # Come back inwards by Gronwall's inequality, with rate² ≥ growth × rate + coupling.
     for step in reversed(steps[:last]):
-        growth = (decay + eq.gamma.real * step.over_s + (other * step.over_other).real).upper()
+        growth = (decay + eq.gamma.real * step.over_s + (residue * step.over_other).real).upper()
         coupling = (outer_size + inner_size / step.near) * step.square
         rate = ((growth + (growth * growth + 4 * coupling).sqrt()) / 2).upper()
         value = (value.max(slope / rate) * (rate * step.length).exp()).upper()
@@ -113,16 +145,23 @@ def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
 def radial(eq: Equation, direction: float) -> arb:
     """Bound |`entire_wronskian`|. Wherever a bound is found, the Wronskian is analytic."""
     angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
-    (w, dw), (u, du) = algebraic(eq, angle), regular(eq, MEETING)
-    z, p = _ray(angle)[0] * MEETING, eq.alpha / eq.epsilon
+    w, dw = algebraic(eq, angle)
+    u, du = regular(eq, MEETING)
+    heading, _ = _ray(angle)
+    z = heading * MEETING
+    p = eq.alpha / eq.epsilon
+    # The second solution is v = (1-z)^-p w. That power goes into the exponent.
+    dv = dw + (p / (1 - z)).abs_upper() * w
     exponent = eq.gamma * (-z).log() + (eq.delta - p) * (1 - z).log() + eq.epsilon * z
-    found = (u * (dw + (p / (1 - z)).abs_upper() * w) + du * w) * exponent.real.upper().exp()
-    if not found.is_finite():
+    bound = (u * dv + du * w) * exponent.real.upper().exp()
+    if not bound.is_finite():
         raise Unbounded("the Wronskian has no finite bound")
-    return found.upper()
+    return bound.upper()
 
 
 def angular(eq: Equation) -> arb:
     """Bound |`harmonics.wronskian`|, given the angular equation in Heun's form."""
-    (u, du), (v, dv) = regular(eq, 0.5), regular(eq.reflected(), 0.5)
+    u, du = regular(eq, 0.5)
+    v, dv = regular(eq.reflected(), 0.5)
+    # The two Γ restore y = 1 at each pole.
     return ((u * dv + du * v) * eq.gamma.real.gamma() * eq.delta.real.gamma()).upper()

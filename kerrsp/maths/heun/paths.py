@@ -26,6 +26,10 @@ MOST_WINDING = 4 * math.pi
 MOST_CONNECTED = 60
 #: An exponent nearer than this to an integer makes the two solutions at its point nearly one.
 LEAST_GAP = 1e-3
+#: With fewer bits than this in its distance from a singular point, a node cannot be placed.
+LEAST_NODE_BITS = 8
+#: The asymptotic series is tried at this many points, each this many times as far as the last.
+FAR_TRIES, FAR_GROWTH = 40, 1.3
 
 
 def swing() -> float:
@@ -38,28 +42,37 @@ def lost_bits(precision: int) -> int:
     return 24 + precision // 8
 
 
+def _clamped(direction: float) -> float:
+    """Limit an angle from the negative axis to WIDEST_ANGLE on either side."""
+    return max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
+
+
 def _doubles(eq: Equation) -> list[complex]:
+    """Return q, α, γ, δ and ε in doubles."""
     return [complex(x) for x in (eq.q, eq.alpha, eq.gamma, eq.delta, eq.epsilon)]
 
 
 def origin_reach(eq: Equation) -> float:
     """Choose a distance from z = 0 within which the series at 0 does not cancel much."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
+    # A rough |y'/y| near 0. Within the reach, log y should change by no more than the swing.
     rate = abs(epsilon) + abs(delta) + abs(alpha) ** 0.5 + abs(q) / (abs(gamma) + 10)
-    # A large γ divides every term, and lets the series go further.
-    spread = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
-    by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + spread + 1)
     if eq.inverse_a is not None:
         u = abs(complex(eq.inverse_a))
         return min(ORIGIN_REACH / max(1, u), swing() / (rate + 1 + u * abs(delta)))
-    return min(ORIGIN_REACH, max(swing() / (rate + 1), by_gamma))
+    by_swing = swing() / (rate + 1)
+    # A large γ divides every term, and lets the series go further.
+    spread = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
+    by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + spread + 1)
+    return min(ORIGIN_REACH, max(by_swing, by_gamma))
 
 
 def can_connect(eq: Equation) -> bool:
     """Tell whether the two series at z = 0 and the two at z = 1 all sum well at z = 1/2."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
     size = abs(gamma) + abs(delta) + abs(epsilon) + (abs(q) + abs(alpha)) ** 0.5
-    return size < MOST_CONNECTED and all(abs(x - round(x.real)) > LEAST_GAP for x in (gamma, delta))
+    gaps = (abs(exponent - round(exponent.real)) for exponent in (gamma, delta))
+    return size < MOST_CONNECTED and all(gap > LEAST_GAP for gap in gaps)
 
 
 def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
@@ -72,23 +85,32 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
 
     def fits(z: complex, z1: complex, rest: complex, h: float) -> bool:
         """Tell whether a series at z reaches the distance h. z1 is z - 1, and rest is 1 - z/a."""
+        # The limit of the ratio θ of `series.about`, for late terms.
         ratio = h / abs(z) * (abs(z + z1) + h) / abs(z1)
         ratio += (1 + ratio) * h * abs(u / rest)
+        # A rough |y'/y|, from the equation's two coefficients.
         rate = abs(gamma / z + delta / z1 + epsilon / rest)
         rate += abs((alpha - q / z) / rest) ** 0.5 / abs(z1) ** 0.5
         is_clear = h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * abs(u / rest) < ORIGIN_REACH
         return ratio < STEP_RATIO and is_clear and h * rate < swing()
 
     phase = 0 if is_general else abs(epsilon) * abs(complex(end - start))
-    here, rest = start, acb(1)
-    for _ in range(0 if phase > 2 * swing() * MAX_STEPS else MAX_STEPS):
+    is_hopeless = phase > 2 * swing() * MAX_STEPS
+    allowed_steps = 0 if is_hopeless else MAX_STEPS
+    here = start
+    rest = acb(1)
+    for _ in range(allowed_steps):
         if is_general:
             rest = 1 - inverse_a * here
-        if min(x.rel_accuracy_bits() for x in (here, here - 1, rest)) < 8 or (end - 1).contains(0):
+        held_bits = min(offset.rel_accuracy_bits() for offset in (here, here - 1, rest))
+        if held_bits < LEAST_NODE_BITS or (end - 1).contains(0):
             raise Unresolved("z cannot be told from a singular point of the Heun equation")
-        z, z1, za, gap = complex(here), complex(here - 1), complex(rest), complex(end - here)
+        z, z1, za = complex(here), complex(here - 1), complex(rest)
+        gap = complex(end - here)
         heading = gap / abs(gap) if gap else 1
-        nearest = min(abs(z), abs(z1), abs(za / u) if u else math.inf)
+        distance_to_a = abs(za / u) if u else math.inf
+        nearest = min(abs(z), abs(z1), distance_to_a)
+        # A step is summed about its middle, so it has the length 2h.
         h = longest = min(abs(gap), nearest) / 2
         while not fits(z + h * heading, z1 + h * heading, za - u * h * heading, h):
             h *= SHRINK
@@ -113,7 +135,8 @@ def within_reach(eq: Equation, start: acb, end: acb) -> acb:
     room = min(abs(z), abs(z - 1), abs(z.imag) or math.inf)
     if eq.inverse_a is not None:
         room = min(room, abs(complex(end - 1 / eq.inverse_a)))
-    return end + (end - start) * (room / (100 * gap or 1))
+    overshoot = room / (100 * gap or 1)  # a hundredth of the room, as a share of the line
+    return end + (end - start) * overshoot
 
 
 def turning_radius(eq: Equation) -> float:
@@ -124,21 +147,24 @@ def turning_radius(eq: Equation) -> float:
 
 def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
     """Yield ever further points at which to try the asymptotic series, near arg(-z) = direction."""
-    angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
+    angle = _clamped(direction)
     distance = max(asymptotic_distance(eq), beyond, 2 * turning_radius(eq), 4)
-    for k in range(40):
-        yield acb(-cmath.rect(distance * 1.3**k, angle))
+    for k in range(FAR_TRIES):
+        yield acb(-cmath.rect(distance * FAR_GROWTH**k, angle))
 
 
 def asymptotic_distance(eq: Equation) -> float:
     """Estimate the least |z| at which the asymptotic series can reach the working precision."""
+    # The least term is about e^(-|εz|), and 0.75 is a little over ln 2.
     return (0.75 * ctx.prec + 10) / abs(complex(eq.epsilon))
 
 
 def along_axis(eq: Equation, z: acb) -> list[acb]:
     """List corners from z < 0 out along the axis. Off it, large Im γ lets one solution dominate."""
     radius = turning_radius(eq)
-    return [z, acb(-radius)] if radius > max(2, 2 * abs(complex(z))) else [z]
+    if radius > max(2, 2 * abs(complex(z))):
+        return [z, acb(-radius)]
+    return [z]
 
 
 def from_origin(eq: Equation, direction: float) -> list[acb]:
@@ -147,17 +173,20 @@ def from_origin(eq: Equation, direction: float) -> list[acb]:
     The unwanted solution goes as e^(γτ), where z = 1/(1 - e^τ). If Re γ is large and negative, the
     path is the straight line in τ on which γτ is imaginary: a spiral about z = 0, like the paper's.
     """
-    gamma, reach = complex(eq.gamma), origin_reach(eq)
-    depth = math.log(1 + 1 / reach)
+    gamma = complex(eq.gamma)
+    reach = origin_reach(eq)
+    depth = math.log(1 + 1 / reach)  # τ at z = -reach. Infinity is at τ = 0
     excess = -gamma.real * depth - TOLERATED_GROWTH
     if excess <= 0 or abs(gamma.imag) * MOST_WINDING < TOLERATED_GROWTH:
         return along_axis(eq, acb(-reach))
     winding = -math.copysign(min(MOST_WINDING, excess / abs(gamma.imag)), gamma.imag)
-    tau, radius = complex(depth, winding), max(2, turning_radius(eq))
-    last = min(0.5, 1 / (radius * abs(tau)))
+    tau = complex(depth, winding)
+    radius = max(2, turning_radius(eq))
+    last = min(0.5, 1 / (radius * abs(tau)))  # the share of τ at which |z| is about that radius
     chords = math.ceil(abs(tau) * (1 + math.sqrt(abs(gamma)) / 4))  # each strays by about e^2
     shares = [1 + (last - 1) * k / chords for k in range(chords + 1)]
     corners = [1 / (1 - cmath.exp(tau * share)) for share in shares]
     # Turning in two halves keeps the way to infinity off the positive axis.
-    turn = (cmath.phase(-corners[-1]) + max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))) / 2
-    return [acb(z) for z in (*corners, -cmath.rect(abs(corners[-1]), turn))]
+    turn = (cmath.phase(-corners[-1]) + _clamped(direction)) / 2
+    corners.append(-cmath.rect(abs(corners[-1]), turn))
+    return [acb(z) for z in corners]

@@ -27,21 +27,25 @@ def angular_eigenvalue(problem: Spheroid, solver: Solver) -> acb:
     if problem.c.exact == Exact(Fraction(0)):
         return acb((l - s) * (l + s + 1))
 
-    def wronskian(x: Sequence[acb]) -> list[acb]:
-        return [harmonics.wronskian(s, m, problem.c.ball(), x[0])]
+    def wronskian(unknowns: Sequence[acb]) -> list[acb]:
+        (separation,) = unknowns
+        return [harmonics.wronskian(s, m, problem.c.ball(), separation)]
 
     loss = int(FIRST_LOSS / 2 + 2 * l + 4 * problem.reach)  # its series cancel about this much
-    return isolate(wronskian, solver, loss).balls()[0]
+    (eigenvalue,) = isolate(wronskian, solver, loss).balls()
+    return eigenvalue
 
 
 def radial_eigenvalue(problem: Problem, solver: Solver) -> acb:
     """Enclose the radial eigenvalue A that `solver` guesses, at about the working precision."""
     direction = confluent.direction(problem.omega.rough().ball())
 
-    def wronskian(x: Sequence[acb]) -> list[acb]:
-        return [_radial_wronskian(Operator.of(problem), x[0], direction)]
+    def wronskian(unknowns: Sequence[acb]) -> list[acb]:
+        (separation,) = unknowns
+        return [_radial_wronskian(Operator.of(problem), separation, direction)]
 
-    return isolate(wronskian, solver).balls()[0]
+    (eigenvalue,) = isolate(wronskian, solver).balls()
+    return eigenvalue
 
 
 def mode_equations(
@@ -50,10 +54,11 @@ def mode_equations(
     """Build the map from (ω, A) near a rough ω to both Wronskians, for spins a ± `width`."""
     direction = confluent.direction(acb(rough))
 
-    def wronskians(x: Sequence[acb]) -> list[acb]:
-        op = Operator(mode.s, mode.m, arb(rational(a), rational(width)), x[0])
-        angular = harmonics.wronskian(mode.s, mode.m, op.a * x[0], x[1])
-        return [_radial_wronskian(op, x[1], direction), angular]
+    def wronskians(unknowns: Sequence[acb]) -> list[acb]:
+        omega, separation = unknowns
+        op = Operator(mode.s, mode.m, arb(rational(a), rational(width)), omega)
+        angular = harmonics.wronskian(mode.s, mode.m, op.a * omega, separation)
+        return [_radial_wronskian(op, separation, direction), angular]
 
     return wronskians
 
@@ -66,10 +71,12 @@ def quasinormal_mode(mode: Mode, a: Fraction, rough: complex, solver: Solver) ->
         separation = acb((mode.l - mode.s) * (mode.l + mode.s + 1))
         direction = confluent.direction(acb(rough))
 
-        def wronskian(x: Sequence[acb]) -> list[acb]:
-            op = Operator(mode.s, mode.m, arb(0), x[0])
+        def wronskian(unknowns: Sequence[acb]) -> list[acb]:
+            (omega,) = unknowns
+            op = Operator(mode.s, mode.m, arb(0), omega)
             return [_radial_wronskian(op, separation, direction)]
 
+        # The solver guesses (ω, A), and only ω is unknown here.
         (omega,) = isolate(wronskian, lambda accuracy: solver(accuracy)[:1]).balls()
     if not (omega.real > 0 and rough.real > 0):
         raise Unproved("no proof was found: the mode cannot be told from the cut at Re ω = 0")

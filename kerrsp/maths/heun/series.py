@@ -45,19 +45,23 @@ class Equation:
     def general(cls, a: acb, q: acb, alpha: acb, beta: acb, gamma: acb, delta: acb) -> Equation:
         """Build the general Heun equation from its usual parameters (DLMF 31.2.1)."""
         epsilon = alpha + beta + 1 - gamma - delta
+        # Writing z - a as -a (1 - z/a) divides the usual q, αβ and ε by -a.
         return cls(-q / a, -alpha * beta / a, gamma, delta, -epsilon / a, 1 / a)
 
     def second(self) -> Equation:
         """Return the equation for z^(γ-1) y, which swaps the two solutions at z = 0."""
-        power, u = 1 - self.gamma, self.inverse_a
-        q, alpha = self.q + power * (self.epsilon - self.delta), self.alpha + power * self.epsilon
-        alpha -= 0 if u is None else power * u * self.delta
-        return Equation(q, alpha, 1 + power, self.delta, self.epsilon, u)
+        power = 1 - self.gamma
+        q = self.q + power * (self.epsilon - self.delta)
+        alpha = self.alpha + power * self.epsilon
+        if self.inverse_a is not None:
+            alpha -= power * self.inverse_a * self.delta
+        return Equation(q, alpha, 1 + power, self.delta, self.epsilon, self.inverse_a)
 
     def exchanged(self) -> Equation:
         """Return the equation for e^(εz) y, which swaps the two solutions at infinity."""
         gamma, delta, epsilon = self.gamma, self.delta, self.epsilon
-        q, alpha = self.q - epsilon * gamma, self.alpha - epsilon * (gamma + delta)
+        q = self.q - epsilon * gamma
+        alpha = self.alpha - epsilon * (gamma + delta)
         return Equation(q, alpha, gamma, delta, -epsilon)
 
     def reflected(self) -> Equation:
@@ -74,7 +78,8 @@ class Sum(NamedTuple):
 
     def at(self, sign: int) -> State:
         """Enclose Σ t_n sign^n and Σ n t_n sign^(n-1), tails included."""
-        value, slope = self.terms(sign), self.terms.derivative()(sign)
+        value = self.terms(sign)
+        slope = self.terms.derivative()(sign)
         return widen(value, self.tail), widen(slope, self.slope_tail)
 
 
@@ -83,25 +88,31 @@ def exhausted(last: Sequence[acb]) -> bool:
     tiny = arb((1, -ctx.prec))
     if not last[-1].is_finite():
         raise Unresolved("a series for the Heun equation meets a pole, as far as can be told")
-    return all(x.abs_lower() < tiny for x in last)
+    return all(term.abs_lower() < tiny for term in last)
 
 
 def tails(largest: arb, last: int, span: int, ratio: arb) -> tuple[arb, arb]:
-    """Bound Σ |t_n| and Σ n |t_n| over n > last, by the lemma in docs/proofs.md."""
+    """Bound Σ |t_n| and Σ n |t_n| over n > last, by the lemma in docs/proofs.md.
+
+    Each such term must be at most `ratio` times the largest of the `span` terms before it.
+    `largest` bounds the `span` terms that end with t_last.
+    """
     tail = span * largest * ratio / (1 - ratio)
     return tail, tail * (last + span / (1 - ratio))
 
 
 def _bounded(terms: list[acb], span: int, ratio: arb) -> Sum:
     """Bound the tails, if each further term is at most `ratio` × the largest of `span` before."""
-    largest = max(x.abs_upper() for x in terms[-span:])
-    return Sum(acb_poly(terms), *tails(largest, len(terms) - 1, span, ratio))
+    largest = max(term.abs_upper() for term in terms[-span:])
+    tail, slope_tail = tails(largest, len(terms) - 1, span, ratio)
+    return Sum(acb_poly(terms), tail, slope_tail)
 
 
 def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
     """Compute θ for the series at 0: beyond t_n, each term ≤ θ × the larger of the two before."""
     shifted = eq.gamma + n
-    gap = (shifted if shifted.real >= 0 else shifted.imag).abs_lower()  # ≤ |γ + k| for k ≥ n
+    # gap ≤ |γ + k| for every k ≥ n. While Re(γ + k) may yet pass 0, only Im γ is sure to remain.
+    gap = shifted.abs_lower() if shifted.real >= 0 else shifted.imag.abs_lower()
     first = abs(eq.delta - eq.epsilon - 1) + abs(eq.q) / (n + 1)
     second = abs(eq.epsilon) + abs(eq.alpha) / (n + 1)
     ratio = abs(z) * (1 + (first + abs(z) * second) / gap)
@@ -115,19 +126,25 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
 
     To remove its first `poles` poles in γ, the solution is multiplied by γ (γ + 1) ….
     """
-    drift, gamma = eq.gamma + eq.delta - eq.epsilon - 1, eq.gamma
-    q, lead, rise = eq.q, (eq.alpha - eq.epsilon) * z, eq.epsilon * z
-    old, now = acb(0), acb(1)
-    terms = [now]
+    # (n + 1)(n + γ) t_(n+1) = z [(n (n + drift) - q) t_n + (lead + rise n) t_(n-1)]
+    q, gamma = eq.q, eq.gamma
+    drift = gamma + eq.delta - eq.epsilon - 1
+    lead = (eq.alpha - eq.epsilon) * z
+    rise = eq.epsilon * z
+    previous, current = acb(0), acb(1)
+    terms = [current]
     for n in range(MAX_TERMS):
-        top = (n * (drift + n) - q) * now + (lead + rise * n) * old
+        top = (n * (drift + n) - q) * current + (lead + rise * n) * previous
         if eq.inverse_a is not None:
             k = gamma + (n - 1)
-            top += (n * k * now - (n - 1) * (k + eq.delta - 1) * z * old) * eq.inverse_a
-        if n < poles:
-            terms = [x * (gamma + n) for x in terms]
-        old, now = terms[-1], top * (z / ((n + 1) * (1 if n < poles else gamma + n)))
-        terms.append(now)
+            top += (n * k * current - (n - 1) * (k + eq.delta - 1) * z * previous) * eq.inverse_a
+        if n < poles:  # n + γ may vanish, so it multiplies all else in place of dividing this
+            terms = [term * (gamma + n) for term in terms]
+            current = top * (z / (n + 1))
+        else:
+            current = top * (z / ((n + 1) * (gamma + n)))
+        previous = terms[-1]
+        terms.append(current)
         if n % STRIDE == 0 and n >= poles and exhausted(terms[-2:]):
             ratio = origin_ratio(eq, z, n + 1)
             if ratio < MOST_RATIO:
@@ -136,12 +153,18 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
 
 
 def step_coefficients(eq: Equation, z: acb, h: acb) -> tuple[acb, ...]:
-    """Expand a confluent equation about z, in units of a step h, for the recurrence of `about`."""
+    """Expand a confluent equation about z, in units of a step h, for the recurrence of `about`.
+
+    At z + hσ it is (1 - p1 σ - p2 σ²) y'' = (q0 + q1 σ + q2 σ²) y' + (r0 + r1 σ) y, with ' = d/dσ.
+    """
     scale = -h / (z * (z - 1))
-    p1, p2 = (2 * z - 1) * scale, h * scale
+    p1 = (2 * z - 1) * scale
+    p2 = h * scale
     q0 = (eq.gamma / z + eq.delta / (z - 1) + eq.epsilon) * -h
     q1 = (eq.gamma + eq.delta + eq.epsilon * (2 * z - 1)) * p2
-    q2, r0, r1 = eq.epsilon * h * p2, (eq.alpha * z - eq.q) * p2, eq.alpha * h * p2
+    q2 = eq.epsilon * h * p2
+    r0 = (eq.alpha * z - eq.q) * p2
+    r1 = eq.alpha * h * p2
     return p1, p2, q0, q1, q2, r0, r1
 
 
@@ -153,24 +176,30 @@ def _general_coefficients(eq: Equation, u: acb, z: acb, h: acb) -> tuple[acb, ..
     w = u * h / rest  # the factor 1 - uz varies as 1 - wσ, and multiplies the terms in γ and δ
     q1 += w * h * (eq.gamma / z + eq.delta / (z - 1))
     q2 -= w * p2 * (eq.gamma + eq.delta)
-    return p1 + w, p2 - w * p1, q0, q1, q2, r0, r1, -w * p2
+    p3 = -w * p2
+    return p1 + w, p2 - w * p1, q0, q1, q2, r0, r1, p3
 
 
 def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
     """Sum the two Taylor series at z with (y, h y') = (1, 0) and (0, 1), for a step h."""
     if eq.inverse_a is None:
-        (p1, p2, q0, q1, q2, r0, r1), p3 = step_coefficients(eq, z, h), acb(0)
+        p1, p2, q0, q1, q2, r0, r1 = step_coefficients(eq, z, h)
+        p3 = acb(0)
     else:
         p1, p2, q0, q1, q2, r0, r1, p3 = _general_coefficients(eq, eq.inverse_a, z, h)
-    u, v = [acb(0), acb(1), acb(0)], [acb(0), acb(0), acb(1)]  # t_-1, t_0, t_1
+    u = [acb(0), acb(1), acb(0)]  # t_-1, t_0, t_1
+    v = [acb(0), acb(0), acb(1)]
     for n in range(MAX_TERMS):
-        if n % STRIDE == 0 and n and exhausted(u[-3:]) and exhausted(v[-3:]):
+        if n % STRIDE == 0 and n > 0 and exhausted(u[-3:]) and exhausted(v[-3:]):
             linear = abs(q0) + abs(q1) + abs(q2) + (abs(r0) + abs(r1)) / (n + 1)
             ratio = abs(p1) + abs(p2) + abs(p3) + linear / (n + 2)
             if ratio < MOST_RATIO:
                 return _bounded(u[1:], 3, ratio), _bounded(v[1:], 3, ratio)
-        first, second = (p1 * n + q0) * (n + 1), (p2 * (n - 1) + q1) * n + r0
-        third, bottom = q2 * (n - 1) + r1, (n + 1) * (n + 2)
+        # bottom t_(n+2) = first t_(n+1) + second t_n + third t_(n-1)
+        bottom = (n + 1) * (n + 2)
+        first = (p1 * n + q0) * (n + 1)
+        second = (p2 * (n - 1) + q1) * n + r0
+        third = q2 * (n - 1) + r1
         if eq.inverse_a is not None:
             third += p3 * ((n - 1) * (n - 2))
         u.append((first * u[-1] + second * u[-2] + third * u[-3]) / bottom)
@@ -181,25 +210,38 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
 def abel(eq: Equation, start: acb, z: acb) -> acb:
     """Enclose W(start) / W(z) for a nearby z by Abel's formula, as u v' - u' v would cancel."""
     logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
-    if (u := eq.inverse_a) is not None:
+    u = eq.inverse_a
+    if u is not None:
         return (logarithm - eq.epsilon / u * ((1 - u * z) / (1 - u * start)).log()).exp()
     return (logarithm + eq.epsilon * (z - start)).exp()
 
 
 def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
     """Enclose the matrix that takes (y, y') from start to end, by Taylor series at the middle."""
-    z, h = (start + end) / 2, (end - start) / 2
+    z = (start + end) / 2
+    h = (end - start) / 2
     u, v = about(eq, z, h)
-    (u0, du0), (v0, dv0), (u1, du1), (v1, dv1) = u.at(-1), v.at(-1), u.at(1), v.at(1)
+    u0, du0 = u.at(-1)
+    v0, dv0 = v.at(-1)
+    u1, du1 = u.at(1)
+    v1, dv1 = v.at(1)
+    # Go from the start to the middle by an inverse, whose determinant Abel's formula gives.
+    adjugate = acb_mat([[dv0, -v0 * h], [-du0, u0 * h]])
     forward = acb_mat([[u1, v1], [du1 / h, dv1 / h]])
-    return forward * acb_mat([[dv0, -v0 * h], [-du0, u0 * h]]) / abel(eq, start, z)
+    return forward * adjugate / abel(eq, start, z)
 
 
 def _asymptotic_error(
     eq: Equation, z: acb, terms: list[acb], secant: arb
 ) -> tuple[arb, arb] | None:
-    """Bound the errors in w and w' when all terms but the last are summed, or return None."""
-    n, p, rho = len(terms) - 1, eq.alpha / eq.epsilon, abs(z)
+    """Bound the errors in w and w' when all terms but the last are summed, or return None.
+
+    `secant` is 1/cos of the ray's turn. It, `a`, `b` and `contraction` are C, A, B and κ of
+    "At infinity" in docs/proofs.md.
+    """
+    n = len(terms) - 1
+    p = eq.alpha / eq.epsilon
+    rho = abs(z)
     a = abs(eq.gamma + eq.delta - 2 * p) + abs(eq.delta) / (rho - 1)
     b = abs(p * (p + 1 - eq.gamma - eq.delta) + eq.alpha - eq.q)
     b += abs(eq.alpha - eq.q - p * eq.delta) / (rho - 1)
@@ -209,7 +251,8 @@ def _asymptotic_error(
     residual = abs(n * eq.epsilon * terms[n])
     residual += abs((p + n - 1) * (p + n - eq.gamma) * terms[n - 1]) / rho**2
     slope_error = secant * residual / (rho - 1) * rho / (n * (1 - contraction))
-    return secant * slope_error * rho / (n - 1), slope_error
+    value_error = secant * slope_error * rho / (n - 1)
+    return value_error, slope_error
 
 
 def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
@@ -221,25 +264,29 @@ def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
     heading = acb(0, turn).exp()
     if not ((eq.epsilon * z * heading).real < 0 and heading.real > 0 and abs(z) > 1):
         return None
-    p, drift, inverse = eq.alpha / eq.epsilon, eq.gamma + eq.delta - eq.epsilon, 1 / z
-    scale, longest = inverse / eq.epsilon, abs(eq.epsilon * z)
-    old, now = acb(0), acb(1)
-    terms = [now]
+    p = eq.alpha / eq.epsilon
+    drift = eq.gamma + eq.delta - eq.epsilon
+    inverse = 1 / z
+    scale = inverse / eq.epsilon
+    longest = abs(eq.epsilon * z)  # beyond this n the terms grow
+    previous, current = acb(0), acb(1)
+    terms = [current]
     errors = None
     for n in count():
         k = p + n
-        top = (k * (k + 1 - drift) - eq.q) * now - (k - 1) * (k - eq.gamma) * inverse * old
-        old, now = now, top * scale / (n + 1)
-        terms.append(now)
+        top = (k * (k + 1 - drift) - eq.q) * current - (k - 1) * (k - eq.gamma) * inverse * previous
+        previous, current = current, top * scale / (n + 1)
+        terms.append(current)
         if n % STRIDE == 1:
             if exhausted(terms[-2:]):
                 errors = _asymptotic_error(eq, z, terms, 1 / heading.real)
-            if errors or n > MAX_TERMS or not n < longest:  # from there on the terms grow
+            if errors or n > MAX_TERMS or not n < longest:
                 break
     if errors is None:
         return None
+    value_error, slope_error = errors
     w = acb_poly(terms[:-1])
-    value = widen(w(1), errors[0])
-    slope = widen(-w.derivative()(1) * inverse, errors[1])
+    value = widen(w(1), value_error)
+    slope = widen(-w.derivative()(1) * inverse, slope_error)  # t_n goes as z^-n
     factor = (-z) ** -p
     return factor * value, factor * (slope - p * inverse * value)
