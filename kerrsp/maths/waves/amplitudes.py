@@ -46,40 +46,55 @@ class Scattering:
     def at(self, r: Fraction) -> tuple[State, State, acb]:
         """Enclose (R, dR/dr) at r for R_in and for R_up, and B_inc from their Wronskian."""
         if r not in self._states:
-            op, t = self.op, radial.distance(self.op, r)
+            op = self.op
+            t = radial.distance(op, r)
             inner = radial.ingoing(op, self.separation, t)
             outer = radial.outgoing(op, self.separation, t, self.direction)
             self._states[r] = inner, outer, self._incidence_from(t, inner, outer)
         return self._states[r]
 
     def _incidence_from(self, t: acb, inner: State, outer: State) -> acb:
-        big = 4 * self.op.delta**2 * t * (1 + t)
-        wronskian = big ** (self.op.s + 1) * (inner[0] * outer[1] - outer[0] * inner[1])
+        """Compute B_inc = W[in, up] / (2iω), from (R, dR/dr) of R_in and of R_up at one t."""
+        R_in, dR_in = inner
+        R_up, dR_up = outer
+        Delta = 4 * self.op.delta**2 * t * (1 + t)
+        wronskian = Delta ** (self.op.s + 1) * (R_in * dR_up - R_up * dR_in)
         return wronskian / (2 * I * self.op.omega)
 
     def along(self, radii: Sequence[acb], is_ingoing: bool) -> tuple[list[State], acb]:
         """Enclose (R, dR/dr) at rising radii for R_in or for R_up, and also B_inc."""
         op, separation = self.op, self.separation
         distances = [(r - 1 - op.delta) / (2 * op.delta) for r in radii]
+        # R_in is carried outwards and R_up inwards. The other solution meets it where it ends.
         if is_ingoing:
-            found, t = radial.along(op, separation, distances, True), distances[-1]
+            states = radial.along(op, separation, distances, is_ingoing=True)
+            t = distances[-1]
             outer = radial.outgoing(op, separation, t, self.direction)
-            return found, self._incidence_from(t, found[-1], outer)
-        found, t = radial.along(op, separation, distances[::-1], False)[::-1], distances[0]
-        return found, self._incidence_from(t, radial.ingoing(op, separation, t), found[0])
+            return states, self._incidence_from(t, states[-1], outer)
+        states = radial.along(op, separation, distances[::-1], is_ingoing=False)
+        states.reverse()
+        t = distances[0]
+        inner = radial.ingoing(op, separation, t)
+        return states, self._incidence_from(t, inner, states[0])
 
-    def _meeting(self) -> tuple[acb, Operator]:
-        """Choose the t at which solutions are matched, and build the operator at (-s, -m, -ω)."""
-        x = self.problem
-        reversed_ = replace(x, s=-x.s, m=-x.m, omega=x.omega * Fraction(-1))
-        return acb(max(1.0, paths.turning_radius(self.equation))), Operator.of(reversed_)
+    def _matching_point(self) -> acb:
+        """Choose the t at which two solutions are matched."""
+        return acb(max(1.0, paths.turning_radius(self.equation)))
+
+    def _reversed_operator(self) -> Operator:
+        """Build the operator at (-s, -m, -ω). Its separation constant is A + 2s."""
+        problem = self.problem
+        omega = problem.omega * Fraction(-1)
+        return Operator.of(replace(problem, s=-problem.s, m=-problem.m, omega=omega))
 
     def _with_reversed(self, t: acb, ours: State, other: State) -> acb:
         """Compute W[f, Δ^-s g], where f is a solution at (s, m, ω) and g at (-s, -m, -ω)."""
+        f, df = ours
+        g, dg = other
         delta = self.op.delta
-        big, slope = 4 * delta**2 * t * (1 + t), 2 * delta * (1 + 2 * t)
-        cross = ours[0] * other[1] - other[0] * ours[1]
-        return big * cross - self.op.s * slope * ours[0] * other[0]
+        Delta = 4 * delta**2 * t * (1 + t)
+        dDelta = 2 * delta * (1 + 2 * t)  # dΔ/dr
+        return Delta * (f * dg - g * df) - self.op.s * dDelta * f * g
 
     def in_incidence(self) -> acb:
         """Enclose B_inc = W[in, up] / (2iω), the incident amplitude of R_in."""
@@ -87,9 +102,10 @@ class Scattering:
 
     def in_reflection(self) -> acb:
         """Enclose B_ref = -W[in, down] / (2iω), the reflected amplitude of R_in."""
-        (t, other), op = self._meeting(), self.op
+        op = self.op
+        t = self._matching_point()
         angle = -confluent.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
-        down = radial.outgoing(other, self.separation + 2 * op.s, t, angle)
+        down = radial.outgoing(self._reversed_operator(), self.separation + 2 * op.s, t, angle)
         inner = radial.ingoing(op, self.separation, t)
         return self._with_reversed(t, inner, down) * I / (2 * op.omega)
 
@@ -103,14 +119,16 @@ class Scattering:
 
     def up_reflection(self) -> acb:
         """Enclose C_ref = W[up, out] / W[in, out], the reflected amplitude of R_up."""
-        (t, other), op = self._meeting(), self.op
-        out = radial.ingoing(other, self.separation + 2 * op.s, t)
+        op = self.op
+        t = self._matching_point()
+        out = radial.ingoing(self._reversed_operator(), self.separation + 2 * op.s, t)
         up = radial.outgoing(op, self.separation, t, self.direction)
         return self._with_reversed(t, up, out) / self._at_horizon()
 
     def cosine(self) -> acb:
         """Enclose cos 2π(ν - l) from the monodromy. It is cos 2πν if l is an integer."""
-        return confluent.monodromy_trace(self.equation) * (4 * arb.pi() * self.op.omega).exp() / 2
+        trace = confluent.monodromy_trace(self.equation)
+        return trace * (4 * arb.pi() * self.op.omega).exp() / 2
 
     def incidence_slope(self) -> acb:
         """Enclose ∂B_inc/∂ω at a mode, where B_inc vanishes. A = A(aω) moves with ω."""
@@ -121,7 +139,9 @@ class Scattering:
 def wronskian_slope(op: Operator, separation: acb) -> acb:
     """Enclose d/dω of the Heun equation's Wronskian at a mode. A = A(aω) moves with ω."""
     s, m, a, omega = op.s, op.m, op.a, op.omega
-    drift = a * harmonics.eigenvalue_slope(s, m, a * omega, separation) if a != 0 else acb(0)
+    drift = acb(0)  # dA/dω
+    if a != 0:
+        drift = a * harmonics.eigenvalue_slope(s, m, a * omega, separation)
     direction = confluent.direction(omega)
 
     def wronskian(shift: acb) -> acb:
@@ -132,18 +152,26 @@ def wronskian_slope(op: Operator, separation: acb) -> acb:
     return derivative.at_zero(wronskian)
 
 
+def _is_fermion(op: Operator) -> bool:
+    return op.s % 1 != 0
+
+
 def absorption(op: Operator) -> acb:
     """Compute the energy that R_in takes into the horizon at unit B_inc, for real ω and s ≤ 0."""
-    return absorption_over_wavenumber(op) * (1 if op.s % 1 else radial.horizon_wavenumber(op))
+    # A fermion has no superradiant threshold, and so no factor k.
+    factor = 1 if _is_fermion(op) else radial.horizon_wavenumber(op)
+    return absorption_over_wavenumber(op) * factor
 
 
 def absorption_over_wavenumber(op: Operator) -> acb:
     """Compute `absorption` without the factor k that makes it vanish at a boson's threshold."""
-    k, horizon = radial.horizon_wavenumber(op), 1 + op.delta
-    found = acb(1) if op.s % 1 else 2 * horizon / op.omega
-    for j in (-op.s - step for step in range(math.ceil(-op.s))):
-        found *= ((2 * horizon * k) ** 2 + (j * op.delta) ** 2) / op.omega**2
-    return found
+    k = radial.horizon_wavenumber(op)
+    r_plus = 1 + op.delta
+    absorbed = acb(1) if _is_fermion(op) else 2 * r_plus / op.omega
+    for step in range(math.ceil(-op.s)):
+        j = -op.s - step  # |s|, |s| - 1, … down to 1 or 1/2
+        absorbed *= ((2 * r_plus * k) ** 2 + (j * op.delta) ** 2) / op.omega**2
+    return absorbed
 
 
 def amplification(op: Operator, incidence: acb) -> acb:
@@ -153,10 +181,13 @@ def amplification(op: Operator, incidence: acb) -> acb:
 
 def emission(op: Operator, incidence: acb) -> acb:
     """Compute Hawking's rate in a mode from B_inc. A boson's Γ and e^(2πk/κ) - 1 share a zero."""
-    cold = 4 * arb.pi() * (1 + op.delta) / op.delta  # 2π/κ
-    exponent = cold * radial.horizon_wavenumber(op)
-    # (exp(x) - 1)/x is Kummer's M(1, 2, x), which has no singularity at 0.
-    thermal = exponent.exp() + 1 if op.s % 1 else cold * exponent.hypgeom_1f1(1, 2)
+    inverse_temperature = 4 * arb.pi() * (1 + op.delta) / op.delta  # 2π/κ
+    exponent = inverse_temperature * radial.horizon_wavenumber(op)
+    if _is_fermion(op):
+        thermal = exponent.exp() + 1
+    else:
+        # Bose's factor over k. (exp(x) - 1)/x is Kummer's M(1, 2, x), which is regular at 0.
+        thermal = inverse_temperature * exponent.hypgeom_1f1(1, 2)
     return absorption_over_wavenumber(op) / (2 * arb.pi() * thermal * abs(incidence) ** 2)
 
 
@@ -167,10 +198,12 @@ def nu(l: float, cosine: acb, is_real: bool) -> acb:
         if cosine.imag.contains(0) or not abs(cosine) > 2:
             return l - cosine.acos() / two_pi
         # Arb's arccos cancels for a large argument, and would widen the ball by its square.
-        return l + (I if cosine.imag > 0 else -I) * cosine.acosh() / two_pi
+        signed_i = I if cosine.imag > 0 else -I
+        return l + signed_i * cosine.acosh() / two_pi
     x = cosine.real
     if abs(x) < 1:
         return acb(l - x.acos() / two_pi)
     if not abs(x) > 1:
         raise Unresolved("2ν cannot be told from an integer")
-    return acb(l if x > 0 else l - 0.5, abs(x).acosh() / two_pi)
+    real_part = l if x > 0 else l - 0.5
+    return acb(real_part, abs(x).acosh() / two_pi)

@@ -21,11 +21,12 @@ class RadialSolution:
     def __init__(self, problem: Problem, value: acb, row: int) -> None:
         """Take the eigenvalue A as `value`, and the `row` at which its eigenvector peaks."""
         self.problem, self.value, self.row = problem, value, row
-        self.op, self.goal = Operator.of(problem), int(0.3 * ctx.prec)
+        self.op = Operator.of(problem)
+        self.goal = int(0.3 * ctx.prec)  # the working precision, in digits
 
     def at(self, xi: acb) -> acb:
         """Evaluate f(ξ), on the plane cut along ξ ≥ 1."""
-        y = regular(standard_form(self.op, self.value), xi / (xi - 1))[0]
+        y, _ = regular(standard_form(self.op, self.value), xi / (xi - 1))
         return (1 - xi) ** (2 * self.op.s - 1 - self.op.B1) * y
 
     def radial(self, r: Fraction) -> tuple[acb, acb]:
@@ -36,40 +37,54 @@ class RadialSolution:
 
     def series(self, count: int) -> list[acb]:
         """Compute the first `count` Taylor coefficients of f at ξ = 0."""
-        op, a = self.op, [acb(0), acb(1)]
+        op = self.op
+        a = [acb(0), acb(1)]  # a_(-1) and a_0
         keep = midpoint if self.value.is_exact() else acb  # a proved eigenvalue keeps its radius
         constant = op.C0 + op.C1 - self.value
         for q in range(count - 1):
+            # The term ξ^q of (L - A) f = 0 gives a_(q+1).
             top = (op.mu(q - 1) - op.C1) * a[-2] + (op.beta(q) + constant) * a[-1]
             a.append(keep(-top / op.gamma(q)))
         return a[1:]
 
+    def _canonical_vector(self, op: Operator) -> tuple[list[acb], list[tuple[acb, acb, acb]]]:
+        """Compute the v_n of f ∝ Σ v_n P_n, and the rows (b_n, c_n, d_n) that define the P_n."""
+        diagonal, _ = band(self.problem, self.value, 5 * self.goal // 2, self.row)
+        size = len(diagonal)
+        rows = canonical.rows(op, size)
+        shifted = [d + op.C0 + op.C1 * (1 - b) - self.value for b, _, d in rows]
+        lower = [op.mu(n - 1) - op.C1 for n in range(size)]
+        c = [c_n for _, c_n, _ in rows]
+        upper = [lower[n] * c[n] for n in range(1, size)] + [acb(0)]
+        return tridiagonal.null_vector(shifted, lower, upper), rows
+
     def pairings(self, count: int) -> tuple[list[acb], acb]:
         """Compute ⟨ξ^j|f⟩ for j < count, and ⟨f|f⟩, from f's vector in the canonical basis."""
-        op, shift = self.op, self.value
         # Here late rows must be right, as f(0) sums over all of them.
         with working(3 * ctx.prec + 200 + canonical.lost_bits(self.row)):
-            size = len(band(self.problem, shift, 5 * self.goal // 2, self.row)[0])
             op = Operator.of(self.problem)
-            rows = canonical.rows(op, size)
-            shifted = [d + op.C0 + op.C1 * (1 - b) - shift for b, _, d in rows]
-            lower = [op.mu(n - 1) - op.C1 for n in range(size)]
-            upper = [lower[n] * rows[n][1] for n in range(1, size)] + [acb(0)]
-            vector = tridiagonal.null_vector(shifted, lower, upper)
+            vector, rows = self._canonical_vector(op)
             zeroth = midpoint(moments.moment(self.problem, 0))
-            old, now, norm, origin, square = acb(0), acb(1), zeroth, acb(0), acb(0)
+
+            # Sum the value at 0 and the squared norm of Σ v_n P_n. Dividing by the first gives f.
+            at_origin = square = acb(0)
+            norm = zeroth  # ⟨P_n|P_n⟩
+            previous, current = acb(0), acb(1)  # P_(n-1)(0) and P_n(0)
             for n, (b, c, _) in enumerate(rows):
-                norm = midpoint(norm * c) if n else norm
-                origin += vector[n] * now
+                if n > 0:
+                    norm = midpoint(norm * c)
+                at_origin += vector[n] * current
                 square += vector[n] * vector[n] * norm
-                old, now = now, midpoint(-b * now - c * old)
-            origin = midpoint(origin)
+                previous, current = current, midpoint(-b * current - c * previous)
+            at_origin = midpoint(at_origin)
+
             # ⟨D ξ^j|f⟩ = ⟨ξ^j|D f⟩ gives each pairing from the two before.
-            found = [acb(0), vector[0] * zeroth / origin]
+            pairings = [acb(0), vector[0] * zeroth / at_origin]
             for j in range(count - 1):
-                top = (op.beta(j) + op.C0 + op.C1 - shift) * found[-1] + op.gamma(j - 1) * found[-2]
-                found.append(midpoint(-top / midpoint(op.mu(j) - op.C1)))
-            return found[1:], square / (origin * origin)
+                diagonal = op.beta(j) + op.C0 + op.C1 - self.value
+                top = diagonal * pairings[-1] + op.gamma(j - 1) * pairings[-2]
+                pairings.append(midpoint(-top / midpoint(op.mu(j) - op.C1)))
+            return pairings[1:], square / (at_origin * at_origin)
 
     def project(self, g: acb_poly) -> acb:
         """Project a polynomial g on f: return ⟨f|g⟩ / ⟨f|f⟩."""

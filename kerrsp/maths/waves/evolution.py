@@ -35,20 +35,24 @@ FADE_CENTRE, FADE_WIDTH = 0.7, 0.05
 DAMPING = 2
 #: With N polynomials and a span T, it has about TERMS √(NT) terms, and b = RATE √(N/T).
 TERMS, RATE = 8, 1.5
-#: No mode rings faster than (j + 2) times this polynomial in |a|. The series always resolves that.
-RINGING = 0.2, 0.3
+#: No mode rings faster than (j + 2) (RINGING + RINGING_PER_SPIN |a|). The series resolves that.
+RINGING, RINGING_PER_SPIN = 0.2, 0.3
 #: It stops early once the whole field has stayed below this share of its start, for so many terms.
 ENDED, ENDED_TERMS = 1e-16, 16
 #: The signal is stored in panels of √τ, each with this many points for this many radians.
 PANEL_POINTS, PANEL_PHASE = 32, 16
+#: The Laguerre polynomials are rescaled after at most this many terms, before they can overflow.
+RESCALE_TERMS = 16
 
 
 def _faded(count: int) -> Array:
     """Make the factors that fade out a series of `count` terms."""
-    return np.asarray(special.erfc((np.arange(count) / count - FADE_CENTRE) / FADE_WIDTH) / 2)
+    shares = np.arange(count) / count
+    return np.asarray(special.erfc((shares - FADE_CENTRE) / FADE_WIDTH) / 2)
 
 
 def _chebyshev_points(count: int) -> Array:
+    """List the zeros of T_count, from near 1 down to near -1."""
     return np.cos(np.pi * (np.arange(count) + 0.5) / count)
 
 
@@ -68,7 +72,8 @@ def spectrum(slices: Slices, profile: Profile) -> Array:
 
 def unresolved(series: Array, size: int) -> float:
     """Measure the part of some spectra that an evolution with `size` polynomials leaves out."""
-    return float(np.linalg.norm(series * (1 - np.pad(_faded(size), (0, SAMPLES - size)))))
+    kept = np.pad(_faded(size), (0, SAMPLES - size))
+    return float(np.linalg.norm(series * (1 - kept)))
 
 
 def _radial_matrices(slices: Slices, size: int) -> list[Any]:
@@ -77,45 +82,64 @@ def _radial_matrices(slices: Slices, size: int) -> list[Any]:
     See Olver and Townsend, arXiv:1202.1347. Neither end needs a boundary condition.
     """
     k = np.arange(size + 8.0)  # the coefficients have at most the degree 4
-    from_t = sparse.diags([np.where(k, 0.5, 1), np.full(len(k) - 2, -0.5)], [0, 2])
-    from_u = sparse.diags([1 / (k + 1), -1 / (k[2:] + 1)], [0, 2])
+    t_to_u = sparse.diags([np.where(k, 0.5, 1), np.full(len(k) - 2, -0.5)], [0, 2])
+    u_to_c = sparse.diags([1 / (k + 1), -1 / (k[2:] + 1)], [0, 2])
     times_x = sparse.diags([k[1:] / (2 * k[1:] + 2), (k[1:] + 3) / (2 * k[1:] + 4)], [-1, 1])
-    stretch = 2 * ringdown.offset(slices, slices.delta())  # σ = (1 + x) / stretch
-    first, second = float(stretch.real) * k[1:], 2 * float(stretch.real) ** 2 * k[2:]
-    derivatives = from_u @ from_t, from_u @ sparse.diags([first], [1]), sparse.diags([second], [2])
+    stretch = 2 * ringdown.offset(slices, slices.delta())
+    sigma = acb_poly([1 / stretch] * 2)  # σ = (1 + x) / stretch
+    # T_k' = k U_(k-1), and T_k'' = 2k C²_(k-2).
+    identity = u_to_c @ t_to_u
+    first_derivative = u_to_c @ sparse.diags([float(stretch.real) * k[1:]], [1])
+    second_derivative = sparse.diags([2 * float(stretch.real) ** 2 * k[2:]], [2])
+    derivatives = identity, first_derivative, second_derivative
 
     def matrix(*by_order: acb_poly) -> Any:
-        total = 0 * derivatives[0]
+        """Build the matrix of Σ by_order[n] ∂σ^n, whose coefficients are polynomials in σ."""
+        total = 0 * identity
         for polynomial, term in zip(by_order, derivatives, strict=False):
-            for coefficient in polynomial(acb_poly([1 / stretch] * 2)).coeffs():
-                total, term = total + complex(coefficient) * term, times_x @ term
+            for coefficient in polynomial(sigma).coeffs():
+                total = total + complex(coefficient) * term
+                term = times_x @ term
         return total.tocsr()[:size, :size]
 
     static, linear, inertia = ringdown.powers_of_omega(slices)
-    return [matrix(*static[::-1]), matrix(*linear[::-1]), matrix(inertia), matrix(acb_poly([1]))]
+    return [
+        matrix(static.zeroth, static.first, static.second),
+        matrix(linear.zeroth, linear.first, linear.second),
+        matrix(inertia),
+        matrix(acb_poly([1])),
+    ]
 
 
 def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
     """Build A at c = 0, u, u² and 1, in the spherical harmonics of some degrees."""
     s, m = slices.s, slices.m
     chosen = [position(s, l, m) for l in degrees]
-    rows = [jacobi_recurrence(n, *exponents(s, m))[3:6] for n in range(chosen[-1] + 2)]
-    below, middle, above = np.array([[float(arb(x)) for x in row] for row in rows]).T
+    alpha, beta = exponents(s, m)
+    rows = []
+    for n in range(chosen[-1] + 2):  # one more than is chosen, which u² passes through
+        _, _, _, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
+        rows.append([float(arb(b)) for b in (b3, b4, b5)])
+    below, middle, above = np.array(rows).T
     beside = np.sqrt(below[1:] * above[:-1])
     u = np.diag(middle) + np.diag(beside, 1) + np.diag(beside, -1)
-    at_rest, block = np.diag([(l - s) * (l + s + 1.0) for l in degrees]), np.ix_(chosen, chosen)
-    return [*map(sparse.csr_matrix, (at_rest, u[block], (u @ u)[block], np.eye(len(chosen))))]
+    spherical = np.diag([(l - s) * (l + s + 1.0) for l in degrees])
+    block = np.ix_(chosen, chosen)
+    matrices = spherical, u[block], (u @ u)[block], np.eye(len(chosen))
+    return [sparse.csr_matrix(matrix) for matrix in matrices]
 
 
 def _wave_equation(slices: Slices, size: int, degrees: Sequence[float]) -> list[Any]:
     """Build the matrices of mass Ψ'' + friction Ψ' + stiffness Ψ = 0, which is Q(i∂τ) Ψ = 0."""
     with working(128):
         static, linear, inertia, radial_one = _radial_matrices(slices, size)
-        at_rest, u, u_squared, one = _angular_matrices(slices, degrees)
-    a, kron = float(slices.a), sparse.kron
+        spherical, u, u_squared, one = _angular_matrices(slices, degrees)
+    a = float(slices.a)
+    kron = sparse.kron
     mass = kron(inertia, one) + a * a * kron(radial_one, u_squared)
     friction = -1j * (kron(linear, one) - 2 * a * slices.s * kron(radial_one, u))
-    return [x.tocsr() for x in (mass, friction, kron(radial_one, at_rest) - kron(static, one))]
+    stiffness = kron(radial_one, spherical) - kron(static, one)
+    return [mass.tocsr(), friction.tocsr(), stiffness.tocsr()]
 
 
 def _solver(matrix: Any) -> Callable[[Array], Array]:
@@ -124,6 +148,7 @@ def _solver(matrix: Any) -> Callable[[Array], Array]:
     entries = matrix.tocoo()
     offsets = entries.row - entries.col
     lower, upper = offsets.max(), -offsets.min()
+    # LAPACK stores each diagonal as a row, under `lower` spare rows for its pivoting.
     bands = np.zeros((2 * lower + upper + 1, matrix.shape[0]), complex)
     bands[lower + upper + offsets, entries.col] = entries.data
     factors, pivots, _ = lapack.zgbtrf(bands, lower, upper)
@@ -134,35 +159,60 @@ def _laguerre_terms(
     equation: Sequence[Any], field: Array, rate: Array, shift: float, b: float
 ) -> Iterator[Array]:
     """Yield the c_n of Ψ = exp((shift - b) τ) Σ c_n L_n(2bτ), given Ψ and ∂τΨ at τ = 0."""
-    (mass, friction, stiffness), p = equation, shift + b
+    mass, friction, stiffness = equation
+    p = shift + b
     solve = _solver(p * p * mass + p * friction + stiffness)
     on_field = p * mass + friction
 
-    def resolved(field: Array, rate: Array) -> tuple[Array, Array]:
+    def resolvent(field: Array, rate: Array) -> tuple[Array, Array]:
         """Apply 2b / (p - ∂τ), by the Laplace transform of the wave equation."""
-        found = 2 * b * solve(mass @ rate + on_field @ field)
-        return found, p * found - 2 * b * field
+        new_field = 2 * b * solve(mass @ rate + on_field @ field)
+        new_rate = p * new_field - 2 * b * field
+        return new_field, new_rate
 
-    field, rate = resolved(field, rate)
+    field, rate = resolvent(field, rate)
     while True:
         yield field
-        change = resolved(field, rate)
-        field, rate = field - change[0], rate - change[1]
+        field_change, rate_change = resolvent(field, rate)
+        field = field - field_change
+        rate = rate - rate_change
 
 
 def _laguerre_sum(terms: Array, x: Array, logarithm: Array) -> Array:
     """Sum exp(logarithm) L_n(x) terms[n], rescaling the polynomials so that none overflows."""
     total = np.zeros((len(x), terms.shape[1]), complex)
-    old, now = np.zeros_like(x), np.ones_like(x)
-    for block in np.array_split(np.arange(len(terms)), len(terms) // 16 + 1):
+    previous, current = np.zeros_like(x), np.ones_like(x)  # L_(n-1) and L_n, rescaled
+    for block in np.array_split(np.arange(len(terms)), len(terms) // RESCALE_TERMS + 1):
         polynomials = []
         for n in block:
-            polynomials.append(now)
-            old, now = now, ((2 * n + 1 - x) * now - n * old) / (n + 1)
+            polynomials.append(current)
+            previous, current = current, ((2 * n + 1 - x) * current - n * previous) / (n + 1)
         total += (np.exp(logarithm) * polynomials).T @ terms[block]
-        scale = np.maximum(1, abs(old) + abs(now))
-        old, now, logarithm = old / scale, now / scale, logarithm + np.log(scale)
+        scale = np.maximum(1, abs(previous) + abs(current))
+        previous = previous / scale
+        current = current / scale
+        logarithm = logarithm + np.log(scale)
     return total
+
+
+def _at_infinity(fields: Iterator[Array], size: int) -> tuple[list[Array], list[Any]]:
+    """Evaluate each Laguerre term at null infinity, until the field has died out.
+
+    Also return, for each term, the norm of its fast waves.
+    """
+    chebyshev_at_infinity = (-1.0) ** np.arange(size)  # T_k(-1)
+    terms, norms, fast = [], [], []
+    old: Array | float = 0.0  # the two fields before
+    older: Array | float = 0.0
+    for field in fields:
+        terms.append(chebyshev_at_infinity @ field.reshape(size, -1))
+        norms.append(np.linalg.norm(field))
+        # The late tail is slow, so its terms alternate, and this mean leaves it out.
+        fast.append(np.linalg.norm(field + 2 * old + older) / 4)
+        old, older = field, old
+        if max(norms[-ENDED_TERMS:]) < ENDED * norms[0]:
+            break
+    return terms, fast
 
 
 class Evolution:
@@ -174,40 +224,41 @@ class Evolution:
         """Evolve Ψ = f Y_j and ∂τΨ = g Y_j. Each of f and g is a `spectrum`."""
         self.degrees = slices.degrees(reach)
         along_j = np.array(self.degrees) == slices.j
-        f, g = (np.outer(x[:size] * _faded(size), along_j).ravel() for x in (f, g))
-        # A wave of the frequency Ω at the time τ lies near the term τ (b² + Ω²) / 2b.
-        ringing = (slices.j + 2) * (RINGING[0] + RINGING[1] * abs(float(slices.a)))
-        shift, b = DAMPING / span, max(RATE * math.sqrt(size / span), ringing / 2)
-        count = round(TERMS * math.sqrt(size * span) + span * (b * b + ringing**2) / b)
-        states = _laguerre_terms(_wave_equation(slices, size, self.degrees), f, g, shift, b)
-        at_infinity, terms, norms, fast = (-1.0) ** np.arange(size), [], [], []
-        old = older = 0 * f
-        for field in islice(states, count):
-            terms.append(at_infinity @ field.reshape(size, -1))
-            norms.append(np.linalg.norm(field))
-            # The late tail is slow, so its terms alternate, and this mean leaves it out.
-            fast.append(np.linalg.norm(field + 2 * old + older) / 4)
-            old, older = field, old
-            if max(norms[-ENDED_TERMS:]) < ENDED * norms[0]:
-                break
+        field = np.outer(f[:size] * _faded(size), along_j).ravel()
+        rate = np.outer(g[:size] * _faded(size), along_j).ravel()
+
+        # Choose the Laguerre series. A wave of the frequency Ω at the time τ lies near its term
+        # τ (b² + Ω²) / 2b.
+        fastest = (slices.j + 2) * (RINGING + RINGING_PER_SPIN * abs(float(slices.a)))
+        shift = DAMPING / span
+        b = max(RATE * math.sqrt(size / span), fastest / 2)
+        count = round(TERMS * math.sqrt(size * span) + span * (b * b + fastest**2) / b)
+
+        equation = _wave_equation(slices, size, self.degrees)
+        fields = _laguerre_terms(equation, field, rate, shift, b)
+        terms, fast = _at_infinity(islice(fields, count), size)
         fade = _faded(count)[: len(terms)]
         #: The size of the waves that are too fast for its Laguerre series.
         self.unresolved = float(max(fast * (1 - fade)))
-        # In √τ, the last Laguerre function has the wavenumber 2 √(2bn).
+
+        # Sum the series once, at the Chebyshev points of each panel of √τ. In √τ, the last
+        # Laguerre function has the wavenumber 2 √(2bn).
         panels = math.ceil(2 * math.sqrt(2 * b * len(terms) * span) / PANEL_PHASE)
         self._width = math.sqrt(span) / panels
-        roots = (1 + _chebyshev_points(PANEL_POINTS)[:, None]) / 2 + np.arange(panels)
-        times = (self._width * roots.ravel()) ** 2
+        places = (1 + _chebyshev_points(PANEL_POINTS)[:, None]) / 2 + np.arange(panels)
+        times = (self._width * places.ravel()) ** 2
         values = _laguerre_sum(np.array(terms) * fade[:, None], 2 * b * times, (shift - b) * times)
         #: The largest modulus of the signal in each harmonic.
         self.peaks = abs(values).max(axis=0)
+        #: Chebyshev coefficients of the signal, by order, panel and harmonic.
         self._series = _chebyshev_series(values.reshape(PANEL_POINTS, panels, -1))
 
     def at(self, times: Array) -> dict[float, Array]:
         """Evaluate the signal at some times, for each degree l."""
-        place = np.sqrt(times) / self._width
-        panel = np.minimum(place.astype(int), self._series.shape[1] - 1)
-        angle = np.arccos(np.minimum(1, 2 * (place - panel) - 1))
-        polynomials = np.cos(np.outer(np.arange(PANEL_POINTS), angle))
+        _, panels, _ = self._series.shape
+        place = np.sqrt(times) / self._width  # in panels
+        panel = np.minimum(place.astype(int), panels - 1)
+        x = np.minimum(1, 2 * (place - panel) - 1)  # from -1 to 1 across the panel
+        polynomials = np.cos(np.outer(np.arange(PANEL_POINTS), np.arccos(x)))  # T_k(x)
         values = np.einsum("kt,ktl->lt", polynomials, self._series[:, panel])
         return dict(zip(self.degrees, values, strict=True))

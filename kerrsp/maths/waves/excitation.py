@@ -35,27 +35,38 @@ class _Expansion(NamedTuple):
 
 
 def _expansion(op: Operator, separation: acb, digits: float, n: int) -> _Expansion:
-    rows: list[tuple[acb, acb]] = []
+    """Expand overtone n as f = Σ v_n P_n, and sum f(1) to about `digits`."""
+    rows: list[tuple[acb, acb]] = []  # (b_k, c_k)
     shifted, _ = canonical.band(op, separation, SLOWER * digits, n, kept=rows)
     lower = [op.mu(k - 1) - op.C1 for k in range(len(rows))]
-    upper = [x * c for x, (_, c) in zip(lower[1:], rows[1:], strict=True)]
+    upper = [entry * c for entry, (_, c) in zip(lower[1:], rows[1:], strict=True)]
     vector = tridiagonal.null_vector(shifted, lower, upper)
     peak = vector.index(acb(1))  # the entry at which `null_vector` has fixed the scale
-    total, old, now = acb(0), acb(0), acb(1)
+
+    total = acb(0)
+    previous, current = acb(0), acb(1)  # P_(k-1)(1) and P_k(1)
     for v, (b, c) in zip(vector, rows, strict=True):
-        total += (term := v * now)
-        old, now = now, midpoint((1 - b) * now - c * old)
-    zeroth = (1 + op.B0).gamma() * moments.reduced_moment(op, 0)
-    square = math.prod((c for _, c in rows[1 : peak + 1]), start=zeroth)
-    return _Expansion(total, square, peak, magnitude(total) - magnitude(term * len(rows)))
+        term = v * current
+        total += term
+        previous, current = current, midpoint((1 - b) * current - c * previous)
+    held_digits = magnitude(total) - magnitude(term * len(rows))
+
+    # ⟨P_k|P_k⟩ = ⟨ξ^0⟩ c_1 … c_k
+    square = (1 + op.B0).gamma() * moments.reduced_moment(op, 0)
+    for _, c in rows[1 : peak + 1]:
+        square *= c
+    return _Expansion(total, square, peak, held_digits)
 
 
 def _slope(fraction: CanonicalCondition, op: Operator, digits: int) -> acb:
     """Differentiate the continued fraction F in ω, by a central difference."""
     places = math.ceil(digits / 2 + NEAR_POLE - magnitude(op.delta))
-    goal, step = digits + places, arb((1, -bits(places)))
+    step = arb((1, -bits(places)))  # about 10^-places, and exact in binary
+    goal = digits + places  # the difference cancels `places` digits
     with working(ctx.prec + bits(places)):
-        return (fraction(op.omega + step, goal) - fraction(op.omega - step, goal)) / (2 * step)
+        above = fraction(op.omega + step, goal)
+        below = fraction(op.omega - step, goal)
+        return (above - below) / (2 * step)
 
 
 def factor(mode: Mode, a: Fraction, omega: acb, separation: acb, digits: int) -> acb:
@@ -64,12 +75,13 @@ def factor(mode: Mode, a: Fraction, omega: acb, separation: acb, digits: int) ->
     for _ in range(2):  # the first pass shows how many digits the sum cancels
         with working(ctx.prec + bits(SLOWER * aim - digits) + canonical.lost_bits(mode.n)):
             op = Operator(mode.s, mode.m, midpoint(arb(rational(a))), omega)
-            found = _expansion(op, separation, aim, mode.n)
-        if found.digits > digits:
+            expansion = _expansion(op, separation, aim, mode.n)
+        if expansion.digits > digits:
             break
-        aim += min(digits - found.digits + 1, aim)
+        aim += min(digits - expansion.digits + 1, aim)
     fraction = CanonicalCondition(mode, a, separation)
-    fraction.row = found.row
+    fraction.row = expansion.row
     scale = radial.outgoing_constant(op) ** 2 * (2 * op.delta) ** (2 * mode.s + 1)
-    integral = scale * found.square * _slope(fraction, op, digits) / found.at_infinity**2
+    slope = _slope(fraction, op, digits)
+    integral = scale * expansion.square * slope / expansion.at_infinity**2
     return midpoint(I / integral)

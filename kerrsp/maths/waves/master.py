@@ -20,46 +20,64 @@ def equation(s: int, l: int, omega: acb) -> Equation:
     """Write the Regge-Wheeler equation as a confluent Heun equation for y."""
     ik = 2j * omega
     q = 4 * ik * ik + 2 * s * ik + (l - s) * (l + s + 1)
-    return Equation(q, 2 * ik * (2 * ik - s - 1), 1 - 2 * ik, acb(2 * s + 1), -2 * ik)
+    alpha = 2 * ik * (2 * ik - s - 1)
+    return Equation(q, alpha, gamma=1 - 2 * ik, delta=acb(2 * s + 1), epsilon=-2 * ik)
 
 
 def regge_wheeler(
     s: int, l: int, omega: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int = 0
 ) -> Iterator[State]:
     """Enclose (X, dX/dr) at rising radii if X is ingoing, and else at falling ones."""
-    eq, ik = equation(s, l, omega), 2j * omega
+    eq = equation(s, l, omega)
+    ik = 2j * omega
+    direction = confluent.direction(omega)
+
+    def solve(z: acb) -> State:
+        return confluent.regular(eq, z) if is_ingoing else confluent.algebraic(eq, z, direction)
+
+    # r* = 2 (t + ln t + 1), so this constant makes X tend to e^(∓iωr*) at unit amplitude.
+    constant = -1 if is_ingoing else 1
     points = [acb(rational(1 - r / 2)) for r in radii]
-    outgoing = partial(confluent.algebraic, direction=confluent.direction(omega))
-    solve = partial(confluent.regular if is_ingoing else outgoing, eq)
-    for z, (y, slope) in zip(points, dense.along(eq, points, solve, least_bits), strict=True):
+    states = dense.along(eq, points, solve, least_bits)
+    for z, (y, slope) in zip(points, states, strict=True):
         t = -z
-        factor = (ik * (t - t.log() + (-1 if is_ingoing else 1))).exp() * (1 + t) ** (1 + s)
-        yield factor * y, factor * ((ik - ik / t + (1 + s) / (1 + t)) * y - slope) / 2
+        factor = (ik * (t - t.log() + constant)).exp() * (1 + t) ** (1 + s)
+        rate = ik - ik / t + (1 + s) / (1 + t)  # d ln(factor) / dt
+        yield factor * y, factor * (rate * y - slope) / 2
 
 
 def _transformed(l: int, omega: acb, r: fmpq, state: State) -> State:
     """Apply Chandrasekhar's W + d/dr* to a Regge-Wheeler solution, and differentiate in r."""
-    (x, slope), sigma, f = state, special_rate(l), 1 - 2 / r
-    excess = 3 * f / (r * ((l - 1) * (l + 2) // 2 * r + 3))
+    x, slope = state
+    f = 1 - 2 / r  # dr/dr*
+    n = (l - 1) * (l + 2) // 2
+    sigma = special_rate(l)
+    excess = 3 * f / (r * (n * r + 3))
     w = sigma + excess
-    return w * x + f * slope, (excess * (w + sigma) - omega**2) * x / f + w * slope
+    z = w * x + f * slope
+    z_slope = (excess * (w + sigma) - omega**2) * x / f + w * slope
+    return z, z_slope
 
 
 def zerilli(
     l: int, omega: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int = 0
 ) -> Iterator[State]:
     """Enclose (Z, dZ/dr) at rising radii if Z is ingoing, and else at falling ones."""
-    scale = special_rate(l) + (-1j if is_ingoing else 1j) * omega
+    # W + d/dr* multiplies the wave e^(∓iωr*) by σ ∓ iω, which is divided out.
+    signed_i = -1j if is_ingoing else 1j
+    scale = special_rate(l) + signed_i * omega
 
-    def beside(r: Fraction, order: int, shift: acb) -> acb:
+    def shifted(r: Fraction, order: int, shift: acb) -> acb:
+        """Compute the undivided Z at ω + shift, or for order 1 its slope."""
         (state,) = regge_wheeler(2, l, omega + shift, [r], is_ingoing)
         return _transformed(l, omega + shift, rational(r), state)[order]
 
-    for r, state in zip(
-        radii, regge_wheeler(2, l, omega, radii, is_ingoing, least_bits), strict=True
-    ):
-        if scale.is_zero():  # at ω = iσ the transformation of `up` is 0/0
-            value, slope = (derivative.at_zero(partial(beside, r, k)) * -1j for k in (0, 1))
+    states = regge_wheeler(2, l, omega, radii, is_ingoing, least_bits)
+    for r, state in zip(radii, states, strict=True):
+        if scale.is_zero():  # at ω = iσ the transformation of `up` is 0/0: use l'Hôpital's rule
+            value = derivative.at_zero(partial(shifted, r, 0)) * -1j
+            slope = derivative.at_zero(partial(shifted, r, 1)) * -1j
+            yield value, slope
         else:
-            value, slope = (x / scale for x in _transformed(l, omega, rational(r), state))
-        yield value, slope
+            value, slope = _transformed(l, omega, rational(r), state)
+            yield value / scale, slope / scale

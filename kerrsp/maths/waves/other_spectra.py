@@ -17,20 +17,24 @@ from ..heun.series import Equation
 def massive_equation(field: Massive, x: acb, separation: acb) -> Equation:
     """Write a massive scalar's radial equation as a confluent Heun equation for y.
 
-    With t = (r - r+)/(r+ - r-), R = t^(-iσ) (1+t)^(iσ - 2iω) e^(2δqt) y(-t).
+    With t = (r - r+)/(r+ - r-), R = t^(-iσ) (1+t)^(iσ - 2iω) e^(2δqt) y(-t). `x` is the unknown
+    from which `field` gives ω and that exponent q.
     """
-    a, m, mass_squared = rational(field.a), field.m, rational(field.mu**2)
-    delta, omega = arb(1 - a * a).sqrt(), field.omega(x)
-    sigma, epsilon = (2 * omega * (1 + delta) - a * m) / (2 * delta), -4 * delta * field.exponent(x)
-    gamma, lam = 1 - 2j * sigma, separation + a * omega * (a * omega - 2 * m)
-    q = (
-        lam
-        + mass_squared * (1 + delta) ** 2
-        + (2j - 4 * delta * sigma) * omega
-        + epsilon * gamma / 2
-    )
+    a, m = rational(field.a), field.m
+    mass_squared = rational(field.mu**2)
+    delta = arb(1 - a * a).sqrt()
+    omega = field.omega(x)
+    sigma = (2 * omega * (1 + delta) - a * m) / (2 * delta)
+    lam = separation + a * omega * (a * omega - 2 * m)  # Teukolsky's λ
+
+    epsilon = -4 * delta * field.exponent(x)
+    gamma = 1 - 2j * sigma
+    heun_delta = 2 - gamma - 4j * omega
     alpha = epsilon * (1 - 2j * omega) - 4 * delta * (2 * omega * omega - mass_squared)
-    return Equation(q, alpha, gamma, 2 - gamma - 4j * omega, epsilon)
+    heun_q = lam + mass_squared * (1 + delta) ** 2
+    heun_q += (2j - 4 * delta * sigma) * omega
+    heun_q += epsilon * gamma / 2
+    return Equation(heun_q, alpha, gamma, heun_delta, epsilon)
 
 
 def radial(problem: OtherMode, x: acb, separation: acb) -> acb:
@@ -50,8 +54,11 @@ def prove(problem: OtherMode, solver: Solver, reach: float) -> acb:
     """Enclose the unknown that `solver` guesses with its A. `reach` is about |c|."""
     s, l, m = problem.s, problem.l, problem.m
 
-    def conditions(x: Sequence[acb]) -> list[acb]:
-        angular = harmonics.wronskian(s, m, problem.spheroidicity(x[0]), x[1])
-        return [radial(problem, x[0], x[1]), angular]
+    def conditions(unknowns: Sequence[acb]) -> list[acb]:
+        x, separation = unknowns
+        angular = harmonics.wronskian(s, m, problem.spheroidicity(x), separation)
+        return [radial(problem, x, separation), angular]
 
-    return isolate(conditions, solver, int(FIRST_LOSS + 2 * l + 4 * reach)).balls()[0]
+    loss = int(FIRST_LOSS + 2 * l + 4 * reach)  # the series cancel about this many bits
+    root, _ = isolate(conditions, solver, loss).balls()
+    return root

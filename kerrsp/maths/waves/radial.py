@@ -27,8 +27,10 @@ def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
     rho = (op.B0 - op.s) / 2
     outer = op.B1 / 2 - 3 * op.s - rho  # -2s - 2iω - ρ
     factor = constant * t**rho * (1 + t) ** outer * (op.B2 * t / 2).exp()
-    slope = (rho / t + outer / (1 + t) + op.B2 / 2) * state[0] - state[1]
-    return factor * state[0], factor * slope / (2 * op.delta)
+    rate = rho / t + outer / (1 + t) + op.B2 / 2  # d ln(factor) / dt
+    y, dy = state
+    slope = rate * y - dy  # y' is in z = -t
+    return factor * y, factor * slope / (2 * op.delta)
 
 
 def horizon_wavenumber(op: Operator) -> acb:
@@ -50,7 +52,8 @@ def outgoing_constant(op: Operator) -> acb:
 
 def ingoing(op: Operator, separation: acb, t: acb) -> State:
     """Enclose R_in and dR_in/dr at t = (r - r+) / (r+ - r-)."""
-    return dress(op, t, regular(standard_form(op, separation), -t), ingoing_constant(op))
+    state = regular(standard_form(op, separation), -t)
+    return dress(op, t, state, ingoing_constant(op))
 
 
 def outgoing(op: Operator, separation: acb, t: acb, angle: float) -> State:
@@ -77,16 +80,26 @@ def at_many(
     op: Operator, separation: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int
 ) -> dict[Fraction, State]:
     """Enclose (R, dR/dr) at many radii, carrying R_in outwards or R_up inwards."""
-    order = sorted(set(radii), reverse=not is_ingoing)
-    states = along(op, separation, [distance(op, r) for r in order], is_ingoing, least_bits)
-    return dict(zip(order, states, strict=True))
+    ordered = sorted(set(radii), reverse=not is_ingoing)
+    distances = [distance(op, r) for r in ordered]
+    states = along(op, separation, distances, is_ingoing, least_bits)
+    return dict(zip(ordered, states, strict=True))
 
 
 def static_outgoing(op: Operator, l: float, t: acb) -> State:
     """Enclose (R, dR/dr) at ω = 0 for R → r^(-l-s-1), from the solution regular at 1/z = 0."""
-    power, gamma = acb(l + 1 - op.s), 1 + op.B0
+    # Here y = t^-power 2F1(power, second; 2l + 2; -1/t), which is HeunC with α = ε = 0.
+    power = acb(l + 1 - op.s)
+    gamma = 1 + op.B0
     second = power - gamma + 1
-    inverted = Equation(-power * second, acb(0), acb(2 * l + 2), power + second - 2 * l - 1, acb(0))
-    value, slope = regular(inverted, -1 / t)
-    state = value * t**-power, (power * value - slope / t) * t ** (-power - 1)
-    return dress(op, t, state, acb(2 * op.delta) ** -(l + op.s + 1))
+    hypergeometric = Equation(
+        q=-power * second,
+        alpha=acb(0),
+        gamma=acb(2 * l + 2),
+        delta=power + second - 2 * l - 1,
+        epsilon=acb(0),
+    )
+    value, slope = regular(hypergeometric, -1 / t)
+    y = value * t**-power
+    dy = (power * value - slope / t) * t ** (-power - 1)
+    return dress(op, t, (y, dy), acb(2 * op.delta) ** -(l + op.s + 1))

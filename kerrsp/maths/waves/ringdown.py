@@ -15,6 +15,7 @@ from ..heun import confluent, paths, series
 from ..heun.series import Equation, State
 from ..paper.operator import I, Operator
 
+#: The variable σ, as a polynomial.
 SIGMA = acb_poly([0, 1])
 #: The Euler transform has Re γ ≥ 1 + s ≥ -1, so only the factors γ and γ + 1 can vanish.
 POLES = 2
@@ -34,37 +35,58 @@ class RadialPart(NamedTuple):
 
 def offset(slices: Slices, delta: arb) -> acb:
     """Return x, so that σ = 1/(x + t) runs from 0 at null infinity to 1/x at the horizon."""
-    return acb((1 + delta) / (2 * delta) if slices.is_minimal and slices.a else 1)
+    if slices.is_minimal and slices.a:
+        return acb((1 + delta) / (2 * delta))
+    return acb(1)  # on the paper's slices, and exactly so on both kinds at a = 0
 
 
 def in_sigma(slices: Slices, coefficients: Sequence[acb]) -> acb_poly:
     """Rewrite a polynomial of the data, which is in ξ or in 1/r, as one in σ."""
-    variable = SIGMA * (1 / (2 * slices.delta())) if slices.is_minimal else 1 - SIGMA
-    return acb_poly(list(coefficients))(variable)
+    polynomial = acb_poly(list(coefficients))
+    if slices.is_minimal:
+        return polynomial(SIGMA * (1 / (2 * slices.delta())))  # 1/r = σ/2δ
+    return polynomial(1 - SIGMA)  # ξ = 1 - σ
 
 
 def radial_part(op: Operator, separation: acb, x: acb) -> RadialPart:
     """Write L - A in σ, for the field σ^(4iω-1) y, where y solves the Heun equation."""
-    eq, kappa = confluent.standard_form(op, separation), 1 - 4 * I * op.omega
-    outer, inner = 1 - SIGMA * x, 1 + SIGMA * (1 - x)  # they vanish at r+ and at r-
+    eq = confluent.standard_form(op, separation)
+    kappa = 1 - 4 * I * op.omega
+    outer = 1 - SIGMA * x  # it vanishes at r+
+    inner = 1 + SIGMA * (1 - x)  # it vanishes at r-
     drift = SIGMA * (inner * eq.gamma + outer * eq.delta) - outer * inner * eq.epsilon
-    zeroth = outer * inner * (kappa * (kappa + 1)) - drift.right_shift(1) * kappa
+    second = SIGMA * SIGMA * outer * inner
     first = SIGMA * outer * inner * (2 * kappa + 2) - drift
-    return RadialPart(SIGMA * SIGMA * outer * inner, first, zeroth + (eq.alpha * x - eq.q))
+    # The shift divides by σ. The term in 1/σ that it drops cancels, because α = εκ.
+    zeroth = outer * inner * (kappa * (kappa + 1)) - drift.right_shift(1) * kappa
+    zeroth = zeroth + (eq.alpha * x - eq.q)
+    return RadialPart(second, first, zeroth)
 
 
 def powers_of_omega(slices: Slices) -> tuple[RadialPart, RadialPart, acb_poly]:
     """Split the radial part of Q, without A, into Q0 + ω Q1 + ω² Q2. Q2 takes no derivative."""
-    operators = (Operator(slices.s, slices.m, slices.spin(), acb(omega)) for omega in (-1, 0, 1))
-    below, at_zero, above = (radial_part(op, acb(0), offset(slices, op.delta)) for op in operators)
-    linear = RadialPart(*((p - q) * 0.5 for p, q in zip(above, below, strict=True)))
-    return at_zero, linear, (above.zeroth + below.zeroth) * 0.5 - at_zero.zeroth
+
+    def at(omega: int) -> RadialPart:
+        op = Operator(slices.s, slices.m, slices.spin(), acb(omega))
+        return radial_part(op, acb(0), offset(slices, op.delta))
+
+    # Q is quadratic in ω, so central differences give its coefficients exactly.
+    below, static, above = at(-1), at(0), at(1)
+    linear = RadialPart(
+        (above.second - below.second) * 0.5,
+        (above.first - below.first) * 0.5,
+        (above.zeroth - below.zeroth) * 0.5,
+    )
+    inertia = (above.zeroth + below.zeroth) * 0.5 - static.zeroth
+    return static, linear, inertia
 
 
 def _euler_equation(eq: Equation, kappa: acb) -> Equation:
     """Build the equation of E(x) = ∫ w y σ^κ dt, where w is the weight of the Heun equation."""
     q = eq.q - eq.alpha - kappa * (kappa + 1 - eq.gamma - eq.delta)
-    return Equation(q, -eq.alpha, kappa + 1 - eq.gamma, kappa + 1 - eq.delta, -eq.epsilon)
+    gamma = kappa + 1 - eq.gamma
+    delta = kappa + 1 - eq.delta
+    return Equation(q, -eq.alpha, gamma, delta, -eq.epsilon)
 
 
 def _entire_solution(eq: Equation, z: acb) -> State:
@@ -72,7 +94,8 @@ def _entire_solution(eq: Equation, z: acb) -> State:
     start = acb(paths.origin_reach(eq))
     value, slope = series.at_origin(eq, start, POLES).at(1)
     scale = (eq.gamma + POLES).rgamma()
-    return confluent.carry(eq, (scale * value, scale * slope / start), [start, z])
+    state = scale * value, scale * slope / start
+    return confluent.carry(eq, state, [start, z])
 
 
 def _euler_transform(eq: Equation, kappa: acb, x: acb) -> State:
@@ -80,8 +103,11 @@ def _euler_transform(eq: Equation, kappa: acb, x: acb) -> State:
 
     E is regular at x = 1. Its singular part at x = 0 is a Beta integral, and fixes its scale.
     """
-    euler, half = _euler_equation(eq, kappa), acb(0.5)
-    (u, du), (v, dv) = _entire_solution(euler, half), confluent.regular(euler.reflected(), half)
+    euler = _euler_equation(eq, kappa)
+    # E(1) follows from the Wronskian, at x = 1/2, of the solutions that are regular at 0 and at 1.
+    half = acb(0.5)
+    u, du = _entire_solution(euler, half)
+    v, dv = confluent.regular(euler.reflected(), half)
     weight = half ** (euler.gamma + euler.delta) * (euler.epsilon / 2).exp()
     at_one = eq.gamma.gamma() * kappa.rgamma() / (weight * (u * dv + du * v))
     value, slope = confluent.regular(euler.reflected(), 1 - x)
@@ -90,14 +116,17 @@ def _euler_transform(eq: Equation, kappa: acb, x: acb) -> State:
 
 def pairings(op: Operator, separation: acb, x: acb, count: int) -> list[acb]:
     """Compute ⟨f|σ^k⟩ for k < count, where f is a mode with f(0) = 1. ⟨f|Q σ^k⟩ = 0 links them."""
-    kappa, operator = 1 - 4 * I * op.omega, radial_part(op, separation, x)
+    kappa = 1 - 4 * I * op.omega
+    operator = radial_part(op, separation, x)
     value, slope = _euler_transform(confluent.standard_form(op, separation), kappa, x)
-    found = [value] if x == 1 else [value, -slope / kappa]
+    # Q raises the degree by 1 if x = 1, and else by 2. That many pairings start the recurrence.
+    table = [value] if x == 1 else [value, -slope / kappa]
     for k in range(count):
         image = operator(SIGMA**k)
-        known = sum((image[j] * found[j] for j in range(max(0, k - 1), len(found))), acb(0))
-        found.append(-known / image[len(found)])
-    return found[:count]
+        lowest, highest = max(0, k - 1), len(table)  # the powers of σ in the image
+        known = sum((image[j] * table[j] for j in range(lowest, highest)), acb(0))
+        table.append(-known / image[highest])
+    return table[:count]
 
 
 def projection(
@@ -108,8 +137,10 @@ def projection(
     `overlaps` holds ∫ S Y du and ∫ S u² Y du. As ⟨F|Q(ω) f Y⟩ = 0, Q1 + ω Q2 acts as -Q0/ω.
     """
     static, _, inertia = powers_of_omega(slices)
-    at_rest = (slices.j - slices.s) * (slices.j + slices.s + 1)
-    source = ((f * at_rest - static(f)) * (1 / op.omega) + inertia * g * I) * overlaps[0]
-    source += g * (I * op.a**2 * overlaps[1])
+    overlap, overlap_with_u2 = overlaps
+    spherical = (slices.j - slices.s) * (slices.j + slices.s + 1)  # the eigenvalue A of Y
+    from_field = (f * spherical - static(f)) * (1 / op.omega)
+    source = (from_field + inertia * g * I) * overlap
+    source += g * (I * op.a**2 * overlap_with_u2)  # the angular part of Q2 is a²u²
     table = pairings(op, separation, offset(slices, op.delta), source.length())
     return sum((c * x for c, x in zip(source.coeffs(), table, strict=True)), acb(0))

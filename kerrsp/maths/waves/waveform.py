@@ -15,7 +15,7 @@ from ...numbers.evidence import note_estimate
 from ...numbers.precision import widen
 from ...problem.slices import Slices
 from . import ringdown
-from .evolution import Evolution, Profile, spectrum, unresolved
+from .evolution import Array, Evolution, Profile, spectrum, unresolved
 
 #: One evolution spans the first of these times. Later times share a second, which costs more.
 SPANS = 128, 1024
@@ -44,13 +44,15 @@ class Waveform:
     """The signal at null infinity of the data Ψ = f Y_j and ∂τΨ = g Y_j, with its evolutions."""
 
     def __init__(self, slices: Slices, f: Profile, g: Profile) -> None:
-        self.slices, self._evolutions = slices, dict[tuple[float, int], Evolution]()
-        found = np.array([spectrum(slices, f), spectrum(slices, g)])
+        self.slices = slices
+        self._evolutions: dict[tuple[float, int], Evolution] = {}  # by span and level
+        spectra = np.array([spectrum(slices, f), spectrum(slices, g)])
         # The data are scaled to 1, so that doubles hold any size of them.
-        self._scale = float(abs(found).sum())
+        self._scale = float(abs(spectra).sum())
         if not math.isfinite(self._scale):
             raise AccuracyError("the data are not finite, or are outside the range of doubles")
-        self._data = np.where(abs(found) > NOISE * abs(found).max(), found, 0) / (self._scale or 1)
+        is_above_noise = abs(spectra) > NOISE * abs(spectra).max()
+        self._data = np.where(is_above_noise, spectra, 0) / (self._scale or 1)
         self._unresolved = [unresolved(self._data, size) for size in SIZES]
 
     @property
@@ -65,7 +67,7 @@ class Waveform:
         """
         series = self._data[datum] * self._scale
         offset = float(ringdown.offset(self.slices, self.slices.delta()).real)
-        x = 2 * offset / (offset + np.array(points)) - 1
+        x = 2 * offset / (offset + np.array(points)) - 1  # Chebyshev's variable at each t
         missed = abs(chebval(x, chebtrim(series)) - values).max()
         tail = abs(series[len(series) // 2 :]).sum()  # what a kink or a jump leaves unresolved
         if not missed <= SAFETY * tail + UNSEEN * self._scale:
@@ -75,9 +77,10 @@ class Waveform:
         """Evolve the data, with one more harmonic than the level before found to matter."""
         if (span, level) not in self._evolutions:
             reach = FIRST_REACH
-            if level:
+            if level > 0:
                 before = self._evolution(span, level - 1)
-                seen = np.array(before.degrees)[before.peaks >= FAINT * before.peaks.max()]
+                is_seen = before.peaks >= FAINT * before.peaks.max()
+                seen = np.array(before.degrees)[is_seen]
                 reach = int(abs(seen - self.slices.j).max()) // self.slices.step + 1
             f, g = self._data
             self._evolutions[span, level] = Evolution(self.slices, f, g, span, SIZES[level], reach)
@@ -87,11 +90,15 @@ class Waveform:
         """Yield successive evolutions in pairs. Two that miss the same wave would agree in vain."""
 
         def has_gained(before: float, after: float) -> bool:
+            """Tell whether the unresolved part has shrunk, or is too small to matter."""
             return after <= max(GAIN * before, FAINT, 10.0**-digits / SAFETY**3)
 
+        most_unresolved = MOST_UNRESOLVED * np.linalg.norm(self._data)
         for level, (before, after) in enumerate(pairwise(self._unresolved)):
-            if has_gained(before, after) and after <= MOST_UNRESOLVED * np.linalg.norm(self._data):
-                coarse, fine = self._evolution(span, level), self._evolution(span, level + 1)
+            # The finer one must resolve more of the data, and then more of the fast waves.
+            if has_gained(before, after) and after <= most_unresolved:
+                coarse = self._evolution(span, level)
+                fine = self._evolution(span, level + 1)
                 if has_gained(coarse.unresolved, fine.unresolved):
                     yield coarse, fine
 
@@ -100,8 +107,9 @@ class Waveform:
         """Find the largest modulus of the signal in the first span, to two figures."""
         if self.is_zero:
             return Decimal(0)
-        for coarse, fine in self._refinements(SPANS[0], 1):
-            if abs((peak := fine.peaks.max()) - coarse.peaks.max()) <= SIZE_TOLERANCE * peak:
+        for coarse, fine in self._refinements(SPANS[0], digits=1):
+            peak = fine.peaks.max()
+            if abs(peak - coarse.peaks.max()) <= SIZE_TOLERANCE * peak:
                 return Decimal(f"{peak * self._scale:.1e}")
         raise AccuracyError(f"the data are too narrow or too far out for {SIZES[-1]} polynomials")
 
@@ -110,17 +118,25 @@ class Waveform:
         note_estimate()
         if self.is_zero or not self.slices.reaches(l):
             return acb(0)
-        span, size = next(x for x in SPANS if time <= x), float(self.size)
-        times, best = np.clip(time + NEARBY, 0, span), math.inf
+        span = next(span for span in SPANS if time <= span)
+        size = float(self.size)
+        times = np.clip(time + NEARBY, 0, span)  # the first is `time` itself
+        best = math.inf  # the least relative error so far
         for coarse, fine in self._refinements(span, digits):
-            before, now = coarse.at(times), fine.at(times)
-            change = max(np.abs(now.get(k, 0) - before.get(k, 0)).max() for k in now | before)
-            error = (change + NOISE) * self._scale
+            before = coarse.at(times)
+            after = fine.at(times)
+            error = (_largest_change(before, after) + NOISE) * self._scale
             best = min(best, SAFETY * error / size)
             if best <= 10.0**-digits:
-                value = acb(complex(now[l][0]) if l in now else 0) * self._scale
-                return widen(value, arb(error))
+                signal = complex(after[l][0]) if l in after else 0
+                return widen(acb(signal) * self._scale, arb(error))
         raise _too_rough(time, best)
+
+
+def _largest_change(before: dict[float, Array], after: dict[float, Array]) -> float:
+    """Find the largest difference of two signals in any harmonic. A missing one counts as 0."""
+    degrees = after | before
+    return max(np.abs(after.get(l, 0) - before.get(l, 0)).max() for l in degrees)
 
 
 def _too_rough(time: float, error: float) -> TooManyDigits:
