@@ -28,6 +28,8 @@ MOST_SWELLING = 14
 LEAST_SEGMENT = 2.0**-40
 #: The Wronskian is enclosed to these many bits below its size, in turn, until it is told from 0.
 DEPTHS = (8, 24, 48)
+#: Its size on a segment is judged at the first and last of this many Chebyshev nodes.
+SIZE_NODES = 8
 
 
 class OnEdge(Unproved):
@@ -46,6 +48,8 @@ def equation(sheet: AngularSheet, omega: acb, separation: acb) -> Equation:
 
 
 def _spots(series: Series) -> list[Spot]:
+    """Cover a series' values with discs, each of a radius under half its distance from 0."""
+
     def narrow(middle: arb, half: arb) -> Spot | None:
         spot = series.over(middle, half)
         return spot if 2 * spot.spread < abs(spot.centre) else None
@@ -55,16 +59,22 @@ def _spots(series: Series) -> list[Spot]:
 
 def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb] | None:
     """Find A's disc and bound the Wronskian on a segment's ellipse. Return None to halve it."""
-    disc = sheet.about(middle, abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO))
+    semi_major_axis = abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO)
+    disc = sheet.about(middle, semi_major_axis)
     if disc is None:
         return None
-    direction, separation = confluent.direction(middle.ball()), widen(disc.value, disc.radius)
+    direction = confluent.direction(middle.ball())
+    separation = widen(disc.value, disc.radius)
     boxes = [middle.ball(), *chebyshev.boxes([middle.ball(), half.ball()], RHO, BOXES)]
     try:
-        bounds = [majorants.radial(equation(sheet, x, separation), direction) for x in boxes]
+        bounds = [majorants.radial(equation(sheet, box, separation), direction) for box in boxes]
     except majorants.Unbounded:
         return None
-    return (disc, max(bounds)) if magnitude(max(bounds) / bounds[0]) < MOST_SWELLING else None
+    at_middle = bounds[0]
+    largest = max(bounds)
+    if magnitude(largest / at_middle) < MOST_SWELLING:
+        return disc, largest
+    return None
 
 
 def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
@@ -78,12 +88,17 @@ def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound:
         return [majorants.entire_wronskian(eq, direction)]
 
     def size(k: int) -> arb:
-        return enclose(lambda: wronskian(chebyshev.node(k, 8)), 0, 32, True)[0].abs_lower()
+        """Estimate the Wronskian's modulus at the k-th node. It only guides the precision."""
+        (ball,) = enclose(
+            lambda: wronskian(chebyshev.node(k, SIZE_NODES)), digits=0, extra=32, costly=True
+        )
+        return ball.abs_lower()
 
-    least = min(size(0), size(7))
+    least = min(size(0), size(SIZE_NODES - 1))
     for depth in DEPTHS:
         precision = depth + 32 + paths.lost_bits(depth)
-        (series,) = chebyshev.proved_series(wronskian, [bound], [least / 2**depth], precision)
+        error = least / 2**depth
+        (series,) = chebyshev.proved_series(wronskian, [bound], [error], precision)
         try:
             return _spots(series)
         except chebyshev.Undecided as undecided:
@@ -95,9 +110,13 @@ def _along(
     sheet: AngularSheet, start: Exact, end: Exact, done: Callable[[float], None]
 ) -> list[Spot]:
     """Enclose the Wronskian in spots along a line. Tell `done` the length of each finished part."""
-    middle, length = (start + end) * Fraction(1, 2), abs(complex(end - start))
-    if bounded := _bounded(sheet, middle, end - middle):
-        spots = _segment(sheet, middle, end - middle, *bounded)
+    middle = (start + end) * Fraction(1, 2)
+    half = end - middle
+    length = abs(complex(end - start))
+    bounded = _bounded(sheet, middle, half)
+    if bounded is not None:
+        disc, bound = bounded
+        spots = _segment(sheet, middle, half, disc, bound)
         done(length)
         return spots
     if length < LEAST_SEGMENT:
@@ -115,10 +134,10 @@ def turns(spots: Sequence[Spot]) -> int:
         if abs(following.centre - spot.centre) > following.spread + spot.spread:
             raise Unproved("the enclosures along the edge do not join")
         total += (following.centre / spot.centre).arg()
-    whole = (total / (2 * arb.pi())).unique_fmpz()
-    if whole is None:
+    windings = (total / (2 * arb.pi())).unique_fmpz()
+    if windings is None:
         raise Unproved("the change of the argument is not known well enough")
-    return int(whole)
+    return int(windings)
 
 
 def count(sheet: AngularSheet, done: Callable[[float], None] = lambda length: None) -> int:
@@ -126,4 +145,7 @@ def count(sheet: AngularSheet, done: Callable[[float], None] = lambda length: No
     if not (sheet.rectangle.left > 0 or sheet.rectangle.bottom > 0):
         raise Unproved("the rectangle is not clear of the cut")
     with working(CRUDE_BITS):
-        return turns([x for edge in sheet.rectangle.edges() for x in _along(sheet, *edge, done)])
+        spots = []
+        for start, end in sheet.rectangle.edges():
+            spots += _along(sheet, start, end, done)
+        return turns(spots)

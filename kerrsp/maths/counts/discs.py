@@ -36,6 +36,7 @@ class Disc(NamedTuple):
     clear: arb
 
     def covers(self, c: acb) -> bool:
+        """Tell whether the disc is proved for every point of the ball c."""
         return bool(abs(c - self.c) <= self.reach)
 
     def holds(self, c: acb, eigenvalue: acb) -> bool:
@@ -44,90 +45,125 @@ class Disc(NamedTuple):
 
     def joins(self, other: "Disc") -> bool:
         """Tell whether two discs hold one and the same eigenvalue at every c that both cover."""
+        if abs(self.c - other.c) > self.reach + other.reach:  # they share no c
+            return True
+        # It is enough that one disc lies where the other allows no second eigenvalue.
         gap = abs(self.value - other.value)
-        return bool(
-            abs(self.c - other.c) > self.reach + other.reach
-            or gap + self.radius < other.clear
-            or gap + other.radius < self.clear
-        )
+        return bool(gap + self.radius < other.clear or gap + other.radius < self.clear)
 
 
 def at_zero(s: float, l: float) -> Disc:
     """Return the disc of the eigenvalue l at c = 0, where eigenvalues are at least 2 apart."""
-    return Disc(acb(0), arb(0), acb((l - s) * (l + s + 1)), arb(0), arb(1))
+    value = acb((l - s) * (l + s + 1))
+    return Disc(c=acb(0), reach=arb(0), value=value, radius=arb(0), clear=arb(1))
+
+
+def _leading_block(matrix: acb_mat, size: int) -> acb_mat:
+    return acb_mat([row[:size] for row in matrix.tolist()[:size]])
 
 
 @lru_cache(maxsize=16)
 def _matrices(s: float, m: float, size: int) -> list[acb_mat]:
     """Build the leading size × size blocks of D, U and U²."""
-    least, cosine, diagonal = max(abs(s), abs(m)), acb_mat(size + 1, size + 1), acb_mat(size, size)
+    l_min = max(abs(s), abs(m))
+    diagonal = acb_mat(size, size)
+    cosine = acb_mat(size + 1, size + 1)  # with one more row, the block of U² lacks no term
     with working(BITS):
         for k in range(size + 1):
-            j = least + k
+            j = l_min + k
             cosine[k, k] = arb(-m * s) / (j * (j + 1)) if j else 0
-            if k:
+            if k > 0:
                 coupling = arb((j * j - m * m) * (j * j - s * s)) / (j * j * (4 * j * j - 1))
                 cosine[k, k - 1] = cosine[k - 1, k] = coupling.sqrt()
             if k < size:
                 diagonal[k, k] = (j - s) * (j + s + 1)
-        whole = cosine, cosine * cosine
-    return [diagonal, *(acb_mat([row[:size] for row in x.tolist()[:size]]) for x in whole)]
+        square = cosine * cosine
+    return [diagonal, _leading_block(cosine, size), _leading_block(square, size)]
 
 
 @lru_cache(maxsize=16)
 def _doubles(s: float, m: float, size: int) -> list[Any]:
-    return [numpy.array(x.tolist(), complex) for x in _matrices(s, m, size)]
+    """Round D, U and U² to doubles."""
+    return [numpy.array(matrix.tolist(), complex) for matrix in _matrices(s, m, size)]
 
 
 def _size(s: float, m: float, value: complex, c: float) -> int:
     """Choose a size beyond which the diagonal dominates, and is far from the eigenvalue `value`."""
-    top = math.sqrt(abs(value) + s * s + 4 * c * (2 * abs(s) + c)) + 6
-    return 4 * math.ceil(max(1, top - max(abs(s), abs(m))) / 4) + PLAIN_ROWS
+    l_max = math.sqrt(abs(value) + s * s + 4 * c * (2 * abs(s) + c)) + 6
+    l_min = max(abs(s), abs(m))
+    rows = max(1, l_max - l_min)
+    return 4 * math.ceil(rows / 4) + PLAIN_ROWS  # a multiple of 4, so that the caches serve often
 
 
 def _in_doubles(s: float, m: float, c: complex, size: int) -> Any:
+    """Build the angular operator at c in doubles, without its PLAIN_ROWS last rows and columns."""
     diagonal, cosine, square = _doubles(s, m, size)
     return (diagonal + 2 * s * c * cosine - c * c * square)[:-PLAIN_ROWS, :-PLAIN_ROWS]
 
 
 def follow(s: float, m: float, start: complex, value: complex, end: complex) -> complex:
     """Follow an eigenvalue in doubles, from c = `start` to c = `end`. This proves nothing."""
-    done, step = 0.0, 1.0
+    done, step = 0.0, 1.0  # as shares of the way
+    longest = LONGEST_STEP / max(abs(end - start), LONGEST_STEP)
     while done < 1:
-        step = min(step, LONGEST_STEP / max(abs(end - start), LONGEST_STEP), 1 - done)
+        step = min(step, longest, 1 - done)
         c = start + (end - start) * (done + step)
-        found = numpy.linalg.eigvals(_in_doubles(s, m, c, _size(s, m, value, abs(c))))
-        nearest, second = sorted(found, key=lambda x: abs(x - value))[:2]
-        if CLEARANCE * abs(nearest - value) < abs(second - value) or step < LEAST_SHARE:
-            value, done, step = complex(nearest), done + step, 2 * step
+        size = _size(s, m, value, abs(c))
+        eigenvalues = numpy.linalg.eigvals(_in_doubles(s, m, c, size))
+        nearest, second = sorted(eigenvalues, key=lambda x: abs(x - value))[:2]
+        is_unambiguous = CLEARANCE * abs(nearest - value) < abs(second - value)
+        if is_unambiguous or step < LEAST_SHARE:
+            value = complex(nearest)
+            done += step
+            step *= 2
         else:
             step /= 2
     return value
 
 
+def _gershgorin(
+    s: float, m: float, c: acb, reach: arb, basis: acb_mat
+) -> tuple[list[acb], list[arb]]:
+    """Enclose the centres and radii of Gershgorin's discs in a basis, for all c within `reach`.
+
+    The last two rows are left out, since truncation takes entries from them.
+    """
+    size = basis.nrows()
+    inverse = basis.inv(nonstop=True)
+    diagonal, cosine, square = (inverse * matrix * basis for matrix in _matrices(s, m, size))
+    # At c + x the operator is here + x slope - x² bend.
+    here = (diagonal + cosine * (2 * s * c) - square * (c * c)).tolist()
+    slope = (cosine * (2 * s) - square * (2 * c)).tolist()
+    bend = square.tolist()
+    centres, radii = [], []
+    for k in range(size - 2):
+        off_diagonal = sum(abs(entry) for j, entry in enumerate(here[k]) if j != k)
+        movement = reach * (sum(map(abs, slope[k])) + reach * sum(map(abs, bend[k])))
+        centres.append(here[k][k])
+        radii.append(off_diagonal + movement)
+    return centres, radii
+
+
 def isolate(s: float, m: float, c: acb, reach: arb, guess: complex) -> Disc | None:
     """Prove a disc for the eigenvalue nearest a guess. Return None if others come too close."""
     size = _size(s, m, guess, abs(complex(c)) + float(reach))
-    basis: Any
+    # In a basis of rough eigenvectors the leading block is nearly diagonal, so its discs are small.
     values, vectors = numpy.linalg.eig(_in_doubles(s, m, complex(c), size))
-    chosen, basis = int(abs(values - guess).argmin()), numpy.identity(size, complex)
+    basis: Any = numpy.identity(size, complex)
     basis[: len(values), : len(values)] = vectors
+    chosen = int(abs(values - guess).argmin())
     with working(BITS):
-        change = acb_mat(basis.tolist())
-        back = change.inv(nonstop=True)
-        diagonal, cosine, square = (back * x * change for x in _matrices(s, m, size))
-        here = (diagonal + cosine * (2 * s * c) - square * (c * c)).tolist()
-        slope, bend = (cosine * (2 * s) - square * (2 * c)).tolist(), square.tolist()
-        radii = [
-            sum(abs(x) for j, x in enumerate(here[k]) if j != k)
-            + reach * (sum(map(abs, slope[k])) + reach * sum(map(abs, bend[k])))
-            for k in range(size - 2)
-        ]
-        value, far, j = here[chosen][chosen], abs(c) + reach, max(abs(s), abs(m)) + size - 2
-        # A later row has five entries, of an operator whose norm is at most 2|sc| + |c|².
-        clear = (j - s) * (j + s + 1) - arb(5).sqrt() * far * (2 * abs(s) + far) - abs(value)
+        centres, radii = _gershgorin(s, m, c, reach, acb_mat(basis.tolist()))
+        value = centres[chosen]
+        # Bound the distance to the discs of all later rows, whose degrees start at j. Each has
+        # five entries, of an operator whose norm is at most 2|sc| + |c|².
+        j = max(abs(s), abs(m)) + size - 2
+        largest_c = abs(c) + reach
+        later_radius = arb(5).sqrt() * largest_c * (2 * abs(s) + largest_c)
+        clear = (j - s) * (j + s + 1) - later_radius - abs(value)
         for k, radius in enumerate(radii):
-            clear = clear if k == chosen else clear.min(abs(here[k][k] - value) - radius)
-        if not clear > CLEARANCE * radii[chosen] * fmpq(101, 100):
+            if k != chosen:
+                clear = clear.min(abs(centres[k] - value) - radius)
+        if not clear > CLEARANCE * radii[chosen] * fmpq(101, 100):  # 1% is spare, for rounding
             return None
         return Disc(c, reach, value, radii[chosen].upper(), clear.lower())

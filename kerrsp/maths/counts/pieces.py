@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import product
 
 from flint import acb, acb_mat, arb
 
@@ -32,6 +31,10 @@ ELLIPSE_BOXES, SEGMENT_BOXES = 320, 96
 SHARE = 1 / 64
 #: The working precision of crude bounds, in bits.
 CRUDE_BITS = 64
+#: The Jacobian is sampled at every third of this many Chebyshev nodes, from end to end.
+SAMPLE_NODES = 10
+#: The Jacobian's step has this many bits beyond `bits_needed`, so that curvature hardly widens it.
+STEP_GUARD_BITS = 12
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,14 @@ class Piece:
 
     @property
     def radius(self) -> arb:
+        """Return the distance from `curves` within which a mode is claimed."""
         return arb((1, -self.radius_bits))
 
     def _angle(self) -> list[acb]:
         """Write θ as a Chebyshev series in t."""
-        return [acb(rational((self.last + sign * self.first) / 2)) for sign in (1, -1)]
+        middle = (self.last + self.first) / 2
+        half = (self.last - self.first) / 2
+        return [acb(rational(middle)), acb(rational(half))]
 
     def at(self, t: arb) -> list[acb]:
         """Enclose ω and A at a point -1 ≤ t ≤ 1 of a proved piece."""
@@ -67,127 +73,172 @@ class Piece:
     def is_alone_at(self, a: Fraction, mode: Sequence[acb]) -> bool:
         """Tell whether balls for (ω, A) lie where a proved piece has no other mode at spin a."""
         own = self.at_spin(a)
-        return own is not None and all(
-            abs(x - y) < (ALONE - 1) * self.radius for x, y in zip(mode, own, strict=True)
-        )
+        if own is None:
+            return False
+        limit = (ALONE - 1) * self.radius
+        return all(abs(theirs - ours) < limit for theirs, ours in zip(mode, own, strict=True))
 
     @cached_property
     def _direction(self) -> float:
+        """Choose one ray to infinity for the whole piece, from ω at its middle."""
         return confluent.direction(self.curves[0](arb(0)))
 
     @cached_property
     def _outer(self) -> arb:
+        """Choose R, a power of 2: the bounds on F hold within R of the polynomials."""
         return arb((1, math.floor(math.log2(math.cos(self.last))) - OUTER_BITS))
 
     def _equations(self, t: arb, shifts: Sequence[arb | int] = (0, 0)) -> list[acb]:
         """Evaluate F, the pair of Wronskians, at the polynomials' (ω, A) plus `shifts`."""
         middle, half = self._angle()
-        x = [curve(t) + shift for curve, shift in zip(self.curves, shifts, strict=True)]
-        return wronskians(self.s, self.m, middle + half * t, x, self._direction)
+        theta = middle + half * t
+        point = [curve(t) + shift for curve, shift in zip(self.curves, shifts, strict=True)]
+        return wronskians(self.s, self.m, theta, point, self._direction)
 
     def _quotients(self, t: arb, step: arb) -> list[acb]:
         """Compute the difference quotients of F in ω and A: a Jacobian, row by row."""
-        here, *moved = (self._equations(t, x) for x in ((0, 0), (step, 0), (0, step)))
-        return [(column[i] - here[i]) / step for i in (0, 1) for column in moved]
+        here = self._equations(t)
+        omega_moved = self._equations(t, (step, 0))
+        separation_moved = self._equations(t, (0, step))
+        quotients = []
+        for i, value in enumerate(here):
+            quotients.append((omega_moved[i] - value) / step)
+            quotients.append((separation_moved[i] - value) / step)
+        return quotients
 
     def bounds(self, rho: int, count: int) -> list[arb]:
         """Bound both Wronskians within R of the polynomials, for t on the ellipse |w| = rho."""
-        found = [arb(0), arb(0)]
+        radial = angular = arb(0)
+        omega_curve, separation_curve = self.curves
         with working(CRUDE_BITS):
-            series = [self._angle(), *(curve.coefficients for curve in self.curves)]
-            for theta, *x in zip(*(chebyshev.boxes(c, rho, count) for c in series), strict=True):
-                omega, separation = (widen(part, self._outer) for part in x)
+            thetas = chebyshev.boxes(self._angle(), rho, count)
+            omegas = chebyshev.boxes(omega_curve.coefficients, rho, count)
+            separations = chebyshev.boxes(separation_curve.coefficients, rho, count)
+            for theta, omega_box, separation_box in zip(thetas, omegas, separations, strict=True):
+                omega = widen(omega_box, self._outer)
+                separation = widen(separation_box, self._outer)
                 op = Operator.at_angle(self.s, self.m, theta, omega)
-                inner = majorants.radial(confluent.standard_form(op, separation), self._direction)
-                around = harmonics.equation(self.s, self.m, op.a * omega, separation)
-                found = [found[0].max(inner), found[1].max(majorants.angular(around))]
-        return found
+                radial_eq = confluent.standard_form(op, separation)
+                radial = radial.max(majorants.radial(radial_eq, self._direction))
+                angular_eq = harmonics.equation(self.s, self.m, op.a * omega, separation)
+                angular = angular.max(majorants.angular(angular_eq))
+        return [radial, angular]
 
     @cached_property
     def curvatures(self) -> list[arb]:
         """Bound F's second derivatives within R/2 of the polynomials, by Cauchy's estimate."""
-        return [8 * x / self._outer**2 for x in self.bounds(1, SEGMENT_BOXES)]
+        on_segment = self.bounds(1, SEGMENT_BOXES)  # the ellipse |w| = 1 is -1 ≤ t ≤ 1
+        return [8 * bound / self._outer**2 for bound in on_segment]
 
     @cached_property
     def on_ellipse(self) -> list[arb]:
+        """Bound both Wronskians on the ellipse that limits the error of their Chebyshev series."""
         return self.bounds(RHO, ELLIPSE_BOXES)
 
     @cached_property
     def _samples(self) -> list[list[acb]]:
-        """Estimate the Jacobian and its inverse at four points. They only guide the proof."""
+        """Estimate the Jacobian and its inverse at four points. They only guide the proof.
+
+        A sample lists the four entries of the Jacobian, and then those of its inverse.
+        """
 
         def at(k: int) -> list[acb]:
-            entries = self._quotients(chebyshev.node(k, 10), self._outer / 2**10)
+            entries = self._quotients(chebyshev.node(k, SAMPLE_NODES), self._outer / 2**10)
             return entries + acb_mat(2, 2, entries).inv(nonstop=True).entries()
 
-        return [enclose(partial(at, k), 0, 32, costly=True) for k in range(0, 10, 3)]
+        nodes = range(0, SAMPLE_NODES, 3)
+        return [enclose(partial(at, k), digits=0, extra=32, costly=True) for k in nodes]
 
     @cached_property
     def sizes(self) -> list[arb]:
         """Estimate, for each Wronskian, the least change in it that moves the root by 1."""
-        return [
-            min((1 / (abs(x[4 + i]) + abs(x[6 + i]))).lower() for x in self._samples)
-            for i in (0, 1)
-        ]
+        inverses = [acb_mat(2, 2, sample[4:]) for sample in self._samples]
+        sizes = []
+        for i in (0, 1):
+            # Column i of the inverse is how far ω and A move for a unit change in Wronskian i.
+            moves = [abs(inverse[0, i]) + abs(inverse[1, i]) for inverse in inverses]
+            sizes.append(min((1 / move).lower() for move in moves))
+        return sizes
 
     def bits_lost(self) -> int:
         """Estimate by how many bits the polynomials must beat the radius, for F to prove it."""
-        pairs = product(self._samples, (0, 1))
-        rows = ((abs(x[2 * i]) + abs(x[2 * i + 1])) / self.sizes[i] for x, i in pairs)
-        return bits(max(map(magnitude, rows)))
+        lost_digits = []
+        for sample in self._samples:
+            jacobian = acb_mat(2, 2, sample[:4])
+            for i, size in enumerate(self.sizes):
+                row_sum = abs(jacobian[i, 0]) + abs(jacobian[i, 1])
+                lost_digits.append(magnitude(row_sum / size))
+        return bits(max(lost_digits))
 
     def bits_needed(self) -> int:
         """Estimate the `radius_bits` at which the curvature of F no longer matters."""
         with working(CRUDE_BITS):
-            curvature = sum(x / y for x, y in zip(self.curvatures, self.sizes, strict=True))
-            return bits(magnitude(32 * ALONE * curvature))
+            pairs = zip(self.curvatures, self.sizes, strict=True)
+            relative_curvature = sum(curvature / size for curvature, size in pairs)
+            return bits(magnitude(32 * ALONE * relative_curvature))
 
     def _jacobian(self) -> list[Series]:
         """Enclose the four entries of F's Jacobian along the polynomials, as series in t."""
-        errors = [x * SHARE for x in self.sizes for _ in (0, 1)]
-        curvatures = [x for x in self.curvatures for _ in (0, 1)]
-        step_bits = self.bits_needed() + 12
+        errors = _for_each_entry([size * SHARE for size in self.sizes])
+        curvatures = _for_each_entry(self.curvatures)
+        step_bits = self.bits_needed() + STEP_GUARD_BITS
         step = arb((1, -step_bits))
 
         def entries(t: arb) -> list[acb]:
+            """Enclose each derivative: its difference quotient, with Taylor's remainder."""
             pairs = zip(self._quotients(t, step), curvatures, strict=True)
-            return [widen(x, curvature * step / 2) for x, curvature in pairs]
+            return [widen(quotient, curvature * step / 2) for quotient, curvature in pairs]
 
         if not step <= self._outer / 2:
             raise Unproved("the step of the Jacobian leaves its bounds")
-        slopes = [x / self._outer for x in self.on_ellipse for _ in (0, 1)]
+        # Cauchy's estimate bounds the derivatives on the ellipse.
+        slopes = _for_each_entry([bound / self._outer for bound in self.on_ellipse])
         return chebyshev.proved_series(entries, slopes, errors, _first_precision(step_bits))
+
+    def _residual(self) -> list[acb]:
+        """Enclose F on the polynomials for every t at once, in two balls about 0."""
+        errors = [size * self.radius * SHARE for size in self.sizes]
+        precision = _first_precision(self.radius_bits)
+        both = chebyshev.proved_series(self._equations, self.on_ellipse, errors, precision)
+        return [widen(acb(0), series.largest()) for series in both]
+
+    def _contracts(
+        self, jacobian: list[Series], residual: list[acb], middle: arb, half: arb
+    ) -> bool | None:
+        """Make the test for a root with Re ω > 0, for all t within `half` of `middle`.
+
+        Return None if it fails, which makes `chebyshev.covering` halve the interval.
+        """
+        # Widen the Jacobian, so that it holds as far as ALONE radii from the polynomials.
+        alone = ALONE * self.radius
+        entries = [series.over(middle, half).ball() for series in jacobian]
+        rows = []
+        for row, curvature in zip((entries[:2], entries[2:]), self.curvatures, strict=True):
+            rows.append([widen(entry, 2 * curvature * alone) for entry in row])
+        # Newton's map must take the ball of the radius into itself, in both ω and A.
+        steps, slopes = newton_terms(rows, residual)
+        pairs = zip(steps, slopes, strict=True)
+        is_inside = all(abs(step) + self.radius * slope < self.radius for step, slope in pairs)
+        if is_inside and self.omega_over(middle, half).ball().real > 0:
+            return True
+        return None
 
     @proving()
     def prove(self) -> None:
         """Prove that for every θ a mode with Re ω > 0 is within the radius, or raise `Unproved`."""
         with working(CRUDE_BITS):
-            alone = ALONE * self.radius
             if not (0 <= self.first < self.last and arb(rational(self.last)) < arb.pi() / 2):
                 raise Unproved("its angles do not rise between 0 and π/2")
-            if not alone <= self._outer / 2:
+            if not ALONE * self.radius <= self._outer / 2:
                 raise Unproved("its radius is too large")
-            errors = [x * self.radius * SHARE for x in self.sizes]
-            precision = _first_precision(self.radius_bits)
-            found = chebyshev.proved_series(self._equations, self.on_ellipse, errors, precision)
-            residual = [widen(acb(0), x.largest()) for x in found]
+            residual = self._residual()
+            # Refuse a hopeless piece before the Jacobian is paid for.
             pairs = zip(residual, self.sizes, strict=True)
-            if not all(abs(x) < 4 * y * self.radius for x, y in pairs):
+            if not all(abs(ball) < 4 * size * self.radius for ball, size in pairs):
                 raise Unproved("its polynomials are further from a mode than its radius")
             jacobian = self._jacobian()
-
-            def contracts(middle: arb, half: arb) -> bool | None:
-                balls = [x.over(middle, half).ball() for x in jacobian]
-                rows = [
-                    [widen(x, 2 * curvature * alone) for x in balls[2 * i : 2 * i + 2]]
-                    for i, curvature in enumerate(self.curvatures)
-                ]
-                terms = zip(*newton_terms(rows, residual), strict=True)
-                is_inside = all(abs(x) + self.radius * slope < self.radius for x, slope in terms)
-                return (is_inside and self.omega_over(middle, half).ball().real > 0) or None
-
             try:
-                list(chebyshev.covering(contracts))
+                list(chebyshev.covering(partial(self._contracts, jacobian, residual)))
             except chebyshev.Undecided:
                 raise Unproved(
                     "no single mode with Re ω > 0 was proved within its radius"
@@ -203,17 +254,29 @@ class Piece:
         if (earlier.s, earlier.m, earlier.last) != (self.s, self.m, self.first):
             return False
         with working(max(self.radius_bits, earlier.radius_bits) + CRUDE_BITS):
+            # The narrower piece's ball must lie where the wider piece has no other mode.
+            small = self.radius.min(earlier.radius)
+            large = self.radius.max(earlier.radius)
             pairs = zip(earlier.curves, self.curves, strict=True)
-            small, large = self.radius.min(earlier.radius), self.radius.max(earlier.radius)
-            return all(abs(x(arb(1)) - y(arb(-1))) + small < ALONE * large for x, y in pairs)
+            gaps = (abs(before(arb(1)) - after(arb(-1))) for before, after in pairs)
+            return all(gap + small < ALONE * large for gap in gaps)
+
+
+def _for_each_entry(by_row: Sequence[arb]) -> list[arb]:
+    """Repeat a number of each Wronskian for both entries in its row of the Jacobian."""
+    radial, angular = by_row
+    return [radial, radial, angular, angular]
 
 
 def _first_precision(radius_bits: int) -> int:
+    """Choose the first precision at which to enclose F, for an error of 2^-radius_bits."""
     return radius_bits + 24 + paths.lost_bits(radius_bits)
 
 
 def wronskians(s: float, m: float, theta: acb, x: Sequence[acb], direction: float) -> list[acb]:
     """Enclose the radial Wronskian over Γ(γ) and the angular one, at a = sin θ and x = (ω, A)."""
-    op = Operator.at_angle(s, m, theta, x[0])
-    inner = majorants.entire_wronskian(confluent.standard_form(op, x[1]), direction)
-    return [inner, harmonics.wronskian(s, m, op.a * x[0], x[1])]
+    omega, separation = x
+    op = Operator.at_angle(s, m, theta, omega)
+    radial = majorants.entire_wronskian(confluent.standard_form(op, separation), direction)
+    angular = harmonics.wronskian(s, m, op.a * omega, separation)
+    return [radial, angular]

@@ -43,33 +43,44 @@ class AngularSheet:
         if not a:
             return
         with working(discs.BITS):
-            chain = list(self.tiles)
-            self._extend(chain, Exact(Fraction(0)), rectangle.centre)
-            guess = self._guess(chain[-1], rectangle.centre)
-            chain.append(self._disc(rectangle.centre, arb(0), guess) or chain[0])
-            if not all(x.joins(y) for x, y in pairwise(chain)) or chain[-1] is chain[0]:
-                raise Unproved("the discs from c = 0 do not hold one eigenvalue")
-            self.tiles = [chain[-1]]
-            self._tile(rectangle, chain[-1].c, complex(chain[-1].value))
-            if not all(x.joins(y) for x, y in combinations(self.tiles, 2)):
+            central = self._central_disc()
+            self.tiles = [central]
+            self._tile(rectangle, central.c, complex(central.value))
+            if not all(one.joins(other) for one, other in combinations(self.tiles, 2)):
                 raise Unproved("the tiles of the rectangle do not hold one eigenvalue")
 
+    def _central_disc(self) -> Disc:
+        """Prove the disc of l at the rectangle's centre, by a chain of discs from c = 0."""
+        centre = self.rectangle.centre
+        chain = [discs.at_zero(self.s, self.l)]
+        self._extend(chain, Exact(Fraction(0)), centre)
+        central = self._disc(centre, arb(0), self._guess(chain[-1], centre))
+        if central is None or not all(
+            one.joins(other) for one, other in pairwise([*chain, central])
+        ):
+            raise Unproved("the discs from c = 0 do not hold one eigenvalue")
+        return central
+
     def c(self, omega: acb) -> acb:
+        """Return c = aω."""
         return omega * rational(self.a)
 
     def _guess(self, near: Disc, omega: Exact) -> complex:
+        """Guess A at ω, by following it in doubles from the centre of a nearby disc."""
         end = complex(omega) * float(self.a)
         return discs.follow(self.s, self.m, complex(near.c), complex(near.value), end)
 
     def _disc(self, centre: Exact, radius: arb, guess: complex) -> Disc | None:
+        """Prove a disc for the A nearest a guess, for ω within `radius` of `centre`, or None."""
         reach = (radius * rational(self.a) * SLACK).upper()
         return discs.isolate(self.s, self.m, self.c(centre.ball()), reach, guess)
 
     def _extend(self, chain: list[Disc], start: Exact, end: Exact) -> None:
         """Append discs to `chain` that cover the straight line from ω = `start` to `end`."""
         middle = (start + end) * Fraction(1, 2)
-        disc = self._disc(middle, abs((end - middle).ball()), self._guess(chain[-1], middle))
-        if disc:
+        radius = abs((end - middle).ball())
+        disc = self._disc(middle, radius, self._guess(chain[-1], middle))
+        if disc is not None:
             chain.append(disc)
         elif abs(complex(end - start)) < LEAST_TILE or len(chain) > MOST_TILES:
             raise BranchPoint(complex(middle), is_inside=False)
@@ -81,7 +92,8 @@ class AngularSheet:
         """Add tiles that cover a cell. `value` is a rough eigenvalue at a nearby `c`."""
         here = self.c(cell.centre.ball())
         guess = discs.follow(self.s, self.m, complex(c), value, complex(here))
-        if disc := self._disc(cell.centre, abs(cell.diagonal.ball()) / 2, guess):
+        disc = self._disc(cell.centre, abs(cell.diagonal.ball()) / 2, guess)
+        if disc is not None:
             self.tiles.append(disc)
         elif abs(complex(cell.diagonal)) < LEAST_TILE or len(self.tiles) > MOST_TILES:
             raise BranchPoint(complex(cell.centre), is_inside=True)
@@ -90,6 +102,7 @@ class AngularSheet:
                 self._tile(half, here, guess)
 
     def _tile_at(self, omega: acb) -> Disc:
+        """Find a tile that covers the whole ball ω."""
         for tile in self.tiles:
             if tile.covers(self.c(omega)):
                 return tile
@@ -102,7 +115,9 @@ class AngularSheet:
         with working(discs.BITS):
             tile = self._tile_at(centre.ball())
             disc = self._disc(centre, radius, self._guess(tile, centre))
-            return disc if disc and disc.joins(tile) else None
+            if disc is not None and disc.joins(tile):
+                return disc
+            return None
 
     def holds(self, omega: acb, separation: acb) -> bool:
         """Tell whether a ball known to hold an eigenvalue at c = aω must hold the sheet's A."""
@@ -111,8 +126,10 @@ class AngularSheet:
 
     def rough(self, omega: acb, near: Disc | None = None) -> acb:
         """Compute A(aω) at about the working precision, with no proof."""
-        near = near or min(self.tiles, key=lambda x: float(abs(x.c - self.c(omega)) - x.reach))
-        c, digits = midpoint(self.c(omega)), working_digits()
+        if near is None:
+            near = min(self.tiles, key=lambda tile: float(abs(tile.c - self.c(omega)) - tile.reach))
+        c = midpoint(self.c(omega))
+        digits = working_digits()
         guess = discs.follow(self.s, self.m, complex(near.c), complex(near.value), complex(c))
         with working(ctx.prec + angular.lost_bits(abs(complex(c))) + FIRST_LOSS):
             return angular.eigenvalue_near(self.s, self.l, self.m, c, acb(guess), digits)
@@ -123,16 +140,17 @@ class AngularSheet:
             return disc.value
         with working(chebyshev.node_bits()):
             c = self.c(omega)
-        loss = int(FIRST_LOSS / 2 + 2 * self.l + 4 * abs(complex(c)))
+        loss = int(FIRST_LOSS / 2 + 2 * self.l + 4 * abs(complex(c)))  # bits that the series cancel
 
-        def wronskian(x: Sequence[acb]) -> list[acb]:
-            return [harmonics.wronskian(self.s, self.m, c, x[0])]
+        def wronskian(unknowns: Sequence[acb]) -> list[acb]:
+            (separation,) = unknowns
+            return [harmonics.wronskian(self.s, self.m, c, separation)]
 
         try:
             root = isolate(wronskian, lambda _: [self.rough(omega, disc)], loss, loss + ctx.prec)
         except Unproved as error:  # c is too wide a ball
             raise Unresolved(str(error)) from None
-        (found,) = root.balls()
-        if not disc.holds(c, found):
+        (separation,) = root.balls()
+        if not disc.holds(c, separation):
             raise Unproved("an eigenvalue left its disc")
-        return found
+        return separation
