@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from flint import acb
+
 from ..engine.case import Case
 from ..maths.waves.eigenfunction import RadialSolution
 from ..naming import exported
@@ -23,6 +25,8 @@ from .setting import HasSetting
 #: In balls each Taylor coefficient loses up to this many bits, so a long series is proved only on
 #: request.
 BITS_PER_TERM, PROVED_TERMS = 2, 200
+#: The longest series, which runs to ξ^5000.
+MOST_TERMS = 5001
 
 
 @exported
@@ -47,9 +51,9 @@ class Eigenfunction(HasSetting):
 
     @property
     def _case(self) -> Case:
-        return catalogue.case_of(
-            "radial_eigenvalue", {**self._setting.case.values, "near": self._near}
-        )
+        """Give the case of its eigenvalue, which identifies the eigenfunction."""
+        given = {**self._setting.case.values, "near": self._near}
+        return catalogue.case_of("radial_eigenvalue", given)
 
     def _run(
         self,
@@ -58,9 +62,9 @@ class Eigenfunction(HasSetting):
         provable: bool = False,
         loss: int = 0,
     ) -> Value:
-        return replace(self._setting, case=self._case).run(
-            name, of_eigenfunction(function, provable, loss)
-        )
+        """Compute function(f, inputs) of this eigenfunction f, as a `Value` called `name`."""
+        setting = replace(self._setting, case=self._case)
+        return setting.run(name, of_eigenfunction(function, provable, loss))
 
     def eigenvalue(self) -> Value:
         """Compute the eigenvalue A."""
@@ -76,23 +80,33 @@ class Eigenfunction(HasSetting):
 
     def series(self, count: int) -> Value:
         """Compute the first `count` Taylor coefficients of f at ξ = 0."""
-        size = parameters.integer("count", count, 1, 5001)
+        size = parameters.integer("count", count, 1, MOST_TERMS)
         provable = size <= PROVED_TERMS or bool(self._setting.prove)
         return self._run("series", lambda f, _: f.series(size), provable, BITS_PER_TERM * size)
 
     def norm_squared(self) -> Value:
         """Compute ⟨f|f⟩."""
-        return self._run("norm_squared", lambda f, _: f.pairings(1)[1])
+
+        def with_itself(f: RadialSolution, _: EigenvalueInputs) -> Balls:
+            _with_powers, norm_squared = f.pairings(1)
+            return norm_squared
+
+        return self._run("norm_squared", with_itself)
 
     def project(self, g: Integrand) -> Value:
         """Compute ⟨f|g⟩ / ⟨f|f⟩, for a polynomial, an `Eigenfunction` or a function g of ξ."""
-        other, setting = factor("g", g), replace(self._setting, case=self._case)
-        if isinstance(other, tuple):
+        other = factor("g", g)
+        if isinstance(other, tuple):  # a polynomial
             return self._run("project", lambda f, _: f.project(as_poly(other)))
-        top, bottom = (
-            Product(self._case, [self._case, x], setting.digits) for x in (other, self._case)
-        )
-        return setting.settled("project", lambda goal: [top.value(goal) / bottom.value(goal)])[0]
+        own = self._case
+        setting = replace(self._setting, case=own)
+        overlap = Product(own, [own, other], setting.digits)
+        norm_squared = Product(own, [own, own], setting.digits)
+
+        def ratio(goal: int) -> list[acb]:
+            return [overlap.value(goal) / norm_squared.value(goal)]
+
+        return setting.settled("project", ratio)[0]
 
 
 #: What a scalar product takes.

@@ -8,20 +8,27 @@ from functools import partial
 from flint import acb, ctx
 
 from ..maths.waves import orthogonality
-from ..numbers.precision import bits, working
+from ..numbers.precision import working
 from ..quantities.ringdown import AmplitudeInputs, amplitude, excited, on_contour
 from ..witness import norms
 from ..witness.ringdown import Projector
-from .userfunctions import TEST_DIGITS, Integrals, UserFunction, settled
+from .userfunctions import Integrals, UserFunction, path_bits, settled
+
+#: The modes of a product are solved to this many more digits, lest their error set its limit.
+SPARE_MODE_DIGITS = 8
 
 
 def _projector(x: AmplitudeInputs, goal: int) -> Projector:
-    problem, separation, means = on_contour(x, x.solved(norms.profile_digits(ctx.prec)), goal)
-    return Projector(x.slices, problem, separation, means[0])
+    """Prepare the kernels that take initial data to the amplitude of x's mode."""
+    mode = x.solved(norms.profile_digits(ctx.prec))
+    problem, separation, (means_with_data, _) = on_contour(x, mode, goal)
+    return Projector(x.slices, problem, separation, means_with_data)
 
 
 def _kernel(projector: Projector, name: str, t: acb) -> list[acb]:
-    return [projector.kernels(t)["fg".index(name)]]
+    """Evaluate the kernel of the data that `name` stands for, "f" or "g", as a list of one."""
+    of_f, of_g = projector.kernels(t)
+    return [of_f if name == "f" else of_g]
 
 
 def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int) -> acb:
@@ -29,19 +36,20 @@ def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int
 
     The radius is an estimate of what the functions' rounding does.
     """
-    mode, projector = x.solved(norms.profile_digits(ctx.prec)), _projector(x, goal)
-    found = (
-        path(projector.weight, partial(_kernel, projector, name), goal)[0]
-        for name, path in paths.items()
-    )
-    return sum(found, acb(0)) * excited(x, mode).residue + amplitude(x, mode)
+    mode = x.solved(norms.profile_digits(ctx.prec))
+    projector = _projector(x, goal)
+    projection = acb(0)
+    for name, path in paths.items():
+        (integral,) = path(projector.weight, partial(_kernel, projector, name), goal)
+        projection += integral
+    return projection * excited(x, mode).residue + amplitude(x, mode)
 
 
 def of_functions(x: AmplitudeInputs, functions: Mapping[str, UserFunction], digits: int) -> acb:
     """Compute an amplitude, where functions of r stand in for f or g, which x holds as 0."""
     if x.is_forbidden:
         return amplitude(x)
-    with working(bits(digits + TEST_DIGITS) + 24):
+    with working(path_bits(digits)):
         weight = _projector(x, digits).weight
     paths = {name: function.path(weight, digits) for name, function in functions.items()}
     return settled(partial(_by_quadrature, x, paths), functions.values(), digits)
@@ -49,17 +57,28 @@ def of_functions(x: AmplitudeInputs, functions: Mapping[str, UserFunction], digi
 
 def products(modes: Sequence[AmplitudeInputs], goal: int) -> list[list[acb]]:
     """Compute the amplitude of each mode (a row), when the data are each mode (a column)."""
-    found = [excited(x, x.solved(goal + 8)) for x in modes]
-    slices, a = modes[0].slices, modes[0].slices.spin()
-    radial = orthogonality.radial_products(slices, [(x.op, x.separation) for x in found], goal)
-    at_infinity = [orthogonality.at_infinity(x.op, x.separation) for x in found]
+    solved = [excited(x, x.solved(goal + SPARE_MODE_DIGITS)) for x in modes]
+    slices = modes[0].slices
+    a = slices.spin()
+    radial_modes = [(mode.op, mode.separation) for mode in solved]
+    radial = orthogonality.radial_products(slices, radial_modes, goal)
+    at_infinity = [orthogonality.at_infinity(mode.op, mode.separation) for mode in solved]
 
     def entry(row: int, column: int) -> acb:
-        p, q = found[row], found[column]
+        left, right = solved[row], solved[column]
+        # The radial products ⟨f|f'⟩, ⟨f|L1 f'⟩ and ⟨f|L2 f'⟩, where L = Σ ω^k Lk.
         plain, linear, inertia = (matrix[row, column] for matrix in radial)
-        one, u, u_squared = (p.harmonic.product(q.harmonic, k) * p.unit * q.unit for k in range(3))
-        product = linear * one - 2 * a * slices.s * plain * u
-        product += (p.op.omega + q.op.omega) * (inertia * one + a * a * plain * u_squared)
-        return product * p.residue / at_infinity[column]
+        # The angular products ∫ S u^k S' du, for k = 0, 1 and 2.
+        one, u, u_squared = (
+            left.harmonic.product(right.harmonic, k) * left.unit * right.unit for k in range(3)
+        )
+        linear_term = linear * one - 2 * a * slices.s * plain * u
+        quadratic_term = inertia * one + a * a * plain * u_squared
+        product = linear_term + (left.op.omega + right.op.omega) * quadratic_term
+        return product * left.residue / at_infinity[column]
 
-    return [[entry(row, column) for column in range(len(modes))] for row in range(len(modes))]
+    indices = range(len(modes))
+    rows = []
+    for row in indices:
+        rows.append([entry(row, column) for column in indices])
+    return rows

@@ -8,6 +8,9 @@ from ..maths.paper import angular
 from ..naming import exported
 from ..numbers import parameters
 
+#: The limit of the degree, and of α and β.
+LARGEST = 1000
+
 
 @exported
 def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
@@ -30,6 +33,8 @@ def jacobi_recurrence(*, n: int, alpha: int, beta: int) -> list[Fraction]:
     >>> print(kerrsp.jacobi_recurrence(n=1, alpha=0, beta=0)[6])
     2/3
     """
-    given = {"n": n, "alpha": alpha, "beta": beta}
-    found = angular.jacobi_recurrence(*(parameters.integer(*x, 0, 1000) for x in given.items()))
-    return [Fraction(int(b.p), int(b.q)) for b in found]
+    n = parameters.integer("n", n, 0, LARGEST)
+    alpha = parameters.integer("alpha", alpha, 0, LARGEST)
+    beta = parameters.integer("beta", beta, 0, LARGEST)
+    coefficients = angular.jacobi_recurrence(n, alpha, beta)
+    return [Fraction(int(b.p), int(b.q)) for b in coefficients]

@@ -36,13 +36,15 @@ class Recorder:
         for name in _REFLECTED:
             methods[f"__r{name}__"] = self._method(name, is_reflected=True)
         #: The recording subclass of each kind of number.
-        self._subclasses: dict[Any, Any] = {
-            kind: type(kind.__name__, (kind,), methods) for kind in (mpmath.mpf, float)
-        }
+        self._subclasses: dict[Any, Any] = {}
+        for kind in (mpmath.mpf, float):
+            self._subclasses[kind] = type(kind.__name__, (kind,), methods)
 
     def _method(self, name: str, is_reflected: bool) -> Callable[..., Any]:
+        """Make a recording number's method for one operation, such as __sub__ or __rsub__."""
+
         def method(*operands: Any) -> Any:
-            plain = [self._plain(x) for x in operands]
+            plain = [self._plain(operand) for operand in operands]
             if is_reflected:
                 plain.reverse()
             result = getattr(operator, name)(*plain)
@@ -53,12 +55,14 @@ class Recorder:
         return method
 
     def _plain(self, x: Any) -> Any:
+        """Turn a recording number into an ordinary one, and leave all else as it is."""
         for kind, subclass in self._subclasses.items():
             if type(x) is subclass:
                 return kind(x)
         return x
 
     def _recording(self, x: Any) -> Any:
+        """Turn a float or an `mpmath.mpf` into a recording one, and leave all else as it is."""
         for kind, subclass in self._subclasses.items():
             if isinstance(x, kind):
                 return subclass(x)

@@ -32,9 +32,38 @@ from .products import Product, factor
 from .setting import HasSetting, Setting
 from .userfunctions import integrate
 
+#: The most moments, which run to ⟨ξ^10000⟩.
+MOST_MOMENTS = 10_001
+#: The spiral's constants are doubles, so this precision is enough to choose them.
+SPIRAL_BITS = 80
+
 
 def _by_name(vector: Value) -> dict[str, Value]:
+    """Split a vector into its entries, keyed by their labels."""
     return dict(zip(vector.labels, vector, strict=True))
+
+
+def _read_functions(raw: Any) -> list[Callable[[Any], Any]]:
+    """Read one function of ξ, or a list of them, as a list."""
+    functions = list(raw) if isinstance(raw, (list, tuple)) else [raw]
+    if any(isinstance(function, Eigenfunction) for function in functions):
+        raise InputError("an Eigenfunction is integrated by scalar_product(eigenfunction, [1])")
+    if not functions or not all(map(callable, functions)):
+        raise InputError("integrate needs a function of ξ, or a list of them")
+    return functions
+
+
+def _read_spiral_constants(
+    K0: float | None, K2: float | None, method: str
+) -> tuple[float, float] | None:
+    """Read a user's own K0 and K2, or give None if the optimal ones are to be used."""
+    if K0 is None and K2 is None:
+        return None
+    if K0 is None or K2 is None or method != "spiral":
+        raise InputError("K0 and K2 go together, with method='spiral'")
+    exact_K0 = parameters.real("K0", K0, "1e-9", "1e6")
+    exact_K2 = parameters.real("K2", K2, "1e-9", "1e6")
+    return float(exact_K0), float(exact_K2)
 
 
 @exported
@@ -115,19 +144,22 @@ class RadialOperator(HasSetting):
 
     def moments(self, count: int) -> Value:
         """Compute the moments ⟨ξ^0⟩ … ⟨ξ^(count-1)⟩."""
-        size = parameters.integer("count", count, 1, 10_001)
+        size = parameters.integer("count", count, 1, MOST_MOMENTS)
         loss = moments.lost_bits(size)
-        return self._setting.in_balls("moments", lambda x: moments.moments(x, size), loss)
+        return self._setting.in_balls(
+            "moments", lambda problem: moments.moments(problem, size), loss
+        )
 
     def scalar_product(self, f: Integrand, g: Integrand) -> Value:
         """Compute ⟨f|g⟩. Each is a polynomial, an `Eigenfunction` or a function of ξ.
 
         Two polynomials are proved, by Eq. 46. All else is integrated as by `integrate`.
         """
-        factors = factor("f", f), factor("g", g)
-        if all(isinstance(x, tuple) for x in factors):
-            return self._setting.compute("scalar_product", f=factors[0], g=factors[1])
-        product = Product(self._setting.case, factors, self.digits)
+        left = factor("f", f)
+        right = factor("g", g)
+        if isinstance(left, tuple) and isinstance(right, tuple):  # two polynomials
+            return self._setting.compute("scalar_product", f=left, g=right)
+        product = Product(self._setting.case, [left, right], self.digits)
         return self._setting.settled("scalar_product", lambda goal: [product.value(goal)])[0]
 
     def integrate(
@@ -147,19 +179,10 @@ class RadialOperator(HasSetting):
         A function that falls faster than any exponential of r, as a Gaussian or a bump does, is
         integrated along the real axis in place of the contour, and need not be analytic.
         """
-        functions: list[Any] = list(function) if isinstance(function, (list, tuple)) else [function]
-        if any(isinstance(x, Eigenfunction) for x in functions):
-            raise InputError("an Eigenfunction is integrated by scalar_product(eigenfunction, [1])")
-        if not functions or not all(map(callable, functions)):
-            raise InputError("integrate needs a function of ξ, or a list of them")
+        functions = _read_functions(function)
         if method not in ("contour", "spiral"):
             raise InputError(f"method must be 'contour' or 'spiral', not {shorten(method)}")
-        constants = None
-        if K0 is not None or K2 is not None:
-            if K0 is None or K2 is None or method != "spiral":
-                raise InputError("K0 and K2 go together, with method='spiral'")
-            first = parameters.real("K0", K0, "1e-9", "1e6")
-            constants = float(first), float(parameters.real("K2", K2, "1e-9", "1e6"))
+        constants = _read_spiral_constants(K0, K2, method)
 
         def driver(x: OperatorInputs, digits: int) -> Balls:
             values = integrate(x.problem, functions, digits, method, constants)
@@ -178,15 +201,19 @@ class RadialOperator(HasSetting):
 
     def spiral_constants(self) -> tuple[float, float]:
         """Find the K0 and K2 that minimise Eq. 41 among the spirals that do not wind."""
-        with working(80):
-            return spiral.choose(self._setting.case.record().problem.rough())
+        with working(SPIRAL_BITS):
+            problem = self._setting.case.record().problem
+            return spiral.choose(problem.rough())
 
     def natural_form(self) -> Value:
         """Compute A0 … A6 of Eq. C4, the operator in r in natural general form."""
-        loss, labels = cancellation(self._setting.case.record()), [f"A{k}" for k in range(7)]
-        return self._setting.in_balls(
-            "natural_form", lambda x: natural_form(Operator.of(x)), loss, labels
-        )
+
+        def coefficients(problem: Problem) -> Balls:
+            return natural_form(Operator.of(problem))
+
+        loss = cancellation(self._setting.case.record())
+        labels = [f"A{k}" for k in range(7)]
+        return self._setting.in_balls("natural_form", coefficients, loss, labels)
 
     def heun_parameters(self, separation: Number) -> dict[str, Value]:
         """Compute the `heunc` parameters for which f(ξ) = (1-z)^(1-4iω) heunc(z), z = ξ/(ξ-1)."""

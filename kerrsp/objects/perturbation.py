@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..naming import exported
 from ..numbers import parameters
 from ..numbers.kinds import Number
-from ..numbers.precision import bits, working
+from ..numbers.precision import working
 from ..numbers.value import Value
 from ..progress import clock
 from ..quantities import catalogue
@@ -20,17 +20,18 @@ from ..quantities.modes import ModeInputs
 from ..quantities.norms import mode_for_contour
 from ..witness import contours, norms
 from .setting import Setting
-from .userfunctions import TEST_DIGITS, UserFunction, settled
+from .userfunctions import UserFunction, path_bits, settled
 
 #: δV may have a pole up to this order at the horizon, as 1/Δ has.
 POLE_ORDER = 4
 
 
 def _shift(x: ModeInputs, potential: Callable[[Any], Any], digits: int) -> acb:
+    """Compute δω = -∫ Δ^s δV R_in² dr / N by quadrature, where δV is `potential`."""
     change = UserFunction(potential, "r", abs(x.a), POLE_ORDER)
-    with working(bits(digits + TEST_DIGITS) + 24):
-        rough = mode_for_contour(x.mode_at_spin)[0]
-        path = change.path(contours.weight_of(rough), digits)
+    with working(path_bits(digits)):
+        rough_problem, _ = mode_for_contour(x.mode_at_spin)
+        path = change.path(contours.weight_of(rough_problem), digits)
         if change.survey.is_zero:
             raise InputError("δV is 0 at every r that was tried; a bump may be too narrow")
 
@@ -39,7 +40,8 @@ def _shift(x: ModeInputs, potential: Callable[[Any], Any], digits: int) -> acb:
         profile = norms.PatchedSolution(problem, separation)
         slope = norms.potential_slope(problem, x.l, separation, goal)
         (overlap,) = path(contours.weight_of(problem), lambda t: [profile(t) ** 2], goal)
-        return -overlap / norms.overlap(problem, profile, slope, goal)
+        norm = norms.overlap(problem, profile, slope, goal)
+        return -overlap / norm
 
     return settled(ratio, [change], digits)
 
@@ -89,8 +91,7 @@ def frequency_shift(
     def driver(x: ModeInputs, digits: int) -> acb:
         return _shift(x, potential, digits)
 
-    case = catalogue.case_of(
-        "mode_norm", {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch}
-    )
-    setting = Setting(case, parameters.digit_count(digits), None)
+    given = {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch}
+    case = catalogue.case_of("mode_norm", given)
+    setting = Setting(case, parameters.digit_count(digits), prove=None)
     return setting.run("frequency_shift", Route(driver=driver))

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..maths.paper import canonical, heun_polynomials, moments
 from ..naming import exported
 from ..numbers import parameters
+from ..numbers.exact import Exact
 from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from ..problem.radial import Problem
@@ -18,7 +19,7 @@ from ..quantities.canonical import expansion
 from ..quantities.inputs import ORDER
 from ..quantities.moments import as_poly
 from .eigenfunction import Integrand
-from .products import Product, factor, record_of
+from .products import Factor, Product, factor, record_of
 from .setting import HasSetting
 
 MAX_ORDER = int(ORDER.high)
@@ -42,10 +43,13 @@ class HeunPolynomials(HasSetting):
     def _run(
         self, name: str, function: Callable[[heun_polynomials.Multiplex], Balls], order: int = 0
     ) -> Value:
+        """Compute function(multiplex) in balls. `order` is that of any other multiplex it uses."""
+
+        def of_problem(problem: Problem) -> Balls:
+            return function(heun_polynomials.Multiplex(problem, self.p))
+
         loss = heun_polynomials.lost_bits(max(self.p, order))
-        return self._setting.in_balls(
-            name, lambda x: function(heun_polynomials.Multiplex(x, self.p)), loss
-        )
+        return self._setting.in_balls(name, of_problem, loss)
 
     def matrix(self) -> Value:
         """Compute the tridiagonal matrix whose eigenvectors are the polynomials (Eq. 81)."""
@@ -53,7 +57,7 @@ class HeunPolynomials(HasSetting):
 
     def eigenvalues(self) -> Value:
         """Compute the eigenvalues λ_p0 … λ_pp."""
-        return self._run("heun_eigenvalues", lambda y: y.eigenvalues)
+        return self._run("heun_eigenvalues", lambda multiplex: multiplex.eigenvalues)
 
     def coefficients(self, k: int) -> Value:
         """Compute the coefficients of y_pk, with a_0 = 1."""
@@ -82,11 +86,12 @@ class HeunPolynomials(HasSetting):
         other_k = parameters.integer("other_k", other_k, 0, other_p)
         if other_p == self.p:
             raise InputError("the eigenvalue formula needs two different orders")
-        return self._run(
-            "heun_eigenvalue",
-            lambda y: y.formula(k, heun_polynomials.Multiplex(y.problem, other_p), other_k),
-            other_p,
-        )
+
+        def eigenvalue(multiplex: heun_polynomials.Multiplex) -> Balls:
+            other = heun_polynomials.Multiplex(multiplex.problem, other_p)
+            return multiplex.formula(k, other, other_k)
+
+        return self._run("heun_eigenvalue", eigenvalue, other_p)
 
 
 @exported
@@ -105,11 +110,17 @@ class CanonicalPolynomials(HasSetting):
         self.size: int = parameters.integer("size", size, 1, MAX_ORDER + 1)
 
     def _run(self, name: str, function: Callable[[canonical.Basis], Balls]) -> Value:
-        loss = heun_polynomials.lost_bits(self.size)
-        return self._setting.in_balls(name, lambda x: function(canonical.Basis(x, self.size)), loss)
+        """Compute function(basis) in balls, where the basis is u_0 … u_(size-1)."""
+
+        def of_problem(problem: Problem) -> Balls:
+            return function(canonical.Basis(problem, self.size))
+
+        return self._setting.in_balls(name, of_problem, heun_polynomials.lost_bits(self.size))
 
     def _order(self, quantity: str, p: int) -> Value:
-        return self._setting.compute(quantity, p=parameters.integer("p", p, 0, self.size - 1))
+        """Compute a quantity of the catalogue at an order p, which must be below the size."""
+        p = parameters.integer("p", p, 0, self.size - 1)
+        return self._setting.compute(quantity, p=p)
 
     def coefficients(self, p: int) -> Value:
         """Compute the coefficients of u_p."""
@@ -118,9 +129,13 @@ class CanonicalPolynomials(HasSetting):
     def expansion(self, p: int, order: int | None = None) -> Value:
         """Compute the c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
         p = parameters.integer("p", p, 0, self.size - 1)
-        top = parameters.integer("order", p if order is None else order, p, MAX_ORDER)
-        loss = heun_polynomials.lost_bits(top)
-        return self._setting.in_balls("canonical_expansion", lambda x: expansion(x, p, top), loss)
+        if order is None:
+            order = p
+        heun_order = parameters.integer("order", order, p, MAX_ORDER)
+        loss = heun_polynomials.lost_bits(heun_order)
+        return self._setting.in_balls(
+            "canonical_expansion", lambda problem: expansion(problem, p, heun_order), loss
+        )
 
     def sigma(self, p: int) -> Value:
         """Compute the recurrence coefficients σ_p0 … σ_p7 (Eqs. 103d, 113, 115)."""
@@ -136,24 +151,34 @@ class CanonicalPolynomials(HasSetting):
 
     def expand(self, f: Integrand) -> Value:
         """Compute each c_k = ⟨u_k|f⟩ in f = Σ c_k u_k. f is as for `scalar_product`."""
-        found, loss = factor("f", f), heun_polynomials.lost_bits(self.size)
+        integrand = factor("f", f)
+        if isinstance(integrand, tuple):
+            return self._expand_polynomial(integrand)
+        return self._expand_by_quadrature(integrand)
 
-        def of_polynomial(u: canonical.Basis, problem: Problem) -> list[acb]:
-            assert isinstance(found, tuple)
-            table, g = moments.moments(problem, 2 * len(found)), as_poly(found)
-            lower = [moments.product(x, g, table) for x in u.polynomials()[: len(found)]]
+    def _expand_polynomial(self, coefficients: tuple[Exact, ...]) -> Value:
+        """Compute each ⟨u_k|f⟩ of a polynomial f in balls, from the moments."""
+        terms = len(coefficients)
+
+        def products(problem: Problem) -> list[acb]:
+            basis = canonical.Basis(problem, self.size)
+            table = moments.moments(problem, 2 * terms)
+            f = as_poly(coefficients)
+            lower = [moments.product(u, f, table) for u in basis.polynomials()[:terms]]
+            # Each later u_k is orthogonal to every polynomial of lower degree, and so to f.
             return lower + [acb(0)] * (self.size - len(lower))
 
-        if isinstance(found, tuple):
-            loss += moments.lost_bits(2 * len(found))
-            return self._setting.in_balls(
-                "expand", lambda x: of_polynomial(canonical.Basis(x, self.size), x), loss
-            )
-        product = Product(self._setting.case, [found], self._setting.digits)
+        loss = heun_polynomials.lost_bits(self.size) + moments.lost_bits(2 * terms)
+        return self._setting.in_balls("expand", products, loss)
+
+    def _expand_by_quadrature(self, f: Factor) -> Value:
+        """Integrate for each ⟨u_k|f⟩, where f is an eigenfunction or a user's function."""
+        loss = heun_polynomials.lost_bits(self.size)
+        product = Product(self._setting.case, [f], self._setting.digits)
 
         def integrals(goal: int) -> list[acb]:
             with working(ctx.prec + loss):
-                u = canonical.Basis(record_of(self._setting.case).problem, self.size)
-            return product.with_each(u.values, goal)
+                basis = canonical.Basis(record_of(self._setting.case).problem, self.size)
+            return product.with_each(basis.values, goal)
 
         return self._setting.settled("expand", integrals)

@@ -36,6 +36,8 @@ Data: TypeAlias = Polynomial | Callable[[Any], Any]
 Modes: TypeAlias = Iterable[Iterable[Any]]
 #: A frequency has this many digits more than a sum, which multiplies it by a time up to 1000.
 PHASE_DIGITS = 8
+#: An evolved waveform is in doubles, so this precision is enough to print it.
+WAVEFORM_BITS = 64
 
 
 @exported
@@ -46,6 +48,26 @@ class RingdownMode(NamedTuple):
     n: int
     mirror: bool = False
     branch: int | None = None
+
+
+class _Term(NamedTuple):
+    """One mode's part of a signal, amplitude × exp(-iωτ), with the evidence for both numbers."""
+
+    omega: acb
+    amplitude: acb
+    evidence: Evidence
+
+
+def _with_inputs(route: Route, inputs: ringdown.AmplitudeInputs) -> Route:
+    """Copy a route, so that it computes with these inputs in place of those that it is handed."""
+    balls, kernel, driver = route.balls, route.kernel, route.driver
+    if balls:
+        route = replace(route, balls=lambda _: balls(inputs))
+    if kernel:
+        route = replace(route, kernel=lambda _, goal, size: kernel(inputs, goal, size))
+    if driver:
+        route = replace(route, driver=lambda _, digits: driver(inputs, digits))
+    return route
 
 
 def _least_degree(s: object, m: object) -> Fraction:
@@ -64,6 +86,7 @@ def _is_function(raw: object, name: str) -> TypeGuard[Callable[[Any], Any]]:
 
 
 def _degree(raw: object) -> float:
+    """Read an angular index l, which may be a half-integer."""
     l: Any = DEGREE.read(raw)
     return as_index(l)
 
@@ -118,32 +141,40 @@ class Ringdown:
         self, *, s: float, m: float, a: Number, j: float, f: Data, g: Data | None = None,
         slicing: str = "paper", digits: int = 10,
     ) -> None:  # fmt: skip
-        data = {"f": f, "g": g}
         given: dict[str, object] = {"s": s, "m": m, "a": a, "j": j, "slicing": slicing}
-        functions = {name: x for name, x in data.items() if _is_function(x, name)}
-        given |= {name: [0] if name in functions else x for name, x in data.items()}
+        functions = {}
+        for name, data in (("f", f), ("g", g)):
+            if _is_function(data, name):
+                functions[name] = data
+                given[name] = [0]
+            else:
+                given[name] = data
+        # The parameters are checked as those of the amplitude of a mode that is sure to exist.
         case = catalogue.case_of("ringdown_amplitude", {**given, "l": _least_degree(s, m), "n": 0})
-        values, self._slices = case.values, case.record().slices
+        self._slices = case.record().slices
         #: The parameters, with 0 in place of a function.
-        self._values = {name: x for name, x in values.items() if name not in ("l", "n")}
-        self._functions = {name: UserFunction(x, "r", values["a"]) for name, x in functions.items()}
+        self._values = {name: x for name, x in case.values.items() if name not in ("l", "n")}
+        self._functions: dict[str, UserFunction] = {}
+        for name, function in functions.items():
+            self._functions[name] = UserFunction(function, "r", case.values["a"])
         self._digits = parameters.digit_count(digits)
         self._amplitudes: dict[RingdownMode, tuple[acb, Evidence]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """Give the arguments that make it again, without anything that was computed from them."""
-        functions = {name: x.function for name, x in self._functions.items()}
+        functions = {name: user.function for name, user in self._functions.items()}
         return self._parameters | functions | {"digits": self._digits}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_values" in state:  # 0.4.0 saved its attributes
-            functions = {name: x.function for name, x in state["_functions"].items()}
+            functions = {name: user.function for name, user in state["_functions"].items()}
             state = state["_values"] | functions | {"digits": state["_digits"]}
         Ringdown.__init__(self, **state)
 
     @property
     def _parameters(self) -> dict[str, int | str]:
-        shown = {name: parameters.spell(x) for name, x in self._values.items()}
+        """Spell the parameters as a result shows them."""
+        shown = {name: parameters.spell(value) for name, value in self._values.items()}
         return shown | dict.fromkeys(self._functions, "a function of r")
 
     def __repr__(self) -> str:
@@ -151,6 +182,7 @@ class Ringdown:
         return f"Ringdown({shown}, digits={self._digits})"
 
     def _value(self, name: str, text: Numerals, evidence: Evidence, digits: int = 0) -> Value:
+        """Make a `Value` with this ringdown's parameters and, by default, its digits."""
         return Value(name, self._parameters, text, digits or self._digits, evidence)
 
     def _case(self, mode: RingdownMode) -> Case:
@@ -160,129 +192,148 @@ class Ringdown:
         return catalogue.case_of("ringdown_amplitude", self._values | labels)
 
     def _record(self, mode: RingdownMode) -> ringdown.AmplitudeInputs:
-        x: ringdown.AmplitudeInputs = self._case(mode).record()
-        return replace(x, m=-x.m, mirror=True) if mode.mirror else x
+        """Build the inputs of a mode's amplitude. Those of a mirror mode have the ringdown's m."""
+        inputs: ringdown.AmplitudeInputs = self._case(mode).record()
+        if mode.mirror:
+            return replace(inputs, m=-inputs.m, mirror=True)
+        return inputs
 
     def _run(self, mode: RingdownMode, route: Route, digits: int) -> tuple[acb, Evidence]:
-        """Drive a route that takes the mode's own record, which no case can give for a mirror."""
-        x, balls, kernel, driver = self._record(mode), route.balls, route.kernel, route.driver
-        own = replace(
-            route,
-            balls=balls and (lambda _: balls(x)),
-            kernel=kernel and (lambda _, *effort: kernel(x, *effort)),
-            driver=driver and (lambda _, count: driver(x, count)),
-        )
-        found, evidence = self._case(mode).run(own, digits, None)
-        assert isinstance(found, acb)
-        return found, evidence
+        """Compute one number of a mode by a route, with its evidence."""
+        route = _with_inputs(route, self._record(mode))  # no case can give those of a mirror mode
+        ball, evidence = self._case(mode).run(route, digits, None)
+        assert isinstance(ball, acb)
+        return ball, evidence
+
+    def _frequency(self, mode: RingdownMode, digits: int) -> tuple[acb, Evidence]:
+        return self._run(mode, catalogue.quantity("omega").route(None), digits)
 
     def _amplitude(self, mode: RingdownMode) -> tuple[acb, Evidence]:
-        if mode not in self._amplitudes:
+        """Compute a mode's amplitude once: by quadrature if the data hold a user's function."""
+        if mode in self._amplitudes:
+            return self._amplitudes[mode]
+        functions = self._checked_functions
+
+        def by_quadrature(x: ringdown.AmplitudeInputs, digits: int) -> acb:
+            return excitation.of_functions(x, functions, digits)
+
+        route: Route
+        if functions:
+            route = Route(driver=by_quadrature)
+        else:
             route = catalogue.quantity("ringdown_amplitude").route(None)
-            if functions := self._checked_functions:
-                route = Route(
-                    driver=lambda x, digits: excitation.of_functions(x, functions, digits)
-                )
-            self._amplitudes[mode] = self._run(mode, route, self._digits)
+        self._amplitudes[mode] = self._run(mode, route, self._digits)
         return self._amplitudes[mode]
 
     @cached_property
     def _checked_functions(self) -> dict[str, UserFunction]:
         """Give the functions that are not 0, and refuse data that may be too narrow to be seen."""
-        found = {name: x for name, x in self._functions.items() if not x.survey.is_zero}
-        if self._functions and not found and not any((*self._values["f"], *self._values["g"])):
+        nonzero = {name: user for name, user in self._functions.items() if not user.survey.is_zero}
+        has_polynomial = any(self._values["f"]) or any(self._values["g"])
+        if self._functions and not nonzero and not has_polynomial:
             raise InputError("the data are 0 at every r that was tried; a bump may be too narrow")
-        return found
+        return nonzero
 
     def modes(self, l: Numbers | None = None, n: Integers = 0) -> list[RingdownMode]:
         """List the modes of some degrees and overtones, each followed by its mirror.
 
         By default l is j and its nearest degrees, to which the spin couples it.
         """
-        degrees = leaves(read_each(DEGREE, self._slices.degrees(1) if l is None else l))
-        found = []
-        for degree, overtone, mirror in product(
-            degrees, leaves(read_each(OVERTONE, n)), (False, True)
-        ):
+        if l is None:
+            l = self._slices.degrees(1)
+        degrees = leaves(read_each(DEGREE, l))
+        overtones = leaves(read_each(OVERTONE, n))
+        modes = []
+        for degree, overtone, mirror in product(degrees, overtones, (False, True)):
             m = -self._values["m"] if mirror else self._values["m"]
             is_pair = leaves_branch_open(self._values | {"l": degree, "m": m, "n": overtone})
             branches = (0, 1) if is_pair and self._values["a"] else (None,)
-            found += [RingdownMode(as_index(degree), overtone, mirror, x) for x in branches]
-        for mode in found:
-            self._case(mode)
-        return list(dict.fromkeys(found))
+            for branch in branches:
+                modes.append(RingdownMode(as_index(degree), overtone, mirror, branch))
+        for mode in modes:
+            self._case(mode)  # refuses labels that name no mode
+        return list(dict.fromkeys(modes))
 
-    def _vector(self, name: str, found: list[tuple[acb, Evidence]]) -> Value:
-        texts = [printed(ball, self._digits) for ball, _ in found]
-        return self._value(name, texts, weakest(evidence for _, evidence in found))
+    def _vector(self, name: str, entries: list[tuple[acb, Evidence]]) -> Value:
+        """Gather a number of each mode into one `Value`, with the weakest of their evidence."""
+        texts = [printed(ball, self._digits) for ball, _ in entries]
+        return self._value(name, texts, weakest(evidence for _, evidence in entries))
 
     def frequencies(self, modes: Modes) -> Value:
         """Compute the frequency of each mode."""
-        route = catalogue.quantity("omega").route(None)
-        return self._vector(
-            "omega", [self._run(x, route, self._digits) for x in map(_read_mode, modes)]
-        )
+        omegas = [self._frequency(_read_mode(mode), self._digits) for mode in modes]
+        return self._vector("omega", omegas)
 
     def amplitudes(self, modes: Modes) -> Value:
         """Compute the amplitude of each mode. It is proved if f and g are polynomials."""
-        return self._vector("ringdown_amplitude", [*map(self._amplitude, map(_read_mode, modes))])
+        amplitudes = [self._amplitude(_read_mode(mode)) for mode in modes]
+        return self._vector("ringdown_amplitude", amplitudes)
 
     def _observed(self, l: Number | None) -> float:
         """Read the degree of the harmonic in which the signal is seen."""
-        return self._record(RingdownMode(self._slices.j if l is None else _degree(l), 0)).l
+        degree = self._slices.j if l is None else _degree(l)
+        return self._record(RingdownMode(degree, 0)).l  # it is checked as a mode's l would be
 
-    def _term(self, mode: RingdownMode, l: float) -> tuple[acb, acb, Evidence]:
+    def _term(self, mode: RingdownMode, l: float) -> _Term:
         """Compute a mode's ω, its amplitude along Y_l, and the evidence for both."""
-        height, evidence = self._amplitude(mode)
-        omega, of_omega = self._run(
-            mode, catalogue.quantity("omega").route(None), self._digits + PHASE_DIGITS
-        )
-        if height.is_zero() or not self._slices.reaches(l):
-            return omega, acb(0), evidence
-        overlap, of_overlap = self._run(mode, ringdown.overlap_route(l), self._digits)
+        amplitude, amplitude_evidence = self._amplitude(mode)
+        omega, omega_evidence = self._frequency(mode, self._digits + PHASE_DIGITS)
+        if amplitude.is_zero() or not self._slices.reaches(l):
+            return _Term(omega, acb(0), amplitude_evidence)
+        overlap, overlap_evidence = self._run(mode, ringdown.overlap_route(l), self._digits)
+        evidence = weakest([amplitude_evidence, omega_evidence, overlap_evidence])
         with working(bits(self._digits + 2 * GUARD)):
-            return omega, height * overlap, weakest([evidence, of_omega, of_overlap])
+            return _Term(omega, amplitude * overlap, evidence)
 
     def mode_sum(self, modes: Modes, time: Numbers, l: Number | None = None) -> Value:
         """Sum some modes along Y_l, at one time or an array of times. By default l = j.
 
         The digits count against the sum of the terms' moduli at each time, since they may cancel.
         """
-        chosen, times = [*map(_read_mode, modes)], read_each(TIME, time)
+        chosen = [_read_mode(mode) for mode in modes]
+        times = read_each(TIME, time)
         if len(set(chosen)) < len(chosen):
             raise InputError("a mode is given twice, and would be added twice")
-        terms = [self._term(x, self._observed(l)) for x in chosen]
+        terms = [self._term(mode, self._observed(l)) for mode in chosen]
 
-        def at(tau: Fraction) -> Numerals:
-            parts = [x * (omega * acb(0, rational(-tau))).exp() for omega, x, _ in terms]
-            size = rounded(acb(sum(map(abs, parts), arb(0))), 1).re
+        def sum_at(tau: Fraction) -> Numerals:
+            minus_i_tau = acb(0, rational(-tau))
+            parts = [term.amplitude * (term.omega * minus_i_tau).exp() for term in terms]
+            sum_of_moduli = sum(map(abs, parts), arb(0))
+            size = rounded(acb(sum_of_moduli), 1).re
             return printed_in_signal(sum(parts, acb(0)), self._digits, size)
 
         with working(bits(self._digits + 2 * PHASE_DIGITS)):
-            return self._value("mode_sum", mapped(at, times), weakest(x[2] for x in terms))
+            sums = mapped(sum_at, times)
+            return self._value("mode_sum", sums, weakest(term.evidence for term in terms))
 
     @cached_property
     def _waveform(self) -> Waveform:
-        x = catalogue.case_of("ringdown_waveform", self._values | {"time": 0}).record()
-        surveys = {name: f.survey for name, f in self._checked_functions.items()}
-        return ringdown.waveform_of(x, surveys)
+        """Prepare the evolution of the data, which all times and harmonics share."""
+        inputs = catalogue.case_of("ringdown_waveform", self._values | {"time": 0}).record()
+        surveys = {name: user.survey for name, user in self._checked_functions.items()}
+        return ringdown.waveform_of(inputs, surveys)
 
     def waveform(self, time: Numbers, l: Number | None = None, digits: int | None = None) -> Value:
         """Evolve the data for the whole signal along Y_l, as `ringdown_waveform` does.
 
         `digits` counts against the signal's size. By default it is the object's, but at most 10.
         """
-        usual = min(self._digits, catalogue.quantity("ringdown_waveform").usual_digits)
-        count = parameters.digit_count(usual if digits is None else digits)
-        ringdown.check_waveform_digits(count)
-        times, degree, signal = read_each(TIME, time), self._observed(l), self._waveform
+        if digits is None:
+            digits = min(self._digits, catalogue.quantity("ringdown_waveform").usual_digits)
+        digit_count = parameters.digit_count(digits)
+        ringdown.check_waveform_digits(digit_count)
+        times = read_each(TIME, time)
+        degree = self._observed(l)
+        signal = self._waveform
 
-        def at(tau: Fraction) -> Numerals:
-            return printed_in_signal(signal.at(float(tau), degree, count), count, signal.size)
+        def signal_at(tau: Fraction) -> Numerals:
+            value = signal.at(float(tau), degree, digit_count)
+            return printed_in_signal(value, digit_count, signal.size)
 
-        with working(64), watching() as trail:
-            found = mapped(at, times)
-        return self._value("ringdown_waveform", found, trail.evidence, count)
+        with working(WAVEFORM_BITS), watching() as trail:
+            values = mapped(signal_at, times)
+        return self._value("ringdown_waveform", values, trail.evidence, digit_count)
 
     def products(self, modes: Modes) -> Value:
         """Compute the products between modes, with each row over its mode's norm.
@@ -290,8 +341,9 @@ class Ringdown:
         Entry (a, b) is the amplitude of mode a, if the data are mode b with the amplitude 1. Modes
         are orthogonal, so this is the unit matrix. It does not depend on f and g.
         """
-        if not (records := [self._record(x) for x in map(_read_mode, modes)]):
+        records = [self._record(_read_mode(mode)) for mode in modes]
+        if not records:
             raise InputError("products needs at least one mode")
         with watching() as trail:
-            found = settle(partial(excitation.products, records), self._digits)
-        return self._value("mode_products", printed(found, self._digits), trail.evidence)
+            matrix = settle(partial(excitation.products, records), self._digits)
+        return self._value("mode_products", printed(matrix, self._digits), trail.evidence)

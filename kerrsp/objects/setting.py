@@ -13,6 +13,7 @@ from ..numbers.precision import Balls, settle
 from ..numbers.printing import printed
 from ..problem.radial import Problem
 from ..quantities import catalogue
+from .userfunctions import refinement_cap
 
 
 @dataclass
@@ -38,12 +39,16 @@ class Setting:
         """Refine integrals(goal) until they settle. One that vanishes is measured against 1."""
         if self.prove:
             raise InputError("a direct integration gives no proof")
+
+        def after_one(goal: int) -> list[acb]:
+            # An entry that vanishes is measured against the largest of its vector, so 1 is put in.
+            return [acb(1), *integrals(goal)]
+
         with watching() as trail:
-            found = settle(
-                lambda goal: [acb(1), *integrals(goal)], self.digits, cap=2 * self.digits + 160
-            )
-        text = printed(found, self.digits)
-        return Value(name, self.case.parameters, text, self.digits, trail.evidence)[1:]
+            balls = settle(after_one, self.digits, cap=refinement_cap(self.digits))
+        text = printed(balls, self.digits)
+        vector = Value(name, self.case.parameters, text, self.digits, trail.evidence)
+        return vector[1:]  # without the 1
 
     def in_balls(
         self,
@@ -53,7 +58,8 @@ class Setting:
         labels: Sequence[str] = (),
     ) -> Value:
         """Compute function(problem) in ball arithmetic, which loses about `loss` bits."""
-        return self.run(name, Route(lambda x: function(x.problem), loss=lambda x: loss), labels)
+        route: Route = Route(lambda x: function(x.problem), loss=lambda x: loss)
+        return self.run(name, route, labels)
 
 
 class HasSetting:

@@ -40,6 +40,12 @@ Integrals = Callable[[contours.Weight, Kernels, int], list[acb]]
 DOUBLE_DIGITS = 14.5
 #: A function is tested for its path with this many digits more than the result has.
 TEST_DIGITS = 20
+#: Bits beyond the digits that are sought, which absorb the rounding in a sum over many points.
+SPARE_BITS = 24
+#: A function is probed at this precision, so that a result with only a double's bits stands out.
+PROBE_BITS, DOUBLE_BITS = 200, 53
+#: Landmarks are sought at this precision, since they need only a few digits.
+LANDMARK_BITS = 80
 #: A function that is this many digits larger on the contour than on the real axis varies so fast
 #: there that it gets this many times the points.
 SWELLING, SWOLLEN_POINTS = 4, 4
@@ -49,6 +55,8 @@ MOST_SWELLING = 40
 DOUBLE_GOALS = 20, 30
 #: Two roundings may cancel by luck, so their difference is taken this many times.
 ROUNDING_SAFETY = 10
+#: Even if the two agree exactly, a result from doubles has this relative error.
+DOUBLE_ERROR = 1e-15
 #: Landmarks are sought between points this far apart in log(r - r+), up to this r - r+. Farther
 #: out, a function such as exp(-exp(r)) would take too long.
 LANDMARK_STEP, FARTHEST_LANDMARK = 1 / 8, 1e5
@@ -56,17 +64,25 @@ LANDMARK_STEP, FARTHEST_LANDMARK = 1 / 8, 1e5
 BESIDE = 1e-8
 
 
+def path_bits(digits: int) -> int:
+    """Give the precision at which a path is chosen, for a result of so many digits."""
+    return bits(digits + TEST_DIGITS) + SPARE_BITS
+
+
+def refinement_cap(digits: int) -> int:
+    """Give the goal, in digits, at which to give up on an integral that does not settle."""
+    return 2 * digits + 160
+
+
 def _ball(result: Any) -> acb:
+    """Convert whatever number a user's function returned into a ball."""
     import mpmath
 
     if isinstance(result, (acb, arb, mpmath.mpf, mpmath.mpc, float, int)):
         return acb(result)
     try:
-        result = (
-            result.item()
-            if getattr(result, "shape", None) == () and hasattr(result, "item")
-            else result
-        )
+        if getattr(result, "shape", None) == () and hasattr(result, "item"):  # a numpy scalar
+            result = result.item()
         number = result.to_mpmath() if isinstance(result, Value) else mpmath.mpmathify(result)
         return acb(mpmath.mpc(number))
     except (TypeError, ValueError):
@@ -105,10 +121,11 @@ def wrap(function: Callable[[Any], Any], variable: str = "ξ") -> Callable[[acb]
     def call(xi: acb) -> acb:
         return _called(function, mpmath.mp.make_mpc(xi._mpc_), variable)
 
-    with working(200):
+    with working(PROBE_BITS):
+        # At irrational points, only a constant or a function in doubles gives short mantissas.
         points = [midpoint(acb(1, k) * arb.pi() / 22) for k in (1, -2)]
-        values = [call(xi) for xi in points]
-        if values[0] != values[1] and all(value.bits() <= 53 for value in values):
+        first, second = [call(xi) for xi in points]
+        if first != second and max(first.bits(), second.bits()) <= DOUBLE_BITS:
             raise InputError(IN_DOUBLES)
     return call
 
@@ -117,7 +134,9 @@ def _swelling(weight: contours.Weight, function: realaxis.Function) -> float:
     """Count the digits by which a function is larger on the contour's ray than on the real axis."""
 
     def largest(angle: float) -> float:
-        return max(magnitude(function(acb(k / 8, angle).exp())) for k in range(-16, 25))
+        """Find the largest log10 |function| on the ray arg t = angle, for -2 ≤ log |t| ≤ 3."""
+        points = [acb(k / 8, angle).exp() for k in range(-16, 25)]
+        return max(magnitude(function(t)) for t in points)
 
     return largest(weight.ray()) - largest(0)
 
@@ -131,7 +150,10 @@ class UserFunction:
     def __init__(
         self, function: Callable[[Any], Any], variable: str, a: Fraction, most_pole: int = 0
     ) -> None:
-        self.function, self.variable, self.a = function, variable, a
+        self.function = function
+        self.variable = variable
+        self.a = a
+        #: The kinds of number to call it with on the real axis. One that it refuses is dropped.
         self._kinds = ["mpc", "mpf", "float"] if variable == "ξ" else ["mpf", "float"]
         #: The order of its pole. Its values are multiplied by ξ to this power, and W is divided.
         self._pole = 0
@@ -139,27 +161,38 @@ class UserFunction:
             self._pole = min(most_pole, self._order_of_pole())
 
     def _order_of_pole(self) -> int:
-        with working(200):
-            nearer, near = (magnitude(self.on_axis(acb(t))) for t in (BESIDE / 10, BESIDE))
-        return max(0, round(nearer - near)) if math.isfinite(nearer - near) else 0
+        """Read the order of a pole at the horizon from the digits that it grows in a decade."""
+        with working(PROBE_BITS):
+            nearer = magnitude(self.on_axis(acb(BESIDE / 10)))
+            near = magnitude(self.on_axis(acb(BESIDE)))
+        growth = nearer - near
+        if not math.isfinite(growth):
+            return 0
+        return max(0, round(growth))
 
     @cached_property
     def survey(self) -> realaxis.Survey:
         """Find its landmarks, and prepare to survey it along the real axis."""
         import mpmath
 
-        recorder, unit = Recorder(), 2 * math.sqrt(1 - self.a**2)
+        recorder = Recorder()
+        horizon_gap = 2 * math.sqrt(1 - self.a**2)  # r+ - r-, so that r - r+ is this times t
 
         @cache
         def signs_at(t: float) -> Signs:
             argument = mpmath.mp.make_mpf(self._argument(acb(t)).real._mpf_)
             return recorder.signs(self.function, argument)
 
-        grid = realaxis.geometric_grid(unit, LANDMARK_STEP, FARTHEST_LANDMARK)
-        with working(80), mpmath.workprec(80), warnings.catch_warnings(action="ignore"):
-            return realaxis.Survey(self.on_axis, unit, landmarks(signs_at, grid))
+        grid = realaxis.geometric_grid(horizon_gap, LANDMARK_STEP, FARTHEST_LANDMARK)
+        with (
+            working(LANDMARK_BITS),
+            mpmath.workprec(LANDMARK_BITS),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            return realaxis.Survey(self.on_axis, horizon_gap, landmarks(signs_at, grid))
 
     def _argument(self, t: acb) -> acb:
+        """Convert t into the function's own variable: ξ = t/(1+t), or r = r+ + (r+ - r-) t."""
         if self.variable == "ξ":
             return midpoint(t / (1 + t))
         return midpoint(1 + arb(rational(1 - self.a**2)).sqrt() * (1 + 2 * t))
@@ -168,7 +201,8 @@ class UserFunction:
         """Call it at a real t, and take out its pole."""
         if not self._pole:
             return self._at_real(t)
-        with working(ctx.prec + bits(max(0, -magnitude(t)))):  # r - r+ must keep its digits
+        leading_zeros = max(0, -magnitude(t))
+        with working(ctx.prec + bits(leading_zeros)):  # r - r+ must keep its digits
             return midpoint(self._at_real(t) * (t / (1 + t)) ** self._pole)
 
     def _at_real(self, t: acb) -> acb:
@@ -204,6 +238,7 @@ class UserFunction:
         return regular
 
     def _on_contour(self, weight: contours.Weight, digits: int) -> Integrals:
+        """Check that it is analytic and tame on the contour, and prepare to integrate it there."""
         try:
             call = self._off_axis()
             swelling = _swelling(weight, call)
@@ -227,7 +262,7 @@ class UserFunction:
             def integrands(xi: acb) -> list[acb]:
                 t = midpoint(xi / (1 - xi))
                 value = call(t)
-                return [value * x for x in kernels(t)]
+                return [value * kernel for kernel in kernels(t)]
 
             return contours.keyhole(self._with_pole(weight), integrands, effort * goal, radius)
 
@@ -241,13 +276,16 @@ class UserFunction:
     def path(self, weight: contours.Weight, digits: int, may_be_real: bool = True) -> Integrals:
         """Choose the real axis if the function falls fast enough there, and else the contour."""
         digits += TEST_DIGITS
-        with working(bits(digits) + 24):
-            if not (may_be_real and self.survey.end(self._with_pole(weight), digits)):
+        with working(bits(digits) + SPARE_BITS):
+            # The survey gives an end of the real axis only if the integrand dies out there.
+            takes_real_axis = may_be_real and self.survey.end(self._with_pole(weight), digits)
+            if not takes_real_axis:
                 return self._on_contour(weight, digits)
 
         def integrals(weight: contours.Weight, kernels: Kernels, goal: int) -> list[acb]:
             weight = self._with_pole(weight)
-            if not (end := self.survey.end(weight, goal)):
+            end = self.survey.end(weight, goal)
+            if not end:
                 raise SingularError(f"the function falls too slowly for {goal} digits")
             if self.is_in_doubles:  # more points still show what rounding does
                 return realaxis.integrate(weight, self.survey, kernels, end, DOUBLE_DIGITS, goal)
@@ -259,20 +297,22 @@ class UserFunction:
         self, weight: contours.Weight, digits: int, may_be_real: bool = True
     ) -> Integrals:
         """Choose the path as `path` does, and refuse a function that works in doubles."""
-        found = self.path(weight, digits, may_be_real)
+        integrals = self.path(weight, digits, may_be_real)
         if self.is_in_doubles:
             raise InputError(IN_DOUBLES)
-        return found
+        return integrals
 
 
 def settled(compute: Callable[[int], acb], functions: Iterable[UserFunction], digits: int) -> acb:
     """Refine compute(goal), an integral of some functions, as far as any doubles in them allow."""
     if not any(function.is_in_doubles for function in functions):
-        return settle(compute, digits, cap=2 * digits + 160)
-    with working(bits(DOUBLE_GOALS[-1]) + 24):
-        before, now = map(compute, DOUBLE_GOALS)
-        rounding = ROUNDING_SAFETY * abs(midpoint(now) - midpoint(before))
-        result = widen(now, rounding + abs(now) * 1e-15)
+        return settle(compute, digits, cap=refinement_cap(digits))
+    coarse_goal, fine_goal = DOUBLE_GOALS
+    with working(bits(fine_goal) + SPARE_BITS):
+        coarse = compute(coarse_goal)
+        fine = compute(fine_goal)
+        rounding = ROUNDING_SAFETY * abs(midpoint(fine) - midpoint(coarse))
+        result = widen(fine, rounding + abs(fine) * DOUBLE_ERROR)
         allowed = math.floor(max(0, held_digits(result) - 1))
     if allowed < digits:
         raise TooManyDigits(
@@ -288,6 +328,46 @@ def first_moment(weight: contours.Weight, goal: int) -> acb:
     return contours.keyhole(weight, lambda xi: [xi], goal)[0]
 
 
+def _along_contour(
+    problem: Problem, functions: Sequence[Callable[[Any], Any]], digits: int, may_be_real: bool
+) -> list[acb]:
+    """Integrate for ⟨f⟩ of each function on the contour, or on the real axis where that serves."""
+    with working(path_bits(digits)):
+        rough_weight = contours.weight_of(problem)
+    paths = []
+    for function in functions:
+        user_function = UserFunction(function, "ξ", problem.a)
+        paths.append(user_function.exact_path(rough_weight, digits, may_be_real))
+
+    def means(goal: int) -> list[acb]:
+        weight = contours.weight_of(problem)
+        integrals = []
+        for path in paths:
+            (integral,) = path(weight, lambda t: [acb(1)], goal)
+            integrals.append(integral)
+        return contours.normalised([first_moment(weight, goal), *integrals])
+
+    return settle(means, digits, cap=refinement_cap(digits))
+
+
+def _along_spiral(
+    problem: Problem,
+    functions: Sequence[Callable[[Any], Any]],
+    digits: int,
+    constants: tuple[float, float] | None,
+) -> list[acb]:
+    """Integrate for ⟨f⟩ of each function on the spiral, whose K0 and K2 may be given."""
+    wrapped = [wrap(function) for function in functions]
+
+    def values(xi: acb) -> list[acb]:
+        return [function(xi) for function in wrapped]
+
+    def means(goal: int) -> list[acb]:
+        return spiral.integrate(problem, values, goal, constants)
+
+    return settle(means, digits, cap=refinement_cap(digits))
+
+
 def integrate(
     problem: Problem,
     functions: Sequence[Callable[[Any], Any]],
@@ -296,32 +376,16 @@ def integrate(
     constants: tuple[float, float] | None,
 ) -> list[acb]:
     """Integrate for ⟨f⟩ of each function, along the "contour" or the "spiral"."""
-    with working(bits(digits + TEST_DIGITS) + 24):
-        rough = contours.weight_of(problem)
-    users = (UserFunction(function, "ξ", problem.a) for function in functions)
-    paths = [x.exact_path(rough, digits, path == "contour") for x in users]
-
-    def each(goal: int) -> list[acb]:
-        weight = contours.weight_of(problem)
-        found = [x(weight, lambda t: [acb(1)], goal)[0] for x in paths]
-        return contours.normalised([first_moment(weight, goal), *found])
-
-    around = settle(each, digits, cap=(cap := 2 * digits + 160))
+    by_contour = _along_contour(problem, functions, digits, may_be_real=path == "contour")
     if path == "contour":
-        return around
-    wrapped = [wrap(function) for function in functions]
-
-    def together(xi: acb) -> list[acb]:
-        return [function(xi) for function in wrapped]
-
+        return by_contour
     # The spiral sweeps a region that Cauchy's test has not covered, so the contour vouches for it.
-    along = settle(
-        lambda goal: spiral.integrate(problem, together, goal, constants), digits, cap=cap
-    )
+    by_spiral = _along_spiral(problem, functions, digits, constants)
     with working(bits(digits + TEST_DIGITS)):
-        gap = max(magnitude(x - y) for x, y in zip(along, around, strict=True))
-        if gap > max(map(magnitude, around)) - digits:
+        log_gap = max(magnitude(x - y) for x, y in zip(by_spiral, by_contour, strict=True))
+        log_size = max(map(magnitude, by_contour))
+        if log_gap > log_size - digits:
             raise SingularError(
                 "the spiral passes beyond a singularity of the function; use the contour"
             )
-    return along
+    return by_spiral
