@@ -56,5 +56,6 @@ def missing(purpose: str, *modules: str) -> MissingPackage:
 
 def require(purpose: str, *modules: str) -> None:
     """Raise `MissingPackage` unless every one of `modules` is installed."""
-    if absent := [name for name in modules if not find_spec(name)]:
+    absent = [name for name in modules if not find_spec(name)]
+    if absent:
         raise missing(purpose, *absent)

@@ -18,6 +18,7 @@ _running: list[Callable[[], None]] = []
 
 
 def _is_watched() -> bool:
+    """Tell whether a person can see standard error: in a notebook, or on a terminal."""
     return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
 
 
@@ -35,13 +36,15 @@ def _display(*columns: "ProgressColumn | str") -> "Progress":
 
 
 def _show_clock(label: str, is_over: threading.Event) -> None:
+    """Wait PATIENCE seconds, and then show the elapsed time until the work is over."""
     if is_over.wait(PATIENCE):
         return
     from rich.progress import TextColumn
 
     with _display(TextColumn("{task.description}: working,", markup=False)) as display:
         display.add_task(label, total=None)
-        display.tasks[0].start_time = display.get_time() - PATIENCE
+        (task,) = display.tasks
+        task.start_time = display.get_time() - PATIENCE  # count the wait too
         is_over.wait()
 
 
@@ -83,11 +86,14 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., No
         return
     from rich.progress import MofNCompleteColumn, Progress
 
+    def stay() -> None:
+        """Keep this bar: unlike a clock, it does not give way to a new one."""
+
     for stop in _running:
         stop()
     with _display(*Progress.get_default_columns(), MofNCompleteColumn()) as display:
         task = display.add_task(label, total=total, completed=done)
-        _running.append(stay := lambda: None)
+        _running.append(stay)
         try:
             yield lambda steps=1: display.advance(task, steps)
         finally:

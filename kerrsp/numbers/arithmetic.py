@@ -10,8 +10,11 @@ from types import FrameType
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-#: The repr of an array of more than SHOWN_WHOLE numbers shows ENDS entries at each end of an axis.
-SHOWN_WHOLE, ENDS = 25, 3
+#: The repr of an array shows every entry, if there are at most this many.
+SHOWN_WHOLE = 25
+#: The repr of a larger array shows this many entries at each end of an axis.
+ENDS = 3
+#: The names of mpmath's operators, such as __add__ and its reflection __radd__.
 _OPERATORS = {
     f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv", "pow") for side in ("", "r")
 }
@@ -21,6 +24,10 @@ COMPARISONS = frozenset({"_cmp"})
 _CONVERTERS = {"convert", "mpc_convert_lhs", "mpf_convert_rhs", "mpf_convert_arg"}
 
 
+def _is_in_mpmath(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__", "").startswith("mpmath.")
+
+
 def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset()) -> None:
     """Raise AttributeError if the caller that asks for `attribute` is an operator of mpmath.
 
@@ -28,11 +35,14 @@ def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset(
     the conversion fails, mpmath defers to `x.__rmul__`, which keeps every digit. It offers no other
     way to make it defer. Its functions still convert x.
     """
-    frame: FrameType | None = sys._getframe(2)
-    while frame and frame.f_globals.get("__name__", "").startswith("mpmath."):
-        if frame.f_code.co_name in _OPERATORS or frame.f_code.co_name in also:
+    frame: FrameType | None = sys._getframe(2)  # skip this function, and the attribute's getter
+    while frame and _is_in_mpmath(frame):
+        caller = frame.f_code.co_name
+        if caller in _OPERATORS or caller in also:
             raise AttributeError(attribute)
-        frame = frame.f_back if frame.f_code.co_name in _CONVERTERS else None
+        if caller not in _CONVERTERS:
+            return
+        frame = frame.f_back  # see who asked for the conversion
 
 
 def show_only_to_mpmath(attribute: str) -> None:
@@ -40,7 +50,8 @@ def show_only_to_mpmath(attribute: str) -> None:
 
     FLINT would take a number that has it as exact, and `ball * x` would lose the error of x.
     """
-    if not sys._getframe(2).f_globals.get("__name__", "").startswith("mpmath."):
+    caller = sys._getframe(2)  # skip this function, and the attribute's getter
+    if not _is_in_mpmath(caller):
         raise AttributeError(attribute)
 
 
@@ -89,23 +100,36 @@ class Arithmetic:
         return self._apply(operator.methodcaller("conjugate"), self)
 
     __abs__ = _operator(operator.abs)
-    __neg__, __pos__ = _operator(operator.neg), _operator(operator.pos)
-    __add__, __radd__ = _operator(operator.add), _reflected(operator.add)
-    __sub__, __rsub__ = _operator(operator.sub), _reflected(operator.sub)
-    __mul__, __rmul__ = _operator(operator.mul), _reflected(operator.mul)
-    __truediv__, __rtruediv__ = _operator(operator.truediv), _reflected(operator.truediv)
-    __pow__, __rpow__ = _operator(operator.pow), _reflected(operator.pow)
-    __matmul__, __rmatmul__ = _operator(operator.matmul), _reflected(operator.matmul)
-    __lt__, __le__ = _operator(operator.lt), _operator(operator.le)
-    __gt__, __ge__ = _operator(operator.gt), _operator(operator.ge)
+    __neg__ = _operator(operator.neg)
+    __pos__ = _operator(operator.pos)
+    __add__ = _operator(operator.add)
+    __radd__ = _reflected(operator.add)
+    __sub__ = _operator(operator.sub)
+    __rsub__ = _reflected(operator.sub)
+    __mul__ = _operator(operator.mul)
+    __rmul__ = _reflected(operator.mul)
+    __truediv__ = _operator(operator.truediv)
+    __rtruediv__ = _reflected(operator.truediv)
+    __pow__ = _operator(operator.pow)
+    __rpow__ = _reflected(operator.pow)
+    __matmul__ = _operator(operator.matmul)
+    __rmatmul__ = _reflected(operator.matmul)
+    __lt__ = _operator(operator.lt)
+    __le__ = _operator(operator.le)
+    __gt__ = _operator(operator.gt)
+    __ge__ = _operator(operator.ge)
 
     def __ne__(self, other: object) -> Any:
         equal = self.__eq__(other)
-        return equal if equal is NotImplemented else operator.xor(equal, True)
+        if equal is NotImplemented:
+            return NotImplemented
+        return operator.xor(equal, True)  # `not` would fail on an array of truth values
 
 
 def elided(entries: Sequence[T], size: int, show: Callable[[T], str]) -> str:
     """Format a list, with only its ends if its whole array has a `size` above SHOWN_WHOLE."""
     if size <= SHOWN_WHOLE or len(entries) <= 2 * ENDS:
         return f"[{', '.join(map(show, entries))}]"
-    return f"[{', '.join([*map(show, entries[:ENDS]), '...', *map(show, entries[-ENDS:])])}]"
+    head = ", ".join(map(show, entries[:ENDS]))
+    tail = ", ".join(map(show, entries[-ENDS:]))
+    return f"[{head}, ..., {tail}]"

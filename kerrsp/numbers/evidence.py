@@ -58,6 +58,6 @@ def midpoint(x: Ball) -> Ball:
     return x.mid()
 
 
-def weakest(found: Iterable[Evidence]) -> Evidence:
+def weakest(evidence: Iterable[Evidence]) -> Evidence:
     """Return "enclosed" if all the evidence is "enclosed", and otherwise "converged"."""
-    return Trail(estimated="converged" in found).evidence
+    return Trail(estimated="converged" in evidence).evidence

@@ -76,7 +76,9 @@ class Exact:
 
     def integer(self) -> int | None:
         """Return the number as an `int`, or None if it is not an integer."""
-        return int(self.re) if not self.im and self.re.denominator == 1 else None
+        if self.im or self.re.denominator != 1:
+            return None
+        return int(self.re)
 
     def __complex__(self) -> complex:
         return complex(self.re, self.im)
@@ -93,6 +95,6 @@ class Exact:
     def __mul__(self, other: Exact | Fraction | int) -> Exact:
         if not isinstance(other, Exact):
             return Exact(self.re * other, self.im * other)
-        return Exact(
-            self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re
-        )
+        re = self.re * other.re - self.im * other.im
+        im = self.re * other.im + self.im * other.re
+        return Exact(re, im)

@@ -11,8 +11,11 @@ from ..errors import InputError
 from . import parameters
 from .numerals import shorten
 
-#: The most values in a range with a step, and in a range with a factor, whose fractions grow long.
-MAX_VALUES, MAX_POWERS = 1_000_000, 400
+#: The most values in a range with a step.
+MAX_VALUES = 1_000_000
+#: The most values in a range with a factor, whose fractions grow long.
+MAX_POWERS = 400
+#: first..last, first..last:step or first..last:xFACTOR.
 _RANGE = re.compile(r"(?P<first>.+?)\.\.(?P<last>.+?)(?::(?P<times>[x*]?)(?P<step>.+))?")
 #: The commas of a list, but not the one in a complex number such as (0.5,-0.1).
 _COMMA = re.compile(r",(?![^(\[]*[)\]])")
@@ -32,15 +35,19 @@ class Steps(Sequence[Any]):
         return self.length
 
     def __getitem__(self, index: Any) -> Any:
-        return self.convert(self.first + range(self.length)[index] * self.step)
+        position = range(self.length)[index]  # it counts a negative index from the end, as lists do
+        return self.convert(self.first + position * self.step)
 
 
 def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> Steps:
-    if step is None and (last - first).denominator != 1:
-        raise InputError("needs a step, as in 0..0.9:0.1")
-    if step is not None and (step == 0 or (step < 0 and last > first)):
+    """Build the range from first towards last, in steps of 1 if no step is given."""
+    if step is None:
+        if (last - first).denominator != 1:
+            raise InputError("needs a step, as in 0..0.9:0.1")
+        step = Fraction(1)
+    if step == 0 or (step < 0 and last > first):
         raise InputError("has a step that never leads to its end")
-    step = abs(step or Fraction(1)) * (1 if last >= first else -1)
+    step = abs(step) if last >= first else -abs(step)
     count = math.floor((last - first) / step)
     if not count and first != last:
         raise InputError("is shorter than its step; the last number is a step, and not a count")
@@ -50,6 +57,7 @@ def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> Steps:
 
 
 def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fraction]:
+    """List the geometric progression from first towards last."""
     rises = abs(last) > abs(first)
     if first * last <= 0:
         raise InputError("has a factor, so its ends must have one sign and not be 0")
@@ -57,7 +65,8 @@ def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fract
         raise InputError("has a factor that never leads to its end")
     if factor > 1 and not rises:
         factor = 1 / factor
-    values, (low, high) = [first], sorted((first, last))
+    low, high = sorted((first, last))
+    values = [first]
     while low <= values[-1] * factor <= high:
         values.append(values[-1] * factor)
         if len(values) > MAX_POWERS + 1:
@@ -65,16 +74,19 @@ def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fract
     return values
 
 
-def _range(name: str, found: re.Match[str]) -> Sequence[Fraction]:
-    first, last, step = (parameters.exact(name, found[k] or 1) for k in ("first", "last", "step"))
+def _range(name: str, match: re.Match[str]) -> Sequence[Fraction]:
+    """Read the values of a range, from its match with `_RANGE`."""
+    first = parameters.exact(name, match["first"])
+    last = parameters.exact(name, match["last"])
+    step = parameters.exact(name, match["step"] or 1)
     try:
         if first.im or last.im or step.im:
             raise InputError("must be real")
-        if found["times"]:
+        if match["times"]:
             return _by_factors(first.re, last.re, step.re)
-        return _by_steps(first.re, last.re, step.re if found["step"] else None)
+        return _by_steps(first.re, last.re, step.re if match["step"] else None)
     except InputError as error:
-        raise InputError(f"{name}: the range {shorten(found[0])} {error}") from None
+        raise InputError(f"{name}: the range {shorten(match.group())} {error}") from None
 
 
 def is_grid(text: str) -> bool:
@@ -84,8 +96,12 @@ def is_grid(text: str) -> bool:
 
 def as_steps(name: str, raw: object) -> Steps | None:
     """Read `raw` as a single range with a step, or return None if it is anything else."""
-    found = isinstance(raw, str) and not _COMMA.search(raw) and _RANGE.fullmatch(raw.strip())
-    values = _range(name, found) if found else None
+    if not isinstance(raw, str) or _COMMA.search(raw):
+        return None
+    match = _RANGE.fullmatch(raw.strip())
+    if not match:
+        return None
+    values = _range(name, match)
     return values if isinstance(values, Steps) else None
 
 
@@ -93,11 +109,14 @@ def expand(name: str, raw: object) -> list[object]:
     """List the values of a list, `a,b,c`, or `first..last` with optional `:step` or `:xFACTOR`."""
     values: list[object] = []
     if isinstance(raw, list):
-        values = [x for item in raw for x in expand(name, item)]
+        for item in raw:
+            values += expand(name, item)
     elif isinstance(raw, str):
         for part in map(str.strip, _COMMA.split(raw)):
-            found = _RANGE.fullmatch(part)
-            values += _range(name, found) if found else [part]
+            if match := _RANGE.fullmatch(part):
+                values += _range(name, match)
+            else:
+                values.append(part)
     else:
         values = [raw]
     if not values:

@@ -11,7 +11,12 @@ from typing import Any, TypeAlias
 from ..errors import InputError
 from .precision import mapped
 
+#: The most characters in one number: room for two parts, each with far more digits than a result.
 MAX_LENGTH = 12_000
+#: The digits that a bare precision mark claims, as in Mathematica's 1.5`: those of a double.
+MACHINE_DIGITS = 15
+#: An error or a modulus is needed only for its logarithm, so this many digits are plenty.
+ROUGH_DIGITS = 20
 
 _UNSIGNED = (
     r"(?:\d+\.?\d*|\.\d+)"
@@ -25,9 +30,12 @@ _COMPLEX = re.compile(
     rf"(?:(?P<re>[+-]?{_UNSIGNED})(?=[+-]))?(?P<sign>\+?-|\+|){_IMAGINARY}", re.ASCII
 )
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
+#: (re,im) as Fortran prints it, or Complex[re,im] as Mathematica does.
 _PAIR = re.compile(r"(?:\(|Complex\[)([^,]+),([^,]+)[)\]]")
+#: The mantissa, precision mark, marked digits and exponent of a real number.
 _PARTS = re.compile(r"([+-]?[\d.]+)(?:(``?)([\d.]*))?(?:\D*?(?:10\^)?([+-]?\d+))?")
 _FORTRAN = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})", re.ASCII)  # three-digit exponents lose their E
+#: Spaces that mean nothing: beside a sign or a bracket, or before the imaginary unit.
 _SPACES = re.compile(r"\s*([-+*×,()\[\]])\s*|\s+(?=(?:im|[iIjJ])\b)")
 _NOT_FINITE = re.compile(
     r"(?:^|(?<=[-+(,\d.]))(?:nan|inf|infinity|indeterminate|complexinfinity|overflow\[\]|\*{3,}|#num!|#div/0!)"
@@ -63,7 +71,8 @@ class Numeral:
     def __str__(self) -> str:
         if not self.im:
             return text(self.re)
-        return f"{text(self.re)}{'-' if self.im.is_signed() else '+'}{text(self.im.copy_abs())}i"
+        sign = "-" if self.im.is_signed() else "+"
+        return f"{text(self.re)}{sign}{text(self.im.copy_abs())}i"
 
 
 NAN = Numeral(Decimal("NaN"))
@@ -73,18 +82,53 @@ Numerals: TypeAlias = "Numeral | list[Numerals]"
 
 def text(x: Decimal) -> str:
     """Format a decimal so that Python, Fortran, Julia and C can all read it."""
-    return format(x, "f" if x.is_finite() and -7 < x.adjusted() < len(x.as_tuple().digits) else "e")
+    # An exponent avoids a long run of leading zeros, and trailing zeros that are not known digits.
+    if x.is_finite() and -7 < x.adjusted() < len(x.as_tuple().digits):
+        return format(x, "f")
+    return format(x, "e")
 
 
-def _real(source: str) -> tuple[Decimal, float | None]:
+def _real(source: str) -> Numeral:
+    """Read text that matches `_REAL`, with the digits that its precision mark claims."""
     match = _PARTS.fullmatch(source)
     assert match is not None
-    mantissa, mark, marked, exponent = match.groups()
+    mantissa, mark, marked_digits, exponent = match.groups()
     value = Decimal(f"{mantissa}e{exponent or 0}")
     if not mark:
-        return value, None
-    claim = float(marked or 15)
-    return value, claim + value.adjusted() if mark == "``" else claim
+        return Numeral(value)
+    claim = float(marked_digits or MACHINE_DIGITS)
+    if mark == "``":  # this mark counts decimal places, and not significant digits
+        claim += value.adjusted()
+    return Numeral(value, claim=claim)
+
+
+def _tidied(source: str) -> str:
+    """Turn typeset minus signs into hyphens, and remove the spaces that mean nothing."""
+    hyphenated = source.replace("−", "-").replace("–", "-")
+    single_spaced = " ".join(hyphenated.split())
+    return _SPACES.sub(r"\1", single_spaced)
+
+
+def _split_sum(body: str) -> tuple[str, str]:
+    """Split text such as 1-2i into its real and imaginary parts. Other text is taken as real."""
+    if body.startswith("(") and body.endswith(")"):
+        body = body[1:-1]
+    match = _COMPLEX.fullmatch(body)
+    if not match:
+        return body, "0"
+    real = match["re"] or "0"
+    sign = match["sign"][-1:]  # some programs print 1+-2i
+    size = match["im"] or match["im2"] or "1"
+    return real, sign + size
+
+
+def _with_exponent_letter(part: str) -> str:
+    """Restore the E that Fortran drops before an exponent of three digits, as in 1.5-100."""
+    match = _FORTRAN.fullmatch(part)
+    if not match:
+        return part
+    mantissa, exponent = match.groups()
+    return f"{mantissa}e{exponent}"
 
 
 def parse(source: str) -> Numeral:
@@ -96,25 +140,20 @@ def parse(source: str) -> Numeral:
         raise InputError(f"a number has {len(source)} characters; the limit is {MAX_LENGTH}")
     if _PLAIN.fullmatch(source):  # most cells of most tables
         return Numeral(Decimal(source))
-    body = _SPACES.sub(r"\1", " ".join(source.replace("−", "-").replace("–", "-").split()))
+    body = _tidied(source)
     if _NOT_FINITE.search(body):
         return NAN
-    if pair := _PAIR.fullmatch(body):
-        parts = list(pair.groups())
+    pair = _PAIR.fullmatch(body)
+    if pair:
+        real, imaginary = pair.groups()
     else:
-        body = body[1:-1] if body[:1] + body[-1:] == "()" else body
-        found = _COMPLEX.fullmatch(body)
-        if found:
-            size = found["im"] or found["im2"] or "1"
-            parts = [found["re"] or "0", found["sign"][-1:] + size]
-        else:
-            parts = [body, "0"]
-    if pair or len(source.split()) == 1:
-        parts = [f"{m[1]}e{m[2]}" if (m := _FORTRAN.fullmatch(part)) else part for part in parts]
-    if not all(_REAL.fullmatch(part) for part in parts):
+        real, imaginary = _split_sum(body)
+    if pair or len(source.split()) == 1:  # with spaces, 1.5 - 100 is no exponent of Fortran's
+        real = _with_exponent_letter(real)
+        imaginary = _with_exponent_letter(imaginary)
+    if not (_REAL.fullmatch(real) and _REAL.fullmatch(imaginary)):
         raise InputError(f"{shorten(source)} is not a number")
-    (real, first), (imaginary, second) = map(_real, parts)
-    return join(Numeral(real, claim=first), Numeral(imaginary, claim=second))
+    return join(_real(real), _real(imaginary))
 
 
 def join(real: Numeral, imaginary: Numeral) -> Numeral:
@@ -128,7 +167,9 @@ def join(real: Numeral, imaginary: Numeral) -> Numeral:
 def shorten(source: object, limit: int = 40) -> str:
     """Quote a user's text on one line, cut to `limit` characters."""
     shown = str(source)
-    return repr(shown if len(shown) <= limit else shown[: limit - 1] + "…")
+    if len(shown) > limit:
+        shown = shown[: limit - 1] + "…"
+    return repr(shown)
 
 
 def context(precision: int) -> Context:
@@ -144,22 +185,32 @@ def is_nines(x: Decimal) -> bool:
 
 def log_modulus(real: Decimal, imaginary: Decimal) -> float:
     """Compute log10 |real + i imaginary|."""
-    rough = context(20)
+    rough = context(ROUGH_DIGITS)
     square = rough.fma(real, real, rough.multiply(imaginary, imaginary))
     if not square:
         return -math.inf
-    return (square.adjusted() + math.log10(rough.scaleb(square, -square.adjusted()))) / 2
+    # The square may be outside the range of doubles, so its exponent is taken out first.
+    exponent = square.adjusted()
+    mantissa = rough.scaleb(square, -exponent)
+    return (exponent + math.log10(mantissa)) / 2
 
 
 def log_error(x: Numeral, y: Numeral) -> float:
     """Compute log10 |x - y|, which is infinite if x is NaN."""
-    minus = context(20).subtract
-    return log_modulus(minus(x.re, y.re), minus(x.im, y.im)) if x.finite else math.inf
+    if not x.finite:
+        return math.inf
+    rough = context(ROUGH_DIGITS)
+    return log_modulus(rough.subtract(x.re, y.re), rough.subtract(x.im, y.im))
 
 
 def flatten(value: Numerals) -> list[Numeral]:
     """List the entries of a number, vector or matrix."""
-    return [x for item in value for x in flatten(item)] if isinstance(value, list) else [value]
+    if not isinstance(value, list):
+        return [value]
+    flat = []
+    for item in value:
+        flat += flatten(item)
+    return flat
 
 
 def entries(value: Numerals, labels: Sequence[str] = ()) -> Iterator[tuple[str, Numeral]]:
@@ -168,8 +219,9 @@ def entries(value: Numerals, labels: Sequence[str] = ()) -> Iterator[tuple[str, 
         yield "", value
         return
     for index, part in enumerate(value):
-        for name, x in entries(part):
-            yield f"{labels[index] if labels else index} {name}".strip(), x
+        for inner_name, entry in entries(part):
+            name = labels[index] if labels else index
+            yield f"{name} {inner_name}".strip(), entry
 
 
 def all_finite(value: Numerals) -> bool:
@@ -179,29 +231,41 @@ def all_finite(value: Numerals) -> bool:
 
 def most_figures(value: Numerals) -> int:
     """Count the significant digits of the finite entry that prints the most."""
-    return max((x.figures for x in flatten(value) if x.finite), default=0)
+    counts = [entry.figures for entry in flatten(value) if entry.finite]
+    return max(counts, default=0)
 
 
 def to_text(value: Numerals) -> str:
     """Format a number, or a vector or matrix in brackets."""
-    return f"[{', '.join(map(to_text, value))}]" if isinstance(value, list) else str(value)
+    if not isinstance(value, list):
+        return str(value)
+    return f"[{', '.join(map(to_text, value))}]"
 
 
 def from_text(source: str) -> Numerals:
     """Parse a number, vector or matrix that `to_text` wrote."""
-    return mapped(parse, json.loads(re.sub(r"[^][, ]+", r'"\g<0>"', source)))
+    quoted = re.sub(r"[^][, ]+", r'"\g<0>"', source)  # with each number in quotes, it is JSON
+    return mapped(parse, json.loads(quoted))
 
 
 def shape(value: Numerals) -> object:
     """Return a value's nested lists, with None in place of each number."""
-    return [shape(item) for item in value] if isinstance(value, list) else None
+    if not isinstance(value, list):
+        return None
+    return [shape(item) for item in value]
 
 
 def log_scale(reference: Numerals) -> float:
     """Compute log10 of the scale of relative errors: the largest |entry|, or 1 if all are 0."""
-    parts = ((x.size, Decimal(0)) if x.size else (x.re, x.im) for x in flatten(reference))
-    sizes = (log_modulus(*x) for x in parts)
-    return max((size for size in sizes if size > -math.inf), default=0.0)
+    largest = -math.inf
+    for entry in flatten(reference):
+        if entry.size:  # a point of a signal counts against the whole signal
+            log_size = log_modulus(entry.size, Decimal(0))
+        else:
+            log_size = log_modulus(entry.re, entry.im)
+        if log_size > largest:
+            largest = log_size
+    return largest if largest > -math.inf else 0.0
 
 
 def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
@@ -210,19 +274,24 @@ def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
     Against zero the error is absolute. A NaN, a value of another shape, and an empty list
     have no right digits.
     """
-    ours, theirs = flatten(reference), flatten(value)
-    if not ours or shape(value) != shape(reference) or not all(x.finite for x in ours + theirs):
+    ours = flatten(reference)
+    theirs = flatten(value)
+    if shape(value) != shape(reference) or not ours:
+        return 0.0
+    if not all(entry.finite for entry in ours + theirs):
         return 0.0
     if isinstance(reference, Numeral) and reference.has_own_parts:
-        pairs = (theirs[0].re, reference.re), (theirs[0].im, reference.im)
-        return min(agreement(Numeral(x), Numeral(y), cap) for x, y in pairs)
+        (number,) = theirs
+        real_digits = agreement(Numeral(number.re), Numeral(reference.re), cap)
+        imaginary_digits = agreement(Numeral(number.im), Numeral(reference.im), cap)
+        return min(real_digits, imaginary_digits)
     digits = log_scale(reference) - max(map(log_error, theirs, ours))
     return float(max(0.0, min(cap, digits)))
 
 
 def tenths(digits: float) -> float:
     """Round a count of digits down to a tenth, so that no report overstates it."""
-    return math.floor(digits * 10 + 1e-9) / 10
+    return math.floor(digits * 10 + 1e-9) / 10  # 1e-9 keeps a whole tenth from slipping down
 
 
 def to_json(value: Numerals) -> Any:

@@ -20,34 +20,46 @@ MAX_DIGITS = 2000
 MAX_EXPONENT = 300
 #: A constant such as mp.pi is taken to more digits than any result has.
 CONSTANT_DIGITS = MAX_DIGITS + 30
+#: A polynomial may have up to degree 5000.
+MAX_COEFFICIENTS = 5001
+#: log2(10), rounded up: it turns the limit on a decimal exponent into one on a binary exponent.
+BITS_PER_DIGIT = 3.33
 
 #: The type of a parameter that has been read. A polynomial is a tuple of coefficients.
 ExactValue = int | Fraction | Exact | tuple[Exact, ...] | str
 
-_limit = cache(Fraction)
-_LIMIT = 10 ** (MAX_EXPONENT + 1)
+#: Limits are given as text, and the same few are read again and again.
+_read_limit = cache(Fraction)
+_LARGEST = 10 ** (MAX_EXPONENT + 1)
+#: A real fraction such as 1/3, and a complex one such as 1/3-2/7i.
 _RATIO = re.compile(r"\s*([+-]?\d{1,4000})\s*/\s*(\d{1,4000})\s*", re.ASCII)
-_RATIOS = re.compile(r"([+-]?\d{1,4000}/\d{1,4000})([+-]\d{1,4000}/\d{1,4000})i", re.ASCII)
+_COMPLEX_RATIO = re.compile(r"([+-]?\d{1,4000}/\d{1,4000})([+-]\d{1,4000}/\d{1,4000})i", re.ASCII)
 
 
 def suggest(name: object, known: Iterable[str]) -> str:
     """Suggest the known name nearest a misspelt one, or list them all, to end a message."""
     names = list(known)
     close = difflib.get_close_matches(str(name)[:60], names, 1)
-    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
+    if close:
+        return f"did you mean {close[0]}?"
+    return f"choose from {', '.join(names)}"
 
 
-def _part(x: Decimal) -> Fraction:
-    if x and abs(x.adjusted()) > MAX_EXPONENT:
+def _decimal_part(x: Decimal) -> Fraction:
+    """Convert a real decimal to a fraction. Refuse an exponent past the limit."""
+    if not x:
+        return Fraction(0)
+    if abs(x.adjusted()) > MAX_EXPONENT:
         raise InputError(f"the exponent {x.adjusted()} is past the limit of ±{MAX_EXPONENT}")
-    return Fraction(x) if x else Fraction(0)
+    return Fraction(x)
 
 
-def _binary(parts: tuple[int, int, int, int]) -> Fraction:
+def _binary_part(parts: tuple[int, int, int, int]) -> Fraction:
+    """Convert mpmath's tuple for a real number, ±mantissa × 2^exponent, to a fraction."""
     sign, mantissa, exponent, width = parts
-    if not mantissa and exponent:
+    if not mantissa and exponent:  # so mpmath marks its special values
         raise InputError("NaN and infinity are not allowed")
-    if abs(exponent + width) > 3.33 * MAX_EXPONENT:
+    if abs(exponent + width) > BITS_PER_DIGIT * MAX_EXPONENT:
         raise InputError(f"the exponent is past the limit of ±{MAX_EXPONENT}")
     return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
 
@@ -56,20 +68,33 @@ def _binary(parts: tuple[int, int, int, int]) -> Fraction:
 def _from_numeral(x: Numeral) -> Exact:
     if not x.finite:
         raise InputError("NaN and infinity are not allowed")
-    return Exact(_part(x.re), _part(x.im))
+    return Exact(_decimal_part(x.re), _decimal_part(x.im))
 
 
 def _from_text(text: str) -> Exact:
-    if (ratio := _RATIO.fullmatch(text)) and int(ratio[2]):
-        return Exact(Fraction(int(ratio[1]), int(ratio[2])))
-    if (pair := _RATIOS.fullmatch(text)) and not re.search(r"/0+\b|/0+i", text):
-        return Exact(Fraction(pair[1]), Fraction(pair[2]))
+    """Read a real or complex fraction, or else a decimal numeral."""
+    if ratio := _RATIO.fullmatch(text):
+        numerator, denominator = map(int, ratio.groups())
+        if denominator:
+            return Exact(Fraction(numerator, denominator))
+    if pair := _COMPLEX_RATIO.fullmatch(text):
+        divides_by_zero = re.search(r"/0+\b|/0+i", text)
+        if not divides_by_zero:
+            real_part, imaginary = pair.groups()
+            return Exact(Fraction(real_part), Fraction(imaginary))
     return _from_numeral(numerals.parse(text))
+
+
+def _is_interval(raw: Any) -> bool:
+    """Tell whether a number is an interval of mpmath, or a FLINT ball with a radius."""
+    if hasattr(raw, "_mpi_") or hasattr(raw, "_mpci_"):
+        return True
+    return hasattr(raw, "rad") and raw.rad() != 0
 
 
 def _from_binary(raw: Any) -> Exact:
     """Read a number of mpmath or FLINT."""
-    if hasattr(raw, "_mpi_") or hasattr(raw, "_mpci_") or getattr(raw, "rad", int)() != 0:
+    if _is_interval(raw):
         raise InputError(
             f"{shorten(raw)} is an interval, and a parameter is one exact number; "
             "give it as text, or give its midpoint"
@@ -77,10 +102,14 @@ def _from_binary(raw: Any) -> Exact:
     # A constant such as mp.pi would otherwise follow mp.dps, as mp.eps is meant to.
     if callable(raw) and raw is not raw.context.eps:
         raw = raw(dps=CONSTANT_DIGITS)
-    return Exact(*map(_binary, raw._mpc_ if hasattr(raw, "_mpc_") else [raw._mpf_]))
+    if hasattr(raw, "_mpc_"):
+        real_part, imaginary = raw._mpc_
+        return Exact(_binary_part(real_part), _binary_part(imaginary))
+    return Exact(_binary_part(raw._mpf_))
 
 
 def _exact(raw: Any) -> Exact:
+    """Convert a number of any type that kerrsp takes to an exact one."""
     if isinstance(raw, Exact):
         return raw
     if type(raw) is Fraction:
@@ -101,8 +130,11 @@ def _exact(raw: Any) -> Exact:
 
 
 def _is_moderate(x: Fraction) -> bool:
-    top, bottom = abs(x.numerator), x.denominator
-    return not top or (bottom <= top * _LIMIT and top <= bottom * _LIMIT)
+    """Tell whether x is 0, or has a size within the limit of exponents."""
+    numerator = abs(x.numerator)
+    if not numerator:
+        return True
+    return x.denominator <= numerator * _LARGEST and numerator <= x.denominator * _LARGEST
 
 
 def exact(name: str, raw: object) -> Exact:
@@ -117,12 +149,15 @@ def exact(name: str, raw: object) -> Exact:
 
 
 def _quoted(raw: object) -> str:
+    """Quote a rejected input for a message."""
     return shorten(spell(raw) if isinstance(raw, Exact) else raw)
 
 
 def integer(name: str, raw: object, low: int, high: int) -> int:
     """Read an integer from low to high."""
-    value = raw if type(raw) is int and low <= raw <= high else exact(name, raw).integer()
+    if type(raw) is int and low <= raw <= high:
+        return raw
+    value = exact(name, raw).integer()
     if value is None or not low <= value <= high:
         raise InputError(f"{name} must be an integer from {low} to {high}, not {_quoted(raw)}")
     return value
@@ -144,7 +179,7 @@ def half_integer(name: str, raw: object, low: int, high: int) -> int | Fraction:
 def real(name: str, raw: object, low: str, high: str) -> Fraction:
     """Read a real number from low to high."""
     value = exact(name, raw)
-    if value.im or not _limit(low) <= value.re <= _limit(high):
+    if value.im or not _read_limit(low) <= value.re <= _read_limit(high):
         raise InputError(f"{name} must be real, with {low} ≤ {name} ≤ {high}, not {_quoted(raw)}")
     return value.re
 
@@ -182,16 +217,19 @@ def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
                 f"{name} must be a number, or a list of coefficients, constant term first"
             ) from None
         items = [raw]
-    if not 1 <= len(items) <= 5001:
-        raise InputError(f"{name} must have from 1 to 5001 coefficients, not {len(items)}")
+    if not 1 <= len(items) <= MAX_COEFFICIENTS:
+        raise InputError(
+            f"{name} must have from 1 to {MAX_COEFFICIENTS} coefficients, not {len(items)}"
+        )
     return tuple(exact(name, item) for item in items)
 
 
 def word(name: str, raw: object, choices: Collection[str]) -> str:
     """Read one of some words, in any letter case."""
-    if (found := str(raw).strip().lower()) not in choices:
+    choice = str(raw).strip().lower()
+    if choice not in choices:
         raise InputError(f"{name} must be {' or '.join(choices)}, not {_quoted(raw)}")
-    return found
+    return choice
 
 
 def digit_count(raw: object) -> int:
@@ -214,13 +252,15 @@ def seconds(raw: object) -> float:
     return float(real("timeout", raw, "0.01", "1000000"))
 
 
-def _decimal(top: int, bottom: int) -> Decimal | None:
-    """Convert top/bottom to a decimal, or return None if the decimal does not terminate."""
-    if bottom == 1:
-        return Decimal(top)
-    if pow(10, bottom.bit_length(), bottom):
+def _decimal(numerator: int, denominator: int) -> Decimal | None:
+    """Convert a fraction to a decimal, or return None if the decimal does not terminate."""
+    if denominator == 1:
+        return Decimal(numerator)
+    # It terminates if the denominator divides a power of ten. No higher power than this can help.
+    if pow(10, denominator.bit_length(), denominator) != 0:
         return None
-    return numerals.context(top.bit_length() + bottom.bit_length() + 2).divide(top, bottom)
+    enough_digits = numerator.bit_length() + denominator.bit_length() + 2
+    return numerals.context(enough_digits).divide(numerator, denominator)
 
 
 def spell(value: ExactValue) -> int | str:
@@ -229,26 +269,34 @@ def spell(value: ExactValue) -> int | str:
         return value
     if isinstance(value, tuple):
         return ",".join(str(spell(item)) for item in value)
-    real_part, imaginary = (value.re, value.im) if isinstance(value, Exact) else (value, 0)
-    return _spelt(real_part.as_integer_ratio(), imaginary.as_integer_ratio())
+    if isinstance(value, Exact):
+        return _spelt(value.re.as_integer_ratio(), value.im.as_integer_ratio())
+    return _spelt(value.as_integer_ratio(), (0, 1))
 
 
 @lru_cache(maxsize=256)  # the points of a grid share most of their parameters
 def _spelt(re: tuple[int, int], im: tuple[int, int]) -> str:
-    real_part, imaginary = _decimal(*re), _decimal(*im)
+    """Spell a number from each part's numerator and denominator: in decimals, if both terminate."""
+    real_part = _decimal(*re)
+    imaginary = _decimal(*im)
     if real_part is not None and imaginary is not None:
         return str(Numeral(real_part, imaginary))
-    return f"{re[0]}/{re[1]}" + (f"{im[0]:+}/{im[1]}i" if im[0] else "")
+    re_numerator, re_denominator = re
+    im_numerator, im_denominator = im
+    text = f"{re_numerator}/{re_denominator}"
+    if im_numerator:
+        text += f"{im_numerator:+}/{im_denominator}i"
+    return text
 
 
 def assignments(words: Iterable[str]) -> dict[str, str]:
     """Read `name=value` words."""
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for word in words:
         name, equals, value = word.partition("=")
         if not (name and equals and value):
             raise InputError(f"expected name=value, not {shorten(word)}")
-        if name in found:
+        if name in values:
             raise InputError(f"{shorten(name)} is given twice")
-        found[name] = value
-    return found
+        values[name] = value
+    return values

@@ -20,6 +20,7 @@ from .precision import leaves, mapped, working
 #: Our own context, so that the caller's `mp.dps` is neither used nor changed.
 _MP = mpmath.MPContext()
 _LOCK = threading.RLock()
+#: A format's alignment, sign, width, precision and kind, as in ">+20.8e".
 _SPEC = re.compile(r"(.?[<>^])?([-+ ]?)(\d*)(?:\.(\d+))?([eEfFgG]?)")
 
 
@@ -30,7 +31,9 @@ class _Result(Arithmetic):
         return apply(function, *operands)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return _doubles(self._operand()[0], dtype).reshape(getattr(self, "shape", ()))
+        entries, _ = self._operand()
+        shape = getattr(self, "shape", ())
+        return _doubles(entries, dtype).reshape(shape)
 
     def __format__(self, spec: str) -> str:
         return formatted(self, spec) if spec else str(self)
@@ -44,7 +47,8 @@ class _Plain(_Result):
 
     def __new__(cls, raw: Any, bits: int) -> _Plain:
         number = object.__new__(cls)
-        number._raw, number._bits = raw, bits
+        number._raw = raw
+        number._bits = bits
         return number
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -119,8 +123,8 @@ class Array(_Result):
         return len(self._entries)
 
     def __getitem__(self, index: Any) -> Any:
-        found = self._entries[index]
-        return found if isinstance(found, _Plain) else Array(found)
+        chosen = self._entries[index]
+        return chosen if isinstance(chosen, _Plain) else Array(chosen)
 
     def __iter__(self) -> Iterator[Any]:
         return (self[k] for k in range(len(self)))
@@ -130,12 +134,15 @@ class Array(_Result):
 
     def __repr__(self) -> str:
         def show(part: object) -> str:
-            return elided(part, self.size, show) if isinstance(part, list) else repr(part)
+            if isinstance(part, list):
+                return elided(part, self.size, show)
+            return repr(part)
 
         return show(self.tolist())
 
 
 def _doubles(entries: Any, dtype: Any = None) -> Any:
+    """Convert mpmath numbers to a numpy array, which is complex if any of them is."""
     import numpy
 
     if any(hasattr(x, "_mpc_") for x in leaves(entries)):
@@ -144,14 +151,23 @@ def _doubles(entries: Any, dtype: Any = None) -> Any:
 
 
 def _double(x: Any) -> complex:
-    found = complex(x)
-    if bool(found) != bool(x) or _MP.isinf(found) != _MP.isinf(x):
+    """Convert an mpmath number to a Python complex. Refuse one that would become 0 or infinite."""
+    double = complex(x)
+    underflows = bool(double) != bool(x)
+    overflows = _MP.isinf(double) != _MP.isinf(x)
+    if underflows or overflows:
         raise OverflowError("the number is outside the range of doubles")
-    return found
+    return double
+
+
+def _is_from_numpy(x: Any) -> bool:
+    """Tell whether x is an array or a scalar of numpy, without importing numpy."""
+    return type(x).__module__ == "numpy"
 
 
 def _is_array_of_doubles(x: Any) -> bool:
-    return type(x).__module__ == "numpy" and getattr(x, "ndim", 0) > 0 and x.dtype.kind != "O"
+    """Tell whether x is a numpy array of machine numbers, and not of Python objects."""
+    return _is_from_numpy(x) and getattr(x, "ndim", 0) > 0 and x.dtype.kind != "O"
 
 
 def _operand(x: Any) -> tuple[Any, int]:
@@ -163,7 +179,8 @@ def _operand(x: Any) -> tuple[Any, int]:
         x = x.tolist()
     if isinstance(x, (list, tuple, range)):
         parts = [_operand(item) for item in x]
-        return [entries for entries, _ in parts], max((bits for _, bits in parts), default=0)
+        most_bits = max((bits for _, bits in parts), default=0)
+        return [entries for entries, _ in parts], most_bits
     if isinstance(x, complex):  # a float means its shortest decimal, as it does in a parameter
         return _MP.mpc(repr(x.real), repr(x.imag)), 0
     if isinstance(x, (float, Decimal)):
@@ -175,10 +192,19 @@ def _operand(x: Any) -> tuple[Any, int]:
     return _MP.convert(x, strings=False), 0
 
 
+def _to_mpmath(x: Any) -> Any:
+    """Convert an operand to mpmath numbers, in lists for an array."""
+    entries, _ = _operand(x)
+    return entries
+
+
 def _plain(x: Any, bits: int) -> Any:
+    """Wrap an mpmath number so that it keeps its bits. Leave anything else, such as a bool."""
     if hasattr(x, "_mpf_"):
         return Real(x._mpf_, bits)
-    return Complex(x._mpc_, bits) if hasattr(x, "_mpc_") else x
+    if hasattr(x, "_mpc_"):
+        return Complex(x._mpc_, bits)
+    return x
 
 
 def _broadcast(function: Callable[..., Any], operands: list[Any]) -> Any:
@@ -191,47 +217,70 @@ def _broadcast(function: Callable[..., Any], operands: list[Any]) -> Any:
     return function(*arrays)
 
 
-def _plain_array(found: Any, operands: tuple[Any, ...], bits: int) -> Any:
+def _plain_array(result: Any, operands: tuple[Any, ...], bits: int) -> Any:
     """Turn the result of `_broadcast` into plain numbers, or into a boolean mask."""
     import numpy
 
-    found = numpy.frompyfunc(lambda x: _plain(x, bits), 1, 1)(found)
-    if not isinstance(found, numpy.ndarray):
-        return found
-    if not found.size:  # empty lists have lost their further axes
-        found = found.reshape(numpy.broadcast_shapes(*map(numpy.shape, operands)))
-    return found.astype(bool) if isinstance(next(found.flat, None), bool) else Array(found)
+    wrap_each = numpy.frompyfunc(lambda x: _plain(x, bits), 1, 1)
+    entries = wrap_each(result)
+    if not isinstance(entries, numpy.ndarray):
+        return entries
+    if not entries.size:  # empty lists have lost their further axes
+        shapes = [numpy.shape(operand) for operand in operands]
+        entries = entries.reshape(numpy.broadcast_shapes(*shapes))
+    first = next(entries.flat, None)
+    if isinstance(first, bool):  # the result of a comparison
+        return entries.astype(bool)
+    return Array(entries)
 
 
 def _has_radius(x: Any) -> bool:
     """Tell whether an operand is, or holds, a FLINT ball with a radius above 0."""
-    if type(x).__module__ == "numpy":
+    if _is_from_numpy(x):
         x = x.tolist()
-    return any(isinstance(y, (arb, acb)) and not y.is_exact() for y in leaves(x))
+    return any(isinstance(entry, (arb, acb)) and not entry.is_exact() for entry in leaves(x))
 
 
 def _ball(x: Any, error: Any = 0) -> arb | acb:
     """Enclose a number, with its error, at the working precision."""
     if isinstance(x, (arb, acb)):
         return x
-    x, slack = _operand(x)[0], arb(0, arb(_MP.convert(error)))
-    return acb(arb(x.real) + slack, arb(x.imag) + slack) if hasattr(x, "_mpc_") else arb(x) + slack
+    number = _to_mpmath(x)
+    slack = arb(0, arb(_MP.convert(error)))
+    if hasattr(number, "_mpc_"):
+        return acb(arb(number.real) + slack, arb(number.imag) + slack)
+    return arb(number) + slack
 
 
 def _balls(x: Any) -> Any:
-    if not isinstance(x, Arithmetic):
-        return mapped(_ball, x.tolist() if type(x).__module__ == "numpy" else x)
-    return mapped(_ball, x._operand()[0], x._errors())
+    """Enclose each entry of an operand. The error of a `Value` becomes its radius."""
+    if isinstance(x, Arithmetic):
+        entries, _ = x._operand()
+        return mapped(_ball, entries, x._errors())
+    if _is_from_numpy(x):
+        x = x.tolist()
+    return mapped(_ball, x)
 
 
 def _in_balls(function: Callable[..., Any], operands: tuple[Any, ...], bits: int) -> Any:
     """Apply an operator in ball arithmetic, so that no operand's radius or error is lost."""
     with working(max(bits, ctx.prec)):
-        balls = [*map(_balls, operands)]
+        balls = [_balls(operand) for operand in operands]
         if not any(isinstance(x, list) for x in balls):
             return function(*balls)
-        found = _broadcast(function, balls)
-    return found.tolist() if hasattr(found, "tolist") else found
+        result = _broadcast(function, balls)
+    return result.tolist() if hasattr(result, "tolist") else result
+
+
+def _in_doubles(function: Callable[..., Any], operands: tuple[Any, ...]) -> Any:
+    """Apply an operator with numpy, after rounding every operand to doubles."""
+    arrays = []
+    for operand in operands:
+        if _is_array_of_doubles(operand):
+            arrays.append(operand)
+        else:
+            arrays.append(_doubles(_to_mpmath(operand)))
+    return function(*arrays)
 
 
 def apply(function: Callable[..., Any], *operands: Any) -> Any:
@@ -241,14 +290,17 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
     """
     with _LOCK:
         if any(map(_is_array_of_doubles, operands)):
-            doubles = (x if _is_array_of_doubles(x) else _doubles(_operand(x)[0]) for x in operands)
-            return function(*doubles)
-        held = [x._operand()[1] for x in operands if isinstance(x, Arithmetic)]
-        _MP.prec = bits = max(*held, mpmath.mp.prec)
+            return _in_doubles(function, operands)
+        bits = mpmath.mp.prec
+        for operand in operands:
+            if isinstance(operand, Arithmetic):
+                _, operand_bits = operand._operand()
+                bits = max(bits, operand_bits)
+        _MP.prec = bits
         if any(map(_has_radius, operands)):
             return _in_balls(function, operands, bits)
         try:
-            entries = [_operand(x)[0] for x in operands]
+            entries = [_to_mpmath(operand) for operand in operands]
         except TypeError:
             return NotImplemented
         if any(isinstance(x, list) for x in entries):
@@ -256,35 +308,51 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
         return _plain(function(*entries), bits)
 
 
+def _known_precision(x: Decimal, kind: str) -> int:
+    """Return the largest precision that x's own digits can fill, in a format of the given kind."""
+    _, figures, exponent = x.as_tuple()
+    decimal_places = -int(exponent)
+    if kind in ("f", "F"):
+        return decimal_places
+    if kind in ("e", "E"):  # it counts the figures after the first
+        return len(figures) - 1
+    return len(figures)
+
+
 def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str:
     """Format a real or imaginary part as a float would be, but never pad it with unknown zeros."""
-    _, figures, exponent = x.as_tuple()
-    if precision is not None and x and exponent != 0:
-        known = {"f": -int(exponent), "e": len(figures) - 1}.get(kind.lower(), len(figures))
-        precision = str(max(0, min(int(precision), known)))
-    text = format(x, f"{sign}{'' if precision is None else '.' + precision}{kind or 'g'}")
-    if kind in ("g", "G"):
+    is_whole = not x or x.as_tuple().exponent == 0
+    if precision is not None and not is_whole:
+        shown = min(int(precision), _known_precision(x, kind))
+        precision = str(max(0, shown))
+    point = "" if precision is None else f".{precision}"
+    text = format(x, sign + point + (kind or "g"))
+    # A Decimal prints unlike a float in three ways.
+    if kind in ("g", "G"):  # a float drops trailing zeros
         text = re.sub(r"(\.\d*?[1-9])0+(?=$|[eE])|\.0+(?=$|[eE])", r"\1", text)
-    text = text if x else re.sub(r"([eE]).*", r"\1+0", text)
-    return re.sub(r"([eE][-+])(\d)$", r"\g<1>0\2", text)
+    if not x:  # a float's zero has the exponent 0
+        text = re.sub(r"([eE]).*", r"\1+0", text)
+    return re.sub(r"([eE][-+])(\d)$", r"\g<1>0\2", text)  # a float's exponent has two digits
 
 
 def formatted(number: Any, spec: str) -> str:
     """Format a result, with the options of `format` for Python's complex numbers."""
-    found = _SPEC.fullmatch(spec)
-    if not found:
+    match = _SPEC.fullmatch(spec)
+    if not match:
         raise ValueError(f"the format {spec!r} is not one for a number")
-    align, sign, width, precision, kind = found.groups()
-    precision = precision or ("6" if kind else None)
+    align, sign, width, precision, kind = match.groups()
+    if kind and not precision:
+        precision = "6"  # Python's default
     x, bits = number._operand()
     if isinstance(x, list):
         return f"[{', '.join(format(entry, spec) for entry in number)}]"
-    if hasattr(number, "re"):
-        real, imaginary = Decimal(number.re), Decimal(number.im)
+    if hasattr(number, "re"):  # a `Value` has its own decimal text
+        real = Decimal(number.re)
+        imaginary = Decimal(number.im)
     else:
         figures = mpmath.libmp.prec_to_dps(bits)
-        parts = (_MP.nstr(y, figures, strip_zeros=False) for y in (x.real, x.imag))
-        real, imaginary = map(Decimal, parts)
+        real = Decimal(_MP.nstr(x.real, figures, strip_zeros=False))
+        imaginary = Decimal(_MP.nstr(x.imag, figures, strip_zeros=False))
     text = _format_part(real, sign, precision, kind)
     if hasattr(x, "_mpc_"):
         text += _format_part(imaginary, "+", precision, kind) + "j"

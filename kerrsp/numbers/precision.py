@@ -26,7 +26,20 @@ MAX_BITS = 100_000
 #: FLINT cuts every power series after `ctx.cap` terms. This is FLINT's default; kerrsp needs 3.
 SERIES_TERMS = 10
 #: Results that each cached function keeps: enough for the modes of a validation run.
-REMEMBERED = 128
+CACHE_SIZE = 128
+#: Bits that `enclose` adds for rounding: at its first try, and to what a try fell short by.
+FIRST_SPARE_BITS = 20
+RETRY_SPARE_BITS = 32
+#: `enclose` lets a cheap computation reach this multiple of its first precision, or these bits.
+CAP_FACTOR = 8
+LEAST_CAP_BITS = 16_000
+#: `settle` sets its first goal this many digits past the guard, so that two runs usually suffice.
+FIRST_SPARE_DIGITS = 4
+#: `settle` raises its goal by at least this many digits, so that two runs do not share their error.
+GOAL_STEP = 8
+#: `settle` works with this many bits beyond its goal, and takes the last NOISY_BITS as rounding.
+SETTLE_SPARE_BITS = 24
+NOISY_BITS = 8
 
 _LOCK = threading.RLock()  # flint.ctx is one object for the whole process
 
@@ -60,10 +73,11 @@ def working(precision: int) -> Iterator[None]:
 def cached_by_precision(function: Callable[P, T]) -> Callable[P, T]:
     """Cache recent results for each working precision, with the evidence that they carry."""
 
-    @lru_cache(maxsize=REMEMBERED)
+    @lru_cache(maxsize=CACHE_SIZE)
     def cached(precision: int, arguments: Any, keywords: Any) -> tuple[T, bool]:
         with watching() as trail:
-            return function(*arguments, **dict(keywords)), trail.estimated
+            result = function(*arguments, **dict(keywords))
+        return result, trail.estimated
 
     @wraps(function)
     def wrapper(*arguments: P.args, **keywords: P.kwargs) -> T:
@@ -86,29 +100,40 @@ def magnitude(x: complex | acb | arb) -> float:
     """Compute log10 |x| of a number or a ball's midpoint, without overflow. NaN gives infinity."""
     if isinstance(x, (acb, arb)):
         double = complex(x)
-        if 1e-300 < (size := math.hypot(double.real, double.imag)) < 1e300:
+        size = math.hypot(double.real, double.imag)
+        if 1e-300 < size < 1e300:  # a double holds it, and its logarithm is quicker
             return math.log10(size)
         modulus = abs(x.mid())
         if not modulus.is_finite():
             return math.inf
         mantissa, exponent = modulus.mid().man_exp()
-        return math.log10(int(mantissa)) + int(exponent) * math.log10(2) if mantissa else -math.inf
+        if not mantissa:
+            return -math.inf
+        return math.log10(int(mantissa)) + int(exponent) * math.log10(2)
     size = abs(x)
-    return math.inf if size != size else math.log10(size) if size else -math.inf
+    if size != size:  # NaN
+        return math.inf
+    return math.log10(size) if size else -math.inf
 
 
 def leaves(x: Any) -> list[Any]:
     """List the entries of a number, vector or matrix, in order."""
-    return [leaf for item in x for leaf in leaves(item)] if isinstance(x, (list, tuple)) else [x]
+    if not isinstance(x, (list, tuple)):
+        return [x]
+    entries = []
+    for item in x:
+        entries += leaves(item)
+    return entries
 
 
 def mapped(function: Callable[..., Any], x: Any, *others: Any) -> Any:
     """Apply a function entry by entry to numbers, vectors or matrices of one shape."""
-    if isinstance(x, (list, tuple)):
-        if not others:  # the usual case, and twice as quick
-            return [mapped(function, y) if isinstance(y, (list, tuple)) else function(y) for y in x]
-        return [mapped(function, *row) for row in zip(x, *others, strict=True)]
-    return function(x, *others)
+    if not isinstance(x, (list, tuple)):
+        return function(x, *others)
+    if not others:  # the usual case, and twice as quick
+        return [mapped(function, y) if isinstance(y, (list, tuple)) else function(y) for y in x]
+    rows = zip(x, *others, strict=True)
+    return [mapped(function, *row) for row in rows]
 
 
 def widen(x: acb, error: acb | arb) -> acb:
@@ -125,21 +150,23 @@ def held_digits(x: Balls) -> float:
     entries = {id(entry): entry for entry in leaves(x)}.values()  # a symmetric matrix repeats them
     if not all(entry.is_finite() for entry in entries):
         return -math.inf
-    own, loose = math.inf, arb(0)
+    digits = math.inf
+    zero_radius = arb(0)  # the largest radius of a ball that contains 0
     for entry in entries:
         if entry.is_exact():
             continue
         if entry.contains(0):
-            loose = max(loose, entry.rad().upper())
+            zero_radius = max(zero_radius, entry.rad().upper())
         else:
-            own = min(own, (entry.rel_accuracy_bits() - 1) * math.log10(2))
-    if loose > 0:
+            digits = min(digits, (entry.rel_accuracy_bits() - 1) * math.log10(2))
+    if zero_radius > 0:
         largest = max(entry.abs_lower() for entry in entries)
-        own = min(own, magnitude(largest) - magnitude(loose) - 0.5)
-    return own
+        digits = min(digits, magnitude(largest) - magnitude(zero_radius) - 0.5)
+    return digits
 
 
 def _shortfall(digits: int, precision: int, value: Balls) -> AccuracyError:
+    """Build the error for a value that lacks its digits at the highest precision allowed."""
     entries = leaves(value)
     if all(entry.is_finite() and entry.contains(0) for entry in entries):
         bound = math.ceil(max(magnitude(entry.abs_upper()) for entry in entries))
@@ -158,8 +185,11 @@ def enclose(compute: Callable[[], B], digits: int, extra: int = 0, costly: bool 
 
     `extra` is the bits that `compute` is expected to lose. If it is `costly`, give up sooner.
     """
-    precision = bits(digits + GUARD) + 20 + extra
-    cap = min(MAX_BITS, bits(digit_cap(digits)) + extra if costly else max(8 * precision, 16_000))
+    precision = bits(digits + GUARD) + FIRST_SPARE_BITS + extra
+    if costly:
+        cap = min(MAX_BITS, bits(digit_cap(digits)) + extra)
+    else:
+        cap = min(MAX_BITS, max(CAP_FACTOR * precision, LEAST_CAP_BITS))
     while True:
         try:
             with working(precision):
@@ -174,13 +204,27 @@ def enclose(compute: Callable[[], B], digits: int, extra: int = 0, costly: bool 
                 return value
             if precision >= cap:
                 raise _shortfall(digits, precision, value)
-        step = bits(digits + GUARD - held) + 32 if held > 1 else precision
-        precision = min(cap, precision + step)
+        if held > 1:  # add what is missing
+            precision += bits(digits + GUARD - held) + RETRY_SPARE_BITS
+        else:  # with no digit left, the loss is unknown
+            precision *= 2
+        precision = min(cap, precision)
 
 
-def _spread(places: int | None, now: acb, before: acb) -> acb:
-    found = widen(widen(now, now - before), now * arb(2) ** (8 - ctx.prec))
-    return found if places is None or now == before == 0 else widen(found, arb(10) ** -places)
+def _with_estimated_radius(places: int | None, now: acb, before: acb) -> acb:
+    """Widen a run's value by its change from the run before, by rounding, and by 10^-places."""
+    rounding = now * arb(2) ** (NOISY_BITS - ctx.prec)
+    ball = widen(widen(now, now - before), rounding)
+    if places is None or now == before == 0:
+        return ball
+    return widen(ball, arb(10) ** -places)
+
+
+def _next_goal(goal: int, digits: int, held: float) -> int:
+    """Raise a goal by the digits that are missing, or double it if two runs share hardly any."""
+    if held > 1:
+        return goal + math.ceil(digits + GUARD - held) + GOAL_STEP
+    return 2 * goal
 
 
 def settle(
@@ -198,27 +242,29 @@ def settle(
     Set `is_absolute` if `compute` takes the goal as decimal places. Two runs can then stop at the
     same step and share an error that is large beside a small result, so 10^-goal joins the radius.
     """
-    goal, previous = digits + GUARD + 4, None
+    goal = digits + GUARD + FIRST_SPARE_DIGITS
     cap = cap or digit_cap(digits)
+    previous = None
     while True:
-        precision, held = bits(goal) + 24 + extra, -math.inf
+        precision = bits(goal) + SETTLE_SPARE_BITS + extra
         with working(precision):
             try:
                 value = mapped(midpoint, compute(goal))
             except Unresolved as undecided:
                 if goal >= cap:
                     raise AccuracyError(str(undecided)) from None
-                goal, previous = min(cap, 2 * goal), None
+                goal = min(cap, 2 * goal)
+                previous = None
                 continue
-            if previous is not None:
-                result = mapped(partial(_spread, goal if is_absolute else None), value, previous)
+            if previous is None:  # there is nothing to compare with yet
+                goal += GOAL_STEP + goal // 20
+            else:
+                places = goal if is_absolute else None
+                result = mapped(partial(_with_estimated_radius, places), value, previous)
                 held = held_digits(result)
                 if held >= digits + GUARD:
                     return result
                 if goal >= cap:
                     raise _shortfall(digits, precision, result)
-        if previous is None:
-            goal += 8 + goal // 20
-        else:
-            goal = min(cap, goal + (math.ceil(digits + GUARD - held) + 8 if held > 1 else goal))
+                goal = min(cap, _next_goal(goal, digits, held))
         previous = value

@@ -27,42 +27,48 @@ def ball(x: Numeral) -> acb:
 
 def _leading_place(x: acb) -> int:
     """Compute ⌊log10 |x|⌋ of the midpoint: the decimal place of its first digit."""
-    if 1e-300 < (double := float(abs(x.mid()))) < 1e300:
+    double = float(abs(x.mid()))
+    if 1e-300 < double < 1e300:  # a double holds it, and its logarithm is quicker
         return math.floor(math.log10(double) + SLACK)
-    exact_size = abs(x.mid()).log() / arb(10).log()
-    if not abs(exact_size) < MAX_PLACE:
+    log_size = abs(x.mid()).log() / arb(10).log()
+    if not abs(log_size) < MAX_PLACE:
         raise AccuracyError(
-            f"the value is about 10^({exact_size.str(3, radius=False)}), and its exponent is past "
+            f"the value is about 10^({log_size.str(3, radius=False)}), and its exponent is past "
             f"the ±{MAX_PLACE:.1e} that can be printed"
         )
-    return int((exact_size + SLACK).mid().floor().fmpz())
+    return int((log_size + SLACK).mid().floor().fmpz())
 
 
 @lru_cache(maxsize=256)
 def _power_of_ten(place: int, precision: int) -> arb:
+    """Compute 10^place at the working precision. `precision` serves only as the cache's key."""
     return arb(10) ** place
 
 
 @lru_cache(maxsize=256)
 def _zero_within(place: int) -> Numeral:
+    """Build the 0 that stands for an unresolved entry smaller than 10^place."""
     return Numeral(Decimal(0), below=Decimal(f"1e{place}"))
 
 
 def _nearest(x: arb) -> fmpz:
+    """Round a ball's midpoint to the nearest integer."""
     return (x.mid() + 0.5).mid().floor().fmpz()
 
 
 def _round(x: acb, digits: int, size: acb | None = None) -> tuple[Numeral, acb]:
     """Round to `digits` + 1 figures of x, or of `size`. Return the numeral, and it as a ball."""
-    if x.is_exact() and x.real.is_integer() and x.imag.is_integer() and abs(x) < fmpz(10) ** digits:
+    is_whole = x.is_exact() and x.real.is_integer() and x.imag.is_integer()
+    if is_whole and abs(x) < fmpz(10) ** digits:
         place = 0
     else:
         place = _leading_place(x if size is None else size) - digits
     unit = _power_of_ten(place, ctx.prec)
     scaled = x / unit
     real, imaginary = _nearest(scaled.real), _nearest(scaled.imag)
-    parts = [Decimal(f"{whole}e{place}") if whole else Decimal(0) for whole in (real, imaginary)]
-    return Numeral(parts[0], parts[1]), acb(real, imaginary) * unit
+    re = Decimal(f"{real}e{place}") if real else Decimal(0)
+    im = Decimal(f"{imaginary}e{place}") if imaginary else Decimal(0)
+    return Numeral(re, im), acb(real, imaginary) * unit
 
 
 @overload
@@ -75,7 +81,10 @@ def rounded(balls: Balls, digits: int) -> Numerals:
     def entry(x: acb) -> Numeral:
         if not x.is_finite():
             return NAN
-        return Numeral(Decimal(0)) if x.contains(0) else _round(x, digits)[0]
+        if x.contains(0):
+            return Numeral(Decimal(0))
+        numeral, _ = _round(x, digits)
+        return numeral
 
     with working(bits(digits) + SPARE_BITS):
         return mapped(entry, balls)
@@ -83,33 +92,36 @@ def rounded(balls: Balls, digits: int) -> Numerals:
 
 def printed(balls: Balls, digits: int) -> Numerals:
     """Round balls to numerals, and prove each within a relative 10^-digits of its whole ball."""
-    broken = AccuracyError(f"the value cannot be printed to {digits} digits")
-    texts: dict[int, Numeral] = {}  # by identity: a symmetric matrix holds each ball twice
-
-    found: list[arb] = []
-
-    def largest() -> arb:
-        if not found:
-            found.append(max(x.abs_lower() for x in leaves(balls)))
-        return found[0]
+    unprintable = AccuracyError(f"the value cannot be printed to {digits} digits")
+    numerals: dict[int, Numeral] = {}  # by identity: a symmetric matrix holds each ball twice
+    largest: arb | None = None  # the largest modulus, computed only if some ball contains 0
 
     def entry(x: acb) -> Numeral:
+        nonlocal largest
         if x.is_zero():
             return Numeral(Decimal(0))
         if not x.is_finite():
-            raise broken
-        if x.contains(0):
-            if not (bound := x.abs_upper()) <= tolerance * largest():
-                raise broken
+            raise unprintable
+        if x.contains(0):  # print 0, if the ball is negligible beside the largest entry
+            if largest is None:
+                largest = max(other.abs_lower() for other in leaves(balls))
+            bound = x.abs_upper()
+            if not bound <= tolerance * largest:
+                raise unprintable
             return _zero_within(_leading_place(acb(bound)) + 1)
-        text, meant = _round(x, digits)
-        if not (meant - x).abs_upper() <= tolerance * x.abs_lower():
-            raise broken
-        return text
+        numeral, as_ball = _round(x, digits)
+        if not (as_ball - x).abs_upper() <= tolerance * x.abs_lower():
+            raise unprintable
+        return numeral
+
+    def entry_once(x: acb) -> Numeral:
+        if id(x) not in numerals:
+            numerals[id(x)] = entry(x)
+        return numerals[id(x)]
 
     with working(bits(digits) + SPARE_BITS):
         tolerance = _power_of_ten(-digits, ctx.prec)
-        return mapped(lambda x: texts.get(id(x)) or texts.setdefault(id(x), entry(x)), balls)
+        return mapped(entry_once, balls)
 
 
 def printed_in_signal(x: acb, digits: int, size: Decimal) -> Numeral:
@@ -117,7 +129,9 @@ def printed_in_signal(x: acb, digits: int, size: Decimal) -> Numeral:
     if x.is_zero():
         return Numeral(Decimal(0), size=size)
     with working(bits(digits) + SPARE_BITS):
-        text, meant = _round(x, digits, scale := acb(str(size)))
-        if not (meant - x).abs_upper() <= _power_of_ten(-digits, ctx.prec) * scale.real:
+        scale = acb(str(size))
+        numeral, as_ball = _round(x, digits, scale)
+        tolerance = _power_of_ten(-digits, ctx.prec) * scale.real
+        if not (as_ball - x).abs_upper() <= tolerance:
             raise AccuracyError(f"the value cannot be printed to {digits} digits")
-    return replace(text, size=size)
+    return replace(numeral, size=size)

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 #: Binary numbers get this many bits beyond the digits, so that converting adds no error that shows.
 SPARE_BITS = 24
 Index: TypeAlias = "SupportsIndex | str | Sequence[object] | NDArray[Any] | EllipsisType | None"
+#: By the id of each part of an array: the value that holds the part, and its position there.
+_Parents: TypeAlias = "dict[int, tuple[Value, int]]"
 
 
 @exported
@@ -58,11 +60,14 @@ class Value(Arithmetic):
         labels: Sequence[str] = (),
         is_real: bool = False,
     ) -> None:
-        self.quantity, self.parameters = quantity, dict(parameters)
-        self.digits, self.evidence = digits, evidence
+        self.quantity = quantity
+        self.parameters = dict(parameters)
+        self.digits = digits
+        self.evidence = evidence
         #: The names of a vector's entries, if they have any.
         self.labels = tuple(labels)
-        self._data, self._is_real = data, is_real
+        self._data = data
+        self._is_real = is_real
         self._parts: list[Value] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -76,11 +81,13 @@ class Value(Arithmetic):
         vars(self).update(state, _data=mapped(numeral, state["_data"]))
 
     def _scalar(self) -> Numeral:
+        """Return the numeral of a single number. Refuse an array."""
         if isinstance(self._data, list):
             raise TypeError(f"{self.quantity} is a list of numbers; index it first")
         return self._data
 
     def _entries(self) -> list[Value]:
+        """List the entries of a vector, or the rows of a matrix. Refuse a single number."""
         if not isinstance(self._data, list):
             raise TypeError(f"this value of {self.quantity} is a single number")
         if self._parts is None:
@@ -90,7 +97,8 @@ class Value(Arithmetic):
     def _entry(self, item: Numerals) -> Value:
         """Wrap an entry or a row as a `Value`, with 0 digits if it is all unresolved zeros."""
         entries = numerals.flatten(item)
-        unresolved = any(x.below for x in entries) and not any(x.re or x.im for x in entries)
+        is_all_zero = not any(entry.re or entry.im for entry in entries)
+        unresolved = is_all_zero and any(entry.below for entry in entries)
         digits = 0 if unresolved else self.digits
         return Value(self.quantity, self.parameters, item, digits, self.evidence, (), self._is_real)
 
@@ -109,19 +117,24 @@ class Value(Arithmetic):
         """Bound the absolute error of a single number, as an `mpmath.mpf`."""
         import mpmath
 
-        if below := self._scalar().below:
-            return mpmath.mpf(str(below))
-        size = self._scalar().size
-        return (mpmath.mpf(str(size)) if size else abs(self)) / 10**self.digits
+        numeral = self._scalar()
+        if numeral.below:
+            return mpmath.mpf(str(numeral.below))
+        if numeral.size:
+            return mpmath.mpf(str(numeral.size)) / 10**self.digits
+        return abs(self) / 10**self.digits
 
     @property
     def shape(self) -> tuple[int, ...]:
         """Return the length of each axis, or () for a single number."""
-        found, item = [], self._data
+        lengths = []
+        item = self._data
         while isinstance(item, list):
-            found.append(len(item))
-            item = item[0] if item else numerals.NAN
-        return (*found, *self._empty_axes)
+            lengths.append(len(item))
+            if not item:
+                break
+            item = item[0]
+        return tuple(lengths) + self._empty_axes
 
     @property
     def ndim(self) -> int:
@@ -135,7 +148,9 @@ class Value(Arithmetic):
 
     def tolist(self) -> Any:
         """Return the entries in nested lists. Each is a `Value`, with its digits and evidence."""
-        return [part.tolist() for part in self] if isinstance(self._data, list) else self
+        if not isinstance(self._data, list):
+            return self
+        return [part.tolist() for part in self]
 
     def to_numpy(self) -> NDArray[Any]:
         """Convert to an array of doubles: real for a real quantity, and otherwise complex."""
@@ -147,14 +162,15 @@ class Value(Arithmetic):
 
         def convert(x: Numeral) -> Any:
             precision = bits(self.digits) + SPARE_BITS
-            parts = (mpmath.libmp.from_str(str(part), precision, "n") for part in (x.re, x.im))
-            return mpmath.mp.make_mpc(tuple(parts))
+            real = mpmath.libmp.from_str(str(x.re), precision, "n")  # "n" rounds to nearest
+            imaginary = mpmath.libmp.from_str(str(x.im), precision, "n")
+            return mpmath.mp.make_mpc((real, imaginary))
 
         return mapped(convert, self._data)
 
     def to_json(self) -> dict[str, Any]:
         """Return the object that `kerrsp eval --json` prints."""
-        found = {
+        record = {
             "quantity": self.quantity,
             "parameters": self.parameters,
             "value": numerals.to_json(self._data),
@@ -162,12 +178,12 @@ class Value(Arithmetic):
             "evidence": self.evidence,
         }
         if self.labels:
-            found["labels"] = list(self.labels)
+            record["labels"] = list(self.labels)
         if isinstance(self._data, Numeral) and self._data.below:
-            found["error"] = numerals.text(self._data.below)
+            record["error"] = numerals.text(self._data.below)
         if isinstance(self._data, Numeral) and self._data.size:
-            found["size"] = numerals.text(self._data.size)
-        return found
+            record["size"] = numerals.text(self._data.size)
+        return record
 
     def _operand(self) -> tuple[Any, int]:
         entries = self.to_mpmath()
@@ -194,21 +210,26 @@ class Value(Arithmetic):
         return lambda precision, rounding: self._operand()[0]
 
     def _double(self, x: Numeral) -> complex:
-        result = complex(float(x.re), float(x.im))
-        if math.isinf(abs(result.real) + abs(result.imag)) or (not result and (x.re or x.im)):
+        """Round a numeral to a Python complex. Refuse one that would become 0 or infinite."""
+        double = complex(float(x.re), float(x.im))
+        overflows = math.isinf(abs(double.real) + abs(double.imag))
+        underflows = not double and (x.re or x.im)
+        if overflows or underflows:
             raise OverflowError(f"{self.quantity} is outside the range of doubles; use to_mpmath()")
-        return result
+        return double
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         import numpy
 
-        found = numpy.array(mapped(self._double, self._data), complex)
-        found = found if found.size else found.reshape(self.shape)
-        if dtype is None or numpy.dtype(dtype).kind not in "fiu":
-            return found.astype(dtype or complex)
-        if found.imag.any():
+        array = numpy.array(mapped(self._double, self._data), complex)
+        if not array.size:  # empty lists have lost their further axes
+            array = array.reshape(self.shape)
+        wants_real = dtype is not None and numpy.dtype(dtype).kind in "fiu"  # floats or integers
+        if not wants_real:
+            return array.astype(dtype or complex)
+        if array.imag.any():
             raise TypeError(f"this value of {self.quantity} is complex")
-        return found.real.astype(dtype)
+        return array.real.astype(dtype)
 
     def __complex__(self) -> complex:
         return self._double(self._scalar())
@@ -222,7 +243,9 @@ class Value(Arithmetic):
         return round(float(self), places)
 
     def __bool__(self) -> bool:
-        return bool(self._data if isinstance(self._data, list) else self._data.re or self._data.im)
+        if isinstance(self._data, list):
+            return bool(self._data)
+        return bool(self._data.re or self._data.im)
 
     def __len__(self) -> int:
         return len(self._entries())
@@ -233,40 +256,79 @@ class Value(Arithmetic):
     def _position(self, index: object) -> object:
         """Replace each label in an index by its position in the labelled vector."""
         if isinstance(index, list):
-            return [*map(self._position, index)]
+            return [self._position(item) for item in index]
+        if isinstance(index, Integral) and type(index) is not bool:
+            return int(index)
         if not isinstance(index, str):
-            return int(index) if isinstance(index, Integral) and type(index) is not bool else index
-        if not self.labels and self.ndim > 1:
+            return index
+        if not self.labels and self.ndim > 1:  # the labels belong to the rows
             return self[0]._position(index)
         if index not in self.labels:
             raise KeyError(f"{self.quantity} has no entry {index!r}, only {self.labels}")
         return self.labels.index(index)
 
-    def _cells(self) -> tuple[NDArray[Any], dict[int, tuple[Value, int]]]:
+    def _cells(self) -> tuple[NDArray[Any], _Parents]:
         """Put the parts in a numpy array of objects, nested as deep as they have equal lengths.
 
-        Also return, by the id of each part, the value that holds the part and its position there.
+        Also return the parent of each part.
         """
         import numpy
 
-        shape, parts, homes = list[int](), [self], dict[int, tuple[Value, int]]()
-        while parts and all(x.ndim and len(x) == len(parts[0]) for x in parts):
+        shape: list[int] = []
+        parents: _Parents = {}
+        parts = [self]
+        while parts and all(part.ndim and len(part) == len(parts[0]) for part in parts):
             shape.append(len(parts[0]))
-            homes |= {id(entry): (part, k) for part in parts for k, entry in enumerate(part)}
-            parts = [entry for part in parts for entry in part]
-        return numpy.fromiter(parts, object, len(parts)).reshape(shape), homes
+            children = []
+            for part in parts:
+                for position, child in enumerate(part):
+                    parents[id(child)] = (part, position)
+                    children.append(child)
+            parts = children
+        cells = numpy.fromiter(parts, object, len(parts)).reshape(shape)
+        return cells, parents
 
-    def _restacked(self, chosen: Value | list[Any], homes: dict[int, tuple[Value, int]]) -> Value:
+    def _restacked(self, chosen: Value | list[Any], parents: _Parents) -> Value:
         """Stack nested lists of parts. Parts of one vector keep its parameters and labels."""
         if isinstance(chosen, Value):
             return chosen
-        parts = [self._restacked(x, homes) for x in chosen]
-        found = [homes.get(id(part), (self, -1)) for part in parts]
-        home = found[0][0] if len({id(x) for x, _ in found}) == 1 else self
-        whole = stack(home, parts)
-        if home.labels and all(k >= 0 for _, k in found):
-            whole.labels = tuple(home.labels[k] for _, k in found)
+        parts = [self._restacked(item, parents) for item in chosen]
+        owners = []
+        positions = []
+        for part in parts:
+            owner, position = parents.get(id(part), (self, -1))  # -1: the part is newly stacked
+            owners.append(owner)
+            positions.append(position)
+        has_one_owner = len({id(owner) for owner in owners}) == 1
+        source = owners[0] if has_one_owner else self
+        whole = stack(source, parts)
+        if source.labels and -1 not in positions:
+            whole.labels = tuple(source.labels[position] for position in positions)
         return whole
+
+    def _indexed_by_numpy(self, key: Any) -> Value:
+        """Choose entries with a tuple of positions, slices, masks or lists, by numpy's rules."""
+        cells, parents = self._cells()
+        chosen = cells[key]
+        if isinstance(chosen, Value):
+            return chosen
+        whole = self._restacked(chosen.tolist(), parents)
+        whole._empty_axes = () if chosen.size else chosen.shape[whole.ndim :]
+        return whole
+
+    def _indexed_by_axes(self, indices: tuple[object, ...]) -> Value:
+        """Choose entries with one index for each axis."""
+        positions: tuple[Any, ...] = tuple(self._position(index) for index in indices)
+        first = positions[0]
+        rest: Any = positions[1:]
+        if isinstance(first, int) and not isinstance(first, bool):
+            return self[first][rest] if rest else self[first]
+        is_column = rest and all(isinstance(position, int) for position in rest)
+        if isinstance(first, slice) and is_column:
+            rows = self[first]
+            if rows:  # they may be ragged, so each is indexed alone
+                return stack(self, [row[rest] for row in rows])
+        return self._indexed_by_numpy(positions)
 
     def __getitem__(self, index: slice | Index) -> Value:
         """Choose entries by position, slice, label, mask or list, as in numpy."""
@@ -276,20 +338,9 @@ class Value(Arithmetic):
             return self._entries()[index]  # type: ignore[index]  # a single number raises
         if isinstance(index, str) and self.ndim > 1:
             raise KeyError(f"{self.quantity} is an array; its entries are at [..., {index!r}]")
-        indices = (index or (...,)) if isinstance(index, tuple) else (index,)
-        first, *rest = map(self._position, indices)
-        if isinstance(first, int) and not isinstance(first, bool):
-            return self[first][tuple(rest)] if rest else self[first]
-        by_row = isinstance(first, slice) and rest and all(isinstance(x, int) for x in rest)
-        if by_row and (rows := self[first]):  # type: ignore[index]  # they may be ragged
-            return stack(self, [row[tuple(rest)] for row in rows])
-        cells, homes = self._cells()
-        key: Any = (first, *rest)
-        if isinstance(chosen := cells[key], Value):
-            return chosen
-        found = self._restacked(chosen.tolist(), homes)
-        found._empty_axes = () if chosen.size else chosen.shape[found.ndim :]
-        return found
+        if not isinstance(index, tuple):
+            return self._indexed_by_axes((index,))
+        return self._indexed_by_axes(index or (...,))  # an empty tuple chooses everything
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, Value) and bool(self.ndim) == bool(other.ndim):
@@ -310,7 +361,9 @@ class Value(Arithmetic):
 
     def __hash__(self) -> int:
         doubles = [complex(float(x.re), float(x.im)) for x in numerals.flatten(self._data)]
-        return hash(tuple(doubles) if isinstance(self._data, list) else doubles[0])
+        if isinstance(self._data, list):
+            return hash(tuple(doubles))
+        return hash(doubles[0])
 
     def __str__(self) -> str:
         return numerals.to_text(self._data)
@@ -322,10 +375,12 @@ class Value(Arithmetic):
         return elided(self._entries(), size, lambda part: part._brief(size))
 
     def __repr__(self) -> str:
-        shown, about = self._brief(self.size), f"{self.digits} digits"
+        shown = self._brief(self.size)
         if self.labels:
-            entries = zip(self.labels, self, strict=True)
-            shown = f"[{', '.join(f'{label}: {entry}' for label, entry in entries)}]"
+            pairs = zip(self.labels, self, strict=True)
+            entries = [f"{label}: {entry}" for label, entry in pairs]
+            shown = f"[{', '.join(entries)}]"
+        about = f"{self.digits} digits"
         if "..." in shown:
             about = f"shape {self.shape}, {about}"
         if isinstance(self._data, Numeral) and self._data.below:
@@ -340,14 +395,15 @@ def stack(like: Value, parts: list[Value]) -> Value:
 
     Its name and parameters are those of `like`, but a parameter that varies comes from the parts.
     """
-    parameters = {
-        name: [part.parameters.get(name) for part in parts] if isinstance(given, list) else given
-        for name, given in like.parameters.items()
-    }
+    parameters = dict(like.parameters)
+    for name, given in like.parameters.items():
+        if isinstance(given, list):
+            parameters[name] = [part.parameters.get(name) for part in parts]
     digits = max((part.digits for part in parts), default=like.digits)
     evidence = weakest(part.evidence for part in parts)
-    is_real = all(part._is_real for part in parts or [like])
-    whole = Value(like.quantity, parameters, [*map(data, parts)], digits, evidence, (), is_real)
+    is_real = all(part._is_real for part in parts) if parts else like._is_real
+    entries = [data(part) for part in parts]
+    whole = Value(like.quantity, parameters, entries, digits, evidence, is_real=is_real)
     whole._parts = parts
     return whole
 
