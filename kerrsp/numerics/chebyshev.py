@@ -22,6 +22,8 @@ RHO = 3
 MOST_BITS = 3000
 #: An interval is not halved more often than this.
 MOST_HALVINGS = 200
+#: When values are too wide, the precision rises by this many bits more than they lack.
+RETRY_SPARE_BITS = 16
 
 
 class Undecided(Unproved):
@@ -52,15 +54,17 @@ class Series:
     @cached_property
     def _precision(self) -> int:
         """Choose the bits for working in powers of t, which cancels under two bits a degree."""
-        return max(x.bits() for x in self.coefficients) + 2 * len(self.coefficients) + 64
+        coefficient_bits = max(c.bits() for c in self.coefficients)
+        return coefficient_bits + 2 * len(self.coefficients) + 64
 
     @cached_property
     def _polynomial(self) -> acb_poly:
+        """Expand the series in powers of t."""
+        polynomial = acb_poly([])
         with working(self._precision):
-            terms = (
-                acb_poly(fmpz_poly.chebyshev_t(k)) * c for k, c in enumerate(self.coefficients)
-            )
-            return sum(terms, acb_poly([]))
+            for k, c in enumerate(self.coefficients):
+                polynomial += acb_poly(fmpz_poly.chebyshev_t(k)) * c
+        return polynomial
 
     def __call__(self, t: arb) -> acb:
         return widen(self._polynomial(t), self.error)
@@ -68,7 +72,9 @@ class Series:
     def over(self, middle: arb, half: arb) -> Spot:
         """Enclose the values of the series for all t within `half` of `middle`."""
         with working(self._precision):
-            centre, *rest = self._polynomial(acb_poly([middle, half])).coeffs() or [acb(0)]
+            # Put t = middle + half u. For |u| ≤ 1, no term exceeds its coefficient.
+            in_u = self._polynomial(acb_poly([middle, half]))
+            centre, *rest = in_u.coeffs() or [acb(0)]  # the polynomial 0 has no coefficients
             return Spot(centre, sum(map(abs, rest), self.error))
 
     def largest(self) -> arb:
@@ -78,12 +84,15 @@ class Series:
 
 def boxes(coefficients: Sequence[acb], rho: int, count: int) -> list[acb]:
     """Enclose Σ c_k T_k on each of `count` equal arcs of |w| = rho. rho = 1 gives -1 ≤ t ≤ 1."""
+    # The series moves by at most `speed` for each radian of w.
     speed = sum((k * abs(c) * rho**k for k, c in enumerate(coefficients)), arb(0))
-    laurent, found = acb_poly(list(coefficients)), []
+    in_w = acb_poly(list(coefficients))
+    balls = []
     for k in range(count):
         w = rho * acb(fmpq(2 * k, count)).exp_pi_i()
-        found.append(widen((laurent(w) + laurent(1 / w)) / 2, speed * arb.pi() / count))
-    return found
+        centre = (in_w(w) + in_w(1 / w)) / 2  # since T_k(t) = (w^k + w^-k) / 2
+        balls.append(widen(centre, speed * arb.pi() / count))
+    return balls
 
 
 def node(k: int, count: int) -> arb:
@@ -100,10 +109,15 @@ def node_bits() -> int:
 def coefficients_of(values: Sequence[acb]) -> list[acb]:
     """Compute the Chebyshev coefficients of the polynomial with given values at the nodes."""
     count = len(values)
-    cosines = [2 * arb.cos_pi_fmpq(fmpq(k, 2 * count)) / count for k in range(4 * count)]
-    rows = [[cosines[j * (2 * k + 1) % (4 * count)] for k in range(count)] for j in range(count)]
-    first, *rest = (acb_mat(rows) * acb_mat(count, 1, values)).entries()
-    return [first / 2, *rest]
+    # A discrete cosine transform: c_j = (2/N) Σ_k f_k cos(πj(2k + 1) / 2N), with c_0 halved.
+    period = 4 * count
+    cosines = [2 * arb.cos_pi_fmpq(fmpq(k, 2 * count)) / count for k in range(period)]
+    rows = []
+    for j in range(count):
+        rows.append([cosines[j * (2 * k + 1) % period] for k in range(count)])
+    coefficients = (acb_mat(rows) * acb_mat(count, 1, values)).entries()
+    coefficients[0] /= 2
+    return coefficients
 
 
 def remainder(bound: arb, count: int) -> arb:
@@ -116,7 +130,9 @@ def _interpolant(values: Sequence[acb], bound: arb) -> Series:
     balls = coefficients_of(values)
     with guessing():
         centres = [midpoint(x) for x in balls]
-    noise = sum((abs(x - y) for x, y in zip(balls, centres, strict=True)), arb(0))
+    noise = arb(0)
+    for ball, centre in zip(balls, centres, strict=True):
+        noise += abs(ball - centre)
     return Series(centres, (noise + remainder(bound, len(values))).upper())
 
 
@@ -128,12 +144,14 @@ def within(
         try:
             with working(precision):
                 values = function()
-            excess = max(magnitude(x.rad() / y) for x, y in zip(values, tolerances, strict=True))
+            pairs = zip(values, tolerances, strict=True)
+            excess = max(magnitude(value.rad() / tolerance) for value, tolerance in pairs)
         except Unresolved:
             excess = math.inf
         if excess < 0:
             return values, precision
-        precision += min(precision, bits(min(excess, precision)) + 16)
+        lacking = bits(min(excess, precision))  # `excess` is in digits, and may be infinite
+        precision += min(precision, lacking + RETRY_SPARE_BITS)
     raise Unproved(f"the values would need more than {MOST_BITS} bits")
 
 
@@ -148,16 +166,21 @@ def proved_series(
     Each entry must be analytic inside the ellipse, and within its `bounds` on the ellipse.
     `precision` is the number of bits to try first.
     """
-    fall = max(magnitude(remainder(x, 1) / y) for x, y in zip(bounds, errors, strict=True))
+    # The remainder must fall by this many digits, and each node divides it by RHO.
+    pairs = zip(bounds, errors, strict=True)
+    fall = max(magnitude(remainder(bound, 1) / error) for bound, error in pairs)
     if not fall < MOST_BITS * math.log10(2):
         raise Unproved("the bound on the ellipse is too large")
-    count = 2 * math.ceil((max(fall, 1) / math.log10(RHO) + 1) / 2)
-    tolerances, rows = [x / (8 * count) for x in errors], []
+    least_count = max(fall, 1) / math.log10(RHO) + 1
+    count = 2 * math.ceil(least_count / 2)  # even, so that no node is rational
+    tolerances = [error / (8 * count) for error in errors]  # the radii of all the nodes add up
+    rows = []
     for k in range(count):
         values, precision = within(lambda: function(node(k, count)), tolerances, precision)  # noqa: B023
         rows.append(values)
+    columns = zip(*rows, strict=True)
     with working(max(ctx.prec, precision)):
-        return [_interpolant(*pair) for pair in zip(zip(*rows, strict=True), bounds, strict=True)]
+        return [_interpolant(column, bound) for column, bound in zip(columns, bounds, strict=True)]
 
 
 def covering(test: Callable[[arb, arb], T | None]) -> Iterator[T]:
@@ -169,9 +192,11 @@ def covering(test: Callable[[arb, arb], T | None]) -> Iterator[T]:
     while pending:
         top, depth = pending.pop()
         middle = arb((top, -depth))
-        if (found := test(middle, arb((1, -depth)))) is not None:
-            yield found
-        elif depth == MOST_HALVINGS or test(middle, arb(0)) is None:
+        half = arb((1, -depth))
+        result = test(middle, half)
+        if result is not None:
+            yield result
+        elif depth == MOST_HALVINGS or test(middle, arb(0)) is None:  # it fails even at one point
             raise Undecided(float(middle))
         else:
             pending += [(2 * top + 1, depth + 1), (2 * top - 1, depth + 1)]

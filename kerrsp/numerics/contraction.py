@@ -11,7 +11,7 @@ from flint import acb, acb_mat, arb, ctx
 
 from ..errors import AccuracyError
 from ..numbers.evidence import guessing, midpoint, watching
-from ..numbers.precision import Unresolved, widen, working
+from ..numbers.precision import Unresolved, mapped, widen, working
 
 #: A function in ball arithmetic at the working precision, analytic wherever its balls are finite.
 Function = Callable[[Sequence[acb]], list[acb]]
@@ -19,8 +19,12 @@ Function = Callable[[Sequence[acb]], list[acb]]
 Solver = Callable[[int], Sequence[acb]]
 
 #: `loss` is the bits by which ball arithmetic may overstate the change in the function. It starts
-#: where easy modes pass, and grows by a factor until an attempt would take about a minute.
-FIRST_LOSS, LOSS_GROWTH, MOST_LOSS = 32, 1.7, 5000
+#: where easy modes pass.
+FIRST_LOSS = 32
+#: Each failed attempt multiplies the loss by this.
+LOSS_GROWTH = 1.7
+#: At this loss, an attempt takes about a minute.
+MOST_LOSS = 5000
 #: The outer polydisc has the radius 2^-(OUTER_BITS + loss/4): small enough that balls stay linear.
 OUTER_BITS = 24
 #: Each step size and precision is this many bits beyond the least that could work.
@@ -65,36 +69,40 @@ def _scales(loss: int) -> tuple[int, int]:
 
 def newton_terms(jacobian: list[list[acb]], values: list[acb]) -> tuple[list[acb], list[arb]]:
     """Compute Y F and the row sums of |1 - Y J|, for a matrix Y close to the inverse of J."""
-    with guessing():
-        guess = acb_mat([[midpoint(x) for x in row] for row in jacobian]).inv(nonstop=True)
-        inverse = acb_mat([[midpoint(x) for x in row] for row in guess.tolist()])
-    slopes = [
-        sum((abs(x - 1 if i == j else x) for j, x in enumerate(row)), arb(0))
-        for i, row in enumerate((inverse * acb_mat(jacobian)).tolist())
-    ]
-    return (inverse * acb_mat(len(values), 1, values)).entries(), slopes
+    with guessing():  # the theorem holds for any Y
+        centres = acb_mat(mapped(midpoint, jacobian))
+        inverse = acb_mat(mapped(midpoint, centres.inv(nonstop=True).tolist()))
+    slopes = []
+    for i, row in enumerate((inverse * acb_mat(jacobian)).tolist()):
+        row[i] -= 1  # it is now a row of Y J - 1
+        slopes.append(sum(map(abs, row), arb(0)))
+    corrections = inverse * acb_mat(len(values), 1, values)
+    return corrections.entries(), slopes
 
 
 class Newton:
     """Newton's map x - Y F(x) on the polydisc of radius h about a centre, with Y ≈ J^-1."""
 
     def __init__(self, function: Function, centre: Sequence[acb], loss: int) -> None:
+        size = len(centre)
         outer_bits, step_bits = _scales(loss)
-        size, outer, self.step = len(centre), arb((1, -outer_bits)), arb((1, -step_bits))
+        outer = arb((1, -outer_bits))  # R = 2^-outer_bits
+        self.step = arb((1, -step_bits))  # h
         at_centre = function(centre)
         with working(outer_bits + 2 * MARGIN):
             around = function([widen(x, outer) for x in centre])
+        moved = []  # F(x + h e_j), for each variable j
         with working(step_bits + loss + MARGIN):
-            moved = [
-                function([x + self.step if j == k else x for k, x in enumerate(centre)])
-                for j in range(size)
-            ]
-        rows = []
+            for j in range(size):
+                point = list(centre)
+                point[j] += self.step
+                moved.append(function(point))
+        jacobian = []
         for i, value in enumerate(at_centre):
             curvature = 8 * abs(around[i] - value) / outer**2  # by Cauchy's estimate
             error = curvature * self.step * (size + 0.5)
-            rows.append([widen((column[i] - value) / self.step, error) for column in moved])
-        self.corrections, self.slopes = newton_terms(rows, at_centre)
+            jacobian.append([widen((column[i] - value) / self.step, error) for column in moved])
+        self.corrections, self.slopes = newton_terms(jacobian, at_centre)
 
     def proves(self, radius: arb) -> bool:
         """Tell whether Newton's map contracts the polydisc of a given radius into itself."""
@@ -116,7 +124,8 @@ def isolate(
     """Prove that one root lies at the solver's centre, to about 2^-(working precision)."""
     wanted = ctx.prec
     while loss <= most_loss:
-        accuracy = max(wanted, _scales(loss)[1] + 2 * MARGIN)
+        _, step_bits = _scales(loss)
+        accuracy = max(wanted, step_bits + 2 * MARGIN)  # the centre must be far closer than h
         with working(accuracy + accuracy // 16 + loss):
             with guessing():
                 claimed = solver(accuracy)
@@ -130,6 +139,7 @@ def isolate(
                 if all(slope < 0.5 for slope in newton.slopes):
                     _check_claim(claimed, newton)
                     largest = max(x.abs_upper() for x in newton.corrections)
+                    # With slopes below 1/2, the root is within two corrections of the centre.
                     radius = (2 * largest + arb((1, -accuracy))).upper()
                     if newton.proves(radius):
                         return Root(centre, radius, newton.step)

@@ -7,20 +7,27 @@ from flint import acb, arb, ctx
 from ..numbers.precision import widen, working
 
 #: The function is bounded on a disc of radius 2^-(DISC_BITS + precision/24), on which balls stay
-#: linear. The bound is computed with only BOUND_BITS more bits than the radius has.
-DISC_BITS, BOUND_BITS = 24, 24
+#: linear.
+DISC_BITS = 24
+#: The bound may be crude, so it is computed with only this many more bits than the radius has.
+BOUND_BITS = 24
 
 
 def working_bits(wanted: int) -> int:
     """Return the working precision at which `at_zero` gives about `wanted` bits."""
+    # A central difference keeps about 2/3 of the bits, and the small disc costs some more.
     return (wanted + DISC_BITS) * 8 // 5
 
 
 def at_zero(function: Callable[[acb], acb]) -> acb:
     """Enclose f'(0), for an analytic f that nearly vanishes at 0."""
     disc_bits = DISC_BITS + ctx.prec // 24
-    radius, step = arb((1, -disc_bits)), arb((1, -disc_bits - (ctx.prec - disc_bits) // 3))
+    # This step balances the truncation error, which goes as step², and rounding, as 1/step.
+    step_bits = disc_bits + (ctx.prec - disc_bits) // 3
+    radius = arb((1, -disc_bits))  # 2^-disc_bits
+    step = arb((1, -step_bits))
     with working(disc_bits + BOUND_BITS):
         bound = abs(function(widen(acb(0), radius)))
     difference = (function(acb(step)) - function(acb(-step))) / (2 * step)
-    return widen(difference, bound * step**2 / (radius * (radius**2 - step**2)))
+    error = bound * step**2 / (radius * (radius**2 - step**2))  # Cauchy's estimate: docs/proofs.md
+    return widen(difference, error)

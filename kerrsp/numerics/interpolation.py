@@ -40,6 +40,8 @@ REUSE = 3
 #: A piece with up to this many points per decimal place is not split, if its nodes are checked.
 #: Each node is then a result, and the polynomial predicts it well.
 SHORT_PIECE = 3
+#: Bits for rounding, beyond those that the places and the cancellation need.
+SPARE_BITS = 64
 
 Vector = Sequence[acb]
 
@@ -65,6 +67,7 @@ class _Samples:
     interpolated: dict[int, Vector] = field(default_factory=dict)
 
     def at(self, index: int, guess: Prediction | None = None) -> Vector | None:
+        """Get the checked values at a point, or None if the function fails there."""
         if index not in self.direct:
             try:
                 self.direct[index] = self.function(index, guess)
@@ -74,15 +77,20 @@ class _Samples:
 
     def node(self, index: int, guess: Prediction | None = None) -> Vector | None:
         """Get the values at a point in the cheapest way: stored, unchecked, or else direct."""
-        if found := self.direct.get(index) or self.unchecked.get(index):
-            return found
-        if self.quick and (found := self.quick(index)):
-            self.unchecked[index] = found
-        return found or self.at(index, guess)
+        stored = self.direct.get(index) or self.unchecked.get(index)
+        if stored:
+            return stored
+        if self.quick:
+            values = self.quick(index)
+            if values:
+                self.unchecked[index] = values
+                return values
+        return self.at(index, guess)
 
     def known(self, piece: range) -> list[int]:
         """List the offsets in a piece of the points whose values are already computed."""
-        return [k - piece.start for k in {*self.direct, *self.unchecked} if k in piece]
+        computed = {*self.direct, *self.unchecked}
+        return [index - piece.start for index in computed if index in piece]
 
     def is_short(self, piece: range) -> bool:
         """Tell whether a piece is fitted until it converges, or until every point is a node."""
@@ -90,63 +98,92 @@ class _Samples:
 
 
 def _next_node(freedom: numpy.ndarray, known: Collection[int]) -> int:
+    """Choose the least constrained point, or a computed one that is nearly as good."""
     best = int(freedom.argmax())
-    free = max(known, key=freedom.__getitem__, default=best)
-    return free if freedom[free] > freedom[best] - math.log(REUSE) else best
+    best_known = max(known, key=lambda k: freedom[k], default=best)
+    if freedom[best_known] > freedom[best] - math.log(REUSE):
+        return best_known
+    return best
 
 
-def _nodes_needed(misses: list[float], goal: int) -> float:
+def _nodes_needed(log_errors: list[float], goal: int) -> float:
     """Estimate the nodes needed to reach `goal`, from how the later half of the errors fell."""
-    half = len(misses) // 2
-    earlier, latest = max(misses[half - CHECKS : half]), max(misses[-CHECKS:])
-    return (
-        len(misses) + half * (goal + latest) / (earlier - latest) if earlier > latest else math.inf
-    )
+    half = len(log_errors) // 2
+    earlier = max(log_errors[half - CHECKS : half])
+    latest = max(log_errors[-CHECKS:])
+    if earlier > latest:  # `half` nodes gained (earlier - latest) places
+        return len(log_errors) + half * (goal + latest) / (earlier - latest)
+    return math.inf
+
+
+def _through_node(
+    polynomials: list[acb_poly], errors: list[acb], nodal: acb_poly, x: acb
+) -> list[acb_poly]:
+    """Add the term of Newton's form that removes each polynomial's error at the new node x.
+
+    `nodal` is Π (x - node) over the earlier nodes, so the values there do not change.
+    """
+    at_x = nodal(x)
+    corrected = []
+    for polynomial, error in zip(polynomials, errors, strict=True):
+        corrected.append(polynomial + nodal * midpoint(error / at_x))
+    return corrected
 
 
 def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> list[acb_poly] | None:
     """Build Newton's interpolants a node at a time. Return None if the piece is better split."""
-    goal, rough = samples.places + MARGIN, numpy.array([complex(x) for x in xs])
-    freedom = numpy.zeros(len(xs))  # log |Π (x - node)|
-    nodal, misses = acb_poly([1]), list[float]()
-    polynomials, most = list[acb_poly](), _most_nodes(piece, samples.places)
-    while len(misses) < most and freedom.max() > -math.inf:
-        is_check = bool(misses) and misses[-1] < -goal
+    goal = samples.places + MARGIN
+    most_nodes = _most_nodes(piece, samples.places)
+    doubles = numpy.array([complex(x) for x in xs])
+    polynomials: list[acb_poly] = []  # one for each entry of the function's vector
+    nodal = acb_poly([1])  # Π (x - node)
+    freedom = numpy.zeros(len(xs))  # log |nodal| at each point, which is -∞ at a node
+    log_errors: list[float] = []  # log10 of the error with which each node was predicted
+    while len(log_errors) < most_nodes and freedom.max() > -math.inf:
+        # After a good prediction, test the fit with a checked value where its error peaks.
+        is_check = bool(log_errors) and log_errors[-1] < -goal
         k = int(freedom.argmax()) if is_check else _next_node(freedom, known)
-        predicted = [midpoint(p(xs[k])) for p in polynomials]
-        guess = Prediction(predicted, -max(misses[-2:])) if misses else None
-        values = (samples.at if is_check else samples.node)(piece[k], guess)
+        predicted = [midpoint(polynomial(xs[k])) for polynomial in polynomials]
+        guess = Prediction(predicted, places=-max(log_errors[-2:])) if log_errors else None
+        evaluate = samples.at if is_check else samples.node
+        values = evaluate(piece[k], guess)
         if values is None:
             return None
-        polynomials = polynomials or [acb_poly([]) for _ in values]
-        errors = [midpoint(y - x) for y, x in zip_longest(values, predicted, fillvalue=acb(0))]
-        weight = nodal(xs[k])
-        steps = [nodal * midpoint(error / weight) for error in errors]
-        polynomials = [p + step for p, step in zip(polynomials, steps, strict=True)]
+        if not polynomials:  # the first node shows how many are needed
+            polynomials = [acb_poly([]) for _ in values]
+
+        pairs = zip_longest(values, predicted, fillvalue=acb(0))  # at first, 0 is predicted
+        errors = [midpoint(value - prediction) for value, prediction in pairs]
+        log_errors.append(max(map(magnitude, errors)))
+        polynomials = _through_node(polynomials, errors, nodal, xs[k])
         nodal *= acb_poly([-xs[k], 1])
         with numpy.errstate(divide="ignore"):
-            freedom += numpy.log(abs(rough - rough[k]))
-        misses.append(max(map(magnitude, errors)))
-        if len(misses) > CHECKS and max(misses[-CHECKS:]) < -goal:
+            freedom += numpy.log(abs(doubles - doubles[k]))
+
+        if len(log_errors) > CHECKS and max(log_errors[-CHECKS:]) < -goal:
             return polynomials
-        is_reviewed = len(misses) % REVIEW == 0 and not samples.is_short(piece)
-        if is_reviewed and _nodes_needed(misses, goal) > most:
+        is_reviewed = len(log_errors) % REVIEW == 0 and not samples.is_short(piece)
+        if is_reviewed and _nodes_needed(log_errors, goal) > most_nodes:
             return None
     return None
 
 
 def _most_nodes(piece: range, places: int) -> int:
+    """Return the number of nodes after which a piece is given up, and split."""
     return min(len(piece), NODES_PER_PLACE * (places + MARGIN))
 
 
 def _precision(piece: range, places: int) -> int:
-    return bits(places + NODE_PLACES) + int(BITS_PER_NODE * _most_nodes(piece, places)) + 64
+    """Choose the working precision, in bits, for fitting a piece."""
+    cancelled_bits = int(BITS_PER_NODE * _most_nodes(piece, places))
+    return bits(places + NODE_PLACES) + cancelled_bits + SPARE_BITS
 
 
 def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
     """Rescale a piece's abscissas to run from -1 to 1. Return None if its ends are too close."""
     points = [samples.abscissa(index) for index in piece]
-    centre, radius = (points[-1] + points[0]) / 2, (points[-1] - points[0]) / 2
+    centre = (points[-1] + points[0]) / 2
+    radius = (points[-1] - points[0]) / 2
     if radius.is_zero() or radius.rel_accuracy_bits() < bits(samples.places):
         return None
     return [acb((x - centre) / radius) for x in points]
@@ -154,9 +191,26 @@ def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
 
 def _halves(samples: _Samples, piece: range, xs: Sequence[acb]) -> list[range]:
     """Bisect a piece, and drop a half with too few points: a fit needs about `places` nodes."""
-    cut = min(max(sum(x.real < 0 for x in xs), 1), len(piece) - 1)
+    left_of_centre = len([x for x in xs if x.real < 0])
+    cut = min(max(left_of_centre, 1), len(piece) - 1)  # each half gets at least one point
     least = samples.places if samples.quick else 0
     return [half for half in (piece[:cut], piece[cut:]) if len(half) > least]
+
+
+def _envelope(log_sizes: Mapping[int, float], xs: list[acb], is_power: bool) -> list[acb]:
+    """Evaluate, at each x, a constant or an exponential that lies on or above some sizes.
+
+    `log_sizes` gives log10 |f| by the position in `xs`, and includes the ends, 0 and -1.
+    """
+    slope = 0.0  # of log10 |f| against x, which runs from -1 to 1
+    if is_power and min(log_sizes.values()) > -math.inf:
+        slope = (log_sizes[-1] - log_sizes[0]) / 2
+    intercept = max(size - slope * float(xs[k].real) for k, size in log_sizes.items())
+    scale = acb(midpoint(arb(10) ** arb(intercept)))
+    if not slope:
+        return [scale] * len(xs)
+    rate = arb(slope * math.log(10))
+    return [(x * rate).exp() * scale for x in xs]
 
 
 def _weights(samples: _Samples, piece: range, xs: list[acb], is_power: bool) -> list[Vector] | None:
@@ -166,69 +220,100 @@ def _weights(samples: _Samples, piece: range, xs: list[acb], is_power: bool) -> 
     The list is empty if none does, or if a function seems to vanish, as by a symmetry.
     """
     middle = min(range(len(xs)), key=lambda k: abs(complex(xs[k])))
-    found = {k: samples.node(piece[k]) for k in (0, middle, -1)}
-    known = {k: values for k, values in found.items() if values}
-    columns = []
+    probed = {k: samples.node(piece[k]) for k in (0, middle, -1)}
+    known = {k: values for k, values in probed.items() if values}
+    columns = []  # one for each function
     for values in zip(*known.values(), strict=True):
-        sizes = dict(zip(known, map(magnitude, values), strict=True))
-        if max(sizes.values()) == -math.inf:
+        log_sizes = dict(zip(known, map(magnitude, values), strict=True))
+        if max(log_sizes.values()) == -math.inf:
             return []
-        if len(known) < len(found):
+        if len(known) < len(probed):
             return None
-        rise = (sizes[-1] - sizes[0]) / 2 if is_power and min(sizes.values()) > -math.inf else 0.0
-        top = max(size - rise * float(xs[k].real) for k, size in sizes.items())
-        scale, rate = acb(midpoint(arb(10) ** arb(top))), arb(rise * math.log(10))
-        columns.append([(x * rate).exp() * scale if rise else scale for x in xs])
-    return [*zip(*columns, strict=True)]
+        columns.append(_envelope(log_sizes, xs, is_power))
+    return list(zip(*columns, strict=True))  # a row for each point
 
 
 def _divided(samples: _Samples, weights: Mapping[int, Vector]) -> _Samples:
     """Divide each function by its weight at each point."""
 
     def divided(index: int, values: Vector | None) -> Vector | None:
-        return values and [y / size for y, size in zip(values, weights[index], strict=True)]
+        if not values:
+            return values
+        return [value / weight for value, weight in zip(values, weights[index], strict=True)]
 
     return _Samples(
-        samples.abscissa,
-        lambda index, _: divided(index, samples.at(index)),
-        samples.places,
-        lambda index: divided(index, samples.node(index)),
+        abscissa=samples.abscissa,
+        function=lambda index, _: divided(index, samples.at(index)),
+        places=samples.places,
+        quick=lambda index: divided(index, samples.node(index)),
     )
+
+
+def _store(
+    samples: _Samples,
+    piece: range,
+    xs: list[acb],
+    polynomials: list[acb_poly],
+    weights: Mapping[int, Vector] | None,
+) -> None:
+    """Store a fit's values at each point. With weights, skip a point where one is too small."""
+    error = arb(10) ** -samples.places
+    for index, x in zip(piece, xs, strict=True):
+        values = [widen(polynomial(x), error) for polynomial in polynomials]
+        if weights is None:
+            samples.interpolated[index] = values
+        elif all(abs(complex(value)) > 10.0**-RANGE_DIGITS for value in values):
+            pairs = zip(values, weights[index], strict=True)
+            samples.interpolated[index] = [value * weight for value, weight in pairs]
+
+
+def _gaps(samples: _Samples, piece: range) -> list[range]:
+    """List the runs of a piece's points that still have no interpolated value."""
+    gaps = []
+    for is_filled, group in groupby(piece, lambda index: index in samples.interpolated):
+        run = list(group)
+        if not is_filled and len(run) < len(piece):  # the whole piece would only fail again
+            gaps.append(range(run[0], run[-1] + 1))
+    return gaps
 
 
 def _fill(samples: _Samples, piece: range, is_relative: bool, is_power: bool) -> list[range]:
     """Interpolate a piece to absolute or relative accuracy, and return the parts left to do."""
-    if not (xs := _unit_interval(samples, piece)):
+    rescaled = _unit_interval(samples, piece)
+    if not rescaled:
         return []
-    xs, weights = [*map(midpoint, xs)], dict[int, Vector]()
+    xs = [midpoint(x) for x in rescaled]
+    weights = None
+    to_fit = samples
     if is_relative:
-        if not (sizes := _weights(samples, piece, xs, is_power)):
-            return _halves(samples, piece, xs) if sizes is None else []
+        sizes = _weights(samples, piece, xs, is_power)
+        if sizes is None:
+            return _halves(samples, piece, xs)
+        if not sizes:
+            return []
         weights = dict(zip(piece, sizes, strict=True))
-    fitted = _divided(samples, weights) if is_relative else samples
-    if not (polynomials := _fit(fitted, piece, xs, samples.known(piece))):
-        is_done = all(k in samples.direct for k in piece)
-        return [] if is_done else _halves(samples, piece, xs)
-    error = arb(10) ** -samples.places
-    for index, x in zip(piece, xs, strict=True):
-        values = [widen(p(x), error) for p in polynomials]
-        if not is_relative:
-            samples.interpolated[index] = values
-        elif all(abs(complex(y)) > 10.0**-RANGE_DIGITS for y in values):
-            samples.interpolated[index] = [*map(acb.__mul__, values, weights[index])]
-    groups = groupby(piece, samples.interpolated.__contains__)
-    runs = (list(run) for done, run in groups if not done)
-    return [range(run[0], run[-1] + 1) for run in runs if len(run) < len(piece)]
+        to_fit = _divided(samples, weights)
+    polynomials = _fit(to_fit, piece, xs, samples.known(piece))
+    if polynomials:
+        _store(samples, piece, xs, polynomials, weights)
+        return _gaps(samples, piece)
+    if all(index in samples.direct for index in piece):
+        return []
+    return _halves(samples, piece, xs)
 
 
 def _completed(
     samples: _Samples, count: int, is_relative: bool = False, is_power: bool = False
 ) -> list[Vector | None]:
+    """Interpolate piece by piece. List each point's values, or None if it has none."""
     pending = [range(count)]
     while pending:
-        if len(piece := pending.pop()) >= REVIEW:
-            with working(_precision(piece, samples.places)):
-                pending += reversed(_fill(samples, piece, is_relative, is_power))
+        piece = pending.pop()
+        if len(piece) < REVIEW:
+            continue
+        with working(_precision(piece, samples.places)):
+            left_to_do = _fill(samples, piece, is_relative, is_power)
+        pending += reversed(left_to_do)
     return [samples.direct.get(k) or samples.interpolated.get(k) for k in range(count)]
 
 

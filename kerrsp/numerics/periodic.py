@@ -11,10 +11,14 @@ from flint import acb, arb, fmpq
 from ..errors import AccuracyError
 from ..numbers.precision import Unresolved, widen
 
-#: A box reaches at most this far, and this share of the strip's width, from its centre.
-LARGEST_BOX, BOX_SHARE = 0.1, 1 / 16
-#: Node counts are multiples of NODE_STEP, to suit the FFT. More than MOST_NODES take minutes.
-NODE_STEP, MOST_NODES = 16, 40_000
+#: A box reaches at most this far from its centre: a wide ball gives a loose bound.
+LARGEST_BOX = 0.1
+#: Nor does it reach more than this share of the strip's width.
+BOX_SHARE = 1 / 16
+#: Node counts are multiples of this, to suit the FFT.
+NODE_STEP = 16
+#: More nodes than this take minutes.
+MOST_NODES = 40_000
 _TOO_MANY = (
     f"the trapezoid rule would need more than {MOST_NODES} nodes, as it does very near the "
     "separatrix or at very many digits"
@@ -30,17 +34,22 @@ class Strip:
         if count > MOST_NODES:
             raise AccuracyError(_TOO_MANY)
         #: Balls that cover the upper edge. An even function repeats its values on the lower edge.
-        self.boxes = [
-            acb(arb.pi() * arb(fmpq(2 * k + 1, count), fmpq(1, count)), width) for k in range(count)
-        ]
+        self.boxes: list[acb] = []
+        for k in range(count):
+            interval = arb(
+                fmpq(2 * k + 1, count), fmpq(1, count)
+            )  # its midpoint and radius, over π
+            self.boxes.append(acb(arb.pi() * interval, width))
 
     def count_for(self, fall: float) -> int:
         """Count the nodes per period that make the error e^-fall of the bound on the edge."""
+        if not fall < math.inf:
+            raise AccuracyError(_TOO_MANY)
         least = fall / float(self.width)
-        count = NODE_STEP * math.ceil(least / NODE_STEP) if fall < math.inf else math.inf
+        count = NODE_STEP * math.ceil(least / NODE_STEP)
         if count > MOST_NODES:
             raise AccuracyError(_TOO_MANY)
-        return int(count)
+        return count
 
     def error(self, count: int) -> arb:
         """Bound the error of a mean over `count` nodes, if |f| ≤ 1 on the strip's edge."""
@@ -48,18 +57,24 @@ class Strip:
 
     def bound(self, function: Callable[[acb], acb]) -> arb:
         """Bound a function's modulus in the whole strip."""
-        return largest([*map(function, self.boxes)])
+        return largest([function(box) for box in self.boxes])  # by the maximum principle
 
     def integrals(self, values: Sequence[acb], bound: arb) -> list[arb]:
         """Integrate a real f of mean 0 from 0 to each node, given f at the nodes and a bound."""
-        half, rho = len(values), self.width.exp()
-        spectrum = acb.dft([*values, *reversed(values)])
-        waves = (k if k < half else k - 2 * half for k in range(2 * half))
-        divided = [
-            x / acb(0, k) if k % half else acb(0) for x, k in zip(spectrum, waves, strict=True)
-        ]
+        half = len(values)
+        whole_period = [*values, *reversed(values)]  # f is even
+        integrated = []
+        for index, coefficient in enumerate(acb.dft(whole_period)):
+            k = index if index < half else index - 2 * half  # the term is exp(ikψ)
+            if k in (0, -half):  # the mean is 0, and by symmetry so is the highest harmonic
+                integrated.append(acb(0))
+            else:
+                integrated.append(coefficient / acb(0, k))
+        at_nodes = acb.dft(integrated, inverse=True)[:half]
+        # 2π times the error of interpolation: see "The phase" in docs/orbits.md.
+        rho = self.width.exp()
         error = 2 * arb.pi() * 4 * bound / (rho - 1) / rho ** (half - 1)
-        return [widen(x, error).real for x in acb.dft(divided, inverse=True)[:half]]
+        return [widen(x, error).real for x in at_nodes]
 
 
 def nodes(count: int) -> list[acb]:

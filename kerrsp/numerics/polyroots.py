@@ -1,6 +1,7 @@
 """All roots of a polynomial: seeded in doubles, polished together, then enclosed."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -11,23 +12,31 @@ from ..numbers.precision import Unresolved, magnitude, widen, working
 CROWDED = 1e-9
 #: Aberth's iteration gets this many sweeps, and SWEEPS_PER_ROOT more for each root: from poor seeds
 #: the roots settle a few at a time.
-SWEEPS, SWEEPS_PER_ROOT = 60, 3
+SWEEPS = 60
+SWEEPS_PER_ROOT = 3
 #: Seeds move by this share of their size, to part equal ones and break a symmetry that traps them.
 NUDGE = 7e-15 + 3e-15j
-#: The first, cheap sweeps run at ROUGH_BITS plus what evaluating the polynomial cancels for each
-#: root, until ROUGH_SETTLED bits are right. From there the full precision takes few sweeps.
-ROUGH_BITS, BITS_PER_ROOT, ROUGH_SETTLED = 100, 6, 30
-#: Two sets of seeds are compared by the residual of every third seed. A residual counts as at least
-#: 10^-99, so that one exact root does not decide.
-SAMPLE_STRIDE, LEAST_RESIDUAL = 3, -99
+#: The first, cheap sweeps run at this many bits, plus what evaluating the polynomial cancels.
+ROUGH_BITS = 100
+#: Evaluating the polynomial cancels about this many bits for each root.
+BITS_PER_ROOT = 6
+#: The cheap sweeps end when this many bits are right. From there the full precision takes few.
+ROUGH_SETTLED = 30
+#: Two sets of seeds are compared by the residual of only every third seed, to save time.
+SAMPLE_STRIDE = 3
+#: A residual counts as at least 10^this, so that one exact root does not decide.
+LEAST_RESIDUAL = -99
 
 
 def characteristic(diagonal: Sequence[acb], products: Sequence[acb]) -> acb_poly:
     """Compute the characteristic polynomial det(x - T) of a tridiagonal matrix T."""
-    old, now = acb_poly([]), acb_poly([1])
+    # The leading minors obey p_k = (x - diagonal_k) p_(k-1) - product_k p_(k-2).
+    previous = acb_poly([])
+    minor = acb_poly([1])
     for entry, product in zip(diagonal, products, strict=True):
-        old, now = now, now.left_shift(1) - now * entry - old * product
-    return now
+        times_x = minor.left_shift(1)
+        previous, minor = minor, times_x - minor * entry - previous * product
+    return minor
 
 
 def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
@@ -35,28 +44,38 @@ def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
     import numpy
 
     z = numpy.array([complex(x) for x in points])
-    gaps = z[active, None] - z
-    gaps[range(len(active)), active] = numpy.inf
-    crowded = ~(abs(gaps).min(axis=1) > CROWDED * abs(z[active]))
-    gaps[crowded] = numpy.inf
-    return [
-        sum((1 / midpoint(points[k] - x) for x in points if x is not points[k]), acb(0))
-        if close
-        else acb(total)
-        for k, close, total in zip(active, crowded, (1 / gaps).sum(axis=1).tolist(), strict=True)
-    ]
+    gaps = z[active, None] - z  # a row for each active point, and a column for each point
+    gaps[range(len(active)), active] = numpy.inf  # no point repels itself
+    nearest = abs(gaps).min(axis=1)
+    crowded = ~(nearest > CROWDED * abs(z[active]))  # so written that NaN counts as crowded
+    gaps[crowded] = numpy.inf  # these rows are summed in balls, and must not divide by 0 here
+    in_doubles = (1 / gaps).sum(axis=1).tolist()
+    repulsions = []
+    for k, is_crowded, total in zip(active, crowded, in_doubles, strict=True):
+        if is_crowded:
+            x = points[k]
+            terms = (1 / midpoint(x - y) for y in points if y is not x)
+            repulsions.append(sum(terms, acb(0)))
+        else:
+            repulsions.append(acb(total))
+    return repulsions
 
 
 def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
     """Run Aberth's iteration until each step is below 2^-settled of its root, or is rounding."""
-    slope, tolerance = poly.derivative(), arb(2) ** -settled
-    active = list(range(len(points)))
+    derivative = poly.derivative()
+    tolerance = arb(2) ** -settled
+    active = list(range(len(points)))  # the indices of the points that still move
     for _ in range(SWEEPS + SWEEPS_PER_ROOT * len(points)):
-        xs, moving = [points[k] for k in active], []
-        values, slopes = poly.evaluate(xs, "iter"), slope.evaluate(xs, "iter")
-        for k, p, dp, pull in zip(active, values, slopes, _repulsion(points, active), strict=True):
-            step = midpoint(p / midpoint(dp - p * pull))
-            if p.contains(0) or not step.is_finite():
+        active_points = [points[k] for k in active]
+        values = poly.evaluate(active_points, "iter")
+        slopes = derivative.evaluate(active_points, "iter")
+        repulsions = _repulsion(points, active)
+        moving = []
+        for k, value, slope, repulsion in zip(active, values, slopes, repulsions, strict=True):
+            # This is Newton's step for the polynomial divided by Π (x - y), over the other points.
+            step = midpoint(value / midpoint(slope - value * repulsion))
+            if value.contains(0) or not step.is_finite():
                 continue
             points[k] = midpoint(points[k] - step)
             if not abs(step) < abs(points[k]) * tolerance:
@@ -69,18 +88,22 @@ def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
 
 def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
     """Enclose one root in each of n disjoint discs of radius n |Weierstrass' correction|."""
-    full, count = ctx.prec, len(seeds)
+    full_bits = ctx.prec
+    count = len(seeds)
     with guessing():
         points = [acb(x) + (1 + abs(x)) * (1 + k / count) * NUDGE for k, x in enumerate(seeds)]
-        with working(min(full, ROUGH_BITS + BITS_PER_ROOT * count)):
+        with working(min(full_bits, ROUGH_BITS + BITS_PER_ROOT * count)):
             points = _aberth(poly, [midpoint(x) for x in points], ROUGH_SETTLED)
-        points = _aberth(poly, points, full // 2)
-    spread = acb_poly.from_roots(points).derivative().evaluate(points, "iter")
-    scale = count / poly[count]
+        points = _aberth(poly, points, full_bits // 2)  # the last step at least doubles the bits
+    # Weierstrass' correction at x is poly(x) / (leading coefficient × Π (x - y)), over the other y.
     values = poly.evaluate(points, "iter")
-    balls = [widen(x, scale * p / q) for x, p, q in zip(points, values, spread, strict=True)]
-    overlaps = (x.overlaps(y) for k, x in enumerate(balls) for y in balls[:k])
-    if not all(x.is_finite() for x in balls) or any(overlaps):
+    products = acb_poly.from_roots(points).derivative().evaluate(points, "iter")
+    scale = count / poly[count]
+    balls = []
+    for x, value, product in zip(points, values, products, strict=True):
+        balls.append(widen(x, scale * value / product))
+    overlaps = (later.overlaps(earlier) for earlier, later in combinations(balls, 2))
+    if not all(ball.is_finite() for ball in balls) or any(overlaps):
         raise Unresolved("two roots or eigenvalues coincide as far as can be told; move ω slightly")
     return balls
 
@@ -89,18 +112,24 @@ def roots(poly: acb_poly) -> list[acb]:
     """Enclose all roots of a polynomial. They must be simple."""
     import numpy
 
-    count = poly.degree()
-    if count < 1:
+    degree = poly.degree()
+    if degree < 1:
         return []
-    if poly[count].contains(0) or not all(x.is_finite() for x in poly.coeffs()):
+    leading = poly[degree]
+    if leading.contains(0) or not all(c.is_finite() for c in poly.coeffs()):
         raise Unresolved("the leading coefficient cannot be told from zero")
+    # In units of the roots' geometric mean, the coefficients are likelier to fit in doubles.
     with guessing():
-        scale = midpoint(abs(midpoint(poly[0]) / midpoint(poly[count])) ** (arb(1) / count))
-    scaled = [complex(x / poly[count] * scale ** (k - count)) for k, x in enumerate(poly.coeffs())]
-    return _isolate(poly, [complex(x) * float(scale) for x in numpy.roots(scaled[::-1])])
+        product_of_roots = abs(midpoint(poly[0]) / midpoint(leading))
+        scale = midpoint(product_of_roots ** (arb(1) / degree))
+    scaled = [complex(c / leading * scale ** (k - degree)) for k, c in enumerate(poly.coeffs())]
+    scaled_roots = numpy.roots(scaled[::-1])  # numpy takes the highest power first
+    seeds = [complex(root) * float(scale) for root in scaled_roots]
+    return _isolate(poly, seeds)
 
 
 def _in_doubles(diagonal: Sequence[acb], products: Sequence[acb]) -> list[complex]:
+    """Compute seeds for the eigenvalues, from the symmetric form of the matrix in doubles."""
     import numpy
 
     off = numpy.sqrt([complex(x) for x in products[1:]])
@@ -108,6 +137,16 @@ def _in_doubles(diagonal: Sequence[acb], products: Sequence[acb]) -> list[comple
     if not numpy.isfinite(dense).all():
         raise Unresolved("the matrix is not finite at this precision")
     return [complex(x) for x in numpy.linalg.eigvals(dense)]
+
+
+def _must_be_real(ball: acb, balls: Sequence[acb]) -> bool:
+    """Tell whether a root of a real polynomial is real, given balls that hold one root each.
+
+    The root's conjugate is a root too. If only the root's own ball can hold it, the two are equal.
+    """
+    conjugate = ball.conjugate()
+    others = (other for other in balls if other is not ball)
+    return ball.overlaps(conjugate) and not any(other.overlaps(conjugate) for other in others)
 
 
 def eigenvalues(
@@ -126,12 +165,10 @@ def eigenvalues(
         residuals = poly.evaluate(seeds[::SAMPLE_STRIDE], "iter")
         return sum(max(LEAST_RESIDUAL, magnitude(y)) for y in residuals)
 
-    forms = [(diagonal, products), *([similar] if similar else [])]
-    balls = _isolate(poly, min((_in_doubles(*form) for form in forms), key=misfit))
+    seed_sets = [_in_doubles(diagonal, products)]
+    if similar:
+        seed_sets.append(_in_doubles(*similar))
+    balls = _isolate(poly, min(seed_sets, key=misfit))
     if not real:
         return balls
-    # A root's conjugate is a root. If no other ball can hold the conjugate, the root is real.
-    return [
-        acb(x.real) if all((y is x) == y.overlaps(x.conjugate()) for y in balls) else x
-        for x in balls
-    ]
+    return [acb(ball.real) if _must_be_real(ball, balls) else ball for ball in balls]

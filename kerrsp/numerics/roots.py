@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from flint import acb
 
@@ -11,7 +12,14 @@ from ..numbers.precision import GUARD, Float, Unresolved, bits, magnitude, round
 
 #: f(x, goal): a function's value with an absolute error near 10^-goal.
 Function = Callable[[acb, int], acb]
-Sample = tuple[acb, acb]
+
+
+class Sample(NamedTuple):
+    """A point, and the function's value there."""
+
+    x: acb
+    f: acb
+
 
 #: The step of the first difference quotient: below a seed's error, and far above the noise.
 NUDGE = 2.0**-36
@@ -35,14 +43,20 @@ GOAL_STEP = 4
 MOST_EXCESS = 200
 #: A step this close to the goal, in digits, is noise.
 NOISE_MARGIN = 8
-#: Spare bits for f, and spare digits for the interpolation, whose weights cancel.
-SPARE_BITS, SPARE_DIGITS = 32, 60
+#: f is computed with this many bits beyond its goal.
+SPARE_BITS = 32
+#: The interpolation gets this many digits beyond the goal, since its weights cancel.
+SPARE_DIGITS = 60
 #: Each step nearly doubles the digits, so this many mean that the iteration is not converging.
 MAX_STEPS = 60
-#: A `Corrector` refuses a root that is 10^this from its guess, or more, and makes this many tries.
-CLOSE_GUESS, CORRECTIONS = -5, 5
-#: Its roughness is at least the first figure, and falls by at most the second from root to root.
-FIRST_ROUGHNESS, FORGETTING = 2.0, 0.2
+#: A `Corrector` refuses a root that is 10^this from its guess, or more: it may be another root.
+CLOSE_GUESS = -5
+#: A `Corrector` makes this many tries, before it leaves a root to a slower solver.
+CORRECTIONS = 5
+#: Its roughness starts at this, and never falls below it.
+FIRST_ROUGHNESS = 2.0
+#: The roughness falls by at most this from root to root, so that one easy root does not mislead.
+FORGETTING = 0.2
 #: The secant method has run away if a step exceeds 10^this.
 RUNAWAY = 8
 #: Steps below 10^this that stop shrinking are rounding noise. Larger ones may be a slow start.
@@ -62,54 +76,70 @@ def secant(
     With `floor`, also stop where small steps no longer shrink, which is the rounding noise.
     """
     mid = rounder(x)
-    old, x, last = x, mid(x + nudge), math.inf
-    before = function(old)
-    if before == 0:
-        return old
+    x_before = x
+    x = mid(x + nudge)
+    f_before = function(x_before)
+    if f_before == 0:
+        return x_before
+    last_log_step = math.inf
     for _ in range(steps):
-        now = function(x)
-        if now == 0:
+        f = function(x)
+        if f == 0:
             return x
-        change = mid(now - before)
-        step = mid(now * (x - old) / change) if change != 0 else change
-        size = magnitude(step) if change != 0 else math.inf
-        if floor and last <= min(size, SMALL_STEP):
+        change = mid(f - f_before)
+        if change != 0:
+            step = mid(f * (x - x_before) / change)
+            log_step = magnitude(step)
+        else:  # a level secant never meets the axis, so the iteration ends below
+            step = change
+            log_step = math.inf
+        if floor and last_log_step <= min(log_step, SMALL_STEP):
             return x
-        if size > RUNAWAY:
+        if log_step > RUNAWAY:
             break
-        old, before, x, last = x, now, mid(x - step), size
-        if size < -digits:
+        x_before, f_before = x, f
+        x = mid(x - step)
+        last_log_step = log_step
+        if log_step < -digits:
             return x
     raise Unresolved("the secant iteration did not settle")
 
 
-def _call(function: Function, x: acb, goal: float) -> acb:
+def _sample(function: Function, x: acb, goal: float) -> Sample:
+    """Evaluate f at x, to about `goal` decimal places."""
     with working(bits(goal) + SPARE_BITS):
-        return midpoint(function(x, math.ceil(goal)))
+        return Sample(x, midpoint(function(x, math.ceil(goal))))
 
 
 def _calibrate(function: Function, x: acb) -> tuple[list[Sample], float]:
     """Sample f beside x and at x, and measure the digits that the root loses against the goal."""
     for goal in TRIAL_GOALS:
         with working(bits(goal + SPARE_DIGITS)):
-            beside = midpoint(x + NUDGE)
+            nudged = midpoint(x + NUDGE)
             try:
-                rough, fine = _call(function, x, goal), _call(function, x, goal + NOISE_PROBE)
-                other = _call(function, beside, goal + NOISE_PROBE)
+                rough = _sample(function, x, goal)
+                fine = _sample(function, x, goal + NOISE_PROBE)
+                beside = _sample(function, nudged, goal + NOISE_PROBE)
             except Unresolved:
                 continue
-            error = magnitude(fine - rough) - magnitude((other - fine) / (beside - x))
-            if error < QUIET:
-                return [(beside, other), (x, fine)], max(0.0, goal + error)
+            noise = fine.f - rough.f
+            slope = (beside.f - fine.f) / (nudged - x)
+            log_error = magnitude(noise) - magnitude(slope)  # how far the noise moves the root
+            if log_error < QUIET:
+                return [beside, fine], max(0.0, goal + log_error)
     raise AccuracyError("this route is too ill conditioned here to locate a root")
 
 
 def _step(samples: list[Sample]) -> acb:
     """Estimate the step from the last sample to the root, by fitting x as a polynomial in f."""
-    step, last = acb(0), samples[-1][0]
-    for k, (x, f) in enumerate(samples[:-1]):
-        weights = (g / (g - f) for j, (_, g) in enumerate(samples) if j != k)
-        step += (x - last) * math.prod(weights, start=acb(1))
+    last = samples[-1]
+    step = acb(0)
+    for k, sample in enumerate(samples[:-1]):
+        weight = acb(1)  # Lagrange's basis polynomial of this sample, at f = 0
+        for j, other in enumerate(samples):
+            if j != k:
+                weight *= other.f / (other.f - sample.f)
+        step += (sample.x - last.x) * weight
     return midpoint(step)
 
 
@@ -119,19 +149,24 @@ def quick_root(function: Function, seed: acb) -> acb | None:
     The root has about the digits of a double. Each call has a higher goal than the last, so that
     noise shows: the first two values must agree, and the third must be far smaller than both.
     """
+    first_goal, second_goal, third_goal = QUICK_GOALS
     with working(bits(SPARE_DIGITS)):
-        points = [midpoint(seed + QUICK_OFFSET + k * NUDGE) for k in (0, 1)]
-        samples = [(x, _call(function, x, QUICK_GOALS[k])) for k, x in enumerate(points)]
-        first = _step(samples)
-        if not QUICK_OFFSET / 4 < abs(first) < 10.0**SMALL_STEP:
+        start = seed + QUICK_OFFSET
+        first = _sample(function, midpoint(start), first_goal)
+        second = _sample(function, midpoint(start + NUDGE), second_goal)
+        secant_step = _step([first, second])
+        if not QUICK_OFFSET / 4 < abs(secant_step) < 10.0**SMALL_STEP:
             return None
-        x = midpoint(points[1] + first)
-        samples.append((x, _call(function, x, QUICK_GOALS[2])))
-        second, fall = _step(samples), abs(samples[2][1] / samples[1][1])
-        share = 10 * fall + 10.0 ** (QUICK_GOALS[1] - QUICK_GOALS[2])
-        if not share < 10.0**SMALL_STEP:
+        third = _sample(function, midpoint(second.x + secant_step), third_goal)
+        last_step = _step([first, second, third])
+        # The last step errs by about the share of f that is left, and by the noise in the slope.
+        fall = abs(third.f / second.f)
+        relative_error = 10 * fall + 10.0 ** (second_goal - third_goal)
+        if not relative_error < 10.0**SMALL_STEP:
             return None
-        return widen(widen(midpoint(x + second), second * share), acb(10) ** (2 - QUICK_GOALS[2]))
+        root = widen(midpoint(third.x + last_step), last_step * relative_error)
+        noise = acb(10) ** (2 - third_goal)
+        return widen(root, noise)
 
 
 class Corrector:
@@ -152,23 +187,32 @@ class Corrector:
         x = guess
         with working(bits(self.places + SPARE_DIGITS)):
             for _ in range(CORRECTIONS):
+                # Three calls about triple the places, so x needs a third of them beforehand.
                 enough = math.ceil((self.places + 1 + 2 * self.roughness) / 3)
-                half = min(math.ceil(known), enough)
-                h, goal = acb(10) ** -half, 2 * half + 1
-                samples = [(y, _call(function, y, goal)) for y in map(midpoint, (x + h, x - h))]
-                x = midpoint(samples[1][0] + (first := _step(samples)))
+                h_places = min(math.ceil(known), enough)
+                h = acb(10) ** -h_places
+                goal = 2 * h_places + 1
+                right = _sample(function, midpoint(x + h), goal)
+                left = _sample(function, midpoint(x - h), goal)
+                secant_step = _step([right, left])
+                x = midpoint(left.x + secant_step)
                 if not magnitude(x - guess) < CLOSE_GUESS:
                     return None
-                if (distance := -magnitude(first)) < enough - 1:
-                    known = max(distance, 2 * distance - self.roughness)
+                step_places = -magnitude(secant_step)
+                if step_places < enough - 1:  # x was too far off: start again from the new x
+                    known = max(step_places, 2 * step_places - self.roughness)
                     continue
+
                 last_goal = math.ceil(self.places + self.roughness + 1)
-                samples.append((x, _call(function, x, last_goal)))
-                second, fall = _step(samples), abs(samples[2][1] / samples[1][1])
-                share = 10 * fall + acb(10) ** (goal - last_goal)
-                x, known = midpoint(x + second), -magnitude(second * share)
-                seen = magnitude(second) + 2 * half + 1
-                self.roughness = max(FIRST_ROUGHNESS, seen, self.roughness - FORGETTING)
+                third = _sample(function, x, last_goal)
+                last_step = _step([right, left, third])
+                x = midpoint(x + last_step)
+                # That step errs by about the share of f that is left, and by the noise in the slope.
+                fall = abs(third.f / left.f)
+                relative_error = 10 * fall + acb(10) ** (goal - last_goal)
+                known = -magnitude(last_step * relative_error)
+                roughness = magnitude(last_step) + 2 * h_places + 1
+                self.roughness = max(FIRST_ROUGHNESS, roughness, self.roughness - FORGETTING)
                 if known > self.places:
                     return widen(x, acb(10) ** -self.places)
         return None
@@ -180,22 +224,31 @@ def polish(function: Function, seed: acb, places: int) -> acb:
     Each step nearly doubles the digits, and f is computed to just what the step needs. The last
     step is below the tolerance, and taken at a higher goal than any before. It sets the radius.
     """
-    target, goal = places + GUARD + 1, -2.0 * QUIET
+    target = places + GUARD + 1
+    goal = -2.0 * QUIET  # the decimal places of the root that the latest sample can give
     samples, loss = _calibrate(function, midpoint(seed))
-    with working(64):
-        slope = magnitude(samples[0][1] - samples[1][1]) - magnitude(NUDGE)
+    beside, at_seed = samples
+    with working(64):  # only the size of the slope matters
+        log_slope = magnitude(beside.f - at_seed.f) - magnitude(NUDGE)
     for _ in range(MAX_STEPS):
         with working(bits(max(goal, target) + loss + SPARE_DIGITS)):
+            latest = samples[-1]
             step = _step(samples)
-            x, size = midpoint(samples[-1][0] + step), magnitude(step)
-            residual = magnitude(samples[-1][1]) - slope  # a second opinion on the step
-            if max(size, residual - 2) < -target and goal > target + 2:
-                return widen(widen(x, step), acb(10) ** (1 - math.floor(goal)))
-            if size > 0:
+            x = midpoint(latest.x + step)
+            log_step = magnitude(step)
+            log_residual = magnitude(latest.f) - log_slope  # a second opinion on the step
+            has_converged = max(log_step, log_residual - 2) < -target
+            if has_converged and goal > target + 2:
+                noise = acb(10) ** (1 - math.floor(goal))
+                return widen(widen(x, step), noise)
+            if log_step > 0:  # a step longer than 1 has left the seed's root
                 break
-            if -size > goal - NOISE_MARGIN:
+            if -log_step > goal - NOISE_MARGIN:  # the latest sample is noise: do not fit it
                 samples.pop()
-            needed = min(LOOKAHEAD * min(-2 * size, goal), target + GOAL_STEP)
-            goal = max(needed, min(goal, target + MOST_EXCESS) + GOAL_STEP)
-            samples = [*samples[1 - SAMPLES :], (x, _call(function, x, goal + loss + 2))]
+            places_won = min(-2 * log_step, goal)
+            needed = min(LOOKAHEAD * places_won, target + GOAL_STEP)
+            least = min(goal, target + MOST_EXCESS) + GOAL_STEP
+            goal = max(needed, least)
+            samples.append(_sample(function, x, goal + loss + 2))
+            samples = samples[-SAMPLES:]
     raise AccuracyError("the root did not settle; it may be a double root")

@@ -18,8 +18,10 @@ from ..progress import progress
 
 #: No shell beyond this l is computed.
 LAST = 50
-#: The tail, and a skipped term, must lie these many digits below the last digit asked for.
-TAIL_GUARD, TERM_GUARD = 2, 5
+#: The tail must lie this many digits below the last digit asked for.
+TAIL_GUARD = 2
+#: A skipped term must lie this many digits below it, since many terms may be skipped.
+TERM_GUARD = 5
 #: Every route gives a term at least this many digits more than it is asked for.
 TERM_SURPLUS = 2
 #: A term that hardly counts still gets these digits, since later terms are judged by it.
@@ -37,7 +39,9 @@ def _tail(sizes: Sequence[arb]) -> arb:
     if sizes[-1].is_zero():
         return arb(0)
     rate = max((later / earlier).upper() for earlier, later in pairwise(sizes[-3:]))
-    return sizes[-1] * rate / (1 - rate) if rate < 1 else arb.pos_inf()
+    if rate < 1:
+        return sizes[-1] * rate / (1 - rate)
+    return arb.pos_inf()
 
 
 class ModeSum(NamedTuple):
@@ -51,20 +55,31 @@ class ModeSum(NamedTuple):
 
     def shells(self, digits: int) -> Iterator[tuple[Fraction, arb]]:
         """Yield each l with its shell. A term gets only the digits that matter to the sum."""
-        sizes: dict[Fraction, list[float]] = {}
-        top = before = -math.inf
-        for l in (self.first + step for step in range(math.floor(LAST - self.first) + 1)):
-            shell, largest = arb(0), -math.inf
+        # Each size here is log10 of a term's modulus.
+        sizes_by_m: dict[Fraction, list[float]] = {}
+        largest_of_all = -math.inf
+        largest_of_last_shell = -math.inf
+        for step in range(math.floor(LAST - self.first) + 1):
+            l = self.first + step
+            shell = arb(0)
+            largest_of_shell = -math.inf
             for m in self.orders(l):
-                earlier = sizes.setdefault(m, [])  # two are needed, since parity alternates
-                size = max(earlier[-2:]) if len(earlier) > 1 else before
-                needed = digits + TERM_GUARD + (min(0, size - top) if top > -math.inf else 0)
-                if needed < 0 and len(earlier) > 1:
+                sizes = sizes_by_m.setdefault(m, [])
+                is_predictable = len(sizes) > 1  # two terms are needed, since parity alternates
+                expected = max(sizes[-2:]) if is_predictable else largest_of_last_shell
+                needed: float = digits + TERM_GUARD
+                if expected < largest_of_all:  # a smaller term needs fewer digits
+                    needed += expected - largest_of_all
+                if needed < 0 and is_predictable:
                     continue
-                term = self.term(l, m, max(LEAST_DIGITS, math.ceil(max(needed, 0)) - TERM_SURPLUS))
-                earlier.append(magnitude(term))
-                shell, largest = shell + term, max(largest, earlier[-1])
-            top, before = max(top, largest), largest
+                term_digits = math.ceil(max(needed, 0)) - TERM_SURPLUS
+                term = self.term(l, m, max(LEAST_DIGITS, term_digits))
+                shell += term
+                size = magnitude(term)
+                sizes.append(size)
+                largest_of_shell = max(largest_of_shell, size)
+            largest_of_all = max(largest_of_all, largest_of_shell)
+            largest_of_last_shell = largest_of_shell
             yield l, shell
 
     def _last_tail(self) -> arb:
@@ -79,23 +94,32 @@ class ModeSum(NamedTuple):
     def total(self, digits: int) -> acb:
         """Sum over l and m to `digits`. The radius holds the estimate of the tail."""
         note_estimate()
-        total, sizes, beyond = arb(0), list[arb](), None
+        total = arb(0)
+        sizes: list[arb] = []  # the modulus of each shell
+        last_tail = None  # the sum beyond l = LAST, estimated once and only if needed
         with working(bits(digits + 2 * TERM_GUARD)), progress("summing modes", 100) as advance:
-            done = 0.0
+            percent_shown = 0.0
             for l, shell in self.shells(digits):
-                total, sizes = total + shell, [*sizes, abs(shell)]
+                total += shell
+                sizes.append(abs(shell))
                 tail = _tail(sizes) if len(sizes) > 2 else arb.pos_inf()
                 reached = _digits_left(total, tail)
                 if reached >= digits:
                     return widen(acb(total + tail * total.sgn()), tail)
-                advance(max(0.0, 100 * reached / digits - done))
-                done = max(done, 100 * reached / digits)
-                # Each further shell is taken to gain as many digits as those so far have.
+
+                percent = 100 * reached / digits
+                advance(max(0.0, percent - percent_shown))
+                percent_shown = max(percent_shown, percent)
+
+                # Refuse early if even l = LAST will not do. Each further shell is taken to gain as
+                # many digits as those so far have.
                 is_slow = len(sizes) * digits > (DOUBTFUL - self.first) * reached
                 if len(sizes) >= EARLY_SHELLS and is_slow and l < LAST - 1:
-                    beyond = self._last_tail() if beyond is None else beyond
-                    if tail.is_finite() or not beyond.is_finite():
-                        _check_reach(digits, _digits_left(abs(total) + tail, beyond))
+                    if last_tail is None:
+                        last_tail = self._last_tail()
+                    # Shells that still grow, but will fall by l = LAST, leave the total unknown.
+                    if tail.is_finite() or not last_tail.is_finite():
+                        _check_reach(digits, _digits_left(abs(total) + tail, last_tail))
         raise too_slow(digits, reached)
 
 
@@ -103,7 +127,9 @@ def _digits_left(total: arb, tail: arb) -> float:
     """Count the digits of a sum that its tail does not spoil."""
     if not tail.is_finite():
         return 0
-    return math.inf if tail.is_zero() else magnitude(total) - magnitude(tail) - TAIL_GUARD
+    if tail.is_zero():
+        return math.inf
+    return magnitude(total) - magnitude(tail) - TAIL_GUARD
 
 
 def too_slow(digits: int, allowed: float, limit: str = f"l ≤ {LAST}") -> TooManyDigits:
@@ -117,5 +143,6 @@ def too_slow(digits: int, allowed: float, limit: str = f"l ≤ {LAST}") -> TooMa
 
 
 def _check_reach(digits: int, allowed: float) -> None:
+    """Refuse a sum if the shells up to l = LAST allow fewer digits than were asked for."""
     if allowed < digits:
         raise too_slow(digits, allowed)

@@ -11,7 +11,7 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
 def in_turn(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
     """Run the tasks one after another, in this process."""
-    return [*map(function, tasks)]
+    return [function(task) for task in tasks]
 
 
 _mapper: ContextVar[Mapper] = ContextVar("mapper", default=in_turn)
@@ -19,7 +19,8 @@ _mapper: ContextVar[Mapper] = ContextVar("mapper", default=in_turn)
 
 def spread(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
     """Run a function of module level on each task, with the mapper that is in force."""
-    return _mapper.get()(function, tasks)
+    mapper = _mapper.get()
+    return mapper(function, tasks)
 
 
 @contextmanager

@@ -22,7 +22,7 @@ def _tiny(like: Float) -> Float:
 def _folds(shifted: Sequence[Float], couplings: Sequence[Float]) -> list[Float]:
     """Compute, for each diagonal entry, what eliminating all earlier rows subtracts from it."""
     mid = rounder(shifted[0])
-    fold = 0 * shifted[0]
+    fold = 0 * shifted[0]  # a double or a ball, as the entries are
     folds = [fold]
     for entry, coupling in zip(shifted, couplings, strict=False):
         pivot = mid(entry - fold)
@@ -34,21 +34,27 @@ def _folds(shifted: Sequence[Float], couplings: Sequence[Float]) -> list[Float]:
 def _both_folds(
     shifted: Sequence[Float], products: Sequence[Float]
 ) -> tuple[list[Float], list[Float]]:
-    return _folds(shifted, products[1:]), _folds(shifted[::-1], products[:0:-1])[::-1]
+    """Compute what the rows above, and the rows below, subtract from each diagonal entry."""
+    couplings = products[1:]
+    above = _folds(shifted, couplings)
+    from_last_row = _folds(shifted[::-1], couplings[::-1])
+    return above, from_last_row[::-1]
 
 
 def inversion(shifted: Sequence[Float], products: Sequence[Float], row: int) -> Float:
     """Evaluate the continued fraction inverted at `row`, which vanishes with the determinant."""
+    # Each of the two fractions runs from one end of the matrix to `row`.
     above = _folds(shifted[: row + 1], products[1 : row + 1])[-1]
-    below = _folds(shifted[row:][::-1], products[:row:-1])[-1]
-    return rounder(above)(shifted[row] - above - below)
+    below = _folds(shifted[row:][::-1], products[row + 1 :][::-1])[-1]
+    mid = rounder(above)
+    return mid(shifted[row] - above - below)
 
 
 def best_row(shifted: Sequence[Float], products: Sequence[Float], rows: int | None = None) -> int:
     """Choose the row where the near-null vector peaks: inverting there has the widest basin."""
     above, below = _both_folds(shifted, products)
-    candidates = range(min(rows or len(shifted), len(shifted)))
-    return min(candidates, key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
+    count = min(rows, len(shifted)) if rows else len(shifted)
+    return min(range(count), key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
 
 
 def null_vector(
@@ -60,10 +66,11 @@ def null_vector(
     """
     mid = rounder(shifted[0])
     size = len(shifted)
-    products = [0 * shifted[0]] + [lower[k] * upper[k - 1] for k in range(1, size)]
+    zero = 0 * shifted[0]  # a double or a ball, as the entries are
+    products = [zero] + [lower[k] * upper[k - 1] for k in range(1, size)]
     above, below = _both_folds(shifted, products)
     peak = min(range(size), key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
-    vector = [0 * shifted[0] + 1] * size
+    vector = [zero + 1] * size
     for k in range(peak - 1, -1, -1):
         vector[k] = mid(-upper[k] * vector[k + 1] / mid(shifted[k] - above[k]))
     for k in range(peak + 1, size):
@@ -78,7 +85,11 @@ def eigenvalue(
     mid = rounder(guess)
     x = guess
     for _ in range(NEWTON_STEPS):
-        inverse = slope = total = 0 * x  # 1 / pivot, (log pivot)', (log determinant)'
+        # The determinant is the product of the pivots, so their logarithmic derivatives add.
+        zero = 0 * x
+        inverse = zero  # 1 / pivot
+        slope = zero  # d log(pivot) / dx
+        total = zero  # d log(determinant) / dx
         for entry, product in zip(diagonal, products, strict=True):
             fold = product * inverse
             pivot = mid(entry - x - fold)
