@@ -8,11 +8,13 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 from ..errors import SingularError
-from ..numbers.exact import Point, rational
+from ..numbers.exact import Exact, Point, rational
 from ..numbers.precision import Unresolved, working
 
 #: A harmonic matches its own landmark far better than this, and another harmonic's not at all.
 LANDMARK_TOLERANCE = 1e-3
+#: The angular matrix goes at least this many degrees past l, and gets this many rows to spare.
+SPARE_ROWS = 3
 
 
 def exponents(s: float, m: float) -> tuple[int, int]:
@@ -41,7 +43,9 @@ class Spheroid:
 
     def _power_at(self, u: Fraction) -> int:
         """Return twice the power with which S vanishes at u = ±1, and 0 for any other u."""
-        return int(abs(self.m + self.s * int(u))) if abs(u) == 1 else 0
+        if abs(u) != 1:
+            return 0
+        return int(abs(self.m + self.s * int(u)))
 
     def vanishes_at(self, u: Fraction | None, order: int = 0) -> bool:
         """Tell whether S(u), or for order 1 dS/du, is zero at a pole or by parity."""
@@ -49,13 +53,16 @@ class Spheroid:
             return False
         if order and self._power_at(u) == 1:
             raise SingularError("at this pole S goes as √(1 - |u|), so dS/du is infinite")
-        is_odd = u == 0 == self.s and (self.l + self.m + order) % 2 == 1
-        return is_odd or self._power_at(u) > 2 * order
+        if u == 0 and self.s == 0:  # a scalar harmonic has the parity of l + m
+            return (self.l + self.m + order) % 2 == 1
+        return self._power_at(u) > 2 * order
 
     def lacks(self, j: float) -> bool:
         """Tell whether S has no part along the spherical harmonic j: at c = 0, or by parity."""
-        at_zero = self.c.exact is not None and not self.c.exact
-        return (at_zero and j != self.l) or (self.s == 0 and (self.l + j) % 2 == 1)
+        is_spherical = self.c.exact == Exact(Fraction(0))
+        if is_spherical and j != self.l:
+            return True
+        return self.s == 0 and (self.l + j) % 2 == 1
 
 
 class Latitude(NamedTuple):
@@ -73,7 +80,9 @@ class Latitude(NamedTuple):
         """Enclose u, with enough bits that 1 - |u| has the working precision."""
         given = self.u or self.theta or Fraction(0)
         with working(ctx.prec + 2 * given.denominator.bit_length()):
-            return arb(rational(given)) if self.theta is None else arb(rational(given)).cos()
+            if self.theta is None:
+                return arb(rational(given))
+            return arb(rational(given)).cos()
 
 
 class Landmark(NamedTuple):
@@ -82,10 +91,10 @@ class Landmark(NamedTuple):
     u: float
     value: complex
 
-    def sign(self, found: acb) -> int:
-        """Return the sign that makes `found`, a computed S(u), match the landmark's value."""
+    def sign(self, computed: acb) -> int:
+        """Return the sign that makes a computed S(u) match the landmark's value."""
         for sign in (1, -1):
-            if abs(sign * found / self.value - 1) < LANDMARK_TOLERANCE:
+            if abs(sign * computed / self.value - 1) < LANDMARK_TOLERANCE:
                 return sign
         raise Unresolved(
             "the harmonic does not match the one followed from c = 0, so it has no sign"
@@ -102,10 +111,14 @@ class AngularSeed(NamedTuple):
 
 def rows_needed(s: float, l: float, m: float, reach: float, digits: float) -> int:
     """Estimate the rows after which a squared coefficient is below 10^-digits, at |c| = reach."""
-    top, decay = l, 0.0
-    while decay > -digits or top < l + 3:
-        top += 1
-        gap = top * (top + 1) - l * (l + 1) - reach * reach - 4 * reach
+    j = l  # the degree of the last spherical harmonic
+    decay = 0.0  # log10 of its squared coefficient
+    while decay > -digits or j < l + SPARE_ROWS:
+        j += 1
+        # Once the diagonal dominates, each coefficient falls by about its coupling over the gap.
+        gap = j * (j + 1) - l * (l + 1) - reach * reach - 4 * reach
         if gap > 0:
-            decay += 2 * math.log10(min(1.0, reach * (top + 3) / gap) + 1e-300)
-    return position(s, top, m) + 3
+            coupling = reach * (j + 3)
+            ratio = min(1.0, coupling / gap)
+            decay += 2 * math.log10(ratio + 1e-300)  # the ratio is 0 at c = 0
+    return position(s, j, m) + SPARE_ROWS

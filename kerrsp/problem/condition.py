@@ -14,6 +14,15 @@ from .labels import Mode
 
 #: A study moves the seed by this much, so that none of its digits survives into the result.
 SEED_SHIFT = 1e-7
+#: A study's secant method takes its second point this far from the first, and this many steps.
+SECANT_NUDGE = 1e-6
+SECANT_STEPS = 60
+#: |dA/dω| stays far below this times (|m| + 3) |a|, on the whole domain.
+SLOPE_FACTOR = 100
+#: ω is first solved to this many more decimal places than digits, since |ω| may be below 1.
+SPARE_PLACES = 3
+#: A(aω) is solved to this many more places than ω, so that its error is the one it inherits.
+ANGULAR_SPARE_PLACES = 10
 
 
 class Condition(ABC):
@@ -34,8 +43,11 @@ class Condition(ABC):
         pinned: bool = False,
         size: int | None = None,
     ) -> None:
-        self.mode, self.a, self.separation = mode, a, separation
-        self.pinned, self.size = pinned, size
+        self.mode = mode
+        self.a = a
+        self.separation = separation
+        self.pinned = pinned
+        self.size = size
         #: The row at which the fraction is inverted; the first call chooses it.
         self.row: int | None = None
         #: Whether Re ω < 0 means the continuation from Re ω > 0, across the cut.
@@ -51,15 +63,17 @@ class Condition(ABC):
 
     def follow(self, omega: acb, goal: float) -> acb:
         """Move `self.separation` to A(aω), on the branch last used, and return it."""
-        self.separation = self.angular_eigenvalue(midpoint(omega * rational(self.a)), goal)
+        c = midpoint(omega * rational(self.a))
+        self.separation = self.angular_eigenvalue(c, goal)
         return self.separation
 
     def __call__(self, omega: acb, goal: int) -> acb:
+        """Evaluate the radial continued fraction at ω, to about `goal` decimal places."""
         self.follow(omega, goal)
-        band = self.radial_band(omega, goal)
+        diagonal, products = self.radial_band(omega, goal)
         if self.row is None:
-            self.row = tridiagonal.best_row(*band)
-        return tridiagonal.inversion(*band, self.row)
+            self.row = tridiagonal.best_row(diagonal, products)
+        return tridiagonal.inversion(diagonal, products, self.row)
 
     def with_radius(self, omega: acb, goal: int) -> acb:
         """Compute A(aω), widened by the error that A inherits from the ball ω."""
@@ -67,27 +81,32 @@ class Condition(ABC):
             separation = self.follow(midpoint(omega), goal)
             if not self.a:
                 return separation
-            # |dA/dω| stays far below this bound on the whole domain.
-            slope = int(100 * (abs(self.mode.m) + 3)) * rational(abs(self.a))
-            return widen(widen(separation, omega.rad() * slope), acb(10) ** (1 - goal))
+            slope_bound = int(SLOPE_FACTOR * (abs(self.mode.m) + 3)) * rational(abs(self.a))
+            inherited_error = omega.rad() * slope_bound
+            solver_error = acb(10) ** (1 - goal)
+            return widen(widen(separation, inherited_error), solver_error)
 
     def refine_quickly(self, omega: acb) -> tuple[acb, acb] | None:
         """Solve for ω and A to about the digits of a double. Return None for a hard root."""
         try:
-            found = roots.quick_root(self, omega)
+            root = roots.quick_root(self, omega)
         except Unresolved:
             return None
-        return None if found is None else (found, self.with_radius(found, roots.QUICK_GOALS[2]))
+        if root is None:
+            return None
+        return root, self.with_radius(root, max(roots.QUICK_GOALS))
 
     def refine(self, omega: acb, digits: int) -> tuple[acb, acb]:
         """Solve for ω and A to `digits`, starting from close seeds."""
-        places = digits + 3
+        places = digits + SPARE_PLACES
         while True:
             omega = roots.polish(self, omega, places)
-            separation = self.with_radius(omega, places + 10)
+            separation = self.with_radius(omega, places + ANGULAR_SPARE_PLACES)
             if not self.a:
                 return omega, separation
-            missing = digits + GUARD + 1 - separation.rel_accuracy_bits() * math.log10(2)
+            # A small A has fewer digits than places, and then ω must be solved further.
+            held = separation.rel_accuracy_bits() * math.log10(2)
+            missing = digits + GUARD + 1 - held
             if missing <= 0:
                 return omega, separation
             places += math.ceil(min(missing, places)) + 2
@@ -95,5 +114,7 @@ class Condition(ABC):
     def best(self, omega: acb, goal: int) -> tuple[acb, acb]:
         """Solve for ω and A as well as the working precision and the truncation allow."""
         start = omega + SEED_SHIFT
-        found = roots.secant(lambda x: self(x, goal), start, 1e-6, goal, 60, floor=True)
-        return found, self.follow(found, goal)
+        root = roots.secant(
+            lambda x: self(x, goal), start, SECANT_NUDGE, goal, SECANT_STEPS, floor=True
+        )
+        return root, self.follow(root, goal)

@@ -32,7 +32,9 @@ def special_rate(l: int) -> int:
 
 def special_overtone(s: float, l: float) -> int | None:
     """Return the n of the algebraically special frequency -i n / 4, or None unless |s| = 2."""
-    return 4 * special_rate(int(l)) if abs(s) == 2 else None
+    if abs(s) != 2:
+        return None
+    return 4 * special_rate(int(l))
 
 
 def is_pair(s: float, l: float, m: float, n: int) -> bool:

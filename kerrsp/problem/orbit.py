@@ -44,9 +44,11 @@ class Orbit:
     @property
     def is_marginal(self) -> bool:
         """Tell whether a circle is exactly the innermost stable one: r² - 6r - 3a² = ∓8a√r."""
-        a, r = self.a * self.sense, self.p
-        rest = r * r - 6 * r - 3 * a * a
-        return rest * abs(rest) == -64 * a * abs(a) * r
+        a = self.a * self.sense
+        r = self.p
+        left_side = r * r - 6 * r - 3 * a * a
+        # Each side y becomes y |y|, which removes the square root and keeps the sign.
+        return left_side * abs(left_side) == -64 * a * abs(a) * r
 
     @property
     def sense(self) -> int:
@@ -64,19 +66,24 @@ class Frequency:
 
     @property
     def exact(self) -> Exact | None:
-        root = exact_sqrt(self.r)
-        if root is None:
-            return None if self.factor else Exact(self.factor)
-        return Exact(self.factor / (self.r * root + self.a))
+        """Return the frequency if it is 0 or √r is rational, and otherwise None."""
+        sqrt_r = exact_sqrt(self.r)
+        if sqrt_r is not None:
+            return Exact(self.factor / (self.r * sqrt_r + self.a))
+        if self.factor == 0:
+            return Exact(self.factor)
+        return None
 
     def ball(self) -> acb:
+        """Enclose the frequency at the working precision."""
         r = arb(rational(self.r))
         return acb(rational(self.factor) / (r * r.sqrt() + rational(self.a)))
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        """Approximate the frequency, with √r cut to `digits` decimal places."""
         scale = 10**digits
-        root = Fraction(math.isqrt(int(self.r * scale**2)), scale)
-        return Exact(self.factor / (self.r * root + self.a))
+        sqrt_r = Fraction(math.isqrt(int(self.r * scale**2)), scale)
+        return Exact(self.factor / (self.r * sqrt_r + self.a))
 
     def __mul__(self, factor: Fraction) -> Frequency:
         return replace(self, factor=self.factor * factor)
@@ -89,6 +96,8 @@ def light_ring(a: Fraction) -> float:
 
 def check_timelike(a: Fraction, r: Fraction) -> None:
     """Refuse a radius at or inside the light ring, where (r - 3) √r + 2a = 0."""
-    if r <= 1 or not r * (r - 3) * abs(r - 3) + 4 * a * abs(a) > 0:
+    # Each term y becomes y |y|, which removes the square root and keeps the sign of the sum.
+    is_outside = r > 1 and r * (r - 3) * abs(r - 3) + 4 * a * abs(a) > 0
+    if not is_outside:
         ring = light_ring(a)
         raise InputError(f"no circular orbit exists at or inside the light ring, r = {ring:.6g}")

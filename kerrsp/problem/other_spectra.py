@@ -39,12 +39,16 @@ class Massive:
 
     def exponent(self, x: Float) -> Float:
         """Compute q from the unknown."""
-        return -like(x, self.mu**2) / x if self.is_bound else x
+        if self.is_bound:
+            return -like(x, self.mu**2) / x
+        return x
 
     def omega(self, x: Float) -> Float:
         """Compute ω from the unknown, on a branch that is analytic for Re ω ≥ 0 and Im ω ≤ 0."""
         q = self.exponent(x)
-        return ((like(x, self.mu**2) - q * q) * 2j) ** 0.5 * (0.5 - 0.5j)
+        omega_squared = like(x, self.mu**2) - q * q
+        # √(2iω²) / (1 + i) is a root of ω² whose cut is turned by 90°, out of that quadrant.
+        return (omega_squared * 2j) ** 0.5 * (0.5 - 0.5j)
 
     def spheroidicity(self, x: Float) -> Float:
         """Compute c = a √(ω² - μ²) from the unknown. Its sign does not matter to A."""
@@ -55,13 +59,21 @@ class Massive:
         """Estimate the decimal places by which Im ω lies below Re ω, by Detweiler's formula."""
         if not self.is_bound:
             return 0
-        l, a, mu, principal = self.l, float(self.a), float(self.mu), self.l + self.n + 1
-        gap = a * self.m - 2 * mu * (1 + math.sqrt(1 - a * a))
+        l = self.l
+        a = float(self.a)
+        mu = float(self.mu)
+        principal = l + self.n + 1  # the principal quantum number
+        r_plus = 1 + math.sqrt(1 - a * a)
+        gap = a * self.m - 2 * mu * r_plus  # it vanishes at the superradiant threshold
+        # Im ω / Re ω is about μ^(4l+4) times these factors, over the square of `denominator`.
         factors = [k * k * (1 - a * a) + gap * gap for k in range(1, l + 1)]
-        factors += [abs(gap) + 1e-3 * mu, 2 ** (4 * l + 1), math.perm(principal + l, 2 * l + 1)]
-        below = principal ** (l + 2) * math.perm(2 * l, l) * math.factorial(2 * l + 1)
-        size = sum(map(math.log10, factors)) - 2 * math.log10(below) + (4 * l + 4) * math.log10(mu)
-        return max(0, math.ceil(-size))
+        factors.append(abs(gap) + 1e-3 * mu)  # kept from 0, so that the estimate is finite
+        factors.append(2 ** (4 * l + 1))
+        factors.append(math.perm(principal + l, 2 * l + 1))  # (2l + n + 1)! / n!
+        denominator = principal ** (l + 2) * math.perm(2 * l, l) * math.factorial(2 * l + 1)
+        log_ratio = sum(map(math.log10, factors)) - 2 * math.log10(denominator)
+        log_ratio += (4 * l + 4) * math.log10(mu)
+        return max(0, math.ceil(-log_ratio))
 
 
 @dataclass(frozen=True)

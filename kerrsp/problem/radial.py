@@ -12,6 +12,9 @@ from ..errors import SingularError
 from ..numbers.exact import Exact, Point, exact_sqrt, rational
 from ..numbers.precision import Unresolved, magnitude
 
+#: A seed has about nine digits, so the eigenvalue solved from it must agree with it to this many.
+SEED_AGREEMENT = 6
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -51,15 +54,18 @@ class Problem:
 
     def exact_b0(self) -> Exact | None:
         """Return B0 exactly if both its parts are known to be rational, or else None."""
-        w = self.omega.exact
-        if w is None:
+        omega = self.omega.exact
+        if omega is None:
             return None
-        over_delta = Exact(2 * w.im, self.a * Fraction(self.m) - 2 * w.re)
-        rest = Exact(2 * w.im - Fraction(self.s), -2 * w.re)
+        # B0 = -s - 2iω + i(am - 2ω)/δ, where δ = √(1 - a²) is mostly irrational.
+        rational_part = Exact(2 * omega.im - Fraction(self.s), -2 * omega.re)  # -s - 2iω
+        numerator = Exact(2 * omega.im, self.a * Fraction(self.m) - 2 * omega.re)  # i(am - 2ω)
         delta = exact_sqrt(1 - self.a * self.a)
-        if delta is None:
-            return None if over_delta else rest
-        return rest + over_delta * (1 / delta)
+        if delta is not None:
+            return rational_part + numerator * (1 / delta)
+        if not numerator:
+            return rational_part
+        return None
 
     def integer_b0(self) -> int | None:
         """Return B0 if it is known to be an integer, or else None."""
@@ -71,7 +77,8 @@ class Problem:
         pole = self.integer_b0()
         assert pole is not None
         if pole != -self.s:
-            offset = f"{'+' if pole > -self.s else '-'} {abs(pole + self.s):g}"
+            sign = "+" if pole > -self.s else "-"
+            offset = f"{sign} {abs(pole + self.s):g}"
             return f"ω is the horizon's resonance m a/(2r+) {offset}iκ, so B0 = {pole}"
         place = "ω = 0" if self.is_static else "ω is at the superradiant threshold m a/(2r+)"
         return f"{place}, so B0 = {pole}"
@@ -83,9 +90,10 @@ class RadialSeed(NamedTuple):
     value: acb
     row: int
 
-    def check(self, found: acb) -> None:
+    def check(self, eigenvalue: acb) -> None:
         """Refuse an eigenvalue that a solver found, if it has moved away from the seed."""
-        if magnitude(found - self.value) > max(0, magnitude(found)) - 6:
+        log_scale = max(0, magnitude(eigenvalue))  # below 1, the error counts as absolute
+        if magnitude(eigenvalue - self.value) > log_scale - SEED_AGREEMENT:
             raise Unresolved("the eigenvalue moved away from its seed")
 
 
@@ -120,7 +128,9 @@ def check_amplitude(problem: Problem, at_horizon: bool, reflected: bool) -> None
     pole = problem.integer_b0()
     if not (at_horizon and reflected):
         check_exists(problem)
-    if at_horizon and pole is not None and pole >= 0 and (reflected or pole == 0):
+    if not at_horizon or pole is None:
+        return
+    if pole == 0 or (reflected and pole > 0):
         raise SingularError(
             f"{problem.pole_in_words()}: the two waves at the horizon cannot be told apart, and "
             "the amplitude has a pole in ω here; move ω slightly"
@@ -130,12 +140,14 @@ def check_amplitude(problem: Problem, at_horizon: bool, reflected: bool) -> None
 def starobinsky(s: float, m: float, a: arb, omega: acb, separation: acb) -> acb:
     """Compute the square of the Teukolsky-Starobinsky constant, for real ω and s ≤ 0."""
     c = a * omega
-    lam = separation + c * (c - 2 * m)
-    if s == -2:
+    lam = separation + c * (c - 2 * m)  # λ = A + a²ω² - 2amω
+    if s == -2:  # as in "Total transmission" in docs/cousins.md
         square = (lam * (lam + 2)) ** 2 + 8 * lam * c * (6 * (c + m) - 5 * lam * (c - m))
         return square + 144 * omega**2 * (1 + (a * (c - m)) ** 2)
     if s == -1.5:
         return lam * lam * (lam + 1) + 16 * c * (c - lam * (c - m))
     if s == -1:
         return lam * lam + 4 * c * (m - c)
-    return lam if s else acb(1)
+    if s == 0:
+        return acb(1)
+    return lam  # s = -1/2

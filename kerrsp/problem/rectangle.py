@@ -23,7 +23,8 @@ class Rectangle(NamedTuple):
     top: Fraction
 
     def __str__(self) -> str:
-        return "re={}..{} im={}..{}".format(*map(spell, self))
+        left, right, bottom, top = map(spell, self)
+        return f"re={left}..{right} im={bottom}..{top}"
 
     @property
     def centre(self) -> Exact:
@@ -50,7 +51,8 @@ class Rectangle(NamedTuple):
 
     def halves(self, share: Fraction = Fraction(1, 2)) -> list[Rectangle]:
         """Cut the rectangle in two, at `share` of the way along its longer side."""
-        width, height = self.diagonal.re, self.diagonal.im
+        width = self.right - self.left
+        height = self.top - self.bottom
         if width > height:
             cut = self.left + share * width
             return [self._replace(right=cut), self._replace(left=cut)]

@@ -33,9 +33,15 @@ class Slices:
 
     def reaches(self, l: float) -> bool:
         """Tell whether the data can spread to the degree l."""
-        return (l - self.j) % self.step == 0 if self.a else l == self.j
+        if self.a == 0:  # without rotation, no degrees are coupled
+            return l == self.j
+        return (l - self.j) % self.step == 0
 
     def degrees(self, reach: int) -> list[float]:
         """List the degrees l to which the data can spread, up to `reach` on each side of j."""
-        near = (self.j + self.step * k for k in range(-reach, reach + 1)) if self.a else [self.j]
-        return [l for l in near if l >= max(abs(self.s), abs(self.m))]
+        if self.a == 0:  # without rotation, no degrees are coupled
+            near = [self.j]
+        else:
+            near = [self.j + self.step * k for k in range(-reach, reach + 1)]
+        lowest = max(abs(self.s), abs(self.m))
+        return [l for l in near if l >= lowest]
