@@ -207,7 +207,7 @@ class Corrector:
                 third = _sample(function, x, last_goal)
                 last_step = _step([right, left, third])
                 x = midpoint(x + last_step)
-                # That step errs by about the share of f that is left, and by the noise in the slope.
+                # That step errs by about the share of f that is left, and the noise in the slope.
                 fall = abs(third.f / left.f)
                 relative_error = 10 * fall + acb(10) ** (goal - last_goal)
                 known = -magnitude(last_step * relative_error)
