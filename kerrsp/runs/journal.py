@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from array import array
 from collections.abc import Callable, Iterator
@@ -20,7 +21,8 @@ class OtherSettings(InputError):
 
     def __init__(self, saved: dict[str, object], changed: list[str], message: str) -> None:
         super().__init__(message)
-        self.saved, self.changed = saved, changed
+        self.saved = saved
+        self.changed = changed
 
 
 class Journal:
@@ -39,7 +41,10 @@ class Journal:
         check: Callable[[object, str], None] = lambda result, where: None,
     ) -> None:
         self._check = check
-        self.path, self.total, self.done = path, total, 0
+        self.path = path
+        self.total = total
+        self.done = 0
+        #: Where each result's line begins. The header is at 0, so 0 means that none is saved.
         self._offsets = array("q", [0]) * total
         outputs.check_file(path, "journal")
         files.make_folder(path.parent)
@@ -48,14 +53,17 @@ class Journal:
             self._lock()
             if restart:
                 self._stream.truncate(0)
-            self._load(json.loads(json.dumps(settings)))
+            self._load(json.loads(json.dumps(settings)))  # as they would be read from the file
         except BaseException:
             self.close()
             raise
         #: The indices of the results that an earlier run saved.
-        self.resumed = array("q", (k for k in range(total) if k in self) if self.done else ())
+        self.resumed = array("q")
+        if self.done:
+            self.resumed.extend(index for index in range(total) if index in self)
 
     def _lock(self) -> None:
+        """Claim the file for this run alone, where the system has locks."""
         if sys.platform != "win32":
             import fcntl
 
@@ -67,27 +75,18 @@ class Journal:
                 pass
 
     def _load(self, settings: dict[str, object]) -> None:
+        """Begin a new journal, or check a saved one's header and find its results."""
         self._stream.seek(0)
-        first = self._stream.readline()
-        fresh = self._line({"format": FORMAT, "version": VERSION, "settings": settings})
-        if not first.endswith(b"\n") and fresh.startswith(first):
+        header = self._stream.readline()
+        new_header = self._line({"format": FORMAT, "version": VERSION, "settings": settings})
+        # The file is empty, or a kill cut this very header short.
+        if not header.endswith(b"\n") and new_header.startswith(header):
             self._stream.truncate(0)
-            self._append(fresh)
+            self._append(new_header)
             return
-        head = files.parse_json(first.decode("utf-8-sig", "replace"), f"{self.path}, line 1,")
-        files.check_format(head, FORMAT, VERSION, self.path)
-        saved = head.get("settings")
-        if saved != settings:
-            saved = saved if isinstance(saved, dict) else {}
-            changed = [key for key in settings | saved if saved.get(key) != settings.get(key)]
-            raise OtherSettings(
-                saved,
-                changed,
-                f"{self.path} holds a run with other settings ({', '.join(changed)}); "
-                "choose another --out, or discard it with --restart",
-            )
-        offset = len(first)
-        for number, line in enumerate(self._stream, 2):
+        self._check_header(header, settings)
+        offset = len(header)
+        for number, line in enumerate(self._stream, start=2):
             if not line.endswith(b"\n"):  # cut short by a kill; that case runs again
                 break
             if line.strip():
@@ -95,7 +94,25 @@ class Journal:
             offset += len(line)
         self._stream.truncate(offset)
 
+    def _check_header(self, line: bytes, settings: dict[str, object]) -> None:
+        """Refuse a file that is no journal, or that holds a run with other settings."""
+        head = files.parse_json(line.decode("utf-8-sig", "replace"), f"{self.path}, line 1,")
+        files.check_format(head, FORMAT, VERSION, self.path)
+        saved = head.get("settings")
+        if saved == settings:
+            return
+        if not isinstance(saved, dict):
+            saved = {}
+        changed = [key for key in settings | saved if saved.get(key) != settings.get(key)]
+        raise OtherSettings(
+            saved,
+            changed,
+            f"{self.path} holds a run with other settings ({', '.join(changed)}); "
+            "choose another --out, or discard it with --restart",
+        )
+
     def _index(self, line: bytes, offset: int, where: str) -> None:
+        """Check a saved line and note its offset. Of two lines for one index, the first counts."""
         match files.parse_json(line.decode(errors="replace"), where):
             case [int(index), result] if line.isascii() and 0 <= index < self.total:
                 if index not in self:
@@ -107,11 +124,13 @@ class Journal:
 
     @staticmethod
     def _line(value: object) -> bytes:
+        """Encode a value as one line of compact JSON."""
         return json.dumps(value, allow_nan=False, separators=(",", ":")).encode() + b"\n"
 
     def _append(self, line: bytes) -> int:
+        """Write a line at the end of the file, and return its offset."""
         with files.writing(self.path):
-            offset = self._stream.seek(0, 2)
+            offset = self._stream.seek(0, os.SEEK_END)
             self._stream.write(line)
             self._stream.flush()
         return offset
@@ -128,7 +147,8 @@ class Journal:
         with self.path.open("rb") as stream:
             for offset in filter(None, self._offsets):
                 stream.seek(offset)
-                yield json.loads(stream.readline())[1]
+                _, result = json.loads(stream.readline())
+                yield result
 
     def __enter__(self) -> Journal:
         return self

@@ -20,19 +20,27 @@ MOST_TASKS = 2**21
 
 
 def _check(entry: object, where: str) -> None:
-    if not (isinstance(entry, list) and len(entry) == 2 and entry[0] == digest(entry[1])):
-        raise InputError(f"{where} is not a part of this sum; delete the line to redo it")
+    """Refuse a saved result unless it is [checksum, content], and the two agree."""
+    match entry:
+        case [checksum, content] if checksum == digest(content):
+            return
+    raise InputError(f"{where} is not a part of this sum; delete the line to redo it")
 
 
 class _LongSum:
     """A `task_map.Mapper` that turns to workers and a journal once a sum proves to be long."""
 
     def __init__(self, pool: runner.Pool, settings: dict[str, object], stack: ExitStack) -> None:
-        self._pool, self._stack, self._start = pool, stack, time.monotonic()
+        self._pool = pool
+        self._stack = stack
+        self._start = time.monotonic()
         self._settings = settings | {"kind": "sum", "kerrsp": __version__}
         self.path = runner.RUNS / f"sum-{digest(self._settings)[:10]}.jsonl"
         self.journal: Journal | None = None
-        self._is_opened, self._saved = False, dict[str, Any]()
+        #: Whether the sum has proved to be long. It stays so even if the journal is given up.
+        self._is_long = False
+        #: The results of an earlier run that are not yet used, by the digest of their argument.
+        self._saved: dict[str, Any] = {}
         self._workers = stack.enter_context(runner.started(pool))
         if self.path.exists():
             self._open()
@@ -50,7 +58,7 @@ class _LongSum:
 
     def _open(self) -> None:
         """Open the journal, and take what it has saved."""
-        self._is_opened = True
+        self._is_long = True
         try:
             journal = Journal(self.path, self._settings, MOST_TASKS, check=_check)
         except (InputError, OSError) as error:
@@ -58,23 +66,30 @@ class _LongSum:
             return
         self.journal = self._stack.enter_context(journal)
         self._saved = dict(entry for _, entry in journal)
-        self._free = (k for k in range(MOST_TASKS) if k not in journal)
-        saving = f"saving in {self.path}; if stopped, the same command resumes"
-        resuming = f"resuming: {journal.done} tasks are saved in {self.path}"
-        print(resuming if journal.done else saving, file=sys.stderr)
+        self._free_indices = (index for index in range(MOST_TASKS) if index not in journal)
+        if journal.done:
+            print(f"resuming: {journal.done} tasks are saved in {self.path}", file=sys.stderr)
+        else:
+            print(f"saving in {self.path}; if stopped, the same command resumes", file=sys.stderr)
 
-    def _save(self, entry: list[Any]) -> None:
-        if self.journal:
-            try:
-                self.journal.add(next(self._free), [digest(entry), entry])
-            except InputError as error:
-                self._go_on_unsaved(error)
+    def _save(self, key: str, result: Any) -> None:
+        """Save a task's result under its key, with a checksum, if a journal is open."""
+        if not self.journal:
+            return
+        entry = [key, result]
+        try:
+            self.journal.add(next(self._free_indices), [digest(entry), entry])
+        except InputError as error:
+            self._go_on_unsaved(error)
 
     def _is_worth_sharing(self, count: int) -> bool:
         """Tell whether this many tasks should go to the workers."""
         if self._pool.scheduler:
             return True
-        return self._is_opened and count > 1 and (self._pool.workers or runner.cores()) > 1
+        if not self._is_long or count <= 1:
+            return False
+        workers = self._pool.workers or runner.cores()
+        return workers > 1
 
     def _results(
         self, function: Callable[[Any], Any], tasks: list[runner.Task]
@@ -92,14 +107,21 @@ class _LongSum:
                 yield task, result
 
     def __call__(self, function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
+        """Give function(argument) for each argument, computing only those that are not saved."""
         keys = [digest(argument) for argument in arguments]
-        results = {key: self._saved.pop(key) for key in keys if key in self._saved}
-        tasks = [runner.Task(k, arguments[k]) for k, key in enumerate(keys) if key not in results]
+        results = {}
+        tasks = []
+        for position, key in enumerate(keys):
+            if key in self._saved:
+                results[key] = self._saved.pop(key)
+            elif key not in results:
+                tasks.append(runner.Task(position, arguments[position]))
         for task, result in self._results(function, tasks):
-            results[keys[task.position]] = result
-            if not self._is_opened and time.monotonic() > self._start + PATIENCE:
+            key = keys[task.position]
+            results[key] = result
+            if not self._is_long and time.monotonic() > self._start + PATIENCE:
                 self._open()
-            self._save([keys[task.position], result])
+            self._save(key, result)
         return [results[key] for key in keys]
 
 

@@ -22,61 +22,98 @@ SPARE_FIGURES = 20
 NO_NUMBERS = "polynomial", "word"
 
 
+def _holds_matrices(table: Output) -> bool:
+    """Tell whether any entry is named by two indices, which a space parts."""
+    position = table.columns.index("entry")
+    return any(" " in row[position] for row in table.rows())
+
+
 class NumericTable:
     """A table whose complex parameters are split, and whose entries are counted from 0."""
 
     def __init__(self, table: Output) -> None:
         self.table = table
-        first = dict(zip(table.columns, next(iter(table.rows()), ()), strict=False))
+        first_row = next(iter(table.rows()), ())
+        first_cells = dict(zip(table.columns, first_row, strict=False))
         #: The polynomials and words, which are the same in every row.
-        self.constants = {k: x for k, x in first.items() if table.kinds.get(k) in NO_NUMBERS}
-        self._is_matrix = "entry" in first and any(" " in row[-3] for row in table.rows())
-        self.columns = [name for column in table.columns for name in self._names(column)]
+        self.constants = {
+            column: cell
+            for column, cell in first_cells.items()
+            if table.kinds.get(column) in NO_NUMBERS
+        }
+        self._is_matrix = "entry" in first_cells and _holds_matrices(table)
+        self.columns: list[str] = []
+        for column in table.columns:
+            self.columns += self._names(column)
 
     def _names(self, column: str) -> list[str]:
+        """Name the real columns, from none to two, that stand for one column of the table."""
         kind = self.table.kinds.get(column)
         if column == "entry" and self._is_matrix:
             return ["entry", "subentry"]
         if kind == "complex":
             return [f"{column}_re", f"{column}_im"]
-        return [] if kind in NO_NUMBERS else [column]
+        if kind in NO_NUMBERS:
+            return []
+        return [column]
 
     def _decimal(self, x: Fraction) -> str:
-        if "/" not in (text := str(parameters.spell(x))):
+        """Write a fraction as a decimal, which is rounded only if it does not end."""
+        text = str(parameters.spell(x))
+        if "/" not in text:
             return text
-        room = numerals.context(self.table.head.digits + SPARE_FIGURES)
-        return numerals.text(room.divide(x.numerator, x.denominator))
+        context = numerals.context(self.table.head.digits + SPARE_FIGURES)
+        return numerals.text(context.divide(x.numerator, x.denominator))
+
+    def _indices(self, entry: str, count: int) -> list[str]:
+        """Turn an entry's name into its `count` indices. A row without an entry gets zeros."""
+        if entry in self.table.labels:
+            return [str(self.table.labels.index(entry))]
+        return entry.split() or ["0"] * count
 
     def _numbers(self, column: str, cell: str) -> list[str]:
-        count, labels = len(self._names(column)), self.table.labels
+        """Turn one cell into a real number for each of the columns that stand for it."""
+        count = len(self._names(column))
         if column == "entry":
-            return [str(labels.index(cell))] if cell in labels else cell.split() or ["0"] * count
-        if not cell or not count:
+            return self._indices(cell, count)
+        if count == 0:
+            return []
+        if not cell:
             return ["nan"] * count
         if count == 1 and "/" not in cell:
             return [cell]
-        x = parameters.exact(column, cell)
-        return [self._decimal(x.re), self._decimal(x.im)][:count]
+        number = parameters.exact(column, cell)
+        if count == 1:
+            return [self._decimal(number.re)]
+        return [self._decimal(number.re), self._decimal(number.im)]
 
     def rows(self) -> Iterator[list[str]]:
         """Yield each row, as the text of plain real numbers."""
         for row in self.table.rows():
-            cells = zip(self.table.columns, row, strict=True)
-            yield [number for column, cell in cells for number in self._numbers(column, cell)]
+            numbers = []
+            for column, cell in zip(self.table.columns, row, strict=True):
+                numbers += self._numbers(column, cell)
+            yield numbers
 
 
 def write_dat(table: Output, stream: IO[Any]) -> None:
     """Write numbers parted by spaces. Names go on the first line, for numpy, and above the rows."""
     plain = NumericTable(table)
     names = f"# {' '.join(plain.columns)}\n"
-    stream.writelines([names, *table.comments("#"), "# nan: an empty cell\n"])
-    stream.writelines([*(f"# {name}={x}\n" for name, x in plain.constants.items()), names])
+    stream.write(names)
+    stream.writelines(table.comments("#"))
+    stream.write("# nan: an empty cell\n")
+    for name, constant in plain.constants.items():
+        stream.write(f"# {name}={constant}\n")
+    stream.write(names)
     stream.writelines(" ".join(row) + "\n" for row in plain.rows())
 
 
 def _double(name: str, cell: str) -> float:
+    """Round a cell to a double, and refuse one that overflows or underflows."""
     x = float(cell)
-    if math.isinf(x) or (abs(x) < sys.float_info.min and Decimal(cell)):
+    underflows = abs(x) < sys.float_info.min and Decimal(cell) != 0
+    if math.isinf(x) or underflows:
         raise InputError(
             f"{name} = {numerals.shorten(cell)} is outside the range of doubles; write .dat or "
             ".csv. With --format dat the same command writes this file from the saved blocks"
@@ -93,9 +130,9 @@ def write_npz(table: Output, stream: IO[Any]) -> None:
     for row in plain.rows():
         for (name, column), cell in zip(columns.items(), row, strict=True):
             column.append(_double(name, cell))
-    arrays: dict[str, Any] = {name: numpy.array(x) for name, x in columns.items()}
+    arrays: dict[str, Any] = {name: numpy.array(column) for name, column in columns.items()}
     for name in arrays.keys() & {*table.integers, "entry", "subentry"}:
-        if not numpy.isnan(arrays[name]).any():
+        if not numpy.isnan(arrays[name]).any():  # an integer cannot hold an empty cell's NaN
             arrays[name] = arrays[name].astype(int)
     arrays |= {"format": FORMAT, "version": VERSION, "about": json.dumps(table.head._asdict())}
     arrays.update(plain.constants)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import TypedDict
 
 from ..engine import Case, Quantity, Value, Values, bulk
@@ -54,17 +54,33 @@ class Contents:
     @property
     def columns(self) -> list[str]:
         """List the headings: the parameters, any entry, then Re and Im of each quantity."""
-        values = [f"{x.name}_{part}" for x in self.quantities for part in ("re", "im")]
-        return [*self.parameters, *(["entry"] if self.has_entries else []), *values]
+        columns = list(self.parameters)
+        if self.has_entries:
+            columns.append("entry")
+        for quantity in self.quantities:
+            columns += [f"{quantity.name}_re", f"{quantity.name}_im"]
+        return columns
 
     def cells(self, values: Sequence[Value | None]) -> list[list[str]]:
         """Format a point's values as the cells after the parameters, in each of its rows."""
         if not self.has_entries:
-            return [[cell for x in values for cell in (("", "") if x is None else (x.re, x.im))]]
-        if values[0] is None:
+            row = []
+            for value in values:
+                row += ["", ""] if value is None else [value.re, value.im]
+            return [row]
+        (value,) = values  # a vector or matrix has a table of its own
+        if value is None:
             return [["", "", ""]]
-        found = numerals.entries(data(values[0]), values[0].labels)
-        return [[name, numerals.text(x.re), numerals.text(x.im)] for name, x in found]
+        rows = []
+        for name, number in numerals.entries(data(value), value.labels):
+            rows.append([name, numerals.text(number.re), numerals.text(number.im)])
+        return rows
+
+    def parameter_cells(self, point: Values) -> list[str]:
+        """Format a point as the first cells of a row. A parameter that it lacks is left empty."""
+        return [
+            str(parameters.spell(point[name])) if name in point else "" for name in self.parameters
+        ]
 
 
 @dataclass(frozen=True)
@@ -76,30 +92,38 @@ class Block:
 
     def run(self) -> Finished:
         """Compute the block's rows, and note its failures and skipped points."""
-        x, done = self.contents, Finished(rows=[], unproved=[], failures=[], skipped=[])
-        wanted = [[case_at(quantity, point) for quantity in x.quantities] for point in self.points]
-        cases = [case for row in wanted for case in row if isinstance(case, Case)]
-        outcomes = bulk.attempt(cases, x.digits, x.method, x.prove)
+        contents = self.contents
+        done = Finished(rows=[], unproved=[], failures=[], skipped=[])
+        cases_by_point = []
+        for point in self.points:
+            cases_by_point.append([case_at(quantity, point) for quantity in contents.quantities])
+        # All cases are computed together, to share sweeps. Their outcomes come in the same order.
+        valid = [case for case in chain.from_iterable(cases_by_point) if isinstance(case, Case)]
+        outcomes = bulk.attempt(valid, contents.digits, contents.method, contents.prove)
 
         def value_of(case: Case | Refusal) -> Value | None:
-            outcome = case if isinstance(case, Refusal) else next(outcomes)
+            """Take the next case's value, and note if it has none or no proof."""
+            if isinstance(case, Refusal):
+                done["failures"].append(str(case))
+                return None
+            outcome = next(outcomes)
             if not isinstance(outcome, Value):
-                done["failures"].append(str(case) if outcome is case else f"{case}: {outcome}")
+                done["failures"].append(f"{case}: {outcome}")
                 return None
             if outcome.evidence != "enclosed" and outcome.quantity not in done["unproved"]:
                 done["unproved"].append(outcome.quantity)
             return outcome
 
-        for point, row in zip(self.points, wanted, strict=True):
-            if all(isinstance(case, Refusal) for case in row):
-                done["skipped"].append(str(row[0]))
-            elif cells := x.cells([*map(value_of, row)]):
-                given = [
-                    str(parameters.spell(point[k])) if k in point else "" for k in x.parameters
-                ]
-                done["rows"] += [given + rest for rest in cells]
-            else:
-                done["skipped"].append(f"{row[0]}: the list is empty")
+        for point, cases in zip(self.points, cases_by_point, strict=True):
+            if all(isinstance(case, Refusal) for case in cases):
+                done["skipped"].append(str(cases[0]))
+                continue
+            value_rows = contents.cells([value_of(case) for case in cases])
+            if not value_rows:
+                done["skipped"].append(f"{cases[0]}: the list is empty")
+                continue
+            given = contents.parameter_cells(point)
+            done["rows"] += [given + cells for cells in value_rows]
         return done
 
     def lost(self, why: str) -> Finished:
@@ -118,7 +142,7 @@ class TablePlan:
         method: str | None,
         prove: bool | None,
     ) -> None:
-        quantities = [*map(catalogue.quantity, dict.fromkeys(names))]
+        quantities = [catalogue.quantity(name) for name in dict.fromkeys(names)]
         if not quantities:
             raise InputError(
                 "name a quantity, as in: kerrsp table omega s=-2 l=2 m=2 n=0 a=0..0.9:0.1"
@@ -127,34 +151,50 @@ class TablePlan:
             quantity.route(method).check_prove(prove)
             if not quantity.scalar and len(quantities) > 1:
                 raise InputError(f"{quantity.name} is a list, and needs a table of its own")
-        self.given, self.grid = given, Grid(quantities, given)
+        self.given = given
+        self.grid = Grid(quantities, given)
         if self.grid.combinations > MAX_ROWS:
             raise InputError(
                 f"the grid has {self.grid.combinations} points; the limit is {MAX_ROWS}"
             )
         self.grid.check_not_empty()
-        count = parameters.digit_count(
-            min(x.usual_digits for x in quantities) if digits is None else digits
-        )
-        self.contents = Contents(quantities, self.grid.names, count, method, prove)
+        usual_digits = min(quantity.usual_digits for quantity in quantities)
+        digit_count = parameters.digit_count(usual_digits if digits is None else digits)
+        self.contents = Contents(quantities, self.grid.names, digit_count, method, prove)
         self._size = self._block_size()
+        #: The number of blocks.
         self.count = math.ceil(self.grid.count / self._size)
+
+    def _swept_parameter(self) -> str | None:
+        """Choose the longest axis that can be swept, if it is long enough to gain from that."""
+        contents, axes = self.contents, self.grid.axes
+        sweepable = set()
+        for quantity in contents.quantities:
+            sweepable |= {sweep.parameter for sweep in quantity.usable_sweeps(contents.prove)}
+        candidates = sweepable & axes.keys()
+        if contents.method or not candidates:
+            return None
+        longest = max(candidates, key=lambda name: (len(axes[name]), name))
+        least_points = SHORTEST_PROVED_SWEEP if contents.prove else SHORTEST_SWEEP
+        return longest if len(axes[longest]) >= least_points else None
 
     def _block_size(self) -> int:
         """Size a block: whole lines of the longest axis that can be swept, or else a few points."""
-        axes, x = self.grid.axes, self.contents
-        sweeps = (sweep for quantity in x.quantities for sweep in quantity.usable_sweeps(x.prove))
-        swept = {sweep.parameter for sweep in sweeps}
-        name = max(swept & axes.keys(), key=lambda key: (len(axes[key]), key), default="")
-        shortest = SHORTEST_PROVED_SWEEP if x.prove else SHORTEST_SWEEP
-        if x.method or not name or len(axes[name]) < shortest:
+        swept = self._swept_parameter()
+        if swept is None:
             return max(1, min(LARGEST_BLOCK, self.grid.count // BLOCKS))
-        length, later = len(axes[name]), [*axes.values()][[*axes].index(name) + 1 :]
+        axes = self.grid.axes
+        length = len(axes[swept])
         pieces = math.ceil(length / LONGEST_SWEEP)
-        return min(LARGEST_SWEPT, math.ceil(length / pieces) * math.prod(map(len, later)))
+        piece_length = math.ceil(length / pieces)
+        # Later axes vary faster, so a step along the swept one passes every combination of theirs.
+        names = list(axes)
+        later = names[names.index(swept) + 1 :]
+        points_per_step = math.prod(len(axes[name]) for name in later)
+        return min(LARGEST_SWEPT, piece_length * points_per_step)
 
     def blocks(self) -> Iterator[Block]:
         """Yield the blocks. They do not depend on the workers, so a run resumes with any number."""
         points = self.grid.points()
-        while some := list(islice(points, self._size)):
-            yield Block(self.contents, some)
+        while batch := list(islice(points, self._size)):
+            yield Block(self.contents, batch)

@@ -2,8 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from .. import __version__
@@ -27,12 +26,14 @@ SHOWN = 5
 
 
 def _check(block: object, where: str) -> None:
+    """Refuse a saved block that is damaged."""
     keys = Finished.__required_keys__
     if not isinstance(block, dict) or not all(isinstance(block.get(key), list) for key in keys):
         raise InputError(f"{where} is not a block of this table; delete the line to redo it")
 
 
 def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> Head:
+    """Count the rows and gaps of all blocks, and find each quantity's weakest evidence."""
     evidence = {quantity.name: "enclosed" for quantity in plan.contents.quantities}
     rows = failed = skipped = 0
     for block in blocks:
@@ -40,26 +41,70 @@ def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> Head:
         rows += len(block["rows"])
         failed += len(block["failures"])
         skipped += len(block["skipped"])
-    about = versions(), CONVENTIONS, plan.contents.digits, evidence
-    return Head(command, *about, rows, failed, skipped)
+    digits = plan.contents.digits
+    return Head(command, versions(), CONVENTIONS, digits, evidence, rows, failed, skipped)
 
 
-def _kind(axis: Iterable[object]) -> str:
+def _substitute_kind(axis: Iterable[object]) -> str:
     """Tell whether a substitute's column, as a and omega are for c, is "real" or "complex"."""
-    return "complex" if any(isinstance(x, Exact) and x.im for x in axis) else "real"
+    if any(isinstance(value, Exact) and value.im for value in axis):
+        return "complex"
+    return "real"
 
 
-def _tell(head: Head, blocks: Iterable[Finished], notes: list[str]) -> None:
+def _column_kinds(plan: TablePlan) -> dict[str, str]:
+    """Find the kind of each parameter's column. A half-integer's depends on its values."""
+    declared: dict[str, str] = {}
+    for quantity in plan.contents.quantities:
+        declared |= {parameter.name: parameter.kind for parameter in quantity.parameters}
+    kinds = {}
+    for name in plan.contents.parameters:
+        axis = plan.grid.axes.get(name, ())
+        kind = declared.get(name) or _substitute_kind(axis)
+        if kind == "half-integer":
+            is_whole = all(isinstance(value, int) for value in axis)
+            kind = "integer" if is_whole else "real"
+        kinds[name] = kind
+    return kinds
+
+
+def _check_words_are_fixed(plan: TablePlan, kinds: dict[str, str], suffix: str) -> None:
+    """Refuse a word that varies, for a format that has room for a word only in its head."""
+    for name, kind in kinds.items():
+        if kind == "word" and len(plan.grid.axes[name]) > 1:
+            raise InputError(
+                f"a .{suffix} holds only numbers, so it takes one {name}; write a .csv"
+            )
+
+
+def _settings(plan: TablePlan) -> dict[str, object]:
+    """Gather all that must be the same for a saved run to be resumed."""
+    contents = plan.contents
+    return {
+        "kind": "table",
+        "kerrsp": __version__,
+        "grid": plan.given,
+        "digits": contents.digits,
+        "quantities": [quantity.name for quantity in contents.quantities],
+        "method": contents.method,
+        "prove": contents.prove,
+    }
+
+
+def _print_summary(head: Head, blocks: Iterable[Finished], notes: list[str]) -> None:
+    """Say on standard error what was written, and the first few reasons for each kind of gap."""
     evidence = ", ".join(f"{name} {word}" for name, word in head.evidence.items())
     lines = [f"{head.rows} rows, {head.digits} digits; {evidence}", *notes]
     if head.skipped:
         lines.append(
             f"{head.skipped} points of the grid name no case or have no value, so have no row:"
         )
-        lines += islice((f"  {x}" for block in blocks for x in block["skipped"]), SHOWN)
+        reasons = chain.from_iterable(block["skipped"] for block in blocks)
+        lines += [f"  {reason}" for reason in islice(reasons, SHOWN)]
     if head.failed:
         lines.append(f"Values that could not be computed, and are left empty ({head.failed}):")
-        lines += islice((f"  {x}" for block in blocks for x in block["failures"]), SHOWN)
+        reasons = chain.from_iterable(block["failures"] for block in blocks)
+        lines += [f"  {reason}" for reason in islice(reasons, SHOWN)]
     print("\n".join(lines), file=sys.stderr)
 
 
@@ -70,30 +115,29 @@ def write(
 
     Finished blocks are kept beside the file until it is whole.
     """
-    x = plan.contents
-    settings = {"kind": "table", "kerrsp": __version__, "grid": plan.given, "digits": x.digits}
-    settings |= {"quantities": [q.name for q in x.quantities], "method": x.method, "prove": x.prove}
-    own = {p.name: p.kind for q in x.quantities for p in q.parameters}
-    kinds = {name: own.get(name) or _kind(plan.grid.axes.get(name, ())) for name in x.parameters}
-    for name in (name for name, kind in kinds.items() if kind == "half-integer"):
-        is_whole = all(isinstance(value, int) for value in plan.grid.axes[name])
-        kinds[name] = "integer" if is_whole else "real"
-    for name in (x for x in kinds if kinds[x] == "word" and kind in ("dat", "npz")):
-        if len(plan.grid.axes[name]) > 1:
-            raise InputError(f"a .{kind} holds only numbers, so it takes one {name}; write a .csv")
+    contents = plan.contents
+    column_kinds = _column_kinds(plan)
+    if kind in ("dat", "npz"):
+        _check_words_are_fixed(plan, column_kinds, kind)
     job = runner.Job("tabulating", Block.run, plan.blocks(), plan.count, Block.lost, _check, TURN)
-    with runner.finished(job, pool, runner.beside(out), settings, restart) as journal:
+    with runner.finished(job, pool, runner.beside(out), _settings(plan), restart) as journal:
 
         def rows() -> Iterator[list[str]]:
-            return (row for block in journal for row in block["rows"])
+            for block in journal:
+                yield from block["rows"]
 
-        head, notes = _head(plan, journal, command), list(plan.grid.notes)
+        head = _head(plan, journal, command)
+        notes = list(plan.grid.notes)
         if kind == "npz" and head.digits > DOUBLE_DIGITS:
             head = head._replace(digits=DOUBLE_DIGITS)
-            notes.append(f"An .npz holds doubles; a .dat keeps all {x.digits} digits.")
-        table = Output(x.columns, kinds, rows, head, tuple(x.quantities[0].labels))
-        is_binary = kind in writers.BINARY
-        with files.atomic(out, is_binary) if out else nullcontext(sys.stdout) as stream:
-            writers.WRITERS[kind](table, stream)
-        _tell(head, journal, notes)
+            notes.append(f"An .npz holds doubles; a .dat keeps all {contents.digits} digits.")
+        labels = tuple(contents.quantities[0].labels)
+        table = Output(contents.columns, column_kinds, rows, head, labels)
+        write_table = writers.WRITERS[kind]
+        if out:
+            with files.atomic(out, kind in writers.BINARY) as stream:
+                write_table(table, stream)
+        else:
+            write_table(table, sys.stdout)
+        _print_summary(head, journal, notes)
     return not head.failed

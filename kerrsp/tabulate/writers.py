@@ -17,8 +17,17 @@ from .output import Output
 
 #: Rows that HDF5 is handed at a time.
 CHUNK = 4096
-_SUFFIXES = {".csv": "csv", ".jsonl": "jsonl", ".tex": "latex", ".h5": "hdf5", ".hdf5": "hdf5"}
-_SUFFIXES |= {".dat": "dat", ".npz": "npz"}
+_SUFFIXES = {
+    ".csv": "csv",
+    ".jsonl": "jsonl",
+    ".tex": "latex",
+    ".h5": "hdf5",
+    ".hdf5": "hdf5",
+    ".dat": "dat",
+    ".npz": "npz",
+}
+#: LaTeX gets these columns as they are, and not as mathematics.
+_VERBATIM_COLUMNS = ("entry", "f", "g")
 #: The formats that are not text.
 BINARY = ("hdf5", "npz")
 
@@ -31,31 +40,42 @@ def _csv(table: Output, stream: IO[Any]) -> None:
 
 
 def _json_lines(table: Output, stream: IO[Any]) -> None:
-    stream.write(json.dumps({"format": FORMAT, "version": VERSION, **table.head._asdict()}) + "\n")
+    """Write the head as the first JSON object, and then an object for each row."""
+    head = {"format": FORMAT, "version": VERSION, **table.head._asdict()}
+    stream.write(json.dumps(head) + "\n")
     integers = table.integers
     for row in table.rows():
-        record = {
-            name: None if not cell else int(cell) if name in integers else cell
-            for name, cell in zip(table.columns, row, strict=True)
-        }
+        record: dict[str, int | str | None] = {}
+        for name, cell in zip(table.columns, row, strict=True):
+            if not cell:
+                record[name] = None
+            elif name in integers:
+                record[name] = int(cell)
+            else:
+                record[name] = cell
         stream.write(json.dumps(record) + "\n")
 
 
 def _typeset(cell: str) -> str:
-    if re.fullmatch(r"[a-z]{4,}|", cell):  # a word, such as a slicing
+    """Set a number as LaTeX's mathematics, with any exponent as a power of ten."""
+    is_word = re.fullmatch(r"[a-z]{4,}", cell)  # such as a slicing
+    if is_word or not cell:
         return cell
-    return "$" + re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", cell) + "$"
+    number = re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", cell)
+    return f"${number}$"
 
 
 def _latex(table: Output, stream: IO[Any]) -> None:
+    """Write a `tabular`, under the head as comments."""
     stream.writelines(table.comments("%"))
-    stream.write(f"\\begin{{tabular}}{{{'r' * len(table.columns)}}}\n")
-    stream.write(" & ".join(table.columns).replace("_", r"\_") + " \\\\\n\\hline\n")
+    alignment = "r" * len(table.columns)
+    stream.write("\\begin{tabular}{" + alignment + "}\n")
+    headings = " & ".join(table.columns).replace("_", r"\_")
+    stream.write(headings + " \\\\\n\\hline\n")
     for row in table.rows():
-        cells = (
-            x if name in ("entry", "f", "g") else _typeset(x)
-            for name, x in zip(table.columns, row, strict=True)
-        )
+        cells = []
+        for name, cell in zip(table.columns, row, strict=True):
+            cells.append(cell if name in _VERBATIM_COLUMNS else _typeset(cell))
         stream.write(" & ".join(cells) + " \\\\\n")
     stream.write("\\end{tabular}\n")
 
@@ -64,19 +84,19 @@ def _hdf5(table: Output, stream: IO[Any]) -> None:
     """Write HDF5, with a dataset for each column."""
     import numpy
 
-    count, widths = 0, [1] * len(table.columns)
+    # A dataset's length and the width of its text are fixed beforehand, so the rows are read twice.
+    count = 0
+    widths = [1] * len(table.columns)
     for row in table.rows():
-        count, widths = count + 1, list(map(max, widths, map(len, row)))
+        count += 1
+        widths = [max(width, len(cell)) for width, cell in zip(widths, row, strict=True)]
+    integers = table.integers - {"branch"}  # most modes leave that cell empty
     with library("h5py").File(stream, "w") as file:
         file.attrs.update(format=FORMAT, version=VERSION, about=json.dumps(table.head._asdict()))
-        kinds = [
-            "i4" if name in table.integers - {"branch"} else f"S{width}"
-            for name, width in zip(table.columns, widths, strict=True)
-        ]
-        datasets = [
-            file.create_dataset(name, (count,), kind)
-            for name, kind in zip(table.columns, kinds, strict=True)
-        ]
+        datasets = []
+        for name, width in zip(table.columns, widths, strict=True):
+            dtype = "i4" if name in integers else f"S{width}"
+            datasets.append(file.create_dataset(name, (count,), dtype))
         rows = iter(table.rows())
         for start in range(0, count, CHUNK):
             columns = zip(*islice(rows, CHUNK), strict=True)
@@ -84,8 +104,14 @@ def _hdf5(table: Output, stream: IO[Any]) -> None:
                 dataset[start : start + len(cells)] = numpy.array(cells).astype(dataset.dtype)
 
 
-WRITERS = {"csv": _csv, "jsonl": _json_lines, "latex": _latex, "hdf5": _hdf5}
-WRITERS |= {"dat": numeric.write_dat, "npz": numeric.write_npz}
+WRITERS = {
+    "csv": _csv,
+    "jsonl": _json_lines,
+    "latex": _latex,
+    "hdf5": _hdf5,
+    "dat": numeric.write_dat,
+    "npz": numeric.write_npz,
+}
 
 
 def choose(name: str | None, path: Path | None) -> str:
