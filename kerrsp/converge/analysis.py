@@ -3,8 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, combinations, islice, pairwise
+from itertools import accumulate, chain, combinations, pairwise
 from statistics import StatisticsError, linear_regression
+from typing import NamedTuple
 
 from ..report.rows import Details, Effort, Gap, Row, Subject, Trial, Verdict
 
@@ -18,31 +19,81 @@ GOOD_DIGITS = 3
 LEAST_ORDER, MOST_ORDER = 0.7, 10
 #: Digits that grow as a lower power of the truncation than this are better told by an order.
 SLOWEST_POWER = 0.35
+#: Digits that grow as no higher a power of the truncation than this are taken not to grow.
+FLAT_POWER = 0.05
+#: Digits still rise if they gained LEAST_GAIN since the truncation was this share of the last.
+RECENT_SHARE, LEAST_GAIN = 0.8, 0.2
+#: An order and a rate are asymptotic, so each is fitted to only this many of the last points.
+ORDER_POINTS, RATE_POINTS = 3, 4
+#: An order is steady if each of its points lies within this many digits of the fit.
+ORDER_SCATTER = 0.1
+#: Within this many digits of the limit that rounding sets, a point is left out of the rate's fit.
+ROUNDING_MARGIN = 2
 NOT_FINITE = "it gives NaN or infinity"
 
 
-def _fit(pairs: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
+class StraightLine(NamedTuple):
+    """The fit y = slope × x + intercept."""
+
+    slope: float
+    intercept: float
+
+
+class Rate(NamedTuple):
+    """The fit digits = factor × truncation^power."""
+
+    factor: float
+    power: float
+
+
+def _fit(pairs: Sequence[tuple[float, float]]) -> StraightLine | None:
+    """Fit a line to pairs (x, y) by least squares, or return None if they fix no line."""
+    xs = [x for x, _ in pairs]
+    ys = [y for _, y in pairs]
     try:
-        slope, intercept = linear_regression([x for x, _ in pairs], [y for _, y in pairs])
+        slope, intercept = linear_regression(xs, ys)
     except StatisticsError:
         return None
-    return slope, intercept
+    return StraightLine(slope, intercept)
+
+
+def _truncation(setting: Effort) -> int:
+    """Give a setting's truncation, or 0 for a method that has none."""
+    return setting["truncation"] or 0
 
 
 def _in_words(setting: Effort, unit: str | None) -> str:
-    size = f" and {unit} {setting['truncation']}" if setting["truncation"] else ""
-    return f"precision {setting['precision']}{size}"
+    """Describe a setting, such as "precision 30 and terms 200"."""
+    words = f"precision {setting['precision']}"
+    if setting["truncation"]:
+        words += f" and {unit} {setting['truncation']}"
+    return words
 
 
 def _shortfall(point: Trial) -> float:
+    """Count the digits of a point's working precision that are not right."""
     return round(max(0.0, point["precision"] - point["digits"]), 1)
 
 
 def _on_dip(point: Trial, around: float) -> str:
+    """Describe a point that has far fewer digits than the `around` on both sides of it."""
     return (
         f"it falls to {point['digits']} right digits at {_in_words(point, 'truncation')}, "
         f"between settings with {around} or more"
     )
+
+
+def _on_target(
+    target: float, fitted: Effort | None, measured: Effort | None, unit: str | None
+) -> str:
+    """Describe the settings that reach a target: by the fit, and as measured."""
+    settings = []
+    if fitted:
+        settings.append(f"{_in_words(fitted, unit)} by the fit")
+    if measured:
+        settings.append(f"{_in_words(measured, unit)} as measured")
+    needed = ", ".join(settings) or "these points show no setting"
+    return f"for {target:g} digits: {needed}"
 
 
 class Analysis:
@@ -57,170 +108,223 @@ class Analysis:
         self, points: Sequence[Trial], probe: Trial | None = None, claimed: float | None = None
     ) -> None:
         self.claimed = claimed
-        self.points, self.last, self.probe = points, points[-1], probe
+        self.points = points
+        self.last = points[-1]
+        #: The two curves through the last point: along the precision, and along the truncation.
         self.by_precision = [p for p in points if p["truncation"] == self.last["truncation"]]
         self.by_truncation = [p for p in points if p["precision"] == self.last["precision"]]
+        #: The curve along the precision, continued to the probe if there is one.
+        self.probed = list(self.by_precision)
+        if probe:
+            self.probed.append(probe)
 
     def _precision_helps(self) -> bool | None:
         """Tell whether the last rise in precision gained digits, or return None if untried."""
         if self.claimed is not None:
             is_short = self.last["digits"] < self.claimed and len(self.by_truncation) > 1
             return False if is_short else None
-        curve = [*self.by_precision, *([self.probe] if self.probe else [])]
-        top = curve[-1]
-        earlier = [p for p in curve if p["precision"] <= top["precision"] - WINDOW]
+        top = self.probed[-1]
+        earlier = [p for p in self.probed if p["precision"] <= top["precision"] - WINDOW]
         if not earlier:
             return None
-        gain = top["digits"] - earlier[-1]["digits"]
-        # From no digits at all, any gain shows that the loss has just been overcome.
-        due = (
-            PLATEAU_SHARE * (top["precision"] - earlier[-1]["precision"])
-            if earlier[-1]["digits"] >= 1
-            else 1
-        )
-        return bool(gain >= due or top["digits"] >= top["precision"] - 1)
+        base = earlier[-1]
+        if base["digits"] >= 1:
+            least_gain = PLATEAU_SHARE * (top["precision"] - base["precision"])
+        else:  # from no digits at all, any gain shows that the loss has just been overcome
+            least_gain = 1
+        gain = top["digits"] - base["digits"]
+        has_all_digits = top["digits"] >= top["precision"] - 1
+        return bool(gain >= least_gain or has_all_digits)
 
     def _gain_since(self, share: float) -> float:
         """Measure the digits gained since the truncation was this share of the last, or less."""
-        top = self.last["truncation"] or 0
-        earlier = [p for p in self.by_truncation[:-1] if (p["truncation"] or 0) <= share * top]
-        return round(self.last["digits"] - (earlier or self.by_truncation[:1])[-1]["digits"], 1)
+        limit = share * _truncation(self.last)
+        earlier = [p for p in self.by_truncation[:-1] if _truncation(p) <= limit]
+        base = earlier[-1] if earlier else self.by_truncation[0]
+        return round(self.last["digits"] - base["digits"], 1)
 
     def _truncation_helps(self) -> bool:
         """Tell whether digits still rise. Those of finite differences rise only slowly."""
-        return self._gain_since(0.8) >= 0.2 or (
-            self._gain_since(0.8) > 0 and self.order() is not None
-        )
+        gain = self._gain_since(RECENT_SHARE)
+        if gain >= LEAST_GAIN:
+            return True
+        return gain > 0 and self.order() is not None
 
     def order(self) -> float | None:
         """Fit the order p, if the last errors fall steadily as truncation^-p."""
-        curve = [(math.log10(p["truncation"] or 1), p["digits"]) for p in self.by_truncation[-3:]]
-        if len(curve) < 3 or not (line := _fit(curve)) or not LEAST_ORDER <= line[0] <= MOST_ORDER:
+        points = self.by_truncation[-ORDER_POINTS:]
+        if len(points) < ORDER_POINTS:
             return None
-        return line[0] if all(abs(line[0] * x + line[1] - y) < 0.1 for x, y in curve) else None
+        curve = [(math.log10(p["truncation"] or 1), p["digits"]) for p in points]
+        line = _fit(curve)
+        if line is None or not LEAST_ORDER <= line.slope <= MOST_ORDER:
+            return None
+        residuals = [line.slope * x + line.intercept - y for x, y in curve]
+        is_steady = all(abs(residual) < ORDER_SCATTER for residual in residuals)
+        return line.slope if is_steady else None
 
     def _dips(self) -> Iterator[tuple[Trial, float]]:
         """Yield each point that is far below a lower and a higher truncation, with their digits."""
         for precision in dict.fromkeys(p["precision"] for p in self.points):
             curve = [p for p in self.points if p["precision"] == precision]
             digits = [p["digits"] for p in curve]
-            before = list(accumulate(digits, max))
-            after = list(accumulate(reversed(digits), max))[::-1]
-            for point, around in zip(curve, map(min, before, after), strict=True):
+            best_before = list(accumulate(digits, max))
+            best_after = list(accumulate(reversed(digits), max))[::-1]
+            for point, before, after in zip(curve, best_before, best_after, strict=True):
+                around = min(before, after)
                 if point["digits"] < around - WORSE_BY:
                     yield point, around
 
-    def fault(self) -> tuple[Verdict, str] | None:
-        """Return a verdict and its evidence if the study shows a fault, or else None."""
+    def _worsening(self) -> str | None:
+        """Describe the first point that is worse for more precision, or that has collapsed."""
         for low, high in combinations(self.points, 2):
-            before = min(low["digits"], low["precision"])
-            same = low["truncation"] == high["truncation"]
-            if same and high["digits"] < before - WORSE_BY:
+            before = min(low["digits"], low["precision"])  # any digits beyond it were luck
+            is_same_truncation = low["truncation"] == high["truncation"]
+            if is_same_truncation and high["digits"] < before - WORSE_BY:
                 at = f" at truncation {low['truncation']}" if low["truncation"] else ""
-                return "worse", (
+                return (
                     f"worse with more precision{at}: {low['digits']} right digits at precision "
                     f"{low['precision']}, but {high['digits']} at {high['precision']}"
                 )
         for point, around in self._dips():
             if point["digits"] < 1 and around >= GOOD_DIGITS:
-                return "worse", _on_dip(point, around)
+                return _on_dip(point, around)
+        return None
+
+    def fault(self) -> tuple[Verdict, str] | None:
+        """Return a verdict and its evidence if the study shows a fault, or else None."""
+        if worsening := self._worsening():
+            return "worse", worsening
         if max(p["digits"] for p in self.points) < 1:
             return "no digits", "no setting gives a right digit"
         if self._precision_helps() is False and not self._truncation_helps():
-            fixed = len(self.by_truncation) == 1 and self.last["truncation"]
-            cause = f"; the truncation is fixed at {fixed}" if fixed else ""
-            why = f"plateau at {self.last['digits']} right digits, whatever the effort{cause}"
+            why = f"plateau at {self.last['digits']} right digits, whatever the effort"
+            if len(self.by_truncation) == 1 and self.last["truncation"]:
+                why += f"; the truncation is fixed at {self.last['truncation']}"
             return "plateau", why
         return None
 
     def _rises(self) -> list[tuple[Trial, Trial]]:
         """Pair each precision that gave digits with the next one, the highest pair first."""
-        curve = [*self.by_precision, *([self.probe] if self.probe else [])]
-        return [(low, high) for low, high in pairwise(curve) if low["digits"] > 0][::-1]
+        pairs = [(low, high) for low, high in pairwise(self.probed) if low["digits"] > 0]
+        return pairs[::-1]
 
     def lost(self) -> float | None:
         """Find the digits lost to cancellation: a shortfall that two precisions share."""
         for low, high in self._rises():
             change = abs(_shortfall(high) - _shortfall(low))
-            if change <= min(WORSE_BY, PLATEAU_SHARE * (high["precision"] - low["precision"])):
+            precision_added = high["precision"] - low["precision"]
+            if change <= min(WORSE_BY, PLATEAU_SHARE * precision_added):
                 return _shortfall(high)
         return None
 
     def _rounding(self) -> float | None:
         """Find the shortfall at the highest precision at which rounding sets the limit."""
-        if (lost := self.lost()) is not None:
+        lost = self.lost()
+        if lost is not None:
             return lost
-        limited = (low for low, high in self._rises() if high["digits"] > low["digits"] + 1)
-        return next(map(_shortfall, limited), None) if self.last["truncation"] else None
+        if not self.last["truncation"]:
+            return None
+        for low, high in self._rises():
+            if high["digits"] > low["digits"] + 1:  # so it was rounding that held `low` back
+                return _shortfall(low)
+        return None
 
-    def slope(self) -> tuple[float, float] | None:
+    def slope(self) -> StraightLine | None:
         """Fit digits = slope × precision + intercept, where rounding is the limit."""
         curve = [p for p in self.by_precision if p["digits"] > 0]
         if self.last["truncation"] and curve:  # leave out the points on the truncation's ceiling
             curve = [p for p in curve if p["digits"] < self.last["digits"] - 1]
         return _fit([(p["precision"], p["digits"]) for p in curve])
 
-    def rate(self) -> tuple[float, float] | None:
-        """Fit digits = k × truncation^p where the truncation is the limit, and return (k, p)."""
-        floor = self.last["precision"] - (self._rounding() or 0) - 2
-        if self.claimed is not None and not self._truncation_helps():
-            floor = min(floor, self.last["digits"] - 1)
-        curve = [(p["truncation"], p["digits"]) for p in self.by_truncation]
-        line = _fit([(math.log(x), math.log(y)) for x, y in curve if x and 1 <= y < floor][-4:])
-        return (math.exp(line[1]), line[0]) if line and line[0] > 0.05 else None
+    def rate(self) -> Rate | None:
+        """Fit digits = factor × truncation^power, where the truncation is the limit."""
+        rounding_loss = self._rounding() or 0
+        most_digits = self.last["precision"] - rounding_loss - ROUNDING_MARGIN
+        if self.claimed is not None and not self._truncation_helps():  # leave out the plateau
+            most_digits = min(most_digits, self.last["digits"] - 1)
+        logarithms = []
+        for point in self.by_truncation:
+            truncation, digits = point["truncation"], point["digits"]
+            if truncation and 1 <= digits < most_digits:
+                logarithms.append((math.log(truncation), math.log(digits)))
+        line = _fit(logarithms[-RATE_POINTS:])
+        if line and line.slope > FLAT_POWER:
+            return Rate(factor=math.exp(line.intercept), power=line.slope)
+        return None
 
     def measured(self, target: float) -> Effort | None:
         """Find the lowest measured setting that reaches `target` digits."""
         reached = [p for p in self.points if p["digits"] >= target]
-        best = min(reached, key=lambda p: (p["truncation"] or 0, p["precision"]), default=None)
-        return {"precision": best["precision"], "truncation": best["truncation"]} if best else None
+        if not reached:
+            return None
+        lowest = min(reached, key=lambda p: (_truncation(p), p["precision"]))
+        return {"precision": lowest["precision"], "truncation": lowest["truncation"]}
+
+    def _reaches_at_fixed_precision(self, target: float) -> bool:
+        """Tell whether some truncation gives `target` digits. None passes the limit of rounding."""
+        if target <= max(p["digits"] for p in self.points):
+            return True
+        return self._truncation_helps() and target < self.last["precision"] - 1
 
     def fitted(self, target: float) -> Effort | None:
         """Predict from the fits the setting that reaches `target` digits, with one to spare."""
-        lost, rate = self._rounding(), self.rate()
-        if self.fault() or (rate if self.last["truncation"] else lost) is None:
+        lost = self._rounding()
+        rate = self.rate()
+        needed_fit = rate if self.last["truncation"] else lost
+        if self.fault() or needed_fit is None:
             return None
-        size = math.ceil(((target + 1) / rate[0]) ** (1 / rate[1])) if rate else None
-        if self.claimed is not None:  # no truncation passes the floor of its arithmetic
-            best = max(p["digits"] for p in self.points)
-            reachable = target <= best or (
-                self._truncation_helps() and target < self.last["precision"] - 1
-            )
-            return {"precision": self.last["precision"], "truncation": size} if reachable else None
+        truncation = None
+        if rate:
+            truncation = math.ceil(((target + 1) / rate.factor) ** (1 / rate.power))
+        if self.claimed is not None:
+            if not self._reaches_at_fixed_precision(target):
+                return None
+            return {"precision": self.last["precision"], "truncation": truncation}
         if lost is None:  # rounding never showed, so all that is known is an upper bound
             lost = self.last["precision"] - self.last["digits"]
-        return {"precision": math.ceil(target + lost) + 1, "truncation": size}
+        return {"precision": math.ceil(target + lost) + 1, "truncation": truncation}
+
+    def _on_rate(self, rate: Rate, unit: str | None) -> str:
+        """Describe how the truncation's error falls: by its order if it is slow and has one."""
+        order = self.order() if rate.power < SLOWEST_POWER else None
+        if order:
+            return f"the error falls as ({unit})^-{order:.1f}"
+        return f"right digits ≈ {rate.factor:.3g} × ({unit})^{rate.power:.2f}"
 
     def findings(self, target: float | None, unit: str | None) -> tuple[Details, list[str]]:
         """Return the study's results as keys for the JSON report, and as phrases."""
-        lost, slope, rate = self.lost(), self.slope(), self.rate()
-        settings = {
-            "by the fit": self.fitted(target) if target else None,
-            "as measured": self.measured(target) if target else None,
-        }
-        words = [f"{lost} digits lost to cancellation"] if lost is not None else []
-        if slope:
-            words.append(f"{slope[0]:z.2f} right digits per digit of precision")
-        if not self.fault():
-            words += [_on_dip(*dip) for dip in islice(self._dips(), 1)]
-        if self._rounding() is None and settings["by the fit"] and self.claimed is None:
+        lost = self.lost()
+        line = self.slope()
+        rate = self.rate()
+        fitted = self.fitted(target) if target else None
+        measured = self.measured(target) if target else None
+        first_dip = next(self._dips(), None)
+
+        words = []
+        if lost is not None:
+            words.append(f"{lost} digits lost to cancellation")
+        if line:
+            words.append(f"{line.slope:z.2f} right digits per digit of precision")
+        if first_dip and not self.fault():
+            words.append(_on_dip(*first_dip))
+        if fitted and self._rounding() is None and self.claimed is None:
             words.append("rounding never set the limit, so the fitted precision is generous")
-        if rate and rate[1] < SLOWEST_POWER and (order := self.order()):
-            words.append(f"the error falls as ({unit})^-{order:.1f}")
-        elif rate:
-            words.append(f"right digits ≈ {rate[0]:.3g} × ({unit})^{rate[1]:.2f}")
+        if rate:
+            words.append(self._on_rate(rate, unit))
         if target:
-            found = [f"{_in_words(x, unit)} {how}" for how, x in settings.items() if x]
-            needed = ", ".join(found) or "these points show no setting"
-            words.append(f"for {target:g} digits: {needed}")
+            words.append(_on_target(target, fitted, measured, unit))
+
         figures: Details = {
             "lost_digits": lost,
-            "digits_per_precision_digit": round(slope[0], 3) if slope else None,
-            "rate": {"factor": round(rate[0], 4), "power": round(rate[1], 4)} if rate else None,
+            "digits_per_precision_digit": round(line.slope, 3) if line else None,
+            "rate": None,
             "target": target,
-            "fitted_setting": settings["by the fit"],
-            "measured_setting": settings["as measured"],
+            "fitted_setting": fitted,
+            "measured_setting": measured,
         }
+        if rate:
+            figures["rate"] = {"factor": round(rate.factor, 4), "power": round(rate.power, 4)}
         return figures, words
 
 
@@ -237,6 +341,12 @@ def _on_gaps(gaps: Sequence[Gap], total: int, unit: str | None) -> tuple[list[st
     return failures, declined
 
 
+def _total_seconds(trials: Sequence[Trial]) -> float | None:
+    """Add up the times of the trials, or return None if none was timed."""
+    times = [trial["seconds"] for trial in trials if trial["seconds"] is not None]
+    return round(sum(times), 6) if times else None
+
+
 def concluded(
     blank: Row,
     trials: list[Trial],
@@ -249,29 +359,36 @@ def concluded(
 ) -> Row:
     """Fill in a study's row. A crash, NaN or timeout fails it, and enters no fit.
 
-    `unit` is what the truncation counts. `probe` and `claimed` are as for `Analysis`.
+    `unit` is what the truncation counts. `probe` and `claimed` are as for `Analysis`. `reach` is
+    the most digits that kerrsp's own reference can measure.
     """
-    failures, declined = _on_gaps(gaps, len(trials) + len(gaps), unit)
-    is_truncated = any(x["truncation"] for x in (*trials, *gaps))
-    found: Row = {**blank, "truncation": unit if is_truncated else None, "points": trials}
+    is_truncated = any(setting["truncation"] for setting in chain(trials, gaps))
+    row: Row = {**blank, "truncation": unit if is_truncated else None, "points": trials}
     verdict: Verdict = "unsupported"
     words: list[str] = []
     if trials:
-        is_at_reach = trials[-1]["digits"] >= reach - 1  # the plateau is then the reference's own
-        analysis = Analysis(trials, probe, reach - 1 if is_at_reach else claimed)
-        figures, words = analysis.findings(target, unit)
-        words += [f"kerrsp can measure only {reach:g} digits here"] if is_at_reach else []
+        last_digits = trials[-1]["digits"]
+        is_at_reach = last_digits >= reach - 1
+        if is_at_reach:  # the plateau is then the reference's own
+            claimed = reach - 1
+        analysis = Analysis(trials, probe, claimed)
+        figures, findings = analysis.findings(target, unit)
         verdict, evidence = analysis.fault() or ("pass", "")
-        words.insert(0, evidence)
-        times = [x["seconds"] for x in trials if x["seconds"] is not None]
-        seconds = round(sum(times), 6) if times else None
-        found = {**found, "digits": trials[-1]["digits"], "seconds": seconds, **figures}
+        words = [evidence, *findings]
+        if is_at_reach:
+            words.append(f"kerrsp can measure only {reach:g} digits here")
+        row = {**row, "digits": last_digits, "seconds": _total_seconds(trials), **figures}
     if gaps:
-        found["gaps"] = gaps
-    found["verdict"] = next((x["verdict"] for x in gaps if x["verdict"] != "unsupported"), verdict)
-    found["ok"] = None if found["verdict"] == "unsupported" else found["verdict"] == "pass"
-    found["message"] = "; ".join(filter(None, [*failures, *words, *declined]))
-    return found
+        row["gaps"] = gaps
+    failed = [gap for gap in gaps if gap["verdict"] != "unsupported"]
+    if failed:
+        verdict = failed[0]["verdict"]
+    row["verdict"] = verdict
+    row["ok"] = None if verdict == "unsupported" else verdict == "pass"
+    failures, declined = _on_gaps(gaps, len(trials) + len(gaps), unit)
+    phrases = failures + words + declined
+    row["message"] = "; ".join(phrase for phrase in phrases if phrase)
+    return row
 
 
 def of_study(subject: Subject, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:

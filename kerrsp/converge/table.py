@@ -35,22 +35,29 @@ Entries = dict[tuple[int | None, int], Entry]
 
 def _settings(table: Table) -> dict[str, int]:
     """Find the positions of the columns for the truncation, and for any precision and method."""
-    layout, names = table.layout, ("truncation", "precision", "method")
-    fields = [x for name, x in layout.roles.inputs.items() if name in names]
-    for field in (x for x in fields if x.problem):
-        raise InputError(f"{table.path}: {field.problem}; choose one with --truncation HEADING")
-    found = {str(x.name): next(iter(x.columns)) for x in fields}
-    taken = {position for field in layout.used() for position in field.columns}
+    layout = table.layout
+    positions = {}
+    for name, field in layout.roles.inputs.items():
+        if name not in ("truncation", "precision", "method"):
+            continue
+        if field.problem:
+            raise InputError(f"{table.path}: {field.problem}; choose one with --truncation HEADING")
+        positions[str(field.name)] = next(iter(field.columns))
+    taken: set[int] = set()
+    for field in layout.used():
+        taken.update(field.columns)
+    # A column headed N is the truncation, unless it already has a meaning, such as the overtone.
     if "N" in layout.names and layout.names.index("N") not in taken:
-        found.setdefault("truncation", layout.names.index("N"))
-    if "truncation" not in found:
+        positions.setdefault("truncation", layout.names.index("N"))
+    if "truncation" not in positions:
         raise InputError(
             f"{table.path} has no column for the truncation; name it with --truncation HEADING"
         )
-    return found
+    return positions
 
 
-def _whole(name: str, position: int, line: Line, table: Table) -> int:
+def _read_setting(name: str, position: int, line: Line, table: Table) -> int:
+    """Read a line's precision or truncation, which must be a positive integer."""
     try:
         return parameters.integer(name, cells.number(line.cells[position]), 1, MOST_TRUNCATION)
     except InputError as error:
@@ -61,43 +68,85 @@ def _curves(
     table: Table, settings: Mapping[str, int], methods: Collection[str]
 ) -> dict[tuple[str, str], Entries]:
     """Gather the values by case and method. Keep only `methods`, if any are named."""
-    found: defaultdict[tuple[str, str], Entries] = defaultdict(dict)
+    curves: defaultdict[tuple[str, str], Entries] = defaultdict(dict)
     for line in table:
-        method = line.cells[settings["method"]] if "method" in settings else ""
-        whole = {x: _whole(x, k, line, table) for x, k in settings.items() if x != "method"}
-        effort = whole.get("precision"), whole["truncation"]
+        method = ""
+        numbers = {}
+        for name, position in settings.items():
+            if name == "method":
+                method = line.cells[position]
+            else:
+                numbers[name] = _read_setting(name, position, line, table)
+        truncation = numbers["truncation"]
+        effort = numbers.get("precision"), truncation
         for claim in table.claims(line):
-            curve = found[name := claim.row("pass", True)["id"], method]
+            case = claim.row("pass", True)["id"]
+            curve = curves[case, method]
             if effort in curve:
                 raise InputError(
-                    f"{table.path}: lines {curve[effort].line} and {line.number} both give {name} "
-                    f"at the truncation {effort[1]}; head the column that tells them apart "
+                    f"{table.path}: lines {curve[effort].line} and {line.number} both give {case} "
+                    f"at the truncation {truncation}; head the column that tells them apart "
                     "`method`, or choose rows with --where"
                 )
             curve[effort] = Entry(line.number, claim)
-    for method in sorted(set(methods) - {method for _, method in found}):
-        raise InputError(f"{table.path} has no row of the method {numerals.shorten(method)}")
-    return {key: x for key, x in found.items() if key[1] in methods or not methods}
+    if not methods:
+        return dict(curves)
+    absent = set(methods) - {method for _, method in curves}
+    if absent:
+        raise InputError(f"{table.path} has no row of the method {numerals.shorten(min(absent))}")
+    return {(case, method): curve for (case, method), curve in curves.items() if method in methods}
 
 
 def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row:
     """Measure each value of a curve, and analyse them. The table's figures are its precision."""
-    figures = max(numerals.most_figures(x.claim.value) for x in curve.values())
-    figures = DOUBLE_DIGITS if figures == DOUBLE_DIGITS + 1 else figures
-    trials, gaps, claimed, reach = [], [], None, math.inf
-    for (precision, size), (line, claim) in sorted(curve.items()):
-        effort = Effort(precision=precision or figures, truncation=size)
+    figures = max(numerals.most_figures(entry.claim.value) for entry in curve.values())
+    if figures == DOUBLE_DIGITS + 1:  # a double that is printed in full
+        figures = DOUBLE_DIGITS
+    trials = []
+    gaps = []
+    claimed = None
+    reach = math.inf
+    for (precision, truncation), (line, claim) in sorted(curve.items()):
+        effort = Effort(precision=precision or figures, truncation=truncation)
         if claim.unsupported:
             raise InputError(claim.why_unsupported)
         if not numerals.all_finite(claim.value):
             gaps.append(Gap(**effort, verdict="wrong", message=f"{NOT_FINITE}, in line {line}"))
         else:
-            found, reach = measuring.measure_within_reach(claim)
-            trials.append(Trial(**effort, digits=numerals.tenths(found.digits), seconds=None))
-            claimed = min(found.required, figures - 1)
-    if len({x["precision"] for x in trials}) > 1 and trials[-1]["digits"] < (claimed or 0):
+            measure, reach = measuring.measure_within_reach(claim)
+            trials.append(Trial(**effort, digits=numerals.tenths(measure.digits), seconds=None))
+            claimed = min(measure.required, figures - 1)
+    precisions = {trial["precision"] for trial in trials}
+    if len(precisions) > 1 and trials[-1]["digits"] < (claimed or 0):
         claimed = None  # the rise in precision then tells whether this is a plateau
     return concluded(blank, trials, gaps, target, unit, claimed=claimed, reach=reach)
+
+
+def _blank_row(curve: Entries, method: str, command: str) -> Row:
+    """Make the row that names a curve's case and method, with no findings yet."""
+    first_entry = next(iter(curve.values()))
+    first_row = first_entry.claim.row("pass", True)
+    subject = Subject.of(first_row)
+    subject = subject._replace(variant=f"{subject.variant} {method}".strip())
+    blank = of_study(subject, first_row["regime"], "pass", True, "")
+    blank["reproduce"] = command
+    return blank
+
+
+def _rows_of_curve(blank: Row, curve: Entries, target: float | None, unit: str) -> list[Row]:
+    """Give a row for each value of a curve that is left empty, and one that studies the rest."""
+    rows: list[Row] = []
+    filled = {effort: entry for effort, entry in curve.items() if not entry.claim.is_empty}
+    for effort in sorted(curve.keys() - filled.keys()):
+        line = curve[effort].line
+        why = f"line {line}: its value is left empty"
+        rows.append({**blank, "verdict": "unsupported", "ok": None, "message": why, "line": line})
+    if filled:
+        try:
+            rows.append(_studied(blank, filled, target, unit))
+        except KerrspError as error:
+            rows.append({**blank, "verdict": "no reference", "ok": False, "message": str(error)})
+    return rows
 
 
 def study(
@@ -108,31 +157,17 @@ def study(
         raise InputError(f"a study of a table is limited to {MOST_ROWS} rows")
     if table.terms.dialect.frees_scale:
         raise InputError("a study of a table cannot fix a free normalisation")
-    settings, name, rows = _settings(table), table.path.name, list[Row]()
+    name = table.path.name
+    settings = _settings(table)
     table.layout.settings = {position: key for key, position in settings.items()}
     unit = table.layout.names[settings["truncation"]] or "truncation"
+    rows: list[Row] = []
     for (_, method), curve in _curves(table, settings, methods).items():
-        first = next(iter(curve.values())).claim.row("pass", True)
-        subject = Subject.of(first)
-        subject = subject._replace(variant=f"{subject.variant} {method or name}".strip())
-        blank = of_study(subject, first["regime"], "pass", True, "")
-        blank["reproduce"] = command
-        filled = {effort: x for effort, x in curve.items() if not x.claim.is_empty}
-        for effort in sorted(curve.keys() - filled.keys()):
-            line = curve[effort].line
-            why = f"line {line}: its value is left empty"
-            rows.append(
-                {**blank, "verdict": "unsupported", "ok": None, "message": why, "line": line}
-            )
-        if not filled:
-            continue
-        try:
-            rows.append(_studied(blank, filled, target, unit))
-        except KerrspError as error:
-            rows.append({**blank, "verdict": "no reference", "ok": False, "message": str(error)})
+        blank = _blank_row(curve, method or name, command)
+        rows += _rows_of_curve(blank, curve, target, unit)
     used = {name: f"sha256:{files.fingerprint(table.path)[:12]}"} | versions()
     reading = describing.readings([table], [name], [table.count])
     title = f"Convergence of {name}"
-    rows = [*map(gate.apply, rows)]
+    rows = [gate.apply(row) for row in rows]
     notes = gate.notes(rows, True, command)
-    return Report("converge", title, command, used, lambda: rows, notes, "", reading)
+    return Report("converge", title, command, used, lambda: rows, notes, reading=reading)

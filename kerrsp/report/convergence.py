@@ -6,8 +6,9 @@ import csv
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..runs import files
 from . import plots
@@ -24,6 +25,10 @@ DRAWN, NAMED = 1000, 24
 LEGEND_ROW = 0.19
 #: The rainbow's yellows and greens are darkened by this factor, to show on white paper.
 DARKER = 0.85
+#: The part of the rainbow that is used, since its two ends are nearly black.
+RAINBOW_START, RAINBOW_SPAN = 0.04, 0.92
+#: Most columns of the legend, and the room that a label's line and gap take, in characters.
+LEGEND_COLUMNS, HANDLE_WIDTH = 5, 8
 _DASHES = ("-", "--", ":", "-.")
 _AXES = {"precision": "working precision (digits)", "seconds": "time (s)"}
 
@@ -39,127 +44,214 @@ class Trace(NamedTuple):
     failures: list[float]
 
 
+def _order_of_effort(setting: Mapping[str, Any]) -> tuple[int, int]:
+    """Give the key that sorts settings by precision, and then by truncation."""
+    return setting["precision"] or 0, setting["truncation"] or 0
+
+
 def settings(case: Row) -> list[Mapping[str, Any]]:
     """List a study's points and its gaps together, in the order of their settings."""
     both: list[Mapping[str, Any]] = [*case.get("points", ()), *case.get("gaps", ())]
-    return sorted(both, key=lambda x: (x["precision"] or 0, x["truncation"] or 0))
+    return sorted(both, key=_order_of_effort)
 
 
 def studies(reports: Sequence[Report]) -> Iterator[Row]:
     """Yield each row that holds the settings of a study."""
-    rows = (case for report in reports if report.kind == "converge" for case in report.rows())
-    return filter(settings, rows)
+    for report in reports:
+        if report.kind != "converge":
+            continue
+        for case in report.rows():
+            if settings(case):
+                yield case
 
 
 def write_csv(reports: Sequence[Report], path: Path) -> None:
     """Write a row for each setting of each study."""
-    names = list(dict.fromkeys(key for case in studies(reports) for key in case["parameters"]))
+    names: dict[str, None] = {}  # of all parameters, in the order in which they are met
+    for case in studies(reports):
+        names |= dict.fromkeys(case["parameters"])
     fields = ["precision", "truncation", "digits", "seconds", "verdict", "message"]
     with files.atomic(path) as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(["quantity", "method", *names, *fields])
         for case in studies(reports):
-            about = [case["quantity"], case["variant"], *map(case["parameters"].get, names)]
-            writer.writerows(map(csv_cell, [*about, *map(x.get, fields)]) for x in settings(case))
+            parameters = [case["parameters"].get(name) for name in names]
+            for setting in settings(case):
+                outcome = [setting.get(field) for field in fields]
+                cells = [case["quantity"], case["variant"], *parameters, *outcome]
+                writer.writerow(map(csv_cell, cells))
+
+
+def _varies(case: Row, axis: str) -> bool:
+    """Tell whether a study has more than one precision, truncation or time, as `axis` names."""
+    return len({setting.get(axis) for setting in settings(case)}) > 1
+
+
+def _trace(
+    words: tuple[str, ...], method: str, own_settings: Sequence[Mapping[str, Any]], axis: str
+) -> Trace:
+    """Sort the settings of one curve into its points and its failures, placed along `axis`."""
+    points = []
+    failures = []
+    for setting in own_settings:
+        position = setting.get(axis)
+        if not position:
+            continue
+        if setting.get("digits") is not None:
+            points.append((position, setting["digits"]))
+        if setting.get("verdict", "unsupported") != "unsupported":  # only a gap has a verdict
+            failures.append(position)
+    return Trace(words, method, points, failures)
 
 
 def _curves(case: Row, axis: str, is_alone: bool) -> Iterator[Trace]:
     """Yield a study's curve along `axis` at the highest other setting; at each, if `is_alone`."""
-    found = settings(case)
-    is_truncated = len({x["truncation"] for x in found}) > 1
-    is_along_truncation = axis == "truncation" or (axis == "seconds" and is_truncated)
-    other = "precision" if is_along_truncation else "truncation"
-    levels = sorted({x[other] for x in found}, key=lambda level: level or 0)
-    name = "precision" if other == "precision" else case.get("truncation") or other
-    words = [f"{key}={x}" for key, x in case["parameters"].items()]
-    for level in levels if is_alone else levels[-1:]:
-        own = [x for x in found if x[other] == level and x.get(axis)]
-        fixed = [f"{name} {level}"] if len(levels) > 1 else []
-        points = [(x[axis], x["digits"]) for x in own if x.get("digits") is not None]
-        failed = [x[axis] for x in own if x.get("verdict", "unsupported") != "unsupported"]
-        if points or failed:
-            yield Trace((*words, *fixed), case["variant"], points, failed)
+    if axis == "truncation" or (axis == "seconds" and _varies(case, "truncation")):
+        fixed = fixed_name = "precision"
+    else:
+        fixed = "truncation"
+        fixed_name = case.get("truncation") or "truncation"
+    all_settings = settings(case)
+    distinct_levels = {setting[fixed] for setting in all_settings}
+    levels = sorted(distinct_levels, key=lambda level: level or 0)
+    drawn_levels = levels if is_alone else levels[-1:]
+    for level in drawn_levels:
+        words = [f"{name}={value}" for name, value in case["parameters"].items()]
+        if len(levels) > 1:
+            words.append(f"{fixed_name} {level}")
+        at_level = [setting for setting in all_settings if setting[fixed] == level]
+        curve = _trace(tuple(words), case["variant"], at_level, axis)
+        if curve.points or curve.failures:
+            yield curve
+
+
+def _colours(count: int) -> Sequence[object]:
+    """Give at least `count` colours: the usual ones if they are enough, or else a rainbow."""
+    from matplotlib import colormaps
+
+    if count <= len(plots.COLOURS):
+        return plots.COLOURS
+    colours = []
+    for k in range(count):
+        red, green, blue, _ = colormaps["turbo"](RAINBOW_START + RAINBOW_SPAN * k / count)
+        colours.append((DARKER * red, DARKER * green, DARKER * blue))
+    return colours
 
 
 def _styles(curves: Sequence[Trace]) -> list[dict[str, Any]]:
     """Give each case a colour and a marker, and each method a dash. A lone case varies all."""
-    from matplotlib import colormaps
-
-    methods = list(dict.fromkeys(x.method for x in curves))
-    keys: list[object] = [x.words for x in curves]
+    methods = list(dict.fromkeys(curve.method for curve in curves))
+    keys: list[object] = [curve.words for curve in curves]
     if len(set(keys)) == 1 or len(methods) > len(_DASHES):
-        keys = [(x.words, x.method) for x in curves]
+        keys = [(curve.words, curve.method) for curve in curves]
     cases = list(dict.fromkeys(keys))
-    colours: Sequence[object] = plots.COLOURS
-    if len(cases) > len(colours):
-        shades = (colormaps["turbo"](0.04 + 0.92 * k / len(cases))[:3] for k in range(len(cases)))
-        colours = [tuple(DARKER * x for x in shade) for shade in shades]
-    return [
-        {
-            "c": colours[cases.index(key)],
-            "marker": plots.MARKERS[cases.index(key) % len(plots.MARKERS)],
-            "ls": _DASHES[methods.index(curve.method) % len(_DASHES)],
-        }
-        for key, curve in zip(keys, curves, strict=True)
-    ]
+    colours = _colours(len(cases))
+    styles = []
+    for key, curve in zip(keys, curves, strict=True):
+        case_number = cases.index(key)
+        marker = plots.MARKERS[case_number % len(plots.MARKERS)]
+        if len(curve.points) > plots.DENSE:
+            marker = ""
+        dash = _DASHES[methods.index(curve.method) % len(_DASHES)]
+        styles.append({"c": colours[case_number], "marker": marker, "ls": dash})
+    return styles
+
+
+def _draw_named(curve: Trace, label: str, style: dict[str, Any], axes: Any) -> None:
+    """Draw one curve, with a cross on the axis at each setting that failed."""
+    points = curve.points
+    if curve.failures:  # a NaN breaks the line, so that none crosses a failure
+        breaks = [(x, math.nan) for x in curve.failures]
+        points = sorted(points + breaks)
+    xs, ys = zip(*points, strict=True)
+    axes.plot(xs, ys, label=plots.plain(label), lw=1, ms=3.5, mfc="none", **style)
+    for x in curve.failures:
+        axes.plot(x, 0, "x", c=style["c"], ms=7, mew=1.5, clip_on=False, zorder=5)
 
 
 def _draw_curves(curves: Sequence[Trace], axes: Any) -> list[str]:
     """Draw and label the curves, and give the words that all of them share."""
-    shared = [word for word in curves[0].words if all(word in x.words for x in curves)]
-    is_one_method = len({x.method for x in curves}) == 1
+    shared = []
+    for word in curves[0].words:
+        if all(word in curve.words for curve in curves):
+            shared.append(word)
+    is_one_method = len({curve.method for curve in curves}) == 1
     named, others = curves[:NAMED], curves[NAMED:]
     for curve, style in zip(named, _styles(named), strict=True):
         words = [word for word in curve.words if word not in shared]
-        label = " ".join(words if words and is_one_method else [*words, curve.method])
-        style["marker"] = style["marker"] if len(curve.points) <= plots.DENSE else ""
-        broken = [(x, math.nan) for x in curve.failures]  # no line crosses a failure
-        xs, ys = zip(*(sorted([*curve.points, *broken]) if broken else curve.points), strict=True)
-        axes.plot(xs, ys, label=plots.plain(label), lw=1, ms=3.5, mfc="none", **style)
-        for x in curve.failures:
-            axes.plot(x, 0, "x", c=style["c"], ms=7, mew=1.5, clip_on=False, zorder=5)
+        if not words or not is_one_method:
+            words.append(curve.method)
+        _draw_named(curve, " ".join(words), style, axes)
     for k, curve in enumerate(others):
-        about = None if k else f"{len(others)} others"
-        axes.plot(*zip(*curve.points, strict=True), c="#9aa3ab", lw=0.4, zorder=1, label=about)
+        label = f"{len(others)} others" if k == 0 else None  # one entry of the legend for all
+        axes.plot(*zip(*curve.points, strict=True), c="#9aa3ab", lw=0.4, zorder=1, label=label)
     if any(curve.failures for curve in named):
         axes.plot([], [], "x", c="#000", label="failed")
-    return [*shared, f"[{curves[0].method}]"] if is_one_method else shared
+    if is_one_method:
+        shared.append(f"[{curves[0].method}]")
+    return shared
+
+
+def _distinct(cases: Sequence[Row], key: Literal["target", "truncation"]) -> list[Any]:
+    """List the targets or the truncation's units that some studies have, each once."""
+    values = [case.get(key) for case in cases]
+    return [value for value in dict.fromkeys(values) if value]
+
+
+def _add_legend(figure: Figure, axes: Any) -> None:
+    """Put the legend below the plot in as many columns as fit, and make the figure tall enough."""
+    _, labels = axes.get_legend_handles_labels()
+    column_width = HANDLE_WIDTH + max(map(len, labels))
+    columns = max(1, min(LEGEND_COLUMNS, plots.LEGEND_WIDTH // column_width))
+    extra_rows = len(labels) // columns - 1
+    _, usual_height = plots.PROFILE_SIZE
+    figure.set_figheight(usual_height + LEGEND_ROW * extra_rows)
+    figure.legend(fontsize=8.5, loc="outside lower center", ncols=columns, frameon=False)
 
 
 def _figure(quantity: str, cases: Sequence[Row], axis: str, label: str) -> Figure | None:
-    curves = [x for case in cases for x in _curves(case, axis, len(cases) == 1)]
-    span = [x for curve in curves for x in (*(x for x, _ in curve.points), *curve.failures)]
-    if len(set(span)) < 2:
+    """Draw the studies' right digits along one axis, or return None if it has only one value."""
+    curves: list[Trace] = []
+    for case in cases:
+        curves += _curves(case, axis, is_alone=len(cases) == 1)
+    positions = []
+    for curve in curves:
+        positions += [x for x, _ in curve.points]
+        positions += curve.failures
+    if len(set(positions)) < 2:
         return None
     figure, axes = plots.blank(plots.PROFILE_SIZE)
-    title = " ".join([quantity, *_draw_curves(curves, axes)])
-    for target in sorted({x for case in cases if (x := case.get("target"))}):
+    shared_words = _draw_curves(curves, axes)
+    for target in sorted(_distinct(cases, "target")):
         axes.axhline(target, c="#444", lw=1.2, dashes=(6, 3), label=f"target: {target:g} digits")
+    low, high = min(positions), max(positions)
     if axis == "precision":
-        axes.plot(*[(min(span), max(span))] * 2, ":", c="#666", label="no loss")
-    elif max(span) > plots.STUDY_LOG_SPAN * min(span):
-        plots.logarithmic(axes, span)
+        axes.plot((low, high), (low, high), ":", c="#666", label="no loss")
+    elif high > plots.STUDY_LOG_SPAN * low:
+        plots.logarithmic(axes, positions)
     else:
         axes.locator_params(axis="x", integer=axis == "truncation")
+    title = " ".join([quantity, *shared_words])
     axes.set_xlabel(plots.plain(label))
     axes.set_title(plots.plain(title, 80), fontsize=10)
     axes.set(ylabel="right digits", ylim=(0, None))
     axes.grid(alpha=0.3)
-    labels = axes.get_legend_handles_labels()[1]
-    columns = max(1, min(5, plots.LEGEND_WIDTH // (8 + max(map(len, labels)))))
-    figure.set_figheight(plots.PROFILE_SIZE[1] + LEGEND_ROW * (len(labels) // columns - 1))
-    figure.legend(fontsize=8.5, loc="outside lower center", ncols=columns, frameon=False)
+    _add_legend(figure, axes)
     return figure
 
 
 def figures(reports: Sequence[Report]) -> Iterator[tuple[str, str, Figure]]:
     """Yield each quantity's figures: its name, the setting on the axis, and the figure."""
     by_quantity: defaultdict[str, list[Row]] = defaultdict(list)
-    for _, case in zip(range(DRAWN), studies(reports), strict=False):
+    for case in islice(studies(reports), DRAWN):
         by_quantity[case["quantity"]].append(case)
     for quantity, cases in by_quantity.items():
-        units = ", or ".join(dict.fromkeys(x for case in cases if (x := case.get("truncation"))))
-        for axis, label in {"truncation": units or "truncation", **_AXES}.items():
-            is_swept = any(len({x.get(axis) for x in settings(case)}) > 1 for case in cases)
-            if is_swept and (figure := _figure(quantity, cases, axis, label)):
-                yield quantity, "time" if axis == "seconds" else axis, figure
+        units = ", or ".join(_distinct(cases, "truncation"))
+        labels = {"truncation": units or "truncation", **_AXES}
+        for axis, label in labels.items():
+            if not any(_varies(case, axis) for case in cases):
+                continue
+            figure = _figure(quantity, cases, axis, label)
+            if figure:
+                name = "time" if axis == "seconds" else axis
+                yield quantity, name, figure

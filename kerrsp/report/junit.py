@@ -15,6 +15,7 @@ from .text import outcome
 
 @contextmanager
 def _element(xml: XMLGenerator, tag: str, /, **attributes: object) -> Iterator[None]:
+    """Write an element around whatever the block writes."""
     texts = {name: printable(value) for name, value in attributes.items()}
     xml.startElement(tag, AttributesImpl(texts))
     yield
@@ -22,6 +23,7 @@ def _element(xml: XMLGenerator, tag: str, /, **attributes: object) -> Iterator[N
 
 
 def _write_case(xml: XMLGenerator, case: Row, name: str) -> None:
+    """Write a row as a test case. One that did not pass says why, and how to reproduce it."""
     seconds = f"{case['seconds'] or 0:.6f}"
     with _element(xml, "testcase", classname=case["group"], name=name, time=seconds):
         if not case["ok"]:
@@ -32,7 +34,8 @@ def _write_case(xml: XMLGenerator, case: Row, name: str) -> None:
 
 
 def _write_cases(xml: XMLGenerator, report: Report) -> None:
-    seen = Counter[int]()
+    """Write every row as a test case, under a name that no other has."""
+    seen = Counter[int]()  # by hash, which takes less memory than the names
     for case in report.rows():
         key = hash((case["group"], printable(case["id"])))
         seen[key] += 1
@@ -45,7 +48,8 @@ def _write_cases(xml: XMLGenerator, report: Report) -> None:
 def write(report: Report, path: Path) -> None:
     """Write a test case for each row, and one more if the run fails although no row does."""
     total = report.summary.total
-    extra = 0 if report.passed or total.failed else 1
+    fails_as_a_whole = not report.passed and not total.failed
+    extra = 1 if fails_as_a_whole else 0
     counts = {
         "name": report.title,
         "tests": total.cases + extra,
@@ -60,7 +64,7 @@ def write(report: Report, path: Path) -> None:
         with _element(xml, "testsuites"), _element(xml, "testsuite", **counts):
             xml.characters("\n")
             _write_cases(xml, report)
-            if extra:
+            if fails_as_a_whole:
                 with (
                     _element(xml, "testcase", name="every value is judged"),
                     _element(xml, "failure", message=report.headline),

@@ -37,6 +37,15 @@ FIGURES = 3
 MOST_PLOTS = 24
 
 
+def _keep_worst(points: dict[float, float], x: float, digits: float) -> None:
+    """Put a point on a line, unless the line already has fewer digits at x."""
+    points[x] = min(digits, points.get(x, math.inf))
+
+
+def _rounded(x: float) -> float:
+    return float(f"{x:.{FIGURES}g}")
+
+
 @dataclass
 class Profile:
     """One plot: for each mode and method, the right digits at each value of a parameter."""
@@ -56,86 +65,123 @@ class Profile:
     @property
     def label(self) -> str:
         """Return the label of the horizontal axis."""
-        return "|a|" if self.parameter == "a" and not self.is_spin else AXES[self.parameter]
+        if self.parameter == "a" and not self.is_spin:  # such as the a of Tricomi's U(a, b, z)
+            return "|a|"
+        return AXES[self.parameter]
 
     def add(
         self, line: str, x: float, digits: float, required: float | None = None, ok: bool = True
     ) -> None:
         """Add one case to a line. Of points that nearly coincide, keep the worst."""
-        if self.is_spin and not abs(x) < 1:
-            return
-        x = float(f"{math.atanh(x) if self.is_spin else x:.{FIGURES}g}")
-        x = math.tanh(x) if self.is_spin else x
+        if self.is_spin:
+            if not abs(x) < 1:
+                return
+            x = math.tanh(_rounded(math.atanh(x)))  # so that spins near 1 stay apart
+        else:
+            x = _rounded(x)
         if line not in self.series and len(self.series) >= MOST_LINES:
             line = OTHERS
-        for lines in [self.series] if ok else [self.series, self.failures]:
-            points = lines.setdefault(line, {})
-            points[x] = min(digits, points.get(x, math.inf))
+        _keep_worst(self.series.setdefault(line, {}), x, digits)
+        if not ok:
+            _keep_worst(self.failures.setdefault(line, {}), x, digits)
         if required is not None:
             low, high = self.required.get(x, (required, required))
             self.required[x] = min(low, required), max(high, required)
 
 
 def _position(text: str, keeps_sign: bool) -> float | None:
+    """Place a parameter's value on the axis, by its real part or its modulus, if it has a place."""
     try:
-        number = numerals.parse(text) if "/" not in text else None
-        x = complex(float(number.re), float(number.im)) if number else complex(Fraction(text))
-        found = x.real if keeps_sign else abs(x)
+        if "/" in text:
+            value = complex(Fraction(text))
+        else:
+            number = numerals.parse(text)
+            value = complex(float(number.re), float(number.im))
+        position = value.real if keeps_sign else abs(value)
     except (InputError, ValueError, ArithmeticError):
         return None
-    return found if math.isfinite(found) else None
+    return position if math.isfinite(position) else None
+
+
+def _is_plotted(case: Row) -> bool:
+    """Tell whether a row was judged or compared, and has digits or a failure to show."""
+    is_measured = case["ok"] is not None or case["verdict"] == "comparison"
+    if not is_measured or "quantity" not in case:
+        return False
+    return case["digits"] is not None or case["ok"] is False
 
 
 def _measured(reports: Sequence[Report]) -> Iterator[tuple[str, str, Row]]:
     """Yield (quantity, method, row) for each row whose digits are plotted."""
     for report in reports:
+        if report.kind == "validate":
+            continue
         source = report.title.removeprefix("Audit of ") if len(reports) > 1 else ""
-        for case in report.rows() if report.kind != "validate" else ():
-            counts = case["ok"] is not None or case["verdict"] == "comparison"
-            if (
-                counts
-                and "quantity" in case
-                and (case["digits"] is not None or case["ok"] is False)
-            ):
-                label = case.get("variant", "")
-                if source:
-                    label = f"{source} [{label}]" if label else source
-                yield case["quantity"], label, case
+        for case in filter(_is_plotted, report.rows()):
+            label = case.get("variant", "")
+            if source:
+                label = f"{source} [{label}]" if label else source
+            yield case["quantity"], label, case
 
 
 def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | None:
     """Choose the axis and the lines, from the values that each parameter takes."""
-    axes = [name for name in AXES if len(seen.get(name, ())) >= FEWEST_VALUES]
-    if not axes:
+    candidates = [name for name in AXES if len(seen.get(name, ())) >= FEWEST_VALUES]
+    if not candidates:
         return None
-    axis = max(axes, key=lambda name: (name not in LABELS, len(seen[name])))
-    varied = [
-        name
-        for name, values in seen.items()
-        if name != axis
-        and len(values) > 1
-        and (name in LABELS or len(values) <= min(FEW_VALUES, len(seen[axis]) - 1))
-    ]
-    shared = " ".join(
-        f"{name}={min(x)}" for name, x in seen.items() if len(x) == 1 and name != "branch"
-    )
-    return Profile(quantity, axis, axis == "a" and "m" in seen, varied=varied, shared=shared)
+    # Any other parameter wins over a mode's label, and then the one with the most values.
+    axis = max(candidates, key=lambda name: (name not in LABELS, len(seen[name])))
+    # A parameter with as many values as the axis may just follow it, as ω does the spin.
+    most_values = min(FEW_VALUES, len(seen[axis]) - 1)
+    varied = []
+    shared = []
+    for name, values in seen.items():
+        if name == axis:
+            continue
+        if len(values) == 1:
+            if name != "branch":  # only a few of the modes have one
+                (value,) = values
+                shared.append(f"{name}={value}")
+        elif name in LABELS or len(values) <= most_values:
+            varied.append(name)
+    is_spin = axis == "a" and "m" in seen
+    return Profile(quantity, axis, is_spin, varied=varied, shared=" ".join(shared))
+
+
+def _values_seen(reports: Sequence[Report]) -> Mapping[str, Mapping[str, set[str]]]:
+    """Collect the values that each parameter takes, by quantity and then by parameter."""
+    seen: defaultdict[str, defaultdict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for quantity, _, case in _measured(reports):
+        for name, text in case["parameters"].items():
+            values = seen[quantity][name]
+            if len(values) < MOST_COUNTED:
+                values.add(text)
+    return seen
+
+
+def _add_case(profile: Profile, method: str, case: Row) -> None:
+    """Add a row to the line of its mode and method, if it has a place on the profile's axis."""
+    given = case["parameters"]
+    if profile.parameter not in given:
+        return
+    keeps_sign = profile.is_spin or profile.parameter == "u"
+    x = _position(given[profile.parameter], keeps_sign)
+    if x is None:
+        return
+    mode = [f"{name}={given[name]}" for name in profile.varied if name in given]
+    line = " ".join([*mode, method]).strip()
+    profile.add(line, x, case["digits"] or 0, case["required"], ok=case["ok"] is not False)
 
 
 def gather(reports: Sequence[Report]) -> list[Profile]:
     """Build a profile for each quantity in which something varies."""
-    seen: defaultdict[str, defaultdict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
-    for quantity, _, case in _measured(reports):
-        for name, text in case["parameters"].items():
-            if len(values := seen[quantity][name]) < MOST_COUNTED:
-                values.add(text)
-    found = {quantity: _empty_profile(quantity, values) for quantity, values in seen.items()}
+    profiles = {}
+    for quantity, seen in _values_seen(reports).items():
+        profile = _empty_profile(quantity, seen)
+        if profile:
+            profiles[quantity] = profile
     for quantity, method, case in _measured(reports):
-        given = case["parameters"]
-        if (profile := found.get(quantity)) and profile.parameter in given:
-            x = _position(given[profile.parameter], profile.is_spin or profile.parameter == "u")
-            mode = (f"{name}={given[name]}" for name in profile.varied if name in given)
-            if x is not None:
-                line = " ".join([*mode, method]).strip()
-                profile.add(line, x, case["digits"] or 0, case["required"], case["ok"] is not False)
-    return [profile for profile in found.values() if profile and profile.series][:MOST_PLOTS]
+        if quantity in profiles:
+            _add_case(profiles[quantity], method, case)
+    filled = [profile for profile in profiles.values() if profile.series]
+    return filled[:MOST_PLOTS]

@@ -36,32 +36,44 @@ class TableReading(TypedDict):
 
 
 def _column_line(column: ColumnReading) -> str:
+    """Describe a column: its meaning, and any unit and requirement."""
     about = [column["meaning"]]
-    about += [f"unit: {column['unit']}"] if column["unit"] else []
-    about += [f"required: {column['requirement']}"] if column["requirement"] else []
+    if column["unit"]:
+        about.append(f"unit: {column['unit']}")
+    if column["requirement"]:
+        about.append(f"required: {column['requirement']}")
     return "; ".join(about)
+
+
+def _first_line(reading: TableReading) -> str:
+    """Say how many rows were read and from where, and how many were chosen if not all."""
+    files, rows = reading["files"], reading["rows"]
+    where = files[0] if len(files) == 1 else f"{len(files)} files, from {files[0]}"
+    noun = "row" if rows == 1 else "rows"
+    line = f"Read {rows} {noun} of {where}"
+    if reading["chosen"] != rows:
+        line += f"; {reading['chosen']} chosen"
+    return line
 
 
 def lines(reading: TableReading) -> list[str]:
     """Describe how a table was read, as lines of text."""
-    files, rows = reading["files"], reading["rows"]
-    where = files[0] if len(files) == 1 else f"{len(files)} files, from {files[0]}"
-    found = [f"Read {rows} {'row' if rows == 1 else 'rows'} of {where}"]
-    if reading["chosen"] != rows:
-        found[0] += f"; {reading['chosen']} chosen"
+    text = [_first_line(reading)]
     if not reading["columns"]:
-        return found
+        return text
     width = max(len(column["heading"]) for column in reading["columns"])
-    found += [
-        f"{x['number']:4}  {x['heading']:{width}}  {_column_line(x)}" for x in reading["columns"]
-    ]
+    for column in reading["columns"]:
+        text.append(f"{column['number']:4}  {column['heading']:{width}}  {_column_line(column)}")
     if reading["words"]:
-        found.append(f"  Given: {' '.join(reading['words'])}")
+        text.append(f"  Given: {' '.join(reading['words'])}")
     if reading["conventions"]:
-        found.append(f"  Conventions: {', '.join(reading['conventions'])}")
-    if count := reading["passed_over"]:
-        first = reading["passed_over_first"]
-        more = f"; and {count - len(first)} more" if count > len(first) else ""
-        found.append(f"  Passed over: {'; '.join(first)}{more}")
-    mark = "=" if reading["pin"].startswith("-") else " "
-    return [*found, f"  To pin this reading: --columns{mark}{shlex.quote(reading['pin'])}"]
+        text.append(f"  Conventions: {', '.join(reading['conventions'])}")
+    if reading["passed_over"]:
+        shown = reading["passed_over_first"]
+        unshown = reading["passed_over"] - len(shown)
+        more = f"; and {unshown} more" if unshown > 0 else ""
+        text.append(f"  Passed over: {'; '.join(shown)}{more}")
+    # After a space, a value that begins with "-" would look like another option.
+    separator = "=" if reading["pin"].startswith("-") else " "
+    text.append(f"  To pin this reading: --columns{separator}{shlex.quote(reading['pin'])}")
+    return text
