@@ -32,7 +32,8 @@ _COMMANDS: dict[str, Callable[..., int | None]] = {
     "bench": studies.bench,
 }
 for name, command in _COMMANDS.items():
-    app.command(name, add_help_option=command is not reference.evaluate)(command)
+    has_own_help = command is reference.evaluate  # its --help can also explain a quantity
+    app.command(name, add_help_option=not has_own_help)(command)
 app.add_typer(reference.golden, name="golden")
 
 
@@ -56,6 +57,7 @@ def _main_options(
 def run(words: list[str]) -> int:
     """Run a command and return its exit status."""
     try:
-        return int(app(words, prog_name="kerrsp", standalone_mode=False, obj=words) or 0)
+        status = app(words, prog_name="kerrsp", standalone_mode=False, obj=words)
     except typer.Abort:
         raise KeyboardInterrupt from None
+    return int(status or 0)  # a command that cannot fail returns None

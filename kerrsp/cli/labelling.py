@@ -3,12 +3,38 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import AccuracyError, InputError
 from . import common
+
+if TYPE_CHECKING:
+    from ..census.certifying import Outcome
+    from ..census.finding import ModeList
+
+_MODES_PARAMETERS = ("s", "l", "m", "a", "re", "im")
+
+
+def _print_modes(mode_list: "ModeList") -> None:
+    """Print a line for each mode, and then their count with its evidence."""
+    for n, omega, separation, branch in mode_list:
+        label = "n=?" if n is None else f"n={n}"
+        if branch is not None:
+            label += f" branch={branch}"
+        print(f"{label} omega={omega} A={separation}")
+    noun = "mode" if mode_list.count == 1 else "modes"
+    summary = f"{mode_list.count} {noun}, and no other: "
+    if mode_list.evidence == "enclosed":
+        summary += "the count is proved"
+    else:
+        summary += "counted by plain winding, which is no proof"
+    if mode_list.count:
+        summary += f"; {mode_list.digits} digits, {mode_list.evidence}"
+    print(summary, flush=True)
+    for note in mode_list.notes:
+        print(note, file=sys.stderr)
 
 
 def modes(
@@ -33,29 +59,43 @@ def modes(
     from ..numbers.numerals import shorten
 
     given = parameters.assignments(words)
-    for name in given.keys() - {*"slma", "re", "im"}:
-        raise InputError(f"modes has no parameter {shorten(name)}; it takes s, l, m, a, re and im")
-    if missing := [name for name in (*"slma", "re", "im") if name not in given]:
+    for name in given:
+        if name not in _MODES_PARAMETERS:
+            raise InputError(
+                f"modes has no parameter {shorten(name)}; it takes s, l, m, a, re and im"
+            )
+    missing = [name for name in _MODES_PARAMETERS if name not in given]
+    if missing:
         raise InputError(f"modes needs {', '.join(missing)}")
     common.prepare_picture(plot)
-    found = find_modes(**given, digits=parameters.digit_count(digits), prove=prove)
+    mode_list = find_modes(**given, digits=parameters.digit_count(digits), prove=prove)
     if as_json:
-        print(json.dumps(found.to_json()))
+        print(json.dumps(mode_list.to_json()))
     else:
-        for n, omega, separation, branch in found:
-            label = f"n={'?' if n is None else n}{'' if branch is None else f' branch={branch}'}"
-            print(f"{label} omega={omega} A={separation}")
-        is_proved = found.evidence == "enclosed"
-        how = "the count is proved" if is_proved else "counted by plain winding, which is no proof"
-        each = f"; {found.digits} digits, {found.evidence}" if found.count else ""
-        noun = "mode" if found.count == 1 else "modes"
-        print(f"{found.count} {noun}, and no other: {how}{each}", flush=True)
-        sys.stderr.writelines(f"{note}\n" for note in found.notes)
+        _print_modes(mode_list)
     if plot:
         from ..census.picture import draw
 
-        draw(found, plot)
+        draw(mode_list, plot)
     return 0
+
+
+def _print_outcome(outcome: "Outcome", out: Path | None) -> None:
+    """Print what a certificate proves, what was taken on trust, and why it stopped if it did."""
+    from ..census import certifying
+    from ..numbers import parameters
+
+    proved, stopped, on_trust = outcome
+    verdict = "STOPPED: proved only" if stopped else "PASS: proved"
+    omega, separation = certifying.last_mode(proved)
+    print(f"{verdict} {proved}", *certifying.summary(proved), sep="\n")
+    last_spin = parameters.spell(proved.a)
+    print(f"  at a = {last_spin}, omega returns this very mode: ω = {omega}, A = {separation}")
+    if on_trust:
+        print(f"Taken on trust from the saved run, and not proved again: {'; '.join(on_trust)}.")
+        print(f"kerrsp certify --check {out} proves every part afresh.")
+    if stopped:
+        print(f"It cannot go further: {stopped}")
 
 
 def certify(
@@ -92,23 +132,15 @@ def certify(
             raise InputError(
                 "--check takes all from its file: give no labels, --out, --digits or --restart"
             )
-        proved, stopped, on_trust = certifying.Outcome(certificate.read(check))
+        claimed = certificate.read(check)
         try:
-            certifying.check(proved, pool)
+            certifying.check(claimed, pool)
         except AccuracyError as error:
-            print(f"FAIL: {check} does not prove {proved}: {error}")
+            print(f"FAIL: {check} does not prove {claimed}: {error}")
             return 1
+        outcome = certifying.Outcome(claimed)
     else:
         mode, a = certifying.read_curve(parameters.assignments(words or []))
-        proved, stopped, on_trust = certifying.make(mode, a, digits or 1, out, pool, restart)
-    verdict = "STOPPED: proved only" if stopped else "PASS: proved"
-    omega, separation = certifying.last_mode(proved)
-    print(f"{verdict} {proved}", *certifying.summary(proved), sep="\n")
-    last = parameters.spell(proved.a)
-    print(f"  at a = {last}, omega returns this very mode: ω = {omega}, A = {separation}")
-    if on_trust:
-        print(f"Taken on trust from the saved run, and not proved again: {'; '.join(on_trust)}.")
-        print(f"kerrsp certify --check {out} proves every part afresh.")
-    if stopped:
-        print(f"It cannot go further: {stopped}")
-    return 1 if stopped else 0
+        outcome = certifying.make(mode, a, digits or 1, out, pool, restart)
+    _print_outcome(outcome, out)
+    return 1 if outcome.stopped else 0

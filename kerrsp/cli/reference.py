@@ -43,9 +43,10 @@ def list_quantities() -> None:
     from ..audit.guides.index import OFFERED
     from ..quantities.catalogue import QUANTITIES
 
-    for entry in QUANTITIES.values():
-        print(f"{entry.name}  {' '.join(entry.required)}")
-        print(f"    {entry.definition.splitlines()[0]} Methods: {', '.join(entry.routes)}.")
+    for quantity in QUANTITIES.values():
+        summary = quantity.definition.splitlines()[0]
+        print(f"{quantity.name}  {' '.join(quantity.required)}")
+        print(f"    {summary} Methods: {', '.join(quantity.routes)}.")
     print("\nWherever omega or c is a parameter, the labels of a mode may stand in for it.")
     print("\nConventions that an audit can declare:")
     for name, meaning in OFFERED.items():
@@ -73,10 +74,13 @@ def validate(
 
     if list_suites:
         for name, path in run.suites().items():
-            print(f"{name:12} {path.read_text(encoding='utf-8').splitlines()[0].strip(chr(34))}")
+            docstring = path.read_text(encoding="utf-8").splitlines()[0]
+            summary = docstring.strip('"')
+            print(f"{name:12} {summary}")
         return 0
     outputs.check_report(out)
-    report = run.validate(suites or [], digits, workers, select, common.command_line(context), full)
+    command = common.command_line(context)
+    report = run.validate(suites or [], digits, workers, select, command, full)
     return common.publish(report, out)
 
 
@@ -98,7 +102,9 @@ def ledger(
     if out:
         with files.atomic(out) as stream:
             stream.write(ledger.ledger(report))
-    print(report.headline if out else ledger.ledger(report))
+        print(report.headline)
+    else:
+        print(ledger.ledger(report))
     if not report.passed:
         print("kerrsp validate --full names each case that fails", file=sys.stderr)
     return 0 if report.passed else 1
@@ -116,15 +122,22 @@ def check(folder: Folder = None) -> None:
 
     wanted = golden.expected()
     if folder is None:
-        held = {x: golden.verify(files.shipped("reference"), x, wanted[x]) for x in wanted}
+        shipped = files.shipped("reference")
+        held = {name: golden.verify(shipped, name, cases) for name, cases in wanted.items()}
     else:
         held = golden.load_all(folder)
-    print(f"{sum(map(len, held.values()))} golden values are as they were written")
-    absent = [x for name, lines in wanted.items() for x in lines if x not in held.get(name, ())]
-    if absent:
-        print(f"{folder} lacks {len(absent)} of this release's cases; golden update adds them")
-    if absent := [name for name in wanted if name not in held]:
-        print(f"not checked, since it has no file for them: {', '.join(absent)}")
+    count = sum(len(records) for records in held.values())
+    print(f"{count} golden values are as they were written")
+    absent_cases = []
+    for name, cases in wanted.items():
+        absent_cases += [case for case in cases if case not in held.get(name, ())]
+    if absent_cases:
+        print(
+            f"{folder} lacks {len(absent_cases)} of this release's cases; golden update adds them"
+        )
+    absent_files = [name for name in wanted if name not in held]
+    if absent_files:
+        print(f"not checked, since it has no file for them: {', '.join(absent_files)}")
 
 
 @golden.command()
@@ -146,15 +159,21 @@ def update(
 
     names = [catalogue.quantity(name).name for name in quantities or []]
     folder = folder or files.shipped("reference")
-    for name in () if dry_run else golden.expected(names):
-        outputs.check_file(folder / f"{name}.jsonl", "golden file")
+    if not dry_run:
+        for name in golden.expected(names):
+            outputs.check_file(folder / f"{name}.jsonl", "golden file")
     changes = golden.update(folder, names, runner.Pool(workers, scheduler), save=not dry_run)
     for change in changes:
-        print(f"{change.kind}: {change.subject}" + (f": {change.detail}" if change.detail else ""))
+        line = f"{change.kind}: {change.subject}"
+        if change.detail:
+            line += f": {change.detail}"
+        print(line)
     counts = Counter(change.kind for change in changes)
-    written = "nothing was written" if dry_run or counts["refused"] else f"written to {folder}"
-    tally = ", ".join(f"{n} {kind}" for kind, n in counts.items()) or "no digit moved"
-    print(f"{tally}; {written}")
+    tally = ", ".join(f"{count} {kind}" for kind, count in counts.items()) or "no digit moved"
+    if dry_run or counts["refused"]:
+        print(f"{tally}; nothing was written")
+    else:
+        print(f"{tally}; written to {folder}")
     return 1 if counts["refused"] else 0
 
 
@@ -175,15 +194,19 @@ def export(
 
     folder = folder or files.shipped("reference")
     names = [catalogue.quantity(name).name for name in quantities or []]
-    held = {x: golden.load(folder, x) for x in names} if names else golden.load_all(folder)
+    held = {name: golden.load(folder, name) for name in names}
+    if not names:
+        held = golden.load_all(folder)
     for name in held:
         outputs.check_file(out / f"{name}.csv", "export")
     for name, records in held.items():
-        values = (
-            (catalogue.parse_case(line), numerals.from_json(x["value"]), x["evidence"])
-            for line, x in records.items()
-        )
+        values = []
+        for line, record in records.items():
+            case = catalogue.parse_case(line)
+            value = numerals.from_json(record["value"])
+            values.append((case, value, record["evidence"]))
         with files.atomic(out / f"{name}.csv") as stream:
             write_golden(values, stream)
-    counts = f"{sum(map(len, held.values()))} golden values"
-    print(f"{counts} of {len(held)} {'quantity' if len(held) == 1 else 'quantities'} are in {out}")
+    count = sum(len(records) for records in held.values())
+    noun = "quantity" if len(held) == 1 else "quantities"
+    print(f"{count} golden values of {len(held)} {noun} are in {out}")

@@ -14,32 +14,48 @@ from . import common
 if TYPE_CHECKING:
     from ..objects.ringdown import Ringdown, RingdownMode
 
-DATA, LABELS = ("s", "m", "a", "j", "f", "g", "slicing"), ("l", "n")
+#: The parameters of the initial data, and then those that choose the modes.
+PARAMETERS = ("s", "m", "a", "j", "f", "g", "slicing", "l", "n")
 #: The overtones that are listed unless told.
 OVERTONES = "0..3"
+#: Beside the digits of its two parts, a printed ω takes up to about this many characters.
+OMEGA_PADDING = 12
+
+
+def _label(mode: "RingdownMode") -> str:
+    """Name a mode in words, such as "l=2 n=0 mirror"."""
+    label = f"l={mode.l} n={mode.n}"
+    if mode.branch is not None:
+        label += f" branch={mode.branch}"
+    if mode.mirror:
+        label += " mirror"
+    return label
 
 
 def _listed(ring: "Ringdown", modes: "list[RingdownMode]", as_json: bool) -> "list[RingdownMode]":
     """Print a line for each mode, or on standard error why it has none. Return those printed."""
     from ..numbers.evidence import weakest
 
-    found = {}
+    amplitudes = {}
     for mode in modes:
-        label = f"l={mode.l} n={mode.n}" + ("" if mode.branch is None else f" branch={mode.branch}")
-        label += " mirror" * mode.mirror
+        label = _label(mode)
         try:
-            (omega,), (amplitude,) = ring.frequencies([mode]), ring.amplitudes([mode])
+            (omega,) = ring.frequencies([mode])
+            (amplitude,) = ring.amplitudes([mode])
         except AccuracyError as error:
             print(f"{label}: failed: {error}", file=sys.stderr)
             continue
-        found[mode] = amplitude
-        whole = mode._asdict() | {"omega": omega.to_json()["value"]} | amplitude.to_json()
-        line = f"{label:15} omega={omega!s:>{2 * omega.digits + 12}}  amplitude={amplitude}"
-        print(json.dumps(whole) if as_json else line, flush=True)
-    if found and not as_json:
-        evidence = weakest(x.evidence for x in found.values())
-        print(f"{len(found)} modes; {amplitude.digits} digits, {evidence}", file=sys.stderr)
-    return list(found)
+        amplitudes[mode] = amplitude
+        if as_json:
+            record = mode._asdict() | {"omega": omega.to_json()["value"]} | amplitude.to_json()
+            print(json.dumps(record), flush=True)
+        else:
+            width = 2 * omega.digits + OMEGA_PADDING
+            print(f"{label:15} omega={omega!s:>{width}}  amplitude={amplitude}", flush=True)
+    if amplitudes and not as_json:
+        evidence = weakest(value.evidence for value in amplitudes.values())
+        print(f"{len(amplitudes)} modes; {amplitude.digits} digits, {evidence}", file=sys.stderr)
+    return list(amplitudes)
 
 
 def ringdown(
@@ -67,19 +83,22 @@ def ringdown(
     from ..quantities import catalogue
 
     given = parameters.assignments(words)
-    for name in sorted(given.keys() - {*DATA, *LABELS}):
-        hint = parameters.suggest(name, [*DATA, *LABELS])
-        raise InputError(f"ringdown has no parameter {shorten(name)}; {hint}")
-    l, n = given.pop("l", None), given.pop("n", OVERTONES)
+    for name in sorted(given):
+        if name not in PARAMETERS:
+            hint = parameters.suggest(name, PARAMETERS)
+            raise InputError(f"ringdown has no parameter {shorten(name)}; {hint}")
+    l = given.pop("l", None)
+    n = given.pop("n", OVERTONES)
     ring = Ringdown(**given, digits=parameters.digit_count(digits))  # type: ignore[arg-type]
     modes = ring.modes(l, n)
     common.prepare_picture(plot)
-    if plot:  # an evolution has narrower limits
+    if plot:  # an evolution has narrower limits, so check them before any work is done
         catalogue.case_of("ringdown_waveform", {**given, "time": 0})
     listed = _listed(ring, modes, as_json)
     if plot:
         from ..validation.figures.ringdown import draw
 
+        title = " ".join(f"{name}={value}" for name, value in given.items())
         with clock("drawing"):
-            draw(ring, listed, " ".join(f"{name}={x}" for name, x in given.items()), plot)
+            draw(ring, listed, title, plot)
     return 0 if len(listed) == len(modes) else 1

@@ -40,8 +40,13 @@ def table(
     from ..tabulate import run, writers
     from ..tabulate.plan import TablePlan
 
-    names = [name for word in words if "=" not in word for name in word.split(",") if name]
+    names = []
+    for word in words:
+        if "=" not in word:  # one quantity, or several with commas between them
+            names += [name for name in word.split(",") if name]
     given = parameters.assignments(word for word in words if "=" in word)
-    chosen, plan = writers.choose(kind, out), TablePlan(names, given, digits, method, prove)
-    pool, typed = runner.Pool(workers, scheduler), common.command_line(context)
-    return 0 if run.write(plan, out, chosen, pool, typed, restart) else 1
+    file_format = writers.choose(kind, out)
+    plan = TablePlan(names, given, digits, method, prove)
+    pool = runner.Pool(workers, scheduler)
+    is_complete = run.write(plan, out, file_format, pool, common.command_line(context), restart)
+    return 0 if is_complete else 1

@@ -9,9 +9,14 @@ NAME = "kerrgeopy"
 VERSION = version(NAME)
 
 
+def _sense(a: float) -> int:
+    """Give the sign of φ. kerrgeopy takes |a|, so at a < 0 the orbit is mirrored: φ → -φ."""
+    return -1 if a < 0 else 1
+
+
 def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
-    """Return E, Lz and Q. kerrgeopy takes |a|, so at a < 0 the orbit is mirrored: φ → -φ."""
-    sense = -1 if a < 0 else 1
+    """Return E, Lz and Q."""
+    sense = _sense(a)
     if not kerrgeopy.is_stable(abs(a), p, e, sense * x):
         raise NotImplementedError("kerrgeopy has stable orbits only")
     energy, momentum, carter = kerrgeopy.constants_of_motion(abs(a), p, e, sense * x)
@@ -19,20 +24,22 @@ def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
 
 
 def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
+    """Return Ω_r, Ω_θ and Ω_φ."""
     if not x:
         raise NotImplementedError("kerrgeopy gives no frequencies of a polar orbit")
-    sense = -1 if a < 0 else 1
+    sense = _sense(a)
     radial, polar, azimuthal = kerrgeopy.fundamental_frequencies(abs(a), p, e, sense * x)
     return [radial, polar, sense * azimuthal]
 
 
 def mino_frequencies(a: float, p: float, e: float, x: float) -> Any:
+    """Return Υ_r, Υ_θ, Υ_φ and Γ."""
     if not x:
         raise NotImplementedError("kerrgeopy gives no frequencies of a polar orbit")
-    sense = -1 if a < 0 else 1
+    sense = _sense(a)
     radial, polar, azimuthal, gamma = kerrgeopy.mino_frequencies(abs(a), p, e, sense * x)
     return [radial, polar, sense * azimuthal, gamma]
 
 
 def separatrix(a: float, e: float, x: float) -> Any:
-    return kerrgeopy.separatrix(abs(a), e, -x if a < 0 else x)
+    return kerrgeopy.separatrix(abs(a), e, _sense(a) * x)

@@ -41,39 +41,48 @@ def _check_is_fundamental(s: int, n: int) -> None:
 def _leaver(s: int, l: int, m: int, n: int, a: float) -> tuple[complex, complex]:
     """Return ω and A by LAL's solver, which has 2M = 1 and gives the mirror mode at a < 0."""
     _check_is_fundamental(s, n)
-    *_, A, doubled = sim.SimBlackHoleRingdownModeEigenvaluesLeaver(a / 2, l, m, s)
-    if a < 0 and doubled.real < 0:
-        return -doubled.conjugate() / 2, A.conjugate()
-    return doubled / 2, A
+    *_, A, twice_omega = sim.SimBlackHoleRingdownModeEigenvaluesLeaver(a / 2, l, m, s)
+    if a < 0 and twice_omega.real < 0:
+        return -twice_omega.conjugate() / 2, A.conjugate()
+    return twice_omega / 2, A
 
 
 def _tabulated(table: str, l: int, m: int, n: int, a: float) -> complex:
-    function, labels, last = _TABLES[table]
-    if f"{l}{m}" not in labels.split() or n > last or abs(a) > _LAST_TABULATED_SPIN:
+    """Look ω up in an EOB table, for a black hole of one solar mass."""
+    function_name, labels, last_overtone = _TABLES[table]
+    if f"{l}{m}" not in labels.split() or n > last_overtone or abs(a) > _LAST_TABULATED_SPIN:
         raise NotImplementedError(
-            f"{table} has lm = {labels}, n ≤ {last} and |a| ≤ {_LAST_TABULATED_SPIN}"
+            f"{table} has lm = {labels}, n ≤ {last_overtone} and |a| ≤ {_LAST_TABULATED_SPIN}"
         )
-    found = lal.CreateCOMPLEX16Vector(n + 1)
-    getattr(sim, function)(found, 1.0, a, l, m, n + 1)
-    return found.data[n].conjugate() * lal.MTSUN_SI
+    overtones = lal.CreateCOMPLEX16Vector(n + 1)
+    fill = getattr(sim, function_name)
+    fill(overtones, 1.0, a, l, m, n + 1)
+    # LAL gives it in radians per second, and with Im ω > 0.
+    return overtones.data[n].conjugate() * lal.MTSUN_SI
 
 
 def _fitted(variant: str, l: int, m: int, n: int, a: float) -> complex:
+    """Evaluate one variant's fit of ω, for m ≥ 0 and a spin of either sign."""
     if variant in _TABLES:
         return _tabulated(variant, l, m, n, a)
     if variant == "PhenomX":
         if (l, m, n) != (2, 2, 0):
             raise NotImplementedError("of PhenomX's fits, Python can call only that of (2,2,0)")
-        return 2 * math.pi * complex(sim.SimIMRPhenomXfring22(a), -sim.SimIMRPhenomXfdamp22(a))
+        f_ring = sim.SimIMRPhenomXfring22(a)
+        f_damp = sim.SimIMRPhenomXfdamp22(a)
+        return 2 * math.pi * complex(f_ring, -f_damp)
+    # The other variants are EOBv2, kept to the modes and spins for which it states an accuracy.
+    last_overtone, _ = _EOB_CLAIMS[variant]
     low, high = _CLAIMED_SPINS
-    if (l, m) != (2, 2) or n > _EOB_CLAIMS[variant][0] or not low < a < high:
+    if (l, m) != (2, 2) or n > last_overtone or not low < a < high:
         raise NotImplementedError("the table states no such accuracy for this mode and spin")
     return _tabulated("EOBv2", l, m, n, a)
 
 
 def omega(s: int, l: int, m: int, n: int, a: float, variant: str) -> Any:
     if variant == "Leaver":
-        return _leaver(s, l, m, n, a)[0]
+        frequency, _ = _leaver(s, l, m, n, a)
+        return frequency
     if s != -2:
         raise NotImplementedError("the fits have s = -2 only")
     # The fits read m < 0 as the mirror mode, and take a negative spin for the retrograde one.
@@ -81,7 +90,8 @@ def omega(s: int, l: int, m: int, n: int, a: float, variant: str) -> Any:
 
 
 def separation(s: int, l: int, m: int, n: int, a: float) -> Any:
-    return _leaver(s, l, m, n, a)[1]
+    _, A = _leaver(s, l, m, n, a)
+    return A
 
 
 def spheroidal_harmonic(

@@ -17,7 +17,8 @@ _FITTED = "20 21 22 33 44 55"
 def omega(s: int, l: int, m: int, n: int, a: float, variant: str) -> Any:
     if s != -2 or n or f"{l}{abs(m)}" not in _FITTED.split():
         raise NotImplementedError(f"its fits of a whole ω have s = -2, n = 0 and lm = {_FITTED}")
-    # A negative spin stands for the retrograde mode.
-    fitted = -a if m < 0 else a, 10 * l + abs(m)
-    ring, damp = fits.IMRPhenomT_fringfit(*fitted), fits.IMRPhenomT_fdampfit(*fitted)
-    return 2 * math.pi * complex(ring, -damp)
+    spin = -a if m < 0 else a  # a negative spin stands for the retrograde mode
+    mode = 10 * l + abs(m)  # such as 21 for l = 2, |m| = 1
+    f_ring = fits.IMRPhenomT_fringfit(spin, mode)
+    f_damp = fits.IMRPhenomT_fdampfit(spin, mode)
+    return 2 * math.pi * complex(f_ring, -f_damp)

@@ -24,15 +24,29 @@ from ....quantities.orbit_sums import orbit_sum
 
 NAME = "pybhpt"
 VERSION = version(NAME)
+_VERSION_NUMBERS = [int(number) for number in re.findall(r"\d+", VERSION)]
 #: From version 1.1, pybhpt's harmonics at complex c are analytic in c, with Σ C_j² = 1.
-_IS_BILINEAR = [*map(int, re.findall(r"\d+", VERSION))] >= [1, 1]
+_IS_BILINEAR = _VERSION_NUMBERS >= [1, 1]
 CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
-#: An orbit's samples double from 256 until an amplitude changes by SETTLED, or up to MOST_SAMPLES.
-SETTLED, MOST_SAMPLES = 1e-11, 4096
+#: An orbit's samples double from the fewest to the most, or until an amplitude changes by SETTLED.
+FEWEST_SAMPLES, MOST_SAMPLES = 256, 4096
+SETTLED = 1e-11
 #: The modes of a total share one geodesic, with this many samples for each unit of any label.
 SAMPLES_PER_HARMONIC = 4
+#: The rows and the columns of the array of total fluxes.
+_ENERGY, _ANGULAR_MOMENTUM, _CARTER = 0, 1, 2
+_INFINITY, _HORIZON = 0, 1
+
+
+def _sense(a: float) -> int:
+    """Give the sign of φ. pybhpt takes a ≥ 0, so at a < 0 all is mirrored: φ → -φ and m → -m."""
+    return -1 if a < 0 else 1
+
+
+def _is_equatorial_circle(e: float, x: float) -> bool:
+    return e == 0 and abs(x) == 1
 
 
 def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:
@@ -40,6 +54,7 @@ def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:
 
 
 def _harmonic(s: int, l: int, m: int, c: complex) -> Any:
+    """Build a spheroidal harmonic, with c as a float if it is real."""
     return SpinWeightedSpheroidalHarmonic(s, l, m, c if c.imag else c.real)
 
 
@@ -56,97 +71,118 @@ def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
 
 
 def _real(omega: complex) -> float:
+    """Return ω as a float, and decline one that is complex."""
     if omega.imag:
         raise NotImplementedError("pybhpt takes real ω only; it drops Im ω from a numpy complex")
     return omega.real
 
 
 def nu(s: int, l: int, m: int, a: float, omega: complex) -> Any:
-    return renormalized_angular_momentum(s, l, -m if a < 0 else m, abs(a), _real(omega))
+    return renormalized_angular_momentum(s, l, _sense(a) * m, abs(a), _real(omega))
 
 
-def _orbit(a: float, p: float, e: float, x: float, samples: int = 256) -> Any:
-    """Build a geodesic. pybhpt takes a ≥ 0, so at a < 0 the orbit is mirrored: φ → -φ."""
+def _orbit(a: float, p: float, e: float, x: float, samples: int = FEWEST_SAMPLES) -> Any:
+    """Build a geodesic, which is mirrored if a < 0."""
     if not x:
         raise NotImplementedError("pybhpt has no polar orbits")
-    return KerrGeodesic(abs(a), p, e, -x if a < 0 else x, samples)
+    return KerrGeodesic(abs(a), p, e, _sense(a) * x, samples)
 
 
 def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
-    return _orbit(a, p, e, x).orbitalconstants * [1, -1 if a < 0 else 1, 1]
+    """Return E, Lz and Q."""
+    return _orbit(a, p, e, x).orbitalconstants * [1, _sense(a), 1]
 
 
 def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
-    if not e and abs(x) == 1:
+    """Return Ω_r, Ω_θ and Ω_φ."""
+    if _is_equatorial_circle(e, x):
         raise NotImplementedError("on a circle pybhpt sets Ω_θ to 0, since it has no polar motion")
-    return _orbit(a, p, e, x).frequencies * [1, 1, -1 if a < 0 else 1]
+    return _orbit(a, p, e, x).frequencies * [1, 1, _sense(a)]
 
 
 def mino_frequencies(a: float, p: float, e: float, x: float) -> Any:
-    if not e and abs(x) == 1:
+    """Return Υ_r, Υ_θ, Υ_φ and Γ."""
+    if _is_equatorial_circle(e, x):
         raise NotImplementedError("on a circle pybhpt sets Υ_θ to 0, since it has no polar motion")
     gamma, radial, polar, azimuthal = _orbit(a, p, e, x).minofrequencies
-    return [radial, polar, -azimuthal if a < 0 else azimuthal, gamma]
+    return [radial, polar, _sense(a) * azimuthal, gamma]
 
 
 def _solved(
     s: int, l: int, m: int, k: int, n: int, a: float, p: float, e: float, x: float
 ) -> tuple[Any, Any]:
-    samples, before = 256, math.inf
+    """Solve a mode with ever more samples of its orbit, and return the last geodesic and mode."""
+    samples = FEWEST_SAMPLES
+    previous = math.inf
     while True:
-        path = _orbit(a, p, e, x, samples)
-        mode = TeukolskyMode(s, l, m, k, n, path)
-        mode.solve(path, nsamples=samples)
-        now = mode.amplitude("Up")
-        is_circle = not e and abs(x) == 1
-        if is_circle or abs(now - before) <= SETTLED * abs(now) or samples == MOST_SAMPLES:
-            return path, mode
-        samples, before = 2 * samples, now
+        geodesic = _orbit(a, p, e, x, samples)
+        mode = TeukolskyMode(s, l, m, k, n, geodesic)
+        mode.solve(geodesic, nsamples=samples)
+        amplitude = mode.amplitude("Up")
+        if _is_equatorial_circle(e, x):  # its source needs no integral over the orbit
+            return geodesic, mode
+        is_settled = abs(amplitude - previous) <= SETTLED * abs(amplitude)
+        if is_settled or samples == MOST_SAMPLES:
+            return geodesic, mode
+        samples *= 2
+        previous = amplitude
 
 
 def _of_mode(
     what: str, side: str, l: int, m: int, a: float, r: float = 0, s: int = -2,
     k: int = 0, n: int = 0, p: float = 0, e: float = 0, x: float = 1,
 ) -> Any:  # fmt: skip
-    if a < 0 and what == "amplitude":
-        raise NotImplementedError("pybhpt takes a ≥ 0 only")
-    s = s if what == "amplitude" else -abs(s)
-    path, mode = _solved(s, l, -m if a < 0 else m, k, n, a, r or p, e, x)
+    """Compute one mode's "amplitude", or the flux that pybhpt calls `what`, on one side.
+
+    The orbit is a circle of radius r, or else has p, e and x.
+    """
     if what == "amplitude":
+        if a < 0:
+            raise NotImplementedError("pybhpt takes a ≥ 0 only")
+        _, mode = _solved(s, l, m, k, n, a, r or p, e, x)
         return mode.amplitude(side)
-    flux = getattr(FluxMode(path, mode), what)[side]
-    return -flux if a < 0 and what == "angularmomentum" else flux
+    geodesic, mode = _solved(-abs(s), l, _sense(a) * m, k, n, a, r or p, e, x)
+    fluxes = getattr(FluxMode(geodesic, mode), what)
+    if what == "angularmomentum":
+        return _sense(a) * fluxes[side]
+    return fluxes[side]
 
 
 @lru_cache(maxsize=16)
 def summed(a: float, p: float, e: float, x: float, digits: int) -> Any:
     """Add up pybhpt's fluxes of each mode and its opposite. Only the labels come from kerrsp."""
-    orbit = Orbit(*(Fraction(repr(y)) for y in (a, p, e, x)))
-    labels, values = orbit_sum(orbit, digits, "heun").terms()
-    samples = max(256, 2 ** math.ceil(math.log2(SAMPLES_PER_HARMONIC * abs(labels).max())))
-    path, totals = _orbit(a, p, e, x, samples), numpy.zeros((3, 2))
-    for l, m, k, n in labels[values.any(axis=1)].tolist():
-        mode = TeukolskyMode(-2, l, -m if a < 0 else m, k, n, path)
-        mode.solve(path, nsamples=samples)
-        flux = FluxMode(path, mode)
+    orbit = Orbit(*(Fraction(repr(element)) for element in (a, p, e, x)))
+    labels, reference_fluxes = orbit_sum(orbit, digits, "heun").terms()
+    needed = SAMPLES_PER_HARMONIC * abs(labels).max()
+    samples = max(FEWEST_SAMPLES, 2 ** math.ceil(math.log2(needed)))
+    geodesic = _orbit(a, p, e, x, samples)
+    radiating = labels[reference_fluxes.any(axis=1)]
+    totals = numpy.zeros((3, 2))
+    for l, m, k, n in radiating.tolist():
+        mode = TeukolskyMode(-2, l, _sense(a) * m, k, n, geodesic)
+        mode.solve(geodesic, nsamples=samples)
+        flux = FluxMode(geodesic, mode)
         kinds = flux.energy, flux.angularmomentum, flux.carterconstant
         totals += [[kind["I"], kind["H"]] for kind in kinds]
-    return 2 * totals * [[1], [-1 if a < 0 else 1], [1]]
+    totals[_ANGULAR_MOMENTUM] *= _sense(a)
+    return 2 * totals  # the opposite mode (l, -m, -k, -n) carries as much again
 
 
 def _total(
     kind: int, side: int, a: float, digits: int,
     r: float = 0, p: float = 0, e: float = 0, x: float = 1,
 ) -> Any:  # fmt: skip
+    """Pick one total flux, for a circle of radius r or else an orbit with p, e and x."""
     return summed(a, r or p, e, x, digits)[kind, side]
 
 
 def _radial(
     side: str, read: Any, s: int, l: int, m: int, a: float, omega: complex, r: float, variant: str
 ) -> Any:
-    solver = RadialTeukolsky(s, l, -m if a < 0 else m, abs(a), _real(omega), numpy.array([r]))
+    """Solve for the "In" or "Up" solution at r. `read` takes its value or its derivative."""
+    solver = RadialTeukolsky(s, l, _sense(a) * m, abs(a), _real(omega), numpy.array([r]))
     solver.solve(variant, side)
-    return read(solver, side, 0)
+    return read(solver, side, 0)  # at the first and only radius
 
 
 flux_infinity = partial(_of_mode, "energy", "I")
@@ -157,12 +193,12 @@ carter_flux_infinity = partial(_of_mode, "carterconstant", "I")
 carter_flux_horizon = partial(_of_mode, "carterconstant", "H")
 source_amplitude_infinity = partial(_of_mode, "amplitude", "Up")
 source_amplitude_horizon = partial(_of_mode, "amplitude", "In")
-total_flux_infinity = partial(_total, 0, 0)
-total_flux_horizon = partial(_total, 0, 1)
-total_angular_flux_infinity = partial(_total, 1, 0)
-total_angular_flux_horizon = partial(_total, 1, 1)
-total_carter_flux_infinity = partial(_total, 2, 0)
-total_carter_flux_horizon = partial(_total, 2, 1)
+total_flux_infinity = partial(_total, _ENERGY, _INFINITY)
+total_flux_horizon = partial(_total, _ENERGY, _HORIZON)
+total_angular_flux_infinity = partial(_total, _ANGULAR_MOMENTUM, _INFINITY)
+total_angular_flux_horizon = partial(_total, _ANGULAR_MOMENTUM, _HORIZON)
+total_carter_flux_infinity = partial(_total, _CARTER, _INFINITY)
+total_carter_flux_horizon = partial(_total, _CARTER, _HORIZON)
 radial_in = partial(_radial, "In", RadialTeukolsky.radialsolution)
 radial_up = partial(_radial, "Up", RadialTeukolsky.radialsolution)
 radial_in_derivative = partial(_radial, "In", RadialTeukolsky.radialderivative)

@@ -10,9 +10,11 @@ VERSION = version(NAME)
 
 
 def omega(s: int, l: int, m: int, n: int, a: float) -> Any:
-    last = pykerr.qnm.MAX_SPIN
-    if s != -2 or l > 7 or n > 7 or abs(a) > last:
-        raise NotImplementedError(f"pykerr has s = -2, l ≤ 7, n ≤ 7 and |a| ≤ {last}")
+    last_spin = pykerr.qnm.MAX_SPIN
+    if s != -2 or l > 7 or n > 7 or abs(a) > last_spin:
+        raise NotImplementedError(f"pykerr has s = -2, l ≤ 7, n ≤ 7 and |a| ≤ {last_spin}")
     # pykerr takes a negative spin for a retrograde mode. It gives the mirror mode for m < 0, and
     # for m = 0 at a negative spin.
-    return pykerr.qnm.qnmomega(-abs(a) if m * a < 0 else abs(a), l, abs(m), n)
+    is_retrograde = m * a < 0
+    spin = -abs(a) if is_retrograde else abs(a)
+    return pykerr.qnm.qnmomega(spin, l, abs(m), n)

@@ -32,13 +32,17 @@ SHORTEST = 0.05
 
 @lru_cache(maxsize=64)
 def _sequence(s: int, l: int, m: int, n: int, **settings: float) -> Any:
+    """Have qnm follow a mode from a = 0. The result can be called at any spin."""
     sequence = KerrSpinSeq(s=s, l=l, m=m, n=n, **settings)
     sequence.do_find_sequence()
     return sequence
 
 
 def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
-    m, a = -m if a < 0 else m, abs(a)  # it takes a ≥ 0, and (m, a) is (-m, -a)
+    """Solve for a mode's ω, A and mixing coefficients."""
+    if a < 0:  # qnm takes a ≥ 0, and (m, a) is (-m, -a)
+        m = -m
+    a = abs(a)
     if (abs(s), l, n) == (2, 2, 8):
         raise NotImplementedError("qnm starts each curve at a = 0, where n = 8 is no ordinary mode")
     if variant == "defaults":
@@ -51,15 +55,20 @@ def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
 
 
 def omega(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
-    return _mode(s, l, m, n, a, variant)[0]
+    frequency, _, _ = _mode(s, l, m, n, a, variant)
+    return frequency
 
 
 def separation(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
-    return _mode(s, l, m, n, a, variant)[1]
+    _, A, _ = _mode(s, l, m, n, a, variant)
+    return A
 
 
 def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
-    value, size = swsphericalh_A(s, l, m), max(L_MAX, l + L_MAX // 2, j)
+    """Follow the eigenvalue A from c = 0 to c, and return its eigenvector's entry for Y_j."""
+    A = swsphericalh_A(s, l, m)
+    l_max = max(L_MAX, l + L_MAX // 2, j)
     for step in range(1, STEPS + 1):
-        value, vector = C_and_sep_const_closest(value, s, c * step / STEPS, m, size)
-    return vector[j - max(abs(s), abs(m))]
+        A, coefficients = C_and_sep_const_closest(A, s, c * step / STEPS, m, l_max)
+    l_min = max(abs(s), abs(m))
+    return coefficients[j - l_min]

@@ -29,7 +29,8 @@ def _spheroidicity(c: complex, variant: str) -> complex:
 
 
 def spheroidal_harmonic(s: float, l: float, m: float, c: complex, u: float, variant: str) -> Any:
-    return spheroidal.harmonic(s, l, m, _spheroidicity(c, variant), method=variant)(math.acos(u), 0)
+    harmonic = spheroidal.harmonic(s, l, m, _spheroidicity(c, variant), method=variant)
+    return harmonic(math.acos(u), 0)  # at θ and φ
 
 
 def spheroidal_harmonic_derivative(
@@ -43,5 +44,6 @@ def mixing(s: float, l: float, m: float, c: complex, j: float, variant: str) -> 
     if variant != "spectral":
         raise NotImplementedError("only the spectral method has mixing coefficients")
     terms = int(max(l, j)) + SPARE_TERMS
-    found = spheroidal.mixing_coefficients(s, l, m, _spheroidicity(c, variant), terms)
-    return found[int(j - max(abs(s), abs(m)))]
+    coefficients = spheroidal.mixing_coefficients(s, l, m, _spheroidicity(c, variant), terms)
+    l_min = max(abs(s), abs(m))
+    return coefficients[int(j - l_min)]

@@ -15,16 +15,21 @@ _MODEL = RelScalar()
 
 
 def bound_state(l: int, m: int, n: int, a: float, mu: float, variant: str) -> Any:
-    model, m, a = _MODEL, -m if a < 0 else m, abs(a)
-    if n or l != m or not 1 <= m <= model.max_azi_num() or a > model.max_spin():
+    """Return the complex ω of a state that grows."""
+    if a < 0:  # superrad takes a ≥ 0, and (m, a) is (-m, -a)
+        m = -m
+    a = abs(a)
+    most_m = _MODEL.max_azi_num()
+    last_spin = _MODEL.max_spin()
+    if n or l != m or not 1 <= m <= most_m or a > last_spin:
         raise NotImplementedError(
-            f"superrad has n = 0, a prograde m = l ≤ {model.max_azi_num()} "
-            f"and a ≤ {model.max_spin()}"
+            f"superrad has n = 0, a prograde m = l ≤ {most_m} and a ≤ {last_spin}"
         )
-    frequency = float(model.omega_real(m, mu, a, 0))  # for a cloud of no mass
-    if not frequency < m * a / (2 + 2 * math.sqrt(1 - a * a)):
+    frequency = float(_MODEL.omega_real(m, mu, a, 0))  # for a cloud of no mass
+    superradiant_bound = m * a / (2 + 2 * math.sqrt(1 - a * a))  # m Ω_H
+    if not frequency < superradiant_bound:
         raise NotImplementedError("superrad covers only the states that grow")
-    return complex(frequency, float(model.omega_imag(m, mu, a)))
+    return complex(frequency, float(_MODEL.omega_imag(m, mu, a)))
 
 
 def growth_rate(l: int, m: int, n: int, a: float, mu: float, variant: str) -> Any:
