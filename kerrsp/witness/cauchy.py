@@ -15,7 +15,7 @@ from ..errors import SingularError
 from ..numbers.precision import bits, magnitude, working
 from ..numerics import quadrature
 from .contours import Weight
-from .realaxis import FARTHEST, Function, Survey
+from .realaxis import LATEST_END, Function, Survey
 
 #: The function's growth is followed out to this t. A Gaussian up to 10⁴ wide shows by then.
 FARTHEST_GROWTH = 1e9
@@ -33,6 +33,8 @@ FINEST_PANELS = 32
 MOST_DIGITS = 600
 #: The weight is read this much beyond a landmark, since a feature has a width.
 LANDMARK_WIDTH = 1.25
+#: A loop has this many spare bits, and spare nodes in each panel, to keep its own error small.
+SPARE_BITS, SPARE_NODES = 40, 10
 
 
 def _sizes_on_arc(function: Function, t: float, angle: float) -> list[float]:
@@ -41,12 +43,13 @@ def _sizes_on_arc(function: Function, t: float, angle: float) -> list[float]:
     return [magnitude(function(acb(point))) for point in points]
 
 
-def _fall(weight: Weight) -> float:
+def _digits_fallen_per_unit(weight: Weight) -> float:
     """Compute the digits by which the weight falls along the ray, for each unit of |t|."""
-    return -(complex(weight.b2) * cmath.exp(1j * weight.ray())).real / math.log(10)
+    b2_along_ray = complex(weight.b2) * cmath.exp(1j * weight.ray())
+    return -b2_along_ray.real / math.log(10)
 
 
-def _rise(weight: Weight, t: float) -> float:
+def _digits_risen(weight: Weight, t: float) -> float:
     """Compute the digits by which t W has grown along the real axis, from t = 1."""
     power = -complex(weight.b1).real - 1
     exponent = max(0.0, complex(weight.b2).real) * t
@@ -55,17 +58,19 @@ def _rise(weight: Weight, t: float) -> float:
 
 def _check_growth(weight: Weight, function: Function) -> None:
     """Refuse a function that outgrows the weight's fall anywhere in the sector."""
+    angle = weight.ray()
+    fall = _digits_fallen_per_unit(weight)
     t = float(ARC_STEP)
-    before = max(_sizes_on_arc(function, t, weight.ray()))
+    previous_size = max(_sizes_on_arc(function, t, angle))
     while t < FARTHEST_GROWTH:
         t *= ARC_STEP
-        size = max(_sizes_on_arc(function, t, weight.ray()))
-        if size > before + _fall(weight) * t + MOST_POWER * math.log10(ARC_STEP):
+        size = max(_sizes_on_arc(function, t, angle))
+        if size > previous_size + fall * t + MOST_POWER * math.log10(ARC_STEP):
             raise SingularError(
                 "towards the contour the function grows faster than the weight falls, as one with "
                 "a Gaussian part does"
             )
-        before = size
+        previous_size = size
 
 
 def _loop(function: Function, corners: list[complex], density: int, points: int) -> acb:
@@ -79,9 +84,8 @@ def _loop(function: Function, corners: list[complex], density: int, points: int)
         count = max(1, math.ceil(density * abs(complex(stop - start))))
         step = (stop - start) / count
         for k in range(count):
-            total += quadrature.panel(integrand, start + k * step, start + (k + 1) * step, points)[
-                0
-            ]
+            (part,) = quadrature.panel(integrand, start + k * step, start + (k + 1) * step, points)
+            total += part
     return total
 
 
@@ -102,18 +106,17 @@ def _check_cell(
             "the function has a feature so far out, for a weight that grows so fast, that it "
             "cannot be tested for being analytic there"
         )
-    needed = math.ceil(largest - tolerance)
+    needed_digits = math.ceil(largest - tolerance)
     corners = [complex(math.log(t)) for t in radii]
     corners += [complex(math.log(t), angle) for t in (outer, inner)]
     # The phase of an analytic function turns about as fast as the logarithm of its modulus changes.
-    finest = FINEST_PANELS + largest - max(min(sizes), largest - 10 * MOST_DIGITS)
+    smallest = max(min(sizes), largest - 10 * MOST_DIGITS)  # a zero has the size -∞
+    finest = FINEST_PANELS + largest - smallest
     density = 1
-    with working(bits(needed) + 40):
+    with working(bits(needed_digits) + SPARE_BITS):
         while density <= finest:
-            if (
-                magnitude(_loop(function, corners, density, needed + 10))
-                <= tolerance + SLACK_DIGITS
-            ):
+            loop = _loop(function, corners, density, needed_digits + SPARE_NODES)
+            if magnitude(loop) <= tolerance + SLACK_DIGITS:
                 return
             density *= 2
     raise SingularError(
@@ -129,21 +132,24 @@ def check_sector(
 
     Up to its last landmark, a singularity is sought however faint, if the weight makes it count.
     """
-    if not (angle := weight.ray()):
+    angle = weight.ray()
+    if angle == 0:  # the contour is the real axis
         return
     _check_growth(weight, function)
-    last = LANDMARK_WIDTH * max(survey.landmarks, default=0)
-    reach = max(FARTHEST / 4 / survey.unit, last)
-    if _fall(weight) > 0:  # at a small ω the contour itself reaches farther
-        reach = max(reach, min(digits / _fall(weight), FARTHEST_GROWTH))
+    last_landmark = LANDMARK_WIDTH * max(survey.landmarks, default=0)
+    reach = max(LATEST_END / survey.unit, last_landmark)
+    fall = _digits_fallen_per_unit(weight)
+    if fall > 0:  # at a small ω the contour itself reaches farther
+        contour_length = min(digits / fall, FARTHEST_GROWTH)
+        reach = max(reach, contour_length)
     size = max(_sizes_on_arc(function, radius, angle))
     features = survey.features()
     inner = radius
     while inner < reach:
         outer = min(math.e * inner, reach)
         negligible = math.inf
-        if inner < last:
-            negligible = size - digits - _rise(weight, min(outer, last))
-        radii = [inner, *(t for t in features if inner < t < outer), outer]
-        _check_cell(function, radii, angle, digits, negligible)
+        if inner < last_landmark:
+            negligible = size - digits - _digits_risen(weight, min(outer, last_landmark))
+        stops = [t for t in features if inner < t < outer]
+        _check_cell(function, [inner, *stops, outer], angle, digits, negligible)
         inner = outer

@@ -6,24 +6,40 @@ from ..numbers.precision import working
 from ..problem.radial import Problem
 from .leaver import recurrence_of
 
+#: Bits for the rounding in Leaver's coefficients, beyond those that a small ω cancels.
+SPARE_BITS = 16
+
 
 def constants(problem: Problem) -> list[acb]:
     """Compute C0 … C4 and B0 … B2, by matching L ξ^n with Leaver's recurrence."""
     # C2 is a difference of terms of order 1, so a small part of ω cancels its size in bits.
     omega = problem.omega.rough()
-    small = [x.denominator.bit_length() - x.numerator.bit_length() for x in (omega.re, omega.im)]
-    with working(ctx.prec + max(0, *small) + 16):
+    cancelled_bits = [
+        part.denominator.bit_length() - part.numerator.bit_length() for part in (omega.re, omega.im)
+    ]
+    with working(ctx.prec + max(0, *cancelled_bits) + SPARE_BITS):
         series = recurrence_of(problem, acb(0))
-        c4 = series.gamma[0] + 3
-        c3 = 2 - series.beta[0] - 2 * c4
-        c2 = acb(0) if problem.is_static else series.alpha[1] - c3 - c4
+        _, alpha_constant = series.alpha
+        beta_linear, beta_constant = series.beta
+        gamma_linear, _ = series.gamma
+        c4 = gamma_linear + 3
+        c3 = 2 - beta_linear - 2 * c4
+        c2 = alpha_constant - c3 - c4
+        if problem.is_static:  # exactly, with no rounding left
+            c2 = acb(0)
         if problem.is_imaginary:  # on the cut, where rounding must not choose the side
             c2 = acb(c2.real)
-        c1 = -series.row(1)[2]
-        return [series.beta[1] - c1, c1, c2, c3, c4, c2 + c3 + c4 - 1, -c2 - c3 - 2, c2]
+        _, _, gamma_1 = series.row(1)
+        c1 = -gamma_1
+        c0 = beta_constant - c1
+        b0 = c2 + c3 + c4 - 1
+        b1 = -c2 - c3 - 2
+        b2 = c2
+        return [c0, c1, c2, c3, c4, b0, b1, b2]
 
 
 def weight(problem: Problem, xi: acb) -> acb:
     """Evaluate the weight W(ξ) by Eq. 23b."""
-    c2, c3, c4 = constants(problem)[2:5]
-    return (c2 / (1 - xi) - (c2 + c3 + 2) * (1 - xi).log() + (c2 + c3 + c4 - 1) * xi.log()).exp()
+    _, _, c2, c3, c4, *_ = constants(problem)
+    log_weight = c2 / (1 - xi) - (c2 + c3 + 2) * (1 - xi).log() + (c2 + c3 + c4 - 1) * xi.log()
+    return log_weight.exp()

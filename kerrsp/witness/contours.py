@@ -20,9 +20,18 @@ from .constants import constants
 
 #: The functions of ξ to integrate, evaluated together.
 Functions = Callable[[acb], list[acb]]
+#: A ray with more panels than this is taken never to end.
 MAX_PANELS = 5000
 #: Once the weight has fallen by e to this power, and then some, a function is taken to outgrow it.
 MOST_FALL = 1000
+#: A panel on the ray is at most this many times as long as the ray's angle from trouble.
+PANEL_PER_CLEARANCE = 1.3
+#: A panel on the circle spans at most this angle, so that there are four at least.
+LONGEST_ARC = 1.6
+#: The radii in t that are tried for the circle, until a user's function is analytic within one.
+TRIAL_RADII = (1 / 4, 1 / 16, 1 / 256, 2.0**-16)
+#: Quadrature and rounding may leave this many last digits of a loop that should vanish.
+SLACK_DIGITS = 8
 
 
 @dataclass(frozen=True)
@@ -46,45 +55,69 @@ class Weight:
     def ray(self) -> float:
         """Choose the argument of t on the contour's ray, at least 45° away from t = -1."""
         best = self.direction() if self.b2 != 0 else 0.0
-        return math.copysign(min(abs(best), math.pi / 4 + abs(best) / 2, self.steepest), best)
+        clear_of_minus_one = math.pi / 4 + abs(best) / 2
+        angle = min(abs(best), clear_of_minus_one, self.steepest)
+        return math.copysign(angle, best)
 
 
 def _integrand(weight: Weight, functions: Functions) -> quadrature.Integrand:
-    rise, fall, b2 = (weight.b0 + 1).mid(), (weight.b0 + weight.b1 + 2).mid(), weight.b2.mid()
+    """Build f W dξ/dw for each function f, without the factor e^B2, as a function of w = log t."""
+    rise = (weight.b0 + 1).mid()  # the power of t
+    fall = (weight.b0 + weight.b1 + 2).mid()  # the power of 1 / (1 + t)
+    b2 = weight.b2.mid()
 
     def integrand(w: acb) -> list[acb]:
         t = w.exp()
-        shifted = 1 + t
-        density = (rise * w - fall * shifted.log() + b2 * t).exp()
-        return [density * value for value in functions((t / shifted).mid())]
+        one_plus_t = 1 + t
+        density = (rise * w - fall * one_plus_t.log() + b2 * t).exp()
+        xi = (t / one_plus_t).mid()
+        return [density * value for value in functions(xi)]
 
     return integrand
 
 
-def _length(weight: Weight, w: complex, longest: float) -> float:
+def most_change_per_panel() -> float:
+    """Return how far log W may change across a panel. At more bits a panel has more nodes."""
+    return 8 + 0.2 * ctx.prec
+
+
+def _panel_length(weight: Weight, w: complex, longest: float) -> float:
     """Choose a panel length short enough for the oscillation and growth of the weight at w."""
-    t, b0, b1 = cmath.exp(w), complex(weight.b0), complex(weight.b1)
-    rate = abs(b0 + 1 - (b0 + b1 + 2) * t / (1 + t) + complex(weight.b2) * t)
-    return min(longest, (8 + 0.2 * ctx.prec) / (rate + 1))
+    t = cmath.exp(w)
+    b0, b1, b2 = complex(weight.b0), complex(weight.b1), complex(weight.b2)
+    log_slope = abs(b0 + 1 - (b0 + b1 + 2) * t / (1 + t) + b2 * t)
+    return min(longest, most_change_per_panel() / (log_slope + 1))
 
 
 def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
     """Integrate from w towards infinity, until e^(B2 t) dominates and a panel adds nothing."""
+    b2 = complex(weight.b2)
+    angle = complex(w).imag
+    # The clearance is the angle to t = -1, or to where e^(B2 t) stops decaying.
+    clearance = math.pi - abs(angle)
+    if b2:
+        clearance = min(clearance, math.pi / 2 - abs(angle - weight.direction()))
+    near_power = abs(complex(weight.b0))
+    far_power = abs(complex(weight.b1)) + 2
+    most_decay = MOST_FALL + 4 * (ctx.prec + (near_power + far_power))
+
     parts: list[list[acb]] = []
-    peaks: list[float] = []
-    b2, angle = complex(weight.b2), complex(w).imag
-    room = min(math.pi - abs(angle), math.pi / 2 - abs(angle - weight.direction()) if b2 else 9)
-    growth = abs(complex(weight.b0)), abs(complex(weight.b1)) + 2
+    peaks: list[float] = []  # for each function, log10 of its largest panel
     while len(parts) < MAX_PANELS:
-        end = w + _length(weight, complex(w) + 0.5, 1.3 * room)
+        end = w + _panel_length(weight, complex(w) + 0.5, PANEL_PER_CLEARANCE * clearance)
         parts.append(quadrature.panel(integrand, w, end, points))
-        sizes = [magnitude(x) for x in parts[-1]]
+        sizes = [magnitude(part) for part in parts[-1]]
         peaks = list(map(max, peaks or sizes, sizes))
-        w, t = end, cmath.exp(complex(end))
-        falling = not b2 or -(b2 * t).real > 2 * (growth[1] + growth[0] / abs(1 + t))
-        if falling and all(x <= top - 0.3 * ctx.prec for x, top in zip(sizes, peaks, strict=True)):
+        w = end
+        t = cmath.exp(complex(w))
+        decay = -(b2 * t).real
+        is_falling = not b2 or decay > 2 * (far_power + near_power / abs(1 + t))
+        adds_nothing = all(
+            size <= peak - 0.3 * ctx.prec for size, peak in zip(sizes, peaks, strict=True)
+        )
+        if is_falling and adds_nothing:
             return quadrature.total(parts)
-        if -(b2 * t).real > MOST_FALL + 4 * (ctx.prec + sum(growth)):
+        if decay > most_decay:
             raise SingularError(
                 "along the contour, the function grows about as fast as the weight falls, or faster"
             )
@@ -93,7 +126,8 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
 
 def _circle(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
     """Integrate once round t = 0, starting from w = log t."""
-    count = math.ceil(2 * math.pi / _length(weight, complex(complex(w).real, math.pi), 1.6))
+    nearest_minus_one = complex(complex(w).real, math.pi)
+    count = math.ceil(2 * math.pi / _panel_length(weight, nearest_minus_one, LONGEST_ARC))
     turn = acb(0, 2 * arb.pi() / count)
     return quadrature.total(
         quadrature.panel(integrand, w + k * turn, w + (k + 1) * turn, points) for k in range(count)
@@ -110,35 +144,41 @@ def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0
     # A smaller circle keeps the weight's range on it, and so the cancellation, moderate.
     spread = abs(complex(weight.b0 + weight.b1)) + abs(complex(weight.b2))
     radius /= max(1.0, spread / (4 * abs(complex(weight.b0)) + 40))
-    integrand, w = _integrand(weight, functions), _start(weight, radius)
+    integrand = _integrand(weight, functions)
+    w = _start(weight, radius)
+
+    def integrand_in_t(t: acb) -> list[acb]:
+        return [value / t for value in integrand(t.log())]
+
     if weight.integer is None:
-        turn = (2 * weight.b0).exp_pi_i() - 1
-        near = [x / turn.mid() for x in _circle(weight, integrand, w, points)]
+        jump = (2 * weight.b0).exp_pi_i() - 1  # of t^B0 across its cut
+        near = [loop / jump.mid() for loop in _circle(weight, integrand, w, points)]
     elif weight.integer < 0:
-        return [x / acb(0, 2 * arb.pi()) for x in _circle(weight, integrand, w, points)]
+        return [loop / acb(0, 2 * arb.pi()) for loop in _circle(weight, integrand, w, points)]
     else:  # analytic at t = 0, so no circle is needed
-        end = w.exp()
-        near = quadrature.panel(lambda t: [x / t for x in integrand(t.log())], acb(0), end, points)
+        near = quadrature.panel(integrand_in_t, acb(0), w.exp(), points)
     return quadrature.total([near, _ray(weight, integrand, w, points)])
 
 
 def weight_of(problem: Problem) -> Weight:
     """Build a problem's weight, and refuse a problem whose moments cannot be normalised."""
     check_normalisable(problem)
-    b0, b1, b2 = constants(problem)[5:]
+    *_, b0, b1, b2 = constants(problem)
     return Weight(b0, b1, b2, problem.integer_b0())
 
 
 def normalised(values: list[acb]) -> list[acb]:
     """Divide the later integrals by the first, which is ⟨ξ^1⟩ (Eq. 49)."""
-    if values[0].mid() == 0:
+    first_moment = values[0].mid()
+    if first_moment == 0:
         raise Unresolved("⟨ξ^1⟩ cannot be told from zero")
-    return [x / values[0].mid() for x in values[1:]]
+    return [value / first_moment for value in values[1:]]
 
 
 def integrate(problem: Problem, functions: Functions, points: int) -> list[acb]:
     """Compute each ⟨f⟩ on the keyhole, with ⟨ξ^1⟩ = 1 and `points` nodes in each panel."""
-    return normalised(keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points))
+    integrals = keyhole(weight_of(problem), lambda xi: [xi, *functions(xi)], points)
+    return normalised(integrals)
 
 
 @cached_by_precision
@@ -159,8 +199,9 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
     if not z:
         raise SingularError("the integral for U needs z ≠ 0")
     order = a.integer()
-    weight = Weight(a.ball() - 1, -b.ball(), -z.ball(), None if order is None else order - 1, True)
-    integral = keyhole(weight, lambda xi: [acb(1)], points)[0]
+    integer_b0 = None if order is None else order - 1
+    weight = Weight(a.ball() - 1, -b.ball(), -z.ball(), integer_b0, above=True)
+    (integral,) = keyhole(weight, lambda xi: [acb(1)], points)
     if order is not None and order <= 0:  # the ratio of two residues
         return integral * (-1) ** -order * acb(1 - order).gamma()
     return integral * a.ball().rgamma()
@@ -168,12 +209,14 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
 
 def analytic_radius(function: Callable[[acb], acb], goal: int) -> float:
     """Find a radius for the keyhole's circle, within which a function of ξ has no singularity."""
-    integrand = _integrand(probe := Weight(acb(0), acb(-2), acb(-1)), lambda xi: [function(xi)])
-    for radius in (1 / 4, 1 / 16, 1 / 256, 2.0**-16):
+    probe = Weight(acb(0), acb(-2), acb(-1))  # e^-t, which has no singularity of its own
+    integrand = _integrand(probe, lambda xi: [function(xi)])
+    for radius in TRIAL_RADII:
         w = acb(math.log(radius))
-        scale = max(magnitude(integrand(w + acb(0, k))[0]) for k in range(6))
+        on_circle = [integrand(w + acb(0, angle))[0] for angle in range(6)]
+        scale = max(map(magnitude, on_circle))
         # The loop is a little wider: a singularity just outside would slow the quadrature.
-        loop = _circle(probe, integrand, w + 0.5, 2 * goal + 10)[0]
-        if magnitude(loop) <= scale + 8 - goal:
+        (loop,) = _circle(probe, integrand, w + 0.5, 2 * goal + 10)
+        if magnitude(loop) <= scale + SLACK_DIGITS - goal:
             return radius
     raise SingularError("the function is not analytic at ξ = 0, or is not computed accurately")

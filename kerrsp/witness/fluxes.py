@@ -5,7 +5,7 @@ Nothing is expanded by hand. Except at low ω, the horizon's flux comes from ene
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_series, arb, ctx
@@ -14,7 +14,7 @@ from ..numbers.exact import fraction
 from ..numbers.precision import working
 from ..problem.angular import Spheroid, exponents
 from . import spherical, waves
-from .geodesic import Sample, SampledOrbit, has_ended, mean, sampled
+from .geodesic import Sample, SampledOrbit, has_ended, mean, sample_angle, sampled
 from .series import State, Teukolsky
 
 I = acb(0, 1)
@@ -32,138 +32,289 @@ class Term(NamedTuple):
 
 
 def _jet(*coefficients: acb | arb | float) -> acb_series:
+    """Build a Taylor series of three terms, which is enough for two derivatives."""
     return acb_series(list(coefficients), 3)
 
 
 def _times(first: Jets, second: Jets) -> Jets:
-    return [x * y for x, y in zip(first, second, strict=True)]
+    """Multiply two functions, point by point."""
+    return [f * g for f, g in zip(first, second, strict=True)]
 
 
-def _shifted(jets: Jets, potential: Jets) -> Jets:
-    return [x.derivative() + x * y for x, y in zip(jets, potential, strict=True)]
+def _derivative_plus(jets: Jets, potential: Jets) -> Jets:
+    """Compute f' + V f at each point, for a function f and a potential V."""
+    return [f.derivative() + f * v for f, v in zip(jets, potential, strict=True)]
 
 
 class _Operators:
     """The adjoints of Teukolsky's operators on the stress tensor. They act on sums of terms."""
 
     def __init__(self, eq: Teukolsky, radii: Sequence[arb], angles: Sequence[arb]) -> None:
-        r, theta = ([_jet(x, 1) for x in points] for points in (radii, angles))
-        self.over_big = [1 / (x * x - 2 * x + eq.a**2) for x in r]
-        minus_ik = [((x * x + eq.a**2) * eq.omega - eq.a * eq.m) * -I for x in r]
-        self.wavenumber = _times(minus_ik, self.over_big)
-        self.swing = [x.sin() * (I * eq.a) for x in theta]
-        self.turning = {
-            s: [x.sin() * (eq.a * eq.omega) + (x.cos() * s - eq.m) / x.sin() for x in theta]
-            for s in (1, 2)
-        }
+        a, m, omega = eq.a, eq.m, eq.omega
+        rs = [_jet(r, 1) for r in radii]
+        thetas = [_jet(theta, 1) for theta in angles]
+        self.over_delta = [1 / (r * r - 2 * r + a**2) for r in rs]
+        minus_ik = [((r * r + a**2) * omega - a * m) * -I for r in rs]
+        self.radial_potential = _times(minus_ik, self.over_delta)
+        self.ia_sin = [theta.sin() * (I * a) for theta in thetas]
+        self.angular_potential: dict[int, Jets] = {}
+        for s in (1, 2):
+            self.angular_potential[s] = [
+                theta.sin() * (a * omega) + (theta.cos() * s - m) / theta.sin() for theta in thetas
+            ]
 
     def times(
-        self, field: list[Term], power: int, conjugate: int = 0, over_big: int = 0
+        self, terms: list[Term], rho: int, rho_bar: int = 0, over_delta: int = 0
     ) -> list[Term]:
-        factor = [x**over_big for x in self.over_big]
-        return [
-            Term(p + power, q + conjugate, _times(f, factor) if over_big else f, g)
-            for p, q, f, g in field
-        ]
+        """Multiply a sum of terms by the given powers of ρ, ρ̄ and 1/Δ."""
+        factor = [jet**over_delta for jet in self.over_delta]
+        multiplied = []
+        for p, q, f, g in terms:
+            if over_delta:
+                f = _times(f, factor)
+            multiplied.append(Term(p + rho, q + rho_bar, f, g))
+        return multiplied
 
-    def radial(self, field: list[Term]) -> list[Term]:
+    def radial(self, terms: list[Term]) -> list[Term]:
         """Apply d/dr - iK/Δ to a sum of terms, with dρ/dr = -ρ²."""
-        found = []
-        for p, q, f, g in field:
-            found.append(Term(p, q, _shifted(f, self.wavenumber), g))
-            found += [Term(p + 1, q, [x * -p for x in f], g)] if p else []
-            found += [Term(p, q + 1, [x * -q for x in f], g)] if q else []
-        return found
+        image = []
+        for p, q, f, g in terms:
+            image.append(Term(p, q, _derivative_plus(f, self.radial_potential), g))
+            if p:
+                image.append(Term(p + 1, q, [jet * -p for jet in f], g))
+            if q:
+                image.append(Term(p, q + 1, [jet * -q for jet in f], g))
+        return image
 
-    def angular(self, field: list[Term], s: int) -> list[Term]:
+    def angular(self, terms: list[Term], s: int) -> list[Term]:
         """Apply d/dθ + aω sin θ + (s cos θ - m)/sin θ to a sum, with dρ/dθ = -ia sin θ ρ²."""
-        found = []
-        for p, q, f, g in field:
-            swung = _times(g, self.swing)
-            found.append(Term(p, q, f, _shifted(g, self.turning[s])))
-            found += [Term(p + 1, q, f, [x * -p for x in swung])] if p else []
-            found += [Term(p, q + 1, f, [x * q for x in swung])] if q else []
-        return found
+        image = []
+        for p, q, f, g in terms:
+            ia_sin_g = _times(g, self.ia_sin)
+            image.append(Term(p, q, f, _derivative_plus(g, self.angular_potential[s])))
+            if p:
+                image.append(Term(p + 1, q, f, [jet * -p for jet in ia_sin_g]))
+            if q:
+                image.append(Term(p, q + 1, f, [jet * q for jet in ia_sin_g]))
+        return image
 
     def parts(self, solution: Jets, harmonic: Jets) -> list[list[Term]]:
         """Build the factors of u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄."""
-        times, radial, angular = self.times, self.radial, self.angular
-        f = [Term(3, 0, solution, harmonic)]
-        nn = times(angular(times(angular(f, 2), -4), 1), -2, -1, 2)
-        nm = times(radial(times(angular(f, 2), -4, 2)), -2, -2, 1)
-        nm += times(angular(times(radial(f), -4, 2, 1), 2), -2, -2)
-        mm = times(radial(times(radial(f), -4)), -2, 1)
-        return [times(nn, 2, 2), times(nm, 2, 1), times(mm, 2)]
+        field = [Term(3, 0, solution, harmonic)]  # ρ³ R S
+        after_angular = self.angular(field, s=2)
+        after_radial = self.radial(field)
+
+        nn = self.times(after_angular, rho=-4)
+        nn = self.angular(nn, s=1)
+        nn = self.times(nn, rho=-2, rho_bar=-1, over_delta=2)
+
+        # The mixed part takes the two operators in both orders.
+        nm = self.times(after_angular, rho=-4, rho_bar=2)
+        nm = self.radial(nm)
+        nm = self.times(nm, rho=-2, rho_bar=-2, over_delta=1)
+        mn = self.times(after_radial, rho=-4, rho_bar=2, over_delta=1)
+        mn = self.angular(mn, s=2)
+        mn = self.times(mn, rho=-2, rho_bar=-2)
+
+        mm = self.times(after_radial, rho=-4)
+        mm = self.radial(mm)
+        mm = self.times(mm, rho=-2, rho_bar=1)
+
+        return [
+            self.times(nn, rho=2, rho_bar=2),
+            self.times(nm + mn, rho=2, rho_bar=1),
+            self.times(mm, rho=2),
+        ]
 
 
 def _phases(samples: list[Sample], omega: arb, m: float, turns: float) -> list[acb]:
     """Compute exp(i ∫ (ω dt - m dφ - constant dλ)) at each sample. A period adds 2π `turns`."""
-    count, rates = len(samples), [omega * x.time - m * x.azimuth for x in samples]
-    constant = (mean(rates) - turns) / mean([x.mino for x in samples])
-    rates = [rate - constant * x.mino for rate, x in zip(rates, samples, strict=True)]
-    spectrum = acb.dft([acb(x) for x in (*rates, *reversed(rates))])
+    count = len(samples)
+    rates = [omega * sample.time - m * sample.azimuth for sample in samples]
+    constant = (mean(rates) - turns) / mean([sample.mino for sample in samples])
+    rates = [rate - constant * sample.mino for rate, sample in zip(rates, samples, strict=True)]
+
+    # Dividing each Fourier coefficient by its harmonic gives i times the integral.
+    both_ways = rates + rates[::-1]
+    spectrum = acb.dft([acb(rate) for rate in both_ways])
     for k in range(2 * count):
-        spectrum[k] = spectrum[k] / (k if k < count else k - 2 * count) if k % count else acb(0)
-    swings = acb.dft(spectrum, inverse=True)
-    return [
-        (swings[k] + I * turns * arb.pi() * (2 * k + 1) / (2 * count)).exp().mid()
-        for k in range(count)
-    ]
+        if k in (0, count):  # the mean, which is added below, and the Nyquist term
+            spectrum[k] = acb(0)
+        elif k < count:
+            spectrum[k] /= k
+        else:
+            spectrum[k] /= k - 2 * count
+    periodic = acb.dft(spectrum, inverse=True)
+
+    phases = []
+    for k in range(count):
+        secular = I * turns * arb.pi() * (2 * k + 1) / (2 * count)
+        phases.append((periodic[k] + secular).exp().mid())
+    return phases
+
+
+class _Motion(NamedTuple):
+    """Half a period of the motion in r or in θ. A weight is a sample's phase × its share of λ."""
+
+    samples: list[Sample]
+    weights: list[acb]
+
+    @property
+    def places(self) -> list[arb]:
+        """List the r or the θ of each sample."""
+        return [sample.place for sample in self.samples]
 
 
 def _motion(
-    motion: Callable[[arb], Sample], is_still: bool, omega: arb, m: float, turns: float, band: int
-) -> tuple[list[Sample], list[acb]]:
+    sample_at: Callable[[arb], Sample],
+    is_still: bool,
+    omega: arb,
+    m: float,
+    turns: float,
+    band: int,
+) -> _Motion:
     """Sample a motion finely enough for its phase and `band` more harmonics; weight each sample."""
     if is_still:
-        return [motion(arb.pi() / 2)], [acb(1)]
+        return _Motion([sample_at(arb.pi() / 2)], [acb(1)])
 
-    def weights(samples: list[Sample]) -> list[acb]:
-        total = sum((x.mino for x in samples), arb(0))
+    def weights_of(samples: list[Sample]) -> list[acb]:
+        total = sum((sample.mino for sample in samples), arb(0))
         phases = _phases(samples, omega, m, turns)
-        return [y * x.mino / total for x, y in zip(samples, phases, strict=True)]
+        return [phase * sample.mino / total for sample, phase in zip(samples, phases, strict=True)]
 
     def is_enough(samples: list[Sample]) -> bool:
-        found = weights(samples) if len(samples) > abs(turns) + band else None
-        return found is not None and has_ended([*found, *(x.conjugate() for x in reversed(found))])
+        if len(samples) <= abs(turns) + band:
+            return False
+        way_out = weights_of(samples)
+        way_back = [weight.conjugate() for weight in reversed(way_out)]
+        return has_ended(way_out + way_back)
 
-    samples = sampled(motion, is_enough)
-    return samples, weights(samples)
+    samples = sampled(sample_at, is_enough)
+    return _Motion(samples, weights_of(samples))
+
+
+def _polar_motion(path: SampledOrbit, omega: arb, l: float, m: float, k: int) -> _Motion:
+    """Sample and weight the motion in θ, finely enough for a harmonic of degree l."""
+    orbit = path.orbit
+    band = int(l + ctx.prec / 10)
+    polar = _motion(path.polar, orbit.is_equatorial, omega, m, k + m * orbit.sense, band)
+    if not orbit.is_equatorial:  # restore the part of φ that the samples leave out
+        count = len(polar.samples)
+        for j in range(count):
+            azimuth = path.great_circle(sample_angle(j, count))
+            polar.weights[j] *= (-I * m * azimuth).exp()
+    return polar
 
 
 def _solution(eq: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> list[State]:
-    order = [acb(r) for r in (reversed(radii) if at_horizon else radii)]
-    found = [(eq.outgoing if at_horizon else eq.ingoing)(fraction(order[0].real))]
-    for start, end in zip(order, order[1:], strict=False):
-        found.append(eq.walk(start, found[-1], end))
-    return found[::-1] if at_horizon else found
+    """Compute R_up for the horizon's amplitude, or else R_in, with its slope at rising radii."""
+    stops = [acb(r) for r in radii]
+    if at_horizon:  # R_up is carried inwards
+        stops.reverse()
+        states = [eq.outgoing(fraction(stops[0].real))]
+    else:
+        states = [eq.ingoing(fraction(stops[0].real))]
+    for start, end in pairwise(stops):
+        states.append(eq.walk(start, states[-1], end))
+    if at_horizon:
+        states.reverse()
+    return states
 
 
-def _harmonic(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Jets:
+def _radial_jets(eq: Teukolsky, solved: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> Jets:
+    """Expand the solution R of `eq` about each radius. The equation itself gives R''."""
+    jets = []
+    for r, (value, slope) in zip(radii, _solution(solved, radii, at_horizon), strict=True):
+        if solved.s == 2:  # take Δ² R and its slope
+            delta = r * r - 2 * r + eq.a * eq.a
+            slope = delta * (delta * slope + 4 * (r - 1) * value)
+            value = delta * delta * value
+        p0, p1, p2 = (p(r) for p in eq.equation)
+        half_curvature = -(p0 * value + p1 * slope) / (2 * p2)
+        jets.append(_jet(value, slope, half_curvature))
+    return jets
+
+
+def _harmonic_jets(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Jets:
     """Expand S about each θ. In powers of cos θ, the sum cancels under two bits a degree."""
+    jets = []
     with working(ctx.prec + 2 * len(vector)):
-        total = spherical.polynomial(problem, vector)
+        polynomial = spherical.polynomial(problem, vector)
+        slope = polynomial.derivative()
+        curvature = slope.derivative()
         alpha, beta = exponents(problem.s, problem.m)
-        slope, found = total.derivative(), []
         for angle in angles:
-            u, cosine = acb(angle.cos()), _jet(angle, 1).cos()
-            step = _jet(0, cosine[1], cosine[2])
-            value = (step * (slope.derivative()(u) / 2) + slope(u)) * step + total(u)
-            half = _jet(angle / 2, 0.5)
-            north, south = half.sin() * arb(2).sqrt(), half.cos() * arb(2).sqrt()
-            found.append(value * north**alpha * south**beta)
-    return found
+            u = acb(angle.cos())
+            cosine = _jet(angle, 1).cos()
+            du = _jet(0, cosine[1], cosine[2])
+            value = (du * (curvature(u) / 2) + slope(u)) * du + polynomial(u)
+            half_angle = _jet(angle / 2, 0.5)
+            north = half_angle.sin() * arb(2).sqrt()  # √(1 - u)
+            south = half_angle.cos() * arb(2).sqrt()  # √(1 + u)
+            jets.append(value * north**alpha * south**beta)
+    return jets
 
 
-def _powers(bases: Sequence[acb], samples: list[Sample], weights: list[acb]) -> list[list[acb]]:
-    """Average the weighted (base ± velocity)^k over the way out and back, for k = 0, 1, 2."""
-    return [
-        [
-            (w * (base + x.velocity) ** k + w.conjugate() * (base - x.velocity) ** k) / 2
-            for base, x, w in zip(bases, samples, weights, strict=True)
-        ]
-        for k in range(3)
+def _velocity_powers(bases: Sequence[acb], motion: _Motion, power: int) -> list[acb]:
+    """Average the weighted (base ± velocity)^power over the way out and back, at each sample."""
+    averages = []
+    for base, sample, weight in zip(bases, motion.samples, motion.weights, strict=True):
+        way_out = weight * (base + sample.velocity) ** power
+        way_back = weight.conjugate() * (base - sample.velocity) ** power
+        averages.append((way_out + way_back) / 2)
+    return averages
+
+
+def _scalar_source(a: arb, radial: _Motion, polar: _Motion, solution: Jets, harmonic: Jets) -> acb:
+    """Average R S Σ over both motions with their phases, where Σ = r² + a² cos² θ."""
+    of_r = [jet[0] * weight.real for jet, weight in zip(solution, radial.weights, strict=True)]
+    of_theta = [jet[0] * weight.real for jet, weight in zip(harmonic, polar.weights, strict=True)]
+    angles = polar.places
+    total = acb(0)
+    for r, f in zip(radial.places, of_r, strict=True):
+        for theta, g in zip(angles, of_theta, strict=True):
+            total += f * g * (r * r + (a * theta.cos()) ** 2)
+    return total
+
+
+def _gravitational_source(
+    path: SampledOrbit,
+    eq: Teukolsky,
+    radial: _Motion,
+    polar: _Motion,
+    solution: Jets,
+    harmonic: Jets,
+) -> acb:
+    """Average Teukolsky's source for s = -2 over both motions, with their phases."""
+    a = eq.a
+    radii, angles = radial.places, polar.places
+    # Up to factors, u_n and u_m̄ are these plus the velocities in r and in θ.
+    n_bases = [acb(path.energy * (r * r + a * a) - a * path.momentum) for r in radii]
+    m_bases = [
+        I * (a * path.energy * theta.sin() - path.momentum / theta.sin()) for theta in angles
     ]
+    ia_cosines = [I * a * theta.cos() for theta in angles]
+    rhos = [(1 / (r - ia_cos)).mid() for r, ia_cos in product(radii, ia_cosines)]
+
+    @cache
+    def rho_powers(p: int, q: int) -> acb_mat:
+        entries = [rho**p * rho.conjugate() ** q for rho in rhos]
+        return acb_mat(len(radii), len(angles), entries)
+
+    # Only ρ^p ρ̄^q couples r to θ, so each term's double sum is a row × a matrix × a column.
+    total = acb(0)
+    parts = _Operators(eq, radii, angles).parts(solution, harmonic)
+    for m_power, terms in enumerate(parts):
+        n_factors = _velocity_powers(n_bases, radial, 2 - m_power)
+        m_factors = _velocity_powers(m_bases, polar, m_power)
+        for p, q, f, g in terms:
+            of_r = [jet[0] * factor for jet, factor in zip(f, n_factors, strict=True)]
+            of_theta = [jet[0] * factor for jet, factor in zip(g, m_factors, strict=True)]
+            row = acb_mat(1, len(radii), of_r)
+            column = acb_mat(len(angles), 1, of_theta)
+            double_sum = (row * rho_powers(p, q) * column)[0, 0]
+            total += double_sum * (-1) ** m_power / 8
+    return total
 
 
 def amplitude(
@@ -180,56 +331,29 @@ def amplitude(
     `solved` is `eq`, or else the equation of s = 2 whose solutions, times Δ², solve `eq`.
     """
     k, n = harmonics
-    a, m, omega, orbit = eq.a, eq.m, eq.omega.real, path.orbit
-    radial, waves_r = _motion(path.radial, not orbit.e, omega, m, n, 0)
-    band = int(problem.l + ctx.prec / 10)
-    polar, waves_z = _motion(path.polar, orbit.is_equatorial, omega, m, k + m * orbit.sense, band)
-    for j in range(0 if orbit.is_equatorial else len(polar)):
-        waves_z[j] *= (-I * m * path.great_circle(arb.pi() * (2 * j + 1) / (2 * len(polar)))).exp()
-    radii, angles = [x.place for x in radial], [x.place for x in polar]
-    jets = []
-    for r, (value, slope) in zip(radii, _solution(solved, radii, at_horizon), strict=True):
-        if solved.s == 2:
-            big = r * r - 2 * r + a * a
-            value, slope = big * big * value, big * (big * slope + 4 * (r - 1) * value)
-        p0, p1, p2 = (p(r) for p in eq.equation)
-        jets.append(_jet(value, slope, -(p0 * value + p1 * slope) / (2 * p2)))
-    harmonic = _harmonic(problem, vector, angles)
-    gamma = path.radial_means[1] + path.polar_means[1]  # the mean of dt/dλ
+    omega = eq.omega.real
+    radial = _motion(path.radial, path.orbit.e == 0, omega, eq.m, turns=n, band=0)
+    polar = _polar_motion(path, omega, problem.l, eq.m, k)
+    solution = _radial_jets(eq, solved, radial.places, at_horizon)
+    harmonic = _harmonic_jets(problem, vector, polar.places)
+    gamma = path.radial_means.time + path.polar_means.time  # the mean of dt/dλ
     scale = -4 * arb.pi() / (gamma * waves.wronskian(solved))
     if eq.s == 0:
-        outer = [x[0] * w.real for x, w in zip(jets, waves_r, strict=True)]
-        inner = [x[0] * w.real for x, w in zip(harmonic, waves_z, strict=True)]
-        pairs = product(zip(radii, outer, strict=True), zip(angles, inner, strict=True))
-        return scale * sum(f * g * (r * r + (a * x.cos()) ** 2) for (r, f), (x, g) in pairs)
-    along = [acb(path.energy * (r * r + a * a) - a * path.momentum) for r in radii]
-    across = [I * (a * path.energy * x.sin() - path.momentum / x.sin()) for x in angles]
-    of_r, of_z = _powers(along, radial, waves_r), _powers(across, polar, waves_z)
-    shifts = [I * a * x.cos() for x in angles]
-    rho = [(1 / (r - x)).mid() for r in radii for x in shifts]
-
-    @cache
-    def kernel(p: int, q: int) -> acb_mat:
-        return acb_mat(len(radii), len(angles), [x**p * x.conjugate() ** q for x in rho])
-
-    parts = _Operators(eq, radii, angles).parts(jets, harmonic)
-    total = acb(0)
-    for order, part in enumerate(parts):
-        for p, q, f, g in part:
-            row = acb_mat([[x[0] * y for x, y in zip(f, of_r[2 - order], strict=True)]])
-            column = acb_mat([[x[0] * y] for x, y in zip(g, of_z[order], strict=True)])
-            total += (row * kernel(p, q) * column)[0, 0] * (-1) ** order / 8
-    return 2 * scale * total
+        return scale * _scalar_source(eq.a, radial, polar, solution, harmonic)
+    return 2 * scale * _gravitational_source(path, eq, radial, polar, solution, harmonic)
 
 
 def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
     """Compute a mode's flux of energy, to infinity or into the horizon, from its amplitude Z."""
-    found = abs(amplitude * eq.omega ** int(1 + eq.s)) ** 2 / (4 * arb.pi())
-    return found * waves.absorbed_energy(eq).real if at_horizon else found
+    flux = abs(amplitude * eq.omega ** int(1 + eq.s)) ** 2 / (4 * arb.pi())
+    if at_horizon:
+        return flux * waves.absorbed_energy(eq).real
+    return flux
 
 
 def carter_per_energy(path: SampledOrbit, omega: arb, m: int, k: int) -> arb:
     """Compute the flux of Q over the flux of E, from the means of cot² θ and cos² θ."""
     upsilon, time, azimuth = path.polar_means
-    cosines = time - path.a * (path.momentum - path.a * path.energy)
-    return 2 * (m * (azimuth - path.momentum) - omega * cosines + k * upsilon) / omega
+    cotangents = azimuth - path.momentum  # Lz ⟨cot² θ⟩
+    cosines = time - path.a * (path.momentum - path.a * path.energy)  # a² E ⟨cos² θ⟩
+    return 2 * (m * cotangents - omega * cosines + k * upsilon) / omega

@@ -16,6 +16,9 @@ from ..problem.orbit import Orbit
 FIRST_POINTS, MOST_POINTS = 16, 60_000
 #: A Fourier series has ended when its highest terms are within this many bits of the rounding.
 NOISE_BITS = 24
+#: Each try has about this many times the points of the last, in a multiple of 8 for a quick DFT.
+REFINEMENT = 1.4
+#: Each step doubles the digits, so this many mean that Newton's method is not converging.
 NEWTON_STEPS = 60
 
 
@@ -29,11 +32,26 @@ class Sample(NamedTuple):
     azimuth: arb
 
 
+class Means(NamedTuple):
+    """One motion's frequency in λ, and its shares in the means of dt/dλ and dφ/dλ."""
+
+    frequency: arb
+    time: arb
+    azimuth: arb
+
+
 def has_ended(values: Sequence[acb | arb]) -> bool:
     """Tell whether the Fourier series of samples over a whole period has decayed to rounding."""
-    sizes, count = [abs(x).mid() for x in acb.dft([acb(x) for x in values])], len(values)
-    highest = sizes[7 * count // 16 : 9 * count // 16 + 1]
+    count = len(values)
+    spectrum = acb.dft([acb(value) for value in values])
+    sizes = [abs(coefficient).mid() for coefficient in spectrum]
+    highest = sizes[7 * count // 16 : 9 * count // 16 + 1]  # a DFT has them in its middle
     return max(highest) <= max(sizes) * arb(2) ** (NOISE_BITS - ctx.prec)
+
+
+def sample_angle(k: int, count: int) -> arb:
+    """Return the middle of the k-th of `count` equal parts of the angles from 0 to π."""
+    return arb.pi() * (2 * k + 1) / (2 * count)
 
 
 def sampled(
@@ -42,113 +60,158 @@ def sampled(
     """Sample half a period evenly, ever finer until `is_enough`. The other half is its mirror."""
     count = FIRST_POINTS
     while count <= MOST_POINTS:
-        found = [motion(arb.pi() * (2 * k + 1) / (2 * count)) for k in range(count)]
-        if is_enough(found):
-            return found
-        count = 8 * math.ceil(count * 1.4 / 8)
+        samples = [motion(sample_angle(k, count)) for k in range(count)]
+        if is_enough(samples):
+            return samples
+        count = 8 * math.ceil(count * REFINEMENT / 8)
     raise AccuracyError("this route needs too many points, so near the separatrix")
 
 
 def mean(values: Sequence[arb]) -> arb:
+    """Average some numbers, and drop the radius."""
     return (sum(values, arb(0)) / len(values)).mid()
 
 
 class SampledOrbit:
-    """An orbit whose E and Lz/x are refined from a seed, and whose means come from samples."""
+    """An orbit whose E and ℓ = Lz/x are refined from a seed, and whose means come from samples."""
 
     def __init__(self, orbit: Orbit, seed: Sequence[arb]) -> None:
-        self.orbit, self.a, self.x = orbit, arb(rational(orbit.a)), arb(rational(orbit.x))
-        self.inner, self.outer = arb(rational(orbit.periapsis)), arb(rational(orbit.apoapsis))
-        self.tilt = arb(rational(1 - orbit.x**2))
-        self.energy, self.ell = self._newton(*(x.mid() for x in seed))
-        self.momentum, self.carter = self.x * self.ell, self._carter(self.energy, self.ell)
-        self._rest = divmod(self._potential(self.energy, self.ell), self._roots())[0]
+        self.orbit = orbit
+        self.a = arb(rational(orbit.a))
+        self.x = arb(rational(orbit.x))
+        self.inner = arb(rational(orbit.periapsis))
+        self.outer = arb(rational(orbit.apoapsis))
+        self.tilt = arb(rational(1 - orbit.x**2))  # the largest cos² θ
+        rough_energy, rough_ell = seed
+        self.energy, self.ell = self._newton(rough_energy.mid(), rough_ell.mid())
+        self.momentum = self.x * self.ell
+        self.carter = self._carter(self.energy, self.ell)
+        #: The radial potential, without its roots at the turning points.
+        self._deflated = self._potential(self.energy, self.ell) // self._turning_points()
 
     def _carter(self, energy: arb, ell: arb) -> arb:
         """Compute Carter's Q, from dθ/dλ = 0 at the highest point of the orbit."""
         return self.tilt * (self.a**2 * (1 - energy**2) + ell**2)
 
-    def _roots(self) -> acb_poly:
+    def _turning_points(self) -> acb_poly:
+        """Build the polynomial (periapsis - r)(r - apoapsis)."""
         return acb_poly([self.inner, -1]) * acb_poly([-self.outer, 1])
 
     def _potential(self, energy: arb, ell: arb) -> acb_poly:
         """Build the radial potential (dr/dλ)², as a polynomial in r."""
-        r, a, momentum = acb_poly([0, 1]), self.a, self.x * ell
-        constant = (momentum - a * energy) ** 2 + self._carter(energy, ell)
-        big = r * r - 2 * r + a * a  # Δ
-        return ((r * r + a * a) * energy - a * momentum) ** 2 - big * (r * r + constant)
+        a = self.a
+        r = acb_poly([0, 1])
+        momentum = self.x * ell
+        carter_k = (momentum - a * energy) ** 2 + self._carter(energy, ell)
+        delta = r * r - 2 * r + a * a
+        return ((r * r + a * a) * energy - a * momentum) ** 2 - delta * (r * r + carter_k)
 
     def _newton(self, energy: arb, ell: arb) -> tuple[arb, arb]:
-        def remainder(energy: arb, ell: arb) -> list[arb]:
-            rest = divmod(self._potential(energy, ell), self._roots())[1]
-            return [rest[0].real.mid(), rest[1].real.mid()]
+        """Refine E and ℓ, until the radial potential vanishes at both turning points."""
+
+        def remainder(energy: arb, ell: arb) -> arb_mat:
+            linear = self._potential(energy, ell) % self._turning_points()
+            return arb_mat(2, 1, [linear[0].real.mid(), linear[1].real.mid()])
 
         for _ in range(NEWTON_STEPS):
             # The remainder is quadratic in E and ℓ, so any central difference is its derivative.
-            pairs = [
-                (remainder(energy + x, ell + y), remainder(energy - x, ell - y))
-                for x, y in ((1, 0), (0, 1))
-            ]
-            slopes = arb_mat([[(up[k] - down[k]) / 2 for up, down in pairs] for k in (0, 1)])
-            steps = slopes.solve(arb_mat(2, 1, remainder(energy, ell)), nonstop=True).entries()
-            energy, ell = (energy - steps[0]).mid(), (ell - steps[1]).mid()
-            if (abs(steps[0]) + abs(steps[1] / ell)).mid() < arb(2) ** -(ctx.prec * 2 // 3):
+            columns = []
+            for d_energy, d_ell in ((1, 0), (0, 1)):
+                above = remainder(energy + d_energy, ell + d_ell)
+                below = remainder(energy - d_energy, ell - d_ell)
+                columns.append(((above - below) / 2).entries())
+            jacobian = arb_mat(columns).transpose()
+            energy_step, ell_step = jacobian.solve(remainder(energy, ell), nonstop=True).entries()
+            energy = (energy - energy_step).mid()
+            ell = (ell - ell_step).mid()
+            # The error is about the square of the last step.
+            step_size = (abs(energy_step) + abs(ell_step / ell)).mid()
+            if step_size < arb(2) ** -(ctx.prec * 2 // 3):
                 return energy, ell
         raise Unresolved("Newton's method for the constants did not settle")
 
     def radial(self, psi: arb) -> Sample:
-        a, reach = self.a, (self.outer - self.inner) / 2
-        r = (self.outer + self.inner) / 2 - reach * psi.cos()
-        speed = self._rest(r).real.mid().sqrt() if not self.orbit.is_circle else arb(1)
-        push = (self.energy * (r * r + a * a) - a * self.momentum) / (r * r - 2 * r + a * a)
-        rates = 1, (r * r + a * a) * push, a * (push - self.energy)
-        return Sample(r.mid(), reach * psi.sin() * speed, *((x / speed).mid() for x in rates))
+        """Sample the radial motion at ψ, which runs from 0 at periapsis to π at apoapsis."""
+        a = self.a
+        half_range = (self.outer - self.inner) / 2
+        r = (self.outer + self.inner) / 2 - half_range * psi.cos()
+        speed = arb(1)  # dψ/dλ. On a circle it cancels from every mean
+        if not self.orbit.is_circle:
+            speed = self._deflated(r).real.mid().sqrt()
+        delta = r * r - 2 * r + a * a
+        p_over_delta = (self.energy * (r * r + a * a) - a * self.momentum) / delta
+        return Sample(
+            place=r.mid(),
+            velocity=half_range * psi.sin() * speed,
+            mino=(1 / speed).mid(),
+            time=((r * r + a * a) * p_over_delta / speed).mid(),
+            azimuth=(a * (p_over_delta - self.energy) / speed).mid(),
+        )
 
     def polar(self, chi: arb) -> Sample:
         """Sample the polar motion at χ. The azimuth leaves out the part in `great_circle`."""
-        a, z = self.a, self.tilt.sqrt() * chi.cos()
-        square = (self.x * chi.cos()) ** 2 + chi.sin() ** 2  # sin² θ
-        speed = (self.ell**2 + a * a * (1 - self.energy**2) * square).sqrt()
-        time = a * (self.momentum - a * self.energy * square) / speed
-        azimuth = (self.momentum / speed - self.x) / square
-        velocity = self.tilt.sqrt() * chi.sin() * speed / square.sqrt()
-        return Sample(arb.atan2(square.sqrt(), z).mid(), velocity, 1 / speed, time, azimuth)
+        a = self.a
+        cos_theta = self.tilt.sqrt() * chi.cos()
+        sin_squared = (self.x * chi.cos()) ** 2 + chi.sin() ** 2
+        sin_theta = sin_squared.sqrt()
+        speed = (self.ell**2 + a * a * (1 - self.energy**2) * sin_squared).sqrt()  # dχ/dλ
+        return Sample(
+            place=arb.atan2(sin_theta, cos_theta).mid(),
+            velocity=self.tilt.sqrt() * chi.sin() * speed / sin_theta,
+            mino=1 / speed,
+            time=a * (self.momentum - a * self.energy * sin_squared) / speed,
+            azimuth=(self.momentum / speed - self.x) / sin_squared,
+        )
 
     def great_circle(self, chi: arb) -> arb:
+        """Compute the azimuth at χ along a great circle of the orbit's inclination."""
         return self.orbit.sense * arb.atan2(chi.sin(), abs(self.x) * chi.cos())
 
-    def _means(self, is_polar: bool) -> tuple[arb, arb, arb]:
+    def _means(self, is_polar: bool) -> Means:
         """Compute one motion's frequency in λ, and its shares in the means of dt/dλ and dφ/dλ."""
 
         def is_enough(samples: list[Sample]) -> bool:
             both_ways = [*samples, *reversed(samples)]
-            mino, time = [x.mino for x in both_ways], [x.time for x in both_ways]
-            return has_ended(mino) and (is_polar or has_ended(time))
+            if not has_ended([sample.mino for sample in both_ways]):
+                return False
+            return is_polar or has_ended([sample.time for sample in both_ways])
 
         samples = sampled(self.polar if is_polar else self.radial, is_enough)
-        mino, time, azimuth = (mean([x[k] for x in samples]) for k in (2, 3, 4))
-        return 1 / mino, time / mino, (azimuth + is_polar * self.orbit.sense) / mino
+        mino = mean([sample.mino for sample in samples])
+        time = mean([sample.time for sample in samples])
+        azimuth = mean([sample.azimuth for sample in samples])
+        if is_polar:  # the great circle turns once in a period
+            azimuth += self.orbit.sense
+        return Means(1 / mino, time / mino, azimuth / mino)
 
     @cached_property
-    def radial_means(self) -> tuple[arb, arb, arb]:
+    def radial_means(self) -> Means:
+        """Average over the motion in r."""
         return self._means(is_polar=False)
 
     @cached_property
-    def polar_means(self) -> tuple[arb, arb, arb]:
+    def polar_means(self) -> Means:
+        """Average over the motion in θ."""
         return self._means(is_polar=True)
 
     def mino_frequencies(self) -> list[acb]:
         """Compute Υ_r, Υ_θ, Υ_φ and Γ."""
         radial, polar = self.radial_means, self.polar_means
-        upsilon = acb(radial[0])
-        if self.orbit.is_circle:
-            upsilon = acb(0 if self.orbit.is_marginal else self._rest(self.inner).real.mid()).sqrt()
-        return [upsilon, acb(polar[0]), acb(radial[2] + polar[2]), acb(radial[1] + polar[1])]
+        if not self.orbit.is_circle:
+            upsilon_r = acb(radial.frequency)
+        elif self.orbit.is_marginal:
+            upsilon_r = acb(0)
+        else:  # the frequency of small oscillations about the circle
+            upsilon_r = acb(self._deflated(self.inner).real.mid()).sqrt()
+        upsilon_theta = acb(polar.frequency)
+        upsilon_phi = acb(radial.azimuth + polar.azimuth)
+        gamma = acb(radial.time + polar.time)
+        return [upsilon_r, upsilon_theta, upsilon_phi, gamma]
 
     def frequencies(self) -> list[acb]:
         """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
-        *rates, gamma = self.mino_frequencies()
-        return [x / gamma for x in rates]
+        *upsilons, gamma = self.mino_frequencies()
+        return [upsilon / gamma for upsilon in upsilons]
 
 
 def separatrix(a: arb, e: arb, x: arb, seed: Sequence[arb]) -> arb:
@@ -157,20 +220,28 @@ def separatrix(a: arb, e: arb, x: arb, seed: Sequence[arb]) -> arb:
     roots = (v - (1 - e)) * (v - (1 + e)) ** 2
 
     def remainder(point: arb_mat) -> arb_mat:
+        """Divide v⁴ (dr/dλ)² by the roots that it should have, and give what is left."""
         p, energy, ell = point.entries()
-        constant = (x * ell - a * energy) ** 2 + (1 - x * x) * (a * a * (1 - energy**2) + ell**2)
-        along = (p * p + (v * a) ** 2) * energy - v * v * (a * x * ell)
-        potential = along**2 - (p * p - v * (2 * p) + (v * a) ** 2) * (p * p + v * v * constant)
-        return arb_mat([[divmod(potential, roots)[1][k].mid()] for k in range(3)])
+        carter_q = (1 - x * x) * (a * a * (1 - energy**2) + ell**2)
+        carter_k = (x * ell - a * energy) ** 2 + carter_q
+        energy_term = (p * p + (v * a) ** 2) * energy - v * v * (a * x * ell)
+        delta = p * p - v * (2 * p) + (v * a) ** 2  # times v²
+        potential = energy_term**2 - delta * (p * p + v * v * carter_k)
+        quadratic = potential % roots
+        return arb_mat(3, 1, [quadratic[k].mid() for k in range(3)])
 
-    point, h = arb_mat(3, 1, seed).mid(), arb(2) ** -(ctx.prec // 3)
-    moves = [arb_mat(3, 1, [h * (j == k) for j in range(3)]) for k in range(3)]
+    point = arb_mat(3, 1, seed).mid()
+    h = arb(2) ** -(ctx.prec // 3)  # it balances a central difference's truncation and rounding
+    moves = [arb_mat(3, 1, axis) * h for axis in ([1, 0, 0], [0, 1, 0], [0, 0, 1])]
     for _ in range(NEWTON_STEPS):
-        slopes = [
-            ((remainder(point + y) - remainder(point - y)) / (2 * h)).entries() for y in moves
-        ]
-        step = arb_mat(slopes).transpose().mid().solve(remainder(point), nonstop=True).mid()
+        columns = []
+        for move in moves:
+            difference = remainder(point + move) - remainder(point - move)
+            columns.append((difference / (2 * h)).entries())
+        jacobian = arb_mat(columns).transpose().mid()
+        step = jacobian.solve(remainder(point), nonstop=True).mid()
         point = (point - step).mid()
-        if all(abs(y) < h * h for y in step.entries()):
-            return point[0, 0]
+        if all(abs(entry) < h * h for entry in step.entries()):
+            p, _, _ = point.entries()
+            return p
     raise Unresolved("Newton's method for the separatrix did not settle")

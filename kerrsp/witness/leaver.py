@@ -14,10 +14,16 @@ from flint import acb
 from ..numbers.precision import Float, Unresolved, magnitude, rounder
 from ..problem.radial import Problem
 
+#: A fraction that needs more terms than this is refused as too slow.
 MAX_DEPTH = 3_000_000
+#: Terms added to the estimated depth, which is only asymptotic.
+SPARE_DEPTH = 20
+#: The highest order of Nollert's tail, whose cost grows as the square of its order.
+MOST_ORDER = 500
 
 
 def _sqrt(x: Float) -> Float:
+    """Take the principal square root of a ball or a double."""
     return x.sqrt() if isinstance(x, acb) else x**0.5
 
 
@@ -35,16 +41,19 @@ class Recurrence(Generic[Float]):
     ) -> None:
         mid = rounder(omega)
         self.mid: Callable[[Float], Float] = mid
-        a, w = (spin + 0 * omega) / 2, 2 * omega
+        # Leaver's a and ω, in his units. Adding 0 ω gives a the type of ω.
+        a = (spin + 0 * omega) / 2
+        w = 2 * omega
         b = _sqrt((1 - 2 * a) * (1 + 2 * a))
-        iw, q = w * 1j, (w / 2 - a * m) / b
+        iw = w * 1j
+        q = (w / 2 - a * m) / b
         c0 = 1 - s - iw - q * 2j
         c1 = -4 + 2 * iw * (2 + b) + q * 4j
         c2 = s + 3 - 3 * iw - q * 2j
         c3 = w * w * (4 + 2 * b - a * a) - 2 * a * m * w - s - 1 + (2 + b) * iw - separation
         c3 += (4 * w + 2j) * q
         c4 = s + 1 - 2 * w * w - (2 * s + 3) * iw - (4 * w + 2j) * q
-        # Each pair (u, v) stands for u n + v, after n² or -2n².
+        # Each pair (u, v) stands for u n + v, after n² in α_n and γ_n, or -2n² in β_n.
         self.alpha: tuple[Float, Float] = mid(c0 + 1), mid(c0)
         self.beta: tuple[Float, Float] = mid(c1 + 2), mid(c3)
         self.gamma: tuple[Float, Float] = mid(c2 - 3), mid(c4 - c2 + 2)
@@ -55,26 +64,41 @@ class Recurrence(Generic[Float]):
 
     def row(self, n: int) -> tuple[Float, Float, Float]:
         """Return the coefficients α_n, β_n and γ_n."""
-        (a1, a0), (b1, b0), (g1, g0) = self.alpha, self.beta, self.gamma
-        return (a1 + n) * n + a0, (b1 - 2 * n) * n + b0, (g1 + n) * n + g0
+        a1, a0 = self.alpha
+        b1, b0 = self.beta
+        g1, g0 = self.gamma
+        alpha = (a1 + n) * n + a0
+        beta = (b1 - 2 * n) * n + b0
+        gamma = (g1 + n) * n + g0
+        return alpha, beta, gamma
 
     def tail(self, order: int) -> list[Float]:
-        """Compute Nollert's u_k in a_n / a_(n-1) ~ Σ u_k n^(-k/2), for the minimal solution."""
-        mid, zero = self.mid, 0 * self.rate
-        (a1, a0), (b1, b0), g0 = self.alpha, self.beta, self.gamma[1]
-        u = [zero] * (order + 2)
-        shifted = [zero] * (order + 2)  # the series Σ u_k n^(-k/2) at n + 1
-        product: dict[int, Float] = {0: zero + 1}  # of the two series
+        """Compute Nollert's u_k in a_n / a_(n-1) ~ Σ u_k n^(-k/2), for the minimal solution.
+
+        That ratio r_n obeys α_n r_(n+1) r_n + β_n r_n + γ_n = 0. Divided by n², this gives u_k at
+        the order n^(-j/2), where j = k + 1.
+        """
+        mid = self.mid
+        zero = 0 * self.rate
+        a1, a0 = self.alpha
+        b1, b0 = self.beta
+        _, g0 = self.gamma
+        u = [zero] * (order + 2)  # the series of r_n
+        shifted = [zero] * (order + 2)  # of r_(n+1), from the u_k known so far
+        product: dict[int, Float] = {0: zero + 1}  # of r_(n+1) r_n
         for k in range(order + 1):
             j = k + 1
-            partial = sum(map(mul, u[:k], shifted[j::-1]), zero)
-            if k < 2:
-                u[k] = -self.rate if k else zero + 1
+            if k == 0:
+                u[k] = zero + 1
+            elif k == 1:
+                u[k] = -self.rate
             else:
-                rest = partial + a1 * product[j - 2] + b1 * u[j - 2]
-                if j >= 4:
-                    rest += a0 * product[j - 4] + b0 * u[j - 4] + (g0 if j == 4 else 0)
-                u[k] = mid(rest / (2 * self.rate))
+                known_product = sum(map(mul, u[:k], shifted[j::-1]), zero)
+                known = known_product + a1 * product[j - 2] + b1 * u[j - 2]
+                if j >= 4:  # the constant terms of α_n, β_n and γ_n enter at n^-2
+                    known += a0 * product[j - 4] + b0 * u[j - 4] + (g0 if j == 4 else 0)
+                u[k] = mid(known / (2 * self.rate))
+            # Add the binomial series of u_k (n + 1)^(-k/2).
             term = u[k]
             for i in range(k, order + 2, 2):
                 shifted[i] += term
@@ -82,40 +106,64 @@ class Recurrence(Generic[Float]):
             product[k] = mid(sum(map(mul, u, shifted[k::-1]), zero))
         return u[: order + 1]
 
-    def plan(self, digits: float) -> tuple[int, list[Float]]:
-        """Choose a depth and a Nollert tail that leave an error of about 10^-digits."""
-        order = min(int(10 + 0.9 * digits), 500)
+    def plan(self, digits: float, fixed_depth: int | None = None) -> tuple[int, list[Float]]:
+        """Choose a depth and a Nollert tail that leave an error of about 10^-digits.
+
+        A `fixed_depth` is taken as it is, with no tail.
+        """
+        if fixed_depth:
+            return fixed_depth, []
+        order = min(int(10 + 0.9 * digits), MOST_ORDER)
         tail = self.tail(order)
-        sizes = [(k, magnitude(tail[k])) for k in range(order - 2, order + 1)]
+        last_sizes = {k: magnitude(tail[k]) for k in range(order - 2, order + 1)}
 
-        def reach(goal: float) -> float:
-            return 10 ** min(9, max(2 * (size + goal) / k for k, size in sizes))
+        def depth_for(goal: float) -> float:
+            """Find the n at which the tail's last terms u_k n^(-k/2) fall to 10^-goal."""
+            log_depth = max(2 * (size + goal) / k for k, size in last_sizes.items())
+            return 10 ** min(9, log_depth)  # far past MAX_DEPTH, and short of overflow
 
-        depth, onset = reach(digits), reach(0)
+        depth = depth_for(digits)
+        onset = depth_for(0)
         # Beyond the onset of the asymptotic regime the recurrence damps the tail's error.
         damping = 2 * complex(self.rate).real / math.log(10)
         while depth > 4 * onset + 50:
             trial = 0.9 * depth
-            if reach(digits - damping * (math.sqrt(trial) - 2 * math.sqrt(onset))) > trial:
+            digits_damped = damping * (math.sqrt(trial) - 2 * math.sqrt(onset))
+            if depth_for(digits - digits_damped) > trial:
                 break
             depth = trial
         if depth > MAX_DEPTH:
             raise Unresolved(f"Leaver's fraction would need more than {MAX_DEPTH} terms")
-        return int(depth) + 20, tail
+        return int(depth) + SPARE_DEPTH, tail
 
     def band(self, rows: int, depth: int, tail: list[Float]) -> tuple[list[Float], list[Float]]:
-        """Build the first rows, with the rest folded into the last. An empty tail truncates."""
+        """Build the first rows, with the rest folded into the last. An empty tail truncates.
+
+        Return the diagonal β_n, and the products α_(n-1) γ_n of the entries beside it.
+        """
         mid = self.mid
+        zero = 0 * self.rate
         rows = min(rows, depth)
-        ratio, x = 0 * self.rate, 1 / _sqrt(0 * self.rate + depth)
+
+        # Nollert's tail gives the ratio a_n / a_(n-1) at n = depth.
+        inverse_root = 1 / _sqrt(zero + depth)
+        ratio = zero
         for u in reversed(tail):
-            ratio = ratio * x + u
-        (a1, a0), (b1, b0), (g1, g0) = self.alpha, self.beta, self.gamma
+            ratio = ratio * inverse_root + u
+
+        # The fraction carries it down: ratio = γ_n / (-β_n - α_n ratio), inlined for speed.
+        a1, a0 = self.alpha
+        b1, b0 = self.beta
+        g1, g0 = self.gamma
         for n in range(depth - 1, rows - 1, -1):
             ratio = ((g1 + n) * n + g0) / mid((2 * n - b1) * n - b0 - ((a1 + n) * n + a0) * ratio)
-        alpha, beta, gamma = map(list, zip(*(self.row(n) for n in range(rows)), strict=True))
-        beta[-1] += alpha[-1] * ratio
-        return beta, [0 * ratio] + [alpha[n - 1] * gamma[n] for n in range(1, rows)]
+
+        first_rows = [self.row(n) for n in range(rows)]
+        alpha, beta, gamma = zip(*first_rows, strict=True)
+        diagonal = list(beta)
+        diagonal[-1] += alpha[-1] * ratio
+        products = [0 * ratio] + [alpha[n - 1] * gamma[n] for n in range(1, rows)]
+        return diagonal, products
 
 
 def recurrence_of(problem: Problem, separation: acb) -> Recurrence[acb]:

@@ -13,14 +13,19 @@ class LeaverCondition(Condition):
     truncation = "depth"
 
     def angular_eigenvalue(self, c: acb, goal: float) -> acb:
+        """Solve for A(c) beside its last value, by the spherical matrix."""
         mode = self.mode
         return spherical.eigenvalue_near(mode.s, mode.l, mode.m, c, self.separation, goal)
 
     def radial_band(self, omega: acb, goal: int) -> tuple[list[acb], list[acb]]:
-        mode, spin = self.mode, acb(rational(self.a))
+        """Build the diagonal and the off-diagonal products of Leaver's recurrence at ω."""
+        mode = self.mode
+        spin = acb(rational(self.a))
         series = leaver.Recurrence(mode.s, mode.m, spin, omega, self.separation, self.continued)
-        depth, tail = (self.size, []) if self.size else series.plan(goal)
-        return series.band(4 * mode.n + 40 if self.row is None else self.row + 1, depth, tail)
+        depth, tail = series.plan(goal, fixed_depth=self.size)
+        if self.row is None:  # the row of the inversion is yet to be chosen, from among these
+            return series.band(4 * mode.n + 40, depth, tail)
+        return series.band(self.row + 1, depth, tail)
 
 
 def squared_form(m: float, a: arb, omega: arb) -> arb:

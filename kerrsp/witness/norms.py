@@ -6,6 +6,7 @@ times the paper's f² W dξ.
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -13,10 +14,12 @@ from ..numbers.precision import working
 from ..problem.radial import Problem
 from . import contours, spherical
 from .constants import constants
-from .series import State, local_terms
+from .series import State, centred_at, local_terms
 
 #: A patch reaches this share of the way to a singular point.
 PATCH_REACH = 0.4
+#: The next patch is centred this share of the way to the edge of the last, and so just inside it.
+PATCH_STEP = 0.99
 #: A mode is solved to a multiple of this many digits, so that nearby precisions share it.
 DIGIT_STEP = 32
 Potential = Callable[[acb], acb]
@@ -32,44 +35,63 @@ def profile_digits(precision: int) -> int:
     return DIGIT_STEP * math.ceil(0.3 * profile_bits(precision) / DIGIT_STEP)
 
 
+class _Patch(NamedTuple):
+    """A disc in t, on which f is a polynomial in (t - centre) / reach."""
+
+    centre: complex
+    reach: float
+    f: acb_poly
+
+
 class PatchedSolution:
     """The solution f at any t, from Taylor patches that are added as the contour needs them."""
 
     def __init__(self, problem: Problem, separation: acb) -> None:
         self._bits = profile_bits(ctx.prec)
         with working(self._bits):
-            c0, c1, c2, c3, c4, self._b0 = constants(problem)[:6]
-            t, x = acb_poly([0, 1]), acb_poly([1, 1])
-            first = x * (x * (x * c2 + c3) + c4 + 2 * t)
-            self._equation, self._b2 = (x * (c0 - separation) + c1, first, t * x * x), c2
-            reach = acb(min(PATCH_REACH, self._swing() / (abs(complex(c2)) + 1)))
-            terms = local_terms(self._equation, 1, acb(0), [acb(1)], reach)
-        #: Each patch's centre, its reach, and f as a polynomial in (t - centre) / reach.
-        self._patches = [(0j, float(reach.real), acb_poly(terms))]
+            c0, c1, c2, c3, c4, b0, _, b2 = constants(problem)
+            self._b0, self._b2 = b0, b2
+            # In t, the radial equation is p0 f + p1 f' + p2 f'' = 0.
+            t = acb_poly([0, 1])
+            one_plus_t = acb_poly([1, 1])
+            p0 = one_plus_t * (c0 - separation) + c1
+            p1 = one_plus_t * (one_plus_t * (one_plus_t * c2 + c3) + c4 + 2 * t)
+            p2 = t * one_plus_t * one_plus_t
+            self._equation = p0, p1, p2
+            reach = min(PATCH_REACH, self._most_change() / (abs(complex(b2)) + 1))
+            terms = local_terms(self._equation, 1, acb(0), [acb(1)], acb(reach))
+        self._patches = [_Patch(0j, reach, acb_poly(terms))]
 
-    def _swing(self) -> float:
+    def _most_change(self) -> float:
+        """Return how far log W may change across a patch, whose series cancels about as much."""
         return self._bits / 12
 
     def _add(self, centre: complex, state: State) -> None:
-        rate = abs(complex(self._b0) / (centre * (1 + centre)) + complex(self._b2))
-        reach = min(PATCH_REACH * min(abs(centre), abs(1 + centre)), self._swing() / rate)
-        shifted = [p(acb_poly([centre, 1])) for p in self._equation]
-        terms = local_terms(shifted, 0, acb(0), list(state), acb(reach))
-        self._patches.append((centre, reach, acb_poly(terms)))
+        """Add a patch about a point at which f and df/dt are known."""
+        log_slope = abs(complex(self._b0) / (centre * (1 + centre)) + complex(self._b2))
+        to_singular_point = min(abs(centre), abs(1 + centre))
+        reach = min(PATCH_REACH * to_singular_point, self._most_change() / log_slope)
+        equation = centred_at(self._equation, centre)
+        terms = local_terms(equation, 0, acb(0), list(state), acb(reach))
+        self._patches.append(_Patch(centre, reach, acb_poly(terms)))
 
-    def _patch(self, t: acb) -> tuple[complex, float, acb_poly]:
+    def _patch(self, t: acb) -> _Patch:
         """Find the patch that holds t, and add patches on the way there if none does."""
         z = complex(t)
         while True:
-            centre, reach, f = min(self._patches, key=lambda patch: abs(z - patch[0]) - patch[1])
+            nearest = min(self._patches, key=lambda patch: abs(z - patch.centre) - patch.reach)
+            centre, reach, f = nearest
             if abs(z - centre) <= reach:
-                return centre, reach, f
+                return nearest
             with working(self._bits):
-                ahead = centre + (z - centre) * 0.99 * reach / abs(z - centre)
+                ahead = centre + (z - centre) * PATCH_STEP * reach / abs(z - centre)
                 x = (acb(ahead) - centre) / reach
-                self._add(ahead, (f(x).mid(), (f.derivative()(x) / reach).mid()))
+                value = f(x).mid()
+                slope = (f.derivative()(x) / reach).mid()
+                self._add(ahead, (value, slope))
 
     def __call__(self, t: acb) -> acb:
+        """Evaluate f."""
         centre, reach, f = self._patch(t)
         return f((t - centre) / reach).mid()
 
@@ -88,16 +110,20 @@ def radius_at(problem: Problem, xi: acb) -> acb:
 
 def potential_slope(problem: Problem, l: float, separation: acb, digits: int) -> Potential:
     """Build ∂V/∂ω as a function of r, with A = A(aω) moving with ω."""
-    s, m, a, omega = problem.s, problem.m, problem.spin(), problem.omega.ball()
+    s, m = problem.s, problem.m
+    a = problem.spin()
+    omega = problem.omega.ball()
     c = (a * omega).mid()
-    drift: acb | int = 0
+    lambda_slope: acb | int = 0  # dλ/dω, where λ = A + c² - 2mc
     if problem.a:
-        drift = a * (spherical.eigenvalue_slope(s, l, m, c, separation, digits) + 2 * c - 2 * m)
+        separation_slope = spherical.eigenvalue_slope(s, l, m, c, separation, digits)
+        lambda_slope = a * (separation_slope + 2 * c - 2 * m)
 
     def slope(r: acb) -> acb:
-        area = r * r + a * a
-        top = 2 * area * (area * omega - a * m - acb(0, s) * (r - 1))
-        return top / (area - 2 * r) + acb(0, 4 * s) * r - drift
+        k_slope = r * r + a * a  # dK/dω
+        k = k_slope * omega - a * m
+        delta = k_slope - 2 * r
+        return 2 * k_slope * (k - acb(0, s) * (r - 1)) / delta + acb(0, 4 * s) * r - lambda_slope
 
     return slope
 
@@ -106,15 +132,19 @@ def overlap(problem: Problem, profile: PatchedSolution, potential: Potential, po
     """Compute ∫ V f² W dξ without the factor e^B2, for a mode's `profile` f."""
 
     def integrand(xi: acb) -> list[acb]:
-        return [profile(xi / (1 - xi)) ** 2 * potential(radius_at(problem, xi))]
+        t = xi / (1 - xi)
+        return [profile(t) ** 2 * potential(radius_at(problem, xi))]
 
-    return contours.keyhole(contours.weight_of(problem), integrand, points)[0]
+    (total,) = contours.keyhole(contours.weight_of(problem), integrand, points)
+    return total
 
 
 def integral(problem: Problem, separation: acb, potential: Potential, points: int) -> acb:
     """Compute ∫ Δ^s V R_in² dr, at a mode whose ω and A are known to `profile_bits`."""
-    a, omega = problem.spin(), problem.omega.ball()
+    a = problem.spin()
     delta: arb = (1 - a * a).sqrt()
-    k = omega - problem.m * a / (2 + 2 * delta)
-    scale = (2 * delta) ** (1 - 2 * problem.s) * (-2j * k * (1 + delta + 2 * delta.log())).exp()
-    return scale * overlap(problem, PatchedSolution(problem, separation), potential, points)
+    k = problem.omega.ball() - problem.m * a / (2 + 2 * delta)  # ω - m Ω_H
+    horizon_phase = (-2j * k * (1 + delta + 2 * delta.log())).exp()
+    scale = (2 * delta) ** (1 - 2 * problem.s) * horizon_phase
+    profile = PatchedSolution(problem, separation)
+    return scale * overlap(problem, profile, potential, points)

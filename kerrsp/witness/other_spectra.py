@@ -19,25 +19,39 @@ class Dolan(Recurrence[Float]):
     """The recurrence of Dolan, arXiv:0705.2880, which is Leaver's with other coefficients."""
 
     def __init__(self, field: Massive, x: Float, separation: Float) -> None:
+        """Build the coefficients at a value x of the field's unknown."""
         self.mid = mid = rounder(x)
-        a, m, omega, q = like(x, field.a), field.m, field.omega(x), field.exponent(x)
-        b, w = like(x, 1 - field.a**2) ** 0.5, omega - 1j * q
-        horizon, ratio = (omega - a * m / 2) * 2j / b, w * w / q
+        a = like(x, field.a)
+        m = field.m
+        omega = field.omega(x)
+        q = field.exponent(x)
+        b = like(x, 1 - field.a**2) ** 0.5
+        w = omega - 1j * q
+        horizon = (omega - a * m / 2) * 2j / b
+        ratio = w * w / q
         c0 = 1 - 2j * omega - horizon
         c1 = -4 + 4j * (w - 1j * q * b) + 2 * horizon - 2 * (omega * omega + q * q) / q
         c2 = 3 - 2j * omega - 2 * (q * q - omega * omega) / q - horizon
         c3 = (2j * w - 1) * ratio + 2 * b * (w * w + q) + q * a * (q * a + 2j * m) - separation - 1
         c3 += horizon * (ratio + 1)
         c4 = ratio * (ratio + 2j * omega - horizon)
-        self.alpha, self.beta = (mid(c0 + 1), mid(c0)), (mid(c1 + 2), mid(c3))
+        self.alpha = mid(c0 + 1), mid(c0)
+        self.beta = mid(c1 + 2), mid(c3)
         self.gamma = mid(c2 - 3), mid(c4)
-        self.rate = mid(2 * (-b * q) ** 0.5 if field.is_bound else -2j * (b * q) ** 0.5)
+        # Both are roots of -4bq. Each has its cut away from its own kind of mode.
+        if field.is_bound:
+            self.rate = mid(2 * (-b * q) ** 0.5)
+        else:
+            self.rate = mid(-2j * (b * q) ** 0.5)
 
 
 def rows_needed(field: Massive, x: complex) -> int:
     """Count the rows among which the series peaks. For a bound state they span its cloud."""
-    width = 2 * abs(x / field.exponent(x)) / math.sqrt(1 - field.a**2) if field.is_bound else 0
-    return 4 * field.n + 40 + int(width)
+    rows = 4 * field.n + 40
+    if field.is_bound:
+        cloud_radius = abs(x / field.exponent(x))
+        rows += int(2 * cloud_radius / math.sqrt(1 - field.a**2))
+    return rows
 
 
 class DolanFraction:
@@ -49,11 +63,15 @@ class DolanFraction:
         self.row: int | None = None
 
     def __call__(self, field: Massive, x: Float, separation: Float, goal: int) -> Float:
-        series, rows = Dolan(field, x, separation), rows_needed(field, complex(x))
+        """Evaluate the fraction at the unknown x and at A, to about `goal` digits."""
+        series = Dolan(field, x, separation)
+        rows = rows_needed(field, complex(x))
         if rows > MOST_ROWS:
             raise AccuracyError("Dolan's fraction would need too many terms for so wide a cloud")
-        depth, tail = (self.depth, []) if self.depth else series.plan(goal)
-        band = series.band(rows if self.row is None else self.row + 1, depth, tail)
+        if self.row is not None:
+            rows = self.row + 1
+        depth, tail = series.plan(goal, fixed_depth=self.depth)
+        band = series.band(rows, depth, tail)
         if self.row is None:
             self.row = tridiagonal.best_row(*band)
         return tridiagonal.inversion(*band, self.row)
@@ -64,12 +82,17 @@ def cubic_determinant(mode: Transmission, omega: acb, separation: acb, goal: int
 
     For s = -2 the cubic obeys Δ P'' + (2iK - Δ') P' = (6iωr + λ) P.
     """
-    a, m, r = rational(mode.a), mode.m, acb_poly([0, 1])
-    delta, k = r * r - 2 * r + acb(a * a), (r * r + acb(a * a)) * omega - acb(a * m)
+    a = rational(mode.a)
+    m = mode.m
+    r = acb_poly([0, 1])
+    delta = r * r - 2 * r + acb(a * a)
+    k = (r * r + acb(a * a)) * omega - acb(a * m)
     drift = k * acb(2j) - delta.derivative()
-    rest = r * (6j * omega) + separation + a * omega * (a * omega - 2 * m)
-    images = [
-        delta * p.derivative().derivative() + drift * p.derivative() - rest * p
-        for p in (r**j for j in range(4))
-    ]
-    return acb_mat([[image[i].mid() for image in images] for i in range(4)]).det()
+    potential = r * (6j * omega) + separation + a * omega * (a * omega - 2 * m)
+    matrix = acb_mat(4, 4)  # of the equation, on 1, r, r² and r³
+    for column in range(4):
+        p = r**column
+        image = delta * p.derivative().derivative() + drift * p.derivative() - potential * p
+        for row in range(4):
+            matrix[row, column] = image[row].mid()
+    return matrix.det()

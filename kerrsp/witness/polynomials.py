@@ -17,6 +17,7 @@ XI = acb_poly([0, 1])
 
 
 def _noise(x: acb) -> arb:
+    """Estimate the error of a computed x generously, as if a third of its bits were right."""
     return (abs(x) + 1) * arb(2) ** -(ctx.prec // 3)
 
 
@@ -25,8 +26,9 @@ def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
 
     def compare(j: int, k: int) -> int:
         gap = (values[j] - values[k]).mid()
-        if abs((gap * turn).real) > _noise(values[j]):
-            return -1 if (gap * turn).real < 0 else 1
+        lead = (gap * turn).real
+        if abs(lead) > _noise(values[j]):
+            return -1 if lead < 0 else 1
         if not may_tie:
             raise Unresolved("two values are too close for this route to order")
         return -1 if gap.real + gap.imag < 0 else 1
@@ -43,13 +45,18 @@ def sqrt_of_norm(square: acb) -> acb:
 
 def differential(c: Sequence[acb], f: acb_poly) -> acb_poly:
     """Apply the operator D to a polynomial, given the constants c = (C0, C1, …)."""
-    first = acb_poly([c[2] + c[3] + c[4], -c[3] - 2 * c[4], c[4]])
-    return first * f.derivative() + acb_poly([0, 1, -2, 1]) * f.derivative().derivative()
+    _, _, c2, c3, c4, *_ = c
+    first = acb_poly([c2 + c3 + c4, -c3 - 2 * c4, c4])  # C2 + C3 (1 - ξ) + C4 (1 - ξ)²
+    second = acb_poly([0, 1, -2, 1])  # ξ (1 - ξ)²
+    return first * f.derivative() + second * f.derivative().derivative()
 
 
 def pair(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
     """Compute the scalar product ⟨f|g⟩ from a table of moments."""
-    return sum((x * y for x, y in zip((f * g).coeffs(), table, strict=False)), acb(0)).mid()
+    total = acb(0)
+    for coefficient, moment in zip((f * g).coeffs(), table, strict=False):
+        total += coefficient * moment
+    return total.mid()
 
 
 def matrix(problem: Problem, p: int) -> list[list[acb]]:
@@ -57,37 +64,55 @@ def matrix(problem: Problem, p: int) -> list[list[acb]]:
     c = constants(problem)
     mu = differential(c, XI**p)[p + 1]
     columns = [differential(c, XI**q) - XI ** (q + 1) * mu for q in range(p + 1)]
-    return [[column[row].mid() for column in columns] for row in range(p + 1)]
+    rows = []
+    for power in range(p + 1):
+        rows.append([column[power].mid() for column in columns])
+    return rows
 
 
 @cached_by_precision
 def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
     """Find each λ_pk with its Heun polynomial, scaled to a_0 = 1, in the order of Eq. 84."""
     values, vectors = acb_mat(matrix(problem, p)).eig(right=True, algorithm="approx")
-    found = [
-        (value, acb_poly([(vectors[q, k] / vectors[0, k]).mid() for q in range(p + 1)]))
-        for k, value in enumerate(values)
-    ]
-    return [found[k] for k in _ordered(values, -1j, problem.is_real or problem.is_static)]
+    may_tie = problem.is_real or problem.is_static
+    eigenpairs = []
+    for k in _ordered(values, turn=-1j, may_tie=may_tie):  # by Im λ
+        coefficients = [(vectors[q, k] / vectors[0, k]).mid() for q in range(p + 1)]
+        eigenpairs.append((values[k], acb_poly(coefficients)))
+    return eigenpairs
 
 
 def normalised(problem: Problem, p: int, table: Sequence[acb]) -> list[acb_poly]:
     """Compute the Heun polynomials of order p, scaled to unit norm."""
-    return [y * (1 / sqrt_of_norm(pair(y, y, table))).mid() for _, y in multiplex(problem, p)]
+    ys = []
+    for _, y in multiplex(problem, p):
+        norm = sqrt_of_norm(pair(y, y, table))
+        ys.append(y * (1 / norm).mid())
+    return ys
 
 
 def gram(problem: Problem, p: int, table: Sequence[acb], power: int) -> list[list[acb]]:
     """Compute the matrix ⟨y_pj|ξ^power|y_pk⟩ of the normalised Heun polynomials."""
     ys = normalised(problem, p, table)
-    return [[pair(y, z, table[power:]) for z in ys] for y in ys]
+    raised_moments = table[power:]  # they carry the factor ξ^power
+    rows = []
+    for left in ys:
+        rows.append([pair(left, right, raised_moments) for right in ys])
+    return rows
 
 
 def roots(problem: Problem, p: int, k: int) -> list[acb]:
     """Find the roots of y_pk, as the eigenvalues of its companion matrix."""
-    y = multiplex(problem, p)[k][1]
-    rows = [[int(j == i - 1) for j in range(p - 1)] + [(-y[i] / y[p]).mid()] for i in range(p)]
-    found = acb_mat(rows).eig(algorithm="approx") if p else []
-    return [found[j] for j in _ordered(found, 1, problem.is_real)]
+    _, y = multiplex(problem, p)[k]
+    if p == 0:
+        return []
+    companion = acb_mat(p, p)
+    for i in range(p):
+        if i > 0:
+            companion[i, i - 1] = 1
+        companion[i, p - 1] = (-y[i] / y[p]).mid()
+    zeros = companion.eig(algorithm="approx")
+    return [zeros[j] for j in _ordered(zeros, turn=1, may_tie=problem.is_real)]
 
 
 def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
@@ -98,27 +123,36 @@ def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
         for u in basis:
             f -= u * pair(u, f, table)
         f *= 1 / sqrt_of_norm(pair(f, f, table))
-        basis.append(acb_poly([x.mid() for x in f.coeffs()]))
+        basis.append(acb_poly([coefficient.mid() for coefficient in f.coeffs()]))
     return basis
 
 
 def sigma(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
     """Compute σ_p0 … σ_p7 as the scalar products that define them."""
     c = constants(problem)
-    below, u, above = [acb_poly([]), *orthonormal(p + 2, table)][-3:]
-    image = differential(c, u)
-    v = image - XI * u * (image[p + 1] / u[p])
-    full = image + acb_poly([c[0] + c[1], -c[1]]) * u
-    three = below, u, above
-    parts = (XI * u, three), (v, three[:2]), (full, three)
-    return [pair(row, f, table) for f, rows in parts for row in rows]
+    c0, c1, *_ = c
+    basis = orthonormal(p + 2, table)
+    below = basis[p - 1] if p > 0 else acb_poly([])
+    u, above = basis[p], basis[p + 1]
+    xi_u = XI * u
+    d_u = differential(c, u)
+    v = d_u - xi_u * (d_u[p + 1] / u[p])  # D u, brought back to the degree p
+    l_u = d_u + acb_poly([c0 + c1, -c1]) * u  # the whole operator L on u
+    sigmas = [pair(left, xi_u, table) for left in (below, u, above)]
+    sigmas += [pair(left, v, table) for left in (below, u)]
+    sigmas += [pair(left, l_u, table) for left in (below, u, above)]
+    return sigmas
 
 
 def expansion(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
     """Solve a linear system for the c_pk of Eq. 103b, without assuming orthogonality."""
-    u, ys = orthonormal(p + 1, table)[p], normalised(problem, p, table)
-    system = acb_mat([[y[q] for y in ys] for q in range(p + 1)])
+    u = orthonormal(p + 1, table)[p]
+    ys = normalised(problem, p, table)
+    rows = []  # an equation for each power of ξ
+    for power in range(p + 1):
+        rows.append([y[power] for y in ys])
+    right_side = acb_mat(p + 1, 1, [u[power] for power in range(p + 1)])
     try:
-        return system.solve(acb_mat([[u[q]] for q in range(p + 1)]), algorithm="approx").entries()
+        return acb_mat(rows).solve(right_side, algorithm="approx").entries()
     except ZeroDivisionError:
         raise Unresolved("the Heun polynomials are not independent here") from None

@@ -9,6 +9,7 @@ from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate, groupby, pairwise, product
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -22,8 +23,14 @@ Function = Callable[[acb], acb]
 Kernels = Callable[[acb], list[acb]]
 Series = list[list[acb]]
 
-#: A function is surveyed at distances r - r+ between these, and must have ended by FARTHEST / 4.
+#: A function is surveyed at distances r - r+ between these.
 NEAREST, FARTHEST = 2.0**-10, 4000.0
+#: It must have ended by this distance, so that the survey sees it stay negligible.
+LATEST_END = FARTHEST / 4
+#: The survey needs only sizes, so it first tries this many bits.
+SURVEY_BITS = 80
+#: Two landmarks whose ratio is below this may be the two sides of one narrow feature.
+CLOSE_LANDMARKS = 1.1
 #: The survey's points are this far apart in log(r - r+). It then takes about half a second.
 SURVEY_STEP = 1 / 1024
 #: A landmark at t has points on each side, at these shares of 1 + t. Each gap is narrow enough for
@@ -44,6 +51,10 @@ FLAT = 1.5
 PROBES, ORDER, STEP = 32, 6, 2.0**-38
 #: A function works in doubles if such a difference is above this power of ten of its value.
 ROUGH = -24
+#: The differences are taken with this many bits, so that any rounding is the function's own.
+PROBE_BITS = 256
+#: The bisection for an edge stops this many bits short of the rounding of t.
+EDGE_BITS = 12
 #: More panels than this would take many seconds.
 MOST_PANELS = 600
 #: A Chebyshev series has ended if this many last terms are negligible.
@@ -54,7 +65,8 @@ POLE_DEPTH = 40
 HORIZON_PANEL, HORIZON_DEPTH = 1 / 8, 16
 
 
-def _logarithm(weight: Weight, t: acb) -> acb:
+def _log_weight(weight: Weight, t: acb) -> acb:
+    """Compute the logarithm of W dξ/dt, without the factor e^B2."""
     return weight.b0 * t.log() - (weight.b0 + weight.b1 + 2) * (1 + t).log() + weight.b2 * t
 
 
@@ -66,10 +78,25 @@ def geometric_grid(unit: float, step: float, farthest: float = FARTHEST) -> list
 
 def _around(landmarks: Sequence[float]) -> set[float]:
     """Choose the points that resolve whatever lies at some landmarks, or between two close ones."""
-    points = {(low + high) / 2 for low, high in pairwise(landmarks) if high < 1.1 * low}
+    points = {(low + high) / 2 for low, high in pairwise(landmarks) if high < CLOSE_LANDMARKS * low}
     for t, share in product(landmarks, BESIDE_LANDMARK):
         points |= {t - share * (1 + t), t + share * (1 + t)}
     return points
+
+
+def _weighted_sizes(weight: Weight, points: list[float], sizes: list[float]) -> list[float]:
+    """Add log10 |W| to a function's size at each t.
+
+    The weight's own growth at the horizon, and its own decay far away, do not count.
+    """
+    near_power = max(0.0, complex(weight.b0).real)
+    far_power = -complex(weight.b1).real - 2
+    rate = max(0.0, complex(weight.b2).real)
+    weighted = []
+    for t, size in zip(points, sizes, strict=True):
+        log_weight = near_power * math.log(t / (1 + t)) + far_power * math.log(1 + t) + rate * t
+        weighted.append(size + log_weight / math.log(10))
+    return weighted
 
 
 class Survey:
@@ -79,7 +106,8 @@ class Survey:
     """
 
     def __init__(self, function: Function, unit: float, landmarks: Sequence[float]) -> None:
-        self.function, self.unit = function, unit
+        self.function = function
+        self.unit = unit
         self.landmarks = landmarks
         grid = geometric_grid(unit, SURVEY_STEP)
         self._marks = {t for t in _around(landmarks) if t > grid[0]}
@@ -88,77 +116,92 @@ class Survey:
         self._found: dict[float, tuple[float, int]] = {}
 
     def _size(self, t: float) -> float:
-        """Measure it at few bits. A 0 may be a cancellation, and is tried again with all."""
-        for precision in (80, ctx.prec):
-            size, tried = self._found.get(t, (-math.inf, 0))
-            if size == -math.inf and tried < precision:
+        """Measure log10 |f(t)| at few bits. A 0 may be a cancellation, and is retried with all."""
+        size, bits_tried = self._found.get(t, (-math.inf, 0))
+        for precision in (SURVEY_BITS, ctx.prec):
+            if size == -math.inf and bits_tried < precision:
                 with working(precision):
-                    self._found[t] = magnitude(self.function(acb(t))), precision
-        return self._found[t][0]
+                    size = magnitude(self.function(acb(t)))
+                bits_tried = precision
+                self._found[t] = size, bits_tried
+        return size
 
     @property
     def sizes(self) -> list[float]:
-        """List log10 of its modulus at each point."""
-        return [*map(self._size, self.points)]
+        """List log10 of the function's modulus at each point."""
+        return [self._size(t) for t in self.points]
+
+    def _is_rough_at(self, t: float) -> bool:
+        """Tell whether a high difference of the function at t shows the rounding of doubles."""
+        values = [self.function(t + (1 + arb(t)) * acb(k * STEP)) for k in range(ORDER + 1)]
+        difference = acb(0)
+        for k, value in enumerate(values):
+            difference += (-1) ** k * math.comb(ORDER, k) * value
+        return magnitude(difference) > _largest([values]) + ROUGH
 
     @cached_property
     def is_rounded(self) -> bool:
-        """Tell whether any part of it works in doubles, by its noise where it changes most."""
-        points, sizes = self.points, self.sizes
-        if (peak := max(sizes)) == -math.inf:
+        """Tell whether any part of the function works in doubles, by its noise where it changes."""
+        sizes = self.sizes
+        peak = max(sizes)
+        if peak == -math.inf:
             return False
-        change = [*accumulate(abs(x - y) for x, y in pairwise(10 ** (x - peak) for x in sizes))]
-        steps = {bisect(change[:-1], change[-1] * (k + 0.5) / PROBES) for k in range(PROBES)}
-
-        def is_rough(t: float) -> bool:
-            values = [self.function(t + (1 + arb(t)) * acb(k * STEP)) for k in range(ORDER + 1)]
-            terms = ((-1) ** k * math.comb(ORDER, k) * x for k, x in enumerate(values))
-            return magnitude(sum(terms, acb(0))) > _largest([values]) + ROUGH
-
-        with working(256):
-            return any(is_rough(points[k + (sizes[k + 1] > sizes[k])]) for k in steps)
+        # Spread the probes evenly over the total variation of the modulus.
+        moduli = [10 ** (size - peak) for size in sizes]
+        changes = [abs(before - after) for before, after in pairwise(moduli)]
+        *variation_so_far, variation = accumulate(changes)
+        steps = {bisect(variation_so_far, variation * (k + 0.5) / PROBES) for k in range(PROBES)}
+        with working(PROBE_BITS):
+            for k in steps:
+                larger_end = k + 1 if sizes[k + 1] > sizes[k] else k
+                if self._is_rough_at(self.points[larger_end]):
+                    return True
+        return False
 
     @property
     def is_zero(self) -> bool:
-        """Tell whether it is 0 at every point."""
+        """Tell whether the function is 0 at every point."""
         return all(self._size(t) == -math.inf for t in self.points)
 
     def _end(self, weight: Weight, digits: float, step: int) -> float | None:
-        points = self.points[::-step][::-1]
-        sizes = [*map(self._size, points)]
-        b0, power = complex(weight.b0).real, -complex(weight.b1).real - 2
-        rate = max(0.0, complex(weight.b2).real)
-        # The weight's own growth at the horizon, and its own decay far away, do not count.
-        logs = (b0 * math.log(t / (1 + t)) * (b0 > 0) + power * math.log(1 + t) for t in points)
-        totals = [
-            x + (y + rate * t) / math.log(10) for x, y, t in zip(sizes, logs, points, strict=True)
-        ]
-        least = max(totals) - digits - MARGIN
-        last = max((k for k, x in enumerate(totals) if x > least), default=0)
-        underflows = sizes[last] < UNDERFLOW and totals[last] > least + MARGIN
-        cancels = sizes[last] < max(sizes) - working_digits() + LAST_DIGITS
-        cancels &= totals[last] > max(totals) - LAST_DIGITS  # more bits will not make it fall
-        is_cut = (underflows or cancels) and -math.inf in sizes[last + 1 : last + 2]
-        if points[last] * self.unit > FARTHEST / 4 or is_cut:
+        """Find where the weighted function ends, from one in every `step` of the points."""
+        points = self.points[::-step][::-1]  # counted from the farthest, so that it is among them
+        sizes = [self._size(t) for t in points]
+        weighted = _weighted_sizes(weight, points, sizes)
+        peak = max(weighted)
+        negligible = peak - digits - MARGIN
+        last = max((k for k, size in enumerate(weighted) if size > negligible), default=0)
+        if points[last] * self.unit > LATEST_END:
             return None
+        if sizes[last + 1] == -math.inf:  # it drops to 0, which may be only its arithmetic
+            underflows = sizes[last] < UNDERFLOW and weighted[last] > negligible + MARGIN
+            cancels = sizes[last] < max(sizes) - working_digits() + LAST_DIGITS
+            still_counts = weighted[last] > peak - LAST_DIGITS  # more bits will not make it fall
+            if underflows or (cancels and still_counts):
+                return None
         return points[last + 1]
 
     def end(self, weight: Weight, digits: float) -> float | None:
         """Find the t beyond which the weighted function is negligible, or None if there is none."""
         if weight.integer is not None and weight.integer < 0:  # only the residue at t = 0 counts
             return None
-        return self._end(weight, digits, GLANCE) and self._end(weight, digits, 1)
+        if self._end(weight, digits, step=GLANCE) is None:
+            return None
+        return self._end(weight, digits, step=1)
 
     def _edge(self, inside: float, outside: float) -> arb:
         """Bisect for the last t at which the function is not 0."""
-        ends = [arb(inside), arb(outside)]
-        for _ in range(ctx.prec - 12):
-            middle = ((ends[0] + ends[1]) / 2).mid()
-            ends[self.function(acb(middle)).is_zero()] = middle
-        return ends[0]
+        t_inside, t_outside = arb(inside), arb(outside)
+        for _ in range(ctx.prec - EDGE_BITS):
+            middle = ((t_inside + t_outside) / 2).mid()
+            if self.function(acb(middle)).is_zero():
+                t_outside = middle
+            else:
+                t_inside = middle
+        return t_inside
 
     def peaks(self) -> set[float]:
-        """Find the points at which it is larger than at both neighbours."""
+        """Find the points at which the function is larger than at both neighbours."""
         points, sizes = self.points, self.sizes
         inner = range(1, len(points) - 1)
         return {points[k] for k in inner if sizes[k - 1] < sizes[k] > sizes[k + 1]}
@@ -166,63 +209,83 @@ class Survey:
     def features(self) -> list[float]:
         """List the points that a quadrature must stop at, lest it step over a narrow feature."""
         step = math.exp(SURVEY_STEP)
-        beside_peaks = {x for t in self.peaks() for x in (t / step, t * step)}
-        return sorted(beside_peaks | self._marks)
+        stops = set(self._marks)
+        for t in self.peaks():
+            stops |= {t / step, t * step}
+        return sorted(stops)
 
     def pieces(self, end: float) -> Iterator[list[arb]]:
-        """Yield each interval up to `end` where it is not 0, as its ends and the breaks between."""
+        """Yield each interval up to `end` where f is not 0, as its ends and the breaks between."""
         points, sizes = self.points, self.sizes
         breaks = sorted(self.peaks() | self._marks)
-        last = max(k for k, t in enumerate(points) if t <= end)
-        for is_zero, group in groupby(range(last + 1), lambda k: sizes[k] == -math.inf):
-            if not is_zero:
-                run = list(group)
-                first, final = run[0], run[-1]
-                inside = [t for t in breaks if points[first] <= t < points[final]]
-                start = self._edge(points[first], points[first - 1]) if first else arb(0)
-                stop = self._edge(points[final], points[final + 1]) if final < last else arb(end)
-                yield [start, *map(arb, inside), stop]
+        at_end = max(k for k, t in enumerate(points) if t <= end)
+        for is_zero, group in groupby(range(at_end + 1), lambda k: sizes[k] == -math.inf):
+            if is_zero:
+                continue
+            run = list(group)
+            first, last = run[0], run[-1]
+            start, stop = arb(0), arb(end)
+            if first > 0:
+                start = self._edge(points[first], points[first - 1])
+            if last < at_end:
+                stop = self._edge(points[last], points[last + 1])
+            inside = [arb(t) for t in breaks if points[first] <= t < points[last]]
+            yield [start, *inside, stop]
 
 
 @lru_cache(maxsize=16)
 def _nodes(count: int, precision: int) -> list[arb]:
+    """List the Chebyshev points from 1 down to -1. `precision` only keys the cache."""
     return [(arb(k) / count).cos_pi().mid() for k in range(count + 1)]
 
 
 def _chebyshev(functions: Kernels, start: arb, stop: arb, count: int) -> Series:
     """Interpolate at points that include both ends, so that no kink can hide beside one."""
-    centre, half, found = (start + stop) / 2, (stop - start) / 2, []
-    inner = [(centre + half * x).mid() for x in _nodes(count, ctx.prec)[1:-1]]
-    for column in zip(*(functions(acb(t)) for t in (stop, *inner, start)), strict=True):
-        values = [x.mid() for x in column]
-        series = [(x / count).mid() for x in acb.dft(values + values[-2:0:-1])[: count + 1]]
-        found.append([series[0] / 2, *series[1:-1], series[-1] / 2])
-    return found
+    centre = (start + stop) / 2
+    half = (stop - start) / 2
+    inner = [(centre + half * node).mid() for node in _nodes(count, ctx.prec)[1:-1]]
+    rows = [functions(acb(t)) for t in (stop, *inner, start)]
+    expansions = []
+    for column in zip(*rows, strict=True):
+        values = [value.mid() for value in column]
+        # A Chebyshev series is the Fourier series of the values, there and back.
+        spectrum = acb.dft(values + values[-2:0:-1])
+        series = [(term / count).mid() for term in spectrum[: count + 1]]
+        series[0] /= 2
+        series[-1] /= 2
+        expansions.append(series)
+    return expansions
 
 
-def _largest(found: Series, first: int = 0) -> float:
+def _largest(expansions: Series, first: int = 0) -> float:
     """Find log10 of the largest coefficient, from the `first` of each series on."""
-    return max(magnitude(x) for series in found for x in series[first:])
+    return max(magnitude(term) for series in expansions for term in series[first:])
 
 
-def _noise(found: Series) -> float:
+def _noise(expansions: Series) -> float:
     """Find log10 of the level at which some series have stopped falling, or else infinity."""
-    level = _largest(found, len(found[0]) // 2)
-    return level if level < _largest(found, -TAIL) + FLAT else math.inf
+    later_half = _largest(expansions, len(expansions[0]) // 2)
+    if later_half < _largest(expansions, -TAIL) + FLAT:
+        return later_half
+    return math.inf
 
 
-def _power(exponent: float) -> arb:
+def _power_of_ten(exponent: float) -> arb:
+    """Compute 10^exponent, which is 0 at -∞."""
     return arb(10) ** exponent if exponent > -math.inf else arb(0)
 
 
 def _from_horizon(weight: Weight, series: list[acb], stop: arb) -> acb:
     """Integrate t^B0 times a series on 0 ≤ t ≤ stop, term by term in powers of t."""
     with working(ctx.prec + 3 * len(series)):  # the powers cancel this much
-        x, old, now = acb_poly([-1, 2]), acb_poly([]), acb_poly([])
+        x = acb_poly([-1, 2])  # the Chebyshev variable, as a polynomial in t / stop
+        old = now = acb_poly([])
         for coefficient in series[:0:-1]:  # Clenshaw's recurrence
             old, now = now, 2 * x * now - old + coefficient
         powers = x * now - old + series[0]
-        total = sum((c / (weight.b0 + k + 1) for k, c in enumerate(powers.coeffs())), acb(0))
+        total = acb(0)
+        for k, coefficient in enumerate(powers.coeffs()):
+            total += coefficient / (weight.b0 + k + 1)
         return total * acb(stop) ** (weight.b0 + 1)
 
 
@@ -233,9 +296,10 @@ def _above_noise(weight: Weight, series: list[acb], stop: arb, noise: float) -> 
     """
     while len(series) > 1 and magnitude(series[-1]) <= noise:
         series.pop()
-    units = ([acb(0)] * k + [acb(1)] for k in (0, len(series)))
-    gain = sum(abs(_from_horizon(weight, unit, stop)) for unit in units)
-    return widen(_from_horizon(weight, series, stop), gain * _power(noise))
+    constant = [acb(1)]
+    first_lost = [acb(0)] * len(series) + [acb(1)]
+    gain = sum(abs(_from_horizon(weight, term, stop)) for term in (constant, first_lost))
+    return widen(_from_horizon(weight, series, stop), gain * _power_of_ten(noise))
 
 
 def _at_horizon(
@@ -244,21 +308,27 @@ def _at_horizon(
     """Integrate from t = 0, as far as one series reaches. Return the integrals, and that end."""
 
     def factors(t: acb) -> list[acb]:
-        factor = (_logarithm(weight, t) - weight.b0 * t.log()).exp()
-        return [x * factor for x in kernels(t)]
+        """Evaluate each kernel times the weight, without its t^B0."""
+        smooth_weight = (_log_weight(weight, t) - weight.b0 * t.log()).exp()
+        return [kernel * smooth_weight for kernel in kernels(t)]
 
     def smooth(t: acb) -> list[acb]:
-        t = t if t != 0 else acb((1, -ctx.prec))
+        if t == 0:  # log t has no value there, so take 2^-precision
+            t = acb((1, -ctx.prec))
         value = survey.function(t)
-        return [x * value for x in factors(t)]
+        return [factor * value for factor in factors(t)]
 
     for _ in range(HORIZON_DEPTH):
-        found = _chebyshev(smooth, arb(0), stop, count)
-        own, noise = _largest(found) - digits, _noise(found)
-        is_noise = noise <= max(survey.sizes) + _largest([factors(acb(stop))]) - digits + FLAT
-        if is_noise or _largest(found, -TAIL) <= own:
-            noise = max(own - 1, noise) if is_noise else own - 1
-            return [_above_noise(weight, series, stop, noise) for series in found], stop
+        expansions = _chebyshev(smooth, arb(0), stop, count)
+        tolerance = _largest(expansions) - digits
+        noise = _noise(expansions)
+        harmless_noise = max(survey.sizes) + _largest([factors(acb(stop))]) - digits + FLAT
+        ends_in_noise = noise <= harmless_noise
+        if ends_in_noise or _largest(expansions, -TAIL) <= tolerance:
+            cutoff = tolerance - 1
+            if ends_in_noise:
+                cutoff = max(cutoff, noise)
+            return [_above_noise(weight, series, stop, cutoff) for series in expansions], stop
         stop /= 2
     raise SingularError("the function is not analytic at the horizon, or is not accurate")
 
@@ -273,15 +343,50 @@ def _cut_up(breaks: list[arb]) -> Iterator[tuple[arb, arb]]:
 
 
 def _mean(series: list[acb]) -> acb:
-    return sum((x / (1 - k * k) for k, x in enumerate(series) if k % 2 == 0), acb(0))
+    """Average a Chebyshev series over its panel. T_k has the mean 1/(1 - k²), or 0 for odd k."""
+    return sum((series[k] / (1 - k * k) for k in range(0, len(series), 2)), acb(0))
 
 
 def _gain(weight: Weight, kernels: Kernels, *points: arb) -> float:
     """Find log10 of the most by which the function is multiplied at some points, per log t."""
     return max(
-        _largest([kernels(t)]) + magnitude(_logarithm(weight, t).exp() * t)
+        _largest([kernels(t)]) + magnitude(_log_weight(weight, t).exp() * t)
         for t in map(acb, points)
     )
+
+
+class _Panel(NamedTuple):
+    """An interval of t, with the series of each integrand times the interval's length."""
+
+    start: arb
+    stop: arb
+    expansions: Series
+    #: log10 of the largest of the last terms.
+    error: float
+
+
+def _panel(
+    weight: Weight, function: Function, kernels: Kernels, start: arb, stop: arb, count: int
+) -> _Panel:
+    """Expand each kernel × function × weight on an interval, in a series of degree `count`."""
+
+    def integrands(t: acb) -> list[acb]:
+        value = function(t) * _log_weight(weight, t).exp() * (stop - start)
+        return [kernel * value for kernel in kernels(t)]
+
+    expansions = _chebyshev(integrands, start, stop, count)
+    return _Panel(start, stop, expansions, error=_largest(expansions, -TAIL))
+
+
+def _edge_errors(
+    weight: Weight, function: Function, kernels: Kernels, breaks: list[arb], floor: float
+) -> Iterator[float]:
+    """Yield log10 of what may be lost past each end of a piece, if its zeros may be rounding."""
+    for edge in (breaks[0], breaks[-1]):
+        if edge != 0:
+            size = magnitude(function(acb(edge)))
+            if size < floor:
+                yield size + _gain(weight, kernels, edge, min(edge, arb(1)))
 
 
 def integrate(
@@ -293,39 +398,43 @@ def integrate(
     Panels are halved until they hold `digits`, and `effort` sets the points of each. Noise below
     `digits` of the function's largest value is let be, and the radii estimate its effect.
     """
-    count, panels, errors = 2 * round(effort / 2) + 24, [], []
+    function = survey.function
+    count = 2 * round(effort / 2) + 24
     floor = max(survey.sizes) - digits + FLAT
-    parts = [[acb(0) for _ in kernels(acb(1))]]
+    near_horizon = [acb(0) for _ in kernels(acb(1))]
+    pending: list[_Panel] = []
+    errors: list[float] = []  # log10 of each
 
-    def panel(start: arb, stop: arb) -> tuple[float, arb, arb, Series]:
-        def integrands(t: acb) -> list[acb]:
-            value = survey.function(t) * _logarithm(weight, t).exp() * (stop - start)
-            return [x * value for x in kernels(t)]
-
-        found = _chebyshev(integrands, start, stop, count)
-        return _largest(found, -TAIL), start, stop, found
-
+    # Cover each piece on which the function is not 0.
     for breaks in survey.pieces(end):
-        for edge in (breaks[0], breaks[-1]):  # the zeros beyond it may be only rounding
-            if edge != 0 and (size := magnitude(survey.function(acb(edge)))) < floor:
-                errors.append(size + _gain(weight, kernels, edge, min(edge, arb(1))))
+        errors += _edge_errors(weight, function, kernels, breaks, floor)
         if breaks[0] == 0:
-            first = min(arb(HORIZON_PANEL), breaks[1])
-            parts[0], start = _at_horizon(weight, survey, kernels, first, count, digits)
-            breaks = [start, *(t for t in breaks if t > start)]
-        panels += [panel(*ends) for ends in _cut_up(breaks)]
-    scale = max([_largest(parts), *(_largest(found) for *_, found in panels)])
-    while panels:
-        panels.sort(key=lambda x: x[0])  # the worst goes first, so that a pole is soon found
-        error, start, stop, found = panels.pop()
-        excess, middle = error - scale, ((start + stop) / 2).mid()
-        is_pole = stop - start < stop / 2**POLE_DEPTH and excess > -POLE_DEPTH / 8
-        if not excess > -digits or _noise(found) < floor + _gain(weight, kernels, start, stop):
-            parts.append([*map(_mean, found)])
+            trial_stop = min(arb(HORIZON_PANEL), breaks[1])
+            near_horizon, reached = _at_horizon(weight, survey, kernels, trial_stop, count, digits)
+            breaks = [reached] + [t for t in breaks if t > reached]
+        for start, stop in _cut_up(breaks):
+            pending.append(_panel(weight, function, kernels, start, stop, count))
+    panel_sizes = [_largest(panel.expansions) for panel in pending]
+    scale = max([_largest([near_horizon]), *panel_sizes])
+
+    # Accept or halve each panel. The worst goes first, so that a pole is soon found.
+    parts = [near_horizon]
+    while pending:
+        pending.sort(key=lambda panel: panel.error)
+        start, stop, expansions, error = pending.pop()
+        relative_error = error - scale
+        is_accurate = not relative_error > -digits  # it is NaN if every integrand is 0
+        is_pole = stop - start < stop / 2**POLE_DEPTH and relative_error > -POLE_DEPTH / 8
+        if is_accurate or _noise(expansions) < floor + _gain(weight, kernels, start, stop):
+            parts.append([_mean(series) for series in expansions])
             errors.append(error)
-        elif is_pole or len(panels) > MOST_PANELS:
+        elif is_pole or len(pending) > MOST_PANELS:
             distance = float(start) * survey.unit
             raise SingularError(f"the function is singular or rough near r = r+ + {distance:.6g}")
         else:
-            panels += [panel(start, middle), panel(middle, stop)]
-    return [widen(x, sum(map(_power, errors), arb(0))) for x in quadrature.total(parts)]
+            middle = ((start + stop) / 2).mid()
+            pending.append(_panel(weight, function, kernels, start, middle, count))
+            pending.append(_panel(weight, function, kernels, middle, stop, count))
+
+    radius = sum(map(_power_of_ten, errors), arb(0))
+    return [widen(integral, radius) for integral in quadrature.total(parts)]

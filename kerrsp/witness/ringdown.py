@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from operator import mul
 from typing import Any
 
 from flint import acb, acb_poly, arb
@@ -28,6 +29,15 @@ I = acb(0, 1)
 XI = acb_poly([0, 1])
 #: The coefficient of ∂ξ² in L.
 SECOND = XI * (1 - XI) ** 2
+#: The collocation's matrices are built with this many bits, and then rounded to doubles.
+COLLOCATION_BITS = 128
+
+
+def _by_powers(below: acb_poly, middle: acb_poly, above: acb_poly) -> list[acb_poly]:
+    """Find the coefficients of 1, ω and ω² in a quadratic, from its values at ω = -1, 0 and 1."""
+    linear = (above - below) * 0.5
+    quadratic = (above + below) * 0.5 - middle
+    return [middle, linear, quadratic]
 
 
 class Pencil:
@@ -35,45 +45,61 @@ class Pencil:
 
     def __init__(self, slices: Slices) -> None:
         delta = slices.delta()
-        self.z = z = (
-            acb_poly([1 + delta, delta - 1]) * (1 / (2 * delta))
-            if slices.is_minimal
-            else acb_poly([1])
-        )
-        self.variable = (1 - XI) * (1 / (2 * delta)) if slices.is_minimal else XI
+        # The data's variable, which is 1/r or ξ, is `variable` / z.
+        if slices.is_minimal:
+            self.z = acb_poly([1 + delta, delta - 1]) * (1 / (2 * delta))
+            self.variable = (1 - XI) * (1 / (2 * delta))
+        else:
+            self.z = acb_poly([1])
+            self.variable = XI
+        #: dz/dξ, which is constant.
+        self.dz = self.z[1]
+        samples = [self._at_frequency(slices, omega) for omega in (-1, 0, 1)]
+        firsts, zeroths = zip(*samples, strict=True)
+        self.first = _by_powers(*firsts)
+        self.zeroth = _by_powers(*zeroths)
 
-        def at(omega: int) -> tuple[acb_poly, acb_poly]:
-            problem = Problem(slices.s, slices.m, slices.a, Exact(Fraction(omega)))
-            c0, c1, c2, c3, c4 = constants(problem)[:5]
-            drift, kappa = acb_poly([c2, c3, c4])(1 - XI), 1 - 4 * I * omega
-            zeroth = acb_poly([c0, c1])(1 - XI) * z * z - drift * z * (kappa * z[1])
-            zeroth += SECOND * (kappa * (kappa + 1) * z[1] ** 2)
-            return drift * z - SECOND * (2 * kappa * z[1]), zeroth
-
-        self.first, self.zeroth = (
-            [middle, (above - below) * 0.5, (above + below) * 0.5 - middle]
-            for below, middle, above in zip(at(-1), at(0), at(1), strict=True)
-        )
+    def _at_frequency(self, slices: Slices, omega: int) -> tuple[acb_poly, acb_poly]:
+        """Compute the polynomials `first` and `zeroth` at one ω."""
+        problem = Problem(slices.s, slices.m, slices.a, Exact(Fraction(omega)))
+        c0, c1, c2, c3, c4, *_ = constants(problem)
+        z, dz = self.z, self.dz
+        kappa = 1 - 4 * I * omega
+        drift = acb_poly([c2, c3, c4])(1 - XI)  # the coefficient of ∂ξ in L
+        potential = acb_poly([c0, c1])(1 - XI)  # the term of L with no derivative
+        first = drift * z - SECOND * (2 * kappa * dz)
+        zeroth = potential * z * z - drift * z * (kappa * dz)
+        zeroth += SECOND * (kappa * (kappa + 1) * dz**2)
+        return first, zeroth
 
     def datum(self, coefficients: Sequence[Exact]) -> Callable[[acb], acb]:
         """Turn a polynomial of the data, which is in ξ or in 1/r, into a function of ξ."""
-        polynomial = acb_poly([x.ball() for x in coefficients])
+        polynomial = acb_poly([coefficient.ball() for coefficient in coefficients])
         return lambda xi: polynomial((self.variable(xi) / self.z(xi)).mid())
+
+
+def _times_u(matrix: spherical.Matrix, vector: list[acb]) -> list[acb]:
+    """Multiply a sum of spherical harmonics by u = cos θ, which is tridiagonal in them."""
+    v = [acb(0), *vector, acb(0)]
+    below, diagonal, above = [arb(0), *matrix.e], matrix.d, matrix.e
+    return [
+        below[k] * v[k] + diagonal[k] * v[k + 1] + above[k] * v[k + 2] for k in range(len(vector))
+    ]
 
 
 def angular_means(problem: Spheroid, seed: AngularSeed, j: float, digits: int) -> list[list[acb]]:
     """Compute ∫ S u^k Y_j du, and then ∫ S u^k S du, each for k = 0, 1 and 2."""
     s, m = problem.s, problem.m
     rows = rows_needed(s, max(problem.l, j + 2), m, problem.reach, 2 * digits)
-    vector = spherical.eigenpair(problem, seed, 2 * digits, rows)[1]
-    images, matrix = [[*vector, *[acb(0)] * rows][:rows]], spherical.Matrix(s, m, rows)
-    for _ in range(2):
-        x, e = [acb(0), *images[-1], acb(0)], [arb(0), *matrix.e]
-        images.append(
-            [e[k] * x[k] + matrix.d[k] * x[k + 1] + e[k + 1] * x[k + 2] for k in range(rows)]
-        )
-    with_itself = [sum(map(acb.__mul__, x, images[0]), acb(0)) for x in images]
-    return [[x[position(s, j, m)] for x in images], with_itself]
+    _, vector = spherical.eigenpair(problem, seed, 2 * digits, rows)
+    matrix = spherical.Matrix(s, m, rows)
+    harmonic = spherical.resized(vector, rows)
+    times_u = _times_u(matrix, harmonic)
+    times_u_squared = _times_u(matrix, times_u)
+    images = harmonic, times_u, times_u_squared
+    with_spherical = [image[position(s, j, m)] for image in images]
+    with_itself = [sum(map(mul, image, harmonic), acb(0)) for image in images]
+    return [with_spherical, with_itself]
 
 
 class Projector:
@@ -81,81 +107,136 @@ class Projector:
 
     def __init__(self, slices: Slices, problem: Problem, separation: acb, means: list[acb]) -> None:
         """Prepare a mode that is known to `profile_bits`. `means` holds ∫ S u^k Y_j du."""
-        self.pencil, self.profile = Pencil(slices), PatchedSolution(problem, separation)
-        self.omega, self.own = problem.omega.ball(), contours.weight_of(problem)
+        self.pencil = Pencil(slices)
+        self.profile = PatchedSolution(problem, separation)
+        self.omega = problem.omega.ball()
+        self._mode_weight = contours.weight_of(problem)
         # The kernels are multiplied by ξ, which removes the pole of W'/W at the horizon.
-        self.weight = replace(self.own, b0=self.own.b0 - 1)
-        a, square = slices.spin(), self.pencil.z**2
-        self._first = self.pencil.first[1] * means[0]
-        self._inertia = self.pencil.zeroth[2] * means[0] + square * (a * a * means[2])
-        self._linear = self.pencil.zeroth[1] * means[0] - square * (2 * a * slices.s * means[1])
+        self.weight = replace(self._mode_weight, b0=self._mode_weight.b0 - 1)
+
+        # The pencil's terms in ω ∂ξ, ω and ω², each integrated over the angle.
+        a = slices.spin()
+        z_squared = self.pencil.z**2
+        overlap, mean_u, mean_u_squared = means
+        _, first_linear, _ = self.pencil.first
+        _, zeroth_linear, zeroth_quadratic = self.pencil.zeroth
+        self._first = first_linear * overlap
+        self._linear = zeroth_linear * overlap - z_squared * (2 * a * slices.s * mean_u)
+        self._quadratic = zeroth_quadratic * overlap + z_squared * (a * a * mean_u_squared)
 
     def kernels(self, t: acb) -> tuple[acb, acb]:
         """Evaluate the kernels of f and of g. The derivative of f is moved over by parts."""
-        xi, (value, slope) = (t / (1 + t)).mid(), self.profile.state(t)
-        z, dz, kappa = self.pencil.z(xi), self.pencil.z[1], 1 - 4 * I * self.omega
-        w, outer = self.own, 1 + t
-        growth = w.b0 + xi * (outer * (w.b2 * outer - w.b1) - (kappa + 1) * dz / z)
-        moved = self._first(xi) * (growth * value + xi * slope * outer**2)
-        moved += xi * value * self._first.derivative()(xi)
-        inertia, left = xi * value * self._inertia(xi) / z, z ** (-kappa - 1)
-        of_f = xi * value * self._linear(xi) / z + self.omega * inertia - moved
-        return left * of_f, left * I * inertia
+        one_plus_t = 1 + t  # which is 1 / (1 - ξ)
+        xi = (t / one_plus_t).mid()
+        value, slope = self.profile.state(t)
+        z, dz = self.pencil.z(xi), self.pencil.dz
+        kappa = 1 - 4 * I * self.omega
+        gauge = z ** (-kappa - 1)
+
+        weight = self._mode_weight
+        from_infinity = one_plus_t * (weight.b2 * one_plus_t - weight.b1)
+        log_slope = weight.b0 + xi * (from_infinity - (kappa + 1) * dz / z)  # ξ ∂ξ log(W × gauge)
+        by_parts = self._first(xi) * (log_slope * value + xi * slope * one_plus_t**2)
+        by_parts += xi * value * self._first.derivative()(xi)
+
+        linear = xi * value * self._linear(xi) / z
+        quadratic = xi * value * self._quadratic(xi) / z
+        of_f = gauge * (linear + self.omega * quadratic - by_parts)
+        of_g = gauge * I * quadratic
+        return of_f, of_g
 
 
 def residue(
     slices: Slices, problem: Problem, separation: acb, means: list[acb], points: int
 ) -> acb:
     """Compute f(1) / ⟨F|P'(ω) F⟩ by quadrature. `means` holds ∫ S u^k S du."""
-    pencil, profile = (
-        Pencil(replace(slices, is_minimal=False)),
-        PatchedSolution(problem, separation),
-    )
-    a, omega, delta = slices.spin(), problem.omega.ball(), slices.delta()
-    zeroth = pencil.zeroth[1] + pencil.zeroth[2] * (2 * omega)
-    zeroth += 2 * a * (a * omega * means[2] - slices.s * means[1])
+    pencil = Pencil(replace(slices, is_minimal=False))
+    profile = PatchedSolution(problem, separation)
+    a = slices.spin()
+    delta = slices.delta()
+    omega = problem.omega.ball()
+
+    # P'(ω) = first ∂ξ + zeroth
+    _, mean_u, mean_u_squared = means
+    _, first, _ = pencil.first
+    _, zeroth_linear, zeroth_quadratic = pencil.zeroth
+    zeroth = zeroth_linear + zeroth_quadratic * (2 * omega)
+    zeroth += 2 * a * (a * omega * mean_u_squared - slices.s * mean_u)
 
     def integrand(xi: acb) -> list[acb]:
-        value, slope = profile.state(xi / (1 - xi))
-        return [value * (zeroth(xi) * value + pencil.first[1](xi) * slope / (1 - xi) ** 2)]
+        value, slope_in_t = profile.state(xi / (1 - xi))
+        return [value * (zeroth(xi) * value + first(xi) * slope_in_t / (1 - xi) ** 2)]
 
     (norm,) = contours.keyhole(contours.weight_of(problem), integrand, points)
+
+    # At a mode R_in is a multiple of R_up. That multiple gives f(1), up to a known factor.
     eq = Teukolsky(slices.s, slices.m, a, omega, separation)
+    r_in, _ = eq.ingoing(MATCH)
+    r_up, _ = eq.outgoing(MATCH)
+    reflection = r_in / r_up
     phase = (2 * omega - slices.m * a / (2 + 2 * delta)) * (1 + delta + 2 * delta.log())
-    reflection = eq.ingoing(MATCH)[0] / eq.outgoing(MATCH)[0]
     return reflection * (I * phase).exp() / (2 * delta * norm)
+
+
+def _radial_matrices(slices: Slices, size: int) -> tuple[list[acb], list[Any]]:
+    """Collocate the pencil's radial part by powers of ω. Return the points, and three matrices."""
+    import numpy as np
+
+    # Chebyshev points from 0 to 1, and the barycentric formula for d/dξ on them
+    xi = np.sin(np.linspace(0, np.pi / 2, size)) ** 2
+    weights = (-1.0) ** np.arange(size) * np.r_[0.5, np.ones(size - 2), 0.5]
+    derivative = weights / weights[:, None] / (xi[:, None] - xi + np.eye(size))
+    derivative -= np.diag(derivative.sum(axis=1))  # a constant's derivative is 0
+    points = [*map(acb, xi)]
+    pencil = Pencil(slices)
+
+    def over_z(polynomial: acb_poly, power: int) -> Any:
+        """Build the matrix that multiplies by polynomial / z^power."""
+        return np.diag([complex(polynomial(point) / pencil.z(point) ** power) for point in points])
+
+    static, linear, quadratic = (
+        over_z(first, 1) @ derivative + over_z(zeroth, 2)
+        for first, zeroth in zip(pencil.first, pencil.zeroth, strict=True)
+    )
+    static = static + over_z(SECOND, 0) @ derivative @ derivative
+    return points, [static, linear, quadratic]
+
+
+def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
+    """Build the pencil's angular part by powers of ω, in the spherical harmonics of some l."""
+    import numpy as np
+
+    chosen = [position(slices.s, l, slices.m) for l in degrees]
+    matrix = spherical.Matrix(slices.s, slices.m, chosen[-1] + 1)
+    above = np.diag([*map(float, matrix.e[:-1])], 1)
+    u = np.diag([*map(float, matrix.d)]) + above + above.T
+    a = float(slices.a)
+    static = -np.diag(matrix.base)
+    linear = -2 * a * slices.s * u
+    quadratic = a * a * u @ u
+    block = np.ix_(chosen, chosen)
+    return [static[block], linear[block], quadratic[block]]
 
 
 def _generator(slices: Slices, size: int, degrees: Sequence[float]) -> tuple[list[acb], Any]:
     """Collocate the pencil at Chebyshev points, the last at ξ = 1. Return them, and d/dτ."""
     import numpy as np
 
-    xi = np.sin(np.linspace(0, np.pi / 2, size)) ** 2
-    weights = (-1.0) ** np.arange(size) * np.r_[0.5, np.ones(size - 2), 0.5]
-    slope = weights / weights[:, None] / (xi[:, None] - xi + np.eye(size))
-    slope -= np.diag(slope.sum(axis=1))
-    pencil, points = Pencil(slices), [*map(acb, xi)]
-
-    def at(polynomial: acb_poly, power: int) -> Any:
-        return np.diag([complex(polynomial(x) / pencil.z(x) ** power) for x in points])
-
-    radial = [at(p, 1) @ slope + at(q, 2) for p, q in zip(pencil.first, pencil.zeroth, strict=True)]
-    radial[0] = radial[0] + at(SECOND, 0) @ slope @ slope
-    chosen = [position(slices.s, l, slices.m) for l in degrees]
-    matrix, block = spherical.Matrix(slices.s, slices.m, chosen[-1] + 1), np.ix_(chosen, chosen)
-    beside = np.diag([*map(float, matrix.e[:-1])], 1)
-    u, a = np.diag([*map(float, matrix.d)]) + beside + beside.T, float(slices.a)
-    angular = -np.diag(matrix.base), -2 * a * slices.s * u, a * a * u @ u
-    static, linear, inertia = (
-        np.kron(x, np.eye(len(chosen))) + np.kron(np.eye(size), y[block])
-        for x, y in zip(radial, angular, strict=True)
+    points, radial_parts = _radial_matrices(slices, size)
+    angular_parts = _angular_matrices(slices, degrees)
+    static, linear, quadratic = (
+        np.kron(radial, np.eye(len(degrees))) + np.kron(np.eye(size), angular)
+        for radial, angular in zip(radial_parts, angular_parts, strict=True)
     )
-    lower = np.linalg.solve(inertia, np.hstack([static, 1j * linear]))
-    return points, np.vstack([np.hstack([0 * static, np.eye(len(static))]), lower])
+    # With ω = i d/dτ, the pencil is a first-order system for the field and its rate.
+    velocity = np.hstack([0 * static, np.eye(len(static))])
+    acceleration = np.linalg.solve(quadratic, np.hstack([static, 1j * linear]))
+    return points, np.vstack([velocity, acceleration])
 
 
 @lru_cache(maxsize=8)
 def _propagator(slices: Slices, size: int, reach: int, step: float) -> tuple[list[acb], Any]:
+    """Return the collocation points, and the matrix that advances a state by `step` in τ."""
     from scipy.linalg import expm
 
     points, generator = _generator(slices, size, slices.degrees(reach))
@@ -168,11 +249,19 @@ def waveform(
     """Evolve the polynomials f and g by a matrix exponential, and give the signal for each l."""
     import numpy as np
 
-    degrees, steps = slices.degrees(reach), math.ceil(time)
-    with working(128):
+    degrees = slices.degrees(reach)
+    steps = math.ceil(time)
+    values = []  # of f at each point, and then of g
+    with working(COLLOCATION_BITS):
         points, propagator = _propagator(slices, size, reach, time / (steps or 1))
-        values = [[complex(Pencil(slices).datum(x)(xi)) for xi in points] for x in data]
-    state = np.kron(np.ravel(values), np.array(degrees) == slices.j)
+        pencil = Pencil(slices)
+        for coefficients in data:
+            datum = pencil.datum(coefficients)
+            values += [complex(datum(xi)) for xi in points]
+    only_j = [1.0 if l == slices.j else 0.0 for l in degrees]
+    state = np.kron(values, only_j)
     for _ in range(steps):
         state = propagator @ state
-    return dict(zip(degrees, state.reshape(2, size, -1)[0, -1], strict=True))
+    field, _rate = state.reshape(2, size, len(degrees))
+    at_infinity = field[-1]
+    return dict(zip(degrees, at_infinity, strict=True))

@@ -13,8 +13,24 @@ from ..numbers.exact import rational
 from ..problem.radial import Problem
 from .leaver import recurrence_of
 
+#: A series with more terms than this is refused as too slow, and so is a walk of a tenth as many.
 MAX_TERMS = 400_000
+#: Across a Taylor step, log y changes by about this at most. More would cancel many digits.
+MOST_CHANGE = 20
+#: A Taylor step in r covers at most this share of the distance to the horizon.
+HORIZON_SHARE = 0.4
+#: R_up starts from a complex r, in a direction within this angle of the real axis. Just past π/2,
+#: that keeps the walk back clear of the horizons.
+STEEPEST = 1.6
+#: That start's distance is doubled until the asymptotic series serves, in this many tries at most.
+FAR_TRIES = 12
+#: A solution and its slope at a point.
 State = tuple[acb, acb]
+
+
+def centred_at(equation: Sequence[acb_poly], centre: acb | complex) -> list[acb_poly]:
+    """Rewrite an equation's polynomials in powers of the distance from a centre."""
+    return [p(acb_poly([centre, 1])) for p in equation]
 
 
 def local_terms(
@@ -25,26 +41,33 @@ def local_terms(
     `order` is the order of the zero of p2 at x = 0, and `start` holds the first c_n.
     """
     p0, p1, p2 = equation
-    span = max(p2.degree(), p1.degree() + 1, p0.degree() + 2) - order
-    rows = [
-        [
-            (p[j + order - k] * x**j).mid() if j + order >= k else acb(0)
-            for k, p in enumerate((p2, p1, p0))
-        ]
-        for j in range(span + 1)
-    ]
+    span = max(p2.degree(), p1.degree() + 1, p0.degree() + 2) - order  # of the recurrence
+
+    def scaled(p: acb_poly, lag: int) -> list[acb]:
+        """List p's coefficients by how far back in the recurrence they act, times powers of x."""
+        coefficients = []
+        for j in range(span + 1):
+            power = j + order - lag
+            coefficients.append((p[power] * x**j).mid() if power >= 0 else acb(0))
+        return coefficients
+
+    second, first, zeroth = scaled(p2, 0), scaled(p1, 1), scaled(p0, 2)
 
     def factor(j: int, n: int) -> acb:
+        """Compute the factor of term n in the equation for term n + j."""
         k = rho + n
-        return (rows[j][0] * (k - 1) + rows[j][1]) * k + rows[j][2]
+        return (second[j] * (k - 1) + first[j]) * k + zeroth[j]
 
     terms = [c * x**n for n, c in enumerate(start)]
-    tiny = sum((abs(c) for c in terms), arb(0)) * arb(2) ** -ctx.prec
-    least = 8 + (0 if order == 0 else 2 * abs(complex(rho)) + abs(complex(rows[0][1] / rows[0][0])))
+    tiny = sum((abs(term) for term in terms), arb(0)) * arb(2) ** -ctx.prec
+    fewest_terms = 8.0
+    if order > 0:  # the terms can rise again, until n has passed the other exponent
+        fewest_terms += 2 * abs(complex(rho)) + abs(complex(first[0] / second[0]))
     for n in range(len(start), MAX_TERMS):
-        top = sum(factor(j, n - j) * terms[-j] for j in range(1, min(n, span) + 1))
-        terms.append((-top / factor(0, n)).mid())
-        if n > least and n % 8 == 0 and not sum(abs(c) for c in terms[-span:]) > tiny:
+        earlier = sum(factor(j, n - j) * terms[-j] for j in range(1, min(n, span) + 1))
+        terms.append((-earlier / factor(0, n)).mid())
+        is_time_to_test = n > fewest_terms and n % 8 == 0
+        if is_time_to_test and not sum(abs(term) for term in terms[-span:]) > tiny:
             return terms
     raise AccuracyError("this series converges too slowly here")
 
@@ -52,21 +75,41 @@ def local_terms(
 def _sum(equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb) -> State:
     """Sum the series of `local_terms`, to give y and y' divided by x^ρ."""
     terms = acb_poly(local_terms(equation, order, rho, start, x))
-    return terms(1).mid(), ((rho * terms(1) + terms.derivative()(1)) / x).mid()
+    value = terms(1)
+    slope = (rho * value + terms.derivative()(1)) / x
+    return value.mid(), slope.mid()
+
+
+def _towards(x: acb, end: acb, stride: float) -> acb:
+    """Find the point that is `stride` from x on the way to `end`, or `end` if that is nearer."""
+    gap = abs(complex(end - x))
+    if gap <= stride:
+        return end.mid()
+    return (x + (end - x) * (stride / gap)).mid()
+
+
+def _taylor_step(equation: Sequence[acb_poly], x: acb, state: State, ahead: acb) -> State:
+    """Carry a solution and its slope from the ordinary point x to a point nearby."""
+    return _sum(centred_at(equation, x), 0, acb(0), list(state), (ahead - x).mid())
 
 
 def heunc(parameters: Sequence[acb], z: acb) -> State:
     """Sum HeunC and its slope as a series in w. z = 4w/(1+w)² maps |w| < 1 onto the cut plane."""
     q, alpha, gamma, delta, epsilon = parameters
-    w, plus, minus = acb_poly([0, 1]), acb_poly([1, 1]), acb_poly([1, -1])
+    # In w, the equation is p0 y + p1 y' + p2 y'' = 0.
+    w = acb_poly([0, 1])
+    plus = acb_poly([1, 1])  # 1 + w
+    minus = acb_poly([1, -1])  # 1 - w
+    p0 = 4 * minus * (plus**2 * q - w * (4 * alpha))
     p1 = plus**3 * (minus**2 * gamma - w * (4 * delta) + w * plus + 3 * w * minus)
     p1 += w * minus**2 * plus * (4 * epsilon)
-    p0 = 4 * minus * (plus**2 * q - w * (4 * alpha))
-    point = (z / (1 + (1 - z).sqrt()) ** 2).mid()
+    p2 = w * minus * plus**4
     if z == 0:  # the equation at w = 0 gives the slope
         return acb(1), -p0[0] / (4 * p1[0])
-    value, slope = _sum((p0, p1, w * minus * plus**4), 1, acb(0), [acb(1)], point)
-    return value, slope * (1 + point) ** 3 / (4 * (1 - point))
+    point = (z / (1 + (1 - z).sqrt()) ** 2).mid()
+    value, slope_in_w = _sum((p0, p1, p2), 1, acb(0), [acb(1)], point)
+    slope = slope_in_w * (1 + point) ** 3 / (4 * (1 - point))
+    return value, slope
 
 
 def heun_along_ray(
@@ -77,26 +120,29 @@ def heun_along_ray(
     `singular` lists the zeros of p2 other than 0.
     """
 
-    def stride(x: acb, points: Sequence[acb]) -> float:
-        room = min(abs(complex(x - point)) for point in points) / 3
-        p0, p1, p2 = (abs(complex(p(x) if x != 0 else p.derivative()(x))) for p in equation)
-        return min(room, 20 * p2 / (p1 + math.sqrt(p0 * p2) + 1e-300))
+    def stride(x: acb, avoided: Sequence[acb]) -> float:
+        """Choose a step that stays clear of some points, and over which y changes moderately."""
+        room = min(abs(complex(x - point)) for point in avoided) / 3
+        polynomials = equation
+        if x == 0:  # p2 vanishes there, so the slopes set the scale
+            polynomials = [p.derivative() for p in equation]
+        size0, size1, size2 = (abs(complex(p(x))) for p in polynomials)
+        # |y'/y| is at most about (|p1| + √|p0 p2|) / |p2|.
+        return min(room, MOST_CHANGE * size2 / (size1 + math.sqrt(size0 * size2) + 1e-300))
 
-    def towards_z(x: acb, length: float) -> acb:
-        gap = abs(complex(z - x))
-        return z if gap <= length else (x + (z - x) * (length / gap)).mid()
-
-    if z == 0:
-        return acb(1), -equation[0][0] / equation[1][0]
+    if z == 0:  # the equation there gives the slope
+        p0, p1, _ = equation
+        return acb(1), -p0[0] / p1[0]
     z = z.mid()
-    x = towards_z(acb(0), stride(acb(0), singular))
-    value, slope = (y * x**rho for y in _sum(equation, 1, rho, [acb(1)], x))
+    x = _towards(acb(0), z, stride(acb(0), singular))
+    value, slope = _sum(equation, 1, rho, [acb(1)], x)
+    state = value * x**rho, slope * x**rho
     for _ in range(MAX_TERMS // 10):
         if x == z:
-            return value, slope
-        ahead = towards_z(x, stride(x, [acb(0), *singular]))
-        about = [p(acb_poly([x, 1])) for p in equation]
-        x, (value, slope) = ahead, _sum(about, 0, acb(0), [value, slope], (ahead - x).mid())
+            return state
+        ahead = _towards(x, z, stride(x, [acb(0), *singular]))
+        state = _taylor_step(equation, x, state, ahead)
+        x = ahead
     raise AccuracyError("this route would take too many steps here")
 
 
@@ -105,14 +151,24 @@ def heun(parameters: Sequence[acb], z: acb, is_second: bool) -> State:
     x = acb_poly([0, 1])
     if len(parameters) == 5:
         q, alpha, gamma, delta, epsilon = parameters
-        p0, p2, singular = x * alpha - q, x * (x - 1), [acb(1)]
+        singular = [acb(1)]
+        p0 = x * alpha - q
+        p2 = x * (x - 1)
         p1 = (x - 1) * gamma + x * delta + p2 * epsilon
     else:
         a, q, alpha, beta, gamma, delta = parameters
-        p0, p2, singular = x * (alpha * beta) - q, x * (x - 1) * (x - a), [acb(1), a]
-        p1 = ((x - 1) * gamma + x * delta) * (x - a)
-        p1 += x * (x - 1) * (alpha + beta + 1 - gamma - delta)
-    return heun_along_ray((p0, p1, p2), singular, 1 - gamma if is_second else acb(0), z)
+        epsilon = alpha + beta + 1 - gamma - delta  # Fuchs' relation
+        singular = [acb(1), a]
+        p0 = x * (alpha * beta) - q
+        p2 = x * (x - 1) * (x - a)
+        p1 = ((x - 1) * gamma + x * delta) * (x - a) + x * (x - 1) * epsilon
+    rho = 1 - gamma if is_second else acb(0)
+    return heun_along_ray((p0, p1, p2), singular, rho, z)
+
+
+def _coefficient(p: acb_poly, power: int) -> acb | int:
+    """Return a polynomial's coefficient of a power, which is 0 if the power is negative."""
+    return p[power] if power >= 0 else 0
 
 
 class Teukolsky:
@@ -120,94 +176,124 @@ class Teukolsky:
 
     def __init__(self, s: float, m: float, a: arb, omega: acb, separation: acb) -> None:
         self.s, self.m, self.a, self.omega, self.separation = s, m, a, omega, separation
-        self.outer, self.inner = 1 + (1 - a * a).sqrt(), 1 - (1 - a * a).sqrt()
+        #: The horizons r+ and r-.
+        self.outer = 1 + (1 - a * a).sqrt()
+        self.inner = 1 - (1 - a * a).sqrt()
         r = acb_poly([0, 1])
-        delta, k = r * r - 2 * r + a * a, (r * r + a * a) * omega - a * m
-        rest = r * (omega * 4j * s) - (a * omega * (a * omega - 2 * m) + separation)
-        p0 = k * k - (r - 1) * k * acb(2j * s) + delta * rest
-        self.equation = p0, delta * delta.derivative() * (s + 1), delta * delta
+        delta = r * r - 2 * r + a * a
+        k = (r * r + a * a) * omega - a * m
+        lambda_ = a * omega * (a * omega - 2 * m) + separation
+        p0 = k * k - (r - 1) * k * acb(2j * s) + delta * (r * (omega * 4j * s) - lambda_)
+        p1 = delta * delta.derivative() * (s + 1)
+        p2 = delta * delta
+        #: The polynomials in p0 R + p1 R' + p2 R'' = 0.
+        self.equation = p0, p1, p2
         #: The power of r by which the outgoing wave falls.
         self.fall = 2 * s + 1
 
-    def _about(self, r: acb) -> list[acb_poly]:
-        return [p(acb_poly([r, 1])) for p in self.equation]
-
     def walk(self, r: acb, state: State, end: acb) -> State:
+        """Carry R and dR/dr straight from r to `end`, by Taylor steps."""
         if abs(complex(self.omega * (end - r))) > MAX_TERMS / 10:
             raise AccuracyError(
                 "this route walks the whole way, and r is too many wavelengths away"
             )
+        longest = MOST_CHANGE / (abs(complex(self.omega)) + 1e-99)  # ω may be 0
         while r != end:
-            gap = abs(complex(end - r))
-            room = 0.4 * abs(complex(r - self.outer))
-            stride = min(room, 20 / (abs(complex(self.omega)) + 1e-99))
-            ahead = end.mid() if gap <= stride else (r + (end - r) * (stride / gap)).mid()
-            r, state = ahead, _sum(self._about(r), 0, acb(0), list(state), (ahead - r).mid())
+            room = HORIZON_SHARE * abs(complex(r - self.outer))
+            ahead = _towards(r, end, min(room, longest))
+            state = _taylor_step(self.equation, r, state, ahead)
+            r = ahead
         return state
 
     def ingoing(self, r: Fraction) -> State:
         """Compute R_in and dR_in/dr, starting from Frobenius' series at the horizon."""
-        end, width = acb(rational(r)).mid(), self.outer - self.inner
-        k = self.omega - self.m * self.a / (2 * self.outer)
+        end = acb(rational(r)).mid()
+        width = self.outer - self.inner
+        k = self.omega - self.m * self.a / (2 * self.outer)  # ω - m Ω_H
         rho = -self.s - 2j * k * self.outer / width
+        # The series is summed at r+ + x: well within its radius r+ - r-, and short of the end.
         x = acb(min(0.3 * float(width), float((end.real - self.outer) / 2)))
+        # R_in → Δ^-s exp(-ik r*), with Δ and r* in their limiting forms at the horizon.
         logs = self.outer * (x / 2).log() - self.inner * (width / 2).log()
         tortoise = self.outer + 2 * logs / width
         scale = (width * x) ** -self.s * (-1j * k * tortoise).exp()
-        value, slope = _sum(self._about(acb(self.outer)), 2, rho, [acb(1)], x)
-        return self.walk((self.outer + x).mid(), (scale * value, scale * slope), end)
+        value, slope = _sum(centred_at(self.equation, acb(self.outer)), 2, rho, [acb(1)], x)
+        start = (self.outer + x).mid()
+        return self.walk(start, (scale * value, scale * slope), end)
 
     def _far(self, r: acb) -> State | None:
+        """Sum R_up and its slope as exp(iωr) r^σ Σ c_n / r^n, or give None if r is too near."""
         iw = 1j * self.omega
+        sigma = 2 * iw - self.fall
+        # Without its exp(iωr), R obeys q0 y + q1 y' + p2 y'' = 0.
         p0, p1, p2 = self.equation
-        reduced = p2, p1 + p2 * (2 * iw), p0 + p1 * iw + p2 * (iw * iw)
-        sigma, tiny = 2 * iw - self.fall, arb(2) ** -ctx.prec
-        span = p2.degree() + 1
-        terms, value, slope = deque([acb(1)], span), acb(1), sigma
-        for n in range(1, int(2 * abs(complex(iw * r)))):
-            top = acb(0)
+        q1 = p1 + p2 * (2 * iw)
+        q0 = p0 + p1 * iw + p2 * (iw * iw)
+        span = p2.degree() + 1  # of the recurrence
+        second = [_coefficient(p2, span - j) for j in range(span + 1)]
+        first = [_coefficient(q1, span - j - 1) for j in range(span + 1)]
+        zeroth = [_coefficient(q0, span - j - 2) for j in range(span + 1)]
+
+        tiny = arb(2) ** -ctx.prec
+        terms = deque([acb(1)], maxlen=span)
+        value = acb(1)
+        slope = sigma
+        for n in range(1, int(2 * abs(complex(iw * r)))):  # later terms grow again
+            earlier = acb(0)
             for j in range(1, len(terms) + 1):
                 k = sigma - (n - j)
-                two, one, zero = (
-                    p[span - j - i] if span >= j + i else 0 for i, p in enumerate(reduced)
-                )
-                top += ((two * (k - 1) + one) * k + zero) * terms[-j] / r**j
-            terms.append((top / (2 * n * iw)).mid())
+                earlier += ((second[j] * (k - 1) + first[j]) * k + zeroth[j]) * terms[-j] / r**j
+            terms.append((earlier / (2 * n * iw)).mid())
             value += terms[-1]
             slope += (sigma - n) * terms[-1]
-            if sum(abs(c) for c in terms) < tiny:
+            if sum(abs(term) for term in terms) < tiny:
                 scale = (iw * (r - 2 * arb(2).log())).exp() * r**sigma
                 return (scale * value).mid(), (scale * (slope / r + iw * value)).mid()
         return None
 
     def outgoing(self, r: Fraction) -> State:
         """Compute R_up and its slope, from the asymptotic series at a complex r where it decays."""
-        end, omega = acb(rational(r)).mid(), complex(self.omega)
-        best = math.pi if omega.real == 0 and omega.imag < 0 else cmath.phase(1j / omega)
-        for doublings in range(12):
-            distance = (0.5 * ctx.prec / abs(omega) + 4) * 2**doublings
-            far = (end + cmath.rect(distance, max(-1.6, min(1.6, best)))).mid()
-            if state := self._far(far):
+        end = acb(rational(r)).mid()
+        omega = complex(self.omega)
+        fastest_decay = cmath.phase(1j / omega)
+        if omega.real == 0 and omega.imag < 0:  # on the cut, take the limit from Re ω > 0
+            fastest_decay = math.pi
+        direction = max(-STEEPEST, min(STEEPEST, fastest_decay))
+        nearest = 0.5 * ctx.prec / abs(omega) + 4  # the least term is about exp(-2 |ωr|)
+        for doublings in range(FAR_TRIES):
+            far = (end + cmath.rect(nearest * 2**doublings, direction)).mid()
+            state = self._far(far)
+            if state is not None:
                 return self.walk(far, state, end)
         raise AccuracyError("the asymptotic series did not reach the working precision")
 
     def static(self, l: float, r: Fraction) -> State:
         """Compute (R, dR/dr) at ω = 0 for R → r^(-l-s-1), from Frobenius' series in 1/r."""
-        (p0, p1, p2), far = self.equation, acb(max(8 + abs(self.m), math.ceil(r)))
-        sigma, tiny = -l - self.s - 1, arb(2) ** -ctx.prec
+        p0, p1, p2 = self.equation  # of degrees 2, 3 and 4
+        span = 4  # of the recurrence
+        second = [_coefficient(p2, 4 - j) for j in range(span + 1)]
+        first = [_coefficient(p1, 3 - j) for j in range(span + 1)]
+        zeroth = [_coefficient(p0, 2 - j) for j in range(span + 1)]
+        sigma = -l - self.s - 1
+        far = acb(max(8 + abs(self.m), math.ceil(r)))  # well beyond r+, where the terms fall fast
 
-        def factor(j: int, n: int) -> acb:
-            one, zero = (p[degree - j] if degree >= j else 0 for p, degree in ((p1, 3), (p0, 2)))
-            return (p2[4 - j] * (sigma - n - 1) + one) * (sigma - n) + zero
+        def factor(j: int, n: int) -> acb | float:
+            """Compute the factor of term n in the equation for term n + j."""
+            return (second[j] * (sigma - n - 1) + first[j]) * (sigma - n) + zeroth[j]
 
+        tiny = arb(2) ** -ctx.prec
         terms = [acb(1)]
-        while len(terms) < 5 or sum(abs(c) for c in terms[-4:]) > tiny:
+        while len(terms) <= span or sum(abs(term) for term in terms[-span:]) > tiny:
             n = len(terms)
-            top = sum(factor(j, n - j) * terms[-j] / far**j for j in range(1, min(n, 4) + 1))
-            terms.append((-top / factor(0, n)).mid())
-        series, scale = acb_poly(terms), far**sigma
-        slope = (sigma * series(1) - series.derivative()(1)) / far
-        return self.walk(far, (scale * series(1), scale * slope), acb(rational(r)).mid())
+            earlier = acb(0)
+            for j in range(1, min(n, span) + 1):
+                earlier += factor(j, n - j) * terms[-j] / far**j
+            terms.append((-earlier / factor(0, n)).mid())
+        series = acb_poly(terms)
+        value = series(1)
+        slope = (sigma * value - series.derivative()(1)) / far
+        scale = far**sigma
+        return self.walk(far, (scale * value, scale * slope), acb(rational(r)).mid())
 
 
 class Master(Teukolsky):
@@ -215,15 +301,20 @@ class Master(Teukolsky):
 
     def __init__(self, s: int | None, l: int, omega: acb) -> None:
         super().__init__(0, 0, arb(0), omega, acb(0))
-        r, self.fall = acb_poly([0, 1]), 0
+        self.fall = 0
+        r = acb_poly([0, 1])
+        # The potential is (r - 2) × numerator / (r⁴ × denominator).
         if s is None:
             n = acb((l - 1) * (l + 2) // 2)
-            extra = (r + 3 / n) ** 2
-            potential = acb_poly([9 / n**2, 9 / n, 3, n + 1]) * 2
+            numerator = acb_poly([9 / n**2, 9 / n, 3, n + 1]) * 2
+            denominator = (r + 3 / n) ** 2
         else:
-            extra, potential = acb_poly([1]), r * (l * (l + 1)) + 2 * (1 - s * s)
-        p0 = r**4 * extra * omega**2 - (r - 2) * potential
-        self.equation = p0, 2 * r * (r - 2) * extra, (r * (r - 2)) ** 2 * extra
+            numerator = r * (l * (l + 1)) + 2 * (1 - s * s)
+            denominator = acb_poly([1])
+        p0 = r**4 * denominator * omega**2 - (r - 2) * numerator
+        p1 = 2 * r * (r - 2) * denominator
+        p2 = (r * (r - 2)) ** 2 * denominator
+        self.equation = p0, p1, p2
 
 
 def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
@@ -231,24 +322,33 @@ def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
     if not abs(xi) < 1:
         raise AccuracyError("Leaver's series needs |ξ| < 1")
     series = recurrence_of(problem, separation)
-    old, now, total = acb(0), acb(1), acb(1)
-    least = 4 - complex(series.alpha[1]).real
+    # α_n = (n + 1)(n + c0), so the terms can rise again until n has passed -Re c0.
+    _, c0 = series.alpha
+    fewest_terms = 4 - complex(c0).real
+    tiny = arb(2) ** -ctx.prec
+    old, now = acb(0), acb(1)
+    total = now
     for n in range(MAX_TERMS):
         alpha, beta, gamma = series.row(n)
-        old, now = now, (-(beta * now + gamma * xi * old) * xi / alpha).mid()
+        new = (-(beta * now + gamma * xi * old) * xi / alpha).mid()
+        old, now = now, new
         total += now
-        if n > least and not abs(old) + abs(now) > arb(2) ** -ctx.prec:
+        if n > fewest_terms and not abs(old) + abs(now) > tiny:
             return total
     raise AccuracyError("this series converges too slowly here")
 
 
 def leaver_radial(problem: Problem, separation: acb, r: Fraction) -> acb:
     """Compute R(r) with Leaver's prefactor, rescaled to the normalisation of Eq. 12."""
-    a, omega, s = arb(rational(problem.a)), problem.omega.ball(), problem.s
-    width = 2 * (1 - a * a).sqrt()
-    outer = acb(rational(r) - 1) - width / 2
-    inner = outer + width
+    s = problem.s
+    a = arb(rational(problem.a))
+    omega = problem.omega.ball()
+    width = 2 * (1 - a * a).sqrt()  # r+ - r-
+    from_outer = acb(rational(r) - 1) - width / 2  # r - r+
+    from_inner = from_outer + width  # r - r-
     sigma = ((2 + width) * omega - a * problem.m) / width
-    factor = (1j * omega * inner).exp() * (inner / width) ** (-1 - s + 2j * omega + 1j * sigma)
-    factor *= (outer / width) ** (-s - 1j * sigma)
-    return factor * leaver_sum(problem, separation, (outer / inner).mid())
+    wave = (1j * omega * from_inner).exp()
+    inner_power = (from_inner / width) ** (-1 - s + 2j * omega + 1j * sigma)
+    outer_power = (from_outer / width) ** (-s - 1j * sigma)
+    xi = (from_outer / from_inner).mid()
+    return wave * inner_power * outer_power * leaver_sum(problem, separation, xi)

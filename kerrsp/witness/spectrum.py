@@ -8,21 +8,29 @@ from .leaver import recurrence_of
 
 #: Rows among which the fraction is inverted; the seeds' eigenvectors peak well before.
 ROWS = 60
+#: The search starts this far from the seed, so that none of the seed's last digits survives.
+SEED_SHIFT = 1e-9
+#: The secant method's first step, which is about as long.
+FIRST_STEP = 2.0**-30
+#: A last step that is small to this share of the goal suffices: its error is far smaller.
+STEP_SHARE = 0.7
 
 
 def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None = None) -> acb:
     """Find the radial eigenvalue beside a close seed, at the working precision."""
 
-    def fraction(x: acb) -> tuple[list[acb], list[acb]]:
-        series = recurrence_of(problem, x)
-        depth, tail = (size, []) if size else series.plan(goal)
+    def band(separation: acb) -> tuple[list[acb], list[acb]]:
+        series = recurrence_of(problem, separation)
+        depth, tail = series.plan(goal, fixed_depth=size)
         return series.band(ROWS, depth, tail)
 
-    def residual(x: acb) -> acb:
-        return tridiagonal.inversion(*fraction(x), row)
+    row = tridiagonal.best_row(*band(seed.value))
 
-    row = tridiagonal.best_row(*fraction(seed.value))
-    found = roots.secant(residual, seed.value + 1e-9, acb(2) ** -30, 0.7 * goal, floor=True)
+    def residual(separation: acb) -> acb:
+        return tridiagonal.inversion(*band(separation), row)
+
+    start = seed.value + SEED_SHIFT
+    root = roots.secant(residual, start, FIRST_STEP, STEP_SHARE * goal, floor=True)
     if size is None:
-        seed.check(found)
-    return found
+        seed.check(root)
+    return root

@@ -5,94 +5,129 @@ method, so it is also the second route. See Cook and Zalutskiy, arXiv:1410.7698.
 """
 
 import math
+from operator import mul
 
 from flint import acb, acb_poly, arb, ctx
 
 from ..numbers.precision import Unresolved, magnitude, working
 from ..problem.angular import AngularSeed, Spheroid, exponents, position, rows_needed
 
+#: Rayleigh quotient iteration triples the digits at each step, so this many mean failure.
+MOST_ITERATIONS = 14
+
 
 class Matrix:
     """The angular matrix diag(A at c = 0) - c² u² + 2cs u, where u = cos θ is tridiagonal."""
 
     def __init__(self, s: float, m: float, rows: int) -> None:
-        first = max(abs(m), abs(s))
-        degrees = [first + k for k in range(rows + 2)]
-        self.s, self.rows = s, rows
+        self.s = s
+        self.rows = rows
+        lowest = max(abs(m), abs(s))
+        degrees = [lowest + k for k in range(rows + 2)]
+        #: A at c = 0, for each l.
         self.base = [(l - s) * (l + s + 1) for l in degrees]
-        self.d = d = [arb(-m * s) / (l * (l + 1) or 1) for l in degrees]
-        self.e = e = [
-            (arb((k * k - m * m) * (k * k - s * s)) / (4 * k * k - 1)).sqrt() / k
-            for k in (l + 1 for l in degrees)
-        ]
-        self.square = [
-            (
-                d[k] * d[k] + e[k] * e[k] + (e[k - 1] * e[k - 1] if k else 0),
-                e[k] * (d[k] + d[k + 1]),
-                e[k] * e[k + 1],
-            )
-            for k in range(rows)
-        ]
+        #: The diagonal ⟨l|u|l⟩, which is 0 at l = 0.
+        self.d = [arb(-m * s) / (l * (l + 1) or 1) for l in degrees]
+        #: The entries ⟨l|u|l+1⟩ beside it.
+        self.e = []
+        for l in degrees:
+            j = l + 1
+            self.e.append((arb((j * j - m * m) * (j * j - s * s)) / (4 * j * j - 1)).sqrt() / j)
+        #: The entries (k, k), (k, k+1) and (k, k+2) of u².
+        self.square = []
+        d, e = self.d, self.e
+        for k in range(rows):
+            diagonal = d[k] * d[k] + e[k] * e[k]
+            if k > 0:
+                diagonal += e[k - 1] * e[k - 1]
+            near = e[k] * (d[k] + d[k + 1])
+            far = e[k] * e[k + 1]
+            self.square.append((diagonal, near, far))
 
     def bands(self, c: acb) -> list[list[acb]]:
         """Compute the entries (k, k), (k, k+1) and (k, k+2) of each row k, at a given c."""
-        linear, square = 2 * self.s * c, -c * c
-        return [
-            [
-                self.base[k] + linear * self.d[k] + square * x,
-                linear * self.e[k] + square * y,
-                square * z,
-            ]
-            for k, (x, y, z) in enumerate(self.square)
-        ]
+        linear = 2 * self.s * c
+        quadratic = -c * c
+        rows = []
+        for k, (square_diagonal, square_near, square_far) in enumerate(self.square):
+            diagonal = self.base[k] + linear * self.d[k] + quadratic * square_diagonal
+            near = linear * self.e[k] + quadratic * square_near
+            far = quadratic * square_far
+            rows.append([diagonal, near, far])
+        return rows
+
+
+def resized(vector: list[acb], size: int) -> list[acb]:
+    """Cut a vector to a given size, or pad it with zeros."""
+    padded = vector + [acb(0)] * size
+    return padded[:size]
 
 
 def _solve(bands: list[list[acb]], shift: acb, vector: list[acb]) -> list[acb]:
     """Solve (M - shift) x = vector by LDLᵀ, for the symmetric matrix M with these bands."""
-    rows = [[x - shift, y, z] for x, y, z in bands] + [[acb(0)] * 3 for _ in range(2)]
-    x = [*vector, acb(0), acb(0)]
+    size = len(bands)
+    # Two spare entries let the last rows be treated as the others are.
+    spare = [acb(0), acb(0)]
+    diagonal = [entry - shift for entry, _, _ in bands] + spare
+    near = [entry for _, entry, _ in bands] + spare
+    far = [entry for _, _, entry in bands]
+    x = [*vector, *spare]
+
+    # Eliminate downwards. p and q are the two entries of L below its diagonal.
     factors = []
-    for k in range(len(bands)):
-        pivot, y, z = (entry.mid() for entry in rows[k])
-        inverse = 1 / (pivot if pivot != 0 else acb(2) ** -ctx.prec)
-        p, q, top = y * inverse, z * inverse, x[k].mid()
-        rows[k + 1][0] -= p * y
-        rows[k + 1][1] -= p * z
-        rows[k + 2][0] -= q * z
-        x[k + 1] -= p * top
-        x[k + 2] -= q * top
-        factors.append((top * inverse, p, q))
-    x[-2:] = acb(0), acb(0)
-    for k in reversed(range(len(bands))):
-        top, p, q = factors[k]
-        x[k] = (top - p * x[k + 1] - q * x[k + 2]).mid()
+    for k in range(size):
+        pivot = diagonal[k].mid()
+        if pivot == 0:  # the shift is an eigenvalue to the last bit
+            pivot = acb(2) ** -ctx.prec
+        inverse = 1 / pivot
+        near_entry, far_entry = near[k].mid(), far[k].mid()
+        p = near_entry * inverse
+        q = far_entry * inverse
+        right_side = x[k].mid()
+        diagonal[k + 1] -= p * near_entry
+        near[k + 1] -= p * far_entry
+        diagonal[k + 2] -= q * far_entry
+        x[k + 1] -= p * right_side
+        x[k + 2] -= q * right_side
+        factors.append((right_side * inverse, p, q))
+
+    # Substitute upwards.
+    x[-2:] = spare
+    for k in reversed(range(size)):
+        scaled, p, q = factors[k]
+        x[k] = (scaled - p * x[k + 1] - q * x[k + 2]).mid()
     return x[:-2]
 
 
-def _dot(x: list[acb], y: list[acb]) -> acb:
-    return sum((p * q for p, q in zip(x, y, strict=False)), acb(0)).mid()
+def _dot(left: list[acb], right: list[acb]) -> acb:
+    """Compute Σ left × right with no conjugate, since the matrix is symmetric and not Hermitian."""
+    return sum(map(mul, left, right), acb(0)).mid()
 
 
-def _mean(bands: list[list[acb]], vector: list[acb]) -> acb:
+def _rayleigh_quotient(bands: list[list[acb]], vector: list[acb]) -> acb:
     """Compute the Rayleigh quotient vᵀ M v / vᵀ v."""
-    ahead = [*vector, acb(0), acb(0)]
+    v = [*vector, acb(0), acb(0)]
+    # By symmetry, the bands above the diagonal count twice in place of those below.
     image = [
-        x * ahead[k] + 2 * (y * ahead[k + 1] + z * ahead[k + 2])
-        for k, (x, y, z) in enumerate(bands)
+        diagonal * v[k] + 2 * (near * v[k + 1] + far * v[k + 2])
+        for k, (diagonal, near, far) in enumerate(bands)
     ]
     return (_dot(vector, image) / _dot(vector, vector)).mid()
 
 
 def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[acb, list[acb]]:
     """Refine an eigenpair by Rayleigh quotient iteration, keeping Σ v² = 1 and the sign of v."""
-    vector = [*vector, *[acb(0)] * len(bands)][: len(bands)]
-    value = _mean(bands, vector)
-    for _ in range(14):
+    vector = resized(vector, len(bands))
+    value = _rayleigh_quotient(bands, vector)
+    for _ in range(MOST_ITERATIONS):
         new = _solve(bands, value, vector)
-        square, overlap = _dot(new, new), _dot(new, vector)
+        square = _dot(new, new)
+        overlap = _dot(new, vector)
         step = (overlap / square).mid()
+        # This is ±1/√square, with the sign that keeps the new vector beside the old.
         scale = step / (step * overlap).mid().sqrt()
-        value, vector = (value + step).mid(), [(x * scale).mid() for x in new]
+        value = (value + step).mid()
+        vector = [(entry * scale).mid() for entry in new]
         if magnitude(step) < -digits:
             return value, vector
     raise Unresolved("the Rayleigh quotient iteration did not settle")
@@ -104,27 +139,34 @@ def eigenvalue_near(
     """Find the eigenvalue A beside a close guess."""
     if c == 0:
         return acb((l - s) * (l + s + 1))
-    bands = Matrix(s, m, rows or rows_needed(s, l, m, abs(complex(c)), digits)).bands(c)
-    return _pair_near(bands, guess, digits)[0]
+    size = rows or rows_needed(s, l, m, abs(complex(c)), digits)
+    bands = Matrix(s, m, size).bands(c)
+    value, _ = _pair_near(bands, guess, digits)
+    return value
 
 
 def _pair_near(bands: list[list[acb]], guess: acb, digits: float) -> tuple[acb, list[acb]]:
+    """Find the eigenpair beside a guess for A. Inverse iteration gives the first vector."""
     vector = [acb(1) / (k + 1) for k in range(len(bands))]
     for _ in range(2):
         vector = _solve(bands, guess, vector)
     scale = 1 / _dot(vector, vector).sqrt()
-    return refine(bands, [(x * scale).mid() for x in vector], 0.5 * digits)
+    unit_vector = [(entry * scale).mid() for entry in vector]
+    return refine(bands, unit_vector, 0.5 * digits)  # the error is below the last step's square
 
 
 def eigenpair(
     problem: Spheroid, seed: AngularSeed, digits: float, rows: int | None = None
 ) -> tuple[acb, list[acb]]:
     """Solve for the eigenvalue A that l names, and its unit eigenvector."""
-    s, l, m, c = problem.s, problem.l, problem.m, problem.c.ball().mid()
+    s, l, m = problem.s, problem.l, problem.m
+    c = problem.c.ball().mid()
     if c == 0:
         return seed.value, seed.vector
-    bands = Matrix(s, m, rows or rows_needed(s, l, m, problem.reach, digits)).bands(c)
-    value, vector = refine(bands, seed.vector, min(0.2 * ctx.prec, digits + seed.places))
+    size = rows or rows_needed(s, l, m, problem.reach, digits)
+    bands = Matrix(s, m, size).bands(c)
+    last_step_places = min(0.2 * ctx.prec, digits + seed.places)  # well above the rounding
+    value, vector = refine(bands, seed.vector, last_step_places)
     if rows is None and magnitude(value - seed.value) > -min(digits, seed.places) / 2:
         raise Unresolved("the spherical eigenvalue left the curve that l names")
     return value, vector
@@ -132,78 +174,106 @@ def eigenpair(
 
 def harmonic(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
     """Compute S(u) as a sum of spin-weighted spherical harmonics."""
-    return synthesis(problem, eigenpair(problem, seed, 2 * digits)[1], u)
+    _, vector = eigenpair(problem, seed, 2 * digits)  # it has half the digits of its eigenvalue
+    return synthesis(problem, vector, u)
 
 
 def _norm(n: int, alpha: int, beta: int) -> arb:
-    square = arb(2 * n + alpha + beta + 1) * math.comb(n + alpha + beta, alpha)
-    return (square / (2 ** (alpha + beta + 1) * math.comb(n + alpha, alpha))).sqrt()
+    """Compute the factor that gives the Jacobi polynomial P_n^(α,β) a unit norm."""
+    numerator = arb(2 * n + alpha + beta + 1) * math.comb(n + alpha + beta, alpha)
+    denominator = 2 ** (alpha + beta + 1) * math.comb(n + alpha, alpha)
+    return (numerator / denominator).sqrt()
 
 
 def synthesis(problem: Spheroid, vector: list[acb], u: arb) -> acb:
     """Sum the spherical harmonics at u, with the coefficients in `vector`."""
-    (alpha, beta), total = exponents(problem.s, problem.m), acb(0)
-    for n, x in enumerate(vector):
-        total += x * _norm(n, alpha, beta) * u.jacobi_p(n, alpha, beta)
+    alpha, beta = exponents(problem.s, problem.m)
+    total = acb(0)
+    for n, coefficient in enumerate(vector):
+        total += coefficient * _norm(n, alpha, beta) * u.jacobi_p(n, alpha, beta)
     return total * (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
 
 
 def polynomial(problem: Spheroid, vector: list[acb]) -> acb_poly:
     """Build the sum in `synthesis`, without its powers of 1 ± u, as a polynomial in u."""
     matrix = Matrix(problem.s, problem.m, len(vector))
-    first = _norm(0, *exponents(problem.s, problem.m))
-    total, below, now = acb_poly([]), acb_poly([]), acb_poly([first])
-    for x, d, e in zip(vector, matrix.d, matrix.e, strict=False):
-        total += now * x
-        below, now = now * e, (acb_poly([-d, 1]) * now - below) * (1 / e)
+    alpha, beta = exponents(problem.s, problem.m)
+    total = acb_poly([])
+    # The harmonics obey e_l Y_(l+1) = (u - d_l) Y_l - e_(l-1) Y_(l-1). `below` is the last term.
+    below = acb_poly([])
+    now = acb_poly([_norm(0, alpha, beta)])
+    for coefficient, d, e in zip(vector, matrix.d, matrix.e, strict=False):
+        total += now * coefficient
+        above = (acb_poly([-d, 1]) * now - below) * (1 / e)
+        below = now * e
+        now = above
     return total
 
 
 def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> list[complex]:
-    """Sum the spherical harmonics at many points, in doubles, by their recurrence in u."""
+    """Sum the spherical harmonics at many points, in doubles, by the recurrence of `polynomial`."""
     alpha, beta = exponents(problem.s, problem.m)
     with working(64):
-        matrix, first = Matrix(problem.s, problem.m, len(vector)), float(_norm(0, alpha, beta))
-    rows = list(zip(map(complex, vector), map(float, matrix.d), map(float, matrix.e), strict=False))
-    found = []
+        matrix = Matrix(problem.s, problem.m, len(vector))
+        first_norm = float(_norm(0, alpha, beta))
+    rows = [
+        (complex(coefficient), float(d), float(e))
+        for coefficient, d, e in zip(vector, matrix.d, matrix.e, strict=False)
+    ]
+    values = []
     for u in points:
-        total, below, now = 0j, 0.0, first * (1 - u) ** (alpha / 2) * (1 + u) ** (beta / 2)
-        for x, d, e in rows:
-            total += x * now
-            below, now = e * now, ((u - d) * now - below) / e
-        found.append(total)
-    return found
+        total = 0j
+        below = 0.0
+        now = first_norm * (1 - u) ** (alpha / 2) * (1 + u) ** (beta / 2)
+        for coefficient, d, e in rows:
+            total += coefficient * now
+            above = ((u - d) * now - below) / e
+            below = e * now
+            now = above
+        values.append(total)
+    return values
 
 
 def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
     """Compute dS/du, from the derivative of each Jacobi polynomial."""
     alpha, beta = exponents(problem.s, problem.m)
-    value = slope = acb(0)
-    for n, x in enumerate(eigenpair(problem, seed, 2 * digits + 20)[1]):
-        x *= _norm(n, alpha, beta)
-        value += x * u.jacobi_p(n, alpha, beta)
-        if n:
-            slope += x * (n + alpha + beta + 1) * u.jacobi_p(n - 1, alpha + 1, beta + 1) / 2
-    north, south = (1 - u).sqrt(), (1 + u).sqrt()
+    _, vector = eigenpair(problem, seed, 2 * digits + 20)
+    value = slope = acb(0)  # of the sum, without its powers of 1 ± u
+    for n, entry in enumerate(vector):
+        coefficient = entry * _norm(n, alpha, beta)
+        value += coefficient * u.jacobi_p(n, alpha, beta)
+        if n > 0:
+            lowered = u.jacobi_p(n - 1, alpha + 1, beta + 1)
+            slope += coefficient * (n + alpha + beta + 1) * lowered / 2
+    north = (1 - u).sqrt()
+    south = (1 + u).sqrt()
     total = slope * north**alpha * south**beta
-    total -= value * alpha / 2 * north ** (alpha - 2) * south**beta if alpha else 0
-    return total + (value * beta / 2 * north**alpha * south ** (beta - 2) if beta else 0)
+    # A power of 0 is skipped, since at a pole its term would be 0 × ∞.
+    if alpha:
+        total -= value * alpha / 2 * north ** (alpha - 2) * south**beta
+    if beta:
+        total += value * beta / 2 * north**alpha * south ** (beta - 2)
+    return total
 
 
 def mixing(problem: Spheroid, seed: AngularSeed, l: float, j: float, digits: int) -> acb:
     """Compute entry j of the eigenvector, scaled to unit length with its entry l positive."""
     s, m = problem.s, problem.m
     if problem.c.ball().is_zero():
-        return acb(j == l)
+        return acb(1 if j == l else 0)
     rows = rows_needed(s, max(problem.l, j), m, problem.reach, 2 * digits)
-    vector = eigenpair(problem, seed, 2 * digits, rows)[1]
-    length = sum((abs(x) ** 2 for x in vector), arb(0)).sqrt()
-    own = vector[position(s, l, m)]
-    return vector[position(s, j, m)] * own.conjugate() / (abs(own) * length)
+    _, vector = eigenpair(problem, seed, 2 * digits, rows)
+    length = sum((abs(entry) ** 2 for entry in vector), arb(0)).sqrt()
+    entry_l = vector[position(s, l, m)]
+    entry_j = vector[position(s, j, m)]
+    return entry_j * entry_l.conjugate() / (abs(entry_l) * length)
 
 
 def eigenvalue_slope(s: float, l: float, m: float, c: acb, value: acb, digits: float) -> acb:
     """Compute dA/dc at the eigenvalue `value`, as the Rayleigh quotient of dM/dc."""
     matrix = Matrix(s, m, rows_needed(s, l, m, abs(complex(c)), 2 * digits))
-    vector = _pair_near(matrix.bands(c), value, digits)[1]
-    return (_mean(matrix.bands(c + 1), vector) - _mean(matrix.bands(c - 1), vector)) / 2
+    _, vector = _pair_near(matrix.bands(c), value, digits)
+    # M is quadratic in c, so any central difference is its derivative.
+    above = _rayleigh_quotient(matrix.bands(c + 1), vector)
+    below = _rayleigh_quotient(matrix.bands(c - 1), vector)
+    return (above - below) / 2

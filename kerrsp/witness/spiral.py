@@ -19,16 +19,34 @@ from ..numerics import quadrature
 from ..problem.radial import Problem
 from . import contours
 
+#: A spiral that needs more panels than this turns too often to be worth integrating.
 MAX_PANELS = 20_000
+#: A panel covers at most this share of its distance to a singularity.
+PANEL_REACH = 0.6
+#: x0 of Eq. 38 divides by Im B0 and by Re B0 + 1, so no spiral is built if they are below these.
+LEAST_IM_B0, LEAST_RE_B0_PLUS_ONE = 1e-3, 1e-9
+#: The ranges in which log K0 and log K2 are sought.
+LOG_BOUNDS = [(-2.0, 2.5), (-11.0, 4.0)]
+#: The search starts from the best point of this grid in log K0 and log K2.
+LOG_GRID = (-2, -1, 0, 1, 2.5), range(-10, 5)
+#: The search gives this score to a path that winds, which is worse than any true one.
+WINDING_SCORE = 1e9
 _INSTEAD = "use Tricomi's U or the contour, which both work here"
 
 
 def coordinates(b0: Any, b2: Any, k0: Any, k2: Any) -> tuple[Any, Any]:
     """Compute the spiral's parameters x0 and x2 (Eqs. 38 and 40)."""
     shifted = b0.real + 1
-    sign = int(shifted > 0) - int(shifted < 0)
-    x0 = (b0 * 0 + 1j) * (-1 + k0 * (sign - 1)) / b0.imag + k0 / abs(shifted)
-    return x0, k2 * x0 / b2
+    if shifted > 0:
+        sign = 1
+    elif shifted < 0:
+        sign = -1
+    else:
+        sign = 0
+    i = b0 * 0 + 1j  # in the arithmetic of B0
+    x0 = i * (-1 + k0 * (sign - 1)) / b0.imag + k0 / abs(shifted)
+    x2 = k2 * x0 / b2
+    return x0, x2
 
 
 def path(x0: complex, x2: complex, z: Any) -> Any:
@@ -42,21 +60,23 @@ class Spiral:
 
     def __init__(self, weight: contours.Weight, k0: float, k2: float) -> None:
         self.weight, self.k0, self.k2 = weight, k0, k2
-        self.x0, self.x2 = (x.mid() for x in coordinates(weight.b0, weight.b2, arb(k0), arb(k2)))
-        x0, x2 = self.x0, self.x2
+        x0, x2 = map(acb.mid, coordinates(weight.b0, weight.b2, arb(k0), arb(k2)))
+        self.x0, self.x2 = x0, x2
         # log(-x2), on the sheet where the path leaves for infinity along the weight's direction
         self.log_scale = (x0 * k2).log() - abs(weight.b2).log()
-        turns = round((weight.direction() + float((-weight.b2).arg().mid())) / (2 * math.pi))
-        self.log_scale += acb(0, 2 * arb.pi() * turns - (-weight.b2).arg())
+        principal_angle = (-weight.b2).arg()
+        turns = round((weight.direction() + float(principal_angle.mid())) / (2 * math.pi))
+        self.log_scale += acb(0, 2 * arb.pi() * turns - principal_angle)
         # log(1 - w), w = (1 + x2) y, is principal for |w| < 1, and log(-w) + log(1 - 1/w) before.
-        self.log_w = (1 + x2).log()
-        self.switch = (self.log_w.real / x0.real).mid()
+        self.log_w = (1 + x2).log()  # at v = 0
+        self.switch = (self.log_w.real / x0.real).mid()  # the v at which |w| = 1
         self.log_minus_w = acb(0)
         if self.switch > 0:
-            at = self.log_w - x0 * self.switch
-            self.log_minus_w = (-at.exp()).log() + x0 * self.switch
+            w_at_switch = (self.log_w - x0 * self.switch).exp()
+            self.log_minus_w = (-w_at_switch).log() + x0 * self.switch
 
     def _log_numerator(self, v: acb) -> acb:
+        """Continue log(1 - w) along the path, where 1 + t = (1 - w) / (1 - y)."""
         w = (self.log_w - self.x0 * v).exp()
         if v.real >= self.switch:
             return (1 - w).log()
@@ -67,23 +87,33 @@ class Spiral:
         far = self._log_numerator(acb(0)) - self.log_scale
         return round(float(far.imag.mid()) / (2 * math.pi))
 
+    def _panel_length(self, v: float) -> float:
+        """Choose a panel's length at v, from the singularities and the change of the weight."""
+        x0, x2 = complex(self.x0), complex(self.x2)
+        b0, b1, b2 = complex(self.weight.b0), complex(self.weight.b1), complex(self.weight.b2)
+        # The integrand is singular where y = 1 or w = 1, on any sheet of their logarithms.
+        gaps = x0 * v, x0 * v - complex(self.log_w)
+        nearest = min(abs(complex(gap.real, math.remainder(gap.imag, math.tau))) for gap in gaps)
+        y = cmath.exp(-x0 * v)
+        t = -x2 * y / (1 - y)
+        rise = b0 + 1  # the power of t
+        fall = rise + b1 + 1  # the power of 1 / (1 + t)
+        log_slope = abs(x0 / (1 - y)) * abs(rise - fall * t / (1 + t) + b2 * t)
+        by_weight = contours.most_change_per_panel() / (log_slope + 1e-9)
+        return min(PANEL_REACH * nearest / abs(x0), by_weight)
+
     def _edges(self) -> list[float]:
         """Choose panel edges in v, with no panel longer than its distance to a singularity."""
-        x0, shift = complex(self.x0), complex(self.log_w)
+        # The weight goes as exp(-K2 / v) at the start, and falls exponentially in v at the end.
+        # Each is cut where it has fallen by about e^depth.
         depth = 0.7 * ctx.prec + 6 * abs(complex(self.weight.b1)) + 10
-        rise = complex(self.weight.b0) + 1
-        edges = [min(self.k2 / depth, 0.1 / abs(x0))]
+        start = min(self.k2 / depth, 0.1 / abs(complex(self.x0)))
         end = depth / (1 + self.k0) + max(0.0, float(self.switch))
-        fall = rise + complex(self.weight.b1) + 1
+        edges = [start]
         while edges[-1] < end:
-            v = edges[-1]
-            gaps = (x0 * v - offset for offset in (0, shift))
-            near = min(abs(complex(g.real, math.remainder(g.imag, 2 * math.pi))) for g in gaps)
-            y = cmath.exp(-x0 * v)
-            t = -complex(self.x2) * y / (1 - y)
-            rate = abs(x0 / (1 - y)) * abs(rise - fall * t / (1 + t) + complex(self.weight.b2) * t)
-            edges.append(v + min(0.6 * near / abs(x0), (8 + 0.2 * ctx.prec) / (rate + 1e-9)))
+            edges.append(edges[-1] + self._panel_length(edges[-1]))
             if len(edges) > MAX_PANELS:
+                rise = complex(self.weight.b0) + 1
                 raise SingularError(
                     f"the spiral turns too often to integrate: Im B0 = {rise.imag:.3g} and "
                     f"Re B0 = {rise.real - 1:.3g}, and none exists at a*, where Im B0 = 0; "
@@ -96,29 +126,34 @@ class Spiral:
         b0, b1, b2 = self.weight.b0, self.weight.b1, self.weight.b2
 
         def integrand(v: acb) -> list[acb]:
-            rest = -(-self.x0 * v).expm1()  # 1 - y
-            log_t = self.log_scale - self.x0 * v - rest.log()
-            log_shifted = self._log_numerator(v) - rest.log()
+            one_minus_y = -(-self.x0 * v).expm1()
+            log_t = self.log_scale - self.x0 * v - one_minus_y.log()
+            log_one_plus_t = self._log_numerator(v) - one_minus_y.log()
             t = log_t.exp()
-            density = ((b0 + 1) * log_t - (b0 + b1 + 2) * log_shifted + b2 * t).exp()
-            return [density * self.x0 / rest * x for x in functions((t / (1 + t)).mid())]
+            xi = (t / (1 + t)).mid()
+            density = ((b0 + 1) * log_t - (b0 + b1 + 2) * log_one_plus_t + b2 * t).exp()
+            effective_weight = density * self.x0 / one_minus_y
+            return [effective_weight * value for value in functions(xi)]
 
         return quadrature.total(
-            quadrature.panel(integrand, acb(u), acb(v), points) for u, v in pairwise(self._edges())
+            quadrature.panel(integrand, acb(start), acb(stop), points)
+            for start, stop in pairwise(self._edges())
         )
 
 
 def _weight(problem: Problem) -> contours.Weight:
+    """Build a problem's weight, and refuse a problem for which no spiral exists."""
     weight = contours.weight_of(problem)
+    b0 = complex(weight.b0)
     if problem.is_static:
         raise SingularError(f"at ω = 0, B2 = 0 and x2 of Eq. 40 is infinite; {_INSTEAD}")
-    if abs(complex(weight.b0).imag) < 1e-3:
+    if abs(b0.imag) < LEAST_IM_B0:
         raise SingularError(
-            f"no usable spiral exists: Im B0 = {complex(weight.b0).imag:.3g}, and x0 of Eq. 38 "
+            f"no usable spiral exists: Im B0 = {b0.imag:.3g}, and x0 of Eq. 38 "
             f"diverges as it vanishes, which is where Re ω is at the superradiant "
             f"threshold, as at a*; {_INSTEAD}"
         )
-    if abs(complex(weight.b0).real + 1) < 1e-9:
+    if abs(b0.real + 1) < LEAST_RE_B0_PLUS_ONE:
         raise SingularError(f"no spiral exists: Re B0 = -1 makes Re x0 vanish; {_INSTEAD}")
     return weight
 
@@ -129,7 +164,10 @@ def score(x0: complex, x2: complex) -> float:
 
     z = numpy.exp(-numpy.geomspace(1e-7, 200, 2000))
     xi = path(x0, x2, z)
-    return float(abs(0.5 - abs(xi).mean()) + abs(xi.imag).max() + abs(xi.real.min()))
+    off_centre = abs(0.5 - abs(xi).mean())
+    height = abs(xi.imag).max()
+    overshoot = abs(xi.real.min())
+    return float(off_centre + height + overshoot)
 
 
 @lru_cache(maxsize=64)
@@ -138,23 +176,28 @@ def choose(problem: Problem) -> tuple[float, float]:
     require("the spiral", "scipy")
     from scipy.optimize import minimize
 
-    bounds = [(-2.0, 2.5), (-11.0, 4.0)]
     with working(80):
         weight = _weight(problem)
 
         def cost(logs: Any) -> float:
-            spiral = Spiral(weight, math.exp(logs[0]), math.exp(logs[1]))
-            return 1e9 if spiral.winding() else score(complex(spiral.x0), complex(spiral.x2))
+            k0, k2 = map(math.exp, logs)
+            trial = Spiral(weight, k0, k2)
+            if trial.winding():
+                return WINDING_SCORE
+            return score(complex(trial.x0), complex(trial.x2))
 
-        start = min(product((-2, -1, 0, 1, 2.5), range(-10, 5)), key=cost)
+        start = min(product(*LOG_GRID), key=cost)
         options = {"xatol": 1e-3, "fatol": 1e-5}
-        best = minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options).x
-    return round(math.exp(best[0]), 4), float(f"{math.exp(best[1]):.4e}")
+        best = minimize(cost, start, method="Nelder-Mead", bounds=LOG_BOUNDS, options=options)
+    k0, k2 = map(math.exp, best.x)
+    return round(k0, 4), float(f"{k2:.4e}")  # K2 may be tiny, so it keeps five figures
 
 
 def build(problem: Problem, constants: tuple[float, float] | None = None) -> Spiral:
     """Build the spiral for given or optimal (K0, K2), and refuse one that winds round t = -1."""
-    spiral = Spiral(_weight(problem), *(constants or choose(problem)))
+    weight = _weight(problem)
+    k0, k2 = constants or choose(problem)
+    spiral = Spiral(weight, k0, k2)
     if spiral.winding():
         raise SingularError(
             f"the spiral with K0 = {spiral.k0:g}, K2 = {spiral.k2:g} winds round ξ = ∞ (winding "
@@ -172,4 +215,5 @@ def integrate(
 ) -> list[acb]:
     """Compute each ⟨f⟩ on the spiral, with ⟨ξ^1⟩ = 1 and `points` nodes in each panel."""
     spiral = build(problem, constants)
-    return contours.normalised(spiral.integrate(lambda xi: [xi, *functions(xi)], points))
+    integrals = spiral.integrate(lambda xi: [xi, *functions(xi)], points)
+    return contours.normalised(integrals)

@@ -15,35 +15,56 @@ from .series import State, Teukolsky
 MATCH = Fraction(4)
 #: Below this |ω| so little is absorbed that a difference of fluxes would cancel hundreds of digits.
 LOW_FREQUENCY = 1e-3
+#: The search for ν starts this far from its seed and takes this first step, in units of the room
+#: between the seed and a pole.
+SEED_SHIFT, FIRST_STEP = 1e-9, 1e-10
 
 
-def _horizon_factor(eq: Teukolsky, r: Fraction) -> tuple[arb, arb]:
-    """Compute Δ and dΔ/dr."""
-    x = arb(rational(r))
-    return (x - eq.outer) * (x - eq.inner), 2 * x - 2
+def _delta_and_slope(eq: Teukolsky) -> tuple[arb, arb]:
+    """Compute Δ and dΔ/dr at MATCH."""
+    r = arb(rational(MATCH))
+    return (r - eq.outer) * (r - eq.inner), 2 * r - 2
 
 
-def _wronskian(eq: Teukolsky, f: State, g: State) -> acb:
-    return _horizon_factor(eq, MATCH)[0] ** (eq.s + 1) * (f[0] * g[1] - g[0] * f[1])
+def _wronskian(eq: Teukolsky, first: State, second: State) -> acb:
+    """Compute Δ^(s+1) (f g' - g f'), from two solutions f and g at MATCH."""
+    f, f_slope = first
+    g, g_slope = second
+    delta, _ = _delta_and_slope(eq)
+    return delta ** (eq.s + 1) * (f * g_slope - g * f_slope)
 
 
-def _reflected(eq: Teukolsky, at_horizon: bool) -> State:
-    """Compute the wave out of the horizon, or down from infinity, at MATCH by conjugation."""
-    other = Teukolsky(-eq.s, eq.m, eq.a, eq.omega.conjugate(), eq.separation.conjugate() + 2 * eq.s)
-    value, slope = (x.conjugate() for x in (other.ingoing if at_horizon else other.outgoing)(MATCH))
-    big, rise = _horizon_factor(eq, MATCH)
-    return value * big**-eq.s, (slope - eq.s * rise / big * value) * big**-eq.s
+def _time_reversed(eq: Teukolsky, at_horizon: bool) -> State:
+    """Compute the wave out of the horizon, or down from infinity, at MATCH by conjugation.
+
+    If R solves the equation of spin -s, then Δ^-s times its conjugate solves that of spin s.
+    """
+    flipped_separation = eq.separation.conjugate() + 2 * eq.s
+    flipped = Teukolsky(-eq.s, eq.m, eq.a, eq.omega.conjugate(), flipped_separation)
+    if at_horizon:
+        value, slope = flipped.ingoing(MATCH)
+    else:
+        value, slope = flipped.outgoing(MATCH)
+    value, slope = value.conjugate(), slope.conjugate()
+    delta, delta_slope = _delta_and_slope(eq)
+    scale = delta**-eq.s
+    return value * scale, (slope - eq.s * delta_slope / delta * value) * scale
 
 
 def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
     """Compute an amplitude of R_in at infinity, or of R_up at the horizon, by Cramer's rule."""
-    solution, own = eq.ingoing(MATCH), eq.outgoing(MATCH)
+    r_in = eq.ingoing(MATCH)
+    r_up = eq.outgoing(MATCH)
+    # At the far end, the solution is a sum of an incident and a reflected wave.
     if at_horizon:
-        solution, own = own, solution
-    other = _reflected(eq, at_horizon)
+        solution, reflected_wave = r_up, r_in
+    else:
+        solution, reflected_wave = r_in, r_up
+    incident_wave = _time_reversed(eq, at_horizon)
+    determinant = _wronskian(eq, reflected_wave, incident_wave)
     if reflected:
-        return _wronskian(eq, solution, other) / _wronskian(eq, own, other)
-    return _wronskian(eq, own, solution) / _wronskian(eq, own, other)
+        return _wronskian(eq, solution, incident_wave) / determinant
+    return _wronskian(eq, reflected_wave, solution) / determinant
 
 
 def wronskian(eq: Teukolsky) -> acb:
@@ -58,11 +79,13 @@ def _per_amplitude(eq: Teukolsky) -> acb:
 
 def _incident_and_absorbed_energy(eq: Teukolsky) -> tuple[acb, acb]:
     """Compute R_in's incident energy, and the incident less the reflected, for real ω and s ≤ 0."""
-    incident, reflected = (acb(abs(amplitude(eq, False, which)) ** 2) for which in (False, True))
-    incident *= _per_amplitude(eq)
-    if (incident - reflected).contains(0):  # two runs that both gave 0 would seem to agree
+    b_inc = amplitude(eq, at_horizon=False, reflected=False)
+    b_ref = amplitude(eq, at_horizon=False, reflected=True)
+    incident = acb(abs(b_inc) ** 2) * _per_amplitude(eq)
+    absorbed = incident - acb(abs(b_ref) ** 2)
+    if absorbed.contains(0):  # two runs that both gave 0 would seem to agree
         raise Unresolved("the absorbed energy cannot be told from zero")
-    return incident, incident - reflected
+    return incident, absorbed
 
 
 def amplification(eq: Teukolsky) -> acb:
@@ -74,53 +97,86 @@ def amplification(eq: Teukolsky) -> acb:
 def _horizon(eq: Teukolsky) -> tuple[arb, arb, acb]:
     """Compute the horizon's area over 4π, its temperature, and k = ω - m Ω_H."""
     area = eq.outer**2 + eq.a**2
-    return area, (eq.outer - eq.inner) / (4 * arb.pi() * area), eq.omega - eq.m * eq.a / area
+    temperature = (eq.outer - eq.inner) / (4 * arb.pi() * area)
+    k = eq.omega - eq.m * eq.a / area
+    return area, temperature, k
+
+
+def _is_fermion(eq: Teukolsky) -> bool:
+    """Tell whether the field's spin is half an odd integer."""
+    return eq.s % 1 != 0
 
 
 def absorbed_energy(eq: Teukolsky) -> acb:
     """Compute R_in's incident less reflected energy; at low ω, by Teukolsky and Press's formula."""
     if abs(eq.omega) > LOW_FREQUENCY:
-        return _incident_and_absorbed_energy(eq)[1]
+        _, absorbed = _incident_and_absorbed_energy(eq)
+        return absorbed
     area, temperature, k = _horizon(eq)
-    found, j = acb(1) if eq.s % 1 else area * k / eq.omega, -eq.s
-    while j > 0:
-        found *= (area * abs(k + acb(0, 2 * j * arb.pi() * temperature)) / eq.omega) ** 2
+    absorbed = acb(1)
+    if not _is_fermion(eq):  # only a boson is superradiant, where k / ω < 0
+        absorbed = area * k / eq.omega
+    j = -eq.s
+    while j > 0:  # j = |s|, |s| - 1, … down to 1 or 1/2
+        absorbed *= (area * abs(k + acb(0, 2 * j * arb.pi() * temperature)) / eq.omega) ** 2
         j -= 1
-    return found * _per_amplitude(eq)
+    return absorbed * _per_amplitude(eq)
 
 
 def emission(eq: Teukolsky) -> acb:
     """Compute Hawking's rate of emission in one mode."""
     _, temperature, k = _horizon(eq)
-    share = absorbed_energy(eq) / (abs(wronskian(eq) / (2 * eq.omega)) ** 2 * _per_amplitude(eq))
-    return share / (2 * arb.pi() * ((k / temperature).exp() + (1 if eq.s % 1 else -1)))
+    absorbed = absorbed_energy(eq)
+    incident = abs(wronskian(eq) / (2 * eq.omega)) ** 2 * _per_amplitude(eq)
+    greybody = absorbed / incident
+    statistics = 1 if _is_fermion(eq) else -1  # Fermi-Dirac or Bose-Einstein
+    return greybody / (2 * arb.pi() * ((k / temperature).exp() + statistics))
+
+
+def _mst_depth(epsilon: acb, mq: arb, seed: acb, digits: int) -> int:
+    """Count the rows above n = 0 after which the MST fraction's tail is below 10^-digits."""
+    size = abs(complex(epsilon))
+    detuning = abs(complex(epsilon - mq))
+    n = int(2 * abs(complex(seed))) + 4
+    log_tail = 0.0
+    while log_tail > -digits:  # each row shrinks the tail by about (ε/2n)² (κ² + (ε - mq)²/n²)
+        n += 1
+        shrink = size * (1 + detuning / n) * (1 + size / n) ** 2 / n
+        log_tail += 2 * math.log10(min(1.0, shrink))
+    return n
 
 
 def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
     """Find ν beside a seed, as a root of the continued fraction of Mano, Suzuki and Takasugi."""
-    s, epsilon, kappa, mq = eq.s, 2 * eq.omega, eq.outer - 1, eq.m * eq.a
+    s = eq.s
+    epsilon = 2 * eq.omega
+    kappa = eq.outer - 1
+    mq = eq.m * eq.a
     tau = (epsilon - mq) / kappa
-    constant = eq.separation + eq.a * eq.omega * (eq.a * eq.omega - 2 * eq.m) + s * (s + 1)
-    size, reach, decay = abs(complex(epsilon)), int(2 * abs(complex(seed))) + 4, 0.0
-    while decay > -digits:  # each row shrinks the tail by about (ε/2n)² (κ² + (ε - mq)²/n²)
-        reach += 1
-        shrink = size * (1 + abs(complex(epsilon - mq)) / reach) * (1 + size / reach) ** 2 / reach
-        decay += 2 * math.log10(min(1.0, shrink))
+    lambda_ = eq.separation + eq.a * eq.omega * (eq.a * eq.omega - 2 * eq.m)
+    constant = lambda_ + s * (s + 1)
+    depth = _mst_depth(epsilon, mq, seed, digits)
 
     def band(nu: acb) -> tuple[list[acb], list[acb]]:
+        """Build the diagonal β_n of their recurrence, and the products α_(n-1) γ_n."""
         diagonal, products = [], []
-        for k in (nu + n for n in range(-2 * reach, reach + 1)):
+        for n in range(-2 * depth, depth + 1):
+            k = nu + n
             coupling = epsilon * (epsilon - mq) * (1 + (s * s + epsilon**2) / (k * (k + 1)))
             diagonal.append(k * (k + 1) - constant + epsilon**2 + coupling)
-            top = ((k + s) ** 2 + epsilon**2) * ((k - s) ** 2 + epsilon**2) * (k * k + tau * tau)
-            products.append((epsilon * kappa / k) ** 2 * top / (4 * k * k - 1))
-        return diagonal, [acb(0), *products[1:]]
+            spin_factors = ((k + s) ** 2 + epsilon**2) * ((k - s) ** 2 + epsilon**2)
+            numerator = spin_factors * (k * k + tau * tau)
+            products.append((epsilon * kappa / k) ** 2 * numerator / (4 * k * k - 1))
+        products[0] = acb(0)  # the first row has none before it
+        return diagonal, products
 
-    # The fraction has poles where 2ν is an integer, so the first steps are short beside that.
-    room = min(1.0, abs(complex(2 * seed - round(2 * complex(seed).real))))
-    start, row = (seed + 1e-9 * room).mid(), tridiagonal.best_row(*band(seed))
+    row = tridiagonal.best_row(*band(seed))
 
     def residual(nu: acb) -> acb:
         return tridiagonal.inversion(*band(nu), row)
 
-    return roots.secant(residual, start, 1e-10 * room, digits, floor=True)
+    # The fraction has poles where 2ν is an integer, so the first steps are short beside that.
+    nearest_pole = round(2 * complex(seed).real)
+    room = min(1.0, abs(complex(2 * seed - nearest_pole)))
+    start = (seed + SEED_SHIFT * room).mid()
+    return roots.secant(residual, start, FIRST_STEP * room, digits, floor=True)
