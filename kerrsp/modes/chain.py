@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
 
 from flint import acb, arb
 
@@ -37,57 +36,89 @@ MOST_SWELLING = 30
 SPARE_BITS = 8
 #: A piece costs about as much as this many single proofs, and this many more for each digit.
 PIECE_COST, COST_PER_DIGIT = 60, 2
+#: The ends of spans are multiples of the distance from π/2, over about 2 to this power.
+GRAIN_BITS = 12
+#: The working precision exceeds the bits of a piece's radius by this many, for rounding.
+ROUNDING_BITS = 32
+#: A last coefficient below this many units of its rounding is noise.
+NOISE_UNITS = 4
+#: The pilot's fall is measured from three coefficients at this degree to its last three.
+SETTLED_DEGREE = 5
 
 
 def spans(first: Fraction, last: Fraction) -> Iterator[Span]:
     """Yield spans of θ = arcsin a, with dyadic ends, that cover spins from `first` to `last`."""
     low, high = math.asin(first), math.asin(last)
-    grain = Fraction(2) ** (math.floor(math.log2(math.pi / 2 - high)) - 12)
-    start, end = max(0, math.floor(low / grain) - 1) * grain, (math.ceil(high / grain) + 1) * grain
+    grain = Fraction(2) ** (math.floor(math.log2(math.pi / 2 - high)) - GRAIN_BITS)
+    # A spare grain at each end covers the rounding of arcsin.
+    start = max(0, math.floor(low / grain) - 1) * grain
+    end = (math.ceil(high / grain) + 1) * grain
     while start < end:
-        length = min(LONGEST_SPAN, math.floor(SHARE * (math.pi / 2 - start) / grain) * grain)
-        stop = end if start + length * Fraction(9, 8) > end else start + length
+        room = math.floor(SHARE * (math.pi / 2 - start) / grain) * grain
+        length = min(LONGEST_SPAN, room)
+        is_last = start + length * Fraction(9, 8) > end  # it is stretched, to leave no sliver
+        stop = end if is_last else start + length
         yield start, stop
         start = stop
 
 
+def _rounded_series(values: Sequence[acb], radius_bits: int) -> Series:
+    """Fit a Chebyshev series to values at its nodes, and round it to 2^-radius_bits."""
+    integers = []
+    for coefficient in chebyshev.coefficients_of([midpoint(value) for value in values]):
+        scaled = coefficient * 2**radius_bits
+        real = midpoint(scaled.real + 0.5).floor()
+        imag = midpoint(scaled.imag + 0.5).floor()
+        integers.append(acb(real, imag))
+    while len(integers) > 1 and abs(integers[-1]) < NOISE_UNITS:  # it would swell on the ellipse
+        integers.pop()
+    unit = arb((1, -radius_bits))
+    return Series([integer * unit for integer in integers])
+
+
 def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series]:
     """Fit Chebyshev series to ω and A at `count` nodes, and round them to 2^-radius_bits."""
+    start, stop = span
     digits = max(1, math.ceil(radius_bits * math.log10(2)) - SURPLUS - GUARD + 1)
-    with guessing(), working(radius_bits + 32):
-        middle, half = rational((span[1] + span[0]) / 2), rational((span[1] - span[0]) / 2)
-        spins = [fraction((middle + half * chebyshev.node(k, count)).sin()) for k in range(count)]
-        modes = [solve(ModeAtSpin(mode, a), digits) for a in spins]
-        found = []
-        for values in zip(*modes, strict=True):
-            coefficients = chebyshev.coefficients_of([*map(midpoint, values)])
-            scaled = (x * 2**radius_bits for x in coefficients)
-            whole = [
-                acb(midpoint(x.real + 0.5).floor(), midpoint(x.imag + 0.5).floor()) for x in scaled
-            ]
-            while len(whole) > 1 and abs(whole[-1]) < 4:  # noise, which would swell on the ellipse
-                whole.pop()
-            found.append(Series([x * arb((1, -radius_bits)) for x in whole]))
-    return found
+    with guessing(), working(radius_bits + ROUNDING_BITS):
+        middle = rational((stop + start) / 2)
+        half = rational((stop - start) / 2)
+        angles = [middle + half * chebyshev.node(k, count) for k in range(count)]
+        spins = [fraction(angle.sin()) for angle in angles]
+        solutions = [solve(ModeAtSpin(mode, a), digits) for a in spins]
+        omegas, separations = zip(*solutions, strict=True)
+        return [_rounded_series(omegas, radius_bits), _rounded_series(separations, radius_bits)]
 
 
 def _fall(curves: Sequence[Series]) -> float:
     """Estimate the digits by which Chebyshev coefficients fall per degree, from the later ones."""
-    falls = [PILOT_BITS * math.log10(2) / PILOT_NODES]
+    fall = PILOT_BITS * math.log10(2) / PILOT_NODES  # the fastest that the pilot can show
     for curve in curves:
-        sizes = [*map(magnitude, curve.coefficients)]
-        if len(sizes) > PILOT_NODES - 2:
-            falls.append((max(sizes[5:8]) - max(sizes[-3:])) / (len(sizes) - 8))
-    return min(falls)
+        sizes = [magnitude(coefficient) for coefficient in curve.coefficients]
+        if len(sizes) > PILOT_NODES - 2:  # a shorter series has fallen to its noise
+            last_degree = len(sizes) - 3
+            early = max(sizes[SETTLED_DEGREE : SETTLED_DEGREE + 3])
+            late = max(sizes[last_degree:])
+            fall = min(fall, (early - late) / (last_degree - SETTLED_DEGREE))
+    return fall
+
+
+def _has_converged(curve: Series, nodes: int, accuracy: int) -> bool:
+    """Tell whether the last two coefficients of a fit are within four bits of 2^-accuracy."""
+    negligible = arb((1, 4 - accuracy))
+    return all(abs(coefficient) < negligible for coefficient in curve.coefficients[nodes - 2 :])
 
 
 def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
     """Fit and prove one piece of a curve on a span, with a radius of 2^-least_bits or less."""
-    pilot = Piece(mode.s, mode.m, *span, _fitted(mode, span, PILOT_NODES, PILOT_BITS), 0)
+    pilot_curves = _fitted(mode, span, PILOT_NODES, PILOT_BITS)
+    pilot = Piece(mode.s, mode.m, *span, pilot_curves, radius_bits=0)
     fall = _fall(pilot.curves)
     if fall < math.log10(LEAST_FALL):
         raise Unproved("the curve turns too sharply, as where two modes nearly meet")
-    if magnitude(pilot.on_ellipse[0] / pilot.curvatures[0]) > MOST_SWELLING:
+    radial_on_ellipse, _ = pilot.on_ellipse
+    radial_on_segment, _ = pilot.curvatures
+    if magnitude(radial_on_ellipse / radial_on_segment) > MOST_SWELLING:
         raise Unproved("the bounds on the Wronskian are too large")
     radius_bits = max(least_bits, pilot.bits_needed() + 2)
     if radius_bits > chebyshev.MOST_BITS / 4:
@@ -96,16 +127,18 @@ def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
     count = math.ceil(accuracy * math.log10(2) / fall)
     for nodes in (count, count * 3 // 2):
         curves = _fitted(mode, span, nodes, accuracy)
-        tails = (x for curve in curves for x in curve.coefficients[nodes - 2 :])
-        if all(abs(x) < arb((1, 4 - accuracy)) for x in tails):
-            found = replace(pilot, curves=curves, radius_bits=radius_bits)
-            found.prove()
-            return found
+        if all(_has_converged(curve, nodes, accuracy) for curve in curves):
+            final = replace(pilot, curves=curves, radius_bits=radius_bits)
+            final.prove()
+            return final
     raise Unproved("the curve turns too sharply, as where two modes nearly meet")
 
 
 def _halves(span: Span) -> list[Span]:
-    return list(pairwise([span[0], (span[0] + span[1]) / 2, span[1]]))
+    """Cut a span at its middle."""
+    start, stop = span
+    middle = (start + stop) / 2
+    return [(start, middle), (middle, stop)]
 
 
 def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterator[Piece]:
@@ -122,22 +155,27 @@ def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterat
 @lru_cache(maxsize=4)  # so that ω and A share the work
 def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
     """Enclose ω and A at rising spins by proved pieces; None where spins are few or proofs fail."""
-    found: list[Sequence[acb] | None] = [None] * len(spins)
-    angles, radius_bits = [*map(math.asin, spins)], bits(digits + GUARD)
-    pending = list(spans(spins[0], spins[-1])) if spins else []
+    if not spins:
+        return []
+    enclosures: list[Sequence[acb] | None] = [None] * len(spins)
+    angles = [math.asin(a) for a in spins]
+    radius_bits = bits(digits + GUARD)
+    pending = list(spans(spins[0], spins[-1]))
     while pending:
         span = pending.pop()
-        inside = range(bisect_left(angles, span[0]), bisect_right(angles, span[1]))
+        start, stop = span
+        inside = range(bisect_left(angles, start), bisect_right(angles, stop))
         if len(inside) < PIECE_COST + COST_PER_DIGIT * digits:
             continue
         try:
             proved = piece(mode, span, radius_bits)
         except AccuracyError as error:
-            can_be_halved = span[1] - span[0] > LONGEST_SPAN / 2**MOST_HALVINGS
+            can_be_halved = stop - start > LONGEST_SPAN / 2**MOST_HALVINGS
             if can_be_halved and not isinstance(error, Hopeless):
                 pending += _halves(span)
             continue
-        with working(proved.radius_bits + 32):
+        with working(proved.radius_bits + ROUNDING_BITS):
             for k in inside:
-                found[k] = found[k] or proved.at_spin(spins[k])
-    return found
+                if enclosures[k] is None:  # a spin at the end of a span lies in two
+                    enclosures[k] = proved.at_spin(spins[k])
+    return enclosures

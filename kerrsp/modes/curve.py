@@ -28,15 +28,18 @@ DOUBLE_PLACES = 11
 
 def _in_doubles(mode_at_spin: ModeAtSpin) -> list[acb]:
     """Solve for ω and A in doubles, or give the seed if doubles do not suffice."""
-    found = seed = mode_at_spin.seed()
+    seed = mode_at_spin.seed()
     most_drift = MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)
-    with suppress(Unresolved):
-        found = tracking.correct(mode_at_spin.mode, seed, 0, most_drift)
-    return [acb(found.omega), acb(found.separation)]
+    try:
+        node = tracking.correct(mode_at_spin.mode, seed, tracking.DOUBLES, most_drift)
+    except Unresolved:
+        node = seed
+    return [acb(node.omega), acb(node.separation)]
 
 
 @lru_cache(maxsize=4)  # so that ω and A share the work
 def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
+    """Interpolate ω and A in arcsin a, at rising spins a ≥ 0. None marks where that fails."""
     from ..numerics import interpolation  # it loads numpy, which a single mode does without
 
     def angle(k: int) -> arb:
@@ -47,14 +50,17 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
     correctors: defaultdict[int, roots.Corrector] = defaultdict(lambda: roots.Corrector(goal))
 
     def node(k: int, guess: interpolation.Prediction | None) -> tuple[acb, acb]:
+        """Solve for ω and A at the k-th spin, from a prediction if there is a good one."""
         mode_at_spin = ModeAtSpin(mode, spins[k])
         if guess is None or guess.places < min(DOUBLE_PLACES, goal / 3):
             guess = interpolation.Prediction(_in_doubles(mode_at_spin), DOUBLE_PLACES)
-        condition = CanonicalCondition(mode, spins[k], guess.values[1])
+        rough_omega, rough_separation = guess.values
+        condition = CanonicalCondition(mode, spins[k], rough_separation)
         # The roots are about equally rough within each halving of 1 - a².
         corrector = correctors[int(math.log2(1 - spins[k] ** 2))]
         with suppress(AccuracyError):
-            if (omega := corrector(condition, guess.values[0], guess.places)) is not None:
+            omega = corrector(condition, rough_omega, guess.places)
+            if omega is not None:
                 return omega, condition.with_radius(omega, goal)
         # The radius of a solved mode is its last step, so its error is GUARD places smaller.
         return solve(mode_at_spin, goal - SURPLUS - GUARD + 2)
@@ -68,9 +74,14 @@ def along(
     """Find ω and A at many spins, by interpolation or proved pieces; None where neither serves."""
     if not prove:
         note_estimate()
-    found: dict[Fraction, Sequence[acb] | None] = {}
-    for sign in (1, -1):
-        side = tuple(sorted({abs(a) for a in spins if (a < 0) == (sign < 0)}))
-        values = (chain.rows if prove else _along)(mode.at_spin(Fraction(sign)), side, digits)
-        found |= zip((sign * a for a in side), values, strict=True)
-    return [found[a] for a in spins]
+    rows_at = chain.rows if prove else _along
+    # The mode at (m, -a) is the mode at (-m, a), so each sign of the spin has its own curve.
+    forwards = {a for a in spins if a >= 0}
+    backwards = {-a for a in spins if a < 0}
+    by_spin: dict[Fraction, Sequence[acb] | None] = {}
+    for sign, sizes in ((1, forwards), (-1, backwards)):
+        rising = tuple(sorted(sizes))
+        rows = rows_at(mode.at_spin(Fraction(sign)), rising, digits)
+        for a, row in zip(rising, rows, strict=True):
+            by_spin[sign * a] = row
+    return [by_spin[a] for a in spins]

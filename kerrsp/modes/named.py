@@ -31,6 +31,10 @@ QUICK_DIGITS, QUICK_SURPLUS = 16, 2
 PRECISION_STEP = 32
 #: The root may lie this many tracking tolerances from its seed.
 MOST_DRIFT = 100
+#: A proof's centre is solved to at least this many digits.
+FEWEST_DIGITS = 8
+#: The parts of a solved mode: the places of ω and of A in the pair.
+OMEGA, SEPARATION = 0, 1
 
 
 @dataclass(frozen=True)
@@ -63,10 +67,12 @@ class ModeNearGuess(ModeAtSpin):
     guess: complex
 
     def seed(self) -> following.Node:
+        """Find ω and A roughly, by searching beside the guess."""
         return nearby.seed(self.mode, float(self.a), self.guess)
 
 
-def _on_its_curve(mode_at_spin: ModeAtSpin, seed: following.Node, omega: acb) -> None:
+def _check_on_curve(mode_at_spin: ModeAtSpin, seed: following.Node, omega: acb) -> None:
+    """Refuse a root that has strayed from its seed, or that has crossed the imaginary axis."""
     mode, a = mode_at_spin.mode, mode_at_spin.a
     drift = magnitude(complex(omega) - seed.omega)
     if drift > math.log10(MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)):
@@ -77,21 +83,23 @@ def _on_its_curve(mode_at_spin: ModeAtSpin, seed: following.Node, omega: acb) ->
 
 @lru_cache(maxsize=256)
 def _solve(mode_at_spin: ModeAtSpin, digits: int, condition: type[Condition]) -> tuple[acb, acb]:
+    """Refine the seed to ω and A with `digits`, by the route of `condition`."""
     seed = mode_at_spin.seed()
     equation = condition(mode_at_spin.mode, mode_at_spin.a, acb(seed.separation))
-    found = equation.refine(acb(seed.omega), digits)
-    _on_its_curve(mode_at_spin, seed, found[0])
-    return found
+    omega, separation = equation.refine(acb(seed.omega), digits)
+    _check_on_curve(mode_at_spin, seed, omega)
+    return omega, separation
 
 
 @lru_cache(maxsize=256)
 def _solve_quickly(mode_at_spin: ModeAtSpin) -> tuple[acb, acb] | None:
+    """Refine the seed to ω and A with about the digits of a double. Give None for a hard root."""
     seed = mode_at_spin.seed()
     equation = CanonicalCondition(mode_at_spin.mode, mode_at_spin.a, acb(seed.separation))
-    found = equation.refine_quickly(acb(seed.omega))
-    if found:
-        _on_its_curve(mode_at_spin, seed, found[0])
-    return found
+    solution = equation.refine_quickly(acb(seed.omega))
+    if solution is not None:
+        _check_on_curve(mode_at_spin, seed, solution[OMEGA])
+    return solution
 
 
 def solve_part(
@@ -100,9 +108,9 @@ def solve_part(
     """Solve for ω and A, unproved. Only ω (part 0) or only A (part 1) need hold the digits."""
     note_estimate()
     if digits <= QUICK_DIGITS and condition is CanonicalCondition:
-        found = _solve_quickly(mode_at_spin)
-        if found and held_digits(found[part]) >= digits + QUICK_SURPLUS:
-            return found
+        solution = _solve_quickly(mode_at_spin)
+        if solution is not None and held_digits(solution[part]) >= digits + QUICK_SURPLUS:
+            return solution
     return solve(mode_at_spin, digits, condition)
 
 
@@ -118,20 +126,25 @@ def pinned(
     mode_at_spin: ModeAtSpin, goal: int, condition: type[Condition], size: int | None
 ) -> tuple[acb, acb]:
     """Solve for ω and A as well as the working precision and the truncation `size` allow."""
-    mode, a, seed = mode_at_spin.mode, mode_at_spin.a, mode_at_spin.seed()
+    mode, a = mode_at_spin.mode, mode_at_spin.a
+    seed = mode_at_spin.seed()
     equation = condition(mode, a, acb(seed.separation), pinned=True, size=size)
     return equation.best(acb(seed.omega), goal)
 
 
 def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
     """Wrap `solve` as a proof's source of centres. It gives SURPLUS places more than asked."""
-    return lambda accuracy: solve(
-        mode_at_spin, max(8, math.ceil(accuracy * math.log10(2)) - SURPLUS)
-    )
+
+    def centre(accuracy_bits: int) -> tuple[acb, acb]:
+        digits = math.ceil(accuracy_bits * math.log10(2)) - SURPLUS
+        return solve(mode_at_spin, max(FEWEST_DIGITS, digits))
+
+    return centre
 
 
 @cached_by_precision
 def _prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
+    """Prove ω and A at exactly the working precision. The seed and the solver only guide it."""
     with guessing():
         rough = mode_at_spin.seed().omega
     solver = solver_for(mode_at_spin)
@@ -155,19 +168,23 @@ class ModePart:
 
     @property
     def exact(self) -> Exact | None:
+        """Give the exact value, which is known only if the factor makes it 0."""
         return None if self.factor else Exact(self.factor)
 
     def ball(self) -> acb:
+        """Enclose the value, to about the working precision."""
         if not self.factor:
             return acb(0)
-        found = prove(self.mode_at_spin)[self.part] * rational(self.factor)
-        return found.conjugate() if self.is_conjugate else found
+        value = prove(self.mode_at_spin)[self.part] * rational(self.factor)
+        return value.conjugate() if self.is_conjugate else value
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        """Estimate the value to some digits, with no proof."""
         with guessing():
             mode = solved(self.mode_at_spin, digits)
-        found = (mode.omega, mode.separation)[self.part].rough() * self.factor
-        return found.conjugate() if self.is_conjugate else found
+        point = mode.omega if self.part == OMEGA else mode.separation
+        value = point.rough() * self.factor
+        return value.conjugate() if self.is_conjugate else value
 
     def __mul__(self, factor: Fraction) -> ModePart:
         return replace(self, factor=self.factor * factor)
@@ -183,8 +200,10 @@ class NamedMode(NamedTuple):
 
 def in_balls(mode_at_spin: ModeAtSpin, is_mirrored: bool = False) -> NamedMode:
     """Return a mode, or its mirror, whose ω and A are proved at the precision of each use."""
-    omega = ModePart(mode_at_spin, 0, Fraction(-1 if is_mirrored else 1), is_mirrored)
-    return NamedMode(omega, ModePart(mode_at_spin, 1, Fraction(1), is_mirrored), mode_at_spin)
+    sign = -1 if is_mirrored else 1  # the mirror has -ω̄ and Ā
+    omega = ModePart(mode_at_spin, OMEGA, Fraction(sign), is_conjugate=is_mirrored)
+    separation = ModePart(mode_at_spin, SEPARATION, is_conjugate=is_mirrored)
+    return NamedMode(omega, separation, mode_at_spin)
 
 
 def solved(
@@ -201,7 +220,8 @@ def cut(
     mode_at_spin: ModeAtSpin, found: Sequence[acb], digits: int, nudge: bool = False
 ) -> NamedMode:
     """Round (ω, A) to exact binary numbers. `nudge` moves each by about 10^-digits of its size."""
-    shift = Fraction(nudge, 2 ** bits(digits))
-    with working(bits(digits + GUARD)):
-        omega, separation = (Exact.midpoint(+x) * Exact(1 + shift, shift) for x in found)
+    shift = Fraction(1, 2 ** bits(digits)) if nudge else Fraction(0)
+    factor = Exact(1 + shift, shift)
+    with working(bits(digits + GUARD)):  # a unary + rounds to this precision
+        omega, separation = (Exact.midpoint(+ball) * factor for ball in found)
     return NamedMode(omega, separation, mode_at_spin)

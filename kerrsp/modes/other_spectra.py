@@ -15,7 +15,7 @@ from ..maths.paper import angular
 from ..maths.waves import other_spectra
 from ..numbers.evidence import guessing, midpoint, note_estimate
 from ..numbers.exact import Exact
-from ..numbers.precision import Float, Unresolved, bits, cached_by_precision, working
+from ..numbers.precision import Unresolved, bits, cached_by_precision, working
 from ..numerics import roots
 from ..problem.condition import SEED_SHIFT
 from ..problem.labels import Mode, special_rate
@@ -25,7 +25,7 @@ from ..witness.other_spectra import DolanFraction, cubic_determinant, rows_neede
 from .seeds import angular as angular_seeds
 from .seeds import curves
 from .seeds.following import SEARCH_RADIUS, TOLERANCE, Curve, Node, interpolate
-from .seeds.tracking import ARB_PLACES, DOUBLE_DIGITS, SECANT_STEPS
+from .seeds.tracking import ARB_PLACES, DOUBLE_DIGITS, root_near
 
 #: Digits of the arithmetic with which a curve is followed, in the order tried.
 LEVELS = (14, 24, 80)
@@ -41,6 +41,12 @@ HYDROGEN_REACH, GUESS_REACH = 0.2, 0.1
 FIRST_STEP = 1e-3
 #: The angular problem is solved up to this |c|.
 MOST_SPHEROIDICITY = 100
+#: The secant method's first step is the reach of its search over this, so that it gives a slope.
+REACH_PER_NUDGE = 1e4
+#: A root beside a user's guess is first found to this many places, and then sharpened.
+GUESS_PLACES = 8
+#: A study's secant method may take this many steps, since a truncation can move the root far.
+PINNED_STEPS = 60
 
 
 @dataclass
@@ -54,19 +60,23 @@ class Residual:
 
     def follow(self, x: acb, goal: float) -> acb:
         """Move `separation` to the eigenvalue at x, and return it."""
-        own, c = self.problem, midpoint(self.problem.spheroidicity(x))
-        if (reach := abs(complex(c))) > MOST_SPHEROIDICITY:
+        s, l, m = self.problem.s, self.problem.l, self.problem.m
+        abs_c = abs(complex(midpoint(self.problem.spheroidicity(x))))
+        if abs_c > MOST_SPHEROIDICITY:
             raise Unresolved(f"|c| is limited to {MOST_SPHEROIDICITY}")
-        with working(ctx.prec + angular.lost_bits(reach)):
-            c, goal = midpoint(own.spheroidicity(x)), goal + reach
-            self.separation = self.angular_eigenvalue(own.s, own.l, own.m, c, self.separation, goal)
+        with working(ctx.prec + angular.lost_bits(abs_c)):
+            c = midpoint(self.problem.spheroidicity(x))  # again, with the added bits
+            self.separation = self.angular_eigenvalue(s, l, m, c, self.separation, goal + abs_c)
         return self.separation
 
     def __call__(self, x: acb, goal: int) -> acb:
-        return midpoint(self.radial(self.problem, x, self.follow(x, goal), goal))
+        """Evaluate the radial condition at the unknown x, to about `goal` digits."""
+        separation = self.follow(x, goal)
+        return midpoint(self.radial(self.problem, x, separation, goal))
 
 
 def _by_reference(problem: OtherMode, x: acb, separation: acb, goal: int) -> acb:
+    """Evaluate the reference's radial condition. It needs no goal, only the bits that it loses."""
     with working(ctx.prec + paths.lost_bits(ctx.prec) + 2 * problem.l):
         return other_spectra.radial(problem, x, separation)
 
@@ -81,20 +91,10 @@ def residual(
     return Residual(problem, acb(seed.separation), radial, spherical.eigenvalue_near)
 
 
-def _root_near(
-    function: Callable[[Float], Float], guess: Float, reach: float, places: float
-) -> Float:
-    def guarded(x: Float) -> Float:
-        if not abs(complex(x - guess)) <= reach:
-            raise Unresolved("the root is not where it was predicted")
-        return function(x)
-
-    return roots.secant(guarded, guess, reach / 1e4, places, SECANT_STEPS)
-
-
 def _in_doubles(field: Massive, guess: Node, reach: float, places: float) -> Node:
     """Find the root within `reach` of a guess, by Dolan's fraction in doubles."""
-    fraction, separation = DolanFraction(), guess.separation
+    fraction = DolanFraction()
+    separation = guess.separation
 
     def condition(x: complex) -> complex:
         nonlocal separation
@@ -103,17 +103,30 @@ def _in_doubles(field: Massive, guess: Node, reach: float, places: float) -> Nod
         return fraction(field, x, separation, DOUBLE_DIGITS)
 
     try:
-        return Node(guess.t, _root_near(condition, complex(guess.omega), reach, places), separation)
+        root = root_near(condition, complex(guess.omega), reach, reach / REACH_PER_NUDGE, places)
     except ArithmeticError:
         raise Unresolved("doubles overflowed") from None
+    return Node(guess.t, root, separation)
 
 
 def _corrected(problem: OtherMode, guess: Node, level: int, reach: float, places: float) -> Node:
     """Find the root within `reach` of a guess, with `level` digits."""
     with working(bits(level + 4)):
         condition = residual(problem, guess, is_witness=False)
-        x = _root_near(lambda x: condition(x, level), acb(guess.omega), reach, places)
-        return Node(guess.t, complex(x), complex(condition.follow(x, level)))
+        nudge = reach / REACH_PER_NUDGE
+        root = root_near(lambda x: condition(x, level), acb(guess.omega), reach, nudge, places)
+        separation = condition.follow(root, level)
+        return Node(guess.t, complex(root), complex(separation))
+
+
+def _at_first_level_that_serves(
+    problem: OtherMode, guess: Node, reach: float, places: float, failure: str
+) -> Node:
+    """Find the root near a guess, with ever more digits. If none serve, raise the `failure`."""
+    for level in LEVELS:
+        with suppress(Unresolved):
+            return _corrected(problem, guess, level, reach, places)
+    raise TrackingError(failure)
 
 
 def _places(scale: float) -> float:
@@ -131,37 +144,50 @@ class MassiveCurve(Curve):
         self.field = field
 
     def _at(self, node: Node) -> Massive:
+        """Give the field with a node's mass."""
         return replace(self.field, mu=Fraction(node.t))
 
     def _omega(self, node: Node) -> complex:
+        """Compute the true ω at a node, whose `omega` holds the unknown."""
         return self._at(node).omega(node.omega)
 
     def correct(self, guess: Node, level: int, reach: float) -> Node:
-        field, places = self._at(guess), _places(self.scale(guess))
+        """Find the root near a guess: at the first level in doubles, if the fraction is short."""
+        field = self._at(guess)
+        places = _places(self.scale(guess))
         if level == LEVELS[0] and rows_needed(field, guess.omega) < QUICK_ROWS:
             return _in_doubles(field, guess, reach, places)
         return _corrected(field, guess, level, reach, places)
 
     def scale(self, node: Node) -> float:
+        """Return the unit of the tolerance. The unknowns of bound states are about 1 apart."""
         if self.field.is_bound:
             return LOOSENESS
         return LOOSENESS * min(math.sqrt(1 - self.field.a**2), abs(node.omega))
 
     def where(self, node: Node) -> str:
+        """Name a node's μ and ω, for a message."""
         omega = self._omega(node)
         return f"μ = {node.t:.5g}, ω = {omega.real:.5g}{omega.imag:+.5g}i"
 
     def inside(self, node: Node) -> float:
         """Compute a number that changes sign where the curve ends."""
         omega = self._omega(node)
-        return omega.real if self.field.is_bound else min(omega.real, -omega.imag)
+        if self.field.is_bound:  # it may grow, so Im ω has either sign
+            return omega.real
+        return min(omega.real, -omega.imag)
 
     def watch(self, last: Node, node: Node) -> None:
+        """End the curve if ω has reached an axis, and bisect for the μ at which it did."""
         if self.inside(node) < 0:
-            low, high, behind = last.t, node.t, self.nodes[-node.order - 1 :]
+            behind = self.nodes[-node.order - 1 :]
+            low, high = last.t, node.t
             while high - low > TOLERANCE * high:
                 middle = interpolate(behind, (low + high) / 2)
-                low, high = (middle.t, high) if self.inside(middle) > 0 else (low, middle.t)
+                if self.inside(middle) > 0:
+                    low = middle.t
+                else:
+                    high = middle.t
             omega = self._omega(interpolate(behind, high))
             part = "Re" if omega.real < -omega.imag else "Im"
             self.end = f"ends near μ = {high:.4g}, where {part} ω reaches 0"
@@ -173,37 +199,43 @@ class TransmissionCurve(Curve):
     levels = LEVELS
 
     def __init__(self, problem: Transmission) -> None:
-        rate, separation = special_rate(problem.l), (problem.l + 2) * (problem.l - 1)
-        super().__init__(problem, Node(0.0, -1j * rate, separation), FIRST_STEP / rate)
+        rate = special_rate(problem.l)
+        separation = (problem.l + 2) * (problem.l - 1)
+        start = Node(0.0, -1j * rate, separation)
+        super().__init__(problem, start, FIRST_STEP / rate)
         self.problem = problem
 
     def correct(self, guess: Node, level: int, reach: float) -> Node:
-        own = replace(self.problem, a=Fraction(guess.t))
-        return _corrected(own, guess, level, reach, _places(self.scale(guess)))
+        """Find the root within `reach` of a guess, at the guess's spin."""
+        problem = replace(self.problem, a=Fraction(guess.t))
+        return _corrected(problem, guess, level, reach, _places(self.scale(guess)))
 
     def scale(self, node: Node) -> float:
+        """Return the unit of the tolerance, which is |ω|."""
         return abs(node.omega)
 
     def where(self, node: Node) -> str:
+        """Name a node's spin and ω, for a message that says why the curve stops there."""
         if self.problem.m:
             return f"a = {node.t:.5g}, ω = {node.omega.real:.5g}{node.omega.imag:+.5g}i"
         place = f"a = {node.t:.5g}, ω = {node.omega.imag:.5g}i"
         return f"{place}, where it meets another curve; near= reaches the modes beyond"
 
     def watch(self, last: Node, node: Node) -> None:
-        if not self.problem.m and abs(node.omega.real) > TOLERANCE * abs(node.omega):
+        """End a curve of m = 0 before it leaves the imaginary axis, where it meets another."""
+        if self.problem.m == 0 and abs(node.omega.real) > TOLERANCE * abs(node.omega):
             del self.nodes[-1]
             self.end = f"cannot be followed past {self.where(last)}"
 
 
 def _hydrogenic(field: Massive) -> Node:
     """Find a bound state at a small μ, beside the level of hydrogen."""
-    l, mu = field.l, float(field.mu)
-    guess = Node(mu, l + field.n + 1 - 6 * mu * mu / (2 * l + 1), l * (l + 1))
-    for level in LEVELS:
-        with suppress(Unresolved):
-            return _corrected(field, guess, level, HYDROGEN_REACH, ARB_PLACES)
-    raise TrackingError(f"the start of the curve {field} was not found")
+    l = field.l
+    mu = float(field.mu)
+    unknown = l + field.n + 1 - 6 * mu * mu / (2 * l + 1)  # the principal number, to order μ²
+    guess = Node(mu, unknown, l * (l + 1))
+    failure = f"the start of the curve {field} was not found"
+    return _at_first_level_that_serves(field, guess, HYDROGEN_REACH, ARB_PLACES, failure)
 
 
 _transmission_curve = lru_cache(maxsize=128)(TransmissionCurve)
@@ -215,56 +247,63 @@ def _massive_curve(start: Massive) -> MassiveCurve:
     if start.is_bound:
         return MassiveCurve(start, _hydrogenic(start))
     massless = curves.seed(Mode(0, start.l, start.m, start.n), float(start.a))
-    guess = Node(0.0, 1j * massless.omega, massless.separation)
-    return MassiveCurve(start, _sharpened(start, guess._replace(error=massless.error)))
+    q = 1j * massless.omega  # the unknown, at μ = 0
+    guess = Node(0.0, q, massless.separation, error=massless.error)
+    return MassiveCurve(start, _sharpened(start, guess))
 
 
 def _sharpened(problem: OtherMode, node: Node) -> Node:
     """Find the root itself from a point of its curve, and refuse one that is not on the curve."""
     reach = SEARCH_RADIUS * max(node.error, TOLERANCE)
-    for level in LEVELS:
-        with suppress(Unresolved):
-            places = ARB_PLACES - math.log10(max(1, abs(node.omega)))
-            return _corrected(problem, node, level, reach, places)
-    raise TrackingError(f"the root left the curve {problem}")
+    places = ARB_PLACES - math.log10(max(1, abs(node.omega)))
+    failure = f"the root left the curve {problem}"
+    return _at_first_level_that_serves(problem, node, reach, places, failure)
 
 
 def _beside_guess(mode: Transmission, guess: complex) -> Node:
     """Find the total-transmission mode near a guess. l is followed from c = 0."""
 
-    def separation(x: acb) -> acb:
-        c = Exact.midpoint(mode.spheroidicity(x))
+    def separation(omega: acb) -> acb:
+        c = Exact.midpoint(mode.spheroidicity(omega))
         if abs(complex(c)) > MOST_SPHEROIDICITY:
             raise TrackingError(f"|aω| is limited to {MOST_SPHEROIDICITY}")
         return angular_seeds.follow(mode.s, mode.l, mode.m, c).value
 
-    def condition(x: acb) -> acb:
-        return midpoint(other_spectra.radial(mode, x, separation(x)))
+    def condition(omega: acb) -> acb:
+        return midpoint(other_spectra.radial(mode, omega, separation(omega)))
 
     reach = GUESS_REACH * max(1, abs(guess))
     with suppress(Unresolved), working(bits(LEVELS[1])):
-        x = _root_near(condition, acb(guess), reach, 8)
-        return _sharpened(mode, Node(float(mode.a), complex(x), complex(separation(x))))
+        root = root_near(condition, acb(guess), reach, reach / REACH_PER_NUDGE, GUESS_PLACES)
+        rough = Node(float(mode.a), complex(root), complex(separation(root)))
+        return _sharpened(mode, rough)
     raise TrackingError(f"no mode {mode} was found within {reach:.3g} of the guess")
+
+
+def _massive_seed(field: Massive) -> Node:
+    """Find a massive scalar's mode or bound state, by following its curve in μ."""
+    first_mu = Fraction(0)
+    if field.is_bound:
+        first_mu = Fraction(HYDROGEN * math.sqrt(2 * field.l + 1))
+        if field.mu <= first_mu:
+            return _hydrogenic(field)
+    curve = _massive_curve(replace(field, mu=first_mu))
+    node = curve.at(float(field.mu))
+    if curve.end and curve.inside(node) < 0:
+        raise TrackingError(f"the curve {field} {curve.end}")
+    return _sharpened(field, node)
 
 
 @lru_cache(maxsize=256)
 def seed(problem: OtherMode, guess: complex | None = None) -> Node:
     """Find the unknown and A to about twelve digits, on a curve or beside a guess, for a ≥ 0."""
     with working(64):  # its lock also guards the cached curves
-        if isinstance(problem, Transmission):
-            if guess is not None:
-                return _beside_guess(problem, guess)
-            from_rest = _transmission_curve(replace(problem, a=Fraction(0)))
-            return _sharpened(problem, from_rest.at(float(problem.a)))
-        start = Fraction(HYDROGEN * math.sqrt(2 * problem.l + 1) * problem.is_bound)
-        if problem.is_bound and problem.mu <= start:
-            return _hydrogenic(problem)
-        curve = _massive_curve(replace(problem, mu=start))
-        node = curve.at(float(problem.mu))
-        if curve.end and curve.inside(node) < 0:
-            raise TrackingError(f"the curve {problem} {curve.end}")
-        return _sharpened(problem, node)
+        if isinstance(problem, Massive):
+            return _massive_seed(problem)
+        if guess is not None:
+            return _beside_guess(problem, guess)
+        curve = _transmission_curve(replace(problem, a=Fraction(0)))
+        return _sharpened(problem, curve.at(float(problem.a)))
 
 
 def solve(
@@ -273,18 +312,21 @@ def solve(
     """Solve for the unknown and A from a seed, to some decimal places, with an estimated radius."""
     note_estimate()
     condition = residual(problem, start, is_witness)
-    x = roots.polish(condition, acb(start.omega), places)
-    if abs(complex(x) - start.omega) > TOLERANCE:
+    root = roots.polish(condition, acb(start.omega), places)
+    if abs(complex(root) - start.omega) > TOLERANCE:
         raise TrackingError(f"the root left the curve {problem}")
     with working(bits(places + 20)):
-        return x, condition.follow(midpoint(x), places + 10)
+        separation = condition.follow(midpoint(root), places + 10)
+    return root, separation
 
 
 def pinned(problem: OtherMode, start: Node, goal: int, is_witness: bool, depth: int | None) -> acb:
     """Solve for the unknown as well as the working precision and a fraction's `depth` allow."""
     condition = residual(problem, start, is_witness, depth)
-    x = acb(start.omega + SEED_SHIFT)
-    return roots.secant(lambda x: condition(x, goal), x, SEED_SHIFT, goal, 60, floor=True)
+    shifted = acb(start.omega + SEED_SHIFT)
+    return roots.secant(
+        lambda x: condition(x, goal), shifted, SEED_SHIFT, goal, PINNED_STEPS, floor=True
+    )
 
 
 @cached_by_precision
@@ -292,7 +334,9 @@ def prove(problem: OtherMode, guess: complex | None = None) -> acb:
     """Prove the unknown, to about as many binary places as the working precision."""
     with guessing():
         start = seed(problem, guess)
-        reach = abs(problem.spheroidicity(start.omega))
-    return other_spectra.prove(
-        problem, lambda accuracy: solve(problem, start, math.ceil(accuracy * math.log10(2))), reach
-    )
+        abs_c = abs(problem.spheroidicity(start.omega))
+
+    def centre(accuracy_bits: int) -> tuple[acb, acb]:
+        return solve(problem, start, math.ceil(accuracy_bits * math.log10(2)))
+
+    return other_spectra.prove(problem, centre, abs_c)

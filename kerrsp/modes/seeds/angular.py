@@ -9,11 +9,15 @@ from flint import acb
 from ...errors import TrackingError
 from ...numbers.exact import ROUGH_DIGITS, Exact, Point
 from ...numbers.precision import Unresolved, bits, magnitude, working
-from ...problem.angular import AngularSeed, Landmark, Spheroid, rows_needed
+from ...problem.angular import AngularSeed, Landmark, Spheroid, position, rows_needed
 from ...witness.spherical import Matrix, doubles_at, refine
 
 #: A step is accepted if the unit eigenvector turns by less than MOST_TURN, and aims at AIMED_TURN.
 MOST_TURN, AIMED_TURN = 0.15, 0.1
+#: The first step moves c by this much at most.
+FIRST_STEP = 0.25
+#: From one step to the next, the length changes within these factors.
+MOST_GROWTH, MOST_SHRINKAGE = 2.0, 0.25
 #: Steps shorter than this share of the line mean that it passes through a branch point.
 LEAST_STEP = 1e-13
 #: How far from a mode's l the label of its A is sought.
@@ -34,6 +38,21 @@ def _digits(c: Point) -> int:
     return max(ROUGH_DIGITS, math.ceil(_places(c.rough())) + SPARE_DIGITS)
 
 
+def _turn(old: list[acb], new: list[acb]) -> float:
+    """Measure how far an eigenvector has moved, as a share of its length."""
+    changes = [abs(complex(after - before)) for after, before in zip(new, old, strict=True)]
+    sizes = [abs(complex(entry)) for entry in old]
+    return math.hypot(*changes) / math.hypot(*sizes)
+
+
+def _step_factor(turn: float) -> float:
+    """Choose the factor on a step's length that brings its turn towards AIMED_TURN."""
+    if math.isnan(turn):
+        return MOST_SHRINKAGE
+    factor = AIMED_TURN / (turn + 1e-9)
+    return min(MOST_GROWTH, max(MOST_SHRINKAGE, factor))
+
+
 @lru_cache(maxsize=256)
 def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
     """Follow an eigenvalue along the straight line from c = 0.
@@ -42,29 +61,34 @@ def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
     coincide.
     """
     reach = abs(complex(c))
-    trust = _places(c)
-    with working(bits(trust + 20)):
-        matrix = Matrix(s, m, rows_needed(s, l, m, reach, trust + 6))
-        vector = [acb(int(k == l - max(abs(m), abs(s)))) for k in range(matrix.rows)]
-        value, end = acb((l - s) * (l + s + 1)), c.ball().mid()
-        done, step = 0.0 if c else 1.0, 0.25 / max(reach, 0.25)
+    places = _places(c)
+    with working(bits(places + 20)):
+        matrix = Matrix(s, m, rows_needed(s, l, m, reach, places + 6))
+        # At c = 0 the harmonic is the spherical one.
+        value = acb((l - s) * (l + s + 1))
+        vector = [acb(0)] * matrix.rows
+        vector[position(s, l, m)] = acb(1)
+        end = c.ball().mid()
+        # `done`, `step` and `trial` are shares of the line.
+        done = 0.0 if c else 1.0
+        step = FIRST_STEP / max(reach, FIRST_STEP)
         while done < 1:
             trial = min(1.0, done + step)
             try:
-                found, new = refine(matrix.bands(end * trial), vector, trust + 2)
-                turn = math.hypot(*(abs(complex(x - y)) for x, y in zip(new, vector, strict=True)))
-                turn /= math.hypot(*(abs(complex(x)) for x in vector))
+                new_value, new_vector = refine(matrix.bands(end * trial), vector, places + 2)
+                turn = _turn(vector, new_vector)
             except Unresolved:
                 turn = 1.0
             if turn < MOST_TURN:
-                done, value, vector = trial, found, new
-            step *= min(2.0, max(0.25, AIMED_TURN / (turn + 1e-9))) if turn == turn else 0.25
+                done = trial
+                value, vector = new_value, new_vector
+            step *= _step_factor(turn)
             if step < LEAST_STEP:
                 raise TrackingError(
                     f"the angular curve l = {l} meets another at a branch point near "
                     f"c = {complex(c) * done:.6g}, so l names no curve beyond it; move c"
                 )
-    return AngularSeed(value, vector, trust)
+    return AngularSeed(value, vector, places)
 
 
 def seed_of(problem: Spheroid) -> AngularSeed:
@@ -80,11 +104,15 @@ def landmark(problem: Spheroid, seed: AngularSeed) -> Landmark:
 
 def label_of(problem: Spheroid, separation: Point) -> float:
     """Find the nearby l whose straight line ends at a mode's A. A mode's own path is curved."""
-    l, target = problem.l, separation.rough(_digits(problem.c))
-    for other in (l + k for k in sorted(range(-LABEL_REACH, LABEL_REACH + 1), key=abs)):
-        if other >= max(abs(problem.s), abs(problem.m)):
-            seed = seed_of(replace(problem, l=other))
-            with working(bits(seed.places + 20)):
-                if magnitude(seed.value - target.ball()) < -seed.places:
-                    return other
-    raise TrackingError(f"no angular curve near l = {l} ends at this mode's A")
+    target = separation.rough(_digits(problem.c))
+    lowest = max(abs(problem.s), abs(problem.m))
+    nearest_first = sorted(range(-LABEL_REACH, LABEL_REACH + 1), key=abs)
+    for offset in nearest_first:
+        l = problem.l + offset
+        if l < lowest:
+            continue
+        seed = seed_of(replace(problem, l=l))
+        with working(bits(seed.places + 20)):
+            if magnitude(seed.value - target.ball()) < -seed.places:
+                return l
+    raise TrackingError(f"no angular curve near l = {problem.l} ends at this mode's A")

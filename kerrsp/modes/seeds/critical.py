@@ -6,27 +6,50 @@ from itertools import pairwise
 from ...errors import TrackingError
 from ...problem.labels import Mode
 from . import curves
+from .tracking import threshold
 
 #: The search covers 0 < a ≤ LAST_SPIN.
 LAST_SPIN = 0.9999
+#: The curve is sampled this many times from each of its nodes to the next.
+SAMPLES_PER_STEP = 8
+#: Within this of the threshold, in units of √(1 - a²), the followed curve could be on either side.
+GAP_NOISE = 1e-7
 
 
-def crossings(mode: Mode) -> list[tuple[float, float]]:
-    """Rough roots from sign changes along the followed curve, and how far off each may be."""
-    if mode.m < 0:  # the threshold is negative, and Re ω is not
-        return []
+def _grid(mode: Mode) -> list[float]:
+    """List the values of t = arcsin a at which a curve is sampled."""
     knots = curves.knots(mode, LAST_SPIN)
-    grid = [u + (v - u) * k / 8 for u, v in pairwise(knots) for k in range(8)] + knots[-1:]
-    gaps = [curves.rough(mode, t).omega.real - mode.m * math.tan(t / 2) / 2 for t in grid]
-    for t, before, gap, after in zip(grid[1:], gaps, gaps[1:], gaps[2:], strict=False):
-        grazes = before * after > 0 and abs(gap) <= min(abs(before), abs(after))
-        if grazes and abs(gap) < abs(before + after - 2 * gap) / 4 + 1e-7 * math.cos(t):
+    grid = []
+    for start, stop in pairwise(knots):
+        grid += [start + (stop - start) * k / SAMPLES_PER_STEP for k in range(SAMPLES_PER_STEP)]
+    return [*grid, knots[-1]]
+
+
+def _check_not_grazing(mode: Mode, grid: list[float], gaps: list[float]) -> None:
+    """Refuse a curve that comes so near the threshold that it may cross twice between samples."""
+    for k in range(1, len(grid) - 1):
+        t = grid[k]
+        before, gap, after = gaps[k - 1 : k + 2]
+        turns_back = before * after > 0 and abs(gap) <= min(abs(before), abs(after))
+        dip = abs(before + after - 2 * gap) / 4  # more than a parabola's, between the samples
+        if turns_back and abs(gap) < dip + GAP_NOISE * math.cos(t):
             raise TrackingError(
                 f"the curve {mode} grazes the threshold near a = {math.sin(t):.5g}, "
                 "so its critical spins cannot be counted"
             )
-    return [
-        (math.sin(u + (v - u) * x / (x - y)), math.sin(v) - math.sin(u))
-        for (u, x), (v, y) in pairwise(zip(grid, gaps, strict=True))
-        if (x > 0) != (y > 0)
-    ]
+
+
+def crossings(mode: Mode) -> list[tuple[float, float]]:
+    """List rough spins at which a curve crosses the threshold, and how far off each may be."""
+    if mode.m < 0:  # the threshold is negative, and Re ω is not
+        return []
+    grid = _grid(mode)
+    gaps = [curves.rough(mode, t).omega.real - threshold(mode.m, t) for t in grid]
+    _check_not_grazing(mode, grid, gaps)
+    spins = []
+    for (start, stop), (before, after) in zip(pairwise(grid), pairwise(gaps), strict=True):
+        if (before > 0) != (after > 0):
+            t = start + (stop - start) * before / (before - after)  # by linear interpolation
+            uncertainty = math.sin(stop) - math.sin(start)
+            spins.append((math.sin(t), uncertainty))
+    return spins

@@ -9,26 +9,51 @@ from itertools import product
 from ...errors import TrackingError
 from ...numbers.precision import Unresolved, working
 from ...problem.labels import Mode, is_pair, special_overtone
-from .following import TOLERANCE, Curve, Node, distance
-from .tracking import LEVELS, SpinCurve, correct
+from .following import SEARCH_RADIUS, TOLERANCE, Curve, Node, distance
+from .tracking import AXIS_NOISE, LEVELS, SpinCurve, correct
 
 #: A mode with Im ω < -MOST_DAMPING at TRIAL_SPIN needs very large matrices past LAST_DAMPED_SPIN.
 MOST_DAMPING, TRIAL_SPIN, LAST_DAMPED_SPIN = 1, 0.9999, 0.999999
+#: Schwarzschild overtones are between 0.17 and 0.31 apart in Im ω. A spacing outside these limits
+#: shows a repeated or a skipped one.
+LEAST_SPACING, MOST_SPACING = 0.15, 0.33
+#: An overtone is sought this far from its guess: about half the spacing.
+OVERTONE_REACH = 0.12
+#: The n = 8 curves are sought from these offsets from -2i, and within this reach of each.
+SPECIAL_OFFSETS, SPECIAL_REACH = (0.02 + 0.07j, 0.02 + 0.03j, 0.02, 0.02 - 0.03j, 0.05), 0.1
+#: Two roots that are closer than this are the same root, found twice.
+SAME_ROOT = 1e-7
+#: The first step in t, for m = 0. It is short, since one node gives no slope to predict with.
+FIRST_STEP = 1e-4
+#: A corrected seed may be this many times its estimated error from the interpolated curve.
+MOST_CORRECTION = 5
+
+
+def _spherical_separation(s: float, l: float) -> float:
+    """Compute A at a = 0."""
+    return (l - s) * (l + s + 1)
 
 
 def _guesses(s: float, l: float, below: list[complex]) -> list[complex]:
     """Guess the next Schwarzschild overtone from those below it, the likeliest guess first."""
-    n, half = len(below), l + 0.5
+    n = len(below)
+    big_l = l + 0.5
     if n == 0:  # the eikonal estimate
-        return [(half + (7 / 216 - s * s / 3) / half - 0.5j) / math.sqrt(27)]
-    if n == 1:
-        return [complex(below[0].real * (1 - 0.4 / (half * half + 1)), 3.1 * below[0].imag)]
-    guess = straight = 2 * below[-1] - below[-2]
-    if min(below[-1].real, below[-2].real) < 0.05 or guess.real < 0.02:  # most ladders turn back
-        guess = complex(max(0.04, abs(guess.real)), below[-1].imag - 0.255)
-    if n - 1 == special_overtone(s, l):
+        return [(big_l + (7 / 216 - s * s / 3) / big_l - 0.5j) / math.sqrt(27)]
+    last = below[-1]
+    if n == 1:  # a little slower than the fundamental, and about three times as damped
+        return [complex(last.real * (1 - 0.4 / (big_l * big_l + 1)), 3.1 * last.imag)]
+    before_last = below[-2]
+    extrapolated = 2 * last - before_last
+    guess = extrapolated
+    is_near_axis = min(last.real, before_last.real) < 0.05 or extrapolated.real < 0.02
+    if is_near_axis:  # most ladders turn back there, and go on in steps of about -i/4
+        guess = complex(max(0.04, abs(extrapolated.real)), last.imag - 0.255)
+    if n - 1 == special_overtone(s, l):  # the step after the special frequency is longer
         return [guess - 0.03j]
-    return list(dict.fromkeys([guess, straight]))
+    if guess == extrapolated:
+        return [guess]
+    return [guess, extrapolated]
 
 
 @cache
@@ -38,14 +63,14 @@ def schwarzschild(s: float, l: float, n: int) -> complex:
         return -0.25j * n
     below = [schwarzschild(s, l, k) for k in range(n)]
     why = f"the Schwarzschild overtone n = {n} of |s| = {-s}, l = {l} was not found"
-    for guess, level, row in product(_guesses(s, l, below), LEVELS, (n, n + 1, n // 2, n + 4)):
-        node = Node(0.0, guess, (l - s) * (l + s + 1))
+    rows = n, n + 1, n // 2, n + 4  # each inversion of the fraction has its own basin
+    for guess, level, row in product(_guesses(s, l, below), LEVELS, rows):
+        node = Node(0.0, guess, _spherical_separation(s, l))
         try:
-            omega = correct(Mode(s, l, 0, n), node, level, 0.12, row).omega
+            omega = correct(Mode(s, l, 0, n), node, level, OVERTONE_REACH, row).omega
         except Unresolved:
             continue
-        # Overtones are between 0.17 and 0.31 apart, so a skipped or repeated one shows here.
-        if n == 0 or 0.15 < below[-1].imag - omega.imag < 0.33:
+        if n == 0 or LEAST_SPACING < below[-1].imag - omega.imag < MOST_SPACING:
             if omega.real > 0:
                 return omega
             why = (
@@ -60,19 +85,28 @@ def _special_start(mode: Mode) -> Node:
 
     For m ≤ 0 one curve leaves -2i. For m > 0 two emerge from the imaginary axis at small spins.
     """
-    t = 0.02 / mode.m if mode.m > 0 else 0.002 if mode.m else 0.06
-    found: list[Node] = []
-    for offset in (0.02 + 0.07j, 0.02 + 0.03j, 0.02, 0.02 - 0.03j, 0.05):
-        guess = Node(t, offset - 2j, (2 - mode.s) * (3 + mode.s))
+    # At these t = arcsin a the curves are clear of the axis, and still beside -2i.
+    if mode.m > 0:
+        t = 0.02 / mode.m
+    elif mode.m < 0:
+        t = 0.002
+    else:
+        t = 0.06
+    starts: list[Node] = []
+    for offset in SPECIAL_OFFSETS:
+        guess = Node(t, offset - 2j, _spherical_separation(mode.s, 2))
         try:
-            node = correct(mode, guess, LEVELS[1], 0.1, mode.n)
+            node = correct(mode, guess, LEVELS[1], SPECIAL_REACH, mode.n)
         except Unresolved:
             continue
-        if node.omega.real > 1e-9 and all(abs(node.omega - x.omega) > 1e-7 for x in found):
-            found.append(node)
-    if len(found) != (2 if mode.m > 0 else 1):
+        is_new = all(abs(node.omega - start.omega) > SAME_ROOT for start in starts)
+        if node.omega.real > AXIS_NOISE and is_new:
+            starts.append(node)
+    expected = 2 if mode.m > 0 else 1
+    if len(starts) != expected:
         raise TrackingError(f"the curve {mode} has no start with Re ω > 0 beside -2i")
-    return sorted(found, key=lambda node: -node.omega.imag)[mode.branch or 0]
+    starts.sort(key=lambda node: -node.omega.imag)  # the less damped is branch 0
+    return starts[mode.branch or 0]
 
 
 @lru_cache(maxsize=512)
@@ -82,7 +116,7 @@ def _curves(mode: Mode) -> tuple[Curve, Curve]:
         return _curves(replace(mode, s=-mode.s))
     if mode.n != special_overtone(mode.s, mode.l):
         omega = schwarzschild(mode.s, mode.l, mode.n)
-        start = Node(0.0, omega, (mode.l - mode.s) * (mode.l + mode.s + 1))
+        start = Node(0.0, omega, _spherical_separation(mode.s, mode.l))
     elif mode.l == 2:
         start = _special_start(mode)
     else:
@@ -90,13 +124,15 @@ def _curves(mode: Mode) -> tuple[Curve, Curve]:
             f"the curve {mode} starts at an algebraically special frequency, "
             "and such curves are followed only for l = 2"
         )
-    step = 1e-4 / (1 + abs(mode.m)) / (10 if start.t else 1)
+    step = FIRST_STEP / (1 + abs(mode.m))
+    if start.t > 0:  # an n = 8 curve, which moves fast beside -2i
+        step /= 10
     return SpinCurve(mode, start, step), SpinCurve(mode, start, -step)
 
 
 def knots(mode: Mode, a: float) -> list[float]:
     """List the t of each node, from where the curve begins, up to the spin a."""
-    seed(mode, a)
+    seed(mode, a)  # this extends the curve as far as a
     up, down = _curves(mode)
     nodes = up.nodes
     if is_pair(mode.s, mode.l, mode.m, mode.n):
@@ -104,16 +140,20 @@ def knots(mode: Mode, a: float) -> list[float]:
             down.at(0.0)
         nodes = nodes + down.nodes
     last = math.asin(a)
-    return sorted({last, *(node.t for node in nodes if node.t < last)})
+    earlier = {node.t for node in nodes if node.t < last}
+    return [*sorted(earlier), last]
 
 
 def rough(mode: Mode, t: float) -> Node:
     """Find the curve at t, by interpolation alone. Its A is that of -|s|."""
     up, down = _curves(mode)
-    return (up if t >= up.nodes[0].t else down).at(t)
+    start = up.nodes[0]
+    curve = up if t >= start.t else down
+    return curve.at(t)
 
 
 def _check_affordable(mode: Mode, a: float) -> None:
+    """Refuse to follow a strongly damped mode to a spin very near 1."""
     if a > LAST_DAMPED_SPIN and rough(mode, math.asin(TRIAL_SPIN)).omega.imag < -MOST_DAMPING:
         raise TrackingError(
             f"the curve {mode} is followed only to a = {LAST_DAMPED_SPIN}: it has Im ω < "
@@ -132,9 +172,10 @@ def seed(mode: Mode, a: float) -> Node:
         node = rough(mode, t)
         if node.error <= TOLERANCE * math.cos(t) * 2:
             return node
+        # The curve was followed loosely here, so solve for the root itself, in Arb.
         for level in LEVELS[1:]:
             with suppress(Unresolved):
-                found = correct(mode, node, level, 100 * node.error)
-                if distance(found, node) < 5 * node.error:
-                    return found
+                root = correct(mode, node, level, SEARCH_RADIUS * node.error)
+                if distance(root, node) < MOST_CORRECTION * node.error:
+                    return root
         raise TrackingError(f"the root for {mode} at a = {a} left the curve that it names")

@@ -52,16 +52,22 @@ class Node(NamedTuple):
     order: int = PREDICTOR - 1
 
 
-def distance(x: Node, y: Node) -> float:
+def distance(first: Node, second: Node) -> float:
     """Measure the distance between two nodes: in ω, or in A, which moves faster."""
-    return max(abs(x.omega - y.omega), abs(x.separation - y.separation) / SEPARATION_SCALE)
+    in_omega = abs(first.omega - second.omega)
+    in_separation = abs(first.separation - second.separation)
+    return max(in_omega, in_separation / SEPARATION_SCALE)
 
 
 def interpolate(nodes: Sequence[Node], t: float) -> Node:
-    """Evaluate the polynomial through some nodes, at t."""
-    weights = [math.prod((t - y.t) / (x.t - y.t) for y in nodes if y is not x) for x in nodes]
-    omega = sum(w * x.omega for w, x in zip(weights, nodes, strict=True))
-    return Node(t, omega, sum(w * x.separation for w, x in zip(weights, nodes, strict=True)))
+    """Evaluate the polynomial through some nodes at t, by Lagrange's formula."""
+    weights = []
+    for node in nodes:
+        factors = ((t - other.t) / (node.t - other.t) for other in nodes if other is not node)
+        weights.append(math.prod(factors))
+    omega = sum(weight * node.omega for weight, node in zip(weights, nodes, strict=True))
+    separation = sum(weight * node.separation for weight, node in zip(weights, nodes, strict=True))
+    return Node(t, omega, separation)
 
 
 class Curve(ABC):
@@ -71,11 +77,16 @@ class Curve(ABC):
     levels: tuple[int, int, int]
 
     def __init__(self, name: object, start: Node, step: float) -> None:
-        self.name, self.nodes, self.step = name, [start], step
+        self.name = name
+        self.nodes = [start]
+        self.step = step
         self.sign = math.copysign(1, step)
+        #: The place in `levels` of the arithmetic in use.
         self.level = 0
         #: Blocks until coarser arithmetic is tried again, and how many after its next failure.
-        self.wait, self.patience = 0, PATIENCE
+        self.wait = 0
+        self.patience = PATIENCE
+        #: Why the curve goes no farther, once that is known.
         self.end: str | None = None
 
     @abstractmethod
@@ -106,19 +117,26 @@ class Curve(ABC):
         """Return the number of nodes to add before the next confirmation."""
         return BLOCK
 
+    def _best_predictor(self) -> int:
+        """Choose how many nodes predict the next, by which number best predicted the last."""
+        last = self.nodes[-1]
+
+        def miss(count: int) -> float:
+            prediction = interpolate(self.nodes[-count - 1 : -1], last.t)
+            return distance(prediction, last)
+
+        return min(CALM_PREDICTOR, PREDICTOR, key=miss)
+
     def _advance(self) -> bool:
         """Add a node. False means that this arithmetic cannot."""
         last = self.nodes[-1]
-        tolerance = TOLERANCE * self.scale(last) * START_ALLOWANCE ** max(0, 3 - len(self.nodes))
+        missing_nodes = max(0, 3 - len(self.nodes))
+        tolerance = TOLERANCE * self.scale(last) * START_ALLOWANCE**missing_nodes
         slack = self.slack()
         behind = self.nodes[-PREDICTOR:]
         if slack > tolerance:
-            misses = {
-                k: distance(interpolate(self.nodes[-k - 1 : -1], last.t), last)
-                for k in (CALM_PREDICTOR, PREDICTOR)
-            }
-            behind = self.nodes[-min(misses, key=misses.__getitem__) :]
-        tolerance = max(tolerance, slack)
+            tolerance = slack
+            behind = self.nodes[-self._best_predictor() :]
         for _ in range(ATTEMPTS[self.level]):
             step = self.sign * min(abs(self.step), LONGEST_STEP, self.room(last.t))
             if abs(step) < SHORTEST_STEP:
@@ -129,6 +147,7 @@ class Curve(ABC):
                 miss = distance(node, guess) / tolerance
             except Unresolved:
                 miss = SEARCH_RADIUS
+            # A prediction from k nodes misses by the k-th power of the step.
             factor = SAFETY / (miss + 1e-9) ** (1 / len(behind))
             self.step = step * min(MOST_GROWTH, max(MOST_SHRINKAGE, factor))
             if miss <= 1:
@@ -147,29 +166,46 @@ class Curve(ABC):
             return False
         return distance(finer, node) < CONFIRMATION * tolerance
 
+    def _add_block(self) -> bool:
+        """Add a block of nodes, or fewer if the curve ends. False means this arithmetic cannot."""
+        for _ in range(self.block()):
+            if self.end:
+                break
+            if not self._advance():
+                return False
+        return True
+
+    def _take_back(self, kept: int, step: float) -> None:
+        """Go back to the first `kept` nodes, and to the step that followed them."""
+        del self.nodes[kept:]
+        self.step = step
+        self.end = None
+
     def _extend(self) -> None:
         """Add a block of nodes, or take it back and move to finer arithmetic."""
-        kept, step = len(self.nodes), self.step
+        kept = len(self.nodes)
+        step = self.step
         if kept > MAX_NODES:
             self.end = f"loops ever faster, and is not followed past {self.where(self.nodes[-1])}"
             return
         try:
-            done = all(self.end or self._advance() for _ in range(self.block()))
-            if self.level + 1 == len(self.levels):
-                if not done:
+            is_added = self._add_block()
+            if self.level + 1 == len(self.levels):  # there is no finer arithmetic to turn to
+                if not is_added:
                     self.end = f"cannot be followed past {self.where(self.nodes[-1])}"
                 return
-            if done and self._confirmed():
+            if is_added and self._confirmed():
                 self.wait -= 1
-                self.level -= self.level > 0 and self.wait == 0
+                if self.level > 0 and self.wait == 0:
+                    self.level -= 1
                 return
         except BaseException:  # an interrupt must not leave unconfirmed nodes in the cache
-            del self.nodes[kept:]
-            self.step, self.end = step, None
+            self._take_back(kept, step)
             raise
-        del self.nodes[kept:]
-        self.step, self.end, self.level = step, None, self.level + 1
-        self.wait, self.patience = self.patience, PATIENCE * self.patience
+        self._take_back(kept, step)
+        self.level += 1
+        self.wait = self.patience
+        self.patience *= PATIENCE
 
     def at(self, t: float) -> Node:
         """Find the curve at t, by interpolation."""
@@ -177,6 +213,7 @@ class Curve(ABC):
             self._extend()
         for k, node in enumerate(self.nodes):
             if (node.t - t) * self.sign >= 0:
-                found = interpolate(self.nodes[max(0, k - node.order) : k + 1], t)
-                return found._replace(error=node.error)
+                first = max(0, k - node.order)
+                point = interpolate(self.nodes[first : k + 1], t)
+                return point._replace(error=node.error)
         raise TrackingError(f"the curve {self.name} {self.end}")

@@ -1,7 +1,6 @@
 """A seed for the mode beside a guess, with no curve to follow."""
 
 import math
-from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
@@ -11,7 +10,7 @@ from ...numbers.precision import Unresolved
 from ...problem.labels import Mode
 from . import angular
 from .following import TOLERANCE, Node
-from .tracking import AXIS_NOISE, LEVELS, correct
+from .tracking import AXIS_NOISE, DOUBLES, LEVELS, correct
 
 #: A mode is beside a guess if it is within this distance: about half the spacing of overtones.
 REACH = 0.1
@@ -29,20 +28,31 @@ def overtone_like(guess: complex) -> int:
 @lru_cache(maxsize=256)
 def seed(mode: Mode, a: float, guess: complex) -> Node:
     """Find the nearest root that several inversions lead to. l is followed from c = 0."""
-    c, t = a * guess, math.asin(a)
-    value = angular.follow(mode.s, mode.l, mode.m, Exact(Fraction(c.real), Fraction(c.imag))).value
-    start, found = Node(t, guess, complex(value)), []
-    rows = dict.fromkeys((mode.n, mode.n + 2, mode.n // 2))
-    for level, row in [(0, None), (LEVELS[1], None), *((0, row) for row in rows)]:
-        with suppress(Unresolved):
+    t = math.asin(a)
+    c = a * guess
+    exact_c = Exact(Fraction(c.real), Fraction(c.imag))
+    separation = angular.follow(mode.s, mode.l, mode.m, exact_c).value
+    start = Node(t, guess, complex(separation))
+
+    # Each attempt is an arithmetic and a row of inversion. None lets the solver choose the row.
+    _, coarse_arb, fine_arb = LEVELS
+    attempts: list[tuple[int, int | None]] = [(DOUBLES, None), (coarse_arb, None)]
+    distinct_rows = dict.fromkeys((mode.n, mode.n + 2, mode.n // 2))
+    attempts += [(DOUBLES, row) for row in distinct_rows]
+
+    roots = []
+    for level, row in attempts:
+        try:
             node = correct(mode, start, level, REACH, row)
-            node = correct(mode, node, LEVELS[2], math.sqrt(TOLERANCE))  # doubles can mislead
-            if node.omega.real > AXIS_NOISE:
-                found.append(node)
-                if abs(node.omega - guess) < CERTAIN * math.cos(t):
-                    break
-    if not found:
+            node = correct(mode, node, fine_arb, math.sqrt(TOLERANCE))  # doubles can mislead
+        except Unresolved:
+            continue
+        if node.omega.real > AXIS_NOISE:
+            roots.append(node)
+            if abs(node.omega - guess) < CERTAIN * math.cos(t):
+                break
+    if not roots:
         raise TrackingError(
             f"no mode with l = {mode.l} was found within {REACH} of the guess, off the axis"
         )
-    return min(found, key=lambda node: abs(node.omega - guess))
+    return min(roots, key=lambda node: abs(node.omega - guess))

@@ -18,22 +18,29 @@ MAX_SEARCH = 420
 SEED_DIGITS, CLOSE = 9, 1e-7
 #: ... to this many digits more than the inputs have. If they still agree, they are equal.
 TIE_DIGITS = 30
+#: Below this |B2| the matrix converges too slowly.
+LEAST_B2 = 1e-5
+#: The next eigenvalue beyond those asked for is trusted once it moves by less than 10^this.
+ROUGHLY_SETTLED = -2
 
 
 def _truncated(
     problem: Problem, size: int, centre: acb, count: int
 ) -> tuple[list[acb], list[RadialSeed]]:
-    """All eigenvalues at one size, nearest first, and the first `count` as seeds."""
-    for goal in (40, 200 + size):
+    """Find all eigenvalues at one size, nearest first, and make seeds of the first `count`."""
+    for goal in (40, 200 + size):  # the second tells apart eigenvalues that nearly coincide
         with working(bits(goal) + canonical.lost_bits(size)):
             try:
                 diagonal, products = mapped(acb.mid, spectrum.band(problem, acb(0), goal, 0, size))
-                found = [x.mid() for x in polyroots.eigenvalues(diagonal, products)]
+                values = [value.mid() for value in polyroots.eigenvalues(diagonal, products)]
             except Unresolved:
                 continue
-            found.sort(key=lambda x: magnitude(x - centre))
-            rows = (tridiagonal.best_row([d - x for d in diagonal], products) for x in found)
-            return found, [RadialSeed(x, row) for x, row in zip(found[:count], rows, strict=False)]
+            values.sort(key=lambda value: magnitude(value - centre))
+            seeds = []
+            for value in values[:count]:
+                shifted = [entry - value for entry in diagonal]
+                seeds.append(RadialSeed(value, tridiagonal.best_row(shifted, products)))
+            return values, seeds
     raise AccuracyError("two radial eigenvalues coincide as far as can be told; move ω slightly")
 
 
@@ -41,25 +48,34 @@ def _in_order(problem: Problem, near: Exact, seeds: list[RadialSeed]) -> list[Ra
     """Settle the order of seeds that are about equally near. A true tie is ordered by Im A."""
     omega = problem.omega.rough()
     inputs = problem.a, omega.re, omega.im, near.re, near.im
-    digits = TIE_DIGITS + max(x.denominator.bit_length() for x in inputs) // 3
+    input_bits = max(number.denominator.bit_length() for number in inputs)
+    digits = TIE_DIGITS + input_bits // 3
 
-    def distance(seed: RadialSeed) -> arb:
+    def fine_distance(seed: RadialSeed) -> arb:
         value = spectrum.settled_eigenvalue(problem, Exact.midpoint(seed.value), seed.row, digits)
         return abs(value - near.ball())
 
-    def compare(x: RadialSeed, y: RadialSeed) -> int:
-        gap = abs(x.value - near.ball()) - abs(y.value - near.ball())
-        if abs(gap) < CLOSE * (1 + abs(x.value)):
-            gap = distance(x) - distance(y)
-        return 1 if (x.value.imag > y.value.imag if gap.contains(0) else gap > 0) else -1
+    def compare(first: RadialSeed, second: RadialSeed) -> int:
+        gap = abs(first.value - near.ball()) - abs(second.value - near.ball())
+        if abs(gap) < CLOSE * (1 + abs(first.value)):
+            gap = fine_distance(first) - fine_distance(second)
+        if gap.contains(0):
+            return 1 if first.value.imag > second.value.imag else -1
+        return 1 if gap > 0 else -1
 
     with working(bits(digits + 20)):
         return sorted(seeds, key=cmp_to_key(compare))
 
 
+def _move(value: acb, previous: list[acb]) -> float:
+    """Measure log10 of an eigenvalue's distance from the previous ones, over max(1, its size)."""
+    nearest = min((magnitude(value - old) for old in previous), default=0)
+    return nearest - max(0, magnitude(value))
+
+
 @lru_cache(maxsize=64)
 def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
-    """Seeds for the `count` eigenvalues nearest a point, nearest first.
+    """Find seeds for the `count` eigenvalues nearest a point, nearest first.
 
     The matrix grows until they stop moving, and so does the next one, unless it is clearly further
     off. An artefact of the truncation moves with the size, so it is never among them.
@@ -70,25 +86,29 @@ def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
             "heun_eigenvalue gives the polynomial solutions"
         )
     with working(200):
-        centre, op = near.ball().mid(), Operator.of(problem)
-        if abs(complex(op.B2)) < 1e-5:
+        centre = near.ball().mid()
+        op = Operator.of(problem)
+        if abs(complex(op.B2)) < LEAST_B2:
             raise AccuracyError(
                 "|B2| = 4 |ω| √(1 - a²) is below 1e-5, where the matrix converges too slowly"
             )
-        size = 24 + 2 * count + int(max(0.0, -complex(op.B0).real, -complex(op.C4).real))
+        # An eigenvector may rise again up to this row, so the matrix must reach past it.
+        last_rise = int(max(0.0, -complex(op.B0).real, -complex(op.C4).real))
+        size = 24 + 2 * count + last_rise
         previous: list[acb] = []
         while size <= MAX_SEARCH:
-            found, seeds = _truncated(problem, size, centre, count + 1)
-            moves = [
-                min((magnitude(x - y) for y in previous), default=0) - max(0, magnitude(x))
-                for x in found[: count + 1]
-            ]
-            gap = abs(found[count] - centre) - abs(found[count - 1] - centre)
-            is_clear = gap > (10.0 ** (moves[count] + 1) + CLOSE) * (1 + abs(found[count]))
-            contenders = count if is_clear and moves[count] < -2 else count + 1
+            values, seeds = _truncated(problem, size, centre, count + 1)
+            moves = [_move(value, previous) for value in values[: count + 1]]
+            last_value, next_value = values[count - 1], values[count]
+            next_move = moves[count]
+            gap = abs(next_value - centre) - abs(last_value - centre)
+            doubt = (10.0 ** (next_move + 1) + CLOSE) * (1 + abs(next_value))
+            next_is_further = gap > doubt and next_move < ROUGHLY_SETTLED
+            contenders = count if next_is_further else count + 1
             if max(moves[:contenders]) < -SEED_DIGITS:
                 return _in_order(problem, near, seeds[:contenders])[:count]
-            previous, size = found, size * 7 // 5
+            previous = values
+            size = size * 7 // 5
     raise AccuracyError(
         f"the {count} eigenvalue(s) nearest {complex(near):.6g} have not converged in a matrix of "
         f"size {MAX_SEARCH}; ask for fewer, or for a point nearer the low end of the spectrum"

@@ -5,6 +5,7 @@ scale √(1 - a²).
 """
 
 import math
+from collections.abc import Callable
 
 from flint import acb, arb
 
@@ -16,8 +17,10 @@ from ...problem.labels import Mode
 from ...witness import leaver
 from .following import BLOCK, PREDICTOR, SEARCH_RADIUS, TOLERANCE, Curve, Node, interpolate
 
-#: Digits of the arithmetic, in the order tried; 0 stands for doubles.
-LEVELS = (0, 24, 40)
+#: The level that stands for doubles. Any other is the digits of Arb's arithmetic.
+DOUBLES = 0
+#: The levels, in the order tried.
+LEVELS = (DOUBLES, 24, 40)
 #: Doubles leave this many digits of a residual; Arb leaves all but LOST_DIGITS of its level.
 DOUBLE_DIGITS, LOST_DIGITS = 13, 8
 #: Places to which a root is found, in doubles and in Arb: far below TOLERANCE, for the predictor.
@@ -37,35 +40,58 @@ RESTING_SHARE, RESTING_LIMIT = 0.01, 0.1
 AXIS_NOISE = 1e-9
 
 
+def threshold(m: float, t: float) -> float:
+    """Compute the superradiant threshold m Ω_H at the spin a = sin t."""
+    return m * math.tan(t / 2) / 2
+
+
+def root_near(
+    function: Callable[[Float], Float], guess: Float, reach: float, nudge: float, places: float
+) -> Float:
+    """Find a root by secant steps, the first of length `nudge`. Refuse to stray beyond `reach`."""
+
+    def guarded(x: Float) -> Float:
+        if not abs(complex(x - guess)) <= reach:
+            raise Unresolved("the root is not where it was predicted")
+        return function(x)
+
+    return roots.secant(guarded, guess, nudge, places, SECANT_STEPS)
+
+
 def correct(mode: Mode, guess: Node, level: int, reach: float, row: int | None = None) -> Node:
     """Find the mode within `reach` of a guess.
 
     Leaver's fraction serves in doubles, and for a rough guess with its inversion `row`. It loses
     digits like 1 / √(1 - a²) for damped modes, so the canonical matrix serves otherwise.
     """
-    digits = level - LOST_DIGITS if level else DOUBLE_DIGITS
-    places = ARB_PLACES if level else DOUBLE_PLACES
-    with working(bits(digits + LOST_DIGITS) + (canonical.lost_bits(mode.n) if level else 0)):
-        try:
-            if level:
-                spin = acb(arb(guess.t).sin().mid())
-                return _root_near(mode, guess, spin, digits, places, reach, row)
-            return _root_near(mode, guess, complex(math.sin(guess.t)), digits, places, reach, row)
-        except (ZeroDivisionError, OverflowError):
-            raise Unresolved("doubles overflowed") from None
+    try:
+        if level == DOUBLES:
+            with working(bits(DOUBLE_DIGITS + LOST_DIGITS)):
+                a = complex(math.sin(guess.t))
+                return _mode_near(mode, guess, a, DOUBLE_DIGITS, DOUBLE_PLACES, reach, row)
+        with working(bits(level) + canonical.lost_bits(mode.n)):
+            spin = acb(arb(guess.t).sin().mid())
+            return _mode_near(mode, guess, spin, level - LOST_DIGITS, ARB_PLACES, reach, row)
+    except (ZeroDivisionError, OverflowError):
+        raise Unresolved("doubles overflowed") from None
 
 
-def _root_near(
+def _mode_near(
     mode: Mode, guess: Node, spin: Float, digits: int, places: int, reach: float, row: int | None
 ) -> Node:
-    """Do the work of `correct`, in the arithmetic of `spin`."""
-    mid, row_is_given = rounder(spin), row is not None
+    """Find the mode near a guess, in the arithmetic of `spin`: doubles, or Arb.
+
+    The residual is computed to `digits`, and ω is found to `places`, in units of √(1 - a²).
+    """
+    mid = rounder(spin)
+    row_is_given = row is not None
+    # Adding 0 × spin gives a number the type of the spin.
+    start = mid(0 * spin + guess.omega)
     separation = mid(0 * spin + guess.separation)
 
     def residual(omega: Float) -> Float:
+        """Move A to A(aω), and evaluate the radial fraction. The first call settles its row."""
         nonlocal separation, row
-        if not abs(complex(omega) - guess.omega) <= reach:
-            raise Unresolved("the root is not where it was predicted")
         c = mid(omega * spin)
         separation = angular.eigenvalue_near(mode.s, mode.l, mode.m, c, separation, digits + 1)
         if isinstance(omega, acb) and not row_is_given:
@@ -74,18 +100,16 @@ def _root_near(
             band = canonical.band(op, separation, digits, peak, continued=True)
         else:
             series = leaver.Recurrence(mode.s, mode.m, spin, omega, separation, continued=True)
-            depth, tail = series.plan(
-                digits + mode.n / 5
-            )  # the fraction amplifies an overtone's tail
-            band = series.band(2 * mode.n + 9 if row is None else row + 1, depth, tail)
+            tail_digits = digits + mode.n / 5  # the fraction amplifies an overtone's tail
+            depth, tail = series.plan(tail_digits)
+            rows = 2 * mode.n + 9 if row is None else row + 1
+            band = series.band(rows, depth, tail)
         if row is None:
             row = tridiagonal.best_row(*band)
         return tridiagonal.inversion(*band, row)
 
-    scale, start = math.cos(guess.t), mid(0 * spin + guess.omega)
-    omega = roots.secant(
-        residual, start, TOLERANCE * scale, places - math.log10(scale), SECANT_STEPS
-    )
+    scale = math.cos(guess.t)
+    omega = root_near(residual, start, reach, TOLERANCE * scale, places - math.log10(scale))
     return Node(guess.t, complex(omega), complex(separation))
 
 
@@ -99,19 +123,26 @@ class SpinCurve(Curve):
         self.mode = mode
 
     def correct(self, guess: Node, level: int, reach: float) -> Node:
+        """Find this curve's mode within `reach` of a guess."""
         return correct(self.mode, guess, level, reach)
 
     def scale(self, node: Node) -> float:
+        """Return √(1 - a²), which sets the spacing of overtones."""
         return math.cos(node.t)
 
     def where(self, node: Node) -> str:
+        """Name a node's spin and ω, for a message."""
         return f"a = {math.sin(node.t):.6g}, ω = {node.omega:.6g}"
 
     def room(self, t: float) -> float:
-        return SHARE_UP * (math.pi / 2 - t) if self.sign > 0 else SHARE_DOWN * t
+        """Return the longest step from t that stays well short of a = 1, or of a = 0."""
+        if self.sign > 0:
+            return SHARE_UP * (math.pi / 2 - t)
+        return SHARE_DOWN * t
 
     def block(self) -> int:
-        return SHORT_BLOCK if math.cos(self.nodes[-1].t) < NEAR_END else BLOCK
+        """Return the number of nodes in the next block, which is short near a = 1."""
+        return SHORT_BLOCK if self.scale(self.nodes[-1]) < NEAR_END else BLOCK
 
     def slack(self) -> float:
         """Return a wider tolerance for a damped mode that has come to rest near a = 1, or else 0.
@@ -120,30 +151,33 @@ class SpinCurve(Curve):
         wiggles, of which there are thousands, need not be resolved once they are far smaller than
         its distance from that line.
         """
-        t, omega = self.nodes[-1][:2]
-        scale = math.cos(t)
+        last = self.nodes[-1]
+        omega = last.omega
+        scale = self.scale(last)
         if scale > RESTING_SCALE:
             return 0.0
-        earlier = next(x for x in reversed(self.nodes) if math.cos(x.t) > RESTING_SPAN * scale)
+        earlier_scale = RESTING_SPAN * scale
+        earlier = next(node for node in reversed(self.nodes) if math.cos(node.t) > earlier_scale)
         if abs(omega - earlier.omega) > RESTING_DRIFT * abs(omega.imag):
             return 0.0
-        stream = self.mode.m * math.tan(t / 2) / 2
+        stream = threshold(self.mode.m, last.t)
         return RESTING_SHARE * min(abs(omega.real - stream), omega.real, RESTING_LIMIT)
 
     def watch(self, last: Node, node: Node) -> None:
+        """End the curve if it has crossed the imaginary axis, even if it came back in one step."""
         if node.t > 1 and self.slack() > SEARCH_RADIUS * TOLERANCE:  # it is far from the axis
             return
-        between = (
-            interpolate(self.nodes[-PREDICTOR:], last.t + (node.t - last.t) * k / 4)
-            for k in (1, 2, 3)
-        )
-        if node.omega.real < -AXIS_NOISE or any(x.omega.real < -TOLERANCE for x in between):
-            share = last.omega.real / max(
-                last.omega.real - node.omega.real, last.omega.real, 1e-300
-            )
-            hit = interpolate(self.nodes[-PREDICTOR:], last.t + share * (node.t - last.t))
+        behind = self.nodes[-PREDICTOR:]
+        step = node.t - last.t
+        quarters = [interpolate(behind, last.t + step * k / 4) for k in (1, 2, 3)]
+        dips_across = any(point.omega.real < -TOLERANCE for point in quarters)
+        if node.omega.real < -AXIS_NOISE or dips_across:
+            # Place the crossing by linear interpolation, and no later than the new node.
+            fall = last.omega.real - node.omega.real
+            share = last.omega.real / max(fall, last.omega.real, 1e-300)
+            crossing = interpolate(behind, last.t + share * step)
             self.end = (
-                f"meets the imaginary axis near a = {math.sin(hit.t):.4g}, "
-                f"ω = {hit.omega.imag:.4g}i, and is not followed past it. Where it re-emerges, "
-                "omega and separation reach it with near="
+                f"meets the imaginary axis near a = {math.sin(crossing.t):.4g}, "
+                f"ω = {crossing.omega.imag:.4g}i, and is not followed past it. Where it "
+                "re-emerges, omega and separation reach it with near="
             )
