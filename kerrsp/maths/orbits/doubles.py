@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import acb
+from flint import acb, arb
 
 from ...numbers.evidence import note_estimate
 from ...numbers.precision import working
@@ -16,119 +16,180 @@ from ...problem.orbit import Orbit
 from ...problem.radial import starobinsky
 from ..waves import batches
 from ..waves.batches import ROUNDING, Array
-from .geodesic import geodesic
+from .geodesic import Geodesic, geodesic
 from .integrand import Gravitational, both_ways
 
+#: A mode has this many fluxes: those of E, Lz and Q, at infinity and at the horizon.
+FLUX_COUNT = 6
 #: Modes times nodes that are held at once. More would leave the processor's cache.
 BATCH_CELLS = 40_000
 #: The radial solutions of a mode cost as much as this many nodes.
 LEAST_CELLS = 64
 #: A mean gets nodes for its fastest phase, and for a fall of its Fourier series by e to this power.
 FALL = 20
+#: A mean gets this many nodes beyond that estimate, as a margin.
+SPARE_RADIAL_NODES, SPARE_POLAR_NODES = 4, 8
 #: Node counts are multiples of this, so that batches share them.
 NODE_STEP = 8
 #: Estimated errors are multiplied by this. `suites/test_totals.py` compares them with true ones.
 SAFETY = 10
+#: A cosine series counts as falling once its last terms are below this share of the function.
+FALLING_SHARE = 1e-4
+#: A divisor is at least this, so that 0/0 gives 0.
+TINY = 1e-300
 
 
 class Motion(NamedTuple):
     """Half a period of the radial or the polar motion, as columns with a row for each node."""
 
-    angles: Array
-    places: Array
-    velocity: Array
-    weights: Array
+    angles: Array  # ψ or χ
+    places: Array  # r or z
+    velocity: Array  # dr/dλ or sin θ dθ/dλ
+    weights: Array  # they turn a mean over λ into one over the angle
     #: The phase of a mode is ω × time - m × azimuth + (n or k) × turn.
     time: Array
     azimuth: Array
     turn: Array
 
 
+class RoughMeans(NamedTuple):
+    """The frequency in λ of one motion, and its mean shares in dt/dλ and dφ/dλ, in doubles."""
+
+    upsilon: float
+    time: float
+    azimuth: float
+
+
 def _integral(rates: Array) -> Array:
     """Integrate an even periodic function, less its mean, from 0 to each node."""
     count = len(rates)
-    spectrum = np.fft.rfft(np.r_[rates, rates[::-1]])
+    whole_period = np.r_[rates, rates[::-1]]
+    spectrum = np.fft.rfft(whole_period)
     spectrum[1:] /= 1j * np.arange(1, count + 1)
-    spectrum[[0, -1]] = 0
+    spectrum[[0, -1]] = 0  # the mean, and the Nyquist term
     return np.fft.irfft(spectrum)[:count]
 
 
-def _motion(angles: Array, places: Array, velocity: Array, weights: Array, *rates: Array) -> Motion:
+def _motion(
+    angles: Array,
+    places: Array,
+    velocity: Array,
+    weights: Array,
+    time_rate: Array,
+    azimuth_rate: Array,
+) -> Motion:
     """Assemble a motion from the changes in t and φ, less their means, for each unit of angle."""
-    swings = *map(_integral, rates), angles + _integral(weights)
-    return Motion(*(x[:, None] for x in (angles, places, velocity, weights, *swings)))
+    time = _integral(time_rate)
+    azimuth = _integral(azimuth_rate)
+    turn = angles + _integral(weights)  # Υλ
+    fields = angles, places, velocity, weights, time, azimuth, turn
+    return Motion(*(field[:, None] for field in fields))
 
 
 def _angles(count: int) -> Array:
+    """List the middles of `count` equal parts of (0, π)."""
     return np.pi * (np.arange(count) + 0.5) / count
 
 
 def _aliasing(rows: Array, angles: Array) -> Array:
     """Estimate a mean's error, from the last two terms of its integrand's cosine series."""
-    count, size = len(angles), abs(rows).mean(axis=0)
+    count = len(angles)
+    size = abs(rows).mean(axis=0)
     if count == 1:
         return np.asarray(0 * size)
-    last = abs(np.cos(angles * [count - 1, count - 2]).T @ rows).sum(axis=0) * 2 / count
-    share = last / np.maximum(size, 1e-300)
+    cosines = np.cos(angles * [count - 1, count - 2])
+    last_terms = abs(cosines.T @ rows).sum(axis=0) * 2 / count
+    share = last_terms / np.maximum(size, TINY)
     # The error is the term twice as far out, which is about the square once the series falls.
-    return np.asarray(last * np.where(share < 1e-4, np.sqrt(share), 1))
+    return np.asarray(last_terms * np.where(share < FALLING_SHARE, np.sqrt(share), 1))
+
+
+def _rates_at(path: Geodesic, r: arb) -> tuple[float, float]:
+    """Compute dt/dλ and dφ/dλ at a radius, with the polar motion averaged."""
+    time, azimuth = path.radial_rates_at(acb(r))
+    return float(time.real + path.polar.time), float(azimuth.real + path.polar.azimuth)
 
 
 class Path:
-    """A geodesic in doubles."""
+    """A geodesic in doubles. The attributes that `Geodesic` also has mean the same."""
 
     def __init__(self, orbit: Orbit) -> None:
         self.orbit = orbit
+        # Differences are taken in balls before they are rounded. A wide orbit's cancel more.
         with working(256 + 4 * int(orbit.apoapsis).bit_length()):
             path = geodesic(orbit)
-            self.a, self.x, self.r1, self.r2 = map(float, (path.a, path.x, path.r1, path.r2))
-            self.energy, self.ell, self.momentum = map(
-                float, (path.energy, path.ell, path.momentum)
-            )
-            self.binding, self.tilt, self.beta = map(float, (path.binding, path.tilt, path.beta))
+            self.a = float(path.a)
+            self.x = float(path.x)
+            self.r1 = float(path.r1)
+            self.r2 = float(path.r2)
             self.r3, self.r4 = map(float, path.inner_roots)
-            self.horizons = [*map(float, path.horizons)]
-            self.radial = [*map(float, path.radial)] if orbit.e else []
-            self.polar = [*map(float, path.polar)]
-            self.residues, self.gamma = [*map(float, path.residues)], float(path.gamma)
-            self.frequencies = [float(x.real) for x in path.frequencies()]
+            self.energy = float(path.energy)
+            self.ell = float(path.ell)
+            self.momentum = float(path.momentum)
+            self.binding = float(path.binding)
+            self.tilt = float(path.tilt)
+            self.beta = float(path.beta)
+            self.gamma = float(path.gamma)
+            self.horizons = [float(horizon) for horizon in path.horizons]
+            self.residues = [float(residue) for residue in path.residues]
+            self.frequencies = [float(frequency.real) for frequency in path.frequencies()]
+            self.polar = RoughMeans(*map(float, path.polar))
             self.cotangent = float(path.polar.azimuth - path.momentum)  # Lz ⟨cot²θ⟩
             self.reach = float((path.r1 - path.r2) / 2)
             #: At periapsis and apoapsis, dt/dλ and dφ/dλ, with the polar motion averaged.
-            self.apsides = [
-                (float(time.real + path.polar.time), float(azimuth.real + path.polar.azimuth))
-                for r in map(acb, (path.r2, path.r1))
-                for time, azimuth in [
-                    path.radial_rates(r, r * r, [1 / (r - x) for x in path.horizons])
-                ]
-            ]
-            gap = float(path.r2 - path.horizons[0].max(path.inner_roots[0])) if orbit.e else self.r2
+            self.apsides = [_rates_at(path, path.r2), _rates_at(path, path.r1)]
+            if orbit.e:
+                self.radial = RoughMeans(*map(float, path.radial))
+                r_plus, _ = path.horizons
+                r3, _ = path.inner_roots
+                gap = float(path.r2 - r_plus.max(r3))  # from periapsis to the nearest singularity
+            else:
+                gap = self.r2
         #: The functions of the radial motion are analytic this far off the real axis of its angle.
         self.strip = math.acosh(1 + gap / self.reach) if orbit.e else math.inf
         #: Near the separatrix, r - r3 magnifies rounding by this much.
         self.stiffness = self.r2 / gap
-        self.in_radius, self.in_angle = cache(self._in_radius), cache(self._in_angle)
+        self.radial_motion = cache(self._radial_motion)
+        self.polar_motion = cache(self._polar_motion)
 
-    def _in_radius(self, count: int) -> Motion:
+    @property
+    def radial_frequency(self) -> float:
+        """Give Ω_r."""
+        return self.frequencies[0]
+
+    def _radial_motion(self, count: int) -> Motion:
+        """Sample the radial motion at `count` nodes, from periapsis to apoapsis."""
         if not self.reach:  # a circle may be unstable, and has no radial motion
-            return Motion(*(np.array([[x]]) for x in (0.0, self.r2, 0, 1, 0, 0, 0)))
-        psi, (upsilon, mean_time, mean_azimuth) = _angles(count), self.radial
+            at_rest = 0.0, self.r2, 0, 1, 0, 0, 0  # one node at r2, with the weight 1
+            return Motion(*(np.array([[field]]) for field in at_rest))
+        means = self.radial
+        psi = _angles(count)
         r = self.r2 + 2 * self.reach * np.sin(psi / 2) ** 2
-        speed = np.sqrt(self.binding * (r - self.r3) * (r - self.r4))
-        terms = [x / (r - y) for x, y in zip(self.residues, self.horizons, strict=True)]
-        time = self.energy * (r * r + 2 * r + 4) + 2 * np.dot(self.horizons, terms)
-        rates = (time - mean_time) / speed, (self.a * sum(terms) - mean_azimuth) / speed
-        return _motion(psi, r, self.reach * np.sin(psi) * speed, upsilon / speed, *rates)
+        speed = np.sqrt(self.binding * (r - self.r3) * (r - self.r4))  # dψ/dλ
+        fractions = []  # the partial fractions of P/Δ
+        for residue, horizon in zip(self.residues, self.horizons, strict=True):
+            fractions.append(residue / (r - horizon))
+        time = self.energy * (r * r + 2 * r + 4) + 2 * np.dot(self.horizons, fractions)
+        azimuth = self.a * sum(fractions)
+        time_rate = (time - means.time) / speed
+        azimuth_rate = (azimuth - means.azimuth) / speed
+        velocity = self.reach * np.sin(psi) * speed
+        return _motion(psi, r, velocity, means.upsilon / speed, time_rate, azimuth_rate)
 
-    def _in_angle(self, count: int) -> Motion:
-        """Sample the polar motion. Its azimuth leaves out that of a great circle."""
-        chi, (upsilon, mean_time, mean_azimuth), top = _angles(count), self.polar, self.tilt**0.5
-        z = top * np.cos(chi)
-        speed = np.sqrt(self.ell**2 + self.beta * (1 - z * z))
-        time = (self.a**2 * self.energy * z * z - mean_time) / speed
-        azimuth = (-self.x * self.beta / (self.ell + speed) - mean_azimuth) / speed
-        found = _motion(chi, z, top * np.sin(chi) * speed, upsilon / speed, time, azimuth)
-        return found._replace(azimuth=found.azimuth - self.orbit.sense * found.angles)
+    def _polar_motion(self, count: int) -> Motion:
+        """Sample the polar motion at `count` nodes. Its azimuth leaves out a great circle's."""
+        means = self.polar
+        chi = _angles(count)
+        z_max = self.tilt**0.5
+        z = z_max * np.cos(chi)
+        speed = np.sqrt(self.ell**2 + self.beta * (1 - z * z))  # dχ/dλ
+        drift = -self.x * self.beta / (self.ell + speed)  # dφ/dλ, less the great circle's
+        time_rate = (self.a**2 * self.energy * z * z - means.time) / speed
+        azimuth_rate = (drift - means.azimuth) / speed
+        velocity = z_max * np.sin(chi) * speed
+        motion = _motion(chi, z, velocity, means.upsilon / speed, time_rate, azimuth_rate)
+        # Without the great circle, `azimuth_rate` has the mean -sense, which `_motion` drops.
+        return motion._replace(azimuth=motion.azimuth - self.orbit.sense * motion.angles)
 
     def frequency(self, m: Any, k: Any, n: Any) -> Any:
         """Compute ω. Opposite labels give exactly its opposite."""
@@ -141,31 +202,37 @@ class Path:
 
     def resonant_harmonics(self, m: int, k: int) -> list[float]:
         """Find the n whose frequency is that of the motion at periapsis, and at apoapsis."""
-        rest = self.frequency(m, k, 0)
-        rates = ((m * azimuth + k * self.polar[0]) / time for time, azimuth in self.apsides)
-        return [(x - rest) / self.frequencies[0] for x in rates]
+        omega_at_zero = self.frequency(m, k, 0)
+        harmonics = []
+        for time, azimuth in self.apsides:
+            local_frequency = (m * azimuth + k * self.polar.upsilon) / time
+            harmonics.append((local_frequency - omega_at_zero) / self.radial_frequency)
+        return harmonics
 
     def radial_nodes(self, labels: Array, omega: Array) -> Array:
         """Choose the nodes in half a radial period, for each mode."""
         l, m, k = labels[:3]
         if not self.reach:
             return np.ones_like(l)
-        speeds = (
-            math.sqrt(self.binding * (r - self.r3) * (r - self.r4)) for r in (self.r2, self.r1)
-        )
-        rates = [
-            abs(omega * time - m * azimuth - k * self.polar[0]) / v
-            for (time, azimuth), v in zip(self.apsides, speeds, strict=True)
-        ]
-        needed = np.maximum(*rates) + abs(omega) * self.reach + (FALL + l / 2) / self.strip + 4
+        phase_rates = []  # |d(phase)/dψ| at periapsis and apoapsis
+        for r, (time, azimuth) in zip((self.r2, self.r1), self.apsides, strict=True):
+            speed = math.sqrt(self.binding * (r - self.r3) * (r - self.r4))
+            phase_rates.append(abs(omega * time - m * azimuth - k * self.polar.upsilon) / speed)
+        for_phase = np.maximum(*phase_rates)
+        for_wave = abs(omega) * self.reach  # R itself oscillates along the orbit
+        for_fall = (FALL + l / 2) / self.strip
+        needed = for_phase + for_wave + for_fall + SPARE_RADIAL_NODES
         return np.asarray(NODE_STEP * np.ceil(needed / NODE_STEP), int)
 
     def polar_nodes(self, l: Array, m: Array, k: Array, omega: Array) -> int:
         """Choose the nodes in half a polar period, for a whole batch."""
         if self.orbit.is_equatorial:
             return 1
-        needed = (l + abs(m * self.orbit.sense + k) + 4 * abs(self.a * omega)).max() + 8
-        needed += FALL / math.asinh(self.r2 / (abs(self.a) or 1e-9))
+        turns = abs(m * self.orbit.sense + k)
+        highest_harmonic = (l + turns + 4 * abs(self.a * omega)).max()
+        # The kernels have a pole where r + iaz = 0, which at a = 0 is infinitely far.
+        strip = math.asinh(self.r2 / (abs(self.a) or 1e-9))
+        needed = highest_harmonic + SPARE_POLAR_NODES + FALL / strip
         return NODE_STEP * math.ceil(needed / NODE_STEP)
 
 
@@ -177,83 +244,139 @@ def path_of(orbit: Orbit) -> Path:
 
 def _harmonics(path: Path, l: Array, m: Array, omega: Array, heights: Array) -> list[Array]:
     """Compute A, and each harmonic's core and its slope, as `Source.polar` takes them."""
-    separation, (core, slope) = np.zeros(len(l)), np.zeros((2, len(heights), len(l)))
+    separation = np.zeros(len(l))
+    core, slope = np.zeros((2, len(heights), len(l)))
     for degree, order in set(zip(l.tolist(), m.tolist(), strict=True)):
-        own = (l == degree) & (m == order)
-        found = batches.angular(degree, order, path.a * omega[own], heights)
-        separation[own], core[:, own], slope[:, own] = found
+        chosen = (l == degree) & (m == order)
+        c = path.a * omega[chosen]
+        harmonics = batches.angular(degree, order, c, heights)
+        separation[chosen], core[:, chosen], slope[:, chosen] = harmonics
     return [separation, core, slope]
 
 
 def _polar_rows(
-    path: Path, terms: Gravitational, motion: Motion, k: Array, core: Any
+    path: Path, terms: Gravitational, motion: Motion, k: Array, core: tuple[Array, Array]
 ) -> list[Array]:
-    m, z, chi = terms.m, motion.places, motion.angles
-    across = 1j * (path.a * path.energy * (1 - z * z) - path.momentum)
+    """Compute the source's polar functions, with a row for each node and a column for each mode."""
+    m = terms.m
+    z = motion.places
+    chi = motion.angles
     forth: Any = 1
     if not path.orbit.is_equatorial:
         phase = np.exp(1j * (terms.omega * motion.time - m * motion.azimuth + k * motion.turn))
+        # The power is sin^|m| θ exp(-imφ) on the great circle.
         twist = 1j * np.sin(chi) * np.sign(m) * path.orbit.sense
         forth = phase * (abs(path.x) * np.cos(chi) - twist) ** abs(m) * motion.weights
-    return terms.polar_row(z, core, both_ways(across, motion.velocity, forth, np.conj(forth)))
+    base = 1j * (path.a * path.energy * (1 - z * z) - path.momentum)  # V sin θ, less the velocity
+    moments = both_ways(base, motion.velocity, forth, np.conj(forth))
+    return terms.polar_row(z, core, moments)
+
+
+def _polar_means(
+    terms: Gravitational, polar: Motion, functions: list[Array], r: Array
+) -> tuple[list[Array], list[Array], Array]:
+    """Average the polar functions over the polar motion, at each radius.
+
+    Give the factor of each radial function in the source, the size that each factor would have if
+    its mean did not cancel, and their relative error from aliasing.
+    """
+    means = []
+    for kernel in terms.kernels(r, 1j * terms.a * polar.places.T):
+        weights = kernel / len(polar.places)
+        means.append([weights @ function for function in functions])
+    factors = terms.coupled(*means)
+
+    sizes = [abs(function).mean(axis=0) for function in functions]
+    products = []
+    for kernel_size in (1, 1 / r, 1 / r):
+        products.append([kernel_size * size for size in sizes])
+    factor_sizes = [abs(factor) for factor in terms.coupled(*products)]
+
+    aliasing = sum(_aliasing(function, polar.angles) for function in functions)
+    return factors, factor_sizes, aliasing / np.maximum(sum(sizes), TINY)
+
+
+def _radial_moments(path: Path, motion: Motion, m: Array, n: Array, omega: Array) -> list[Array]:
+    """Average the powers of U = P ± dr/dλ, with their phases, over the way out and back."""
+    r, a = motion.places, path.a
+    phase = np.exp(1j * (omega * motion.time - m * motion.azimuth + n * motion.turn))
+    forth = phase * motion.weights
+    p = path.energy * (r * r + a * a) - a * path.momentum
+    return both_ways(p, motion.velocity, forth, forth.conj())
 
 
 def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Array, Array, Array]:
     """Compute |Z| at infinity and at the horizon, their errors, and A."""
     l, m, k, n = labels
-    radial, polar = path.in_radius(nodes), path.in_angle(path.polar_nodes(l, m, k, omega))
-    r, a = radial.places, path.a
-    separation, *core = _harmonics(path, l, m, omega, polar.places[:, 0])
-    terms = Gravitational(a, path.horizons, m, omega, separation)
-    columns = _polar_rows(path, terms, polar, k, core)
-    kernels = [x / len(polar.places) for x in terms.kernels(r, 1j * a * polar.places.T)]
-    weights = terms.coupled(*([x @ y for y in columns] for x in kernels))
-    sizes = [abs(y).mean(axis=0) for y in columns]
-    scales = [abs(x) for x in terms.coupled(*([x * y for y in sizes] for x in (1, 1 / r, 1 / r)))]
-    rough = sum(_aliasing(y, polar.angles) for y in columns) / np.maximum(sum(sizes), 1e-300)
-    forth = (
-        np.exp(1j * (omega * radial.time - m * radial.azimuth + n * radial.turn)) * radial.weights
-    )
-    along = path.energy * (r * r + a * a) - a * path.momentum
-    moments = both_ways(along, radial.velocity, forth, forth.conj())
-    inner, outer = batches.radial(a, m, omega, separation, r[:, 0])
-    first, second = inner.value[0] * outer.slope[0], outer.value[0] * inner.slope[0]
-    wronskian = abs(first - second) / math.prod(r[0, 0] - x for x in path.horizons)
-    rounding = inner.error + outer.error + ROUNDING * (l + abs(n) + abs(k)) * path.stiffness
-    found, errors = [], []
-    for own, other in ((inner, outer), (outer, inner)):
+    radial = path.radial_motion(nodes)
+    polar = path.polar_motion(path.polar_nodes(l, m, k, omega))
+    r = radial.places
+    separation, core, slope = _harmonics(path, l, m, omega, polar.places[:, 0])
+    terms = Gravitational(path.a, path.horizons, m, omega, separation)
+    polar_functions = _polar_rows(path, terms, polar, k, (core, slope))
+    factors, factor_sizes, polar_aliasing = _polar_means(terms, polar, polar_functions, r)
+    moments = _radial_moments(path, radial, m, n, omega)
+
+    # The Wronskian over Δ is constant, so it is taken at the first node.
+    ingoing, upgoing = batches.radial(path.a, m, omega, separation, r[:, 0])
+    first = ingoing.value[0] * upgoing.slope[0]
+    second = upgoing.value[0] * ingoing.slope[0]
+    big_delta = math.prod(r[0, 0] - horizon for horizon in path.horizons)
+    wronskian = abs(first - second) / big_delta
+    phase_rounding = ROUNDING * (l + abs(n) + abs(k)) * path.stiffness
+    rounding = ingoing.error + upgoing.error + phase_rounding
+
+    amplitudes, errors = [], []
+    # Z at infinity is a mean of R_in, and Z at the horizon one of R_up.
+    for own, other in ((ingoing, upgoing), (upgoing, ingoing)):
         rows = terms.radial_row(r, (own.value, own.slope), moments)
-        integrand: Any = sum(x * y for x, y in zip(rows, weights, strict=True))
-        size = np.mean(sum(abs(x) * y for x, y in zip(rows, scales, strict=True)), axis=0)
+        integrand: Any = sum(row * factor for row, factor in zip(rows, factors, strict=True))
+        moduli = sum(abs(row) * size for row, size in zip(rows, factor_sizes, strict=True))
+        # Each solution lacks a factor exp(`logarithm`). Its own cancels with the Wronskian's.
         unit = math.sqrt(2 * math.pi) * np.exp(-other.logarithm - np.log(wronskian * path.gamma))
-        found.append(mean := abs(integrand.mean(axis=0)) * unit)
-        error = (size * (rounding + rough) + _aliasing(integrand, radial.angles)) * unit
-        errors.append(error + mean * rounding * (abs(first) + abs(second)) / abs(first - second))
-    return np.array(found), SAFETY * np.array(errors), separation
+        amplitude = abs(integrand.mean(axis=0)) * unit
+        term_error = np.mean(moduli, axis=0) * (rounding + polar_aliasing)
+        mean_error = (term_error + _aliasing(integrand, radial.angles)) * unit
+        wronskian_error = amplitude * rounding * (abs(first) + abs(second)) / abs(first - second)
+        amplitudes.append(amplitude)
+        errors.append(mean_error + wronskian_error)
+    return np.array(amplitudes), SAFETY * np.array(errors), separation
+
+
+def _energy_per_square(path: Path, m: Array, omega: Array, separation: Array) -> Array:
+    """Compute the flux of energy for |Z| = 1, with a row for infinity and one for the horizon."""
+    r_plus, _ = path.horizons
+    delta = r_plus - 1
+    w = 2 * r_plus * omega - m * path.a  # 2 r+ (ω - m Ω_H)
+    inputs: Any = -2, m, path.a, omega, separation  # `starobinsky` is typed for balls
+    absorbed = 256 * w * (w * w + delta**2) * (w * w + 4 * delta**2) * omega**3
+    at_horizon = absorbed / starobinsky(*inputs)
+    at_infinity = 1 + 0 * w
+    return np.array([at_infinity, at_horizon]) / (4 * np.pi * omega**2)
 
 
 def _batch(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Array, Array]:
-    (l, m, k, n), a, outer = labels, path.a, path.horizons[0]
+    """Compute a batch's fluxes and their errors, by end, by constant (E, Lz, Q) and by mode."""
+    l, m, k, n = labels
     amplitudes, errors, separation = _amplitudes(path, labels, omega, nodes)
-    w, delta = 2 * outer * omega - m * a, outer - 1
-    inputs: Any = -2, m, a, omega, separation
-    absorbed = (
-        256 * w * (w * w + delta**2) * (w * w + 4 * delta**2) * omega**3 / starobinsky(*inputs)
-    )
-    per_square = np.array([1 + 0 * w, absorbed]) / (4 * np.pi * omega**2)
-    shares = m * path.cotangent, k * path.polar[0], -omega * path.polar[1]
-    ratios = np.array([omega, m, 2 * sum(shares)]) / omega
-    sizes = np.array([omega, m, 2 * sum(map(abs, shares))]) / omega
     # A slow mode goes as a power of ω, which is a small difference of large frequencies.
     errors += amplitudes * (l + 2) * path.frequency_error(m, k, n) / abs(omega)
-    spread = per_square * errors * (2 * amplitudes + errors)
-    return (per_square * amplitudes**2)[:, None] * ratios, abs(spread[:, None] * sizes)
+    per_square = _energy_per_square(path, m, omega, separation)
+    energy = per_square * amplitudes**2
+    energy_error = per_square * errors * (2 * amplitudes + errors)
+    # The fluxes of E, Lz and Q over that of E. For Q, see `fluxes.carter_per_energy`.
+    carter_terms = m * path.cotangent, k * path.polar.upsilon, -omega * path.polar.time
+    ratios = np.array([omega, m, 2 * sum(carter_terms)]) / omega
+    ratio_sizes = np.array([omega, m, 2 * sum(map(abs, carter_terms))]) / omega
+    return energy[:, None] * ratios, abs(energy_error[:, None] * ratio_sizes)
 
 
 def batch_count(path: Path, labels: Array) -> int:
     """Count the batches that some modes fill. Their labels l, m, k and n are the rows."""
-    nodes = path.radial_nodes(labels, path.frequency(*labels[1:]))
-    return min(len(nodes), math.ceil(np.maximum(nodes, LEAST_CELLS).sum() / BATCH_CELLS))
+    _, m, k, n = labels
+    nodes = path.radial_nodes(labels, path.frequency(m, k, n))
+    cells = np.maximum(nodes, LEAST_CELLS).sum()
+    return min(len(nodes), math.ceil(cells / BATCH_CELLS))
 
 
 def fluxes(orbit: Orbit, labels: Array) -> tuple[Array, Array]:
@@ -264,17 +387,26 @@ def fluxes(orbit: Orbit, labels: Array) -> tuple[Array, Array]:
     """
     note_estimate()
     path = path_of(orbit)
-    omega, least = path.frequency(*labels[1:]), path.frequency_error(*labels[1:])
-    omega = np.where(abs(omega) < least, least, omega)
+    _, m, k, n = labels
+    omega = path.frequency(m, k, n)
+    # The formulas divide by ω, so one that is lost in rounding is replaced by that rounding.
+    rounding = path.frequency_error(m, k, n)
+    omega = np.where(abs(omega) < rounding, rounding, omega)
     nodes = path.radial_nodes(labels, omega)
-    values, errors = np.zeros((2, 2, 3, len(omega)))
-    order = np.argsort(-nodes, kind="stable")
-    while order.size:
-        most = int(nodes[order[0]])
-        some, order = np.split(order, [BATCH_CELLS // max(most, LEAST_CELLS) + 1])
+    shape = 2, 3, len(omega)  # by end, by constant and by mode
+    values = np.zeros(shape)
+    errors = np.zeros(shape)
+    # A batch shares its nodes, so the modes go in order of how many they need.
+    waiting = np.argsort(-nodes, kind="stable")
+    while waiting.size:
+        most_nodes = int(nodes[waiting[0]])
+        batch_size = BATCH_CELLS // max(most_nodes, LEAST_CELLS) + 1
+        batch, waiting = np.split(waiting, [batch_size])
         with np.errstate(all="ignore"):
-            values[..., some], errors[..., some] = _batch(path, labels[:, some], omega[some], most)
+            batch_values, batch_errors = _batch(path, labels[:, batch], omega[batch], most_nodes)
+        values[..., batch] = batch_values
+        errors[..., batch] = batch_errors
     is_lost = ~np.isfinite(values + errors)
-    return np.where(is_lost, 0, values).reshape(6, -1), np.where(is_lost, np.inf, errors).reshape(
-        6, -1
-    )
+    values[is_lost] = 0
+    errors[is_lost] = np.inf
+    return values.reshape(FLUX_COUNT, -1), errors.reshape(FLUX_COUNT, -1)

@@ -17,7 +17,8 @@ def amplitude(
     """Enclose Z for s = -2, or for a unit charge with □Φ = -4πρ, as if S had unit norm."""
     source = Source(path, wave, k, n)
     radial, incidence = source.radial(is_ingoing=not at_horizon)
-    mean = source.mean(radial, source.polar(harmonic)) * (1 if wave.op.s else -2)
+    normalisation = 1 if wave.op.s else -2  # of a mass's source, or of a scalar charge's
+    mean = source.mean(radial, source.polar(harmonic)) * normalisation
     return arb.pi() * mean / (I * wave.op.omega * incidence * path.gamma)
 
 
@@ -27,25 +28,30 @@ def to_plus_two(wave: Scattering, parity: int, at_horizon: bool) -> acb:
     `parity` is (-1)^(l+m+k), the sign of the mode under reflection in the equator.
     """
     op = wave.op
-    square = starobinsky(op.s, op.m, op.a, op.omega, wave.separation) - 144 * op.omega**2
-    constant = acb(square.real.sqrt(), -12 * parity * op.omega.real)
+    # The constant C has Im C = ∓12ω, and `starobinsky` gives |C|².
+    real_squared = starobinsky(op.s, op.m, op.a, op.omega, wave.separation) - 144 * op.omega**2
+    constant = acb(real_squared.real.sqrt(), -12 * parity * op.omega.real)
     if not at_horizon:
         return constant / (4 * op.omega**4)
-    w = 2 * (1 + op.delta) * horizon_wavenumber(op)
+    w = 2 * (1 + op.delta) * horizon_wavenumber(op)  # 2 r+ (ω - m Ω_H)
     return 64 * w * (w * w + op.delta**2) * (w + 2 * I * op.delta) / constant.conjugate()
 
 
 def energy(wave: Scattering, amplitude: acb, at_horizon: bool) -> arb:
     """Compute a mode's flux of energy. Into the horizon it is negative if superradiant."""
     op = wave.op
-    flux = abs(amplitude / op.omega if op.s else amplitude * op.omega) ** 2 / (4 * arb.pi())
+    # At infinity, the flux is |Z|²/4πω² for gravity, and ω²|Z|²/4π for a scalar field.
+    scaled = amplitude / op.omega if op.s else amplitude * op.omega
+    flux = abs(scaled) ** 2 / (4 * arb.pi())
     if not at_horizon:
         return flux
-    constant = starobinsky(op.s, op.m, op.a, op.omega, wave.separation)
-    return flux * ((2 * op.omega) ** int(-4 * op.s) * absorption(op) / constant).real
+    constant_squared = starobinsky(op.s, op.m, op.a, op.omega, wave.separation)
+    horizon_factor = (2 * op.omega) ** int(-4 * op.s) * absorption(op) / constant_squared
+    return flux * horizon_factor.real
 
 
 def carter_per_energy(path: Geodesic, omega: arb, m: int, k: int) -> arb:
     """Compute the flux of Q over the flux of E, after Sago et al., arXiv:gr-qc/0511151."""
     polar = path.polar
-    return 2 * (m * (polar.azimuth - path.momentum) + k * polar.upsilon) / omega - 2 * polar.time
+    cotangent = polar.azimuth - path.momentum  # Lz ⟨cot²θ⟩; and `polar.time` is a² E ⟨cos²θ⟩
+    return 2 * (m * cotangent + k * polar.upsilon) / omega - 2 * polar.time

@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq_poly
+from flint import acb, arb, fmpq, fmpq_poly
 
 from ...numbers.evidence import guessing
 from ...numbers.exact import ROUGH_DIGITS, Exact, rational
@@ -33,26 +33,46 @@ SPARE_BITS = 64
 
 def potential(a: Fraction, x: Fraction) -> list[fmpq_poly]:
     """Build f, g, h and d in (dr/dλ)² = f E² - 2ax g Eℓ - h ℓ² - d, where ℓ = Lz/x."""
-    spin, square, r = rational(a), rational(x * x), fmpq_poly([0, 1])
-    big, tilt = r * r - 2 * r + spin**2, 1 - square
-    f = r**4 + spin**2 * (r * (r + 2) + tilt * big)
-    return [f, 2 * r, square * r * (r - 2) + tilt * big, (r * r + spin**2 * tilt) * big]
+    r = fmpq_poly([0, 1])
+    spin = rational(a)
+    x_squared = rational(x * x)
+    tilt = 1 - x_squared  # z_max²
+    big_delta = r * r - 2 * r + spin**2  # Δ
+    f = r**4 + spin**2 * (r * (r + 2) + tilt * big_delta)
+    g = 2 * r
+    h = x_squared * r * (r - 2) + tilt * big_delta
+    d = (r * r + spin**2 * tilt) * big_delta
+    return [f, g, h, d]
+
+
+def _at_apsides(polynomial: fmpq_poly, orbit: Orbit) -> tuple[fmpq, fmpq]:
+    """Compute a polynomial's value at periapsis, and its divided difference between the apsides."""
+    r = fmpq_poly([0, 1])
+    periapsis = rational(orbit.periapsis)
+    quotient = polynomial // (r - periapsis)
+    return polynomial(periapsis), quotient(rational(orbit.apoapsis))
 
 
 def _solutions(orbit: Orbit) -> Iterator[tuple[arb, arb]]:
     """Yield each E and ℓ > 0 for which the `potential` vanishes at both apsides."""
-    (f, g, h, d), r = potential(orbit.a, orbit.x), fmpq_poly([0, 1])
+    f, g, h, d = potential(orbit.a, orbit.x)
     g *= rational(orbit.a * orbit.x)
-    inner, outer = rational(orbit.periapsis), rational(orbit.apoapsis)
-    # The divided difference of the two conditions is exact, even where the two roots are one.
-    (f1, f2), (g1, g2), (h1, h2), (d1, d2) = (
-        (y(inner), (y // (r - inner))(outer)) for y in (f, g, h, d)
-    )
-    first, cross, last = (arb(y1 * d2 - y2 * d1) for y1, y2 in ((f1, f2), (g1, g2), (h1, h2)))
+    # Condition 1 is the potential at periapsis. Condition 2 is its divided difference, which is
+    # exact, and still a second condition where the two apsides are one.
+    f1, f2 = _at_apsides(f, orbit)
+    g1, g2 = _at_apsides(g, orbit)
+    h1, h2 = _at_apsides(h, orbit)
+    d1, d2 = _at_apsides(d, orbit)
+    # Eliminating d leaves a quadratic for the ratio E : ℓ, first E² - 2 cross Eℓ - last ℓ² = 0.
+    first = arb(f1 * d2 - f2 * d1)
+    cross = arb(g1 * d2 - g2 * d1)
+    last = arb(h1 * d2 - h2 * d1)
     root = (cross * cross + first * last).sqrt()
-    middle = cross - root if cross < 0 else cross + root
+    middle = cross - root if cross < 0 else cross + root  # the sign that does not cancel
     for energy, ell in ((middle, first), (last, -middle)):
-        scale = (d1 / (energy * (f1 * energy - 2 * g1 * ell) - h1 * ell * ell)).sqrt()
+        # Condition 1 fixes the factor that E and ℓ share.
+        quadratic_form = energy * (f1 * energy - 2 * g1 * ell) - h1 * ell * ell
+        scale = (d1 / quadratic_form).sqrt()
         if energy * ell > 0 and scale.is_finite():
             yield abs(energy) * scale, abs(ell) * scale
 
@@ -69,126 +89,171 @@ class Geodesic:
     """The constants and frequencies of an orbit, at the working precision."""
 
     def __init__(self, orbit: Orbit, energy: arb, ell: arb) -> None:
-        self.orbit, self.energy, self.ell = orbit, energy, ell
-        self.a, self.x = arb(rational(orbit.a)), arb(rational(orbit.x))
-        self.r1, self.r2 = arb(rational(orbit.apoapsis)), arb(rational(orbit.periapsis))
-        self.binding, self.tilt = (1 - energy) * (1 + energy), arb(rational(1 - orbit.x**2))
-        self.beta, self.momentum = self.a**2 * self.binding, self.x * ell
-        self.carter = self.tilt * (self.beta + ell * ell)
+        self.orbit = orbit
+        self.energy = energy
+        self.ell = ell  # Lz/x, which stays finite on a polar orbit
+        self.a = arb(rational(orbit.a))
+        self.x = arb(rational(orbit.x))
+        self.r1 = arb(rational(orbit.apoapsis))
+        self.r2 = arb(rational(orbit.periapsis))
+        self.binding = (1 - energy) * (1 + energy)  # 1 - E²
+        self.tilt = arb(rational(1 - orbit.x**2))  # z_max²
+        self.beta = self.a**2 * self.binding
+        self.momentum = self.x * ell  # Lz
+        self.carter = self.tilt * (self.beta + ell * ell)  # Q
         delta = arb(rational(1 - orbit.a**2)).sqrt()
-        self.horizons = 1 + delta, 1 - delta
+        self.horizons = 1 + delta, 1 - delta  # r+ and r-
 
     @cached_property
     def inner_roots(self) -> tuple[arb, arb]:
         """Compute r3 > r4, the two roots of (dr/dλ)² besides apoapsis and periapsis."""
-        half = 1 / self.binding - (self.r1 + self.r2) / 2
+        half_sum = 1 / self.binding - (self.r1 + self.r2) / 2
         product = self.a**2 * self.carter / (self.binding * self.r1 * self.r2)
-        r3 = half + (half * half - product).sqrt()
+        r3 = half_sum + (half_sum * half_sum - product).sqrt()
         return r3, product / r3
 
     @property
     def is_stable(self) -> bool:
         """Tell whether the orbit is proved to be bound, with periapsis outside r3 and r+."""
-        return bool(self.binding > 0 and self.horizons[0] < self.r2 > self.inner_roots[0])
+        r_plus, _ = self.horizons
+        if not (self.binding > 0 and r_plus < self.r2):
+            return False
+        r3, _ = self.inner_roots
+        return bool(self.r2 > r3)
 
-    def along(self, r: acb) -> acb:
+    def radial_p(self, r: acb) -> acb:
         """Compute P = E (r² + a²) - a Lz."""
         return self.energy * (r * r + self.a**2) - self.a * self.momentum
 
     @cached_property
     def residues(self) -> list[arb]:
         """Compute the residues of P/Δ at the outer and the inner horizon."""
-        outer, inner = self.horizons
-        pairs = (outer, inner), (inner, outer)
-        return [self.along(acb(r)).real / (r - other) for r, other in pairs]
+        r_plus, r_minus = self.horizons
+        outer = self.radial_p(acb(r_plus)).real / (r_plus - r_minus)
+        inner = self.radial_p(acb(r_minus)).real / (r_minus - r_plus)
+        return [outer, inner]
 
-    def radial_rates(self, r: acb, square: acb, poles: list[acb]) -> tuple[acb, acb]:
+    def _radial_rates(self, r: acb, r_squared: acb, poles: list[acb]) -> tuple[acb, acb]:
         """Compute the radial shares in dt/dλ and dφ/dλ, from r, r², 1/(r - r±) or their means."""
-        terms = [residue * pole for residue, pole in zip(self.residues, poles, strict=True)]
-        time = self.energy * (square + 2 * r + 4)
-        time += 2 * (self.horizons[0] * terms[0] + self.horizons[1] * terms[1])
-        return time, self.a * (terms[0] + terms[1])
+        r_plus, r_minus = self.horizons
+        # These are the two partial fractions of P/Δ.
+        outer, inner = (residue * pole for residue, pole in zip(self.residues, poles, strict=True))
+        time = self.energy * (r_squared + 2 * r + 4)
+        time += 2 * (r_plus * outer + r_minus * inner)
+        azimuth = self.a * (outer + inner)
+        return time, azimuth
+
+    def radial_rates_at(self, r: acb) -> tuple[acb, acb]:
+        """Compute the radial shares in dt/dλ and dφ/dλ at one radius."""
+        poles = [1 / (r - horizon) for horizon in self.horizons]
+        return self._radial_rates(r, r * r, poles)
 
     @cached_property
     def radial(self) -> Means:
         """Compute the radial frequency in λ, and the mean radial shares in dt/dλ and dφ/dλ."""
-        r1, r2, (r3, r4) = self.r1, self.r2, self.inner_roots
-        b3, b4 = ((r1 - r) / (r2 - r) for r in (r3, r4))
-        whole = acb.elliptic_rf(0, b3, b4)
+        r1, r2 = self.r1, self.r2
+        r3, r4 = self.inner_roots
+        b3 = (r1 - r3) / (r2 - r3)
+        b4 = (r1 - r4) / (r2 - r4)
+        carlson_rf = acb.elliptic_rf(0, b3, b4)
 
-        def share(b: arb) -> acb:
-            return acb.elliptic_rj(0, b3, b4, b) / (3 * whole)
+        def carlson_mean(b: arb) -> acb:
+            """Average u / (1 + (b - 1) u) over λ, where u = (r - r2) / (r1 - r2)."""
+            return acb.elliptic_rj(0, b3, b4, b) / (3 * carlson_rf)
 
-        poles = [
-            (1 - (r1 - r2) / (r2 - r) * share((r1 - r) / (r2 - r))) / (r2 - r)
-            for r in self.horizons
-        ]
-        mean = r2 + (r1 - r2) * share(arb(1))
-        ratio = 1 - (b3 - b4) * share(b3)  # of Legendre's E to his K
-        square = r3 * (r1 + r2 + r3) - r1 * r2 + 2 / self.binding * (mean - r3)
-        square = (square + (r1 - r3) * (r2 - r4) * ratio) / 2
-        upsilon = arb.pi() * (self.binding * (r2 - r3) * (r2 - r4)).sqrt() / (2 * whole)
-        return Means(*(y.real for y in (upsilon, *self.radial_rates(mean, square, poles))))
+        mean_poles = []  # of 1/(r - r±)
+        for horizon in self.horizons:
+            gap = r2 - horizon
+            b = (r1 - horizon) / gap
+            mean_poles.append((1 - (r1 - r2) / gap * carlson_mean(b)) / gap)
+        mean_r = r2 + (r1 - r2) * carlson_mean(arb(1))
+        e_over_k = 1 - (b3 - b4) * carlson_mean(b3)  # Legendre's complete integrals
+        partial = r3 * (r1 + r2 + r3) - r1 * r2 + 2 / self.binding * (mean_r - r3)
+        mean_r_squared = (partial + (r1 - r3) * (r2 - r4) * e_over_k) / 2
+        upsilon = arb.pi() * (self.binding * (r2 - r3) * (r2 - r4)).sqrt() / (2 * carlson_rf)
+        time, azimuth = self._radial_rates(mean_r, mean_r_squared, mean_poles)
+        return Means(upsilon.real, time.real, azimuth.real)
 
     @cached_property
     def polar(self) -> Means:
         """Compute the polar frequency in λ, and the means of a² E z² and of Lz / (1 - z²)."""
-        top, equator = self.ell**2 + self.beta * self.x**2, self.ell**2 + self.beta
-        whole = acb.elliptic_rf(0, top, equator).real
+        # These are (dχ/dλ)² = ℓ² + β (1 - z²), at z_max and at z = 0.
+        at_top = self.ell**2 + self.beta * self.x**2
+        at_equator = self.ell**2 + self.beta
+        carlson_rf = acb.elliptic_rf(0, at_top, at_equator).real
 
-        def share(b: arb) -> arb:
-            return self.tilt * equator * acb.elliptic_rj(0, top, equator, b).real / (3 * whole)
+        def carlson_mean(b: arb) -> arb:
+            """Average z² / (1 - c z²) over λ, given b = (1 - c z_max²) × `at_equator`."""
+            carlson_rj = acb.elliptic_rj(0, at_top, at_equator, b).real
+            return self.tilt * at_equator * carlson_rj / (3 * carlson_rf)
 
-        upsilon = arb.pi() / (2 * whole)
-        azimuth = self.momentum * (1 + share(self.x**2 * equator)) if self.orbit.x else upsilon
-        return Means(upsilon, self.a**2 * self.energy * share(equator), azimuth)
+        upsilon = arb.pi() / (2 * carlson_rf)
+        mean_z_squared = carlson_mean(at_equator)
+        time = self.a**2 * self.energy * mean_z_squared
+        if self.orbit.x:
+            mean_cot_squared = carlson_mean(self.x**2 * at_equator)
+            azimuth = self.momentum * (1 + mean_cot_squared)
+        else:
+            azimuth = upsilon  # on a polar orbit, φ jumps by π at each pole
+        return Means(upsilon, time, azimuth)
 
     @cached_property
     def gamma(self) -> arb:
         """Compute Γ, the mean of dt/dλ."""
         if self.orbit.is_circle:
-            r = acb(self.r1)
-            return self.radial_rates(r, r * r, [1 / (r - y) for y in self.horizons])[0].real
+            time, _ = self.radial_rates_at(acb(self.r1))
+            return time.real
         return self.radial.time + self.polar.time
 
     def mino_frequencies(self) -> list[acb]:
         """Compute Υ_r, Υ_θ, Υ_φ and Γ. Υ_r is imaginary for an unstable circle."""
         if self.orbit.is_circle:
-            r, binding = acb(self.r1), self.binding
-            square = 6 * r * (binding * r - 1) + self.beta + self.momentum**2  # -R''/2
-            upsilon = acb(0) if self.orbit.is_marginal else square.sqrt()
-            azimuth = self.radial_rates(r, r * r, [1 / (r - y) for y in self.horizons])[1]
+            r = acb(self.r1)
+            # Small oscillations have Υ_r² = -R''/2, where R = (dr/dλ)².
+            square = 6 * r * (self.binding * r - 1) + self.beta + self.momentum**2
+            upsilon_r = acb(0) if self.orbit.is_marginal else square.sqrt()
+            _, radial_azimuth = self.radial_rates_at(r)
         else:
-            upsilon, azimuth = acb(self.radial.upsilon), acb(self.radial.azimuth)
-        return [upsilon, acb(self.polar.upsilon), azimuth + self.polar.azimuth, acb(self.gamma)]
+            upsilon_r = acb(self.radial.upsilon)
+            radial_azimuth = acb(self.radial.azimuth)
+        upsilon_theta = acb(self.polar.upsilon)
+        upsilon_phi = radial_azimuth + self.polar.azimuth
+        return [upsilon_r, upsilon_theta, upsilon_phi, acb(self.gamma)]
 
     def frequencies(self) -> list[acb]:
         """Compute Ω_r, Ω_θ and Ω_φ, in Boyer-Lindquist time."""
-        return [y / self.gamma for y in self.mino_frequencies()[:3]]
+        *upsilons, _ = self.mino_frequencies()
+        return [upsilon / self.gamma for upsilon in upsilons]
 
 
 def _stable(orbit: Orbit) -> Geodesic | None:
-    found = (Geodesic(orbit, *pair) for pair in _solutions(orbit))
-    return next((y for y in found if y.is_stable), None)
+    """Find the geodesic with an orbit's apsides that is proved to be stable, if there is one."""
+    for energy, ell in _solutions(orbit):
+        candidate = Geodesic(orbit, energy, ell)
+        if candidate.is_stable:
+            return candidate
+    return None
 
 
 @cached_by_precision
 def geodesic(orbit: Orbit) -> Geodesic:
     """Solve for the geodesic of an orbit that is known to exist."""
-    found = _stable(orbit)
-    if found is None and orbit.is_circle:
-        found = next((Geodesic(orbit, *pair) for pair in _solutions(orbit)), None)
-    if found is None:
-        raise Unresolved("the orbit cannot be told from the separatrix")
-    return found
+    stable = _stable(orbit)
+    if stable is not None:
+        return stable
+    if orbit.is_circle:  # only a circle may be unstable
+        for energy, ell in _solutions(orbit):
+            return Geodesic(orbit, energy, ell)
+    raise Unresolved("the orbit cannot be told from the separatrix")
 
 
 @lru_cache(maxsize=256)
 def is_stable(orbit: Orbit) -> bool:
     """Tell whether an orbit is outside the separatrix. Longer exact inputs get more bits."""
-    inputs = vars(orbit).values()
-    length = sum(y.denominator.bit_length() + y.numerator.bit_length() for y in inputs)
-    with working(4 * (length + SPARE_BITS)):
+    input_bits = 0
+    for parameter in vars(orbit).values():
+        input_bits += parameter.denominator.bit_length() + parameter.numerator.bit_length()
+    with working(4 * (input_bits + SPARE_BITS)):
         return _stable(orbit) is not None
 
 
@@ -204,12 +269,16 @@ class ModeFrequency:
 
     @property
     def exact(self) -> Exact | None:
+        """Give the exact value, which is known only if the factor is 0."""
         return None if self.factor else Exact(self.factor)
 
     def ball(self) -> acb:
-        return _frequency(replace(self, factor=Fraction(1))) * rational(self.factor)
+        """Enclose the frequency at the working precision."""
+        unscaled = replace(self, factor=Fraction(1))  # so that all multiples share a cached value
+        return _frequency(unscaled) * rational(self.factor)
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        """Approximate the frequency to some digits, with no proof."""
         with guessing(), working(bits(digits)):
             return Exact.midpoint(self.ball())
 
@@ -219,6 +288,8 @@ class ModeFrequency:
 
 @cached_by_precision
 def _frequency(mode: ModeFrequency) -> acb:
+    """Enclose m Ω_φ + k Ω_θ + n Ω_r to the working digits, however much its terms cancel."""
+
     def at_working_precision() -> acb:
         radial, polar, azimuthal = geodesic(mode.orbit).frequencies()
         return mode.n * radial + mode.k * polar + mode.m * azimuthal

@@ -7,10 +7,14 @@ function, times a polar one, times a kernel in ζ = r + iaz. docs/orbits.md has 
 from collections.abc import Sequence
 from typing import Any
 
+#: The places in a gravitational `polar_row` of L1 L2 S, sin θ L2 S, V L2 S, V sin θ S and V² S.
+L1_L2_S, SIN_L2_S, V_L2_S, V_SIN_S, V_V_S = range(5)
+
 
 def both_ways(base: Any, velocity: Any, forth: Any, back: Any) -> list[Any]:
     """Average (base ± velocity)^k over both signs, weighted `forth` and `back`, for k = 0, 1, 2."""
-    up, down = base + velocity, base - velocity
+    up = base + velocity
+    down = base - velocity
     return [(forth * up**k + back * down**k) / 2 for k in range(3)]
 
 
@@ -22,65 +26,94 @@ class Gravitational:
     def __init__(
         self, a: Any, horizons: Sequence[Any], m: Any, omega: Any, separation: Any
     ) -> None:
-        self.a, self.horizons, self.m = a, horizons, m
-        self.omega, self.separation, self.c = omega, separation, a * omega
-        self.constant = separation + self.c * (self.c - 2 * m)  # λ
+        self.a = a
+        self.horizons = horizons
+        self.m = m
+        self.omega = omega
+        self.separation = separation  # A
+        self.c = a * omega
+        self.eigenvalue = separation + self.c * (self.c - 2 * m)  # Teukolsky's λ
 
     def coefficients(self, r: Any) -> tuple[Any, Any, Any, Any]:
         """Compute 1/Δ, K/Δ, and the P and Q of the radial equation R'' = P R' + Q R."""
-        over, s = 1 / (r - self.horizons[0]) * (1 / (r - self.horizons[1])), self.s
+        s = self.s
+        r_plus, r_minus = self.horizons
+        over_delta = 1 / (r - r_plus) * (1 / (r - r_minus))
         k = (r * r + self.a**2) * self.omega - self.a * self.m
-        potential = k * over * (k - 2j * s * (r - 1)) + 4j * s * self.omega * r - self.constant
-        return over, k * over, (2 * r - 2) * (-1 - s) * over, -potential * over
+        k_over_delta = k * over_delta
+        potential = (
+            k_over_delta * (k - 2j * s * (r - 1)) + 4j * s * self.omega * r - self.eigenvalue
+        )
+        p = (2 * r - 2) * (-1 - s) * over_delta
+        q = -potential * over_delta
+        return over_delta, k_over_delta, p, q
 
     def radial_row(self, r: Any, state: tuple[Any, Any], moments: list[Any]) -> list[Any]:
-        """Compute U²R/Δ², U DR/Δ, UR/Δ, D²R and DR, with D = d/dr - iK/Δ and U = P + dr/dλ."""
-        (value, slope), (over, w, p, q) = state, self.coefficients(r)
-        once = slope - 1j * w * value
-        bend = 2 * r * self.omega * over - w * p  # of K/Δ
-        twice = (p - 2j * w) * slope + (q - 1j * bend - w * w) * value
-        u0, u1, u2 = moments[0], moments[1] * over, moments[2] * over * over
-        return [u2 * value, u1 * once, u1 * value, u0 * twice, u0 * once]
+        """Compute U²R/Δ², U DR/Δ, UR/Δ, D²R and DR, with D = d/dr - iK/Δ.
+
+        `state` is R and R'. `moments` are the powers 0, 1 and 2 of U = E (r² + a²) - a Lz + dr/dλ,
+        from `both_ways`.
+        """
+        value, slope = state
+        over_delta, w, p, q = self.coefficients(r)  # w = K/Δ
+        w_slope = 2 * r * self.omega * over_delta - w * p  # since P = Δ'/Δ for s = -2
+        d_once = slope - 1j * w * value  # DR
+        d_twice = (p - 2j * w) * slope + (q - 1j * w_slope - w * w) * value  # D²R
+        u0 = moments[0]
+        u1 = moments[1] * over_delta
+        u2 = moments[2] * over_delta * over_delta
+        return [u2 * value, u1 * d_once, u1 * value, u0 * d_twice, u0 * d_once]
 
     def polar_row(self, z: Any, core: tuple[Any, Any], moments: list[Any]) -> list[Any]:
         """Compute L1 L2 S, sin θ L2 S, V L2 S, V sin θ S and V² S, each over sin^|m| θ.
 
-        `core` is S without its powers of 1 ± z, and its derivative. `moments` are of V sin θ.
+        Here z = cos θ, and L_s = d/dθ + aω sin θ + (s cos θ - m)/sin θ. `core` is S without its
+        powers of 1 ± z, and its derivative. `moments` are the powers 0, 1 and 2 of V sin θ, where
+        V = i (aE sin θ - Lz/sin θ) + dθ/dλ.
         """
-        m, c, square = self.m, self.c, (1 - z) * (1 + z)
-        alpha, beta = abs(m - 2), abs(m + 2)
-        ends = (1 - z) ** ((alpha - abs(m)) // 2) * (1 + z) ** ((beta - abs(m)) // 2)
-        value = ends * core[0]
-        turned = ends * ((alpha * (1 + z) - beta * (1 - z)) / 2 * core[0] - square * core[1])
-        first, second = c * square + z - m, c * square + 2 * z - m
-        once = turned + second * value  # sin θ L2 S, where turned is sin θ dS/dθ
-        own = (m - 2 * z) * (m - z) + first * second
-        own -= square * (c * z * (c * z + 3) + self.separation)
-        twice = ((first + second - z) * turned + own * value) / square
+        m, c = self.m, self.c
+        core_value, core_slope = core
+        sin_squared = (1 - z) * (1 + z)
+        # S = (1 - z)^(α/2) (1 + z)^(β/2) × its core.
+        alpha = abs(m - 2)
+        beta = abs(m + 2)
+        powers = (1 - z) ** ((alpha - abs(m)) // 2) * (1 + z) ** ((beta - abs(m)) // 2)
+        value = powers * core_value  # S
+        of_powers = (alpha * (1 + z) - beta * (1 - z)) / 2
+        slope = powers * (of_powers * core_value - sin_squared * core_slope)  # sin θ dS/dθ
+        # These are sin θ (L_s - d/dθ), for s = 1 and s = 2.
+        l1_term = c * sin_squared + z - m
+        l2_term = c * sin_squared + 2 * z - m
+        l2 = slope + l2_term * value  # sin θ L2 S
+        # In L1 L2 S, the angular equation replaces the second derivative of S.
+        of_slope = l1_term + l2_term - z
+        of_value = (m - 2 * z) * (m - z) + l1_term * l2_term
+        of_value -= sin_squared * (c * z * (c * z + 3) + self.separation)
+        l1_l2 = (of_slope * slope + of_value * value) / sin_squared
         v0, v1, v2 = moments
-        return [v0 * twice, v0 * once, v1 * once / square, v1 * value, v2 * value / square]
+        return [v0 * l1_l2, v0 * l2, v1 * l2 / sin_squared, v1 * value, v2 * value / sin_squared]
 
     def coupled(
         self, plain: Sequence[Any], first: Sequence[Any], second: Sequence[Any]
     ) -> list[Any]:
-        """Compute each radial function's factor, from the polar functions times ζ̄/ζ, 1/ζ and ζ̄/ζ².
+        """Compute the factor that multiplies each entry of `radial_row` in the source.
 
-        The entries are in the orders of `radial_row` and `polar_row`, and ζ = r + iaz.
+        `plain`, `first` and `second` are `polar_row` times ζ̄/ζ, 1/ζ and ζ̄/ζ², with ζ = r + iaz.
         """
         ia = 1j * self.a
         return [
-            ia * first[1] - plain[0] / 2,
-            plain[2] + ia * (second[3] - first[3]),
-            -first[2] - second[2],
-            -plain[4] / 2,
-            first[4],
+            ia * first[SIN_L2_S] - plain[L1_L2_S] / 2,  # of U²R/Δ²
+            plain[V_L2_S] + ia * (second[V_SIN_S] - first[V_SIN_S]),  # of U DR/Δ
+            -first[V_L2_S] - second[V_L2_S],  # of UR/Δ
+            -plain[V_V_S] / 2,  # of D²R
+            first[V_V_S],  # of DR
         ]
 
     def kernels(self, r: Any, shift: Any) -> list[Any]:
         """Compute ζ̄/ζ, 1/ζ and ζ̄/ζ², where ζ = r + shift."""
-        first = 1 / (r + shift)
-        plain = (r - shift) * first
-        return [plain, first, plain * first]
+        inverse = 1 / (r + shift)
+        ratio = (r - shift) * inverse
+        return [ratio, inverse, ratio * inverse]
 
 
 class Scalar(Gravitational):
@@ -89,10 +122,17 @@ class Scalar(Gravitational):
     s = 0
 
     def radial_row(self, r: Any, state: tuple[Any, Any], moments: list[Any]) -> list[Any]:
-        return [moments[0] * state[0] * r * r, moments[0] * state[0]]
+        """Compute r² R and R, each with the weight and phase that `moments` starts with."""
+        value, _ = state
+        weighted = moments[0] * value
+        return [weighted * r * r, weighted]
 
     def polar_row(self, z: Any, core: tuple[Any, Any], moments: list[Any]) -> list[Any]:
-        return [moments[0] * core[0], moments[0] * core[0] * (self.a * z) ** 2]
+        """Compute S and a²z² S over sin^|m| θ, each with the weight and phase of `moments`."""
+        value, _ = core
+        weighted = moments[0] * value
+        return [weighted, weighted * (self.a * z) ** 2]
 
     def coupled(self, plain: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
+        """Give the factor of each entry of `radial_row`, which is that entry of `polar_row`."""
         return list(plain)

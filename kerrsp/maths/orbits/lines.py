@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
 
 from ..waves.batches import Array
-from .doubles import Path
+from .doubles import FLUX_COUNT, Path
 
 Labels = tuple[int, int, int]
 
@@ -18,8 +19,22 @@ MOST_L, MOST_K, MOST_N = 50, 200, 2000
 LEAST_BLOCK = 3
 #: The steps in l, m × sense and k from a line to its neighbours. Steps of 2 keep the parity, and
 #: a line has so many neighbours that a dip in one of them hides nothing.
-STEPS = [(1, 1, 0), (1, 0, 1), (1, -1, 2), (1, 0, 0)]
-STEPS += [(0, x * m, x * k) for m, k in ((1, 0), (2, 0), (0, 1), (0, 2), (1, -1)) for x in (1, -1)]
+STEPS = [
+    (1, 1, 0), (1, 0, 1), (1, -1, 2), (1, 0, 0),  # to the next l
+    (0, 1, 0), (0, -1, 0), (0, 2, 0), (0, -2, 0),  # in m
+    (0, 0, 1), (0, 0, -1), (0, 0, 2), (0, 0, -2),  # in k
+    (0, 1, -1), (0, -1, 1),  # in both
+]  # fmt: skip
+
+
+class Summary(NamedTuple):
+    """The sums over a line's modes. Each has an entry for each of the six fluxes."""
+
+    total: Array
+    moduli: Array
+    #: Estimates of the moduli that are still left out, at lower and at higher n.
+    below: Array
+    above: Array
 
 
 def block_length(path: Path) -> int:
@@ -29,21 +44,30 @@ def block_length(path: Path) -> int:
 
 
 def _exists(path: Path, l: int, m: int, k: int) -> bool:
-    return abs(m) <= l <= MOST_L and abs(k) <= (0 if path.orbit.is_equatorial else MOST_K)
+    """Tell whether an orbit has the line (l, m, k), within the limits on l and k."""
+    most_k = 0 if path.orbit.is_equatorial else MOST_K
+    return abs(m) <= l <= MOST_L and abs(k) <= most_k
 
 
 def seeds(path: Path) -> list[Labels]:
     """List the lines of the quadrupole, from which a sum starts."""
-    near = range(-2, 3)
-    found = ((2, m, j - m * path.orbit.sense) for m in near for j in near)
-    return [x for x in found if _exists(path, *x)]
+    quadrupole = []
+    for m in range(-2, 3):
+        for turns in range(-2, 3):  # of the phase, in one polar period
+            k = turns - m * path.orbit.sense
+            if _exists(path, 2, m, k):
+                quadrupole.append((2, m, k))
+    return quadrupole
 
 
-def _remainder(last: Array, before: Array) -> Array:
-    """Estimate the sum beyond a block, from its sum and that of the block before: ∞ if it rises."""
+def _remainder(last_block: Array, block_before: Array) -> Array:
+    """Estimate the sum beyond a block of moduli, from it and the block before: ∞ if they rise."""
+    last = last_block.sum(axis=1)
+    before = block_before.sum(axis=1)
     with np.errstate(all="ignore"):
         geometric = last * np.maximum(1, last / (before - last))
-    return np.where(last < before, geometric, np.where(last > 0, np.inf, 0))
+    if_not_falling = np.where(last > 0, np.inf, 0)
+    return np.where(last < before, geometric, if_not_falling)
 
 
 class Harmonics:
@@ -53,72 +77,100 @@ class Harmonics:
     """
 
     def __init__(self, path: Path, labels: Labels) -> None:
-        self.path, self.labels, self.low, self.is_expanded = path, labels, 0, False
+        self.path = path
+        self.labels = labels
+        self.l, self.m, self.k = labels
+        self.low = 0
+        #: Whether its neighbours have been added to the sum.
+        self.is_expanded = False
         #: The best values known, and their errors.
-        self.values, self.errors = np.zeros((2, 6, 0))
+        self.values = np.zeros((FLUX_COUNT, 0))
+        self.errors = np.zeros((FLUX_COUNT, 0))
         #: The values that have been computed in balls, by n.
         self.precise: dict[int, list[arb]] = {}
+        #: The number of modes in a block. It is 0 if e = 0, where only n = 0 radiates.
         self.block = block_length(path) if path.orbit.e else 0
 
     def _is_forward(self, n: int) -> bool:
         """Tell whether ω > 0. Where it rounds to 0, the labels pick one of two opposite modes."""
-        return (self.path.frequency(*self.labels[1:], n), *self.labels[1:], n) > (0, 0, 0, 0)
+        omega = self.path.frequency(self.m, self.k, n)
+        return (omega, self.m, self.k, n) > (0, 0, 0, 0)
 
     @cached_property
     def least(self) -> int:
         """Find the least n with ω > 0, for an eccentric orbit."""
-        near = math.floor(-self.path.frequency(*self.labels[1:], 0) / self.path.frequencies[0])
+        omega_at_zero = self.path.frequency(self.m, self.k, 0)
+        near = math.floor(-omega_at_zero / self.path.radial_frequency)
         return next(n for n in range(near - 1, near + 3) if self._is_forward(n))
 
     def _clipped(self, start: int, stop: int) -> range:
+        """Keep the part of a range of n that has ω > 0 and |n| ≤ MOST_N."""
         return range(max(start, self.least, -MOST_N), min(stop, MOST_N + 1))
 
     def first_range(self) -> range:
         """Choose the first modes: all that the orbit keeps in step with, and a block beyond."""
         if not self.block:
-            return range(self._is_forward(0))
-        ends = [max(x, self.least) for x in self.path.resonant_harmonics(*self.labels[1:])]
-        start = max(math.floor(min(*ends, MOST_N)) - self.block, self.least)
-        return self._clipped(start, max(math.ceil(max(ends)) + self.block, start + 2 * self.block))
+            return range(1) if self._is_forward(0) else range(0)
+        resonant = [max(n, self.least) for n in self.path.resonant_harmonics(self.m, self.k)]
+        lowest = math.floor(min(*resonant, MOST_N))
+        highest = math.ceil(max(resonant))
+        start = max(lowest - self.block, self.least)
+        stop = max(highest + self.block, start + 2 * self.block)  # a remainder needs two blocks
+        return self._clipped(start, stop)
 
     def below(self) -> range:
         """Give the next block towards ω = 0."""
-        return self._clipped(self.low - self.block, self.low) if self.block else range(0)
+        if not self.block:
+            return range(0)
+        return self._clipped(self.low - self.block, self.low)
 
     def above(self) -> range:
         """Give the next block away from ω = 0."""
+        if not self.block:
+            return range(0)
         high = self.low + self.values.shape[1]
-        return self._clipped(high, high + self.block) if self.block else range(0)
+        return self._clipped(high, high + self.block)
 
     def neighbours(self) -> Iterator[Labels]:
         """Yield the lines beside this one."""
-        (l, m, k), sense = self.labels, self.path.orbit.sense
-        found = ((l + x, m + y * sense, k + z) for x, y, z in STEPS)
-        return (x for x in found if _exists(self.path, *x))
+        sense = self.path.orbit.sense
+        for l_step, m_step, k_step in STEPS:
+            labels = self.l + l_step, self.m + m_step * sense, self.k + k_step
+            if _exists(self.path, *labels):
+                yield labels
 
-    def add(self, some: range, values: Array, errors: Array) -> None:
-        """Add a block of modes at either end."""
-        order = -1 if some.start < self.low else 1
-        self.low = min(self.low, some.start) if self.values.size else some.start
-        self.values = np.hstack([self.values, values][::order])
-        self.errors = np.hstack([self.errors, errors][::order])
-        self.__dict__.pop("summary", None)
+    def add(self, block: range, values: Array, errors: Array) -> None:
+        """Add the modes whose n are in `block`, at either end."""
+        is_below = block.start < self.low
+        if is_below or not self.values.size:
+            self.low = block.start
+        if is_below:
+            self.values = np.hstack([values, self.values])
+            self.errors = np.hstack([errors, self.errors])
+        else:
+            self.values = np.hstack([self.values, values])
+            self.errors = np.hstack([self.errors, errors])
+        self._forget_summary()
 
     def refine(self, n: int, balls: list[arb]) -> None:
         """Replace one mode by its value in balls."""
         self.precise[n] = balls
-        self.values[:, n - self.low] = [float(x) for x in balls]
-        self.errors[:, n - self.low] = [float(x.rad()) for x in balls]
-        self.__dict__.pop("summary", None)
+        self.values[:, n - self.low] = [float(ball) for ball in balls]
+        self.errors[:, n - self.low] = [float(ball.rad()) for ball in balls]
+        self._forget_summary()
+
+    def _forget_summary(self) -> None:
+        self.__dict__.pop("summary", None)  # where `cached_property` keeps it
 
     @cached_property
-    def summary(self) -> Array:
-        """Sum its values and their moduli, and estimate what lies below it and above it."""
+    def summary(self) -> Summary:
+        """Sum the line's values and their moduli, and estimate what lies below it and above it."""
         # A value below its own error is noise, which says nothing of how the spectrum falls.
-        sizes, w = np.where(abs(self.values) > self.errors, abs(self.values), 0), self.block
-        below = above = np.zeros(6)
-        if w and sizes.size:
-            above = _remainder(sizes[:, -w:].sum(axis=1), sizes[:, -2 * w : -w].sum(axis=1))
+        moduli = np.where(abs(self.values) > self.errors, abs(self.values), 0)
+        block = self.block
+        below = above = np.zeros(FLUX_COUNT)
+        if block and moduli.size:
+            above = _remainder(moduli[:, -block:], moduli[:, -2 * block : -block])
             if self.low > self.least:
-                below = _remainder(sizes[:, :w].sum(axis=1), sizes[:, w : 2 * w].sum(axis=1))
-        return np.array([self.values.sum(axis=1), sizes.sum(axis=1), below, above])
+                below = _remainder(moduli[:, :block], moduli[:, block : 2 * block])
+        return Summary(self.values.sum(axis=1), moduli.sum(axis=1), below, above)

@@ -15,47 +15,73 @@ from ...numbers.exact import rational
 from ...numbers.precision import Unresolved, enclose
 from .geodesic import potential
 
+#: The coefficients of one unknown in the three conditions. Each is a polynomial in p.
 Column = list[fmpq_poly]
 
 
-def _determinant(x: Column, y: Column, z: Column) -> fmpq_poly:
-    turns = ((0, 1, 2), (1, 2, 0), (2, 0, 1))
-    return sum((x[i] * (y[j] * z[k] - y[k] * z[j]) for i, j, k in turns), fmpq_poly([]))
+def _determinant(first: Column, second: Column, third: Column) -> fmpq_poly:
+    determinant = fmpq_poly([])
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        determinant += first[i] * (second[j] * third[k] - second[k] * third[j])
+    return determinant
 
 
-def _divided(y: fmpq_poly, e: Fraction) -> Column:
-    """Divide y(p/v) v⁴ by the cubic in v that has those roots, for polynomials in p.
+def _divided(quartic: fmpq_poly, e: Fraction) -> tuple[Column, fmpq_poly]:
+    """Divide quartic(p/v) v⁴ by the cubic in v = p/r with a root at apoapsis and two at periapsis.
 
-    Give the three coefficients of the remainder, and then the quotient at periapsis.
+    Give the remainder's three coefficients, and the quotient at periapsis, as polynomials in p.
     """
-    v, inner = fmpq_poly([0, 1]), rational(1 + e)
-    parts = [
-        divmod(v ** (4 - k) * y[k], (v - rational(1 - e)) * (v - inner) ** 2) for k in range(5)
-    ]
-    remainder = [fmpq_poly([rest[j] for _, rest in parts]) for j in range(3)]
-    return [*remainder, fmpq_poly([quotient(inner) for quotient, _ in parts])]
+    v = fmpq_poly([0, 1])
+    periapsis = rational(1 + e)
+    apoapsis = rational(1 - e)
+    cubic = (v - apoapsis) * (v - periapsis) ** 2
+    quotients, remainders = [], []
+    for k in range(5):  # the term in p^k
+        quotient, remainder = divmod(v ** (4 - k) * quartic[k], cubic)
+        quotients.append(quotient(periapsis))
+        remainders.append(remainder)
+    column = []
+    for j in range(3):  # the term in v^j
+        column.append(fmpq_poly([remainder[j] for remainder in remainders]))
+    return column, fmpq_poly(quotients)
+
+
+def _real_roots(polynomial: fmpq_poly) -> list[arb]:
+    """Enclose a polynomial's real roots, the largest first."""
+    roots: Any = polynomial.complex_roots()
+    real = [root.real for root, _ in roots if root.imag.is_zero()]
+    return sorted(real, key=float, reverse=True)
 
 
 def separatrix(a: Fraction, e: Fraction, x: Fraction) -> acb:
     """Enclose the largest p at which an orbit has a double root at periapsis."""
-    f, g, h, d = (_divided(y, e) for y in potential(a, x))
-    # By Cramer's rule, these over the first are E², -w and -ℓ².
-    whole, *tops = (_determinant(*y) for y in ((f, g, h), (d, g, h), (f, d, h), (f, g, d)))
-    condition = tops[1] ** 2 + tops[0] * tops[2] * rational(4 * (a * x) ** 2)
-    while (shared := condition.gcd(whole)).degree() > 0:
+    columns, quotients = zip(*(_divided(term, e) for term in potential(a, x)), strict=True)
+    f, g, h, d = columns
+    # The remainder of f E² - g w - h ℓ² - d must vanish. Cramer's rule gives E², -w and -ℓ².
+    denominator = _determinant(f, g, h)
+    energy_numerator = _determinant(d, g, h)
+    w_numerator = _determinant(f, d, h)
+    ell_numerator = _determinant(f, g, d)
+    condition = w_numerator**2 + energy_numerator * ell_numerator * rational(4 * (a * x) ** 2)
+    # A root of the denominator is no solution.
+    while (shared := condition.gcd(denominator)).degree() > 0:
         condition //= shared
-    horizon = (1 + arb(rational(1 - a * a)).sqrt()) * rational(1 + e)
-    found: Any = condition.complex_roots()
-    roots = (root.real for root, _ in found if root.imag.is_zero())
-    for p in sorted(roots, key=float, reverse=True):
-        bottom, *values = (arb_poly(y)(p) for y in (whole, *tops, f[3], g[3], h[3], d[3]))
-        energy, cross, ell = (y / bottom for y in values[:3])
-        outside = energy * values[3] + cross * values[4] + ell * values[5] - values[6]
-        signs = [p - horizon, energy, -ell, outside, -cross * rational(a * x) if a * x else arb(1)]
-        if all(y > 0 for y in signs):
+    p_at_horizon = (1 + arb(rational(1 - a * a)).sqrt()) * rational(1 + e)
+    for p in _real_roots(condition):
+        divisor = arb_poly(denominator)(p)
+        energy_squared = arb_poly(energy_numerator)(p) / divisor
+        minus_w = arb_poly(w_numerator)(p) / divisor
+        minus_ell_squared = arb_poly(ell_numerator)(p) / divisor
+        f_p, g_p, h_p, d_p = (arb_poly(quotient)(p) for quotient in quotients)
+        # This has the sign of (dr/dλ)² just outside periapsis.
+        outside = energy_squared * f_p + minus_w * g_p + minus_ell_squared * h_p - d_p
+        must_be_positive = [p - p_at_horizon, energy_squared, -minus_ell_squared, outside]
+        if a * x:  # squaring w also let in the orbit of the other sense
+            must_be_positive.append(-minus_w * rational(a * x))
+        if all(ball > 0 for ball in must_be_positive):
             return acb(p)
-        if not any(y < 0 for y in signs):
-            break
+        if not any(ball < 0 for ball in must_be_positive):
+            break  # this root is neither accepted nor ruled out
     raise Unresolved("the separatrix cannot be told from another root of its polynomial")
 
 

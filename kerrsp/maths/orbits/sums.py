@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb
@@ -26,6 +26,8 @@ from .lines import MOST_L, MOST_N, Harmonics, Labels
 
 #: in_balls(orbit, (l, m, k, n), sizes, digits) gives a mode's six fluxes, to `digits` of `sizes`.
 InBalls = Callable[[Orbit, Sequence[int], Sequence[float], int], list[arb]]
+#: A line, and a range of n in it.
+Block = tuple[Harmonics, range]
 
 #: What is left out, and the errors of the modes, must each lie this far below the last digit.
 GUARD = 1.3
@@ -43,44 +45,80 @@ PROBE_SAFETY = 3
 MOST_NODES = 500_000
 #: A task reports this in place of an infinite error, which JSON cannot hold.
 LOST = 1e100
+#: A line reaches past its peak in n, by up to about this factor.
+PAST_PEAK = 1.5
+#: The digits that a refusal allows are this many fewer than estimated, so that they can be had.
+ALLOWED_MARGIN = 0.5
+#: Balls are added with this many digits more than the total needs.
+SPARE_DIGITS = 20
+#: What a line may lack: its neighbouring lines, and its modes at lower and at higher n.
+NEIGHBOURS, BELOW, ABOVE = range(3)
+
+
+class _Modes(NamedTuple):
+    """All the modes of a sum. Each array has a row for each mode."""
+
+    labels: Array  # l, m, k and n
+    is_precise: Array  # whether it has been computed in balls
+    values: Array
+    errors: Array
 
 
 def _orbit(words: Sequence[str]) -> Orbit:
+    """Read an orbit from the texts of a, p, e and x, as a task holds them."""
     return Orbit(*map(Fraction, words))
 
 
 def _task_in_doubles(task: Any) -> Any:
-    values, errors = doubles.fluxes(_orbit(task[0]), np.array(task[1]))
+    """Compute the fluxes of a batch of modes and their errors, from JSON and as JSON."""
+    words, labels = task
+    values, errors = doubles.fluxes(_orbit(words), np.array(labels))
     return [values.tolist(), np.minimum(errors, LOST).tolist()]
 
 
 def _task_in_balls(in_balls: InBalls, task: Any) -> Any:
-    found = in_balls(_orbit(task[0]), *task[1:])
-    return [[[*map(int, part.man_exp())] for part in (x.mid(), x.rad())] for x in found]
+    """Enclose the six fluxes of one mode, from JSON and as JSON."""
+    words, labels, sizes, digits = task
+    return [_ball_to_json(ball) for ball in in_balls(_orbit(words), labels, sizes, digits)]
+
+
+def _ball_to_json(ball: arb) -> list[list[int]]:
+    """Write a ball's midpoint and radius exactly, each as a mantissa and an exponent."""
+    middle = [int(part) for part in ball.mid().man_exp()]
+    radius = [int(part) for part in ball.rad().man_exp()]
+    return [middle, radius]
 
 
 def _largest(weights: Array, budget: float) -> Array:
     """Pick the largest weights until half the budget is left, or none if all of them fit it."""
-    order = np.argsort(weights, kind="stable")
-    sums = np.cumsum(weights[order])
-    return order[sums > budget / 2] if sums.size and sums[-1] > budget else order[:0]
+    rising = np.argsort(weights, kind="stable")
+    partial_sums = np.cumsum(weights[rising])
+    if partial_sums.size and partial_sums[-1] > budget:
+        return rising[partial_sums > budget / 2]
+    return rising[:0]
 
 
 def _leading_flux(path: doubles.Path, l: int) -> float:
     """Estimate the flux of energy in the largest line of one l, or give 0 if it is noise."""
     m = round(l * path.x)
-    k, n, width = l - abs(m), np.zeros(1, int), 1.0
+    k = l - abs(m)
     if path.orbit.e:
-        peak = path.resonant_harmonics(m, k)[0]
+        peak, _ = path.resonant_harmonics(m, k)  # at periapsis
         n = np.unique(np.linspace(peak / 2, peak + 1, PROBE_MODES).astype(int))
         width = np.ptp(n) + 1
-    labels = np.array([l + 0 * n, m + 0 * n, k + 0 * n, n])
-    if path.radial_nodes(labels, path.frequency(*labels[1:])).max() > MOST_NODES:
+    else:
+        n = np.zeros(1, int)
+        width = 1.0
+    labels = np.array(np.broadcast_arrays(l, m, k, n))
+    if path.radial_nodes(labels, path.frequency(m, k, n)).max() > MOST_NODES:
         raise AccuracyError(
             "this orbit is so near the separatrix that its modes need too many nodes"
         )
-    flux, error = (x[0].mean() for x in doubles.fluxes(path.orbit, labels))
-    return float(flux * width) if flux > error else 0
+    values, errors = doubles.fluxes(path.orbit, labels)
+    flux = values[0].mean()  # of energy, at infinity
+    if flux > errors[0].mean():
+        return float(flux * width)
+    return 0
 
 
 def _fall(path: doubles.Path, top: int) -> tuple[float, float]:
@@ -88,37 +126,60 @@ def _fall(path: doubles.Path, top: int) -> tuple[float, float]:
 
     At a high l, an eccentric orbit's modes cancel beyond doubles. Lower ones are then extrapolated.
     """
-    first, upper, at_upper, l = _leading_flux(path, 2), 0, 0.0, top
+    quadrupole = _leading_flux(path, 2)
+    # Go down from `top`, until two probes in a row are above the noise.
+    upper_l = 0
+    upper_flux = 0.0
+    l = top
     while l >= 2:
-        flux = _leading_flux(path, l) if l > 2 else first
-        if flux and at_upper:
-            share = math.log10(at_upper) - math.log10(first)
-            slope = max(
-                (math.log10(at_upper) - math.log10(flux)) / (upper - l), share / (upper - 2)
-            )
-            return 10**slope, share + slope * (top - upper)
-        upper, at_upper, l = l, flux, math.floor(PROBE_SPACING * l)
-    return 1, 0
+        flux = _leading_flux(path, l) if l > 2 else quadrupole
+        if flux and upper_flux:
+            log_share = math.log10(upper_flux) - math.log10(quadrupole)
+            local_slope = (math.log10(upper_flux) - math.log10(flux)) / (upper_l - l)
+            mean_slope = log_share / (upper_l - 2)
+            slope = max(local_slope, mean_slope)  # the slower fall
+            return 10**slope, log_share + slope * (top - upper_l)
+        upper_l = l
+        upper_flux = flux
+        l = math.floor(PROBE_SPACING * l)
+    return 1, 0  # no fall was seen
+
+
+def _highest_l(path: doubles.Path) -> tuple[int, str]:
+    """Find the highest l whose leading line fits the limits, and name the limit that sets it."""
+    if path.orbit.e:
+        peak, _ = path.resonant_harmonics(path.orbit.sense, 0)
+        n_per_l = peak + 1
+        highest = math.floor(MOST_N / n_per_l / PAST_PEAK) - 2
+        if highest < MOST_L:
+            return highest, f"|n| ≤ {MOST_N}"
+    return MOST_L, f"l ≤ {MOST_L}"
+
+
+def _shell_over_line(orbit: Orbit, l: int) -> int:
+    """Estimate, generously, how many times its leading line the whole shell of one l is."""
+    if orbit.is_circle:
+        return 1
+    if orbit.is_equatorial:
+        return PROBE_SAFETY
+    return PROBE_SAFETY * l
 
 
 def _tail_factor(path: doubles.Path, digits: int) -> float:
     """Estimate the sum of all later shells over one shell. Refuse digits beyond the limits."""
-    top, limit = MOST_L, f"l ≤ {MOST_L}"
-    if path.orbit.e:
-        step = path.resonant_harmonics(path.orbit.sense, 0)[0] + 1
-        if (within := math.floor(MOST_N / step / 1.5) - 2) < top:  # a line reaches past its peak
-            top, limit = within, f"|n| ≤ {MOST_N}"
-    if top < 4:
+    top, limit = _highest_l(path)
+    if top < 4:  # too few shells to show a fall
         raise too_slow(digits, 0, limit)
-    rate, share = _fall(path, top)
-    if rate >= 1:
+    ratio, log_share = _fall(path, top)
+    if ratio >= 1:
         raise too_slow(digits, 0, limit)
-    factor = max(1, 2 * rate / (1 - rate))
-    width = 1 if path.orbit.is_circle else PROBE_SAFETY * (1 if path.orbit.is_equatorial else top)
-    if digits > (allowed := -share - math.log10(width * factor) - GUARD - 0.5):
-        raise too_slow(
-            digits, allowed if path.orbit.is_circle else min(allowed, MOST_DIGITS), limit
-        )
+    factor = max(1, 2 * ratio / (1 - ratio))  # twice the geometric series
+    tail_over_line = _shell_over_line(path.orbit, top) * factor
+    allowed = -log_share - math.log10(tail_over_line) - GUARD - ALLOWED_MARGIN
+    if digits > allowed:
+        if not path.orbit.is_circle:
+            allowed = min(allowed, MOST_DIGITS)
+        raise too_slow(digits, allowed, limit)
     if digits > MOST_DIGITS:
         raise too_slow(digits, MOST_DIGITS, "the range of doubles")
     return factor
@@ -132,120 +193,182 @@ class OrbitSum:
 
     def __init__(self, orbit: Orbit, digits: int, in_balls: InBalls, trusts_doubles: bool) -> None:
         note_estimate()
-        self.path, self.digits = doubles.path_of(orbit), digits
-        self._words = [str(x) for x in vars(orbit).values()]
-        self._in_balls, self._trusts_doubles = in_balls, trusts_doubles
-        self._tolerance, self._tail = 10.0 ** -(digits + GUARD), _tail_factor(self.path, digits)
+        self.path = doubles.path_of(orbit)
+        self.digits = digits
         self.lines: dict[Labels, Harmonics] = {}
-        wanted, done, self._lacking = self._new(lines.seeds(self.path)), 0.0, 0.0
-        with working(bits(digits + 20)), progress("summing modes", 100) as advance:
+        self._words = [str(parameter) for parameter in vars(orbit).values()]
+        self._in_balls = in_balls
+        self._trusts_doubles = trusts_doubles
+        self._tolerance = 10.0 ** -(digits + GUARD)
+        self._tail = _tail_factor(self.path, digits)
+        #: The estimated share of the totals that is left out.
+        self._lacking = 0.0
+        self._add_modes()
+        if self._tolerance * self._scales().min() < LEAST_ERROR:
+            raise AccuracyError("a total of this orbit is too small for the range of doubles")
+
+    def _add_modes(self) -> None:
+        """Add modes in rounds, from the quadrupole on, until what is left out is small enough."""
+        wanted = self._start_lines(lines.seeds(self.path))
+        done = 0.0
+        with working(bits(self.digits + SPARE_DIGITS)), progress("summing modes", 100) as advance:
             while wanted:
                 self._compute(wanted)
                 while self._refine():
                     pass
-                wanted, lacking = self._next()
+                wanted, lacking = self._next_blocks()
+                # The bar shows the percentage of the digits that have been reached.
                 reached = 100 * math.log(lacking or self._tolerance) / math.log(self._tolerance)
                 advance(max(0.0, min(reached, 100) - done))
                 done = max(done, reached)
-        if self._tolerance * self._scales().min() < LEAST_ERROR:
-            raise AccuracyError("a total of this orbit is too small for the range of doubles")
 
-    def _new(self, labels: Iterable[Labels]) -> list[tuple[Harmonics, range]]:
-        found = [Harmonics(self.path, x) for x in dict.fromkeys(labels) if x not in self.lines]
-        self.lines |= {line.labels: line for line in found}
-        return [(line, some) for line in found if (some := line.first_range())]
+    def _start_lines(self, candidates: Iterable[Labels]) -> list[Block]:
+        """Add the lines that the sum does not yet have, and list their first blocks."""
+        blocks = []
+        for labels in candidates:
+            if labels in self.lines:
+                continue
+            line = Harmonics(self.path, labels)
+            self.lines[labels] = line
+            n_range = line.first_range()
+            if n_range:
+                blocks.append((line, n_range))
+        return blocks
 
-    def _compute(self, wanted: list[tuple[Harmonics, range]]) -> None:
+    def _compute(self, wanted: list[Block]) -> None:
         """Compute blocks of modes in doubles, and add them to their lines."""
-        wanted.sort(key=lambda x: x[0].labels)  # like modes take like steps
-        labels = np.array([(*line.labels, n) for line, some in wanted for n in some])
-        parts = np.array_split(labels, doubles.batch_count(self.path, labels.T))
-        found = spread(_task_in_doubles, [[self._words, x.T.tolist()] for x in parts])
-        ends = np.cumsum([len(some) for _, some in wanted])
-        blocks = np.split(np.concatenate(found, axis=2), ends[:-1], axis=2)
-        for (line, some), (values, errors) in zip(wanted, blocks, strict=True):
-            line.add(some, values, errors)
+        wanted.sort(key=lambda block: block[0].labels)  # like modes take like steps
+        modes = []
+        for line, n_range in wanted:
+            modes += [(line.l, line.m, line.k, n) for n in n_range]
+        labels = np.array(modes)
+        batches = np.array_split(labels, doubles.batch_count(self.path, labels.T))
+        tasks = [[self._words, batch.T.tolist()] for batch in batches]
+        values, errors = np.concatenate(spread(_task_in_doubles, tasks), axis=2)
+        start = 0
+        for line, n_range in wanted:
+            stop = start + len(n_range)
+            line.add(n_range, values[:, start:stop], errors[:, start:stop])
+            start = stop
 
     def _scales(self) -> Array:
         """Give the size against which each total's errors count: ∞ for one that is 0."""
-        totals, moduli = sum(line.summary[:2] for line in self.lines.values())  # type: ignore[misc]
-        found = np.maximum(abs(totals), LEAST_SHARE * moduli)
-        return np.where([True, True, not self.path.orbit.is_equatorial] * 2, found, np.inf)
+        totals = sum(line.summary.total for line in self.lines.values())
+        moduli = sum(line.summary.moduli for line in self.lines.values())
+        scales = np.maximum(abs(totals), LEAST_SHARE * moduli)
+        is_inclined = not self.path.orbit.is_equatorial
+        is_radiated = [True, True, is_inclined] * 2  # E, Lz and Q, at each end
+        return np.where(is_radiated, scales, np.inf)
 
-    def _shares(self, x: Array) -> Array:
-        """Divide by the scales, along the last axis, and take the largest of the six."""
+    def _shares(self, fluxes: Array) -> Array:
+        """Divide six fluxes, along the last axis, by the totals' scales, and take the largest."""
         with np.errstate(invalid="ignore", divide="ignore"):
-            return np.asarray(np.nan_to_num(x / self._scales(), nan=0, posinf=np.inf).max(axis=-1))
+            shares = np.nan_to_num(fluxes / self._scales(), nan=0, posinf=np.inf)
+            return np.asarray(shares.max(axis=-1))
 
-    def _modes(self) -> tuple[Array, Array, Array, Array]:
-        """List the labels of all modes, whether each is in balls, their values and their errors."""
-        every = self.lines.values()
-        counts = [line.values.shape[1] for line in every]
-        starts = np.cumsum([0, *counts[:-1]])
-        labels = np.repeat([(*x.labels, x.low) for x in every], counts, axis=0)
+    def _modes(self) -> _Modes:
+        """Gather the modes of all lines into one table."""
+        all_lines = self.lines.values()
+        counts = [line.values.shape[1] for line in all_lines]
+        starts = np.cumsum([0, *counts[:-1]])  # the row of each line's first mode
+        # Repeat each line's first labels, and then count n up along the line.
+        first_labels = [(line.l, line.m, line.k, line.low) for line in all_lines]
+        labels = np.repeat(first_labels, counts, axis=0)
         labels[:, 3] += np.arange(len(labels)) - np.repeat(starts, counts)
         is_precise = np.zeros(len(labels), bool)
-        for line, start in zip(every, starts, strict=True):
-            is_precise[[start + n - line.low for n in line.precise]] = True
-        values = np.hstack([line.values for line in every]).T
-        errors = np.hstack([line.errors for line in every]).T
-        if not self._trusts_doubles:
+        for line, start in zip(all_lines, starts, strict=True):
+            for n in line.precise:
+                is_precise[start + n - line.low] = True
+        values = np.hstack([line.values for line in all_lines]).T
+        errors = np.hstack([line.errors for line in all_lines]).T
+        if not self._trusts_doubles:  # the whole of a value in doubles then counts as error
             errors = np.where(is_precise[:, None], errors, errors + abs(values))
-        return labels, is_precise, values, errors
+        return _Modes(labels, is_precise, values, errors)
 
     def _refine(self) -> bool:
         """Compute in balls the modes whose errors matter most. Tell whether there were any."""
-        labels, is_precise, values, errors = self._modes()
-        chosen = _largest(np.where(is_precise, 0, self._shares(errors)), self._tolerance)
-        scales, tasks = self._scales(), []
-        for k, share in zip(
-            chosen, self._shares(abs(values[chosen]) + errors[chosen]), strict=True
-        ):
+        modes = self._modes()
+        error_shares = np.where(modes.is_precise, 0, self._shares(modes.errors))
+        chosen = _largest(error_shares, self._tolerance)
+        chosen_labels = modes.labels[chosen].tolist()
+        shares = self._shares(abs(modes.values[chosen]) + modes.errors[chosen])
+        scales = self._scales()
+        tasks = []
+        for labels, share in zip(chosen_labels, shares, strict=True):
+            # The smaller a mode's share of the totals, the fewer digits it needs.
             share = min(1, share)
             digits = max(1, math.ceil(math.log10(share / self._tolerance))) + MODE_GUARD
             sizes = np.minimum(share * scales, LOST).tolist()
-            tasks.append([self._words, labels[k].tolist(), sizes, digits])
-        found = spread(partial(_task_in_balls, self._in_balls), tasks)
-        for (l, m, k, n), balls in zip(labels[chosen].tolist(), found, strict=True):
-            self.lines[l, m, k].refine(n, [arb(tuple(x), tuple(y)) for x, y in balls])
+            tasks.append([self._words, labels, sizes, digits])
+        results = spread(partial(_task_in_balls, self._in_balls), tasks)
+        for (l, m, k, n), result in zip(chosen_labels, results, strict=True):
+            balls = [arb(tuple(middle), tuple(radius)) for middle, radius in result]
+            self.lines[l, m, k].refine(n, balls)
         return bool(tasks)
 
-    def _next(self) -> tuple[list[tuple[Harmonics, range]], float]:
-        """Choose the next blocks of modes. Also estimate the share that the totals still lack."""
-        every = [*self.lines.values()]
-        weights = self._shares(np.array([line.summary[1:] for line in every]))
-        is_last = np.array([line.labels[0] == MOST_L for line in every])
-        is_open = np.array([(not x.is_expanded, bool(x.below()), bool(x.above())) for x in every])
-        weights[:, 0] *= self._tail
-        stuck = weights[is_last, 0].sum() + weights[:, 1:][~is_open[:, 1:]].sum()
-        if stuck > self._tolerance:
-            allowed = -math.log10(min(stuck, 1)) - GUARD - 0.5
+    def _omissions(self, all_lines: list[Harmonics]) -> tuple[Array, float]:
+        """Estimate the share of the totals that each line lacks, as NEIGHBOURS, BELOW and ABOVE.
+
+        The share that lies beyond the limits on l and n is given apart. If it is too large, refuse.
+        """
+        estimates, can_add = [], []
+        for line in all_lines:
+            summary = line.summary
+            estimates.append((summary.moduli, summary.below, summary.above))
+            can_add.append((not line.is_expanded, bool(line.below()), bool(line.above())))
+        shares = self._shares(np.array(estimates))
+        shares[:, NEIGHBOURS] *= self._tail
+        is_closed = ~np.array(can_add)
+        is_last_shell = np.array([line.l == MOST_L for line in all_lines])
+        ends = [BELOW, ABOVE]
+        beyond_l = shares[is_last_shell, NEIGHBOURS].sum()
+        beyond_n = shares[:, ends][is_closed[:, ends]].sum()
+        beyond_limits = beyond_l + beyond_n
+        if beyond_limits > self._tolerance:
+            allowed = -math.log10(min(beyond_limits, 1)) - GUARD - ALLOWED_MARGIN
             raise too_slow(self.digits, allowed, f"l ≤ {MOST_L} with |n| ≤ {MOST_N}")
-        weights[~is_open] = 0
-        self._lacking = float(weights.sum() + stuck)
-        wanted, neighbours = [], list[Labels]()
-        for index in _largest(weights.ravel(), self._tolerance):
-            line, kind = every[index // 3], index % 3
-            if kind:
-                wanted.append((line, line.below() if kind == 1 else line.above()))
-            else:
+        shares[is_closed] = 0
+        return shares, beyond_limits
+
+    def _next_blocks(self) -> tuple[list[Block], float]:
+        """Choose the next blocks of modes. Also estimate the share that the totals still lack."""
+        all_lines = list(self.lines.values())
+        shares, beyond_limits = self._omissions(all_lines)
+        self._lacking = float(shares.sum() + beyond_limits)
+        wanted = []
+        neighbours: list[Labels] = []
+        for index in _largest(shares.ravel(), self._tolerance):
+            row, omission = divmod(index, shares.shape[1])
+            line = all_lines[row]
+            if omission == NEIGHBOURS:
                 line.is_expanded = True
                 neighbours += line.neighbours()
-        wanted += self._new(neighbours)
+            elif omission == BELOW:
+                wanted.append((line, line.below()))
+            else:
+                wanted.append((line, line.above()))
+        wanted += self._start_lines(neighbours)
         if neighbours and not wanted:  # all were there already, so others may now be the largest
-            return self._next()
-        return wanted, float(weights[np.isfinite(weights)].sum())
+            return self._next_blocks()
+        return wanted, float(shares[np.isfinite(shares)].sum())
 
     def total(self, flux: int) -> acb:
         """Add up one of the six fluxes. The radius holds the estimate of its error."""
-        _, is_precise, values, errors = self._modes()
-        with working(bits(self.digits + 20)):
-            total = arb(math.fsum(values[~is_precise & self._trusts_doubles, flux]))
-            total += sum(x[flux] for line in self.lines.values() for x in line.precise.values())
-            error = self._lacking * self._scales()[flux] + errors[~is_precise, flux].sum()
+        modes = self._modes()
+        in_doubles = ~modes.is_precise
+        with working(bits(self.digits + SPARE_DIGITS)):
+            total = arb(0)
+            if self._trusts_doubles:
+                total = arb(math.fsum(modes.values[in_doubles, flux]))
+            precise = []
+            for line in self.lines.values():
+                precise += [balls[flux] for balls in line.precise.values()]
+            total += sum(precise)
+            left_out = self._lacking * self._scales()[flux]
+            error = left_out + modes.errors[in_doubles, flux].sum()
             return 2 * widen(acb(total), arb(error))  # the modes with ω < 0 carry as much
 
     def terms(self) -> tuple[Array, Array]:
         """List each mode's (l, m, k, n), and the six fluxes of it and its opposite, in doubles."""
-        labels, _, values, _ = self._modes()
-        return labels, 2 * values
+        modes = self._modes()
+        return modes.labels, 2 * modes.values
