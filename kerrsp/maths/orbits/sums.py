@@ -253,7 +253,7 @@ class OrbitSum:
 
     def _scales(self) -> Array:
         """Give the size against which each total's errors count: ∞ for one that is 0."""
-        totals = sum(line.summary.total for line in self.lines.values())
+        totals: Any = sum(line.summary.total for line in self.lines.values())
         moduli = sum(line.summary.moduli for line in self.lines.values())
         scales = np.maximum(abs(totals), LEAST_SHARE * moduli)
         is_inclined = not self.path.orbit.is_equatorial
