@@ -1,6 +1,7 @@
 """A certificate and its file. A certificate holds only claims, and `checking` proves them."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -24,6 +25,8 @@ PARTS = "omega", "separation"
 MAX_BYTES, MAX_DEGREE = 2**26, 1000
 #: No ω or A of the domain is larger.
 LARGEST = 10_000
+#: A piece ends at or below this θ = arcsin |a|, which is just short of π/2.
+LAST_THETA = "1.5707"
 Number = int | float | str
 Whole = int | Annotated[str, msgspec.Meta(pattern=r"\A-?[0-9]{1,1000}\Z")]
 Coefficients = Annotated[
@@ -43,21 +46,39 @@ class Certificate:
     pieces: list[Piece]
 
     def __str__(self) -> str:
-        x = self.mode
-        return f"s={x.s} l={x.l} m={x.m} n={x.n} a=0..{parameters.spell(self.a)}"
+        mode = self.mode
+        return f"s={mode.s} l={mode.l} m={mode.m} n={mode.n} a=0..{parameters.spell(self.a)}"
+
+
+def _least_scale(curves: Sequence[Series]) -> int:
+    """Find the least scale ≥ 0 for which 2^scale times each coefficient has whole parts."""
+    scale = 0
+    for curve in curves:
+        for coefficient in curve.coefficients:
+            for part in (coefficient.real, coefficient.imag):
+                _, exponent = part.man_exp()
+                scale = max(scale, -int(exponent))
+    return scale
+
+
+def _scaled_text(number: arb, scale: int) -> str:
+    """Write the integer 2^scale × `number`."""
+    mantissa, exponent = number.man_exp()
+    return str(int(mantissa) << (int(exponent) + scale))
 
 
 def piece_to_json(piece: Piece) -> dict[str, Any]:
     """Convert a piece to JSON. A coefficient is two integers over 2^scale, written as text."""
-    numbers = [[(x.real.man_exp(), x.imag.man_exp()) for x in c.coefficients] for c in piece.curves]
-    scale = max(0, *(-int(power) for curve in numbers for pair in curve for _, power in pair))
-    parts = [
-        [[str(int(top) << int(power) + scale) for top, power in pair] for pair in curve]
-        for curve in numbers
-    ]
+    scale = _least_scale(piece.curves)
     theta = [str(piece.first), str(piece.last)]
-    head = {"theta": theta, "places": piece.radius_bits, "scale": scale}  # "places" counts bits
-    return head | dict(zip(PARTS, parts, strict=True))
+    # "places" counts bits.
+    document: dict[str, Any] = {"theta": theta, "places": piece.radius_bits, "scale": scale}
+    for name, curve in zip(PARTS, piece.curves, strict=True):
+        document[name] = [
+            [_scaled_text(coefficient.real, scale), _scaled_text(coefficient.imag, scale)]
+            for coefficient in curve.coefficients
+        ]
+    return document
 
 
 class _StoredPiece(msgspec.Struct, forbid_unknown_fields=True):
@@ -81,6 +102,7 @@ class _Stored(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def _series(name: str, stored: Coefficients, scale: int) -> Series:
+    """Read the series of ω or A, whose coefficients are stored as integers over 2^scale."""
     coefficients = []
     for pair in stored:
         real, imaginary = map(int, pair)
@@ -93,7 +115,7 @@ def _series(name: str, stored: Coefficients, scale: int) -> Series:
 def piece_from_json(document: Any, mode: Mode) -> Piece:
     """Read one piece of a mode's curve from JSON. `mode` has the m that goes with a ≥ 0."""
     stored = files.checked(document, _StoredPiece, "its form")
-    first, last = (parameters.real("theta", x, "0", "1.5707") for x in stored.theta)
+    first, last = (parameters.real("theta", end, "0", LAST_THETA) for end in stored.theta)
     scale = parameters.integer("scale", stored.scale, 0, MOST_BITS)
     curves = [_series(name, getattr(stored, name), scale) for name in PARTS]
     radius_bits = parameters.integer("places", stored.places, 1, MOST_BITS)
@@ -103,21 +125,25 @@ def piece_from_json(document: Any, mode: Mode) -> Piece:
 def write(certificate: Certificate, path: Path) -> None:
     """Save a certificate as JSON, with a line for each piece."""
     head = {"format": FORMAT, "version": VERSION}
-    head |= {x.name: getattr(certificate.mode, x.name) for x in LABELS}
+    head |= {label.name: getattr(certificate.mode, label.name) for label in LABELS}
     head["a"] = parameters.spell(certificate.a)
-    head["strip"] = [*map(parameters.spell, certificate.strip)]
+    head["strip"] = [parameters.spell(end) for end in certificate.strip]
     lines = ",\n".join(json.dumps(piece_to_json(piece)) for piece in certificate.pieces)
+    open_head = json.dumps(head).removesuffix("}")
     with files.atomic(path) as stream:
-        stream.write(f'{json.dumps(head)[:-1]}, "pieces": [\n{lines}\n]}}\n')
+        stream.write(f'{open_head}, "pieces": [\n{lines}\n]}}\n')
 
 
 def _from_json(document: Any) -> Certificate:
+    """Build a certificate from its parsed file, and refuse any field that is out of its range."""
     stored = files.checked(document, _Stored, "its form")
-    labels: dict[str, Any] = {x.name: x.read(getattr(stored, x.name)) for x in LABELS}
+    labels: dict[str, Any] = {}
+    for label in LABELS:
+        labels[label.name] = label.read(getattr(stored, label.name))
     check_degree(labels)
     mode = mode_of(labels)
     spin = parameters.real("a", stored.a, SPIN.low, SPIN.high)
-    bottom, top = (parameters.real("strip", x, "-30", "0") for x in stored.strip)
+    bottom, top = (parameters.real("strip", end, "-30", "0") for end in stored.strip)
     pieces = []
     for number, piece in enumerate(stored.pieces, 1):
         try:

@@ -65,16 +65,20 @@ def _digest(*parts: object) -> str:
 
 
 def _check_saved(done: Any, where: str) -> None:
-    parts = done if isinstance(done, dict) else {}
-    if parts.get("digest") != _digest(*map(parts.get, ("pieces", "stopped", "task"))):
+    """Refuse a line of a saved run whose digest does not match its other fields."""
+    fields = done if isinstance(done, dict) else {}
+    expected = _digest(fields.get("pieces"), fields.get("stopped"), fields.get("task"))
+    if fields.get("digest") != expected:
         raise InputError(f"{where} is damaged; delete the line to redo it")
 
 
 def _work(task: Count | Stretch | Claimed) -> Done:
-    pieces, stopped = [], ""
+    """Run one task of a proof. If it fails, keep its pieces so far, and say why it stopped."""
+    pieces = []
+    stopped = ""
     try:
         if isinstance(task, Stretch):
-            for piece in chain.pieces(*task):
+            for piece in chain.pieces(task.mode, task.span, task.least_bits):
                 pieces.append(certificate.piece_to_json(piece))
         elif isinstance(task, Claimed):
             certificate.piece_from_json(task.piece, task.mode).prove()
@@ -82,57 +86,90 @@ def _work(task: Count | Stretch | Claimed) -> Done:
             task.prove()
     except AccuracyError as error:
         stopped = str(error) or type(error).__name__
-    name = _digest(repr(task))
-    return Done(pieces=pieces, stopped=stopped, task=name, digest=_digest(pieces, stopped, name))
+    task_digest = _digest(repr(task))
+    digest = _digest(pieces, stopped, task_digest)
+    return Done(pieces=pieces, stopped=stopped, task=task_digest, digest=digest)
 
 
 def _lost(task: object, why: str) -> Done:
+    """End the proof, since a task raised an unexpected error or killed its worker."""
     raise KerrspError(f"a part of the proof could not be run: {why}")
 
 
 def _job(tasks: Sequence[object]) -> runner.Job:
-    return runner.Job("proving", _work, tasks, len(tasks), _lost, _check_saved, len(tasks))
+    """Build the runner's job for the tasks of a proof. It starts them from the last."""
+    count = len(tasks)
+    return runner.Job("proving", _work, tasks, count, failure=_lost, check=_check_saved, turn=count)
 
 
 def _on_trust(tasks: Sequence[Stretch | Count], journal: Journal) -> list[str]:
     """Name the parts of a proof that an earlier run saved, and refuse parts of another proof."""
-    if [done["task"] for done in journal] != [_digest(repr(task)) for task in tasks]:
+    saved = [done["task"] for done in journal]
+    expected = [_digest(repr(task)) for task in tasks]
+    if saved != expected:
         raise InputError(f"{journal.path} holds a part of another proof; add --restart")
-    return [
-        f"the count in {x.rectangle}" if isinstance(x, Count) else f"the curve {spins_of(*x.span)}"
-        for x in (tasks[k] for k in journal.resumed)
-    ]
+    names = []
+    for index in journal.resumed:
+        task = tasks[index]
+        if isinstance(task, Count):
+            names.append(f"the count in {task.rectangle}")
+        else:
+            names.append(f"the curve {spins_of(*task.span)}")
+    return names
+
+
+def _labels(mode: Mode) -> dict[str, Any]:
+    """Map s, l, m and n to a mode's values of them."""
+    return {label.name: getattr(mode, label.name) for label in LABELS}
 
 
 def read_curve(given: Values) -> tuple[Mode, Fraction]:
     """Read a curve's label (s, l, m, n) and its last spin from the command's parameters."""
     for name in given.keys() - set("slmna"):
         raise InputError(f"certify has no parameter {shorten(name)}; it takes s, l, m, n and a")
-    if missing := [name for name in "slmna" if name not in given]:
+    missing = [name for name in "slmna" if name not in given]
+    if missing:
         raise InputError(f"certify needs {', '.join(missing)}, as in: s=-2 l=2 m=2 n=0 a=0..0.9")
-    labels: dict[str, Any] = {x.name: x.read(given[x.name]) for x in LABELS}
+    labels: dict[str, Any] = {label.name: label.read(given[label.name]) for label in LABELS}
     check_degree(labels)
     if labels["n"] == special_overtone(labels["s"], labels["l"]):
         raise InputError(
             f"n = {labels['n']} starts at the algebraically special frequency, which is no "
             "ordinary mode, so its curve cannot be proved from a = 0"
         )
-    ends = [parameters.real("a", x, SPIN.low, SPIN.high) for x in given["a"].split("..", 1)]
-    if len(ends) == 2 and all(ends):
+    ends = [parameters.real("a", end, SPIN.low, SPIN.high) for end in given["a"].split("..", 1)]
+    if len(ends) == 2 and 0 not in ends:
         raise InputError("a label is proved from a = 0, so give a range such as a=0..0.9")
     return mode_of(labels), max(ends, key=abs)
 
 
 def _strip(mode: Mode) -> tuple[Fraction, Fraction]:
-    height = round(Fraction(ModeAtSpin(mode, Fraction(0)).seed().omega.imag), 2)
-    return height - HALF_STRIP, height + HALF_STRIP if mode.n else Fraction(0)
+    """Choose the bottom and top of a strip in Im ω that holds only this mode at a = 0."""
+    omega = ModeAtSpin(mode, Fraction(0)).seed().omega
+    middle = round(Fraction(omega.imag), 2)
+    if mode.n == 0:  # no mode lies above the fundamental, so its strip reaches the real axis
+        return middle - HALF_STRIP, Fraction(0)
+    return middle - HALF_STRIP, middle + HALF_STRIP
 
 
 def _reached(pieces: list[Piece], a: Fraction) -> Fraction:
     """Return a short decimal spin, with the sign of a, just inside the end of the pieces."""
-    last = math.sin(pieces[-1].last)
-    scale = 10 ** (4 - math.floor(math.log10(1 - last) + 1))
-    return min(abs(a), Fraction(math.ceil(last * scale) - 1, scale)) * (-1 if a < 0 else 1)
+    last_spin = math.sin(pieces[-1].last)
+    places = 4 - math.floor(math.log10(1 - last_spin) + 1)  # four figures of 1 - |a|
+    scale = 10**places
+    just_inside = Fraction(math.ceil(last_spin * scale) - 1, scale)
+    spin = min(abs(a), just_inside)
+    return -spin if a < 0 else spin
+
+
+def _joined(results: Sequence[Done], mode: Mode) -> tuple[list[Piece], str]:
+    """Gather the pieces of successive stretches, up to the first that stopped, and its reason."""
+    pieces: list[Piece] = []
+    for done in results:
+        pieces += [certificate.piece_from_json(piece, mode) for piece in done["pieces"]]
+        if done["stopped"]:
+            return pieces, done["stopped"]
+    return pieces, ""
 
 
 class Outcome(NamedTuple):
@@ -147,39 +184,44 @@ def make(
     mode: Mode, a: Fraction, digits: object, out: Path | None, pool: runner.Pool, restart: bool
 ) -> Outcome:
     """Prove a curve as far towards a as possible. Save finished tasks until `out` is written."""
-    least = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
+    least_bits = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
     outputs.check_file(out, "certificate")
-    own, strip = mode.at_spin(a), _strip(mode)
+    solved_mode = mode.at_spin(a)  # it has -m for m if a < 0
+    strip = _strip(mode)
     counts = checking.counts(mode, strip)
-    stretches = [Stretch(own, span, least) for span in chain.spans(Fraction(0), abs(a))]
+    stretches = [
+        Stretch(solved_mode, span, least_bits) for span in chain.spans(Fraction(0), abs(a))
+    ]
     settings = {"kind": "certify", "kerrsp": __version__, "a": str(a), "digits": str(digits)}
-    settings |= {x.name: getattr(mode, x.name) for x in LABELS}
+    settings |= _labels(mode)
     tasks: list[Stretch | Count] = [*stretches, *counts]
     with runner.finished(_job(tasks), pool, runner.beside(out), settings, restart) as journal:
-        on_trust, results = _on_trust(tasks, journal), list(journal)
-        pieces, stopped = list[Piece](), ""
-        for done in results[: len(stretches)]:
-            pieces += [certificate.piece_from_json(x, own) for x in done["pieces"]]
-            if stopped := done["stopped"]:
-                break
-        disorder = [done["stopped"] for done in results[len(stretches) :] if done["stopped"]]
-        if pieces and not disorder:
-            found = Certificate(mode, _reached(pieces, a) if stopped else a, strip, pieces)
-            checking.check_chain(found)
+        on_trust = _on_trust(tasks, journal)
+        results = list(journal)
+        pieces, stopped = _joined(results[: len(stretches)], solved_mode)
+        count_results = results[len(stretches) :]
+        count_failures = [done["stopped"] for done in count_results if done["stopped"]]
+        if pieces and not count_failures:
+            last_spin = _reached(pieces, a) if stopped else a
+            proved = Certificate(mode, last_spin, strip, pieces)
+            checking.check_chain(proved)
             if out:
-                certificate.write(found, out)
-            return Outcome(found, stopped if found.a != a else "", on_trust)
-    raise Unproved(f"the proof does not get past a = 0: {[*disorder, stopped][0]}")
+                certificate.write(proved, out)
+            if last_spin == a:  # the pieces before the stop were enough
+                stopped = ""
+            return Outcome(proved, stopped, on_trust)
+    reason = count_failures[0] if count_failures else stopped
+    raise Unproved(f"the proof does not get past a = 0: {reason}")
 
 
 def check(claims: Certificate, pool: runner.Pool) -> None:
     """Prove a certificate again, or raise `Unproved` with the first part of it that fails."""
     checking.check_chain(claims)
-    own = claims.mode.at_spin(claims.a)
-    pieces = [Claimed(own, certificate.piece_to_json(piece)) for piece in claims.pieces]
+    solved_mode = claims.mode.at_spin(claims.a)
+    pieces = [Claimed(solved_mode, certificate.piece_to_json(piece)) for piece in claims.pieces]
     tasks = [*pieces, *checking.counts(claims.mode, claims.strip)]
     with runner.finished(_job(tasks), pool) as journal:
-        for piece, done in zip_longest(claims.pieces, journal):
+        for piece, done in zip_longest(claims.pieces, journal):  # the counts have no piece
             if done["stopped"]:
                 where = f"the piece {spins_of(piece.first, piece.last)}: " if piece else ""
                 raise Unproved(where + done["stopped"])
@@ -187,29 +229,31 @@ def check(claims: Certificate, pool: runner.Pool) -> None:
 
 def decimal_places(proved: Certificate) -> int:
     """Count the decimal places of ω and A that the certificate's weakest piece proves."""
-    return math.floor(min(piece.radius_bits for piece in proved.pieces) * math.log10(2))
+    least_bits = min(piece.radius_bits for piece in proved.pieces)
+    return math.floor(least_bits * math.log10(2))
 
 
 def last_mode(proved: Certificate) -> list[Value]:
     """Return ω and A at the last spin. Raise unless `omega` gives the certificate's own mode."""
-    mode, a, digits = proved.mode, proved.a, max(SHOWN_DIGITS, decimal_places(proved))
-    labels = {x.name: getattr(mode, x.name) for x in LABELS} | {"a": a}
+    mode, a = proved.mode, proved.a
+    digits = max(SHOWN_DIGITS, decimal_places(proved))
     with proving():
-        balls = enclose(lambda: [*named.prove(ModeAtSpin.of(mode, a))], digits, costly=True)
+        balls = enclose(lambda: list(named.prove(ModeAtSpin.of(mode, a))), digits, costly=True)
         with working(bits(digits + 20)):
             if not any(piece.is_alone_at(abs(a), balls) for piece in proved.pieces):
                 raise Unproved("at its last spin, omega returns another mode than the proved one")
-    return [
-        Case(x, labels).evaluate(SHOWN_DIGITS, prove=True)
-        for x in (catalogue.quantity("omega"), catalogue.quantity("separation"))
-    ]
+    inputs = _labels(mode) | {"a": a}
+    cases = [Case(catalogue.quantity(name), inputs) for name in ("omega", "separation")]
+    return [case.evaluate(SHOWN_DIGITS, prove=True) for case in cases]
 
 
 def summary(proved: Certificate) -> list[str]:
     """Describe what a certificate proves, in lines of text."""
-    mode, last = proved.mode, parameters.spell(proved.a)
+    mode = proved.mode
+    last = parameters.spell(proved.a)
     window = f"{checking.LEAST_REAL} < Re ω < {float(checking.most_real(mode.l)):g}"
-    above = sum(x.modes for x in checking.counts(mode, proved.strip)[1:])
+    _, *counts_above = checking.counts(mode, proved.strip)
+    above = sum(count.modes for count in counts_above)
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
         f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0"

@@ -34,20 +34,28 @@ class Count(NamedTuple):
 
     @proving()
     def prove(self) -> None:
+        """Count the rectangle's modes with a proof, and raise `Unproved` if the claim is false."""
         sheet = AngularSheet(self.mode.s, self.mode.l, self.mode.m, Fraction(0), self.rectangle)
-        if (found := counting.count(sheet)) != self.modes:
-            raise Unproved(f"at a = 0, {self.rectangle} holds {found} modes, not {self.modes}")
+        counted = counting.count(sheet)
+        if counted != self.modes:
+            raise Unproved(f"at a = 0, {self.rectangle} holds {counted} modes, not {self.modes}")
 
 
 def counts(mode: Mode, strip: tuple[Fraction, Fraction]) -> list[Count]:
     """List the claims at a = 0: 1 mode in the strip, and n above it (n - 1 past the special n)."""
-    (bottom, top), special = strip, special_overtone(mode.s, mode.l)
-    above = mode.n - (special is not None and mode.n > special)
-    if mode.n == special or not bottom < top or (top == 0 and above):
+    bottom, top = strip
+    special = special_overtone(mode.s, mode.l)
+    modes_above = mode.n
+    if special is not None and mode.n > special:
+        modes_above -= 1  # the algebraically special one has Re ω = 0, and is not counted
+    if mode.n == special or not bottom < top or (top == 0 and modes_above):
         raise Unproved(f"its strip cannot hold the overtone n = {mode.n}")
-    own = Rectangle(LEAST_REAL, most_real(mode.l), bottom, top)
-    higher = [Count(mode, own._replace(bottom=top, top=Fraction(0)), above)] if top else []
-    return [Count(mode, own, 1), *higher]
+    in_strip = Rectangle(LEAST_REAL, most_real(mode.l), bottom, top)
+    claims = [Count(mode, in_strip, 1)]
+    if top != 0:
+        above_strip = in_strip._replace(bottom=top, top=Fraction(0))
+        claims.append(Count(mode, above_strip, modes_above))
+    return claims
 
 
 def spins_of(first: Fraction, last: Fraction) -> str:
@@ -66,11 +74,14 @@ def check_chain(certificate: Certificate) -> None:
             where = spins_of(later.first, later.last)
             raise Unproved(f"the piece {where} does not continue the one before it")
     with working(pieces[0].radius_bits + 64):
-        omega, separation = pieces[0].at(arb(-1))
-        if not counts(mode, certificate.strip)[0].rectangle.holds(omega):
+        omega, separation = pieces[0].at(arb(-1))  # a piece's own variable runs from -1 to 1
+        in_strip, *_ = counts(mode, certificate.strip)
+        if not in_strip.rectangle.holds(omega):
             raise Unproved("its curve does not start in its strip")
         # At a = 0, the eigenvalues of other l are at least 2 away.
-        if not abs(separation - (mode.l - mode.s) * (mode.l + mode.s + 1)) < 1:
+        spherical_eigenvalue = (mode.l - mode.s) * (mode.l + mode.s + 1)
+        if not abs(separation - spherical_eigenvalue) < 1:
             raise Unproved(f"its curve does not start at the A of l = {mode.l}")
-        if not arb(rational(pieces[-1].last)).sin() > rational(abs(certificate.a)):
+        spin_reached = arb(rational(pieces[-1].last)).sin()
+        if not spin_reached > rational(abs(certificate.a)):
             raise Unproved("its pieces end before its last spin")

@@ -58,25 +58,36 @@ class ModeList:
 
     def to_json(self) -> dict[str, Any]:
         """Return the object that `kerrsp modes --json` prints."""
-        modes = [
-            {
-                "n": x.n,
-                "omega": x.omega.to_json()["value"],
-                "separation": x.separation.to_json()["value"],
-            }
-            | ({} if x.branch is None else {"branch": x.branch})
-            for x in self.modes
-        ]
-        about = {"count": self.count, "evidence": self.evidence, "digits": self.digits}
-        return {"parameters": self.parameters, **about, "modes": modes, "notes": self.notes}
+        return {
+            "parameters": self.parameters,
+            "count": self.count,
+            "evidence": self.evidence,
+            "digits": self.digits,
+            "modes": [_mode_to_json(mode) for mode in self.modes],
+            "notes": self.notes,
+        }
+
+
+def _mode_to_json(mode: FoundMode) -> dict[str, Any]:
+    document = {
+        "n": mode.n,
+        "omega": mode.omega.to_json()["value"],
+        "separation": mode.separation.to_json()["value"],
+    }
+    if mode.branch is not None:
+        document["branch"] = mode.branch
+    return document
 
 
 def _side(name: str, raw: Any) -> list[Any]:
     """Read the two ends of one side of the rectangle, in rising order."""
-    ends = regex.split(r"\.\.(?=[^.]|\.\d)", raw) if isinstance(raw, str) else raw
-    if not hasattr(ends, "__len__") or len(ends) != 2 or ":" in str(raw):
+    ends = raw
+    if isinstance(raw, str):
+        ends = regex.split(r"\.\.(?=[^.]|\.\d)", raw)  # the second end may start with a point
+    is_pair = hasattr(ends, "__len__") and len(ends) == 2
+    if not is_pair or ":" in str(raw):  # a colon would give a grid's step
         raise InputError(f"{name} must give two ends, as in {name}=0.1..0.9, not {shorten(raw)}")
-    low, high = sorted(parameters.real(name, x, f"-{REACH}", REACH) for x in ends)
+    low, high = sorted(parameters.real(name, end, f"-{REACH}", REACH) for end in ends)
     if high - low < FINEST:
         raise InputError(f"the two ends of {name} must be at least {float(FINEST):g} apart")
     return [low, high]
@@ -88,7 +99,7 @@ def find_modes(
     *, s: object, l: object, m: object, a: object, re: str | Sequence[object],
     im: str | Sequence[object], digits: int = 64, prove: bool | None = None,
 ) -> ModeList:  # fmt: skip
-    """Every quasinormal mode of (s, l, m) at one spin, in a rectangle of the ω plane.
+    """Find every quasinormal mode of (s, l, m) at one spin, in a rectangle of the ω plane.
 
     The count is proved by the argument principle, and as many distinct modes are then enclosed.
     Their overtone numbers come from following curves, which `kerrsp certify` can prove.
@@ -114,19 +125,21 @@ def find_modes(
     """
     from .listing import census  # it loads numpy
 
-    given = zip((SPIN_WEIGHT, DEGREE, AZIMUTHAL, SPIN), (s, l, m, a), strict=True)
-    values: dict[str, Any] = {parameter.name: parameter.read(raw) for parameter, raw in given}
+    values: dict[str, Any] = {}
+    for parameter, raw in ((SPIN_WEIGHT, s), (DEGREE, l), (AZIMUTHAL, m), (SPIN, a)):
+        values[parameter.name] = parameter.read(raw)
     check_degree(values)
     if prove not in (None, True, False):
         raise InputError(f"prove must be True, False or None, not {prove!r}")
     rectangle = Rectangle(*_side("re", re), *_side("im", im))
     digits = parameters.digit_count(digits)
-    with watching() as of_count:
-        modes, notes = census(values, rectangle, digits, prove is not False)
-    spelt = {name: parameters.spell(x) for name, x in values.items()}
+    with watching() as count_trail:
+        entries, notes = census(values, rectangle, digits, prove=prove is not False)
+    spelt = {name: parameters.spell(value) for name, value in values.items()}
     spelt |= parameters.assignments(str(rectangle).split())
-    found = [FoundMode(*x) for x in modes]
-    evidence = weakest([of_count.evidence, *(x.omega.evidence for x in found)])
+    modes = [FoundMode(*entry) for entry in entries]
+    mode_evidence = [mode.omega.evidence for mode in modes]
+    evidence = weakest([count_trail.evidence, *mode_evidence])
     if prove and evidence != "enclosed":
         raise AccuracyError("the modes were found, but an estimate entered the count: no proof")
-    return ModeList(spelt, found, digits, evidence, notes)
+    return ModeList(spelt, modes, digits, evidence, notes)

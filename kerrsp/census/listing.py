@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from flint import acb
 
@@ -33,7 +34,26 @@ PATIENCE = 3
 LEAST_DIGITS = 20
 #: A followed curve belongs to the rectangle's l if its A agrees with the sheet's to within this.
 SAME_SEPARATION = 1e-8
+#: Curves are followed to this many digits, and modes are located at this many bits.
+CURVE_DIGITS, LOCATING_BITS = 8, 100
+#: A mode's n, ω, A and branch.
 Entry = tuple[int | None, Value, Value, int | None]
+
+
+class _Solved(NamedTuple):
+    """A mode, the balls of its ω and A, and the evidence for them."""
+
+    mode_at_spin: named.ModeAtSpin
+    balls: list[acb]
+    evidence: Evidence
+
+    @property
+    def omega(self) -> complex:
+        return complex(self.balls[0])
+
+    def mirror_image(self) -> "_Solved":
+        """Replace ω by -conj(ω), and A by conj(A)."""
+        return self._replace(balls=[mirrored(ball, part) for part, ball in enumerate(self.balls)])
 
 
 @dataclass(frozen=True)
@@ -57,82 +77,106 @@ def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[floa
 
 def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.ModeAtSpin, complex]:
     """Follow the overtones' curves from a = 0, and return each that ends in the rectangle."""
-    s, l, m, found, misses = sheet.s, sheet.l, sheet.m, dict[named.ModeAtSpin, complex](), 0
+    s, l, m = sheet.s, sheet.l, sheet.m
+    bottom = sheet.rectangle.bottom
+    frequencies: dict[named.ModeAtSpin, complex] = {}
+    misses = 0  # the overtones in a row that end below the rectangle
     for n in range(int(OVERTONE.high) + 1):
         if misses == PATIENCE:
             break
         misses += 1
-        for branch in (0, 1) if is_pair(s, l, m, n) else (None,):
+        branches = (0, 1) if is_pair(s, l, m, n) else (None,)
+        for branch in branches:
             mode_at_spin = named.ModeAtSpin(Mode(s, l, m, n, branch), sheet.a)
             try:
-                omega, separation = named.solve(mode_at_spin, 8)
+                omega, separation = named.solve(mode_at_spin, CURVE_DIGITS)
             except AccuracyError:
-                misses = 0 if -n / 4 > sheet.rectangle.bottom else misses
+                if -n / 4 > bottom:  # the curve is lost, so judge it by its start
+                    misses = 0
                 continue
-            misses = 0 if complex(omega).imag > sheet.rectangle.bottom else misses
+            if complex(omega).imag > bottom:
+                misses = 0
             if not sheet.rectangle.holds(omega):
                 continue
             if abs(sheet.rough(omega) - separation) < SAME_SEPARATION:
-                found[mode_at_spin] = complex(omega)
+                frequencies[mode_at_spin] = complex(omega)
             else:
                 notes.append(
                     f"The curve n = {n} also ends in the rectangle, and is not counted: it has "
                     "gone round a branch point of A, and so belongs to another l here."
                 )
-    return found
+    return frequencies
 
 
 def _located(
-    sheet: AngularSheet, around: winding.Winding, notes: list[str]
+    sheet: AngularSheet, count: winding.Winding, notes: list[str]
 ) -> list[named.ModeAtSpin]:
-    with guessing(), working(100):
-        known = _on_curves(sheet, notes)
-        found = [*known]
-        for omega in winding.missing(sheet, sheet.rectangle, around, [*known.values()]):
+    """Locate the modes that were counted: first on the overtones' curves, and then by winding."""
+    with guessing(), working(LOCATING_BITS):
+        on_curves = _on_curves(sheet, notes)
+        modes = list(on_curves)
+        for omega in winding.missing(sheet, sheet.rectangle, count, list(on_curves.values())):
             mode = Mode(sheet.s, sheet.l, sheet.m, overtone_like(omega))
-            found.append(_Located(mode, sheet.a, omega, complex(sheet.rough(acb(omega)))))
-        return found
+            separation = complex(sheet.rough(acb(omega)))
+            modes.append(_Located(mode, sheet.a, omega, separation))
+        return modes
 
 
-def _solved(mode_at_spin: named.ModeAtSpin, digits: int, prove: bool) -> tuple[list[acb], Evidence]:
+def _solve(mode_at_spin: named.ModeAtSpin, digits: int, prove: bool) -> _Solved:
+    """Solve for a mode's ω and A, with or without a proof."""
     with watching() as trail:
         if prove:
-            found = enclose(lambda: [*named.prove(mode_at_spin)], digits, costly=True)
+            balls = enclose(lambda: list(named.prove(mode_at_spin)), digits, costly=True)
         else:
-            found = [*named.solve(mode_at_spin, digits)]
-    return found, trail.evidence
+            balls = list(named.solve(mode_at_spin, digits))
+    return _Solved(mode_at_spin, balls, trail.evidence)
 
 
 def check_complete(sheet: AngularSheet, count: int, modes: list[list[acb]]) -> None:
-    """Refuse a list that is not of `count` distinct modes of the sheet, inside its rectangle."""
-    if not all(sheet.rectangle.holds(x[0]) and sheet.holds(*x) for x in modes):
-        raise AccuracyError("a mode that was found is not in the rectangle, or has another l")
-    if any(x[0].overlaps(y[0]) for x, y in combinations(modes, 2)):
+    """Refuse a list of (ω, A) that is not `count` distinct modes of the sheet, in its rectangle."""
+    for omega, separation in modes:
+        if not (sheet.rectangle.holds(omega) and sheet.holds(omega, separation)):
+            raise AccuracyError("a mode that was found is not in the rectangle, or has another l")
+    frequencies = [omega for omega, _ in modes]
+    if any(one.overlaps(other) for one, other in combinations(frequencies, 2)):
         raise AccuracyError("two of the modes that were found cannot be told apart")
     if len(modes) != count:
         raise AccuracyError(f"the rectangle's count is {count}, but {len(modes)} modes were found")
 
 
-def _entry(
-    values: Values,
-    mode_at_spin: named.ModeAtSpin,
-    balls: list[acb],
-    evidence: Evidence,
-    digits: int,
-) -> Entry:
+def _entry(values: Values, solved: _Solved, digits: int) -> Entry:
     """Return a mode's n, ω, A and branch. ω and A carry parameters that would compute them."""
-    mode = mode_at_spin.mode
-    n, branch = (None, None) if isinstance(mode_at_spin, _Located) else (mode.n, mode.branch)
-    omega = complex(balls[0])
-    is_named = n is not None and omega.real > 0
-    name = {"n": n, "branch": branch} if is_named else {"near": f"{omega:.10f}"}
-    parts = [
-        Case(quantity, {**values, **name}).value(ball, evidence, digits)
-        for quantity, ball in zip(
-            (catalogue.quantity("omega"), catalogue.quantity("separation")), balls, strict=True
-        )
-    ]
-    return n, parts[0], parts[1], branch
+    n = branch = None
+    if not isinstance(solved.mode_at_spin, _Located):
+        n = solved.mode_at_spin.mode.n
+        branch = solved.mode_at_spin.mode.branch
+    if n is not None and solved.omega.real > 0:
+        inputs = {**values, "n": n, "branch": branch}
+    else:
+        inputs = {**values, "near": f"{solved.omega:.10f}"}
+
+    def value_of(name: str, ball: acb) -> Value:
+        return Case(catalogue.quantity(name), dict(inputs)).value(ball, solved.evidence, digits)
+
+    omega, separation = solved.balls
+    return n, value_of("omega", omega), value_of("separation", separation), branch
+
+
+def _count(
+    search: ModeSearch, rectangle: Rectangle, prove: bool
+) -> tuple[AngularSheet, winding.Winding]:
+    """Count a rectangle's modes by winding, and again with a proof if asked; or refuse it."""
+    try:
+        with _round_the_edge("winding", rectangle) as done:
+            sheet, count = search.survey(rectangle, done)
+        if prove:
+            with _round_the_edge("proving the count", rectangle) as done, seen_from(rectangle):
+                count = count._replace(modes=counting.count(sheet, done))
+        else:
+            note_estimate()
+    except OBSTACLES as error:
+        raise search.refusal(rectangle, error) from None
+    return sheet, count
 
 
 def census(
@@ -140,32 +184,24 @@ def census(
 ) -> tuple[list[Entry], list[str]]:
     """Count and solve a rectangle's modes. Return them least damped first, with notes."""
     s, l, m = (as_index(values[name]) for name in "slm")
-    search, notes = ModeSearch(s, l, m, values["a"]), list[str]()
-    try:
-        with _round_the_edge("winding", rectangle) as done:
-            sheet, around = search.survey(rectangle, done)
-        if prove:
-            with _round_the_edge("proving the count", rectangle) as done, seen_from(rectangle):
-                around = around._replace(modes=counting.count(sheet, done))
-        else:
-            note_estimate()
-    except OBSTACLES as error:
-        raise search.refusal(rectangle, error) from None
+    sheet, count = _count(ModeSearch(s, l, m, values["a"]), rectangle, prove)
+
+    notes: list[str] = []
     modes = []
-    with progress("solving the modes", around.modes) as advance:
-        for mode_at_spin in _located(sheet, around, notes):
-            modes.append((mode_at_spin, *_solved(mode_at_spin, max(digits, LEAST_DIGITS), prove)))
+    with progress("solving the modes", count.modes) as advance:
+        for mode_at_spin in _located(sheet, count, notes):
+            modes.append(_solve(mode_at_spin, max(digits, LEAST_DIGITS), prove))
             advance()
     with working(bits(LEAST_DIGITS + GUARD)):
-        check_complete(sheet, around.modes, [balls for _, balls, _ in modes])
-    entries = []
-    for mode_at_spin, balls, evidence in sorted(modes, key=lambda x: -complex(x[1][0]).imag):
-        if is_mirrored(rectangle):
-            balls = [mirrored(ball, part) for part, ball in enumerate(balls)]
-        entries.append(_entry(values, mode_at_spin, balls, evidence, digits))
+        check_complete(sheet, count.modes, [mode.balls for mode in modes])
+
+    modes.sort(key=lambda mode: -mode.omega.imag)
+    if is_mirrored(rectangle):
+        modes = [mode.mirror_image() for mode in modes]
+    entries = [_entry(values, mode, digits) for mode in modes]
     if any(n is not None for n, *_ in entries):
-        of = "those of the mirror modes at -m, and are " if is_mirrored(rectangle) else ""
+        whose = "those of the mirror modes at -m, and are " if is_mirrored(rectangle) else ""
         notes.append(
-            f"The overtone numbers are {of}from following curves; kerrsp certify proves one."
+            f"The overtone numbers are {whose}from following curves; kerrsp certify proves one."
         )
     return entries, notes

@@ -7,29 +7,41 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ..report import plots
-from .finding import ModeList
+from .finding import FoundMode, ModeList
+
+MODE_COLOUR = "#0b5394"
 
 
-def draw(found: ModeList, path: Path) -> None:
+def _ends(side: object) -> list[float]:
+    """Read the two ends of a side that is written as 0.1..0.9."""
+    return [float(Fraction(end)) for end in str(side).split("..")]
+
+
+def _caption(mode: FoundMode) -> str:
+    """Name a mode by its overtone number and its branch, where it has them."""
+    caption = "no curve" if mode.n is None else f"n = {mode.n}"
+    if mode.branch is not None:
+        caption += f", branch {mode.branch}"
+    return caption
+
+
+def draw(modes: ModeList, path: Path) -> None:
     """Save the modes as points of the ω plane, each with its overtone number."""
-    given = found.parameters
-    (left, right), (bottom, top) = (
-        [float(Fraction(x)) for x in str(given[k]).split("..")] for k in ("re", "im")
-    )
+    given = modes.parameters
+    left, right = _ends(given["re"])
+    bottom, top = _ends(given["im"])
     figure = Figure(figsize=(6, 5), layout="constrained")
     axes = figure.subplots()
-    axes.add_patch(
-        Rectangle((left, bottom), right - left, top - bottom, fc="#eef3f8", ec="#5b6b7b")
-    )
-    for mode in found:
-        point = complex(mode.omega)
-        face = "white" if mode.n is None else "#0b5394"
-        axes.plot(point.real, point.imag, "o", color="#0b5394", markerfacecolor=face)
-        name = "no curve" if mode.n is None else f"n = {mode.n}"
-        name += "" if mode.branch is None else f", branch {mode.branch}"
-        axes.annotate(name, (point.real, point.imag), xytext=(7, -3), textcoords="offset points")
+    box = Rectangle((left, bottom), right - left, top - bottom, fc="#eef3f8", ec="#5b6b7b")
+    axes.add_patch(box)
+    for mode in modes:
+        omega = complex(mode.omega)
+        face = "white" if mode.n is None else MODE_COLOUR
+        axes.plot(omega.real, omega.imag, "o", color=MODE_COLOUR, markerfacecolor=face)
+        point = omega.real, omega.imag
+        axes.annotate(_caption(mode), point, xytext=(7, -3), textcoords="offset points")
     labels = ", ".join(f"{name} = {given[name]}" for name in "slma")
-    how = "proved" if found.evidence == "enclosed" else "not proved"
+    how = "proved" if modes.evidence == "enclosed" else "not proved"
     axes.autoscale_view()
-    axes.set(xlabel="Re Mω", ylabel="Im Mω", title=f"{labels}: the count is {found.count}, {how}")
+    axes.set(xlabel="Re Mω", ylabel="Im Mω", title=f"{labels}: the count is {modes.count}, {how}")
     plots.save(figure, path)

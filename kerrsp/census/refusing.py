@@ -25,12 +25,18 @@ class ModeSearch:
     """The (s, l, m, a) of a search, which symmetries take to a ≥ 0 and to Re ω > 0."""
 
     def __init__(self, s: float, l: float, m: float, a: Fraction) -> None:
-        self.s, self.l, self.m, self.a = s, l, m, a
+        self.s = s
+        self.l = l
+        self.m = m
+        self.a = a
 
     def survey(
         self, rectangle: Rectangle, done: Callable[[float], None] = lambda length: None
     ) -> tuple[AngularSheet, Winding]:
-        """Follow A over a rectangle and count its modes by winding, or raise the obstacle."""
+        """Follow A over a rectangle and count its modes by winding, or raise the obstacle.
+
+        `done` is told the length of each step along the edge.
+        """
         if rectangle.is_near_cut(FINEST):
             raise OnCut
         if is_mirrored(rectangle):
@@ -47,7 +53,7 @@ class ModeSearch:
         cause = _cause(error)
         for _ in range(TRIES):
             rectangle = _moved(rectangle, error)
-            if min(rectangle.diagonal.re, rectangle.diagonal.im) < FINEST:
+            if _shorter_side(rectangle) < FINEST:
                 break
             try:
                 self.survey(rectangle)
@@ -74,13 +80,25 @@ def seen_from(rectangle: Rectangle) -> Iterator[None]:
     try:
         yield
     except OnEdge as error:
-        raise OnEdge(-error.omega.conjugate()) if is_mirrored(rectangle) else error from None
+        if is_mirrored(rectangle):
+            raise OnEdge(-error.omega.conjugate()) from None
+        raise error from None
     except BranchPoint as error:
-        mirrored = BranchPoint(-error.omega.conjugate(), error.is_inside)
-        raise mirrored if is_mirrored(rectangle) else error from None
+        if is_mirrored(rectangle):
+            raise BranchPoint(-error.omega.conjugate(), error.is_inside) from None
+        raise error from None
+
+
+def _shorter_side(rectangle: Rectangle) -> Fraction:
+    return min(rectangle.diagonal.re, rectangle.diagonal.im)
+
+
+def _area(rectangle: Rectangle) -> Fraction:
+    return rectangle.diagonal.re * rectangle.diagonal.im
 
 
 def _cause(error: AccuracyError) -> str:
+    """Put an obstacle into words for the user."""
     if isinstance(error, OnCut):
         return (
             f"the rectangle meets the cut, or is within {float(FINEST):g} of it; the cut runs from "
@@ -102,18 +120,19 @@ def _without(
         rectangle._replace(bottom=top),
         rectangle._replace(top=bottom),
     ]
-    return max(parts, key=lambda x: x.diagonal.re * x.diagonal.im)
+    return max(parts, key=_area)
 
 
 def _moved(rectangle: Rectangle, error: AccuracyError) -> Rectangle:
     """Shrink a rectangle so that it avoids the obstacle that `error` reports."""
     margin = MARGIN
-    while 4 * margin > min(rectangle.diagonal.re, rectangle.diagonal.im) and margin > 10 * FINEST:
-        margin /= 10
+    while 4 * margin > _shorter_side(rectangle) and margin > 10 * FINEST:
+        margin /= 10  # so that the new edges are short decimals
     if isinstance(error, OnCut):
-        return _without(rectangle, -margin, margin, rectangle.bottom, margin)
+        return _without(rectangle, left=-margin, right=margin, bottom=rectangle.bottom, top=margin)
     assert isinstance(error, (OnEdge, BranchPoint))
     if isinstance(error, BranchPoint) and not error.is_inside:
         return rectangle._replace(right=rectangle.right - margin)
-    re, im = (round(x / margin) * margin for x in (error.omega.real, error.omega.imag))
+    re = round(error.omega.real / margin) * margin
+    im = round(error.omega.imag / margin) * margin
     return _without(rectangle, re - margin, re + margin, im - margin, im + margin)

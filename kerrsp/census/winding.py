@@ -29,6 +29,12 @@ OFFSET = complex(math.sqrt(2), math.sqrt(3)) * 1e-13
 SHARE, MOST_CUTS = Fraction(33, 64), 30
 #: A located mode has this many decimal places.
 PLACES = 12
+#: The secant search for a mode takes its second point this far from its first.
+NUDGE = 1e-6
+#: The bits at which a contour is followed, and at which a mode is located.
+WINDING_BITS, ROOT_BITS = 64, 256
+#: W is expected to lose this many bits.
+LOST_BITS = 32
 
 
 class Winding(NamedTuple):
@@ -39,82 +45,99 @@ class Winding(NamedTuple):
 
 
 def _wronskian(sheet: AngularSheet, omega: acb) -> acb:
-    def at_working_precision() -> acb:
-        eq = counting.equation(sheet, omega, sheet.rough(omega))
-        return majorants.entire_wronskian(eq, confluent.direction(omega))
+    """Compute the Wronskian at the working precision, with the sheet's rough A."""
+    equation = counting.equation(sheet, omega, sheet.rough(omega))
+    return majorants.entire_wronskian(equation, confluent.direction(omega))
 
-    return enclose(at_working_precision, 0, 32, costly=True)
+
+def _log_wronskian(sheet: AngularSheet, omega: complex) -> complex:
+    """Compute log W just beside ω, to the few digits that a winding needs."""
+    point = acb(omega + OFFSET)
+    wronskian = enclose(lambda: _wronskian(sheet, point), digits=0, extra=LOST_BITS, costly=True)
+    return complex(wronskian.log())
 
 
 def _changes(
     sheet: AngularSheet, start: complex, end: complex
 ) -> Iterator[tuple[complex, float, complex]]:
     """Yield each step along a line: its middle, its length, and the change in log W over it."""
-
-    def logarithm(omega: complex) -> complex:
-        return complex(_wronskian(sheet, acb(omega + OFFSET)).log())
-
-    unit, length = math.sqrt(1 - sheet.a**2), abs(end - start)
-    heading, left, step, slope = (end - start) / length, length, FIRST_STEP * unit, 0j
-    before = logarithm(start)
-    while left:
-        here = end - heading * left
+    unit = math.sqrt(1 - sheet.a**2)
+    remaining = abs(end - start)
+    heading = (end - start) / remaining
+    step = FIRST_STEP * unit
+    slope = 0j  # of log W along the line, over the last step
+    before = _log_wronskian(sheet, start)
+    while remaining:
+        here = end - heading * remaining
         # Only beside the imaginary axis and below the real one do modes lie close together.
         longest = LONGEST_STEP * max(unit, 0.1) * max(1, abs(here.real), here.imag)
-        step = min(step, longest, left)
-        after = logarithm(end - heading * (left - step))
+        step = min(step, longest, remaining)
+        after = _log_wronskian(sheet, end - heading * (remaining - step))
+        # Take the branch of the logarithm that is nearest to the prediction.
         surprise = after - before - slope * step
         surprise = complex(surprise.real, math.remainder(surprise.imag, math.tau))
         if abs(surprise) < MOST_SURPRISE:
             change = slope * step + surprise
             yield here + heading * step / 2, step, change
-            before, slope, left = after, change / step, left - step
+            before = after
+            slope = change / step
+            remaining -= step
         elif step < LEAST_STEP:
             raise OnEdge(here)
-        size = abs(surprise)
-        step *= 2 if size < MOST_SURPRISE / 4 else 0.5 if size >= MOST_SURPRISE else 1
+        if abs(surprise) < MOST_SURPRISE / 4:  # it grows as the square of the step
+            step *= 2
+        elif abs(surprise) >= MOST_SURPRISE:
+            step *= 0.5
 
 
 def wind(
     sheet: AngularSheet, cell: Rectangle, done: Callable[[float], None] = lambda length: None
 ) -> Winding:
     """Count a cell's modes by the winding of W round it. `done` is told each step's length."""
-    turns = total = 0j
-    with working(64):
+    # By the argument principle, ∮ d log W is 2πi times the count, and ∮ ω d log W is 2πi Σ ω.
+    whole_change = 0j
+    first_moment = 0j
+    with working(WINDING_BITS):
         for start, end in cell.edges():
             for middle, step, change in _changes(sheet, complex(start), complex(end)):
-                turns, total = turns + change, total + middle * change
+                whole_change += change
+                first_moment += middle * change
                 done(step)
-    return Winding(round(turns.imag / math.tau), total / complex(0, math.tau))
+    count = round(whole_change.imag / math.tau)
+    return Winding(count, first_moment / complex(0, math.tau))
 
 
 def _root(sheet: AngularSheet, guess: complex, known: Sequence[complex]) -> complex:
+    """Find a zero of W from a guess, with the `known` zeros divided out."""
+
     def deflated(omega: acb) -> acb:
         if not sheet.rectangle.holds(omega):
             raise AccuracyError("the search left the rectangle")
-        eq = counting.equation(sheet, omega, sheet.rough(omega))
-        value = majorants.entire_wronskian(eq, confluent.direction(omega))
-        return value / math.prod((omega - x for x in known), start=acb(1))
+        wronskian = _wronskian(sheet, omega)
+        return wronskian / math.prod((omega - zero for zero in known), start=acb(1))
 
-    with working(256):
-        return complex(roots.secant(deflated, acb(guess), 1e-6, PLACES))
+    with working(ROOT_BITS):
+        return complex(roots.secant(deflated, acb(guess), NUDGE, PLACES))
 
 
 def missing(
     sheet: AngularSheet, cell: Rectangle, winding: Winding, known: Sequence[complex], cuts: int = 0
 ) -> list[complex]:
     """Locate the modes of a cell that are not in `known`, by bisecting it and deflating W."""
-    inside = [x for x in known if cell.holds(acb(x))]
+    inside = [omega for omega in known if cell.holds(acb(omega))]
     if winding.modes <= len(inside) or cuts == MOST_CUTS:
         return []
     if winding.modes == len(inside) + 1:
+        guess = winding.total - sum(inside)  # what the known modes leave of the sum of all
         with suppress(AccuracyError):
-            if cell.holds(acb(found := _root(sheet, winding.total - sum(inside), inside))):
-                return [found]
+            root = _root(sheet, guess, inside)
+            if cell.holds(acb(root)):
+                return [root]
     first, second = cell.halves(SHARE)
-    part = wind(sheet, first)
-    rest = Winding(winding.modes - part.modes, winding.total - part.total)
-    return [
-        *missing(sheet, first, part, inside, cuts + 1),
-        *missing(sheet, second, rest, inside, cuts + 1),
-    ]
+    first_winding = wind(sheet, first)
+    second_winding = Winding(
+        winding.modes - first_winding.modes, winding.total - first_winding.total
+    )
+    in_first = missing(sheet, first, first_winding, inside, cuts + 1)
+    in_second = missing(sheet, second, second_winding, inside, cuts + 1)
+    return in_first + in_second
