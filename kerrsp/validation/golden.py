@@ -35,16 +35,20 @@ def admit(line: str) -> Record:
     routes = list(case.quantity.routes)[:2]
     first, second = (data(case.evaluate(COMPARED, route)) for route in routes)
     stored = case.evaluate(DIGITS, prove=case.quantity.can_be_proved)
-    digits = numerals.agreement(first, second, COMPARED)
-    empty = first == second == data(stored) == []  # which agrees in length, and has no digits
-    close = digits >= COMPARED - 2 and numerals.agreement(data(stored), second, COMPARED) >= DIGITS
-    if not (close or empty):
-        raise AccuracyError(f"the routes {' and '.join(routes)} agree to only {digits:.1f} digits")
+    route_digits = numerals.agreement(first, second, COMPARED)
+    is_empty = first == second == data(stored) == []  # which agrees in length, and has no digits
+    is_close = (
+        route_digits >= COMPARED - 2
+        and numerals.agreement(data(stored), second, COMPARED) >= DIGITS
+    )
+    if not (is_close or is_empty):
+        names = " and ".join(routes)
+        raise AccuracyError(f"the routes {names} agree to only {route_digits:.1f} digits")
     record = {
         "parameters": case.parameters,
         "regime": case.regime,
         "routes": routes,
-        "agreement": None if empty else numerals.tenths(digits),
+        "agreement": None if is_empty else numerals.tenths(route_digits),
         "evidence": stored.evidence,
         "value": numerals.to_json(data(stored)),
     }
@@ -52,8 +56,15 @@ def admit(line: str) -> Record:
 
 
 def _header(name: str, records: Sequence[Record]) -> Record:
-    about = {"format": FORMAT, "version": VERSION, "quantity": name, "digits": DIGITS}
-    return {**about, "count": len(records), "check": _digest([r.get("check") for r in records])}
+    """Build the first line of a golden file. Its checksum covers those of all the records."""
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "quantity": name,
+        "digits": DIGITS,
+        "count": len(records),
+        "check": _digest([record.get("check") for record in records]),
+    }
 
 
 def write(folder: Path, name: str, records: Sequence[Record]) -> None:
@@ -75,16 +86,19 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
     path = folder / f"{name}.jsonl"
     try:
         lines = list(files.read_json_lines(path))
-        head = lines.pop(0)[1] if lines else None
+        head = None
+        if lines:
+            _, head = lines.pop(0)
         files.check_format(head, FORMAT, VERSION, path)
         for number, record in lines:
             files.checked(record, _GoldenLine, f"{path}, line {number}")
             body = {key: value for key, value in record.items() if key != "check"}
             if verify and record.get("check") != _digest([name, body]):
                 raise InputError(f"{path}, line {number}, was edited: its checksum does not match")
-        if verify and head != _header(name, [record for _, record in lines]):
+        records = [record for _, record in lines]
+        if verify and head != _header(name, records):
             raise InputError(f"{path} was edited: its header does not match its lines")
-        return {str(case_of(name, record["parameters"])): record for _, record in lines}
+        return {str(case_of(name, record["parameters"])): record for record in records}
     except files.LaterFormat:
         raise
     except InputError as error:
@@ -93,8 +107,11 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
 
 def _is_golden(path: Path) -> bool:
     """Tell whether a file is named after a quantity, or says that it is golden."""
+    if path.stem in QUANTITIES:
+        return True
     with suppress(InputError):
-        return path.stem in QUANTITIES or FORMAT in next(files.read_lines(path, 200), "")
+        start = next(files.read_lines(path, limit=200), "")
+        return FORMAT in start
     return False
 
 
@@ -107,12 +124,13 @@ def load_all(folder: Path) -> dict[str, dict[str, Record]]:
 
 
 def expected(names: Iterable[str] = ()) -> dict[str, list[str]]:
-    """List the cases that each quantity's golden file should hold."""
-    chosen, found = set(names), dict[str, list[str]]()
+    """List the cases that each quantity's golden file should hold. No names means all."""
+    chosen = set(names)
+    cases: dict[str, list[str]] = {}
     for case in golden_cases():
         if not chosen or case.quantity.name in chosen:
-            found.setdefault(case.quantity.name, []).append(str(case))
-    return found
+            cases.setdefault(case.quantity.name, []).append(str(case))
+    return cases
 
 
 def verify(folder: Path, name: str, lines: Sequence[str]) -> dict[str, Record]:
@@ -134,21 +152,33 @@ class Change:
     detail: str = ""
 
 
+def _first_difference(old: str, new: str) -> int:
+    """Find the first place at which two texts differ, or else the end of the old one."""
+    for place, (old_character, new_character) in enumerate(zip(old, new, strict=False)):
+        if old_character != new_character:
+            return place
+    return len(old)
+
+
 def _movement(old: object, new: object) -> str:
     """Describe how a value moved: the digits that stayed, and a mark at the first that differs."""
     try:
-        before, after = numerals.from_json(old), numerals.from_json(new)
+        before = numerals.from_json(old)
+        after = numerals.from_json(new)
     except (InputError, KeyError, TypeError):
         return "the old value was unreadable"
     kept = f"{numerals.agreement(before, after, DIGITS + 1):.1f} digits stayed"
-    for x, y in zip(*(map(str, numerals.flatten(v)) for v in (before, after)), strict=False):
-        if x != y:
-            place = next((k for k, (p, q) in enumerate(zip(x, y, strict=False)) if p != q), len(x))
-            return f"{kept}\n  old {x}\n  new {y}\n      {' ' * place}^"
+    old_texts = map(str, numerals.flatten(before))
+    new_texts = map(str, numerals.flatten(after))
+    for old_text, new_text in zip(old_texts, new_texts, strict=False):
+        if old_text != new_text:
+            indent = " " * _first_difference(old_text, new_text)
+            return f"{kept}\n  old {old_text}\n  new {new_text}\n      {indent}^"
     return kept
 
 
 def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change]:
+    """Yield each way in which a quantity's new records differ from its file."""
     old: dict[str, Record] = {}
     if (folder / f"{name}.jsonl").exists():
         try:
@@ -164,22 +194,37 @@ def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change
             yield Change("added", line)
         elif old[line]["value"] != record["value"]:
             yield Change("moved", line, _movement(old[line]["value"], record["value"]))
-    yield from (Change("removed", line) for line in old if line not in new)
+    for line in old:
+        if line not in new:
+            yield Change("removed", line)
+
+
+def _refusal(line: str, why: str) -> Record:
+    """Build what stands in place of the record of a case that could not be admitted."""
+    return {"refused": why}
 
 
 def update(folder: Path, names: Iterable[str], pool: runner.Pool, save: bool) -> list[Change]:
     """Recompute by both routes and report what differs. If a case is refused, nothing is saved."""
     wanted = expected(names)
-    lines = [line for group in wanted.values() for line in group]
-    job = runner.Job("both routes", admit, lines, len(lines), lambda _, why: {"refused": why})
+    lines = []
+    for cases in wanted.values():
+        lines += cases
+    job = runner.Job("both routes", admit, lines, len(lines), failure=_refusal)
     # It never resumes: an update follows a change of code, which a journal cannot see.
     with runner.finished(job, pool) as journal:
         records = dict(zip(lines, journal, strict=True))
-    refused = [Change("refused", k, r["refused"]) for k, r in records.items() if "refused" in r]
+    refused = []
+    for line, record in records.items():
+        if "refused" in record:
+            refused.append(Change("refused", line, record["refused"]))
     if refused:
         return refused
-    by_file = {name: {line: records[line] for line in group} for name, group in wanted.items()}
-    changes = [change for name, new in by_file.items() for change in _changes(folder, name, new)]
+    by_file = {}
+    changes: list[Change] = []
+    for name, cases in wanted.items():
+        by_file[name] = {line: records[line] for line in cases}
+        changes += _changes(folder, name, by_file[name])
     if save:
         for name, new in by_file.items():
             write(folder, name, list(new.values()))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 import pytest
@@ -27,9 +27,11 @@ SPARE = 120
 WHOLE = "operator moments spiral heun jacobi canonical appendices captions exceptional"
 #: Of any other suite, a brief validation tries this many tests.
 FIRST_TESTS = 2
+#: Agreement is measured up to at least this many digits, however few are demanded.
+MEASURED_DIGITS = 70
 
 
-def _numerals(x: Any) -> Any:
+def _numerals(value: Any) -> Any:
     """Convert a Value, an mpmath number, a ball's midpoint, or lists of them, to decimals."""
 
     def convert(entry: Any) -> Any:
@@ -40,33 +42,53 @@ def _numerals(x: Any) -> Any:
         if isinstance(entry, (acb, arb)) and not entry.is_finite():
             return numerals.NAN
         z = mpmath.mpc(mpmath.mpmathify(entry))
-        real, imaginary = (Decimal(mpmath.nstr(part, mpmath.mp.dps)) for part in (z.real, z.imag))
+        real = Decimal(mpmath.nstr(z.real, mpmath.mp.dps))
+        imaginary = Decimal(mpmath.nstr(z.imag, mpmath.mp.dps))
         return Numeral(real, imaginary)
 
-    return mapped(convert, x)
+    return mapped(convert, value)
+
+
+class Agreement(NamedTuple):
+    """The digits to which two values agreed, and those that were demanded of them."""
+
+    reached: float
+    needed: float
+
+    @property
+    def margin(self) -> float:
+        return self.reached - self.needed
 
 
 class Check:
     """Assertions that record the digits which they reach."""
 
     def __init__(self, digits: int) -> None:
-        #: The digits that a route must reach, and the digits to ask of each so that two agree.
-        self.digits, self.work = digits, digits + 3
+        #: The digits that a route must reach.
+        self.digits = digits
+        #: The digits to ask of each route, so that two agree.
+        self.work = digits + 3
+        #: The number of assertions so far.
         self.count = 0
-        self.worst: tuple[float, float] | None = None
+        #: The agreement with the least margin.
+        self.worst: Agreement | None = None
+        #: The most digits to which a refuted formula of the paper held.
         self.printed: float | None = None
 
     def measure(self, value: Any, reference: Any) -> float:
         """Measure the digits to which two values agree, and assert nothing."""
-        return numerals.agreement(_numerals(value), _numerals(reference), max(self.work, 70))
+        most = max(self.work, MEASURED_DIGITS)
+        return numerals.agreement(_numerals(value), _numerals(reference), most)
 
     def agree(self, value: Any, reference: Any, digits: float | None = None) -> None:
         """Assert that two routes agree to the requested digits, or `digits` if one has fewer."""
         __tracebackhide__ = True
-        needed, reached = self.digits if digits is None else digits, self.measure(value, reference)
+        needed = self.digits if digits is None else digits
+        reached = self.measure(value, reference)
         self.count += 1
-        if self.worst is None or reached - needed < self.worst[0] - self.worst[1]:
-            self.worst = reached, needed
+        agreement = Agreement(reached, needed)
+        if self.worst is None or agreement.margin < self.worst.margin:
+            self.worst = agreement
         if not reached >= needed:
             pytest.fail(
                 f"the routes agree to {reached:.1f} digits, and {needed:g} are needed\n"
@@ -77,7 +99,8 @@ class Check:
         """Compute a quantity in mpmath, with `spare` more digits for an identity that cancels."""
         method = parameters.pop("method", None)
         # An identity tests the solvers as they are. `routes` and the golden suite test the proofs.
-        return case_of(quantity, parameters).evaluate(self.work + spare, method, False).to_mpmath()
+        case = case_of(quantity, parameters)
+        return case.evaluate(self.work + spare, method, prove=False).to_mpmath()
 
     def rough(self, quantity: str, digits: int = 8, **parameters: Any) -> Any:
         """Compute a quantity to a fixed number of digits, where more would only take time."""
@@ -87,24 +110,27 @@ class Check:
         """Assert that the reference agrees with the quantity's independent route."""
         __tracebackhide__ = True
         case = case_of(quantity, parameters)
-        first, second = list(case.quantity.routes)[:2]
-        found, other = case.evaluate(self.work, first), case.evaluate(self.work, second)
-        self.agree(found, other)
-        if case.quantity.route(first).kernel:  # without the proof it is another computation
-            self.agree(case.evaluate(self.work, first, prove=False), other)
+        reference, witness = list(case.quantity.routes)[:2]
+        by_reference = case.evaluate(self.work, reference)
+        by_witness = case.evaluate(self.work, witness)
+        self.agree(by_reference, by_witness)
+        if case.quantity.route(reference).kernel:  # without the proof it is another computation
+            self.agree(case.evaluate(self.work, reference, prove=False), by_witness)
 
     def derivatives(self, function: Callable[[Fraction, int], Any], x: str) -> list[Any]:
         """Compute f, f' and f'' at x by fourth-order differences. `function` takes x and digits."""
+        # With a step h, the formulas err by h⁴, and dividing by h² loses twice the places of h.
         places = self.work // 4 + 4
-        h, step = Fraction(1, 10**places), mpmath.mpf(10) ** -places
+        exact_step = Fraction(1, 10**places)
+        h = mpmath.mpf(10) ** -places
+        digits = self.work + 2 * places + 6
         with mpmath.workdps(self.work + 2 * places + 20):
-            digits = self.work + 2 * places + 6
-            f = [
-                mpmath.mpc(function(Fraction(x) + k * h, digits).to_mpmath()) for k in range(-2, 3)
-            ]
-            first = (f[0] - 8 * f[1] + 8 * f[3] - f[4]) / (12 * step)
-            second = (-f[0] + 16 * f[1] - 30 * f[2] + 16 * f[3] - f[4]) / (12 * step * step)
-        return [f[2], first, second]
+            f = {}  # f[k] is the value at x + k h
+            for k in range(-2, 3):
+                f[k] = mpmath.mpc(function(Fraction(x) + k * exact_step, digits).to_mpmath())
+            first = (f[-2] - 8 * f[-1] + 8 * f[1] - f[2]) / (12 * h)
+            second = (-f[-2] + 16 * f[-1] - 30 * f[0] + 16 * f[1] - f[2]) / (12 * h * h)
+        return [f[0], first, second]
 
     def vanishes(self, *terms: Any) -> None:
         """Assert that the terms of an identity sum to zero, relative to the largest of them."""
@@ -114,7 +140,8 @@ class Check:
     def refuted(self, printed: Any, right: Any, within: float = 3) -> None:
         """Assert that a printed formula misses the right value in its first `within` digits."""
         __tracebackhide__ = True
-        self.that(all(x.finite for x in numerals.flatten(_numerals(printed))), "it is not a number")
+        entries = numerals.flatten(_numerals(printed))
+        self.that(all(entry.finite for entry in entries), "it is not a number")
         reached = self.measure(printed, right)
         self.printed = max(reached, self.printed or 0)
         self.that(reached < within, f"the printed form holds to {reached:.1f} digits")
@@ -155,8 +182,10 @@ def pytest_configure(config: pytest.Config) -> None:
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     """Run each test that takes `mode` in every named regime."""
     if "mode" in metafunc.fixturenames:
-        regime = pytest.mark.regime
-        cases = [pytest.param(m, id=name, marks=regime(name)) for name, m in MODES.items()]
+        cases = [
+            pytest.param(mode, id=regime, marks=pytest.mark.regime(regime))
+            for regime, mode in MODES.items()
+        ]
         metafunc.parametrize("mode", cases)
 
 
@@ -164,36 +193,48 @@ def _brief(items: list[pytest.Item]) -> Iterator[pytest.Item]:
     """Yield the paper's suites whole, and one case of each claim and of a suite's first tests."""
     tried = defaultdict[str, set[str]](set)
     for item in items:
-        suite, test = _suite(item), item.name.partition("[")[0]
+        suite = _suite(item)
+        test = _test(item)
         marks = {mark.name for mark in item.iter_markers()}
-        is_due = test not in tried[suite] and (len(tried[suite]) < FIRST_TESTS or "claim" in marks)
-        if suite in WHOLE.split() or "always" in marks or (is_due and "slow" not in marks):
+        runs_whole = suite in WHOLE.split() or "always" in marks
+        needs_a_case = len(tried[suite]) < FIRST_TESTS or "claim" in marks
+        is_sample = needs_a_case and test not in tried[suite] and "slow" not in marks
+        if runs_whole or is_sample:
             tried[suite].add(test)
             yield item
 
 
 def _suite(item: pytest.Item) -> str:
+    """Name the suite that holds a case."""
     return item.path.stem.removeprefix("test_")
+
+
+def _test(item: pytest.Item) -> str:
+    """Name a case's test function, without the parameters in brackets."""
+    name, _, _ = item.name.partition("[")
+    return name
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     """Apply `--select` and `--brief`, and note how many cases of each suite `--brief` omits."""
     if name := config.getoption("select"):
         name = "test_" + re.sub(r"^(\w+\.)?(test_)?", "", name)  # the manual writes heun.order
-        items[:] = [item for item in items if name in (item.name, item.name.partition("[")[0])]
+        items[:] = [item for item in items if name in (item.name, _test(item))]
     elif config.getoption("brief"):
-        before, items[:] = Counter(map(_suite, items)), _brief(items)
+        before = Counter(map(_suite, items))
+        items[:] = _brief(items)
         if rows := config.getoption("rows"):  # every worker writes the same
-            left = before - Counter(map(_suite, items))
-            Path(rows).with_suffix(".left").write_text(json.dumps(left))
+            left_out = before - Counter(map(_suite, items))
+            Path(rows).with_suffix(".left").write_text(json.dumps(left_out))
 
 
 @pytest.fixture
 def check(request: pytest.FixtureRequest) -> Iterator[Check]:
     """Provide the assertions of a suite, with mpmath and Arb at ample precision."""
-    found = Check(request.config.getoption("digits"))
-    with mpmath.workdps(found.digits + SPARE), working(bits(found.digits + SPARE)):
-        yield found
+    assertions = Check(request.config.getoption("digits"))
+    digits = assertions.digits + SPARE
+    with mpmath.workdps(digits), working(bits(digits)):
+        yield assertions
 
 
 @pytest.fixture
@@ -203,24 +244,40 @@ def point(mode: dict[str, Any]) -> dict[str, Any]:
     return {"s": mode["s"], "m": mode["m"], "a": mode["a"], "omega": omega}
 
 
+def _row_fields(item: pytest.Item, assertions: Check | None) -> dict[str, object]:
+    """Gather what a test's row says beyond its verdict: its regime, digits and claims."""
+    regime = item.get_closest_marker("regime")
+    fields: dict[str, object] = {"regime": regime.args[0] if regime else "general"}
+    if assertions is not None:
+        if assertions.worst is not None:
+            fields["digits"] = numerals.tenths(assertions.worst.reached)
+            fields["required"] = assertions.worst.needed
+        if assertions.printed is not None:
+            fields["printed_digits"] = numerals.tenths(assertions.printed)
+    claims = [list(mark.args) for mark in item.iter_markers("claim")]
+    if claims:
+        fields["claims"] = claims
+    return fields
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     """Fail a suite's test that checked nothing, and note what it reached."""
-    found = getattr(item, "funcargs", {}).get("check")
+    assertions = getattr(item, "funcargs", {}).get("check")
     try:
         yield
-        if found is not None and not found.count:
+        if assertions is not None and not assertions.count:
             pytest.fail("this test checked nothing")
     finally:
-        regime = item.get_closest_marker("regime")
-        about: dict[str, object] = {"regime": regime.args[0] if regime else "general"}
-        if found is not None and found.worst:
-            about |= {"digits": numerals.tenths(found.worst[0]), "required": found.worst[1]}
-        if found is not None and found.printed is not None:
-            about["printed_digits"] = numerals.tenths(found.printed)
-        if claims := [list(mark.args) for mark in item.iter_markers("claim")]:
-            about["claims"] = claims
-        item.user_properties.append(("kerrsp", about))
+        item.user_properties.append(("kerrsp", _row_fields(item, assertions)))
+
+
+def _failure_message(report: Any) -> str:
+    """Give the message of a test's failure, or else the end of all that pytest says about it."""
+    crash = getattr(report.longrepr, "reprcrash", None)
+    if crash:
+        return crash.message.removeprefix("Failed: ")
+    return report.longreprtext[-2000:]
 
 
 class _Rows:
@@ -229,29 +286,33 @@ class _Rows:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def _write(self, report: Any, about: dict[str, object]) -> None:
+    def _write(self, report: Any, fields: dict[str, object]) -> None:
+        """Append the row for one of pytest's reports, with some more `fields`."""
         file, _, name = report.nodeid.partition("::")
         suite = Path(file).stem.removeprefix("test_")
-        crash = getattr(report.longrepr, "reprcrash", None)
-        message = crash.message.removeprefix("Failed: ") if crash else report.longreprtext[-2000:]
         verdict: Verdict = "pass" if report.passed else "fail"
-        found = row(name or suite, suite, "general", verdict, report.passed)
-        line = {**found, "message": "" if report.passed else message, **about}
+        message = "" if report.passed else _failure_message(report)
+        plain_row = row(name or suite, suite, "general", verdict, report.passed)
+        line = {**plain_row, "message": message, **fields}
         with self.path.open("a", encoding="utf-8") as stream:
             stream.write(json.dumps(line) + "\n")
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        """Write a row for a test that ran, or whose setup or teardown did not pass."""
         if report.when == "call" or not report.passed:
-            about: Any = dict(report.user_properties).get("kerrsp", {})
-            self._write(report, {**about, "seconds": round(report.duration, 6)})
+            fields: Any = dict(report.user_properties).get("kerrsp", {})
+            self._write(report, {**fields, "seconds": round(report.duration, 6)})
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        """Write a row for a suite that could not be collected."""
         if not report.passed:
             self._write(report, {})
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
+        """Save the number of tests, by which `kerrsp validate` tells that all of them ran."""
         self.path.with_suffix(".total").write_text(str(len(session.items)))
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_node_collection_finished(self, ids: list[str]) -> None:
+        """Save the number of tests, when it is the workers that collect them."""
         self.path.with_suffix(".total").write_text(str(len(ids)))

@@ -1,7 +1,7 @@
 """The ledger of the paper's claims, from the `claim` marks that the suites carry."""
 
 import re
-from collections import Counter
+from typing import NamedTuple
 
 from ..report.model import Report
 from ..report.rows import Row
@@ -28,36 +28,54 @@ SECTIONS = {
 }
 
 
-def _position(where: str) -> tuple[object, ...]:
-    found = re.search(r"([A-C]?)(\d+)([a-z]?)", where)
-    return (where[:2], found[1], int(found[2]), found[3]) if found else (where, "", 0, "")
+class _Claim(NamedTuple):
+    """The arguments of a `claim` mark."""
+
+    where: str  # in the paper, such as an equation's number
+    status: str  # a key of SECTIONS
+    statement: str
 
 
-def _line(where: str, statement: str, cases: list[Row], corrected: bool) -> list[str]:
-    tests = sorted({f"{case['group']} {case['id'].partition('[')[0]}" for case in cases})
-    digits = min((c["digits"] for c in cases if c["digits"] is not None), default=None)
-    printed = max((c["printed_digits"] for c in cases if "printed_digits" in c), default=None)
-    verdict = "holds" if all(case["ok"] for case in cases) else "FAILED"
-    measured = [number(digits), number(printed)] if corrected else [number(digits)]
-    return [where, statement, ", ".join(tests), str(len(cases)), *measured, verdict]
+def _position(claim: _Claim) -> tuple[object, ...]:
+    """Build a key that sorts claims by their kind of place, and then as the paper numbers them."""
+    numbered = re.search(r"([A-C]?)(\d+)([a-z]?)", claim.where)
+    if not numbered:
+        return claim.where, "", 0, "", claim
+    kind = claim.where[:2]  # its first letters tell an equation from a figure or a section
+    appendix, figures, letter = numbered.groups()
+    return kind, appendix, int(figures), letter, claim
+
+
+def _line(claim: _Claim, cases: list[Row]) -> list[str]:
+    """Format the cells of one claim's line, from the rows of the cases that test it."""
+    tests = set()
+    for case in cases:
+        test, _, _ = case["id"].partition("[")
+        tests.add(f"{case['group']} {test}")
+    cells = [claim.where, claim.statement, ", ".join(sorted(tests)), str(len(cases))]
+    digits = [case["digits"] for case in cases if case["digits"] is not None]
+    cells.append(number(min(digits, default=None)))
+    if claim.status == "corrected":
+        printed = [case["printed_digits"] for case in cases if "printed_digits" in case]
+        cells.append(number(max(printed, default=None)))
+    all_hold = all(case["ok"] for case in cases)
+    cells.append("holds" if all_hold else "FAILED")
+    return cells
 
 
 def ledger(report: Report) -> str:
     """Format the ledger as a Markdown page, from the report of a validation."""
-    claims: dict[tuple[str, str, str], list[Row]] = {}
+    cases_by_claim: dict[_Claim, list[Row]] = {}
     for case in report.rows():
-        for where, status, statement in case.get("claims", []):
-            claims.setdefault((where, status, statement), []).append(case)
-    counts = Counter(status for _, status, _ in claims)
+        for mark in case.get("claims", []):
+            cases_by_claim.setdefault(_Claim(*mark), []).append(case)
+    claims = sorted(cases_by_claim, key=_position)
     parts = [INTRODUCTION.rstrip(), f"{report.title}. {report.headline}."]
     for status, title in SECTIONS.items():
-        corrected = status == "corrected"
-        measured = ["digits", "printed"] if corrected else ["digits"]
-        head = ["where", "claim", "suite and test", "cases", *measured, "result"]
-        lines = [
-            _line(where, statement, claims[where, kind, statement], corrected)
-            for where, kind, statement in sorted(claims, key=lambda key: (_position(key[0]), key))
-            if kind == status
-        ]
-        parts += [f"## {title} ({counts[status]})", markdown_table([head, *lines])]
+        head = ["where", "claim", "suite and test", "cases", "digits"]
+        if status == "corrected":
+            head.append("printed")
+        head.append("result")
+        lines = [_line(claim, cases_by_claim[claim]) for claim in claims if claim.status == status]
+        parts += [f"## {title} ({len(lines)})", markdown_table([head, *lines])]
     return "\n\n".join(parts) + "\n"

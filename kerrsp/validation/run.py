@@ -22,6 +22,10 @@ from ..runs import files, runner
 
 #: The most digits of a whole validation. Far beyond, Leaver's fraction needs millions of terms.
 MOST_DIGITS = 200
+#: The exit codes of pytest. They are copied, since pytest need not be installed.
+ALL_PASSED, SOME_FAILED, NONE_COLLECTED = 0, 1, 5
+#: If pytest breaks off, this many of the last characters of its output are shown.
+SHOWN_OUTPUT = 2000
 
 
 def suites() -> dict[str, Path]:
@@ -33,58 +37,116 @@ def suites() -> dict[str, Path]:
 def environment() -> dict[str, str]:
     """Copy the environment for pytest, so that nothing changes which tests run or leaves files."""
     kept = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}
-    on = "PYTEST_DISABLE_PLUGIN_AUTOLOAD", "PYTHONDONTWRITEBYTECODE", "OPENBLAS_NUM_THREADS"
-    # Compiling qnm would take longer than its few cases do without.
-    return kept | dict.fromkeys((*on, "NUMBA_DISABLE_JIT"), "1")
+    return kept | {
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+        "NUMBA_DISABLE_JIT": "1",  # compiling qnm would take longer than its few cases do without
+    }
 
 
 def _follow(process: subprocess.Popen[bytes], rows: Path) -> None:
     """Wait for pytest, with a progress bar once it knows how many tests there are."""
-    advance, seen = None, 0
+    advance = None
+    seen = 0
     with ExitStack() as stack, rows.open("rb") as stream:
         stack.callback(process.kill)
         while process.poll() is None:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.2)
-            with suppress(OSError, ValueError):
-                if advance is None:
+            if advance is None:
+                with suppress(OSError, ValueError):  # the total may not be written yet
                     total = int(rows.with_suffix(".total").read_text())
                     advance = stack.enter_context(progress("validating", total, seen))
-            for _ in range(stream.read().count(b"\n")):
+            new_rows = stream.read().count(b"\n")
+            for _ in range(new_rows):
                 seen += 1
                 if advance:
                     advance()
 
 
-def _on_left(path: Path) -> list[str]:
-    """Say which cases a brief run has left out."""
-    left = Counter[str](json.loads(path.read_text()) if path.exists() else {})
-    by_suite = ", ".join(f"{name} {count}" for name, count in left.most_common())
-    return [f"Left for kerrsp validate --full: {left.total()} cases ({by_suite})."] if left else []
+def _notes_on_omissions(path: Path) -> list[str]:
+    """Say which cases a brief run has left out, from the harness's file of their counts."""
+    if not path.exists():
+        return []
+    left_out = Counter[str](json.loads(path.read_text()))
+    if not left_out:
+        return []
+    by_suite = ", ".join(f"{name} {count}" for name, count in left_out.most_common())
+    return [f"Left for kerrsp validate --full: {left_out.total()} cases ({by_suite})."]
+
+
+def _ended_soundly(rows: list[Row], total_file: Path, exit_code: int) -> bool:
+    """Tell whether every test has a row, and pytest's exit code agrees with their verdicts."""
+    if not total_file.exists() or len(rows) < int(total_file.read_text()):
+        return False
+    if all(case["ok"] for case in rows):
+        return exit_code in (ALL_PASSED, NONE_COLLECTED)
+    return exit_code == SOME_FAILED
 
 
 def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], str, list[str]]:
     """Run pytest. Give its rows, its output if some test got no verdict, and notes."""
     with tempfile.TemporaryDirectory() as scratch:
-        rows, log, settings = (Path(scratch) / name for name in ("rows", "log", "pytest.ini"))
-        rows.touch()
+        rows_file = Path(scratch) / "rows"
+        rows_file.touch()
+        log = Path(scratch) / "log"
+        settings = Path(scratch) / "pytest.ini"  # an empty one, so that no user's is read
         settings.write_text("[pytest]\n")
         command = [sys.executable, "-m", "pytest", "-q", "-c", str(settings), "--noconftest"]
-        command += [f"--rootdir={paths[0].parent}", "--import-mode=importlib", f"--rows={rows}"]
+        command += [f"--rootdir={paths[0].parent}", "--import-mode=importlib"]
+        command += [f"--rows={rows_file}"]
         command += ["-p", "no:cacheprovider", "-p", "kerrsp.validation.harness", "--tb=short"]
         command += ["--assert=plain", *options, *map(str, paths)]
         with log.open("wb") as stream:
             process = subprocess.Popen(
                 command, cwd=scratch, env=environment(), stdout=stream, stderr=subprocess.STDOUT
             )
-            _follow(process, rows)
-        found = [json.loads(line) for line in rows.read_text(encoding="utf-8").splitlines()]
-        failed = any(not case["ok"] for case in found)
-        total = rows.with_suffix(".total")
-        finished = total.exists() and len(found) >= int(total.read_text())
-        sound = finished and process.returncode in ((1,) if failed else (0, 5))
-        trouble = "" if sound else log.read_text(errors="replace")[-2000:] or "no output"
-        return found, trouble, _on_left(rows.with_suffix(".left"))
+            _follow(process, rows_file)
+        rows = [json.loads(line) for line in rows_file.read_text(encoding="utf-8").splitlines()]
+        trouble = ""
+        if not _ended_soundly(rows, rows_file.with_suffix(".total"), process.returncode):
+            trouble = log.read_text(errors="replace")[-SHOWN_OUTPUT:] or "no output"
+        return rows, trouble, _notes_on_omissions(rows_file.with_suffix(".left"))
+
+
+def _chosen_suites(names: Sequence[str], digits: int) -> dict[str, Path]:
+    """Map the named suites, or else all, to their files. Refuse a choice that cannot be run."""
+    known = suites()
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no suite {shorten(name)}; {suggest(name, known)}")
+    if digits > MOST_DIGITS and not names:
+        raise InputError(f"all suites together are limited to {MOST_DIGITS} digits; name some")
+    if not known:
+        raise InputError("no suites are installed; reinstall kerrsp")
+    return {name: known[name] for name in names or known}
+
+
+def _options(digits: int, workers: int | None, select: str | None, is_brief: bool) -> list[str]:
+    """List the options of pytest that choose the tests, their digits and their workers."""
+    options = [f"--digits={digits}"]
+    if select:
+        options.append(f"--select={select}")
+    if is_brief:
+        options.append("--brief")
+    worker_count = workers or runner.cores()
+    if worker_count > 1 and not select and find_spec("xdist"):
+        options += ["-p", "xdist.plugin", f"-n{worker_count}", "--dist=worksteal"]
+    return options
+
+
+def _rerun_command(case: Row, digits: int) -> str:
+    """Write the command that runs a row's test again, or its suite if the row is a suite's."""
+    words = ["kerrsp", "validate", case["group"], "--digits", str(digits)]
+    if case["id"] != case["group"]:
+        words += ["--select", case["id"]]
+    return shlex.join(words)
+
+
+def _failed_row(name: str, message: str) -> Row:
+    """Build the row for a failure that belongs to no one test."""
+    return row(name, name, "general", "fail", False, message=message)
 
 
 def validate(
@@ -96,32 +158,27 @@ def validate(
     full: bool = False,
 ) -> Report:
     """Run the named suites whole; or all, briefly unless `full`. Workers do not change the rows."""
-    known = suites()
-    for name in names:
-        if name not in known:
-            raise InputError(f"there is no suite {shorten(name)}; {suggest(name, known)}")
-    if digits > MOST_DIGITS and not names:
-        raise InputError(f"all suites together are limited to {MOST_DIGITS} digits; name some")
-    if not known:
-        raise InputError("no suites are installed; reinstall kerrsp")
-    chosen = list(dict.fromkeys(names or known))
-    peers = [] if chosen == ["golden"] else ["qnm"]
-    require("this validation", "pytest", *(peers and ["hypothesis", *peers, "scipy"]))
-    options = [f"--digits={digits}", *([f"--select={select}"] if select else [])]
-    options += [] if full or names else ["--brief"]
-    if (count := workers or runner.cores()) > 1 and not select and find_spec("xdist"):
-        options += ["-p", "xdist.plugin", f"-n{count}", "--dist=worksteal"]
-    rows, trouble, notes = _pytest([known[name] for name in chosen], options)
+    chosen = _chosen_suites(names, digits)
+    if list(chosen) == ["golden"]:
+        peers = []
+        require("this validation", "pytest")
+    else:
+        peers = ["qnm"]
+        require("this validation", "pytest", "hypothesis", "qnm", "scipy")
+    options = _options(digits, workers, select, is_brief=not (full or names))
+    rows, trouble, notes = _pytest(list(chosen.values()), options)
+
     for case in rows:
-        words = ["kerrsp", "validate", case["group"], "--digits", str(digits)]
-        words += ["--select", case["id"]]
-        case["reproduce"] = shlex.join(words if case["id"] != case["group"] else words[:-2])
-    ran = {case["group"] for case in rows}
-    empty = [] if select else [name for name in chosen if name not in ran]
-    rows += [row(name, name, "general", "fail", False, message="no case ran") for name in empty]
+        case["reproduce"] = _rerun_command(case, digits)
+    if not select:
+        ran = {case["group"] for case in rows}
+        rows += [_failed_row(name, "no case ran") for name in chosen if name not in ran]
     if trouble:
-        rows.append(row("pytest", "pytest", "general", "fail", False, message=trouble))
+        rows.append(_failed_row("pytest", trouble))
     rows.sort(key=lambda case: (case["group"], case["id"]))
-    title = f"{'Brief validation' if notes else 'Validation'} of kerrsp at {digits} digits"
-    notes += [f"No test is named {shorten(select)}."] if select and not rows else []
+
+    kind = "Brief validation" if notes else "Validation"  # so far, a note means cases left out
+    title = f"{kind} of kerrsp at {digits} digits"
+    if select and not rows:
+        notes.append(f"No test is named {shorten(select)}.")
     return Report("validate", title, command, versions("mpmath", *peers), lambda: rows, notes)

@@ -43,8 +43,11 @@ def panels(
 
 
 def plane(axes: Any, box: tuple[float, float, float, float], name: str, points: int = 400) -> Any:
-    """Label the axes as a complex plane, and return a grid over it."""
-    axes.set(xlim=box[:2], ylim=box[2:], xlabel=f"Re {name}", ylabel=f"Im {name}")
+    """Label the axes as the complex plane of `name`, and return a grid over the `box` in it."""
+    left, right, bottom, top = box
+    axes.set(xlim=(left, right), ylim=(bottom, top), xlabel=f"Re {name}", ylabel=f"Im {name}")
     axes.axhline(0, c="#777", ls=":", lw=0.8)
     axes.axvline(0, c="#777", ls=":", lw=0.8)
-    return numpy.linspace(*box[:2], points) + 1j * numpy.linspace(*box[2:], points)[:, None]
+    real = numpy.linspace(left, right, points)
+    imaginary = numpy.linspace(bottom, top, points)
+    return real + 1j * imaginary[:, None]

@@ -13,6 +13,7 @@ from .common import caption, operator, panels, plane
 SETTINGS = {"0.7": (0.8530, 23.4621), "0.99": (0.7105, 1.4010e-4), "0.999": (0.1585, 2.5088e-4)}
 LEVELS = (-50, -5, -0.5, 0.5, 5, 50)
 _REAL, _IMAGINARY = "#35c4e8", "#f5a623"
+_BACKGROUND = "#14141c"
 
 
 class _Scene:
@@ -22,9 +23,12 @@ class _Scene:
         constants = operator(-2, 3, a).constants()
         self.b0, self.b1, self.b2 = (complex(constants[name]) for name in ("B0", "B1", "B2"))
         self.x0, self.x2 = spiral.coordinates(self.b0, self.b2, *SETTINGS[a])
-        self.path = spiral.path(self.x0, self.x2, numpy.exp(-numpy.geomspace(1e-8, 700, 60_000)))
+        # The points crowd towards both ends of 0 < z < 1. exp(-700) is near the least double.
+        z = numpy.exp(-numpy.geomspace(1e-8, 700, 60_000))
+        self.path = spiral.path(self.x0, self.x2, z)
 
     def weight(self, xi: Any) -> Any:
+        """Compute the weight W(ξ), Eq. 25."""
         return xi**self.b0 * (1 - xi) ** self.b1 * numpy.exp(self.b2 / (1 - xi))
 
     def effective(self, z: Any) -> Any:
@@ -37,18 +41,22 @@ class _Scene:
 def _draw(
     axes: Any, box: tuple[float, float, float, float], name: str, weight: Any, path: Any
 ) -> None:
-    axes.set_facecolor("#14141c")
+    """Draw a path over the contours of a weight's real and imaginary parts, in a complex plane."""
+    axes.set_facecolor(_BACKGROUND)
     grid = plane(axes, box, name)
     with numpy.errstate(all="ignore"):
         values = numpy.nan_to_num(weight(grid), posinf=1e300, neginf=-1e300)
+    # The weight spans many orders of magnitude, with both signs, so its arcsinh is drawn.
+    levels = numpy.arcsinh(LEVELS)
     for part, colour in ((values.real, _REAL), (values.imag, _IMAGINARY)):
-        heights, levels = numpy.arcsinh(part), numpy.arcsinh(LEVELS)
+        heights = numpy.arcsinh(part)
         lines = axes.contour(grid.real, grid.imag, heights, levels, colors=colour, linewidths=0.5)
         lines.set_alpha(0.8)
     axes.plot(path.real, path.imag, c="white", lw=1.5)
 
 
 def _legend(figure: Figure) -> None:
+    """Put the key to the path and the contours below a figure."""
     names = {
         "integration path": "white",
         "real part of the weight": _REAL,
@@ -59,7 +67,7 @@ def _legend(figure: Figure) -> None:
         list(names),
         loc="outside lower center",
         ncols=3,
-        facecolor="#14141c",
+        facecolor=_BACKGROUND,
         framealpha=1,
         labelcolor="white",
         title="contours at ±0.5, ±5 and ±50; negative ones dashed",
@@ -74,7 +82,8 @@ def spirals() -> Figure:
     for axes, (a, (k0, k2)) in zip(row, SETTINGS.items(), strict=True):
         scene = _Scene(a)
         height = max(0.7, 1.15 * abs(scene.path.imag).max())
-        left, right = min(-0.3, 1.15 * scene.path.real.min()), max(1.3, 1.1 * scene.path.real.max())
+        left = min(-0.3, 1.15 * scene.path.real.min())
+        right = max(1.3, 1.1 * scene.path.real.max())
         _draw(axes, (left, right, -height, height), "ξ", scene.weight, scene.path)
         axes.set_title(f"a = {a}, {caption(3, a)}\nK0 = {k0}, K2 = {k2:g}")
     _legend(figure)

@@ -1,14 +1,19 @@
 """Figs. 3 to 7: moments and confluent Heun polynomials."""
 
+from typing import Any
+
 import numpy
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...numbers.precision import bits, magnitude, mapped, working
+from ...numbers.value import Value
 from ...quantities import catalogue
 from .common import COLOURS, array, caption, frequency, operator, panels, plane
 
+#: The overtones of Figs. 6 and 7, and the order p of their polynomials.
 OVERTONES = (0, 6, 12)
+ORDER = 20
 
 
 def moments() -> Figure:
@@ -30,10 +35,12 @@ def shapes() -> Figure:
     """Draw Fig. 4: the normalised polynomials of orders 0 to 3, against ξ."""
     title = f"Fig. 4. Normalised polynomials for (−2, 3, 3, 1), a = 0.86, {caption(1, '0.86', 3)}"
     figure, grid = panels(2, 2, (9, 6), title)
-    xi, radial = numpy.linspace(0, 1, 400), operator(-2, 1, "0.86", 3)
+    xi = numpy.linspace(0, 1, 400)
+    radial = operator(s=-2, n=1, a="0.86", l=3)
     for p, (colour, style) in enumerate(zip(COLOURS, ("-", "--", "-.", ":"), strict=True)):
         heun = radial.heun(p)
-        y = numpy.polyval(array(heun.coefficients(p))[::-1], xi) / complex(heun.norm(p))
+        highest_first = array(heun.coefficients(p))[::-1]
+        y = numpy.polyval(highest_first, xi) / complex(heun.norm(p))
         phase = numpy.unwrap(numpy.angle(y))
         parts = {"Re y": y.real, "Im y": y.imag, "|y|": abs(y), "arg y": phase}
         for axes, (name, part) in zip(grid.flat, parts.items(), strict=True):
@@ -50,14 +57,16 @@ def roots() -> Figure:
     figure, row = panels(1, 3, (12, 4.2), title)
     for axes, (n, p) in zip(row, ((0, 3), (3, 7), (12, 20)), strict=True):
         heun = operator(-2, n, "0.7").heun(p)
-        found = array(heun.roots(p))
-        x, y = found.real, found.imag
+        zeros = array(heun.roots(p))
+        x, y = zeros.real, zeros.imag
         margin = 0.2 * max(numpy.ptp(x), numpy.ptp(y))
-        box = min(0, x.min()) - margin, x.max() + margin, min(0, y.min()) - margin, y.max() + margin
+        left = min(0, x.min()) - margin
+        bottom = min(0, y.min()) - margin
+        box = left, x.max() + margin, bottom, y.max() + margin
         grid = plane(axes, box, "ξ")
         # From the factors, since the expanded polynomial cancels in doubles.
         leading = complex(heun.coefficients(p)[p]) / complex(heun.norm(p))
-        phase = numpy.angle(leading * numpy.prod(grid[..., None] - found, axis=-1))
+        phase = numpy.angle(leading * numpy.prod(grid[..., None] - zeros, axis=-1))
         colours = {"cmap": "cividis", "vmin": -numpy.pi, "vmax": numpy.pi}
         image = axes.imshow(phase, extent=box, origin="lower", aspect="auto", **colours)
         axes.plot(x, y, "o", ms=6, mfc="white", mec="black", label="roots")
@@ -67,29 +76,38 @@ def roots() -> Figure:
     return figure
 
 
+def _log_moduli(matrix: Value) -> Any:
+    """Compute log₁₀ of the modulus of each entry. An exact 0 gives -99."""
+    return numpy.log10(abs(array(matrix)) + 1e-99)
+
+
+def _gram_as_in_paper(n: int) -> Any:
+    """Compute log₁₀ of the Gram matrix's moduli by the paper's recipe, in 64-digit arithmetic."""
+    inputs = {"s": 2, "m": 2, "a": "0.7", "omega": frequency(n, "0.7"), "p": ORDER}
+    case = catalogue.case_of("heun_gram", inputs)
+    recipe = case.quantity.route("paper").kernel
+    assert recipe is not None
+    with working(bits(64)):
+        matrix = recipe(case.record(), 64, None)
+        return numpy.array(mapped(magnitude, matrix))
+
+
 def gram() -> Figure:
     """Draw Fig. 6: the Gram and ξ matrices, with a middle column in the paper's own arithmetic."""
     title = "Fig. 6. Scalar products at p = 20, s = 2, l = m = 2, a = 0.7"
     figure, grid = panels(3, 3, (11, 10), title)
     for row, n in zip(grid, OVERTONES, strict=True):
-        heun = operator(2, n, "0.7", digits=64).heun(20)
-        case = catalogue.case_of(
-            "heun_gram", {"s": 2, "m": 2, "a": "0.7", "omega": frequency(n, "0.7"), "p": 20}
-        )
-        recipe = case.quantity.route("paper").kernel
-        assert recipe is not None
-        with working(bits(64)):
-            pinned = numpy.array(mapped(magnitude, recipe(case.record(), 64, None)))
-        exact, xi = (numpy.log10(abs(array(x)) + 1e-99) for x in (heun.gram(), heun.xi_matrix()))
+        heun = operator(2, n, "0.7", digits=64).heun(ORDER)
+        # Each title has log₁₀ of a matrix's moduli, and the lowest level that is shown.
         columns = {
-            "Gram matrix, right to 64 digits": (exact, -64),
-            "Gram matrix, in 64-digit arithmetic": (pinned, -64),
-            "ξ matrix": (xi, -12),
+            "Gram matrix, right to 64 digits": (_log_moduli(heun.gram()), -64),
+            "Gram matrix, in 64-digit arithmetic": (_gram_as_in_paper(n), -64),
+            "ξ matrix": (_log_moduli(heun.xi_matrix()), -12),
         }
         for axes, (name, (values, floor)) in zip(row, columns.items(), strict=True):
             image = axes.imshow(numpy.maximum(values, floor), vmin=floor, vmax=0, cmap="magma")
             axes.set(title=f"{name}\nn = {n}, {caption(n, '0.7')}", xlabel="k", ylabel="k′")
-            axes.set(xticks=range(0, 21, 5), yticks=range(0, 21, 5))
+            axes.set(xticks=range(0, ORDER + 1, 5), yticks=range(0, ORDER + 1, 5))
             figure.colorbar(image, ax=axes, shrink=0.75, label="log₁₀ of the modulus")
     return figure
 
@@ -99,15 +117,15 @@ def norms_and_eigenvalues() -> Figure:
     title = "Fig. 7. The multiplex p = 20 for s = 2, l = m = 2, a = 0.7"
     figure, (left, right) = panels(1, 2, (10, 4.2), title)
     for n, colour, marker in zip(OVERTONES, COLOURS, ".os", strict=False):
-        heun = operator(2, n, "0.7").heun(20)
-        norms = [
-            abs(complex(heun.norm(k))) / numpy.linalg.norm(array(heun.coefficients(k)))
-            for k in range(21)
-        ]
-        values = array(heun.eigenvalues())
+        heun = operator(2, n, "0.7").heun(ORDER)
+        norms = []
+        for k in range(ORDER + 1):
+            length = numpy.linalg.norm(array(heun.coefficients(k)))
+            norms.append(abs(complex(heun.norm(k))) / length)
+        eigenvalues = array(heun.eigenvalues())
         style = {"c": colour, "mfc": colour if n == 0 else "none", "label": f"n = {n}"}
         left.semilogy(norms, marker, **style)
-        right.plot(values.real, values.imag, marker, **style)
+        right.plot(eigenvalues.real, eigenvalues.imag, marker, **style)
     left.set(xlabel="k", ylabel="|η|, for a coefficient vector of length 1")
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
     right.set(xlabel="Re λ", ylabel="Im λ")

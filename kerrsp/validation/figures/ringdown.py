@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy
 from matplotlib import colormaps
@@ -12,33 +13,51 @@ from ...objects.ringdown import Ringdown, RingdownMode
 from ...report import plots
 
 #: The times that are drawn. By the last, the tail of ordinary data has mostly emerged.
-TIMES = "0..128:0.25"
+LAST_TIME = 128
+TIMES = f"0..{LAST_TIME}:0.25"
 #: The digits of the waveform, and so the lowest level that the picture can show.
 DIGITS = 10
 
 
+def _draw_signal(axes: Any, times: Any, signal: Any, title: str) -> None:
+    """Draw the real and imaginary parts of the whole signal."""
+    axes.plot(times, signal.real, color="black", label="real part")
+    axes.plot(times, signal.imag, color="#777", linestyle="--", label="imaginary part")
+    axes.set(ylabel="signal along $Y_j$")
+    axes.set_title(textwrap.shorten(title, 80), parse_math=False)
+    axes.legend(frameon=False)
+
+
+def _remainder_label(n: int, earlier: int) -> str:
+    """Name what is left once overtone n has been taken away, after `earlier` lower overtones."""
+    if earlier == n:  # none was skipped
+        return f"less n ≤ {n}"
+    if earlier:
+        return f"less n = {n} too"
+    return f"less n = {n}"
+
+
 def draw(ring: Ringdown, modes: Sequence[RingdownMode], title: str, path: Path) -> None:
     """Save the signal along Y_j, and its remainder after the modes up to each overtone."""
-    signal, times = ring.waveform(TIMES, digits=DIGITS), numpy.linspace(0, 128, 513)
-    left = signal.to_numpy()
+    waveform = ring.waveform(TIMES, digits=DIGITS)
+    signal = waveform.to_numpy()
+    times = numpy.linspace(0, LAST_TIME, len(signal))
     figure = Figure(figsize=(7, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=(1, 2.4))
-    above.plot(times, left.real, color="black", label="real part")
-    above.plot(times, left.imag, color="#777", linestyle="--", label="imaginary part")
-    above.set(ylabel="signal along $Y_j$")
-    above.set_title(textwrap.shorten(title, 80), parse_math=False)
-    above.legend(frameon=False)
-    floor = float(signal[0].error) or 10.0**-DIGITS
-    below.semilogy(times, numpy.maximum(abs(left), floor), color="black", label="whole signal")
+    _draw_signal(above, times, signal, title)
+
+    floor = float(waveform[0].error) or 10.0**-DIGITS  # nothing below it is known
+    below.semilogy(times, numpy.maximum(abs(signal), floor), color="black", label="whole signal")
     overtones = sorted({mode.n for mode in modes})
-    for k, n in enumerate(overtones):
-        left = left - ring.mode_sum([x for x in modes if x.n == n], TIMES).to_numpy()
-        label = f"less n ≤ {n}" if k == n else f"less n = {n}" + " too" * bool(k)
-        colour = colormaps["viridis"](0.85 * k / max(1, len(overtones) - 1))
-        below.semilogy(times, numpy.maximum(abs(left), floor), color=colour, label=label)
+    remainder = signal
+    for index, n in enumerate(overtones):
+        of_overtone = [mode for mode in modes if mode.n == n]
+        remainder = remainder - ring.mode_sum(of_overtone, TIMES).to_numpy()
+        colour = colormaps["viridis"](0.85 * index / max(1, len(overtones) - 1))
+        label = _remainder_label(n, earlier=index)
+        below.semilogy(times, numpy.maximum(abs(remainder), floor), color=colour, label=label)
     degrees = ", ".join(dict.fromkeys(str(mode.l) for mode in modes))
-    below.set(xlabel="time τ/M at null infinity", ylabel="modulus", xlim=(0, 128))
-    below.legend(
-        title=f"modes: l = {degrees}, and mirrors", frameon=False, ncols=1 + len(overtones) // 5
-    )
+    below.set(xlabel="time τ/M at null infinity", ylabel="modulus", xlim=(0, LAST_TIME))
+    columns = 1 + len(overtones) // 5
+    below.legend(title=f"modes: l = {degrees}, and mirrors", frameon=False, ncols=columns)
     plots.save(figure, path)
