@@ -45,6 +45,39 @@ def test_peters_and_mathews(check):
         check.agree(check.rough(name, 7, **case), value, digits=7)
 
 
+@pytest.mark.regime("scalar")
+def test_the_monopole_and_dipole_of_a_distant_charge(check):
+    """Far out, Larmor's formula for a scalar charge gives ⟨acceleration²⟩/3."""
+    e, p = mp.mpf("0.4"), mp.mpf(10) ** 9
+    larmor = (1 - e * e) ** 1.5 * (1 + e * e / 2) / (3 * p**4)
+    total = check.rough("total_flux_infinity", 7, s=0, a="0.9", p=10**9, e="0.4", x="0.6")
+    check.agree(total, larmor, digits=7)
+
+
+@pytest.mark.regime("scalar")
+@pytest.mark.parametrize("name", [x for x in TOTALS if "carter" not in x])
+def test_a_scalar_circle_is_the_sum_of_its_modes(check, name):
+    """Each mode is computed alone by the witness, with no rule for where to stop."""
+    of_mode = getattr(kerrsp, name.removeprefix("total_"))
+    labels = [(l, m) for l in range(1, 6) for m in range(l, 0, -2)]
+    modes = [
+        of_mode(s=0, l=l, m=m, a="0.6", r=300, digits=9, method="teukolsky") for l, m in labels
+    ]
+    check.agree(check.rough(name, 8, s=0, a="0.6", r=300), 2 * sum(modes), digits=8)
+
+
+@pytest.mark.slow
+@pytest.mark.regime("scalar")
+def test_a_scalar_sum_ends_where_a_much_longer_one_does(check):
+    path = orbit("0.7 12 0.1 -0.4")
+    box = product(range(8), range(-7, 8), range(-10, 11), range(-7, 8))
+    labels = [(l, m, k, n) for l, m, k, n in box if abs(m) <= l and (l + m + k) % 2 == 0]
+    forward = [mode for mode in labels if mode[1:] > (0, 0, 0)]
+    whole = 2 * doubles.fluxes(path, np.array(forward).T, 0)[0].sum(axis=1)
+    for name, value in zip(TOTALS, whole, strict=True):
+        check.agree(check.rough(name, 3, s=0, **vars(path)), value, digits=3)
+
+
 @pytest.mark.regime("Schwarzschild")
 @pytest.mark.parametrize(("r", "value"), [(10, "6.1516316785e-5"), (6, "9.4033935628e-4")])
 def test_both_ends_of_a_circle(check, r, value):
@@ -97,7 +130,7 @@ def test_a_sum_ends_where_a_much_longer_one_does(check, seed, most_e, is_incline
     for name, value in zip(TOTALS, whole, strict=True):
         if is_inclined or "carter" not in name:
             check.agree(check.rough(name, 2, **vars(path)), value, digits=2)
-            found = orbit_sums.total(path, TOTALS.index(name), 2).real
+            found = orbit_sums.total(path, radiation.FLUXES[TOTALS.index(name)], 2).real
             check.that(found.contains(value), f"{name} is outside its estimated error")
 
 
@@ -125,11 +158,14 @@ def test_what_lies_beyond_a_line_is_not_underestimated(check, ratio, side):
         ("-0.99999 7 0.1 -0.2", [(2, -2, 0, 0), (9, -2, 7, 1)]),
     ],
 )
-def test_doubles_are_within_their_estimated_errors(check, words, modes):
-    values, errors = doubles.fluxes(orbit(words), np.array(modes).T)
+@pytest.mark.parametrize("s", [-2, 0])
+def test_doubles_are_within_their_estimated_errors(check, words, modes, s):
+    if s == 0:  # it has the modes of even parity, from l = 0
+        modes = [(l + (l + m + k) % 2, m, k, n) for l, m, k, n in modes[:2]] + [(1, 1, 0, 0)]
+    values, errors = doubles.fluxes(orbit(words), np.array(modes).T, s)
     for labels, found, error in zip(modes, values.T, errors.T, strict=True):
         sizes = np.where(error, error, 1).tolist()
-        true = radiation.six_fluxes("heun", orbit(words), labels, sizes, 2)
+        true = radiation.six_fluxes("heun", orbit(words), labels, sizes, 2, s)
         excess = abs(np.array([*map(float, true)]) - found) - error
         check.that(all(excess <= 0), f"the error of {labels} is more than its estimate")
 

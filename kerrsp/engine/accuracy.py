@@ -22,7 +22,7 @@ class Pace(NamedTuple):
     #: The digits of a quick comparison, and of a still quicker one before it, if there is one.
     rough: int = 8
     glance: int = 0
-    #: If not 0, the digits start at `rough`, and rise by this many until the verdict is sure.
+    #: If not 0, the digits start at `rough`, and rise by this many, or by half, as they must.
     step: int = 0
     #: The digits that are asked for beyond those that are measured.
     spare: int = 2

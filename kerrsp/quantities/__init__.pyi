@@ -44,6 +44,8 @@ from .moments import scalar_product as scalar_product
 from .moments import weight as weight
 from .norms import excitation_factor as excitation_factor
 from .norms import mode_norm as mode_norm
+from .observed import damping_time as damping_time
+from .observed import frequency_hz as frequency_hz
 from .orbits import mino_frequencies as mino_frequencies
 from .orbits import orbit_constants as orbit_constants
 from .orbits import orbit_frequencies as orbit_frequencies

@@ -10,9 +10,9 @@ from ..numbers.parameters import assignments, suggest
 
 #: The files of this folder that declare quantities, in the order in which they are listed.
 FAMILIES = (
-    "modes", "angular", "moments", "heun", "canonical", "spectrum", "radial", "waves", "orbits",
-    "fluxes", "totals", "hawking", "norms", "ringdown", "other_spectra", "master", "special",
-    "general_heun",
+    "modes", "observed", "angular", "moments", "heun", "canonical", "spectrum", "radial", "waves",
+    "orbits", "fluxes", "totals", "hawking", "norms", "ringdown", "other_spectra", "master",
+    "special", "general_heun",
 )  # fmt: skip
 
 

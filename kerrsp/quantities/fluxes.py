@@ -69,15 +69,16 @@ OF_ANY_ORBIT = (
     replace(orbits.ECCENTRICITY, meaning="eccentricity", high="0.95"),
     orbits.INCLINATION,
 )
+FIELD = Parameter(
+    "s",
+    "spin weight: -2 unless given, 2, or 0 for a scalar charge; the fluxes of ±2 are equal",
+    "integer",
+    "-2",
+    "2",
+    is_optional=True,
+)
 _PARAMETERS = (
-    Parameter(
-        "s",
-        "spin weight: -2 unless given, 2, or 0 for a scalar charge; the fluxes of ±2 are equal",
-        "integer",
-        "-2",
-        "2",
-        is_optional=True,
-    ),
+    FIELD,
     Parameter("l", "angular index, at least |s| and |m|", "integer", "0", "50"),
     Parameter("m", "azimuthal index", "integer", "-50", "50"),
     Parameter("k", "polar harmonic", "integer", "-200", "200"),

@@ -36,19 +36,19 @@ def summed_orbit(orbit: Orbit) -> Orbit:
 
 
 @lru_cache(maxsize=2)
-def orbit_sum(orbit: Orbit, digits: int, method: str) -> OrbitSum:
+def orbit_sum(orbit: Orbit, digits: int, method: str, s: int = -2) -> OrbitSum:
     """Sum an orbit's modes. The witness takes no term from doubles."""
     from ..maths.orbits.sums import OrbitSum  # numpy is slow to load
 
     in_balls = partial(radiation.six_fluxes, method)
     trusts_doubles = method == "heun"
-    return OrbitSum(orbit, digits, in_balls, trusts_doubles)
+    return OrbitSum(orbit, s, digits, in_balls, trusts_doubles)
 
 
 @lru_cache(maxsize=4096)
-def _six_totals(orbit: Orbit, digits: int, method: str) -> dict[Flux, acb]:
+def _six_totals(orbit: Orbit, digits: int, method: str, s: int) -> dict[Flux, acb]:
     """Compute all six totals of an orbit, which share one sum over its modes."""
-    mode_sum = orbit_sum(orbit, digits, method)
+    mode_sum = orbit_sum(orbit, digits, method, s)
     return {flux: mode_sum.total(column) for column, flux in enumerate(FLUXES)}
 
 
@@ -66,8 +66,8 @@ def turned(orbit: Orbit, flux: Flux) -> tuple[Flux, arb]:
     return Flux("angular", flux.at_horizon), factor
 
 
-def total(orbit: Orbit, flux: Flux, digits: int, method: str = "heun") -> acb:
-    """Compute one total. If its terms cancel, the sum is made again with more digits."""
+def total(orbit: Orbit, flux: Flux, digits: int, method: str = "heun", s: int = -2) -> acb:
+    """Compute one total, for s = -2 or 0. If its terms cancel, sum them again to more digits."""
     with working(bits(digits + ROUNDING_DIGITS) + orbits.loss(orbit)):
         summed_flux, factor = turned(orbit, flux)
         if factor.is_zero():
@@ -75,7 +75,7 @@ def total(orbit: Orbit, flux: Flux, digits: int, method: str = "heun") -> acb:
         extra = 0
         while True:
             try:
-                totals = _six_totals(summed_orbit(orbit), digits + extra, method)
+                totals = _six_totals(summed_orbit(orbit), digits + extra, method, s)
             except TooManyDigits as error:
                 if not extra:
                     raise

@@ -169,10 +169,15 @@ class OrbitModeInputs(Record):
         return sign / (2 * arb.pi()).sqrt()
 
 
+def check_field(s: int) -> None:
+    """Refuse a spin weight for which there is no source."""
+    if abs(s) == 1:
+        raise InputError(f"s must be ±2 for gravitational waves or 0 for scalar ones, not {s}")
+
+
 def check(x: OrbitModeInputs) -> None:
     """Refuse a field, a mode or an orbit that does not exist."""
-    if abs(x.s) == 1:
-        raise InputError(f"s must be ±2 for gravitational waves or 0 for scalar ones, not {x.s}")
+    check_field(x.s)
     if x.l < abs(x.s):
         raise NoSuchCase(f"l must be at least |s|, which is 2, not {x.l}")
     if x.x is None:
@@ -282,11 +287,16 @@ def by_witness(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
 
 
 def six_fluxes(
-    method: str, orbit: Orbit, labels: Sequence[int], sizes: Sequence[float], digits: int
+    method: str,
+    orbit: Orbit,
+    labels: Sequence[int],
+    sizes: Sequence[float],
+    digits: int,
+    s: int = -2,
 ) -> list[arb]:
     """Compute a mode's E, Lz and Q at infinity and at the horizon, to `digits` of their `sizes`."""
     l, m, k, n = labels
-    x = OrbitModeInputs(l=l, m=m, k=k, n=n, a=orbit.a, p=orbit.p, e=orbit.e, x=orbit.x)
+    x = OrbitModeInputs(s=s, l=l, m=m, k=k, n=n, a=orbit.a, p=orbit.p, e=orbit.e, x=orbit.x)
     by_route = by_reference if method == "heun" else by_witness
 
     def scaled(goal: int = 0) -> list[acb]:

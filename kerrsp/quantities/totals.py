@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
 from flint import acb, arb
 
-from ..engine import Case, Numbers, Quantity, Route, Value, Values, declare, quantity_of
+from ..engine import Case, Integers, Numbers, Quantity, Route, Value, Values, declare, quantity_of
 from ..engine.accuracy import BY_STEPS
 from ..engine.parameter import StandIn
 from ..engine.quantity import always
 from ..numerics.shells import ModeSum
 from ..problem.orbit import MOST_DIGITS
-from . import fluxes, orbit_sums, orbits, regimes
+from . import fluxes, orbit_sums, orbits, radiation, regimes
 from .orbits import OrbitInputs
 from .radiation import Flux
 from .variables import IN_SPIN
@@ -23,7 +23,25 @@ from .variables import IN_SPIN
 REFERENCE = fluxes.REFERENCE
 
 
+@dataclass(frozen=True, kw_only=True)
+class TotalInputs(OrbitInputs):
+    """An orbit, and the spin weight of its waves."""
+
+    s: int = -2
+
+    @property
+    def summed_s(self) -> int:
+        """Give the spin weight at which the modes are summed. The fluxes of s = ±2 are equal."""
+        return -abs(self.s)
+
+
+def _check(x: TotalInputs) -> None:
+    radiation.check_field(x.s)
+    orbits.check(x)
+
+
 _PARAMETERS = (
+    fluxes.FIELD,
     orbits.ORBIT_SPIN,
     replace(fluxes.CIRCLE_RADIUS, stand_in=StandIn(("p", "e", "x"), "for any bound orbit")),
     *fluxes.OF_ANY_ORBIT,
@@ -40,17 +58,19 @@ def _region_in_spin(values: Values) -> Hashable:
 _SWEEPS = [fluxes.IN_RADIUS, IN_SPIN._replace(region=_region_in_spin)]
 
 
-def _regime(x: OrbitInputs) -> str:
+def _regime(x: TotalInputs) -> str:
+    if x.s == 0:
+        return "scalar"
     if x.orbit.is_circle:
         return regimes.of_black_hole(x.a, m=2, damped=False)
     return orbits.regime(x.orbit)
 
 
-def _of_circle(of_mode: Quantity, method: str, x: OrbitInputs, digits: int) -> acb:
+def _of_circle(of_mode: Quantity, method: str, x: TotalInputs, digits: int) -> acb:
     """Sum a circle's modes in balls alone, with each term doubled for its mode at -m."""
 
     def term(l: Fraction, m: Fraction, digits: int) -> arb:
-        case = Case(of_mode, {"l": l, "m": m, "a": x.a, "r": x.r})
+        case = Case(of_mode, {"s": x.s, "l": l, "m": m, "a": x.a, "r": x.r})
         flux, _ = case.run(of_mode.route(method), digits, prove=False)
         assert isinstance(flux, acb)
         return 2 * flux.real
@@ -59,25 +79,26 @@ def _of_circle(of_mode: Quantity, method: str, x: OrbitInputs, digits: int) -> a
         """List m = l, …, 1. The mode m = 0 of a circle is static."""
         return [l - step for step in range(int(l))]
 
-    return ModeSum(term, first=Fraction(2), orders=orders).total(digits)
+    lowest = max(1, abs(x.s))  # a scalar charge radiates from the dipole on
+    return ModeSum(term, first=Fraction(lowest), orders=orders).total(digits)
 
 
-def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[OrbitInputs]:
+def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[TotalInputs]:
     """Define a total, which is the sum of `term` over all modes."""
     of_mode = quantity_of(term)
     is_carter = flux.kind == "carter"  # on a circle the flux of Q is 0
 
-    def driver(method: str, x: OrbitInputs, digits: int) -> acb:
+    def driver(method: str, x: TotalInputs, digits: int) -> acb:
         # The general sum is steered in doubles, and stops at MOST_DIGITS. A circle can go on.
         if x.r and digits > MOST_DIGITS and not is_carter:
             return _of_circle(of_mode, method, x, digits)
-        return orbit_sums.total(x.orbit, flux, digits, method)
+        return orbit_sums.total(x.orbit, flux, digits, method, x.summed_s)
 
     return Quantity(
         _PARAMETERS,
-        OrbitInputs,
+        TotalInputs,
         {method: Route(driver=partial(driver, method)) for method in of_mode.routes},
-        check=orbits.check,
+        check=_check,
         regime=_regime,
         is_real=always,
         sweeps=() if is_carter else _SWEEPS,
@@ -87,15 +108,16 @@ def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[OrbitInputs]:
 
 @declare(_total(Flux("energy", at_horizon=False), fluxes.flux_infinity))
 def total_flux_infinity(
-    *, a: Numbers, r: Numbers | None = None,
+    *, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
     p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
     """The whole energy flux to infinity of a bound orbit.
 
-    It is the sum of `flux_infinity` over all l, m, k and n, in units of (μ/M)². The tail is
-    estimated, so it is `converged`. The time grows steeply with `digits`, so ask for those that you
-    need. The sum stops at l = 50 and |n| = 2000; if they allow too few, an error says how many.
+    It is the sum of `flux_infinity` over all l, m, k and n, in units of (μ/M)², or of (q/M)² for
+    s = 0. The tail is estimated, so it is `converged`. The time grows steeply with `digits`, so ask
+    for those that you need. The sum stops at l = 50 and |n| = 2000; if they allow too few, an error
+    says how many.
 
     >>> print(kerrsp.total_flux_infinity(a=0, r=100, digits=6))
     6.238203e-10
@@ -104,7 +126,7 @@ def total_flux_infinity(
 
 @declare(_total(Flux("angular", at_horizon=False), fluxes.angular_flux_infinity))
 def total_angular_flux_infinity(
-    *, a: Numbers, r: Numbers | None = None,
+    *, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
     p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -119,7 +141,7 @@ def total_angular_flux_infinity(
 
 @declare(_total(Flux("carter", at_horizon=False), fluxes.carter_flux_infinity))
 def total_carter_flux_infinity(
-    *, a: Numbers, r: Numbers | None = None,
+    *, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
     p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -134,7 +156,7 @@ def total_carter_flux_infinity(
 
 @declare(_total(Flux("energy", at_horizon=True), fluxes.flux_horizon))
 def total_flux_horizon(
-    *, a: Numbers, r: Numbers | None = None,
+    *, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
     p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -149,7 +171,7 @@ def total_flux_horizon(
 
 @declare(_total(Flux("angular", at_horizon=True), fluxes.angular_flux_horizon))
 def total_angular_flux_horizon(
-    *, a: Numbers, r: Numbers | None = None,
+    *, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
     p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip
@@ -164,7 +186,7 @@ def total_angular_flux_horizon(
 
 @declare(_total(Flux("carter", at_horizon=True), fluxes.carter_flux_horizon))
 def total_carter_flux_horizon(
-    *, a: Numbers, r: Numbers | None = None,
+    *, a: Numbers, r: Numbers | None = None, s: Integers | None = None,
     p: Numbers | None = None, e: Numbers | None = None, x: Numbers | None = None,
     digits: int = 64, method: str | None = None, prove: bool | None = None,
 ) -> Value:  # fmt: skip

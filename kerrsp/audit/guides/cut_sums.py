@@ -9,6 +9,7 @@ from ...numbers.printing import ball
 from ...problem.orbit import Orbit
 from ...quantities.orbit_sums import orbit_sum, summed_orbit, total, turned
 from ...quantities.radiation import FLUXES, Flux
+from ...quantities.totals import TotalInputs
 from .differences import Finding, Suspect
 
 BOTH_ENDS = "the fluxes to infinity and into the horizon added"
@@ -22,15 +23,15 @@ _CUT_IN = {"l": "l", "k": "|k|", "n": "|n|"}
 
 
 def _best_cut(
-    orbit: Orbit, fluxes: list[Flux], digits: int, labels: str, lack: float
+    x: TotalInputs, fluxes: list[Flux], digits: int, labels: str, lack: float
 ) -> tuple[Any, float]:
     """Find the limits on some labels that leave out most nearly `lack`, and the difference."""
     import numpy as np
 
-    modes, values = orbit_sum(summed_orbit(orbit), digits, "heun").terms()
+    modes, values = orbit_sum(summed_orbit(x.orbit), digits, "heun", x.summed_s).terms()
     terms = np.zeros(len(modes))
     for flux in fluxes:
-        summed, factor = turned(orbit, flux)
+        summed, factor = turned(x.orbit, flux)
         terms += values[:, FLUXES.index(summed)] * float(factor)
     places = abs(modes[:, ["lmkn".index(label) for label in labels]])
     binned = np.zeros(places.max(axis=0) + 2)
@@ -60,23 +61,25 @@ def _summed_labels(orbit: Orbit) -> set[str]:
 
 def _as_cut(suspect: Suspect, fluxes: list[Flux], figures: int, whole: float) -> Finding | None:
     """Diagnose a total as the sum cut at some l, |k| or |n|. It has `whole` digits as it is."""
-    orbit = suspect.case.record().orbit
+    x = suspect.case.record()
     given = ball(suspect.value)
     for labels, gain in GAINS.items():
-        if not set(labels) <= _summed_labels(orbit):
+        if not set(labels) <= _summed_labels(x.orbit):
             continue
         needed = whole + gain
         if labels == "l":  # such sums are so far apart that a match to the last figure will do
             needed = max(whole + 0.5, min(needed, figures - 1))
         if needed > figures:
             break
-        digits = math.ceil(needed) + 1
-        right = sum(total(orbit, flux, digits) for flux in fluxes)
-        limits, error = _best_cut(orbit, fluxes, digits, labels, float((right - given).real))
+        digits = max(math.ceil(needed) + 1, suspect.at_hand)
+        right = sum(total(x.orbit, flux, digits, s=x.summed_s) for flux in fluxes)
+        limits, error = _best_cut(x, fluxes, digits, labels, float((right - given).real))
         size = min(magnitude(right), magnitude(given))  # a tiny value is no empty sum
         reached = min(figures, digits, size - math.log10(error + 1e-300))
         if reached >= needed:
-            cuts = [f"{_CUT_IN[x]} = {limit}" for x, limit in zip(labels, limits, strict=True)]
+            cuts = [
+                f"{_CUT_IN[name]} = {limit}" for name, limit in zip(labels, limits, strict=True)
+            ]
             reached = numerals.tenths(reached)
             text = f"it is the sum cut at {' and '.join(cuts)}, to {reached} digits"
             return Finding(text, reached, is_truncation=True)
@@ -85,13 +88,13 @@ def _as_cut(suspect: Suspect, fluxes: list[Flux], figures: int, whole: float) ->
 
 def identify(flux: Flux, suspect: Suspect) -> Finding | None:
     """Diagnose a total as one end for both, as both for one, or as a sum that was cut."""
-    orbit = suspect.case.record().orbit
+    x = suspect.case.record()
     figures = min(suspect.value.figures, MOST_COMPARED)
     whole = numerals.agreement(suspect.value, suspect.expected, figures)
-    digits = min(figures, math.ceil(whole) + GAINS["l"]) + 1
+    digits = max(min(figures, math.ceil(whole) + GAINS["l"]) + 1, suspect.at_hand)
     with working(bits(MOST_COMPARED + 10)):
-        one = total(orbit, flux, digits)
-        other = total(orbit, flux.other_end, digits)
+        one = total(x.orbit, flux, digits, s=x.summed_s)
+        other = total(x.orbit, flux.other_end, digits, s=x.summed_s)
         expected = ball(suspect.expected)
         if magnitude(expected - one - other) < magnitude(expected - one):  # both ends are due
             due, instead = [flux, flux.other_end], one
@@ -99,7 +102,9 @@ def identify(flux: Flux, suspect: Suspect) -> Finding | None:
         else:
             due, instead = [flux], one + other
             words = BOTH_ENDS
-        reached = min(digits - 1, magnitude(instead) - magnitude(ball(suspect.value) - instead))
+        reached = min(
+            figures, digits - 1, magnitude(instead) - magnitude(ball(suspect.value) - instead)
+        )
         if reached >= max(whole + 1, min(whole + GAINS["l"], figures - 1)):
             reached = numerals.tenths(reached)
             return Finding(f"it is {words}, to {reached} digits", reached, (words,))

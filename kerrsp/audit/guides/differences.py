@@ -66,6 +66,8 @@ class Suspect(NamedTuple):
     value: Numeral
     expected: Numeral
     needed: float
+    #: The digits to which a dear reference has been computed already, or 0.
+    at_hand: int = 0
 
 
 class Finding(NamedTuple):

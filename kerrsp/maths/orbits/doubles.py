@@ -17,7 +17,7 @@ from ...problem.radial import starobinsky
 from ..waves import batches
 from ..waves.batches import ROUNDING, Array
 from .geodesic import Geodesic, geodesic
-from .integrand import Gravitational, both_ways
+from .integrand import Gravitational, Scalar, both_ways
 
 #: A mode has this many fluxes: those of E, Lz and Q, at infinity and at the horizon.
 FLUX_COUNT = 6
@@ -113,8 +113,10 @@ def _rates_at(path: Geodesic, r: arb) -> tuple[float, float]:
 class Path:
     """A geodesic in doubles. The attributes that `Geodesic` also has mean the same."""
 
-    def __init__(self, orbit: Orbit) -> None:
+    def __init__(self, orbit: Orbit, s: int = -2) -> None:
         self.orbit = orbit
+        #: The spin weight of the waves that its particle makes: -2 for a mass, or 0 for a charge.
+        self.s = s
         # Differences are taken in balls before they are rounded. A wide orbit's cancel more.
         with working(256 + 4 * int(orbit.apoapsis).bit_length()):
             path = geodesic(orbit)
@@ -237,9 +239,9 @@ class Path:
 
 
 @lru_cache(maxsize=8)
-def path_of(orbit: Orbit) -> Path:
+def path_of(orbit: Orbit, s: int) -> Path:
     """Give a stable orbit's geodesic in doubles."""
-    return Path(orbit)
+    return Path(orbit, s)
 
 
 def _harmonics(path: Path, l: Array, m: Array, omega: Array, heights: Array) -> list[Array]:
@@ -249,7 +251,7 @@ def _harmonics(path: Path, l: Array, m: Array, omega: Array, heights: Array) -> 
     for degree, order in set(zip(l.tolist(), m.tolist(), strict=True)):
         chosen = (l == degree) & (m == order)
         c = path.a * omega[chosen]
-        harmonics = batches.angular(degree, order, c, heights)
+        harmonics = batches.angular(path.s, degree, order, c, heights)
         separation[chosen], core[:, chosen], slope[:, chosen] = harmonics
     return [separation, core, slope]
 
@@ -312,17 +314,19 @@ def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Ar
     polar = path.polar_motion(path.polar_nodes(l, m, k, omega))
     r = radial.places
     separation, core, slope = _harmonics(path, l, m, omega, polar.places[:, 0])
-    terms = Gravitational(path.a, path.horizons, m, omega, separation)
+    field = Gravitational if path.s else Scalar
+    terms = field(path.a, path.horizons, m, omega, separation)
     polar_functions = _polar_rows(path, terms, polar, k, (core, slope))
     factors, factor_sizes, polar_aliasing = _polar_means(terms, polar, polar_functions, r)
     moments = _radial_moments(path, radial, m, n, omega)
 
-    # The Wronskian over Δ is constant, so it is taken at the first node.
-    ingoing, upgoing = batches.radial(path.a, m, omega, separation, r[:, 0])
+    # The Wronskian times Δ^(s+1) is constant, so it is taken at the first node.
+    ingoing, upgoing = batches.radial(path.s, path.a, m, omega, separation, r[:, 0])
     first = ingoing.value[0] * upgoing.slope[0]
     second = upgoing.value[0] * ingoing.slope[0]
     big_delta = math.prod(r[0, 0] - horizon for horizon in path.horizons)
-    wronskian = abs(first - second) / big_delta
+    wronskian = abs(first - second) / big_delta ** (-path.s - 1)
+    normalisation = math.sqrt(2 * math.pi) * (1 if path.s else 2)  # as in `fluxes.amplitude`
     phase_rounding = ROUNDING * (l + abs(n) + abs(k)) * path.stiffness
     rounding = ingoing.error + upgoing.error + phase_rounding
 
@@ -333,7 +337,7 @@ def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Ar
         integrand: Any = sum(row * factor for row, factor in zip(rows, factors, strict=True))
         moduli = sum(abs(row) * size for row, size in zip(rows, factor_sizes, strict=True))
         # Each solution lacks a factor exp(`logarithm`). Its own cancels with the Wronskian's.
-        unit = math.sqrt(2 * math.pi) * np.exp(-other.logarithm - np.log(wronskian * path.gamma))
+        unit = normalisation * np.exp(-other.logarithm - np.log(wronskian * path.gamma))
         amplitude = abs(integrand.mean(axis=0)) * unit
         term_error = np.mean(moduli, axis=0) * (rounding + polar_aliasing)
         mean_error = (term_error + _aliasing(integrand, radial.angles)) * unit
@@ -348,6 +352,8 @@ def _energy_per_square(path: Path, m: Array, omega: Array, separation: Array) ->
     r_plus, _ = path.horizons
     delta = r_plus - 1
     w = 2 * r_plus * omega - m * path.a  # 2 r+ (ω - m Ω_H)
+    if path.s == 0:
+        return np.asarray(np.array([omega, w]) * omega / (4 * np.pi))
     inputs: Any = -2, m, path.a, omega, separation  # `starobinsky` is typed for balls
     absorbed = 256 * w * (w * w + delta**2) * (w * w + 4 * delta**2) * omega**3
     at_horizon = absorbed / starobinsky(*inputs)
@@ -379,14 +385,14 @@ def batch_count(path: Path, labels: Array) -> int:
     return min(len(nodes), math.ceil(cells / BATCH_CELLS))
 
 
-def fluxes(orbit: Orbit, labels: Array) -> tuple[Array, Array]:
+def fluxes(orbit: Orbit, labels: Array, s: int = -2) -> tuple[Array, Array]:
     """Compute the fluxes of some modes, whose labels l, m, k and n are the rows, and their errors.
 
     Each result has a column for each mode. Its rows are E, Lz and Q at infinity, and then at the
     horizon. A mode that doubles cannot give has an infinite error.
     """
     note_estimate()
-    path = path_of(orbit)
+    path = path_of(orbit, s)
     _, m, k, n = labels
     omega = path.frequency(m, k, n)
     # The formulas divide by ω, so one that is lost in rounding is replaced by that rounding.

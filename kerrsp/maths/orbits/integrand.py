@@ -136,3 +136,7 @@ class Scalar(Gravitational):
     def coupled(self, plain: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
         """Give the factor of each entry of `radial_row`, which is that entry of `polar_row`."""
         return list(plain)
+
+    def kernels(self, r: Any, shift: Any) -> list[Any]:
+        """Give the only kernel, 1, in the shape of ζ = r + shift."""
+        return [1 + 0 * (r + shift)]

@@ -46,18 +46,21 @@ def block_length(path: Path) -> int:
 def _exists(path: Path, l: int, m: int, k: int) -> bool:
     """Tell whether an orbit has the line (l, m, k), within the limits on l and k."""
     most_k = 0 if path.orbit.is_equatorial else MOST_K
+    if path.s == 0 and (l + m + k) % 2:  # a scalar charge has even parity
+        return False
     return abs(m) <= l <= MOST_L and abs(k) <= most_k
 
 
 def seeds(path: Path) -> list[Labels]:
-    """List the lines of the quadrupole, from which a sum starts."""
-    quadrupole = []
-    for m in range(-2, 3):
-        for turns in range(-2, 3):  # of the phase, in one polar period
-            k = turns - m * path.orbit.sense
-            if _exists(path, 2, m, k):
-                quadrupole.append((2, m, k))
-    return quadrupole
+    """List the lines up to the quadrupole, from which a sum starts."""
+    lowest = []
+    for l in range(abs(path.s), 3):
+        for m in range(-l, l + 1):
+            for turns in range(-l, l + 1):  # of the phase, in one polar period
+                k = turns - m * path.orbit.sense
+                if _exists(path, l, m, k):
+                    lowest.append((l, m, k))
+    return lowest
 
 
 def _remainder(last_block: Array, block_before: Array) -> Array:

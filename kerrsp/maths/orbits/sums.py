@@ -24,8 +24,8 @@ from ..waves.batches import Array
 from . import doubles, lines
 from .lines import MOST_L, MOST_N, Harmonics, Labels
 
-#: in_balls(orbit, (l, m, k, n), sizes, digits) gives a mode's six fluxes, to `digits` of `sizes`.
-InBalls = Callable[[Orbit, Sequence[int], Sequence[float], int], list[arb]]
+#: in_balls(orbit, (l, m, k, n), sizes, digits, s) gives a mode's fluxes, to `digits` of `sizes`.
+InBalls = Callable[[Orbit, Sequence[int], Sequence[float], int, int], list[arb]]
 #: A line, and a range of n in it.
 Block = tuple[Harmonics, range]
 
@@ -71,15 +71,15 @@ def _orbit(words: Sequence[str]) -> Orbit:
 
 def _task_in_doubles(task: Any) -> Any:
     """Compute the fluxes of a batch of modes and their errors, from JSON and as JSON."""
-    words, labels = task
-    values, errors = doubles.fluxes(_orbit(words), np.array(labels))
+    words, s, labels = task
+    values, errors = doubles.fluxes(_orbit(words), np.array(labels), s)
     return [values.tolist(), np.minimum(errors, LOST).tolist()]
 
 
 def _task_in_balls(in_balls: InBalls, task: Any) -> Any:
     """Enclose the six fluxes of one mode, from JSON and as JSON."""
-    words, labels, sizes, digits = task
-    return [_ball_to_json(ball) for ball in in_balls(_orbit(words), labels, sizes, digits)]
+    words, s, labels, sizes, digits = task
+    return [_ball_to_json(ball) for ball in in_balls(_orbit(words), labels, sizes, digits, s)]
 
 
 def _ball_to_json(ball: arb) -> list[list[int]]:
@@ -114,7 +114,7 @@ def _leading_flux(path: doubles.Path, l: int) -> float:
         raise AccuracyError(
             "this orbit is so near the separatrix that its modes need too many nodes"
         )
-    values, errors = doubles.fluxes(path.orbit, labels)
+    values, errors = doubles.fluxes(path.orbit, labels, path.s)
     flux = values[0].mean()  # of energy, at infinity
     if flux > errors[0].mean():
         return float(flux * width)
@@ -191,9 +191,11 @@ class OrbitSum:
     Unless it `trusts_doubles`, they only choose the modes, and `in_balls` gives every term.
     """
 
-    def __init__(self, orbit: Orbit, digits: int, in_balls: InBalls, trusts_doubles: bool) -> None:
+    def __init__(
+        self, orbit: Orbit, s: int, digits: int, in_balls: InBalls, trusts_doubles: bool
+    ) -> None:
         note_estimate()
-        self.path = doubles.path_of(orbit)
+        self.path = doubles.path_of(orbit, s)
         self.digits = digits
         self.lines: dict[Labels, Harmonics] = {}
         self._words = [str(parameter) for parameter in vars(orbit).values()]
@@ -208,7 +210,7 @@ class OrbitSum:
             raise AccuracyError("a total of this orbit is too small for the range of doubles")
 
     def _add_modes(self) -> None:
-        """Add modes in rounds, from the quadrupole on, until what is left out is small enough."""
+        """Add modes in rounds, from the lowest l on, until what is left out is small enough."""
         wanted = self._start_lines(lines.seeds(self.path))
         done = 0.0
         with working(bits(self.digits + SPARE_DIGITS)), progress("summing modes", 100) as advance:
@@ -243,7 +245,7 @@ class OrbitSum:
             modes += [(line.l, line.m, line.k, n) for n in n_range]
         labels = np.array(modes)
         batches = np.array_split(labels, doubles.batch_count(self.path, labels.T))
-        tasks = [[self._words, batch.T.tolist()] for batch in batches]
+        tasks = [[self._words, self.path.s, batch.T.tolist()] for batch in batches]
         values, errors = np.concatenate(spread(_task_in_doubles, tasks), axis=2)
         start = 0
         for line, n_range in wanted:
@@ -299,7 +301,7 @@ class OrbitSum:
             share = min(1, share)
             digits = max(1, math.ceil(math.log10(share / self._tolerance))) + MODE_GUARD
             sizes = np.minimum(share * scales, LOST).tolist()
-            tasks.append([self._words, labels, sizes, digits])
+            tasks.append([self._words, self.path.s, labels, sizes, digits])
         results = spread(partial(_task_in_balls, self._in_balls), tasks)
         for (l, m, k, n), result in zip(chosen_labels, results, strict=True):
             balls = [arb(tuple(middle), tuple(radius)) for middle, radius in result]

@@ -189,10 +189,12 @@ def _along(eq: Any, z: float, start: Solution, points: Array) -> Solution:
     )
 
 
-def radial(a: float, m: Array, omega: Array, separation: Array, radii: Array) -> list[Solution]:
-    """Compute R_in and R_up for s = -2, and dR/dr, at rising radii. Each lacks a constant phase."""
+def radial(
+    s: int, a: float, m: Array, omega: Array, separation: Array, radii: Array
+) -> list[Solution]:
+    """Compute R_in and R_up, and dR/dr, at rising radii. Each lacks a constant phase."""
     delta = math.sqrt((1 - a) * (1 + a))
-    inputs: Any = -2, m, a, omega, delta  # the formulas for balls serve for arrays too
+    inputs: Any = s, m, a, omega, delta  # the formulas for balls serve for arrays too
     op: Any = Operator(*inputs)
     eq = standard_form(op, separation)  # type: ignore[arg-type]
     t = (radii - 1 - delta) / (2 * delta)
@@ -207,11 +209,12 @@ def radial(a: float, m: Array, omega: Array, separation: Array, radii: Array) ->
 
     # Turn y into R, as `radial.dress` does.
     t = t[:, None]
-    rho = op.B0 / 2 + 1
-    power = op.B1 / 2 + 6 - rho
+    rho = op.B0 / 2 - s / 2
+    power = op.B1 / 2 - 3 * s - rho
     factor = np.exp(rho * np.log(t) + power * np.log1p(t) + op.B2 * t / 2)
     rate = rho / t + power / (1 + t) + op.B2 / 2
-    for solution, order in ((inner, 4), (outer, 3)):  # the constant has the modulus (2δ)^order
+    # Each constant has the modulus (2δ)^order.
+    for solution, order in ((inner, -2 * s), (outer, -2 * s - 1)):
         solution.slope = factor * (rate * solution.value - solution.slope) / (2 * delta)
         solution.value = factor * solution.value
         solution.logarithm = solution.logarithm + order * math.log(2 * delta)
@@ -219,12 +222,12 @@ def radial(a: float, m: Array, omega: Array, separation: Array, radii: Array) ->
 
 
 @lru_cache(maxsize=256)
-def _cosine(m: int, size: int) -> tuple[Array, Array, float]:
-    """Build the matrix of u = cos θ in the unit spherical harmonics of s = -2.
+def _cosine(s: int, m: int, size: int) -> tuple[Array, Array, float]:
+    """Build the matrix of u = cos θ in the unit spherical harmonics.
 
     Return its diagonal, its off-diagonal, and the first harmonic over its powers of 1 ± u.
     """
-    alpha, beta = exponents(-2, m)
+    alpha, beta = exponents(s, m)
     rows = []
     with working(64):
         for n in range(size + 1):
@@ -234,10 +237,10 @@ def _cosine(m: int, size: int) -> tuple[Array, Array, float]:
     return middle[:-1], np.sqrt(below[1:] * above[:-1]), norms[0] ** -0.5
 
 
-def angular(l: int, m: int, c: Array, heights: Array) -> tuple[Array, Array, Array]:
-    """Compute A for s = -2, and at some u the harmonic over its powers of 1 ± u, and its slope."""
+def angular(s: int, l: int, m: int, c: Array, heights: Array) -> tuple[Array, Array, Array]:
+    """Compute A, and at some u the harmonic over its powers of 1 ± u, and its slope."""
     # Keep the spherical harmonics from `first` up to `size`, among which l has the index `own`.
-    own = l - max(2, abs(m))
+    own = l - max(abs(s), abs(m))
     reach = SPHERICAL_REACH + 2 * math.ceil(abs(c).max())
     first = max(0, own - reach)
     size = own + reach + 1
@@ -245,11 +248,11 @@ def angular(l: int, m: int, c: Array, heights: Array) -> tuple[Array, Array, Arr
     degrees = l - own + np.arange(first, size)
 
     # For each c, diagonalise (l - s)(l + s + 1) + 2sc u - c² u².
-    middle, beside, constant = _cosine(m, SIZE_UNIT * (size // SIZE_UNIT + 1) + 1)
+    middle, beside, constant = _cosine(s, m, SIZE_UNIT * (size // SIZE_UNIT + 1) + 1)
     u = np.diag(middle) + np.diag(beside[:-1], 1) + np.diag(beside[:-1], -1)
-    spherical = np.diag((degrees + 2.0) * (degrees - 1))
+    spherical = np.diag((degrees - float(s)) * (degrees + s + 1))
     each_c = c[:, None, None]
-    matrix = spherical - each_c * (4 * u[block] + each_c * (u @ u)[block])
+    matrix = spherical - each_c * (-2 * s * u[block] + each_c * (u @ u)[block])
     separations, vectors = np.linalg.eigh(matrix)
     vector = vectors[:, :, own - first].T
 
