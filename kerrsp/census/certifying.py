@@ -256,6 +256,6 @@ def summary(proved: Certificate) -> list[str]:
     above = sum(count.modes for count in counts_above)
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",
-        f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0"
+        f"  from there to a = {last}, it is one continuous curve of simple modes with Re ω > 0",
         f"  {len(proved.pieces)} piece(s) give ω and A to {decimal_places(proved)} decimal places",
     ]

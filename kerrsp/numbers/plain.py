@@ -321,6 +321,8 @@ def _known_precision(x: Decimal, kind: str) -> int:
 
 def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str:
     """Format a real or imaginary part as a float would be, but never pad it with unknown zeros."""
+    if not x.is_finite():
+        return format(float(x), sign + kind)
     is_whole = not x or x.as_tuple().exponent == 0
     if precision is not None and not is_whole:
         shown = min(int(precision), _known_precision(x, kind))
