@@ -11,10 +11,15 @@ from typing import Any
 from ..errors import require
 from ..runs import files, outputs
 from . import convergence, junit, plots, profiles, reading, text
-from .model import Cell, Report, printable
+from .model import Cell, Report, Summary, printable
+from .rows import left_open
 
 #: Most convergence studies whose findings one page lists; the worst come first.
 LISTED = 24
+#: The passing cases that are listed, as those with fewest digits to spare.
+LEAST_DIGITS = 5
+#: A group joins a map only if it brings fewer new regimes than this.
+NEW_REGIMES = 5
 #: The verdict on several reports is the first of these that any has.
 RESULTS = ("FAIL", "INCOMPLETE", "SAVED", "PASS", "MEASURED")
 NO_PLOTS = "The report has no plots, since they need matplotlib; run: pip install matplotlib"
@@ -42,12 +47,12 @@ def _picture(figure: Any, description: str, name: str, folder: Path | None) -> d
 
 
 def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
-    found = []
-    for x in profiles.gather(reports):
-        description = f"right digits of {x.quantity} against {x.label}"
-        name = f"{x.quantity}-against-{x.parameter}"
-        found.append(_picture(plots.of_profile(x), description, name, folder))
-    return found
+    pictures = []
+    for profile in profiles.gather(reports):
+        description = f"right digits of {profile.quantity} against {profile.label}"
+        name = f"{profile.quantity}-against-{profile.parameter}"
+        pictures.append(_picture(plots.of_profile(profile), description, name, folder))
+    return pictures
 
 
 def _studies(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
@@ -57,31 +62,49 @@ def _studies(reports: Sequence[Report], folder: Path | None) -> list[dict[str, s
     ]
 
 
-def _section(report: Report) -> dict[str, Any]:
-    summary = report.summary
-    top = max([1.0, *(cell.worst or 0 for cell in summary.cells.values())])
-    # Groups with different regimes get separate maps, so that none is mostly empty.
+def _maps(summary: Summary) -> list[tuple[dict[str, None], list[str]]]:
+    """Sort the groups into maps, each with its regimes, so that no map is mostly empty."""
     maps: list[tuple[dict[str, None], list[str]]] = []
     for group in summary.groups:
         own = dict.fromkeys(regime for name, regime in summary.cells if name == group)
-        home = next((m for m in maps if len(own.keys() - m[0].keys()) < min(5, len(own))), None)
-        if home is None:
-            maps.append(home := ({}, []))
-        home[0].update(own)
-        home[1].append(group)
+        for regimes, groups in maps:
+            if len(own.keys() - regimes.keys()) < min(NEW_REGIMES, len(own)):
+                regimes.update(own)
+                groups.append(group)
+                break
+        else:
+            maps.append((own, [group]))
+    return maps
+
+
+def _section(report: Report) -> dict[str, Any]:
+    """Gather what the page shows of one report."""
+    summary = report.summary
+    top = max([1.0, *(cell.worst or 0 for cell in summary.cells.values())])
+    notable = text.notable(report)
+    failing = [case for case in notable if case["ok"] is False]
+    left = [case for case in summary.unjudged.values() if left_open(case)]
+    others = [case for case in notable if case["ok"] is not False] or summary.worst[:LEAST_DIGITS]
+    others += [case for case in summary.unjudged.values() if not left_open(case)]
     return {
         "report": report,
         "reading": [line for x in report.reading for line in reading.lines(x)],
         "table": text.table(report, by_regime=False),
-        "maps": maps,
+        "maps": _maps(summary),
         "shades": {key: _shade(cell, top) for key, cell in summary.cells.items()},
         "studies": [case for case in summary.worst if case.get("points")][:LISTED],
-        "worst": text.notable(report) or summary.worst[:5],
+        "failing": failing,
+        "left_open": left,
+        "others": [case for case in others if case["ok"] is not False],
+        "shown": text.SHOWN,
     }
 
 
-def html(reports: Sequence[Report], folder: Path | None = None) -> str:
-    """Render one page for one or more reports. It loads nothing, and all text in it is escaped."""
+def html(reports: Sequence[Report], folder: Path | None = None, is_whole: bool = True) -> str:
+    """Render one page for one or more reports, or only its body, as for a notebook's cell.
+
+    It loads nothing, and all text in it is escaped.
+    """
     require("report.html", "jinja2")
     import jinja2
 
@@ -102,6 +125,7 @@ def html(reports: Sequence[Report], folder: Path | None = None) -> str:
         page.render(
             sections=[*map(_section, reports)],
             passed=passed,
+            is_whole=is_whole,
             word=word,
             profiles=_profiles(reports, folder) if can_plot else [],
             curves=_studies(reports, folder) if can_plot else [],

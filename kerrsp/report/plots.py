@@ -29,7 +29,7 @@ DENSE = 60
 MOST_SPIN_TICKS = 6
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 MARKERS, _DASHES = "os^Dv", ("-", "-.")
-_FAILED = "#c00000"
+_FAILED, _GREY, _PALE = "#c00000", "#7d868f", "#dfe3e8"
 
 
 def blank(size: tuple[float, float]) -> tuple[Figure, Any]:
@@ -90,36 +90,56 @@ def _named(profile: Profile) -> list[str]:
     def badness(line: str) -> tuple[bool, float]:
         return line not in profile.failures, min(profile.series[line].values(), default=0)
 
-    most = NAMED if len(profile.series) <= NAMED else len(COLOURS) - 1
-    chosen = sorted(profile.series, key=badness)[:most]
-    return [line for line in profile.series if line in chosen]
+    lines = [line for line in profile.series if line not in profile.unjudged] or [*profile.series]
+    most = NAMED if len(lines) <= NAMED else len(COLOURS) - 1
+    chosen = sorted(lines, key=badness)[:most]
+    return [line for line in lines if line in chosen]
+
+
+def _draw_line(profile: Profile, axes: Any, line: str, marker: str, **style: Any) -> None:
+    """Draw one line's points, and join them if they lie on a curve."""
+    xs, ys = zip(*sorted(profile.series[line].items()), strict=True)
+    if line in profile.scattered or len(xs) == 1:
+        style["ls"] = ""
+        marker = marker if marker and len(xs) <= DENSE else "."
+    elif len(xs) > DENSE:
+        marker = ""
+    axes.plot(xs, ys, marker=marker, **style)
 
 
 def _draw_lines(profile: Profile, axes: Any) -> None:
+    """Draw the named lines in colour, over the other judged ones, over those not judged."""
     named = _named(profile)
-    others = [line for line in profile.series if line not in named]
-    for line in others:
-        xs, label = sorted(profile.series[line]), f"{len(others)} others"
-        style = {"c": "#9aa3ab", "lw": 0.4, "marker": "." if len(xs) == 1 else "", "zorder": 1}
-        ys = [profile.series[line][x] for x in xs]
-        axes.plot(xs, ys, label=label if line == others[0] else None, **style)
+    rest = [line for line in profile.series if line not in named]
+    unjudged = [line for line in rest if line in profile.unjudged]
+    others = [line for line in rest if line not in profile.unjudged]
+    for lines, words, colour in ((unjudged, "not judged", _PALE), (others, "others", _GREY)):
+        for line in lines:
+            label = f"{len(lines)} {words}" if line == lines[0] else None
+            _draw_line(profile, axes, line, "", label=label, c=colour, lw=0.5, zorder=1)
     for k, line in enumerate(named):
-        xs, (turn, colour) = sorted(profile.series[line]), divmod(k, len(COLOURS))
-        marker = MARKERS[k % len(MARKERS)] if len(xs) <= DENSE else ""
-        style = {"c": COLOURS[colour], "ls": _DASHES[turn], "marker": marker, "mfc": "none"}
+        turn, colour_index = divmod(k, len(COLOURS))
+        style = {"c": COLOURS[colour_index], "ls": _DASHES[turn], "mfc": "none", "lw": 0.9, "ms": 4}
         label = plain(line or profile.quantity, 40)
-        axes.plot(xs, [profile.series[line][x] for x in xs], label=label, lw=0.9, ms=4, **style)
+        _draw_line(profile, axes, line, MARKERS[k % len(MARKERS)], label=label, **style)
 
 
 def _draw_verdicts(profile: Profile, axes: Any) -> None:
     """Draw the requirement, as a band where lines differ in it, and a cross at each failure."""
     if xs := sorted(profile.required):
         low, high = zip(*(profile.required[x] for x in xs), strict=True)
-        axes.fill_between(xs, low, high, color=_FAILED, alpha=0.12, lw=0)
-        axes.plot(xs, high, "--", c=_FAILED, lw=1.1, label="required")
-    if failed := {point for points in profile.failures.values() for point in points.items()}:
-        style = {"ms": 7 if len(failed) <= DENSE else 3, "zorder": 5, "clip_on": False}
-        axes.plot(*zip(*sorted(failed), strict=True), "x", c=_FAILED, label="failed", **style)
+        if profile.scattered and len({*low, *high}) > 1:
+            axes.plot(xs + xs, low + high, "_", c=_FAILED, label="required")
+        else:
+            axes.fill_between(xs, low, high, color=_FAILED, alpha=0.12, lw=0)
+            axes.plot(xs, high, "--", c=_FAILED, lw=1.1, label="required")
+    failed = {point for points in profile.failures.values() for point in points.items()}
+    if failed:
+        xs_failed, digits = zip(*sorted(failed), strict=True)
+        size = 7 if len(failed) <= DENSE else 3
+        axes.plot(
+            xs_failed, digits, "x", c=_FAILED, label="failed", ms=size, zorder=5, clip_on=False
+        )
 
 
 def draw(profile: Profile, axes: Any) -> None:

@@ -1,5 +1,6 @@
 """Right digits against the parameter that varies, gathered from reports in bounded memory."""
 
+import cmath
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -61,6 +62,12 @@ class Profile:
     #: The parameters that tell the lines apart, and the name=value words that all lines share.
     varied: Sequence[str] = ()
     shared: str = ""
+    #: The lines whose cases differ in more than the axis, so that their points form no curve.
+    scattered: set[str] = field(default_factory=set)
+    #: The lines of comparisons, which are measured and not judged.
+    unjudged: set[str] = field(default_factory=set)
+    #: For each line: what its first case has besides its place on the axis.
+    _rests: dict[str, object] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -68,6 +75,16 @@ class Profile:
         if self.parameter == "a" and not self.is_spin:  # such as the a of Tricomi's U(a, b, z)
             return "|a|"
         return AXES[self.parameter]
+
+    def classify(self, line: str, rest: object, is_judged: bool) -> None:
+        """Note whether a case lies on one curve with the others of its line, and is judged."""
+        if line not in self.series:  # it joined the further modes
+            self.scattered.add(OTHERS)
+            return
+        if self._rests.setdefault(line, rest) != rest:
+            self.scattered.add(line)
+        if not is_judged:
+            self.unjudged.add(line)
 
     def add(
         self, line: str, x: float, digits: float, required: float | None = None, ok: bool = True
@@ -89,18 +106,17 @@ class Profile:
             self.required[x] = min(low, required), max(high, required)
 
 
-def _position(text: str, keeps_sign: bool) -> float | None:
-    """Place a parameter's value on the axis, by its real part or its modulus, if it has a place."""
+def _number(text: str) -> complex | None:
+    """Read a parameter's value, if it is a number that a double holds."""
     try:
         if "/" in text:
             value = complex(Fraction(text))
         else:
             number = numerals.parse(text)
             value = complex(float(number.re), float(number.im))
-        position = value.real if keeps_sign else abs(value)
+        return value if math.isfinite(abs(value)) else None
     except (InputError, ValueError, ArithmeticError):
         return None
-    return position if math.isfinite(position) else None
 
 
 def _is_plotted(case: Row) -> bool:
@@ -144,7 +160,7 @@ def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | Non
                 shared.append(f"{name}={value}")
         elif name in LABELS or len(values) <= most_values:
             varied.append(name)
-    is_spin = axis == "a" and "m" in seen
+    is_spin = axis == "a" and "z" not in seen  # with z, it belongs to a special function
     return Profile(quantity, axis, is_spin, varied=varied, shared=" ".join(shared))
 
 
@@ -164,13 +180,21 @@ def _add_case(profile: Profile, method: str, case: Row) -> None:
     given = case["parameters"]
     if profile.parameter not in given:
         return
-    keeps_sign = profile.is_spin or profile.parameter == "u"
-    x = _position(given[profile.parameter], keeps_sign)
-    if x is None:
+    value = _number(given[profile.parameter])
+    if value is None:
         return
+    rest: dict[str, object] = {**given, profile.parameter: None}
+    if profile.is_spin or profile.parameter == "u":
+        x = value.real
+    else:
+        x = abs(value)
+        rest[profile.parameter] = _rounded(cmath.phase(value))  # a curve lies along one ray
     mode = [f"{name}={given[name]}" for name in profile.varied if name in given]
     line = " ".join([*mode, method]).strip()
-    profile.add(line, x, case["digits"] or 0, case["required"], ok=case["ok"] is not False)
+    is_judged = case["ok"] is not None
+    required = case["required"] if is_judged else None
+    profile.add(line, x, case["digits"] or 0, required, ok=case["ok"] is not False)
+    profile.classify(line, rest, is_judged)
 
 
 def gather(reports: Sequence[Report]) -> list[Profile]:

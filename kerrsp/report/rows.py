@@ -19,7 +19,9 @@ Verdict = Literal[
 Finite = Annotated[float, msgspec.Meta(ge=-1e300, le=1e300)]
 
 #: What leaves a run INCOMPLETE, as --allow names it. All but the first are verdicts.
-ALLOWABLE = ("empty", "no-reference", "input-limited", "no-precision", "too-small", "ignored")
+ALLOWABLE = ("empty", "no-reference", "no-precision", "too-small", "ignored")
+#: This does too, until --inputs settles it.
+INPUT_LIMITED = "input-limited"
 #: The rulings with which a gate accepts a value that was not judged.
 _ACCEPTING = ("allowed", "as in the baseline", "known failure", "saved")
 
@@ -173,7 +175,7 @@ def left_open(case: Row) -> str | None:
     if case["verdict"] == "unsupported" and "line" in case:
         return "empty"
     word = case["verdict"].replace(" ", "-")
-    return word if word in ALLOWABLE else None
+    return word if word in (*ALLOWABLE, INPUT_LIMITED) else None
 
 
 def check_rows(saved: object, where: str) -> None:

@@ -85,7 +85,7 @@ def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) 
         grid.add_row(*(Text(printable(cell), colours.get(cell, "")) for cell in line))
     if title:
         print(printable(title))
-    Console(width=400, highlight=False).print(grid)
+    Console(width=400, highlight=False, force_jupyter=False).print(grid)
 
 
 def show(report: Report, told: Collection[str] = ()) -> None:
