@@ -25,6 +25,7 @@ SINGLE = {
     "require": "right digits that each case needs",
     "absolute": "also pass a value whose error is at most this",
     "scale": "the code's values are this many times ours",
+    "inputs": "whether inputs that may have been rounded are exact, or rounded",
     "known": "TOML file of known failures",
     "slack": "digits that a case may lose against the baseline",
     "timeout": "seconds allowed for each case",

@@ -49,18 +49,22 @@ class Call:
 
     def on_terms(self, claim: Claim) -> Claim:
         """Give a claim the digits that this audit requires, and the absolute error it allows."""
-        fits = self.question.adapter.fits
-        absolute = fits[str(self.question.variant)] if self.is_fit else self.terms.absolute
-        return replace(claim, require=self.terms.require, absolute=absolute, is_fit=self.is_fit)
+        claim = replace(claim, require=self.terms.require, inputs=self.terms.inputs)
+        if self.is_fit:
+            claimed = self.question.adapter.fits[str(self.question.variant)]
+            return replace(claim, absolute=claimed, is_fit=True)
+        return replace(claim, absolute=self.terms.absolute)
 
     def _row(self) -> Row:
         claim, answer = self.question.ask(self.digits)
         if answer.verdict:
             return verdicts.without_value(claim, answer.verdict, answer.message)
         claim = self.on_terms(claim)
-        claims_nothing = self.is_fit and not claim.absolute
-        found = verdicts.measured(claim) if claims_nothing else verdicts.judge(claim)
-        return {**found, "seconds": answer.seconds}
+        if self.is_fit and not claim.absolute:
+            judged = verdicts.measured(claim)
+        else:
+            judged = verdicts.judge(claim)
+        return {**judged, "seconds": answer.seconds}
 
     def _labelled(self, judged: Row) -> list[Row]:
         if self.question.is_comparison:
@@ -202,5 +206,9 @@ class AdapterSource:
     def claims_of(self, rows: list[Row]) -> list[Claim]:
         """Rebuild the claims behind some rows of the report."""
         calls = {call.name: call for call in self.calls}
-        found = ((calls[case["id"]], numerals.from_text(case["value"])) for case in rows)
-        return [x.on_terms(replace(x.question.claim(), value=value)) for x, value in found]
+        claims = []
+        for case in rows:
+            call = calls[case["id"]]
+            claim = replace(call.question.claim(), value=numerals.from_text(case["value"]))
+            claims.append(call.on_terms(claim))
+        return claims

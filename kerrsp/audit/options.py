@@ -1,7 +1,7 @@
 """The options of an audit, as every doorway takes them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 from ..errors import InputError
@@ -9,26 +9,55 @@ from ..numbers import parameters
 from .judge import conventions
 from .judge.claims import Terms
 from .judge.gate import Gate
+from .tables import selection, where
+from .tables.patterns import Pattern
+from .tables.table import TableOptions
 
 #: Seconds allowed for one call of a code, unless told.
 TIMEOUT = "60"
 #: The options that a verdict depends on, which the command that repeats a case must hold.
 _OF_VERDICTS = (
     "require", "absolute", "convention", "covers", "scale", "columns", "dataset", "timeout",
-    "where", "strict",
+    "where", "strict", "title", "inputs",
 )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """Each option as the user gave it. `kerrsp audit --help` explains them."""
+class Worded:
+    """Options that can be written as the words of a command."""
 
     #: The name=value words.
     parameters: Sequence[str] = ()
+
+    def flags(self, names: Sequence[str] = _OF_VERDICTS) -> list[str]:
+        """Write some of the options."""
+        words = []
+        for name in names:
+            flag = "--" + name.replace("_", "-")
+            value = getattr(self, name)
+            if value is True:
+                words.append(flag)
+            elif isinstance(value, (list, tuple)):
+                words += [f"{flag}={item}" for item in value]
+            elif value:
+                words.append(f"{flag}={value}")
+        return words
+
+    def words(self) -> list[str]:
+        """Write the parameters, and all the options."""
+        names = [field.name for field in fields(self) if field.name != "parameters"]
+        return [*self.parameters, *self.flags(names)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(Worded):
+    """Each option of an audit as the user gave it. `kerrsp audit --help` explains them."""
+
     require: str | None = None
     absolute: str | None = None
     convention: Sequence[str] = ()
     scale: str | None = None
+    inputs: str | None = None
     baseline: Path | None = None
     save_baseline: Path | None = None
     known: Path | None = None
@@ -44,22 +73,10 @@ class Options:
     # For a table.
     columns: Sequence[str] = ()
     dataset: str | None = None
+    title: str | None = None
     line: Sequence[int] = ()
     where: Sequence[str] = ()
     prove: bool = False
-
-    def flags(self, names: Sequence[str] = _OF_VERDICTS) -> list[str]:
-        """Write some of the options as words of a command."""
-        words = []
-        for name in names:
-            flag, value = "--" + name.replace("_", "-"), getattr(self, name)
-            if value is True:
-                words.append(flag)
-            elif isinstance(value, (list, tuple)):
-                words += [f"{flag}={item}" for item in value]
-            elif value:
-                words.append(f"{flag}={value}")
-        return words
 
     def terms(self, target: str) -> Terms:
         """Read what is demanded of each value."""
@@ -72,7 +89,16 @@ class Options:
             require = parameters.requirement(self.require)
         if self.absolute is not None:
             absolute = parameters.real("absolute", self.absolute, "1e-300", "1e300")
-        return Terms(dialect, require, ("kerrsp", "audit", target, *self.flags()), absolute)
+        if self.inputs not in (None, "exact", "rounded"):
+            raise InputError("--inputs must be exact or rounded")
+        command = ("kerrsp", "audit", target, *self.flags())
+        return Terms(dialect, require, command, absolute, self.inputs)
+
+    def reading(self) -> TableOptions:
+        """Read how a table is to be read."""
+        title = Pattern(self.title) if self.title else None
+        columns = selection.parse(self.columns)
+        return TableOptions(columns, self.dataset, where.parse(self.where), title)
 
     def gate(self) -> Gate:
         """Read the rules for which failures count."""

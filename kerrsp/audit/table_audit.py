@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 from ..engine import Case, Quantity
 from ..errors import InputError, KerrspError
-from ..numbers.numerals import log_scale
+from ..numbers.numerals import log_scale, shorten
 from ..quantities import catalogue
 from ..report.rows import Row
-from ..runs import files
 from .guides.index import guide_of
 from .judge import measuring, verdicts
 from .judge.advice import Advice
@@ -81,17 +80,20 @@ class Portion:
         self, claims: list[tuple[int, int, Claim]], judge: Callable[[Claim, tuple[str, ...]], Row]
     ) -> list[Row]:
         """Judge each claim, knowing the causes that were found before it in its line."""
-        command, rows, causes = shlex.join(self.layout.terms.command), [], tuple[str, ...]()
+        command = shlex.join(self.layout.terms.command)
+        rows = []
+        causes: tuple[str, ...] = ()
         for number, position, claim in claims:
-            causes = causes if position else ()
-            found: Row = {**judge(claim, causes), "line": number, "column": position}
-            causes = causes or tuple(found.get("causes", ()))
-            found["reproduce"] = f"{command} --line {number}"
+            if position == 0:
+                causes = ()
+            judged: Row = {**judge(claim, causes), "line": number, "column": position}
+            causes = causes or tuple(judged.get("causes", ()))
+            judged["reproduce"] = f"{command} --line {number}"
             if self.file:
-                found["file"] = self.file
-            if found["message"]:
-                found["message"] = f"{self.file} line {number}: {found['message']}".lstrip()
-            rows.append(found)
+                judged["file"] = self.file
+            if judged["message"]:
+                judged["message"] = f"{self.file} line {number}: {judged['message']}".lstrip()
+            rows.append(judged)
         return rows
 
     def run(self) -> list[Row]:
@@ -202,56 +204,81 @@ class TableSource:
         prove: bool = False,
     ) -> None:
         self.tables, self.numbers = tables, set(numbers)
-        self._rows = [table.count for table in tables]
-        if numbers:
-            present = [[x.number for x in table if x.number in self.numbers] for table in tables]
-            if absent := self.numbers.difference(*present):
-                raise InputError(f"{name} has no row at line {min(absent)}")
-            self._rows = [*map(len, present)]
+        self._rows = self._count_rows(name)
         #: Whether every failure is proved and diagnosed as it is found.
         self.examines_all = prove or sum(self._rows) <= SHORT
-        plans = [plan for table in tables for plan in table.layout.plans.values()]
-        self.quantities = {plan.quantity for plan in plans}
+        self.quantities = {x.quantity for table in tables for x in table.layout.plans.values()}
         #: The rows of a batch, and the number of batches in each group that is run in reverse.
         self._size, self.turn = _batches(self._rows, [*map(catalogue.quantity, self.quantities)])
-        self.count = sum(-(-rows // self._size) for rows in self._rows)
+        self.count = sum(math.ceil(rows / self._size) for rows in self._rows)
         self.complete = not (numbers or tables[0].where)
-        self.title = f"Audit of {name}, {len(tables)} files" if tables[1:] else f"Audit of {name}"
-        titles = [self._file(x) or name for x in tables]
-        self.reading = describing.readings(tables, titles, self._rows)
-        self._anchors = {table.path: _anchors(table) for table in tables}
-        #: Rows that need no work: the columns that are headed as a value, and cannot be judged.
-        self.settled: list[Row] = []
-        unjudged = {x.title: why for t in tables for x, why in t.layout.roles.lacking.items()}
-        for title, why in unjudged.items() if not numbers else ():
-            why += "; give that, or skip the column with --columns"
-            self.settled.append(verdicts.ignored(f"column {title}", why))
-        self.notes = [f"No row is within the domain: {x.outside}." for x in tables if x.outside]
-        ignored = [x for found in self.reading for x in found["columns"] if x["role"] == "ignored"]
-        if names := list(dict.fromkeys(x["heading"] for x in ignored if x["heading"])):
-            self.notes.append(f"Columns that were ignored, and not judged: {listed(names)}.")
-        digests = [files.fingerprint(table.path) for table in tables]
-        joined = " ".join(digests).encode()
-        digest = hashlib.sha256(joined).hexdigest() if digests[1:] else digests[0]
+        self._anchors = {table.name: _anchors(table) for table in tables}
+        #: Rows that need no work: the columns and lines that look like values, and are not judged.
+        self.settled = [] if numbers else self._left_open()
+
+        self.title = f"Audit of {name}"
+        digest = tables[0].digest
+        if len(tables) > 1:
+            paths = {table.path: table for table in tables}
+            self.title += f", {len(tables)} {'files' if len(paths) == len(tables) else 'tables'}"
+            joined = " ".join(table.digest for table in paths.values())
+            digest = hashlib.sha256(joined.encode()).hexdigest()
         self.versions = {name: f"sha256:{digest[:12]}"}
         self.identity: dict[str, object] | None = {
             "table": digest,
             "options": list(options),
             "lines": sorted(self.numbers),
         }
+        titles = [self._file(table) or name for table in tables]
+        self.reading = describing.readings(tables, titles, self._rows)
+        self.notes = [f"No row is within the domain: {x.outside}." for x in tables if x.outside]
+        columns = [column for reading in self.reading for column in reading["columns"]]
+        ignored = dict.fromkeys(x["heading"] for x in columns if x["role"] == "ignored")
+        if names := list(filter(None, ignored)):
+            self.notes.append(f"Columns that were ignored, and not judged: {listed(names)}.")
+
+    def _count_rows(self, name: str) -> list[int]:
+        """Count the chosen rows of each table, and refuse a line number that none has."""
+        if not self.numbers:
+            return [table.count for table in self.tables]
+        counts, absent = [], set(self.numbers)
+        for table in self.tables:
+            present = [line.number for line in table if line.number in self.numbers]
+            counts.append(len(present))
+            absent -= set(present)
+        if absent:
+            raise InputError(f"{name} has no row at line {min(absent)}")
+        return counts
+
+    def _left_open(self) -> list[Row]:
+        """Make a row for each column, and each line of text, that may hold an unjudged value."""
+        reasons = {}
+        for table in self.tables:
+            for heading, why in table.layout.left_open.items():
+                reasons[f"column {heading}"] = why
+            for number, text in table.in_titles.stray.items():
+                reasons[f"{self._file(table)} line {number}".lstrip()] = (
+                    f"{shorten(text)} stands among the rows, and is none; "
+                    "make it a comment, or give its pattern with --title"
+                )
+        return [verdicts.ignored(name, why) for name, why in reasons.items()]
 
     def _file(self, table: Table) -> str:
-        return str(table.path) if len(self.tables) > 1 else ""
+        return table.name if len(self.tables) > 1 else ""
 
     def _portions(
         self, table: Table, is_wanted: Callable[[Line], bool], examine: bool
     ) -> Iterator[Portion]:
+        """Cut the wanted rows of a table into batches, each with the anchors that it needs."""
         lines = (x for x in table if not self.numbers or x.number in self.numbers)
-        wanted, anchors = filter(is_wanted, lines), self._anchors[table.path]
+        wanted = filter(is_wanted, lines)
+        anchors = self._anchors[table.name]
         while batch := list(islice(wanted, self._size)):
-            claims = (claim for line in batch for claim in table.claims(line))
-            solutions = {_solution(claim) for claim in claims} if anchors else set()
-            own = {x: anchors[x] for x in solutions if x and x in anchors}
+            own = {}
+            for line in batch if anchors else ():
+                for solution in map(_solution, table.claims(line)):
+                    if solution and solution in anchors:
+                        own[solution] = anchors[solution]
             yield Portion(table.layout, batch, self._file(table), own, examine)
 
     def _at(self, keys: Collection[RowKey]) -> Iterator[Portion]:
@@ -271,7 +298,8 @@ class TableSource:
         if total <= SHORT:
             return []
         # Each is in the middle of its share: the last rows, beside a = 1, are by far the slowest.
-        wanted, start, rows = {(2 * k + 1) * total // (2 * SAMPLED) for k in range(SAMPLED)}, 0, []
+        wanted = {(2 * k + 1) * total // (2 * SAMPLED) for k in range(SAMPLED)}
+        start, rows = 0, []
         for table, size in zip(self.tables, self._rows, strict=True):
             if any(start <= position < start + size for position in wanted):
                 positions = count(start)
@@ -286,12 +314,14 @@ class TableSource:
 
     def claims_of(self, rows: list[Row]) -> list[Claim]:
         """Rebuild the claims behind some rows of the report."""
-        portions = self._at({*map(key_of, rows)})
-        found = {(x.file, number, k): claim for x in portions for number, k, claim in x.claims()}
-        return [found[*key_of(case), case["column"]] for case in rows]
+        claims = {}
+        for portion in self._at({*map(key_of, rows)}):
+            for number, position, claim in portion.claims():
+                claims[portion.file, number, position] = claim
+        return [claims[*key_of(case), case["column"]] for case in rows]
 
     def options_for(self, advice: Advice) -> list[str]:
         """Return the words to add to the command in order to follow some advice."""
         if not advice.undone:
             return advice.options
-        return [f"--columns={describing.pin(self.tables[0].layout, advice.undone)}"]
+        return [f"--columns={describing.pin(self.tables[0], advice.undone)}"]

@@ -94,6 +94,11 @@ def doubled(case: Case, lookup: Lookup) -> acb:
     return 2 * lookup(case)
 
 
+def _turned_over(case: Case, lookup: Lookup) -> acb:
+    """Reverse the sign of a value that points along the axis, as Lz does, if a < 0."""
+    return -lookup(case) if case.values["a"] < 0 else lookup(case)
+
+
 def _swapped(case: Case, lookup: Lookup) -> acb:
     return mapped(lambda x: acb(x.imag, x.real), lookup(case))
 
@@ -143,6 +148,11 @@ TIMES_HORIZON = Convention(
     _in_horizon_radii(1),
     undone="the value with Mω, and not ω r+",
     is_offered=False,
+)
+RETROGRADE = Convention(
+    "negative-a-retrograde",
+    "a < 0 for the orbit x = -1 about the spin |a|, which reverses Lz and Ω_φ",
+    value=_turned_over,
 )
 #: The conventions that change only how a mode is named.
 LABELLING = (PAIR_AS_TWO, N_FROM_1, TWO_M_SPIN)

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
+
+from flint import acb
 
 from ...engine import Case
 from ...engine.parameter import Values
 from ...numbers.numerals import tenths
 from ...numbers.parameters import exact
+from ...quantities.catalogue import case_of
 from ...quantities.radiation import FLUXES, Flux
-from . import conventions, physics
-from .differences import Convention, Finding, Lookalike, Suspect, neighbours
+from . import conventions, cut_sums, physics
+from .differences import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
 from .guide import Alternatives, AuditGuide, Headings, Mistakes, Physics
 
 #: A wrong flux is compared with sums over modes up to this l, with terms of this many digits.
@@ -35,13 +39,16 @@ def _as_a_sum(suspect: Suspect) -> Finding | None:
     return best if best.digits >= suspect.needed else None
 
 
+def at_other_end(name: str) -> str:
+    """Name the quantity at the horizon for one at infinity, and the other way round."""
+    if name.endswith("_horizon"):
+        return name.replace("_horizon", "_infinity")
+    return name.replace("_infinity", "_horizon")
+
+
 def _other_modes(case: Case, noun: str, spin_weights: Iterable[int]) -> Iterator[Lookalike]:
     """Yield the lookalikes of a mode's flux or amplitude: at the other end, or other labels."""
-    values, name = case.values, case.quantity.name
-    if name.endswith("_horizon"):
-        other = name.replace("_horizon", "_infinity")
-    else:
-        other = name.replace("_infinity", "_horizon")
+    values, other = case.values, at_other_end(case.quantity.name)
     yield Lookalike(f"the other {noun}, {other}", {}, other)
     yield Lookalike(f"the {noun} of the orbit in the other sense", {"a": -values["a"]})
     for s in spin_weights:
@@ -67,6 +74,13 @@ def _exchanged(values: Values) -> Values:
     return {**values, "k": values["n"], "n": values["k"]} if "x" in values else values
 
 
+def _both_ends(case: Case, lookup: Lookup) -> acb:
+    return lookup(case) + lookup(case_of(at_other_end(case.quantity.name), case.values))
+
+
+BOTH_ENDS = Convention(
+    "both-ends", cut_sums.BOTH_ENDS, value=_both_ends, undone=cut_sums.ONE_END.format("to infinity")
+)
 _ORDER = Convention(
     "n-k", "k and n exchanged, as in the Toolkit's order n, k", _exchanged, _exchanged
 )
@@ -142,22 +156,36 @@ STEMS = {
 _WIDENING = " here: s must be ±2 or 0; x and k each need the other, and so do e and n, with p"
 
 
-def flux_headings(flux: Flux) -> list[str]:
-    """List the headings of a flux, which one mode and the total share."""
-    headings = _at_end(STEMS[flux.kind], flux.at_horizon)
+def flux_headings(flux: Flux, twin: str | None = None) -> Headings:
+    """List the headings of a flux, which one mode and the total share.
+
+    One that names no end, such as a plain Edot, says that both ends are added.
+    """
+    names = _at_end(STEMS[flux.kind], flux.at_horizon)
     if flux.kind == "energy":
-        headings.append("E_H" if flux.at_horizon else "E_inf")
-    return headings
+        names.append("E_H" if flux.at_horizon else "E_inf")
+    added = []
+    for stem in STEMS[flux.kind] if not flux.at_horizon else ():
+        if stem != "flux":
+            added += [stem, f"{stem}_tot", f"{stem}_total"]
+    return Headings(names, twin=twin, declaring={BOTH_ENDS.name: added} if added else {})
+
+
+def conventions_of(flux: Flux) -> list[Convention]:
+    """List the conventions that act alike on one mode's flux and on the total."""
+    # The sum is nearly the flux to infinity, which is the likelier thing to find at the horizon.
+    both_ends = replace(BOTH_ENDS, is_offered=not flux.at_horizon)
+    return [both_ends, conventions.RETROGRADE] if flux.kind == "angular" else [both_ends]
 
 
 def _of_flux(flux: Flux) -> AuditGuide:
     return AuditGuide(
         flux.name,
-        conventions=[_BOTH_M, _ORDER, conventions.TWO_M_SPIN],
+        conventions=[*conventions_of(flux), _BOTH_M, _ORDER, conventions.TWO_M_SPIN],
         mistakes=Mistakes(_other_fluxes, identify=_as_a_sum if flux.kind == "energy" else None),
         physics=Physics(physics.FLUX_OF_CIRCLE, partial(_widened, is_flux=True), _WIDENING),
         alternatives=Alternatives(noise=partial(_noise, is_square=flux.kind != "carter")),
-        headings=Headings(flux_headings(flux)),
+        headings=flux_headings(flux),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import acb, arb
@@ -18,7 +19,7 @@ from .physics import FIELD, MASS_HEADINGS, Assumption
 PARAMETER_HEADINGS = {
     "l": ["ell"],
     "n": ["overtone"],
-    "a": ["spin", "chi", "a/M", "J/M", "astar"],
+    "a": ["spin", "chi", "a/M", "J/M", "astar", "chi_f", "a_f", "final spin"],
     "c": ["aomega"],
     "u": ["costheta"],
     "omega": ["w", "Momega", "omegaM", "Mw", "wM", "freq", "frequency", "omega_lmn"],
@@ -29,6 +30,20 @@ PARAMETER_HEADINGS = {
     "slicing": ["gauge"],
     "time": ["t", "time/M"],
     "mu": list(MASS_HEADINGS),
+    "solar_masses": ["solar masses", "Msun", "Msol"],
+}
+for mass in ("M", "mass", "M_f", "M_final", "final mass"):
+    PARAMETER_HEADINGS["solar_masses"] += [f"{mass} solar masses", f"{mass}/Msun", f"{mass}/Msol"]
+    for sun in ("sun", "sol", "odot"):
+        # In a quotient, each word of M_sun counts as a divisor.
+        PARAMETER_HEADINGS["solar_masses"] += [f"{mass} M {sun}", f"{mass}/M/{sun}"]
+#: The units of the parameters and quantities that are not in those of the hole's mass.
+UNITS = {
+    "theta": "radians",
+    "phi": "radians",
+    "solar_masses": "solar masses",
+    "frequency_hz": "Hz",
+    "damping_time": "s",
 }
 
 
@@ -47,15 +62,19 @@ class Headings(NamedTuple):
     entries: Mapping[str, Sequence[str]] = {}
     #: Whether the value is never real, so that a real column with a short heading is another thing.
     is_complex: bool = False
-    #: Whether a column `omega` holds it, in a table that names it with the word `quantity`.
-    is_frequency: bool = False
+    #: The quantity that a column `omega` holds, in a table that names this one as its `quantity`.
+    frequency: str = ""
+    #: Whether the other values of its row are at this frequency.
+    gives_omega: bool = False
+    #: Names that state a unit, each with the factor by which its cells exceed the value.
+    units: Mapping[str, Fraction] = {}
     #: Whether a table must name it, even if its parameters fit no other quantity.
     must_be_named: bool = False
 
     @property
     def every_name(self) -> list[str]:
         """List every heading that is known wherever it stands."""
-        names = [*self.names, *self.forms]
+        names = [*self.names, *self.forms, *self.units]
         for declaring in self.declaring.values():
             names += declaring
         return names

@@ -61,8 +61,9 @@ for family in FAMILIES:
 check_headings(GUIDES.values())
 
 #: Every convention that acts on some quantity, and the meaning of each that is listed for users.
-CONVENTIONS = {c.name: c for guide in GUIDES.values() for c in guide.conventions}
-OFFERED = {name: c.meaning for name, c in CONVENTIONS.items() if c.is_offered}
+_ACTING = [convention for guide in GUIDES.values() for convention in guide.conventions]
+CONVENTIONS = {c.name: c for c in _ACTING}
+OFFERED = {c.name: c.meaning for c in _ACTING if c.is_offered}
 
 
 def guide_of(name: str) -> AuditGuide:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from fractions import Fraction
 
 from flint import acb, arb
 
@@ -14,7 +15,7 @@ from ...numbers.numerals import Numeral, agreement, tenths
 from ...numbers.value import data
 from ...problem import labels
 from ...quantities.catalogue import case_of
-from ...quantities.modes import ModeInputs
+from ...quantities.modes import OMEGA, SEPARATION, ModeInputs
 from . import conventions
 from .conventions import KERR
 from .differences import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
@@ -25,11 +26,11 @@ OVERTONE_REACH = 4
 
 
 def _rough_omega(x: ModeInputs) -> acb:
-    return x.part([acb(x.mode_at_spin.seed().omega)], 0)
+    return x.part([acb(x.mode_at_spin.seed().omega)], OMEGA)
 
 
 def _rough_separation(x: ModeInputs) -> acb:
-    return x.part([acb(0), acb(x.mode_at_spin.seed().separation)], 1)
+    return x.part([acb(0), acb(x.mode_at_spin.seed().separation)], SEPARATION)
 
 
 def _opposite_m(values: Values) -> Values:
@@ -41,27 +42,28 @@ def _opposite_m(values: Values) -> Values:
     return changes
 
 
-def _at_opposite_m(case: Case) -> Case:
+def at_opposite_m(case: Case) -> Case:
     return case.changed(**_opposite_m(case.values))
 
 
 def _at_positive_m(case: Case) -> Case:
-    return _at_opposite_m(case) if case.values["m"] < 0 else case
+    return at_opposite_m(case) if case.values["m"] < 0 else case
+
+
+MIRROR = Convention("mirror", "the mirror mode, -conj(ω) at -m", tested=at_opposite_m)
 
 
 def _mirrors(sign: int) -> tuple[Convention, Convention]:
     """Build the mirror conventions. A mirror mode has -conj(ω) and conj(A) of the mode at -m."""
 
     def mirror(case: Case, lookup: Lookup) -> acb:
-        return sign * lookup(_at_opposite_m(case)).conjugate()
+        return sign * lookup(at_opposite_m(case)).conjugate()
 
     def mirrored_if_negative(case: Case, lookup: Lookup) -> acb:
         return mirror(case, lookup) if case.values["m"] < 0 else lookup(case)
 
     return (
-        Convention(
-            "mirror", "the mirror mode, -conj(ω) at -m", value=mirror, tested=_at_opposite_m
-        ),
+        conventions.acting(MIRROR, mirror),
         Convention(
             "negative-m-mirror",
             "for m < 0, the mirror of the prograde mode",
@@ -132,6 +134,17 @@ def _quality_factor(omega: acb) -> arb:
     return omega.real / (-2 * omega.imag)
 
 
+def _in_units(names: list[str], units: dict[str, Fraction]) -> Headings:
+    """List the headings that state a unit, as f (Hz) and tau/ms do."""
+    factors = {}
+    for name in names:
+        for unit, factor in units.items():
+            factors[f"{name} {unit}"] = factors[f"{name}/{unit}"] = factor
+    return Headings(units=factors, must_be_named=True)
+
+
+_HERTZ = {"Hz": Fraction(1), "kHz": Fraction(1, 1000)}
+_SECONDS = {"s": Fraction(1), "sec": Fraction(1), "ms": Fraction(1000), "mus": Fraction(10**6)}
 _MIRROR = "its mirror, which belongs to -m"
 SEPARATION_HEADINGS = ("A", "Alm", "Alms", "Almn", "separation constant", "lambda")
 GUIDES = [
@@ -156,6 +169,18 @@ GUIDES = [
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
         mistakes=Mistakes(other_modes, rough=_rough_separation, minus_conjugate=_MIRROR),
         headings=Headings(SEPARATION_HEADINGS),
+    ),
+    AuditGuide(
+        "frequency_hz",
+        conventions=conventions.LABELLING,
+        mistakes=Mistakes(other_modes),
+        headings=_in_units(["f", "freq", "frequency"], _HERTZ),
+    ),
+    AuditGuide(
+        "damping_time",
+        conventions=conventions.LABELLING,
+        mistakes=Mistakes(other_modes),
+        headings=_in_units(["tau", "damping time"], _SECONDS),
     ),
     AuditGuide("critical_spin", unproved="that the list is complete"),
 ]

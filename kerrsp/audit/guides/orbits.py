@@ -2,8 +2,11 @@
 
 from functools import partial
 
-from . import physics
-from .differences import Lookalike
+from flint import acb
+
+from ...engine import Case
+from . import conventions, physics
+from .differences import Lookalike, Lookup
 from .guide import AuditGuide, Headings, Mistakes, Physics
 
 
@@ -15,7 +18,21 @@ def _frequency_headings(*stems: str) -> dict[str, list[str]]:
     }
 
 
-_guide = partial(AuditGuide, physics=Physics(physics.HOLE))
+def _about_positive_spin(case: Case, lookup: Lookup) -> acb:
+    """Turn an orbit with a < 0 over, so that it is one with -x about the spin |a|."""
+    x = case.values
+    if x["a"] >= 0:
+        return lookup(case)
+    if "r" in x:
+        return lookup(case.changed(a=-x["a"], r=None, p=x["r"], e=0, x=-1))
+    return lookup(case.changed(a=-x["a"], x=-x["x"]))
+
+
+_guide = partial(
+    AuditGuide,
+    conventions=[conventions.acting(conventions.RETROGRADE, _about_positive_spin)],
+    physics=Physics(physics.HOLE),
+)
 GUIDES = [
     _guide(
         "orbit_constants",
@@ -30,8 +47,9 @@ GUIDES = [
             entries=_frequency_headings("Upsilon", "Ups", "Y") | {"Gamma": ["Gamma", "Upsilon_t"]}
         ),
     ),
-    _guide(
+    AuditGuide(
         "separatrix",
+        physics=Physics(physics.HOLE),
         headings=Headings(["p_sep", "p_s", "p_separatrix", "p_LSO", "p_min"]),
         mistakes=Mistakes(lambda case: [Lookalike("the value for -x", {"x": -case.values["x"]})]),
     ),

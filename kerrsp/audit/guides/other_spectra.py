@@ -57,12 +57,12 @@ _massive_guide = partial(
     mistakes=Mistakes(_lookalikes),
     unproved="that the mode has its label n",
 )
-_frequency = partial(Headings, is_frequency=True, must_be_named=True)
+_headings = partial(Headings, must_be_named=True)
 GUIDES = [
     _massive_guide(
         "massive_omega",
         conventions=(*_SIGNS, *_LABELLING),
-        headings=_frequency(["omega"], twin="omega"),
+        headings=_headings(["omega"], twin="omega", frequency="massive_omega"),
     ),
     _massive_guide(
         "bound_state",
@@ -72,17 +72,21 @@ GUIDES = [
             _PRINCIPAL,
             *_LABELLING,
         ),
-        headings=_frequency(["omega_bound", "omega_QBS", "quasibound"]),
+        headings=_headings(["omega_bound", "omega_QBS", "quasibound"], frequency="bound_state"),
     ),
     _massive_guide(
         "growth_rate",
         conventions=(_ENERGY_RATE, _PRINCIPAL, *_LABELLING),
-        headings=Headings(["growth", "instability rate", "superradiance rate"], must_be_named=True),
+        headings=_headings(
+            ["growth", "instability rate", "superradiance rate"], frequency="bound_state"
+        ),
     ),
     AuditGuide(
         "total_transmission",
         conventions=(*_SIGNS, conventions.TWO_M_SPIN),
-        headings=_frequency(["TTM", "omega_TTM", "TTM_L", "TTM_R"]),
+        headings=_headings(
+            ["TTM", "omega_TTM", "TTM_L", "TTM_R"], frequency="total_transmission", gives_omega=True
+        ),
         physics=Physics(physics.GRAVITY),
         unproved="that the mode lies on the curve from a = 0",
     ),

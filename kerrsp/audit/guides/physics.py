@@ -16,6 +16,13 @@ class Assumption(NamedTuple):
     name: str
     values: tuple[int, ...]
     headings: tuple[str, ...] = ()
+    #: Whether it is a flag, which a table may also write as true or false.
+    is_flag: bool = False
+
+    @property
+    def synonyms(self) -> dict[str, str]:
+        """Map the words that a cell may hold to their numbers."""
+        return {"true": "1", "yes": "1", "false": "0", "no": "0"} if self.is_flag else {}
 
 
 #: The headings of a field's mass Mμ.
@@ -30,15 +37,17 @@ CHARGE = Assumption("charge", (0,), ("Q^2", "Q2", "Q_BH", "Q_e", "electric charg
 COSMOLOGICAL = Assumption("Lambda", (0,), ("cosmological", "cosmological constant", "Lambda_c"))
 #: Studies of boson clouds call Mμ the fine-structure constant α.
 FIELD_MASS = Assumption("mu", (0,), (*_MU, "alpha", "α"))
+#: Where a quantity has the convention of this name, a 1 declares it for that row.
+MIRROR = Assumption("mirror", (0,), ("is_mirror", "mirrored"), is_flag=True)
 
 #: A Kerr black hole of unit mass in an empty universe, and so also its geodesics.
 HOLE = (HOLE_MASS, CHARGE, COSMOLOGICAL)
 #: A massless field on Kerr. Every quantity assumes this, unless its guide says otherwise.
-FIELD = (*HOLE, FIELD_MASS)
+FIELD = (*HOLE, FIELD_MASS, MIRROR)
 #: A massless field outside a black hole with no spin. Its equations do not depend on m.
 WITHOUT_SPIN = (*FIELD, Assumption("a", (0,), ("spin", "chi")))
 #: A scalar field whose mass is a parameter, and a gravitational field with either sign of s.
-MASSIVE_SCALAR = (*HOLE, Assumption("s", (0,), ("spin weight",)))
+MASSIVE_SCALAR = (*HOLE, MIRROR, Assumption("s", (0,), ("spin weight",)))
 EITHER_SIGN_OF_TWO = Assumption("s", (-2, 2), ("spin weight",))
 GRAVITY = (*FIELD, EITHER_SIGN_OF_TWO)
 #: The gravitational waves of a particle on a circular orbit. Its mass is often called μ, and is 1.

@@ -25,7 +25,6 @@ from . import views
 from .conventions import Dialect
 from .references import Source, reference
 from .requirement import ColumnStyle
-from .rounding import InputStyle, Shift, shifts
 
 #: A value with fewer figures looks exact, like 0.5, and is measured as if it had a double's 16.
 FEW_FIGURES = 8
@@ -44,6 +43,8 @@ class Terms:
     command: tuple[str, ...]
     #: An error up to this passes, whatever the digits.
     absolute: Fraction | None = None
+    #: What the user says of inputs that look rounded: "exact", "rounded", or nothing.
+    inputs: str | None = None
 
 
 def usable(value: Numerals | None) -> bool:
@@ -69,10 +70,13 @@ class Claim:
     value: Numerals = NAN
     #: The parameters that were rounded on their way to the code, as the code received them.
     received: Values = field(default_factory=dict)
-    #: The parameters that are cells of a table, and so may have been rounded for print.
+    #: The parameters that were printed as decimals, and those of them that may have been rounded.
     cells: Mapping[str, Numeral] = field(default_factory=dict)
-    #: How the column of each of the `cells` is printed.
-    input_styles: Mapping[str, InputStyle] = field(default_factory=dict)
+    rounded: Mapping[str, Numeral] = field(default_factory=dict)
+    #: What the user says of the latter, as in `Terms`.
+    inputs: str | None = None
+    #: Which of a table's columns of this value holds it, from 1.
+    copy: int = 1
     #: Another value of the same solution, which fixes a free normalisation.
     anchor: Claim | None = None
     #: The most digits to measure, if that is not left to the value's length.
@@ -118,11 +122,6 @@ class Claim:
         if self.unsupported.keys() & self.recipe.accepted.keys() or "s" in self.unsupported:
             why += guide_of(self.quantity).physics.widening
         return why
-
-    @property
-    def shifts(self) -> list[Shift]:
-        """List the amounts by which rounding for print may have moved the inputs."""
-        return shifts(self.cells, self.input_styles)
 
     def under(self, *conventions: str) -> Claim:
         """Copy the claim, with more conventions declared."""
@@ -198,5 +197,9 @@ class Claim:
         shown |= self.unsupported
         if self.dialect.entry:
             shown["entry"] = ",".join(self.dialect.entry.split())
-        subject = Subject(self.quantity, shown, views.label(self.dialect.view))
+        shown |= dict.fromkeys(self.dialect.by_row, 1)
+        variant = views.label(self.dialect.view)
+        if self.copy > 1:
+            variant = f"{variant} no. {self.copy}".strip()
+        subject = Subject(self.quantity, shown, variant)
         return subject.row(regime, verdict, ok, message)

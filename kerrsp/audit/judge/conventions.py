@@ -75,6 +75,8 @@ class Dialect:
     factors: tuple[tuple[str, Exact], ...] = ()
     #: The conventions that a table's headings declared.
     by_heading: tuple[str, ...] = ()
+    #: The conventions that one row switched on, as a 1 in a column `mirror` does.
+    by_row: tuple[str, ...] = ()
     #: Conventions that a heading's own arithmetic applies, as -Im(omega) does positive-im.
     spent: tuple[str, ...] = ()
 

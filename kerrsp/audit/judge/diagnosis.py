@@ -26,6 +26,8 @@ ROUGH_DIGITS, SCREEN = 8, 4
 LEAST, CLOSE = 3.0, 4.5
 #: A match of fewer digits than this, and than the value claims, may be a coincidence.
 CONVINCING = 7
+#: A later match replaces an earlier one only if it has this many digits more.
+CLEARLY_BETTER = 1
 #: What a real number may be of a complex value.
 PARTS = {
     "the real part alone": Part("re"),
@@ -62,6 +64,13 @@ class Guess(NamedTuple):
     value: Numerals
     case: Case
     dialect: Dialect
+
+
+class Needed(NamedTuple):
+    """The digits that a guess must match."""
+
+    by_convention: float
+    by_other_case: float
 
 
 def _reflections(claim: Claim) -> dict[str, Numerals]:
@@ -139,6 +148,16 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
     return 0
 
 
+def _simplest(claim: Claim, case: Case, needed: Needed, beside: tuple[str, ...]) -> Finding | None:
+    """Find the first guess that matches, starting with the simplest."""
+    guesses = sorted(_guesses(claim, case), key=lambda x: (x.words != beside, len(x.words)))
+    for words, value, other, dialect in guesses:
+        least = needed.by_convention if other == case else needed.by_other_case
+        if reached := _match(value, other, dialect, least):
+            return Finding(f"it is {', and '.join(words)}, to {reached} digits", reached, words)
+    return None
+
+
 def diagnose(
     claim: Claim, choice: int, digits: float, required: float, beside: tuple[str, ...] = ()
 ) -> Finding | None:
@@ -146,19 +165,15 @@ def diagnose(
 
     The causes that were found `beside` it, in the same row of a table, are tried first.
     """
-    case, found = claim.case(choice), None
     close = max(LEAST, min(CLOSE, required - 0.5), digits + 1)
     plain = min(close, max(LEAST, digits + 2))  # a convention cannot match by chance
-    guesses = sorted(_guesses(claim, case), key=lambda x: (x.words != beside, len(x.words)))
-    for words, given, other, dialect in guesses:
-        if reached := _match(given, other, dialect, plain if other == case else close):
-            found = Finding(f"it is {', and '.join(words)}, to {reached} digits", reached, words)
-            break
-    if not (found and found.digits >= min(CONVINCING, required - 1)):
-        special = identified(claim, choice, close)
-        if not found or (special and special.digits > found.digits + 1):
-            found = special
-    return found
+    finding = _simplest(claim, claim.case(choice), Needed(plain, close), beside)
+    if finding and finding.digits >= min(CONVINCING, required - 1):
+        return finding
+    special = identified(claim, choice, close)
+    if not finding or (special and special.digits > finding.digits + CLEARLY_BETTER):
+        return special
+    return finding
 
 
 def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
@@ -167,7 +182,9 @@ def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
         value, expected = claim.value, claim.expected(choice)
         if isinstance(value, Numeral) and isinstance(expected, Numeral):
             with suppress(KerrspError, ArithmeticError):
-                return identify(Suspect(claim.case(choice), value, expected, needed))
+                return identify(
+                    Suspect(claim.case(choice), value, expected, needed, claim.reference_digits)
+                )
     return None
 
 

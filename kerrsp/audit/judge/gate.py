@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...numbers import parameters
 from ...numbers.numerals import shorten
 from ...quantities import catalogue
-from ...report.rows import ALLOWABLE, Row, Subject, is_unjudged, left_open
+from ...report.rows import ALLOWABLE, INPUT_LIMITED, Row, Subject, is_unjudged, left_open
 from ...runs import files
 
 FORMAT, VERSION = "kerrsp-baseline", 2
@@ -263,11 +263,8 @@ class Gate:
         for known in self._known:
             if complete and known in unused:
                 notes.append(f"The known failure {known.case!r} matches no case.")
-        if reasons and has_judged:
-            accepting = f"{command} --allow {','.join(reasons)}"
-            notes.append(f"Not judged: {_tally(reasons)}. To accept that, run\n  {accepting}")
-        elif reasons:
-            notes.append(f"Not judged: {_tally(reasons)}. To pass, a run must judge some value.")
+        if reasons:
+            notes.append(f"Not judged: {_tally(reasons)}. {_remedy(reasons, has_judged, command)}")
         return notes
 
     def save_baseline(self, path: Path, title: str, rows: Iterable[Row], complete: bool) -> int:
@@ -296,3 +293,15 @@ class Gate:
 
 def _tally(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {word}" for word, count in counts.items())
+
+
+def _remedy(reasons: Counter[str], has_judged: bool, command: str) -> str:
+    """Give the command that accepts the values which were left open for these reasons."""
+    options = ""
+    if allowable := [reason for reason in reasons if reason in ALLOWABLE]:
+        options += f" --allow {','.join(allowable)}"
+    if INPUT_LIMITED in reasons:
+        return f"If the inputs are rounded, run\n  {command}{options} --inputs rounded"
+    if has_judged:
+        return f"To accept that, run\n  {command}{options}"
+    return "To pass, a run must judge some value."

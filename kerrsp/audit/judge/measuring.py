@@ -16,7 +16,7 @@ from ..guides.index import guide_of
 from . import requirement, rounding
 from .claims import SPARE, Claim, usable
 from .references import Source, reference
-from .requirement import PartStyle, Requirement
+from .requirement import Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
@@ -26,6 +26,8 @@ DISTINCT = 8
 SIZE_DIGITS = 8
 #: Rounding a table's input to binary can matter only to a value with more digits than this.
 BINARY_MATTERS = 11
+#: It would have spoilt a value with more than this, so a dear reference is not computed to see.
+BINARY_RULED_OUT = 20
 #: Judging at another input must gain this many digits, or the gain is chance. An anchor's own
 #: rounding lowers the requirement by as much.
 NOTICEABLE = 0.3
@@ -43,10 +45,10 @@ class Measure:
     required: float
     expected: Numerals
     choice: int
-    #: Whether the absolute error is small enough, whatever the digits.
-    is_close: bool
     #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
     part: int | None = None
+    #: Whether the absolute error is small enough, whatever the digits.
+    is_close: bool = False
     #: Whether it was compared with an equivalent such as ν + 1000, whose first figures match any ν.
     is_large_equivalent: bool = False
     notes: list[str] = field(default_factory=list)
@@ -163,10 +165,8 @@ def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bo
         return False
     if not (usable(expected) or expected.size):  # it is exactly 0
         return False
-    size, error = (
-        numerals.log_modulus(expected.re, expected.im),
-        numerals.log_error(value, expected),
-    )
+    size = numerals.log_modulus(expected.re, expected.im)
+    error = numerals.log_error(value, expected)
     allowed = max(required.log_error, numerals.log_scale(expected) - required.digits)
     if size > allowed or (claim.absolute and error <= _log_absolute(claim)):
         return False
@@ -175,21 +175,24 @@ def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bo
 
 
 def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
+    """Measure a claim's error against the modulus of the right value."""
     if not numerals.all_finite(expected):
         raise SingularError("it has no finite value in these conventions")
     demanded = _required(claim, expected)
-    required, allowed, part = demanded
     digits = 0 if _is_no_zero(claim, expected, choice) else _digits(claim, expected)
+    unearned = min(digits, _unearned(claim, expected, choice))
+    measured = Measure(digits - unearned, demanded.digits, expected, choice, demanded.part)
+    measured.is_large_equivalent = unearned > 0
+
+    allowed = demanded.log_error
     if allowed >= 1 and not digits:  # a filler such as 1e30 is within its last place of anything
         allowed = -math.inf
     allowed = max(allowed, _log_absolute(claim))
-    unearned = min(digits, _unearned(claim, expected, choice))
-    found = Measure(digits - unearned, required, expected, choice, False, part, unearned > 0)
-    if allowed > -math.inf and not found.has_digits and has_shape(claim.value, expected):
-        theirs, ours = numerals.flatten(claim.value), numerals.flatten(expected)
-        found.is_close = max(map(numerals.log_error, theirs, ours), default=0) <= allowed
-    found.is_too_small = found.is_enough and _is_too_small(claim, expected, demanded)
-    return found
+    if allowed > -math.inf and not measured.has_digits and has_shape(claim.value, expected):
+        errors = map(numerals.log_error, numerals.flatten(claim.value), numerals.flatten(expected))
+        measured.is_close = max(errors, default=0) <= allowed
+    measured.is_too_small = measured.is_enough and _is_too_small(claim, expected, demanded)
+    return measured
 
 
 def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
@@ -198,13 +201,16 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
     if not (isinstance(expected, Numeral) and expected.has_own_parts and usable(value)):
         return _against_whole(claim, expected, choice)
     assert isinstance(value, Numeral)
-    parts, pairs = [], [(value.re, expected.re), (value.im, expected.im)]
-    is_complex = bool(value.im or expected.im)
-    for k, (given, right) in enumerate(pairs if is_complex else pairs[:1]):
-        style = replace(claim.style, parts=(claim.style.parts[k], PartStyle()))
-        alone = replace(claim, value=replace(value, re=given, im=Decimal(0)), style=style)
-        found = _against_whole(replace(alone, measured_to=claim.cap), Numeral(right), choice)
-        parts.append(replace(found, expected=expected, part=k if is_complex else None))
+
+    def of_part(given: Decimal, right: Decimal, part: int | None) -> Measure:
+        alone = replace(value, re=given, im=Decimal(0))
+        claim_of_part = replace(claim, value=alone, measured_to=claim.cap)
+        measured = _against_whole(claim_of_part, Numeral(right), choice)
+        return replace(measured, expected=expected, part=part)
+
+    if not (value.im or expected.im):
+        return of_part(value.re, expected.re, None)
+    parts = of_part(value.re, expected.re, 0), of_part(value.im, expected.im, 1)
     return min(parts, key=lambda x: (x.is_enough, not x.is_too_small, x.digits))
 
 
@@ -227,14 +233,20 @@ def _by_steps(claim: Claim, source: Source) -> Measure:
     enough = digits_to_pass(claim)
     digits = enough if enough <= pace.rough + pace.step else pace.rough
     while True:
-        found = _against(claim, claim.expected(0, source, digits), 0)
-        if not usable(found.expected):  # it is 0 only if it is exactly so
-            return replace(found, raised_to=digits)
-        error, doubt = 10.0**-found.digits, 10.0**-digits
-        allowed = 10.0 ** -_needed(claim, found.expected)
-        if error + doubt <= allowed or error >= max(allowed + doubt, 10 * doubt) or digits >= most:
-            return replace(found, digits=min(found.digits, digits), raised_to=digits)
-        digits = min(digits + pace.step, enough) if digits < enough else digits + 1
+        measured = _against(claim, claim.expected(0, source, digits), 0)
+        if not usable(measured.expected):  # it is 0 only if it is exactly so
+            return replace(measured, raised_to=digits)
+        error = 10.0**-measured.digits
+        doubt = 10.0**-digits  # the reference's own error
+        allowed = 10.0 ** -_needed(claim, measured.expected)
+        surely_passes = error + doubt <= allowed
+        surely_fails = error >= max(allowed + doubt, 10 * doubt)
+        if surely_passes or surely_fails or digits >= most:
+            return replace(measured, digits=min(measured.digits, digits), raised_to=digits)
+        if digits < enough:
+            digits = min(digits + max(pace.step, digits // 2), enough)
+        else:
+            digits += 1
 
 
 def _best_choice(claim: Claim, source: Source) -> Measure:
@@ -253,42 +265,43 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
     if not trials:
         raise refusals[0]
     best = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
-    found = best if best.is_enough or best.digits >= WRONG_BELOW else trials[0]
-    if description := claim.choices[found.choice].description:
-        found.notes.append(description)
-    return found
+    measured = best if best.is_enough or best.digits >= WRONG_BELOW else trials[0]
+    if description := claim.choices[measured.choice].description:
+        measured.notes.append(description)
+    return measured
 
 
-def _received(claim: Claim, found: Measure) -> Values:
+def _received(claim: Claim, measured: Measure) -> Values:
     """Return the parameters that the code may have rounded to binary, at their rounded values."""
-    if claim.cells and found.digits > BINARY_MATTERS:
+    most = BINARY_RULED_OUT if measured.raised_to else math.inf
+    if claim.cells and BINARY_MATTERS < measured.digits <= most:
         return rounding.as_doubles(claim.parameters)
     return claim.received
 
 
-def as_measured(claim: Claim, found: Measure) -> Claim:
+def as_measured(claim: Claim, measured: Measure) -> Claim:
     """Hold a claim's later references to the digits of the one that it was measured against."""
-    return replace(claim, reference_digits=found.raised_to) if found.raised_to else claim
+    return replace(claim, reference_digits=measured.raised_to) if measured.raised_to else claim
 
 
 def measure(claim: Claim, source: Source = reference) -> Measure:
     """Measure a claim at the exact input, or at the code's rounded input if that fits better."""
     claim = anchored(claim, source)
-    found = _best_choice(claim, source)
-    if found.is_enough:
-        return found
-    claim = as_measured(claim, found)
-    if received := _received(claim, found):
+    measured = _best_choice(claim, source)
+    if measured.is_enough:
+        return measured
+    claim = as_measured(claim, measured)
+    if received := _received(claim, measured):
         with suppress(KerrspError):
-            expected = claim.moved(received).expected(found.choice, source)
-            other = _against(claim, expected, found.choice)
-            if other.digits > found.digits + NOTICEABLE:
+            expected = claim.moved(received).expected(measured.choice, source)
+            other = _against(claim, expected, measured.choice)
+            if other.digits > measured.digits + NOTICEABLE:
                 note = (
                     f"judged at its input rounded to binary ({', '.join(received)}); "
-                    f"at the exact input it has {numerals.tenths(found.digits)} digits"
+                    f"at the exact input it has {numerals.tenths(measured.digits)} digits"
                 )
-                return replace(other, notes=[*found.notes, note])
-    return found
+                return replace(other, notes=[*measured.notes, note])
+    return measured
 
 
 def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
@@ -305,8 +318,10 @@ def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
 
 def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
     """Ask `note` for the further cases that a verdict will need, if the claim falls short."""
-    found = _best_choice(anchored(claim, source), source)
-    if not (found.is_enough or found.raised_to) and isinstance(claim.value, Numeral):
-        shifted = rounding.first_tried(claim.cells, claim.shifts, claim.value, found.digits)
-        for changes in filter(None, [_received(claim, found), *shifted]):
-            claim.moved(changes).expected(found.choice, note)
+    measured = _best_choice(anchored(claim, source), source)
+    if measured.is_enough or measured.raised_to or not isinstance(claim.value, Numeral):
+        return
+    shifts = rounding.that_matter(claim.rounded, claim.value, measured.digits)
+    shifted = [rounding.moved(claim.rounded, shift) for shift in shifts]
+    for changes in filter(None, [_received(claim, measured), *shifted]):
+        claim.moved(changes).expected(measured.choice, note)

@@ -1,14 +1,12 @@
 """The test of whether the rounding of a table's inputs explains an error."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from statistics import median_low
 from typing import NamedTuple
 
-from flint import acb
+from flint import acb, arb
 
 from ...engine import Values
 from ...errors import KerrspError
@@ -17,32 +15,16 @@ from ...numbers.exact import Exact
 from ...numbers.numerals import Numeral
 from ...numbers.precision import bits, working
 from ...numbers.printing import ball
-from .requirement import DOUBLE_FIGURES, SHARED
+from .requirement import DOUBLE_FIGURES, last_place
 
-#: An input printed with fewer figures is exact, unless one shift of it explains a complex value.
-ROUNDED_FIGURES = 6
-#: An input with fewer than LEAST_FIGURES is always exact. In a ragged column, so is one that ends
-#: in EXACT_ZEROS zeros.
-LEAST_FIGURES, EXACT_ZEROS = 3, 3
-#: Fewer cells than this show no format that they share.
-FEWEST_SHARING = 3
+#: An input with fewer figures than this is exact. Its rounding would explain almost any error.
+LEAST_FIGURES = 3
 #: An input with this many figures more than a value has right cannot be what spoils it.
 FINER = 7
 #: A value of 0 is explained if the truth varies by this factor within the rounding of an input.
 BESIDE_A_ZERO = 2
-
-
-class PartFormat(NamedTuple):
-    """The last place, or else the figures, to which two thirds of a column's inputs are printed."""
-
-    place: int | None = None
-    printed_figures: int | None = None
-    #: The median of the inputs' figures, without trailing zeros.
-    figures: int = 0
-
-
-#: The format of a column's real parts, and of its imaginary ones.
-InputStyle = tuple[PartFormat, PartFormat]
+#: A shift may pass half a unit by this factor, since the slope that finds it is a secant's.
+REACH = 1.05
 
 
 class Shift(NamedTuple):
@@ -53,92 +35,76 @@ class Shift(NamedTuple):
     figures: int
 
 
-def _figures(x: Decimal) -> int:
-    """Count the significant figures, without the trailing zeros."""
-    return len("".join(map(str, x.as_tuple().digits)).rstrip("0"))
-
-
-def _format(counts: Counter[tuple[int, int, int]]) -> PartFormat:
-    """Find a column's format, from the count of its cells by place, printed figures and figures."""
-
-    def shared(index: int) -> int | None:
-        tally = Counter(key[index] for key in counts.elements())
-        return next((x for x, n in tally.items() if n >= SHARED * counts.total()), None)
-
-    if counts.total() < FEWEST_SHARING:
-        return PartFormat()
-    return PartFormat(shared(0), shared(1), median_low(key[2] for key in counts.elements()))
-
-
-class InputSurvey:
-    """A tally of a column of inputs, from which its format is inferred."""
-
-    def __init__(self) -> None:
-        self._parts = Counter[tuple[int, int, int]](), Counter[tuple[int, int, int]]()
-
-    def add(self, cell: Numeral) -> None:
-        """Count one cell."""
-        for x, counts in zip((cell.re, cell.im), self._parts, strict=True):
-            if x:
-                _, digits, place = x.as_tuple()
-                counts[int(place), len(digits), _figures(x)] += 1
-
-    def style(self) -> InputStyle:
-        """Give the format of the cells so far."""
-        return _format(self._parts[0]), _format(self._parts[1])
-
-
-def _rounding(x: Decimal, column: PartFormat) -> tuple[int, int]:
-    """Give the place at which an input may have been rounded, and the figures that it then has."""
-    _, digits, own = x.as_tuple()
-    shared = column.place
-    if shared is None and column.printed_figures:
-        shared = x.adjusted() + 1 - column.printed_figures
-    if shared is not None and shared < 0 and column.figures >= LEAST_FIGURES:
-        return min(int(own), shared), max(_figures(x), column.figures)
-    is_round = x == x.to_integral_value() or len(digits) - _figures(x) >= EXACT_ZEROS
-    return int(own), 0 if is_round else _figures(x)
+def looks_rounded(cell: Numeral) -> bool:
+    """Tell whether an input has decimals, and LEAST_FIGURES without any zeros that pad it."""
+    for part in (cell.re, cell.im):
+        figures = "".join(map(str, part.as_tuple().digits)).rstrip("0")
+        if last_place(part) != 0 and len(figures) >= LEAST_FIGURES:
+            return True
+    return False
 
 
 def as_doubles(values: Values) -> dict[str, Exact]:
     """Round parameters to doubles, and return only the ones that this changes."""
-    exact = {k: parameters.exact(k, raw) for k, raw in values.items() if not isinstance(raw, str)}
-    held = {name: Exact(Fraction(float(x.re)), Fraction(float(x.im))) for name, x in exact.items()}
-    return {name: x for name, x in held.items() if x != exact[name]}
+    changed = {}
+    for name, raw in values.items():
+        if not isinstance(raw, str):
+            exact = parameters.exact(name, raw)
+            double = Exact(Fraction(float(exact.re)), Fraction(float(exact.im)))
+            if double != exact:
+                changed[name] = double
+    return changed
 
 
-def shifts(cells: Mapping[str, Numeral], styles: Mapping[str, InputStyle]) -> list[Shift]:
-    """List a shift for each part of an input that may have been rounded."""
-    found = []
+def shifts(cells: Mapping[str, Numeral]) -> list[Shift]:
+    """List a shift for each part of these inputs that may have been rounded."""
+    possible = []
     for name, cell in cells.items():
-        style = styles.get(name, (PartFormat(), PartFormat()))
-        for imaginary, x in enumerate((cell.re, cell.im)):
-            place, figures = _rounding(x, style[imaginary])
-            if x and figures >= LEAST_FIGURES:
-                half = Fraction(10) ** place / 2
-                if figures >= DOUBLE_FIGURES and Decimal(repr(float(x))) == x:
-                    half += Fraction(math.ulp(float(x))) / 2  # it was rounded to binary first
-                step = Exact(Fraction(0), half) if imaginary else Exact(half)
-                found.append(Shift(name, step, figures))
-    return found
+        for part, direction in (
+            (cell.re, Exact(Fraction(1))),
+            (cell.im, Exact(Fraction(0), Fraction(1))),
+        ):
+            figures = len(part.as_tuple().digits)
+            if figures < LEAST_FIGURES or last_place(part) == 0:
+                continue
+            half = Fraction(10) ** last_place(part) / 2
+            if figures >= DOUBLE_FIGURES and Decimal(repr(float(part))) == part:
+                half += Fraction(math.ulp(float(part))) / 2  # it was rounded to binary first
+            possible.append(Shift(name, direction * half, figures))
+    return possible
 
 
-def _that_matter(possible: list[Shift], value: Numeral, digits: float) -> list[Shift]:
-    """Drop the shifts that are far finer than the error. Beside a zero, none is too fine."""
-    return [x for x in possible if x.figures < digits + FINER or not (value.re or value.im)]
+def that_matter(cells: Mapping[str, Numeral], value: Numeral, digits: float) -> list[Shift]:
+    """List the shifts that are not far finer than the error. Beside a zero, none is too fine."""
+    is_zero = not (value.re or value.im)
+    return [shift for shift in shifts(cells) if is_zero or shift.figures < digits + FINER]
 
 
-def first_tried(
-    cells: Mapping[str, Numeral], possible: list[Shift], value: Numeral, digits: float
-) -> list[Values]:
-    """List the changes of input with which `explains` may begin, for a sweep to compute."""
-    tried = _that_matter(possible, value, digits)
-    return [{name: parameters.exact(name, cells[name]) + half} for name, half, _ in tried]
+def moved(cells: Mapping[str, Numeral], shift: Shift, share: Fraction | int = 1) -> Values:
+    """Give an input's value, once it is moved by a share of its shift."""
+    return {shift.name: parameters.exact(shift.name, cells[shift.name]) + shift.half * share}
+
+
+def _is_reached(target: acb, at: Callable[[Fraction], acb], allowed: arb, steps: int) -> bool:
+    """Tell whether at(share) comes within `allowed` of a target, for some share from -1 to 1."""
+    share = Fraction(0)
+    value = at(share)
+    slope = at(Fraction(1)) - value
+    for _ in range(steps):
+        step = ((target - value) / slope).real
+        if not step.is_finite() or not abs(step + float(share)) < REACH:
+            return False
+        share += Exact.midpoint(acb(step)).re
+        value = at(share)
+        if abs(target - value) < allowed:
+            return True
+        if abs(step * slope) < abs(target - value):  # what is left lies across the curve
+            return False
+    return False
 
 
 def explains(
     cells: Mapping[str, Numeral],
-    possible: list[Shift],
     expected_at: Callable[[Values], Numeral],
     value: Numeral,
     digits: float,
@@ -146,42 +112,31 @@ def explains(
 ) -> str:
     """Name the inputs whose rounding for print accounts for a value's error, or return "".
 
-    `cells` are the inputs as the table prints them, and `possible` their shifts.
+    `cells` are the inputs that may be rounded. The value has `digits` of the `required` ones.
     """
-    shifts = _that_matter(possible, value, digits)
-    # A shift that explains both parts is no coincidence only if it gains several digits.
-    telling = bool(value.re and value.im) and digits < required - 2
+    possible = that_matter(cells, value, digits)
+    if not possible:
+        return ""
 
-    def at(name: str, shift: Exact) -> acb:
-        return ball(expected_at({name: parameters.exact(name, cells[name]) + shift}))
+    def at(shift: Shift, share: Fraction | int) -> acb:
+        return ball(expected_at(moved(cells, shift, share) if share else {}))
 
     try:
         with working(bits(required + 20)):
             centre, target = ball(expected_at({})), ball(value)
             allowed = abs(centre) * 10 ** -acb(required).real
-            for name, half, figures in shifts if target.is_zero() else ():
-                ends = [abs(at(name, half * side)) for side in (1, -1)]
-                if figures >= ROUNDED_FIGURES and max(ends) > BESIDE_A_ZERO * min(
-                    abs(centre), *ends
-                ):
-                    return name
-            if len(shifts) == 1 and (shifts[0][2] >= ROUNDED_FIGURES or telling):
-                name, half, _ = shifts[0]
-                share, moved, slope = Fraction(0), centre, at(name, half) - centre
-                for _ in range(2 + int(required) // 2):
-                    step = ((target - moved) / slope).real
-                    if not step.is_finite() or not abs(step + float(share)) < 1.05:
-                        break
-                    share += Exact.midpoint(acb(step)).re
-                    moved = at(name, half * share)
-                    if abs(target - moved) < allowed:
-                        return name
-                    if abs(step * slope) < abs(target - moved):
-                        break
-                return ""
-            shifts = [s for s in shifts if s[2] >= ROUNDED_FIGURES]
-            allowed += sum(abs(at(name, half) - centre) for name, half, _ in shifts)
-            names = ", ".join(dict.fromkeys(name for name, _, _ in shifts))
-            return names if abs(target - centre) < allowed else ""
+            if target.is_zero():
+                for shift in possible:
+                    ends = [abs(at(shift, 1)), abs(at(shift, -1))]
+                    if max(ends) > BESIDE_A_ZERO * min(abs(centre), *ends):
+                        return shift.name
+            if len(possible) == 1:  # one shift must mend both parts
+                (shift,) = possible
+                steps = 2 + int(required) // 2  # each gains two digits or more
+                is_explained = _is_reached(target, lambda x: at(shift, x), allowed, steps)
+            else:
+                allowed += sum(abs(at(shift, 1) - centre) for shift in possible)
+                is_explained = abs(target - centre) < allowed
     except KerrspError:
         return ""
+    return ", ".join(dict.fromkeys(shift.name for shift in possible)) if is_explained else ""

@@ -3,22 +3,22 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 
 from ...engine import Values
 from ...engine.grid import Refusal
 from ...errors import KerrspError, TooManyDigits
 from ...numbers import numerals
 from ...numbers.evidence import Evidence
-from ...numbers.numerals import Numeral
+from ...numbers.numerals import Numeral, Numerals
 from ...numbers.precision import working
 from ...numbers.printing import ball, rounded
 from ...report.rows import Details, Row, Subject, Verdict, row
 from ..guides.differences import Finding
 from ..guides.index import guide_of
 from . import diagnosis, rounding
-from .claims import Claim
+from .claims import Claim, usable
 from .measuring import (
+    HALF_A_UNIT,
     NOTICEABLE,
     WRONG_BELOW,
     Measure,
@@ -29,6 +29,7 @@ from .measuring import (
     measure,
 )
 from .references import Proving, Source, reference
+from .requirement import ColumnStyle, of_cell
 
 #: With fewer right digits than this, a value may be some other one, and a diagnosis is sought.
 DIAGNOSED_BELOW = 5
@@ -49,30 +50,54 @@ def _printed_figures(x: Numeral) -> int:
     return max(y.adjusted() for y in parts) + 1 - min(int(y.as_tuple().exponent) for y in parts)
 
 
-def _difference(claim: Claim, found: Measure) -> str:
-    """Describe the given value beside the right one. Of a list, take the entry with most error."""
-    theirs, ours = numerals.flatten(claim.value), [*numerals.entries(found.expected)]
-    if isinstance(claim.value, list) != isinstance(found.expected, list):
-        due = "a list" if isinstance(found.expected, list) else "one number"
-        return f"it does not give {due}, which is due"
-    if len(theirs) != len(ours) or not ours:
-        return f"it gives {len(theirs)} numbers; right is {len(ours)}"
-    if not has_shape(claim.value, found.expected):
+def _shape_mismatch(claim: Claim, expected: Numerals) -> str:
+    """Say how a value differs in shape from the right one, or return ""."""
+    given, due = len(numerals.flatten(claim.value)), len(numerals.flatten(expected))
+    if isinstance(claim.value, list) != isinstance(expected, list):
+        shape = "a list" if isinstance(expected, list) else "one number"
+        return f"it does not give {shape}, which is due"
+    if given != due or not due:
+        return f"it gives {given} numbers; right is {due}"
+    if not has_shape(claim.value, expected):
         return "it gives as many numbers as are due, but in lists of another shape"
-    errors = [numerals.log_error(x, y) for x, (_, y) in zip(theirs, ours, strict=True)]
-    if has_unlike_entries(claim):
-        pairs = zip(theirs, ours, strict=True)
-        errors = [-numerals.agreement(x, y, claim.cap) for x, (_, y) in pairs]
-    worst = errors.index(max(errors))
-    value, (entry, right) = theirs[worst], ours[worst]
+    return ""
+
+
+def _worst_entry(claim: Claim, expected: Numerals) -> tuple[str, Numeral, Numeral]:
+    """Find the entry with most error: its name, the given number and the right one."""
+    pairs = zip(numerals.flatten(claim.value), numerals.entries(expected), strict=True)
+    entries = [(name, given, right) for given, (name, right) in pairs]
+
+    def error(entry: tuple[str, Numeral, Numeral]) -> float:
+        _, given, right = entry
+        if has_unlike_entries(claim):
+            return -numerals.agreement(given, right, claim.cap)
+        return numerals.log_error(given, right)
+
+    return max(entries, key=error)
+
+
+def _part(x: Numeral, part: int | None) -> Numeral:
+    """Take the real (0) or imaginary (1) part of a number, or all of it."""
+    if part is None:
+        return x
+    return Numeral(x.im if part else x.re)
+
+
+def _difference(claim: Claim, result: Measure) -> str:
+    """Describe the given value beside the right one. Of a list, take the entry with most error."""
+    if mismatch := _shape_mismatch(claim, result.expected):
+        return mismatch
+    entry, value, right = _worst_entry(claim, result.expected)
     where = f"in entry {entry} " if entry else ""
-    if right.has_own_parts and found.part is not None:
-        value, right = (Numeral((x.re, x.im)[found.part]) for x in (value, right))
-        where = f"for {('Re', 'Im')[found.part]} "
-    shown = min(max(14, found.digits + 4), claim.cap)
-    given = (
-        _brief(value, min(shown, _printed_figures(value))) if value.finite else "NaN or infinity"
-    )
+    if right.has_own_parts and result.part is not None:
+        value = _part(value, result.part)
+        right = _part(right, result.part)
+        where = "for Im " if result.part else "for Re "
+    shown = min(max(14, result.digits + 4), claim.cap)
+    given = "NaN or infinity"
+    if value.finite:
+        given = _brief(value, min(shown, _printed_figures(value)))
     known = min(shown, _printed_figures(right) - 1)  # `_brief` prints one figure more
     if right.size:  # a signal's figures count from its size
         first = max(right.re.copy_abs(), right.im.copy_abs()).adjusted()
@@ -81,94 +106,101 @@ def _difference(claim: Claim, found: Measure) -> str:
     return f"{where}it gives {given}; right is {_brief(right, known)}"
 
 
-def _rounded_inputs(claim: Claim, found: Measure, source: Source) -> str:
-    """Name the input cells of a table whose rounding accounts for the error, or return ""."""
-    if not (claim.cells and isinstance(claim.value, Numeral)):
+def _rounded_inputs(claim: Claim, result: Measure, source: Source) -> str:
+    """Name the inputs whose rounding for print accounts for the error, or return ""."""
+    if claim.inputs == "exact" or not (claim.rounded and isinstance(claim.value, Numeral)):
         return ""
-
-    def judged(x: Numeral) -> Numeral:
-        return x if found.part is None else Numeral((x.re, x.im)[found.part])
 
     def expected_at(changes: Values) -> Numeral:
         moved = claim.moved(changes) if changes else claim
-        return judged(numerals.flatten(moved.expected(found.choice, source))[0])
+        (expected,) = numerals.flatten(moved.expected(result.choice, source))
+        return _part(expected, result.part)
 
-    required, whole = found.required, numerals.flatten(found.expected)[0]
-    if found.part is not None and not whole.has_own_parts:  # digits now count from that part
-        sizes = [numerals.log_modulus(x.re, x.im) for x in (whole, judged(whole))]
-        required -= sizes[0] - sizes[1]
-    value = judged(claim.value)
-    return rounding.explains(claim.cells, claim.shifts, expected_at, value, found.digits, required)
+    required = result.required
+    whole = numerals.flatten(result.expected)[0]
+    if result.part is not None and not whole.has_own_parts:  # digits now count from that part
+        part = _part(whole, result.part)
+        required -= numerals.log_modulus(whole.re, whole.im)
+        required += numerals.log_modulus(part.re, part.im)
+    value = _part(claim.value, result.part)
+    return rounding.explains(claim.rounded, expected_at, value, result.digits, required)
 
 
-def _shows_no_precision(claim: Claim, found: Measure) -> bool:
-    """Tell whether a table's cell is the right value rounded, in a column of cells such as 1."""
-    value, right = claim.value, found.expected
-    if claim.require or claim.is_fit or not (isinstance(value, Numeral) and value.finite):
+def _is_right_as_printed(claim: Claim, result: Measure) -> bool:
+    """Tell whether a cell that is far shorter than its column is the right value, rounded."""
+    value, right = claim.value, result.expected
+    if claim.require or claim.is_fit:
         return False
-    assert isinstance(right, Numeral)
-    if found.digits < 1 or claim.style.doubles or value.claim or claim.style.places(value):
+    if not (isinstance(value, Numeral) and isinstance(right, Numeral)):
         return False
-    pairs = (value.re, right.re), (value.im, right.im)
-    return all(
-        2 * abs(Fraction(x) - Fraction(y)) <= Fraction(10) ** int(x.as_tuple().exponent)
-        for x, y in pairs
-    )
+    if not claim.style.is_short(value):
+        return False
+    allowed = of_cell(value, right, ColumnStyle()).log_error
+    if result.digits < 1:  # a lone figure is within a unit of almost anything
+        allowed = allowed - HALF_A_UNIT if usable(value) else -math.inf
+    return numerals.log_error(value, right) <= allowed
 
 
-def _not_proved(claim: Claim, found: Measure) -> list[str]:
+def _not_proved(claim: Claim, result: Measure) -> list[str]:
     """Say what a failure rests on that the reference's proof leaves open, such as the label."""
-    case = claim.case(found.choice)
+    case = claim.case(result.choice)
     gaps = guide_of(claim.quantity).left_open(case)
     x = case.values
     c = complex(x.get("c", 0)) or complex(x.get("a", 0)) * complex(x.get("omega", 0))
-    if not gaps or (found.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND):
+    if not gaps or (result.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND):
         return []
     return [f"{LEFT_OPEN} {', nor '.join(gaps)}"]
 
 
-def _on_printing(claim: Claim, found: Measure) -> Iterator[str]:
+def _on_printing(claim: Claim, result: Measure) -> Iterator[str]:
     """Explain a requirement that follows from how a table prints the value."""
     if not claim.require and isinstance(claim.value, Numeral):
-        if found.part is not None:
-            yield f"its {('real', 'imaginary')[found.part]} part is off in a printed place"
-        if claim.style.has_lost_zeros(claim.value):
-            yield "it is shorter than its column, and is taken to have lost trailing zeros"
+        if result.part is not None:
+            part = "imaginary" if result.part else "real"
+            yield f"its {part} part is off in a printed place"
+        if claim.style.is_short(claim.value):
+            yield "it is far shorter than its column, and is held to the column's precision"
 
 
 def _failure(
-    claim: Claim, found: Measure, source: Source, evidence: Evidence, finding: Finding | None
+    claim: Claim, result: Measure, source: Source, evidence: Evidence, finding: Finding | None
 ) -> Row:
     """Make the row of a value that lacks digits, with its verdict and any diagnosis."""
-    digits, more = found.digits, Details(evidence=evidence)
+    digits = result.digits
+    more = Details(evidence=evidence)
     proof = "proved" if evidence == "enclosed" else "converged, not proved"
-    notes = [f"{_difference(claim, found)} ({proof})", *found.notes]
+    notes = [f"{_difference(claim, result)} ({proof})", *result.notes]
 
     def ruled(verdict: Verdict, ok: bool | None = False) -> Row:
-        is_open = evidence == "enclosed" and ok is False and numerals.all_finite(claim.value)
-        lines = notes + (_not_proved(claim, found) if is_open else [])
-        return {**claim.row(verdict, ok, "\n".join(lines)), **more}
+        if evidence == "enclosed" and ok is False and numerals.all_finite(claim.value):
+            notes.extend(_not_proved(claim, result))
+        return {**claim.row(verdict, ok, "\n".join(notes)), **more}
 
     if not numerals.all_finite(claim.value):
         return ruled("wrong")
-    if _shows_no_precision(claim, found):
-        notes.append("its column shows no precision; say what it claims with --require N")
+    if _is_right_as_printed(claim, result):
+        notes.append("it is right as printed, but too short to show what its column claims")
+        notes.append("say what the table claims, with --require N")
         return ruled("no precision", None)
-    if digits < DIAGNOSED_BELOW:
-        more["ratio"] = diagnosis.ratio(claim.value, found.expected)
-    if finding and (finding.digits or digits < WRONG_BELOW):
-        notes.append(finding.text)
-    if finding and finding.digits:
-        more["diagnosis"], more["causes"] = finding.text, list(finding.causes)
-        return ruled("short" if finding.is_truncation else "wrong")
-    if names := _rounded_inputs(claim, found, source):
-        who = "code" if claim.received else "table"
-        notes.append(f"if the {who} rounds {names}, that can account for the difference")
-        notes.append(f"if {names} is exact, it has only {numerals.tenths(digits)} right digits")
-        more.pop("ratio", None)
+    is_diagnosed = finding and finding.digits
+    names = "" if is_diagnosed else _rounded_inputs(claim, result, source)
+    if names and claim.inputs == "rounded":
+        return claim.row("pass", True, f"it is right within the rounding of {names}")
+    if names:
+        right = numerals.tenths(digits)
+        notes.append(f"if {names} is rounded, that can account for it: --inputs rounded")
+        notes.append(f"if {names} is exact, it has only {right} right digits: --inputs exact")
         return ruled("input-limited", None)
-    notes += _on_printing(claim, found)
-    is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, found.required - 1))
+    if digits < DIAGNOSED_BELOW:
+        more["ratio"] = diagnosis.ratio(claim.value, result.expected)
+    if finding and (is_diagnosed or digits < WRONG_BELOW):
+        notes.append(finding.text)
+    if finding and is_diagnosed:
+        more["diagnosis"] = finding.text
+        more["causes"] = list(finding.causes)
+        return ruled("short" if finding.is_truncation else "wrong")
+    notes += _on_printing(claim, result)
+    is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, result.required - 1))
     return ruled("wrong" if is_wrong else "short")
 
 
@@ -180,8 +212,10 @@ def _within(claim: Claim, allowed: int) -> Claim | None:
 
 def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
     """Leave a value unjudged if it is right as far as it can be measured, and more is required."""
-    is_whole = claim.is_fit or (judged["required"] or cap) < cap - 0.5  # and not cut to the cap
-    digits, required = judged["digits"], judged["required"] if is_whole else claim.require
+    required = judged["required"]
+    if not claim.is_fit and (required or cap) >= cap - 0.5:  # it was cut to the cap
+        required = claim.require
+    digits = judged["digits"]
     if digits is None or digits < cap - 1 or digits >= (required or math.inf):
         return judged
     why = (
@@ -189,6 +223,17 @@ def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
         f"--require {cap - 1} would judge it"
     )
     return claim.row("no reference", None, why)
+
+
+def _diagnosed(claim: Claim, result: Measure, beside: tuple[str, ...]) -> Finding | None:
+    """Seek what else a value that lacks digits may be."""
+    if result.is_large_equivalent or not numerals.all_finite(claim.value):
+        return None
+    if result.digits < DIAGNOSED_BELOW:
+        return diagnosis.diagnose(claim, result.choice, result.digits, result.required, beside)
+    if guide_of(claim.quantity).mistakes.identifies_short:
+        return diagnosis.identified(claim, result.choice, result.digits)
+    return None
 
 
 def judge(
@@ -199,41 +244,43 @@ def judge(
     To `examine` a failure is to prove the reference and to seek a diagnosis, which is slow.
     `beside` holds the causes that were found for another value of the same row.
     """
-    proving, finding = Proving(), None
+    proving = Proving()
     try:
-        found = measure(claim, source)
-        if examine and not found.is_enough:
-            found = measure(claim, proving)
+        result = measure(claim, source)
+        if examine and not result.is_enough:
+            result = measure(claim, proving)
     except KerrspError as error:
         if isinstance(error, TooManyDigits) and (fewer := _within(claim, error.allowed)):
             return _judge_fewer(claim, judge(fewer, source, examine, beside), fewer.cap)
         return claim.row("no reference", None, f"kerrsp cannot compute this case: {error}")
-    is_finite, required = numerals.all_finite(claim.value), found.required or None
-    if found.is_too_small:
+    if result.is_too_small:
         why = "the right value is smaller than the error that is allowed, so 0 would pass too"
-        judged = claim.row("too small", None, f"{_difference(claim, found)}\n{why}")
-    elif found.has_digits:
-        judged = claim.row("pass", True, "\n".join(found.notes))
-    elif found.is_close:
-        why = (
-            f"its error is within {float(claim.absolute):g}"
-            if claim.absolute
-            else "it is right to its last place"
-        )
-        judged, required = claim.row("pass", True, "\n".join([why, *found.notes])), None
+        judged = claim.row("too small", None, f"{_difference(claim, result)}\n{why}")
+    elif result.has_digits:
+        judged = claim.row("pass", True, "\n".join(result.notes))
+    elif result.is_close:
+        why = "it is right to its last place"
+        if claim.absolute:
+            why = f"its error is within {float(claim.absolute):g}"
+        judged = claim.row("pass", True, "\n".join([why, *result.notes]))
     else:
-        claim = as_measured(anchored(claim, source), found)
-        is_sought = examine and is_finite and not found.is_large_equivalent
-        if is_sought and found.digits < DIAGNOSED_BELOW:
-            finding = diagnosis.diagnose(claim, found.choice, found.digits, found.required, beside)
-        elif is_sought and guide_of(claim.quantity).mistakes.identifies_short:
-            finding = diagnosis.identified(claim, found.choice, found.digits)
-        evidence = proving.evidence if examine else "converged"
-        judged = _failure(claim, found, source, evidence, finding)
-    if is_finite:
+        claim = as_measured(anchored(claim, source), result)
+        if examine:
+            finding = _diagnosed(claim, result, beside)
+            judged = _failure(claim, result, source, proving.evidence, finding)
+        else:
+            judged = _failure(claim, result, source, "converged", None)
+    return _with_figures(judged, claim, result)
+
+
+def _with_figures(judged: Row, claim: Claim, result: Measure) -> Row:
+    """Fill in a row's two values, its right digits, and those that were required."""
+    if numerals.all_finite(claim.value):
         judged["value"] = numerals.to_text(claim.value)
-    judged["digits"], judged["required"] = numerals.tenths(found.digits), required
-    judged["reference"] = numerals.to_text(found.expected)
+    judged["digits"] = numerals.tenths(result.digits)
+    if result.has_digits or not judged["ok"]:  # else it passes by another rule than its digits
+        judged["required"] = result.required or None
+    judged["reference"] = numerals.to_text(result.expected)
     return judged
 
 
@@ -251,21 +298,21 @@ def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
 
 def measured(claim: Claim) -> Row:
     """Measure a fit that claims no accuracy. Any finite value of the right shape will do."""
-    found = judge(claim, examine=False)
-    if found["ok"] is None:
-        return found
-    if "value" not in found or not has_shape(claim.value, numerals.from_text(found["reference"])):
+    judged = judge(claim, examine=False)
+    if judged["ok"] is None:
+        return judged
+    if "value" not in judged or not has_shape(claim.value, numerals.from_text(judged["reference"])):
         return {**judge(claim), "required": None}
-    return {**found, "verdict": "measured", "ok": True, "required": None, "message": ""}
+    return {**judged, "verdict": "measured", "ok": True, "required": None, "message": ""}
 
 
-def as_comparison(found: Row) -> Row:
+def as_comparison(judged: Row) -> Row:
     """Turn a judged row into a comparison, which is measured and never fails."""
-    if found["ok"] is None:
-        return found
+    if judged["ok"] is None:
+        return judged
     why = "these settings are not the recommended ones, so they are not judged"
-    message = f"{why}\n{found['message']}".strip()
-    return {**found, "verdict": "comparison", "ok": None, "message": message}
+    message = f"{why}\n{judged['message']}".strip()
+    return {**judged, "verdict": "comparison", "ok": None, "message": message}
 
 
 def refused(point: Refusal) -> Row:

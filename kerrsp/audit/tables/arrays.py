@@ -1,7 +1,9 @@
 """Binary files of arrays: .npy, .npz, .mat and HDF5. Nothing is ever unpickled."""
 
+import math
 import posixpath
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import numpy
 from ...errors import InputError, require
 from ...numbers.numerals import shorten
 from . import cells, headings, native, sheet
-from .sheet import Cells, Sheet
+from .sheet import Cells, Hints, Sheet
 
 #: Rows that are read at a time, so that memory stays bounded.
 CHUNK = 4096
@@ -18,6 +20,8 @@ CHUNK = 4096
 MAX_ROWS = 20_000_000
 #: The digits that a short float claims: all that its arithmetic can be expected to leave.
 SHORT_FLOATS = {"float32": 6, "float16": 2}
+#: Arrays with their names, which may repeat.
+Named = Sequence[tuple[str, Any]]
 
 
 def cell(x: Any) -> str:
@@ -28,9 +32,14 @@ def cell(x: Any) -> str:
         return f"({cell(x.real)},{cell(x.imag)})"
     if isinstance(x, numpy.floating) and x.dtype.name in SHORT_FLOATS and numpy.isfinite(x):
         return f"{numpy.format_float_positional(x, trim='0')}`{SHORT_FLOATS[x.dtype.name]}"
+    if hasattr(x, "_mpc_"):
+        return f"({cell(x.real)},{cell(x.imag)})"
+    if hasattr(x, "_mpf_"):  # to the working precision, or its own if that is higher
+        own = int(x.bc * math.log10(2)) - 1
+        return str(x.context.nstr(x, max(own, x.context.dps)))
     if isinstance(x, bytes):
         return x.decode(errors="replace").strip()
-    return "" if x is None else str(x).strip()
+    return "" if x is None or x is numpy.ma.masked else str(x).strip()
 
 
 def _fields(array: Any) -> tuple[str, ...]:
@@ -38,40 +47,122 @@ def _fields(array: Any) -> tuple[str, ...]:
     return () if cells.complex_parts(names) else names
 
 
-def _of_columns(where: str, columns: Mapping[str, Any], constants: Mapping[str, Any]) -> Sheet:
+def _sheet(where: str, columns: Named, constants: Named) -> Sheet:
     """Make a sheet of equally long arrays. One with two axes or with fields is several columns."""
-    length, names, named = len(next(iter(columns.values()))), list(constants), True
-    for name, array in columns.items():
+    length = len(columns[0][1])
+    names: list[str] = []
+    is_named = True
+    for name, array in columns:
         count = array.shape[1] if array.ndim == 2 else 1
         if length > MAX_ROWS or count > sheet.MAX_COLUMNS:
             raise InputError(
                 f"{where} is too large for a table: {name} has the shape {array.shape}"
             )
-        named &= bool(name and array.ndim == 1 or _fields(array))
+        is_named &= bool(_fields(array) or (name and array.ndim == 1))
         names += _fields(array) or [name] * count
-    fixed = [cell(value) for value in constants.values()] if named else []
 
     def rows() -> Iterator[Cells]:
         for start in range(0, length, CHUNK):
-            chunks = [
-                (x[start : start + CHUNK], x.ndim == 2 or _fields(x)) for x in columns.values()
-            ]
-            for k in range(len(chunks[0][0])):
-                found = [y for x, several in chunks for y in (x[k] if several else [x[k]])]
-                yield start + k + 1, fixed + [*map(cell, found)]
+            chunks = [array[start : start + CHUNK] for _, array in columns]
+            for number, entries in enumerate(zip(*chunks, strict=True), start + 1):
+                row: list[str] = []
+                for chunk, entry in zip(chunks, entries, strict=True):
+                    row += map(cell, entry) if chunk.ndim == 2 or _fields(chunk) else [cell(entry)]
+                yield number, row
 
-    width = len(names) if named else len(names) - len(constants)
-    return Sheet(names if named else None, width, rows, where)
+    table = Sheet(names if is_named else None, len(names), rows, where)
+    return table.with_constants({name: cell(x[()]) for name, x in constants if is_named})
+
+
+def _of_one_array(where: str, array: Any, constants: Named, hints: Hints) -> Sheet:
+    """Make a sheet of an array whose last axis holds the columns, unless only one is named."""
+    if array.size > MAX_ROWS * sheet.MAX_COLUMNS or not array.ndim:
+        raise InputError(f"{where} holds an array of the shape {array.shape}, and no table")
+    is_all_rows = bool(_fields(array)) or hints.width == 1 or array.ndim == 1
+    axes = array.shape if is_all_rows else array.shape[:-1]
+    if len(axes) > 1:
+        array = numpy.asanyarray(array).reshape(math.prod(axes), *array.shape[len(axes) :])
+    table = _sheet(where, [("", array)], constants)
+    return replace(table, axes=tuple(length for length in axes if length > 1))
+
+
+def _spread(where: str, name: str, array: Any, shape: tuple[int, ...]) -> Any:
+    """Give an array an entry at each point of a grid. One with one axis lies along that length."""
+    if array.ndim == 1:
+        if shape.count(len(array)) != 1:
+            raise InputError(
+                f"{where}: {name} has {len(array)} values, which fit no single axis of the shape "
+                f"{shape}; give it that shape, as numpy.meshgrid does"
+            )
+        array = numpy.reshape(array, [n if n == len(array) else 1 for n in shape])
+    try:
+        return numpy.broadcast_to(array, shape).ravel()
+    except ValueError:
+        raise InputError(f"{where}: {name} has the shape {array.shape}, and not {shape}") from None
+
+
+def of_columns(where: str, named: Named, hints: Hints) -> Sheet:
+    """Make a sheet of named arrays, which may have several axes. A single number is a constant."""
+    constants = [(name, x) for name, x in named if not x.ndim]
+    columns = [(name, x) for name, x in named if x.ndim]
+    name, largest = max(columns, key=lambda column: (column[1].ndim, column[1].size))
+    if len(columns) == 1 and not (name and headings.has_value([name]) and hints.width < 2):
+        if not name or largest.ndim > 1 or _fields(largest):
+            return _of_one_array(where, largest, constants, hints)
+    if largest.ndim > 1:
+        if largest.size > MAX_ROWS:
+            raise InputError(f"{where} is too large for a table: {name} has {largest.size} entries")
+        columns = [(name, _spread(where, name, x, largest.shape)) for name, x in columns]
+    if len({len(x) for _, x in columns}) > 1:
+        lengths = sheet.listed([f"{name} ({len(x)})" for name, x in columns])
+        raise InputError(f"{where}: the lengths of {lengths} differ; list some with --dataset A,B")
+    axes = tuple(length for length in largest.shape if length > 1)
+    return replace(_sheet(where, columns, constants), axes=axes)
+
+
+def _is_known(name: str) -> bool:
+    return bool(headings.count_named([posixpath.basename(name)]))
 
 
 def _of_other_lengths(names: list[str], arrays: Mapping[str, Any]) -> list[str]:
     """List the arrays whose length differs from the one length of the arrays with known names."""
-    known = {len(arrays[x]) for x in names if headings.count_named([posixpath.basename(x)])}
-    return [name for name in names if len(known) == 1 and len(arrays[name]) not in known]
+    known = {len(arrays[name]) for name in names if _is_known(name)}
+    if len(known) != 1 or any(arrays[name].ndim > 1 for name in names):
+        return []
+    return [name for name in names if len(arrays[name]) not in known]
 
 
-def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> Sheet:
-    """Make a sheet of one array of rows, or of the one-dimensional arrays of a group.
+def _is_column(name: str, arrays: Mapping[str, Any]) -> bool:
+    """Tell whether an array is one column of its group, and not a table of its own.
+
+    One with several axes is, if it is named as a parameter or a value, and others give its axes.
+    """
+    array = arrays[name]
+    if array.ndim < 2 or _fields(array):
+        return array.ndim == 1 and not _fields(array)
+    group = posixpath.dirname(name)
+    others = [x for x in arrays if x != name and posixpath.dirname(x) == group and _is_known(x)]
+    lengths = {length for other in others for length in arrays[other].shape}
+    return _is_known(name) and set(array.shape) <= lengths | {1}
+
+
+def _wanted(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> list[str]:
+    """Name the arrays of the table that --dataset chooses: some columns, a group, or one array."""
+    columns = [name for name in arrays if _is_column(name, arrays)]
+    listed = [name.strip("/") for name in dataset.split(",")] if dataset else []
+    if listed and set(listed) <= set(columns):
+        return listed
+    tables = {name: [name] for name, x in arrays.items() if x.ndim and name not in columns}
+    groups = dict.fromkeys(map(posixpath.dirname, columns))
+    for group in groups:
+        prefix = f"{group}/" if group else ""
+        if not any(other != group and other.startswith(prefix) for other in groups):
+            tables[group or "root"] = [x for x in columns if posixpath.dirname(x) == group]
+    return tables[sheet.choose(path, tables, dataset, "dataset")]
+
+
+def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None, hints: Hints) -> Sheet:
+    """Make a sheet of one array of rows, or of the columns in a group.
 
     A single number in the group or an enclosing one joins the table. So does a column of the same
     length in an enclosing group, such as a list of spins.
@@ -81,61 +172,46 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> She
     if head.get("format") == native.FORMAT:
         native.check_version(head.get("version", ""), path)
         arrays = {key: x for key, x in arrays.items() if key not in ("format", "version", "about")}
-        return native.restored(of_arrays(path, arrays, dataset), {})
-    columns = {name: x for name, x in arrays.items() if x.ndim == 1 and not _fields(x)}
-    whole = {name: x for name, x in arrays.items() if x.ndim in (1, 2) and name not in columns}
-    groups = dict.fromkeys(posixpath.dirname(name) for name in columns)
-    inner = [g for g in groups if not any(x != g and x.startswith(g and g + "/") for x in groups)]
-    wanted = [name.strip("/") for name in dataset.split(",")] if dataset else []
-    if not (wanted and all(name in columns for name in wanted)):
-        name = sheet.choose(path, [*whole, *(g or "root" for g in inner)], dataset, "dataset")
-        group = "" if name == "root" and name not in groups else name
-        wanted = [name] if name in whole else [x for x in columns if posixpath.dirname(x) == group]
+        return native.restored(of_arrays(path, arrays, dataset, hints), {})
+    wanted = _wanted(path, arrays, dataset)
     left_out = _of_other_lengths(wanted, arrays)
-    chosen = {name: arrays[name] for name in wanted if name not in left_out}
-    if len(lengths := {len(x) for x in chosen.values()}) > 1:
-        shapes = sheet.listed([f"{name} ({len(x)})" for name, x in chosen.items()])
-        raise InputError(f"{path}: the lengths of {shapes} differ; list some with --dataset A,B")
+    chosen = [name for name in wanted if name not in left_out]
     home = posixpath.dirname(wanted[0]) + "/"
-
-    def is_around(name: str) -> bool:
-        return home.startswith(posixpath.dirname(name) + "/") or "/" not in name
-
-    shared = {
-        name: x
-        for name, x in columns.items()
-        if is_around(name) and posixpath.dirname(name) + "/" != home and len(x) in lengths
-    }
-    constants = {name: x[()] for name, x in arrays.items() if x.ndim == 0 and is_around(name)}
-    tables = [shared | chosen if wanted[0] in columns else chosen, constants]
-    by_base = [{posixpath.basename(name): x for name, x in found.items()} for found in tables]
-    found = _of_columns(str(path), by_base[0], by_base[1])
+    joining = []
+    for name, array in arrays.items():
+        group = posixpath.dirname(name) + "/"
+        if group != "/" and not home.startswith(group):
+            continue
+        is_shared = array.ndim == 1 and group != home and _is_column(chosen[0], arrays)
+        if not array.ndim or (is_shared and len(array) in arrays[chosen[0]].shape):
+            joining.append(name)
+    by_base = {posixpath.basename(name): arrays[name] for name in [*joining, *chosen]}
+    table = of_columns(str(path), list(by_base.items()), hints)
     for name in left_out:
-        found.passed_over.add_part(f"the array {shorten(name)}, of another length")
-    return found
+        table.passed_over.add_part(f"the array {shorten(name)}, of another length")
+    return table
 
 
-def npy(path: Path, dataset: str | None) -> Sheet:
+def npy(path: Path, dataset: str | None, hints: Hints) -> Sheet:
     """Read a file that holds one array."""
     array = numpy.load(path, mmap_mode="r", allow_pickle=False)
-    if array.ndim not in (1, 2):
-        raise InputError(f"{path} holds an array of the shape {array.shape}, and no table")
-    return _of_columns(str(path), {"": array}, {})
+    return _of_one_array(str(path), array, [], hints)
 
 
-def npz(path: Path, dataset: str | None) -> Sheet:
+def npz(path: Path, dataset: str | None, hints: Hints) -> Sheet:
     """Read a file of named arrays."""
     with numpy.load(path, allow_pickle=False) as saved:
         arrays = dict(saved)
     columns = {name: x for name, x in arrays.items() if x.ndim}
     is_flat = len({x.shape for x in columns.values()}) == 1 and headings.has_value([*columns])
     if is_flat and not dataset and any("/" in name for name in columns):  # as in a/M: no group
-        return _of_columns(str(path), columns, {k: x[()] for k, x in arrays.items() if not x.ndim})
-    return of_arrays(path, arrays, dataset)
+        return of_columns(str(path), list(arrays.items()), hints)
+    return of_arrays(path, arrays, dataset, hints)
 
 
-def _variables(found: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in found.items():
+def _variables(structure: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the arrays in a MATLAB structure, at any depth, each with its path."""
+    for name, value in structure.items():
         if isinstance(value, dict):
             yield from _variables(value, f"{prefix}{name}/")
         elif not name.startswith("__") and not isinstance(value, list):
@@ -144,12 +220,12 @@ def _variables(found: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
                 yield prefix + name, array
 
 
-def mat(path: Path, dataset: str | None) -> Sheet:
+def mat(path: Path, dataset: str | None, hints: Hints) -> Sheet:
     """Read the variables and structures of a MATLAB file, up to version 7."""
     require("this file", "scipy")
     from scipy.io import loadmat
 
-    return of_arrays(path, dict(_variables(loadmat(path, simplify_cells=True))), dataset)
+    return of_arrays(path, dict(_variables(loadmat(path, simplify_cells=True))), dataset, hints)
 
 
 def _matlab_variable(item: Any) -> Any:
@@ -159,10 +235,11 @@ def _matlab_variable(item: Any) -> Any:
     return numpy.squeeze(item[()].T)
 
 
-def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
+def hdf5(path: Path, dataset: str | None, hints: Hints, matlab: bool = False) -> Sheet:
     """Read the datasets of an HDF5 file, and the attributes that are single values."""
     h5py = sheet.library("h5py")
-    file, arrays = h5py.File(path, "r"), {}
+    file = h5py.File(path, "r")
+    arrays = {}
 
     def note(name: str, item: Any) -> None:
         if not isinstance(item, h5py.Dataset):
@@ -176,4 +253,4 @@ def hdf5(path: Path, dataset: str | None, matlab: bool = False) -> Sheet:
 
     note("", file)
     file.visititems(note)
-    return of_arrays(path, arrays, dataset)
+    return of_arrays(path, arrays, dataset, hints)

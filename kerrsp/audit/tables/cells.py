@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ...errors import InputError
@@ -31,6 +32,14 @@ _BRACKETED = re.compile(r"(?<=[\d.])[(\[]([-+−–]?)(\d{1,3})[)\]]")
 _MARKED = re.compile(
     r"\$?[-+−]?\d*\.\d+(?![\d.\s])(?:\\[a-z]+|[A-Za-z](?![A-Za-z])|[^A-Za-z\s,;])+"
 )
+#: The marks of a footnote, in plain text, LaTeX, Markdown or HTML. A raised number is a power.
+_FOOTNOTE = re.compile(
+    r"(?<=\d)(?:[\s$*†‡§¶ᵃᵇᶜᵈ]|\^\{?(?:\\[a-z]+|[A-Za-z*†‡\s(){}])+\}?|\[\^\w+\]|<sup>[^\d<]+</sup>"
+    r"|\\(?:footnote\w*|tnote|textsuperscript|d?dag(?:ger)?)(?:\[\w*\])?(?:\{.*\})?)+$"
+)
+_DECORATION = re.compile(r"\\(?:math\w+|text\w*|num|rm|bf|it|ensuremath|[,;:! ])|[${}~]")
+#: What Markdown may put around a cell: stars, backticks, or \( and \).
+_EMPHASIS = re.compile(r"(\*\*?|`)(.+)\1|\\\((.+)\\\)")
 #: What stands before a workbook's formula whose result was not saved.
 UNSAVED = "=unsaved "
 _PART_NAMES = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"), ("x", "y"))
@@ -59,6 +68,22 @@ def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
         raise InputError(f"{path}, line {start}: the file ends inside a continued line")
 
 
+def untypeset(cell: str) -> str:
+    """Strip a number of LaTeX and Markdown. Any other cell stays as it is."""
+    number = cell
+    if emphasised := _EMPHASIS.fullmatch(cell):
+        number = emphasised[2] or emphasised[3]
+    number = _DECORATION.sub("", re.sub(r"\\times|\\cdot", "*", number))
+    number = "".join(number.replace(r"\imath", "i").split())
+    is_number = re.fullmatch(r"[-+−\d.*^eEiIj/()]*", number) and number not in ("i", "j")
+    return number if is_number else cell
+
+
+def unmarked(cell: str) -> str:
+    """Strip a label of the mark of any footnote."""
+    return _FOOTNOTE.sub("", cell).lstrip("$")
+
+
 def _shielded(text: str) -> str:
     """Hide the commas and spaces inside brackets, as in Fortran's (re, im)."""
     return _GROUP.sub(lambda group: "".join(group[0].split()).replace(",", "\0"), text)
@@ -73,7 +98,10 @@ def _delimited(mark: str) -> Splitter:
             cells = next(csv.reader([text], delimiter=mark, skipinitialspace=True))
         except csv.Error:
             cells = [text]
-        return [cell.strip().replace("\x01", ",") for cell in cells]
+        cells = [cell.strip().replace("\x01", ",") for cell in cells]
+        if mark == "|":  # Markdown
+            return [untypeset(cell) if re.search(r"^[*`]|[$\\]", cell) else cell for cell in cells]
+        return cells
 
     return split
 
@@ -117,6 +145,31 @@ def complex_parts(names: Collection[str]) -> tuple[str, str] | None:
 def has_decimal_comma(cell: str) -> bool:
     """Tell whether a cell's commas can only be decimal marks."""
     return "," in cell and "." not in cell and cell[:1] not in "(C"
+
+
+class DecimalMarks:
+    """The first line on which each column has a decimal point, and a decimal comma."""
+
+    def __init__(self) -> None:
+        self._first: defaultdict[str, dict[int, int]] = defaultdict(dict)
+
+    def add(self, line: int, row: Sequence[str]) -> None:
+        """Note the marks in a row."""
+        for position, cell in enumerate(row):
+            if "." in cell:
+                self._first["."].setdefault(position, line)
+            elif has_decimal_comma(cell):
+                self._first[","].setdefault(position, line)
+
+    def first_mixed(self, positions: Iterable[int]) -> int | None:
+        """Find the line by which some columns have had both marks, if there is one."""
+        wanted, starts = set(positions), []
+        for mark in ".,":
+            lines = [line for k, line in self._first[mark].items() if k in wanted]
+            if not lines:
+                return None
+            starts.append(min(lines))
+        return max(starts)
 
 
 def number(cell: str) -> numerals.Numeral:

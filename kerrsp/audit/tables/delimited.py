@@ -1,15 +1,18 @@
 """Plain text tables: finding the header, the separator and the rows."""
 
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...errors import InputError
 from ...numbers.numerals import shorten
-from . import cells, headings
-from .sheet import Cells, PassedOver, Sheet, is_incomplete_row, is_two_way
+from . import cells, headings, patterns
+from .sheet import Cells, Hints, PassedOver, Sheet, Title, is_incomplete_row, is_two_way
 
 _LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE)
+#: A mark that parts cells, and not the words of a sentence.
+_DELIMITER = re.compile(r"\S[;\t,]\S|\|")
 _A_ROW = "a row has all its cells on one line, mostly numbers, or else all as name=value"
 #: Lines above the data that are remembered, for a header whose names are not known.
 LOOK_BACK = 5
@@ -44,29 +47,53 @@ def _header(text: str, width: int = 0) -> list[str] | None:
     return None
 
 
-def _width_above(text: str) -> int:
-    """Count the cells of a line that may be a header of mostly unknown names; else return 0."""
-    rows = (cells.trimmed(split(text)) for split in cells.splitters(text)[:1])
-    return next((len(row) for row in rows if headings.has_value(row) and not _numeric(row)), 0)
+def _names_above(text: str) -> list[str]:
+    """Split a line that may be a header of mostly unknown names; else return no names."""
+    row = cells.trimmed(cells.splitters(text)[0](text))
+    if _numeric(row) or not (_DELIMITER.search(text) or headings.has_value(row)):
+        return []
+    return row
 
 
 def _first_row(text: str, width: int, is_below_header: bool) -> cells.Splitter | None:
     """Choose how to split a line, if it is data. A damaged row counts, so that it is reported."""
 
+    def fits(split: cells.Splitter) -> bool:
+        return len(_fitted(split(text), width)) == width
+
     def merit(split: cells.Splitter) -> tuple[float, bool]:
-        row = split(text)
-        filled = [cell for cell in row if cell]
-        fits = len(_fitted(row, width)) == width
-        return _numeric(filled) / max(1, len(filled)) + (FIT_BONUS if fits else 0), fits
+        filled = [cell for cell in split(text) if cell]
+        share = _numeric(filled) / max(1, len(filled))
+        return share + FIT_BONUS * fits(split), fits(split)
 
     best = max(cells.splitters(text), key=merit)
     row = [cell for cell in best(text) if cell]
-    count, fits = _numeric(row), merit(best)[1]
-    opens_with_number = bool(row) and cells.is_number(row[0])
-    if count and (count == len(row) or (opens_with_number and (fits or 2 * count > len(row)))):
+    count = _numeric(row)
+    if not count:
+        return None
+    if cells.is_number(row[0]) and (fits(best) or 2 * count > len(row)):
         return best
     least = 1 if is_below_header else 2
-    return best if fits and count >= least else None
+    return best if fits(best) and count >= least else None
+
+
+def _hinted_header(text: str, hints: Hints) -> list[str] | None:
+    """Split a line into headings, if it has all of those that --columns renames."""
+    for split in cells.splitters(text) if hints.headings else ():
+        row = cells.trimmed(split(_LABEL.sub("", text)))
+        if set(hints.headings) <= set(row) and not _numeric(row):
+            return row
+    return None
+
+
+def _hinted_row(text: str, hints: Hints) -> cells.Splitter | None:
+    """Choose how to split a line, if it has numbers in the columns that --columns gives."""
+    for split in cells.splitters(text) if hints.numbers else ():
+        row = split(text)
+        if len(row) >= max(hints.numbers):
+            if all(cells.is_number(row[number - 1]) for number in hints.numbers):
+                return split
+    return None
 
 
 def _words(text: str, width: int) -> list[str] | None:
@@ -77,78 +104,122 @@ def _words(text: str, width: int) -> list[str] | None:
 
 
 class _Reader:
-    """The reader of one text file. `width` is the number of columns that the user named, or 0."""
+    """The reader of one text file."""
 
-    def __init__(self, path: Path, width: int) -> None:
-        self.path, self.passed_over = path, PassedOver()
+    def __init__(self, path: Path, hints: Hints) -> None:
+        self.path, self.hints = path, hints
+        self.passed_over = PassedOver()
+        self.titles: dict[int, Title] = {}
         self.headings: list[str] | None = None
-        above: list[tuple[int, str]] = []
-        suspect, indent = "", 0
-        for number, text, comment in cells.lines(path):
-            named = len(self.headings or []) or width
-            header = _header(text, named)
-            expected = named or (_width_above(above[-1][1]) if above else 0)
-            # A row of units, such as M and 1/M, does not take the place of the header above it.
-            has_values = headings.has_value(self.headings or [])
-            if header and (headings.has_value(header) or not has_values):
-                self.headings, self.header_line = header, number
-                indent = 0 if comment else len(text) - len(text.lstrip(" "))
-            elif not (header or comment) and (split := _first_row(text, expected, has_values)):
-                break
-            else:
-                above = [*above[1 - LOOK_BACK :], (number, text)]
-                if not (suspect or comment) and re.search(r"\d", text):
-                    suspect = f". Line {number}, {shorten(text.strip())}, is no row: {_A_ROW}"
-        else:
-            raise InputError(f"{path} has no rows of numbers{suspect}")
-        self.split, self.first = split, number
-        row = split(text)
-        is_one_short = self.headings and len(row) == len(self.headings) + 1
-        if self.headings and is_one_short and 0 <= text.find(row[0]) + len(row[0]) <= indent:
-            self.headings = ["", *self.headings]  # no heading stands above it: pandas' index
-        self.width = width if width and len(_fitted(row, width)) == width else 0
-        if self.headings is None:
-            self.header_line, self.width = number, self.width or len(cells.trimmed(row))
-            for line, words in ((k, _words(x, self.width)) for k, x in above):
-                if words:
-                    self.headings, self.header_line = words, line
-        elif not self.width or len(_fitted(row, len(self.headings))) == len(self.headings):
-            self.width = len(self.headings)
-        else:  # the user's names fit the rows, and the header does not
-            self.headings = None
+        self.header_line = self.indent = 0
+        #: Whether the header is surely one, so that a row of units does not take its place.
+        self.is_sure = False
+        #: The last lines above the data that are no known header.
+        self.above: deque[tuple[int, str]] = deque(maxlen=LOOK_BACK)
+        self.first, text, self.split = self._find_first_row()
+        self.width = self._settle_header(text)
 
-    def _cells(self, text: str, row: list[str]) -> list[str]:
+    def _take_header(self, number: int, text: str, is_comment: bool) -> bool:
+        """Tell whether a line is a header, and keep it unless an earlier one is surer."""
+        hinted = _hinted_header(text, self.hints)
+        header = hinted or _header(text, len(self.headings or []) or self.hints.width)
+        is_sure = bool(hinted) or headings.has_value(header or [])
+        if header and (is_sure or not self.is_sure):
+            self.headings, self.header_line, self.is_sure = header, number, is_sure
+            self.indent = 0 if is_comment else len(text) - len(text.lstrip(" "))
+        return bool(header)
+
+    def _as_first_row(self, text: str) -> cells.Splitter | None:
+        """Choose how to split a line, if what stands above it and the options make it a row."""
+        width = len(self.headings or []) or self.hints.width
+        above = _names_above(self.above[-1][1]) if self.above else []
+        # One number is enough below a value's heading, unless only spaces part the cells.
+        is_expected = bool(self.hints.width) or headings.has_value(above)
+        is_below_header = self.is_sure or (is_expected and bool(_DELIMITER.search(text)))
+        split = _first_row(text, width or len(above), is_below_header)
+        return split or _hinted_row(text, self.hints)
+
+    def _find_first_row(self) -> tuple[int, str, cells.Splitter]:
+        """Read down to the data. Give their first line, and the way to split it."""
+        suspect = ""
+        for number, text, is_comment in cells.lines(self.path):
+            if patterns.is_title(text, self.hints.title) or not re.search(r"\w", text):
+                continue
+            is_header = self._take_header(number, text, is_comment)
+            if not (is_header or is_comment):
+                if split := self._as_first_row(text):
+                    return number, text, split
+                if not suspect and re.search(r"\d", text):
+                    suspect = f". Line {number}, {shorten(text.strip())}, is no row: {_A_ROW}"
+            if number != self.header_line:
+                self.above.append((number, text))
+        raise InputError(f"{self.path} has no rows of numbers{suspect}")
+
+    def _settle_header(self, text: str) -> int:
+        """Fit the header to the first row, and return the number of columns."""
+        row = self.split(text)
+        named = self.hints.width
+        if len(_fitted(row, named)) != named:
+            named = 0
+        if self.headings is None:
+            width = named or len(cells.trimmed(row))
+            self.header_line = self.first
+            for number, line in self.above:
+                if words := _words(line, width):
+                    self.headings, self.header_line = words, number
+            return width
+        is_one_short = len(row) == len(self.headings) + 1
+        if is_one_short and 0 <= text.find(row[0]) + len(row[0]) <= self.indent:
+            self.headings = ["", *self.headings]  # no heading stands above it: pandas' index
+        if named and len(_fitted(row, len(self.headings))) != len(self.headings):
+            self.headings = None  # the user's names fit the rows, and the header does not
+            return named
+        return len(self.headings)
+
+    def _cells(self, text: str) -> list[str] | None:
+        """Split a line into the cells of a row, or return None if it is no row."""
+        if patterns.is_title(text, self.hints.title):
+            return None
+        row = self.split(text)
+        if not any(map(cells.is_number, row)):
+            if not any(_numeric(split(text)) for split in cells.splitters(text)):
+                return None
         row = _fitted(row, self.width)
         if len(row) != self.width and not re.search("[,;|]", text):  # tabs and spaces mix freely
             others = (_fitted(split(text), self.width) for split in cells.splitters(text))
             return next((other for other in others if len(other) == self.width), row)
         return row
 
+    def _is_repeated_header(self, number: int, text: str) -> bool:
+        """Tell whether a line among the rows is the header again. Refuse any other header."""
+        header, known = _header(text), self.headings
+        if not (header and known):
+            return False
+        if header[0] and not known[0]:  # pandas' index
+            known = known[1:]
+        if [*map(headings.read, header)] != [*map(headings.read, known)]:
+            raise InputError(
+                f"{self.path}, line {number}: a second header names other columns; "
+                "split the file here"
+            )
+        return True
+
     def rows(self) -> Iterator[Cells]:
-        for number, text, comment in cells.lines(self.path):
-            if comment or (number == self.header_line and number != self.first):
+        """Yield the rows, and note each other line."""
+        for number, text, is_comment in cells.lines(self.path):
+            is_below = number >= self.first and not is_comment
+            if is_below and (row := self._cells(text)) is not None:
+                yield number, row
                 continue
-            if number < self.first:
+            is_header = is_below and self._is_repeated_header(number, text)
+            self.titles[number] = Title(text.strip(), is_comment or is_header)
+            if not is_comment and number != self.header_line:
                 self.passed_over.add(number, text)
-                continue
-            row = self.split(text)
-            if any(map(cells.is_number, row)) or any(
-                _numeric(x(text)) for x in cells.splitters(text)
-            ):
-                yield number, self._cells(text, row)
-                continue
-            header, known = _header(text), self.headings
-            known = known and known[not known[0] and bool(header and header[0]) :]
-            if header and known and [*map(headings.read, header)] != [*map(headings.read, known)]:
-                raise InputError(
-                    f"{self.path}, line {number}: a second header names other columns; "
-                    "split the file here"
-                )
-            self.passed_over.add(number, text)
 
 
-def open_sheet(path: Path, width: int) -> Sheet:
+def open_sheet(path: Path, hints: Hints) -> Sheet:
     """Read a text table whose cells are parted by spaces, tabs, commas, semicolons or bars."""
-    reader = _Reader(path, width)
+    reader = _Reader(path, hints)
     where = f"{path}, line {reader.header_line}"
-    return Sheet(reader.headings, reader.width, reader.rows, where, reader.passed_over)
+    passed_over, titles = reader.passed_over, reader.titles
+    return Sheet(reader.headings, reader.width, reader.rows, where, passed_over, titles=titles)

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ...quantities import catalogue
 from ...report.reading import ColumnReading, TableReading
+from ..guides.guide import UNITS
 from ..guides.index import OFFERED, guide_of, squashed
 from . import headings
 from .fields import Field
-from .headings import Column, Target
-from .layout import TEXT, Layout, RowPlan
+from .headings import TEXT, Column, Target
+from .layout import Layout, RowPlan
+from .selection import EQUATIONS
 from .table import Table
 
 #: The most characters of a heading, and the most quantities of one column, that are shown.
@@ -19,7 +22,9 @@ _PARTS = {"re": "the real part of ", "im": "the imaginary part of ", None: ""}
 
 def _some(words: Sequence[str], joint: str) -> str:
     distinct = list(dict.fromkeys(words))
-    return joint.join([*distinct[:MOST_NAMED], "…"] if len(distinct) > MOST_NAMED else distinct)
+    if len(distinct) > MOST_NAMED:
+        distinct[MOST_NAMED:] = ["…"]
+    return joint.join(distinct)
 
 
 def _plans(layout: Layout, field: Field) -> list[RowPlan]:
@@ -55,13 +60,20 @@ def _said(layout: Layout, field: Field, position: int) -> Column:
 
 
 def _guards(layout: Layout) -> dict[int, tuple[str, tuple[int, ...]]]:
-    found = (x for plan in layout.plans.values() for x in layout.guards_of(plan))
-    return {position: (x.name, x.values) for x, position in found}
+    """Map each column of an assumed parameter to its name and its assumed values."""
+    guards = {}
+    for plan in layout.plans.values():
+        for assumption, position in layout.guards_of(plan):
+            guards[position] = assumption.name, assumption.values
+    return guards
 
 
-def pin(layout: Layout, undone: str | None = None) -> str:
+def pin(table: Table, undone: str | None = None) -> str:
     """Write the --columns text that repeats this reading, less a heading's convention `undone`."""
+    layout = table.layout
     names = [layout.settings.get(k, "skip") for k in range(len(layout.names))]
+    for position, pattern in table.in_cells.columns.items():
+        names[position] = pattern.text if pattern else EQUATIONS
     for position, (name, _) in _guards(layout).items():
         names[position] = headings.UNAMBIGUOUS.get(name, name)
     for field in layout.used():
@@ -70,8 +82,6 @@ def pin(layout: Layout, undone: str | None = None) -> str:
             if undone in layout.dialect.by_heading and field.name == "omega":
                 column = replace(field.columns[position], horizon=0, is_scaled=True)
             names[position] = column.written(_name(field, undone))
-    if undone:  # it may now repeat another column, which can be judged only once
-        names = [name if name not in names[:k] else "skip" for k, name in enumerate(names)]
     return ",".join(names)
 
 
@@ -83,39 +93,52 @@ def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
     )
     if is_label:
         return ""
-    if name in ("theta", "phi"):
-        return "radians"
     unit = "M = 1" if any(plan.assumed for plan in plans) else "a pure number"
+    unit = UNITS.get(name, unit)
     is_plain = (column.factor, column.pi, column.horizon, column.absolute) == (1, 0, 0, False)
     return unit if is_plain else f"{unit}, and the cells hold {column.written(name)}"
 
 
-def _requirement(layout: Layout, field: Field, position: int) -> str:
-    terms, index = layout.terms, layout.roles.values.index(field)
-    part = list(field.columns).index(position) if len(field.columns) == 2 else None
-    styles = [style.rule(part) for key, style in layout.styles.items() if key[0] == index]
-    rule = f"{terms.require:g} digits, by --require" if terms.require else _some(styles, ", or ")
-    rule = rule or "nothing, since it holds no number"
-    return f"{rule}, or an error of {float(terms.absolute):g}" if terms.absolute else rule
+def _requirement(layout: Layout, field: Field) -> str:
+    """Say what is required of a field's values."""
+    terms = layout.terms
+    index = layout.roles.values.index(field)
+    rules = [style.rule for (k, _), style in layout.styles.items() if k == index]
+    rule = _some(rules, ", or ") or "nothing, since it holds no number"
+    if terms.require:
+        rule = f"{terms.require:g} digits, by --require"
+    if terms.absolute:
+        rule += f", or an error of {float(terms.absolute):g}"
+    return rule
 
 
-def _of_field(layout: Layout, field: Field, position: int) -> tuple[str, str, str, str]:
-    """Describe a column that is used: its role, meaning, unit and requirement."""
-    plans, column = _plans(layout, field), _said(layout, field, position)
+class _About(NamedTuple):
+    role: str
+    meaning: str
+    unit: str = ""
+    requirement: str = ""
+
+
+def _of_field(layout: Layout, field: Field, position: int) -> _About:
+    """Describe a column that is used."""
+    plans = _plans(layout, field)
+    column = _said(layout, field, position)
     part = _PARTS[column.part or ("re" if len(field.columns) == 2 else None)]
     if field not in layout.roles.values:
         name = field.name or ""
         meaning = f"the {name} of each row" if name in headings.WORDS else f"the parameter {name}"
-        return "parameter", part + meaning, "" if name in TEXT else _unit(column, plans, name), ""
-    name = _some([plan.quantity for plan in plans], " or ")
-    if field.target and field.target.form not in (None, "solution"):
-        name = f"{field.target.form} of {name}"
-    if field.target and field.target.entry:
-        name = f"{field.target.entry} of {name}"
-    own = field.target.conventions if field.target else ()
-    meaning = "".join([part, name, *(f", as {OFFERED[x]}" for x in own)])
+        unit = "" if name in TEXT else _unit(column, plans, name)
+        return _About("parameter", part + meaning, unit)
+    meaning = _some([plan.quantity for plan in plans], " or ")
+    target = field.target or Target(())
+    if target.form not in (None, "solution"):
+        meaning = f"{target.form} of {meaning}"
+    if target.entry:
+        meaning = f"{target.entry} of {meaning}"
+    for convention in target.conventions:
+        meaning += f", as {OFFERED[convention]}"
     unit = _unit(column, plans, _name(field, None))
-    return "value", meaning, unit, _requirement(layout, field, position)
+    return _About("value", part + meaning, unit, _requirement(layout, field))
 
 
 def _why_ignored(layout: Layout, position: int) -> str:
@@ -135,52 +158,65 @@ def _why_ignored(layout: Layout, position: int) -> str:
     return "no value depends on it"
 
 
-def _columns(layout: Layout) -> list[ColumnReading]:
-    about = {k: _of_field(layout, field, k) for field in layout.used() for k in field.columns}
+def _columns(table: Table) -> list[ColumnReading]:
+    """Describe every column of a table."""
+    layout = table.layout
+    about = {}
     for position, (name, values) in _guards(layout).items():
         plain = " or ".join(map(str, values)) or "empty"
         meaning = f"{name}: a row has no reference unless this is {plain}"
-        if any(name in catalogue.quantity(x.quantity).accepted for x in layout.plans.values()):
-            meaning = f"the parameter {name}"
-        about.setdefault(position, ("parameter", meaning, "", ""))
-    about |= {k: ("parameter", f"the {name}", "", "") for k, name in layout.settings.items()}
-    found = []
-    for k, heading in enumerate(layout.names):
-        role, meaning, unit, rule = about.get(k) or ("ignored", "", "", "")
-        meaning = meaning or f"not judged, and ignored: {_why_ignored(layout, k)}"
+        for plan in layout.plans.values():
+            guide = guide_of(plan.quantity)
+            if name in guide.quantity.accepted or any(x.name == name for x in guide.conventions):
+                meaning = f"the parameter {name}"
+        about[position] = _About("parameter", meaning)
+    for field in layout.used():
+        about |= {position: _of_field(layout, field, position) for position in field.columns}
+    for position, name in layout.settings.items():
+        about[position] = _About("parameter", f"the {name}")
+    for position, pattern in table.in_cells.columns.items():
+        names = pattern.names if pattern else table.in_cells.names
+        about[position] = _About("parameter", f"the labels {', '.join(names)}")
+
+    readings = []
+    for position, heading in enumerate(layout.names):
+        ignored = _About("ignored", f"not judged, and ignored: {_why_ignored(layout, position)}")
+        role, meaning, unit, rule = about.get(position, ignored)
         heading = " ".join(heading.split())
-        heading = heading if len(heading) <= WIDEST else heading[: WIDEST - 1] + "…"
+        if len(heading) > WIDEST:
+            heading = heading[: WIDEST - 1] + "…"
         reading = ColumnReading(
-            number=k + 1, heading=heading, role=role, meaning=meaning, unit=unit, requirement=rule
-        )
-        found.append(reading)
-    return found
+            number=position + 1, heading=heading, role=role, meaning=meaning, unit=unit,
+            requirement=rule,
+        )  # fmt: skip
+        readings.append(reading)
+    return readings
 
 
 def readings(
     tables: Sequence[Table], names: Sequence[str], chosen: Sequence[int]
 ) -> list[TableReading]:
     """Describe how each table was read. Tables whose columns were read alike share one entry."""
-    found: dict[str, TableReading] = {}
+    entries: dict[str, TableReading] = {}
     for table, name, count in zip(tables, names, chosen, strict=True):
-        layout, passed = table.layout, table.sheet.passed_over
-        columns = _columns(layout) if table.count else []
+        columns = _columns(table) if table.count else []
         words = [f"{key}={raw}" for key, raw in table.words.items()]
+        words += [f"{key}=(by title)" for key in table.in_titles.names]
         fresh = TableReading(
             files=[], rows=0, chosen=0, columns=columns, words=words,
-            conventions=list(layout.dialect.names), passed_over=0, passed_over_first=[],
-            pin=pin(layout),
+            conventions=list(table.layout.dialect.names), passed_over=0, passed_over_first=[],
+            pin=pin(table),
         )  # fmt: skip
-        entry = found.setdefault(str(columns), fresh)
+        entry = entries.setdefault(str(columns), fresh)
         entry["files"].append(name)
         entry["rows"] += table.total
         entry["chosen"] += count
-        entry["words"] = [
-            word if word in words else f"{word.partition('=')[0]}=(by file)"
-            for word in entry["words"]
-        ]
+        for k, word in enumerate(entry["words"]):
+            if word not in words:
+                entry["words"][k] = f"{word.partition('=')[0]}=(by name)"
+        passed = table.sheet.passed_over
         entry["passed_over"] += passed.count
-        prefix = f"{name}, " if len(tables) > 1 else ""
-        first = [prefix + x for x in passed.first]
-        entry["passed_over_first"] = entry["passed_over_first"] or first
-    return list(found.values())
+        if not entry["passed_over_first"]:
+            prefix = f"{name}, " if len(tables) > 1 else ""
+            entry["passed_over_first"] = [prefix + line for line in passed.first]
+    return list(entries.values())

@@ -1,7 +1,7 @@
 """Fields: the one or two columns that hold each parameter or value of a table."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
@@ -40,13 +40,16 @@ class Field:
 
     def view(self, target: Target) -> View:
         """Say what the field's columns print of a value; () if all of it, but for a sign."""
-        form = target.form if target.form != "solution" else None
-        unnamed = "re" if len(self.columns) == 2 else None
-        parts = tuple(
-            Part(form or c.part or unnamed, abs(c.factor), c.pi, c.absolute)
-            for c in self.columns.values()
-        )
-        return () if parts in ((Part(),), (Part("re"), Part("im"))) else parts
+        parts = []
+        for column in self.columns.values():
+            kind = column.part
+            if target.form not in (None, "solution"):
+                kind = target.form
+            elif kind is None and len(self.columns) == 2:
+                kind = "re"
+            parts.append(Part(kind, abs(column.factor), column.pi, column.absolute))
+        is_whole = parts in ([Part()], [Part("re"), Part("im")])
+        return () if is_whole else tuple(parts)
 
     def text(self, row: Sequence[str]) -> str:
         """Return the field's first cell in a row, or "" if all its cells mean "missing"."""
@@ -55,9 +58,11 @@ class Field:
         return row[next(iter(self.columns))] or "?"
 
     def _cell(self, position: int, text: str, is_value: bool) -> Numeral | Exact | None:
-        column, heading = self.columns[position], shorten(self.headings[position])
+        """Read one cell, allowing for its heading's sign, and for any factor on a parameter."""
+        column = self.columns[position]
+        heading = shorten(self.headings[position])
         try:
-            read = cells.number(text)
+            read = cells.number(text if is_value else cells.unmarked(text))
         except InputError as error:
             if MISSING.fullmatch(text):
                 return None
@@ -78,14 +83,21 @@ class Field:
 
     def read(self, row: Sequence[str], is_value: bool) -> Numeral | Exact | None:
         """Read the field's number in a row, or None. Divide a parameter by its heading's factor."""
-        real, *rest = (self._cell(position, row[position], is_value) for position in self.columns)
-        if not rest or (rest[0] is None and (real is None or not is_value)):
+        parts = [self._cell(position, row[position], is_value) for position in self.columns]
+        if len(parts) == 1:
+            return parts[0]
+        real, imaginary = parts
+        if is_value and None in parts:
+            return None
+        if imaginary is None:  # a parameter may be real in some rows
             return real
-        if real is None or rest[0] is None:
+        if real is None:
             raise InputError(f"only one part of {self.title} is filled in")
-        if isinstance(real, Numeral) and isinstance(rest[0], Numeral):
-            return numerals.join(real, rest[0])
-        return Exact(*(parameters.exact(self.title, part).re for part in (real, rest[0])))
+        if isinstance(real, Numeral) and isinstance(imaginary, Numeral):
+            return numerals.join(real, imaginary)
+        return Exact(
+            parameters.exact(self.title, real).re, parameters.exact(self.title, imaginary).re
+        )
 
 
 def _rank(column: Column) -> tuple[bool, ...]:
@@ -95,55 +107,75 @@ def _rank(column: Column) -> tuple[bool, ...]:
     return not column.is_chosen, is_modulus, not is_exact, column.is_scaled, not column.part
 
 
-def _field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
+def _best_field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
     """Make a field of the best column for each part of one number, from among rival columns."""
     best, problem = {}, ""
     for is_imaginary in (False, True):
         ranks = {k: _rank(x) for k, x in rivals.items() if (x.part == "im") == is_imaginary}
-        if winners := [k for k in ranks if ranks[k] == min(ranks.values())]:
+        winners = [k for k in ranks if ranks[k] == min(ranks.values())]
+        if winners:
             best[winners[0]] = rivals[winners[0]]
         if len(winners) > 1:
             numbers = " and ".join(str(k + 1) for k in winners)
             problem = f"{headings[winners[0]]} has more than one column: {numbers}"
     (position, first), *others = best.items()
-    if others and not first.part and (first.absolute or others[0][1].spelling != first.spelling):
-        best = {position: first}  # such as omega beside w_i
+    if others and not first.part:
+        _, imaginary = others[0]
+        if first.absolute or imaginary.spelling != first.spelling:  # such as omega beside w_i
+            best = {position: first}
     return Field(first.name, first.target, best, {k: headings[k] for k in best}, problem)
 
 
-def gather(columns: Iterable[tuple[int, Column]], headings: Sequence[str]) -> list[Field]:
-    """Group columns into fields. A column is left out if another gives its number better."""
-    rivals: dict[object, dict[int, Column]] = {}
-    for position, column in columns:
-        rivals.setdefault(column.name or column.target, {})[position] = column
-    return [_field(group, headings) for group in rivals.values()]
+def _is_namesake(column: Column, best: Column) -> bool:
+    """Tell whether a lone letter, such as w beside omega, only happens to name the same thing."""
+    is_letter = len(column.spelling) == 1 and not (column.part or column.is_chosen)
+    return is_letter and (column.spelling, column.capital) != (best.spelling, best.capital)
+
+
+def gather(columns: Mapping[int, Column], headings: Sequence[str]) -> list[Field]:
+    """Group columns into fields. Of several fields for one number, the best named comes first."""
+    groups: dict[object, dict[int, Column]] = {}
+    for position, column in columns.items():
+        groups.setdefault(column.name or column.target, {})[position] = column
+    fields = []
+    for rivals in groups.values():
+        while rivals:
+            best = _best_field(rivals, headings)
+            fields.append(best)
+            rest = {k: x for k, x in rivals.items() if k not in best.columns}
+            rivals = {k: x for k, x in rest.items() if not _is_namesake(x, best.first)}
+    return fields
 
 
 @dataclass(frozen=True)
 class CellKinds:
-    """What the first rows of a table show of its columns, by position."""
+    """What kind of cells a table's fields hold, in any of its rows."""
 
-    numeric: Collection[int]
-    #: The columns that have a nonzero cell, and the columns that have a cell with Im ≠ 0.
-    nonzero: Collection[int]
-    imaginary: Collection[int]
-    #: The columns with a cell whose real part is above 1.
-    above_one: Collection[int]
-    rows: Sequence[Sequence[str]]
+    rows: Callable[[], Iterator[tuple[int, list[str]]]]
 
-    @classmethod
-    def of(cls, rows: Sequence[Sequence[str]]) -> "CellKinds":
-        """Classify the columns by the cells of some rows."""
-        texts = [cell for row in rows for cell in enumerate(row)]
-        found = [(k, cells.number(text)) for k, text in texts if cells.is_readable(text)]
-        numeric = {k for k, text in texts if cells.is_number(text)}
-        nonzero = {k for k, x in found if x.re or x.im}
-        above_one = {k for k, x in found if x.finite and x.re > 1}
-        return cls(numeric, nonzero, {k for k, x in found if x.im}, above_one, rows)
+    def _cells(self, field: Field) -> Iterator[tuple[Column, str]]:
+        for _, row in self.rows():
+            for position, column in field.columns.items():
+                if position < len(row) and cells.is_number(row[position]):
+                    yield column, row[position]
+
+    def _numbers(self, field: Field) -> Iterator[tuple[Column, Numeral]]:
+        for column, text in self._cells(field):
+            if cells.is_readable(text):
+                yield column, cells.number(text)
+
+    def has_number(self, field: Field) -> bool:
+        """Tell whether some cell of a field is meant as a number."""
+        return next(self._cells(field), None) is not None
+
+    def has_nonzero(self, field: Field) -> bool:
+        """Tell whether some cell of a field is a number other than 0."""
+        return any(x.re or x.im for _, x in self._numbers(field))
+
+    def is_blank(self, position: int) -> bool:
+        """Tell whether a column holds nothing but words, empty cells and zeros."""
+        return not self.has_nonzero(Field(None, None, {position: Column()}, {}))
 
     def is_complex(self, field: Field) -> bool:
         """Tell whether a field has an imaginary part that is not always 0."""
-        return any(
-            k in (self.nonzero if x.part == "im" else self.imaginary)
-            for k, x in field.columns.items()
-        )
+        return any(x.re if column.part == "im" else x.im for column, x in self._numbers(field))

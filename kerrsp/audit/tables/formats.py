@@ -12,7 +12,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...runs import files
 from . import delimited, native, records, typeset
-from .sheet import Cells, Sheet
+from .sheet import Cells, Hints, Sheet
 
 #: A compressed file is refused if it unpacks to more than this.
 MAX_UNPACKED = 2**30
@@ -21,7 +21,8 @@ HEAD_LINES, HEAD_WIDTH = 200, 100_000
 Opener = Callable[[Path, str | None], Sheet]
 
 
-def _binary(path: Path) -> Opener | None:
+def _binary(path: Path, hints: Hints) -> Opener | None:
+    """Choose the reader of a binary file by its first bytes, or return None for a text."""
     try:
         with path.open("rb") as stream:
             head = stream.read(16)
@@ -40,13 +41,14 @@ def _binary(path: Path) -> Opener | None:
             names = archive.namelist()
         if "xl/workbook.xml" in names:
             return spreadsheets.xlsx
-        return arrays.npz if all(name.endswith(".npy") for name in names) else None
+        is_npz = all(name.endswith(".npy") for name in names)
+        return partial(arrays.npz, hints=hints) if is_npz else None
     openers: dict[bytes, Opener] = {
-        b"\x93NUMPY": arrays.npy,
+        b"\x93NUMPY": partial(arrays.npy, hints=hints),
         b"PAR1": spreadsheets.parquet,
-        b"\x89HDF": arrays.hdf5,
-        b"MATLAB 7.3": partial(arrays.hdf5, matlab=True),
-        b"MATLAB 5": arrays.mat,
+        b"\x89HDF": partial(arrays.hdf5, hints=hints),
+        b"MATLAB 7.3": partial(arrays.hdf5, hints=hints, matlab=True),
+        b"MATLAB 5": partial(arrays.mat, hints=hints),
     }
     return next((opener for mark, opener in openers.items() if head.startswith(mark)), None)
 
@@ -71,7 +73,8 @@ def _is_json(text: str) -> bool:
         return False
 
 
-def _text(path: Path, dataset: str | None, width: int) -> Sheet:
+def _text(path: Path, dataset: str | None, hints: Hints) -> Sheet:
+    """Open a text file, whose first lines tell its format."""
     raw = islice(files.read_lines(path, limit=HEAD_WIDTH), HEAD_LINES)
     lines = [line for line in map(str.strip, raw) if line]
     head = "\n".join(lines)
@@ -79,7 +82,7 @@ def _text(path: Path, dataset: str | None, width: int) -> Sheet:
         native.check_version(ours[1], path)
         if (numeric := re.search(r"(?m)^# nan: .*$((?:\n# \w+=\S+)*)", head)) and not dataset:
             constants = dict(re.findall(r"(\w+)=(\S+)", numeric[1]))
-            return native.restored(delimited.open_sheet(path, 0), constants)
+            return native.restored(delimited.open_sheet(path, Hints()), constants)
     if re.match(r'\[\s*[\[{"]|\{\s*"[^"]*"\s*:|\[[-\d\s.,eE+]*\]$', head, re.MULTILINE):
         if len(lines) > 1 and _is_json(lines[0]):
             return records.json_lines(path)
@@ -94,21 +97,21 @@ def _text(path: Path, dataset: str | None, width: int) -> Sheet:
     if dataset:
         raise InputError(f"{path} holds one table, so --dataset does not apply")
     data = [line for line in lines if line[0] not in "#%!/" and re.search(r"\d", line)]
-    if 2 * sum(bool(records.assignments(line)) for line in data) > len(data):
+    if 2 * sum(map(records.is_key_value_row, data)) > len(data):
         return records.key_value_lines(path)
-    return delimited.open_sheet(path, width)
+    return delimited.open_sheet(path, hints)
 
 
-def open_sheet(path: Path, dataset: str | None, width: int) -> Sheet:
-    """Open the table in a file. `width` is how many columns the user named in order, or 0."""
-    opener = _binary(path)
+def open_sheet(path: Path, dataset: str | None, hints: Hints) -> Sheet:
+    """Open the table in a file."""
+    opener = _binary(path, hints)
     if opener is None:
-        return _text(path, dataset, width)
+        return _text(path, dataset, hints)
     with _explained(path):
-        found = opener(path, dataset)
+        sheet = opener(path, dataset)
 
     def rows() -> Iterator[Cells]:
         with _explained(path):
-            yield from found.rows()
+            yield from sheet.rows()
 
-    return replace(found, rows=rows)
+    return replace(sheet, rows=rows)

@@ -1,18 +1,24 @@
 """What one heading of a table says: a name, a part, and any sign or factor."""
 
+import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+from ...quantities import catalogue
 from ..guides.guide import PARAMETER_HEADINGS
 from ..guides.index import GUIDES, guide_of, squashed
 
 #: Columns whose cells are words.
 WORDS = ("quantity", "solution", "entry", "subentry")
+_PARAMETERS = [x for quantity in catalogue.QUANTITIES.values() for x in quantity.parameters]
+#: The parameters that are polynomials; and all that are kept as text.
+POLYNOMIALS = frozenset(x.name for x in _PARAMETERS if x.kind == "polynomial")
+TEXT = POLYNOMIALS | set(WORDS) | {x.name for x in _PARAMETERS if x.choices}
 #: Columns of a radial solution, which the column `solution` completes.
 SOLUTIONS = {"r": "R", "dr": "dR", "r'": "dR", "dr/dr": "dR", "rprime": "dR", "rp": "dR"}
 #: Headings for the quality factor and for Λ that mean the same in every table.
@@ -26,6 +32,7 @@ _LETTERS = {"ω": "omega", "λ": "lambda", "χ": "chi", "ℓ": "l", "τ": "tau",
 _LETTERS |= {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta"}
 _LETTERS |= {"ξ": "xi", "μ": "mu", "µ": "mu", "∞": "inf", "Ė": "Edot", "φ": "phi", "ϕ": "phi"}
 _LETTERS |= {"π": " pi ", "−": "-", "–": "-", "×": "*", "·": "*", "ℜ": "re", "ℑ": "im"}
+_LETTERS |= {"☉": "sun", "⊙": "sun"}
 #: Words that add nothing to a heading: a type, or the mass, which is 1.
 _FILLERS = ("M", "/M", "float", "double", "qnm", "part")
 _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|left|right|[,;! ])"
@@ -38,6 +45,13 @@ _DOUBTFUL = re.compile(
 )
 #: Functions and units that change a number, and that a heading cannot declare.
 _OPERATION = re.compile(r"(?i)%|°|(?<![a-z])(?:log|ln|lg|sqrt|deg(?:rees?)?)(?![a-z])")
+#: Words that make a heading that of an error or a guess, and not of the value that it names.
+_NO_VALUE = re.compile(
+    r"(?i)(?<![a-z])(?:d|(?:rel|abs)?(?:err|diff|dev)[a-z]*|delta|sigma|std|var|res|resid[a-z]*"
+    r"|tol[a-z]*|unc[a-z]*|rel|acc[a-z]*|digits|guess|init[a-z]*|seed|start|time)(?![a-z])"
+)
+#: A heading is nearly another if difflib finds them this alike: one letter in seven.
+ALIKE = 0.85
 _AFFIXES = (
     re.compile(r"(?P<part>re|im)(?:al|ag|aginary)?(?P<name>.+)"),
     re.compile(r"(?P<name>.+?)(?P<part>re|im)(?:al|ag|aginary)?"),
@@ -98,32 +112,42 @@ class Column:
 @cache
 def parameter_names() -> frozenset[str]:
     """Collect the name of every parameter that a table can give."""
-    found: set[str] = set()
+    names: set[str] = set()
     for guide in GUIDES.values():
-        own = [x for x in guide.quantity.parameters if x.kind != "polynomial"]
-        found |= {x.name for x in own}
-        found |= {source for x in own for other in x.substitutes for source in other.sources}
-        found |= {*guide.physics.factors, *(x.name for x in guide.physics.assumed)}
-        found |= {key for c in guide.conventions for key in (c.signature or "").split()}
-    return frozenset(found)
+        for parameter in guide.quantity.parameters:
+            if parameter.kind != "polynomial":
+                names.add(parameter.name)
+                names.update(name for other in parameter.substitutes for name in other.sources)
+        names.update(guide.physics.factors)
+        names.update(assumption.name for assumption in guide.physics.assumed)
+        for convention in guide.conventions:
+            names.update((convention.signature or "").split())
+    return frozenset(names)
 
 
 @cache
 def targets() -> dict[str, Target]:
     """Map each known heading of a column of values to what the column holds."""
-    found: dict[str, Target] = {}
+    known: dict[str, Target] = {}
+
+    def add(heading: str, quantity: str, conventions: tuple[str, ...]) -> None:
+        twins = known[heading].quantities if heading in known else ()
+        known[heading] = Target((*twins, quantity), None, conventions)
+
     for quantity, guide in GUIDES.items():
-        for name in map(squashed, (quantity, *guide.headings.names)):
-            earlier = found[name].quantities if name in found else ()
-            declared = tuple(c.name for c in guide.conventions if c.name == name)
-            found[name] = Target((*earlier, quantity), None, declared)
+        for name in map(squashed, (quantity, *guide.headings.names, *guide.headings.units)):
+            add(name, quantity, tuple(c.name for c in guide.conventions if c.name == name))
         for convention, names in guide.headings.declaring.items():
-            found |= dict.fromkeys(map(squashed, names), Target((quantity,), None, (convention,)))
+            for name in dict.fromkeys(map(squashed, names)):
+                add(name, quantity, (convention,))
         for label in guide.headings.entries:
-            found[squashed(quantity + label)] = Target((quantity,), entry=label)
-        found |= {squashed(form): Target((quantity,), form) for form in guide.headings.forms}
-    found[UNAMBIGUOUS["Q"]] = found["qualityfactor"] = found["q"]
-    return found | {key: Target((name,), "solution") for key, name in SOLUTIONS.items()}
+            known[squashed(quantity + label)] = Target((quantity,), entry=label)
+        for form in guide.headings.forms:
+            known[squashed(form)] = Target((quantity,), form)
+    known[UNAMBIGUOUS["Q"]] = known["qualityfactor"] = known["q"]
+    for heading, name in SOLUTIONS.items():
+        known[heading] = Target((name,), "solution")
+    return known
 
 
 def solution(column: str, side: str) -> Target | None:
@@ -133,15 +157,20 @@ def solution(column: str, side: str) -> Target | None:
 
 @cache
 def _names() -> dict[str, Column]:
-    found = {key: Column(target=target) for key, target in targets().items()}
+    """Map each known heading, once it is squashed, to what it says."""
+    known = {key: Column(target=target) for key, target in targets().items()}
+    for guide in GUIDES.values():
+        for heading, factor in guide.headings.units.items():
+            in_unit = Column(target=targets()[squashed(heading)], factor=factor)
+            known[squashed(heading)] = replace(in_unit, is_scaled=factor != 1)
     for name in (*parameter_names(), *WORDS):
-        found[name] = Column(name, targets().get(name))
+        known[name] = Column(name, targets().get(name))
     for name, synonyms in (PARAMETER_HEADINGS | _OTHERS).items():
-        found.setdefault(name, Column(name))
+        known.setdefault(name, Column(name))
         # A synonym of a letter is no value: a spin is not A, nor a mass the mixing μ.
-        column = found[name] if len(name) > 1 and name != "mu" else Column(name)
-        found |= dict.fromkeys(map(squashed, synonyms), column)
-    return found
+        column = known[name] if len(name) > 1 and name != "mu" else Column(name)
+        known |= dict.fromkeys(map(squashed, synonyms), column)
+    return known
 
 
 def _plain(heading: str) -> str:
@@ -168,34 +197,52 @@ def _number(token: str) -> Fraction:
     return Fraction(base) ** int(power or 1) if Fraction(base) else Fraction(0)
 
 
+def _has_name(words: list[str]) -> bool:
+    """Tell whether some words hold more than Re, Im and the mass."""
+    return any(not re.fullmatch(r"(?i)re|im|real|imag|/?m", word) for word in words)
+
+
+def _powers(tokens: list[str]) -> Iterator[tuple[str, int]]:
+    """Yield each token of a heading with its power: -1 if it stands in a denominator, else 1."""
+    power, depth, divided_at = 1, 0, 0
+    for token in tokens:
+        if token in ("(", "["):
+            depth += 1
+        elif token in (")", "]"):
+            depth -= 1
+        if token == "/":
+            power, divided_at = -1, depth
+        elif depth < divided_at or (token == "*" and depth == divided_at):
+            power = 1
+        yield token, power
+
+
 def _split(text: str) -> tuple[list[str], Column] | None:
     """Split a heading into its words and its factors. Return None for any other arithmetic."""
     words: list[str] = []
-    factor, powers, before = Fraction(1), {"pi": 0, "rp": 0}, "("
-    is_scaled, power, depth, divided_at = False, 1, 0, 0
+    factor, constants = Fraction(1), {"pi": 0, "rp": 0}
+    has_number = False
+    before = "("
     tokens = _TOKEN.findall(text)
-    for token in tokens:
-        named = any(not re.fullmatch(r"(?i)re|im|real|imag|/?m", word) for word in words)
-        depth += {"(": 1, "[": 1, ")": -1, "]": -1}.get(token, 0)
+    for token, power in _powers(tokens):
+        follows_operator = before in "*/(["
         if token[0].isdigit():
-            if not _number(token) or (named and before not in "*/(["):
-                return None
-            factor, is_scaled = factor * _number(token) ** power, True
+            if not _number(token) or (_has_name(words) and not follows_operator):
+                return None  # as in omega_220
+            factor *= _number(token) ** power
+            has_number = True
         elif token.lower() == "pi" or (token == "rp" and len(tokens) > 1):
-            powers[token.lower()] += power
-        elif token.lower() in ("minus", "neg") or (token == "-" and before in "*/(["):
+            constants[token.lower()] += power
+        elif token.lower() in ("minus", "neg") or (token == "-" and follows_operator):
             factor = -factor
-        elif token == "/":
-            power, divided_at = -1, depth
         elif token[0].isalpha() or token[0] == "'":
             words.append(f"/{token}" if power < 0 else token)
-        elif token in "*()[]":
-            power = 1 if depth < divided_at or (token == "*" and depth == divided_at) else power
-        elif not _is_idle_sign(token, before, text):
+        elif token not in "*/()[]" and not _is_idle_sign(token, before, text):
             return None
         before = token
-    is_scaled |= factor != 1 or any(powers.values())
-    return words, Column(factor=factor, pi=powers["pi"], horizon=powers["rp"], is_scaled=is_scaled)
+    is_scaled = has_number or factor != 1 or any(constants.values())
+    pi, horizon = constants.values()
+    return words, Column(factor=factor, pi=pi, horizon=horizon, is_scaled=is_scaled)
 
 
 def _is_idle_sign(token: str, before: str, text: str) -> bool:
@@ -205,16 +252,20 @@ def _is_idle_sign(token: str, before: str, text: str) -> bool:
 
 
 def _named(words: list[str]) -> Column | None:
-    text = "".join(words).lower()
+    """Look up the words of a heading, which may begin or end with the name of a part."""
+    spelt = "".join(words)
+    text = spelt.lower()
     readings: list[tuple[str, str | None]] = [(text, None)]
     if text in ("re", "im", "real", "imag"):
         readings.append(("value", text[:2]))
-    readings += [(m["name"], m["part"]) for pattern in _AFFIXES if (m := pattern.fullmatch(text))]
+    for pattern in _AFFIXES:
+        if match := pattern.fullmatch(text):
+            readings.append((match["name"], "re" if match["part"][0] == "r" else "im"))
     for name, part in readings:
         # dr is a step and rp a radius, where dR and Rp are derivatives.
-        if name in _names() and (part or name not in ("dr", "rp") or "R" in "".join(words)):
-            capital = len(name) == 1 and name.upper() in "".join(words)
-            part = {"r": "re", "i": "im"}.get(part or "", part)
+        is_namesake = name in ("dr", "rp") and not part and "R" not in spelt
+        if name in _names() and not is_namesake:
+            capital = len(name) == 1 and name.upper() in spelt
             return replace(_names()[name], part=part, capital=capital, spelling=name)
     return None
 
@@ -235,6 +286,8 @@ def read(heading: str) -> Column | None:
         return None
     if scale.horizon and (column.name != "omega" or scale.horizon != 1):
         return None
+    if column.is_scaled:  # by its unit
+        scale = replace(scale, factor=scale.factor * column.factor, is_scaled=True)
     return column.scaled_as(replace(scale, absolute=bool(bars)))
 
 
@@ -266,8 +319,10 @@ def two_way(row: Sequence[str]) -> tuple[str, str] | None:
     names = re.split(
         r"\s*(?:/|\\backslash|\\\\|\\(?!omega|ell|chi|theta))\s*", row[0] if row else ""
     )
-    found = [read(name) for name in names]
-    if len(names) == 2 and all(x and x.name in parameter_names() and not x.capital for x in found):
+    columns = map(read, names)
+    if len(names) == 2 and all(
+        x and x.name in parameter_names() and not x.capital for x in columns
+    ):
         return names[0], names[1]
     return None
 
@@ -281,8 +336,26 @@ def has_arithmetic(heading: str) -> bool:
 
 def mentions(heading: str, column: Column) -> bool:
     """Tell whether any word of a heading names the parameter or value that a column holds."""
-    found = map(read, re.findall(r"[A-Za-z]+", _plain(heading[:200])))
-    return any(x and is_same(x, column) for x in found)
+    words = re.findall(r"[A-Za-z]+", _plain(heading[:200]))
+    return any(x and is_same(x, column) for x in map(read, words))
+
+
+def resembles(heading: str, column: Column, theirs: str) -> bool:
+    """Tell whether an unknown heading looks like more of a value, which is headed `theirs`.
+
+    It does if it has that value's name, or nearly its spelling, and is not that of an error.
+    """
+    text, other = _plain(heading[:200]), _plain(theirs[:200])
+    if _NO_VALUE.search(text) or "Ω" in heading or squashed(text) == f"d{squashed(other)}":
+        return False
+    if squashed(other) and squashed(text).startswith(squashed(other)) and len(other) > 1:
+        return "Omega" not in text or "Omega" in other
+    for word in re.findall(r"[A-Za-z]+", text):
+        named = read(word)
+        is_as_spelt = len(word) > 1 and word != "Omega" or word in other
+        if named and is_same(named, column) and is_as_spelt:
+            return True
+    return difflib.SequenceMatcher(None, squashed(text), squashed(other)).ratio() >= ALIKE
 
 
 def is_same(x: Column, y: Column) -> bool:

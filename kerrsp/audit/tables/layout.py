@@ -1,6 +1,7 @@
 """What the columns of a table mean together, and the claims that one row makes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,31 +12,19 @@ from ...numbers.numerals import NAN, Numeral, shorten
 from ...quantities import catalogue
 from ..guides.index import GUIDES, guide_of
 from ..guides.physics import FIELD_MASS, HOLE_MASS, Assumption
+from ..judge import views
 from ..judge.claims import Claim, Terms
 from ..judge.conventions import Dialect
 from ..judge.requirement import ColumnStyle
-from ..judge.rounding import InputStyle
 from . import cells, headings, meanings, needs, roles
 from .fields import MISSING, CellKinds, Field
-from .headings import WORDS, Column
+from .headings import POLYNOMIALS, TEXT, WORDS, Column
 from .sheet import listed
 
-#: The names of the parameters that are polynomials, for each quantity that has any.
-POLYNOMIALS = [
-    names
-    for quantity in catalogue.QUANTITIES.values()
-    if (names := {x.name for x in quantity.parameters if x.kind == "polynomial"})
-]
-#: Parameters that are kept as text.
-TEXT = frozenset(WORDS).union(
-    *POLYNOMIALS,
-    (
-        x.name
-        for quantity in catalogue.QUANTITIES.values()
-        for x in quantity.parameters
-        if x.choices
-    ),
-)
+#: The most unknown headings that the example in a hint renames.
+HINTED = 6
+#: The most characters of a cell that a row's id shows.
+SHOWN_OF_CELL = 40
 
 
 class RowPlan(NamedTuple):
@@ -51,8 +40,12 @@ class RowPlan(NamedTuple):
 
 def _is_assumed(assumption: Assumption, text: str | None) -> bool:
     """Tell whether a cell is absent, or holds a value that the assumption allows."""
-    number = cells.number(text) if text and cells.is_readable(text) else NAN
-    return text is None or (number.finite and not number.im and number.re in assumption.values)
+    if text is None:
+        return True
+    if not cells.is_readable(text):
+        return False
+    number = cells.number(text)
+    return number.finite and not number.im and number.re in assumption.values
 
 
 def _has_mass(given: Values) -> bool:
@@ -65,49 +58,42 @@ def _has_mass(given: Values) -> bool:
 
 def _exact(name: str, raw: object) -> object:
     """Read a parameter so that two spellings of it compare equal."""
-    if any(name in group for group in POLYNOMIALS):
+    if name in POLYNOMIALS:
         return parameters.polynomial(name, raw)
     return str(raw).lower() if name in TEXT else parameters.exact(name, raw)
+
+
+def _needs_m(columns: Collection[Column], fixed: Values) -> bool:
+    """Tell whether a table's values take an m that neither a small m nor the command gives."""
+    if "m" in fixed or any(x.name == "m" and not x.capital for x in columns):
+        return False
+    if not {"s", "l"} & {*fixed, *(x.name for x in columns)}:  # as in a total flux
+        return False
+    for column in columns:
+        if column.target and not column.name:
+            if not any("m" in catalogue.quantity(x).accepted for x in column.target.quantities):
+                return False
+    return True
 
 
 def _usable(
     columns: Sequence[Column | None], names: Sequence[str], fixed: Values
 ) -> dict[int, Column]:
     """Map positions to the columns that may have a role. A capital M may become the mass."""
-    named = ((k, x) for k, x in enumerate(columns) if x and (x.name or x.target))
-    found = {k: x for k, x in named if x.name != "skip" and not x.is_left_out}
-    # A lone f is a frequency, so all of a quantity's polynomials must be there.
-    polynomials = {name for group in POLYNOMIALS if group <= {*names, *fixed} for name in group}
-    found |= {k: Column(name, spelling=name) for k, name in enumerate(names) if name in polynomials}
-    has_m = "m" in fixed or any(x.name == "m" and not x.capital for x in found.values())
-    takes_no_m = not {"s", "l"} & {*fixed, *(x.name for x in found.values())}  # as in a total flux
-    held = [x.target.quantities for x in found.values() if x.target and not x.name]
-    takes_no_m |= any(all("m" not in catalogue.quantity(x).accepted for x in y) for y in held)
-    if (has_m or takes_no_m) and not "".join(names).isupper():
-        found |= {
-            k: replace(x, name="mass") for k, x in found.items() if x.name == "m" and x.capital
+    usable = {}
+    for position, column in enumerate(columns):
+        if column and (column.name or column.target):
+            if column.name != "skip" and not column.is_left_out:
+                usable[position] = column
+    if {*names, *fixed} >= POLYNOMIALS:  # a lone f is a frequency, so all must be there
+        usable |= {
+            k: Column(name, spelling=name) for k, name in enumerate(names) if name in POLYNOMIALS
         }
-    return found
-
-
-def _declared(columns: dict[int, Column], given: set[str]) -> list[str]:
-    """List the conventions that the headings declare for every value.
-
-    If 2M-omega is one, its factor of 2 is taken out of `columns`.
-    """
-    names = [
-        c.name
-        for guide in GUIDES.values()
-        for c in guide.conventions
-        if c.signature and set(c.signature.split()) <= given
-    ]
-    frequencies = {k: x for k, x in columns.items() if x.name == "omega"}
-    if frequencies and all(x.horizon for x in frequencies.values()):
-        names.append("omega-rplus")
-    elif frequencies and all(abs(x.factor) == 2 and not x.pi for x in frequencies.values()):
-        names.append("2M-omega")
-        columns |= {k: replace(x, factor=x.factor / 2) for k, x in frequencies.items()}
-    return list(dict.fromkeys(names))
+    if not (_needs_m(usable.values(), fixed) or "".join(names).isupper()):
+        for position, column in usable.items():
+            if column.name == "m" and column.capital:
+                usable[position] = replace(column, name="mass")
+    return usable
 
 
 def examples(words: Mapping[str, object]) -> tuple[str, str]:
@@ -133,46 +119,47 @@ class Layout:
         renamed: Sequence[str],
     ) -> None:
         """Give each column a role. `names` are the file's headings; `renamed`, after --columns."""
-        columns = meanings.settle(columns, renamed, fixed, kinds)
         #: What each heading says, before any role is given.
-        self.columns, self.names, self.terms = columns, names, terms
+        self.columns = meanings.settle(columns, renamed, fixed, kinds)
+        self.names, self.terms = names, terms
         self._examples = examples(fixed)
-        usable = _usable(columns, names, fixed)
-        given = {*fixed, *(x.name for x in usable.values() if x.name)}
-        dialect = terms.dialect.plus(*_declared({}, given))
-        self.roles = roles.assign(usable, names, fixed, dialect, kinds)
+        usable = _usable(self.columns, names, fixed)
+        declared = meanings.by_signature({*fixed, *(x.name for x in usable.values() if x.name)})
+        self.roles = roles.assign(usable, names, fixed, terms.dialect.plus(*declared), kinds)
+
         fields = *self.roles.inputs.values(), *self.roles.values
-        used = {k: usable[k] for x in fields for k in x.columns}
-        declared = _declared(used, given)
-        self.dialect = replace(terms.dialect.plus(*declared), by_heading=tuple(declared))
-        if "2M-omega" in declared:
-            self.roles = roles.assign(usable | used, names, fixed, self.dialect, kinds)
-        if any(x.name == "omega" and x.part == "im" and x.factor < 0 for x in used.values()):
-            self.dialect = self.dialect.spending("positive-im")
+        used = {position: usable[position] for x in fields for position in x.columns}
+        unit, rescaled = meanings.unit_of_omega(used)
+        dialect = replace(terms.dialect.plus(*declared, *unit), by_heading=(*declared, *unit))
+        if rescaled:
+            self.roles = roles.assign(usable | rescaled, names, fixed, dialect, kinds)
+        self.dialect = meanings.with_sign_of_omega(dialect, used.values())
         self._check()
         self._guards = self._find_guards(usable, renamed)
+        #: By heading, why a column that looks like a value is not judged.
+        self.left_open = self._left_open(kinds)
         #: Filled in as rows are read: by the value's position, and by what else the row has.
         self.plans: dict[tuple[object, ...], RowPlan] = {}
         #: Set once all rows are read: by the value's position and its quantity.
         self.styles: dict[tuple[int, str], ColumnStyle] = {}
-        self.input_styles: dict[str, InputStyle] = {}
+        #: Set likewise: the parameters whose columns look rounded.
+        self.rounded: set[str] = set()
         #: Set by a convergence study: the columns that hold its settings, by position.
         self.settings: dict[int, str] = {}
 
     def _check(self) -> None:
         """Refuse a table with nothing to judge, and one that would lose a part of a value."""
-        lacking = [why for x, why in self.roles.unjudged.items() if x.first.is_chosen]
-        if lacking or not self.roles.values:
-            lacking = lacking or sorted(self.roles.unjudged.values(), key=lambda x: x.count(","))
-            why = f"{lacking[0]}; give a column, or name=value" if lacking else ""
-            usual = self._examples[1]
-            raise InputError(
-                (why or f"no column holds a value to check, such as {usual}_re and {usual}_im")
-                + self.hint()
-            )
+        unjudged = self.roles.unjudged
+        lacking = [why for field, why in unjudged.items() if field.first.is_chosen]
+        if not (lacking or self.roles.values):
+            lacking = sorted(unjudged.values(), key=lambda why: why.count(","))
+            if not lacking:
+                _, usual = self._examples
+                why = f"no column holds a value to check, such as {usual}_re and {usual}_im"
+                raise InputError(why + self.hint())
+        if lacking:
+            raise InputError(f"{lacking[0]}; give a column, or name=value{self.hint()}")
         for value in self.roles.values:
-            if value.problem:
-                raise InputError(value.problem)
             if len({x.horizon for x in value.columns.values()}) > 1:
                 raise InputError(f"only one part of {value.title} has the factor r+")
             is_one_part = value.first.part and len(value.columns) == 1
@@ -187,21 +174,55 @@ class Layout:
     @property
     def unknown(self) -> list[str]:
         """List the headings that were not understood."""
-        found = zip(self.names, self.columns, strict=True)
-        return [name for name, column in found if column is None and name not in TEXT]
+        pairs = zip(self.names, self.columns, strict=True)
+        return [name for name, column in pairs if column is None and name not in TEXT]
+
+    def _left_open(self, kinds: CellKinds) -> dict[str, str]:
+        """Find the columns that lack a parameter, and those headed nearly as a judged one."""
+        left_open = {}
+        for field, why in self.roles.lacking.items():
+            left_open[field.title] = f"{why}; give that, or skip the column with --columns"
+        guards = {position for positions in self._guards.values() for position in positions}
+        judged = [
+            (x.columns[k], self.names[k], x.title) for x in self.roles.values for k in x.columns
+        ]
+        for position, heading in enumerate(self.names):
+            if self.columns[position] or position in guards:
+                continue
+            alike = [title for x, theirs, title in judged if headings.resembles(heading, x, theirs)]
+            if alike and not kinds.is_blank(position):
+                left_open[heading] = (
+                    f"its heading is not known, and looks like more of {alike[0]}; "
+                    f"say what it holds with --columns 'NAME={heading}', where NAME may be skip"
+                )
+        return left_open
+
+    @property
+    def unnamed_quantities(self) -> set[str]:
+        """Collect the quantities that the headings alone gave, with no word `quantity`."""
+        return {plan.quantity for plan in self.plans.values() if "quantity" not in plan.words}
+
+    def differ_only_in_values(self, row: Sequence[str], other: Sequence[str]) -> bool:
+        """Tell whether two rows have other values, and no column of text that tells them apart."""
+        values = {position for field in self.roles.values for position in field.columns}
+        differing = {k for k in range(len(row)) if row[k] != other[k]}
+        return bool(differing & values) and all(cells.is_number(row[k]) for k in differing - values)
 
     def hint(self) -> str:
         """Say how to name the unknown columns, if any, as the end of an error message."""
         if not self.unknown:
             return ""
-        example = ",".join(f"NAME={name}" for name in self.unknown[:6])
+        example = ",".join(f"NAME={name}" for name in self.unknown[:HINTED])
         parameter, value = self._examples
-        units = any(map(headings.has_arithmetic, self.unknown))
-        return (
+        hint = (
             f". These headings were not understood: {listed(self.unknown)}. Say what they hold "
             f"with --columns {example!r}, "
-            f"where NAME is such as {parameter}, {value}_re, value or skip"
-        ) + (", with any factor that the column has, as in 100*Z" if units else "")
+            f"where NAME is such as {parameter}, {value}_re, value or skip, "
+            f"or a pattern such as {{l}}{{m}}{{n}}"
+        )
+        if any(map(headings.has_arithmetic, self.unknown)):
+            hint += ", with any factor that the column has, as in 100*Z"
+        return hint
 
     def _find_guards(
         self, usable: Mapping[int, Column], renamed: Sequence[str]
@@ -231,34 +252,47 @@ class Layout:
         """Yield each assumption of a plan's quantity, with each column that must satisfy it."""
         return ((x, position) for x in plan.assumed for position in self._guards[x])
 
+    def _check_input(self, field: Field) -> None:
+        """Refuse a field that a value needs as a parameter, if it cannot be one."""
+        if field.problem:
+            raise InputError(field.problem)
+        if field.first.part == "im":
+            raise InputError(f"{field.title} needs both _re and _im")
+        if any(x.pi or x.absolute for x in field.columns.values()):
+            raise InputError(
+                f"the heading of the parameter {field.title} has a factor π, or bars, "
+                "which only a value may have; tabulate the parameter itself"
+            )
+
     def _plan(self, value: Field, given: Values, is_massive: bool) -> RowPlan:
+        """Work out which quantity a field holds in rows like this one, and what it takes."""
         target, words = needs.resolved(value.target, given)
         by_heading = (*self.dialect.by_heading, *target.conventions)
-        dialect, view = self.dialect.plus(*by_heading), value.view(target)
-        dialect = replace(dialect, view=view, by_heading=by_heading, entry=target.entry)
+        dialect = self.dialect.plus(*by_heading)
+        dialect = replace(
+            dialect, view=value.view(target), by_heading=by_heading, entry=target.entry
+        )
         if target.form not in (None, "solution"):  # a factor in the heading of ω is not that of τ
-            dialect = dialect.minus(*{"2M-omega", "omega-rplus"} - {*self.terms.dialect.names})
-        found = needs.of_target(target, dialect, given.keys() - self.roles.assumed_only, is_massive)
-        if empty := [name for name in found.missing if name in self.roles.inputs]:
-            raise InputError(f"the cell of {empty[0]} is empty")
-        if found.missing:
-            raise InputError(f"{found.complaint}; give a column, or name=value{self.hint()}")
-        for field in (self.roles.inputs[x] for x in found.taken if x in self.roles.inputs):
-            if field.problem or field.first.part == "im":
-                raise InputError(field.problem or f"{field.title} needs both _re and _im")
-            if any(x.pi or x.absolute for x in field.columns.values()):
-                raise InputError(
-                    f"the heading of the parameter {field.title} has a factor π, or bars, "
-                    "which only a value may have; tabulate the parameter itself"
-                )
-        assumed = [*guide_of(found.quantity).physics.assumed]
-        words += [x for x in found.taken if x in WORDS]
-        own = [x for x in found.taken if x not in WORDS]
-        return RowPlan(found.quantity, dialect, own, words, assumed)
+            undeclared = set(meanings.UNITS_OF_OMEGA) - set(self.terms.dialect.names)
+            dialect = dialect.minus(*undeclared)
+        names = given.keys() - self.roles.assumed_only
+        quantity, taken, missing = needed = needs.of_target(target, dialect, names, is_massive)
+        for name in missing:
+            if name in self.roles.inputs:
+                raise InputError(f"the cell of {name} is empty")
+        if missing:
+            raise InputError(f"{needed.complaint}; give a column, or name=value{self.hint()}")
+        for name in taken:
+            if name in self.roles.inputs:
+                self._check_input(self.roles.inputs[name])
+        words += [name for name in taken if name in WORDS]
+        own = [name for name in taken if name not in WORDS]
+        return RowPlan(quantity, dialect, own, words, list(guide_of(quantity).physics.assumed))
 
     def parameter(self, name: str, row: Sequence[str], fixed: Values) -> object:
         """Read a row's parameter. If a column and the command both give it, they must agree."""
-        field, cell = self.roles.inputs.get(name), None
+        field = self.roles.inputs.get(name)
+        cell: object = None
         if field and field.text(row):
             cell = field.text(row) if name in TEXT else field.read(row, is_value=False)
         if name not in fixed:
@@ -272,12 +306,14 @@ class Layout:
 
     def _beside(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> dict[Assumption, str]:
         """Collect the text that a row or the command gives for each assumed parameter."""
-        given = [(x, str(parameters.spell(fixed[x.name]))) for x in plan.assumed if x.name in fixed]
-        found: dict[Assumption, str] = {}
-        for assumption, text in [*given, *((x, row[k]) for x, k in self.guards_of(plan))]:
-            if not MISSING.fullmatch(text) and _is_assumed(assumption, found.get(assumption)):
-                found[assumption] = text
-        return found
+        texts = [(x, str(parameters.spell(fixed[x.name]))) for x in plan.assumed if x.name in fixed]
+        texts += [(x, row[position]) for x, position in self.guards_of(plan)]
+        beside: dict[Assumption, str] = {}
+        for assumption, text in texts:
+            # Of several columns for one parameter, any that breaks the assumption counts.
+            if not MISSING.fullmatch(text) and _is_assumed(assumption, beside.get(assumption)):
+                beside[assumption] = assumption.synonyms.get(text.lower(), text)
+        return beside
 
     def _own_cell(self, name: str, text: str, row: Sequence[str], fixed: Values) -> object:
         """Read an assumed parameter's cell as a number, allowing for any factor in its heading."""
@@ -286,38 +322,59 @@ class Layout:
             return self.parameter(name, row, fixed)
         return text if cells.RATIO.fullmatch(text) else cells.number(text)
 
-    def _widened(
-        self, plan: RowPlan, values: Values, row: Sequence[str], fixed: Values
-    ) -> tuple[Values, dict[str, str]]:
-        """Add any parameters that break an assumption to a row's, or list them as unsupported."""
-        beside, guide = self._beside(plan, row, fixed), guide_of(plan.quantity)
+    def _in_its_physics(
+        self, claim: Claim, plan: RowPlan, row: Sequence[str], fixed: Values
+    ) -> Claim:
+        """Allow for a row's cells that break an assumption, or mark them as unsupported."""
+        guide = guide_of(plan.quantity)
+        beside = self._beside(plan, row, fixed)
         differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
-        widened, accepted = guide.physics.widened, guide.quantity.accepted
-        if differing and widened and differing.keys() <= accepted.keys():
-            others = {
-                x.name: self._own_cell(x.name, text, row, fixed)
-                for x, text in beside.items()
-                if x.name in accepted and cells.is_number(text)
-            }
-            if differing.keys() <= others.keys() and (wider := widened(values, others)):
-                return wider, {}
-        return values, {name: "_".join(text.split())[:40] for name, text in differing.items()}
+        if not differing:
+            return claim
+        for name in [x.name for x in guide.conventions if differing.get(x.name) == "1"]:
+            del differing[name]
+            claim = replace(claim, dialect=replace(claim.dialect.plus(name), by_row=(name,)))
+        others = {}
+        for assumption, text in beside.items() if differing and guide.physics.widened else ():
+            if assumption.name in guide.quantity.accepted and cells.is_number(text):
+                others[assumption.name] = self._own_cell(assumption.name, text, row, fixed)
+        if guide.physics.widened and others and differing.keys() <= others.keys():
+            if wider := guide.physics.widened(claim.parameters, others):
+                return replace(claim, parameters=wider)
+        shown = {name: "_".join(text.split())[:SHOWN_OF_CELL] for name, text in differing.items()}
+        return replace(claim, unsupported=shown)
+
+    def _with_printed_inputs(self, claim: Claim) -> Claim:
+        """Tell a claim which of its parameters are cells, and which of those may be rounded."""
+        printed = {name: x for name, x in claim.parameters.items() if isinstance(x, Numeral)}
+        computed = {name: x for name, x in printed.items() if name in self.roles.computed}
+        if computed and self.terms.inputs != "rounded":
+            return replace(claim, cells=printed, rounded=computed, inputs="rounded")
+        rounded = {name: x for name, x in printed.items() if name in self.rounded}
+        return replace(claim, cells=printed, rounded=rounded, inputs=self.terms.inputs)
+
+    def _check_length(self, row: Sequence[str]) -> None:
+        count = len(self.names)
+        if len(row) == count:
+            return
+        due = f"the first row has {count}; give each row as many"
+        if any(self.names):
+            due = f"the columns are {count}: {listed(self.names)}"
+        raise InputError(f"{len(row)} cells, where {due}")
 
     def claims(self, row: Sequence[str], fixed: Values) -> Iterator[Claim]:
         """Yield a row's claims, one for each field of values."""
-        if len(row) != len(self.names):
-            count = len(self.names)
-            due = f"the columns are {count}: {listed(self.names)}"
-            due = due if any(self.names) else f"the first row has {count}; give each row as many"
-            raise InputError(f"{len(row)} cells, where {due}")
-        given = {name: x.text(row) for name, x in self.roles.inputs.items()}
-        given = {name: text for name, text in given.items() if text} | dict(fixed)
-        is_massive, read = _has_mass(given), dict[str, object]()
+        self._check_length(row)
+        texts = {name: field.text(row) for name, field in self.roles.inputs.items()}
+        given = {name: text for name, text in texts.items() if text} | dict(fixed)
+        is_massive = _has_mass(given)
         shape = (*given, given.get("quantity"), given.get("solution"), is_massive)
+        read: dict[str, object] = {}
+        copies = Counter[object]()
         for index, field in enumerate(self.roles.values):
             if (index, shape) not in self.plans:
                 self.plans[index, shape] = self._plan(field, given, is_massive)
-            plan, value = self.plans[index, shape], field.read(row, is_value=True)
+            plan = self.plans[index, shape]
             for name in (*plan.parameters, *plan.words):
                 if name not in read:
                     read[name] = self.parameter(name, row, fixed)
@@ -325,18 +382,18 @@ class Layout:
             if "entry" in plan.words:
                 indices = (str(read[x]) for x in ("entry", "subentry") if x in plan.words)
                 dialect = replace(dialect, entry=" ".join(indices))
-            own = {name: read[name] for name in plan.parameters}
-            values, unsupported = self._widened(plan, own, row, fixed)
-            yield Claim(
+            subject = plan.quantity, dialect.entry, views.label(dialect.view)
+            copies[subject] += 1
+            value = field.read(row, is_value=True)
+            claim = Claim(
                 plan.quantity,
-                values,
+                {name: read[name] for name in plan.parameters},
                 dialect,
                 self.terms.require,
                 self.terms.absolute,
                 self.styles.get((index, plan.quantity), ColumnStyle()),
                 value if isinstance(value, Numeral) else NAN,
-                cells={name: x for name, x in values.items() if isinstance(x, Numeral)},
-                input_styles=self.input_styles,
+                copy=copies[subject],
                 is_empty=value is None,
-                unsupported=unsupported,
             )
+            yield self._with_printed_inputs(self._in_its_physics(claim, plan, row, fixed))

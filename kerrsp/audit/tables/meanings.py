@@ -1,121 +1,141 @@
-"""Headings whose meaning depends on the table around them: E, Q, Lambda, mu and tau."""
+"""Headings whose meaning depends on the others: E, Q, Lambda, mu, tau and a factor on ω."""
 
-import math
 import re
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 
 from ...engine import Values
 from ...errors import InputError
+from ...numbers.numerals import Numeral
 from ...quantities import catalogue
-from ..guides import physics
+from ..guides import conventions, physics
 from ..guides.index import GUIDES
-from . import cells, headings
-from .fields import CellKinds
+from ..judge.claims import Claim, usable
+from ..judge.conventions import Dialect
+from ..judge.requirement import last_place
+from . import headings
+from .fields import CellKinds, Field
 from .headings import Column
 
 Columns = Sequence[Column | None]
 
-#: Q is a row's own quality factor if it is within this share of Re ω/(-2 Im ω).
-SAME_QUALITY = 0.1
+#: The conventions that a factor in the heading of ω declares.
+UNITS_OF_OMEGA = (conventions.TWO_M_OMEGA.name, conventions.TIMES_HORIZON.name)
+_CHARGE = Column(physics.CHARGE.name, spelling=physics.CHARGE.name)
+BOUND_OR_NOT = (
+    "no ω exceeds μ, so these may be bound states or quasinormal modes; "
+    "say which, with quantity=bound_state or quantity=massive_omega"
+)
 
 
-def _with_entries(columns: Columns, names: Sequence[str], given: Collection[str]) -> Columns:
+def _as_entry(column: Column | None, name: str, quantity: str) -> Column | None:
+    entry = headings.as_entry(name, quantity)
+    if entry is None or (column and column.is_left_out):
+        return column
+    return replace(entry, is_chosen=bool(column and column.is_chosen))
+
+
+def _with_entries(columns: Columns, names: Sequence[str], given: set[str]) -> Columns:
     """Read E or Omega_r as an entry of a vector, in a table that names an orbit and no mode."""
-
-    def entry(column: Column | None, name: str, quantity: str) -> Column | None:
-        found = headings.as_entry(name, quantity)
-        if found is None or (column and column.is_left_out):
-            return column
-        return replace(found, is_chosen=bool(column and column.is_chosen))
-
+    if given & {"l", "m"} or ({"L", "M"} <= set(names) and "".join(names).isupper()):
+        return columns
+    others = [name for name in names if name != "Q"]  # beside a circle, a Q alone is a charge
     for quantity, guide in GUIDES.items():
-        others = (x for x in names if x != "Q")  # beside a circle, a Q alone is a charge
-        is_circle = {"a", "r"} <= {*given} and any(headings.as_entry(x, quantity) for x in others)
-        is_given = set(guide.quantity.required) <= {*given} or is_circle
-        if guide.headings.entries and is_given and not {"l", "m"} & {*given}:
-            columns = [entry(*pair, quantity) for pair in zip(columns, names, strict=True)]
+        if not guide.headings.entries:
+            continue
+        is_circle = {"a", "r"} <= given and any(headings.as_entry(x, quantity) for x in others)
+        if is_circle or set(guide.quantity.required) <= given:
+            columns = [_as_entry(x, name, quantity) for x, name in zip(columns, names, strict=True)]
     return columns
 
 
-def _rates(row: Sequence[str], columns: Columns, kinds: CellKinds) -> dict[str, float]:
-    """Read |Re ω| and |Im ω| from a row, as far as its columns ω, f and τ give them."""
-    found: dict[str, float] = {}
-    for k, column in enumerate(columns):
-        with suppress(InputError, IndexError, ZeroDivisionError):
-            form = column and column.target and column.target.form
-            if column and (column.name == "omega" or form in ("f", "tau")):
-                cell, unit = cells.number(row[k]), float(column.factor) * math.pi**column.pi
-                size = abs(float(cell.re) / unit)
-                if form:
-                    found |= {"re": 2 * math.pi * size} if form == "f" else {"im": 1 / size}
-                else:
-                    found[column.part or "re"] = size
-                    found |= {"im": abs(float(cell.im) / unit)} if k in kinds.imaginary else {}
-    return found
+def _is_value(column: Column, given: set[str]) -> bool:
+    """Tell whether a heading names something to be judged."""
+    if column.name == "omega":
+        return "n" in given
+    is_target = bool(column.target) and (not column.name or column.capital or column.name == "f")
+    return is_target or column.name == "value"
 
 
-def _is_quality_factor(position: int, columns: Columns, kinds: CellKinds, is_mode: bool) -> bool:
-    """Tell whether most cells of a column are Re ω/(-2 Im ω), or supply a mode's missing part."""
-    fitting = 0
-    for row in kinds.rows:
-        rates = _rates(row, columns, kinds)
-        with suppress(InputError, IndexError, ZeroDivisionError):
-            if not (quality := float(cells.number(row[position]).re)):
-                return False
-            if len(rates) == 2:
-                fitting += abs(2 * quality * rates["im"] / rates["re"] - 1) < SAME_QUALITY
-            else:
-                fitting += is_mode and bool(rates)
-    return 2 * fitting >= len(kinds.rows)
+def _parts_of_omega(values: Iterable[Column]) -> set[str]:
+    """Collect the parts of a mode's ω that some columns give, as themselves or as f and τ."""
+    parts = set()
+    for column in values:
+        if column.name == "omega":
+            parts |= {column.part} if column.part else {"re", "im"}
+        elif column.spelling.startswith("tau"):
+            parts.add("im")
+        elif re.fullmatch(r"f(?:req\w*?)?/?(?:k?hz)?", column.spelling):
+            parts.add("re")
+    return parts
 
 
-def _is_holes(position: int, columns: Columns, kinds: CellKinds, is_mode: bool) -> bool:
-    """Tell whether Q or Lambda can be the black hole's: real, at most 1, and beside a value."""
-
-    def is_value(x: Column) -> bool:
-        is_target = bool(x.target) and (not x.name or x.capital or x.name == "f")
-        return is_target or x.name == "value" or (x.name == "omega" and is_mode)
-
-    column, others = columns[position], (x for k, x in enumerate(columns) if x and k != position)
-    if not column or column.part or position not in kinds.numeric:
-        return False
-    is_small = position not in kinds.imaginary and position not in kinds.above_one
-    return is_small and any(map(is_value, others))
+def _of_mu(column: Column, others: list[Column], given: set[str]) -> Column:
+    """Read mu as a mixing coefficient beside j, if nothing else is; or as the field's mass."""
+    has_rival = any(x.target == column.target and not x.name for x in others)
+    if column.part or ("j" in given and not has_rival):
+        return replace(column, name=None)
+    return replace(column, target=None)
 
 
-def _physics(
-    position: int, name: str, columns: Columns, given: Collection[str], kinds: CellKinds
-) -> Column | None:
-    """Read a column as the field's mass, the charge or Λ, if the table suggests so."""
-    column = columns[position]
-    if column and column.name == physics.FIELD_MASS.name and column.target:
-        rivals = [x for x in columns if x and x.target == column.target and not x.name]
-        is_mixing = column.part or ("j" in given and not rivals)
-        return replace(column, name=None) if is_mixing else replace(column, target=None)
-    if not (column and _is_holes(position, columns, kinds, "n" in given)):
+def _of_q(column: Column, name: str, values: list[Column], given: set[str]) -> Column:
+    """Read Q as the quality factor, Carter's constant, a Heun parameter or the charge; or ask."""
+    is_carter = {"p", "x"} <= given or any(x.target and x.target.entry for x in values)
+    if is_carter or "z" in given:
         return column
-    if re.search("Lambda|Λ", name) and column.spelling == "lambda":
-        seen = [row[position] for row in kinds.rows if position < len(row)]
-        if "c" in given and len(set(seen)) == len(seen) > 1:  # it varies with c, as λ does
-            return column
+    parts = _parts_of_omega(values)
+    if not parts or column.is_left_out or "M" in name:  # as in Q/M
+        return _CHARGE
+    if len(parts) == 1:  # Q then stands for the other part
+        return column
+    raise InputError(
+        f"{name} may be the quality factor or the black hole's charge; "
+        f"say which, with --columns 'quality={name}' or --columns 'charge={name}'"
+    )
+
+
+def _of_lambda(column: Column, name: str, given: set[str]) -> Column:
+    """Read a capital Λ beside another value as λ if c is given; or ask."""
+    if "c" in given:
+        return column
+    if column.is_left_out:
         return Column(physics.COSMOLOGICAL.name, spelling=physics.COSMOLOGICAL.name)
-    is_carter = {"p", "x"} <= {*given} or any(x and x.target and x.target.entry for x in columns)
-    is_q = column.spelling == "q" and column.capital and not is_carter
-    if is_q and not _is_quality_factor(position, columns, kinds, "n" in given):
-        return Column(physics.CHARGE.name, spelling=physics.CHARGE.name)
-    return column
+    raise InputError(
+        f"{name} may be the eigenvalue λ or the cosmological constant; say which, with "
+        f"--columns 'lambda={name}' or --columns 'cosmological={name}'"
+    )
+
+
+def _settled(
+    column: Column, name: str, others: list[Column], given: set[str], is_blank: Callable[[], bool]
+) -> Column:
+    """Decide what mu, Q or Lambda means beside the other columns."""
+    if column.name == physics.FIELD_MASS.name and column.target:
+        return _of_mu(column, others, given)
+    values = [x for x in others if _is_value(x, given)]
+    is_q = column.spelling == "q" and column.capital
+    is_lambda = column.spelling == "lambda" and re.search("Lambda|Λ", name)
+    if column.part or not values or not (is_q or is_lambda):
+        return column
+    try:
+        return _of_q(column, name, values, given) if is_q else _of_lambda(column, name, given)
+    except InputError:
+        if is_blank():  # then neither meaning changes a verdict
+            return Column("skip")
+        raise
 
 
 def _has_initial_data(columns: Columns, fixed: Values) -> bool:
     """Tell whether a table is of a ringdown: by its slicing, or by the quantity that it names."""
-    said = [x for x in (*columns, headings.read(str(fixed.get("quantity", "")))) if x]
-    targets = (x.target for x in said if x.target and not (x.name or x.target.form))
-    names = {*fixed, *(x.name for x in said)}
-    names |= {
-        key for x in targets for name in x.quantities for key in catalogue.quantity(name).accepted
-    }
+    names = set(fixed)
+    for column in filter(None, [*columns, headings.read(str(fixed.get("quantity", "")))]):
+        if column.name:
+            names.add(column.name)
+        elif column.target and not column.target.form:
+            for quantity in column.target.quantities:
+                names.update(catalogue.quantity(quantity).accepted)
     return "slicing" in names
 
 
@@ -125,7 +145,22 @@ def _of_ringdown(column: Column | None, name: str, has_time: bool) -> Column | N
         return Column(name, spelling=name)
     if column and column.spelling in ("tau", "u") and not has_time:
         return replace(column, name="time", target=None)
-    return replace(column, target=None) if column and column.name == "mu" else column
+    if column and column.name == "mu":
+        return replace(column, target=None)
+    return column
+
+
+def _check_units(columns: Columns, names: Sequence[str], given: set[str]) -> None:
+    """Ask for the unit of a plain f or τ, beside a mass in solar masses."""
+    if "quantity" in given:  # an f is then a polynomial
+        return
+    for column, name in zip(columns, names, strict=True):
+        is_plain = column and column.target and column.spelling in ("f", "tau")
+        if is_plain and "solar_masses" in given and "M" not in name:
+            raise InputError(
+                f"beside a mass in solar masses, {name} needs its unit; "
+                "give it as in --columns 'f_Hz=f,tau_ms=tau', or skip the mass"
+            )
 
 
 def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKinds) -> Columns:
@@ -133,6 +168,56 @@ def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKin
     if _has_initial_data(columns, fixed):
         has_time = any(x and x.spelling == "time" for x in columns)
         columns = [_of_ringdown(x, name, has_time) for x, name in zip(columns, names, strict=True)]
-    given = {*fixed, *(x.name for x in columns if x and x.name and not x.capital)}
+    given = set(fixed)
+    given.update(x.name for x in columns if x and x.name and not x.capital)
+    _check_units(columns, names, given)
     columns = _with_entries(columns, names, given)
-    return [_physics(k, name, columns, given, kinds) for k, name in enumerate(names)]
+    settled: list[Column | None] = []
+    for position, column in enumerate(columns):
+        others = [x for k, x in enumerate(columns) if x and k != position and not x.is_left_out]
+        is_blank = partial(kinds.is_blank, position)
+        settled.append(column and _settled(column, names[position], others, given, is_blank))
+    return settled
+
+
+def by_signature(given: set[str]) -> list[str]:
+    """List the conventions whose own parameters a table has, as Maple's for a Heun function."""
+    names = []
+    for guide in GUIDES.values():
+        for convention in guide.conventions:
+            if convention.signature and set(convention.signature.split()) <= given:
+                names.append(convention.name)
+    return list(dict.fromkeys(names))
+
+
+def unit_of_omega(columns: dict[int, Column]) -> tuple[list[str], dict[int, Column]]:
+    """Find any convention that a factor on every ω declares, and the columns less that factor."""
+    frequencies = {k: x for k, x in columns.items() if x.name == "omega"}
+    if frequencies and all(x.horizon for x in frequencies.values()):
+        return [conventions.TIMES_HORIZON.name], {}
+    if frequencies and all(abs(x.factor) == 2 and not x.pi for x in frequencies.values()):
+        halved = {k: replace(x, factor=x.factor / 2) for k, x in frequencies.items()}
+        return [conventions.TWO_M_OMEGA.name], halved
+    return [], {}
+
+
+def with_sign_of_omega(dialect: Dialect, columns: Iterable[Column]) -> Dialect:
+    """Let a heading such as -Im(omega) stand for its convention, so the sign flips only once."""
+    if any(x.name == "omega" and x.part == "im" and x.factor < 0 for x in columns):
+        return dialect.spending(conventions.POSITIVE_IM.name)
+    return dialect
+
+
+def assumes_unbound(values: Iterable[Field], unnamed: Collection[str]) -> bool:
+    """Tell whether a plain ω beside a field's mass was taken for a quasinormal mode."""
+    has_omega = any(field.target == headings.targets()["omega"] for field in values)
+    return has_omega and "massive_omega" in unnamed
+
+
+def may_be_bound(claim: Claim) -> bool | None:
+    """Tell whether a massive field's ω is at most μ, to its last place. None if it is no such ω."""
+    if claim.quantity != "massive_omega" or claim.unsupported or not usable(claim.value):
+        return None
+    assert isinstance(claim.value, Numeral)
+    size = claim.value.re.copy_abs()
+    return Fraction(size) - Fraction(10) ** last_place(size) < claim.case().values["mu"]

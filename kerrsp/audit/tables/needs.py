@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...numbers.numerals import shorten
 from ...numbers.parameters import suggest
 from ...quantities import catalogue
+from ..guides.guide import AuditGuide
 from ..guides.index import GUIDES, guide_of
 from ..judge.conventions import Dialect
 from . import headings
@@ -27,25 +28,37 @@ class Needs(NamedTuple):
         return f"{self.quantity} needs {', '.join(self.missing)}"
 
 
-def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]) -> Needs:
-    guide, needs = guide_of(name), Needs(name, [], [])
+def _ways_to_give(key: str, guide: AuditGuide) -> list[tuple[str, ...]]:
+    """List the sets of names that can give a parameter: itself, a stand-in or a substitute."""
     quantity = guide.quantity
+    ways: list[tuple[str, ...]] = [(key,)]
+    if key in quantity.stand_ins and not guide.physics.widened:  # which would choose row by row
+        ways.append(quantity.stand_ins[key].by)
+    if key in quantity.accepted:
+        ways += [x.sources for x in quantity.accepted[key].substitutes]
+    return ways
+
+
+def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]) -> Needs:
+    """Find which of the given names one quantity takes, and which it lacks."""
+    guide = guide_of(name)
+    taken: list[str] = []
+    missing = []
     for key in dialect.signature(name):
-        ways: list[tuple[str, ...]] = [(key,)]
-        if key in quantity.stand_ins and not guide.physics.widened:  # which would choose row by row
-            ways.append(quantity.stand_ins[key].by)
-        if key in quantity.accepted:
-            ways += [x.sources for x in quantity.accepted[key].substitutes]
-        if way := next((way for way in ways if all(x in given for x in way)), None):
-            needs.taken.extend(x for x in way if x not in needs.taken)
-        elif not quantity.may_lack(key, given):
-            needs.missing.append(key)
-    optional = [*guide.physics.factors, "branch"] if "n" in needs.taken else guide.physics.factors
-    needs.taken.extend(key for key in optional if key in given)
-    if not (quantity.scalar or entry):
-        (needs.taken if "entry" in given else needs.missing).append("entry")
-        needs.taken.extend(key for key in ["subentry"] if key in given)
-    return needs
+        ways = [way for way in _ways_to_give(key, guide) if set(way) <= set(given)]
+        if ways:
+            taken += [x for x in ways[0] if x not in taken]
+        elif not guide.quantity.may_lack(key, given):
+            missing.append(key)
+    optional = list(guide.physics.factors)
+    if "n" in taken:
+        optional.append("branch")
+    if not (guide.quantity.scalar or entry):
+        optional += ["entry", "subentry"]
+        if "entry" not in given:
+            missing.append("entry")
+    taken += [key for key in optional if key in given]
+    return Needs(name, taken, missing)
 
 
 def _sums_over(name: str, given: Collection[str]) -> bool:
@@ -67,33 +80,45 @@ def of_target(
 
 def _only_quantity(given: Collection[str]) -> str:
     """Name the one quantity that the given parameters fit, preferring an exact fit; or refuse."""
-    guides = (x for x in GUIDES.values() if not (x.derivative_of or x.headings.must_be_named))
-    plain = (x.quantity for x in guides)
-    fitting = [x for x in plain if all(k in given or x.may_lack(k, ()) for k in x.required)]
-    names = [x.name for x in fitting if set(x.required) == set(given)] or [x.name for x in fitting]
+    fitting, exactly = [], []
+    for name, guide in GUIDES.items():
+        if guide.derivative_of or guide.headings.must_be_named:
+            continue
+        quantity = guide.quantity
+        if all(key in given or quantity.may_lack(key, ()) for key in quantity.required):
+            fitting.append(name)
+            if set(quantity.required) == set(given):
+                exactly.append(name)
+    names = exactly or fitting
     if len(names) != 1:
         raise InputError("a value column needs quantity=NAME, or a quantity column")
     return names[0]
 
 
+def _named_target(name: str) -> Target:
+    """Look up the quantity that the word `quantity` names, by any of its headings."""
+    column = headings.read(name)
+    if column is None or column.target is None or column.is_scaled or column.part:
+        hint = suggest(name, catalogue.QUANTITIES)
+        raise InputError(f"a table cannot hold the quantity {shorten(name)}; {hint}")
+    return column.target
+
+
 def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
     """Resolve a target by the words `quantity` and `solution`, and list the words that it took."""
     used = []
-    if target is None:
-        used += ["quantity"] if "quantity" in given else []
-        name = str(given["quantity"] if used else _only_quantity(given))
-        column = headings.read(name)
-        if column is None or column.target is None or column.is_scaled or column.part:
-            hint = suggest(name, catalogue.QUANTITIES)
-            raise InputError(f"a table cannot hold the quantity {shorten(name)}; {hint}")
-        target = column.target
-    word = str(given.get("quantity"))  # a growth rate in a column omega_im is a bound state's part
-    named = GUIDES.get(word.replace("growth_rate", "bound_state"))
-    if named and named.headings.is_frequency and target == headings.targets()["omega"]:
-        return Target((named.quantity.name,)), ["quantity"]
+    if target is None and "quantity" in given:
+        target = _named_target(str(given["quantity"]))
+        used.append("quantity")
+    elif target is None:
+        target = _named_target(_only_quantity(given))
+    named = GUIDES.get(str(given.get("quantity")))
+    if named and named.headings.frequency and target == headings.targets()["omega"]:
+        return Target((named.headings.frequency,)), ["quantity"]
     if target.form != "solution":
         return target, used
-    side = {"0": "in", "1": "up"}.get(word := str(given.get("solution")).lower(), word)
-    if found := headings.solution(target.quantities[0], side):
-        return found, [*used, "solution"]
+    side = str(given.get("solution")).lower()
+    side = {"0": "in", "1": "up"}.get(side, side)
+    if solution := headings.solution(target.quantities[0], side):
+        return solution, [*used, "solution"]
     raise InputError("R needs solution=in or solution=up, or such a column (0 is in, 1 is up)")

@@ -1,18 +1,22 @@
-"""The opening of an audit's tables: a file, a family of files, or a stream."""
+"""The opening of an audit's tables: a file, a family of them, a stream or an object."""
 
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ...errors import InputError
+from ...numbers.numerals import shorten
 from ...runs import files
 from ..judge import conventions
 from ..judge.claims import Terms
-from . import family
-from .table import Table, TableOptions
+from . import formats, patterns
+from .patterns import Labels, Pattern
+from .sheet import Hints, NoSuchTable, listed
+from .table import Origin, Table, TableOptions
 
 #: The most bytes that are taken from a stream, which could be endless.
 MAX_STREAM = 2**30
@@ -26,7 +30,8 @@ def spooled(target: str) -> Iterator[Path]:
         source = nullcontext(sys.stdin.buffer) if target == "-" else open(target, "rb")  # noqa: SIM115
         with source as stream, files.writing(path), path.open("wb") as copy:
             while block := stream.read(2**20):
-                if copy.write(block) and copy.tell() > MAX_STREAM:
+                copy.write(block)
+                if copy.tell() > MAX_STREAM:
                     raise InputError(f"the input is longer than {MAX_STREAM >> 30} GB; give a file")
         try:
             yield path
@@ -35,27 +40,69 @@ def spooled(target: str) -> Iterator[Path]:
             raise InputError(str(error).replace(str(path), name)) from None
 
 
-def tables(
+def _datasets(path: Path, dataset: str | None) -> Mapping[str | None, Labels]:
+    """Map each table of a file that --dataset chooses to the parameters in its name."""
+    if dataset is None or not patterns.is_pattern(dataset):
+        return {dataset: {}}
+    try:
+        formats.open_sheet(path, dataset, Hints())
+    except NoSuchTable as error:
+        if chosen := Pattern(dataset.strip("/")).choose(error.names):
+            return {name: labels for name, labels in chosen.items()}  # noqa: C416
+        raise InputError(f"{path}: {shorten(dataset)} fits none of {listed(error.names)}") from None
+    return {dataset: {}}  # it is a table's own name
+
+
+def _joined(given: Mapping[str, str], labels: Labels) -> Labels:
+    if twice := given.keys() & labels.keys():
+        raise InputError(f"{min(twice)} is both in the pattern and given on the command line")
+    return {**given, **labels}
+
+
+def of_files(
     target: str, saved: Path | None, given: Mapping[str, str], options: TableOptions, terms: Terms
 ) -> list[Table]:
-    """Open each table, with a command that names its own file. `saved` is a stream's copy."""
-    is_family = saved is None and family.is_pattern(target)
-    members = family.members(target) if is_family else {saved or Path(target): {}}
-    found = []
-    for path, labels in members.items():
-        if twice := set(labels) & set(given):
-            raise InputError(f"{min(twice)} is both in the pattern and given on the command line")
-        fixed = {**given, **labels}
-        words = [str(path) if is_family else target, *(f"{key}={x}" for key, x in fixed.items())]
-        own = replace(terms, command=(*terms.command[:2], *words, *terms.command[3:]))
-        found.append(Table(path, fixed, options, own))
-    if not any(table.count for table in found):
-        raise InputError(f"--where chooses none of the {sum(x.total for x in found)} rows")
-    quantities = {name for table in found for name in table.quantities}
+    """Open each table, with a command that names it alone. `saved` is a stream's copy."""
+    is_family = saved is None and patterns.is_family(target)
+    members = patterns.family(target) if is_family else {saved or Path(target): {}}
+    program, flags = terms.command[:2], terms.command[3:]
+    tables = []
+    for path, in_name in members.items():
+        for dataset, in_dataset in _datasets(path, options.dataset).items():
+            fixed = _joined(_joined(given, in_name), in_dataset)
+            words = [str(path) if is_family else target]
+            words += [f"{name}={text}" for name, text in fixed.items()]
+            words += [f"--dataset={dataset}" if x.startswith("--dataset=") else x for x in flags]
+            name = str(path) if dataset == options.dataset else f"{path}:{dataset}"
+            origin = Origin(name, partial(formats.open_sheet, path, dataset), path)
+            tables.append(Table(origin, fixed, options, replace(terms, command=(*program, *words))))
+    return _checked(tables, terms)
+
+
+def of_object(
+    name: str, table: object, given: Mapping[str, str], options: TableOptions, terms: Terms
+) -> list[Table]:
+    """Open a table that is in memory."""
+    from . import memory
+
+    if options.dataset:
+        raise InputError(f"{name} is one table, so --dataset does not apply")
+    words = [f"{key}={text}" for key, text in given.items()]
+    terms = replace(terms, command=(*terms.command[:3], *words, *terms.command[3:]))
+    origin = Origin(name, partial(memory.open_sheet, name, table))
+    return _checked([Table(origin, given, options, terms)], terms)
+
+
+def _checked(tables: list[Table], terms: Terms) -> list[Table]:
+    """Refuse tables that leave nothing to judge, and a convention that acts on none of them."""
+    chosen = [table for table in tables if table.count]
+    if not chosen:
+        raise InputError(f"--where chooses none of the {sum(x.total for x in tables)} rows")
+    quantities = {name for table in tables for name in table.quantities}
     conventions.check_acting(terms.dialect.names, sorted(quantities))
-    if all(table.outside for table in found if table.count):
+    if all(table.outside for table in chosen):
         raise InputError(
-            f"{next(x.outside for x in found if x.count)}; no row is within the domain. If a "
-            "column is scaled, say so, as in --columns '10000*a=spin'"
+            f"{chosen[0].outside}; no row is within the domain. If a column is scaled, say so, "
+            "as in --columns '10000*a=spin'"
         )
-    return found
+    return tables

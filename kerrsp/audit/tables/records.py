@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from ...errors import InputError
 from ...numbers.numerals import shorten
 from ...runs import files
 from . import cells, native, sheet
-from .sheet import Cells, PassedOver, Sheet
+from .sheet import Cells, PassedOver, Sheet, Title
 
 Record = tuple[int, dict[str, str]]
 _KEY = r'"?([^\W\d][\w()/]*|-\w[\w()/]*)"?\s*(?:=|->)\s*'
@@ -42,28 +43,45 @@ def assignments(text: str) -> dict[str, str] | None:
     text = text.strip().removesuffix(",").strip("{}").removeprefix("<|").removesuffix("|>").strip()
     before, *parts = _ASSIGNMENT.split(text)
     tag = before.strip(" \t,;|:")  # a word that opens each row
-    if not re.fullmatch(r"(?:[^\W\d]\w*)?", tag) or len(parts) < 4:
+    keys, values = parts[::2], parts[1::2]
+    if not re.fullmatch(r"(?:[^\W\d]\w*)?", tag) or len(keys) < 2:
         return None
-    if len(set(parts[::2])) < len(parts) // 2:
+    if len(set(keys)) < len(keys):
         return None
-    parts = ["(first word)", tag, *parts] if tag else parts
-    return {key: value.strip(' \t,;|"') for key, value in zip(parts[::2], parts[1::2], strict=True)}
+    record = {"(first word)": tag} if tag else {}
+    for key, value in zip(keys, values, strict=True):
+        record[key] = value.strip(' \t,;|"')
+    return record
+
+
+def is_key_value_row(text: str) -> bool:
+    """Tell whether a line has only named cells, and not just a label such as `l=4 n=0`."""
+    record = assignments(text)
+    if record is None:
+        return False
+    last = list(record.values())[-1]
+    if cells.is_number(last):
+        return True
+    return all(sum(map(cells.is_number, split(last))) < 2 for split in cells.splitters(last))
 
 
 def key_value_lines(path: Path) -> Sheet:
     """Read a table whose rows are lines of key=value cells."""
-    passed_over = PassedOver()
+    passed_over, titles = PassedOver(), dict[int, Title]()
 
     def records() -> Iterator[Record]:
-        for number, text, comment in cells.lines(path):
-            if not comment and (found := assignments(text)):
-                yield number, found
-            elif not comment and re.search(r"=|->|\d\.\d", text):
+        for number, text, is_comment in cells.lines(path):
+            if is_comment:
+                titles[number] = Title(text.strip(), is_comment)
+            elif record := assignments(text):
+                yield number, record
+            elif re.search(r"=|->|\d\.\d", text):
                 raise InputError(f"{path}, line {number}: expected key=value cells, each key once")
-            elif not comment:
+            else:
+                titles[number] = Title(text.strip())
                 passed_over.add(number, text)
 
-    return _of_records(path, records, passed_over)
+    return replace(_of_records(path, records, passed_over), titles=titles)
 
 
 def _is_scalar(x: Any) -> bool:
@@ -85,13 +103,18 @@ def _cell(x: Any) -> str:
 
 
 def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
-    found: dict[str, str] = {}
+    """Make one row of a JSON object and of the objects in it, whose keys become prefixes."""
+    row: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, dict) and not cells.complex_parts(value):
-            found |= _flat(value, prefix if key.lower() in _WRAPPERS else f"{prefix}{key}_")
+            row |= _flat(value, _prefixed(prefix, key))
         else:
-            found[prefix + key] = _cell(value)
-    return found
+            row[prefix + key] = _cell(value)
+    return row
+
+
+def _prefixed(prefix: str, key: str) -> str:
+    return prefix if key.lower() in _WRAPPERS else f"{prefix}{key}_"
 
 
 def _is_head(path: Path, first: object, following: list[object]) -> bool:
@@ -107,7 +130,8 @@ def _is_head(path: Path, first: object, following: list[object]) -> bool:
 def json_lines(path: Path) -> Sheet:
     """Read a table with an object or list on each line. The first may be a head with a `format`."""
     (start, first), *following = islice(files.read_json_lines(path), 2)
-    passed_over, has_head = PassedOver(), _is_head(path, first, [x for _, x in following])
+    passed_over = PassedOver()
+    has_head = _is_head(path, first, [line for _, line in following])
     if has_head and first["format"] != native.FORMAT:
         passed_over.add(start, str(first))
 
@@ -139,7 +163,7 @@ def _indexed(node: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [{"index": k} | row for k, row in node.items()] if is_by_row else []
 
 
-class _Found(NamedTuple):
+class _Table(NamedTuple):
     """A list of rows, with its path and the constants in the objects around it."""
 
     name: str
@@ -151,7 +175,7 @@ def _members(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
     """Yield the members of an object and of the objects in it, named as `_flat` names them."""
     for key, value in node.items():
         if isinstance(value, dict):
-            yield from _members(value, prefix if key.lower() in _WRAPPERS else f"{prefix}{key}_")
+            yield from _members(value, _prefixed(prefix, key))
         else:
             yield prefix + key, value
 
@@ -166,12 +190,12 @@ def _columns(node: Mapping[str, Any]) -> dict[str, list[Any]]:
     lengths = {len(x) for x in lists if _is_scalar(x[0])}
     if len(lengths) != 1 or {len(x) for x in lists} != lengths:
         return {}
-    found = {
-        key: x
-        for key, x in _members(node)
-        if isinstance(x, list) and len(x) in lengths and (key in node or _is_cell(x[0]))
-    }
-    return found if len(found) > 1 else {}
+    columns = {}
+    for key, member in _members(node):
+        if isinstance(member, list) and len(member) in lengths:
+            if key in node or _is_cell(member[0]):
+                columns[key] = member
+    return columns if len(columns) > 1 else {}
 
 
 def _own_rows(node: Mapping[str, Any]) -> tuple[list[Any], list[Any]]:
@@ -194,43 +218,54 @@ def _without(node: Mapping[str, Any], used: list[Any]) -> dict[str, Any]:
     return {key: _without(x, used) if isinstance(x, dict) else x for key, x in kept.items()}
 
 
-def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> list[_Found]:
+def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> list[_Table]:
     """Find each table at or below a JSON node. Add the paths of all other lists to `others`."""
     if _is_rows(node):
-        return [_Found(name, node, shared)]
+        return [_Table(name, node, shared)]
     if not isinstance(node, dict):
-        others += [name] if isinstance(node, list) and node else []
+        if isinstance(node, list) and node:
+            others.append(name)
         return []
     rows, used = _own_rows(node)
     rest = _without(node, used)
-    plain = {
-        key: x
-        for key, x in rest.items()
-        if _is_scalar(x) or (isinstance(x, dict) and not _tables(x, "", {}, []))
-    }
+    plain = {key: x for key, x in rest.items() if _holds_only_constants(x)}
     shared = shared | {key: _cell(x) for key, x in _members(plain) if _is_scalar(x)}
     wrappers = {key: x for key, x in node.items() if key.lower() in _WRAPPERS and key in plain}
     shared |= _flat(wrappers)
-    found = [_Found(name, rows, shared)] if rows else []
+    tables = [_Table(name, rows, shared)] if rows else []
     for key, child in rest.items():
-        found += _tables(child, f"{name}/{key}".lstrip("/"), shared, others)
-    return found
+        tables += _tables(child, f"{name}/{key}".lstrip("/"), shared, others)
+    return tables
+
+
+def _holds_only_constants(node: Any) -> bool:
+    return _is_scalar(node) or (isinstance(node, dict) and not _tables(node, "", {}, []))
 
 
 def json_document(path: Path, dataset: str | None) -> Sheet:
     """Read a table at any depth of a JSON file: a list of rows, or an object of columns."""
-    document, others = files.parse_json(files.read_text(path), str(path), exact=True), list[str]()
+    document = files.parse_json(files.read_text(path), str(path), exact=True)
+    others: list[str] = []
     tables = {x.name or "root": x for x in _tables(document, "", {}, others)}
-    if not tables and isinstance(document, dict):
-        tables, others = {"root": _Found("", [document], {})}, []
+    if not tables and isinstance(document, dict):  # it is one row
+        tables["root"] = _Table("", [document], {})
+        others.clear()
     _, rows, shared = tables[sheet.choose(path, tables, dataset, "table")]
+
+    def records() -> Iterator[Record]:
+        for number, row in enumerate(rows, 1):
+            yield number, shared | _flat(row)
+
+    def lists() -> Iterator[Cells]:
+        for number, row in enumerate(rows, 1):
+            yield number, [*map(_cell, row)]
+
     if all(isinstance(row, dict) for row in rows):
-        found = _of_records(path, lambda: enumerate((shared | _flat(row) for row in rows), 1))
+        table = _of_records(path, records)
     elif all(isinstance(row, list) for row in rows):
-        found = sheet.of_rows(path, lambda: enumerate(([*map(_cell, row)] for row in rows), 1))
-        found = found.with_constants(shared)
+        table = sheet.of_rows(path, lists).with_constants(shared)
     else:
         raise InputError(f"{path} mixes rows that are lists with rows that are objects")
     for name in others:
-        found.passed_over.add_part(f"the list {shorten(name)}")
-    return found
+        table.passed_over.add_part(f"the list {shorten(name)}")
+    return table

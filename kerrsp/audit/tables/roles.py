@@ -29,6 +29,8 @@ class Roles:
     assumed_only: frozenset[str] = frozenset()
     #: Those `unjudged` fields that plainly are values, and only lack a parameter.
     lacking: dict[Field, str] = field(default_factory=dict)
+    #: The inputs that are also values, and so are surely rounded.
+    computed: frozenset[str] = frozenset()
 
 
 def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
@@ -39,23 +41,28 @@ def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
     letters = {k: x for k, x in columns.items() if x.target and len(x.name or "") == 1}
     plain = {x.name for x in letters.values() if not x.capital and not x.part} | set(fixed)
     has_re = {x.name for x in letters.values() if x.part == "re"}
-    by_row = any(x.name == "value" for x in columns.values())
+    has_value_column = any(x.name == "value" for x in columns.values())
 
     def is_value(x: Column) -> bool:
-        beside_whole = bool(x.part) and x.name in plain and x.name in has_re
-        return (x.capital and (x.name in plain or not by_row)) or (beside_whole and not by_row)
+        if x.capital:
+            return x.name in plain or not has_value_column
+        is_beside_whole = bool(x.part) and x.name in plain and x.name in has_re
+        return is_beside_whole and not has_value_column
 
     def kind(x: Column) -> tuple[str | None, bool, bool]:
         return x.name, x.capital, bool(x.part)
 
     doubtful = (x for x in letters.values() if x.name not in plain and (x.capital or x.part))
     kinds = list(dict.fromkeys(map(kind, doubtful)))
-    for flipped in (some for n in range(len(kinds) + 1) for some in combinations(kinds, n)):
-        reading = dict(columns)
-        for k, x in letters.items():
-            is_target = is_value(x) != (kind(x) in flipped)
-            reading[k] = replace(x, name=None) if is_target else replace(x, target=None)
-        yield reading
+    for count in range(len(kinds) + 1):
+        for flipped in combinations(kinds, count):
+            reading = dict(columns)
+            for position, column in letters.items():
+                if is_value(column) != (kind(column) in flipped):
+                    reading[position] = replace(column, name=None)
+                else:
+                    reading[position] = replace(column, target=None)
+            yield reading
 
 
 def _is_plain(value: Field) -> bool:
@@ -70,42 +77,48 @@ class _RoleFinder:
         self, fields: Sequence[Field], fixed: Values, dialect: Dialect, kinds: CellKinds
     ) -> None:
         self.fixed, self.dialect, self.kinds = fixed, dialect, kinds
-        self.inputs = {x.name: x for x in fields if x.name and x.name != "value"}
         self.candidates = [x for x in fields if x.name in (None, "value")]
+        self.frequencies = [x for x in fields if x.name == "omega"]
+        self.inputs: dict[str, Field] = {}
+        for candidate in fields:
+            if candidate.name and candidate.name != "value":
+                self.inputs.setdefault(candidate.name, candidate)
         self.names = {*fixed, *self.inputs}
 
     def _needs(self, value: Field, names: set[str]) -> Needs:
         """Find the parameters that a value takes. With a `quantity` column, each row decides."""
         if value.target is None and "quantity" in self.inputs:
             return Needs("value", [], [])
-        words = {"solution": "in"} if "solution" in self.inputs else {}
+        given = {**dict.fromkeys(names), **self.fixed}
+        if "solution" in self.inputs:
+            given["solution"] = "in"
         try:
-            given = {**dict.fromkeys(names), **self.fixed, **words}
             target, _ = needs.resolved(value.target, given)
         except InputError:
-            if ("solution" if value.target else "quantity") in self.fixed:
+            word = "solution" if value.target else "quantity"
+            if word in self.fixed:
                 raise
             if value.target is None:
                 return Needs("a value column", [], ["quantity=NAME or a quantity column"])
             return Needs(value.title, [], ["solution=in or solution=up, or such a column"])
         return needs.of_target(target, self.dialect, names)
 
-    def _is_something_else(self, value: Field, found: Needs) -> str:
+    def _is_something_else(self, value: Field, quantity: str) -> str:
         """Say why a column that is headed as a value is unlikely to be one, or return ""."""
-        column, guide = value.first, GUIDES.get(found.quantity)
+        column = value.first
+        guide = GUIDES.get(quantity)
         if column.is_chosen or not (guide and value.target):
             return ""
         is_form = value.target.form in guide.headings.forms
         if column.absolute and is_form:
             return "with its bars it looks like a residual"
-        if not any(k in self.kinds.numeric for k in value.columns):
+        if not self.kinds.has_number(value):
             return "it holds no numbers"
-        if is_form and not any(k in self.kinds.nonzero for k in value.columns):
+        if is_form and not self.kinds.has_nonzero(value):
             return "it holds only zeros"
-        is_real = not (column.part or column.absolute or self.kinds.is_complex(value))
-        is_named_in_full = column.spelling == squashed(found.quantity)
-        if guide.headings.is_complex and is_real and not is_named_in_full:
-            return f"it is real, and {found.quantity} is not; --columns can name its real part"
+        is_short = not (column.part or column.absolute or column.spelling == squashed(quantity))
+        if guide.headings.is_complex and is_short and not self.kinds.is_complex(value):
+            return f"it is real, and {quantity} is not; --columns can name its real part"
         return ""
 
     def _is_of_modes(self, complete: list[Needs]) -> bool:
@@ -115,28 +128,53 @@ class _RoleFinder:
             return True
         if self._needs(omega, self.names - {"omega"}).missing or complete[0].quantity == "value":
             return False
-        at_modes = ("n" in catalogue.quantity(x.quantity).required for x in complete)
-        return self.kinds.is_complex(omega) or all(at_modes)
+        if all("n" in catalogue.quantity(x.quantity).required for x in complete):
+            return True
+        return self.kinds.is_complex(omega)
+
+    def _frequency_of_others(self, values: list[Field]) -> Field | None:
+        """Find a value that is also the ω at which the others are, as a total transmission's is."""
+        for value in values if "omega" not in self.names else ():
+            guide = GUIDES.get(self._needs(value, self.names).quantity)
+            is_whole = len(value.columns) == 2 or not value.first.part
+            if guide and guide.headings.gives_omega and is_whole:
+                return replace(value, name="omega")
+        return None
 
     def roles(self) -> Roles:
-        first = [self._needs(x, self.names) for x in self.candidates]
-        complete = [x for x in first if not x.missing]
+        """Sort the fields into inputs, values that are judged, and values that cannot be."""
+        first_needs = [self._needs(x, self.names) for x in self.candidates]
+        complete = [x for x in first_needs if not x.missing]
         guides = [GUIDES[x.quantity] for x in complete if x.quantity != "value"]
-        assumed_only = frozenset(x.name for guide in guides for x in guide.physics.assumed) & {"n"}
-        self.names -= assumed_only
+        assumed = {x.name for guide in guides for x in guide.physics.assumed}
+        roles = Roles(self.inputs, [], assumed_only=frozenset(assumed & {"n"}))
+        self.names -= roles.assumed_only
+
         values = list(self.candidates)
         if "omega" in self.inputs and self._is_of_modes(complete):
-            values.append(self.inputs.pop("omega"))
+            values += self.frequencies
+            del self.inputs["omega"]
             self.names -= {"omega"} - set(self.fixed)
         values.sort(key=lambda x: min(x.columns))
-        found = {x: self._needs(x, self.names) for x in values}
-        unjudged = {x: y.complaint for x, y in found.items() if y.missing}
-        doubts = {x: why for x, y in found.items() if (why := self._is_something_else(x, y))}
-        lacking = {x: why for x, why in unjudged.items() if x not in doubts and _is_plain(x)}
-        if any(x not in unjudged and x not in doubts for x in found):
-            unjudged |= doubts
-        judged = [x for x in found if x not in unjudged]
-        return Roles(self.inputs, judged, unjudged, assumed_only, lacking)
+        if frequency := self._frequency_of_others(values):
+            self.inputs["omega"] = frequency
+            roles.computed = frozenset(["omega"])
+            roles.assumed_only |= {"n"}
+            self.names = (self.names | {"omega"}) - {"n"}
+
+        doubts = {}
+        for value in values:
+            needed = self._needs(value, self.names)
+            if doubt := self._is_something_else(value, needed.quantity):
+                doubts[value] = doubt
+            if needed.missing:
+                roles.unjudged[value] = needed.complaint
+                if not doubt and _is_plain(value):
+                    roles.lacking[value] = needed.complaint
+        if any(x not in roles.unjudged and x not in doubts for x in values):
+            roles.unjudged |= doubts
+        roles.values = [x for x in values if x not in roles.unjudged]
+        return roles
 
 
 def assign(
@@ -146,8 +184,9 @@ def assign(
     tried = []
     for reading in _letter_readings(columns, fixed):
         # A capital such as N is not the parameter n, if the command gives that.
-        usable = ((k, x) for k, x in reading.items() if not (x.capital and x.name in fixed))
-        tried.append(_RoleFinder(gather(usable, headings), fixed, dialect, kinds).roles())
-        if tried[-1].values:
-            return tried[-1]
+        usable = {k: x for k, x in reading.items() if not (x.capital and x.name in fixed)}
+        roles = _RoleFinder(gather(usable, headings), fixed, dialect, kinds).roles()
+        if roles.values:
+            return roles
+        tried.append(roles)
     return tried[0]

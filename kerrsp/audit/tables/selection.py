@@ -1,20 +1,76 @@
 """Which heading each column of a sheet has, after the option --columns."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ...errors import InputError
 from ...numbers.numerals import shorten
 from ...numbers.parameters import suggest
-from . import headings
-from .headings import Column
-from .layout import TEXT
-from .sheet import Sheet, listed
+from . import headings, patterns
+from .headings import TEXT, Column
+from .patterns import Pattern
+from .sheet import Hints, Sheet, listed
+
+#: The name for a column whose cells hold equations, such as `axial l=4 n=0`.
+EQUATIONS = "labels"
 
 
-def _named(name: str, heading: str, is_by_heading: bool) -> Column:
+class Item(NamedTuple):
+    """One item of --columns: our name or pattern, and any heading or number of the file's."""
+
+    ours: str
+    theirs: str | None = None
+
+
+class Selection(NamedTuple):
+    """What each column is taken for, its heading after --columns, and any pattern for its cells."""
+
+    columns: list[Column | None]
+    renamed: list[str]
+    packed: dict[int, Pattern]
+
+
+def _is_packed(name: str) -> bool:
+    """Tell whether a name is a pattern for cells, and no typeset heading such as \\omega_{r}."""
+    return any(x in headings.parameter_names() for x in patterns.FIELD.findall(name)) and (
+        headings.read(name) is None or not re.search(r"\\|[_^]\{", name)
+    )
+
+
+def _item(text: str) -> Item:
+    if _is_packed(text):  # the pattern may itself hold equations, as l={l} does
+        pattern, _, last = text.rpartition("=")
+        if pattern and not _is_packed(last):
+            return Item(pattern.strip(), last.strip())
+        return Item(text.strip())
+    ours, is_renamed, theirs = text.partition("=")
+    return Item(ours.strip(), theirs.strip() if is_renamed else None)
+
+
+def parse(options: Iterable[str]) -> list[Item]:
+    """Split --columns at its commas, except those between two fields, as in ({l},{m})."""
+    text = ",".join(options)
+    return [_item(part) for part in re.split(r"(?<!\}),|,(?!\s*\{)", text)] if text else []
+
+
+def hints(items: Sequence[Item], title: Pattern | None) -> Hints:
+    """Collect what the options tell a reader about where the table is."""
+    theirs = [item.theirs for item in items if item.theirs is not None]
+    return Hints(
+        width=0 if theirs else len(items),
+        headings=[name for name in theirs if not name.isdecimal()],
+        numbers=[int(name) for name in theirs if name.isdecimal()],
+        title=title,
+    )
+
+
+def _named(name: str, heading: str, is_by_heading: bool) -> Column | None:
     """Read a name in --columns. Keep any factor in the file's heading; refuse an unclear one."""
-    column, theirs = headings.read(name), headings.read(heading)
+    if name == EQUATIONS:
+        return None
+    column = headings.read("skip" if _is_packed(name) else name)
     if column is None and name in TEXT:
         column = Column(name, spelling=name)
     if column is None and headings.is_contextual(name):
@@ -26,6 +82,7 @@ def _named(name: str, heading: str, is_by_heading: bool) -> Column:
     column = replace(column, is_chosen=True)
     if column.name == "skip" or column.is_scaled or column.absolute:
         return column
+    theirs = headings.read(heading)
     if theirs and (column.name == "omega" or not theirs.horizon):
         return column.scaled_as(theirs)
     if headings.has_arithmetic(heading) and (is_by_heading or headings.mentions(heading, column)):
@@ -38,56 +95,65 @@ def _named(name: str, heading: str, is_by_heading: bool) -> Column:
 
 def position_of(theirs: str, sheet: Sheet) -> int | None:
     """Find the index of a column that the user names by its heading, or by its number from 1."""
-    names = sheet.headings or []
+    names = [name.strip() for name in sheet.headings or []]
     meaning = headings.read(theirs)
-    for matches in (
-        [name.strip() == theirs for name in names],
-        [meaning is not None and headings.read(name) == meaning for name in names],
-        [len(theirs) > 1 and name.strip().lower() == theirs.lower() for name in names],
-    ):
+    exactly = [name == theirs for name in names]
+    by_meaning = [meaning is not None and headings.read(name) == meaning for name in names]
+    in_any_case = [len(theirs) > 1 and name.lower() == theirs.lower() for name in names]
+    for matches in (exactly, by_meaning, in_any_case):
         if sum(matches) == 1:
             return matches.index(True)
-    return int(theirs) - 1 if theirs.isdecimal() and 1 <= int(theirs) <= sheet.width else None
+    if theirs.isdecimal() and 1 <= int(theirs) <= sheet.width:
+        return int(theirs) - 1
+    return None
 
 
-def is_in_order(sheet: Sheet, option: Sequence[str]) -> bool:
+def is_in_order(sheet: Sheet, items: Sequence[Item]) -> bool:
     """Tell whether --columns names every column of the rows, one after the other."""
-    is_whole = len(option) in (sheet.width, sheet.width - sheet.constants)
-    return is_whole and not any("=" in item for item in option)
+    is_whole = len(items) in (sheet.width, sheet.width - sheet.constants)
+    return is_whole and all(item.theirs is None for item in items)
 
 
-def select(sheet: Sheet, option: Sequence[str]) -> tuple[list[Column | None], list[str]]:
-    """Read each heading, and give the columns with their new headings.
+def _located(item: Item, sheet: Sheet) -> tuple[str, int, bool]:
+    """Find an item's column. Give our name, its position, and whether a heading named it."""
+    ours = item.ours
+    theirs = ours if item.theirs is None else item.theirs
+    if position_of(theirs, sheet) is None and position_of(ours, sheet) is not None:
+        ours, theirs = theirs, ours
+    _named(ours, "", False)  # an unknown name is the likelier mistake, so it is reported first
+    position = position_of(theirs, sheet)
+    if position is None:
+        have = listed(sheet.headings) if sheet.headings else "not named"
+        raise InputError(
+            f"{sheet.where}: {sheet.width} cells, and none is headed {shorten(theirs)} "
+            f"(they are {have}); give all {sheet.width} names in order, with skip for one to "
+            "ignore, or give NAME=HEADING or NAME=NUMBER"
+        )
+    return ours, position, not theirs.isdecimal()
+
+
+def select(sheet: Sheet, items: Sequence[Item]) -> Selection:
+    """Read each heading, and apply --columns.
 
     Names in order replace the headings. NAME picks a column, and NAME=THEIRS renames one. If
     columns are only renamed, the other headings keep their meaning.
     """
     names = sheet.headings or [""] * sheet.width
-    renamed = list(names)
-    items = [[part.strip() for part in item.split("=", 1)] for item in option]
-    found = [*map(headings.read, names)]
-    if is_in_order(sheet, option):
-        found[: len(items)] = (_named(x, y, False) for (x,), y in zip(items, names, strict=False))
-        renamed[: len(items)] = (x for (x,) in items)
-        return found, renamed
-    if any(len(item) == 1 for item in items):
-        found = [column and replace(column, is_left_out=True) for column in found]
-    taken = set[int]()
-    for item in items:
-        ours, theirs = item[0], item[-1]
-        if position_of(theirs, sheet) is None and position_of(ours, sheet) is not None:
-            ours, theirs = theirs, ours
-        _named(ours, "", False)
-        if (position := position_of(theirs, sheet)) is None:
-            have = listed(sheet.headings) if sheet.headings else "not named"
-            raise InputError(
-                f"{sheet.where}: {sheet.width} cells, and none is headed {shorten(theirs)} "
-                f"(they are {have}); give all {sheet.width} names in order, with skip for one to "
-                "ignore, or give NAME=HEADING or NAME=NUMBER"
-            )
+    selection = Selection([*map(headings.read, names)], list(names), {})
+    if is_in_order(sheet, items):
+        located = [(item.ours, position, False) for position, item in enumerate(items)]
+    else:
+        located = [_located(item, sheet) for item in items]
+        if any(item.theirs is None for item in items):
+            for position, column in enumerate(selection.columns):
+                selection.columns[position] = replace(column or Column(), is_left_out=True)
+    taken = set()
+    for ours, position, is_by_heading in located:
         if position in taken:
             raise InputError(f"--columns names column {position + 1} twice")
         taken.add(position)
-        found[position] = _named(ours, names[position], not theirs.isdecimal())
-        renamed[position] = ours
-    return found, renamed
+        selection.columns[position] = _named(ours, names[position], is_by_heading)
+        selection.renamed[position] = ours
+        if _is_packed(ours):
+            selection.packed[position] = Pattern(ours)
+    return selection

@@ -1,14 +1,16 @@
 """A sheet: rows of cells as text, whatever format they came in."""
 
 import importlib
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
 
 from ...errors import InputError, require
 from ...numbers.numerals import shorten
 from . import cells, headings
+from .patterns import Pattern
 
 #: A row: its line in a text file, or its position from 1 in any other file; and its cells.
 Cells = tuple[int, list[str]]
@@ -18,6 +20,32 @@ LISTED = 40
 PASSED_SHOWN = 5
 #: Most columns. A wider array is likelier to be a table on its side.
 MAX_COLUMNS = 2000
+
+
+class Hints(NamedTuple):
+    """What the options tell a reader about where the table is."""
+
+    #: How many columns --columns names in order, or 0.
+    width: int = 0
+    #: The file's headings that --columns renames, and the columns that it gives by number.
+    headings: Sequence[str] = ()
+    numbers: Sequence[int] = ()
+    title: Pattern | None = None
+
+
+class Title(NamedTuple):
+    """A line that is neither a row nor a header."""
+
+    text: str
+    is_comment: bool = False
+
+
+class NoSuchTable(InputError):
+    """The error for a --dataset that names none of a file's tables."""
+
+    def __init__(self, message: str, names: Collection[str]) -> None:
+        super().__init__(message)
+        self.names = names
 
 
 @dataclass
@@ -37,7 +65,8 @@ class PassedOver:
     def add_part(self, description: str) -> None:
         """Note a part of a file that is passed over, such as an array or a list."""
         self.count += 1
-        self.first += [description] if len(self.first) < PASSED_SHOWN else []
+        if len(self.first) < PASSED_SHOWN:
+            self.first.append(description)
 
 
 @dataclass
@@ -52,13 +81,17 @@ class Sheet:
     passed_over: PassedOver = field(default_factory=PassedOver)
     #: How many of its last columns the file gives only once, for all rows.
     constants: int = 0
+    #: For a format that has lines: its titles by line, which are all here once `rows` has ended.
+    titles: dict[int, Title] | None = None
+    #: For an array with an entry for each row: its shape.
+    axes: tuple[int, ...] = ()
 
     @property
     def has_header(self) -> bool:
         """Tell whether the file names the columns of its rows."""
-        return self.headings is not None and (
-            not self.constants or any(self.headings[: -self.constants])
-        )
+        if self.headings is None:
+            return False
+        return not self.constants or any(self.headings[: -self.constants])
 
     def with_constants(self, given: Mapping[str, str]) -> "Sheet":
         """Add a column for each constant that the sheet's own headings do not name."""
@@ -70,8 +103,8 @@ class Sheet:
         def rows() -> Iterator[Cells]:
             return ((number, [*row, *extra.values()]) for number, row in self.rows())
 
-        width = self.width + len(extra)
-        return Sheet([*headings, *extra], width, rows, self.where, self.passed_over, len(extra))
+        wider = [*headings, *extra]
+        return replace(self, headings=wider, width=len(wider), rows=rows, constants=len(extra))
 
     def unfolded(self, heading: str) -> "Sheet":
         """Give a two-way table a row for each of its values. Any other sheet stays as it is."""
@@ -88,7 +121,7 @@ class Sheet:
                 for across, value in zip(top[1:], row[1:], strict=True):
                     yield number, [row[0], across, value]
 
-        return Sheet([*names, heading], 3, rows, self.where, self.passed_over)
+        return replace(self, headings=[*names, heading], width=3, rows=rows, constants=0)
 
 
 def is_two_way(row: list[str]) -> bool:
@@ -116,7 +149,11 @@ def choose(path: Path, names: Collection[str], wanted: str | None, kind: str) ->
     if wanted is not None and (name := wanted.strip("/")) in names:
         return name
     problem = f"holds several {kind}s" if wanted is None else f"has no {kind} {shorten(wanted)}"
-    raise InputError(f"{path} {problem}; choose one with --dataset NAME, from: {listed(names)}")
+    raise NoSuchTable(
+        f"{path} {problem}; choose one with --dataset NAME, or several with a pattern such as "
+        f"--dataset 'l{{l}}m{{m}}', from: {listed(names)}",
+        names,
+    )
 
 
 def library(name: str) -> ModuleType:
@@ -125,46 +162,56 @@ def library(name: str) -> ModuleType:
     return importlib.import_module(name)
 
 
-def _is_data(row: list[str], header: list[str] | None) -> bool:
-    """Tell whether a row is data: numbers fill half of it, open it, or stand under a value."""
+def _is_data(row: list[str], header: list[str]) -> bool:
+    """Tell whether a row is data: numbers fill half of it, open it, or stand under headings."""
     filled = [cell for cell in row if cell]
     count = sum(map(cells.is_number, filled))
-    if header and any(
-        headings.has_value([name]) and cells.is_number(cell)
-        for name, cell in zip(header, row, strict=False)
-    ):
-        return True
-    return bool(count) and (2 * count >= len(filled) or cells.is_number(filled[0]))
+    if not count:
+        return False
+    for name, cell in zip(header, row, strict=False):
+        if headings.has_value([name]) and cells.is_number(cell):
+            return True
+    is_as_wide = len(filled) == len(cells.trimmed(header))
+    return is_as_wide or 2 * count >= len(filled) or cells.is_number(filled[0])
 
 
-def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
-    """Make a sheet from rows that are already cut into cells.
+def _top(path: Path, rows: Iterator[Cells]) -> tuple[Cells | None, Cells]:
+    """Find any header, and the first row of data.
 
     The last row of words above the data is the header, unless it only gives units.
     """
     header: Cells | None = None
-    for number, row in rows():
+    names: list[str] = []
+    for number, row in rows:
+        if header and is_incomplete_row(cells.trimmed(row), len(cells.trimmed(names))):
+            return header, (number, row)
         is_named = headings.is_header(row) and headings.has_value(row)
         is_first_header = is_named and headings.count_named(row) > 2 and not header
         is_header = is_first_header or is_two_way(cells.trimmed(row))
-        if header and is_incomplete_row(cells.trimmed(row), len(cells.trimmed(header[1]))):
-            break
-        if not is_header and _is_data(row, header[1] if header else None):
-            break
-        if any(row) and not (header and headings.has_value(header[1]) and not is_named):
-            header = number, row
-    else:
-        raise InputError(f"{path} has no rows of numbers")
-    line, names = header or (number, None)
-    width, passed_over = max(len(cells.trimmed(x or [])) for x in (names, row)), PassedOver()
+        if not is_header and _is_data(row, names):
+            return header, (number, row)
+        is_title = len(cells.trimmed(row)) == 1 < len(cells.trimmed(names))
+        if any(row) and not is_title and (is_named or not headings.has_value(names)):
+            header, names = (number, row), row
+    raise InputError(f"{path} has no rows of numbers")
+
+
+def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
+    """Make a sheet from rows that are already cut into cells."""
+    header, (first, first_row) = _top(path, rows())
+    header_line, names = header or (first, [])
+    width = max(len(cells.trimmed(names)), len(cells.trimmed(first_row)))
+    passed_over, titles = PassedOver(), dict[int, Title]()
 
     def data() -> Iterator[Cells]:
-        for position, found in rows():
-            found = cells.trimmed(found)
-            if position >= number and any(map(cells.is_number, found)):
-                yield position, found + [""] * (width - len(found))
-            elif found and position != line:
-                passed_over.add(position, " ".join(found))
+        for number, row in rows():
+            row = cells.trimmed(row)
+            if number >= first and any(map(cells.is_number, row)):
+                yield number, row + [""] * (width - len(row))
+            elif row:
+                titles[number] = Title(" ".join(row))
+                if number != header_line:
+                    passed_over.add(number, " ".join(row))
 
-    padded = None if names is None else (names + [""] * width)[:width]
-    return Sheet(padded, width, data, f"{path}, line {line}", passed_over)
+    padded = (names + [""] * width)[:width] if header else None
+    return Sheet(padded, width, data, f"{path}, line {header_line}", passed_over, titles=titles)

@@ -1,38 +1,43 @@
 """A table of values, read as a stream of claims."""
 
+import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import islice, product
+from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 from ...engine import Values
-from ...errors import InputError
+from ...errors import InputError, MissingPackage
 from ...numbers import grids, parameters
 from ...numbers.numerals import Numeral, shorten
 from ...quantities import catalogue
-from ..judge.claims import Claim, Terms, usable
+from ...runs import files
+from ..judge.claims import Claim, Terms
 from ..judge.requirement import ColumnSurvey
-from ..judge.rounding import InputSurvey
-from . import cells, formats, headings, selection
+from ..judge.rounding import looks_rounded
+from . import cells, headings, meanings, selection
 from .fields import CellKinds
-from .layout import TEXT, Layout, examples
-from .sheet import is_two_way, listed
+from .headings import TEXT
+from .labels import CellLabels, TitleLabels
+from .layout import Layout, examples
+from .patterns import Pattern
+from .sheet import Hints, Sheet, is_two_way, listed
 from .where import RowTest
 
-#: The rows that are looked at to tell what kind of cells each column holds.
-ROWS_LOOKED_AT = 100
 #: Capitals that a word of the command may use for the hole's parameters.
 _WORDS = {"M": "mass", "Q": "charge"}
+#: The end of each message that refuses a file's layout.
+IN_PYTHON = "Any layout can be loaded in Python, and given to kerrsp.check as a dict of columns"
 
 
 class Line(NamedTuple):
-    """A row: where it is in the file, its cells, and the parameters that the command gives it."""
+    """A row: where it is in the file, its cells, and the parameters that it has besides those."""
 
     number: int
     cells: list[str]
@@ -41,17 +46,27 @@ class Line(NamedTuple):
     offset: int = 0
 
 
+class Origin(NamedTuple):
+    """Where a table is: its name for messages, the function that opens it, and any file."""
+
+    name: str
+    open: Callable[[Hints], Sheet]
+    path: Path | None = None
+
+
 @dataclass(frozen=True)
 class TableOptions:
     """How the user says that a file is to be read."""
 
-    columns: Sequence[str] = ()
+    columns: Sequence[selection.Item] = ()
     dataset: str | None = None
     where: Sequence[RowTest] = ()
+    title: Pattern | None = None
 
 
+@lru_cache(maxsize=1024)  # the rows of a block share their labels
 def _values(name: str, raw: str) -> list[object]:
-    """Expand a name=value word of the command into exact values, once for all rows."""
+    """Expand a name=value word into exact values."""
     if name in TEXT:
         return [raw]
     if name not in headings.parameter_names():
@@ -65,59 +80,119 @@ class Table:
     """A table, which is read whole when it is opened, so that a fault in it shows at once."""
 
     def __init__(
-        self, path: Path, words: Mapping[str, str], options: TableOptions, terms: Terms
+        self, origin: Origin, words: Mapping[str, str], options: TableOptions, terms: Terms
     ) -> None:
-        words = {_WORDS.get(name, name): raw for name, raw in words.items()}
-        self.path, self.words, self.terms, self.where = path, words, terms, options.where
-        in_order = not any("=" in name for name in options.columns)
-        width = len(options.columns) if in_order else 0
-        sheet = formats.open_sheet(path, options.dataset, width)
-        held = headings.read(words.get("quantity", ""))
-        is_part = held and held.part and is_two_way(sheet.headings or [])
-        self.sheet = sheet = sheet.unfolded(words.pop("quantity") if is_part else "value")
-        if not (options.columns or sheet.has_header):
-            x, y = examples(words)
-            raise InputError(
-                f"{sheet.where}: no header above it names the {sheet.width - sheet.constants} "
-                f"columns; give --columns, such as {x},{y}_re,{y}_im or {x}=1,{y}_re=4,{y}_im=5"
-            )
-        columns, renamed = selection.select(sheet, options.columns)
-        self._counted = [name for name, raw in words.items() if raw == "row"]
-        axes = {name: _values(name, raw) for name, raw in words.items() if raw != "row"}
-        self._fixed = {name: values[0] for name, values in axes.items() if len(values) == 1}
-        self._grid = self._rows_of({k: values for k, values in axes.items() if len(values) > 1})
-        in_place = [""] * sheet.width
-        if selection.is_in_order(sheet, options.columns):
-            in_place[:width] = options.columns
-        names = [x or y for x, y in zip(sheet.headings or in_place, in_place, strict=True)]
-        kinds = CellKinds.of([row for _, row in islice(sheet.rows(), ROWS_LOOKED_AT)])
-        try:
-            self.layout = Layout(columns, names, words, terms, kinds, renamed)
-        except InputError as error:
-            raise InputError(f"{sheet.where}: {error}") from None
+        self.name, self.path = origin.name, origin.path
+        self.terms, self.where = terms, options.where
+        self.words = {_WORDS.get(name, name): raw for name, raw in words.items()}
+        self._counted = [name for name, raw in self.words.items() if raw == "row"]
+        axes = {name: _values(name, raw) for name, raw in self.words.items() if raw != "row"}
         #: The number of rows in the file, and the number that --where chooses.
         self.total = self.count = 0
         #: Why no row is within the domain, if none is.
         self.outside = ""
         #: The quantities that its rows hold, even those that --where leaves out.
         self.quantities: set[str] = set()
-        self._survey()
+
+        with self._offering_python():
+            self.sheet = self._opened(origin, options)
+            axes = {name: values for name, values in axes.items() if name in self.words}
+            self._fixed = {name: values[0] for name, values in axes.items() if len(values) == 1}
+            self._grid = self._rows_of({k: x for k, x in axes.items() if len(x) > 1})
+            self.layout = self._laid_out(options)
+            self._survey()
+            if options.title is None:
+                self._check_blocks()
+        self._check_words()
+        self._check_spectrum()
+
+    @contextmanager
+    def _offering_python(self) -> Iterator[None]:
+        """Add to the refusal of a file that kerrsp.check takes any layout."""
+        try:
+            yield
+        except InputError as error:
+            if self.path is None or isinstance(error, MissingPackage):
+                raise
+            raise InputError(f"{error}. {IN_PYTHON}") from None
+
+    @contextmanager
+    def _at_line(self, number: int) -> Iterator[None]:
+        """Name the table and the line in any refusal."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.name}, line {number}: {error}") from None
+
+    def _opened(self, origin: Origin, options: TableOptions) -> Sheet:
+        """Open the sheet. Unfold a two-way table, whose cells may be one part of a value."""
+        sheet = origin.open(selection.hints(options.columns, options.title))
+        held = headings.read(self.words.get("quantity", ""))
+        if held and held.part and is_two_way(sheet.headings or []):
+            sheet = sheet.unfolded(self.words.pop("quantity"))
+        else:
+            sheet = sheet.unfolded("value")
+        if not (options.columns or sheet.has_header):
+            x, y = examples(self.words)
+            raise InputError(
+                f"{sheet.where}: no header above it names the {sheet.width - sheet.constants} "
+                f"columns; give --columns, such as {x},{y}_re,{y}_im or {x}=1,{y}_re=4,{y}_im=5"
+            )
+        return sheet
+
+    def _laid_out(self, options: TableOptions) -> Layout:
+        """Find the labels that have no column of their own, and give each column its role."""
+        sheet = self.sheet
+        columns, renamed, packed = selection.select(sheet, options.columns)
+        unknown = [k for k, column in enumerate(columns) if column is None]
+        self.in_cells = CellLabels(sheet, packed, unknown)
+        in_columns = {column.name for column in columns if column and column.name}
+        self.in_titles = TitleLabels(sheet, options.title, {*in_columns, *self.in_cells.names})
+
+        names = list(sheet.headings or [""] * sheet.width)
+        if selection.is_in_order(sheet, options.columns):
+            names = [name or new for name, new in zip(names, renamed, strict=True)]
+        labels = dict.fromkeys([*self.in_cells.names, *self.in_titles.names], "")
+        kinds = CellKinds(sheet.rows)
+        try:
+            return Layout(columns, names, labels | self.words, self.terms, kinds, renamed)
+        except InputError as error:
+            raise InputError(f"{sheet.where}: {error}") from None
+
+    @property
+    def digest(self) -> str:
+        """Compute a hash of the file, or of the cells if there is no file."""
+        if self.path:
+            return files.fingerprint(self.path)
+        digest = hashlib.sha256(repr(self.sheet.headings).encode())
+        for _, row in self.sheet.rows():
+            digest.update(repr(row).encode())
+        return digest.hexdigest()
 
     def _rows_of(self, axes: Mapping[str, list[object]]) -> list[Values] | None:
         """Give each row a point of the command's grids: side by side, or in every combination."""
         if not axes:
             return None
-        count, lengths = sum(1 for _ in self.sheet.rows()), [len(x) for x in axes.values()]
-        if set(lengths) != {count} and math.prod(lengths) != count:
-            sizes = " and ".join(f"{name} has {len(x)} values" for name, x in axes.items())
-            raise InputError(f"{self.path} has {count} rows, but {sizes}; --where chooses rows")
-        side_by_side = set(lengths) == {count}
-        rows = zip(*axes.values(), strict=True) if side_by_side else product(*axes.values())
-        return [dict(zip(axes, values, strict=True)) for values in rows]
+        count = sum(1 for _ in self.sheet.rows())
+        lengths = [len(values) for values in axes.values()]
+        sizes = " and ".join(f"{name} has {len(values)} values" for name, values in axes.items())
+        if set(lengths) == {count}:
+            points = list(zip(*axes.values(), strict=True))
+        elif math.prod(lengths) != count:
+            raise InputError(f"{self.name} has {count} rows, but {sizes}; --where chooses rows")
+        elif len(self.sheet.axes) > 1 and lengths != list(self.sheet.axes):
+            raise InputError(
+                f"{self.name} has the shape {self.sheet.axes}, but {sizes}; "
+                "give a grid for each axis, in the order of the axes"
+            )
+        else:
+            points = list(product(*axes.values()))
+        return [dict(zip(axes, point, strict=True)) for point in points]
 
     def _tested(self, name: str, line: Line) -> object:
         """Return what --where tests under a name: a parameter, or else the cell so headed."""
-        layout, field = self.layout, self.layout.roles.inputs.get(name)
+        layout = self.layout
+        field = layout.roles.inputs.get(name)
         if name in line.fixed or (field and cells.is_number(field.text(line.cells))):
             return layout.parameter(name, line.cells, line.fixed)
         position = next(iter(field.columns)) if field else selection.position_of(name, self.sheet)
@@ -127,21 +202,40 @@ class Table:
         return line.cells[position]
 
     def _is_chosen(self, line: Line) -> bool:
-        if len(line.cells) != len(self.layout.names):  # `claims` reports that
+        if not self.where or len(line.cells) != len(self.layout.names):  # `claims` reports that
             return True
-        try:
+        with self._at_line(line.number):
             return all(test.holds(self._tested(test.name, line)) for test in self.where)
-        except InputError as error:
-            raise InputError(f"{self.path}, line {line.number}: {error}") from None
+
+    def _with_labels(self, fixed: Values, number: int, row: list[str]) -> Values:
+        """Add the labels that a row's titles and packed cells give to the command's words."""
+        labels = self.in_titles.of(number)
+        if len(row) == len(self.layout.names):
+            labels = labels | self.in_cells.of(row)
+        fixed = dict(fixed)
+        for name, text in labels.items():
+            (value,) = _values(name, text)
+            if fixed.setdefault(name, value) == value:
+                continue
+            why = f"the table sets {name} = {text} here, and the command gives another {name}"
+            if name in self.in_titles.names:
+                why += ". Leave that word out; or give --title '*' if the titles set nothing"
+            raise InputError(why)
+        return fixed
 
     def _lines(self) -> Iterator[Line]:
         line = Line(0, [], {})
         for index, (number, row) in enumerate(self.sheet.rows()):
             fixed: Values = self._fixed
-            if self._grid or self._counted:
-                counted = dict.fromkeys(self._counted, index)
-                fixed = {**fixed, **counted, **(self._grid[index] if self._grid else {})}
-            line = Line(number, row, fixed, line.offset + 1 if number == line.number else 0)
+            if self._counted:
+                fixed = {**fixed, **dict.fromkeys(self._counted, index)}
+            if self._grid:
+                fixed = {**fixed, **self._grid[index]}
+            if self.in_cells.names or self.in_titles.names:
+                with self._at_line(number):
+                    fixed = self._with_labels(fixed, number, row)
+            offset = line.offset + 1 if number == line.number else 0
+            line = Line(number, row, fixed, offset)
             yield line
 
     def __iter__(self) -> Iterator[Line]:
@@ -150,21 +244,21 @@ class Table:
 
     def claims(self, line: Line) -> list[Claim]:
         """List the claims of one row. An error names the file and line."""
-        try:
+        with self._at_line(line.number):
             return list(self.layout.claims(line.cells, line.fixed))
-        except InputError as error:
-            raise InputError(f"{self.path}, line {line.number}: {error}") from None
 
     def _survey(self) -> None:
         """Count and check the rows, and learn how each column prints its numbers.
 
         Rows that --where leaves out still count for the printing, so --where changes no verdict.
         """
+        layout = self.layout
         surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
-        inputs: defaultdict[str, InputSurvey] = defaultdict(InputSurvey)
-        marks: dict[int, dict[str, int]] = defaultdict(dict)
-        aside, is_inside = copy(self.layout), False
+        rounded: set[str] = set()
+        marks = cells.DecimalMarks()
+        aside = copy(layout)  # for the rows that are left out, whose plans are kept apart
         aside.plans = {}
+        is_inside = False
         for line in self._lines():
             self.total += 1
             claims: list[Claim] = []
@@ -172,83 +266,94 @@ class Table:
                 self.count += 1
                 claims = self.claims(line)
                 is_inside = is_inside or any(self._is_inside(x, line) for x in claims)
-                for position, cell in enumerate(line.cells):
-                    if "." in cell or cells.has_decimal_comma(cell):
-                        marks[position].setdefault("." if "." in cell else ",", line.number)
+                marks.add(line.number, line.cells)
             else:
                 with suppress(InputError):
-                    claims = [*aside.claims(line.cells, line.fixed)]
+                    claims = list(aside.claims(line.cells, line.fixed))
             for index, claim in enumerate(claims):
                 if isinstance(claim.value, Numeral) and claim.value.finite:
                     surveys[index, claim.quantity].add(claim.value)
-            for name, given in {k: x for claim in claims for k, x in claim.cells.items()}.items():
-                inputs[name].add(given)
+                undecided = claim.cells.keys() - rounded
+                rounded.update(name for name in undecided if looks_rounded(claim.cells[name]))
         if not self.total:
-            raise InputError(f"{self.path} has no rows of numbers")
-        self.quantities = {x.quantity for x in (*self.layout.plans.values(), *aside.plans.values())}
-        self.outside = "" if is_inside else self.outside
-        chosen = {plan.quantity for plan in self.layout.plans.values()}
-        self.layout.styles = {key: x.style() for key, x in surveys.items() if key[1] in chosen}
-        self.layout.input_styles = {name: x.style() for name, x in inputs.items()}
+            raise InputError(f"{self.name} has no rows of numbers")
+
+        if is_inside:
+            self.outside = ""
+        chosen = {plan.quantity for plan in layout.plans.values()}
+        self.quantities = chosen | {plan.quantity for plan in aside.plans.values()}
+        layout.rounded = rounded
+        for (index, quantity), survey in surveys.items():
+            if quantity in chosen:
+                layout.styles[index, quantity] = survey.style()
         self._check_marks(marks)
-        self._check_words()
-        self._check_spectrum()
+
+    def _check_marks(self, marks: cells.DecimalMarks) -> None:
+        """Refuse a mixture of decimal marks in the columns that are used."""
+        numeric = [
+            k for field in self.layout.used() if field.name not in TEXT for k in field.columns
+        ]
+        if number := marks.first_mixed(numeric):
+            raise InputError(
+                f"{self.name}, line {number}: decimal commas and decimal points are "
+                "mixed, so the numbers are ambiguous"
+            )
 
     def _is_inside(self, claim: Claim, line: Line) -> bool:
         """Tell whether a claim is within the domain, and keep the first reason why one is not."""
         try:
             return bool(claim.unsupported or claim.case())
         except InputError as error:
-            self.outside = self.outside or f"{self.path}, line {line.number}: {error}"
+            self.outside = self.outside or f"{self.name}, line {line.number}: {error}"
             return False
 
-    def _check_marks(self, marks: Mapping[int, Mapping[str, int]]) -> None:
-        """Refuse a mixture of decimal marks. `marks` has the first line of each, by column."""
-        fields = [x for x in self.layout.used() if x.name not in TEXT]
-        found = [marks.get(position, {}) for field in fields for position in field.columns]
-        first = [min((x[mark] for x in found if mark in x), default=0) for mark in ".,"]
-        if all(first):
-            raise InputError(
-                f"{self.path}, line {max(first)}: decimal commas and decimal points are "
-                "mixed, so the numbers are ambiguous"
-            )
+    def _check_blocks(self) -> None:
+        """Refuse a block of rows that starts at an earlier one's first case, with another value.
+
+        Its title must then say something that was not understood.
+        """
+        if not self.in_titles.has_blocks:
+            return
+        block = None
+        openings: dict[str, tuple[int, list[str]]] = {}
+        for line in self:
+            if self.in_titles.block_of(line.number) == block:
+                continue
+            block = self.in_titles.block_of(line.number)
+            case = self.claims(line)[0].row("pass", True)["id"]
+            number, row = openings.setdefault(case, (line.number, line.cells))
+            if self.layout.differ_only_in_values(row, line.cells):
+                raise InputError(
+                    f"{self.name}: the blocks at lines {number} and {line.number} both start with "
+                    f"{case}. If their titles hold labels, give their pattern, as in "
+                    "--title 'Mode {l}{m}{n}'. If not, give --title '*'"
+                )
 
     def _check_spectrum(self) -> None:
         """Ask whether a massive field's ω is bound, if it is not named and never exceeds μ."""
-        layout, is_asked = self.layout, False
-        plans = (x for x in layout.plans.values() if "quantity" not in x.words)
-        is_guessed = any(x.quantity == "massive_omega" for x in plans) and any(
-            x.target == headings.targets()["omega"] for x in layout.roles.values
-        )
-        for line in self._lines() if is_guessed else ():
+        if not meanings.assumes_unbound(self.layout.roles.values, self.layout.unnamed_quantities):
+            return
+        is_bound = set()
+        for line in self._lines():
             with suppress(InputError):
-                for claim in layout.claims(line.cells, line.fixed):
-                    if (
-                        claim.quantity == "massive_omega"
-                        and usable(claim.value)
-                        and not claim.unsupported
-                    ):
-                        assert isinstance(claim.value, Numeral)
-                        size = claim.value.re.copy_abs()
-                        last_place = Fraction(10) ** int(size.as_tuple().exponent)
-                        if Fraction(size) - last_place >= claim.case().values["mu"]:
-                            return
-                        is_asked = True
-        if is_asked:
-            raise InputError(
-                f"{self.path}: no ω exceeds μ, so these may be bound states or quasinormal modes; "
-                "say which, with quantity=bound_state or quantity=massive_omega"
-            )
+                claims = self.layout.claims(line.cells, line.fixed)
+                is_bound |= set(map(meanings.may_be_bound, claims))
+            if False in is_bound:
+                return
+        if True in is_bound:
+            raise InputError(f"{self.name}: {meanings.BOUND_OR_NOT}")
 
     def _check_words(self) -> None:
         """Refuse a word of the command that no value has a use for."""
         plans = list(self.layout.plans.values())
-        used = {name for x in plans for name in (*x.parameters, *x.words)}
-        used |= {assumption.name for x in plans for assumption in x.assumed}
+        used: set[str] = set()
+        for plan in plans:
+            used.update(plan.parameters, plan.words, (x.name for x in plan.assumed))
         for name in self.words.keys() - used if plans else ():
-            quantities = " or ".join(dict.fromkeys(x.quantity for x in plans))
-            accepted = any(name in catalogue.quantity(x.quantity).accepted for x in plans)
-            why = "takes no parameter" if not accepted else "has all that it needs without"
+            quantities = " or ".join(dict.fromkeys(plan.quantity for plan in plans))
+            why = "takes no parameter"
+            if any(name in catalogue.quantity(plan.quantity).accepted for plan in plans):
+                why = "has all that it needs without"
             raise InputError(
-                f"{self.path}: {quantities} {why} {shorten(name)}; leave that word out"
+                f"{self.name}: {quantities} {why} {shorten(name)}; leave that word out"
             )

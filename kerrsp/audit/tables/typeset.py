@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...runs import files
-from . import sheet
+from . import cells, sheet
 from .sheet import Cells, Sheet
 
 _ARGUMENT = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
@@ -19,32 +19,29 @@ _RULES = re.compile(
     r"|\A\s*\[[-\d.]+\w\w\]"
 )
 _SPAN = re.compile(rf"\\multicolumn\s*\{{(\d{{1,3}})\}}{_ARGUMENT}")
-_DECORATION = re.compile(r"\\(?:math\w+|text\w*|num|rm|bf|it|ensuremath|[,;:! ])|[${}~]")
 DEFINITION = re.compile(r"^[ \t]*([A-Za-z$][\w$`]*)\s*\[([^\[\]]*)\]\s*:?=(?!=)", re.MULTILINE)
+_CONTINUATION = re.compile(r"\\\n\s*")
 #: Typeset tables are small, and are read whole.
 MAX_BYTES = 2**26
 
 
-def _blank(found: re.Match[str]) -> str:
+def _blank(match: re.Match[str]) -> str:
     """Replace a match by its line breaks alone, so that later lines keep their numbers."""
-    return "\n" * found[0].count("\n")
+    return "\n" * match[0].count("\n")
 
 
 def _latex_cells(text: str) -> list[str]:
     span = _SPAN.search(text)
     text = _SPAN.sub("", text).strip()
-    number = _DECORATION.sub("", re.sub(r"\\times|\\cdot", "*", text))
-    number = "".join(number.replace(r"\imath", "i").split())
-    is_number = re.fullmatch(r"[-+−\d.*^eEiIj/()]*", number) and number not in ("i", "j")
-    if re.fullmatch(r"\d+(?: \d+)+", text):  # the indices of an entry
-        number = text
-    return [number if is_number else text] + [""] * (int(span[1]) - 1 if span else 0)
+    are_indices = re.fullmatch(r"\d+(?: \d+)+", text)  # those of an entry, which keep their spaces
+    empty = [""] * (int(span[1]) - 1) if span else []
+    return [text if are_indices else cells.untypeset(text), *empty]
 
 
 def latex(path: Path, dataset: str | None) -> Sheet:
     """Read one tabular of a LaTeX document, or bare rows. Tabulars are numbered from 1."""
     source = re.sub(r"(?<!\\)%.*", "", files.read_text(path, MAX_BYTES))
-    bodies = {str(k): found.span(2) for k, found in enumerate(_TABULAR.finditer(source), 1)}
+    bodies = {str(k): match.span(2) for k, match in enumerate(_TABULAR.finditer(source), 1)}
     if BEGIN.search(source) and not bodies:
         raise InputError(f"{path}: its tabular does not end")
     bodies = bodies or {"1": (0, len(source))}
@@ -67,17 +64,21 @@ def _parted(text: str) -> list[str]:
 def mathematica(path: Path, dataset: str | None) -> Sheet:
     """Read `f[x, y] = value`, as `Save` writes it, as a row of the arguments and the values."""
     source = re.sub(r"(?s)\(\*.*?\*\)", _blank, files.read_text(path, MAX_BYTES))
-    found = list(DEFINITION.finditer(source))
+    definitions = list(DEFINITION.finditer(source))
+    ends = [x.start() for x in definitions[1:]] + [len(source)]
     by_name: dict[str, list[Cells]] = {}
-    line, counted, passed_over = 1, 0, sheet.PassedOver()
-    for this, end in zip(found, [x.start() for x in found[1:]] + [len(source)], strict=True):
-        line, counted = line + source.count("\n", counted, this.start()), this.start()
-        value = " ".join(re.sub(r"\\\n\s*", "", source[this.end() : end]).split()).rstrip("; ")
-        if "_" in this[2]:  # a rule for any argument holds no value
-            passed_over.add(line, this[0])
-        else:
-            row = _parted(re.sub(r"\\\n\s*", "", this[2])) + _parted(value.strip("{}"))
-            by_name.setdefault(this[1], []).append((line, row))
+    passed_over = sheet.PassedOver()
+    line, counted = 1, 0
+    for definition, end in zip(definitions, ends, strict=True):
+        line += source.count("\n", counted, definition.start())
+        counted = definition.start()
+        name, arguments = definition.groups()
+        if "_" in arguments:  # a rule for any argument holds no value
+            passed_over.add(line, definition[0])
+            continue
+        value = " ".join(_CONTINUATION.sub("", source[definition.end() : end]).split())
+        row = _parted(_CONTINUATION.sub("", arguments)) + _parted(value.rstrip("; ").strip("{}"))
+        by_name.setdefault(name, []).append((line, row))
     rows = by_name[sheet.choose(path, by_name, dataset, "function")]
     line, first = rows[0]
     return Sheet(None, len(first), lambda: iter(rows), f"{path}, line {line}", passed_over)

@@ -48,7 +48,21 @@ def positive_im(name, x):
     )
 
 
+def retrograde(name, x):
+    """The same orbit, seen from the other pole, where its spin is positive and its x reversed."""
+    if float(x["a"]) >= 0:
+        return ours(name, x)
+    turned = x | {"a": str(x["a"]).lstrip("-"), "x": -float(x.get("x", 1))}
+    if "r" in x:
+        turned |= {"r": None, "p": x["r"], "e": 0} | ({"k": 0, "n": 0} if "l" in x else {})
+    return ours(name, turned)
+
+
 def mirror(name, x):
+    if name == "ringdown_amplitude":
+        data = {key: x[key] for key in x if key not in ("l", "n")}
+        mode = x["l"], x["n"], True
+        return kerrsp.Ringdown(**data, digits=DIGITS).amplitudes([mode])[0].to_mpmath()
     return mp.conj(ours(name, x, m=-x["m"])) * (-1 if name == "omega" else 1)
 
 
@@ -136,6 +150,7 @@ CONVENTIONS = {
     "mirror": mirror,
     "n-from-1": lambda name, x: ours(name, x, n=x["n"] - 1),
     "n-k": lambda name, x: ours(name, x, k=x["n"], n=x["k"]),
+    "negative-a-retrograde": retrograde,
     "negative-m-mirror": lambda name, x: mirror(name, x) if x["m"] < 0 else ours(name, x),
     "omega-rplus": times_horizon,
     "pair-as-8-and-9": lambda name, x: ours(name, x, n=8, branch=x["n"] - 8),

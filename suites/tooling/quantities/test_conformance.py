@@ -39,6 +39,7 @@ POINT |= {"u": "0.25", "j": 3, "xi": "0.25", "p": 2, "k": 1, "f": "1,2i", "g": "
 POINT |= {"near": "3", "r": "6", "b": "2.5", "z": "0.25+0.5i", "q": "0.5", "alpha": "1.25"}
 POINT |= {"gamma": "1.5", "delta": "0.75", "epsilon": "-2", "e": "0.25", "x": "0.5"}
 POINT |= {"slicing": "minimal", "time": "2.5", "mu": "0.375", "beta": "-0.5"}
+POINT |= {"solar_masses": "62.5"}
 OWN = {"amplification": {"omega": "0.5"}, "critical_spin": {"m": 2, "n": 0}}
 OWN |= {"greybody": {"omega": "0.5"}, "hawking_rate": {"omega": "0.0005"}}
 OWN |= dict.fromkeys(["orbit_constants", "orbit_frequencies", "mino_frequencies"], {"p": "10"})
@@ -316,6 +317,10 @@ def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
             assert f"(1 {'plateau' if status else 'pass'})" in done.out, done.out + done.err
 
 
+SHOWS_AT = {"principal-n": {"n": 3}, "leaver-sign": {"l": 3}, "negative-m-mirror": {"m": -1}}
+SHOWS_AT |= {"negative-a-retrograde": {"a": "-0.3"}}
+
+
 def rows_for(name, convention):
     """Two points at which a convention changes the value."""
     points = two_points(name)[1]
@@ -326,16 +331,12 @@ def rows_for(name, convention):
     if convention == "free-normalisation":
         variable, places = ("r", (3, 4)) if "r" in points[0] else ("u", ("0.25", "0.75"))
         return [points[0] | {"l": l, variable: x} for l in (2, 3) for x in places]
-    if convention == "principal-n":
-        return [x | {"n": 3} for x in points]
+    if convention in SHOWS_AT:
+        return [x | SHOWS_AT[convention] for x in points]
     if convention == "n-k":
         return [GENERIC | {"e": "0.01", "a": a} for a in ("0.3", "0.4")]
-    if convention == "leaver-sign":
-        return [x | {"l": 3} for x in points]
     if convention == "largest-real":
         return [points[0] | {"c": c, "l": 3} for c in ("3-1i", "3.5-1i")]
-    if convention == "negative-m-mirror":
-        return [x | {"m": -1} for x in points]
     if convention in ("n-from-1", "pair-as-8-and-9") or ("spin" in convention and "c" in points[0]):
         label = {"l": 2, "m": 2, "n": 9 if "pair" in convention else 1}
         plain = {key: x for key, x in points[0].items() if key not in ("omega", "c")}

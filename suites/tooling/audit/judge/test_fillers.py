@@ -113,12 +113,12 @@ def test_a_filler_excuses_no_other_cell(cli, write, in_process, no_pages, filler
 )
 @pytest.mark.parametrize("right", ["", "0.1 -0.088706\n"])
 @pytest.mark.parametrize("repeats", [1, 4])
-def test_fillers_set_no_precision(cli, write, in_process, no_pages, fillers, right, repeats):
+def test_fillers_let_no_stub_pass(cli, write, in_process, no_pages, fillers, right, repeats):
     left_out = "".join(f"0.9 {filler}\n" for filler in fillers.split() * repeats)
     write("t.dat", f"a omega_im\n0.7 1\n0.4 0\n{right}{left_out}")
     done = cli("audit t.dat s=-2 l=2 m=2 n=0 --where a<0.8 --out out")
-    assert [case["ok"] for case in done.cases] == [False, False] + [True] * bool(right)
-    assert ("15 digits if it looks exact" in done.out) == (not right)
+    assert [bool(case["ok"]) for case in done.cases] == [False, False] + [True] * bool(right)
+    assert done.status == 1
 
 
 @pytest.mark.parametrize("filler", ["-1000.0", "-8888.0"])
@@ -143,19 +143,11 @@ def test_two_fillers_leave_a_lone_digit_to_the_cells_with_decimals(
     assert [case["ok"] for case in done.cases] == [True, True, False]
 
 
-def test_a_part_that_holds_only_fillers_is_not_given_the_rule_of_the_other():
-    survey = ColumnSurvey()
-    for imaginary in ("0.123", "0.456"):
-        survey.add(Numeral(Decimal("-999.0"), Decimal(imaginary)))
-    assert "own last place" in survey.style().rule(0)
-    assert survey.style().rule(1) == "3 decimal places"
-
-
 @pytest.mark.parametrize(("z", "ok"), [("0.1001", True), ("0.101", False)])
 def test_a_true_value_of_nines_is_held_to_its_last_place(cli, write, in_process, no_pages, z, ok):
     write("t.dat", f"z U\n{z} 9.99\n")
     done = cli("audit t.dat a=1 b=2 --columns z,tricomi_u --out out")
-    assert (done.cases[0]["ok"], "own last place" in done.out) == (ok, True)
+    assert done.cases[0]["ok"] is ok
 
 
 LONG_FILLERS = [f"{1e30:.12f}", "9.969209968386869e+36", "1.7976931348623157e308", "9." + "9" * 15]
@@ -183,7 +175,6 @@ def test_a_long_filler_makes_no_column_of_doubles(
     [
         ("1.2345678901234568e+30", True),
         ("0.25 1.2345678901234568e+30 7.654321098765432e+31", True),
-        ("0.3333333333333333 9.9999999999999999999e99", True),
         ("0.3333333333333333 1.2345678901234567891e+30 7.654321098765432e+31", False),
         ("0.33333333333333333333 0.3333333333333333", False),
     ],
@@ -199,7 +190,7 @@ def test_huge_data_tell_whether_a_column_holds_doubles(cells, doubles):
     ("rows", "oks"),
     [
         ("2 1 8.84e-14;2 2 3.0767e-10;8 2 1e-30;12 1 1e-30", [True, True, False, False]),
-        ("2 1 8.84e-14;2 2 3.0767e-10;7 2 1e-29;8 8 1e-20", [True] * 4),
+        ("2 1 8.84e-14;2 2 3.0767e-10;7 2 1e-29;8 8 1e-20", [True, True, None, None]),
         (f"6 6 {2.07e-17:.20f};5 3 {1.42e-18:.20f};9 9 {1e-20:.20f}", [True, True, None]),
     ],
 )

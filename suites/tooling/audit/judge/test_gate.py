@@ -78,7 +78,8 @@ def rulings(done):
         ({"errors": {3: 1e-6}}, {"errors": {3: 1e-4}}, "lost digits", 1),
         ({"errors": {3: 1e-6}}, {"errors": {3: 1e-6}}, "as in the baseline", 0),
         ({"errors": {3: 1e-6}}, {}, "fixed", 0),
-        ({"errors": {3: 1e-6}}, {"declined": (3,)}, "not comparable", 0),
+        ({"errors": {3: 1e-6}}, {"declined": (3,)}, "new failure", 1),
+        ({"errors": {3: 1}}, {"declined": (3,)}, "not comparable", 0),
     ],
 )
 def test_a_baseline_from_a_users_own_grid(both, before, after, ruling, status):

@@ -34,8 +34,9 @@ def test_a_value_that_is_not_judged(cli, no_pages, reason):
     assert (done.status, done.report["result"], done.report["passed"]) == (1, "INCOMPLETE", False)
     assert done.out.splitlines()[-1].startswith("INCOMPLETE: ")
     assert 'failures="1"' in Path("o/junit.xml").read_text()
-    (accepting,) = re.findall(r"^  kerrsp (audit .* --allow .*)", done.out, re.MULTILINE)
-    assert accepting.endswith(reason) and cli("", *shlex.split(accepting)).status == 0
+    (accepting,) = re.findall(r"^  kerrsp (audit .* --(?:allow|inputs) .*)", done.out, re.MULTILINE)
+    assert accepting.endswith("--inputs rounded" if reason == "input-limited" else reason)
+    assert cli("", *shlex.split(accepting)).status == 0
     assert cli(f"audit t {words} --save-baseline b").out.splitlines()[-1].startswith("SAVED: ")
     assert cli(f"audit t {words} --baseline b").status == 0
 
@@ -60,7 +61,17 @@ def test_a_baseline_accepts_no_newly_empty_cell(cli, options):
 
 def test_both_readings_of_a_rounded_input_are_given(cli):
     out = cli("audit", str(INPUTS / "exact_spin.dat"), *MODE.split()).out
-    assert "if the table rounds a" in out and "if a is exact, it has only 3.1 right digits" in out
+    assert "if a is rounded" in out and "if a is exact, it has only 3.1 right digits" in out
+
+
+@pytest.mark.parametrize(("word", "result"), [("rounded", "PASS: 4"), ("exact", "FAIL: 1 of 4")])
+def test_one_option_settles_whether_inputs_are_exact(cli, word, result):
+    assert result in cli(f"audit {INPUTS / 'exact_spin.dat'} {MODE} --inputs {word}").out
+
+
+def test_rounded_inputs_excuse_only_what_they_can_cause(cli):
+    Path("t").write_text("r Edot_inf\n2.7183 5.97122012e-03\n3.1416 3.49147438e-03\n")
+    assert "(1 pass, 1 short)" in cli("audit t l=2 m=2 a=0.9 --inputs rounded").out
 
 
 @pytest.mark.parametrize("options", ["", "--require 6"])

@@ -143,7 +143,7 @@ def test_a_rounded_input_is_found_though_each_step_gains_only_two_digits():
 
     value = curved(Fraction(1, 10))
     cells = {"a": Numeral(printed)}
-    assert rounding.explains(cells, rounding.shifts(cells, {}), expected_at, value, 1, 30) == "a"
+    assert rounding.explains(cells, expected_at, value, 1, 30) == "a"
 
 
 def test_a_table_is_judged_at_the_double_that_its_code_held():
@@ -168,11 +168,11 @@ def test_two_rounded_inputs_excuse_only_what_they_can_cause(error, verdict):
     cells = {"b": Numeral(Decimal("1.234567")), "z": Numeral(Decimal("3.456789"))}
     given = {"a": -1} | {name: Fraction(x.re) for name, x in cells.items()}
     value = Numeral(Decimal("2.22222200000") + Decimal(error))
-    found = judge(Claim("tricomi_u", given, Dialect(), 10, value=value, cells=cells))
+    found = judge(Claim("tricomi_u", given, Dialect(), 10, value=value, rounded=cells))
     assert found["verdict"] == verdict
 
 
-@pytest.mark.parametrize(("cell", "ok"), [("0.002", False), ("0.002004", True)])
+@pytest.mark.parametrize(("cell", "ok"), [("0.002", None), ("0.004", False), ("0.002004", True)])
 def test_a_short_cell_is_held_to_the_figures_of_its_column(
     cli, write, in_process, no_pages, cell, ok
 ):

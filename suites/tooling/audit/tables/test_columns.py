@@ -3,9 +3,8 @@
 import pytest
 
 from kerrsp import InputError
-from kerrsp.audit.judge.claims import Terms
-from kerrsp.audit.judge.conventions import Dialect
-from kerrsp.audit.tables.table import Table, TableOptions
+from kerrsp.audit.options import Options
+from kerrsp.audit.tables import opening
 
 FIXED = {"s": "-2", "l": "2", "m": "2", "n": "0"}
 PLAIN = "a omega_re omega_im\n0.7 0.5326 -0.0808\n0.9 0.6716 -0.0649\n"
@@ -14,8 +13,9 @@ BODY = PLAIN.partition("\n")[2]
 
 
 def table_of(path, columns=None, fixed=FIXED, dataset=None):
-    options = TableOptions(columns.split(",") if columns else (), dataset)
-    return Table(path, fixed, options, Terms(Dialect(), None, ()))
+    options = Options(columns=[columns] if columns else (), dataset=dataset)
+    (table,) = opening.of_files(str(path), path, fixed, options.reading(), options.terms("t"))
+    return table
 
 
 def read(path, columns=None, fixed=FIXED, dataset=None):
@@ -106,9 +106,9 @@ def test_no_number_passes_through_a_double(write):
             "line 3: decimal commas and decimal points",
         ),
         (PLAIN.replace("0.9 ", "NaN "), "line 3: the parameter a"),
-        (CSV.replace("-0.0649", ""), "line 3: only one part"),
+        ("a_re,a_im,b,z,tricomi_u\n,1,2,3,0.5", "line 2: only one part"),
         ("a_im n omega\n0.7 0 0.5", "both"),
-        ("A OMEGA A\n0.7 0.5 2.9", "more than one column"),
+        ("a omega a\n0.7 0.5 0.9", "more than one column"),
         ("a n omega\n0.7 1 0.5", "both a column and given"),
         (PLAIN + "a A_re A_im\n0.7 2.9 0.2", "line 4: a second header"),
         (PLAIN + "0.95 0.7\\", "inside a continued line"),

@@ -57,7 +57,7 @@ def test_samples(cli, line, status, words):
 TABLES = {
     "a quality factor below 1": (
         "a,omega_re,omega_im,Q\n0,0.301053,-0.478277,0.314727",
-        "s=-2 l=2 m=2 n=2",
+        "s=-2 l=2 m=2 n=2 --columns quality=Q",
         0,
         "(2 pass)",
     ),
@@ -68,7 +68,7 @@ TABLES = {
         "(2 pass)",
     ),
     "a quality factor beside τ": ("a,tau,Q\n0,2.09084,0.314727", "s=-2 l=2 m=2 n=2", 0, "(2 pass)"),
-    "a charge beside f and τ": ("a,Q,f,tau\n0,0.2,0.0594717,11.2407", Q, 1, "charge=0.2"),
+    "a charge beside f and τ": ("a,Q,f,tau\n0,0.2,0.0594717,11.2407", Q, 2, "'charge=Q'"),
     "an eigenvalue alone": ("c Lambda\n0.15 -0.994244", "s=2 l=2 m=2", 0, "(1 pass)"),
     "a wrong eigenvalue": (
         "c A Lambda\n0 0 0\n0.15 -0.416744312 -1.594244312",
@@ -88,7 +88,7 @@ TABLES = {
         1,
         "INCOMPLETE: 4 cases (2 unsupported, 2 pass)",
     ),
-    "a wrong quality factor": (f"a,omega_re,omega_im,Q\n0.7,{OMEGA},6.592", Q, 1, "1 wrong"),
+    "a wrong quality factor": (f"a,omega_re,omega_im,Q\n0.7,{OMEGA},6.592", Q, 2, "'quality=Q'"),
     "a named quality factor": (f"a,omega_re,omega_im,quality\n0.7,{OMEGA},0.3", Q, 1, "1 wrong"),
     "a charge": (
         f"l,Q/M,omega_re,omega_im\n1,0,{MASSLESS}\n1,0.5,{MASSLESS}",
@@ -98,7 +98,7 @@ TABLES = {
     ),
     "a charge in --columns": (
         f"1,0.5,{MASSLESS}",
-        f"{S} --columns l,Q,omega_re,omega_im",
+        f"{S} --columns l,charge,omega_re,omega_im",
         1,
         "charge=0.5",
     ),
@@ -115,10 +115,16 @@ TABLES = {
         "(1 pass)",
     ),
     "a charge as a word": (f"l,omega_re,omega_im\n1,{MASSLESS}", f"{S} Q=0.5", 1, "charge=0.5"),
-    "anti-de Sitter": (f"l,Λ,omega_re,omega_im\n1,-3,{MASSLESS}", S, 1, "Lambda=-3"),
+    "anti-de Sitter": (f"l,Λ,omega_re,omega_im\n1,-3,{MASSLESS}", S, 2, "'cosmological=Λ'"),
+    "Λ that is declared": (
+        f"l,Λ,omega_re,omega_im\n1,-3,{MASSLESS}",
+        f"{S} --columns cosmological=Λ",
+        1,
+        "Lambda=-3",
+    ),
     "an eigenvalue with a capital": (
         f"l,Lambda,omega_re,omega_im\n1,2.000000,{MASSLESS}",
-        S,
+        f"{S} --columns lambda=Lambda",
         0,
         "(2 pass)",
     ),
@@ -147,7 +153,7 @@ TABLES = {
     "a later starred row": ("a,omega_re\n0.7,0.532600\n0.4*,0.539842*", Q, 2, "line 3"),
     "one dash": ("a omega_re tau\n0.7 - 12.3773\n0.7 0.532600 -", Q, 1, "2 unsupported"),
     "a whole number that is wrong": ("c A\n0.35 4\n0.5 4", "s=-2 l=2 m=2", 1, "2 wrong"),
-    "a stub": ("a omega_re\n0.5 0.464\n0.6 0.494\n0.7 0.5\n0.9 0.672", Q, 1, "1 of 4 cases"),
+    "a stub": ("a omega_re\n0.5 0.464\n0.6 0.494\n0.7 0.5\n0.9 0.672", Q, 1, "1 no precision"),
     "an exact spin among long ones": (
         "a omega_re\n0.700000 0.53260030\n0.900000 0.67161427\n0.500000 0.46412303",
         Q,
@@ -187,12 +193,12 @@ def test_each_cell_of_a_long_two_way_table_keeps_its_own_verdict(cli):
 
 
 def test_a_family_on_windows(tmp_path, monkeypatch):
-    from kerrsp.audit.tables import family
+    from kerrsp.audit.tables import patterns
 
-    monkeypatch.setattr(family.os, "sep", "\\")
-    monkeypatch.setattr(family.glob, "glob", lambda wild: ["data\\l2\\n0.dat"])
+    monkeypatch.setattr(patterns.os, "sep", "\\")
+    monkeypatch.setattr(patterns.glob, "glob", lambda wild: ["data\\l2\\n0.dat"])
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data/l2").mkdir(parents=True)
     (tmp_path / "data/l2/n0.dat").touch()
     for pattern in ("data/l{l}/n{n}.dat", "data\\l{l}\\n{n}.dat"):
-        assert [*family.members(pattern).values()] == [{"l": "2", "n": "0"}]
+        assert [*patterns.family(pattern).values()] == [{"l": "2", "n": "0"}]

@@ -17,13 +17,14 @@ PHASED = "s l m c theta spheroidal_harmonic\n-2 2 1 0.5 0.3 0.1708438038+0.14389
 Z = "0.6,0.18,1.47271147e-4\n0.6,0.36,-1.56648257e-3"
 #: The text of a table, the words of its audit, the exit status, and what the output says.
 TABLES = {
-    "a starting guess": (DOUBLES + "0.9,0.7,-0.1", Q, 1, "wrong, 1.1 of 10.0 digits"),
+    "a starting guess": (DOUBLES + "0.9,0.7,-0.1", Q, 1, "no precision, 1.1 of 10.0 digits"),
     "a short cell among fixed places": (
         f"{HEAD}\n{RIGHT}\n0.7,0.5326002436,-0.0807928732\n0.9,0.67,-0.06",
-        Q, 1, "(2 pass, 1 wrong)",
+        Q, 1, "(2 pass, 1 no precision)",
     ),
     "a ragged column": (
-        f"{HEAD}\n{RIGHT}\n0.7,0.5326002,-0.0807929\n0.9,0.6716,-0.0649", Q, 0, "(4 to 10 figures)"
+        f"{HEAD}\n{RIGHT}\n0.7,0.5326002,-0.0807929\n0.9,0.6716,-0.0649",
+        Q, 0, "typically 7 figures",
     ),
     "a key named format": (
         '{"a": 0.7, "omega": "0.53260024-0.08079287j"}\n'
@@ -82,7 +83,7 @@ TABLES = {
         Q, 0, "(2 pass)",
     ),
     "tagged rows": ("row|a=1|b=2|z=3|value=0.3333333333", "quantity=tricomi_u", 0, "(1 pass)"),
-    "blocks": ("ORBIT l=2 m=2 a=0.9 r=10\n  Edot_inf 2.22730006e-05", "", 2, "Line 1, 'ORBIT"),
+    "blocks": ("ORBIT l=2 m=2 a=0.9 r=10\n  Edot_inf 2.22730006e-05", "", 2, "Line 2, 'Edot"),
     "some rows": (DOUBLES + "0.9,0.7,-0.1", f"{Q} --where a<0.5", 0, "2 rows of t; 1 chosen"),
     "rows by a word": (f"{HEAD},by\n{RIGHT},me\n0.9,1,1,you", f"{Q} --where by=me", 0, "(1 pass)"),
     "no row": (DOUBLES, f"{Q} --where a>0.5", 2, "chooses none of the 1 rows"),
@@ -96,8 +97,8 @@ TABLES = {
     "noise for a part that is 0": (
         "a b z tricomi_u_re tricomi_u_im\n1 2 3 3.333e-01 1.234e-08", "", 0, "(1 pass)"
     ),
-    "a short row among long ones": (DOUBLES + "0.9,0.6716,-0.0649", Q, 1, "lost trailing zeros"),
-    "a short row that is chosen": (DOUBLES + "0.9,0.7,-0.1", f"{Q} --where a>0.5", 1, "(1 wrong)"),
+    "a short row among long ones": (DOUBLES + "0.9,0.6716,-0.0649", Q, 1, "with --require N"),
+    "a short row that is chosen": (DOUBLES + "0.9,0.7,-0.1", f"{Q} --where a>0.5", 1, "1 no prec"),
     "a damaged row that is not chosen": (
         DOUBLES + "0.9,1.2.3,1", f"{Q} --where a<0.5", 0, "(1 pass)"
     ),
@@ -149,7 +150,7 @@ TABLES = {
     "a logarithm": (
         "r,log10(F)\n10,-4.652", "l=2 m=2 a=0.9 --columns Edot_inf=log10(F)", 2, "not understood"
     ),
-    "a charge of 0": (f"{HEAD},Q\n{RIGHT},0", Q, 0, "charge: a row has no reference"),
+    "a charge of 0": (f"{HEAD},Q\n{RIGHT},0", Q, 0, "(1 pass)"),
     "the mass as a word": (f"{HEAD}\n{RIGHT}", f"{Q} M=1", 0, "(1 pass)"),
     "another mass as a word": (f"{HEAD}\n{RIGHT}", f"{Q} M=2", 1, "for mass=2"),
     "no such column": (DOUBLES, f"{Q} --where b>0.5", 2, "--where names 'b'"),

@@ -1,0 +1,115 @@
+"""The parameters of a row that have no column of their own: in a title, or packed in a cell."""
+
+import re
+from bisect import bisect
+from collections import deque
+from collections.abc import Collection, Mapping, Sequence
+
+from ...errors import InputError
+from ...numbers.numerals import shorten
+from . import patterns
+from .patterns import Labels, Pattern
+from .sheet import Sheet, Title
+
+
+class CellLabels:
+    """The labels that some columns pack into their cells, as in 220 or `axial l=4 n=0`."""
+
+    def __init__(self, sheet: Sheet, packed: Mapping[int, Pattern], unknown: Sequence[int]) -> None:
+        """Take the columns that --columns gave a pattern, and the `unknown` ones with equations."""
+        #: By position: a column's pattern, or None if its cells hold equations.
+        self.columns: dict[int, Pattern | None] = dict(packed)
+        self.names = [name for pattern in packed.values() for name in pattern.names]
+        _, first_row = next(sheet.rows(), (0, []))
+        for position in unknown:
+            if position < len(first_row):
+                if labels := patterns.equated_labels(first_row[position]):
+                    self.columns[position] = None
+                    self.names += labels
+
+    def of(self, row: Sequence[str]) -> Labels:
+        """Read a row's labels, and refuse a cell that does not fit its pattern."""
+        labels: Labels = {}
+        for position, pattern in self.columns.items():
+            cell = row[position]
+            if pattern is None:
+                labels |= patterns.equated_labels(cell)
+            elif (fields := pattern.match(cell)) is None:
+                raise InputError(f"the cell {shorten(cell)} does not fit {pattern.text}")
+            else:
+                labels |= fields
+        return labels
+
+
+class TitleLabels:
+    """The labels that titles give to the rows below them, until another title sets them anew.
+
+    With no pattern, only those parameters count that some title between the rows sets.
+    """
+
+    def __init__(self, sheet: Sheet, pattern: Pattern | None, in_columns: Collection[str]) -> None:
+        self._pattern, self._in_columns = pattern, in_columns
+        #: The lines of the titles, and the labels that hold from each.
+        self._lines: list[int] = []
+        self._labels: list[Labels] = []
+        self.names: list[str] = []
+        #: The lines of text below the first row that may stand for a row, and give no label.
+        self.stray: dict[int, str] = {}
+        #: Whether any title stands between two rows.
+        self.has_blocks = False
+        if sheet.titles is not None:
+            self._read(sheet)
+        if pattern and pattern.names and not self.names:
+            raise InputError(f"{sheet.where}: no title fits --title {shorten(pattern.text)}")
+
+    def _set_by(self, title: Title) -> Labels:
+        if self._pattern:
+            return self._pattern.search(title.text) or {}
+        labels = patterns.equated_labels(title.text)
+        return {name: text for name, text in labels.items() if name not in self._in_columns}
+
+    def _read(self, sheet: Sheet) -> None:
+        numbers = (number for number, _ in sheet.rows())
+        first = next(numbers, 0)
+        last = max([first, *deque(numbers, maxlen=1)])
+        titles = sheet.titles or {}  # which reading the rows has gathered
+        self._lines = [line for line in titles if line < last]
+        self.has_blocks = any(line > first for line in self._lines)
+        for line in self._lines:
+            if line > first or self._pattern:
+                self.names += [x for x in self._set_by(titles[line]) if x not in self.names]
+
+        labels: Labels = {}
+        for line in self._lines:
+            given = self._set_by(titles[line])
+            labels = labels | {name: given[name] for name in self.names if name in given}
+            self._labels.append(labels)
+
+        above = {title.text for line, title in titles.items() if line < first}
+        for line, title in titles.items():
+            is_accounted_for = title.text in above or (line < last and self._is_title(title))
+            if line > first and not is_accounted_for and _may_be_row(title, sheet.width):
+                self.stray[line] = title.text
+
+    def _is_title(self, title: Title) -> bool:
+        if self._pattern:
+            return self._pattern.search(title.text) is not None
+        return bool(self._set_by(title))
+
+    def block_of(self, line: int) -> int:
+        """Count the titles above a line, so that the rows of one block share a number."""
+        return bisect(self._lines, line)
+
+    def of(self, line: int) -> Labels:
+        """Give the labels that hold at a line."""
+        block = self.block_of(line)
+        return self._labels[block - 1] if block else {}
+
+
+def _may_be_row(title: Title, width: int) -> bool:
+    """Tell whether a line may stand for a row: it has a digit, or a word for each column."""
+    if title.is_comment:
+        return False
+    return (
+        bool(re.search(r"\d", title.text)) or len(re.findall(r"[^\W_][\w/]*", title.text)) == width
+    )

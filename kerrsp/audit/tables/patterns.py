@@ -1,0 +1,150 @@
+"""Parameters that stand in a name or a title: by a pattern such as l{l}m{m}, or as l = 2."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ...errors import InputError
+from ...numbers.numerals import shorten
+from ...numbers.parameters import suggest
+from . import headings
+
+#: Parameters by name, each as it is printed.
+Labels = dict[str, str]
+FIELD = re.compile(r"\{(\w+)\}")
+_NUMBER, _DIGIT = r"[-+]?\d+(?:\.\d+)?", r"[-+]?\d"
+
+_NAME = r"[^\W\d]\w*(?:/M)?"
+_VALUE = r"[-+]?(?:\d+/\d+|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?)"
+#: As in `l = 2` or `l = m = 2`, but no list or range such as `n = 0, 1` or `l = 2-4`.
+_EQUATION = re.compile(
+    rf"(?<![\w/])((?:{_NAME}\s*=\s*)+)({_VALUE})(?![\w/^]|\.\.|[-.–]\d|, \d+\b(?!\.))"
+)
+#: As in `(l, m, n) = (2, 2, 0)`.
+_TUPLES = re.compile(r"\(([^()=]+)\)\s*=\s*\(([^()=]+)\)")
+_TYPESETTING = re.compile(r"\\(?:[,;! ]|q?quad|text\w*|math\w+|bf|rm)|[$\\{}*]")
+
+
+class Pattern:
+    """A text with fields such as {l}, each for a number, and with * for anything but a slash."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        parts = FIELD.split(text)
+        literals, fields = parts[::2], parts[1::2]
+        self.names = list(dict.fromkeys(fields))
+        self._expression = _literal(literals[0])
+        for k, name in enumerate(fields):
+            if name not in headings.parameter_names():
+                hint = suggest(name, sorted(headings.parameter_names()))
+                raise InputError(f"the pattern's field {shorten(name)} is no parameter; {hint}")
+            # Fields that touch, as in 220, can be told apart only if each is one digit.
+            touches_last = k > 0 and not literals[k]
+            touches_next = k + 1 < len(fields) and not literals[k + 1]
+            number = _DIGIT if touches_last or touches_next else _NUMBER
+            self._expression += f"({number})" + _literal(literals[k + 1])
+        self._fields = fields
+        self._anywhere = re.compile(rf"(?<![\d.]){self._expression}(?!\.?\d)")
+
+    def _labels(self, match: re.Match[str] | None) -> Labels | None:
+        if match is None:
+            return None
+        labels: Labels = {}
+        for name, number in zip(self._fields, match.groups(), strict=True):
+            if float(labels.setdefault(name, number)) != float(number):
+                return None  # a field that is repeated must agree
+        return labels
+
+    def match(self, text: str) -> Labels | None:
+        """Read the fields of a text that fits the pattern as a whole."""
+        return self._labels(re.fullmatch(self._expression, text.strip()))
+
+    def search(self, text: str) -> Labels | None:
+        """Read the fields of a text that holds the pattern anywhere."""
+        return self._labels(self._anywhere.search(text))
+
+    def removed_from(self, text: str) -> str:
+        """Give what a text holds besides the pattern."""
+        return self._anywhere.sub("", text, count=1)
+
+    def choose(self, names: Iterable[str]) -> dict[str, Labels]:
+        """Map each name that fits to its labels, in the order of those."""
+        matches = {name: self.match(name) for name in sorted(names)}
+        fitting = {name: labels for name, labels in matches.items() if labels is not None}
+        return dict(sorted(fitting.items(), key=lambda item: [*map(float, item[1].values())]))
+
+
+def _literal(text: str) -> str:
+    """Write the text between two fields as a regular expression, in which spaces may vary."""
+    pieces = [r"\s*".join(map(re.escape, piece.split(" "))) for piece in text.split("*")]
+    return "[^/]*?".join(pieces)
+
+
+def is_pattern(text: str) -> bool:
+    """Tell whether a name has a field such as {l}, or a wildcard."""
+    return "*" in text or any(not name.isdecimal() for name in FIELD.findall(text))
+
+
+def is_family(target: str) -> bool:
+    """Tell whether a target is a pattern for files, and is not itself a file."""
+    return is_pattern(target) and not Path(target).exists()
+
+
+def family(target: str) -> dict[Path, Labels]:
+    """Map each file that fits a pattern to the parameters in its name."""
+    pattern = Pattern(target.replace(os.sep, "/"))  # on Windows, glob gives both separators
+    pieces = re.split(r"(?:\{\w+\}|\*)+", pattern.text)
+    paths = glob.glob("*".join(map(glob.escape, pieces)))
+    names = [name.replace(os.sep, "/") for name in paths]
+    chosen = pattern.choose(name for name in names if Path(name).is_file())
+    if not chosen:
+        raise InputError(f"no file matches {pattern.text}")
+    return {Path(name): labels for name, labels in chosen.items()}
+
+
+def _equated(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each name that a text equates to a number, with that number."""
+    for names, numbers in _TUPLES.findall(text):
+        if names.count(",") == numbers.count(","):
+            for name, number in zip(names.split(","), numbers.split(","), strict=True):
+                if re.fullmatch(_VALUE, number.strip()):
+                    yield name, number.strip()
+    for names, number in _EQUATION.findall(text):
+        for name in re.findall(_NAME, names):
+            yield name, number
+
+
+def _untypeset(text: str) -> str:
+    return _TYPESETTING.sub(" ", text).replace("−", "-")
+
+
+def equated_labels(text: str) -> Labels:
+    """Read the parameters that a text sets, as in `axial, l = 4`."""
+    labels = {}
+    for name, number in _equated(_untypeset(text)) if "=" in text else ():
+        column = headings.read(name)
+        if column and column.name in headings.parameter_names():
+            if not (column.capital or column.part or column.is_scaled):
+                labels[str(column.name)] = number
+    return labels
+
+
+def is_title(text: str, pattern: Pattern | None) -> bool:
+    """Tell whether a line is a title, and no row: its numbers are all labels.
+
+    One that fits the pattern may have other whole numbers too, but not at its start.
+    """
+    if "=" not in text and pattern is None:
+        return False
+    if pattern and pattern.names and pattern.match(text) is not None:
+        return True
+    if pattern and pattern.search(text) is not None and not re.match(r"[\s|]*[-+.]?\d", text):
+        if not re.search(r"\.\d", _without_equations(pattern.removed_from(text))):
+            return bool(re.search(r"\d", text))
+    return "=" in text and not re.search(r"\d", _without_equations(text))
+
+
+def _without_equations(text: str) -> str:
+    return _EQUATION.sub("", _TUPLES.sub("", _untypeset(text)))
