@@ -36,12 +36,17 @@ _HOMES = {
     "objects.polynomials": "CanonicalPolynomials HeunPolynomials",
     "objects.ringdown": "Ringdown RingdownMode",
     "census.finding": "FoundMode ModeList find_modes",
+    "interactive.calls": "check study",
+    "interactive.outcome": "Report",
 }
 
 if TYPE_CHECKING:  # editors and type checkers see the same names here
     from .census.finding import FoundMode as FoundMode
     from .census.finding import ModeList as ModeList
     from .census.finding import find_modes as find_modes
+    from .interactive.calls import check as check
+    from .interactive.calls import study as study
+    from .interactive.outcome import Report as Report
     from .numbers.plain import Array as Array
     from .numbers.plain import Complex as Complex
     from .numbers.plain import Real as Real

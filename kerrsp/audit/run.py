@@ -28,8 +28,7 @@ from .judge.factors import Normalisations
 from .judge.gate import Gate
 from .options import Options
 from .table_audit import TableSource
-from .tables import family, opening, where
-from .tables.table import TableOptions
+from .tables import opening, patterns
 
 #: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
 EXAMINED = 12
@@ -42,7 +41,7 @@ def is_adapter(target: str) -> bool:
     if target in peers.NAMES or target.endswith(".py") or is_program(target):
         return True
     path = Path(target)
-    if path.is_file() or target == "-" or files.is_stream(path) or family.is_pattern(target):
+    if path.is_file() or target == "-" or files.is_stream(path) or patterns.is_family(target):
         return False
     if ":" in target:
         return True
@@ -71,24 +70,27 @@ class Audit:
         """Check the files that the audit will write. `command` is one that repeats it."""
         self.source, self.gate, self.options, self.command = source, gate, options, command
         tables = source.tables if isinstance(source, TableSource) else []
-        outputs.check_report(options.out, [table.path for table in tables])
+        outputs.check_report(options.out, [table.path for table in tables if table.path])
         outputs.check_file(options.save_baseline, "baseline")
         self.told: list[str] = []
+        #: Whether to print what is known before the end, as a command does.
+        self.is_talkative = False
         self._rows: Callable[[], Iterable[Row]] = list
         #: The rows of a long table that were proved and diagnosed, by their place in it.
         self._examined: dict[tuple[object, ...], Row] = {}
         self._advice: Advice | None = None
 
     def _tell(self, words: str) -> None:
-        print(words, end="\n\n", flush=True)
-        self.told.append(words)
+        if self.is_talkative:
+            print(words, end="\n\n", flush=True)
+            self.told.append(words)
 
     def _advice_in_words(self) -> str:
         if self._advice is None:
             return ""
         options = shlex.join(self.source.options_for(self._advice))
-        found = f"Most wrong values are explained by {self._advice.meaning}."
-        return printable(f"{found} To declare that, run\n  {self.command} {options}")
+        cause = f"Most wrong values are explained by {self._advice.meaning}."
+        return printable(f"{cause} To declare that, run\n  {self.command} {options}")
 
     def _keep(self, rows: Iterable[Row]) -> None:
         self._examined |= {_place(case): case for case in rows}
@@ -108,7 +110,8 @@ class Audit:
                 self._tell(self._advice_in_words())
             first = "; ".join([failed[0]["id"], *failed[0]["message"].splitlines()])
             share = f"{len(failed)} of {len(sample)} sampled values fail"
-            print(printable(f"{share}, such as {first}"), file=sys.stderr, flush=True)
+            if self.is_talkative:
+                print(printable(f"{share}, such as {first}"), file=sys.stderr, flush=True)
 
     def _examine(self, source: TableSource) -> None:
         """Prove and diagnose the failures that a report prints, and a sample of the others."""
@@ -207,6 +210,11 @@ class Audit:
                 notes.append(f"The baseline {path} was not saved, since cases were not judged.")
         return report
 
+    def reading_only(self) -> Report:
+        """Make a report that says how a table is read, and has no case."""
+        source = self.source
+        return Report("audit", source.title, self.command, versions(), list, reading=source.reading)
+
     @contextmanager
     def run(self, pool: runner.Pool, restart: bool) -> Iterator[Report]:
         """Judge every case, and give the report. Its rows stay on disk, until the block ends.
@@ -228,34 +236,43 @@ class Audit:
             yield report
 
 
-def _table_source(target: str, options: Options, stack: ExitStack) -> TableSource:
-    terms, given = options.terms(target), assignments(options.parameters)
-    saved = None
-    if target == "-" or files.is_stream(Path(target)):
-        saved = stack.enter_context(opening.spooled(target))
-    headings = ",".join(options.columns).split(",") if any(options.columns) else ()
-    reading = TableOptions(headings, options.dataset, where.parse(options.where))
-    tables = opening.tables(target, saved, given, reading, terms)
+def _table_source(target: str, options: Options, data: object, stack: ExitStack) -> TableSource:
+    """Read a table: the `data`, if there are any, or else the file or stream that is named."""
+    if options.flags(["quantity", "case", "covers"]):
+        raise InputError(
+            "--quantity, --covers and --case are for adapters; a table takes quantity=NAME"
+        )
+    terms = options.terms(target)
+    given = assignments(options.parameters)
+    if data is not None:
+        tables = opening.of_object(target, data, given, options.reading(), terms)
+    else:
+        saved = None
+        if target == "-" or files.is_stream(Path(target)):
+            saved = stack.enter_context(opening.spooled(target))
+        tables = opening.of_files(target, saved, given, options.reading(), terms)
     name = "standard input" if target == "-" else Path(target).name
     settings = [*options.parameters, *options.flags(), str(options.prove)]
     return TableSource(tables, name, settings, options.line, options.prove)
 
 
 @contextmanager
-def opened(target: str, options: Options, command: str) -> Iterator[Audit]:
-    """Load a code or read a table, and give its audit."""
-    options.terms(target)
+def opened(
+    target: str, options: Options, command: str, data: object = None, is_dry: bool = False
+) -> Iterator[Audit]:
+    """Load a code or read a table, and give its audit. A dry one will write no file."""
+    options.terms(target)  # so that a bad option shows before a slow load
     gate = options.gate()
+    if is_dry:
+        options = replace(options, out=None, save_baseline=None)
     with ExitStack() as stack:
         source: AdapterSource | TableSource
-        if is_adapter(target):
-            if options.flags(["columns", "line", "dataset", "where"]):
-                raise InputError("--columns, --dataset, --line and --where are for tables")
-            source = AdapterSource(target, options, gate)
+        if data is not None or not is_adapter(target):
+            source = _table_source(target, options, data, stack)
+        elif is_dry:
+            raise InputError("--dry-run is one of the options that are for tables")
+        elif options.flags(["columns", "line", "dataset", "title", "where"]):
+            raise InputError("--columns, --dataset, --title, --line and --where are for tables")
         else:
-            if options.flags(["quantity", "case", "covers"]):
-                raise InputError(
-                    "--quantity, --covers and --case are for adapters; a table takes quantity=NAME"
-                )
-            source = _table_source(target, options, stack)
+            source = AdapterSource(target, options, gate)
         yield Audit(source, gate, options, command)

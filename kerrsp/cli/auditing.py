@@ -1,7 +1,6 @@
 """Commands about other codes: audit and cases."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -18,8 +17,8 @@ Covers = Annotated[
     typer.Option(
         metavar="KIND",
         help="Add half-integer or orbit-totals. For a program, also generic-orbits, plus-two, "
-        "scalar-fluxes or scalar-orbits. Always asked: higher-modes, ringdown, scalar-spheroids "
-        "and unstable-circles. Repeatable.",
+        "scalar-fluxes, scalar-orbits or scalar-totals. Always asked: higher-modes, ringdown, "
+        "scalar-spheroids and unstable-circles. Repeatable.",
     ),
 ]
 
@@ -50,6 +49,11 @@ def audit(
     ] = None,
     columns: common.Columns = None,
     dataset: common.Dataset = None,
+    title: common.Title = None,
+    inputs: Annotated[
+        str | None,
+        typer.Option(metavar="WORD", help="Whether inputs such as 0.3333 are exact, or rounded."),
+    ] = None,
     line: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Only this line of a table.")
     ] = None,
@@ -100,17 +104,15 @@ def audit(
         known=known, slack=slack, strict=strict, allow=allow or (), out=out,
         quantity=quantity or (), covers=covers or (), case=case or (), timeout=timeout,
         columns=columns or (), dataset=dataset, line=line or (), where=where or (), prove=prove,
+        title=title, inputs=inputs,
     )  # fmt: skip
-    if dry_run:
-        if run.is_adapter(target):
-            raise InputError("--dry-run is one of the options that are for tables")
-        if out or save_baseline:
-            typer.echo("--dry-run writes no file", err=True)
-        options = replace(options, out=None, save_baseline=None)
-    with run.opened(target, options, common.command_line(context)) as steps:
+    with run.opened(target, options, common.command_line(context), is_dry=dry_run) as steps:
         if dry_run:
+            if out or save_baseline:
+                typer.echo("--dry-run writes no file", err=True)
             print(text.opening(steps.source.title, steps.source.reading))
             return 0
+        steps.is_talkative = True
         with steps.run(runner.Pool(workers, scheduler), restart) as report:
             return common.publish(report, out, steps.told)
 

@@ -47,8 +47,8 @@ Allow = Annotated[
     list[str] | None,
     typer.Option(
         metavar="REASON",
-        help="Accept values that are not judged: empty, no-reference, input-limited, "
-        "no-precision, too-small or ignored; repeatable.",
+        help="Accept values that are not judged: empty, no-reference, no-precision, "
+        "too-small or ignored; repeatable.",
     ),
 ]
 Conventions = Annotated[
@@ -64,7 +64,17 @@ Columns = Annotated[
     typer.Option(metavar="NAMES", help="A table's columns: a,omega_re,omega_im or a=chi,omega=3"),
 ]
 Dataset = Annotated[
-    str | None, typer.Option("--dataset", "--sheet", metavar="NAME", help="One of a file's tables.")
+    str | None,
+    typer.Option(
+        "--dataset",
+        "--sheet",
+        metavar="NAME",
+        help="One of a file's tables, or several: 'l{l}m{m}'.",
+    ),
+]
+Title = Annotated[
+    str | None,
+    typer.Option(metavar="PATTERN", help="The titles between blocks of rows: 'Mode {l}{m}{n}'."),
 ]
 Where = Annotated[
     list[str] | None,

@@ -2,9 +2,10 @@
 
 import subprocess
 import sys
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -53,33 +54,6 @@ def _publish(report: "Report", folder: Path) -> int:
     return common.publish(report, folder, told)
 
 
-def _of_table(
-    context: typer.Context, path: Path, given: dict[str, str], options: dict[str, Any]
-) -> "Report":
-    """Study a user's table. `options` holds the command's options that were given."""
-    from ..audit.judge import conventions
-    from ..audit.judge.claims import Terms
-    from ..audit.judge.gate import Gate
-    from ..audit.tables import opening
-    from ..audit.tables.table import TableOptions
-    from ..audit.tables.where import parse
-    from ..converge import table
-    from ..numbers import parameters
-
-    for name in options.keys() & {"adapter", "precision", "scheduler", "timeout"}:
-        raise InputError(f"--{name} does not apply to a study of a table")
-    columns = [x for item in options.get("columns", ()) for x in item.split(",")]
-    columns += [f"truncation={options['truncation']}"] if "truncation" in options else []
-    reading = TableOptions(columns, options.get("dataset"), parse(options.get("where", ())))
-    dialect = conventions.Dialect(conventions.check(options.get("convention", ())))
-    terms = Terms(dialect, None, ("kerrsp", "converge", str(path)))
-    (found,) = opening.tables(str(path), path, given, reading, terms)
-    target = parameters.requirement(options["target"]) if "target" in options else None
-    methods = options["method"].split(",") if "method" in options else []
-    gate = Gate(allow=options.get("allow", ()))
-    return table.study(found, methods, target, gate, common.command_line(context))
-
-
 def converge(
     context: typer.Context,
     quantity: Annotated[
@@ -108,6 +82,7 @@ def converge(
     columns: common.Columns = None,
     convention: common.Conventions = None,
     dataset: common.Dataset = None,
+    title: common.Title = None,
     where: common.Where = None,
     allow: common.Allow = None,
     timeout: common.Timeout = None,
@@ -120,34 +95,19 @@ def converge(
     restart: common.Restart = False,
 ) -> int:
     """Sweep a grid of cases over pinned precision and truncation. The same command resumes."""
-    from ..audit.options import TIMEOUT
-    from ..converge import plan, run
-    from ..engine.grid import Grid
-    from ..numbers import parameters
-    from ..quantities.catalogue import QUANTITIES
-    from ..runs import outputs, runner
+    from ..converge import opening
+    from ..runs import runner
 
-    options = {name: x for name, x in context.params.items() if x not in (None, (), [])}
-    path, given = Path(quantity), parameters.assignments(assignments or [])
-    is_toml = path.suffix.lower() == ".toml"
-    if not is_toml and quantity not in QUANTITIES and (path.suffix or path.is_file()):
-        folder = out or runner.RUNS / path.stem
-        outputs.check_report(folder, [path], is_study=True)
-        if (folder / "run.jsonl").exists():
-            raise InputError(f"{folder} holds another run; choose another --out")
-        of_table = _of_table(context, path, given, options)
-        print(f"saving in {folder}", file=sys.stderr)
-        return _publish(of_table, folder)
-    for name in options.keys() & {"columns", "convention", "dataset", "where", "allow"}:
-        raise InputError(f"--{name} is for a study of a table")
-    saved = plan.read(path) if is_toml else {}
-    chosen = {key: options[key] for key in plan.KEYS if key in options and key != "quantity"}
-    seconds = parameters.seconds(timeout or TIMEOUT)
-    study = plan.build({"quantity": quantity, **saved, **chosen}, seconds)
-    grid = Grid([study.quantity], saved.get("parameters", {}) | given)
-    folder, pool = out or run.default_folder(study, grid), runner.Pool(workers, scheduler)
-    outputs.check_report(folder, is_study=True)
-    with run.run(study, grid, folder, pool, common.command_line(context), restart) as report:
+    options = opening.StudyOptions(
+        parameters=assignments or (), precision=precision, truncation=truncation, method=method,
+        target=target, adapter=adapter, columns=columns or (), convention=convention or (),
+        dataset=dataset, title=title, where=where or (), allow=allow or (), timeout=timeout,
+        out=out,
+    )  # fmt: skip
+    pool = runner.Pool(workers, scheduler)
+    command = common.command_line(context)
+    tell = partial(print, file=sys.stderr)
+    with opening.opened(quantity, options, pool, command, restart, tell=tell) as (report, folder):
         return _publish(report, folder)
 
 

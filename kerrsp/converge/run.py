@@ -9,7 +9,6 @@ from pathlib import Path
 
 from .. import __version__
 from ..engine.grid import Grid
-from ..errors import InputError
 from ..numbers.parameters import spell
 from ..report.model import Report, versions
 from ..report.rows import Row, check_rows, migrated
@@ -18,7 +17,6 @@ from ..runs.journal import Journal, OtherSettings
 from .plan import StudyPlan
 from .study import Study
 
-MAX_CASES = 1_000_000
 #: Before a code's study resumes, up to this many saved cases are computed again at every setting.
 #: The others are computed at their highest one.
 REPEATED_WHOLE = 8
@@ -114,9 +112,6 @@ def run(
     plan: StudyPlan, grid: Grid, folder: Path, pool: runner.Pool, command: str, restart: bool
 ) -> Iterator[Report]:
     """Compute the cases that the folder lacks, and yield a report, valid until the block ends."""
-    if grid.combinations > MAX_CASES:
-        raise InputError(f"a study is limited to {MAX_CASES} cases")
-    grid.check_not_empty()
     total = grid.count * len(plan.methods)
     path, identity = folder / "run.jsonl", _identity(plan, grid)
     if not restart and (why := _why_stale(path, plan, grid, pool)):
@@ -125,7 +120,6 @@ def run(
         kept = path.rename(path.with_suffix(f"{suffix}.jsonl"))
         outputs.set_aside_report(folder, suffix)
         print(f"{why}; it is kept as {kept}", file=sys.stderr)
-    print(f"saving in {folder}; if stopped, the same command resumes", file=sys.stderr)
     studies = _studies(plan, grid)
     job = runner.Job("converging", Study.run, studies, total, Study.lost, check_rows)
     with runner.finished(job, pool, path, identity, restart, keep=True) as journal:

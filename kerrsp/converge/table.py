@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 from ..audit.judge import measuring
@@ -14,7 +15,6 @@ from ..errors import InputError, KerrspError
 from ..numbers import numerals, parameters
 from ..report.model import Report, versions
 from ..report.rows import Effort, Gap, Row, Subject, Trial
-from ..runs import files
 from .analysis import NOT_FINITE, concluded, of_study
 from .plan import DOUBLE_DIGITS
 
@@ -41,7 +41,7 @@ def _settings(table: Table) -> dict[str, int]:
         if name not in ("truncation", "precision", "method"):
             continue
         if field.problem:
-            raise InputError(f"{table.path}: {field.problem}; choose one with --truncation HEADING")
+            raise InputError(f"{table.name}: {field.problem}; choose one with --truncation HEADING")
         positions[str(field.name)] = next(iter(field.columns))
     taken: set[int] = set()
     for field in layout.used():
@@ -51,7 +51,7 @@ def _settings(table: Table) -> dict[str, int]:
         positions.setdefault("truncation", layout.names.index("N"))
     if "truncation" not in positions:
         raise InputError(
-            f"{table.path} has no column for the truncation; name it with --truncation HEADING"
+            f"{table.name} has no column for the truncation; name it with --truncation HEADING"
         )
     return positions
 
@@ -61,7 +61,7 @@ def _read_setting(name: str, position: int, line: Line, table: Table) -> int:
     try:
         return parameters.integer(name, cells.number(line.cells[position]), 1, MOST_TRUNCATION)
     except InputError as error:
-        raise InputError(f"{table.path}, line {line.number}: {error}") from None
+        raise InputError(f"{table.name}, line {line.number}: {error}") from None
 
 
 def _curves(
@@ -84,7 +84,7 @@ def _curves(
             curve = curves[case, method]
             if effort in curve:
                 raise InputError(
-                    f"{table.path}: lines {curve[effort].line} and {line.number} both give {case} "
+                    f"{table.name}: lines {curve[effort].line} and {line.number} both give {case} "
                     f"at the truncation {truncation}; head the column that tells them apart "
                     "`method`, or choose rows with --where"
                 )
@@ -93,7 +93,7 @@ def _curves(
         return dict(curves)
     absent = set(methods) - {method for _, method in curves}
     if absent:
-        raise InputError(f"{table.path} has no row of the method {numerals.shorten(min(absent))}")
+        raise InputError(f"{table.name} has no row of the method {numerals.shorten(min(absent))}")
     return {(case, method): curve for (case, method), curve in curves.items() if method in methods}
 
 
@@ -157,7 +157,7 @@ def study(
         raise InputError(f"a study of a table is limited to {MOST_ROWS} rows")
     if table.terms.dialect.frees_scale:
         raise InputError("a study of a table cannot fix a free normalisation")
-    name = table.path.name
+    name = Path(table.name).name
     settings = _settings(table)
     table.layout.settings = {position: key for key, position in settings.items()}
     unit = table.layout.names[settings["truncation"]] or "truncation"
@@ -165,7 +165,7 @@ def study(
     for (_, method), curve in _curves(table, settings, methods).items():
         blank = _blank_row(curve, method or name, command)
         rows += _rows_of_curve(blank, curve, target, unit)
-    used = {name: f"sha256:{files.fingerprint(table.path)[:12]}"} | versions()
+    used = {name: f"sha256:{table.digest[:12]}"} | versions()
     reading = describing.readings([table], [name], [table.count])
     title = f"Convergence of {name}"
     rows = [gate.apply(row) for row in rows]

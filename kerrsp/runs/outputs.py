@@ -29,7 +29,7 @@ MARKS = {
     "report.json": rb'\A\{\s*"format": "kerrsp-report"',
     "junit.xml": rb'\A.*\n<testsuites><testsuite name=.* failures="\d+" errors="0" skipped=',
     "report.html": rb"img-src data:; style-src 'unsafe-inline'\">\s*<title>[A-Z]+: ",
-    "summary.md": rb"\A## .*\s+\*\*[A-Z]+: (?s:.*)\nMade with .*\s+`+\s+kerrsp .*\s+`+\s*\Z",
+    "summary.md": rb"\A## .*\s+\*\*[A-Z]+: (?s:.*)\nMade with .*\s+`+\s+kerrsp[ .].*\s+`+\s*\Z",
     "cases.csv": rb"\Areport,id,group,regime,verdict,.*,k,z\r?\n",
     "points.csv": rb"\Aquantity,method,.*digits,seconds,verdict,message\r?\n",
     "plot": rb"\A%PDF(?s:(?!.*/CreationDate).*)Matplotlib",  # ours have no date

@@ -11,11 +11,11 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, starmap
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .. import __version__
 from ..errors import InputError, KerrspError
@@ -38,6 +38,8 @@ Outcomes = Generator[Outcome, None, None]
 Workers = Callable[[Callable[[Any], Any], Iterator[Task]], Outcomes]
 #: Each local worker has this many tasks in hand, so that none waits for the next.
 QUEUED = 4
+#: More local workers than this are surely a mistake.
+MOST_WORKERS = 1024
 #: The folder in which a run is saved, unless the user names another place.
 RUNS = Path("kerrsp-runs")
 LOST = "its worker process died each time that it ran"
@@ -49,6 +51,8 @@ class Pool:
 
     workers: int | None = None
     scheduler: str | None = None
+    #: How a local worker starts: afresh, as a copy of this process, or not at all.
+    start: Literal["spawn", "fork", "here"] = "spawn"
 
 
 def cores() -> int:
@@ -78,10 +82,10 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
+def _processes(count: int, start: str) -> Iterator[ProcessPoolExecutor]:
     """Start local workers for a block, and kill them if it fails."""
     others = set(multiprocessing.active_children())
-    executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+    executor = ProcessPoolExecutor(count, multiprocessing.get_context(start), _start_worker)
     try:
         yield executor
     except BaseException:
@@ -92,11 +96,11 @@ def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
         executor.shutdown(cancel_futures=True)
 
 
-def _alone(function: Callable[[Any], Any], tasks: list[Task]) -> Outcomes:
+def _alone(function: Callable[[Any], Any], tasks: list[Task], start: str) -> Outcomes:
     """Rerun the tasks of a broken pool one by one, so that only a guilty one fails."""
     strikes = 0
     while tasks:
-        with _processes(1) as executor:
+        with _processes(1, start) as executor:
             try:
                 while tasks:
                     outcome = executor.submit(_guarded, function, tasks[0].argument).result()
@@ -112,8 +116,8 @@ def _alone(function: Callable[[Any], Any], tasks: list[Task]) -> Outcomes:
 class _LocalWorkers:
     """Processes on this machine. They start at the first task, and again after one has died."""
 
-    def __init__(self, count: int, stack: ExitStack) -> None:
-        self._count = count
+    def __init__(self, count: int, start: str, stack: ExitStack) -> None:
+        self._count, self._start = count, start
         self._stack = stack.enter_context(ExitStack())
         self._executor: ProcessPoolExecutor | None = None
 
@@ -122,7 +126,7 @@ class _LocalWorkers:
     ) -> Outcomes:
         """Run tasks until none is left. If the pool breaks, add its tasks to `suspects`."""
         if self._executor is None:
-            self._executor = self._stack.enter_context(_processes(self._count))
+            self._executor = self._stack.enter_context(_processes(self._count, self._start))
         flying: dict[Future[Any], Task] = {}
         while True:
             room = 0 if suspects else QUEUED * self._count - len(flying)
@@ -148,7 +152,7 @@ class _LocalWorkers:
                 return
             self._stack.close()
             self._executor = None
-            yield from _alone(function, suspects)
+            yield from _alone(function, suspects, self._start)
 
 
 def _connect(address: str) -> Any:
@@ -162,10 +166,10 @@ def _connect(address: str) -> Any:
         raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
 
 
-def _check_version(found: str) -> None:
-    if found != __version__:
+def _check_version(theirs: str) -> None:
+    if theirs != __version__:
         raise InputError(
-            f"a worker of the cluster has kerrsp {found}, and this is kerrsp {__version__}; "
+            f"a worker of the cluster has kerrsp {theirs}, and this is kerrsp {__version__}; "
             "install the same version on all"
         )
 
@@ -186,8 +190,8 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
         return version, run(*arguments)
 
     arrivals = distributed.as_completed(loop=client.loop)
-    for found, _ in client.run(checked).values():
-        _check_version(found)
+    for theirs, _ in client.run(checked).values():
+        _check_version(theirs)
     while True:
         if len(flying) <= 4 or arrivals.count() % 8 == 0:
             room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
@@ -200,8 +204,8 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
             return
         future = next(arrivals)
         try:
-            found, outcome = future.result()
-            _check_version(found)  # a worker may join at any time
+            theirs, outcome = future.result()
+            _check_version(theirs)  # a worker may join at any time
         except distributed.KilledWorker:
             outcome = False, LOST
         yield flying.pop(future), outcome
@@ -223,14 +227,21 @@ def _at_scheduler(address: str, function: Callable[[Any], Any], tasks: Iterator[
             ) from None
 
 
+def _in_this_process(function: Callable[[Any], Any], tasks: Iterator[Task]) -> Outcomes:
+    for task in tasks:
+        yield task, _guarded(function, task.argument)
+
+
 @contextmanager
 def started(pool: Pool) -> Iterator[Workers]:
     """Give a block the workers of a pool. It may give them several rounds of tasks."""
     if pool.scheduler:
         yield partial(_at_scheduler, pool.scheduler)
-        return
-    with ExitStack() as stack:
-        yield _LocalWorkers(pool.workers or cores(), stack)
+    elif pool.start == "here":
+        yield _in_this_process
+    else:
+        with ExitStack() as stack:
+            yield _LocalWorkers(pool.workers or cores(), pool.start, stack)
 
 
 def _turned(tasks: Iterator[Task], turn: int) -> Iterator[Task]:
@@ -277,7 +288,7 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
         return
     every_task = starmap(Task, enumerate(job.arguments))
     tasks = _turned((task for task in every_task if task.position not in journal), job.turn)
-    if job.is_ours and job.count == 1 and pool == Pool():
+    if job.is_ours and job.count == 1 and not (pool.workers or pool.scheduler):
         job.meanwhile()
         journal.add(0, _here(job, next(tasks).argument))
         return
@@ -289,7 +300,7 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
         yield from tasks
 
     with (
-        started(Pool(workers, pool.scheduler)) as run,
+        started(replace(pool, workers=workers)) as run,
         closing(run(job.function, in_order())) as outcomes,
         progress(job.label, journal.total, journal.done) as advance,
     ):

@@ -18,7 +18,7 @@ from ...report.rows import Verdict
 from ..guides import cases
 from ..judge import conventions
 from . import peers, process
-from .locating import PROGRAM, SearchPath, command_of, is_program, located, search_path
+from .locating import OBJECT, PROGRAM, SearchPath, command_of, is_program, located, search_path
 
 #: A function's name is nearly a quantity's if difflib finds them this alike: one letter in five.
 ALIKE = 0.8
@@ -120,6 +120,8 @@ def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
 
 def _absolute(spec: str) -> tuple[str, str]:
     """Return an adapter's spec in a form that works from any folder, and a name for its code."""
+    if spec.startswith(OBJECT):
+        return spec, spec.removeprefix(OBJECT)
     if is_program(spec):
         words = command_of(spec)
         return located(PROGRAM + shlex.join(words), Path.cwd()), Path(words[0]).name

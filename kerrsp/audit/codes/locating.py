@@ -12,7 +12,8 @@ from typing import NamedTuple
 from ...errors import InputError
 from . import peers
 
-PROGRAM = "exec:"
+#: How the spec of a program begins, and that of code in memory. No module has either name.
+PROGRAM, OBJECT = "exec:", "in-memory:"
 #: What marks the root of a repository.
 ROOT_MARKS = ("pyproject.toml", "setup.py", "setup.cfg", "pytest.ini", "tox.ini", ".git")
 #: The first bytes of a script, and of a program for Linux, macOS or Windows.
@@ -97,7 +98,7 @@ def search_path(spec: str, given: Sequence[str] = ()) -> SearchPath:
     Its own folder and pytest's `pythonpath`, which may be `given`, come before the installed
     packages. The repository's root and its src/ come after them.
     """
-    if spec in peers.NAMES or is_program(spec):
+    if spec in peers.NAMES or is_program(spec) or spec.startswith(OBJECT):
         return SearchPath()
     source = spec if spec.endswith(".py") else spec.rpartition(":")[0]
     home = Path(source).resolve().parent if source.endswith(".py") else Path.cwd()

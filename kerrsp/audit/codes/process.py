@@ -1,6 +1,8 @@
 """The worker processes that hold audited code, as the audit starts, asks and stops them."""
 
+import faulthandler
 import json
+import math
 import os
 import queue
 import signal
@@ -8,19 +10,21 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 from ...errors import InputError
 from ...quantities.catalogue import QUANTITIES
 from ...report.rows import Verdict
-from . import peers
+from . import peers, worker
 from .locating import SearchPath
 
 #: Loading may compile or import much, so it gets at least this many seconds.
 LOAD_SECONDS = 120
+#: The pause between two looks at whether a fork has ended.
+POLLING_SECONDS = 0.002
 #: A line of JSON to or from a worker.
 Message = Mapping[str, Any]
 
@@ -32,26 +36,111 @@ class Gone(Exception):
         self.verdict, self.message = verdict, message
 
 
+class Offer(NamedTuple):
+    """An adapter that is in memory, and whether it runs in a copy of this process."""
+
+    adapter: object
+    is_isolated: bool
+
+
+#: The adapters in memory, by spec. A worker has them only if it is a fork of this process.
+OBJECTS: dict[str, Offer] = {}
+
+
+class _Fork:
+    """A worker that is a copy of this process, with those parts of Popen that `_Process` uses."""
+
+    def __init__(self, adapter: object, watched: int, lifeline: int, log: IO[bytes]) -> None:
+        requests, to_worker = os.pipe()
+        from_worker, answers = os.pipe()
+        self.returncode: int | None = None
+        self.pid = os.fork()
+        if self.pid == 0:
+            try:
+                os.setsid()
+                for end in (to_worker, from_worker, lifeline):
+                    os.close(end)
+                for channel, source in enumerate((requests, answers, log.fileno())):
+                    os.dup2(source, channel)
+                os.close(answers)
+                # A notebook's own streams write to its kernel's threads, which no fork has.
+                sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, closefd=False)
+                faulthandler.disable()
+                worker.serve(lambda: adapter, list(QUANTITIES), watched)
+            finally:
+                os._exit(1)
+        os.close(requests)
+        os.close(answers)
+        self.stdin: IO[bytes] | None = os.fdopen(to_worker, "wb")
+        self.stdout: IO[bytes] | None = os.fdopen(from_worker, "rb")
+
+    def poll(self) -> int | None:
+        if self.returncode is None:
+            pid, status = os.waitpid(self.pid, os.WNOHANG)
+            if pid:
+                self.returncode = os.waitstatus_to_exitcode(status)
+        return self.returncode
+
+    def wait(self, timeout: float = math.inf) -> None:
+        deadline = time.monotonic() + timeout
+        while self.poll() is None and time.monotonic() < deadline:
+            time.sleep(POLLING_SECONDS)
+
+    def kill(self) -> None:
+        if self.poll() is None:
+            os.kill(self.pid, signal.SIGKILL)
+
+
+class _Inline:
+    """An adapter that runs in this very process, where a crash or a hang cannot be survived."""
+
+    is_running = True
+
+    def __init__(self, adapter: object) -> None:
+        self._server = worker.Server(lambda: adapter, list(QUANTITIES))
+
+    def exchange(self, request: Message | None, seconds: float) -> Message:
+        """Answer a request as a worker would, or describe the adapter."""
+        reply = self._server.hello
+        if request:
+            reply = self._server.answer(json.loads(json.dumps(request)))
+        if reply.get("message", "").startswith("KeyboardInterrupt"):
+            raise KeyboardInterrupt
+        return dict(json.loads(json.dumps(reply, default=str)))
+
+    def close(self) -> None:
+        """Do nothing, since there is no process to stop."""
+
+
 class _Process:
     """One worker process, with its pipes and its log."""
 
     def __init__(self, spec: str, folders: SearchPath) -> None:
-        module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  # closed with the process
         # Nothing is ever written to this pipe. When it closes, we are gone, and the worker knows.
         watched, self.lifeline = os.pipe()
-        script = str(Path(__file__).with_name("worker.py"))
-        self.child = subprocess.Popen(
-            [sys.executable, "-P", script, module, str(watched), json.dumps(folders), *QUANTITIES],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.log,
-            pass_fds=[watched] if os.name == "posix" else [],
-            start_new_session=True,  # Ctrl-C must not look like a crash of the code
-        )
+        self.child: subprocess.Popen[bytes] | _Fork
+        if spec in OBJECTS:
+            self.child = _Fork(OBJECTS[spec].adapter, watched, self.lifeline, self.log)
+        else:
+            module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
+            arguments = [module, str(watched), json.dumps(folders), *QUANTITIES]
+            self.child = subprocess.Popen(
+                [sys.executable, "-P", worker.__file__, *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self.log,
+                pass_fds=[watched] if os.name == "posix" else [],
+                start_new_session=True,  # Ctrl-C must not look like a crash of the code
+            )
         os.close(watched)
         self.lines: queue.Queue[bytes] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
+
+    @property
+    def is_running(self) -> bool:
+        """Tell whether the worker is still there."""
+        return self.child.poll() is None
 
     def _read(self) -> None:
         assert self.child.stdout
@@ -97,11 +186,21 @@ class _Process:
                 stream.close()
 
 
-_running: dict[tuple[str, int], _Process] = {}
+#: The workers by spec, process and thread. A fork must not talk to those of its parent.
+_running: dict[tuple[str, int, int], _Process | _Inline] = {}
 
 
-def _start(spec: str, folders: SearchPath, seconds: float) -> tuple[_Process, Message]:
-    process = _Process(spec, folders)
+def _key(spec: str) -> tuple[str, int, int]:
+    return spec, os.getpid(), threading.get_ident()
+
+
+def _start(spec: str, folders: SearchPath, seconds: float) -> tuple[_Process | _Inline, Message]:
+    """Start a worker, and wait for its description of the adapter."""
+    process: _Process | _Inline
+    if spec in OBJECTS and not OBJECTS[spec].is_isolated:
+        process = _Inline(OBJECTS[spec].adapter)
+    else:
+        process = _Process(spec, folders)
     try:
         hello = process.exchange(None, max(seconds, LOAD_SECONDS))
         if "error" in hello:
@@ -125,8 +224,8 @@ def describe(spec: str, folders: SearchPath, seconds: float) -> Message:
 
 def exchange(spec: str, folders: SearchPath, request: Message, seconds: float) -> Message:
     """Ask this thread's worker for an adapter. If it is `Gone`, the next request starts another."""
-    key = spec, threading.get_ident()
-    if key in _running and _running[key].child.poll() is not None:
+    key = _key(spec)
+    if key in _running and not _running[key].is_running:
         _running.pop(key).close()
     if key not in _running:
         _running[key] = _start(spec, folders, seconds)[0]
@@ -139,7 +238,8 @@ def exchange(spec: str, folders: SearchPath, request: Message, seconds: float) -
 
 def discard(spec: str) -> None:
     """Stop this thread's worker for an adapter, so that the next request starts a new one."""
-    _running.pop((spec, threading.get_ident())).close()
+    if process := _running.pop(_key(spec), None):
+        process.close()
 
 
 def shut_down() -> None:

@@ -17,6 +17,8 @@ KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRU
 class Program:
     """A running program, with the attributes and functions that a Python adapter would have."""
 
+    is_program = True
+
     def __init__(self, command: str) -> None:
         self._words = shlex.split(command)
         declared = self._start()

@@ -85,7 +85,8 @@ class Question:
         claim, answer = call(question)
         if isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im):
             # Within the rounding of its input there may be a zero, as at the double nearest π.
-            claim = replace(claim, cells={key: _as_printed(x) for key, x in answer.rounded.items()})
+            printed = {key: _as_printed(x) for key, x in answer.rounded.items()}
+            claim = replace(claim, rounded=printed)
         if not (claim.is_free and usable(claim.value)):
             return claim, answer
         for others in self._elsewhere(question):

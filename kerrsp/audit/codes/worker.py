@@ -10,13 +10,16 @@ import signal
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 Message = dict[str, Any]
-DECLARED = """NAME VERSION DIGITS INPUTS CONVENTIONS VARIANTS COMPARISONS CLAIMED_ERRORS TRUNCATION
-COVERS"""
+DECLARED = (
+    "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS", "COMPARISONS",
+    "CLAIMED_ERRORS", "TRUNCATION", "COVERS",
+)  # fmt: skip
 
 
 def _load(spec: str) -> Any:
@@ -27,18 +30,18 @@ def _load(spec: str) -> Any:
     if not colon or not attribute.replace(".", "_").isidentifier():
         source, attribute = spec, ""
     if source.endswith(".py"):
-        found = importlib.util.spec_from_file_location("audited_adapter", source)
-        assert found
-        target: Any = importlib.util.module_from_spec(found)
-        sys.modules[found.name] = target
+        location = importlib.util.spec_from_file_location("audited_adapter", source)
+        assert location
+        target: Any = importlib.util.module_from_spec(location)
+        sys.modules[location.name] = target
         # Cached bytecode would miss an edit of the same length within the same second.
-        code = compile(Path(source).read_bytes(), str(found.origin), "exec", dont_inherit=True)
+        code = compile(Path(source).read_bytes(), str(location.origin), "exec", dont_inherit=True)
         exec(code, vars(target))
     else:
         target = importlib.import_module(source)
     for name in filter(None, attribute.split(".")):
         target = getattr(target, name)
-    return target() if inspect.isclass(target) else target
+    return target
 
 
 def _functions(adapter: Any, quantities: list[str]) -> dict[str, Any]:
@@ -179,37 +182,59 @@ def _die_with_parent(lifeline: int) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
-def main() -> None:
-    """Describe the adapter named on the command line, then answer requests until they end."""
-    spec, lifeline, folders, *names = sys.argv[1:]
-    before, after = json.loads(folders)
-    sys.path[:] = [*before, *sys.path, *after]
-    _die_with_parent(int(lifeline))
-    requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+class Server:
+    """The holder of an adapter, which describes it and then answers requests."""
+
+    def __init__(self, load: Callable[[], Any], quantities: list[str]) -> None:
+        try:
+            adapter = load()
+            if inspect.isclass(adapter):
+                adapter = adapter()
+            self._functions = _functions(adapter, quantities)
+        except BaseException as error:
+            missing = error.name if isinstance(error, ModuleNotFoundError) else None
+            self.hello: Message = {"error": _failure(error), "missing": missing}
+            return
+        self._about = {key: getattr(adapter, key) for key in DECLARED if hasattr(adapter, key)}
+        if getattr(adapter, "is_program", False) is True:
+            self._about["QUANTITIES"] = adapter.QUANTITIES
+        signatures = {name: _signature(function) for name, function in self._functions.items()}
+        self.hello = {"about": self._about, "signatures": signatures}
+        self._precisions = _Precisions()
+
+    def answer(self, request: Message) -> Message:
+        """Call one function, and leave the global precisions as they were."""
+        function = self._functions[request["quantity"]]
+        try:
+            return _answer(function, request, self._about.get("INPUTS", "float"))
+        finally:
+            self._precisions.restore()
+
+
+def serve(load: Callable[[], Any], quantities: list[str], lifeline: int) -> None:
+    """Describe an adapter on standard output, then answer requests until standard input ends."""
+    _die_with_parent(lifeline)
+    requests = os.fdopen(os.dup(0))
+    answers = os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # the code can neither read nor write the channel
     os.dup2(2, 1)
-    del sys.argv[1:]
 
     def send(message: Message) -> None:
         print(json.dumps(message, default=str), file=answers, flush=True)
 
-    try:
-        adapter = _load(spec)
-        functions = _functions(adapter, names)
-    except BaseException as error:
-        missing = error.name if isinstance(error, ModuleNotFoundError) else None
-        send({"error": _failure(error), "missing": missing})
-        return
-    about = {key: getattr(adapter, key) for key in DECLARED.split() if hasattr(adapter, key)}
-    if spec.startswith("exec:"):
-        about["QUANTITIES"] = adapter.QUANTITIES
-    signatures = {name: _signature(function) for name, function in functions.items()}
-    send({"about": about, "signatures": signatures})
-    precisions = _Precisions()
+    server = Server(load, quantities)
+    send(server.hello)
     for line in requests:
-        request = json.loads(line)
-        precisions.restore()
-        send(_answer(functions[request["quantity"]], request, about.get("INPUTS", "float")))
+        send(server.answer(json.loads(line)))
+
+
+def main() -> None:
+    """Serve the adapter that the command line names."""
+    spec, lifeline, folders, *quantities = sys.argv[1:]
+    del sys.argv[1:]
+    before, after = json.loads(folders)
+    sys.path[:] = [*before, *sys.path, *after]
+    serve(lambda: _load(spec), quantities, int(lifeline))
 
 
 if __name__ == "__main__":

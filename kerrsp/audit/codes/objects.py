@@ -1,0 +1,71 @@
+"""Code that is in memory, such as a function of a notebook, as an adapter."""
+
+import inspect
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from types import SimpleNamespace
+from typing import Any
+
+from ...errors import InputError
+from ...quantities import catalogue
+from . import process
+from .locating import OBJECT
+from .worker import DECLARED
+
+
+def is_code(target: object) -> bool:
+    """Tell whether a dict or a list holds functions, and so is no table."""
+    if isinstance(target, Mapping):
+        return any(map(callable, target.values()))
+    return isinstance(target, (list, tuple)) and any(map(callable, target))
+
+
+def is_ours(function: object) -> bool:
+    """Tell whether a function is one of our own quantities."""
+    return any(function is quantity.function for quantity in catalogue.QUANTITIES.values())
+
+
+def _name(target: Any) -> str:
+    """Name an object as a call might: by its own name, or else as `code`."""
+    name = getattr(target, "__name__", "")
+    return name if name.replace(".", "_").isidentifier() else "code"
+
+
+def _as_adapter(target: Any, quantities: Sequence[str]) -> Any:
+    """Give one function, or several, the form of a module in which each has its quantity's name."""
+    if isinstance(target, Mapping):
+        return SimpleNamespace(**target)
+    if isinstance(target, (list, tuple)):
+        return SimpleNamespace(**{_quantity_of(x, ()): x for x in target})
+    has_members = any(hasattr(target, name) for name in catalogue.QUANTITIES)
+    if inspect.isclass(target) or has_members or not callable(target):
+        return target
+    declared = {key: getattr(target, key) for key in DECLARED if hasattr(target, key)}
+    return SimpleNamespace(**declared, **{_quantity_of(target, quantities): target})
+
+
+def _quantity_of(function: Any, quantities: Sequence[str]) -> str:
+    """Find the quantity that a function computes: the one that is chosen, or else its namesake."""
+    if len(quantities) == 1:
+        return catalogue.quantity(quantities[0]).name
+    if _name(function) in catalogue.QUANTITIES:
+        return _name(function)
+    raise InputError(
+        f"the function {getattr(function, '__name__', 'given')} is not named after a quantity; "
+        'say which it computes, as in quantity="omega", or give a dict such as {"omega": function}'
+    )
+
+
+@contextmanager
+def offered(target: Any, quantities: Sequence[str], is_isolated: bool) -> Iterator[tuple[str, str]]:
+    """Let workers reach an object during a block. Yield its spec, and its name."""
+    name = _name(target)
+    spec = OBJECT + name
+    if spec in process.OBJECTS:
+        raise InputError(f"{name} is being audited already")
+    process.OBJECTS[spec] = process.Offer(_as_adapter(target, quantities), is_isolated)
+    try:
+        yield spec, name
+    finally:
+        del process.OBJECTS[spec]
+        process.discard(spec)

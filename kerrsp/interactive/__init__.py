@@ -1,0 +1,1 @@
+"""Audits and studies from Python: `kerrsp.check` and `kerrsp.study`."""

@@ -1,0 +1,169 @@
+"""The commands `audit` and `converge`, as functions."""
+
+import os
+import re
+import shlex
+import sys
+import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..audit import run as auditing
+from ..audit.codes import objects
+from ..audit.options import Options
+from ..audit.tables import memory
+from ..converge import opening as studying
+from ..errors import InputError
+from ..numbers import parameters
+from ..report import model, page
+from ..runs.runner import MOST_WORKERS, Pool
+from . import keywords
+from .outcome import Report
+
+#: Only on Linux is it safe to copy a process, and with it a function that no file holds.
+CAN_FORK = sys.platform == "linux"
+#: What a table in memory is called in a report.
+TABLE = "table"
+_COMMAND = re.compile(r"(?m)^(  )?(kerrsp (?:audit|converge) .*)$")
+
+
+def _is_name(target: object) -> bool:
+    return isinstance(target, (str, os.PathLike))
+
+
+def _pool(workers: int | None, scheduler: str | None, is_object: bool, isolate: bool) -> Pool:
+    """Choose where to run. A fork, unlike a fresh process, does not run the user's script again."""
+    if workers is not None:
+        workers = parameters.integer("workers", workers, 1, MOST_WORKERS)
+    if scheduler and is_object:
+        raise InputError("a cluster cannot reach code in memory; put it in a file, and name that")
+    if not (isolate or is_object):
+        raise InputError("isolate=False is for a function or a module that is in memory")
+    if is_object and not (isolate and CAN_FORK):
+        return Pool(start="here")
+    return Pool(workers, scheduler, "fork" if CAN_FORK else "spawn")
+
+
+def _in_python(report: model.Report, name: str) -> model.Report:
+    """Rewrite a report's commands as calls, since no command can reach an object in memory."""
+
+    def rewritten(words: str) -> str:
+        return _COMMAND.sub(lambda x: (x[1] or "") + keywords.as_call(x[2], name), words)
+
+    rows = [case | {"reproduce": rewritten(case["reproduce"])} for case in report.rows()]
+    return replace(
+        report,
+        command=rewritten(report.command),
+        advice=rewritten(report.advice),
+        notes=[*map(rewritten, report.notes)],
+        rows=rows.__iter__,
+    )
+
+
+def _finished(report: model.Report, name: str | None, out: Path | None) -> Report:
+    """Keep a report in memory, and write it to any folder. `name` is that of an object."""
+    if name:
+        report = _in_python(report, name)
+    if out:
+        page.write_all(report, out)
+    return Report(report)
+
+
+def check(
+    target: Any,
+    /,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    restart: bool = False,
+    isolate: bool = True,
+    dry_run: bool = False,
+    **options: Any,
+) -> Report:
+    """Audit a code or a table, as `kerrsp audit` does.
+
+    Args:
+        target: Whatever the command takes; a function, a dict of functions or a module; or a dict
+            of columns, an array, a list of rows or a DataFrame.
+        isolate: Whether code in memory runs in copies of this process, so that a crash or a hang
+            costs only one case. Give False to debug it, or if it cannot survive a fork.
+        options: The command's parameters and options, as in `s=-2, a=[0, 0.7], require=8`.
+
+    >>> table = {"a": [0.5, 0.7], "omega_re": [0.464123, 0.532600]}
+    >>> kerrsp.check(table, s=-2, l=2, m=2, n=0).passed
+    True
+    """
+    is_code = objects.is_code(target)
+    table = target if not is_code and memory.is_table(target) else None
+    words = {}
+    if table is not None or (_is_name(target) and not auditing.is_adapter(os.fspath(target))):
+        words = {"quantity": options.pop("quantity")} if options.get("quantity") else {}
+    chosen: Options = keywords.options(Options, options, words)
+    is_object = table is None and not _is_name(target)
+    pool = _pool(workers, scheduler, is_object, isolate)
+    with ExitStack() as stack:
+        if table is not None:
+            spec = name = TABLE
+        elif is_object:
+            code = objects.offered(target, chosen.quantity, is_isolated=pool.start != "here")
+            spec, name = stack.enter_context(code)
+        else:
+            spec, name = os.fspath(target), ""
+        command = shlex.join(["kerrsp", "audit", spec, *chosen.words()])
+        audit = stack.enter_context(auditing.opened(spec, chosen, command, table, dry_run))
+        if dry_run:
+            return Report(audit.reading_only())
+        return _finished(stack.enter_context(audit.run(pool, restart)), name, chosen.out)
+
+
+def study(
+    quantity: Any,
+    /,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    restart: bool = False,
+    isolate: bool = True,
+    **options: Any,
+) -> Report:
+    """Study convergence, as `kerrsp converge` does. It is saved, and can resume, only with `out`.
+
+    Args:
+        quantity: A quantity's name, a study's TOML file, or a table of truncation against value,
+            which may be in memory. A function stands for the quantity that it is named after.
+        isolate: As for `check`.
+        options: The command's parameters and options. `adapter` may be a function or a module.
+
+    >>> kerrsp.study("omega", s=-2, l=2, m=2, n=0, a=0.7, precision=[16, 32]).passed
+    True
+    """
+    if callable(quantity):
+        if not objects.is_ours(quantity):
+            options = {"adapter": quantity, **options}
+        quantity = options.pop("quantity", getattr(quantity, "__name__", ""))
+    table = None if _is_name(quantity) else quantity
+    if table is not None and not memory.is_table(table):
+        raise InputError(
+            "a study takes a quantity's name, a file or a table; a code is its adapter"
+        )
+    target = TABLE if table is not None else os.fspath(quantity)
+    name = TABLE if table is not None else ""
+    adapter = options.get("adapter")
+    is_object = adapter is not None and not _is_name(adapter)
+    pool = _pool(workers, scheduler, is_object, isolate)
+    with ExitStack() as stack:
+        if is_object:
+            code = objects.offered(adapter, [target], is_isolated=pool.start != "here")
+            options["adapter"], name = stack.enter_context(code)
+        elif adapter is not None:
+            options["adapter"] = os.fspath(adapter)
+        chosen: studying.StudyOptions = keywords.options(studying.StudyOptions, options, {})
+        command = shlex.join(["kerrsp", "converge", target, *chosen.words()])
+        out = chosen.out
+        if out is None:
+            chosen = replace(chosen, out=Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        running = studying.opened(target, chosen, pool, command, restart, table)
+        report, _ = stack.enter_context(running)
+        return _finished(report, name, out)

@@ -1,0 +1,102 @@
+"""The keywords of a call as the words of a command, and a command as a call."""
+
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..audit.tables import headings
+from ..errors import InputError
+from ..numbers import parameters
+from ..numbers.numerals import shorten
+
+#: The options that name a file or a folder.
+PATHS = ("baseline", "save_baseline", "known", "out")
+#: Capitals that may stand for the hole's mass and charge.
+CAPITALS = ("M", "Q")
+
+
+def _is_several(value: object) -> bool:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return False
+    return getattr(value, "shape", None) != ()
+
+
+def text(name: str, value: Any) -> str:
+    """Write a number exactly, and several as a list."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return str(int(value))
+    if not _is_several(value):
+        return str(parameters.spell(parameters.exact(name, value)))
+    listed = ",".join(text(name, item) for item in value)
+    return f"[{listed}]" if name in headings.POLYNOMIALS else listed
+
+
+def _option(name: str, value: Any, default: object) -> object:
+    """Convert a keyword's value to the type of its option, which the `default` shows."""
+    if name in PATHS:
+        return Path(value)
+    if isinstance(default, bool):
+        return bool(value)
+    if default != ():
+        return text(name, value)
+    if isinstance(value, Mapping):  # as in columns={"a": "chi"}
+        return [f"{key}={text(key, item)}" for key, item in value.items()]
+    items = list(value) if _is_several(value) else [value]
+    if name == "line":
+        return [parameters.integer(name, item, 1, 10**12) for item in items]
+    return [text(name, item) for item in items]
+
+
+def options(kind: Any, keywords: Mapping[str, Any], words: Mapping[str, Any]) -> Any:
+    """Fill in a dataclass of options. Any other keyword is a parameter, as all `words` are."""
+    defaults = {field.name: field.default for field in fields(kind) if field.name != "parameters"}
+    known = {*headings.parameter_names(), *headings.TEXT, *CAPITALS}
+    chosen: dict[str, object] = {}
+    given = dict(words)
+    for name, value in keywords.items():
+        if name not in defaults and name not in known:
+            hint = parameters.suggest(name, sorted({*defaults, *known}))
+            raise InputError(f"there is no option or parameter {shorten(name)}; {hint}")
+        if value is None:
+            continue
+        if name in defaults:
+            chosen[name] = _option(name, value, defaults[name])
+        else:
+            given[name] = value
+    assignments = [f"{name}={text(name, value)}" for name, value in given.items()]
+    return kind(parameters=assignments, **chosen)
+
+
+def _literal(word: str) -> str:
+    """Write a word as Python: bare if it is a number that keeps its value so, or else quoted."""
+    is_plain = re.fullmatch(r"-?(?:0|[1-9]\d{0,5})(?:\.\d{1,8})?", word)
+    return word if is_plain else repr(word)
+
+
+def as_call(command: str, name: str) -> str:
+    """Rewrite a command as the call that does the same to the object called `name`."""
+    _, verb, target, *words = shlex.split(command)
+    keywords: dict[str, list[str]] = {}
+    while words:
+        word = words.pop(0)
+        key, has_value, value = word.removeprefix("--").partition("=")
+        if has_value:
+            value = _literal(value)
+        elif words and not words[0].startswith("--"):
+            value = _literal(words.pop(0))
+        else:
+            value = "True"
+        keywords.setdefault(key.replace("-", "_"), []).append(value)
+    if "adapter" in keywords:
+        keywords["adapter"] = [name]
+    arguments = [repr(target) if "adapter" in keywords else name]
+    for key, values in keywords.items():
+        value = values[0] if len(values) == 1 else f"[{', '.join(values)}]"
+        arguments.append(f"{key}={value}")
+    function = "check" if verb == "audit" else "study"
+    return f"kerrsp.{function}({', '.join(arguments)})"
