@@ -37,7 +37,7 @@ _HOMES = {
     "objects.ringdown": "Ringdown RingdownMode",
     "census.finding": "FoundMode ModeList find_modes",
     "interactive.calls": "check study",
-    "interactive.outcome": "Report",
+    "interactive.results": "Results",
 }
 
 if TYPE_CHECKING:  # editors and type checkers see the same names here
@@ -46,7 +46,7 @@ if TYPE_CHECKING:  # editors and type checkers see the same names here
     from .census.finding import find_modes as find_modes
     from .interactive.calls import check as check
     from .interactive.calls import study as study
-    from .interactive.outcome import Report as Report
+    from .interactive.results import Results as Results
     from .numbers.plain import Array as Array
     from .numbers.plain import Complex as Complex
     from .numbers.plain import Real as Real

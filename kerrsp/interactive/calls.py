@@ -20,7 +20,7 @@ from ..numbers import parameters
 from ..report import model, page
 from ..runs.runner import MOST_WORKERS, Pool
 from . import keywords
-from .outcome import Report
+from .results import Results
 
 #: Only on Linux is it safe to copy a process, and with it a function that no file holds.
 CAN_FORK = sys.platform == "linux"
@@ -62,13 +62,13 @@ def _in_python(report: model.Report, name: str) -> model.Report:
     )
 
 
-def _finished(report: model.Report, name: str | None, out: Path | None) -> Report:
+def _finished(report: model.Report, name: str | None, out: Path | None) -> Results:
     """Keep a report in memory, and write it to any folder. `name` is that of an object."""
     if name:
         report = _in_python(report, name)
     if out:
         page.write_all(report, out)
-    return Report(report)
+    return Results(report)
 
 
 def check(
@@ -81,7 +81,7 @@ def check(
     isolate: bool = True,
     dry_run: bool = False,
     **options: Any,
-) -> Report:
+) -> Results:
     """Audit a code or a table, as `kerrsp audit` does.
 
     Args:
@@ -90,6 +90,9 @@ def check(
         isolate: Whether code in memory runs in copies of this process, so that a crash or a hang
             costs only one case. Give False to debug it, or if it cannot survive a fork.
         options: The command's parameters and options, as in `s=-2, a=[0, 0.7], require=8`.
+
+    Returns:
+        The report, with `passed`, `cases` and `save(folder)`.
 
     >>> table = {"a": [0.5, 0.7], "omega_re": [0.464123, 0.532600]}
     >>> kerrsp.check(table, s=-2, l=2, m=2, n=0).passed
@@ -107,14 +110,15 @@ def check(
         if table is not None:
             spec = name = TABLE
         elif is_object:
-            code = objects.offered(target, chosen.quantity, is_isolated=pool.start != "here")
+            quantities = {*chosen.quantity, *(case.partition(" ")[0] for case in chosen.case)}
+            code = objects.offered(target, list(quantities), is_isolated=pool.start != "here")
             spec, name = stack.enter_context(code)
         else:
             spec, name = os.fspath(target), ""
         command = shlex.join(["kerrsp", "audit", spec, *chosen.words()])
         audit = stack.enter_context(auditing.opened(spec, chosen, command, table, dry_run))
         if dry_run:
-            return Report(audit.reading_only())
+            return Results(audit.reading_only())
         return _finished(stack.enter_context(audit.run(pool, restart)), name, chosen.out)
 
 
@@ -127,7 +131,7 @@ def study(
     restart: bool = False,
     isolate: bool = True,
     **options: Any,
-) -> Report:
+) -> Results:
     """Study convergence, as `kerrsp converge` does. It is saved, and can resume, only with `out`.
 
     Args:
@@ -135,6 +139,9 @@ def study(
             which may be in memory. A function stands for the quantity that it is named after.
         isolate: As for `check`.
         options: The command's parameters and options. `adapter` may be a function or a module.
+
+    Returns:
+        The report, as for `check`. Each case has its `points`.
 
     >>> kerrsp.study("omega", s=-2, l=2, m=2, n=0, a=0.7, precision=[16, 32]).passed
     True

@@ -118,7 +118,7 @@ def frequency_hz(
     It uses the nominal solar mass, for which G M☉/c³ = 4.925490947641… µs.
 
     >>> print(kerrsp.frequency_hz(s=-2, l=2, m=2, n=0, a=0.67, solar_masses=62, digits=6))
-    270.93
+    270.9329
     """
 
 
@@ -133,5 +133,5 @@ def damping_time(
     It uses the nominal solar mass, as `frequency_hz` does.
 
     >>> print(kerrsp.damping_time(s=-2, l=2, m=2, n=0, a=0.67, solar_masses=62, digits=6))
-    0.003731
+    0.003731195
     """

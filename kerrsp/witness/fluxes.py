@@ -14,7 +14,7 @@ from ..numbers.exact import fraction
 from ..numbers.precision import working
 from ..problem.angular import Spheroid, exponents
 from . import spherical, waves
-from .geodesic import Sample, SampledOrbit, has_ended, mean, sample_angle, sampled
+from .geodesic import OrbitPoint, SampledOrbit, has_ended, mean, sample_angle, sampled
 from .series import State, Teukolsky
 
 I = acb(0, 1)
@@ -127,7 +127,7 @@ class _Operators:
         ]
 
 
-def _phases(samples: list[Sample], omega: arb, m: float, turns: float) -> list[acb]:
+def _phases(samples: list[OrbitPoint], omega: arb, m: float, turns: float) -> list[acb]:
     """Compute exp(i ∫ (ω dt - m dφ - constant dλ)) at each sample. A period adds 2π `turns`."""
     count = len(samples)
     rates = [omega * sample.time - m * sample.azimuth for sample in samples]
@@ -156,7 +156,7 @@ def _phases(samples: list[Sample], omega: arb, m: float, turns: float) -> list[a
 class _Motion(NamedTuple):
     """Half a period of the motion in r or in θ. A weight is a sample's phase × its share of λ."""
 
-    samples: list[Sample]
+    samples: list[OrbitPoint]
     weights: list[acb]
 
     @property
@@ -166,7 +166,7 @@ class _Motion(NamedTuple):
 
 
 def _motion(
-    sample_at: Callable[[arb], Sample],
+    sample_at: Callable[[arb], OrbitPoint],
     is_still: bool,
     omega: arb,
     m: float,
@@ -177,12 +177,12 @@ def _motion(
     if is_still:
         return _Motion([sample_at(arb.pi() / 2)], [acb(1)])
 
-    def weights_of(samples: list[Sample]) -> list[acb]:
+    def weights_of(samples: list[OrbitPoint]) -> list[acb]:
         total = sum((sample.mino for sample in samples), arb(0))
         phases = _phases(samples, omega, m, turns)
         return [phase * sample.mino / total for sample, phase in zip(samples, phases, strict=True)]
 
-    def is_enough(samples: list[Sample]) -> bool:
+    def is_enough(samples: list[OrbitPoint]) -> bool:
         if len(samples) <= abs(turns) + band:
             return False
         way_out = weights_of(samples)

@@ -22,7 +22,7 @@ REFINEMENT = 1.4
 NEWTON_STEPS = 60
 
 
-class Sample(NamedTuple):
+class OrbitPoint(NamedTuple):
     """A point of one motion: r or θ, its rate in λ, and the changes in λ, t and φ per angle."""
 
     place: arb
@@ -32,7 +32,7 @@ class Sample(NamedTuple):
     azimuth: arb
 
 
-class Means(NamedTuple):
+class Averages(NamedTuple):
     """One motion's frequency in λ, and its shares in the means of dt/dλ and dφ/dλ."""
 
     frequency: arb
@@ -55,8 +55,8 @@ def sample_angle(k: int, count: int) -> arb:
 
 
 def sampled(
-    motion: Callable[[arb], Sample], is_enough: Callable[[list[Sample]], bool]
-) -> list[Sample]:
+    motion: Callable[[arb], OrbitPoint], is_enough: Callable[[list[OrbitPoint]], bool]
+) -> list[OrbitPoint]:
     """Sample half a period evenly, ever finer until `is_enough`. The other half is its mirror."""
     count = FIRST_POINTS
     while count <= MOST_POINTS:
@@ -130,7 +130,7 @@ class SampledOrbit:
                 return energy, ell
         raise Unresolved("Newton's method for the constants did not settle")
 
-    def radial(self, psi: arb) -> Sample:
+    def radial(self, psi: arb) -> OrbitPoint:
         """Sample the radial motion at ψ, which runs from 0 at periapsis to π at apoapsis."""
         a = self.a
         half_range = (self.outer - self.inner) / 2
@@ -140,7 +140,7 @@ class SampledOrbit:
             speed = self._deflated(r).real.mid().sqrt()
         delta = r * r - 2 * r + a * a
         p_over_delta = (self.energy * (r * r + a * a) - a * self.momentum) / delta
-        return Sample(
+        return OrbitPoint(
             place=r.mid(),
             velocity=half_range * psi.sin() * speed,
             mino=(1 / speed).mid(),
@@ -148,14 +148,14 @@ class SampledOrbit:
             azimuth=(a * (p_over_delta - self.energy) / speed).mid(),
         )
 
-    def polar(self, chi: arb) -> Sample:
+    def polar(self, chi: arb) -> OrbitPoint:
         """Sample the polar motion at χ. The azimuth leaves out the part in `great_circle`."""
         a = self.a
         cos_theta = self.tilt.sqrt() * chi.cos()
         sin_squared = (self.x * chi.cos()) ** 2 + chi.sin() ** 2
         sin_theta = sin_squared.sqrt()
         speed = (self.ell**2 + a * a * (1 - self.energy**2) * sin_squared).sqrt()  # dχ/dλ
-        return Sample(
+        return OrbitPoint(
             place=arb.atan2(sin_theta, cos_theta).mid(),
             velocity=self.tilt.sqrt() * chi.sin() * speed / sin_theta,
             mino=1 / speed,
@@ -167,10 +167,10 @@ class SampledOrbit:
         """Compute the azimuth at χ along a great circle of the orbit's inclination."""
         return self.orbit.sense * arb.atan2(chi.sin(), abs(self.x) * chi.cos())
 
-    def _means(self, is_polar: bool) -> Means:
+    def _means(self, is_polar: bool) -> Averages:
         """Compute one motion's frequency in λ, and its shares in the means of dt/dλ and dφ/dλ."""
 
-        def is_enough(samples: list[Sample]) -> bool:
+        def is_enough(samples: list[OrbitPoint]) -> bool:
             both_ways = [*samples, *reversed(samples)]
             if not has_ended([sample.mino for sample in both_ways]):
                 return False
@@ -182,15 +182,15 @@ class SampledOrbit:
         azimuth = mean([sample.azimuth for sample in samples])
         if is_polar:  # the great circle turns once in a period
             azimuth += self.orbit.sense
-        return Means(1 / mino, time / mino, azimuth / mino)
+        return Averages(1 / mino, time / mino, azimuth / mino)
 
     @cached_property
-    def radial_means(self) -> Means:
+    def radial_means(self) -> Averages:
         """Average over the motion in r."""
         return self._means(is_polar=False)
 
     @cached_property
-    def polar_means(self) -> Means:
+    def polar_means(self) -> Averages:
         """Average over the motion in θ."""
         return self._means(is_polar=True)
 

@@ -132,7 +132,8 @@ def targets() -> dict[str, Target]:
 
     def add(heading: str, quantity: str, conventions: tuple[str, ...]) -> None:
         twins = known[heading].quantities if heading in known else ()
-        known[heading] = Target((*twins, quantity), None, conventions)
+        if quantity not in twins:
+            known[heading] = Target((*twins, quantity), None, conventions)
 
     for quantity, guide in GUIDES.items():
         for name in map(squashed, (quantity, *guide.headings.names, *guide.headings.units)):

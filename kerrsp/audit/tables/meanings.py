@@ -17,7 +17,7 @@ from ..judge.conventions import Dialect
 from ..judge.requirement import last_place
 from . import headings
 from .fields import CellKinds, Field
-from .headings import Column
+from .headings import Column, Target
 
 Columns = Sequence[Column | None]
 
@@ -63,12 +63,13 @@ def _parts_of_omega(values: Iterable[Column]) -> set[str]:
     """Collect the parts of a mode's ω that some columns give, as themselves or as f and τ."""
     parts = set()
     for column in values:
+        target = column.target or Target(())
         if column.name == "omega":
             parts |= {column.part} if column.part else {"re", "im"}
-        elif column.spelling.startswith("tau"):
-            parts.add("im")
-        elif re.fullmatch(r"f(?:req\w*?)?/?(?:k?hz)?", column.spelling):
-            parts.add("re")
+        elif target.form in ("f", "tau"):
+            parts.add("re" if target.form == "f" else "im")
+        elif any(GUIDES[name].headings.units for name in target.quantities):  # as f in Hz
+            parts |= {"re", "im"}
     return parts
 
 
@@ -96,10 +97,8 @@ def _of_q(column: Column, name: str, values: list[Column], given: set[str]) -> C
     )
 
 
-def _of_lambda(column: Column, name: str, given: set[str]) -> Column:
-    """Read a capital Λ beside another value as λ if c is given; or ask."""
-    if "c" in given:
-        return column
+def _of_lambda(column: Column, name: str) -> Column:
+    """Ask what a capital Λ is beside another value, unless --columns has left it out of those."""
     if column.is_left_out:
         return Column(physics.COSMOLOGICAL.name, spelling=physics.COSMOLOGICAL.name)
     raise InputError(
@@ -120,7 +119,7 @@ def _settled(
     if column.part or not values or not (is_q or is_lambda):
         return column
     try:
-        return _of_q(column, name, values, given) if is_q else _of_lambda(column, name, given)
+        return _of_q(column, name, values, given) if is_q else _of_lambda(column, name)
     except InputError:
         if is_blank():  # then neither meaning changes a verdict
             return Column("skip")

@@ -24,7 +24,7 @@ class Item(NamedTuple):
     theirs: str | None = None
 
 
-class Selection(NamedTuple):
+class Chosen(NamedTuple):
     """What each column is taken for, its heading after --columns, and any pattern for its cells."""
 
     columns: list[Column | None]
@@ -132,14 +132,14 @@ def _located(item: Item, sheet: Sheet) -> tuple[str, int, bool]:
     return ours, position, not theirs.isdecimal()
 
 
-def select(sheet: Sheet, items: Sequence[Item]) -> Selection:
+def select(sheet: Sheet, items: Sequence[Item]) -> Chosen:
     """Read each heading, and apply --columns.
 
     Names in order replace the headings. NAME picks a column, and NAME=THEIRS renames one. If
     columns are only renamed, the other headings keep their meaning.
     """
     names = sheet.headings or [""] * sheet.width
-    selection = Selection([*map(headings.read, names)], list(names), {})
+    selection = Chosen([*map(headings.read, names)], list(names), {})
     if is_in_order(sheet, items):
         located = [(item.ours, position, False) for position, item in enumerate(items)]
     else:

@@ -282,7 +282,9 @@ class Table:
             self.outside = ""
         chosen = {plan.quantity for plan in layout.plans.values()}
         self.quantities = chosen | {plan.quantity for plan in aside.plans.values()}
-        layout.rounded = rounded
+        # A column `quantity` marks a list of cases, such as ours, whose inputs were chosen exactly.
+        if "quantity" not in layout.roles.inputs or self.terms.inputs == "rounded":
+            layout.rounded = rounded
         for (index, quantity), survey in surveys.items():
             if quantity in chosen:
                 layout.styles[index, quantity] = survey.style()

@@ -27,7 +27,7 @@ STEPS = [
 ]  # fmt: skip
 
 
-class Summary(NamedTuple):
+class LineSums(NamedTuple):
     """The sums over a line's modes. Each has an entry for each of the six fluxes."""
 
     total: Array
@@ -166,7 +166,7 @@ class Harmonics:
         self.__dict__.pop("summary", None)  # where `cached_property` keeps it
 
     @cached_property
-    def summary(self) -> Summary:
+    def summary(self) -> LineSums:
         """Sum the line's values and their moduli, and estimate what lies below it and above it."""
         # A value below its own error is noise, which says nothing of how the spectrum falls.
         moduli = np.where(abs(self.values) > self.errors, abs(self.values), 0)
@@ -176,4 +176,4 @@ class Harmonics:
             above = _remainder(moduli[:, -block:], moduli[:, -2 * block : -block])
             if self.low > self.least:
                 below = _remainder(moduli[:, :block], moduli[:, block : 2 * block])
-        return Summary(self.values.sum(axis=1), moduli.sum(axis=1), below, above)
+        return LineSums(self.values.sum(axis=1), moduli.sum(axis=1), below, above)

@@ -200,6 +200,7 @@ def test_a_span_that_cannot_be_proved_is_halved(monkeypatch):
         [*chain.pieces(None, (0, 2), 0)]
 
 
+@pytest.mark.thorough
 def test_a_curve_that_omega_does_not_return_is_refused(cli, in_process, monkeypatch):
     prove = named.prove
     monkeypatch.setattr(named, "prove", lambda x: prove(replace(x, mode=replace(x.mode, n=1))))

@@ -78,7 +78,14 @@ def run_console(shell, body):
         assert re.fullmatch(pattern, printed), f"{command}\n{done.stdout}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+#: The examples of these pages take 10 to 30 s each, so plain tox leaves them to `tox -e tests`.
+LONG = "leaver ringdown labels formats validation tabulate clouds fluxes"
+EXAMPLES = [
+    pytest.param(page, marks=[pytest.mark.thorough] * (page.stem in LONG.split())) for page in PAGES
+]
+
+
+@pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples(page, shell, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names, tox = {}, configparser.ConfigParser()

@@ -20,6 +20,7 @@ POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
 OTHER_NAMES = """AccuracyError CanonicalPolynomials Eigenfunction HeunPolynomials InputError
 KerrspError RadialOperator Ringdown SingularError TrackingError Value find_modes frequency_shift
 jacobi_recurrence Array Complex FoundMode MissingPackage ModeList Real RingdownMode TooManyDigits"""
+OTHER_NAMES += " check study Results"
 
 
 def test_public_names():
@@ -31,7 +32,8 @@ def test_public_names():
 def test_each_public_function_says_what_it_returns_and_cites_a_source():
     for name in filter(str.islower, kerrsp.__all__):
         text = getattr(kerrsp, name).__doc__
-        assert all(f"{title}:\n" in text for title in ("Args", "Returns", "Reference")), name
+        assert "Args:\n" in text and "Returns:\n" in text, name
+        assert ("Reference:\n" in text) == (name not in ("check", "study")), name
 
 
 def test_import_loads_no_mathematics():

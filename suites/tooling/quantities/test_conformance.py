@@ -252,14 +252,15 @@ def test_physics_is_never_ignored(cli, name):
 
     def audited(more):
         Path("t.json").write_text(json.dumps([row | more]))
-        return cli("audit t.json").out.splitlines()[-1]
+        done = cli("audit t.json")
+        return (done.out + done.err).splitlines()[-1]
 
     usual = {"M": 1, "charge": 0, "Lambda": 0, "mu": point(name).get("mu", 0)}
     assert audited(usual if other_physics(name) else OF_FIELD) == "PASS: 1 case (1 pass)"
     for heading, cell in other_physics(name).items():
-        assert audited({heading: cell}) == "INCOMPLETE: no case was checked (1 no reference)", (
-            heading
-        )
+        last = audited({heading: cell})
+        is_asked = heading in ("Q", "Lambda", "Λ") and "say which" in last
+        assert is_asked or last == "INCOMPLETE: no case was checked (1 no reference)", heading
 
 
 @pytest.mark.parametrize("name", golden.expected())
@@ -318,7 +319,6 @@ def test_a_code_is_audited_and_studied(cli, no_pages, name, spec):
 
 
 SHOWS_AT = {"principal-n": {"n": 3}, "leaver-sign": {"l": 3}, "negative-m-mirror": {"m": -1}}
-SHOWS_AT |= {"negative-a-retrograde": {"a": "-0.3"}}
 
 
 def rows_for(name, convention):
@@ -331,6 +331,10 @@ def rows_for(name, convention):
     if convention == "free-normalisation":
         variable, places = ("r", (3, 4)) if "r" in points[0] else ("u", ("0.25", "0.75"))
         return [points[0] | {"l": l, variable: x} for l in (2, 3) for x in places]
+    if convention == "negative-a-retrograde":  # the orbit must be stable in this sense too
+        return [
+            x | {"a": "-0.3"} | ({"r": "9"} if x.get("r", "")[:1] == "6" else {}) for x in points
+        ]
     if convention in SHOWS_AT:
         return [x | SHOWS_AT[convention] for x in points]
     if convention == "n-k":

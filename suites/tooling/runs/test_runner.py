@@ -99,6 +99,7 @@ def test_default_folder_resumes(cli):
     assert "resuming" in cli("converge tricomi_u a=1 b=2 z=3").err
 
 
+@pytest.mark.thorough
 def test_table_audit_resumes(cli, write):
     write("t.dat", "z tricomi_u\n" + "".join(f"{z} {1 / z:.9e}\n" for z in range(1, 6001)))
     command = "audit t.dat a=1 b=2 --out run"

@@ -127,6 +127,7 @@ def test_built_in_adapter_on_an_easy_case(cli, name):
     assert cli(f"audit {name} a=0.5 b=1.5 z=2").status == 0
 
 
+@pytest.mark.thorough
 def test_baseline(cli, write, monkeypatch):
     write("mock.py", MOCK)
     gated = "audit mock.py --workers 1 --out out --baseline base.jsonl"

@@ -138,6 +138,7 @@ def test_cases_filled_in_as_fortran_prints_pass(cli, tmp_path):
     assert cli("audit c.csv --workers 1").status == 0
 
 
+@pytest.mark.thorough
 def test_the_plugin_respects_selection(write, tmp_path):
     def run(*words):
         command = [sys.executable, "-m", "pytest", "-v", "-p", "no:cacheprovider", *words]

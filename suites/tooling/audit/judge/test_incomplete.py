@@ -18,7 +18,7 @@ RIGHT = "0.7,0.5326002436,-0.0807928732\n"
 #: For each reason: a table in which other values pass, and the words that it needs.
 TABLES = {
     "empty": ((INPUTS / "empty_cells.csv").read_text(), "a=0.9 r=10"),
-    "input-limited": ((INPUTS / "exact_spin.dat").read_text(), MODE),
+    "input-limited": ("z,tricomi_u\n3,0.333333\n3.142,0.318310\n", "a=1 b=2"),
     "no-reference": (f"a,omega_re,omega_im\n{RIGHT}1,1.0000000000,-0.0000000001\n", MODE),
     "no-precision": ("z,tricomi_u\n0.25,4\n0.252,4\n", "a=1 b=2"),
     "too-small": ("z,tricomi_u\n3,0.3333\n4,0.2500\n1e6,0.0000\n", "a=1 b=2"),
@@ -64,9 +64,11 @@ def test_both_readings_of_a_rounded_input_are_given(cli):
     assert "if a is rounded" in out and "if a is exact, it has only 3.1 right digits" in out
 
 
-@pytest.mark.parametrize(("word", "result"), [("rounded", "PASS: 4"), ("exact", "FAIL: 1 of 4")])
+@pytest.mark.parametrize(("word", "result"), [("rounded", "PASS: 2"), ("exact", "FAIL: 1 of 2")])
 def test_one_option_settles_whether_inputs_are_exact(cli, word, result):
-    assert result in cli(f"audit {INPUTS / 'exact_spin.dat'} {MODE} --inputs {word}").out
+    text, words = TABLES["input-limited"]
+    Path("t").write_text(text)
+    assert result in cli(f"audit t {words} --inputs {word}").out
 
 
 def test_rounded_inputs_excuse_only_what_they_can_cause(cli):

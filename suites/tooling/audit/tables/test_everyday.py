@@ -72,7 +72,7 @@ TABLES = {
     "an eigenvalue alone": ("c Lambda\n0.15 -0.994244", "s=2 l=2 m=2", 0, "(1 pass)"),
     "a wrong eigenvalue": (
         "c A Lambda\n0 0 0\n0.15 -0.416744312 -1.594244312",
-        "s=2 l=2 m=2",
+        "s=2 l=2 m=2 --columns lambda=Lambda",
         1,
         "1 wrong",
     ),

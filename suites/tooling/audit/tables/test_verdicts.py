@@ -50,7 +50,7 @@ def test_verdicts(cli, write):
         "wrong",
         "no reference",
         "wrong",
-        "wrong",
+        "no precision",
     ]
     assert done.cases[1]["digits"] == 7.0
     again = cli("", *shlex.split(done.cases[1]["reproduce"])[1:])
@@ -139,6 +139,7 @@ def test_row_index_as_overtone(cli, write):
     assert cli("audit t.dat s=-2 l=2 m=2 a=0 n=row --columns omega").status == 0
 
 
+@pytest.mark.thorough
 def test_exported_cases_come_back(cli, no_pages):
     assert cli("cases --out cases.csv").status == 0
     with open("cases.csv", newline="") as stream:

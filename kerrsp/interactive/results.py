@@ -25,7 +25,7 @@ def _as_number(spelt: str) -> object:
 
 
 @exported
-class Report:
+class Results:
     """The outcome of `check` or `study`. It is true only if it passed.
 
     It prints as the command does, and shows itself in Jupyter as a page with its plots.
@@ -74,4 +74,4 @@ class Report:
         return page.html([self._report], is_whole=False)
 
     def __reduce__(self) -> Any:
-        raise TypeError("a Report is stored by its method save, or as its list of cases")
+        raise TypeError("to store results, use their method save, or their list of cases")
