@@ -85,10 +85,6 @@ def _usable(
         if column and (column.name or column.target):
             if column.name != "skip" and not column.is_left_out:
                 usable[position] = column
-    if {*names, *fixed} >= POLYNOMIALS:  # a lone f is a frequency, so all must be there
-        usable |= {
-            k: Column(name, spelling=name) for k, name in enumerate(names) if name in POLYNOMIALS
-        }
     if not (_needs_m(usable.values(), fixed) or "".join(names).isupper()):
         for position, column in usable.items():
             if column.name == "m" and column.capital:

@@ -17,7 +17,7 @@ from ..judge.conventions import Dialect
 from ..judge.requirement import last_place
 from . import headings
 from .fields import CellKinds, Field
-from .headings import Column, Target
+from .headings import POLYNOMIALS, Column, Target
 
 Columns = Sequence[Column | None]
 
@@ -138,6 +138,10 @@ def _has_initial_data(columns: Columns, fixed: Values) -> bool:
     return "slicing" in names
 
 
+def _as_polynomial(column: Column | None, name: str) -> Column | None:
+    return Column(name, spelling=name) if name in POLYNOMIALS else column
+
+
 def _of_ringdown(column: Column | None, name: str, has_time: bool) -> Column | None:
     """Read f and g as the data's polynomials, mu as the field's mass, and tau or u as the time."""
     if name in ("f", "g") and not (column and (column.is_chosen or column.is_left_out)):
@@ -151,8 +155,6 @@ def _of_ringdown(column: Column | None, name: str, has_time: bool) -> Column | N
 
 def _check_units(columns: Columns, names: Sequence[str], given: set[str]) -> None:
     """Ask for the unit of a plain f or τ, beside a mass in solar masses."""
-    if "quantity" in given:  # an f is then a polynomial
-        return
     for column, name in zip(columns, names, strict=True):
         is_plain = column and column.target and column.spelling in ("f", "tau")
         if is_plain and "solar_masses" in given and "M" not in name:
@@ -167,6 +169,8 @@ def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKin
     if _has_initial_data(columns, fixed):
         has_time = any(x and x.spelling == "time" for x in columns)
         columns = [_of_ringdown(x, name, has_time) for x, name in zip(columns, names, strict=True)]
+    if {*names, *fixed} >= POLYNOMIALS:  # a lone f is a frequency, so all must be there
+        columns = [_as_polynomial(x, name) for x, name in zip(columns, names, strict=True)]
     given = set(fixed)
     given.update(x.name for x in columns if x and x.name and not x.capital)
     _check_units(columns, names, given)
