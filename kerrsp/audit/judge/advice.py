@@ -25,6 +25,8 @@ FAILURES, PASSES = 24, 100
 PROBES = 4
 #: A scale that matches p/q × (2π)^(k/2), with q up to this and |p| up to its square, is taken so.
 SMALL = 16
+#: A ratio that deviates by more than this many times the median deviation is left out of a mean.
+OUTLIER = 3
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ class Advice:
     def options(self) -> list[str]:
         """Write the advised conventions or scale as words of a command."""
         if self.scale:
-            return [f"--scale={self.scale}"] if self.scale[0] == "-" else ["--scale", self.scale]
+            if self.scale.startswith("-"):  # as a word of its own, it would look like an option
+                return [f"--scale={self.scale}"]
+            return ["--scale", self.scale]
         return ["--convention", ",".join(self.conventions)]
 
     def applied(self, claim: Claim) -> Claim:
@@ -54,30 +58,34 @@ class Advice:
             return replace(claim, dialect=claim.dialect.minus(self.undone))
         return claim.under(*self.conventions)
 
-    def explain(self, case: Row) -> Row:
+    def explain(self, row: Row) -> Row:
         """Make this advice the diagnosis of a row that it explains, keeping any lookalike."""
-        if case["id"] not in self.explained or self.meaning in case.get("diagnosis", ""):
-            return case
+        if row["id"] not in self.explained or self.meaning in row.get("diagnosis", ""):
+            return row
         told = f"like most of the failures, it is explained by {self.meaning}"
-        if case.get("causes") and case["causes"][0] not in OFFERED.values():
-            told = f"{case['diagnosis']}, as follows from {self.meaning}"
-        first, *rest = case["message"].split("\n")
-        lines = [first, told, *(line for line in rest if line.startswith(verdicts.LEFT_OPEN))]
-        return {**case, "diagnosis": told, "message": "\n".join(lines)}
+        if row.get("causes") and row["causes"][0] not in OFFERED.values():
+            told = f"{row['diagnosis']}, as follows from {self.meaning}"
+        first, *rest = row["message"].split("\n")
+        left_open = [line for line in rest if line.startswith(verdicts.LEFT_OPEN)]
+        lines = [first, told, *left_open]
+        return {**row, "diagnosis": told, "message": "\n".join(lines)}
 
 
 def spread(rows: Iterable[T], most: int) -> list[T]:
     """Sample at most `most` rows, evenly spaced, in one pass."""
-    kept, stride = [], 1
-    for count, case in enumerate(rows):
+    kept = []
+    stride = 1
+    for count, row in enumerate(rows):
         if count % stride == 0:
-            kept.append(case)
+            kept.append(row)
             if len(kept) > most:
-                kept, stride = kept[::2], 2 * stride
+                kept = kept[::2]
+                stride *= 2
     return kept
 
 
 def _may_explain(advice: Advice, claim: Claim) -> bool:
+    """Tell whether a claim, reread under the advice, roughly matches a quick reference."""
     with suppress(KerrspError):
         reread = advice.applied(claim)
         for choice in range(len(reread.choices)):
@@ -90,19 +98,25 @@ def _may_explain(advice: Advice, claim: Claim) -> bool:
 def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
     """Tell whether a claim passes under the advice, or has `enough` digits and so is only short."""
     with suppress(KerrspError):
-        found = measuring.measure_within_reach(advice.applied(claim))[0]
-        return found.digits >= min(found.required, enough)
+        measured, _ = measuring.measure_within_reach(advice.applied(claim))
+        return measured.digits >= min(measured.required, enough)
     return False
 
 
-def _sharing(claims: Sequence[Claim], ratio: Callable[[Claim], acb]) -> list[tuple[Claim, acb]]:
+def _with_common_ratio(
+    claims: Sequence[Claim], ratio_of: Callable[[Claim], acb]
+) -> list[tuple[Claim, acb]]:
     """Pair the claims that share the commonest ratio to the reference with their ratios."""
-    pairs = [(claim, ratio(claim)) for claim in claims if usable(claim.value)]
-    pairs = [(claim, x) for claim, x in pairs if x.is_finite() and 1e-200 < abs(x) < 1e200]
+    pairs = []
+    for claim in claims:
+        if usable(claim.value):
+            ratio = ratio_of(claim)
+            if ratio.is_finite() and 1e-200 < abs(ratio) < 1e200:  # they are compared in doubles
+                pairs.append((claim, ratio))
     if len(pairs) < 2:
         return []
-    common = factors.commonest([complex(x) for _, x in pairs])
-    return [(claim, x) for claim, x in pairs if factors.is_same(complex(x), common)]
+    common = factors.commonest([complex(ratio) for _, ratio in pairs])
+    return [(claim, ratio) for claim, ratio in pairs if factors.is_same(complex(ratio), common)]
 
 
 def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
@@ -112,7 +126,7 @@ def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
     would take them.
     """
     rough = min(claim.recipe.pace.rough for claim in claims)
-    shared = _sharing(claims, lambda claim: claim.ratio(digits=rough))
+    shared = _with_common_ratio(claims, lambda claim: claim.ratio(digits=rough))
     if len(shared) < 2:
         return [], 0
     digits = max(measuring.digits_to_pass(claim) for claim, _ in shared)
@@ -126,12 +140,31 @@ def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
 
 def _simple_constants(x: acb) -> Iterator[arb]:
     """Yield the nearest power of ten, and then the nearest p/q × (2π)^(k/2) for each small q."""
-    yield arb(10) ** round(math.log10(abs(complex(x)))) * (1 if x.real > 0 else -1)
+    exponent = round(math.log10(abs(complex(x))))
+    sign = 1 if x.real > 0 else -1
+    yield arb(10) ** exponent * sign
     for k in (0, -2, 2, -1, 1):
         unit = (2 * arb.pi()).sqrt() ** k
         for q in range(1, SMALL + 1):
-            if 0 < abs(p := round(complex(x / unit).real * q)) <= SMALL**2:
+            p = round(complex(x / unit).real * q)
+            if 0 < abs(p) <= SMALL**2:
                 yield unit * p / q
+
+
+def _robust_mean(ratios: list[acb]) -> tuple[acb, float]:
+    """Average ratios without their outliers. Also give their median relative scatter."""
+
+    def distance_to_all(ratio: acb) -> float:
+        return sum(abs(complex(ratio - other)) for other in ratios)
+
+    central = min(ratios, key=distance_to_all)
+
+    def deviation(ratio: acb) -> float:
+        return abs(complex(ratio / central) - 1)
+
+    scatter = sorted(map(deviation, ratios))[len(ratios) // 2]
+    close = [ratio for ratio in ratios if deviation(ratio) <= OUTLIER * scatter]
+    return sum(close, acb(0)) / len(close), scatter
 
 
 def _scale(claims: Sequence[Claim]) -> str | None:
@@ -142,14 +175,12 @@ def _scale(claims: Sequence[Claim]) -> str | None:
             shared, known = _ratios_by_steps(claims)
             shown = known + 1
         else:
-            shared = [x for _, x in _sharing(claims, Claim.ratio)]
-            known, shown = figures - 6, figures
+            shared = [ratio for _, ratio in _with_common_ratio(claims, Claim.ratio)]
+            known = figures - 6
+            shown = figures
         if not shared:
             return None
-        central = min(shared, key=lambda x: sum(abs(complex(x - y)) for y in shared))
-        scatter = sorted(abs(complex(x / central) - 1) for x in shared)[len(shared) // 2]
-        close = [x for x in shared if abs(complex(x / central) - 1) <= 3 * scatter]
-        mean = sum(close, acb(0)) / len(close)
+        mean, scatter = _robust_mean(shared)
         doubt = 4 * scatter + 10.0 ** -min(known, 93)
         for simple in _simple_constants(mean):
             if abs(mean / simple - 1) < doubt:
@@ -159,12 +190,19 @@ def _scale(claims: Sequence[Claim]) -> str | None:
 
 def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
     """Yield advice to try: a heading's convention undone, one convention, a pair, then a scale."""
-    for name in dict.fromkeys(name for claim in claims for name in claim.dialect.by_heading):
+    by_heading: list[str] = []
+    for claim in claims:
+        by_heading += claim.dialect.by_heading
+    for name in dict.fromkeys(by_heading):
         if meaning := CONVENTIONS[name].undone:
             yield Advice(meaning, undone=name)
-    meanings = {c.name: c.meaning for claim in claims for c in diagnosis.undeclared(claim)}
-    for names in (*combinations(meanings, 1), *combinations(meanings, 2)):
-        yield Advice(", and ".join(meanings[name] for name in names), names)
+    meanings = {}
+    for claim in claims:
+        for convention in diagnosis.undeclared(claim):
+            meanings[convention.name] = convention.meaning
+    for count in (1, 2):
+        for names in combinations(meanings, count):
+            yield Advice(", and ".join(meanings[name] for name in names), names)
     with suppress(KerrspError):
         if scale := _scale(claims):
             yield Advice("a constant normalisation", scale=scale)
@@ -173,20 +211,27 @@ def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
 def _freeing(rows: Sequence[Row], normalisations: factors.Normalisations) -> list[str]:
     """For each row that shares a factor with others, name the convention that would allow it."""
     names = []
-    for case in filter(normalisations.factor, rows):
-        names += [c.name for c in guide_of(case["quantity"]).conventions if c.frees_scale]
+    for row in filter(normalisations.factor, rows):
+        names += [
+            convention.name
+            for convention in guide_of(row["quantity"]).conventions
+            if convention.frees_scale
+        ]
     return names
 
 
 def _explained(advice: Advice, rows: Sequence[Row], claims: Sequence[Claim]) -> frozenset[str]:
     """Collect the ids of the failures that advice mends, except any with a simpler diagnosis."""
     steps = max(1, len(advice.conventions))
-    return frozenset(
-        case["id"]
-        for case, claim in zip(rows, claims, strict=True)
-        if ("causes" not in case or len(case["causes"]) >= steps)
-        and _holds(advice, claim, max(verdicts.DIAGNOSED_BELOW, (case["digits"] or 0) + 2))
-    )
+    ids = set()
+    for row, claim in zip(rows, claims, strict=True):
+        if "causes" in row and len(row["causes"]) < steps:
+            continue
+        digits_before = row["digits"] or 0
+        enough = max(verdicts.DIAGNOSED_BELOW, digits_before + 2)
+        if _holds(advice, claim, enough):
+            ids.add(row["id"])
+    return frozenset(ids)
 
 
 def advise(
@@ -199,23 +244,33 @@ def advise(
 
     `claims_of` gives the claims behind some rows.
     """
-    wrong = spread((x for x in rows() if x["ok"] is False and "ratio" in x), FAILURES)
+    with_ratio = (row for row in rows() if row["ok"] is False and "ratio" in row)
+    wrong = spread(with_ratio, FAILURES)
     if not wrong:
         return None
-    wrong += spread((x for x in rows() if "causes" in x and x not in wrong), FAILURES)
-    passed = spread((case for case in rows() if case["ok"]), PASSES)
+    diagnosed = (row for row in rows() if "causes" in row and row not in wrong)
+    wrong += spread(diagnosed, FAILURES)
+    passed = spread((row for row in rows() if row["ok"]), PASSES)
     claims = claims_of(wrong + passed)
-    failures, passes = claims[: len(wrong)], claims[len(wrong) :]
+    failures = claims[: len(wrong)]
+    passes = claims[len(wrong) :]
     probes = failures[:: max(1, len(failures) // PROBES)]
+
+    candidates = _candidates(failures)
+    if earlier:
+        candidates = chain([earlier], candidates)
+    wrong_count = len({row["id"] for row in wrong})
     best: Advice | None = None
-    most = len({case["id"] for case in wrong}) // 2
-    for advice in chain([earlier] if earlier else [], _candidates(failures)):
+    most = wrong_count // 2  # advice must explain more than half
+    for advice in candidates:
         if any(_may_explain(advice, claim) for claim in probes):
             ids = _explained(advice, wrong, failures)
             if len(ids) > most and all(_holds(advice, claim) for claim in passes):
-                best, most = replace(advice, explained=ids), len(ids)
-        if most == len({case["id"] for case in wrong}):
+                best = replace(advice, explained=ids)
+                most = len(ids)
+        if most == wrong_count:
             break
-    if len(freeing := _freeing(wrong, normalisations)) > most:
+    freeing = _freeing(wrong, normalisations)
+    if len(freeing) > most:
         return Advice("a constant normalisation of each solution", (freeing[0],))
     return best

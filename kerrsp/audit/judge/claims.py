@@ -53,6 +53,7 @@ def usable(value: Numerals | None) -> bool:
 
 
 def _shown(value: object) -> object:
+    """Spell an exact number as a row shows it, and leave any other value as it is."""
     return parameters.spell(value) if isinstance(value, Exact) else value
 
 
@@ -112,7 +113,7 @@ class Claim:
     @property
     def is_free(self) -> bool:
         """Tell whether the value may have any normalisation."""
-        return any(c.frees_scale for c in self.dialect.acting_on(self.quantity))
+        return any(convention.frees_scale for convention in self.dialect.acting_on(self.quantity))
 
     @property
     def why_unsupported(self) -> str:
@@ -135,7 +136,11 @@ class Claim:
     def factors(self) -> Values:
         """Return the parameters that only put a factor on the value, as φ does on a harmonic."""
         names = guide_of(self.quantity).physics.factors
-        return {key: parameters.exact(key, x) for key, x in self.parameters.items() if key in names}
+        factors = {}
+        for name, raw in self.parameters.items():
+            if name in names:
+                factors[name] = parameters.exact(name, raw)
+        return factors
 
     @cached_property
     def reading(self) -> Dialect:
@@ -146,7 +151,7 @@ class Claim:
     @cached_property
     def _ours(self) -> Values:
         """Convert the claim's parameters to our conventions and names."""
-        own = {key: x for key, x in self.parameters.items() if key not in self.factors}
+        own = {key: raw for key, raw in self.parameters.items() if key not in self.factors}
         values = self.dialect.ours(self.quantity, own)
         return self.recipe.substituted(values)
 
@@ -167,13 +172,14 @@ class Claim:
 
     def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
         """Compute the value that the code or table should have given, in its own conventions."""
-        digits = digits or self.reference_digits or self.cap + SPARE
+        if not digits:
+            digits = self.reference_digits or self.cap + SPARE
         return self.reading.expected(self.case(choice), digits, source, self.value)
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:
         """Compute the scale at which a single number would be right, at the working precision."""
-        most = self.recipe.most_digits
-        expected = self.expected(0, source, min(most, digits or self.cap + SPARE))
+        digits = min(self.recipe.most_digits, digits or self.cap + SPARE)
+        expected = self.expected(0, source, digits)
         assert isinstance(self.value, Numeral) and isinstance(expected, Numeral)
         return ball(self.value) / ball(expected) * self.dialect.scale.ball()
 

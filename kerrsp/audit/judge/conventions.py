@@ -29,20 +29,23 @@ PART_DIGITS = 14
 
 def check(names: Iterable[str]) -> tuple[str, ...]:
     """Read convention names in any letter case. Drop repeats, and refuse an unknown name."""
-    known = CONVENTIONS
-    spelling = {name.lower(): name for name in known}
-    found = []
-    for name in (part.strip() for item in names for part in item.split(",")):
-        if name.lower() not in spelling:
-            hint = parameters.suggest(name, OFFERED)
-            raise InputError(f"there is no convention {shorten(name)}; {hint}")
-        found.append(spelling[name.lower()])
-    return tuple(dict.fromkeys(found))
+    spelling = {name.lower(): name for name in CONVENTIONS}
+    checked = []
+    for item in names:
+        for part in item.split(","):
+            name = part.strip()
+            if name.lower() not in spelling:
+                hint = parameters.suggest(name, OFFERED)
+                raise InputError(f"there is no convention {shorten(name)}; {hint}")
+            checked.append(spelling[name.lower()])
+    return tuple(dict.fromkeys(checked))
 
 
 def check_acting(names: Iterable[str], quantities: Collection[str]) -> None:
     """Refuse a convention that acts on none of the quantities that are audited."""
-    acting = {c.name for x in quantities for c in guide_of(x).conventions}
+    acting: set[str] = set()
+    for quantity in quantities:
+        acting.update(convention.name for convention in guide_of(quantity).conventions)
     for name in names:
         if name not in acting:
             audited = " or ".join(quantities)
@@ -51,15 +54,16 @@ def check_acting(names: Iterable[str], quantities: Collection[str]) -> None:
 
 def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
     """Get from a source the one entry of a vector or matrix that a label or indices name."""
-    found = dict(entries(source(case, digits), case.quantity.labels))
-    names = [name for name in found if name]
+    by_name = dict(entries(source(case, digits), case.quantity.labels))
+    names = [name for name in by_name if name]
     if case.quantity.labels and entry.isdecimal() and int(entry) < len(names):
         entry = names[int(entry)]
-    if (name := " ".join(entry.split())) not in names:
+    name = " ".join(entry.split())
+    if name not in names:
         raise InputError(f"{case.quantity.name} has no entry {shorten(entry)}")
-    if found[name].im and guide_of(case.quantity.name).headings.entries:
+    if by_name[name].im and guide_of(case.quantity.name).headings.entries:
         raise SingularError(f"{name} is imaginary, since this circle is unstable")
-    return found[name]
+    return by_name[name]
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,11 @@ class Dialect:
 
     def acting_on(self, quantity: str) -> list[Convention]:
         """List the declared conventions that act on a quantity."""
-        return [c for c in guide_of(quantity).conventions if c.name in self.names]
+        return [
+            convention
+            for convention in guide_of(quantity).conventions
+            if convention.name in self.names
+        ]
 
     @property
     def frees_scale(self) -> bool:
@@ -104,8 +112,10 @@ class Dialect:
 
     def signature(self, quantity: str) -> list[str]:
         """List the parameters that a code with these conventions needs, in order."""
-        own = [c.signature for c in self.acting_on(quantity) if c.signature]
-        return own[0].split() if own else catalogue.quantity(quantity).required
+        for convention in self.acting_on(quantity):
+            if convention.signature:
+                return convention.signature.split()
+        return catalogue.quantity(quantity).required
 
     def theirs(self, case: Case) -> Values:
         """Convert our case to the code's parameters."""
@@ -129,7 +139,7 @@ class Dialect:
 
     def keeps_values(self, quantity: str) -> bool:
         """Tell whether the dialect leaves values unchanged, though it may change parameters."""
-        effects = any(c.value for c in self.acting_on(quantity))
+        effects = any(convention.value for convention in self.acting_on(quantity))
         return not (effects or self.view or self.factors) and self.scale == Dialect.scale
 
     def expected(
@@ -143,26 +153,32 @@ class Dialect:
         if self.keeps_values(name) and not guide.alternatives.equivalent:
             return source(case, digits)
 
+        lookup = self._lookup(name, digits, source)
+        with working(bits(digits + 20)):
+            value = lookup(case)
+            for key, parameter in self.factors:
+                value *= guide.physics.factors[key](case, parameter.ball())
+            scale = self.scale.ball()
+            if guide.alternatives.equivalent and isinstance(near, Numeral) and near.finite:
+                printed = ball(near)
+                theirs = views.meant(self.view, printed, (scale * value).imag) / scale
+                value = guide.alternatives.equivalent(value, theirs, printed)
+            value = mapped(lambda entry: scale * entry, value)
+            if self.view:
+                value = views.seen(self.view, value, guide.headings.forms)
+            if not case.quantity.pace.spare:  # then none of its digits may be lost to rounding
+                digits += 1
+            return case.quantity.error_measure.rounded(value, digits, case.record, scale)
+
+    def _lookup(self, quantity: str, digits: int, source: Source) -> Lookup:
+        """Build the function that gives a case's value, with each convention applied in turn."""
+
         def ours(case: Case) -> acb:
             spare = min(PART_DIGITS if self.view else 2, case.quantity.pace.cheap)
             return mapped(ball, source(case, digits + spare))
 
         lookup: Lookup = ours
-        for convention in self.acting_on(name):
+        for convention in self.acting_on(quantity):
             if convention.value:
                 lookup = partial(convention.value, lookup=lookup)
-        with working(bits(digits + 20)):
-            value = lookup(case)
-            for key, x in self.factors:
-                value *= guide.physics.factors[key](case, x.ball())
-            if guide.alternatives.equivalent and isinstance(near, Numeral) and near.finite:
-                printed, scale = ball(near), self.scale.ball()
-                theirs = views.meant(self.view, printed, (scale * value).imag) / scale
-                value = guide.alternatives.equivalent(value, theirs, printed)
-            value = mapped(self.scale.ball().__mul__, value)
-            if self.view:
-                value = views.seen(self.view, value, guide.headings.forms)
-            if not case.quantity.pace.spare:  # then none of its digits may be lost to rounding
-                digits += 1
-            measure = case.quantity.error_measure
-            return measure.rounded(value, digits, case.record, self.scale.ball())
+        return lookup

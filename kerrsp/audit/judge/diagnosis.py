@@ -28,6 +28,8 @@ LEAST, CLOSE = 3.0, 4.5
 CONVINCING = 7
 #: A later match replaces an earlier one only if it has this many digits more.
 CLEARLY_BETTER = 1
+#: Some dialects, each by the meanings of the conventions that it adds to a claim's own.
+Dialects = dict[tuple[str, ...], Dialect]
 #: What a real number may be of a complex value.
 PARTS = {
     "the real part alone": Part("re"),
@@ -51,10 +53,12 @@ def rough(case: Case, digits: int) -> Numerals:
 
 def undeclared(claim: Claim) -> list[Convention]:
     """List the conventions that could act on a claim, and that it has not declared."""
-    known = guide_of(claim.quantity).conventions
-    return [
-        c for c in known if c.is_offered and c.name not in claim.dialect.names and not c.signature
-    ]
+    conventions = []
+    for convention in guide_of(claim.quantity).conventions:
+        is_declared = convention.name in claim.dialect.names
+        if convention.is_offered and not is_declared and not convention.signature:
+            conventions.append(convention)
+    return conventions
 
 
 class Guess(NamedTuple):
@@ -74,9 +78,13 @@ class Needed(NamedTuple):
 
 
 def _reflections(claim: Claim) -> dict[str, Numerals]:
-    def reflected(re: int, im: int) -> Numerals:
+    """Reflect a claim's value in each axis and in both, and key the results by their names."""
+
+    def reflected(sign_of_re: int, sign_of_im: int) -> Numerals:
         times = numerals.context(numerals.MAX_LENGTH).multiply
-        return mapped(lambda x: Numeral(times(x.re, re), times(x.im, im)), claim.value)
+        return mapped(
+            lambda x: Numeral(times(x.re, sign_of_re), times(x.im, sign_of_im)), claim.value
+        )
 
     minus_conjugate = "minus the conjugate"
     if meaning := guide_of(claim.quantity).mistakes.minus_conjugate:
@@ -100,34 +108,62 @@ def _undone(claim: Claim) -> Iterator[Guess]:
         yield Guess((words,), claim.value, claim.case(), claim.dialect)
 
 
-def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
-    """Yield guesses at what a wrong value is. Of equally simple ones, the likelier is first."""
-    value, options = claim.value, undeclared(claim)
-    relabelling = [c for c in options if c.ours(case.values) != case.values]
-    revaluing = [c for c in options if c.value and c not in relabelling]
-    dialects = {
-        tuple(c.meaning for c in chosen): claim.reading.plus(*(c.name for c in chosen))
-        for count in (0, 1, 2)
-        for chosen in combinations(revaluing, count)
-    }
-    yield from _undone(claim)
-    yield from (Guess(words, value, case, x) for words, x in dialects.items() if words)
+def _dialects(claim: Claim, conventions: list[Convention]) -> Dialects:
+    """Add none, one or two conventions to a claim's dialect."""
+    dialects = {}
+    for count in (0, 1, 2):
+        for chosen in combinations(conventions, count):
+            meanings = tuple(convention.meaning for convention in chosen)
+            names = [convention.name for convention in chosen]
+            dialects[meanings] = claim.reading.plus(*names)
+    return dialects
+
+
+def _of_own_case(claim: Claim, case: Case, dialects: Dialects) -> Iterator[Guess]:
+    """Yield guesses that a value is the right case's: in another dialect, reflected, or a part."""
+    value = claim.value
+    for words, dialect in dialects.items():
+        if words:
+            yield Guess(words, value, case, dialect)
     for description, reflected in _reflections(claim).items():
         for words, dialect in dialects.items():
             if len(words) < 2:
                 yield Guess((description, *words), reflected, case, dialect)
-    if case.quantity.scalar and isinstance(value, Numeral) and not (value.im or claim.reading.view):
+    is_real = isinstance(value, Numeral) and not value.im
+    if case.quantity.scalar and is_real and not claim.reading.view:
         for description, part in PARTS.items():
             yield Guess((description,), value, case, replace(claim.reading, view=(part,)))
+
+
+def _of_lookalikes(claim: Claim, case: Case, dialects: Dialects) -> Iterator[Guess]:
+    """Yield guesses that a value is another case's, such as the next overtone's."""
     for description, changes, name in guide_of(claim.quantity).mistakes.lookalikes(case):
         with suppress(KerrspError):
             other = catalogue.case_of(name or claim.quantity, {**case.values, **changes})
-            for words, dialect in dialects.items() if other != case else ():
-                yield Guess((description, *words), value, other, dialect)
+            if other == case:
+                continue
+            for words, dialect in dialects.items():
+                yield Guess((description, *words), claim.value, other, dialect)
+
+
+def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
+    """Yield guesses at what a wrong value is. Of equally simple ones, the likelier is first."""
+    relabelling = []  # the conventions that change the parameters
+    revaluing = []  # those that change only the value
+    for convention in undeclared(claim):
+        if convention.ours(case.values) != case.values:
+            relabelling.append(convention)
+        elif convention.value:
+            revaluing.append(convention)
+    dialects = _dialects(claim, revaluing)
+
+    yield from _undone(claim)
+    yield from _of_own_case(claim, case, dialects)
+    yield from _of_lookalikes(claim, case, dialects)
     for convention in relabelling:
         with suppress(KerrspError):
             reread = claim.under(convention.name)
-            yield Guess((convention.meaning,), value, reread.case(), reread.reading)
+            yield Guess((convention.meaning,), claim.value, reread.case(), reread.reading)
 
 
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
@@ -143,14 +179,17 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
         is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is
         if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
             expected = dialect.expected(case, figures + pace.spare, near=value)
-            if (digits := numerals.agreement(value, expected, figures)) >= needed:
+            digits = numerals.agreement(value, expected, figures)
+            if digits >= needed:
                 return numerals.tenths(digits)
     return 0
 
 
 def _simplest(claim: Claim, case: Case, needed: Needed, beside: tuple[str, ...]) -> Finding | None:
     """Find the first guess that matches, starting with the simplest."""
-    guesses = sorted(_guesses(claim, case), key=lambda x: (x.words != beside, len(x.words)))
+    guesses = sorted(
+        _guesses(claim, case), key=lambda guess: (guess.words != beside, len(guess.words))
+    )
     for words, value, other, dialect in guesses:
         least = needed.by_convention if other == case else needed.by_other_case
         if reached := _match(value, other, dialect, least):
@@ -171,20 +210,23 @@ def diagnose(
     if finding and finding.digits >= min(CONVINCING, required - 1):
         return finding
     special = identified(claim, choice, close)
-    if not finding or (special and special.digits > finding.digits + CLEARLY_BETTER):
+    if not finding:
+        return special
+    if special and special.digits > finding.digits + CLEARLY_BETTER:
         return special
     return finding
 
 
 def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
     """Ask the quantity's own `identify` function, if it has one, what a wrong number is."""
-    if identify := guide_of(claim.quantity).mistakes.identify:
-        value, expected = claim.value, claim.expected(choice)
-        if isinstance(value, Numeral) and isinstance(expected, Numeral):
-            with suppress(KerrspError, ArithmeticError):
-                return identify(
-                    Suspect(claim.case(choice), value, expected, needed, claim.reference_digits)
-                )
+    identify = guide_of(claim.quantity).mistakes.identify
+    if not identify:
+        return None
+    expected = claim.expected(choice)
+    if isinstance(claim.value, Numeral) and isinstance(expected, Numeral):
+        with suppress(KerrspError, ArithmeticError):
+            case = claim.case(choice)
+            return identify(Suspect(case, claim.value, expected, needed, claim.reference_digits))
     return None
 
 
@@ -194,5 +236,7 @@ def ratio(value: Numerals, expected: Numerals) -> list[float] | None:
         return None
     with working(80):
         quotient = ball(value) / ball(expected)
-        usable = quotient.is_finite() and 1e-300 < abs(quotient) < 1e300
-    return [float(quotient.real), float(quotient.imag)] if usable else None
+        fits_a_double = quotient.is_finite() and 1e-300 < abs(quotient) < 1e300
+    if not fits_a_double:
+        return None
+    return [float(quotient.real), float(quotient.imag)]

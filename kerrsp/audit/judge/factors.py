@@ -25,17 +25,28 @@ def commonest(ratios: list[complex]) -> complex:
     return max(ratios, key=lambda x: sum(is_same(y, x) for y in ratios))
 
 
-def solution_of(case: Row) -> Hashable:
+def solution_of(row: Row) -> Hashable:
     """Identify the solution of which a row gives one point, or the derivative there."""
-    name = case["quantity"]
-    labels = [pair for pair in case["parameters"].items() if pair[0] not in VARIABLES]
-    return guide_of(name).derivative_of or name, case["variant"], *labels
+    name = row["quantity"]
+    labels = [(key, value) for key, value in row["parameters"].items() if key not in VARIABLES]
+    solution = guide_of(name).derivative_of or name
+    return solution, row["variant"], *labels
 
 
 @dataclass
 class _Group:
+    """The first few cases of a group of the report, or of one solution, and their ratios."""
+
     cases: int = 0
     ratios: list[complex] = field(default_factory=list)
+
+    def add(self, row: Row) -> None:
+        """Count a judged row, and keep its ratio to the reference if it has one."""
+        if self.cases >= MAX_RATIOS:
+            return
+        self.cases += 1
+        if ratio := row.get("ratio"):
+            self.ratios.append(complex(*ratio))
 
     def factor(self) -> complex | None:
         """Find a ratio that several cases share, and over half of them. Outliers do not hide it."""
@@ -51,31 +62,41 @@ class Normalisations:
 
     def __init__(self, rows: Iterable[Row]) -> None:
         groups: dict[Hashable, _Group] = {}
-        for case in rows:
-            if case["ok"] is not None and case["verdict"] != "missing":
-                has_room = len(groups) < MAX_GROUPS
-                for key in (case["group"], solution_of(case)) if has_room else (case["group"],):
-                    group = groups.setdefault(key, _Group())
-                    if group.cases < MAX_RATIOS:
-                        group.cases += 1
-                        group.ratios += [complex(*ratio)] if (ratio := case.get("ratio")) else []
-        self._factors = {key: z for key, group in groups.items() if (z := group.factor())}
+        for row in rows:
+            if row["ok"] is None or row["verdict"] == "missing":
+                continue
+            keys: list[Hashable] = [row["group"]]
+            if len(groups) < MAX_GROUPS:
+                keys.append(solution_of(row))
+            for key in keys:
+                groups.setdefault(key, _Group()).add(row)
+        self._factors: dict[Hashable, complex] = {}
+        for key, group in groups.items():
+            if factor := group.factor():
+                self._factors[key] = factor
 
-    def factor(self, case: Row) -> complex | None:
+    def factor(self, row: Row) -> complex | None:
         """Return the ratio to the reference that a row shares with others, if any."""
-        if not (ratio := case.get("ratio")):
+        ratio = row.get("ratio")
+        if not ratio:
             return None
-        shared = (self._factors.get(key) for key in (case["group"], solution_of(case)))
-        return next((z for z in shared if z and is_same(complex(*ratio), z)), None)
+        for key in (row["group"], solution_of(row)):
+            factor = self._factors.get(key)
+            if factor and is_same(complex(*ratio), factor):
+                return factor
+        return None
 
-    def explain(self, case: Row) -> Row:
+    def explain(self, row: Row) -> Row:
         """Diagnose a row that shares a factor as a normalisation, if it has no diagnosis."""
-        z = None if case.get("diagnosis") else self.factor(case)
-        if z is None:
-            return case
-        shown = catalogue.quantity(case["quantity"]).pace.rough
-        factor = f"{z.real:.{shown}g}"
-        factor += f"{z.imag:+.{shown}g}i" if abs(z.imag) > 10.0 ** (1 - shown) * abs(z) else ""
-        found = f"it has a constant normalisation: like other cases, it is {factor} times ours"
-        first = case["message"].partition("\n")[0]
-        return {**case, "diagnosis": found, "message": f"{first}\n{found}"}
+        if row.get("diagnosis"):
+            return row
+        factor = self.factor(row)
+        if factor is None:
+            return row
+        figures = catalogue.quantity(row["quantity"]).pace.rough
+        shown = f"{factor.real:.{figures}g}"
+        if abs(factor.imag) > 10.0 ** (1 - figures) * abs(factor):  # else Im is only noise
+            shown += f"{factor.imag:+.{figures}g}i"
+        diagnosis = f"it has a constant normalisation: like other cases, it is {shown} times ours"
+        first_line = row["message"].partition("\n")[0]
+        return {**row, "diagnosis": diagnosis, "message": f"{first_line}\n{diagnosis}"}

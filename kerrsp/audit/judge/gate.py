@@ -52,7 +52,8 @@ class Saved:
 def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
     """Read the judged cases by id, and the id and verdict of each other case."""
     lines = files.read_json_lines(path)
-    head: Any = next(lines, (0, None))[1]
+    head: Any
+    _, head = next(lines, (0, None))
     files.check_format(head, FORMAT, VERSION, path)
     judged: dict[str, Saved] = {}
     unjudged = set()
@@ -80,8 +81,12 @@ def missing(name: str) -> Row:
 
 
 def _check_allowed(words: Iterable[str]) -> set[str]:
-    allowed = {word.strip() for item in words for word in item.split(",")}
-    for word in sorted(allowed - set(ALLOWABLE)):
+    """Split the words of --allow at commas, and refuse an unknown one."""
+    allowed: set[str] = set()
+    for item in words:
+        allowed.update(word.strip() for word in item.split(","))
+    if unknown := allowed - set(ALLOWABLE):
+        word = min(unknown)
         raise InputError(f"--allow takes no {shorten(word)}; {parameters.suggest(word, ALLOWABLE)}")
     return allowed
 
@@ -94,13 +99,13 @@ class Known:
     pattern: Subject
     reason: str
 
-    def matches(self, case: Row) -> bool:
+    def matches(self, row: Row) -> bool:
         """Tell whether a row has the quantity, the parameters and any variant of the pattern."""
-        if case.get("quantity") != self.pattern.quantity:
+        if row.get("quantity") != self.pattern.quantity:
             return False
-        if self.pattern.variant not in ("", case["variant"]):
+        if self.pattern.variant not in ("", row["variant"]):
             return False
-        return self.pattern.parameters.items() <= case["parameters"].items()
+        return self.pattern.parameters.items() <= row["parameters"].items()
 
 
 def _pattern(case: str) -> Subject:
@@ -112,7 +117,8 @@ def _pattern(case: str) -> Subject:
     spelt = {}
     for key, raw in given.items():
         spelt[key] = str(parameters.spell(quantity.parameter(key).read(raw)))
-    return Subject(name, spelt, " ".join(variant.strip().removesuffix("]").split()))
+    variant = variant.strip().removesuffix("]")
+    return Subject(name, spelt, " ".join(variant.split()))
 
 
 class _KnownEntry(msgspec.Struct, forbid_unknown_fields=True):
@@ -125,6 +131,7 @@ class _KnownFile(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def _load_known(path: Path) -> list[Known]:
+    """Read the user's file of known failures."""
     entries = files.checked(files.read_toml(path), _KnownFile, path).known
     known = []
     for number, entry in enumerate(entries, 1):
@@ -158,9 +165,14 @@ class Gate:
         allow: Iterable[str] = (),
         is_saving: bool = False,
     ) -> None:
-        self._slack, self._strict, self._is_saving = slack, strict, is_saving
+        self._slack = slack
+        self._strict = strict
+        self._is_saving = is_saving
         self._allowed = _check_allowed(allow)
-        self._judged, self._unjudged = _load_baseline(baseline) if baseline else ({}, set())
+        self._judged: dict[str, Saved] = {}
+        self._unjudged: set[tuple[str, str]] = set()
+        if baseline:
+            self._judged, self._unjudged = _load_baseline(baseline)
         self._known = _load_known(known) if known else []
 
     @property
@@ -168,62 +180,68 @@ class Gate:
         """List the ids of the cases that the baseline judged."""
         return list(self._judged)
 
-    def _matches(self, case: Row) -> list[Known]:
-        return [known for known in self._known if known.matches(case)]
+    def _matches(self, row: Row) -> list[Known]:
+        """List the known failures that match a row."""
+        return [known for known in self._known if known.matches(row)]
 
-    def _has_lost(self, case: Row, before: float) -> bool:
+    def _has_lost(self, row: Row, before: float) -> bool:
+        """Tell whether a row has lost more than the slack from the digits that it had `before`."""
         slack = self._slack
         if slack is None:
-            slack = PASSING_SLACK if case["verdict"] == "pass" else FAILING_SLACK
-        before = min(before, DOUBLE) if before <= LUCKY else before
-        return case["digits"] is None or case["digits"] < before - slack
+            slack = PASSING_SLACK if row["verdict"] == "pass" else FAILING_SLACK
+        if before <= LUCKY:
+            before = min(before, DOUBLE)
+        return row["digits"] is None or row["digits"] < before - slack
 
-    def _against_baseline(self, case: Row) -> Ruling | None:
-        saved = self._judged.get(case["id"])
+    def _against_baseline(self, row: Row) -> Ruling | None:
+        """Rule on a judged row by the baseline alone, or return None if that says nothing."""
+        saved = self._judged.get(row["id"])
         if saved is None:
-            if self._judged and not case["ok"]:
+            if self._judged and not row["ok"]:
                 return Ruling("new failure", False, "the baseline has not judged this case")
             return None
-        if saved.passed and not case["ok"]:
+        if saved.passed and not row["ok"]:
             return Ruling("new failure", False, str(saved))
-        if saved.digits is not None and self._has_lost(case, saved.digits):
+        if saved.digits is not None and self._has_lost(row, saved.digits):
             return Ruling("lost digits", False, str(saved))
         if not saved.passed:
-            return Ruling("fixed" if case["ok"] else "as in the baseline", True, str(saved))
+            return Ruling("fixed" if row["ok"] else "as in the baseline", True, str(saved))
         return None
 
-    def _of_judged(self, case: Row) -> Ruling | None:
-        if case["verdict"] == "missing":
+    def _of_judged(self, row: Row) -> Ruling | None:
+        """Rule on a row that passed or failed. A known failure overrides the baseline."""
+        if row["verdict"] == "missing":
             return Ruling("new failure", False, "")
-        ruling = self._against_baseline(case)
-        if matches := self._matches(case):
+        ruling = self._against_baseline(row)
+        if matches := self._matches(row):
             reason = matches[0].reason
-            if not case["ok"]:
+            if not row["ok"]:
                 return Ruling("known failure", True, f"known: {reason}")
             if not ruling or ruling.ok:
                 why = f"it is listed as a known failure, and passes: {reason}"
                 return Ruling("fixed", True, why)
-        if self._is_saving and not case["ok"] and case["verdict"] != "error":
+        if self._is_saving and not row["ok"] and row["verdict"] != "error":
             return Ruling("saved", True, "")
         return ruling
 
-    def _is_due(self, case: Row) -> bool:
+    def _is_due(self, row: Row) -> bool:
         """Tell whether a row that was not judged stops the run from passing, unless accepted."""
         if self._strict:
-            return is_unjudged(case) and case["verdict"] != "no such case"
-        return left_open(case) is not None
+            return is_unjudged(row) and row["verdict"] != "no such case"
+        return left_open(row) is not None
 
-    def _of_unjudged(self, case: Row) -> Ruling | None:
-        saved = self._judged.get(case["id"])
-        if (case["id"], case["verdict"]) in self._unjudged:
+    def _of_unjudged(self, row: Row) -> Ruling | None:
+        """Rule on a row that neither passed nor failed."""
+        saved = self._judged.get(row["id"])
+        if (row["id"], row["verdict"]) in self._unjudged:
             return Ruling("as in the baseline", None, "")
         had_digits = saved and (saved.passed or saved.verdict == "short")
-        if had_digits and is_unjudged(case) and case["verdict"] != "no reference":
+        if had_digits and is_unjudged(row) and row["verdict"] != "no reference":
             return Ruling("new failure", False, str(saved))
-        if self._is_due(case):
-            if matches := self._matches(case):
+        if self._is_due(row):
+            if matches := self._matches(row):
                 return Ruling("known failure", None, f"known: {matches[0].reason}")
-            if left_open(case) in self._allowed:
+            if left_open(row) in self._allowed:
                 return Ruling("allowed", None, "")
             if self._is_saving:
                 return Ruling("saved", None, "")
@@ -231,35 +249,42 @@ class Gate:
                 return Ruling("not judged", False, "--strict fails a case that is not judged")
         return Ruling("not comparable", None, str(saved)) if saved else None
 
-    def apply(self, case: Row) -> Row:
+    def apply(self, row: Row) -> Row:
         """Give a row the gate's ruling, if there is one."""
-        ruling = self._of_unjudged(case) if case["ok"] is None else self._of_judged(case)
+        if row["ok"] is None:
+            ruling = self._of_unjudged(row)
+        else:
+            ruling = self._of_judged(row)
         if ruling is None:
-            return case
-        message = "\n".join(filter(None, (case["message"], ruling.reason)))
-        return {**case, "gate": ruling.word, "ok": ruling.ok, "message": message}
+            return row
+        message = "\n".join(filter(None, (row["message"], ruling.reason)))
+        return {**row, "gate": ruling.word, "ok": ruling.ok, "message": message}
 
     def rows(self, rows: Iterable[Row], complete: bool) -> Iterator[Row]:
         """Yield each row gated. A `complete` run also fails for each baseline case it lacks."""
         unseen = set(self._judged) if complete else set()
-        for case in rows:
-            unseen.discard(case["id"])
-            yield self.apply(case)
+        for row in rows:
+            unseen.discard(row["id"])
+            yield self.apply(row)
         for name in sorted(unseen):
             yield self.apply(missing(name))
 
     def notes(self, rows: Iterable[Row], complete: bool, command: str) -> list[str]:
         """Count the rulings on gated rows, and give the command that accepts any left open."""
         unused = set(self._known)
-        rulings, reasons, has_judged = Counter[str](), Counter[str](), False
-        for case in rows:
-            unused -= set(self._matches(case))
-            has_judged |= case["ok"] is not None
-            if "gate" in case:
-                rulings[case["gate"]] += 1
-            if reason := left_open(case):
+        rulings = Counter[str]()
+        reasons = Counter[str]()
+        has_judged = False
+        for row in rows:
+            unused -= set(self._matches(row))
+            has_judged |= row["ok"] is not None
+            if "gate" in row:
+                rulings[row["gate"]] += 1
+            if reason := left_open(row):
                 reasons[reason] += 1
-        notes = [f"Gate: {_tally(rulings)}."] if rulings else []
+        notes = []
+        if rulings:
+            notes.append(f"Gate: {_tally(rulings)}.")
         for known in self._known:
             if complete and known in unused:
                 notes.append(f"The known failure {known.case!r} matches no case.")
@@ -275,15 +300,16 @@ class Gate:
         others: list[Saved] = []
         if not complete and path.is_file() and path.stat().st_size:
             judged, unjudged = _load_baseline(path)
-            others = [*judged.values(), *(Saved(name, verdict, None) for name, verdict in unjudged)]
+            others += judged.values()
+            others += [Saved(name, verdict, None) for name, verdict in unjudged]
         unseen = {saved.id for saved in others}
         with files.atomic(path) as stream:
             head = {"format": FORMAT, "version": VERSION, "title": title, "kerrsp": __version__}
             stream.write(json.dumps(head) + "\n")
-            for case in rows:
-                unseen.discard(case["id"])
-                if case["verdict"] != "missing" and (case["ok"] is not None or self._is_due(case)):
-                    saved = Saved(case["id"], case["verdict"], case["digits"])
+            for row in rows:
+                unseen.discard(row["id"])
+                if row["verdict"] != "missing" and (row["ok"] is not None or self._is_due(row)):
+                    saved = Saved(row["id"], row["verdict"], row["digits"])
                     stream.write(json.dumps(vars(saved)) + "\n")
             for saved in sorted(others, key=lambda saved: saved.id):
                 if saved.id in unseen:
@@ -292,6 +318,7 @@ class Gate:
 
 
 def _tally(counts: Counter[str]) -> str:
+    """Write counts as in "2 fixed, 1 new failure"."""
     return ", ".join(f"{count} {word}" for word, count in counts.items())
 
 

@@ -85,7 +85,9 @@ def has_unlike_entries(claim: Claim) -> bool:
 def _arranged(value: Numerals, expected: Numerals) -> Numerals:
     """Flatten the expected value if the given one is flat, as a matrix may come row after row."""
     is_flat = isinstance(value, list) and value == numerals.flatten(value)
-    return [*numerals.flatten(expected)] if is_flat and isinstance(expected, list) else expected
+    if is_flat and isinstance(expected, list):
+        return list(numerals.flatten(expected))
+    return expected
 
 
 def has_shape(value: Numerals, expected: Numerals) -> bool:
@@ -95,13 +97,14 @@ def has_shape(value: Numerals, expected: Numerals) -> bool:
 
 def _digits(claim: Claim, expected: Numerals) -> float:
     """Measure a claim's right digits. A list of unlike entries has the digits of its worst."""
-    value, expected = claim.value, _arranged(claim.value, expected)
+    value = claim.value
+    expected = _arranged(value, expected)
     if isinstance(value, list) and isinstance(expected, list):
         if not value and not expected:
             return claim.cap
         if has_unlike_entries(claim) and len(value) == len(expected):
             pairs = zip(value, expected, strict=True)
-            return min(numerals.agreement(x, y, claim.cap) for x, y in pairs)
+            return min(numerals.agreement(given, right, claim.cap) for given, right in pairs)
     return numerals.agreement(value, expected, claim.cap)
 
 
@@ -109,22 +112,26 @@ def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
     """Count the digits that a value has only by being a large equivalent, as ν + 1000 is of ν."""
     if not (guide_of(claim.quantity).alternatives.equivalent and isinstance(expected, Numeral)):
         return 0
-    case, scale = claim.case(choice), abs(complex(claim.dialect.scale))
+    case = claim.case(choice)
+    scale = abs(complex(claim.dialect.scale))
+    usual_shift = scale * (case.values["l"] + USUAL_SHIFT)
     size = numerals.log_modulus(expected.re, expected.im)
-    if size <= math.log10(scale * (case.values["l"] + USUAL_SHIFT)):
+    if size <= math.log10(usual_shift):
         return 0
     (ours,) = numerals.flatten(claim.reading.expected(case, SIZE_DIGITS))
-    usual = math.hypot(ours.re, ours.im) + scale * (case.values["l"] + USUAL_SHIFT)
+    usual = math.hypot(ours.re, ours.im) + usual_shift
     return max(0, size - math.log10(usual))
 
 
 def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
     """Tell whether the right value is exactly 0, and the given one is too large to be noise."""
-    noise, value = guide_of(claim.quantity).alternatives.noise, claim.value
+    noise = guide_of(claim.quantity).alternatives.noise
+    value = claim.value
     if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
         return False
     scale = abs(complex(claim.dialect.scale))
-    return numerals.log_modulus(value.re, value.im) > math.log10(scale * noise(claim.case(choice)))
+    most_noise = scale * noise(claim.case(choice))
+    return numerals.log_modulus(value.re, value.im) > math.log10(most_noise)
 
 
 def _log_absolute(claim: Claim) -> float:
@@ -140,17 +147,22 @@ def _log_absolute(claim: Claim) -> float:
 
 
 def _required(claim: Claim, expected: Numerals) -> Requirement:
+    """Find what a claim must meet: a fit's stated error, given digits, or its printed places."""
     value = claim.value
     if claim.is_fit and claim.absolute:
         implied = numerals.log_scale(expected) - _log_absolute(claim)
-        return Requirement(max(1, math.ceil(10 * implied)) / 10)
+        tenths = max(1, math.ceil(10 * implied))
+        return Requirement(tenths / 10)
     if claim.require or not (isinstance(value, Numeral) and value.finite):
         return Requirement(claim.require or 0)
     assert isinstance(expected, Numeral)
     digits, log_error, part = requirement.of_cell(value, expected, claim.style)
     digits = min(digits, claim.cap - 0.5)
-    if claim.anchor and isinstance(anchor := claim.anchor.value, Numeral):
-        digits = min(digits, requirement.of_cell(anchor, anchor, claim.anchor.style).digits)
+    if claim.anchor and isinstance(claim.anchor.value, Numeral):
+        # The value is scaled by its anchor, so it can be no better than the anchor is printed.
+        anchor = claim.anchor.value
+        of_anchor = requirement.of_cell(anchor, anchor, claim.anchor.style)
+        digits = min(digits, of_anchor.digits)
         digits -= NOTICEABLE
     return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
 
@@ -168,10 +180,13 @@ def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bo
     size = numerals.log_modulus(expected.re, expected.im)
     error = numerals.log_error(value, expected)
     allowed = max(required.log_error, numerals.log_scale(expected) - required.digits)
-    if size > allowed or (claim.absolute and error <= _log_absolute(claim)):
+    if size > allowed:
+        return False
+    if claim.absolute and error <= _log_absolute(claim):
         return False
     is_rightly_rounded = usable(value) and error <= required.log_error - HALF_A_UNIT
-    return not (is_rightly_rounded or error < size - 1)
+    has_a_right_digit = error < size - 1
+    return not (is_rightly_rounded or has_a_right_digit)
 
 
 def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
@@ -179,7 +194,9 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
     if not numerals.all_finite(expected):
         raise SingularError("it has no finite value in these conventions")
     demanded = _required(claim, expected)
-    digits = 0 if _is_no_zero(claim, expected, choice) else _digits(claim, expected)
+    digits: float = 0
+    if not _is_no_zero(claim, expected, choice):
+        digits = _digits(claim, expected)
     unearned = min(digits, _unearned(claim, expected, choice))
     measured = Measure(digits - unearned, demanded.digits, expected, choice, demanded.part)
     measured.is_large_equivalent = unearned > 0
@@ -193,6 +210,11 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
         measured.is_close = max(errors, default=0) <= allowed
     measured.is_too_small = measured.is_enough and _is_too_small(claim, expected, demanded)
     return measured
+
+
+def _merit(measured: Measure) -> tuple[bool, bool, float]:
+    """Rank a measure: a failure is lowest, then a value too small to judge, then few digits."""
+    return measured.is_enough, not measured.is_too_small, measured.digits
 
 
 def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
@@ -210,8 +232,9 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
 
     if not (value.im or expected.im):
         return of_part(value.re, expected.re, None)
-    parts = of_part(value.re, expected.re, 0), of_part(value.im, expected.im, 1)
-    return min(parts, key=lambda x: (x.is_enough, not x.is_too_small, x.digits))
+    real = of_part(value.re, expected.re, 0)
+    imaginary = of_part(value.im, expected.im, 1)
+    return min(real, imaginary, key=_merit)
 
 
 def _needed(claim: Claim, expected: Numerals) -> float:
@@ -231,7 +254,9 @@ def _by_steps(claim: Claim, source: Source) -> Measure:
     pace = claim.recipe.pace
     most = claim.measured_to or claim.cap + SPARE
     enough = digits_to_pass(claim)
-    digits = enough if enough <= pace.rough + pace.step else pace.rough
+    digits = pace.rough
+    if enough <= pace.rough + pace.step:  # a rough look first would save nothing
+        digits = enough
     while True:
         measured = _against(claim, claim.expected(0, source, digits), 0)
         if not usable(measured.expected):  # it is 0 only if it is exactly so
@@ -250,22 +275,26 @@ def _by_steps(claim: Claim, source: Source) -> Measure:
 
 
 def _best_choice(claim: Claim, source: Source) -> Measure:
+    """Measure a claim against each case that it may mean, and keep the one that fits best."""
     if claim.recipe.pace.step:
         return _by_steps(claim, source)
-    trials, refusals = [], []
+    trials = []
+    refusals = []
     for choice in range(len(claim.choices)):
         try:
             expected = claim.expected(choice, source)
         except KerrspError as error:
             refusals.append(error)
             continue
-        trials.append(_against(claim, expected, choice))
-        if trials[-1].digits >= DISTINCT:
+        trial = _against(claim, expected, choice)
+        trials.append(trial)
+        if trial.digits >= DISTINCT:
             break
     if not trials:
         raise refusals[0]
-    best = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
-    measured = best if best.is_enough or best.digits >= WRONG_BELOW else trials[0]
+    measured = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
+    if not (measured.is_enough or measured.digits >= WRONG_BELOW):
+        measured = trials[0]  # it is like none of them, so it is reported against the first
     if description := claim.choices[measured.choice].description:
         measured.notes.append(description)
     return measured
@@ -311,7 +340,8 @@ def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
         try:
             return measure(claim), reach
         except TooManyDigits as error:
-            if (reach := min(error.allowed, claim.cap - 1)) < WRONG_BELOW:
+            reach = min(error.allowed, claim.cap - 1)
+            if reach < WRONG_BELOW:
                 raise
             claim = replace(claim, measured_to=int(reach))
 
@@ -323,5 +353,6 @@ def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
         return
     shifts = rounding.that_matter(claim.rounded, claim.value, measured.digits)
     shifted = [rounding.moved(claim.rounded, shift) for shift in shifts]
-    for changes in filter(None, [_received(claim, measured), *shifted]):
-        claim.moved(changes).expected(measured.choice, note)
+    for changes in (_received(claim, measured), *shifted):
+        if changes:
+            claim.moved(changes).expected(measured.choice, note)

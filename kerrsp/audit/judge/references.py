@@ -70,7 +70,8 @@ class Batch:
         """Compute the noted cases that have a fast path. The others wait until they are needed."""
         cases = [case for case in self._noted if self._values.get(case) is None]
         self._noted = {}
-        self._values |= dict(zip(cases, bulk.swept(cases, self._digits), strict=True))
+        values = bulk.swept(cases, self._digits)
+        self._values.update(zip(cases, values, strict=True))
 
     def has(self, case: Case) -> bool:
         """Tell whether a fast path has computed this case."""
@@ -78,4 +79,6 @@ class Batch:
 
     def __call__(self, case: Case, digits: int) -> Numerals:
         value = self._values.get(case)
-        return reference(case, digits) if value is None or value.digits < digits else data(value)
+        if value is None or value.digits < digits:
+            return reference(case, digits)
+        return data(value)

@@ -34,7 +34,8 @@ def _is_bare(x: Decimal) -> bool:
 
 def _own_places(value: Numeral) -> tuple[int, int]:
     """Give the last places of Re and Im. A part that is a bare number takes the other's."""
-    real, imaginary = last_place(value.re), last_place(value.im)
+    real = last_place(value.re)
+    imaginary = last_place(value.im)
     if _is_bare(value.im):
         return real, real
     if _is_bare(value.re):
@@ -57,12 +58,13 @@ def _figures(value: Numeral) -> int:
 def _is_double(x: Decimal) -> bool:
     """Tell whether a decimal is a double's print: to its own figures, to 17, or at its shortest."""
     double = float(x)
+    if not math.isfinite(double):
+        return False
     figures = len(x.as_tuple().digits)
-    return math.isfinite(double) and x in (
-        numerals.context(figures).plus(Decimal(double)),
-        Decimal(repr(double)),
-        Decimal(f"{double:.16e}"),
-    )
+    to_own_figures = numerals.context(figures).plus(Decimal(double))
+    shortest = Decimal(repr(double))
+    to_17_figures = Decimal(f"{double:.16e}")
+    return x in (to_own_figures, shortest, to_17_figures)
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ class ColumnStyle:
             return real, imaginary
         usual = -math.inf if self.place is None else self.place
         if value.re or value.im:
-            usual = max(usual, _first_place(value) + 1 - (self.figures or DOUBLE_FIGURES))
+            figures = self.figures or DOUBLE_FIGURES
+            usual = max(usual, _first_place(value) + 1 - figures)
         return min(real, usual), min(imaginary, usual)
 
 
@@ -120,7 +123,9 @@ class ColumnSurvey:
         self._places[max(_own_places(value))] += 1
         if value.re or value.im:
             self._figures[_figures(value)] += 1
-        for part in (value.re, value.im) if False not in self._are_doubles else ():
+        if False in self._are_doubles:  # one part has shown that the column is not of doubles
+            return
+        for part in (value.re, value.im):
             digits = part.normalize(numerals.context(numerals.MAX_LENGTH)).as_tuple().digits
             if len(digits) >= DOUBLE_FIGURES:
                 claims_more = (value.claim or 0) > DOUBLE_FIGURES + 1
@@ -130,12 +135,14 @@ class ColumnSurvey:
         """Infer the column's style from the cells so far."""
         if not self._places:
             return ColumnStyle(figures=None)
-        ((place, count),) = self._places.most_common(1)
-        return ColumnStyle(
-            figures=median_high(self._figures.elements()) if self._figures else None,
-            place=place if 2 * count > self._places.total() else None,
-            doubles=self._are_doubles == {True},
-        )
+        figures = None
+        if self._figures:
+            figures = median_high(self._figures.elements())
+        ((commonest, count),) = self._places.most_common(1)
+        place = None
+        if 2 * count > self._places.total():
+            place = commonest
+        return ColumnStyle(figures, place, doubles=self._are_doubles == {True})
 
 
 class Requirement(NamedTuple):
@@ -156,7 +163,9 @@ def _allowance(
     to DEFAULT_DIGITS of `size`, which is log10 of the modulus: beyond that they may be noise.
     """
     coarse, fine = max(places), min(places)
-    allowed, strict = coarse + math.log10(1 + 100.0 ** (fine - coarse)) / 2, None
+    # One unit in each part, added in quadrature: log10 √(100^coarse + 100^fine).
+    allowed = coarse + math.log10(1 + 100.0 ** (fine - coarse)) / 2
+    strict_part = None
     larger = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
     noise = size - DEFAULT_DIGITS
     for part, (given, right) in enumerate([(value.re, expected.re), (value.im, expected.im)]):
@@ -165,27 +174,28 @@ def _allowance(
             if numerals.log_modulus(right, Decimal(0)) < noise:
                 continue
             place = max(place, noise)
-        is_off = numerals.log_error(Numeral(given), Numeral(right)) > place + math.log10(PART_SLACK)
-        of_part = place + math.log10(2) / 2
+        error = numerals.log_error(Numeral(given), Numeral(right))
+        is_off = error > place + math.log10(PART_SLACK)
+        of_part = place + math.log10(2) / 2  # √2 units
         if is_off and of_part < allowed:
             allowed = of_part
-            strict = None if part == larger else part
-    return allowed, strict
+            strict_part = None if part == larger else part
+    return allowed, strict_part
 
 
 def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requirement:
     """Find what a printed value claims: one unit in the last place to which each part is held."""
-    most = value.claim or math.inf
+    most_digits = value.claim or math.inf
     if style.doubles and max(_figures(value), style.figures or 0) >= LEAST_OF_DOUBLE:
-        most = min(most, DEFAULT_DIGITS)
+        most_digits = min(most_digits, DEFAULT_DIGITS)
     places = style.places(value)
     if -math.inf in places:
-        return Requirement(min(most, style.figures or DOUBLE_FIGURES))
+        return Requirement(min(most_digits, style.figures or DOUBLE_FIGURES))
     size = numerals.log_scale(expected)
     if expected.size:  # the figures of a signal count from its peak
         if style.place is None and style.figures:
-            most = min(most, style.figures)
+            most_digits = min(most_digits, style.figures)
     elif expected.re or expected.im:
         size = max(size, numerals.log_modulus(value.re, value.im))
-    allowed, strict = _allowance(value, expected, places, size)
-    return Requirement(min(most, size - allowed), allowed, strict)
+    allowed, strict_part = _allowance(value, expected, places, size)
+    return Requirement(min(most_digits, size - allowed), allowed, strict_part)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -59,11 +60,10 @@ def as_doubles(values: Values) -> dict[str, Exact]:
 def shifts(cells: Mapping[str, Numeral]) -> list[Shift]:
     """List a shift for each part of these inputs that may have been rounded."""
     possible = []
+    along_re = Exact(Fraction(1))
+    along_im = Exact(Fraction(0), Fraction(1))
     for name, cell in cells.items():
-        for part, direction in (
-            (cell.re, Exact(Fraction(1))),
-            (cell.im, Exact(Fraction(0), Fraction(1))),
-        ):
+        for part, direction in ((cell.re, along_re), (cell.im, along_im)):
             figures = len(part.as_tuple().digits)
             if figures < LEAST_FIGURES or last_place(part) == 0:
                 continue
@@ -76,8 +76,9 @@ def shifts(cells: Mapping[str, Numeral]) -> list[Shift]:
 
 def that_matter(cells: Mapping[str, Numeral], value: Numeral, digits: float) -> list[Shift]:
     """List the shifts that are not far finer than the error. Beside a zero, none is too fine."""
-    is_zero = not (value.re or value.im)
-    return [shift for shift in shifts(cells) if is_zero or shift.figures < digits + FINER]
+    if not (value.re or value.im):
+        return shifts(cells)
+    return [shift for shift in shifts(cells) if shift.figures < digits + FINER]
 
 
 def moved(cells: Mapping[str, Numeral], shift: Shift, share: Fraction | int = 1) -> Values:
@@ -119,11 +120,14 @@ def explains(
         return ""
 
     def at(shift: Shift, share: Fraction | int) -> acb:
-        return ball(expected_at(moved(cells, shift, share) if share else {}))
+        """Compute the right value, with one input moved by a share of its shift."""
+        changes = moved(cells, shift, share) if share else {}
+        return ball(expected_at(changes))
 
     try:
         with working(bits(required + 20)):
-            centre, target = ball(expected_at({})), ball(value)
+            centre = ball(expected_at({}))
+            target = ball(value)
             allowed = abs(centre) * 10 ** -acb(required).real
             if target.is_zero():
                 for shift in possible:
@@ -133,10 +137,13 @@ def explains(
             if len(possible) == 1:  # one shift must mend both parts
                 (shift,) = possible
                 steps = 2 + int(required) // 2  # each gains two digits or more
-                is_explained = _is_reached(target, lambda x: at(shift, x), allowed, steps)
-            else:
+                is_explained = _is_reached(target, partial(at, shift), allowed, steps)
+            else:  # to first order, the effects of the shifts can at most add
                 allowed += sum(abs(at(shift, 1) - centre) for shift in possible)
                 is_explained = abs(target - centre) < allowed
     except KerrspError:
         return ""
-    return ", ".join(dict.fromkeys(shift.name for shift in possible)) if is_explained else ""
+    if not is_explained:
+        return ""
+    names = dict.fromkeys(shift.name for shift in possible)
+    return ", ".join(names)

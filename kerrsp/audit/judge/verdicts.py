@@ -29,30 +29,42 @@ from .measuring import (
     measure,
 )
 from .references import Proving, Source, reference
-from .requirement import ColumnStyle, of_cell
+from .requirement import ColumnStyle, last_place, of_cell
 
 #: With fewer right digits than this, a value may be some other one, and a diagnosis is sought.
 DIAGNOSED_BELOW = 5
 #: Two labels never name values that share this many digits: overtones share up to 6 near |a| = 1.
 #: The exception is beyond this |c| or |aω|, where angular eigenvalues come in close pairs.
 SHARED_BY_LABELS, PAIRED_BEYOND = 7, 5
+#: A message prints a value to at least LEAST_SHOWN figures, and to SHOWN_WRONG past its right ones.
+LEAST_SHOWN, SHOWN_WRONG = 14, 4
+#: It prints no more than this, so that it stays readable.
+MOST_SHOWN = 70
 LEFT_OPEN = "the value is proved, but it is not proved"
 
 
-def _brief(x: Numeral, figures: float) -> str:
+def _brief(number: Numeral, figures: float) -> str:
+    """Write a number for a message, rounded to about this many figures."""
+    if not number.finite:
+        return "NaN"
     with working(200):
-        return str(rounded(ball(x).mid(), min(int(figures), 70))) if x.finite else "NaN"
+        return str(rounded(ball(number).mid(), min(int(figures), MOST_SHOWN)))
 
 
 def _printed_figures(x: Numeral) -> int:
     """Count the figures from the first of a number's larger part to the last of either part."""
-    parts = [part for part in (x.re, x.im) if part] or [x.re]
-    return max(y.adjusted() for y in parts) + 1 - min(int(y.as_tuple().exponent) for y in parts)
+    parts = [part for part in (x.re, x.im) if part]
+    if not parts:
+        parts = [x.re]
+    first = max(part.adjusted() for part in parts)
+    last = min(last_place(part) for part in parts)
+    return first + 1 - last
 
 
 def _shape_mismatch(claim: Claim, expected: Numerals) -> str:
     """Say how a value differs in shape from the right one, or return ""."""
-    given, due = len(numerals.flatten(claim.value)), len(numerals.flatten(expected))
+    given = len(numerals.flatten(claim.value))
+    due = len(numerals.flatten(expected))
     if isinstance(claim.value, list) != isinstance(expected, list):
         shape = "a list" if isinstance(expected, list) else "one number"
         return f"it does not give {shape}, which is due"
@@ -94,7 +106,7 @@ def _difference(claim: Claim, result: Measure) -> str:
         value = _part(value, result.part)
         right = _part(right, result.part)
         where = "for Im " if result.part else "for Re "
-    shown = min(max(14, result.digits + 4), claim.cap)
+    shown = min(max(LEAST_SHOWN, result.digits + SHOWN_WRONG), claim.cap)
     given = "NaN or infinity"
     if value.finite:
         given = _brief(value, min(shown, _printed_figures(value)))
@@ -145,9 +157,12 @@ def _not_proved(claim: Claim, result: Measure) -> list[str]:
     """Say what a failure rests on that the reference's proof leaves open, such as the label."""
     case = claim.case(result.choice)
     gaps = guide_of(claim.quantity).left_open(case)
-    x = case.values
-    c = complex(x.get("c", 0)) or complex(x.get("a", 0)) * complex(x.get("omega", 0))
-    if not gaps or (result.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND):
+    values = case.values
+    c = complex(values.get("c", 0))
+    if not c:
+        c = complex(values.get("a", 0)) * complex(values.get("omega", 0))
+    is_label_sure = result.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND
+    if not gaps or is_label_sure:
         return []
     return [f"{LEFT_OPEN} {', nor '.join(gaps)}"]
 
@@ -162,19 +177,29 @@ def _on_printing(claim: Claim, result: Measure) -> Iterator[str]:
             yield "it is far shorter than its column, and is held to the column's precision"
 
 
+def _both_readings(inputs: str, digits: float) -> list[str]:
+    """Say what follows if some inputs are rounded, and what if they are exact."""
+    right = numerals.tenths(digits)
+    return [
+        f"if {inputs} is rounded, that can account for it: --inputs rounded",
+        f"if {inputs} is exact, it has only {right} right digits: --inputs exact",
+    ]
+
+
 def _failure(
     claim: Claim, result: Measure, source: Source, evidence: Evidence, finding: Finding | None
 ) -> Row:
     """Make the row of a value that lacks digits, with its verdict and any diagnosis."""
     digits = result.digits
-    more = Details(evidence=evidence)
+    details = Details(evidence=evidence)
     proof = "proved" if evidence == "enclosed" else "converged, not proved"
     notes = [f"{_difference(claim, result)} ({proof})", *result.notes]
 
     def ruled(verdict: Verdict, ok: bool | None = False) -> Row:
+        """Make the row from the notes and details so far."""
         if evidence == "enclosed" and ok is False and numerals.all_finite(claim.value):
             notes.extend(_not_proved(claim, result))
-        return {**claim.row(verdict, ok, "\n".join(notes)), **more}
+        return {**claim.row(verdict, ok, "\n".join(notes)), **details}
 
     if not numerals.all_finite(claim.value):
         return ruled("wrong")
@@ -183,21 +208,19 @@ def _failure(
         notes.append("say what the table claims, with --require N")
         return ruled("no precision", None)
     is_diagnosed = finding and finding.digits
-    names = "" if is_diagnosed else _rounded_inputs(claim, result, source)
-    if names and claim.inputs == "rounded":
-        return claim.row("pass", True, f"it is right within the rounding of {names}")
-    if names:
-        right = numerals.tenths(digits)
-        notes.append(f"if {names} is rounded, that can account for it: --inputs rounded")
-        notes.append(f"if {names} is exact, it has only {right} right digits: --inputs exact")
+    rounded_inputs = "" if is_diagnosed else _rounded_inputs(claim, result, source)
+    if rounded_inputs and claim.inputs == "rounded":
+        return claim.row("pass", True, f"it is right within the rounding of {rounded_inputs}")
+    if rounded_inputs:
+        notes += _both_readings(rounded_inputs, digits)
         return ruled("input-limited", None)
     if digits < DIAGNOSED_BELOW:
-        more["ratio"] = diagnosis.ratio(claim.value, result.expected)
+        details["ratio"] = diagnosis.ratio(claim.value, result.expected)
     if finding and (is_diagnosed or digits < WRONG_BELOW):
         notes.append(finding.text)
     if finding and is_diagnosed:
-        more["diagnosis"] = finding.text
-        more["causes"] = list(finding.causes)
+        details["diagnosis"] = finding.text
+        details["causes"] = list(finding.causes)
         return ruled("short" if finding.is_truncation else "wrong")
     notes += _on_printing(claim, result)
     is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, result.required - 1))
@@ -216,7 +239,9 @@ def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
     if not claim.is_fit and (required or cap) >= cap - 0.5:  # it was cut to the cap
         required = claim.require
     digits = judged["digits"]
-    if digits is None or digits < cap - 1 or digits >= (required or math.inf):
+    if digits is None or digits < cap - 1:  # its error shows within the digits that we have
+        return judged
+    if required and digits >= required:
         return judged
     why = (
         f"it has {cap - 1} digits or more, and kerrsp has only {cap} for this case; "
@@ -250,8 +275,11 @@ def judge(
         if examine and not result.is_enough:
             result = measure(claim, proving)
     except KerrspError as error:
-        if isinstance(error, TooManyDigits) and (fewer := _within(claim, error.allowed)):
-            return _judge_fewer(claim, judge(fewer, source, examine, beside), fewer.cap)
+        if isinstance(error, TooManyDigits):
+            fewer = _within(claim, error.allowed)
+            if fewer:
+                judged = judge(fewer, source, examine, beside)
+                return _judge_fewer(claim, judged, fewer.cap)
         return claim.row("no reference", None, f"kerrsp cannot compute this case: {error}")
     if result.is_too_small:
         why = "the right value is smaller than the error that is allowed, so 0 would pass too"

@@ -19,11 +19,14 @@ class Part(NamedTuple):
 
     def of(self, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
         """Compute what this column should hold for a value."""
-        if self.kind in ("re", "im"):
-            value = acb(value.real if self.kind == "re" else value.imag)
+        if self.kind == "re":
+            value = acb(value.real)
+        elif self.kind == "im":
+            value = acb(value.imag)
         elif self.kind:
             value = acb(forms[self.kind](value))
-        value = acb(abs(value)) if self.absolute else value
+        if self.absolute:
+            value = acb(abs(value))
         return value * rational(self.factor) * arb.pi() ** self.pi
 
 
@@ -33,8 +36,10 @@ View = tuple[Part, ...]
 
 def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> acb:
     """Compute what a view's columns print for a value. Two columns become Re and Im."""
-    first, *second = (part.of(value, forms) for part in view)
-    return acb(first.real, second[0].real) if second else first
+    cells = [part.of(value, forms) for part in view]
+    if len(cells) == 1:
+        return cells[0]
+    return acb(cells[0].real, cells[1].real)
 
 
 def meant(view: View, printed: acb, imaginary: arb) -> acb:
@@ -42,19 +47,25 @@ def meant(view: View, printed: acb, imaginary: arb) -> acb:
 
     A modulus gives the real part that goes with this `imaginary` one.
     """
-    cells = [acb(printed.real), acb(printed.imag)] if len(view) == 2 else [printed]
+    cells = [printed]
+    if len(view) == 2:
+        cells = [acb(printed.real), acb(printed.imag)]
     total = acb(0)
     for part, cell in zip(view or (Part(),), cells, strict=True):
         x = cell / (rational(part.factor) * arb.pi() ** part.pi)
         if part.absolute and not part.kind:
             x = acb((x * x - imaginary * imaginary).sqrt().real)
-        total += x * (acb(0, 1) if part.kind == "im" else 1)
+        if part.kind == "im":
+            x *= acb(0, 1)
+        total += x
     return total
 
 
 def label(view: View) -> str:
     """Name what a one-column view prints, such as "re", to set its row's id apart from others."""
-    if len(view) != 1 or not (view[0].kind or view[0].absolute):
+    if len(view) != 1:
         return ""
-    kind = view[0].kind or "value"
-    return f"|{kind}|" if view[0].absolute else kind
+    (part,) = view
+    if part.absolute:
+        return f"|{part.kind or 'value'}|"
+    return part.kind or ""
