@@ -27,7 +27,9 @@ def _offered(adapter: Adapter, quantity: Quantity, covers: Collection[str]) -> l
     """List the standard cases that a code's function takes, and those of the kinds in `covers`."""
     offered = []
     for group in cases.groups(quantity.name):
-        for case in group.of(quantity.name) if group.is_asked(covers) else ():
+        if not group.is_asked(covers):
+            continue
+        for case in group.of(quantity.name):
             if adapter.needs_other_form(quantity, case.values):
                 continue
             if group.kind in covers or adapter.takes_form(quantity, case.values):
@@ -56,15 +58,16 @@ class Selection:
         #: The quantities that --quantity names.
         self.names = [catalogue.quantity(name).name for name in options.quantity]
         self.named_cases = [catalogue.parse_case(line) for line in options.case]
-        for name in (*self.names, *(case.quantity.name for case in self.named_cases)):
+        for name in self.names:
             adapter.check_has(name)
+        for case in self.named_cases:
+            adapter.check_has(case.quantity.name)
         if self.named_cases and self._words:
             raise InputError(f"--case names a whole case, so {min(self._words)}= cannot go with it")
+        wanted = self.names or adapter.functions
         #: The quantities to audit, in the catalogue's order.
         self.quantities = [
-            quantity
-            for name, quantity in catalogue.QUANTITIES.items()
-            if name in (self.names or adapter.functions)
+            quantity for name, quantity in catalogue.QUANTITIES.items() if name in wanted
         ]
         self.is_whole = not (self.names or self.named_cases or self._words)
         #: Whether whole functions are audited, and not only some of their cases.
@@ -86,44 +89,59 @@ class Selection:
         return False
 
     def _axes_of(self, quantity: Quantity) -> dict[str, set[ExactValue]]:
+        """Read the values that the words allow for each parameter of a quantity."""
         if quantity not in self._axes:
             words = self._words.items()
             self._axes[quantity] = {key: set(read_axis(quantity, key, raw)) for key, raw in words}
         return self._axes[quantity]
 
     def _standard(self, quantities: Sequence[Quantity], covers: Collection[str]) -> list[Case]:
-        offered = (case for x in quantities for case in _offered(self.adapter, x, covers))
-        return [case for case in offered if self.holds(case)]
+        """List the standard cases of some quantities that are within the choice."""
+        chosen = []
+        for quantity in quantities:
+            offered = _offered(self.adapter, quantity, covers)
+            chosen += [case for case in offered if self.holds(case)]
+        return chosen
 
     def _own_words(self, quantity: Quantity) -> Mapping[str, str]:
+        """Pick the words that a quantity can use."""
         return {name: self._words[name] for name in quantity.taken_from(self._words)}
 
     def _completed(self) -> list[Quantity]:
         """List the quantities of which the words give every parameter."""
-        complete = [x for x in self.quantities if not _complaint(x, self._words)]
+        complete = [
+            quantity for quantity in self.quantities if not _complaint(quantity, self._words)
+        ]
         if self.names or "s" not in self._words:
             return complete
         # A flux may be given an s, but such words mean a quantity that needs one, if they fit any.
-        needing_s = [x for x in self.quantities if "s" in x.required]
-        others = [x for x in needing_s if x in complete]
+        needing_s = [quantity for quantity in self.quantities if "s" in quantity.required]
+        others = [quantity for quantity in needing_s if quantity in complete]
         if complete != others and (others or self._standard(needing_s, ())):
             return others
         return complete
 
     def _without_long_sums(self, quantities: list[Quantity]) -> list[Quantity]:
         """Leave out an orbit's totals, if the words also fit a quantity that takes no minutes."""
-        sums = [x for x in quantities if x.pace.step and "x" in self._words]
-        sums = [x for x in sums if not self.adapter.covers_form(x, self._words)]
+        if "x" not in self._words:
+            return quantities
+        sums = []
+        for quantity in quantities:
+            if quantity.pace.step and not self.adapter.covers_form(quantity, self._words):
+                sums.append(quantity)
         if len(sums) in (0, len(quantities)):
             return quantities
         self.notes.append("The orbits' totals can take minutes; --covers orbit-totals adds them.")
-        return [x for x in quantities if x not in sums]
+        return [quantity for quantity in quantities if quantity not in sums]
 
     def _grid(self, quantities: Sequence[Quantity]) -> list[Case | Refusal]:
+        """List the points that the words define for each quantity."""
         grids = [Grid([quantity], self._own_words(quantity)) for quantity in quantities]
         if sum(grid.combinations for grid in grids) > MAX_CASES:
             raise InputError(f"an audit of a code is limited to {MAX_CASES} cases")
-        points = [case for grid in grids for case in grid.cases()]
+        points: list[Case | Refusal] = []
+        for grid in grids:
+            points += grid.cases()
         if not any(isinstance(case, Case) for case in points):
             grids[0].check_not_empty()
         self.notes += grids[0].notes
@@ -144,9 +162,9 @@ class Selection:
         """Say why the words neither choose a standard case nor define one."""
         code = self.adapter.name
         for name in self._words:
-            if not any(name in self._own_words(x) for x in self.quantities):
+            if not any(name in self._own_words(quantity) for quantity in self.quantities):
                 return InputError(f"no quantity of {code} has a parameter {shorten(name)}")
-        nearest = max(self.quantities, key=lambda x: len(self._own_words(x)))
+        nearest = max(self.quantities, key=lambda quantity: len(self._own_words(quantity)))
         for name, raw in self._own_words(nearest).items():
             read_axis(nearest, name, raw)
         why = _complaint(nearest, self._words)
@@ -159,11 +177,19 @@ class Selection:
         if not self._words:
             return list(self._standard(self.quantities, self.adapter.covers))
         complete = self._completed()
-        taken = [x for x in complete if self.adapter.can_be_sent(x, self._words)]
+        taken = [
+            quantity for quantity in complete if self.adapter.can_be_sent(quantity, self._words)
+        ]
         if taken and self.names:  # each quantity that was named takes the words that it can use
-            taken = [x for x in self.quantities if not _complaint(x, self._own_words(x))]
+            taken = [
+                quantity
+                for quantity in self.quantities
+                if not _complaint(quantity, self._own_words(quantity))
+            ]
         if taken:
-            return self._grid(taken if self.names else self._without_long_sums(taken))
+            if not self.names:
+                taken = self._without_long_sums(taken)
+            return self._grid(taken)
         chosen = self._standard(self.quantities, self.adapter.covers)
         if not chosen and not complete:  # words such as s=1/2 ask for a kind
             chosen = self._standard(self.quantities, cases.kinds())

@@ -56,6 +56,7 @@ class Call:
         return replace(claim, absolute=self.terms.absolute)
 
     def _row(self) -> Row:
+        """Ask the code, and judge its answer on this call's terms."""
         claim, answer = self.question.ask(self.digits)
         if answer.verdict:
             return verdicts.without_value(claim, answer.verdict, answer.message)
@@ -67,6 +68,7 @@ class Call:
         return {**judged, "seconds": answer.seconds}
 
     def _labelled(self, judged: Row) -> list[Row]:
+        """Give a judged row this call's id, and the command that repeats it."""
         if self.question.is_comparison:
             judged = verdicts.as_comparison(judged)
         reproduce = shlex.join([*self.terms.command, "--case", str(self.question.case)])
@@ -118,8 +120,10 @@ class AdapterSource:
         self, spec: str, options: Options, gate: Gate, folders: tuple[str, ...] = ()
     ) -> None:
         """Load an adapter, with `folders` first on its path for imports, and list its calls."""
-        terms, covers = options.terms(spec), cases.check_covers(options.covers)
-        adapter = Adapter.load(spec, parameters.seconds(options.timeout or TIMEOUT), folders)
+        terms = options.terms(spec)
+        covers = cases.check_covers(options.covers)
+        timeout = parameters.seconds(options.timeout or TIMEOUT)
+        adapter = Adapter.load(spec, timeout, folders)
         adapter = replace(adapter, covers=(*adapter.covers, *covers))
         conventions.check_acting(terms.dialect.names, adapter.functions)
         selection = Selection(adapter, options)
@@ -131,14 +135,16 @@ class AdapterSource:
             if not saved:
                 raise
             points = []
-        self.notes = [*selection.notes, *adapter.notes, *self.notes]
+        self.notes = selection.notes + adapter.notes + self.notes
         self.title = f"Audit of {adapter.name} {adapter.version}"
         self.versions = {adapter.name: adapter.version}
         self.reading: list[TableReading] = []
         self.complete = selection.is_whole
 
-        chosen = [x for x in points if isinstance(x, Case)]
-        chosen += [x for x in saved.values() if x and x.quantity.name in adapter.functions]
+        chosen = [point for point in points if isinstance(point, Case)]
+        for case in saved.values():
+            if case and case.quantity.name in adapter.functions:
+                chosen.append(case)
         self.calls = self._calls(adapter, terms, list(dict.fromkeys(chosen)))
         self.count = len(self.calls)
         self.quantities = {case.quantity.name for case in chosen}
@@ -163,8 +169,12 @@ class AdapterSource:
     def _calls(self, adapter: Adapter, terms: Terms, chosen: list[Case]) -> list[Call]:
         """Make a call for each case and variant, and note on what terms they are judged."""
         claimed = adapter.digits or DEFAULT_DIGITS
-        fits = {} if terms.require or terms.absolute else adapter.fits
-        variants = {x for case in chosen for x in adapter.variants_of(case.quantity.name)}
+        fits = adapter.fits
+        if terms.require or terms.absolute:  # the user's demand overrides what a fit claims
+            fits = {}
+        variants: set[str | None] = set()
+        for case in chosen:
+            variants.update(adapter.variants_of(case.quantity.name))
         self.notes += [_on_fit(name, error) for name, error in fits.items() if name in variants]
         has_only_fits = bool(variants) and variants <= adapter.fits.keys()
         if not (adapter.digits or terms.require or has_only_fits):
@@ -174,17 +184,21 @@ class AdapterSource:
         terms = replace(terms, require=terms.require or claimed)
         if dialect.names:
             self.notes.append(f"Conventions declared: {', '.join(dialect.names)}.")
-        return [
-            Call(Question(adapter, dialect, case, variant), terms, digits, variant in fits)
-            for case in chosen
-            for variant in adapter.variants_of(case.quantity.name)
-        ]
+        calls = []
+        for case in chosen:
+            for variant in adapter.variants_of(case.quantity.name):
+                question = Question(adapter, dialect, case, variant)
+                calls.append(Call(question, terms, digits, is_fit=variant in fits))
+        return calls
 
     def _unasked(self, selection: Selection) -> Iterator[Row]:
         """Yield a row for each function that was due to be audited, and gets no case."""
         adapter = selection.adapter
         if selection.is_whole or (selection.names and not selection.named_cases):
-            for name in (x.name for x in selection.quantities if x.name not in self.quantities):
+            for quantity in selection.quantities:
+                name = quantity.name
+                if name in self.quantities:
+                    continue
                 why = "no chosen case is of this quantity"
                 if selection.is_by_function:
                     why = _why_unasked(adapter, name)
@@ -207,8 +221,8 @@ class AdapterSource:
         """Rebuild the claims behind some rows of the report."""
         calls = {call.name: call for call in self.calls}
         claims = []
-        for case in rows:
-            call = calls[case["id"]]
-            claim = replace(call.question.claim(), value=numerals.from_text(case["value"]))
+        for row in rows:
+            call = calls[row["id"]]
+            claim = replace(call.question.claim(), value=numerals.from_text(row["value"]))
             claims.append(call.on_terms(claim))
         return claims

@@ -20,14 +20,14 @@ from ..report import text
 from ..report.model import Report, printable, versions
 from ..report.rows import Row, check_rows
 from ..runs import files, outputs, runner
-from .code_audit import AdapterSource
+from .code_audit import AdapterSource, Call
 from .codes import peers
 from .codes.locating import is_program
 from .judge.advice import Advice, advise, spread
 from .judge.factors import Normalisations
 from .judge.gate import Gate
 from .options import Options
-from .table_audit import TableSource
+from .table_audit import Portion, TableSource
 from .tables import opening, patterns
 
 #: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
@@ -56,9 +56,9 @@ def is_adapter(target: str) -> bool:
     )
 
 
-def _place(case: Row) -> tuple[object, ...]:
+def _place(row: Row) -> tuple[object, ...]:
     """Give the file, line and column of a table's value."""
-    return case.get("file", ""), case.get("line"), case.get("column")
+    return row.get("file", ""), row.get("line"), row.get("column")
 
 
 class Audit:
@@ -68,7 +68,10 @@ class Audit:
         self, source: AdapterSource | TableSource, gate: Gate, options: Options, command: str
     ) -> None:
         """Check the files that the audit will write. `command` is one that repeats it."""
-        self.source, self.gate, self.options, self.command = source, gate, options, command
+        self.source = source
+        self.gate = gate
+        self.options = options
+        self.command = command
         tables = source.tables if isinstance(source, TableSource) else []
         outputs.check_report(options.out, [table.path for table in tables if table.path])
         outputs.check_file(options.save_baseline, "baseline")
@@ -81,11 +84,13 @@ class Audit:
         self._advice: Advice | None = None
 
     def _tell(self, words: str) -> None:
+        """Print some words at once, if the audit is talkative."""
         if self.is_talkative:
             print(words, end="\n\n", flush=True)
             self.told.append(words)
 
     def _advice_in_words(self) -> str:
+        """Write the advice with the command that follows it, or "" if there is none."""
         if self._advice is None:
             return ""
         options = shlex.join(self.source.options_for(self._advice))
@@ -93,56 +98,73 @@ class Audit:
         return printable(f"{cause} To declare that, run\n  {self.command} {options}")
 
     def _keep(self, rows: Iterable[Row]) -> None:
-        self._examined |= {_place(case): case for case in rows}
+        """Store examined rows, which stand in for the first results at their places."""
+        self._examined |= {_place(row): row for row in rows}
 
     def _saved(self) -> Iterator[Row]:
+        """Yield the judged rows, each in its examined form if it has one."""
         rows = iter(self._rows())
         if not self._examined:
             return rows
-        return (self._examined.get(_place(x), x) for x in rows)
+        return (self._examined.get(_place(row), row) for row in rows)
 
     def _try_sample(self, source: TableSource) -> None:
         """Say what a sample of a long table shows."""
-        self._keep(sample := source.sample())
-        if failed := [case for case in sample if case["ok"] is False]:
-            self._advice = advise(lambda: sample, source.claims_of, Normalisations(sample))
-            if self._advice:
-                self._tell(self._advice_in_words())
+        sample = source.sample()
+        self._keep(sample)
+        failed = [row for row in sample if row["ok"] is False]
+        if not failed:
+            return
+        self._advice = advise(lambda: sample, source.claims_of, Normalisations(sample))
+        if self._advice:
+            self._tell(self._advice_in_words())
+        if self.is_talkative:
             first = "; ".join([failed[0]["id"], *failed[0]["message"].splitlines()])
             share = f"{len(failed)} of {len(sample)} sampled values fail"
-            if self.is_talkative:
-                print(printable(f"{share}, such as {first}"), file=sys.stderr, flush=True)
+            print(printable(f"{share}, such as {first}"), file=sys.stderr, flush=True)
 
     def _examine(self, source: TableSource) -> None:
         """Prove and diagnose the failures that a report prints, and a sample of the others."""
 
-        def is_new(case: Row) -> bool:
-            return "evidence" in case and _place(case) not in self._examined
+        def is_new(row: Row) -> bool:
+            return "evidence" in row and _place(row) not in self._examined
 
-        done = sum(case["ok"] is False for case in self._examined.values())
-        others = (case for case in self._saved() if case["ok"] is False and is_new(case))
-        wanted = spread(others, max(2, EXAMINED - done) if done else 2 * EXAMINED)
+        done = sum(row["ok"] is False for row in self._examined.values())
+        others = (row for row in self._saved() if row["ok"] is False and is_new(row))
+        sample_size = 2 * EXAMINED  # `spread` keeps at least half of this
+        if done:
+            sample_size = max(2, EXAMINED - done)
+        wanted = spread(others, sample_size)
         for turn in count():
-            report = Report("audit", "", "", {}, lambda: map(self.gate.apply, self._saved()))
-            wanted += filter(is_new, text.notable(report)[: text.SHOWN] if turn < TURNS else ())
+            if turn < TURNS:
+                report = Report("audit", "", "", {}, lambda: map(self.gate.apply, self._saved()))
+                printed = text.notable(report)[: text.SHOWN]
+                wanted += filter(is_new, printed)
             if not wanted:
                 return
-            self._keep(again := source.examine(wanted))
-            doubted = {_place(x) for x in wanted if x["ok"] is False}
+            examined = source.examine(wanted)
+            self._keep(examined)
+            doubted = {_place(row) for row in wanted if row["ok"] is False}
             wanted = []
-            if any(x["ok"] and _place(x) in doubted for x in again):
-                wanted = [*filter(is_new, self._saved())]  # a proof overturned one, so prove all
+            if any(row["ok"] and _place(row) in doubted for row in examined):
+                # A proof overturned one failure, so all the others are proved too.
+                wanted = list(filter(is_new, self._saved()))
 
     def _proof_note(self) -> list[str]:
-        failed, proved, names = 0, 0, set()
-        for case in self._saved():
-            if case["ok"] is False and "evidence" in case:
+        """Say for how many of the failed values the reference was proved."""
+        failed = proved = 0
+        names = set()
+        for row in self._saved():
+            if row["ok"] is False and "evidence" in row:
                 failed += 1
-                names.add(case["quantity"])
-                proved += 1 if case["evidence"] == "enclosed" else 0
+                names.add(row["quantity"])
+                if row["evidence"] == "enclosed":
+                    proved += 1
+        if not failed:
+            return []
         if proved == failed:
-            return ["The reference was proved for every failed value."] if failed else []
-        has_proofs = proved or any(catalogue.quantity(x).route(None).balls for x in names)
+            return ["The reference was proved for every failed value."]
+        has_proofs = proved or any(catalogue.quantity(name).route(None).balls for name in names)
         if self.source.examines_all or not has_proofs:
             unproved = failed - proved
             return [f"The reference could not be proved for {unproved} of the failed values."]
@@ -154,16 +176,17 @@ class Audit:
     def _requirement_note(self) -> list[str]:
         """Name the --require that every value meets, if all the failures are only short."""
         least = math.inf
-        for case in self._saved():
-            if case["ok"] is False and case["verdict"] != "short":
+        for row in self._saved():
+            if row["ok"] is False and row["verdict"] != "short":
                 return []
-            if case["ok"] is not None and case["digits"] is not None:
-                least = min(least, case["digits"])
+            if row["ok"] is not None and row["digits"] is not None:
+                least = min(least, row["digits"])
         if not 0 < least < math.inf:
             return []
         return [f"Every failure is short of digits. All values meet --require {least:g}."]
 
     def _measure_notes(self) -> list[str]:
+        """Say what the digits count against, for each quantity that has its own measure."""
         notes = []
         for name in sorted(self.source.quantities):
             if note := catalogue.quantity(name).error_measure.note:
@@ -175,40 +198,59 @@ class Audit:
 
         If the rows are not the whole of the source's, no baseline is saved.
         """
-        source, gate, self._rows = self.source, self.gate, rows
+        self._rows = rows
+        source = self.source
+        gate = self.gate
         complete = source.complete and is_whole
-        failed = any(case["ok"] is False for case in self._saved())
+        failed = any(row["ok"] is False for row in self._saved())
         if failed and isinstance(source, TableSource) and not source.examines_all:
             self._examine(source)
         factors = Normalisations(self._saved() if failed else ())
-        advice = advise(self._saved, source.claims_of, factors, self._advice) if failed else None
+        advice = None
+        if failed:
+            advice = advise(self._saved, source.claims_of, factors, self._advice)
         self._advice = advice
 
-        def plain() -> Iterator[Row]:
+        def explained() -> Iterator[Row]:
             rows = self._saved()
             if not advice or advice.scale or not advice.explained:  # else it is the one cause
                 rows = map(factors.explain, rows)
-            return map(advice.explain, rows) if advice else rows
+            if advice:
+                rows = map(advice.explain, rows)
+            return rows
 
         def gated() -> Iterator[Row]:
-            return gate.rows(plain(), complete)
+            return gate.rows(explained(), complete)
 
         notes = source.notes + self._measure_notes()
         if failed:
             notes += self._requirement_note() + self._proof_note()
         notes += gate.notes(gated(), complete, self.command)
-        about = "audit", source.title, self.command, source.versions | versions()
-        report = Report(*about, gated, notes, self._advice_in_words(), source.reading)
+        report = Report(
+            "audit",
+            source.title,
+            self.command,
+            source.versions | versions(),
+            gated,
+            notes,
+            self._advice_in_words(),
+            source.reading,
+        )
         if path := self.options.save_baseline:
             is_sound = report.summary.total.judged and "error" not in report.summary.verdicts
             if is_whole and is_sound:
-                kept = gate.save_baseline(path, source.title, plain(), complete)
-                notes.append(f"Saved the baseline {path}, which accepts these results.")
-                if kept:
-                    notes.append(f"It still holds {kept} cases that this run did not choose.")
+                notes += self._save_baseline(path, explained(), complete)
             else:
                 notes.append(f"The baseline {path} was not saved, since cases were not judged.")
         return report
+
+    def _save_baseline(self, path: Path, rows: Iterable[Row], complete: bool) -> list[str]:
+        """Save the rows as a baseline, and return the notes that say so."""
+        kept = self.gate.save_baseline(path, self.source.title, rows, complete)
+        notes = [f"Saved the baseline {path}, which accepts these results."]
+        if kept:
+            notes.append(f"It still holds {kept} cases that this run did not choose.")
+        return notes
 
     def reading_only(self) -> Report:
         """Make a report that says how a table is read, and has no case."""
@@ -221,10 +263,16 @@ class Audit:
 
         A table's results are saved in the report's folder until then, so that it can resume.
         """
-        source, folder = self.source, self.options.out
-        path = folder / "run.jsonl" if folder and source.identity else None
+        source = self.source
+        path = None
+        if self.options.out and source.identity:
+            path = self.options.out / "run.jsonl"
         settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
-        run, lost = methodcaller("run"), lambda task, why: task.lost(why)
+
+        def lost(task: Call | Portion, why: str) -> list[Row]:
+            return task.lost(why)
+
+        run = methodcaller("run")
         job = runner.Job("auditing", run, source.tasks(), source.count, lost, check_rows)
         if isinstance(source, TableSource):
             self._tell(text.opening(source.title, source.reading))

@@ -38,9 +38,9 @@ SAMPLED = 8
 RowKey = tuple[str, int]
 
 
-def key_of(case: Row) -> RowKey:
+def key_of(row: Row) -> RowKey:
     """Return the file and line from which a report's row came."""
-    return case.get("file", ""), case["line"]
+    return row.get("file", ""), row["line"]
 
 
 class Anchor(NamedTuple):
@@ -48,6 +48,14 @@ class Anchor(NamedTuple):
 
     claim: Claim
     is_alone: bool
+
+
+class PlacedClaim(NamedTuple):
+    """A claim, with its line's number and its position among that line's values."""
+
+    number: int
+    position: int
+    claim: Claim
 
 
 @dataclass(frozen=True)
@@ -62,22 +70,26 @@ class Portion:
     #: Whether each failure is proved and diagnosed.
     examine: bool
 
-    def claims(self) -> list[tuple[int, int, Claim]]:
+    def claims(self) -> list[PlacedClaim]:
         """List each claim, with its line and its position among that line's values."""
         claims = []
         for line in self.lines:
-            for k, claim in enumerate(self.layout.claims(line.cells, line.fixed), line.offset):
+            of_line = self.layout.claims(line.cells, line.fixed)
+            for position, claim in enumerate(of_line, line.offset):
                 if anchor := self._anchor(claim):
                     claim = replace(claim, anchor=anchor.claim)
-                claims.append((line.number, k, claim))
+                claims.append(PlacedClaim(line.number, position, claim))
         return claims
 
     def _anchor(self, claim: Claim) -> Anchor | None:
-        solution = _solution(claim) if self.anchors else None
+        """Find the anchor of a claim's solution, if its normalisation is free."""
+        if not self.anchors:
+            return None
+        solution = _solution(claim)
         return self.anchors.get(solution) if solution else None
 
     def _each(
-        self, claims: list[tuple[int, int, Claim]], judge: Callable[[Claim, tuple[str, ...]], Row]
+        self, claims: list[PlacedClaim], judge: Callable[[Claim, tuple[str, ...]], Row]
     ) -> list[Row]:
         """Judge each claim, knowing the causes that were found before it in its line."""
         command = shlex.join(self.layout.terms.command)
@@ -87,7 +99,8 @@ class Portion:
             if position == 0:
                 causes = ()
             judged: Row = {**judge(claim, causes), "line": number, "column": position}
-            causes = causes or tuple(judged.get("causes", ()))
+            if not causes:
+                causes = tuple(judged.get("causes", ()))
             judged["reproduce"] = f"{command} --line {number}"
             if self.file:
                 judged["file"] = self.file
@@ -99,7 +112,9 @@ class Portion:
     def run(self) -> list[Row]:
         """Judge each value."""
         claims = self.claims()
-        batch = _swept([x for _, _, x in claims if not (x.is_empty or x.unsupported)])
+        batch = _swept(
+            [claim for _, _, claim in claims if not (claim.is_empty or claim.unsupported)]
+        )
 
         def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
             if claim.unsupported:
@@ -108,7 +123,8 @@ class Portion:
                 return claim.row("no reference", None, why)
             if claim.is_empty:
                 return claim.row("unsupported", None, "its value is left empty")
-            if (anchor := self._anchor(claim)) and anchor.is_alone:
+            anchor = self._anchor(claim)
+            if anchor and anchor.is_alone:
                 why = "a free normalisation leaves nothing to judge in a solution's only value"
                 return claim.row("no reference", None, why)
             if claim.anchor and replace(claim, anchor=None) == claim.anchor:
@@ -136,15 +152,17 @@ def _swept(claims: Sequence[Claim]) -> Batch:
             elif len(claims) >= DENSE:
                 claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
     batch.compute()
-    for claim in claims if len(claims) >= DENSE else ():
-        with suppress(KerrspError):
-            if batch.has(claim.case()):
-                measuring.note_for_failure(claim, batch, batch.note)
+    if len(claims) >= DENSE:
+        for claim in claims:
+            with suppress(KerrspError):
+                if batch.has(claim.case()):
+                    measuring.note_for_failure(claim, batch, batch.note)
     batch.compute()
     return batch
 
 
 def _failure(claim: Claim, why: str) -> Row:
+    """Make the row of a value at which kerrsp itself failed."""
     return claim.row("error", False, f"kerrsp failed, not the table: {why}")
 
 
@@ -152,7 +170,9 @@ def _solution(claim: Claim) -> Case | None:
     """Give the case that stands for a claim's whole solution, if its normalisation is free."""
     with suppress(KerrspError):
         if claim.is_free and not claim.unsupported:
-            case, parent = claim.case(), guide_of(claim.quantity).derivative_of
+            case = claim.case()
+            parent = guide_of(claim.quantity).derivative_of
+            # Any fixed point will do: the case is only a key, and is never computed.
             point = {"r": 100} if "r" in case.values else {"u": 0, "theta": None}
             return catalogue.case_of(parent or claim.quantity, case.values | point)
     return None
@@ -163,31 +183,52 @@ def _anchors(table: Table) -> dict[Case, Anchor]:
 
     It is the first of a radial solution, and the largest of a harmonic, which starts at a zero.
     """
-    anchors, counts = dict[Case, Claim](), Counter[Case]()
-    for line in table if table.terms.dialect.frees_scale else ():
+    if not table.terms.dialect.frees_scale:
+        return {}
+    anchors: dict[Case, Claim] = {}
+    counts = Counter[Case]()
+    for line in table:
         for claim in table.claims(line):
-            if (solution := _solution(claim)) and not claim.is_empty:
-                counts[solution] += 1
-                if usable(claim.value):
-                    best = anchors.setdefault(solution, claim)
-                    if "u" in solution.values and log_scale(claim.value) > log_scale(best.value):
-                        anchors[solution] = claim
+            solution = _solution(claim)
+            if not solution or claim.is_empty:
+                continue
+            counts[solution] += 1
+            if usable(claim.value):
+                best = anchors.setdefault(solution, claim)
+                is_harmonic = "u" in solution.values
+                if is_harmonic and log_scale(claim.value) > log_scale(best.value):
+                    anchors[solution] = claim
         if len(counts) > MAX_SOLUTIONS:
             raise InputError(f"a free normalisation is limited to {MAX_SOLUTIONS} solutions a file")
     return {solution: Anchor(claim, counts[solution] == 1) for solution, claim in anchors.items()}
 
 
+def _anchors_of(
+    table: Table, lines: list[Line], anchors: Mapping[Case, Anchor]
+) -> dict[Case, Anchor]:
+    """Pick from a table's anchors those that some of its lines need."""
+    if not anchors:
+        return {}
+    needed = {}
+    for line in lines:
+        for claim in table.claims(line):
+            solution = _solution(claim)
+            if solution and solution in anchors:
+                needed[solution] = anchors[solution]
+    return needed
+
+
 def _batches(rows: Sequence[int], quantities: Sequence[Quantity]) -> tuple[int, int]:
     """Choose the size of a batch, and how many run in reverse, for files of these many rows."""
     total = sum(rows)
-    if max(rows) >= DENSE and all(x.sweeps for x in quantities):
+    if max(rows) >= DENSE and all(quantity.sweeps for quantity in quantities):
         pairs = max(1, min(4, total // (2 * DENSE)))  # so that two cores end together
         turn = 1
-        if len(rows) == 1 and all(x.is_dearest_last for x in quantities):
+        if len(rows) == 1 and all(quantity.is_dearest_last for quantity in quantities):
             pairs = max(2, pairs)
             turn = 4  # one core then starts on the last rows
         return min(LARGEST_BATCH, math.ceil(total / (2 * pairs))), turn
-    if any(x.pace.step for x in quantities):
+    if any(quantity.pace.step for quantity in quantities):
         return 1, 1  # each row is long enough to be worth a core
     return min(DENSE, max(SMALLEST_BATCH, total // BATCHES)), 1
 
@@ -203,13 +244,17 @@ class TableSource:
         numbers: Sequence[int] = (),
         prove: bool = False,
     ) -> None:
-        self.tables, self.numbers = tables, set(numbers)
+        self.tables = tables
+        self.numbers = set(numbers)
         self._rows = self._count_rows(name)
         #: Whether every failure is proved and diagnosed as it is found.
         self.examines_all = prove or sum(self._rows) <= SHORT
-        self.quantities = {x.quantity for table in tables for x in table.layout.plans.values()}
+        self.quantities: set[str] = set()
+        for table in tables:
+            self.quantities.update(plan.quantity for plan in table.layout.plans.values())
+        quantities = [catalogue.quantity(quantity) for quantity in self.quantities]
         #: The rows of a batch, and the number of batches in each group that is run in reverse.
-        self._size, self.turn = _batches(self._rows, [*map(catalogue.quantity, self.quantities)])
+        self._size, self.turn = _batches(self._rows, quantities)
         self.count = sum(math.ceil(rows / self._size) for rows in self._rows)
         self.complete = not (numbers or tables[0].where)
         self._anchors = {table.name: _anchors(table) for table in tables}
@@ -220,7 +265,8 @@ class TableSource:
         digest = tables[0].digest
         if len(tables) > 1:
             paths = {table.path: table for table in tables}
-            self.title += f", {len(tables)} {'files' if len(paths) == len(tables) else 'tables'}"
+            noun = "files" if len(paths) == len(tables) else "tables"
+            self.title += f", {len(tables)} {noun}"
             joined = " ".join(table.digest for table in paths.values())
             digest = hashlib.sha256(joined.encode()).hexdigest()
         self.versions = {name: f"sha256:{digest[:12]}"}
@@ -231,17 +277,30 @@ class TableSource:
         }
         titles = [self._file(table) or name for table in tables]
         self.reading = describing.readings(tables, titles, self._rows)
-        self.notes = [f"No row is within the domain: {x.outside}." for x in tables if x.outside]
-        columns = [column for reading in self.reading for column in reading["columns"]]
-        ignored = dict.fromkeys(x["heading"] for x in columns if x["role"] == "ignored")
-        if names := list(filter(None, ignored)):
-            self.notes.append(f"Columns that were ignored, and not judged: {listed(names)}.")
+        self.notes = self._reading_notes()
+
+    def _reading_notes(self) -> list[str]:
+        """Note each table that lies outside the domain, and the columns that were ignored."""
+        notes = []
+        for table in self.tables:
+            if table.outside:
+                notes.append(f"No row is within the domain: {table.outside}.")
+        ignored = []
+        for reading in self.reading:
+            for column in reading["columns"]:
+                heading = column["heading"]
+                if column["role"] == "ignored" and heading and heading not in ignored:
+                    ignored.append(heading)
+        if ignored:
+            notes.append(f"Columns that were ignored, and not judged: {listed(ignored)}.")
+        return notes
 
     def _count_rows(self, name: str) -> list[int]:
         """Count the chosen rows of each table, and refuse a line number that none has."""
         if not self.numbers:
             return [table.count for table in self.tables]
-        counts, absent = [], set(self.numbers)
+        counts = []
+        absent = set(self.numbers)
         for table in self.tables:
             present = [line.number for line in table if line.number in self.numbers]
             counts.append(len(present))
@@ -264,27 +323,26 @@ class TableSource:
         return [verdicts.ignored(name, why) for name, why in reasons.items()]
 
     def _file(self, table: Table) -> str:
+        """Name a table for its rows, or return "" if it is the only one."""
         return table.name if len(self.tables) > 1 else ""
 
     def _portions(
         self, table: Table, is_wanted: Callable[[Line], bool], examine: bool
     ) -> Iterator[Portion]:
         """Cut the wanted rows of a table into batches, each with the anchors that it needs."""
-        lines = (x for x in table if not self.numbers or x.number in self.numbers)
+        lines = (line for line in table if not self.numbers or line.number in self.numbers)
         wanted = filter(is_wanted, lines)
         anchors = self._anchors[table.name]
         while batch := list(islice(wanted, self._size)):
-            own = {}
-            for line in batch if anchors else ():
-                for solution in map(_solution, table.claims(line)):
-                    if solution and solution in anchors:
-                        own[solution] = anchors[solution]
+            own = _anchors_of(table, batch, anchors)
             yield Portion(table.layout, batch, self._file(table), own, examine)
 
-    def _at(self, keys: Collection[RowKey]) -> Iterator[Portion]:
-        """Yield portions of only the rows at some files and lines, with `examine` set."""
+    def _portions_behind(self, rows: Collection[Row]) -> Iterator[Portion]:
+        """Yield portions of only the lines from which some rows came, with `examine` set."""
+        keys = {key_of(row) for row in rows}
         for table in self.tables:
-            if wanted := {number for file, number in keys if file == self._file(table)}:
+            wanted = {number for file, number in keys if file == self._file(table)}
+            if wanted:
                 yield from self._portions(table, lambda line: line.number in wanted, True)  # noqa: B023
 
     def tasks(self) -> Iterator[Portion]:
@@ -299,7 +357,8 @@ class TableSource:
             return []
         # Each is in the middle of its share: the last rows, beside a = 1, are by far the slowest.
         wanted = {(2 * k + 1) * total // (2 * SAMPLED) for k in range(SAMPLED)}
-        start, rows = 0, []
+        rows = []
+        start = 0
         for table, size in zip(self.tables, self._rows, strict=True):
             if any(start <= position < start + size for position in wanted):
                 positions = count(start)
@@ -310,15 +369,18 @@ class TableSource:
 
     def examine(self, rows: Collection[Row]) -> list[Row]:
         """Judge the lines of some rows again, with a proof and a diagnosis for each failure."""
-        return [case for portion in self._at({*map(key_of, rows)}) for case in portion.run()]
+        examined = []
+        for portion in self._portions_behind(rows):
+            examined += portion.run()
+        return examined
 
     def claims_of(self, rows: list[Row]) -> list[Claim]:
         """Rebuild the claims behind some rows of the report."""
         claims = {}
-        for portion in self._at({*map(key_of, rows)}):
+        for portion in self._portions_behind(rows):
             for number, position, claim in portion.claims():
                 claims[portion.file, number, position] = claim
-        return [claims[*key_of(case), case["column"]] for case in rows]
+        return [claims[*key_of(row), row["column"]] for row in rows]
 
     def options_for(self, advice: Advice) -> list[str]:
         """Return the words to add to the command in order to follow some advice."""

@@ -21,8 +21,9 @@ from .codes.process import shut_down
 from .options import Options
 from .run import Audit
 
-#: The settings that are paths. Each but the last is given once for each adapter.
-_PATHS = ("baseline", "save_baseline", "out", "known")
+#: The settings that are paths: those that are given once for each adapter, and all of them.
+_PATHS_OF_EACH = ("baseline", "save_baseline", "out")
+_PATHS = (*_PATHS_OF_EACH, "known")
 #: The options of the command that the plugin has, apart from those that every verdict depends on.
 _OF_THE_RUN = ("quantity", "case", "slack", "allow", *_PATHS)
 
@@ -35,6 +36,7 @@ def _item_name(subject: Subject) -> str:
 
 
 def _row_of(call: Call) -> Row:
+    """Run a call for its one row. A failure of kerrsp itself gives a row of error."""
     try:
         return call.run()[0]
     except Exception as error:
@@ -53,24 +55,28 @@ class _Run:
 
 
 class _Case(pytest.Item):
+    """The test item for one case of an audit."""
+
     def __init__(self, *, label: str, run: _Run, row_id: str, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.label, self._run, self._row_id = label, run, row_id
+        self.label = label
+        self._run = run
+        self._row_id = row_id
         self.row: Row | None = None
 
     def runtest(self) -> None:
         self.row = self._run.cases[self._row_id]()
-        case = self._run.audit.gate.apply(self.row)
-        text = printable(f"{outcome(case)}\n{case['message']}")
+        gated = self._run.audit.gate.apply(self.row)
+        text = printable(f"{outcome(gated)}\n{gated['message']}")
         shown = "id", "verdict", "digits", "gate"
-        self.user_properties += [x for x in case.items() if x[0] in shown]
-        if reason := left_open(case):
+        self.user_properties += [(key, value) for key, value in gated.items() if key in shown]
+        if reason := left_open(gated):
             pytest.fail(f"INCOMPLETE: {text}\nto accept that: --kerrsp-allow={reason}", False)
-        if case["ok"] is None:
+        if gated["ok"] is None:
             pytest.skip(text)
-        if not case["ok"]:
-            pytest.fail(f"{text}\n{case['reproduce']}", pytrace=False)
-        if case["verdict"] not in ("pass", "measured"):
+        if not gated["ok"]:
+            pytest.fail(f"{text}\n{gated['reproduce']}", pytrace=False)
+        if gated["verdict"] not in ("pass", "measured"):
             pytest.xfail(text)
 
     def reportinfo(self) -> tuple[Path, int, str]:
@@ -78,6 +84,8 @@ class _Case(pytest.Item):
 
 
 class _Collector(pytest.Collector):
+    """The node that holds the items of one adapter's audit."""
+
     run: _Run
 
     def collect(self) -> Iterator[_Case]:
@@ -105,25 +113,35 @@ class Plugin:
         self.runs: dict[str, _Run] = {}
         self.lines: list[str] = []
         self._is_demanded = any(options.values())
-        self._settings = {
-            name: options[name] or self._from_ini(name, x) for name, x in saved.items()
-        }
+        self._settings: dict[str, Any] = {}
+        for name, in_ini in saved.items():
+            self._settings[name] = options[name] or self._from_ini(name, in_ini)
         specs = self._settings.pop("adapter")
         if not (specs or named):
             raise pytest.UsageError("kerrsp: name the code to audit, with --kerrsp-adapter")
-        for name in _PATHS[:-1]:
+        for name in _PATHS_OF_EACH:
             if self._settings[name] and len(self._settings[name]) != len(specs):
                 raise pytest.UsageError(f"kerrsp: give one {name} for each adapter, in their order")
         labels = [self._label(spec) for spec in specs]
-        wanted = [*named, *((label, None) for label in self._wanted_whole(labels, bool(named)))]
+        wanted: dict[str, set[str | None]] = {}
+        for label, selector in named:
+            wanted.setdefault(label, set()).add(selector)
+        for label in self._wanted_whole(labels, bool(named)):
+            wanted.setdefault(label, set()).add(None)
         try:
-            for label in dict(wanted):
-                position = labels.index(label) if label in labels else None
-                spec = self._in_root(label) if position is None else specs[position]
-                cases = {case for other, case in wanted if other == label}
-                self.runs[label] = self._load(spec, self._options(position), cases)
+            for label, selectors in wanted.items():
+                self.runs[label] = self._load_labelled(label, labels, specs, selectors)
         except InputError as error:
             raise pytest.UsageError(f"kerrsp: {error}") from None
+
+    def _load_labelled(
+        self, label: str, labels: list[str], specs: list[str], selectors: set[str | None]
+    ) -> _Run:
+        """Prepare the audit of an adapter that is set, or of one that only a node id names."""
+        if label not in labels:
+            return self._load(self._in_root(label), self._options(None), selectors)
+        position = labels.index(label)
+        return self._load(specs[position], self._options(position), selectors)
 
     def _wanted_whole(self, labels: list[str], has_nodes: bool) -> list[str]:
         """Choose the audits that run whole: all, unless pytest is given only test files or ids."""
@@ -139,6 +157,7 @@ class Plugin:
         return located(value, self.config.rootpath)
 
     def _label(self, spec: str) -> str:
+        """Name an adapter as its node ids do: a file by its path from pytest's root."""
         is_path = Path(spec.partition(":")[0]).is_file()
         return os.path.relpath(spec, self.config.rootpath) if is_path else spec
 
@@ -151,14 +170,18 @@ class Plugin:
             return saved
         items: list[str] = []
         for line in saved:
-            is_one = (root / line).exists() or line.startswith(PROGRAM)
-            items += [line] if is_one else line.split()
-        return [self._in_root(x) if name == "adapter" else str(root / x) for x in items]
+            if (root / line).exists() or line.startswith(PROGRAM):
+                items.append(line)
+            else:
+                items += line.split()
+        if name == "adapter":
+            return [self._in_root(item) for item in items]
+        return [str(root / item) for item in items]
 
     def _options(self, position: int | None) -> Options:
         """Build the options of the adapter at this position among those that are set."""
         settings = {name: value for name, value in self._settings.items() if value}
-        for name in settings.keys() & _PATHS[:-1]:
+        for name in settings.keys() & _PATHS_OF_EACH:
             paths = settings.pop(name)
             if position is not None:
                 settings[name] = Path(paths[position])
@@ -169,14 +192,24 @@ class Plugin:
 
     def _load(self, spec: str, options: Options, selectors: set[str | None]) -> _Run:
         """Prepare an audit. A selector is a quantity, an item's name, or None for every case."""
-        gate, folders = options.gate(), tuple(map(str, self.config.getini("pythonpath")))
+        gate = options.gate()
+        folders = tuple(map(str, self.config.getini("pythonpath")))
         source = AdapterSource(spec, options, gate, folders)
-        words = [spec, *options.parameters, *options.flags(), *options.flags(_OF_THE_RUN)]
-        audit = Audit(source, gate, options, shlex.join(["kerrsp", "audit", *words]))
-        cases: dict[str, Callable[[], Row]] = {x.name: partial(_row_of, x) for x in source.calls}
-        cases |= {row["id"]: row.copy for row in source.settled}
-        chosen, unknown = [], set(selectors)
-        subjects = [call.subject for call in source.calls] + [*map(Subject.of, source.settled)]
+        words = ["kerrsp", "audit", spec, *options.parameters]
+        words += options.flags() + options.flags(_OF_THE_RUN)
+        audit = Audit(source, gate, options, shlex.join(words))
+
+        cases: dict[str, Callable[[], Row]] = {}
+        subjects = []
+        for call in source.calls:
+            cases[call.name] = partial(_row_of, call)
+            subjects.append(call.subject)
+        for row in source.settled:
+            cases[row["id"]] = row.copy
+            subjects.append(Subject.of(row))
+
+        chosen = []
+        unknown = set(selectors)
         for subject in subjects:
             own = {None, subject.quantity, _item_name(subject)}
             unknown -= own
@@ -189,7 +222,9 @@ class Plugin:
     @pytest.hookimpl(wrapper=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, Any]:
         report = yield
-        for label, run in self.runs.items() if isinstance(collector, pytest.Session) else ():
+        if not isinstance(collector, pytest.Session):
+            return report
+        for label, run in self.runs.items():
             node = _Collector.from_parent(collector, name=label, nodeid=f"kerrsp::{label}")
             node.run = run
             report.result = [*report.result, node]
@@ -220,7 +255,7 @@ class Plugin:
             report.notes.append(f"pytest ran only {len(rows)} of its {len(run.cases)} cases.")
         if options.out:
             page.write_all(report, options.out)
-        fixed = (case["id"] for case in report.rows() if case.get("gate") == "fixed")
+        fixed = (row["id"] for row in report.rows() if row.get("gate") == "fixed")
         self.lines += filter(None, [report.title, report.advice])
         self.lines += [f"fixed, and no longer a known failure: {name}" for name in fixed]
         self.lines += [*report.notes, report.headline]

@@ -36,6 +36,7 @@ class Answer:
 
 
 def _read(reply: process.Message) -> Answer:
+    """Turn a worker's reply into an answer. A value that cannot be read counts as a crash."""
     if "value" not in reply:
         return Answer(**reply)
     try:
@@ -60,24 +61,33 @@ def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int
         yield value
     elif isinstance(value, tuple):
         yield len(value)
-        yield from (part for x in value for part in (x.re, x.im))
+        for coefficient in value:
+            yield coefficient.re
+            yield coefficient.im
     else:
         x = value if isinstance(value, Exact) else Exact(Fraction(value))
-        yield from (x.re, x.im) if is_complex else (x.re,)
+        yield x.re
+        if is_complex:
+            yield x.im
 
 
 def _request_line(quantity: Quantity, values: Values, digits: int, truncation: int) -> str:
     """Write a request to a program, in the order of `values`, for `read *` or `scanf` to read."""
-    real = {x.name for x in quantity.parameters if x.kind != "complex"}
-    numbers = [x for key, value in values.items() for x in _for_program(value, key not in real)]
-    divide = numerals.context(digits + parameters.MAX_DIGITS).divide
-    words = (
-        x if isinstance(x, str) else numerals.text(divide(*x.as_integer_ratio())) for x in numbers
-    )
-    return " ".join([quantity.name, *words, str(digits), str(truncation)])
+    real = {parameter.name for parameter in quantity.parameters if parameter.kind != "complex"}
+    context = numerals.context(digits + parameters.MAX_DIGITS)
+    words = [quantity.name]
+    for name, value in values.items():
+        for item in _for_program(value, is_complex=name not in real):
+            if isinstance(item, str):
+                words.append(item)
+            else:
+                words.append(numerals.text(context.divide(item.numerator, item.denominator)))
+    words += [str(digits), str(truncation)]
+    return " ".join(words)
 
 
 def _words(about: process.Message, key: str) -> tuple[str, ...]:
+    """Read one of an adapter's declarations that must be a list of strings."""
     value = about.get(key, [])
     if not isinstance(value, list) or not all(isinstance(word, str) for word in value):
         raise InputError(f"the adapter's {key} must be a list of strings")
@@ -87,6 +97,7 @@ def _words(about: process.Message, key: str) -> tuple[str, ...]:
 def _fits(
     about: process.Message, functions: Mapping[str, Sequence[str]]
 ) -> dict[str, Fraction | None]:
+    """Read CLAIMED_ERRORS: the absolute error, if any, that each fit claims."""
     fits = about.get("CLAIMED_ERRORS", {})
     if not isinstance(fits, dict):
         raise InputError("the adapter's CLAIMED_ERRORS must be a dict of variants and numbers")
@@ -96,11 +107,11 @@ def _fits(
         )
     if fits and not any("variant" in names for names in functions.values()):
         raise InputError("the adapter has CLAIMED_ERRORS, and no function that takes a variant")
-    limits = "1e-300", "1e300"
-    return {
-        name: None if x is None else parameters.real(f"CLAIMED_ERRORS[{name!r}]", x, *limits)
-        for name, x in fits.items()
-    }
+    errors: dict[str, Fraction | None] = dict.fromkeys(fits)
+    for name, claimed in fits.items():
+        if claimed is not None:
+            errors[name] = parameters.real(f"CLAIMED_ERRORS[{name!r}]", claimed, "1e-300", "1e300")
+    return errors
 
 
 def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
@@ -112,8 +123,9 @@ def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
         close = difflib.get_close_matches(name.lower(), lacking, cutoff=ALIKE)
         for meant in close:
             quantity = catalogue.quantity(meant)
-            due = {x for x in quantity.required if not quantity.may_lack(x, ())}
-            if taken >= due or ("**" in taken and signatures[name]["required"] is not None):
+            due = {key for key in quantity.required if not quantity.may_lack(key, ())}
+            takes_any = "**" in taken and signatures[name]["required"] is not None
+            if taken >= due or takes_any:
                 misspelt.setdefault(name, meant)
     return misspelt
 
@@ -167,13 +179,17 @@ class Adapter:
         spec, label = _absolute(spec)
         folders = search_path(spec, pythonpath)
         hello = process.describe(spec, folders, timeout)
-        about, signatures = hello["about"], hello["signatures"]
+        about = hello["about"]
+        signatures = hello["signatures"]
         for name in about.get("QUANTITIES", ()):  # a program lists them
             catalogue.quantity(name)
-        functions = {x: y["names"] for x, y in signatures.items() if x in catalogue.QUANTITIES}
+        functions = {}
+        for name, signature in signatures.items():
+            if name in catalogue.QUANTITIES:
+                functions[name] = signature["names"]
         misspelt = _misspelt(signatures)
         if not functions:
-            hint = "".join(f"; is {name} meant to be {x}?" for name, x in misspelt.items())
+            hint = "".join(f"; is {name} meant to be {meant}?" for name, meant in misspelt.items())
             raise InputError(
                 f"{label} has no function named after a quantity, such as omega"
                 + (hint or "; see kerrsp list")
@@ -204,14 +220,14 @@ class Adapter:
     @property
     def notes(self) -> list[str]:
         """Say on which versions of its package a built-in adapter was checked."""
-        checked = ", ".join(peers.CHECKED.get(self.spec, ()))
-        note = f"This adapter was checked on {self.name} {checked}."
-        if checked and self.version not in peers.CHECKED[self.spec]:
-            why = (
-                "A failure may be due to a change of its conventions, and no fault of the package."
-            )
-            return [f"Warning: {self.version} is installed. {note} {why}"]
-        return [note] if checked else []
+        checked = peers.CHECKED.get(self.spec)
+        if not checked:
+            return []
+        note = f"This adapter was checked on {self.name} {', '.join(checked)}."
+        if self.version in checked:
+            return [note]
+        why = "A failure may be due to a change of its conventions, and no fault of the package."
+        return [f"Warning: {self.version} is installed. {note} {why}"]
 
     def check_has(self, quantity: str) -> None:
         """Refuse a quantity for which the adapter has no function."""
@@ -256,9 +272,10 @@ class Adapter:
     def can_be_sent(self, quantity: Quantity, words: Collection[str]) -> bool:
         """Tell whether the cases that some words define are of a form that the code takes."""
         substitutes = quantity.substitutes_in(words)
-        replaced = {source for x in substitutes.values() for source in x.sources}
-        names = {*words, *substitutes} - replaced
-        if all(x in names or quantity.may_lack(x, ()) for x in quantity.required):
+        names = {*words, *substitutes}
+        for substitute in substitutes.values():
+            names -= set(substitute.sources)
+        if all(name in names or quantity.may_lack(name, ()) for name in quantity.required):
             return True
         return self.takes_form(quantity, names) or self.covers_form(quantity, names)
 
@@ -266,13 +283,15 @@ class Adapter:
         """List the variants to run for a quantity, or only None if its function takes none."""
         if not self.takes(quantity, "variant"):
             return (None,)
-        return (*(self.variants or [None]), *self.comparisons)
+        judged = self.variants or (None,)
+        return (*judged, *self.comparisons)
 
     def call(
         self, quantity: Quantity, values: Values, digits: int, variant: str | None, truncation: int
     ) -> Answer:
         """Ask for one value. Truncation 0 lets the code choose. A crash costs only this call."""
-        name, options = quantity.name, {"digits": digits, "variant": variant}
+        name = quantity.name
+        options = {"digits": digits, "variant": variant}
         if truncation:
             options["truncation"] = truncation
         request = {

@@ -21,6 +21,7 @@ _EXECUTABLE = (b"#!/", b"#! /", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\
 
 
 def _is_executable(path: str | Path) -> bool:
+    """Tell by its first bytes whether a file is a script or a compiled program."""
     with suppress(OSError), open(path, "rb") as stream:
         return stream.read(4).startswith(_EXECUTABLE)
     return False
@@ -36,7 +37,8 @@ def is_program(spec: str) -> bool:
 def command_of(spec: str) -> list[str]:
     """Split a program's spec into the words of its command."""
     lexer = shlex.shlex(spec.removeprefix(PROGRAM), posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
     lexer.escape = "" if os.sep == "\\" else "\\"  # on Windows a backslash parts folders
     try:
         words = list(lexer) if spec.startswith(PROGRAM) else [spec]
@@ -59,10 +61,12 @@ def located(spec: str, folder: Path) -> str:
 
     if spec.startswith(PROGRAM):
         return PROGRAM + shlex.join(map(path, command_of(spec)))
-    source, colon, attribute = spec.rpartition(":")
     if os.path.isfile(folder / spec) or spec in peers.NAMES:
         return path(spec)
-    source, attribute = (source, attribute) if colon else (spec, "")
+    source, colon, attribute = spec.rpartition(":")
+    if not colon:
+        source = spec
+        attribute = ""
     if folder.absolute() != Path.cwd() and os.path.isfile(folder / f"{source}.py"):
         source += ".py"  # a module that is not on the worker's path
     return path(source) + colon + attribute
@@ -102,11 +106,14 @@ def search_path(spec: str, given: Sequence[str] = ()) -> SearchPath:
         return SearchPath()
     source = spec if spec.endswith(".py") else spec.rpartition(":")[0]
     home = Path(source).resolve().parent if source.endswith(".py") else Path.cwd()
-    before, roots = [home], [Path.cwd()]
+    before = [home]
+    roots = [Path.cwd()]
     for folder in (home, *home.parents):
         if any((folder / mark).exists() for mark in ROOT_MARKS):
             before += _pytest_path(folder)
             roots.insert(0, folder)
             break
-    after = [folder for root in roots for folder in (root, root / "src")]
+    after = []
+    for root in roots:
+        after += [root, root / "src"]
     return SearchPath((*map(str, before), *given), tuple(map(str, after)))

@@ -36,7 +36,7 @@ def _as_adapter(target: Any, quantities: Sequence[str]) -> Any:
     if isinstance(target, Mapping):
         return SimpleNamespace(**target)
     if isinstance(target, (list, tuple)):
-        return SimpleNamespace(**{_quantity_of(x, ()): x for x in target})
+        return SimpleNamespace(**{_quantity_of(function, ()): function for function in target})
     has_members = any(hasattr(target, name) for name in catalogue.QUANTITIES)
     if inspect.isclass(target) or has_members or not callable(target):
         return target

@@ -25,6 +25,10 @@ from .locating import SearchPath
 LOAD_SECONDS = 120
 #: The pause between two looks at whether a fork has ended.
 POLLING_SECONDS = 0.002
+#: A worker that has closed its output gets this many seconds to end, so that its status is known.
+EXIT_SECONDS = 2
+#: The message for a crash ends with this many bytes of what the worker printed.
+LOG_TAIL = 300
 #: A line of JSON to or from a worker.
 Message = Mapping[str, Any]
 
@@ -33,7 +37,8 @@ class Gone(Exception):
     """The error for a worker that died or timed out."""
 
     def __init__(self, verdict: Verdict, message: str) -> None:
-        self.verdict, self.message = verdict, message
+        self.verdict = verdict
+        self.message = message
 
 
 class Offer(NamedTuple):
@@ -143,6 +148,7 @@ class _Process:
         return self.child.poll() is None
 
     def _read(self) -> None:
+        """Queue each line that the worker writes, and then an empty one for the end."""
         assert self.child.stdout
         with self.child.stdout as stream:
             for line in stream:
@@ -164,14 +170,19 @@ class _Process:
             raise Gone("timed out", f"no answer within {seconds:g} s") from None
         if line.endswith(b"\n"):
             return dict(json.loads(line))
+        raise Gone("crashed", self._how_it_ended())
+
+    def _how_it_ended(self) -> str:
+        """Describe a dead worker's exit status, and the last that it printed."""
         with suppress(subprocess.TimeoutExpired):
-            self.child.wait(2)
+            self.child.wait(EXIT_SECONDS)
         code = self.child.returncode or 0
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
-        self.log.seek(max(0, self.log.seek(0, 2) - 300))
+        log_size = self.log.seek(0, os.SEEK_END)
+        self.log.seek(max(0, log_size - LOG_TAIL))
         last = self.log.read().decode(errors="replace").strip()
         printed = f"; it printed: {last}" if last else ""
-        raise Gone("crashed", f"its process ended: {how}{printed}")
+        return f"its process ended: {how}{printed}"
 
     def close(self) -> None:
         """Stop the worker and whatever it started."""
@@ -228,7 +239,7 @@ def exchange(spec: str, folders: SearchPath, request: Message, seconds: float) -
     if key in _running and not _running[key].is_running:
         _running.pop(key).close()
     if key not in _running:
-        _running[key] = _start(spec, folders, seconds)[0]
+        _running[key], _ = _start(spec, folders, seconds)
     try:
         return _running[key].exchange(request, seconds)
     except Gone:
@@ -245,4 +256,5 @@ def discard(spec: str) -> None:
 def shut_down() -> None:
     """Stop this process's workers."""
     while _running:
-        _running.popitem()[1].close()
+        _, process = _running.popitem()
+        process.close()

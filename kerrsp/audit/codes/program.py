@@ -14,6 +14,15 @@ MAX_LINE = 2**24
 KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION", "COVERS")
 
 
+def _entries(length: str, text: str) -> list[str]:
+    """Pair the real and imaginary parts in the text of a list, which must have this length."""
+    parts = re.findall(r"[^\s,()]+", text)
+    if not length.isdecimal() or len(parts) != 2 * int(length):
+        raise ChildProcessError("a list must be its length, then re and im of each entry")
+    pairs = zip(parts[::2], parts[1::2], strict=True)
+    return [f"({real},{imaginary})" for real, imaginary in pairs]
+
+
 class Program:
     """A running program, with the attributes and functions that a Python adapter would have."""
 
@@ -46,17 +55,20 @@ class Program:
         raise ChildProcessError(f"its process ended: {how}")
 
     def _start(self) -> dict[str, str]:
+        """Start the program, and read what it declares before it prints `ready`."""
         self._child = subprocess.Popen(
             self._words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, errors="replace"
         )
-        declared = {}
-        while (line := self._read())[0].lower() != "ready":
-            if line[0].upper() not in KEYS:
+        declared: dict[str, str] = {}
+        while True:
+            key, value = self._read()
+            if key.lower() == "ready":
+                return declared
+            if key.upper() not in KEYS:
                 raise ChildProcessError(
-                    f"it printed {line[0][:40]!r}, where a declaration or 'ready' was due"
+                    f"it printed {key[:40]!r}, where a declaration or 'ready' was due"
                 )
-            declared[line[0].upper()] = line[1]
-        return declared
+            declared[key.upper()] = value
 
     def _ask_with_digits(
         self, line: str, is_list: bool, digits: int = 0, truncation: int = 0
@@ -77,9 +89,8 @@ class Program:
         if first.lower() == "error":
             raise ChildProcessError(f"it reported an error: {rest}")
         if is_list:
-            parts = re.findall(r"[^\s,()]+", rest)
-            if not first.rstrip(",").isdecimal() or len(parts) != 2 * int(first.rstrip(",")):
-                raise ChildProcessError("a list must be its length, then re and im of each entry")
-            return [f"({x},{y})" for x, y in zip(parts[::2], parts[1::2], strict=True)]
-        is_pair = rest and first[0] != "(" and not first.endswith(":")
-        return f"({first.rstrip(',')},{rest})" if is_pair else f"{first} {rest}"
+            return _entries(first.rstrip(","), rest)
+        is_pair = rest and not first.startswith("(") and not first.endswith(":")
+        if is_pair:
+            return f"({first.rstrip(',')},{rest})"
+        return f"{first} {rest}"

@@ -48,7 +48,8 @@ class Question:
 
     def claim(self) -> Claim:
         """State the case in the code's conventions, as a claim that has no value yet."""
-        name, values = self.case.quantity.name, self.dialect.theirs(self.case)
+        name = self.case.quantity.name
+        values = self.dialect.theirs(self.case)
         order = [*self.dialect.signature(name), *values]
         if not self.adapter.takes(name, "branch"):
             order = [key for key in order if key != "branch"]
@@ -62,9 +63,23 @@ class Question:
         is_covered = self.adapter.covers_form(self.case.quantity, self.case.values)
         if is_program(self.adapter.spec) and is_covered:
             return None
-        unusual = (key for key in claim.parameters if key not in self.dialect.signature(name))
-        lacking = (key for key in unusual if not self.adapter.takes(name, key))
-        return None if self.adapter.takes(name, "**") else next(lacking, None)
+        if self.adapter.takes(name, "**"):
+            return None
+        usual = self.dialect.signature(name)
+        for key in claim.parameters:
+            if key not in usual and not self.adapter.takes(name, key):
+                return key
+        return None
+
+    def _why_not_taken(self, parameter: str) -> str:
+        """Say that the code cannot be given a parameter, and what would let a program take it."""
+        if not is_program(self.adapter.spec):
+            return f"the adapter takes no {parameter}"
+        why = f"the protocol takes no {parameter}"
+        covering_all = replace(self.adapter, covers=tuple(cases.kinds()))
+        if covering_all.covers_form(self.case.quantity, self.case.values):
+            why += ", unless COVERS or --covers names this kind of case"
+        return why
 
     def ask(self, digits: int, truncation: int = 0) -> tuple[Claim, Answer]:
         """Call the code. Unless the answer has a verdict, the claim holds its value."""
@@ -76,12 +91,7 @@ class Question:
 
         question = self.claim()
         if name := self._not_taken(question):
-            who = "protocol" if is_program(self.adapter.spec) else "adapter"
-            why = f"the {who} takes no {name}"
-            covering_all = replace(self.adapter, covers=tuple(cases.kinds()))
-            if who == "protocol" and covering_all.covers_form(self.case.quantity, self.case.values):
-                why += ", unless COVERS or --covers names this kind of case"
-            return question, Answer(verdict="unsupported", message=why)
+            return question, Answer(verdict="unsupported", message=self._why_not_taken(name))
         claim, answer = call(question)
         if isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im):
             # Within the rounding of its input there may be a zero, as at the double nearest π.
@@ -90,8 +100,12 @@ class Question:
         if not (claim.is_free and usable(claim.value)):
             return claim, answer
         for others in self._elsewhere(question):
-            anchors = [call(other)[0] for other in others]
-            if anchors := [anchor for anchor in anchors if usable(anchor.value)]:
+            anchors = []
+            for other in others:
+                answered, _ = call(other)
+                if usable(answered.value):
+                    anchors.append(answered)
+            if anchors:
                 largest = max(anchors, key=lambda anchor: log_scale(anchor.value))
                 return replace(claim, anchor=largest), answer
         why = "its normalisation is free, and it gave no value at another point to fix that"
@@ -104,7 +118,11 @@ class Question:
             claim = replace(claim, quantity=parent)
         variable = next(name for name in ANCHORS if name in claim.parameters)
         own = claim.parameters[variable]
-        choices = [*ANCHORS[variable], [own / BESIDE]]
+        choices = list(ANCHORS[variable])
         if variable == "r":  # an angle may leave its range
-            choices.insert(-1, [own * BESIDE])
-        return [[claim.moved({variable: x}) for x in points if x != own] for points in choices]
+            choices.append([own * BESIDE])
+        choices.append([own / BESIDE])
+        claims = []
+        for points in choices:
+            claims.append([claim.moved({variable: point}) for point in points if point != own])
+        return claims

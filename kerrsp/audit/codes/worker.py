@@ -20,15 +20,23 @@ DECLARED = (
     "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS", "COMPARISONS",
     "CLAIMED_ERRORS", "TRUNCATION", "COVERS",
 )  # fmt: skip
+#: The most figures of a result, and the most characters of an error's message, that are sent.
+MOST_FIGURES, LONGEST_MESSAGE = 2100, 500
+#: The figures that tell any two doubles apart, and the bits of a double.
+DOUBLE_FIGURES, DOUBLE_BITS = 17, 53
+#: Just over log10(2).
+FIGURES_PER_BIT = 0.302
 
 
 def _load(spec: str) -> Any:
     """Load an adapter: `file.py`, `file.py:object`, `module`, `module:object` or `exec:COMMAND`."""
     if spec.startswith("exec:"):
-        return runpy.run_path(str(Path(__file__).with_name("program.py")))["Program"](spec[5:])
+        program = runpy.run_path(str(Path(__file__).with_name("program.py")))
+        return program["Program"](spec.removeprefix("exec:"))
     source, colon, attribute = spec.rpartition(":")
     if not colon or not attribute.replace(".", "_").isidentifier():
-        source, attribute = spec, ""
+        source = spec
+        attribute = ""
     if source.endswith(".py"):
         location = importlib.util.spec_from_file_location("audited_adapter", source)
         assert location
@@ -62,32 +70,70 @@ def _signature(function: Any) -> Message:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):  # a compiled function
         return {"names": ["**"], "required": None}
-    names = ["**" if x.kind is x.VAR_KEYWORD else x.name for x in parameters]
-    return {"names": names, "required": [x.name for x in parameters if x.default is x.empty]}
+    names = []
+    required = []
+    for parameter in parameters:
+        takes_any = parameter.kind is parameter.VAR_KEYWORD
+        names.append("**" if takes_any else parameter.name)
+        if parameter.default is parameter.empty:
+            required.append(parameter.name)
+    return {"names": names, "required": required}
 
 
-def _text(x: Any) -> object:
+def _mpmath_text(number: Any) -> str:
+    """Write a real or complex number of mpmath's, with every digit that it holds."""
+    from mpmath.libmp import to_str
+
+    parts = (number._mpf_,) if hasattr(number, "_mpf_") else number._mpc_
+    bits = max(bit_count for _sign, _mantissa, _exponent, bit_count in parts)
+    figures = max(DOUBLE_FIGURES, int(FIGURES_PER_BIT * bits) + 3)
+    texts = [to_str(part, min(figures, MOST_FIGURES)) for part in parts]
+    if len(texts) == 1:
+        return str(texts[0])
+    real, imaginary = texts
+    return f"({real},{imaginary})"
+
+
+def _text(result: Any) -> object:
     """Write a code's result as decimal text, with every digit that it holds."""
-    if hasattr(x, "tolist"):  # numpy, and matrices of mpmath and flint
-        x = x.tolist()
-    if isinstance(x, (list, tuple)):
-        return [_text(item) for item in x]
-    if hasattr(x, "to_mpmath"):  # one of our own values
-        return str(x)
-    if isinstance(x, Fraction):
+    if hasattr(result, "tolist"):  # numpy, and matrices of mpmath and flint
+        result = result.tolist()
+    if isinstance(result, (list, tuple)):
+        return [_text(item) for item in result]
+    if hasattr(result, "to_mpmath"):  # one of our own values
+        return str(result)
+    if isinstance(result, Fraction):
         from decimal import Context
 
-        return str(Context(prec=2100).divide(x.numerator, x.denominator))
-    if hasattr(x, "_mpf_") or hasattr(x, "_mpc_"):
-        from mpmath.libmp import to_str
+        return str(Context(prec=MOST_FIGURES).divide(result.numerator, result.denominator))
+    if hasattr(result, "_mpf_") or hasattr(result, "_mpc_"):
+        return _mpmath_text(result)
+    if result is None or isinstance(result, bool):
+        raise TypeError(f"the function returned {result}, not a number")
+    return str(result)
 
-        parts = (x._mpf_,) if hasattr(x, "_mpf_") else x._mpc_
-        figures = max(17, *(int(0.302 * part[3]) + 3 for part in parts))
-        texts = [to_str(part, min(figures, 2100)) for part in parts]
-        return texts[0] if len(texts) == 1 else f"({texts[0]},{texts[1]})"
-    if x is None or isinstance(x, bool):
-        raise TypeError(f"the function returned {x}, not a number")
-    return str(x)
+
+def _as_mpmath(re: Fraction, im: Fraction) -> tuple[object, list[Fraction]]:
+    """Round a number to mpmath's precision. Also give the result's Re and Im exactly."""
+    import mpmath
+
+    parts = []
+    exact_parts = []
+    for wanted in (re, im):
+        raw = mpmath.libmp.from_rational(wanted.numerator, wanted.denominator, mpmath.mp.prec, "n")
+        parts.append(mpmath.mp.make_mpf(raw))
+        numerator, denominator = mpmath.libmp.to_rational(raw)
+        exact_parts.append(Fraction(int(numerator), int(denominator)))
+    number = mpmath.mpc(*parts) if im else parts[0]
+    return number, exact_parts
+
+
+def _as_double(re: Fraction, im: Fraction) -> tuple[object, list[Fraction]]:
+    """Round a number to a float or a complex. Also give the result's Re and Im exactly."""
+    got_re = Fraction(float(re))
+    got_im = Fraction(float(im))
+    number = complex(got_re, got_im) if im else float(got_re)
+    return number, [got_re, got_im]
 
 
 def _argument(value: Any, kind: str) -> tuple[object, str | None]:
@@ -99,21 +145,15 @@ def _argument(value: Any, kind: str) -> tuple[object, str | None]:
     text, *ratios = value
     if kind == "str":
         return text, None
-    wanted = [Fraction(ratio) for ratio in ratios]
+    wanted = [Fraction(ratio) for ratio in ratios]  # Re and Im
     if kind == "mpmath":
-        import mpmath
-
-        prec = mpmath.mp.prec
-        raw = [mpmath.libmp.from_rational(x.numerator, x.denominator, prec, "n") for x in wanted]
-        parts = [*map(mpmath.mp.make_mpf, raw)]
-        got = [Fraction(*map(int, mpmath.libmp.to_rational(part._mpf_))) for part in parts]
-        number = mpmath.mpc(*parts) if wanted[1] else parts[0]
+        number, got = _as_mpmath(*wanted)
     else:
-        got = [Fraction(float(x)) for x in wanted]
-        number = complex(got[0], got[1]) if wanted[1] else float(got[0])
-    x, y = got
-    received = f"{x.numerator}/{x.denominator}{y.numerator:+}/{y.denominator}i"
-    return number, None if got == wanted else received
+        number, got = _as_double(*wanted)
+    if got == wanted:
+        return number, None
+    re, im = got
+    return number, f"{re.numerator}/{re.denominator}{im.numerator:+}/{im.denominator}i"
 
 
 class _Precisions:
@@ -131,25 +171,34 @@ class _Precisions:
     def restore(self) -> None:
         for name in ("mpmath", "flint"):
             if name in sys.modules:
-                self._context(name).prec = self.saved.get(name, 53)
+                self._context(name).prec = self.saved.get(name, DOUBLE_BITS)
 
 
 def _failure(error: BaseException) -> str:
+    """Describe an error, with the last line of the audited code that it passed through."""
+    message = str(error)[:LONGEST_MESSAGE]
     if isinstance(error, ChildProcessError):  # a program's own words
-        return str(error)[:500]
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [f for f in frames if f.filename != __file__ and not f.filename.startswith("<")]
-    where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
-    return f"{type(error).__name__}: {str(error)[:500]}{where}"
+        return message
+    where = ""
+    for frame in traceback.extract_tb(error.__traceback__):
+        if frame.filename != __file__ and not frame.filename.startswith("<"):
+            where = f" ({Path(frame.filename).name}, line {frame.lineno})"
+    return f"{type(error).__name__}: {message}{where}"
 
 
 def _answer(function: Any, request: Message, kind: str) -> Message:
+    """Call a function on inputs of its `kind`, and give its value or why there is none."""
     if kind == "mpmath":
         import mpmath
 
         mpmath.mp.dps = max(mpmath.mp.dps, request["digits"])
-    converted = {name: _argument(value, kind) for name, value in request["parameters"].items()}
-    arguments = {name: value for name, (value, _) in converted.items()} | request["options"]
+    arguments = {}
+    rounded = {}
+    for name, value in request["parameters"].items():
+        arguments[name], received = _argument(value, kind)
+        if received:
+            rounded[name] = received
+    arguments |= request["options"]
     if "line" in request:  # for a program
         arguments = {"line": request["line"], "is_list": request["is_list"]}
     start = time.perf_counter()
@@ -158,10 +207,9 @@ def _answer(function: Any, request: Message, kind: str) -> Message:
         seconds = time.perf_counter() - start
         if result is NotImplemented:
             raise NotImplementedError
-        rounded = {name: exact for name, (_, exact) in converted.items() if exact}
         return {"value": _text(result), "seconds": seconds, "rounded": rounded}
     except NotImplementedError as error:
-        return {"verdict": "unsupported", "message": str(error)[:500]}
+        return {"verdict": "unsupported", "message": str(error)[:LONGEST_MESSAGE]}
     except BaseException as error:
         return {"verdict": "crashed", "message": _failure(error)}
 
@@ -233,7 +281,7 @@ def main() -> None:
     spec, lifeline, folders, *quantities = sys.argv[1:]
     del sys.argv[1:]
     before, after = json.loads(folders)
-    sys.path[:] = [*before, *sys.path, *after]
+    sys.path[:] = before + sys.path + after
     serve(lambda: _load(spec), quantities, int(lifeline))
 
 

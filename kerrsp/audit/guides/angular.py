@@ -27,6 +27,7 @@ _BESIDE_THE_POLE = Fraction(1, 2**23) - 1
 
 
 def _as_lambda(case: Case, lookup: Lookup) -> acb:
+    """Convert A to λ = A + c² - 2mc."""
     c = case.record().c.ball()
     return lookup(case) + c * (c - int(2 * case.values["m"]))
 
@@ -66,34 +67,39 @@ def _bilinear_mixing(case: Case, lookup: Lookup) -> acb:
 
 
 def _bilinear_harmonic(case: Case, lookup: Lookup) -> acb:
+    """Rescale S as the Toolkit does, but with Σ C_j² = 1 and Re C_l > 0."""
     return _bilinear_mixing(case, partial(_as_the_toolkit, lookup=lookup))
 
 
 def _azimuthal_phase(case: Case, phi: acb) -> acb:
+    """Compute exp(imφ)."""
     return (acb(0, float(case.values["m"])) * phi).exp()
 
 
 def _azimuth(suspect: Suspect) -> Finding | None:
     """Diagnose a harmonic that has the right modulus, as if it included exp(imφ)."""
-    m, figures = suspect.case.values["m"], suspect.value.figures
+    m = suspect.case.values["m"]
+    figures = suspect.value.figures
     with working(bits(figures + 10)):
         ratio = ball(suspect.value) / ball(suspect.expected)
         reached = tenths(max(0, min(figures, -magnitude(abs(ratio) - 1))))
     if not m or reached < suspect.needed:
         return None
-    phi = f"{cmath.phase(complex(ratio)) / m % (2 * math.pi / abs(m)):.6g}"
-    text = f"it has the phase exp(imφ), to {reached} digits, with φ = {phi} modulo 2π/m"
+    period = 2 * math.pi / abs(m)
+    phi = (cmath.phase(complex(ratio)) / m) % period
+    text = f"it has the phase exp(imφ), to {reached} digits, with φ = {phi:.6g} modulo 2π/m"
     return Finding(f"{text}; declare that with phi=VALUE, or a column phi", reached)
 
 
 def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
+    """Rescale S as the Toolkit does, but with (-1)^m in place of (-1)^max(m, -s)."""
     m, s = case.values["m"], case.values["s"]
     return _as_the_toolkit(case, lookup) * _sign(max(m, -s) - m)
 
 
 def _harmonic_at(case: Case, u: Fraction | int) -> Case:
     """Build the case of S(u), for the harmonic that a case is about."""
-    labels = {name: x for name, x in case.values.items() if name not in ("theta", "j")}
+    labels = {name: value for name, value in case.values.items() if name not in ("theta", "j")}
     return case_of("spheroidal_harmonic", labels | {"u": u})
 
 
@@ -108,10 +114,10 @@ def _phase_at_equator(middle: acb) -> acb:
 
 def _real_at_equator(case: Case, lookup: Lookup) -> acb:
     """Rescale to ∫ |S|² du = 1, S(0) real, and sign Re S = (-1)^(l - max(m, s)) as u → -1."""
-    x = case.values
+    values = case.values
     phase = _phase_at_equator(lookup(_harmonic_at(case, 0)))
     edge = lookup(_harmonic_at(case, _BESIDE_THE_POLE))
-    edge *= phase * _sign(x["l"] - max(x["m"], x["s"]))
+    edge *= phase * _sign(values["l"] - max(values["m"], values["s"]))
     return lookup(case) * abs(to_unit_length(case)) * phase * edge.real.sgn()
 
 
@@ -123,27 +129,33 @@ def _mixing_real_at_equator(case: Case, lookup: Lookup) -> acb:
 
 def _with_sign_of_leaver(case: Case, lookup: Lookup) -> acb:
     """Make S positive beside u = -1 at c = 0, where ours is positive beside u = 1."""
-    x = case.values
-    nodes = x["l"] - max(abs(x["s"]), abs(x["m"]))
+    values = case.values
+    nodes = values["l"] - max(abs(values["s"]), abs(values["m"]))
     return lookup(case) * _sign(nodes)
 
 
 def _in_theta(case: Case, lookup: Lookup) -> acb:
+    """Convert dS/du to dS/dθ, by the factor du/dθ = -√(1 - u²)."""
     u = case.record().latitude.ball()
     return -lookup(case) * ((1 - u) * (1 + u)).sqrt()
 
 
 def _with_largest_real(case: Case, lookup: Lookup) -> acb:
-    x = case.record()
-    sizes = [abs(complex(entry)) for entry in seeded(x.problem)[1].vector]
-    largest = lookup(case.changed(j=max(abs(x.s), abs(x.m)) + sizes.index(max(sizes))))
+    """Turn the phase of the mixing coefficients so that the largest is real and positive."""
+    inputs = case.record()
+    _, seed = seeded(inputs.problem)
+    sizes = [abs(complex(entry)) for entry in seed.vector]
+    lowest_j = max(abs(inputs.s), abs(inputs.m))
+    largest = lookup(case.changed(j=lowest_j + sizes.index(max(sizes))))
     return lookup(case) * abs(largest) / largest
 
 
 def _other_coefficients(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a mixing coefficient: l for j, the next j, or other labels."""
     l, j = case.values["l"], case.values["j"]
     yield Lookalike("the value with l and j exchanged", {"l": j, "j": l})
-    yield from (Lookalike(f"the value for j = {j + step}", {"j": j + step}) for step in (1, -1))
+    for other in (j + 1, j - 1):
+        yield Lookalike(f"the value for j = {other}", {"j": other})
     yield from _other_labels(case)
 
 

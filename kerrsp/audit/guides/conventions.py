@@ -20,28 +20,37 @@ HORIZON_DIGITS = 40
 
 
 def _pair_counted_once(values: Values) -> Values:
+    """Convert an n that counts the n = 8 pair as 8 and 9 to our n and branch."""
     n = label(values, "n")
     if n is None or n < PAIR or not has_pair(values):
         return values
-    return {**values, "n": PAIR, "branch": n - PAIR} if n <= PAIR + 1 else {**values, "n": n - 1}
+    if n <= PAIR + 1:
+        return {**values, "n": PAIR, "branch": n - PAIR}
+    return {**values, "n": n - 1}
 
 
 def _pair_counted_twice(values: Values) -> Values:
+    """Convert our n and branch to an n that counts the n = 8 pair as 8 and 9."""
     n = label(values, "n")
     if n is None or n < PAIR or not has_pair(values):
         return values
     rest = {key: value for key, value in values.items() if key != "branch"}
-    return rest | {"n": n + (values.get("branch", 0) if n == PAIR else 1)}
+    if n == PAIR:
+        return rest | {"n": n + values.get("branch", 0)}
+    return rest | {"n": n + 1}
 
 
 def changing(change: Callable[[Exact], Exact], *names: str) -> Callable[[Values], Values]:
     """Build a function that applies `change` to each parameter in `names` that is present."""
 
     def relabel(values: Values) -> Values:
-        moved = {key: change(parameters.exact(key, values[key])) for key in names if key in values}
-        if "n" in moved and (n := moved["n"].integer()) is not None:
-            return {**values, **moved, "n": n}
-        return {**values, **moved}
+        changed = dict(values)
+        for name in names:
+            if name in values:
+                moved = change(parameters.exact(name, values[name]))
+                is_overtone = name == "n" and moved.integer() is not None
+                changed[name] = moved.integer() if is_overtone else moved
+        return changed
 
     return relabel
 
@@ -73,10 +82,12 @@ def _in_horizon_radii(power: int) -> Callable[[Values], Values]:
     def relabel(values: Values) -> Values:
         if "omega" not in values:
             return values
-        omega, a = parameters.exact("omega", values["omega"]), SPIN.read(values["a"])
+        omega = parameters.exact("omega", values["omega"])
+        a = SPIN.read(values["a"])
         assert isinstance(a, Fraction)
-        if (delta := exact_sqrt(1 - a * a)) is not None:
-            return {**values, "omega": omega * (1 + delta) ** power}
+        root = exact_sqrt(1 - a * a)
+        if root is not None:  # r+ is rational, so nothing is rounded
+            return {**values, "omega": omega * (1 + root) ** power}
         digits = HORIZON_DIGITS + len(str(parameters.spell(omega)))
         with working(bits(digits + 10)):
             return {**values, "omega": rounded(omega.ball() * horizon_radius(a) ** power, digits)}
@@ -96,14 +107,18 @@ def doubled(case: Case, lookup: Lookup) -> acb:
 
 def _turned_over(case: Case, lookup: Lookup) -> acb:
     """Reverse the sign of a value that points along the axis, as Lz does, if a < 0."""
-    return -lookup(case) if case.values["a"] < 0 else lookup(case)
+    if case.values["a"] < 0:
+        return -lookup(case)
+    return lookup(case)
 
 
 def _swapped(case: Case, lookup: Lookup) -> acb:
+    """Exchange the real and imaginary parts of a case's value."""
     return mapped(lambda x: acb(x.imag, x.real), lookup(case))
 
 
 def _at_other_s(case: Case, lookup: Lookup) -> acb:
+    """Return the value of the case with the opposite spin weight."""
     return lookup(case.changed(s=-case.values["s"]))
 
 

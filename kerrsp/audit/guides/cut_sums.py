@@ -22,29 +22,43 @@ GAINS = {"l": 2, "k": 2, "n": 3, "lk": 3, "ln": 4, "lkn": 5}
 _CUT_IN = {"l": "l", "k": "|k|", "n": "|n|"}
 
 
+def _left_out(binned: Any) -> Any:
+    """Sum what each choice of limits leaves out, given an array of terms with an axis per label.
+
+    A mode counts for the first limit that it passes. Adding only the modes that are left out
+    avoids the cancellation in the whole sum minus the cut one.
+    """
+    import numpy as np
+
+    left_out: Any = 0
+    for axis in range(binned.ndim):
+        later_axes = tuple(range(axis + 1, binned.ndim))
+        over_later = binned.sum(axis=later_axes, keepdims=True)
+        from_here = np.flip(np.cumsum(np.flip(over_later, axis), axis), axis)
+        beyond = np.roll(from_here, -1, axis)
+        np.moveaxis(beyond, axis, 0)[-1] = 0  # nothing lies beyond the last limit
+        left_out = left_out + beyond
+        binned = np.cumsum(binned, axis)  # the next axes see only the modes within this limit
+    return left_out
+
+
 def _best_cut(
-    x: TotalInputs, fluxes: list[Flux], digits: int, labels: str, lack: float
+    inputs: TotalInputs, fluxes: list[Flux], digits: int, labels: str, lack: float
 ) -> tuple[Any, float]:
     """Find the limits on some labels that leave out most nearly `lack`, and the difference."""
     import numpy as np
 
-    modes, values = orbit_sum(summed_orbit(x.orbit), digits, "heun", x.summed_s).terms()
+    whole_sum = orbit_sum(summed_orbit(inputs.orbit), digits, "heun", inputs.summed_s)
+    modes, values = whole_sum.terms()
     terms = np.zeros(len(modes))
     for flux in fluxes:
-        summed, factor = turned(x.orbit, flux)
+        summed, factor = turned(inputs.orbit, flux)
         terms += values[:, FLUXES.index(summed)] * float(factor)
-    places = abs(modes[:, ["lmkn".index(label) for label in labels]])
+    columns = ["lmkn".index(label) for label in labels]  # a row of `modes` is l, m, k, n
+    places = abs(modes[:, columns])
     binned = np.zeros(places.max(axis=0) + 2)
     np.add.at(binned, tuple(places.T), terms)
-    left_out: Any = 0
-    for axis in range(len(labels)):  # a mode counts for the first limit that it passes
-        later = binned.sum(axis=tuple(range(axis + 1, len(labels))), keepdims=True)
-        from_here = np.flip(np.cumsum(np.flip(later, axis), axis), axis)
-        beyond = np.roll(from_here, -1, axis)
-        np.moveaxis(beyond, axis, 0)[-1] = 0
-        left_out = left_out + beyond
-        binned = np.cumsum(binned, axis)
-    errors = abs(left_out - lack)
+    errors = abs(_left_out(binned) - lack)
     return np.unravel_index(errors.argmin(), errors.shape), errors.min()
 
 
@@ -61,10 +75,10 @@ def _summed_labels(orbit: Orbit) -> set[str]:
 
 def _as_cut(suspect: Suspect, fluxes: list[Flux], figures: int, whole: float) -> Finding | None:
     """Diagnose a total as the sum cut at some l, |k| or |n|. It has `whole` digits as it is."""
-    x = suspect.case.record()
+    inputs = suspect.case.record()
     given = ball(suspect.value)
     for labels, gain in GAINS.items():
-        if not set(labels) <= _summed_labels(x.orbit):
+        if not set(labels) <= _summed_labels(inputs.orbit):
             continue
         needed = whole + gain
         if labels == "l":  # such sums are so far apart that a match to the last figure will do
@@ -72,8 +86,9 @@ def _as_cut(suspect: Suspect, fluxes: list[Flux], figures: int, whole: float) ->
         if needed > figures:
             break
         digits = max(math.ceil(needed) + 1, suspect.at_hand)
-        right = sum(total(x.orbit, flux, digits, s=x.summed_s) for flux in fluxes)
-        limits, error = _best_cut(x, fluxes, digits, labels, float((right - given).real))
+        right = sum(total(inputs.orbit, flux, digits, s=inputs.summed_s) for flux in fluxes)
+        lack = float((right - given).real)
+        limits, error = _best_cut(inputs, fluxes, digits, labels, lack)
         size = min(magnitude(right), magnitude(given))  # a tiny value is no empty sum
         reached = min(figures, digits, size - math.log10(error + 1e-300))
         if reached >= needed:
@@ -88,24 +103,26 @@ def _as_cut(suspect: Suspect, fluxes: list[Flux], figures: int, whole: float) ->
 
 def identify(flux: Flux, suspect: Suspect) -> Finding | None:
     """Diagnose a total as one end for both, as both for one, or as a sum that was cut."""
-    x = suspect.case.record()
+    inputs = suspect.case.record()
     figures = min(suspect.value.figures, MOST_COMPARED)
     whole = numerals.agreement(suspect.value, suspect.expected, figures)
     digits = max(min(figures, math.ceil(whole) + GAINS["l"]) + 1, suspect.at_hand)
     with working(bits(MOST_COMPARED + 10)):
-        one = total(x.orbit, flux, digits, s=x.summed_s)
-        other = total(x.orbit, flux.other_end, digits, s=x.summed_s)
+        one = total(inputs.orbit, flux, digits, s=inputs.summed_s)
+        other = total(inputs.orbit, flux.other_end, digits, s=inputs.summed_s)
         expected = ball(suspect.expected)
         if magnitude(expected - one - other) < magnitude(expected - one):  # both ends are due
-            due, instead = [flux, flux.other_end], one
+            due = [flux, flux.other_end]
+            instead = one
             words = ONE_END.format("into the horizon" if flux.at_horizon else "to infinity")
         else:
-            due, instead = [flux], one + other
+            due = [flux]
+            instead = one + other
             words = BOTH_ENDS
-        reached = min(
-            figures, digits - 1, magnitude(instead) - magnitude(ball(suspect.value) - instead)
-        )
-        if reached >= max(whole + 1, min(whole + GAINS["l"], figures - 1)):
+        shared = magnitude(instead) - magnitude(ball(suspect.value) - instead)
+        reached = min(figures, digits - 1, shared)
+        needed = max(whole + 1, min(whole + GAINS["l"], figures - 1))
+        if reached >= needed:
             reached = numerals.tenths(reached)
             return Finding(f"it is {words}, to {reached} digits", reached, (words,))
         return _as_cut(suspect, due, figures, whole)

@@ -22,7 +22,7 @@ class Effect(Protocol):
 
 @dataclass(frozen=True)
 class Convention:
-    """A habit of other codes. One name may act differently on each quantity that lists it."""
+    """A convention of other codes. One name may act differently on each quantity that lists it."""
 
     name: str
     meaning: str

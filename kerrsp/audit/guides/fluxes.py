@@ -23,18 +23,23 @@ SUMMED_L, SUM_DIGITS = 16, 14
 
 def _as_a_sum(suspect: Suspect) -> Finding | None:
     """Diagnose a circle's flux in one mode as the sum over all m, and over l up to some value."""
-    case, value, total = suspect.case, complex(suspect.value.re), 0j
+    case = suspect.case
+    value = complex(suspect.value.re)
     if abs(value) <= abs(float(suspect.expected.re)) or "x" in case.values:
         return None
     best = Finding("")
-    for l in range(abs(case.values.get("s", 2)) or 1, SUMMED_L + 1):
+    total = 0j
+    lowest_l = max(1, abs(case.values.get("s", 2)))
+    all_digits = min(suspect.value.figures, SUM_DIGITS - 1) - 1
+    for l in range(lowest_l, SUMMED_L + 1):
         modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
-        total += (term := 2 * sum(map(complex, modes)))
+        term = 2 * sum(map(complex, modes))  # m and -m carry the same flux
+        total += term
         digits = tenths(-math.log10(abs(value / total - 1) + 10.0**-SUM_DIGITS))
         if digits > best.digits:
             text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
             best = Finding(text, digits)
-        if abs(term) < abs(value - total) / 10 or digits >= min(suspect.value.figures, 13) - 1:
+        if abs(term) < abs(value - total) / 10 or digits >= all_digits:
             break  # the terms that are left cannot close the gap, or there is none
     return best if best.digits >= suspect.needed else None
 
@@ -48,7 +53,8 @@ def at_other_end(name: str) -> str:
 
 def _other_modes(case: Case, noun: str, spin_weights: Iterable[int]) -> Iterator[Lookalike]:
     """Yield the lookalikes of a mode's flux or amplitude: at the other end, or other labels."""
-    values, other = case.values, at_other_end(case.quantity.name)
+    values = case.values
+    other = at_other_end(case.quantity.name)
     yield Lookalike(f"the other {noun}, {other}", {}, other)
     yield Lookalike(f"the {noun} of the orbit in the other sense", {"a": -values["a"]})
     for s in spin_weights:
@@ -61,20 +67,26 @@ def _other_modes(case: Case, noun: str, spin_weights: Iterable[int]) -> Iterator
 
 
 def _other_fluxes(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a mode's flux, among them that of the other field."""
     is_scalar = case.values.get("s") == 0
     return _other_modes(case, "flux", [-2] if is_scalar else [0])
 
 
 def _other_amplitudes(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a mode's amplitude, among them those of the other spin weights."""
     own = case.values.get("s", -2)
     return _other_modes(case, "amplitude", [s for s in (-2, 0, 2) if s != own])
 
 
 def _exchanged(values: Values) -> Values:
-    return {**values, "k": values["n"], "n": values["k"]} if "x" in values else values
+    """Exchange the labels k and n, which a circle given by its radius lacks."""
+    if "x" not in values:
+        return values
+    return {**values, "k": values["n"], "n": values["k"]}
 
 
 def _both_ends(case: Case, lookup: Lookup) -> acb:
+    """Add the fluxes to infinity and into the horizon."""
     return lookup(case) + lookup(case_of(at_other_end(case.quantity.name), case.values))
 
 
@@ -93,10 +105,13 @@ def _noise(case: Case, is_square: bool) -> float:
     It is 12 digits below an orbit's largest amplitudes, or 24 below its largest fluxes if
     `is_square`. Both fall at least as fast as p^-3, but for the amplitudes of a scalar charge.
     """
-    x = case.record()
+    inputs = case.record()
+    p = float(inputs.orbit.p)
     if is_square:
-        return 1e-24 / float(x.orbit.p) ** 3
-    return 1e-12 / float(x.orbit.p) ** (3 if x.s else 0)
+        return 1e-24 / p**3
+    if inputs.s == 0:
+        return 1e-12
+    return 1e-12 / p**3
 
 
 #: The labels of a circle's mode; and for each, the one that must be given if it differs.
@@ -121,11 +136,10 @@ def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
     mode = dict(circle)
     if s == 0 or (s == 2 and not is_flux):  # the fluxes of s = ±2 are equal
         mode["s"] = s
-    differing = {
-        name
-        for name in given.keys() & _OF_CIRCLE.keys()
-        if given[name].integer() != _OF_CIRCLE[name]
-    }
+    differing = set()
+    for name, usual in _OF_CIRCLE.items():
+        if name in given and given[name].integer() != usual:
+            differing.add(name)
     needed = {_PARTNER[name] for name in differing}
     if given.get("x") == exact("x", -1):  # a retrograde equatorial orbit has k = 0 alone
         needed.discard("k")
@@ -142,7 +156,10 @@ def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
 def _at_end(stems: Iterable[str], at_horizon: bool) -> list[str]:
     """List the usual headings of a column at one end, such as Edot_inf."""
     ends = "H hor horiz horizon" if at_horizon else "inf infty infinity I scri"
-    return [f"{stem}_{end}" for stem in stems for end in ends.split()]
+    headings = []
+    for stem in stems:
+        headings += [f"{stem}_{end}" for end in ends.split()]
+    return headings
 
 
 #: How the headings of each kind of flux begin.
@@ -164,21 +181,26 @@ def flux_headings(flux: Flux, twin: str | None = None) -> Headings:
     names = _at_end(STEMS[flux.kind], flux.at_horizon)
     if flux.kind == "energy":
         names.append("E_H" if flux.at_horizon else "E_inf")
+    if flux.at_horizon:
+        return Headings(names, twin=twin)
     added = []
-    for stem in STEMS[flux.kind] if not flux.at_horizon else ():
+    for stem in STEMS[flux.kind]:
         if stem != "flux":
             added += [stem, f"{stem}_tot", f"{stem}_total"]
-    return Headings(names, twin=twin, declaring={BOTH_ENDS.name: added} if added else {})
+    return Headings(names, twin=twin, declaring={BOTH_ENDS.name: added})
 
 
 def conventions_of(flux: Flux) -> list[Convention]:
     """List the conventions that act alike on one mode's flux and on the total."""
     # The sum is nearly the flux to infinity, which is the likelier thing to find at the horizon.
     both_ends = replace(BOTH_ENDS, is_offered=not flux.at_horizon)
-    return [both_ends, conventions.RETROGRADE] if flux.kind == "angular" else [both_ends]
+    if flux.kind == "angular":
+        return [both_ends, conventions.RETROGRADE]
+    return [both_ends]
 
 
 def _of_flux(flux: Flux) -> AuditGuide:
+    """Build the guide to one mode's flux."""
     return AuditGuide(
         flux.name,
         conventions=[*conventions_of(flux), _BOTH_M, _ORDER, conventions.TWO_M_SPIN],
@@ -190,6 +212,7 @@ def _of_flux(flux: Flux) -> AuditGuide:
 
 
 def _of_amplitude(name: str, headings: list[str]) -> AuditGuide:
+    """Build the guide to one mode's amplitude."""
     return AuditGuide(
         name,
         conventions=[conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],

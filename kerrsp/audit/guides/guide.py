@@ -74,7 +74,9 @@ class Headings(NamedTuple):
     @property
     def every_name(self) -> list[str]:
         """List every heading that is known wherever it stands."""
-        names = [*self.names, *self.forms, *self.units]
+        names = list(self.names)
+        names += self.forms.keys()
+        names += self.units.keys()
         for declaring in self.declaring.values():
             names += declaring
         return names
@@ -161,7 +163,8 @@ class AuditGuide:
         if self.quantity.accepted.get("n") is OVERTONE and leaves_branch_open(values):
             words = "no branch was named; it is compared with branch"
             return [Choice(f"{words} {branch}", {"branch": branch}) for branch in (0, 1)]
-        ambiguity = self.alternatives.ambiguity
-        if ambiguity and (choices := ambiguity(values)):
-            return choices
+        if self.alternatives.ambiguity:
+            choices = self.alternatives.ambiguity(values)
+            if choices:
+                return choices
         return [Choice("", {})]

@@ -10,12 +10,15 @@ from .guide import AuditGuide, Headings, Mistakes, Physics
 
 
 def _not_greybody(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a greybody factor: the amplification, or other labels."""
     yield Lookalike("the amplification factor, which is -Γ", {}, "amplification")
     yield from neighbours(case)
 
 
 def _other_fields(case: Case) -> Iterator[Lookalike]:
-    for s in (Fraction(twice, 2) for twice in range(5)):
+    """Yield the rate for each spin weight from 0 to 2, in steps of 1/2."""
+    for twice_s in range(5):
+        s = Fraction(twice_s, 2)
         yield Lookalike(f"the rate for |s| = {s}", {"s": s})
 
 

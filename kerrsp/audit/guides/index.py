@@ -62,8 +62,8 @@ check_headings(GUIDES.values())
 
 #: Every convention that acts on some quantity, and the meaning of each that is listed for users.
 _ACTING = [convention for guide in GUIDES.values() for convention in guide.conventions]
-CONVENTIONS = {c.name: c for c in _ACTING}
-OFFERED = {c.name: c.meaning for c in _ACTING if c.is_offered}
+CONVENTIONS = {convention.name: convention for convention in _ACTING}
+OFFERED = {convention.name: convention.meaning for convention in _ACTING if convention.is_offered}
 
 
 def guide_of(name: str) -> AuditGuide:

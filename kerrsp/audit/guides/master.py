@@ -13,12 +13,17 @@ from .guide import AuditGuide, Headings, Mistakes, Physics
 
 
 def _in_tortoise(case: Case, lookup: Lookup) -> acb:
+    """Convert d/dr to d/dr*, by the factor dr/dr* = 1 - 2/r."""
     return lookup(case) * rational(1 - 2 / case.values["r"])
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a solution: up for in, the other parity, or other labels."""
     name = case.quantity.name
-    other = name.replace("_in", "_up") if "_in" in name else name.replace("_up", "_in")
+    if "_in" in name:
+        other = name.replace("_in", "_up")
+    else:
+        other = name.replace("_up", "_in")
     yield Lookalike(f"the other solution, {other}", {}, other)
     if "s" not in case.values:
         other = name.replace("zerilli", "regge_wheeler")

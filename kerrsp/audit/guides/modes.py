@@ -23,17 +23,24 @@ from .guide import AuditGuide, Headings, Mistakes
 
 #: How many overtones either side a wrong value is compared with.
 OVERTONE_REACH = 4
+#: Two frequencies are taken for the same if, computed to COMPARED digits, they share SAME.
+COMPARED, SAME = 8, 7
+#: A mode near a wrong value is sought to at most this many of the value's figures.
+MOST_SOUGHT = 30
 
 
-def _rough_omega(x: ModeInputs) -> acb:
-    return x.part([acb(x.mode_at_spin.seed().omega)], OMEGA)
+def _rough_omega(inputs: ModeInputs) -> acb:
+    """Estimate ω quickly, by the seed of its mode."""
+    return inputs.part([acb(inputs.mode_at_spin.seed().omega)], OMEGA)
 
 
-def _rough_separation(x: ModeInputs) -> acb:
-    return x.part([acb(0), acb(x.mode_at_spin.seed().separation)], SEPARATION)
+def _rough_separation(inputs: ModeInputs) -> acb:
+    """Estimate A quickly, by the seed of its mode."""
+    return inputs.part([acb(0), acb(inputs.mode_at_spin.seed().separation)], SEPARATION)
 
 
 def _opposite_m(values: Values) -> Values:
+    """Give the changes of parameters that name the same overtone, or mirrored guess, at -m."""
     if "near" in values:
         return {"m": -values["m"], "near": values["near"].conjugate() * -1}
     changes = {"m": -values["m"], "branch": None}
@@ -43,10 +50,12 @@ def _opposite_m(values: Values) -> Values:
 
 
 def at_opposite_m(case: Case) -> Case:
+    """Give the case of the same overtone at -m."""
     return case.changed(**_opposite_m(case.values))
 
 
 def _at_positive_m(case: Case) -> Case:
+    """Give the case of the same overtone at |m|."""
     return at_opposite_m(case) if case.values["m"] < 0 else case
 
 
@@ -74,55 +83,67 @@ def _mirrors(sign: int) -> tuple[Convention, Convention]:
 
 
 def _as_lambda(case: Case, lookup: Lookup) -> acb:
+    """Convert A to λ = A + c² - 2mc, where c = aω."""
     c = lookup(case_of("omega", case.values)) * rational(case.values["a"])
     return lookup(case) + c * (c - int(2 * case.values["m"]))
 
 
 def other_modes(case: Case) -> Iterator[Lookalike]:
     """Yield the lookalikes of a mode: other overtones, nearest first, and then other l and m."""
-    x = case.values
-    if "n" not in x:
+    values = case.values
+    if "n" not in values:
         return
-    overtones = {0, *range(x["n"] - OVERTONE_REACH, x["n"] + OVERTONE_REACH + 1)}
-    for n in sorted(overtones, key=lambda n: abs(n - x["n"])):
-        is_pair = n == PAIR and has_pair(x)
-        for branch in (0, 1) if is_pair else (None,):
-            which = "" if branch is None else f", branch {branch}"
-            yield Lookalike(f"the n = {n} overtone{which}", {"n": n, "branch": branch})
+    own = values["n"]
+    overtones = {0, *range(own - OVERTONE_REACH, own + OVERTONE_REACH + 1)}
+    for n in sorted(overtones, key=lambda n: abs(n - own)):
+        if n == PAIR and has_pair(values):
+            for branch in (0, 1):
+                yield Lookalike(
+                    f"the n = {n} overtone, branch {branch}", {"n": n, "branch": branch}
+                )
+        else:
+            yield Lookalike(f"the n = {n} overtone", {"n": n, "branch": None})
     for other in neighbours(case):
-        changes = _opposite_m(x) if "m" in other.changes else {**other.changes, "branch": None}
+        if "m" in other.changes:
+            changes = _opposite_m(values)
+        else:
+            changes = {**other.changes, "branch": None}
         yield other._replace(changes=changes)
 
 
 def _identify(suspect: Suspect) -> Finding | None:
     """Diagnose whether a wrong frequency is a quasinormal mode at all."""
-    case, x = suspect.case, suspect.case.values
-    guess, ours = Numeral(suspect.value.re, suspect.value.im), data(case.evaluate(8, prove=False))
-    if agreement(suspect.expected, ours, 8) < 7:  # a convention has changed the value
+    case = suspect.case
+    guess = Numeral(suspect.value.re, suspect.value.im)
+    ours = data(case.evaluate(COMPARED, prove=False))
+    if agreement(suspect.expected, ours, COMPARED) < SAME:  # a convention has changed the value
         return None
-    special = labels.special_overtone(x["s"], x["l"])
-    if special and not x["a"]:
-        reached = agreement(guess, Numeral(Decimal(0), Decimal(-special) / 4), 9)
+    special = labels.special_overtone(case.values["s"], case.values["l"])
+    if special and not case.values["a"]:
+        special_omega = Numeral(Decimal(0), Decimal(-special) / 4)
+        reached = agreement(guess, special_omega, 9)
         if reached > 4:
             text = "it is the algebraically special frequency, which is no ordinary mode"
             return Finding(text, reached)
     try:
-        digits = min(guess.figures, 30) + 2
-        found = case.changed(n=None, branch=None, near=guess).evaluate(max(digits, 8))
+        digits = min(guess.figures, MOST_SOUGHT) + 2
+        nearest = case.changed(n=None, branch=None, near=guess).evaluate(max(digits, COMPARED))
     except KerrspError:
         return Finding("no mode with this l and m was found near it")
-    reached = tenths(agreement(guess, data(found), guess.figures))
-    if reached >= suspect.needed and agreement(data(found), ours, 8) < 7:
-        proof = " (proved)" if found.evidence == "enclosed" else ""
+    reached = tenths(agreement(guess, data(nearest), guess.figures))
+    if reached >= suspect.needed and agreement(data(nearest), ours, COMPARED) < SAME:
+        proof = " (proved)" if nearest.evidence == "enclosed" else ""
         return Finding(f"it is a true mode{proof}, but not this one, to {reached} digits", reached)
-    return Finding(f"there is no mode here: the nearest found is {found:.6f}".replace("j", "i"))
+    return Finding(f"there is no mode here: the nearest found is {nearest:.6f}".replace("j", "i"))
 
 
 def _times_horizon(case: Case, lookup: Lookup) -> acb:
+    """Convert Mω to ω r+."""
     return lookup(case) * conventions.horizon_radius(case.values["a"])
 
 
 def _cycles(omega: acb) -> arb:
+    """Compute the frequency in cycles, f = Re ω / 2π."""
     return omega.real / (2 * arb.pi())
 
 

@@ -12,20 +12,24 @@ from .guide import AuditGuide, Headings, Mistakes, Physics
 
 def _frequency_headings(*stems: str) -> dict[str, list[str]]:
     """List the usual headings of the three frequencies, whose labels have the first stem."""
-    ways = {"r": ["r"], "theta": ["theta", "th", "z"], "phi": ["phi", "ph"]}
-    return {
-        f"{stems[0]}_{k}": [f"{x}_{y}" for x in stems for y in ends] for k, ends in ways.items()
-    }
+    spellings = {"r": ["r"], "theta": ["theta", "th", "z"], "phi": ["phi", "ph"]}
+    by_label = {}
+    for coordinate, ends in spellings.items():
+        headings = []
+        for stem in stems:
+            headings += [f"{stem}_{end}" for end in ends]
+        by_label[f"{stems[0]}_{coordinate}"] = headings
+    return by_label
 
 
 def _about_positive_spin(case: Case, lookup: Lookup) -> acb:
     """Turn an orbit with a < 0 over, so that it is one with -x about the spin |a|."""
-    x = case.values
-    if x["a"] >= 0:
+    values = case.values
+    if values["a"] >= 0:
         return lookup(case)
-    if "r" in x:
-        return lookup(case.changed(a=-x["a"], r=None, p=x["r"], e=0, x=-1))
-    return lookup(case.changed(a=-x["a"], x=-x["x"]))
+    if "r" in values:
+        return lookup(case.changed(a=-values["a"], r=None, p=values["r"], e=0, x=-1))
+    return lookup(case.changed(a=-values["a"], x=-values["x"]))
 
 
 _guide = partial(

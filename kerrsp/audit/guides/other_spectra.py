@@ -14,6 +14,7 @@ from .guide import AuditGuide, Headings, Mistakes, Physics
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a massive mode: the other kind of mode, or other labels."""
     n = case.values["n"]
     if case.quantity.name == "massive_omega":
         yield Lookalike("a bound state, which is quantity=bound_state", {}, "bound_state")
@@ -27,11 +28,13 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
 
 def _principal(sign: int, values: Values) -> Values:
     """Add sign × (l + 1) to n."""
-    l, n = (parameters.integer(key, values[key], -1000, 1000) for key in "ln")
+    l = parameters.integer("l", values["l"], -1000, 1000)
+    n = parameters.integer("n", values["n"], -1000, 1000)
     return {**values, "n": n + sign * (l + 1)}
 
 
 def _with_energy_rate(case: Case, lookup: Lookup) -> acb:
+    """Double Im ω, since a cloud's energy goes as the square of its field."""
     omega = lookup(case)
     return acb(omega.real, 2 * omega.imag)
 

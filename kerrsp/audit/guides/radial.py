@@ -10,10 +10,13 @@ from .guide import AuditGuide, Headings, Mistakes
 
 
 def _guide(name: str, other: str, headings: str, derivative_of: str | None = None) -> AuditGuide:
+    """Build the guide to a radial solution, which may be mistaken for the `other` one."""
+
     def lookalikes(case: Case) -> Iterator[Lookalike]:
         yield from neighbours(case)
         yield Lookalike(f"the other solution, {other}", {}, other)
-        if "omega" in case.values and (omega := case.values["omega"]).im:
+        omega = case.values.get("omega")
+        if omega is not None and omega.im:
             yield Lookalike("the value at Re ω, with Im ω dropped", {"omega": omega.re})
 
     return AuditGuide(

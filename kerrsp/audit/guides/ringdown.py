@@ -12,11 +12,12 @@ from .guide import AuditGuide, Headings, Mistakes
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    x = case.values
-    other = "paper" if x["slicing"] == "minimal" else "minimal"
+    """Yield the lookalikes of a ringdown: the other slicing, f for g, or other labels."""
+    values = case.values
+    other = "paper" if values["slicing"] == "minimal" else "minimal"
     yield Lookalike(f"the value for slicing = {other}", {"slicing": other})
-    yield Lookalike("the value with f and g exchanged", {"f": x["g"], "g": x["f"]})
-    if "n" in x:
+    yield Lookalike("the value with f and g exchanged", {"f": values["g"], "g": values["f"]})
+    if "n" in values:
         yield from modes.other_modes(case)
     else:
         yield from neighbours(case)
@@ -24,10 +25,13 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
 
 def _of_mirror(case: Case, lookup: Lookup) -> acb:
     """Find the mirror mode's amplitude, by the symmetry Ψ(m, u) → conj Ψ(-m, -u)."""
-    x = case.values
-    conjugate = {name: tuple(term.conjugate() for term in x[name]) for name in "fg"}
-    parity = (-1) ** int(abs(x["l"] - x["j"]))  # of the two harmonics, under u → -u
-    return parity * lookup(modes.at_opposite_m(case).changed(**conjugate)).conjugate()
+    values = case.values
+    conjugate = {}
+    for name in ("f", "g"):
+        conjugate[name] = tuple(term.conjugate() for term in values[name])
+    parity = (-1) ** int(abs(values["l"] - values["j"]))  # of the two harmonics, under u → -u
+    opposite = modes.at_opposite_m(case).changed(**conjugate)
+    return parity * lookup(opposite).conjugate()
 
 
 _MIRROR = conventions.acting(modes.MIRROR, _of_mirror)

@@ -24,6 +24,7 @@ def _sides_of_the_cut(values: Values) -> Sequence[Choice]:
 
 
 def _from_maple(values: Values) -> Values:
+    """Convert the parameters of Maple's HeunC(α, β, γ, δ, η, z) to ours."""
     alpha, beta, gamma, delta, eta = (parameters.exact(key, values[key]) for key in _MAPLE_NAMES)
     one, half = Exact(Fraction(1)), Fraction(1, 2)
     return {
@@ -37,6 +38,7 @@ def _from_maple(values: Values) -> Values:
 
 
 def _to_maple(values: Values) -> Values:
+    """Convert our parameters to those of Maple's HeunC(α, β, γ, δ, η, z)."""
     q, alpha, gamma, delta, epsilon = (values[key] for key in _HEUN_NAMES)
     one, half = Exact(Fraction(1)), Fraction(1, 2)
     return {
@@ -66,7 +68,10 @@ def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
     """Offer both limits for a z on any cut: from 1, from a, or that of the power z^(1-γ)."""
     z = parameters.exact("z", values.get("z", 0))
     a = parameters.exact("a", values.get("a", 0))
-    is_on_cut_from_a = bool(a) and not over_a(z, a).im and over_a(z, a).re >= 1
+    is_on_cut_from_a = False
+    if a:
+        z_over_a = over_a(z, a)
+        is_on_cut_from_a = not z_over_a.im and z_over_a.re >= 1
     if is_second and not z.im and z.re < 0 and not is_on_cut_from_a:
         below = Choice("z < 0 is compared with the limit from below", {"z": Exact(z.re, -HAIR)})
         return [Choice("", {}), below]

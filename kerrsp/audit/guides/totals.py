@@ -16,6 +16,7 @@ _FLUX_OF = {flux.total_name: flux for flux in FLUXES}
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of a total: another end, sense or field, or one mode alone."""
     flux = _FLUX_OF[case.quantity.name]
     other = flux.other_end.total_name
     yield Lookalike(f"the other flux, {other}", {}, other)
@@ -36,10 +37,12 @@ def _widened(circle: Values, others: Values) -> Values | None:
     s = given["s"].integer() if "s" in given else -2
     if given.keys() - {"s", "e", "x"} or s not in (-2, 0, 2):
         return None
-    if given.get("e") and "p" not in circle:
+    is_eccentric = bool(given.get("e"))
+    is_inclined = "x" in given and given["x"] != exact("x", 1)
+    if is_eccentric and "p" not in circle:
         return None
     values = dict(circle)
-    if given.get("e") or given.get("x", exact("x", 1)) != exact("x", 1):
+    if is_eccentric or is_inclined:
         values = {**fluxes.as_any_orbit(circle), "e": others.get("e", 0), "x": others.get("x", 1)}
     if s == 0:
         values["s"] = 0
@@ -57,6 +60,7 @@ _POSITIVE_M = Convention(
 
 
 def _guide(flux: Flux) -> AuditGuide:
+    """Build the guide to one total flux."""
     return AuditGuide(
         flux.total_name,
         conventions=[*fluxes.conventions_of(flux), _POSITIVE_M],
@@ -65,7 +69,7 @@ def _guide(flux: Flux) -> AuditGuide:
         ),
         headings=fluxes.flux_headings(flux, twin=flux.name),
         physics=Physics(
-            (*physics.FLUX_OF_CIRCLE, *physics.ALL_MODES),
+            physics.FLUX_OF_CIRCLE + physics.ALL_MODES,
             widened=_widened,
             widening=" here: a total has s = ±2 or 0, no k or n, and p if e is not 0",
         ),

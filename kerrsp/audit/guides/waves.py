@@ -23,8 +23,11 @@ FILLER_BEYOND, LEAST_FILLER = 3, 9
 def _is_round(x: acb) -> bool:
     """Tell whether a number is real, and is an integer or all nines."""
     size = abs(float(x.real))
-    is_round = x.contains_integer() if size.is_integer() else is_nines(Decimal(repr(size)))
-    return is_round and x.imag.contains(0)
+    if not x.imag.contains(0):
+        return False
+    if size.is_integer():
+        return x.contains_integer()
+    return is_nines(Decimal(repr(size)))
 
 
 def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
@@ -38,11 +41,15 @@ def _nearest_nu(ours: acb, theirs: acb, printed: acb) -> acb:
     """Choose, among ν + n and -ν - 1 + n, the equivalent that is nearest another code's value."""
     if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs, printed):
         return ours
-    shifted = [x + midpoint((theirs - x).real + 0.5).floor() for x in (ours, -ours)]
-    return min(shifted, key=lambda x: abs(complex(theirs - x)))
+    equivalents = []
+    for nu in (ours, -ours):
+        shift = midpoint((theirs - nu).real + 0.5).floor()  # the nearest integer
+        equivalents.append(nu + shift)
+    return min(equivalents, key=lambda nu: abs(complex(theirs - nu)))
 
 
 def _other_amplitudes(case: Case) -> Iterator[Lookalike]:
+    """Yield the lookalikes of an asymptotic amplitude: the other three, or other labels."""
     for other in ("in_incidence", "in_reflection", "up_incidence", "up_reflection"):
         if other != case.quantity.name:
             yield Lookalike(f"the amplitude {other}", {}, other)

@@ -42,8 +42,12 @@ class Group:
 
 @cache
 def _all_groups() -> list[Group]:
-    documents = (x.read_text("utf-8") for x in sorted(Path(__file__).parent.glob("*.toml")))
-    return [Group(**entry) for text in documents for entry in tomllib.loads(text)["group"]]
+    """Read the groups of every TOML file in this folder."""
+    every = []
+    for path in sorted(Path(__file__).parent.glob("*.toml")):
+        document = tomllib.loads(path.read_text("utf-8"))
+        every += [Group(**entry) for entry in document["group"]]
+    return every
 
 
 def groups(name: str) -> list[Group]:
@@ -58,7 +62,10 @@ def kinds() -> list[str]:
 
 def check_covers(words: Iterable[str]) -> tuple[str, ...]:
     """Split a code's COVERS into words, and refuse any that names no kind of case or quantity."""
-    covers = tuple(dict.fromkeys(word for item in words for word in item.split(",")))
+    given = []
+    for item in words:
+        given += item.split(",")
+    covers = tuple(dict.fromkeys(given))
     for word in covers:
         if word not in kinds() and word not in catalogue.QUANTITIES:
             hint = suggest(word, [*kinds(), *catalogue.QUANTITIES])
@@ -71,8 +78,11 @@ def audit_cases(names: Iterable[str] = (), covers: Collection[str] = ()) -> list
     chosen = {catalogue.quantity(name).name for name in names}
     cases = []
     for name in catalogue.QUANTITIES:
-        if name in chosen or not chosen:
-            cases += [case for x in groups(name) if x.is_asked(covers) for case in x.of(name)]
+        if chosen and name not in chosen:
+            continue
+        for group in groups(name):
+            if group.is_asked(covers):
+                cases += group.of(name)
     return list(dict.fromkeys(cases))
 
 
@@ -80,5 +90,7 @@ def golden_cases() -> list[Case]:
     """List every case that has a golden value."""
     cases = []
     for name in catalogue.QUANTITIES:
-        cases += [case for group in groups(name) if group.golden for case in group.of(name)]
+        for group in groups(name):
+            if group.golden:
+                cases += group.of(name)
     return list(dict.fromkeys(cases))
