@@ -1,9 +1,11 @@
 """Signs of work in progress, for a terminal or a notebook: a bar, and a clock."""
 
+import io
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from inspect import isfunction
 from typing import TYPE_CHECKING, TypeVar
 
@@ -17,22 +19,58 @@ PATIENCE = 2.0
 _running: list[Callable[[], None]] = []
 
 
+def _is_notebook() -> bool:
+    """Tell whether this process is the kernel of a notebook."""
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 def _is_watched() -> bool:
-    """Tell whether a person can see standard error: in a notebook, or on a terminal."""
-    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    """Tell whether a person can see our progress: in a notebook, or on a terminal."""
+    return _is_notebook() or bool(sys.stderr and sys.stderr.isatty())
 
 
-def _display(*columns: "ProgressColumn | str") -> "Progress":
-    """Make a line on standard error that ends in the elapsed time, and is erased when it stops."""
+class _NotebookLine(io.StringIO):
+    """A line under a notebook's cell, which each write replaces.
+
+    A notebook cannot erase a line of its output, and rich's own display there needs ipywidgets.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        display = import_module("IPython.display").display
+        self._handle = display({"text/plain": ""}, raw=True, display_id=True)
+
+    def write(self, text: str) -> int:
+        """Show the text without its codes for a terminal."""
+        from rich.text import Text
+
+        self._handle.update({"text/plain": Text.from_ansi(text).plain.strip()}, raw=True)
+        return len(text)
+
+
+@contextmanager
+def _display(*columns: "ProgressColumn | str") -> Iterator["Progress"]:
+    """Show a line that ends in the elapsed time, and is erased when it stops."""
     from rich.console import Console
     from rich.progress import Progress, TimeElapsedColumn
 
-    # What is printed meanwhile goes above the line, unwrapped; but a redirected output keeps it.
-    console = Console(stderr=True, soft_wrap=True, force_jupyter=False, force_terminal=True)
-    is_shown = bool(sys.stdout and sys.stdout.isatty())
-    return Progress(
-        *columns, TimeElapsedColumn(), console=console, transient=True, redirect_stdout=is_shown
+    line = _NotebookLine() if _is_notebook() else None
+    console = Console(
+        file=line, stderr=True, soft_wrap=True, force_jupyter=False, force_terminal=True
     )
+    # What is printed on a terminal meanwhile goes above the line; a redirected output keeps it.
+    with Progress(
+        *columns,
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=bool(sys.stdout and sys.stdout.isatty()),
+        redirect_stderr=line is None,
+    ) as display:
+        yield display
+    if line is not None:
+        line.write("")
 
 
 def _show_clock(label: str, is_over: threading.Event) -> None:

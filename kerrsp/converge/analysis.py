@@ -394,4 +394,6 @@ def concluded(
 def of_study(subject: Subject, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:
     """Make a study's row, with no findings yet. Its group is its quantity and its method."""
     blank = subject.row(regime, verdict, ok, message)
+    if subject.variant == subject.quantity:  # a function that is named after its quantity
+        return {**blank, "group": subject.quantity}
     return {**blank, "group": f"{subject.quantity}, {subject.variant}"}

@@ -8,6 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from rich.text import Text
+
 from ..errors import require
 from ..naming import exported
 from ..report import model, page, text
@@ -68,7 +70,7 @@ class Results:
     def __repr__(self) -> str:
         with redirect_stdout(io.StringIO()) as printed:
             text.show(self._report)
-        return printed.getvalue().rstrip()
+        return Text.from_ansi(printed.getvalue()).plain.rstrip()  # a kernel forces colours
 
     def _repr_html_(self) -> str:
         return page.html([self._report], is_whole=False)

@@ -3,6 +3,7 @@
 import io
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -85,3 +86,20 @@ def test_a_line_printed_beside_a_bar_stays_whole_and_in_its_file(monkeypatch, ou
 def test_a_log_gets_no_clock(slow, capsys):
     kerrsp.tricomi_u(1, 2, 3)
     assert capsys.readouterr().err == ""
+
+
+def test_a_notebook_gets_one_line_that_ends_empty(monkeypatch, capsys):
+    shown = []
+    handle = SimpleNamespace(update=lambda data, raw: shown.append(data["text/plain"]))
+    shell = SimpleNamespace(kernel=None)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    monkeypatch.setitem(
+        sys.modules, "IPython.display", SimpleNamespace(display=lambda *_, **__: handle)
+    )
+    with progress.progress("auditing", 2) as advance:
+        advance(2)
+        print("a warning", file=sys.stderr)
+    assert any(line.startswith("auditing") and "2/2" in line for line in shown)
+    assert shown[-1] == "" and "\x1b" not in "".join(shown)
+    assert capsys.readouterr().err == "a warning\n"
