@@ -99,14 +99,32 @@ def audit(
     from ..runs import runner
 
     options = Options(
-        parameters=assignments or (), require=require, absolute=absolute,
-        convention=convention or (), scale=scale, baseline=baseline, save_baseline=save_baseline,
-        known=known, slack=slack, strict=strict, allow=allow or (), out=out,
-        quantity=quantity or (), covers=covers or (), case=case or (), timeout=timeout,
-        columns=columns or (), dataset=dataset, line=line or (), where=where or (), prove=prove,
-        title=title, inputs=inputs,
-    )  # fmt: skip
-    with run.opened(target, options, common.command_line(context), is_dry=dry_run) as steps:
+        parameters=assignments or (),
+        require=require,
+        absolute=absolute,
+        convention=convention or (),
+        scale=scale,
+        baseline=baseline,
+        save_baseline=save_baseline,
+        known=known,
+        slack=slack,
+        strict=strict,
+        allow=allow or (),
+        out=out,
+        quantity=quantity or (),
+        covers=covers or (),
+        case=case or (),
+        timeout=timeout,
+        columns=columns or (),
+        dataset=dataset,
+        line=line or (),
+        where=where or (),
+        prove=prove,
+        title=title,
+        inputs=inputs,
+    )
+    command = common.command_line(context)
+    with run.opened(target, options, command, is_dry=dry_run) as steps:
         if dry_run:
             if out or save_baseline:
                 typer.echo("--dry-run writes no file", err=True)

@@ -91,9 +91,11 @@ def prepare_picture(plot: Path | None) -> None:
     """Refuse a picture that could not be drawn or saved, before the work."""
     from ..runs import outputs
 
-    if plot and plot.suffix not in PICTURES:
+    if plot is None:
+        return
+    if plot.suffix not in PICTURES:
         raise InputError(f"--plot needs a file that ends in {', '.join(PICTURES)}, not {plot}")
-    require("--plot", *(["matplotlib"] if plot else []))
+    require("--plot", "matplotlib")
     outputs.check_file(plot, "picture")
 
 

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..progress import clock
 
 if TYPE_CHECKING:
+    from ..engine import Case, Value
     from ..engine.grid import Grid
 
 #: How many cases of a grid are held in memory at once, and so can share their work.
@@ -28,12 +29,30 @@ def explanation(name: str) -> str:
         "--method": f"{', '.join(quantity.routes)}; the first is the default.",
         "--prove, --no-prove": "prove or fail; do not try.",
     }
-    usage = " ".join(
+    words = [
         f"[{key}=…]" if quantity.may_lack(key, ()) else f"{key}=…" for key in quantity.required
-    )
-    parts = [f"Usage: kerrsp eval {name} {usage} [OPTIONS]", quantity.definition]
-    parts += [f"Parameters:\n{quantity.describe(options)}"]
-    return "\n\n".join(parts + [f"Example: kerrsp eval {case}" for case in audit_cases([name])[:1]])
+    ]
+    parts = [
+        f"Usage: kerrsp eval {name} {' '.join(words)} [OPTIONS]",
+        quantity.definition,
+        f"Parameters:\n{quantity.describe(options)}",
+    ]
+    if cases := audit_cases([name]):
+        parts.append(f"Example: kerrsp eval {cases[0]}")
+    return "\n\n".join(parts)
+
+
+def _show_tally(grid: "Grid", counts: Counter[str], digits: int, as_json: bool) -> None:
+    """Print a grid's notes, its counts if some points have no value, and its weakest evidence."""
+    lines = list(grid.notes)
+    if counts["enclosed"] + counts["converged"] < grid.count:
+        tally = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
+        lines.append(f"{grid.count} points: {tally}")
+    if not as_json:
+        evidence = "converged" if counts["converged"] else "enclosed"
+        lines.append(f"{digits} digits, {evidence}")
+    for line in lines:
+        print(line, file=sys.stderr)
 
 
 def _show_grid(
@@ -44,13 +63,17 @@ def _show_grid(
     from ..engine.grid import case_at
     from ..numbers.parameters import spell
 
-    (quantity,), points, counts = grid.quantities, grid.points(), Counter[str]()
+    (quantity,) = grid.quantities
     quantity.route(method).check_prove(prove)
     grid.check_not_empty()
     varied = [name for name in grid.names if len(grid.axes.get(name, ())) != 1]
-    while some := [(point, case_at(quantity, point)) for point in islice(points, AT_ONCE)]:
-        outcomes = bulk.attempt([x for _, x in some if isinstance(x, Case)], digits, method, prove)
-        for point, case in some:
+    counts = Counter[str]()
+    points = grid.points()
+    while batch := list(islice(points, AT_ONCE)):
+        cases = [case_at(quantity, point) for point in batch]
+        valid = [case for case in cases if isinstance(case, Case)]
+        outcomes = bulk.attempt(valid, digits, method, prove)
+        for point, case in zip(batch, cases, strict=True):
             where = " ".join(f"{name}={spell(point[name])}" for name in varied if name in point)
             if not isinstance(case, Case):
                 counts[case.kind] += 1
@@ -64,12 +87,7 @@ def _show_grid(
             else:
                 counts["failed"] += 1
                 print(f"{where}: failed: {value}", file=sys.stderr)
-    lines = list(grid.notes)
-    if counts["enclosed"] + counts["converged"] < grid.count:
-        lines.append(f"{grid.count} points: {', '.join(f'{n} {x}' for x, n in counts.items())}")
-    if not as_json:
-        lines.append(f"{digits} digits, {'converged' if counts['converged'] else 'enclosed'}")
-    sys.stderr.writelines(f"{line}\n" for line in lines)
+    _show_tally(grid, counts, digits, as_json)
     return 1 if counts["failed"] else 0
 
 
@@ -85,6 +103,17 @@ def _shared(
     if workers or scheduler:
         raise InputError("eval shares out only an orbit's totals; kerrsp table shares out any grid")
     return nullcontext()
+
+
+def _lines(case: "Case", value: "Value") -> list[str]:
+    """Format a value with a line for each entry, after its label if it has one."""
+    if case.quantity.scalar or not value:
+        lines = [str(value)]
+    else:
+        lines = [str(entry) for entry in value]
+    if value.labels:
+        return [f"{label} = {line}" for label, line in zip(value.labels, lines, strict=True)]
+    return lines
 
 
 def show(
@@ -103,22 +132,26 @@ def show(
     from ..numbers import parameters
     from ..quantities import catalogue
 
-    grid = Grid([catalogue.quantity(quantity)], parameters.assignments(assignments))
-    digits = str(grid.quantities[0].usual_digits) if digits is None else digits
-    settings: dict[str, object] = {"quantity": quantity, "grid": sorted(assignments)}
-    settings |= {"digits": digits, "method": method}
+    chosen = catalogue.quantity(quantity)
+    grid = Grid([chosen], parameters.assignments(assignments))
+    if digits is None:
+        digits = str(chosen.usual_digits)
+    settings: dict[str, object] = {
+        "quantity": quantity,
+        "grid": sorted(assignments),
+        "digits": digits,
+        "method": method,
+    }
     with _shared(grid, settings, workers, scheduler):
         if grid.combinations > 1:
             return _show_grid(grid, parameters.digit_count(digits), method, as_json, prove)
-        case = Case(grid.quantities[0], {name: values[0] for name, values in grid.axes.items()})
+        point = {name: values[0] for name, values in grid.axes.items()}
+        case = Case(chosen, point)
         with clock(quantity):
             value = case.evaluate(digits, method, prove)
     if as_json:
         print(json.dumps(value.to_json()))
         return 0
-    lines = [str(value)] if case.quantity.scalar or not value else list(map(str, value))
-    if value.labels:
-        lines = [f"{label} = {line}" for label, line in zip(value.labels, lines, strict=True)]
-    print("\n".join(lines), flush=True)
+    print("\n".join(_lines(case, value)), flush=True)
     print(*grid.notes, f"{value.digits} digits, {value.evidence}", sep="\n", file=sys.stderr)
     return 0

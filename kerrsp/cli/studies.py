@@ -5,7 +5,7 @@ import sys
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,25 +26,38 @@ Settings = Annotated[
 ]
 
 
+def _point_line(point: Any, has_truncation: bool) -> list[str]:
+    """Format one setting of a study: its digits and those that it lost, or why it has none."""
+    from ..report import text
+
+    precision = point["precision"]
+    line = [str(precision)]
+    if has_truncation:
+        line.append(str(point["truncation"]))
+    if "digits" in point:
+        lost = max(0, precision - point["digits"])
+        line += [text.number(point["digits"]), text.number(lost)]
+    else:
+        line += [point["verdict"], ""]
+    return [*line, text.duration(point.get("seconds"))]
+
+
 def _show_points(report: "Report") -> None:
+    """Print a table of the settings of each of the first few studies, with its findings."""
     from ..report import convergence, text
 
-    for case in islice((case for case in report.rows() if "points" in case), SHOWN):
-        unit = case["truncation"]
-        swept = ["precision", unit] if unit else ["precision"]
+    studies = (case for case in report.rows() if "points" in case)
+    for case in islice(studies, SHOWN):
+        truncation = case["truncation"]
+        swept = ["precision", truncation] if truncation else ["precision"]
         rows = [[*swept, "right digits", "short of precision", "time"]]
-        for point in convergence.settings(case):
-            precision, digits = point["precision"], point.get("digits")
-            setting = [str(precision), *([str(point["truncation"])] if unit else [])]
-            figures = [point.get("verdict", ""), ""]
-            if digits is not None:
-                figures = [*map(text.number, (digits, max(0, precision - digits)))]
-            rows.append([*setting, *figures, text.duration(point.get("seconds"))])
+        rows += [_point_line(point, bool(truncation)) for point in convergence.settings(case)]
         text.show_table(rows, case["id"], labels=0)
         print(text.printable(case["message"]), end="\n\n")
 
 
 def _publish(report: "Report", folder: Path) -> int:
+    """Write and print a study's report, with its points first, and give its exit status."""
     from ..report import text
 
     told = [text.opening(report.title, report.reading)] if report.reading else []
@@ -99,11 +112,21 @@ def converge(
     from ..runs import runner
 
     options = opening.StudyOptions(
-        parameters=assignments or (), precision=precision, truncation=truncation, method=method,
-        target=target, adapter=adapter, columns=columns or (), convention=convention or (),
-        dataset=dataset, title=title, where=where or (), allow=allow or (), timeout=timeout,
+        parameters=assignments or (),
+        precision=precision,
+        truncation=truncation,
+        method=method,
+        target=target,
+        adapter=adapter,
+        columns=columns or (),
+        convention=convention or (),
+        dataset=dataset,
+        title=title,
+        where=where or (),
+        allow=allow or (),
+        timeout=timeout,
         out=out,
-    )  # fmt: skip
+    )
     pool = runner.Pool(workers, scheduler)
     command = common.command_line(context)
     tell = partial(print, file=sys.stderr)
@@ -120,7 +143,7 @@ def report(
     from ..runs import outputs
 
     paths = [x / "report.json" if x.is_dir() else x for x in sources]
-    reports = [*map(model.load, paths)]
+    reports = [model.load(path) for path in paths]
     has_study = any(x.kind == "converge" for x in reports)
     outputs.check_report(out, paths, is_study=has_study, is_whole=False)
     page.write_pages(reports, out)

@@ -41,6 +41,7 @@ class StudyOptions(Worded):
 
 
 def _refuse(options: StudyOptions, names: Sequence[str], why: str) -> None:
+    """Refuse any of these options that is given, since it would do nothing."""
     for name in names:
         if getattr(options, name):
             raise InputError(f"--{name} {why}")
@@ -85,6 +86,7 @@ def _planned(target: str, options: StudyOptions) -> tuple[plan.StudyPlan, Grid]:
 
 
 def _is_table(target: str) -> bool:
+    """Tell a table's file from a quantity's name, even a misspelt one, and from a TOML file."""
     path = Path(target)
     if target in QUANTITIES or path.suffix.lower() == ".toml":
         return False

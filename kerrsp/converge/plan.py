@@ -19,6 +19,8 @@ from ..runs import files
 MAX_SETTINGS = 400
 #: The precision of a code that takes no digits.
 DOUBLE_DIGITS = 16
+#: The least and the most of a truncation, and of a precision, whose reference needs 20 more digits.
+TRUNCATIONS, PRECISIONS = (2, 10**6), (4, parameters.MAX_DIGITS - 20)
 KEYS = ("quantity", "parameters", "precision", "truncation", "method", "target", "adapter")
 
 
@@ -66,21 +68,34 @@ def read(path: Path) -> Values:
 
 
 def _integers(name: str, raw: object, low: int, high: int) -> tuple[int, ...]:
-    rounded = (round(x) if isinstance(x, Fraction) else x for x in expand(name, raw))
-    return tuple(sorted({parameters.integer(name, x, low, high) for x in rounded}))
+    """Expand a list or range into its distinct whole numbers, in order. A range may be rounded."""
+    numbers = set()
+    for entry in expand(name, raw):
+        whole = round(entry) if isinstance(entry, Fraction) else entry
+        numbers.add(parameters.integer(name, whole, low, high))
+    return tuple(sorted(numbers))
+
+
+def _names(raw: object) -> tuple[str, ...]:
+    """Expand a list of methods into its distinct names."""
+    names = [str(name) for name in expand("method", raw)]
+    return tuple(dict.fromkeys(names))
 
 
 def _methods(quantity: Quantity, settings: Values) -> tuple[str, ...]:
-    truncated = "truncation" in settings
-    routes = quantity.routes.items()
-    able = [name for name, x in routes if x.can_be_pinned and (x.truncation or not truncated)]
+    """Choose the methods of the reference that `method` names, or else its usual one."""
+    is_truncated = "truncation" in settings
+    able = [name for name, route in quantity.routes.items() if route.can_be_pinned]
+    if is_truncated:
+        able = [name for name in able if quantity.routes[name].truncation]
     if not able:
-        lacks = "a truncation to sweep" if truncated else "a pinned precision"
+        lacks = "a truncation to sweep" if is_truncated else "a pinned precision"
         raise InputError(f"{quantity.name} has no method with {lacks}")
     default = quantity.studied if quantity.studied in able else able[0]
-    names = tuple(dict.fromkeys(map(str, expand("method", settings.get("method", default)))))
+    names = _names(settings.get("method", default))
     for name in names:
-        if quantity.route(name) and name not in able:
+        quantity.route(name)  # refuses a name that is no method at all
+        if name not in able:
             raise InputError(
                 f"the method {name} cannot be swept this way; choose from {', '.join(able)}"
             )
@@ -88,6 +103,7 @@ def _methods(quantity: Quantity, settings: Values) -> tuple[str, ...]:
 
 
 def _adapter(name: str, settings: Values, timeout: float) -> Adapter:
+    """Load the adapter, and refuse it unless its function takes the setting that is swept."""
     adapter = Adapter.load(settings["adapter"], timeout)
     adapter.check_has(name)
     swept = "truncation" if "truncation" in settings else "digits"
@@ -102,30 +118,35 @@ def _variants(adapter: Adapter, name: str, settings: Values) -> tuple[str | None
     known = adapter.variants_of(name)
     if "method" not in settings:
         return known
-    if not (offered := [x for x in known if x]):
+    offered = [variant for variant in known if variant]
+    if not offered:
         raise InputError(f"{adapter.name} has no VARIANTS of {name} for --method to choose from")
-    chosen = tuple(dict.fromkeys(map(str, expand("method", settings["method"]))))
-    for variant in (x for x in chosen if x not in offered):
-        hint = parameters.suggest(variant, offered)
-        raise InputError(f"{adapter.name} has no variant {shorten(variant)}; {hint}")
+    chosen = _names(settings["method"])
+    for variant in chosen:
+        if variant not in offered:
+            hint = parameters.suggest(variant, offered)
+            raise InputError(f"{adapter.name} has no variant {shorten(variant)}; {hint}")
     return chosen
 
 
 def build(settings: Values, timeout: float) -> StudyPlan:
     """Check the settings of a study, and make its plan."""
-    quantity, truncations = catalogue.quantity(settings["quantity"]), tuple[int, ...]()
+    quantity = catalogue.quantity(settings["quantity"])
+    truncations: tuple[int, ...] = ()
     if "truncation" in settings:
-        truncations = _integers("truncation", settings["truncation"], 2, 10**6)
-    raw = settings.get("precision", "64" if len(truncations) > 1 else "16..128:x2")
-    precisions = _integers("precision", raw, 4, parameters.MAX_DIGITS - 20)
+        truncations = _integers("truncation", settings["truncation"], *TRUNCATIONS)
+    default_precision = "64" if len(truncations) > 1 else "16..128:x2"
+    precisions = _integers("precision", settings.get("precision", default_precision), *PRECISIONS)
     if len(precisions) * max(1, len(truncations)) > MAX_SETTINGS:
         raise InputError(f"a study is limited to {MAX_SETTINGS} settings for each case")
     target = parameters.requirement(settings["target"]) if "target" in settings else None
-    adapter = _adapter(quantity.name, settings, timeout) if "adapter" in settings else None
-    if adapter and not adapter.takes(quantity.name, "digits"):
-        precisions = (DOUBLE_DIGITS,)
-    methods = (
-        _variants(adapter, quantity.name, settings) if adapter else _methods(quantity, settings)
-    )
+    if "adapter" in settings:
+        adapter = _adapter(quantity.name, settings, timeout)
+        methods = _variants(adapter, quantity.name, settings)
+        if not adapter.takes(quantity.name, "digits"):
+            precisions = (DOUBLE_DIGITS,)
+    else:
+        adapter = None
+        methods = _methods(quantity, settings)
     spec = settings.get("adapter")
     return StudyPlan(quantity, precisions, truncations, methods, target, adapter, spec)

@@ -4,8 +4,9 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
+from itertools import count, cycle
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import __version__
 from ..engine.grid import Grid
@@ -26,8 +27,9 @@ UNRECORDED = "of an earlier release"
 
 def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
     """Collect the settings that a saved run must share with this one to be resumed."""
-    adapter, axes = plan.adapter, {name: [*map(spell, x)] for name, x in grid.axes.items()}
-    found: dict[str, object] = {
+    adapter = plan.adapter
+    axes = {name: list(map(spell, values)) for name, values in grid.axes.items()}
+    identity: dict[str, object] = {
         "quantity": plan.quantity.name,
         "axes": files.digest([axes, "both branches"] if grid.has_pairs else axes),
         "precisions": plan.precisions,
@@ -38,8 +40,8 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
         "kind": "converge",
     }
     if adapter:
-        found["code"] = files.digest([adapter.digits, adapter.conventions, adapter.comparisons])
-    return found
+        identity["code"] = files.digest([adapter.digits, adapter.conventions, adapter.comparisons])
+    return identity
 
 
 def default_folder(plan: StudyPlan, grid: Grid) -> Path:
@@ -48,26 +50,37 @@ def default_folder(plan: StudyPlan, grid: Grid) -> Path:
 
 
 def _studies(plan: StudyPlan, grid: Grid) -> Iterator[Study]:
-    return (Study(plan, point, method) for point in grid.points() for method in plan.methods)
+    """Yield a study for each point and method, in the order of the journal."""
+    for point in grid.points():
+        for method in plan.methods:
+            yield Study(plan, point, method)
 
 
-def _repeats(task: tuple[Study, Row, bool]) -> bool:
-    study, saved, is_whole = task
-    return study.repeats(saved, is_whole)
+class _Repetition(NamedTuple):
+    """A saved study to compute again: at every setting if `is_whole`, or else at its highest."""
+
+    study: Study
+    saved: Row
+    is_whole: bool
+
+    def agrees(self) -> bool:
+        """Tell whether it gives its saved results again."""
+        return self.study.repeats(self.saved, self.is_whole)
 
 
 def _still_agrees(journal: Journal, studies: Iterator[Study], pool: runner.Pool) -> bool:
     """Compute saved points again, since a code can change in ways that no file shows."""
     saved = (study for index, study in enumerate(studies) if index in journal)
     stride = math.ceil(journal.done / REPEATED_WHOLE)
-    pairs = enumerate(zip(saved, journal, strict=True))
-    tasks = ((study, row, index % stride == 0) for index, (study, row) in pairs)
-    job = runner.Job("checking", _repeats, tasks, journal.done, lambda task, why: False)
+    is_whole = cycle([True] + [False] * (stride - 1))
+    tasks = map(_Repetition, saved, journal, is_whole)
+    job = runner.Job("checking", _Repetition.agrees, tasks, journal.done, lambda task, why: False)
     with runner.finished(job, pool) as agreements:
         return all(agreements)
 
 
 def _releases(journal: Journal) -> set[str]:
+    """Name the releases of kerrsp that computed a journal's rows."""
     return {case.get("kerrsp", UNRECORDED) for case in journal}
 
 
@@ -93,6 +106,7 @@ def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> st
 
 
 def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -> Report:
+    """Make the report of a finished journal, which says if another release computed it."""
     releases = _releases(journal)
     used = versions()
     if releases != {__version__}:
@@ -107,6 +121,15 @@ def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -
     return Report("converge", title, command, used, lambda: map(migrated, journal), notes)
 
 
+def _set_aside(journal: Path) -> Path:
+    """Rename a journal and its report, to the first free of run.earlier, run.earlier1 and so on."""
+    suffixes = (f".earlier{k or ''}" for k in count())
+    suffix = next(x for x in suffixes if not journal.with_suffix(f"{x}.jsonl").exists())
+    kept = journal.rename(journal.with_suffix(f"{suffix}.jsonl"))
+    outputs.set_aside_report(journal.parent, suffix)
+    return kept
+
+
 @contextmanager
 def run(
     plan: StudyPlan, grid: Grid, folder: Path, pool: runner.Pool, command: str, restart: bool
@@ -115,10 +138,7 @@ def run(
     total = grid.count * len(plan.methods)
     path, identity = folder / "run.jsonl", _identity(plan, grid)
     if not restart and (why := _why_stale(path, plan, grid, pool)):
-        suffixes = (f".earlier{k or ''}" for k in count())
-        suffix = next(x for x in suffixes if not path.with_suffix(f"{x}.jsonl").exists())
-        kept = path.rename(path.with_suffix(f"{suffix}.jsonl"))
-        outputs.set_aside_report(folder, suffix)
+        kept = _set_aside(path)
         print(f"{why}; it is kept as {kept}", file=sys.stderr)
     studies = _studies(plan, grid)
     job = runner.Job("converging", Study.run, studies, total, Study.lost, check_rows)

@@ -31,14 +31,19 @@ from .plan import StudyPlan
 PROBE = 16
 #: A named mode is solved to this many digits more than are measured.
 MODE_DIGITS = 40
+#: Digits are measured to this many beyond the highest precision, to show a value that is all right.
+BEYOND = 2
 
 
 def _parted(outcomes: list[Any]) -> tuple[list[Trial], list[Gap]]:
-    return [x for x in outcomes if "digits" in x], [x for x in outcomes if "digits" not in x]
+    """Part the outcomes of some settings into those that were measured and those with no value."""
+    trials = [x for x in outcomes if "digits" in x]
+    gaps = [x for x in outcomes if "digits" not in x]
+    return trials, gaps
 
 
 def _outcomes(case: Row) -> list[object]:
-    """List what a study's row found, without its times and messages."""
+    """List what a study's row measured, without its times and messages."""
     points = [(x["precision"], x["truncation"], x["digits"]) for x in case.get("points", ())]
     gaps = [(x["precision"], x["truncation"], x["verdict"]) for x in case.get("gaps", ())]
     return [case["verdict"], points, gaps]
@@ -68,11 +73,17 @@ class Study:
         return len(plan.precisions) == 1 and len(plan.truncations) > 1 and not plan.in_doubles
 
     @property
+    def _highest_precision(self) -> int:
+        """Return the highest precision of any setting, the probe included."""
+        return self.plan.precisions[-1] + (PROBE if self._probes else 0)
+
+    @property
     def _measured(self) -> int:
         """Return the most digits that are measured."""
-        return self.plan.precisions[-1] + (PROBE if self._probes else 0) + 2
+        return self._highest_precision + BEYOND
 
     def _row(self, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:
+        """Make this study's row, with the command that repeats it, and no measurements yet."""
         plan = self.plan
         options = {
             "precision": ",".join(map(str, plan.precisions)),
@@ -81,8 +92,12 @@ class Study:
             "adapter": plan.spec,
             "method": self.method,
         }
-        flags = [word for key, value in options.items() if value for word in (f"--{key}", value)]
-        label = " ".join(filter(None, (plan.adapter.name if plan.adapter else None, self.method)))
+        flags = []
+        for name, value in options.items():
+            if value:
+                flags += [f"--{name}", value]
+        code = plan.adapter.name if plan.adapter else None
+        label = " ".join(filter(None, (code, self.method)))
         case = Subject(plan.quantity.name, spelt(self.point))
         reproduce = shlex.join(["kerrsp", "converge", *case.id.split(), *flags])
         blank = of_study(case._replace(variant=label), regime, verdict, ok, message)
@@ -93,6 +108,7 @@ class Study:
         return self._row("not computed", "error", False, why)
 
     def _question(self, case: Case) -> Question | None:
+        """Put a case as a question to the adapter, if one is studied."""
         if not (adapter := self.plan.adapter):
             return None
         return Question(adapter, Dialect(adapter.conventions), case, self.method)
@@ -105,11 +121,12 @@ class Study:
         try:
             digits = self._measured + MODE_DIGITS
             mode = named.solved(case.mode_at_spin, digits) if case.mode_at_spin else None
-            record, start = case.record(mode), time.perf_counter()
+            record = case.record(mode)
+            start = time.perf_counter()
             with working(bits(precision)):
-                found = case.quantity.route(self.method).pinned(record, precision, size)
+                balls = case.quantity.route(self.method).pinned(record, precision, size)
                 seconds = time.perf_counter() - start
-            whole = case.quantity.error_measure.whole(mapped(acb.mid, found))
+            whole = case.quantity.error_measure.whole(mapped(acb.mid, balls))
             value = rounded(whole, self._measured + 2)
         except (KerrspError, ArithmeticError, ValueError) as error:
             return claim, Answer(verdict="crashed", message=str(error))
@@ -123,36 +140,39 @@ class Study:
             why = answer.message if answer.verdict else NOT_FINITE
             return Gap(**effort, verdict=answer.verdict or "wrong", message=why)
         claim = replace(claim, require=self._measured, measured_to=self._measured)
-        found = measuring.measure_within_reach(claim)[0]
+        measurement, _ = measuring.measure_within_reach(claim)
         seconds = round(answer.seconds or 0.0, 6)
-        return Trial(**effort, digits=numerals.tenths(found.digits), seconds=seconds)
+        return Trial(**effort, digits=numerals.tenths(measurement.digits), seconds=seconds)
 
     def _reach(self, case: Case) -> float:
         """Compute the reference, and give its digits if they are fewer than are measured."""
         question = self._question(case)
         claim = question.claim() if question else Claim(case.quantity.name, case.values, Dialect())
         claim = replace(claim, require=self._measured, measured_to=self._measured)
-        return measuring.measure_within_reach(claim)[1]
+        _, reach = measuring.measure_within_reach(claim)
+        return reach
 
     def _analysed(self, case: Case) -> Row:
-        plan, adapter, reach = self.plan, self.plan.adapter, self._reach(case)
+        """Measure every setting, and any probe, and draw the conclusions."""
+        plan, adapter = self.plan, self.plan.adapter
+        reach = self._reach(case)
         settings = product(plan.precisions, plan.truncations or [None])
         trials, gaps = _parted([self._trial(case, *setting) for setting in settings])
         if trials and not adapter:
             gaps = [_excused(gap, trials) for gap in gaps]
-        is_probed = self._probes and trials
-        probes, more_gaps = _parted(
-            [self._trial(case, self._measured - 2, trials[-1]["truncation"])] if is_probed else []
-        )
+        probe = None
+        if self._probes and trials:
+            outcome = self._trial(case, self._highest_precision, trials[-1]["truncation"])
+            probes, failed_probes = _parted([outcome])
+            probe = next(iter(probes), None)
+            gaps += failed_probes
+        method = adapter or case.quantity.route(self.method)
+        expected_digits = None
+        if adapter and plan.in_doubles:
+            expected_digits = adapter.digits or DEFAULT_DIGITS
+        row = self._row(case.regime, "pass", True, "")
         return concluded(
-            self._row(case.regime, "pass", True, ""),
-            trials,
-            gaps + more_gaps,
-            plan.target,
-            adapter.truncation if adapter else case.quantity.route(self.method).truncation,
-            probes[0] if probes else None,
-            (adapter.digits or DEFAULT_DIGITS) if adapter and plan.in_doubles else None,
-            reach,
+            row, trials, gaps, plan.target, method.truncation, probe, expected_digits, reach
         )
 
     def run(self) -> Row:
@@ -162,10 +182,12 @@ class Study:
             return self._row("outside the domain", case.kind, None, case.reason)
         question = self._question(case)
         try:
-            found = self._analysed(case)
+            row = self._analysed(case)
         except KerrspError as error:
             return self._row(case.regime, "no reference", False, str(error))
-        return verdicts.as_comparison(found) if question and question.is_comparison else found
+        if question and question.is_comparison:
+            return verdicts.as_comparison(row)
+        return row
 
     def repeats(self, saved: Row, is_whole: bool) -> bool:
         """Tell whether a saved row's highest setting, or all its settings, give the same again."""

@@ -26,7 +26,7 @@ from .results import Results
 CAN_FORK = sys.platform == "linux"
 #: What a table in memory is called in a report.
 TABLE = "table"
-_COMMAND = re.compile(r"(?m)^(  )?(kerrsp (?:audit|converge) .*)$")
+_COMMAND = re.compile(r"(?m)^(?P<indent>(?:  )?)(?P<command>kerrsp (?:audit|converge) .*)$")
 
 
 def _is_name(target: object) -> bool:
@@ -49,15 +49,18 @@ def _pool(workers: int | None, scheduler: str | None, is_object: bool, isolate: 
 def _in_python(report: model.Report, name: str) -> model.Report:
     """Rewrite a report's commands as calls, since no command can reach an object in memory."""
 
+    def as_call(line: re.Match[str]) -> str:
+        return line["indent"] + keywords.as_call(line["command"], name)
+
     def rewritten(words: str) -> str:
-        return _COMMAND.sub(lambda x: (x[1] or "") + keywords.as_call(x[2], name), words)
+        return _COMMAND.sub(as_call, words)
 
     rows = [case | {"reproduce": rewritten(case["reproduce"])} for case in report.rows()]
     return replace(
         report,
         command=rewritten(report.command),
         advice=rewritten(report.advice),
-        notes=[*map(rewritten, report.notes)],
+        notes=[rewritten(note) for note in report.notes],
         rows=rows.__iter__,
     )
 
@@ -98,19 +101,21 @@ def check(
     >>> kerrsp.check(table, s=-2, l=2, m=2, n=0).passed
     True
     """
-    is_code = objects.is_code(target)
-    table = target if not is_code and memory.is_table(target) else None
+    is_table = not objects.is_code(target) and memory.is_table(target)
+    is_table_file = _is_name(target) and not auditing.is_adapter(os.fspath(target))
+    table = target if is_table else None
     words = {}
-    if table is not None or (_is_name(target) and not auditing.is_adapter(os.fspath(target))):
-        words = {"quantity": options.pop("quantity")} if options.get("quantity") else {}
+    if (is_table or is_table_file) and options.get("quantity"):
+        words["quantity"] = options.pop("quantity")  # for a table it is a word, quantity=NAME
     chosen: Options = keywords.options(Options, options, words)
-    is_object = table is None and not _is_name(target)
+    is_object = not is_table and not _is_name(target)
     pool = _pool(workers, scheduler, is_object, isolate)
     with ExitStack() as stack:
-        if table is not None:
+        if is_table:
             spec = name = TABLE
         elif is_object:
-            quantities = {*chosen.quantity, *(case.partition(" ")[0] for case in chosen.case)}
+            of_cases = [case.partition(" ")[0] for case in chosen.case]  # each one's first word
+            quantities = {*chosen.quantity, *of_cases}
             code = objects.offered(target, list(quantities), is_isolated=pool.start != "here")
             spec, name = stack.enter_context(code)
         else:
@@ -119,7 +124,8 @@ def check(
         audit = stack.enter_context(auditing.opened(spec, chosen, command, table, dry_run))
         if dry_run:
             return Results(audit.reading_only())
-        return _finished(stack.enter_context(audit.run(pool, restart)), name, chosen.out)
+        report = stack.enter_context(audit.run(pool, restart))
+        return _finished(report, name, chosen.out)
 
 
 def study(
@@ -150,13 +156,14 @@ def study(
         if not objects.is_ours(quantity):
             options = {"adapter": quantity, **options}
         quantity = options.pop("quantity", getattr(quantity, "__name__", ""))
-    table = None if _is_name(quantity) else quantity
-    if table is not None and not memory.is_table(table):
+    if _is_name(quantity):
+        table, target, name = None, os.fspath(quantity), ""
+    elif memory.is_table(quantity):
+        table, target, name = quantity, TABLE, TABLE
+    else:
         raise InputError(
             "a study takes a quantity's name, a file or a table; a code is its adapter"
         )
-    target = TABLE if table is not None else os.fspath(quantity)
-    name = TABLE if table is not None else ""
     adapter = options.get("adapter")
     is_object = adapter is not None and not _is_name(adapter)
     pool = _pool(workers, scheduler, is_object, isolate)
@@ -170,7 +177,8 @@ def study(
         command = shlex.join(["kerrsp", "converge", target, *chosen.words()])
         out = chosen.out
         if out is None:
-            chosen = replace(chosen, out=Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            scratch = stack.enter_context(tempfile.TemporaryDirectory())
+            chosen = replace(chosen, out=Path(scratch))
         running = studying.opened(target, chosen, pool, command, restart, table)
         report, _ = stack.enter_context(running)
         return _finished(report, name, out)

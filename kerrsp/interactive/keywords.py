@@ -19,6 +19,7 @@ CAPITALS = ("M", "Q")
 
 
 def _is_several(value: object) -> bool:
+    """Tell a list or an array from one number, one word, or an array with no axes."""
     if isinstance(value, str) or not isinstance(value, Iterable):
         return False
     return getattr(value, "shape", None) != ()
@@ -78,23 +79,31 @@ def _literal(word: str) -> str:
     return word if is_plain else repr(word)
 
 
+def _keywords(words: list[str]) -> dict[str, list[str]]:
+    """Gather the values of each parameter and option among a command's words, as Python."""
+    keywords: dict[str, list[str]] = {}
+    unread = list(words)
+    while unread:
+        key, has_value, value = unread.pop(0).removeprefix("--").partition("=")
+        if has_value:
+            value = _literal(value)
+        elif unread and not unread[0].startswith("--"):
+            value = _literal(unread.pop(0))
+        else:
+            value = "True"  # a switch
+        keywords.setdefault(key.replace("-", "_"), []).append(value)
+    return keywords
+
+
 def as_call(command: str, name: str) -> str:
     """Rewrite a command as the call that does the same to the object called `name`."""
     _, verb, target, *words = shlex.split(command)
-    keywords: dict[str, list[str]] = {}
-    while words:
-        word = words.pop(0)
-        key, has_value, value = word.removeprefix("--").partition("=")
-        if has_value:
-            value = _literal(value)
-        elif words and not words[0].startswith("--"):
-            value = _literal(words.pop(0))
-        else:
-            value = "True"
-        keywords.setdefault(key.replace("-", "_"), []).append(value)
+    keywords = _keywords(words)
     if "adapter" in keywords:
         keywords["adapter"] = [name]
-    arguments = [repr(target) if "adapter" in keywords else name]
+        arguments = [repr(target)]
+    else:
+        arguments = [name]
     for key, values in keywords.items():
         value = values[0] if len(values) == 1 else f"[{', '.join(values)}]"
         arguments.append(f"{key}={value}")

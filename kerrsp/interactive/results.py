@@ -64,7 +64,8 @@ class Results:
         rows = []
         for case in self.cases:
             given = {name: _as_number(x) for name, x in case.get("parameters", {}).items()}
-            rows.append(given | {key: x for key, x in case.items() if key != "parameters"})
+            outcome = {key: x for key, x in case.items() if key != "parameters"}
+            rows.append(given | outcome)
         return pandas.DataFrame(rows)
 
     def __repr__(self) -> str:

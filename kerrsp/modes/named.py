@@ -217,11 +217,11 @@ def solved(
 
 
 def cut(
-    mode_at_spin: ModeAtSpin, found: Sequence[acb], digits: int, nudge: bool = False
+    mode_at_spin: ModeAtSpin, balls: Sequence[acb], digits: int, nudge: bool = False
 ) -> NamedMode:
     """Round (ω, A) to exact binary numbers. `nudge` moves each by about 10^-digits of its size."""
     shift = Fraction(1, 2 ** bits(digits)) if nudge else Fraction(0)
     factor = Exact(1 + shift, shift)
     with working(bits(digits + GUARD)):  # a unary + rounds to this precision
-        omega, separation = (Exact.midpoint(+ball) * factor for ball in found)
+        omega, separation = (Exact.midpoint(+ball) * factor for ball in balls)
     return NamedMode(omega, separation, mode_at_spin)

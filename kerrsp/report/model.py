@@ -33,8 +33,8 @@ def printable(text: object) -> str:
 
 def versions(*more: str) -> dict[str, str]:
     """Look up the versions of kerrsp, Python, python-flint and any `more` packages."""
-    found = {name: metadata.version(name) for name in ("python-flint", *more)}
-    return {"kerrsp": __version__, "Python": platform.python_version(), **found}
+    packages = {name: metadata.version(name) for name in ("python-flint", *more)}
+    return {"kerrsp": __version__, "Python": platform.python_version(), **packages}
 
 
 @dataclass
@@ -67,8 +67,8 @@ class Cell:
         if case["seconds"] is not None:
             self.timed += 1
             self.seconds += case["seconds"]
-        counts = case["ok"] is not None or case["verdict"] == "comparison"
-        if case["digits"] is not None and counts:
+        digits_count = case["ok"] is not None or case["verdict"] == "comparison"
+        if case["digits"] is not None and digits_count:
             self.tenths[round(case["digits"] * 10)] += 1
             if self.worst is None or case["digits"] < self.worst:
                 self.worst, self.required = case["digits"], case["required"]
@@ -76,11 +76,12 @@ class Cell:
     @property
     def median(self) -> float | None:
         """Return the lower median of the right digits."""
-        left = (self.tenths.total() + 1) // 2
-        for value, count in sorted(self.tenths.items()):
-            left -= count
-            if left <= 0:
-                return value / 10
+        middle = (self.tenths.total() + 1) // 2
+        cases_so_far = 0
+        for tenths, count in sorted(self.tenths.items()):
+            cases_so_far += count
+            if cases_so_far >= middle:
+                return tenths / 10
         return None
 
     @property
@@ -117,30 +118,64 @@ class Summary:
     worst: list[Row] = field(default_factory=list)
     failures: Counter[str] = field(default_factory=Counter)
 
+    def add(self, case: Row) -> None:
+        """Count one row: in all, in its group, and in its regime of that group."""
+        verdict = case["verdict"]
+        self.total.add(case)
+        self.groups.setdefault(case["group"], Cell()).add(case)
+        self.cells.setdefault((case["group"], case["regime"]), Cell()).add(case)
+        self.verdicts[verdict] += 1
+        self.unjudged_count += is_unjudged(case)
+        if case["ok"] is False:
+            self.failures[verdict] += 1
+        elif case["ok"] is None:
+            example = self.unjudged.setdefault(verdict, case)
+            if left_open(case) and not left_open(example):
+                self.unjudged[verdict] = case
+
+    def regimes_of(self, group: str) -> dict[str, Cell]:
+        """Give the statistics of each regime of one group."""
+        return {regime: cell for (name, regime), cell in self.cells.items() if name == group}
+
+
+def _spare_digits(case: Row) -> float:
+    """Give the digits of a case beyond those required. A failure with no value has -1 digits."""
+    required = case["required"] or 0
+    if case["digits"] is not None:
+        return case["digits"] - required
+    return -1.0 - required if case["ok"] is False else math.inf
+
 
 def _severity(case: Row) -> tuple[bool, bool, float]:
-    digits = -1.0 if case["digits"] is None and case["ok"] is False else case["digits"]
-    margin = math.inf if digits is None else digits - (case["required"] or 0)
-    return case["ok"] is not False, "gate" not in case, margin
+    """Make a key that sorts failures first, then a gate's rulings, each by its spare digits."""
+    return case["ok"] is not False, "gate" not in case, _spare_digits(case)
 
 
-def _note_kinds(case: Row, kinds: dict[tuple[str, ...], Row]) -> None:
+def _doubt(case: Row) -> tuple[object, ...]:
+    """Make a key that sorts first a failure that is proved, and then one with no known cause."""
+    return case.get("evidence") == "converged", "causes" in case, _severity(case)
+
+
+def _keep_as_example(failure: Row, examples: dict[tuple[str, ...], Row]) -> None:
     """Keep the most telling failure of each verdict and quantity, and of each cause."""
+    kind = failure["verdict"], str(failure.get("gate")), failure["group"]
+    kinds: list[tuple[str, ...]] = [kind]
+    if "causes" in failure:
+        kinds.append((*kind, str(failure["causes"])))
+    for key in kinds:
+        if key not in examples or _doubt(failure) < _doubt(examples[key]):
+            examples[key] = failure
 
-    def rank(case: Row) -> tuple[object, ...]:
-        return case.get("evidence") == "converged", "causes" in case, _severity(case)
 
-    kind = case["verdict"], str(case.get("gate")), case["group"]
-    for key in [kind, (*kind, str(case["causes"]))] if "causes" in case else [kind]:
-        kinds[key] = min(kinds.get(key, case), case, key=rank)
-
-
-def _varied(kinds: Iterable[Row], worst: list[Row]) -> list[Row]:
-    """Order cases so that each verdict comes first, then each kind, and then the worst others."""
-    heads = sorted(kinds, key=_severity)
-    firsts = {(case["verdict"], str(case.get("gate"))): case for case in reversed(heads)}
-    ordered = [*sorted(firsts.values(), key=_severity), *heads, *worst]
-    return [*{id(case): case for case in ordered}.values()][:WORST]
+def _varied(examples: Iterable[Row], worst: list[Row]) -> list[Row]:
+    """Order cases: one of each verdict, then an example of each kind, and then the worst others."""
+    by_severity = sorted(examples, key=_severity)
+    one_per_verdict: dict[tuple[str, str | None], Row] = {}
+    for case in by_severity:
+        one_per_verdict.setdefault((case["verdict"], case.get("gate")), case)
+    ordered = [*one_per_verdict.values(), *by_severity, *worst]
+    distinct = {id(case): case for case in ordered}
+    return list(distinct.values())[:WORST]
 
 
 @dataclass
@@ -161,29 +196,21 @@ class Report:
     @cached_property
     def summary(self) -> Summary:
         """Gather counts and digits by group and regime, and the worst cases."""
-        found, kinds = Summary(), dict[tuple[str, ...], Row]()
+        summary = Summary()
+        examples: dict[tuple[str, ...], Row] = {}
 
         def judged() -> Iterator[Row]:
+            """Count every row as it goes by, and yield those that were judged."""
             for case in self.rows():
-                group = found.groups.setdefault(case["group"], Cell())
-                cell = found.cells.setdefault((case["group"], case["regime"]), Cell())
-                for statistics in (found.total, group, cell):
-                    statistics.add(case)
-                found.verdicts[case["verdict"]] += 1
-                found.unjudged_count += is_unjudged(case)
+                summary.add(case)
                 if case["ok"] is False:
-                    found.failures[case["verdict"]] += 1
-                    _note_kinds(case, kinds)
-                if case["ok"] is None:
-                    first = found.unjudged.setdefault(case["verdict"], case)
-                    if left_open(case) and not left_open(first):
-                        found.unjudged[case["verdict"]] = case
-                else:
+                    _keep_as_example(case, examples)
+                if case["ok"] is not None:
                     yield case
 
         worst = heapq.nsmallest(WORST, judged(), key=_severity)
-        found.worst = _varied(kinds.values(), worst)
-        return found
+        summary.worst = _varied(examples.values(), worst)
+        return summary
 
     @property
     def passed(self) -> bool:
@@ -204,27 +231,49 @@ class Report:
         if not total.judged:
             return f"{self.result}: no case was checked ({counts or 'there were none'})"
         word = f"FAIL: {total.failed} of" if total.failed else f"{self.result}:"
-        line = f"{word} {total.cases} {'case' if total.cases == 1 else 'cases'} ({counts})"
+        noun = "case" if total.cases == 1 else "cases"
+        line = f"{word} {total.cases} {noun} ({counts})"
         unjudged = self.summary.unjudged_count
         return f"{line}; {unjudged} not judged" if unjudged else line
 
     def write_json(self, path: Path) -> None:
         """Write the whole report as JSON, a case to a line."""
         by_regime = [
-            {"group": group, "regime": regime, "cases": cell.cases, "failed": cell.failed}
-            | {"worst_digits": cell.worst, "median_digits": cell.median, "seconds_each": cell.each}
+            {
+                "group": group,
+                "regime": regime,
+                "cases": cell.cases,
+                "failed": cell.failed,
+                "worst_digits": cell.worst,
+                "median_digits": cell.median,
+                "seconds_each": cell.each,
+            }
             for (group, regime), cell in self.summary.cells.items()
         ]
-        head = {"format": FORMAT, "version": VERSION, "kind": self.kind, "title": self.title}
-        head |= {"passed": self.passed, "result": self.result}
-        head |= {"command": self.command, "versions": self.versions}
-        head |= {"advice": self.advice, "unjudged": self.summary.unjudged_count}
-        head |= {"reading": self.reading}
-        head |= {"notes": self.notes, "verdicts": self.summary.verdicts, "summary": by_regime}
+        head = {
+            "format": FORMAT,
+            "version": VERSION,
+            "kind": self.kind,
+            "title": self.title,
+            "passed": self.passed,
+            "result": self.result,
+            "command": self.command,
+            "versions": self.versions,
+            "advice": self.advice,
+            "unjudged": self.summary.unjudged_count,
+            "reading": self.reading,
+            "notes": self.notes,
+            "verdicts": self.summary.verdicts,
+            "summary": by_regime,
+        }
+        unclosed_head = json.dumps(head, indent=1).removesuffix("\n}")
         with files.atomic(path) as stream:
-            stream.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "cases": [')
-            for number, case in enumerate(self.rows()):
-                stream.write(f"{',' if number else ''}\n  {json.dumps(case, allow_nan=False)}")
+            # The cases are streamed, since millions of them would not fit in memory.
+            stream.write(unclosed_head + ',\n "cases": [')
+            comma = ""
+            for case in self.rows():
+                stream.write(f"{comma}\n  {json.dumps(case, allow_nan=False)}")
+                comma = ","
             stream.write("\n ]\n}\n")
 
 

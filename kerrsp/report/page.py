@@ -20,6 +20,8 @@ LISTED = 24
 LEAST_DIGITS = 5
 #: A group joins a map only if it brings fewer new regimes than this.
 NEW_REGIMES = 5
+#: A plot's file name is cut to this length, since it holds a user's names.
+LONGEST_STEM = 80
 #: The verdict on several reports is the first of these that any has.
 RESULTS = ("FAIL", "INCOMPLETE", "SAVED", "PASS", "MEASURED")
 NO_PLOTS = "The report has no plots, since they need matplotlib; run: pip install matplotlib"
@@ -29,24 +31,31 @@ def _shade(cell: Cell, top: float) -> str:
     """Style a cell of the map: red if a case failed, else blue, which deepens with more digits."""
     if not cell.judged:
         return "background:#eee;color:#555"
-    share = min(1.0, (cell.worst or 0) / top)
+    digits = cell.worst or 0
     if cell.failed:
-        light = 42 + 46 * min(1.0, (cell.worst or 0) / (cell.required or top))
-        return f"background:hsl(8,75%,{light:.0f}%);color:{'#fff' if light < 55 else '#000'}"
-    light = 93 - 55 * share
-    return f"background:hsl(207,60%,{light:.0f}%);color:{'#fff' if light < 50 else '#000'}"
+        share_of_required = min(1.0, digits / (cell.required or top))
+        lightness = 42 + 46 * share_of_required  # per cent
+        hue, is_dark = "8,75%", lightness < 55
+    else:
+        share_of_best = min(1.0, digits / top)
+        lightness = 93 - 55 * share_of_best
+        hue, is_dark = "207,60%", lightness < 50
+    ink = "#fff" if is_dark else "#000"
+    return f"background:hsl({hue},{lightness:.0f}%);color:{ink}"
 
 
 def _picture(figure: Any, description: str, name: str, folder: Path | None) -> dict[str, str]:
     """Embed a figure for the page. Also save it as PDF, if there is a folder."""
-    pdf = f"plots/{re.sub(r'[^A-Za-z0-9_]+', '-', name)[:80].strip('-')}.pdf"
+    pdf = ""
     if folder:
+        stem = re.sub(r"[^A-Za-z0-9_]+", "-", name)[:LONGEST_STEM].strip("-")
+        pdf = f"plots/{stem}.pdf"
         plots.save(figure, folder / pdf)
-    source = plots.data_url(figure)
-    return {"description": description, "source": source, "pdf": pdf if folder else ""}
+    return {"description": description, "source": plots.data_url(figure), "pdf": pdf}
 
 
 def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
+    """Draw the right digits of each audited quantity against its parameters."""
     pictures = []
     for profile in profiles.gather(reports):
         description = f"right digits of {profile.quantity} against {profile.label}"
@@ -56,19 +65,22 @@ def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, 
 
 
 def _studies(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
-    return [
-        _picture(figure, f"right digits of {name} against {axis}", f"{name}-against-{axis}", folder)
-        for name, axis, figure in convergence.figures(reports)
-    ]
+    """Draw the right digits of each study against its precision or truncation."""
+    pictures = []
+    for name, axis, figure in convergence.figures(reports):
+        description = f"right digits of {name} against {axis}"
+        pictures.append(_picture(figure, description, f"{name}-against-{axis}", folder))
+    return pictures
 
 
 def _maps(summary: Summary) -> list[tuple[dict[str, None], list[str]]]:
     """Sort the groups into maps, each with its regimes, so that no map is mostly empty."""
     maps: list[tuple[dict[str, None], list[str]]] = []
     for group in summary.groups:
-        own = dict.fromkeys(regime for name, regime in summary.cells if name == group)
+        own = dict.fromkeys(summary.regimes_of(group))
         for regimes, groups in maps:
-            if len(own.keys() - regimes.keys()) < min(NEW_REGIMES, len(own)):
+            new = own.keys() - regimes.keys()
+            if len(new) < min(NEW_REGIMES, len(own)):
                 regimes.update(own)
                 groups.append(group)
                 break
@@ -80,22 +92,29 @@ def _maps(summary: Summary) -> list[tuple[dict[str, None], list[str]]]:
 def _section(report: Report) -> dict[str, Any]:
     """Gather what the page shows of one report."""
     summary = report.summary
-    top = max([1.0, *(cell.worst or 0 for cell in summary.cells.values())])
+    worst_digits = [cell.worst or 0 for cell in summary.cells.values()]
+    top = max([1.0, *worst_digits])
+    shades = {key: _shade(cell, top) for key, cell in summary.cells.items()}
+    reading_lines = [line for x in report.reading for line in reading.lines(x)]
+    studies = [case for case in summary.worst if case.get("points")]
+
     notable = text.notable(report)
     failing = [case for case in notable if case["ok"] is False]
     left = [case for case in summary.unjudged.values() if left_open(case)]
-    others = [case for case in notable if case["ok"] is not False] or summary.worst[:LEAST_DIGITS]
+    others = [case for case in notable if case["ok"] is not False]
+    if not others:
+        others = [case for case in summary.worst[:LEAST_DIGITS] if case["ok"] is not False]
     others += [case for case in summary.unjudged.values() if not left_open(case)]
     return {
         "report": report,
-        "reading": [line for x in report.reading for line in reading.lines(x)],
+        "reading": reading_lines,
         "table": text.table(report, by_regime=False),
         "maps": _maps(summary),
-        "shades": {key: _shade(cell, top) for key, cell in summary.cells.items()},
-        "studies": [case for case in summary.worst if case.get("points")][:LISTED],
+        "shades": shades,
+        "studies": studies[:LISTED],
         "failing": failing,
         "left_open": left,
-        "others": [case for case in others if case["ok"] is not False],
+        "others": others,
         "shown": text.SHOWN,
     }
 
@@ -119,20 +138,25 @@ def html(reports: Sequence[Report], folder: Path | None = None, is_whole: bool =
     page = environment.get_template("page.html.jinja")
     passed = all(report.passed for report in reports)
     word = min((report.result for report in reports), key=RESULTS.index)
-    can_plot = find_spec("matplotlib") is not None
-    has_many = next(islice(convergence.studies(reports), convergence.DRAWN, None), None)
-    return printable(
-        page.render(
-            sections=[*map(_section, reports)],
-            passed=passed,
-            is_whole=is_whole,
-            word=word,
-            profiles=_profiles(reports, folder) if can_plot else [],
-            curves=_studies(reports, folder) if can_plot else [],
-            drawn=convergence.DRAWN if has_many else None,
-            plots_note="" if can_plot else NO_PLOTS,
-        )
+    undrawn = islice(convergence.studies(reports), convergence.DRAWN, None)
+    has_undrawn = next(undrawn, None) is not None
+    if find_spec("matplotlib"):
+        profile_pictures = _profiles(reports, folder)
+        study_pictures = _studies(reports, folder)
+        plots_note = ""
+    else:
+        profile_pictures, study_pictures, plots_note = [], [], NO_PLOTS
+    rendered = page.render(
+        sections=[_section(report) for report in reports],
+        passed=passed,
+        is_whole=is_whole,
+        word=word,
+        profiles=profile_pictures,
+        curves=study_pictures,
+        drawn=convergence.DRAWN if has_undrawn else None,
+        plots_note=plots_note,
     )
+    return printable(rendered)
 
 
 def write_pages(reports: Sequence[Report], folder: Path) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import math
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,8 +43,10 @@ def blank(size: tuple[float, float]) -> tuple[Figure, Any]:
 
 def plain(text: str, most: int = 48) -> str:
     """Shorten a user's text for a label, and keep matplotlib from reading it as markup."""
-    text = printable(text if len(text) <= most else text[: most - 1] + "…")
-    return " " + text.replace("$", r"\$")
+    if len(text) > most:
+        text = text[: most - 1] + "…"
+    # A legend omits a label that begins with "_", so each begins with a space.
+    return " " + printable(text).replace("$", r"\$")
 
 
 def logarithmic(axes: Any, span: list[float]) -> None:
@@ -57,31 +60,40 @@ def logarithmic(axes: Any, span: list[float]) -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
+def _spin_ticks(span: list[float], margin: float) -> dict[float, str]:
+    """Choose and label round spins that lie well apart on an axis of artanh a."""
+    low, high = math.atanh(min(span)), math.atanh(max(span))
+    least_gap = (high - low) / MOST_SPIN_TICKS
+    nines = [round(1 - 10.0**-k, k) for k in range(1, 9)]  # 0.9, 0.99, ...
+    negative_nines = [-a for a in nines]
+    ticks: list[float] = []
+    for a in (0, *nines, *negative_nines, 0.5, -0.5):
+        place = math.atanh(a)
+        is_clear = all(abs(place - math.atanh(tick)) > least_gap for tick in ticks)
+        if is_clear and low - margin <= place <= high + margin:
+            ticks.append(a)
+    if len(ticks) > 3:
+        return {a: f"{a:.8g}" for a in ticks}
+    if len(ticks) < 3:
+        middle = math.tanh((low + high) / 2)
+        ticks = [min(span), float(f"{middle:.6g}"), max(span)]
+    figures = 3 + int(high)  # more as a nears 1
+    return {a: f"{a:.8g}" if a in nines else f"{a:.{figures}g}" for a in ticks}
+
+
 def _spin_scale(axes: Any, span: list[float]) -> None:
     """Scale the horizontal axis as artanh a, which opens up the spins near ±1."""
     import numpy
 
-    axes.set_xscale(
-        "function",
-        functions=(lambda a: numpy.arctanh(numpy.clip(a, -1 + 1e-15, 1 - 1e-15)), numpy.tanh),
-    )
-    low, high = numpy.arctanh([min(span), max(span)])
-    room = 0.04 * (high - low) or 0.1
-    axes.set_xlim(*numpy.tanh([low - room, high + room]))
-    nines = [round(1 - 10.0**-k, k) for k in range(1, 9)]
-    ticks: list[float] = []
-    for a in (0, *nines, *(-a for a in nines), 0.5, -0.5):
-        is_clear = all(
-            abs(numpy.arctanh(a) - numpy.arctanh(b)) > (high - low) / MOST_SPIN_TICKS for b in ticks
-        )
-        if is_clear and low - room <= numpy.arctanh(a) <= high + room:
-            ticks.append(a)
-    if len(ticks) < 3:
-        ticks = [min(span), float(f"{numpy.tanh((low + high) / 2):.6g}"), max(span)]
-    axes.set_xticks(
-        ticks,
-        [f"{a:.8g}" if len(ticks) > 3 or a in nines else f"{a:.{3 + int(high)}g}" for a in ticks],
-    )
+    def artanh(a: Any) -> Any:
+        return numpy.arctanh(numpy.clip(a, -1 + 1e-15, 1 - 1e-15))
+
+    axes.set_xscale("function", functions=(artanh, numpy.tanh))
+    low, high = artanh([min(span), max(span)])
+    margin = 0.04 * (high - low) or 0.1
+    axes.set_xlim(numpy.tanh(low - margin), numpy.tanh(high + margin))
+    ticks = _spin_ticks(span, margin)
+    axes.set_xticks(list(ticks), list(ticks.values()))
 
 
 def _named(profile: Profile) -> list[str]:
@@ -90,7 +102,8 @@ def _named(profile: Profile) -> list[str]:
     def badness(line: str) -> tuple[bool, float]:
         return line not in profile.failures, min(profile.series[line].values(), default=0)
 
-    lines = [line for line in profile.series if line not in profile.unjudged] or [*profile.series]
+    judged = [line for line in profile.series if line not in profile.unjudged]
+    lines = judged or list(profile.series)
     most = NAMED if len(lines) <= NAMED else len(COLOURS) - 1
     chosen = sorted(lines, key=badness)[:most]
     return [line for line in lines if line in chosen]
@@ -101,7 +114,8 @@ def _draw_line(profile: Profile, axes: Any, line: str, marker: str, **style: Any
     xs, ys = zip(*sorted(profile.series[line].items()), strict=True)
     if line in profile.scattered or len(xs) == 1:
         style["ls"] = ""
-        marker = marker if marker and len(xs) <= DENSE else "."
+        if not marker or len(xs) > DENSE:
+            marker = "."
     elif len(xs) > DENSE:
         marker = ""
     axes.plot(xs, ys, marker=marker, **style)
@@ -153,8 +167,9 @@ def draw(profile: Profile, axes: Any) -> None:
         logarithmic(axes, span)
     else:
         axes.locator_params(axis="x", nbins=6, integer=profile.parameter in ("n", "p", "l"))
-    top = max(digits for points in profile.series.values() for digits in points.values())
-    top = max([top, *(high for _, high in profile.required.values())])
+    digits = [y for points in profile.series.values() for y in points.values()]
+    required = [high for _, high in profile.required.values()]
+    top = max(digits + required)
     axes.set(xlabel=profile.label, ylabel="right digits", ylim=(0, 1.08 * top + 0.5))
     title = f"{profile.quantity} {profile.shared}".strip()
     axes.set_title(printable(title)[:70], parse_math=False, fontsize=10)
@@ -165,12 +180,14 @@ def of_profile(profile: Profile) -> Figure:
     """Draw a profile in a figure of its own."""
     figure, axes = blank(PROFILE_SIZE)
     draw(profile, axes)
-    columns = max(2, min(5, LEGEND_WIDTH // (8 + max(map(len, _named(profile))))))
+    entry_width = 8 + max(map(len, _named(profile)))  # with the sample of its line
+    columns = max(2, min(5, LEGEND_WIDTH // entry_width))
     figure.legend(fontsize=8.5, loc="outside lower center", ncols=columns, frameon=False)
     return figure
 
 
 def _rendered(figure: Figure, kind: str, **options: Any) -> bytes:
+    """Render a figure in a format, with its text as text and the same bytes on every run."""
     from matplotlib import rc_context
 
     image = io.BytesIO()

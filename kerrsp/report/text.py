@@ -8,12 +8,13 @@ from pathlib import Path
 
 from ..runs import files
 from . import reading
-from .model import Report, printable
+from .model import Cell, Report, printable
 from .reading import TableReading
 from .rows import Row
 
 GROUP_NAMES = {"validate": "suite", "audit": "quantity", "converge": "quantity, method"}
-SHOWN = 10
+#: The cases that a terminal or a job page lists, and how much of each one's message: one screen.
+SHOWN, SHOWN_LINES, SHOWN_CHARACTERS = 10, 6, 600
 CSV_FIELDS = "id group regime verdict digits required seconds value reference message".split()  # noqa: SIM905
 CSV_PARAMETERS = ("s", "l", "m", "n", "branch", "a", "omega", "c", "r", "u", "j", "p", "k", "z")
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?([-+][\d.]+(e[-+]?\d+)?i)?")
@@ -30,26 +31,40 @@ def duration(seconds: float | None) -> str:
         return "–"
     if seconds < 1e-3:
         return f"{seconds * 1e6:.0f} µs"
-    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
+    if seconds < 0.9995:  # more would be rounded to 1e+03 ms
+        return f"{seconds * 1e3:.3g} ms"
+    return f"{seconds:.1f} s"
+
+
+def _statistics(cell: Cell) -> list[str]:
+    """Format the counts, digits, time and verdict of one line of the summary."""
+    digits = [number(cell.worst), number(cell.required), number(cell.median)]
+    return [str(cell.cases), str(cell.failed), *digits, duration(cell.each), cell.verdict]
 
 
 def table(report: Report, by_regime: bool) -> list[list[str]]:
     """Lay out a report's summary as rows of text, with the header first."""
     summary = report.summary
-    cells = sorted(summary.cells.items(), key=lambda item: list(summary.groups).index(item[0][0]))
-    keyed = cells if by_regime else [((name,), cell) for name, cell in summary.groups.items()]
-    names = [GROUP_NAMES[report.kind], "regime"] if by_regime else [GROUP_NAMES[report.kind]]
-    head = [*names, "cases", "failed", "worst digits", "needed", "median", "time each", "verdict"]
-    return [head] + [
-        [*key, str(c.cases), str(c.failed), *map(number, (c.worst, c.required, c.median))]
-        + [duration(c.each), c.verdict]
-        for key, c in keyed
+    labels = [GROUP_NAMES[report.kind]]
+    if by_regime:
+        labels.append("regime")
+    rows = [
+        [*labels, "cases", "failed", "worst digits", "needed", "median", "time each", "verdict"]
     ]
+    for group, whole_group in summary.groups.items():
+        if by_regime:
+            for regime, cell in summary.regimes_of(group).items():
+                rows.append([group, regime, *_statistics(cell)])
+        else:
+            rows.append([group, *_statistics(whole_group)])
+    return rows
 
 
 def outcome(case: Row) -> str:
     """State a case's verdict, any ruling of the gate, and its digits."""
-    words = case["verdict"] + (f", {case['gate']}" if "gate" in case else "")
+    words: str = case["verdict"]
+    if "gate" in case:
+        words += f", {case['gate']}"
     if case["digits"] is None:
         return words
     needed = "" if case["required"] is None else f" of {number(case['required'])}"
@@ -61,13 +76,17 @@ def notable(report: Report) -> list[Row]:
 
     Beyond the first few, a failure whose reference was not proved is left to the JSON report.
     """
-    found = [case for case in report.summary.worst if case["ok"] is False or "gate" in case]
-    return found[:SHOWN] + [case for case in found[SHOWN:] if case.get("evidence") != "converged"]
+    cases = [case for case in report.summary.worst if case["ok"] is False or "gate" in case]
+    proved_others = [case for case in cases[SHOWN:] if case.get("evidence") != "converged"]
+    return cases[:SHOWN] + proved_others
 
 
 def opening(title: str, readings: Sequence[TableReading]) -> str:
     """Write the opening of a report: its title, and how its tables were read."""
-    return printable("\n".join([title, *(line for x in readings for line in reading.lines(x))]))
+    lines = [title]
+    for table_reading in readings:
+        lines += reading.lines(table_reading)
+    return printable("\n".join(lines))
 
 
 def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) -> None:
@@ -88,18 +107,26 @@ def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) 
     Console(width=400, highlight=False, force_jupyter=False).print(grid)
 
 
+def _show_case(case: Row) -> None:
+    """Print a case's outcome and the start of its message, and for a failure its command."""
+    lines = [f"{case['id']}: {outcome(case)}"]
+    lines += case["message"].splitlines()[:SHOWN_LINES]
+    if case["ok"] is False:
+        lines.append(case["reproduce"])
+    print("\n" + printable("\n  ".join(lines)))
+
+
 def show(report: Report, told: Collection[str] = ()) -> None:
     """Print a report, the verdict last. Its opening and advice may have been `told` already."""
     by_regime = report.kind == "audit"
-    first = [opening(report.title, report.reading), report.advice]
-    if first := [text for text in first if text and text not in told]:
-        print(printable("\n\n".join(first)), end="\n\n" if by_regime else "\n")
-    show_table(table(report, by_regime), "", 2 if by_regime else 1)
+    paragraphs = [opening(report.title, report.reading), report.advice]
+    untold = [text for text in paragraphs if text and text not in told]
+    if untold:
+        print(printable("\n\n".join(untold)), end="\n\n" if by_regime else "\n")
+    show_table(table(report, by_regime), labels=2 if by_regime else 1)
     cases = notable(report)[:SHOWN]
     for case in [*cases, *report.summary.unjudged.values()]:
-        lines = [f"{case['id']}: {outcome(case)}", *case["message"].splitlines()[:6]]
-        lines += [case["reproduce"]] if case["ok"] is False else []
-        print("\n" + printable("\n  ".join(lines)))
+        _show_case(case)
     shown = Counter[str](case["verdict"] for case in cases if case["ok"] is False)
     if more := report.summary.failures - shown:
         kinds = ", ".join(f"{count} {verdict}" for verdict, count in more.most_common())
@@ -116,12 +143,15 @@ def markdown_text(text: object) -> str:
 
 def markdown_table(rows: Sequence[Sequence[object]]) -> str:
     """Format rows as a Markdown table. The first row is the header."""
-    lines = ["| " + " | ".join(map(markdown_text, line)) + " |" for line in rows]
-    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
+    header, *body = ("| " + " | ".join(map(markdown_text, row)) + " |" for row in rows)
+    rule = "|" + "---|" * len(rows[0])
+    return "\n".join([header, rule, *body])
 
 
 def _fenced(text: str) -> str:
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    """Put text in a Markdown code block, whose fence is longer than any backticks in it."""
+    longest_run = max(map(len, re.findall("`+", text)), default=0)
+    fence = "`" * max(3, longest_run + 1)
     return f"{fence}\n{printable(text)}\n{fence}"
 
 
@@ -136,13 +166,15 @@ def markdown(report: Report) -> str:
     for note in report.notes:
         finding, _, command = note.partition("\n")
         parts.append(f"Note. {markdown_text(finding)}")
-        parts += [_fenced(command.strip())] if command else []
+        if command:
+            parts.append(_fenced(command.strip()))
     # A study that passes still has findings to show.
-    cases = (report.summary.worst if report.kind == "converge" else notable(report))[:SHOWN]
+    cases = report.summary.worst if report.kind == "converge" else notable(report)
     if cases:
         parts.append("### Worst cases")
-    for case in cases:
-        about = "; ".join([outcome(case), *case["message"][:600].splitlines()])
+    for case in cases[:SHOWN]:
+        message = case["message"][:SHOWN_CHARACTERS]
+        about = "; ".join([outcome(case), *message.splitlines()])
         parts.append(f"**{markdown_text(case['id'])}** — {markdown_text(about)}")
         parts.append(_fenced(case["reproduce"]))
     used = ", ".join(f"{name} {version}" for name, version in report.versions.items())
@@ -166,5 +198,7 @@ def write_csv(reports: Sequence[Report], path: Path) -> None:
         for report in reports:
             for case in report.rows():
                 given = case.get("parameters", {})
-                cells = [report.title, *map(case.get, CSV_FIELDS), *map(given.get, CSV_PARAMETERS)]
+                cells: list[object] = [report.title]
+                cells += [case.get(name) for name in CSV_FIELDS]
+                cells += [given.get(name) for name in CSV_PARAMETERS]
                 writer.writerow(map(csv_cell, cells))

@@ -102,10 +102,11 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
+    """Make a JSON object of its pairs, and refuse a repeated key, whose value would be lost."""
+    members = dict(pairs)
+    if len(members) < len(pairs):
         raise ValueError("a key is given twice")
-    return found
+    return members
 
 
 def parse_json(text: str, where: str, exact: bool = False) -> Any:
@@ -129,11 +130,12 @@ def read_json_lines(path: Path, exact: bool = False) -> Iterator[tuple[int, Any]
             yield number, parse_json(line, f"{path}, line {number},", exact)
 
 
-def _check_version(found: Any, version: int, path: Path) -> None:
-    if isinstance(found, int) and found > version:
-        raise LaterFormat(f"{path} has format version {found}; upgrade kerrsp to read it")
-    if found not in range(1, version + 1) or found is True:
-        raise InputError(f"{path} must have the number {version} as its version, not {found!r}")
+def _check_version(stored: Any, latest: int, path: Path) -> None:
+    """Refuse a stored version that is not a whole number from 1 to the `latest`."""
+    if isinstance(stored, int) and stored > latest:
+        raise LaterFormat(f"{path} has format version {stored}; upgrade kerrsp to read it")
+    if stored not in range(1, latest + 1) or stored is True:
+        raise InputError(f"{path} must have the number {latest} as its version, not {stored!r}")
 
 
 def check_format(head: Any, name: str, version: int, path: Path) -> None:
@@ -175,17 +177,25 @@ def writing(path: Path) -> Iterator[None]:
 def is_stream(path: Path) -> bool:
     """Tell whether a path is a device or pipe, such as /dev/stdout, which must not be replaced."""
     is_descriptor = bool(_DESCRIPTOR.fullmatch(os.path.abspath(path)))  # even if it leads to a file
-    return path.exists() and not path.is_dir() and (is_descriptor or not path.is_file())
+    if not path.exists() or path.is_dir():
+        return False
+    return is_descriptor or not path.is_file()
+
+
+def _opened(path: Path, mode: str, binary: bool) -> IO[Any]:
+    """Open a file for bytes, or for UTF-8 with the same line ends on every system."""
+    if binary:
+        return path.open(mode + "b")
+    return path.open(mode, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 @contextmanager
 def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     """Write a file that appears whole or not at all. Links and permissions are kept."""
-    text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a file name is needed")
     if is_stream(path):
-        with writing(path), path.open("ab") if binary else path.open("a", **text) as stream:
+        with writing(path), _opened(path, "a", binary) as stream:
             yield stream
         return
     target = Path(os.path.realpath(path))
@@ -193,7 +203,7 @@ def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
         with writing(path):
-            with draft.open("w+b") if binary else draft.open("w", **text) as stream:
+            with _opened(draft, "w+", binary) as stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())

@@ -51,6 +51,7 @@ def _is_our_hdf5(path: Path) -> bool:
 
 
 def _has_mark(path: Path, kind: str) -> bool:
+    """Tell whether a file's content shows it to be one of this kind that kerrsp wrote."""
     with path.open("rb") as stream:
         if kind == "table" and stream.read(4) == b"\x89HDF":
             return _is_our_hdf5(path)

@@ -38,6 +38,10 @@ Outcomes = Generator[Outcome, None, None]
 Workers = Callable[[Callable[[Any], Any], Iterator[Task]], Outcomes]
 #: Each local worker has this many tasks in hand, so that none waits for the next.
 QUEUED = 4
+#: So has each thread of a cluster, whose answers take longer to arrive.
+QUEUED_ON_CLUSTER = 8
+#: A task that kills its worker this often, when run alone, is given up.
+STRIKES = 2
 #: More local workers than this are surely a mistake.
 MOST_WORKERS = 1024
 #: The folder in which a run is saved, unless the user names another place.
@@ -61,10 +65,13 @@ def cores() -> int:
 
 
 def _guarded(function: Callable[[Any], Any], argument: Any) -> tuple[bool, Any]:
+    """Call a function. Give True and its result, or False and what went wrong."""
     try:
         return True, function(argument)
+    except KerrspError as error:
+        return False, str(error)
     except Exception as error:
-        return False, str(error) if isinstance(error, KerrspError) else repr(error)
+        return False, repr(error)
 
 
 def _start_worker() -> None:
@@ -108,7 +115,7 @@ def _alone(function: Callable[[Any], Any], tasks: list[Task], start: str) -> Out
                     yield tasks.pop(0), outcome
             except BrokenProcessPool:
                 strikes += 1
-        if strikes == 2:
+        if strikes == STRIKES:
             strikes = 0
             yield tasks.pop(0), (False, LOST)
 
@@ -156,6 +163,7 @@ class _LocalWorkers:
 
 
 def _connect(address: str) -> Any:
+    """Connect to a dask scheduler, and return its client."""
     try:
         import distributed
     except ImportError:
@@ -175,9 +183,11 @@ def _check_version(theirs: str) -> None:
 
 
 def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: Any) -> Outcomes:
+    """Keep a cluster's workers supplied with tasks, and yield each outcome as it arrives."""
     import distributed
 
-    version, flying = __version__, dict[object, Task]()
+    version = __version__
+    flying: dict[object, Task] = {}
 
     def checked(payload: bytes = b"") -> tuple[str, object]:
         """Return a worker's version, and the task's outcome if that version is ours."""
@@ -193,8 +203,10 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
     for theirs, _ in client.run(checked).values():
         _check_version(theirs)
     while True:
-        if len(flying) <= 4 or arrivals.count() % 8 == 0:
-            room = 8 * max(2, sum(client.nthreads().values())) - len(flying)
+        # To count the threads takes a call to the scheduler, so tasks are sent in batches.
+        if len(flying) <= QUEUED or arrivals.count() % QUEUED_ON_CLUSTER == 0:
+            threads = max(2, sum(client.nthreads().values()))
+            room = QUEUED_ON_CLUSTER * threads - len(flying)
             for task in islice(tasks, max(0, room)):
                 payload = pickle.dumps((_guarded, function, task.argument))
                 future = client.submit(checked, payload, pure=False)
@@ -244,9 +256,10 @@ def started(pool: Pool) -> Iterator[Workers]:
             yield _LocalWorkers(pool.workers or cores(), pool.start, stack)
 
 
-def _turned(tasks: Iterator[Task], turn: int) -> Iterator[Task]:
-    while some := list(islice(tasks, turn)):
-        yield from reversed(some)
+def _reversed_in_groups(tasks: Iterator[Task], size: int) -> Iterator[Task]:
+    """Take the tasks in groups of this size, and yield each group last to first."""
+    while group := list(islice(tasks, size)):
+        yield from reversed(group)
 
 
 @dataclass(frozen=True)
@@ -287,7 +300,8 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
         job.meanwhile()
         return
     every_task = starmap(Task, enumerate(job.arguments))
-    tasks = _turned((task for task in every_task if task.position not in journal), job.turn)
+    unsaved = (task for task in every_task if task.position not in journal)
+    tasks = _reversed_in_groups(unsaved, job.turn)
     if job.is_ours and job.count == 1 and not (pool.workers or pool.scheduler):
         job.meanwhile()
         journal.add(0, _here(job, next(tasks).argument))
@@ -295,6 +309,7 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
     workers = min(left, pool.workers or cores())
 
     def in_order() -> Iterator[Task]:
+        """Give each worker a task, do this process's own work, and then give out the rest."""
         yield from islice(tasks, workers)
         job.meanwhile()
         yield from tasks

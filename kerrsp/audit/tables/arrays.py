@@ -185,7 +185,7 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None, hints:
         is_shared = array.ndim == 1 and group != home and _is_column(chosen[0], arrays)
         if not array.ndim or (is_shared and len(array) in arrays[chosen[0]].shape):
             joining.append(name)
-    by_base = {posixpath.basename(name): arrays[name] for name in [*joining, *chosen]}
+    by_base = {posixpath.basename(name): arrays[name] for name in joining + chosen}
     table = of_columns(str(path), list(by_base.items()), hints)
     for name in left_out:
         table.passed_over.add_part(f"the array {shorten(name)}, of another length")
@@ -203,7 +203,8 @@ def npz(path: Path, dataset: str | None, hints: Hints) -> Sheet:
     with numpy.load(path, allow_pickle=False) as saved:
         arrays = dict(saved)
     columns = {name: x for name, x in arrays.items() if x.ndim}
-    is_flat = len({x.shape for x in columns.values()}) == 1 and headings.has_value([*columns])
+    shapes = {column.shape for column in columns.values()}
+    is_flat = len(shapes) == 1 and headings.has_value(list(columns))
     if is_flat and not dataset and any("/" in name for name in columns):  # as in a/M: no group
         return of_columns(str(path), list(arrays.items()), hints)
     return of_arrays(path, arrays, dataset, hints)

@@ -119,10 +119,15 @@ class _Reader:
         self.first, text, self.split = self._find_first_row()
         self.width = self._settle_header(text)
 
+    @property
+    def _expected_width(self) -> int:
+        """Count the columns of the header so far, or else those that --columns names; 0 if none."""
+        return len(self.headings) if self.headings else self.hints.width
+
     def _take_header(self, number: int, text: str, is_comment: bool) -> bool:
         """Tell whether a line is a header, and keep it unless an earlier one is surer."""
         hinted = _hinted_header(text, self.hints)
-        header = hinted or _header(text, len(self.headings or []) or self.hints.width)
+        header = hinted or _header(text, self._expected_width)
         is_sure = bool(hinted) or headings.has_value(header or [])
         if header and (is_sure or not self.is_sure):
             self.headings, self.header_line, self.is_sure = header, number, is_sure
@@ -131,7 +136,7 @@ class _Reader:
 
     def _as_first_row(self, text: str) -> cells.Splitter | None:
         """Choose how to split a line, if what stands above it and the options make it a row."""
-        width = len(self.headings or []) or self.hints.width
+        width = self._expected_width
         above = _names_above(self.above[-1][1]) if self.above else []
         # One number is enough below a value's heading, unless only spaces part the cells.
         is_expected = bool(self.hints.width) or headings.has_value(above)

@@ -38,7 +38,7 @@ _FILLERS = ("M", "/M", "float", "double", "qnm", "part")
 _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|left|right|[,;! ])"
 _TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?(?:\^[-+]?\d{1,3})?|[A-Za-z']+0?|[^\s_.]")
 #: The horizon's radius as a factor: r+, r_+, r_H, rp or rplus, but not as the whole heading.
-_HORIZON = re.compile(r"(\S)[\s_]*(?<![A-Za-z])r_?\{?(?:\+|plus|p|[hH])\}?(?![A-Za-z0-9])")
+_HORIZON = r"(\S)[\s_]*(?<![A-Za-z])r_?\{?(?:\+|plus|p|[hH])\}?(?![A-Za-z0-9])"
 #: A star that marks a name, as in r*; and a number in brackets, which may multiply or divide.
 _DOUBTFUL = re.compile(
     r"\*\s*(?:$|[/)\]])|(?:[)\]]|\b(?!(?i:re|im|real|imag)\b)[A-Za-z]\w*)\s*[(\[]\s*\d"
@@ -50,8 +50,28 @@ _NO_VALUE = re.compile(
     r"(?i)(?<![a-z])(?:d|(?:rel|abs)?(?:err|diff|dev)[a-z]*|delta|sigma|std|var|res|resid[a-z]*"
     r"|tol[a-z]*|unc[a-z]*|rel|acc[a-z]*|digits|guess|init[a-z]*|seed|start|time)(?![a-z])"
 )
+#: Only this many characters of a heading are read, so that a line of prose costs no time.
+LONGEST = 200
 #: A heading is nearly another if difflib finds them this alike: one letter in seven.
 ALIKE = 0.85
+#: The steps, in order, from a typeset heading to a plain one: a pattern, and what it becomes.
+_REWRITES: tuple[tuple[str, str], ...] = (
+    (r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/(\2)"),
+    (r"\\dot\s*\{?\s*([ELQ])\}?|\bd(E|L_?z?|Q)\s*/\s*\(?dt\)?", r"\1\2dot "),  # dE/dt is Edot
+    (r"\\[lr]angle|[⟨⟩]", " "),  # an average
+    (_TYPESET, " "),
+    (r"\\times|\\cdot|\sx(?=\s*\d)", "*"),
+    (r"\^\s*\{([-+]?\d+)\}", r"^\1"),  # 10^{3} is 10^3
+    (r"\(M/\\?mu\)\^2|(?<=\bM)\^2", " "),  # units in which M = μ = 1
+    (_HORIZON, r"\1 rp "),
+    (r"\^(?=\{?\s*[A-Za-z\\])|[\\{}]", " "),  # a superscript that is a name, and braces
+    (r'[$"#]', ""),
+    (r"^\s+|\s+$", ""),
+    (r"(?i)(?:psi|ψ)(?:[_\s]*4(?![\d.]))?", "psi"),  # this 4 is no factor
+    (r"(?<=[A-Za-z])_\s*0(?![\d.])", "0"),  # a subscript, as in r_0
+    (r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", ""),  # a column's number
+    (r"\ba(?:_\s*\*|[\s^]*\*\s*$)", "a"),  # the spin a*
+)
 _AFFIXES = (
     re.compile(r"(?P<part>re|im)(?:al|ag|aginary)?(?P<name>.+)"),
     re.compile(r"(?P<name>.+?)(?P<part>re|im)(?:al|ag|aginary)?"),
@@ -174,26 +194,21 @@ def _names() -> dict[str, Column]:
     return known
 
 
+def _spelt_out(letter: str) -> str:
+    return _LETTERS.get(letter) or _LETTERS.get(letter.lower(), letter)
+
+
 def _plain(heading: str) -> str:
     """Strip a heading of LaTeX and of a leading column number, and spell out its Greek letters."""
-    text = "".join(_LETTERS.get(letter, _LETTERS.get(letter.lower(), letter)) for letter in heading)
+    text = "".join(map(_spelt_out, heading[:LONGEST]))
     text = unicodedata.normalize("NFKC", text)
-    text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/(\2)", text)
-    text = re.sub(r"\\dot\s*\{?\s*([ELQ])\}?|\bd(E|L_?z?|Q)\s*/\s*\(?dt\)?", r"\1\2dot ", text)
-    text = re.sub(r"\\[lr]angle|[⟨⟩]", " ", text)
-    text = re.sub(r"\\times|\\cdot|\sx(?=\s*\d)", "*", re.sub(_TYPESET, " ", text))
-    text = re.sub(r"\^\s*\{([-+]?\d+)\}", r"^\1", text)
-    text = re.sub(r"\(M/\\?mu\)\^2|(?<=\bM)\^2", " ", text)  # units in which M = μ = 1
-    text = _HORIZON.sub(r"\1 rp ", text)
-    text = re.sub(r"\^(?=\{?\s*[A-Za-z\\])|[\\{}]", " ", text)
-    text = re.sub(r'[$"#]', "", text).strip()
-    text = re.sub(r"(?i)(?:psi|ψ)(?:[_\s]*4(?![\d.]))?", "psi", text)  # this 4 is no factor
-    text = re.sub(r"(?<=[A-Za-z])_\s*0(?![\d.])", "0", text)  # a subscript, as in r_0
-    text = re.sub(r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", "", text)
-    return re.sub(r"\ba(?:_\s*\*|[\s^]*\*\s*$)", "a", text)
+    for pattern, replacement in _REWRITES:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def _number(token: str) -> Fraction:
+    """Read a factor such as 100, 1e3 or 10^-2."""
     base, _, power = token.partition("^")
     return Fraction(base) ** int(power or 1) if Fraction(base) else Fraction(0)
 
@@ -274,7 +289,7 @@ def _named(words: list[str]) -> Column | None:
 @cache
 def read(heading: str) -> Column | None:
     """Read a heading, in any letter case and most spellings. Return None if it is unknown."""
-    text = _plain(heading[:200])
+    text = _plain(heading)
     if not text:
         return Column("skip")
     bars = re.fullmatch(r"\|(.+)\||abs[\s_(\[](.+)", text, re.IGNORECASE)
@@ -294,7 +309,7 @@ def read(heading: str) -> Column | None:
 
 def as_entry(heading: str, quantity: str) -> Column | None:
     """Read a short heading, such as Lz, as a vector's entry. A lone letter must match in case."""
-    text = _plain(heading[:200])
+    text = _plain(heading)
     for label, others in guide_of(quantity).headings.entries.items():
         if text in others or (len(text) > 1 and squashed(text) in map(squashed, others)):
             return read(f"{quantity}_{label}")
@@ -303,42 +318,51 @@ def as_entry(heading: str, quantity: str) -> Column | None:
 
 def is_among(heading: str, others: Iterable[str]) -> bool:
     """Tell whether a heading is one of some others, but for case, spaces and typesetting."""
-    spellings = {squashed(heading), squashed(_plain(heading[:200]))}
+    spellings = {squashed(heading), squashed(_plain(heading))}
     return not spellings.isdisjoint(map(squashed, others))
 
 
 def is_contextual(heading: str) -> bool:
     """Tell whether a heading that `read` does not know has a meaning beside some quantity."""
-    return any(
-        as_entry(heading, name) or any(is_among(heading, x.headings) for x in guide.physics.assumed)
-        for name, guide in GUIDES.items()
-    )
+    for name, guide in GUIDES.items():
+        if as_entry(heading, name):
+            return True
+        if any(is_among(heading, x.headings) for x in guide.physics.assumed):
+            return True
+    return False
+
+
+def _is_parameter(heading: str) -> bool:
+    column = read(heading)
+    return column is not None and column.name in parameter_names() and not column.capital
 
 
 def two_way(row: Sequence[str]) -> tuple[str, str] | None:
     """Read the corner of a two-way table, such as a/omega: the parameters down, and across."""
-    names = re.split(
-        r"\s*(?:/|\\backslash|\\\\|\\(?!omega|ell|chi|theta))\s*", row[0] if row else ""
-    )
-    columns = map(read, names)
-    if len(names) == 2 and all(
-        x and x.name in parameter_names() and not x.capital for x in columns
-    ):
-        return names[0], names[1]
+    corner = row[0] if row else ""
+    names = re.split(r"\s*(?:/|\\backslash|\\\\|\\(?!omega|ell|chi|theta))\s*", corner)
+    if len(names) == 2 and all(map(_is_parameter, names)):
+        down, across = names
+        return down, across
     return None
 
 
 def has_arithmetic(heading: str) -> bool:
     """Tell whether a heading has a sign, a factor or any other operation in it."""
-    text = _plain(heading[:200])
+    text = _plain(heading)
     signs = r"[+*/^|]|(?<![A-Za-z])-|-(?![A-Za-z])|^\d|\S\s+rp\b"
     return any(re.search(pattern, text) for pattern in (signs, _DOUBTFUL, _OPERATION))
 
 
+def _known(texts: Iterable[str]) -> list[Column]:
+    """Read some headings, and leave out those that are unknown."""
+    return [column for column in map(read, texts) if column]
+
+
 def mentions(heading: str, column: Column) -> bool:
     """Tell whether any word of a heading names the parameter or value that a column holds."""
-    words = re.findall(r"[A-Za-z]+", _plain(heading[:200]))
-    return any(x and is_same(x, column) for x in map(read, words))
+    words = re.findall(r"[A-Za-z]+", _plain(heading))
+    return any(is_same(named, column) for named in _known(words))
 
 
 def resembles(heading: str, column: Column, theirs: str) -> bool:
@@ -346,7 +370,7 @@ def resembles(heading: str, column: Column, theirs: str) -> bool:
 
     It does if it has that value's name, or nearly its spelling, and is not that of an error.
     """
-    text, other = _plain(heading[:200]), _plain(theirs[:200])
+    text, other = _plain(heading), _plain(theirs)
     if _NO_VALUE.search(text) or "Ω" in heading or squashed(text) == f"d{squashed(other)}":
         return False
     if squashed(other) and squashed(text).startswith(squashed(other)) and len(other) > 1:
@@ -361,22 +385,27 @@ def resembles(heading: str, column: Column, theirs: str) -> bool:
 
 def is_same(x: Column, y: Column) -> bool:
     """Tell whether two columns are of one parameter or value, in whatever part or unit."""
-    return bool((x.name and x.name == y.name) or (x.target and x.target == y.target))
+    if x.name and x.name == y.name:
+        return True
+    return x.target is not None and x.target == y.target
 
 
 def count_named(row: Sequence[str]) -> int:
     """Count the cells of a row that name a parameter or a value."""
-    return sum(1 for column in map(read, row) if column and column.name != "skip")
+    return sum(column.name != "skip" for column in _known(row))
 
 
 def has_value(row: Sequence[str]) -> bool:
     """Tell whether any cell of a row names a value."""
-    return any(x and (x.target or x.name == "value") for x in map(read, row))
+    return any(column.target or column.name == "value" for column in _known(row))
 
 
 def is_header(row: Sequence[str]) -> bool:
     """Tell whether most cells of a row name columns, or several do and one names Re or Im."""
-    filled, named = [heading for heading in row if heading], count_named(row)
+    filled = [heading for heading in row if heading]
     if len(filled) == 1:
         return has_value(filled)
-    return named > 1 and (2 * named > len(filled) or any(x and x.part for x in map(read, filled)))
+    named = count_named(filled)
+    if named <= 1:
+        return False
+    return 2 * named > len(filled) or any(column.part for column in _known(filled))

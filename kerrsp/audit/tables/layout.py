@@ -60,14 +60,17 @@ def _exact(name: str, raw: object) -> object:
     """Read a parameter so that two spellings of it compare equal."""
     if name in POLYNOMIALS:
         return parameters.polynomial(name, raw)
-    return str(raw).lower() if name in TEXT else parameters.exact(name, raw)
+    if name in TEXT:
+        return str(raw).lower()
+    return parameters.exact(name, raw)
 
 
 def _needs_m(columns: Collection[Column], fixed: Values) -> bool:
     """Tell whether a table's values take an m that neither a small m nor the command gives."""
     if "m" in fixed or any(x.name == "m" and not x.capital for x in columns):
         return False
-    if not {"s", "l"} & {*fixed, *(x.name for x in columns)}:  # as in a total flux
+    given = {x.name for x in columns} | set(fixed)
+    if "s" not in given and "l" not in given:  # as in a total flux
         return False
     for column in columns:
         if column.target and not column.name:
@@ -85,7 +88,8 @@ def _usable(
         if column and (column.name or column.target):
             if column.name != "skip" and not column.is_left_out:
                 usable[position] = column
-    if not (_needs_m(usable.values(), fixed) or "".join(names).isupper()):
+    is_all_capitals = "".join(names).isupper()
+    if not is_all_capitals and not _needs_m(usable.values(), fixed):
         for position, column in usable.items():
             if column.name == "m" and column.capital:
                 usable[position] = replace(column, name="mass")
@@ -117,20 +121,26 @@ class Layout:
         """Give each column a role. `names` are the file's headings; `renamed`, after --columns."""
         #: What each heading says, before any role is given.
         self.columns = meanings.settle(columns, renamed, fixed, kinds)
-        self.names, self.terms = names, terms
+        self.names = names
+        self.terms = terms
         self._examples = examples(fixed)
         usable = _usable(self.columns, names, fixed)
-        declared = meanings.by_signature({*fixed, *(x.name for x in usable.values() if x.name)})
-        self.roles = roles.assign(usable, names, fixed, terms.dialect.plus(*declared), kinds)
+        headed = {column.name for column in usable.values() if column.name}
+        declared = meanings.by_signature(headed | set(fixed))
+        dialect = terms.dialect.plus(*declared)
+        self.roles = roles.assign(usable, names, fixed, dialect, kinds)
 
-        fields = *self.roles.inputs.values(), *self.roles.values
-        used = {position: usable[position] for x in fields for position in x.columns}
+        # A factor on every ω that is used, as in 2Mω, is a convention; the roles are then redone.
+        fields = [*self.roles.inputs.values(), *self.roles.values]
+        used = {position: usable[position] for field in fields for position in field.columns}
         unit, rescaled = meanings.unit_of_omega(used)
-        dialect = replace(terms.dialect.plus(*declared, *unit), by_heading=(*declared, *unit))
+        dialect = replace(dialect.plus(*unit), by_heading=(*declared, *unit))
         if rescaled:
             self.roles = roles.assign(usable | rescaled, names, fixed, dialect, kinds)
         self.dialect = meanings.with_sign_of_omega(dialect, used.values())
-        self._check()
+        self._check_has_values()
+        for value in self.roles.values:
+            self._check_parts(value)
         self._guards = self._find_guards(usable, renamed)
         #: By heading, why a column that looks like a value is not judged.
         self.left_open = self._left_open(kinds)
@@ -143,29 +153,36 @@ class Layout:
         #: Set by a convergence study: the columns that hold its settings, by position.
         self.settings: dict[int, str] = {}
 
-    def _check(self) -> None:
-        """Refuse a table with nothing to judge, and one that would lose a part of a value."""
+    def _check_has_values(self) -> None:
+        """Refuse a table with nothing to judge, or whose chosen value lacks a parameter."""
         unjudged = self.roles.unjudged
-        lacking = [why for field, why in unjudged.items() if field.first.is_chosen]
-        if not (lacking or self.roles.values):
-            lacking = sorted(unjudged.values(), key=lambda why: why.count(","))
-            if not lacking:
-                _, usual = self._examples
-                why = f"no column holds a value to check, such as {usual}_re and {usual}_im"
-                raise InputError(why + self.hint())
-        if lacking:
-            raise InputError(f"{lacking[0]}; give a column, or name=value{self.hint()}")
-        for value in self.roles.values:
-            if len({x.horizon for x in value.columns.values()}) > 1:
-                raise InputError(f"only one part of {value.title} has the factor r+")
-            is_one_part = value.first.part and len(value.columns) == 1
-            for name in self.unknown if is_one_part else ():
-                if headings.has_arithmetic(name) and headings.mentions(name, value.first):
-                    raise InputError(
-                        f"the sign or factor in the heading {shorten(name)} is not understood; "
-                        "name that column with --columns, with its factor as in 0.01*omega_im, "
-                        "or call it skip"
-                    )
+        complaints = [why for field, why in unjudged.items() if field.first.is_chosen]
+        if complaints:
+            complaint = complaints[0]
+        elif self.roles.values:
+            return
+        elif unjudged:
+            complaint = min(unjudged.values(), key=lambda why: why.count(","))  # it lacks least
+        else:
+            _, usual = self._examples
+            why = f"no column holds a value to check, such as {usual}_re and {usual}_im"
+            raise InputError(why + self.hint())
+        raise InputError(f"{complaint}; give a column, or name=value{self.hint()}")
+
+    def _check_parts(self, value: Field) -> None:
+        """Refuse a value whose parts are scaled unlike, or whose other part was not understood."""
+        if len({column.horizon for column in value.columns.values()}) > 1:
+            raise InputError(f"only one part of {value.title} has the factor r+")
+        is_one_part = value.first.part and len(value.columns) == 1
+        if not is_one_part:
+            return
+        for name in self.unknown:
+            if headings.has_arithmetic(name) and headings.mentions(name, value.first):
+                raise InputError(
+                    f"the sign or factor in the heading {shorten(name)} is not understood; "
+                    "name that column with --columns, with its factor as in 0.01*omega_im, "
+                    "or call it skip"
+                )
 
     @property
     def unknown(self) -> list[str]:
@@ -173,22 +190,27 @@ class Layout:
         pairs = zip(self.names, self.columns, strict=True)
         return [name for name, column in pairs if column is None and name not in TEXT]
 
+    def _value_resembling(self, heading: str) -> Field | None:
+        """Find the first judged value of which an unknown heading looks like another column."""
+        for value in self.roles.values:
+            for position, column in value.columns.items():
+                if headings.resembles(heading, column, self.names[position]):
+                    return value
+        return None
+
     def _left_open(self, kinds: CellKinds) -> dict[str, str]:
         """Find the columns that lack a parameter, and those headed nearly as a judged one."""
         left_open = {}
         for field, why in self.roles.lacking.items():
             left_open[field.title] = f"{why}; give that, or skip the column with --columns"
         guards = {position for positions in self._guards.values() for position in positions}
-        judged = [
-            (x.columns[k], self.names[k], x.title) for x in self.roles.values for k in x.columns
-        ]
         for position, heading in enumerate(self.names):
             if self.columns[position] or position in guards:
                 continue
-            alike = [title for x, theirs, title in judged if headings.resembles(heading, x, theirs)]
+            alike = self._value_resembling(heading)
             if alike and not kinds.is_blank(position):
                 left_open[heading] = (
-                    f"its heading is not known, and looks like more of {alike[0]}; "
+                    f"its heading is not known, and looks like more of {alike.title}; "
                     f"say what it holds with --columns 'NAME={heading}', where NAME may be skip"
                 )
         return left_open
@@ -202,7 +224,9 @@ class Layout:
         """Tell whether two rows have other values, and no column of text that tells them apart."""
         values = {position for field in self.roles.values for position in field.columns}
         differing = {k for k in range(len(row)) if row[k] != other[k]}
-        return bool(differing & values) and all(cells.is_number(row[k]) for k in differing - values)
+        if not differing & values:
+            return False
+        return all(cells.is_number(row[k]) for k in differing - values)
 
     def hint(self) -> str:
         """Say how to name the unknown columns, if any, as the end of an error message."""
@@ -237,12 +261,18 @@ class Layout:
                 return capitals or not column.capital or assumption == HOLE_MASS
             return headings.is_among(renamed[position], assumption.headings)
 
-        return {x: [k for k in range(len(renamed)) if holds(k, x)] for x in assumed}
+        guards = {}
+        for assumption in assumed:
+            guards[assumption] = [k for k in range(len(renamed)) if holds(k, assumption)]
+        return guards
 
     def used(self) -> list[Field]:
         """List the fields of values, and the fields of parameters that some row has needed."""
-        names = {name for plan in self.plans.values() for name in (*plan.parameters, *plan.words)}
-        return [*(x for name, x in self.roles.inputs.items() if name in names), *self.roles.values]
+        needed: set[str] = set()
+        for plan in self.plans.values():
+            needed.update(plan.parameters, plan.words)
+        inputs = [field for name, field in self.roles.inputs.items() if name in needed]
+        return inputs + self.roles.values
 
     def guards_of(self, plan: RowPlan) -> Iterator[tuple[Assumption, int]]:
         """Yield each assumption of a plan's quantity, with each column that must satisfy it."""
@@ -272,7 +302,8 @@ class Layout:
             undeclared = set(meanings.UNITS_OF_OMEGA) - set(self.terms.dialect.names)
             dialect = dialect.minus(*undeclared)
         names = given.keys() - self.roles.assumed_only
-        quantity, taken, missing = needed = needs.of_target(target, dialect, names, is_massive)
+        needed = needs.of_target(target, dialect, names, is_massive)
+        quantity, taken, missing = needed
         for name in missing:
             if name in self.roles.inputs:
                 raise InputError(f"the cell of {name} is empty")
@@ -327,16 +358,20 @@ class Layout:
         differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
         if not differing:
             return claim
-        for name in [x.name for x in guide.conventions if differing.get(x.name) == "1"]:
-            del differing[name]
-            claim = replace(claim, dialect=replace(claim.dialect.plus(name), by_row=(name,)))
-        others = {}
-        for assumption, text in beside.items() if differing and guide.physics.widened else ():
-            if assumption.name in guide.quantity.accepted and cells.is_number(text):
-                others[assumption.name] = self._own_cell(assumption.name, text, row, fixed)
-        if guide.physics.widened and others and differing.keys() <= others.keys():
-            if wider := guide.physics.widened(claim.parameters, others):
-                return replace(claim, parameters=wider)
+        for convention in guide.conventions:
+            name = convention.name
+            if differing.get(name) == "1":  # a column such as `mirror` declares it for this row
+                del differing[name]
+                dialect = replace(claim.dialect.plus(name), by_row=(name,))
+                claim = replace(claim, dialect=dialect)
+        if differing and guide.physics.widened:
+            others = {}
+            for assumption, text in beside.items():
+                if assumption.name in guide.quantity.accepted and cells.is_number(text):
+                    others[assumption.name] = self._own_cell(assumption.name, text, row, fixed)
+            if differing.keys() <= others.keys():
+                if wider := guide.physics.widened(claim.parameters, others):
+                    return replace(claim, parameters=wider)
         shown = {name: "_".join(text.split())[:SHOWN_OF_CELL] for name, text in differing.items()}
         return replace(claim, unsupported=shown)
 
@@ -350,6 +385,7 @@ class Layout:
         return replace(claim, cells=printed, rounded=rounded, inputs=self.terms.inputs)
 
     def _check_length(self, row: Sequence[str]) -> None:
+        """Refuse a row with more or fewer cells than the table has columns."""
         count = len(self.names)
         if len(row) == count:
             return
@@ -392,4 +428,5 @@ class Layout:
                 copy=copies[subject],
                 is_empty=value is None,
             )
-            yield self._with_printed_inputs(self._in_its_physics(claim, plan, row, fixed))
+            claim = self._in_its_physics(claim, plan, row, fixed)
+            yield self._with_printed_inputs(claim)

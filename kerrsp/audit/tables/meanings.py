@@ -39,7 +39,8 @@ def _as_entry(column: Column | None, name: str, quantity: str) -> Column | None:
 
 def _with_entries(columns: Columns, names: Sequence[str], given: set[str]) -> Columns:
     """Read E or Omega_r as an entry of a vector, in a table that names an orbit and no mode."""
-    if given & {"l", "m"} or ({"L", "M"} <= set(names) and "".join(names).isupper()):
+    names_mode_in_capitals = {"L", "M"} <= set(names) and "".join(names).isupper()
+    if given & {"l", "m"} or names_mode_in_capitals:
         return columns
     others = [name for name in names if name != "Q"]  # beside a circle, a Q alone is a charge
     for quantity, guide in GUIDES.items():
@@ -83,8 +84,9 @@ def _of_mu(column: Column, others: list[Column], given: set[str]) -> Column:
 
 def _of_q(column: Column, name: str, values: list[Column], given: set[str]) -> Column:
     """Read Q as the quality factor, Carter's constant, a Heun parameter or the charge; or ask."""
-    is_carter = {"p", "x"} <= given or any(x.target and x.target.entry for x in values)
-    if is_carter or "z" in given:
+    has_orbit = {"p", "x"} <= given
+    has_entry = any(x.target.entry for x in values if x.target)
+    if has_orbit or has_entry or "z" in given:
         return column
     parts = _parts_of_omega(values)
     if not parts or column.is_left_out or "M" in name:  # as in Q/M

@@ -54,6 +54,7 @@ def _datasets(path: Path, dataset: str | None) -> Mapping[str | None, Labels]:
 
 
 def _joined(given: Mapping[str, str], labels: Labels) -> Labels:
+    """Join the parameters of the command with those in a name. Refuse one that is in both."""
     if twice := given.keys() & labels.keys():
         raise InputError(f"{min(twice)} is both in the pattern and given on the command line")
     return {**given, **labels}
@@ -65,7 +66,7 @@ def of_files(
     """Open each table, with a command that names it alone. `saved` is a stream's copy."""
     is_family = saved is None and patterns.is_family(target)
     members = patterns.family(target) if is_family else {saved or Path(target): {}}
-    program, flags = terms.command[:2], terms.command[3:]
+    program, verb, _, *flags = terms.command
     tables = []
     for path, in_name in members.items():
         for dataset, in_dataset in _datasets(path, options.dataset).items():
@@ -75,7 +76,8 @@ def of_files(
             words += [f"--dataset={dataset}" if x.startswith("--dataset=") else x for x in flags]
             name = str(path) if dataset == options.dataset else f"{path}:{dataset}"
             origin = Origin(name, partial(formats.open_sheet, path, dataset), path)
-            tables.append(Table(origin, fixed, options, replace(terms, command=(*program, *words))))
+            own_terms = replace(terms, command=(program, verb, *words))
+            tables.append(Table(origin, fixed, options, own_terms))
     return _checked(tables, terms)
 
 
@@ -88,7 +90,8 @@ def of_object(
     if options.dataset:
         raise InputError(f"{name} is one table, so --dataset does not apply")
     words = [f"{key}={text}" for key, text in given.items()]
-    terms = replace(terms, command=(*terms.command[:3], *words, *terms.command[3:]))
+    program, verb, target, *flags = terms.command
+    terms = replace(terms, command=(program, verb, target, *words, *flags))
     origin = Origin(name, partial(memory.open_sheet, name, table))
     return _checked([Table(origin, given, options, terms)], terms)
 

@@ -33,13 +33,23 @@ class Roles:
     computed: frozenset[str] = frozenset()
 
 
+def _is_letter(column: Column) -> bool:
+    """Tell whether a heading is one letter that may be a parameter or a value, as a and A are."""
+    return bool(column.target) and len(column.name or "") == 1
+
+
+def _is_marked(letter: Column) -> bool:
+    """Tell whether a letter is a capital, or has Re or Im."""
+    return letter.capital or bool(letter.part)
+
+
 def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
     """Yield the ways to tell a from A and r from R, the plainest first.
 
     A capital is a value. It can stand for the small letter only if nothing else gives that letter.
     """
-    letters = {k: x for k, x in columns.items() if x.target and len(x.name or "") == 1}
-    plain = {x.name for x in letters.values() if not x.capital and not x.part} | set(fixed)
+    letters = {position: x for position, x in columns.items() if _is_letter(x)}
+    plain = {x.name for x in letters.values() if not _is_marked(x)} | set(fixed)
     has_re = {x.name for x in letters.values() if x.part == "re"}
     has_value_column = any(x.name == "value" for x in columns.values())
 
@@ -52,7 +62,7 @@ def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
     def kind(x: Column) -> tuple[str | None, bool, bool]:
         return x.name, x.capital, bool(x.part)
 
-    doubtful = (x for x in letters.values() if x.name not in plain and (x.capital or x.part))
+    doubtful = (x for x in letters.values() if x.name not in plain and _is_marked(x))
     kinds = list(dict.fromkeys(map(kind, doubtful)))
     for count in range(len(kinds) + 1):
         for flipped in combinations(kinds, count):
@@ -134,7 +144,9 @@ class _RoleFinder:
 
     def _frequency_of_others(self, values: list[Field]) -> Field | None:
         """Find a value that is also the ω at which the others are, as a total transmission's is."""
-        for value in values if "omega" not in self.names else ():
+        if "omega" in self.names:
+            return None
+        for value in values:
             guide = GUIDES.get(self._needs(value, self.names).quantity)
             is_whole = len(value.columns) == 2 or not value.first.part
             if guide and guide.headings.gives_omega and is_whole:

@@ -34,12 +34,15 @@ class Chosen(NamedTuple):
 
 def _is_packed(name: str) -> bool:
     """Tell whether a name is a pattern for cells, and no typeset heading such as \\omega_{r}."""
-    return any(x in headings.parameter_names() for x in patterns.FIELD.findall(name)) and (
-        headings.read(name) is None or not re.search(r"\\|[_^]\{", name)
-    )
+    fields = patterns.FIELD.findall(name)
+    if headings.parameter_names().isdisjoint(fields):
+        return False
+    is_typeset = re.search(r"\\|[_^]\{", name) and headings.read(name)
+    return not is_typeset
 
 
 def _item(text: str) -> Item:
+    """Read one item of --columns: NAME, or NAME=THEIRS."""
     if _is_packed(text):  # the pattern may itself hold equations, as l={l} does
         pattern, _, last = text.rpartition("=")
         if pattern and not _is_packed(last):
@@ -52,18 +55,18 @@ def _item(text: str) -> Item:
 def parse(options: Iterable[str]) -> list[Item]:
     """Split --columns at its commas, except those between two fields, as in ({l},{m})."""
     text = ",".join(options)
-    return [_item(part) for part in re.split(r"(?<!\}),|,(?!\s*\{)", text)] if text else []
+    if not text:
+        return []
+    return [_item(part) for part in re.split(r"(?<!\}),|,(?!\s*\{)", text)]
 
 
 def hints(items: Sequence[Item], title: Pattern | None) -> Hints:
     """Collect what the options tell a reader about where the table is."""
     theirs = [item.theirs for item in items if item.theirs is not None]
-    return Hints(
-        width=0 if theirs else len(items),
-        headings=[name for name in theirs if not name.isdecimal()],
-        numbers=[int(name) for name in theirs if name.isdecimal()],
-        title=title,
-    )
+    numbers = [int(name) for name in theirs if name.isdecimal()]
+    names = [name for name in theirs if not name.isdecimal()]
+    width = 0 if theirs else len(items)
+    return Hints(width=width, headings=names, numbers=numbers, title=title)
 
 
 def _named(name: str, heading: str, is_by_heading: bool) -> Column | None:

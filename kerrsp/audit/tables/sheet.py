@@ -101,7 +101,8 @@ class Sheet:
             return self
 
         def rows() -> Iterator[Cells]:
-            return ((number, [*row, *extra.values()]) for number, row in self.rows())
+            for number, row in self.rows():
+                yield number, [*row, *extra.values()]
 
         wider = [*headings, *extra]
         return replace(self, headings=wider, width=len(wider), rows=rows, constants=len(extra))

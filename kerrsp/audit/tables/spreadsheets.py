@@ -34,7 +34,8 @@ def xlsx(path: Path, dataset: str | None) -> Sheet:
 
     def rows() -> Iterator[Cells]:
         both = zip(results[name].rows, formulas[name].rows, strict=True)
-        return enumerate(([*map(text, *pair)] for pair in both), 1)
+        for number, (row_results, row_formulas) in enumerate(both, 1):
+            yield number, list(map(text, row_results, row_formulas))
 
     return sheet.of_rows(path, rows)
 
@@ -52,14 +53,18 @@ def parquet(path: Path, dataset: str | None) -> Sheet:
         if isinstance(value, list) and len(value) == 2:
             part = "float" if re.search(r"\bfloat\b", kind) else ""
             return f"({text(value[0], part)},{text(value[1], part)})"
-        return cell(numpy.float32(value) if value is not None and kind == "float" else value)
+        if kind == "float" and value is not None:
+            value = numpy.float32(value)
+        return cell(value)
+
+    def records() -> Iterator[tuple[Any, ...]]:
+        for batch in file.iter_batches():
+            columns = [column.to_pylist() for column in batch.columns]
+            yield from zip(*columns, strict=True)
 
     def rows() -> Iterator[Cells]:
-        batches = (
-            zip(*(x.to_pylist() for x in b.columns), strict=True) for b in file.iter_batches()
-        )
         kinds = [str(kind) for kind in schema.types]
-        for number, row in enumerate((row for batch in batches for row in batch), 1):
-            yield number, [*map(text, row, kinds)]
+        for number, record in enumerate(records(), 1):
+            yield number, list(map(text, record, kinds))
 
     return Sheet(list(schema.names), len(schema.names), rows, str(path))

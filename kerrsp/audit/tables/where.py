@@ -18,7 +18,7 @@ _ORDERS: dict[str, Callable[[Fraction, Fraction], bool]] = {
     ">": operator.gt, ">=": operator.ge, "≥": operator.ge,
 }  # fmt: skip
 _SIGN = r"(?:[<>!=]=?|[≤≥])"
-_CONDITION = re.compile(rf"\s*([^<>!=≤≥]+?)\s*({_SIGN})\s*([^<>!=≤≥]+?)\s*")
+_CONDITION = re.compile(rf"\s*([^<>!=≤≥]+?)\s*(?P<sign>{_SIGN})\s*([^<>!=≤≥]+?)\s*")
 #: What parts two conditions: a mark or a space, where a name and a sign come next.
 _AND = re.compile(rf"(?:\s+and\s+|\s*(?:&&?|[,;])\s*|(?<=\S)\s+)(?=[^\W\d][\w/]*\s*{_SIGN})")
 _NUMBERS = re.compile(r"[-+.]*\d[-+.,:/\s\deEijx]*")
@@ -62,17 +62,19 @@ class RowTest(NamedTuple):
 
 @cache
 def _values(name: str, text: str) -> frozenset[Exact]:
+    """Expand the list or range on the right of a condition, once for all rows."""
     return frozenset(parameters.exact(f"--where {name}", x) for x in grids.expand(name, text))
 
 
 def parse(options: Iterable[str]) -> list[RowTest]:
     """Read conditions such as `a<0.9`, `n=0,1` and `l=2 and m>0`. A row must meet them all."""
-    found = []
-    for text in (part for option in options for part in _AND.split(option)):
-        parts = _CONDITION.fullmatch(text)
-        if not parts or parts[2] == "!":
-            raise InputError(
-                f"--where takes conditions such as 'a<0.9' or 'n=0,1', not {shorten(text)}"
-            )
-        found.append(RowTest(*parts.groups()))
-    return found
+    tests = []
+    for option in options:
+        for text in _AND.split(option):
+            condition = _CONDITION.fullmatch(text)
+            if not condition or condition["sign"] == "!":
+                raise InputError(
+                    f"--where takes conditions such as 'a<0.9' or 'n=0,1', not {shorten(text)}"
+                )
+            tests.append(RowTest(*condition.groups()))
+    return tests
