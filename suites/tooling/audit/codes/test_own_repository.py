@@ -25,7 +25,6 @@ def tricomi_u(a, b, z):
 @pytest.fixture
 def run(tmp_path):
     environment = {k: x for k, x in os.environ.items() if not k.startswith(("PYTEST", "PYTHONP"))}
-    environment["PYTHONDONTWRITEBYTECODE"] = "1"
 
     def command(line, folder="."):
         name, *words = line.split()
