@@ -49,6 +49,8 @@ def marked(cases):
             pytest.mark.regime(case.regime),
             pytest.mark.always if is_kept else pytest.mark.slow,
         ]
+        if name in SUMS and firsts[case.quantity] != case:
+            marks.append(pytest.mark.thorough)
         yield pytest.param(case, id=str(case), marks=marks)
 
 

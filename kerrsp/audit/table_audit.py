@@ -289,6 +289,8 @@ class TableSource:
         for reading in self.reading:
             for column in reading["columns"]:
                 heading = column["heading"]
+                if heading == "skip":  # it has no heading but the word in --columns
+                    heading = f"no. {column['number']}"
                 if column["role"] == "ignored" and heading and heading not in ignored:
                     ignored.append(heading)
         if ignored:

@@ -1,5 +1,6 @@
 """Fixtures for the tests of the tooling."""
 
+import importlib
 import json
 import textwrap
 from pathlib import Path
@@ -7,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import kerrsp
 from kerrsp.audit.codes import process
 from kerrsp.cli import main
 from kerrsp.report import page
@@ -29,6 +31,15 @@ def cli(tmp_path, monkeypatch, capsys):
         )
 
     return run
+
+
+@pytest.fixture
+def pytester(request):
+    """Import first, since pytester forgets later imports, and a class's twin does not pickle."""
+    for folder in ("audit", "cli", "engine", "report", "runs"):
+        for path in Path(kerrsp.__file__).with_name(folder).glob("*.py"):
+            importlib.import_module(f"kerrsp.{folder}.{path.stem}".removesuffix(".__init__"))
+    return request.getfixturevalue("pytester")
 
 
 @pytest.fixture

@@ -79,7 +79,7 @@ def run_console(shell, body):
 
 
 #: The examples of these pages take 10 to 30 s each, so plain tox leaves them to `tox -e tests`.
-LONG = "leaver ringdown labels formats validation tabulate clouds fluxes"
+LONG = "leaver ringdown labels formats validation tabulate converge clouds fluxes"
 EXAMPLES = [
     pytest.param(page, marks=[pytest.mark.thorough] * (page.stem in LONG.split())) for page in PAGES
 ]

@@ -66,6 +66,7 @@ def test_a_wrong_exponent_in_the_reference_is_not_admitted(tmp_path):
     assert "agree to only 0." in done.stderr
 
 
+@pytest.mark.thorough
 def test_types_in_a_script(tmp_path, write):
     python = copy_of_kerrsp(tmp_path)
     names = ", ".join(f"kerrsp.{name}" for name in QUANTITIES)

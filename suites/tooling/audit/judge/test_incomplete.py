@@ -60,6 +60,14 @@ def test_a_baseline_accepts_no_newly_empty_cell(cli, options):
 
 
 def test_both_readings_of_a_rounded_input_are_given(cli):
+    text, words = TABLES["input-limited"]
+    Path("t").write_text(text)
+    out = cli(f"audit t {words}").out
+    assert "if z is rounded" in out and "if z is exact, it has only 3.8 right digits" in out
+
+
+@pytest.mark.thorough
+def test_both_readings_of_a_rounded_spin_are_given(cli):
     out = cli("audit", str(INPUTS / "exact_spin.dat"), *MODE.split()).out
     assert "if a is rounded" in out and "if a is exact, it has only 3.1 right digits" in out
 

@@ -25,7 +25,7 @@ SAMPLES = [
     ("mino.dat", 0, "pass)"),
     ("total_both_ends.dat a=0", 0, "(2 pass)"),
     ("total_both_ends.dat a=0 --columns p,Edot_inf,skip", 1, "(1 wrong)"),
-    ("total_eccentric.dat", 0, "(2 pass)"),
+    pytest.param("total_eccentric.dat", 0, "(2 pass)", marks=pytest.mark.thorough),
     (f"dashes.dat {Q} --strict", 1, "1 of 4 cases (3 pass, 1 unsupported)"),
     ("rounded_inputs.dat s=-2 l=2 m=2", 1, "INCOMPLETE: 50 cases (48 input-limited, 2 pass)"),
     (f"footnotes.tex {Q} --columns a,omega_re,omega_im", 2, "'0.539842$^a$' is not a number"),
@@ -46,7 +46,7 @@ SAMPLES = [
 ]
 
 
-@pytest.mark.parametrize(("line", "status", "words"), SAMPLES, ids=[x[0] for x in SAMPLES])
+@pytest.mark.parametrize(("line", "status", "words"), SAMPLES)
 def test_samples(cli, line, status, words):
     shutil.copy(INPUTS / line.split()[0], ".")
     done = cli(f"audit {line}")
