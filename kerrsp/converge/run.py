@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count, cycle
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,8 +72,10 @@ def _still_agrees(journal: Journal, studies: Iterator[Study], pool: runner.Pool)
     """Compute saved points again, since a code can change in ways that no file shows."""
     saved = (study for index, study in enumerate(studies) if index in journal)
     stride = math.ceil(journal.done / REPEATED_WHOLE)
-    is_whole = cycle([True] + [False] * (stride - 1))
-    tasks = map(_Repetition, saved, journal, is_whole)
+    tasks = (
+        _Repetition(study, row, is_whole=index % stride == 0)
+        for index, (study, row) in enumerate(zip(saved, journal, strict=True))
+    )
     job = runner.Job("checking", _Repetition.agrees, tasks, journal.done, lambda task, why: False)
     with runner.finished(job, pool) as agreements:
         return all(agreements)
