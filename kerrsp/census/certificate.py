@@ -1,4 +1,8 @@
-"""A certificate and its file. A certificate holds only claims, and `checking` proves them."""
+"""A certificate and its file. A certificate holds only claims, and `checking` proves them.
+
+A piece claims that two Chebyshev series, its `curves`, lie within 2^-radius_bits of a mode's ω and
+A over an interval of θ = arcsin |a|. In the file, `radius_bits` has the key "places".
+"""
 
 import json
 from collections.abc import Sequence
@@ -56,7 +60,7 @@ def _least_scale(curves: Sequence[Series]) -> int:
     for curve in curves:
         for coefficient in curve.coefficients:
             for part in (coefficient.real, coefficient.imag):
-                _, exponent = part.man_exp()
+                _, exponent = part.man_exp()  # part = mantissa × 2^exponent
                 scale = max(scale, -int(exponent))
     return scale
 
@@ -71,7 +75,6 @@ def piece_to_json(piece: Piece) -> dict[str, Any]:
     """Convert a piece to JSON. A coefficient is two integers over 2^scale, written as text."""
     scale = _least_scale(piece.curves)
     theta = [str(piece.first), str(piece.last)]
-    # "places" counts bits.
     document: dict[str, Any] = {"theta": theta, "places": piece.radius_bits, "scale": scale}
     for name, curve in zip(PARTS, piece.curves, strict=True):
         document[name] = [
@@ -108,6 +111,7 @@ def _series(name: str, stored: Coefficients, scale: int) -> Series:
         real, imaginary = map(int, pair)
         if max(abs(real), abs(imaginary)) > LARGEST << scale:
             raise InputError(f"a coefficient of {name} is larger than any mode has")
+        # arb((k, e)) is exactly k × 2^e.
         coefficients.append(acb(arb((real, -scale)), arb((imaginary, -scale))))
     return Series(coefficients)
 
@@ -129,7 +133,7 @@ def write(certificate: Certificate, path: Path) -> None:
     head["a"] = parameters.spell(certificate.a)
     head["strip"] = [parameters.spell(end) for end in certificate.strip]
     lines = ",\n".join(json.dumps(piece_to_json(piece)) for piece in certificate.pieces)
-    open_head = json.dumps(head).removesuffix("}")
+    open_head = json.dumps(head).removesuffix("}")  # the pieces go inside the same object
     with files.atomic(path) as stream:
         stream.write(f'{open_head}, "pieces": [\n{lines}\n]}}\n')
 

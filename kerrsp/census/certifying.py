@@ -1,4 +1,9 @@
-"""Making and checking certificates, as tasks for the parallel runner."""
+"""Making and checking certificates, as tasks for the parallel runner.
+
+A certificate has two parts. Its pieces are proved polynomials for ω and A, each over an interval of
+θ = arcsin |a|, which join into one curve. Its counts show that at a = 0 the curve starts at the
+n-th mode: the only one in a "strip" of Im ω, with the lower overtones above it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -46,7 +51,7 @@ class Done(TypedDict):
 
 
 class Stretch(NamedTuple):
-    """The task of finding and proving the pieces of a span."""
+    """The task of finding and proving the pieces of a span of θ, to at least `least_bits`."""
 
     mode: Mode
     span: chain.Span
@@ -82,7 +87,7 @@ def _work(task: Count | Stretch | Claimed) -> Done:
                 pieces.append(certificate.piece_to_json(piece))
         elif isinstance(task, Claimed):
             certificate.piece_from_json(task.piece, task.mode).prove()
-        else:
+        else:  # a Count
             task.prove()
     except AccuracyError as error:
         stopped = str(error) or type(error).__name__
@@ -103,7 +108,10 @@ def _job(tasks: Sequence[object]) -> runner.Job:
 
 
 def _on_trust(tasks: Sequence[Stretch | Count], journal: Journal) -> list[str]:
-    """Name the parts of a proof that an earlier run saved, and refuse parts of another proof."""
+    """Name the tasks whose results come from a saved run, and so were not proved in this one.
+
+    Refuse a journal whose results belong to other tasks.
+    """
     saved = [done["task"] for done in journal]
     expected = [_digest(repr(task)) for task in tasks]
     if saved != expected:
@@ -125,7 +133,8 @@ def _labels(mode: Mode) -> dict[str, Any]:
 
 def read_curve(given: Values) -> tuple[Mode, Fraction]:
     """Read a curve's label (s, l, m, n) and its last spin from the command's parameters."""
-    for name in given.keys() - set("slmna"):
+    unknown = given.keys() - set("slmna")
+    for name in unknown:
         raise InputError(f"certify has no parameter {shorten(name)}; it takes s, l, m, n and a")
     missing = [name for name in "slmna" if name not in given]
     if missing:
@@ -137,6 +146,7 @@ def read_curve(given: Values) -> tuple[Mode, Fraction]:
             f"n = {labels['n']} starts at the algebraically special frequency, which is no "
             "ordinary mode, so its curve cannot be proved from a = 0"
         )
+    # The spin is either the last one alone, or a range with 0 at one end.
     ends = [parameters.real("a", end, SPIN.low, SPIN.high) for end in given["a"].split("..", 1)]
     if len(ends) == 2 and 0 not in ends:
         raise InputError("a label is proved from a = 0, so give a range such as a=0..0.9")
@@ -153,17 +163,23 @@ def _strip(mode: Mode) -> tuple[Fraction, Fraction]:
 
 
 def _reached(pieces: list[Piece], a: Fraction) -> Fraction:
-    """Return a short decimal spin, with the sign of a, just inside the end of the pieces."""
-    last_spin = math.sin(pieces[-1].last)
-    places = 4 - math.floor(math.log10(1 - last_spin) + 1)  # four figures of 1 - |a|
+    """Return a short decimal spin just inside the end of the pieces, with the sign of a.
+
+    If the pieces reach past a, return a itself.
+    """
+    end_spin = math.sin(pieces[-1].last)  # |a| = sin θ
+    places = 4 - math.floor(math.log10(1 - end_spin) + 1)  # four figures of 1 - end_spin
     scale = 10**places
-    just_inside = Fraction(math.ceil(last_spin * scale) - 1, scale)
+    just_inside = Fraction(math.ceil(end_spin * scale) - 1, scale)
     spin = min(abs(a), just_inside)
     return -spin if a < 0 else spin
 
 
 def _joined(results: Sequence[Done], mode: Mode) -> tuple[list[Piece], str]:
-    """Gather the pieces of successive stretches, up to the first that stopped, and its reason."""
+    """Gather the pieces of successive stretches, up to and with the first that stopped short.
+
+    Return the pieces, and why that stretch stopped, or "" if none did.
+    """
     pieces: list[Piece] = []
     for done in results:
         pieces += [certificate.piece_from_json(piece, mode) for piece in done["pieces"]]
@@ -183,7 +199,11 @@ class Outcome(NamedTuple):
 def make(
     mode: Mode, a: Fraction, digits: object, out: Path | None, pool: runner.Pool, restart: bool
 ) -> Outcome:
-    """Prove a curve as far towards a as possible. Save finished tasks until `out` is written."""
+    """Prove a curve as far towards a as possible, with ω and A to `digits` decimal places.
+
+    Finished tasks are saved beside `out` until it is written, and `restart` discards saved ones.
+    Raise `Unproved` if a count fails, or if no piece is proved.
+    """
     least_bits = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
     outputs.check_file(out, "certificate")
     solved_mode = mode.at_spin(a)  # it has -m for m if a < 0
@@ -218,8 +238,10 @@ def check(claims: Certificate, pool: runner.Pool) -> None:
     """Prove a certificate again, or raise `Unproved` with the first part of it that fails."""
     checking.check_chain(claims)
     solved_mode = claims.mode.at_spin(claims.a)
-    pieces = [Claimed(solved_mode, certificate.piece_to_json(piece)) for piece in claims.pieces]
-    tasks = [*pieces, *checking.counts(claims.mode, claims.strip)]
+    piece_tasks = [
+        Claimed(solved_mode, certificate.piece_to_json(piece)) for piece in claims.pieces
+    ]
+    tasks = [*piece_tasks, *checking.counts(claims.mode, claims.strip)]
     with runner.finished(_job(tasks), pool) as journal:
         for piece, done in zip_longest(claims.pieces, journal):  # the counts have no piece
             if done["stopped"]:

@@ -1,4 +1,7 @@
-"""The checks that prove a certificate. None of them follows a curve or finds a root."""
+"""The checks that prove a certificate. None of them follows a curve or finds a root.
+
+The "strip" is the (bottom, top) of a band of Im ω, which at a = 0 holds only the certified mode.
+"""
 
 import math
 from fractions import Fraction
@@ -48,7 +51,8 @@ def counts(mode: Mode, strip: tuple[Fraction, Fraction]) -> list[Count]:
     modes_above = mode.n
     if special is not None and mode.n > special:
         modes_above -= 1  # the algebraically special one has Re ω = 0, and is not counted
-    if mode.n == special or not bottom < top or (top == 0 and modes_above):
+    lacks_room_above = top == 0 and modes_above > 0
+    if mode.n == special or bottom >= top or lacks_room_above:
         raise Unproved(f"its strip cannot hold the overtone n = {mode.n}")
     in_strip = Rectangle(LEAST_REAL, most_real(mode.l), bottom, top)
     claims = [Count(mode, in_strip, 1)]
@@ -78,10 +82,10 @@ def check_chain(certificate: Certificate) -> None:
         in_strip, *_ = counts(mode, certificate.strip)
         if not in_strip.rectangle.holds(omega):
             raise Unproved("its curve does not start in its strip")
-        # At a = 0, the eigenvalues of other l are at least 2 away.
+        # At a = 0, A = (l - s)(l + s + 1), and the eigenvalues of other l are at least 2 away.
         spherical_eigenvalue = (mode.l - mode.s) * (mode.l + mode.s + 1)
         if not abs(separation - spherical_eigenvalue) < 1:
             raise Unproved(f"its curve does not start at the A of l = {mode.l}")
-        spin_reached = arb(rational(pieces[-1].last)).sin()
+        spin_reached = arb(rational(pieces[-1].last)).sin()  # |a| = sin θ
         if not spin_reached > rational(abs(certificate.a)):
             raise Unproved("its pieces end before its last spin")

@@ -69,6 +69,7 @@ class ModeList:
 
 
 def _mode_to_json(mode: FoundMode) -> dict[str, Any]:
+    """Convert a mode to JSON, with its branch only if it has one."""
     document = {
         "n": mode.n,
         "omega": mode.omega.to_json()["value"],
@@ -84,8 +85,8 @@ def _side(name: str, raw: Any) -> list[Any]:
     ends = raw
     if isinstance(raw, str):
         ends = regex.split(r"\.\.(?=[^.]|\.\d)", raw)  # the second end may start with a point
-    is_pair = hasattr(ends, "__len__") and len(ends) == 2
-    if not is_pair or ":" in str(raw):  # a colon would give a grid's step
+    has_two_ends = hasattr(ends, "__len__") and len(ends) == 2
+    if not has_two_ends or ":" in str(raw):  # a colon would give a grid's step
         raise InputError(f"{name} must give two ends, as in {name}=0.1..0.9, not {shorten(raw)}")
     low, high = sorted(parameters.real(name, end, f"-{REACH}", REACH) for end in ends)
     if high - low < FINEST:
@@ -136,7 +137,7 @@ def find_modes(
     with watching() as count_trail:
         entries, notes = census(values, rectangle, digits, prove=prove is not False)
     spelt = {name: parameters.spell(value) for name, value in values.items()}
-    spelt |= parameters.assignments(str(rectangle).split())
+    spelt |= parameters.assignments(str(rectangle).split())  # it prints as "re=… im=…"
     modes = [FoundMode(*entry) for entry in entries]
     mode_evidence = [mode.omega.evidence for mode in modes]
     evidence = weakest([count_trail.evidence, *mode_evidence])

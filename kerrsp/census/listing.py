@@ -1,4 +1,8 @@
-"""The list of a rectangle's modes: as many as were counted, with overtone numbers where known."""
+"""The list of a rectangle's modes: as many as were counted, with overtone numbers where known.
+
+`sheet` holds the s, l, m, a ≥ 0 and rectangle of a search, and gives A(aω) throughout it. A
+rectangle in Re ω < 0 is searched as its mirror image at -m, and its modes are then mirrored back.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -64,6 +68,7 @@ class _Located(named.ModeAtSpin):
     separation: complex
 
     def seed(self) -> Node:
+        """Start the solver at the ω and A that were located, with θ = arcsin a."""
         return Node(math.asin(self.a), self.omega, self.separation)
 
 
@@ -76,7 +81,10 @@ def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[floa
 
 
 def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.ModeAtSpin, complex]:
-    """Follow the overtones' curves from a = 0, and return each that ends in the rectangle."""
+    """Follow the overtones' curves from a = 0, and map each that ends in the rectangle to its ω.
+
+    A curve that ends there with the A of another l is left out, and gets a line in `notes`.
+    """
     s, l, m = sheet.s, sheet.l, sheet.m
     bottom = sheet.rectangle.bottom
     frequencies: dict[named.ModeAtSpin, complex] = {}
@@ -84,14 +92,14 @@ def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.ModeAtSpin, 
     for n in range(int(OVERTONE.high) + 1):
         if misses == PATIENCE:
             break
-        misses += 1
+        misses += 1  # until a branch of this n is found to end above the bottom
         branches = (0, 1) if is_pair(s, l, m, n) else (None,)
         for branch in branches:
             mode_at_spin = named.ModeAtSpin(Mode(s, l, m, n, branch), sheet.a)
             try:
                 omega, separation = named.solve(mode_at_spin, CURVE_DIGITS)
             except AccuracyError:
-                if -n / 4 > bottom:  # the curve is lost, so judge it by its start
+                if -n / 4 > bottom:  # the curve is lost, so judge it by its start, Im ω ≈ -n/4
                     misses = 0
                 continue
             if complex(omega).imag > bottom:
@@ -109,13 +117,16 @@ def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.ModeAtSpin, 
 
 
 def _located(
-    sheet: AngularSheet, count: winding.Winding, notes: list[str]
+    sheet: AngularSheet, counted: winding.Winding, notes: list[str]
 ) -> list[named.ModeAtSpin]:
-    """Locate the modes that were counted: first on the overtones' curves, and then by winding."""
+    """Locate the modes that were counted: first on the overtones' curves, and then by winding.
+
+    `notes` gains any remarks for the user.
+    """
     with guessing(), working(LOCATING_BITS):
         on_curves = _on_curves(sheet, notes)
         modes = list(on_curves)
-        for omega in winding.missing(sheet, sheet.rectangle, count, list(on_curves.values())):
+        for omega in winding.missing(sheet, sheet.rectangle, counted, list(on_curves.values())):
             mode = Mode(sheet.s, sheet.l, sheet.m, overtone_like(omega))
             separation = complex(sheet.rough(acb(omega)))
             modes.append(_Located(mode, sheet.a, omega, separation))
@@ -145,7 +156,10 @@ def check_complete(sheet: AngularSheet, count: int, modes: list[list[acb]]) -> N
 
 
 def _entry(values: Values, solved: _Solved, digits: int) -> Entry:
-    """Return a mode's n, ω, A and branch. ω and A carry parameters that would compute them."""
+    """Return a mode's n, ω, A and branch. `values` holds the s, l, m and a of the search.
+
+    ω and A carry parameters that would compute them again: n, or else a guess `near` the mode.
+    """
     n = branch = None
     if not isinstance(solved.mode_at_spin, _Located):
         n = solved.mode_at_spin.mode.n
@@ -165,7 +179,10 @@ def _entry(values: Values, solved: _Solved, digits: int) -> Entry:
 def _count(
     search: ModeSearch, rectangle: Rectangle, prove: bool
 ) -> tuple[AngularSheet, winding.Winding]:
-    """Count a rectangle's modes by winding, and again with a proof if asked; or refuse it."""
+    """Count a rectangle's modes by winding, and again with a proof if asked.
+
+    Return the sheet of A and the count, or refuse a rectangle that has an obstacle.
+    """
     try:
         with _round_the_edge("winding", rectangle) as done:
             sheet, count = search.survey(rectangle, done)
@@ -182,7 +199,10 @@ def _count(
 def census(
     values: Values, rectangle: Rectangle, digits: int, prove: bool
 ) -> tuple[list[Entry], list[str]]:
-    """Count and solve a rectangle's modes. Return them least damped first, with notes."""
+    """Count and solve a rectangle's modes, for the s, l, m and a in `values`.
+
+    Return an entry for each mode, the least damped first, and notes for the user.
+    """
     s, l, m = (as_index(values[name]) for name in "slm")
     sheet, count = _count(ModeSearch(s, l, m, values["a"]), rectangle, prove)
 

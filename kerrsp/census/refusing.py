@@ -1,4 +1,8 @@
-"""The refusal of a rectangle that cannot be counted, with the cause and a rectangle that can."""
+"""The refusal of a rectangle that cannot be counted, with the cause and a rectangle that can.
+
+An "obstacle" is an error that stops a count: the rectangle meets the cut, a mode lies on its edge,
+or A has a branch point. The mirror of ω is -conj(ω), which is a mode of -m if ω is one of m.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -35,6 +39,7 @@ class ModeSearch:
     ) -> tuple[AngularSheet, Winding]:
         """Follow A over a rectangle and count its modes by winding, or raise the obstacle.
 
+        Return the sheet of A and the count. For Re ω < 0, both are of the mirror image.
         `done` is told the length of each step along the edge.
         """
         if rectangle.is_near_cut(FINEST):
@@ -43,7 +48,7 @@ class ModeSearch:
             mirror = ModeSearch(self.s, self.l, -self.m, self.a)
             with seen_from(rectangle):
                 return mirror.survey(rectangle.mirrored(), done)
-        m = -self.m if self.a < 0 else self.m
+        m = -self.m if self.a < 0 else self.m  # (m, a) has the modes of (-m, -a)
         sheet = AngularSheet(self.s, self.l, m, abs(self.a), rectangle)
         with guessing():  # the count is proved afterwards, or else called an estimate
             return sheet, wind(sheet, rectangle, done)
@@ -113,12 +118,12 @@ def _cause(error: AccuracyError) -> str:
 def _without(
     rectangle: Rectangle, left: Fraction, right: Fraction, bottom: Fraction, top: Fraction
 ) -> Rectangle:
-    """Return the largest part of a rectangle that lies to one side of a box."""
+    """Return the largest part of a rectangle that lies to one side of the box with these edges."""
     parts = [
-        rectangle._replace(left=right),
-        rectangle._replace(right=left),
-        rectangle._replace(bottom=top),
-        rectangle._replace(top=bottom),
+        rectangle._replace(left=right),  # right of the box
+        rectangle._replace(right=left),  # left of it
+        rectangle._replace(bottom=top),  # above it
+        rectangle._replace(top=bottom),  # below it
     ]
     return max(parts, key=_area)
 
@@ -132,7 +137,9 @@ def _moved(rectangle: Rectangle, error: AccuracyError) -> Rectangle:
         return _without(rectangle, left=-margin, right=margin, bottom=rectangle.bottom, top=margin)
     assert isinstance(error, (OnEdge, BranchPoint))
     if isinstance(error, BranchPoint) and not error.is_inside:
+        # The branch point is on the line from 0 to the centre, so move the centre.
         return rectangle._replace(right=rectangle.right - margin)
+    # Leave out a box round the obstacle, whose place is rounded to a multiple of the margin.
     re = round(error.omega.real / margin) * margin
     im = round(error.omega.imag / margin) * margin
     return _without(rectangle, re - margin, re + margin, im - margin, im + margin)

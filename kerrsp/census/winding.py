@@ -1,4 +1,8 @@
-"""Counting and locating modes by the plain winding of the Wronskian W, with no proof."""
+"""Counting and locating modes by the plain winding of the Wronskian W, with no proof.
+
+The modes are the zeros of W(ω). `sheet` gives the separation constant A(aω) over the whole
+rectangle of a search, and a "cell" is that rectangle or a part of it.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -53,6 +57,7 @@ def _wronskian(sheet: AngularSheet, omega: acb) -> acb:
 def _log_wronskian(sheet: AngularSheet, omega: complex) -> complex:
     """Compute log W just beside ω, to the few digits that a winding needs."""
     point = acb(omega + OFFSET)
+    # With digits=0, `enclose` still reaches its guard digits.
     wronskian = enclose(lambda: _wronskian(sheet, point), digits=0, extra=LOST_BITS, costly=True)
     return complex(wronskian.log())
 
@@ -60,31 +65,34 @@ def _log_wronskian(sheet: AngularSheet, omega: complex) -> complex:
 def _changes(
     sheet: AngularSheet, start: complex, end: complex
 ) -> Iterator[tuple[complex, float, complex]]:
-    """Yield each step along a line: its middle, its length, and the change in log W over it."""
+    """Yield each step along a line: its middle, its length, and the change in log W over it.
+
+    The step adapts, so that log W stays near its linear prediction and no turn of 2π is missed.
+    """
     unit = math.sqrt(1 - sheet.a**2)
     remaining = abs(end - start)
     heading = (end - start) / remaining
     step = FIRST_STEP * unit
     slope = 0j  # of log W along the line, over the last step
-    before = _log_wronskian(sheet, start)
+    log_before = _log_wronskian(sheet, start)
     while remaining:
         here = end - heading * remaining
         # Only beside the imaginary axis and below the real one do modes lie close together.
         longest = LONGEST_STEP * max(unit, 0.1) * max(1, abs(here.real), here.imag)
         step = min(step, longest, remaining)
-        after = _log_wronskian(sheet, end - heading * (remaining - step))
-        # Take the branch of the logarithm that is nearest to the prediction.
-        surprise = after - before - slope * step
+        log_after = _log_wronskian(sheet, end - heading * (remaining - step))
+        # The surprise is the error of the prediction, on the nearest branch of the logarithm.
+        surprise = log_after - log_before - slope * step
         surprise = complex(surprise.real, math.remainder(surprise.imag, math.tau))
         if abs(surprise) < MOST_SURPRISE:
             change = slope * step + surprise
             yield here + heading * step / 2, step, change
-            before = after
+            log_before = log_after
             slope = change / step
             remaining -= step
         elif step < LEAST_STEP:
             raise OnEdge(here)
-        if abs(surprise) < MOST_SURPRISE / 4:  # it grows as the square of the step
+        if abs(surprise) < MOST_SURPRISE / 4:  # the surprise grows as the square of the step
             step *= 2
         elif abs(surprise) >= MOST_SURPRISE:
             step *= 0.5
@@ -123,9 +131,14 @@ def _root(sheet: AngularSheet, guess: complex, known: Sequence[complex]) -> comp
 def missing(
     sheet: AngularSheet, cell: Rectangle, winding: Winding, known: Sequence[complex], cuts: int = 0
 ) -> list[complex]:
-    """Locate the modes of a cell that are not in `known`, by bisecting it and deflating W."""
+    """Locate the modes of a cell that are not in `known`, by bisecting it and deflating W.
+
+    `winding` is the cell's own count, and `cuts` the number of bisections that led to the cell.
+    """
     inside = [omega for omega in known if cell.holds(acb(omega))]
-    if winding.modes <= len(inside) or cuts == MOST_CUTS:
+    if winding.modes <= len(inside):  # none is missing
+        return []
+    if cuts == MOST_CUTS:  # give up; `listing.check_complete` then refuses the short list
         return []
     if winding.modes == len(inside) + 1:
         guess = winding.total - sum(inside)  # what the known modes leave of the sum of all
@@ -135,6 +148,7 @@ def missing(
                 return [root]
     first, second = cell.halves(SHARE)
     first_winding = wind(sheet, first)
+    # Counts and sums add over the halves, so the second needs no winding of its own.
     second_winding = Winding(
         winding.modes - first_winding.modes, winding.total - first_winding.total
     )

@@ -48,7 +48,10 @@ class AgainstModulus:
     note = ""
 
     def printed(self, balls: Balls, digits: int, inputs: Callable[[], Record]) -> Numerals:
-        """Round a route's balls to text, and check the text against them."""
+        """Round a route's balls to text, and check the text against them.
+
+        `inputs` builds the case's record, for a measure that depends on the parameters.
+        """
         return printed(balls, digits)
 
     def whole(self, balls: Balls) -> Balls:
@@ -58,7 +61,11 @@ class AgainstModulus:
     def rounded(
         self, value: acb, digits: int, inputs: Callable[[], Record], scale: acb
     ) -> Numerals:
-        """Round a number that follows from `scale` times a value of the quantity."""
+        """Round `value` to `digits`, with no check, and mark how its error is measured.
+
+        `value` is the quantity in another convention, which has multiplied it by `scale`. A measure
+        with a scale of its own, such as a signal's peak, multiplies that likewise.
+        """
         return rounded(value, digits)
 
 
@@ -66,18 +73,21 @@ class AgainstEachPart(AgainstModulus):
     """Re and Im each have their own digits. The routes give the two as a pair."""
 
     def printed(self, balls: Balls, digits: int, inputs: Callable[[], Record]) -> Numerals:
+        """Round and check the pair (Re, Im) one by one, and join them into one numeral."""
         real_ball, imaginary_ball = leaves(balls)
         (real,) = flatten(printed(real_ball, digits))
         (imaginary,) = flatten(printed(imaginary_ball, digits))
         return Numeral(real.re, imaginary.re, has_own_parts=True)
 
     def whole(self, balls: Balls) -> Balls:
+        """Join the pair (Re, Im) into one complex ball."""
         real, imaginary = leaves(balls)
         return acb(real.real, imaginary.real)
 
     def rounded(
         self, value: acb, digits: int, inputs: Callable[[], Record], scale: acb
     ) -> Numerals:
+        """Round Re and Im each to its own `digits`."""
         real = rounded(acb(value.real), digits)
         imaginary = rounded(acb(value.imag), digits)
         return Numeral(real.re, imaginary.re, has_own_parts=True)
@@ -93,12 +103,14 @@ class AgainstPeak(AgainstModulus):
     note = "count against the signal's peak, not each value"
 
     def printed(self, balls: Balls, digits: int, inputs: Callable[[], Record]) -> Numerals:
+        """Round one point of the signal, and check it to `digits` of the signal's peak."""
         assert isinstance(balls, acb)
         return printed_in_signal(balls, digits, self.peak(inputs()))
 
     def rounded(
         self, value: acb, digits: int, inputs: Callable[[], Record], scale: acb
     ) -> Numerals:
+        """Round one point of the signal, and record |scale| times the peak as its size."""
         peak = abs(scale) * ball(Numeral(self.peak(inputs())))
         numeral = rounded(value, digits)
         size = rounded(acb(peak), SIZE_FIGURES).re

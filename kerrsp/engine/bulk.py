@@ -1,4 +1,8 @@
-"""Many cases at once. A line of cases, which differ in one parameter only, may share its work."""
+"""Many cases at once. A line of cases, which differ in one parameter only, may share its work.
+
+A sweep computes a whole line. A case is known by its position in `cases`, and is "waiting" until it
+has been put on a line.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -68,7 +72,10 @@ def _along(
 def _longest_sweep(
     sweeps: Sequence[Sweep | Analytic], cases: Sequence[Case], waiting: Collection[int]
 ) -> tuple[Sweep | Analytic, list[list[int]]]:
-    """Choose the first sweep that has the longest line of waiting cases, and give all its lines."""
+    """Choose the sweep with the longest line of waiting cases. Return it, and all its lines.
+
+    Of sweeps that tie, the first wins.
+    """
     best_sweep = sweeps[0]
     best_lines: list[list[int]] = []
     best_length = 0
@@ -87,7 +94,7 @@ def _longest_sweep(
 def _sweeps(
     cases: Sequence[Case], prove: bool = False
 ) -> Iterator[tuple[Sweep | Analytic, list[int]]]:
-    """Yield disjoint lines of cases, each with its sweep. Sweeps with longer lines go first."""
+    """Yield (sweep, positions) for disjoint lines of cases. Sweeps with longer lines go first."""
     # The positions are the keys of a dict, which serves as an ordered set.
     by_quantity: defaultdict[Quantity, dict[int, None]] = defaultdict(dict)
     for position, case in enumerate(cases):
@@ -96,7 +103,8 @@ def _sweeps(
         first = cases[min(waiting)].values
         last = cases[max(waiting)].values
         untried = quantity.usable_sweeps(prove)
-        # A parameter that differs between the first and last cases is the likeliest to give a line.
+        # A parameter that differs between the first and last cases is the likeliest to give a line,
+        # so its sweep goes first (False sorts before True).
         untried.sort(key=lambda sweep: first.get(sweep.parameter) == last.get(sweep.parameter))
         while untried and len(waiting) >= SHORTEST_LINE:
             sweep, lines = _longest_sweep(untried, cases, waiting)
@@ -109,11 +117,11 @@ def _sweeps(
 
 def _each_swept(cases: Sequence[Case], digits: int, prove: bool = False) -> Iterator[Value | None]:
     """Yield each case's value from a sweep, or None. A line is computed when first needed."""
-    starting_at = {min(line): (sweep, line) for sweep, line in _sweeps(cases, prove)}
+    line_starting_at = {min(line): (sweep, line) for sweep, line in _sweeps(cases, prove)}
     ready: dict[int, Value | None] = {}
     for position in range(len(cases)):
-        if position in starting_at:
-            sweep, line = starting_at.pop(position)
+        if position in line_starting_at:
+            sweep, line = line_starting_at.pop(position)
             values = _along(sweep, [cases[k] for k in line], digits, prove)
             ready.update(zip(line, values, strict=True))
         yield ready.pop(position, None)

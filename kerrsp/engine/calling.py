@@ -30,7 +30,7 @@ LONG_ARRAY = 100
 def public(function: Callable[P, T]) -> Callable[P, T]:
     """Make a missing or unknown parameter an `InputError`. Ignore an unknown one that is None."""
     known = inspect.signature(function).parameters
-    name = function.__qualname__.partition(".")[0]
+    name = function.__qualname__.partition(".")[0]  # for a method, the name of its class
 
     @wraps(function)
     def call(*positional: Any, **keywords: Any) -> T:
@@ -42,7 +42,8 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
                 raise InputError(f"{name} has no parameter {shorten(key)}; {hint}")
             del keywords[key]
         missing = []
-        for parameter in list(known.values())[len(positional) :]:
+        not_given_by_position = list(known.values())[len(positional) :]
+        for parameter in not_given_by_position:
             if parameter.default is parameter.empty and parameter.name not in keywords:
                 missing.append(parameter.name)
         if missing:
@@ -94,7 +95,10 @@ def read_each(parameter: Parameter, raw: object) -> Any:
 def _broadcast(
     quantity: Quantity, fixed: Values, arrays: Values
 ) -> tuple[tuple[int, ...], list[Case]]:
-    """Broadcast the arrays together, and return the result's shape and its cases in order."""
+    """Broadcast the arrays together, and return the result's shape and its cases in order.
+
+    `arrays` and `fixed` hold exact values by name: of the parameters that vary, and of the rest.
+    """
     import numpy
 
     try:
@@ -118,21 +122,24 @@ def _empty_value(quantity: Quantity, fixed: Values, arrays: Values, digits: int)
     """Build a `Value` with no entries, as the template on which an array's values are stacked."""
     shown: dict[str, Any] = spelt(fixed)
     for name in arrays:
-        shown[name] = []
+        shown[name] = []  # `stack` fills a list with the values of the parts
     is_real = quantity.is_real is always
-    return Value(quantity.name, shown, [], digits, weakest([]), (), is_real)
+    return Value(quantity.name, shown, [], digits, weakest([]), is_real=is_real)
 
 
 def _gather(
     outcomes: Iterator[Value | KerrspError],
     shape: tuple[int, ...],
-    empty: Value,
+    template: Value,
     advance: Callable[[], object],
 ) -> Value:
-    """Stack the next outcomes into a `Value` of some shape, and raise the first error met."""
+    """Stack the next outcomes into a `Value` of some shape, and raise the first error met.
+
+    `template` lends the array its name and parameters. `advance` is called after each value.
+    """
     if shape:
-        rows = [_gather(outcomes, shape[1:], empty, advance) for _ in range(shape[0])]
-        return stack(empty, rows)
+        rows = [_gather(outcomes, shape[1:], template, advance) for _ in range(shape[0])]
+        return stack(template, rows)
     outcome = next(outcomes)
     if isinstance(outcome, KerrspError):
         raise outcome
@@ -161,11 +168,11 @@ def compute(
             fixed[name] = quantity.accepted[name].read(raw)
     shape, cases = _broadcast(quantity, fixed, arrays)
     outcomes = attempt(cases, digits, method, prove)
-    empty = _empty_value(quantity, fixed, arrays, digits)
+    template = _empty_value(quantity, fixed, arrays, digits)
     if len(cases) < LONG_ARRAY:
-        return _gather(outcomes, shape, empty, advance=lambda: None)
+        return _gather(outcomes, shape, template, advance=lambda: None)
     with progress(quantity.name, len(cases)) as advance:
-        return _gather(outcomes, shape, empty, advance)
+        return _gather(outcomes, shape, template, advance)
 
 
 def declare(quantity: Quantity) -> Callable[[Callable[P, Value]], Callable[P, Value]]:

@@ -25,6 +25,7 @@ _check_names = lru_cache(maxsize=256)(Quantity.check_names)
 
 @cache
 def _field_names(record: Any) -> list[str]:
+    """List the fields of a `Record` class."""
     return [field.name for field in fields(record)]
 
 
@@ -34,7 +35,10 @@ def spelt(values: Values) -> dict[str, int | str]:
 
 
 def _with_defaults(quantity: Quantity, given: Values, is_read: bool) -> dict[str, Any]:
-    """Read the given parameters in the quantity's order, and fill in the defaults of the rest."""
+    """Return the given parameters in the quantity's order, with the defaults of the rest.
+
+    Each given one is read into an exact value, unless `is_read` says that this has been done.
+    """
     values: dict[str, Any] = {}
     for parameter in quantity.parameters:
         name = parameter.name
@@ -62,11 +66,12 @@ class Case:
         check_degree(self.values)
         #: The mode that stands in for omega or c, if any.
         self.mode_at_spin: ModeAtSpin | None = None
+        #: Whether n is given and is an overtone. Other quantities use n for something else.
         self.names_a_mode = "n" in given and quantity.accepted["n"] is OVERTONE
         if self.names_a_mode:
             if not needs_branch(self.values):
                 self.values.pop("branch", None)
-            if "n" not in quantity.required:
+            if "n" not in quantity.required:  # then n is here as a stand-in
                 self.mode_at_spin = ModeAtSpin.of(mode_of(self.values), self.values["a"])
         self._is_real = False
         if quantity.check or quantity.is_real:
@@ -101,7 +106,11 @@ class Case:
         return max(lengths, default=0)
 
     def record(self, mode: NamedMode | None = None) -> Any:
-        """Build a route's inputs. A named mode's ω comes from `mode`, or else is proved on use."""
+        """Build a route's inputs, as the quantity's `Record`.
+
+        If a named mode stands in for ω or c = aω, they come from `mode`. Without `mode`, they are
+        enclosed with a proof when the route asks for them.
+        """
         values = dict(self.values)
         has_half_integers = any(isinstance(values.get(name), Fraction) for name in ("s", "m"))
         if has_half_integers:

@@ -53,8 +53,9 @@ def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
         values: list[ExactValue] = [
             parameters.exact(name, entry) for entry in grids.expand(name, raw)
         ]
-        for other in quantity.substitutes_in([name]):  # a mere alias has its parameter's limits
-            values = [quantity.accepted[other].read(value) for value in values]
+        # If this name alone gives a parameter, as gamma gives c, that parameter's limits apply.
+        for aliased in quantity.substitutes_in([name]):
+            values = [quantity.accepted[aliased].read(value) for value in values]
         return values
     parameter = quantity.accepted[name]
     if parameter.kind == "polynomial":  # its list of coefficients is one value
@@ -63,7 +64,10 @@ def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
 
 
 def _distinct_axis(quantity: Quantity, name: str, raw: object) -> tuple[Sequence[ExactValue], int]:
-    """Read an axis's distinct values, and count its repeats. A long range stays unexpanded."""
+    """Read an axis. Return its distinct values, and the number of repeats that were dropped.
+
+    A range of a real or complex parameter, with a step, stays unexpanded.
+    """
     parameter = quantity.accepted.get(name)
     if parameter and parameter.kind in ("real", "complex"):
         steps = grids.as_steps(name, raw)
@@ -74,7 +78,8 @@ def _distinct_axis(quantity: Quantity, name: str, raw: object) -> tuple[Sequence
                 parameter.read(steps[0])
                 parameter.read(steps[-1])
                 convert = Exact if parameter.kind == "complex" else Fraction
-                return replace(steps, convert=convert), 0
+                repeats = 0  # a range holds no value twice
+                return replace(steps, convert=convert), repeats
     values = read_axis(quantity, name, raw)
     distinct = list(dict.fromkeys(values))
     return distinct, len(values) - len(distinct)
@@ -115,6 +120,7 @@ class Grid:
             for name, count in repeats.items()
             if count
         ]
+        #: The number of combinations of the axes' values. `count` adds the pairs' second curves.
         self.combinations = math.prod(map(len, self.axes.values()))
 
     @cached_property
@@ -169,5 +175,5 @@ class Grid:
             if isinstance(outcome, Case):
                 return
             reasons.append(outcome.reason)
-        if len(reasons) < MOST_TRIED:
+        if len(reasons) < MOST_TRIED:  # the whole grid was tried
             raise InputError(reasons[0])

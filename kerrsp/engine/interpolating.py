@@ -1,4 +1,9 @@
-"""Interpolation of a line of cases from a few nodes, for a quantity that is analytic along it."""
+"""Interpolation of a line of cases from a few nodes, for a quantity that is analytic along it.
+
+The cases of a line differ only in the parameter that `along` names, and a case's "point" is its
+value of that parameter. A "piece" is a part of the line that is interpolated by itself. Its "nodes"
+are the cases that are computed directly, and its "rows" are the results at all its cases.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
@@ -41,10 +46,13 @@ class _Nodes:
         self.route = route
         self.digits = digits
         #: The further bits that earlier nodes needed, which the next is likely to need too.
-        self.extra = 0
+        self.extra_bits = 0
 
     def compute(self, case: Case, mode: named.NamedMode | None) -> list[acb] | None:
-        """Compute a node, or return None if it needs the route's full care."""
+        """Compute a node's balls in one run, or return None if it needs the route's full care.
+
+        `mode` is the case's named mode, if it is known already. Otherwise any mode is solved here.
+        """
         if not (self.route.kernel or self.route.balls):
             return None  # a driver has no quicker form
         with suppress(KerrspError, ArithmeticError):
@@ -55,22 +63,22 @@ class _Nodes:
         return None
 
     def _run(self, x: Record) -> list[acb] | None:
-        """Run the route, and once more with further bits if its balls lack digits."""
+        """Run the route, and again with more bits if it lacks digits. None means both runs did."""
         route = self.route
         digits = self.digits
         precision = bits(digits) + route.loss(x)
         if route.takes_steps:
             precision += int(SHARE_OF_LOSS * paths.lost_bits(precision))
         for _ in range(2):
-            with working(precision + self.extra):
-                balls = route.pinned(x, digits, None)
+            with working(precision + self.extra_bits):
+                balls = route.pinned(x, digits, size=None)
                 if route.kernel:  # floating point has no radii to judge
                     return leaves(balls)
                 lacking = digits - FORGIVEN_DIGITS - held_digits(balls)
                 if lacking <= 0:
                     return leaves(balls)
-            further = bits(min(lacking, digits) + RETRY_MARGIN)
-            self.extra = min(RETRY_BITS, self.extra + further)
+            further_bits = bits(min(lacking, digits) + RETRY_MARGIN)
+            self.extra_bits = min(RETRY_BITS, self.extra_bits + further_bits)
         return None
 
 
@@ -117,28 +125,31 @@ def _finished(along: Analytic, case: Case, balls: Sequence[acb]) -> acb | None:
 def _piece(
     along: Analytic, cases: Sequence[Case], points: Sequence[Exact], digits: int
 ) -> list[acb | None]:
-    """Interpolate the values at the sorted points of one region."""
+    """Interpolate one piece, whose points are sorted. Give each case a ball, or else None."""
     from ..numerics import interpolation  # it loads numpy, which a single value does without
 
     route = along.smoother_route or cases[0].quantity.route(None)
     node_digits = interpolation.node_digits(digits + KEPT_DIGITS)
-    # A zero of this order at 0 is divided out of the nodes, and multiplied back into the rows.
-    order = along.order_of_zero(cases[0].values)
+    # The factor point^zero_order is divided out of the nodes, and multiplied back into the rows.
+    zero_order = along.order_of_zero(cases[0].values)
     mode_at = _mode_finder(along, cases, node_digits)
     nodes = _Nodes(route, node_digits)
 
     def abscissa(k: int) -> acb:
+        """Map the k-th point to the variable in which the quantity is interpolated."""
         return along.variable(points[k].ball(), cases[k].values)
 
     def careful_node(k: int) -> list[acb]:
+        """Compute the k-th case, with the refinement that checks its digits."""
         balls, _ = cases[k].run(route, node_digits - GUARD, prove=False)
-        return _times_power(balls, points[k], -order)
+        return _times_power(balls, points[k], -zero_order)
 
     def quick_node(k: int) -> list[acb] | None:
+        """Compute the k-th case in one unchecked run, or return None if that fails."""
         balls = nodes.compute(cases[k], mode_at(k))
         if balls is None:
             return None
-        return _times_power(balls, points[k], -order)
+        return _times_power(balls, points[k], -zero_order)
 
     rows = interpolation.relative(
         len(cases), abscissa, careful_node, quick_node, digits + KEPT_DIGITS, along.is_power
@@ -149,7 +160,7 @@ def _piece(
             if row is None:
                 values.append(None)
             else:
-                values.append(_finished(along, case, _times_power(row, point, order)))
+                values.append(_finished(along, case, _times_power(row, point, zero_order)))
     return values
 
 
@@ -161,7 +172,7 @@ def _pieces(along: Analytic, cases: Sequence[Case], points: Sequence[Exact]) -> 
     """Group the cases' positions into pieces, whose points share a region and an imaginary part."""
     pieces: defaultdict[Hashable, list[int]] = defaultdict(list)
     for k, point in enumerate(points):
-        if not point:  # at 0 a value may be exact, and then prints without its zeros
+        if not point:  # 0 is left to be computed alone: its value may be exact, and print shorter
             continue
         region = along.region(cases[k].values)
         if region is not None:

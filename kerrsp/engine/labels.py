@@ -48,13 +48,13 @@ def mode_of(values: Values) -> labels.Mode:
 
 def check_degree(values: Values) -> None:
     """Refuse a mixture of integers and half-integers, and an l or j below |s| or |m|."""
-    given = [name for name in INDICES if name in values]
-    is_integer = [isinstance(values[name], int) for name in given]
+    indices = [name for name in INDICES if name in values]
+    is_integer = [isinstance(values[name], int) for name in indices]
     if any(is_integer) and not all(is_integer):
-        shown = ", ".join(f"{name} = {values[name]}" for name in given)
+        shown = ", ".join(f"{name} = {values[name]}" for name in indices)
         raise NoSuchCase(
-            f"{', '.join(given[:-1])} and {given[-1]} must be all integers or all half-integers, "
-            f"not {shown}"
+            f"{', '.join(indices[:-1])} and {indices[-1]} must be all integers or all "
+            f"half-integers, not {shown}"
         )
     if "j" in values:
         j = values["j"]

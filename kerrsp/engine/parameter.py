@@ -18,7 +18,10 @@ class NoSuchCase(InputError):
 
 
 class StandIn(NamedTuple):
-    """Parameters that replace another, as l and n replace ω. Giving the last one selects them."""
+    """Parameters that replace another, as l and n replace ω. Giving the last one selects them.
+
+    `by` holds their names, and `purpose` ends a message, as in "to name a mode".
+    """
 
     by: tuple[str, ...]
     purpose: str
@@ -40,6 +43,7 @@ class Default(NamedTuple):
 
     #: value(earlier parameters) is exact, or None if the quantity's record finds it by itself.
     value: Callable[[Values], ExactValue | None]
+    #: The default in words, for the help.
     words: str
     given: tuple[str, ...] = ()
 

@@ -1,4 +1,12 @@
-"""A quantity: its parameters, and how it is computed."""
+"""A quantity: its parameters, and how it is computed.
+
+A parameter may be left out in three ways:
+
+- A stand-in replaces it by other parameters, which reach the route: l and n in place of ω. Giving
+  the last of them "selects" the stand-in.
+- A substitute computes it exactly from other names, its "sources": c from a and ω.
+- A default fills it in.
+"""
 
 import inspect
 import sys
@@ -66,7 +74,7 @@ class Quantity(Generic[R]):
     def complete_docstring(self) -> None:
         """Add the arguments, the result and the family's REFERENCE to the function's docstring."""
         docstring = inspect.cleandoc(self.function.__doc__ or "")
-        definition, prompt, example = docstring.partition("\n>>>")
+        definition, prompt, example = docstring.partition("\n>>>")  # the sections go before this
         methods = [f'"{name}"' for name in self.routes]
         default_method, *other_methods = methods
         options = {
@@ -99,7 +107,10 @@ class Quantity(Generic[R]):
         return quantity_of, (self.function,)
 
     def describe(self, options: Mapping[str, str]) -> str:
-        """List the parameters with their limits, and then `options`, as indented text."""
+        """List the parameters with their limits, as indented text.
+
+        `options` maps further arguments, such as digits, to their descriptions. They come last.
+        """
         about = {}
         for parameter in self.parameters:
             about[parameter.name] = f"{parameter.meaning}; {parameter.limits}."
@@ -133,7 +144,7 @@ class Quantity(Generic[R]):
     def required(self) -> list[str]:
         """List the parameters that a case has when nothing stands in for one, in their order."""
         required = []
-        standing_in: set[str] = set()
+        standing_in: set[str] = set()  # the names in the stand-ins of the parameters so far
         for name, argument in inspect.signature(self.function).parameters.items():
             parameter = self.accepted.get(name)
             if parameter is None or parameter.is_optional:
@@ -173,7 +184,7 @@ class Quantity(Generic[R]):
         return int(inspect.signature(self.function).parameters["digits"].default)
 
     def may_lack(self, name: str, names: Collection[str]) -> bool:
-        """Tell whether a parameter has a default, when only `names` are given."""
+        """Tell whether `name` has a default that applies when only `names` are given."""
         if name not in self.defaults:
             return False
         return all(needed in names for needed in self.defaults[name].given)
@@ -198,11 +209,15 @@ class Quantity(Generic[R]):
         return substitutes
 
     def _is_stood_in_for(self, name: str, names: Collection[str], substitute: Substitute) -> bool:
-        """Tell whether a substitute is part of a given stand-in: p means r, unless x is given."""
+        """Tell whether the substitute's sources are in `names` as part of a stand-in for `name`.
+
+        For example, p alone is a substitute for an orbit's r. With x it is part of r's stand-in.
+        """
         if name not in self.stand_ins:
             return False
         stand_in = self.stand_ins[name]
-        return set(substitute.sources) < set(stand_in.by) and stand_in.is_selected(names)
+        is_part_of_stand_in = set(substitute.sources) < set(stand_in.by)
+        return is_part_of_stand_in and stand_in.is_selected(names)
 
     def substituted(self, given: Values) -> Values:
         """Replace each substitute in `given` by the parameter that follows from it."""
@@ -213,7 +228,10 @@ class Quantity(Generic[R]):
         return given
 
     def taken_from(self, names: Collection[str]) -> list[str]:
-        """Select the names that this quantity uses, in the order of its parameters."""
+        """Select those of `names` that this quantity uses, in the order of its parameters.
+
+        They include a substitute's sources, but not what serves only an unselected stand-in.
+        """
         unused: set[str] = set()  # the parameters of the stand-ins that are not selected
         for stand_in in self.stand_ins.values():
             if not stand_in.is_selected(names):
@@ -231,7 +249,7 @@ class Quantity(Generic[R]):
 
     def check_names(self, given: Collection[str]) -> None:
         """Refuse an unknown name, a missing one, and two ways of giving one parameter."""
-        names = set(given)
+        names = set(given)  # with each substitute's sources replaced by the parameter they give
         for name, substitute in self.substitutes_in(given).items():
             names -= set(substitute.sources)
             names.add(name)
@@ -255,7 +273,11 @@ class Quantity(Generic[R]):
     def _check_one_way(
         self, given: Collection[str], names: Collection[str], needed: Collection[str]
     ) -> None:
-        """Refuse a parameter beside a part of its stand-in. `names` is `given`, substituted."""
+        """Refuse a parameter that comes together with a part of its own stand-in, as ω with n.
+
+        `given` are the user's names, and `names` the same after substitution. A part of the
+        stand-in is allowed if it is `needed` in its own right.
+        """
         for replaced, (by, purpose) in self.stand_ins.items():
             if replaced not in names:
                 continue

@@ -1,4 +1,8 @@
-"""Driving a route to the requested digits, with a proof or without."""
+"""Driving a route to the requested digits, with a proof or without.
+
+`x` is the route's record of inputs. `width` is the bits that resolve those exact inputs: the length
+of their longest denominator. A `goal` is the digits that one run aims at.
+"""
 
 import math
 from typing import Protocol
@@ -84,7 +88,10 @@ def _widened_by_shift(value: acb, shifted: acb) -> acb:
 
 
 def _at_unproved_mode(route: Route, case: Inputs, mode_at_spin: ModeAtSpin, digits: int) -> Balls:
-    """Run a route at an unproved mode, and refine the mode until its error changes no digit."""
+    """Run a route at an unproved mode, and refine the mode until its error changes no digit.
+
+    The mode is solved to `goal` digits. The balls that are returned include its error's effect.
+    """
     goal = digits + MODE_STEP
     while goal < 3 * digits + MODE_CAP:
         width = max(case.width, bits(goal + GUARD))
@@ -92,9 +99,9 @@ def _at_unproved_mode(route: Route, case: Inputs, mode_at_spin: ModeAtSpin, digi
         value = _unproved(route, case.record(mode), digits + 1, width)
         # Moving the mode by its own error shows how much of that error reaches the value.
         nudged_mode = solved(mode_at_spin, goal, route.condition, nudge=True)
-        shifted = _unproved(route, case.record(nudged_mode), digits + 1, width)
+        nudged_value = _unproved(route, case.record(nudged_mode), digits + 1, width)
         with working(bits(goal) + COMPARISON_BITS):
-            balls = mapped(_widened_by_shift, value, shifted)
+            balls = mapped(_widened_by_shift, value, nudged_value)
             held = held_digits(balls)
         if held >= digits + GUARD:
             return balls
@@ -109,7 +116,10 @@ def _at_unproved_mode(route: Route, case: Inputs, mode_at_spin: ModeAtSpin, digi
 def _proved(
     route: Route, case: Inputs, digits: int, required: bool
 ) -> tuple[Balls, Evidence] | None:
-    """Try ball arithmetic. None means that no proof was found, and an estimate may do."""
+    """Try ball arithmetic, and return the balls with their evidence.
+
+    Return None if it fails and an unproved run may do instead. If a proof is `required`, raise.
+    """
     try:
         with watching() as trail:
             balls = _in_balls(route, case.record(), digits, case.width)
@@ -126,7 +136,10 @@ def _proved(
 
 
 def drive(route: Route, case: Inputs, digits: int, prove: bool | None) -> tuple[Balls, Evidence]:
-    """Run a route until its balls hold `digits`, and return them with their evidence."""
+    """Run a route until its balls hold `digits`, and return them with their evidence.
+
+    `prove` is True to demand a proof, False not to try one, and None to try one first.
+    """
     route.check_prove(prove)
     if route.balls and prove is not False:
         proved = _proved(route, case, digits, required=bool(prove))

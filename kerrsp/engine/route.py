@@ -1,4 +1,7 @@
-"""A route: one way to compute a quantity. Users choose one with `method`."""
+"""A route: one way to compute a quantity. Users choose one with `method`.
+
+Throughout the engine, `x` is a route's `Record` of inputs, and a `goal` is a number of digits.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -65,11 +68,14 @@ class Route(Generic[R]):
             raise InputError("this method gives no proof, so prove cannot be required of it")
 
     def proves_roots(self, x: R) -> bool:
-        """Tell whether `balls` has a root to find and prove, which is slow at high precision."""
+        """Tell whether `balls` has a root to find and prove, which is slow at high precision.
+
+        A named mode is such a root, and a route with a kernel or a driver is taken to have one.
+        """
         return bool(self.kernel or self.driver or x.named)
 
     def pinned(self, x: R, goal: int, size: int | None) -> Balls:
-        """Run the route once, at the working precision."""
+        """Run the route once at the working precision: its kernel if it has one, else `balls`."""
         if self.kernel:
             return self.kernel(x, goal, size)
         assert self.balls is not None

@@ -33,7 +33,7 @@ def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset(
 
     `mpf(2) * x` would take any x that mpmath can convert, and round the product to `mp.dps`. If
     the conversion fails, mpmath defers to `x.__rmul__`, which keeps every digit. It offers no other
-    way to make it defer. Its functions still convert x.
+    way to make it defer. Its functions still convert x, except those named in `also`.
     """
     frame: FrameType | None = sys._getframe(2)  # skip this function, and the attribute's getter
     while frame and _is_in_mpmath(frame):
@@ -83,6 +83,7 @@ class Arithmetic:
         )
 
     def _apply(self, function: Callable[..., Any], *operands: object) -> Any:
+        """Return function(*operands), as `plain.apply` computes it."""
         raise NotImplementedError
 
     @property
@@ -127,7 +128,10 @@ class Arithmetic:
 
 
 def elided(entries: Sequence[T], size: int, show: Callable[[T], str]) -> str:
-    """Format a list, with only its ends if its whole array has a `size` above SHOWN_WHOLE."""
+    """Format one axis of an array, with `show` for each entry.
+
+    `size` counts the numbers of the whole array. Above SHOWN_WHOLE, only the axis's ends are shown.
+    """
     if size <= SHOWN_WHOLE or len(entries) <= 2 * ENDS:
         return f"[{', '.join(map(show, entries))}]"
     head = ", ".join(map(show, entries[:ENDS]))

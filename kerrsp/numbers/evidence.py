@@ -28,7 +28,8 @@ class Trail:
         return "converged" if self.estimated else "enclosed"
 
 
-_trail: ContextVar[Trail] = ContextVar("trail", default=Trail())  # noqa: B039  # nobody reads it
+#: The trail of the innermost `watching` block. Outside any, the default is marked and never read.
+_trail: ContextVar[Trail] = ContextVar("trail", default=Trail())  # noqa: B039
 
 
 @contextmanager

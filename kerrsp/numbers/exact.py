@@ -66,9 +66,11 @@ class Exact:
 
     @property
     def exact(self) -> Exact:
+        """Return the number itself, as a `Point` that is known exactly."""
         return self
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
+        """Return the number itself: as a `Point`, it needs no approximation."""
         return self
 
     def conjugate(self) -> Exact:

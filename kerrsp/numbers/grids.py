@@ -45,15 +45,15 @@ def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> Steps:
         if (last - first).denominator != 1:
             raise InputError("needs a step, as in 0..0.9:0.1")
         step = Fraction(1)
-    if step == 0 or (step < 0 and last > first):
+    if step == 0 or (step < 0 and last > first):  # a falling range takes a step of either sign
         raise InputError("has a step that never leads to its end")
     step = abs(step) if last >= first else -abs(step)
-    count = math.floor((last - first) / step)
-    if not count and first != last:
+    whole_steps = math.floor((last - first) / step)
+    if not whole_steps and first != last:
         raise InputError("is shorter than its step; the last number is a step, and not a count")
-    if count > MAX_VALUES:
+    if whole_steps > MAX_VALUES:
         raise InputError(f"has more than {MAX_VALUES} values")
-    return Steps(first, step, count + 1)
+    return Steps(first, step, whole_steps + 1)
 
 
 def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fraction]:
@@ -63,7 +63,7 @@ def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fract
         raise InputError("has a factor, so its ends must have one sign and not be 0")
     if factor <= 0 or factor == 1 or (factor < 1 and rises):
         raise InputError("has a factor that never leads to its end")
-    if factor > 1 and not rises:
+    if factor > 1 and not rises:  # 8..1:x2 means 8, 4, 2, 1
         factor = 1 / factor
     low, high = sorted((first, last))
     values = [first]
@@ -75,7 +75,7 @@ def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fract
 
 
 def _range(name: str, match: re.Match[str]) -> Sequence[Fraction]:
-    """Read the values of a range, from its match with `_RANGE`."""
+    """Read the values of a range, from its match with `_RANGE`. With ":x", "step" is a factor."""
     first = parameters.exact(name, match["first"])
     last = parameters.exact(name, match["last"])
     step = parameters.exact(name, match["step"] or 1)

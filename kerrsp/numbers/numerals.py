@@ -46,7 +46,10 @@ _NOT_FINITE = re.compile(
 
 @dataclass(frozen=True)
 class Numeral:
-    """A complex decimal. Each part keeps its last decimal place; `claim` is a precision mark."""
+    """A complex decimal. Each part keeps its last decimal place.
+
+    `claim` is the digits that a precision mark of Mathematica claims: 20 for 1.5`20.
+    """
 
     re: Decimal
     im: Decimal = Decimal(0)
@@ -83,6 +86,7 @@ Numerals: TypeAlias = "Numeral | list[Numerals]"
 def text(x: Decimal) -> str:
     """Format a decimal so that Python, Fortran, Julia and C can all read it."""
     # An exponent avoids a long run of leading zeros, and trailing zeros that are not known digits.
+    # `adjusted` is the power of ten of the first figure.
     if x.is_finite() and -7 < x.adjusted() < len(x.as_tuple().digits):
         return format(x, "f")
     return format(x, "e")
@@ -110,7 +114,7 @@ def _tidied(source: str) -> str:
 
 
 def _split_sum(body: str) -> tuple[str, str]:
-    """Split text such as 1-2i into its real and imaginary parts. Other text is taken as real."""
+    """Split text such as 1-2i into ("1", "-2"). Other text is taken as real."""
     if body.startswith("(") and body.endswith(")"):
         body = body[1:-1]
     match = _COMPLEX.fullmatch(body)
@@ -118,8 +122,8 @@ def _split_sum(body: str) -> tuple[str, str]:
         return body, "0"
     real = match["re"] or "0"
     sign = match["sign"][-1:]  # some programs print 1+-2i
-    size = match["im"] or match["im2"] or "1"
-    return real, sign + size
+    unsigned_imaginary = match["im"] or match["im2"] or "1"
+    return real, sign + unsigned_imaginary
 
 
 def _with_exponent_letter(part: str) -> str:
@@ -148,7 +152,8 @@ def parse(source: str) -> Numeral:
         real, imaginary = pair.groups()
     else:
         real, imaginary = _split_sum(body)
-    if pair or len(source.split()) == 1:  # with spaces, 1.5 - 100 is no exponent of Fortran's
+    has_no_spaces = len(source.split()) == 1
+    if pair or has_no_spaces:  # Fortran prints 1.5e-100 as 1.5-100, but never as 1.5 - 100
         real = _with_exponent_letter(real)
         imaginary = _with_exponent_letter(imaginary)
     if not (_REAL.fullmatch(real) and _REAL.fullmatch(imaginary)):
@@ -214,7 +219,7 @@ def flatten(value: Numerals) -> list[Numeral]:
 
 
 def entries(value: Numerals, labels: Sequence[str] = ()) -> Iterator[tuple[str, Numeral]]:
-    """Yield each entry of a vector or matrix, with its label or its indices."""
+    """Yield (name, entry) for each entry. The name is its label, or its indices, as in "2 3"."""
     if not isinstance(value, list):
         yield "", value
         return
@@ -272,7 +277,7 @@ def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
     """Count right digits, 0 to `cap`: -log10(largest error / largest entry of the reference).
 
     Against zero the error is absolute. A NaN, a value of another shape, and an empty list
-    have no right digits.
+    have no right digits. If the reference `has_own_parts`, the worse of Re and Im counts.
     """
     ours = flatten(reference)
     theirs = flatten(value)

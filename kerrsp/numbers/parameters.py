@@ -1,4 +1,7 @@
-"""Parameters: from text or Python numbers to exact values, within the stated limits."""
+"""Parameters: from text or Python numbers to exact values, within the stated limits.
+
+A reader takes `raw`, the input as the user gave it, and the `name` by which its errors call it.
+"""
 
 import difflib
 import numbers
@@ -56,16 +59,17 @@ def _decimal_part(x: Decimal) -> Fraction:
 
 def _binary_part(parts: tuple[int, int, int, int]) -> Fraction:
     """Convert mpmath's tuple for a real number, ±mantissa × 2^exponent, to a fraction."""
-    sign, mantissa, exponent, width = parts
-    if not mantissa and exponent:  # so mpmath marks its special values
+    sign_bit, mantissa, exponent, mantissa_bits = parts
+    if not mantissa and exponent:  # this is how mpmath stores NaN and ±infinity
         raise InputError("NaN and infinity are not allowed")
-    if abs(exponent + width) > BITS_PER_DIGIT * MAX_EXPONENT:
+    if abs(exponent + mantissa_bits) > BITS_PER_DIGIT * MAX_EXPONENT:
         raise InputError(f"the exponent is past the limit of ±{MAX_EXPONENT}")
-    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    return (-1) ** sign_bit * int(mantissa) * Fraction(2) ** int(exponent)
 
 
 @lru_cache(maxsize=256)  # the labels of a table repeat in every row
 def _from_numeral(x: Numeral) -> Exact:
+    """Convert a decimal numeral to an exact number. Refuse NaN and infinity."""
     if not x.finite:
         raise InputError("NaN and infinity are not allowed")
     return Exact(_decimal_part(x.re), _decimal_part(x.im))
@@ -99,7 +103,7 @@ def _from_binary(raw: Any) -> Exact:
             f"{shorten(raw)} is an interval, and a parameter is one exact number; "
             "give it as text, or give its midpoint"
         )
-    # A constant such as mp.pi would otherwise follow mp.dps, as mp.eps is meant to.
+    # mpmath's constants, such as mp.pi, are callable. All but mp.eps must not depend on mp.dps.
     if callable(raw) and raw is not raw.context.eps:
         raw = raw(dps=CONSTANT_DIGITS)
     if hasattr(raw, "_mpc_"):
@@ -134,6 +138,7 @@ def _is_moderate(x: Fraction) -> bool:
     numerator = abs(x.numerator)
     if not numerator:
         return True
+    # 1/_LARGEST ≤ |x| ≤ _LARGEST, in integers
     return x.denominator <= numerator * _LARGEST and numerator <= x.denominator * _LARGEST
 
 
@@ -211,7 +216,7 @@ def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
         )
     try:
         items = list(raw)
-    except TypeError:
+    except TypeError:  # it is no sequence, but may be a single number
         if not hasattr(raw, "real"):
             raise InputError(
                 f"{name} must be a number, or a list of coefficients, constant term first"
@@ -256,8 +261,9 @@ def _decimal(numerator: int, denominator: int) -> Decimal | None:
     """Convert a fraction to a decimal, or return None if the decimal does not terminate."""
     if denominator == 1:
         return Decimal(numerator)
-    # It terminates if the denominator divides a power of ten. No higher power than this can help.
-    if pow(10, denominator.bit_length(), denominator) != 0:
+    # It terminates if the denominator divides some 10^k. The denominator has fewer factors of
+    # 2 or 5 than it has bits, so k = its bit length decides.
+    if pow(10, denominator.bit_length(), mod=denominator) != 0:
         return None
     enough_digits = numerator.bit_length() + denominator.bit_length() + 2
     return numerals.context(enough_digits).divide(numerator, denominator)
@@ -271,7 +277,7 @@ def spell(value: ExactValue) -> int | str:
         return ",".join(str(spell(item)) for item in value)
     if isinstance(value, Exact):
         return _spelt(value.re.as_integer_ratio(), value.im.as_integer_ratio())
-    return _spelt(value.as_integer_ratio(), (0, 1))
+    return _spelt(value.as_integer_ratio(), (0, 1))  # the imaginary part is 0/1
 
 
 @lru_cache(maxsize=256)  # the points of a grid share most of their parameters

@@ -1,4 +1,8 @@
-"""Plain numbers, which arithmetic on a `Value` returns. They keep digits, but have no evidence."""
+"""Plain numbers, which arithmetic on a `Value` returns. They keep digits, but have no evidence.
+
+Each remembers its "bits": the binary precision at which further arithmetic on it is done.
+mpmath marks a real number by the attribute `_mpf_`, and a complex one by `_mpc_`.
+"""
 
 from __future__ import annotations
 
@@ -46,6 +50,7 @@ class _Plain(_Result):
     _bits: int
 
     def __new__(cls, raw: Any, bits: int) -> _Plain:
+        """Wrap `raw`, which is the `_mpf_` or `_mpc_` tuple of an mpmath number."""
         number = object.__new__(cls)
         number._raw = raw
         number._bits = bits
@@ -94,6 +99,10 @@ class Array(_Result):
         self._entries = entries
 
     def _operand(self) -> tuple[Any, int]:
+        """Convert an operand to mpmath numbers, in lists for an array. Return them and their bits.
+
+        Only kerrsp's own numbers have bits. Any other counts 0, and so never raises the precision.
+        """
         return _operand(self._entries)
 
     @property
@@ -187,7 +196,8 @@ def _operand(x: Any) -> tuple[Any, int]:
         return _MP.mpf(str(x)), 0
     if isinstance(x, numbers.Rational):
         return _MP.fdiv(x.numerator, x.denominator), 0
-    if callable(x) and hasattr(x, "_mpf_") and x is not mpmath.eps:  # a constant such as mp.pi
+    is_constant = callable(x) and hasattr(x, "_mpf_")  # such as mp.pi
+    if is_constant and x is not mpmath.eps:  # eps is meant to follow the caller's precision
         x = x(prec=_MP.prec)
     return _MP.convert(x, strings=False), 0
 
@@ -212,8 +222,8 @@ def _broadcast(function: Callable[..., Any], operands: list[Any]) -> Any:
     import numpy
 
     arrays = [numpy.array(x, dtype=object) for x in operands]
-    if function is not operator.matmul:
-        function = numpy.frompyfunc(function, len(arrays), 1)
+    if function is not operator.matmul:  # every other operator acts entry by entry
+        function = numpy.frompyfunc(function, nin=len(arrays), nout=1)
     return function(*arrays)
 
 
@@ -221,9 +231,9 @@ def _plain_array(result: Any, operands: tuple[Any, ...], bits: int) -> Any:
     """Turn the result of `_broadcast` into plain numbers, or into a boolean mask."""
     import numpy
 
-    wrap_each = numpy.frompyfunc(lambda x: _plain(x, bits), 1, 1)
+    wrap_each = numpy.frompyfunc(lambda x: _plain(x, bits), nin=1, nout=1)
     entries = wrap_each(result)
-    if not isinstance(entries, numpy.ndarray):
+    if not isinstance(entries, numpy.ndarray):  # one number, as from vector @ vector
         return entries
     if not entries.size:  # empty lists have lost their further axes
         shapes = [numpy.shape(operand) for operand in operands]
@@ -242,11 +252,11 @@ def _has_radius(x: Any) -> bool:
 
 
 def _ball(x: Any, error: Any = 0) -> arb | acb:
-    """Enclose a number, with its error, at the working precision."""
+    """Enclose a number at the working precision, with `error` added to each part's radius."""
     if isinstance(x, (arb, acb)):
         return x
     number = _to_mpmath(x)
-    slack = arb(0, arb(_MP.convert(error)))
+    slack = arb(0, arb(_MP.convert(error)))  # 0 ± error
     if hasattr(number, "_mpc_"):
         return acb(arb(number.real) + slack, arb(number.imag) + slack)
     return arb(number) + slack
@@ -320,17 +330,20 @@ def _known_precision(x: Decimal, kind: str) -> int:
 
 
 def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str:
-    """Format a real or imaginary part as a float would be, but never pad it with unknown zeros."""
+    """Format a real or imaginary part as a float would be, but never pad it with unknown zeros.
+
+    `sign`, `precision` and `kind` are the fields of a format: "+", "8" and "e" in "+.8e".
+    """
     if not x.is_finite():
         return format(float(x), sign + kind)
-    is_whole = not x or x.as_tuple().exponent == 0
+    is_whole = not x or x.as_tuple().exponent == 0  # 0 and integers may be padded
     if precision is not None and not is_whole:
         shown = min(int(precision), _known_precision(x, kind))
         precision = str(max(0, shown))
     point = "" if precision is None else f".{precision}"
     text = format(x, sign + point + (kind or "g"))
     # A Decimal prints unlike a float in three ways.
-    if kind in ("g", "G"):  # a float drops trailing zeros
+    if kind in ("g", "G"):  # a float drops trailing zeros: 1.50 → 1.5, and 2.00 → 2
         text = re.sub(r"(\.\d*?[1-9])0+(?=$|[eE])|\.0+(?=$|[eE])", r"\1", text)
     if not x:  # a float's zero has the exponent 0
         text = re.sub(r"([eE]).*", r"\1+0", text)

@@ -55,7 +55,7 @@ def bits(digits: float) -> int:
 
 def working_digits() -> int:
     """Return the working precision in decimal digits."""
-    return ctx.prec * 3 // 10
+    return ctx.prec * 3 // 10  # 3/10 is just below log10(2)
 
 
 @contextmanager
@@ -75,6 +75,7 @@ def cached_by_precision(function: Callable[P, T]) -> Callable[P, T]:
 
     @lru_cache(maxsize=CACHE_SIZE)
     def cached(precision: int, arguments: Any, keywords: Any) -> tuple[T, bool]:
+        """Return the result, and whether an estimate entered it. `precision` is only a key."""
         with watching() as trail:
             result = function(*arguments, **dict(keywords))
         return result, trail.estimated
@@ -138,30 +139,32 @@ def mapped(function: Callable[..., Any], x: Any, *others: Any) -> Any:
 
 def widen(x: acb, error: acb | arb) -> acb:
     """Add |error| to the radius of both parts of the ball x."""
-    slack = arb(0, error.abs_upper())
+    slack = arb(0, error.abs_upper())  # 0 ± |error|
     return x + acb(slack, slack)
 
 
 def held_digits(x: Balls) -> float:
     """Count the digits that the radii guarantee, in the worst entry.
 
-    A radius is relative to its own entry, or to the largest entry if its ball contains 0.
+    A radius is relative to its own entry, or to the largest entry if its ball contains 0. The
+    count errs low: a bit is taken off in the first case, and half a digit in the second.
     """
-    entries = {id(entry): entry for entry in leaves(x)}.values()  # a symmetric matrix repeats them
+    # Take each ball once: a symmetric matrix holds the same object twice.
+    entries = {id(entry): entry for entry in leaves(x)}.values()
     if not all(entry.is_finite() for entry in entries):
         return -math.inf
     digits = math.inf
-    zero_radius = arb(0)  # the largest radius of a ball that contains 0
+    radius_about_zero = arb(0)  # the largest radius of a ball that contains 0
     for entry in entries:
         if entry.is_exact():
             continue
         if entry.contains(0):
-            zero_radius = max(zero_radius, entry.rad().upper())
+            radius_about_zero = max(radius_about_zero, entry.rad().upper())
         else:
             digits = min(digits, (entry.rel_accuracy_bits() - 1) * math.log10(2))
-    if zero_radius > 0:
+    if radius_about_zero > 0:
         largest = max(entry.abs_lower() for entry in entries)
-        digits = min(digits, magnitude(largest) - magnitude(zero_radius) - 0.5)
+        digits = min(digits, magnitude(largest) - magnitude(radius_about_zero) - 0.5)
     return digits
 
 
@@ -169,9 +172,11 @@ def _shortfall(digits: int, precision: int, value: Balls) -> AccuracyError:
     """Build the error for a value that lacks its digits at the highest precision allowed."""
     entries = leaves(value)
     if all(entry.is_finite() and entry.contains(0) for entry in entries):
-        bound = math.ceil(max(magnitude(entry.abs_upper()) for entry in entries))
-        if bound < -digits:
-            return AccuracyError(f"the value cannot be told from zero: its size is below 1e{bound}")
+        log_bound = math.ceil(max(magnitude(entry.abs_upper()) for entry in entries))
+        if log_bound < -digits:
+            return AccuracyError(
+                f"the value cannot be told from zero: its size is below 1e{log_bound}"
+            )
     return AccuracyError(f"{digits} digits were not reached at {precision} bits, the cap")
 
 
@@ -212,7 +217,11 @@ def enclose(compute: Callable[[], B], digits: int, extra: int = 0, costly: bool 
 
 
 def _with_estimated_radius(places: int | None, now: acb, before: acb) -> acb:
-    """Widen a run's value by its change from the run before, by rounding, and by 10^-places."""
+    """Give the value of the latest run, `now`, a radius that estimates its error.
+
+    That is its change from the run `before`, plus rounding, plus 10^-places if `places` is given.
+    The last term is left out if both runs gave exactly 0.
+    """
     rounding = now * arb(2) ** (NOISY_BITS - ctx.prec)
     ball = widen(widen(now, now - before), rounding)
     if places is None or now == before == 0:
@@ -221,7 +230,10 @@ def _with_estimated_radius(places: int | None, now: acb, before: acb) -> acb:
 
 
 def _next_goal(goal: int, digits: int, held: float) -> int:
-    """Raise a goal by the digits that are missing, or double it if two runs share hardly any."""
+    """Choose the goal of `settle`'s next run, after two runs agreed to `held` of the `digits`.
+
+    It rises by the digits that are missing, or doubles if the runs share hardly any.
+    """
     if held > 1:
         return goal + math.ceil(digits + GUARD - held) + GOAL_STEP
     return 2 * goal
@@ -238,6 +250,8 @@ def settle(
 
     Each run has more working precision than the last and a higher goal, in digits, by which
     `compute` sets its truncation. The result's radius is the difference of the last two runs.
+    `extra` is the bits that `compute` is expected to lose. At the goal `cap`, which by default is
+    `digit_cap(digits)`, it gives up.
 
     Set `is_absolute` if `compute` takes the goal as decimal places. Two runs can then stop at the
     same step and share an error that is large beside a small result, so 10^-goal joins the radius.

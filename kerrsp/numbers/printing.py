@@ -57,7 +57,11 @@ def _nearest(x: arb) -> fmpz:
 
 
 def _round(x: acb, digits: int, size: acb | None = None) -> tuple[Numeral, acb]:
-    """Round to `digits` + 1 figures of x, or of `size`. Return the numeral, and it as a ball."""
+    """Round x to a numeral, and return it with a ball that holds the rounded number.
+
+    The last place lies `digits` below the first figure of `size`, or of x if no size is given.
+    An exact whole number below 10^digits is kept as it is.
+    """
     is_whole = x.is_exact() and x.real.is_integer() and x.imag.is_integer()
     if is_whole and abs(x) < fmpz(10) ** digits:
         place = 0
@@ -91,12 +95,16 @@ def rounded(balls: Balls, digits: int) -> Numerals:
 
 
 def printed(balls: Balls, digits: int) -> Numerals:
-    """Round balls to numerals, and prove each within a relative 10^-digits of its whole ball."""
+    """Round balls to numerals, and prove each within a relative 10^-digits of its whole ball.
+
+    A ball that contains 0 prints as 0, if it is below 10^-digits of the largest entry.
+    """
     unprintable = AccuracyError(f"the value cannot be printed to {digits} digits")
     numerals: dict[int, Numeral] = {}  # by identity: a symmetric matrix holds each ball twice
     largest: arb | None = None  # the largest modulus, computed only if some ball contains 0
 
     def entry(x: acb) -> Numeral:
+        """Round one ball, or raise if the numeral might be too far from the true value."""
         nonlocal largest
         if x.is_zero():
             return Numeral(Decimal(0))
@@ -115,6 +123,7 @@ def printed(balls: Balls, digits: int) -> Numerals:
         return numeral
 
     def entry_once(x: acb) -> Numeral:
+        """Round a ball, unless this very object has been rounded already."""
         if id(x) not in numerals:
             numerals[id(x)] = entry(x)
         return numerals[id(x)]

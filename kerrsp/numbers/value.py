@@ -31,6 +31,8 @@ SPARE_BITS = 24
 Index: TypeAlias = "SupportsIndex | str | Sequence[object] | NDArray[Any] | EllipsisType | None"
 #: By the id of each part of an array: the value that holds the part, and its position there.
 _Parents: TypeAlias = "dict[int, tuple[Value, int]]"
+#: The position of a part that has no parent, since indexing has only just stacked it.
+_NO_POSITION = -1
 
 
 @exported
@@ -68,6 +70,7 @@ class Value(Arithmetic):
         self.labels = tuple(labels)
         self._data = data
         self._is_real = is_real
+        #: An array's "parts": its entries or rows, each as a `Value`. They are built on first use.
         self._parts: list[Value] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -75,8 +78,10 @@ class Value(Arithmetic):
         return vars(self) | {"_data": mapped(vars, self._data)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore the attributes from a pickle, and rebuild each numeral."""
+
         def numeral(saved: Any) -> Numeral:
-            return Numeral(**saved) if isinstance(saved, dict) else saved  # 0.4.0 saved it whole
+            return Numeral(**saved) if isinstance(saved, dict) else saved  # 0.4.0 saved a Numeral
 
         vars(self).update(state, _data=mapped(numeral, state["_data"]))
 
@@ -95,7 +100,10 @@ class Value(Arithmetic):
         return self._parts
 
     def _entry(self, item: Numerals) -> Value:
-        """Wrap an entry or a row as a `Value`, with 0 digits if it is all unresolved zeros."""
+        """Wrap an entry or a row as a `Value`.
+
+        It has 0 digits if all its numbers are 0, and some of those only stand for a bound, `below`.
+        """
         entries = numerals.flatten(item)
         is_all_zero = not any(entry.re or entry.im for entry in entries)
         unresolved = is_all_zero and any(entry.below for entry in entries)
@@ -118,9 +126,9 @@ class Value(Arithmetic):
         import mpmath
 
         numeral = self._scalar()
-        if numeral.below:
+        if numeral.below:  # a 0 that stands for a number too small to resolve
             return mpmath.mpf(str(numeral.below))
-        if numeral.size:
+        if numeral.size:  # a point of a signal, whose digits count against the signal's size
             return mpmath.mpf(str(numeral.size)) / 10**self.digits
         return abs(self) / 10**self.digits
 
@@ -186,6 +194,7 @@ class Value(Arithmetic):
         return record
 
     def _operand(self) -> tuple[Any, int]:
+        """Return the entries as mpmath numbers, real if all of them are, and their bits."""
         entries = self.to_mpmath()
         if not any(x.im for x in numerals.flatten(self._data)):
             entries = mapped(lambda x: x.real, entries)
@@ -207,7 +216,7 @@ class Value(Arithmetic):
         hide_from_mpmath_operators("_mpmath_", COMPARISONS)
         if isinstance(self._data, list):
             raise AttributeError("_mpmath_")
-        return lambda precision, rounding: self._operand()[0]
+        return lambda precision, rounding: self._operand()[0]  # the number, without its bits
 
     def _double(self, x: Numeral) -> complex:
         """Round a numeral to a Python complex. Refuse one that would become 0 or infinite."""
@@ -254,7 +263,7 @@ class Value(Arithmetic):
         return iter(self._entries())
 
     def _position(self, index: object) -> object:
-        """Replace each label in an index by its position in the labelled vector."""
+        """Replace each label in an index by its position. A slice or a mask is left as it is."""
         if isinstance(index, list):
             return [self._position(item) for item in index]
         if isinstance(index, Integral) and type(index) is not bool:
@@ -270,13 +279,14 @@ class Value(Arithmetic):
     def _cells(self) -> tuple[NDArray[Any], _Parents]:
         """Put the parts in a numpy array of objects, nested as deep as they have equal lengths.
 
-        Also return the parent of each part.
+        Also return, by the id of each part, the value that holds it and its position there.
         """
         import numpy
 
         shape: list[int] = []
         parents: _Parents = {}
         parts = [self]
+        # Descend by one axis, for as long as all the parts are arrays of one length.
         while parts and all(part.ndim and len(part) == len(parts[0]) for part in parts):
             shape.append(len(parts[0]))
             children = []
@@ -289,20 +299,23 @@ class Value(Arithmetic):
         return cells, parents
 
     def _restacked(self, chosen: Value | list[Any], parents: _Parents) -> Value:
-        """Stack nested lists of parts. Parts of one vector keep its parameters and labels."""
+        """Stack nested lists of parts, chosen from `_cells`, into one `Value`.
+
+        Parts that all come from one vector keep its parameters and labels.
+        """
         if isinstance(chosen, Value):
             return chosen
         parts = [self._restacked(item, parents) for item in chosen]
         owners = []
         positions = []
         for part in parts:
-            owner, position = parents.get(id(part), (self, -1))  # -1: the part is newly stacked
+            owner, position = parents.get(id(part), (self, _NO_POSITION))
             owners.append(owner)
             positions.append(position)
         has_one_owner = len({id(owner) for owner in owners}) == 1
         source = owners[0] if has_one_owner else self
         whole = stack(source, parts)
-        if source.labels and -1 not in positions:
+        if source.labels and _NO_POSITION not in positions:
             whole.labels = tuple(source.labels[position] for position in positions)
         return whole
 
@@ -323,8 +336,8 @@ class Value(Arithmetic):
         rest: Any = positions[1:]
         if isinstance(first, int) and not isinstance(first, bool):
             return self[first][rest] if rest else self[first]
-        is_column = rest and all(isinstance(position, int) for position in rest)
-        if isinstance(first, slice) and is_column:
+        rest_are_integers = rest and all(isinstance(position, int) for position in rest)
+        if isinstance(first, slice) and rest_are_integers:  # a column, as in [:, 0]
             rows = self[first]
             if rows:  # they may be ragged, so each is indexed alone
                 return stack(self, [row[rest] for row in rows])
@@ -332,7 +345,7 @@ class Value(Arithmetic):
 
     def __getitem__(self, index: slice | Index) -> Value:
         """Choose entries by position, slice, label, mask or list, as in numpy."""
-        if type(index).__name__ in ("bool", "bool_"):
+        if type(index).__name__ in ("bool", "bool_"):  # of Python or numpy
             raise TypeError("a mask has a truth value for each entry, and this is only one")
         if isinstance(index, int) or not self.ndim:
             return self._entries()[index]  # type: ignore[index]  # a single number raises
@@ -343,6 +356,7 @@ class Value(Arithmetic):
         return self._indexed_by_axes(index or (...,))  # an empty tuple chooses everything
 
     def __eq__(self, other: object) -> Any:
+        """Compare two numbers, or two arrays, as wholes. Otherwise compare entry by entry."""
         if isinstance(other, Value) and bool(self.ndim) == bool(other.ndim):
             return self._data == other._data
         if isinstance(other, list) and isinstance(self._data, list):
@@ -369,7 +383,7 @@ class Value(Arithmetic):
         return numerals.to_text(self._data)
 
     def _brief(self, size: int) -> str:
-        """Format as `str` does, but with only the ends of a long array."""
+        """Format as `str` does, but elide a long array. `size` is that of the outermost array."""
         if not isinstance(self._data, list):
             return str(self._data)
         return elided(self._entries(), size, lambda part: part._brief(size))
@@ -381,7 +395,7 @@ class Value(Arithmetic):
             entries = [f"{label}: {entry}" for label, entry in pairs]
             shown = f"[{', '.join(entries)}]"
         about = f"{self.digits} digits"
-        if "..." in shown:
+        if "..." in shown:  # entries were elided
             about = f"shape {self.shape}, {about}"
         if isinstance(self._data, Numeral) and self._data.below:
             about = f"within {numerals.text(self._data.below)}"
@@ -397,7 +411,7 @@ def stack(like: Value, parts: list[Value]) -> Value:
     """
     parameters = dict(like.parameters)
     for name, given in like.parameters.items():
-        if isinstance(given, list):
+        if isinstance(given, list):  # a list marks a parameter that varies
             parameters[name] = [part.parameters.get(name) for part in parts]
     digits = max((part.digits for part in parts), default=like.digits)
     evidence = weakest(part.evidence for part in parts)

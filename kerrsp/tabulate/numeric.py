@@ -1,4 +1,8 @@
-"""A table with a plain real number in every cell, as .dat or .npz, for numpy and gnuplot."""
+"""A table with a plain real number in every cell, as .dat or .npz, for numpy and gnuplot.
+
+A vector or matrix has a row for each entry, which the column "entry" names: by a label, by an
+index, or by two indices such as "2 3".
+"""
 
 import json
 import math
@@ -73,17 +77,17 @@ class NumericTable:
 
     def _numbers(self, column: str, cell: str) -> list[str]:
         """Turn one cell into a real number for each of the columns that stand for it."""
-        count = len(self._names(column))
+        column_count = len(self._names(column))
         if column == "entry":
-            return self._indices(cell, count)
-        if count == 0:
+            return self._indices(cell, column_count)
+        if column_count == 0:  # a polynomial or a word
             return []
         if not cell:
-            return ["nan"] * count
-        if count == 1 and "/" not in cell:
+            return ["nan"] * column_count
+        if column_count == 1 and "/" not in cell:  # it is a plain decimal already
             return [cell]
         number = parameters.exact(column, cell)
-        if count == 1:
+        if column_count == 1:
             return [self._decimal(number.re)]
         return [self._decimal(number.re), self._decimal(number.im)]
 
@@ -126,12 +130,13 @@ def write_npz(table: Output, stream: IO[Any]) -> None:
     import numpy
 
     plain = NumericTable(table)
-    columns = {name: array("d") for name in plain.columns}
+    columns = {name: array("d") for name in plain.columns}  # "d" packs doubles
     for row in plain.rows():
         for (name, column), cell in zip(columns.items(), row, strict=True):
             column.append(_double(name, cell))
     arrays: dict[str, Any] = {name: numpy.array(column) for name, column in columns.items()}
-    for name in arrays.keys() & {*table.integers, "entry", "subentry"}:
+    integer_columns = arrays.keys() & {*table.integers, "entry", "subentry"}
+    for name in integer_columns:
         if not numpy.isnan(arrays[name]).any():  # an integer cannot hold an empty cell's NaN
             arrays[name] = arrays[name].astype(int)
     arrays |= {"format": FORMAT, "version": VERSION, "about": json.dumps(table.head._asdict())}

@@ -1,4 +1,8 @@
-"""What a table holds, and its rows in blocks for the runner."""
+"""What a table holds, and its rows in blocks for the runner.
+
+A block is a run of consecutive points of the grid, and is one task. A line is the points that
+differ only along one axis. A sweep computes a line with shared work, if the line lies in one block.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -62,7 +66,11 @@ class Contents:
         return columns
 
     def cells(self, values: Sequence[Value | None]) -> list[list[str]]:
-        """Format a point's values as the cells after the parameters, in each of its rows."""
+        """Format one point's values, one for each quantity, as rows of cells after the parameters.
+
+        Numbers share one row of Re and Im. A vector or matrix has a row of (entry, Re, Im) for each
+        entry. A value that is None leaves its cells empty.
+        """
         if not self.has_entries:
             row = []
             for value in values:
@@ -122,8 +130,8 @@ class Block:
             if not value_rows:
                 done["skipped"].append(f"{cases[0]}: the list is empty")
                 continue
-            given = contents.parameter_cells(point)
-            done["rows"] += [given + cells for cells in value_rows]
+            parameter_cells = contents.parameter_cells(point)
+            done["rows"] += [parameter_cells + cells for cells in value_rows]
         return done
 
     def lost(self, why: str) -> Finished:
@@ -142,6 +150,7 @@ class TablePlan:
         method: str | None,
         prove: bool | None,
     ) -> None:
+        """Check the quantities in `names`, and read their grid from the ranges in `given`."""
         quantities = [catalogue.quantity(name) for name in dict.fromkeys(names)]
         if not quantities:
             raise InputError(
@@ -161,6 +170,7 @@ class TablePlan:
         usual_digits = min(quantity.usual_digits for quantity in quantities)
         digit_count = parameters.digit_count(usual_digits if digits is None else digits)
         self.contents = Contents(quantities, self.grid.names, digit_count, method, prove)
+        #: The number of points in each block but the last.
         self._size = self._block_size()
         #: The number of blocks.
         self.count = math.ceil(self.grid.count / self._size)
@@ -179,7 +189,11 @@ class TablePlan:
         return longest if len(axes[longest]) >= least_points else None
 
     def _block_size(self) -> int:
-        """Size a block: whole lines of the longest axis that can be swept, or else a few points."""
+        """Choose the number of points in a block.
+
+        If an axis is swept, a block spans it, or an equal piece of it if it is longer than
+        LONGEST_SWEEP. Otherwise a block holds a few points.
+        """
         swept = self._swept_parameter()
         if swept is None:
             return max(1, min(LARGEST_BLOCK, self.grid.count // BLOCKS))

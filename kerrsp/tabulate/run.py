@@ -46,7 +46,10 @@ def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> Head:
 
 
 def _substitute_kind(axis: Iterable[object]) -> str:
-    """Tell whether a substitute's column, as a and omega are for c, is "real" or "complex"."""
+    """Return "real" or "complex", from its values, for a column that is no declared parameter.
+
+    Such a column is the source of a substitute, as a and omega are for c.
+    """
     if any(isinstance(value, Exact) and value.im for value in axis):
         return "complex"
     return "real"
@@ -69,7 +72,10 @@ def _column_kinds(plan: TablePlan) -> dict[str, str]:
 
 
 def _check_words_are_fixed(plan: TablePlan, kinds: dict[str, str], suffix: str) -> None:
-    """Refuse a word that varies, for a format that has room for a word only in its head."""
+    """Refuse a parameter of the kind "word", such as a slicing, that takes several values.
+
+    The format `suffix` holds only numbers in its rows, and has room for one word in its head.
+    """
     for name, kind in kinds.items():
         if kind == "word" and len(plan.grid.axes[name]) > 1:
             raise InputError(
@@ -111,15 +117,25 @@ def _print_summary(head: Head, blocks: Iterable[Finished], notes: list[str]) -> 
 def write(
     plan: TablePlan, out: Path | None, kind: str, pool: runner.Pool, command: str, restart: bool
 ) -> bool:
-    """Compute and write a table, and say whether it has every value.
+    """Compute and write a table, and tell whether it has every value.
 
-    Finished blocks are kept beside the file until it is whole.
+    It goes to `out`, or else to standard output, in the format `kind`, such as "csv". `command` is
+    recorded in its head. Finished blocks are kept beside the file until it is whole, and `restart`
+    discards those of an earlier run.
     """
     contents = plan.contents
     column_kinds = _column_kinds(plan)
     if kind in ("dat", "npz"):
         _check_words_are_fixed(plan, column_kinds, kind)
-    job = runner.Job("tabulating", Block.run, plan.blocks(), plan.count, Block.lost, _check, TURN)
+    job = runner.Job(
+        "tabulating",
+        Block.run,
+        plan.blocks(),
+        plan.count,
+        failure=Block.lost,
+        check=_check,
+        turn=TURN,
+    )
     with runner.finished(job, pool, runner.beside(out), _settings(plan), restart) as journal:
 
         def rows() -> Iterator[list[str]]:
@@ -135,7 +151,7 @@ def write(
         table = Output(contents.columns, column_kinds, rows, head, labels)
         write_table = writers.WRITERS[kind]
         if out:
-            with files.atomic(out, kind in writers.BINARY) as stream:
+            with files.atomic(out, binary=kind in writers.BINARY) as stream:
                 write_table(table, stream)
         else:
             write_table(table, sys.stdout)

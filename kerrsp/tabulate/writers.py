@@ -33,6 +33,7 @@ BINARY = ("hdf5", "npz")
 
 
 def _csv(table: Output, stream: IO[Any]) -> None:
+    """Write CSV, under the head as comments."""
     stream.writelines(table.comments("#"))
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(table.columns)
@@ -95,11 +96,11 @@ def _hdf5(table: Output, stream: IO[Any]) -> None:
         file.attrs.update(format=FORMAT, version=VERSION, about=json.dumps(table.head._asdict()))
         datasets = []
         for name, width in zip(table.columns, widths, strict=True):
-            dtype = "i4" if name in integers else f"S{width}"
+            dtype = "i4" if name in integers else f"S{width}"  # 32-bit integers, or text
             datasets.append(file.create_dataset(name, (count,), dtype))
         rows = iter(table.rows())
         for start in range(0, count, CHUNK):
-            columns = zip(*islice(rows, CHUNK), strict=True)
+            columns = zip(*islice(rows, CHUNK), strict=True)  # the next rows, transposed
             for dataset, cells in zip(datasets, columns, strict=True):
                 dataset[start : start + len(cells)] = numpy.array(cells).astype(dataset.dtype)
 

@@ -1,4 +1,8 @@
-"""The golden store: values at 64 digits, each admitted on the word of two independent routes."""
+"""The golden store: values at 64 digits, each admitted on the word of two independent routes.
+
+Each quantity has a file of JSON lines: a header, and then a record for each case. A case is known
+by its `line`, such as "omega s=-2 l=2 m=2 n=0 a=0.7". The key "check" holds a checksum.
+"""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,13 +37,14 @@ def admit(line: str) -> Record:
     """Compute a case's golden record by two routes, which must agree. No stored value enters."""
     case = parse_case(line)
     routes = list(case.quantity.routes)[:2]
-    first, second = (data(case.evaluate(COMPARED, route)) for route in routes)
+    by_reference, by_witness = (data(case.evaluate(COMPARED, route)) for route in routes)
     stored = case.evaluate(DIGITS, prove=case.quantity.can_be_proved)
-    route_digits = numerals.agreement(first, second, COMPARED)
-    is_empty = first == second == data(stored) == []  # which agrees in length, and has no digits
+    route_digits = numerals.agreement(by_reference, by_witness, COMPARED)
+    # An empty list has no digits to compare, so it is admitted if all three are empty.
+    is_empty = by_reference == by_witness == data(stored) == []
     is_close = (
         route_digits >= COMPARED - 2
-        and numerals.agreement(data(stored), second, COMPARED) >= DIGITS
+        and numerals.agreement(data(stored), by_witness, COMPARED) >= DIGITS
     )
     if not (is_close or is_empty):
         names = " and ".join(routes)
@@ -85,21 +90,21 @@ def load(folder: Path, name: str, verify: bool = True) -> dict[str, Record]:
     """Read one quantity's records by case. Any edit raises `Tampered`, unless `verify` is off."""
     path = folder / f"{name}.jsonl"
     try:
-        lines = list(files.read_json_lines(path))
+        numbered_records = list(files.read_json_lines(path))
         head = None
-        if lines:
-            _, head = lines.pop(0)
+        if numbered_records:
+            _, head = numbered_records.pop(0)
         files.check_format(head, FORMAT, VERSION, path)
-        for number, record in lines:
+        for number, record in numbered_records:
             files.checked(record, _GoldenLine, f"{path}, line {number}")
             body = {key: value for key, value in record.items() if key != "check"}
             if verify and record.get("check") != _digest([name, body]):
                 raise InputError(f"{path}, line {number}, was edited: its checksum does not match")
-        records = [record for _, record in lines]
+        records = [record for _, record in numbered_records]
         if verify and head != _header(name, records):
             raise InputError(f"{path} was edited: its header does not match its lines")
         return {str(case_of(name, record["parameters"])): record for record in records}
-    except files.LaterFormat:
+    except files.LaterFormat:  # a file from a newer kerrsp is not a tampered one
         raise
     except InputError as error:
         raise Tampered(str(error)) from None
@@ -134,7 +139,7 @@ def expected(names: Iterable[str] = ()) -> dict[str, list[str]]:
 
 
 def verify(folder: Path, name: str, lines: Sequence[str]) -> dict[str, Record]:
-    """Read a golden file's records, and refuse it if it is edited or lists other cases."""
+    """Read a golden file's records. Refuse it if it is edited, or its cases are not `lines`."""
     records = load(folder, name)
     if sorted(records) != sorted(lines):
         raise Tampered(
@@ -161,20 +166,23 @@ def _first_difference(old: str, new: str) -> int:
 
 
 def _movement(old: object, new: object) -> str:
-    """Describe how a value moved: the digits that stayed, and a mark at the first that differs."""
+    """Describe how a value moved, from its old and new JSON.
+
+    Give the digits that stayed, and the first entry that differs, with a ^ under its first change.
+    """
     try:
         before = numerals.from_json(old)
         after = numerals.from_json(new)
     except (InputError, KeyError, TypeError):
         return "the old value was unreadable"
-    kept = f"{numerals.agreement(before, after, DIGITS + 1):.1f} digits stayed"
+    summary = f"{numerals.agreement(before, after, DIGITS + 1):.1f} digits stayed"
     old_texts = map(str, numerals.flatten(before))
     new_texts = map(str, numerals.flatten(after))
     for old_text, new_text in zip(old_texts, new_texts, strict=False):
         if old_text != new_text:
             indent = " " * _first_difference(old_text, new_text)
-            return f"{kept}\n  old {old_text}\n  new {new_text}\n      {indent}^"
-    return kept
+            return f"{summary}\n  old {old_text}\n  new {new_text}\n      {indent}^"
+    return summary
 
 
 def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change]:
@@ -187,7 +195,7 @@ def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change
             yield Change("repaired", name, str(error))
             try:
                 old = load(folder, name, verify=False)
-            except Tampered:
+            except Tampered:  # it is unreadable, so there is nothing to compare with
                 return
     for line, record in new.items():
         if line not in old:
@@ -205,7 +213,10 @@ def _refusal(line: str, why: str) -> Record:
 
 
 def update(folder: Path, names: Iterable[str], pool: runner.Pool, save: bool) -> list[Change]:
-    """Recompute by both routes and report what differs. If a case is refused, nothing is saved."""
+    """Recompute by both routes and report what differs. If a case is refused, nothing is saved.
+
+    `names` chooses the quantities, and none means all. The files are written only if `save`.
+    """
     wanted = expected(names)
     lines = []
     for cases in wanted.values():

@@ -24,7 +24,7 @@ from .samples import MODES
 #: The suites' own arithmetic carries this many digits more than they test.
 SPARE = 120
 #: The suites of the paper's own claims, which even a brief validation runs whole.
-WHOLE = "operator moments spiral heun jacobi canonical appendices captions exceptional"
+PAPER_SUITES = "operator moments spiral heun jacobi canonical appendices captions exceptional"
 #: Of any other suite, a brief validation tries this many tests.
 FIRST_TESTS = 2
 #: Agreement is measured up to at least this many digits, however few are demanded.
@@ -57,6 +57,7 @@ class Agreement(NamedTuple):
 
     @property
     def margin(self) -> float:
+        """Return the digits to spare, which are negative if the values disagree."""
         return self.reached - self.needed
 
 
@@ -104,6 +105,7 @@ class Check:
 
     def rough(self, quantity: str, digits: int = 8, **parameters: Any) -> Any:
         """Compute a quantity to a fixed number of digits, where more would only take time."""
+        # `value` adds its `spare` to `self.work`, so this asks for exactly `digits`.
         return self.value(quantity, digits - self.work, **parameters)
 
     def routes(self, quantity: str, **parameters: Any) -> None:
@@ -114,11 +116,14 @@ class Check:
         by_reference = case.evaluate(self.work, reference)
         by_witness = case.evaluate(self.work, witness)
         self.agree(by_reference, by_witness)
-        if case.quantity.route(reference).kernel:  # without the proof it is another computation
+        if case.quantity.route(reference).kernel:  # prove=False runs this kernel, so test it too
             self.agree(case.evaluate(self.work, reference, prove=False), by_witness)
 
     def derivatives(self, function: Callable[[Fraction, int], Any], x: str) -> list[Any]:
-        """Compute f, f' and f'' at x by fourth-order differences. `function` takes x and digits."""
+        """Compute [f, f', f''] at x by fourth-order central differences.
+
+        function(x, digits) returns f(x) as a `Value`.
+        """
         # With a step h, the formulas err by h⁴, and dividing by h² loses twice the places of h.
         places = self.work // 4 + 4
         exact_step = Fraction(1, 10**places)
@@ -135,10 +140,11 @@ class Check:
     def vanishes(self, *terms: Any) -> None:
         """Assert that the terms of an identity sum to zero, relative to the largest of them."""
         __tracebackhide__ = True
+        # A vector's error counts against its largest entry, so the terms set the scale.
         self.agree([sum(terms), *terms], [0, *terms])
 
     def refuted(self, printed: Any, right: Any, within: float = 3) -> None:
-        """Assert that a printed formula misses the right value in its first `within` digits."""
+        """Assert that a formula as the paper printed it has fewer than `within` right digits."""
         __tracebackhide__ = True
         entries = numerals.flatten(_numerals(printed))
         self.that(all(entry.finite for entry in entries), "it is not a number")
@@ -175,7 +181,8 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "slow: a brief validation leaves it out")
     config.addinivalue_line("markers", "thorough: plain tox leaves it to tox -e tests")
     config.addinivalue_line("markers", "sampled(count): all but its first cases are thorough")
-    if config.getoption("rows") and not hasattr(config, "workerinput"):
+    is_xdist_worker = hasattr(config, "workerinput")
+    if config.getoption("rows") and not is_xdist_worker:
         config.pluginmanager.register(_Rows(Path(config.getoption("rows"))))
 
 
@@ -190,13 +197,17 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 
 def _brief(items: list[pytest.Item]) -> Iterator[pytest.Item]:
-    """Yield the paper's suites whole, and one case of each claim and of a suite's first tests."""
-    tried = defaultdict[str, set[str]](set)
+    """Yield the cases of a brief validation.
+
+    Those are all cases of PAPER_SUITES and of tests marked `always`; and the first case not marked
+    `slow` of each test of a claim, and of a suite's first FIRST_TESTS tests.
+    """
+    tried = defaultdict[str, set[str]](set)  # by suite, the tests that have a case so far
     for item in items:
         suite = _suite(item)
         test = _test(item)
         marks = {mark.name for mark in item.iter_markers()}
-        runs_whole = suite in WHOLE.split() or "always" in marks
+        runs_whole = suite in PAPER_SUITES.split() or "always" in marks
         needs_a_case = len(tried[suite]) < FIRST_TESTS or "claim" in marks
         is_sample = needs_a_case and test not in tried[suite] and "slow" not in marks
         if runs_whole or is_sample:
@@ -218,14 +229,15 @@ def _test(item: pytest.Item) -> str:
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     """Apply `--select` and `--brief`, and note how many cases of each suite `--brief` omits."""
     if name := config.getoption("select"):
-        name = "test_" + re.sub(r"^(\w+\.)?(test_)?", "", name)  # the manual writes heun.order
+        # Take "order", "test_order" and the manual's "heun.order" all as test_order.
+        name = "test_" + re.sub(r"^(\w+\.)?(test_)?", "", name)
         items[:] = [item for item in items if name in (item.name, _test(item))]
     elif config.getoption("brief"):
         before = Counter(map(_suite, items))
         items[:] = _brief(items)
-        if rows := config.getoption("rows"):  # every worker writes the same
+        if rows_file := config.getoption("rows"):  # every worker writes the same
             left_out = before - Counter(map(_suite, items))
-            Path(rows).with_suffix(".left").write_text(json.dumps(left_out))
+            Path(rows_file).with_suffix(".left").write_text(json.dumps(left_out))
 
 
 @pytest.fixture
@@ -265,7 +277,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     """Fail a suite's test that checked nothing, and note what it reached."""
     assertions = getattr(item, "funcargs", {}).get("check")
     try:
-        yield
+        yield  # the test runs here
         if assertions is not None and not assertions.count:
             pytest.fail("this test checked nothing")
     finally:
@@ -292,7 +304,9 @@ class _Rows:
         suite = Path(file).stem.removeprefix("test_")
         verdict: Verdict = "pass" if report.passed else "fail"
         message = "" if report.passed else _failure_message(report)
-        plain_row = row(name or suite, suite, "general", verdict, report.passed)
+        plain_row = row(
+            id=name or suite, group=suite, regime="general", verdict=verdict, ok=report.passed
+        )
         line = {**plain_row, "message": message, **fields}
         with self.path.open("a", encoding="utf-8") as stream:
             stream.write(json.dumps(line) + "\n")

@@ -38,44 +38,45 @@ class _Claim(NamedTuple):
 
 def _position(claim: _Claim) -> tuple[object, ...]:
     """Build a key that sorts claims by their kind of place, and then as the paper numbers them."""
+    # A place such as "Eq. B9a" has an appendix, a number and a letter.
     numbered = re.search(r"([A-C]?)(\d+)([a-z]?)", claim.where)
     if not numbered:
         return claim.where, "", 0, "", claim
     kind = claim.where[:2]  # its first letters tell an equation from a figure or a section
-    appendix, figures, letter = numbered.groups()
-    return kind, appendix, int(figures), letter, claim
+    appendix, numeral, letter = numbered.groups()
+    return kind, appendix, int(numeral), letter, claim
 
 
-def _line(claim: _Claim, cases: list[Row]) -> list[str]:
-    """Format the cells of one claim's line, from the rows of the cases that test it."""
+def _line(claim: _Claim, rows: list[Row]) -> list[str]:
+    """Format the cells of one claim's line in the ledger, from the rows of its test cases."""
     tests = set()
-    for case in cases:
-        test, _, _ = case["id"].partition("[")
-        tests.add(f"{case['group']} {test}")
-    cells = [claim.where, claim.statement, ", ".join(sorted(tests)), str(len(cases))]
-    digits = [case["digits"] for case in cases if case["digits"] is not None]
+    for row in rows:
+        test, _, _ = row["id"].partition("[")
+        tests.add(f"{row['group']} {test}")
+    cells = [claim.where, claim.statement, ", ".join(sorted(tests)), str(len(rows))]
+    digits = [row["digits"] for row in rows if row["digits"] is not None]
     cells.append(number(min(digits, default=None)))
     if claim.status == "corrected":
-        printed = [case["printed_digits"] for case in cases if "printed_digits" in case]
+        printed = [row["printed_digits"] for row in rows if "printed_digits" in row]
         cells.append(number(max(printed, default=None)))
-    all_hold = all(case["ok"] for case in cases)
+    all_hold = all(row["ok"] for row in rows)
     cells.append("holds" if all_hold else "FAILED")
     return cells
 
 
 def ledger(report: Report) -> str:
     """Format the ledger as a Markdown page, from the report of a validation."""
-    cases_by_claim: dict[_Claim, list[Row]] = {}
-    for case in report.rows():
-        for mark in case.get("claims", []):
-            cases_by_claim.setdefault(_Claim(*mark), []).append(case)
-    claims = sorted(cases_by_claim, key=_position)
+    rows_by_claim: dict[_Claim, list[Row]] = {}
+    for row in report.rows():
+        for mark in row.get("claims", []):
+            rows_by_claim.setdefault(_Claim(*mark), []).append(row)
+    claims = sorted(rows_by_claim, key=_position)
     parts = [INTRODUCTION.rstrip(), f"{report.title}. {report.headline}."]
     for status, title in SECTIONS.items():
         head = ["where", "claim", "suite and test", "cases", "digits"]
         if status == "corrected":
             head.append("printed")
         head.append("result")
-        lines = [_line(claim, cases_by_claim[claim]) for claim in claims if claim.status == status]
+        lines = [_line(claim, rows_by_claim[claim]) for claim in claims if claim.status == status]
         parts += [f"## {title} ({len(lines)})", markdown_table([head, *lines])]
     return "\n\n".join(parts) + "\n"

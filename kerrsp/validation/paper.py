@@ -63,8 +63,8 @@ class Radial:
         delta = self.delta = sqrt(1 - a * a)
         self.outer = 1 + delta  # r+
         self.inner = 1 - delta  # r-
-        # The operator is L f = (C0 + C1 (1 - ξ)) f + p1 f' + p2 f'', Eq. 15.
         ratio = (a * m - 2 * w) / delta
+        # The operator is L f = (C0 + C1 (1 - ξ)) f + p1 f' + p2 f'', Eq. 15.
         self.C0 = -2 * a * m * w - 2j * w * (-delta + 2 * s + 1) + w**2 * (delta + 1) * (delta + 7)
         self.C1 = 8 * w**2 + s * (4j * w - 1) + 6j * w - 1 - (4 * w + 1j) * ratio
         self.C2 = 4j * delta * w
@@ -110,18 +110,24 @@ class Radial:
         return combine((1, times(potential, f)), (1, self.differential(f)))
 
     def teukolsky(self, r: Any, values: Sequence[Any]) -> list[Any]:
-        """Compute the three terms of Teukolsky's equation, Eq. A4, from R, R' and R'' at r."""
+        """Compute the three terms of Teukolsky's equation, Eq. A4, from R, R' and R'' at r.
+
+        The separation constant is left out, so for a solution they sum to A R.
+        """
         s, a, w = self.s, self.a, self.omega
         value, slope, curvature = values
         big_delta = (r - self.outer) * (r - self.inner)  # Δ
-        k = (r * r + a * a) * w - a * self.m
+        k = (r * r + a * a) * w - a * self.m  # K
         potential = (k * k - 2j * s * (r - 1) * k) / big_delta + 4j * s * w * r
         potential += 2 * a * self.m * w - (a * w) ** 2
         return [potential * value, (s + 1) * (2 * r - 2) * slope, big_delta * curvature]
 
 
 def angular(s: float, m: float, c: Any, u: Any, values: Sequence[Any]) -> list[Any]:
-    """Compute the three terms of the angular equation, Eq. B2, from S, S' and S'' at u."""
+    """Compute the three terms of the angular equation, Eq. B2, from S, S' and S'' at u = cos θ.
+
+    c is aω. The separation constant is left out, so for a solution they sum to -A S.
+    """
     value, slope, curvature = values
     potential = s + u * c * (u * c - 2 * s) - (m + s * u) ** 2 / (1 - u * u)
     return [potential * value, -2 * u * slope, (1 - u * u) * curvature]

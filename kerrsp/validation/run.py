@@ -46,14 +46,17 @@ def environment() -> dict[str, str]:
 
 
 def _follow(process: subprocess.Popen[bytes], rows: Path) -> None:
-    """Wait for pytest, with a progress bar once it knows how many tests there are."""
+    """Wait for pytest, with a progress bar once it knows how many tests there are.
+
+    The harness appends a line to the file `rows` for each test, and saves their total beside it.
+    """
     advance = None
     seen = 0
     with ExitStack() as stack, rows.open("rb") as stream:
-        stack.callback(process.kill)
+        stack.callback(process.kill)  # so that an interrupt leaves no pytest running
         while process.poll() is None:
             with suppress(subprocess.TimeoutExpired):
-                process.wait(0.2)
+                process.wait(timeout=0.2)
             if advance is None:
                 with suppress(OSError, ValueError):  # the total may not be written yet
                     total = int(rows.with_suffix(".total").read_text())
@@ -80,13 +83,17 @@ def _ended_soundly(rows: list[Row], total_file: Path, exit_code: int) -> bool:
     """Tell whether every test has a row, and pytest's exit code agrees with their verdicts."""
     if not total_file.exists() or len(rows) < int(total_file.read_text()):
         return False
-    if all(case["ok"] for case in rows):
+    if all(test_row["ok"] for test_row in rows):
         return exit_code in (ALL_PASSED, NONE_COLLECTED)
     return exit_code == SOME_FAILED
 
 
 def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], str, list[str]]:
-    """Run pytest. Give its rows, its output if some test got no verdict, and notes."""
+    """Run pytest on the suites at `paths`, and return (rows, trouble, notes).
+
+    There is a row for each test. `trouble` is the end of pytest's output if it broke off, and
+    otherwise "". The notes say what a brief run left out.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         rows_file = Path(scratch) / "rows"
         rows_file.touch()
@@ -136,17 +143,17 @@ def _options(digits: int, workers: int | None, select: str | None, is_brief: boo
     return options
 
 
-def _rerun_command(case: Row, digits: int) -> str:
+def _rerun_command(test_row: Row, digits: int) -> str:
     """Write the command that runs a row's test again, or its suite if the row is a suite's."""
-    words = ["kerrsp", "validate", case["group"], "--digits", str(digits)]
-    if case["id"] != case["group"]:
-        words += ["--select", case["id"]]
+    words = ["kerrsp", "validate", test_row["group"], "--digits", str(digits)]
+    if test_row["id"] != test_row["group"]:
+        words += ["--select", test_row["id"]]
     return shlex.join(words)
 
 
 def _failed_row(name: str, message: str) -> Row:
     """Build the row for a failure that belongs to no one test."""
-    return row(name, name, "general", "fail", False, message=message)
+    return row(id=name, group=name, regime="general", verdict="fail", ok=False, message=message)
 
 
 def validate(
@@ -157,25 +164,30 @@ def validate(
     command: str,
     full: bool = False,
 ) -> Report:
-    """Run the named suites whole; or all, briefly unless `full`. Workers do not change the rows."""
+    """Run the named suites whole, or with no names all suites, briefly unless `full`.
+
+    `select` names the only test to run, and `command` is recorded in the report. The number of
+    workers does not change the rows.
+    """
     chosen = _chosen_suites(names, digits)
     if list(chosen) == ["golden"]:
-        peers = []
+        peers = []  # the other codes whose versions the report records
         require("this validation", "pytest")
     else:
         peers = ["qnm"]
         require("this validation", "pytest", "hypothesis", "qnm", "scipy")
-    options = _options(digits, workers, select, is_brief=not (full or names))
+    runs_whole = full or bool(names)
+    options = _options(digits, workers, select, is_brief=not runs_whole)
     rows, trouble, notes = _pytest(list(chosen.values()), options)
 
-    for case in rows:
-        case["reproduce"] = _rerun_command(case, digits)
+    for test_row in rows:
+        test_row["reproduce"] = _rerun_command(test_row, digits)
     if not select:
-        ran = {case["group"] for case in rows}
+        ran = {test_row["group"] for test_row in rows}
         rows += [_failed_row(name, "no case ran") for name in chosen if name not in ran]
     if trouble:
         rows.append(_failed_row("pytest", trouble))
-    rows.sort(key=lambda case: (case["group"], case["id"]))
+    rows.sort(key=lambda test_row: (test_row["group"], test_row["id"]))
 
     kind = "Brief validation" if notes else "Validation"  # so far, a note means cases left out
     title = f"{kind} of kerrsp at {digits} digits"

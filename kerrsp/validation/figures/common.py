@@ -43,7 +43,10 @@ def panels(
 
 
 def plane(axes: Any, box: tuple[float, float, float, float], name: str, points: int = 400) -> Any:
-    """Label the axes as the complex plane of `name`, and return a grid over the `box` in it."""
+    """Label the axes as the complex plane of `name`, and limit them to `box`.
+
+    Return a square array of complex points over the box, with a row for each imaginary part.
+    """
     left, right, bottom, top = box
     axes.set(xlim=(left, right), ylim=(bottom, top), xlabel=f"Re {name}", ylabel=f"Im {name}")
     axes.axhline(0, c="#777", ls=":", lw=0.8)

@@ -17,10 +17,10 @@ _BACKGROUND = "#14141c"
 
 
 class _Scene:
-    """The weight and the path at one spin."""
+    """The weight, with exponents b0, b1, b2, and the spiral ξ(z), set by x0, x2, at one spin."""
 
     def __init__(self, a: str) -> None:
-        constants = operator(-2, 3, a).constants()
+        constants = operator(s=-2, n=3, a=a).constants()
         self.b0, self.b1, self.b2 = (complex(constants[name]) for name in ("B0", "B1", "B2"))
         self.x0, self.x2 = spiral.coordinates(self.b0, self.b2, *SETTINGS[a])
         # The points crowd towards both ends of 0 < z < 1. exp(-700) is near the least double.
@@ -34,14 +34,20 @@ class _Scene:
     def effective(self, z: Any) -> Any:
         """Compute the effective weight, Eq. 36b, less its constant factor, as the paper draws."""
         y = z**self.x0
-        ends = numpy.exp(self.b2 * self.x2 / (y - 1)) * z ** (self.x0 * (self.b0 + 1) - 1)
-        return ends * (1 - y) ** self.b1 * (1 - (self.x2 + 1) * y) ** (-self.b0 - self.b1 - 2)
+        end_factors = numpy.exp(self.b2 * self.x2 / (y - 1)) * z ** (self.x0 * (self.b0 + 1) - 1)
+        return (
+            end_factors * (1 - y) ** self.b1 * (1 - (self.x2 + 1) * y) ** (-self.b0 - self.b1 - 2)
+        )
 
 
 def _draw(
     axes: Any, box: tuple[float, float, float, float], name: str, weight: Any, path: Any
 ) -> None:
-    """Draw a path over the contours of a weight's real and imaginary parts, in a complex plane."""
+    """Draw a path over the contours of a weight's real and imaginary parts.
+
+    `box` is the (left, right, bottom, top) shown of the plane of the variable `name`. `weight` is a
+    function of that variable, and `path` an array of its values.
+    """
     axes.set_facecolor(_BACKGROUND)
     grid = plane(axes, box, name)
     with numpy.errstate(all="ignore"):
@@ -81,6 +87,7 @@ def spirals() -> Figure:
     figure, row = panels(1, 3, (12, 4.9), title)
     for axes, (a, (k0, k2)) in zip(row, SETTINGS.items(), strict=True):
         scene = _Scene(a)
+        # The box holds the interval 0 ≤ ξ ≤ 1 and the whole path, with a margin.
         height = max(0.7, 1.15 * abs(scene.path.imag).max())
         left = min(-0.3, 1.15 * scene.path.real.min())
         right = max(1.3, 1.1 * scene.path.real.max())
@@ -95,8 +102,8 @@ def horizon() -> Figure:
     title = "Fig. 2. The spiral for (−2, 2, 2, 3) at a = 0.99"
     figure, (near, straight) = panels(1, 2, (10, 5), title)
     scene = _Scene("0.99")
-    size = 6 * abs(scene.x2)
-    _draw(near, (-size, size, -size, size), "ξ", scene.weight, scene.path)
+    half_width = 6 * abs(scene.x2)  # near the horizon, ξ ≈ -x2 z^x0
+    _draw(near, (-half_width, half_width, -half_width, half_width), "ξ", scene.weight, scene.path)
     near.ticklabel_format(scilimits=(-2, 2))
     near.set_title("At the horizon it crosses the cut of W(ξ) again and again")
     _draw(straight, (-0.2, 1.2, -0.5, 0.5), "z", scene.effective, numpy.array([0j, 1]))

@@ -1,4 +1,8 @@
-"""Figs. 3 to 7: moments and confluent Heun polynomials."""
+"""Figs. 3 to 7: moments and confluent Heun polynomials.
+
+y_pk is the k-th Heun polynomial of order p, with 0 ≤ k ≤ p, and η is its norm. Figs. 4 and 5 show
+k = p. n is the overtone whose ω fixes the operator.
+"""
 
 from typing import Any
 
@@ -33,7 +37,7 @@ def moments() -> Figure:
 
 def shapes() -> Figure:
     """Draw Fig. 4: the normalised polynomials of orders 0 to 3, against ξ."""
-    title = f"Fig. 4. Normalised polynomials for (−2, 3, 3, 1), a = 0.86, {caption(1, '0.86', 3)}"
+    title = f"Fig. 4. Normalised polynomials for (−2, 3, 3, 1), a = 0.86, {caption(1, '0.86', l=3)}"
     figure, grid = panels(2, 2, (9, 6), title)
     xi = numpy.linspace(0, 1, 400)
     radial = operator(s=-2, n=1, a="0.86", l=3)
@@ -56,20 +60,20 @@ def roots() -> Figure:
     title = "Fig. 5. Roots and phase of $y_{pp}$ for s = −2, l = m = 2, a = 0.7"
     figure, row = panels(1, 3, (12, 4.2), title)
     for axes, (n, p) in zip(row, ((0, 3), (3, 7), (12, 20)), strict=True):
-        heun = operator(-2, n, "0.7").heun(p)
+        heun = operator(s=-2, n=n, a="0.7").heun(p)
         zeros = array(heun.roots(p))
-        x, y = zeros.real, zeros.imag
-        margin = 0.2 * max(numpy.ptp(x), numpy.ptp(y))
-        left = min(0, x.min()) - margin
-        bottom = min(0, y.min()) - margin
-        box = left, x.max() + margin, bottom, y.max() + margin
+        re, im = zeros.real, zeros.imag
+        margin = 0.2 * max(numpy.ptp(re), numpy.ptp(im))
+        left = min(0, re.min()) - margin
+        bottom = min(0, im.min()) - margin
+        box = left, re.max() + margin, bottom, im.max() + margin
         grid = plane(axes, box, "ξ")
-        # From the factors, since the expanded polynomial cancels in doubles.
+        # y = leading × Π (ξ - root), since the expanded polynomial cancels in doubles.
         leading = complex(heun.coefficients(p)[p]) / complex(heun.norm(p))
         phase = numpy.angle(leading * numpy.prod(grid[..., None] - zeros, axis=-1))
         colours = {"cmap": "cividis", "vmin": -numpy.pi, "vmax": numpy.pi}
         image = axes.imshow(phase, extent=box, origin="lower", aspect="auto", **colours)
-        axes.plot(x, y, "o", ms=6, mfc="white", mec="black", label="roots")
+        axes.plot(re, im, "o", ms=6, mfc="white", mec="black", label="roots")
         axes.set_title(f"p = {p}, n = {n}, {caption(n, '0.7')}")
     row[0].legend(loc="upper left")
     figure.colorbar(image, ax=row, label="arg y")
@@ -87,8 +91,9 @@ def _gram_as_in_paper(n: int) -> Any:
     case = catalogue.case_of("heun_gram", inputs)
     recipe = case.quantity.route("paper").kernel
     assert recipe is not None
-    with working(bits(64)):
-        matrix = recipe(case.record(), 64, None)
+    digits, truncation = 64, None
+    with working(bits(digits)):
+        matrix = recipe(case.record(), digits, truncation)
         return numpy.array(mapped(magnitude, matrix))
 
 
@@ -97,7 +102,7 @@ def gram() -> Figure:
     title = "Fig. 6. Scalar products at p = 20, s = 2, l = m = 2, a = 0.7"
     figure, grid = panels(3, 3, (11, 10), title)
     for row, n in zip(grid, OVERTONES, strict=True):
-        heun = operator(2, n, "0.7", digits=64).heun(ORDER)
+        heun = operator(s=2, n=n, a="0.7", digits=64).heun(ORDER)
         # Each title has log₁₀ of a matrix's moduli, and the lowest level that is shown.
         columns = {
             "Gram matrix, right to 64 digits": (_log_moduli(heun.gram()), -64),
@@ -117,7 +122,7 @@ def norms_and_eigenvalues() -> Figure:
     title = "Fig. 7. The multiplex p = 20 for s = 2, l = m = 2, a = 0.7"
     figure, (left, right) = panels(1, 2, (10, 4.2), title)
     for n, colour, marker in zip(OVERTONES, COLOURS, ".os", strict=False):
-        heun = operator(2, n, "0.7").heun(ORDER)
+        heun = operator(s=2, n=n, a="0.7").heun(ORDER)
         norms = []
         for k in range(ORDER + 1):
             length = numpy.linalg.norm(array(heun.coefficients(k)))

@@ -38,7 +38,10 @@ def _remainder_label(n: int, earlier: int) -> str:
 
 
 def draw(ring: Ringdown, modes: Sequence[RingdownMode], title: str, path: Path) -> None:
-    """Save the signal along Y_j, and its remainder after the modes up to each overtone."""
+    """Save a picture of the signal, and of its remainder after the modes up to each overtone.
+
+    The signal is the waveform's part along the spherical harmonic Y_j.
+    """
     waveform = ring.waveform(TIMES, digits=DIGITS)
     signal = waveform.to_numpy()
     times = numpy.linspace(0, LAST_TIME, len(signal))
@@ -58,6 +61,6 @@ def draw(ring: Ringdown, modes: Sequence[RingdownMode], title: str, path: Path) 
         below.semilogy(times, numpy.maximum(abs(remainder), floor), color=colour, label=label)
     degrees = ", ".join(dict.fromkeys(str(mode.l) for mode in modes))
     below.set(xlabel="time τ/M at null infinity", ylabel="modulus", xlim=(0, LAST_TIME))
-    columns = 1 + len(overtones) // 5
-    below.legend(title=f"modes: l = {degrees}, and mirrors", frameon=False, ncols=columns)
+    legend_columns = 1 + len(overtones) // 5
+    below.legend(title=f"modes: l = {degrees}, and mirrors", frameon=False, ncols=legend_columns)
     plots.save(figure, path)
