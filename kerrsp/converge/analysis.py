@@ -1,4 +1,9 @@
-"""The analysis of a study: digits lost, rate of convergence, setting for a target, and faults."""
+"""The analysis of a study: digits lost, rate of convergence, setting for a target, and faults.
+
+A point is a `Trial`: the right digits at one precision and truncation. Points come in order of
+precision, and then of truncation. A point's shortfall is its precision less its right digits.
+`unit` is what the truncation counts, such as "depth".
+"""
 
 import math
 from collections import Counter
@@ -13,6 +18,8 @@ from ..report.rows import Details, Effort, Gap, Row, Subject, Trial, Verdict
 PLATEAU_SHARE, WINDOW = 0.25, 8
 #: A result is worse if it falls by more digits than luck in rounding explains.
 WORSE_BY = 2.0
+#: Two shortfalls that differ by more digits than this are not the same loss.
+SAME_LOSS_WITHIN = 2.0
 #: A setting has collapsed if it has no digit, between others that have at least this many.
 GOOD_DIGITS = 3
 #: The orders of a scheme of finite differences, with room for a pre-asymptotic one.
@@ -119,7 +126,11 @@ class Analysis:
             self.probed.append(probe)
 
     def _precision_helps(self) -> bool | None:
-        """Tell whether the last rise in precision gained digits, or return None if untried."""
+        """Tell whether the last rise in precision gained digits, or return None if that is unknown.
+
+        A fixed precision cannot rise. It counts as no help if a sweep of the truncation ends below
+        the `claimed` digits.
+        """
         if self.claimed is not None:
             is_short = self.last["digits"] < self.claimed and len(self.by_truncation) > 1
             return False if is_short else None
@@ -137,7 +148,10 @@ class Analysis:
         return bool(gain >= least_gain or has_all_digits)
 
     def _gain_since(self, share: float) -> float:
-        """Measure the digits gained since the truncation was this share of the last, or less."""
+        """Measure the digits gained since the truncation was this share of the last, or less.
+
+        If no truncation was that low, measure from the first.
+        """
         limit = share * _truncation(self.last)
         earlier = [p for p in self.by_truncation[:-1] if _truncation(p) <= limit]
         base = earlier[-1] if earlier else self.by_truncation[0]
@@ -151,7 +165,10 @@ class Analysis:
         return gain > 0 and self.order() is not None
 
     def order(self) -> float | None:
-        """Fit the order p, if the last errors fall steadily as truncation^-p."""
+        """Fit the order p, if the last errors fall steadily as truncation^-p.
+
+        Then digits = p log10(truncation) + constant, so p is a slope. Otherwise return None.
+        """
         points = self.by_truncation[-ORDER_POINTS:]
         if len(points) < ORDER_POINTS:
             return None
@@ -164,7 +181,10 @@ class Analysis:
         return line.slope if is_steady else None
 
     def _dips(self) -> Iterator[tuple[Trial, float]]:
-        """Yield each point that is far below a lower and a higher truncation, with their digits."""
+        """Yield each point that is far below both a lower and a higher truncation.
+
+        With it comes `around`: the digits that some truncation reaches on each side of it.
+        """
         for precision in dict.fromkeys(p["precision"] for p in self.points):
             curve = [p for p in self.points if p["precision"] == precision]
             digits = [p["digits"] for p in curve]
@@ -178,9 +198,9 @@ class Analysis:
     def _worsening(self) -> str | None:
         """Describe the first point that is worse for more precision, or that has collapsed."""
         for low, high in combinations(self.points, 2):
-            before = min(low["digits"], low["precision"])  # any digits beyond it were luck
+            earned = min(low["digits"], low["precision"])  # digits past the precision are luck
             is_same_truncation = low["truncation"] == high["truncation"]
-            if is_same_truncation and high["digits"] < before - WORSE_BY:
+            if is_same_truncation and high["digits"] < earned - WORSE_BY:
                 at = f" at truncation {low['truncation']}" if low["truncation"] else ""
                 return (
                     f"worse with more precision{at}: {low['digits']} right digits at precision "
@@ -205,7 +225,7 @@ class Analysis:
         return None
 
     def _rises(self) -> list[tuple[Trial, Trial]]:
-        """Pair each precision that gave digits with the next one, the highest pair first."""
+        """Pair each point that has digits with that at the next precision, highest pair first."""
         pairs = [(low, high) for low, high in pairwise(self.probed) if low["digits"] > 0]
         return pairs[::-1]
 
@@ -214,12 +234,15 @@ class Analysis:
         for low, high in self._rises():
             change = abs(_shortfall(high) - _shortfall(low))
             precision_added = high["precision"] - low["precision"]
-            if change <= min(WORSE_BY, PLATEAU_SHARE * precision_added):
+            if change <= min(SAME_LOSS_WITHIN, PLATEAU_SHARE * precision_added):
                 return _shortfall(high)
         return None
 
-    def _rounding(self) -> float | None:
-        """Find the shortfall at the highest precision at which rounding sets the limit."""
+    def _rounding_loss(self) -> float | None:
+        """Find the digits that rounding costs, or return None if it never set the limit.
+
+        They are those `lost`, or else the shortfall at the highest precision that held digits back.
+        """
         lost = self.lost()
         if lost is not None:
             return lost
@@ -231,15 +254,15 @@ class Analysis:
         return None
 
     def slope(self) -> StraightLine | None:
-        """Fit digits = slope × precision + intercept, where rounding is the limit."""
+        """Fit digits = slope × precision + intercept, to the points that rounding limits."""
         curve = [p for p in self.by_precision if p["digits"] > 0]
         if self.last["truncation"] and curve:  # leave out the points on the truncation's ceiling
             curve = [p for p in curve if p["digits"] < self.last["digits"] - 1]
         return _fit([(p["precision"], p["digits"]) for p in curve])
 
     def rate(self) -> Rate | None:
-        """Fit digits = factor × truncation^power, where the truncation is the limit."""
-        rounding_loss = self._rounding() or 0
+        """Fit digits = factor × truncation^power, to the last points that the truncation limits."""
+        rounding_loss = self._rounding_loss() or 0
         most_digits = self.last["precision"] - rounding_loss - ROUNDING_MARGIN
         if self.claimed is not None and not self._truncation_helps():  # leave out the plateau
             most_digits = min(most_digits, self.last["digits"] - 1)
@@ -262,22 +285,25 @@ class Analysis:
         return {"precision": lowest["precision"], "truncation": lowest["truncation"]}
 
     def _reaches_at_fixed_precision(self, target: float) -> bool:
-        """Tell whether some truncation gives `target` digits. None passes the limit of rounding."""
+        """Tell if a truncation gave `target` digits, or a higher one can, at this precision."""
         if target <= max(p["digits"] for p in self.points):
             return True
         return self._truncation_helps() and target < self.last["precision"] - 1
 
     def fitted(self, target: float) -> Effort | None:
-        """Predict from the fits the setting that reaches `target` digits, with one to spare."""
-        lost = self._rounding()
+        """Predict from the fits the setting that reaches `target` digits, with one to spare.
+
+        Return None if the study has a fault or no fit, or if its fixed precision is too low.
+        """
+        lost = self._rounding_loss()
         rate = self.rate()
         needed_fit = rate if self.last["truncation"] else lost
         if self.fault() or needed_fit is None:
             return None
         truncation = None
-        if rate:
+        if rate:  # solve factor × truncation^power = target + 1
             truncation = math.ceil(((target + 1) / rate.factor) ** (1 / rate.power))
-        if self.claimed is not None:
+        if self.claimed is not None:  # the precision is fixed
             if not self._reaches_at_fixed_precision(target):
                 return None
             return {"precision": self.last["precision"], "truncation": truncation}
@@ -308,7 +334,7 @@ class Analysis:
             words.append(f"{line.slope:z.2f} right digits per digit of precision")
         if first_dip and not self.fault():
             words.append(_on_dip(*first_dip))
-        if fitted and self._rounding() is None and self.claimed is None:
+        if fitted and self._rounding_loss() is None and self.claimed is None:
             words.append("rounding never set the limit, so the fitted precision is generous")
         if rate:
             words.append(self._on_rate(rate, unit))
@@ -329,7 +355,10 @@ class Analysis:
 
 
 def _on_gaps(gaps: Sequence[Gap], total: int, unit: str | None) -> tuple[list[str], list[str]]:
-    """Describe the first gap of each verdict, in two lists: failures, and declined settings."""
+    """Describe the first gap of each verdict, in two lists: failures, and declined settings.
+
+    `total` is the number of settings that were tried.
+    """
     failures, declined = [], []
     for verdict, count in Counter(gap["verdict"] for gap in gaps).items():
         first = next(gap for gap in gaps if gap["verdict"] == verdict)
@@ -369,7 +398,7 @@ def concluded(
     if trials:
         last_digits = trials[-1]["digits"]
         is_at_reach = last_digits >= reach - 1
-        if is_at_reach:  # the plateau is then the reference's own
+        if is_at_reach:  # a plateau there is the reference's own, and so is no fault
             claimed = reach - 1
         analysis = Analysis(trials, probe, claimed)
         figures, findings = analysis.findings(target, unit)

@@ -1,4 +1,8 @@
-"""One study, from its options to its report: of the reference, of a code or of a table."""
+"""One study, from its options to its report: of the reference, of a code or of a table.
+
+The argument `target` is what is studied: a quantity's name, a TOML file or a table. The option
+`options.target` is another thing: the digits to reach.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -64,9 +68,9 @@ def _of_table(target: str, options: StudyOptions, command: str, data: object) ->
         tables = opening.of_object(target, data, given, as_audit.reading(), terms)
     if len(tables) > 1:
         raise InputError(f"a study takes one table, and --dataset chooses {len(tables)}")
-    goal = None if options.target is None else parameters.requirement(options.target)
+    target_digits = None if options.target is None else parameters.requirement(options.target)
     methods = options.method.split(",") if options.method else []
-    return table.study(tables[0], methods, goal, as_audit.gate(), command)
+    return table.study(tables[0], methods, target_digits, as_audit.gate(), command)
 
 
 def _planned(target: str, options: StudyOptions) -> tuple[plan.StudyPlan, Grid]:
@@ -103,7 +107,11 @@ def opened(
     data: object = None,
     tell: Callable[[str], None] = lambda words: None,
 ) -> Iterator[tuple[Report, Path]]:
-    """Run a study. Yield its report, which is valid until the block ends, and its folder."""
+    """Run a study. Yield its report, which is valid until the block ends, and its folder.
+
+    `data` is a table that is already in memory. `command` is shown in the report, and `tell` is
+    given a line that says where the results are saved. `restart` discards a saved run.
+    """
     if data is not None or _is_table(target):
         why = "does not apply to a study of a table"
         _refuse(options, ("adapter", "precision", "timeout"), why)

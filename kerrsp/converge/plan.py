@@ -68,7 +68,10 @@ def read(path: Path) -> Values:
 
 
 def _integers(name: str, raw: object, low: int, high: int) -> tuple[int, ...]:
-    """Expand a list or range into its distinct whole numbers, in order. A range may be rounded."""
+    """Expand the option `name` into its distinct whole numbers, in order, from `low` to `high`.
+
+    A fraction, which a range may give, is rounded.
+    """
     numbers = set()
     for entry in expand(name, raw):
         whole = round(entry) if isinstance(entry, Fraction) else entry
@@ -85,19 +88,19 @@ def _names(raw: object) -> tuple[str, ...]:
 def _methods(quantity: Quantity, settings: Values) -> tuple[str, ...]:
     """Choose the methods of the reference that `method` names, or else its usual one."""
     is_truncated = "truncation" in settings
-    able = [name for name, route in quantity.routes.items() if route.can_be_pinned]
+    sweepable = [name for name, route in quantity.routes.items() if route.can_be_pinned]
     if is_truncated:
-        able = [name for name in able if quantity.routes[name].truncation]
-    if not able:
+        sweepable = [name for name in sweepable if quantity.routes[name].truncation]
+    if not sweepable:
         lacks = "a truncation to sweep" if is_truncated else "a pinned precision"
         raise InputError(f"{quantity.name} has no method with {lacks}")
-    default = quantity.studied if quantity.studied in able else able[0]
+    default = quantity.studied if quantity.studied in sweepable else sweepable[0]
     names = _names(settings.get("method", default))
     for name in names:
         quantity.route(name)  # refuses a name that is no method at all
-        if name not in able:
+        if name not in sweepable:
             raise InputError(
-                f"the method {name} cannot be swept this way; choose from {', '.join(able)}"
+                f"the method {name} cannot be swept this way; choose from {', '.join(sweepable)}"
             )
     return names
 

@@ -1,4 +1,7 @@
-"""The running of a convergence study: its folder, its resumption and its report."""
+"""The running of a convergence study: its folder, its resumption and its report.
+
+The journal is the folder's run.jsonl, which holds a row for each finished case and method.
+"""
 
 import math
 import sys
@@ -31,6 +34,7 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
     axes = {name: list(map(spell, values)) for name, values in grid.axes.items()}
     identity: dict[str, object] = {
         "quantity": plan.quantity.name,
+        # A grid with an n = 8 pair has more points than its axes show.
         "axes": files.digest([axes, "both branches"] if grid.has_pairs else axes),
         "precisions": plan.precisions,
         "truncations": plan.truncations,
@@ -69,14 +73,19 @@ class _Repetition(NamedTuple):
 
 
 def _still_agrees(journal: Journal, studies: Iterator[Study], pool: runner.Pool) -> bool:
-    """Compute saved points again, since a code can change in ways that no file shows."""
+    """Tell whether a code's saved points come out the same when they are computed again.
+
+    A code can change in ways that no file shows. A repetition that crashes does not agree.
+    """
     saved = (study for index, study in enumerate(studies) if index in journal)
     stride = math.ceil(journal.done / REPEATED_WHOLE)
     tasks = (
         _Repetition(study, row, is_whole=index % stride == 0)
         for index, (study, row) in enumerate(zip(saved, journal, strict=True))
     )
-    job = runner.Job("checking", _Repetition.agrees, tasks, journal.done, lambda task, why: False)
+    job = runner.Job(
+        "checking", _Repetition.agrees, tasks, journal.done, failure=lambda task, why: False
+    )
     with runner.finished(job, pool) as agreements:
         return all(agreements)
 
@@ -87,13 +96,19 @@ def _releases(journal: Journal) -> set[str]:
 
 
 def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> str | None:
-    """Say why a saved run with the same settings cannot be trusted, if it cannot."""
+    """Say why the saved run at `path` cannot be resumed, or return None if it can.
+
+    A run with other settings raises OtherSettings, unless only the studied code differs.
+    """
     identity, total = _identity(plan, grid), grid.count * len(plan.methods)
     try:
-        with Journal(path, identity, total, False, check_rows) as journal:
-            if journal.done < total and _releases(journal) - {__version__}:
-                return "another release left the saved run unfinished"
-            if not (plan.adapter and journal.done):
+        with Journal(path, identity, total, restart=False, check=check_rows) as journal:
+            if journal.done < total:
+                other_releases = _releases(journal) - {__version__}
+                if other_releases:
+                    return "another release left the saved run unfinished"
+            has_results_of_a_code = plan.adapter and journal.done
+            if not has_results_of_a_code:
                 return None
             if journal.done == total:
                 return "the code may have changed since the saved run, which had finished"
@@ -101,7 +116,8 @@ def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> st
                 return "the code no longer gives the results of the saved run"
     except OtherSettings as error:
         is_of_a_code = plan.adapter and error.saved.get("adapter")
-        if not (is_of_a_code and set(error.changed) <= {"adapter", "code", "methods"}):
+        only_code_changed = set(error.changed) <= {"adapter", "code", "methods"}
+        if not (is_of_a_code and only_code_changed):
             raise
         return "the saved run is of another code or version"
     return None
@@ -110,21 +126,24 @@ def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> st
 def _report(plan: StudyPlan, journal: Journal, command: str, notes: list[str]) -> Report:
     """Make the report of a finished journal, which says if another release computed it."""
     releases = _releases(journal)
-    used = versions()
+    used_versions = versions()
     if releases != {__version__}:
-        used = {"kerrsp": ", and ".join(sorted(releases))}
-        notes = [*notes, f"These results were computed by kerrsp {used['kerrsp']}."]
+        used_versions = {"kerrsp": ", and ".join(sorted(releases))}
+        notes = [*notes, f"These results were computed by kerrsp {used_versions['kerrsp']}."]
     if len(journal.resumed) == journal.total:
         notes = [*notes, "Every case was already saved; --restart computes them again."]
     if plan.adapter:
-        used[plan.adapter.name] = plan.adapter.version
+        used_versions[plan.adapter.name] = plan.adapter.version
         notes = [*notes, *plan.adapter.notes]
     title = f"Convergence of {plan.quantity.name}"
-    return Report("converge", title, command, used, lambda: map(migrated, journal), notes)
+    return Report("converge", title, command, used_versions, lambda: map(migrated, journal), notes)
 
 
 def _set_aside(journal: Path) -> Path:
-    """Rename a journal and its report, to the first free of run.earlier, run.earlier1 and so on."""
+    """Rename a journal and its report, to the first free of run.earlier, run.earlier1 and so on.
+
+    Return the journal's new path.
+    """
     suffixes = (f".earlier{k or ''}" for k in count())
     suffix = next(x for x in suffixes if not journal.with_suffix(f"{x}.jsonl").exists())
     kept = journal.rename(journal.with_suffix(f"{suffix}.jsonl"))

@@ -1,4 +1,8 @@
-"""One case and one method, measured at every pinned precision and truncation."""
+"""One case and one method, measured at every pinned precision and truncation.
+
+A setting is a precision and a truncation. Its outcome is a `Trial` if a value was measured, and
+otherwise a `Gap`. The probe repeats the last truncation at a higher precision.
+"""
 
 import shlex
 import time
@@ -36,24 +40,27 @@ BEYOND = 2
 
 
 def _parted(outcomes: list[Any]) -> tuple[list[Trial], list[Gap]]:
-    """Part the outcomes of some settings into those that were measured and those with no value."""
+    """Part the outcomes of some settings into the trials, which have digits, and the gaps."""
     trials = [x for x in outcomes if "digits" in x]
     gaps = [x for x in outcomes if "digits" not in x]
     return trials, gaps
 
 
-def _outcomes(case: Row) -> list[object]:
+def _outcomes(row: Row) -> list[object]:
     """List what a study's row measured, without its times and messages."""
-    points = [(x["precision"], x["truncation"], x["digits"]) for x in case.get("points", ())]
-    gaps = [(x["precision"], x["truncation"], x["verdict"]) for x in case.get("gaps", ())]
-    return [case["verdict"], points, gaps]
+    points = [(x["precision"], x["truncation"], x["digits"]) for x in row.get("points", ())]
+    gaps = [(x["precision"], x["truncation"], x["verdict"]) for x in row.get("gaps", ())]
+    return [row["verdict"], points, gaps]
 
 
 def _excused(gap: Gap, trials: list[Trial]) -> Gap:
-    """Let the reference decline a setting that is too low, unless a lower one gave a digit."""
-    size = gap["truncation"] or 0
-    lower = (x for x in trials if x["precision"] <= gap["precision"])
-    if any((x["truncation"] or 0) <= size and x["digits"] >= 1 for x in lower):
+    """Turn a gap of the reference into a declined setting, if the setting was merely too low.
+
+    It was not, and the gap stays a failure, if a setting that is no higher gave a right digit.
+    """
+    truncation = gap["truncation"] or 0
+    no_more_precise = (x for x in trials if x["precision"] <= gap["precision"])
+    if any((x["truncation"] or 0) <= truncation and x["digits"] >= 1 for x in no_more_precise):
         return gap
     return {**gap, "verdict": "unsupported", "message": f"too little effort: {gap['message']}"}
 
@@ -67,7 +74,7 @@ class Study:
     method: str | None
 
     @property
-    def _probes(self) -> bool:
+    def _has_probe(self) -> bool:
         """Tell whether only the truncation is swept, so one more point gets a higher precision."""
         plan = self.plan
         return len(plan.precisions) == 1 and len(plan.truncations) > 1 and not plan.in_doubles
@@ -75,10 +82,10 @@ class Study:
     @property
     def _highest_precision(self) -> int:
         """Return the highest precision of any setting, the probe included."""
-        return self.plan.precisions[-1] + (PROBE if self._probes else 0)
+        return self.plan.precisions[-1] + (PROBE if self._has_probe else 0)
 
     @property
-    def _measured(self) -> int:
+    def _most_digits(self) -> int:
         """Return the most digits that are measured."""
         return self._highest_precision + BEYOND
 
@@ -98,9 +105,9 @@ class Study:
                 flags += [f"--{name}", value]
         code = plan.adapter.name if plan.adapter else None
         label = " ".join(filter(None, (code, self.method)))
-        case = Subject(plan.quantity.name, spelt(self.point))
-        reproduce = shlex.join(["kerrsp", "converge", *case.id.split(), *flags])
-        blank = of_study(case._replace(variant=label), regime, verdict, ok, message)
+        subject = Subject(plan.quantity.name, spelt(self.point))
+        reproduce = shlex.join(["kerrsp", "converge", *subject.id.split(), *flags])
+        blank = of_study(subject._replace(variant=label), regime, verdict, ok, message)
         return {**blank, "reproduce": reproduce, "kerrsp": __version__}
 
     def lost(self, why: str) -> Row:
@@ -113,42 +120,46 @@ class Study:
             return None
         return Question(adapter, Dialect(adapter.conventions), case, self.method)
 
-    def _ask(self, case: Case, precision: int, size: int | None) -> tuple[Claim, Answer]:
-        """Compute a case at one precision and truncation, by the adapter or else the reference."""
+    def _ask(self, case: Case, precision: int, truncation: int | None) -> tuple[Claim, Answer]:
+        """Compute a case at one precision and truncation, by the adapter or else the reference.
+
+        Return the claim that holds the value, and the answer: its time, or a verdict if there is no
+        value. A named mode is solved beforehand, to more digits and outside the time.
+        """
         if question := self._question(case):
-            return question.ask(precision, size or 0)
+            return question.ask(precision, truncation or 0)
         claim = Claim(case.quantity.name, case.values, Dialect())
         try:
-            digits = self._measured + MODE_DIGITS
+            digits = self._most_digits + MODE_DIGITS
             mode = named.solved(case.mode_at_spin, digits) if case.mode_at_spin else None
             record = case.record(mode)
             start = time.perf_counter()
             with working(bits(precision)):
-                balls = case.quantity.route(self.method).pinned(record, precision, size)
+                balls = case.quantity.route(self.method).pinned(record, precision, truncation)
                 seconds = time.perf_counter() - start
             whole = case.quantity.error_measure.whole(mapped(acb.mid, balls))
-            value = rounded(whole, self._measured + 2)
+            value = rounded(whole, self._most_digits + 2)
         except (KerrspError, ArithmeticError, ValueError) as error:
             return claim, Answer(verdict="crashed", message=str(error))
         return replace(claim, value=value), Answer(value, seconds)
 
-    def _trial(self, case: Case, precision: int, size: int | None) -> Trial | Gap:
+    def _trial(self, case: Case, precision: int, truncation: int | None) -> Trial | Gap:
         """Measure one setting, by the judge of an audit, or say why it has no value."""
-        claim, answer = self._ask(case, precision, size)
-        effort = Effort(precision=precision, truncation=size)
+        claim, answer = self._ask(case, precision, truncation)
+        effort = Effort(precision=precision, truncation=truncation)
         if answer.verdict or not numerals.all_finite(claim.value):
             why = answer.message if answer.verdict else NOT_FINITE
             return Gap(**effort, verdict=answer.verdict or "wrong", message=why)
-        claim = replace(claim, require=self._measured, measured_to=self._measured)
+        claim = replace(claim, require=self._most_digits, measured_to=self._most_digits)
         measurement, _ = measuring.measure_within_reach(claim)
         seconds = round(answer.seconds or 0.0, 6)
         return Trial(**effort, digits=numerals.tenths(measurement.digits), seconds=seconds)
 
     def _reach(self, case: Case) -> float:
-        """Compute the reference, and give its digits if they are fewer than are measured."""
+        """Compute the reference. Return its digits if they limit what is measured, or else inf."""
         question = self._question(case)
         claim = question.claim() if question else Claim(case.quantity.name, case.values, Dialect())
-        claim = replace(claim, require=self._measured, measured_to=self._measured)
+        claim = replace(claim, require=self._most_digits, measured_to=self._most_digits)
         _, reach = measuring.measure_within_reach(claim)
         return reach
 
@@ -161,19 +172,17 @@ class Study:
         if trials and not adapter:
             gaps = [_excused(gap, trials) for gap in gaps]
         probe = None
-        if self._probes and trials:
+        if self._has_probe and trials:
             outcome = self._trial(case, self._highest_precision, trials[-1]["truncation"])
             probes, failed_probes = _parted([outcome])
             probe = next(iter(probes), None)
             gaps += failed_probes
-        method = adapter or case.quantity.route(self.method)
-        expected_digits = None
+        unit = (adapter or case.quantity.route(self.method)).truncation  # such as "depth"
+        claimed_digits = None
         if adapter and plan.in_doubles:
-            expected_digits = adapter.digits or DEFAULT_DIGITS
-        row = self._row(case.regime, "pass", True, "")
-        return concluded(
-            row, trials, gaps, plan.target, method.truncation, probe, expected_digits, reach
-        )
+            claimed_digits = adapter.digits or DEFAULT_DIGITS
+        row = self._row(case.regime, "pass", ok=True, message="")
+        return concluded(row, trials, gaps, plan.target, unit, probe, claimed_digits, reach)
 
     def run(self) -> Row:
         """Measure each setting against the reference at a higher precision, and analyse them."""
@@ -190,7 +199,10 @@ class Study:
         return row
 
     def repeats(self, saved: Row, is_whole: bool) -> bool:
-        """Tell whether a saved row's highest setting, or all its settings, give the same again."""
+        """Tell whether a saved row's results come out the same again.
+
+        Every setting is computed if `is_whole`, or if the row failed; otherwise only the highest.
+        """
         case = case_at(self.plan.quantity, self.point)
         is_whole |= saved["ok"] is False  # a mended code must not keep its failure
         if is_whole or isinstance(case, Refusal) or not saved.get("points"):

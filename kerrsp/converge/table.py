@@ -1,4 +1,8 @@
-"""A study of a user's table of truncation against value."""
+"""A study of a user's table of truncation against value.
+
+A curve holds the values of one case and method. Its `unit` is the heading of the truncation, and
+its `blank` is its row for the report, with no findings yet.
+"""
 
 import math
 from collections import defaultdict
@@ -34,7 +38,7 @@ Entries = dict[tuple[int | None, int], Entry]
 
 
 def _settings(table: Table) -> dict[str, int]:
-    """Find the positions of the columns for the truncation, and for any precision and method."""
+    """Map "truncation", and any "precision" and "method", to the positions of their columns."""
     layout = table.layout
     positions = {}
     for name, field in layout.roles.inputs.items():
@@ -67,7 +71,10 @@ def _read_setting(name: str, position: int, line: Line, table: Table) -> int:
 def _curves(
     table: Table, settings: Mapping[str, int], methods: Collection[str]
 ) -> dict[tuple[str, str], Entries]:
-    """Gather the values by case and method. Keep only `methods`, if any are named."""
+    """Gather a table's values into curves, by (case's id, method).
+
+    `settings` are the positions that `_settings` finds. Keep only `methods`, if any are named.
+    """
     curves: defaultdict[tuple[str, str], Entries] = defaultdict(dict)
     for line in table:
         method = ""
@@ -80,7 +87,7 @@ def _curves(
         truncation = numbers["truncation"]
         effort = numbers.get("precision"), truncation
         for claim in table.claims(line):
-            case = claim.row("pass", True)["id"]
+            case = claim.row("pass", ok=True)["id"]  # its id, in which the verdict plays no part
             curve = curves[case, method]
             if effort in curve:
                 raise InputError(
@@ -98,13 +105,16 @@ def _curves(
 
 
 def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row:
-    """Measure each value of a curve, and analyse them. The table's figures are its precision."""
+    """Measure each value of a curve, and fill in its row with the analysis.
+
+    With no column for the precision, the most figures that a value prints stand for it.
+    """
     figures = max(numerals.most_figures(entry.claim.value) for entry in curve.values())
     if figures == DOUBLE_DIGITS + 1:  # a double that is printed in full
         figures = DOUBLE_DIGITS
     trials = []
     gaps = []
-    claimed = None
+    claimed = None  # the digits that the last finite value is held to
     reach = math.inf
     for (precision, truncation), (line, claim) in sorted(curve.items()):
         effort = Effort(precision=precision or figures, truncation=truncation)
@@ -125,10 +135,10 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
 def _blank_row(curve: Entries, method: str, command: str) -> Row:
     """Make the row that names a curve's case and method, with no findings yet."""
     first_entry = next(iter(curve.values()))
-    first_row = first_entry.claim.row("pass", True)
+    first_row = first_entry.claim.row("pass", ok=True)
     subject = Subject.of(first_row)
     subject = subject._replace(variant=f"{subject.variant} {method}".strip())
-    blank = of_study(subject, first_row["regime"], "pass", True, "")
+    blank = of_study(subject, first_row["regime"], "pass", ok=True, message="")
     blank["reproduce"] = command
     return blank
 
@@ -165,9 +175,9 @@ def study(
     for (_, method), curve in _curves(table, settings, methods).items():
         blank = _blank_row(curve, method or name, command)
         rows += _rows_of_curve(blank, curve, target, unit)
-    used = {name: f"sha256:{table.digest[:12]}"} | versions()
+    used_versions = {name: f"sha256:{table.digest[:12]}"} | versions()
     reading = describing.readings([table], [name], [table.count])
     title = f"Convergence of {name}"
     rows = [gate.apply(row) for row in rows]
-    notes = gate.notes(rows, True, command)
-    return Report("converge", title, command, used, lambda: rows, notes, reading=reading)
+    notes = gate.notes(rows, complete=True, command=command)
+    return Report("converge", title, command, used_versions, lambda: rows, notes, reading=reading)

@@ -1,4 +1,9 @@
-"""What an audit needs to know of the angular quantities: conventions and lookalikes."""
+"""What an audit needs to know of the angular quantities: conventions and lookalikes.
+
+S(u) is the spheroidal harmonic at u = cos θ, A its eigenvalue, and c = aω. The mixing coefficients
+C_j expand it in spherical harmonics: S × to_unit_length(case) = Σ C_j Y_j, where Σ |C_j|² = 1 and
+C_l > 0. lookup(case) gives a case's value before the convention acts.
+"""
 
 import cmath
 import math
@@ -62,7 +67,10 @@ def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
 
 
 def _bilinear_mixing(case: Case, lookup: Lookup) -> acb:
-    """Divide by the principal root of Σ C_j², which keeps Re C_l > 0."""
+    """Rescale from Σ |C_j|² = 1 to Σ C_j² = 1, by the principal root, which keeps Re C_l > 0.
+
+    Our S has ∫ S² du = 1, so Σ C_j² is the square of `to_unit_length`.
+    """
     return lookup(case) / (to_unit_length(case) ** 2).sqrt()
 
 
@@ -82,7 +90,8 @@ def _azimuth(suspect: Suspect) -> Finding | None:
     figures = suspect.value.figures
     with working(bits(figures + 10)):
         ratio = ball(suspect.value) / ball(suspect.expected)
-        reached = tenths(max(0, min(figures, -magnitude(abs(ratio) - 1))))
+        digits_of_modulus = -magnitude(abs(ratio) - 1)
+        reached = tenths(max(0, min(figures, digits_of_modulus)))
     if not m or reached < suspect.needed:
         return None
     period = 2 * math.pi / abs(m)
@@ -103,28 +112,28 @@ def _harmonic_at(case: Case, u: Fraction | int) -> Case:
     return case_of("spheroidal_harmonic", labels | {"u": u})
 
 
-def _phase_at_equator(middle: acb) -> acb:
+def _phase_at_equator(at_equator: acb) -> acb:
     """Compute the phase that makes a harmonic's value at u = 0 positive."""
-    if middle.contains(0):
+    if at_equator.contains(0):
         raise SingularError(
             "this harmonic vanishes at u = 0, where real-at-equator fixes its phase"
         )
-    return abs(middle) / middle
+    return abs(at_equator) / at_equator
 
 
 def _real_at_equator(case: Case, lookup: Lookup) -> acb:
     """Rescale to ∫ |S|² du = 1, S(0) real, and sign Re S = (-1)^(l - max(m, s)) as u → -1."""
     values = case.values
-    phase = _phase_at_equator(lookup(_harmonic_at(case, 0)))
-    edge = lookup(_harmonic_at(case, _BESIDE_THE_POLE))
-    edge *= phase * _sign(values["l"] - max(values["m"], values["s"]))
-    return lookup(case) * abs(to_unit_length(case)) * phase * edge.real.sgn()
+    phase = _phase_at_equator(lookup(_harmonic_at(case, u=0)))
+    near_pole = lookup(_harmonic_at(case, _BESIDE_THE_POLE))
+    near_pole *= phase * _sign(values["l"] - max(values["m"], values["s"]))
+    return lookup(case) * abs(to_unit_length(case)) * phase * near_pole.real.sgn()
 
 
 def _mixing_real_at_equator(case: Case, lookup: Lookup) -> acb:
     """Turn the phase of the coefficients so that their sum is real at u = 0, with Re C_l > 0."""
-    phase = _phase_at_equator(lookup(_harmonic_at(case, 0)) * to_unit_length(case))
-    return lookup(case) * phase * phase.real.sgn()
+    phase = _phase_at_equator(lookup(_harmonic_at(case, u=0)) * to_unit_length(case))
+    return lookup(case) * phase * phase.real.sgn()  # C_l > 0 before, so Re C_l goes as Re phase
 
 
 def _with_sign_of_leaver(case: Case, lookup: Lookup) -> acb:
@@ -144,7 +153,7 @@ def _with_largest_real(case: Case, lookup: Lookup) -> acb:
     """Turn the phase of the mixing coefficients so that the largest is real and positive."""
     inputs = case.record()
     _, seed = seeded(inputs.problem)
-    sizes = [abs(complex(entry)) for entry in seed.vector]
+    sizes = [abs(complex(entry)) for entry in seed.vector]  # rough |C_j|, from the lowest j
     lowest_j = max(abs(inputs.s), abs(inputs.m))
     largest = lookup(case.changed(j=lowest_j + sizes.index(max(sizes))))
     return lookup(case) * abs(largest) / largest

@@ -41,7 +41,10 @@ def _pair_counted_twice(values: Values) -> Values:
 
 
 def changing(change: Callable[[Exact], Exact], *names: str) -> Callable[[Values], Values]:
-    """Build a function that applies `change` to each parameter in `names` that is present."""
+    """Build a function that applies `change` to each parameter in `names` that is present.
+
+    An n that comes out whole is kept as an int, as an overtone must be.
+    """
 
     def relabel(values: Values) -> Values:
         changed = dict(values)
@@ -86,7 +89,7 @@ def _in_horizon_radii(power: int) -> Callable[[Values], Values]:
         a = SPIN.read(values["a"])
         assert isinstance(a, Fraction)
         root = exact_sqrt(1 - a * a)
-        if root is not None:  # r+ is rational, so nothing is rounded
+        if root is not None:  # r+ = 1 + root is rational, so nothing is rounded
             return {**values, "omega": omega * (1 + root) ** power}
         digits = HORIZON_DIGITS + len(str(parameters.spell(omega)))
         with working(bits(digits + 10)):

@@ -1,4 +1,8 @@
-"""The diagnosis of a total that has the wrong ends, or that was cut short at some l, k or n."""
+"""The diagnosis of a total that has the wrong ends, or that was cut short at some l, k or n.
+
+The ends are infinity and the horizon. `labels` is a string such as "ln", which names those in which
+a sum is cut. A cut keeps the modes whose l, |k| or |n| is within a limit for each.
+"""
 
 import math
 from typing import Any
@@ -23,10 +27,13 @@ _CUT_IN = {"l": "l", "k": "|k|", "n": "|n|"}
 
 
 def _left_out(binned: Any) -> Any:
-    """Sum what each choice of limits leaves out, given an array of terms with an axis per label.
+    """Sum what each choice of limits leaves out, in an array of the same shape as `binned`.
 
-    A mode counts for the first limit that it passes. Adding only the modes that are left out
-    avoids the cancellation in the whole sum minus the cut one.
+    `binned` has an axis per label, and binned[i, j] is the sum of the modes with labels i and j.
+    Entry [i, j] of the result sums the modes whose first label exceeds i or whose second exceeds j.
+
+    A mode counts for the first limit that it passes. Adding only the modes that are left out avoids
+    the cancellation in the whole sum minus the cut one.
     """
     import numpy as np
 
@@ -34,6 +41,7 @@ def _left_out(binned: Any) -> Any:
     for axis in range(binned.ndim):
         later_axes = tuple(range(axis + 1, binned.ndim))
         over_later = binned.sum(axis=later_axes, keepdims=True)
+        # Along this axis, from_here[i] sums the labels ≥ i, and beyond[i] those > i.
         from_here = np.flip(np.cumsum(np.flip(over_later, axis), axis), axis)
         beyond = np.roll(from_here, -1, axis)
         np.moveaxis(beyond, axis, 0)[-1] = 0  # nothing lies beyond the last limit
@@ -45,19 +53,23 @@ def _left_out(binned: Any) -> Any:
 def _best_cut(
     inputs: TotalInputs, fluxes: list[Flux], digits: int, labels: str, lack: float
 ) -> tuple[Any, float]:
-    """Find the limits on some labels that leave out most nearly `lack`, and the difference."""
+    """Find the cut in `labels` that leaves out most nearly `lack`, of the `fluxes` added.
+
+    Return its limit for each label, and by how much it misses `lack`. The modes are those of the
+    whole sum to `digits`.
+    """
     import numpy as np
 
     whole_sum = orbit_sum(summed_orbit(inputs.orbit), digits, "heun", inputs.summed_s)
-    modes, values = whole_sum.terms()
+    modes, values = whole_sum.terms()  # a row per mode; `values` has a column for each of FLUXES
     terms = np.zeros(len(modes))
     for flux in fluxes:
         summed, factor = turned(inputs.orbit, flux)
         terms += values[:, FLUXES.index(summed)] * float(factor)
     columns = ["lmkn".index(label) for label in labels]  # a row of `modes` is l, m, k, n
-    places = abs(modes[:, columns])
-    binned = np.zeros(places.max(axis=0) + 2)
-    np.add.at(binned, tuple(places.T), terms)
+    bins = abs(modes[:, columns])
+    binned = np.zeros(bins.max(axis=0) + 2)  # each axis ends in an empty bin
+    np.add.at(binned, tuple(bins.T), terms)  # add each mode's term to its bin
     errors = abs(_left_out(binned) - lack)
     return np.unravel_index(errors.argmin(), errors.shape), errors.min()
 
@@ -73,24 +85,29 @@ def _summed_labels(orbit: Orbit) -> set[str]:
     return labels
 
 
-def _as_cut(suspect: Suspect, fluxes: list[Flux], figures: int, whole: float) -> Finding | None:
-    """Diagnose a total as the sum cut at some l, |k| or |n|. It has `whole` digits as it is."""
+def _as_cut(
+    suspect: Suspect, fluxes: list[Flux], figures: int, whole_digits: float
+) -> Finding | None:
+    """Diagnose a total as the sum of some `fluxes`, cut at some l, |k| or |n|.
+
+    The value has `figures` to compare, and shares `whole_digits` with the whole sum.
+    """
     inputs = suspect.case.record()
     given = ball(suspect.value)
     for labels, gain in GAINS.items():
-        if not set(labels) <= _summed_labels(inputs.orbit):
+        if not set(labels).issubset(_summed_labels(inputs.orbit)):
             continue
-        needed = whole + gain
+        needed = whole_digits + gain
         if labels == "l":  # such sums are so far apart that a match to the last figure will do
-            needed = max(whole + 0.5, min(needed, figures - 1))
+            needed = max(whole_digits + 0.5, min(needed, figures - 1))
         if needed > figures:
             break
         digits = max(math.ceil(needed) + 1, suspect.at_hand)
         right = sum(total(inputs.orbit, flux, digits, s=inputs.summed_s) for flux in fluxes)
         lack = float((right - given).real)
         limits, error = _best_cut(inputs, fluxes, digits, labels, lack)
-        size = min(magnitude(right), magnitude(given))  # a tiny value is no empty sum
-        reached = min(figures, digits, size - math.log10(error + 1e-300))
+        log_size = min(magnitude(right), magnitude(given))  # a tiny value is no empty sum
+        reached = min(figures, digits, log_size - math.log10(error + 1e-300))
         if reached >= needed:
             cuts = [
                 f"{_CUT_IN[name]} = {limit}" for name, limit in zip(labels, limits, strict=True)
@@ -105,24 +122,26 @@ def identify(flux: Flux, suspect: Suspect) -> Finding | None:
     """Diagnose a total as one end for both, as both for one, or as a sum that was cut."""
     inputs = suspect.case.record()
     figures = min(suspect.value.figures, MOST_COMPARED)
-    whole = numerals.agreement(suspect.value, suspect.expected, figures)
-    digits = max(min(figures, math.ceil(whole) + GAINS["l"]) + 1, suspect.at_hand)
+    whole_digits = numerals.agreement(suspect.value, suspect.expected, figures)
+    digits = max(min(figures, math.ceil(whole_digits) + GAINS["l"]) + 1, suspect.at_hand)
     with working(bits(MOST_COMPARED + 10)):
-        one = total(inputs.orbit, flux, digits, s=inputs.summed_s)
-        other = total(inputs.orbit, flux.other_end, digits, s=inputs.summed_s)
+        own_end = total(inputs.orbit, flux, digits, s=inputs.summed_s)
+        other_end = total(inputs.orbit, flux.other_end, digits, s=inputs.summed_s)
         expected = ball(suspect.expected)
-        if magnitude(expected - one - other) < magnitude(expected - one):  # both ends are due
+        # A declared convention may have added the ends, which shows in the expected value.
+        are_both_due = magnitude(expected - own_end - other_end) < magnitude(expected - own_end)
+        if are_both_due:
             due = [flux, flux.other_end]
-            instead = one
+            instead = own_end
             words = ONE_END.format("into the horizon" if flux.at_horizon else "to infinity")
         else:
             due = [flux]
-            instead = one + other
+            instead = own_end + other_end
             words = BOTH_ENDS
-        shared = magnitude(instead) - magnitude(ball(suspect.value) - instead)
-        reached = min(figures, digits - 1, shared)
-        needed = max(whole + 1, min(whole + GAINS["l"], figures - 1))
+        shared_digits = magnitude(instead) - magnitude(ball(suspect.value) - instead)
+        reached = min(figures, digits - 1, shared_digits)
+        needed = max(whole_digits + 1, min(whole_digits + GAINS["l"], figures - 1))
         if reached >= needed:
             reached = numerals.tenths(reached)
-            return Finding(f"it is {words}, to {reached} digits", reached, (words,))
-        return _as_cut(suspect, due, figures, whole)
+            return Finding(f"it is {words}, to {reached} digits", reached, causes=(words,))
+        return _as_cut(suspect, due, figures, whole_digits)

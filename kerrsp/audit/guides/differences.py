@@ -1,4 +1,8 @@
-"""How other codes differ from us: by a convention, a choice, or a mistaken case."""
+"""How other codes differ from us: by a convention, a choice, or a mistaken case.
+
+The guides' functions of (case, lookup) are `Effect`s. Each returns what the other code gives for a
+case, where lookup(case) is the value of any case before that convention acts.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -47,6 +51,7 @@ class Lookalike(NamedTuple):
     """Another case that a wrong value may belong to."""
 
     description: str
+    #: The parameters that differ from the case's. One that is None is dropped.
     changes: Values
     #: The name of the lookalike's quantity, if it differs from the case's.
     quantity: str | None = None

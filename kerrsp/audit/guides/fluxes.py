@@ -1,4 +1,8 @@
-"""What an audit knows of one mode of an orbit's radiation."""
+"""What an audit knows of one mode of an orbit's radiation.
+
+The two ends are infinity and the horizon. A circle is given by its radius r. Any other orbit is
+given by p, e and x, and its modes have the polar and radial labels k and n besides l and m.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -25,12 +29,13 @@ def _as_a_sum(suspect: Suspect) -> Finding | None:
     """Diagnose a circle's flux in one mode as the sum over all m, and over l up to some value."""
     case = suspect.case
     value = complex(suspect.value.re)
-    if abs(value) <= abs(float(suspect.expected.re)) or "x" in case.values:
+    is_circle = "x" not in case.values
+    if not is_circle or abs(value) <= abs(float(suspect.expected.re)):  # a sum exceeds one mode
         return None
     best = Finding("")
     total = 0j
     lowest_l = max(1, abs(case.values.get("s", 2)))
-    all_digits = min(suspect.value.figures, SUM_DIGITS - 1) - 1
+    full_match = min(suspect.value.figures, SUM_DIGITS - 1) - 1
     for l in range(lowest_l, SUMMED_L + 1):
         modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
         term = 2 * sum(map(complex, modes))  # m and -m carry the same flux
@@ -39,8 +44,8 @@ def _as_a_sum(suspect: Suspect) -> Finding | None:
         if digits > best.digits:
             text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
             best = Finding(text, digits)
-        if abs(term) < abs(value - total) / 10 or digits >= all_digits:
-            break  # the terms that are left cannot close the gap, or there is none
+        if abs(term) < abs(value - total) / 10 or digits >= full_match:
+            break  # the terms that are left cannot close the gap, or the match is full
     return best if best.digits >= suspect.needed else None
 
 
@@ -52,7 +57,10 @@ def at_other_end(name: str) -> str:
 
 
 def _other_modes(case: Case, noun: str, spin_weights: Iterable[int]) -> Iterator[Lookalike]:
-    """Yield the lookalikes of a mode's flux or amplitude: at the other end, or other labels."""
+    """Yield the lookalikes of a mode's flux or amplitude: at the other end, or other labels.
+
+    `noun` is "flux" or "amplitude", and `spin_weights` are the other values of s to try.
+    """
     values = case.values
     other = at_other_end(case.quantity.name)
     yield Lookalike(f"the other {noun}, {other}", {}, other)
@@ -102,8 +110,9 @@ _BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.dou
 def _noise(case: Case, is_square: bool) -> float:
     """Bound the rounding noise that a code may give in place of an exact 0.
 
-    It is 12 digits below an orbit's largest amplitudes, or 24 below its largest fluxes if
-    `is_square`. Both fall at least as fast as p^-3, but for the amplitudes of a scalar charge.
+    It is 12 digits below an orbit's largest amplitudes. If the quantity `is_square` of an
+    amplitude, it is 24 below the largest fluxes. Both fall at least as fast as p^-3, but for the
+    amplitudes of a scalar charge.
     """
     inputs = case.record()
     p = float(inputs.orbit.p)
@@ -114,8 +123,9 @@ def _noise(case: Case, is_square: bool) -> float:
     return 1e-12 / p**3
 
 
-#: The labels of a circle's mode; and for each, the one that must be given if it differs.
+#: The values that a circle's mode implies.
 _OF_CIRCLE = {"k": 0, "n": 0, "e": 0, "x": 1}
+#: For each of those, the one that a row must also give if it has another value.
 _PARTNER = {"k": "x", "x": "k", "n": "e", "e": "n"}
 
 
@@ -128,13 +138,17 @@ def as_any_orbit(circle: Values) -> Values:
 
 
 def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
-    """Read the mode of a table's row, or return None. Require x with k, and e with n."""
+    """Join a circle's parameters with a row's `others`, among s, k, n, e and x, to name a mode.
+
+    Return None if they name none. An inclined orbit needs both x and k. An eccentric one needs both
+    e and n, and p in place of r.
+    """
     given = {name: exact(name, raw) for name, raw in others.items()}
     s = given["s"].integer() if "s" in given else -2
     if s not in (-2, 0, 2):
         return None
     mode = dict(circle)
-    if s == 0 or (s == 2 and not is_flux):  # the fluxes of s = ±2 are equal
+    if s == 0 or (s == 2 and not is_flux):  # -2 is the default, and the fluxes of ±2 are equal
         mode["s"] = s
     differing = set()
     for name, usual in _OF_CIRCLE.items():
@@ -143,7 +157,7 @@ def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
     needed = {_PARTNER[name] for name in differing}
     if given.get("x") == exact("x", -1):  # a retrograde equatorial orbit has k = 0 alone
         needed.discard("k")
-    if not needed <= given.keys():
+    if not needed.issubset(given):
         return None
     if "e" in differing and "p" not in circle:
         return None
@@ -177,22 +191,25 @@ def flux_headings(flux: Flux, twin: str | None = None) -> Headings:
     """List the headings of a flux, which one mode and the total share.
 
     One that names no end, such as a plain Edot, says that both ends are added.
+
+    `twin` is the quantity that shares them.
     """
     names = _at_end(STEMS[flux.kind], flux.at_horizon)
     if flux.kind == "energy":
         names.append("E_H" if flux.at_horizon else "E_inf")
     if flux.at_horizon:
         return Headings(names, twin=twin)
-    added = []
+    of_both_ends = []
     for stem in STEMS[flux.kind]:
         if stem != "flux":
-            added += [stem, f"{stem}_tot", f"{stem}_total"]
-    return Headings(names, twin=twin, declaring={BOTH_ENDS.name: added})
+            of_both_ends += [stem, f"{stem}_tot", f"{stem}_total"]
+    return Headings(names, twin=twin, declaring={BOTH_ENDS.name: of_both_ends})
 
 
 def conventions_of(flux: Flux) -> list[Convention]:
     """List the conventions that act alike on one mode's flux and on the total."""
-    # The sum is nearly the flux to infinity, which is the likelier thing to find at the horizon.
+    # Both ends added are nearly the flux to infinity. For a wrong flux at the horizon that is the
+    # likelier cause, so there the convention is not tried in a diagnosis.
     both_ends = replace(BOTH_ENDS, is_offered=not flux.at_horizon)
     if flux.kind == "angular":
         return [both_ends, conventions.RETROGRADE]

@@ -86,8 +86,8 @@ class Physics(NamedTuple):
     """The meaning, for a quantity, of a table's columns that are not its own parameters."""
 
     assumed: Sequence[Assumption] = FIELD
-    #: widened(parameters, others) gives the parameters of a row whose other columns differ from
-    #: what is assumed, or None if the row names no case.
+    #: widened(parameters, others) gives the parameters of a row whose other columns, such as e and
+    #: x beside a circle's radius, differ from what is assumed; or None if the row names no case.
     widened: Callable[[Values, Values], Values | None] | None = None
     #: The end of the message that says what a row must give for `widened` to accept it.
     widening: str = ""
@@ -149,6 +149,7 @@ class AuditGuide:
         if case.names_a_mode:
             gaps.append(f"that the mode has the label n = {values['n']}")
         else:
+            # Where c = aω is 0, the harmonic is spherical, and its l is certain.
             is_spherical = any(name in values and not values[name] for name in ("a", "c", "omega"))
             if "l" in values and not is_spherical:
                 gaps.append(f"that A has the label l = {values['l']}")
@@ -160,7 +161,8 @@ class AuditGuide:
 
     def choices(self, values: Values) -> Sequence[Choice]:
         """List the cases that a claim with these parameters may mean. Mostly there is one."""
-        if self.quantity.accepted.get("n") is OVERTONE and leaves_branch_open(values):
+        is_n_an_overtone = self.quantity.accepted.get("n") is OVERTONE
+        if is_n_an_overtone and leaves_branch_open(values):  # the n = 8 pair
             words = "no branch was named; it is compared with branch"
             return [Choice(f"{words} {branch}", {"branch": branch}) for branch in (0, 1)]
         if self.alternatives.ambiguity:

@@ -25,7 +25,7 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
     else:
         other = name.replace("_up", "_in")
     yield Lookalike(f"the other solution, {other}", {}, other)
-    if "s" not in case.values:
+    if "s" not in case.values:  # Zerilli's equation has no s: it is for |s| = 2 alone
         other = name.replace("zerilli", "regge_wheeler")
         yield Lookalike(f"the solution of the other parity, {other}", {"s": 2}, other)
     elif abs(case.values["s"]) == 2:
@@ -45,7 +45,7 @@ _CONVENTIONS = (
 
 
 def _guides(name: str, headings: str) -> list[AuditGuide]:
-    """Describe a solution and its derivative, given the solution's headings."""
+    """Build the guides to a solution and its derivative, from the solution's headings."""
     assumed = list(physics.WITHOUT_SPIN)
     if name.startswith("zerilli"):
         assumed.append(physics.EITHER_SIGN_OF_TWO)
@@ -56,14 +56,14 @@ def _guides(name: str, headings: str) -> list[AuditGuide]:
         physics=Physics(assumed),
         mistakes=Mistakes(_lookalikes),
     )
-    slopes = []
+    derivative_headings = []
     for heading in headings.split():
-        slopes += [f"d{heading}", f"{heading}'", f"d{heading}/dr"]
+        derivative_headings += [f"d{heading}", f"{heading}'", f"d{heading}/dr"]
     derivative = replace(
         solution,
         name=f"{name}_derivative",
         conventions=(_TORTOISE, *_CONVENTIONS),
-        headings=Headings(slopes),
+        headings=Headings(derivative_headings),
         derivative_of=name,
     )
     return [solution, derivative]

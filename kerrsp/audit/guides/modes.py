@@ -36,11 +36,15 @@ def _rough_omega(inputs: ModeInputs) -> acb:
 
 def _rough_separation(inputs: ModeInputs) -> acb:
     """Estimate A quickly, by the seed of its mode."""
-    return inputs.part([acb(0), acb(inputs.mode_at_spin.seed().separation)], SEPARATION)
+    pair = [acb(0), acb(inputs.mode_at_spin.seed().separation)]  # (ω, A), with ω unused
+    return inputs.part(pair, SEPARATION)
 
 
 def _opposite_m(values: Values) -> Values:
-    """Give the changes of parameters that name the same overtone, or mirrored guess, at -m."""
+    """Give the changes of parameters that name the same overtone at -m.
+
+    A mode that is given by a guess `near` gets the guess -conj(near). A `branch` of None drops it.
+    """
     if "near" in values:
         return {"m": -values["m"], "near": values["near"].conjugate() * -1}
     changes = {"m": -values["m"], "branch": None}
@@ -63,7 +67,10 @@ MIRROR = Convention("mirror", "the mirror mode, -conj(ω) at -m", tested=at_oppo
 
 
 def _mirrors(sign: int) -> tuple[Convention, Convention]:
-    """Build the mirror conventions. A mirror mode has -conj(ω) and conj(A) of the mode at -m."""
+    """Build the conventions mirror and negative-m-mirror, for ω if `sign` is -1, or A if 1.
+
+    A mirror mode has -conj(ω) and conj(A) of the mode at -m.
+    """
 
     def mirror(case: Case, lookup: Lookup) -> acb:
         return sign * lookup(at_opposite_m(case)).conjugate()
@@ -112,16 +119,20 @@ def other_modes(case: Case) -> Iterator[Lookalike]:
 
 
 def _identify(suspect: Suspect) -> Finding | None:
-    """Diagnose whether a wrong frequency is a quasinormal mode at all."""
+    """Diagnose whether a wrong frequency is a quasinormal mode at all.
+
+    It may be the algebraically special frequency, another mode of the same l and m, or no mode.
+    Return None if a convention changes the value, which then cannot serve as a guess for ω.
+    """
     case = suspect.case
     guess = Numeral(suspect.value.re, suspect.value.im)
     ours = data(case.evaluate(COMPARED, prove=False))
-    if agreement(suspect.expected, ours, COMPARED) < SAME:  # a convention has changed the value
+    if agreement(suspect.expected, ours, COMPARED) < SAME:
         return None
-    special = labels.special_overtone(case.values["s"], case.values["l"])
-    if special and not case.values["a"]:
-        special_omega = Numeral(Decimal(0), Decimal(-special) / 4)
-        reached = agreement(guess, special_omega, 9)
+    special_n = labels.special_overtone(case.values["s"], case.values["l"])
+    if special_n and not case.values["a"]:  # at a = 0 it is ω = -i n / 4, for this special n
+        special_omega = Numeral(Decimal(0), Decimal(-special_n) / 4)
+        reached = agreement(guess, special_omega, cap=9)
         if reached > 4:
             text = "it is the algebraically special frequency, which is no ordinary mode"
             return Finding(text, reached)
@@ -148,15 +159,20 @@ def _cycles(omega: acb) -> arb:
 
 
 def _damping_time(omega: acb) -> arb:
+    """Compute τ = -1 / Im ω."""
     return -1 / omega.imag
 
 
 def _quality_factor(omega: acb) -> arb:
+    """Compute Q = π f τ = Re ω / (-2 Im ω)."""
     return omega.real / (-2 * omega.imag)
 
 
 def _in_units(names: list[str], units: dict[str, Fraction]) -> Headings:
-    """List the headings that state a unit, as f (Hz) and tau/ms do."""
+    """List the headings that state a unit, as f (Hz) and tau/ms do.
+
+    `units` gives the factor by which a cell in each unit exceeds our value.
+    """
     factors = {}
     for name in names:
         for unit, factor in units.items():
@@ -172,7 +188,7 @@ GUIDES = [
     AuditGuide(
         "omega",
         conventions=(
-            *_mirrors(-1),
+            *_mirrors(sign=-1),
             conventions.CONJUGATE,
             conventions.acting(conventions.POSITIVE_IM, conventions.conjugated),
             conventions.acting(conventions.TWO_M_OMEGA, conventions.doubled),
@@ -187,7 +203,7 @@ GUIDES = [
     ),
     AuditGuide(
         "separation",
-        conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(1), *KERR),
+        conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), *_mirrors(sign=1), *KERR),
         mistakes=Mistakes(other_modes, rough=_rough_separation, minus_conjugate=_MIRROR),
         headings=Headings(SEPARATION_HEADINGS),
     ),

@@ -11,7 +11,10 @@ from .guide import AuditGuide, Headings, Mistakes, Physics
 
 
 def _frequency_headings(*stems: str) -> dict[str, list[str]]:
-    """List the usual headings of the three frequencies, whose labels have the first stem."""
+    """Map each frequency's label, such as Omega_theta, to its usual headings, such as Omega_th.
+
+    A heading may begin with any of the `stems`. A label begins with the first.
+    """
     spellings = {"r": ["r"], "theta": ["theta", "th", "z"], "phi": ["phi", "ph"]}
     by_label = {}
     for coordinate, ends in spellings.items():
@@ -27,7 +30,7 @@ def _about_positive_spin(case: Case, lookup: Lookup) -> acb:
     values = case.values
     if values["a"] >= 0:
         return lookup(case)
-    if "r" in values:
+    if "r" in values:  # a circle given by its radius has x = 1, so it is restated by p, e and x
         return lookup(case.changed(a=-values["a"], r=None, p=values["r"], e=0, x=-1))
     return lookup(case.changed(a=-values["a"], x=-values["x"]))
 

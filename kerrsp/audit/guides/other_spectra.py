@@ -27,7 +27,7 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
 
 
 def _principal(sign: int, values: Values) -> Values:
-    """Add sign × (l + 1) to n."""
+    """Convert n to the principal number l + n + 1 if `sign` is 1, or back if it is -1."""
     l = parameters.integer("l", values["l"], -1000, 1000)
     n = parameters.integer("n", values["n"], -1000, 1000)
     return {**values, "n": n + sign * (l + 1)}

@@ -26,11 +26,11 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
 def _of_mirror(case: Case, lookup: Lookup) -> acb:
     """Find the mirror mode's amplitude, by the symmetry Ψ(m, u) → conj Ψ(-m, -u)."""
     values = case.values
-    conjugate = {}
+    conjugated = {}  # the initial data f and g, each as a polynomial's coefficients
     for name in ("f", "g"):
-        conjugate[name] = tuple(term.conjugate() for term in values[name])
+        conjugated[name] = tuple(term.conjugate() for term in values[name])
     parity = (-1) ** int(abs(values["l"] - values["j"]))  # of the two harmonics, under u → -u
-    opposite = modes.at_opposite_m(case).changed(**conjugate)
+    opposite = modes.at_opposite_m(case).changed(**conjugated)
     return parity * lookup(opposite).conjugate()
 
 

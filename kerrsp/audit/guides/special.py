@@ -14,7 +14,10 @@ from .guide import Alternatives, AuditGuide, Headings, Physics
 
 
 def _sides_of_the_cut(values: Values) -> Sequence[Choice]:
-    """Offer both limits for a z on the cut, since codes differ in the side that they take."""
+    """Offer both limits for a z on the cut z > 1, since codes differ in the side that they take.
+
+    Off the cut there is no choice, and the result is empty.
+    """
     z = parameters.exact("z", values.get("z", 0))
     if z.im or z.re <= 1:
         return ()
@@ -65,7 +68,10 @@ MAPLE = Convention(
 
 
 def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
-    """Offer both limits for a z on any cut: from 1, from a, or that of the power z^(1-γ)."""
+    """Offer both limits for a z on any cut: from 1, from a, or that of the power z^(1-γ).
+
+    Only a second solution has that power, which is cut along z < 0. A confluent one has no a.
+    """
     z = parameters.exact("z", values.get("z", 0))
     a = parameters.exact("a", values.get("a", 0))
     is_on_cut_from_a = False
@@ -74,10 +80,11 @@ def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
         is_on_cut_from_a = not z_over_a.im and z_over_a.re >= 1
     if is_second and not z.im and z.re < 0 and not is_on_cut_from_a:
         below = Choice("z < 0 is compared with the limit from below", {"z": Exact(z.re, -HAIR)})
-        return [Choice("", {}), below]
+        return [Choice("", {}), below]  # z as it is gives the limit from above
     if not is_on_cut_from_a or z == a:
         return _sides_of_the_cut(values)
     words = "z is on the cut from a; it is compared with the limit from"
+    # The factor 1 ± i HAIR turns z about the origin, off the ray through a.
     sides = {"greater arg z": Exact(Fraction(1), HAIR), "smaller arg z": Exact(Fraction(1), -HAIR)}
     return [Choice(f"{words} {side}", {"z": z * turn}) for side, turn in sides.items()]
 

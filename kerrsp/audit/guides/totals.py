@@ -32,10 +32,14 @@ def _halved(case: Case, lookup: Lookup) -> acb:
 
 
 def _widened(circle: Values, others: Values) -> Values | None:
-    """Read the field and the orbit of a table's row, or return None if it names no total."""
+    """Join a circle's parameters with a row's `others`, among s, e and x, to name a total.
+
+    Return None if they name none. An eccentric orbit needs p in place of r.
+    """
     given = {name: exact(name, raw) for name, raw in others.items()}
     s = given["s"].integer() if "s" in given else -2
-    if given.keys() - {"s", "e", "x"} or s not in (-2, 0, 2):
+    unexpected = given.keys() - {"s", "e", "x"}
+    if unexpected or s not in (-2, 0, 2):
         return None
     is_eccentric = bool(given.get("e"))
     is_inclined = "x" in given and given["x"] != exact("x", 1)
@@ -44,7 +48,7 @@ def _widened(circle: Values, others: Values) -> Values | None:
     values = dict(circle)
     if is_eccentric or is_inclined:
         values = {**fluxes.as_any_orbit(circle), "e": others.get("e", 0), "x": others.get("x", 1)}
-    if s == 0:
+    if s == 0:  # the default is -2, whose fluxes are also those of 2
         values["s"] = 0
     return values
 

@@ -1,4 +1,8 @@
-"""What an audit knows of the asymptotic amplitudes, the amplification factor and ν."""
+"""What an audit knows of the asymptotic amplitudes, the amplification factor and ν.
+
+The renormalised angular momentum ν is equivalent to ν + n and -ν - 1 + n, for any integer n. `ours`
+is our ν, `theirs` is another code's, and `printed` is theirs as its table shows it.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -21,7 +25,7 @@ FILLER_BEYOND, LEAST_FILLER = 3, 9
 
 
 def _is_round(x: acb) -> bool:
-    """Tell whether a number is real, and is an integer or all nines."""
+    """Tell whether a number is real, and is an integer or all nines, as 99.99 is."""
     size = abs(float(x.real))
     if not x.imag.contains(0):
         return False
@@ -38,11 +42,14 @@ def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
 
 
 def _nearest_nu(ours: acb, theirs: acb, printed: acb) -> acb:
-    """Choose, among ν + n and -ν - 1 + n, the equivalent that is nearest another code's value."""
+    """Choose, among ν + n and -ν - 1 + n, the equivalent that is nearest another code's value.
+
+    A huge value or a filler is compared with ours as it is.
+    """
     if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs, printed):
         return ours
     equivalents = []
-    for nu in (ours, -ours):
+    for nu in (ours, -ours):  # the shift absorbs the -1 of -ν - 1
         shift = midpoint((theirs - nu).real + 0.5).floor()  # the nearest integer
         equivalents.append(nu + shift)
     return min(equivalents, key=lambda nu: abs(complex(theirs - nu)))

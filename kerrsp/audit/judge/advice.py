@@ -59,20 +59,26 @@ class Advice:
         return claim.under(*self.conventions)
 
     def explain(self, row: Row) -> Row:
-        """Make this advice the diagnosis of a row that it explains, keeping any lookalike."""
+        """Make this advice the diagnosis of a row that it explains.
+
+        If the row was diagnosed as something else, such as another overtone, both are told.
+        """
         if row["id"] not in self.explained or self.meaning in row.get("diagnosis", ""):
             return row
         told = f"like most of the failures, it is explained by {self.meaning}"
         if row.get("causes") and row["causes"][0] not in OFFERED.values():
             told = f"{row['diagnosis']}, as follows from {self.meaning}"
-        first, *rest = row["message"].split("\n")
+        difference, *rest = row["message"].split("\n")
         left_open = [line for line in rest if line.startswith(verdicts.LEFT_OPEN)]
-        lines = [first, told, *left_open]
+        lines = [difference, told, *left_open]
         return {**row, "diagnosis": told, "message": "\n".join(lines)}
 
 
 def spread(rows: Iterable[T], most: int) -> list[T]:
-    """Sample at most `most` rows, evenly spaced, in one pass."""
+    """Sample at most `most` rows, evenly spaced, in one pass.
+
+    Whenever the sample overflows, every other row is dropped and the stride doubles.
+    """
     kept = []
     stride = 1
     for count, row in enumerate(rows):
@@ -106,7 +112,7 @@ def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
 def _with_common_ratio(
     claims: Sequence[Claim], ratio_of: Callable[[Claim], acb]
 ) -> list[tuple[Claim, acb]]:
-    """Pair the claims that share the commonest ratio to the reference with their ratios."""
+    """List (claim, ratio) for the claims that share the commonest ratio to the reference."""
     pairs = []
     for claim in claims:
         if usable(claim.value):
@@ -120,10 +126,11 @@ def _with_common_ratio(
 
 
 def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
-    """Find the ratios that several claims share, and their digits, where each digit is dear.
+    """Find the ratios to the reference that several claims share, where each digit is dear.
 
-    Rough references show whether there is a scale, and only then are they taken as far as a verdict
-    would take them.
+    Return the ratios, and the digits of their references; or ([], 0) if no ratio is shared. Rough
+    references show whether there is a scale, and only then are they taken as far as a verdict would
+    take them.
     """
     rough = min(claim.recipe.pace.rough for claim in claims)
     shared = _with_common_ratio(claims, lambda claim: claim.ratio(digits=rough))
@@ -139,11 +146,11 @@ def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
 
 
 def _simple_constants(x: acb) -> Iterator[arb]:
-    """Yield the nearest power of ten, and then the nearest p/q × (2π)^(k/2) for each small q."""
+    """Yield the ±10^n that is nearest x, then the nearest p/q × (2π)^(k/2) for each small q."""
     exponent = round(math.log10(abs(complex(x))))
     sign = 1 if x.real > 0 else -1
     yield arb(10) ** exponent * sign
-    for k in (0, -2, 2, -1, 1):
+    for k in (0, -2, 2, -1, 1):  # 1, 1/2π, 2π, 1/√(2π), √(2π)
         unit = (2 * arb.pi()).sqrt() ** k
         for q in range(1, SMALL + 1):
             p = round(complex(x / unit).real * q)
@@ -152,7 +159,10 @@ def _simple_constants(x: acb) -> Iterator[arb]:
 
 
 def _robust_mean(ratios: list[acb]) -> tuple[acb, float]:
-    """Average ratios without their outliers. Also give their median relative scatter."""
+    """Average ratios without their outliers.
+
+    Return the mean, and the scatter: their median relative deviation from the most central one.
+    """
 
     def distance_to_all(ratio: acb) -> float:
         return sum(abs(complex(ratio - other)) for other in ratios)
@@ -168,24 +178,28 @@ def _robust_mean(ratios: list[acb]) -> tuple[acb, float]:
 
 
 def _scale(claims: Sequence[Claim]) -> str | None:
-    """Find the ratio to the reference that most claims share, as a simple constant if it is one."""
+    """Find the ratio to the reference that most claims share, as text for --scale, or None.
+
+    If a simple constant, such as 1/√(2π), lies within the doubt of the mean ratio, give that.
+    """
     figures = max(claim.cap for claim in claims) + 4
     with working(bits(figures + 20)):
         if any(claim.recipe.pace.step for claim in claims):
-            shared, known = _ratios_by_steps(claims)
-            shown = known + 1
+            shared, sure_digits = _ratios_by_steps(claims)
+            shown_digits = sure_digits + 1
         else:
             shared = [ratio for _, ratio in _with_common_ratio(claims, Claim.ratio)]
-            known = figures - 6
-            shown = figures
+            sure_digits = figures - 6
+            shown_digits = figures
         if not shared:
             return None
         mean, scatter = _robust_mean(shared)
-        doubt = 4 * scatter + 10.0 ** -min(known, 93)
+        # The mean's relative error: from the scatter, and from the digits, counted up to 93.
+        doubt = 4 * scatter + 10.0 ** -min(sure_digits, 93)
         for simple in _simple_constants(mean):
             if abs(mean / simple - 1) < doubt:
                 return str(rounded(acb(simple), figures))
-        return str(rounded(mean.mid(), shown))
+        return str(rounded(mean.mid(), shown_digits))
 
 
 def _candidates(claims: Sequence[Claim]) -> Iterator[Advice]:
@@ -221,11 +235,14 @@ def _freeing(rows: Sequence[Row], normalisations: factors.Normalisations) -> lis
 
 
 def _explained(advice: Advice, rows: Sequence[Row], claims: Sequence[Claim]) -> frozenset[str]:
-    """Collect the ids of the failures that advice mends, except any with a simpler diagnosis."""
-    steps = max(1, len(advice.conventions))
+    """Collect the ids of the failures that advice mends, except any with a simpler diagnosis.
+
+    `claims` are those behind the `rows`, in the same order.
+    """
+    causes_advised = max(1, len(advice.conventions))
     ids = set()
     for row, claim in zip(rows, claims, strict=True):
-        if "causes" in row and len(row["causes"]) < steps:
+        if "causes" in row and len(row["causes"]) < causes_advised:
             continue
         digits_before = row["digits"] or 0
         enough = max(verdicts.DIAGNOSED_BELOW, digits_before + 2)
@@ -242,35 +259,37 @@ def advise(
 ) -> Advice | None:
     """Find the simplest advice that explains the most failures, trying an `earlier` one first.
 
-    `claims_of` gives the claims behind some rows.
+    Each call of `rows` goes through the audit's rows afresh, and `claims_of` gives the claims
+    behind some of them. Advice is tried on a sample. It must explain over half of the failures
+    there, and, unless it frees the normalisation, it is checked to break none of the passes.
     """
     with_ratio = (row for row in rows() if row["ok"] is False and "ratio" in row)
-    wrong = spread(with_ratio, FAILURES)
-    if not wrong:
+    failed = spread(with_ratio, FAILURES)
+    if not failed:
         return None
-    diagnosed = (row for row in rows() if "causes" in row and row not in wrong)
-    wrong += spread(diagnosed, FAILURES)
+    diagnosed = (row for row in rows() if "causes" in row and row not in failed)
+    failed += spread(diagnosed, FAILURES)
     passed = spread((row for row in rows() if row["ok"]), PASSES)
-    claims = claims_of(wrong + passed)
-    failures = claims[: len(wrong)]
-    passes = claims[len(wrong) :]
+    claims = claims_of(failed + passed)
+    failures = claims[: len(failed)]
+    passes = claims[len(failed) :]
     probes = failures[:: max(1, len(failures) // PROBES)]
 
     candidates = _candidates(failures)
     if earlier:
         candidates = chain([earlier], candidates)
-    wrong_count = len({row["id"] for row in wrong})
+    failed_count = len({row["id"] for row in failed})
     best: Advice | None = None
-    most = wrong_count // 2  # advice must explain more than half
+    count_to_beat = failed_count // 2
     for advice in candidates:
         if any(_may_explain(advice, claim) for claim in probes):
-            ids = _explained(advice, wrong, failures)
-            if len(ids) > most and all(_holds(advice, claim) for claim in passes):
+            ids = _explained(advice, failed, failures)
+            if len(ids) > count_to_beat and all(_holds(advice, claim) for claim in passes):
                 best = replace(advice, explained=ids)
-                most = len(ids)
-        if most == wrong_count:
+                count_to_beat = len(ids)
+        if count_to_beat == failed_count:
             break
-    freeing = _freeing(wrong, normalisations)
-    if len(freeing) > most:
+    freeing = _freeing(failed, normalisations)
+    if len(freeing) > count_to_beat:
         return Advice("a constant normalisation of each solution", (freeing[0],))
     return best

@@ -74,7 +74,7 @@ class Claim:
     #: The parameters that were printed as decimals, and those of them that may have been rounded.
     cells: Mapping[str, Numeral] = field(default_factory=dict)
     rounded: Mapping[str, Numeral] = field(default_factory=dict)
-    #: What the user says of the latter, as in `Terms`.
+    #: What the user says of those in `rounded`: "exact", "rounded", or nothing.
     inputs: str | None = None
     #: Which of a table's columns of this value holds it, from 1.
     copy: int = 1
@@ -99,11 +99,11 @@ class Claim:
         figures = most_figures(self.value)
         if figures < FEW_FIGURES:
             figures = 16
-        least = max(math.ceil(self.require or 0), self.recipe.error_measure.least_measured)
-        if self.is_fit and self.absolute:
-            size = max(0, log_scale(self.value))
-            least = max(least, math.ceil(size - math.log10(self.absolute)) + 1)
-        return min(max(figures, least) + 1, parameters.MAX_DIGITS - SPARE_DIGITS)
+        demanded = max(math.ceil(self.require or 0), self.recipe.error_measure.least_measured)
+        if self.is_fit and self.absolute:  # enough digits to resolve the error that it claims
+            log_size = max(0, log_scale(self.value))
+            demanded = max(demanded, math.ceil(log_size - math.log10(self.absolute)) + 1)
+        return min(max(figures, demanded) + 1, parameters.MAX_DIGITS - SPARE_DIGITS)
 
     @property
     def recipe(self) -> Quantity:
@@ -120,7 +120,8 @@ class Claim:
         """Say which cells of its row keep the claim from being judged."""
         words = " ".join(f"{name}={text}" for name, text in self.unsupported.items())
         why = f"kerrsp has no {self.quantity} for {words}"
-        if self.unsupported.keys() & self.recipe.accepted.keys() or "s" in self.unsupported:
+        own_parameters = self.unsupported.keys() & self.recipe.accepted.keys()
+        if own_parameters or "s" in self.unsupported:  # then say how a row must give them
             why += guide_of(self.quantity).physics.widening
         return why
 
@@ -162,24 +163,32 @@ class Claim:
 
     @cached_property
     def _first_case(self) -> Case:
+        """Build our case for the first of `choices`."""
         return catalogue.case_of(self.quantity, {**self._ours, **self.choices[0].changes})
 
     def case(self, choice: int = 0) -> Case:
-        """Return our case for the entry of `choices` at this index."""
+        """Return our case for the entry of `choices` at this index; past the end, the first."""
         if choice == 0 or choice >= len(self.choices):
             return self._first_case
         return catalogue.case_of(self.quantity, {**self._ours, **self.choices[choice].changes})
 
     def expected(self, choice: int = 0, source: Source = reference, digits: int = 0) -> Numerals:
-        """Compute the value that the code or table should have given, in its own conventions."""
+        """Compute the value that the code or table should have given, in its own conventions.
+
+        `choice` is an index into `choices`. With no `digits`, the claim's own are used.
+        """
         if not digits:
             digits = self.reference_digits or self.cap + SPARE
         return self.reading.expected(self.case(choice), digits, source, self.value)
 
     def ratio(self, source: Source = reference, digits: int = 0) -> acb:
-        """Compute the scale at which a single number would be right, at the working precision."""
+        """Compute the `dialect.scale` at which a single number would be right.
+
+        That is value / expected, times the scale that `expected` already includes. The caller sets
+        the working precision.
+        """
         digits = min(self.recipe.most_digits, digits or self.cap + SPARE)
-        expected = self.expected(0, source, digits)
+        expected = self.expected(choice=0, source=source, digits=digits)
         assert isinstance(self.value, Numeral) and isinstance(expected, Numeral)
         return ball(self.value) / ball(expected) * self.dialect.scale.ball()
 
@@ -203,7 +212,7 @@ class Claim:
         shown |= self.unsupported
         if self.dialect.entry:
             shown["entry"] = ",".join(self.dialect.entry.split())
-        shown |= dict.fromkeys(self.dialect.by_row, 1)
+        shown |= dict.fromkeys(self.dialect.by_row, 1)  # as in mirror=1
         variant = views.label(self.dialect.view)
         if self.copy > 1:
             variant = f"{variant} no. {self.copy}".strip()

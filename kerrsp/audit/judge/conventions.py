@@ -56,12 +56,14 @@ def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
     """Get from a source the one entry of a vector or matrix that a label or indices name."""
     by_name = dict(entries(source(case, digits), case.quantity.labels))
     names = [name for name in by_name if name]
+    # An entry that has a label may also be named by its index.
     if case.quantity.labels and entry.isdecimal() and int(entry) < len(names):
         entry = names[int(entry)]
     name = " ".join(entry.split())
     if name not in names:
         raise InputError(f"{case.quantity.name} has no entry {shorten(entry)}")
-    if by_name[name].im and guide_of(case.quantity.name).headings.entries:
+    is_of_an_orbit = bool(guide_of(case.quantity.name).headings.entries)
+    if by_name[name].im and is_of_an_orbit:
         raise SingularError(f"{name} is imaginary, since this circle is unstable")
     return by_name[name]
 
@@ -140,12 +142,17 @@ class Dialect:
     def keeps_values(self, quantity: str) -> bool:
         """Tell whether the dialect leaves values unchanged, though it may change parameters."""
         effects = any(convention.value for convention in self.acting_on(quantity))
-        return not (effects or self.view or self.factors) and self.scale == Dialect.scale
+        is_unscaled = self.scale == Dialect.scale  # the default, which is 1
+        return is_unscaled and not (effects or self.view or self.factors)
 
     def expected(
         self, case: Case, digits: int, source: Source = reference, near: Numerals | None = None
     ) -> Numerals:
-        """Compute what a right code gives in this dialect. Of equivalents, pick the one `near`."""
+        """Compute what a right code gives for our case, in this dialect.
+
+        The conventions act first, then the factors, the scale and the view. Where several values
+        are equivalent, as for ν, pick the one that is nearest `near`, the value that the code gave.
+        """
         name = case.quantity.name
         guide = guide_of(name)
         if self.entry:
@@ -174,6 +181,7 @@ class Dialect:
         """Build the function that gives a case's value, with each convention applied in turn."""
 
         def ours(case: Case) -> acb:
+            """Compute our own value as balls, with spare digits as far as they are cheap."""
             spare = min(PART_DIGITS if self.view else 2, case.quantity.pace.cheap)
             return mapped(ball, source(case, digits + spare))
 

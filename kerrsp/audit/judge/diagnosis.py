@@ -39,20 +39,23 @@ PARTS = {
 
 
 def rough_reference(case: Case, digits: int) -> Numerals:
-    """Compute a case by the reference to the few digits of a quick comparison."""
+    """Compute a case to its quantity's rough digits. It is a `Source` that ignores `digits`."""
     return reference(case, case.quantity.pace.rough)
 
 
 def rough(case: Case, digits: int) -> Numerals:
-    """Compute a case to only a few digits, as a source that keeps a search quick."""
-    quick = guide_of(case.quantity.name).mistakes.rough
-    if quick:
-        return rounded(quick(case.record()), 12)
+    """Estimate a case by its guide's quick formula, or else by `rough_reference`."""
+    estimate = guide_of(case.quantity.name).mistakes.rough
+    if estimate:
+        return rounded(estimate(case.record()), 12)
     return rough_reference(case, digits)
 
 
 def undeclared(claim: Claim) -> list[Convention]:
-    """List the conventions that could act on a claim, and that it has not declared."""
+    """List the conventions that could act on a claim, and that it has not declared.
+
+    One with its own `signature` is left out, since it needs parameters of other names.
+    """
     conventions = []
     for convention in guide_of(claim.quantity).conventions:
         is_declared = convention.name in claim.dialect.names
@@ -64,6 +67,7 @@ def undeclared(claim: Claim) -> list[Convention]:
 class Guess(NamedTuple):
     """A guess that `value`, the one given or its reflection, is a case's value in some dialect."""
 
+    #: A phrase for each of its causes. A guess with fewer is simpler.
     words: tuple[str, ...]
     value: Numerals
     case: Case
@@ -71,7 +75,7 @@ class Guess(NamedTuple):
 
 
 class Needed(NamedTuple):
-    """The digits that a guess must match."""
+    """The digits that a guess must match: one about the right case, and one about another."""
 
     by_convention: float
     by_other_case: float
@@ -109,7 +113,7 @@ def _undone(claim: Claim) -> Iterator[Guess]:
 
 
 def _dialects(claim: Claim, conventions: list[Convention]) -> Dialects:
-    """Add none, one or two conventions to a claim's dialect."""
+    """Build each dialect that adds none, one or two of these conventions to a claim's own."""
     dialects = {}
     for count in (0, 1, 2):
         for chosen in combinations(conventions, count):
@@ -127,7 +131,7 @@ def _of_own_case(claim: Claim, case: Case, dialects: Dialects) -> Iterator[Guess
             yield Guess(words, value, case, dialect)
     for description, reflected in _reflections(claim).items():
         for words, dialect in dialects.items():
-            if len(words) < 2:
+            if len(words) < 2:  # the reflection is one of at most two causes
                 yield Guess((description, *words), reflected, case, dialect)
     is_real = isinstance(value, Numeral) and not value.im
     if case.quantity.scalar and is_real and not claim.reading.view:
@@ -167,7 +171,11 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
 
 
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
-    """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`."""
+    """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`.
+
+    It makes up to three comparisons, each dearer than the last: a glance, if the quantity has one;
+    a rough one; and one to the value's own figures.
+    """
     pace = case.quantity.pace
     figures = min(max(numerals.most_figures(value), FEW_FIGURES), pace.most_matched)
     with suppress(KerrspError):
@@ -175,8 +183,9 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
             glance = dialect.expected(case, pace.glance, near=value)
             if numerals.agreement(value, glance, pace.glance) < pace.glance / 2:
                 return 0
-        quick = dialect.expected(case, ROUGH_DIGITS, rough, value)
-        is_zero = not any(x.re or x.im for x in numerals.flatten(quick))  # as any small value is
+        quick = dialect.expected(case, ROUGH_DIGITS, source=rough, near=value)
+        # Against 0 the error is absolute, so any small value would match.
+        is_zero = not any(x.re or x.im for x in numerals.flatten(quick))
         if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
             expected = dialect.expected(case, figures + pace.spare, near=value)
             digits = numerals.agreement(value, expected, figures)
@@ -185,10 +194,15 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
     return 0
 
 
-def _simplest(claim: Claim, case: Case, needed: Needed, beside: tuple[str, ...]) -> Finding | None:
-    """Find the first guess that matches, starting with the simplest."""
+def _simplest(
+    claim: Claim, case: Case, needed: Needed, causes_in_row: tuple[str, ...]
+) -> Finding | None:
+    """Find the first guess that matches: one with the `causes_in_row`, then the simplest.
+
+    `causes_in_row` explained another value in the same row of a table.
+    """
     guesses = sorted(
-        _guesses(claim, case), key=lambda guess: (guess.words != beside, len(guess.words))
+        _guesses(claim, case), key=lambda guess: (guess.words != causes_in_row, len(guess.words))
     )
     for words, value, other, dialect in guesses:
         least = needed.by_convention if other == case else needed.by_other_case
@@ -198,27 +212,34 @@ def _simplest(claim: Claim, case: Case, needed: Needed, beside: tuple[str, ...])
 
 
 def diagnose(
-    claim: Claim, choice: int, digits: float, required: float, beside: tuple[str, ...] = ()
+    claim: Claim, choice: int, digits: float, required: float, causes_in_row: tuple[str, ...] = ()
 ) -> Finding | None:
     """Find the simplest other thing that a wrong value matches far better than its own case.
 
-    The causes that were found `beside` it, in the same row of a table, are tried first.
+    The value has `digits` of the `required` ones, against the claim's case at the index `choice`.
+    `causes_in_row` explained another value in the same row of a table, and are tried first.
     """
-    close = max(LEAST, min(CLOSE, required - 0.5), digits + 1)
-    plain = min(close, max(LEAST, digits + 2))  # a convention cannot match by chance
-    finding = _simplest(claim, claim.case(choice), Needed(plain, close), beside)
+    by_other_case = max(LEAST, min(CLOSE, required - 0.5), digits + 1)
+    # A convention cannot match by chance, so it may need fewer digits.
+    by_convention = min(by_other_case, max(LEAST, digits + 2))
+    finding = _simplest(
+        claim, claim.case(choice), Needed(by_convention, by_other_case), causes_in_row
+    )
     if finding and finding.digits >= min(CONVINCING, required - 1):
         return finding
-    special = identified(claim, choice, close)
+    own_finding = identified(claim, choice, by_other_case)
     if not finding:
-        return special
-    if special and special.digits > finding.digits + CLEARLY_BETTER:
-        return special
+        return own_finding
+    if own_finding and own_finding.digits > finding.digits + CLEARLY_BETTER:
+        return own_finding
     return finding
 
 
 def identified(claim: Claim, choice: int, needed: float) -> Finding | None:
-    """Ask the quantity's own `identify` function, if it has one, what a wrong number is."""
+    """Ask the quantity's own `identify` function, if it has one, what a wrong number is.
+
+    Its explanation must match `needed` digits.
+    """
     identify = guide_of(claim.quantity).mistakes.identify
     if not identify:
         return None

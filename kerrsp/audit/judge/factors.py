@@ -26,7 +26,7 @@ def commonest(ratios: list[complex]) -> complex:
 
 
 def solution_of(row: Row) -> Hashable:
-    """Identify the solution of which a row gives one point, or the derivative there."""
+    """Make a key that all points of one solution share, and those of its derivative."""
     name = row["quantity"]
     labels = [(key, value) for key, value in row["parameters"].items() if key not in VARIABLES]
     solution = guide_of(name).derivative_of or name
@@ -45,7 +45,7 @@ class _Group:
         if self.cases >= MAX_RATIOS:
             return
         self.cases += 1
-        if ratio := row.get("ratio"):
+        if ratio := row.get("ratio"):  # [Re, Im] of value / reference
             self.ratios.append(complex(*ratio))
 
     def factor(self) -> complex | None:
@@ -61,6 +61,7 @@ class Normalisations:
     """The constant factors that failures share, found from the first cases of each solution."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
+        """Seek a shared ratio in each group of the report, and in each solution."""
         groups: dict[Hashable, _Group] = {}
         for row in rows:
             if row["ok"] is None or row["verdict"] == "missing":

@@ -50,7 +50,7 @@ class Saved:
 
 
 def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
-    """Read the judged cases by id, and the id and verdict of each other case."""
+    """Read a baseline, as its judged cases by id, and the set of (id, verdict) of the others."""
     lines = files.read_json_lines(path)
     head: Any
     _, head = next(lines, (0, None))
@@ -67,7 +67,8 @@ def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
             hint = parameters.suggest(verdict, JUDGED + UNJUDGED)
             raise InputError(f"{path}, line {number}, has the verdict {shorten(verdict)}; {hint}")
         earlier = judged.get(saved.id)
-        if earlier is None or (saved.digits or 0) < (earlier.digits or 0):  # a row may be repeated
+        # Of a case that is repeated, keep the result with the fewest digits.
+        if earlier is None or (saved.digits or 0) < (earlier.digits or 0):
             judged[saved.id] = replace(saved, verdict=verdict)
     if not judged:
         raise InputError(f"{path} holds no cases")
@@ -105,11 +106,11 @@ class Known:
             return False
         if self.pattern.variant not in ("", row["variant"]):
             return False
-        return self.pattern.parameters.items() <= row["parameters"].items()
+        return self.pattern.parameters.items() <= row["parameters"].items()  # a subset
 
 
 def _pattern(case: str) -> Subject:
-    """Read a user's pattern, and spell its parameters as a row does."""
+    """Read a pattern such as "omega l=2 [MST]", and spell its parameters as a row does."""
     words, _, variant = case.partition("[")
     name, *assignments = words.split() or [""]
     quantity = catalogue.quantity(name)
@@ -143,7 +144,7 @@ def _load_known(path: Path) -> list[Known]:
 
 
 class Ruling(NamedTuple):
-    """What a gate makes of one row."""
+    """What a gate makes of one row: its `gate` word, its new `ok`, and a line for its message."""
 
     word: str
     ok: bool | None
@@ -189,7 +190,7 @@ class Gate:
         slack = self._slack
         if slack is None:
             slack = PASSING_SLACK if row["verdict"] == "pass" else FAILING_SLACK
-        if before <= LUCKY:
+        if before <= LUCKY:  # it may be a double's, which is sure of only DOUBLE digits
             before = min(before, DOUBLE)
         return row["digits"] is None or row["digits"] < before - slack
 
@@ -197,7 +198,8 @@ class Gate:
         """Rule on a judged row by the baseline alone, or return None if that says nothing."""
         saved = self._judged.get(row["id"])
         if saved is None:
-            if self._judged and not row["ok"]:
+            has_baseline = bool(self._judged)
+            if has_baseline and not row["ok"]:
                 return Ruling("new failure", False, "the baseline has not judged this case")
             return None
         if saved.passed and not row["ok"]:
@@ -217,28 +219,33 @@ class Gate:
             reason = matches[0].reason
             if not row["ok"]:
                 return Ruling("known failure", True, f"known: {reason}")
-            if not ruling or ruling.ok:
+            is_accepted_by_baseline = ruling is None or ruling.ok
+            if is_accepted_by_baseline:
                 why = f"it is listed as a known failure, and passes: {reason}"
                 return Ruling("fixed", True, why)
         if self._is_saving and not row["ok"] and row["verdict"] != "error":
             return Ruling("saved", True, "")
         return ruling
 
-    def _is_due(self, row: Row) -> bool:
+    def _needs_accepting(self, row: Row) -> bool:
         """Tell whether a row that was not judged stops the run from passing, unless accepted."""
         if self._strict:
             return is_unjudged(row) and row["verdict"] != "no such case"
         return left_open(row) is not None
 
     def _of_unjudged(self, row: Row) -> Ruling | None:
-        """Rule on a row that neither passed nor failed."""
+        """Rule on a row that neither passed nor failed.
+
+        A case that passed or was short in the baseline now fails, unless it is kerrsp that lacks a
+        value.
+        """
         saved = self._judged.get(row["id"])
         if (row["id"], row["verdict"]) in self._unjudged:
             return Ruling("as in the baseline", None, "")
         had_digits = saved and (saved.passed or saved.verdict == "short")
         if had_digits and is_unjudged(row) and row["verdict"] != "no reference":
             return Ruling("new failure", False, str(saved))
-        if self._is_due(row):
+        if self._needs_accepting(row):
             if matches := self._matches(row):
                 return Ruling("known failure", None, f"known: {matches[0].reason}")
             if left_open(row) in self._allowed:
@@ -270,7 +277,10 @@ class Gate:
             yield self.apply(missing(name))
 
     def notes(self, rows: Iterable[Row], complete: bool, command: str) -> list[str]:
-        """Count the rulings on gated rows, and give the command that accepts any left open."""
+        """Count the rulings on gated rows, and give the command that accepts any left open.
+
+        A `complete` run, which asked every case, also names each known failure that matches none.
+        """
         unused = set(self._known)
         rulings = Counter[str]()
         reasons = Counter[str]()
@@ -295,7 +305,7 @@ class Gate:
     def save_baseline(self, path: Path, title: str, rows: Iterable[Row], complete: bool) -> int:
         """Write the verdict and digits of each case that a later run must answer for.
 
-        A run that is not `complete` keeps the file's other cases. Return their number.
+        A run that is not `complete` keeps the file's other cases. Return how many it kept.
         """
         others: list[Saved] = []
         if not complete and path.is_file() and path.stat().st_size:
@@ -308,7 +318,10 @@ class Gate:
             stream.write(json.dumps(head) + "\n")
             for row in rows:
                 unseen.discard(row["id"])
-                if row["verdict"] != "missing" and (row["ok"] is not None or self._is_due(row)):
+                if row["verdict"] == "missing":
+                    continue
+                is_judged = row["ok"] is not None
+                if is_judged or self._needs_accepting(row):
                     saved = Saved(row["id"], row["verdict"], row["digits"])
                     stream.write(json.dumps(vars(saved)) + "\n")
             for saved in sorted(others, key=lambda saved: saved.id):

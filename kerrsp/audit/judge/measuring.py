@@ -1,4 +1,10 @@
-"""The right digits of one claim, and the digits that are required of it."""
+"""The right digits of one claim, and the digits that are required of it.
+
+`expected` is the right value in the claim's conventions, and `choice` is the index of its case in
+`Claim.choices`. An anchor is another value of the same solution, which fixes a free normalisation.
+A dear reference, such as a sum over modes, has a `pace.step`, and is computed to as few digits as
+will do.
+"""
 
 import math
 from contextlib import suppress
@@ -44,6 +50,7 @@ class Measure:
     digits: float
     required: float
     expected: Numerals
+    #: The index in `Claim.choices` of the case that it was compared with.
     choice: int
     #: The real (0) or imaginary (1) part, if the requirement is that of this part alone.
     part: int | None = None
@@ -109,25 +116,32 @@ def _digits(claim: Claim, expected: Numerals) -> float:
 
 
 def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
-    """Count the digits that a value has only by being a large equivalent, as ν + 1000 is of ν."""
-    if not (guide_of(claim.quantity).alternatives.equivalent and isinstance(expected, Numeral)):
+    """Count the digits that a value has only by being a large equivalent, as ν + 1000 is of ν.
+
+    They are log10 of its size over that of the largest usual equivalent, |ν| + l + USUAL_SHIFT.
+    """
+    has_equivalents = guide_of(claim.quantity).alternatives.equivalent is not None
+    if not (has_equivalents and isinstance(expected, Numeral)):
         return 0
     case = claim.case(choice)
     scale = abs(complex(claim.dialect.scale))
     usual_shift = scale * (case.values["l"] + USUAL_SHIFT)
-    size = numerals.log_modulus(expected.re, expected.im)
-    if size <= math.log10(usual_shift):
+    log_size = numerals.log_modulus(expected.re, expected.im)
+    if log_size <= math.log10(usual_shift):
         return 0
     (ours,) = numerals.flatten(claim.reading.expected(case, SIZE_DIGITS))
-    usual = math.hypot(ours.re, ours.im) + usual_shift
-    return max(0, size - math.log10(usual))
+    largest_usual = math.hypot(ours.re, ours.im) + usual_shift
+    return max(0, log_size - math.log10(largest_usual))
 
 
 def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
     """Tell whether the right value is exactly 0, and the given one is too large to be noise."""
     noise = guide_of(claim.quantity).alternatives.noise
+    if not noise:
+        return False
     value = claim.value
-    if not (noise and usable(value) and isinstance(value, Numeral)) or usable(expected):
+    is_nonzero_for_zero = usable(value) and not usable(expected)
+    if not (is_nonzero_for_zero and isinstance(value, Numeral)):
         return False
     scale = abs(complex(claim.dialect.scale))
     most_noise = scale * noise(claim.case(choice))
@@ -138,7 +152,7 @@ def _log_absolute(claim: Claim) -> float:
     """Return log10 of the allowed absolute error. It shrinks with a small free normalisation."""
     if not claim.absolute:
         return -math.inf
-    shrunk = 0.0
+    shrunk = 0.0  # log10 of the anchor's factor, if that is below 1
     if claim.anchor:
         with working(bits(2 * SIZE_DIGITS)):
             (scale,) = numerals.flatten(rounded(claim.dialect.scale.ball().mid(), SIZE_DIGITS))
@@ -150,11 +164,13 @@ def _required(claim: Claim, expected: Numerals) -> Requirement:
     """Find what a claim must meet: a fit's stated error, given digits, or its printed places."""
     value = claim.value
     if claim.is_fit and claim.absolute:
-        implied = numerals.log_scale(expected) - _log_absolute(claim)
-        tenths = max(1, math.ceil(10 * implied))
+        implied_digits = numerals.log_scale(expected) - _log_absolute(claim)
+        tenths = max(1, math.ceil(10 * implied_digits))  # rounded up, and never 0
         return Requirement(tenths / 10)
-    if claim.require or not (isinstance(value, Numeral) and value.finite):
-        return Requirement(claim.require or 0)
+    if claim.require:
+        return Requirement(claim.require)
+    if not (isinstance(value, Numeral) and value.finite):  # a list or a NaN has no last place
+        return Requirement(0)
     assert isinstance(expected, Numeral)
     digits, log_error, part = requirement.of_cell(value, expected, claim.style)
     digits = min(digits, claim.cap - 0.5)
@@ -175,17 +191,18 @@ def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bo
     value = claim.value
     if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
         return False
-    if not (usable(expected) or expected.size):  # it is exactly 0
+    is_exactly_zero = not usable(expected) and not expected.size  # a signal's 0 has a size
+    if is_exactly_zero:
         return False
-    size = numerals.log_modulus(expected.re, expected.im)
-    error = numerals.log_error(value, expected)
-    allowed = max(required.log_error, numerals.log_scale(expected) - required.digits)
-    if size > allowed:
+    log_size = numerals.log_modulus(expected.re, expected.im)
+    log_error = numerals.log_error(value, expected)
+    log_allowed = max(required.log_error, numerals.log_scale(expected) - required.digits)
+    if log_size > log_allowed:
         return False
-    if claim.absolute and error <= _log_absolute(claim):
+    if claim.absolute and log_error <= _log_absolute(claim):
         return False
-    is_rightly_rounded = usable(value) and error <= required.log_error - HALF_A_UNIT
-    has_a_right_digit = error < size - 1
+    is_rightly_rounded = usable(value) and log_error <= required.log_error - HALF_A_UNIT
+    has_a_right_digit = log_error < log_size - 1
     return not (is_rightly_rounded or has_a_right_digit)
 
 
@@ -201,13 +218,15 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
     measured = Measure(digits - unearned, demanded.digits, expected, choice, demanded.part)
     measured.is_large_equivalent = unearned > 0
 
-    allowed = demanded.log_error
-    if allowed >= 1 and not digits:  # a filler such as 1e30 is within its last place of anything
-        allowed = -math.inf
-    allowed = max(allowed, _log_absolute(claim))
-    if allowed > -math.inf and not measured.has_digits and has_shape(claim.value, expected):
+    # A value that lacks the digits may still pass by its absolute error.
+    log_allowed = demanded.log_error
+    is_filler = log_allowed >= 1 and not digits  # as 1e30, within its last place of anything
+    if is_filler:
+        log_allowed = -math.inf
+    log_allowed = max(log_allowed, _log_absolute(claim))
+    if log_allowed > -math.inf and not measured.has_digits and has_shape(claim.value, expected):
         errors = map(numerals.log_error, numerals.flatten(claim.value), numerals.flatten(expected))
-        measured.is_close = max(errors, default=0) <= allowed
+        measured.is_close = max(errors, default=0) <= log_allowed
     measured.is_too_small = measured.is_enough and _is_too_small(claim, expected, demanded)
     return measured
 
@@ -225,26 +244,31 @@ def _against(claim: Claim, expected: Numerals, choice: int) -> Measure:
     assert isinstance(value, Numeral)
 
     def of_part(given: Decimal, right: Decimal, part: int | None) -> Measure:
+        """Measure one part as a real number: Re (0), Im (1), or a value that is real (None)."""
         alone = replace(value, re=given, im=Decimal(0))
         claim_of_part = replace(claim, value=alone, measured_to=claim.cap)
         measured = _against_whole(claim_of_part, Numeral(right), choice)
         return replace(measured, expected=expected, part=part)
 
     if not (value.im or expected.im):
-        return of_part(value.re, expected.re, None)
-    real = of_part(value.re, expected.re, 0)
-    imaginary = of_part(value.im, expected.im, 1)
+        return of_part(value.re, expected.re, part=None)
+    real = of_part(value.re, expected.re, part=0)
+    imaginary = of_part(value.im, expected.im, part=1)
     return min(real, imaginary, key=_merit)
 
 
 def _needed(claim: Claim, expected: Numerals) -> float:
     """Count the right digits with which a claim passes, by its digits or its absolute error."""
-    required, allowed, _ = _required(claim, expected)
-    return min(required, numerals.log_scale(expected) - max(allowed, _log_absolute(claim)))
+    required = _required(claim, expected)
+    log_allowed = max(required.log_error, _log_absolute(claim))
+    return min(required.digits, numerals.log_scale(expected) - log_allowed)
 
 
 def digits_to_pass(claim: Claim) -> int:
-    """Count the digits of a reference that will show most right claims to be right."""
+    """Count the digits that a reference needs for most right values of a claim to pass.
+
+    No reference is at hand yet, so the claim's own value stands in for the right one.
+    """
     needed = _needed(claim, claim.value) if usable(claim.value) else 0
     return min(claim.cap, max(claim.recipe.pace.rough, math.ceil(needed + 0.5)))
 
@@ -252,24 +276,25 @@ def digits_to_pass(claim: Claim) -> int:
 def _by_steps(claim: Claim, source: Source) -> Measure:
     """Measure against a dear reference, whose digits are raised only until the verdict is sure."""
     pace = claim.recipe.pace
-    most = claim.measured_to or claim.cap + SPARE
-    enough = digits_to_pass(claim)
+    most_digits = claim.measured_to or claim.cap + SPARE
+    passing_digits = digits_to_pass(claim)
     digits = pace.rough
-    if enough <= pace.rough + pace.step:  # a rough look first would save nothing
-        digits = enough
+    if passing_digits <= pace.rough + pace.step:  # a rough look first would save nothing
+        digits = passing_digits
     while True:
-        measured = _against(claim, claim.expected(0, source, digits), 0)
-        if not usable(measured.expected):  # it is 0 only if it is exactly so
+        expected = claim.expected(choice=0, source=source, digits=digits)
+        measured = _against(claim, expected, choice=0)
+        if not usable(measured.expected):  # a reference of 0 is exact, so more digits add nothing
             return replace(measured, raised_to=digits)
         error = 10.0**-measured.digits
         doubt = 10.0**-digits  # the reference's own error
         allowed = 10.0 ** -_needed(claim, measured.expected)
         surely_passes = error + doubt <= allowed
         surely_fails = error >= max(allowed + doubt, 10 * doubt)
-        if surely_passes or surely_fails or digits >= most:
+        if surely_passes or surely_fails or digits >= most_digits:
             return replace(measured, digits=min(measured.digits, digits), raised_to=digits)
-        if digits < enough:
-            digits = min(digits + max(pace.step, digits // 2), enough)
+        if digits < passing_digits:
+            digits = min(digits + max(pace.step, digits // 2), passing_digits)
         else:
             digits += 1
 
@@ -293,17 +318,22 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
     if not trials:
         raise refusals[0]
     measured = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
-    if not (measured.is_enough or measured.digits >= WRONG_BELOW):
-        measured = trials[0]  # it is like none of them, so it is reported against the first
+    resembles_one = measured.is_enough or measured.digits >= WRONG_BELOW
+    if not resembles_one:
+        measured = trials[0]
     if description := claim.choices[measured.choice].description:
         measured.notes.append(description)
     return measured
 
 
 def _received(claim: Claim, measured: Measure) -> Values:
-    """Return the parameters that the code may have rounded to binary, at their rounded values."""
-    most = BINARY_RULED_OUT if measured.raised_to else math.inf
-    if claim.cells and BINARY_MATTERS < measured.digits <= most:
+    """Return the parameters that the code may have rounded to binary, at their rounded values.
+
+    For a code, those were recorded when it was called. For a table, which has `cells`, they are
+    guessed, and only if the value has so many digits that this rounding can matter.
+    """
+    most_digits = BINARY_RULED_OUT if measured.raised_to else math.inf
+    if claim.cells and BINARY_MATTERS < measured.digits <= most_digits:
         return rounding.as_doubles(claim.parameters)
     return claim.received
 
@@ -323,18 +353,21 @@ def measure(claim: Claim, source: Source = reference) -> Measure:
     if received := _received(claim, measured):
         with suppress(KerrspError):
             expected = claim.moved(received).expected(measured.choice, source)
-            other = _against(claim, expected, measured.choice)
-            if other.digits > measured.digits + NOTICEABLE:
+            at_rounded = _against(claim, expected, measured.choice)
+            if at_rounded.digits > measured.digits + NOTICEABLE:
                 note = (
                     f"judged at its input rounded to binary ({', '.join(received)}); "
                     f"at the exact input it has {numerals.tenths(measured.digits)} digits"
                 )
-                return replace(other, notes=[*measured.notes, note])
+                return replace(at_rounded, notes=[*measured.notes, note])
     return measured
 
 
 def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
-    """Measure a claim as far as the reference can. Also give its digits, if they set a limit."""
+    """Measure a claim to as many digits as the reference can give.
+
+    Return the measure, and the reach: the digits to which the reference limited it, or else inf.
+    """
     reach = math.inf
     while True:
         try:
@@ -347,7 +380,11 @@ def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
 
 
 def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
-    """Ask `note` for the further cases that a verdict will need, if the claim falls short."""
+    """Ask `note` for the further cases that a verdict will need, if the claim falls short.
+
+    Those are its case with the inputs rounded to binary, or moved by half a unit of their last
+    place. `note` only records them, as `Batch.note` does, so that they are computed together.
+    """
     measured = _best_choice(anchored(claim, source), source)
     if measured.is_enough or measured.raised_to or not isinstance(claim.value, Numeral):
         return

@@ -22,7 +22,11 @@ def _cached(case: Case, digits: int, prove: bool | None) -> Value:
 
 
 def _value(case: Case, digits: int, prove: bool | None) -> Value:
-    """Compute a case at its quantity's pace. The spare digits are dropped if they cannot be had."""
+    """Compute a case to `digits`, rounded up to whole blocks of its quantity's pace.
+
+    If that is too many, settle for what can be had, provided that only spare digits are lost.
+    `prove` is False for no proof, and None for a proof where one is possible.
+    """
     pace = case.quantity.pace
     if not case.quantity.can_be_proved:
         prove = False
@@ -37,7 +41,7 @@ def _value(case: Case, digits: int, prove: bool | None) -> Value:
 
 def reference(case: Case, digits: int) -> Numerals:
     """Compute a case by the reference, without a proof."""
-    return data(_value(case, digits, False))
+    return data(_value(case, digits, prove=False))
 
 
 class Proving:
@@ -46,7 +50,7 @@ class Proving:
     evidence: Evidence = "enclosed"
 
     def __call__(self, case: Case, digits: int) -> Numerals:
-        value = _value(case, digits, None)
+        value = _value(case, digits, None)  # None: prove it if that is possible
         self.evidence = weakest([self.evidence, value.evidence])
         return data(value)
 
@@ -55,6 +59,7 @@ class Batch:
     """A source for many cases. Ask `note` for each, then `compute` them together."""
 
     def __init__(self) -> None:
+        #: A value is None if no fast path gave it. `_noted` is a set that keeps its order.
         self._values: dict[Case, Value | None] = {}
         self._noted: dict[Case, None] = {}
         self._digits = 0
@@ -78,6 +83,7 @@ class Batch:
         return self._values.get(case) is not None
 
     def __call__(self, case: Case, digits: int) -> Numerals:
+        """Give a case's value from the batch, or compute it alone if the batch falls short."""
         value = self._values.get(case)
         if value is None or value.digits < digits:
             return reference(case, digits)

@@ -1,4 +1,8 @@
-"""What a table's printed digits claim. docs/tables.md states the rule."""
+"""What a table's printed digits claim. docs/tables.md states the rule.
+
+A cell is one printed value, and its parts are Re and Im. A place is a power of ten: the last place
+of 0.125 is -3. A bare number is a small whole one, such as 4, which shows no precision.
+"""
 
 import math
 from collections import Counter
@@ -49,7 +53,7 @@ def _first_place(value: Numeral) -> int:
 
 
 def _figures(value: Numeral) -> int:
-    """Count a cell's figures, from the first of its larger part to the last of both parts."""
+    """Count a cell's figures, from the first of its larger part to the coarser last place."""
     if not (value.re or value.im):
         return 0
     return _first_place(value) + 1 - max(_own_places(value))
@@ -71,7 +75,7 @@ def _is_double(x: Decimal) -> bool:
 class ColumnStyle:
     """How a column prints its numbers. The default holds any cell to its own last place."""
 
-    #: The figures of its median cell, or None if it has only bare numbers.
+    #: The figures of its median cell, or None if it has only bare numbers and zeros.
     figures: int | None = 0
     #: The last place that most of its cells share, if any.
     place: int | None = None
@@ -89,22 +93,28 @@ class ColumnStyle:
         return f"each cell's last place (typically {self.figures} figures)"
 
     def is_short(self, value: Numeral) -> bool:
-        """Tell whether a cell is so short that it is held to its column's precision."""
+        """Tell whether a cell is so short that it is held to its column's precision.
+
+        It is if it is bare, or has at most half the figures of the column's median cell.
+        """
         if _is_bare(value.re) and _is_bare(value.im):
-            return self.figures != 0
+            return self.figures != 0  # 0 is the default style, which has no column to go by
         is_zero = not (value.re or value.im)  # 0.000 states its own place
         return not is_zero and 2 * _figures(value) <= (self.figures or 0)
 
     def places(self, value: Numeral) -> tuple[float, float]:
-        """Find the powers of ten to which Re and Im are held. It is -inf if only digits count."""
+        """Find the places to which Re and Im are held: their own, or for a short cell the column's.
+
+        Both are -inf for a bare 0 in a column with no common place. Then only digits count.
+        """
         real, imaginary = _own_places(value)
         if not self.is_short(value):
             return real, imaginary
-        usual = -math.inf if self.place is None else self.place
+        of_column = -math.inf if self.place is None else self.place
         if value.re or value.im:
             figures = self.figures or DOUBLE_FIGURES
-            usual = max(usual, _first_place(value) + 1 - figures)
-        return min(real, usual), min(imaginary, usual)
+            of_column = max(of_column, _first_place(value) + 1 - figures)
+        return min(real, of_column), min(imaginary, of_column)
 
 
 class ColumnSurvey:
@@ -126,8 +136,9 @@ class ColumnSurvey:
         if False in self._are_doubles:  # one part has shown that the column is not of doubles
             return
         for part in (value.re, value.im):
-            digits = part.normalize(numerals.context(numerals.MAX_LENGTH)).as_tuple().digits
-            if len(digits) >= DOUBLE_FIGURES:
+            # `normalize` drops trailing zeros, which may be mere padding.
+            significant = part.normalize(numerals.context(numerals.MAX_LENGTH)).as_tuple().digits
+            if len(significant) >= DOUBLE_FIGURES:
                 claims_more = (value.claim or 0) > DOUBLE_FIGURES + 1
                 self._are_doubles.add(_is_double(part) and not claims_more)
 
@@ -155,47 +166,50 @@ class Requirement(NamedTuple):
 
 
 def _allowance(
-    value: Numeral, expected: Numeral, places: tuple[float, float], size: float
+    value: Numeral, expected: Numeral, places: tuple[float, float], log_size: float
 ) -> tuple[float, int | None]:
-    """Give log10 of the error that is allowed, and the smaller part if that alone sets it.
+    """Find the error that a cell is allowed, given the `places` to which Re and Im are held.
+
+    Return its log10, and the index of the smaller part (0 for Re, 1 for Im) if that part alone sets
+    it, or else None.
 
     One coarse part does not excuse an error in the other. But the smaller part's places count only
-    to DEFAULT_DIGITS of `size`, which is log10 of the modulus: beyond that they may be noise.
+    to DEFAULT_DIGITS of the modulus, 10^log_size: beyond that they may be noise.
     """
     coarse, fine = max(places), min(places)
     # One unit in each part, added in quadrature: log10 √(100^coarse + 100^fine).
     allowed = coarse + math.log10(1 + 100.0 ** (fine - coarse)) / 2
     strict_part = None
-    larger = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
-    noise = size - DEFAULT_DIGITS
+    larger_part = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
+    log_noise = log_size - DEFAULT_DIGITS
     for part, (given, right) in enumerate([(value.re, expected.re), (value.im, expected.im)]):
         place = places[part]
-        if part != larger:
-            if numerals.log_modulus(right, Decimal(0)) < noise:
+        if part != larger_part:
+            if numerals.log_modulus(right, Decimal(0)) < log_noise:
                 continue
-            place = max(place, noise)
-        error = numerals.log_error(Numeral(given), Numeral(right))
-        is_off = error > place + math.log10(PART_SLACK)
+            place = max(place, log_noise)
+        log_error = numerals.log_error(Numeral(given), Numeral(right))
+        is_off = log_error > place + math.log10(PART_SLACK)
         of_part = place + math.log10(2) / 2  # √2 units
         if is_off and of_part < allowed:
             allowed = of_part
-            strict_part = None if part == larger else part
+            strict_part = None if part == larger_part else part
     return allowed, strict_part
 
 
 def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requirement:
     """Find what a printed value claims: one unit in the last place to which each part is held."""
-    most_digits = value.claim or math.inf
+    most_digits = value.claim or math.inf  # a precision mark, as in 0.5326`4, caps the digits
     if style.doubles and max(_figures(value), style.figures or 0) >= LEAST_OF_DOUBLE:
         most_digits = min(most_digits, DEFAULT_DIGITS)
     places = style.places(value)
     if -math.inf in places:
         return Requirement(min(most_digits, style.figures or DOUBLE_FIGURES))
-    size = numerals.log_scale(expected)
+    log_size = numerals.log_scale(expected)
     if expected.size:  # the figures of a signal count from its peak
         if style.place is None and style.figures:
             most_digits = min(most_digits, style.figures)
     elif expected.re or expected.im:
-        size = max(size, numerals.log_modulus(value.re, value.im))
-    allowed, strict_part = _allowance(value, expected, places, size)
-    return Requirement(min(most_digits, size - allowed), allowed, strict_part)
+        log_size = max(log_size, numerals.log_modulus(value.re, value.im))
+    log_allowed, strict_part = _allowance(value, expected, places, log_size)
+    return Requirement(min(most_digits, log_size - log_allowed), log_allowed, strict_part)

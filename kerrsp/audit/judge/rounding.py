@@ -1,4 +1,8 @@
-"""The test of whether the rounding of a table's inputs explains an error."""
+"""The test of whether the rounding of a table's inputs explains an error.
+
+`cells` are the inputs, as printed, that may have been rounded. A shift is half a unit in the last
+place of one of them: the most by which rounding can have moved it.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -75,19 +79,26 @@ def shifts(cells: Mapping[str, Numeral]) -> list[Shift]:
 
 
 def that_matter(cells: Mapping[str, Numeral], value: Numeral, digits: float) -> list[Shift]:
-    """List the shifts that are not far finer than the error. Beside a zero, none is too fine."""
+    """List the shifts that can spoil a value with `digits` right digits.
+
+    A far finer shift cannot, unless the value is 0: beside a zero, none is too fine.
+    """
     if not (value.re or value.im):
         return shifts(cells)
     return [shift for shift in shifts(cells) if shift.figures < digits + FINER]
 
 
 def moved(cells: Mapping[str, Numeral], shift: Shift, share: Fraction | int = 1) -> Values:
-    """Give an input's value, once it is moved by a share of its shift."""
+    """Move one input by a share of its shift, and return that change as {name: value}."""
     return {shift.name: parameters.exact(shift.name, cells[shift.name]) + shift.half * share}
 
 
 def _is_reached(target: acb, at: Callable[[Fraction], acb], allowed: arb, steps: int) -> bool:
-    """Tell whether at(share) comes within `allowed` of a target, for some share from -1 to 1."""
+    """Tell whether at(share) comes within `allowed` of a target, for some share from -1 to 1.
+
+    `at` traces a curve in the complex plane. Take up to `steps` steps along it, by Newton's method
+    with the fixed slope of the secant from 0 to 1, and keep each step real.
+    """
     share = Fraction(0)
     value = at(share)
     slope = at(Fraction(1)) - value
@@ -113,7 +124,8 @@ def explains(
 ) -> str:
     """Name the inputs whose rounding for print accounts for a value's error, or return "".
 
-    `cells` are the inputs that may be rounded. The value has `digits` of the `required` ones.
+    expected_at(changes) gives the right value with some inputs changed. The given value has
+    `digits` of the `required` ones.
     """
     possible = that_matter(cells, value, digits)
     if not possible:
@@ -129,7 +141,7 @@ def explains(
             centre = ball(expected_at({}))
             target = ball(value)
             allowed = abs(centre) * 10 ** -acb(required).real
-            if target.is_zero():
+            if target.is_zero():  # the right value may have a zero within an input's rounding
                 for shift in possible:
                     ends = [abs(at(shift, 1)), abs(at(shift, -1))]
                     if max(ends) > BESIDE_A_ZERO * min(abs(centre), *ends):

@@ -1,4 +1,8 @@
-"""The verdict on one value of another code or table."""
+"""The verdict on one value of another code or table.
+
+A row's `ok` is True for a pass, False for a failure, and None for a value that is not judged. A
+`result` is the claim's comparison with the reference, from `measuring`.
+"""
 
 import math
 from collections.abc import Iterator
@@ -76,7 +80,10 @@ def _shape_mismatch(claim: Claim, expected: Numerals) -> str:
 
 
 def _worst_entry(claim: Claim, expected: Numerals) -> tuple[str, Numeral, Numeral]:
-    """Find the entry with most error: its name, the given number and the right one."""
+    """Find the entry with most error: its name, the given number and the right one.
+
+    The error is absolute, but relative for a list of unlike entries, such as E, Lz and Q.
+    """
     pairs = zip(numerals.flatten(claim.value), numerals.entries(expected), strict=True)
     entries = [(name, given, right) for given, (name, right) in pairs]
 
@@ -106,31 +113,35 @@ def _difference(claim: Claim, result: Measure) -> str:
         value = _part(value, result.part)
         right = _part(right, result.part)
         where = "for Im " if result.part else "for Re "
-    shown = min(max(LEAST_SHOWN, result.digits + SHOWN_WRONG), claim.cap)
+    most_figures = min(max(LEAST_SHOWN, result.digits + SHOWN_WRONG), claim.cap)
     given = "NaN or infinity"
     if value.finite:
-        given = _brief(value, min(shown, _printed_figures(value)))
-    known = min(shown, _printed_figures(right) - 1)  # `_brief` prints one figure more
+        given = _brief(value, min(most_figures, _printed_figures(value)))
+    # One less than the reference has, since `_brief` prints one figure more than it is asked for.
+    right_figures = min(most_figures, _printed_figures(right) - 1)
     if right.size:  # a signal's figures count from its size
-        first = max(right.re.copy_abs(), right.im.copy_abs()).adjusted()
-        most = claim.recipe.most_digits
-        known = max(0, min(known, most + first - right.size.adjusted()))
-    return f"{where}it gives {given}; right is {_brief(right, known)}"
+        first_place = max(right.re.copy_abs(), right.im.copy_abs()).adjusted()
+        leading_zeros = right.size.adjusted() - first_place
+        right_figures = max(0, min(right_figures, claim.recipe.most_digits - leading_zeros))
+    return f"{where}it gives {given}; right is {_brief(right, right_figures)}"
 
 
 def _rounded_inputs(claim: Claim, result: Measure, source: Source) -> str:
     """Name the inputs whose rounding for print accounts for the error, or return ""."""
-    if claim.inputs == "exact" or not (claim.rounded and isinstance(claim.value, Numeral)):
+    may_be_rounded = claim.inputs != "exact" and bool(claim.rounded)
+    if not (may_be_rounded and isinstance(claim.value, Numeral)):
         return ""
 
     def expected_at(changes: Values) -> Numeral:
+        """Compute the right value, or its part that is judged, with some inputs changed."""
         moved = claim.moved(changes) if changes else claim
         (expected,) = numerals.flatten(moved.expected(result.choice, source))
         return _part(expected, result.part)
 
     required = result.required
     whole = numerals.flatten(result.expected)[0]
-    if result.part is not None and not whole.has_own_parts:  # digits now count from that part
+    if result.part is not None and not whole.has_own_parts:
+        # Restate the same allowed error as digits of that part, and not of the modulus.
         part = _part(whole, result.part)
         required -= numerals.log_modulus(whole.re, whole.im)
         required += numerals.log_modulus(part.re, part.im)
@@ -147,10 +158,10 @@ def _is_right_as_printed(claim: Claim, result: Measure) -> bool:
         return False
     if not claim.style.is_short(value):
         return False
-    allowed = of_cell(value, right, ColumnStyle()).log_error
+    log_allowed = of_cell(value, right, ColumnStyle()).log_error  # by its own last place
     if result.digits < 1:  # a lone figure is within a unit of almost anything
-        allowed = allowed - HALF_A_UNIT if usable(value) else -math.inf
-    return numerals.log_error(value, right) <= allowed
+        log_allowed = log_allowed - HALF_A_UNIT if usable(value) else -math.inf
+    return numerals.log_error(value, right) <= log_allowed
 
 
 def _not_proved(claim: Claim, result: Measure) -> list[str]:
@@ -158,7 +169,7 @@ def _not_proved(claim: Claim, result: Measure) -> list[str]:
     case = claim.case(result.choice)
     gaps = guide_of(claim.quantity).left_open(case)
     values = case.values
-    c = complex(values.get("c", 0))
+    c = complex(values.get("c", 0))  # the spheroidicity, which is given or else is aω
     if not c:
         c = complex(values.get("a", 0)) * complex(values.get("omega", 0))
     is_label_sure = result.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND
@@ -178,7 +189,7 @@ def _on_printing(claim: Claim, result: Measure) -> Iterator[str]:
 
 
 def _both_readings(inputs: str, digits: float) -> list[str]:
-    """Say what follows if some inputs are rounded, and what if they are exact."""
+    """Say what follows if the inputs that are named were rounded, and what if they are exact."""
     right = numerals.tenths(digits)
     return [
         f"if {inputs} is rounded, that can account for it: --inputs rounded",
@@ -189,7 +200,12 @@ def _both_readings(inputs: str, digits: float) -> list[str]:
 def _failure(
     claim: Claim, result: Measure, source: Source, evidence: Evidence, finding: Finding | None
 ) -> Row:
-    """Make the row of a value that lacks digits, with its verdict and any diagnosis."""
+    """Make the row of a value that lacks digits, with its verdict and any diagnosis.
+
+    `evidence` says whether the reference was proved. The value is left unjudged if it is only
+    printed too short, or if rounded inputs may account for its error. It passes if they do, and the
+    user said that they are rounded.
+    """
     digits = result.digits
     details = Details(evidence=evidence)
     proof = "proved" if evidence == "enclosed" else "converged, not proved"
@@ -207,7 +223,7 @@ def _failure(
         notes.append("it is right as printed, but too short to show what its column claims")
         notes.append("say what the table claims, with --require N")
         return ruled("no precision", None)
-    is_diagnosed = finding and finding.digits
+    is_diagnosed = finding and finding.digits  # a finding with no digits is only a remark
     rounded_inputs = "" if is_diagnosed else _rounded_inputs(claim, result, source)
     if rounded_inputs and claim.inputs == "rounded":
         return claim.row("pass", True, f"it is right within the rounding of {rounded_inputs}")
@@ -223,20 +239,26 @@ def _failure(
         details["causes"] = list(finding.causes)
         return ruled("short" if finding.is_truncation else "wrong")
     notes += _on_printing(claim, result)
-    is_wrong = digits < max(NOTICEABLE, min(WRONG_BELOW, result.required - 1))
+    is_far_short = digits < min(WRONG_BELOW, result.required - 1)
+    is_wrong = is_far_short or digits < NOTICEABLE
     return ruled("wrong" if is_wrong else "short")
 
 
-def _within(claim: Claim, allowed: int) -> Claim | None:
-    """Limit the digits measured to what the reference allows, or return None if too few."""
-    cap = min(allowed, claim.cap - 1)
+def _with_lower_cap(claim: Claim, available: int) -> Claim | None:
+    """Cap a claim at the digits that the reference has `available`. Return None if too few."""
+    cap = min(available, claim.cap - 1)
     return replace(claim, measured_to=cap) if cap >= WRONG_BELOW else None
 
 
-def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
-    """Leave a value unjudged if it is right as far as it can be measured, and more is required."""
+def _unless_beyond_cap(claim: Claim, judged: Row, cap: int) -> Row:
+    """Keep a row that was `judged` to only `cap` digits, unless its verdict needs more.
+
+    If the value is right as far as it was measured, and more is required, return a row that leaves
+    it unjudged.
+    """
     required = judged["required"]
-    if not claim.is_fit and (required or cap) >= cap - 0.5:  # it was cut to the cap
+    may_be_capped = not required or required >= cap - 0.5  # where `measuring` caps a requirement
+    if may_be_capped and not claim.is_fit:
         required = claim.require
     digits = judged["digits"]
     if digits is None or digits < cap - 1:  # its error shows within the digits that we have
@@ -250,24 +272,32 @@ def _judge_fewer(claim: Claim, judged: Row, cap: int) -> Row:
     return claim.row("no reference", None, why)
 
 
-def _diagnosed(claim: Claim, result: Measure, beside: tuple[str, ...]) -> Finding | None:
-    """Seek what else a value that lacks digits may be."""
+def _diagnosed(claim: Claim, result: Measure, causes_in_row: tuple[str, ...]) -> Finding | None:
+    """Seek what else a value that lacks digits may be.
+
+    `causes_in_row` is as for `judge`.
+    """
     if result.is_large_equivalent or not numerals.all_finite(claim.value):
         return None
     if result.digits < DIAGNOSED_BELOW:
-        return diagnosis.diagnose(claim, result.choice, result.digits, result.required, beside)
+        return diagnosis.diagnose(
+            claim, result.choice, result.digits, result.required, causes_in_row
+        )
     if guide_of(claim.quantity).mistakes.identifies_short:
         return diagnosis.identified(claim, result.choice, result.digits)
     return None
 
 
 def judge(
-    claim: Claim, source: Source = reference, examine: bool = True, beside: tuple[str, ...] = ()
+    claim: Claim,
+    source: Source = reference,
+    examine: bool = True,
+    causes_in_row: tuple[str, ...] = (),
 ) -> Row:
-    """Compare a claim with the reference.
+    """Compare a claim with the reference, and make its row for a report.
 
     To `examine` a failure is to prove the reference and to seek a diagnosis, which is slow.
-    `beside` holds the causes that were found for another value of the same row.
+    `causes_in_row` were found for another value in the same row of a table, and are tried first.
     """
     proving = Proving()
     try:
@@ -276,10 +306,10 @@ def judge(
             result = measure(claim, proving)
     except KerrspError as error:
         if isinstance(error, TooManyDigits):
-            fewer = _within(claim, error.allowed)
-            if fewer:
-                judged = judge(fewer, source, examine, beside)
-                return _judge_fewer(claim, judged, fewer.cap)
+            capped = _with_lower_cap(claim, error.allowed)
+            if capped:
+                judged = judge(capped, source, examine, causes_in_row)
+                return _unless_beyond_cap(claim, judged, capped.cap)
         return claim.row("no reference", None, f"kerrsp cannot compute this case: {error}")
     if result.is_too_small:
         why = "the right value is smaller than the error that is allowed, so 0 would pass too"
@@ -294,7 +324,7 @@ def judge(
     else:
         claim = as_measured(anchored(claim, source), result)
         if examine:
-            finding = _diagnosed(claim, result, beside)
+            finding = _diagnosed(claim, result, causes_in_row)
             judged = _failure(claim, result, source, proving.evidence, finding)
         else:
             judged = _failure(claim, result, source, "converged", None)
@@ -306,7 +336,8 @@ def _with_figures(judged: Row, claim: Claim, result: Measure) -> Row:
     if numerals.all_finite(claim.value):
         judged["value"] = numerals.to_text(claim.value)
     judged["digits"] = numerals.tenths(result.digits)
-    if result.has_digits or not judged["ok"]:  # else it passes by another rule than its digits
+    passes_by_other_rule = judged["ok"] and not result.has_digits
+    if not passes_by_other_rule:
         judged["required"] = result.required or None
     judged["reference"] = numerals.to_text(result.expected)
     return judged
@@ -329,6 +360,7 @@ def measured(claim: Claim) -> Row:
     judged = judge(claim, examine=False)
     if judged["ok"] is None:
         return judged
+    # A row has a "value" only if that is finite. A NaN or a wrong shape fails, and is examined.
     if "value" not in judged or not has_shape(claim.value, numerals.from_text(judged["reference"])):
         return {**judge(claim), "required": None}
     return {**judged, "verdict": "measured", "ok": True, "required": None, "message": ""}

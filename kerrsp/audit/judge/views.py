@@ -43,9 +43,10 @@ def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> a
 
 
 def meant(view: View, printed: acb, imaginary: arb) -> acb:
-    """Recover a value from what a view's columns print. A part that they leave out is 0.
+    """Recover a value from what a view's columns print, which undoes `seen`.
 
-    A modulus gives the real part that goes with this `imaginary` one.
+    A part that they leave out is 0. If they print the modulus, the result is the real part
+    √(|value|² - Im²), with `imaginary` as Im.
     """
     cells = [printed]
     if len(view) == 2:
