@@ -1,4 +1,9 @@
-"""The cases that an audit puts to a code: all that it takes, or those that the user chooses."""
+"""The cases that an audit puts to a code: all that it takes, or those that the user chooses.
+
+The words are the command's name=value arguments. A kind is a group of standard cases that is asked
+only on request, as by --covers. A form is one set of parameters for a quantity, such as r in place
+of p, e and x.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -69,6 +74,7 @@ class Selection:
         self.quantities = [
             quantity for name, quantity in catalogue.QUANTITIES.items() if name in wanted
         ]
+        #: Whether the user chose nothing, so that every standard case is asked.
         self.is_whole = not (self.names or self.named_cases or self._words)
         #: Whether whole functions are audited, and not only some of their cases.
         self.is_by_function = not (self.named_cases or self._words)
@@ -81,7 +87,8 @@ class Selection:
             return case in self.named_cases
         if self.names and case.quantity.name not in self.names:
             return False
-        if not self._words.keys() <= case.values.keys():
+        has_every_word = self._words.keys() <= case.values.keys()
+        if not has_every_word:
             return False
         with suppress(InputError):  # one name may mean two things, as p does
             axes = self._axes_of(case.quantity)
@@ -89,7 +96,7 @@ class Selection:
         return False
 
     def _axes_of(self, quantity: Quantity) -> dict[str, set[ExactValue]]:
-        """Read the values that the words allow for each parameter of a quantity."""
+        """Map each word's name to the values that it allows, read as that quantity's parameter."""
         if quantity not in self._axes:
             words = self._words.items()
             self._axes[quantity] = {key: set(read_axis(quantity, key, raw)) for key, raw in words}
@@ -116,18 +123,20 @@ class Selection:
             return complete
         # A flux may be given an s, but such words mean a quantity that needs one, if they fit any.
         needing_s = [quantity for quantity in self.quantities if "s" in quantity.required]
-        others = [quantity for quantity in needing_s if quantity in complete]
-        if complete != others and (others or self._standard(needing_s, ())):
-            return others
+        complete_with_s = [quantity for quantity in needing_s if quantity in complete]
+        has_optional_s = complete != complete_with_s
+        if has_optional_s and (complete_with_s or self._standard(needing_s, covers=())):
+            return complete_with_s
         return complete
 
     def _without_long_sums(self, quantities: list[Quantity]) -> list[Quantity]:
         """Leave out an orbit's totals, if the words also fit a quantity that takes no minutes."""
-        if "x" not in self._words:
+        if "x" not in self._words:  # the words give no general orbit, by p, e and x
             return quantities
         sums = []
         for quantity in quantities:
-            if quantity.pace.step and not self.adapter.covers_form(quantity, self._words):
+            is_sum_over_modes = bool(quantity.pace.step)
+            if is_sum_over_modes and not self.adapter.covers_form(quantity, self._words):
                 sums.append(quantity)
         if len(sums) in (0, len(quantities)):
             return quantities
@@ -159,14 +168,14 @@ class Selection:
                 )
 
     def _refuse_words(self) -> InputError:
-        """Say why the words neither choose a standard case nor define one."""
+        """Make the error that says why the words neither choose a standard case nor define one."""
         code = self.adapter.name
         for name in self._words:
             if not any(name in self._own_words(quantity) for quantity in self.quantities):
                 return InputError(f"no quantity of {code} has a parameter {shorten(name)}")
         nearest = max(self.quantities, key=lambda quantity: len(self._own_words(quantity)))
         for name, raw in self._own_words(nearest).items():
-            read_axis(nearest, name, raw)
+            read_axis(nearest, name, raw)  # this raises for a bad value, which is reported first
         why = _complaint(nearest, self._words)
         return NoStandardCase(f"no standard case of {code} fits, and the words name no case: {why}")
 
@@ -177,19 +186,19 @@ class Selection:
         if not self._words:
             return list(self._standard(self.quantities, self.adapter.covers))
         complete = self._completed()
-        taken = [
+        askable = [
             quantity for quantity in complete if self.adapter.can_be_sent(quantity, self._words)
         ]
-        if taken and self.names:  # each quantity that was named takes the words that it can use
-            taken = [
+        if askable and self.names:  # each quantity that was named takes the words that it can use
+            askable = [
                 quantity
                 for quantity in self.quantities
                 if not _complaint(quantity, self._own_words(quantity))
             ]
-        if taken:
+        if askable:
             if not self.names:
-                taken = self._without_long_sums(taken)
-            return self._grid(taken)
+                askable = self._without_long_sums(askable)
+            return self._grid(askable)
         chosen = self._standard(self.quantities, self.adapter.covers)
         if not chosen and not complete:  # words such as s=1/2 ask for a kind
             chosen = self._standard(self.quantities, cases.kinds())
@@ -198,4 +207,4 @@ class Selection:
             return list(chosen)
         if not complete:
             raise self._refuse_words()
-        return self._grid(complete)
+        return self._grid(complete)  # as a last resort, in a form that the code may not take

@@ -75,7 +75,7 @@ class Call:
         return [{**self.subject.given_to(judged), "reproduce": reproduce}]
 
     def run(self) -> list[Row]:
-        """Call the code and judge its answer."""
+        """Call the code and judge its answer. Return a list of one row."""
         return self._labelled(self._row())
 
     def lost(self, why: str) -> list[Row]:
@@ -84,17 +84,18 @@ class Call:
         return self._labelled(claim.row("error", False, f"kerrsp failed, not the code: {why}"))
 
 
-def _saved_case(name: str) -> Case | None:
+def _saved_case(row_id: str) -> Case | None:
     """Read the case of a baseline's id, or return None if no code's audit could have saved it."""
     with suppress(InputError):
-        subject = Subject.of_stored_id(name)
+        subject = Subject.of_stored_id(row_id)
         return catalogue.case_of(subject.quantity, subject.parameters)
     return None
 
 
 def _why_unasked(adapter: Adapter, name: str) -> str:
-    """Say why a function gets no standard case."""
-    if adapter.required[name] is not None:
+    """Say why the adapter's function for the quantity `name` gets no standard case."""
+    has_signature = adapter.required[name] is not None
+    if has_signature:
         due = ", ".join(catalogue.quantity(name).required)
         return f"its signature takes no standard case; those have the parameters {due}"
     kind = next(group.kind for group in cases.groups(name) if group.kind)
@@ -102,7 +103,7 @@ def _why_unasked(adapter: Adapter, name: str) -> str:
 
 
 def _on_fit(name: str, error: Fraction | None) -> str:
-    """Say how a fit was judged, as a note for the report."""
+    """Write the note on how the variant `name` was judged: a fit that claims this `error`."""
     if error is None:
         return f"[{name}] is a fit that claims no accuracy. It is measured, and needs no digits."
     return f"[{name}] is a fit, and is held to the error of {float(error):.2g} that it claims."
@@ -128,21 +129,22 @@ class AdapterSource:
         conventions.check_acting(terms.dialect.names, adapter.functions)
         selection = Selection(adapter, options)
         self.notes: list[str] = []
-        saved = self._of_baseline(gate, selection)
+        in_baseline = self._of_baseline(gate, selection)
         try:
             points = selection.cases()
         except NoStandardCase:
-            if not saved:
+            if not in_baseline:
                 raise
             points = []
         self.notes = selection.notes + adapter.notes + self.notes
         self.title = f"Audit of {adapter.name} {adapter.version}"
         self.versions = {adapter.name: adapter.version}
         self.reading: list[TableReading] = []
+        #: Whether the user left no case out.
         self.complete = selection.is_whole
 
         chosen = [point for point in points if isinstance(point, Case)]
-        for case in saved.values():
+        for case in in_baseline.values():
             if case and case.quantity.name in adapter.functions:
                 chosen.append(case)
         self.calls = self._calls(adapter, terms, list(dict.fromkeys(chosen)))
@@ -153,10 +155,10 @@ class AdapterSource:
         self.settled = [verdicts.refused(x) for x in points if isinstance(x, Refusal)]
         self.settled += self._unasked(selection)
         asked = {call.name for call in self.calls}
-        self.settled += [missing(name) for name in saved if name not in asked]
+        self.settled += [missing(name) for name in in_baseline if name not in asked]
 
     def _of_baseline(self, gate: Gate, selection: Selection) -> Mapping[str, Case | None]:
-        """Map each id of the baseline that is within the selection to its case."""
+        """Map each id of the baseline that is within the selection to its case, if it has one."""
         saved = {name: _saved_case(name) for name in gate.saved_ids}
         if selection.is_whole:
             return saved
@@ -168,7 +170,7 @@ class AdapterSource:
 
     def _calls(self, adapter: Adapter, terms: Terms, chosen: list[Case]) -> list[Call]:
         """Make a call for each case and variant, and note on what terms they are judged."""
-        claimed = adapter.digits or DEFAULT_DIGITS
+        claimed_digits = adapter.digits or DEFAULT_DIGITS
         fits = adapter.fits
         if terms.require or terms.absolute:  # the user's demand overrides what a fit claims
             fits = {}
@@ -178,23 +180,26 @@ class AdapterSource:
         self.notes += [_on_fit(name, error) for name, error in fits.items() if name in variants]
         has_only_fits = bool(variants) and variants <= adapter.fits.keys()
         if not (adapter.digits or terms.require or has_only_fits):
-            self.notes += [f"{adapter.name} states no accuracy, so {claimed} digits are required."]
-        digits = max(claimed, math.ceil(terms.require or 0))
+            self.notes += [
+                f"{adapter.name} states no accuracy, so {claimed_digits} digits are required."
+            ]
+        asked_digits = max(claimed_digits, math.ceil(terms.require or 0))
         dialect = terms.dialect.plus(*adapter.conventions)
-        terms = replace(terms, require=terms.require or claimed)
+        terms = replace(terms, require=terms.require or claimed_digits)
         if dialect.names:
             self.notes.append(f"Conventions declared: {', '.join(dialect.names)}.")
         calls = []
         for case in chosen:
             for variant in adapter.variants_of(case.quantity.name):
                 question = Question(adapter, dialect, case, variant)
-                calls.append(Call(question, terms, digits, is_fit=variant in fits))
+                calls.append(Call(question, terms, asked_digits, is_fit=variant in fits))
         return calls
 
     def _unasked(self, selection: Selection) -> Iterator[Row]:
-        """Yield a row for each function that was due to be audited, and gets no case."""
+        """Yield a row for each function that was due and gets no case, or that is misspelt."""
         adapter = selection.adapter
-        if selection.is_whole or (selection.names and not selection.named_cases):
+        chooses_quantities = selection.names and not selection.named_cases
+        if selection.is_whole or chooses_quantities:
             for quantity in selection.quantities:
                 name = quantity.name
                 if name in self.quantities:

@@ -1,4 +1,4 @@
-"""The options of an audit, as every doorway takes them."""
+"""The options of an audit, whether they come from the command, from pytest or from Python."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -30,7 +30,7 @@ class Worded:
     parameters: Sequence[str] = ()
 
     def flags(self, names: Sequence[str] = _OF_VERDICTS) -> list[str]:
-        """Write some of the options."""
+        """Write those of the named options that are set, each as --name or --name=value."""
         words = []
         for name in names:
             flag = "--" + name.replace("_", "-")
@@ -79,7 +79,7 @@ class Options(Worded):
     prove: bool = False
 
     def terms(self, target: str) -> Terms:
-        """Read what is demanded of each value."""
+        """Read what is demanded of each value. `target` names the code or table in the command."""
         scale = parameters.exact("scale", self.scale or 1)
         if not scale:
             raise InputError("scale must not be zero")
@@ -95,7 +95,7 @@ class Options(Worded):
         return Terms(dialect, require, command, absolute, self.inputs)
 
     def reading(self) -> TableOptions:
-        """Read how a table is to be read."""
+        """Parse the options that say how a table is read."""
         title = Pattern(self.title) if self.title else None
         columns = selection.parse(self.columns)
         return TableOptions(columns, self.dataset, where.parse(self.where), title)

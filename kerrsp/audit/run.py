@@ -1,4 +1,9 @@
-"""One audit, from its table or adapter to its report."""
+"""One audit, from its table or adapter to its report.
+
+A source is the code or table, with its tasks. A row is the judgement of one value, and its `ok` is
+True, False, or None if it was not judged. To examine a row is to judge it again with a proof and a
+diagnosis, which a long table gets for only some failures.
+"""
 
 import math
 import shlex
@@ -37,13 +42,13 @@ TURNS = 4
 
 
 def is_adapter(target: str) -> bool:
-    """Tell whether a target names a code or a table, and refuse one that names neither."""
+    """Tell whether a target names a code, and not a table. Refuse one that names neither."""
     if target in peers.NAMES or target.endswith(".py") or is_program(target):
         return True
     path = Path(target)
     if path.is_file() or target == "-" or files.is_stream(path) or patterns.is_family(target):
         return False
-    if ":" in target:
+    if ":" in target:  # as in module:name
         return True
     if path.exists():
         raise InputError(
@@ -101,7 +106,7 @@ class Audit:
         """Store examined rows, which stand in for the first results at their places."""
         self._examined |= {_place(row): row for row in rows}
 
-    def _saved(self) -> Iterator[Row]:
+    def _current_rows(self) -> Iterator[Row]:
         """Yield the judged rows, each in its examined form if it has one."""
         rows = iter(self._rows())
         if not self._examined:
@@ -109,7 +114,7 @@ class Audit:
         return (self._examined.get(_place(row), row) for row in rows)
 
     def _try_sample(self, source: TableSource) -> None:
-        """Say what a sample of a long table shows."""
+        """Judge a sample of a long table, and tell at once of any failure and any advice."""
         sample = source.sample()
         self._keep(sample)
         failed = [row for row in sample if row["ok"] is False]
@@ -126,45 +131,49 @@ class Audit:
     def _examine(self, source: TableSource) -> None:
         """Prove and diagnose the failures that a report prints, and a sample of the others."""
 
-        def is_new(row: Row) -> bool:
+        def is_unexamined(row: Row) -> bool:
+            """Tell whether a row was compared with a reference, and is not yet examined."""
             return "evidence" in row and _place(row) not in self._examined
 
-        done = sum(row["ok"] is False for row in self._examined.values())
-        others = (row for row in self._saved() if row["ok"] is False and is_new(row))
+        failures_examined = sum(row["ok"] is False for row in self._examined.values())
+        others = (row for row in self._current_rows() if row["ok"] is False and is_unexamined(row))
         sample_size = 2 * EXAMINED  # `spread` keeps at least half of this
-        if done:
-            sample_size = max(2, EXAMINED - done)
-        wanted = spread(others, sample_size)
-        for turn in count():
-            if turn < TURNS:
-                report = Report("audit", "", "", {}, lambda: map(self.gate.apply, self._saved()))
+        if failures_examined:
+            sample_size = max(2, EXAMINED - failures_examined)
+        to_examine = spread(others, sample_size)
+        for turn_number in count():
+            if turn_number < TURNS:
+                report = Report(
+                    "audit", "", "", {}, lambda: map(self.gate.apply, self._current_rows())
+                )
                 printed = text.notable(report)[: text.SHOWN]
-                wanted += filter(is_new, printed)
-            if not wanted:
+                to_examine += filter(is_unexamined, printed)
+            if not to_examine:
                 return
-            examined = source.examine(wanted)
+            examined = source.examine(to_examine)
             self._keep(examined)
-            doubted = {_place(row) for row in wanted if row["ok"] is False}
-            wanted = []
+            doubted = {_place(row) for row in to_examine if row["ok"] is False}
+            to_examine = []
             if any(row["ok"] and _place(row) in doubted for row in examined):
                 # A proof overturned one failure, so all the others are proved too.
-                wanted = list(filter(is_new, self._saved()))
+                to_examine = list(filter(is_unexamined, self._current_rows()))
 
     def _proof_note(self) -> list[str]:
-        """Say for how many of the failed values the reference was proved."""
+        """Give a note, if any value failed, on how many of their references were proved."""
         failed = proved = 0
-        names = set()
-        for row in self._saved():
+        quantities = set()
+        for row in self._current_rows():
             if row["ok"] is False and "evidence" in row:
                 failed += 1
-                names.add(row["quantity"])
+                quantities.add(row["quantity"])
                 if row["evidence"] == "enclosed":
                     proved += 1
         if not failed:
             return []
         if proved == failed:
             return ["The reference was proved for every failed value."]
-        has_proofs = proved or any(catalogue.quantity(name).route(None).balls for name in names)
+        default_routes = (catalogue.quantity(name).route(None) for name in quantities)
+        has_proofs = proved or any(route.balls for route in default_routes)
         if self.source.examines_all or not has_proofs:
             unproved = failed - proved
             return [f"The reference could not be proved for {unproved} of the failed values."]
@@ -176,7 +185,7 @@ class Audit:
     def _requirement_note(self) -> list[str]:
         """Name the --require that every value meets, if all the failures are only short."""
         least = math.inf
-        for row in self._saved():
+        for row in self._current_rows():
             if row["ok"] is False and row["verdict"] != "short":
                 return []
             if row["ok"] is not None and row["digits"] is not None:
@@ -196,24 +205,27 @@ class Audit:
     def conclude(self, rows: Callable[[], Iterable[Row]], is_whole: bool = True) -> Report:
         """Explain and gate the judged rows, and save any baseline that the options ask for.
 
-        If the rows are not the whole of the source's, no baseline is saved.
+        Each call of `rows` gives them all afresh. `is_whole` says that every case of the source
+        ran; if not, no baseline is saved.
         """
         self._rows = rows
         source = self.source
         gate = self.gate
         complete = source.complete and is_whole
-        failed = any(row["ok"] is False for row in self._saved())
-        if failed and isinstance(source, TableSource) and not source.examines_all:
+        has_failures = any(row["ok"] is False for row in self._current_rows())
+        if has_failures and isinstance(source, TableSource) and not source.examines_all:
             self._examine(source)
-        factors = Normalisations(self._saved() if failed else ())
+        factors = Normalisations(self._current_rows() if has_failures else ())
         advice = None
-        if failed:
-            advice = advise(self._saved, source.claims_of, factors, self._advice)
+        if has_failures:
+            advice = advise(self._current_rows, source.claims_of, factors, self._advice)
         self._advice = advice
 
         def explained() -> Iterator[Row]:
-            rows = self._saved()
-            if not advice or advice.scale or not advice.explained:  # else it is the one cause
+            """Yield the rows, with the causes that only show across rows."""
+            rows = self._current_rows()
+            convention_is_cause = advice and advice.explained and not advice.scale
+            if not convention_is_cause:
                 rows = map(factors.explain, rows)
             if advice:
                 rows = map(advice.explain, rows)
@@ -223,7 +235,7 @@ class Audit:
             return gate.rows(explained(), complete)
 
         notes = source.notes + self._measure_notes()
-        if failed:
+        if has_failures:
             notes += self._requirement_note() + self._proof_note()
         notes += gate.notes(gated(), complete, self.command)
         report = Report(
@@ -245,28 +257,35 @@ class Audit:
         return report
 
     def _save_baseline(self, path: Path, rows: Iterable[Row], complete: bool) -> list[str]:
-        """Save the rows as a baseline, and return the notes that say so."""
-        kept = self.gate.save_baseline(path, self.source.title, rows, complete)
+        """Save the rows as a baseline, and return the notes that say so.
+
+        `complete` says that no case was left out of this run.
+        """
+        unchosen_count = self.gate.save_baseline(path, self.source.title, rows, complete)
         notes = [f"Saved the baseline {path}, which accepts these results."]
-        if kept:
-            notes.append(f"It still holds {kept} cases that this run did not choose.")
+        if unchosen_count:
+            notes.append(f"It still holds {unchosen_count} cases that this run did not choose.")
         return notes
 
     def reading_only(self) -> Report:
         """Make a report that says how a table is read, and has no case."""
         source = self.source
-        return Report("audit", source.title, self.command, versions(), list, reading=source.reading)
+        no_rows = list
+        return Report(
+            "audit", source.title, self.command, versions(), no_rows, reading=source.reading
+        )
 
     @contextmanager
     def run(self, pool: runner.Pool, restart: bool) -> Iterator[Report]:
         """Judge every case, and give the report. Its rows stay on disk, until the block ends.
 
         A table's results are saved in the report's folder until then, so that it can resume.
+        `restart` discards those of an earlier run.
         """
         source = self.source
-        path = None
+        journal_path = None
         if self.options.out and source.identity:
-            path = self.options.out / "run.jsonl"
+            journal_path = self.options.out / "run.jsonl"
         settings = {"kind": "audit", "kerrsp": __version__, **(source.identity or {})}
 
         def lost(task: Call | Portion, why: str) -> list[Row]:
@@ -276,16 +295,20 @@ class Audit:
         job = runner.Job("auditing", run, source.tasks(), source.count, lost, check_rows)
         if isinstance(source, TableSource):
             self._tell(text.opening(source.title, source.reading))
-            sample = partial(self._try_sample, source)
-            job = replace(job, turn=source.turn, is_ours=True, meanwhile=sample)
-        with runner.finished(job, pool, path, settings, restart) as journal:
+            try_sample = partial(self._try_sample, source)
+            job = replace(job, turn=source.turn, is_ours=True, meanwhile=try_sample)
+        with runner.finished(job, pool, journal_path, settings, restart) as journal:
             with clock("diagnosing"):
+                # The journal holds a list of rows for each task.
                 report = self.conclude(lambda: chain(chain.from_iterable(journal), source.settled))
             yield report
 
 
 def _table_source(target: str, options: Options, data: object, stack: ExitStack) -> TableSource:
-    """Read a table: the `data`, if there are any, or else the file or stream that is named."""
+    """Read a table: the `data`, if there are any, or else the file or stream that is named.
+
+    A stream is copied to a temporary file, which lasts until `stack` closes.
+    """
     if options.flags(["quantity", "case", "covers"]):
         raise InputError(
             "--quantity, --covers and --case are for adapters; a table takes quantity=NAME"
@@ -295,10 +318,10 @@ def _table_source(target: str, options: Options, data: object, stack: ExitStack)
     if data is not None:
         tables = opening.of_object(target, data, given, options.reading(), terms)
     else:
-        saved = None
+        stream_copy = None
         if target == "-" or files.is_stream(Path(target)):
-            saved = stack.enter_context(opening.spooled(target))
-        tables = opening.of_files(target, saved, given, options.reading(), terms)
+            stream_copy = stack.enter_context(opening.spooled(target))
+        tables = opening.of_files(target, stream_copy, given, options.reading(), terms)
     name = "standard input" if target == "-" else Path(target).name
     settings = [*options.parameters, *options.flags(), str(options.prove)]
     return TableSource(tables, name, settings, options.line, options.prove)
@@ -308,7 +331,11 @@ def _table_source(target: str, options: Options, data: object, stack: ExitStack)
 def opened(
     target: str, options: Options, command: str, data: object = None, is_dry: bool = False
 ) -> Iterator[Audit]:
-    """Load a code or read a table, and give its audit. A dry one will write no file."""
+    """Load a code or read a table, and give its audit. A dry one will write no file.
+
+    `command` is one that repeats the audit. `data` is a table in memory, which `target` then only
+    names.
+    """
     options.terms(target)  # so that a bad option shows before a slow load
     gate = options.gate()
     if is_dry:

@@ -1,4 +1,9 @@
-"""One table, or a family of them, as tasks for the runner."""
+"""One table, or a family of them, as tasks for the runner.
+
+A line is a row of the table, a claim is one value in it, and a `Row` is the report's judgement of a
+claim. A solution is a radial function or a harmonic, at all its points. If its normalisation is
+declared free, one of its values, the anchor, fixes that.
+"""
 
 import hashlib
 import math
@@ -88,10 +93,13 @@ class Portion:
         solution = _solution(claim)
         return self.anchors.get(solution) if solution else None
 
-    def _each(
+    def _rows_by(
         self, claims: list[PlacedClaim], judge: Callable[[Claim, tuple[str, ...]], Row]
     ) -> list[Row]:
-        """Judge each claim, knowing the causes that were found before it in its line."""
+        """Make each claim's row by `judge`, and add its place and the command that repeats it.
+
+        `judge` also gets the first causes of failure that were found earlier in the same line.
+        """
         command = shlex.join(self.layout.terms.command)
         rows = []
         causes: tuple[str, ...] = ()
@@ -116,7 +124,8 @@ class Portion:
             [claim for _, _, claim in claims if not (claim.is_empty or claim.unsupported)]
         )
 
-        def judge(claim: Claim, beside: tuple[str, ...]) -> Row:
+        def judge(claim: Claim, causes_in_line: tuple[str, ...]) -> Row:
+            """Judge a claim, or say why there is nothing to judge."""
             if claim.unsupported:
                 why = claim.why_unsupported
                 why += "\nif a column means something else, rename it or skip it with --columns"
@@ -127,27 +136,33 @@ class Portion:
             if anchor and anchor.is_alone:
                 why = "a free normalisation leaves nothing to judge in a solution's only value"
                 return claim.row("no reference", None, why)
-            if claim.anchor and replace(claim, anchor=None) == claim.anchor:
+            is_own_anchor = claim.anchor and replace(claim, anchor=None) == claim.anchor
+            if is_own_anchor:
                 return claim.row("anchor", None, "this value fixes the normalisation")
             try:
-                return verdicts.judge(claim, batch, self.examine, beside)
+                return verdicts.judge(claim, batch, self.examine, causes_in_line)
             except Exception as error:  # it must not cost the other rows of the batch
                 return _failure(claim, repr(error))
 
-        return self._each(claims, judge)
+        return self._rows_by(claims, judge)
 
     def lost(self, why: str) -> list[Row]:
         """Make a row of error for each value, when the worker was lost."""
-        return self._each(self.claims(), lambda claim, _: _failure(claim, why))
+        return self._rows_by(self.claims(), lambda claim, _: _failure(claim, why))
 
 
 def _swept(claims: Sequence[Claim]) -> Batch:
-    """Compute together what the fast paths can: the values, then what each failure needs."""
+    """Compute together what the fast paths can: the values, then what each failure needs.
+
+    Asking with `batch.note` as the source only records a case, for the next `batch.compute`. Return
+    the batch, which then serves as the source of references.
+    """
     batch = Batch()
     claims = [claim for claim in claims if claim.recipe.sweeps]
     for claim in claims:
         with suppress(KerrspError):
-            if not claim.recipe.pace.step:
+            is_sum_over_modes = bool(claim.recipe.pace.step)
+            if not is_sum_over_modes:
                 claim.expected(source=batch.note)
             elif len(claims) >= DENSE:
                 claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
@@ -218,18 +233,22 @@ def _anchors_of(
     return needed
 
 
-def _batches(rows: Sequence[int], quantities: Sequence[Quantity]) -> tuple[int, int]:
-    """Choose the size of a batch, and how many run in reverse, for files of these many rows."""
-    total = sum(rows)
-    if max(rows) >= DENSE and all(quantity.sweeps for quantity in quantities):
-        pairs = max(1, min(4, total // (2 * DENSE)))  # so that two cores end together
+def _batches(row_counts: Sequence[int], quantities: Sequence[Quantity]) -> tuple[int, int]:
+    """Return (rows per batch, the runner's `turn`), for tables of these many rows.
+
+    The runner takes each group of `turn` batches in reverse, so 1 keeps their order.
+    """
+    total = sum(row_counts)
+    if max(row_counts) >= DENSE and all(quantity.sweeps for quantity in quantities):
+        # The batches come in pairs, so that two cores end together.
+        pairs = max(1, min(4, total // (2 * DENSE)))
         turn = 1
-        if len(rows) == 1 and all(quantity.is_dearest_last for quantity in quantities):
+        if len(row_counts) == 1 and all(quantity.is_dearest_last for quantity in quantities):
             pairs = max(2, pairs)
             turn = 4  # one core then starts on the last rows
         return min(LARGEST_BATCH, math.ceil(total / (2 * pairs))), turn
     if any(quantity.pace.step for quantity in quantities):
-        return 1, 1  # each row is long enough to be worth a core
+        return 1, 1  # a sum over modes is slow enough for each row to be worth a core
     return min(DENSE, max(SMALLEST_BATCH, total // BATCHES)), 1
 
 
@@ -241,42 +260,50 @@ class TableSource:
         tables: Sequence[Table],
         name: str,
         options: Sequence[str],
-        numbers: Sequence[int] = (),
+        line_numbers: Sequence[int] = (),
         prove: bool = False,
     ) -> None:
+        """Count the rows, cut them into batches, and describe how the tables were read.
+
+        `options` are the words that must be the same for a run to resume. `line_numbers` are those
+        of --line.
+        """
         self.tables = tables
-        self.numbers = set(numbers)
-        self._rows = self._count_rows(name)
+        self.numbers = set(line_numbers)
+        self._row_counts = self._count_rows(name)
         #: Whether every failure is proved and diagnosed as it is found.
-        self.examines_all = prove or sum(self._rows) <= SHORT
+        self.examines_all = prove or sum(self._row_counts) <= SHORT
         self.quantities: set[str] = set()
         for table in tables:
             self.quantities.update(plan.quantity for plan in table.layout.plans.values())
         quantities = [catalogue.quantity(quantity) for quantity in self.quantities]
         #: The rows of a batch, and the number of batches in each group that is run in reverse.
-        self._size, self.turn = _batches(self._rows, quantities)
-        self.count = sum(math.ceil(rows / self._size) for rows in self._rows)
-        self.complete = not (numbers or tables[0].where)
+        self._batch_size, self.turn = _batches(self._row_counts, quantities)
+        #: The number of tasks.
+        self.count = sum(math.ceil(rows / self._batch_size) for rows in self._row_counts)
+        #: Whether the user left no row out.
+        self.complete = not (line_numbers or tables[0].where)
         self._anchors = {table.name: _anchors(table) for table in tables}
         #: Rows that need no work: the columns and lines that look like values, and are not judged.
-        self.settled = [] if numbers else self._left_open()
+        self.settled = [] if line_numbers else self._left_open()
 
         self.title = f"Audit of {name}"
         digest = tables[0].digest
         if len(tables) > 1:
-            paths = {table.path: table for table in tables}
-            noun = "files" if len(paths) == len(tables) else "tables"
+            by_file = {table.path: table for table in tables}
+            noun = "files" if len(by_file) == len(tables) else "tables"
             self.title += f", {len(tables)} {noun}"
-            joined = " ".join(table.digest for table in paths.values())
+            joined = " ".join(table.digest for table in by_file.values())
             digest = hashlib.sha256(joined.encode()).hexdigest()
         self.versions = {name: f"sha256:{digest[:12]}"}
+        #: What a saved run must share with this one, to be resumed.
         self.identity: dict[str, object] | None = {
             "table": digest,
             "options": list(options),
             "lines": sorted(self.numbers),
         }
         titles = [self._file(table) or name for table in tables]
-        self.reading = describing.readings(tables, titles, self._rows)
+        self.reading = describing.readings(tables, titles, self._row_counts)
         self.notes = self._reading_notes()
 
     def _reading_notes(self) -> list[str]:
@@ -335,9 +362,9 @@ class TableSource:
         lines = (line for line in table if not self.numbers or line.number in self.numbers)
         wanted = filter(is_wanted, lines)
         anchors = self._anchors[table.name]
-        while batch := list(islice(wanted, self._size)):
-            own = _anchors_of(table, batch, anchors)
-            yield Portion(table.layout, batch, self._file(table), own, examine)
+        while batch := list(islice(wanted, self._batch_size)):
+            needed_anchors = _anchors_of(table, batch, anchors)
+            yield Portion(table.layout, batch, self._file(table), needed_anchors, examine)
 
     def _portions_behind(self, rows: Collection[Row]) -> Iterator[Portion]:
         """Yield portions of only the lines from which some rows came, with `examine` set."""
@@ -345,7 +372,7 @@ class TableSource:
         for table in self.tables:
             wanted = {number for file, number in keys if file == self._file(table)}
             if wanted:
-                yield from self._portions(table, lambda line: line.number in wanted, True)  # noqa: B023
+                yield from self._portions(table, lambda line: line.number in wanted, examine=True)  # noqa: B023
 
     def tasks(self) -> Iterator[Portion]:
         """Yield a portion for each batch of rows."""
@@ -354,17 +381,19 @@ class TableSource:
 
     def sample(self) -> list[Row]:
         """Judge and examine a few rows, spread evenly, if there are many."""
-        total = sum(self._rows)
+        total = sum(self._row_counts)
         if total <= SHORT:
             return []
-        # Each is in the middle of its share: the last rows, beside a = 1, are by far the slowest.
+        # Take the middle row of each of SAMPLED equal stretches. That avoids the last rows, which
+        # are by far the slowest beside a = 1.
         wanted = {(2 * k + 1) * total // (2 * SAMPLED) for k in range(SAMPLED)}
         rows = []
         start = 0
-        for table, size in zip(self.tables, self._rows, strict=True):
+        for table, size in zip(self.tables, self._row_counts, strict=True):
             if any(start <= position < start + size for position in wanted):
-                positions = count(start)
-                for portion in self._portions(table, lambda _: next(positions) in wanted, True):  # noqa: B023
+                positions = count(start)  # the filter below draws one for each line
+                portions = self._portions(table, lambda _: next(positions) in wanted, examine=True)  # noqa: B023
+                for portion in portions:
                     rows += portion.run()
             start += size
         return rows
@@ -388,4 +417,5 @@ class TableSource:
         """Return the words to add to the command in order to follow some advice."""
         if not advice.undone:
             return advice.options
+        # A heading declared a convention that the values do not have, so the column is renamed.
         return [f"--columns={describing.pin(self.tables[0], advice.undone)}"]

@@ -1,4 +1,8 @@
-"""An audit in pytest: an item for each case, and then the command's own conclusion."""
+"""An audit in pytest: an item for each case, and then the command's own conclusion.
+
+A spec names an adapter as the user wrote it, and its label names it in node ids. A selector picks
+cases of one adapter: it is a quantity, an item's name, or None for every case.
+"""
 
 import os
 import shlex
@@ -65,18 +69,21 @@ class _Case(pytest.Item):
         self.row: Row | None = None
 
     def runtest(self) -> None:
+        """Judge the case, and turn its gated verdict into an outcome of pytest."""
         self.row = self._run.cases[self._row_id]()
         gated = self._run.audit.gate.apply(self.row)
         text = printable(f"{outcome(gated)}\n{gated['message']}")
         shown = "id", "verdict", "digits", "gate"
         self.user_properties += [(key, value) for key, value in gated.items() if key in shown]
         if reason := left_open(gated):
-            pytest.fail(f"INCOMPLETE: {text}\nto accept that: --kerrsp-allow={reason}", False)
+            pytest.fail(
+                f"INCOMPLETE: {text}\nto accept that: --kerrsp-allow={reason}", pytrace=False
+            )
         if gated["ok"] is None:
             pytest.skip(text)
         if not gated["ok"]:
             pytest.fail(f"{text}\n{gated['reproduce']}", pytrace=False)
-        if gated["verdict"] not in ("pass", "measured"):
+        if gated["verdict"] not in ("pass", "measured"):  # a failure that is accepted
             pytest.xfail(text)
 
     def reportinfo(self) -> tuple[Path, int, str]:
@@ -98,8 +105,8 @@ class _Collector(pytest.Collector):
 class Plugin:
     """The plugin that adds audits to a run of pytest.
 
-    `named` holds the adapter and the case, or None, of each node id. `options` and `saved` hold
-    the settings of the command line and of the ini file.
+    `named` holds the label and the selector of each node id. `options` and `ini` hold the
+    settings of the command line and of the ini file.
     """
 
     def __init__(
@@ -107,14 +114,15 @@ class Plugin:
         config: pytest.Config,
         named: Sequence[tuple[str, str | None]],
         options: Mapping[str, Any],
-        saved: Mapping[str, Any],
+        ini: Mapping[str, Any],
     ) -> None:
         self.config = config
         self.runs: dict[str, _Run] = {}
         self.lines: list[str] = []
+        #: Whether the command line, and not only the ini file, asks for an audit.
         self._is_demanded = any(options.values())
         self._settings: dict[str, Any] = {}
-        for name, in_ini in saved.items():
+        for name, in_ini in ini.items():
             self._settings[name] = options[name] or self._from_ini(name, in_ini)
         specs = self._settings.pop("adapter")
         if not (specs or named):
@@ -123,13 +131,13 @@ class Plugin:
             if self._settings[name] and len(self._settings[name]) != len(specs):
                 raise pytest.UsageError(f"kerrsp: give one {name} for each adapter, in their order")
         labels = [self._label(spec) for spec in specs]
-        wanted: dict[str, set[str | None]] = {}
+        selectors_by_label: dict[str, set[str | None]] = {}
         for label, selector in named:
-            wanted.setdefault(label, set()).add(selector)
-        for label in self._wanted_whole(labels, bool(named)):
-            wanted.setdefault(label, set()).add(None)
+            selectors_by_label.setdefault(label, set()).add(selector)
+        for label in self._wanted_whole(labels, has_nodes=bool(named)):
+            selectors_by_label.setdefault(label, set()).add(None)
         try:
-            for label, selectors in wanted.items():
+            for label, selectors in selectors_by_label.items():
                 self.runs[label] = self._load_labelled(label, labels, specs, selectors)
         except InputError as error:
             raise pytest.UsageError(f"kerrsp: {error}") from None
@@ -137,14 +145,21 @@ class Plugin:
     def _load_labelled(
         self, label: str, labels: list[str], specs: list[str], selectors: set[str | None]
     ) -> _Run:
-        """Prepare the audit of an adapter that is set, or of one that only a node id names."""
+        """Prepare the audit of an adapter that is set, or of one that only a node id names.
+
+        `labels` and `specs` list the adapters that are set, in the same order.
+        """
         if label not in labels:
-            return self._load(self._in_root(label), self._options(None), selectors)
+            return self._load(self._in_root(label), self._options(position=None), selectors)
         position = labels.index(label)
         return self._load(specs[position], self._options(position), selectors)
 
     def _wanted_whole(self, labels: list[str], has_nodes: bool) -> list[str]:
-        """Choose the audits that run whole: all, unless pytest is given only test files or ids."""
+        """Choose the labels whose audits run whole. `has_nodes` says that a node id names one.
+
+        All do, unless pytest is given only files or node ids, when only an adapter among those
+        files does. An option on the command line, with no node id, also runs all.
+        """
         config = self.config
         has_no_path = config.args_source != config.ArgsSource.ARGS
         has_folder = any((config.invocation_params.dir / word).is_dir() for word in config.args)
@@ -161,15 +176,15 @@ class Plugin:
         is_path = Path(spec.partition(":")[0]).is_file()
         return os.path.relpath(spec, self.config.rootpath) if is_path else spec
 
-    def _from_ini(self, name: str, saved: Any) -> Any:
-        """Read an ini key. Its paths start at pytest's root, and a line may hold several."""
+    def _from_ini(self, name: str, value: Any) -> Any:
+        """Read an ini key's value. Paths start at pytest's root, and a line may hold several."""
         root = self.config.rootpath
         if name == "known":
-            return saved and str(root / saved)
+            return value and str(root / value)
         if name not in ("adapter", *_PATHS):
-            return saved
+            return value
         items: list[str] = []
-        for line in saved:
+        for line in value:
             if (root / line).exists() or line.startswith(PROGRAM):
                 items.append(line)
             else:
@@ -179,7 +194,11 @@ class Plugin:
         return [str(root / item) for item in items]
 
     def _options(self, position: int | None) -> Options:
-        """Build the options of the adapter at this position among those that are set."""
+        """Build the options of the adapter at this position among those that are set.
+
+        None stands for an adapter that only a node id names, which has no baseline or report
+        folder.
+        """
         settings = {name: value for name, value in self._settings.items() if value}
         for name in settings.keys() & _PATHS_OF_EACH:
             paths = settings.pop(name)
@@ -191,7 +210,7 @@ class Plugin:
         return Options(**settings)
 
     def _load(self, spec: str, options: Options, selectors: set[str | None]) -> _Run:
-        """Prepare an audit. A selector is a quantity, an item's name, or None for every case."""
+        """Prepare an adapter's audit, with the cases that the selectors pick."""
         gate = options.gate()
         folders = tuple(map(str, self.config.getini("pythonpath")))
         source = AdapterSource(spec, options, gate, folders)
@@ -209,18 +228,19 @@ class Plugin:
             subjects.append(Subject.of(row))
 
         chosen = []
-        unknown = set(selectors)
+        unmatched = set(selectors)
         for subject in subjects:
-            own = {None, subject.quantity, _item_name(subject)}
-            unknown -= own
-            if selectors & own:
+            matching_selectors = {None, subject.quantity, _item_name(subject)}
+            unmatched -= matching_selectors
+            if selectors & matching_selectors:
                 chosen.append(subject)
-        if unknown:
-            raise InputError(f"{spec} has no standard case {min(map(str, unknown))}")
+        if unmatched:
+            raise InputError(f"{spec} has no standard case {min(map(str, unmatched))}")
         return _Run(audit, cases, chosen)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, Any]:
+        """Add a node for each audit to what the session collects."""
         report = yield
         if not isinstance(collector, pytest.Session):
             return report
@@ -232,12 +252,14 @@ class Plugin:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, Any]:
+        """Attach a case's row to its test report."""
         report = yield
         if isinstance(item, _Case) and item.row and report.when == "call":
             report.kerrsp = item.label, item.row  # xdist carries this from its workers
         return report
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        """Gather the rows from the test reports."""
         if hasattr(report, "kerrsp"):
             label, row = report.kerrsp
             self.runs[label].rows[row["id"]] = row
@@ -247,7 +269,8 @@ class Plugin:
         options = run.audit.options
         if not run.rows:
             self.lines.append(f"kerrsp: no case of {label} was run")
-            return not self._is_demanded or bool(self.config.getoption("lf", False))
+            reruns_only_failures = bool(self.config.getoption("lf", False))
+            return reruns_only_failures or not self._is_demanded
         rows = [run.rows[row_id] for row_id in run.cases if row_id in run.rows]
         is_whole = len(rows) == len(run.cases)
         report = run.audit.conclude(lambda: rows, is_whole)
@@ -261,9 +284,11 @@ class Plugin:
         self.lines += [*report.notes, report.headline]
         if is_whole:
             return report.passed
-        return not options.save_baseline  # the cases that ran speak for themselves
+        # Each case that ran has its own outcome. Only a baseline that was not saved fails here.
+        return not options.save_baseline
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        """Conclude each audit, and fail the session if one does not pass."""
         shut_down()
         is_worker = hasattr(self.config, "workerinput")
         if is_worker or self.config.getoption("collectonly"):

@@ -1,4 +1,8 @@
-"""Binary files of arrays: .npy, .npz, .mat and HDF5. Nothing is ever unpickled."""
+"""Binary files of arrays: .npy, .npz, .mat and HDF5. Nothing is ever unpickled.
+
+`where` names the table in messages. A file's arrays are named by paths, as in n0/l2m2, whose
+folders are groups. A constant is an array with no axis, and holds for every row.
+"""
 
 import math
 import posixpath
@@ -31,18 +35,20 @@ def cell(x: Any) -> str:
     if isinstance(x, (complex, numpy.complexfloating)):
         return f"({cell(x.real)},{cell(x.imag)})"
     if isinstance(x, numpy.floating) and x.dtype.name in SHORT_FLOATS and numpy.isfinite(x):
+        # The mark `N is Mathematica's, and says that only N digits are claimed.
         return f"{numpy.format_float_positional(x, trim='0')}`{SHORT_FLOATS[x.dtype.name]}"
-    if hasattr(x, "_mpc_"):
+    if hasattr(x, "_mpc_"):  # mpmath's complex number
         return f"({cell(x.real)},{cell(x.imag)})"
-    if hasattr(x, "_mpf_"):  # to the working precision, or its own if that is higher
-        own = int(x.bc * math.log10(2)) - 1
-        return str(x.context.nstr(x, max(own, x.context.dps)))
+    if hasattr(x, "_mpf_"):  # mpmath's real: to the working precision, or its own if higher
+        own_digits = int(x.bc * math.log10(2)) - 1  # bc counts the mantissa's bits
+        return str(x.context.nstr(x, max(own_digits, x.context.dps)))
     if isinstance(x, bytes):
         return x.decode(errors="replace").strip()
     return "" if x is None or x is numpy.ma.masked else str(x).strip()
 
 
 def _fields(array: Any) -> tuple[str, ...]:
+    """List a record array's fields; none for a plain array, or for a complex number's two parts."""
     names = array.dtype.names or ()
     return () if cells.complex_parts(names) else names
 
@@ -51,15 +57,15 @@ def _sheet(where: str, columns: Named, constants: Named) -> Sheet:
     """Make a sheet of equally long arrays. One with two axes or with fields is several columns."""
     length = len(columns[0][1])
     names: list[str] = []
-    is_named = True
+    are_all_named = True
     for name, array in columns:
-        count = array.shape[1] if array.ndim == 2 else 1
-        if length > MAX_ROWS or count > sheet.MAX_COLUMNS:
+        width = array.shape[1] if array.ndim == 2 else 1
+        if length > MAX_ROWS or width > sheet.MAX_COLUMNS:
             raise InputError(
                 f"{where} is too large for a table: {name} has the shape {array.shape}"
             )
-        is_named &= bool(_fields(array) or (name and array.ndim == 1))
-        names += _fields(array) or [name] * count
+        are_all_named &= bool(_fields(array) or (name and array.ndim == 1))
+        names += _fields(array) or [name] * width
 
     def rows() -> Iterator[Cells]:
         for start in range(0, length, CHUNK):
@@ -67,27 +73,34 @@ def _sheet(where: str, columns: Named, constants: Named) -> Sheet:
             for number, entries in enumerate(zip(*chunks, strict=True), start + 1):
                 row: list[str] = []
                 for chunk, entry in zip(chunks, entries, strict=True):
-                    row += map(cell, entry) if chunk.ndim == 2 or _fields(chunk) else [cell(entry)]
+                    is_several_cells = chunk.ndim == 2 or _fields(chunk)
+                    row += map(cell, entry) if is_several_cells else [cell(entry)]
                 yield number, row
 
-    table = Sheet(names if is_named else None, len(names), rows, where)
-    return table.with_constants({name: cell(x[()]) for name, x in constants if is_named})
+    table = Sheet(names if are_all_named else None, len(names), rows, where)
+    return table.with_constants({name: cell(x[()]) for name, x in constants if are_all_named})
 
 
 def _of_one_array(where: str, array: Any, constants: Named, hints: Hints) -> Sheet:
-    """Make a sheet of an array whose last axis holds the columns, unless only one is named."""
+    """Make a sheet of an array whose last axis holds the columns.
+
+    Every entry is a row instead, if the array has fields or one axis, or --columns names only one.
+    """
     if array.size > MAX_ROWS * sheet.MAX_COLUMNS or not array.ndim:
         raise InputError(f"{where} holds an array of the shape {array.shape}, and no table")
-    is_all_rows = bool(_fields(array)) or hints.width == 1 or array.ndim == 1
-    axes = array.shape if is_all_rows else array.shape[:-1]
-    if len(axes) > 1:
-        array = numpy.asanyarray(array).reshape(math.prod(axes), *array.shape[len(axes) :])
+    is_entry_a_row = bool(_fields(array)) or hints.width == 1 or array.ndim == 1
+    row_axes = array.shape if is_entry_a_row else array.shape[:-1]
+    if len(row_axes) > 1:
+        array = numpy.asanyarray(array).reshape(math.prod(row_axes), *array.shape[len(row_axes) :])
     table = _sheet(where, [("", array)], constants)
-    return replace(table, axes=tuple(length for length in axes if length > 1))
+    return replace(table, axes=tuple(length for length in row_axes if length > 1))
 
 
 def _spread(where: str, name: str, array: Any, shape: tuple[int, ...]) -> Any:
-    """Give an array an entry at each point of a grid. One with one axis lies along that length."""
+    """Broadcast an array to a grid's `shape`, and flatten it into a column.
+
+    An array with one axis is laid along the grid's only axis of the same length.
+    """
     if array.ndim == 1:
         if shape.count(len(array)) != 1:
             raise InputError(
@@ -106,8 +119,10 @@ def of_columns(where: str, named: Named, hints: Hints) -> Sheet:
     constants = [(name, x) for name, x in named if not x.ndim]
     columns = [(name, x) for name, x in named if x.ndim]
     name, largest = max(columns, key=lambda column: (column[1].ndim, column[1].size))
-    if len(columns) == 1 and not (name and headings.has_value([name]) and hints.width < 2):
-        if not name or largest.ndim > 1 or _fields(largest):
+    if len(columns) == 1:
+        is_one_value = name and headings.has_value([name]) and hints.width < 2
+        may_be_whole_table = not name or largest.ndim > 1 or _fields(largest)
+        if may_be_whole_table and not is_one_value:
             return _of_one_array(where, largest, constants, hints)
     if largest.ndim > 1:
         if largest.size > MAX_ROWS:
@@ -121,15 +136,19 @@ def of_columns(where: str, named: Named, hints: Hints) -> Sheet:
 
 
 def _is_known(name: str) -> bool:
+    """Tell whether the last part of an array's path is a known heading."""
     return bool(headings.count_named([posixpath.basename(name)]))
 
 
 def _of_other_lengths(names: list[str], arrays: Mapping[str, Any]) -> list[str]:
-    """List the arrays whose length differs from the one length of the arrays with known names."""
-    known = {len(arrays[name]) for name in names if _is_known(name)}
-    if len(known) != 1 or any(arrays[name].ndim > 1 for name in names):
+    """List the arrays whose length differs from the one length of the arrays with known names.
+
+    List none if those have no single length, or if any array has several axes.
+    """
+    known_lengths = {len(arrays[name]) for name in names if _is_known(name)}
+    if len(known_lengths) != 1 or any(arrays[name].ndim > 1 for name in names):
         return []
-    return [name for name in names if len(arrays[name]) not in known]
+    return [name for name in names if len(arrays[name]) not in known_lengths]
 
 
 def _is_column(name: str, arrays: Mapping[str, Any]) -> bool:
@@ -138,12 +157,15 @@ def _is_column(name: str, arrays: Mapping[str, Any]) -> bool:
     One with several axes is, if it is named as a parameter or a value, and others give its axes.
     """
     array = arrays[name]
-    if array.ndim < 2 or _fields(array):
-        return array.ndim == 1 and not _fields(array)
+    if _fields(array):
+        return False
+    if array.ndim < 2:
+        return array.ndim == 1
     group = posixpath.dirname(name)
     others = [x for x in arrays if x != name and posixpath.dirname(x) == group and _is_known(x)]
     lengths = {length for other in others for length in arrays[other].shape}
-    return _is_known(name) and set(array.shape) <= lengths | {1}
+    are_axes_given = set(array.shape) <= (lengths | {1})
+    return _is_known(name) and are_axes_given
 
 
 def _wanted(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> list[str]:
@@ -156,7 +178,8 @@ def _wanted(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> list[
     groups = dict.fromkeys(map(posixpath.dirname, columns))
     for group in groups:
         prefix = f"{group}/" if group else ""
-        if not any(other != group and other.startswith(prefix) for other in groups):
+        has_subgroup = any(other != group and other.startswith(prefix) for other in groups)
+        if not has_subgroup:
             tables[group or "root"] = [x for x in columns if posixpath.dirname(x) == group]
     return tables[sheet.choose(path, tables, dataset, "dataset")]
 
@@ -169,24 +192,25 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None, hints:
     """
     marks = [key for key in ("format", "version") if key in arrays and not arrays[key].ndim]
     head = {key: cell(arrays[key][()]) for key in marks}
-    if head.get("format") == native.FORMAT:
+    if head.get("format") == native.FORMAT:  # kerrsp wrote it: read it without its head
         native.check_version(head.get("version", ""), path)
         arrays = {key: x for key, x in arrays.items() if key not in ("format", "version", "about")}
-        return native.restored(of_arrays(path, arrays, dataset, hints), {})
+        return native.restored(of_arrays(path, arrays, dataset, hints), constants={})
     wanted = _wanted(path, arrays, dataset)
     left_out = _of_other_lengths(wanted, arrays)
     chosen = [name for name in wanted if name not in left_out]
-    home = posixpath.dirname(wanted[0]) + "/"
+    table_group = posixpath.dirname(wanted[0]) + "/"
     joining = []
     for name, array in arrays.items():
         group = posixpath.dirname(name) + "/"
-        if group != "/" and not home.startswith(group):
+        encloses_table = group == "/" or table_group.startswith(group)
+        if not encloses_table:
             continue
-        is_shared = array.ndim == 1 and group != home and _is_column(chosen[0], arrays)
-        if not array.ndim or (is_shared and len(array) in arrays[chosen[0]].shape):
+        is_outer_column = array.ndim == 1 and group != table_group and _is_column(chosen[0], arrays)
+        if not array.ndim or (is_outer_column and len(array) in arrays[chosen[0]].shape):
             joining.append(name)
-    by_base = {posixpath.basename(name): arrays[name] for name in joining + chosen}
-    table = of_columns(str(path), list(by_base.items()), hints)
+    by_heading = {posixpath.basename(name): arrays[name] for name in joining + chosen}
+    table = of_columns(str(path), list(by_heading.items()), hints)
     for name in left_out:
         table.passed_over.add_part(f"the array {shorten(name)}, of another length")
     return table
@@ -230,27 +254,37 @@ def mat(path: Path, dataset: str | None, hints: Hints) -> Sheet:
 
 
 def _matlab_variable(item: Any) -> Any:
-    """Read a variable of MATLAB 7.3, which saves arrays transposed and text as integers."""
+    """Read a variable of MATLAB 7.3, which saves arrays transposed and text as integers.
+
+    `item` is a dataset of h5py.
+    """
     if item.attrs.get("MATLAB_class") == b"char":
         return numpy.asarray("".join(map(chr, item[()].T.flat)))
     return numpy.squeeze(item[()].T)
 
 
 def hdf5(path: Path, dataset: str | None, hints: Hints, matlab: bool = False) -> Sheet:
-    """Read the datasets of an HDF5 file, and the attributes that are single values."""
+    """Read the datasets of an HDF5 file, and the attributes that are single values.
+
+    `matlab` says that it is a .mat file of version 7.3.
+    """
     h5py = sheet.library("h5py")
     file = h5py.File(path, "r")
     arrays = {}
 
     def note(name: str, item: Any) -> None:
+        """Add a dataset to `arrays`, or a group's single-valued attributes."""
         if not isinstance(item, h5py.Dataset):
             for key, value in item.attrs.items():
                 if numpy.ndim(value) == 0:
                     arrays[posixpath.join(name, key)] = numpy.asarray(value)
-        elif not (item.shape is None or name.startswith("#") or item.external or item.is_virtual):
-            if matlab and item.size > MAX_ROWS:
-                raise InputError(f"{path} is too large for a table: {name} has {item.size} entries")
-            arrays[name] = _matlab_variable(item) if matlab else item
+            return
+        # Pass over an empty dataset, MATLAB's own #refs#, and data that lie in other files.
+        if item.shape is None or name.startswith("#") or item.external or item.is_virtual:
+            return
+        if matlab and item.size > MAX_ROWS:
+            raise InputError(f"{path} is too large for a table: {name} has {item.size} entries")
+        arrays[name] = _matlab_variable(item) if matlab else item
 
     note("", file)
     file.visititems(note)

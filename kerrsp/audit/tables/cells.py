@@ -11,17 +11,20 @@ from ...numbers import numerals
 from ...runs import files
 
 MAX_LINE = 200_000
-_LEADER = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECASE)
-_TRAILER = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
-_GROUP = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+#: What opens a comment line, and a comment at the end of a line. #N/A and the like are cells.
+_COMMENT_START = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECASE)
+_TRAILING_COMMENT = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
+_IN_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 #: _JOINED finds the spaces in a complex number. A dash with no imaginary part is an empty cell.
 _SIZE = r"[\d.`]+(?:(?:[eEdDqQ]|\*\^|[*×x]10\^)[+-]?\d+)?|(?i:nan|inf)"
 _JOINED = re.compile(
     rf"(?<=[\d.`])\s+(?:([+-])\s+(?=(?:{_SIZE})?\s*\*?\s*(?:im|[iIjJ])\b)|(?=(?:im|I)\b))"
 )
+#: The space in a heading such as `Re omega`, and in `2M omega`.
 _LOOSE_PART = re.compile(r"\b(re|im|real|imag)\s+(?=\S)(?!(?:re|im|real|imag)\b)", re.IGNORECASE)
 _LOOSE_MASS = re.compile(r"(\dM)\s+(?=omega|ω|w)", re.IGNORECASE)
 _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
+#: The place between two numbers that touch, as in 0.5-0.1.
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
 #: A zero such as 0.000E+00 says nothing of its scale, where 0.000 does.
 _SCIENTIFIC_ZERO = re.compile(r"(?<![\d.])0*\.0+[eEdDqQ][-+]?0+(?!\d)")
@@ -47,21 +50,30 @@ Splitter = Callable[[str], list[str]]
 
 
 def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
-    """Yield (number, text, is a comment) for each line that is not blank. Join continued lines."""
-    held, start = "", 0
+    """Yield (number, text, is a comment) for each line that is not blank.
+
+    A line that ends in a backslash is joined to the next, and they take the first one's number. The
+    text has no comment marks, trailing comment or outer braces.
+    """
+    held, start = "", 0  # the text of a line that is being continued, and its number
     for number, raw in enumerate(files.read_lines(path, limit=MAX_LINE), 1):
         if len(raw) + len(held) >= MAX_LINE:
             raise InputError(f"{path}, line {number}: longer than {MAX_LINE} characters")
+        # Drop byte-order marks, zero-width spaces and DOS's end-of-file mark.
         text = re.sub("[\ufeff\u200b\x1a]", "", raw).rstrip("\n")
-        if text.rstrip().endswith("\\") and not _LEADER.match(held + text):
-            held, start = held + (text.strip() if held else text.rstrip())[:-1], start or number
+        if text.rstrip().endswith("\\") and not _COMMENT_START.match(held + text):
+            piece = text.strip() if held else text.rstrip()
+            held += piece.removesuffix("\\")
+            start = start or number
             continue
-        text, number = held + (text.lstrip() if held else text), start or number
+        if held:
+            text = held + text.lstrip()
+        number = start or number
         held, start = "", 0
-        if leader := _LEADER.match(text):
+        if leader := _COMMENT_START.match(text):
             yield number, text[leader.end() :].removesuffix("*)"), True
-        elif text.strip(' \t,;|"{}\xa0'):
-            text = _TRAILER.sub("", text) if '"' not in text else text
+        elif text.strip(' \t,;|"{}\xa0'):  # it holds more than separators
+            text = _TRAILING_COMMENT.sub("", text) if '"' not in text else text
             braced = re.fullmatch(r"\s*\{+(.*?)\}+\s*[,;]?\s*", text)  # a Mathematica list
             yield number, braced[1] if braced else text, False
     if held:
@@ -85,12 +97,15 @@ def unmarked(cell: str) -> str:
 
 
 def _shielded(text: str) -> str:
-    """Hide the commas and spaces inside brackets, as in Fortran's (re, im)."""
-    return _GROUP.sub(lambda group: "".join(group[0].split()).replace(",", "\0"), text)
+    """Keep brackets whole, as in Fortran's (re, im): drop their spaces, and make commas NUL."""
+    return _IN_BRACKETS.sub(lambda group: "".join(group[0].split()).replace(",", "\0"), text)
 
 
 def _delimited(mark: str) -> Splitter:
+    """Make the function that splits a line at `mark`, outside quotes and brackets."""
+
     def split(text: str) -> list[str]:
+        # While csv splits the line, \x01 stands for each comma inside brackets.
         text = _shielded(text).replace("\0", "\x01")
         if mark == "|":
             text = text.strip().removeprefix("|").removesuffix("|")
@@ -107,11 +122,14 @@ def _delimited(mark: str) -> Splitter:
 
 
 def _spaced(text: str) -> list[str]:
+    """Split a line at its spaces, but not within brackets, `0.5 + 0.3i` or `Re omega`."""
     if _ONLY_REALS.fullmatch(text):
         return text.split()
     text = _LOOSE_MASS.sub(r"\1", text)
-    has_im_suffix = re.search(r"\d\s*im\b", text)
-    text = _shielded(text) if has_im_suffix else _LOOSE_PART.sub(r"\1_", _shielded(text))
+    has_im_suffix = re.search(r"\d\s*im\b", text)  # Julia's 0.1im, whose im opens no heading
+    text = _shielded(text)
+    if not has_im_suffix:
+        text = _LOOSE_PART.sub(r"\1_", text)
     return [cell.strip('"').replace("\0", ",") for cell in _JOINED.sub(r"\1", text).split()]
 
 
@@ -143,7 +161,7 @@ def complex_parts(names: Collection[str]) -> tuple[str, str] | None:
 
 
 def has_decimal_comma(cell: str) -> bool:
-    """Tell whether a cell's commas can only be decimal marks."""
+    """Tell whether a cell's commas can only be decimal marks, unlike (1,2) or Complex[1,2]."""
     return "," in cell and "." not in cell and cell[:1] not in "(C"
 
 
@@ -151,6 +169,7 @@ class DecimalMarks:
     """The first line on which each column has a decimal point, and a decimal comma."""
 
     def __init__(self) -> None:
+        #: By mark, and then by a column's position: the line.
         self._first: defaultdict[str, dict[int, int]] = defaultdict(dict)
 
     def add(self, line: int, row: Sequence[str]) -> None:
@@ -162,7 +181,7 @@ class DecimalMarks:
                 self._first[","].setdefault(position, line)
 
     def first_mixed(self, positions: Iterable[int]) -> int | None:
-        """Find the line by which some columns have had both marks, if there is one."""
+        """Find the first line by which these columns, together, have had both marks; or None."""
         wanted, starts = set(positions), []
         for mark in ".,":
             lines = [line for k, line in self._first[mark].items() if k in wanted]
@@ -173,7 +192,7 @@ class DecimalMarks:
 
 
 def number(cell: str) -> numerals.Numeral:
-    """Read a cell as a number."""
+    """Read a cell as a number, and refuse one that is ambiguous, such as (0.5) or 1.25(3)."""
     cell = cell.removeprefix("'")  # a spreadsheet's mark for text
     if cell.startswith(UNSAVED):
         raise InputError(
@@ -208,4 +227,5 @@ def is_number(cell: str) -> bool:
     if cell.startswith(UNSAVED) or is_readable(cell):
         return True
     is_bracketed = "," not in cell and is_readable(cell.strip("()"))
-    return is_bracketed or any(x.fullmatch(cell[:200]) for x in (RATIO, _MARKED))
+    start = cell[:200]  # this bounds the work on a long cell
+    return is_bracketed or any(pattern.fullmatch(start) for pattern in (RATIO, _MARKED))

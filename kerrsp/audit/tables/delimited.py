@@ -1,4 +1,8 @@
-"""Plain text tables: finding the header, the separator and the rows."""
+"""Plain text tables: finding the header, the separator and the rows.
+
+`text` is one line of the file, and a split is a function that cuts it into cells. A `width` is the
+table's number of columns, or 0 if that is not yet known.
+"""
 
 import re
 from collections import deque
@@ -10,6 +14,7 @@ from ...numbers.numerals import shorten
 from . import cells, headings, patterns
 from .sheet import Cells, Hints, PassedOver, Sheet, Title, is_incomplete_row, is_two_way
 
+#: What may stand before the headings, as in `columns: a omega`.
 _LABEL = re.compile(r"^\s*(?:columns?|cols|format|fields)\s*[:=]", re.IGNORECASE)
 #: A mark that parts cells, and not the words of a sentence.
 _DELIMITER = re.compile(r"\S[;\t,]\S|\|")
@@ -20,7 +25,7 @@ LOOK_BACK = 5
 FIT_BONUS = 0.4
 
 
-def _numeric(row: Sequence[str]) -> int:
+def _count_numbers(row: Sequence[str]) -> int:
     return sum(map(cells.is_number, row))
 
 
@@ -41,7 +46,8 @@ def _header(text: str, width: int = 0) -> list[str] | None:
         if is_incomplete_row(cells.trimmed(row), width):
             return None
         # One heading may look like a number, such as a year.
-        is_words = _numeric(row) <= (1 if headings.count_named(row) > 2 else 0)
+        numbers_allowed = 1 if headings.count_named(row) > 2 else 0
+        is_words = _count_numbers(row) <= numbers_allowed
         if (is_words and headings.is_header(row)) or is_two_way(cells.trimmed(row)):
             return cells.trimmed(row)
     return None
@@ -49,44 +55,50 @@ def _header(text: str, width: int = 0) -> list[str] | None:
 
 def _names_above(text: str) -> list[str]:
     """Split a line that may be a header of mostly unknown names; else return no names."""
-    row = cells.trimmed(cells.splitters(text)[0](text))
-    if _numeric(row) or not (_DELIMITER.search(text) or headings.has_value(row)):
+    likeliest_split = cells.splitters(text)[0]
+    row = cells.trimmed(likeliest_split(text))
+    if _count_numbers(row):
         return []
-    return row
+    may_be_header = _DELIMITER.search(text) or headings.has_value(row)
+    return row if may_be_header else []
 
 
-def _first_row(text: str, width: int, is_below_header: bool) -> cells.Splitter | None:
-    """Choose how to split a line, if it is data. A damaged row counts, so that it is reported."""
+def _split_of_first_row(text: str, width: int, is_below_header: bool) -> cells.Splitter | None:
+    """Choose how to split a line, or return None if it is no data.
+
+    A damaged row counts, so that it is reported. One of the right width needs two numbers, or only
+    one if it opens with that number or `is_below_header`.
+    """
 
     def fits(split: cells.Splitter) -> bool:
         return len(_fitted(split(text), width)) == width
 
     def merit(split: cells.Splitter) -> tuple[float, bool]:
         filled = [cell for cell in split(text) if cell]
-        share = _numeric(filled) / max(1, len(filled))
+        share = _count_numbers(filled) / max(1, len(filled))
         return share + FIT_BONUS * fits(split), fits(split)
 
     best = max(cells.splitters(text), key=merit)
     row = [cell for cell in best(text) if cell]
-    count = _numeric(row)
-    if not count:
+    number_count = _count_numbers(row)
+    if not number_count:
         return None
-    if cells.is_number(row[0]) and (fits(best) or 2 * count > len(row)):
+    if cells.is_number(row[0]) and (fits(best) or 2 * number_count > len(row)):
         return best
-    least = 1 if is_below_header else 2
-    return best if fits(best) and count >= least else None
+    fewest_numbers = 1 if is_below_header else 2
+    return best if fits(best) and number_count >= fewest_numbers else None
 
 
 def _hinted_header(text: str, hints: Hints) -> list[str] | None:
     """Split a line into headings, if it has all of those that --columns renames."""
     for split in cells.splitters(text) if hints.headings else ():
         row = cells.trimmed(split(_LABEL.sub("", text)))
-        if set(hints.headings) <= set(row) and not _numeric(row):
+        if set(hints.headings) <= set(row) and not _count_numbers(row):
             return row
     return None
 
 
-def _hinted_row(text: str, hints: Hints) -> cells.Splitter | None:
+def _hinted_split(text: str, hints: Hints) -> cells.Splitter | None:
     """Choose how to split a line, if it has numbers in the columns that --columns gives."""
     for split in cells.splitters(text) if hints.numbers else ():
         row = split(text)
@@ -100,17 +112,19 @@ def _words(text: str, width: int) -> list[str] | None:
     """Split a line into one word for each column, or return None if it is not such a line."""
     text = _LABEL.sub("", text)
     rows = (cells.trimmed(split(text)) for split in cells.splitters(text))
-    return next((row for row in rows if len(row) == width and not _numeric(row)), None)
+    return next((row for row in rows if len(row) == width and not _count_numbers(row)), None)
 
 
 class _Reader:
     """The reader of one text file."""
 
     def __init__(self, path: Path, hints: Hints) -> None:
+        """Find the header, the first row, and the way to split the rows."""
         self.path, self.hints = path, hints
         self.passed_over = PassedOver()
         self.titles: dict[int, Title] = {}
         self.headings: list[str] | None = None
+        #: The header's line number, and the spaces before it.
         self.header_line = self.indent = 0
         #: Whether the header is surely one, so that a row of units does not take its place.
         self.is_sure = False
@@ -141,12 +155,12 @@ class _Reader:
         # One number is enough below a value's heading, unless only spaces part the cells.
         is_expected = bool(self.hints.width) or headings.has_value(above)
         is_below_header = self.is_sure or (is_expected and bool(_DELIMITER.search(text)))
-        split = _first_row(text, width or len(above), is_below_header)
-        return split or _hinted_row(text, self.hints)
+        split = _split_of_first_row(text, width or len(above), is_below_header)
+        return split or _hinted_split(text, self.hints)
 
     def _find_first_row(self) -> tuple[int, str, cells.Splitter]:
-        """Read down to the data. Give their first line, and the way to split it."""
-        suspect = ""
+        """Read down to the first row. Return its line number, its text and the way to split it."""
+        suspect = ""  # for the refusal: the first line that has a digit, and is no row
         for number, text, is_comment in cells.lines(self.path):
             if patterns.is_title(text, self.hints.title) or not re.search(r"\w", text):
                 continue
@@ -161,24 +175,27 @@ class _Reader:
         raise InputError(f"{self.path} has no rows of numbers{suspect}")
 
     def _settle_header(self, text: str) -> int:
-        """Fit the header to the first row, and return the number of columns."""
+        """Fit the header to the first row, whose line is `text`. Return the number of columns."""
         row = self.split(text)
-        named = self.hints.width
-        if len(_fitted(row, named)) != named:
-            named = 0
+        hinted_width = self.hints.width
+        if len(_fitted(row, hinted_width)) != hinted_width:
+            hinted_width = 0  # the names in --columns do not fit the row
         if self.headings is None:
-            width = named or len(cells.trimmed(row))
+            width = hinted_width or len(cells.trimmed(row))
             self.header_line = self.first
+            # The header is then the last line above that has a word for each column, if any.
             for number, line in self.above:
                 if words := _words(line, width):
                     self.headings, self.header_line = words, number
             return width
-        is_one_short = len(row) == len(self.headings) + 1
-        if is_one_short and 0 <= text.find(row[0]) + len(row[0]) <= self.indent:
-            self.headings = ["", *self.headings]  # no heading stands above it: pandas' index
-        if named and len(_fitted(row, len(self.headings))) != len(self.headings):
+        lacks_one_heading = len(row) == len(self.headings) + 1
+        if lacks_one_heading:
+            first_cell_end = text.find(row[0]) + len(row[0])
+            if 0 <= first_cell_end <= self.indent:  # no heading stands above it: pandas' index
+                self.headings = ["", *self.headings]
+        if hinted_width and len(_fitted(row, len(self.headings))) != len(self.headings):
             self.headings = None  # the user's names fit the rows, and the header does not
-            return named
+            return hinted_width
         return len(self.headings)
 
     def _cells(self, text: str) -> list[str] | None:
@@ -187,7 +204,8 @@ class _Reader:
             return None
         row = self.split(text)
         if not any(map(cells.is_number, row)):
-            if not any(_numeric(split(text)) for split in cells.splitters(text)):
+            # With a number under another split, it is a damaged row, which must be reported.
+            if not any(_count_numbers(split(text)) for split in cells.splitters(text)):
                 return None
         row = _fitted(row, self.width)
         if len(row) != self.width and not re.search("[,;|]", text):  # tabs and spaces mix freely
@@ -212,11 +230,11 @@ class _Reader:
     def rows(self) -> Iterator[Cells]:
         """Yield the rows, and note each other line."""
         for number, text, is_comment in cells.lines(self.path):
-            is_below = number >= self.first and not is_comment
-            if is_below and (row := self._cells(text)) is not None:
+            may_be_row = number >= self.first and not is_comment
+            if may_be_row and (row := self._cells(text)) is not None:
                 yield number, row
                 continue
-            is_header = is_below and self._is_repeated_header(number, text)
+            is_header = may_be_row and self._is_repeated_header(number, text)
             self.titles[number] = Title(text.strip(), is_comment or is_header)
             if not is_comment and number != self.header_line:
                 self.passed_over.add(number, text)

@@ -21,6 +21,7 @@ _PARTS = {"re": "the real part of ", "im": "the imaginary part of ", None: ""}
 
 
 def _some(words: Sequence[str], joint: str) -> str:
+    """Join the distinct words, with … for any beyond MOST_NAMED."""
     distinct = list(dict.fromkeys(words))
     if len(distinct) > MOST_NAMED:
         distinct[MOST_NAMED:] = ["…"]
@@ -30,7 +31,8 @@ def _some(words: Sequence[str], joint: str) -> str:
 def _plans(layout: Layout, field: Field) -> list[RowPlan]:
     """List the row plans that read a field, as their value or as a parameter."""
     if field in layout.roles.values:
-        return [x for key, x in layout.plans.items() if key[0] == layout.roles.values.index(field)]
+        index = layout.roles.values.index(field)  # a plan's key starts with this
+        return [plan for key, plan in layout.plans.items() if key[0] == index]
     return [x for x in layout.plans.values() if field.name in x.parameters]
 
 
@@ -45,22 +47,24 @@ def _name(field: Field, undone: str | None) -> str:
         form = headings.UNAMBIGUOUS.get(target.form, target.form)
         return target.quantities[0] if form == "solution" else form
     if target.conventions and undone not in target.conventions:
+        # Take the first heading that declares the convention, or else the convention's name.
         declaring = guide_of(target.quantities[0]).headings.declaring
         return declaring.get(target.conventions[0], target.conventions)[0]
     if len(target.quantities) == 1:
         return target.quantities[0]
+    # Several quantities share the column, so find a heading that means just those.
     shared = ["A", *guide_of(target.quantities[-1]).headings.names]
     wanted = Target(target.quantities)
     return next(x for x in shared if headings.targets()[squashed(x)] == wanted)
 
 
-def _said(layout: Layout, field: Field, position: int) -> Column:
-    """Return a column with all its heading's factors, even any that a convention took over."""
+def _as_headed(layout: Layout, field: Field, position: int) -> Column:
+    """Return a field's column with all its heading's factors, even any that became a convention."""
     return field.columns[position].scaled_as(layout.columns[position] or Column())
 
 
 def _guards(layout: Layout) -> dict[int, tuple[str, tuple[int, ...]]]:
-    """Map each column of an assumed parameter to its name and its assumed values."""
+    """Map the position of each column of an assumed parameter to (name, assumed values)."""
     guards = {}
     for plan in layout.plans.values():
         for assumption, position in layout.guards_of(plan):
@@ -69,7 +73,10 @@ def _guards(layout: Layout) -> dict[int, tuple[str, tuple[int, ...]]]:
 
 
 def pin(table: Table, undone: str | None = None) -> str:
-    """Write the --columns text that repeats this reading, less a heading's convention `undone`."""
+    """Write the --columns text that repeats this reading.
+
+    `undone` names a convention that a heading declared, and that the text is to leave out.
+    """
     layout = table.layout
     names = [layout.settings.get(k, "skip") for k in range(len(layout.names))]
     for position, pattern in table.in_cells.columns.items():
@@ -78,21 +85,27 @@ def pin(table: Table, undone: str | None = None) -> str:
         names[position] = headings.UNAMBIGUOUS.get(name, name)
     for field in layout.used():
         for position in field.columns:
-            column = _said(layout, field, position)
+            column = _as_headed(layout, field, position)
             if undone in layout.dialect.by_heading and field.name == "omega":
+                # Drop the 2 or the r+. An explicit 1* overrides the factor in the file's heading.
                 column = replace(field.columns[position], horizon=0, is_scaled=True)
             names[position] = column.written(_name(field, undone))
     return ",".join(names)
 
 
 def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
-    """Describe a column's unit (M = 1 if it is a black hole's), and any factor in its heading."""
+    """Describe a column's unit (M = 1 if it is a black hole's), and any factor in its heading.
+
+    `name` is the parameter or value that it holds, and `plans` are those that read it. An integer
+    label has no unit, and gives "".
+    """
     quantities = [catalogue.quantity(plan.quantity) for plan in plans]
     is_label = any(
         name in x.accepted and x.accepted[name].kind.endswith("integer") for x in quantities
     )
     if is_label:
         return ""
+    # A quantity that assumes nothing, such as a special function, has no black hole.
     unit = "M = 1" if any(plan.assumed for plan in plans) else "a pure number"
     unit = UNITS.get(name, unit)
     is_plain = (column.factor, column.pi, column.horizon, column.absolute) == (1, 0, 0, False)
@@ -113,6 +126,8 @@ def _requirement(layout: Layout, field: Field) -> str:
 
 
 class _About(NamedTuple):
+    """What the report says of one column."""
+
     role: str
     meaning: str
     unit: str = ""
@@ -122,7 +137,7 @@ class _About(NamedTuple):
 def _of_field(layout: Layout, field: Field, position: int) -> _About:
     """Describe a column that is used."""
     plans = _plans(layout, field)
-    column = _said(layout, field, position)
+    column = _as_headed(layout, field, position)
     part = _PARTS[column.part or ("re" if len(field.columns) == 2 else None)]
     if field not in layout.roles.values:
         name = field.name or ""
@@ -137,11 +152,12 @@ def _of_field(layout: Layout, field: Field, position: int) -> _About:
         meaning = f"{target.entry} of {meaning}"
     for convention in target.conventions:
         meaning += f", as {OFFERED[convention]}"
-    unit = _unit(column, plans, _name(field, None))
+    unit = _unit(column, plans, _name(field, undone=None))
     return _About("value", part + meaning, unit, _requirement(layout, field))
 
 
 def _why_ignored(layout: Layout, position: int) -> str:
+    """Say why the column at a position has no role."""
     column = layout.columns[position]
     for field, why in layout.roles.unjudged.items():
         if position in field.columns:
@@ -150,21 +166,20 @@ def _why_ignored(layout: Layout, position: int) -> str:
         return "its heading is not known"
     if column.name == "skip" or column.is_left_out:
         return "skipped"
-    if any(
-        headings.is_same(column, x.first) and (x.name or column.capital or not column.name)
-        for x in layout.used()
-    ):
-        return "another column gives it"
+    may_be_value = column.capital or not column.name
+    for used in layout.used():
+        if headings.is_same(column, used.first) and (used.name or may_be_value):
+            return "another column gives it"
     return "no value depends on it"
 
 
 def _columns(table: Table) -> list[ColumnReading]:
     """Describe every column of a table."""
     layout = table.layout
-    about = {}
+    about = {}  # by position; each loop below overrides those before it
     for position, (name, values) in _guards(layout).items():
-        plain = " or ".join(map(str, values)) or "empty"
-        meaning = f"{name}: a row has no reference unless this is {plain}"
+        allowed = " or ".join(map(str, values)) or "empty"
+        meaning = f"{name}: a row has no reference unless this is {allowed}"
         for plan in layout.plans.values():
             guide = guide_of(plan.quantity)
             if name in guide.quantity.accepted or any(x.name == name for x in guide.conventions):
@@ -196,7 +211,10 @@ def _columns(table: Table) -> list[ColumnReading]:
 def readings(
     tables: Sequence[Table], names: Sequence[str], chosen: Sequence[int]
 ) -> list[TableReading]:
-    """Describe how each table was read. Tables whose columns were read alike share one entry."""
+    """Describe how each table was read. Tables whose columns were read alike share one entry.
+
+    `names` and `chosen` give each table's name, and the number of its rows that are audited.
+    """
     entries: dict[str, TableReading] = {}
     for table, name, count in zip(tables, names, chosen, strict=True):
         columns = _columns(table) if table.count else []
@@ -211,6 +229,7 @@ def readings(
         entry["files"].append(name)
         entry["rows"] += table.total
         entry["chosen"] += count
+        # A word that differs between the tables came from their names.
         for k, word in enumerate(entry["words"]):
             if word not in words:
                 entry["words"][k] = f"{word.partition('=')[0]}=(by name)"

@@ -34,10 +34,12 @@ def _rows(case: Case) -> Iterator[dict[str, object]]:
         yield _cells(case)
     else:
         value = data(case.evaluate(SHAPE_DIGITS, prove=False))
-        yield from (_cells(case) | {"entry": x} for x, _ in entries(value, case.quantity.labels))
+        for label, _ in entries(value, case.quantity.labels):
+            yield _cells(case) | {"entry": label}
 
 
 def _write(rows: Sequence[Mapping[str, object]], last: Sequence[str], stream: IO[str]) -> None:
+    """Write rows as CSV, with a column for every key, and those in `last` at the end."""
     names = dict.fromkeys(name for row in rows for name in row if name not in last)
     writer = csv.DictWriter(stream, [*names, *last], lineterminator="\n")
     writer.writeheader()
@@ -51,14 +53,17 @@ def write(cases: Sequence[Case], stream: IO[str]) -> None:
 
 def write_golden(values: Iterable[tuple[Case, Numerals, str]], stream: IO[str]) -> None:
     """Write cases with their values and evidence. An empty list has one row, with no value."""
-    rows, scalar = [], True
+    rows = []
+    is_scalar = True
     for case, value, evidence in values:
-        scalar, about = case.quantity.scalar, {"evidence": evidence} | GOLDEN_FORMAT
+        is_scalar = case.quantity.scalar
+        about = {"evidence": evidence} | GOLDEN_FORMAT
         numbers = [
             {"entry": name, "value_re": text(x.re), "value_im": text(x.im)}
             for name, x in entries(value, case.quantity.labels)
         ]
         for number in numbers or [{}]:
-            rows.append(_cells(case) | {k: x for k, x in number.items() if x} | about)
-    last = ["entry", "value_re", "value_im", "evidence", *GOLDEN_FORMAT]
-    _write(rows, last[1:] if scalar else last, stream)
+            filled = {heading: cell for heading, cell in number.items() if cell}
+            rows.append(_cells(case) | filled | about)
+    last = ["value_re", "value_im", "evidence", *GOLDEN_FORMAT]
+    _write(rows, last if is_scalar else ["entry", *last], stream)

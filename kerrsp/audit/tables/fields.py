@@ -39,12 +39,12 @@ class Field:
         return self.name or re.sub(r"(?i)_(re|im)$", "", next(iter(self.headings.values())))
 
     def view(self, target: Target) -> View:
-        """Say what the field's columns print of a value; () if all of it, but for a sign."""
+        """Say which parts of `target` the columns print; () if all of it, but for a sign."""
         parts = []
         for column in self.columns.values():
             kind = column.part
             if target.form not in (None, "solution"):
-                kind = target.form
+                kind = target.form  # a real function of the value, such as τ
             elif kind is None and len(self.columns) == 2:
                 kind = "re"
             parts.append(Part(kind, abs(column.factor), column.pi, column.absolute))
@@ -52,17 +52,24 @@ class Field:
         return () if is_whole else tuple(parts)
 
     def text(self, row: Sequence[str]) -> str:
-        """Return the field's first cell in a row, or "" if all its cells mean "missing"."""
+        """Return the field's first cell in a row, or "" if all its cells mean "missing".
+
+        Return "?" if the first is empty and the other is filled in.
+        """
         if all(MISSING.fullmatch(row[position]) for position in self.columns):
             return ""
         return row[next(iter(self.columns))] or "?"
 
     def _cell(self, position: int, text: str, is_value: bool) -> Numeral | Exact | None:
-        """Read one cell, allowing for its heading's sign, and for any factor on a parameter."""
+        """Read one cell, allowing for its heading's sign, and for any factor on a parameter.
+
+        Return None for a missing cell, and NaN for a word in place of a value. A value keeps its
+        printed figures, so its factor is left to `view`.
+        """
         column = self.columns[position]
         heading = shorten(self.headings[position])
         try:
-            read = cells.number(text if is_value else cells.unmarked(text))
+            number = cells.number(text if is_value else cells.unmarked(text))
         except InputError as error:
             if MISSING.fullmatch(text):
                 return None
@@ -71,18 +78,18 @@ class Field:
             if not is_value and cells.RATIO.fullmatch(text):
                 return parameters.exact(self.title, text) * (1 / column.factor)
             raise InputError(f"in the column {heading}, {error}") from None
-        if read.im and (column.part or len(self.columns) > 1):
+        if number.im and (column.part or len(self.columns) > 1):
             raise InputError(f"the column {heading} holds the complex {shorten(text)}")
-        if not is_value and not read.finite:
+        if not is_value and not number.finite:
             raise InputError(f"the parameter {self.title} is not a finite number")
         if not is_value and abs(column.factor) != 1:
-            return parameters.exact(self.title, read) * (1 / column.factor)
+            return parameters.exact(self.title, number) * (1 / column.factor)
         if column.factor < 0:
-            return replace(read, re=read.re.copy_negate(), im=read.im.copy_negate())
-        return read
+            return replace(number, re=number.re.copy_negate(), im=number.im.copy_negate())
+        return number
 
     def read(self, row: Sequence[str], is_value: bool) -> Numeral | Exact | None:
-        """Read the field's number in a row, or None. Divide a parameter by its heading's factor."""
+        """Read the field's number in a row, as a value or a parameter. None if it is missing."""
         parts = [self._cell(position, row[position], is_value) for position in self.columns]
         if len(parts) == 1:
             return parts[0]
@@ -104,11 +111,15 @@ def _rank(column: Column) -> tuple[bool, ...]:
     """Rank a column among rivals for one number. The lowest wins, as the most plainly named."""
     is_exact = not column.name or (column.spelling == column.name and not column.capital)
     is_modulus = column.absolute and not column.part
+    # False sorts first, so each entry is a drawback, and the gravest comes first.
     return not column.is_chosen, is_modulus, not is_exact, column.is_scaled, not column.part
 
 
 def _best_field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
-    """Make a field of the best column for each part of one number, from among rival columns."""
+    """Make a field of the best column for each part of one number, from among rival columns.
+
+    `rivals` and `headings` go by position. A tie is kept as the field's `problem`.
+    """
     best, problem = {}, ""
     for is_imaginary in (False, True):
         ranks = {k: _rank(x) for k, x in rivals.items() if (x.part == "im") == is_imaginary}
@@ -120,14 +131,18 @@ def _best_field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
             problem = f"{headings[winners[0]]} has more than one column: {numbers}"
     (position, first), *others = best.items()
     if others and not first.part:
+        # A column with no Re is the real part only if it is spelt like the imaginary one.
         _, imaginary = others[0]
-        if first.absolute or imaginary.spelling != first.spelling:  # such as omega beside w_i
-            best = {position: first}
+        if first.absolute or imaginary.spelling != first.spelling:
+            best = {position: first}  # it stands alone, as omega does beside w_i
     return Field(first.name, first.target, best, {k: headings[k] for k in best}, problem)
 
 
 def _is_namesake(column: Column, best: Column) -> bool:
-    """Tell whether a lone letter, such as w beside omega, only happens to name the same thing."""
+    """Tell whether a lone letter, such as w beside omega, only happens to name the same thing.
+
+    `best` is the column that was preferred to it.
+    """
     is_letter = len(column.spelling) == 1 and not (column.part or column.is_chosen)
     return is_letter and (column.spelling, column.capital) != (best.spelling, best.capital)
 
@@ -154,12 +169,14 @@ class CellKinds:
     rows: Callable[[], Iterator[tuple[int, list[str]]]]
 
     def _cells(self, field: Field) -> Iterator[tuple[Column, str]]:
+        """Yield each cell of a field that is meant as a number, with its column."""
         for _, row in self.rows():
             for position, column in field.columns.items():
                 if position < len(row) and cells.is_number(row[position]):
                     yield column, row[position]
 
     def _numbers(self, field: Field) -> Iterator[tuple[Column, Numeral]]:
+        """Yield each number of a field that can be read, with its column."""
         for column, text in self._cells(field):
             if cells.is_readable(text):
                 yield column, cells.number(text)
@@ -174,7 +191,8 @@ class CellKinds:
 
     def is_blank(self, position: int) -> bool:
         """Tell whether a column holds nothing but words, empty cells and zeros."""
-        return not self.has_nonzero(Field(None, None, {position: Column()}, {}))
+        alone = Field(name=None, target=None, columns={position: Column()}, headings={})
+        return not self.has_nonzero(alone)
 
     def is_complex(self, field: Field) -> bool:
         """Tell whether a field has an imaginary part that is not always 0."""

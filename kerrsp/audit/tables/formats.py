@@ -32,7 +32,7 @@ def _binary(path: Path, hints: Hints) -> Opener | None:
         return None
     from . import arrays, spreadsheets
 
-    if head.startswith(b"PK"):
+    if head.startswith(b"PK"):  # a zip archive: a workbook, or an .npz
         if not zipfile.is_zipfile(path):
             return None
         with zipfile.ZipFile(path) as archive:
@@ -67,6 +67,7 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 def _is_json(text: str) -> bool:
+    """Tell whether a text is a whole JSON object or list."""
     try:
         return isinstance(files.parse_json(text, ""), (dict, list))
     except InputError:
@@ -80,24 +81,28 @@ def _text(path: Path, dataset: str | None, hints: Hints) -> Sheet:
     head = "\n".join(lines)
     if ours := re.search(rf"(?m)^[#%] {native.FORMAT}, version (\d+)$", head):
         native.check_version(ours[1], path)
+        # In our numeric format, lines of `# name=value` follow the note on nan.
         if (numeric := re.search(r"(?m)^# nan: .*$((?:\n# \w+=\S+)*)", head)) and not dataset:
             constants = dict(re.findall(r"(\w+)=(\S+)", numeric[1]))
             return native.restored(delimited.open_sheet(path, Hints()), constants)
-    if re.match(r'\[\s*[\[{"]|\{\s*"[^"]*"\s*:|\[[-\d\s.,eE+]*\]$', head, re.MULTILINE):
+    opens_as_json = re.match(r'\[\s*[\[{"]|\{\s*"[^"]*"\s*:|\[[-\d\s.,eE+]*\]$', head, re.MULTILINE)
+    if opens_as_json:
         if len(lines) > 1 and _is_json(lines[0]):
             return records.json_lines(path)
         return records.json_document(path, dataset)
     if re.search(r'(?m)^(?:\{\s*)?"[^"]*"\s*:\s', head):  # JSON after text, which the error names
         return records.json_document(path, dataset)
     is_tex = path.suffix.lower() == ".tex" or "\\documentclass" in head
-    if is_tex or typeset.BEGIN.search(head) or re.search(r"(?m)^[^#%].*&.*\\\\", head):
+    tex_row = r"(?m)^[^#%].*&.*\\\\"  # as in 0.5 & 0.46 \\
+    if is_tex or typeset.BEGIN.search(head) or re.search(tex_row, head):
         return typeset.latex(path, dataset)
     if typeset.DEFINITION.search(head):
         return typeset.mathematica(path, dataset)
     if dataset:
         raise InputError(f"{path} holds one table, so --dataset does not apply")
     data = [line for line in lines if line[0] not in "#%!/" and re.search(r"\d", line)]
-    if 2 * sum(map(records.is_key_value_row, data)) > len(data):
+    is_mostly_key_value = 2 * sum(map(records.is_key_value_row, data)) > len(data)
+    if is_mostly_key_value:
         return records.key_value_lines(path)
     return delimited.open_sheet(path, hints)
 

@@ -1,4 +1,8 @@
-"""What one heading of a table says: a name, a part, and any sign or factor."""
+"""What one heading of a table says: a name, a part, and any sign or factor.
+
+A part is "re" or "im". A heading is plain once its typesetting is gone, and `squashed` gives the
+key by which it is looked up. `rp` is the horizon's radius r+.
+"""
 
 import difflib
 import re
@@ -72,6 +76,7 @@ _REWRITES: tuple[tuple[str, str], ...] = (
     (r"^(?:\d+\s*[:)]|\d+\.(?=\s)|\(\d+\)|\[\d+\])\s*", ""),  # a column's number
     (r"\ba(?:_\s*\*|[\s^]*\*\s*$)", "a"),  # the spin a*
 )
+#: A part before a name, after it, or as a last letter: reomega, omegaimag, omegar.
 _AFFIXES = (
     re.compile(r"(?P<part>re|im)(?:al|ag|aginary)?(?P<name>.+)"),
     re.compile(r"(?P<name>.+?)(?P<part>re|im)(?:al|ag|aginary)?"),
@@ -119,6 +124,7 @@ class Column:
         """Write a heading for `name`, with this column's part, sign, factors and bars."""
         top, bottom = self.factor.numerator, self.factor.denominator
         text = f"{name}_{self.part}" if self.part else name
+        # A factor of 1 that was written out stays, as in 1*a.
         is_times_one = self.is_scaled and (top, bottom, self.pi, self.horizon) == (1, 1, 0, 0)
         if abs(top) != 1 or is_times_one:
             text = f"{abs(top)}*{text}"
@@ -151,12 +157,14 @@ def targets() -> dict[str, Target]:
     known: dict[str, Target] = {}
 
     def add(heading: str, quantity: str, conventions: tuple[str, ...]) -> None:
+        """Add a quantity to those that a heading may mean."""
         twins = known[heading].quantities if heading in known else ()
         if quantity not in twins:
             known[heading] = Target((*twins, quantity), None, conventions)
 
     for quantity, guide in GUIDES.items():
         for name in map(squashed, (quantity, *guide.headings.names, *guide.headings.units)):
+            # A heading that is also the name of a convention declares it.
             add(name, quantity, tuple(c.name for c in guide.conventions if c.name == name))
         for convention, names in guide.headings.declaring.items():
             for name in dict.fromkeys(map(squashed, names)):
@@ -195,6 +203,7 @@ def _names() -> dict[str, Column]:
 
 
 def _spelt_out(letter: str) -> str:
+    """Write a Greek letter or a symbol in ASCII. Any other character stays as it is."""
     return _LETTERS.get(letter) or _LETTERS.get(letter.lower(), letter)
 
 
@@ -220,7 +229,8 @@ def _has_name(words: list[str]) -> bool:
 
 def _powers(tokens: list[str]) -> Iterator[tuple[str, int]]:
     """Yield each token of a heading with its power: -1 if it stands in a denominator, else 1."""
-    power, depth, divided_at = 1, 0, 0
+    power = 1
+    depth = divided_at = 0  # the brackets that are open now, and that were at the last /
     for token in tokens:
         if token in ("(", "["):
             depth += 1
@@ -229,40 +239,47 @@ def _powers(tokens: list[str]) -> Iterator[tuple[str, int]]:
         if token == "/":
             power, divided_at = -1, depth
         elif depth < divided_at or (token == "*" and depth == divided_at):
-            power = 1
+            power = 1  # the denominator has ended
         yield token, power
 
 
 def _split(text: str) -> tuple[list[str], Column] | None:
-    """Split a heading into its words and its factors. Return None for any other arithmetic."""
+    """Split a heading into its words and its factors. Return None for any other arithmetic.
+
+    The factors come as a Column with no name. A word in a denominator keeps its slash, as in /M.
+    """
     words: list[str] = []
-    factor, constants = Fraction(1), {"pi": 0, "rp": 0}
+    factor, powers_of = Fraction(1), {"pi": 0, "rp": 0}
     has_number = False
-    before = "("
+    previous = "("  # the start counts as an opening bracket
     tokens = _TOKEN.findall(text)
     for token, power in _powers(tokens):
-        follows_operator = before in "*/(["
+        follows_operator = previous in "*/(["
         if token[0].isdigit():
-            if not _number(token) or (_has_name(words) and not follows_operator):
-                return None  # as in omega_220
+            is_subscript = _has_name(words) and not follows_operator  # as in omega_220
+            if not _number(token) or is_subscript:
+                return None
             factor *= _number(token) ** power
             has_number = True
         elif token.lower() == "pi" or (token == "rp" and len(tokens) > 1):
-            constants[token.lower()] += power
+            powers_of[token.lower()] += power
         elif token.lower() in ("minus", "neg") or (token == "-" and follows_operator):
             factor = -factor
         elif token[0].isalpha() or token[0] == "'":
             words.append(f"/{token}" if power < 0 else token)
-        elif token not in "*/()[]" and not _is_idle_sign(token, before, text):
+        elif token not in "*/()[]" and not _is_idle_sign(token, previous, text):
             return None
-        before = token
-    is_scaled = has_number or factor != 1 or any(constants.values())
-    pi, horizon = constants.values()
+        previous = token
+    is_scaled = has_number or factor != 1 or any(powers_of.values())
+    pi, horizon = powers_of["pi"], powers_of["rp"]
     return words, Column(factor=factor, pi=pi, horizon=horizon, is_scaled=is_scaled)
 
 
 def _is_idle_sign(token: str, before: str, text: str) -> bool:
-    """Tell whether a sign is a leading plus, or a hyphen as in omega-re."""
+    """Tell whether a sign is a leading plus, or a hyphen as in omega-re.
+
+    `before` is the token before it in the heading `text`, or "(" at the start.
+    """
     is_hyphen = token == "-" and f"{before}-" in text and before[0].isalpha()
     return is_hyphen or (token == "+" and before == "(")
 
@@ -271,7 +288,7 @@ def _named(words: list[str]) -> Column | None:
     """Look up the words of a heading, which may begin or end with the name of a part."""
     spelt = "".join(words)
     text = spelt.lower()
-    readings: list[tuple[str, str | None]] = [(text, None)]
+    readings: list[tuple[str, str | None]] = [(text, None)]  # each is (name, part)
     if text in ("re", "im", "real", "imag"):
         readings.append(("value", text[:2]))
     for pattern in _AFFIXES:
@@ -293,7 +310,8 @@ def read(heading: str) -> Column | None:
     if not text:
         return Column("skip")
     bars = re.fullmatch(r"\|(.+)\||abs[\s_(\[](.+)", text, re.IGNORECASE)
-    parts = _split(bars[1] or bars[2] if bars else text)
+    inside_bars = (bars[1] or bars[2]) if bars else text
+    parts = _split(inside_bars)
     if parts is None or _DOUBTFUL.search(text):
         return None
     words, scale = parts
@@ -301,7 +319,7 @@ def read(heading: str) -> Column | None:
     if column is None or (bars and scale.factor < 0):
         return None
     if scale.horizon and (column.name != "omega" or scale.horizon != 1):
-        return None
+        return None  # r+ is understood only in ω r+
     if column.is_scaled:  # by its unit
         scale = replace(scale, factor=scale.factor * column.factor, is_scaled=True)
     return column.scaled_as(replace(scale, absolute=bool(bars)))
@@ -333,6 +351,7 @@ def is_contextual(heading: str) -> bool:
 
 
 def _is_parameter(heading: str) -> bool:
+    """Tell whether a heading names a parameter, and is no capital letter."""
     column = read(heading)
     return column is not None and column.name in parameter_names() and not column.capital
 
@@ -350,6 +369,7 @@ def two_way(row: Sequence[str]) -> tuple[str, str] | None:
 def has_arithmetic(heading: str) -> bool:
     """Tell whether a heading has a sign, a factor or any other operation in it."""
     text = _plain(heading)
+    # An operator, a minus that is no hyphen, a leading number, or the factor r+.
     signs = r"[+*/^|]|(?<![A-Za-z])-|-(?![A-Za-z])|^\d|\S\s+rp\b"
     return any(re.search(pattern, text) for pattern in (signs, _DOUBTFUL, _OPERATION))
 
@@ -366,18 +386,22 @@ def mentions(heading: str, column: Column) -> bool:
 
 
 def resembles(heading: str, column: Column, theirs: str) -> bool:
-    """Tell whether an unknown heading looks like more of a value, which is headed `theirs`.
+    """Tell whether an unknown heading looks like more of a judged `column`, headed `theirs`.
 
     It does if it has that value's name, or nearly its spelling, and is not that of an error.
+    A capital Ω is an orbit's frequency, and is not taken for ω.
     """
     text, other = _plain(heading), _plain(theirs)
-    if _NO_VALUE.search(text) or "Ω" in heading or squashed(text) == f"d{squashed(other)}":
+    is_difference = squashed(text) == f"d{squashed(other)}"  # as domega is
+    if _NO_VALUE.search(text) or "Ω" in heading or is_difference:
         return False
-    if squashed(other) and squashed(text).startswith(squashed(other)) and len(other) > 1:
+    extends_other = squashed(other) and squashed(text).startswith(squashed(other))
+    if extends_other and len(other) > 1:
         return "Omega" not in text or "Omega" in other
     for word in re.findall(r"[A-Za-z]+", text):
         named = read(word)
-        is_as_spelt = len(word) > 1 and word != "Omega" or word in other
+        # A lone letter, or Omega, counts only if the judged heading has it too.
+        is_as_spelt = (len(word) > 1 and word != "Omega") or word in other
         if named and is_same(named, column) and is_as_spelt:
             return True
     return difflib.SequenceMatcher(None, squashed(text), squashed(other)).ratio() >= ALIKE
@@ -405,7 +429,7 @@ def is_header(row: Sequence[str]) -> bool:
     filled = [heading for heading in row if heading]
     if len(filled) == 1:
         return has_value(filled)
-    named = count_named(filled)
-    if named <= 1:
+    named_count = count_named(filled)
+    if named_count <= 1:
         return False
-    return 2 * named > len(filled) or any(column.part for column in _known(filled))
+    return 2 * named_count > len(filled) or any(column.part for column in _known(filled))

@@ -16,7 +16,11 @@ class CellLabels:
     """The labels that some columns pack into their cells, as in 220 or `axial l=4 n=0`."""
 
     def __init__(self, sheet: Sheet, packed: Mapping[int, Pattern], unknown: Sequence[int]) -> None:
-        """Take the columns that --columns gave a pattern, and the `unknown` ones with equations."""
+        """Find the columns whose cells hold labels.
+
+        `packed` maps positions to the patterns of --columns. `unknown` lists the positions with no
+        known heading, and one counts if its first cell has an equation.
+        """
         #: By position: a column's pattern, or None if its cells hold equations.
         self.columns: dict[int, Pattern | None] = dict(packed)
         self.names = [name for pattern in packed.values() for name in pattern.names]
@@ -48,6 +52,7 @@ class TitleLabels:
     """
 
     def __init__(self, sheet: Sheet, pattern: Pattern | None, in_columns: Collection[str]) -> None:
+        """Read the titles. `pattern` is --title's; `in_columns` names what the columns give."""
         self._pattern, self._in_columns = pattern, in_columns
         #: The lines of the titles, and the labels that hold from each.
         self._lines: list[int] = []
@@ -63,20 +68,22 @@ class TitleLabels:
             raise InputError(f"{sheet.where}: no title fits --title {shorten(pattern.text)}")
 
     def _set_by(self, title: Title) -> Labels:
+        """Read the labels that one title sets: by the pattern, or else by its equations."""
         if self._pattern:
             return self._pattern.search(title.text) or {}
         labels = patterns.equated_labels(title.text)
         return {name: text for name, text in labels.items() if name not in self._in_columns}
 
     def _read(self, sheet: Sheet) -> None:
-        numbers = (number for number, _ in sheet.rows())
-        first = next(numbers, 0)
-        last = max([first, *deque(numbers, maxlen=1)])
+        """Find the names that titles set, the labels below each title, and any stray lines."""
+        row_lines = (number for number, _ in sheet.rows())
+        first_row = next(row_lines, 0)
+        last_row = max([first_row, *deque(row_lines, maxlen=1)])  # the deque keeps only the last
         titles = sheet.titles or {}  # which reading the rows has gathered
-        self._lines = [line for line in titles if line < last]
-        self.has_blocks = any(line > first for line in self._lines)
+        self._lines = [line for line in titles if line < last_row]
+        self.has_blocks = any(line > first_row for line in self._lines)
         for line in self._lines:
-            if line > first or self._pattern:
+            if line > first_row or self._pattern:
                 self.names += [x for x in self._set_by(titles[line]) if x not in self.names]
 
         labels: Labels = {}
@@ -85,13 +92,14 @@ class TitleLabels:
             labels = labels | {name: given[name] for name in self.names if name in given}
             self._labels.append(labels)
 
-        above = {title.text for line, title in titles.items() if line < first}
+        texts_above = {title.text for line, title in titles.items() if line < first_row}
         for line, title in titles.items():
-            is_accounted_for = title.text in above or (line < last and self._is_title(title))
-            if line > first and not is_accounted_for and _may_be_row(title, sheet.width):
+            is_understood = title.text in texts_above or (line < last_row and self._is_title(title))
+            if line > first_row and not is_understood and _may_be_row(title, sheet.width):
                 self.stray[line] = title.text
 
     def _is_title(self, title: Title) -> bool:
+        """Tell whether a line is understood as a title: it fits the pattern, or sets a label."""
         if self._pattern:
             return self._pattern.search(title.text) is not None
         return bool(self._set_by(title))
@@ -110,6 +118,5 @@ def _may_be_row(title: Title, width: int) -> bool:
     """Tell whether a line may stand for a row: it has a digit, or a word for each column."""
     if title.is_comment:
         return False
-    return (
-        bool(re.search(r"\d", title.text)) or len(re.findall(r"[^\W_][\w/]*", title.text)) == width
-    )
+    words = re.findall(r"[^\W_][\w/]*", title.text)
+    return bool(re.search(r"\d", title.text)) or len(words) == width

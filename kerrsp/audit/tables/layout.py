@@ -1,4 +1,9 @@
-"""What the columns of a table mean together, and the claims that one row makes."""
+"""What the columns of a table mean together, and the claims that one row makes.
+
+A field is the one or two columns of a parameter or value. `fixed` holds the parameters that come
+from outside the columns: the command, a name or a title. An assumption is a value that a quantity
+takes for granted, such as a charge of 0, and a guard is a column that must meet one.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -38,7 +43,7 @@ class RowPlan(NamedTuple):
     assumed: list[Assumption]
 
 
-def _is_assumed(assumption: Assumption, text: str | None) -> bool:
+def _meets(assumption: Assumption, text: str | None) -> bool:
     """Tell whether a cell is absent, or holds a value that the assumption allows."""
     if text is None:
         return True
@@ -52,7 +57,7 @@ def _has_mass(given: Values) -> bool:
     """Tell whether a row gives the field a mass that is a number, and is not 0."""
     mass = given.get("mu", given.get("alpha", 0))
     if isinstance(mass, str):
-        return cells.is_number(mass) and not _is_assumed(FIELD_MASS, mass)
+        return cells.is_number(mass) and not _meets(FIELD_MASS, mass)
     return bool(mass)
 
 
@@ -66,7 +71,7 @@ def _exact(name: str, raw: object) -> object:
 
 
 def _needs_m(columns: Collection[Column], fixed: Values) -> bool:
-    """Tell whether a table's values take an m that neither a small m nor the command gives."""
+    """Tell whether the values take an m that only a column headed M could give."""
     if "m" in fixed or any(x.name == "m" and not x.capital for x in columns):
         return False
     given = {x.name for x in columns} | set(fixed)
@@ -82,7 +87,11 @@ def _needs_m(columns: Collection[Column], fixed: Values) -> bool:
 def _usable(
     columns: Sequence[Column | None], names: Sequence[str], fixed: Values
 ) -> dict[int, Column]:
-    """Map positions to the columns that may have a role. A capital M may become the mass."""
+    """Map positions to the columns that may have a role.
+
+    A capital M becomes the hole's mass, unless all the headings `names` are in capitals, or the
+    values need it as m.
+    """
     usable = {}
     for position, column in enumerate(columns):
         if column and (column.name or column.target):
@@ -97,12 +106,12 @@ def _usable(
 
 
 def examples(words: Mapping[str, object]) -> tuple[str, str]:
-    """Choose a parameter and a value for a hint about columns, to suit the command's words."""
-    held = headings.read(str(words.get("quantity", "")))
-    if held and held.target:
-        is_waveform = "ringdown_waveform" in held.target.quantities
+    """Choose the headings of a parameter and a value for a hint, to suit the command's words."""
+    named = headings.read(str(words.get("quantity", "")))
+    if named and named.target:
+        is_waveform = "ringdown_waveform" in named.target.quantities
     else:
-        is_waveform = "slicing" in words or {"j", "f"} <= {*words}
+        is_waveform = "slicing" in words or ("j" in words and "f" in words)
     return ("time", "psi") if is_waveform else ("a", "omega")
 
 
@@ -125,16 +134,18 @@ class Layout:
         self.terms = terms
         self._examples = examples(fixed)
         usable = _usable(self.columns, names, fixed)
-        headed = {column.name for column in usable.values() if column.name}
-        declared = meanings.by_signature(headed | set(fixed))
+        in_headings = {column.name for column in usable.values() if column.name}
+        declared = meanings.by_signature(in_headings | set(fixed))
         dialect = terms.dialect.plus(*declared)
         self.roles = roles.assign(usable, names, fixed, dialect, kinds)
 
         # A factor on every ω that is used, as in 2Mω, is a convention; the roles are then redone.
         fields = [*self.roles.inputs.values(), *self.roles.values]
         used = {position: usable[position] for field in fields for position in field.columns}
-        unit, rescaled = meanings.unit_of_omega(used)
-        dialect = replace(dialect.plus(*unit), by_heading=(*declared, *unit))
+        unit_conventions, rescaled = meanings.unit_of_omega(used)
+        dialect = replace(
+            dialect.plus(*unit_conventions), by_heading=(*declared, *unit_conventions)
+        )
         if rescaled:
             self.roles = roles.assign(usable | rescaled, names, fixed, dialect, kinds)
         self.dialect = meanings.with_sign_of_omega(dialect, used.values())
@@ -144,9 +155,9 @@ class Layout:
         self._guards = self._find_guards(usable, renamed)
         #: By heading, why a column that looks like a value is not judged.
         self.left_open = self._left_open(kinds)
-        #: Filled in as rows are read: by the value's position, and by what else the row has.
+        #: Filled in as rows are read: by the value's index in `roles.values`, and the row's shape.
         self.plans: dict[tuple[object, ...], RowPlan] = {}
-        #: Set once all rows are read: by the value's position and its quantity.
+        #: Set once all rows are read: by the value's index and its quantity.
         self.styles: dict[tuple[int, str], ColumnStyle] = {}
         #: Set likewise: the parameters whose columns look rounded.
         self.rounded: set[str] = set()
@@ -162,7 +173,8 @@ class Layout:
         elif self.roles.values:
             return
         elif unjudged:
-            complaint = min(unjudged.values(), key=lambda why: why.count(","))  # it lacks least
+            # A complaint lists what is missing, so the one with fewest commas lacks least.
+            complaint = min(unjudged.values(), key=lambda why: why.count(","))
         else:
             _, usual = self._examples
             why = f"no column holds a value to check, such as {usual}_re and {usual}_im"
@@ -199,7 +211,10 @@ class Layout:
         return None
 
     def _left_open(self, kinds: CellKinds) -> dict[str, str]:
-        """Find the columns that lack a parameter, and those headed nearly as a judged one."""
+        """Say, by heading, why each column that looks like a value is not judged.
+
+        Either it lacks a parameter, or its heading is unknown and is nearly that of a judged one.
+        """
         left_open = {}
         for field, why in self.roles.lacking.items():
             left_open[field.title] = f"{why}; give that, or skip the column with --columns"
@@ -247,18 +262,19 @@ class Layout:
     def _find_guards(
         self, usable: Mapping[int, Column], renamed: Sequence[str]
     ) -> dict[Assumption, list[int]]:
-        """Find the columns that hold each parameter that some quantity assumes.
+        """Map each assumption of any quantity to the positions of the columns that hold it.
 
         A capital counts only where the labels are capitals too: beside l and m, E is an energy.
         """
         assumed = {x for guide in GUIDES.values() for x in guide.physics.assumed}
         labels = (x for name, x in self.roles.inputs.items() if name in ("l", "m"))
-        capitals = any(x.first.capital for x in labels)
+        are_labels_capitals = any(x.first.capital for x in labels)
 
         def holds(position: int, assumption: Assumption) -> bool:
+            """Tell whether a column gives the assumed parameter, by its name or another heading."""
             column = usable.get(position, self.columns[position])
             if column and column.name == assumption.name and not column.part:
-                return capitals or not column.capital or assumption == HOLE_MASS
+                return are_labels_capitals or not column.capital or assumption == HOLE_MASS
             return headings.is_among(renamed[position], assumption.headings)
 
         guards = {}
@@ -291,7 +307,11 @@ class Layout:
             )
 
     def _plan(self, value: Field, given: Values, is_massive: bool) -> RowPlan:
-        """Work out which quantity a field holds in rows like this one, and what it takes."""
+        """Work out which quantity a field holds in rows like this one, and what it takes.
+
+        `given` holds the row's filled cells and fixed parameters, by name. `is_massive` says that
+        they include a mass μ other than 0.
+        """
         target, words = needs.resolved(value.target, given)
         by_heading = (*self.dialect.by_heading, *target.conventions)
         dialect = self.dialect.plus(*by_heading)
@@ -301,8 +321,8 @@ class Layout:
         if target.form not in (None, "solution"):  # a factor in the heading of ω is not that of τ
             undeclared = set(meanings.UNITS_OF_OMEGA) - set(self.terms.dialect.names)
             dialect = dialect.minus(*undeclared)
-        names = given.keys() - self.roles.assumed_only
-        needed = needs.of_target(target, dialect, names, is_massive)
+        available = given.keys() - self.roles.assumed_only
+        needed = needs.of_target(target, dialect, available, is_massive)
         quantity, taken, missing = needed
         for name in missing:
             if name in self.roles.inputs:
@@ -313,8 +333,9 @@ class Layout:
             if name in self.roles.inputs:
                 self._check_input(self.roles.inputs[name])
         words += [name for name in taken if name in WORDS]
-        own = [name for name in taken if name not in WORDS]
-        return RowPlan(quantity, dialect, own, words, list(guide_of(quantity).physics.assumed))
+        taken_inputs = [name for name in taken if name not in WORDS]
+        assumed = list(guide_of(quantity).physics.assumed)
+        return RowPlan(quantity, dialect, taken_inputs, words, assumed)
 
     def parameter(self, name: str, row: Sequence[str], fixed: Values) -> object:
         """Read a row's parameter. If a column and the command both give it, they must agree."""
@@ -331,19 +352,25 @@ class Layout:
             )
         return fixed[name]
 
-    def _beside(self, plan: RowPlan, row: Sequence[str], fixed: Values) -> dict[Assumption, str]:
+    def _assumed_texts(
+        self, plan: RowPlan, row: Sequence[str], fixed: Values
+    ) -> dict[Assumption, str]:
         """Collect the text that a row or the command gives for each assumed parameter."""
         texts = [(x, str(parameters.spell(fixed[x.name]))) for x in plan.assumed if x.name in fixed]
         texts += [(x, row[position]) for x, position in self.guards_of(plan)]
-        beside: dict[Assumption, str] = {}
+        by_assumption: dict[Assumption, str] = {}
         for assumption, text in texts:
             # Of several columns for one parameter, any that breaks the assumption counts.
-            if not MISSING.fullmatch(text) and _is_assumed(assumption, beside.get(assumption)):
-                beside[assumption] = assumption.synonyms.get(text.lower(), text)
-        return beside
+            if not MISSING.fullmatch(text) and _meets(assumption, by_assumption.get(assumption)):
+                by_assumption[assumption] = assumption.synonyms.get(text.lower(), text)
+        return by_assumption
 
     def _own_cell(self, name: str, text: str, row: Sequence[str], fixed: Values) -> object:
-        """Read an assumed parameter's cell as a number, allowing for any factor in its heading."""
+        """Read `text`, which a row gives for the assumed parameter `name`, as a number.
+
+        If it is the command's word or that parameter's own column, `parameter` reads it, and so
+        allows for any factor in the heading.
+        """
         field = self.roles.inputs.get(name)
         if name in fixed or (field and field.text(row) == text):
             return self.parameter(name, row, fixed)
@@ -352,32 +379,37 @@ class Layout:
     def _in_its_physics(
         self, claim: Claim, plan: RowPlan, row: Sequence[str], fixed: Values
     ) -> Claim:
-        """Allow for a row's cells that break an assumption, or mark them as unsupported."""
+        """Return the claim, adjusted for any cells of its row that break an assumption.
+
+        Such a cell may declare a convention, or widen the case, as e does a circular orbit.
+        Otherwise the claim is marked as unsupported.
+        """
         guide = guide_of(plan.quantity)
-        beside = self._beside(plan, row, fixed)
-        differing = {x.name: text for x, text in beside.items() if not _is_assumed(x, text)}
-        if not differing:
+        texts = self._assumed_texts(plan, row, fixed)
+        broken = {x.name: text for x, text in texts.items() if not _meets(x, text)}
+        if not broken:
             return claim
         for convention in guide.conventions:
             name = convention.name
-            if differing.get(name) == "1":  # a column such as `mirror` declares it for this row
-                del differing[name]
+            if broken.get(name) == "1":  # a column such as `mirror` declares it for this row
+                del broken[name]
                 dialect = replace(claim.dialect.plus(name), by_row=(name,))
                 claim = replace(claim, dialect=dialect)
-        if differing and guide.physics.widened:
-            others = {}
-            for assumption, text in beside.items():
+        if broken and guide.physics.widened:
+            as_inputs = {}
+            for assumption, text in texts.items():
                 if assumption.name in guide.quantity.accepted and cells.is_number(text):
-                    others[assumption.name] = self._own_cell(assumption.name, text, row, fixed)
-            if differing.keys() <= others.keys():
-                if wider := guide.physics.widened(claim.parameters, others):
+                    as_inputs[assumption.name] = self._own_cell(assumption.name, text, row, fixed)
+            if broken.keys() <= as_inputs.keys():
+                if wider := guide.physics.widened(claim.parameters, as_inputs):
                     return replace(claim, parameters=wider)
-        shown = {name: "_".join(text.split())[:SHOWN_OF_CELL] for name, text in differing.items()}
+        shown = {name: "_".join(text.split())[:SHOWN_OF_CELL] for name, text in broken.items()}
         return replace(claim, unsupported=shown)
 
     def _with_printed_inputs(self, claim: Claim) -> Claim:
         """Tell a claim which of its parameters are cells, and which of those may be rounded."""
         printed = {name: x for name, x in claim.parameters.items() if isinstance(x, Numeral)}
+        # An input that is also one of the table's values is surely rounded.
         computed = {name: x for name, x in printed.items() if name in self.roles.computed}
         if computed and self.terms.inputs != "rounded":
             return replace(claim, cells=printed, rounded=computed, inputs="rounded")
@@ -400,26 +432,27 @@ class Layout:
         texts = {name: field.text(row) for name, field in self.roles.inputs.items()}
         given = {name: text for name, text in texts.items() if text} | dict(fixed)
         is_massive = _has_mass(given)
+        # Rows of one shape share their plans.
         shape = (*given, given.get("quantity"), given.get("solution"), is_massive)
-        read: dict[str, object] = {}
-        copies = Counter[object]()
+        inputs: dict[str, object] = {}
+        copies = Counter[object]()  # numbers the columns that hold the same value
         for index, field in enumerate(self.roles.values):
             if (index, shape) not in self.plans:
                 self.plans[index, shape] = self._plan(field, given, is_massive)
             plan = self.plans[index, shape]
             for name in (*plan.parameters, *plan.words):
-                if name not in read:
-                    read[name] = self.parameter(name, row, fixed)
+                if name not in inputs:
+                    inputs[name] = self.parameter(name, row, fixed)
             dialect = plan.dialect
             if "entry" in plan.words:
-                indices = (str(read[x]) for x in ("entry", "subentry") if x in plan.words)
+                indices = (str(inputs[x]) for x in ("entry", "subentry") if x in plan.words)
                 dialect = replace(dialect, entry=" ".join(indices))
             subject = plan.quantity, dialect.entry, views.label(dialect.view)
             copies[subject] += 1
             value = field.read(row, is_value=True)
             claim = Claim(
                 plan.quantity,
-                {name: read[name] for name in plan.parameters},
+                {name: inputs[name] for name in plan.parameters},
                 dialect,
                 self.terms.require,
                 self.terms.absolute,

@@ -1,4 +1,10 @@
-"""Headings whose meaning depends on the others: E, Q, Lambda, mu, tau and a factor on ω."""
+"""Headings whose meaning depends on the others: E, Q, Lambda, mu, tau and a factor on ω.
+
+Here `name` is a column's heading, and `column` is what it says alone, or None if it is unknown.
+`given` holds the names of the parameters that the table or the command has. `others` are the other
+columns, and `values` are those of them to be judged. A heading may have both a parameter's name and
+a value's target, and clearing one settles it as the other.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -31,6 +37,7 @@ BOUND_OR_NOT = (
 
 
 def _as_entry(column: Column | None, name: str, quantity: str) -> Column | None:
+    """Read a heading as an entry of the vector `quantity`, if it can be; else keep `column`."""
     entry = headings.as_entry(name, quantity)
     if entry is None or (column and column.is_left_out):
         return column
@@ -42,11 +49,11 @@ def _with_entries(columns: Columns, names: Sequence[str], given: set[str]) -> Co
     names_mode_in_capitals = {"L", "M"} <= set(names) and "".join(names).isupper()
     if given & {"l", "m"} or names_mode_in_capitals:
         return columns
-    others = [name for name in names if name != "Q"]  # beside a circle, a Q alone is a charge
+    names_but_q = [name for name in names if name != "Q"]  # beside a circle, a Q alone is a charge
     for quantity, guide in GUIDES.items():
         if not guide.headings.entries:
             continue
-        is_circle = {"a", "r"} <= given and any(headings.as_entry(x, quantity) for x in others)
+        is_circle = {"a", "r"} <= given and any(headings.as_entry(x, quantity) for x in names_but_q)
         if is_circle or set(guide.quantity.required) <= given:
             columns = [_as_entry(x, name, quantity) for x, name in zip(columns, names, strict=True)]
     return columns
@@ -55,9 +62,9 @@ def _with_entries(columns: Columns, names: Sequence[str], given: set[str]) -> Co
 def _is_value(column: Column, given: set[str]) -> bool:
     """Tell whether a heading names something to be judged."""
     if column.name == "omega":
-        return "n" in given
-    is_target = bool(column.target) and (not column.name or column.capital or column.name == "f")
-    return is_target or column.name == "value"
+        return "n" in given  # with no overtone, ω is a parameter
+    is_no_parameter = not column.name or column.capital or column.name == "f"
+    return (bool(column.target) and is_no_parameter) or column.name == "value"
 
 
 def _parts_of_omega(values: Iterable[Column]) -> set[str]:
@@ -86,7 +93,8 @@ def _of_q(column: Column, name: str, values: list[Column], given: set[str]) -> C
     """Read Q as the quality factor, Carter's constant, a Heun parameter or the charge; or ask."""
     has_orbit = {"p", "x"} <= given
     has_entry = any(x.target.entry for x in values if x.target)
-    if has_orbit or has_entry or "z" in given:
+    is_heun = "z" in given
+    if has_orbit or has_entry or is_heun:
         return column
     parts = _parts_of_omega(values)
     if not parts or column.is_left_out or "M" in name:  # as in Q/M
@@ -100,7 +108,7 @@ def _of_q(column: Column, name: str, values: list[Column], given: set[str]) -> C
 
 
 def _of_lambda(column: Column, name: str) -> Column:
-    """Ask what a capital Λ is beside another value, unless --columns has left it out of those."""
+    """Read Λ as the cosmological constant if --columns left it out; else ask what it is."""
     if column.is_left_out:
         return Column(physics.COSMOLOGICAL.name, spelling=physics.COSMOLOGICAL.name)
     raise InputError(
@@ -112,13 +120,18 @@ def _of_lambda(column: Column, name: str) -> Column:
 def _settled(
     column: Column, name: str, others: list[Column], given: set[str], is_blank: Callable[[], bool]
 ) -> Column:
-    """Decide what mu, Q or Lambda means beside the other columns."""
+    """Decide what mu, Q or Lambda means beside the other columns.
+
+    `is_blank` tells whether the column has no number but 0. It is called only if needed, since it
+    reads the file.
+    """
     if column.name == physics.FIELD_MASS.name and column.target:
         return _of_mu(column, others, given)
     values = [x for x in others if _is_value(x, given)]
     is_q = column.spelling == "q" and column.capital
     is_lambda = column.spelling == "lambda" and re.search("Lambda|Λ", name)
-    if column.part or not values or not (is_q or is_lambda):
+    is_ambiguous = (is_q or is_lambda) and values and not column.part
+    if not is_ambiguous:
         return column
     try:
         return _of_q(column, name, values, given) if is_q else _of_lambda(column, name)
@@ -141,12 +154,14 @@ def _has_initial_data(columns: Columns, fixed: Values) -> bool:
 
 
 def _as_polynomial(column: Column | None, name: str) -> Column | None:
+    """Read a heading as a polynomial parameter if it is the name of one; else keep `column`."""
     return Column(name, spelling=name) if name in POLYNOMIALS else column
 
 
 def _of_ringdown(column: Column | None, name: str, has_time: bool) -> Column | None:
     """Read f and g as the data's polynomials, mu as the field's mass, and tau or u as the time."""
-    if name in ("f", "g") and not (column and (column.is_chosen or column.is_left_out)):
+    is_set_by_user = column and (column.is_chosen or column.is_left_out)
+    if name in ("f", "g") and not is_set_by_user:
         return Column(name, spelling=name)
     if column and column.spelling in ("tau", "u") and not has_time:
         return replace(column, name="time", target=None)
@@ -159,7 +174,7 @@ def _check_units(columns: Columns, names: Sequence[str], given: set[str]) -> Non
     """Ask for the unit of a plain f or τ, beside a mass in solar masses."""
     for column, name in zip(columns, names, strict=True):
         is_plain = column and column.target and column.spelling in ("f", "tau")
-        if is_plain and "solar_masses" in given and "M" not in name:
+        if is_plain and "solar_masses" in given and "M" not in name:  # tau/M states its unit
             raise InputError(
                 f"beside a mass in solar masses, {name} needs its unit; "
                 "give it as in --columns 'f_Hz=f,tau_ms=tau', or skip the mass"
@@ -167,7 +182,10 @@ def _check_units(columns: Columns, names: Sequence[str], given: set[str]) -> Non
 
 
 def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKinds) -> Columns:
-    """Decide what such headings mean here. `names` are the headings, after --columns."""
+    """Return the columns, with each heading that depends on the others decided.
+
+    `names` are the headings after --columns, and `fixed` holds the parameters that have no column.
+    """
     if _has_initial_data(columns, fixed):
         has_time = any(x and x.spelling == "time" for x in columns)
         columns = [_of_ringdown(x, name, has_time) for x, name in zip(columns, names, strict=True)]
@@ -196,7 +214,10 @@ def by_signature(given: set[str]) -> list[str]:
 
 
 def unit_of_omega(columns: dict[int, Column]) -> tuple[list[str], dict[int, Column]]:
-    """Find any convention that a factor on every ω declares, and the columns less that factor."""
+    """Find any convention that a factor on every ω declares: 2Mω, or ω r+.
+
+    Return a list of its name, and the columns that change, by position: those of 2Mω lose the 2.
+    """
     frequencies = {k: x for k, x in columns.items() if x.name == "omega"}
     if frequencies and all(x.horizon for x in frequencies.values()):
         return [conventions.TIMES_HORIZON.name], {}
@@ -214,15 +235,19 @@ def with_sign_of_omega(dialect: Dialect, columns: Iterable[Column]) -> Dialect:
 
 
 def assumes_unbound(values: Iterable[Field], unnamed: Collection[str]) -> bool:
-    """Tell whether a plain ω beside a field's mass was taken for a quasinormal mode."""
+    """Tell whether a plain ω beside a field's mass was taken for a quasinormal mode.
+
+    `unnamed` holds the quantities that the headings alone gave.
+    """
     has_omega = any(field.target == headings.targets()["omega"] for field in values)
     return has_omega and "massive_omega" in unnamed
 
 
 def may_be_bound(claim: Claim) -> bool | None:
-    """Tell whether a massive field's ω is at most μ, to its last place. None if it is no such ω."""
+    """Tell whether a massive field's |Re ω| ≤ μ, to its last place. None if it is no such ω."""
     if claim.quantity != "massive_omega" or claim.unsupported or not usable(claim.value):
         return None
     assert isinstance(claim.value, Numeral)
     size = claim.value.re.copy_abs()
-    return Fraction(size) - Fraction(10) ** last_place(size) < claim.case().values["mu"]
+    last_unit = Fraction(10) ** last_place(size)
+    return Fraction(size) - last_unit < claim.case().values["mu"]

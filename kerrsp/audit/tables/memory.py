@@ -27,7 +27,7 @@ def _array(column: Any) -> Any:
         return numpy.fromiter(column, object, len(column))
     if getattr(column, "shape", ()):  # an array of our own values
         return _array([column[k] for k in range(len(column))])
-    return numpy.fromiter([column], object).reshape(())
+    return numpy.fromiter([column], object).reshape(())  # a single value: an array with no axis
 
 
 def _columns(table: Any) -> list[tuple[str, Any]]:
@@ -35,7 +35,7 @@ def _columns(table: Any) -> list[tuple[str, Any]]:
     if hasattr(table, "to_dataframe"):  # xarray
         table = table.to_dataframe()
     if "pandas" in sys.modules and isinstance(table, sys.modules["pandas"].DataFrame):
-        if any(table.index.names):
+        if any(table.index.names):  # a named index becomes columns
             table = table.reset_index(allow_duplicates=True)
         return [(str(name), column) for name, column in table.items()]
     if isinstance(table, Mapping):
@@ -45,7 +45,7 @@ def _columns(table: Any) -> list[tuple[str, Any]]:
     if isinstance(table, (list, tuple)) and table and all(isinstance(x, Mapping) for x in table):
         names = dict.fromkeys(name for row in table for name in row)
         return [(str(name), [row.get(name) for row in table]) for name in names]
-    return [("", table)]
+    return [("", table)]  # an array or a list of rows, with no headings
 
 
 def open_sheet(name: str, table: object, hints: Hints) -> Sheet:

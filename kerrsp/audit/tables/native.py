@@ -17,7 +17,11 @@ def check_version(text: str, path: Path) -> None:
 
 
 def restored(sheet: Sheet, constants: Mapping[str, str]) -> Sheet:
-    """Undo what the numeric formats do: empty each nan, and add the head's polynomials."""
+    """Restore the empty cells and the constant columns of a table that kerrsp wrote.
+
+    kerrsp's formats that hold only numbers write nan for an empty cell, and put a parameter that is
+    no number in the file's head. `constants` gives those, by name.
+    """
 
     def rows() -> Iterator[Cells]:
         for number, row in sheet.rows():

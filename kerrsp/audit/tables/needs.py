@@ -1,4 +1,8 @@
-"""Which quantity a field of values holds, and which of the table's parameters it takes."""
+"""Which quantity a field of values holds, and which of the table's parameters it takes.
+
+`given` holds the names that a table has, in its columns or on the command line. A target is what a
+heading says of a value: the quantities that it may be.
+"""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -32,7 +36,8 @@ def _ways_to_give(key: str, guide: AuditGuide) -> list[tuple[str, ...]]:
     """List the sets of names that can give a parameter: itself, a stand-in or a substitute."""
     quantity = guide.quantity
     ways: list[tuple[str, ...]] = [(key,)]
-    if key in quantity.stand_ins and not guide.physics.widened:  # which would choose row by row
+    # If the quantity can be `widened`, each row chooses the stand-in later, by its own cells.
+    if key in quantity.stand_ins and not guide.physics.widened:
         ways.append(quantity.stand_ins[key].by)
     if key in quantity.accepted:
         ways += [x.sources for x in quantity.accepted[key].substitutes]
@@ -40,7 +45,10 @@ def _ways_to_give(key: str, guide: AuditGuide) -> list[tuple[str, ...]]:
 
 
 def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]) -> Needs:
-    """Find which of the given names one quantity takes, and which it lacks."""
+    """Find which of the given names one quantity takes, and which it lacks.
+
+    `entry` is the entry of a vector that the heading names, or "".
+    """
     guide = guide_of(name)
     taken: list[str] = []
     missing = []
@@ -62,19 +70,24 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
 
 
 def _sums_over(name: str, given: Collection[str]) -> bool:
+    """Tell whether a quantity is a sum over a given parameter, as a total flux is over l."""
     return any(x.name in given and not x.values for x in guide_of(name).physics.assumed)
 
 
 def of_target(
     target: Target, dialect: Dialect, given: Collection[str], is_massive: bool = False
 ) -> Needs:
-    """Choose the target's quantity that lacks fewest parameters; in a tie, one with c or μ."""
+    """Give the needs of the target's quantity that lacks fewest parameters.
+
+    In a tie, prefer one that takes a given c, and then one that takes μ if the row `is_massive`.
+    """
 
     def misfit(x: Needs) -> tuple[int, bool, bool]:
         lacks_mass = is_massive and "mu" not in catalogue.quantity(x.quantity).accepted
         return len(x.missing), "c" in given and "c" not in x.taken, lacks_mass
 
-    names = [name for name in target.quantities if not _sums_over(name, given)] or target.quantities
+    possible = [name for name in target.quantities if not _sums_over(name, given)]
+    names = possible or target.quantities
     return min((_of_quantity(name, target.entry, dialect, given) for name in names), key=misfit)
 
 
@@ -105,7 +118,10 @@ def _named_target(name: str) -> Target:
 
 
 def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
-    """Resolve a target by the words `quantity` and `solution`, and list the words that it took."""
+    """Resolve a target by the words `quantity` and `solution`. Return it, and the words used.
+
+    A target of None stands for a column headed `value`.
+    """
     used = []
     if target is None and "quantity" in given:
         target = _named_target(str(given["quantity"]))
@@ -114,6 +130,7 @@ def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
         target = _named_target(_only_quantity(given))
     named = GUIDES.get(str(given.get("quantity")))
     if named and named.headings.frequency and target == headings.targets()["omega"]:
+        # Beside the quantity that is named, a column `omega` holds its own kind of frequency.
         return Target((named.headings.frequency,)), ["quantity"]
     if target.form != "solution":
         return target, used

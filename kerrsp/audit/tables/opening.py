@@ -45,6 +45,7 @@ def _datasets(path: Path, dataset: str | None) -> Mapping[str | None, Labels]:
     if dataset is None or not patterns.is_pattern(dataset):
         return {dataset: {}}
     try:
+        # Opening a table that is not there is the way to learn the names of those that are.
         formats.open_sheet(path, dataset, Hints())
     except NoSuchTable as error:
         if chosen := Pattern(dataset.strip("/")).choose(error.names):
@@ -63,10 +64,14 @@ def _joined(given: Mapping[str, str], labels: Labels) -> Labels:
 def of_files(
     target: str, saved: Path | None, given: Mapping[str, str], options: TableOptions, terms: Terms
 ) -> list[Table]:
-    """Open each table, with a command that names it alone. `saved` is a stream's copy."""
+    """Open each table of a file, or of a pattern for files, with a command that names it alone.
+
+    `saved` is the copy of a stream, if the target is one. `given` holds the command's name=value
+    words.
+    """
     is_family = saved is None and patterns.is_family(target)
     members = patterns.family(target) if is_family else {saved or Path(target): {}}
-    program, verb, _, *flags = terms.command
+    program, verb, _, *flags = terms.command  # kerrsp audit TARGET --flag …
     tables = []
     for path, in_name in members.items():
         for dataset, in_dataset in _datasets(path, options.dataset).items():
@@ -97,7 +102,7 @@ def of_object(
 
 
 def _checked(tables: list[Table], terms: Terms) -> list[Table]:
-    """Refuse tables that leave nothing to judge, and a convention that acts on none of them."""
+    """Return the tables, unless they leave nothing to judge or a convention acts on none."""
     chosen = [table for table in tables if table.count]
     if not chosen:
         raise InputError(f"--where chooses none of the {sum(x.total for x in tables)} rows")

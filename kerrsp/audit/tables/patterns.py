@@ -31,8 +31,10 @@ class Pattern:
     """A text with fields such as {l}, each for a number, and with * for anything but a slash."""
 
     def __init__(self, text: str) -> None:
+        """Build the regular expression, with a group for each field."""
         self.text = text
         parts = FIELD.split(text)
+        # Field k stands between literals k and k + 1, which may be empty.
         literals, fields = parts[::2], parts[1::2]
         self.names = list(dict.fromkeys(fields))
         self._expression = _literal(literals[0])
@@ -46,9 +48,11 @@ class Pattern:
             number = _DIGIT if touches_last or touches_next else _NUMBER
             self._expression += f"({number})" + _literal(literals[k + 1])
         self._fields = fields
+        #: For a search: the pattern, where it does not start or end inside a number.
         self._anywhere = re.compile(rf"(?<![\d.]){self._expression}(?!\.?\d)")
 
     def _labels(self, match: re.Match[str] | None) -> Labels | None:
+        """Name the numbers of a match. Return None for no match, or for fields that disagree."""
         if match is None:
             return None
         labels: Labels = {}
@@ -70,7 +74,7 @@ class Pattern:
         return self._anywhere.sub("", text, count=1)
 
     def choose(self, names: Iterable[str]) -> dict[str, Labels]:
-        """Map each name that fits to its labels, in the order of those."""
+        """Map each name that fits to its labels, sorted by the labels' numerical values."""
         matches = {name: self.match(name) for name in sorted(names)}
         fitting = {name: labels for name, labels in matches.items() if labels is not None}
         return dict(sorted(fitting.items(), key=lambda item: [*map(float, item[1].values())]))
@@ -117,6 +121,7 @@ def _equated(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _untypeset(text: str) -> str:
+    """Turn LaTeX and Markdown marks into spaces, and the minus sign into a hyphen."""
     return _TYPESETTING.sub(" ", text).replace("−", "-")
 
 
@@ -140,11 +145,14 @@ def is_title(text: str, pattern: Pattern | None) -> bool:
         return False
     if pattern and pattern.names and pattern.match(text) is not None:
         return True
-    if pattern and pattern.search(text) is not None and not re.match(r"[\s|]*[-+.]?\d", text):
-        if not re.search(r"\.\d", _without_equations(pattern.removed_from(text))):
+    opening_number = r"[\s|]*[-+.]?\d"
+    if pattern and pattern.search(text) is not None and not re.match(opening_number, text):
+        has_other_decimal = re.search(r"\.\d", _without_equations(pattern.removed_from(text)))
+        if not has_other_decimal:
             return bool(re.search(r"\d", text))
     return "=" in text and not re.search(r"\d", _without_equations(text))
 
 
 def _without_equations(text: str) -> str:
+    """Remove the typesetting, and each equation such as `l = 2` or `(l, m) = (2, 2)`."""
     return _EQUATION.sub("", _TUPLES.sub("", _untypeset(text)))

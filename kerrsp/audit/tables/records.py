@@ -1,4 +1,8 @@
-"""Tables whose rows name their own cells: JSON, JSON Lines, and key=value lines."""
+"""Tables whose rows name their own cells: JSON, JSON Lines, and key=value lines.
+
+A record is a row's line or position, with its cells by key. A node is any value of a JSON document.
+Files are parsed with `exact`, so that their numbers are still text.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -39,12 +43,16 @@ def _of_records(
 
 
 def assignments(text: str) -> dict[str, str] | None:
-    """Split a line such as `a=0.5 | omega=0.46-0.09i`, or Mathematica's rules, into named cells."""
+    """Split a line such as `a=0.5 | omega=0.46-0.09i`, or Mathematica's rules, into named cells.
+
+    Return None unless it has two or more keys, all different, after at most one opening word.
+    """
     text = text.strip().removesuffix(",").strip("{}").removeprefix("<|").removesuffix("|>").strip()
     before, *parts = _ASSIGNMENT.split(text)
     tag = before.strip(" \t,;|:")  # a word that opens each row
     keys, values = parts[::2], parts[1::2]
-    if not re.fullmatch(r"(?:[^\W\d]\w*)?", tag) or len(keys) < 2:
+    is_word_or_empty = re.fullmatch(r"(?:[^\W\d]\w*)?", tag)
+    if not is_word_or_empty or len(keys) < 2:
         return None
     if len(set(keys)) < len(keys):
         return None
@@ -62,6 +70,7 @@ def is_key_value_row(text: str) -> bool:
     last = list(record.values())[-1]
     if cells.is_number(last):
         return True
+    # In `l=4 n=0  0.5 0.46`, the last key takes the rest of the line, which is several numbers.
     return all(sum(map(cells.is_number, split(last))) < 2 for split in cells.splitters(last))
 
 
@@ -114,17 +123,24 @@ def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 
 
 def _prefixed(prefix: str, key: str) -> str:
+    """Give the prefix for the members of the object under `key`. A wrapper adds nothing."""
     return prefix if key.lower() in _WRAPPERS else f"{prefix}{key}_"
 
 
 def _is_head(path: Path, first: object, following: list[object]) -> bool:
-    """Tell whether a first line describes the file. A row would share keys with the next line."""
+    """Tell whether a first line describes the file. A row would share keys with the next line.
+
+    `following` holds the second line, or nothing if the file has only one.
+    """
     if not isinstance(first, dict) or "format" not in first:
         return False
     if first["format"] == native.FORMAT:
         files.check_format(first, native.FORMAT, native.VERSION, path)
         return True
-    return any(isinstance(x, dict) and x.keys() & first.keys() <= {"format"} for x in following)
+    if not following or not isinstance(following[0], dict):
+        return False
+    shared_keys = following[0].keys() & first.keys()
+    return shared_keys <= {"format"}
 
 
 def json_lines(path: Path) -> Sheet:
@@ -152,13 +168,18 @@ def json_lines(path: Path) -> Sheet:
 
 
 def _indexed(node: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """List the rows of an object that pandas wrote, by column and then index, or the other way."""
+    """List the rows of an object that pandas wrote, by column and then index, or the other way.
+
+    That is {column: {index: cell}} or {index: {column: cell}}, with numbers as indices. Any other
+    object has no rows.
+    """
     inner = [x for x in node.values() if isinstance(x, dict) and all(map(_is_cell, x.values()))]
     if len(inner) < len(node):
         return []
-    index = dict.fromkeys(key for column in inner for key in column)
-    if all(map(cells.is_readable, index)):
-        return [{"index": k} | {name: x.get(k) for name, x in node.items()} for k in index]
+    inner_keys = dict.fromkeys(key for column in inner for key in column)
+    is_by_column = all(map(cells.is_readable, inner_keys))
+    if is_by_column:
+        return [{"index": k} | {name: x.get(k) for name, x in node.items()} for k in inner_keys]
     is_by_row = all(map(cells.is_readable, node))
     return [{"index": k} | row for k, row in node.items()] if is_by_row else []
 
@@ -181,14 +202,20 @@ def _members(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def _is_rows(node: Any) -> bool:
+    """Tell whether a node is a list of rows: it is not empty, and holds only lists or objects."""
     return isinstance(node, list) and bool(node) and not any(map(_is_scalar, node))
 
 
 def _columns(node: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """Return an object's lists as columns if they are equally long, with any in nested objects."""
+    """Map headings to an object's lists, if those are the columns of a table; else return {}.
+
+    They must be equally long, and one must hold plain values. A list of cells of that length in a
+    nested object joins them. A table needs two columns.
+    """
     lists = [x for x in node.values() if isinstance(x, list) and x]
     lengths = {len(x) for x in lists if _is_scalar(x[0])}
-    if len(lengths) != 1 or {len(x) for x in lists} != lengths:
+    are_equally_long = len(lengths) == 1 and {len(x) for x in lists} == lengths
+    if not are_equally_long:
         return {}
     columns = {}
     for key, member in _members(node):
@@ -203,9 +230,9 @@ def _own_rows(node: Mapping[str, Any]) -> tuple[list[Any], list[Any]]:
     lists = {key: x for key, x in node.items() if isinstance(x, list) and x}
     if indexed := _indexed(node):
         return indexed, [*node.values()]
-    if lists.keys() - {"index"} == {"columns", "data"}:
+    if (lists.keys() - {"index"}) == {"columns", "data"}:  # pandas' orient="split"
         return [lists["columns"], *lists["data"]], [*lists.values()]
-    if "schema" in node and "data" in lists:
+    if "schema" in node and "data" in lists:  # pandas' orient="table"
         return lists["data"], [node["schema"], lists["data"]]
     columns = _columns(node)
     rows = zip(*columns.values(), strict=True)
@@ -219,7 +246,10 @@ def _without(node: Mapping[str, Any], used: list[Any]) -> dict[str, Any]:
 
 
 def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> list[_Table]:
-    """Find each table at or below a JSON node. Add the paths of all other lists to `others`."""
+    """Find each table at or below a JSON node. Add the paths of all other lists to `others`.
+
+    `name` is the node's path, and `shared` holds the constants of the objects around it.
+    """
     if _is_rows(node):
         return [_Table(name, node, shared)]
     if not isinstance(node, dict):
@@ -228,9 +258,10 @@ def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> 
         return []
     rows, used = _own_rows(node)
     rest = _without(node, used)
-    plain = {key: x for key, x in rest.items() if _holds_only_constants(x)}
-    shared = shared | {key: _cell(x) for key, x in _members(plain) if _is_scalar(x)}
-    wrappers = {key: x for key, x in node.items() if key.lower() in _WRAPPERS and key in plain}
+    constants = {key: x for key, x in rest.items() if _holds_only_constants(x)}
+    shared = shared | {key: _cell(x) for key, x in _members(constants) if _is_scalar(x)}
+    # A wrapper's pairs [re, im] are constants too.
+    wrappers = {key: x for key, x in node.items() if key.lower() in _WRAPPERS and key in constants}
     shared |= _flat(wrappers)
     tables = [_Table(name, rows, shared)] if rows else []
     for key, child in rest.items():
@@ -239,17 +270,22 @@ def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> 
 
 
 def _holds_only_constants(node: Any) -> bool:
-    return _is_scalar(node) or (isinstance(node, dict) and not _tables(node, "", {}, []))
+    """Tell whether a node is a single value, or an object with no table in it."""
+    if _is_scalar(node):
+        return True
+    return isinstance(node, dict) and not _tables(node, name="", shared={}, others=[])
 
 
 def json_document(path: Path, dataset: str | None) -> Sheet:
     """Read a table at any depth of a JSON file: a list of rows, or an object of columns."""
     document = files.parse_json(files.read_text(path), str(path), exact=True)
-    others: list[str] = []
-    tables = {x.name or "root": x for x in _tables(document, "", {}, others)}
+    other_lists: list[str] = []
+    tables = {
+        x.name or "root": x for x in _tables(document, name="", shared={}, others=other_lists)
+    }
     if not tables and isinstance(document, dict):  # it is one row
         tables["root"] = _Table("", [document], {})
-        others.clear()
+        other_lists.clear()
     _, rows, shared = tables[sheet.choose(path, tables, dataset, "table")]
 
     def records() -> Iterator[Record]:
@@ -266,6 +302,6 @@ def json_document(path: Path, dataset: str | None) -> Sheet:
         table = sheet.of_rows(path, lists).with_constants(shared)
     else:
         raise InputError(f"{path} mixes rows that are lists with rows that are objects")
-    for name in others:
+    for name in other_lists:
         table.passed_over.add_part(f"the list {shorten(name)}")
     return table

@@ -1,4 +1,9 @@
-"""The role of each column: a parameter, a value to judge, or something else that is ignored."""
+"""The role of each column: a parameter, a value to judge, or something else that is ignored.
+
+`fixed` holds the parameters that have no column. A letter is a heading such as a or R, which may be
+a parameter or a value. A reading decides that for each letter: it clears the column's `name` to
+make a value, or its `target` to make a parameter.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -49,33 +54,37 @@ def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
     A capital is a value. It can stand for the small letter only if nothing else gives that letter.
     """
     letters = {position: x for position, x in columns.items() if _is_letter(x)}
-    plain = {x.name for x in letters.values() if not _is_marked(x)} | set(fixed)
+    given_plainly = {x.name for x in letters.values() if not _is_marked(x)} | set(fixed)
     has_re = {x.name for x in letters.values() if x.part == "re"}
     has_value_column = any(x.name == "value" for x in columns.values())
 
     def is_value(x: Column) -> bool:
+        """Tell whether the plainest reading takes a letter for a value."""
         if x.capital:
-            return x.name in plain or not has_value_column
-        is_beside_whole = bool(x.part) and x.name in plain and x.name in has_re
+            return x.name in given_plainly or not has_value_column
+        is_beside_whole = bool(x.part) and x.name in given_plainly and x.name in has_re
         return is_beside_whole and not has_value_column
 
     def kind(x: Column) -> tuple[str | None, bool, bool]:
+        """Give the key that the columns of one number share, such as A_re and A_im."""
         return x.name, x.capital, bool(x.part)
 
-    doubtful = (x for x in letters.values() if x.name not in plain and _is_marked(x))
-    kinds = list(dict.fromkeys(map(kind, doubtful)))
-    for count in range(len(kinds) + 1):
-        for flipped in combinations(kinds, count):
+    doubtful = (x for x in letters.values() if x.name not in given_plainly and _is_marked(x))
+    doubtful_kinds = list(dict.fromkeys(map(kind, doubtful)))
+    # Reverse the plainest reading for no doubtful kind, then for each one, each two, and so on.
+    for count in range(len(doubtful_kinds) + 1):
+        for flipped in combinations(doubtful_kinds, count):
             reading = dict(columns)
             for position, column in letters.items():
-                if is_value(column) != (kind(column) in flipped):
+                is_flipped = kind(column) in flipped
+                if is_value(column) != is_flipped:
                     reading[position] = replace(column, name=None)
                 else:
                     reading[position] = replace(column, target=None)
             yield reading
 
 
-def _is_plain(value: Field) -> bool:
+def _is_surely_value(value: Field) -> bool:
     """Tell whether a heading must mean a quantity, as `value` or a lone R need not."""
     return bool(value.first.part) or (value.target is not None and len(value.title) > 1)
 
@@ -87,33 +96,39 @@ class _RoleFinder:
         self, fields: Sequence[Field], fixed: Values, dialect: Dialect, kinds: CellKinds
     ) -> None:
         self.fixed, self.dialect, self.kinds = fixed, dialect, kinds
+        #: The fields that are headed as values.
         self.candidates = [x for x in fields if x.name in (None, "value")]
         self.frequencies = [x for x in fields if x.name == "omega"]
         self.inputs: dict[str, Field] = {}
         for candidate in fields:
             if candidate.name and candidate.name != "value":
                 self.inputs.setdefault(candidate.name, candidate)
+        #: The parameters that a value can take.
         self.names = {*fixed, *self.inputs}
 
     def _needs(self, value: Field, names: set[str]) -> Needs:
-        """Find the parameters that a value takes. With a `quantity` column, each row decides."""
+        """Find which of `names` a value takes, and what it lacks.
+
+        With a `quantity` column each row decides, so the quantity is just "value", and lacks
+        nothing.
+        """
         if value.target is None and "quantity" in self.inputs:
             return Needs("value", [], [])
         given = {**dict.fromkeys(names), **self.fixed}
         if "solution" in self.inputs:
-            given["solution"] = "in"
+            given["solution"] = "in"  # each row has its own; here one stands for both
         try:
             target, _ = needs.resolved(value.target, given)
         except InputError:
             word = "solution" if value.target else "quantity"
-            if word in self.fixed:
+            if word in self.fixed:  # the user gave that word, so its value is wrong
                 raise
             if value.target is None:
                 return Needs("a value column", [], ["quantity=NAME or a quantity column"])
             return Needs(value.title, [], ["solution=in or solution=up, or such a column"])
         return needs.of_target(target, self.dialect, names)
 
-    def _is_something_else(self, value: Field, quantity: str) -> str:
+    def _doubt_about(self, value: Field, quantity: str) -> str:
         """Say why a column that is headed as a value is unlikely to be one, or return ""."""
         column = value.first
         guide = GUIDES.get(quantity)
@@ -126,17 +141,24 @@ class _RoleFinder:
             return "it holds no numbers"
         if is_form and not self.kinds.has_nonzero(value):
             return "it holds only zeros"
-        is_short = not (column.part or column.absolute or column.spelling == squashed(quantity))
-        if guide.headings.is_complex and is_short and not self.kinds.is_complex(value):
+        is_bare_alias = not (
+            column.part or column.absolute or column.spelling == squashed(quantity)
+        )
+        if guide.headings.is_complex and is_bare_alias and not self.kinds.is_complex(value):
             return f"it is real, and {quantity} is not; --columns can name its real part"
         return ""
 
     def _is_of_modes(self, complete: list[Needs]) -> bool:
-        """Tell whether ω is a mode's frequency, to be judged, and not a parameter."""
+        """Tell whether ω is a mode's frequency, to be judged, and not a parameter.
+
+        `complete` holds the needs of the other values that lack no parameter.
+        """
         omega = self.inputs["omega"]
         if not complete:
             return True
-        if self._needs(omega, self.names - {"omega"}).missing or complete[0].quantity == "value":
+        lacks_mode_labels = self._needs(omega, self.names - {"omega"}).missing
+        is_decided_by_row = complete[0].quantity == "value"
+        if lacks_mode_labels or is_decided_by_row:
             return False
         if all("n" in catalogue.quantity(x.quantity).required for x in complete):
             return True
@@ -159,15 +181,16 @@ class _RoleFinder:
         complete = [x for x in first_needs if not x.missing]
         guides = [GUIDES[x.quantity] for x in complete if x.quantity != "value"]
         assumed = {x.name for guide in guides for x in guide.physics.assumed}
-        roles = Roles(self.inputs, [], assumed_only=frozenset(assumed & {"n"}))
+        roles = Roles(self.inputs, values=[], assumed_only=frozenset(assumed & {"n"}))
         self.names -= roles.assumed_only
 
         values = list(self.candidates)
         if "omega" in self.inputs and self._is_of_modes(complete):
             values += self.frequencies
             del self.inputs["omega"]
-            self.names -= {"omega"} - set(self.fixed)
-        values.sort(key=lambda x: min(x.columns))
+            if "omega" not in self.fixed:
+                self.names.discard("omega")
+        values.sort(key=lambda x: min(x.columns))  # from left to right
         if frequency := self._frequency_of_others(values):
             self.inputs["omega"] = frequency
             roles.computed = frozenset(["omega"])
@@ -177,12 +200,13 @@ class _RoleFinder:
         doubts = {}
         for value in values:
             needed = self._needs(value, self.names)
-            if doubt := self._is_something_else(value, needed.quantity):
+            if doubt := self._doubt_about(value, needed.quantity):
                 doubts[value] = doubt
             if needed.missing:
                 roles.unjudged[value] = needed.complaint
-                if not doubt and _is_plain(value):
+                if not doubt and _is_surely_value(value):
                     roles.lacking[value] = needed.complaint
+        # A doubtful value is dropped only if some sure one is left to judge.
         if any(x not in roles.unjudged and x not in doubts for x in values):
             roles.unjudged |= doubts
         roles.values = [x for x in values if x not in roles.unjudged]

@@ -1,4 +1,8 @@
-"""Which heading each column of a sheet has, after the option --columns."""
+"""Which heading each column of a sheet has, after the option --columns.
+
+`ours` is a name that --columns gives to a column, and `theirs` is the file's own heading or the
+column's number. A packed column holds several labels in each cell, as in 220.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -70,7 +74,12 @@ def hints(items: Sequence[Item], title: Pattern | None) -> Hints:
 
 
 def _named(name: str, heading: str, is_by_heading: bool) -> Column | None:
-    """Read a name in --columns. Keep any factor in the file's heading; refuse an unclear one."""
+    """Read a name in --columns, for the column that the file heads with `heading`.
+
+    Keep any factor in that heading, unless the name has its own. Refuse an unclear factor if the
+    heading names the same thing, or if the column was picked by it (`is_by_heading`). Return None
+    for a column of equations.
+    """
     if name == EQUATIONS:
         return None
     column = headings.read("skip" if _is_packed(name) else name)
@@ -85,9 +94,10 @@ def _named(name: str, heading: str, is_by_heading: bool) -> Column | None:
     column = replace(column, is_chosen=True)
     if column.name == "skip" or column.is_scaled or column.absolute:
         return column
-    theirs = headings.read(heading)
-    if theirs and (column.name == "omega" or not theirs.horizon):
-        return column.scaled_as(theirs)
+    as_headed = headings.read(heading)
+    # The factor r+ can carry over only to ω.
+    if as_headed and (column.name == "omega" or not as_headed.horizon):
+        return column.scaled_as(as_headed)
     if headings.has_arithmetic(heading) and (is_by_heading or headings.mentions(heading, column)):
         raise InputError(
             f"--columns: the sign or factor in the heading {shorten(heading)} is not understood. "
@@ -122,8 +132,9 @@ def _located(item: Item, sheet: Sheet) -> tuple[str, int, bool]:
     ours = item.ours
     theirs = ours if item.theirs is None else item.theirs
     if position_of(theirs, sheet) is None and position_of(ours, sheet) is not None:
-        ours, theirs = theirs, ours
-    _named(ours, "", False)  # an unknown name is the likelier mistake, so it is reported first
+        ours, theirs = theirs, ours  # the user wrote THEIRS=NAME
+    # An unknown name is the likelier mistake, so it is refused first.
+    _named(ours, heading="", is_by_heading=False)
     position = position_of(theirs, sheet)
     if position is None:
         have = listed(sheet.headings) if sheet.headings else "not named"
@@ -144,6 +155,7 @@ def select(sheet: Sheet, items: Sequence[Item]) -> Chosen:
     names = sheet.headings or [""] * sheet.width
     selection = Chosen([*map(headings.read, names)], list(names), {})
     if is_in_order(sheet, items):
+        # As from `_located`: our name, the position, and that no heading named it.
         located = [(item.ours, position, False) for position, item in enumerate(items)]
     else:
         located = [_located(item, sheet) for item in items]

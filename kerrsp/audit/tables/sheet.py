@@ -34,7 +34,7 @@ class Hints(NamedTuple):
 
 
 class Title(NamedTuple):
-    """A line that is neither a row nor a header."""
+    """A line that is no row, such as a comment or the title of a block of rows."""
 
     text: str
     is_comment: bool = False
@@ -91,7 +91,9 @@ class Sheet:
         """Tell whether the file names the columns of its rows."""
         if self.headings is None:
             return False
-        return not self.constants or any(self.headings[: -self.constants])
+        if not self.constants:
+            return True
+        return any(self.headings[: -self.constants])
 
     def with_constants(self, given: Mapping[str, str]) -> "Sheet":
         """Add a column for each constant that the sheet's own headings do not name."""
@@ -108,9 +110,13 @@ class Sheet:
         return replace(self, headings=wider, width=len(wider), rows=rows, constants=len(extra))
 
     def unfolded(self, heading: str) -> "Sheet":
-        """Give a two-way table a row for each of its values. Any other sheet stays as it is."""
+        """Give a two-way table a row for each of its values. Any other sheet stays as it is.
+
+        The new columns are the parameter down the side, the one along the top, and `heading`.
+        """
         top = self.headings or []
-        if not (is_two_way(top) and (names := headings.two_way(top))):
+        names = is_two_way(top) and headings.two_way(top)
+        if not names:
             return self
 
         def rows() -> Iterator[Cells]:
@@ -131,18 +137,24 @@ def is_two_way(row: list[str]) -> bool:
 
 
 def is_incomplete_row(row: list[str], width: int) -> bool:
-    """Tell whether a row of a known width opens with n/a, and is no two-way header."""
+    """Tell whether a row of this width opens with the empty cell n/a.
+
+    Such a row would otherwise pass for the header of a two-way table of n against a.
+    """
     return is_two_way(row) and len(row) == width and row[0].lower() == "n/a"
 
 
 def listed(names: Collection[str]) -> str:
     """Join a user's names for a message, cutting long names and long lists."""
-    shown = [shorten(name, 60)[1:-1] for name in list(names)[:LISTED]]
+    shown = [shorten(name, 60)[1:-1] for name in list(names)[:LISTED]]  # without their quotes
     return ", ".join([*shown, f"… ({len(names)} in all)"] if len(names) > LISTED else shown)
 
 
 def choose(path: Path, names: Collection[str], wanted: str | None, kind: str) -> str:
-    """Choose the only table of a file, or the one that --dataset names."""
+    """Choose the only table of a file, or the one that --dataset names.
+
+    `names` are those of its tables, and `kind` is the format's word for one, such as "sheet".
+    """
     if not names:
         raise InputError(f"{path} has no rows of numbers")
     if wanted is None and len(names) == 1:
@@ -164,16 +176,20 @@ def library(name: str) -> ModuleType:
 
 
 def _is_data(row: list[str], header: list[str]) -> bool:
-    """Tell whether a row is data: numbers fill half of it, open it, or stand under headings."""
+    """Tell whether a row is data, and no text, given the header so far.
+
+    It needs a number. That must stand under a value's heading or open the row; or else numbers must
+    fill half of the row, or the row must be as wide as the header.
+    """
     filled = [cell for cell in row if cell]
-    count = sum(map(cells.is_number, filled))
-    if not count:
+    number_count = sum(map(cells.is_number, filled))
+    if not number_count:
         return False
     for name, cell in zip(header, row, strict=False):
         if headings.has_value([name]) and cells.is_number(cell):
             return True
     is_as_wide = len(filled) == len(cells.trimmed(header))
-    return is_as_wide or 2 * count >= len(filled) or cells.is_number(filled[0])
+    return is_as_wide or 2 * number_count >= len(filled) or cells.is_number(filled[0])
 
 
 def _top(path: Path, rows: Iterator[Cells]) -> tuple[Cells | None, Cells]:
@@ -186,28 +202,31 @@ def _top(path: Path, rows: Iterator[Cells]) -> tuple[Cells | None, Cells]:
     for number, row in rows:
         if header and is_incomplete_row(cells.trimmed(row), len(cells.trimmed(names))):
             return header, (number, row)
-        is_named = headings.is_header(row) and headings.has_value(row)
-        is_first_header = is_named and headings.count_named(row) > 2 and not header
+        names_value = headings.is_header(row) and headings.has_value(row)
+        # A first header with three or more known names may also hold a number.
+        is_first_header = names_value and headings.count_named(row) > 2 and not header
         is_header = is_first_header or is_two_way(cells.trimmed(row))
         if not is_header and _is_data(row, names):
             return header, (number, row)
-        is_title = len(cells.trimmed(row)) == 1 < len(cells.trimmed(names))
-        if any(row) and not is_title and (is_named or not headings.has_value(names)):
+        is_title = len(cells.trimmed(row)) == 1 and len(cells.trimmed(names)) > 1
+        may_replace_header = names_value or not headings.has_value(names)
+        if any(row) and not is_title and may_replace_header:
             header, names = (number, row), row
     raise InputError(f"{path} has no rows of numbers")
 
 
 def of_rows(path: Path, rows: Callable[[], Iterator[Cells]]) -> Sheet:
     """Make a sheet from rows that are already cut into cells."""
-    header, (first, first_row) = _top(path, rows())
-    header_line, names = header or (first, [])
+    header, (first_line, first_row) = _top(path, rows())
+    header_line, names = header or (first_line, [])
     width = max(len(cells.trimmed(names)), len(cells.trimmed(first_row)))
     passed_over, titles = PassedOver(), dict[int, Title]()
 
     def data() -> Iterator[Cells]:
+        """Yield the rows of numbers, padded to the width, and note each other row."""
         for number, row in rows():
             row = cells.trimmed(row)
-            if number >= first and any(map(cells.is_number, row)):
+            if number >= first_line and any(map(cells.is_number, row)):
                 yield number, row + [""] * (width - len(row))
             elif row:
                 titles[number] = Title(" ".join(row))

@@ -17,6 +17,7 @@ from .sheet import Cells, Sheet
 def xlsx(path: Path, dataset: str | None) -> Sheet:
     """Read one sheet of a workbook. A formula gives the value that was saved with it."""
     openpyxl, content = sheet.library("openpyxl"), path.read_bytes()
+    # openpyxl gives either the saved results or the formulas, so the workbook is opened twice.
     results, formulas = (
         openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
         for only in (True, False)
@@ -27,6 +28,7 @@ def xlsx(path: Path, dataset: str | None) -> Sheet:
     name = sheet.choose(path, filled, dataset, "sheet")
 
     def text(result: Any, formula: Any) -> str:
+        """Write a cell, given in both its forms. Mark a formula that has no saved result."""
         # A formula whose saved result is empty text is marked "str".
         if result.value is None and formula.data_type == "f" and result.data_type != "str":
             return cells.UNSAVED + str(getattr(formula.value, "text", formula.value))
@@ -48,11 +50,12 @@ def parquet(path: Path, dataset: str | None) -> Sheet:
         raise InputError(f"{path} is too large for a table: it has {file.metadata.num_rows} rows")
 
     def text(value: Any, kind: str) -> str:
+        """Write a value as a cell. `kind` is its type in Arrow, where "float" has 32 bits."""
         if isinstance(value, dict) and (names := cells.complex_parts(value)):
             value = [value[name] for name in names]
         if isinstance(value, list) and len(value) == 2:
-            part = "float" if re.search(r"\bfloat\b", kind) else ""
-            return f"({text(value[0], part)},{text(value[1], part)})"
+            part_kind = "float" if re.search(r"\bfloat\b", kind) else ""
+            return f"({text(value[0], part_kind)},{text(value[1], part_kind)})"
         if kind == "float" and value is not None:
             value = numpy.float32(value)
         return cell(value)

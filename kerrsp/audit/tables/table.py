@@ -1,4 +1,8 @@
-"""A table of values, read as a stream of claims."""
+"""A table of values, read as a stream of claims.
+
+The words are the command's name=value arguments. A row's `fixed` parameters are those that come
+from no column of their own: from the words, a title or a packed cell.
+"""
 
 import hashlib
 import math
@@ -82,9 +86,11 @@ class Table:
     def __init__(
         self, origin: Origin, words: Mapping[str, str], options: TableOptions, terms: Terms
     ) -> None:
+        """Open the sheet, give each column its role, and check every row."""
         self.name, self.path = origin.name, origin.path
         self.terms, self.where = terms, options.where
         self.words = {_WORDS.get(name, name): raw for name, raw in words.items()}
+        #: The parameters that are the row's index, as with n=row.
         self._counted = [name for name, raw in self.words.items() if raw == "row"]
         axes = {name: _values(name, raw) for name, raw in self.words.items() if raw != "row"}
         #: The number of rows in the file, and the number that --where chooses.
@@ -96,9 +102,10 @@ class Table:
 
         with self._offering_python():
             self.sheet = self._opened(origin, options)
+            # A two-way table may have used up the word `quantity`.
             axes = {name: values for name, values in axes.items() if name in self.words}
             self._fixed = {name: values[0] for name, values in axes.items() if len(values) == 1}
-            self._grid = self._rows_of({k: x for k, x in axes.items() if len(x) > 1})
+            self._grid = self._grid_points({k: x for k, x in axes.items() if len(x) > 1})
             self.layout = self._laid_out(options)
             self._survey()
             if options.title is None:
@@ -125,18 +132,22 @@ class Table:
             raise InputError(f"{self.name}, line {number}: {error}") from None
 
     def _opened(self, origin: Origin, options: TableOptions) -> Sheet:
-        """Open the sheet. Unfold a two-way table, whose cells may be one part of a value."""
+        """Open the sheet, and unfold a two-way table.
+
+        A word such as quantity=omega_re then becomes the heading of its values, and is used up.
+        """
         sheet = origin.open(selection.hints(options.columns, options.title))
-        held = headings.read(self.words.get("quantity", ""))
-        if held and held.part and is_two_way(sheet.headings or []):
+        named = headings.read(self.words.get("quantity", ""))
+        if named and named.part and is_two_way(sheet.headings or []):
             sheet = sheet.unfolded(self.words.pop("quantity"))
         else:
             sheet = sheet.unfolded("value")
         if not (options.columns or sheet.has_header):
-            x, y = examples(self.words)
+            parameter, value = examples(self.words)
             raise InputError(
                 f"{sheet.where}: no header above it names the {sheet.width - sheet.constants} "
-                f"columns; give --columns, such as {x},{y}_re,{y}_im or {x}=1,{y}_re=4,{y}_im=5"
+                f"columns; give --columns, such as {parameter},{value}_re,{value}_im "
+                f"or {parameter}=1,{value}_re=4,{value}_im=5"
             )
         return sheet
 
@@ -169,17 +180,20 @@ class Table:
             digest.update(repr(row).encode())
         return digest.hexdigest()
 
-    def _rows_of(self, axes: Mapping[str, list[object]]) -> list[Values] | None:
-        """Give each row a point of the command's grids: side by side, or in every combination."""
+    def _grid_points(self, axes: Mapping[str, list[object]]) -> list[Values] | None:
+        """Give each row a point of the command's grids: side by side, or in every combination.
+
+        `axes` holds the values of each word that has several. Return None if there is no such word.
+        """
         if not axes:
             return None
-        count = sum(1 for _ in self.sheet.rows())
+        row_count = sum(1 for _ in self.sheet.rows())
         lengths = [len(values) for values in axes.values()]
         sizes = " and ".join(f"{name} has {len(values)} values" for name, values in axes.items())
-        if set(lengths) == {count}:
+        if set(lengths) == {row_count}:
             points = list(zip(*axes.values(), strict=True))
-        elif math.prod(lengths) != count:
-            raise InputError(f"{self.name} has {count} rows, but {sizes}; --where chooses rows")
+        elif math.prod(lengths) != row_count:
+            raise InputError(f"{self.name} has {row_count} rows, but {sizes}; --where chooses rows")
         elif len(self.sheet.axes) > 1 and lengths != list(self.sheet.axes):
             raise InputError(
                 f"{self.name} has the shape {self.sheet.axes}, but {sizes}; "
@@ -202,14 +216,15 @@ class Table:
         return line.cells[position]
 
     def _is_chosen(self, line: Line) -> bool:
-        if not self.where or len(line.cells) != len(self.layout.names):  # `claims` reports that
+        """Tell whether --where keeps a row. One of a wrong length stays, for `claims` to refuse."""
+        if not self.where or len(line.cells) != len(self.layout.names):
             return True
         with self._at_line(line.number):
             return all(test.holds(self._tested(test.name, line)) for test in self.where)
 
-    def _with_labels(self, fixed: Values, number: int, row: list[str]) -> Values:
+    def _with_labels(self, fixed: Values, line_number: int, row: list[str]) -> Values:
         """Add the labels that a row's titles and packed cells give to the command's words."""
-        labels = self.in_titles.of(number)
+        labels = self.in_titles.of(line_number)
         if len(row) == len(self.layout.names):
             labels = labels | self.in_cells.of(row)
         fixed = dict(fixed)
@@ -224,7 +239,8 @@ class Table:
         return fixed
 
     def _lines(self) -> Iterator[Line]:
-        line = Line(0, [], {})
+        """Yield every row, chosen or not, with its fixed parameters."""
+        line = Line(0, [], {})  # the previous row, for the offset
         for index, (number, row) in enumerate(self.sheet.rows()):
             fixed: Values = self._fixed
             if self._counted:
@@ -258,14 +274,14 @@ class Table:
         marks = cells.DecimalMarks()
         aside = copy(layout)  # for the rows that are left out, whose plans are kept apart
         aside.plans = {}
-        is_inside = False
+        is_any_inside = False
         for line in self._lines():
             self.total += 1
             claims: list[Claim] = []
             if self._is_chosen(line):
                 self.count += 1
                 claims = self.claims(line)
-                is_inside = is_inside or any(self._is_inside(x, line) for x in claims)
+                is_any_inside = is_any_inside or any(self._is_inside(x, line) for x in claims)
                 marks.add(line.number, line.cells)
             else:
                 with suppress(InputError):
@@ -278,15 +294,15 @@ class Table:
         if not self.total:
             raise InputError(f"{self.name} has no rows of numbers")
 
-        if is_inside:
+        if is_any_inside:
             self.outside = ""
-        chosen = {plan.quantity for plan in layout.plans.values()}
-        self.quantities = chosen | {plan.quantity for plan in aside.plans.values()}
+        chosen_quantities = {plan.quantity for plan in layout.plans.values()}
+        self.quantities = chosen_quantities | {plan.quantity for plan in aside.plans.values()}
         # A column `quantity` marks a list of cases, such as ours, whose inputs were chosen exactly.
         if "quantity" not in layout.roles.inputs or self.terms.inputs == "rounded":
             layout.rounded = rounded
         for (index, quantity), survey in surveys.items():
-            if quantity in chosen:
+            if quantity in chosen_quantities:
                 layout.styles[index, quantity] = survey.style()
         self._check_marks(marks)
 
@@ -317,41 +333,44 @@ class Table:
         if not self.in_titles.has_blocks:
             return
         block = None
+        # By case: the line and the cells of the first block that starts with it.
         openings: dict[str, tuple[int, list[str]]] = {}
         for line in self:
             if self.in_titles.block_of(line.number) == block:
                 continue
             block = self.in_titles.block_of(line.number)
-            case = self.claims(line)[0].row("pass", True)["id"]
-            number, row = openings.setdefault(case, (line.number, line.cells))
-            if self.layout.differ_only_in_values(row, line.cells):
+            case = self.claims(line)[0].row("pass", True)["id"]  # any verdict gives the same id
+            earlier, earlier_cells = openings.setdefault(case, (line.number, line.cells))
+            if self.layout.differ_only_in_values(earlier_cells, line.cells):
                 raise InputError(
-                    f"{self.name}: the blocks at lines {number} and {line.number} both start with "
+                    f"{self.name}: the blocks at lines {earlier} and {line.number} both start with "
                     f"{case}. If their titles hold labels, give their pattern, as in "
                     "--title 'Mode {l}{m}{n}'. If not, give --title '*'"
                 )
 
     def _check_spectrum(self) -> None:
-        """Ask whether a massive field's ω is bound, if it is not named and never exceeds μ."""
+        """Refuse a massive field's ω that is not named and never exceeds μ: it may be bound."""
         if not meanings.assumes_unbound(self.layout.roles.values, self.layout.unnamed_quantities):
             return
-        is_bound = set()
+        answers = set()  # of `may_be_bound`: True, False, or None for another kind of value
         for line in self._lines():
             with suppress(InputError):
                 claims = self.layout.claims(line.cells, line.fixed)
-                is_bound |= set(map(meanings.may_be_bound, claims))
-            if False in is_bound:
+                answers |= set(map(meanings.may_be_bound, claims))
+            if False in answers:
                 return
-        if True in is_bound:
+        if True in answers:
             raise InputError(f"{self.name}: {meanings.BOUND_OR_NOT}")
 
     def _check_words(self) -> None:
         """Refuse a word of the command that no value has a use for."""
         plans = list(self.layout.plans.values())
+        if not plans:  # --where chose no row
+            return
         used: set[str] = set()
         for plan in plans:
             used.update(plan.parameters, plan.words, (x.name for x in plan.assumed))
-        for name in self.words.keys() - used if plans else ():
+        for name in self.words.keys() - used:
             quantities = " or ".join(dict.fromkeys(plan.quantity for plan in plans))
             why = "takes no parameter"
             if any(name in catalogue.quantity(plan.quantity).accepted for plan in plans):

@@ -8,11 +8,14 @@ from ...runs import files
 from . import cells, sheet
 from .sheet import Cells, Sheet
 
+#: A LaTeX argument, with up to three levels of braces.
 _ARGUMENT = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 BEGIN = re.compile(r"\\begin\{(tabular[x*]?|longtable|array)\}")
+#: A whole tabular. Group 2 is its body.
 _TABULAR = re.compile(
     rf"{BEGIN.pattern}(?:\s*\[\w\])?(?:{_ARGUMENT}){{1,2}}(.*?)\\end\{{\1\}}", re.DOTALL
 )
+#: What holds no cell: rules, captions and the like, and the [2pt] after a row's end.
 _RULES = re.compile(
     r"\\(?:hline|toprule|midrule|bottomrule|colrule|botrule|endhead|endfirsthead|addlinespace)\b"
     rf"|\\(?:cline|cmidrule(?:\(\w*\))?|noalign|label|caption|h?phantom){_ARGUMENT}"
@@ -31,6 +34,7 @@ def _blank(match: re.Match[str]) -> str:
 
 
 def _latex_cells(text: str) -> list[str]:
+    """Read the text between two &: one cell, and an empty one for each further column it spans."""
     span = _SPAN.search(text)
     text = _SPAN.sub("", text).strip()
     are_indices = re.fullmatch(r"\d+(?: \d+)+", text)  # those of an entry, which keep their spaces
@@ -51,7 +55,8 @@ def latex(path: Path, dataset: str | None) -> Sheet:
     for raw in re.split(r"\\\\|\\tabularnewline", source[start:end]):
         text = _RULES.sub(_blank, raw)
         row = [cell for part in re.split(r"(?<!\\)&", text) for cell in _latex_cells(part)]
-        rows.append((line + text[: len(text) - len(text.lstrip())].count("\n"), row))
+        leading_space = text[: len(text) - len(text.lstrip())]
+        rows.append((line + leading_space.count("\n"), row))
         line += raw.count("\n")
     return sheet.of_rows(path, lambda: iter(rows))
 
@@ -68,12 +73,12 @@ def mathematica(path: Path, dataset: str | None) -> Sheet:
     ends = [x.start() for x in definitions[1:]] + [len(source)]
     by_name: dict[str, list[Cells]] = {}
     passed_over = sheet.PassedOver()
-    line, counted = 1, 0
+    line, counted_to = 1, 0  # the line number at this offset in the source
     for definition, end in zip(definitions, ends, strict=True):
-        line += source.count("\n", counted, definition.start())
-        counted = definition.start()
+        line += source.count("\n", counted_to, definition.start())
+        counted_to = definition.start()
         name, arguments = definition.groups()
-        if "_" in arguments:  # a rule for any argument holds no value
+        if "_" in arguments:  # a rule for any argument, as in f[x_], holds no value
             passed_over.add(line, definition[0])
             continue
         value = " ".join(_CONTINUATION.sub("", source[definition.end() : end]).split())

@@ -26,26 +26,28 @@ _INTERVAL = re.compile(r"([^:,]+?)\.\.([^:,]+)")
 
 
 class RowTest(NamedTuple):
-    """A test of one parameter or column."""
+    """A condition such as a<0.9: a parameter or column, a sign, and the text on its right."""
 
     name: str
     sign: str
     text: str
 
     def _real(self, raw: object) -> Fraction:
+        """Read either side of the condition as an exact real number, or refuse it."""
         value = parameters.exact(f"--where {self.name}", raw)
         if value.im:
             raise InputError(f"--where {self.name}{self.sign}{self.text} needs real numbers")
         return value.re
 
     def _is_of_numbers(self) -> bool:
+        """Tell whether the condition compares numbers, and not words."""
         return self.sign in _ORDERS or bool(_NUMBERS.fullmatch(self.text))
 
     def holds(self, value: object) -> bool:
         """Tell whether a number or a cell passes the test. An empty or NaN cell passes only !=."""
         if not self._is_of_numbers():
-            is_equal = str(value) in [word.strip() for word in self.text.split(",")]
-            return is_equal != (self.sign == "!=")
+            matches = str(value) in [word.strip() for word in self.text.split(",")]
+            return (not matches) if self.sign == "!=" else matches
         if isinstance(value, str):
             if not re.search(r"\d", value):
                 return self.sign == "!="
@@ -54,10 +56,10 @@ class RowTest(NamedTuple):
             return _ORDERS[self.sign](self._real(value), self._real(self.text))
         if ends := _INTERVAL.fullmatch(self.text):
             low, high = sorted(map(self._real, ends.groups()))
-            is_equal = low <= self._real(value) <= high
+            matches = low <= self._real(value) <= high
         else:
-            is_equal = parameters.exact(self.name, value) in _values(self.name, self.text)
-        return is_equal != (self.sign == "!=")
+            matches = parameters.exact(self.name, value) in _values(self.name, self.text)
+        return (not matches) if self.sign == "!=" else matches
 
 
 @cache
