@@ -398,7 +398,11 @@ def resembles(heading: str, column: Column, theirs: str) -> bool:
     extends_other = squashed(other) and squashed(text).startswith(squashed(other))
     if extends_other and len(other) > 1:
         return "Omega" not in text or "Omega" in other
-    for word in re.findall(r"[A-Za-z]+", text):
+    words = re.findall(r"[A-Za-z]+", text)
+    their_words = re.findall(r"[A-Za-z]+", other)
+    if their_words and set(their_words) <= set(words):  # as f_WKB (Hz) has those of f (Hz)
+        return True
+    for word in words:
         named = read(word)
         # A lone letter, or Omega, counts only if the judged heading has it too.
         is_as_spelt = (len(word) > 1 and word != "Omega") or word in other

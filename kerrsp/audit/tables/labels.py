@@ -83,6 +83,8 @@ class TitleLabels:
         self._lines = [line for line in titles if line < last_row]
         self.has_blocks = any(line > first_row for line in self._lines)
         for line in self._lines:
+            if line > first_row and self._pattern:
+                self._pattern.check_title(titles[line].text)
             if line > first_row or self._pattern:
                 self.names += [x for x in self._set_by(titles[line]) if x not in self.names]
 

@@ -13,7 +13,7 @@ from .sheet import Hints, Sheet
 
 def is_table(target: object) -> bool:
     """Tell whether an object holds data, and no code."""
-    is_frame = hasattr(type(target), "columns") or hasattr(type(target), "to_dataframe")
+    is_frame = any(hasattr(type(target), x) for x in ("columns", "to_dataframe", "to_frame"))
     return is_frame or isinstance(target, (Mapping, list, tuple, numpy.ndarray))
 
 
@@ -34,6 +34,8 @@ def _columns(table: Any) -> list[tuple[str, Any]]:
     """List the headings of a table, each with its column."""
     if hasattr(table, "to_dataframe"):  # xarray
         table = table.to_dataframe()
+    elif hasattr(type(table), "to_frame"):  # a Series
+        table = table.to_frame()
     if "pandas" in sys.modules and isinstance(table, sys.modules["pandas"].DataFrame):
         if any(table.index.names):  # a named index becomes columns
             table = table.reset_index(allow_duplicates=True)

@@ -48,6 +48,8 @@ class Pattern:
             number = _DIGIT if touches_last or touches_next else _NUMBER
             self._expression += f"({number})" + _literal(literals[k + 1])
         self._fields = fields
+        #: The pattern in any letter case, and with any number of digits in each field.
+        self._loose = re.compile(self._expression.replace(f"({_DIGIT})", f"({_DIGIT}+)"), re.I)
         #: For a search: the pattern, where it does not start or end inside a number.
         self._anywhere = re.compile(rf"(?<![\d.]){self._expression}(?!\.?\d)")
 
@@ -69,21 +71,39 @@ class Pattern:
         """Read the fields of a text that holds the pattern anywhere."""
         return self._labels(self._anywhere.search(text))
 
+    def _near_miss(self, text: str) -> InputError:
+        return InputError(
+            f"{shorten(text)} nearly fits {self.text}. Capitals count, and fields that touch take "
+            "one digit each; for a longer label, write out its neighbours, as in 22{n}"
+        )
+
+    def check_title(self, text: str) -> None:
+        """Refuse a title that only nearly fits, since its rows would get the labels above it."""
+        if self.search(text) is None and self._loose.search(text):
+            raise self._near_miss(text)
+
     def removed_from(self, text: str) -> str:
         """Give what a text holds besides the pattern."""
         return self._anywhere.sub("", text, count=1)
 
     def choose(self, names: Iterable[str]) -> dict[str, Labels]:
-        """Map each name that fits to its labels, sorted by the labels' numerical values."""
-        matches = {name: self.match(name) for name in sorted(names)}
-        fitting = {name: labels for name, labels in matches.items() if labels is not None}
+        """Map each name that fits to its labels, sorted by the labels' numerical values.
+
+        A name that only nearly fits was surely meant too, so it is refused and not left out.
+        """
+        fitting = {}
+        for name in sorted(names):
+            if (labels := self.match(name)) is not None:
+                fitting[name] = labels
+            elif self._loose.fullmatch(name) and not re.fullmatch(self._expression, name):
+                raise self._near_miss(name)
         return dict(sorted(fitting.items(), key=lambda item: [*map(float, item[1].values())]))
 
 
 def _literal(text: str) -> str:
     """Write the text between two fields as a regular expression, in which spaces may vary."""
     pieces = [r"\s*".join(map(re.escape, piece.split(" "))) for piece in text.split("*")]
-    return "[^/]*?".join(pieces)
+    return "[^/]*?".join(pieces).replace(",", r",\s*")
 
 
 def is_pattern(text: str) -> bool:

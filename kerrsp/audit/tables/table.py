@@ -370,7 +370,7 @@ class Table:
         used: set[str] = set()
         for plan in plans:
             used.update(plan.parameters, plan.words, (x.name for x in plan.assumed))
-        for name in self.words.keys() - used:
+        for name in sorted(self.words.keys() - used):
             quantities = " or ".join(dict.fromkeys(plan.quantity for plan in plans))
             why = "takes no parameter"
             if any(name in catalogue.quantity(plan.quantity).accepted for plan in plans):
