@@ -70,10 +70,12 @@ else:
         if name == "__all__":
             from .quantities.catalogue import QUANTITIES
 
-            return sorted([*QUANTITIES, *" ".join(_HOMES.values()).split()])
+            other_names = " ".join(_HOMES.values()).split()
+            return sorted([*QUANTITIES, *other_names])
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"{__name__}.{module}"), name)
+        # A private name or a submodule is no quantity, so the catalogue need not be loaded.
         if name.startswith("_") or not name.isidentifier() or find_spec(f"{__name__}.{name}"):
             return None
         from .quantities.catalogue import QUANTITIES
@@ -83,7 +85,7 @@ else:
     def __getattr__(name: str) -> object:
         if (thing := _find(name)) is None:
             raise AttributeError(f"module 'kerrsp' has no attribute {name!r}")
-        globals()[name] = thing
+        globals()[name] = thing  # so that the next use finds it without this function
         return thing
 
     def __dir__() -> list[str]:

@@ -127,8 +127,8 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., No
     def stay() -> None:
         """Keep this bar: unlike a clock, it does not give way to a new one."""
 
-    for stop in _running:
-        stop()
+    for give_way in _running:
+        give_way()
     with _display(*Progress.get_default_columns(), MofNCompleteColumn()) as display:
         task = display.add_task(label, total=total, completed=done)
         _running.append(stay)

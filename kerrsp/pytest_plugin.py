@@ -13,6 +13,7 @@ PER_ADAPTER = {
     "save_baseline": "save this run as the baseline; one per adapter",
     "out": "write the reports to this folder; one per adapter",
 }
+#: The other settings, each with its help: those that take several values, one value, or none.
 REPEATABLE = {
     "parameters": "name=value words that choose or define cases; repeatable",
     "quantity": "only this quantity; repeatable",
@@ -52,10 +53,11 @@ def pytest_configure(config: pytest.Config) -> None:
     """Load the audit plugin only if an option, an ini key or a node id asks for an audit."""
     nodes = [node for word in config.args if (node := NODE.fullmatch(word))]
     options = {name: config.getoption(f"kerrsp_{name}") for name in SETTINGS}
-    saved = {name: config.getini(f"kerrsp_{name}") for name in SETTINGS}
-    if nodes or any(options.values()) or any(saved.values()):
+    in_ini = {name: config.getini(f"kerrsp_{name}") for name in SETTINGS}
+    if nodes or any(options.values()) or any(in_ini.values()):
         from .audit.testing import Plugin
 
+        # pytest would take our node ids for paths, so the plugin gets them instead.
         config.args[:] = [word for word in config.args if not NODE.fullmatch(word)]
         named = [(node["adapter"], node["case"]) for node in nodes]
-        config.pluginmanager.register(Plugin(config, named, options, saved))
+        config.pluginmanager.register(Plugin(config, named, options, in_ini))

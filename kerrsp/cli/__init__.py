@@ -9,15 +9,19 @@ from collections.abc import Sequence
 from ..errors import InputError, KerrspError, missing
 from . import app
 
+#: The exit status of a failed check or computation, of bad usage or input, and of Ctrl-C.
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
 
 def _complain(message: object, status: int) -> int:
+    """Print a message as one line on standard error, and return the exit status."""
     line = "".join(c if c.isprintable() else " " for c in str(message))
     print(f"kerrsp: {line}", file=sys.stderr)
     return status
 
 
 def _discard_output() -> None:
-    """Keep Python from trying again, as it exits, to write what it could not."""
+    """Send standard output to the null device, so that Python's last flush cannot fail again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -31,21 +35,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status = app.run(words)
         sys.stdout.flush()
     except KerrspError as error:
-        return _complain(error, 2 if isinstance(error, InputError) else 1)
+        return _complain(error, BAD_INPUT if isinstance(error, InputError) else FAILED)
     except ModuleNotFoundError as error:
-        return _complain(missing("this command", str(error.name).partition(".")[0]), 2)
+        package = str(error.name).partition(".")[0]
+        return _complain(missing("this command", package), BAD_INPUT)
     except KeyboardInterrupt:
-        status = 130
+        status = INTERRUPTED
     except BrokenPipeError:
         _discard_output()
-        return 1
+        return FAILED
     except OSError as error:
-        if error.errno != errno.ENOSPC or error.filename:
-            return _complain(error, 2)
-        _discard_output()  # every file that we write names itself
-        return _complain(f"cannot write standard output: {error.strerror}", 2)
+        # An error in any file that we write names it, so a nameless one is in standard output.
+        is_output_full = error.errno == errno.ENOSPC and not error.filename
+        if not is_output_full:
+            return _complain(error, BAD_INPUT)
+        _discard_output()
+        return _complain(f"cannot write standard output: {error.strerror}", BAD_INPUT)
     except Exception as error:
         if not hasattr(error, "format_message"):  # typer's usage errors have no public base
             raise
-        return _complain(error.format_message(), 2)
-    return _complain("interrupted", 130) if status == 130 else status
+        return _complain(error.format_message(), BAD_INPUT)
+    return _complain("interrupted", INTERRUPTED) if status == INTERRUPTED else status

@@ -57,6 +57,7 @@ def _main_options(
 def run(words: list[str]) -> int:
     """Run a command and return its exit status."""
     try:
+        # `obj` reaches each command as context.obj, from which its report quotes the command line.
         status = app(words, prog_name="kerrsp", standalone_mode=False, obj=words)
     except typer.Abort:
         raise KeyboardInterrupt from None

@@ -84,7 +84,7 @@ Where = Annotated[
 
 def command_line(context: typer.Context) -> str:
     """Return the command as it was typed."""
-    return shlex.join(["kerrsp", *context.obj])
+    return shlex.join(["kerrsp", *context.obj])  # app.run put the words there
 
 
 def prepare_picture(plot: Path | None) -> None:
@@ -100,7 +100,7 @@ def prepare_picture(plot: Path | None) -> None:
 
 
 def publish(report: "Report", folder: Path | None, told: Collection[str] = ()) -> int:
-    """Write and print a report, and give its exit status."""
+    """Write a report to any folder, print all that was not `told` yet, and give its exit status."""
     from ..report import page, text
 
     if folder:

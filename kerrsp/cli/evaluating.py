@@ -43,9 +43,13 @@ def explanation(name: str) -> str:
 
 
 def _show_tally(grid: "Grid", counts: Counter[str], digits: int, as_json: bool) -> None:
-    """Print a grid's notes, its counts if some points have no value, and its weakest evidence."""
+    """Print a grid's notes, its counts if some points have no value, and its weakest evidence.
+
+    `counts` has the number of points by outcome: a value's evidence, or why there is no value.
+    """
     lines = list(grid.notes)
-    if counts["enclosed"] + counts["converged"] < grid.count:
+    with_value = counts["enclosed"] + counts["converged"]
+    if with_value < grid.count:
         tally = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
         lines.append(f"{grid.count} points: {tally}")
     if not as_json:
@@ -58,7 +62,7 @@ def _show_tally(grid: "Grid", counts: Counter[str], digits: int, as_json: bool) 
 def _show_grid(
     grid: "Grid", digits: int, method: str | None, as_json: bool, prove: bool | None
 ) -> int:
-    """Print a line for each point: its value, or on standard error why it has none."""
+    """Print each point's value, or on standard error why it has none. Give the exit status."""
     from ..engine import Case, Value, bulk
     from ..engine.grid import case_at
     from ..numbers.parameters import spell
@@ -72,10 +76,10 @@ def _show_grid(
     while batch := list(islice(points, AT_ONCE)):
         cases = [case_at(quantity, point) for point in batch]
         valid = [case for case in cases if isinstance(case, Case)]
-        outcomes = bulk.attempt(valid, digits, method, prove)
+        outcomes = bulk.attempt(valid, digits, method, prove)  # lazy: a value or an error for each
         for point, case in zip(batch, cases, strict=True):
             where = " ".join(f"{name}={spell(point[name])}" for name in varied if name in point)
-            if not isinstance(case, Case):
+            if not isinstance(case, Case):  # a Refusal: the point is no case of this quantity
                 counts[case.kind] += 1
                 print(f"{where}: {case.kind}: {case.reason}", file=sys.stderr)
                 continue
@@ -94,9 +98,14 @@ def _show_grid(
 def _shared(
     grid: "Grid", settings: dict[str, object], workers: int | None, scheduler: str | None
 ) -> AbstractContextManager[None]:
-    """Share out a sum over an orbit's modes. Refuse workers for a quantity that cannot use them."""
+    """Give the context in which to evaluate: for a sum over an orbit's modes, one with workers.
+
+    `settings` identify the sum, so that it can resume. Refuse workers for any other quantity.
+    """
     quantity = grid.quantities[0]
-    if quantity.pace.step and "p" in quantity.accepted:
+    is_sum_over_modes = quantity.pace.step != 0  # only such a sum raises its digits in steps
+    is_of_orbit = "p" in quantity.accepted
+    if is_sum_over_modes and is_of_orbit:
         from ..runs import long_sums, runner
 
         return long_sums.shared(runner.Pool(workers, scheduler), settings)
@@ -107,7 +116,7 @@ def _shared(
 
 def _lines(case: "Case", value: "Value") -> list[str]:
     """Format a value with a line for each entry, after its label if it has one."""
-    if case.quantity.scalar or not value:
+    if case.quantity.scalar or not value:  # one number, or a list with no entries
         lines = [str(value)]
     else:
         lines = [str(entry) for entry in value]

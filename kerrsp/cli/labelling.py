@@ -141,6 +141,7 @@ def certify(
         outcome = certifying.Outcome(claimed)
     else:
         mode, a = certifying.read_curve(parameters.assignments(words or []))
-        outcome = certifying.make(mode, a, digits or 1, out, pool, restart)
+        least_digits = digits or 1  # the proof uses more if it needs them
+        outcome = certifying.make(mode, a, least_digits, out, pool, restart)
     _print_outcome(outcome, out)
     return 1 if outcome.stopped else 0

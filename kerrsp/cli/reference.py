@@ -98,7 +98,8 @@ def ledger(
 
     outputs.check_file(out, "ledger")
     names = [name for name in run.suites() if name != "golden"]
-    report = run.validate(names, digits, workers, None, common.command_line(context))
+    command = common.command_line(context)
+    report = run.validate(names, digits, workers, select=None, command=command)
     if out:
         with files.atomic(out) as stream:
             stream.write(ledger.ledger(report))
@@ -120,6 +121,7 @@ def check(folder: Folder = None) -> None:
     from ..runs import files
     from ..validation import golden
 
+    # By quantity: the cases that this release should have, and the records that the files hold.
     wanted = golden.expected()
     if folder is None:
         shipped = files.shipped("reference")
@@ -194,15 +196,16 @@ def export(
 
     folder = folder or files.shipped("reference")
     names = [catalogue.quantity(name).name for name in quantities or []]
-    held = {name: golden.load(folder, name) for name in names}
-    if not names:
+    if names:
+        held = {name: golden.load(folder, name) for name in names}
+    else:
         held = golden.load_all(folder)
     for name in held:
         outputs.check_file(out / f"{name}.csv", "export")
     for name, records in held.items():
         values = []
-        for line, record in records.items():
-            case = catalogue.parse_case(line)
+        for case_text, record in records.items():
+            case = catalogue.parse_case(case_text)
             value = numerals.from_json(record["value"])
             values.append((case, value, record["evidence"]))
         with files.atomic(out / f"{name}.csv") as stream:

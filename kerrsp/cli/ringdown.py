@@ -32,8 +32,10 @@ def _label(mode: "RingdownMode") -> str:
     return label
 
 
-def _listed(ring: "Ringdown", modes: "list[RingdownMode]", as_json: bool) -> "list[RingdownMode]":
-    """Print a line for each mode, or on standard error why it has none. Return those printed."""
+def _print_amplitudes(
+    ring: "Ringdown", modes: "list[RingdownMode]", as_json: bool
+) -> "list[RingdownMode]":
+    """Print each mode's ω and amplitude, or on standard error why not. Return the modes printed."""
     from ..numbers.evidence import weakest
 
     amplitudes = {}
@@ -94,7 +96,7 @@ def ringdown(
     common.prepare_picture(plot)
     if plot:  # an evolution has narrower limits, so check them before any work is done
         catalogue.case_of("ringdown_waveform", {**given, "time": 0})
-    listed = _listed(ring, modes, as_json)
+    listed = _print_amplitudes(ring, modes, as_json)
     if plot:
         from ..validation.figures.ringdown import draw
 

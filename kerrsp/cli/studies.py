@@ -48,7 +48,7 @@ def _show_points(report: "Report") -> None:
 
     studies = (case for case in report.rows() if "points" in case)
     for case in islice(studies, SHOWN):
-        truncation = case["truncation"]
+        truncation = case["truncation"]  # what it counts, or None if the method has none
         swept = ["precision", truncation] if truncation else ["precision"]
         rows = [[*swept, "right digits", "short of precision", "time"]]
         rows += [_point_line(point, bool(truncation)) for point in convergence.settings(case)]
@@ -60,6 +60,7 @@ def _publish(report: "Report", folder: Path) -> int:
     """Write and print a study's report, with its points first, and give its exit status."""
     from ..report import text
 
+    # How a table was read belongs above its points, and is then not printed again.
     told = [text.opening(report.title, report.reading)] if report.reading else []
     if told:
         print(*told, end="\n\n")

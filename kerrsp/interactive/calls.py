@@ -26,28 +26,34 @@ from .results import Results
 CAN_FORK = sys.platform == "linux"
 #: What a table in memory is called in a report.
 TABLE = "table"
+#: A line of a report that is a command to give, perhaps indented.
 _COMMAND = re.compile(r"(?m)^(?P<indent>(?:  )?)(?P<command>kerrsp (?:audit|converge) .*)$")
 
 
 def _is_name(target: object) -> bool:
+    """Tell a name or a path, which a command could take, from an object in memory."""
     return isinstance(target, (str, os.PathLike))
 
 
 def _pool(workers: int | None, scheduler: str | None, is_object: bool, isolate: bool) -> Pool:
-    """Choose where to run. A fork, unlike a fresh process, does not run the user's script again."""
+    """Choose where to run. `is_object` says that the code is in memory, and so in no file.
+
+    Workers are forks where possible: unlike fresh processes, they do not rerun the user's script.
+    """
     if workers is not None:
         workers = parameters.integer("workers", workers, 1, MOST_WORKERS)
     if scheduler and is_object:
         raise InputError("a cluster cannot reach code in memory; put it in a file, and name that")
-    if not (isolate or is_object):
+    if not isolate and not is_object:
         raise InputError("isolate=False is for a function or a module that is in memory")
-    if is_object and not (isolate and CAN_FORK):
+    runs_in_forks = isolate and CAN_FORK
+    if is_object and not runs_in_forks:
         return Pool(start="here")
     return Pool(workers, scheduler, "fork" if CAN_FORK else "spawn")
 
 
 def _in_python(report: model.Report, name: str) -> model.Report:
-    """Rewrite a report's commands as calls, since no command can reach an object in memory."""
+    """Rewrite a report's commands as calls on `name`, an object that no command can reach."""
 
     def as_call(line: re.Match[str]) -> str:
         return line["indent"] + keywords.as_call(line["command"], name)
@@ -65,10 +71,13 @@ def _in_python(report: model.Report, name: str) -> model.Report:
     )
 
 
-def _finished(report: model.Report, name: str | None, out: Path | None) -> Results:
-    """Keep a report in memory, and write it to any folder. `name` is that of an object."""
-    if name:
-        report = _in_python(report, name)
+def _finished(report: model.Report, object_name: str | None, out: Path | None) -> Results:
+    """Turn a report into `Results`, and write it to `out` if that is given.
+
+    `object_name` is empty unless the report is about a code or a table in memory.
+    """
+    if object_name:
+        report = _in_python(report, object_name)
     if out:
         page.write_all(report, out)
     return Results(report)
@@ -111,11 +120,12 @@ def check(
     is_object = not is_table and not _is_name(target)
     pool = _pool(workers, scheduler, is_object, isolate)
     with ExitStack() as stack:
+        # The audit finds the target by `spec`. Only a target in memory has a `name`.
         if is_table:
             spec = name = TABLE
         elif is_object:
-            of_cases = [case.partition(" ")[0] for case in chosen.case]  # each one's first word
-            quantities = {*chosen.quantity, *of_cases}
+            quantities_of_cases = [case.partition(" ")[0] for case in chosen.case]
+            quantities = {*chosen.quantity, *quantities_of_cases}
             code = objects.offered(target, list(quantities), is_isolated=pool.start != "here")
             spec, name = stack.enter_context(code)
         else:
@@ -156,6 +166,7 @@ def study(
         if not objects.is_ours(quantity):
             options = {"adapter": quantity, **options}
         quantity = options.pop("quantity", getattr(quantity, "__name__", ""))
+    # `target` is the command's argument. Only a table or an adapter in memory has a `name`.
     if _is_name(quantity):
         table, target, name = None, os.fspath(quantity), ""
     elif memory.is_table(quantity):
@@ -173,7 +184,7 @@ def study(
             options["adapter"], name = stack.enter_context(code)
         elif adapter is not None:
             options["adapter"] = os.fspath(adapter)
-        chosen: studying.StudyOptions = keywords.options(studying.StudyOptions, options, {})
+        chosen: studying.StudyOptions = keywords.options(studying.StudyOptions, options, words={})
         command = shlex.join(["kerrsp", "converge", target, *chosen.words()])
         out = chosen.out
         if out is None:

@@ -26,7 +26,7 @@ def _is_several(value: object) -> bool:
 
 
 def text(name: str, value: Any) -> str:
-    """Write a number exactly, and several as a list."""
+    """Write keyword `name`'s value as in a command: a number exactly, and a list with commas."""
     if isinstance(value, str):
         return value
     if isinstance(value, bool):
@@ -43,25 +43,30 @@ def _option(name: str, value: Any, default: object) -> object:
         return Path(value)
     if isinstance(default, bool):
         return bool(value)
-    if default != ():
+    is_repeatable = default == ()
+    if not is_repeatable:
         return text(name, value)
     if isinstance(value, Mapping):  # as in columns={"a": "chi"}
         return [f"{key}={text(key, item)}" for key, item in value.items()]
     items = list(value) if _is_several(value) else [value]
     if name == "line":
-        return [parameters.integer(name, item, 1, 10**12) for item in items]
+        return [parameters.integer(name, item, low=1, high=10**12) for item in items]
     return [text(name, item) for item in items]
 
 
 def options(kind: Any, keywords: Mapping[str, Any], words: Mapping[str, Any]) -> Any:
-    """Fill in a dataclass of options. Any other keyword is a parameter, as all `words` are."""
+    """Build the dataclass of options `kind` from the keywords of a call.
+
+    A keyword that is one of its fields sets that. Any other becomes a name=value in its field
+    `parameters`, as does each entry of `words`, whatever its name.
+    """
     defaults = {field.name: field.default for field in fields(kind) if field.name != "parameters"}
-    known = {*headings.parameter_names(), *headings.TEXT, *CAPITALS}
+    parameter_names = {*headings.parameter_names(), *headings.TEXT, *CAPITALS}
     chosen: dict[str, object] = {}
     given = dict(words)
     for name, value in keywords.items():
-        if name not in defaults and name not in known:
-            hint = parameters.suggest(name, sorted({*defaults, *known}))
+        if name not in defaults and name not in parameter_names:
+            hint = parameters.suggest(name, sorted({*defaults, *parameter_names}))
             raise InputError(f"there is no option or parameter {shorten(name)}; {hint}")
         if value is None:
             continue
@@ -75,12 +80,13 @@ def options(kind: Any, keywords: Mapping[str, Any], words: Mapping[str, Any]) ->
 
 def _literal(word: str) -> str:
     """Write a word as Python: bare if it is a number that keeps its value so, or else quoted."""
+    # Up to 6 digits before the point and 8 after it, which is few enough for a float to keep.
     is_plain = re.fullmatch(r"-?(?:0|[1-9]\d{0,5})(?:\.\d{1,8})?", word)
     return word if is_plain else repr(word)
 
 
 def _keywords(words: list[str]) -> dict[str, list[str]]:
-    """Gather the values of each parameter and option among a command's words, as Python."""
+    """Map each keyword to its values as Python source, from name=value, --name value or --name."""
     keywords: dict[str, list[str]] = {}
     unread = list(words)
     while unread:
@@ -97,9 +103,9 @@ def _keywords(words: list[str]) -> dict[str, list[str]]:
 
 def as_call(command: str, name: str) -> str:
     """Rewrite a command as the call that does the same to the object called `name`."""
-    _, verb, target, *words = shlex.split(command)
+    _kerrsp, verb, target, *words = shlex.split(command)
     keywords = _keywords(words)
-    if "adapter" in keywords:
+    if "adapter" in keywords:  # in a study, the object is the adapter and the target a quantity
         keywords["adapter"] = [name]
         arguments = [repr(target)]
     else:

@@ -1,4 +1,9 @@
-"""The figures of convergence studies, one for each swept setting, and their CSV."""
+"""The figures of convergence studies, one for each swept setting, and their CSV.
+
+A study is one row of a report: a case and a method, computed at several settings. A setting is a
+precision and a truncation. It is a "point" if it gave digits, and a "gap" with a verdict if not.
+An `axis` is the key of a setting that goes along a figure: "precision", "truncation" or "seconds".
+"""
 
 from __future__ import annotations
 
@@ -39,8 +44,9 @@ class Trace(NamedTuple):
     #: The words that name the curve's case and any fixed setting; and its method.
     words: tuple[str, ...]
     method: str
+    #: Each point's position on the axis, and its right digits.
     points: list[tuple[float, float]]
-    #: The settings at which the code failed.
+    #: The positions at which the code failed.
     failures: list[float]
 
 
@@ -99,22 +105,27 @@ def _trace(
             continue
         if setting.get("digits") is not None:
             points.append((position, setting["digits"]))
-        if setting.get("verdict", "unsupported") != "unsupported":  # only a gap has a verdict
+        is_gap = "verdict" in setting
+        if is_gap and setting["verdict"] != "unsupported":
             failures.append(position)
     return Trace(words, method, points, failures)
 
 
-def _curves(case: Row, axis: str, is_alone: bool) -> Iterator[Trace]:
-    """Yield a study's curve along `axis` at the highest other setting; at each, if `is_alone`."""
+def _curves(case: Row, axis: str, is_only_study: bool) -> Iterator[Trace]:
+    """Yield a study's curves along `axis`.
+
+    Along a curve, one of precision and truncation varies and the other is fixed at some level.
+    Only the highest level is drawn, unless the study has the figure to itself.
+    """
     if axis == "truncation" or (axis == "seconds" and _varies(case, "truncation")):
         fixed = fixed_name = "precision"
     else:
         fixed = "truncation"
-        fixed_name = case.get("truncation") or "truncation"
+        fixed_name = case.get("truncation") or "truncation"  # what the truncation counts
     all_settings = settings(case)
     distinct_levels = {setting[fixed] for setting in all_settings}
     levels = sorted(distinct_levels, key=lambda level: level or 0)
-    drawn_levels = levels if is_alone else levels[-1:]
+    drawn_levels = levels if is_only_study else levels[-1:]
     for level in drawn_levels:
         words = [f"{name}={value}" for name, value in case["parameters"].items()]
         if len(levels) > 1:
@@ -139,21 +150,24 @@ def _colours(count: int) -> Sequence[object]:
 
 
 def _styles(curves: Sequence[Trace]) -> list[dict[str, Any]]:
-    """Give each case a colour and a marker, and each method a dash. A lone case varies all."""
+    """Choose each curve's style: a colour and a marker for its case, and a dash for its method.
+
+    If there is only one case, or the dashes run out, each curve gets its own colour and marker.
+    """
     methods = list(dict.fromkeys(curve.method for curve in curves))
     keys: list[object] = [curve.words for curve in curves]
     if len(set(keys)) == 1 or len(methods) > len(_DASHES):
         keys = [(curve.words, curve.method) for curve in curves]
-    cases = list(dict.fromkeys(keys))
-    colours = _colours(len(cases))
+    distinct_keys = list(dict.fromkeys(keys))
+    colours = _colours(len(distinct_keys))
     styles = []
     for key, curve in zip(keys, curves, strict=True):
-        case_number = cases.index(key)
-        marker = plots.MARKERS[case_number % len(plots.MARKERS)]
+        key_number = distinct_keys.index(key)
+        marker = plots.MARKERS[key_number % len(plots.MARKERS)]
         if len(curve.points) > plots.DENSE:
             marker = ""
         dash = _DASHES[methods.index(curve.method) % len(_DASHES)]
-        styles.append({"c": colours[case_number], "marker": marker, "ls": dash})
+        styles.append({"c": colours[key_number], "marker": marker, "ls": dash})
     return styles
 
 
@@ -170,7 +184,7 @@ def _draw_named(curve: Trace, label: str, style: dict[str, Any], axes: Any) -> N
 
 
 def _draw_curves(curves: Sequence[Trace], axes: Any) -> list[str]:
-    """Draw and label the curves, and give the words that all of them share."""
+    """Draw the curves, each labelled by what sets it apart. Return the words that all share."""
     shared = []
     for word in curves[0].words:
         if all(word in curve.words for curve in curves):
@@ -186,14 +200,14 @@ def _draw_curves(curves: Sequence[Trace], axes: Any) -> list[str]:
         label = f"{len(others)} others" if k == 0 else None  # one entry of the legend for all
         axes.plot(*zip(*curve.points, strict=True), c="#9aa3ab", lw=0.4, zorder=1, label=label)
     if any(curve.failures for curve in named):
-        axes.plot([], [], "x", c="#000", label="failed")
+        axes.plot([], [], "x", c="#000", label="failed")  # only for the legend
     if is_one_method:
         shared.append(f"[{curves[0].method}]")
     return shared
 
 
 def _distinct(cases: Sequence[Row], key: Literal["target", "truncation"]) -> list[Any]:
-    """List the targets or the truncation's units that some studies have, each once."""
+    """List the studies' values of `key`, each once: target digits, or what a truncation counts."""
     values = [case.get(key) for case in cases]
     return [value for value in dict.fromkeys(values) if value]
 
@@ -210,10 +224,10 @@ def _add_legend(figure: Figure, axes: Any) -> None:
 
 
 def _figure(quantity: str, cases: Sequence[Row], axis: str, label: str) -> Figure | None:
-    """Draw the studies' right digits along one axis, or return None if it has only one value."""
+    """Draw right digits along an axis captioned `label`, or return None if it has one value."""
     curves: list[Trace] = []
     for case in cases:
-        curves += _curves(case, axis, is_alone=len(cases) == 1)
+        curves += _curves(case, axis, is_only_study=len(cases) == 1)
     positions = []
     for curve in curves:
         positions += [x for x, _ in curve.points]
@@ -225,7 +239,7 @@ def _figure(quantity: str, cases: Sequence[Row], axis: str, label: str) -> Figur
     for target in sorted(_distinct(cases, "target")):
         axes.axhline(target, c="#444", lw=1.2, dashes=(6, 3), label=f"target: {target:g} digits")
     low, high = min(positions), max(positions)
-    if axis == "precision":
+    if axis == "precision":  # the diagonal, on which every working digit is right
         axes.plot((low, high), (low, high), ":", c="#666", label="no loss")
     elif high > plots.STUDY_LOG_SPAN * low:
         plots.logarithmic(axes, positions)
@@ -233,7 +247,7 @@ def _figure(quantity: str, cases: Sequence[Row], axis: str, label: str) -> Figur
         axes.locator_params(axis="x", integer=axis == "truncation")
     title = " ".join([quantity, *shared_words])
     axes.set_xlabel(plots.plain(label))
-    axes.set_title(plots.plain(title, 80), fontsize=10)
+    axes.set_title(plots.plain(title, most=80), fontsize=10)
     axes.set(ylabel="right digits", ylim=(0, None))
     axes.grid(alpha=0.3)
     _add_legend(figure, axes)
@@ -241,7 +255,7 @@ def _figure(quantity: str, cases: Sequence[Row], axis: str, label: str) -> Figur
 
 
 def figures(reports: Sequence[Report]) -> Iterator[tuple[str, str, Figure]]:
-    """Yield each quantity's figures: its name, the setting on the axis, and the figure."""
+    """Yield (quantity, name of the axis, figure) for each axis along which a study varies."""
     by_quantity: defaultdict[str, list[Row]] = defaultdict(list)
     for case in islice(studies(reports), DRAWN):
         by_quantity[case["quantity"]].append(case)

@@ -49,11 +49,11 @@ def write(report: Report, path: Path) -> None:
     """Write a test case for each row, and one more if the run fails although no row does."""
     total = report.summary.total
     fails_as_a_whole = not report.passed and not total.failed
-    extra = 1 if fails_as_a_whole else 0
+    extra_tests = 1 if fails_as_a_whole else 0
     counts = {
         "name": report.title,
-        "tests": total.cases + extra,
-        "failures": total.failed + extra,
+        "tests": total.cases + extra_tests,
+        "failures": total.failed + extra_tests,
         "errors": 0,
         "skipped": total.cases - total.judged,
         "time": f"{total.seconds:.3f}",

@@ -1,4 +1,8 @@
-"""The report: a head, and rows that can be read again and again without being held in memory."""
+"""The report: a head, and rows that can be read again and again without being held in memory.
+
+Each row is one case. Its "ok" is True if it passed, False if it failed, and None if it was not
+judged. A row is "left open" if it was not judged and so makes the run INCOMPLETE; see rows.py.
+"""
 
 import heapq
 import json
@@ -52,8 +56,10 @@ class Cell:
     measured: int = 0
     timed: int = 0
     seconds: float = 0.0
+    #: The fewest right digits of any case, and the digits that were required of that case.
     worst: float | None = None
     required: float | None = None
+    #: How many cases have each number of right digits, times ten.
     tenths: Counter[int] = field(default_factory=Counter)
 
     def add(self, case: Row) -> None:
@@ -67,8 +73,8 @@ class Cell:
         if case["seconds"] is not None:
             self.timed += 1
             self.seconds += case["seconds"]
-        digits_count = case["ok"] is not None or case["verdict"] == "comparison"
-        if case["digits"] is not None and digits_count:
+        is_judged_or_compared = case["ok"] is not None or case["verdict"] == "comparison"
+        if case["digits"] is not None and is_judged_or_compared:
             self.tenths[round(case["digits"] * 10)] += 1
             if self.worst is None or case["digits"] < self.worst:
                 self.worst, self.required = case["digits"], case["required"]
@@ -109,13 +115,16 @@ class Summary:
 
     total: Cell = field(default_factory=Cell)
     groups: dict[str, Cell] = field(default_factory=dict)
+    #: The statistics by group and regime.
     cells: dict[tuple[str, str], Cell] = field(default_factory=dict)
     verdicts: Counter[str] = field(default_factory=Counter)
-    #: A row of each verdict that is neither a pass nor a failure: the first that is left open.
+    #: An example of each verdict that is neither a pass nor a failure: the first row that is left
+    #: open, or else the first of all.
     unjudged: dict[str, Row] = field(default_factory=dict)
     unjudged_count: int = 0
     #: The worst failure of each kind comes first, and then the other cases by severity.
     worst: list[Row] = field(default_factory=list)
+    #: How many cases failed, by verdict.
     failures: Counter[str] = field(default_factory=Counter)
 
     def add(self, case: Row) -> None:
@@ -139,7 +148,10 @@ class Summary:
 
 
 def _spare_digits(case: Row) -> float:
-    """Give the digits of a case beyond those required. A failure with no value has -1 digits."""
+    """Give the digits of a case beyond those required.
+
+    Where none were measured, a failure counts as having -1, and any other case infinitely many.
+    """
     required = case["required"] or 0
     if case["digits"] is not None:
         return case["digits"] - required
@@ -148,16 +160,23 @@ def _spare_digits(case: Row) -> float:
 
 def _severity(case: Row) -> tuple[bool, bool, float]:
     """Make a key that sorts failures first, then a gate's rulings, each by its spare digits."""
-    return case["ok"] is not False, "gate" not in case, _spare_digits(case)
+    has_failed = case["ok"] is False
+    has_ruling = "gate" in case
+    return not has_failed, not has_ruling, _spare_digits(case)  # False sorts before True
 
 
 def _doubt(case: Row) -> tuple[object, ...]:
     """Make a key that sorts first a failure that is proved, and then one with no known cause."""
-    return case.get("evidence") == "converged", "causes" in case, _severity(case)
+    is_unproved = case.get("evidence") == "converged"
+    is_explained = "causes" in case
+    return is_unproved, is_explained, _severity(case)  # False sorts before True
 
 
 def _keep_as_example(failure: Row, examples: dict[tuple[str, ...], Row]) -> None:
-    """Keep the most telling failure of each verdict and quantity, and of each cause."""
+    """Put a failure in `examples` if it is the least in doubt of its kind so far.
+
+    A kind is a verdict, a gate's ruling and a group. With any causes, these make a second kind.
+    """
     kind = failure["verdict"], str(failure.get("gate")), failure["group"]
     kinds: list[tuple[str, ...]] = [kind]
     if "causes" in failure:
@@ -168,7 +187,7 @@ def _keep_as_example(failure: Row, examples: dict[tuple[str, ...], Row]) -> None
 
 
 def _varied(examples: Iterable[Row], worst: list[Row]) -> list[Row]:
-    """Order cases: one of each verdict, then an example of each kind, and then the worst others."""
+    """List up to WORST distinct cases: an example of each verdict, the other examples, `worst`."""
     by_severity = sorted(examples, key=_severity)
     one_per_verdict: dict[tuple[str, str | None], Row] = {}
     for case in by_severity:
@@ -200,7 +219,7 @@ class Report:
         examples: dict[tuple[str, ...], Row] = {}
 
         def judged() -> Iterator[Row]:
-            """Count every row as it goes by, and yield those that were judged."""
+            """Count every row as it goes by, keep example failures, and yield the judged rows."""
             for case in self.rows():
                 summary.add(case)
                 if case["ok"] is False:
@@ -230,9 +249,9 @@ class Report:
         counts = ", ".join(f"{n} {verdict}" for verdict, n in self.summary.verdicts.most_common())
         if not total.judged:
             return f"{self.result}: no case was checked ({counts or 'there were none'})"
-        word = f"FAIL: {total.failed} of" if total.failed else f"{self.result}:"
+        opening = f"FAIL: {total.failed} of" if total.failed else f"{self.result}:"
         noun = "case" if total.cases == 1 else "cases"
-        line = f"{word} {total.cases} {noun} ({counts})"
+        line = f"{opening} {total.cases} {noun} ({counts})"
         unjudged = self.summary.unjudged_count
         return f"{line}; {unjudged} not judged" if unjudged else line
 

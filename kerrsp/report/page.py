@@ -1,4 +1,7 @@
-"""The self-contained HTML page, and the set of files that `--out` writes."""
+"""The self-contained HTML page, and the set of files that `--out` writes.
+
+A "map" is a coloured table of the worst digits, by group and by regime.
+"""
 
 import re
 import sys
@@ -27,25 +30,30 @@ RESULTS = ("FAIL", "INCOMPLETE", "SAVED", "PASS", "MEASURED")
 NO_PLOTS = "The report has no plots, since they need matplotlib; run: pip install matplotlib"
 
 
-def _shade(cell: Cell, top: float) -> str:
-    """Style a cell of the map: red if a case failed, else blue, which deepens with more digits."""
+def _shade(cell: Cell, best_digits: float) -> str:
+    """Give the CSS of a map's cell: red if a case failed, grey if none was judged, or else blue.
+
+    Red pales as the digits near those required. Blue deepens as they near the best of any cell.
+    """
     if not cell.judged:
         return "background:#eee;color:#555"
     digits = cell.worst or 0
     if cell.failed:
-        share_of_required = min(1.0, digits / (cell.required or top))
+        share_of_required = min(1.0, digits / (cell.required or best_digits))
         lightness = 42 + 46 * share_of_required  # per cent
-        hue, is_dark = "8,75%", lightness < 55
+        hue_and_saturation = "8,75%"  # red
+        is_dark = lightness < 55
     else:
-        share_of_best = min(1.0, digits / top)
+        share_of_best = min(1.0, digits / best_digits)
         lightness = 93 - 55 * share_of_best
-        hue, is_dark = "207,60%", lightness < 50
+        hue_and_saturation = "207,60%"  # blue
+        is_dark = lightness < 50
     ink = "#fff" if is_dark else "#000"
-    return f"background:hsl({hue},{lightness:.0f}%);color:{ink}"
+    return f"background:hsl({hue_and_saturation},{lightness:.0f}%);color:{ink}"
 
 
 def _picture(figure: Any, description: str, name: str, folder: Path | None) -> dict[str, str]:
-    """Embed a figure for the page. Also save it as PDF, if there is a folder."""
+    """Give what the page needs to embed a figure. If there is a folder, also save `name`.pdf."""
     pdf = ""
     if folder:
         stem = re.sub(r"[^A-Za-z0-9_]+", "-", name)[:LONGEST_STEM].strip("-")
@@ -65,7 +73,7 @@ def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, 
 
 
 def _studies(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
-    """Draw the right digits of each study against its precision or truncation."""
+    """Draw the right digits of each study against its precision, truncation or time."""
     pictures = []
     for name, axis, figure in convergence.figures(reports):
         description = f"right digits of {name} against {axis}"
@@ -74,7 +82,11 @@ def _studies(reports: Sequence[Report], folder: Path | None) -> list[dict[str, s
 
 
 def _maps(summary: Summary) -> list[tuple[dict[str, None], list[str]]]:
-    """Sort the groups into maps, each with its regimes, so that no map is mostly empty."""
+    """Sort the groups into maps, so that no map is mostly empty. Return (regimes, groups) of each.
+
+    A group joins the first map that has one of its regimes and lacks fewer than NEW_REGIMES of
+    them, or else starts a map. The regimes are a dict's keys, which serve as an ordered set.
+    """
     maps: list[tuple[dict[str, None], list[str]]] = []
     for group in summary.groups:
         own = dict.fromkeys(summary.regimes_of(group))
@@ -93,14 +105,16 @@ def _section(report: Report) -> dict[str, Any]:
     """Gather what the page shows of one report."""
     summary = report.summary
     worst_digits = [cell.worst or 0 for cell in summary.cells.values()]
-    top = max([1.0, *worst_digits])
-    shades = {key: _shade(cell, top) for key, cell in summary.cells.items()}
+    best_digits = max([1.0, *worst_digits])
+    shades = {key: _shade(cell, best_digits) for key, cell in summary.cells.items()}
     reading_lines = [line for x in report.reading for line in reading.lines(x)]
     studies = [case for case in summary.worst if case.get("points")]
 
     notable = text.notable(report)
     failing = [case for case in notable if case["ok"] is False]
-    left = [case for case in summary.unjudged.values() if left_open(case)]
+    open_cases = [case for case in summary.unjudged.values() if left_open(case)]
+    # The others are the passes on which a gate ruled, or else those with fewest digits to spare.
+    # After them comes an example of each verdict that is neither judged nor left open.
     others = [case for case in notable if case["ok"] is not False]
     if not others:
         others = [case for case in summary.worst[:LEAST_DIGITS] if case["ok"] is not False]
@@ -113,7 +127,7 @@ def _section(report: Report) -> dict[str, Any]:
         "shades": shades,
         "studies": studies[:LISTED],
         "failing": failing,
-        "left_open": left,
+        "left_open": open_cases,
         "others": others,
         "shown": text.SHOWN,
     }
@@ -137,7 +151,7 @@ def html(reports: Sequence[Report], folder: Path | None = None, is_whole: bool =
     environment.filters.update(number=text.number, outcome=text.outcome)
     page = environment.get_template("page.html.jinja")
     passed = all(report.passed for report in reports)
-    word = min((report.result for report in reports), key=RESULTS.index)
+    overall_result = min((report.result for report in reports), key=RESULTS.index)
     undrawn = islice(convergence.studies(reports), convergence.DRAWN, None)
     has_undrawn = next(undrawn, None) is not None
     if find_spec("matplotlib"):
@@ -150,7 +164,7 @@ def html(reports: Sequence[Report], folder: Path | None = None, is_whole: bool =
         sections=[_section(report) for report in reports],
         passed=passed,
         is_whole=is_whole,
-        word=word,
+        word=overall_result,
         profiles=profile_pictures,
         curves=study_pictures,
         drawn=convergence.DRAWN if has_undrawn else None,

@@ -1,4 +1,7 @@
-"""Plots of right digits against a parameter, and what all plots share."""
+"""Plots of right digits against a parameter, and what all plots share.
+
+A `line` is the name of one line of a `Profile`, and `positions` are the x values of all points.
+"""
 
 from __future__ import annotations
 
@@ -49,68 +52,77 @@ def plain(text: str, most: int = 48) -> str:
     return " " + printable(text).replace("$", r"\$")
 
 
-def logarithmic(axes: Any, span: list[float]) -> None:
+def logarithmic(axes: Any, positions: list[float]) -> None:
     """Give the horizontal axis a logarithmic scale with plain numbers."""
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
     axes.set_xscale("log")
-    subs = (1, 2, 5) if max(span) < 4 * LOG_SPAN * min(span) else (1,)
-    axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=8))
+    has_few_decades = max(positions) < 4 * LOG_SPAN * min(positions)
+    ticks_in_a_decade = (1, 2, 5) if has_few_decades else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=ticks_in_a_decade, numticks=8))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _spin_ticks(span: list[float], margin: float) -> dict[float, str]:
-    """Choose and label round spins that lie well apart on an axis of artanh a."""
-    low, high = math.atanh(min(span)), math.atanh(max(span))
+def _spin_ticks(spins: list[float], margin: float) -> dict[float, str]:
+    """Choose round spins that lie well apart on an axis of artanh a, and give each one's label.
+
+    The axis reaches `margin`, in artanh a, beyond the plotted `spins`.
+    """
+    low, high = math.atanh(min(spins)), math.atanh(max(spins))
     least_gap = (high - low) / MOST_SPIN_TICKS
     nines = [round(1 - 10.0**-k, k) for k in range(1, 9)]  # 0.9, 0.99, ...
     negative_nines = [-a for a in nines]
     ticks: list[float] = []
-    for a in (0, *nines, *negative_nines, 0.5, -0.5):
+    for a in (0, *nines, *negative_nines, 0.5, -0.5):  # in order of preference
         place = math.atanh(a)
         is_clear = all(abs(place - math.atanh(tick)) > least_gap for tick in ticks)
         if is_clear and low - margin <= place <= high + margin:
             ticks.append(a)
     if len(ticks) > 3:
         return {a: f"{a:.8g}" for a in ticks}
-    if len(ticks) < 3:
+    if len(ticks) < 3:  # too few round spins are in range, so mark its ends and its middle
         middle = math.tanh((low + high) / 2)
-        ticks = [min(span), float(f"{middle:.6g}"), max(span)]
+        ticks = [min(spins), float(f"{middle:.6g}"), max(spins)]
     figures = 3 + int(high)  # more as a nears 1
     return {a: f"{a:.8g}" if a in nines else f"{a:.{figures}g}" for a in ticks}
 
 
-def _spin_scale(axes: Any, span: list[float]) -> None:
+def _spin_scale(axes: Any, spins: list[float]) -> None:
     """Scale the horizontal axis as artanh a, which opens up the spins near ±1."""
     import numpy
 
     def artanh(a: Any) -> Any:
+        """Compute artanh a, kept finite at and beyond ±1."""
         return numpy.arctanh(numpy.clip(a, -1 + 1e-15, 1 - 1e-15))
 
     axes.set_xscale("function", functions=(artanh, numpy.tanh))
-    low, high = artanh([min(span), max(span)])
-    margin = 0.04 * (high - low) or 0.1
+    low, high = artanh([min(spins), max(spins)])
+    margin = 0.04 * (high - low) or 0.1  # 0.1 if there is only one spin
     axes.set_xlim(numpy.tanh(low - margin), numpy.tanh(high + margin))
-    ticks = _spin_ticks(span, margin)
+    ticks = _spin_ticks(spins, margin)
     axes.set_xticks(list(ticks), list(ticks.values()))
 
 
 def _named(profile: Profile) -> list[str]:
     """Choose the lines that the legend names. Of too many, take the failing, then the worst."""
 
-    def badness(line: str) -> tuple[bool, float]:
+    def worst_first(line: str) -> tuple[bool, float]:
+        """Make a key that sorts failing lines first, each by its fewest digits."""
         return line not in profile.failures, min(profile.series[line].values(), default=0)
 
     judged = [line for line in profile.series if line not in profile.unjudged]
     lines = judged or list(profile.series)
     most = NAMED if len(lines) <= NAMED else len(COLOURS) - 1
-    chosen = sorted(lines, key=badness)[:most]
+    chosen = sorted(lines, key=worst_first)[:most]
     return [line for line in lines if line in chosen]
 
 
 def _draw_line(profile: Profile, axes: Any, line: str, marker: str, **style: Any) -> None:
-    """Draw one line's points, and join them if they lie on a curve."""
+    """Draw one line's points, and join them if they lie on a curve.
+
+    Where points are dense, loose ones become dots and joined ones lose their `marker`.
+    """
     xs, ys = zip(*sorted(profile.series[line].items()), strict=True)
     if line in profile.scattered or len(xs) == 1:
         style["ls"] = ""
@@ -130,11 +142,11 @@ def _draw_lines(profile: Profile, axes: Any) -> None:
     for lines, words, colour in ((unjudged, "not judged", _PALE), (others, "others", _GREY)):
         for line in lines:
             label = f"{len(lines)} {words}" if line == lines[0] else None
-            _draw_line(profile, axes, line, "", label=label, c=colour, lw=0.5, zorder=1)
+            _draw_line(profile, axes, line, marker="", label=label, c=colour, lw=0.5, zorder=1)
     for k, line in enumerate(named):
-        turn, colour_index = divmod(k, len(COLOURS))
+        turn, colour_index = divmod(k, len(COLOURS))  # on their second turn, colours are dashed
         style = {"c": COLOURS[colour_index], "ls": _DASHES[turn], "mfc": "none", "lw": 0.9, "ms": 4}
-        label = plain(line or profile.quantity, 40)
+        label = plain(line or profile.quantity, most=40)
         _draw_line(profile, axes, line, MARKERS[k % len(MARKERS)], label=label, **style)
 
 
@@ -142,7 +154,8 @@ def _draw_verdicts(profile: Profile, axes: Any) -> None:
     """Draw the requirement, as a band where lines differ in it, and a cross at each failure."""
     if xs := sorted(profile.required):
         low, high = zip(*(profile.required[x] for x in xs), strict=True)
-        if profile.scattered and len({*low, *high}) > 1:
+        requirement_varies = len({*low, *high}) > 1
+        if profile.scattered and requirement_varies:  # no curve joins them, so mark each one
             axes.plot(xs + xs, low + high, "_", c=_FAILED, label="required")
         else:
             axes.fill_between(xs, low, high, color=_FAILED, alpha=0.12, lw=0)
@@ -160,11 +173,11 @@ def draw(profile: Profile, axes: Any) -> None:
     """Draw a profile on some axes. The names in it may be a user's, and stay plain text."""
     _draw_lines(profile, axes)
     _draw_verdicts(profile, axes)
-    span = [x for points in profile.series.values() for x in points]
+    positions = [x for points in profile.series.values() for x in points]
     if profile.is_spin:
-        _spin_scale(axes, span)
-    elif min(span) > 0 and max(span) > LOG_SPAN * min(span):
-        logarithmic(axes, span)
+        _spin_scale(axes, positions)
+    elif min(positions) > 0 and max(positions) > LOG_SPAN * min(positions):
+        logarithmic(axes, positions)
     else:
         axes.locator_params(axis="x", nbins=6, integer=profile.parameter in ("n", "p", "l"))
     digits = [y for points in profile.series.values() for y in points.values()]
@@ -191,6 +204,7 @@ def _rendered(figure: Figure, kind: str, **options: Any) -> bytes:
     from matplotlib import rc_context
 
     image = io.BytesIO()
+    # A fixed salt makes the ids in an SVG repeatable. Font type 42 is TrueType.
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "kerrsp", "pdf.fonttype": 42}
     with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script that the font lacks
@@ -200,7 +214,8 @@ def _rendered(figure: Figure, kind: str, **options: Any) -> bytes:
 
 def data_url(figure: Figure) -> str:
     """Encode a figure as an SVG data URL, for a page that loads nothing."""
-    svg = _rendered(figure, "svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))  # None leaves each out
+    svg = _rendered(figure, "svg", metadata=no_metadata)
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 

@@ -1,4 +1,8 @@
-"""Right digits against the parameter that varies, gathered from reports in bounded memory."""
+"""Right digits against the parameter that varies, gathered from reports in bounded memory.
+
+A profile is one plot of one quantity. Its axis is the parameter along x. It has a line for each
+mode and method, and `line` is that line's name, such as "l=2 m=2 Leaver".
+"""
 
 import cmath
 import math
@@ -54,6 +58,7 @@ class Profile:
     quantity: str
     parameter: str
     is_spin: bool
+    #: The points of each line, as right digits by x.
     series: dict[str, dict[float, float]] = field(default_factory=dict)
     #: The points of each line that failed.
     failures: dict[str, dict[float, float]] = field(default_factory=dict)
@@ -66,8 +71,8 @@ class Profile:
     scattered: set[str] = field(default_factory=set)
     #: The lines of comparisons, which are measured and not judged.
     unjudged: set[str] = field(default_factory=set)
-    #: For each line: what its first case has besides its place on the axis.
-    _rests: dict[str, object] = field(default_factory=dict)
+    #: For each line: the parameters of its first case, without its place on the axis.
+    _off_axis: dict[str, object] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -76,12 +81,16 @@ class Profile:
             return "|a|"
         return AXES[self.parameter]
 
-    def classify(self, line: str, rest: object, is_judged: bool) -> None:
-        """Note whether a case lies on one curve with the others of its line, and is judged."""
-        if line not in self.series:  # it joined the further modes
+    def classify(self, line: str, off_axis: object, is_judged: bool) -> None:
+        """Mark a line as scattered or unjudged, if the case that was just added makes it so.
+
+        `off_axis` is the case's parameters without its place on the axis. A curve has only one.
+        """
+        if line not in self.series:  # `add` put the case on the line OTHERS
             self.scattered.add(OTHERS)
             return
-        if self._rests.setdefault(line, rest) != rest:
+        of_first_case = self._off_axis.setdefault(line, off_axis)
+        if of_first_case != off_axis:
             self.scattered.add(line)
         if not is_judged:
             self.unjudged.add(line)
@@ -128,7 +137,10 @@ def _is_plotted(case: Row) -> bool:
 
 
 def _measured(reports: Sequence[Report]) -> Iterator[tuple[str, str, Row]]:
-    """Yield (quantity, method, row) for each row whose digits are plotted."""
+    """Yield (quantity, method, row) for each row whose digits are plotted.
+
+    The method is the row's variant, after the name of its code if there are several reports.
+    """
     for report in reports:
         if report.kind == "validate":
             continue
@@ -141,7 +153,10 @@ def _measured(reports: Sequence[Report]) -> Iterator[tuple[str, str, Row]]:
 
 
 def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | None:
-    """Choose the axis and the lines, from the values that each parameter takes."""
+    """Choose the axis and the lines, from the values `seen` of each parameter.
+
+    Return a profile with no points yet, or None if no parameter has enough values for an axis.
+    """
     candidates = [name for name in AXES if len(seen.get(name, ())) >= FEWEST_VALUES]
     if not candidates:
         return None
@@ -183,18 +198,18 @@ def _add_case(profile: Profile, method: str, case: Row) -> None:
     value = _number(given[profile.parameter])
     if value is None:
         return
-    rest: dict[str, object] = {**given, profile.parameter: None}
+    off_axis: dict[str, object] = {**given, profile.parameter: None}
     if profile.is_spin or profile.parameter == "u":
         x = value.real
     else:
         x = abs(value)
-        rest[profile.parameter] = _rounded(cmath.phase(value))  # a curve lies along one ray
+        off_axis[profile.parameter] = _rounded(cmath.phase(value))  # a curve lies along one ray
     mode = [f"{name}={given[name]}" for name in profile.varied if name in given]
     line = " ".join([*mode, method]).strip()
     is_judged = case["ok"] is not None
     required = case["required"] if is_judged else None
     profile.add(line, x, case["digits"] or 0, required, ok=case["ok"] is not False)
-    profile.classify(line, rest, is_judged)
+    profile.classify(line, off_axis, is_judged)
 
 
 def gather(reports: Sequence[Report]) -> list[Profile]:

@@ -117,7 +117,7 @@ class Subject(NamedTuple):
 
     @classmethod
     def of_stored_id(cls, name: str) -> "Subject":
-        """Recover it from an id, which is all that a baseline or a row of 0.4.0 has stored."""
+        """Parse an `id` back into a subject. A baseline, or a row of 0.4.0, stores only that."""
         case, _, variant = name.removesuffix("]").partition(" [")
         quantity, *words = case.split() or [""]
         pairs = (word.split("=", 1) for word in words if "=" in word)
@@ -129,28 +129,29 @@ class Subject(NamedTuple):
 
     @property
     def id(self) -> str:
-        """Write it as the id of its row, such as `omega s=-2 l=2 m=2 n=0 a=0.7 [Leaver]`."""
+        """Write the id of the subject's row, such as `omega s=-2 l=2 m=2 n=0 a=0.7 [Leaver]`."""
         words = [f"{name}={value}" for name, value in self.parameters.items()]
         return " ".join([self.quantity, *words]) + self._suffix
 
     @classmethod
     def of(cls, case: Row) -> "Subject":
-        """Take it from a row. That of an ignored column or function has only its id."""
+        """Read a row's subject. For an ignored column or function, the id stands as quantity."""
         quantity = case.get("quantity", case["id"])
         return cls(quantity, case.get("parameters", {}), case.get("variant", ""))
 
     def details(self) -> Details:
-        """Give it as the keys of a row."""
+        """Give the keys in which a row stores its subject."""
         spelt = {name: str(value) for name, value in self.parameters.items()}
         return {"quantity": self.quantity, "parameters": spelt, "variant": self.variant}
 
     def given_to(self, case: Row) -> Row:
-        """Copy a row, and make the copy one of this subject."""
+        """Copy a row, with the id, the group and the details of this subject."""
         return {**case, "id": self.id, "group": self.quantity + self._suffix, **self.details()}
 
     def row(self, regime: str, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
-        """Make its row, with no measurements yet."""
-        return self.given_to(row("", "", regime, verdict, ok, message))
+        """Make a row about this subject, with no measurements yet."""
+        unnamed = row(id="", group="", regime=regime, verdict=verdict, ok=ok, message=message)
+        return self.given_to(unnamed)
 
 
 def migrated(case: Row) -> Row:
@@ -172,7 +173,8 @@ def left_open(case: Row) -> str | None:
     """
     if case["ok"] is not None or case.get("gate") in _ACCEPTING:
         return None
-    if case["verdict"] == "unsupported" and "line" in case:
+    is_from_table = "line" in case
+    if case["verdict"] == "unsupported" and is_from_table:
         return "empty"
     word = case["verdict"].replace(" ", "-")
     return word if word in (*ALLOWABLE, INPUT_LIMITED) else None

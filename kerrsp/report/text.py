@@ -17,6 +17,7 @@ GROUP_NAMES = {"validate": "suite", "audit": "quantity", "converge": "quantity, 
 SHOWN, SHOWN_LINES, SHOWN_CHARACTERS = 10, 6, 600
 CSV_FIELDS = "id group regime verdict digits required seconds value reference message".split()  # noqa: SIM905
 CSV_PARAMETERS = ("s", "l", "m", "n", "branch", "a", "omega", "c", "r", "u", "j", "p", "k", "z")
+#: A real or complex number, whose leading sign does not make it a formula.
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?([-+][\d.]+(e[-+]?\d+)?i)?")
 
 
@@ -90,7 +91,10 @@ def opening(title: str, readings: Sequence[TableReading]) -> str:
 
 
 def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) -> None:
-    """Print a table on standard output. Cells are plain text, and are never cut short."""
+    """Print a table on standard output. Cells are plain text, and are never cut short.
+
+    The first row is the header. The first `labels` columns are set left, and the others right.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -127,8 +131,8 @@ def show(report: Report, told: Collection[str] = ()) -> None:
     cases = notable(report)[:SHOWN]
     for case in [*cases, *report.summary.unjudged.values()]:
         _show_case(case)
-    shown = Counter[str](case["verdict"] for case in cases if case["ok"] is False)
-    if more := report.summary.failures - shown:
+    shown_failures = Counter[str](case["verdict"] for case in cases if case["ok"] is False)
+    if more := report.summary.failures - shown_failures:
         kinds = ", ".join(f"{count} {verdict}" for verdict, count in more.most_common())
         print(f"\n… and {more.total()} more failures ({kinds}); --out DIR saves every case")
     print()
@@ -138,7 +142,10 @@ def show(report: Report, told: Collection[str] = ()) -> None:
 
 def markdown_text(text: object) -> str:
     """Escape text so that Markdown shows it as it is, on one line."""
-    return re.sub(r"[\\`*_\[\]<>|&~#!$@]|:(?=\S)", r"\\\g<0>", " ".join(printable(text).split()))
+    one_line = " ".join(printable(text).split())
+    # A colon counts too unless a space follows, since it could make a link or an emoji.
+    markup = r"[\\`*_\[\]<>|&~#!$@]|:(?=\S)"
+    return re.sub(markup, r"\\\g<0>", one_line)  # a backslash before each match
 
 
 def markdown_table(rows: Sequence[Sequence[object]]) -> str:
@@ -162,7 +169,7 @@ def markdown(report: Report) -> str:
     if report.advice:
         finding, _, command = report.advice.partition("\n")
         parts += [markdown_text(finding), _fenced(command.strip())]
-    parts.append(markdown_table(table(report, report.kind == "audit")))
+    parts.append(markdown_table(table(report, by_regime=report.kind == "audit")))
     for note in report.notes:
         finding, _, command = note.partition("\n")
         parts.append(f"Note. {markdown_text(finding)}")

@@ -19,6 +19,7 @@ from ..errors import InputError
 MAX_BYTES, MAX_TOML_BYTES, MAX_LINE_BYTES = 2**29, 2**22, 2**24
 #: The encoding of a text file is taken from this many bytes at its start.
 HEAD_BYTES = 2**18
+#: A path that stands for an open file descriptor.
 _DESCRIPTOR = re.compile(r"/dev/std(in|out|err)|/(dev|proc/\w+)/fd/\d+")
 #: Among more candidates, charset-normalizer takes some short tables in UTF-8 for a code page.
 _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
@@ -97,7 +98,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     except RecursionError:
         raise InputError(f"{path} is nested too deeply") from None
-    _check_version(document.pop("version", 1), 1, path)
+    _check_version(document.pop("version", 1), latest=1, path=path)
     return document
 
 
@@ -111,8 +112,8 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def parse_json(text: str, where: str, exact: bool = False) -> Any:
     """Parse JSON, or say where it is broken. If `exact`, numbers stay text."""
-    number = str if exact else None
-    hooks: Any = {"parse_float": number, "parse_int": number, "parse_constant": number}
+    parser = str if exact else None  # None is json's own
+    hooks: Any = {"parse_float": parser, "parse_int": parser, "parse_constant": parser}
     try:
         return json.loads(text, object_pairs_hook=_unique, **hooks)
     except ValueError as error:
@@ -134,7 +135,7 @@ def _check_version(stored: Any, latest: int, path: Path) -> None:
     """Refuse a stored version that is not a whole number from 1 to the `latest`."""
     if isinstance(stored, int) and stored > latest:
         raise LaterFormat(f"{path} has format version {stored}; upgrade kerrsp to read it")
-    if stored not in range(1, latest + 1) or stored is True:
+    if stored not in range(1, latest + 1) or stored is True:  # True would pass for 1
         raise InputError(f"{path} must have the number {latest} as its version, not {stored!r}")
 
 
@@ -147,6 +148,7 @@ def check_format(head: Any, name: str, version: int, path: Path) -> None:
 
 def check_folder(path: Path) -> None:
     """Refuse an output folder that could not be created or written in, so that no work is lost."""
+    # The path itself if it exists, or else the nearest of its parents that does.
     nearest = next(x for x in (path, *path.absolute().parents) if os.path.lexists(x))
     if not nearest.is_dir():
         raise InputError(f"cannot create the folder {path}: {nearest} is no folder")
@@ -169,6 +171,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        # A closed pipe is no fault of the file, and without a number there is no reason to quote.
         if isinstance(error, BrokenPipeError) or not error.errno:
             raise
         raise InputError(f"cannot write {path}: {os.strerror(error.errno)}") from None
@@ -191,7 +194,10 @@ def _opened(path: Path, mode: str, binary: bool) -> IO[Any]:
 
 @contextmanager
 def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
-    """Write a file that appears whole or not at all. Links and permissions are kept."""
+    """Yield a stream for a file that appears whole or not at all. Links and permissions are kept.
+
+    A draft beside the file replaces it at the end. A device or a pipe is written directly.
+    """
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a file name is needed")
     if is_stream(path):

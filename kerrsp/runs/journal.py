@@ -45,7 +45,7 @@ class Journal:
         self.total = total
         self.done = 0
         #: Where each result's line begins. The header is at 0, so 0 means that none is saved.
-        self._offsets = array("q", [0]) * total
+        self._offsets = array("q", [0]) * total  # "q" is a 64-bit integer
         outputs.check_file(path, "journal")
         files.make_folder(path.parent)
         self._stream = path.open("a+b")
@@ -79,8 +79,8 @@ class Journal:
         self._stream.seek(0)
         header = self._stream.readline()
         new_header = self._line({"format": FORMAT, "version": VERSION, "settings": settings})
-        # The file is empty, or a kill cut this very header short.
-        if not header.endswith(b"\n") and new_header.startswith(header):
+        is_empty_or_cut_short = not header.endswith(b"\n") and new_header.startswith(header)
+        if is_empty_or_cut_short:
             self._stream.truncate(0)
             self._append(new_header)
             return
@@ -92,7 +92,7 @@ class Journal:
             if line.strip():
                 self._index(line, offset, f"{self.path}, line {number},")
             offset += len(line)
-        self._stream.truncate(offset)
+        self._stream.truncate(offset)  # drop any line that was cut short
 
     def _check_header(self, line: bytes, settings: dict[str, object]) -> None:
         """Refuse a file that is no journal, or that holds a run with other settings."""
@@ -103,7 +103,8 @@ class Journal:
             return
         if not isinstance(saved, dict):
             saved = {}
-        changed = [key for key in settings | saved if saved.get(key) != settings.get(key)]
+        every_key = settings | saved
+        changed = [key for key in every_key if saved.get(key) != settings.get(key)]
         raise OtherSettings(
             saved,
             changed,
@@ -145,7 +146,7 @@ class Journal:
 
     def __iter__(self) -> Iterator[Any]:
         with self.path.open("rb") as stream:
-            for offset in filter(None, self._offsets):
+            for offset in filter(None, self._offsets):  # 0 marks a result that is not saved
                 stream.seek(offset)
                 _, result = json.loads(stream.readline())
                 yield result

@@ -1,4 +1,8 @@
-"""The tasks of one long sum, shared among cores or a cluster, and saved so that it can resume."""
+"""The tasks of one long sum, shared among cores or a cluster, and saved so that it can resume.
+
+A task's key is the digest of its argument. The journal saves [checksum, [key, result]] at any free
+index, since a sum does not know its tasks in advance.
+"""
 
 import sys
 import time
@@ -65,7 +69,7 @@ class _LongSum:
             self._go_on_unsaved(error)
             return
         self.journal = self._stack.enter_context(journal)
-        self._saved = dict(entry for _, entry in journal)
+        self._saved = {key: result for _checksum, (key, result) in journal}
         self._free_indices = (index for index in range(MOST_TASKS) if index not in journal)
         if journal.done:
             print(f"resuming: {journal.done} tasks are saved in {self.path}", file=sys.stderr)
@@ -94,7 +98,7 @@ class _LongSum:
     def _results(
         self, function: Callable[[Any], Any], tasks: list[runner.Task]
     ) -> Iterator[tuple[runner.Task, Any]]:
-        """Run tasks here until the sum proves to be long, and the rest on the workers."""
+        """Yield (task, result): from this process until sharing pays, and then from workers."""
         while tasks and not self._is_worth_sharing(len(tasks)):
             task = tasks.pop(0)
             yield task, function(task.argument)
@@ -127,7 +131,10 @@ class _LongSum:
 
 @contextmanager
 def shared(pool: runner.Pool, settings: dict[str, object]) -> Iterator[None]:
-    """Share out the sums of a block. Its journal is removed once the block ends well."""
+    """Share out the sums of a block. Its journal is removed once the block ends well.
+
+    A later block with the same `settings` resumes from a journal that is left.
+    """
     with ExitStack() as stack:
         mapper = _LongSum(pool, settings, stack)
         with task_map.using(mapper):
@@ -135,4 +142,4 @@ def shared(pool: runner.Pool, settings: dict[str, object]) -> Iterator[None]:
     if mapper.journal:
         with suppress(OSError):
             mapper.path.unlink()
-            runner.RUNS.rmdir()
+            runner.RUNS.rmdir()  # only if no other run is saved there

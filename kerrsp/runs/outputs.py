@@ -55,6 +55,7 @@ def _has_mark(path: Path, kind: str) -> bool:
     with path.open("rb") as stream:
         if kind == "table" and stream.read(4) == b"\x89HDF":
             return _is_our_hdf5(path)
+    # Mapping the file, whole, lets the pattern search it without reading it into memory.
     with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
         return re.search(MARKS[kind], data) is not None
 
@@ -63,7 +64,8 @@ def _check(path: Path, kind: str, inputs: Iterable[Path] = ()) -> None:
     """Refuse to write a file of this kind over an input, or over any other kind of file."""
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a file name is needed")
-    if not path.exists() or files.is_stream(path) or not path.stat().st_size:
+    has_nothing_to_lose = not path.exists() or files.is_stream(path) or path.stat().st_size == 0
+    if has_nothing_to_lose:
         return
     advice = "so it is not overwritten; write elsewhere, or move it away"
     if any(x.exists() and path.samefile(x) for x in inputs):
@@ -73,7 +75,7 @@ def _check(path: Path, kind: str, inputs: Iterable[Path] = ()) -> None:
 
 
 def check_file(path: Path | None, kind: str) -> None:
-    """Check an output file, if there is one, and its folder."""
+    """Refuse an output path that could not be written, or that holds no `kind` of file in MARKS."""
     if path:
         _check(path, kind)
         if not files.is_stream(path):
@@ -85,14 +87,16 @@ def check_report(
 ) -> None:
     """Check the folder of a report, if there is one.
 
-    Only a study has points.csv. A report that is not whole has only the `PAGES`.
+    None of the command's `inputs` may be overwritten. Only a study has points.csv. A report that is
+    not whole has only the `PAGES`.
     """
     if not folder:
         return
     sources = list(inputs)
-    for name in REPORT if is_whole else PAGES:
+    names = REPORT if is_whole else PAGES
+    for name in names:
         if is_study or name != "points.csv":
-            _check(folder / name, name, sources)
+            _check(folder / name, kind=name, inputs=sources)
     for path in folder.glob(PLOTS):
         _check(path, "plot")
     if (folder / "plots").is_file():
@@ -107,7 +111,7 @@ def remove_plots(folder: Path) -> None:
 
 
 def set_aside_report(folder: Path, suffix: str) -> None:
-    """Rename an earlier report.json, and remove the pages that can be made from it again."""
+    """Rename an earlier report.json, with `suffix` before .json, and remove its other files."""
     if (saved := folder / "report.json").exists():
         saved.rename(saved.with_suffix(f"{suffix}.json"))
     for name in REPORT:

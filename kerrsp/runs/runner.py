@@ -1,4 +1,8 @@
-"""The one parallel runner: local processes by default, or a dask.distributed cluster."""
+"""The one parallel runner: local processes by default, or a dask.distributed cluster.
+
+A local pool "breaks" when one of its processes dies, which loses every task that it has in hand.
+`start` is how a local worker starts, as in `Pool`.
+"""
 
 import multiprocessing
 import os
@@ -46,6 +50,7 @@ STRIKES = 2
 MOST_WORKERS = 1024
 #: The folder in which a run is saved, unless the user names another place.
 RUNS = Path("kerrsp-runs")
+#: The message of a task that is given up.
 LOST = "its worker process died each time that it ran"
 
 
@@ -91,12 +96,12 @@ def _start_worker() -> None:
 @contextmanager
 def _processes(count: int, start: str) -> Iterator[ProcessPoolExecutor]:
     """Start local workers for a block, and kill them if it fails."""
-    others = set(multiprocessing.active_children())
+    earlier_children = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(count, multiprocessing.get_context(start), _start_worker)
     try:
         yield executor
     except BaseException:
-        for child in set(multiprocessing.active_children()) - others:
+        for child in set(multiprocessing.active_children()) - earlier_children:
             child.kill()
         raise
     finally:
@@ -105,9 +110,9 @@ def _processes(count: int, start: str) -> Iterator[ProcessPoolExecutor]:
 
 def _alone(function: Callable[[Any], Any], tasks: list[Task], start: str) -> Outcomes:
     """Rerun the tasks of a broken pool one by one, so that only a guilty one fails."""
-    strikes = 0
+    strikes = 0  # how often the first of the tasks has killed its worker
     while tasks:
-        with _processes(1, start) as executor:
+        with _processes(count=1, start=start) as executor:
             try:
                 while tasks:
                     outcome = executor.submit(_guarded, function, tasks[0].argument).result()
@@ -134,24 +139,27 @@ class _LocalWorkers:
         """Run tasks until none is left. If the pool breaks, add its tasks to `suspects`."""
         if self._executor is None:
             self._executor = self._stack.enter_context(_processes(self._count, self._start))
-        flying: dict[Future[Any], Task] = {}
+        in_hand: dict[Future[Any], Task] = {}
         while True:
-            room = 0 if suspects else QUEUED * self._count - len(flying)
+            # Once the pool has broken, give out no more, and only collect those in hand.
+            room = 0 if suspects else QUEUED * self._count - len(in_hand)
             for task in islice(tasks, room):
                 try:
-                    flying[self._executor.submit(_guarded, function, task.argument)] = task
+                    future = self._executor.submit(_guarded, function, task.argument)
+                    in_hand[future] = task
                 except BrokenProcessPool:
                     suspects.append(task)
-            if not flying:
+            if not in_hand:
                 return
-            for future in wait(flying, return_when=FIRST_COMPLETED).done:
-                task = flying.pop(future)
+            for future in wait(in_hand, return_when=FIRST_COMPLETED).done:
+                task = in_hand.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
                     suspects.append(task)
                 else:
                     yield task, future.result()
 
     def __call__(self, function: Callable[[Any], Any], tasks: Iterator[Task]) -> Outcomes:
+        """Yield each task's outcome. After a break, rerun the suspects alone, and start afresh."""
         while True:
             suspects: list[Task] = []
             yield from self._until_broken(function, tasks, suspects)
@@ -175,6 +183,7 @@ def _connect(address: str) -> Any:
 
 
 def _check_version(theirs: str) -> None:
+    """Refuse a worker of the cluster whose version of kerrsp is not ours."""
     if theirs != __version__:
         raise InputError(
             f"a worker of the cluster has kerrsp {theirs}, and this is kerrsp {__version__}; "
@@ -187,10 +196,13 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
     import distributed
 
     version = __version__
-    flying: dict[object, Task] = {}
+    in_hand: dict[object, Task] = {}  # by future
 
     def checked(payload: bytes = b"") -> tuple[str, object]:
-        """Return a worker's version, and the task's outcome if that version is ours."""
+        """Run on a worker: return its version, and the outcome of a pickled call or else None.
+
+        The call is unpickled only if the version is ours. Without a payload, there is no call.
+        """
         # Being a local function, this is sent whole, and not looked up in the worker's kerrsp.
         import kerrsp
 
@@ -200,19 +212,20 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
         return version, run(*arguments)
 
     arrivals = distributed.as_completed(loop=client.loop)
-    for theirs, _ in client.run(checked).values():
+    for theirs, _ in client.run(checked).values():  # once on every worker
         _check_version(theirs)
     while True:
         # To count the threads takes a call to the scheduler, so tasks are sent in batches.
-        if len(flying) <= QUEUED or arrivals.count() % QUEUED_ON_CLUSTER == 0:
+        is_running_low = len(in_hand) <= QUEUED
+        if is_running_low or arrivals.count() % QUEUED_ON_CLUSTER == 0:
             threads = max(2, sum(client.nthreads().values()))
-            room = QUEUED_ON_CLUSTER * threads - len(flying)
+            room = QUEUED_ON_CLUSTER * threads - len(in_hand)
             for task in islice(tasks, max(0, room)):
                 payload = pickle.dumps((_guarded, function, task.argument))
                 future = client.submit(checked, payload, pure=False)
-                flying[future] = task
+                in_hand[future] = task
                 arrivals.add(future)
-        if not flying:
+        if not in_hand:
             return
         future = next(arrivals)
         try:
@@ -220,7 +233,7 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
             _check_version(theirs)  # a worker may join at any time
         except distributed.KilledWorker:
             outcome = False, LOST
-        yield flying.pop(future), outcome
+        yield in_hand.pop(future), outcome
 
 
 def _at_scheduler(address: str, function: Callable[[Any], Any], tasks: Iterator[Task]) -> Outcomes:
@@ -302,9 +315,11 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
     every_task = starmap(Task, enumerate(job.arguments))
     unsaved = (task for task in every_task if task.position not in journal)
     tasks = _reversed_in_groups(unsaved, job.turn)
-    if job.is_ours and job.count == 1 and not (pool.workers or pool.scheduler):
+    user_chose_pool = pool.workers or pool.scheduler
+    if job.is_ours and job.count == 1 and not user_chose_pool:
         job.meanwhile()
-        journal.add(0, _here(job, next(tasks).argument))
+        only_task = next(tasks)
+        journal.add(only_task.position, _here(job, only_task.argument))
         return
     workers = min(left, pool.workers or cores())
 
@@ -343,7 +358,7 @@ def finished(
     """Run a job, and yield the journal of its results.
 
     With a `path`, a run of the same `settings` resumes from it. The file is removed once the block
-    ends well, unless `keep`.
+    ends well, unless `keep`. `restart` discards what it had saved.
     """
     with tempfile.TemporaryDirectory() as scratch:
         path = path or Path(scratch, "run.jsonl")

@@ -1,4 +1,9 @@
-"""An adapter: what it declares, and how a value is asked of it."""
+"""An adapter: what it declares, and how a value is asked of it.
+
+`about` holds the constants that an adapter declares, by name. A `spec` is the text that names an
+adapter; see locating.py. The "form" of a case is the set of its parameters' names: an orbit has
+one form with r, and another with p, e and x. The usual form is `Quantity.required`.
+"""
 
 import difflib
 import shlex
@@ -59,7 +64,7 @@ def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int
     """Yield the numbers, or the word, that stand for one parameter in a request line."""
     if isinstance(value, str):
         yield value
-    elif isinstance(value, tuple):
+    elif isinstance(value, tuple):  # a polynomial
         yield len(value)
         for coefficient in value:
             yield coefficient.re
@@ -73,11 +78,11 @@ def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int
 
 def _request_line(quantity: Quantity, values: Values, digits: int, truncation: int) -> str:
     """Write a request to a program, in the order of `values`, for `read *` or `scanf` to read."""
-    real = {parameter.name for parameter in quantity.parameters if parameter.kind != "complex"}
+    not_complex = {x.name for x in quantity.parameters if x.kind != "complex"}
     context = numerals.context(digits + parameters.MAX_DIGITS)
     words = [quantity.name]
     for name, value in values.items():
-        for item in _for_program(value, is_complex=name not in real):
+        for item in _for_program(value, is_complex=name not in not_complex):
             if isinstance(item, str):
                 words.append(item)
             else:
@@ -97,7 +102,10 @@ def _words(about: process.Message, key: str) -> tuple[str, ...]:
 def _fits(
     about: process.Message, functions: Mapping[str, Sequence[str]]
 ) -> dict[str, Fraction | None]:
-    """Read CLAIMED_ERRORS: the absolute error, if any, that each fit claims."""
+    """Read CLAIMED_ERRORS: the absolute error, if any, that each fit claims.
+
+    `functions` holds the names of the parameters of each of the adapter's functions.
+    """
     fits = about.get("CLAIMED_ERRORS", {})
     if not isinstance(fits, dict):
         raise InputError("the adapter's CLAIMED_ERRORS must be a dict of variants and numbers")
@@ -115,7 +123,10 @@ def _fits(
 
 
 def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
-    """Find the functions that have a quantity's parameters and nearly its name, by their names."""
+    """Map the name of each function that looks misspelt to the quantity that was likely meant.
+
+    It must have nearly the name of a quantity that the adapter lacks, and take its parameters.
+    """
     lacking = [name for name in catalogue.QUANTITIES if name not in signatures]
     misspelt: dict[str, str] = {}
     for name in sorted(signatures.keys() - catalogue.QUANTITIES):
@@ -123,9 +134,10 @@ def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
         close = difflib.get_close_matches(name.lower(), lacking, cutoff=ALIKE)
         for meant in close:
             quantity = catalogue.quantity(meant)
-            due = {key for key in quantity.required if not quantity.may_lack(key, ())}
-            takes_any = "**" in taken and signatures[name]["required"] is not None
-            if taken >= due or takes_any:
+            essential = {key for key in quantity.required if not quantity.may_lack(key, ())}
+            has_signature = signatures[name]["required"] is not None
+            takes_any = "**" in taken and has_signature
+            if taken >= essential or takes_any:
                 misspelt.setdefault(name, meant)
     return misspelt
 
@@ -137,12 +149,14 @@ def _absolute(spec: str) -> tuple[str, str]:
     if is_program(spec):
         words = command_of(spec)
         return located(PROGRAM + shlex.join(words), Path.cwd()), Path(words[0]).name
-    file, py, attribute = spec.rpartition(".py")
-    if not py or attribute[:1] not in ("", ":"):
+    stem, extension, tail = spec.rpartition(".py")
+    names_a_file = extension and (tail == "" or tail.startswith(":"))  # file.py or file.py:object
+    if not names_a_file:
         return spec, spec
-    if not Path(file + py).is_file():
-        raise InputError(f"there is no file {file + py}")
-    return f"{Path(file + py).resolve()}{attribute}", Path(spec).name
+    file = stem + extension
+    if not Path(file).is_file():
+        raise InputError(f"there is no file {file}")
+    return f"{Path(file).resolve()}{tail}", Path(spec).name
 
 
 @dataclass(frozen=True)
@@ -182,7 +196,7 @@ class Adapter:
         about = hello["about"]
         signatures = hello["signatures"]
         for name in about.get("QUANTITIES", ()):  # a program lists them
-            catalogue.quantity(name)
+            catalogue.quantity(name)  # refuses an unknown name
         functions = {}
         for name, signature in signatures.items():
             if name in catalogue.QUANTITIES:
@@ -243,39 +257,46 @@ class Adapter:
         return parameter in (self.required[quantity] or ())
 
     def takes_form(self, quantity: Quantity, names: Collection[str]) -> bool:
-        """Tell whether a function's signature takes the unusual ones among some parameters."""
+        """Tell whether the function for a quantity takes those of `names` beyond the usual form."""
         unusual = set(names) - {*quantity.required, "branch"}
-        if self.required[quantity.name] is None:
+        if self.required[quantity.name] is None:  # with no signature, assume only the usual form
             return not unusual
         return self.takes(quantity.name, "**") or unusual <= set(self.functions[quantity.name])
 
     def needs_other_form(self, quantity: Quantity, names: Collection[str]) -> bool:
-        """Tell whether a function must have r where `names` has p, e and x, or the like."""
+        """Tell whether the function for a quantity insists on another form than that of `names`.
+
+        For example, it must have r where `names` has p, e and x; or it takes only those, and not r.
+        """
         for replaced, stand_in in quantity.stand_ins.items():
             if replaced not in names and self.needs(quantity.name, replaced):
                 return True
-            takes_stand_in = self.takes(quantity.name, stand_in.by[-1])
+            selector = stand_in.by[-1]  # giving this parameter selects the stand-in
+            takes_stand_in = self.takes(quantity.name, selector)
             if replaced in names and takes_stand_in and not self.takes(quantity.name, replaced):
                 return True
         return False
 
     def covers_form(self, quantity: Quantity, names: Collection[str]) -> bool:
-        """Tell whether a kind of case in COVERS has just these parameters."""
+        """Tell whether a kind of case in the adapter's COVERS has just the parameters `names`."""
         for group in cases.groups(quantity.name):
             if group.kind in self.covers:
                 example = group.of(quantity.name)[0]
-                # The n and a of a mode are two numbers, as c is, so no program could tell.
+                # A program tells forms apart by their count of numbers. So a named mode is left
+                # out: its n and a are two numbers, as the c that they replace is.
                 if example.values.keys() == set(names) and not example.names_a_mode:
                     return True
         return False
 
     def can_be_sent(self, quantity: Quantity, words: Collection[str]) -> bool:
-        """Tell whether the cases that some words define are of a form that the code takes."""
+        """Tell whether the code takes the form of a case whose parameters are named in `words`."""
+        # A parameter that follows from others is sent in their place, as c is for a and ω.
         substitutes = quantity.substitutes_in(words)
         names = {*words, *substitutes}
         for substitute in substitutes.values():
             names -= set(substitute.sources)
-        if all(name in names or quantity.may_lack(name, ()) for name in quantity.required):
+        is_usual = all(name in names or quantity.may_lack(name, ()) for name in quantity.required)
+        if is_usual:
             return True
         return self.takes_form(quantity, names) or self.covers_form(quantity, names)
 
@@ -307,7 +328,8 @@ class Adapter:
             answer = _read(process.exchange(self.spec, self.folders, request, self.timeout))
         except process.Gone as gone:
             return Answer(verdict=gone.verdict, message=gone.message)
-        is_in_step = answer.verdict == "unsupported" or numerals.all_finite(answer.value)
-        if self.spec.startswith(PROGRAM) and not is_in_step:
-            process.discard(self.spec)  # that line may be a warning, with the answer yet to come
+        is_proper_answer = answer.verdict == "unsupported" or numerals.all_finite(answer.value)
+        if self.spec.startswith(PROGRAM) and not is_proper_answer:
+            # The line may be a warning, with the answer yet to come. So start the program afresh.
+            process.discard(self.spec)
         return answer

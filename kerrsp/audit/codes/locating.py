@@ -1,4 +1,8 @@
-"""Where the code behind an adapter's spec is."""
+"""Where the code behind an adapter's spec is.
+
+A spec is the text that names an adapter: a built-in name such as `qnm`, `file.py` or `module` with
+an optional `:object`, an executable file, `exec:COMMAND`, or `in-memory:NAME`.
+"""
 
 import configparser
 import os
@@ -56,6 +60,7 @@ def located(spec: str, folder: Path) -> str:
     """
 
     def path(word: str) -> str:
+        """Put the folder before a word that names a file in it, and leave any other word."""
         is_file = os.path.isfile(folder / word)
         return os.path.join(folder, os.path.normpath(word)) if is_file else word
 
@@ -68,7 +73,7 @@ def located(spec: str, folder: Path) -> str:
         source = spec
         attribute = ""
     if folder.absolute() != Path.cwd() and os.path.isfile(folder / f"{source}.py"):
-        source += ".py"  # a module that is not on the worker's path
+        source += ".py"  # the worker could not import a module from there, so name its file
     return path(source) + colon + attribute
 
 
@@ -97,7 +102,7 @@ def _pytest_path(root: Path) -> list[Path]:
 
 
 def search_path(spec: str, given: Sequence[str] = ()) -> SearchPath:
-    """Let an adapter import the package of its repository, as it would under pytest.
+    """List the folders that let an adapter import its repository's package, as under pytest.
 
     Its own folder and pytest's `pythonpath`, which may be `given`, come before the installed
     packages. The repository's root and its src/ come after them.
@@ -108,7 +113,7 @@ def search_path(spec: str, given: Sequence[str] = ()) -> SearchPath:
     home = Path(source).resolve().parent if source.endswith(".py") else Path.cwd()
     before = [home]
     roots = [Path.cwd()]
-    for folder in (home, *home.parents):
+    for folder in (home, *home.parents):  # the nearest with a mark is the repository's root
         if any((folder / mark).exists() for mark in ROOT_MARKS):
             before += _pytest_path(folder)
             roots.insert(0, folder)

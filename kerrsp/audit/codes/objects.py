@@ -32,20 +32,24 @@ def _name(target: Any) -> str:
 
 
 def _as_adapter(target: Any, quantities: Sequence[str]) -> Any:
-    """Give one function, or several, the form of a module in which each has its quantity's name."""
+    """Give one function, or several, the form of a module in which each has its quantity's name.
+
+    `quantities` are those that the user chose; a lone function may take its name from them.
+    """
     if isinstance(target, Mapping):
         return SimpleNamespace(**target)
     if isinstance(target, (list, tuple)):
         return SimpleNamespace(**{_quantity_of(function, ()): function for function in target})
-    has_members = any(hasattr(target, name) for name in catalogue.QUANTITIES)
-    if inspect.isclass(target) or has_members or not callable(target):
+    has_quantities = any(hasattr(target, name) for name in catalogue.QUANTITIES)
+    is_adapter_already = inspect.isclass(target) or has_quantities or not callable(target)
+    if is_adapter_already:
         return target
     declared = {key: getattr(target, key) for key in DECLARED if hasattr(target, key)}
     return SimpleNamespace(**declared, **{_quantity_of(target, quantities): target})
 
 
 def _quantity_of(function: Any, quantities: Sequence[str]) -> str:
-    """Find the quantity that a function computes: the one that is chosen, or else its namesake."""
+    """Name a function's quantity: the only one of the chosen `quantities`, or else its namesake."""
     if len(quantities) == 1:
         return catalogue.quantity(quantities[0]).name
     if _name(function) in catalogue.QUANTITIES:

@@ -1,4 +1,8 @@
-"""The worker processes that hold audited code, as the audit starts, asks and stops them."""
+"""The worker processes that hold audited code, as the audit starts, asks and stops them.
+
+A `spec` is the text that names an adapter; see locating.py. A worker's "hello" is its first
+message, which describes the adapter.
+"""
 
 import faulthandler
 import json
@@ -56,20 +60,25 @@ class _Fork:
     """A worker that is a copy of this process, with those parts of Popen that `_Process` uses."""
 
     def __init__(self, adapter: object, watched: int, lifeline: int, log: IO[bytes]) -> None:
+        """Fork a worker that serves `adapter`, and prints to `log`.
+
+        `watched` is the worker's end of the pipe that tells it when we are gone; `lifeline`, ours.
+        """
         requests, to_worker = os.pipe()
         from_worker, answers = os.pipe()
         self.returncode: int | None = None
         self.pid = os.fork()
-        if self.pid == 0:
+        if self.pid == 0:  # in the worker, which never leaves this block
             try:
-                os.setsid()
+                os.setsid()  # a process group of its own, which can be killed as a whole
                 for end in (to_worker, from_worker, lifeline):
                     os.close(end)
-                for channel, source in enumerate((requests, answers, log.fileno())):
-                    os.dup2(source, channel)
+                os.dup2(requests, worker.STDIN)
+                os.dup2(answers, worker.STDOUT)
+                os.dup2(log.fileno(), worker.STDERR)
                 os.close(answers)
                 # A notebook's own streams write to its kernel's threads, which no fork has.
-                sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, closefd=False)
+                sys.stdout = sys.stderr = os.fdopen(worker.STDERR, "w", buffering=1, closefd=False)
                 faulthandler.disable()
                 worker.serve(lambda: adapter, list(QUANTITIES), watched)
             finally:
@@ -80,6 +89,7 @@ class _Fork:
         self.stdout: IO[bytes] | None = os.fdopen(from_worker, "rb")
 
     def poll(self) -> int | None:
+        """Give the worker's exit code, or None while it runs."""
         if self.returncode is None:
             pid, status = os.waitpid(self.pid, os.WNOHANG)
             if pid:
@@ -87,6 +97,7 @@ class _Fork:
         return self.returncode
 
     def wait(self, timeout: float = math.inf) -> None:
+        """Wait until the worker ends or the time is up. Unlike Popen's, this never raises."""
         deadline = time.monotonic() + timeout
         while self.poll() is None and time.monotonic() < deadline:
             time.sleep(POLLING_SECONDS)
@@ -105,12 +116,15 @@ class _Inline:
         self._server = worker.Server(lambda: adapter, list(QUANTITIES))
 
     def exchange(self, request: Message | None, seconds: float) -> Message:
-        """Answer a request as a worker would, or describe the adapter."""
+        """Answer a request as a worker would, or with none give the hello. No time limit applies.
+
+        Both messages go through JSON and back, so that they have the types that a pipe would give.
+        """
         reply = self._server.hello
         if request:
             reply = self._server.answer(json.loads(json.dumps(request)))
         if reply.get("message", "").startswith("KeyboardInterrupt"):
-            raise KeyboardInterrupt
+            raise KeyboardInterrupt  # the server took the user's Ctrl-C for a crash of the code
         return dict(json.loads(json.dumps(reply, default=str)))
 
     def close(self) -> None:
@@ -121,6 +135,7 @@ class _Process:
     """One worker process, with its pipes and its log."""
 
     def __init__(self, spec: str, folders: SearchPath) -> None:
+        """Start the worker: a fork if the adapter is in memory, and otherwise a fresh Python."""
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  # closed with the process
         # Nothing is ever written to this pipe. When it closes, we are gone, and the worker knows.
         watched, self.lifeline = os.pipe()
@@ -130,6 +145,7 @@ class _Process:
         else:
             module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
             arguments = [module, str(watched), json.dumps(folders), *QUANTITIES]
+            # -P keeps the worker's own folder off the import path.
             self.child = subprocess.Popen(
                 [sys.executable, "-P", worker.__file__, *arguments],
                 stdin=subprocess.PIPE,
@@ -156,12 +172,15 @@ class _Process:
         self.lines.put(b"")
 
     def exchange(self, request: Message | None, seconds: float) -> Message:
-        """Send a request, if any, and wait for the answer."""
+        """Send a request, if any, and return the worker's next message. Raise `Gone` if none comes.
+
+        The log is emptied at each request, so that a crash quotes only what that case printed.
+        """
         assert self.child.stdin
         if request:
             self.log.truncate(0)
             self.log.seek(0)
-            with suppress(OSError):
+            with suppress(OSError):  # a dead worker is found below, by the end of its output
                 self.child.stdin.write(json.dumps(request).encode() + b"\n")
                 self.child.stdin.flush()
         try:
@@ -176,7 +195,7 @@ class _Process:
         """Describe a dead worker's exit status, and the last that it printed."""
         with suppress(subprocess.TimeoutExpired):
             self.child.wait(EXIT_SECONDS)
-        code = self.child.returncode or 0
+        code = self.child.returncode or 0  # -N means that signal N killed it
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         log_size = self.log.seek(0, os.SEEK_END)
         self.log.seek(max(0, log_size - LOG_TAIL))
@@ -186,7 +205,7 @@ class _Process:
 
     def close(self) -> None:
         """Stop the worker and whatever it started."""
-        with suppress(OSError, AttributeError):
+        with suppress(OSError, AttributeError):  # it may be gone, and Windows has no killpg
             os.killpg(self.child.pid, signal.SIGKILL)
         self.child.kill()
         self.child.wait()
@@ -202,11 +221,12 @@ _running: dict[tuple[str, int, int], _Process | _Inline] = {}
 
 
 def _key(spec: str) -> tuple[str, int, int]:
+    """Give the key in `_running` of this thread's worker for an adapter."""
     return spec, os.getpid(), threading.get_ident()
 
 
 def _start(spec: str, folders: SearchPath, seconds: float) -> tuple[_Process | _Inline, Message]:
-    """Start a worker, and wait for its description of the adapter."""
+    """Start a worker, and return it with its hello. Refuse an adapter that does not load."""
     process: _Process | _Inline
     if spec in OBJECTS and not OBJECTS[spec].is_isolated:
         process = _Inline(OBJECTS[spec].adapter)
@@ -234,7 +254,10 @@ def describe(spec: str, folders: SearchPath, seconds: float) -> Message:
 
 
 def exchange(spec: str, folders: SearchPath, request: Message, seconds: float) -> Message:
-    """Ask this thread's worker for an adapter. If it is `Gone`, the next request starts another."""
+    """Send a request to this thread's worker for an adapter, and return the reply.
+
+    A worker is started if there is none. If it is `Gone`, the next request starts another.
+    """
     key = _key(spec)
     if key in _running and not _running[key].is_running:
         _running.pop(key).close()

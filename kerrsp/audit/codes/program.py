@@ -11,6 +11,7 @@ from contextlib import suppress
 
 #: The longest line that a program may print.
 MAX_LINE = 2**24
+#: The first words of the lines that a program may print before `ready`.
 KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION", "COVERS")
 
 
@@ -29,12 +30,14 @@ class Program:
     is_program = True
 
     def __init__(self, command: str) -> None:
+        """Start the program, and turn each of its declarations into an attribute."""
         self._words = shlex.split(command)
         declared = self._start()
         self.QUANTITIES = declared.get("QUANTITIES", "").split()
         for key, value in declared.items():
             if key == "QUANTITIES":
                 ask = self._ask_with_digits if declared.get("INPUTS") == "text" else self._ask
+                # One method serves as every quantity's function, since the request line names it.
                 vars(self).update(dict.fromkeys(value.split(), ask))
             elif key in ("CONVENTIONS", "COVERS"):
                 setattr(self, key, value.split())
@@ -50,7 +53,7 @@ class Program:
             if line.strip() and not line.lstrip().startswith("#"):
                 first, *rest = line.split(maxsplit=1)
                 return first, "".join(rest).strip()
-        code = self._child.wait()
+        code = self._child.wait()  # its output has ended; -N means that signal N killed it
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         raise ChildProcessError(f"its process ended: {how}")
 
@@ -73,12 +76,18 @@ class Program:
     def _ask_with_digits(
         self, line: str, is_list: bool, digits: int = 0, truncation: int = 0
     ) -> str | list[str]:
-        """Ask a program that takes exact text, and so has a precision that a study can vary."""
+        """Do as `_ask`, for a program that takes exact text.
+
+        `digits` is in `line` already. The parameter only declares that a study can vary it.
+        """
         return self._ask(line, is_list)
 
     def _ask(self, line: str, is_list: bool, truncation: int = 0) -> str | list[str]:
-        """Send `line`, the whole request. `truncation` only declares that a study can vary it."""
-        if self._child.poll() is not None:
+        """Send `line`, the whole request, and return the value's text, or that of each entry.
+
+        `truncation` is in `line` already. The parameter only declares that a study can vary it.
+        """
+        if self._child.poll() is not None:  # it has exited since the last request
             self._start()
         assert self._child.stdin
         with suppress(BrokenPipeError):
@@ -90,6 +99,7 @@ class Program:
             raise ChildProcessError(f"it reported an error: {rest}")
         if is_list:
             return _entries(first.rstrip(","), rest)
+        # "re im" is joined into a pair. A line such as "(re, im)" or "Warning: ..." stays as it is.
         is_pair = rest and not first.startswith("(") and not first.endswith(":")
         if is_pair:
             return f"({first.rstrip(',')},{rest})"

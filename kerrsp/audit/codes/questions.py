@@ -15,8 +15,9 @@ from ..judge.conventions import Dialect
 from .adapter import Adapter, Answer
 from .locating import is_program
 
-#: A free normalisation is fixed at points that no standard case has. The first list at which the
-#: code gives a value is used, and of its points the one with the largest value, which is no zero.
+#: If a code's normalisation is free, its value at a second point, the anchor, fixes it. Here are
+#: lists of such points, which no standard case has. The first list at which the code gives a value
+#: is used, and of its points the one with the largest value, which is no zero.
 ANCHORS = {
     "r": [[Fraction(11, 2)], [Fraction(7)]],
     "u": [[Fraction(-13, 16), Fraction(5, 16), Fraction(13, 16)]],
@@ -50,7 +51,7 @@ class Question:
         """State the case in the code's conventions, as a claim that has no value yet."""
         name = self.case.quantity.name
         values = self.dialect.theirs(self.case)
-        order = [*self.dialect.signature(name), *values]
+        order = [*self.dialect.signature(name), *values]  # the usual parameters, then any others
         if not self.adapter.takes(name, "branch"):
             order = [key for key in order if key != "branch"]
         return Claim(name, {key: values[key] for key in order if key in values}, self.dialect)
@@ -58,7 +59,10 @@ class Question:
     def _not_taken(self, claim: Claim) -> str | None:
         """Name a parameter that this case needs and the code's function lacks, if any."""
         name = claim.quantity
-        if self.case.values.get("branch") == 1 and len(claim.choices) > 1:
+        # Without `branch`, the code may give either curve of the n = 8 pair. It is asked only once,
+        # in the case of branch 0.
+        is_ambiguous_second_branch = self.case.values.get("branch") == 1 and len(claim.choices) > 1
+        if is_ambiguous_second_branch:
             return "branch"
         is_covered = self.adapter.covers_form(self.case.quantity, self.case.values)
         if is_program(self.adapter.spec) and is_covered:
@@ -82,27 +86,33 @@ class Question:
         return why
 
     def ask(self, digits: int, truncation: int = 0) -> tuple[Claim, Answer]:
-        """Call the code. Unless the answer has a verdict, the claim holds its value."""
+        """Call the code. Unless the answer has a verdict, the claim holds its value.
+
+        If its normalisation is free, call it at other points too, to give the claim an anchor.
+        """
 
         def call(claim: Claim) -> tuple[Claim, Answer]:
+            """Ask for a claim's value. Return the claim with that filled in, and the answer."""
             quantity = catalogue.quantity(claim.quantity)
             answer = self.adapter.call(quantity, claim.parameters, digits, self.variant, truncation)
             return replace(claim, value=answer.value, received=answer.rounded), answer
 
         question = self.claim()
-        if name := self._not_taken(question):
-            return question, Answer(verdict="unsupported", message=self._why_not_taken(name))
+        if lacking := self._not_taken(question):
+            return question, Answer(verdict="unsupported", message=self._why_not_taken(lacking))
         claim, answer = call(question)
-        if isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im):
+        is_zero = isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im)
+        if is_zero:
             # Within the rounding of its input there may be a zero, as at the double nearest π.
             printed = {key: _as_printed(x) for key, x in answer.rounded.items()}
             claim = replace(claim, rounded=printed)
-        if not (claim.is_free and usable(claim.value)):
+        needs_anchor = claim.is_free and usable(claim.value)
+        if not needs_anchor:
             return claim, answer
-        for others in self._elsewhere(question):
+        for candidates in self._anchor_candidates(question):
             anchors = []
-            for other in others:
-                answered, _ = call(other)
+            for candidate in candidates:
+                answered, _ = call(candidate)
                 if usable(answered.value):
                     anchors.append(answered)
             if anchors:
@@ -111,18 +121,21 @@ class Question:
         why = "its normalisation is free, and it gave no value at another point to fix that"
         return question, Answer(verdict="unsupported", message=why)
 
-    def _elsewhere(self, claim: Claim) -> list[list[Claim]]:
-        """List the claims of the same solution that may fix its normalisation, as ANCHORS does."""
+    def _anchor_candidates(self, claim: Claim) -> list[list[Claim]]:
+        """Move a claim to each list of ANCHORS, and then beside its own point: a list for each try.
+
+        A derivative is anchored by the function itself, if the code has that.
+        """
         parent = guide_of(claim.quantity).derivative_of
         if parent and parent in self.adapter.functions:
             claim = replace(claim, quantity=parent)
         variable = next(name for name in ANCHORS if name in claim.parameters)
         own = claim.parameters[variable]
-        choices = list(ANCHORS[variable])
-        if variable == "r":  # an angle may leave its range
-            choices.append([own * BESIDE])
-        choices.append([own / BESIDE])
+        point_lists = list(ANCHORS[variable])
+        if variable == "r":  # a larger u or θ might be out of range
+            point_lists.append([own * BESIDE])
+        point_lists.append([own / BESIDE])
         claims = []
-        for points in choices:
+        for points in point_lists:
             claims.append([claim.moved({variable: point}) for point in points if point != own])
         return claims

@@ -1,4 +1,9 @@
-"""The process in which audited code runs. It answers JSON lines, and never loads the reference."""
+"""The process in which audited code runs. It answers JSON lines, and never loads the reference.
+
+Its first line, the "hello", describes the adapter or says why it cannot be loaded. After that, each
+request (built by `Adapter.call`) gets one reply: a value, or else a verdict and a message.
+The `input_type` is the adapter's INPUTS: its numbers arrive as "float", "mpmath" or "str".
+"""
 
 import importlib
 import importlib.util
@@ -16,16 +21,21 @@ from pathlib import Path
 from typing import Any
 
 Message = dict[str, Any]
+#: The constants that an adapter may declare.
 DECLARED = (
     "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS", "COMPARISONS",
     "CLAIMED_ERRORS", "TRUNCATION", "COVERS",
 )  # fmt: skip
-#: The most figures of a result, and the most characters of an error's message, that are sent.
-MOST_FIGURES, LONGEST_MESSAGE = 2100, 500
+#: The most figures that are sent of a result that is an mpmath number or a fraction.
+MOST_FIGURES = 2100
+#: The most characters that are sent of an error's message.
+LONGEST_MESSAGE = 500
 #: The figures that tell any two doubles apart, and the bits of a double.
 DOUBLE_FIGURES, DOUBLE_BITS = 17, 53
 #: Just over log10(2).
 FIGURES_PER_BIT = 0.302
+#: The file descriptors of the standard streams.
+STDIN, STDOUT, STDERR = 0, 1, 2
 
 
 def _load(spec: str) -> Any:
@@ -34,7 +44,8 @@ def _load(spec: str) -> Any:
         program = runpy.run_path(str(Path(__file__).with_name("program.py")))
         return program["Program"](spec.removeprefix("exec:"))
     source, colon, attribute = spec.rpartition(":")
-    if not colon or not attribute.replace(".", "_").isidentifier():
+    names_an_object = colon and attribute.replace(".", "_").isidentifier()
+    if not names_an_object:  # any colon is then part of the path
         source = spec
         attribute = ""
     if source.endswith(".py"):
@@ -55,7 +66,7 @@ def _load(spec: str) -> Any:
 def _functions(adapter: Any, quantities: list[str]) -> dict[str, Any]:
     """Collect an adapter's functions: those named after quantities, and its other public ones."""
     if getattr(adapter, "__name__", None) in quantities and callable(adapter):
-        return {adapter.__name__: adapter}
+        return {adapter.__name__: adapter}  # the adapter is itself one quantity's function
     functions = {name: getattr(adapter, name, None) for name in quantities}
     for name in dir(adapter):
         if not name.startswith("_") and name not in functions:
@@ -65,7 +76,11 @@ def _functions(adapter: Any, quantities: list[str]) -> dict[str, Any]:
 
 
 def _signature(function: Any) -> Message:
-    """List a function's parameters, with "**" if it takes any keyword, and those it must have."""
+    """Describe a function's parameters by two lists.
+
+    "names" has them all, with "**" for **kwargs. "required" has those with no default, and is None
+    if there is no signature to read.
+    """
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):  # a compiled function
@@ -84,6 +99,7 @@ def _mpmath_text(number: Any) -> str:
     """Write a real or complex number of mpmath's, with every digit that it holds."""
     from mpmath.libmp import to_str
 
+    # mpmath's raw form of a real number, or of the Re and Im of a complex one.
     parts = (number._mpf_,) if hasattr(number, "_mpf_") else number._mpc_
     bits = max(bit_count for _sign, _mantissa, _exponent, bit_count in parts)
     figures = max(DOUBLE_FIGURES, int(FIGURES_PER_BIT * bits) + 3)
@@ -120,6 +136,7 @@ def _as_mpmath(re: Fraction, im: Fraction) -> tuple[object, list[Fraction]]:
     parts = []
     exact_parts = []
     for wanted in (re, im):
+        # "n" rounds to the nearest.
         raw = mpmath.libmp.from_rational(wanted.numerator, wanted.denominator, mpmath.mp.prec, "n")
         parts.append(mpmath.mp.make_mpf(raw))
         numerator, denominator = mpmath.libmp.to_rational(raw)
@@ -136,17 +153,22 @@ def _as_double(re: Fraction, im: Fraction) -> tuple[object, list[Fraction]]:
     return number, [got_re, got_im]
 
 
-def _argument(value: Any, kind: str) -> tuple[object, str | None]:
-    """Convert a parameter to the code's type. If that rounds it, also give the result exactly."""
+def _argument(value: Any, input_type: str) -> tuple[object, str | None]:
+    """Convert a request's parameter to the type that the code takes.
+
+    `value` is an integer, a word, a number as [text, exact Re, exact Im], or a list of numbers.
+    Return the argument and, if it is one number that was rounded, its exact value as text.
+    """
     if isinstance(value, (int, str)):
         return value, None
     if isinstance(value[0], list):  # a polynomial
-        return [_argument(coefficient, kind)[0] for coefficient in value], None
+        converted = [_argument(coefficient, input_type) for coefficient in value]
+        return [number for number, _ in converted], None
     text, *ratios = value
-    if kind == "str":
+    if input_type == "str":
         return text, None
     wanted = [Fraction(ratio) for ratio in ratios]  # Re and Im
-    if kind == "mpmath":
+    if input_type == "mpmath":
         number, got = _as_mpmath(*wanted)
     else:
         number, got = _as_double(*wanted)
@@ -157,7 +179,7 @@ def _argument(value: Any, kind: str) -> tuple[object, str | None]:
 
 
 class _Precisions:
-    """The global precisions as the adapter left them on loading, restored before each case."""
+    """The global precisions as the adapter left them on loading, restored after each case."""
 
     def __init__(self) -> None:
         self.saved = {
@@ -166,16 +188,18 @@ class _Precisions:
 
     @staticmethod
     def _context(name: str) -> Any:
+        """Give the object that holds a library's precision: mpmath.mp or flint.ctx."""
         return getattr(sys.modules[name], "mp" if name == "mpmath" else "ctx")
 
     def restore(self) -> None:
+        """Put each precision back. A library that was imported since gets a double's."""
         for name in ("mpmath", "flint"):
             if name in sys.modules:
                 self._context(name).prec = self.saved.get(name, DOUBLE_BITS)
 
 
 def _failure(error: BaseException) -> str:
-    """Describe an error, with the last line of the audited code that it passed through."""
+    """Describe an error, with the innermost line of its traceback that is outside the worker."""
     message = str(error)[:LONGEST_MESSAGE]
     if isinstance(error, ChildProcessError):  # a program's own words
         return message
@@ -186,20 +210,20 @@ def _failure(error: BaseException) -> str:
     return f"{type(error).__name__}: {message}{where}"
 
 
-def _answer(function: Any, request: Message, kind: str) -> Message:
-    """Call a function on inputs of its `kind`, and give its value or why there is none."""
-    if kind == "mpmath":
+def _answer(function: Any, request: Message, input_type: str) -> Message:
+    """Call a function as a request asks, and build the reply: its value, or why there is none."""
+    if input_type == "mpmath":
         import mpmath
 
         mpmath.mp.dps = max(mpmath.mp.dps, request["digits"])
     arguments = {}
     rounded = {}
     for name, value in request["parameters"].items():
-        arguments[name], received = _argument(value, kind)
-        if received:
-            rounded[name] = received
+        arguments[name], rounded_to = _argument(value, input_type)
+        if rounded_to:
+            rounded[name] = rounded_to
     arguments |= request["options"]
-    if "line" in request:  # for a program
+    if "line" in request:  # a program gets the whole request as one line of text
         arguments = {"line": request["line"], "is_list": request["is_list"]}
     start = time.perf_counter()
     try:
@@ -217,23 +241,26 @@ def _answer(function: Any, request: Message, kind: str) -> Message:
 def _die_with_parent(lifeline: int) -> None:
     """End this process and all that it starts when the audit ends, even if that is killed.
 
+    `lifeline` is the reading end of a pipe that the audit holds open and never writes to.
     A separate process keeps watch, since the audited code may hang with the interpreter locked.
     """
     if not hasattr(os, "fork"):
         return
-    if os.fork():
+    is_watcher = os.fork() == 0
+    if not is_watcher:
         os.close(lifeline)
         return
-    for channel in (0, 1):
+    for channel in (STDIN, STDOUT):  # or else the audit would not see them close in a crash
         os.close(channel)
-    os.read(lifeline, 1)
-    os.killpg(0, signal.SIGKILL)
+    os.read(lifeline, 1)  # it returns only when the audit's end closes
+    os.killpg(0, signal.SIGKILL)  # 0 is our own process group
 
 
 class Server:
     """The holder of an adapter, which describes it and then answers requests."""
 
     def __init__(self, load: Callable[[], Any], quantities: list[str]) -> None:
+        """Get the adapter from `load`, and set `hello` to its description or to the error."""
         try:
             adapter = load()
             if inspect.isclass(adapter):
@@ -262,10 +289,12 @@ class Server:
 def serve(load: Callable[[], Any], quantities: list[str], lifeline: int) -> None:
     """Describe an adapter on standard output, then answer requests until standard input ends."""
     _die_with_parent(lifeline)
-    requests = os.fdopen(os.dup(0))
-    answers = os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # the code can neither read nor write the channel
-    os.dup2(2, 1)
+    # The protocol moves to private copies of the two streams. The audited code then finds its
+    # standard input empty, and whatever it prints goes to standard error.
+    requests = os.fdopen(os.dup(STDIN))
+    answers = os.fdopen(os.dup(STDOUT), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), STDIN)
+    os.dup2(STDERR, STDOUT)
 
     def send(message: Message) -> None:
         print(json.dumps(message, default=str), file=answers, flush=True)
@@ -279,8 +308,8 @@ def serve(load: Callable[[], Any], quantities: list[str], lifeline: int) -> None
 def main() -> None:
     """Serve the adapter that the command line names."""
     spec, lifeline, folders, *quantities = sys.argv[1:]
-    del sys.argv[1:]
-    before, after = json.loads(folders)
+    del sys.argv[1:]  # the audited code may read arguments of its own
+    before, after = json.loads(folders)  # a locating.SearchPath
     sys.path[:] = before + sys.path + after
     serve(lambda: _load(spec), quantities, int(lifeline))
 

@@ -34,7 +34,8 @@ _LAST_TABULATED_SPIN = 0.9996
 
 
 def _check_is_fundamental(s: int, n: int) -> None:
-    if n or s not in (0, -1, -2):
+    """Decline an overtone, or a spin weight that LAL's solver lacks."""
+    if n != 0 or s not in (0, -1, -2):
         raise NotImplementedError("LAL's Leaver solver has n = 0 and s = 0, -1 or -2 only")
 
 
@@ -56,7 +57,8 @@ def _tabulated(table: str, l: int, m: int, n: int, a: float) -> complex:
         )
     overtones = lal.CreateCOMPLEX16Vector(n + 1)
     fill = getattr(sim, function_name)
-    fill(overtones, 1.0, a, l, m, n + 1)
+    solar_masses = 1.0
+    fill(overtones, solar_masses, a, l, m, n + 1)
     # LAL gives it in radians per second, and with Im ω > 0.
     return overtones.data[n].conjugate() * lal.MTSUN_SI
 

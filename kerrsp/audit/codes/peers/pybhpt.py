@@ -3,6 +3,10 @@
 Its MST method is not the default, and 1.1.1 deprecates it, so it is shown for comparison only.
 It takes a ≥ 0, so a case at a < 0 is asked as (-m, -a). It has no total of its own, so its
 fluxes are added up over the modes that kerrsp's sum chooses.
+
+An orbit has semi-latus rectum p, eccentricity e, and x = cos(inclination); a circle may have r in
+place of p. Its modes have the polar and radial harmonics k and n. pybhpt calls the two sides "I"
+(infinity) and "H" (horizon) for a flux, and "Up" and "In" for an amplitude.
 """
 
 import math
@@ -30,7 +34,8 @@ _IS_BILINEAR = _VERSION_NUMBERS >= [1, 1]
 CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
-#: An orbit's samples double from the fewest to the most, or until an amplitude changes by SETTLED.
+#: An orbit's samples double from the fewest to the most, or until the relative change of an
+#: amplitude is at most SETTLED.
 FEWEST_SAMPLES, MOST_SAMPLES = 256, 4096
 SETTLED = 1e-11
 #: The modes of a total share one geodesic, with this many samples for each unit of any label.
@@ -141,6 +146,7 @@ def _of_mode(
             raise NotImplementedError("pybhpt takes a ≥ 0 only")
         _, mode = _solved(s, l, m, k, n, a, r or p, e, x)
         return mode.amplitude(side)
+    # A flux is always taken from the mode of spin weight -|s|.
     geodesic, mode = _solved(-abs(s), l, _sense(a) * m, k, n, a, r or p, e, x)
     fluxes = getattr(FluxMode(geodesic, mode), what)
     if what == "angularmomentum":
@@ -150,16 +156,21 @@ def _of_mode(
 
 @lru_cache(maxsize=16)
 def summed(a: float, p: float, e: float, x: float, digits: int) -> Any:
-    """Add up pybhpt's fluxes of each mode and its opposite. Only the labels come from kerrsp."""
+    """Add up pybhpt's fluxes of each mode and its opposite. Only the labels come from kerrsp.
+
+    The result has rows for E, Lz and Q, and columns for infinity and the horizon.
+    """
     orbit = Orbit(*(Fraction(repr(element)) for element in (a, p, e, x)))
+    # Each has a row for each mode: its (l, m, k, n), and our six fluxes of it.
     labels, reference_fluxes = orbit_sum(orbit, digits, "heun").terms()
     needed = SAMPLES_PER_HARMONIC * abs(labels).max()
-    samples = max(FEWEST_SAMPLES, 2 ** math.ceil(math.log2(needed)))
+    samples = max(FEWEST_SAMPLES, 2 ** math.ceil(math.log2(needed)))  # a power of two
     geodesic = _orbit(a, p, e, x, samples)
     radiating = labels[reference_fluxes.any(axis=1)]
     totals = numpy.zeros((3, 2))
+    s = -2
     for l, m, k, n in radiating.tolist():
-        mode = TeukolskyMode(-2, l, _sense(a) * m, k, n, geodesic)
+        mode = TeukolskyMode(s, l, _sense(a) * m, k, n, geodesic)
         mode.solve(geodesic, nsamples=samples)
         flux = FluxMode(geodesic, mode)
         kinds = flux.energy, flux.angularmomentum, flux.carterconstant
@@ -172,7 +183,7 @@ def _total(
     kind: int, side: int, a: float, digits: int,
     r: float = 0, p: float = 0, e: float = 0, x: float = 1,
 ) -> Any:  # fmt: skip
-    """Pick one total flux, for a circle of radius r or else an orbit with p, e and x."""
+    """Pick row `kind` and column `side` of `summed`, for a circle of radius r or for p, e and x."""
     return summed(a, r or p, e, x, digits)[kind, side]
 
 

@@ -39,7 +39,7 @@ def _sequence(s: int, l: int, m: int, n: int, **settings: float) -> Any:
 
 
 def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
-    """Solve for a mode's ω, A and mixing coefficients."""
+    """Return a mode's ω, A and mixing coefficients, by qnm's "defaults" or else by our set-up."""
     if a < 0:  # qnm takes a ≥ 0, and (m, a) is (-m, -a)
         m = -m
     a = abs(a)
@@ -66,8 +66,8 @@ def separation(s: int, l: int, m: int, n: int, a: float, variant: str | None) ->
 
 def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
     """Follow the eigenvalue A from c = 0 to c, and return its eigenvector's entry for Y_j."""
-    A = swsphericalh_A(s, l, m)
-    l_max = max(L_MAX, l + L_MAX // 2, j)
+    A = swsphericalh_A(s, l, m)  # at c = 0
+    l_max = max(L_MAX, l + L_MAX // 2, j)  # the matrix must reach well beyond l, and include j
     for step in range(1, STEPS + 1):
         A, coefficients = C_and_sep_const_closest(A, s, c * step / STEPS, m, l_max)
     l_min = max(abs(s), abs(m))

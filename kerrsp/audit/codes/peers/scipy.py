@@ -15,7 +15,7 @@ def tricomi_u(a: complex, b: complex, z: complex) -> Any:
 
 
 def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:
-    if s or (c.real and c.imag):
+    if s != 0 or (c.real != 0 and c.imag != 0):
         raise NotImplementedError("SciPy has s = 0, with c real (oblate) or imaginary (prolate)")
     eigenvalue = scipy.special.pro_cv if c.imag else scipy.special.obl_cv
     return eigenvalue(abs(m), l, abs(c))

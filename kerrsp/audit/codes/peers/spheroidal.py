@@ -30,14 +30,14 @@ def _spheroidicity(c: complex, variant: str) -> complex:
 
 def spheroidal_harmonic(s: float, l: float, m: float, c: complex, u: float, variant: str) -> Any:
     harmonic = spheroidal.harmonic(s, l, m, _spheroidicity(c, variant), method=variant)
-    return harmonic(math.acos(u), 0)  # at θ and φ
+    return harmonic(math.acos(u), 0)  # at θ = arccos u and φ = 0
 
 
 def spheroidal_harmonic_derivative(
     s: float, l: float, m: float, c: complex, u: float, variant: str
 ) -> Any:
     slope = spheroidal.harmonic_deriv(s, l, m, _spheroidicity(c, variant), method=variant)
-    return slope(math.acos(u), 0)
+    return slope(math.acos(u), 0)  # at θ = arccos u and φ = 0
 
 
 def mixing(s: float, l: float, m: float, c: complex, j: float, variant: str) -> Any:

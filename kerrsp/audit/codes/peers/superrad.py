@@ -21,7 +21,7 @@ def bound_state(l: int, m: int, n: int, a: float, mu: float, variant: str) -> An
     a = abs(a)
     most_m = _MODEL.max_azi_num()
     last_spin = _MODEL.max_spin()
-    if n or l != m or not 1 <= m <= most_m or a > last_spin:
+    if n != 0 or l != m or not 1 <= m <= most_m or a > last_spin:
         raise NotImplementedError(
             f"superrad has n = 0, a prograde m = l ≤ {most_m} and a ≤ {last_spin}"
         )
