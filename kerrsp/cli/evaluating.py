@@ -52,7 +52,7 @@ def _show_tally(grid: "Grid", counts: Counter[str], digits: int, as_json: bool) 
     if with_value < grid.count:
         tally = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
         lines.append(f"{grid.count} points: {tally}")
-    if not as_json:
+    if with_value and not as_json:
         evidence = "converged" if counts["converged"] else "enclosed"
         lines.append(f"{digits} digits, {evidence}")
     for line in lines:

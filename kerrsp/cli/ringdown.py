@@ -56,7 +56,8 @@ def _print_amplitudes(
             print(f"{label:15} omega={omega!s:>{width}}  amplitude={amplitude}", flush=True)
     if amplitudes and not as_json:
         evidence = weakest(value.evidence for value in amplitudes.values())
-        print(f"{len(amplitudes)} modes; {amplitude.digits} digits, {evidence}", file=sys.stderr)
+        noun = "mode" if len(amplitudes) == 1 else "modes"
+        print(f"{len(amplitudes)} {noun}; {amplitude.digits} digits, {evidence}", file=sys.stderr)
     return list(amplitudes)
 
 

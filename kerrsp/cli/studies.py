@@ -3,20 +3,14 @@
 import subprocess
 import sys
 from functools import partial
-from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from ..errors import InputError, require
 from . import common
 
-if TYPE_CHECKING:
-    from ..report.model import Report
-
-#: Most studies whose points are printed.
-SHOWN = 6
 BENCHMARKS = ("targets", "curves", "sweeps", "proofs", "totals", "waits", "growth", "parallel")
 #: This part takes a quarter of an hour and has no targets, so it runs only if it is named.
 LIMITS = "limits"
@@ -24,48 +18,6 @@ Settings = Annotated[
     str | None,
     typer.Option(metavar="VALUES", help="A list or range: 16,24 or 16..64:8 or 16..256:x2"),
 ]
-
-
-def _point_line(point: Any, has_truncation: bool) -> list[str]:
-    """Format one setting of a study: its digits and those that it lost, or why it has none."""
-    from ..report import text
-
-    precision = point["precision"]
-    line = [str(precision)]
-    if has_truncation:
-        line.append(str(point["truncation"]))
-    if "digits" in point:
-        lost = max(0, precision - point["digits"])
-        line += [text.number(point["digits"]), text.number(lost)]
-    else:
-        line += [point["verdict"], ""]
-    return [*line, text.duration(point.get("seconds"))]
-
-
-def _show_points(report: "Report") -> None:
-    """Print a table of the settings of each of the first few studies, with its findings."""
-    from ..report import convergence, text
-
-    studies = (case for case in report.rows() if "points" in case)
-    for case in islice(studies, SHOWN):
-        truncation = case["truncation"]  # what it counts, or None if the method has none
-        swept = ["precision", truncation] if truncation else ["precision"]
-        rows = [[*swept, "right digits", "short of precision", "time"]]
-        rows += [_point_line(point, bool(truncation)) for point in convergence.settings(case)]
-        text.show_table(rows, case["id"], labels=0)
-        print(text.printable(case["message"]), end="\n\n")
-
-
-def _publish(report: "Report", folder: Path) -> int:
-    """Write and print a study's report, with its points first, and give its exit status."""
-    from ..report import text
-
-    # How a table was read belongs above its points, and is then not printed again.
-    told = [text.opening(report.title, report.reading)] if report.reading else []
-    if told:
-        print(*told, end="\n\n")
-    _show_points(report)
-    return common.publish(report, folder, told)
 
 
 def converge(
@@ -110,6 +62,7 @@ def converge(
 ) -> int:
     """Sweep a grid of cases over pinned precision and truncation. The same command resumes."""
     from ..converge import opening
+    from ..report import points
     from ..runs import runner
 
     options = opening.StudyOptions(
@@ -132,7 +85,8 @@ def converge(
     command = common.command_line(context)
     tell = partial(print, file=sys.stderr)
     with opening.opened(quantity, options, pool, command, restart, tell=tell) as (report, folder):
-        return _publish(report, folder)
+        told = points.show(report)
+        return common.publish(report, folder, told)
 
 
 def report(

@@ -8,6 +8,7 @@ import tempfile
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 from ..audit import run as auditing
@@ -50,6 +51,17 @@ def _pool(workers: int | None, scheduler: str | None, is_object: bool, isolate: 
     if is_object and not runs_in_forks:
         return Pool(start="here")
     return Pool(workers, scheduler, "fork" if CAN_FORK else "spawn")
+
+
+def _variable_of(target: object, caller: FrameType, usual: str) -> str:
+    """Name a variable of the caller that holds an object. Prefer, and default to, the `usual`."""
+    variables = {**caller.f_globals, **caller.f_locals}
+    holders = [name for name, value in variables.items() if value is target]
+    # IPython keeps earlier outputs in names such as _3.
+    holders = [name for name in holders if name.isidentifier() and not name.startswith("_")]
+    if usual in holders or not holders:
+        return usual
+    return holders[0]
 
 
 def _in_python(report: model.Report, name: str) -> model.Report:
@@ -135,6 +147,8 @@ def check(
         if dry_run:
             return Results(audit.reading_only())
         report = stack.enter_context(audit.run(pool, restart))
+        if name:
+            name = _variable_of(target, sys._getframe(1), name)
         return _finished(report, name, chosen.out)
 
 
@@ -192,4 +206,6 @@ def study(
             chosen = replace(chosen, out=Path(scratch))
         running = studying.opened(target, chosen, pool, command, restart, table)
         report, _ = stack.enter_context(running)
+        if name:
+            name = _variable_of(adapter if is_object else table, sys._getframe(1), name)
         return _finished(report, name, out)

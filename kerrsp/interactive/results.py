@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ..errors import require
 from ..naming import exported
-from ..report import model, page, text
+from ..report import model, page, points, text
 from ..runs import outputs
 
 
@@ -70,7 +70,8 @@ class Results:
 
     def __repr__(self) -> str:
         with redirect_stdout(io.StringIO()) as printed:
-            text.show(self._report)
+            told = points.show(self._report) if self._report.kind == "converge" else []
+            text.show(self._report, told)
         return Text.from_ansi(printed.getvalue()).plain.rstrip()  # a kernel forces colours
 
     def _repr_html_(self) -> str:

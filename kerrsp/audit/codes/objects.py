@@ -7,6 +7,8 @@ from types import SimpleNamespace
 from typing import Any
 
 from ...errors import InputError
+from ...numbers.numerals import shorten
+from ...numbers.parameters import suggest
 from ...quantities import catalogue
 from . import process
 from .locating import OBJECT
@@ -31,15 +33,27 @@ def _name(target: Any) -> str:
     return name if name.replace(".", "_").isidentifier() else "code"
 
 
+def _check_keys(functions: Mapping[object, object]) -> None:
+    """Refuse a key of a dict that is no quantity or declaration, since it would not be audited."""
+    known = [*catalogue.QUANTITIES, *DECLARED]
+    for key in map(str, functions):
+        if key not in known:
+            raise InputError(f"the key {shorten(key)} is no quantity; {suggest(key, known)}")
+
+
 def _as_adapter(target: Any, quantities: Sequence[str]) -> Any:
     """Give one function, or several, the form of a module in which each has its quantity's name.
 
     `quantities` are those that the user chose; a lone function may take its name from them.
     """
     if isinstance(target, Mapping):
+        _check_keys(target)
         return SimpleNamespace(**target)
     if isinstance(target, (list, tuple)):
-        return SimpleNamespace(**{_quantity_of(function, ()): function for function in target})
+        by_quantity = {_quantity_of(function, ()): function for function in target}
+        if len(by_quantity) < len(target):
+            raise InputError("two of the functions have one name; audit each by itself")
+        return SimpleNamespace(**by_quantity)
     has_quantities = any(hasattr(target, name) for name in catalogue.QUANTITIES)
     is_adapter_already = inspect.isclass(target) or has_quantities or not callable(target)
     if is_adapter_already:

@@ -83,7 +83,7 @@ def module():
     [
         (tricomi_u, {}),
         (lambda a, b, z: 1 / z, {"quantity": "tricomi_u"}),
-        ({"tricomi_u": lambda a, b, z: 1 / z}, {}),
+        ({"tricomi_u": lambda a, b, z: 1 / z, "DIGITS": 14}, {}),
         ([tricomi_u], {"isolate": False}),
         (module(), {"workers": 1}),
     ],
@@ -107,6 +107,21 @@ def test_a_closure_that_no_pickle_could_hold_crashes_and_hangs_for_one_case_each
     assert verdicts(report) == ["crashed", "timed out", "short", "pass"]
     errors.clear()
     assert eval(report.cases[2]["reproduce"]).passed
+
+
+def test_a_call_that_reproduces_names_the_users_own_variable():
+    def make(error):
+        def tricomi_u(a, b, z):
+            return 1 / z + error
+
+        return tricomi_u
+
+    rough = make(1e-6)
+    series = pandas.Series([0.3333, 0.2600], pandas.Index([3, 4], name="z"), name="tricomi_u")
+    of_code = kerrsp.check(rough, **POINTS).cases[0]["reproduce"]
+    of_table = kerrsp.check(series, a=1, b=2).cases[1]["reproduce"]
+    assert not eval(of_code).passed and not eval(of_table).passed
+    assert of_code.startswith("kerrsp.check(rough,") and of_table.startswith("kerrsp.check(series,")
 
 
 def test_the_advice_is_a_call_that_passes():
@@ -146,6 +161,9 @@ def test_a_report_is_saved_shown_and_gated(tmp_path, cli):
         (tricomi_u, {"scheduler": "nowhere"}, "cannot reach code in memory"),
         (tricomi_u, {"columns": "a"}, "are for tables"),
         (7, {}, "has no function"),
+        ({"tricomi_u": tricomi_u, "seperation": tricomi_u}, POINTS, "did you mean separation"),
+        ({"tricomi_u": tricomi_u, "A": tricomi_u}, POINTS, "'A' is no quantity"),
+        ([tricomi_u, tricomi_u], POINTS, "two of the functions have one name"),
     ],
 )
 def test_bad_input_is_refused(target, options, words):
@@ -158,6 +176,7 @@ def test_a_study_is_the_command(cli, no_pages):
     report = kerrsp.study("tricomi_u", a=0.5, b=1.25, z=2, precision=[16, 32])
     digits = [[x["digits"] for x in cases[0]["points"]] for cases in (report.cases, saved)]
     assert report.passed and digits[0] == digits[1] and not Path("kerrsp-runs").exists()
+    assert "short of precision" in str(report) and report.cases[0]["message"] in str(report)
 
 
 def test_a_study_of_a_function_and_of_a_table():

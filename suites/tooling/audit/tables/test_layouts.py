@@ -85,6 +85,21 @@ TABLES = {
         1, "FAIL: 2 of 4",
     ),
     "a mass on the command line": ("a,f_Hz\n0.67,270.93", f"{Q} solar_masses=62", 0, "(1 pass)"),
+    "another f in Hz": (
+        "a,M (Msun),f (Hz),f_WKB (Hz),f_221 (Hz)\n0.67,62,270.93,888.12,999.12", Q, 1, "2 ignored"
+    ),
+    "a tuple as Python prints it": (
+        'mode,omega_re\n"(2, 2, 0)",0.532600', "s=-2 a=0.7 --columns '({l},{m},{n})=mode'",
+        0, "(1 pass)",
+    ),
+    "a title with a longer label": (
+        "a omega_re\n# Mode 220\n0.7 0.532600\n# Mode 2210\n0.3 0.1",
+        "s=-2 --title 'Mode {l}{m}{n}'", 2, "nearly fits",
+    ),
+    "a title in other capitals": (
+        "a omega_re\n# Mode 220\n0.7 0.532600\n# mode 221\n0.3 0.398390",
+        "s=-2 --title 'Mode {l}{m}{n}'", 2, "nearly fits",
+    ),
     "Hz with no mass": ("a,f_Hz\n0.67,270.93", Q, 2, "needs solar_masses"),
     "a mass with no unit of f": ("M (Msun),a,f\n62,0.67,270.93", Q, 2, "needs its unit"),
 }  # fmt: skip
@@ -95,6 +110,16 @@ def test_tables(cli, text, line, status, words):
     Path("t").write_text(text + "\n", encoding="utf-8")
     done = cli("audit t", *shlex.split(line))
     assert done.status == status and words in done.out + done.err, done.out + done.err
+
+
+def test_a_name_that_nearly_fits_its_pattern_is_not_left_out(cli):
+    for name in ("220", "2210"):
+        Path(f"w{name}.dat").write_text("a omega_re\n0.7 0.532600\n")
+    numpy.savez("w.npz", **{name: [[0.7, 0.5326]] for name in ("220", "2210")})
+    for words in ("w{l}{m}{n}.dat", "w.npz --dataset {l}{m}{n} --columns a,omega_re"):
+        done = cli(f"audit {words} s=-2")
+        assert done.status == 2 and "2210" in done.err and "nearly fits" in done.err
+    assert "Read 2 rows" in cli("audit w22{n}.dat s=-2 l=2 m=2 --dry-run").out
 
 
 def test_a_baseline_tells_two_columns_of_one_value_apart(cli):
