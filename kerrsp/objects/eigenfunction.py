@@ -47,6 +47,7 @@ class Eigenfunction(HasSetting):
         if near is not None:
             self._near = parameters.spell(NEAREST.read(near))
             names.append("near")
+        # Refuse now an eigenfunction that neither `near` nor a named mode selects.
         catalogue.quantity("radial_eigenvalue").check_names(names)
 
     @property
@@ -62,7 +63,10 @@ class Eigenfunction(HasSetting):
         provable: bool = False,
         loss: int = 0,
     ) -> Value:
-        """Compute function(f, inputs) of this eigenfunction f, as a `Value` called `name`."""
+        """Compute function(f, inputs) of this eigenfunction f, as a `Value` called `name`.
+
+        A proof is tried only if it is `provable`, and is expected to lose `loss` bits.
+        """
         setting = replace(self._setting, case=self._case)
         return setting.run(name, of_eigenfunction(function, provable, loss))
 
@@ -88,7 +92,7 @@ class Eigenfunction(HasSetting):
         """Compute ⟨f|f⟩."""
 
         def with_itself(f: RadialSolution, _: EigenvalueInputs) -> Balls:
-            _with_powers, norm_squared = f.pairings(1)
+            _with_one, norm_squared = f.pairings(1)  # [⟨1|f⟩], and ⟨f|f⟩
             return norm_squared
 
         return self._run("norm_squared", with_itself)
@@ -98,10 +102,10 @@ class Eigenfunction(HasSetting):
         other = factor("g", g)
         if isinstance(other, tuple):  # a polynomial
             return self._run("project", lambda f, _: f.project(as_poly(other)))
-        own = self._case
-        setting = replace(self._setting, case=own)
-        overlap = Product(own, [own, other], setting.digits)
-        norm_squared = Product(own, [own, own], setting.digits)
+        case = self._case  # it gives the operator, and also stands for f as a factor
+        setting = replace(self._setting, case=case)
+        overlap = Product(operator=case, factors=[case, other], digits=setting.digits)
+        norm_squared = Product(operator=case, factors=[case, case], digits=setting.digits)
 
         def ratio(goal: int) -> list[acb]:
             return [overlap.value(goal) / norm_squared.value(goal)]

@@ -1,4 +1,9 @@
-"""The amplitudes of data that are a user's functions, and the products between modes."""
+"""The amplitudes of data that are a user's functions, and the products between modes.
+
+The data are the field f Y_j and its time derivative g Y_j. A mode's amplitude is its `residue`
+times its product with them; docs/ringdown.md has the derivation. The variable of integration is t =
+ξ/(1-ξ), and a `goal` is the digits at which one run aims.
+"""
 
 from __future__ import annotations
 
@@ -32,9 +37,10 @@ def _kernel(projector: Projector, name: str, t: acb) -> list[acb]:
 
 
 def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int) -> acb:
-    """Add the amplitude of the functions to that of x's own polynomials.
+    """Integrate for the amplitude of a user's functions, and add that of x's own polynomials.
 
-    The radius is an estimate of what the functions' rounding does.
+    `paths` maps "f" or "g" to what integrates a kernel times that function. The result's radius is
+    an estimate of what the functions' rounding does.
     """
     mode = x.solved(norms.profile_digits(ctx.prec))
     projector = _projector(x, goal)
@@ -48,7 +54,7 @@ def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int
 def of_functions(x: AmplitudeInputs, functions: Mapping[str, UserFunction], digits: int) -> acb:
     """Compute an amplitude, where functions of r stand in for f or g, which x holds as 0."""
     if x.is_forbidden:
-        return amplitude(x)
+        return amplitude(x)  # 0, once the mode is seen to exist
     with working(path_bits(digits)):
         weight = _projector(x, digits).weight
     paths = {name: function.path(weight, digits) for name, function in functions.items()}
@@ -56,7 +62,11 @@ def of_functions(x: AmplitudeInputs, functions: Mapping[str, UserFunction], digi
 
 
 def products(modes: Sequence[AmplitudeInputs], goal: int) -> list[list[acb]]:
-    """Compute the amplitude of each mode (a row), when the data are each mode (a column)."""
+    """Compute the amplitude of each mode (a row), when the data are each mode (a column).
+
+    A mode F solves Q(ω) F = 0, where Q = Q0 + ω Q1 + ω² Q2 is the radial operator L plus an angular
+    part, whose terms in ω are a²ω²u² - 2aωsu. The product of F and F' is ⟨F|(Q1 + (ω + ω') Q2) F'⟩.
+    """
     solved = [excited(x, x.solved(goal + SPARE_MODE_DIGITS)) for x in modes]
     slices = modes[0].slices
     a = slices.spin()
@@ -67,14 +77,15 @@ def products(modes: Sequence[AmplitudeInputs], goal: int) -> list[list[acb]]:
     def entry(row: int, column: int) -> acb:
         left, right = solved[row], solved[column]
         # The radial products ⟨f|f'⟩, ⟨f|L1 f'⟩ and ⟨f|L2 f'⟩, where L = Σ ω^k Lk.
-        plain, linear, inertia = (matrix[row, column] for matrix in radial)
+        plain, with_l1, with_l2 = (matrix[row, column] for matrix in radial)
         # The angular products ∫ S u^k S' du, for k = 0, 1 and 2.
-        one, u, u_squared = (
+        with_1, with_u, with_u2 = (
             left.harmonic.product(right.harmonic, k) * left.unit * right.unit for k in range(3)
         )
-        linear_term = linear * one - 2 * a * slices.s * plain * u
-        quadratic_term = inertia * one + a * a * plain * u_squared
-        product = linear_term + (left.op.omega + right.op.omega) * quadratic_term
+        with_q1 = with_l1 * with_1 - 2 * a * slices.s * plain * with_u
+        with_q2 = with_l2 * with_1 + a * a * plain * with_u2
+        product = with_q1 + (left.op.omega + right.op.omega) * with_q2
+        # Dividing by its value at null infinity gives the column's mode the amplitude 1.
         return product * left.residue / at_infinity[column]
 
     indices = range(len(modes))

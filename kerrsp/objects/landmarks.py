@@ -17,7 +17,8 @@ Signs = tuple[str, ...]
 RESOLUTION = 2.0**-34
 #: With more changes of sign than this, they are taken for noise, such as a root finder's residuals.
 MOST_LANDMARKS = 64
-#: The operations whose signs are recorded, and those that only hand the recording on.
+#: The operations whose signs are recorded, those that only hand the recording on, and those that
+#: also have a reflected method, such as __rsub__.
 _RECORDED = ("lt", "le", "gt", "ge", "add", "sub")
 _SILENT = ("abs", "neg", "pos", "mul", "truediv", "pow")
 _REFLECTED = ("add", "sub", "mul", "truediv", "pow")
@@ -69,7 +70,10 @@ class Recorder:
         return x
 
     def signs(self, function: Callable[[Any], Any], x: Any) -> Signs:
-        """Call a function at an `mpmath.mpf`, or else at its float, and return the record."""
+        """Call a function at the `mpmath.mpf` x, and return the signs that it records.
+
+        If it raises, it is called again with float(x), and the signs are those of that call.
+        """
         for argument in (x, float(x)):
             self._signs.clear()
             with suppress(Exception):  # a plain call meets the same error, and reports it
@@ -79,12 +83,16 @@ class Recorder:
 
 
 def landmarks(signs_at: Callable[[float], Signs], grid: Sequence[float]) -> list[float]:
-    """Find where the signs change along a grid. `signs_at` should remember its results."""
+    """Find the points at which signs_at(t) changes, by bisecting between the points of a grid.
+
+    The list is empty if there is no change, and also if there are so many that they must be noise.
+    `signs_at` is called again at the same points, so it should be cached.
+    """
     brackets = list(pairwise(grid))
     while True:
         brackets = [(low, high) for low, high in brackets if signs_at(low) != signs_at(high)]
         if len(brackets) > MOST_LANDMARKS:
-            return []
+            return []  # noise
         if all(high - low <= RESOLUTION * (1 + low) for low, high in brackets):
             return [low for low, _ in brackets]
         halves = []

@@ -134,11 +134,13 @@ class RadialOperator(HasSetting):
 
     def apply(self, f: Polynomial) -> Value:
         """Apply L to a polynomial f, and return the coefficients of L f."""
-        exact = parameters.polynomial("f", f)
+        coefficients = parameters.polynomial("f", f)
 
         def image(problem: Problem) -> list[acb]:
-            result = Operator.of(problem).apply(as_poly(exact))
-            return [result[q] for q in range(len(exact) + 1)]
+            result = Operator.of(problem).apply(as_poly(coefficients))
+            return [
+                result[q] for q in range(len(coefficients) + 1)
+            ]  # L raises the degree by at most 1
 
         return self._setting.in_balls("apply", image)
 
@@ -186,7 +188,8 @@ class RadialOperator(HasSetting):
 
         def driver(x: OperatorInputs, digits: int) -> Balls:
             values = integrate(x.problem, functions, digits, method, constants)
-            return values[0] if callable(function) else values
+            is_single = callable(function)  # and not a list of functions
+            return values[0] if is_single else values
 
         return self._setting.run("integrate", Route(driver=driver))
 

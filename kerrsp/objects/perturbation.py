@@ -28,22 +28,25 @@ POLE_ORDER = 4
 
 def _shift(x: ModeInputs, potential: Callable[[Any], Any], digits: int) -> acb:
     """Compute δω = -∫ Δ^s δV R_in² dr / N by quadrature, where δV is `potential`."""
-    change = UserFunction(potential, "r", abs(x.a), POLE_ORDER)
+    delta_v = UserFunction(potential, "r", abs(x.a), POLE_ORDER)
     with working(path_bits(digits)):
         rough_problem, _ = mode_for_contour(x.mode_at_spin)
-        path = change.path(contours.weight_of(rough_problem), digits)
-        if change.survey.is_zero:
+        integrate_with_delta_v = delta_v.path(contours.weight_of(rough_problem), digits)
+        if delta_v.survey.is_zero:
             raise InputError("δV is 0 at every r that was tried; a bump may be too narrow")
 
     def ratio(goal: int) -> acb:
+        """Compute δω once, for `goal` digits. The mode's constant factors cancel in the ratio."""
         problem, separation = mode_for_contour(x.mode_at_spin)
-        profile = norms.PatchedSolution(problem, separation)
-        slope = norms.potential_slope(problem, x.l, separation, goal)
-        (overlap,) = path(contours.weight_of(problem), lambda t: [profile(t) ** 2], goal)
+        profile = norms.PatchedSolution(problem, separation)  # f, with Δ^s R_in² dr ∝ f² W dξ
+        slope = norms.potential_slope(problem, x.l, separation, goal)  # ∂V/∂ω
+        (overlap,) = integrate_with_delta_v(
+            contours.weight_of(problem), lambda t: [profile(t) ** 2], goal
+        )
         norm = norms.overlap(problem, profile, slope, goal)
         return -overlap / norm
 
-    return settled(ratio, [change], digits)
+    return settled(ratio, [delta_v], digits)
 
 
 @exported

@@ -41,14 +41,20 @@ class HeunPolynomials(HasSetting):
         self.p: int = parameters.integer("p", p, 0, MAX_ORDER)
 
     def _run(
-        self, name: str, function: Callable[[heun_polynomials.Multiplex], Balls], order: int = 0
+        self,
+        name: str,
+        function: Callable[[heun_polynomials.Multiplex], Balls],
+        other_order: int = 0,
     ) -> Value:
-        """Compute function(multiplex) in balls. `order` is that of any other multiplex it uses."""
+        """Compute function(multiplex) in balls, as a `Value` called `name`.
+
+        If the function also uses the multiplex of another order, `other_order` allows for its loss.
+        """
 
         def of_problem(problem: Problem) -> Balls:
             return function(heun_polynomials.Multiplex(problem, self.p))
 
-        loss = heun_polynomials.lost_bits(max(self.p, order))
+        loss = heun_polynomials.lost_bits(max(self.p, other_order))
         return self._setting.in_balls(name, of_problem, loss)
 
     def matrix(self) -> Value:
@@ -117,14 +123,14 @@ class CanonicalPolynomials(HasSetting):
 
         return self._setting.in_balls(name, of_problem, heun_polynomials.lost_bits(self.size))
 
-    def _order(self, quantity: str, p: int) -> Value:
+    def _at_order(self, quantity: str, p: int) -> Value:
         """Compute a quantity of the catalogue at an order p, which must be below the size."""
         p = parameters.integer("p", p, 0, self.size - 1)
         return self._setting.compute(quantity, p=p)
 
     def coefficients(self, p: int) -> Value:
         """Compute the coefficients of u_p."""
-        return self._order("canonical_coefficients", p)
+        return self._at_order("canonical_coefficients", p)
 
     def expansion(self, p: int, order: int | None = None) -> Value:
         """Compute the c_k in u_p = Σ c_k y_(order,k), for any order ≥ p. Eq. 103b has order p."""
@@ -139,7 +145,7 @@ class CanonicalPolynomials(HasSetting):
 
     def sigma(self, p: int) -> Value:
         """Compute the recurrence coefficients σ_p0 … σ_p7 (Eqs. 103d, 113, 115)."""
-        return self._order("canonical_sigma", p)
+        return self._at_order("canonical_sigma", p)
 
     def recurrence(self) -> Value:
         """Compute rows (a_p, b_p): ξ u_p = a_p u_(p-1) + b_p u_p + a_(p+1) u_(p+1), a_0 = 1/u_0."""
@@ -152,7 +158,7 @@ class CanonicalPolynomials(HasSetting):
     def expand(self, f: Integrand) -> Value:
         """Compute each c_k = ⟨u_k|f⟩ in f = Σ c_k u_k. f is as for `scalar_product`."""
         integrand = factor("f", f)
-        if isinstance(integrand, tuple):
+        if isinstance(integrand, tuple):  # a polynomial
             return self._expand_polynomial(integrand)
         return self._expand_by_quadrature(integrand)
 
@@ -162,9 +168,9 @@ class CanonicalPolynomials(HasSetting):
 
         def products(problem: Problem) -> list[acb]:
             basis = canonical.Basis(problem, self.size)
-            table = moments.moments(problem, 2 * terms)
+            moment_table = moments.moments(problem, 2 * terms)
             f = as_poly(coefficients)
-            lower = [moments.product(u, f, table) for u in basis.polynomials()[:terms]]
+            lower = [moments.product(u, f, moment_table) for u in basis.polynomials()[:terms]]
             # Each later u_k is orthogonal to every polynomial of lower degree, and so to f.
             return lower + [acb(0)] * (self.size - len(lower))
 

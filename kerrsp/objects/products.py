@@ -1,4 +1,8 @@
-"""Scalar products of polynomials, eigenfunctions and a user's functions, by direct integration."""
+"""Scalar products of polynomials, eigenfunctions and a user's functions, by direct integration.
+
+The contour runs in t = ξ/(1-ξ): round t = 0, and out along a ray on which the weight's e^(B2 t)
+falls. A `goal` is the digits at which one quadrature aims.
+"""
 
 from __future__ import annotations
 
@@ -27,8 +31,8 @@ Factor = tuple[Exact, ...] | Callable[[Any], Any] | Case
 
 
 def factor(name: str, raw: Any) -> Factor:
-    """Read an argument that may be a polynomial, a function or an `Eigenfunction`."""
-    case = getattr(raw, "_case", None)
+    """Read the argument `name` as a `Factor`: a polynomial, a function or an `Eigenfunction`."""
+    case = getattr(raw, "_case", None)  # an `Eigenfunction` has one
     if isinstance(case, Case):
         return case
     if callable(raw):
@@ -37,7 +41,7 @@ def factor(name: str, raw: Any) -> Factor:
 
 
 def record_of(case: Case) -> Any:
-    """Build a case's record, with a named mode solved beyond the working precision."""
+    """Build a case's typed inputs, with any named mode solved beyond the working precision."""
     if not case.mode_at_spin:
         return case.record(None)
     mode = named.solved(case.mode_at_spin, norms.profile_digits(ctx.prec))
@@ -45,15 +49,18 @@ def record_of(case: Case) -> Any:
 
 
 def _eigenfunction(case: Case, weight: contours.Weight) -> Function:
-    """Prepare an eigenfunction so exactly that its error does not outgrow the weight's fall."""
-    heading = cmath.exp(1j * weight.ray())
+    """Build the eigenfunction of `case` as a function of t, to be integrated under `weight`.
+
+    Its precision is raised, so that its error does not outgrow the weight's fall along the ray.
+    """
+    heading = cmath.exp(1j * weight.ray())  # t/|t| on the ray
     own_weight = contours.weight_of(record_of(case).problem)
     # Along the ray an error grows at the rate of the eigenfunction's own e^(B2 t), while the
     # weight falls at the rate of the operator's.
     growth = (complex(own_weight.b2) * heading).real
     fall = (complex(weight.b2) * heading).real
-    excess = max(1, growth / fall) if fall else 1
-    with working(math.ceil(ctx.prec * excess)):
+    precision_factor = max(1, growth / fall) if fall else 1
+    with working(math.ceil(ctx.prec * precision_factor)):
         inputs = record_of(case)
         with working(norms.profile_bits(ctx.prec)):
             eigenvalue = unproved_eigenfunction(inputs).value
@@ -68,7 +75,7 @@ class Product:
         self._polynomials = [f for f in factors if isinstance(f, tuple)]
         self._eigenfunctions = [f for f in factors if isinstance(f, Case)]
         functions = [f for f in factors if callable(f)]
-        #: The path that suits the user's functions, if there are any. It multiplies them in.
+        #: If there are user's functions: integrates kernels times them, on a path that suits them.
         self._path = None
         if functions:
 
@@ -80,7 +87,11 @@ class Product:
                 self._path = user_function.exact_path(self._weight(), digits)
 
     def _weight(self) -> contours.Weight:
-        """Give the weight. Its ray stops at 90° for an eigenfunction whose Re ω is opposite."""
+        """Give the operator's weight, with a ray that suits the eigenfunctions too.
+
+        The ray turns to the side of the sign of the operator's Re ω. If an eigenfunction's Re ω has
+        the other sign, it turns by 90° at most.
+        """
         weight = contours.weight_of(record_of(self.operator).problem)
         for case in self._eigenfunctions:
             omega = record_of(case).problem.omega.rough()
@@ -89,12 +100,13 @@ class Product:
         return weight
 
     def with_each(self, others: Kernels, goal: int) -> list[acb]:
-        """Integrate for the product's scalar product with each function in the list others(ξ)."""
+        """Integrate for ⟨product|g⟩, for each g whose value is in the list others(ξ)."""
         weight = self._weight()
         polynomials = [as_poly(coefficients) for coefficients in self._polynomials]
         eigenfunctions = [_eigenfunction(case, weight) for case in self._eigenfunctions]
 
         def kernels(t: acb) -> list[acb]:
+            """Multiply each g by every factor but the user's functions, which `_path` puts in."""
             xi = midpoint(t / (1 + t))
             factors = [polynomial(xi) for polynomial in polynomials]
             factors += [eigenfunction(t) for eigenfunction in eigenfunctions]
@@ -108,6 +120,6 @@ class Product:
         return contours.normalised([first_moment(weight, goal), *integrals])
 
     def value(self, goal: int) -> acb:
-        """Integrate for the scalar product of its factors."""
+        """Integrate for ⟨product⟩. With two factors f and g, that is ⟨f|g⟩."""
         (integral,) = self.with_each(lambda xi: [acb(1)], goal)
         return integral

@@ -1,4 +1,8 @@
-"""The ringdown of one set of initial data, as an object."""
+"""The ringdown of one set of initial data, as an object.
+
+The data are the field f Y_j and its time derivative g Y_j at τ = 0, where Y_j is a spin-weighted
+spherical harmonic. Each of f and g is a polynomial or a user's function of r.
+"""
 
 from __future__ import annotations
 
@@ -71,12 +75,15 @@ def _with_inputs(route: Route, inputs: ringdown.AmplitudeInputs) -> Route:
 
 
 def _least_degree(s: object, m: object) -> Fraction:
-    """Give an l that exists, with which the other parameters can be checked."""
+    """Give max(|s|, |m|), the lowest l that exists, from a user's unchecked s and m."""
     return max(abs(parameters.exact("s", s).re), abs(parameters.exact("m", m).re))
 
 
 def _is_function(raw: object, name: str) -> TypeGuard[Callable[[Any], Any]]:
-    """Tell a function of r from a polynomial's coefficients, and refuse what may be either."""
+    """Tell whether the argument `name` is a function of r, and not a list of coefficients.
+
+    A polynomial object is refused, since it may be meant as either.
+    """
     if parameters.is_polynomial_object(raw):
         raise InputError(
             f"{name} is a {type(raw).__name__}, whose variable may be r, 1/r or ξ; give a function "
@@ -146,7 +153,7 @@ class Ringdown:
         for name, data in (("f", f), ("g", g)):
             if _is_function(data, name):
                 functions[name] = data
-                given[name] = [0]
+                given[name] = [0]  # the zero polynomial holds its place
             else:
                 given[name] = data
         # The parameters are checked as those of the amplitude of a mode that is sure to exist.
@@ -166,7 +173,7 @@ class Ringdown:
         return self._parameters | functions | {"digits": self._digits}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_values" in state:  # 0.4.0 saved its attributes
+        if "_values" in state:  # a pickle of 0.4.0 holds the attributes, not the arguments
             functions = {name: user.function for name, user in state["_functions"].items()}
             state = state["_values"] | functions | {"digits": state["_digits"]}
         Ringdown.__init__(self, **state)
@@ -186,7 +193,7 @@ class Ringdown:
         return Value(name, self._parameters, text, digits or self._digits, evidence)
 
     def _case(self, mode: RingdownMode) -> Case:
-        """Check a mode's labels. The case of a mirror mode is that of the mode at -m."""
+        """Build the checked case of a mode's amplitude. A mirror mode gets the case at -m."""
         m = -self._values["m"] if mode.mirror else self._values["m"]
         labels = {"l": mode.l, "m": m, "n": mode.n, "branch": mode.branch}
         return catalogue.case_of("ringdown_amplitude", self._values | labels)
@@ -200,16 +207,21 @@ class Ringdown:
 
     def _run(self, mode: RingdownMode, route: Route, digits: int) -> tuple[acb, Evidence]:
         """Compute one number of a mode by a route, with its evidence."""
-        route = _with_inputs(route, self._record(mode))  # no case can give those of a mirror mode
-        ball, evidence = self._case(mode).run(route, digits, None)
+        # A case cannot name a mirror mode, so the route gets its inputs from `_record` instead.
+        route = _with_inputs(route, self._record(mode))
+        ball, evidence = self._case(mode).run(route, digits, prove=None)
         assert isinstance(ball, acb)
         return ball, evidence
 
     def _frequency(self, mode: RingdownMode, digits: int) -> tuple[acb, Evidence]:
+        """Compute a mode's ω by the default route, with its evidence."""
         return self._run(mode, catalogue.quantity("omega").route(None), digits)
 
     def _amplitude(self, mode: RingdownMode) -> tuple[acb, Evidence]:
-        """Compute a mode's amplitude once: by quadrature if the data hold a user's function."""
+        """Compute and cache a mode's amplitude, with its evidence.
+
+        It takes a quadrature if the data hold a user's function, and else the default route.
+        """
         if mode in self._amplitudes:
             return self._amplitudes[mode]
         functions = self._checked_functions
@@ -227,10 +239,14 @@ class Ringdown:
 
     @cached_property
     def _checked_functions(self) -> dict[str, UserFunction]:
-        """Give the functions that are not 0, and refuse data that may be too narrow to be seen."""
+        """Give the user's functions that are not 0 at every sample, keyed by "f" or "g".
+
+        If that leaves no data at all, refuse: a narrow bump may have fallen between the samples.
+        """
         nonzero = {name: user for name, user in self._functions.items() if not user.survey.is_zero}
         has_polynomial = any(self._values["f"]) or any(self._values["g"])
-        if self._functions and not nonzero and not has_polynomial:
+        has_data = bool(nonzero) or has_polynomial
+        if self._functions and not has_data:
             raise InputError("the data are 0 at every r that was tried; a bump may be too narrow")
         return nonzero
 
@@ -240,19 +256,20 @@ class Ringdown:
         By default l is j and its nearest degrees, to which the spin couples it.
         """
         if l is None:
-            l = self._slices.degrees(1)
+            l = self._slices.degrees(reach=1)
         degrees = leaves(read_each(DEGREE, l))
         overtones = leaves(read_each(OVERTONE, n))
         modes = []
         for degree, overtone, mirror in product(degrees, overtones, (False, True)):
             m = -self._values["m"] if mirror else self._values["m"]
             is_pair = leaves_branch_open(self._values | {"l": degree, "m": m, "n": overtone})
-            branches = (0, 1) if is_pair and self._values["a"] else (None,)
+            has_two_branches = is_pair and self._values["a"] != 0
+            branches = (0, 1) if has_two_branches else (None,)
             for branch in branches:
                 modes.append(RingdownMode(as_index(degree), overtone, mirror, branch))
         for mode in modes:
             self._case(mode)  # refuses labels that name no mode
-        return list(dict.fromkeys(modes))
+        return list(dict.fromkeys(modes))  # each mode once, in order
 
     def _vector(self, name: str, entries: list[tuple[acb, Evidence]]) -> Value:
         """Gather a number of each mode into one `Value`, with the weakest of their evidence."""
@@ -269,10 +286,10 @@ class Ringdown:
         amplitudes = [self._amplitude(_read_mode(mode)) for mode in modes]
         return self._vector("ringdown_amplitude", amplitudes)
 
-    def _observed(self, l: Number | None) -> float:
-        """Read the degree of the harmonic in which the signal is seen."""
+    def _observed_degree(self, l: Number | None) -> float:
+        """Read and check the l of the harmonic Y_l along which the signal is seen: j by default."""
         degree = self._slices.j if l is None else _degree(l)
-        return self._record(RingdownMode(degree, 0)).l  # it is checked as a mode's l would be
+        return self._record(RingdownMode(degree, n=0)).l  # it is checked as a mode's l would be
 
     def _term(self, mode: RingdownMode, l: float) -> _Term:
         """Compute a mode's ω, its amplitude along Y_l, and the evidence for both."""
@@ -280,6 +297,7 @@ class Ringdown:
         omega, omega_evidence = self._frequency(mode, self._digits + PHASE_DIGITS)
         if amplitude.is_zero() or not self._slices.reaches(l):
             return _Term(omega, acb(0), amplitude_evidence)
+        # The mode's part along Y_l is the overlap ∫ S Y_l du of its harmonic S.
         overlap, overlap_evidence = self._run(mode, ringdown.overlap_route(l), self._digits)
         evidence = weakest([amplitude_evidence, omega_evidence, overlap_evidence])
         with working(bits(self._digits + 2 * GUARD)):
@@ -294,13 +312,13 @@ class Ringdown:
         times = read_each(TIME, time)
         if len(set(chosen)) < len(chosen):
             raise InputError("a mode is given twice, and would be added twice")
-        terms = [self._term(mode, self._observed(l)) for mode in chosen]
+        terms = [self._term(mode, self._observed_degree(l)) for mode in chosen]
 
         def sum_at(tau: Fraction) -> Numerals:
             minus_i_tau = acb(0, rational(-tau))
             parts = [term.amplitude * (term.omega * minus_i_tau).exp() for term in terms]
             sum_of_moduli = sum(map(abs, parts), arb(0))
-            size = rounded(acb(sum_of_moduli), 1).re
+            size = rounded(acb(sum_of_moduli), 1).re  # as a Decimal, to one digit
             return printed_in_signal(sum(parts, acb(0)), self._digits, size)
 
         with working(bits(self._digits + 2 * PHASE_DIGITS)):
@@ -310,7 +328,8 @@ class Ringdown:
     @cached_property
     def _waveform(self) -> Waveform:
         """Prepare the evolution of the data, which all times and harmonics share."""
-        inputs = catalogue.case_of("ringdown_waveform", self._values | {"time": 0}).record()
+        any_time = {"time": 0}  # a case needs one, and the evolution ignores it
+        inputs = catalogue.case_of("ringdown_waveform", self._values | any_time).record()
         surveys = {name: user.survey for name, user in self._checked_functions.items()}
         return ringdown.waveform_of(inputs, surveys)
 
@@ -324,7 +343,7 @@ class Ringdown:
         digit_count = parameters.digit_count(digits)
         ringdown.check_waveform_digits(digit_count)
         times = read_each(TIME, time)
-        degree = self._observed(l)
+        degree = self._observed_degree(l)
         signal = self._waveform
 
         def signal_at(tau: Fraction) -> Numerals:

@@ -25,27 +25,31 @@ class Setting:
     prove: bool | None
 
     def compute(self, name: str, **more: object) -> Value:
-        """Compute a quantity of the catalogue, for this operator."""
+        """Compute the catalogue's quantity `name`, at this case's parameters and `more`."""
         quantity = catalogue.quantity(name)
         return compute(quantity, self.digits, None, self.prove, **self.case.values, **more)
 
     def run(self, name: str, route: Route, labels: Sequence[str] = ()) -> Value:
-        """Compute a value that has no entry in the catalogue."""
+        """Run a route that is not in the catalogue, and wrap its result as a `Value`."""
         balls, evidence = self.case.run(route, self.digits, self.prove)
         text = printed(balls, self.digits)
         return Value(name, self.case.parameters, text, self.digits, evidence, labels)
 
     def settled(self, name: str, integrals: Callable[[int], list[acb]]) -> Value:
-        """Refine integrals(goal) until they settle. One that vanishes is measured against 1."""
+        """Refine the list integrals(goal) until it settles, and return it as a vector.
+
+        `goal` is the digits at which one run aims. An integral that vanishes is measured against 1,
+        or against the largest integral if that is greater.
+        """
         if self.prove:
             raise InputError("a direct integration gives no proof")
 
-        def after_one(goal: int) -> list[acb]:
+        def one_and_integrals(goal: int) -> list[acb]:
             # An entry that vanishes is measured against the largest of its vector, so 1 is put in.
             return [acb(1), *integrals(goal)]
 
         with watching() as trail:
-            balls = settle(after_one, self.digits, cap=refinement_cap(self.digits))
+            balls = settle(one_and_integrals, self.digits, cap=refinement_cap(self.digits))
         text = printed(balls, self.digits)
         vector = Value(name, self.case.parameters, text, self.digits, trail.evidence)
         return vector[1:]  # without the 1
@@ -73,8 +77,9 @@ class HasSetting:
         return vars(self) | {"_setting": (setting.case.parameters, setting.digits, setting.prove)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore the attributes from a pickle, and rebuild the setting from its plain data."""
         vars(self).update(state)
-        if isinstance(state["_setting"], tuple):  # 0.4.0 saved it whole
+        if isinstance(state["_setting"], tuple):  # a pickle of 0.4.0 holds the `Setting` itself
             parameters, digits, prove = state["_setting"]
             case = catalogue.case_of("operator_constants", parameters)
             self._setting = Setting(case, digits, prove)

@@ -1,4 +1,9 @@
-"""Direct integration of a user's own functions: along the paper's contour, or the real axis."""
+"""Direct integration of a user's own functions: along the paper's contour, or the real axis.
+
+Both paths run in t = ξ/(1-ξ) = (r - r+)/(r+ - r-), under the weight W. The contour goes round t = 0
+and out along a ray, so a function must be analytic there. A `kernel` is a known factor of the
+integrand, and a `goal` is the digits at which one quadrature aims.
+"""
 
 from __future__ import annotations
 
@@ -46,10 +51,10 @@ SPARE_BITS = 24
 PROBE_BITS, DOUBLE_BITS = 200, 53
 #: Landmarks are sought at this precision, since they need only a few digits.
 LANDMARK_BITS = 80
-#: A function that is this many digits larger on the contour than on the real axis varies so fast
-#: there that it gets this many times the points.
+#: A function's swelling is the digits by which it is larger on the contour than on the real axis.
+#: Beyond SWELLING, it varies so fast there that it gets SWOLLEN_POINTS times the points.
 SWELLING, SWOLLEN_POINTS = 4, 4
-#: Beyond this many, its integral does not settle within seconds.
+#: Beyond this swelling, its integral does not settle within seconds.
 MOST_SWELLING = 40
 #: A function in doubles is integrated twice, as if for these digits, to see what rounding does.
 DOUBLE_GOALS = 20, 30
@@ -61,7 +66,7 @@ DOUBLE_ERROR = 1e-15
 #: out, a function such as exp(-exp(r)) would take too long.
 LANDMARK_STEP, FARTHEST_LANDMARK = 1 / 8, 1e5
 #: The order of a pole at the horizon is read at this t, where a double still resolves r - r+.
-BESIDE = 1e-8
+NEAR_HORIZON = 1e-8
 
 
 def path_bits(digits: int) -> int:
@@ -91,7 +96,10 @@ def _ball(result: Any) -> acb:
 
 
 def _called(function: Callable[[Any], Any], x: Any, variable: str) -> acb:
-    """Call a user's function at the working precision, and refuse a result that is not finite."""
+    """Call a user's function at x at the working precision, and return a ball with no radius.
+
+    A result that is not finite is refused. `variable` is the name of x in that message.
+    """
     import mpmath
 
     def refusal(fault: str, advice: str = "") -> SingularError:
@@ -104,7 +112,7 @@ def _called(function: Callable[[Any], Any], x: Any, variable: str) -> acb:
         except KerrspError:
             raise
         except ZeroDivisionError:
-            value = acb("nan")
+            value = acb("nan")  # refused below
         except OverflowError as error:
             raise refusal("overflows a double", "; write it with mpmath") from error
         except ValueError as error:
@@ -118,14 +126,16 @@ def wrap(function: Callable[[Any], Any], variable: str = "ξ") -> Callable[[acb]
     """Wrap a user's mpmath function to take and return balls. Refuse one that works in doubles."""
     import mpmath
 
-    def call(xi: acb) -> acb:
-        return _called(function, mpmath.mp.make_mpc(xi._mpc_), variable)
+    def call(point: acb) -> acb:
+        return _called(function, mpmath.mp.make_mpc(point._mpc_), variable)
 
     with working(PROBE_BITS):
         # At irrational points, only a constant or a function in doubles gives short mantissas.
         points = [midpoint(acb(1, k) * arb.pi() / 22) for k in (1, -2)]
-        first, second = [call(xi) for xi in points]
-        if first != second and max(first.bits(), second.bits()) <= DOUBLE_BITS:
+        first, second = [call(point) for point in points]
+        varies = first != second
+        has_short_mantissas = max(first.bits(), second.bits()) <= DOUBLE_BITS
+        if varies and has_short_mantissas:
             raise InputError(IN_DOUBLES)
     return call
 
@@ -135,7 +145,7 @@ def _swelling(weight: contours.Weight, function: realaxis.Function) -> float:
 
     def largest(angle: float) -> float:
         """Find the largest log10 |function| on the ray arg t = angle, for -2 ≤ log |t| ≤ 3."""
-        points = [acb(k / 8, angle).exp() for k in range(-16, 25)]
+        points = [acb(k / 8, angle).exp() for k in range(-16, 25)]  # in steps of 1/8
         return max(magnitude(function(t)) for t in points)
 
     return largest(weight.ray()) - largest(0)
@@ -144,7 +154,8 @@ def _swelling(weight: contours.Weight, function: realaxis.Function) -> float:
 class UserFunction:
     """A user's function of r or of ξ, as a function of t = ξ/(1-ξ).
 
-    It may have a pole at the horizon, up to the order `most_pole`.
+    `variable` is "r" or "ξ", and a is the hole's spin. The function may have a pole at the horizon,
+    up to the order `most_pole`.
     """
 
     def __init__(
@@ -161,18 +172,24 @@ class UserFunction:
             self._pole = min(most_pole, self._order_of_pole())
 
     def _order_of_pole(self) -> int:
-        """Read the order of a pole at the horizon from the digits that it grows in a decade."""
+        """Measure the order of the function's pole at the horizon, or give 0 if it has none.
+
+        A pole of order k makes it 10^k times as large at a t that is ten times as small.
+        """
         with working(PROBE_BITS):
-            nearer = magnitude(self.on_axis(acb(BESIDE / 10)))
-            near = magnitude(self.on_axis(acb(BESIDE)))
+            nearer = magnitude(self.on_axis(acb(NEAR_HORIZON / 10)))
+            near = magnitude(self.on_axis(acb(NEAR_HORIZON)))
         growth = nearer - near
-        if not math.isfinite(growth):
+        if not math.isfinite(growth):  # the function is 0 there
             return 0
         return max(0, round(growth))
 
     @cached_property
     def survey(self) -> realaxis.Survey:
-        """Find its landmarks, and prepare to survey it along the real axis."""
+        """Prepare the function's survey: its samples along the real axis.
+
+        The samples take in its landmarks, the points at which it may have a narrow feature.
+        """
         import mpmath
 
         recorder = Recorder()
@@ -198,7 +215,7 @@ class UserFunction:
         return midpoint(1 + arb(rational(1 - self.a**2)).sqrt() * (1 + 2 * t))
 
     def on_axis(self, t: acb) -> acb:
-        """Call it at a real t, and take out its pole."""
+        """Evaluate the function at a real t, times the power of ξ that cancels its pole."""
         if not self._pole:
             return self._at_real(t)
         leading_zeros = max(0, -magnitude(t))
@@ -206,7 +223,7 @@ class UserFunction:
             return midpoint(self._at_real(t) * (t / (1 + t)) ** self._pole)
 
     def _at_real(self, t: acb) -> acb:
-        """Call it with the first kind of number that it takes."""
+        """Evaluate the function at a real t, with the first of `_kinds` that it accepts."""
         import mpmath
 
         x = mpmath.mp.make_mpf(self._argument(t).real._mpf_)
@@ -218,14 +235,17 @@ class UserFunction:
                 elif self._kinds[0] == "mpc":
                     argument = mpmath.mp.make_mpc((x._mpf_, mpmath.libmp.fzero))
                 return _called(self.function, argument, self.variable)
-            except (TypeError, AttributeError):  # as a comparison and numpy's functions raise
+            except (TypeError, AttributeError):  # a comparison, or numpy, refused this kind
                 if len(self._kinds) == 1:
                     raise
                 self._kinds.pop(0)
 
     @property
     def is_in_doubles(self) -> bool:
-        """Tell whether it takes only doubles, or has their noise. Constant steps count as exact."""
+        """Tell whether the function takes only doubles, or its values have their rounding noise.
+
+        A function that is constant in pieces has no such noise.
+        """
         return self.survey.is_rounded or self._kinds == ["float"]
 
     def _off_axis(self) -> realaxis.Function:
@@ -238,43 +258,53 @@ class UserFunction:
         return regular
 
     def _on_contour(self, weight: contours.Weight, digits: int) -> Integrals:
-        """Check that it is analytic and tame on the contour, and prepare to integrate it there."""
+        """Build the function's `Integrals` on the contour, after testing it there to `digits`.
+
+        It is refused if it is not analytic, swells too much, or works in doubles.
+        """
         try:
-            call = self._off_axis()
-            swelling = _swelling(weight, call)
+            regular = self._off_axis()
+            swelling = _swelling(weight, regular)
             if swelling > MOST_SWELLING:
                 raise SingularError(
                     f"the function is 1e{swelling:.0f} times as large on the contour as on the "
                     "real axis, as a narrow Gaussian is, and cannot be integrated there even if "
                     "it is analytic"
                 )
-            radius = contours.analytic_radius(lambda xi: call(xi / (1 - xi)), digits)
-            cauchy.check_sector(weight, call, radius, self.survey, digits)
+            # Test that it is analytic: on a disc about the horizon, and from the axis to the ray.
+            radius = contours.analytic_radius(lambda xi: regular(xi / (1 - xi)), digits)
+            cauchy.check_sector(weight, regular, radius, self.survey, digits)
         except (TypeError, AttributeError) as error:
             raise InputError(f"{NOT_COMPLEX}. {NO_PATH}") from error
         except (SingularError, InputError) as error:
             if self.is_in_doubles:
                 raise InputError(f"{IN_DOUBLES}. {NO_PATH}") from error
             raise type(error)(f"{error}. {NO_PATH}") from error
-        effort = SWOLLEN_POINTS if swelling > SWELLING else 1
+        points_factor = SWOLLEN_POINTS if swelling > SWELLING else 1
 
         def integrals(weight: contours.Weight, kernels: Kernels, goal: int) -> list[acb]:
             def integrands(xi: acb) -> list[acb]:
                 t = midpoint(xi / (1 - xi))
-                value = call(t)
+                value = regular(t)
                 return [value * kernel for kernel in kernels(t)]
 
-            return contours.keyhole(self._with_pole(weight), integrands, effort * goal, radius)
+            return contours.keyhole(
+                self._with_pole(weight), integrands, points_factor * goal, radius
+            )
 
         return integrals
 
     def _with_pole(self, weight: contours.Weight) -> contours.Weight:
-        """Move the function's pole into a weight."""
+        """Divide a weight by the power of ξ that cancels the function's pole, by lowering B0."""
         integer = None if weight.integer is None else weight.integer - self._pole
         return replace(weight, b0=weight.b0 - self._pole, integer=integer)
 
     def path(self, weight: contours.Weight, digits: int, may_be_real: bool = True) -> Integrals:
-        """Choose the real axis if the function falls fast enough there, and else the contour."""
+        """Choose a path for a result of `digits`, and return the function's `Integrals` on it.
+
+        The path is the real axis if it `may_be_real` and the integrand dies out there, and else the
+        contour. A rough `weight` will do for the choice, since each integration is handed its own.
+        """
         digits += TEST_DIGITS
         with working(bits(digits) + SPARE_BITS):
             # The survey gives an end of the real axis only if the integrand dies out there.
@@ -287,9 +317,9 @@ class UserFunction:
             end = self.survey.end(weight, goal)
             if not end:
                 raise SingularError(f"the function falls too slowly for {goal} digits")
-            if self.is_in_doubles:  # more points still show what rounding does
-                return realaxis.integrate(weight, self.survey, kernels, end, DOUBLE_DIGITS, goal)
-            return realaxis.integrate(weight, self.survey, kernels, end, goal, goal)
+            # The goal sets the points even for doubles, where more points show what rounding does.
+            attainable_digits = DOUBLE_DIGITS if self.is_in_doubles else goal
+            return realaxis.integrate(weight, self.survey, kernels, end, attainable_digits, goal)
 
         return integrals
 
@@ -304,7 +334,11 @@ class UserFunction:
 
 
 def settled(compute: Callable[[int], acb], functions: Iterable[UserFunction], digits: int) -> acb:
-    """Refine compute(goal), an integral of some functions, as far as any doubles in them allow."""
+    """Refine compute(goal), an integral of some user's functions, until it holds `digits`.
+
+    Refining does not help if one of them works in doubles. Then the difference of two runs
+    estimates the rounding, and more digits than that leaves are refused.
+    """
     if not any(function.is_in_doubles for function in functions):
         return settle(compute, digits, cap=refinement_cap(digits))
     coarse_goal, fine_goal = DOUBLE_GOALS
@@ -331,7 +365,10 @@ def first_moment(weight: contours.Weight, goal: int) -> acb:
 def _along_contour(
     problem: Problem, functions: Sequence[Callable[[Any], Any]], digits: int, may_be_real: bool
 ) -> list[acb]:
-    """Integrate for ⟨f⟩ of each function on the contour, or on the real axis where that serves."""
+    """Integrate for ⟨f⟩ of each function f, along the contour.
+
+    If `may_be_real`, a function that falls fast enough takes the real axis instead.
+    """
     with working(path_bits(digits)):
         rough_weight = contours.weight_of(problem)
     paths = []
@@ -375,7 +412,10 @@ def integrate(
     path: str,
     constants: tuple[float, float] | None,
 ) -> list[acb]:
-    """Integrate for ⟨f⟩ of each function, along the "contour" or the "spiral"."""
+    """Integrate for ⟨f⟩ of each function, along the "contour" or the "spiral".
+
+    `constants` are the spiral's K0 and K2, or None for the optimal ones.
+    """
     by_contour = _along_contour(problem, functions, digits, may_be_real=path == "contour")
     if path == "contour":
         return by_contour

@@ -1,4 +1,8 @@
-"""The exact parameters of the angular problem, and what is known of it without solving it."""
+"""The exact parameters of the angular problem, and what is known of it without solving it.
+
+S(u) is the spheroidal harmonic at u = cos θ, A is its eigenvalue, and c = aω. The angular matrix
+has a row for each spherical harmonic, from the lowest degree up.
+"""
 
 import math
 from dataclasses import dataclass
@@ -48,14 +52,17 @@ class Spheroid:
         return int(abs(self.m + self.s * int(u)))
 
     def vanishes_at(self, u: Fraction | None, order: int = 0) -> bool:
-        """Tell whether S(u), or for order 1 dS/du, is zero at a pole or by parity."""
-        if u is None:  # u is irrational
+        """Tell whether S(u), or for order 1 dS/du, is zero at a pole or by parity.
+
+        A u of None stands for an irrational point.
+        """
+        if u is None:
             return False
         if order and self._power_at(u) == 1:
             raise SingularError("at this pole S goes as √(1 - |u|), so dS/du is infinite")
         if u == 0 and self.s == 0:  # a scalar harmonic has the parity of l + m
             return (self.l + self.m + order) % 2 == 1
-        return self._power_at(u) > 2 * order
+        return self._power_at(u) > 2 * order  # each derivative lowers the power of 1 - |u| by 1
 
     def lacks(self, j: float) -> bool:
         """Tell whether S has no part along the spherical harmonic j: at c = 0, or by parity."""
@@ -74,12 +81,13 @@ class Latitude(NamedTuple):
     @property
     def exact(self) -> Fraction | None:
         """Return u if it is rational, or else None."""
-        return Fraction(1) if self.theta == 0 else self.u
+        return Fraction(1) if self.theta == 0 else self.u  # no other rational θ has a rational u
 
     def ball(self) -> arb:
         """Enclose u, with enough bits that 1 - |u| has the working precision."""
         given = self.u or self.theta or Fraction(0)
-        with working(ctx.prec + 2 * given.denominator.bit_length()):
+        cancelled_bits = 2 * given.denominator.bit_length()  # at a small θ, 1 - u is about θ²/2
+        with working(ctx.prec + cancelled_bits):
             if self.theta is None:
                 return arb(rational(given))
             return arb(rational(given)).cos()
@@ -110,12 +118,16 @@ class AngularSeed(NamedTuple):
 
 
 def rows_needed(s: float, l: float, m: float, reach: float, digits: float) -> int:
-    """Estimate the rows after which a squared coefficient is below 10^-digits, at |c| = reach."""
+    """Estimate the rows that the angular matrix needs at |c| = `reach`.
+
+    Beyond them, the squared coefficient of S along a spherical harmonic is below 10^-digits.
+    """
     j = l  # the degree of the last spherical harmonic
     decay = 0.0  # log10 of its squared coefficient
     while decay > -digits or j < l + SPARE_ROWS:
         j += 1
         # Once the diagonal dominates, each coefficient falls by about its coupling over the gap.
+        # The gap between the diagonals of j and l is cut by the most that |c²u² - 2csu| can be.
         gap = j * (j + 1) - l * (l + 1) - reach * reach - 4 * reach
         if gap > 0:
             coupling = reach * (j + 3)

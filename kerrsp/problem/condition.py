@@ -1,4 +1,8 @@
-"""The condition for a mode, and its root. Each route supplies the two matrices."""
+"""The condition for a mode, and its root. Each route supplies the two matrices.
+
+A is the angular eigenvalue, also called `separation`. A `goal` counts decimal places, which bound
+an absolute error, while `digits` bound a relative one.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -28,8 +32,9 @@ ANGULAR_SPARE_PLACES = 10
 class Condition(ABC):
     """A function of ω that vanishes at a mode: the radial continued fraction, at A = A(aω).
 
-    If `pinned`, no bits are added for what the radial recurrence loses. `size` fixes the radial
-    truncation.
+    `separation` is a seed for A, and each call moves it to the new A(aω). A convergence study sets
+    `pinned`, so that no bits are added for what the radial recurrence loses, and `size`, which
+    fixes the radial truncation.
     """
 
     #: The name of what `size` counts, such as the depth of a continued fraction.
@@ -59,7 +64,10 @@ class Condition(ABC):
 
     @abstractmethod
     def radial_band(self, omega: acb, goal: int) -> tuple[list[acb], list[acb]]:
-        """Return the diagonal and off-diagonal products of the radial matrix less A."""
+        """Return the tridiagonal radial matrix less A, as (diagonal, products).
+
+        products[k] is the product of the two entries that couple the rows k - 1 and k.
+        """
 
     def follow(self, omega: acb, goal: float) -> acb:
         """Move `self.separation` to A(aω), on the branch last used, and return it."""
@@ -76,18 +84,18 @@ class Condition(ABC):
         return tridiagonal.inversion(diagonal, products, self.row)
 
     def with_radius(self, omega: acb, goal: int) -> acb:
-        """Compute A(aω), widened by the error that A inherits from the ball ω."""
+        """Compute A(aω) as a ball, whose radius holds the solver's error and that of the ball ω."""
         with working(bits(goal + 20)):
             separation = self.follow(midpoint(omega), goal)
-            if not self.a:
+            if not self.a:  # A does not depend on ω
                 return separation
             slope_bound = int(SLOPE_FACTOR * (abs(self.mode.m) + 3)) * rational(abs(self.a))
-            inherited_error = omega.rad() * slope_bound
+            inherited_error = omega.rad() * slope_bound  # |δA| ≤ |δω| |dA/dω|
             solver_error = acb(10) ** (1 - goal)
             return widen(widen(separation, inherited_error), solver_error)
 
     def refine_quickly(self, omega: acb) -> tuple[acb, acb] | None:
-        """Solve for ω and A to about the digits of a double. Return None for a hard root."""
+        """Solve for (ω, A) to about a double's digits, or give None if three calls do not."""
         try:
             root = roots.quick_root(self, omega)
         except Unresolved:
@@ -97,22 +105,26 @@ class Condition(ABC):
         return root, self.with_radius(root, max(roots.QUICK_GOALS))
 
     def refine(self, omega: acb, digits: int) -> tuple[acb, acb]:
-        """Solve for ω and A to `digits`, starting from close seeds."""
+        """Solve for (ω, A) to `digits` each, starting from a close seed for ω."""
         places = digits + SPARE_PLACES
         while True:
             omega = roots.polish(self, omega, places)
             separation = self.with_radius(omega, places + ANGULAR_SPARE_PLACES)
-            if not self.a:
+            if not self.a:  # A does not depend on ω
                 return omega, separation
             # A small A has fewer digits than places, and then ω must be solved further.
-            held = separation.rel_accuracy_bits() * math.log10(2)
-            missing = digits + GUARD + 1 - held
+            digits_of_separation = separation.rel_accuracy_bits() * math.log10(2)
+            missing = digits + GUARD + 1 - digits_of_separation
             if missing <= 0:
                 return omega, separation
-            places += math.ceil(min(missing, places)) + 2
+            places += math.ceil(min(missing, places)) + 2  # at most about double them
 
     def best(self, omega: acb, goal: int) -> tuple[acb, acb]:
-        """Solve for ω and A as well as the working precision and the truncation allow."""
+        """Solve for (ω, A) as well as the working precision and the truncation allow.
+
+        This is for a convergence study. The secant stops at `goal` places, or at the rounding
+        noise.
+        """
         start = omega + SEED_SHIFT
         root = roots.secant(
             lambda x: self(x, goal), start, SECANT_NUDGE, goal, SECANT_STEPS, floor=True

@@ -31,7 +31,7 @@ def special_rate(l: int) -> int:
 
 
 def special_overtone(s: float, l: float) -> int | None:
-    """Return the n of the algebraically special frequency -i n / 4, or None unless |s| = 2."""
+    """Return the n at which -i n / 4 is algebraically special, or None unless |s| = 2."""
     if abs(s) != 2:
         return None
     return 4 * special_rate(int(l))
@@ -39,4 +39,5 @@ def special_overtone(s: float, l: float) -> int | None:
 
 def is_pair(s: float, l: float, m: float, n: int) -> bool:
     """Tell whether n names two curves, which `branch` tells apart."""
+    # This is the n = 8 pair of |s| = l = 2.
     return l == 2 and n == special_overtone(s, l) and 0 < m <= l

@@ -43,8 +43,8 @@ class Orbit:
 
     @property
     def is_marginal(self) -> bool:
-        """Tell whether a circle is exactly the innermost stable one: r² - 6r - 3a² = ∓8a√r."""
-        a = self.a * self.sense
+        """Tell whether a circle is exactly the innermost stable one: r² - 6r - 3a² = -8a√r."""
+        a = self.a * self.sense  # negative for a retrograde orbit
         r = self.p
         left_side = r * r - 6 * r - 3 * a * a
         # Each side y becomes y |y|, which removes the square root and keeps the sign.
@@ -58,7 +58,10 @@ class Orbit:
 
 @dataclass(frozen=True)
 class Frequency:
-    """A frequency factor / (r^(3/2) + a) of a circular orbit, available to any precision."""
+    """The frequency ω = factor / (r^(3/2) + a), available to any precision.
+
+    It is `factor` times the angular velocity of a circular equatorial orbit of radius r.
+    """
 
     a: Fraction
     r: Fraction
@@ -90,7 +93,7 @@ class Frequency:
 
 
 def light_ring(a: Fraction) -> float:
-    """Compute the radius of the equatorial light ring, in doubles."""
+    """Compute the radius of the equatorial light ring, in doubles. It is retrograde if a < 0."""
     return 2 + 2 * math.cos(2 * math.acos(-a) / 3)
 
 

@@ -34,6 +34,7 @@ class Massive:
     s = 0
 
     def __str__(self) -> str:
+        """Describe the mode by words that can follow "the curve" in a message."""
         kind = "bound state" if self.is_bound else "massive mode"
         return f"of the {kind} (l={self.l}, m={self.m}, n={self.n}) at a = {float(self.a):g}"
 
@@ -64,10 +65,10 @@ class Massive:
         mu = float(self.mu)
         principal = l + self.n + 1  # the principal quantum number
         r_plus = 1 + math.sqrt(1 - a * a)
-        gap = a * self.m - 2 * mu * r_plus  # it vanishes at the superradiant threshold
+        detuning = a * self.m - 2 * mu * r_plus  # 0 where μ is the superradiant threshold
         # Im ω / Re ω is about μ^(4l+4) times these factors, over the square of `denominator`.
-        factors = [k * k * (1 - a * a) + gap * gap for k in range(1, l + 1)]
-        factors.append(abs(gap) + 1e-3 * mu)  # kept from 0, so that the estimate is finite
+        factors = [k * k * (1 - a * a) + detuning * detuning for k in range(1, l + 1)]
+        factors.append(abs(detuning) + 1e-3 * mu)  # kept from 0, so that the estimate is finite
         factors.append(2 ** (4 * l + 1))
         factors.append(math.perm(principal + l, 2 * l + 1))  # (2l + n + 1)! / n!
         denominator = principal ** (l + 2) * math.perm(2 * l, l) * math.factorial(2 * l + 1)
@@ -86,6 +87,7 @@ class Transmission:
     s = -2
 
     def __str__(self) -> str:
+        """Describe the mode by words that can follow "the curve" in a message."""
         return f"of total transmission (l={self.l}, m={self.m})"
 
     def spheroidicity(self, x: Float) -> Float:

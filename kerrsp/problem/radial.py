@@ -1,4 +1,9 @@
-"""The exact parameters of the radial problem, and its exceptional cases."""
+"""The exact parameters of the radial problem, and its exceptional cases.
+
+B0 = -s - ik/κ is the power of ξ in the weight W, with k = ω - ma/(2r+) and the horizon's surface
+gravity κ. The radial equation's two exponents at the horizon differ by B0, so most exceptional
+cases lie where it is an integer.
+"""
 
 from __future__ import annotations
 
@@ -63,7 +68,7 @@ class Problem:
         delta = exact_sqrt(1 - self.a * self.a)
         if delta is not None:
             return rational_part + numerator * (1 / delta)
-        if not numerator:
+        if not numerator:  # the irrational δ drops out
             return rational_part
         return None
 
@@ -73,15 +78,15 @@ class Problem:
         return None if b0 is None else b0.integer()
 
     def pole_in_words(self) -> str:
-        """Explain why B0 = -s - ik/κ is an integer. κ is the horizon's surface gravity."""
-        pole = self.integer_b0()
-        assert pole is not None
-        if pole != -self.s:
-            sign = "+" if pole > -self.s else "-"
-            offset = f"{sign} {abs(pole + self.s):g}"
-            return f"ω is the horizon's resonance m a/(2r+) {offset}iκ, so B0 = {pole}"
+        """Say, for an error message, which special frequency makes B0 an integer."""
+        b0 = self.integer_b0()
+        assert b0 is not None
+        if b0 != -self.s:  # k = i (B0 + s) κ is not 0
+            sign = "+" if b0 > -self.s else "-"
+            offset = f"{sign} {abs(b0 + self.s):g}"
+            return f"ω is the horizon's resonance m a/(2r+) {offset}iκ, so B0 = {b0}"
         place = "ω = 0" if self.is_static else "ω is at the superradiant threshold m a/(2r+)"
-        return f"{place}, so B0 = {pole}"
+        return f"{place}, so B0 = {b0}"
 
 
 class RadialSeed(NamedTuple):
@@ -113,8 +118,8 @@ def check_normalisable(problem: Problem) -> None:
 
 def check_exists(problem: Problem) -> None:
     """Refuse the frequencies at which the ingoing solution is undefined."""
-    pole = problem.integer_b0()
-    if pole is not None and pole < 0:
+    b0 = problem.integer_b0()
+    if b0 is not None and b0 < 0:
         raise SingularError(
             f"{problem.pole_in_words()}: the two exponents at the horizon differ by an integer, "
             "and the ingoing solution has a pole in ω here; move ω slightly"
@@ -122,15 +127,20 @@ def check_exists(problem: Problem) -> None:
 
 
 def check_amplitude(problem: Problem, at_horizon: bool, reflected: bool) -> None:
-    """Refuse the frequencies at which an amplitude is undefined."""
+    """Refuse the frequencies at which an amplitude is undefined.
+
+    The incident and the `reflected` amplitude are B_inc and B_ref of the ingoing solution at
+    infinity or, `at_horizon`, C_inc and C_ref of the outgoing one.
+    """
     if problem.is_static:
         raise SingularError("at ω = 0 there is no wave, and so no amplitude; use a small ω")
-    pole = problem.integer_b0()
-    if not (at_horizon and reflected):
+    b0 = problem.integer_b0()
+    is_c_ref = at_horizon and reflected
+    if not is_c_ref:  # the other three need the ingoing solution
         check_exists(problem)
-    if not at_horizon or pole is None:
+    if b0 is None:
         return
-    if pole == 0 or (reflected and pole > 0):
+    if (at_horizon and b0 == 0) or (is_c_ref and b0 > 0):
         raise SingularError(
             f"{problem.pole_in_words()}: the two waves at the horizon cannot be told apart, and "
             "the amplitude has a pole in ω here; move ω slightly"

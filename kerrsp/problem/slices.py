@@ -10,7 +10,10 @@ from ..numbers.exact import rational
 
 @dataclass(frozen=True)
 class Slices:
-    """A field on the paper's slices or on those of the minimal gauge, with data along Y_j."""
+    """A field on the paper's slices or on those of the minimal gauge, with data along Y_j.
+
+    Y_j is the spin-weighted spherical harmonic of degree j. The spin a couples it to other degrees.
+    """
 
     s: float
     m: float
@@ -38,7 +41,7 @@ class Slices:
         return (l - self.j) % self.step == 0
 
     def degrees(self, reach: int) -> list[float]:
-        """List the degrees l to which the data can spread, up to `reach` on each side of j."""
+        """List the degrees l to which the data can spread: j, and up to `reach` on each side."""
         if self.a == 0:  # without rotation, no degrees are coupled
             near = [self.j]
         else:

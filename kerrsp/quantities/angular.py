@@ -1,4 +1,9 @@
-"""The angular problem: spin-weighted spheroidal eigenvalues and harmonics."""
+"""The angular problem: spin-weighted spheroidal eigenvalues and harmonics.
+
+S(u) is the harmonic at u = cos θ, A is its eigenvalue, and Y_j is the spherical harmonic of degree
+j. C_j is the mixing coefficient of S along Y_j. `order` is 0 for S and 1 for dS/du. The reference
+is in balls, or by the Jacobi method in floating point; the witness `_spherical_…` expands in Y_j.
+"""
 
 from __future__ import annotations
 
@@ -51,7 +56,11 @@ class SpheroidInputs(Record):
 
     @property
     def problem(self) -> Spheroid:
-        """Build the angular problem. At a named mode, take the l whose eigenvalue is its A."""
+        """Build the angular problem.
+
+        At a named mode, its l is that of the eigenvalue which, followed from c = 0, reaches the
+        mode's A. That may differ from the mode's own l.
+        """
         problem = Spheroid(self.s, self.l, self.m, self.c)
         if not self.named:
             return problem
@@ -92,6 +101,7 @@ def proved_eigenvalue(problem: Spheroid) -> acb:
     """Prove A to about the working precision, about a centre from the Jacobi method."""
 
     def centre(accuracy: int) -> list[acb]:
+        """Estimate A to `accuracy` bits, as the list of the proof's one unknown."""
         with working(accuracy + angular.lost_bits(problem.reach) + SPARE_BITS):
             return [angular.eigenvalue(*seeded(problem), working_digits())]
 
@@ -121,7 +131,11 @@ def _unit(problem: Spheroid, may_estimate: bool) -> acb:
 
 @cached_by_precision
 def _mixing_unit(problem: Spheroid, l: float, may_estimate: bool) -> acb:
-    """Find the factor that makes ∫ |S|² du = 1, with the overlap with Y_l real and positive."""
+    """Find the factor that scales the unnormalised harmonic to Σ C_j Y_j.
+
+    That sum has Σ |C_j|² = 1, and C_l is real and positive. l is the user's, which at a named mode
+    may differ from `problem.l`.
+    """
     overlap = _overlap(problem, l, may_estimate)
     length = _solution(problem, may_estimate).length()
     return abs(overlap) / (overlap * length)
@@ -151,7 +165,8 @@ def _in_latitude(parameter: str, order: int) -> Sweep:
 
     def sweep(x: HarmonicInputs, points: Sequence[Fraction], digits: int) -> list[acb | None]:
         problem = x.problem
-        least_bits = bits(digits + 2 * GUARD) + _loss(x) + int(3 * x.l)
+        lost_with_l = int(3 * x.l)
+        least_bits = bits(digits + 2 * GUARD) + _loss(x) + lost_with_l
         if parameter == "u":
             latitudes = [Latitude(u) for u in points]
         else:
@@ -160,10 +175,13 @@ def _in_latitude(parameter: str, order: int) -> Sweep:
             solution, unit = unit_harmonic(problem, may_estimate=False)
 
             def at(where: Latitude) -> acb | None:
+                """Evaluate the solution at one point, or give None if it must be solved alone."""
                 value = solution.at(where.ball(), order) * unit
                 if value.rel_accuracy_bits() > 0:
                     return value
-                with suppress(SingularError):  # S may vanish here, or dS/du be infinite
+                # The ball has no right bit. `harmonic_at` knows an exact zero, and refuses a pole
+                # at which dS/du is infinite.
+                with suppress(SingularError):
                     return harmonic_at(problem, where, order, may_estimate=False)
                 return None
 
@@ -193,7 +211,8 @@ def _mixing(x: MixingInputs) -> acb:
     problem = x.problem
     if problem.lacks(x.j):
         return acb(0)
-    if problem.lacks(problem.l + 2):  # only at c = 0, where S is Y_l itself
+    is_spherical = problem.lacks(problem.l + 2)  # parity never removes Y_(l+2), so only c = 0 does
+    if is_spherical:  # S is Y_l itself, and j = l
         return acb(1)
     overlap = _overlap(problem, x.j, x.may_estimate)
     return overlap * _mixing_unit(problem, x.l, x.may_estimate)
@@ -230,7 +249,7 @@ def _order_of_mixing(values: Values) -> int:
 def _mixing_loss(x: MixingInputs) -> int:
     """Estimate the bits lost in C_j: the polynomials cancel, and C_j falls like (c/j)^|j-l|."""
     modulus = abs(complex(x.c.rough())) or 1  # at c = 0 any scale will do
-    fall_per_index = max(0.0, math.log2(8 * (x.j + 1) / modulus))
+    fall_per_index = max(0.0, math.log2(8 * (x.j + 1) / modulus))  # log2(j/|c|), and 3 bits more
     in_polynomials = 3 * (x.j + x.l)
     in_fall = abs(x.j - x.l) * fall_per_index
     lost = _loss(x) + in_polynomials + in_fall
@@ -252,6 +271,7 @@ def _spherical_eigenvalue(x: SpheroidInputs, goal: int, size: int | None) -> acb
 
 
 def _jacobi_harmonic(x: HarmonicInputs, goal: int, size: int | None) -> acb:
+    """Compute S(u) in floating point, by the Jacobi method. The landmark fixes its sign."""
     if harmonics.is_zero_at(x.problem, x.latitude.exact):
         return acb(0)
     problem, seed = seeded(x.problem)
@@ -265,7 +285,7 @@ def _spherical_harmonic(x: HarmonicInputs, goal: int) -> acb:
 
 
 def _spherical_derivative(x: HarmonicInputs, goal: int) -> acb:
-    if x.problem.vanishes_at(x.latitude.exact, 1):
+    if x.problem.vanishes_at(x.latitude.exact, order=1):
         return acb(0)
     return spherical.harmonic_derivative(*seeded(x.problem), x.latitude.ball(), goal)
 
@@ -286,6 +306,7 @@ def _regime(x: SpheroidInputs) -> str:
 
 
 def _is_real(x: SpheroidInputs) -> bool:
+    """Tell whether c is real, as A, S and C_j then are. At a named mode it is not."""
     return not x.named and not x.c.rough().im
 
 
@@ -293,7 +314,8 @@ def to_unit_length(case: Case) -> acb:
     """Compute the factor that takes the harmonic S to Σ C_j Y_j, with the C_j of `mixing`."""
     x = case.record()
     may_estimate = False
-    lost = _loss(x) + int(6 * x.l) + paths.lost_bits(ctx.prec)
+    in_polynomials = int(6 * x.l)  # as in `_mixing_loss`, at j = l
+    lost = _loss(x) + in_polynomials + paths.lost_bits(ctx.prec)
     with working(ctx.prec + lost):
         return _mixing_unit(x.problem, x.l, may_estimate) / _unit(x.problem, may_estimate)
 
@@ -358,11 +380,11 @@ def spheroidal_eigenvalue(
     _of_harmonic(
         routes={
             "jacobi": Route(
-                _harmonic, _jacobi_harmonic, takes_steps=True, loss=_loss, is_absolute=True
+                _harmonic, kernel=_jacobi_harmonic, takes_steps=True, loss=_loss, is_absolute=True
             ),
             "spherical": witness(_spherical_harmonic, _loss, is_absolute=True),
         },
-        sweeps=_harmonic_sweeps(0),
+        sweeps=_harmonic_sweeps(order=0),
     )
 )
 def spheroidal_harmonic(
@@ -387,7 +409,7 @@ def spheroidal_harmonic(
             "jacobi": Route(_harmonic_derivative, takes_steps=True, loss=_loss),
             "spherical": witness(_spherical_derivative, _loss, is_absolute=True),
         },
-        sweeps=_harmonic_sweeps(1),
+        sweeps=_harmonic_sweeps(order=1),
     )
 )
 def spheroidal_harmonic_derivative(

@@ -1,4 +1,8 @@
-"""The canonical polynomials, in whose basis the radial operator is tridiagonal."""
+"""The canonical polynomials, in whose basis the radial operator is tridiagonal.
+
+u_p is the one of degree p, and they are orthonormal. The reference builds them by their recurrence,
+and the witness by Gram-Schmidt on moments that it integrates along the contour.
+"""
 
 from __future__ import annotations
 
@@ -38,6 +42,7 @@ def _coefficients_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
 
 
 def _sigma(x: PolynomialInputs) -> list[acb]:
+    """Compute the recurrence coefficients σ_p0 … σ_p7 of u_p."""
     basis = canonical.Basis(x.problem, x.p + 2)  # the recurrence for u_p reaches u_(p+1)
     return basis.sigma(x.p)
 
@@ -47,7 +52,7 @@ def _sigma_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
 
 
 def _expansion(x: PolynomialInputs) -> list[acb]:
-    return expansion(x.problem, x.p, x.p)
+    return expansion(x.problem, x.p, order=x.p)
 
 
 def _expansion_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:

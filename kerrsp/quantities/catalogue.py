@@ -17,7 +17,7 @@ FAMILIES = (
 
 
 def _declared() -> dict[str, Quantity]:
-    """Import every family, and collect its quantities by name."""
+    """Import every family, and collect the quantities by name, in the order of FAMILIES."""
     quantities = {}
     for family in FAMILIES:
         module = import_module(f"{__package__}.{family}")

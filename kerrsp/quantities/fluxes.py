@@ -1,4 +1,8 @@
-"""One mode of a particle on a bound orbit: its amplitudes, and its fluxes of E, Lz and Q."""
+"""One mode of a particle on a bound orbit: its amplitudes, and its fluxes of E, Lz and Q.
+
+An orbit is given by (a, p, e, x), with x = cos ι, or by a and r if it is a circle on the equator.
+In a function's signature, though, x is the record of all the inputs.
+"""
 
 from __future__ import annotations
 
@@ -35,12 +39,16 @@ def _beyond_separatrix(p: acb, values: Values) -> acb:
 
 
 def _side_of_frequency(values: Values) -> tuple[bool, bool] | None:
-    """Group cases by the signs of a and ω, since a mode is not analytic where ω passes 0."""
+    """Group cases by (a > 0, ω > 0), since a mode is not analytic where ω passes 0.
+
+    A case that gets None is solved alone, and is not interpolated.
+    """
     a = values["a"]
-    if "x" not in values:  # a circle on the equator, whose ω keeps its sign
-        if "p" in values or not a:
+    if "x" not in values:  # a circle on the equator
+        is_given_by_p = "p" in values
+        if is_given_by_p or a == 0:
             return None
-        return a > 0, True
+        return a > 0, True  # its ω keeps one sign, so only a divides the groups
     mode = OrbitModeInputs(**values)
     if mode.is_static:
         return None
@@ -56,6 +64,7 @@ _SWEEPS_OF_ANY_ORBIT: list[Analytic] = [
 
 
 def _regime(x: OrbitModeInputs) -> str:
+    """Name a mode's regime. That of a circle goes by the sign of a, whatever the sign of m."""
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
@@ -95,7 +104,7 @@ def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OrbitModeInputs]:
     def reference(x: OrbitModeInputs) -> acb:
         return radiation.by_reference(x, kind, at_horizon)
 
-    def second(x: OrbitModeInputs, goal: int) -> acb:
+    def by_witness(x: OrbitModeInputs, goal: int) -> acb:
         return radiation.by_witness(x, kind, at_horizon)
 
     sweeps = _SWEEPS_OF_ANY_ORBIT
@@ -106,7 +115,7 @@ def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OrbitModeInputs]:
         OrbitModeInputs,
         {
             "heun": Route(reference, loss=radiation.loss, takes_steps=True),
-            "teukolsky": witness(second, radiation.loss),
+            "teukolsky": witness(by_witness, radiation.loss),
         },
         check=radiation.check,
         regime=_regime,

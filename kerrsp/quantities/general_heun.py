@@ -1,4 +1,8 @@
-"""The general Heun function, and the second solutions of both Heun equations."""
+"""The general Heun function, and the second solutions of both Heun equations.
+
+The general equation is singular at z = 0, 1 and a, and its plane is cut from 1 and from a, each
+away from 0. `is_second` chooses the solution z^(1-γ) (1 + …) over that with y(0) = 1.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +44,7 @@ class HeunGInputs(local_solutions.HeunInputs):
 
     @property
     def is_constant(self) -> bool:
-        return not self.q and not self.alpha * self.beta
+        return not self.q and not self.alpha * self.beta  # y has the factor αβz - q
 
     def equation(self) -> Equation:
         return Equation.general(*self.balls())
@@ -57,7 +61,8 @@ def over_a(z: Exact, a: Exact) -> Exact:
 def _check_argument(x: HeunGInputs) -> None:
     """Refuse a z on either cut of the general equation, and an a that meets 0 or 1."""
     check_off_cut("z", x.z)
-    if x.a.re**2 + x.a.im**2 < LEAST_A**2 or x.a.integer() == 1:
+    is_near_zero = x.a.re**2 + x.a.im**2 < LEAST_A**2
+    if is_near_zero or x.a.integer() == 1:
         raise InputError(f"a must not be 1, and |a| must be at least {float(LEAST_A):g}")
     ratio = over_a(x.z, x.a)
     if not ratio.im and ratio.re >= 1:
@@ -89,11 +94,11 @@ def _check(is_second: bool, x: HeunGInputs | HeunCInputs) -> None:
 def _regime(x: HeunGInputs) -> str:
     """Place z with respect to the singular points 1 and a, and their cuts."""
     z = complex(x.z)
-    ratios = [z, z / complex(x.a)]
+    ratios = [z, z / complex(x.a)]  # each cut is where one of these is real and at least 1
     if all(abs(ratio) < 1 for ratio in ratios):
         return "first disc"
     if any(abs(ratio) >= 1 and abs(ratio.imag) < ratio.real for ratio in ratios):
-        return "beside a cut"
+        return "beside a cut"  # within 45° of it
     return "outer plane"
 
 
@@ -115,7 +120,7 @@ _PARAMETERS = special.with_argument(
 
 
 def _of_second(parameters: Sequence[Parameter]) -> list[Parameter]:
-    """State the limits that γ has in a second solution."""
+    """Copy the parameters of a first solution, with γ described as for a second one."""
     meaning = "γ, which must not be 1, 2, 3, …"
     restated = []
     for parameter in parameters:

@@ -26,16 +26,17 @@ from .variables import IN_FREQUENCY, IN_SPIN
 
 REFERENCE = "Page, doi:10.1103/PhysRevD.13.198."
 
-#: At any spin, a wave with l = m below this times ω passes the barrier, so a sum must go beyond it.
+#: At any spin, a wave with l = m < LEAST_IMPACT × ω passes the barrier, so a sum must reach that l.
 LEAST_IMPACT = 2
 
 
 def _greybody(x: WaveInputs) -> acb:
+    """Compute Γ = -Z by the reference, where Z is the amplification factor."""
     return -waves.amplification_by_reference(x)
 
 
-def _greybody_in_r(x: WaveInputs, goal: int) -> acb:
-    return -waves.amplification_in_r(x, goal)
+def _greybody_by_witness(x: WaveInputs, goal: int) -> acb:
+    return -waves.amplification_by_witness(x, goal)
 
 
 def _greybody_from(x: WaveInputs, incidence: acb) -> acb:
@@ -48,7 +49,7 @@ def _greybody_from(x: WaveInputs, incidence: acb) -> acb:
         quantity_of(waves.amplification),
         routes={
             "heun": Route(_greybody, loss=loss, takes_steps=True),
-            "teukolsky": witness(_greybody_in_r, loss),
+            "teukolsky": witness(_greybody_by_witness, loss),
         },
         sweeps=waves.through_incidence(_greybody_from),
     )
@@ -81,26 +82,33 @@ def _emitted(x: WaveInputs) -> acb:
     return formulas.emission(Operator.of(x.problem), waves.incidence(x))
 
 
-def _emitted_in_r(x: WaveInputs, goal: int) -> acb:
-    """Compute one mode's rate by the witness. At the threshold, a 0/0, move ω by its last bit."""
+def _emitted_by_witness(x: WaveInputs, goal: int) -> acb:
+    """Compute one mode's rate of emission by the witness.
+
+    At the superradiant threshold the rate is 0/0. There ω is moved by its last bit, and the
+    precision is doubled to make up for what cancels.
+    """
     if not waves.is_at_threshold(x):
         return second.emission(x.by_witness())
-    beside = replace(x, omega=x.omega * (1 + Fraction(1, 2**ctx.prec)))
+    off_threshold = replace(x, omega=x.omega * (1 + Fraction(1, 2**ctx.prec)))
     with working(2 * ctx.prec):
-        return second.emission(beside.by_witness())
+        return second.emission(off_threshold.by_witness())
 
 
 def _summed(of_mode: Route[WaveInputs]) -> Route[EmissionInputs]:
-    """Build the route that sums one mode's rate over all l and m."""
+    """Build the route to Hawking's rate, which sums the route `of_mode` over all l and m."""
 
     def driver(x: EmissionInputs, digits: int) -> acb:
-        if x.omega.re * LEAST_IMPACT > LAST:
-            raise too_slow(digits, 0)
+        if x.omega.re * LEAST_IMPACT > LAST:  # the sum stops at l = LAST
+            allowed_digits = 0
+            raise too_slow(digits, allowed_digits)
         least_l = abs(Fraction(x.s))
         s = -least_l  # Γ is the same for s and -s
-        sense = -1 if x.a < 0 else 1
+        sense = -1 if x.a < 0 else 1  # the sign of a prograde m
 
         def term(l: Fraction, m: Fraction, digits: int) -> arb:
+            """Compute the rate of the mode (l, m), or at a = 0 of all the modes with this l."""
+            # A mode's rate has the parameters of `greybody`, so its case serves to run `of_mode`.
             case = Case(quantity_of(greybody), {"s": s, "l": l, "m": m, "a": x.a, "omega": x.omega})
             rate, _ = case.run(of_mode, digits, prove=False)
             assert isinstance(rate, acb)
@@ -110,7 +118,7 @@ def _summed(of_mode: Route[WaveInputs]) -> Route[EmissionInputs]:
         def orders(l: Fraction) -> list[Fraction]:
             """List the m to sum at l, with the most prograde first."""
             if not x.a:  # every m gives the same, so one is computed and counted 2l + 1 times
-                return [least_l]
+                return [least_l]  # m = |s| exists at every l
             return [sense * (l - step) for step in range(int(2 * l + 1))]
 
         return ModeSum(term, least_l, orders).total(digits)
@@ -129,7 +137,7 @@ def _check_positive(x: EmissionInputs) -> None:
         EmissionInputs,
         {
             "heun": _summed(Route(_emitted, loss=loss, takes_steps=True)),
-            "teukolsky": _summed(witness(_emitted_in_r, loss)),
+            "teukolsky": _summed(witness(_emitted_by_witness, loss)),
         },
         check=_check_positive,
         regime=lambda x: regimes.of_black_hole(x.a, m=1, damped=False),

@@ -1,4 +1,9 @@
-"""The paper's confluent Heun polynomials."""
+"""The paper's confluent Heun polynomials.
+
+The multiplex of order p is the p + 1 polynomials y_pk, with the eigenvalues λ_pk. Each quantity has
+a reference, which works on the tridiagonal matrix in balls, and a witness `_dense_…`, which uses
+dense linear algebra and ignores its `goal`.
+"""
 
 from __future__ import annotations
 
@@ -76,7 +81,7 @@ def _eigenvalue_formula(x: HeunPolynomialInputs) -> acb:
         raise SingularError("Eq. 99 needs p > 0")
     of_order_p = _multiplex(x)
     of_order_zero = heun_polynomials.Multiplex(x.problem, 0)
-    return of_order_p.formula(x.k, of_order_zero, 0)
+    return of_order_p.formula(x.k, of_order_zero, 0)  # with y_00, its only polynomial
 
 
 def _coefficients(x: HeunPolynomialInputs) -> list[acb]:
@@ -93,6 +98,7 @@ def _norm(x: HeunPolynomialInputs) -> acb:
 
 
 def _dense_norm(x: HeunPolynomialInputs, goal: int) -> acb:
+    """Compute η_pk = √⟨y_pk|y_pk⟩ from the contour's moments."""
     _, y = polynomials.multiplex(x.problem, x.p)[x.k]
     square = polynomials.pair(y, y, contour_moments(x))
     return polynomials.sqrt_of_norm(square)
@@ -115,18 +121,23 @@ def _dense_gram(x: PolynomialInputs, goal: int) -> list[list[acb]]:
 
 
 def _paper_gram(x: PolynomialInputs, goal: int, size: int | None) -> list[list[acb]]:
-    """Follow the paper's recipe: round each moment to the working precision, then run QR."""
+    """Compute the Gram matrix by the paper's recipe: round the moments, then run QR.
+
+    The moments are rounded to the working precision, so that a study sees what the recipe loses.
+    """
     compute_moments = partial(moments.moments, x.problem, 2 * x.p + 1)
-    table = enclose(compute_moments, goal + MOMENT_GUARD, extra=4 * x.p)
+    lost_bits = 4 * x.p  # a first estimate: `enclose` adds more if it must
+    table = enclose(compute_moments, goal + MOMENT_GUARD, extra=lost_bits)
     rounded = [midpoint(+moment) for moment in table]  # a unary plus rounds
     return polynomials.gram(x.problem, x.p, rounded, power=0)
 
 
-def _xi(x: PolynomialInputs) -> list[list[acb]]:
+def _xi_matrix(x: PolynomialInputs) -> list[list[acb]]:
+    """Compute ⟨y_pj|ξ|y_pk⟩, which is the Gram matrix with one more power of ξ."""
     return _multiplex(x).gram(power=1)
 
 
-def _dense_xi(x: PolynomialInputs, goal: int) -> list[list[acb]]:
+def _dense_xi_matrix(x: PolynomialInputs, goal: int) -> list[list[acb]]:
     return polynomials.gram(x.problem, x.p, contour_moments(x), power=1)
 
 
@@ -255,7 +266,7 @@ def heun_gram(
     """
 
 
-@declare(of_order(routes=_routes(_xi, _dense_xi)))
+@declare(of_order(routes=_routes(_xi_matrix, _dense_xi_matrix)))
 def heun_xi(
     *, s: Numbers, m: Numbers, a: Numbers, omega: Numbers | None = None, p: Integers,
     l: Numbers | None = None, n: Integers | None = None, branch: Integers | None = None,

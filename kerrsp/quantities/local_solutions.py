@@ -46,7 +46,10 @@ class HeunInputs(Record, ABC):
         """Build the equation at the working precision."""
 
     def side(self, z: Exact) -> int:
-        """Tell on which side of the cut from a, if there is one, z lies: -1, 0 or 1."""
+        """Tell on which side of the line through 0 and a the point z lies: -1, 1, or 0 if on it.
+
+        Only the general equation has the singular point a, with a cut from it along that line.
+        """
         return 0
 
     def balls(self) -> list[acb]:
@@ -55,7 +58,7 @@ class HeunInputs(Record, ABC):
 
 
 def second_at_origin(x: HeunInputs) -> acb:
-    """Give the second solution at z = 0."""
+    """Give the second solution at z = 0. It is 0, or else z^(1-γ) has no value there."""
     if x.gamma.re >= 1:
         raise SingularError("z^(1-γ) has no value at z = 0, since Re γ ≥ 1")
     return acb(0)
@@ -108,8 +111,9 @@ def in_z(is_second: bool, order: int) -> Sweep:
     """Build the sweep in z. Taylor series carry the solution along each straight line of points."""
 
     def sweep(x: HeunInputs, points: Sequence[Exact], digits: int) -> list[acb | None]:
+        """Give a ball for each point, or None for one that is on no line and is solved alone."""
         if x.is_constant and not is_second:
-            return [None] * len(points)
+            return [None] * len(points)  # alone, each gets the exact value
         values: dict[Exact, acb] = {}
         least_bits = bits(digits + GUARD)
         with working(dense.bits_for(least_bits)):

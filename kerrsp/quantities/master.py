@@ -1,4 +1,8 @@
-"""The homogeneous solutions of the Regge-Wheeler and Zerilli equations, at unit transmission."""
+"""The homogeneous solutions of the Regge-Wheeler and Zerilli equations, at unit transmission.
+
+A state is the pair (X, dX/dr), and `order` picks one of them. `is_ingoing` chooses the solution
+that is ingoing at the horizon over the one that is outgoing at infinity.
+"""
 
 from __future__ import annotations
 
@@ -42,7 +46,8 @@ class MasterEquationInputs(Record):
         """Refuse the frequencies at which a solution is undefined."""
         if is_ingoing:
             four_i = Exact(Fraction(0), Fraction(4))
-            gap = (self.omega * four_i).integer()  # the exponents at the horizon are ±2iω
+            # The exponents at the horizon are ±2iω. Their gap is None unless it is an integer.
+            gap = (self.omega * four_i).integer()
             if gap is not None and gap > 0:
                 raise SingularError(
                     f"at ω = {-gap / 4:g}i the two exponents at the horizon differ by an integer, "
@@ -54,7 +59,10 @@ class MasterEquationInputs(Record):
     def at(
         self, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int = 0
     ) -> dict[Fraction, State]:
-        """Enclose a solution and its derivative at some radii."""
+        """Enclose the solution's state at each radius, keyed by the radius.
+
+        A sweep sets `least_bits`, the accuracy that every state is to keep.
+        """
         self.check_exists(is_ingoing)
         # Each solution is carried away from the end at which it is fixed.
         path = sorted(set(radii), reverse=not is_ingoing)
@@ -72,7 +80,10 @@ def _check(x: MasterEquationInputs) -> None:
 
 
 def _side_of_frequency(values: Values) -> bool | None:
-    """Tell the sign of Re ω, or give None on the cut and beside the poles that lie on it."""
+    """Group cases by whether Re ω > 0. Give None on the imaginary axis, and beside it.
+
+    That axis holds the cut and the poles, so a case with None is solved alone.
+    """
     omega = values["omega"]
     if not omega.re:
         return None
@@ -84,13 +95,16 @@ def _side_of_frequency(values: Values) -> bool | None:
 def _quantity(
     labels: Sequence[Parameter], is_ingoing: bool, order: int
 ) -> Quantity[MasterEquationInputs]:
-    """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1."""
+    """Define the quantity for a solution if `order` is 0, and for its derivative if it is 1.
+
+    `labels` are the parameters that name the equation: s and l, or l alone for Zerilli's.
+    """
 
     def reference(x: MasterEquationInputs) -> acb:
         states = x.at([x.r], is_ingoing)
         return states[x.r][order]
 
-    def in_r(x: MasterEquationInputs, goal: int) -> acb:
+    def by_witness(x: MasterEquationInputs, goal: int) -> acb:
         x.check_exists(is_ingoing)
         equation = series.Master(x.s, x.l, x.omega.ball())
         state = equation.ingoing(x.r) if is_ingoing else equation.outgoing(x.r)
@@ -105,7 +119,7 @@ def _quantity(
     return Quantity(
         [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2")],
         MasterEquationInputs,
-        {"heun": Route(reference, takes_steps=True), "series": witness(in_r)},
+        {"heun": Route(reference, takes_steps=True), "series": witness(by_witness)},
         check=_check,
         sweeps=[Sweep("r", sweep), IN_FREQUENCY._replace(region=_side_of_frequency)],
         regime=lambda x: regimes.of_frequency(x.omega),

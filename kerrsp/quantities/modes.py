@@ -1,4 +1,8 @@
-"""Quasinormal modes: the frequency, the separation constant and the critical spins."""
+"""Quasinormal modes: the frequency, the separation constant and the critical spins.
+
+A solver gives the pair (ω, A), and a `part` is an index into it. A mode's curve is ω(a) at fixed
+labels. At a critical spin a*, the gap between Re ω and the superradiant threshold changes sign.
+"""
 
 from __future__ import annotations
 
@@ -87,7 +91,7 @@ class ModeInputs(Record):
         return named.in_balls(self.mode_at_spin, self.is_mirrored)
 
     def solved(self, digits: int, condition: type[Condition] = CanonicalCondition) -> NamedMode:
-        """Solve for ω and A, and round them to exact numbers."""
+        """Solve for ω and A to `digits` with no proof, and round them to exact numbers."""
         pair = named.solve(self.mode_at_spin, digits, condition)
         parts = [self.part(pair, OMEGA), self.part(pair, SEPARATION)]
         return named.cut(self.mode_at_spin, parts, digits)
@@ -133,6 +137,7 @@ def _in_spin(part: int) -> Sweep:
     def sweep(
         prove: bool, x: ModeInputs, spins: Sequence[Fraction], digits: int
     ) -> list[acb | None]:
+        """Give a ball for each spin, or None where that spin must be solved alone."""
         if x.n is None:  # a guess names no curve
             return [None] * len(spins)
         mode = Mode(x.s, x.l, x.m, x.n, x.branch)
@@ -151,9 +156,13 @@ def _in_spin(part: int) -> Sweep:
 def _critical_spins(
     x: CurveInputs, digits: int, condition: type[Condition], form: Callable[[float, arb, arb], arb]
 ) -> list[acb]:
-    """Find the spins a at which form(m, a, Re ω) = 0 on a mode's curve, in increasing order."""
+    """Find the critical spins a* of a mode's curve to `digits`, in increasing order.
+
+    form(m, a, Re ω) is any real function that vanishes at a*. `condition` solves for ω at each a.
+    """
 
     def gap(a: acb, goal: int) -> acb:
+        """Solve for the mode at the spin a, and evaluate `form` there to about `goal` places."""
         mode_at_spin = named.ModeAtSpin(x.mode, fraction(a.real))
         mode_digits = max(8, goal - 8)  # the solver gives several places more than it is asked
         frequency, _ = named.solve(mode_at_spin, mode_digits, condition)
@@ -161,11 +170,11 @@ def _critical_spins(
 
     spins = []
     with working(bits(CLOSE_DIGITS)):
-        for start, reach in crossings(x.mode):
+        for start, uncertainty in crossings(x.mode):  # a rough a*, and how far off it may be
             close = roots.secant(
                 partial(gap, goal=CLOSE_GOAL), acb(start), FIRST_STEP, CLOSE_PLACES
             )
-            if not abs(close - start) < reach:
+            if not abs(close - start) < uncertainty:
                 raise TrackingError(f"the crossing of {x.mode} near a = {start:.6g} was lost")
             spin = roots.polish(gap, close, digits + 2)
             spins.append(acb(spin.real))
@@ -173,22 +182,30 @@ def _critical_spins(
 
 
 def _spins_at_threshold(x: CurveInputs, digits: int) -> list[acb]:
+    """Find each a* by the reference, as a root of Re ω - ma/(2r+), with no proof."""
     return _critical_spins(x, digits, CanonicalCondition, threshold_gap)
 
 
 def _prove_crossing(mode: Mode, a: Fraction, width: Fraction) -> None:
-    """Prove that a continuous curve of modes crosses the threshold within `width` of a."""
+    """Prove that a continuous curve of modes crosses the threshold within `width` of a.
+
+    One proof covers the whole interval of spin, and so gives a continuous curve. The gap then has
+    opposite signs at its two ends. Raise `Unresolved` if either step fails.
+    """
     mode_at_spin = named.ModeAtSpin(mode, a)
     with guessing():
         equations = proofs.mode_equations(mode, a, mode_at_spin.seed().omega, width)
-    try:  # the interval must be far narrower than the proof's own steps, or no loss can help
+    # Allowing for more lost bits shortens the proof's steps, which must stay far above `width`.
+    try:
         proved_curve = isolate(equations, named.solver_for(mode_at_spin), most_loss=ctx.prec // 3)
     except Unproved as error:
         raise Unresolved(str(error)) from None
 
     def gap_at(end: Fraction) -> arb:
+        """Enclose Re ω - ma/(2r+) at an end of the interval, for the mode on the proved curve."""
         pair = named.prove(named.ModeAtSpin(mode, end))
-        if not (proved_curve.is_at(pair) and proved_curve.balls()[OMEGA].real > 0):
+        is_on_curve = proved_curve.is_at(pair) and proved_curve.balls()[OMEGA].real > 0
+        if not is_on_curve:
             raise Unresolved("the modes at the ends of an interval of spin are not on one curve")
         return threshold_gap(mode.m, arb(rational(end)), pair[OMEGA].real)
 
@@ -212,6 +229,7 @@ def _proved_spins(x: CurveInputs) -> list[acb]:
 
 
 def _spins_by_squared_form(x: CurveInputs, digits: int) -> list[acb]:
+    """Find each a* by the witness, as a root of Eq. 56, with ω from Leaver's fraction."""
     return _critical_spins(x, digits, LeaverCondition, squared_form)
 
 

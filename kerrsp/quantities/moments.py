@@ -1,4 +1,8 @@
-"""The radial operator's constants, its weight, and the scalar product."""
+"""The radial operator's constants, its weight, and the scalar product.
+
+The moments are ⟨ξ^p⟩ = ∫ ξ^p W dξ, scaled so that ⟨ξ^1⟩ = 1. The witnesses `…_from_leaver` derive
+the constants and the weight W from Leaver's recurrence.
+"""
 
 from __future__ import annotations
 
@@ -57,7 +61,10 @@ def _constants(x: OperatorInputs) -> list[acb]:
 
 
 def cancellation(x: OperatorInputs) -> int:
-    """Estimate the bits that the operator's constants, quadratic in ω, lose to cancellation."""
+    """Estimate the bits that the operator's constants, quadratic in ω, lose to cancellation.
+
+    The estimate is twice the bits in the denominators of a and ω, or 0 if ω is not exact.
+    """
     omega = x.omega.exact
     if omega is None:
         return 0
@@ -99,12 +106,13 @@ def _power(x: PolynomialInputs) -> Callable[[acb], acb]:
 
 
 def _product(x: ProductInputs) -> acb:
+    """Compute ⟨f|g⟩ by the reference, as a sum of moments (Eq. 46)."""
     table = moments.moments(x.problem, len(x.f) + len(x.g))
     return moments.product(as_poly(x.f), as_poly(x.g), table)
 
 
 def _product_loss(x: ProductInputs) -> int:
-    return moments.lost_bits(len(x.f + x.g))
+    return moments.lost_bits(len(x.f) + len(x.g))
 
 
 def _both_polynomials(x: ProductInputs) -> Callable[[acb], acb]:
@@ -115,7 +123,10 @@ def _both_polynomials(x: ProductInputs) -> Callable[[acb], acb]:
 def _integrating(
     path: ModuleType, integrand: Callable[[Integrated], Callable[[acb], acb]]
 ) -> Route[Integrated]:
-    """Build a route that integrates a function of ξ directly, along `contours` or `spiral`."""
+    """Build a route that integrates directly for ⟨f⟩, where integrand(x) is the function f of ξ.
+
+    `path` is the module that does it: `contours` or `spiral`.
+    """
 
     def kernel(x: Integrated, goal: int, size: int | None) -> acb:
         function = integrand(x)

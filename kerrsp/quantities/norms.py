@@ -1,4 +1,8 @@
-"""A mode's norm in the paper's scalar product, and its excitation factor."""
+"""A mode's norm in the paper's scalar product, and its excitation factor.
+
+B_inc and B_ref are the incident and the reflected amplitude of the ingoing solution R_in. The norm
+N and the excitation factor B are computed at the mode with Re ω ≥ 0, and then mirrored if need be.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,7 @@ REFERENCE = "Berti and Cardoso, arXiv:gr-qc/0605118; London, arXiv:2312.17678."
 
 
 @cached_by_precision
-def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
+def _reflection_and_slope(mode: named.NamedMode) -> tuple[acb, acb]:
     """Compute B_ref and 2ω ∂B_inc/∂ω at a mode."""
     label = mode.mode_at_spin.mode
     a = mode.mode_at_spin.a
@@ -40,30 +44,34 @@ def _residue(mode: named.NamedMode) -> tuple[acb, acb]:
 def _norm(x: ModeInputs) -> acb:
     """Compute N = 2iω B_ref ∂B_inc/∂ω."""
     mode = x.named or named.in_balls(x.mode_at_spin)
-    reflection, slope = _residue(mode)
+    reflection, slope = _reflection_and_slope(mode)
     return acb(0, 1) * reflection * slope
 
 
 def _excitation(x: ModeInputs) -> acb:
     """Compute B = B_ref / (2ω ∂B_inc/∂ω)."""
-    reflection, slope = _residue(named.in_balls(x.mode_at_spin))
+    reflection, slope = _reflection_and_slope(named.in_balls(x.mode_at_spin))
     return reflection / slope
 
 
 def _excitation_by_matrix(x: ModeInputs, goal: int, size: int | None) -> acb:
-    """Compute B in floating point, at a mode that is not proved."""
+    """Compute B in floating point to about `goal` digits, at a mode that is not proved."""
     if x.named:
         omega = x.named.omega.ball()
         separation = x.named.separation.ball()
     else:
-        omega, separation = named.solve(x.mode_at_spin, goal - named.SURPLUS)
+        asked_digits = goal - named.SURPLUS  # the solver gives that many more than it is asked
+        omega, separation = named.solve(x.mode_at_spin, asked_digits)
     label = x.mode_at_spin.mode
     a = x.mode_at_spin.a
     return excitation.factor(label, a, midpoint(omega), midpoint(separation), goal)
 
 
 def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
-    """Solve a mode by Leaver's fraction, as exactly as a contour needs, for its problem and A."""
+    """Solve a mode by Leaver's fraction, and return its radial problem and its A.
+
+    They are as exact as a contour integral at the working precision needs.
+    """
     label = mode_at_spin.mode
     precision = norms.profile_bits(ctx.prec)
     mode = named.solved(mode_at_spin, norms.profile_digits(ctx.prec), LeaverCondition)
@@ -74,9 +82,12 @@ def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
 
 @cached_by_precision
 def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
-    """Compute the norm N by a contour integral, and B_ref as the ratio R_in / R_up."""
+    """Compute (N, B_ref) by the witness: N as a contour integral, and B_ref as R_in / R_up.
+
+    At a mode the two solutions are proportional, so their ratio may be taken at any radius.
+    """
     problem, separation = mode_for_contour(mode_at_spin)
-    slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)
+    slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)  # ∂V/∂ω
     norm = norms.integral(problem, separation, slope, goal)
     equation = series.Teukolsky(
         problem.s, problem.m, problem.spin(), problem.omega.ball(), separation
@@ -98,17 +109,24 @@ def _excitation_by_contour(x: ModeInputs, goal: int) -> acb:
 
 
 def _of_mirror(function: Callable[..., acb], like: int) -> Callable[..., acb]:
-    """Extend a route to mirror modes: N goes to -conj(N), like ω, and B to conj(B), like A."""
+    """Extend a route's function(x, …) to mirror modes, which have Re ω < 0.
 
-    def route(x: ModeInputs, *effort: int | None) -> acb:
-        value = function(x, *effort)
+    `like` is OMEGA if the value mirrors as ω does, to minus its conjugate, and SEPARATION if it
+    mirrors as A does, to its conjugate.
+    """
+
+    def route(x: ModeInputs, *goal_and_size: int | None) -> acb:
+        value = function(x, *goal_and_size)
         return mirrored(value, like) if x.is_mirrored else value
 
     return route
 
 
 def _region_in_spin(values: Values) -> Hashable:
-    """Leave out a mode that is named by a guess, since it may jump from one spin to the next."""
+    """Group cases by the sign of a, or give None for a mode that is named by a guess.
+
+    Such a mode may jump from one spin to the next, so it is solved alone.
+    """
     if "near" in values:
         return None
     return IN_SPIN.region(values)
@@ -151,8 +169,8 @@ def mode_norm(
     _of_mode(
         routes={
             "wronskian": Route(
-                _of_mirror(_excitation, like=SEPARATION),
-                _of_mirror(_excitation_by_matrix, like=SEPARATION),
+                balls=_of_mirror(_excitation, like=SEPARATION),
+                kernel=_of_mirror(_excitation_by_matrix, like=SEPARATION),
                 takes_steps=True,
             ),
             "contour": witness(_of_mirror(_excitation_by_contour, like=SEPARATION)),

@@ -35,43 +35,49 @@ class ObservedInputs(ModeInputs):
     solar_masses: Fraction
 
     @property
-    def seconds(self) -> arb:
-        """Give the unit of time GM/c³."""
+    def time_unit(self) -> arb:
+        """Give the unit of time GM/c³, in seconds."""
         return arb(rational(self.solar_masses * SOLAR_TIME))
 
 
+#: convert(x, ω) turns the dimensionless Mω into a frequency in Hz, or a damping time in seconds.
 Conversion = Callable[[ObservedInputs, Any], acb]
 
 
-def _hertz(x: ObservedInputs, omega: acb) -> acb:
-    return acb(omega.real / (2 * arb.pi() * x.seconds))
+def _frequency_in_hertz(x: ObservedInputs, omega: acb) -> acb:
+    return acb(omega.real / (2 * arb.pi() * x.time_unit))
 
 
-def _seconds(x: ObservedInputs, omega: acb) -> acb:
-    return acb(-x.seconds / omega.imag)
+def _damping_time_in_seconds(x: ObservedInputs, omega: acb) -> acb:
+    return acb(-x.time_unit / omega.imag)
 
 
 def _route(of_omega: Route[ModeInputs], convert: Conversion) -> Route[ObservedInputs]:
-    """Follow a route to ω by a change of units."""
+    """Build the route that computes ω by the route `of_omega`, and then converts it."""
     balls, driver = of_omega.balls, of_omega.driver
     assert driver is not None
+
+    def proved(x: ObservedInputs) -> acb:
+        assert balls is not None
+        return convert(x, balls(x))
 
     def at_pinned_precision(x: ObservedInputs, goal: int, size: int | None) -> acb:
         return convert(x, of_omega.pinned(x, goal, size))
 
     def to_digits(x: ObservedInputs, digits: int) -> acb:
-        goal = digits + PART_DIGITS
-        while goal < digit_cap(digits):
-            with working(bits(goal + ROUNDING_DIGITS)):
-                value = convert(x, driver(x, goal))
+        """Solve for ω to more and more digits, until the part that is converted holds `digits`."""
+        omega_digits = digits + PART_DIGITS
+        while omega_digits < digit_cap(digits):
+            with working(bits(omega_digits + ROUNDING_DIGITS)):
+                value = convert(x, driver(x, omega_digits))
             lacking = digits + GUARD - max(0, held_digits(value))
             if lacking <= 0:
                 return value
-            goal += math.ceil(lacking) + PART_DIGITS
+            omega_digits += math.ceil(lacking) + PART_DIGITS
         raise AccuracyError("this part of ω cannot be told from 0")
 
     return Route(
-        balls=balls and (lambda x: convert(x, balls(x))),
+        balls=proved if balls else None,
         kernel=at_pinned_precision,
         driver=to_digits,
         truncation=of_omega.truncation,
@@ -79,7 +85,7 @@ def _route(of_omega: Route[ModeInputs], convert: Conversion) -> Route[ObservedIn
 
 
 def _in_spin(of_omega: Sweep[ModeInputs], convert: Conversion) -> Sweep[ObservedInputs]:
-    """Follow the sweep of ω along its curve by a change of units."""
+    """Build the sweep that computes ω along its curve by the sweep `of_omega`, and converts it."""
 
     def sweep(x: ObservedInputs, spins: Sequence[Fraction], digits: int) -> list[acb | None]:
         omegas = of_omega.function(x, spins, digits + PART_DIGITS)
@@ -95,6 +101,7 @@ _MASS = Parameter(
 
 
 def _observed(convert: Conversion) -> Quantity[ObservedInputs]:
+    """Define a quantity that is ω converted, with the routes and sweeps of `omega`."""
     omega = quantity_of(modes.omega)
     return Quantity(
         (*MODE, _MASS),
@@ -107,7 +114,7 @@ def _observed(convert: Conversion) -> Quantity[ObservedInputs]:
     )
 
 
-@declare(_observed(_hertz))
+@declare(_observed(_frequency_in_hertz))
 def frequency_hz(
     *, s: Numbers, l: Numbers, m: Numbers, n: Integers, a: Numbers, solar_masses: Numbers,
     branch: Integers | None = None,
@@ -122,7 +129,7 @@ def frequency_hz(
     """
 
 
-@declare(_observed(_seconds))
+@declare(_observed(_damping_time_in_seconds))
 def damping_time(
     *, s: Numbers, l: Numbers, m: Numbers, n: Integers, a: Numbers, solar_masses: Numbers,
     branch: Integers | None = None,

@@ -1,4 +1,8 @@
-"""The six totals of an orbit, to some digits."""
+"""The six totals of an orbit, to some digits.
+
+The totals are the fluxes of E, Lz and Q, to infinity and into the horizon, summed over all modes.
+The `method` "heun" is the reference, and any other is the witness. An orbit's x is cos ι.
+"""
 
 from __future__ import annotations
 
@@ -37,7 +41,7 @@ def summed_orbit(orbit: Orbit) -> Orbit:
 
 @lru_cache(maxsize=2)
 def orbit_sum(orbit: Orbit, digits: int, method: str, s: int = -2) -> OrbitSum:
-    """Sum an orbit's modes. The witness takes no term from doubles."""
+    """Sum an orbit's modes to `digits`. Only the reference may take terms that are in doubles."""
     from ..maths.orbits.sums import OrbitSum  # numpy is slow to load
 
     in_balls = partial(radiation.six_fluxes, method)
@@ -53,12 +57,15 @@ def _six_totals(orbit: Orbit, digits: int, method: str, s: int) -> dict[Flux, ac
 
 
 def turned(orbit: Orbit, flux: Flux) -> tuple[Flux, arb]:
-    """Express a total as a flux of the `summed_orbit`, times a factor."""
+    """Express an orbit's total `flux` by a total of its `summed_orbit`.
+
+    Return which flux of that orbit to take, and the factor by which to multiply it.
+    """
     if flux.kind == "carter" and orbit.is_equatorial:
         return flux, arb(0)
-    if orbit.a or flux.kind == "energy":
+    if orbit.a or flux.kind == "energy":  # the orbit is not turned, or turning keeps the flux
         return flux, arb(1)
-    if flux.kind == "angular":  # at a = 0, Lz = x L
+    if flux.kind == "angular":  # at a = 0, Lz = x L, where L is the whole angular momentum
         return flux, arb(rational(orbit.x))
     # At a = 0, Q = (1 - x²) L², so its flux is 2 (1 - x²) L times that of L.
     momentum = geodesic(summed_orbit(orbit)).momentum
@@ -72,18 +79,19 @@ def total(orbit: Orbit, flux: Flux, digits: int, method: str = "heun", s: int = 
         summed_flux, factor = turned(orbit, flux)
         if factor.is_zero():
             return acb(0)
-        extra = 0
+        extra_digits = 0
         while True:
             try:
-                totals = _six_totals(summed_orbit(orbit), digits + extra, method, s)
+                totals = _six_totals(summed_orbit(orbit), digits + extra_digits, method, s)
             except TooManyDigits as error:
-                if not extra:
+                if not extra_digits:  # the first try, so the error already counts the right digits
                     raise
-                most = max(0, error.allowed - extra)
+                most = max(0, error.allowed - extra_digits)
                 why = f"the terms of this sum cancel, and its limits allow only {most} digits"
                 raise TooManyDigits(why, most) from None
             value = totals[summed_flux] * factor
+            # The value holds log10(|value| / radius) digits.
             lacking = digits + SPARE_DIGITS + magnitude(value.rad()) - magnitude(value)
             if lacking <= 0:
                 return value
-            extra += math.ceil(lacking)
+            extra_digits += math.ceil(lacking)

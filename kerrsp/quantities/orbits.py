@@ -1,4 +1,8 @@
-"""Bound orbits: their constants and frequencies."""
+"""Bound orbits: their constants and frequencies.
+
+The argument x is the record of an orbit's inputs, while the field x of a record or an orbit is cos
+ι. Of a solved orbit, `momentum` is Lz, and `ell` is Lz / cos ι, which is not 0 over the poles.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ REFERENCE = "Schmidt, arXiv:gr-qc/0202090; Fujita and Hikida, arXiv:0906.1420."
 #: The digits of E and Lz/x with which the witness starts Newton's method.
 SEED_DIGITS = 6
 #: The witness starts its search for the separatrix this far outside, as a share of p.
-BESIDE = Fraction(1, 10**6)
+START_OUTSIDE = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,11 +75,15 @@ def check(x: OrbitInputs) -> None:
 
 
 def loss(orbit: Orbit) -> int:
-    """Estimate the bits that an orbit's formulas cancel: 1 - E² is as small as (1 - e)/p."""
+    """Estimate the bits that an orbit's formulas cancel, as 3 log2 of its apoapsis p/(1 - e).
+
+    They cancel because 1 - E² is as small as (1 - e)/p.
+    """
     return 3 * math.ceil(math.log2(orbit.apoapsis))
 
 
 def _constants(x: OrbitInputs) -> list[acb]:
+    """Compute [E, Lz, Q] by the reference, in closed form."""
     path = geodesic.geodesic(x.orbit)
     return [acb(path.energy), acb(path.momentum), acb(path.carter)]
 
@@ -93,16 +101,17 @@ def by_newton(orbit: Orbit) -> second.SampledOrbit:
 
 
 def _constants_by_newton(x: OrbitInputs, goal: int) -> list[acb]:
+    """Compute [E, Lz, Q] by the witness."""
     path = by_newton(x.orbit)
     return [acb(path.energy), acb(path.momentum), acb(path.carter)]
 
 
 def _separatrix_by_newton(x: OrbitInputs, goal: int) -> acb:
-    """Solve for the separatrix, from the constants of an orbit just beside it."""
-    p_beside = Fraction(rough_separatrix(x.a, x.e, x.x)) * (1 + BESIDE)
-    e_beside = min(x.e, 1 - BESIDE**2)  # at e = 1 no orbit is bound
-    beside = by_newton(Orbit(x.a, p_beside, e_beside, x.x))
-    start = [arb(rational(p_beside)), beside.energy, beside.ell]
+    """Solve for the separatrix's p by the witness, starting from an orbit just outside it."""
+    p_outside = Fraction(rough_separatrix(x.a, x.e, x.x)) * (1 + START_OUTSIDE)
+    e_bound = min(x.e, 1 - START_OUTSIDE**2)  # at e = 1 no orbit is bound
+    outside = by_newton(Orbit(x.a, p_outside, e_bound, x.x))
+    start = [arb(rational(p_outside)), outside.energy, outside.ell]
     a = arb(rational(x.a))
     e = arb(rational(x.e))
     inclination = arb(rational(x.x))

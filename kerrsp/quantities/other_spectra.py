@@ -1,4 +1,8 @@
-"""A massive scalar's modes and bound states, and the total-transmission modes of gravity."""
+"""A massive scalar's modes and bound states, and the total-transmission modes of gravity.
+
+The solver's `root` is the unknown of `Massive`, from which ω follows. shown(ω) is what a quantity
+gives of ω: all of it, its two parts, or Im ω. `is_witness` chooses the second route.
+"""
 
 from __future__ import annotations
 
@@ -72,8 +76,11 @@ class TransmissionInputs(Record):
         return None if self.near is None else complex(self.near)
 
 
-def _checked(field: Massive, root: acb) -> acb:
-    """Compute ω from the solver's root, once the balls show the mode to be of the asked kind."""
+def _checked_omega(field: Massive, root: acb) -> acb:
+    """Compute ω from the solver's root, and refuse it unless it is of the kind asked for.
+
+    A bound state falls off far away, while a quasinormal mode grows there and decays in time.
+    """
     omega = field.omega(root)
     q = field.exponent(root)  # far away the mode goes as exp(qr)
     if omega.imag.contains(0):
@@ -91,6 +98,7 @@ def _whole(omega: acb) -> acb:
 
 
 def _both_parts(omega: acb) -> list[acb]:
+    """Split ω into Re ω and Im ω, so that each must have its own digits."""
     return [acb(omega.real), acb(omega.imag)]
 
 
@@ -101,19 +109,22 @@ def _imaginary_part(omega: acb) -> acb:
 def _solve_massive(
     field: Massive, shown: Callable[[acb], Balls], digits: int, is_witness: bool
 ) -> Balls:
-    """Solve to more and more decimal places, until shown(ω) holds `digits`. Im ω may be tiny."""
+    """Compute shown(ω) to `digits`, by solving to more and more decimal places.
+
+    Im ω may lie far below Re ω, so the places start from `smallness`, the estimate of how far.
+    """
     places = digits + field.smallness + SPARE_PLACES
     while places < digit_cap(digits) + field.smallness:
         seed = other_spectra.seed(field)
         root, _ = other_spectra.solve(field, seed, places, is_witness)
         with working(bits(places + ROUNDING_DIGITS)):
             omega = field.omega(root)
-            if omega.imag.contains(0):
+            if omega.imag.contains(0):  # no digit of Im ω shows how many places are lacking
                 places *= 2
                 continue
             lacking = digits + GUARD - held_digits(shown(omega))
             if lacking <= 0:
-                return shown(_checked(field, root))
+                return shown(_checked_omega(field, root))
             places += math.ceil(lacking) + SPARE_PLACES
     raise AccuracyError("Im ω cannot be told from 0")
 
@@ -129,7 +140,7 @@ def _massive_routes(
     def proved(x: MassiveInputs) -> Balls:
         field = x.field(is_bound)
         root = other_spectra.prove(field)
-        return shown(_checked(field, root))
+        return shown(_checked_omega(field, root))
 
     def at_pinned_precision(
         is_witness: bool, x: MassiveInputs, goal: int, size: int | None
@@ -164,7 +175,8 @@ def _transmission_route(is_witness: bool) -> Route[TransmissionInputs]:
 
     def at_pinned_precision(x: TransmissionInputs, goal: int, size: int | None) -> acb:
         seed = other_spectra.seed(x.mode, x.guess)
-        return other_spectra.pinned(x.mode, seed, goal, is_witness, None)
+        depth = None  # this route has no truncation to fix
+        return other_spectra.pinned(x.mode, seed, goal, is_witness, depth)
 
     def to_digits(x: TransmissionInputs, digits: int) -> acb:
         seed = other_spectra.seed(x.mode, x.guess)
@@ -213,7 +225,11 @@ def _transmission_region(values: Values) -> bool | None:
 
 
 def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[MassiveInputs]]:
-    """Build a bound state's sweeps in μ and in a."""
+    """Build a bound state's sweeps in μ and in a.
+
+    If the quantity is several numbers, finish(x, *numbers) gathers them once each is interpolated.
+    The variable log μ + μ is like log μ for a light field, where Im ω is a power of μ.
+    """
     return [
         Analytic("mu", lambda mu, _: mu.log() + mu, one_region, is_power=True, finish=finish),
         Analytic("a", lambda a, _: a.asin(), _bound_region, finish=finish),
@@ -254,7 +270,7 @@ def massive_omega(
     _of_massive(
         _BOUND,
         routes=_massive_routes(is_bound=True, shown=_both_parts),
-        sweeps=_bound_sweeps(lambda x, *parts: list(parts)),
+        sweeps=_bound_sweeps(finish=lambda x, *parts: list(parts)),
         error_measure=AgainstEachPart(),
     )
 )
@@ -276,7 +292,7 @@ def bound_state(
     _of_massive(
         _BOUND,
         routes=_massive_routes(is_bound=True, shown=_imaginary_part),
-        sweeps=_bound_sweeps(None),
+        sweeps=_bound_sweeps(finish=None),
         is_real=always,
     )
 )

@@ -1,4 +1,8 @@
-"""The homogeneous solutions of Teukolsky's radial equation, at unit transmission."""
+"""The homogeneous solutions of Teukolsky's radial equation, at unit transmission.
+
+R_in is ingoing at the horizon, and R_up is outgoing at infinity. A state is the pair (R, dR/dr),
+and `order` picks one of them. The reference solves Heun's equation, and the witness works in r.
+"""
 
 from __future__ import annotations
 
@@ -72,7 +76,7 @@ def _ingoing(x: RadialInputs) -> tuple[acb, acb]:
     return radial.ingoing(op, x.separation(), radial.distance(op, x.r))
 
 
-def _ingoing_in_r(x: RadialInputs) -> tuple[acb, acb]:
+def _ingoing_by_witness(x: RadialInputs) -> tuple[acb, acb]:
     """Compute R_in and dR_in/dr by the witness."""
     check_exists(x.problem)
     return x.by_witness().ingoing(x.r)
@@ -87,7 +91,7 @@ def _outgoing(x: RadialInputs) -> tuple[acb, acb]:
     return radial.outgoing(op, x.separation(), distance, confluent.direction(op.omega))
 
 
-def _outgoing_in_r(x: RadialInputs) -> tuple[acb, acb]:
+def _outgoing_by_witness(x: RadialInputs) -> tuple[acb, acb]:
     """Compute R_up and dR_up/dr by the witness."""
     equation = x.by_witness()
     if x.problem.is_static:
@@ -102,8 +106,8 @@ def _in_radius(is_ingoing: bool, order: int) -> Sweep:
         if is_ingoing:
             check_exists(x.problem)
         elif x.problem.is_static:
-            return [None] * len(radii)
-        least_bits = bits(digits + GUARD)
+            return [None] * len(radii)  # at ω = 0, R_up is solved at each radius alone
+        least_bits = bits(digits + GUARD)  # the accuracy that every state is to keep
         with working(dense.bits_for(least_bits) + loss(x)):
             op = Operator.of(x.problem)
             states = radial.at_many(op, x.separation(), radii, is_ingoing, least_bits)
@@ -123,14 +127,17 @@ def _quantity(is_ingoing: bool, order: int) -> Quantity[RadialInputs]:
         state = _ingoing(x) if is_ingoing else _outgoing(x)
         return state[order]
 
-    def second(x: RadialInputs, goal: int) -> acb:
-        state = _ingoing_in_r(x) if is_ingoing else _outgoing_in_r(x)
+    def by_witness(x: RadialInputs, goal: int) -> acb:
+        state = _ingoing_by_witness(x) if is_ingoing else _outgoing_by_witness(x)
         return state[order]
 
     return Quantity(
         (*OPERATOR, RADIUS),
         RadialInputs,
-        {"heun": Route(reference, loss=loss, takes_steps=True), "teukolsky": witness(second, loss)},
+        {
+            "heun": Route(reference, loss=loss, takes_steps=True),
+            "teukolsky": witness(by_witness, loss),
+        },
         check=_check,
         sweeps=[_in_radius(is_ingoing, order), *BETWEEN_POLES],
         regime=regimes.of_wave,

@@ -1,4 +1,9 @@
-"""The radiation of one mode of an orbit, by either route, and the modes that radiate nothing."""
+"""The radiation of one mode of an orbit, by either route, and the modes that radiate nothing.
+
+A mode (l, m, k, n) has ω = mΩ_φ + kΩ_θ + nΩ_r, and an amplitude Z at infinity or at the horizon.
+Its fluxes follow from |Z|². The argument x is the record of a mode's inputs, while the field x of a
+record or an orbit is cos ι.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +31,8 @@ from .waves import scattering
 
 Kind = Literal["energy", "angular", "carter", "amplitude"]
 
-#: A term of a sum is computed as term/size + OFFSET, so that its digits count against its size.
+#: A flux is computed as flux/size + OFFSET. The relative error of that sum bounds the flux's error
+#: as a share of the size, so a flux far below its size needs no digits of its own.
 OFFSET = 8
 #: The offset is taken off with this many more digits, so that rounding adds nothing to the error.
 ROUNDING_DIGITS = 20
@@ -93,7 +99,7 @@ class OrbitModeInputs(Record):
         """Build the inputs of the radial equation at the mode's frequency, for spin weight -|s|."""
         orbit = self.orbit
         omega: Point = geodesic.ModeFrequency(orbit, self.m, self.k, self.n)
-        if orbit.is_circle:
+        if orbit.is_circle:  # ω = mΩ_φ in closed form, which may be exact
             omega = Frequency(self.a * orbit.sense, orbit.p, Fraction(self.m * orbit.sense))
         return WaveInputs(
             s=-abs(self.s),
@@ -117,7 +123,7 @@ class OrbitModeInputs(Record):
     def is_absent(self) -> bool:
         """Tell whether a symmetry of the orbit leaves the mode without a source."""
         orbit = self.orbit
-        m = self.m * orbit.sense
+        m = self.m * orbit.sense  # counted in the orbit's own sense of rotation
         if self.n != 0 and orbit.e == 0:  # r is constant, and has no harmonics
             return True
         if self.k != 0 and orbit.is_equatorial:  # likewise for θ
@@ -126,11 +132,11 @@ class OrbitModeInputs(Record):
             return True
         if self.a or orbit.is_equatorial:
             return False
-        # In the plane of the orbit, this is the mode m + k, turned by one of Wigner's functions.
-        # That vanishes where its Jacobi polynomial does.
+        # An inclined orbit at a = 0 is a turned equatorial one. The mode is then its mode m + k,
+        # times one of Wigner's functions, which vanishes where its Jacobi polynomial does.
         m_in_plane = m + self.k
         degree = self.l - max(abs(m), abs(m_in_plane))
-        if degree < 0:
+        if degree < 0:  # there is no mode m + k at this l
             return True
         jacobi = harmonics.jacobi_polynomial(degree, abs(m - m_in_plane), abs(m + m_in_plane))
         return jacobi(rational(abs(orbit.x))) == 0
@@ -141,7 +147,7 @@ class OrbitModeInputs(Record):
         orbit = self.orbit
         if orbit.is_equatorial:
             return False
-        if self.a == 0:  # the flux of Q then has this factor
+        if self.a == 0:  # the flux of Q is then proportional to the left side
             return self.m * (orbit.sense - orbit.x) + self.k != 0
         return True
 
@@ -162,7 +168,11 @@ class OrbitModeInputs(Record):
         return False
 
     def scale(self) -> arb:
-        """Return the factor that gives Z the Toolkit's harmonic and, at s = -2, source sign."""
+        """Return the factor that takes Z to the conventions of the Toolkit.
+
+        Its harmonic is (-1)^max(m, |s|)/√(2π) times ours, and its gravitational source has the
+        other sign.
+        """
         harmonic_flips = max(self.m, abs(self.s))
         source_flips = abs(self.s) // 2
         sign = (-1) ** ((harmonic_flips + source_flips) % 2)
@@ -180,19 +190,19 @@ def check(x: OrbitModeInputs) -> None:
     check_field(x.s)
     if x.l < abs(x.s):
         raise NoSuchCase(f"l must be at least |s|, which is 2, not {x.l}")
-    if x.x is None:
+    if x.x is None:  # a circle on the equator, which may be unstable
         check_timelike(x.a, x.orbit.p)
     else:
         orbits.check_stable(x.orbit)
 
 
 def loss(x: OrbitModeInputs) -> int:
-    """Estimate the bits that one mode of an orbit loses."""
+    """Estimate the bits that a mode loses: in its eigenvalue A, with l, and in the orbit."""
     if x.is_static or x.is_absent:
         return 0
     of_orbit = orbits.loss(x.orbit)
     if x.orbit.is_circle:
-        of_orbit //= 3
+        of_orbit //= 3  # a circle is allowed log2 r bits, and not three times that
     return radial.loss(x.wave) + 3 * x.l + of_orbit
 
 
@@ -212,7 +222,7 @@ def by_reference(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
         return acb(0)
     if kind == "amplitude":
         factor: acb | int = 1
-        if x.s == 2:
+        if x.s == 2:  # `_amplitude` is that of s = -2
             parity = (-1) ** ((x.l + x.m + x.k) % 2)
             factor = fluxes.to_plus_two(scattering(x.wave), parity, at_horizon)
         return _amplitude(x, at_horizon) * factor
@@ -227,7 +237,7 @@ def by_reference(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
     return acb(energy_flux)
 
 
-def _second_frequency(x: OrbitModeInputs) -> Exact:
+def _frequency_by_witness(x: OrbitModeInputs) -> Exact:
     """Compute ω = nΩ_r + kΩ_θ + mΩ_φ along the witness's orbit."""
     frequencies = orbits.by_newton(x.orbit).frequencies()
     omega = acb(0)
@@ -238,14 +248,14 @@ def _second_frequency(x: OrbitModeInputs) -> Exact:
 
 
 @cached_by_precision
-def _second_amplitude(x: OrbitModeInputs, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
-    """Compute the amplitude Z by the witness, and return its radial equation with it."""
-    omega = _second_frequency(x)
+def _amplitude_by_witness(x: OrbitModeInputs, at_horizon: bool) -> tuple[series.Teukolsky, acb]:
+    """Compute (equation, Z) by the witness: the radial equation at x.s, and the amplitude."""
+    omega = _frequency_by_witness(x)
     wave = replace(x.wave, omega=omega)
     if x.s != 2:
         equation = wave.by_witness()
         return equation, _by_operators(x, wave, at_horizon, equation)
-    # ψ0 has the source of ψ4, with t and φ reversed.
+    # ψ0 (s = 2) has the source of ψ4 (s = -2) with t and φ reversed, times 4 (-1)^m.
     equation = replace(wave, s=2).by_witness()
     reversed_mode = replace(x, m=-x.m, k=-x.k, n=-x.n)
     reversed_wave = replace(reversed_mode.wave, omega=omega * -1)
@@ -257,9 +267,13 @@ def _second_amplitude(x: OrbitModeInputs, at_horizon: bool) -> tuple[series.Teuk
 def _by_operators(
     x: OrbitModeInputs, wave: WaveInputs, at_horizon: bool, equation: series.Teukolsky
 ) -> acb:
-    """Integrate the source of a wave with s ≤ 0 against a solution of `equation`, as a witness."""
+    """Compute Z by the witness, which applies Teukolsky's source operators as he wrote them.
+
+    The source is that of `wave`, whose s is 0 or -2. It is integrated against a solution of
+    `equation`, which is the wave's own unless x.s = 2.
+    """
     problem, seed = seeded(wave.spheroid)
-    _, vector = spherical.eigenpair(problem, seed, 2 * working_digits())
+    _, vector = spherical.eigenpair(problem, seed, 2 * working_digits())  # S, along each Y_j
     path = orbits.by_newton(x.orbit)
     # For s = 2, `equation` is that of ψ0, while the source is still that of ψ4.
     of_source = wave.by_witness() if x.s == 2 else equation
@@ -272,10 +286,10 @@ def by_witness(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
     if x.vanishes(kind):
         return acb(0)
     if kind == "amplitude":
-        _, amplitude = _second_amplitude(x, at_horizon)
+        _, amplitude = _amplitude_by_witness(x, at_horizon)
         return amplitude
     x = replace(x, s=-abs(x.s))  # the fluxes of s = ±2 are equal
-    equation, amplitude = _second_amplitude(x, at_horizon)
+    equation, amplitude = _amplitude_by_witness(x, at_horizon)
     energy_flux = second.energy(equation, amplitude, at_horizon)
     omega = equation.omega.real
     if kind == "carter":
@@ -294,21 +308,25 @@ def six_fluxes(
     digits: int,
     s: int = -2,
 ) -> list[arb]:
-    """Compute a mode's E, Lz and Q at infinity and at the horizon, to `digits` of their `sizes`."""
+    """Compute the six fluxes of the mode whose `labels` are (l, m, k, n), in the order of FLUXES.
+
+    Each is right to `digits` of its entry in `sizes`, and not of itself. The `method` "heun" is the
+    reference, and any other is the witness.
+    """
     l, m, k, n = labels
     x = OrbitModeInputs(s=s, l=l, m=m, k=k, n=n, a=orbit.a, p=orbit.p, e=orbit.e, x=orbit.x)
     by_route = by_reference if method == "heun" else by_witness
 
     def scaled(goal: int = 0) -> list[acb]:
-        """Compute each flux as a share of its size, plus OFFSET."""
+        """Compute each flux as a share of its size, plus OFFSET. The goal of `settle` is unused."""
         values = [by_route(x, flux.kind, flux.at_horizon) for flux in FLUXES]
         return [value / size + OFFSET for value, size in zip(values, sizes, strict=True)]
 
-    extra = loss(x)
+    lost_bits = loss(x)
     if method == "heun":
-        lost_in_steps = paths.lost_bits(bits(digits) + extra)
-        shares = enclose(scaled, digits, extra + lost_in_steps, costly=True)
+        lost_in_steps = paths.lost_bits(bits(digits) + lost_bits)
+        shares = enclose(scaled, digits, lost_bits + lost_in_steps, costly=True)
     else:
-        shares = settle(scaled, digits, extra)
-    with working(bits(digits + ROUNDING_DIGITS) + extra):
+        shares = settle(scaled, digits, lost_bits)
+    with working(bits(digits + ROUNDING_DIGITS) + lost_bits):
         return [(share.real - OFFSET) * size for share, size in zip(shares, sizes, strict=True)]

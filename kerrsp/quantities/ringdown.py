@@ -1,4 +1,9 @@
-"""Ringdown: how strongly initial data excite a mode, and their whole signal at null infinity."""
+"""Ringdown: how strongly initial data excite a mode, and their whole signal at null infinity.
+
+The data are the field f Y_j and its time derivative g Y_j, where Y_j is a spin-weighted spherical
+harmonic. S(u) is a mode's spheroidal harmonic. The radial variables are t = (r - r+)/(r+ - r-) and
+σ = 1/(offset + t), which is 0 at null infinity. docs/ringdown.md has the derivation.
+"""
 
 from __future__ import annotations
 
@@ -96,7 +101,11 @@ class AmplitudeInputs(InitialData, ModeInputs):
         return not self.slices.reaches(self.l)
 
     def spheroid(self, mode: named.NamedMode) -> Spheroid:
-        """Build the mode's angular problem, with the l whose eigenvalue, from c = 0, is its A."""
+        """Build the angular problem at c = aω of `mode`, a solution for this record's mode.
+
+        Its l is that of the eigenvalue which, followed from c = 0, reaches the mode's A. That may
+        differ from the mode's own l.
+        """
         in_balls = self.in_balls()
         problem = Spheroid(self.s, self.l, self.m, in_balls.omega * self.a)
         l = label_of(problem, in_balls.separation)
@@ -122,6 +131,7 @@ class Excited:
             self.residue = -1 / amplitudes.wronskian_slope(self.op, self.separation)
             problem = x.spheroid(mode)
             self.harmonic = harmonics.Harmonic(problem, self.separation)
+        #: The factor that scales `harmonic` to S, with ∫ S² du = 1.
         self.unit = self.harmonic.unit(landmark(*seeded(problem)))
 
     def overlap(self, j: float, power: int = 0) -> acb:
@@ -135,16 +145,22 @@ def _cached_excited(x: AmplitudeInputs, mode: named.NamedMode) -> Excited:
 
 
 def excited(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> Excited:
-    """Prepare the mode of x, which is proved unless it is given. Other data share the work."""
+    """Prepare the `Excited` of x's mode, which is cached for all data.
+
+    `mode` is a solution for ω and A. Without it they are proved.
+    """
     without_data = replace(x, j=x.l, f=(), g=(), slicing="")  # so that the cache ignores the data
     return _cached_excited(without_data, mode or x.in_balls())
 
 
 def amplitude(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> acb:
-    """Compute the amplitude of polynomial data, in balls."""
+    """Compute in balls the amplitude with which x's polynomials excite its mode.
+
+    `mode` is a solution for ω and A. Without it they are proved.
+    """
     has_data = any(x.f) or any(x.g)
     if x.is_forbidden or not has_data:
-        x.in_balls().omega.rough()  # the mode must still exist
+        x.in_balls().omega.rough()  # solving for it refuses a mode that does not exist
         return acb(0)
     prepared = excited(x, mode)
     overlaps = (prepared.overlap(x.j), prepared.overlap(x.j, power=2))
@@ -155,6 +171,7 @@ def amplitude(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> acb:
 
 
 def _amplitude_unproved(x: AmplitudeInputs, goal: int, size: int | None) -> acb:
+    """Compute the amplitude to about `goal` digits, at a mode that is solved and not proved."""
     lost_digits = _loss(x) // 3  # a digit is about three bits
     mode = x.solved(goal + lost_digits)
     return midpoint(amplitude(x, mode))
@@ -171,7 +188,10 @@ def _loss(x: AmplitudeInputs) -> int:
 def on_contour(
     x: AmplitudeInputs, mode: named.NamedMode, goal: int
 ) -> tuple[Problem, acb, list[list[acb]]]:
-    """Give a mode's radial problem, its A and its `angular_means`, for a quadrature."""
+    """Give what a quadrature needs of a solved mode: (radial problem, A, angular means).
+
+    The means are two lists, ∫ S u^k Y_j du and ∫ S u^k S du, each for k = 0, 1 and 2.
+    """
     means = by_quadrature.angular_means(*seeded(x.spheroid(mode)), x.j, goal)
     with working(norms.profile_bits(ctx.prec)):
         return Problem(x.s, x.m, x.a, mode.omega), mode.separation.ball(), means
@@ -206,15 +226,20 @@ def overlap_route(j: float) -> Route[AmplitudeInputs]:
         mode = x.solved(goal)
         return midpoint(excited(x, mode).overlap(j))
 
-    return Route(proved, unproved, takes_steps=True)
+    return Route(balls=proved, kernel=unproved, takes_steps=True)
 
 
 def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Waveform:
-    """Prepare the evolution of some data. Surveyed functions of t may stand in for f and g."""
+    """Prepare the evolution of some data.
+
+    `functions` maps "f" or "g" to the survey of a user's function of t, which then stands in for
+    that polynomial.
+    """
     require("a waveform", "scipy")
     from ..maths.waves.waveform import Waveform
 
     def at_sigma(survey: Survey, sigma: acb) -> acb:
+        """Evaluate a surveyed function at σ, where t = 1/σ - offset."""
         return survey.function(1 / sigma - offset)
 
     with working(bits(DATA_DIGITS + max(len(x.f), len(x.g)))):
@@ -224,6 +249,7 @@ def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Wavefor
         for name, survey in functions.items():
             profiles[name] = partial(at_sigma, survey)
         waveform = Waveform(x.slices, profiles["f"], profiles["g"])
+        # Refuse a feature that the survey found, if it fell between the evolution's own samples.
         for name, survey in functions.items():
             values = [complex(survey.function(acb(t))) for t in survey.points]
             datum = ("f", "g").index(name)
@@ -251,6 +277,7 @@ def check_waveform_digits(digits: int) -> None:
 
 
 def _waveform(x: WaveformInputs, digits: int) -> acb:
+    """Compute the signal at x's time and along its Y_l, by the reference's evolution."""
     check_waveform_digits(digits)
     return _evolved(x).at(float(x.time), x.l, digits)
 
@@ -261,20 +288,20 @@ def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
     size = float(_size(x))
     if not size:
         return acb(0)
-    least_error = math.inf
-    coarser = None
+    least_change = math.inf
+    coarser = None  # the signal along each Y_l, from the grid before
     for points, harmonics_beside in COLLOCATIONS:
         signals = by_quadrature.waveform(
             x.slices, (x.f, x.g), float(x.time), points, harmonics_beside
         )
         if coarser:
-            error = max(abs(signal - coarser.get(l, 0)) for l, signal in signals.items())
-            least_error = min(least_error, error)
-            if SAFETY * error <= size * 10.0**-digits:
+            change = max(abs(signal - coarser.get(l, 0)) for l, signal in signals.items())
+            least_change = min(least_change, change)
+            if SAFETY * change <= size * 10.0**-digits:
                 signal = complex(signals.get(x.l, 0))
-                return widen(acb(signal), arb(error))
+                return widen(acb(signal), arb(change))
         coarser = signals
-    allowed = max(0, math.floor(-math.log10(SAFETY * least_error / size)))
+    allowed = max(0, math.floor(-math.log10(SAFETY * least_change / size)))
     raise TooManyDigits(f"collocation gives only {allowed} digits of the signal's size", allowed)
 
 
@@ -323,7 +350,7 @@ OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"))
         (*MODE, *DATA, GUESS),
         AmplitudeInputs,
         {
-            "euler": Route(amplitude, _amplitude_unproved, loss=_loss, takes_steps=True),
+            "euler": Route(amplitude, kernel=_amplitude_unproved, loss=_loss, takes_steps=True),
             "contour": witness(_amplitude_by_contour, _loss),
         },
         check=check_data,

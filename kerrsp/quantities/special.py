@@ -51,7 +51,7 @@ class HeunCInputs(local_solutions.HeunInputs):
 
     @property
     def is_constant(self) -> bool:
-        return not (self.q or self.alpha)
+        return not (self.q or self.alpha)  # y has the factor αz - q
 
     def equation(self) -> Equation:
         return Equation(*self.balls())
@@ -62,7 +62,9 @@ def _u(x: TricomiInputs) -> acb:
 
 
 def _u_by_integral(x: TricomiInputs, goal: int, size: int | None) -> acb:
-    return contours.tricomi(x.a, x.b, x.z, size or goal)
+    """Compute U by the witness, as a contour integral."""
+    points_per_panel = size or goal
+    return contours.tricomi(x.a, x.b, x.z, points_per_panel)
 
 
 def _u_regime(x: TricomiInputs) -> str:
@@ -76,7 +78,8 @@ def _u_regime(x: TricomiInputs) -> str:
 
 
 def _u_is_real(x: TricomiInputs) -> bool:
-    return not (x.a.im or x.b.im or x.z.im) and x.z.re >= 0
+    has_real_arguments = not (x.a.im or x.b.im or x.z.im)
+    return has_real_arguments and x.z.re >= 0  # the cut is the negative axis
 
 
 def _by_conformal_map(order: int, x: HeunCInputs, goal: int) -> acb:
@@ -107,11 +110,12 @@ def _heunc_regime(x: HeunCInputs) -> str:
     z = complex(x.z)
     if abs(z) < 1:
         return "unit disc"
-    return "beside the cut" if abs(z.imag) < z.real else "outer plane"
+    is_within_45_degrees = abs(z.imag) < z.real
+    return "beside the cut" if is_within_45_degrees else "outer plane"
 
 
 def with_argument(**meanings: str) -> list[Parameter]:
-    """Define a special function's complex parameters, followed by its argument z."""
+    """Define a complex parameter for each name=meaning, followed by the argument z."""
     parameters = [
         Parameter(name, meaning, "complex", high="10000") for name, meaning in meanings.items()
     ]
@@ -147,6 +151,7 @@ def tricomi_u(
 
 def _of_heun(order: int) -> Quantity:
     """Define the quantity for HeunC if `order` is 0, and for its derivative if it is 1."""
+    is_second = False  # HeunC is the solution with y(0) = 1
     return Quantity(
         with_argument(
             q="the accessory parameter",
@@ -157,13 +162,13 @@ def _of_heun(order: int) -> Quantity:
         ),
         HeunCInputs,
         {
-            "taylor": local_solutions.by_taylor_steps(is_second=False, order=order),
+            "taylor": local_solutions.by_taylor_steps(is_second, order),
             "conformal": witness(partial(_by_conformal_map, order)),
         },
         check=_check_heunc,
         regime=_heunc_regime,
-        is_real=partial(local_solutions.is_real, False),
-        sweeps=[local_solutions.in_z(is_second=False, order=order)],
+        is_real=partial(local_solutions.is_real, is_second),
+        sweeps=[local_solutions.in_z(is_second, order)],
     )
 
 

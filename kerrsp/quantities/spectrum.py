@@ -1,4 +1,9 @@
-"""The radial spectrum at a fixed frequency, and its eigenfunctions."""
+"""The radial spectrum at a fixed frequency, and its eigenfunctions.
+
+An eigenvalue A of L f = A f starts from a seed: a rough A, and the row of the matrix at which its
+eigenvector peaks. The reference then proves it or only settles it, and the witness solves Leaver's
+fraction. A `goal` is the digits at which one run aims, and a `size` fixes its truncation.
+"""
 
 from __future__ import annotations
 
@@ -49,8 +54,8 @@ class EigenvalueInputs(OperatorInputs):
             if near is None:
                 assert self.named is not None
                 near = ModePart(self.named.mode_at_spin, SEPARATION).rough()
-            seeds = search(self.problem.rough(), near, 1)
-            return seeds[0]
+            how_many = 1
+            return search(self.problem.rough(), near, how_many)[0]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,19 +94,20 @@ def _settled(problem: Problem, seed: RadialSeed, digits: int) -> acb:
 
 @cached_by_precision
 def _proved(problem: Problem, start: Exact, row: int) -> acb:
-    """Prove the eigenvalue beside `start`, to about the working precision."""
+    """Prove the eigenvalue of the seed (start, row), to about the working precision."""
 
     def centre(accuracy: int) -> list[acb]:
+        """Estimate A to within 2^-accuracy, as the list of the proof's one unknown."""
         places = accuracy * math.log10(2)
-        before_point = math.log10(1 + abs(complex(start)))
-        digits = math.ceil(places + before_point)
+        digits_before_point = math.log10(1 + abs(complex(start)))
+        digits = math.ceil(places + digits_before_point)
         return [spectrum.settled_eigenvalue(problem, start, row, digits)]
 
     return proofs.radial_eigenvalue(problem, centre)
 
 
 def _proved_at(problem: Problem, seed: RadialSeed) -> acb:
-    """Prove a seed's eigenvalue. The seed is only a guess, so its midpoint costs no proof."""
+    """Prove a seed's eigenvalue. Taking a mere guess's midpoint leaves the proof intact."""
     with guessing():
         start = Exact.midpoint(seed.value)
     return _proved(problem, start, seed.row)
@@ -146,7 +152,10 @@ def unproved_eigenfunction(x: EigenvalueInputs) -> RadialSolution:
 def of_eigenfunction(
     function: Callable[[RadialSolution, E], Balls], provable: bool = True, loss: int = 0
 ) -> Route[E]:
-    """Build the route to function(eigenfunction, x), which is expected to lose `loss` bits."""
+    """Build the route to function(eigenfunction, x), where x selects the eigenfunction.
+
+    It offers a proof only if it is `provable`, and is expected to lose `loss` bits.
+    """
 
     def proved(x: E) -> Balls:
         check_exists(x.problem)
@@ -166,15 +175,17 @@ def _at_xi(f: RadialSolution, x: EigenfunctionAtXi) -> acb:
 
 
 def _at_xi_by_leaver(x: EigenfunctionAtXi, goal: int) -> acb:
+    """Compute f(ξ) by the witness, which sums Leaver's series at its own eigenvalue."""
     return series.leaver_sum(x.problem, _eigenvalue_by_leaver(x, goal), x.xi.ball())
 
 
 def _at_radius(f: RadialSolution, x: EigenfunctionAtRadius) -> acb:
-    value, _ = f.radial(x.r)
+    value, _slope = f.radial(x.r)
     return value
 
 
 def _at_radius_by_leaver(x: EigenfunctionAtRadius, goal: int) -> acb:
+    """Compute R(r) by the witness, which sums Leaver's series at its own eigenvalue."""
     return series.leaver_radial(x.problem, _eigenvalue_by_leaver(x, goal), x.r)
 
 

@@ -49,7 +49,10 @@ _PARAMETERS = (
 
 
 def _region_in_spin(values: Values) -> Hashable:
-    """Interpolate only circles: the spare digits that nodes need cost other orbits too much."""
+    """Group circles by the sign of a, and give None for other orbits, which are solved alone.
+
+    The nodes of an interpolation need spare digits, and those cost any other orbit too much.
+    """
     if "r" in values:
         return IN_SPIN.region(values)
     return None
@@ -59,6 +62,7 @@ _SWEEPS = [fluxes.IN_RADIUS, IN_SPIN._replace(region=_region_in_spin)]
 
 
 def _regime(x: TotalInputs) -> str:
+    """Name a total's regime. That of a circle goes by the sign of a, as for a mode with m > 0."""
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
@@ -67,9 +71,10 @@ def _regime(x: TotalInputs) -> str:
 
 
 def _of_circle(of_mode: Quantity, method: str, x: TotalInputs, digits: int) -> acb:
-    """Sum a circle's modes in balls alone, with each term doubled for its mode at -m."""
+    """Sum the flux `of_mode` over a circle's modes, by its route `method` and with no doubles."""
 
     def term(l: Fraction, m: Fraction, digits: int) -> arb:
+        """Compute the flux of the modes (l, m) and (l, -m), which carry the same."""
         case = Case(of_mode, {"s": x.s, "l": l, "m": m, "a": x.a, "r": x.r})
         flux, _ = case.run(of_mode.route(method), digits, prove=False)
         assert isinstance(flux, acb)
@@ -84,13 +89,14 @@ def _of_circle(of_mode: Quantity, method: str, x: TotalInputs, digits: int) -> a
 
 
 def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[TotalInputs]:
-    """Define a total, which is the sum of `term` over all modes."""
+    """Define the quantity for a total flux. `term` is the public function of one mode's flux."""
     of_mode = quantity_of(term)
     is_carter = flux.kind == "carter"  # on a circle the flux of Q is 0
 
     def driver(method: str, x: TotalInputs, digits: int) -> acb:
         # The general sum is steered in doubles, and stops at MOST_DIGITS. A circle can go on.
-        if x.r and digits > MOST_DIGITS and not is_carter:
+        is_circle = bool(x.r)
+        if is_circle and digits > MOST_DIGITS and not is_carter:
             return _of_circle(of_mode, method, x, digits)
         return orbit_sums.total(x.orbit, flux, digits, method, x.summed_s)
 

@@ -1,4 +1,9 @@
-"""The variables in which quantities are interpolated, and the regions where each may be used."""
+"""The variables in which quantities are interpolated, and the regions where each may be used.
+
+A sweep computes a quantity at a few nodes along one parameter, and interpolates between them. A
+region function groups the cases that may be interpolated together, and gives None for a case that
+must be solved alone. `values` are one case's parameters, by name.
+"""
 
 import math
 from collections.abc import Hashable
@@ -9,8 +14,8 @@ from flint import acb
 from ..engine import Analytic, Values
 from ..numbers.exact import Exact
 
-#: A point is solved alone if an exponent is within this of an integer, times 1/δ. That is about
-#: 0.003 in ω. Further away, what a pole adds at the point would show at the nodes too.
+#: A point is solved alone if an exponent is within BESIDE_POLE / √(1 - a²) of an integer. That is
+#: about 0.003 in ω. Further away, what a pole adds at the point would show at the nodes too.
 BESIDE_POLE = 0.01
 
 
@@ -38,15 +43,18 @@ def keeps_its_label(values: Values, c: Exact) -> bool:
     Elsewhere a line may cross the cut from a branch point, where l names another curve. Near 0 the
     operator moves by less than half the gap to the next eigenvalue, so there is no branch point.
     """
-    if not c.im or "l" not in values:
+    if not c.im:
+        return True
+    if "l" not in values:  # the case has no label to lose
         return True
     s = abs(values["s"])
     l = values["l"]
-    size = abs(complex(c))
+    modulus = abs(complex(c))
     # At c = 0, the eigenvalue below is 2l away, if there is one, and the one above is 2(l + 1).
     has_lower_neighbour = l > max(s, abs(values["m"]))
     half_gap = l if has_lower_neighbour else l + 1
-    shift = 2 * s * size + size**2 / 2
+    # The operator gains c²u² - 2csu, which lies this close to the constant c²/2.
+    shift = 2 * s * modulus + modulus**2 / 2
     return shift < half_gap
 
 
@@ -68,7 +76,10 @@ def _side_of_frequency(values: Values) -> int | None:
 
 
 def _stretched(omega: acb, values: Values) -> acb:
-    """Return log ω + ω, with -ω if Re ω < 0: amplitudes vary with log ω near 0, and ω beyond."""
+    """Return log ω + ω, the variable of a sweep in ω. If Re ω < 0, -ω takes the place of ω.
+
+    Amplitudes vary with log ω near 0, and with ω beyond.
+    """
     omega = omega if omega.real > 0 else -omega
     return omega.log() + omega
 
@@ -83,16 +94,19 @@ IN_SPHEROIDICITY: Analytic = Analytic("c", lambda c, _: c, _where_label_is_kept)
 
 
 def _is_beside_a_pole(values: Values) -> bool:
-    """Tell whether B0 or B0 + B1 is nearly an integer, as at the horizon's resonances."""
+    """Tell whether B0 or B0 + B1 is nearly an integer, as at the horizon's resonances.
+
+    B0 and B1 are the exponents of the weight W at ξ = 0 and ξ = 1 (Eq. 24).
+    """
     if "omega" not in values:
         return False
     omega = complex(values["omega"])
     a = values["a"]
     delta = math.sqrt(1 - a * a)
     b0 = 1j * ((float(a) * values["m"] - 2 * omega) / delta - 2 * omega) - values["s"]
-    b0_plus_b1 = b0 - 4j * omega
-    reach = BESIDE_POLE / delta
-    return any(abs(exponent - round(exponent.real)) < reach for exponent in (b0, b0_plus_b1))
+    b0_plus_b1 = b0 - 4j * omega  # B1 = 2s - 4iω, and the integer 2s does not matter here
+    margin = BESIDE_POLE / delta
+    return any(abs(exponent - round(exponent.real)) < margin for exponent in (b0, b0_plus_b1))
 
 
 def _clear_of_poles(along: Analytic) -> Analytic:

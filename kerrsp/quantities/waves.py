@@ -1,4 +1,9 @@
-"""Scattering: the asymptotic amplitudes, the amplification factor, and ν."""
+"""Scattering: the asymptotic amplitudes, the amplification factor, and ν.
+
+B_inc and B_ref are the incident and the reflected amplitude of the ingoing solution, at infinity.
+C_inc and C_ref are those of the outgoing solution, at the horizon. Z is the amplification factor,
+and ν the renormalised angular momentum of Mano, Suzuki and Takasugi (MST).
+"""
 
 from __future__ import annotations
 
@@ -41,35 +46,41 @@ def scattering(x: WaveInputs) -> Scattering:
 def _amplitude(
     formula: Callable[[Scattering], acb], at_horizon: bool, reflected: bool
 ) -> Quantity[WaveInputs]:
-    """Define the quantity for an incident or reflected amplitude, at infinity or the horizon."""
+    """Define the quantity for an incident or reflected amplitude, at infinity or the horizon.
+
+    `formula` is the method of `Scattering` by which the reference computes it.
+    """
 
     def vanishes(x: WaveInputs) -> bool:
-        """Tell whether this is the incident amplitude at a mode. Refuse one that is undefined."""
+        """Tell whether the amplitude is exactly 0, as an incident one is at a named mode.
+
+        An amplitude that is undefined at x is refused.
+        """
         check_amplitude(x.problem, at_horizon, reflected)
         if x.named is None or reflected:
             return False
-        return x.omega.ball().is_finite()  # computing ω shows that the mode exists
+        return x.omega.ball().is_finite()  # True, but computing ω refuses a mode that is not there
 
     def reference(x: WaveInputs) -> acb:
         if vanishes(x):
             return acb(0)
         return formula(scattering(x))
 
-    def in_r(x: WaveInputs, goal: int) -> acb:
+    def by_witness(x: WaveInputs, goal: int) -> acb:
         if vanishes(x):
             return acb(0)
         return second.amplitude(x.by_witness(), at_horizon, reflected)
 
     routes = {
         "heun": Route(reference, loss=loss, takes_steps=True),
-        "teukolsky": witness(in_r, loss),
+        "teukolsky": witness(by_witness, loss),
     }
     return _of_wave(OPERATOR, routes=routes, sweeps=BETWEEN_POLES)
 
 
 def is_at_threshold(x: WaveInputs) -> bool:
     """Tell whether a boson is exactly at the superradiant threshold, ω = ma/(2r+)."""
-    return x.problem.integer_b0() == -x.s
+    return x.problem.integer_b0() == -x.s  # B0 = -s - ik/κ, with k = ω - ma/(2r+)
 
 
 def amplification_by_reference(x: WaveInputs) -> acb:
@@ -80,7 +91,7 @@ def amplification_by_reference(x: WaveInputs) -> acb:
 
 
 def incidence(x: WaveInputs) -> acb:
-    """Compute B_inc at spin weight -|s|. It gives Z, but lacks Z's poles at the modes."""
+    """Compute B_inc at spin weight -|s|. Z follows from it, and has poles where it has zeros."""
     return scattering(replace(x, s=-abs(x.s))).in_incidence()
 
 
@@ -90,7 +101,7 @@ def amplification_from(x: WaveInputs, b_inc: acb) -> acb:
     return amplitudes.amplification(Operator.of(problem), b_inc)
 
 
-def amplification_in_r(x: WaveInputs, goal: int) -> acb:
+def amplification_by_witness(x: WaveInputs, goal: int) -> acb:
     """Compute the amplification factor Z by the witness."""
     if is_at_threshold(x):
         return acb(0)
@@ -116,6 +127,7 @@ def _nu_from(x: WaveInputs, versine: acb) -> acb:
 
 
 def _nu(x: WaveInputs) -> acb:
+    """Compute ν by the reference, from cos 2πν. At ω = 0 it is l."""
     if x.problem.is_static:
         return acb(x.l)
     return _nu_from(x, _versine(x))
@@ -124,7 +136,11 @@ def _nu(x: WaveInputs) -> acb:
 def _through(
     smoother: Route[WaveInputs], finish: Callable[[WaveInputs, acb], acb], in_spin: Analytic
 ) -> list[Analytic]:
-    """Build sweeps in ω and a that interpolate `smoother`, and get the quantity by `finish`."""
+    """Build the sweeps in ω and in a of a quantity that is not smooth enough to interpolate.
+
+    They interpolate the number that the route `smoother` gives, and finish(x, number) then gives
+    the quantity. `in_spin` is the sweep in a that is adapted to this.
+    """
     return [
         along._replace(smoother_route=smoother, finish=finish) for along in (IN_FREQUENCY, in_spin)
     ]
@@ -136,10 +152,10 @@ def through_incidence(finish: Callable[[WaveInputs, acb], acb]) -> list[Analytic
 
 
 def _nu_loss(x: WaveInputs) -> int:
-    """Estimate the bits that ν loses."""
-    size = abs(complex(x.omega.rough())) or 1  # at ω = 0 any scale will do
-    at_small_omega = -4 * math.log2(size)  # cos 2πν is 1 - O(ω⁴)
-    at_larger_omega = min(24 * size, 48)  # the solutions at z = 1/2 are nearly alike
+    """Estimate the bits that ν loses: those of A, and more at a small or at a large |ω|."""
+    modulus = abs(complex(x.omega.rough())) or 1  # at ω = 0 any scale will do
+    at_small_omega = -4 * math.log2(modulus)  # cos 2πν is 1 - O(ω⁴)
+    at_larger_omega = min(24 * modulus, 48)  # at z = 1/2, the Heun solutions are nearly alike
     return loss(x) + int(max(at_small_omega, at_larger_omega))
 
 
@@ -148,7 +164,7 @@ def _nu_by_mst(x: WaveInputs, goal: int) -> acb:
     if x.problem.is_static:
         return acb(x.l)
     lost_bits = _nu_loss(x)
-    seed_digits = SEED_DIGITS + lost_bits // 6  # and half of the digits that are lost
+    seed_digits = SEED_DIGITS + lost_bits // 6  # half the lost digits, at about 3 bits each
     seed = enclose(partial(_nu, x), seed_digits, lost_bits, costly=True)
     return second.nu(x.by_witness(), midpoint(seed), goal)
 
@@ -224,7 +240,7 @@ _REAL_FREQUENCY = replace(FREQUENCY, meaning="frequency Mω, not 0 and with no i
         (SPIN_WEIGHT, DEGREE, AZIMUTHAL, SPIN, _REAL_FREQUENCY),
         routes={
             "heun": Route(amplification_by_reference, loss=loss, takes_steps=True),
-            "teukolsky": witness(amplification_in_r, loss),
+            "teukolsky": witness(amplification_by_witness, loss),
         },
         check=_check_real,
         is_real=always,
