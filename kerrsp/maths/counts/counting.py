@@ -1,6 +1,10 @@
 """The number of modes in a rectangle, proved by the argument principle.
 
 Nothing here finds a mode or follows a curve. docs/labels.md has the argument.
+
+A mode is a zero of the radial Wronskian. Each edge is cut into segments ω = middle + half × t, with
+-1 ≤ t ≤ 1. A crude bound on an ellipse round a segment proves a Chebyshev series along it. A spot
+is a disc that holds the Wronskian's values on a part of a segment.
 """
 
 from collections.abc import Callable, Sequence
@@ -51,6 +55,7 @@ def _spots(series: Series) -> list[Spot]:
     """Cover a series' values with discs, each of a radius under half its distance from 0."""
 
     def narrow(middle: arb, half: arb) -> Spot | None:
+        """Give the spot for t within `half` of `middle`, or None to have that interval halved."""
         spot = series.over(middle, half)
         return spot if 2 * spot.spread < abs(spot.centre) else None
 
@@ -65,6 +70,7 @@ def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb
         return None
     direction = confluent.direction(middle.ball())
     separation = widen(disc.value, disc.radius)
+    # The middle comes first, and then the boxes that cover the ellipse.
     boxes = [middle.ball(), *chebyshev.boxes([middle.ball(), half.ball()], RHO, BOXES)]
     try:
         bounds = [majorants.radial(equation(sheet, box, separation), direction) for box in boxes]
@@ -72,13 +78,17 @@ def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb
         return None
     at_middle = bounds[0]
     largest = max(bounds)
-    if magnitude(largest / at_middle) < MOST_SWELLING:
+    swelling_digits = magnitude(largest / at_middle)
+    if swelling_digits < MOST_SWELLING:
         return disc, largest
     return None
 
 
 def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
-    """Enclose the Wronskian along a segment, in consecutive spots that are clear of 0."""
+    """Enclose the Wronskian along a segment, in consecutive spots that are clear of 0.
+
+    `disc` and `bound` are those of `_bounded`. Raise `OnEdge` if no depth tells it from 0.
+    """
     direction = confluent.direction(middle.ball())
 
     def wronskian(t: arb) -> list[acb]:
@@ -94,10 +104,10 @@ def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound:
         )
         return ball.abs_lower()
 
-    least = min(size(0), size(SIZE_NODES - 1))
-    for depth in DEPTHS:
-        precision = depth + 32 + paths.lost_bits(depth)
-        error = least / 2**depth
+    least_size = min(size(0), size(SIZE_NODES - 1))
+    for depth_bits in DEPTHS:
+        precision = depth_bits + 32 + paths.lost_bits(depth_bits)
+        error = least_size / 2**depth_bits
         (series,) = chebyshev.proved_series(wronskian, [bound], [error], precision)
         try:
             return _spots(series)
@@ -141,7 +151,10 @@ def turns(spots: Sequence[Spot]) -> int:
 
 
 def count(sheet: AngularSheet, done: Callable[[float], None] = lambda length: None) -> int:
-    """Count the modes in a sheet's rectangle, with proof. It must lie in Re ω > 0 or Im ω > 0."""
+    """Count the modes in a sheet's rectangle, with proof. It must lie in Re ω > 0 or Im ω > 0.
+
+    `done` is told the length of each finished part of the edge.
+    """
     if not (sheet.rectangle.left > 0 or sheet.rectangle.bottom > 0):
         raise Unproved("the rectangle is not clear of the cut")
     with working(CRUDE_BITS):

@@ -2,6 +2,8 @@
 
 The operator is D + 2sc U - c² U² in spherical harmonics, where U is cos θ. docs/labels.md has the
 argument. Doubles choose the basis and the eigenvalue, and balls then judge them.
+
+D is diagonal, and holds the eigenvalues (j - s)(j + s + 1) at c = 0.
 """
 
 import math
@@ -59,6 +61,7 @@ def at_zero(s: float, l: float) -> Disc:
 
 
 def _leading_block(matrix: acb_mat, size: int) -> acb_mat:
+    """Take the first `size` rows and columns of a matrix."""
     return acb_mat([row[:size] for row in matrix.tolist()[:size]])
 
 
@@ -71,6 +74,7 @@ def _matrices(s: float, m: float, size: int) -> list[acb_mat]:
     with working(BITS):
         for k in range(size + 1):
             j = l_min + k
+            # ⟨j|cos θ|j⟩, and below it ⟨j|cos θ|j - 1⟩, which is the root of `coupling`.
             cosine[k, k] = arb(-m * s) / (j * (j + 1)) if j else 0
             if k > 0:
                 coupling = arb((j * j - m * m) * (j * j - s * s)) / (j * j * (4 * j * j - 1))
@@ -87,9 +91,10 @@ def _doubles(s: float, m: float, size: int) -> list[Any]:
     return [numpy.array(matrix.tolist(), complex) for matrix in _matrices(s, m, size)]
 
 
-def _size(s: float, m: float, value: complex, c: float) -> int:
+def _size(s: float, m: float, value: complex, abs_c: float) -> int:
     """Choose a size beyond which the diagonal dominates, and is far from the eigenvalue `value`."""
-    l_max = math.sqrt(abs(value) + s * s + 4 * c * (2 * abs(s) + c)) + 6
+    # The diagonal grows as l², and 2sc U - c² U² has a norm of at most |c| (2|s| + |c|).
+    l_max = math.sqrt(abs(value) + s * s + 4 * abs_c * (2 * abs(s) + abs_c)) + 6
     l_min = max(abs(s), abs(m))
     rows = max(1, l_max - l_min)
     return 4 * math.ceil(rows / 4) + PLAIN_ROWS  # a multiple of 4, so that the caches serve often
@@ -102,7 +107,7 @@ def _in_doubles(s: float, m: float, c: complex, size: int) -> Any:
 
 
 def follow(s: float, m: float, start: complex, value: complex, end: complex) -> complex:
-    """Follow an eigenvalue in doubles, from c = `start` to c = `end`. This proves nothing."""
+    """Follow an eigenvalue in doubles, from its `value` at c = `start` to c = `end`, unproved."""
     done, step = 0.0, 1.0  # as shares of the way
     longest = LONGEST_STEP / max(abs(end - start), LONGEST_STEP)
     while done < 1:
@@ -138,6 +143,7 @@ def _gershgorin(
     centres, radii = [], []
     for k in range(size - 2):
         off_diagonal = sum(abs(entry) for j, entry in enumerate(here[k]) if j != k)
+        # The whole row changes by at most this for |x| ≤ reach, which widens its disc.
         movement = reach * (sum(map(abs, slope[k])) + reach * sum(map(abs, bend[k])))
         centres.append(here[k][k])
         radii.append(off_diagonal + movement)
@@ -145,7 +151,10 @@ def _gershgorin(
 
 
 def isolate(s: float, m: float, c: acb, reach: arb, guess: complex) -> Disc | None:
-    """Prove a disc for the eigenvalue nearest a guess. Return None if others come too close."""
+    """Prove a disc for the eigenvalue nearest a guess, for all c within `reach`.
+
+    Return None if other eigenvalues come too close.
+    """
     size = _size(s, m, guess, abs(complex(c)) + float(reach))
     # In a basis of rough eigenvectors the leading block is nearly diagonal, so its discs are small.
     values, vectors = numpy.linalg.eig(_in_doubles(s, m, complex(c), size))
@@ -161,6 +170,7 @@ def isolate(s: float, m: float, c: acb, reach: arb, guess: complex) -> Disc | No
         largest_c = abs(c) + reach
         later_radius = arb(5).sqrt() * largest_c * (2 * abs(s) + largest_c)
         clear = (j - s) * (j + s + 1) - later_radius - abs(value)
+        # Then lower that distance to the nearest other disc of the leading rows.
         for k, radius in enumerate(radii):
             if k != chosen:
                 clear = clear.min(abs(centres[k] - value) - radius)

@@ -1,6 +1,10 @@
 """The proof of a piece of a mode's curve: one root for every spin of an interval, at once.
 
 The spin is a = sin θ. Nothing here finds a root or follows a curve; docs/labels.md has the theorem.
+
+F is the pair of Wronskians, radial and angular, whose root in (ω, A) is a mode. Chebyshev series in
+-1 ≤ t ≤ 1, the polynomials, approximate that root. F is bounded crudely within a distance R of
+them, both for real t and on an ellipse t = (w + 1/w)/2, |w| = RHO.
 """
 
 from __future__ import annotations
@@ -45,6 +49,7 @@ class Piece:
     m: float
     first: Fraction
     last: Fraction
+    #: The polynomials: ω(t), and then A(t).
     curves: Sequence[Series]
     #: The claim: a mode lies within 2^-radius_bits of `curves`, in both ω and A.
     radius_bits: int
@@ -52,10 +57,10 @@ class Piece:
     @property
     def radius(self) -> arb:
         """Return the distance from `curves` within which a mode is claimed."""
-        return arb((1, -self.radius_bits))
+        return arb((1, -self.radius_bits))  # 2^-radius_bits
 
     def _angle(self) -> list[acb]:
-        """Write θ as a Chebyshev series in t."""
+        """Write θ = middle + half × t as a Chebyshev series, [middle, half]."""
         middle = (self.last + self.first) / 2
         half = (self.last - self.first) / 2
         return [acb(rational(middle)), acb(rational(half))]
@@ -75,7 +80,7 @@ class Piece:
         own = self.at_spin(a)
         if own is None:
             return False
-        limit = (ALONE - 1) * self.radius
+        limit = (ALONE - 1) * self.radius  # `own` may be one radius from the polynomials
         return all(abs(theirs - ours) < limit for theirs, ours in zip(mode, own, strict=True))
 
     @cached_property
@@ -107,7 +112,10 @@ class Piece:
         return quotients
 
     def bounds(self, rho: int, count: int) -> list[arb]:
-        """Bound both Wronskians within R of the polynomials, for t on the ellipse |w| = rho."""
+        """Bound both Wronskians within R of the polynomials, for t on the ellipse |w| = rho.
+
+        `count` boxes cover the ellipse. The radial bound comes first.
+        """
         radial = angular = arb(0)
         omega_curve, separation_curve = self.curves
         with working(CRUDE_BITS):
@@ -143,6 +151,7 @@ class Piece:
         """
 
         def at(k: int) -> list[acb]:
+            """Compute the sample at the k-th node, with a step that is far below R."""
             entries = self._quotients(chebyshev.node(k, SAMPLE_NODES), self._outer / 2**10)
             return entries + acb_mat(2, 2, entries).inv(nonstop=True).entries()
 
@@ -166,6 +175,8 @@ class Piece:
         for sample in self._samples:
             jacobian = acb_mat(2, 2, sample[:4])
             for i, size in enumerate(self.sizes):
+                # An error of 1 in the polynomials changes Wronskian i by up to `row_sum`, which
+                # looks like a move of the root by row_sum / size.
                 row_sum = abs(jacobian[i, 0]) + abs(jacobian[i, 1])
                 lost_digits.append(magnitude(row_sum / size))
         return bits(max(lost_digits))
@@ -175,6 +186,8 @@ class Piece:
         with working(CRUDE_BITS):
             pairs = zip(self.curvatures, self.sizes, strict=True)
             relative_curvature = sum(curvature / size for curvature, size in pairs)
+            # `_contracts` widens the Jacobian by 2 × curvature × ALONE × radius. Make that 1/16 of
+            # the sizes.
             return bits(magnitude(32 * ALONE * relative_curvature))
 
     def _jacobian(self) -> list[Series]:
@@ -192,20 +205,21 @@ class Piece:
         if not step <= self._outer / 2:
             raise Unproved("the step of the Jacobian leaves its bounds")
         # Cauchy's estimate bounds the derivatives on the ellipse.
-        slopes = _for_each_entry([bound / self._outer for bound in self.on_ellipse])
-        return chebyshev.proved_series(entries, slopes, errors, _first_precision(step_bits))
+        bounds_on_ellipse = _for_each_entry([bound / self._outer for bound in self.on_ellipse])
+        precision = _first_precision(step_bits)
+        return chebyshev.proved_series(entries, bounds_on_ellipse, errors, precision)
 
     def _residual(self) -> list[acb]:
         """Enclose F on the polynomials for every t at once, in two balls about 0."""
         errors = [size * self.radius * SHARE for size in self.sizes]
         precision = _first_precision(self.radius_bits)
-        both = chebyshev.proved_series(self._equations, self.on_ellipse, errors, precision)
-        return [widen(acb(0), series.largest()) for series in both]
+        both_series = chebyshev.proved_series(self._equations, self.on_ellipse, errors, precision)
+        return [widen(acb(0), series.largest()) for series in both_series]
 
     def _contracts(
         self, jacobian: list[Series], residual: list[acb], middle: arb, half: arb
     ) -> bool | None:
-        """Make the test for a root with Re ω > 0, for all t within `half` of `middle`.
+        """Make Krawczyk's test for a root with Re ω > 0, for all t within `half` of `middle`.
 
         Return None if it fails, which makes `chebyshev.covering` halve the interval.
         """
@@ -215,10 +229,11 @@ class Piece:
         rows = []
         for row, curvature in zip((entries[:2], entries[2:]), self.curvatures, strict=True):
             rows.append([widen(entry, 2 * curvature * alone) for entry in row])
-        # Newton's map must take the ball of the radius into itself, in both ω and A.
-        steps, slopes = newton_terms(rows, residual)
-        pairs = zip(steps, slopes, strict=True)
-        is_inside = all(abs(step) + self.radius * slope < self.radius for step, slope in pairs)
+        # Newton's map must take the ball of the radius into itself, in both ω and A. It moves the
+        # centre by `move`, and stretches distances by at most `slope`.
+        moves, slopes = newton_terms(rows, residual)
+        pairs = zip(moves, slopes, strict=True)
+        is_inside = all(abs(move) + self.radius * slope < self.radius for move, slope in pairs)
         if is_inside and self.omega_over(middle, half).ball().real > 0:
             return True
         return None
@@ -227,7 +242,8 @@ class Piece:
     def prove(self) -> None:
         """Prove that for every θ a mode with Re ω > 0 is within the radius, or raise `Unproved`."""
         with working(CRUDE_BITS):
-            if not (0 <= self.first < self.last and arb(rational(self.last)) < arb.pi() / 2):
+            is_rising = 0 <= self.first < self.last
+            if not (is_rising and arb(rational(self.last)) < arb.pi() / 2):
                 raise Unproved("its angles do not rise between 0 and π/2")
             if not ALONE * self.radius <= self._outer / 2:
                 raise Unproved("its radius is too large")
@@ -238,6 +254,7 @@ class Piece:
                 raise Unproved("its polynomials are further from a mode than its radius")
             jacobian = self._jacobian()
             try:
+                # Run the test on intervals that cover every t. Only a failure matters.
                 list(chebyshev.covering(partial(self._contracts, jacobian, residual)))
             except chebyshev.Undecided:
                 raise Unproved(

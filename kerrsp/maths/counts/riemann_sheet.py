@@ -1,4 +1,8 @@
-"""The eigenvalue A(aω) that l names, proved to be one analytic function on a whole rectangle."""
+"""The eigenvalue A(aω) that l names, proved to be one analytic function on a whole rectangle.
+
+A `Disc` isolates one eigenvalue for all c = aω near a point. The tiles are discs that together
+cover the rectangle, and agree wherever they overlap.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -40,7 +44,7 @@ class AngularSheet:
     def __init__(self, s: float, l: float, m: float, a: Fraction, rectangle: Rectangle) -> None:
         self.s, self.l, self.m, self.a, self.rectangle = s, l, m, a, rectangle
         self.tiles = [discs.at_zero(s, l)]
-        if not a:
+        if not a:  # c is 0 at every ω, so that one disc serves
             return
         with working(discs.BITS):
             central = self._central_disc()
@@ -55,11 +59,10 @@ class AngularSheet:
         chain = [discs.at_zero(self.s, self.l)]
         self._extend(chain, Exact(Fraction(0)), centre)
         central = self._disc(centre, arb(0), self._guess(chain[-1], centre))
-        if central is None or not all(
-            one.joins(other) for one, other in pairwise([*chain, central])
-        ):
-            raise Unproved("the discs from c = 0 do not hold one eigenvalue")
-        return central
+        if central is not None:
+            if all(one.joins(other) for one, other in pairwise([*chain, central])):
+                return central
+        raise Unproved("the discs from c = 0 do not hold one eigenvalue")
 
     def c(self, omega: acb) -> acb:
         """Return c = aω."""
@@ -89,9 +92,9 @@ class AngularSheet:
             self._extend(chain, middle, end)
 
     def _tile(self, cell: Rectangle, c: acb, value: complex) -> None:
-        """Add tiles that cover a cell. `value` is a rough eigenvalue at a nearby `c`."""
-        here = self.c(cell.centre.ball())
-        guess = discs.follow(self.s, self.m, complex(c), value, complex(here))
+        """Add tiles that cover a cell, halving it as needed. `value` is a rough A at a nearby c."""
+        c_at_centre = self.c(cell.centre.ball())
+        guess = discs.follow(self.s, self.m, complex(c), value, complex(c_at_centre))
         disc = self._disc(cell.centre, abs(cell.diagonal.ball()) / 2, guess)
         if disc is not None:
             self.tiles.append(disc)
@@ -99,7 +102,7 @@ class AngularSheet:
             raise BranchPoint(complex(cell.centre), is_inside=True)
         else:
             for half in cell.halves():
-                self._tile(half, here, guess)
+                self._tile(half, c_at_centre, guess)
 
     def _tile_at(self, omega: acb) -> Disc:
         """Find a tile that covers the whole ball ω."""
@@ -125,7 +128,10 @@ class AngularSheet:
             return self._tile_at(omega).holds(self.c(omega), separation)
 
     def rough(self, omega: acb, near: Disc | None = None) -> acb:
-        """Compute A(aω) at about the working precision, with no proof."""
+        """Compute A(aω) at about the working precision, with no proof.
+
+        It is followed from the disc `near`, or else from the nearest tile.
+        """
         if near is None:
             near = min(self.tiles, key=lambda tile: float(abs(tile.c - self.c(omega)) - tile.reach))
         c = midpoint(self.c(omega))
@@ -147,7 +153,8 @@ class AngularSheet:
             return [harmonics.wronskian(self.s, self.m, c, separation)]
 
         try:
-            root = isolate(wronskian, lambda _: [self.rough(omega, disc)], loss, loss + ctx.prec)
+            most_loss = loss + ctx.prec
+            root = isolate(wronskian, lambda _: [self.rough(omega, disc)], loss, most_loss)
         except Unproved as error:  # c is too wide a ball
             raise Unresolved(str(error)) from None
         (separation,) = root.balls()

@@ -1,4 +1,9 @@
-"""The rigorous solver for the confluent Heun equation: `series`, joined along `paths`."""
+"""The rigorous solver for the confluent Heun equation: `series`, joined along `paths`.
+
+`series` states the equation. The regular solution, HeunC, has y(0) = 1, and the algebraic one goes
+as (-z)^(-α/ε) at infinity. A `direction` is an arg(-z) along which e^(εz) decays, so 0 is the
+negative axis. A path is a list of corners. For balls, `not x < y` also holds when in doubt.
+"""
 
 import cmath
 import math
@@ -44,6 +49,7 @@ def transfer(eq: Equation, corners: Sequence[acb]) -> acb_mat:
 def off_cut(corners: list[acb], cut: int) -> list[acb]:
     """Return the corners of a path, once it is proved not to meet the cut z ≥ `cut`."""
     for p, q in pairwise(corners):
+        # The line from p to q is clear if it keeps off the real axis, or keeps left of the cut.
         is_on_one_side = p.imag * q.imag > 0
         if is_on_one_side or (p.real < cut and q.real < cut):
             continue
@@ -63,18 +69,21 @@ def near_origin(eq: Equation, z: acb) -> State:
     """Enclose (y, y') for the solution with y(0) = 1, at |z| ≤ 1/2."""
     if z.is_zero():
         return acb(1), -eq.q / eq.gamma
-    value, slope = series.at_origin(eq, z).at(1)
+    value, slope = series.at_origin(eq, z).at(1)  # Σ t_n = y, and Σ n t_n = z y'
     return value, slope / z
 
 
 def _least_turn(direction: float) -> float:
-    """Choose the least angle from the negative axis that comes within π/2 of `direction`."""
+    """Choose the angle nearest 0 within π/2 of `direction`: along it e^(εz) still decays."""
     excess = abs(direction) - math.pi / 2 + TURN_MARGIN
     return math.copysign(max(0.0, excess), direction)
 
 
 def _waves(eq: Equation, z: acb) -> acb_mat | None:
-    """Enclose the two solutions at infinity as columns, at z < 0. Return None if z is too near."""
+    """Enclose the two solutions at infinity as columns (y, y'), at z < 0. None if z is too near.
+
+    The first is the algebraic one, and the second goes as e^(-εz) times a power.
+    """
     exchanged = eq.exchanged()
     first = series.at_infinity(eq, z, _least_turn(-float(eq.epsilon.arg())))
     second = series.at_infinity(exchanged, z, _least_turn(-float(exchanged.epsilon.arg())))
@@ -89,27 +98,31 @@ def _waves(eq: Equation, z: acb) -> acb_mat | None:
 
 
 def _regular_far_away(eq: Equation, z: acb) -> State | None:
-    """Enclose HeunC from amplitudes found where the series at ∞ first serve. None if z is near."""
+    """Enclose HeunC's (y, y') at a far z < 0, as a sum of the two solutions at infinity.
+
+    Their amplitudes are matched at a nearer point, the first at which their series serve. Return
+    None if z is too near for that, or if ε may be real.
+    """
     if eq.epsilon.imag.contains(0):  # one of the two rays would have to turn back
         return None
     # The walk loses these bits anyway, so the series at its end need not have them.
-    enough = max(ctx.prec // 2, ctx.prec - paths.lost_bits(ctx.prec) + SPARE_BITS)
-    with working(enough):
-        meetings = list(paths.far_points(eq, 0.0, 0))
+    series_bits = max(ctx.prec // 2, ctx.prec - paths.lost_bits(ctx.prec) + SPARE_BITS)
+    with working(series_bits):
+        meetings = list(paths.far_points(eq, direction=0.0, beyond=0))
     for meeting in meetings:
         if not abs(z) > FAR_FACTOR * abs(meeting):
             break
-        with working(enough):
-            near = _waves(eq, meeting)
-        if near is not None:
-            far = _waves(eq, z)
-            if far is None:
+        with working(series_bits):
+            waves_at_meeting = _waves(eq, meeting)
+        if waves_at_meeting is not None:
+            waves_at_z = _waves(eq, z)
+            if waves_at_z is None:
                 break
-            u, v, du, dv = near.entries()
+            u, v, du, dv = waves_at_meeting.entries()
             y, dy = regular(eq, meeting)
             # Write y as a sum of u and v, by Cramer's rule.
             amplitudes = acb_mat([[y * dv - dy * v], [dy * u - y * du]]) / (u * dv - du * v)
-            value, slope = (far * amplitudes).entries()
+            value, slope = (waves_at_z * amplitudes).entries()
             return value, slope
     return None
 
@@ -125,18 +138,18 @@ def regular(eq: Equation, z: acb) -> State:
         if state is not None:
             return state
         if target.real < -paths.turning_radius(eq) / 2:  # the path may need to wind round 0
-            corners = [*paths.from_origin(eq, 0.0), z]
-            return carry(eq, near_origin(eq, corners[0]), off_cut(corners, 1))
+            corners = [*paths.from_origin(eq, direction=0.0), z]
+            return carry(eq, near_origin(eq, corners[0]), off_cut(corners, cut=1))
     corners = [z]
     if not z.real < 1:  # pass z = 1 at a distance, on the side of the cut that z is on
         if z.imag.contains(0):
             raise Unresolved("z cannot be told from the cut")
-        if abs(target.imag) < target.real / 2:
+        if abs(target.imag) < target.real / 2:  # a straight path would come too near it
             side = 1 if z.imag > 0 else -1
             corners.insert(0, acb(1, side / 2))
     first = complex(corners[0])
-    start = acb(first * reach / abs(first))
-    return carry(eq, near_origin(eq, start), off_cut([start, *corners], 1))
+    start = acb(first * reach / abs(first))  # on the way to that corner, where the series at 0 ends
+    return carry(eq, near_origin(eq, start), off_cut([start, *corners], cut=1))
 
 
 def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State]:
@@ -155,16 +168,17 @@ def algebraic(eq: Equation, z: acb, direction: float) -> State:
         state = series.at_infinity(eq, z, _least_turn(direction))
         if state is not None:
             return state
+    # z is too near for the series, so start further out and come inwards.
     far, state = _far_away(eq, direction, distance)
     corners = [far, *reversed(paths.along_axis(eq, z))]
-    return carry(eq, state, off_cut(corners, 0))
+    return carry(eq, state, off_cut(corners, cut=0))
 
 
 def wronskian(eq: Equation, direction: float) -> acb:
     """Enclose the constant (-z)^γ (1-z)^δ e^(εz) (u v' - u' v), for u `regular`, v `algebraic`."""
     corners = paths.from_origin(eq, direction)
-    z, (v, dv) = _far_away(eq, direction, 0)
-    u, du = carry(eq, near_origin(eq, corners[0]), off_cut([*corners, z], 1))
+    z, (v, dv) = _far_away(eq, direction, beyond=0)
+    u, du = carry(eq, near_origin(eq, corners[0]), off_cut([*corners, z], cut=1))
     exponent = eq.gamma * (-z).log() + eq.delta * (1 - z).log() + eq.epsilon * z
     return (u * dv - du * v) * exponent.exp()
 
@@ -181,8 +195,8 @@ def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
 def _trace_by_connection(eq: Equation) -> acb:
     """Enclose the monodromy's trace by matching the solutions at z = 0 and 1 halfway between.
 
-    Round each point the matrix is 1 + (λ - 1) P, where P projects on the second solution. The trace
-    of the product of the two projectors is a cross ratio of the four solutions.
+    Round each point the matrix is 1 + (λ - 1) P, where P projects on the second solution, which
+    gains the factor λ. The trace of the two projectors' product is a cross ratio of the four y'/y.
     """
     u1, u2 = _slopes_at_half(eq)
     v1, v2 = _slopes_at_half(eq.reflected())
@@ -207,7 +221,7 @@ def monodromy_trace(eq: Equation) -> acb:
 
 
 def direction(omega: acb) -> float:
-    """Return the arg t along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
+    """Return the arg(-z) along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
     if omega.real.is_zero() and omega.imag < 0:
         return math.pi
     return -float((-I * omega).arg())

@@ -35,7 +35,10 @@ def _straight_runs(points: list[Exact]) -> list[list[Exact]]:
 
 
 def lines(points: Sequence[Exact]) -> Iterator[list[Exact]]:
-    """Yield runs of points on a line, from the end nearer 0. No run crosses 0 or the real axis."""
+    """Yield runs of points on a line, from the end nearer 0. No run crosses 0 or the real axis.
+
+    The point 0 is left out, and so is a run of at most LONGEST_GAP points.
+    """
     sides: defaultdict[str, list[Exact]] = defaultdict(list)
     for z in dict.fromkeys(points):  # each point once
         if z.im:
@@ -43,11 +46,11 @@ def lines(points: Sequence[Exact]) -> Iterator[list[Exact]]:
         elif z.re:
             sides["right" if z.re > 0 else "left"].append(z)
     for side in sides.values():
-        for row in _straight_runs(side):
-            if len(row) <= LONGEST_GAP:
+        for run in _straight_runs(side):
+            if len(run) <= LONGEST_GAP:
                 continue
-            starts_nearer = abs(complex(row[0])) <= abs(complex(row[-1]))
-            yield row if starts_nearer else row[::-1]
+            starts_nearer = abs(complex(run[0])) <= abs(complex(run[-1]))
+            yield run if starts_nearer else run[::-1]
 
 
 class Patch:
@@ -58,11 +61,11 @@ class Patch:
         self.h = (end - start) / 2
         u, v = series.about(eq, self.centre, self.h)
         # Match y = a u + b v at the start, by Cramer's rule. Slopes are in units of h.
-        u0, du0 = u.at(-1)
+        u0, du0 = u.at(-1)  # the start is at centre - h
         v0, dv0 = v.at(-1)
         value, slope = state
         slope = slope * self.h
-        determinant = series.abel(eq, start, self.centre)
+        determinant = series.abel(eq, start, self.centre)  # u0 dv0 - du0 v0
         a = (value * dv0 - slope * v0) / determinant
         b = (slope * u0 - value * du0) / determinant
         self._terms = u.terms * a + v.terms * b
@@ -111,13 +114,14 @@ def along(
 
     `solve` gives (y, y') from scratch. It is called after a gap, or if under `least_bits` are left.
     """
-    ahead: Iterator[Patch] = iter(())
+    ahead: Iterator[Patch] = iter(())  # the patches still to come: none before the first `solve`
     patch = None
     for z in points:
         if patch is None or not patch.holds(z):
             patch = _patch_holding(z, ahead)
         state = patch.at(z) if patch else None
         if state is None or max(ball.rel_accuracy_bits() for ball in state) < least_bits:
+            # No patch holds z, or y and y' have both grown too wide. Start afresh from here.
             state = solve(z)
             patch = None
             ahead = _patches(eq, state, z, paths.within_reach(eq, z, points[-1]))

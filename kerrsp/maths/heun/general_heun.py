@@ -13,7 +13,10 @@ CLEARANCE = 0.5
 
 
 def _turn(ratios: list[acb]) -> float:
-    """Choose the angle from z at which a path leaves 0, given z over the start of each cut."""
+    """Choose the least angle from z at which a path can leave 0 and keep clear of the cuts.
+
+    `ratios` holds z/1 and z/a. In each of these variables, one cut is the real axis beyond 1.
+    """
     low, high = -math.inf, math.inf  # the range of angles that keep the clearance
     for ratio in ratios:
         if ratio.real < 1:  # the path ends before this cut begins
@@ -25,13 +28,13 @@ def _turn(ratios: list[acb]) -> float:
         else:
             high = min(high, -CLEARANCE - float(ratio.arg()))
     if low > high:  # z lies in a narrow sector between the cuts
-        return math.fsum(-float(ratio.arg()) for ratio in ratios) / 2
-    return min(max(0.0, low), high)
+        return math.fsum(-float(ratio.arg()) for ratio in ratios) / 2  # go along its middle
+    return min(max(0.0, low), high)  # the angle of that range that is nearest 0
 
 
 def local(eq: Equation, z: acb) -> State:
     """Enclose (y, y') for y(0) = 1, on the plane cut from 1 and from a, each away from 0."""
-    if eq.inverse_a is None:
+    if eq.inverse_a is None:  # the equation is confluent
         return confluent.regular(eq, z)
     reach = paths.origin_reach(eq)
     if abs(complex(z)) <= reach:
@@ -41,6 +44,6 @@ def local(eq: Equation, z: acb) -> State:
     start = corner * (reach / abs(complex(z)))
     corners = [start, corner, z] if turn else [start, z]
     # Check the cut from 1, and then that from a, which starts at 1 in the variable z/a.
-    confluent.off_cut(corners, 1)
-    confluent.off_cut([point * eq.inverse_a for point in corners], 1)
+    confluent.off_cut(corners, cut=1)
+    confluent.off_cut([point * eq.inverse_a for point in corners], cut=1)
     return confluent.carry(eq, confluent.near_origin(eq, start), corners)

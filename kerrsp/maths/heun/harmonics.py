@@ -1,6 +1,8 @@
 """The angular equation as a confluent Heun equation, and its solutions in balls.
 
 With α = |m+s|, β = |m-s| and z = (1+u)/2, S = e^(cu) (1-u)^(α/2) (1+u)^(β/2) y(z).
+
+A half is the Taylor series of y about one pole, as far as the equator, in σ = 1 - |u|.
 """
 
 from collections.abc import Callable, Sequence
@@ -82,12 +84,16 @@ class Harmonic:
         self.equations = {SOUTH: south, NORTH: south.reflected()}
         self.sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in self.equations.items()}
         self.slopes = {pole: half.terms.derivative() for pole, half in self.sums.items()}
-        # The two halves agree at the equator in value and slope. Match whichever is the larger.
+        # The two halves agree at the equator, σ = 1, in value and slope. Match whichever is the
+        # larger. Their σ run opposite ways, hence the sign of the slopes' ratio.
         y_south, dy_south = self.sums[SOUTH].at(1)
         y_north, dy_north = self.sums[NORTH].at(1)
-        ratio = y_north / y_south if abs(y_south) > abs(dy_south) else -dy_north / dy_south
+        if abs(y_south) > abs(dy_south):
+            south_over_north = y_north / y_south
+        else:
+            south_over_north = -dy_north / dy_south
         #: y at each pole.
-        self.at_pole = {SOUTH: ratio, NORTH: acb(1)}
+        self.at_pole = {SOUTH: south_over_north, NORTH: acb(1)}
         #: e^(cu) y as a polynomial of balls in σ = 1 - |u|, with the tail in its constant term.
         self.halves: dict[int, acb_poly] = {}
         for pole, taylor in self.sums.items():
@@ -96,7 +102,11 @@ class Harmonic:
             self.halves[pole] = y * _exponential(-pole * self.c) * scale
 
     def integral(self, partner: Callable[[acb_poly, acb_poly], acb_poly]) -> acb:
-        """Enclose ∫ S T du, where partner(e^(cu) y, u) gives T without its powers of 1 ± u."""
+        """Enclose ∫ S T du, one half at a time.
+
+        partner(e^(cu) y, u) gives T on that half, without its powers of 1 ± u. All three are
+        polynomials in σ.
+        """
         total = acb(0)
         for pole, half in self.halves.items():
             u = acb_poly([pole, -pole])  # as a polynomial in σ = 1 - |u|, which runs from 0 to 1
@@ -114,8 +124,9 @@ class Harmonic:
 
     def overlap(self, j: float, power: int = 0) -> acb:
         """Enclose ∫ S u^power Y_j du, where Y_j is the unit harmonic at c = 0."""
-        n = int(j - (self.alpha + self.beta) / 2)
-        polynomial = acb_poly(jacobi_polynomial(n, self.alpha, self.beta)).left_shift(power)
+        n = int(j - (self.alpha + self.beta) / 2)  # the degree of its Jacobi polynomial
+        jacobi = acb_poly(jacobi_polynomial(n, self.alpha, self.beta))
+        polynomial = jacobi.left_shift(power)  # times u^power
         *_, squared_norm = jacobi_recurrence(n, self.alpha, self.beta)
         return self.integral(lambda half, u: polynomial(u)) / arb(squared_norm).sqrt()
 
@@ -138,7 +149,8 @@ class Harmonic:
 
     def core(self, u: arb, order: int = 1) -> tuple[acb, acb]:
         """Enclose e^(cu) y, which is S without its powers of 1 ± u, and for order 1 its slope."""
-        if not (u >= 0 or u < 0):
+        is_sign_known = u >= 0 or u < 0  # a ball about 0 is neither
+        if not is_sign_known:
             raise Unresolved("u cannot be told from 0")
         pole = NORTH if u >= 0 else SOUTH
         sigma = 1 - pole * u  # the bounds on the tails hold for 0 ≤ σ ≤ 1
@@ -146,10 +158,11 @@ class Harmonic:
         y = widen(half.terms(sigma), half.tail)
         slope = widen(self.slopes[pole](sigma), half.slope_tail) if order else acb("nan")
         scale = (self.c * u).exp() * self.at_pole[pole]
-        return scale * y, scale * (self.c * y - pole * slope)
+        return scale * y, scale * (self.c * y - pole * slope)  # as dσ/du = -pole
 
     def core_bounds(self, boxes: Sequence[acb]) -> tuple[arb, arb]:
         """Bound |e^(cu) y| and its derivative crudely, for every complex u in `boxes`."""
+        # A distance in u is twice that in z.
         if not all(abs(1 - u) < 2 * CRUDE_REACH or abs(1 + u) < 2 * CRUDE_REACH for u in boxes):
             raise Unresolved("u is too far from both poles for a bound")
         y = slope = arb(0)
@@ -163,27 +176,27 @@ class Harmonic:
 
     def at(self, u: arb, order: int = 0) -> acb:
         """Enclose S(u), or for order 1 dS/du where it is finite."""
-        y, slope = self.core(u, order)
+        core, core_slope = self.core(u, order)
 
         def powers(alpha: int, beta: int) -> arb:
             return (1 - u).sqrt() ** alpha * (1 + u).sqrt() ** beta
 
         alpha, beta = self.alpha, self.beta
         if not order:
-            return powers(alpha, beta) * y
+            return powers(alpha, beta) * core
         # The product rule. A term with the exponent 0 is left out, as it is 0 × ∞ at its pole.
-        total = powers(alpha, beta) * slope
+        total = powers(alpha, beta) * core_slope
         if alpha:
-            total -= alpha * powers(alpha - 2, beta) * y / 2
+            total -= alpha * powers(alpha - 2, beta) * core / 2
         if beta:
-            total += beta * powers(alpha, beta - 2) * y / 2
+            total += beta * powers(alpha, beta - 2) * core / 2
         return total
 
 
 def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
     """Tell whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
-    is_spherical = c is not None and not c
+    is_spherical = c is not None and not c  # c is exactly 0
     is_legendre = s == m == 0
     if is_spherical and u is not None and (abs(u) < 1 or is_legendre):
         # S is a Jacobi polynomial P times powers of 1 ± u, so its zeros can be tested exactly.

@@ -2,6 +2,9 @@
 
 The bounds hold at every point of the balls, and may be a million million times too large.
 docs/labels.md derives each.
+
+The radial Wronskian is that of the regular solution u and the algebraic one v, on a ray from 0 at
+an `angle` or `direction` to the negative axis.
 """
 
 from functools import lru_cache
@@ -56,6 +59,7 @@ def regular(eq: Equation, z: float) -> tuple[arb, arb]:
     total = arb(1)  # Σ |t_n|
     slope = arb(0)  # Σ n |t_n|
     for n in range(series.MAX_TERMS):
+        # (n + 1)(n + γ) t_(n+1) = z (first t_n + second z t_(n-1))
         first = n * (drift + n) - eq.q
         second = eq.alpha + eq.epsilon * (n - 1)
         new = (first.abs_upper() * current + second.abs_upper() * z * previous) * z / (n + 1)
@@ -73,7 +77,7 @@ def regular(eq: Equation, z: float) -> tuple[arb, arb]:
             ratio = series.origin_ratio(eq, acb(z), n + 1)
             if ratio < MOST_RATIO:
                 largest = max(previous.upper(), current.upper())
-                tail, slope_tail = series.tails(largest, n + 1, 2, ratio)
+                tail, slope_tail = series.tails(largest, last=n + 1, span=2, ratio=ratio)
                 scale = reciprocal_gamma(eq.gamma + shift)
                 return (total + tail) * scale, (slope + slope_tail) * scale / z
     raise Unbounded("the series at z = 0 has no bound")
@@ -84,7 +88,7 @@ class _Step(NamedTuple):
 
     near: arb
     length: arb
-    over_s: arb
+    over_s: arb  # 1/s
     over_other: acb  # e / (z - 1)
     square: arb  # a bound on 1 / |z - 1|²
 
@@ -117,14 +121,14 @@ def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
     outer = p * (p + 1 - eq.delta) - inner
     inner_size = inner.abs_upper()
     outer_size = outer.abs_upper()
-    poles = eq.gamma.abs_upper() + residue.abs_upper()
-    decay = (eq.epsilon * heading).real
+    residue_sizes = eq.gamma.abs_upper() + residue.abs_upper()
+    decay = (eq.epsilon * heading).real  # negative if e^(εz) decays along the ray
 
     # Go outwards, until the integral equation for w is a contraction on the rest of the ray.
     for last, step in enumerate(steps):  # noqa: B007
-        gap = step.near - 1
-        damping = (-decay - poles / gap).lower()
-        contraction = (outer_size + inner_size / step.near) / (damping * gap)
+        gap = step.near - 1  # at most |z - 1|, from here on
+        damping = (-decay - residue_sizes / gap).lower()  # at most -Re(P e)
+        contraction = (outer_size + inner_size / step.near) / (damping * gap)  # κ
         if gap > 0 and damping > 0 and contraction < MOST_CONTRACTION:
             break
     else:
@@ -133,6 +137,7 @@ def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
     slope = (value * contraction / gap).upper()
 
     # Come back inwards by Gronwall's inequality, with rate² ≥ growth × rate + coupling.
+    # On each step, `growth` bounds Re(P e), and `coupling` bounds |Q|.
     for step in reversed(steps[:last]):
         growth = (decay + eq.gamma.real * step.over_s + (residue * step.over_other).real).upper()
         coupling = (outer_size + inner_size / step.near) * step.square
@@ -145,6 +150,7 @@ def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
 def radial(eq: Equation, direction: float) -> arb:
     """Bound |`entire_wronskian`|. Wherever a bound is found, the Wronskian is analytic."""
     angle = max(-WIDEST_ANGLE, min(WIDEST_ANGLE, direction))
+    # These are bounds on the moduli of each solution and its slope, where the two meet.
     w, dw = algebraic(eq, angle)
     u, du = regular(eq, MEETING)
     heading, _ = _ray(angle)
@@ -161,6 +167,7 @@ def radial(eq: Equation, direction: float) -> arb:
 
 def angular(eq: Equation) -> arb:
     """Bound |`harmonics.wronskian`|, given the angular equation in Heun's form."""
+    # Bound the solution from each pole, and its slope, at the equator z = 1/2.
     u, du = regular(eq, 0.5)
     v, dv = regular(eq.reflected(), 0.5)
     # The two Γ restore y = 1 at each pole.

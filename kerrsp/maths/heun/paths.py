@@ -1,4 +1,8 @@
-"""The Heun solver's paths. They are chosen in doubles, and affect only speed and ball width."""
+"""The Heun solver's paths. They are chosen in doubles, and affect only speed and ball width.
+
+`series` states the equation, and defines a step and its ratio θ. A general equation has a third
+singular point, a. A `direction` is an arg(-z), so 0 is the negative axis.
+"""
 
 import cmath
 import math
@@ -58,12 +62,12 @@ def origin_reach(eq: Equation) -> float:
     # A rough |y'/y| near 0. Within the reach, log y should change by no more than the swing.
     rate = abs(epsilon) + abs(delta) + abs(alpha) ** 0.5 + abs(q) / (abs(gamma) + 10)
     if eq.inverse_a is not None:
-        u = abs(complex(eq.inverse_a))
-        return min(ORIGIN_REACH / max(1, u), swing() / (rate + 1 + u * abs(delta)))
+        over_a = abs(complex(eq.inverse_a))  # 1/|a|: the series must also keep well within |a|
+        return min(ORIGIN_REACH / max(1, over_a), swing() / (rate + 1 + over_a * abs(delta)))
     by_swing = swing() / (rate + 1)
-    # A large γ divides every term, and lets the series go further.
-    spread = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
-    by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + spread + 1)
+    # A large γ divides every term, and lets the series go further, if it outweighs the others.
+    others = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
+    by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + others + 1)
     return min(ORIGIN_REACH, max(by_swing, by_gamma))
 
 
@@ -71,8 +75,8 @@ def can_connect(eq: Equation) -> bool:
     """Tell whether the two series at z = 0 and the two at z = 1 all sum well at z = 1/2."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
     size = abs(gamma) + abs(delta) + abs(epsilon) + (abs(q) + abs(alpha)) ** 0.5
-    gaps = (abs(exponent - round(exponent.real)) for exponent in (gamma, delta))
-    return size < MOST_CONNECTED and all(gap > LEAST_GAP for gap in gaps)
+    gaps_to_integer = (abs(exponent - round(exponent.real)) for exponent in (gamma, delta))
+    return size < MOST_CONNECTED and all(gap > LEAST_GAP for gap in gaps_to_integer)
 
 
 def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
@@ -81,43 +85,46 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
 
     is_general = eq.inverse_a is not None
     inverse_a = acb(0) if eq.inverse_a is None else eq.inverse_a
-    u = complex(inverse_a)
+    over_a = complex(inverse_a)  # 1/a, which is 0 for a confluent equation
 
     def fits(z: complex, z1: complex, rest: complex, h: float) -> bool:
         """Tell whether a series at z reaches the distance h. z1 is z - 1, and rest is 1 - z/a."""
         # The limit of the ratio θ of `series.about`, for late terms.
         ratio = h / abs(z) * (abs(z + z1) + h) / abs(z1)
-        ratio += (1 + ratio) * h * abs(u / rest)
+        ratio += (1 + ratio) * h * abs(over_a / rest)
         # A rough |y'/y|, from the equation's two coefficients.
         rate = abs(gamma / z + delta / z1 + epsilon / rest)
         rate += abs((alpha - q / z) / rest) ** 0.5 / abs(z1) ** 0.5
-        is_clear = h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * abs(u / rest) < ORIGIN_REACH
+        is_clear = h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * abs(over_a / rest) < ORIGIN_REACH
         return ratio < STEP_RATIO and is_clear and h * rate < swing()
 
-    phase = 0 if is_general else abs(epsilon) * abs(complex(end - start))
-    is_hopeless = phase > 2 * swing() * MAX_STEPS
+    # e^(εz) alone changes log y by this much. If the steps cannot cover that, refuse at once.
+    total_swing = 0 if is_general else abs(epsilon) * abs(complex(end - start))
+    is_hopeless = total_swing > 2 * swing() * MAX_STEPS
     allowed_steps = 0 if is_hopeless else MAX_STEPS
     here = start
     rest = acb(1)
     for _ in range(allowed_steps):
         if is_general:
             rest = 1 - inverse_a * here
+        # z, z - 1 and 1 - z/a must each be told from 0.
         held_bits = min(offset.rel_accuracy_bits() for offset in (here, here - 1, rest))
         if held_bits < LEAST_NODE_BITS or (end - 1).contains(0):
             raise Unresolved("z cannot be told from a singular point of the Heun equation")
-        z, z1, za = complex(here), complex(here - 1), complex(rest)
-        gap = complex(end - here)
-        heading = gap / abs(gap) if gap else 1
-        distance_to_a = abs(za / u) if u else math.inf
+        z, z1, rest_here = complex(here), complex(here - 1), complex(rest)
+        remaining = complex(end - here)
+        heading = remaining / abs(remaining) if remaining else 1
+        distance_to_a = abs(rest_here / over_a) if over_a else math.inf
         nearest = min(abs(z), abs(z1), distance_to_a)
         # A step is summed about its middle, so it has the length 2h.
-        h = longest = min(abs(gap), nearest) / 2
-        while not fits(z + h * heading, z1 + h * heading, za - u * h * heading, h):
+        h = longest = min(abs(remaining), nearest) / 2
+        while not fits(z + h * heading, z1 + h * heading, rest_here - over_a * h * heading, h):
             h *= SHRINK
-        if h == longest == abs(gap) / 2:
+        is_last_step = h == longest == abs(remaining) / 2
+        if is_last_step:
             yield end
             return
-        here = end - (end - here) * (1 - arb(2 * h / abs(gap)))
+        here = end - (end - here) * (1 - arb(2 * h / abs(remaining)))  # 2h further along
         yield here
     raise AccuracyError(f"the solution varies too fast: more than {MAX_STEPS} Taylor steps")
 
@@ -128,11 +135,12 @@ def within_reach(eq: Equation, start: acb, end: acb) -> acb:
     The step past `end` stays clear of the singular points, and does not cross the real axis.
     """
     gap = abs(complex(end - start))
+    # Half the distance that MAX_STEPS can cover, where e^(εz) sets their length.
     reach = swing() * MAX_STEPS / (abs(complex(eq.epsilon)) or 1e-99)
     if gap > reach and eq.inverse_a is None:
         return start + (end - start) * (reach / gap)
     z = complex(end)
-    room = min(abs(z), abs(z - 1), abs(z.imag) or math.inf)
+    room = min(abs(z), abs(z - 1), abs(z.imag) or math.inf)  # a real z needs no room in Im z
     if eq.inverse_a is not None:
         room = min(room, abs(complex(end - 1 / eq.inverse_a)))
     overshoot = room / (100 * gap or 1)  # a hundredth of the room, as a share of the line
@@ -146,7 +154,10 @@ def turning_radius(eq: Equation) -> float:
 
 
 def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
-    """Yield ever further points at which to try the asymptotic series, near arg(-z) = direction."""
+    """Yield ever further points at which to try the asymptotic series, near arg(-z) = direction.
+
+    Each has |z| ≥ `beyond`.
+    """
     angle = _clamped(direction)
     distance = max(asymptotic_distance(eq), beyond, 2 * turning_radius(eq), 4)
     for k in range(FAR_TRIES):
@@ -176,15 +187,19 @@ def from_origin(eq: Equation, direction: float) -> list[acb]:
     gamma = complex(eq.gamma)
     reach = origin_reach(eq)
     depth = math.log(1 + 1 / reach)  # τ at z = -reach. Infinity is at τ = 0
-    excess = -gamma.real * depth - TOLERATED_GROWTH
-    if excess <= 0 or abs(gamma.imag) * MOST_WINDING < TOLERATED_GROWTH:
+    log_growth = -gamma.real * depth  # of the unwanted solution, along the axis
+    excess = log_growth - TOLERATED_GROWTH
+    # Winding by an angle takes |Im γ| times that angle off the log of the growth.
+    is_winding_futile = abs(gamma.imag) * MOST_WINDING < TOLERATED_GROWTH
+    if excess <= 0 or is_winding_futile:
         return along_axis(eq, acb(-reach))
     winding = -math.copysign(min(MOST_WINDING, excess / abs(gamma.imag)), gamma.imag)
-    tau = complex(depth, winding)
+    tau = complex(depth, winding)  # where the spiral starts
     radius = max(2, turning_radius(eq))
-    last = min(0.5, 1 / (radius * abs(tau)))  # the share of τ at which |z| is about that radius
+    # It ends at the share of τ where |z| ≈ 1/|τ| is about that radius.
+    last_share = min(0.5, 1 / (radius * abs(tau)))
     chords = math.ceil(abs(tau) * (1 + math.sqrt(abs(gamma)) / 4))  # each strays by about e^2
-    shares = [1 + (last - 1) * k / chords for k in range(chords + 1)]
+    shares = [1 + (last_share - 1) * k / chords for k in range(chords + 1)]
     corners = [1 / (1 - cmath.exp(tau * share)) for share in shares]
     # Turning in two halves keeps the way to infinity off the positive axis.
     turn = (cmath.phase(-corners[-1]) + _clamped(direction)) / 2

@@ -18,6 +18,7 @@ from . import confluent, harmonics
 
 
 def _radial_wronskian(op: Operator, separation: acb, direction: float) -> acb:
+    """Enclose the Wronskian that is 0 if A = `separation` is an eigenvalue of the operator."""
     return confluent.wronskian(confluent.standard_form(op, separation), direction)
 
 
@@ -31,7 +32,7 @@ def angular_eigenvalue(problem: Spheroid, solver: Solver) -> acb:
         (separation,) = unknowns
         return [harmonics.wronskian(s, m, problem.c.ball(), separation)]
 
-    loss = int(FIRST_LOSS / 2 + 2 * l + 4 * problem.reach)  # its series cancel about this much
+    loss = int(FIRST_LOSS / 2 + 2 * l + 4 * problem.reach)  # bits that its series cancel
     (eigenvalue,) = isolate(wronskian, solver, loss).balls()
     return eigenvalue
 

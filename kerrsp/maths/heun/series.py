@@ -5,8 +5,9 @@
 The confluent equation has a = ∞, and only it has the series at infinity.
 
 Every parameter and point may be a ball. A term t_n includes its power of the variable. The bounds
-are derived in docs/proofs.md. Where a series stops decides how wide a ball is, never whether it
-is right.
+are derived in docs/proofs.md. Each rests on a ratio θ < 1: every later term is at most θ times the
+largest of the few before it. Where a series stops decides how wide a ball is, never whether it is
+right.
 """
 
 from __future__ import annotations
@@ -77,15 +78,15 @@ class Sum(NamedTuple):
     slope_tail: arb
 
     def at(self, sign: int) -> State:
-        """Enclose Σ t_n sign^n and Σ n t_n sign^(n-1), tails included."""
+        """Enclose Σ t_n sign^n and Σ n t_n sign^(n-1), tails included. `sign` is 1 or -1."""
         value = self.terms(sign)
         slope = self.terms.derivative()(sign)
         return widen(value, self.tail), widen(slope, self.slope_tail)
 
 
 def exhausted(last: Sequence[acb]) -> bool:
-    """Tell whether further terms would be lost in rounding, or in the width of the parameters."""
-    tiny = arb((1, -ctx.prec))
+    """Tell whether the `last` terms are lost in rounding, or in the width of the parameters."""
+    tiny = arb((1, -ctx.prec))  # 2^-precision
     if not last[-1].is_finite():
         raise Unresolved("a series for the Heun equation meets a pole, as far as can be told")
     return all(term.abs_lower() < tiny for term in last)
@@ -113,6 +114,7 @@ def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
     shifted = eq.gamma + n
     # gap ≤ |γ + k| for every k ≥ n. While Re(γ + k) may yet pass 0, only Im γ is sure to remain.
     gap = shifted.abs_lower() if shifted.real >= 0 else shifted.imag.abs_lower()
+    # These come from the factors of t_n and of t_(n-1) in the recurrence of `at_origin`.
     first = abs(eq.delta - eq.epsilon - 1) + abs(eq.q) / (n + 1)
     second = abs(eq.epsilon) + abs(eq.alpha) / (n + 1)
     ratio = abs(z) * (1 + (first + abs(z) * second) / gap)
@@ -124,7 +126,8 @@ def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
 def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
     """Sum the series at 0 of the solution with y(0) = 1, for |z| ≤ 1/2 and well within |a|.
 
-    To remove its first `poles` poles in γ, the solution is multiplied by γ (γ + 1) ….
+    To remove its first `poles` poles in γ, the solution is multiplied by γ (γ + 1) …. The terms
+    include their powers of z, so the result's `at(1)` gives y and z y'.
     """
     # (n + 1)(n + γ) t_(n+1) = z [(n (n + drift) - q) t_n + (lead + rise n) t_(n-1)]
     q, gamma = eq.q, eq.gamma
@@ -135,7 +138,7 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
     terms = [current]
     for n in range(MAX_TERMS):
         top = (n * (drift + n) - q) * current + (lead + rise * n) * previous
-        if eq.inverse_a is not None:
+        if eq.inverse_a is not None:  # the general equation's further terms
             k = gamma + (n - 1)
             top += (n * k * current - (n - 1) * (k + eq.delta - 1) * z * previous) * eq.inverse_a
         if n < poles:  # n + γ may vanish, so it multiplies all else in place of dividing this
@@ -148,7 +151,7 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
         if n % STRIDE == 0 and n >= poles and exhausted(terms[-2:]):
             ratio = origin_ratio(eq, z, n + 1)
             if ratio < MOST_RATIO:
-                return _bounded(terms, 2, ratio)
+                return _bounded(terms, span=2, ratio=ratio)
     raise AccuracyError(f"the series at z = 0 needs more than {MAX_TERMS} terms")
 
 
@@ -169,8 +172,12 @@ def step_coefficients(eq: Equation, z: acb, h: acb) -> tuple[acb, ...]:
 
 
 def _general_coefficients(eq: Equation, u: acb, z: acb, h: acb) -> tuple[acb, ...]:
-    """Expand a general equation with 1/a = u, as `step_coefficients` does, and append p3."""
+    """Expand a general equation with 1/a = u, as `step_coefficients` does, and append p3.
+
+    The factor of y'' is then 1 - p1 σ - p2 σ² - p3 σ³.
+    """
     rest = 1 - u * z
+    # The confluent equation that results if the factor 1 - uz keeps its value at z.
     frozen = Equation(eq.q / rest, eq.alpha / rest, eq.gamma, eq.delta, eq.epsilon / rest)
     p1, p2, q0, q1, q2, r0, r1 = step_coefficients(frozen, z, h)
     w = u * h / rest  # the factor 1 - uz varies as 1 - wσ, and multiplies the terms in γ and δ
@@ -191,10 +198,11 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
     v = [acb(0), acb(0), acb(1)]
     for n in range(MAX_TERMS):
         if n % STRIDE == 0 and n > 0 and exhausted(u[-3:]) and exhausted(v[-3:]):
+            # θ bounds the sum of the three factors below, over `bottom`, from this n on.
             linear = abs(q0) + abs(q1) + abs(q2) + (abs(r0) + abs(r1)) / (n + 1)
             ratio = abs(p1) + abs(p2) + abs(p3) + linear / (n + 2)
             if ratio < MOST_RATIO:
-                return _bounded(u[1:], 3, ratio), _bounded(v[1:], 3, ratio)
+                return _bounded(u[1:], 3, ratio), _bounded(v[1:], 3, ratio)  # without t_-1
         # bottom t_(n+2) = first t_(n+1) + second t_n + third t_(n-1)
         bottom = (n + 1) * (n + 2)
         first = (p1 * n + q0) * (n + 1)
@@ -208,11 +216,15 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
 
 
 def abel(eq: Equation, start: acb, z: acb) -> acb:
-    """Enclose W(start) / W(z) for a nearby z by Abel's formula, as u v' - u' v would cancel."""
+    """Enclose the ratio of Wronskians W(start) / W(z), for a nearby z, by Abel's formula.
+
+    Computed as u v' - u' v, it would cancel.
+    """
     logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
-    u = eq.inverse_a
-    if u is not None:
-        return (logarithm - eq.epsilon / u * ((1 - u * z) / (1 - u * start)).log()).exp()
+    over_a = eq.inverse_a
+    if over_a is not None:
+        log_about_a = ((1 - over_a * z) / (1 - over_a * start)).log()
+        return (logarithm - eq.epsilon / over_a * log_about_a).exp()
     return (logarithm + eq.epsilon * (z - start)).exp()
 
 
@@ -221,9 +233,9 @@ def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
     z = (start + end) / 2
     h = (end - start) / 2
     u, v = about(eq, z, h)
-    u0, du0 = u.at(-1)
+    u0, du0 = u.at(-1)  # (y, h y') at the start
     v0, dv0 = v.at(-1)
-    u1, du1 = u.at(1)
+    u1, du1 = u.at(1)  # and at the end
     v1, dv1 = v.at(1)
     # Go from the start to the middle by an inverse, whose determinant Abel's formula gives.
     adjugate = acb_mat([[dv0, -v0 * h], [-du0, u0 * h]])
@@ -248,6 +260,7 @@ def _asymptotic_error(
     contraction = secant * (a + secant * b / (n - 1)) / n
     if not contraction < MOST_RATIO:
         return None
+    # Over ρ - 1, this bounds what the truncated series leaves in the equation.
     residual = abs(n * eq.epsilon * terms[n])
     residual += abs((p + n - 1) * (p + n - eq.gamma) * terms[n - 1]) / rho**2
     slope_error = secant * residual / (rho - 1) * rho / (n * (1 - contraction))
@@ -262,17 +275,19 @@ def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
     None means that it does not, or that z is too near for the working precision.
     """
     heading = acb(0, turn).exp()
-    if not ((eq.epsilon * z * heading).real < 0 and heading.real > 0 and abs(z) > 1):
+    decays_outwards = (eq.epsilon * z * heading).real < 0 and heading.real > 0
+    if not (decays_outwards and abs(z) > 1):
         return None
     p = eq.alpha / eq.epsilon
     drift = eq.gamma + eq.delta - eq.epsilon
     inverse = 1 / z
     scale = inverse / eq.epsilon
-    longest = abs(eq.epsilon * z)  # beyond this n the terms grow
+    least_term_index = abs(eq.epsilon * z)  # beyond this n the terms grow
     previous, current = acb(0), acb(1)
     terms = [current]
     errors = None
     for n in count():
+        # (n + 1) εz t_(n+1) = (k (k + 1 - drift) - q) t_n - (k - 1)(k - γ) t_(n-1) / z
         k = p + n
         top = (k * (k + 1 - drift) - eq.q) * current - (k - 1) * (k - eq.gamma) * inverse * previous
         previous, current = current, top * scale / (n + 1)
@@ -280,12 +295,12 @@ def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
         if n % STRIDE == 1:
             if exhausted(terms[-2:]):
                 errors = _asymptotic_error(eq, z, terms, 1 / heading.real)
-            if errors or n > MAX_TERMS or not n < longest:
+            if errors or n > MAX_TERMS or not n < least_term_index:  # bounded, or given up
                 break
     if errors is None:
         return None
     value_error, slope_error = errors
-    w = acb_poly(terms[:-1])
+    w = acb_poly(terms[:-1])  # the last term only served the bound
     value = widen(w(1), value_error)
     slope = widen(-w.derivative()(1) * inverse, slope_error)  # t_n goes as z^-n
     factor = (-z) ** -p

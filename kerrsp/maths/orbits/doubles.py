@@ -1,6 +1,10 @@
 """The fluxes of many modes of one orbit at once, in doubles, with estimated errors.
 
 The source is that of `integrand`, and the means are trapezoid sums, as in `source`.
+
+The notation is that of `geodesic`. Arrays have a row for each node and a column for each mode, and
+`labels` has the rows l, m, k and n. An end is infinity or the horizon. The great circle is the
+motion in θ and φ at a = 0, whose azimuth is known in closed form.
 """
 
 import math
@@ -61,11 +65,14 @@ class RoughMeans(NamedTuple):
 
 
 def _integral(rates: Array) -> Array:
-    """Integrate an even periodic function, less its mean, from 0 to each node."""
+    """Integrate an even periodic function, less its mean, from 0 to each node.
+
+    `rates` holds the function at `_angles`, which cover half its period.
+    """
     count = len(rates)
     whole_period = np.r_[rates, rates[::-1]]
     spectrum = np.fft.rfft(whole_period)
-    spectrum[1:] /= 1j * np.arange(1, count + 1)
+    spectrum[1:] /= 1j * np.arange(1, count + 1)  # integrate each term exp(ijψ)
     spectrum[[0, -1]] = 0  # the mean, and the Nyquist term
     return np.fft.irfft(spectrum)[:count]
 
@@ -78,7 +85,10 @@ def _motion(
     time_rate: Array,
     azimuth_rate: Array,
 ) -> Motion:
-    """Assemble a motion from the changes in t and φ, less their means, for each unit of angle."""
+    """Assemble a motion, by integrating the rates of t and φ to each node.
+
+    Each rate is per unit of the angle, and has had its mean over λ taken off.
+    """
     time = _integral(time_rate)
     azimuth = _integral(azimuth_rate)
     turn = angles + _integral(weights)  # Υλ
@@ -92,15 +102,19 @@ def _angles(count: int) -> Array:
 
 
 def _aliasing(rows: Array, angles: Array) -> Array:
-    """Estimate a mean's error, from the last two terms of its integrand's cosine series."""
+    """Estimate the error in the mean of each column of `rows`, a function at `angles`.
+
+    It is judged from the last two terms of the function's cosine series.
+    """
     count = len(angles)
     size = abs(rows).mean(axis=0)
-    if count == 1:
+    if count == 1:  # a motion at rest
         return np.asarray(0 * size)
     cosines = np.cos(angles * [count - 1, count - 2])
     last_terms = abs(cosines.T @ rows).sum(axis=0) * 2 / count
     share = last_terms / np.maximum(size, TINY)
-    # The error is the term twice as far out, which is about the square once the series falls.
+    # The error is the term twice as far out. Once the series falls, that is about size × share²,
+    # which size × share^(3/2) overestimates.
     return np.asarray(last_terms * np.where(share < FALLING_SHARE, np.sqrt(share), 1))
 
 
@@ -137,6 +151,7 @@ class Path:
             self.frequencies = [float(frequency.real) for frequency in path.frequencies()]
             self.polar = RoughMeans(*map(float, path.polar))
             self.cotangent = float(path.polar.azimuth - path.momentum)  # Lz ⟨cot²θ⟩
+            #: Half the distance between the apsides. It is 0 if e = 0.
             self.reach = float((path.r1 - path.r2) / 2)
             #: At periapsis and apoapsis, dt/dλ and dφ/dλ, with the polar motion averaged.
             self.apsides = [_rates_at(path, path.r2), _rates_at(path, path.r1)]
@@ -162,7 +177,7 @@ class Path:
     def _radial_motion(self, count: int) -> Motion:
         """Sample the radial motion at `count` nodes, from periapsis to apoapsis."""
         if not self.reach:  # a circle may be unstable, and has no radial motion
-            at_rest = 0.0, self.r2, 0, 1, 0, 0, 0  # one node at r2, with the weight 1
+            at_rest = 0.0, self.r2, 0, 1, 0, 0, 0  # one node: place r2, weight 1, and all else 0
             return Motion(*(np.array([[field]]) for field in at_rest))
         means = self.radial
         psi = _angles(count)
@@ -171,6 +186,7 @@ class Path:
         fractions = []  # the partial fractions of P/Δ
         for residue, horizon in zip(self.residues, self.horizons, strict=True):
             fractions.append(residue / (r - horizon))
+        # The radial shares in dt/dλ and dφ/dλ, as in `Geodesic.radial_rates_at`.
         time = self.energy * (r * r + 2 * r + 4) + 2 * np.dot(self.horizons, fractions)
         azimuth = self.a * sum(fractions)
         time_rate = (time - means.time) / speed
@@ -194,7 +210,7 @@ class Path:
         return motion._replace(azimuth=motion.azimuth - self.orbit.sense * motion.angles)
 
     def frequency(self, m: Any, k: Any, n: Any) -> Any:
-        """Compute ω. Opposite labels give exactly its opposite."""
+        """Compute ω = m Ω_φ + k Ω_θ + n Ω_r. Opposite labels give exactly its opposite."""
         radial, polar, azimuthal = self.frequencies
         return n * radial + (k * polar + m * azimuthal)
 
@@ -203,7 +219,10 @@ class Path:
         return np.asarray(ROUNDING * (np.abs(self.frequencies) @ np.abs([n, k, m])))
 
     def resonant_harmonics(self, m: int, k: int) -> list[float]:
-        """Find the n whose frequency is that of the motion at periapsis, and at apoapsis."""
+        """Find the real n at which the phase is stationary at periapsis, and at apoapsis.
+
+        There ω equals the local frequency (m dφ/dλ + k Υ_θ) / (dt/dλ).
+        """
         omega_at_zero = self.frequency(m, k, 0)
         harmonics = []
         for time, azimuth in self.apsides:
@@ -212,7 +231,7 @@ class Path:
         return harmonics
 
     def radial_nodes(self, labels: Array, omega: Array) -> Array:
-        """Choose the nodes in half a radial period, for each mode."""
+        """Choose the number of nodes in half a radial period, for each mode."""
         l, m, k = labels[:3]
         if not self.reach:
             return np.ones_like(l)
@@ -222,15 +241,16 @@ class Path:
             phase_rates.append(abs(omega * time - m * azimuth - k * self.polar.upsilon) / speed)
         for_phase = np.maximum(*phase_rates)
         for_wave = abs(omega) * self.reach  # R itself oscillates along the orbit
-        for_fall = (FALL + l / 2) / self.strip
+        for_fall = (FALL + l / 2) / self.strip  # its Fourier term j falls as e^(-j × strip)
         needed = for_phase + for_wave + for_fall + SPARE_RADIAL_NODES
         return np.asarray(NODE_STEP * np.ceil(needed / NODE_STEP), int)
 
     def polar_nodes(self, l: Array, m: Array, k: Array, omega: Array) -> int:
-        """Choose the nodes in half a polar period, for a whole batch."""
+        """Choose the number of nodes in half a polar period, one for a whole batch."""
         if self.orbit.is_equatorial:
             return 1
-        turns = abs(m * self.orbit.sense + k)
+        turns = abs(m * self.orbit.sense + k)  # of the phase, in one polar period
+        # The Fourier series in χ reaches as far as those of S (l and aω) and the phase together.
         highest_harmonic = (l + turns + 4 * abs(self.a * omega)).max()
         # The kernels have a pole where r + iaz = 0, which at a = 0 is infinitely far.
         strip = math.asinh(self.r2 / (abs(self.a) or 1e-9))
@@ -245,7 +265,10 @@ def path_of(orbit: Orbit, s: int) -> Path:
 
 
 def _harmonics(path: Path, l: Array, m: Array, omega: Array, heights: Array) -> list[Array]:
-    """Compute A, and each harmonic's core and its slope, as `Source.polar` takes them."""
+    """Compute each mode's A, and its harmonic's core and the core's slope at z = `heights`.
+
+    The core is S without its powers of 1 ± z.
+    """
     separation = np.zeros(len(l))
     core, slope = np.zeros((2, len(heights), len(l)))
     for degree, order in set(zip(l.tolist(), m.tolist(), strict=True)):
@@ -259,11 +282,14 @@ def _harmonics(path: Path, l: Array, m: Array, omega: Array, heights: Array) -> 
 def _polar_rows(
     path: Path, terms: Gravitational, motion: Motion, k: Array, core: tuple[Array, Array]
 ) -> list[Array]:
-    """Compute the source's polar functions, with a row for each node and a column for each mode."""
+    """Compute the source's polar functions, with a row for each node and a column for each mode.
+
+    `core` is S without its powers of 1 ± z, and its slope, at the nodes of `motion`.
+    """
     m = terms.m
     z = motion.places
     chi = motion.angles
-    forth: Any = 1
+    forth: Any = 1  # the weight and phase on the way south; the way back has its conjugate
     if not path.orbit.is_equatorial:
         phase = np.exp(1j * (terms.omega * motion.time - m * motion.azimuth + k * motion.turn))
         # The power is sin^|m| θ exp(-imφ) on the great circle.
@@ -289,17 +315,17 @@ def _polar_means(
     factors = terms.coupled(*means)
 
     sizes = [abs(function).mean(axis=0) for function in functions]
-    products = []
-    for kernel_size in (1, 1 / r, 1 / r):
-        products.append([kernel_size * size for size in sizes])
-    factor_sizes = [abs(factor) for factor in terms.coupled(*products)]
+    mean_sizes = []
+    for kernel_size in (1, 1 / r, 1 / r):  # about |ζ̄/ζ|, |1/ζ| and |ζ̄/ζ²|
+        mean_sizes.append([kernel_size * size for size in sizes])
+    factor_sizes = [abs(factor) for factor in terms.coupled(*mean_sizes)]
 
     aliasing = sum(_aliasing(function, polar.angles) for function in functions)
     return factors, factor_sizes, aliasing / np.maximum(sum(sizes), TINY)
 
 
 def _radial_moments(path: Path, motion: Motion, m: Array, n: Array, omega: Array) -> list[Array]:
-    """Average the powers of U = P ± dr/dλ, with their phases, over the way out and back."""
+    """Average U^0, U^1 and U², with their phases, over the way out and back. U = P ± dr/dλ."""
     r, a = motion.places, path.a
     phase = np.exp(1j * (omega * motion.time - m * motion.azimuth + n * motion.turn))
     forth = phase * motion.weights
@@ -308,7 +334,10 @@ def _radial_moments(path: Path, motion: Motion, m: Array, n: Array, omega: Array
 
 
 def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Array, Array, Array]:
-    """Compute |Z| at infinity and at the horizon, their errors, and A."""
+    """Compute |Z| and its error, each with a row for infinity and one for the horizon, and A.
+
+    `nodes` is the number of radial nodes.
+    """
     l, m, k, n = labels
     radial = path.radial_motion(nodes)
     polar = path.polar_motion(path.polar_nodes(l, m, k, omega))
@@ -322,13 +351,13 @@ def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Ar
 
     # The Wronskian times Δ^(s+1) is constant, so it is taken at the first node.
     ingoing, upgoing = batches.radial(path.s, path.a, m, omega, separation, r[:, 0])
-    first = ingoing.value[0] * upgoing.slope[0]
-    second = upgoing.value[0] * ingoing.slope[0]
+    in_term = ingoing.value[0] * upgoing.slope[0]  # R_in R_up'
+    up_term = upgoing.value[0] * ingoing.slope[0]  # R_up R_in'
     big_delta = math.prod(r[0, 0] - horizon for horizon in path.horizons)
-    wronskian = abs(first - second) / big_delta ** (-path.s - 1)
+    wronskian = abs(in_term - up_term) / big_delta ** (-path.s - 1)
     normalisation = math.sqrt(2 * math.pi) * (1 if path.s else 2)  # as in `fluxes.amplitude`
     phase_rounding = ROUNDING * (l + abs(n) + abs(k)) * path.stiffness
-    rounding = ingoing.error + upgoing.error + phase_rounding
+    rounding = ingoing.error + upgoing.error + phase_rounding  # a relative error
 
     amplitudes, errors = [], []
     # Z at infinity is a mean of R_in, and Z at the horizon one of R_up.
@@ -341,7 +370,9 @@ def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Ar
         amplitude = abs(integrand.mean(axis=0)) * unit
         term_error = np.mean(moduli, axis=0) * (rounding + polar_aliasing)
         mean_error = (term_error + _aliasing(integrand, radial.angles)) * unit
-        wronskian_error = amplitude * rounding * (abs(first) + abs(second)) / abs(first - second)
+        # The Wronskian's two terms cancel, which magnifies their rounding.
+        term_sizes = abs(in_term) + abs(up_term)
+        wronskian_error = amplitude * rounding * term_sizes / abs(in_term - up_term)
         amplitudes.append(amplitude)
         errors.append(mean_error + wronskian_error)
     return np.array(amplitudes), SAFETY * np.array(errors), separation
@@ -352,12 +383,13 @@ def _energy_per_square(path: Path, m: Array, omega: Array, separation: Array) ->
     r_plus, _ = path.horizons
     delta = r_plus - 1
     w = 2 * r_plus * omega - m * path.a  # 2 r+ (ω - m Ω_H)
-    if path.s == 0:
+    if path.s == 0:  # a scalar field
         return np.asarray(np.array([omega, w]) * omega / (4 * np.pi))
-    inputs: Any = -2, m, path.a, omega, separation  # `starobinsky` is typed for balls
+    # Gravity: 1/4πω² at infinity, and that times Teukolsky and Press's α at the horizon.
+    inputs: Any = -2, m, path.a, omega, separation  # s = -2 first; `starobinsky` is typed for balls
     absorbed = 256 * w * (w * w + delta**2) * (w * w + 4 * delta**2) * omega**3
     at_horizon = absorbed / starobinsky(*inputs)
-    at_infinity = 1 + 0 * w
+    at_infinity = 1 + 0 * w  # 1 for each mode
     return np.array([at_infinity, at_horizon]) / (4 * np.pi * omega**2)
 
 
@@ -369,11 +401,11 @@ def _batch(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Array, 
     errors += amplitudes * (l + 2) * path.frequency_error(m, k, n) / abs(omega)
     per_square = _energy_per_square(path, m, omega, separation)
     energy = per_square * amplitudes**2
-    energy_error = per_square * errors * (2 * amplitudes + errors)
+    energy_error = per_square * errors * (2 * amplitudes + errors)  # as (|Z| + error)² - |Z|²
     # The fluxes of E, Lz and Q over that of E. For Q, see `fluxes.carter_per_energy`.
     carter_terms = m * path.cotangent, k * path.polar.upsilon, -omega * path.polar.time
     ratios = np.array([omega, m, 2 * sum(carter_terms)]) / omega
-    ratio_sizes = np.array([omega, m, 2 * sum(map(abs, carter_terms))]) / omega
+    ratio_sizes = np.array([omega, m, 2 * sum(map(abs, carter_terms))]) / omega  # if none cancelled
     return energy[:, None] * ratios, abs(energy_error[:, None] * ratio_sizes)
 
 
@@ -399,7 +431,7 @@ def fluxes(orbit: Orbit, labels: Array, s: int = -2) -> tuple[Array, Array]:
     rounding = path.frequency_error(m, k, n)
     omega = np.where(abs(omega) < rounding, rounding, omega)
     nodes = path.radial_nodes(labels, omega)
-    shape = 2, 3, len(omega)  # by end, by constant and by mode
+    shape = 2, 3, len(omega)  # by end, by constant (E, Lz, Q) and by mode
     values = np.zeros(shape)
     errors = np.zeros(shape)
     # A batch shares its nodes, so the modes go in order of how many they need.

@@ -14,11 +14,15 @@ from .source import Source
 def amplitude(
     path: Geodesic, wave: Scattering, harmonic: Harmonic, k: int, n: int, at_horizon: bool
 ) -> acb:
-    """Enclose Z for s = -2, or for a unit charge with □Φ = -4πρ, as if S had unit norm."""
+    """Enclose Z for s = -2, or for a unit charge with □Φ = -4πρ, as if S had unit norm.
+
+    Z at infinity is a mean of the source with R_in, and Z at the horizon one with R_up. `wave`
+    holds s, m and ω, and k and n are the mode's polar and radial labels.
+    """
     source = Source(path, wave, k, n)
-    radial, incidence = source.radial(is_ingoing=not at_horizon)
+    radial_leg, incidence = source.radial(is_ingoing=not at_horizon)  # and B_inc
     normalisation = 1 if wave.op.s else -2  # of a mass's source, or of a scalar charge's
-    mean = source.mean(radial, source.polar(harmonic)) * normalisation
+    mean = source.mean(radial_leg, source.polar(harmonic)) * normalisation
     return arb.pi() * mean / (I * wave.op.omega * incidence * path.gamma)
 
 
@@ -38,13 +42,14 @@ def to_plus_two(wave: Scattering, parity: int, at_horizon: bool) -> acb:
 
 
 def energy(wave: Scattering, amplitude: acb, at_horizon: bool) -> arb:
-    """Compute a mode's flux of energy. Into the horizon it is negative if superradiant."""
+    """Compute a mode's flux of energy from Z. Into the horizon it is negative if superradiant."""
     op = wave.op
     # At infinity, the flux is |Z|²/4πω² for gravity, and ω²|Z|²/4π for a scalar field.
     scaled = amplitude / op.omega if op.s else amplitude * op.omega
     flux = abs(scaled) ** 2 / (4 * arb.pi())
     if not at_horizon:
         return flux
+    # The horizon's factor α holds |C|², where C is Teukolsky and Starobinsky's constant.
     constant_squared = starobinsky(op.s, op.m, op.a, op.omega, wave.separation)
     horizon_factor = (2 * op.omega) ** int(-4 * op.s) * absorption(op) / constant_squared
     return flux * horizon_factor.real

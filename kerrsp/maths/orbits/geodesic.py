@@ -3,6 +3,10 @@
 In Mino time λ, the motions in r and in z = cos θ are independent. With r = r̄ (1 - e cos ψ) and
 z = z_max cos χ, both start at periapsis and at the northernmost point. See Schmidt,
 arXiv:gr-qc/0202090, and Fujita and Hikida, arXiv:0906.1420.
+
+On a stable orbit, (dr/dλ)² has the roots r1 ≥ r2 > r3 ≥ r4: r1 is apoapsis, and r2 periapsis.
+dt/dλ and dφ/dλ are each the sum of two shares, a function of r and a function of z. Each Υ is a
+frequency in λ.
 """
 
 from __future__ import annotations
@@ -69,11 +73,12 @@ def _solutions(orbit: Orbit) -> Iterator[tuple[arb, arb]]:
     last = arb(h1 * d2 - h2 * d1)
     root = (cross * cross + first * last).sqrt()
     middle = cross - root if cross < 0 else cross + root  # the sign that does not cancel
+    # Its two roots are E : ℓ = middle : first and last : -middle.
     for energy, ell in ((middle, first), (last, -middle)):
         # Condition 1 fixes the factor that E and ℓ share.
         quadratic_form = energy * (f1 * energy - 2 * g1 * ell) - h1 * ell * ell
         scale = (d1 / quadratic_form).sqrt()
-        if energy * ell > 0 and scale.is_finite():
+        if energy * ell > 0 and scale.is_finite():  # the root of a negative ball is not finite
             yield abs(energy) * scale, abs(ell) * scale
 
 
@@ -98,7 +103,7 @@ class Geodesic:
         self.r2 = arb(rational(orbit.periapsis))
         self.binding = (1 - energy) * (1 + energy)  # 1 - E²
         self.tilt = arb(rational(1 - orbit.x**2))  # z_max²
-        self.beta = self.a**2 * self.binding
+        self.beta = self.a**2 * self.binding  # β = a² (1 - E²)
         self.momentum = self.x * ell  # Lz
         self.carter = self.tilt * (self.beta + ell * ell)  # Q
         delta = arb(rational(1 - orbit.a**2)).sqrt()
@@ -107,6 +112,7 @@ class Geodesic:
     @cached_property
     def inner_roots(self) -> tuple[arb, arb]:
         """Compute r3 > r4, the two roots of (dr/dλ)² besides apoapsis and periapsis."""
+        # Vieta's formulas for the quartic give (r3 + r4)/2 and r3 r4.
         half_sum = 1 / self.binding - (self.r1 + self.r2) / 2
         product = self.a**2 * self.carter / (self.binding * self.r1 * self.r2)
         r3 = half_sum + (half_sum * half_sum - product).sqrt()
@@ -116,7 +122,8 @@ class Geodesic:
     def is_stable(self) -> bool:
         """Tell whether the orbit is proved to be bound, with periapsis outside r3 and r+."""
         r_plus, _ = self.horizons
-        if not (self.binding > 0 and r_plus < self.r2):
+        is_bound_outside_horizon = self.binding > 0 and r_plus < self.r2
+        if not is_bound_outside_horizon:
             return False
         r3, _ = self.inner_roots
         return bool(self.r2 > r3)
@@ -153,6 +160,7 @@ class Geodesic:
         """Compute the radial frequency in λ, and the mean radial shares in dt/dλ and dφ/dλ."""
         r1, r2 = self.r1, self.r2
         r3, r4 = self.inner_roots
+        # Each point ρ enters Carlson's integrals as b = (r1 - ρ) / (r2 - ρ).
         b3 = (r1 - r3) / (r2 - r3)
         b4 = (r1 - r4) / (r2 - r4)
         carlson_rf = acb.elliptic_rf(0, b3, b4)
@@ -167,9 +175,10 @@ class Geodesic:
             b = (r1 - horizon) / gap
             mean_poles.append((1 - (r1 - r2) / gap * carlson_mean(b)) / gap)
         mean_r = r2 + (r1 - r2) * carlson_mean(arb(1))
-        e_over_k = 1 - (b3 - b4) * carlson_mean(b3)  # Legendre's complete integrals
-        partial = r3 * (r1 + r2 + r3) - r1 * r2 + 2 / self.binding * (mean_r - r3)
-        mean_r_squared = (partial + (r1 - r3) * (r2 - r4) * e_over_k) / 2
+        # ⟨r²⟩ reduces to ⟨r⟩ and E/K, the ratio of Legendre's complete integrals.
+        e_over_k = 1 - (b3 - b4) * carlson_mean(b3)
+        without_e_over_k = r3 * (r1 + r2 + r3) - r1 * r2 + 2 / self.binding * (mean_r - r3)
+        mean_r_squared = (without_e_over_k + (r1 - r3) * (r2 - r4) * e_over_k) / 2
         upsilon = arb.pi() * (self.binding * (r2 - r3) * (r2 - r4)).sqrt() / (2 * carlson_rf)
         time, azimuth = self._radial_rates(mean_r, mean_r_squared, mean_poles)
         return Means(upsilon.real, time.real, azimuth.real)
@@ -188,10 +197,10 @@ class Geodesic:
             return self.tilt * at_equator * carlson_rj / (3 * carlson_rf)
 
         upsilon = arb.pi() / (2 * carlson_rf)
-        mean_z_squared = carlson_mean(at_equator)
+        mean_z_squared = carlson_mean(at_equator)  # c = 0
         time = self.a**2 * self.energy * mean_z_squared
         if self.orbit.x:
-            mean_cot_squared = carlson_mean(self.x**2 * at_equator)
+            mean_cot_squared = carlson_mean(self.x**2 * at_equator)  # c = 1
             azimuth = self.momentum * (1 + mean_cot_squared)
         else:
             azimuth = upsilon  # on a polar orbit, φ jumps by π at each pole
@@ -242,7 +251,7 @@ def geodesic(orbit: Orbit) -> Geodesic:
     if stable is not None:
         return stable
     if orbit.is_circle:  # only a circle may be unstable
-        for energy, ell in _solutions(orbit):
+        for energy, ell in _solutions(orbit):  # take the first, if there is one
             return Geodesic(orbit, energy, ell)
     raise Unresolved("the orbit cannot be told from the separatrix")
 

@@ -2,6 +2,8 @@
 
 That of s = -2 is Sasaki and Tagoshi's, arXiv:gr-qc/0306120, in Mino time. Each term is a radial
 function, times a polar one, times a kernel in ζ = r + iaz. docs/orbits.md has the formulas.
+
+Here z = cos θ, R is the radial solution, S the spheroidal harmonic, and K = (r² + a²) ω - am.
 """
 
 from collections.abc import Sequence
@@ -12,7 +14,10 @@ L1_L2_S, SIN_L2_S, V_L2_S, V_SIN_S, V_V_S = range(5)
 
 
 def both_ways(base: Any, velocity: Any, forth: Any, back: Any) -> list[Any]:
-    """Average (base ± velocity)^k over both signs, weighted `forth` and `back`, for k = 0, 1, 2."""
+    """Average (base ± velocity)^k over both signs, weighted `forth` and `back`, for k = 0, 1, 2.
+
+    A motion passes each point twice, with opposite velocities and with these two phases.
+    """
     up = base + velocity
     down = base - velocity
     return [(forth * up**k + back * down**k) / 2 for k in range(3)]
@@ -79,13 +84,14 @@ class Gravitational:
         beta = abs(m + 2)
         powers = (1 - z) ** ((alpha - abs(m)) // 2) * (1 + z) ** ((beta - abs(m)) // 2)
         value = powers * core_value  # S
-        of_powers = (alpha * (1 + z) - beta * (1 - z)) / 2
+        of_powers = (alpha * (1 + z) - beta * (1 - z)) / 2  # sin θ d ln(`powers` sin^|m| θ)/dθ
         slope = powers * (of_powers * core_value - sin_squared * core_slope)  # sin θ dS/dθ
         # These are sin θ (L_s - d/dθ), for s = 1 and s = 2.
         l1_term = c * sin_squared + z - m
         l2_term = c * sin_squared + 2 * z - m
         l2 = slope + l2_term * value  # sin θ L2 S
-        # In L1 L2 S, the angular equation replaces the second derivative of S.
+        # sin²θ L1 L2 S = of_slope × slope + of_value × value, once the angular equation has
+        # replaced the second derivative of S.
         of_slope = l1_term + l2_term - z
         of_value = (m - 2 * z) * (m - z) + l1_term * l2_term
         of_value -= sin_squared * (c * z * (c * z + 3) + self.separation)
@@ -110,7 +116,7 @@ class Gravitational:
         ]
 
     def kernels(self, r: Any, shift: Any) -> list[Any]:
-        """Compute ζ̄/ζ, 1/ζ and ζ̄/ζ², where ζ = r + shift."""
+        """Compute ζ̄/ζ, 1/ζ and ζ̄/ζ², where ζ = r + shift, and the shift is iaz."""
         inverse = 1 / (r + shift)
         ratio = (r - shift) * inverse
         return [ratio, inverse, ratio * inverse]

@@ -1,4 +1,7 @@
-"""The modes of an orbit with ω > 0, as lines: each has one (l, m, k), and a range of n."""
+"""The modes of an orbit with ω > 0, as lines: each has one (l, m, k), and a range of n.
+
+A block is a run of successive n that is computed and judged together. `sense` is the sign of Lz.
+"""
 
 import math
 from collections.abc import Iterator
@@ -38,9 +41,9 @@ class LineSums(NamedTuple):
 
 
 def block_length(path: Path) -> int:
-    """Count the modes that are judged together: more than lie between two dips of the spectrum."""
-    periapsis, apoapsis = path.resonant_harmonics(path.orbit.sense, 0)
-    return LEAST_BLOCK + math.floor(abs(periapsis - apoapsis) / 2)
+    """Count the modes of a block: more than lie between two dips of the spectrum in n."""
+    n_at_periapsis, n_at_apoapsis = path.resonant_harmonics(m=path.orbit.sense, k=0)
+    return LEAST_BLOCK + math.floor(abs(n_at_periapsis - n_at_apoapsis) / 2)
 
 
 def _exists(path: Path, l: int, m: int, k: int) -> bool:
@@ -64,9 +67,13 @@ def seeds(path: Path) -> list[Labels]:
 
 
 def _remainder(last_block: Array, block_before: Array) -> Array:
-    """Estimate the sum beyond a block of moduli, from it and the block before: ∞ if they rise."""
+    """Estimate the sum beyond a block of moduli, from it and the block before: ∞ if they rise.
+
+    Each block has a row for each flux, and a column for each mode.
+    """
     last = last_block.sum(axis=1)
     before = block_before.sum(axis=1)
+    # Later blocks fall by the ratio last/before. Their sum is taken to be at least `last`.
     with np.errstate(all="ignore"):
         geometric = last * np.maximum(1, last / (before - last))
     if_not_falling = np.where(last > 0, np.inf, 0)
@@ -74,7 +81,7 @@ def _remainder(last_block: Array, block_before: Array) -> Array:
 
 
 class Harmonics:
-    """The modes of one (l, m, k) that have been computed, from n = `low` on.
+    """One line: the modes of one (l, m, k) that have been computed, from n = `low` on.
 
     Each array has a row for each of the six fluxes, and a column for each mode.
     """
@@ -97,42 +104,43 @@ class Harmonics:
     def _is_forward(self, n: int) -> bool:
         """Tell whether ω > 0. Where it rounds to 0, the labels pick one of two opposite modes."""
         omega = self.path.frequency(self.m, self.k, n)
-        return (omega, self.m, self.k, n) > (0, 0, 0, 0)
+        return (omega, self.m, self.k, n) > (0, 0, 0, 0)  # the first that is not 0 is positive
 
     @cached_property
-    def least(self) -> int:
+    def least_n(self) -> int:
         """Find the least n with ω > 0, for an eccentric orbit."""
-        omega_at_zero = self.path.frequency(self.m, self.k, 0)
+        omega_at_zero = self.path.frequency(self.m, self.k, n=0)
         near = math.floor(-omega_at_zero / self.path.radial_frequency)
+        # It is near + 1, but for rounding, so try a few on each side.
         return next(n for n in range(near - 1, near + 3) if self._is_forward(n))
 
     def _clipped(self, start: int, stop: int) -> range:
         """Keep the part of a range of n that has ω > 0 and |n| ≤ MOST_N."""
-        return range(max(start, self.least, -MOST_N), min(stop, MOST_N + 1))
+        return range(max(start, self.least_n, -MOST_N), min(stop, MOST_N + 1))
 
     def first_range(self) -> range:
-        """Choose the first modes: all that the orbit keeps in step with, and a block beyond."""
-        if not self.block:
+        """Choose the first n to compute: those resonant between the apsides, and a block beyond."""
+        if not self.block:  # e = 0, so the line holds n = 0 or nothing
             return range(1) if self._is_forward(0) else range(0)
-        resonant = [max(n, self.least) for n in self.path.resonant_harmonics(self.m, self.k)]
+        resonant = [max(n, self.least_n) for n in self.path.resonant_harmonics(self.m, self.k)]
         lowest = math.floor(min(*resonant, MOST_N))
         highest = math.ceil(max(resonant))
-        start = max(lowest - self.block, self.least)
+        start = max(lowest - self.block, self.least_n)
         stop = max(highest + self.block, start + 2 * self.block)  # a remainder needs two blocks
         return self._clipped(start, stop)
 
     def below(self) -> range:
-        """Give the next block towards ω = 0."""
+        """Give the n of the next block towards ω = 0. It is empty if the line ends here."""
         if not self.block:
             return range(0)
         return self._clipped(self.low - self.block, self.low)
 
     def above(self) -> range:
-        """Give the next block away from ω = 0."""
+        """Give the n of the next block away from ω = 0. It is empty if the line ends here."""
         if not self.block:
             return range(0)
-        high = self.low + self.values.shape[1]
-        return self._clipped(high, high + self.block)
+        first_missing = self.low + self.values.shape[1]
+        return self._clipped(first_missing, first_missing + self.block)
 
     def neighbours(self) -> Iterator[Labels]:
         """Yield the lines beside this one."""
@@ -156,7 +164,7 @@ class Harmonics:
         self._forget_summary()
 
     def refine(self, n: int, balls: list[arb]) -> None:
-        """Replace one mode by its value in balls."""
+        """Replace the six fluxes of the mode n by their values in balls."""
         self.precise[n] = balls
         self.values[:, n - self.low] = [float(ball) for ball in balls]
         self.errors[:, n - self.low] = [float(ball.rad()) for ball in balls]
@@ -172,8 +180,8 @@ class Harmonics:
         moduli = np.where(abs(self.values) > self.errors, abs(self.values), 0)
         block = self.block
         below = above = np.zeros(FLUX_COUNT)
-        if block and moduli.size:
+        if block and moduli.size:  # compare the outermost block at each end with the one inside it
             above = _remainder(moduli[:, -block:], moduli[:, -2 * block : -block])
-            if self.low > self.least:
+            if self.low > self.least_n:  # some modes with ω > 0 lie below
                 below = _remainder(moduli[:, :block], moduli[:, block : 2 * block])
         return LineSums(self.values.sum(axis=1), moduli.sum(axis=1), below, above)

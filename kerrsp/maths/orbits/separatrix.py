@@ -20,6 +20,7 @@ Column = list[fmpq_poly]
 
 
 def _determinant(first: Column, second: Column, third: Column) -> fmpq_poly:
+    """Compute the determinant of the 3 × 3 matrix with these columns."""
     determinant = fmpq_poly([])
     for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
         determinant += first[i] * (second[j] * third[k] - second[k] * third[j])
@@ -29,16 +30,17 @@ def _determinant(first: Column, second: Column, third: Column) -> fmpq_poly:
 def _divided(quartic: fmpq_poly, e: Fraction) -> tuple[Column, fmpq_poly]:
     """Divide quartic(p/v) v⁴ by the cubic in v = p/r with a root at apoapsis and two at periapsis.
 
-    Give the remainder's three coefficients, and the quotient at periapsis, as polynomials in p.
+    `quartic` is a polynomial in r. Give the remainder's coefficients of 1, v and v², and the
+    quotient's value at periapsis, each as a polynomial in p.
     """
     v = fmpq_poly([0, 1])
-    periapsis = rational(1 + e)
-    apoapsis = rational(1 - e)
-    cubic = (v - apoapsis) * (v - periapsis) ** 2
+    v_periapsis = rational(1 + e)
+    v_apoapsis = rational(1 - e)
+    cubic = (v - v_apoapsis) * (v - v_periapsis) ** 2
     quotients, remainders = [], []
     for k in range(5):  # the term in p^k
         quotient, remainder = divmod(v ** (4 - k) * quartic[k], cubic)
-        quotients.append(quotient(periapsis))
+        quotients.append(quotient(v_periapsis))
         remainders.append(remainder)
     column = []
     for j in range(3):  # the term in v^j
@@ -55,18 +57,20 @@ def _real_roots(polynomial: fmpq_poly) -> list[arb]:
 
 def separatrix(a: Fraction, e: Fraction, x: Fraction) -> acb:
     """Enclose the largest p at which an orbit has a double root at periapsis."""
-    columns, quotients = zip(*(_divided(term, e) for term in potential(a, x)), strict=True)
+    divisions = [_divided(term, e) for term in potential(a, x)]
+    columns, quotients = zip(*divisions, strict=True)
     f, g, h, d = columns
     # The remainder of f E² - g w - h ℓ² - d must vanish. Cramer's rule gives E², -w and -ℓ².
     denominator = _determinant(f, g, h)
     energy_numerator = _determinant(d, g, h)
     w_numerator = _determinant(f, d, h)
     ell_numerator = _determinant(f, g, d)
+    # This is w² - 4a²x² E² ℓ², times the squared denominator.
     condition = w_numerator**2 + energy_numerator * ell_numerator * rational(4 * (a * x) ** 2)
     # A root of the denominator is no solution.
     while (shared := condition.gcd(denominator)).degree() > 0:
         condition //= shared
-    p_at_horizon = (1 + arb(rational(1 - a * a)).sqrt()) * rational(1 + e)
+    p_at_horizon = (1 + arb(rational(1 - a * a)).sqrt()) * rational(1 + e)  # periapsis is then r+
     for p in _real_roots(condition):
         divisor = arb_poly(denominator)(p)
         energy_squared = arb_poly(energy_numerator)(p) / divisor
@@ -88,4 +92,4 @@ def separatrix(a: Fraction, e: Fraction, x: Fraction) -> acb:
 @lru_cache(maxsize=256)
 def rough_separatrix(a: Fraction, e: Fraction, x: Fraction) -> float:
     """Round the separatrix to a double."""
-    return float(enclose(lambda: separatrix(a, e, x), 16).real)
+    return float(enclose(lambda: separatrix(a, e, x), digits=16).real)

@@ -1,4 +1,10 @@
-"""The mean of a particle's source over a bound orbit, as a proved double trapezoid sum."""
+"""The mean of a particle's source over a bound orbit, as a proved double trapezoid sum.
+
+The notation is that of `geodesic` and `integrand`. Each of the two motions is a leg, sampled at
+nodes in half a period of its angle, ψ or χ. The rule's error follows from a bound on the edge of a
+strip about the real axis of that angle, and boxes are balls that cover that edge. The great circle
+is the motion in θ and φ at a = 0. docs/orbits.md derives the bounds.
+"""
 
 import math
 from bisect import bisect_left
@@ -76,22 +82,27 @@ def _powers(points: Sequence[arb], count: int) -> arb_mat:
 
 
 def _by_series(
-    radii: Sequence[acb], shifts: Sequence[acb], rows: list[list[acb]], least: arb, terms: int
+    radii: Sequence[acb],
+    shifts: Sequence[acb],
+    rows: list[list[acb]],
+    least_radius: arb,
+    terms: int,
 ) -> list[list[list[acb]]]:
     """Sum the polar functions times the kernels at each radius, by their series in x = shift/r.
 
     The kernels are 1 + 2 Σ (-x)^j from j = 1, and Σ (-x)^j / r and Σ (2j + 1) (-x)^j / r from 0.
-    The shifts are imaginary, and no radius is below `least`, which is above 1.
+    Each polar node has a shift iaz, and its functions in `rows`. No radius is below `least_radius`,
+    which is above 1. The result is indexed by radius, kernel and function.
     """
-    # (-x)^j = (-i)^j height^j (least/r)^j, so the sum over the polar nodes is made only once.
-    heights = [shift.imag / least for shift in shifts]
-    moments = (acb_mat(_powers(heights, terms)) * acb_mat(rows)).tolist()
+    # (-x)^j = (-i)^j height^j (least_radius/r)^j, so the polar nodes are summed only once.
+    heights = [shift.imag / least_radius for shift in shifts]
+    moments = (acb_mat(_powers(heights, terms)) * acb_mat(rows)).tolist()  # Σ height^j × function
     coefficients = []  # row j holds those of Σ (-x)^j, and then those of Σ (2j + 1) (-x)^j
     for j, moment in enumerate(moments):
         geometric = [entry * (-I) ** (j % 4) for entry in moment]
         weighted = [entry * (2 * j + 1) for entry in geometric]
         coefficients.append(geometric + weighted)
-    radial_powers = _powers([least / r.real for r in radii], terms).transpose()
+    radial_powers = _powers([least_radius / r.real for r in radii], terms).transpose()
     truncated = acb_mat(radial_powers) * acb_mat(coefficients)
 
     # One bound holds for the tails of both series.
@@ -99,11 +110,13 @@ def _by_series(
     relative_tail = (2 * terms + 2) * ratio**terms / (1 - ratio) ** 2
     tails = [len(rows) * relative_tail * bound for bound in _bounds(rows)]
 
+    function_count = len(tails)
     sums = []
     for r, row in zip(radii, truncated.tolist(), strict=True):
         row = [widen(entry, tail) for entry, tail in zip(row, tails + tails, strict=True)]
-        geometric = row[: len(tails)]
-        weighted = row[len(tails) :]
+        geometric = row[:function_count]
+        weighted = row[function_count:]
+        # These are the sums with ζ̄/ζ, 1/ζ and ζ̄/ζ².
         plain = [2 * entry - zeroth for entry, zeroth in zip(geometric, moments[0], strict=True)]
         first = [entry / r for entry in geometric]
         second = [entry / r for entry in weighted]
@@ -119,12 +132,12 @@ def _at_rest(point: acb, row: list[acb]) -> Leg:
 def _phases(
     strip: Strip, rate: Callable[[acb], acb], turns: int, spare: float = 0
 ) -> tuple[list[acb], list[acb], acb]:
-    """Choose the nodes, and enclose exp(i phase) at each node and on the whole strip.
+    """Return the nodes' angles, exp(i phase) at each, and a disc that holds it on the strip.
 
     The phase starts at 0, and its derivative `rate` has the mean `turns`. The bound on the rest of
     the integrand is expected to be about e^spare too large.
     """
-    bound = strip.bound(lambda angle: rate(angle) - turns)
+    bound = strip.bound(lambda angle: rate(angle) - turns)  # on the periodic part of the rate
     growth = strip.width * (abs(turns) + bound)  # bounds log |exp(i phase)| on the strip
     # The error must fall by e^fall, and further by the size of the bounds.
     fall = (ctx.prec - SHARE_LOST * paths.lost_bits(ctx.prec)) * math.log(2)
@@ -172,7 +185,7 @@ class Source:
         self.terms = field(acb(self.a), path.horizons, self.m, self.omega, wave.separation)
 
     def _grown(self, start: acb, state: State, box: acb) -> State:
-        """Enclose R and R' on a box, by Gronwall's bound along the lines from the node `start`."""
+        """Enclose R and R' on a box of r, by Gronwall's bound from their `state` at r = `start`."""
         value, slope = state
         _, _, p, q = self.terms.coefficients(box.union(start))  # R'' = P R' + Q R
         p_bound = abs(p).upper()
@@ -187,6 +200,7 @@ class Source:
         """Estimate the log of the factor by which Gronwall's bound on some boxes exceeds R."""
         grown = []
         for box in boxes:
+            # Start with R = 1 and R' = 0, at the nearest radius between the apsides.
             on_orbit = acb(box.real.min(self.path.r1).max(self.path.r2).lower())
             value, _ = self._grown(on_orbit, (acb(1), acb(0)), box)
             grown.append(value)
@@ -207,9 +221,9 @@ class Source:
         """Build the radial leg for R_in or R_up, and enclose B_inc."""
         if self.path.orbit.e:
             return self._eccentric(is_ingoing)
-        r = acb(self.path.r1)
-        ingoing, upgoing, incidence = self.wave.at(self.path.orbit.p)
-        state = ingoing if is_ingoing else upgoing
+        r = acb(self.path.r1)  # e = 0, so r is constant
+        in_state, up_state, incidence = self.wave.at(self.path.orbit.p)
+        state = in_state if is_ingoing else up_state
         moments = both_ways(self.path.radial_p(r), velocity=acb(0), forth=acb(1), back=acb(1))
         return _at_rest(r, self.terms.radial_row(r, state, moments)), incidence
 
@@ -331,19 +345,25 @@ class Source:
         error = strip.error(2 * len(rows))  # the nodes cover half a period
         return Leg(rows, heights, bounds, boxes, error)
 
-    def _bound(self, radial: Sequence[acb], polar: Sequence[acb], kernels: Sequence[arb]) -> arb:
+    def _bound(
+        self,
+        radial_bounds: Sequence[acb],
+        polar_bounds: Sequence[acb],
+        kernel_bounds: Sequence[arb],
+    ) -> arb:
         """Bound the integrand, from bounds on each leg's functions and on the three kernels."""
         products = []
-        for kernel in kernels:
-            products.append([_disc(kernel) * function for function in polar])
+        for kernel in kernel_bounds:
+            products.append([_disc(kernel) * function for function in polar_bounds])
         factors = self.terms.coupled(*products)
         bound = arb(0)
-        for function, factor in zip(radial, factors, strict=True):
+        for function, factor in zip(radial_bounds, factors, strict=True):
             bound += abs(function * factor)
         return bound
 
     def _kernel_bounds(self, radial: Leg, polar: Leg) -> tuple[arb, arb, arb]:
         """Bound |ζ̄/ζ|, |1/ζ| and |ζ̄/ζ²| on both strips, where ζ = r + iaz."""
+        # |ζ| ≥ Re ζ = Re r - a Im z
         largest_shift = abs(self.a) * max(z.imag.abs_upper() for z in polar.boxes)
         least_zeta = min(r.real.lower() for r in radial.boxes) - largest_shift
         if not least_zeta > 0:
@@ -367,7 +387,10 @@ class Source:
         return error
 
     def _polar_sums(self, radial: Leg, polar: Leg) -> list[list[list[acb]]]:
-        """Sum each polar function times each kernel over the polar nodes, at each radius."""
+        """Sum each polar function times each kernel over the polar nodes, at each radius.
+
+        The result is indexed by radius, kernel and function.
+        """
         radii = radial.points
         shifts = [I * self.a * z for z in polar.points]
         functions = acb_mat(polar.rows)
@@ -379,7 +402,7 @@ class Source:
         least_radius = min(r.real.lower() for r in radii)
         ratio = periodic.largest(shifts) / least_radius
         if LEAST_RATIO < ratio < 1:
-            terms = ctx.prec / -math.log2(float(ratio)) + 2
+            terms = ctx.prec / -math.log2(float(ratio)) + 2  # each gains -log2(ratio) bits
             cost_per_pair = terms * (1 / len(shifts) + 1 / len(radii))
             if cost_per_pair < KERNEL_COST:
                 return _by_series(radii, shifts, polar.rows, least_radius, math.ceil(terms))

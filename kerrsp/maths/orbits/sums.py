@@ -1,5 +1,9 @@
 """The six total fluxes of an orbit, from one sum over its modes. It is never a proof.
 
+A line is the modes of one (l, m, k), along n, and a shell is all the lines of one l. Its leading
+line is the largest, taken to have m ≈ l x and k = l - |m|. A flux's share is its size over that of
+its total. The six fluxes are those of E, Lz and Q, at infinity and then at the horizon.
+
 The sum keeps an estimate of each thing that it lacks: the modes beyond either end of a line, the
 neighbours of a line, and the error of a mode in doubles. Each round makes good the largest.
 """
@@ -64,6 +68,13 @@ class _Modes(NamedTuple):
     errors: Array
 
 
+class _Fall(NamedTuple):
+    """How the flux of the leading line falls with l."""
+
+    ratio: float  # from one l to the next
+    log_share: float  # log10 of its flux at the highest l, over that at l = 2
+
+
 def _orbit(words: Sequence[str]) -> Orbit:
     """Read an orbit from the texts of a, p, e and x, as a task holds them."""
     return Orbit(*map(Fraction, words))
@@ -90,67 +101,74 @@ def _ball_to_json(ball: arb) -> list[list[int]]:
 
 
 def _largest(weights: Array, budget: float) -> Array:
-    """Pick the largest weights until half the budget is left, or none if all of them fit it."""
+    """List the indices of the largest weights, so that the rest sum to at most half the budget.
+
+    The list is empty if all the weights together fit the budget.
+    """
     rising = np.argsort(weights, kind="stable")
     partial_sums = np.cumsum(weights[rising])
     if partial_sums.size and partial_sums[-1] > budget:
         return rising[partial_sums > budget / 2]
-    return rising[:0]
+    return rising[:0]  # no indices
 
 
 def _leading_flux(path: doubles.Path, l: int) -> float:
-    """Estimate the flux of energy in the largest line of one l, or give 0 if it is noise."""
+    """Estimate the flux of energy in the leading line of one l, or give 0 if it is noise."""
     m = round(l * path.x)
     k = l - abs(m)
     if path.orbit.e:
-        peak, _ = path.resonant_harmonics(m, k)  # at periapsis
+        # A line peaks near the n that is resonant at periapsis. Sample from half that n to just
+        # past it, and let the mean of the samples stand for each n in that window.
+        peak, _ = path.resonant_harmonics(m, k)
         n = np.unique(np.linspace(peak / 2, peak + 1, PROBE_MODES).astype(int))
-        width = np.ptp(n) + 1
+        modes_in_window = np.ptp(n) + 1
     else:
         n = np.zeros(1, int)
-        width = 1.0
+        modes_in_window = 1.0
     labels = np.array(np.broadcast_arrays(l, m, k, n))
     if path.radial_nodes(labels, path.frequency(m, k, n)).max() > MOST_NODES:
         raise AccuracyError(
             "this orbit is so near the separatrix that its modes need too many nodes"
         )
     values, errors = doubles.fluxes(path.orbit, labels, path.s)
-    flux = values[0].mean()  # of energy, at infinity
-    if flux > errors[0].mean():
-        return float(flux * width)
+    mean_flux = values[0].mean()  # of energy, at infinity
+    if mean_flux > errors[0].mean():
+        return float(mean_flux * modes_in_window)
     return 0
 
 
-def _fall(path: doubles.Path, top: int) -> tuple[float, float]:
-    """Estimate the leading line's ratio from one l to the next, and log10 of its share at `top`.
+def _fall(path: doubles.Path, top: int) -> _Fall:
+    """Estimate how the leading line's flux falls, from l = 2 to l = `top`.
 
     At a high l, an eccentric orbit's modes cancel beyond doubles. Lower ones are then extrapolated.
     """
     quadrupole = _leading_flux(path, 2)
     # Go down from `top`, until two probes in a row are above the noise.
-    upper_l = 0
+    upper_l = 0  # the probe before this one
     upper_flux = 0.0
     l = top
     while l >= 2:
         flux = _leading_flux(path, l) if l > 2 else quadrupole
         if flux and upper_flux:
+            # Each slope is that of log10(flux) in l: between the probes, and from l = 2.
             log_share = math.log10(upper_flux) - math.log10(quadrupole)
             local_slope = (math.log10(upper_flux) - math.log10(flux)) / (upper_l - l)
             mean_slope = log_share / (upper_l - 2)
             slope = max(local_slope, mean_slope)  # the slower fall
-            return 10**slope, log_share + slope * (top - upper_l)
+            return _Fall(ratio=10**slope, log_share=log_share + slope * (top - upper_l))
         upper_l = l
         upper_flux = flux
         l = math.floor(PROBE_SPACING * l)
-    return 1, 0  # no fall was seen
+    return _Fall(ratio=1, log_share=0)  # no fall was seen
 
 
 def _highest_l(path: doubles.Path) -> tuple[int, str]:
     """Find the highest l whose leading line fits the limits, and name the limit that sets it."""
     if path.orbit.e:
-        peak, _ = path.resonant_harmonics(path.orbit.sense, 0)
+        # The n at which a line peaks grows in proportion to l, so find it for |m| = 1.
+        peak, _ = path.resonant_harmonics(m=path.orbit.sense, k=0)
         n_per_l = peak + 1
-        highest = math.floor(MOST_N / n_per_l / PAST_PEAK) - 2
+        highest = math.floor(MOST_N / n_per_l / PAST_PEAK) - 2  # with two shells to spare
         if highest < MOST_L:
             return highest, f"|n| ≤ {MOST_N}"
     return MOST_L, f"l ≤ {MOST_L}"
@@ -169,17 +187,18 @@ def _tail_factor(path: doubles.Path, digits: int) -> float:
     """Estimate the sum of all later shells over one shell. Refuse digits beyond the limits."""
     top, limit = _highest_l(path)
     if top < 4:  # too few shells to show a fall
-        raise too_slow(digits, 0, limit)
+        raise too_slow(digits, allowed=0, limit=limit)
     ratio, log_share = _fall(path, top)
     if ratio >= 1:
-        raise too_slow(digits, 0, limit)
+        raise too_slow(digits, allowed=0, limit=limit)
     factor = max(1, 2 * ratio / (1 - ratio))  # twice the geometric series
+    # The shells beyond `top` are out of reach, so their share limits the digits.
     tail_over_line = _shell_over_line(path.orbit, top) * factor
-    allowed = -log_share - math.log10(tail_over_line) - GUARD - ALLOWED_MARGIN
-    if digits > allowed:
+    allowed_digits = -log_share - math.log10(tail_over_line) - GUARD - ALLOWED_MARGIN
+    if digits > allowed_digits:
         if not path.orbit.is_circle:
-            allowed = min(allowed, MOST_DIGITS)
-        raise too_slow(digits, allowed, limit)
+            allowed_digits = min(allowed_digits, MOST_DIGITS)
+        raise too_slow(digits, allowed_digits, limit)
     if digits > MOST_DIGITS:
         raise too_slow(digits, MOST_DIGITS, "the range of doubles")
     return factor
@@ -188,7 +207,7 @@ def _tail_factor(path: doubles.Path, digits: int) -> float:
 class OrbitSum:
     """The modes of an orbit that its six totals need, to some digits.
 
-    Unless it `trusts_doubles`, they only choose the modes, and `in_balls` gives every term.
+    Unless `trusts_doubles`, doubles only choose the modes, and `in_balls` gives every term.
     """
 
     def __init__(
@@ -198,11 +217,12 @@ class OrbitSum:
         self.path = doubles.path_of(orbit, s)
         self.digits = digits
         self.lines: dict[Labels, Harmonics] = {}
+        #: The orbit as the texts of a, p, e and x, which is how a task holds it.
         self._words = [str(parameter) for parameter in vars(orbit).values()]
         self._in_balls = in_balls
         self._trusts_doubles = trusts_doubles
         self._tolerance = 10.0 ** -(digits + GUARD)
-        self._tail = _tail_factor(self.path, digits)
+        self._later_shells_factor = _tail_factor(self.path, digits)
         #: The estimated share of the totals that is left out.
         self._lacking = 0.0
         self._add_modes()
@@ -212,17 +232,17 @@ class OrbitSum:
     def _add_modes(self) -> None:
         """Add modes in rounds, from the lowest l on, until what is left out is small enough."""
         wanted = self._start_lines(lines.seeds(self.path))
-        done = 0.0
+        percent_shown = 0.0
         with working(bits(self.digits + SPARE_DIGITS)), progress("summing modes", 100) as advance:
             while wanted:
                 self._compute(wanted)
-                while self._refine():
+                while self._refine():  # until the errors of the modes are small enough
                     pass
                 wanted, lacking = self._next_blocks()
                 # The bar shows the percentage of the digits that have been reached.
-                reached = 100 * math.log(lacking or self._tolerance) / math.log(self._tolerance)
-                advance(max(0.0, min(reached, 100) - done))
-                done = max(done, reached)
+                percent = 100 * math.log(lacking or self._tolerance) / math.log(self._tolerance)
+                advance(max(0.0, min(percent, 100) - percent_shown))
+                percent_shown = max(percent_shown, percent)
 
     def _start_lines(self, candidates: Iterable[Labels]) -> list[Block]:
         """Add the lines that the sum does not yet have, and list their first blocks."""
@@ -246,7 +266,9 @@ class OrbitSum:
         labels = np.array(modes)
         batches = np.array_split(labels, doubles.batch_count(self.path, labels.T))
         tasks = [[self._words, self.path.s, batch.T.tolist()] for batch in batches]
-        values, errors = np.concatenate(spread(_task_in_doubles, tasks), axis=2)
+        # Each result is a pair (values, errors), by flux and by mode. Join them along the modes.
+        results = spread(_task_in_doubles, tasks)
+        values, errors = np.concatenate(results, axis=2)
         start = 0
         for line, n_range in wanted:
             stop = start + len(n_range)
@@ -263,7 +285,7 @@ class OrbitSum:
         return np.where(is_radiated, scales, np.inf)
 
     def _shares(self, fluxes: Array) -> Array:
-        """Divide six fluxes, along the last axis, by the totals' scales, and take the largest."""
+        """Divide each six fluxes (the last axis) by the totals' scales. Give the largest share."""
         with np.errstate(invalid="ignore", divide="ignore"):
             shares = np.nan_to_num(fluxes / self._scales(), nan=0, posinf=np.inf)
             return np.asarray(shares.max(axis=-1))
@@ -276,7 +298,7 @@ class OrbitSum:
         # Repeat each line's first labels, and then count n up along the line.
         first_labels = [(line.l, line.m, line.k, line.low) for line in all_lines]
         labels = np.repeat(first_labels, counts, axis=0)
-        labels[:, 3] += np.arange(len(labels)) - np.repeat(starts, counts)
+        labels[:, 3] += np.arange(len(labels)) - np.repeat(starts, counts)  # column 3 is n
         is_precise = np.zeros(len(labels), bool)
         for line, start in zip(all_lines, starts, strict=True):
             for n in line.precise:
@@ -300,7 +322,7 @@ class OrbitSum:
             # The smaller a mode's share of the totals, the fewer digits it needs.
             share = min(1, share)
             digits = max(1, math.ceil(math.log10(share / self._tolerance))) + MODE_GUARD
-            sizes = np.minimum(share * scales, LOST).tolist()
+            sizes = np.minimum(share * scales, LOST).tolist()  # what those digits count against
             tasks.append([self._words, self.path.s, labels, sizes, digits])
         results = spread(partial(_task_in_balls, self._in_balls), tasks)
         for (l, m, k, n), result in zip(chosen_labels, results, strict=True):
@@ -309,9 +331,11 @@ class OrbitSum:
         return bool(tasks)
 
     def _omissions(self, all_lines: list[Harmonics]) -> tuple[Array, float]:
-        """Estimate the share of the totals that each line lacks, as NEIGHBOURS, BELOW and ABOVE.
+        """Estimate the share of the totals that each line lacks, and that beyond the limits.
 
-        The share that lies beyond the limits on l and n is given apart. If it is too large, refuse.
+        The first has a row for each line and the columns NEIGHBOURS, BELOW and ABOVE, with 0 where
+        nothing can be added. The second is one number, for the limits on l and n. If it is too
+        large, refuse.
         """
         estimates, can_add = [], []
         for line in all_lines:
@@ -319,21 +343,25 @@ class OrbitSum:
             estimates.append((summary.moduli, summary.below, summary.above))
             can_add.append((not line.is_expanded, bool(line.below()), bool(line.above())))
         shares = self._shares(np.array(estimates))
-        shares[:, NEIGHBOURS] *= self._tail
-        is_closed = ~np.array(can_add)
+        # A line's neighbours, and all beyond them, are taken to be a fixed multiple of the line.
+        shares[:, NEIGHBOURS] *= self._later_shells_factor
+        is_closed = ~np.array(can_add)  # already expanded, or at the end of its n
         is_last_shell = np.array([line.l == MOST_L for line in all_lines])
         ends = [BELOW, ABOVE]
         beyond_l = shares[is_last_shell, NEIGHBOURS].sum()
         beyond_n = shares[:, ends][is_closed[:, ends]].sum()
         beyond_limits = beyond_l + beyond_n
         if beyond_limits > self._tolerance:
-            allowed = -math.log10(min(beyond_limits, 1)) - GUARD - ALLOWED_MARGIN
-            raise too_slow(self.digits, allowed, f"l ≤ {MOST_L} with |n| ≤ {MOST_N}")
+            allowed_digits = -math.log10(min(beyond_limits, 1)) - GUARD - ALLOWED_MARGIN
+            raise too_slow(self.digits, allowed_digits, f"l ≤ {MOST_L} with |n| ≤ {MOST_N}")
         shares[is_closed] = 0
         return shares, beyond_limits
 
     def _next_blocks(self) -> tuple[list[Block], float]:
-        """Choose the next blocks of modes. Also estimate the share that the totals still lack."""
+        """Choose the next blocks of modes, and estimate the share that further modes can add.
+
+        That share serves the progress bar, so it leaves out any infinite estimates.
+        """
         all_lines = list(self.lines.values())
         shares, beyond_limits = self._omissions(all_lines)
         self._lacking = float(shares.sum() + beyond_limits)
@@ -355,7 +383,7 @@ class OrbitSum:
         return wanted, float(shares[np.isfinite(shares)].sum())
 
     def total(self, flux: int) -> acb:
-        """Add up one of the six fluxes. The radius holds the estimate of its error."""
+        """Add up the flux with this index, from 0 to 5. The radius estimates its error."""
         modes = self._modes()
         in_doubles = ~modes.is_precise
         with working(bits(self.digits + SPARE_DIGITS)):

@@ -37,8 +37,8 @@ def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
 def _entries(s: float, m: float, n: int) -> list[fmpq]:
     """Return x, y, σ_n/c and ν_n/c of Eq. B32, unnormalised, where μ_n = x + y c + c²."""
     alpha, beta = exponents(s, m)
-    k0 = fmpq(alpha, 2)
-    k1 = fmpq(beta, 2)
+    k0 = fmpq(alpha, 2)  # the power of 1 - u in S
+    k1 = fmpq(beta, 2)  # and of 1 + u
     b0, b1, b2, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
     # The coefficients of the angular equation (Eq. B9), without their dependence on c.
     a0 = -k0 * (2 * k1 + 1) - k1 - fmpq(int(m * m - s * (s + 2)), 2)
@@ -53,17 +53,19 @@ def _entries(s: float, m: float, n: int) -> list[fmpq]:
 
 @lru_cache(maxsize=8192)
 def _entries_in_doubles(s: float, m: float, n: int) -> list[float]:
+    """Round `_entries` to doubles."""
     return [int(entry.p) / int(entry.q) for entry in _entries(s, m, n)]
 
 
 def matrix(s: float, m: float, c: Float, size: int) -> tuple[list[Float], list[Float], list[Float]]:
     """Build the lower, main and upper diagonals of -L', acting on the coefficients of Eq. B19."""
     entries = _entries if isinstance(c, acb) else _entries_in_doubles
-    rows = [entries(s, m, n) for n in range(size + 1)]
+    by_degree = [entries(s, m, n) for n in range(size + 1)]
     zero = 0 * c  # a ball or a double, as c is
-    lower = [zero] + [-c * nu for _, _, _, nu in rows[: size - 1]]
-    diagonal = [-(c + y) * c - x for x, y, _, _ in rows[:size]]
-    upper = [-c * sigma for _, _, sigma, _ in rows[1:]]
+    # Row n holds -ν_(n-1), -μ_n and -σ_(n+1).
+    lower = [zero] + [-c * nu for _, _, _, nu in by_degree[: size - 1]]
+    diagonal = [-(c + y) * c - x for x, y, _, _ in by_degree[:size]]
+    upper = [-c * sigma for _, _, sigma, _ in by_degree[1:]]
     return lower, diagonal, upper
 
 
@@ -72,15 +74,18 @@ def eigenvalue_near(
 ) -> Float:
     """Find the angular eigenvalue A beside a close guess, by Newton's method."""
     if c == 0:
-        return 0 * c + (l - s) * (l + s + 1)
+        return 0 * c + (l - s) * (l + s + 1)  # a ball or a double, as c is
     size = size or rows_needed(s, l, m, abs(complex(c)), digits)
     lower, diagonal, upper = matrix(s, m, c, size)
-    products = [0 * c] + [lower[k] * upper[k - 1] for k in range(1, size)]
-    return tridiagonal.eigenvalue(diagonal, products, guess, NEWTON_SHARE * digits)
+    off_diagonal_products = [0 * c] + [lower[k] * upper[k - 1] for k in range(1, size)]
+    return tridiagonal.eigenvalue(diagonal, off_diagonal_products, guess, NEWTON_SHARE * digits)
 
 
 def lost_bits(reach: float) -> int:
-    """Estimate the bits lost: the matrix is far from normal, and two A come within e^(-2|c|)."""
+    """Estimate the bits lost at |c| = `reach`.
+
+    The matrix is far from normal, and two A come within e^(-2|c|).
+    """
     return int(9 * reach)
 
 
@@ -89,7 +94,8 @@ def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | No
     s, l, m = problem.s, problem.l, problem.m
     c = midpoint(problem.c.ball())
     value = eigenvalue_near(s, l, m, c, seed.value, digits + problem.reach, size)
-    if size is None and magnitude(value - seed.value) > -seed.places:
+    agreeing_places = -magnitude(value - seed.value)
+    if size is None and agreeing_places < seed.places:  # a fixed size may be too small to agree
         raise Unresolved("the Jacobi eigenvalue left the curve that l names")
     return value
 
@@ -143,12 +149,13 @@ def harmonic(problem: Spheroid, seed: AngularSeed, landmark: Landmark, u: arb, d
     overlap = sum((right[n] * left[n] * _norm(s, m, n) for n in range(size)), acb(0))
     right_at_pole = _jacobi_sum(right, alpha, beta, arb(1))
     left_at_pole = _jacobi_sum(left, alpha, beta, arb(1))
-    square = midpoint(overlap * (2 * c).exp() * right_at_pole / left_at_pole)
+    square = midpoint(overlap * (2 * c).exp() * right_at_pole / left_at_pole)  # ∫ S² du
     # Either root will do, so keep away from the cut. The landmark fixes the sign.
     norm = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
 
     def at(x: arb) -> acb:
-        eta = (c * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
-        return eta * _jacobi_sum(right, alpha, beta, x) / norm
+        """Compute the normalised S(x), up to its sign."""
+        prefactor = (c * x).exp() * (1 - x).sqrt() ** alpha * (1 + x).sqrt() ** beta
+        return prefactor * _jacobi_sum(right, alpha, beta, x) / norm
 
     return at(u) * landmark.sign(midpoint(at(arb(landmark.u))))

@@ -33,14 +33,16 @@ def recurrence(
     P_n = ξ^n + second ξ^(n-1) + third ξ^(n-2) + …, and kappa is the coefficient of P_(n+1) in
     [D, ξ] P_n. The numbered steps are derived in docs/mathematics.md. In floating point the late
     rows lose every digit, but only as fast as an eigenvector decays, so eigenvalues keep theirs.
+    `rounded` drops a ball's radius, or keeps it for an enclosure.
     """
     b = b0
-    c = second = third = mu = beta = b_before = kappa_before = 0 * b0
+    c = second = third = mu = beta = b_before = kappa_before = 0 * b0  # zeros of the type of b0
     for n in count():
-        mu_step = C4 + 2 * n
-        beta_step = -C3 - 2 * mu_step
+        mu_step = C4 + 2 * n  # μ_(n+1) - μ_n
+        beta_step = -C3 - 2 * mu_step  # β_(n+1) - β_n
         # 1. The term ξ^n of D P_n gives d_n.
-        yield b, c, beta + mu * b - second * (mu_step - 2)
+        d = beta + mu * b - second * (mu_step - 2)
+        yield b, c, d
         # 2. The three-term recurrence gives the leading coefficients of P_(n+1).
         second_next = rounded(second - b)
         third = rounded(third - b * second - c)
@@ -82,13 +84,14 @@ def band(
     row: int = 0,
     size: int | None = None,
     continued: bool = False,
-    kept: list[tuple[acb, acb]] | None = None,
+    rows_out: list[tuple[acb, acb]] | None = None,
 ) -> tuple[list[acb], list[acb]]:
     """Build the diagonal and off-diagonal products of the matrix L - shift, in floating point.
 
-    Unless `size` is given, the matrix ends where more rows change the fraction below `row` by less
-    than 10^-digits. The terms can dip and rise again while n < -Re B0, so it never ends earlier.
-    Each row's (b_n, c_n) is added to `kept`.
+    Unless `size` is given, the matrix ends where more rows change its continued fraction, from
+    `row` down, by less than 10^-digits. The terms can dip and rise again while n < -Re B0, so it
+    never ends earlier. `continued` is as in `moments.first_ratio`. Each row's (b_n, c_n) is
+    appended to `rows_out`.
     """
     rounded = rounder(shift)
     C0, C1, C3, C4, B0 = map(rounded, (op.C0, op.C1, op.C3, op.C4, op.B0))
@@ -101,23 +104,24 @@ def band(
     log_change = 0.0  # log10 of what the latest row adds to the continued fraction
     quiet_rows = 0
     for n, (b, c, d) in enumerate(islice(all_rows, size or MAX_SIZE)):
-        if kept is not None:
-            kept.append((b, c))
+        if rows_out is not None:
+            rows_out.append((b, c))
         coupling = (n - 1) * (C4 + (n - 2)) - C1  # μ_(n-1) - C1
         shifted.append(d + constant - C1 * b)
         products.append(c * coupling * coupling)
         if n <= row or size is not None:
             continue
-        # Follow the fraction in doubles, only to see where it ends.
+        # Eliminate downwards in doubles, only to see where the fraction ends. A row's pivot is its
+        # diagonal, less what is folded in from the row above.
         if n == row + 1:
-            fold = complex(products[-1])
+            folded = complex(products[-1])
             pivot = complex(shifted[-1])
         else:
-            fold = complex(products[-1]) / pivot
-            pivot = complex(shifted[-1]) - fold
+            folded = complex(products[-1]) / pivot
+            pivot = complex(shifted[-1]) - folded
         if not math.isfinite(abs(pivot)) or pivot == 0:
             raise Unresolved("the canonical recurrence broke down")
-        log_change += math.log10(abs(fold / pivot) + 1e-300)  # the fold may be exactly 0
+        log_change += math.log10(abs(folded / pivot) + 1e-300)  # `folded` may be exactly 0
         quiet_rows = quiet_rows + 1 if log_change < -digits else 0
         if quiet_rows >= QUIET_ROWS and n > least_rows:
             return shifted, products
@@ -158,22 +162,22 @@ class Basis:
 
     def __init__(self, problem: Problem, size: int) -> None:
         check_normalisable(problem)
-        pole = problem.integer_b0()
+        pole = problem.integer_b0()  # a negative integer B0 is a pole of Γ(1 + B0)
         if pole is not None and -size < pole < 0:
             raise SingularError(
                 f"{problem.pole_in_words()}, on a pole of Γ: the norm of u_{-pole} vanishes, so "
                 f"only orders below {-pole} exist. heun_eigenvalue still works here"
             )
         self.op = op = Operator.of(problem)
-        zeroth = moments.moment(problem, 0)
+        zeroth_moment = moments.moment(problem, 0)
         if any((op.C4 + j).contains(0) for j in range(2 * size)):  # `recurrence` would divide by 0
             self.b, self.c = chebyshev(moments.moments(problem, 2 * size))
         else:
-            b0 = 1 / zeroth  # because ⟨ξ^1⟩ = 1
+            b0 = 1 / zeroth_moment  # because ⟨ξ^1⟩ = 1
             enclosed = list(islice(recurrence(b0, op.B0, op.C3, op.C4, _with_radius), size))
             self.b = [b for b, _, _ in enclosed]
             self.c = [c for _, c, _ in enclosed]
-        self.a = [sqrt_of_norm(square) for square in [zeroth, *self.c[1:]]]
+        self.a = [sqrt_of_norm(square) for square in [zeroth_moment, *self.c[1:]]]
 
     def polynomials(self) -> list[acb_poly]:
         """Build the orthonormal polynomials u_0, u_1, … by Eq. 103d."""
@@ -204,7 +208,7 @@ class Basis:
         sigma3 = -mu_step * sigma0
         sigma4 = op.beta(p) + mu_step * sum(self.b[:p], acb(0))
         # L u_p = σ5 u_(p-1) + σ6 u_p + σ7 u_(p+1)
-        slope = op.mu(p) - op.C1
+        slope = op.mu(p) - op.C1  # L = (D - μ_p ξ) + slope ξ + C0 + C1
         sigma5 = slope * sigma0 + sigma3
         sigma6 = slope * sigma1 + sigma4 + op.C0 + op.C1
         sigma7 = slope * sigma2

@@ -46,6 +46,7 @@ def matrix(op: Operator, p: int) -> acb_mat:
 
 def _rational_eigenvalues(problem: Problem, p: int, delta: Fraction) -> list[acb]:
     """Enclose the λ_pk where their matrix is rational, with exact multiplicities and zeros."""
+    # ω is imaginary, am = 0, and δ = √(1 - a²) is rational. So `Operator`'s constants are too.
     omega = problem.omega.exact
     assert omega is not None
     B0 = rational(2 * omega.im * (1 + 1 / delta) - Fraction(problem.s))
@@ -89,6 +90,7 @@ class Multiplex:
         self.op = Operator.of(problem)
         self._pole = problem.integer_b0()
         self.alpha, self.beta, self.gamma = diagonals(self.op, p)
+        #: The products α_q γ_(q-1) across the diagonal. With β_q, they fix the eigenvalues.
         self.couplings = [acb(0)] + [self.alpha[q] * self.gamma[q - 1] for q in range(1, p + 1)]
 
     @cached_property
@@ -98,7 +100,7 @@ class Multiplex:
         if problem.is_static or p == 0:  # triangular in powers of 1 - ξ; all Im λ are equal
             shifts = sorted(j * (j + 2 * problem.s + 1) for j in range(p + 1))
             return [shift - self.op.mu(p) for shift in shifts]
-        delta = exact_sqrt(1 - problem.a**2)
+        delta = exact_sqrt(1 - problem.a**2)  # None unless it is rational
         if problem.is_real and delta is not None:
             unsorted = _rational_eigenvalues(problem, p, delta)
         else:
@@ -115,13 +117,14 @@ class Multiplex:
         """Enclose a_0 … a_p of y_pk (Eq. 74), scaled so that the first nonzero one is 1."""
         eigenvalue = self.eigenvalues[k]
         pole = self._pole
-        if pole is None or not -self.p <= pole < 0:
+        cut = 0 if pole is None else -pole  # B0 = -cut makes γ_(cut-1) = 0
+        is_split = 0 < cut <= self.p
+        if not is_split:
             return self._recur(eigenvalue, 0, self.p)
-        # γ_(cut-1) = 0 splits the matrix. The eigenvalue belongs to one of the blocks.
-        cut = -pole
+        # That zero splits the matrix in two blocks, and λ is a root of one's polynomial.
         upper = polyroots.characteristic(self.beta[:cut], self.couplings[:cut])
         lower = polyroots.characteristic(self.beta[cut:], self.couplings[cut:])
-        if not upper(eigenvalue).contains(0):
+        if not upper(eigenvalue).contains(0):  # so λ is the lower block's
             return [acb(0)] * cut + self._recur(eigenvalue, cut, self.p)
         if lower(eigenvalue).contains(0):
             raise Unresolved(
@@ -169,7 +172,8 @@ class Multiplex:
                 f"the norm of y_({self.p},{k}) vanishes: {self.problem.pole_in_words()}, and every "
                 "moment that it meets is zero. heun_eigenvalue and heun_coefficients work here"
             )
-        if sum(x.overlaps(self.eigenvalues[k]) for x in self.eigenvalues) > 1:
+        possible_multiplicity = sum(x.overlaps(self.eigenvalues[k]) for x in self.eigenvalues)
+        if possible_multiplicity > 1:
             raise Unresolved(
                 f"λ_({self.p},{k}) coincides with another eigenvalue, so its norm vanishes; "
                 "heun_eigenvalue and heun_coefficients work here"
@@ -185,16 +189,17 @@ class Multiplex:
 
     def gram(self, power: int = 0) -> list[list[acb]]:
         """Enclose ⟨y_pj|ξ^power|y_pk⟩ for the normalised polynomials. `power` is 0 or 1."""
-        orders = range(self.p + 1)
+        indices = range(self.p + 1)
         table = self.table
-        rows = [self.coefficients(k) for k in orders]
-        for k in orders:
+        rows = [self.coefficients(k) for k in indices]
+        for k in indices:
             self._check_norm(k, rows[k])
-        raw = moments.products(rows, table)
-        scales = [1 / sqrt_of_norm(raw[k][k]) for k in orders]
-        entries = moments.products(rows, table[power:]) if power else raw
-        gram = [[acb(0)] * len(orders) for _ in orders]
-        for j in orders:
+        unnormalised = moments.products(rows, table)
+        scales = [1 / sqrt_of_norm(unnormalised[k][k]) for k in indices]
+        # Shifting the table of moments inserts the factor ξ.
+        entries = moments.products(rows, table[power:]) if power else unnormalised
+        gram = [[acb(0)] * len(indices) for _ in indices]
+        for j in indices:
             for k in range(j + 1):
                 gram[j][k] = gram[k][j] = entries[j][k] * scales[j] * scales[k]
         return gram
@@ -214,6 +219,7 @@ class Multiplex:
             return bool(candidates) and all(root is y for root in candidates)
 
         def order(x: acb, y: acb) -> int:
+            """Compare real parts, or for conjugates, where those are equal, imaginary parts."""
             if x.is_zero() and y.is_zero():
                 return 0
             gap = x.imag - y.imag if are_conjugates(x, y) else x.real - y.real
@@ -224,7 +230,7 @@ class Multiplex:
         return sorted(roots, key=cmp_to_key(order))
 
     def formula(self, k: int, other: Multiplex, j: int) -> acb:
-        """Compute λ_pk from scalar products with y_p'j, p' ≠ p: Eq. 95, or 99 for p' = 0."""
+        """Compute λ_pk from products with `other`'s y_p'j, p' ≠ p: Eq. 95, or 99 for p' = 0."""
         table = other.table if other.p > self.p else self.table
         y = acb_poly(self.coefficients(k))
         partner = acb_poly(other.coefficients(j))

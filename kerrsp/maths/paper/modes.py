@@ -15,17 +15,17 @@ class CanonicalCondition(Condition):
 
     truncation = "matrix size"
 
-    def angular_eigenvalue(self, c: acb, goal: float) -> acb:
-        """Find A at c = aω to `goal` digits, starting from its last value."""
+    def angular_eigenvalue(self, c: acb, digits: float) -> acb:
+        """Find A at c = aω to `digits`, starting from its last value."""
         mode = self.mode
-        return angular.eigenvalue_near(mode.s, mode.l, mode.m, c, self.separation, goal)
+        return angular.eigenvalue_near(mode.s, mode.l, mode.m, c, self.separation, digits)
 
-    def radial_band(self, omega: acb, goal: int) -> tuple[list[acb], list[acb]]:
-        """Build the diagonal and off-diagonal products of L - A at ω, for `goal` digits."""
+    def radial_band(self, omega: acb, digits: int) -> tuple[list[acb], list[acb]]:
+        """Build the diagonal and off-diagonal products of L - A at ω, good to `digits`."""
         mode = self.mode
         spin = midpoint(arb(rational(self.a)))
-        row = mode.n if self.row is None else self.row
+        row = mode.n if self.row is None else self.row  # overtone n peaks near row n
         extra_bits = 0 if self.pinned else canonical.lost_bits(mode.n)
         with working(ctx.prec + extra_bits):
             op = Operator(mode.s, mode.m, spin, omega)
-            return canonical.band(op, self.separation, goal, row, self.size, self.continued)
+            return canonical.band(op, self.separation, digits, row, self.size, self.continued)

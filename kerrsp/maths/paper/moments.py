@@ -18,7 +18,7 @@ BLOCK = 8
 MOST_BY_MATRIX = 28
 #: The ratio of two values of U cancels, so it is first tried with this many extra bits.
 FIRST_EXTRA_BITS = 40
-#: It is accepted this many bits short of the goal. A second try adds twice that to the shortfall.
+#: It is accepted this many bits short of those wanted. A retry adds twice that to the shortfall.
 SLACK_BITS = 8
 
 
@@ -32,21 +32,21 @@ def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
     order = a.integer()
     if order is not None and order <= 0:  # a polynomial, summed exactly so that its zeros are 0
         total = term = Exact(Fraction(1))
-        for k in range(1, 1 - order):
+        for k in range(1, 1 - order):  # Horner's rule, from the leading term z^-a down
             term = term * (Exact(Fraction(order + k)) - b) * Fraction(1 - order - k, k)
             total = total * z + term
         return total.ball()
     if not z:
         if b.re >= 1:
             raise SingularError("U(a, b, 0) has no finite value for Re b ≥ 1")
-        one = Exact(Fraction(1))
+        one = Exact(Fraction(1))  # U(a, b, 0) = Γ(1 - b) / Γ(a - b + 1)
         return (one - b).ball().gamma() * (a - b + one).ball().rgamma()
     return z.ball().hypgeom_u(a.ball(), b.ball())
 
 
 def _u(a: acb, b: acb, z: acb) -> acb:
     """Enclose U(a, b, z), with its cut approached from below, which is the side Re ω > 0."""
-    if z.imag.is_zero():
+    if z.imag.is_zero():  # Arb takes the upper side, and conjugation turns that into the lower
         return z.hypgeom_u(a.conjugate(exact=True), b.conjugate(exact=True)).conjugate()
     return z.hypgeom_u(a, b)
 
@@ -67,19 +67,19 @@ def first_ratio(op: Operator, continued: bool = False) -> acb:
     a = midpoint(1 + op.B0)
     b = midpoint(-op.B1)
     z = midpoint(-op.B2)
-    u = _u_continued if continued and midpoint(op.omega.real) < 0 else _u
-    goal = ctx.prec
-    extra = FIRST_EXTRA_BITS
-    while goal + extra < MAX_BITS:
-        with working(goal + extra):
-            ratio = a * u(a + 1, b, z) / u(a, b, z)
-        held = ratio.rel_accuracy_bits()
-        if held >= goal - SLACK_BITS:
+    tricomi_u = _u_continued if continued and midpoint(op.omega.real) < 0 else _u
+    wanted_bits = ctx.prec
+    extra_bits = FIRST_EXTRA_BITS
+    while wanted_bits + extra_bits < MAX_BITS:
+        with working(wanted_bits + extra_bits):
+            ratio = a * tricomi_u(a + 1, b, z) / tricomi_u(a, b, z)
+        held_bits = ratio.rel_accuracy_bits()
+        if held_bits >= wanted_bits - SLACK_BITS:
             return midpoint(ratio)
-        if held > 0:
-            extra += goal - held + 2 * SLACK_BITS
+        if held_bits > 0:
+            extra_bits += wanted_bits - held_bits + 2 * SLACK_BITS
         else:  # the loss is unknown, so double the precision
-            extra += goal + extra
+            extra_bits += wanted_bits + extra_bits
     raise Unresolved("the moment ⟨ξ^0⟩ cannot be told from zero")
 
 
@@ -100,9 +100,10 @@ def _unit(op: Operator) -> acb:
 
 
 def _marked(problem: Problem, p: int, value: acb) -> acb:
-    """Make Im ⟨ξ^p⟩ exactly 0 if it is known to vanish, so a negative norm has a definite root.
+    """Return the moment ⟨ξ^p⟩ = `value`, with Im exactly 0 if that is known to vanish.
 
-    For an integer C4 ≤ 1 - p, U is a power times a polynomial, and the power cancels.
+    A negative norm then has a definite root. For a real operator with an integer C4 ≤ 1 - p, U is a
+    power times a polynomial, and the power cancels against that of ⟨ξ^1⟩.
     """
     if not problem.is_real:
         return value
@@ -110,8 +111,9 @@ def _marked(problem: Problem, p: int, value: acb) -> acb:
     omega = problem.omega.exact
     if b0 is None or omega is None:
         return value
-    c4 = b0.re + int(2 * problem.s) + 4 * omega.im + 3
-    if c4 % 1 == 0 and c4 <= 1 - max(p, 1):
+    c4 = b0.re + int(2 * problem.s) + 4 * omega.im + 3  # C4 = B0 + B1 + 3, exactly
+    is_integer = c4 % 1 == 0
+    if is_integer and c4 <= 1 - max(p, 1):  # for both ⟨ξ^p⟩ and ⟨ξ^1⟩
         return acb(value.real)
     return value
 
@@ -134,6 +136,7 @@ def moments(problem: Problem, count: int) -> list[acb]:
     values = [reduced_moment(op, 0) / unit, acb(1)]
     pole = problem.integer_b0()
     for q in range(1, count - 1):
+        # pivot ⟨ξ^(q+1)⟩ = middle ⟨ξ^q⟩ - (B0 + q) ⟨ξ^(q-1)⟩
         pivot = op.C4 + (q - 1)
         is_past_pole = pole is not None and -q - 1 <= pole < 0
         if pivot.contains(0) or is_past_pole:  # the recurrence would divide by 0, or blur a zero
@@ -158,6 +161,7 @@ def _pairings_with_powers(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -
     moments = acb_poly(list(table[: 2 * size - 1]))
     pairings = []
     for row in rows:
+        # With f reversed, the term size - 1 + q of the product is Σ f_j ⟨ξ^(j+q)⟩.
         convolution = moments * acb_poly(list(row[::-1]))
         pairings.append([convolution[size - 1 + q] for q in range(size)])
     return pairings
@@ -172,8 +176,9 @@ def products(rows: Sequence[Sequence[acb]], table: Sequence[acb]) -> list[list[a
     count = len(rows)
     gram = [[acb(0)] * count for _ in rows]
     for start in range(0, count, BLOCK):
+        # These BLOCK rows of the result, from the column `start` on.
         block = acb_mat(rows[start : start + BLOCK]) * acb_mat(pairings[start:]).transpose()
-        for j, line in enumerate(block.tolist(), start):
+        for j, block_row in enumerate(block.tolist(), start):
             for k in range(j, count):
-                gram[j][k] = gram[k][j] = line[k - start]
+                gram[j][k] = gram[k][j] = block_row[k - start]
     return gram

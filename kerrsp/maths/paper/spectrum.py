@@ -14,40 +14,47 @@ from . import canonical
 from .angular import NEWTON_SHARE
 from .operator import Operator
 
-#: The matrix is cut off this many digits beyond the goal, since that cut is only an estimate.
+#: The matrix is cut off this many digits beyond those wanted, since that cut is only an estimate.
 GUARD_DIGITS = 9
 #: The first run has this many bits for rounding, beyond those that the recurrence loses.
 GUARD_BITS = 40
 
 
 def band(
-    problem: Problem, shift: acb, goal: int, row: int, size: int | None = None
+    problem: Problem, shift: acb, digits: int, row: int, size: int | None = None
 ) -> tuple[list[acb], list[acb]]:
-    """Build the canonical matrix of L - shift; at an integer B0 or C4, its limit from Re ω > 0."""
+    """Build the canonical matrix of L - shift; at an integer B0 or C4, its limit from Re ω > 0.
+
+    Return its diagonal and off-diagonal products. The arguments are those of `canonical.band`.
+    """
     op = Operator.of(problem)
     if not (op.B0.contains_integer() or op.C4.contains_integer()):
-        return canonical.band(op, shift, goal, row, size)
-    # Move ω by 10^(-2 goal). The recurrence then divides by nearly 0, and needs far more bits.
+        return canonical.band(op, shift, digits, row, size)
+    # Move ω by 10^(-2 digits). The recurrence then divides by nearly 0, and needs far more bits.
     with working(5 * ctx.prec):
-        nudge = Exact(Fraction(1, 100**goal))
+        nudge = Exact(Fraction(1, 100**digits))
         op = Operator.of(replace(problem, omega=problem.omega.rough() + nudge))
-        return canonical.band(op, shift, goal, row, size)
+        return canonical.band(op, shift, digits, row, size)
 
 
-def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None = None) -> acb:
+def eigenvalue(problem: Problem, seed: RadialSeed, digits: int, size: int | None = None) -> acb:
     """Find the radial eigenvalue beside a close seed, in floating point at working precision."""
-    shifted, products = band(problem, seed.value, goal + GUARD_DIGITS, seed.row, size)
-    correction = tridiagonal.eigenvalue(shifted, products, acb(0), NEWTON_SHARE * goal)
+    shifted, products = band(problem, seed.value, digits + GUARD_DIGITS, seed.row, size)
+    # The matrix is L less the seed, so its eigenvalue beside 0 corrects the seed.
+    correction = tridiagonal.eigenvalue(shifted, products, acb(0), NEWTON_SHARE * digits)
     return seed.value + correction
 
 
 @lru_cache(maxsize=256)
 def settled_eigenvalue(problem: Problem, start: Exact, row: int, digits: int) -> acb:
-    """Find the radial eigenvalue beside the seed (start, row), until two runs agree to `digits`."""
+    """Find the radial eigenvalue beside `start`, until two runs agree to `digits`.
 
-    def compute(goal: int) -> acb:
+    Those are decimal places. `row` is where the eigenvector peaks.
+    """
+
+    def compute(run_digits: int) -> acb:
         seed = RadialSeed(start.ball(), row)
-        value = eigenvalue(problem, seed, goal)
+        value = eigenvalue(problem, seed, run_digits)
         seed.check(value)
         return value
 

@@ -3,6 +3,8 @@
 W[f, g] = Δ^(s+1) (f g' - g f') is constant. Δ^-s times a solution at (-s, -m, -ω) solves the
 equation at (s, m, ω). This turns "up" into "down", the wave that comes down from infinity, and "in"
 into "out", the wave that comes out of the horizon.
+
+t = (r - r+)/(r+ - r-), δ = √(1 - a²), and k = ω - ma/(2r+) is the wavenumber at the horizon.
 """
 
 import math
@@ -48,15 +50,15 @@ class Scattering:
         if r not in self._states:
             op = self.op
             t = radial.distance(op, r)
-            inner = radial.ingoing(op, self.separation, t)
-            outer = radial.outgoing(op, self.separation, t, self.direction)
-            self._states[r] = inner, outer, self._incidence_from(t, inner, outer)
+            in_state = radial.ingoing(op, self.separation, t)
+            up_state = radial.outgoing(op, self.separation, t, self.direction)
+            self._states[r] = in_state, up_state, self._incidence_from(t, in_state, up_state)
         return self._states[r]
 
-    def _incidence_from(self, t: acb, inner: State, outer: State) -> acb:
+    def _incidence_from(self, t: acb, in_state: State, up_state: State) -> acb:
         """Compute B_inc = W[in, up] / (2iω), from (R, dR/dr) of R_in and of R_up at one t."""
-        R_in, dR_in = inner
-        R_up, dR_up = outer
+        R_in, dR_in = in_state
+        R_up, dR_up = up_state
         Delta = 4 * self.op.delta**2 * t * (1 + t)
         wronskian = Delta ** (self.op.s + 1) * (R_in * dR_up - R_up * dR_in)
         return wronskian / (2 * I * self.op.omega)
@@ -69,13 +71,13 @@ class Scattering:
         if is_ingoing:
             states = radial.along(op, separation, distances, is_ingoing=True)
             t = distances[-1]
-            outer = radial.outgoing(op, separation, t, self.direction)
-            return states, self._incidence_from(t, states[-1], outer)
+            up_state = radial.outgoing(op, separation, t, self.direction)
+            return states, self._incidence_from(t, states[-1], up_state)
         states = radial.along(op, separation, distances[::-1], is_ingoing=False)
         states.reverse()
         t = distances[0]
-        inner = radial.ingoing(op, separation, t)
-        return states, self._incidence_from(t, inner, states[0])
+        in_state = radial.ingoing(op, separation, t)
+        return states, self._incidence_from(t, in_state, states[0])
 
     def _matching_point(self) -> acb:
         """Choose the t at which two solutions are matched."""
@@ -87,7 +89,7 @@ class Scattering:
         omega = problem.omega * Fraction(-1)
         return Operator.of(replace(problem, s=-problem.s, m=-problem.m, omega=omega))
 
-    def _with_reversed(self, t: acb, ours: State, other: State) -> acb:
+    def _wronskian_with_reversed(self, t: acb, ours: State, other: State) -> acb:
         """Compute W[f, Δ^-s g], where f is a solution at (s, m, ω) and g at (-s, -m, -ω)."""
         f, df = ours
         g, dg = other
@@ -106,16 +108,16 @@ class Scattering:
         t = self._matching_point()
         angle = -confluent.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
         down = radial.outgoing(self._reversed_operator(), self.separation + 2 * op.s, t, angle)
-        inner = radial.ingoing(op, self.separation, t)
-        return self._with_reversed(t, inner, down) * I / (2 * op.omega)
+        in_state = radial.ingoing(op, self.separation, t)
+        return self._wronskian_with_reversed(t, in_state, down) * I / (2 * op.omega)
 
-    def _at_horizon(self) -> acb:
+    def _horizon_wronskian(self) -> acb:
         """Return the Wronskian of the two waves at the horizon, W[in, out] = 4ikr+ + 2sδ."""
         return -2 * self.op.delta * self.op.B0
 
     def up_incidence(self) -> acb:
         """Enclose C_inc = W[in, up] / W[in, out], the incident amplitude of R_up."""
-        return self.wronskian / self._at_horizon()
+        return self.wronskian / self._horizon_wronskian()
 
     def up_reflection(self) -> acb:
         """Enclose C_ref = W[up, out] / W[in, out], the reflected amplitude of R_up."""
@@ -123,7 +125,7 @@ class Scattering:
         t = self._matching_point()
         out = radial.ingoing(self._reversed_operator(), self.separation + 2 * op.s, t)
         up = radial.outgoing(op, self.separation, t, self.direction)
-        return self._with_reversed(t, up, out) / self._at_horizon()
+        return self._wronskian_with_reversed(t, up, out) / self._horizon_wronskian()
 
     def cosine(self) -> acb:
         """Enclose cos 2π(ν - l) from the monodromy. It is cos 2πν if l is an integer."""
@@ -145,6 +147,7 @@ def wronskian_slope(op: Operator, separation: acb) -> acb:
     direction = confluent.direction(omega)
 
     def wronskian(shift: acb) -> acb:
+        """Enclose the Wronskian at ω + shift, with A moved along its tangent."""
         moved = Operator(s, m, a, omega + shift)
         eq = confluent.standard_form(moved, separation + drift * shift)
         return confluent.wronskian(eq, direction)
@@ -167,6 +170,7 @@ def absorption_over_wavenumber(op: Operator) -> acb:
     """Compute `absorption` without the factor k that makes it vanish at a boson's threshold."""
     k = radial.horizon_wavenumber(op)
     r_plus = 1 + op.delta
+    # It is the product of ((2 r+ k)² + (jδ)²)/ω² over j, and for a boson also 2 r+/ω.
     absorbed = acb(1) if _is_fermion(op) else 2 * r_plus / op.omega
     for step in range(math.ceil(-op.s)):
         j = -op.s - step  # |s|, |s| - 1, … down to 1 or 1/2
@@ -180,7 +184,11 @@ def amplification(op: Operator, incidence: acb) -> acb:
 
 
 def emission(op: Operator, incidence: acb) -> acb:
-    """Compute Hawking's rate in a mode from B_inc. A boson's Γ and e^(2πk/κ) - 1 share a zero."""
+    """Compute Hawking's rate in a mode from B_inc: Γ / (2π (e^(2πk/κ) ± 1)).
+
+    Γ is the greybody factor, and κ the surface gravity. For a boson, Γ and the thermal factor both
+    vanish at k = 0, so each is divided by k.
+    """
     inverse_temperature = 4 * arb.pi() * (1 + op.delta) / op.delta  # 2π/κ
     exponent = inverse_temperature * radial.horizon_wavenumber(op)
     if _is_fermion(op):
@@ -195,7 +203,8 @@ def nu(l: float, cosine: acb, is_real: bool) -> acb:
     """Compute ν = l - arccos(cosine)/2π, with Im ν ≥ 0 on the cuts. `is_real` if `cosine` is."""
     two_pi = 2 * arb.pi()
     if not is_real:
-        if cosine.imag.contains(0) or not abs(cosine) > 2:
+        is_large_off_axis = not cosine.imag.contains(0) and abs(cosine) > 2
+        if not is_large_off_axis:
             return l - cosine.acos() / two_pi
         # Arb's arccos cancels for a large argument, and would widen the ball by its square.
         signed_i = I if cosine.imag > 0 else -I
@@ -203,7 +212,8 @@ def nu(l: float, cosine: acb, is_real: bool) -> acb:
     x = cosine.real
     if abs(x) < 1:
         return acb(l - x.acos() / two_pi)
-    if not abs(x) > 1:
+    if not abs(x) > 1:  # the ball may hold ±1
         raise Unresolved("2ν cannot be told from an integer")
+    # On the cuts, arccos x has the real part 0 for x > 1, and π for x < -1.
     real_part = l if x > 0 else l - 0.5
     return acb(real_part, abs(x).acosh() / two_pi)

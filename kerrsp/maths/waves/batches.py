@@ -2,6 +2,9 @@
 
 The series are those of `heun.series`, without their bounds. Each result comes with an estimate of
 its rounding, so that a caller can go back to balls where that matters.
+
+`eq` is a confluent Heun equation whose parameters are arrays, with an entry for each frequency. Its
+variable is z = -t, where t = (r - r+)/(r+ - r-).
 """
 
 from __future__ import annotations
@@ -59,7 +62,7 @@ def _ended(terms: list[Array], size: Array) -> bool:
 
 
 def _summed(terms: list[Array], unit: Any, start: Solution | None = None) -> Solution:
-    """Add up terms t_n, whose derivative is Σ n t_n / unit. Rescale the sum, and add its error.
+    """Add up the terms t_n of y, where y' = Σ n t_n / unit, as a `Solution` of size about 1.
 
     The scale and error of `start`, from which the series set out, are carried on.
     """
@@ -85,9 +88,12 @@ def _step_length(eq: Any, z: Any) -> Array:
 
 
 def _taylor(eq: Any, z: Any, h: Any, start: Solution) -> list[Array]:
-    """List the terms of the Taylor series at z for the step h, as in `series.about`."""
+    """List the terms t_0, t_1, … of the Taylor series from `start` at z, for the step h.
+
+    The recurrence is that of `series.about`.
+    """
     p1, p2, q0, q1, q2, r0, r1 = step_coefficients(eq, z, h)
-    terms = [0 * start.value, start.value, h * start.slope]
+    terms = [0 * start.value, start.value, h * start.slope]  # t_-1, t_0 and t_1
     size = abs(terms[1]) + abs(terms[2])
     for n in range(MOST_TERMS):
         first = (p1 * n + q0) * (n + 1)
@@ -101,7 +107,10 @@ def _taylor(eq: Any, z: Any, h: Any, start: Solution) -> list[Array]:
 
 
 def _at_horizon(eq: Any, furthest: float) -> tuple[float, Solution]:
-    """Sum the solution with y(0) = 1, at a z in [-furthest, 0) that suits every equation."""
+    """Choose a z in [-furthest, 0) that suits every equation, and sum y there, for y(0) = 1.
+
+    Return both. The recurrence is that of `series.at_origin`.
+    """
     # A rough |y'/y| near 0. A large γ divides every term, and so lowers it.
     divided = (abs(eq.delta) + abs(eq.q) / 8) / (abs(eq.gamma) / 8 + 1)
     rate = abs(eq.epsilon) + abs(eq.alpha) ** 0.5 + divided
@@ -119,7 +128,10 @@ def _at_horizon(eq: Any, furthest: float) -> tuple[float, Solution]:
 
 
 def _asymptotic(eq: Any, z: Array) -> Solution:
-    """Sum the series at infinity of the solution that tends to (-z)^(-α/ε), at a far z."""
+    """Sum the series at infinity of the solution that tends to (-z)^(-α/ε), at a far z.
+
+    The recurrence is that of `series.at_infinity`.
+    """
     p = eq.alpha / eq.epsilon
     drift = eq.gamma + eq.delta - eq.epsilon
     terms = [0 * z, 1 + 0 * z]  # t_-1 and t_0, for each equation
@@ -132,7 +144,7 @@ def _asymptotic(eq: Any, z: Array) -> Solution:
             size = np.maximum(size, abs(terms[-STRIDE]))
             if _ended(terms, size):
                 break
-    solution = _summed(terms[1:], -z)
+    solution = _summed(terms[1:], unit=-z)  # t_n goes as z^-n
     # Restore the factor (-z)^-p, without its phase.
     solution.slope -= p / z * solution.value
     solution.logarithm += (-p * np.log(-z)).real
@@ -142,6 +154,7 @@ def _asymptotic(eq: Any, z: Array) -> Solution:
 def _from_infinity(eq: Any, end: float) -> Solution:
     """Bring the solution that tends to (-z)^(-α/ε) to z = `end`, along a line where it grows."""
     p = eq.alpha / eq.epsilon
+    # Start off the real axis, on the side where e^(εz) decays, and far enough for the series.
     height = (FAR + abs(eq.q) ** 0.5 + 4 * abs(p)) / abs(eq.epsilon)
     z = end + 1j * np.sign(eq.epsilon.imag) * height
     solution = _asymptotic(eq, z)
@@ -151,10 +164,10 @@ def _from_infinity(eq: Any, end: float) -> Solution:
         active = np.flatnonzero(z.imag)
         here = z[active]
         active_eq: Any = Equation(*(parameter[active] for parameter in parameters))
-        start = Solution(*(field[active] for field in vars(solution).values()))
+        before = Solution(*(field[active] for field in vars(solution).values()))
         length = np.minimum(abs(here.imag), _step_length(active_eq, here))
         h = -1j * np.sign(here.imag) * length
-        after = _summed(_taylor(active_eq, here, h, start), h, start)
+        after = _summed(_taylor(active_eq, here, h, before), h, before)
         solution.value[active] = after.value
         solution.slope[active] = after.slope
         solution.logarithm[active] = after.logarithm
@@ -169,30 +182,34 @@ def _along(eq: Any, z: float, start: Solution, points: Array) -> Solution:
     The result has a row for each point, and all rows share the scale of the last step.
     """
     heading = 1.0 if points[-1] > z else -1.0
-    values, slopes, scales = [], [], []
+    values, slopes, logarithms = [], [], []
     while points.size:
         h = heading * float(np.nanmin(_step_length(eq, z)))
         terms = _taylor(eq, z, h, start)
         table = np.array(terms)
         # One series serves all the points that its step passes.
-        count = np.count_nonzero((points - z) / h <= 1)
-        powers = np.vander((points[:count] - z) / h, len(terms), increasing=True)
+        passed = np.count_nonzero((points - z) / h <= 1)
+        # Row i holds the powers of the share of the step at which point i lies.
+        powers = np.vander((points[:passed] - z) / h, len(terms), increasing=True)
         values.append(powers @ table)
         slopes.append((powers[:, :-1] * np.arange(1, len(terms)) / h) @ table[1:])
-        scales += [start.logarithm] * count
+        logarithms += [start.logarithm] * passed
         z = z + h
         start = _summed(terms, h, start)
-        points = points[count:]
-    factors = np.exp(np.array(scales) - scales[-1])
+        points = points[passed:]
+    factors = np.exp(np.array(logarithms) - logarithms[-1])
     return Solution(
-        np.vstack(values) * factors, np.vstack(slopes) * factors, scales[-1], start.error
+        np.vstack(values) * factors, np.vstack(slopes) * factors, logarithms[-1], start.error
     )
 
 
 def radial(
     s: int, a: float, m: Array, omega: Array, separation: Array, radii: Array
 ) -> list[Solution]:
-    """Compute R_in and R_up, and dR/dr, at rising radii. Each lacks a constant phase."""
+    """Compute R_in and R_up, and dR/dr, with a row for each of the rising radii.
+
+    Each has a column for each frequency, and lacks a constant phase.
+    """
     delta = math.sqrt((1 - a) * (1 + a))
     inputs: Any = s, m, a, omega, delta  # the formulas for balls serve for arrays too
     op: Any = Operator(*inputs)
@@ -200,10 +217,10 @@ def radial(
     t = (radii - 1 - delta) / (2 * delta)
 
     # Carry Heun's y outwards from the horizon, and inwards from just beyond the last radius.
-    near, at_near = _at_horizon(eq, t[0] / 2)
-    inner = _along(eq, near, at_near, -t)
-    far = -t[-1] * (1 + 1e-9)
-    outer = _along(eq, far, _from_infinity(eq, far), -t[::-1])
+    z_near, at_near = _at_horizon(eq, t[0] / 2)
+    inner = _along(eq, z_near, at_near, -t)
+    z_far = -t[-1] * (1 + 1e-9)
+    outer = _along(eq, z_far, _from_infinity(eq, z_far), -t[::-1])
     outer.value = outer.value[::-1]
     outer.slope = outer.slope[::-1]
 
@@ -212,8 +229,8 @@ def radial(
     rho = op.B0 / 2 - s / 2
     power = op.B1 / 2 - 3 * s - rho
     factor = np.exp(rho * np.log(t) + power * np.log1p(t) + op.B2 * t / 2)
-    rate = rho / t + power / (1 + t) + op.B2 / 2
-    # Each constant has the modulus (2δ)^order.
+    rate = rho / t + power / (1 + t) + op.B2 / 2  # d ln(factor) / dt
+    # `radial.ingoing_constant` and `outgoing_constant` have the modulus (2δ)^order.
     for solution, order in ((inner, -2 * s), (outer, -2 * s - 1)):
         solution.slope = factor * (rate * solution.value - solution.slope) / (2 * delta)
         solution.value = factor * solution.value
@@ -233,12 +250,16 @@ def _cosine(s: int, m: int, size: int) -> tuple[Array, Array, float]:
         for n in range(size + 1):
             _, _, _, b3, b4, b5, b6 = jacobi_recurrence(n, alpha, beta)
             rows.append([float(arb(b)) for b in (b3, b4, b5, b6)])
+    # u P_n = below P_(n-1) + middle P_n + above P_(n+1). Unit norms make this symmetric.
     below, middle, above, norms = np.array(rows).T
     return middle[:-1], np.sqrt(below[1:] * above[:-1]), norms[0] ** -0.5
 
 
 def angular(s: int, l: int, m: int, c: Array, heights: Array) -> tuple[Array, Array, Array]:
-    """Compute A, and at some u the harmonic over its powers of 1 ± u, and its slope."""
+    """Compute A for each c, and the harmonic over its powers of 1 ± u, and that one's slope.
+
+    The last two have a row for each u in `heights`, and a column for each c.
+    """
     # Keep the spherical harmonics from `first` up to `size`, among which l has the index `own`.
     own = l - max(abs(s), abs(m))
     reach = SPHERICAL_REACH + 2 * math.ceil(abs(c).max())
@@ -248,13 +269,14 @@ def angular(s: int, l: int, m: int, c: Array, heights: Array) -> tuple[Array, Ar
     degrees = l - own + np.arange(first, size)
 
     # For each c, diagonalise (l - s)(l + s + 1) + 2sc u - c² u².
-    middle, beside, constant = _cosine(s, m, SIZE_UNIT * (size // SIZE_UNIT + 1) + 1)
+    cached_size = SIZE_UNIT * (size // SIZE_UNIT + 1) + 1
+    middle, beside, constant = _cosine(s, m, cached_size)
     u = np.diag(middle) + np.diag(beside[:-1], 1) + np.diag(beside[:-1], -1)
     spherical = np.diag((degrees - float(s)) * (degrees + s + 1))
     each_c = c[:, None, None]
     matrix = spherical - each_c * (-2 * s * u[block] + each_c * (u @ u)[block])
     separations, vectors = np.linalg.eigh(matrix)
-    vector = vectors[:, :, own - first].T
+    vector = vectors[:, :, own - first].T  # A rises with l. A column for each c
 
     # Evaluate the spherical harmonics' polynomials by their recurrence, from the index -1.
     values = [0 * heights, constant + 0 * heights]
@@ -264,6 +286,6 @@ def angular(s: int, l: int, m: int, c: Array, heights: Array) -> tuple[Array, Ar
         back = beside[n - 1]  # at n = 0 it multiplies only zeros
         slopes.append((shifted * slopes[-1] + values[-1] - back * slopes[-2]) / beside[n])
         values.append((shifted * values[-1] - back * values[-2]) / beside[n])
-    harmonic = np.array(values[first + 1 :]).T @ vector
+    harmonic = np.array(values[first + 1 :]).T @ vector  # values[0] has the index -1
     slope = np.array(slopes[first + 1 :]).T @ vector
     return separations[:, own - first], harmonic, slope

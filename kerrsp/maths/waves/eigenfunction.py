@@ -1,4 +1,7 @@
-"""An eigenfunction of the radial operator at a fixed frequency, and its scalar products."""
+"""An eigenfunction of the radial operator at a fixed frequency, and its scalar products.
+
+The P_n are the monic canonical polynomials of `paper.canonical`, with their rows (b_n, c_n, d_n).
+"""
 
 from fractions import Fraction
 
@@ -22,10 +25,11 @@ class RadialSolution:
         """Take the eigenvalue A as `value`, and the `row` at which its eigenvector peaks."""
         self.problem, self.value, self.row = problem, value, row
         self.op = Operator.of(problem)
-        self.goal = int(0.3 * ctx.prec)  # the working precision, in digits
+        self.digits = int(0.3 * ctx.prec)  # the working precision, as 0.3 ≈ log10(2)
 
     def at(self, xi: acb) -> acb:
         """Evaluate f(ξ), on the plane cut along ξ ≥ 1."""
+        # f = (1 - z)^(1 - 4iω) y(z), where z = ξ/(ξ - 1), and so 1 - z = 1/(1 - ξ).
         y, _ = regular(standard_form(self.op, self.value), xi / (xi - 1))
         return (1 - xi) ** (2 * self.op.s - 1 - self.op.B1) * y
 
@@ -39,19 +43,22 @@ class RadialSolution:
         """Compute the first `count` Taylor coefficients of f at ξ = 0."""
         op = self.op
         a = [acb(0), acb(1)]  # a_(-1) and a_0
-        keep = midpoint if self.value.is_exact() else acb  # a proved eigenvalue keeps its radius
+        # A proved eigenvalue has a radius, which is carried on. Else this is floating point.
+        rounded = midpoint if self.value.is_exact() else acb
         constant = op.C0 + op.C1 - self.value
         for q in range(count - 1):
             # The term ξ^q of (L - A) f = 0 gives a_(q+1).
             top = (op.mu(q - 1) - op.C1) * a[-2] + (op.beta(q) + constant) * a[-1]
-            a.append(keep(-top / op.gamma(q)))
+            a.append(rounded(-top / op.gamma(q)))
         return a[1:]
 
     def _canonical_vector(self, op: Operator) -> tuple[list[acb], list[tuple[acb, acb, acb]]]:
         """Compute the v_n of f ∝ Σ v_n P_n, and the rows (b_n, c_n, d_n) that define the P_n."""
-        diagonal, _ = band(self.problem, self.value, 5 * self.goal // 2, self.row)
+        # Take as many rows as the eigenvalue would need for 2.5 times the digits.
+        diagonal, _ = band(self.problem, self.value, 5 * self.digits // 2, self.row)
         size = len(diagonal)
         rows = canonical.rows(op, size)
+        # Row n of L - A holds μ_(n-1) - C1, then `shifted`, and then (μ_n - C1) c_(n+1).
         shifted = [d + op.C0 + op.C1 * (1 - b) - self.value for b, _, d in rows]
         lower = [op.mu(n - 1) - op.C1 for n in range(size)]
         c = [c_n for _, c_n, _ in rows]
@@ -79,7 +86,7 @@ class RadialSolution:
             at_origin = midpoint(at_origin)
 
             # ⟨D ξ^j|f⟩ = ⟨ξ^j|D f⟩ gives each pairing from the two before.
-            pairings = [acb(0), vector[0] * zeroth / at_origin]
+            pairings = [acb(0), vector[0] * zeroth / at_origin]  # for j = -1 and 0
             for j in range(count - 1):
                 diagonal = op.beta(j) + op.C0 + op.C1 - self.value
                 top = diagonal * pairings[-1] + op.gamma(j - 1) * pairings[-2]

@@ -3,6 +3,10 @@
 The field is expanded in Chebyshev polynomials of σ, in spherical harmonics, and in Laguerre
 functions of the time. Each Laguerre term follows from the last by one banded solve, so a single
 evolution serves every time. docs/ringdown.md has the method.
+
+σ is the radial variable of `ringdown`, from 0 at null infinity to the horizon, and x is σ mapped to
+-1 ≤ x ≤ 1. τ is the time, and u = cos θ. The data lie in the harmonic Y_j. A field is a flat
+vector, indexed by polynomial and then by harmonic.
 """
 
 import math
@@ -65,15 +69,15 @@ def _chebyshev_series(values: Array) -> Array:
 
 def spectrum(slices: Slices, profile: Profile) -> Array:
     """Expand a radial profile in Chebyshev polynomials, from null infinity to the horizon."""
-    horizon = 1 / ringdown.offset(slices, slices.delta())
-    points = (horizon * (1 + arb(x)) / 2 for x in _chebyshev_points(SAMPLES).tolist())
+    sigma_at_horizon = 1 / ringdown.offset(slices, slices.delta())
+    points = (sigma_at_horizon * (1 + arb(x)) / 2 for x in _chebyshev_points(SAMPLES).tolist())
     return _chebyshev_series(np.array([complex(profile(sigma)) for sigma in points]))
 
 
 def unresolved(series: Array, size: int) -> float:
     """Measure the part of some spectra that an evolution with `size` polynomials leaves out."""
-    kept = np.pad(_faded(size), (0, SAMPLES - size))
-    return float(np.linalg.norm(series * (1 - kept)))
+    kept_shares = np.pad(_faded(size), (0, SAMPLES - size))
+    return float(np.linalg.norm(series * (1 - kept_shares)))
 
 
 def _radial_matrices(slices: Slices, size: int) -> list[Any]:
@@ -82,6 +86,7 @@ def _radial_matrices(slices: Slices, size: int) -> list[Any]:
     See Olver and Townsend, arXiv:1202.1347. Neither end needs a boundary condition.
     """
     k = np.arange(size + 8.0)  # the coefficients have at most the degree 4
+    # These convert T_k to Chebyshev's U_k, convert U_k to C²_k, and multiply by x in C²_k.
     t_to_u = sparse.diags([np.where(k, 0.5, 1), np.full(len(k) - 2, -0.5)], [0, 2])
     u_to_c = sparse.diags([1 / (k + 1), -1 / (k[2:] + 1)], [0, 2])
     times_x = sparse.diags([k[1:] / (2 * k[1:] + 2), (k[1:] + 3) / (2 * k[1:] + 4)], [-1, 1])
@@ -97,7 +102,7 @@ def _radial_matrices(slices: Slices, size: int) -> list[Any]:
         """Build the matrix of Σ by_order[n] ∂σ^n, whose coefficients are polynomials in σ."""
         total = 0 * identity
         for polynomial, term in zip(by_order, derivatives, strict=False):
-            for coefficient in polynomial(sigma).coeffs():
+            for coefficient in polynomial(sigma).coeffs():  # of 1, x, x², …
                 total = total + complex(coefficient) * term
                 term = times_x @ term
         return total.tocsr()[:size, :size]
@@ -114,18 +119,19 @@ def _radial_matrices(slices: Slices, size: int) -> list[Any]:
 def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
     """Build A at c = 0, u, u² and 1, in the spherical harmonics of some degrees."""
     s, m = slices.s, slices.m
-    chosen = [position(s, l, m) for l in degrees]
+    indices = [position(s, l, m) for l in degrees]  # the degrees of their Jacobi polynomials
     alpha, beta = exponents(s, m)
     rows = []
-    for n in range(chosen[-1] + 2):  # one more than is chosen, which u² passes through
+    for n in range(indices[-1] + 2):  # up to one beyond the last, which u² passes through
         _, _, _, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
         rows.append([float(arb(b)) for b in (b3, b4, b5)])
+    # u P_n = below P_(n-1) + middle P_n + above P_(n+1). Unit norms make this symmetric.
     below, middle, above = np.array(rows).T
     beside = np.sqrt(below[1:] * above[:-1])
     u = np.diag(middle) + np.diag(beside, 1) + np.diag(beside, -1)
     spherical = np.diag([(l - s) * (l + s + 1.0) for l in degrees])
-    block = np.ix_(chosen, chosen)
-    matrices = spherical, u[block], (u @ u)[block], np.eye(len(chosen))
+    block = np.ix_(indices, indices)
+    matrices = spherical, u[block], (u @ u)[block], np.eye(len(indices))
     return [sparse.csr_matrix(matrix) for matrix in matrices]
 
 
@@ -136,6 +142,7 @@ def _wave_equation(slices: Slices, size: int, degrees: Sequence[float]) -> list[
         spherical, u, u_squared, one = _angular_matrices(slices, degrees)
     a = float(slices.a)
     kron = sparse.kron
+    # The angular operator is `spherical` + 2sc u - c² u², with c = aω. Each ω becomes i∂τ.
     mass = kron(inertia, one) + a * a * kron(radial_one, u_squared)
     friction = -1j * (kron(linear, one) - 2 * a * slices.s * kron(radial_one, u))
     stiffness = kron(radial_one, spherical) - kron(static, one)
@@ -147,7 +154,7 @@ def _solver(matrix: Any) -> Callable[[Array], Array]:
     matrix.eliminate_zeros()
     entries = matrix.tocoo()
     offsets = entries.row - entries.col
-    lower, upper = offsets.max(), -offsets.min()
+    lower, upper = offsets.max(), -offsets.min()  # the diagonals below and above the main one
     # LAPACK stores each diagonal as a row, under `lower` spare rows for its pivoting.
     bands = np.zeros((2 * lower + upper + 1, matrix.shape[0]), complex)
     bands[lower + upper + offsets, entries.col] = entries.data
@@ -158,7 +165,10 @@ def _solver(matrix: Any) -> Callable[[Array], Array]:
 def _laguerre_terms(
     equation: Sequence[Any], field: Array, rate: Array, shift: float, b: float
 ) -> Iterator[Array]:
-    """Yield the c_n of Ψ = exp((shift - b) τ) Σ c_n L_n(2bτ), given Ψ and ∂τΨ at τ = 0."""
+    """Yield the c_n of Ψ = exp((shift - b) τ) Σ c_n L_n(2bτ), given Ψ and ∂τΨ at τ = 0.
+
+    `equation` is `_wave_equation`, `field` is Ψ, and `rate` is ∂τΨ.
+    """
     mass, friction, stiffness = equation
     p = shift + b
     solve = _solver(p * p * mass + p * friction + stiffness)
@@ -170,6 +180,7 @@ def _laguerre_terms(
         new_rate = p * new_field - 2 * b * field
         return new_field, new_rate
 
+    # With G for `resolvent`, c_n = (1 - G)^n G applied to the data.
     field, rate = resolvent(field, rate)
     while True:
         yield field
@@ -179,7 +190,11 @@ def _laguerre_terms(
 
 
 def _laguerre_sum(terms: Array, x: Array, logarithm: Array) -> Array:
-    """Sum exp(logarithm) L_n(x) terms[n], rescaling the polynomials so that none overflows."""
+    """Sum exp(logarithm) L_n(x) terms[n], rescaling the polynomials so that none overflows.
+
+    `x` and `logarithm` have an entry for each time. The result has a row for each time, and like
+    `terms` a column for each harmonic.
+    """
     total = np.zeros((len(x), terms.shape[1]), complex)
     previous, current = np.zeros_like(x), np.ones_like(x)  # L_(n-1) and L_n, rescaled
     for block in np.array_split(np.arange(len(terms)), len(terms) // RESCALE_TERMS + 1):
@@ -201,18 +216,19 @@ def _at_infinity(fields: Iterator[Array], size: int) -> tuple[list[Array], list[
     Also return, for each term, the norm of its fast waves.
     """
     chebyshev_at_infinity = (-1.0) ** np.arange(size)  # T_k(-1)
-    terms, norms, fast = [], [], []
+    terms, norms, fast_norms = [], [], []
     old: Array | float = 0.0  # the two fields before
     older: Array | float = 0.0
     for field in fields:
         terms.append(chebyshev_at_infinity @ field.reshape(size, -1))
         norms.append(np.linalg.norm(field))
         # The late tail is slow, so its terms alternate, and this mean leaves it out.
-        fast.append(np.linalg.norm(field + 2 * old + older) / 4)
+        fast_norms.append(np.linalg.norm(field + 2 * old + older) / 4)
         old, older = field, old
-        if max(norms[-ENDED_TERMS:]) < ENDED * norms[0]:
+        has_died_out = max(norms[-ENDED_TERMS:]) < ENDED * norms[0]
+        if has_died_out:
             break
-    return terms, fast
+    return terms, fast_norms
 
 
 class Evolution:
@@ -223,9 +239,9 @@ class Evolution:
     ) -> None:
         """Evolve Ψ = f Y_j and ∂τΨ = g Y_j. Each of f and g is a `spectrum`."""
         self.degrees = slices.degrees(reach)
-        along_j = np.array(self.degrees) == slices.j
-        field = np.outer(f[:size] * _faded(size), along_j).ravel()
-        rate = np.outer(g[:size] * _faded(size), along_j).ravel()
+        is_j = np.array(self.degrees) == slices.j
+        field = np.outer(f[:size] * _faded(size), is_j).ravel()
+        rate = np.outer(g[:size] * _faded(size), is_j).ravel()
 
         # Choose the Laguerre series. A wave of the frequency Ω at the time τ lies near its term
         # τ (b² + Ω²) / 2b.
@@ -236,15 +252,15 @@ class Evolution:
 
         equation = _wave_equation(slices, size, self.degrees)
         fields = _laguerre_terms(equation, field, rate, shift, b)
-        terms, fast = _at_infinity(islice(fields, count), size)
+        terms, fast_norms = _at_infinity(islice(fields, count), size)
         fade = _faded(count)[: len(terms)]
         #: The size of the waves that are too fast for its Laguerre series.
-        self.unresolved = float(max(fast * (1 - fade)))
+        self.unresolved = float(max(fast_norms * (1 - fade)))
 
         # Sum the series once, at the Chebyshev points of each panel of √τ. In √τ, the last
         # Laguerre function has the wavenumber 2 √(2bn).
         panels = math.ceil(2 * math.sqrt(2 * b * len(terms) * span) / PANEL_PHASE)
-        self._width = math.sqrt(span) / panels
+        self._width = math.sqrt(span) / panels  # of a panel
         places = (1 + _chebyshev_points(PANEL_POINTS)[:, None]) / 2 + np.arange(panels)
         times = (self._width * places.ravel()) ** 2
         values = _laguerre_sum(np.array(terms) * fade[:, None], 2 * b * times, (shift - b) * times)
@@ -260,5 +276,6 @@ class Evolution:
         panel = np.minimum(place.astype(int), panels - 1)
         x = np.minimum(1, 2 * (place - panel) - 1)  # from -1 to 1 across the panel
         polynomials = np.cos(np.outer(np.arange(PANEL_POINTS), np.arccos(x)))  # T_k(x)
+        # Sum over the order k, for each harmonic l and time t.
         values = np.einsum("kt,ktl->lt", polynomials, self._series[:, panel])
         return dict(zip(self.degrees, values, strict=True))

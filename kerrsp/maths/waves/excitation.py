@@ -37,8 +37,8 @@ class _Expansion(NamedTuple):
 def _expansion(op: Operator, separation: acb, digits: float, n: int) -> _Expansion:
     """Expand overtone n as f = Σ v_n P_n, and sum f(1) to about `digits`."""
     rows: list[tuple[acb, acb]] = []  # (b_k, c_k)
-    shifted, _ = canonical.band(op, separation, SLOWER * digits, n, kept=rows)
-    lower = [op.mu(k - 1) - op.C1 for k in range(len(rows))]
+    shifted, _ = canonical.band(op, separation, SLOWER * digits, n, rows_out=rows)
+    lower = [op.mu(k - 1) - op.C1 for k in range(len(rows))]  # beside the diagonal of L - A
     upper = [entry * c for entry, (_, c) in zip(lower[1:], rows[1:], strict=True)]
     vector = tridiagonal.null_vector(shifted, lower, upper)
     peak = vector.index(acb(1))  # the entry at which `null_vector` has fixed the scale
@@ -49,7 +49,7 @@ def _expansion(op: Operator, separation: acb, digits: float, n: int) -> _Expansi
         term = v * current
         total += term
         previous, current = current, midpoint((1 - b) * current - c * previous)
-    held_digits = magnitude(total) - magnitude(term * len(rows))
+    held_digits = magnitude(total) - magnitude(term * len(rows))  # `term` is the last
 
     # ⟨P_k|P_k⟩ = ⟨ξ^0⟩ c_1 … c_k
     square = (1 + op.B0).gamma() * moments.reduced_moment(op, 0)
@@ -62,24 +62,25 @@ def _slope(fraction: CanonicalCondition, op: Operator, digits: int) -> acb:
     """Differentiate the continued fraction F in ω, by a central difference."""
     places = math.ceil(digits / 2 + NEAR_POLE - magnitude(op.delta))
     step = arb((1, -bits(places)))  # about 10^-places, and exact in binary
-    goal = digits + places  # the difference cancels `places` digits
+    fraction_digits = digits + places  # the difference cancels `places` digits
     with working(ctx.prec + bits(places)):
-        above = fraction(op.omega + step, goal)
-        below = fraction(op.omega - step, goal)
+        above = fraction(op.omega + step, fraction_digits)
+        below = fraction(op.omega - step, fraction_digits)
         return (above - below) / (2 * step)
 
 
 def factor(mode: Mode, a: Fraction, omega: acb, separation: acb, digits: int) -> acb:
     """Compute B to about `digits`, from ω and A with a few more. The caller must check B."""
-    aim = float(digits)
+    sum_digits = float(digits)
     for _ in range(2):  # the first pass shows how many digits the sum cancels
-        with working(ctx.prec + bits(SLOWER * aim - digits) + canonical.lost_bits(mode.n)):
+        with working(ctx.prec + bits(SLOWER * sum_digits - digits) + canonical.lost_bits(mode.n)):
             op = Operator(mode.s, mode.m, midpoint(arb(rational(a))), omega)
-            expansion = _expansion(op, separation, aim, mode.n)
+            expansion = _expansion(op, separation, sum_digits, mode.n)
         if expansion.digits > digits:
             break
-        aim += min(digits - expansion.digits + 1, aim)
-    fraction = CanonicalCondition(mode, a, separation)
+        shortfall = digits - expansion.digits + 1
+        sum_digits += min(shortfall, sum_digits)
+    fraction = CanonicalCondition(mode, a, separation)  # F
     fraction.row = expansion.row
     scale = radial.outgoing_constant(op) ** 2 * (2 * op.delta) ** (2 * mode.s + 1)
     slope = _slope(fraction, op, digits)

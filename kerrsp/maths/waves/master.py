@@ -27,7 +27,10 @@ def equation(s: int, l: int, omega: acb) -> Equation:
 def regge_wheeler(
     s: int, l: int, omega: acb, radii: Sequence[Fraction], is_ingoing: bool, least_bits: int = 0
 ) -> Iterator[State]:
-    """Enclose (X, dX/dr) at rising radii if X is ingoing, and else at falling ones."""
+    """Enclose (X, dX/dr) at rising radii if X is ingoing, and else at falling ones.
+
+    The solution is carried from radius to radius, and restarts where under `least_bits` are left.
+    """
     eq = equation(s, l, omega)
     ik = 2j * omega
     direction = confluent.direction(omega)
@@ -47,14 +50,18 @@ def regge_wheeler(
 
 
 def _transformed(l: int, omega: acb, r: fmpq, state: State) -> State:
-    """Apply Chandrasekhar's W + d/dr* to a Regge-Wheeler solution, and differentiate in r."""
+    """Turn Regge and Wheeler's (X, dX/dr) into Zerilli's (Z, dZ/dr), by Z = (W + d/dr*) X.
+
+    This is Chandrasekhar's transformation, with W = σ + 3f / (r (nr + 3)). It is not normalised.
+    """
     x, slope = state
     f = 1 - 2 / r  # dr/dr*
     n = (l - 1) * (l + 2) // 2
-    sigma = special_rate(l)
+    sigma = special_rate(l)  # ω = -iσ is algebraically special
     excess = 3 * f / (r * (n * r + 3))
     w = sigma + excess
     z = w * x + f * slope
+    # The Regge-Wheeler equation replaces the second derivative of X.
     z_slope = (excess * (w + sigma) - omega**2) * x / f + w * slope
     return z, z_slope
 
@@ -72,10 +79,10 @@ def zerilli(
         (state,) = regge_wheeler(2, l, omega + shift, [r], is_ingoing)
         return _transformed(l, omega + shift, rational(r), state)[order]
 
-    states = regge_wheeler(2, l, omega, radii, is_ingoing, least_bits)
+    states = regge_wheeler(2, l, omega, radii, is_ingoing, least_bits)  # s = 2
     for r, state in zip(radii, states, strict=True):
         if scale.is_zero():  # at ω = iσ the transformation of `up` is 0/0: use l'Hôpital's rule
-            value = derivative.at_zero(partial(shifted, r, 0)) * -1j
+            value = derivative.at_zero(partial(shifted, r, 0)) * -1j  # as d(scale)/dω = i
             slope = derivative.at_zero(partial(shifted, r, 1)) * -1j
             yield value, slope
         else:

@@ -1,4 +1,7 @@
-"""The radial parts of the product between two modes, which have different frequencies."""
+"""The radial parts of the product between two modes, which have different frequencies.
+
+A mode is given as its operator and its A. Its radial function f solves L f = A f, with f(0) = 1.
+"""
 
 import math
 from collections.abc import Sequence
@@ -30,7 +33,7 @@ class _Series(NamedTuple):
 
 
 def at_infinity(op: Operator, separation: acb) -> acb:
-    """Enclose f(1) for a mode with f(0) = 1, as the ratio of the two solutions."""
+    """Enclose f(1) for a mode with f(0) = 1, as the regular solution over the algebraic one."""
     eq = confluent.standard_form(op, separation)
     z = acb(-1)  # at a mode the ratio is the same everywhere
     regular, _ = confluent.regular(eq, z)
@@ -40,6 +43,7 @@ def at_infinity(op: Operator, separation: acb) -> acb:
 
 def _series(op: Operator, separation: acb, count: int) -> _Series:
     """Compute a mode's Taylor coefficients in ξ, and its ⟨f|ξ^k⟩ / ⟨f|1⟩, in floating point."""
+    # Row k is the term ξ^k of (L - A) f = 0, in the Taylor coefficients k - 1, k and k + 1.
     constant = op.C0 + op.C1 - separation
     lower = [op.mu(k - 1) - op.C1 for k in range(count)]
     diagonal = [op.beta(k) + constant for k in range(count)]
@@ -62,6 +66,7 @@ def _log_decay(terms: list[acb]) -> float:
 def _long_series(modes: Sequence[tuple[Operator, acb]], digits: int) -> list[_Series]:
     """Compute `_series` of each mode, to one length at which the products of terms have ended."""
     slowest = min(float((-op.C2).sqrt().real) for op, _ in modes)  # terms fall as exp(-2 this √k)
+    # So a product of two terms falls to 10^-digits at about this k.
     count = math.ceil((digits * math.log(10) / (4 * slowest)) ** 2) + SPARE_TERMS
     while count < MOST_TERMS:
         all_series = [_series(op, separation, count) for op, separation in modes]
@@ -87,7 +92,8 @@ def radial_products(
 ) -> list[acb_mat]:
     """Compute ⟨f_a|X f_b⟩ for modes with f(0) = 1, and X = 1, L1 and L2, where L = Σ ω^k Lk.
 
-    The paper's contour can be kept within |ξ| < 1, so the series of f_b is integrated by terms.
+    Each X has a matrix, with a row for each a and a column for each b. The paper's contour can be
+    kept within |ξ| < 1, so the series of f_b is integrated by terms.
     """
     # Rewrite the coefficients of L1 and L2 in ξ = 1 - σ. That also turns ∂σ into -∂ξ.
     _, linear, inertia = powers_of_omega(replace(slices, is_minimal=False))
@@ -98,7 +104,7 @@ def radial_products(
     all_series = _long_series(modes, digits)
     rows = []  # ⟨f_a|ξ^k⟩
     for (op, separation), series in zip(modes, all_series, strict=True):
-        (unit,) = pairings(op, separation, acb(1), 1)  # ⟨f_a|1⟩
+        (unit,) = pairings(op, separation, x=acb(1), count=1)  # ⟨f_a|1⟩
         rows.append([ratio * unit for ratio in series.pairings])
     left = acb_mat(rows)
 

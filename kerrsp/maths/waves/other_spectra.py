@@ -1,4 +1,8 @@
-"""The radial conditions for a massive scalar and for total transmission, and their proof."""
+"""The radial conditions for a massive scalar and for total transmission, and their proof.
+
+The unknown x is ω for total transmission. For a massive scalar, `Massive` turns it into ω and the
+exponent q of e^(qr), where q² = μ² - ω².
+"""
 
 import cmath
 import math
@@ -43,7 +47,8 @@ def radial(problem: OtherMode, x: acb, separation: acb) -> acb:
     For a massive scalar it is a Wronskian, and else the Teukolsky-Starobinsky constant.
     """
     if isinstance(problem, Massive):
-        # The wave decays fastest where q t < 0. A quasinormal q has a phase from 0 to π/2.
+        # Choose the arg t at which q t < 0, where the wave e^(2δqt) decays fastest. A quasinormal
+        # q has a phase from 0 to π/2.
         q = complex(problem.exponent(x))
         direction = -cmath.phase(-q) if problem.is_bound else math.pi - cmath.phase(q)
         return majorants.entire_wronskian(massive_equation(problem, x, separation), direction)
@@ -51,7 +56,7 @@ def radial(problem: OtherMode, x: acb, separation: acb) -> acb:
 
 
 def prove(problem: OtherMode, solver: Solver, reach: float) -> acb:
-    """Enclose the unknown that `solver` guesses with its A. `reach` is about |c|."""
+    """Enclose the unknown x, given a `solver` that guesses (x, A). `reach` is about |c|."""
     s, l, m = problem.s, problem.l, problem.m
 
     def conditions(unknowns: Sequence[acb]) -> list[acb]:

@@ -1,4 +1,7 @@
-"""The homogeneous solutions of Teukolsky's radial equation, at unit transmission."""
+"""The homogeneous solutions of Teukolsky's radial equation, at unit transmission.
+
+The radial variable is t = (r - r+)/(r+ - r-), and Heun's equation for y is in z = -t.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -23,11 +26,11 @@ def distance(op: Operator, r: Fraction) -> acb:
 
 
 def dress(op: Operator, t: acb, state: State, constant: acb) -> State:
-    """Turn Heun's (y, y') at -t into (R, dR/dr), by R = constant t^ρ (1+t)^(…) e^(B2 t/2) y."""
+    """Turn Heun's (y, y') at -t into (R, dR/dr). R = constant t^ρ (1+t)^power e^(B2 t/2) y."""
     rho = (op.B0 - op.s) / 2
-    outer = op.B1 / 2 - 3 * op.s - rho  # -2s - 2iω - ρ
-    factor = constant * t**rho * (1 + t) ** outer * (op.B2 * t / 2).exp()
-    rate = rho / t + outer / (1 + t) + op.B2 / 2  # d ln(factor) / dt
+    power = op.B1 / 2 - 3 * op.s - rho  # -2s - 2iω - ρ
+    factor = constant * t**rho * (1 + t) ** power * (op.B2 * t / 2).exp()
+    rate = rho / t + power / (1 + t) + op.B2 / 2  # d ln(factor) / dt
     y, dy = state
     slope = rate * y - dy  # y' is in z = -t
     return factor * y, factor * slope / (2 * op.delta)
@@ -101,5 +104,6 @@ def static_outgoing(op: Operator, l: float, t: acb) -> State:
     )
     value, slope = regular(hypergeometric, -1 / t)
     y = value * t**-power
+    # This is dy/dz = -dy/dt, and `slope` is the derivative in -1/t.
     dy = (power * value - slope / t) * t ** (-power - 1)
     return dress(op, t, (y, dy), acb(2 * op.delta) ** -(l + op.s + 1))

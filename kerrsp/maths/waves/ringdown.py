@@ -3,6 +3,8 @@
 The field on a hyperboloidal slice obeys Q(i∂τ) Ψ = 0, where Q(ω) is quadratic in ω. Its radial
 variable is σ = 1/(x + t), with t = (r - r+)/(r+ - r-). The paper's slices have x = 1, so σ = 1 - ξ,
 and those of the minimal gauge have x = r+/2δ, so σ = 2δ/r. docs/ringdown.md has the derivation.
+
+⟨f|g⟩ is the scalar product at a mode's ω, Y the spherical harmonic of the data, and κ = 1 - 4iω.
 """
 
 from collections.abc import Sequence
@@ -49,11 +51,15 @@ def in_sigma(slices: Slices, coefficients: Sequence[acb]) -> acb_poly:
 
 
 def radial_part(op: Operator, separation: acb, x: acb) -> RadialPart:
-    """Write L - A in σ, for the field σ^(4iω-1) y, where y solves the Heun equation."""
+    """Write L - A in σ, for the field σ^(4iω-1) y, where y solves the Heun equation.
+
+    `x` is the slices' `offset`, and A is `separation`.
+    """
     eq = confluent.standard_form(op, separation)
     kappa = 1 - 4 * I * op.omega
     outer = 1 - SIGMA * x  # it vanishes at r+
     inner = 1 + SIGMA * (1 - x)  # it vanishes at r-
+    # This comes from the factor γ/z + δ/(z - 1) + ε of y' in the Heun equation.
     drift = SIGMA * (inner * eq.gamma + outer * eq.delta) - outer * inner * eq.epsilon
     second = SIGMA * SIGMA * outer * inner
     first = SIGMA * outer * inner * (2 * kappa + 2) - drift
@@ -68,7 +74,7 @@ def powers_of_omega(slices: Slices) -> tuple[RadialPart, RadialPart, acb_poly]:
 
     def at(omega: int) -> RadialPart:
         op = Operator(slices.s, slices.m, slices.spin(), acb(omega))
-        return radial_part(op, acb(0), offset(slices, op.delta))
+        return radial_part(op, separation=acb(0), x=offset(slices, op.delta))
 
     # Q is quadratic in ω, so central differences give its coefficients exactly.
     below, static, above = at(-1), at(0), at(1)
@@ -92,6 +98,7 @@ def _euler_equation(eq: Equation, kappa: acb) -> Equation:
 def _entire_solution(eq: Equation, z: acb) -> State:
     """Compute HeunC / Γ(γ) and its derivative at 0 < z < 1. It stays finite at γ = 0 and -1."""
     start = acb(paths.origin_reach(eq))
+    # This is γ (γ + 1) HeunC, and `start` times its derivative.
     value, slope = series.at_origin(eq, start, POLES).at(1)
     scale = (eq.gamma + POLES).rgamma()
     state = scale * value, scale * slope / start
@@ -111,7 +118,7 @@ def _euler_transform(eq: Equation, kappa: acb, x: acb) -> State:
     weight = half ** (euler.gamma + euler.delta) * (euler.epsilon / 2).exp()
     at_one = eq.gamma.gamma() * kappa.rgamma() / (weight * (u * dv + du * v))
     value, slope = confluent.regular(euler.reflected(), 1 - x)
-    return at_one * value, -at_one * slope
+    return at_one * value, -at_one * slope  # `slope` is in 1 - x
 
 
 def pairings(op: Operator, separation: acb, x: acb, count: int) -> list[acb]:
@@ -122,6 +129,7 @@ def pairings(op: Operator, separation: acb, x: acb, count: int) -> list[acb]:
     # Q raises the degree by 1 if x = 1, and else by 2. That many pairings start the recurrence.
     table = [value] if x == 1 else [value, -slope / kappa]
     for k in range(count):
+        # Σ image[j] ⟨f|σ^j⟩ = 0, and only the pairing of the highest power is unknown.
         image = operator(SIGMA**k)
         lowest, highest = max(0, k - 1), len(table)  # the powers of σ in the image
         known = sum((image[j] * table[j] for j in range(lowest, highest)), acb(0))
@@ -139,8 +147,8 @@ def projection(
     static, _, inertia = powers_of_omega(slices)
     overlap, overlap_with_u2 = overlaps
     spherical = (slices.j - slices.s) * (slices.j + slices.s + 1)  # the eigenvalue A of Y
-    from_field = (f * spherical - static(f)) * (1 / op.omega)
+    from_field = (f * spherical - static(f)) * (1 / op.omega)  # -Q0 f / ω
     source = (from_field + inertia * g * I) * overlap
     source += g * (I * op.a**2 * overlap_with_u2)  # the angular part of Q2 is a²u²
     table = pairings(op, separation, offset(slices, op.delta), source.length())
-    return sum((c * x for c, x in zip(source.coeffs(), table, strict=True)), acb(0))
+    return sum((c * pairing for c, pairing in zip(source.coeffs(), table, strict=True)), acb(0))

@@ -1,4 +1,8 @@
-"""The waveform of initial data to some digits of its size: evolutions, refined until they agree."""
+"""The waveform of initial data to some digits of its size: evolutions, refined until they agree.
+
+A level is an index into SIZES, the number of radial polynomials. The signal's size is its largest
+modulus, and a span is the range of times that one evolution covers.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -53,7 +57,7 @@ class Waveform:
             raise AccuracyError("the data are not finite, or are outside the range of doubles")
         is_above_noise = abs(spectra) > NOISE * abs(spectra).max()
         self._data = np.where(is_above_noise, spectra, 0) / (self._scale or 1)
-        self._unresolved = [unresolved(self._data, size) for size in SIZES]
+        self._unresolved = [unresolved(self._data, size) for size in SIZES]  # by level
 
     @property
     def is_zero(self) -> bool:
@@ -63,7 +67,7 @@ class Waveform:
     def check_seen(self, datum: int, points: Sequence[float], values: Sequence[complex]) -> None:
         """Refuse a feature of f (datum 0) or g (1) that fell between the samples of its series.
 
-        `values` holds the datum at further `points`, which are values of t.
+        `values` holds the datum at further `points`, which are values of t = (r - r+)/(r+ - r-).
         """
         series = self._data[datum] * self._scale
         offset = float(ringdown.offset(self.slices, self.slices.delta()).real)
@@ -74,24 +78,29 @@ class Waveform:
             raise AccuracyError("the data are too narrow or too far out for an evolution to see")
 
     def _evolution(self, span: float, level: int) -> Evolution:
-        """Evolve the data, with one more harmonic than the level before found to matter."""
+        """Give a level's evolution, with one more harmonic than mattered at the level before."""
         if (span, level) not in self._evolutions:
             reach = FIRST_REACH
             if level > 0:
                 before = self._evolution(span, level - 1)
                 is_seen = before.peaks >= FAINT * before.peaks.max()
                 seen = np.array(before.degrees)[is_seen]
-                reach = int(abs(seen - self.slices.j).max()) // self.slices.step + 1
+                furthest_from_j = int(abs(seen - self.slices.j).max())
+                reach = furthest_from_j // self.slices.step + 1
             f, g = self._data
             self._evolutions[span, level] = Evolution(self.slices, f, g, span, SIZES[level], reach)
         return self._evolutions[span, level]
 
     def _refinements(self, span: float, digits: int) -> Iterator[tuple[Evolution, Evolution]]:
-        """Yield successive evolutions in pairs. Two that miss the same wave would agree in vain."""
+        """Yield the (coarse, fine) evolutions of successive levels that are worth comparing.
+
+        Two that miss the same wave would agree in vain, so such a pair is skipped.
+        """
 
         def has_gained(before: float, after: float) -> bool:
             """Tell whether the unresolved part has shrunk, or is too small to matter."""
-            return after <= max(GAIN * before, FAINT, 10.0**-digits / SAFETY**3)
+            far_below_digits = 10.0**-digits / SAFETY**3
+            return after <= max(GAIN * before, FAINT, far_below_digits)
 
         most_unresolved = MOST_UNRESOLVED * np.linalg.norm(self._data)
         for level, (before, after) in enumerate(pairwise(self._unresolved)):
@@ -135,7 +144,7 @@ class Waveform:
 
 def _largest_change(before: dict[float, Array], after: dict[float, Array]) -> float:
     """Find the largest difference of two signals in any harmonic. A missing one counts as 0."""
-    degrees = after | before
+    degrees = after | before  # the keys of both
     return max(np.abs(after.get(l, 0) - before.get(l, 0)).max() for l in degrees)
 
 
