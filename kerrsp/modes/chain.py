@@ -1,4 +1,8 @@
-"""Proved pieces of a mode's curve: polynomials fitted to solved modes, which `Piece` proves."""
+"""Proved pieces of a mode's curve: polynomials fitted to solved modes, which `Piece` proves.
+
+A "span" is an interval of θ = arcsin a. A piece claims that ω and A lie within a radius of
+2^-radius_bits of two Chebyshev series on its span. "The ellipse" is that of `chebyshev`.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -30,7 +34,8 @@ MOST_HALVINGS = 9
 PILOT_NODES, PILOT_BITS = 14, 50
 #: Its coefficients must fall by this factor per degree, or it would swell on the Bernstein ellipse.
 LEAST_FALL = 1.15 * RHO
-#: Halving a span is cheaper if the bound on the ellipse is this many digits above the segment's.
+#: Halving a span is cheaper if the radial Wronskian's bound on the ellipse is this many digits
+#: above the bound on its curvature.
 MOST_SWELLING = 30
 #: The polynomials are this many bits better than the proof should need.
 SPARE_BITS = 8
@@ -72,13 +77,14 @@ def _rounded_series(values: Sequence[acb], radius_bits: int) -> Series:
         integers.append(acb(real, imag))
     while len(integers) > 1 and abs(integers[-1]) < NOISE_UNITS:  # it would swell on the ellipse
         integers.pop()
-    unit = arb((1, -radius_bits))
+    unit = arb((1, -radius_bits))  # 2^-radius_bits
     return Series([integer * unit for integer in integers])
 
 
 def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series]:
     """Fit Chebyshev series to ω and A at `count` nodes, and round them to 2^-radius_bits."""
     start, stop = span
+    # The solver's error is about SURPLUS + GUARD places below the digits that it is asked for.
     digits = max(1, math.ceil(radius_bits * math.log10(2)) - SURPLUS - GUARD + 1)
     with guessing(), working(radius_bits + ROUNDING_BITS):
         middle = rational((stop + start) / 2)
@@ -91,7 +97,7 @@ def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series
 
 
 def _fall(curves: Sequence[Series]) -> float:
-    """Estimate the digits by which Chebyshev coefficients fall per degree, from the later ones."""
+    """Estimate the digits by which the pilot's coefficients fall per degree, at the slowest."""
     fall = PILOT_BITS * math.log10(2) / PILOT_NODES  # the fastest that the pilot can show
     for curve in curves:
         sizes = [magnitude(coefficient) for coefficient in curve.coefficients]
@@ -103,31 +109,37 @@ def _fall(curves: Sequence[Series]) -> float:
     return fall
 
 
-def _has_converged(curve: Series, nodes: int, accuracy: int) -> bool:
-    """Tell whether the last two coefficients of a fit are within four bits of 2^-accuracy."""
-    negligible = arb((1, 4 - accuracy))
-    return all(abs(coefficient) < negligible for coefficient in curve.coefficients[nodes - 2 :])
+def _has_converged(curve: Series, node_count: int, accuracy_bits: int) -> bool:
+    """Tell whether the last two coefficients of a fit are within four bits of 2^-accuracy_bits.
+
+    Rounding may have dropped them from the `node_count` that were fitted, and then they pass.
+    """
+    negligible = arb((1, 4 - accuracy_bits))
+    return all(
+        abs(coefficient) < negligible for coefficient in curve.coefficients[node_count - 2 :]
+    )
 
 
 def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
     """Fit and prove one piece of a curve on a span, with a radius of 2^-least_bits or less."""
+    # A rough pilot fit shows whether the span can be proved, and with what radius and degree.
     pilot_curves = _fitted(mode, span, PILOT_NODES, PILOT_BITS)
     pilot = Piece(mode.s, mode.m, *span, pilot_curves, radius_bits=0)
-    fall = _fall(pilot.curves)
-    if fall < math.log10(LEAST_FALL):
+    digits_per_degree = _fall(pilot.curves)
+    if digits_per_degree < math.log10(LEAST_FALL):
         raise Unproved("the curve turns too sharply, as where two modes nearly meet")
     radial_on_ellipse, _ = pilot.on_ellipse
-    radial_on_segment, _ = pilot.curvatures
-    if magnitude(radial_on_ellipse / radial_on_segment) > MOST_SWELLING:
+    radial_curvature, _ = pilot.curvatures
+    if magnitude(radial_on_ellipse / radial_curvature) > MOST_SWELLING:
         raise Unproved("the bounds on the Wronskian are too large")
     radius_bits = max(least_bits, pilot.bits_needed() + 2)
     if radius_bits > chebyshev.MOST_BITS / 4:
         raise Hopeless(f"its proof would need the mode to {radius_bits * 3 // 10} digits")
-    accuracy = radius_bits + pilot.bits_lost() + SPARE_BITS
-    count = math.ceil(accuracy * math.log10(2) / fall)
-    for nodes in (count, count * 3 // 2):
-        curves = _fitted(mode, span, nodes, accuracy)
-        if all(_has_converged(curve, nodes, accuracy) for curve in curves):
+    accuracy_bits = radius_bits + pilot.bits_lost() + SPARE_BITS
+    estimated_count = math.ceil(accuracy_bits * math.log10(2) / digits_per_degree)
+    for node_count in (estimated_count, estimated_count * 3 // 2):
+        curves = _fitted(mode, span, node_count, accuracy_bits)
+        if all(_has_converged(curve, node_count, accuracy_bits) for curve in curves):
             final = replace(pilot, curves=curves, radius_bits=radius_bits)
             final.prove()
             return final
@@ -142,7 +154,10 @@ def _halves(span: Span) -> list[Span]:
 
 
 def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterator[Piece]:
-    """Yield proved pieces that cover a span, in order. Bisect on failure, or raise the cause."""
+    """Yield proved pieces that cover a span, in order. Bisect on failure, or raise the cause.
+
+    `least_bits` is as in `piece`. `halvings` counts the bisections that led to this span.
+    """
     try:
         yield piece(mode, span, least_bits)
     except AccuracyError as error:
@@ -154,7 +169,10 @@ def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterat
 
 @lru_cache(maxsize=4)  # so that ω and A share the work
 def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
-    """Enclose ω and A at rising spins by proved pieces; None where spins are few or proofs fail."""
+    """List the balls (ω, A) at each of some rising spins, from proved pieces.
+
+    An entry is None where the proof fails, or where the spins are too few to pay for a piece.
+    """
     if not spins:
         return []
     enclosures: list[Sequence[acb] | None] = [None] * len(spins)
@@ -164,8 +182,8 @@ def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[
     while pending:
         span = pending.pop()
         start, stop = span
-        inside = range(bisect_left(angles, start), bisect_right(angles, stop))
-        if len(inside) < PIECE_COST + COST_PER_DIGIT * digits:
+        indices = range(bisect_left(angles, start), bisect_right(angles, stop))
+        if len(indices) < PIECE_COST + COST_PER_DIGIT * digits:
             continue
         try:
             proved = piece(mode, span, radius_bits)
@@ -175,7 +193,7 @@ def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[
                 pending += _halves(span)
             continue
         with working(proved.radius_bits + ROUNDING_BITS):
-            for k in inside:
+            for k in indices:
                 if enclosures[k] is None:  # a spin at the end of a span lies in two
                     enclosures[k] = proved.at_spin(spins[k])
     return enclosures

@@ -27,7 +27,7 @@ DOUBLE_PLACES = 11
 
 
 def _in_doubles(mode_at_spin: ModeAtSpin) -> list[acb]:
-    """Solve for ω and A in doubles, or give the seed if doubles do not suffice."""
+    """Solve for [ω, A] in doubles, or give the seed's if doubles do not suffice."""
     seed = mode_at_spin.seed()
     most_drift = MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)
     try:
@@ -46,13 +46,16 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
         return arb(rational(spins[k])).asin()
 
     places = digits + INTERPOLATED_PLACES
-    goal = places + interpolation.NODE_PLACES
-    correctors: defaultdict[int, roots.Corrector] = defaultdict(lambda: roots.Corrector(goal))
+    node_places = places + interpolation.NODE_PLACES
+    correctors: defaultdict[int, roots.Corrector] = defaultdict(
+        lambda: roots.Corrector(node_places)
+    )
 
     def node(k: int, guess: interpolation.Prediction | None) -> tuple[acb, acb]:
         """Solve for ω and A at the k-th spin, from a prediction if there is a good one."""
         mode_at_spin = ModeAtSpin(mode, spins[k])
-        if guess is None or guess.places < min(DOUBLE_PLACES, goal / 3):
+        # A corrector about triples the places. Doubles replace a prediction that has too few.
+        if guess is None or guess.places < min(DOUBLE_PLACES, node_places / 3):
             guess = interpolation.Prediction(_in_doubles(mode_at_spin), DOUBLE_PLACES)
         rough_omega, rough_separation = guess.values
         condition = CanonicalCondition(mode, spins[k], rough_separation)
@@ -61,9 +64,9 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
         with suppress(AccuracyError):
             omega = corrector(condition, rough_omega, guess.places)
             if omega is not None:
-                return omega, condition.with_radius(omega, goal)
+                return omega, condition.with_radius(omega, node_places)
         # The radius of a solved mode is its last step, so its error is GUARD places smaller.
-        return solve(mode_at_spin, goal - SURPLUS - GUARD + 2)
+        return solve(mode_at_spin, node_places - SURPLUS - GUARD + 2)
 
     return interpolation.interpolate(len(spins), angle, node, places)
 
@@ -71,7 +74,10 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
 def along(
     mode: Mode, spins: Sequence[Fraction], digits: int, prove: bool = False
 ) -> list[Sequence[acb] | None]:
-    """Find ω and A at many spins, by interpolation or proved pieces; None where neither serves."""
+    """Find ω and A at many spins, by interpolation or proved pieces; None where neither serves.
+
+    List (ω, A) for each spin. The pieces are used if `prove`.
+    """
     if not prove:
         note_estimate()
     rows_at = chain.rows if prove else _along
@@ -79,8 +85,8 @@ def along(
     forwards = {a for a in spins if a >= 0}
     backwards = {-a for a in spins if a < 0}
     by_spin: dict[Fraction, Sequence[acb] | None] = {}
-    for sign, sizes in ((1, forwards), (-1, backwards)):
-        rising = tuple(sorted(sizes))
+    for sign, abs_spins in ((1, forwards), (-1, backwards)):
+        rising = tuple(sorted(abs_spins))
         rows = rows_at(mode.at_spin(Fraction(sign)), rising, digits)
         for a, row in zip(rising, rows, strict=True):
             by_spin[sign * a] = row

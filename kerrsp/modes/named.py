@@ -74,8 +74,9 @@ class ModeNearGuess(ModeAtSpin):
 def _check_on_curve(mode_at_spin: ModeAtSpin, seed: following.Node, omega: acb) -> None:
     """Refuse a root that has strayed from its seed, or that has crossed the imaginary axis."""
     mode, a = mode_at_spin.mode, mode_at_spin.a
-    drift = magnitude(complex(omega) - seed.omega)
-    if drift > math.log10(MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)):
+    log_drift = magnitude(complex(omega) - seed.omega)
+    most_drift = MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)  # cos t = √(1 - a²)
+    if log_drift > math.log10(most_drift):
         raise TrackingError(f"the root for {mode} at a = {float(a)} left the curve that it names")
     if not omega.real > 0:
         raise TrackingError(f"the curve {mode} meets the imaginary axis before a = {float(a)}")
@@ -125,7 +126,10 @@ def solve(
 def pinned(
     mode_at_spin: ModeAtSpin, goal: int, condition: type[Condition], size: int | None
 ) -> tuple[acb, acb]:
-    """Solve for ω and A as well as the working precision and the truncation `size` allow."""
+    """Solve for ω and A as well as the working precision and the radial truncation `size` allow.
+
+    No bits are added for what the recurrence loses. `goal` is the decimal places aimed at.
+    """
     mode, a = mode_at_spin.mode, mode_at_spin.a
     seed = mode_at_spin.seed()
     equation = condition(mode, a, acb(seed.separation), pinned=True, size=size)
@@ -133,10 +137,10 @@ def pinned(
 
 
 def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
-    """Wrap `solve` as a proof's source of centres. It gives SURPLUS places more than asked."""
+    """Wrap `solve` as a proof's source of centres: a function from bits of accuracy to (ω, A)."""
 
     def centre(accuracy_bits: int) -> tuple[acb, acb]:
-        digits = math.ceil(accuracy_bits * math.log10(2)) - SURPLUS
+        digits = math.ceil(accuracy_bits * math.log10(2)) - SURPLUS  # `solve` adds these back
         return solve(mode_at_spin, max(FEWEST_DIGITS, digits))
 
     return centre
@@ -146,9 +150,9 @@ def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
 def _prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
     """Prove ω and A at exactly the working precision. The seed and the solver only guide it."""
     with guessing():
-        rough = mode_at_spin.seed().omega
+        rough_omega = mode_at_spin.seed().omega
     solver = solver_for(mode_at_spin)
-    return proofs.quasinormal_mode(mode_at_spin.mode, mode_at_spin.a, rough, solver)
+    return proofs.quasinormal_mode(mode_at_spin.mode, mode_at_spin.a, rough_omega, solver)
 
 
 def prove(mode_at_spin: ModeAtSpin) -> tuple[acb, acb]:
@@ -219,9 +223,12 @@ def solved(
 def cut(
     mode_at_spin: ModeAtSpin, balls: Sequence[acb], digits: int, nudge: bool = False
 ) -> NamedMode:
-    """Round (ω, A) to exact binary numbers. `nudge` moves each by about 10^-digits of its size."""
+    """Round the `balls` (ω, A) to exact binary numbers, a little beyond `digits`.
+
+    `nudge` moves each by about 10^-digits of its size, to show what that error does to a result.
+    """
     shift = Fraction(1, 2 ** bits(digits)) if nudge else Fraction(0)
-    factor = Exact(1 + shift, shift)
+    factor = Exact(1 + shift, shift)  # 1 + shift (1 + i)
     with working(bits(digits + GUARD)):  # a unary + rounds to this precision
         omega, separation = (Exact.midpoint(+ball) * factor for ball in balls)
     return NamedMode(omega, separation, mode_at_spin)

@@ -1,4 +1,9 @@
-"""Solving for a massive mode, a bound state or a total-transmission mode, and following each."""
+"""Solving for a massive mode, a bound state or a total-transmission mode, and following each.
+
+Each is a root in one "unknown" x: ω for total transmission, and for a massive field the variable
+that `Massive` defines. A `Node` holds x as its `omega`. A "level" is the digits of the arithmetic,
+a "reach" is how far a root may lie from its guess, and "places" are a root's decimal places.
+"""
 
 import math
 from collections.abc import Callable
@@ -55,11 +60,13 @@ class Residual:
 
     problem: OtherMode
     separation: acb
+    #: radial(problem, x, A, digits) vanishes at a mode.
     radial: Callable[..., acb]
+    #: angular_eigenvalue(s, l, m, c, guess, digits) gives the A beside a guess.
     angular_eigenvalue: Callable[..., acb]
 
     def follow(self, x: acb, goal: float) -> acb:
-        """Move `separation` to the eigenvalue at x, and return it."""
+        """Move `separation` to the angular eigenvalue at x, to `goal` digits, and return it."""
         s, l, m = self.problem.s, self.problem.l, self.problem.m
         abs_c = abs(complex(midpoint(self.problem.spheroidicity(x))))
         if abs_c > MOST_SPHEROIDICITY:
@@ -76,7 +83,7 @@ class Residual:
 
 
 def _by_reference(problem: OtherMode, x: acb, separation: acb, goal: int) -> acb:
-    """Evaluate the reference's radial condition. It needs no goal, only the bits that it loses."""
+    """Evaluate the reference's radial condition, with the bits that it loses. `goal` is unused."""
     with working(ctx.prec + paths.lost_bits(ctx.prec) + 2 * problem.l):
         return other_spectra.radial(problem, x, separation)
 
@@ -84,7 +91,10 @@ def _by_reference(problem: OtherMode, x: acb, separation: acb, goal: int) -> acb
 def residual(
     problem: OtherMode, seed: Node, is_witness: bool, depth: int | None = None
 ) -> Residual:
-    """Build the reference's or the witness's condition beside a seed. `depth` cuts a fraction."""
+    """Build the reference's or the witness's condition, with A starting at the seed's.
+
+    `depth` cuts Dolan's fraction, which is the witness for a massive field.
+    """
     if not is_witness:
         return Residual(problem, acb(seed.separation), _by_reference, angular.eigenvalue_near)
     radial = DolanFraction(depth) if isinstance(problem, Massive) else cubic_determinant
@@ -97,9 +107,11 @@ def _in_doubles(field: Massive, guess: Node, reach: float, places: float) -> Nod
     separation = guess.separation
 
     def condition(x: complex) -> complex:
+        """Move A to its value at x, and evaluate the fraction there."""
         nonlocal separation
         c = field.spheroidicity(x)
-        separation = angular.eigenvalue_near(0, field.l, field.m, c, separation, DOUBLE_DIGITS + 1)
+        s, l, m = field.s, field.l, field.m
+        separation = angular.eigenvalue_near(s, l, m, c, separation, DOUBLE_DIGITS + 1)
         return fraction(field, x, separation, DOUBLE_DIGITS)
 
     try:
@@ -110,7 +122,7 @@ def _in_doubles(field: Massive, guess: Node, reach: float, places: float) -> Nod
 
 
 def _corrected(problem: OtherMode, guess: Node, level: int, reach: float, places: float) -> Node:
-    """Find the root within `reach` of a guess, with `level` digits."""
+    """Find the root within `reach` of a guess, to `places`, by the reference at `level` digits."""
     with working(bits(level + 4)):
         condition = residual(problem, guess, is_witness=False)
         nudge = reach / REACH_PER_NUDGE
@@ -122,7 +134,7 @@ def _corrected(problem: OtherMode, guess: Node, level: int, reach: float, places
 def _at_first_level_that_serves(
     problem: OtherMode, guess: Node, reach: float, places: float, failure: str
 ) -> Node:
-    """Find the root near a guess, with ever more digits. If none serve, raise the `failure`."""
+    """Try `_corrected` at each level in turn. If none serves, raise with the message `failure`."""
     for level in LEVELS:
         with suppress(Unresolved):
             return _corrected(problem, guess, level, reach, places)
@@ -130,7 +142,10 @@ def _at_first_level_that_serves(
 
 
 def _places(scale: float) -> float:
-    """Give the decimal places of a node's last secant step, whose error is far below the step."""
+    """Give the decimal places at which a node's secant steps end, for a curve of this `scale`.
+
+    The node's error is far below that last step.
+    """
     return -math.log10(TOLERANCE * scale / LOOSENESS)
 
 
@@ -171,7 +186,7 @@ class MassiveCurve(Curve):
         return f"μ = {node.t:.5g}, ω = {omega.real:.5g}{omega.imag:+.5g}i"
 
     def inside(self, node: Node) -> float:
-        """Compute a number that changes sign where the curve ends."""
+        """Compute a number that is positive on the curve, and negative once ω is past an axis."""
         omega = self._omega(node)
         if self.field.is_bound:  # it may grow, so Im ω has either sign
             return omega.real
@@ -180,7 +195,7 @@ class MassiveCurve(Curve):
     def watch(self, last: Node, node: Node) -> None:
         """End the curve if ω has reached an axis, and bisect for the μ at which it did."""
         if self.inside(node) < 0:
-            behind = self.nodes[-node.order - 1 :]
+            behind = self.nodes[-node.order - 1 :]  # the node, and those that predicted it
             low, high = last.t, node.t
             while high - low > TOLERANCE * high:
                 middle = interpolate(behind, (low + high) / 2)
@@ -199,6 +214,7 @@ class TransmissionCurve(Curve):
     levels = LEVELS
 
     def __init__(self, problem: Transmission) -> None:
+        """Start at a = 0, where ω = -i × `special_rate`, and A is the spherical one for s = -2."""
         rate = special_rate(problem.l)
         separation = (problem.l + 2) * (problem.l - 1)
         start = Node(0.0, -1j * rate, separation)
@@ -233,7 +249,7 @@ def _hydrogenic(field: Massive) -> Node:
     l = field.l
     mu = float(field.mu)
     unknown = l + field.n + 1 - 6 * mu * mu / (2 * l + 1)  # the principal number, to order μ²
-    guess = Node(mu, unknown, l * (l + 1))
+    guess = Node(t=mu, omega=unknown, separation=l * (l + 1))
     failure = f"the start of the curve {field} was not found"
     return _at_first_level_that_serves(field, guess, HYDROGEN_REACH, ARB_PLACES, failure)
 
@@ -243,10 +259,10 @@ _transmission_curve = lru_cache(maxsize=128)(TransmissionCurve)
 
 @lru_cache(maxsize=128)
 def _massive_curve(start: Massive) -> MassiveCurve:
-    """Begin a curve at μ = 0, or for a bound state at the end of hydrogen's range."""
+    """Begin the curve of the field `start`, whose μ is 0, or for a bound state hydrogen's last."""
     if start.is_bound:
         return MassiveCurve(start, _hydrogenic(start))
-    massless = curves.seed(Mode(0, start.l, start.m, start.n), float(start.a))
+    massless = curves.seed(Mode(start.s, start.l, start.m, start.n), float(start.a))
     q = 1j * massless.omega  # the unknown, at μ = 0
     guess = Node(0.0, q, massless.separation, error=massless.error)
     return MassiveCurve(start, _sharpened(start, guess))
@@ -255,7 +271,7 @@ def _massive_curve(start: Massive) -> MassiveCurve:
 def _sharpened(problem: OtherMode, node: Node) -> Node:
     """Find the root itself from a point of its curve, and refuse one that is not on the curve."""
     reach = SEARCH_RADIUS * max(node.error, TOLERANCE)
-    places = ARB_PLACES - math.log10(max(1, abs(node.omega)))
+    places = ARB_PLACES - math.log10(max(1, abs(node.omega)))  # above 1, the error is relative
     failure = f"the root left the curve {problem}"
     return _at_first_level_that_serves(problem, node, reach, places, failure)
 
@@ -264,6 +280,7 @@ def _beside_guess(mode: Transmission, guess: complex) -> Node:
     """Find the total-transmission mode near a guess. l is followed from c = 0."""
 
     def separation(omega: acb) -> acb:
+        """Follow the A that l names from c = 0 to c = aω."""
         c = Exact.midpoint(mode.spheroidicity(omega))
         if abs(complex(c)) > MOST_SPHEROIDICITY:
             raise TrackingError(f"|aω| is limited to {MOST_SPHEROIDICITY}")
@@ -289,7 +306,8 @@ def _massive_seed(field: Massive) -> Node:
             return _hydrogenic(field)
     curve = _massive_curve(replace(field, mu=first_mu))
     node = curve.at(float(field.mu))
-    if curve.end and curve.inside(node) < 0:
+    is_past_end = curve.end and curve.inside(node) < 0
+    if is_past_end:
         raise TrackingError(f"the curve {field} {curve.end}")
     return _sharpened(field, node)
 
@@ -321,7 +339,10 @@ def solve(
 
 
 def pinned(problem: OtherMode, start: Node, goal: int, is_witness: bool, depth: int | None) -> acb:
-    """Solve for the unknown as well as the working precision and a fraction's `depth` allow."""
+    """Solve for the unknown as well as the working precision and a fraction's `depth` allow.
+
+    `start` is a seed, and `goal` the decimal places aimed at.
+    """
     condition = residual(problem, start, is_witness, depth)
     shifted = acb(start.omega + SEED_SHIFT)
     return roots.secant(

@@ -67,6 +67,7 @@ class Series:
         return polynomial
 
     def __call__(self, t: arb) -> acb:
+        """Enclose the function's value at t."""
         return widen(self._polynomial(t), self.error)
 
     def over(self, middle: arb, half: arb) -> Spot:
@@ -83,7 +84,10 @@ class Series:
 
 
 def boxes(coefficients: Sequence[acb], rho: int, count: int) -> list[acb]:
-    """Enclose Σ c_k T_k on each of `count` equal arcs of |w| = rho. rho = 1 gives -1 ≤ t ≤ 1."""
+    """Enclose Σ c_k T_k(t) on each of `count` equal arcs of |w| = rho, where t = (w + 1/w)/2.
+
+    rho = 1 gives -1 ≤ t ≤ 1.
+    """
     # The series moves by at most `speed` for each radian of w.
     speed = sum((k * abs(c) * rho**k for k, c in enumerate(coefficients)), arb(0))
     in_w = acb_poly(list(coefficients))
@@ -126,7 +130,10 @@ def remainder(bound: arb, count: int) -> arb:
 
 
 def _interpolant(values: Sequence[acb], bound: arb) -> Series:
-    """Interpolate values at the nodes. Radii go into the error, as powers of t inflate them."""
+    """Enclose a function in a series, from its `values` at the nodes and a `bound` on the ellipse.
+
+    The coefficients' radii move into the series' error, since powers of t would inflate them.
+    """
     balls = coefficients_of(values)
     with guessing():
         centres = [midpoint(x) for x in balls]
@@ -139,19 +146,22 @@ def _interpolant(values: Sequence[acb], bound: arb) -> Series:
 def within(
     function: Callable[[], list[acb]], tolerances: Sequence[arb], precision: int
 ) -> tuple[list[acb], int]:
-    """Raise the precision until each radius is within tolerance. Return the balls and the bits."""
+    """Call `function` at more and more bits, from `precision` on, until its radii are tolerable.
+
+    Return its balls, and the precision in bits that sufficed.
+    """
     while precision <= MOST_BITS:
         try:
             with working(precision):
                 values = function()
             pairs = zip(values, tolerances, strict=True)
-            excess = max(magnitude(value.rad() / tolerance) for value, tolerance in pairs)
+            excess_digits = max(magnitude(value.rad() / tolerance) for value, tolerance in pairs)
         except Unresolved:
-            excess = math.inf
-        if excess < 0:
+            excess_digits = math.inf
+        if excess_digits < 0:
             return values, precision
-        lacking = bits(min(excess, precision))  # `excess` is in digits, and may be infinite
-        precision += min(precision, lacking + RETRY_SPARE_BITS)
+        lacking_bits = bits(min(excess_digits, precision))  # the excess may be infinite
+        precision += min(precision, lacking_bits + RETRY_SPARE_BITS)
     raise Unproved(f"the values would need more than {MOST_BITS} bits")
 
 
@@ -191,12 +201,12 @@ def covering(test: Callable[[arb, arb], T | None]) -> Iterator[T]:
     pending = [(0, 0)]  # (top, depth), for the interval whose middle is top / 2^depth
     while pending:
         top, depth = pending.pop()
-        middle = arb((top, -depth))
+        middle = arb((top, -depth))  # arb((m, e)) is exactly m 2^e
         half = arb((1, -depth))
         result = test(middle, half)
         if result is not None:
             yield result
         elif depth == MOST_HALVINGS or test(middle, arb(0)) is None:  # it fails even at one point
             raise Undecided(float(middle))
-        else:
+        else:  # the left half goes on last, so that it is taken first
             pending += [(2 * top + 1, depth + 1), (2 * top - 1, depth + 1)]

@@ -1,6 +1,8 @@
 """The proof that an analytic function of n variables has exactly one root beside a point.
 
-It trusts no solver, and needs no derivative. docs/proofs.md states the theorem.
+It trusts no solver, and needs no derivative. docs/proofs.md states the theorem. The function F is
+bounded on the polydisc of radius R about the point, and differences of step h enclose its Jacobian
+J. With Y ≈ J^-1, a "correction" is an entry of Y F, and a "slope" is a row sum of |1 - Y J|.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -62,13 +64,13 @@ class Root:
 
 
 def _scales(loss: int) -> tuple[int, int]:
-    """Return -log2 of the outer radius R, and -log2 of the step h."""
-    outer = OUTER_BITS + loss // 4
-    return outer, outer + loss + MARGIN
+    """Return -log2 of the outer radius R and -log2 of the step h. FIRST_LOSS explains `loss`."""
+    outer_bits = OUTER_BITS + loss // 4
+    return outer_bits, outer_bits + loss + MARGIN
 
 
 def newton_terms(jacobian: list[list[acb]], values: list[acb]) -> tuple[list[acb], list[arb]]:
-    """Compute Y F and the row sums of |1 - Y J|, for a matrix Y close to the inverse of J."""
+    """Compute the corrections Y F and the slopes, the row sums of |1 - Y J|, for some Y ≈ J^-1."""
     with guessing():  # the theorem holds for any Y
         centres = acb_mat(mapped(midpoint, jacobian))
         inverse = acb_mat(mapped(midpoint, centres.inv(nonstop=True).tolist()))
@@ -84,13 +86,14 @@ class Newton:
     """Newton's map x - Y F(x) on the polydisc of radius h about a centre, with Y ≈ J^-1."""
 
     def __init__(self, function: Function, centre: Sequence[acb], loss: int) -> None:
+        """Enclose the map's corrections and slopes. `loss` is in bits, as FIRST_LOSS explains."""
         size = len(centre)
         outer_bits, step_bits = _scales(loss)
         outer = arb((1, -outer_bits))  # R = 2^-outer_bits
         self.step = arb((1, -step_bits))  # h
         at_centre = function(centre)
         with working(outer_bits + 2 * MARGIN):
-            around = function([widen(x, outer) for x in centre])
+            on_polydisc = function([widen(x, outer) for x in centre])
         moved = []  # F(x + h e_j), for each variable j
         with working(step_bits + loss + MARGIN):
             for j in range(size):
@@ -99,7 +102,8 @@ class Newton:
                 moved.append(function(point))
         jacobian = []
         for i, value in enumerate(at_centre):
-            curvature = 8 * abs(around[i] - value) / outer**2  # by Cauchy's estimate
+            curvature = 8 * abs(on_polydisc[i] - value) / outer**2  # by Cauchy's estimate
+            # A quotient errs by h/2 times that, and J moves by size × h times that within h.
             error = curvature * self.step * (size + 0.5)
             jacobian.append([widen((column[i] - value) / self.step, error) for column in moved])
         self.corrections, self.slopes = newton_terms(jacobian, at_centre)
@@ -111,24 +115,34 @@ class Newton:
 
 
 def _check_claim(claimed: Sequence[acb], newton: Newton) -> None:
-    """Refute a wrong solver. With slopes below 1/2, the root is over half a correction away."""
-    distance = max(x.abs_lower() for x in newton.corrections) / 2
-    radius = max(x.rad() for x in claimed)
-    if distance > newton.step or 0 < radius < distance:
+    """Raise `Refuted` if the root is farther from the solver's `claimed` balls than they allow.
+
+    The slopes must be below 1/2. The root is then over half a correction from the centre.
+    """
+    least_distance = max(x.abs_lower() for x in newton.corrections) / 2
+    claimed_radius = max(x.rad() for x in claimed)
+    is_outside_claim = 0 < claimed_radius < least_distance  # a radius of 0 claims nothing
+    if least_distance > newton.step or is_outside_claim:
         raise Refuted("the proof shows that the solver's root is wrong, so no value is given")
 
 
 def isolate(
     function: Function, solver: Solver, loss: int = FIRST_LOSS, most_loss: int = MOST_LOSS
 ) -> Root:
-    """Prove that one root lies at the solver's centre, to about 2^-(working precision)."""
-    wanted = ctx.prec
+    """Prove that one root lies at the solver's centre, to about 2^-(working precision).
+
+    Each attempt allows for `loss` bits, as FIRST_LOSS explains. After a failure the loss grows, up
+    to `most_loss`.
+    """
+    wanted_bits = ctx.prec
     while loss <= most_loss:
         _, step_bits = _scales(loss)
-        accuracy = max(wanted, step_bits + 2 * MARGIN)  # the centre must be far closer than h
-        with working(accuracy + accuracy // 16 + loss):
+        accuracy_bits = max(
+            wanted_bits, step_bits + 2 * MARGIN
+        )  # the centre must be far closer than h
+        with working(accuracy_bits + accuracy_bits // 16 + loss):
             with guessing():
-                claimed = solver(accuracy)
+                claimed = solver(accuracy_bits)
                 centre = [midpoint(x) for x in claimed]
             try:
                 newton = Newton(function, centre, loss)
@@ -138,9 +152,9 @@ def isolate(
             else:
                 if all(slope < 0.5 for slope in newton.slopes):
                     _check_claim(claimed, newton)
-                    largest = max(x.abs_upper() for x in newton.corrections)
+                    correction = max(x.abs_upper() for x in newton.corrections)
                     # With slopes below 1/2, the root is within two corrections of the centre.
-                    radius = (2 * largest + arb((1, -accuracy))).upper()
+                    radius = (2 * correction + arb((1, -accuracy_bits))).upper()
                     if newton.proves(radius):
                         return Root(centre, radius, newton.step)
         loss = int(loss * LOSS_GROWTH)

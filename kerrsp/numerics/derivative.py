@@ -13,10 +13,10 @@ DISC_BITS = 24
 BOUND_BITS = 24
 
 
-def working_bits(wanted: int) -> int:
-    """Return the working precision at which `at_zero` gives about `wanted` bits."""
+def working_bits(wanted_bits: int) -> int:
+    """Return the working precision at which `at_zero` gives about `wanted_bits`."""
     # A central difference keeps about 2/3 of the bits, and the small disc costs some more.
-    return (wanted + DISC_BITS) * 8 // 5
+    return (wanted_bits + DISC_BITS) * 8 // 5
 
 
 def at_zero(function: Callable[[acb], acb]) -> acb:

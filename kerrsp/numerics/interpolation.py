@@ -3,6 +3,10 @@
 The nodes are chosen among the wanted points in Leja's order: each is the point at which the
 polynomial so far is least constrained. They crowd at the ends as Chebyshev's do, and converge as
 fast. Each new node also tests the polynomial where its error peaks, and no direct value is wasted.
+
+A "piece" is a range of the points' indices, with one polynomial for each entry of the function's
+vector. `xs` are its abscissas, rescaled to run from -1 to 1. A "direct" value comes from the
+function itself. "Places" are decimal places, which measure an absolute error.
 """
 
 import math
@@ -58,7 +62,9 @@ class _Samples:
     """A function, with the values found so far at points that are known by their index."""
 
     abscissa: Callable[[int], arb | acb]
+    #: function(index, guess) gives the direct values, which count as checked.
     function: Callable[[int, Prediction | None], Vector | None]
+    #: The decimal places that an interpolated value must have.
     places: int
     #: A cheaper function for the nodes, whose values are not checked.
     quick: Callable[[int], Vector | None] | None = None
@@ -93,12 +99,15 @@ class _Samples:
         return [index - piece.start for index in computed if index in piece]
 
     def is_short(self, piece: range) -> bool:
-        """Tell whether a piece is fitted until it converges, or until every point is a node."""
+        """Tell whether a piece is so short that its fit goes on, however slowly it converges."""
         return self.quick is None and len(piece) <= SHORT_PIECE * self.places
 
 
 def _next_node(freedom: numpy.ndarray, known: Collection[int]) -> int:
-    """Choose the least constrained point, or a computed one that is nearly as good."""
+    """Choose the offset of the next node: the freest point, or a computed one nearly as free.
+
+    `freedom` is log |Π (x - node)| at each point. `known` lists the offsets of computed points.
+    """
     best = int(freedom.argmax())
     best_known = max(known, key=lambda k: freedom[k], default=best)
     if freedom[best_known] > freedom[best] - math.log(REUSE):
@@ -106,13 +115,17 @@ def _next_node(freedom: numpy.ndarray, known: Collection[int]) -> int:
     return best
 
 
-def _nodes_needed(log_errors: list[float], goal: int) -> float:
-    """Estimate the nodes needed to reach `goal`, from how the later half of the errors fell."""
+def _nodes_needed(log_errors: list[float], places: int) -> float:
+    """Estimate the nodes needed for an error of 10^-places, or infinity if the errors do not fall.
+
+    `log_errors` holds log10 of the error with which each node so far was predicted. The rate of
+    convergence is read from their later half.
+    """
     half = len(log_errors) // 2
     earlier = max(log_errors[half - CHECKS : half])
     latest = max(log_errors[-CHECKS:])
     if earlier > latest:  # `half` nodes gained (earlier - latest) places
-        return len(log_errors) + half * (goal + latest) / (earlier - latest)
+        return len(log_errors) + half * (places + latest) / (earlier - latest)
     return math.inf
 
 
@@ -131,8 +144,11 @@ def _through_node(
 
 
 def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> list[acb_poly] | None:
-    """Build Newton's interpolants a node at a time. Return None if the piece is better split."""
-    goal = samples.places + MARGIN
+    """Fit a polynomial to each entry on a piece, in Newton's form, by adding a node at a time.
+
+    `known` lists the offsets of computed points. Return None if the piece is better split.
+    """
+    goal = samples.places + MARGIN  # the decimal places that each check must show
     most_nodes = _most_nodes(piece, samples.places)
     doubles = numpy.array([complex(x) for x in xs])
     polynomials: list[acb_poly] = []  # one for each entry of the function's vector
@@ -190,16 +206,18 @@ def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
 
 
 def _halves(samples: _Samples, piece: range, xs: Sequence[acb]) -> list[range]:
-    """Bisect a piece, and drop a half with too few points: a fit needs about `places` nodes."""
+    """Bisect a piece at x = 0, and list the halves that are worth fitting."""
     left_of_centre = len([x for x in xs if x.real < 0])
     cut = min(max(left_of_centre, 1), len(piece) - 1)  # each half gets at least one point
+    # A fit needs about `places` nodes. Unchecked nodes are no results, so a shorter half is left.
     least = samples.places if samples.quick else 0
     return [half for half in (piece[:cut], piece[cut:]) if len(half) > least]
 
 
 def _envelope(log_sizes: Mapping[int, float], xs: list[acb], is_power: bool) -> list[acb]:
-    """Evaluate, at each x, a constant or an exponential that lies on or above some sizes.
+    """Evaluate, at each x, a constant that lies on or above some sizes of a function f.
 
+    If `is_power`, it is an exponential in x instead, with the slope from end to end.
     `log_sizes` gives log10 |f| by the position in `xs`, and includes the ends, 0 and -1.
     """
     slope = 0.0  # of log10 |f| against x, which runs from -1 to 1
@@ -214,15 +232,16 @@ def _envelope(log_sizes: Mapping[int, float], xs: list[acb], is_power: bool) -> 
 
 
 def _weights(samples: _Samples, piece: range, xs: list[acb], is_power: bool) -> list[Vector] | None:
-    """Estimate the size of each function at each point, from the ends and the middle of a piece.
+    """Estimate each entry's size at each point, by its `_envelope` at a piece's ends and middle.
 
-    The size is constant, unless `is_power`. None means that only some of the three values exist.
-    The list is empty if none does, or if a function seems to vanish, as by a symmetry.
+    Return a vector of sizes for each point, or else:
+    - None, if the function fails at only some of those three points, so that a half may do;
+    - an empty list, if it fails at all three, or if an entry is 0 throughout, as by a symmetry.
     """
     middle = min(range(len(xs)), key=lambda k: abs(complex(xs[k])))
     probed = {k: samples.node(piece[k]) for k in (0, middle, -1)}
     known = {k: values for k, values in probed.items() if values}
-    columns = []  # one for each function
+    columns = []  # one for each entry
     for values in zip(*known.values(), strict=True):
         log_sizes = dict(zip(known, map(magnitude, values), strict=True))
         if max(log_sizes.values()) == -math.inf:
@@ -234,7 +253,7 @@ def _weights(samples: _Samples, piece: range, xs: list[acb], is_power: bool) -> 
 
 
 def _divided(samples: _Samples, weights: Mapping[int, Vector]) -> _Samples:
-    """Divide each function by its weight at each point."""
+    """Wrap `samples`, so that the values at each index are divided by the `weights` there."""
 
     def divided(index: int, values: Vector | None) -> Vector | None:
         if not values:
@@ -256,7 +275,11 @@ def _store(
     polynomials: list[acb_poly],
     weights: Mapping[int, Vector] | None,
 ) -> None:
-    """Store a fit's values at each point. With weights, skip a point where one is too small."""
+    """Store a fit's values at each point of a piece, with the radius 10^-places.
+
+    With `weights`, the polynomials fit value / weight. A point is then skipped if such a ratio is
+    below 10^-RANGE_DIGITS, since it has too few digits there.
+    """
     error = arb(10) ** -samples.places
     for index, x in zip(piece, xs, strict=True):
         values = [widen(polynomial(x), error) for polynomial in polynomials]
@@ -278,18 +301,21 @@ def _gaps(samples: _Samples, piece: range) -> list[range]:
 
 
 def _fill(samples: _Samples, piece: range, is_relative: bool, is_power: bool) -> list[range]:
-    """Interpolate a piece to absolute or relative accuracy, and return the parts left to do."""
+    """Try one fit on a piece and store its values. Return the parts to be tried next, if any.
+
+    The error is absolute, unless `is_relative`. `is_power` is as in `relative`.
+    """
     rescaled = _unit_interval(samples, piece)
-    if not rescaled:
+    if not rescaled:  # the points are too close to fit
         return []
     xs = [midpoint(x) for x in rescaled]
     weights = None
     to_fit = samples
     if is_relative:
         sizes = _weights(samples, piece, xs, is_power)
-        if sizes is None:
+        if sizes is None:  # the function fails on part of the piece
             return _halves(samples, piece, xs)
-        if not sizes:
+        if not sizes:  # it fails or vanishes throughout
             return []
         weights = dict(zip(piece, sizes, strict=True))
         to_fit = _divided(samples, weights)
@@ -297,7 +323,7 @@ def _fill(samples: _Samples, piece: range, is_relative: bool, is_power: bool) ->
     if polynomials:
         _store(samples, piece, xs, polynomials, weights)
         return _gaps(samples, piece)
-    if all(index in samples.direct for index in piece):
+    if all(index in samples.direct for index in piece):  # the failed fit computed every point
         return []
     return _halves(samples, piece, xs)
 
@@ -305,7 +331,7 @@ def _fill(samples: _Samples, piece: range, is_relative: bool, is_power: bool) ->
 def _completed(
     samples: _Samples, count: int, is_relative: bool = False, is_power: bool = False
 ) -> list[Vector | None]:
-    """Interpolate piece by piece. List each point's values, or None if it has none."""
+    """Interpolate `count` points, piece by piece. List each one's values, or else None."""
     pending = [range(count)]
     while pending:
         piece = pending.pop()
@@ -346,7 +372,9 @@ def relative(
 ) -> list[Vector | None]:
     """Interpolate functions at points 0 … count - 1, so that even a small value keeps its `digits`.
 
-    With `is_power`, each trend exp(constant × abscissa) is taken out. `quick` is unchecked.
+    `function(k)` gives checked values at point k, to `node_digits`. `quick(k)` gives cheaper,
+    unchecked ones for the nodes, or None. If `is_power`, a trend exp(constant × abscissa) is taken
+    out first: that is a power law, if the abscissa is a logarithm.
     """
     samples = _Samples(abscissa, lambda k, _: function(k), digits + RANGE_DIGITS, quick)
     return _completed(samples, count, is_relative=True, is_power=is_power)

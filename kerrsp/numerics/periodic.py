@@ -30,15 +30,15 @@ class Strip:
 
     def __init__(self, width: float) -> None:
         self.width = arb(width)
-        count = math.ceil(math.pi / min(LARGEST_BOX, BOX_SHARE * width))
+        box_radius = min(LARGEST_BOX, BOX_SHARE * width)
+        count = math.ceil(math.pi / box_radius)  # of the boxes in a period
         if count > MOST_NODES:
             raise AccuracyError(_TOO_MANY)
         #: Balls that cover the upper edge. An even function repeats its values on the lower edge.
         self.boxes: list[acb] = []
         for k in range(count):
-            interval = arb(
-                fmpq(2 * k + 1, count), fmpq(1, count)
-            )  # its midpoint and radius, over π
+            # The box's range of Re ψ / π, as a midpoint and a radius.
+            interval = arb(fmpq(2 * k + 1, count), fmpq(1, count))
             self.boxes.append(acb(arb.pi() * interval, width))
 
     def count_for(self, fall: float) -> int:
@@ -60,7 +60,10 @@ class Strip:
         return largest([function(box) for box in self.boxes])  # by the maximum principle
 
     def integrals(self, values: Sequence[acb], bound: arb) -> list[arb]:
-        """Integrate a real f of mean 0 from 0 to each node, given f at the nodes and a bound."""
+        """Integrate a real f of mean 0 from 0 to each node, term by term in its Fourier series.
+
+        `values` holds f at the `nodes` in (0, π), and `bound` bounds |f| in the strip.
+        """
         half = len(values)
         whole_period = [*values, *reversed(values)]  # f is even
         integrated = []
@@ -78,7 +81,7 @@ class Strip:
 
 
 def nodes(count: int) -> list[acb]:
-    """List the nodes in (0, π), of `count` evenly spaced ones in a period. None is 0, π/2 or π."""
+    """Space `count` nodes evenly over a period, and list those in (0, π). None is 0, π/2 or π."""
     return [acb(arb.pi() * (2 * k + 1) / count) for k in range(count // 2)]
 
 

@@ -29,7 +29,10 @@ LEAST_RESIDUAL = -99
 
 
 def characteristic(diagonal: Sequence[acb], products: Sequence[acb]) -> acb_poly:
-    """Compute the characteristic polynomial det(x - T) of a tridiagonal matrix T."""
+    """Compute the characteristic polynomial det(x - T) of a tridiagonal matrix T.
+
+    `products[k]` is T[k, k-1] T[k-1, k]. `products[0]` has no effect.
+    """
     # The leading minors obey p_k = (x - diagonal_k) p_(k-1) - product_k p_(k-2).
     previous = acb_poly([])
     minor = acb_poly([1])
@@ -40,7 +43,10 @@ def characteristic(diagonal: Sequence[acb], products: Sequence[acb]) -> acb_poly
 
 
 def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
-    """Sum 1/(x - y) over the other points y, for each active x: in doubles, unless crowded."""
+    """Sum 1/(x - y) over the other points y, for each point x whose index is in `active`.
+
+    The sum is in doubles, unless x has a neighbour too close for them.
+    """
     import numpy
 
     z = numpy.array([complex(x) for x in points])
@@ -61,10 +67,13 @@ def _repulsion(points: list[acb], active: list[int]) -> list[acb]:
     return repulsions
 
 
-def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
-    """Run Aberth's iteration until each step is below 2^-settled of its root, or is rounding."""
+def _aberth(poly: acb_poly, points: list[acb], settled_bits: int) -> list[acb]:
+    """Move `points` to the polynomial's roots by Aberth's iteration, in place, and return them.
+
+    A point stops once its step is below 2^-settled_bits of its size, or rounding hides its value.
+    """
     derivative = poly.derivative()
-    tolerance = arb(2) ** -settled
+    tolerance = arb(2) ** -settled_bits
     active = list(range(len(points)))  # the indices of the points that still move
     for _ in range(SWEEPS + SWEEPS_PER_ROOT * len(points)):
         active_points = [points[k] for k in active]
@@ -87,7 +96,10 @@ def _aberth(poly: acb_poly, points: list[acb], settled: int) -> list[acb]:
 
 
 def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
-    """Enclose one root in each of n disjoint discs of radius n |Weierstrass' correction|."""
+    """Refine a seed for each of the n roots, and return disjoint balls that hold one root each.
+
+    A ball's radius is n times Weierstrass' correction at its centre.
+    """
     full_bits = ctx.prec
     count = len(seeds)
     with guessing():
@@ -97,7 +109,7 @@ def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
         points = _aberth(poly, points, full_bits // 2)  # the last step at least doubles the bits
     # Weierstrass' correction at x is poly(x) / (leading coefficient × Π (x - y)), over the other y.
     values = poly.evaluate(points, "iter")
-    products = acb_poly.from_roots(points).derivative().evaluate(points, "iter")
+    products = acb_poly.from_roots(points).derivative().evaluate(points, "iter")  # Π (x - y)
     scale = count / poly[count]
     balls = []
     for x, value, product in zip(points, values, products, strict=True):
@@ -129,10 +141,10 @@ def roots(poly: acb_poly) -> list[acb]:
 
 
 def _in_doubles(diagonal: Sequence[acb], products: Sequence[acb]) -> list[complex]:
-    """Compute seeds for the eigenvalues, from the symmetric form of the matrix in doubles."""
+    """Compute rough eigenvalues in doubles, of a matrix given as in `characteristic`."""
     import numpy
 
-    off = numpy.sqrt([complex(x) for x in products[1:]])
+    off = numpy.sqrt([complex(x) for x in products[1:]])  # the symmetric form's off-diagonal
     dense = numpy.diag([complex(x) for x in diagonal]) + numpy.diag(off, 1) + numpy.diag(off, -1)
     if not numpy.isfinite(dense).all():
         raise Unresolved("the matrix is not finite at this precision")
@@ -155,13 +167,15 @@ def eigenvalues(
     real: bool = False,
     similar: tuple[Sequence[acb], Sequence[acb]] | None = None,
 ) -> list[acb]:
-    """Enclose a tridiagonal matrix's eigenvalues. If it is `real`, real ones get Im exactly 0.
+    """Enclose the eigenvalues of a tridiagonal matrix, given as in `characteristic`.
 
-    `similar` is the matrix in another basis, which only offers a second set of seeds.
+    If the matrix is `real`, real eigenvalues get Im exactly 0. `similar` is its diagonal and
+    products in another basis, which only offer a second set of seeds.
     """
     poly = characteristic(diagonal, products)
 
     def misfit(seeds: list[complex]) -> float:
+        """Sum log10 of the polynomial's modulus over a sample of the seeds. Less is better."""
         residuals = poly.evaluate(seeds[::SAMPLE_STRIDE], "iter")
         return sum(max(LEAST_RESIDUAL, magnitude(y)) for y in residuals)
 

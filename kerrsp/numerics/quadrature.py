@@ -16,7 +16,7 @@ PRECISION_STEP = 64
 
 @lru_cache(maxsize=32)
 def _rule(points: int, precision: int) -> list[tuple[arb, arb]]:
-    """List the nodes in [-1, 1], with their weights, of the Gauss-Legendre rule."""
+    """List each (node, weight) of the Gauss-Legendre rule on [-1, 1], to `precision` bits."""
     with working(precision):
         right = []
         for k in range((points + 1) // 2):

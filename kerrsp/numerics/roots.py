@@ -1,4 +1,8 @@
-"""Roots of one function, in floating point."""
+"""Roots of one function, in floating point.
+
+"Places" are decimal places, which measure an absolute error. A "goal" is the places that a call of
+the function f is asked for. The error that f then has is its "noise".
+"""
 
 import math
 from collections.abc import Callable
@@ -71,9 +75,10 @@ def secant(
     steps: int = 30,
     floor: bool = False,
 ) -> Float:
-    """Find a root near x by secant steps, until one is below 10^-digits. Raise after `steps`.
+    """Find a root by secant steps from x and x + `nudge`, until a step is below 10^-digits.
 
     With `floor`, also stop where small steps no longer shrink, which is the rounding noise.
+    Raise `Unresolved` if that takes more than `steps` steps.
     """
     mid = rounder(x)
     x_before = x
@@ -93,7 +98,8 @@ def secant(
         else:  # a level secant never meets the axis, so the iteration ends below
             step = change
             log_step = math.inf
-        if floor and last_log_step <= min(log_step, SMALL_STEP):
+        has_stalled = last_log_step <= min(log_step, SMALL_STEP)
+        if floor and has_stalled:
             return x
         if log_step > RUNAWAY:
             break
@@ -112,7 +118,11 @@ def _sample(function: Function, x: acb, goal: float) -> Sample:
 
 
 def _calibrate(function: Function, x: acb) -> tuple[list[Sample], float]:
-    """Sample f beside x and at x, and measure the digits that the root loses against the goal."""
+    """Sample f near x, at ever higher goals until its noise moves the root by less than 10^QUIET.
+
+    Return the samples at x + NUDGE and at x, and the loss: how many fewer places the root has than
+    the goal.
+    """
     for goal in TRIAL_GOALS:
         with working(bits(goal + SPARE_DIGITS)):
             nudged = midpoint(x + NUDGE)
@@ -155,13 +165,15 @@ def quick_root(function: Function, seed: acb) -> acb | None:
         first = _sample(function, midpoint(start), first_goal)
         second = _sample(function, midpoint(start + NUDGE), second_goal)
         secant_step = _step([first, second])
-        if not QUICK_OFFSET / 4 < abs(secant_step) < 10.0**SMALL_STEP:
+        # If the seed is close, this step undoes the offset, and is not much longer.
+        is_plausible = QUICK_OFFSET / 4 < abs(secant_step) < 10.0**SMALL_STEP
+        if not is_plausible:
             return None
         third = _sample(function, midpoint(second.x + secant_step), third_goal)
         last_step = _step([first, second, third])
         # The last step errs by about the share of f that is left, and by the noise in the slope.
-        fall = abs(third.f / second.f)
-        relative_error = 10 * fall + 10.0 ** (second_goal - third_goal)
+        share_left = abs(third.f / second.f)
+        relative_error = 10 * share_left + 10.0 ** (second_goal - third_goal)
         if not relative_error < 10.0**SMALL_STEP:
             return None
         root = widen(midpoint(third.x + last_step), last_step * relative_error)
@@ -182,25 +194,25 @@ class Corrector:
         #: curvature and to noise, and the next root is likely to be alike.
         self.roughness = FIRST_ROUGHNESS
 
-    def __call__(self, function: Function, guess: acb, known: float) -> acb | None:
-        """Refine a guess that has about `known` decimal places. Return None for a hard root."""
+    def __call__(self, function: Function, guess: acb, known_places: float) -> acb | None:
+        """Refine a guess of about `known_places` to `self.places`. Return None for a hard root."""
         x = guess
         with working(bits(self.places + SPARE_DIGITS)):
             for _ in range(CORRECTIONS):
                 # Three calls about triple the places, so x needs a third of them beforehand.
-                enough = math.ceil((self.places + 1 + 2 * self.roughness) / 3)
-                h_places = min(math.ceil(known), enough)
-                h = acb(10) ** -h_places
+                enough_places = math.ceil((self.places + 1 + 2 * self.roughness) / 3)
+                h_places = min(math.ceil(known_places), enough_places)
+                h = acb(10) ** -h_places  # the first two calls are at x ± h
                 goal = 2 * h_places + 1
                 right = _sample(function, midpoint(x + h), goal)
                 left = _sample(function, midpoint(x - h), goal)
                 secant_step = _step([right, left])
                 x = midpoint(left.x + secant_step)
-                if not magnitude(x - guess) < CLOSE_GUESS:
+                if not magnitude(x - guess) < CLOSE_GUESS:  # it may be another root
                     return None
                 step_places = -magnitude(secant_step)
-                if step_places < enough - 1:  # x was too far off: start again from the new x
-                    known = max(step_places, 2 * step_places - self.roughness)
+                if step_places < enough_places - 1:  # x was too far off: start again from the new x
+                    known_places = max(step_places, 2 * step_places - self.roughness)
                     continue
 
                 last_goal = math.ceil(self.places + self.roughness + 1)
@@ -208,12 +220,12 @@ class Corrector:
                 last_step = _step([right, left, third])
                 x = midpoint(x + last_step)
                 # That step errs by about the share of f that is left, and the noise in the slope.
-                fall = abs(third.f / left.f)
-                relative_error = 10 * fall + acb(10) ** (goal - last_goal)
-                known = -magnitude(last_step * relative_error)
+                share_left = abs(third.f / left.f)
+                relative_error = 10 * share_left + acb(10) ** (goal - last_goal)
+                known_places = -magnitude(last_step * relative_error)
                 roughness = magnitude(last_step) + 2 * h_places + 1
                 self.roughness = max(FIRST_ROUGHNESS, roughness, self.roughness - FORGETTING)
-                if known > self.places:
+                if known_places > self.places:
                     return widen(x, acb(10) ** -self.places)
         return None
 
@@ -224,14 +236,14 @@ def polish(function: Function, seed: acb, places: int) -> acb:
     Each step nearly doubles the digits, and f is computed to just what the step needs. The last
     step is below the tolerance, and taken at a higher goal than any before. It sets the radius.
     """
-    target = places + GUARD + 1
+    target = places + GUARD + 1  # the last step must be below 10^-target
     goal = -2.0 * QUIET  # the decimal places of the root that the latest sample can give
-    samples, loss = _calibrate(function, midpoint(seed))
+    samples, lost_places = _calibrate(function, midpoint(seed))
     beside, at_seed = samples
     with working(64):  # only the size of the slope matters
         log_slope = magnitude(beside.f - at_seed.f) - magnitude(NUDGE)
     for _ in range(MAX_STEPS):
-        with working(bits(max(goal, target) + loss + SPARE_DIGITS)):
+        with working(bits(max(goal, target) + lost_places + SPARE_DIGITS)):
             latest = samples[-1]
             step = _step(samples)
             x = midpoint(latest.x + step)
@@ -245,10 +257,11 @@ def polish(function: Function, seed: acb, places: int) -> acb:
                 break
             if -log_step > goal - NOISE_MARGIN:  # the latest sample is noise: do not fit it
                 samples.pop()
-            places_won = min(-2 * log_step, goal)
+            # Choose the next goal: what the coming steps need, and at least a step above the last.
+            places_won = min(-2 * log_step, goal)  # x errs by about the square of its step
             needed = min(LOOKAHEAD * places_won, target + GOAL_STEP)
             least = min(goal, target + MOST_EXCESS) + GOAL_STEP
             goal = max(needed, least)
-            samples.append(_sample(function, x, goal + loss + 2))
+            samples.append(_sample(function, x, goal + lost_places + 2))
             samples = samples[-SAMPLES:]
     raise AccuracyError("the root did not settle; it may be a double root")

@@ -35,7 +35,10 @@ LEADING_TERMS = 4
 
 
 def _tail(sizes: Sequence[arb]) -> arb:
-    """Estimate a geometric tail from the larger of the last two ratios: ∞ unless it is below 1."""
+    """Estimate the sum of the shells beyond those whose moduli are `sizes`, as a geometric series.
+
+    Its ratio is the larger of the last two ratios. The sum is ∞ unless that is below 1.
+    """
     if sizes[-1].is_zero():
         return arb(0)
     rate = max((later / earlier).upper() for earlier, later in pairwise(sizes[-3:]))
@@ -49,6 +52,7 @@ class ModeSum(NamedTuple):
 
     #: term(l, m, digits).
     term: Callable[[Fraction, Fraction, int], arb]
+    #: The lowest l.
     first: Fraction
     #: The values of m at some l, those of the largest terms first.
     orders: Callable[[Fraction], Sequence[Fraction]]
@@ -66,11 +70,11 @@ class ModeSum(NamedTuple):
             for m in self.orders(l):
                 sizes = sizes_by_m.setdefault(m, [])
                 is_predictable = len(sizes) > 1  # two terms are needed, since parity alternates
-                expected = max(sizes[-2:]) if is_predictable else largest_of_last_shell
-                needed: float = digits + TERM_GUARD
-                if expected < largest_of_all:  # a smaller term needs fewer digits
-                    needed += expected - largest_of_all
-                if needed < 0 and is_predictable:
+                expected_size = max(sizes[-2:]) if is_predictable else largest_of_last_shell
+                needed: float = digits + TERM_GUARD  # the digits of this term that matter
+                if expected_size < largest_of_all:  # a smaller term needs fewer digits
+                    needed += expected_size - largest_of_all
+                if needed < 0 and is_predictable:  # the term is too small to count
                     continue
                 term_digits = math.ceil(max(needed, 0)) - TERM_SURPLUS
                 term = self.term(l, m, max(LEAST_DIGITS, term_digits))
@@ -103,24 +107,26 @@ class ModeSum(NamedTuple):
                 total += shell
                 sizes.append(abs(shell))
                 tail = _tail(sizes) if len(sizes) > 2 else arb.pos_inf()
-                reached = _digits_left(total, tail)
-                if reached >= digits:
+                digits_reached = _digits_left(total, tail)
+                if digits_reached >= digits:
                     return widen(acb(total + tail * total.sgn()), tail)
 
-                percent = 100 * reached / digits
+                percent = 100 * digits_reached / digits
                 advance(max(0.0, percent - percent_shown))
                 percent_shown = max(percent_shown, percent)
 
                 # Refuse early if even l = LAST will not do. Each further shell is taken to gain as
                 # many digits as those so far have.
-                is_slow = len(sizes) * digits > (DOUBTFUL - self.first) * reached
+                shells_to_doubtful = DOUBTFUL - self.first
+                is_slow = len(sizes) * digits > shells_to_doubtful * digits_reached
                 if len(sizes) >= EARLY_SHELLS and is_slow and l < LAST - 1:
                     if last_tail is None:
                         last_tail = self._last_tail()
                     # Shells that still grow, but will fall by l = LAST, leave the total unknown.
-                    if tail.is_finite() or not last_tail.is_finite():
+                    can_be_judged = tail.is_finite() or not last_tail.is_finite()
+                    if can_be_judged:
                         _check_reach(digits, _digits_left(abs(total) + tail, last_tail))
-        raise too_slow(digits, reached)
+        raise too_slow(digits, digits_reached)
 
 
 def _digits_left(total: arb, tail: arb) -> float:
@@ -133,7 +139,10 @@ def _digits_left(total: arb, tail: arb) -> float:
 
 
 def too_slow(digits: int, allowed: float, limit: str = f"l ≤ {LAST}") -> TooManyDigits:
-    """Build the refusal of a sum whose `limit` on the modes allows fewer digits than were asked."""
+    """Build the refusal of a sum that was asked for `digits`, but has only the `allowed` digits.
+
+    `limit` words the bound on the modes that is to blame.
+    """
     most = max(0, math.floor(allowed))
     return TooManyDigits(
         f"the sum over modes converges too slowly here: {limit} allows {most} digits, "

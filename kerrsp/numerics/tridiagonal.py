@@ -1,7 +1,8 @@
 """Tridiagonal matrices, given as a diagonal and the products of facing off-diagonal entries.
 
-`products[k]` couples rows k - 1 and k; `products[0]` is zero. All of this is floating point, in
-doubles or on the midpoints of balls.
+`products[k]` is T[k, k-1] T[k-1, k]; `products[0]` is zero. `shifted` is the diagonal less a trial
+eigenvalue. A row's "fold" is what Gaussian elimination of the rows on one side subtracts from its
+diagonal entry. All of this is floating point, in doubles or on the midpoints of balls.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,10 @@ def _tiny(like: Float) -> Float:
 
 
 def _folds(shifted: Sequence[Float], couplings: Sequence[Float]) -> list[Float]:
-    """Compute, for each diagonal entry, what eliminating all earlier rows subtracts from it."""
+    """Compute, for each diagonal entry, what eliminating all earlier rows subtracts from it.
+
+    `couplings[k]` is the product that joins rows k and k + 1.
+    """
     mid = rounder(shifted[0])
     fold = 0 * shifted[0]  # a double or a ball, as the entries are
     folds = [fold]
@@ -42,7 +46,10 @@ def _both_folds(
 
 
 def inversion(shifted: Sequence[Float], products: Sequence[Float], row: int) -> Float:
-    """Evaluate the continued fraction inverted at `row`, which vanishes with the determinant."""
+    """Evaluate the continued fraction inverted at `row`, which vanishes with the determinant.
+
+    It is that row's diagonal entry, less its folds from above and from below.
+    """
     # Each of the two fractions runs from one end of the matrix to `row`.
     above = _folds(shifted[: row + 1], products[1 : row + 1])[-1]
     below = _folds(shifted[row:][::-1], products[row + 1 :][::-1])[-1]
@@ -51,7 +58,10 @@ def inversion(shifted: Sequence[Float], products: Sequence[Float], row: int) -> 
 
 
 def best_row(shifted: Sequence[Float], products: Sequence[Float], rows: int | None = None) -> int:
-    """Choose the row where the near-null vector peaks: inverting there has the widest basin."""
+    """Choose the row where the near-null vector peaks: inverting there has the widest basin.
+
+    That is where `inversion` is least. If `rows` is given, only the first so many are candidates.
+    """
     above, below = _both_folds(shifted, products)
     count = min(rows, len(shifted)) if rows else len(shifted)
     return min(range(count), key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
@@ -81,7 +91,10 @@ def null_vector(
 def eigenvalue(
     diagonal: Sequence[Float], products: Sequence[Float], guess: Float, digits: float
 ) -> Float:
-    """Find the eigenvalue beside a close guess, by Newton's method on the determinant."""
+    """Find the eigenvalue beside a close guess, by Newton's method on the determinant.
+
+    The iteration ends at a step below 10^-digits.
+    """
     mid = rounder(guess)
     x = guess
     for _ in range(NEWTON_STEPS):

@@ -3,6 +3,9 @@
 By Cauchy's theorem it may, if it is analytic in the sector between the two, and the weight falls
 faster than it grows. On the real axis the weight of a damped mode grows exponentially, so a
 singularity counts the more, the farther out it is. As in `contours`, t = ξ/(1-ξ) and w = log t.
+
+The sector is cut into cells between arcs of constant |t|. A "loop" is the integral round a cell,
+which vanishes if the function is analytic inside. A "size" is log10 of a modulus.
 """
 
 import cmath
@@ -38,7 +41,7 @@ SPARE_BITS, SPARE_NODES = 40, 10
 
 
 def _sizes_on_arc(function: Function, t: float, angle: float) -> list[float]:
-    """List log10 of the function's modulus along an arc, starting on the real axis."""
+    """List log10 of the function's modulus along the arc of radius t, from arg 0 to `angle`."""
     points = (cmath.rect(t, angle * k / ANGLES) for k in range(ANGLES + 1))
     return [magnitude(function(acb(point))) for point in points]
 
@@ -51,7 +54,7 @@ def _digits_fallen_per_unit(weight: Weight) -> float:
 
 def _digits_risen(weight: Weight, t: float) -> float:
     """Compute the digits by which t W has grown along the real axis, from t = 1."""
-    power = -complex(weight.b1).real - 1
+    power = -complex(weight.b1).real - 1  # far out, t W goes as t^power e^(B2 t)
     exponent = max(0.0, complex(weight.b2).real) * t
     return max(0.0, power * math.log10(t) + exponent / math.log(10))
 
@@ -59,13 +62,14 @@ def _digits_risen(weight: Weight, t: float) -> float:
 def _check_growth(weight: Weight, function: Function) -> None:
     """Refuse a function that outgrows the weight's fall anywhere in the sector."""
     angle = weight.ray()
-    fall = _digits_fallen_per_unit(weight)
+    fall_per_unit = _digits_fallen_per_unit(weight)
     t = float(ARC_STEP)
     previous_size = max(_sizes_on_arc(function, t, angle))
     while t < FARTHEST_GROWTH:
         t *= ARC_STEP
         size = max(_sizes_on_arc(function, t, angle))
-        if size > previous_size + fall * t + MOST_POWER * math.log10(ARC_STEP):
+        most_size = previous_size + fall_per_unit * t + MOST_POWER * math.log10(ARC_STEP)
+        if size > most_size:
             raise SingularError(
                 "towards the contour the function grows faster than the weight falls, as one with "
                 "a Gaussian part does"
@@ -74,7 +78,10 @@ def _check_growth(weight: Weight, function: Function) -> None:
 
 
 def _loop(function: Function, corners: list[complex], density: int, points: int) -> acb:
-    """Integrate round a polygon in w, with `density` panels to a unit of length."""
+    """Integrate the function times t^PROBE_POWER round the polygon in w with these `corners`.
+
+    There are `density` panels to a unit of length, and `points` nodes in each.
+    """
 
     def integrand(w: acb) -> list[acb]:
         return [function(w.exp()) * (PROBE_POWER * (w - corners[0])).exp()]
@@ -90,33 +97,33 @@ def _loop(function: Function, corners: list[complex], density: int, points: int)
 
 
 def _check_cell(
-    function: Function, radii: list[float], angle: float, digits: int, negligible: float
+    function: Function, radii: list[float], angle: float, digits: int, log_negligible: float
 ) -> None:
-    """Refuse a singularity in the sector between the first and last of some radii.
+    """Refuse a singularity in the cell 0 ≤ arg t ≤ `angle`, between the first and last of `radii`.
 
-    The loop round it stops on the real axis at each radius. It must vanish to `digits` of the
-    function's size there, and be below 10^`negligible`.
+    The loop round the cell ends a panel on the real axis at each of the radii. It must vanish to
+    `digits` of the function's size there, and be below 10^`log_negligible`.
     """
     inner, outer = radii[0], radii[-1]
     sizes = _sizes_on_arc(function, inner, angle) + _sizes_on_arc(function, outer, angle)
     largest = max(sizes)
-    tolerance = min(largest - digits, negligible)
-    if not largest - tolerance <= MOST_DIGITS:
+    log_tolerance = min(largest - digits, log_negligible)
+    if not largest - log_tolerance <= MOST_DIGITS:
         raise SingularError(
             "the function has a feature so far out, for a weight that grows so fast, that it "
             "cannot be tested for being analytic there"
         )
-    needed_digits = math.ceil(largest - tolerance)
+    needed_digits = math.ceil(largest - log_tolerance)
     corners = [complex(math.log(t)) for t in radii]
     corners += [complex(math.log(t), angle) for t in (outer, inner)]
     # The phase of an analytic function turns about as fast as the logarithm of its modulus changes.
     smallest = max(min(sizes), largest - 10 * MOST_DIGITS)  # a zero has the size -∞
-    finest = FINEST_PANELS + largest - smallest
+    most_density = FINEST_PANELS + largest - smallest
     density = 1
     with working(bits(needed_digits) + SPARE_BITS):
-        while density <= finest:
+        while density <= most_density:
             loop = _loop(function, corners, density, needed_digits + SPARE_NODES)
-            if magnitude(loop) <= tolerance + SLACK_DIGITS:
+            if magnitude(loop) <= log_tolerance + SLACK_DIGITS:
                 return
             density *= 2
     raise SingularError(
@@ -128,28 +135,31 @@ def _check_cell(
 def check_sector(
     weight: Weight, function: Function, radius: float, survey: Survey, digits: int
 ) -> None:
-    """Refuse a function of t that the contour cannot integrate. Its circle has this `radius`.
+    """Refuse a function of t that the contour cannot integrate to `digits`.
 
-    Up to its last landmark, a singularity is sought however faint, if the weight makes it count.
+    The cells start at the `radius` of the contour's circle. Up to the survey's last landmark, a
+    singularity is sought however faint it is, if the weight's growth makes it count.
     """
     angle = weight.ray()
     if angle == 0:  # the contour is the real axis
         return
     _check_growth(weight, function)
     last_landmark = LANDMARK_WIDTH * max(survey.landmarks, default=0)
-    reach = max(LATEST_END / survey.unit, last_landmark)
-    fall = _digits_fallen_per_unit(weight)
-    if fall > 0:  # at a small ω the contour itself reaches farther
-        contour_length = min(digits / fall, FARTHEST_GROWTH)
-        reach = max(reach, contour_length)
-    size = max(_sizes_on_arc(function, radius, angle))
+    last_radius = max(LATEST_END / survey.unit, last_landmark)
+    fall_per_unit = _digits_fallen_per_unit(weight)
+    if fall_per_unit > 0:  # at a small ω the contour itself reaches farther
+        contour_length = min(digits / fall_per_unit, FARTHEST_GROWTH)
+        last_radius = max(last_radius, contour_length)
+    size_on_circle = max(_sizes_on_arc(function, radius, angle))
     features = survey.features()
     inner = radius
-    while inner < reach:
-        outer = min(math.e * inner, reach)
-        negligible = math.inf
+    while inner < last_radius:
+        outer = min(math.e * inner, last_radius)  # a cell is at most 1 long in w
+        log_negligible = math.inf
         if inner < last_landmark:
-            negligible = size - digits - _digits_risen(weight, min(outer, last_landmark))
+            log_negligible = (
+                size_on_circle - digits - _digits_risen(weight, min(outer, last_landmark))
+            )
         stops = [t for t in features if inner < t < outer]
-        _check_cell(function, [inner, *stops, outer], angle, digits, negligible)
+        _check_cell(function, [inner, *stops, outer], angle, digits, log_negligible)
         inner = outer

@@ -14,11 +14,11 @@ def constants(problem: Problem) -> list[acb]:
     """Compute C0 … C4 and B0 … B2, by matching L ξ^n with Leaver's recurrence."""
     # C2 is a difference of terms of order 1, so a small part of ω cancels its size in bits.
     omega = problem.omega.rough()
-    cancelled_bits = [
+    cancelled_bits = [  # about -log2 of each part
         part.denominator.bit_length() - part.numerator.bit_length() for part in (omega.re, omega.im)
     ]
     with working(ctx.prec + max(0, *cancelled_bits) + SPARE_BITS):
-        series = recurrence_of(problem, acb(0))
+        series = recurrence_of(problem, separation=acb(0))
         _, alpha_constant = series.alpha
         beta_linear, beta_constant = series.beta
         gamma_linear, _ = series.gamma

@@ -1,7 +1,8 @@
 """Direct integration on a keyhole contour. Nothing here calls U.
 
 With t = ξ/(1-ξ), W dξ = e^B2 t^B0 (1+t)^(-B0-B1-2) e^(B2 t) dt. The integral runs in w = log t,
-where the circle round t = 0 and the ray to infinity are both straight.
+where the circle round t = 0 and the ray to infinity are both straight. Each is cut into panels,
+and `points` is the number of Gauss-Legendre nodes in a panel.
 """
 
 import cmath
@@ -42,7 +43,9 @@ class Weight:
     b1: acb
     b2: acb
     integer: int | None = None
-    above: bool = False  # for B2 > 0: take the limit from Im B2 < 0, not from Re ω > 0
+    #: For B2 > 0, take the limit from Im B2 < 0, which is above the cut in z = -B2 of U(a, b, z).
+    #: Otherwise the limit is from Re ω > 0.
+    above: bool = False
     #: The ray keeps within this angle of the real axis.
     steepest: float = math.pi
 
@@ -55,7 +58,7 @@ class Weight:
     def ray(self) -> float:
         """Choose the argument of t on the contour's ray, at least 45° away from t = -1."""
         best = self.direction() if self.b2 != 0 else 0.0
-        clear_of_minus_one = math.pi / 4 + abs(best) / 2
+        clear_of_minus_one = math.pi / 4 + abs(best) / 2  # 3π/4 at most
         angle = min(abs(best), clear_of_minus_one, self.steepest)
         return math.copysign(angle, best)
 
@@ -82,10 +85,10 @@ def most_change_per_panel() -> float:
 
 
 def _panel_length(weight: Weight, w: complex, longest: float) -> float:
-    """Choose a panel length short enough for the oscillation and growth of the weight at w."""
+    """Choose a panel's length in w, up to `longest`, to suit how fast the weight changes at w."""
     t = cmath.exp(w)
     b0, b1, b2 = complex(weight.b0), complex(weight.b1), complex(weight.b2)
-    log_slope = abs(b0 + 1 - (b0 + b1 + 2) * t / (1 + t) + b2 * t)
+    log_slope = abs(b0 + 1 - (b0 + b1 + 2) * t / (1 + t) + b2 * t)  # |d log(W dξ/dw) / dw|
     return min(longest, most_change_per_panel() / (log_slope + 1))
 
 
@@ -97,6 +100,7 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
     clearance = math.pi - abs(angle)
     if b2:
         clearance = min(clearance, math.pi / 2 - abs(angle - weight.direction()))
+    # The weight goes as t^B0 near t = 0, and as t^(-B1-2) e^(B2 t) far out.
     near_power = abs(complex(weight.b0))
     far_power = abs(complex(weight.b1)) + 2
     most_decay = MOST_FALL + 4 * (ctx.prec + (near_power + far_power))
@@ -110,9 +114,9 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
         peaks = list(map(max, peaks or sizes, sizes))
         w = end
         t = cmath.exp(complex(w))
-        decay = -(b2 * t).real
+        decay = -(b2 * t).real  # |e^(B2 t)| = e^-decay, which must outweigh the powers of t
         is_falling = not b2 or decay > 2 * (far_power + near_power / abs(1 + t))
-        adds_nothing = all(
+        adds_nothing = all(  # a bit is 0.3 digits
             size <= peak - 0.3 * ctx.prec for size, peak in zip(sizes, peaks, strict=True)
         )
         if is_falling and adds_nothing:
@@ -135,12 +139,15 @@ def _circle(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int
 
 
 def _start(weight: Weight, radius: float) -> acb:
-    """Choose the w where circle and ray meet."""
+    """Choose the w = log t at which the ray leaves the circle |t| = `radius`."""
     return acb(math.log(radius), weight.ray())
 
 
 def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0.25) -> list[acb]:
-    """Compute ∫ f W dξ without the factor e^B2; at a pole B0 = -1, -2, …, its residue in B0."""
+    """Compute ∫ f W dξ without the factor e^B2; at a pole B0 = -1, -2, …, its residue in B0.
+
+    There is one integral for each f of `functions`. The circle's radius in t is `radius` at most.
+    """
     # A smaller circle keeps the weight's range on it, and so the cancellation, moderate.
     spread = abs(complex(weight.b0 + weight.b1)) + abs(complex(weight.b2))
     radius /= max(1.0, spread / (4 * abs(complex(weight.b0)) + 40))
@@ -152,12 +159,12 @@ def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0
 
     if weight.integer is None:
         jump = (2 * weight.b0).exp_pi_i() - 1  # of t^B0 across its cut
-        near = [loop / jump.mid() for loop in _circle(weight, integrand, w, points)]
-    elif weight.integer < 0:
+        near_origin = [loop / jump.mid() for loop in _circle(weight, integrand, w, points)]
+    elif weight.integer < 0:  # t^B0 has a pole and no cut, so the circle gives the residue
         return [loop / acb(0, 2 * arb.pi()) for loop in _circle(weight, integrand, w, points)]
     else:  # analytic at t = 0, so no circle is needed
-        near = quadrature.panel(integrand_in_t, acb(0), w.exp(), points)
-    return quadrature.total([near, _ray(weight, integrand, w, points)])
+        near_origin = quadrature.panel(integrand_in_t, acb(0), w.exp(), points)
+    return quadrature.total([near_origin, _ray(weight, integrand, w, points)])
 
 
 def weight_of(problem: Problem) -> Weight:
@@ -168,7 +175,7 @@ def weight_of(problem: Problem) -> Weight:
 
 
 def normalised(values: list[acb]) -> list[acb]:
-    """Divide the later integrals by the first, which is ⟨ξ^1⟩ (Eq. 49)."""
+    """Divide the later integrals by the first, which is ⟨ξ^1⟩ (Eq. 49), and drop that one."""
     first_moment = values[0].mid()
     if first_moment == 0:
         raise Unresolved("⟨ξ^1⟩ cannot be told from zero")
@@ -198,25 +205,28 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
     """Compute U from Γ(a) U = ∫ t^(a-1) (1+t)^(b-a-1) e^(-zt) dt, continued by the keyhole."""
     if not z:
         raise SingularError("the integral for U needs z ≠ 0")
-    order = a.integer()
-    integer_b0 = None if order is None else order - 1
-    weight = Weight(a.ball() - 1, -b.ball(), -z.ball(), integer_b0, above=True)
+    integer_a = a.integer()
+    integer_b0 = None if integer_a is None else integer_a - 1
+    weight = Weight(b0=a.ball() - 1, b1=-b.ball(), b2=-z.ball(), integer=integer_b0, above=True)
     (integral,) = keyhole(weight, lambda xi: [acb(1)], points)
-    if order is not None and order <= 0:  # the ratio of two residues
-        return integral * (-1) ** -order * acb(1 - order).gamma()
+    if integer_a is not None and integer_a <= 0:  # divide by Γ's residue, (-1)^a / (-a)!
+        return integral * (-1) ** -integer_a * acb(1 - integer_a).gamma()
     return integral * a.ball().rgamma()
 
 
 def analytic_radius(function: Callable[[acb], acb], goal: int) -> float:
-    """Find a radius for the keyhole's circle, within which a function of ξ has no singularity."""
-    probe = Weight(acb(0), acb(-2), acb(-1))  # e^-t, which has no singularity of its own
+    """Find a radius for the keyhole's circle, within which a function of ξ has no singularity.
+
+    The test is that its integral round t = 0 vanishes, to about `goal` digits.
+    """
+    probe = Weight(b0=acb(0), b1=acb(-2), b2=acb(-1))  # e^-t, which has no singularity of its own
     integrand = _integrand(probe, lambda xi: [function(xi)])
     for radius in TRIAL_RADII:
         w = acb(math.log(radius))
         on_circle = [integrand(w + acb(0, angle))[0] for angle in range(6)]
-        scale = max(map(magnitude, on_circle))
+        log_scale = max(map(magnitude, on_circle))
         # The loop is a little wider: a singularity just outside would slow the quadrature.
-        (loop,) = _circle(probe, integrand, w + 0.5, 2 * goal + 10)
-        if magnitude(loop) <= scale + SLACK_DIGITS - goal:
+        (loop,) = _circle(probe, integrand, w + 0.5, points=2 * goal + 10)
+        if magnitude(loop) <= log_scale + SLACK_DIGITS - goal:
             return radius
     raise SingularError("the function is not analytic at ξ = 0, or is not computed accurately")

@@ -1,6 +1,10 @@
 """Amplitudes from Teukolsky's source as he wrote it: nested operators, applied by the product rule.
 
 Nothing is expanded by hand. Except at low ω, the horizon's flux comes from energy conservation.
+
+ρ is 1/(r - ia cos θ), and λ is Mino time. u_n and u_m̄ are tetrad components of the four-velocity.
+The orbit separates into two "motions", in r and in θ. Each is sampled over half a period, which is
+"the way out"; "the way back" is its mirror image. A "jet" is a function's short Taylor series.
 """
 
 from collections.abc import Callable, Sequence
@@ -50,10 +54,11 @@ class _Operators:
     """The adjoints of Teukolsky's operators on the stress tensor. They act on sums of terms."""
 
     def __init__(self, eq: Teukolsky, radii: Sequence[arb], angles: Sequence[arb]) -> None:
+        """Expand the operators' coefficients as jets, about each of the radii and each of the θ."""
         a, m, omega = eq.a, eq.m, eq.omega
         rs = [_jet(r, 1) for r in radii]
         thetas = [_jet(theta, 1) for theta in angles]
-        self.over_delta = [1 / (r * r - 2 * r + a**2) for r in rs]
+        self.over_delta = [1 / (r * r - 2 * r + a**2) for r in rs]  # 1/Δ
         minus_ik = [((r * r + a**2) * omega - a * m) * -I for r in rs]
         self.radial_potential = _times(minus_ik, self.over_delta)
         self.ia_sin = [theta.sin() * (I * a) for theta in thetas]
@@ -99,8 +104,11 @@ class _Operators:
         return image
 
     def parts(self, solution: Jets, harmonic: Jets) -> list[list[Term]]:
-        """Build the factors of u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄."""
-        field = [Term(3, 0, solution, harmonic)]  # ρ³ R S
+        """Build the factors of u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄.
+
+        `solution` and `harmonic` are the jets of R and of S.
+        """
+        field = [Term(power=3, conjugate=0, radial=solution, polar=harmonic)]  # ρ³ R S
         after_angular = self.angular(field, s=2)
         after_radial = self.radial(field)
 
@@ -128,13 +136,17 @@ class _Operators:
 
 
 def _phases(samples: list[OrbitPoint], omega: arb, m: float, turns: float) -> list[acb]:
-    """Compute exp(i ∫ (ω dt - m dφ - constant dλ)) at each sample. A period adds 2π `turns`."""
+    """Compute exp(i ∫ (ω dt - m dφ - constant dλ)) from the start of a motion to each sample.
+
+    The constant is such that the integral over a whole period is 2π `turns`.
+    """
     count = len(samples)
     rates = [omega * sample.time - m * sample.azimuth for sample in samples]
     constant = (mean(rates) - turns) / mean([sample.mino for sample in samples])
     rates = [rate - constant * sample.mino for rate, sample in zip(rates, samples, strict=True)]
 
-    # Dividing each Fourier coefficient by its harmonic gives i times the integral.
+    # Dividing each Fourier coefficient by its harmonic gives i times the integral. The later half
+    # of a DFT holds the negative harmonics.
     both_ways = rates + rates[::-1]
     spectrum = acb.dft([acb(rate) for rate in both_ways])
     for k in range(2 * count):
@@ -171,9 +183,13 @@ def _motion(
     omega: arb,
     m: float,
     turns: float,
-    band: int,
+    spare_harmonics: int,
 ) -> _Motion:
-    """Sample a motion finely enough for its phase and `band` more harmonics; weight each sample."""
+    """Sample half a period of a motion, and weight each sample with its phase and its share of λ.
+
+    `sample_at` takes an angle from 0 to π. The phase makes `turns` turns in a period. The samples
+    resolve it, and outnumber |turns| + `spare_harmonics`. A motion that `is_still` has one sample.
+    """
     if is_still:
         return _Motion([sample_at(arb.pi() / 2)], [acb(1)])
 
@@ -183,7 +199,7 @@ def _motion(
         return [phase * sample.mino / total for sample, phase in zip(samples, phases, strict=True)]
 
     def is_enough(samples: list[OrbitPoint]) -> bool:
-        if len(samples) <= abs(turns) + band:
+        if len(samples) <= abs(turns) + spare_harmonics:
             return False
         way_out = weights_of(samples)
         way_back = [weight.conjugate() for weight in reversed(way_out)]
@@ -194,10 +210,11 @@ def _motion(
 
 
 def _polar_motion(path: SampledOrbit, omega: arb, l: float, m: float, k: int) -> _Motion:
-    """Sample and weight the motion in θ, finely enough for a harmonic of degree l."""
+    """Sample and weight the motion in θ for the harmonic k, finely enough for S of degree l."""
     orbit = path.orbit
-    band = int(l + ctx.prec / 10)
-    polar = _motion(path.polar, orbit.is_equatorial, omega, m, k + m * orbit.sense, band)
+    spare_harmonics = int(l + ctx.prec / 10)
+    turns = k + m * orbit.sense  # the great circle's azimuth, put back below, leaves k of them
+    polar = _motion(path.polar, orbit.is_equatorial, omega, m, turns, spare_harmonics)
     if not orbit.is_equatorial:  # restore the part of φ that the samples leave out
         count = len(polar.samples)
         for j in range(count):
@@ -207,7 +224,7 @@ def _polar_motion(path: SampledOrbit, omega: arb, l: float, m: float, k: int) ->
 
 
 def _solution(eq: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> list[State]:
-    """Compute R_up for the horizon's amplitude, or else R_in, with its slope at rising radii."""
+    """List (R, dR/dr) at rising radii: of R_up for an amplitude `at_horizon`, or else of R_in."""
     stops = [acb(r) for r in radii]
     if at_horizon:  # R_up is carried inwards
         stops.reverse()
@@ -222,7 +239,10 @@ def _solution(eq: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> list[Sta
 
 
 def _radial_jets(eq: Teukolsky, solved: Teukolsky, radii: Sequence[arb], at_horizon: bool) -> Jets:
-    """Expand the solution R of `eq` about each radius. The equation itself gives R''."""
+    """Expand R_up if `at_horizon`, or else R_in, about each radius. The equation `eq` gives R''.
+
+    `solved` is `eq`, or else the equation of s = 2 whose solutions, times Δ², solve `eq`.
+    """
     jets = []
     for r, (value, slope) in zip(radii, _solution(solved, radii, at_horizon), strict=True):
         if solved.s == 2:  # take Δ² R and its slope
@@ -236,9 +256,9 @@ def _radial_jets(eq: Teukolsky, solved: Teukolsky, radii: Sequence[arb], at_hori
 
 
 def _harmonic_jets(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Jets:
-    """Expand S about each θ. In powers of cos θ, the sum cancels under two bits a degree."""
+    """Expand S about each θ. `vector` holds its coefficients in spherical harmonics."""
     jets = []
-    with working(ctx.prec + 2 * len(vector)):
+    with working(ctx.prec + 2 * len(vector)):  # powers of u = cos θ cancel under two bits a degree
         polynomial = spherical.polynomial(problem, vector)
         slope = polynomial.derivative()
         curvature = slope.derivative()
@@ -246,7 +266,7 @@ def _harmonic_jets(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) 
         for angle in angles:
             u = acb(angle.cos())
             cosine = _jet(angle, 1).cos()
-            du = _jet(0, cosine[1], cosine[2])
+            du = _jet(0, cosine[1], cosine[2])  # cos θ - u, as a series in θ - angle
             value = (du * (curvature(u) / 2) + slope(u)) * du + polynomial(u)
             half_angle = _jet(angle / 2, 0.5)
             north = half_angle.sin() * arb(2).sqrt()  # √(1 - u)
@@ -256,7 +276,10 @@ def _harmonic_jets(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) 
 
 
 def _velocity_powers(bases: Sequence[acb], motion: _Motion, power: int) -> list[acb]:
-    """Average the weighted (base ± velocity)^power over the way out and back, at each sample."""
+    """Average the weighted (base ± velocity)^power over the way out and back, at each sample.
+
+    `bases` has an entry for each sample. On the way back, the velocity and the phase change sign.
+    """
     averages = []
     for base, sample, weight in zip(bases, motion.samples, motion.weights, strict=True):
         way_out = weight * (base + sample.velocity) ** power
@@ -266,7 +289,10 @@ def _velocity_powers(bases: Sequence[acb], motion: _Motion, power: int) -> list[
 
 
 def _scalar_source(a: arb, radial: _Motion, polar: _Motion, solution: Jets, harmonic: Jets) -> acb:
-    """Average R S Σ over both motions with their phases, where Σ = r² + a² cos² θ."""
+    """Average R S Σ over both motions with their phases, where Σ = r² + a² cos² θ.
+
+    `solution` and `harmonic` are the jets of R and of S, at the samples of each motion.
+    """
     of_r = [jet[0] * weight.real for jet, weight in zip(solution, radial.weights, strict=True)]
     of_theta = [jet[0] * weight.real for jet, weight in zip(harmonic, polar.weights, strict=True)]
     angles = polar.places
@@ -285,7 +311,10 @@ def _gravitational_source(
     solution: Jets,
     harmonic: Jets,
 ) -> acb:
-    """Average Teukolsky's source for s = -2 over both motions, with their phases."""
+    """Average Teukolsky's source for s = -2 over both motions, with their phases.
+
+    `solution` and `harmonic` are the jets of R and of S, at the samples of each motion.
+    """
     a = eq.a
     radii, angles = radial.places, polar.places
     # Up to factors, u_n and u_m̄ are these plus the velocities in r and in θ.
@@ -298,13 +327,14 @@ def _gravitational_source(
 
     @cache
     def rho_powers(p: int, q: int) -> acb_mat:
+        """Tabulate ρ^p ρ̄^q, with a row for each r and a column for each θ."""
         entries = [rho**p * rho.conjugate() ** q for rho in rhos]
         return acb_mat(len(radii), len(angles), entries)
 
     # Only ρ^p ρ̄^q couples r to θ, so each term's double sum is a row × a matrix × a column.
     total = acb(0)
     parts = _Operators(eq, radii, angles).parts(solution, harmonic)
-    for m_power, terms in enumerate(parts):
+    for m_power, terms in enumerate(parts):  # the factor of u_n^(2 - m_power) u_m̄^m_power
         n_factors = _velocity_powers(n_bases, radial, 2 - m_power)
         m_factors = _velocity_powers(m_bases, polar, m_power)
         for p, q, f, g in terms:
@@ -326,13 +356,15 @@ def amplitude(
     harmonics: tuple[int, int],
     at_horizon: bool,
 ) -> acb:
-    """Compute Z for the source of `eq`, as if S had unit norm. `harmonics` are k and n.
+    """Compute the amplitude Z of an orbit's mode of `eq`, at the horizon or else at infinity.
 
-    `solved` is `eq`, or else the equation of s = 2 whose solutions, times Δ², solve `eq`.
+    `solved` is `eq`, or else the equation of s = 2 whose solutions, times Δ², solve `eq`. `vector`
+    holds the coefficients in spherical harmonics of the `problem`'s S, which is taken to have unit
+    norm. `harmonics` are the polar k and the radial n.
     """
     k, n = harmonics
     omega = eq.omega.real
-    radial = _motion(path.radial, path.orbit.e == 0, omega, eq.m, turns=n, band=0)
+    radial = _motion(path.radial, path.orbit.e == 0, omega, eq.m, turns=n, spare_harmonics=0)
     polar = _polar_motion(path, omega, problem.l, eq.m, k)
     solution = _radial_jets(eq, solved, radial.places, at_horizon)
     harmonic = _harmonic_jets(problem, vector, polar.places)
@@ -353,7 +385,7 @@ def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
 
 def carter_per_energy(path: SampledOrbit, omega: arb, m: int, k: int) -> arb:
     """Compute the flux of Q over the flux of E, from the means of cot² θ and cos² θ."""
-    upsilon, time, azimuth = path.polar_means
+    upsilon, time, azimuth = path.polar_means  # Υ_θ, and the polar shares of dt/dλ and dφ/dλ
     cotangents = azimuth - path.momentum  # Lz ⟨cot² θ⟩
     cosines = time - path.a * (path.momentum - path.a * path.energy)  # a² E ⟨cos² θ⟩
     return 2 * (m * cotangents - omega * cosines + k * upsilon) / omega

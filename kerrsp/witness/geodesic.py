@@ -1,4 +1,8 @@
-"""A bound geodesic by Newton's method and Fourier series, straight from Carter's equations."""
+"""A bound geodesic by Newton's method and Fourier series, straight from Carter's equations.
+
+λ is Mino time, and x the cosine of the inclination. In λ the orbit separates into two "motions", in
+r and in θ. Each has an angle, ψ or χ, that runs from 0 to π in half a period.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -76,6 +80,7 @@ class SampledOrbit:
     """An orbit whose E and ℓ = Lz/x are refined from a seed, and whose means come from samples."""
 
     def __init__(self, orbit: Orbit, seed: Sequence[arb]) -> None:
+        """Refine the orbit's constants, from a `seed` that holds a rough E and ℓ."""
         self.orbit = orbit
         self.a = arb(rational(orbit.a))
         self.x = arb(rational(orbit.x))
@@ -110,6 +115,7 @@ class SampledOrbit:
         """Refine E and ℓ, until the radial potential vanishes at both turning points."""
 
         def remainder(energy: arb, ell: arb) -> arb_mat:
+            """Divide the potential by `_turning_points`, and give the two coefficients left."""
             linear = self._potential(energy, ell) % self._turning_points()
             return arb_mat(2, 1, [linear[0].real.mid(), linear[1].real.mid()])
 
@@ -139,6 +145,7 @@ class SampledOrbit:
         if not self.orbit.is_circle:
             speed = self._deflated(r).real.mid().sqrt()
         delta = r * r - 2 * r + a * a
+        # Carter's P is E (r² + a²) - a Lz.
         p_over_delta = (self.energy * (r * r + a * a) - a * self.momentum) / delta
         return OrbitPoint(
             place=r.mid(),
@@ -149,7 +156,10 @@ class SampledOrbit:
         )
 
     def polar(self, chi: arb) -> OrbitPoint:
-        """Sample the polar motion at χ. The azimuth leaves out the part in `great_circle`."""
+        """Sample the polar motion at χ, where cos θ = √tilt cos χ.
+
+        The azimuth leaves out the part in `great_circle`.
+        """
         a = self.a
         cos_theta = self.tilt.sqrt() * chi.cos()
         sin_squared = (self.x * chi.cos()) ** 2 + chi.sin() ** 2
@@ -171,6 +181,7 @@ class SampledOrbit:
         """Compute one motion's frequency in λ, and its shares in the means of dt/dλ and dφ/dλ."""
 
         def is_enough(samples: list[OrbitPoint]) -> bool:
+            """Tell whether the samples resolve the rate of λ, and for r also that of t."""
             both_ways = [*samples, *reversed(samples)]
             if not has_ended([sample.mino for sample in both_ways]):
                 return False
@@ -195,7 +206,7 @@ class SampledOrbit:
         return self._means(is_polar=True)
 
     def mino_frequencies(self) -> list[acb]:
-        """Compute Υ_r, Υ_θ, Υ_φ and Γ."""
+        """Compute the frequencies Υ_r, Υ_θ and Υ_φ in Mino time, and Γ, the mean of dt/dλ."""
         radial, polar = self.radial_means, self.polar_means
         if not self.orbit.is_circle:
             upsilon_r = acb(radial.frequency)
@@ -215,12 +226,15 @@ class SampledOrbit:
 
 
 def separatrix(a: arb, e: arb, x: arb, seed: Sequence[arb]) -> arb:
-    """Solve for p, E and Lz/x by Newton's method, so that periapsis is a double root."""
+    """Find the p at which periapsis is a double root of the radial potential.
+
+    Newton's method solves for p, E and Lz/x together, from a `seed` of those three.
+    """
     v = arb_poly([0, 1])  # p/r
-    roots = (v - (1 - e)) * (v - (1 + e)) ** 2
+    roots = (v - (1 - e)) * (v - (1 + e)) ** 2  # apoapsis once, and periapsis twice
 
     def remainder(point: arb_mat) -> arb_mat:
-        """Divide v⁴ (dr/dλ)² by the roots that it should have, and give what is left."""
+        """Divide v⁴ (dr/dλ)² by `roots`, at (p, E, Lz/x). Give the three coefficients left over."""
         p, energy, ell = point.entries()
         carter_q = (1 - x * x) * (a * a * (1 - energy**2) + ell**2)
         carter_k = (x * ell - a * energy) ** 2 + carter_q

@@ -2,6 +2,9 @@
 
 The coefficients are those of Leaver, doi:10.1098/rspa.1985.0119, in his units 2M = 1. They
 share nothing with the reference, so this route is independent of the paper's constants.
+
+The fraction is the ratio a_n / a_(n-1) of the recurrence's minimal solution. It starts at the row
+n = "depth", where Nollert's asymptotic series, the "tail", gives that ratio.
 """
 
 import math
@@ -39,6 +42,10 @@ class Recurrence(Generic[Float]):
         separation: Float,
         continued: bool = False,
     ) -> None:
+        """Build the coefficients, from a = `spin`, ω and A in the units M = 1.
+
+        If `continued`, an ω with Re ω < 0 is reached from Re ω > 0, across the cut.
+        """
         mid = rounder(omega)
         self.mid: Callable[[Float], Float] = mid
         # Leaver's a and ω, in his units. Adding 0 ω gives a the type of ω.
@@ -57,7 +64,8 @@ class Recurrence(Generic[Float]):
         self.alpha: tuple[Float, Float] = mid(c0 + 1), mid(c0)
         self.beta: tuple[Float, Float] = mid(c1 + 2), mid(c3)
         self.gamma: tuple[Float, Float] = mid(c2 - 3), mid(c4 - c2 + 2)
-        # √(-2ibω): the principal root, or the one continued from Re ω > 0 across its cut.
+        # The minimal solution has a_n / a_(n-1) ≈ 1 - rate / √n, where the rate is √(-2ibω):
+        # the principal root, or the one continued from Re ω > 0 across its cut.
         self.rate: Float = mid(_sqrt(b * w) * (1 - 1j))
         if not continued and mid(omega).real < 0 and mid(omega).imag < 0:
             self.rate = -self.rate
@@ -93,6 +101,8 @@ class Recurrence(Generic[Float]):
             elif k == 1:
                 u[k] = -self.rate
             else:
+                # Gather the terms of order j without u_k, which itself enters as -2 rate u_k.
+                # Sums such as Σ u[i] shifted[j - i] are the coefficients of a product of series.
                 known_product = sum(map(mul, u[:k], shifted[j::-1]), zero)
                 known = known_product + a1 * product[j - 2] + b1 * u[j - 2]
                 if j >= 4:  # the constant terms of α_n, β_n and γ_n enter at n^-2
@@ -117,14 +127,15 @@ class Recurrence(Generic[Float]):
         tail = self.tail(order)
         last_sizes = {k: magnitude(tail[k]) for k in range(order - 2, order + 1)}
 
-        def depth_for(goal: float) -> float:
-            """Find the n at which the tail's last terms u_k n^(-k/2) fall to 10^-goal."""
-            log_depth = max(2 * (size + goal) / k for k, size in last_sizes.items())
+        def depth_for(places: float) -> float:
+            """Find the n at which the tail's last terms u_k n^(-k/2) fall to 10^-places."""
+            log_depth = max(2 * (size + places) / k for k, size in last_sizes.items())
             return 10 ** min(9, log_depth)  # far past MAX_DEPTH, and short of overflow
 
         depth = depth_for(digits)
-        onset = depth_for(0)
-        # Beyond the onset of the asymptotic regime the recurrence damps the tail's error.
+        onset = depth_for(places=0)  # the asymptotic regime starts where those terms fall to 1
+        # Beyond the onset the recurrence damps the tail's error, by `damping` digits for each unit
+        # of √n. So shorten the fraction, a tenth at a time, while that makes up for a worse tail.
         damping = 2 * complex(self.rate).real / math.log(10)
         while depth > 4 * onset + 50:
             trial = 0.9 * depth
@@ -137,9 +148,10 @@ class Recurrence(Generic[Float]):
         return int(depth) + SPARE_DEPTH, tail
 
     def band(self, rows: int, depth: int, tail: list[Float]) -> tuple[list[Float], list[Float]]:
-        """Build the first rows, with the rest folded into the last. An empty tail truncates.
+        """Build the recurrence's first `rows`, with the rest to `depth` folded into the last.
 
-        Return the diagonal β_n, and the products α_(n-1) γ_n of the entries beside it.
+        Return the diagonal β_n, and the products α_(n-1) γ_n of the entries beside it. `depth` and
+        `tail` are as `plan` gives them. An empty tail truncates the fraction.
         """
         mid = self.mid
         zero = 0 * self.rate

@@ -29,5 +29,8 @@ class LeaverCondition(Condition):
 
 
 def squared_form(m: float, a: arb, omega: arb) -> arb:
-    """Evaluate Eq. 56, which vanishes at a*. Its two curves are nearly tangent near a = 1."""
+    """Evaluate a - 4mω/(m² + 4ω²), which vanishes at a* (Eq. 56). `omega` is Re ω.
+
+    Along a mode's curve, the two terms are nearly tangent near a = 1.
+    """
     return a - 4 * m * omega / (m * m + 4 * omega * omega)

@@ -1,7 +1,8 @@
 """Integrals of a mode's square along the paper's contour. Nothing here uses a Wronskian.
 
 With R = c t^((B0-s)/2) (1+t)^(…) e^(B2 t/2) f and t = (r - r+)/(r+ - r-), Δ^s R² dr is a constant
-times the paper's f² W dξ.
+times the paper's f² W dξ. That f is the mode's "profile". `points` is the number of quadrature
+nodes in each panel of the contour.
 """
 
 import math
@@ -26,7 +27,10 @@ Potential = Callable[[acb], acb]
 
 
 def profile_bits(precision: int) -> int:
-    """Choose the bits for ω and f, whose errors grow on the contour as fast as W decays."""
+    """Choose the bits for ω and f, for an integral to `precision` bits.
+
+    They need more, since their errors grow on the contour as fast as W decays.
+    """
     return precision * 3 // 2 + 40
 
 
@@ -47,6 +51,7 @@ class PatchedSolution:
     """The solution f at any t, from Taylor patches that are added as the contour needs them."""
 
     def __init__(self, problem: Problem, separation: acb) -> None:
+        """Start with the patch at the horizon, t = 0, for the regular solution with f(0) = 1."""
         self._bits = profile_bits(ctx.prec)
         with working(self._bits):
             c0, c1, c2, c3, c4, b0, _, b2 = constants(problem)
@@ -59,7 +64,7 @@ class PatchedSolution:
             p2 = t * one_plus_t * one_plus_t
             self._equation = p0, p1, p2
             reach = min(PATCH_REACH, self._most_change() / (abs(complex(b2)) + 1))
-            terms = local_terms(self._equation, 1, acb(0), [acb(1)], acb(reach))
+            terms = local_terms(self._equation, order=1, rho=acb(0), start=[acb(1)], x=acb(reach))
         self._patches = [_Patch(0j, reach, acb_poly(terms))]
 
     def _most_change(self) -> float:
@@ -67,12 +72,13 @@ class PatchedSolution:
         return self._bits / 12
 
     def _add(self, centre: complex, state: State) -> None:
-        """Add a patch about a point at which f and df/dt are known."""
+        """Add a patch about `centre`, given the `state` (f, df/dt) there."""
+        # This is about |d log W / dt|. The equation is singular at t = 0 and t = -1.
         log_slope = abs(complex(self._b0) / (centre * (1 + centre)) + complex(self._b2))
         to_singular_point = min(abs(centre), abs(1 + centre))
         reach = min(PATCH_REACH * to_singular_point, self._most_change() / log_slope)
         equation = centred_at(self._equation, centre)
-        terms = local_terms(equation, 0, acb(0), list(state), acb(reach))
+        terms = local_terms(equation, order=0, rho=acb(0), start=list(state), x=acb(reach))
         self._patches.append(_Patch(centre, reach, acb_poly(terms)))
 
     def _patch(self, t: acb) -> _Patch:
@@ -109,7 +115,10 @@ def radius_at(problem: Problem, xi: acb) -> acb:
 
 
 def potential_slope(problem: Problem, l: float, separation: acb, digits: int) -> Potential:
-    """Build ∂V/∂ω as a function of r, with A = A(aω) moving with ω."""
+    """Build ∂V/∂ω as a function of r, with A = A(aω) moving with ω.
+
+    V = (K² - 2is(r - 1)K)/Δ + 4isωr - λ is Teukolsky's potential. dA/dc is found to `digits`.
+    """
     s, m = problem.s, problem.m
     a = problem.spin()
     omega = problem.omega.ball()
@@ -129,7 +138,7 @@ def potential_slope(problem: Problem, l: float, separation: acb, digits: int) ->
 
 
 def overlap(problem: Problem, profile: PatchedSolution, potential: Potential, points: int) -> acb:
-    """Compute ∫ V f² W dξ without the factor e^B2, for a mode's `profile` f."""
+    """Compute ∫ V f² W dξ without e^B2, for a mode's `profile` f and a `potential` V(r)."""
 
     def integrand(xi: acb) -> list[acb]:
         t = xi / (1 - xi)
@@ -145,6 +154,7 @@ def integral(problem: Problem, separation: acb, potential: Potential, points: in
     delta: arb = (1 - a * a).sqrt()
     k = problem.omega.ball() - problem.m * a / (2 + 2 * delta)  # ω - m Ω_H
     horizon_phase = (-2j * k * (1 + delta + 2 * delta.log())).exp()
+    # Δ^s R_in² dr is `scale` times f² W dξ without its e^B2.
     scale = (2 * delta) ** (1 - 2 * problem.s) * horizon_phase
     profile = PatchedSolution(problem, separation)
     return scale * overlap(problem, profile, potential, points)

@@ -38,7 +38,7 @@ class Dolan(Recurrence[Float]):
         self.alpha = mid(c0 + 1), mid(c0)
         self.beta = mid(c1 + 2), mid(c3)
         self.gamma = mid(c2 - 3), mid(c4)
-        # Both are roots of -4bq. Each has its cut away from its own kind of mode.
+        # The rate is a square root of -4bq. Each form has its cut away from its own kind of mode.
         if field.is_bound:
             self.rate = mid(2 * (-b * q) ** 0.5)
         else:
@@ -46,10 +46,13 @@ class Dolan(Recurrence[Float]):
 
 
 def rows_needed(field: Massive, x: complex) -> int:
-    """Count the rows among which the series peaks. For a bound state they span its cloud."""
+    """Count the fraction's rows among which the series peaks, at the field's unknown x.
+
+    For a bound state they span its cloud.
+    """
     rows = 4 * field.n + 40
     if field.is_bound:
-        cloud_radius = abs(x / field.exponent(x))
+        cloud_radius = abs(x / field.exponent(x))  # r^x exp(qr) peaks at r = |x/q|
         rows += int(2 * cloud_radius / math.sqrt(1 - field.a**2))
     return rows
 
@@ -80,7 +83,8 @@ class DolanFraction:
 def cubic_determinant(mode: Transmission, omega: acb, separation: acb, goal: int) -> acb:
     """Compute the determinant that is 0 if exp(i ∫ K/Δ dr) × a cubic is a radial solution.
 
-    For s = -2 the cubic obeys Δ P'' + (2iK - Δ') P' = (6iωr + λ) P.
+    For s = -2 the cubic obeys Δ P'' + (2iK - Δ') P' = (6iωr + λ) P. Nothing is truncated, so `goal`
+    is unused.
     """
     a = rational(mode.a)
     m = mode.m

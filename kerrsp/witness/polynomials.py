@@ -2,6 +2,9 @@
 
 The matrix comes from differentiating monomials, the eigenvectors from the QR algorithm, and the
 canonical polynomials from Gram-Schmidt. No recurrence of the reference is used.
+
+y_pk is the k-th Heun polynomial of order p, and u_p the canonical polynomial of degree p. D is the
+part of the radial operator L that has derivatives. `moments[k]` is ⟨ξ^k⟩.
 """
 
 from collections.abc import Sequence
@@ -22,7 +25,11 @@ def _noise(x: acb) -> arb:
 
 
 def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
-    """Sort indices by Re(turn x). If `may_tie`, order near ties by the other part; else refuse."""
+    """List the indices of `values` in the order of Re(turn × value).
+
+    turn = 1 sorts by the real part, and turn = -i by the imaginary part. A tie within the noise is
+    refused, or if `may_tie`, settled by the other part.
+    """
 
     def compare(j: int, k: int) -> int:
         gap = (values[j] - values[k]).mid()
@@ -31,13 +38,13 @@ def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
             return -1 if lead < 0 else 1
         if not may_tie:
             raise Unresolved("two values are too close for this route to order")
-        return -1 if gap.real + gap.imag < 0 else 1
+        return -1 if gap.real + gap.imag < 0 else 1  # the tied part adds only noise
 
     return sorted(range(len(values)), key=cmp_to_key(compare))
 
 
 def sqrt_of_norm(square: acb) -> acb:
-    """Take the principal square root of a norm, and refuse if rounding would choose its sign."""
+    """Take the principal root of a `square` ⟨f|f⟩, and refuse if rounding would choose its sign."""
     if square.real < 0 and abs(square.imag) < abs(square) * _noise(acb(0)):
         raise Unresolved("a norm is too close to the negative real axis for this route")
     return square.sqrt()
@@ -51,10 +58,10 @@ def differential(c: Sequence[acb], f: acb_poly) -> acb_poly:
     return first * f.derivative() + second * f.derivative().derivative()
 
 
-def pair(f: acb_poly, g: acb_poly, table: Sequence[acb]) -> acb:
-    """Compute the scalar product ⟨f|g⟩ from a table of moments."""
+def pair(f: acb_poly, g: acb_poly, moments: Sequence[acb]) -> acb:
+    """Compute the scalar product ⟨f|g⟩ from the moments."""
     total = acb(0)
-    for coefficient, moment in zip((f * g).coeffs(), table, strict=False):
+    for coefficient, moment in zip((f * g).coeffs(), moments, strict=False):
         total += coefficient * moment
     return total.mid()
 
@@ -82,19 +89,19 @@ def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
     return eigenpairs
 
 
-def normalised(problem: Problem, p: int, table: Sequence[acb]) -> list[acb_poly]:
+def normalised(problem: Problem, p: int, moments: Sequence[acb]) -> list[acb_poly]:
     """Compute the Heun polynomials of order p, scaled to unit norm."""
     ys = []
     for _, y in multiplex(problem, p):
-        norm = sqrt_of_norm(pair(y, y, table))
+        norm = sqrt_of_norm(pair(y, y, moments))
         ys.append(y * (1 / norm).mid())
     return ys
 
 
-def gram(problem: Problem, p: int, table: Sequence[acb], power: int) -> list[list[acb]]:
+def gram(problem: Problem, p: int, moments: Sequence[acb], power: int) -> list[list[acb]]:
     """Compute the matrix ⟨y_pj|ξ^power|y_pk⟩ of the normalised Heun polynomials."""
-    ys = normalised(problem, p, table)
-    raised_moments = table[power:]  # they carry the factor ξ^power
+    ys = normalised(problem, p, moments)
+    raised_moments = moments[power:]  # they carry the factor ξ^power
     rows = []
     for left in ys:
         rows.append([pair(left, right, raised_moments) for right in ys])
@@ -115,39 +122,43 @@ def roots(problem: Problem, p: int, k: int) -> list[acb]:
     return [zeros[j] for j in _ordered(zeros, turn=1, may_tie=problem.is_real)]
 
 
-def orthonormal(size: int, table: Sequence[acb]) -> list[acb_poly]:
+def orthonormal(size: int, moments: Sequence[acb]) -> list[acb_poly]:
     """Build the canonical polynomials u_0, u_1, … by Gram-Schmidt on ξ u_(n-1)."""
     basis: list[acb_poly] = []
     for _ in range(size):
         f = XI * basis[-1] if basis else acb_poly([1])
         for u in basis:
-            f -= u * pair(u, f, table)
-        f *= 1 / sqrt_of_norm(pair(f, f, table))
+            f -= u * pair(u, f, moments)
+        f *= 1 / sqrt_of_norm(pair(f, f, moments))
         basis.append(acb_poly([coefficient.mid() for coefficient in f.coeffs()]))
     return basis
 
 
-def sigma(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
-    """Compute σ_p0 … σ_p7 as the scalar products that define them."""
+def sigma(problem: Problem, p: int, moments: Sequence[acb]) -> list[acb]:
+    """Compute σ_p0 … σ_p7 as the scalar products that define them.
+
+    They are those of ξ u_p with u_(p-1), u_p and u_(p+1); of v with the first two; and of L u_p
+    with all three. v is D u_p, less the multiple of ξ u_p that removes its highest power.
+    """
     c = constants(problem)
     c0, c1, *_ = c
-    basis = orthonormal(p + 2, table)
+    basis = orthonormal(p + 2, moments)
     below = basis[p - 1] if p > 0 else acb_poly([])
     u, above = basis[p], basis[p + 1]
     xi_u = XI * u
     d_u = differential(c, u)
-    v = d_u - xi_u * (d_u[p + 1] / u[p])  # D u, brought back to the degree p
+    v = d_u - xi_u * (d_u[p + 1] / u[p])
     l_u = d_u + acb_poly([c0 + c1, -c1]) * u  # the whole operator L on u
-    sigmas = [pair(left, xi_u, table) for left in (below, u, above)]
-    sigmas += [pair(left, v, table) for left in (below, u)]
-    sigmas += [pair(left, l_u, table) for left in (below, u, above)]
+    sigmas = [pair(left, xi_u, moments) for left in (below, u, above)]
+    sigmas += [pair(left, v, moments) for left in (below, u)]
+    sigmas += [pair(left, l_u, moments) for left in (below, u, above)]
     return sigmas
 
 
-def expansion(problem: Problem, p: int, table: Sequence[acb]) -> list[acb]:
-    """Solve a linear system for the c_pk of Eq. 103b, without assuming orthogonality."""
-    u = orthonormal(p + 1, table)[p]
-    ys = normalised(problem, p, table)
+def expansion(problem: Problem, p: int, moments: Sequence[acb]) -> list[acb]:
+    """Solve u_p = Σ c_pk y_pk (Eq. 103b) for the c_pk, without assuming orthogonality."""
+    u = orthonormal(p + 1, moments)[p]
+    ys = normalised(problem, p, moments)
     rows = []  # an equation for each power of ξ
     for power in range(p + 1):
         rows.append([y[power] for y in ys])

@@ -2,6 +2,10 @@
 
 Such a function, a Gaussian in r or a bump, is only ever called at real points. As in `contours`,
 the variable is t = ξ/(1-ξ).
+
+A "size" is log10 of a modulus, and so are the errors, noise and tolerances below. A "kernel" is an
+analytic factor of the integrand, beside the function and the weight. A "piece" is an interval on
+which the function is not 0. It is cut into "panels", each with Chebyshev series of degree `count`.
 """
 
 import math
@@ -19,8 +23,9 @@ from ..numerics import quadrature
 from .contours import Weight
 
 Function = Callable[[acb], acb]
-#: Several functions of t, evaluated together, and their Chebyshev series.
+#: Several functions of t, evaluated together.
 Kernels = Callable[[acb], list[acb]]
+#: The Chebyshev coefficients of each of several functions.
 Series = list[list[acb]]
 
 #: A function is surveyed at distances r - r+ between these.
@@ -71,7 +76,10 @@ def _log_weight(weight: Weight, t: acb) -> acb:
 
 
 def geometric_grid(unit: float, step: float, farthest: float = FARTHEST) -> list[float]:
-    """List values of t that are `step` apart in log(r - r+). `unit` is r+ - r-."""
+    """List values of t that are `step` apart in log(r - r+), from NEAREST to `farthest`.
+
+    `unit` is r+ - r-, so that r - r+ = unit × t.
+    """
     count = round(math.log(farthest / NEAREST) / step)
     return [NEAREST * math.exp(k * step) / unit for k in range(count + 1)]
 
@@ -110,6 +118,7 @@ class Survey:
         self.unit = unit
         self.landmarks = landmarks
         grid = geometric_grid(unit, SURVEY_STEP)
+        #: The points that are added to the grid, to resolve the landmarks.
         self._marks = {t for t in _around(landmarks) if t > grid[0]}
         self.points = sorted({*grid, *self._marks})
         #: By point: log10 of the modulus, and the bits with which it was found.
@@ -133,6 +142,7 @@ class Survey:
 
     def _is_rough_at(self, t: float) -> bool:
         """Tell whether a high difference of the function at t shows the rounding of doubles."""
+        # A smooth function's difference of order ORDER goes as STEP^ORDER. Rounding is far larger.
         values = [self.function(t + (1 + arb(t)) * acb(k * STEP)) for k in range(ORDER + 1)]
         difference = acb(0)
         for k, value in enumerate(values):
@@ -146,13 +156,16 @@ class Survey:
         peak = max(sizes)
         if peak == -math.inf:
             return False
-        # Spread the probes evenly over the total variation of the modulus.
+        # Spread the probes evenly over the total variation of the modulus. Interval k runs from
+        # point k to point k + 1.
         moduli = [10 ** (size - peak) for size in sizes]
         changes = [abs(before - after) for before, after in pairwise(moduli)]
         *variation_so_far, variation = accumulate(changes)
-        steps = {bisect(variation_so_far, variation * (k + 0.5) / PROBES) for k in range(PROBES)}
+        probed_intervals = {
+            bisect(variation_so_far, variation * (k + 0.5) / PROBES) for k in range(PROBES)
+        }
         with working(PROBE_BITS):
-            for k in steps:
+            for k in probed_intervals:
                 larger_end = k + 1 if sizes[k + 1] > sizes[k] else k
                 if self._is_rough_at(self.points[larger_end]):
                     return True
@@ -163,9 +176,12 @@ class Survey:
         """Tell whether the function is 0 at every point."""
         return all(self._size(t) == -math.inf for t in self.points)
 
-    def _end(self, weight: Weight, digits: float, step: int) -> float | None:
-        """Find where the weighted function ends, from one in every `step` of the points."""
-        points = self.points[::-step][::-1]  # counted from the farthest, so that it is among them
+    def _end(self, weight: Weight, digits: float, stride: int) -> float | None:
+        """Find the t beyond which the weighted function is negligible, by every `stride`-th point.
+
+        Return None if that is too far out, or if only its arithmetic makes the function end.
+        """
+        points = self.points[::-stride][::-1]  # counted from the farthest, so that it is among them
         sizes = [self._size(t) for t in points]
         weighted = _weighted_sizes(weight, points, sizes)
         peak = max(weighted)
@@ -185,12 +201,12 @@ class Survey:
         """Find the t beyond which the weighted function is negligible, or None if there is none."""
         if weight.integer is not None and weight.integer < 0:  # only the residue at t = 0 counts
             return None
-        if self._end(weight, digits, step=GLANCE) is None:
+        if self._end(weight, digits, stride=GLANCE) is None:
             return None
-        return self._end(weight, digits, step=1)
+        return self._end(weight, digits, stride=1)
 
     def _edge(self, inside: float, outside: float) -> arb:
-        """Bisect for the last t at which the function is not 0."""
+        """Bisect for the last t at which the function is not 0, from `inside` to `outside`."""
         t_inside, t_outside = arb(inside), arb(outside)
         for _ in range(ctx.prec - EDGE_BITS):
             middle = ((t_inside + t_outside) / 2).mid()
@@ -215,11 +231,14 @@ class Survey:
         return sorted(stops)
 
     def pieces(self, end: float) -> Iterator[list[arb]]:
-        """Yield each interval up to `end` where f is not 0, as its ends and the breaks between."""
+        """Yield each interval up to `end` where the function is not 0, as [start, *breaks, stop].
+
+        The breaks are the peaks inside it, and the points beside landmarks.
+        """
         points, sizes = self.points, self.sizes
         breaks = sorted(self.peaks() | self._marks)
-        at_end = max(k for k, t in enumerate(points) if t <= end)
-        for is_zero, group in groupby(range(at_end + 1), lambda k: sizes[k] == -math.inf):
+        end_index = max(k for k, t in enumerate(points) if t <= end)
+        for is_zero, group in groupby(range(end_index + 1), lambda k: sizes[k] == -math.inf):
             if is_zero:
                 continue
             run = list(group)
@@ -227,7 +246,7 @@ class Survey:
             start, stop = arb(0), arb(end)
             if first > 0:
                 start = self._edge(points[first], points[first - 1])
-            if last < at_end:
+            if last < end_index:
                 stop = self._edge(points[last], points[last + 1])
             inside = [arb(t) for t in breaks if points[first] <= t < points[last]]
             yield [start, *inside, stop]
@@ -235,12 +254,15 @@ class Survey:
 
 @lru_cache(maxsize=16)
 def _nodes(count: int, precision: int) -> list[arb]:
-    """List the Chebyshev points from 1 down to -1. `precision` only keys the cache."""
+    """List the count + 1 Chebyshev points from 1 down to -1. `precision` only keys the cache."""
     return [(arb(k) / count).cos_pi().mid() for k in range(count + 1)]
 
 
 def _chebyshev(functions: Kernels, start: arb, stop: arb, count: int) -> Series:
-    """Interpolate at points that include both ends, so that no kink can hide beside one."""
+    """Expand each function on an interval, in a Chebyshev series of degree `count`.
+
+    The nodes include both ends, so that no kink can hide beside one.
+    """
     centre = (start + stop) / 2
     half = (stop - start) / 2
     inner = [(centre + half * node).mid() for node in _nodes(count, ctx.prec)[1:-1]]
@@ -249,7 +271,8 @@ def _chebyshev(functions: Kernels, start: arb, stop: arb, count: int) -> Series:
     for column in zip(*rows, strict=True):
         values = [value.mid() for value in column]
         # A Chebyshev series is the Fourier series of the values, there and back.
-        spectrum = acb.dft(values + values[-2:0:-1])
+        way_back = values[-2:0:-1]  # without the two ends
+        spectrum = acb.dft(values + way_back)
         series = [(term / count).mid() for term in spectrum[: count + 1]]
         series[0] /= 2
         series[-1] /= 2
@@ -258,14 +281,15 @@ def _chebyshev(functions: Kernels, start: arb, stop: arb, count: int) -> Series:
 
 
 def _largest(expansions: Series, first: int = 0) -> float:
-    """Find log10 of the largest coefficient, from the `first` of each series on."""
+    """Find log10 of the largest modulus in some lists, from the index `first` of each on."""
     return max(magnitude(term) for series in expansions for term in series[first:])
 
 
 def _noise(expansions: Series) -> float:
-    """Find log10 of the level at which some series have stopped falling, or else infinity."""
+    """Find log10 of the level at which some series have stopped falling, or ∞ if they have not."""
     later_half = _largest(expansions, len(expansions[0]) // 2)
-    if later_half < _largest(expansions, -TAIL) + FLAT:
+    last_terms = _largest(expansions, -TAIL)
+    if later_half < last_terms + FLAT:
         return later_half
     return math.inf
 
@@ -276,26 +300,28 @@ def _power_of_ten(exponent: float) -> arb:
 
 
 def _from_horizon(weight: Weight, series: list[acb], stop: arb) -> acb:
-    """Integrate t^B0 times a series on 0 ≤ t ≤ stop, term by term in powers of t."""
+    """Integrate t^B0 times a Chebyshev series on 0 ≤ t ≤ stop, term by term in powers of t."""
     with working(ctx.prec + 3 * len(series)):  # the powers cancel this much
         x = acb_poly([-1, 2])  # the Chebyshev variable, as a polynomial in t / stop
         old = now = acb_poly([])
-        for coefficient in series[:0:-1]:  # Clenshaw's recurrence
+        for coefficient in series[:0:-1]:  # Clenshaw's recurrence, from the last term down to T_1
             old, now = now, 2 * x * now - old + coefficient
-        powers = x * now - old + series[0]
+        in_powers = x * now - old + series[0]
         total = acb(0)
-        for k, coefficient in enumerate(powers.coeffs()):
+        for k, coefficient in enumerate(in_powers.coeffs()):
             total += coefficient / (weight.b0 + k + 1)
         return total * acb(stop) ** (weight.b0 + 1)
 
 
 def _above_noise(weight: Weight, series: list[acb], stop: arb, noise: float) -> acb:
-    """Integrate as `_from_horizon` does, less the terms that are noise. The radius is their effect.
+    """Integrate as `_from_horizon` does, after dropping the series' last terms below 10^`noise`.
 
-    If Re B0 < -1, each term counts for more than the one before, so the first lost one is taken.
+    The radius is the effect of that noise on T_0, and on the first term that is lost. The latter
+    matters if Re B0 < -1, where each term counts for more than the one before.
     """
     while len(series) > 1 and magnitude(series[-1]) <= noise:
         series.pop()
+    # These two Chebyshev series have one term each.
     constant = [acb(1)]
     first_lost = [acb(0)] * len(series) + [acb(1)]
     gain = sum(abs(_from_horizon(weight, term, stop)) for term in (constant, first_lost))
@@ -305,7 +331,10 @@ def _above_noise(weight: Weight, series: list[acb], stop: arb, noise: float) -> 
 def _at_horizon(
     weight: Weight, survey: Survey, kernels: Kernels, stop: arb, count: int, digits: float
 ) -> tuple[list[acb], arb]:
-    """Integrate from t = 0, as far as one series reaches. Return the integrals, and that end."""
+    """Integrate each kernel × function × weight from t = 0, as far as one series holds `digits`.
+
+    `stop` is tried first, and halved on failure. Return the integrals, and the t that they reach.
+    """
 
     def factors(t: acb) -> list[acb]:
         """Evaluate each kernel times the weight, without its t^B0."""
@@ -313,6 +342,7 @@ def _at_horizon(
         return [kernel * smooth_weight for kernel in kernels(t)]
 
     def smooth(t: acb) -> list[acb]:
+        """Evaluate each whole integrand, without its t^B0."""
         if t == 0:  # log t has no value there, so take 2^-precision
             t = acb((1, -ctx.prec))
         value = survey.function(t)
@@ -322,6 +352,7 @@ def _at_horizon(
         expansions = _chebyshev(smooth, arb(0), stop, count)
         tolerance = _largest(expansions) - digits
         noise = _noise(expansions)
+        # Noise is harmless if it lies about `digits` below the function's peak, times the factors.
         harmless_noise = max(survey.sizes) + _largest([factors(acb(stop))]) - digits + FLAT
         ends_in_noise = noise <= harmless_noise
         if ends_in_noise or _largest(expansions, -TAIL) <= tolerance:
@@ -334,7 +365,7 @@ def _at_horizon(
 
 
 def _cut_up(breaks: list[arb]) -> Iterator[tuple[arb, arb]]:
-    """Yield panels between some points, each of which ends by twice its start."""
+    """Yield panels (start, stop) that cover the gaps between `breaks`, with stop ≤ 2 × start."""
     for start, stop in pairwise(breaks):
         while 2 * start < stop:
             yield start, 2 * start
@@ -348,7 +379,10 @@ def _mean(series: list[acb]) -> acb:
 
 
 def _gain(weight: Weight, kernels: Kernels, *points: arb) -> float:
-    """Find log10 of the most by which the function is multiplied at some points, per log t."""
+    """Find log10 of the largest |kernel × weight × t| at some values of t.
+
+    It turns an error in the function into an error in the integral, for each unit of log t.
+    """
     return max(
         _largest([kernels(t)]) + magnitude(_log_weight(weight, t).exp() * t)
         for t in map(acb, points)
@@ -379,13 +413,16 @@ def _panel(
 
 
 def _edge_errors(
-    weight: Weight, function: Function, kernels: Kernels, breaks: list[arb], floor: float
+    weight: Weight, function: Function, kernels: Kernels, breaks: list[arb], noise_floor: float
 ) -> Iterator[float]:
-    """Yield log10 of what may be lost past each end of a piece, if its zeros may be rounding."""
+    """Yield log10 of what may be lost past each end of a piece, where its zeros may be rounding.
+
+    They may be, if the function is below 10^`noise_floor` at that end. `breaks` are the piece's.
+    """
     for edge in (breaks[0], breaks[-1]):
         if edge != 0:
             size = magnitude(function(acb(edge)))
-            if size < floor:
+            if size < noise_floor:
                 yield size + _gain(weight, kernels, edge, min(edge, arb(1)))
 
 
@@ -399,15 +436,15 @@ def integrate(
     `digits` of the function's largest value is let be, and the radii estimate its effect.
     """
     function = survey.function
-    count = 2 * round(effort / 2) + 24
-    floor = max(survey.sizes) - digits + FLAT
+    count = 2 * round(effort / 2) + 24  # the degree of each series, which is even
+    noise_floor = max(survey.sizes) - digits + FLAT  # the function may have noise of this size
     near_horizon = [acb(0) for _ in kernels(acb(1))]
     pending: list[_Panel] = []
     errors: list[float] = []  # log10 of each
 
     # Cover each piece on which the function is not 0.
     for breaks in survey.pieces(end):
-        errors += _edge_errors(weight, function, kernels, breaks, floor)
+        errors += _edge_errors(weight, function, kernels, breaks, noise_floor)
         if breaks[0] == 0:
             trial_stop = min(arb(HORIZON_PANEL), breaks[1])
             near_horizon, reached = _at_horizon(weight, survey, kernels, trial_stop, count, digits)
@@ -415,17 +452,19 @@ def integrate(
         for start, stop in _cut_up(breaks):
             pending.append(_panel(weight, function, kernels, start, stop, count))
     panel_sizes = [_largest(panel.expansions) for panel in pending]
-    scale = max([_largest([near_horizon]), *panel_sizes])
+    log_scale = max([_largest([near_horizon]), *panel_sizes])
 
     # Accept or halve each panel. The worst goes first, so that a pole is soon found.
     parts = [near_horizon]
     while pending:
         pending.sort(key=lambda panel: panel.error)
         start, stop, expansions, error = pending.pop()
-        relative_error = error - scale
+        relative_error = error - log_scale
         is_accurate = not relative_error > -digits  # it is NaN if every integrand is 0
-        is_pole = stop - start < stop / 2**POLE_DEPTH and relative_error > -POLE_DEPTH / 8
-        if is_accurate or _noise(expansions) < floor + _gain(weight, kernels, start, stop):
+        is_tiny = stop - start < stop / 2**POLE_DEPTH
+        is_pole = is_tiny and relative_error > -POLE_DEPTH / 8
+        # A panel is also accepted if its series has fallen to the function's own noise.
+        if is_accurate or _noise(expansions) < noise_floor + _gain(weight, kernels, start, stop):
             parts.append([_mean(series) for series in expansions])
             errors.append(error)
         elif is_pole or len(pending) > MOST_PANELS:

@@ -1,7 +1,11 @@
 """The second routes to ringdown: quadrature for an amplitude, and collocation for the waveform.
 
-Both work in ξ, with the constants of Leaver's recurrence. In the minimal gauge the pencil is
-z^κ P(ω) z^-κ, with κ = 1 - 4iω and z = r/(r - r-). On the paper's slices z = 1.
+Both work in ξ, with the constants of Leaver's recurrence. The "pencil" P(ω) is Teukolsky's operator
+on the paper's slices, a quadratic in ω. In the minimal gauge the pencil is z^κ P(ω) z^-κ, with
+κ = 1 - 4iω and z = r/(r - r-). On the paper's slices z = 1.
+
+The data are the field f and its rate g at τ = 0, along the spherical harmonic Y_j. S is a mode's
+spheroidal harmonic, and u = cos θ.
 """
 
 import math
@@ -56,6 +60,7 @@ class Pencil:
         self.dz = self.z[1]
         samples = [self._at_frequency(slices, omega) for omega in (-1, 0, 1)]
         firsts, zeroths = zip(*samples, strict=True)
+        #: Each lists three polynomials in ξ: the coefficients of 1, ω and ω².
         self.first = _by_powers(*firsts)
         self.zeroth = _by_powers(*zeroths)
 
@@ -80,6 +85,7 @@ class Pencil:
 
 def _times_u(matrix: spherical.Matrix, vector: list[acb]) -> list[acb]:
     """Multiply a sum of spherical harmonics by u = cos θ, which is tridiagonal in them."""
+    # Padding puts entry k of the vector at v[k + 1], between its neighbours v[k] and v[k + 2].
     v = [acb(0), *vector, acb(0)]
     below, diagonal, above = [arb(0), *matrix.e], matrix.d, matrix.e
     return [
@@ -103,7 +109,10 @@ def angular_means(problem: Spheroid, seed: AngularSeed, j: float, digits: int) -
 
 
 class Projector:
-    """The kernels that take initial data to a mode's amplitude, under `weight`, without a norm."""
+    """The kernels that take initial data to a mode's amplitude.
+
+    The amplitude is `residue` times the integral of kernel × data against `weight`, for f and g.
+    """
 
     def __init__(self, slices: Slices, problem: Problem, separation: acb, means: list[acb]) -> None:
         """Prepare a mode that is known to `profile_bits`. `means` holds ∫ S u^k Y_j du."""
@@ -125,10 +134,13 @@ class Projector:
         self._quadratic = zeroth_quadratic * overlap + z_squared * (a * a * mean_u_squared)
 
     def kernels(self, t: acb) -> tuple[acb, acb]:
-        """Evaluate the kernels of f and of g. The derivative of f is moved over by parts."""
+        """Evaluate the kernels of the data f and g, at t = ξ/(1-ξ).
+
+        The pencil's term in ∂ξ f is integrated by parts, so that no derivative of f is needed.
+        """
         one_plus_t = 1 + t  # which is 1 / (1 - ξ)
         xi = (t / one_plus_t).mid()
-        value, slope = self.profile.state(t)
+        value, slope = self.profile.state(t)  # of the mode, in t; dt/dξ = (1 + t)²
         z, dz = self.pencil.z(xi), self.pencil.dz
         kappa = 1 - 4 * I * self.omega
         gauge = z ** (-kappa - 1)
@@ -149,7 +161,10 @@ class Projector:
 def residue(
     slices: Slices, problem: Problem, separation: acb, means: list[acb], points: int
 ) -> acb:
-    """Compute f(1) / ⟨F|P'(ω) F⟩ by quadrature. `means` holds ∫ S u^k S du."""
+    """Compute f(1) / ⟨F|P'(ω) F⟩ by quadrature, for the mode F = f(ξ) S(u) on the paper's slices.
+
+    `means` holds ∫ S u^k S du for k = 0, 1 and 2. Each panel of the contour has `points` nodes.
+    """
     pencil = Pencil(replace(slices, is_minimal=False))
     profile = PatchedSolution(problem, separation)
     a = slices.spin()
@@ -173,13 +188,16 @@ def residue(
     eq = Teukolsky(slices.s, slices.m, a, omega, separation)
     r_in, _ = eq.ingoing(MATCH)
     r_up, _ = eq.outgoing(MATCH)
-    reflection = r_in / r_up
+    in_over_up = r_in / r_up
     phase = (2 * omega - slices.m * a / (2 + 2 * delta)) * (1 + delta + 2 * delta.log())
-    return reflection * (I * phase).exp() / (2 * delta * norm)
+    return in_over_up * (I * phase).exp() / (2 * delta * norm)
 
 
 def _radial_matrices(slices: Slices, size: int) -> tuple[list[acb], list[Any]]:
-    """Collocate the pencil's radial part by powers of ω. Return the points, and three matrices."""
+    """Collocate the pencil's radial part at `size` Chebyshev points in 0 ≤ ξ ≤ 1.
+
+    Return the points, and the matrices that multiply 1, ω and ω².
+    """
     import numpy as np
 
     # Chebyshev points from 0 to 1, and the barycentric formula for d/dξ on them
@@ -195,20 +213,20 @@ def _radial_matrices(slices: Slices, size: int) -> tuple[list[acb], list[Any]]:
         return np.diag([complex(polynomial(point) / pencil.z(point) ** power) for point in points])
 
     static, linear, quadratic = (
-        over_z(first, 1) @ derivative + over_z(zeroth, 2)
+        over_z(first, power=1) @ derivative + over_z(zeroth, power=2)
         for first, zeroth in zip(pencil.first, pencil.zeroth, strict=True)
     )
-    static = static + over_z(SECOND, 0) @ derivative @ derivative
+    static = static + over_z(SECOND, power=0) @ derivative @ derivative
     return points, [static, linear, quadratic]
 
 
 def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
-    """Build the pencil's angular part by powers of ω, in the spherical harmonics of some l."""
+    """Build the pencil's angular matrices for 1, ω and ω², in the spherical harmonics `degrees`."""
     import numpy as np
 
     chosen = [position(slices.s, l, slices.m) for l in degrees]
     matrix = spherical.Matrix(slices.s, slices.m, chosen[-1] + 1)
-    above = np.diag([*map(float, matrix.e[:-1])], 1)
+    above = np.diag([*map(float, matrix.e[:-1])], k=1)  # the band above the diagonal of u
     u = np.diag([*map(float, matrix.d)]) + above + above.T
     a = float(slices.a)
     static = -np.diag(matrix.base)
@@ -219,7 +237,11 @@ def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
 
 
 def _generator(slices: Slices, size: int, degrees: Sequence[float]) -> tuple[list[acb], Any]:
-    """Collocate the pencil at Chebyshev points, the last at ξ = 1. Return them, and d/dτ."""
+    """Collocate the pencil at `size` Chebyshev points, the last at ξ = 1, and at some degrees l.
+
+    Return the points, and the matrix d/dτ. It acts on a state that holds the field and then its
+    rate, each listed by point and, within a point, by degree.
+    """
     import numpy as np
 
     points, radial_parts = _radial_matrices(slices, size)
@@ -236,7 +258,10 @@ def _generator(slices: Slices, size: int, degrees: Sequence[float]) -> tuple[lis
 
 @lru_cache(maxsize=8)
 def _propagator(slices: Slices, size: int, reach: int, step: float) -> tuple[list[acb], Any]:
-    """Return the collocation points, and the matrix that advances a state by `step` in τ."""
+    """Return the collocation points, and the matrix that advances a state by `step` in τ.
+
+    `size` counts the points, and `reach` the degrees l that are kept on each side of j.
+    """
     from scipy.linalg import expm
 
     points, generator = _generator(slices, size, slices.degrees(reach))
@@ -246,14 +271,19 @@ def _propagator(slices: Slices, size: int, reach: int, step: float) -> tuple[lis
 def waveform(
     slices: Slices, data: Sequence[Sequence[Exact]], time: float, size: int, reach: int
 ) -> dict[float, complex]:
-    """Evolve the polynomials f and g by a matrix exponential, and give the signal for each l."""
+    """Evolve the data by a matrix exponential, and give the field at infinity at `time`, by l.
+
+    `data` holds the coefficients of the polynomials f and g. `size` counts the collocation points,
+    and `reach` the degrees l that are kept on each side of j.
+    """
     import numpy as np
 
     degrees = slices.degrees(reach)
     steps = math.ceil(time)
     values = []  # of f at each point, and then of g
     with working(COLLOCATION_BITS):
-        points, propagator = _propagator(slices, size, reach, time / (steps or 1))
+        step = time / (steps or 1)  # at time 0 there are no steps
+        points, propagator = _propagator(slices, size, reach, step)
         pencil = Pencil(slices)
         for coefficients in data:
             datum = pencil.datum(coefficients)

@@ -1,4 +1,9 @@
-"""Solutions of differential equations by series in other variables than the reference's."""
+"""Solutions of differential equations by series in other variables than the reference's.
+
+An `equation` is three polynomials (p0, p1, p2), for p0 y + p1 y' + p2 y'' = 0. In the recurrence of
+a series, `zeroth`, `first` and `second` hold their coefficients: entry j acts on the term that lies
+j places back. The recurrence's `span` is the largest such j.
+"""
 
 import cmath
 import math
@@ -44,14 +49,17 @@ def local_terms(
     span = max(p2.degree(), p1.degree() + 1, p0.degree() + 2) - order  # of the recurrence
 
     def scaled(p: acb_poly, lag: int) -> list[acb]:
-        """List p's coefficients by how far back in the recurrence they act, times powers of x."""
+        """List p's coefficient that acts j terms back, times x^j, for each j up to the span.
+
+        `lag` is 2 less the order of the derivative of y that p multiplies.
+        """
         coefficients = []
         for j in range(span + 1):
             power = j + order - lag
             coefficients.append((p[power] * x**j).mid() if power >= 0 else acb(0))
         return coefficients
 
-    second, first, zeroth = scaled(p2, 0), scaled(p1, 1), scaled(p0, 2)
+    second, first, zeroth = scaled(p2, lag=0), scaled(p1, lag=1), scaled(p0, lag=2)
 
     def factor(j: int, n: int) -> acb:
         """Compute the factor of term n in the equation for term n + j."""
@@ -74,6 +82,7 @@ def local_terms(
 
 def _sum(equation: Sequence[acb_poly], order: int, rho: acb, start: list[acb], x: acb) -> State:
     """Sum the series of `local_terms`, to give y and y' divided by x^ρ."""
+    # With the terms as its coefficients, a polynomial's value at 1 is Σ t_n and its slope Σ n t_n.
     terms = acb_poly(local_terms(equation, order, rho, start, x))
     value = terms(1)
     slope = (rho * value + terms.derivative()(1)) / x
@@ -90,7 +99,8 @@ def _towards(x: acb, end: acb, stride: float) -> acb:
 
 def _taylor_step(equation: Sequence[acb_poly], x: acb, state: State, ahead: acb) -> State:
     """Carry a solution and its slope from the ordinary point x to a point nearby."""
-    return _sum(centred_at(equation, x), 0, acb(0), list(state), (ahead - x).mid())
+    about_x = centred_at(equation, x)
+    return _sum(about_x, order=0, rho=acb(0), start=list(state), x=(ahead - x).mid())
 
 
 def heunc(parameters: Sequence[acb], z: acb) -> State:
@@ -106,16 +116,16 @@ def heunc(parameters: Sequence[acb], z: acb) -> State:
     p2 = w * minus * plus**4
     if z == 0:  # the equation at w = 0 gives the slope
         return acb(1), -p0[0] / (4 * p1[0])
-    point = (z / (1 + (1 - z).sqrt()) ** 2).mid()
-    value, slope_in_w = _sum((p0, p1, p2), 1, acb(0), [acb(1)], point)
-    slope = slope_in_w * (1 + point) ** 3 / (4 * (1 - point))
+    w_at_z = (z / (1 + (1 - z).sqrt()) ** 2).mid()
+    value, slope_in_w = _sum((p0, p1, p2), order=1, rho=acb(0), start=[acb(1)], x=w_at_z)
+    slope = slope_in_w * (1 + w_at_z) ** 3 / (4 * (1 - w_at_z))  # times dw/dz
     return value, slope
 
 
 def heun_along_ray(
     equation: Sequence[acb_poly], singular: Sequence[acb], rho: acb, z: acb
 ) -> State:
-    """Continue z^ρ (1 + …) straight from 0 to z, where p0 y + p1 y' + p2 y'' = 0.
+    """Continue the solution y = z^ρ (1 + …) of an equation straight from 0 to z. Return (y, y').
 
     `singular` lists the zeros of p2 other than 0.
     """
@@ -135,7 +145,7 @@ def heun_along_ray(
         return acb(1), -p0[0] / p1[0]
     z = z.mid()
     x = _towards(acb(0), z, stride(acb(0), singular))
-    value, slope = _sum(equation, 1, rho, [acb(1)], x)
+    value, slope = _sum(equation, order=1, rho=rho, start=[acb(1)], x=x)
     state = value * x**rho, slope * x**rho
     for _ in range(MAX_TERMS // 10):
         if x == z:
@@ -147,7 +157,10 @@ def heun_along_ray(
 
 
 def heun(parameters: Sequence[acb], z: acb, is_second: bool) -> State:
-    """Solve the confluent Heun equation, given five parameters, or the general one, given six."""
+    """Solve the confluent Heun equation, given five parameters, or the general one, given six.
+
+    Return (y, y') at z, for the solution with y(0) = 1, or if `is_second` for z^(1-γ) (1 + …).
+    """
     x = acb_poly([0, 1])
     if len(parameters) == 5:
         q, alpha, gamma, delta, epsilon = parameters
@@ -210,14 +223,15 @@ class Teukolsky:
         end = acb(rational(r)).mid()
         width = self.outer - self.inner
         k = self.omega - self.m * self.a / (2 * self.outer)  # ω - m Ω_H
-        rho = -self.s - 2j * k * self.outer / width
+        rho = -self.s - 2j * k * self.outer / width  # R_in goes as (r - r+)^ρ
         # The series is summed at r+ + x: well within its radius r+ - r-, and short of the end.
         x = acb(min(0.3 * float(width), float((end.real - self.outer) / 2)))
         # R_in → Δ^-s exp(-ik r*), with Δ and r* in their limiting forms at the horizon.
         logs = self.outer * (x / 2).log() - self.inner * (width / 2).log()
         tortoise = self.outer + 2 * logs / width
         scale = (width * x) ** -self.s * (-1j * k * tortoise).exp()
-        value, slope = _sum(centred_at(self.equation, acb(self.outer)), 2, rho, [acb(1)], x)
+        about_horizon = centred_at(self.equation, acb(self.outer))
+        value, slope = _sum(about_horizon, order=2, rho=rho, start=[acb(1)], x=x)
         start = (self.outer + x).mid()
         return self.walk(start, (scale * value, scale * slope), end)
 
@@ -235,15 +249,15 @@ class Teukolsky:
         zeroth = [_coefficient(q0, span - j - 2) for j in range(span + 1)]
 
         tiny = arb(2) ** -ctx.prec
-        terms = deque([acb(1)], maxlen=span)
-        value = acb(1)
-        slope = sigma
+        terms = deque([acb(1)], maxlen=span)  # the latest t_n = c_n / r^n
+        value = acb(1)  # Σ t_n
+        slope = sigma  # Σ (σ - n) t_n
         for n in range(1, int(2 * abs(complex(iw * r)))):  # later terms grow again
             earlier = acb(0)
             for j in range(1, len(terms) + 1):
                 k = sigma - (n - j)
                 earlier += ((second[j] * (k - 1) + first[j]) * k + zeroth[j]) * terms[-j] / r**j
-            terms.append((earlier / (2 * n * iw)).mid())
+            terms.append((earlier / (2 * n * iw)).mid())  # t_n itself has the factor -2iωn
             value += terms[-1]
             slope += (sigma - n) * terms[-1]
             if sum(abs(term) for term in terms) < tiny:
@@ -252,7 +266,10 @@ class Teukolsky:
         return None
 
     def outgoing(self, r: Fraction) -> State:
-        """Compute R_up and its slope, from the asymptotic series at a complex r where it decays."""
+        """Compute R_up and dR_up/dr at r.
+
+        The asymptotic series is summed at a far, complex radius, and then walked back to r.
+        """
         end = acb(rational(r)).mid()
         omega = complex(self.omega)
         fastest_decay = cmath.phase(1j / omega)
@@ -289,7 +306,7 @@ class Teukolsky:
             for j in range(1, min(n, span) + 1):
                 earlier += factor(j, n - j) * terms[-j] / far**j
             terms.append((-earlier / factor(0, n)).mid())
-        series = acb_poly(terms)
+        series = acb_poly(terms)  # at 1, its value is Σ t_n and its slope Σ n t_n
         value = series(1)
         slope = (sigma * value - series.derivative()(1)) / far
         scale = far**sigma
@@ -300,7 +317,8 @@ class Master(Teukolsky):
     """The Regge-Wheeler equation of a spin s in r itself, or for s = None Zerilli's equation."""
 
     def __init__(self, s: int | None, l: int, omega: acb) -> None:
-        super().__init__(0, 0, arb(0), omega, acb(0))
+        # Take Schwarzschild's horizons from Teukolsky, and then replace the equation.
+        super().__init__(s=0, m=0, a=arb(0), omega=omega, separation=acb(0))
         self.fall = 0
         r = acb_poly([0, 1])
         # The potential is (r - 2) × numerator / (r⁴ × denominator).
@@ -326,7 +344,7 @@ def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
     _, c0 = series.alpha
     fewest_terms = 4 - complex(c0).real
     tiny = arb(2) ** -ctx.prec
-    old, now = acb(0), acb(1)
+    old, now = acb(0), acb(1)  # the terms a_(n-1) ξ^(n-1) and a_n ξ^n
     total = now
     for n in range(MAX_TERMS):
         alpha, beta, gamma = series.row(n)

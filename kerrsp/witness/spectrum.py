@@ -17,7 +17,10 @@ STEP_SHARE = 0.7
 
 
 def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None = None) -> acb:
-    """Find the radial eigenvalue beside a close seed, at the working precision."""
+    """Find the radial eigenvalue beside a close seed, at the working precision.
+
+    The fraction is summed to `goal` digits, or else cut at the depth `size`, with no tail.
+    """
 
     def band(separation: acb) -> tuple[list[acb], list[acb]]:
         series = recurrence_of(problem, separation)
@@ -31,6 +34,6 @@ def eigenvalue(problem: Problem, seed: RadialSeed, goal: int, size: int | None =
 
     start = seed.value + SEED_SHIFT
     root = roots.secant(residual, start, FIRST_STEP, STEP_SHARE * goal, floor=True)
-    if size is None:
+    if size is None:  # a fraction that is cut short may rightly move the root far
         seed.check(root)
     return root

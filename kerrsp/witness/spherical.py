@@ -2,6 +2,9 @@
 
 It is well conditioned, so it carries the label l from c = 0. It shares no formula with the Jacobi
 method, so it is also the second route. See Cook and Zalutskiy, arXiv:1410.7698.
+
+A `vector` holds a harmonic's coefficients, from the lowest l up. Row k of `bands` holds the matrix
+entries (k, k), (k, k+1) and (k, k+2), called "diagonal", "near" and "far".
 """
 
 import math
@@ -20,6 +23,7 @@ class Matrix:
     """The angular matrix diag(A at c = 0) - c² u² + 2cs u, where u = cos θ is tridiagonal."""
 
     def __init__(self, s: float, m: float, rows: int) -> None:
+        """Tabulate u and u² between the first `rows` spherical harmonics of the given s and m."""
         self.s = s
         self.rows = rows
         lowest = max(abs(m), abs(s))
@@ -106,7 +110,7 @@ def _dot(left: list[acb], right: list[acb]) -> acb:
 
 def _rayleigh_quotient(bands: list[list[acb]], vector: list[acb]) -> acb:
     """Compute the Rayleigh quotient vᵀ M v / vᵀ v."""
-    v = [*vector, acb(0), acb(0)]
+    v = [*vector, acb(0), acb(0)]  # padded, for the bands of the last two rows
     # By symmetry, the bands above the diagonal count twice in place of those below.
     image = [
         diagonal * v[k] + 2 * (near * v[k + 1] + far * v[k + 2])
@@ -116,14 +120,17 @@ def _rayleigh_quotient(bands: list[list[acb]], vector: list[acb]) -> acb:
 
 
 def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[acb, list[acb]]:
-    """Refine an eigenpair by Rayleigh quotient iteration, keeping Σ v² = 1 and the sign of v."""
+    """Refine a rough eigenvector by Rayleigh quotient iteration, and return the eigenpair (A, v).
+
+    It ends when A moves by less than 10^-digits. v has Σ v² = 1, and keeps the sign of `vector`.
+    """
     vector = resized(vector, len(bands))
     value = _rayleigh_quotient(bands, vector)
     for _ in range(MOST_ITERATIONS):
         new = _solve(bands, value, vector)
         square = _dot(new, new)
         overlap = _dot(new, vector)
-        step = (overlap / square).mid()
+        step = (overlap / square).mid()  # the new vector's Rayleigh quotient, less `value`
         # This is ±1/√square, with the sign that keeps the new vector beside the old.
         scale = step / (step * overlap).mid().sqrt()
         value = (value + step).mid()
@@ -136,7 +143,7 @@ def refine(bands: list[list[acb]], vector: list[acb], digits: float) -> tuple[ac
 def eigenvalue_near(
     s: float, l: float, m: float, c: acb, guess: acb, digits: float, rows: int | None = None
 ) -> acb:
-    """Find the eigenvalue A beside a close guess."""
+    """Find the eigenvalue A beside a close guess, to `digits`. `rows` fixes the matrix's size."""
     if c == 0:
         return acb((l - s) * (l + s + 1))
     size = rows or rows_needed(s, l, m, abs(complex(c)), digits)
@@ -147,7 +154,7 @@ def eigenvalue_near(
 
 def _pair_near(bands: list[list[acb]], guess: acb, digits: float) -> tuple[acb, list[acb]]:
     """Find the eigenpair beside a guess for A. Inverse iteration gives the first vector."""
-    vector = [acb(1) / (k + 1) for k in range(len(bands))]
+    vector = [acb(1) / (k + 1) for k in range(len(bands))]  # a start with a part along every row
     for _ in range(2):
         vector = _solve(bands, guess, vector)
     scale = 1 / _dot(vector, vector).sqrt()
@@ -158,7 +165,10 @@ def _pair_near(bands: list[list[acb]], guess: acb, digits: float) -> tuple[acb, 
 def eigenpair(
     problem: Spheroid, seed: AngularSeed, digits: float, rows: int | None = None
 ) -> tuple[acb, list[acb]]:
-    """Solve for the eigenvalue A that l names, and its unit eigenvector."""
+    """Solve for the eigenvalue A that l names, and its unit eigenvector.
+
+    `rows` fixes the size of the matrix. Without it, an A that has left the seed is refused.
+    """
     s, l, m = problem.s, problem.l, problem.m
     c = problem.c.ball().mid()
     if c == 0:
@@ -174,7 +184,7 @@ def eigenpair(
 
 def harmonic(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
     """Compute S(u) as a sum of spin-weighted spherical harmonics."""
-    _, vector = eigenpair(problem, seed, 2 * digits)  # it has half the digits of its eigenvalue
+    _, vector = eigenpair(problem, seed, 2 * digits)  # a vector has half its eigenvalue's digits
     return synthesis(problem, vector, u)
 
 
@@ -199,9 +209,9 @@ def polynomial(problem: Spheroid, vector: list[acb]) -> acb_poly:
     matrix = Matrix(problem.s, problem.m, len(vector))
     alpha, beta = exponents(problem.s, problem.m)
     total = acb_poly([])
-    # The harmonics obey e_l Y_(l+1) = (u - d_l) Y_l - e_(l-1) Y_(l-1). `below` is the last term.
-    below = acb_poly([])
-    now = acb_poly([_norm(0, alpha, beta)])
+    # The harmonics obey e_l Y_(l+1) = (u - d_l) Y_l - e_(l-1) Y_(l-1).
+    below = acb_poly([])  # e_(l-1) Y_(l-1)
+    now = acb_poly([_norm(0, alpha, beta)])  # Y_l
     for coefficient, d, e in zip(vector, matrix.d, matrix.e, strict=False):
         total += now * coefficient
         above = (acb_poly([-d, 1]) * now - below) * (1 / e)
@@ -223,7 +233,7 @@ def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> lis
     values = []
     for u in points:
         total = 0j
-        below = 0.0
+        below = 0.0  # e_(l-1) Y_(l-1), while `now` is Y_l
         now = first_norm * (1 - u) ** (alpha / 2) * (1 + u) ** (beta / 2)
         for coefficient, d, e in rows:
             total += coefficient * now
@@ -245,6 +255,7 @@ def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: in
         if n > 0:
             lowered = u.jacobi_p(n - 1, alpha + 1, beta + 1)
             slope += coefficient * (n + alpha + beta + 1) * lowered / 2
+    # S = value × north^α × south^β, to which the product rule applies.
     north = (1 - u).sqrt()
     south = (1 + u).sqrt()
     total = slope * north**alpha * south**beta
@@ -257,7 +268,10 @@ def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: in
 
 
 def mixing(problem: Spheroid, seed: AngularSeed, l: float, j: float, digits: int) -> acb:
-    """Compute entry j of the eigenvector, scaled to unit length with its entry l positive."""
+    """Compute the harmonic's coefficient of the spherical harmonic of degree j.
+
+    The coefficients are scaled to Σ |v|² = 1, with that of degree l real and positive.
+    """
     s, m = problem.s, problem.m
     if problem.c.ball().is_zero():
         return acb(1 if j == l else 0)

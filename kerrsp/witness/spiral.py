@@ -3,6 +3,9 @@
 With v = -log z and y = e^(-x0 v), the path is t = ξ/(1-ξ) = -x2 y / (1 - y). Logarithms are
 continued along it in closed form. It gives the scalar product only if it does not wind round
 t = -1.
+
+The path comes in from t = ∞ at v = 0, and ends at t = 0 as v → ∞. On it 1 + t = (1 - w)/(1 - y),
+with w = (1 + x2) y. The constants K0 and K2 set its shape.
 """
 
 import cmath
@@ -35,7 +38,7 @@ _INSTEAD = "use Tricomi's U or the contour, which both work here"
 
 
 def coordinates(b0: Any, b2: Any, k0: Any, k2: Any) -> tuple[Any, Any]:
-    """Compute the spiral's parameters x0 and x2 (Eqs. 38 and 40)."""
+    """Compute the spiral's x0 and x2 (Eqs. 38 and 40), in doubles or in balls."""
     shifted = b0.real + 1
     if shifted > 0:
         sign = 1
@@ -67,10 +70,11 @@ class Spiral:
         principal_angle = (-weight.b2).arg()
         turns = round((weight.direction() + float(principal_angle.mid())) / (2 * math.pi))
         self.log_scale += acb(0, 2 * arb.pi() * turns - principal_angle)
-        # log(1 - w), w = (1 + x2) y, is principal for |w| < 1, and log(-w) + log(1 - 1/w) before.
+        # |w| falls as v grows. Once |w| < 1, log(1 - w) is principal. Before that it is
+        # log(-w) + log(1 - 1/w), with the log(-w) that is principal where the two forms meet.
         self.log_w = (1 + x2).log()  # at v = 0
         self.switch = (self.log_w.real / x0.real).mid()  # the v at which |w| = 1
-        self.log_minus_w = acb(0)
+        self.log_minus_w = acb(0)  # at v = 0; unused if |w| < 1 throughout
         if self.switch > 0:
             w_at_switch = (self.log_w - x0 * self.switch).exp()
             self.log_minus_w = (-w_at_switch).log() + x0 * self.switch
@@ -84,8 +88,9 @@ class Spiral:
 
     def winding(self) -> int:
         """Count the path's windings round t = -1. Only 0 gives the scalar product."""
-        far = self._log_numerator(acb(0)) - self.log_scale
-        return round(float(far.imag.mid()) / (2 * math.pi))
+        # At v = 0, 1 - w and -x2 are equal, so their continued logarithms differ by whole turns.
+        log_difference = self._log_numerator(acb(0)) - self.log_scale
+        return round(float(log_difference.imag.mid()) / (2 * math.pi))
 
     def _panel_length(self, v: float) -> float:
         """Choose a panel's length at v, from the singularities and the change of the weight."""
@@ -98,6 +103,7 @@ class Spiral:
         t = -x2 * y / (1 - y)
         rise = b0 + 1  # the power of t
         fall = rise + b1 + 1  # the power of 1 / (1 + t)
+        # |d log t / dv|, times the slope of the weight's logarithm in log t
         log_slope = abs(x0 / (1 - y)) * abs(rise - fall * t / (1 + t) + b2 * t)
         by_weight = contours.most_change_per_panel() / (log_slope + 1e-9)
         return min(PANEL_REACH * nearest / abs(x0), by_weight)
@@ -126,6 +132,7 @@ class Spiral:
         b0, b1, b2 = self.weight.b0, self.weight.b1, self.weight.b2
 
         def integrand(v: acb) -> list[acb]:
+            """Evaluate each f W dξ/dv without e^B2, and with the sign that runs from t = 0 to ∞."""
             one_minus_y = -(-self.x0 * v).expm1()
             log_t = self.log_scale - self.x0 * v - one_minus_y.log()
             log_one_plus_t = self._log_numerator(v) - one_minus_y.log()
@@ -159,10 +166,10 @@ def _weight(problem: Problem) -> contours.Weight:
 
 
 def score(x0: complex, x2: complex) -> float:
-    """Compute the score S of Eq. 41b, on a grid that is logarithmically dense at both ends."""
+    """Compute the score S of Eq. 41b, which is low for a path that keeps near 0 ≤ ξ ≤ 1."""
     import numpy
 
-    z = numpy.exp(-numpy.geomspace(1e-7, 200, 2000))
+    z = numpy.exp(-numpy.geomspace(1e-7, 200, 2000))  # logarithmically dense at both 0 and 1
     xi = path(x0, x2, z)
     off_centre = abs(0.5 - abs(xi).mean())
     height = abs(xi.imag).max()
@@ -180,6 +187,7 @@ def choose(problem: Problem) -> tuple[float, float]:
         weight = _weight(problem)
 
         def cost(logs: Any) -> float:
+            """Score the spiral of a given (log K0, log K2)."""
             k0, k2 = map(math.exp, logs)
             trial = Spiral(weight, k0, k2)
             if trial.winding():

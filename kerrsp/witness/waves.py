@@ -35,7 +35,7 @@ def _wronskian(eq: Teukolsky, first: State, second: State) -> acb:
 
 
 def _time_reversed(eq: Teukolsky, at_horizon: bool) -> State:
-    """Compute the wave out of the horizon, or down from infinity, at MATCH by conjugation.
+    """Compute (R, dR/dr) at MATCH, for the wave out of the horizon or else down from infinity.
 
     If R solves the equation of spin -s, then Δ^-s times its conjugate solves that of spin s.
     """
@@ -52,7 +52,10 @@ def _time_reversed(eq: Teukolsky, at_horizon: bool) -> State:
 
 
 def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
-    """Compute an amplitude of R_in at infinity, or of R_up at the horizon, by Cramer's rule."""
+    """Compute the `reflected` or else the incident amplitude of a solution, by Cramer's rule.
+
+    The solution is R_up if the amplitude is `at_horizon`, and otherwise R_in, at infinity.
+    """
     r_in = eq.ingoing(MATCH)
     r_up = eq.outgoing(MATCH)
     # At the far end, the solution is a sum of an incident and a reflected wave.
@@ -73,7 +76,10 @@ def wronskian(eq: Teukolsky) -> acb:
 
 
 def _per_amplitude(eq: Teukolsky) -> acb:
-    """Compute R_in's incident energy over |B_inc|², in units where it reflects |B_ref|²."""
+    """Compute the factor that turns |B_inc|² into R_in's incident energy.
+
+    The units are those in which the reflected energy is |B_ref|².
+    """
     return (2 * eq.omega) ** (-4 * eq.s) / starobinsky(eq.s, eq.m, eq.a, eq.omega, eq.separation)
 
 
@@ -108,7 +114,11 @@ def _is_fermion(eq: Teukolsky) -> bool:
 
 
 def absorbed_energy(eq: Teukolsky) -> acb:
-    """Compute R_in's incident less reflected energy; at low ω, by Teukolsky and Press's formula."""
+    """Compute the energy of R_in that the hole absorbs, in the units of `_per_amplitude`.
+
+    It is the incident less the reflected energy. At low ω those cancel, so Teukolsky and Press's
+    formula for the flux through the horizon serves.
+    """
     if abs(eq.omega) > LOW_FREQUENCY:
         _, absorbed = _incident_and_absorbed_energy(eq)
         return absorbed
@@ -127,21 +137,24 @@ def emission(eq: Teukolsky) -> acb:
     """Compute Hawking's rate of emission in one mode."""
     _, temperature, k = _horizon(eq)
     absorbed = absorbed_energy(eq)
-    incident = abs(wronskian(eq) / (2 * eq.omega)) ** 2 * _per_amplitude(eq)
+    incident = abs(wronskian(eq) / (2 * eq.omega)) ** 2 * _per_amplitude(eq)  # W = 2iω B_inc
     greybody = absorbed / incident
     statistics = 1 if _is_fermion(eq) else -1  # Fermi-Dirac or Bose-Einstein
     return greybody / (2 * arb.pi() * ((k / temperature).exp() + statistics))
 
 
 def _mst_depth(epsilon: acb, mq: arb, seed: acb, digits: int) -> int:
-    """Count the rows above n = 0 after which the MST fraction's tail is below 10^-digits."""
-    size = abs(complex(epsilon))
+    """Count the rows above n = 0 after which the MST fraction's tail is below 10^-digits.
+
+    In their notation ε = 2ω, and `mq` is m times the spin. `seed` is a rough ν.
+    """
+    abs_epsilon = abs(complex(epsilon))
     detuning = abs(complex(epsilon - mq))
     n = int(2 * abs(complex(seed))) + 4
     log_tail = 0.0
     while log_tail > -digits:  # each row shrinks the tail by about (ε/2n)² (κ² + (ε - mq)²/n²)
         n += 1
-        shrink = size * (1 + detuning / n) * (1 + size / n) ** 2 / n
+        shrink = abs_epsilon * (1 + detuning / n) * (1 + abs_epsilon / n) ** 2 / n
         log_tail += 2 * math.log10(min(1.0, shrink))
     return n
 
@@ -176,7 +189,7 @@ def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
         return tridiagonal.inversion(*band(nu), row)
 
     # The fraction has poles where 2ν is an integer, so the first steps are short beside that.
-    nearest_pole = round(2 * complex(seed).real)
+    nearest_pole = round(2 * complex(seed).real)  # as a value of 2ν
     room = min(1.0, abs(complex(2 * seed - nearest_pole)))
     start = (seed + SEED_SHIFT * room).mid()
     return roots.secant(residual, start, FIRST_STEP * room, digits, floor=True)

@@ -55,15 +55,15 @@ def _step_factor(turn: float) -> float:
 
 @lru_cache(maxsize=256)
 def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
-    """Follow an eigenvalue along the straight line from c = 0.
+    """Follow the eigenpair that l names along the straight line from 0 to c.
 
     Steps are set by the turn of the eigenvector, which tells apart curves whose values all but
     coincide.
     """
-    reach = abs(complex(c))
+    abs_c = abs(complex(c))
     places = _places(c)
     with working(bits(places + 20)):
-        matrix = Matrix(s, m, rows_needed(s, l, m, reach, places + 6))
+        matrix = Matrix(s, m, rows_needed(s, l, m, abs_c, places + 6))
         # At c = 0 the harmonic is the spherical one.
         value = acb((l - s) * (l + s + 1))
         vector = [acb(0)] * matrix.rows
@@ -71,14 +71,14 @@ def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
         end = c.ball().mid()
         # `done`, `step` and `trial` are shares of the line.
         done = 0.0 if c else 1.0
-        step = FIRST_STEP / max(reach, FIRST_STEP)
+        step = FIRST_STEP / max(abs_c, FIRST_STEP)
         while done < 1:
             trial = min(1.0, done + step)
             try:
                 new_value, new_vector = refine(matrix.bands(end * trial), vector, places + 2)
                 turn = _turn(vector, new_vector)
             except Unresolved:
-                turn = 1.0
+                turn = 1.0  # far too large, so the step is refused and shortened
             if turn < MOST_TURN:
                 done = trial
                 value, vector = new_value, new_vector
@@ -97,13 +97,20 @@ def seed_of(problem: Spheroid) -> AngularSeed:
 
 
 def landmark(problem: Spheroid, seed: AngularSeed) -> Landmark:
-    """Choose where to read the seed's sign. At a pole, S may be as small as e^-|c|."""
+    """Choose the u = cos θ at which the seed's harmonic S is largest, and give it with S(u).
+
+    The sign of S is read there. At a pole, S may be as small as e^-|c|.
+    """
     values = doubles_at(problem, seed.vector, LATITUDES)
     return max(map(Landmark, LATITUDES, values), key=lambda point: abs(point.value))
 
 
 def label_of(problem: Spheroid, separation: Point) -> float:
-    """Find the nearby l whose straight line ends at a mode's A. A mode's own path is curved."""
+    """Find the l, near the problem's, whose eigenvalue at the problem's c is a mode's `separation`.
+
+    An l names the eigenvalue followed straight from c = 0. A mode's own path in c is curved, so it
+    may end on the eigenvalue of another l.
+    """
     target = separation.rough(_digits(problem.c))
     lowest = max(abs(problem.s), abs(problem.m))
     nearest_first = sorted(range(-LABEL_REACH, LABEL_REACH + 1), key=abs)

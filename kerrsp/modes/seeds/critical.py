@@ -26,12 +26,16 @@ def _grid(mode: Mode) -> list[float]:
 
 
 def _check_not_grazing(mode: Mode, grid: list[float], gaps: list[float]) -> None:
-    """Refuse a curve that comes so near the threshold that it may cross twice between samples."""
+    """Refuse a curve that comes so near the threshold that it may cross twice between samples.
+
+    `gaps` holds Re ω less the threshold, at each t = arcsin a of the `grid`.
+    """
     for k in range(1, len(grid) - 1):
         t = grid[k]
         before, gap, after = gaps[k - 1 : k + 2]
         turns_back = before * after > 0 and abs(gap) <= min(abs(before), abs(after))
-        dip = abs(before + after - 2 * gap) / 4  # more than a parabola's, between the samples
+        # A parabola through the three samples dips less than this beyond the middle one.
+        dip = abs(before + after - 2 * gap) / 4
         if turns_back and abs(gap) < dip + GAP_NOISE * math.cos(t):
             raise TrackingError(
                 f"the curve {mode} grazes the threshold near a = {math.sin(t):.5g}, "
@@ -40,7 +44,7 @@ def _check_not_grazing(mode: Mode, grid: list[float], gaps: list[float]) -> None
 
 
 def crossings(mode: Mode) -> list[tuple[float, float]]:
-    """List rough spins at which a curve crosses the threshold, and how far off each may be."""
+    """List (rough spin, how far off it may be) for each crossing of the threshold by a curve."""
     if mode.m < 0:  # the threshold is negative, and Re ω is not
         return []
     grid = _grid(mode)

@@ -1,4 +1,8 @@
-"""The curve that each label names: where it starts, and a seed anywhere along it."""
+"""The curve that each label names: where it starts, and a seed anywhere along it.
+
+A curve is followed in t = arcsin a. The "ladder" is the overtones n = 0, 1, … of one s and l at
+a = 0.
+"""
 
 import math
 from contextlib import suppress
@@ -62,22 +66,23 @@ def schwarzschild(s: float, l: float, n: int) -> complex:
     if n == special_overtone(s, l):
         return -0.25j * n
     below = [schwarzschild(s, l, k) for k in range(n)]
-    why = f"the Schwarzschild overtone n = {n} of |s| = {-s}, l = {l} was not found"
-    rows = n, n + 1, n // 2, n + 4  # each inversion of the fraction has its own basin
+    failure = f"the Schwarzschild overtone n = {n} of |s| = {-s}, l = {l} was not found"
+    rows = n, n + 1, n // 2, n + 4  # at which to invert the fraction: each has its own basin
     for guess, level, row in product(_guesses(s, l, below), LEVELS, rows):
         node = Node(0.0, guess, _spherical_separation(s, l))
         try:
-            omega = correct(Mode(s, l, 0, n), node, level, OVERTONE_REACH, row).omega
+            omega = correct(Mode(s, l, m=0, n=n), node, level, OVERTONE_REACH, row).omega
         except Unresolved:
             continue
-        if n == 0 or LEAST_SPACING < below[-1].imag - omega.imag < MOST_SPACING:
+        is_next_overtone = n == 0 or LEAST_SPACING < below[-1].imag - omega.imag < MOST_SPACING
+        if is_next_overtone:
             if omega.real > 0:
                 return omega
-            why = (
+            failure = (
                 f"the Schwarzschild overtones of |s| = {-s}, l = {l} end at n = {n - 1}: the next "
                 f"root lies behind the cut on the imaginary axis, near {omega.imag:.4g}i"
             )
-    raise TrackingError(why)
+    raise TrackingError(failure)
 
 
 def _special_start(mode: Mode) -> Node:
@@ -94,9 +99,9 @@ def _special_start(mode: Mode) -> Node:
         t = 0.06
     starts: list[Node] = []
     for offset in SPECIAL_OFFSETS:
-        guess = Node(t, offset - 2j, _spherical_separation(mode.s, 2))
+        guess = Node(t, offset - 2j, _spherical_separation(mode.s, l=2))
         try:
-            node = correct(mode, guess, LEVELS[1], SPECIAL_REACH, mode.n)
+            node = correct(mode, guess, LEVELS[1], SPECIAL_REACH, row=mode.n)
         except Unresolved:
             continue
         is_new = all(abs(node.omega - start.omega) > SAME_ROOT for start in starts)
@@ -111,7 +116,10 @@ def _special_start(mode: Mode) -> Node:
 
 @lru_cache(maxsize=512)
 def _curves(mode: Mode) -> tuple[Curve, Curve]:
-    """Start the curve upwards and downwards in spin. It holds A for s ≤ 0."""
+    """Start a mode's curve, and return its two halves: towards higher spins, and towards lower.
+
+    s and -s share their curves, whose A is that of -|s|.
+    """
     if mode.s > 0:
         return _curves(replace(mode, s=-mode.s))
     if mode.n != special_overtone(mode.s, mode.l):
@@ -136,7 +144,8 @@ def knots(mode: Mode, a: float) -> list[float]:
     up, down = _curves(mode)
     nodes = up.nodes
     if is_pair(mode.s, mode.l, mode.m, mode.n):
-        with suppress(TrackingError):  # it begins on the imaginary axis
+        # Such a curve begins on the imaginary axis, so extending it downwards ends in an error.
+        with suppress(TrackingError):
             down.at(0.0)
         nodes = nodes + down.nodes
     last = math.asin(a)
@@ -163,7 +172,7 @@ def _check_affordable(mode: Mode, a: float) -> None:
 
 def seed(mode: Mode, a: float) -> Node:
     """Find the mode at spin a, to about six digits."""
-    if mode.s > 0:  # the same curve serves for -s
+    if mode.s > 0:  # ω is that of -s, and A(s) = A(-s) - 2s
         node = seed(replace(mode, s=-mode.s), a)
         return node._replace(separation=node.separation - 2 * mode.s)
     with working(64):  # its lock also guards the cached curves

@@ -1,6 +1,10 @@
 """Following a root along a real parameter t, with step control.
 
 Nodes do not depend on the t that is asked for, so a cached curve answers as a fresh one does.
+
+Each step predicts a node from the last few, and corrects it to the root. A curve's "levels" are the
+arithmetics that it may use, from coarse to fine. It moves to a finer one when a block of steps
+fails, and tries the coarser one again after a wait.
 """
 
 import math
@@ -77,6 +81,7 @@ class Curve(ABC):
     levels: tuple[int, int, int]
 
     def __init__(self, name: object, start: Node, step: float) -> None:
+        """Begin at `start`. The first `step` in t gives the direction. `name` is for messages."""
         self.name = name
         self.nodes = [start]
         self.step = step
@@ -121,37 +126,41 @@ class Curve(ABC):
         """Choose how many nodes predict the next, by which number best predicted the last."""
         last = self.nodes[-1]
 
-        def miss(count: int) -> float:
-            prediction = interpolate(self.nodes[-count - 1 : -1], last.t)
+        def miss(node_count: int) -> float:
+            """Measure how far the `node_count` nodes before the last one mispredict it."""
+            prediction = interpolate(self.nodes[-node_count - 1 : -1], last.t)
             return distance(prediction, last)
 
         return min(CALM_PREDICTOR, PREDICTOR, key=miss)
 
     def _advance(self) -> bool:
-        """Add a node. False means that this arithmetic cannot."""
+        """Add one node, shortening the step until the root is within tolerance of its prediction.
+
+        Return False if the arithmetic in use finds no such step.
+        """
         last = self.nodes[-1]
         missing_nodes = max(0, 3 - len(self.nodes))
         tolerance = TOLERANCE * self.scale(last) * START_ALLOWANCE**missing_nodes
         slack = self.slack()
-        behind = self.nodes[-PREDICTOR:]
+        predictors = self.nodes[-PREDICTOR:]
         if slack > tolerance:
             tolerance = slack
-            behind = self.nodes[-self._best_predictor() :]
+            predictors = self.nodes[-self._best_predictor() :]
         for _ in range(ATTEMPTS[self.level]):
             step = self.sign * min(abs(self.step), LONGEST_STEP, self.room(last.t))
             if abs(step) < SHORTEST_STEP:
                 break
-            guess = interpolate(behind, last.t + step)
+            guess = interpolate(predictors, last.t + step)
             try:
                 node = self.correct(guess, self.levels[self.level], SEARCH_RADIUS * tolerance)
-                miss = distance(node, guess) / tolerance
+                miss = distance(node, guess) / tolerance  # up to 1 is accepted
             except Unresolved:
                 miss = SEARCH_RADIUS
             # A prediction from k nodes misses by the k-th power of the step.
-            factor = SAFETY / (miss + 1e-9) ** (1 / len(behind))
+            factor = SAFETY / (miss + 1e-9) ** (1 / len(predictors))
             self.step = step * min(MOST_GROWTH, max(MOST_SHRINKAGE, factor))
             if miss <= 1:
-                self.nodes.append(node._replace(error=tolerance, order=len(behind)))
+                self.nodes.append(node._replace(error=tolerance, order=len(predictors)))
                 self.watch(last, node)
                 return True
         return False
@@ -160,8 +169,9 @@ class Curve(ABC):
         """Tell whether finer arithmetic finds the last node too, well within the tolerance."""
         node = self.nodes[-1]
         tolerance = TOLERANCE * self.scale(node)
+        finer_level = self.levels[self.level + 1]
         try:
-            finer = self.correct(node, self.levels[self.level + 1], 2 * SEARCH_RADIUS * tolerance)
+            finer = self.correct(node, finer_level, 2 * SEARCH_RADIUS * tolerance)
         except Unresolved:
             return False
         return distance(finer, node) < CONFIRMATION * tolerance
@@ -175,17 +185,17 @@ class Curve(ABC):
                 return False
         return True
 
-    def _take_back(self, kept: int, step: float) -> None:
-        """Go back to the first `kept` nodes, and to the step that followed them."""
-        del self.nodes[kept:]
+    def _take_back(self, node_count: int, step: float) -> None:
+        """Go back to the first `node_count` nodes, and to the step that followed them."""
+        del self.nodes[node_count:]
         self.step = step
         self.end = None
 
     def _extend(self) -> None:
         """Add a block of nodes, or take it back and move to finer arithmetic."""
-        kept = len(self.nodes)
-        step = self.step
-        if kept > MAX_NODES:
+        count_before = len(self.nodes)
+        step_before = self.step
+        if count_before > MAX_NODES:
             self.end = f"loops ever faster, and is not followed past {self.where(self.nodes[-1])}"
             return
         try:
@@ -196,23 +206,24 @@ class Curve(ABC):
                 return
             if is_added and self._confirmed():
                 self.wait -= 1
-                if self.level > 0 and self.wait == 0:
+                if self.level > 0 and self.wait == 0:  # give coarser arithmetic another turn
                     self.level -= 1
                 return
         except BaseException:  # an interrupt must not leave unconfirmed nodes in the cache
-            self._take_back(kept, step)
+            self._take_back(count_before, step_before)
             raise
-        self._take_back(kept, step)
+        # The block failed, or was not confirmed.
+        self._take_back(count_before, step_before)
         self.level += 1
         self.wait = self.patience
         self.patience *= PATIENCE
 
     def at(self, t: float) -> Node:
-        """Find the curve at t, by interpolation."""
+        """Extend the curve as far as t, and interpolate there. Raise if it ends before t."""
         while self.end is None and (self.nodes[-1].t - t) * self.sign < 0:
             self._extend()
         for k, node in enumerate(self.nodes):
-            if (node.t - t) * self.sign >= 0:
+            if (node.t - t) * self.sign >= 0:  # the first node at t or beyond it
                 first = max(0, k - node.order)
                 point = interpolate(self.nodes[first : k + 1], t)
                 return point._replace(error=node.error)

@@ -27,7 +27,10 @@ def overtone_like(guess: complex) -> int:
 
 @lru_cache(maxsize=256)
 def seed(mode: Mode, a: float, guess: complex) -> Node:
-    """Find the nearest root that several inversions lead to. l is followed from c = 0."""
+    """Find the mode nearest a guess for ω, among the roots of several inversions of the fraction.
+
+    `mode.n` only suggests the rows of inversion. A is followed from c = 0, where l names it.
+    """
     t = math.asin(a)
     c = a * guess
     exact_c = Exact(Fraction(c.real), Fraction(c.imag))

@@ -27,11 +27,16 @@ ROUGHLY_SETTLED = -2
 def _truncated(
     problem: Problem, size: int, centre: acb, count: int
 ) -> tuple[list[acb], list[RadialSeed]]:
-    """Find all eigenvalues at one size, nearest first, and make seeds of the first `count`."""
-    for goal in (40, 200 + size):  # the second tells apart eigenvalues that nearly coincide
-        with working(bits(goal) + canonical.lost_bits(size)):
+    """Find all eigenvalues of the matrix of `size` rows, in order of their distance from `centre`.
+
+    Return them, and seeds for the first `count`.
+    """
+    for digits in (40, 200 + size):  # the second tells apart eigenvalues that nearly coincide
+        with working(bits(digits) + canonical.lost_bits(size)):
             try:
-                diagonal, products = mapped(acb.mid, spectrum.band(problem, acb(0), goal, 0, size))
+                shift, row = acb(0), 0  # the matrix of L itself, with no row of inversion
+                band = spectrum.band(problem, shift, digits, row, size)
+                diagonal, products = mapped(acb.mid, band)
                 values = [value.mid() for value in polyroots.eigenvalues(diagonal, products)]
             except Unresolved:
                 continue
@@ -45,13 +50,14 @@ def _truncated(
 
 
 def _in_order(problem: Problem, near: Exact, seeds: list[RadialSeed]) -> list[RadialSeed]:
-    """Settle the order of seeds that are about equally near. A true tie is ordered by Im A."""
+    """Sort seeds by their distance from `near`, refining close calls. A true tie goes by Im A."""
     omega = problem.omega.rough()
     inputs = problem.a, omega.re, omega.im, near.re, near.im
     input_bits = max(number.denominator.bit_length() for number in inputs)
-    digits = TIE_DIGITS + input_bits // 3
+    digits = TIE_DIGITS + input_bits // 3  # a digit is about three bits
 
     def fine_distance(seed: RadialSeed) -> arb:
+        """Refine a seed's eigenvalue to `digits`, and measure its distance from `near`."""
         value = spectrum.settled_eigenvalue(problem, Exact.midpoint(seed.value), seed.row, digits)
         return abs(value - near.ball())
 
@@ -68,7 +74,10 @@ def _in_order(problem: Problem, near: Exact, seeds: list[RadialSeed]) -> list[Ra
 
 
 def _move(value: acb, previous: list[acb]) -> float:
-    """Measure log10 of an eigenvalue's distance from the previous ones, over max(1, its size)."""
+    """Measure log10 of an eigenvalue's distance from the nearest of the `previous` size's.
+
+    The distance is relative if the eigenvalue exceeds 1. With no previous ones, it is taken as 1.
+    """
     nearest = min((magnitude(value - old) for old in previous), default=0)
     return nearest - max(0, magnitude(value))
 
@@ -98,15 +107,16 @@ def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
         previous: list[acb] = []
         while size <= MAX_SEARCH:
             values, seeds = _truncated(problem, size, centre, count + 1)
-            moves = [_move(value, previous) for value in values[: count + 1]]
+            log_moves = [_move(value, previous) for value in values[: count + 1]]
+            # The next eigenvalue must settle too, unless it is further by more than it may move.
             last_value, next_value = values[count - 1], values[count]
-            next_move = moves[count]
+            next_log_move = log_moves[count]
             gap = abs(next_value - centre) - abs(last_value - centre)
-            doubt = (10.0 ** (next_move + 1) + CLOSE) * (1 + abs(next_value))
-            next_is_further = gap > doubt and next_move < ROUGHLY_SETTLED
-            contenders = count if next_is_further else count + 1
-            if max(moves[:contenders]) < -SEED_DIGITS:
-                return _in_order(problem, near, seeds[:contenders])[:count]
+            doubt = (10.0 ** (next_log_move + 1) + CLOSE) * (1 + abs(next_value))
+            next_is_further = gap > doubt and next_log_move < ROUGHLY_SETTLED
+            contender_count = count if next_is_further else count + 1
+            if max(log_moves[:contender_count]) < -SEED_DIGITS:
+                return _in_order(problem, near, seeds[:contender_count])[:count]
             previous = values
             size = size * 7 // 5
     raise AccuracyError(

@@ -1,7 +1,7 @@
 """Following a quasinormal mode in spin.
 
 The parameter is t = arcsin a, in which the curves stay smooth as a → 1. Overtones are spaced on the
-scale √(1 - a²).
+scale √(1 - a²). Near a = 1 the zero-damped modes form "the stream", along Re ω = m Ω_H.
 """
 
 import math
@@ -48,7 +48,10 @@ def threshold(m: float, t: float) -> float:
 def root_near(
     function: Callable[[Float], Float], guess: Float, reach: float, nudge: float, places: float
 ) -> Float:
-    """Find a root by secant steps, the first of length `nudge`. Refuse to stray beyond `reach`."""
+    """Find a root to `places` decimal places, by secant steps that start with one of `nudge`.
+
+    Raise `Unresolved` if they stray beyond `reach` of the guess.
+    """
 
     def guarded(x: Float) -> Float:
         if not abs(complex(x - guess)) <= reach:
@@ -59,10 +62,11 @@ def root_near(
 
 
 def correct(mode: Mode, guess: Node, level: int, reach: float, row: int | None = None) -> Node:
-    """Find the mode within `reach` of a guess.
+    """Find the mode within `reach` of a guess, in the arithmetic of `level`: one of LEVELS.
 
-    Leaver's fraction serves in doubles, and for a rough guess with its inversion `row`. It loses
-    digits like 1 / √(1 - a²) for damped modes, so the canonical matrix serves otherwise.
+    Leaver's fraction serves in doubles, and also if `row` says where to invert it, as it does for a
+    rough guess. It loses digits like 1 / √(1 - a²) for damped modes, so the canonical matrix serves
+    otherwise.
     """
     try:
         if level == DOUBLES:
@@ -82,6 +86,7 @@ def _mode_near(
     """Find the mode near a guess, in the arithmetic of `spin`: doubles, or Arb.
 
     The residual is computed to `digits`, and ω is found to `places`, in units of √(1 - a²).
+    `reach` and `row` are as in `correct`.
     """
     mid = rounder(spin)
     row_is_given = row is not None
@@ -109,7 +114,8 @@ def _mode_near(
         return tridiagonal.inversion(*band, row)
 
     scale = math.cos(guess.t)
-    omega = root_near(residual, start, reach, TOLERANCE * scale, places - math.log10(scale))
+    nudge = TOLERANCE * scale
+    omega = root_near(residual, start, reach, nudge, places - math.log10(scale))
     return Node(guess.t, complex(omega), complex(separation))
 
 
@@ -156,6 +162,7 @@ class SpinCurve(Curve):
         scale = self.scale(last)
         if scale > RESTING_SCALE:
             return 0.0
+        # The mode is at rest if ω has hardly moved since √(1 - a²) was RESTING_SPAN times larger.
         earlier_scale = RESTING_SPAN * scale
         earlier = next(node for node in reversed(self.nodes) if math.cos(node.t) > earlier_scale)
         if abs(omega - earlier.omega) > RESTING_DRIFT * abs(omega.imag):
@@ -165,7 +172,8 @@ class SpinCurve(Curve):
 
     def watch(self, last: Node, node: Node) -> None:
         """End the curve if it has crossed the imaginary axis, even if it came back in one step."""
-        if node.t > 1 and self.slack() > SEARCH_RADIUS * TOLERANCE:  # it is far from the axis
+        # A wide slack means that the mode rests far from the axis. t > 1 is a > 0.84.
+        if node.t > 1 and self.slack() > SEARCH_RADIUS * TOLERANCE:
             return
         behind = self.nodes[-PREDICTOR:]
         step = node.t - last.t
