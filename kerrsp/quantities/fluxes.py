@@ -64,11 +64,11 @@ _SWEEPS_OF_ANY_ORBIT: list[Analytic] = [
 
 
 def _regime(x: OrbitModeInputs) -> str:
-    """Name a mode's regime. That of a circle goes by the sign of a, whatever the sign of m."""
+    """Name a mode's regime. That of a circle goes by the sign of a x, whatever the sign of m."""
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
-        return regimes.of_black_hole(x.a, abs(x.m), damped=False)
+        return regimes.of_black_hole(x.a * x.orbit.x, abs(x.m), damped=False)
     return orbits.regime(x.orbit)
 
 

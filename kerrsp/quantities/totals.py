@@ -62,11 +62,11 @@ _SWEEPS = [fluxes.IN_RADIUS, IN_SPIN._replace(region=_region_in_spin)]
 
 
 def _regime(x: TotalInputs) -> str:
-    """Name a total's regime. That of a circle goes by the sign of a, as for a mode with m > 0."""
+    """Name a total's regime. That of a circle goes by the sign of a x, as if m > 0."""
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
-        return regimes.of_black_hole(x.a, m=2, damped=False)
+        return regimes.of_black_hole(x.a * x.orbit.x, m=2, damped=False)
     return orbits.regime(x.orbit)
 
 

@@ -24,7 +24,7 @@ from kerrsp.runs import files, runner
 
 SEED = 2026
 #: How many mutations are drawn from the mathematics, and from the judge.
-DRAWN = {("maths", "numerics", "problem"): 100, ("judging",): 20}
+DRAWN = {("maths", "numerics", "problem"): 100, ("audit/judge",): 20}
 SWAPS = {
     ast.Add: ast.Sub,
     ast.Sub: ast.Add,
@@ -113,7 +113,7 @@ def expressions(node, function=None, lines=None):
 
 def mutations(folders):
     seen = Counter()
-    for path in sorted(path for folder in folders for path in (PACKAGE / folder).glob("*.py")):
+    for path in sorted(path for folder in folders for path in (PACKAGE / folder).rglob("*.py")):
         file = path.relative_to(PACKAGE).as_posix()
         for function, node, lines in expressions(ast.parse(path.read_text(encoding="utf-8"))):
             for changed in variations(node):

@@ -13,7 +13,7 @@ import kerrsp
 from kerrsp.audit.guides import cut_sums
 from kerrsp.maths.orbits import doubles, sums
 from kerrsp.problem.orbit import Orbit
-from kerrsp.quantities import orbit_sums
+from kerrsp.quantities import catalogue, orbit_sums
 from kerrsp.runs import files, long_sums
 from kerrsp.runs.journal import Journal
 
@@ -165,3 +165,11 @@ def fail_to_write(path):
 def test_a_total_without_x_is_told_so(a):
     with pytest.raises(kerrsp.InputError, match="with e, total_flux_infinity also needs x"):
         kerrsp.total_flux_infinity(a=a, p=10, e=0.1)
+
+
+@pytest.mark.parametrize(("a", "x"), [("0.5", -1), ("-0.5", -1), ("-0.5", 1), ("0.5", 1)])
+def test_a_circle_is_retrograde_if_it_runs_against_the_spin(a, x):
+    orbit = {"a": a, "p": 10, "e": 0, "x": x}
+    total = catalogue.case_of("total_flux_infinity", orbit)
+    mode = catalogue.case_of("flux_infinity", orbit | {"l": 2, "m": 2, "k": 0, "n": 0})
+    assert total.regime == mode.regime == ("retrograde" if float(a) * x < 0 else "moderate spin")
