@@ -1,6 +1,7 @@
 """Enclosures of an analytic function on all of -1 ≤ t ≤ 1, from point values and a crude bound.
 
-The bound is on the ellipse t = (w + 1/w)/2, |w| = RHO. docs/labels.md derives the lemma.
+The bound is on the ellipse t = (w + 1/w)/2, |w| = RHO. The function is interpolated at the
+"nodes", the zeros of a Chebyshev polynomial. "One lemma" in docs/labels.md bounds the error.
 """
 
 import math
@@ -55,7 +56,7 @@ class Series:
     def _precision(self) -> int:
         """Choose the bits for working in powers of t, which cancels under two bits a degree."""
         coefficient_bits = max(c.bits() for c in self.coefficients)
-        return coefficient_bits + 2 * len(self.coefficients) + 64
+        return coefficient_bits + 2 * len(self.coefficients) + 64  # 64 bits are a margin
 
     @cached_property
     def _polynomial(self) -> acb_poly:
@@ -88,7 +89,8 @@ def boxes(coefficients: Sequence[acb], rho: int, count: int) -> list[acb]:
 
     rho = 1 gives -1 ≤ t ≤ 1.
     """
-    # The series moves by at most `speed` for each radian of w.
+    # The series moves by at most `speed` for each radian of w, and each arc reaches π / count
+    # radians from its middle.
     speed = sum((k * abs(c) * rho**k for k, c in enumerate(coefficients)), arb(0))
     in_w = acb_poly(list(coefficients))
     balls = []
@@ -100,13 +102,19 @@ def boxes(coefficients: Sequence[acb], rho: int, count: int) -> list[acb]:
 
 
 def node(k: int, count: int) -> arb:
-    """Return the k-th zero of T_count. At even `count` it is irrational, and misses exact poles."""
+    """Return the k-th zero of T_count.
+
+    For an even `count` every zero is irrational, so no node meets a pole at a rational t.
+    """
     with working(node_bits()):
         return arb.cos_pi_fmpq(fmpq(2 * k + 1, 2 * count))
 
 
 def node_bits() -> int:
-    """Choose the bits of a node: proving a root there takes steps far below working precision."""
+    """Choose the bits to which a node is computed: twice the working precision, and a margin.
+
+    A function may prove a root at the node, and that proof works far beyond the working precision.
+    """
     return 2 * ctx.prec + 64
 
 
@@ -114,6 +122,7 @@ def coefficients_of(values: Sequence[acb]) -> list[acb]:
     """Compute the Chebyshev coefficients of the polynomial with given values at the nodes."""
     count = len(values)
     # A discrete cosine transform: c_j = (2/N) Σ_k f_k cos(πj(2k + 1) / 2N), with c_0 halved.
+    # The cosine depends only on j(2k + 1) modulo 4N, so it is tabulated, with the factor 2/N.
     period = 4 * count
     cosines = [2 * arb.cos_pi_fmpq(fmpq(k, 2 * count)) / count for k in range(period)]
     rows = []
@@ -126,7 +135,7 @@ def coefficients_of(values: Sequence[acb]) -> list[acb]:
 
 def remainder(bound: arb, count: int) -> arb:
     """Bound the error of interpolating at `count` nodes, given a bound on the ellipse."""
-    return 4 * bound / (RHO - 1) / RHO ** (count - 1)
+    return 4 * bound / (RHO - 1) / RHO ** (count - 1)  # see "One lemma" in docs/labels.md
 
 
 def _interpolant(values: Sequence[acb], bound: arb) -> Series:
@@ -135,6 +144,7 @@ def _interpolant(values: Sequence[acb], bound: arb) -> Series:
     The coefficients' radii move into the series' error, since powers of t would inflate them.
     """
     balls = coefficients_of(values)
+    # Dropping the radii does not cost the proof here, because `noise` takes them all up again.
     with guessing():
         centres = [midpoint(x) for x in balls]
     noise = arb(0)
@@ -146,7 +156,7 @@ def _interpolant(values: Sequence[acb], bound: arb) -> Series:
 def within(
     function: Callable[[], list[acb]], tolerances: Sequence[arb], precision: int
 ) -> tuple[list[acb], int]:
-    """Call `function` at more and more bits, from `precision` on, until its radii are tolerable.
+    """Call `function` at more bits, from `precision` on, until its radii are below `tolerances`.
 
     Return its balls, and the precision in bits that sufficed.
     """
@@ -160,7 +170,9 @@ def within(
             excess_digits = math.inf
         if excess_digits < 0:
             return values, precision
-        lacking_bits = bits(min(excess_digits, precision))  # the excess may be infinite
+        # Add the bits that are lacking, but at most double the precision. The inner `min` only
+        # keeps an infinite excess from `bits`.
+        lacking_bits = bits(min(excess_digits, precision))
         precision += min(precision, lacking_bits + RETRY_SPARE_BITS)
     raise Unproved(f"the values would need more than {MOST_BITS} bits")
 
@@ -176,14 +188,16 @@ def proved_series(
     Each entry must be analytic inside the ellipse, and within its `bounds` on the ellipse.
     `precision` is the number of bits to try first.
     """
-    # The remainder must fall by this many digits, and each node divides it by RHO.
+    # From its value at one node, the remainder must fall by `fall` digits. Each further node
+    # divides it by RHO.
     pairs = zip(bounds, errors, strict=True)
     fall = max(magnitude(remainder(bound, 1) / error) for bound, error in pairs)
     if not fall < MOST_BITS * math.log10(2):
         raise Unproved("the bound on the ellipse is too large")
     least_count = max(fall, 1) / math.log10(RHO) + 1
     count = 2 * math.ceil(least_count / 2)  # even, so that no node is rational
-    tolerances = [error / (8 * count) for error in errors]  # the radii of all the nodes add up
+    # The radii of the `count` coefficients add up in the series' error. The 8 is a margin.
+    tolerances = [error / (8 * count) for error in errors]
     rows = []
     for k in range(count):
         values, precision = within(lambda: function(node(k, count)), tolerances, precision)  # noqa: B023

@@ -6,7 +6,9 @@ fast. Each new node also tests the polynomial where its error peaks, and no dire
 
 A "piece" is a range of the points' indices, with one polynomial for each entry of the function's
 vector. `xs` are its abscissas, rescaled to run from -1 to 1. A "direct" value comes from the
-function itself. "Places" are decimal places, which measure an absolute error.
+function itself, and is "checked" unless it comes from a `quick` version of the function. Only
+checked and interpolated values are results. An "offset" is a point's position within its piece.
+"Places" are decimal places, which measure an absolute error.
 """
 
 import math
@@ -42,7 +44,7 @@ RANGE_DIGITS = 3
 REUSE = 3
 
 #: A piece with up to this many points per decimal place is not split, if its nodes are checked.
-#: Each node is then a result, and the polynomial predicts it well.
+#: Slow convergence then wastes nothing: each node is a result, and the fit so far gives its guess.
 SHORT_PIECE = 3
 #: Bits for rounding, beyond those that the places and the cancellation need.
 SPARE_BITS = 64
@@ -104,9 +106,10 @@ class _Samples:
 
 
 def _next_node(freedom: numpy.ndarray, known: Collection[int]) -> int:
-    """Choose the offset of the next node: the freest point, or a computed one nearly as free.
+    """Choose the next node's offset: where `freedom` peaks, or a computed point nearly as good.
 
-    `freedom` is log |Π (x - node)| at each point. `known` lists the offsets of computed points.
+    `freedom` is log |Π (x - node)| at each point, which is large where the nodes so far constrain
+    the polynomial least. `known` lists the offsets of computed points.
     """
     best = int(freedom.argmax())
     best_known = max(known, key=lambda k: freedom[k], default=best)
@@ -122,6 +125,7 @@ def _nodes_needed(log_errors: list[float], places: int) -> float:
     convergence is read from their later half.
     """
     half = len(log_errors) // 2
+    # Take the worst of CHECKS errors at the middle and at the end, as one may be small by chance.
     earlier = max(log_errors[half - CHECKS : half])
     latest = max(log_errors[-CHECKS:])
     if earlier > latest:  # `half` nodes gained (earlier - latest) places
@@ -160,12 +164,13 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> li
         is_check = bool(log_errors) and log_errors[-1] < -goal
         k = int(freedom.argmax()) if is_check else _next_node(freedom, known)
         predicted = [midpoint(polynomial(xs[k])) for polynomial in polynomials]
+        # The prediction is taken to be as good as the worse of the last two were.
         guess = Prediction(predicted, places=-max(log_errors[-2:])) if log_errors else None
         evaluate = samples.at if is_check else samples.node
         values = evaluate(piece[k], guess)
         if values is None:
             return None
-        if not polynomials:  # the first node shows how many are needed
+        if not polynomials:  # the first node shows how many entries the vector has
             polynomials = [acb_poly([]) for _ in values]
 
         pairs = zip_longest(values, predicted, fillvalue=acb(0))  # at first, 0 is predicted
@@ -176,6 +181,7 @@ def _fit(samples: _Samples, piece: range, xs: list[acb], known: list[int]) -> li
         with numpy.errstate(divide="ignore"):
             freedom += numpy.log(abs(doubles - doubles[k]))
 
+        # The first node had no real prediction, so it does not count among the CHECKS.
         if len(log_errors) > CHECKS and max(log_errors[-CHECKS:]) < -goal:
             return polynomials
         is_reviewed = len(log_errors) % REVIEW == 0 and not samples.is_short(piece)
@@ -208,17 +214,19 @@ def _unit_interval(samples: _Samples, piece: range) -> list[acb] | None:
 def _halves(samples: _Samples, piece: range, xs: Sequence[acb]) -> list[range]:
     """Bisect a piece at x = 0, and list the halves that are worth fitting."""
     left_of_centre = len([x for x in xs if x.real < 0])
-    cut = min(max(left_of_centre, 1), len(piece) - 1)  # each half gets at least one point
-    # A fit needs about `places` nodes. Unchecked nodes are no results, so a shorter half is left.
+    split = min(max(left_of_centre, 1), len(piece) - 1)  # each half gets at least one point
+    # A fit needs about `places` nodes. On a half with fewer points it would compute every point,
+    # and values from `quick` would be wasted, since they are not results.
     least = samples.places if samples.quick else 0
-    return [half for half in (piece[:cut], piece[cut:]) if len(half) > least]
+    return [half for half in (piece[:split], piece[split:]) if len(half) > least]
 
 
 def _envelope(log_sizes: Mapping[int, float], xs: list[acb], is_power: bool) -> list[acb]:
-    """Evaluate, at each x, a constant that lies on or above some sizes of a function f.
+    """Estimate the size of a function f at each x, by a simple curve on or above a few samples.
 
-    If `is_power`, it is an exponential in x instead, with the slope from end to end.
-    `log_sizes` gives log10 |f| by the position in `xs`, and includes the ends, 0 and -1.
+    The curve is a constant. If `is_power`, it is an exponential in x instead, which changes from
+    end to end as |f| does. `log_sizes` maps the index in `xs` of each sample to log10 |f|. It
+    includes the two ends, under the indices 0 and -1.
     """
     slope = 0.0  # of log10 |f| against x, which runs from -1 to 1
     if is_power and min(log_sizes.values()) > -math.inf:
@@ -295,7 +303,7 @@ def _gaps(samples: _Samples, piece: range) -> list[range]:
     gaps = []
     for is_filled, group in groupby(piece, lambda index: index in samples.interpolated):
         run = list(group)
-        if not is_filled and len(run) < len(piece):  # the whole piece would only fail again
+        if not is_filled and len(run) < len(piece):  # refitting the whole piece would not help
             gaps.append(range(run[0], run[-1] + 1))
     return gaps
 
@@ -339,7 +347,7 @@ def _completed(
             continue
         with working(_precision(piece, samples.places)):
             left_to_do = _fill(samples, piece, is_relative, is_power)
-        pending += reversed(left_to_do)
+        pending += reversed(left_to_do)  # so that the leftmost part is taken first
     return [samples.direct.get(k) or samples.interpolated.get(k) for k in range(count)]
 
 
@@ -351,8 +359,9 @@ def interpolate(
 ) -> list[Vector | None]:
     """Interpolate at points 0 … count - 1 of rising abscissa, with estimated radii of 10^-places.
 
-    `function` must give NODE_PLACES more decimal places, whatever its prediction. An entry is None
-    where it fails, or where the points are too few.
+    `function(k, prediction)` gives the values at point k, and may use the prediction as a seed. The
+    values must have `places` + NODE_PLACES decimal places, however poor the prediction is. An entry
+    of the result is None where `function` fails, or where the points are too few to interpolate.
     """
     return _completed(_Samples(abscissa, function, places), count)
 

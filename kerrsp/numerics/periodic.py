@@ -1,6 +1,6 @@
 """The trapezoid rule for an even function of period 2π, with proved errors.
 
-The function is analytic within `width` of the real axis. docs/orbits.md derives the bounds.
+The function f(ψ) is analytic within `width` of the real axis. docs/orbits.md derives the bounds.
 """
 
 import math
@@ -42,7 +42,10 @@ class Strip:
             self.boxes.append(acb(arb.pi() * interval, width))
 
     def count_for(self, fall: float) -> int:
-        """Count the nodes per period that make the error e^-fall of the bound on the edge."""
+        """Count the nodes per period at which a mean errs by about e^-fall times the bound on |f|.
+
+        With N nodes, that error falls as e^(-width N).
+        """
         if not fall < math.inf:
             raise AccuracyError(_TOO_MANY)
         least = fall / float(self.width)
@@ -53,7 +56,7 @@ class Strip:
 
     def error(self, count: int) -> arb:
         """Bound the error of a mean over `count` nodes, if |f| ≤ 1 on the strip's edge."""
-        return 2 / (self.width * count).expm1()
+        return 2 / (self.width * count).expm1()  # see "A mean" in docs/orbits.md
 
     def bound(self, function: Callable[[acb], acb]) -> arb:
         """Bound a function's modulus in the whole strip."""
@@ -69,12 +72,14 @@ class Strip:
         integrated = []
         for index, coefficient in enumerate(acb.dft(whole_period)):
             k = index if index < half else index - 2 * half  # the term is exp(ikψ)
-            if k in (0, -half):  # the mean is 0, and by symmetry so is the highest harmonic
+            # Leave out the mean, and the highest harmonic, which is 0 because f is even.
+            if k in (0, -half):
                 integrated.append(acb(0))
             else:
                 integrated.append(coefficient / acb(0, k))
         at_nodes = acb.dft(integrated, inverse=True)[:half]
-        # 2π times the error of interpolation: see "The phase" in docs/orbits.md.
+        # Interpolating f errs by at most 4 bound ρ^(1 - half) / (ρ - 1), and the integral by 2π
+        # times that: see "The phase" in docs/orbits.md.
         rho = self.width.exp()
         error = 2 * arb.pi() * 4 * bound / (rho - 1) / rho ** (half - 1)
         return [widen(x, error).real for x in at_nodes]

@@ -1,4 +1,8 @@
-"""All roots of a polynomial: seeded in doubles, polished together, then enclosed."""
+"""All roots of a polynomial: seeded in doubles, polished together, then enclosed.
+
+`acb_poly.evaluate(points, "iter")` takes the points one at a time. That gives narrower balls than
+FLINT's fast method for many points.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -102,7 +106,8 @@ def _isolate(poly: acb_poly, seeds: Sequence[complex]) -> list[acb]:
     """
     full_bits = ctx.prec
     count = len(seeds)
-    with guessing():
+    with guessing():  # the points are only guesses, which the balls below prove or reject
+        # Each seed gets a different nudge, so that equal seeds part.
         points = [acb(x) + (1 + abs(x)) * (1 + k / count) * NUDGE for k, x in enumerate(seeds)]
         with working(min(full_bits, ROUGH_BITS + BITS_PER_ROOT * count)):
             points = _aberth(poly, [midpoint(x) for x in points], ROUGH_SETTLED)
@@ -131,7 +136,7 @@ def roots(poly: acb_poly) -> list[acb]:
     if leading.contains(0) or not all(c.is_finite() for c in poly.coeffs()):
         raise Unresolved("the leading coefficient cannot be told from zero")
     # In units of the roots' geometric mean, the coefficients are likelier to fit in doubles.
-    with guessing():
+    with guessing():  # the scale affects only the seeds
         product_of_roots = abs(midpoint(poly[0]) / midpoint(leading))
         scale = midpoint(product_of_roots ** (arb(1) / degree))
     scaled = [complex(c / leading * scale ** (k - degree)) for k, c in enumerate(poly.coeffs())]
@@ -154,7 +159,7 @@ def _in_doubles(diagonal: Sequence[acb], products: Sequence[acb]) -> list[comple
 def _must_be_real(ball: acb, balls: Sequence[acb]) -> bool:
     """Tell whether a root of a real polynomial is real, given balls that hold one root each.
 
-    The root's conjugate is a root too. If only the root's own ball can hold it, the two are equal.
+    The root's conjugate is a root too. If no other ball can hold the conjugate, the two are equal.
     """
     conjugate = ball.conjugate()
     others = (other for other in balls if other is not ball)

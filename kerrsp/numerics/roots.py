@@ -35,7 +35,7 @@ QUICK_GOALS = (17, 18, 24)
 TRIAL_GOALS = (26, 52, 104, 208, 416, 832)
 #: The noise is the change in f when the goal rises by this many digits.
 NOISE_PROBE = 10
-#: The noise must move the root by less than 10^this, so that NUDGE gives a slope.
+#: The noise must move the root by less than 10^this, far less than NUDGE, or it spoils the slope.
 QUIET = -16
 #: The samples of f that `polish` keeps. More add little to its order of convergence, below 2.
 SAMPLES = 4
@@ -43,7 +43,7 @@ SAMPLES = 4
 LOOKAHEAD = 3.1
 #: Each pass raises the goal by this much, so that no two samples share their error ...
 GOAL_STEP = 4
-#: ... until it is this far past the target, when more cannot help.
+#: ... until it is this far past the places wanted, when more cannot help.
 MOST_EXCESS = 200
 #: A step this close to the goal, in digits, is noise.
 NOISE_MARGIN = 8
@@ -57,7 +57,7 @@ MAX_STEPS = 60
 CLOSE_GUESS = -5
 #: A `Corrector` makes this many tries, before it leaves a root to a slower solver.
 CORRECTIONS = 5
-#: Its roughness starts at this, and never falls below it.
+#: `Corrector.roughness` starts at this, and never falls below it.
 FIRST_ROUGHNESS = 2.0
 #: The roughness falls by at most this from root to root, so that one easy root does not mislead.
 FORGETTING = 0.2
@@ -98,6 +98,7 @@ def secant(
         else:  # a level secant never meets the axis, so the iteration ends below
             step = change
             log_step = math.inf
+        # The iteration has stalled if the last step was small, and this one is no smaller.
         has_stalled = last_log_step <= min(log_step, SMALL_STEP)
         if floor and has_stalled:
             return x
@@ -130,7 +131,7 @@ def _calibrate(function: Function, x: acb) -> tuple[list[Sample], float]:
                 rough = _sample(function, x, goal)
                 fine = _sample(function, x, goal + NOISE_PROBE)
                 beside = _sample(function, nudged, goal + NOISE_PROBE)
-            except Unresolved:
+            except Unresolved:  # f needs more precision, which the next goal brings
                 continue
             noise = fine.f - rough.f
             slope = (beside.f - fine.f) / (nudged - x)
@@ -165,19 +166,21 @@ def quick_root(function: Function, seed: acb) -> acb | None:
         first = _sample(function, midpoint(start), first_goal)
         second = _sample(function, midpoint(start + NUDGE), second_goal)
         secant_step = _step([first, second])
-        # If the seed is close, this step undoes the offset, and is not much longer.
+        # If the seed is close, this step mostly undoes QUICK_OFFSET. A much shorter step is
+        # suspect, and so is a long one.
         is_plausible = QUICK_OFFSET / 4 < abs(secant_step) < 10.0**SMALL_STEP
         if not is_plausible:
             return None
         third = _sample(function, midpoint(second.x + secant_step), third_goal)
         last_step = _step([first, second, third])
-        # The last step errs by about the share of f that is left, and by the noise in the slope.
+        # The last step's relative error has two parts. One is about the share of f that the secant
+        # step left, with a margin of 10. The other is the ratio of the last two calls' noise.
         share_left = abs(third.f / second.f)
         relative_error = 10 * share_left + 10.0 ** (second_goal - third_goal)
         if not relative_error < 10.0**SMALL_STEP:
             return None
         root = widen(midpoint(third.x + last_step), last_step * relative_error)
-        noise = acb(10) ** (2 - third_goal)
+        noise = acb(10) ** (2 - third_goal)  # the third call's noise, with a margin of two places
         return widen(root, noise)
 
 
@@ -190,8 +193,8 @@ class Corrector:
 
     def __init__(self, places: int) -> None:
         self.places = places
-        #: log10 of the error after two calls, over the square of their distance. It is due to
-        #: curvature and to noise, and the next root is likely to be alike.
+        #: Two calls at x ± h leave the root with an error of about 10^roughness h², from curvature
+        #: and from noise. It is measured at each root, since the next is likely to be alike.
         self.roughness = FIRST_ROUGHNESS
 
     def __call__(self, function: Function, guess: acb, known_places: float) -> acb | None:
@@ -199,19 +202,21 @@ class Corrector:
         x = guess
         with working(bits(self.places + SPARE_DIGITS)):
             for _ in range(CORRECTIONS):
-                # Three calls about triple the places, so x needs a third of them beforehand.
+                # If x is within h of the root, three calls leave an error of about
+                # 10^(2 roughness) h³. Choose h to make that small enough, with a place to spare.
                 enough_places = math.ceil((self.places + 1 + 2 * self.roughness) / 3)
                 h_places = min(math.ceil(known_places), enough_places)
                 h = acb(10) ** -h_places  # the first two calls are at x ± h
-                goal = 2 * h_places + 1
+                goal = 2 * h_places + 1  # so that the noise is a place below h²
                 right = _sample(function, midpoint(x + h), goal)
                 left = _sample(function, midpoint(x - h), goal)
                 secant_step = _step([right, left])
                 x = midpoint(left.x + secant_step)
-                if not magnitude(x - guess) < CLOSE_GUESS:  # it may be another root
+                if not magnitude(x - guess) < CLOSE_GUESS:  # x may be near another root
                     return None
                 step_places = -magnitude(secant_step)
                 if step_places < enough_places - 1:  # x was too far off: start again from the new x
+                    # The new x errs by about 10^roughness times the square of the step.
                     known_places = max(step_places, 2 * step_places - self.roughness)
                     continue
 
@@ -219,10 +224,12 @@ class Corrector:
                 third = _sample(function, x, last_goal)
                 last_step = _step([right, left, third])
                 x = midpoint(x + last_step)
-                # That step errs by about the share of f that is left, and the noise in the slope.
+                # That step's relative error has two parts: about the share of f that the secant
+                # step left, with a margin of 10, and the ratio of the last two calls' noise.
                 share_left = abs(third.f / left.f)
                 relative_error = 10 * share_left + acb(10) ** (goal - last_goal)
                 known_places = -magnitude(last_step * relative_error)
+                # The last step is the error that two calls left. Divide it by h², and add a margin.
                 roughness = magnitude(last_step) + 2 * h_places + 1
                 self.roughness = max(FIRST_ROUGHNESS, roughness, self.roughness - FORGETTING)
                 if known_places > self.places:
@@ -236,32 +243,36 @@ def polish(function: Function, seed: acb, places: int) -> acb:
     Each step nearly doubles the digits, and f is computed to just what the step needs. The last
     step is below the tolerance, and taken at a higher goal than any before. It sets the radius.
     """
-    target = places + GUARD + 1  # the last step must be below 10^-target
-    goal = -2.0 * QUIET  # the decimal places of the root that the latest sample can give
+    wanted_places = places + GUARD + 1  # the last step must be below 10^-wanted_places
+    # `goal` is the places of the root that the latest sample can give; f is asked for `lost_places`
+    # more. It starts at twice the places that `_calibrate` assures.
+    goal = -2.0 * QUIET
     samples, lost_places = _calibrate(function, midpoint(seed))
     beside, at_seed = samples
     with working(64):  # only the size of the slope matters
         log_slope = magnitude(beside.f - at_seed.f) - magnitude(NUDGE)
     for _ in range(MAX_STEPS):
-        with working(bits(max(goal, target) + lost_places + SPARE_DIGITS)):
+        with working(bits(max(goal, wanted_places) + lost_places + SPARE_DIGITS)):
             latest = samples[-1]
             step = _step(samples)
             x = midpoint(latest.x + step)
             log_step = magnitude(step)
-            log_residual = magnitude(latest.f) - log_slope  # a second opinion on the step
-            has_converged = max(log_step, log_residual - 2) < -target
-            if has_converged and goal > target + 2:
-                noise = acb(10) ** (1 - math.floor(goal))
+            # |f / slope| is a second estimate of the step, in case the fit is short by chance.
+            # That estimate is cruder, so it is allowed to be two places larger.
+            log_residual = magnitude(latest.f) - log_slope
+            has_converged = max(log_step, log_residual - 2) < -wanted_places
+            if has_converged and goal > wanted_places + 2:  # the noise must be well below that too
+                noise = acb(10) ** (1 - math.floor(goal))  # with a margin of one place
                 return widen(widen(x, step), noise)
             if log_step > 0:  # a step longer than 1 has left the seed's root
                 break
             if -log_step > goal - NOISE_MARGIN:  # the latest sample is noise: do not fit it
                 samples.pop()
-            # Choose the next goal: what the coming steps need, and at least a step above the last.
+            # The next goal is what the coming steps need, and at least GOAL_STEP above the last.
             places_won = min(-2 * log_step, goal)  # x errs by about the square of its step
-            needed = min(LOOKAHEAD * places_won, target + GOAL_STEP)
-            least = min(goal, target + MOST_EXCESS) + GOAL_STEP
+            needed = min(LOOKAHEAD * places_won, wanted_places + GOAL_STEP)
+            least = min(goal, wanted_places + MOST_EXCESS) + GOAL_STEP
             goal = max(needed, least)
-            samples.append(_sample(function, x, goal + lost_places + 2))
+            samples.append(_sample(function, x, goal + lost_places + 2))  # 2 is a margin
             samples = samples[-SAMPLES:]
     raise AccuracyError("the root did not settle; it may be a double root")

@@ -1,6 +1,6 @@
 """A sum over l and m, with an estimated tail. It is never a proof.
 
-A shell is the sum over m at one l. The terms must come to fall with l at each m.
+A shell is the sum over m at one l. At each m, the terms must fall with l once l is large enough.
 """
 
 import math
@@ -20,7 +20,7 @@ from ..progress import progress
 LAST = 50
 #: The tail must lie this many digits below the last digit asked for.
 TAIL_GUARD = 2
-#: A skipped term must lie this many digits below it, since many terms may be skipped.
+#: A skipped term must lie this many digits below the last one asked for, as many may be skipped.
 TERM_GUARD = 5
 #: Every route gives a term at least this many digits more than it is asked for.
 TERM_SURPLUS = 2
@@ -69,7 +69,8 @@ class ModeSum(NamedTuple):
             largest_of_shell = -math.inf
             for m in self.orders(l):
                 sizes = sizes_by_m.setdefault(m, [])
-                is_predictable = len(sizes) > 1  # two terms are needed, since parity alternates
+                # Terms with even and odd l + m can differ greatly, so predict from the last two.
+                is_predictable = len(sizes) > 1
                 expected_size = max(sizes[-2:]) if is_predictable else largest_of_last_shell
                 needed: float = digits + TERM_GUARD  # the digits of this term that matter
                 if expected_size < largest_of_all:  # a smaller term needs fewer digits
@@ -88,12 +89,12 @@ class ModeSum(NamedTuple):
 
     def _last_tail(self) -> arb:
         """Estimate the sum beyond l = LAST, from the leading terms of the last two shells."""
-        last = self.first + math.floor(LAST - self.first)
+        last = self.first + math.floor(LAST - self.first)  # l may be a half-integer
         leading = []
         for l in (last - 1, last):
             terms = (self.term(l, m, LEAST_DIGITS) for m in self.orders(l)[:LEADING_TERMS])
             leading.append(sum(map(abs, terms), arb(0)))
-        return LEADING_TERMS * _tail(leading)
+        return LEADING_TERMS * _tail(leading)  # the factor is a margin for the terms left out
 
     def total(self, digits: int) -> acb:
         """Sum over l and m to `digits`. The radius holds the estimate of the tail."""
@@ -106,23 +107,26 @@ class ModeSum(NamedTuple):
             for l, shell in self.shells(digits):
                 total += shell
                 sizes.append(abs(shell))
+                # `_tail` compares two ratios, which takes three shells.
                 tail = _tail(sizes) if len(sizes) > 2 else arb.pos_inf()
                 digits_reached = _digits_left(total, tail)
                 if digits_reached >= digits:
+                    # Add the tail with the sign of the sum, and count all of it as uncertain.
                     return widen(acb(total + tail * total.sgn()), tail)
 
                 percent = 100 * digits_reached / digits
                 advance(max(0.0, percent - percent_shown))
                 percent_shown = max(percent_shown, percent)
 
-                # Refuse early if even l = LAST will not do. Each further shell is taken to gain as
-                # many digits as those so far have.
+                # Refuse early if even l = LAST will not do. That is worth testing if the sum would
+                # pass l = DOUBTFUL at its rate so far, digits_reached / len(sizes) for each shell.
                 shells_to_doubtful = DOUBTFUL - self.first
                 is_slow = len(sizes) * digits > shells_to_doubtful * digits_reached
                 if len(sizes) >= EARLY_SHELLS and is_slow and l < LAST - 1:
                     if last_tail is None:
                         last_tail = self._last_tail()
-                    # Shells that still grow, but will fall by l = LAST, leave the total unknown.
+                    # If the shells still grow here but fall at l = LAST, the size of the sum is
+                    # unknown as yet, and so is the number of digits that `last_tail` spoils.
                     can_be_judged = tail.is_finite() or not last_tail.is_finite()
                     if can_be_judged:
                         _check_reach(digits, _digits_left(abs(total) + tail, last_tail))

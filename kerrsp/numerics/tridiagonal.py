@@ -28,7 +28,7 @@ def _folds(shifted: Sequence[Float], couplings: Sequence[Float]) -> list[Float]:
     mid = rounder(shifted[0])
     fold = 0 * shifted[0]  # a double or a ball, as the entries are
     folds = [fold]
-    for entry, coupling in zip(shifted, couplings, strict=False):
+    for entry, coupling in zip(shifted, couplings, strict=False):  # the last row has no coupling
         pivot = mid(entry - fold)
         fold = coupling / (pivot if pivot != 0 else _tiny(pivot))
         folds.append(fold)
@@ -58,9 +58,10 @@ def inversion(shifted: Sequence[Float], products: Sequence[Float], row: int) -> 
 
 
 def best_row(shifted: Sequence[Float], products: Sequence[Float], rows: int | None = None) -> int:
-    """Choose the row where the near-null vector peaks: inverting there has the widest basin.
+    """Choose the row at which to invert the continued fraction: where the eigenvector peaks.
 
-    That is where `inversion` is least. If `rows` is given, only the first so many are candidates.
+    That is the row where |`inversion`| is least, and a root finder converges there from the poorest
+    guess. If `rows` is given, only the first so many rows are candidates.
     """
     above, below = _both_folds(shifted, products)
     count = min(rows, len(shifted)) if rows else len(shifted)
@@ -81,6 +82,8 @@ def null_vector(
     above, below = _both_folds(shifted, products)
     peak = min(range(size), key=lambda k: magnitude(shifted[k] - above[k] - below[k]))
     vector = [zero + 1] * size
+    # Once the rows beyond it are eliminated, each row links v[k] only to its neighbour on the
+    # side of the peak.
     for k in range(peak - 1, -1, -1):
         vector[k] = mid(-upper[k] * vector[k + 1] / mid(shifted[k] - above[k]))
     for k in range(peak + 1, size):
@@ -107,6 +110,7 @@ def eigenvalue(
             fold = product * inverse
             pivot = mid(entry - x - fold)
             inverse = 1 / (pivot if pivot != 0 else _tiny(x))
+            # d pivot / dx is -1 - d fold / dx, and d fold / dx is -fold × the previous row's slope.
             slope = mid((fold * slope - 1) * inverse)
             total += slope
         step = mid(1 / mid(total))

@@ -58,9 +58,10 @@ class Spheroid:
         """
         if u is None:
             return False
+        # `_power_at` is twice the power of 1 - |u|, so the value 1 means a square root.
         if order and self._power_at(u) == 1:
             raise SingularError("at this pole S goes as √(1 - |u|), so dS/du is infinite")
-        if u == 0 and self.s == 0:  # a scalar harmonic has the parity of l + m
+        if u == 0 and self.s == 0:  # a scalar S has the parity of l + m, and dS/du the opposite
             return (self.l + self.m + order) % 2 == 1
         return self._power_at(u) > 2 * order  # each derivative lowers the power of 1 - |u| by 1
 
@@ -69,7 +70,7 @@ class Spheroid:
         is_spherical = self.c.exact == Exact(Fraction(0))
         if is_spherical and j != self.l:
             return True
-        return self.s == 0 and (self.l + j) % 2 == 1
+        return self.s == 0 and (self.l + j) % 2 == 1  # for s = 0, c couples only l of one parity
 
 
 class Latitude(NamedTuple):
@@ -85,8 +86,9 @@ class Latitude(NamedTuple):
 
     def ball(self) -> arb:
         """Enclose u, with enough bits that 1 - |u| has the working precision."""
-        given = self.u or self.theta or Fraction(0)
-        cancelled_bits = 2 * given.denominator.bit_length()  # at a small θ, 1 - u is about θ²/2
+        given = self.u or self.theta or Fraction(0)  # whichever of u and θ is set; it may be 0
+        # A small θ is at least 1 / denominator, and 1 - u is about θ²/2.
+        cancelled_bits = 2 * given.denominator.bit_length()
         with working(ctx.prec + cancelled_bits):
             if self.theta is None:
                 return arb(rational(given))
@@ -127,10 +129,11 @@ def rows_needed(s: float, l: float, m: float, reach: float, digits: float) -> in
     while decay > -digits or j < l + SPARE_ROWS:
         j += 1
         # Once the diagonal dominates, each coefficient falls by about its coupling over the gap.
-        # The gap between the diagonals of j and l is cut by the most that |c²u² - 2csu| can be.
+        # The gap between the diagonal entries of j and l is reduced by the most that |c²u² - 2csu|
+        # can be, which is |c|² + 4|c| for |s| ≤ 2.
         gap = j * (j + 1) - l * (l + 1) - reach * reach - 4 * reach
         if gap > 0:
-            coupling = reach * (j + 3)
+            coupling = reach * (j + 3)  # a rule of thumb for the off-diagonal entry of row j
             ratio = min(1.0, coupling / gap)
             decay += 2 * math.log10(ratio + 1e-300)  # the ratio is 0 at c = 0
     return position(s, j, m) + SPARE_ROWS

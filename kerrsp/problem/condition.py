@@ -1,7 +1,7 @@
 """The condition for a mode, and its root. Each route supplies the two matrices.
 
 A is the angular eigenvalue, also called `separation`. A `goal` counts decimal places, which bound
-an absolute error, while `digits` bound a relative one.
+an absolute error, while `digits` bound a relative one. A "study" is a run of `kerrsp converge`.
 """
 
 import math
@@ -85,17 +85,17 @@ class Condition(ABC):
 
     def with_radius(self, omega: acb, goal: int) -> acb:
         """Compute A(aω) as a ball, whose radius holds the solver's error and that of the ball ω."""
-        with working(bits(goal + 20)):
+        with working(bits(goal + 20)):  # 20 digits are a margin for rounding
             separation = self.follow(midpoint(omega), goal)
             if not self.a:  # A does not depend on ω
                 return separation
             slope_bound = int(SLOPE_FACTOR * (abs(self.mode.m) + 3)) * rational(abs(self.a))
             inherited_error = omega.rad() * slope_bound  # |δA| ≤ |δω| |dA/dω|
-            solver_error = acb(10) ** (1 - goal)
+            solver_error = acb(10) ** (1 - goal)  # with a margin of one place
             return widen(widen(separation, inherited_error), solver_error)
 
     def refine_quickly(self, omega: acb) -> tuple[acb, acb] | None:
-        """Solve for (ω, A) to about a double's digits, or give None if three calls do not."""
+        """Solve for (ω, A) to about a double's digits. Return None if `roots.quick_root` fails."""
         try:
             root = roots.quick_root(self, omega)
         except Unresolved:
@@ -114,10 +114,11 @@ class Condition(ABC):
                 return omega, separation
             # A small A has fewer digits than places, and then ω must be solved further.
             digits_of_separation = separation.rel_accuracy_bits() * math.log10(2)
-            missing = digits + GUARD + 1 - digits_of_separation
+            missing = digits + GUARD + 1 - digits_of_separation  # with one digit to spare
             if missing <= 0:
                 return omega, separation
-            places += math.ceil(min(missing, places)) + 2  # at most about double them
+            # Add what is missing and a margin of 2, but no more than about double the places.
+            places += math.ceil(min(missing, places)) + 2
 
     def best(self, omega: acb, goal: int) -> tuple[acb, acb]:
         """Solve for (ω, A) as well as the working precision and the truncation allow.

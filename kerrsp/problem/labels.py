@@ -8,7 +8,10 @@ from fractions import Fraction
 
 @dataclass(frozen=True)
 class Mode:
-    """The label of a quasinormal curve."""
+    """The label of a quasinormal curve ω(a).
+
+    `branch` is None unless two curves share the other labels: see `is_pair`.
+    """
 
     s: float
     l: float
@@ -31,7 +34,10 @@ def special_rate(l: int) -> int:
 
 
 def special_overtone(s: float, l: float) -> int | None:
-    """Return the n at which -i n / 4 is algebraically special, or None unless |s| = 2."""
+    """Return the overtone number n of the algebraically special frequency, or None unless |s| = 2.
+
+    Schwarzschild's overtones are about 1/4 apart in Im ω, and that frequency is exactly -i n / 4.
+    """
     if abs(s) != 2:
         return None
     return 4 * special_rate(int(l))
@@ -39,5 +45,5 @@ def special_overtone(s: float, l: float) -> int | None:
 
 def is_pair(s: float, l: float, m: float, n: int) -> bool:
     """Tell whether n names two curves, which `branch` tells apart."""
-    # This is the n = 8 pair of |s| = l = 2.
+    # Only n = 8 at |s| = l = 2 and m > 0 does: see "Mode labels" in docs/conventions.md.
     return l == 2 and n == special_overtone(s, l) and 0 < m <= l

@@ -38,7 +38,7 @@ class Orbit:
 
     @property
     def is_circle(self) -> bool:
-        """Tell whether the orbit is circular and equatorial. No other orbit may be unstable."""
+        """Tell whether the orbit is circular and equatorial: the only kind accepted if unstable."""
         return self.is_equatorial and not self.e
 
     @property
@@ -47,7 +47,7 @@ class Orbit:
         a = self.a * self.sense  # negative for a retrograde orbit
         r = self.p
         left_side = r * r - 6 * r - 3 * a * a
-        # Each side y becomes y |y|, which removes the square root and keeps the sign.
+        # Replace each side y of the equation by y |y|. That removes √r, and keeps the signs.
         return left_side * abs(left_side) == -64 * a * abs(a) * r
 
     @property
@@ -99,7 +99,8 @@ def light_ring(a: Fraction) -> float:
 
 def check_timelike(a: Fraction, r: Fraction) -> None:
     """Refuse a radius at or inside the light ring, where (r - 3) √r + 2a = 0."""
-    # Each term y becomes y |y|, which removes the square root and keeps the sign of the sum.
+    # Replace each term y of that sum by y |y|, which removes √r and keeps the sign of the sum.
+    # Every light ring has r ≥ 1, and the sum is also positive at some r < 1.
     is_outside = r > 1 and r * (r - 3) * abs(r - 3) + 4 * a * abs(a) > 0
     if not is_outside:
         ring = light_ring(a)

@@ -57,7 +57,10 @@ class Massive:
 
     @property
     def smallness(self) -> int:
-        """Estimate the decimal places by which Im ω lies below Re ω, by Detweiler's formula."""
+        """Estimate the digits by which a bound state's Im ω is smaller than its Re ω.
+
+        This is Detweiler's formula for small μ. A mode that is not bound gives 0.
+        """
         if not self.is_bound:
             return 0
         l = self.l

@@ -81,7 +81,7 @@ class Problem:
         """Say, for an error message, which special frequency makes B0 an integer."""
         b0 = self.integer_b0()
         assert b0 is not None
-        if b0 != -self.s:  # k = i (B0 + s) κ is not 0
+        if b0 != -self.s:  # then ω - ma/(2r+) = i (B0 + s) κ is not 0
             sign = "+" if b0 > -self.s else "-"
             offset = f"{sign} {abs(b0 + self.s):g}"
             return f"ω is the horizon's resonance m a/(2r+) {offset}iκ, so B0 = {b0}"
@@ -140,6 +140,8 @@ def check_amplitude(problem: Problem, at_horizon: bool, reflected: bool) -> None
         check_exists(problem)
     if b0 is None:
         return
+    # At B0 = 0 the two solutions at the horizon coincide. C_ref needs the solution that leaves the
+    # horizon, whose poles are at B0 = 1, 2, ….
     if (at_horizon and b0 == 0) or (is_c_ref and b0 > 0):
         raise SingularError(
             f"{problem.pole_in_words()}: the two waves at the horizon cannot be told apart, and "

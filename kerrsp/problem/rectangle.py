@@ -10,7 +10,8 @@ from flint import acb
 from ..numbers.exact import Exact, rational
 from ..numbers.parameters import spell
 
-#: No side may be shorter than this, or nearer to the cut: the winding takes its steps in doubles.
+#: No side may be shorter than this, or nearer to the branch cut, because the unproved count of
+#: modes steps along the sides in doubles.
 FINEST = Fraction(1, 10**8)
 
 
@@ -50,14 +51,14 @@ class Rectangle(NamedTuple):
         return bool(left < omega.real < right and bottom < omega.imag < top)
 
     def halves(self, share: Fraction = Fraction(1, 2)) -> list[Rectangle]:
-        """Cut the rectangle in two, at `share` of the way along its longer side."""
+        """Split the rectangle in two, at `share` of the way along its longer side."""
         width = self.right - self.left
         height = self.top - self.bottom
         if width > height:
-            cut = self.left + share * width
-            return [self._replace(right=cut), self._replace(left=cut)]
-        cut = self.bottom + share * height
-        return [self._replace(top=cut), self._replace(bottom=cut)]
+            split = self.left + share * width
+            return [self._replace(right=split), self._replace(left=split)]
+        split = self.bottom + share * height
+        return [self._replace(top=split), self._replace(bottom=split)]
 
     def mirrored(self) -> Rectangle:
         """Reflect the rectangle by ω → -conj(ω)."""

@@ -13,6 +13,7 @@ class Slices:
     """A field on the paper's slices or on those of the minimal gauge, with data along Y_j.
 
     Y_j is the spin-weighted spherical harmonic of degree j. The spin a couples it to other degrees.
+    docs/ringdown.md defines the two kinds of slices.
     """
 
     s: float
@@ -31,7 +32,7 @@ class Slices:
 
     @property
     def step(self) -> int:
-        """Give the gap between the degrees that are coupled. A scalar field keeps its parity."""
+        """Give the gap between coupled degrees: 2 for a scalar, whose even and odd l do not mix."""
         return 1 if self.s else 2
 
     def reaches(self, l: float) -> bool:
@@ -41,7 +42,7 @@ class Slices:
         return (l - self.j) % self.step == 0
 
     def degrees(self, reach: int) -> list[float]:
-        """List the degrees l to which the data can spread: j, and up to `reach` on each side."""
+        """List j and the degrees l coupled to it, up to `reach` of them on each side."""
         if self.a == 0:  # without rotation, no degrees are coupled
             near = [self.j]
         else:

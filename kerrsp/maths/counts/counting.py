@@ -26,7 +26,7 @@ from .riemann_sheet import AngularSheet
 
 #: The number of boxes that cover the ellipse round a segment.
 BOXES = 128
-#: A segment is halved if the bound on its ellipse is this many digits above its middle's bound.
+#: A segment is halved if the bound on its ellipse is this many digits above that at its middle.
 MOST_SWELLING = 14
 #: A segment is not made shorter than this.
 LEAST_SEGMENT = 2.0**-40
@@ -63,7 +63,10 @@ def _spots(series: Series) -> list[Spot]:
 
 
 def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb] | None:
-    """Find A's disc and bound the Wronskian on a segment's ellipse. Return None to halve it."""
+    """Return a disc that holds A, and a bound on the Wronskian, on the ellipse round a segment.
+
+    Return None if the segment should be halved: if either is not found, or the bound is too loose.
+    """
     semi_major_axis = abs(half.ball()) * (RHO * RHO + 1) / (2 * RHO)
     disc = sheet.about(middle, semi_major_axis)
     if disc is None:
@@ -87,7 +90,8 @@ def _bounded(sheet: AngularSheet, middle: Exact, half: Exact) -> tuple[Disc, arb
 def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound: arb) -> list[Spot]:
     """Enclose the Wronskian along a segment, in consecutive spots that are clear of 0.
 
-    `disc` and `bound` are those of `_bounded`. Raise `OnEdge` if no depth tells it from 0.
+    `disc` and `bound` are those of `_bounded`. Raise `OnEdge` if the Wronskian cannot be told from
+    0 even at the last of the DEPTHS.
     """
     direction = confluent.direction(middle.ball())
 
@@ -99,6 +103,7 @@ def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound:
 
     def size(k: int) -> arb:
         """Estimate the Wronskian's modulus at the k-th node. It only guides the precision."""
+        # No digits are needed beyond the guard digits of `enclose`. The extra bits are a margin.
         (ball,) = enclose(
             lambda: wronskian(chebyshev.node(k, SIZE_NODES)), digits=0, extra=32, costly=True
         )
@@ -106,7 +111,7 @@ def _segment(sheet: AngularSheet, middle: Exact, half: Exact, disc: Disc, bound:
 
     least_size = min(size(0), size(SIZE_NODES - 1))
     for depth_bits in DEPTHS:
-        precision = depth_bits + 32 + paths.lost_bits(depth_bits)
+        precision = depth_bits + 32 + paths.lost_bits(depth_bits)  # a first try; 32 is a margin
         error = least_size / 2**depth_bits
         (series,) = chebyshev.proved_series(wronskian, [bound], [error], precision)
         try:
@@ -137,7 +142,8 @@ def _along(
 def turns(spots: Sequence[Spot]) -> int:
     """Count the windings round 0 of a closed curve that passes through `spots` in turn.
 
-    Seen from 0, a spot is within 30° of its centre, so the polygon of the centres winds as often.
+    Each spot's radius must be under half its distance from 0. Seen from 0, the spot is then within
+    30° of its centre, so the polygon of the centres winds as often as the curve.
     """
     total = arb(0)
     for spot, following in zip(spots, [*spots[1:], spots[0]], strict=True):
@@ -151,8 +157,9 @@ def turns(spots: Sequence[Spot]) -> int:
 
 
 def count(sheet: AngularSheet, done: Callable[[float], None] = lambda length: None) -> int:
-    """Count the modes in a sheet's rectangle, with proof. It must lie in Re ω > 0 or Im ω > 0.
+    """Count the modes in a sheet's rectangle, with proof.
 
+    The rectangle must lie in Re ω > 0 or in Im ω > 0, clear of the cut down the imaginary axis.
     `done` is told the length of each finished part of the edge.
     """
     if not (sheet.rectangle.left > 0 or sheet.rectangle.bottom > 0):

@@ -19,9 +19,10 @@ from ...numbers.precision import working
 BITS = 100
 #: The other eigenvalues keep this many radii away, so that any two overlapping discs can be joined.
 CLEARANCE = 3
-#: This many last rows keep the spherical basis. The first two of them lose no entry to truncation.
+#: This many last rows keep the spherical basis. U² reaches two rows from its diagonal, so the first
+#: two of these rows lose no entry to truncation.
 PLAIN_ROWS = 4
-#: `follow` steps by at most this in c, and at least this share of its way.
+#: `follow` steps by at most LONGEST_STEP in c, and halves no step below LEAST_SHARE of its way.
 LONGEST_STEP, LEAST_SHARE = 0.1, 1e-6
 
 
@@ -74,7 +75,7 @@ def _matrices(s: float, m: float, size: int) -> list[acb_mat]:
     with working(BITS):
         for k in range(size + 1):
             j = l_min + k
-            # ⟨j|cos θ|j⟩, and below it ⟨j|cos θ|j - 1⟩, which is the root of `coupling`.
+            # The diagonal entry is ⟨j|cos θ|j⟩. Beside it stands ⟨j|cos θ|j - 1⟩ = √coupling.
             cosine[k, k] = arb(-m * s) / (j * (j + 1)) if j else 0
             if k > 0:
                 coupling = arb((j * j - m * m) * (j * j - s * s)) / (j * j * (4 * j * j - 1))
@@ -94,6 +95,7 @@ def _doubles(s: float, m: float, size: int) -> list[Any]:
 def _size(s: float, m: float, value: complex, abs_c: float) -> int:
     """Choose a size beyond which the diagonal dominates, and is far from the eigenvalue `value`."""
     # The diagonal grows as l², and 2sc U - c² U² has a norm of at most |c| (2|s| + |c|).
+    # The factor 4 on that norm and the 6 further degrees are margins.
     l_max = math.sqrt(abs(value) + s * s + 4 * abs_c * (2 * abs(s) + abs_c)) + 6
     l_min = max(abs(s), abs(m))
     rows = max(1, l_max - l_min)
@@ -116,6 +118,7 @@ def follow(s: float, m: float, start: complex, value: complex, end: complex) -> 
         size = _size(s, m, value, abs(c))
         eigenvalues = numpy.linalg.eigvals(_in_doubles(s, m, c, size))
         nearest, second = sorted(eigenvalues, key=lambda x: abs(x - value))[:2]
+        # Accept the step if one eigenvalue is much nearer to the last value than any other is.
         is_unambiguous = CLEARANCE * abs(nearest - value) < abs(second - value)
         if is_unambiguous or step < LEAST_SHARE:
             value = complex(nearest)
@@ -164,8 +167,9 @@ def isolate(s: float, m: float, c: acb, reach: arb, guess: complex) -> Disc | No
     with working(BITS):
         centres, radii = _gershgorin(s, m, c, reach, acb_mat(basis.tolist()))
         value = centres[chosen]
-        # Bound the distance to the discs of all later rows, whose degrees start at j. Each has
-        # five entries, of an operator whose norm is at most 2|sc| + |c|².
+        # `clear` bounds the distance from `value` to all other discs. Start with the rows beyond
+        # those of `_gershgorin`, whose degrees start at j. Each such row has five entries of
+        # 2sc U - c² U², so its radius is at most √5 times that operator's norm, 2|sc| + |c|².
         j = max(abs(s), abs(m)) + size - 2
         largest_c = abs(c) + reach
         later_radius = arb(5).sqrt() * largest_c * (2 * abs(s) + largest_c)

@@ -4,7 +4,9 @@ The spin is a = sin θ. Nothing here finds a root or follows a curve; docs/label
 
 F is the pair of Wronskians, radial and angular, whose root in (ω, A) is a mode. Chebyshev series in
 -1 ≤ t ≤ 1, the polynomials, approximate that root. F is bounded crudely within a distance R of
-them, both for real t and on an ellipse t = (w + 1/w)/2, |w| = RHO.
+them, both for real t and on an ellipse t = (w + 1/w)/2, |w| = RHO. "The radius" is the far smaller
+distance from the polynomials within which a mode is claimed. "The residual" is the value of F on
+the polynomials.
 """
 
 from __future__ import annotations
@@ -86,12 +88,14 @@ class Piece:
     @cached_property
     def _direction(self) -> float:
         """Choose one ray to infinity for the whole piece, from ω at its middle."""
-        return confluent.direction(self.curves[0](arb(0)))
+        omega_curve = self.curves[0]
+        return confluent.direction(omega_curve(arb(0)))
 
     @cached_property
     def _outer(self) -> arb:
         """Choose R, a power of 2: the bounds on F hold within R of the polynomials."""
-        return arb((1, math.floor(math.log2(math.cos(self.last))) - OUTER_BITS))
+        least_cosine = math.cos(self.last)  # cos θ falls along the piece
+        return arb((1, math.floor(math.log2(least_cosine)) - OUTER_BITS))
 
     def _equations(self, t: arb, shifts: Sequence[arb | int] = (0, 0)) -> list[acb]:
         """Evaluate F, the pair of Wronskians, at the polynomials' (ω, A) plus `shifts`."""
@@ -136,6 +140,7 @@ class Piece:
     def curvatures(self) -> list[arb]:
         """Bound F's second derivatives within R/2 of the polynomials, by Cauchy's estimate."""
         on_segment = self.bounds(1, SEGMENT_BOXES)  # the ellipse |w| = 1 is -1 ≤ t ≤ 1
+        # If |F| ≤ M within R, each second derivative within R/2 is at most 2M / (R/2)² = 8M / R².
         return [8 * bound / self._outer**2 for bound in on_segment]
 
     @cached_property
@@ -156,6 +161,7 @@ class Piece:
             return entries + acb_mat(2, 2, entries).inv(nonstop=True).entries()
 
         nodes = range(0, SAMPLE_NODES, 3)
+        # No digits are needed beyond the guard digits of `enclose`. The extra bits are a margin.
         return [enclose(partial(at, k), digits=0, extra=32, costly=True) for k in nodes]
 
     @cached_property
@@ -170,7 +176,7 @@ class Piece:
         return sizes
 
     def bits_lost(self) -> int:
-        """Estimate by how many bits the polynomials must beat the radius, for F to prove it."""
+        """Estimate how many bits below the radius the polynomials' error must be, for a proof."""
         lost_digits = []
         for sample in self._samples:
             jacobian = acb_mat(2, 2, sample[:4])
@@ -182,12 +188,12 @@ class Piece:
         return bits(max(lost_digits))
 
     def bits_needed(self) -> int:
-        """Estimate the `radius_bits` at which the curvature of F no longer matters."""
+        """Estimate the `radius_bits` at which F's second derivatives no longer spoil the proof."""
         with working(CRUDE_BITS):
             pairs = zip(self.curvatures, self.sizes, strict=True)
             relative_curvature = sum(curvature / size for curvature, size in pairs)
-            # `_contracts` widens the Jacobian by 2 × curvature × ALONE × radius. Make that 1/16 of
-            # the sizes.
+            # `_contracts` widens the Jacobian by 2 × curvature × ALONE × radius. That is 1/16 of
+            # `sizes` when 1 / radius = 32 × ALONE × curvature / size.
             return bits(magnitude(32 * ALONE * relative_curvature))
 
     def _jacobian(self) -> list[Series]:
@@ -202,7 +208,7 @@ class Piece:
             pairs = zip(self._quotients(t, step), curvatures, strict=True)
             return [widen(quotient, curvature * step / 2) for quotient, curvature in pairs]
 
-        if not step <= self._outer / 2:
+        if not step <= self._outer / 2:  # `curvatures` hold only within R/2
             raise Unproved("the step of the Jacobian leaves its bounds")
         # Cauchy's estimate bounds the derivatives on the ellipse.
         bounds_on_ellipse = _for_each_entry([bound / self._outer for bound in self.on_ellipse])
@@ -223,7 +229,8 @@ class Piece:
 
         Return None if it fails, which makes `chebyshev.covering` halve the interval.
         """
-        # Widen the Jacobian, so that it holds as far as ALONE radii from the polynomials.
+        # Widen the Jacobian, so that it holds as far as ALONE radii from the polynomials. Each of
+        # the two variables moves an entry by at most curvature × that distance.
         alone = ALONE * self.radius
         entries = [series.over(middle, half).ball() for series in jacobian]
         rows = []
@@ -245,10 +252,11 @@ class Piece:
             is_rising = 0 <= self.first < self.last
             if not (is_rising and arb(rational(self.last)) < arb.pi() / 2):
                 raise Unproved("its angles do not rise between 0 and π/2")
-            if not ALONE * self.radius <= self._outer / 2:
+            if not ALONE * self.radius <= self._outer / 2:  # `curvatures` hold only within R/2
                 raise Unproved("its radius is too large")
             residual = self._residual()
-            # Refuse a hopeless piece before the Jacobian is paid for.
+            # Refuse a hopeless piece before the costly Jacobian is enclosed. A residual of
+            # size × radius puts the root about one radius away, and the factor 4 is a margin.
             pairs = zip(residual, self.sizes, strict=True)
             if not all(abs(ball) < 4 * size * self.radius for ball, size in pairs):
                 raise Unproved("its polynomials are further from a mode than its radius")
@@ -271,7 +279,8 @@ class Piece:
         if (earlier.s, earlier.m, earlier.last) != (self.s, self.m, self.first):
             return False
         with working(max(self.radius_bits, earlier.radius_bits) + CRUDE_BITS):
-            # The narrower piece's ball must lie where the wider piece has no other mode.
+            # The ball of the piece with the smaller radius must lie within ALONE radii of the other
+            # piece's polynomials, where that piece has only one mode.
             small = self.radius.min(earlier.radius)
             large = self.radius.max(earlier.radius)
             pairs = zip(earlier.curves, self.curves, strict=True)
@@ -287,7 +296,7 @@ def _for_each_entry(by_row: Sequence[arb]) -> list[arb]:
 
 def _first_precision(radius_bits: int) -> int:
     """Choose the first precision at which to enclose F, for an error of 2^-radius_bits."""
-    return radius_bits + 24 + paths.lost_bits(radius_bits)
+    return radius_bits + 24 + paths.lost_bits(radius_bits)  # 24 bits are a margin
 
 
 def wronskians(s: float, m: float, theta: acb, x: Sequence[acb], direction: float) -> list[acb]:

@@ -1,7 +1,7 @@
 """The eigenvalue A(aω) that l names, proved to be one analytic function on a whole rectangle.
 
 A `Disc` isolates one eigenvalue for all c = aω near a point. The tiles are discs that together
-cover the rectangle, and agree wherever they overlap.
+cover the rectangle, and agree wherever they overlap. The function so proved is called the sheet.
 """
 
 from collections.abc import Sequence
@@ -74,12 +74,18 @@ class AngularSheet:
         return discs.follow(self.s, self.m, complex(near.c), complex(near.value), end)
 
     def _disc(self, centre: Exact, radius: arb, guess: complex) -> Disc | None:
-        """Prove a disc for the A nearest a guess, for ω within `radius` of `centre`, or None."""
+        """Prove a disc for the A nearest a guess, for all ω within `radius` of `centre`.
+
+        Return None if another eigenvalue comes too close.
+        """
         reach = (radius * rational(self.a) * SLACK).upper()
         return discs.isolate(self.s, self.m, self.c(centre.ball()), reach, guess)
 
     def _extend(self, chain: list[Disc], start: Exact, end: Exact) -> None:
-        """Append discs to `chain` that cover the straight line from ω = `start` to `end`."""
+        """Append discs to `chain` that cover the straight line from ω = `start` to `end`.
+
+        A line that one disc cannot cover is halved. If halving does not help, A has a branch point.
+        """
         middle = (start + end) * Fraction(1, 2)
         radius = abs((end - middle).ball())
         disc = self._disc(middle, radius, self._guess(chain[-1], middle))
@@ -112,7 +118,10 @@ class AngularSheet:
         raise Unproved("a point of the rectangle lies in no tile")
 
     def about(self, centre: Exact, radius: arb) -> Disc | None:
-        """Find one disc for A at all ω within `radius` of a point of the rectangle, or None."""
+        """Prove one disc for the sheet's A, at all ω within `radius` of `centre`, or return None.
+
+        `centre` must lie in the rectangle. The disc must join the tile there, to hold the same A.
+        """
         if not self.a:
             return self.tiles[0]
         with working(discs.BITS):
@@ -130,13 +139,14 @@ class AngularSheet:
     def rough(self, omega: acb, near: Disc | None = None) -> acb:
         """Compute A(aω) at about the working precision, with no proof.
 
-        It is followed from the disc `near`, or else from the nearest tile.
+        A is followed from the centre of the disc `near`, or else from that of the nearest tile.
         """
         if near is None:
             near = min(self.tiles, key=lambda tile: float(abs(tile.c - self.c(omega)) - tile.reach))
         c = midpoint(self.c(omega))
         digits = working_digits()
         guess = discs.follow(self.s, self.m, complex(near.c), complex(near.value), complex(c))
+        # FIRST_LOSS serves here only as a margin of bits.
         with working(ctx.prec + angular.lost_bits(abs(complex(c))) + FIRST_LOSS):
             return angular.eigenvalue_near(self.s, self.l, self.m, c, acb(guess), digits)
 
@@ -144,18 +154,19 @@ class AngularSheet:
         """Enclose A(aω), at a frequency that `disc` covers."""
         if not self.a:
             return disc.value
-        with working(chebyshev.node_bits()):
+        with working(chebyshev.node_bits()):  # `isolate` needs c far beyond the working precision
             c = self.c(omega)
-        loss = int(FIRST_LOSS / 2 + 2 * self.l + 4 * abs(complex(c)))  # bits that the series cancel
+        # A rule of thumb for the bits that the Wronskian's series cancel at this l and |c|.
+        loss = int(FIRST_LOSS / 2 + 2 * self.l + 4 * abs(complex(c)))
 
         def wronskian(unknowns: Sequence[acb]) -> list[acb]:
             (separation,) = unknowns
             return [harmonics.wronskian(self.s, self.m, c, separation)]
 
         try:
-            most_loss = loss + ctx.prec
+            most_loss = loss + ctx.prec  # give up early, since more bits do not narrow the ball c
             root = isolate(wronskian, lambda _: [self.rough(omega, disc)], loss, most_loss)
-        except Unproved as error:  # c is too wide a ball
+        except Unproved as error:  # `Unresolved` has the caller retry, with a narrower ball c
             raise Unresolved(str(error)) from None
         (separation,) = root.balls()
         if not disc.holds(c, separation):

@@ -22,9 +22,9 @@ from .series import Equation, State
 TURN_MARGIN = 0.01
 #: HeunC comes from its amplitudes at infinity if |z| is over this many times their matching radius.
 FAR_FACTOR = 1.5
-#: The bits that the series at infinity lose at the matching radius.
+#: At the matching radius, the series at infinity get this many more bits than HeunC keeps there.
 SPARE_BITS = 4
-#: The loop of the monodromy has this many sides, each about one step long.
+#: The loop of the monodromy has this many sides, each about one Taylor step long.
 LOOP_CORNERS = 12
 
 
@@ -74,7 +74,10 @@ def near_origin(eq: Equation, z: acb) -> State:
 
 
 def _least_turn(direction: float) -> float:
-    """Choose the angle nearest 0 within π/2 of `direction`: along it e^(εz) still decays."""
+    """Choose the least angle by which a ray must turn off the negative axis for e^(εz) to decay.
+
+    e^(εz) decays fastest along `direction`, and decays along any ray within π/2 of that.
+    """
     excess = abs(direction) - math.pi / 2 + TURN_MARGIN
     return math.copysign(max(0.0, excess), direction)
 
@@ -85,6 +88,7 @@ def _waves(eq: Equation, z: acb) -> acb_mat | None:
     The first is the algebraic one, and the second goes as e^(-εz) times a power.
     """
     exchanged = eq.exchanged()
+    # For each equation, e^(εz) decays fastest along the direction -arg ε.
     first = series.at_infinity(eq, z, _least_turn(-float(eq.epsilon.arg())))
     second = series.at_infinity(exchanged, z, _least_turn(-float(exchanged.epsilon.arg())))
     if first is None or second is None:
@@ -100,12 +104,16 @@ def _waves(eq: Equation, z: acb) -> acb_mat | None:
 def _regular_far_away(eq: Equation, z: acb) -> State | None:
     """Enclose HeunC's (y, y') at a far z < 0, as a sum of the two solutions at infinity.
 
-    Their amplitudes are matched at a nearer point, the first at which their series serve. Return
-    None if z is too near for that, or if ε may be real.
+    Taylor steps carry HeunC only to a meeting point, the nearest at which both series at infinity
+    reach their precision. The two amplitudes are matched there. Return None if z is not well beyond
+    such a point, or if ε may be real.
     """
-    if eq.epsilon.imag.contains(0):  # one of the two rays would have to turn back
+    # Each series needs an outward ray along which its e^(εz) or e^(-εz) decays. For a real ε, one
+    # of these exponentials grows along every outward ray from the negative axis.
+    if eq.epsilon.imag.contains(0):
         return None
-    # The walk loses these bits anyway, so the series at its end need not have them.
+    # The Taylor steps to the meeting point lose about `paths.lost_bits`, so the series there need
+    # only the bits that remain. A lower precision also brings the meeting point nearer.
     series_bits = max(ctx.prec // 2, ctx.prec - paths.lost_bits(ctx.prec) + SPARE_BITS)
     with working(series_bits):
         meetings = list(paths.far_points(eq, direction=0.0, beyond=0))
@@ -141,19 +149,23 @@ def regular(eq: Equation, z: acb) -> State:
             corners = [*paths.from_origin(eq, direction=0.0), z]
             return carry(eq, near_origin(eq, corners[0]), off_cut(corners, cut=1))
     corners = [z]
-    if not z.real < 1:  # pass z = 1 at a distance, on the side of the cut that z is on
+    if not z.real < 1:  # pass the singular point 1 at a distance, on z's side of the cut
         if z.imag.contains(0):
             raise Unresolved("z cannot be told from the cut")
-        if abs(target.imag) < target.real / 2:  # a straight path would come too near it
+        if abs(target.imag) < target.real / 2:  # a straight path would come too near 1
             side = 1 if z.imag > 0 else -1
             corners.insert(0, acb(1, side / 2))
     first = complex(corners[0])
-    start = acb(first * reach / abs(first))  # on the way to that corner, where the series at 0 ends
+    # The series at 0 serves as far as `reach` towards the first corner, and Taylor steps go on.
+    start = acb(first * reach / abs(first))
     return carry(eq, near_origin(eq, start), off_cut([start, *corners], cut=1))
 
 
 def _far_away(eq: Equation, direction: float, beyond: float) -> tuple[acb, State]:
-    """Find a point with |z| ≥ `beyond` at which the series at infinity serves, and its (y, y')."""
+    """Find a z with |z| ≥ `beyond` at which the series at infinity reaches the working precision.
+
+    Return z, and the algebraic solution's (y, y') there.
+    """
     for z in paths.far_points(eq, direction, beyond):
         state = series.at_infinity(eq, z)
         if state is not None:
@@ -171,7 +183,7 @@ def algebraic(eq: Equation, z: acb, direction: float) -> State:
     # z is too near for the series, so start further out and come inwards.
     far, state = _far_away(eq, direction, distance)
     corners = [far, *reversed(paths.along_axis(eq, z))]
-    return carry(eq, state, off_cut(corners, cut=0))
+    return carry(eq, state, off_cut(corners, cut=0))  # the cut of (-z)^(-α/ε) starts at 0
 
 
 def wronskian(eq: Equation, direction: float) -> acb:
@@ -188,15 +200,17 @@ def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
     power = 1 - eq.gamma
     half = acb(0.5)
     u, du = near_origin(eq, half)
-    v, dv = near_origin(eq.second(), half)  # without its z^power, which adds power/z to y'/y
+    # The second solution is z^power v. That factor adds power/z = 2 × power to y'/y.
+    v, dv = near_origin(eq.second(), half)
     return du / u, dv / v + 2 * power
 
 
 def _trace_by_connection(eq: Equation) -> acb:
     """Enclose the monodromy's trace by matching the solutions at z = 0 and 1 halfway between.
 
-    Round each point the matrix is 1 + (λ - 1) P, where P projects on the second solution, which
-    gains the factor λ. The trace of the two projectors' product is a cross ratio of the four y'/y.
+    Once round z = 0, the regular solution is unchanged and the second gains λ = e^(-2πiγ). So the
+    matrix is 1 + (λ - 1) P, where P projects on the second solution. Round z = 1, δ replaces γ. The
+    trace of the two projectors' product is a cross ratio of the four solutions' y'/y.
     """
     u1, u2 = _slopes_at_half(eq)
     v1, v2 = _slopes_at_half(eq.reflected())
@@ -213,7 +227,7 @@ def monodromy_trace(eq: Equation) -> acb:
         trace = _trace_by_connection(eq)
         if trace.is_finite():
             return trace
-    # Go round a polygon that is centred between the two points.
+    # Take Taylor steps round a polygon about z = 1/2, whose radius keeps it clear of 0 and 1.
     radius = max(2.0, paths.turning_radius(eq))
     angles = [2 * math.pi * k / LOOP_CORNERS for k in range(LOOP_CORNERS)]
     corners = [acb(0.5 + cmath.rect(radius, angle)) for angle in angles]
@@ -221,7 +235,11 @@ def monodromy_trace(eq: Equation) -> acb:
 
 
 def direction(omega: acb) -> float:
-    """Return the arg(-z) along which an outgoing wave decays fastest; on the cut, from Re ω > 0."""
+    """Return the arg(-z) along which an outgoing wave decays fastest.
+
+    That is -arg ε, and ε is a positive multiple of -iω. On the cut, where ω is negative imaginary,
+    take the limit from Re ω > 0.
+    """
     if omega.real.is_zero() and omega.imag < 0:
         return math.pi
     return -float((-I * omega).arg())

@@ -1,4 +1,7 @@
-"""One solution of the Heun equation at many points of a line, from the series that span them."""
+"""One solution of the Heun equation at many points of a line, from the series that span them.
+
+A patch is one Taylor step. Its series gives the solution at every point that the step spans.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +14,7 @@ from ...numbers.precision import widen
 from . import paths, series
 from .series import Equation, State
 
-#: Across more steps than this with no point, starting afresh is likely to be quicker.
+#: If the next point is more Taylor steps away than this, solving afresh is likely to be quicker.
 LONGEST_GAP = 4
 #: Points lie on a line if none strays from it by more than this share of its length.
 STRAY = 1e-6
@@ -35,9 +38,10 @@ def _straight_runs(points: list[Exact]) -> list[list[Exact]]:
 
 
 def lines(points: Sequence[Exact]) -> Iterator[list[Exact]]:
-    """Yield runs of points on a line, from the end nearer 0. No run crosses 0 or the real axis.
+    """Yield runs of points that lie on a line, each in order from its end nearer to 0.
 
-    The point 0 is left out, and so is a run of at most LONGEST_GAP points.
+    No run crosses the singular point 0, or the real axis, where the cuts lie. The point 0 is left
+    out, and so is a run of at most LONGEST_GAP points, which is too short to gain from patches.
     """
     sides: defaultdict[str, list[Exact]] = defaultdict(list)
     for z in dict.fromkeys(points):  # each point once
@@ -103,7 +107,10 @@ def _patch_holding(z: acb, ahead: Iterator[Patch]) -> Patch | None:
 
 
 def bits_for(least: int) -> int:
-    """Estimate the precision at which `along` keeps `least` bits. A line is a long path."""
+    """Estimate the precision at which `along` keeps `least` bits.
+
+    A line of points is a long path, so it is allowed three times the loss of an easy one.
+    """
     return least + 3 * paths.lost_bits(least)
 
 
@@ -112,7 +119,8 @@ def along(
 ) -> Iterator[State]:
     """Yield (y, y') at distinct points, in order along a line that meets neither 0 nor the cut.
 
-    `solve` gives (y, y') from scratch. It is called after a gap, or if under `least_bits` are left.
+    `solve` gives (y, y') from scratch. It is called at the first point, at a point that is over
+    LONGEST_GAP steps ahead, and wherever the patches keep fewer than `least_bits`.
     """
     ahead: Iterator[Patch] = iter(())  # the patches still to come: none before the first `solve`
     patch = None

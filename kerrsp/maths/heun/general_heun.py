@@ -13,9 +13,10 @@ CLEARANCE = 0.5
 
 
 def _turn(ratios: list[acb]) -> float:
-    """Choose the least angle from z at which a path can leave 0 and keep clear of the cuts.
+    """Choose the angle by which to turn the line from 0 to z, so that it is clear of the cuts.
 
-    `ratios` holds z/1 and z/a. In each of these variables, one cut is the real axis beyond 1.
+    `ratios` holds z/1 and z/a. In each of these variables, one cut is the real axis beyond 1. The
+    turned line stays on z's side of each cut, and the least angle that does so is returned.
     """
     low, high = -math.inf, math.inf  # the range of angles that keep the clearance
     for ratio in ratios:
@@ -33,13 +34,14 @@ def _turn(ratios: list[acb]) -> float:
 
 
 def local(eq: Equation, z: acb) -> State:
-    """Enclose (y, y') for y(0) = 1, on the plane cut from 1 and from a, each away from 0."""
+    """Enclose (y, y') for the solution with y(0) = 1. Its cuts run radially out from 1 and a."""
     if eq.inverse_a is None:  # the equation is confluent
         return confluent.regular(eq, z)
     reach = paths.origin_reach(eq)
     if abs(complex(z)) <= reach:
         return confluent.near_origin(eq, z)
     turn = _turn([z, z * eq.inverse_a])
+    # The path goes out along the turned line to `corner`, and from there straight to z.
     corner = z * acb(0, turn).exp()
     start = corner * (reach / abs(complex(z)))
     corners = [start, corner, z] if turn else [start, z]

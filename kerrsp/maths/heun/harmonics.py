@@ -41,7 +41,8 @@ def wronskian(s: float, m: float, c: acb, separation: acb) -> acb:
     eq = equation(s, m, c, separation)
     south, south_slope = confluent.near_origin(eq, EQUATOR)
     north, north_slope = confluent.near_origin(eq.reflected(), EQUATOR)
-    return south * north_slope + south_slope * north  # a sum, since the north's slope is in 1 - z
+    # `north_slope` is a derivative in 1 - z, which turns the Wronskian's difference into a sum.
+    return south * north_slope + south_slope * north
 
 
 def eigenvalue_slope(s: float, m: float, c: acb, separation: acb) -> acb:
@@ -65,7 +66,7 @@ def _exponential(c: acb) -> acb_poly:
     terms = [acb(1)]
     for n in count(1):
         term = terms[-1] * c / n
-        remainder = abs(term) * abs(c).exp()  # it bounds this term and all later ones together
+        remainder = abs(term) * abs(c).exp()  # a bound on the sum of this and all later terms
         if series.exhausted([acb(remainder)]):
             break
         terms.append(term)
@@ -84,8 +85,9 @@ class Harmonic:
         self.equations = {SOUTH: south, NORTH: south.reflected()}
         self.sums = {pole: series.at_origin(eq, EQUATOR) for pole, eq in self.equations.items()}
         self.slopes = {pole: half.terms.derivative() for pole, half in self.sums.items()}
-        # The two halves agree at the equator, σ = 1, in value and slope. Match whichever is the
-        # larger. Their σ run opposite ways, hence the sign of the slopes' ratio.
+        # Scale the southern half to agree with the northern at the equator, σ = 1. Match the values
+        # or the slopes, whichever are larger, since either may be 0. The two σ run in opposite
+        # directions, so the ratio of the slopes gets a minus sign.
         y_south, dy_south = self.sums[SOUTH].at(1)
         y_north, dy_north = self.sums[NORTH].at(1)
         if abs(y_south) > abs(dy_south):
@@ -98,14 +100,15 @@ class Harmonic:
         self.halves: dict[int, acb_poly] = {}
         for pole, taylor in self.sums.items():
             y = taylor.terms + widen(acb(0), taylor.tail)
+            # As u = pole × (1 - σ), e^(cu) = e^(pole c) e^(-pole cσ).
             scale = self.at_pole[pole] * (pole * self.c).exp()
             self.halves[pole] = y * _exponential(-pole * self.c) * scale
 
     def integral(self, partner: Callable[[acb_poly, acb_poly], acb_poly]) -> acb:
         """Enclose ∫ S T du, one half at a time.
 
-        partner(e^(cu) y, u) gives T on that half, without its powers of 1 ± u. All three are
-        polynomials in σ.
+        `partner` takes this half's e^(cu) y and u, and returns T / ((1-u)^(α/2) (1+u)^(β/2)) on
+        the same half. Its arguments and its result are polynomials in σ.
         """
         total = acb(0)
         for pole, half in self.halves.items():
@@ -118,7 +121,7 @@ class Harmonic:
     def unit(self, landmark: Landmark) -> acb:
         """Enclose the factor that makes ∫ S² du = 1, with the sign carried from c = 0."""
         square = self.integral(lambda half, u: half)
-        # Either root will do, so keep away from the cut. The landmark fixes the sign.
+        # The landmark fixes the sign, so either square root will do. Avoid the square root's cut.
         factor = (-square).rsqrt() * acb(0, 1) if square.real < 0 else square.rsqrt()
         return factor * landmark.sign(factor * self.at(arb(landmark.u)))
 
@@ -148,7 +151,10 @@ class Harmonic:
         return self.integral(conjugate).real.sqrt()
 
     def core(self, u: arb, order: int = 1) -> tuple[acb, acb]:
-        """Enclose e^(cu) y, which is S without its powers of 1 ± u, and for order 1 its slope."""
+        """Enclose e^(cu) y, which is S without its powers of 1 ± u, and its derivative in u.
+
+        The derivative is computed only for `order` 1, and is NaN for `order` 0.
+        """
         is_sign_known = u >= 0 or u < 0  # a ball about 0 is neither
         if not is_sign_known:
             raise Unresolved("u cannot be told from 0")
@@ -167,7 +173,7 @@ class Harmonic:
             raise Unresolved("u is too far from both poles for a bound")
         y = slope = arb(0)
         for pole, eq in self.equations.items():
-            scale = abs(self.at_pole[pole] * eq.gamma.gamma())  # the majorant has y(0) = 1/Γ(γ)
+            scale = abs(self.at_pole[pole] * eq.gamma.gamma())  # `regular` takes y(0) = 1/Γ(γ)
             y_bound, slope_bound = majorants.regular(eq, CRUDE_REACH)
             y = y.max(scale * y_bound)
             slope = slope.max(scale * slope_bound / 2)  # |dz/du| = 1/2
@@ -197,14 +203,14 @@ def is_zero_at(problem: Spheroid, u: Fraction | None, order: int = 0) -> bool:
     """Tell whether S(u), or for order 1 dS/du, is known to be exactly zero."""
     s, m, c = problem.s, problem.m, problem.c.exact
     is_spherical = c is not None and not c  # c is exactly 0
-    is_legendre = s == m == 0
+    is_legendre = s == m == 0  # S then has no powers of 1 ± u, so the poles can be tested too
     if is_spherical and u is not None and (abs(u) < 1 or is_legendre):
         # S is a Jacobi polynomial P times powers of 1 ± u, so its zeros can be tested exactly.
         alpha, beta = exponents(s, m)
         polynomial = jacobi_polynomial(position(s, problem.l, m), alpha, beta)
         if order and is_legendre:
             polynomial = polynomial.derivative()
-        elif order:  # dS/du is 2(1 - u²) P' + (β - α - (α + β) u) P, times other such powers
+        elif order:  # up to powers of 1 ± u, dS/du is 2(1 - u²) P' + (β - α - (α + β) u) P
             slope = polynomial.derivative() * fmpq_poly([2, 0, -2])
             polynomial = slope + polynomial * fmpq_poly([beta - alpha, -alpha - beta])
         if polynomial(rational(u)) == 0:

@@ -4,7 +4,8 @@ The bounds hold at every point of the balls, and may be a million million times 
 docs/labels.md derives each.
 
 The radial Wronskian is that of the regular solution u and the algebraic one v, on a ray from 0 at
-an `angle` or `direction` to the negative axis.
+an `angle` or `direction` to the negative axis. The ray is z = s e, where s ≥ 0 and e is its unit
+heading.
 """
 
 from functools import lru_cache
@@ -22,9 +23,9 @@ MEETING = 0.25
 WIDEST_ANGLE = 2.1
 #: Each step along the ray is GROWTH times as long as the last, so MOST_STEPS reach |z| = 10^9.
 GROWTH, MOST_STEPS = 1.15, 160
-#: The sum of moduli ends when the ratio θ is below this.
+#: `regular` stops adding terms when the ratio θ of `series.origin_ratio` is below this.
 MOST_RATIO = 0.8
-#: The bound at infinity starts where κ is below this, so that |w| ≤ 1/(1 - κ) < 2 there.
+#: `algebraic` starts where its contraction factor κ is below this, so |w| ≤ 1/(1 - κ) < 2 there.
 MOST_CONTRACTION = 0.5
 
 
@@ -48,7 +49,7 @@ def regular(eq: Equation, z: float) -> tuple[arb, arb]:
 
     This is the recurrence of `series.at_origin`, with each coefficient replaced by its modulus.
     """
-    if not eq.gamma.real > -series.MAX_TERMS:
+    if not eq.gamma.real > -series.MAX_TERMS:  # the sum below takes at least -Re γ terms
         raise Unbounded("γ is too large")
     # 1/Γ(γ) = γ (γ + 1) … (γ + shift - 1) / Γ(γ + shift), and `reciprocal_gamma` bounds the last.
     shift = 0
@@ -63,7 +64,7 @@ def regular(eq: Equation, z: float) -> tuple[arb, arb]:
         first = n * (drift + n) - eq.q
         second = eq.alpha + eq.epsilon * (n - 1)
         new = (first.abs_upper() * current + second.abs_upper() * z * previous) * z / (n + 1)
-        if n < shift:  # n + γ may vanish, so it multiplies all else in place of dividing this
+        if n < shift:  # n + γ may be 0: multiply the earlier terms by it, and do not divide
             factor = (eq.gamma + n).abs_upper()
             current *= factor
             total *= factor
@@ -133,11 +134,13 @@ def algebraic(eq: Equation, angle: float) -> tuple[arb, arb]:
             break
     else:
         raise Unbounded("the wave does not decay along the ray")
+    # `value` and `slope` bound |w| and |w'|, at first where that search ended.
     value = (1 / (1 - contraction)).upper()
     slope = (value * contraction / gap).upper()
 
-    # Come back inwards by Gronwall's inequality, with rate² ≥ growth × rate + coupling.
-    # On each step, `growth` bounds Re(P e), and `coupling` bounds |Q|.
+    # Come back inwards. On each step, `growth` bounds Re(P e), `coupling` bounds |Q|, and
+    # rate² ≥ growth × rate + coupling. By Gronwall's inequality, max(|w|, |w'| / rate) then grows
+    # by at most e^(rate × length).
     for step in reversed(steps[:last]):
         growth = (decay + eq.gamma.real * step.over_s + (residue * step.over_other).real).upper()
         coupling = (outer_size + inner_size / step.near) * step.square
@@ -170,5 +173,5 @@ def angular(eq: Equation) -> arb:
     # Bound the solution from each pole, and its slope, at the equator z = 1/2.
     u, du = regular(eq, 0.5)
     v, dv = regular(eq.reflected(), 0.5)
-    # The two Γ restore y = 1 at each pole.
+    # `regular` takes y = 1/Γ(γ) at one pole and 1/Γ(δ) at the other. The Wronskian has y = 1.
     return ((u * dv + du * v) * eq.gamma.real.gamma() * eq.delta.real.gamma()).upper()

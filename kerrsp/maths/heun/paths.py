@@ -1,7 +1,8 @@
 """The Heun solver's paths. They are chosen in doubles, and affect only speed and ball width.
 
 `series` states the equation, and defines a step and its ratio θ. A general equation has a third
-singular point, a. A `direction` is an arg(-z), so 0 is the negative axis.
+singular point, a. A `direction` is an arg(-z), so 0 is the negative axis. A path is a list of
+corners, joined by straight lines. The formulas here are rules of thumb, and no proof rests on them.
 """
 
 import cmath
@@ -37,12 +38,18 @@ FAR_TRIES, FAR_GROWTH = 40, 1.3
 
 
 def swing() -> float:
-    """Choose how far log y may change in half a step. More saves steps, but cancels more bits."""
+    """Choose the swing: how far log y may change from the middle of a Taylor step to either end.
+
+    A larger swing saves steps but cancels more bits, so it grows with the working precision.
+    """
     return 6 + ctx.prec / 20
 
 
 def lost_bits(precision: int) -> int:
-    """Estimate the bits lost on an easy path, to e^swing and to the wrapping of complex balls."""
+    """Estimate the bits that the Taylor steps of an easy path lose, at a working `precision`.
+
+    The terms of a series cancel by up to e^`swing`, and each complex product widens a ball.
+    """
     return 24 + precision // 8
 
 
@@ -59,13 +66,15 @@ def _doubles(eq: Equation) -> list[complex]:
 def origin_reach(eq: Equation) -> float:
     """Choose a distance from z = 0 within which the series at 0 does not cancel much."""
     q, alpha, gamma, delta, epsilon = _doubles(eq)
-    # A rough |y'/y| near 0. Within the reach, log y should change by no more than the swing.
+    # `rate` is a rough |y'/y| near 0. Within the reach, log y should change by at most the swing.
+    # The 10 here, and each 1 that is added to a denominator below, keep that denominator from 0.
     rate = abs(epsilon) + abs(delta) + abs(alpha) ** 0.5 + abs(q) / (abs(gamma) + 10)
     if eq.inverse_a is not None:
         over_a = abs(complex(eq.inverse_a))  # 1/|a|: the series must also keep well within |a|
         return min(ORIGIN_REACH / max(1, over_a), swing() / (rate + 1 + over_a * abs(delta)))
     by_swing = swing() / (rate + 1)
-    # A large γ divides every term, and lets the series go further, if it outweighs the others.
+    # The recurrence divides each term by n + γ. So the series can go further where |γ| outweighs
+    # `others`, a rough size of the other parameters: the full ORIGIN_REACH once the two are equal.
     others = abs(delta - epsilon) + abs(epsilon) + abs(alpha) ** 0.5 + abs(q) / 100
     by_gamma = 2 * ORIGIN_REACH * abs(gamma) / (abs(gamma) + others + 1)
     return min(ORIGIN_REACH, max(by_swing, by_gamma))
@@ -89,21 +98,24 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
 
     def fits(z: complex, z1: complex, rest: complex, h: float) -> bool:
         """Tell whether a series at z reaches the distance h. z1 is z - 1, and rest is 1 - z/a."""
-        # The limit of the ratio θ of `series.about`, for late terms.
+        # For late terms, the ratio θ of `series.about` tends to |p1| + |p2| + |p3|. The first line
+        # is that limit for a confluent equation, and the second adds the point a's share.
         ratio = h / abs(z) * (abs(z + z1) + h) / abs(z1)
         ratio += (1 + ratio) * h * abs(over_a / rest)
-        # A rough |y'/y|, from the equation's two coefficients.
+        # For y'' + P y' + Q y = 0, a rough |y'/y| is |P| + √|Q|.
         rate = abs(gamma / z + delta / z1 + epsilon / rest)
         rate += abs((alpha - q / z) / rest) ** 0.5 / abs(z1) ** 0.5
+        # The series must also keep well away from the singular points 0, 1 and a.
         is_clear = h < ORIGIN_REACH * min(abs(z), abs(z1)) and h * abs(over_a / rest) < ORIGIN_REACH
         return ratio < STEP_RATIO and is_clear and h * rate < swing()
 
-    # e^(εz) alone changes log y by this much. If the steps cannot cover that, refuse at once.
+    # Along the line, e^(εz) alone changes log y by `total_swing`, and a step covers two swings.
+    # If MAX_STEPS are too few, take no step, and so reach the error at the end at once.
     total_swing = 0 if is_general else abs(epsilon) * abs(complex(end - start))
     is_hopeless = total_swing > 2 * swing() * MAX_STEPS
     allowed_steps = 0 if is_hopeless else MAX_STEPS
     here = start
-    rest = acb(1)
+    rest = acb(1)  # 1 - z/a at `here`
     for _ in range(allowed_steps):
         if is_general:
             rest = 1 - inverse_a * here
@@ -130,12 +142,14 @@ def nodes(eq: Equation, start: acb, end: acb) -> Iterator[acb]:
 
 
 def within_reach(eq: Equation, start: acb, end: acb) -> acb:
-    """Choose a point a little past `end`, or short of it if `end` is too many steps away.
+    """Choose where the Taylor steps from `start` towards `end` should stop.
 
-    The step past `end` stays clear of the singular points, and does not cross the real axis.
+    That is a little past `end`, so that `end` lies inside a step, or short of `end` if it is too
+    many steps away. The part past `end` keeps clear of the singular points, and does not cross the
+    real axis.
     """
     gap = abs(complex(end - start))
-    # Half the distance that MAX_STEPS can cover, where e^(εz) sets their length.
+    # Half the distance that MAX_STEPS can cover, where e^(εz) sets their length. ε may be 0.
     reach = swing() * MAX_STEPS / (abs(complex(eq.epsilon)) or 1e-99)
     if gap > reach and eq.inverse_a is None:
         return start + (end - start) * (reach / gap)
@@ -148,7 +162,7 @@ def within_reach(eq: Equation, start: acb, end: acb) -> acb:
 
 
 def turning_radius(eq: Equation) -> float:
-    """Find the |z| with |γ/z| = |εz|, where the path may leave its line at least cost."""
+    """Find the |z| with |γ/z| = |εz|. A path to infinity makes its turn at about this radius."""
     gamma, epsilon = abs(complex(eq.gamma)), abs(complex(eq.epsilon))
     return math.sqrt(gamma) / math.sqrt(epsilon) if epsilon else math.inf
 
@@ -159,6 +173,7 @@ def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
     Each has |z| ≥ `beyond`.
     """
     angle = _clamped(direction)
+    # Start well beyond the path's turn, and well clear of the singular point z = 1.
     distance = max(asymptotic_distance(eq), beyond, 2 * turning_radius(eq), 4)
     for k in range(FAR_TRIES):
         yield acb(-cmath.rect(distance * FAR_GROWTH**k, angle))
@@ -166,14 +181,19 @@ def far_points(eq: Equation, direction: float, beyond: float) -> Iterator[acb]:
 
 def asymptotic_distance(eq: Equation) -> float:
     """Estimate the least |z| at which the asymptotic series can reach the working precision."""
-    # The least term is about e^(-|εz|), and 0.75 is a little over ln 2.
+    # The least term is about e^(-|εz|), and must be below 2^-precision. 0.75 is a little over ln 2,
+    # and 10 is a margin.
     return (0.75 * ctx.prec + 10) / abs(complex(eq.epsilon))
 
 
 def along_axis(eq: Equation, z: acb) -> list[acb]:
-    """List corners from z < 0 out along the axis. Off it, large Im γ lets one solution dominate."""
+    """List the corners of a path from z < 0 out along the negative axis, to the turning radius.
+
+    Inside that radius the path keeps to the axis, since off the axis a large Im γ lets one solution
+    swamp the other.
+    """
     radius = turning_radius(eq)
-    if radius > max(2, 2 * abs(complex(z))):
+    if radius > max(2, 2 * abs(complex(z))):  # a shorter stretch is not worth a corner
         return [z, acb(-radius)]
     return [z]
 
@@ -181,8 +201,9 @@ def along_axis(eq: Equation, z: acb) -> list[acb]:
 def from_origin(eq: Equation, direction: float) -> list[acb]:
     """List corners from beside z = 0 outwards, along which the unwanted solution does not grow.
 
-    The unwanted solution goes as e^(γτ), where z = 1/(1 - e^τ). If Re γ is large and negative, the
-    path is the straight line in τ on which γτ is imaginary: a spiral about z = 0, like the paper's.
+    The wanted solution is regular at 0. The unwanted one goes as e^(γτ), where z = 1/(1 - e^τ). If
+    Re γ is large and negative, the path is a straight line in τ on which γτ is nearly imaginary: a
+    spiral about z = 0, like the paper's. Otherwise the path keeps to the negative axis.
     """
     gamma = complex(eq.gamma)
     reach = origin_reach(eq)
@@ -196,12 +217,16 @@ def from_origin(eq: Equation, direction: float) -> list[acb]:
     winding = -math.copysign(min(MOST_WINDING, excess / abs(gamma.imag)), gamma.imag)
     tau = complex(depth, winding)  # where the spiral starts
     radius = max(2, turning_radius(eq))
-    # It ends at the share of τ where |z| ≈ 1/|τ| is about that radius.
+    # The spiral runs through τ × share, as the share falls from 1. At a small share,
+    # |z| ≈ 1/|τ × share|, so the spiral ends near `radius`, but not before the share 1/2.
     last_share = min(0.5, 1 / (radius * abs(tau)))
-    chords = math.ceil(abs(tau) * (1 + math.sqrt(abs(gamma)) / 4))  # each strays by about e^2
+    # Straight chords replace the spiral. One of length 4/√|γ| in τ strays from it by about 2/|γ|,
+    # which changes e^(γτ) by a factor of only about e².
+    chords = math.ceil(abs(tau) * (1 + math.sqrt(abs(gamma)) / 4))
     shares = [1 + (last_share - 1) * k / chords for k in range(chords + 1)]
     corners = [1 / (1 - cmath.exp(tau * share)) for share in shares]
-    # Turning in two halves keeps the way to infinity off the positive axis.
+    # Add a corner halfway in angle between the spiral's end and `direction`, so that the straight
+    # line on to infinity does not cross the positive axis.
     turn = (cmath.phase(-corners[-1]) + _clamped(direction)) / 2
     corners.append(-cmath.rect(abs(corners[-1]), turn))
     return [acb(z) for z in corners]

@@ -1,6 +1,7 @@
 """Proved eigenvalues and modes: `contraction`, applied to Wronskians from the Heun solver.
 
-Each proof takes a solver that guesses the root. It proves that a root lies there, not its label.
+Each proof takes a solver that guesses the root. The proof shows that a root lies at the guess, but
+not that this root has the l or n that was asked for. A `direction` is as in `confluent`.
 """
 
 from collections.abc import Sequence
@@ -32,7 +33,8 @@ def angular_eigenvalue(problem: Spheroid, solver: Solver) -> acb:
         (separation,) = unknowns
         return [harmonics.wronskian(s, m, problem.c.ball(), separation)]
 
-    loss = int(FIRST_LOSS / 2 + 2 * l + 4 * problem.reach)  # bits that its series cancel
+    # A rule of thumb for the bits that the Wronskian's series cancel, which grow with l and |c|.
+    loss = int(FIRST_LOSS / 2 + 2 * l + 4 * problem.reach)
     (eigenvalue,) = isolate(wronskian, solver, loss).balls()
     return eigenvalue
 
@@ -68,7 +70,7 @@ def quasinormal_mode(mode: Mode, a: Fraction, rough: complex, solver: Solver) ->
     """Enclose the ω and A that `solver` guesses, at about the working precision, if Re ω > 0."""
     if a:
         omega, separation = isolate(mode_equations(mode, a, rough), solver).balls()
-    else:  # A is known exactly
+    else:  # at a = 0, A is known exactly
         separation = acb((mode.l - mode.s) * (mode.l + mode.s + 1))
         direction = confluent.direction(acb(rough))
 
@@ -79,6 +81,7 @@ def quasinormal_mode(mode: Mode, a: Fraction, rough: complex, solver: Solver) ->
 
         # The solver guesses (ω, A), and only ω is unknown here.
         (omega,) = isolate(wronskian, lambda accuracy: solver(accuracy)[:1]).balls()
+    # `rough` chose the ray to infinity, so it must lie on the same side of the cut as the root.
     if not (omega.real > 0 and rough.real > 0):
         raise Unproved("no proof was found: the mode cannot be told from the cut at Re ω = 0")
     return omega, separation

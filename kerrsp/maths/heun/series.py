@@ -85,7 +85,10 @@ class Sum(NamedTuple):
 
 
 def exhausted(last: Sequence[acb]) -> bool:
-    """Tell whether the `last` terms are lost in rounding, or in the width of the parameters."""
+    """Tell whether each of a series' `last` terms may be below 2^-precision, so that it can end.
+
+    That includes a term whose ball holds 0 because the parameters are wide balls.
+    """
     tiny = arb((1, -ctx.prec))  # 2^-precision
     if not last[-1].is_finite():
         raise Unresolved("a series for the Heun equation meets a pole, as far as can be told")
@@ -114,7 +117,8 @@ def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
     shifted = eq.gamma + n
     # gap ≤ |γ + k| for every k ≥ n. While Re(γ + k) may yet pass 0, only Im γ is sure to remain.
     gap = shifted.abs_lower() if shifted.real >= 0 else shifted.imag.abs_lower()
-    # These come from the factors of t_n and of t_(n-1) in the recurrence of `at_origin`.
+    # `first` and `second` come from the factors of t_n and of t_(n-1) in the recurrence of
+    # `at_origin`. "At the origin" and "The general equation" in docs/proofs.md derive θ.
     first = abs(eq.delta - eq.epsilon - 1) + abs(eq.q) / (n + 1)
     second = abs(eq.epsilon) + abs(eq.alpha) / (n + 1)
     ratio = abs(z) * (1 + (first + abs(z) * second) / gap)
@@ -126,8 +130,9 @@ def origin_ratio(eq: Equation, z: acb, n: int) -> arb:
 def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
     """Sum the series at 0 of the solution with y(0) = 1, for |z| ≤ 1/2 and well within |a|.
 
-    To remove its first `poles` poles in γ, the solution is multiplied by γ (γ + 1) …. The terms
-    include their powers of z, so the result's `at(1)` gives y and z y'.
+    The solution has poles at γ = 0, -1, …. It is multiplied by γ (γ + 1) … (γ + poles - 1), which
+    removes the first `poles` of them. The terms include their powers of z, so the result's `at(1)`
+    gives y and z y'.
     """
     # (n + 1)(n + γ) t_(n+1) = z [(n (n + drift) - q) t_n + (lead + rise n) t_(n-1)]
     q, gamma = eq.q, eq.gamma
@@ -141,7 +146,7 @@ def at_origin(eq: Equation, z: acb, poles: int = 0) -> Sum:
         if eq.inverse_a is not None:  # the general equation's further terms
             k = gamma + (n - 1)
             top += (n * k * current - (n - 1) * (k + eq.delta - 1) * z * previous) * eq.inverse_a
-        if n < poles:  # n + γ may vanish, so it multiplies all else in place of dividing this
+        if n < poles:  # n + γ may be 0: multiply the earlier terms by it, and do not divide
             terms = [term * (gamma + n) for term in terms]
             current = top * (z / (n + 1))
         else:
@@ -180,7 +185,9 @@ def _general_coefficients(eq: Equation, u: acb, z: acb, h: acb) -> tuple[acb, ..
     # The confluent equation that results if the factor 1 - uz keeps its value at z.
     frozen = Equation(eq.q / rest, eq.alpha / rest, eq.gamma, eq.delta, eq.epsilon / rest)
     p1, p2, q0, q1, q2, r0, r1 = step_coefficients(frozen, z, h)
-    w = u * h / rest  # the factor 1 - uz varies as 1 - wσ, and multiplies the terms in γ and δ
+    # At z + hσ that factor is rest × (1 - wσ). Multiplying the equation by 1 - wσ changes the
+    # factor of y'', and the terms in γ and δ.
+    w = u * h / rest
     q1 += w * h * (eq.gamma / z + eq.delta / (z - 1))
     q2 -= w * p2 * (eq.gamma + eq.delta)
     p3 = -w * p2
@@ -198,7 +205,7 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
     v = [acb(0), acb(0), acb(1)]
     for n in range(MAX_TERMS):
         if n % STRIDE == 0 and n > 0 and exhausted(u[-3:]) and exhausted(v[-3:]):
-            # θ bounds the sum of the three factors below, over `bottom`, from this n on.
+            # θ bounds (|first| + |second| + |third|) / bottom, at this n and at all later ones.
             linear = abs(q0) + abs(q1) + abs(q2) + (abs(r0) + abs(r1)) / (n + 1)
             ratio = abs(p1) + abs(p2) + abs(p3) + linear / (n + 2)
             if ratio < MOST_RATIO:
@@ -218,7 +225,7 @@ def about(eq: Equation, z: acb, h: acb) -> tuple[Sum, Sum]:
 def abel(eq: Equation, start: acb, z: acb) -> acb:
     """Enclose the ratio of Wronskians W(start) / W(z), for a nearby z, by Abel's formula.
 
-    Computed as u v' - u' v, it would cancel.
+    W = u v' - u' v for any two solutions, but computing that difference would cancel digits.
     """
     logarithm = eq.gamma * (z / start).log() + eq.delta * ((z - 1) / (start - 1)).log()
     over_a = eq.inverse_a
@@ -237,7 +244,8 @@ def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
     v0, dv0 = v.at(-1)
     u1, du1 = u.at(1)  # and at the end
     v1, dv1 = v.at(1)
-    # Go from the start to the middle by an inverse, whose determinant Abel's formula gives.
+    # [[u0, v0], [du0, dv0]] takes (y, h y') from the middle to the start. Its inverse is its
+    # adjugate over its determinant, which `abel` gives. The factors h convert between y' and h y'.
     adjugate = acb_mat([[dv0, -v0 * h], [-du0, u0 * h]])
     forward = acb_mat([[u1, v1], [du1 / h, dv1 / h]])
     return forward * adjugate / abel(eq, start, z)
@@ -246,10 +254,10 @@ def transfer(eq: Equation, start: acb, end: acb) -> acb_mat:
 def _asymptotic_error(
     eq: Equation, z: acb, terms: list[acb], secant: arb
 ) -> tuple[arb, arb] | None:
-    """Bound the errors in w and w' when all terms but the last are summed, or return None.
+    """Bound the errors in w = (-z)^p y and in w', when all `terms` of w but the last are summed.
 
-    `secant` is 1/cos of the ray's turn. It, `a`, `b` and `contraction` are C, A, B and κ of
-    "At infinity" in docs/proofs.md.
+    `secant` is 1/cos of the `turn` of `at_infinity`. `secant`, `a`, `b` and `contraction` are C, A,
+    B and κ of "At infinity" in docs/proofs.md. Return None if κ is too large for a bound.
     """
     n = len(terms) - 1
     p = eq.alpha / eq.epsilon
@@ -260,7 +268,7 @@ def _asymptotic_error(
     contraction = secant * (a + secant * b / (n - 1)) / n
     if not contraction < MOST_RATIO:
         return None
-    # Over ρ - 1, this bounds what the truncated series leaves in the equation.
+    # Put into the equation for w, the truncated series leaves at most residual / (ρ - 1).
     residual = abs(n * eq.epsilon * terms[n])
     residual += abs((p + n - 1) * (p + n - eq.gamma) * terms[n - 1]) / rho**2
     slope_error = secant * residual / (rho - 1) * rho / (n * (1 - contraction))
@@ -272,7 +280,7 @@ def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
     """Enclose (y, y') for y = (-z)^-p w, where p = α/ε and w → 1 along a ray from z.
 
     The ray leaves at the angle `turn` to the direction away from 0, and e^(εz) must decay along it.
-    None means that it does not, or that z is too near for the working precision.
+    Return None if e^(εz) does not decay, or if |z| is too small for the working precision.
     """
     heading = acb(0, turn).exp()
     decays_outwards = (eq.epsilon * z * heading).real < 0 and heading.real > 0
@@ -292,7 +300,7 @@ def at_infinity(eq: Equation, z: acb, turn: float = 0.0) -> State | None:
         top = (k * (k + 1 - drift) - eq.q) * current - (k - 1) * (k - eq.gamma) * inverse * previous
         previous, current = current, top * scale / (n + 1)
         terms.append(current)
-        if n % STRIDE == 1:
+        if n % STRIDE == 1:  # not at n = 0, since the bound needs at least three terms
             if exhausted(terms[-2:]):
                 errors = _asymptotic_error(eq, z, terms, 1 / heading.real)
             if errors or n > MAX_TERMS or not n < least_term_index:  # bounded, or given up

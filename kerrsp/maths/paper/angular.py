@@ -1,4 +1,9 @@
-"""The angular problem by the paper's tridiagonal Jacobi method (Appendix B, corrected)."""
+"""The angular problem by the paper's tridiagonal Jacobi method (Appendix B, corrected).
+
+The harmonic is S(u) = e^(cu) (1-u)^(α/2) (1+u)^(β/2) g(u), at u = cos θ. g is a series of Jacobi
+polynomials P_n^(α,β) (Eq. B19). The operator L' that acts on g is tridiagonal in that basis,
+L' P_n = σ_n P_(n-1) + μ_n P_n + ν_n P_(n+1), and A is an eigenvalue of -L'.
+"""
 
 import math
 from functools import lru_cache
@@ -35,7 +40,10 @@ def jacobi_recurrence(n: int, alpha: int, beta: int) -> list[fmpq]:
 
 @lru_cache(maxsize=8192)
 def _entries(s: float, m: float, n: int) -> list[fmpq]:
-    """Return x, y, σ_n/c and ν_n/c of Eq. B32, unnormalised, where μ_n = x + y c + c²."""
+    """Return x, y, σ_n/c and ν_n/c of Eq. B32, where μ_n = x + y c + c². None depends on c.
+
+    They are for the standard Jacobi polynomials, which do not have unit norm.
+    """
     alpha, beta = exponents(s, m)
     k0 = fmpq(alpha, 2)  # the power of 1 - u in S
     k1 = fmpq(beta, 2)  # and of 1 + u
@@ -72,7 +80,10 @@ def matrix(s: float, m: float, c: Float, size: int) -> tuple[list[Float], list[F
 def eigenvalue_near(
     s: float, l: float, m: float, c: Float, guess: Float, digits: float, size: int | None = None
 ) -> Float:
-    """Find the angular eigenvalue A beside a close guess, by Newton's method."""
+    """Find the angular eigenvalue A beside a close guess, by Newton's method.
+
+    The matrix has `size` rows, or by default as many as `digits` need.
+    """
     if c == 0:
         return 0 * c + (l - s) * (l + s + 1)  # a ball or a double, as c is
     size = size or rows_needed(s, l, m, abs(complex(c)), digits)
@@ -82,17 +93,21 @@ def eigenvalue_near(
 
 
 def lost_bits(reach: float) -> int:
-    """Estimate the bits lost at |c| = `reach`.
+    """Estimate, by a rule of thumb, the bits that an eigenvalue A loses at |c| = `reach`.
 
-    The matrix is far from normal, and two A come within e^(-2|c|).
+    The matrix is far from normal, and two eigenvalues can lie within e^(-2|c|) of each other.
     """
     return int(9 * reach)
 
 
 def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | None = None) -> acb:
-    """Solve for the eigenvalue A that l names, and refuse one that has left its seed."""
+    """Solve for the eigenvalue A that l names, starting from its seed.
+
+    Refuse an A that differs from the seed in its correct places, unless `size` fixes the matrix.
+    """
     s, l, m = problem.s, problem.l, problem.m
     c = midpoint(problem.c.ball())
+    # Two eigenvalues can lie within e^(-2|c|), and |c| more digits are enough to tell them apart.
     value = eigenvalue_near(s, l, m, c, seed.value, digits + problem.reach, size)
     agreeing_places = -magnitude(value - seed.value)
     if size is None and agreeing_places < seed.places:  # a fixed size may be too small to agree
@@ -103,14 +118,18 @@ def eigenvalue(problem: Spheroid, seed: AngularSeed, digits: int, size: int | No
 def _coefficients(
     s: float, m: float, c: acb, separation: acb, size: int, mirrored: bool
 ) -> list[acb]:
-    """Compute the coefficients of g in Eq. B19; if `mirrored`, of the g that has k2 = -c."""
+    """Compute the Jacobi coefficients of g (Eq. B19) at A = `separation`, up to a common factor.
+
+    If `mirrored`, they are those of e^(2cu) g, which gives S with e^(-cu) in place of e^(cu).
+    """
     lower, diagonal, upper = matrix(s, m, c, size)
     if c == 0:  # the matrix is diagonal, so g is a single Jacobi polynomial
         return [acb(1) if entry == separation else acb(0) for entry in diagonal]
     shifted = [entry - separation for entry in diagonal]
     if not mirrored:
         return tridiagonal.null_vector(shifted, lower, upper)
-    # e^(2cu) g is the left eigenvector, because L is symmetric in S.
+    # The angular operator on S is symmetric. So the left eigenvector of the matrix holds the
+    # coefficients of e^(2cu) g, each times the squared norm of its P_n.
     transposed_lower = [0 * c, *upper[:-1]]
     transposed_upper = [*lower[1:], 0 * c]
     left = tridiagonal.null_vector(shifted, transposed_lower, transposed_upper)
@@ -140,17 +159,19 @@ def harmonic(problem: Spheroid, seed: AngularSeed, landmark: Landmark, u: arb, d
     alpha, beta = exponents(s, m)
     c = midpoint(problem.c.ball())
     separation = eigenvalue(problem, seed, digits)
+    # `rows_needed` counts the digits of squared coefficients, hence 2 × digits. 4|c| is a margin.
     size = rows_needed(s, l, m, problem.reach, 2 * digits + 4 * problem.reach)
     right = _coefficients(s, m, c, separation, size, mirrored=False)
     left = _coefficients(s, m, c, separation, size, mirrored=True)
 
-    # Both series give S, one with e^(cu) and one with e^(-cu). So their product integrates by
-    # orthogonality, and their values at u = 1 fix their ratio.
+    # The series `right` gives S with the factor e^(cu), and `left` gives a multiple of S with
+    # e^(-cu). The exponentials cancel in their product, which therefore integrates by the
+    # orthogonality of the P_n. The values of the two series at u = 1 fix that multiple.
     overlap = sum((right[n] * left[n] * _norm(s, m, n) for n in range(size)), acb(0))
     right_at_pole = _jacobi_sum(right, alpha, beta, arb(1))
     left_at_pole = _jacobi_sum(left, alpha, beta, arb(1))
     square = midpoint(overlap * (2 * c).exp() * right_at_pole / left_at_pole)  # ∫ S² du
-    # Either root will do, so keep away from the cut. The landmark fixes the sign.
+    # The landmark fixes the sign, so either square root will do. Avoid the square root's cut.
     norm = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
 
     def at(x: arb) -> acb:

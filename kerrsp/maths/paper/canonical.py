@@ -21,7 +21,7 @@ from .operator import Operator
 MAX_SIZE = 200_000
 #: The matrix ends after this many negligible rows in succession, since one may be small by chance.
 QUIET_ROWS = 3
-#: It goes on for this many rows beyond the last at which its terms may still rise.
+#: The matrix goes on for this many rows after its continued fraction's terms can no longer rise.
 SPARE_ROWS = 6
 
 
@@ -33,7 +33,8 @@ def recurrence(
     P_n = ξ^n + second ξ^(n-1) + third ξ^(n-2) + …, and kappa is the coefficient of P_(n+1) in
     [D, ξ] P_n. The numbered steps are derived in docs/mathematics.md. In floating point the late
     rows lose every digit, but only as fast as an eigenvector decays, so eigenvalues keep theirs.
-    `rounded` drops a ball's radius, or keeps it for an enclosure.
+    `rounded` drops a ball's radius, or keeps it for an enclosure. `mu`, `beta` and `gamma` are μ_n,
+    β_n and γ_n of `Operator`. The endings `_before` and `_next` mean the rows n - 1 and n + 1.
     """
     b = b0
     c = second = third = mu = beta = b_before = kappa_before = 0 * b0  # zeros of the type of b0
@@ -51,6 +52,8 @@ def recurrence(
         c_next = rounded((2 * (mu_step - 1) * third + beta_step * second_next - gamma) / mu_step)
         c_next = rounded(c_next - second_next * second_next)
         # 4. The diagonal of [[D, ξ], ξ] = 2ξ(1-ξ)² gives b_(n+1), on which kappa_n depends.
+        # As kappa_n = kappa_rest + mu_step b_(n+1), this equation is linear in b_(n+1):
+        # c_(n+1) (kappa_n + b_(n+1) + 2 b_n - 2) + of_row_n = 0.
         kappa_rest = mu_step * b - 2 * second + beta_step
         of_row_n = c * (b_before - kappa_before + 2 * b - 2) + b * (b - 1) * (b - 1)
         b_before = b
@@ -67,7 +70,7 @@ def _with_radius(x: acb) -> acb:
 
 
 def lost_bits(row: int) -> int:
-    """Estimate the bits that the recurrence loses up to a row. Overtone n peaks near row n."""
+    """Estimate the bits that `recurrence` loses up to a row: overtone n needs up to 9n more."""
     return 9 * row
 
 
@@ -88,17 +91,17 @@ def band(
 ) -> tuple[list[acb], list[acb]]:
     """Build the diagonal and off-diagonal products of the matrix L - shift, in floating point.
 
-    Unless `size` is given, the matrix ends where more rows change its continued fraction, from
-    `row` down, by less than 10^-digits. The terms can dip and rise again while n < -Re B0, so it
-    never ends earlier. `continued` is as in `moments.first_ratio`. Each row's (b_n, c_n) is
-    appended to `rows_out`.
+    `row` is where the wanted eigenvector peaks. Unless `size` is given, the matrix ends where more
+    rows change the continued fraction of the rows below `row` by less than 10^-digits.
+    `continued` is as in `moments.first_ratio`. Each row's (b_n, c_n) is appended to `rows_out`.
     """
     rounded = rounder(shift)
     C0, C1, C3, C4, B0 = map(rounded, (op.C0, op.C1, op.C3, op.C4, op.B0))
     b0 = rounded(moments.first_ratio(op, continued))
     all_rows = recurrence(b0, B0, C3, C4, rounded)
+    # The fraction's terms can dip and rise again until n + B0 and n + C4 have positive real parts.
     least_rows = max(row, -complex(B0).real, -complex(C4).real) + SPARE_ROWS
-    constant = C0 + C1 - shift
+    constant = C0 + C1 - shift  # L - shift = D - C1 ξ + constant
     shifted, products = [], []
     pivot = 0j
     log_change = 0.0  # log10 of what the latest row adds to the continued fraction
@@ -113,7 +116,7 @@ def band(
             continue
         # Eliminate downwards in doubles, only to see where the fraction ends. A row's pivot is its
         # diagonal, less what is folded in from the row above.
-        if n == row + 1:
+        if n == row + 1:  # the fraction starts here, so its first pivot is the bare diagonal
             folded = complex(products[-1])
             pivot = complex(shifted[-1])
         else:
@@ -197,7 +200,7 @@ class Basis:
         return u[1:]
 
     def sigma(self, p: int) -> list[acb]:
-        """Compute σ_p0 … σ_p7 (Eqs. 103d, 113, 115). σ_p2 and σ_p7 need a size of p + 2."""
+        """Compute σ_p0 … σ_p7 (Eqs. 103d, 113, 115). σ_p2 and σ_p7 are NaN for the last u_p."""
         op = self.op
         # ξ u_p = σ0 u_(p-1) + σ1 u_p + σ2 u_(p+1)
         sigma0 = self.a[p] if p else acb(0)
@@ -206,6 +209,7 @@ class Basis:
         # (D - μ_p ξ) u_p = σ3 u_(p-1) + σ4 u_p
         mu_step = op.mu(p) - op.mu(p - 1)
         sigma3 = -mu_step * sigma0
+        # σ4 follows from the term ξ^p, since P_p = ξ^p - (b_0 + … + b_(p-1)) ξ^(p-1) + ….
         sigma4 = op.beta(p) + mu_step * sum(self.b[:p], acb(0))
         # L u_p = σ5 u_(p-1) + σ6 u_p + σ7 u_(p+1)
         slope = op.mu(p) - op.C1  # L = (D - μ_p ξ) + slope ξ + C0 + C1

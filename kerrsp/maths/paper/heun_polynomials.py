@@ -1,4 +1,8 @@
-"""Confluent Heun polynomials (Eqs. 73 to 99), enclosed in balls."""
+"""Confluent Heun polynomials (Eqs. 73 to 99), enclosed in balls.
+
+y_pk = Σ a_q ξ^q has the order p, and solves (D - μ_p ξ) y = λ_pk y, with D and μ_p of `Operator`.
+Its coefficients obey α_q a_(q-1) + β_q a_q + γ_q a_(q+1) = λ_pk a_q: row q of "the matrix".
+"""
 
 from __future__ import annotations
 
@@ -19,7 +23,7 @@ from .operator import Operator
 
 
 def lost_bits(p: int) -> int:
-    """Estimate the bits that the Gram matrix of order p loses in ball arithmetic."""
+    """Estimate, by a rule of thumb, the bits that the Gram matrix of order p loses in balls."""
     return 8 * p + 20 + p * p // 160
 
 
@@ -45,8 +49,11 @@ def matrix(op: Operator, p: int) -> acb_mat:
 
 
 def _rational_eigenvalues(problem: Problem, p: int, delta: Fraction) -> list[acb]:
-    """Enclose the λ_pk where their matrix is rational, with exact multiplicities and zeros."""
-    # ω is imaginary, am = 0, and δ = √(1 - a²) is rational. So `Operator`'s constants are too.
+    """Enclose the λ_pk where their matrix is rational, with exact multiplicities and zeros.
+
+    ω must be imaginary, am must be 0, and `delta` = √(1 - a²) must be rational. The constants B0,
+    C3 and C4 of `Operator` are then rational too, and are computed here as fractions.
+    """
     omega = problem.omega.exact
     assert omega is not None
     B0 = rational(2 * omega.im * (1 + 1 / delta) - Fraction(problem.s))
@@ -88,7 +95,7 @@ class Multiplex:
     def __init__(self, problem: Problem, p: int) -> None:
         self.problem, self.p = problem, p
         self.op = Operator.of(problem)
-        self._pole = problem.integer_b0()
+        self._integer_b0 = problem.integer_b0()
         self.alpha, self.beta, self.gamma = diagonals(self.op, p)
         #: The products α_q γ_(q-1) across the diagonal. With β_q, they fix the eigenvalues.
         self.couplings = [acb(0)] + [self.alpha[q] * self.gamma[q - 1] for q in range(1, p + 1)]
@@ -97,14 +104,17 @@ class Multiplex:
     def eigenvalues(self) -> list[acb]:
         """Enclose the eigenvalues λ_p0 … λ_pp, in the order of Eq. 84."""
         problem, p = self.problem, self.p
-        if problem.is_static or p == 0:  # triangular in powers of 1 - ξ; all Im λ are equal
+        if problem.is_static or p == 0:
+            # In powers of 1 - ξ the matrix is then triangular, with the diagonal shift_j - μ_p.
+            # The shifts are real, so all Im λ are equal, and Re λ gives the order.
             shifts = sorted(j * (j + 2 * problem.s + 1) for j in range(p + 1))
             return [shift - self.op.mu(p) for shift in shifts]
         delta = exact_sqrt(1 - problem.a**2)  # None unless it is rational
         if problem.is_real and delta is not None:
             unsorted = _rational_eigenvalues(problem, p, delta)
         else:
-            # The same matrix in powers of 1 - ξ is nearer to normal, so it gives a second guess.
+            # In powers of 1 - ξ the matrix is nearer to a normal one, whose eigenvalues doubles
+            # find well. That form gives the root finder a second set of seeds.
             op = self.op
             mu_p = op.mu(p)
             diagonal = [j * (j - 1 - op.C3) - mu_p for j in range(p + 1)]
@@ -116,35 +126,40 @@ class Multiplex:
     def coefficients(self, k: int) -> list[acb]:
         """Enclose a_0 … a_p of y_pk (Eq. 74), scaled so that the first nonzero one is 1."""
         eigenvalue = self.eigenvalues[k]
-        pole = self._pole
-        cut = 0 if pole is None else -pole  # B0 = -cut makes γ_(cut-1) = 0
-        is_split = 0 < cut <= self.p
+        b0 = self._integer_b0
+        # An integer B0 = -split makes γ_(split-1) = 0. The matrix then falls into an upper block,
+        # of the rows before `split`, and a lower block.
+        split = 0 if b0 is None else -b0
+        is_split = 0 < split <= self.p
         if not is_split:
             return self._recur(eigenvalue, 0, self.p)
-        # That zero splits the matrix in two blocks, and λ is a root of one's polynomial.
-        upper = polyroots.characteristic(self.beta[:cut], self.couplings[:cut])
-        lower = polyroots.characteristic(self.beta[cut:], self.couplings[cut:])
+        # λ is a root of the characteristic polynomial of one of the blocks.
+        upper = polyroots.characteristic(self.beta[:split], self.couplings[:split])
+        lower = polyroots.characteristic(self.beta[split:], self.couplings[split:])
         if not upper(eigenvalue).contains(0):  # so λ is the lower block's
-            return [acb(0)] * cut + self._recur(eigenvalue, cut, self.p)
+            return [acb(0)] * split + self._recur(eigenvalue, split, self.p)
         if lower(eigenvalue).contains(0):
             raise Unresolved(
-                f"λ is an eigenvalue of both blocks into which B0 = {pole} splits the matrix, so k "
+                f"λ is an eigenvalue of both blocks into which B0 = {b0} splits the matrix, so k "
                 "names no single polynomial; heun_eigenvalue works here, or move ω slightly"
             )
-        head = self._recur(eigenvalue, 0, cut - 1)
-        return head + self._solve_lower_block(eigenvalue, cut, head[-1])
+        head = self._recur(eigenvalue, 0, split - 1)
+        return head + self._solve_lower_block(eigenvalue, split, head[-1])
 
-    def _solve_lower_block(self, eigenvalue: acb, cut: int, last_above: acb) -> list[acb]:
-        """Solve for a_cut … a_p, given a_(cut-1) and an eigenvalue of the upper block."""
+    def _solve_lower_block(self, eigenvalue: acb, split: int, last_above: acb) -> list[acb]:
+        """Solve the matrix's rows from `split` on for a_split … a_p. `last_above` is a_(split-1).
+
+        `eigenvalue` must belong to the block of the earlier rows, and not to that of these rows.
+        """
         full = matrix(self.op, self.p)
-        size = self.p + 1 - cut
+        size = self.p + 1 - split
         block = acb_mat(size, size)
         for i in range(size):
             for j in range(size):
                 shift = eigenvalue if i == j else 0
-                block[i, j] = full[cut + i, cut + j] - shift
+                block[i, j] = full[split + i, split + j] - shift
         source = acb_mat(size, 1)
-        source[0, 0] = -self.alpha[cut] * last_above
+        source[0, 0] = -self.alpha[split] * last_above
         return block.solve(source, nonstop=True).entries()
 
     @cached_property
@@ -154,7 +169,7 @@ class Multiplex:
 
     def _recur(self, eigenvalue: acb, first: int, last: int) -> list[acb]:
         """Compute a_first … a_last from a_first = 1, by the three-term recurrence."""
-        a = [acb(0), acb(1)]
+        a = [acb(0), acb(1)]  # a_(first-1) and a_first
         for q in range(first, last):
             numerator = (eigenvalue - self.beta[q]) * a[-1] - self.alpha[q] * a[-2]
             a.append(numerator * self._reciprocals[q])
@@ -167,6 +182,7 @@ class Multiplex:
 
     def _check_norm(self, k: int, coefficients: list[acb]) -> None:
         """Refuse a polynomial y_pk whose norm vanishes, or may."""
+        # a_0 = 0 only at an integer B0 = -n. y_pk then starts at ξ^n, and ⟨ξ^q⟩ = 0 for all q ≥ n.
         if coefficients[0].is_zero():
             raise SingularError(
                 f"the norm of y_({self.p},{k}) vanishes: {self.problem.pole_in_words()}, and every "
@@ -212,7 +228,10 @@ class Multiplex:
         is_real = all(a.imag.is_zero() for a in coefficients)
 
         def are_conjugates(x: acb, y: acb) -> bool:
-            """Tell whether the polynomial is real and only y's ball can hold its root conj(x)."""
+            """Tell whether the roots x and y are proved to be each other's conjugates.
+
+            For a real polynomial conj(x) is a root, so it is y if no other ball can hold it.
+            """
             if not is_real:
                 return False
             candidates = [root for root in roots if root.overlaps(x.conjugate())]
@@ -230,8 +249,11 @@ class Multiplex:
         return sorted(roots, key=cmp_to_key(order))
 
     def formula(self, k: int, other: Multiplex, j: int) -> acb:
-        """Compute λ_pk from products with `other`'s y_p'j, p' ≠ p: Eq. 95, or 99 for p' = 0."""
-        table = other.table if other.p > self.p else self.table
+        """Compute λ_pk = λ_p'j + (μ_p' - μ_p) ⟨y_p'j|ξ|y_pk⟩ / ⟨y_p'j|y_pk⟩.
+
+        `other` holds the polynomials of an order p' ≠ p. This is Eq. 95, or Eq. 99 for p' = 0.
+        """
+        table = other.table if other.p > self.p else self.table  # the longer table of moments
         y = acb_poly(self.coefficients(k))
         partner = acb_poly(other.coefficients(j))
         overlap = moments.product(partner, y, table)

@@ -16,7 +16,7 @@ class CanonicalCondition(Condition):
     truncation = "matrix size"
 
     def angular_eigenvalue(self, c: acb, digits: float) -> acb:
-        """Find A at c = aω to `digits`, starting from its last value."""
+        """Find A at c = aω to `digits` decimal places, starting from `self.separation`."""
         mode = self.mode
         return angular.eigenvalue_near(mode.s, mode.l, mode.m, c, self.separation, digits)
 
@@ -25,6 +25,7 @@ class CanonicalCondition(Condition):
         mode = self.mode
         spin = midpoint(arb(rational(self.a)))
         row = mode.n if self.row is None else self.row  # overtone n peaks near row n
+        # A convergence study pins the precision, and so gets no bits for what the recurrence loses.
         extra_bits = 0 if self.pinned else canonical.lost_bits(mode.n)
         with working(ctx.prec + extra_bits):
             op = Operator(mode.s, mode.m, spin, omega)

@@ -1,4 +1,8 @@
-"""Monomial moments by continuation with Tricomi's U (Eq. 47), and the scalar product (Eq. 46)."""
+"""Monomial moments by continuation with Tricomi's U (Eq. 47), and the scalar product (Eq. 46).
+
+The moment ⟨ξ^p⟩ is the integral of ξ^p times the weight W of `Operator`. Up to a factor that does
+not depend on p, it is Γ(1 + B0 + p) U(1 + B0 + p, -B1, -B2). A `table` lists ⟨ξ^0⟩, ⟨ξ^1⟩, ….
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -16,14 +20,14 @@ from .operator import Operator
 BLOCK = 8
 #: Up to this size, a Hankel matrix of moments is quicker than a convolution with them.
 MOST_BY_MATRIX = 28
-#: The ratio of two values of U cancels, so it is first tried with this many extra bits.
+#: Computing U cancels bits, so `first_ratio` first tries with this many extra bits.
 FIRST_EXTRA_BITS = 40
-#: It is accepted this many bits short of those wanted. A retry adds twice that to the shortfall.
+#: The ratio may lack this many of the bits wanted. A retry adds what it lacked, plus twice this.
 SLACK_BITS = 8
 
 
 def lost_bits(count: int) -> int:
-    """Estimate the bits that the recurrence loses in ball arithmetic, over `count` moments."""
+    """Estimate, by a rule of thumb, the bits that `moments` loses over `count` moments."""
     return 2 * count
 
 
@@ -31,8 +35,9 @@ def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
     """Enclose Tricomi's U(a, b, z), for -π < arg z ≤ π."""
     order = a.integer()
     if order is not None and order <= 0:  # a polynomial, summed exactly so that its zeros are 0
+        # Sum by Horner's rule. `term` is (-1)^k (a)_k (a - b + 1)_k / k!, the factor of z^(-a-k).
         total = term = Exact(Fraction(1))
-        for k in range(1, 1 - order):  # Horner's rule, from the leading term z^-a down
+        for k in range(1, 1 - order):
             term = term * (Exact(Fraction(order + k)) - b) * Fraction(1 - order - k, k)
             total = total * z + term
         return total.ball()
@@ -45,14 +50,18 @@ def tricomi(a: Exact, b: Exact, z: Exact) -> acb:
 
 
 def _u(a: acb, b: acb, z: acb) -> acb:
-    """Enclose U(a, b, z), with its cut approached from below, which is the side Re ω > 0."""
+    """Enclose U(a, b, z). Its cut z < 0 is approached from below: for z = -B2, from Re ω > 0."""
     if z.imag.is_zero():  # Arb takes the upper side, and conjugation turns that into the lower
         return z.hypgeom_u(a.conjugate(exact=True), b.conjugate(exact=True)).conjugate()
     return z.hypgeom_u(a, b)
 
 
 def _u_continued(a: acb, b: acb, z: acb) -> acb:
-    """Continue U upwards through its cut by Eq. 44, up to a factor that depends on b."""
+    """Continue U(a, b, z) from below its cut z < 0 to Im z > 0, without the factor π / sin πb.
+
+    Eq. 44 writes U by two of Kummer's functions. Only its power z^(1-b) has a cut, and that power
+    is continued by taking 2π off arg z.
+    """
     power = ((1 - b) * (z.log() - acb(0, 2) * acb.pi())).exp()
     regular = z.hypgeom_1f1(a, b, regularized=True) * (a - b + 1).rgamma()
     branched = power * z.hypgeom_1f1(a - b + 1, 2 - b, regularized=True) * a.rgamma()
@@ -86,7 +95,7 @@ def first_ratio(op: Operator, continued: bool = False) -> acb:
 def reduced_moment(op: Operator, p: int) -> acb:
     """Enclose ⟨ξ^p⟩ / (e^B2 Γ(1 + B0)), which unlike the moment is finite at the poles of Γ."""
     a = 1 + op.B0
-    if op.omega.is_zero():  # Eq. 60b, over a further constant
+    if op.omega.is_zero():  # Eq. 60b's beta function, divided by its value at p = 0
         return a.rising(p) / (a + op.B1 + 1).rising(p)
     return a.rising(p) * _u(a + p, -op.B1, -op.B2)
 
@@ -102,8 +111,9 @@ def _unit(op: Operator) -> acb:
 def _marked(problem: Problem, p: int, value: acb) -> acb:
     """Return the moment ⟨ξ^p⟩ = `value`, with Im exactly 0 if that is known to vanish.
 
-    A negative norm then has a definite root. For a real operator with an integer C4 ≤ 1 - p, U is a
-    power times a polynomial, and the power cancels against that of ⟨ξ^1⟩.
+    Without that, a negative norm would straddle the cut of its square root. The moment is real for
+    a real operator with an integer C4 ≤ 1 - p: U(a, b, z) is then z^(1-b) times a real polynomial,
+    and the same power cancels in the division by ⟨ξ^1⟩.
     """
     if not problem.is_real:
         return value
@@ -138,8 +148,10 @@ def moments(problem: Problem, count: int) -> list[acb]:
     for q in range(1, count - 1):
         # pivot ⟨ξ^(q+1)⟩ = middle ⟨ξ^q⟩ - (B0 + q) ⟨ξ^(q-1)⟩
         pivot = op.C4 + (q - 1)
+        # At an integer B0 = -n < 0, the moments from ⟨ξ^n⟩ on are exactly 0. The recurrence would
+        # give only a ball about 0 for them, and it cannot divide by a pivot that may be 0.
         is_past_pole = pole is not None and -q - 1 <= pole < 0
-        if pivot.contains(0) or is_past_pole:  # the recurrence would divide by 0, or blur a zero
+        if pivot.contains(0) or is_past_pole:
             values.append(reduced_moment(op, q + 1) / unit)
         else:
             middle = op.C3 + 2 * pivot

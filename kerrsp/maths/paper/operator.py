@@ -15,6 +15,7 @@ class Operator:
     """The operator L = C0 + C1 (1-ξ) + D, with D = (C2 + C3 (1-ξ) + C4 (1-ξ)²) ∂ + ξ (1-ξ)² ∂²."""
 
     def __init__(self, s: float, m: float, a: arb, omega: acb, delta: arb | None = None) -> None:
+        """Compute C0 … C4 (Eq. 16) and B0 … B2 (Eq. 24). `delta` is √(1 - a²) by default."""
         self.s, self.m, self.a, self.omega = s, m, a, omega
         if delta is None:
             delta = ((1 - a) * (1 + a)).sqrt()
@@ -27,7 +28,8 @@ class Operator:
         self.C2 = 4 * delta * iw
         self.C3 = -2 * (s + 1) + 4 * iw * (1 - delta)
         self.C4 = s + 3 - 6 * iw + 1j * tau
-        # Eq. 24 with the sums simplified, so that an integer exponent is an exact ball.
+        # The weight's exponents are B0 = C2 + C3 + C4 - 1 and B1 = -C2 - C3 - 2. They are written
+        # out in s, ω and τ, so that no cancelling terms add a radius to an integer exponent.
         self.B0 = -s - 2 * iw + 1j * tau
         self.B1 = 2 * s - 4 * iw
         self.B2 = self.C2
@@ -83,7 +85,7 @@ def natural_form(op: Operator) -> list[acb]:
 
     def residue(r: arb, other: arb) -> acb:
         """Compute the potential's residue at the horizon r, given the other horizon."""
-        k = 2 * r * omega - a * op.m
+        k = 2 * r * omega - a * op.m  # Teukolsky's K = (r² + a²) ω - am, as r² + a² = 2r there
         return (k * k - 2 * I * s * (r - 1) * k) / (r - other)
 
     r_plus = 1 + op.delta

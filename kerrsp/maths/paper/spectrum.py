@@ -14,7 +14,7 @@ from . import canonical
 from .angular import NEWTON_SHARE
 from .operator import Operator
 
-#: The matrix is cut off this many digits beyond those wanted, since that cut is only an estimate.
+#: The matrix is cut off this many digits beyond those wanted, as its error is only estimated.
 GUARD_DIGITS = 9
 #: The first run has this many bits for rounding, beyond those that the recurrence loses.
 GUARD_BITS = 40
@@ -23,14 +23,16 @@ GUARD_BITS = 40
 def band(
     problem: Problem, shift: acb, digits: int, row: int, size: int | None = None
 ) -> tuple[list[acb], list[acb]]:
-    """Build the canonical matrix of L - shift; at an integer B0 or C4, its limit from Re ω > 0.
+    """Build the diagonal and the off-diagonal products of the canonical matrix of L - shift.
 
-    Return its diagonal and off-diagonal products. The arguments are those of `canonical.band`.
+    At an integer B0 or C4 the recurrence may divide by 0, so the limit from larger Re ω is taken.
+    The arguments are those of `canonical.band`.
     """
     op = Operator.of(problem)
     if not (op.B0.contains_integer() or op.C4.contains_integer()):
         return canonical.band(op, shift, digits, row, size)
-    # Move ω by 10^(-2 digits). The recurrence then divides by nearly 0, and needs far more bits.
+    # Move ω by 10^(-2 digits), far below the digits wanted. The recurrence then divides by nearly
+    # 0, and the fivefold precision is a margin for the bits that this costs.
     with working(5 * ctx.prec):
         nudge = Exact(Fraction(1, 100**digits))
         op = Operator.of(replace(problem, omega=problem.omega.rough() + nudge))
@@ -49,7 +51,7 @@ def eigenvalue(problem: Problem, seed: RadialSeed, digits: int, size: int | None
 def settled_eigenvalue(problem: Problem, start: Exact, row: int, digits: int) -> acb:
     """Find the radial eigenvalue beside `start`, until two runs agree to `digits`.
 
-    Those are decimal places. `row` is where the eigenvector peaks.
+    `row` is the row of the canonical matrix at which the eigenvector peaks.
     """
 
     def compute(run_digits: int) -> acb:
@@ -58,4 +60,5 @@ def settled_eigenvalue(problem: Problem, start: Exact, row: int, digits: int) ->
         seed.check(value)
         return value
 
+    # `is_absolute`, because Newton's method in `eigenvalue` stops at an absolute step.
     return settle(compute, digits, GUARD_BITS + canonical.lost_bits(row), is_absolute=True)
