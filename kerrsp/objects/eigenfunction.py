@@ -22,8 +22,8 @@ from ..quantities.spectrum import NEAREST, EigenvalueInputs, of_eigenfunction
 from .products import Product, factor
 from .setting import HasSetting
 
-#: In balls each Taylor coefficient loses up to this many bits, so a long series is proved only on
-#: request.
+#: In balls each Taylor coefficient loses up to BITS_PER_TERM bits. So a series of more than
+#: PROVED_TERMS terms is proved only on request.
 BITS_PER_TERM, PROVED_TERMS = 2, 200
 #: The longest series, which runs to ξ^5000.
 MOST_TERMS = 5001
@@ -102,7 +102,8 @@ class Eigenfunction(HasSetting):
         other = factor("g", g)
         if isinstance(other, tuple):  # a polynomial
             return self._run("project", lambda f, _: f.project(as_poly(other)))
-        case = self._case  # it gives the operator, and also stands for f as a factor
+        # The eigenvalue's case holds the operator's parameters. As a factor, it stands for f.
+        case = self._case
         setting = replace(self._setting, case=case)
         overlap = Product(operator=case, factors=[case, other], digits=setting.digits)
         norm_squared = Product(operator=case, factors=[case, case], digits=setting.digits)

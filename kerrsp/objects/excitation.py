@@ -1,8 +1,9 @@
 """The amplitudes of data that are a user's functions, and the products between modes.
 
 The data are the field f Y_j and its time derivative g Y_j. A mode's amplitude is its `residue`
-times its product with them; docs/ringdown.md has the derivation. The variable of integration is t =
-ξ/(1-ξ), and a `goal` is the digits at which one run aims.
+times its product with them; docs/ringdown.md has the derivation. The variable of integration is
+t = ξ/(1-ξ), and a `goal` is the digits at which one run aims. `x` holds the inputs of an amplitude:
+the mode's labels, and those of the data that are polynomials.
 """
 
 from __future__ import annotations
@@ -39,8 +40,8 @@ def _kernel(projector: Projector, name: str, t: acb) -> list[acb]:
 def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int) -> acb:
     """Integrate for the amplitude of a user's functions, and add that of x's own polynomials.
 
-    `paths` maps "f" or "g" to what integrates a kernel times that function. The result's radius is
-    an estimate of what the functions' rounding does.
+    `paths` has the key "f" or "g" for each datum that is a function. Its value integrates a kernel
+    times that function. The result's radius is an estimate of what the functions' rounding does.
     """
     mode = x.solved(norms.profile_digits(ctx.prec))
     projector = _projector(x, goal)
@@ -52,9 +53,12 @@ def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int
 
 
 def of_functions(x: AmplitudeInputs, functions: Mapping[str, UserFunction], digits: int) -> acb:
-    """Compute an amplitude, where functions of r stand in for f or g, which x holds as 0."""
-    if x.is_forbidden:
-        return amplitude(x)  # 0, once the mode is seen to exist
+    """Compute a mode's amplitude, for data of which f or g, or both, are functions of r.
+
+    `functions` holds those by the keys "f" and "g", and `x` has the zero polynomial in their place.
+    """
+    if x.is_forbidden:  # by a symmetry, no data in Y_j excite this mode
+        return amplitude(x)  # which is 0, but still refuses a mode that does not exist
     with working(path_bits(digits)):
         weight = _projector(x, digits).weight
     paths = {name: function.path(weight, digits) for name, function in functions.items()}
@@ -78,7 +82,7 @@ def products(modes: Sequence[AmplitudeInputs], goal: int) -> list[list[acb]]:
         left, right = solved[row], solved[column]
         # The radial products ⟨f|f'⟩, ⟨f|L1 f'⟩ and ⟨f|L2 f'⟩, where L = Σ ω^k Lk.
         plain, with_l1, with_l2 = (matrix[row, column] for matrix in radial)
-        # The angular products ∫ S u^k S' du, for k = 0, 1 and 2.
+        # The angular products ∫ S u^k S' du, for k = 0, 1 and 2. Each `unit` normalises a harmonic.
         with_1, with_u, with_u2 = (
             left.harmonic.product(right.harmonic, k) * left.unit * right.unit for k in range(3)
         )

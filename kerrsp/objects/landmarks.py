@@ -1,8 +1,8 @@
 """The landmarks of a user's function: the points at which its own arithmetic changes sign.
 
 No grid of samples meets every narrow bump. But to put one at r = c, a function subtracts c from r
-or compares the two. So it is called with a number that records the sign of each difference,
-and the points at which that record changes are found by bisection.
+or compares the two. So the function is called with a number that records the sign of each sum,
+difference and comparison, and the points at which that record changes are found by bisection.
 """
 
 import operator
@@ -25,13 +25,18 @@ _REFLECTED = ("add", "sub", "mul", "truediv", "pow")
 
 
 class Recorder:
-    """A maker of floats and mpmath numbers that record the sign of whatever is done with them."""
+    """A maker of floats and mpmath numbers that record signs as a function computes with them.
+
+    Sums, differences and the comparisons <, ≤, > and ≥ are recorded. Products, quotients, powers,
+    `abs` and a unary sign record nothing, but return a recording number.
+    """
 
     def __init__(self) -> None:
         import mpmath
 
         self._signs: list[str] = []
-        methods: dict[str, object] = {"__array_priority__": 100}  # so that numpy defers to them
+        # A high priority makes numpy leave a mixed operation to the recording number's methods.
+        methods: dict[str, object] = {"__array_priority__": 100}
         for name in (*_RECORDED, *_SILENT):
             methods[f"__{name}__"] = self._method(name, is_reflected=False)
         for name in _REFLECTED:
@@ -50,7 +55,9 @@ class Recorder:
                 plain.reverse()
             result = getattr(operator, name)(*plain)
             if name in _RECORDED:
-                self._signs.append(str(result.real > 0))  # as text, since it may be an array
+                # A comparison's True counts as positive. The sign is kept as text, since an array
+                # of signs could not be compared with another by a plain !=.
+                self._signs.append(str(result.real > 0))
             return self._recording(result)
 
         return method
@@ -72,11 +79,12 @@ class Recorder:
     def signs(self, function: Callable[[Any], Any], x: Any) -> Signs:
         """Call a function at the `mpmath.mpf` x, and return the signs that it records.
 
-        If it raises, it is called again with float(x), and the signs are those of that call.
+        A function that raises is called again with float(x), and the signs are those of that call.
         """
         for argument in (x, float(x)):
             self._signs.clear()
-            with suppress(Exception):  # a plain call meets the same error, and reports it
+            # A real error is not lost: it is raised when the function is sampled without recording.
+            with suppress(Exception):
                 function(self._recording(argument))
                 break
         return tuple(self._signs)

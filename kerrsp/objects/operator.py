@@ -107,6 +107,7 @@ class RadialOperator(HasSetting):
         prove: bool | None = None,
     ) -> None:
         given = {"s": s, "m": m, "a": a, "omega": omega, "l": l, "n": n, "branch": branch}
+        # The quantity `operator_constants` takes just these parameters, so its case checks them.
         case = catalogue.case_of("operator_constants", given)
         self._setting = Setting(case, parameters.digit_count(digits), prove)
 
@@ -138,9 +139,8 @@ class RadialOperator(HasSetting):
 
         def image(problem: Problem) -> list[acb]:
             result = Operator.of(problem).apply(as_poly(coefficients))
-            return [
-                result[q] for q in range(len(coefficients) + 1)
-            ]  # L raises the degree by at most 1
+            count = len(coefficients) + 1  # L raises the degree by at most 1
+            return [result[q] for q in range(count)]
 
         return self._setting.in_balls("apply", image)
 

@@ -27,9 +27,12 @@ POLE_ORDER = 4
 
 
 def _shift(x: ModeInputs, potential: Callable[[Any], Any], digits: int) -> acb:
-    """Compute δω = -∫ Δ^s δV R_in² dr / N by quadrature, where δV is `potential`."""
+    """Compute δω = -∫ Δ^s δV R_in² dr / N by quadrature, for the mode that x names.
+
+    δV is `potential`, and N is the same integral with ∂V/∂ω in place of δV.
+    """
     delta_v = UserFunction(potential, "r", abs(x.a), POLE_ORDER)
-    with working(path_bits(digits)):
+    with working(path_bits(digits)):  # choose the path once, for all goals
         rough_problem, _ = mode_for_contour(x.mode_at_spin)
         integrate_with_delta_v = delta_v.path(contours.weight_of(rough_problem), digits)
         if delta_v.survey.is_zero:
@@ -95,6 +98,7 @@ def frequency_shift(
         return _shift(x, potential, digits)
 
     given = {"s": s, "l": l, "m": m, "n": n, "a": a, "branch": branch}
+    # The shift is not in the catalogue, so its parameters are checked as those of `mode_norm`.
     case = catalogue.case_of("mode_norm", given)
     setting = Setting(case, parameters.digit_count(digits), prove=None)
     return setting.run("frequency_shift", Route(driver=driver))

@@ -48,7 +48,8 @@ class HeunPolynomials(HasSetting):
     ) -> Value:
         """Compute function(multiplex) in balls, as a `Value` called `name`.
 
-        If the function also uses the multiplex of another order, `other_order` allows for its loss.
+        If the function also builds the multiplex of `other_order`, the working precision allows for
+        the bits that the higher of the two orders loses.
         """
 
         def of_problem(problem: Problem) -> Balls:
@@ -168,7 +169,7 @@ class CanonicalPolynomials(HasSetting):
 
         def products(problem: Problem) -> list[acb]:
             basis = canonical.Basis(problem, self.size)
-            moment_table = moments.moments(problem, 2 * terms)
+            moment_table = moments.moments(problem, 2 * terms)  # u_k f has under 2 × terms terms
             f = as_poly(coefficients)
             lower = [moments.product(u, f, moment_table) for u in basis.polynomials()[:terms]]
             # Each later u_k is orthogonal to every polynomial of lower degree, and so to f.

@@ -55,8 +55,9 @@ def _eigenfunction(case: Case, weight: contours.Weight) -> Function:
     """
     heading = cmath.exp(1j * weight.ray())  # t/|t| on the ray
     own_weight = contours.weight_of(record_of(case).problem)
-    # Along the ray an error grows at the rate of the eigenfunction's own e^(B2 t), while the
-    # weight falls at the rate of the operator's.
+    # Along the ray, an error in the eigenfunction grows as e^(-B2 t), with the B2 of its own
+    # operator. The weight falls as e^(B2 t), with another B2 if the operators differ. The precision
+    # is multiplied by the ratio of the two rates, if that is above 1.
     growth = (complex(own_weight.b2) * heading).real
     fall = (complex(weight.b2) * heading).real
     precision_factor = max(1, growth / fall) if fall else 1
@@ -75,7 +76,7 @@ class Product:
         self._polynomials = [f for f in factors if isinstance(f, tuple)]
         self._eigenfunctions = [f for f in factors if isinstance(f, Case)]
         functions = [f for f in factors if callable(f)]
-        #: If there are user's functions: integrates kernels times them, on a path that suits them.
+        #: The `Integrals` of the product of the user's functions, or None if no factor is one.
         self._path = None
         if functions:
 
@@ -89,8 +90,9 @@ class Product:
     def _weight(self) -> contours.Weight:
         """Give the operator's weight, with a ray that suits the eigenfunctions too.
 
-        The ray turns to the side of the sign of the operator's Re ω. If an eigenfunction's Re ω has
-        the other sign, it turns by 90° at most.
+        The angle between the ray and the real axis has the sign of the operator's Re ω. An
+        eigenfunction whose Re ω has the other sign would need a ray on the other side, so the angle
+        is then limited to 90°.
         """
         weight = contours.weight_of(record_of(self.operator).problem)
         for case in self._eigenfunctions:

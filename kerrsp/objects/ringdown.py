@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 Data: TypeAlias = Polynomial | Callable[[Any], Any]
 Modes: TypeAlias = Iterable[Iterable[Any]]
-#: A frequency has this many digits more than a sum, which multiplies it by a time up to 1000.
+#: In a sum of modes, ω gets this many more digits, as exp(-iωτ) multiplies its error by τ ≤ 1000.
 PHASE_DIGITS = 8
 #: An evolved waveform is in doubles, so this precision is enough to print it.
 WAVEFORM_BITS = 64
@@ -168,12 +168,12 @@ class Ringdown:
         self._amplitudes: dict[RingdownMode, tuple[acb, Evidence]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """Give the arguments that make it again, without anything that was computed from them."""
+        """Give the constructor's arguments for a pickle, without anything computed from them."""
         functions = {name: user.function for name, user in self._functions.items()}
         return self._parameters | functions | {"digits": self._digits}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_values" in state:  # a pickle of 0.4.0 holds the attributes, not the arguments
+        if "_values" in state:  # kerrsp 0.4.0 pickled the attributes, not the arguments
             functions = {name: user.function for name, user in state["_functions"].items()}
             state = state["_values"] | functions | {"digits": state["_digits"]}
         Ringdown.__init__(self, **state)
@@ -263,6 +263,7 @@ class Ringdown:
         for degree, overtone, mirror in product(degrees, overtones, (False, True)):
             m = -self._values["m"] if mirror else self._values["m"]
             is_pair = leaves_branch_open(self._values | {"l": degree, "m": m, "n": overtone})
+            # The label n = 8 can name a pair of curves, but at a = 0 it names only ω = -2i.
             has_two_branches = is_pair and self._values["a"] != 0
             branches = (0, 1) if has_two_branches else (None,)
             for branch in branches:
@@ -289,7 +290,8 @@ class Ringdown:
     def _observed_degree(self, l: Number | None) -> float:
         """Read and check the l of the harmonic Y_l along which the signal is seen: j by default."""
         degree = self._slices.j if l is None else _degree(l)
-        return self._record(RingdownMode(degree, n=0)).l  # it is checked as a mode's l would be
+        # Building a mode of that degree refuses an l that this s and m do not have.
+        return self._record(RingdownMode(degree, n=0)).l
 
     def _term(self, mode: RingdownMode, l: float) -> _Term:
         """Compute a mode's ω, its amplitude along Y_l, and the evidence for both."""
@@ -300,7 +302,7 @@ class Ringdown:
         # The mode's part along Y_l is the overlap ∫ S Y_l du of its harmonic S.
         overlap, overlap_evidence = self._run(mode, ringdown.overlap_route(l), self._digits)
         evidence = weakest([amplitude_evidence, omega_evidence, overlap_evidence])
-        with working(bits(self._digits + 2 * GUARD)):
+        with working(bits(self._digits + 2 * GUARD)):  # a margin, so that the product loses nothing
             return _Term(omega, amplitude * overlap, evidence)
 
     def mode_sum(self, modes: Modes, time: Numbers, l: Number | None = None) -> Value:
@@ -321,6 +323,7 @@ class Ringdown:
             size = rounded(acb(sum_of_moduli), 1).re  # as a Decimal, to one digit
             return printed_in_signal(sum(parts, acb(0)), self._digits, size)
 
+        # The frequencies have PHASE_DIGITS more digits, and as many again are a margin.
         with working(bits(self._digits + 2 * PHASE_DIGITS)):
             sums = mapped(sum_at, times)
             return self._value("mode_sum", sums, weakest(term.evidence for term in terms))

@@ -27,7 +27,8 @@ class Setting:
     def compute(self, name: str, **more: object) -> Value:
         """Compute the catalogue's quantity `name`, at this case's parameters and `more`."""
         quantity = catalogue.quantity(name)
-        return compute(quantity, self.digits, None, self.prove, **self.case.values, **more)
+        method = None  # the default route
+        return compute(quantity, self.digits, method, self.prove, **self.case.values, **more)
 
     def run(self, name: str, route: Route, labels: Sequence[str] = ()) -> Value:
         """Run a route that is not in the catalogue, and wrap its result as a `Value`."""
@@ -45,7 +46,8 @@ class Setting:
             raise InputError("a direct integration gives no proof")
 
         def one_and_integrals(goal: int) -> list[acb]:
-            # An entry that vanishes is measured against the largest of its vector, so 1 is put in.
+            # `settle` measures an entry that vanishes against the largest entry of its list. The
+            # leading 1 makes that scale at least 1, even if every integral vanishes.
             return [acb(1), *integrals(goal)]
 
         with watching() as trail:
@@ -79,7 +81,7 @@ class HasSetting:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Restore the attributes from a pickle, and rebuild the setting from its plain data."""
         vars(self).update(state)
-        if isinstance(state["_setting"], tuple):  # a pickle of 0.4.0 holds the `Setting` itself
+        if isinstance(state["_setting"], tuple):  # kerrsp 0.4.0 pickled the `Setting` itself
             parameters, digits, prove = state["_setting"]
             case = catalogue.case_of("operator_constants", parameters)
             self._setting = Setting(case, digits, prove)

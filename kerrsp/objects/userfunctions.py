@@ -52,7 +52,8 @@ PROBE_BITS, DOUBLE_BITS = 200, 53
 #: Landmarks are sought at this precision, since they need only a few digits.
 LANDMARK_BITS = 80
 #: A function's swelling is the digits by which it is larger on the contour than on the real axis.
-#: Beyond SWELLING, it varies so fast there that it gets SWOLLEN_POINTS times the points.
+#: Beyond SWELLING, it varies so fast that its quadrature aims at SWOLLEN_POINTS times the digits,
+#: and so takes more points.
 SWELLING, SWOLLEN_POINTS = 4, 4
 #: Beyond this swelling, its integral does not settle within seconds.
 MOST_SWELLING = 40
@@ -75,7 +76,10 @@ def path_bits(digits: int) -> int:
 
 
 def refinement_cap(digits: int) -> int:
-    """Give the goal, in digits, at which to give up on an integral that does not settle."""
+    """Give the goal, in digits, at which to give up on an integral that does not settle.
+
+    It is a generous limit on the work, and has no part in the accuracy of a result.
+    """
     return 2 * digits + 160
 
 
@@ -130,7 +134,8 @@ def wrap(function: Callable[[Any], Any], variable: str = "ξ") -> Callable[[acb]
         return _called(function, mpmath.mp.make_mpc(point._mpc_), variable)
 
     with working(PROBE_BITS):
-        # At irrational points, only a constant or a function in doubles gives short mantissas.
+        # Probe at two arbitrary points near 0, whose irrational parts fill all PROBE_BITS. There,
+        # only a constant or a function that works in doubles returns short mantissas.
         points = [midpoint(acb(1, k) * arb.pi() / 22) for k in (1, -2)]
         first, second = [call(point) for point in points]
         varies = first != second
@@ -166,7 +171,7 @@ class UserFunction:
         self.a = a
         #: The kinds of number to call it with on the real axis. One that it refuses is dropped.
         self._kinds = ["mpc", "mpf", "float"] if variable == "ξ" else ["mpf", "float"]
-        #: The order of its pole. Its values are multiplied by ξ to this power, and W is divided.
+        #: The order k of its pole. The function is multiplied by ξ^k, and W is divided by ξ^k.
         self._pole = 0
         if most_pole:
             self._pole = min(most_pole, self._order_of_pole())
@@ -174,7 +179,7 @@ class UserFunction:
     def _order_of_pole(self) -> int:
         """Measure the order of the function's pole at the horizon, or give 0 if it has none.
 
-        A pole of order k makes it 10^k times as large at a t that is ten times as small.
+        With a pole of order k, the function grows by the factor 10^k when t is divided by 10.
         """
         with working(PROBE_BITS):
             nearer = magnitude(self.on_axis(acb(NEAR_HORIZON / 10)))
@@ -188,7 +193,7 @@ class UserFunction:
     def survey(self) -> realaxis.Survey:
         """Prepare the function's survey: its samples along the real axis.
 
-        The samples take in its landmarks, the points at which it may have a narrow feature.
+        The samples include the function's landmarks, where it may have a narrow feature.
         """
         import mpmath
 
@@ -212,14 +217,16 @@ class UserFunction:
         """Convert t into the function's own variable: ξ = t/(1+t), or r = r+ + (r+ - r-) t."""
         if self.variable == "ξ":
             return midpoint(t / (1 + t))
-        return midpoint(1 + arb(rational(1 - self.a**2)).sqrt() * (1 + 2 * t))
+        delta = arb(rational(1 - self.a**2)).sqrt()  # r± = 1 ± δ
+        return midpoint(1 + delta * (1 + 2 * t))
 
     def on_axis(self, t: acb) -> acb:
         """Evaluate the function at a real t, times the power of ξ that cancels its pole."""
         if not self._pole:
             return self._at_real(t)
+        # A function with a pole subtracts r+ from r, which cancels a digit for each leading zero.
         leading_zeros = max(0, -magnitude(t))
-        with working(ctx.prec + bits(leading_zeros)):  # r - r+ must keep its digits
+        with working(ctx.prec + bits(leading_zeros)):
             return midpoint(self._at_real(t) * (t / (1 + t)) ** self._pole)
 
     def _at_real(self, t: acb) -> acb:
@@ -242,14 +249,17 @@ class UserFunction:
 
     @property
     def is_in_doubles(self) -> bool:
-        """Tell whether the function takes only doubles, or its values have their rounding noise.
+        """Tell whether the function's values show the rounding of doubles, or it takes only floats.
 
-        A function that is constant in pieces has no such noise.
+        The second test is for a function that is constant in pieces, which shows no rounding.
         """
         return self.survey.is_rounded or self._kinds == ["float"]
 
     def _off_axis(self) -> realaxis.Function:
-        """Make the function of a complex t, without its pole. Refuse one that works in doubles."""
+        """Build the function of a complex t, times the power of ξ that cancels its pole.
+
+        A function that works in doubles is refused.
+        """
         call = wrap(self.function, self.variable)
 
         def regular(t: acb) -> acb:
@@ -260,7 +270,8 @@ class UserFunction:
     def _on_contour(self, weight: contours.Weight, digits: int) -> Integrals:
         """Build the function's `Integrals` on the contour, after testing it there to `digits`.
 
-        It is refused if it is not analytic, swells too much, or works in doubles.
+        The function is refused if it is not analytic, is far larger on the contour than on the real
+        axis, or works in doubles.
         """
         try:
             regular = self._off_axis()
@@ -274,10 +285,10 @@ class UserFunction:
             # Test that it is analytic: on a disc about the horizon, and from the axis to the ray.
             radius = contours.analytic_radius(lambda xi: regular(xi / (1 - xi)), digits)
             cauchy.check_sector(weight, regular, radius, self.survey, digits)
-        except (TypeError, AttributeError) as error:
+        except (TypeError, AttributeError) as error:  # the function refused a complex argument
             raise InputError(f"{NOT_COMPLEX}. {NO_PATH}") from error
         except (SingularError, InputError) as error:
-            if self.is_in_doubles:
+            if self.is_in_doubles:  # then its rounding is what to report, whichever test failed
                 raise InputError(f"{IN_DOUBLES}. {NO_PATH}") from error
             raise type(error)(f"{error}. {NO_PATH}") from error
         points_factor = SWOLLEN_POINTS if swelling > SWELLING else 1
@@ -317,7 +328,8 @@ class UserFunction:
             end = self.survey.end(weight, goal)
             if not end:
                 raise SingularError(f"the function falls too slowly for {goal} digits")
-            # The goal sets the points even for doubles, where more points show what rounding does.
+            # A function in doubles can give only DOUBLE_DIGITS. The goal still sets the number of
+            # points, so that runs with two goals round differently and `settled` can compare them.
             attainable_digits = DOUBLE_DIGITS if self.is_in_doubles else goal
             return realaxis.integrate(weight, self.survey, kernels, end, attainable_digits, goal)
 
@@ -336,8 +348,8 @@ class UserFunction:
 def settled(compute: Callable[[int], acb], functions: Iterable[UserFunction], digits: int) -> acb:
     """Refine compute(goal), an integral of some user's functions, until it holds `digits`.
 
-    Refining does not help if one of them works in doubles. Then the difference of two runs
-    estimates the rounding, and more digits than that leaves are refused.
+    Refining does not help if one of the functions works in doubles. Then the difference of two runs
+    estimates the rounding, and `digits` is refused if the rounding leaves fewer.
     """
     if not any(function.is_in_doubles for function in functions):
         return settle(compute, digits, cap=refinement_cap(digits))
@@ -347,7 +359,7 @@ def settled(compute: Callable[[int], acb], functions: Iterable[UserFunction], di
         fine = compute(fine_goal)
         rounding = ROUNDING_SAFETY * abs(midpoint(fine) - midpoint(coarse))
         result = widen(fine, rounding + abs(fine) * DOUBLE_ERROR)
-        allowed = math.floor(max(0, held_digits(result) - 1))
+        allowed = math.floor(max(0, held_digits(result) - 1))  # one digit is kept as a margin
     if allowed < digits:
         raise TooManyDigits(
             f"the function is computed in doubles, which give this result only {allowed} digits; "
@@ -419,7 +431,8 @@ def integrate(
     by_contour = _along_contour(problem, functions, digits, may_be_real=path == "contour")
     if path == "contour":
         return by_contour
-    # The spiral sweeps a region that Cauchy's test has not covered, so the contour vouches for it.
+    # The spiral sweeps a region in which the functions have not been tested for singularities. So
+    # its result is accepted only if it agrees with the contour's.
     by_spiral = _along_spiral(problem, functions, digits, constants)
     with working(bits(digits + TEST_DIGITS)):
         log_gap = max(magnitude(x - y) for x, y in zip(by_spiral, by_contour, strict=True))

@@ -4,7 +4,8 @@ The source is that of `integrand`, and the means are trapezoid sums, as in `sour
 
 The notation is that of `geodesic`. Arrays have a row for each node and a column for each mode, and
 `labels` has the rows l, m, k and n. An end is infinity or the horizon. The great circle is the
-motion in θ and φ at a = 0, whose azimuth is known in closed form.
+motion in θ and φ at a = 0, whose azimuth is known in closed form. `sense` is the sign of Lz, Z is a
+mode's amplitude, and P = E (r² + a²) - a Lz.
 """
 
 import math
@@ -25,7 +26,7 @@ from .integrand import Gravitational, Scalar, both_ways
 
 #: A mode has this many fluxes: those of E, Lz and Q, at infinity and at the horizon.
 FLUX_COUNT = 6
-#: Modes times nodes that are held at once. More would leave the processor's cache.
+#: A batch holds about this many cells (modes × nodes). More would leave the processor's cache.
 BATCH_CELLS = 40_000
 #: The radial solutions of a mode cost as much as this many nodes.
 LEAST_CELLS = 64
@@ -87,11 +88,11 @@ def _motion(
 ) -> Motion:
     """Assemble a motion, by integrating the rates of t and φ to each node.
 
-    Each rate is per unit of the angle, and has had its mean over λ taken off.
+    The rates are per unit of the angle, and leave out the steady growth of t and φ with λ.
     """
     time = _integral(time_rate)
     azimuth = _integral(azimuth_rate)
-    turn = angles + _integral(weights)  # Υλ
+    turn = angles + _integral(weights)  # Υλ. Its rate is `weights`, whose mean 1 gives `angles`
     fields = angles, places, velocity, weights, time, azimuth, turn
     return Motion(*(field[:, None] for field in fields))
 
@@ -111,10 +112,11 @@ def _aliasing(rows: Array, angles: Array) -> Array:
     if count == 1:  # a motion at rest
         return np.asarray(0 * size)
     cosines = np.cos(angles * [count - 1, count - 2])
-    last_terms = abs(cosines.T @ rows).sum(axis=0) * 2 / count
+    last_terms = abs(cosines.T @ rows).sum(axis=0) * 2 / count  # coefficient j is 2 ⟨f cos jψ⟩
     share = last_terms / np.maximum(size, TINY)
-    # The error is the term twice as far out. Once the series falls, that is about size × share²,
-    # which size × share^(3/2) overestimates.
+    # The error of the mean is the cosine term of the order 2 × count. If the series is falling,
+    # that is about size × share², and size × share^(3/2) is returned, to be safe. If not, the last
+    # terms themselves stand for the error.
     return np.asarray(last_terms * np.where(share < FALLING_SHARE, np.sqrt(share), 1))
 
 
@@ -131,7 +133,8 @@ class Path:
         self.orbit = orbit
         #: The spin weight of the waves that its particle makes: -2 for a mass, or 0 for a charge.
         self.s = s
-        # Differences are taken in balls before they are rounded. A wide orbit's cancel more.
+        # Differences are taken in balls before they are rounded. 256 bits are a generous margin,
+        # and a wide orbit gets more, since its differences cancel more.
         with working(256 + 4 * int(orbit.apoapsis).bit_length()):
             path = geodesic(orbit)
             self.a = float(path.a)
@@ -161,11 +164,11 @@ class Path:
                 r3, _ = path.inner_roots
                 gap = float(path.r2 - r_plus.max(r3))  # from periapsis to the nearest singularity
             else:
-                gap = self.r2
+                gap = self.r2  # without radial motion, this makes `magnification` 1
         #: The functions of the radial motion are analytic this far off the real axis of its angle.
         self.strip = math.acosh(1 + gap / self.reach) if orbit.e else math.inf
         #: Near the separatrix, r - r3 magnifies rounding by this much.
-        self.stiffness = self.r2 / gap
+        self.magnification = self.r2 / gap
         self.radial_motion = cache(self._radial_motion)
         self.polar_motion = cache(self._polar_motion)
 
@@ -177,11 +180,12 @@ class Path:
     def _radial_motion(self, count: int) -> Motion:
         """Sample the radial motion at `count` nodes, from periapsis to apoapsis."""
         if not self.reach:  # a circle may be unstable, and has no radial motion
-            at_rest = 0.0, self.r2, 0, 1, 0, 0, 0  # one node: place r2, weight 1, and all else 0
+            # One node, in the order of `Motion`'s fields: the place r2, the weight 1, all else 0.
+            at_rest = 0.0, self.r2, 0, 1, 0, 0, 0
             return Motion(*(np.array([[field]]) for field in at_rest))
         means = self.radial
         psi = _angles(count)
-        r = self.r2 + 2 * self.reach * np.sin(psi / 2) ** 2
+        r = self.r2 + 2 * self.reach * np.sin(psi / 2) ** 2  # equal to r̄ (1 - e cos ψ)
         speed = np.sqrt(self.binding * (r - self.r3) * (r - self.r4))  # dψ/dλ
         fractions = []  # the partial fractions of P/Δ
         for residue, horizon in zip(self.residues, self.horizons, strict=True):
@@ -206,11 +210,12 @@ class Path:
         azimuth_rate = (drift - means.azimuth) / speed
         velocity = z_max * np.sin(chi) * speed
         motion = _motion(chi, z, velocity, means.upsilon / speed, time_rate, azimuth_rate)
-        # Without the great circle, `azimuth_rate` has the mean -sense, which `_motion` drops.
+        # The great circle's dφ/dχ has the mean `sense`, so without it `azimuth_rate` has the mean
+        # -sense. `_motion` integrates only the periodic part, so that mean is put back here.
         return motion._replace(azimuth=motion.azimuth - self.orbit.sense * motion.angles)
 
     def frequency(self, m: Any, k: Any, n: Any) -> Any:
-        """Compute ω = m Ω_φ + k Ω_θ + n Ω_r. Opposite labels give exactly its opposite."""
+        """Compute ω = m Ω_φ + k Ω_θ + n Ω_r. Even with rounding, (-m, -k, -n) gives exactly -ω."""
         radial, polar, azimuthal = self.frequencies
         return n * radial + (k * polar + m * azimuthal)
 
@@ -233,7 +238,7 @@ class Path:
     def radial_nodes(self, labels: Array, omega: Array) -> Array:
         """Choose the number of nodes in half a radial period, for each mode."""
         l, m, k = labels[:3]
-        if not self.reach:
+        if not self.reach:  # e = 0, so r is constant
             return np.ones_like(l)
         phase_rates = []  # |d(phase)/dψ| at periapsis and apoapsis
         for r, (time, azimuth) in zip((self.r2, self.r1), self.apsides, strict=True):
@@ -241,7 +246,8 @@ class Path:
             phase_rates.append(abs(omega * time - m * azimuth - k * self.polar.upsilon) / speed)
         for_phase = np.maximum(*phase_rates)
         for_wave = abs(omega) * self.reach  # R itself oscillates along the orbit
-        for_fall = (FALL + l / 2) / self.strip  # its Fourier term j falls as e^(-j × strip)
+        # The integrand's Fourier term j falls as e^(-j × strip). l/2 is a margin for a high l.
+        for_fall = (FALL + l / 2) / self.strip
         needed = for_phase + for_wave + for_fall + SPARE_RADIAL_NODES
         return np.asarray(NODE_STEP * np.ceil(needed / NODE_STEP), int)
 
@@ -250,9 +256,11 @@ class Path:
         if self.orbit.is_equatorial:
             return 1
         turns = abs(m * self.orbit.sense + k)  # of the phase, in one polar period
-        # The Fourier series in χ reaches as far as those of S (l and aω) and the phase together.
+        # The harmonic S reaches the Fourier order l in χ, and 4|aω| more is allowed for its being
+        # spheroidal. The phase shifts those orders by `turns`.
         highest_harmonic = (l + turns + 4 * abs(self.a * omega)).max()
-        # The kernels have a pole where r + iaz = 0, which at a = 0 is infinitely far.
+        # The kernels have a pole where r + iaz = 0, at least `strip` off the real axis of χ. At
+        # a = 0 there is no pole, and 1e-9 only avoids the division by 0.
         strip = math.asinh(self.r2 / (abs(self.a) or 1e-9))
         needed = highest_harmonic + SPARE_POLAR_NODES + FALL / strip
         return NODE_STEP * math.ceil(needed / NODE_STEP)
@@ -292,7 +300,8 @@ def _polar_rows(
     forth: Any = 1  # the weight and phase on the way south; the way back has its conjugate
     if not path.orbit.is_equatorial:
         phase = np.exp(1j * (terms.omega * motion.time - m * motion.azimuth + k * motion.turn))
-        # The power is sin^|m| θ exp(-imφ) on the great circle.
+        # On the great circle, sin θ exp(∓iφ) = |x| cos χ ∓ i sense sin χ, with the upper signs for
+        # m > 0. Its power |m| supplies what `polar_row` and `motion.azimuth` leave out.
         twist = 1j * np.sin(chi) * np.sign(m) * path.orbit.sense
         forth = phase * (abs(path.x) * np.cos(chi) - twist) ** abs(m) * motion.weights
     base = 1j * (path.a * path.energy * (1 - z * z) - path.momentum)  # V sin θ, less the velocity
@@ -305,8 +314,9 @@ def _polar_means(
 ) -> tuple[list[Array], list[Array], Array]:
     """Average the polar functions over the polar motion, at each radius.
 
-    Give the factor of each radial function in the source, the size that each factor would have if
-    its mean did not cancel, and their relative error from aliasing.
+    Return three things: the factor that multiplies each radial function in the source; the size
+    that each factor would have if its mean did not cancel; and the factors' relative error from
+    aliasing.
     """
     means = []
     for kernel in terms.kernels(r, 1j * terms.a * polar.places.T):
@@ -355,8 +365,11 @@ def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Ar
     up_term = upgoing.value[0] * ingoing.slope[0]  # R_up R_in'
     big_delta = math.prod(r[0, 0] - horizon for horizon in path.horizons)
     wronskian = abs(in_term - up_term) / big_delta ** (-path.s - 1)
-    normalisation = math.sqrt(2 * math.pi) * (1 if path.s else 2)  # as in `fluxes.amplitude`
-    phase_rounding = ROUNDING * (l + abs(n) + abs(k)) * path.stiffness
+    # By `fluxes.amplitude`, |Z| = 2π |mean| / (Γ × wronskian), and twice that for a scalar charge.
+    # Z's convention divides the harmonic by √(2π).
+    normalisation = math.sqrt(2 * math.pi) * (1 if path.s else 2)
+    # The phase makes up to about l + |n| + |k| turns, and its rounding grows in proportion.
+    phase_rounding = ROUNDING * (l + abs(n) + abs(k)) * path.magnification
     rounding = ingoing.error + upgoing.error + phase_rounding  # a relative error
 
     amplitudes, errors = [], []
@@ -365,7 +378,8 @@ def _amplitudes(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Ar
         rows = terms.radial_row(r, (own.value, own.slope), moments)
         integrand: Any = sum(row * factor for row, factor in zip(rows, factors, strict=True))
         moduli = sum(abs(row) * size for row, size in zip(rows, factor_sizes, strict=True))
-        # Each solution lacks a factor exp(`logarithm`). Its own cancels with the Wronskian's.
+        # Each solution is stored divided by exp(`logarithm`). The factor of `own` cancels between
+        # the mean and the Wronskian, which leaves only that of `other`.
         unit = normalisation * np.exp(-other.logarithm - np.log(wronskian * path.gamma))
         amplitude = abs(integrand.mean(axis=0)) * unit
         term_error = np.mean(moduli, axis=0) * (rounding + polar_aliasing)
@@ -397,7 +411,8 @@ def _batch(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Array, 
     """Compute a batch's fluxes and their errors, by end, by constant (E, Lz, Q) and by mode."""
     l, m, k, n = labels
     amplitudes, errors, separation = _amplitudes(path, labels, omega, nodes)
-    # A slow mode goes as a power of ω, which is a small difference of large frequencies.
+    # A small ω is a difference of large frequencies, and so has a large relative error. Such a
+    # mode's |Z| goes as about ω^(l+2), which multiplies that error by l + 2.
     errors += amplitudes * (l + 2) * path.frequency_error(m, k, n) / abs(omega)
     per_square = _energy_per_square(path, m, omega, separation)
     energy = per_square * amplitudes**2
@@ -410,7 +425,7 @@ def _batch(path: Path, labels: Array, omega: Array, nodes: int) -> tuple[Array, 
 
 
 def batch_count(path: Path, labels: Array) -> int:
-    """Count the batches that some modes fill. Their labels l, m, k and n are the rows."""
+    """Count the batches that some modes fill, with at most one batch for each mode."""
     _, m, k, n = labels
     nodes = path.radial_nodes(labels, path.frequency(m, k, n))
     cells = np.maximum(nodes, LEAST_CELLS).sum()
@@ -427,7 +442,7 @@ def fluxes(orbit: Orbit, labels: Array, s: int = -2) -> tuple[Array, Array]:
     path = path_of(orbit, s)
     _, m, k, n = labels
     omega = path.frequency(m, k, n)
-    # The formulas divide by ω, so one that is lost in rounding is replaced by that rounding.
+    # The formulas divide by ω, so an ω below its own rounding error is replaced by that error.
     rounding = path.frequency_error(m, k, n)
     omega = np.where(abs(omega) < rounding, rounding, omega)
     nodes = path.radial_nodes(labels, omega)
@@ -438,7 +453,7 @@ def fluxes(orbit: Orbit, labels: Array, s: int = -2) -> tuple[Array, Array]:
     waiting = np.argsort(-nodes, kind="stable")
     while waiting.size:
         most_nodes = int(nodes[waiting[0]])
-        batch_size = BATCH_CELLS // max(most_nodes, LEAST_CELLS) + 1
+        batch_size = BATCH_CELLS // max(most_nodes, LEAST_CELLS) + 1  # never 0
         batch, waiting = np.split(waiting, [batch_size])
         with np.errstate(all="ignore"):
             batch_values, batch_errors = _batch(path, labels[:, batch], omega[batch], most_nodes)

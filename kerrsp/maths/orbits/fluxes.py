@@ -14,13 +14,14 @@ from .source import Source
 def amplitude(
     path: Geodesic, wave: Scattering, harmonic: Harmonic, k: int, n: int, at_horizon: bool
 ) -> acb:
-    """Enclose Z for s = -2, or for a unit charge with □Φ = -4πρ, as if S had unit norm.
+    """Enclose the amplitude Z of a mass (s = -2), or of a unit charge with □Φ = -4πρ (s = 0).
 
+    `harmonic` is used as it is, so the caller must multiply Z by the harmonic's normalisation.
     Z at infinity is a mean of the source with R_in, and Z at the horizon one with R_up. `wave`
     holds s, m and ω, and k and n are the mode's polar and radial labels.
     """
     source = Source(path, wave, k, n)
-    radial_leg, incidence = source.radial(is_ingoing=not at_horizon)  # and B_inc
+    radial_leg, incidence = source.radial(is_ingoing=not at_horizon)  # `incidence` is B_inc
     normalisation = 1 if wave.op.s else -2  # of a mass's source, or of a scalar charge's
     mean = source.mean(radial_leg, source.polar(harmonic)) * normalisation
     return arb.pi() * mean / (I * wave.op.omega * incidence * path.gamma)
@@ -32,7 +33,7 @@ def to_plus_two(wave: Scattering, parity: int, at_horizon: bool) -> acb:
     `parity` is (-1)^(l+m+k), the sign of the mode under reflection in the equator.
     """
     op = wave.op
-    # The constant C has Im C = ∓12ω, and `starobinsky` gives |C|².
+    # Their constant C has Im C = -12ω × parity. `starobinsky` gives |C|², and so (Re C)².
     real_squared = starobinsky(op.s, op.m, op.a, op.omega, wave.separation) - 144 * op.omega**2
     constant = acb(real_squared.real.sqrt(), -12 * parity * op.omega.real)
     if not at_horizon:
@@ -49,7 +50,8 @@ def energy(wave: Scattering, amplitude: acb, at_horizon: bool) -> arb:
     flux = abs(scaled) ** 2 / (4 * arb.pi())
     if not at_horizon:
         return flux
-    # The horizon's factor α holds |C|², where C is Teukolsky and Starobinsky's constant.
+    # At the horizon, that formula gains the factor (2ω)^(-4s) × absorption / |C|², where C is
+    # Teukolsky and Starobinsky's constant. For a scalar field C = 1.
     constant_squared = starobinsky(op.s, op.m, op.a, op.omega, wave.separation)
     horizon_factor = (2 * op.omega) ** int(-4 * op.s) * absorption(op) / constant_squared
     return flux * horizon_factor.real

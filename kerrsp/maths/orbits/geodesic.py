@@ -6,7 +6,8 @@ arXiv:gr-qc/0202090, and Fujita and Hikida, arXiv:0906.1420.
 
 On a stable orbit, (dr/dλ)² has the roots r1 ≥ r2 > r3 ≥ r4: r1 is apoapsis, and r2 periapsis.
 dt/dλ and dφ/dλ are each the sum of two shares, a function of r and a function of z. Each Υ is a
-frequency in λ.
+frequency in λ. E, Lz and Q are the constants of motion, with ℓ = Lz/x and β = a² (1 - E²), and
+P = E (r² + a²) - a Lz.
 """
 
 from __future__ import annotations
@@ -61,8 +62,9 @@ def _solutions(orbit: Orbit) -> Iterator[tuple[arb, arb]]:
     """Yield each E and ℓ > 0 for which the `potential` vanishes at both apsides."""
     f, g, h, d = potential(orbit.a, orbit.x)
     g *= rational(orbit.a * orbit.x)
-    # Condition 1 is the potential at periapsis. Condition 2 is its divided difference, which is
-    # exact, and still a second condition where the two apsides are one.
+    # Condition 1 is that the potential vanishes at periapsis. Condition 2 is that its divided
+    # difference between the apsides vanishes. At e = 0 that becomes the derivative, so the two
+    # conditions stay independent. Each reads f E² - 2g Eℓ - h ℓ² = d.
     f1, f2 = _at_apsides(f, orbit)
     g1, g2 = _at_apsides(g, orbit)
     h1, h2 = _at_apsides(h, orbit)
@@ -73,7 +75,7 @@ def _solutions(orbit: Orbit) -> Iterator[tuple[arb, arb]]:
     last = arb(h1 * d2 - h2 * d1)
     root = (cross * cross + first * last).sqrt()
     middle = cross - root if cross < 0 else cross + root  # the sign that does not cancel
-    # Its two roots are E : ℓ = middle : first and last : -middle.
+    # The quadratic's two roots are E : ℓ = middle : first and last : -middle.
     for energy, ell in ((middle, first), (last, -middle)):
         # Condition 1 fixes the factor that E and ℓ share.
         quadratic_form = energy * (f1 * energy - 2 * g1 * ell) - h1 * ell * ell
@@ -143,7 +145,8 @@ class Geodesic:
     def _radial_rates(self, r: acb, r_squared: acb, poles: list[acb]) -> tuple[acb, acb]:
         """Compute the radial shares in dt/dλ and dφ/dλ, from r, r², 1/(r - r±) or their means."""
         r_plus, r_minus = self.horizons
-        # These are the two partial fractions of P/Δ.
+        # The shares are E r² + 2r P/Δ and a (P/Δ - E). In partial fractions, P/Δ is
+        # E + outer + inner, and the two residues add up to 2E.
         outer, inner = (residue * pole for residue, pole in zip(self.residues, poles, strict=True))
         time = self.energy * (r_squared + 2 * r + 4)
         time += 2 * (r_plus * outer + r_minus * inner)
@@ -169,13 +172,14 @@ class Geodesic:
             """Average u / (1 + (b - 1) u) over λ, where u = (r - r2) / (r1 - r2)."""
             return acb.elliptic_rj(0, b3, b4, b) / (3 * carlson_rf)
 
-        mean_poles = []  # of 1/(r - r±)
+        # With gap = r2 - r±, 1/(r - r±) = (1 - (b - 1) u / (1 + (b - 1) u)) / gap.
+        mean_poles = []
         for horizon in self.horizons:
             gap = r2 - horizon
             b = (r1 - horizon) / gap
             mean_poles.append((1 - (r1 - r2) / gap * carlson_mean(b)) / gap)
         mean_r = r2 + (r1 - r2) * carlson_mean(arb(1))
-        # ⟨r²⟩ reduces to ⟨r⟩ and E/K, the ratio of Legendre's complete integrals.
+        # ⟨r²⟩ reduces to ⟨r⟩ and `e_over_k`, the ratio E(k)/K(k) of Legendre's complete integrals.
         e_over_k = 1 - (b3 - b4) * carlson_mean(b3)
         without_e_over_k = r3 * (r1 + r2 + r3) - r1 * r2 + 2 / self.binding * (mean_r - r3)
         mean_r_squared = (without_e_over_k + (r1 - r3) * (r2 - r4) * e_over_k) / 2
@@ -209,7 +213,7 @@ class Geodesic:
     @cached_property
     def gamma(self) -> arb:
         """Compute Γ, the mean of dt/dλ."""
-        if self.orbit.is_circle:
+        if self.orbit.is_circle:  # r is constant, and on the equator the polar share is 0
             time, _ = self.radial_rates_at(acb(self.r1))
             return time.real
         return self.radial.time + self.polar.time
@@ -220,6 +224,7 @@ class Geodesic:
             r = acb(self.r1)
             # Small oscillations have Υ_r² = -R''/2, where R = (dr/dλ)².
             square = 6 * r * (self.binding * r - 1) + self.beta + self.momentum**2
+            # On the innermost stable circle the square is exactly 0, which a ball cannot show.
             upsilon_r = acb(0) if self.orbit.is_marginal else square.sqrt()
             _, radial_azimuth = self.radial_rates_at(r)
         else:
@@ -258,7 +263,8 @@ def geodesic(orbit: Orbit) -> Geodesic:
 
 @lru_cache(maxsize=256)
 def is_stable(orbit: Orbit) -> bool:
-    """Tell whether an orbit is outside the separatrix. Longer exact inputs get more bits."""
+    """Tell whether an orbit is proved to be outside the separatrix."""
+    # Inputs with more bits can lie closer to the separatrix. The factor 4 below is a margin.
     input_bits = 0
     for parameter in vars(orbit).values():
         input_bits += parameter.denominator.bit_length() + parameter.numerator.bit_length()

@@ -16,7 +16,8 @@ L1_L2_S, SIN_L2_S, V_L2_S, V_SIN_S, V_V_S = range(5)
 def both_ways(base: Any, velocity: Any, forth: Any, back: Any) -> list[Any]:
     """Average (base ± velocity)^k over both signs, weighted `forth` and `back`, for k = 0, 1, 2.
 
-    A motion passes each point twice, with opposite velocities and with these two phases.
+    A motion passes each point twice, with opposite velocities. `forth` is the weight and phase of
+    the passage with +velocity, and `back` that of the other.
     """
     up = base + velocity
     down = base - velocity
@@ -57,11 +58,11 @@ class Gravitational:
         """Compute U²R/Δ², U DR/Δ, UR/Δ, D²R and DR, with D = d/dr - iK/Δ.
 
         `state` is R and R'. `moments` are the powers 0, 1 and 2 of U = E (r² + a²) - a Lz + dr/dλ,
-        from `both_ways`.
+        each weighted and averaged over the way out and the way back by `both_ways`.
         """
         value, slope = state
         over_delta, w, p, q = self.coefficients(r)  # w = K/Δ
-        w_slope = 2 * r * self.omega * over_delta - w * p  # since P = Δ'/Δ for s = -2
+        w_slope = 2 * r * self.omega * over_delta - w * p  # dw/dr, since P = Δ'/Δ for s = -2
         d_once = slope - 1j * w * value  # DR
         d_twice = (p - 2j * w) * slope + (q - 1j * w_slope - w * w) * value  # D²R
         u0 = moments[0]
@@ -79,7 +80,8 @@ class Gravitational:
         m, c = self.m, self.c
         core_value, core_slope = core
         sin_squared = (1 - z) * (1 + z)
-        # S = (1 - z)^(α/2) (1 + z)^(β/2) × its core.
+        # S = (1 - z)^(α/2) (1 + z)^(β/2) × its core, with α = |m + s| and β = |m - s|. `powers` is
+        # those two factors over sin^|m| θ, and each function of S below is divided likewise.
         alpha = abs(m - 2)
         beta = abs(m + 2)
         powers = (1 - z) ** ((alpha - abs(m)) // 2) * (1 + z) ** ((beta - abs(m)) // 2)
@@ -128,13 +130,13 @@ class Scalar(Gravitational):
     s = 0
 
     def radial_row(self, r: Any, state: tuple[Any, Any], moments: list[Any]) -> list[Any]:
-        """Compute r² R and R, each with the weight and phase that `moments` starts with."""
+        """Compute r² R and R, each times moments[0], which is the node's weight and phase."""
         value, _ = state
         weighted = moments[0] * value
         return [weighted * r * r, weighted]
 
     def polar_row(self, z: Any, core: tuple[Any, Any], moments: list[Any]) -> list[Any]:
-        """Compute S and a²z² S over sin^|m| θ, each with the weight and phase of `moments`."""
+        """Compute S and a²z² S over sin^|m| θ, each times moments[0], the weight and phase."""
         value, _ = core
         weighted = moments[0] * value
         return [weighted, weighted * (self.a * z) ** 2]

@@ -1,6 +1,7 @@
 """The modes of an orbit with ω > 0, as lines: each has one (l, m, k), and a range of n.
 
 A block is a run of successive n that is computed and judged together. `sense` is the sign of Lz.
+An n is resonant at a radius if the mode's ω equals the orbit's local frequency there.
 """
 
 import math
@@ -41,7 +42,10 @@ class LineSums(NamedTuple):
 
 
 def block_length(path: Path) -> int:
-    """Count the modes of a block: more than lie between two dips of the spectrum in n."""
+    """Choose the number of modes in a block: more than lie between two dips of the spectrum in n.
+
+    It is LEAST_BLOCK, plus half the range of n that is resonant between the apsides for |m| = 1.
+    """
     n_at_periapsis, n_at_apoapsis = path.resonant_harmonics(m=path.orbit.sense, k=0)
     return LEAST_BLOCK + math.floor(abs(n_at_periapsis - n_at_apoapsis) / 2)
 
@@ -73,7 +77,8 @@ def _remainder(last_block: Array, block_before: Array) -> Array:
     """
     last = last_block.sum(axis=1)
     before = block_before.sum(axis=1)
-    # Later blocks fall by the ratio last/before. Their sum is taken to be at least `last`.
+    # If later blocks keep falling by the ratio last/before, they sum to last² / (before - last).
+    # To be safe, that sum is taken to be at least `last`.
     with np.errstate(all="ignore"):
         geometric = last * np.maximum(1, last / (before - last))
     if_not_falling = np.where(last > 0, np.inf, 0)
@@ -90,6 +95,7 @@ class Harmonics:
         self.path = path
         self.labels = labels
         self.l, self.m, self.k = labels
+        #: The n of the first column.
         self.low = 0
         #: Whether its neighbours have been added to the sum.
         self.is_expanded = False
@@ -102,7 +108,11 @@ class Harmonics:
         self.block = block_length(path) if path.orbit.e else 0
 
     def _is_forward(self, n: int) -> bool:
-        """Tell whether ω > 0. Where it rounds to 0, the labels pick one of two opposite modes."""
+        """Tell whether the mode n has ω > 0.
+
+        If ω rounds to 0, the signs of m, k and n decide, so that of a mode and its opposite exactly
+        one counts.
+        """
         omega = self.path.frequency(self.m, self.k, n)
         return (omega, self.m, self.k, n) > (0, 0, 0, 0)  # the first that is not 0 is positive
 
@@ -111,7 +121,7 @@ class Harmonics:
         """Find the least n with ω > 0, for an eccentric orbit."""
         omega_at_zero = self.path.frequency(self.m, self.k, n=0)
         near = math.floor(-omega_at_zero / self.path.radial_frequency)
-        # It is near + 1, but for rounding, so try a few on each side.
+        # The answer is near + 1, unless rounding has moved it, so its neighbours are tried too.
         return next(n for n in range(near - 1, near + 3) if self._is_forward(n))
 
     def _clipped(self, start: int, stop: int) -> range:
@@ -122,11 +132,12 @@ class Harmonics:
         """Choose the first n to compute: those resonant between the apsides, and a block beyond."""
         if not self.block:  # e = 0, so the line holds n = 0 or nothing
             return range(1) if self._is_forward(0) else range(0)
+        # The resonant n at each apsis, raised if need be to where ω > 0.
         resonant = [max(n, self.least_n) for n in self.path.resonant_harmonics(self.m, self.k)]
         lowest = math.floor(min(*resonant, MOST_N))
         highest = math.ceil(max(resonant))
         start = max(lowest - self.block, self.least_n)
-        stop = max(highest + self.block, start + 2 * self.block)  # a remainder needs two blocks
+        stop = max(highest + self.block, start + 2 * self.block)  # `_remainder` compares two blocks
         return self._clipped(start, stop)
 
     def below(self) -> range:

@@ -67,7 +67,7 @@ def separatrix(a: Fraction, e: Fraction, x: Fraction) -> acb:
     ell_numerator = _determinant(f, g, d)
     # This is w² - 4a²x² E² ℓ², times the squared denominator.
     condition = w_numerator**2 + energy_numerator * ell_numerator * rational(4 * (a * x) ** 2)
-    # A root of the denominator is no solution.
+    # A root of the denominator is no solution, so divide out every factor shared with it.
     while (shared := condition.gcd(denominator)).degree() > 0:
         condition //= shared
     p_at_horizon = (1 + arb(rational(1 - a * a)).sqrt()) * rational(1 + e)  # periapsis is then r+
@@ -76,11 +76,13 @@ def separatrix(a: Fraction, e: Fraction, x: Fraction) -> acb:
         energy_squared = arb_poly(energy_numerator)(p) / divisor
         minus_w = arb_poly(w_numerator)(p) / divisor
         minus_ell_squared = arb_poly(ell_numerator)(p) / divisor
+        # With no remainder, v⁴ (dr/dλ)² is the cubic of `_divided` times a quotient. The cubic is
+        # positive between the apsides, so the quotient at periapsis, `outside`, has the sign of
+        # (dr/dλ)² just outside periapsis.
         f_p, g_p, h_p, d_p = (arb_poly(quotient)(p) for quotient in quotients)
-        # This has the sign of (dr/dλ)² just outside periapsis.
         outside = energy_squared * f_p + minus_w * g_p + minus_ell_squared * h_p - d_p
         must_be_positive = [p - p_at_horizon, energy_squared, -minus_ell_squared, outside]
-        if a * x:  # squaring w also let in the orbit of the other sense
+        if a * x:  # w must have the sign of ax. Squaring w let in the other sign too
             must_be_positive.append(-minus_w * rational(a * x))
         if all(ball > 0 for ball in must_be_positive):
             return acb(p)

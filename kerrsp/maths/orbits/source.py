@@ -36,11 +36,13 @@ STEEP = 0.72
 #: The polar strip reaches this Im z, for a steep orbit and for any other. Its edge then keeps away
 #: from z = ±1. There the formulas divide by 0, but have no pole.
 STEEP_HEIGHT, SHALLOW_HEIGHT = 0.9, 0.5
-#: The bound on a strip is taken to be e^this above the integrand, besides what the phase adds.
+#: Apart from the phase's growth, a bound on a strip is taken to be e^CRUDENESS times the integrand.
 CRUDENESS = 25
-#: The radial solution loses at least this share of the bits set aside for it, so the rule may too.
+#: The radial solution loses at least this share of `paths.lost_bits`. The trapezoid rule need be no
+#: more accurate than that solution.
 SHARE_LOST = 0.75
-#: The kernels at one pair of nodes cost about as much as this many terms of their series at one.
+#: Evaluating the kernels at one pair of nodes costs about as much as this many terms of their
+#: series at one node.
 KERNEL_COST = 5
 #: A ratio of the kernels' series below this may underflow a double, so its terms are not counted.
 LEAST_RATIO = 1e-300
@@ -105,7 +107,8 @@ def _by_series(
     radial_powers = _powers([least_radius / r.real for r in radii], terms).transpose()
     truncated = acb_mat(radial_powers) * acb_mat(coefficients)
 
-    # One bound holds for the tails of both series.
+    # With |x| ≤ ratio, the tail of either series is at most `relative_tail`. Each polar node adds
+    # at most that tail times the bound on its function.
     ratio = max(height.abs_upper() for height in heights)
     relative_tail = (2 * terms + 2) * ratio**terms / (1 - ratio) ** 2
     tails = [len(rows) * relative_tail * bound for bound in _bounds(rows)]
@@ -132,14 +135,16 @@ def _at_rest(point: acb, row: list[acb]) -> Leg:
 def _phases(
     strip: Strip, rate: Callable[[acb], acb], turns: int, spare: float = 0
 ) -> tuple[list[acb], list[acb], acb]:
-    """Return the nodes' angles, exp(i phase) at each, and a disc that holds it on the strip.
+    """Choose a leg's nodes, and compute exp(i phase) at them.
 
+    Return the nodes' angles, those values, and a disc that holds exp(i phase) on the whole strip.
     The phase starts at 0, and its derivative `rate` has the mean `turns`. The bound on the rest of
-    the integrand is expected to be about e^spare too large.
+    the integrand is expected to be about e^spare too large, which takes more nodes.
     """
     bound = strip.bound(lambda angle: rate(angle) - turns)  # on the periodic part of the rate
     growth = strip.width * (abs(turns) + bound)  # bounds log |exp(i phase)| on the strip
-    # The error must fall by e^fall, and further by the size of the bounds.
+    # A relative error of e^-fall matches the bits that the radial solution keeps. The rule's error
+    # counts against the bound on the strip, so the mean also allows for that bound's excess.
     fall = (ctx.prec - SHARE_LOST * paths.lost_bits(ctx.prec)) * math.log(2)
     fall_for_mean = fall + float(growth) + spare + CRUDENESS
     # The phase is integrated through an interpolant, which needs twice the nodes that a mean does.
@@ -167,7 +172,8 @@ def _radial_strip(path: Geodesic, middle: arb, reach: arb) -> Strip:
 def _polar_strip(z_max: arb) -> Strip:
     """Choose a strip in χ on whose edge z = z_max cos χ keeps away from ±1."""
     height = STEEP_HEIGHT if z_max > STEEP else SHALLOW_HEIGHT
-    return Strip(float((height / z_max).asinh().min(WIDEST)))
+    width = (height / z_max).asinh()  # on the edge, |Im z| reaches z_max sinh(width)
+    return Strip(float(width.min(WIDEST)))
 
 
 class Source:
@@ -209,7 +215,10 @@ class Source:
     def _states_on(
         self, boxes: Sequence[acb], radii: Sequence[acb], states: Sequence[State]
     ) -> list[State]:
-        """Enclose R and R' on each box, from their `states` at a near one of the rising `radii`."""
+        """Enclose R and R' on each box of r, given their `states` at the rising `radii`.
+
+        Each box starts from the first radius at or beyond it, or else from the last radius.
+        """
         rough_radii = [float(r.real) for r in radii]
         enclosures = []
         for box in boxes:
@@ -236,7 +245,8 @@ class Source:
         middle = (path.r1 + path.r2) / 2
         reach = arb(rational((orbit.apoapsis - orbit.periapsis) / 2))
         strip = _radial_strip(path, middle, reach)
-        # Without this steady part of ωt - mφ, the phase makes exactly n turns in a period.
+        # d(phase)/dλ is the radial share in ω dt/dλ - m dφ/dλ, less this constant. That gives it
+        # the mean n Υ_r, so the phase makes exactly n turns in a period.
         offset = self.omega * means.time - self.m * means.azimuth - self.n * means.upsilon
 
         def radius(psi: acb) -> acb:
@@ -297,9 +307,10 @@ class Source:
         m = self.m
         z_max = path.tilt.sqrt()
         strip = _polar_strip(z_max)
-        # Without this steady part of ωt - mφ, the phase makes exactly k turns in a period.
+        # d(phase)/dλ is the polar share in ω dt/dλ - m dφ/dλ, less this constant. That gives it
+        # the mean k Υ_θ, so the phase makes exactly k turns in a period.
         offset = self.omega * means.time - m * means.azimuth - self.k * means.upsilon
-        twist_sign = orbit.sense if m > 0 else -orbit.sense
+        twist_sign = orbit.sense if m > 0 else -orbit.sense  # the sign of m Lz
 
         def speed(z: acb) -> acb:
             """Compute dχ/dλ."""
@@ -319,7 +330,8 @@ class Source:
             """Compute the polar functions, given exp(i phase) on the way south and the way back."""
             sine, cosine = chi.sin_cos()
             chi_speed = speed(z)
-            # The powers are sin^|m| θ exp(∓imφ) on the great circle.
+            # On the great circle, (|x| cos χ - twist)^|m| is sin^|m| θ exp(-imφ). It supplies what
+            # `polar_row` and `rate` leave out. On the way back, φ has the other sign.
             twist = I * sine * twist_sign
             forth *= (abs(path.x) * cosine - twist) ** abs(m) * means.upsilon / chi_speed
             back *= (abs(path.x) * cosine + twist) ** abs(m) * means.upsilon / chi_speed
@@ -327,7 +339,7 @@ class Source:
             moments = both_ways(self._polar_base(z), velocity, forth, back)
             return self.terms.polar_row(z, core, moments)
 
-        # The great circle, which `rate` leaves out, would take m × sense of the turns away.
+        # Of the phase's k turns, the great circle makes -m × sense, and `rate` makes the rest.
         angles, phases, phase_bound = _phases(strip, rate, self.k + m * orbit.sense)
         heights = [z_max * chi.cos() for chi in angles]
         rows = []
@@ -374,12 +386,13 @@ class Source:
 
     def _error(self, radial: Leg, polar: Leg) -> arb:
         """Bound the trapezoid rule's error in the mean over both motions."""
-        if (radial.error + polar.error).is_zero():
+        if (radial.error + polar.error).is_zero():  # both legs are at rest
             return arb(0)
         kernels = self._kernel_bounds(radial, polar)
         radial_errors = radial.errors()
         polar_errors = polar.errors()
-        # Each leg's own error counts with the other leg at its nodes, where it is far smaller.
+        # There are three terms: each leg's error times the other leg's bound at its nodes, and the
+        # product of the two errors. A bound at the nodes is far smaller than one on the strip.
         error = arb(0)
         error += self._bound(radial_errors, _bounds(polar.rows), kernels)
         error += self._bound(_bounds(radial.rows), polar_errors, kernels)
@@ -402,7 +415,9 @@ class Source:
         least_radius = min(r.real.lower() for r in radii)
         ratio = periodic.largest(shifts) / least_radius
         if LEAST_RATIO < ratio < 1:
-            terms = ctx.prec / -math.log2(float(ratio)) + 2  # each gains -log2(ratio) bits
+            # Each term gains -log2(ratio) bits, and 2 more terms are a margin. The series costs
+            # `terms` at each polar and each radial node, which is shared out among the pairs.
+            terms = ctx.prec / -math.log2(float(ratio)) + 2
             cost_per_pair = terms * (1 / len(shifts) + 1 / len(radii))
             if cost_per_pair < KERNEL_COST:
                 return _by_series(radii, shifts, polar.rows, least_radius, math.ceil(terms))

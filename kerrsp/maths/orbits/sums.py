@@ -1,11 +1,11 @@
 """The six total fluxes of an orbit, from one sum over its modes. It is never a proof.
 
-A line is the modes of one (l, m, k), along n, and a shell is all the lines of one l. Its leading
-line is the largest, taken to have m ≈ l x and k = l - |m|. A flux's share is its size over that of
-its total. The six fluxes are those of E, Lz and Q, at infinity and then at the horizon.
+A line is the modes of one (l, m, k), along n, and a shell is all the lines of one l. A shell's
+leading line is its largest, taken to have m ≈ l x and k = l - |m|. A flux's share is its size over
+that of its total. The six fluxes are those of E, Lz and Q, at infinity and then at the horizon.
 
 The sum keeps an estimate of each thing that it lacks: the modes beyond either end of a line, the
-neighbours of a line, and the error of a mode in doubles. Each round makes good the largest.
+neighbours of a line, and the error of a mode in doubles. Each round computes the largest of these.
 """
 
 import math
@@ -33,7 +33,7 @@ InBalls = Callable[[Orbit, Sequence[int], Sequence[float], int, int], list[arb]]
 #: A line, and a range of n in it.
 Block = tuple[Harmonics, range]
 
-#: What is left out, and the errors of the modes, must each lie this far below the last digit.
+#: What is left out, and the errors of the modes, must each lie this many digits below the last one.
 GUARD = 1.3
 #: A total whose terms cancel counts as this share of the sum of their moduli.
 LEAST_SHARE = 0.1
@@ -103,7 +103,7 @@ def _ball_to_json(ball: arb) -> list[list[int]]:
 def _largest(weights: Array, budget: float) -> Array:
     """List the indices of the largest weights, so that the rest sum to at most half the budget.
 
-    The list is empty if all the weights together fit the budget.
+    The list is empty if all the weights together fit the budget. Aiming at half leaves a margin.
     """
     rising = np.argsort(weights, kind="stable")
     partial_sums = np.cumsum(weights[rising])
@@ -140,7 +140,8 @@ def _leading_flux(path: doubles.Path, l: int) -> float:
 def _fall(path: doubles.Path, top: int) -> _Fall:
     """Estimate how the leading line's flux falls, from l = 2 to l = `top`.
 
-    At a high l, an eccentric orbit's modes cancel beyond doubles. Lower ones are then extrapolated.
+    At a high l, an eccentric orbit's modes may be lost in the rounding of doubles. The fall is then
+    extrapolated from lower l. A probe is the estimate of the leading line's flux at one l.
     """
     quadrupole = _leading_flux(path, 2)
     # Go down from `top`, until two probes in a row are above the noise.
@@ -165,7 +166,8 @@ def _fall(path: doubles.Path, top: int) -> _Fall:
 def _highest_l(path: doubles.Path) -> tuple[int, str]:
     """Find the highest l whose leading line fits the limits, and name the limit that sets it."""
     if path.orbit.e:
-        # The n at which a line peaks grows in proportion to l, so find it for |m| = 1.
+        # The n at which a leading line peaks grows in proportion to l. So find that n for |m| = 1,
+        # and add 1 as a margin.
         peak, _ = path.resonant_harmonics(m=path.orbit.sense, k=0)
         n_per_l = peak + 1
         highest = math.floor(MOST_N / n_per_l / PAST_PEAK) - 2  # with two shells to spare
@@ -175,7 +177,7 @@ def _highest_l(path: doubles.Path) -> tuple[int, str]:
 
 
 def _shell_over_line(orbit: Orbit, l: int) -> int:
-    """Estimate, generously, how many times its leading line the whole shell of one l is."""
+    """Estimate, generously, the flux of the whole shell of one l over that of its leading line."""
     if orbit.is_circle:
         return 1
     if orbit.is_equatorial:
@@ -191,11 +193,14 @@ def _tail_factor(path: doubles.Path, digits: int) -> float:
     ratio, log_share = _fall(path, top)
     if ratio >= 1:
         raise too_slow(digits, allowed=0, limit=limit)
-    factor = max(1, 2 * ratio / (1 - ratio))  # twice the geometric series
+    # ratio + ratio² + …, which to be safe is doubled, and taken to be at least 1.
+    factor = max(1, 2 * ratio / (1 - ratio))
     # The shells beyond `top` are out of reach, so their share limits the digits.
     tail_over_line = _shell_over_line(path.orbit, top) * factor
     allowed_digits = -log_share - math.log10(tail_over_line) - GUARD - ALLOWED_MARGIN
     if digits > allowed_digits:
+        # The refusal offers at most MOST_DIGITS, except to a circle: `quantities.totals` has
+        # another sum for a circle given by r, which goes further.
         if not path.orbit.is_circle:
             allowed_digits = min(allowed_digits, MOST_DIGITS)
         raise too_slow(digits, allowed_digits, limit)
@@ -239,7 +244,8 @@ class OrbitSum:
                 while self._refine():  # until the errors of the modes are small enough
                     pass
                 wanted, lacking = self._next_blocks()
-                # The bar shows the percentage of the digits that have been reached.
+                # The bar shows the percentage of the digits that have been reached, and never goes
+                # back. If nothing is lacking, the tolerance stands in for 0 and gives 100.
                 percent = 100 * math.log(lacking or self._tolerance) / math.log(self._tolerance)
                 advance(max(0.0, min(percent, 100) - percent_shown))
                 percent_shown = max(percent_shown, percent)
@@ -259,7 +265,8 @@ class OrbitSum:
 
     def _compute(self, wanted: list[Block]) -> None:
         """Compute blocks of modes in doubles, and add them to their lines."""
-        wanted.sort(key=lambda block: block[0].labels)  # like modes take like steps
+        # The modes of a batch share their Taylor steps, so sorting puts similar modes together.
+        wanted.sort(key=lambda block: block[0].labels)
         modes = []
         for line, n_range in wanted:
             modes += [(line.l, line.m, line.k, n) for n in n_range]
@@ -276,7 +283,10 @@ class OrbitSum:
             start = stop
 
     def _scales(self) -> Array:
-        """Give the size against which each total's errors count: ∞ for one that is 0."""
+        """Give the size against which each of the six totals' errors count.
+
+        An equatorial orbit radiates no Q. Those two totals get ∞, so that no error counts there.
+        """
         totals: Any = sum(line.summary.total for line in self.lines.values())
         moduli = sum(line.summary.moduli for line in self.lines.values())
         scales = np.maximum(abs(totals), LEAST_SHARE * moduli)
@@ -285,7 +295,10 @@ class OrbitSum:
         return np.where(is_radiated, scales, np.inf)
 
     def _shares(self, fluxes: Array) -> Array:
-        """Divide each six fluxes (the last axis) by the totals' scales. Give the largest share."""
+        """Divide the six fluxes on the last axis by the totals' scales, and keep the largest share.
+
+        A share of 0/0 or ∞/∞ counts as 0.
+        """
         with np.errstate(invalid="ignore", divide="ignore"):
             shares = np.nan_to_num(fluxes / self._scales(), nan=0, posinf=np.inf)
             return np.asarray(shares.max(axis=-1))
@@ -298,7 +311,9 @@ class OrbitSum:
         # Repeat each line's first labels, and then count n up along the line.
         first_labels = [(line.l, line.m, line.k, line.low) for line in all_lines]
         labels = np.repeat(first_labels, counts, axis=0)
-        labels[:, 3] += np.arange(len(labels)) - np.repeat(starts, counts)  # column 3 is n
+        start_of_own_line = np.repeat(starts, counts)
+        place_in_line = np.arange(len(labels)) - start_of_own_line
+        labels[:, 3] += place_in_line  # column 3 is n
         is_precise = np.zeros(len(labels), bool)
         for line, start in zip(all_lines, starts, strict=True):
             for n in line.precise:
@@ -322,7 +337,8 @@ class OrbitSum:
             # The smaller a mode's share of the totals, the fewer digits it needs.
             share = min(1, share)
             digits = max(1, math.ceil(math.log10(share / self._tolerance))) + MODE_GUARD
-            sizes = np.minimum(share * scales, LOST).tolist()  # what those digits count against
+            # Those digits count against these sizes. LOST stands for an infinite scale, in JSON.
+            sizes = np.minimum(share * scales, LOST).tolist()
             tasks.append([self._words, self.path.s, labels, sizes, digits])
         results = spread(partial(_task_in_balls, self._in_balls), tasks)
         for (l, m, k, n), result in zip(chosen_labels, results, strict=True):
@@ -331,11 +347,11 @@ class OrbitSum:
         return bool(tasks)
 
     def _omissions(self, all_lines: list[Harmonics]) -> tuple[Array, float]:
-        """Estimate the share of the totals that each line lacks, and that beyond the limits.
+        """Estimate the shares of the totals that are left out, within the limits and beyond them.
 
-        The first has a row for each line and the columns NEIGHBOURS, BELOW and ABOVE, with 0 where
-        nothing can be added. The second is one number, for the limits on l and n. If it is too
-        large, refuse.
+        The first result has a row for each line and the columns NEIGHBOURS, BELOW and ABOVE, with 0
+        where nothing can be added. The second is the share beyond the limits on l and n. If that
+        alone exceeds the tolerance, the sum is refused.
         """
         estimates, can_add = [], []
         for line in all_lines:
@@ -378,7 +394,7 @@ class OrbitSum:
             else:
                 wanted.append((line, line.above()))
         wanted += self._start_lines(neighbours)
-        if neighbours and not wanted:  # all were there already, so others may now be the largest
+        if neighbours and not wanted:  # the neighbours brought no new modes, so choose again
             return self._next_blocks()
         return wanted, float(shares[np.isfinite(shares)].sum())
 

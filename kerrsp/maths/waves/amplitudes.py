@@ -2,7 +2,8 @@
 
 W[f, g] = Δ^(s+1) (f g' - g f') is constant. Δ^-s times a solution at (-s, -m, -ω) solves the
 equation at (s, m, ω). This turns "up" into "down", the wave that comes down from infinity, and "in"
-into "out", the wave that comes out of the horizon.
+into "out", the wave that comes out of the horizon. At infinity, R_in is an incident wave of the
+amplitude B_inc plus a reflected one. A is the separation constant.
 
 t = (r - r+)/(r+ - r-), δ = √(1 - a²), and k = ω - ma/(2r+) is the wavenumber at the horizon.
 """
@@ -80,7 +81,7 @@ class Scattering:
         return states, self._incidence_from(t, in_state, states[0])
 
     def _matching_point(self) -> acb:
-        """Choose the t at which two solutions are matched."""
+        """Choose a t at which two solutions are cheap to reach. Any t gives the same Wronskian."""
         return acb(max(1.0, paths.turning_radius(self.equation)))
 
     def _reversed_operator(self) -> Operator:
@@ -106,7 +107,9 @@ class Scattering:
         """Enclose B_ref = -W[in, down] / (2iω), the reflected amplitude of R_in."""
         op = self.op
         t = self._matching_point()
-        angle = -confluent.direction(op.omega.conjugate())  # on the cut too, ω comes from Re ω > 0
+        # "Down" is the outgoing wave of -ω, so this angle is direction(-ω). It is written with the
+        # conjugate so that, if -ω lies on the branch cut, the limit is still taken from Re ω > 0.
+        angle = -confluent.direction(op.omega.conjugate())
         down = radial.outgoing(self._reversed_operator(), self.separation + 2 * op.s, t, angle)
         in_state = radial.ingoing(op, self.separation, t)
         return self._wronskian_with_reversed(t, in_state, down) * I / (2 * op.omega)
@@ -129,7 +132,7 @@ class Scattering:
 
     def cosine(self) -> acb:
         """Enclose cos 2π(ν - l) from the monodromy. It is cos 2πν if l is an integer."""
-        trace = confluent.monodromy_trace(self.equation)
+        trace = confluent.monodromy_trace(self.equation)  # 2 cos 2π(ν - l) × e^(-4πω)
         return trace * (4 * arb.pi() * self.op.omega).exp() / 2
 
     def incidence_slope(self) -> acb:
@@ -160,7 +163,10 @@ def _is_fermion(op: Operator) -> bool:
 
 
 def absorption(op: Operator) -> acb:
-    """Compute the energy that R_in takes into the horizon at unit B_inc, for real ω and s ≤ 0."""
+    """Compute |B_inc|² times the share of R_in's incident energy that enters the horizon.
+
+    The formula holds for real ω and s ≤ 0.
+    """
     # A fermion has no superradiant threshold, and so no factor k.
     factor = 1 if _is_fermion(op) else radial.horizon_wavenumber(op)
     return absorption_over_wavenumber(op) * factor
@@ -170,7 +176,7 @@ def absorption_over_wavenumber(op: Operator) -> acb:
     """Compute `absorption` without the factor k that makes it vanish at a boson's threshold."""
     k = radial.horizon_wavenumber(op)
     r_plus = 1 + op.delta
-    # It is the product of ((2 r+ k)² + (jδ)²)/ω² over j, and for a boson also 2 r+/ω.
+    # The result is the product over j of ((2 r+ k)² + (jδ)²)/ω², times 2 r+/ω for a boson.
     absorbed = acb(1) if _is_fermion(op) else 2 * r_plus / op.omega
     for step in range(math.ceil(-op.s)):
         j = -op.s - step  # |s|, |s| - 1, … down to 1 or 1/2
@@ -179,7 +185,10 @@ def absorption_over_wavenumber(op: Operator) -> acb:
 
 
 def amplification(op: Operator, incidence: acb) -> acb:
-    """Compute the amplification factor Z from B_inc by energy conservation: no digits cancel."""
+    """Compute the amplification factor Z from B_inc, as minus the share of energy absorbed.
+
+    That equals the share reflected less 1, but takes no subtraction that could cancel digits.
+    """
     return acb((-absorption(op) / abs(incidence) ** 2).real)
 
 
@@ -200,13 +209,17 @@ def emission(op: Operator, incidence: acb) -> acb:
 
 
 def nu(l: float, cosine: acb, is_real: bool) -> acb:
-    """Compute ν = l - arccos(cosine)/2π, with Im ν ≥ 0 on the cuts. `is_real` if `cosine` is."""
+    """Compute ν = l - arccos(cosine)/2π. `is_real` says that `cosine` is known to be real.
+
+    On the branch cuts of arccos, where `cosine` is real and beyond ±1, the result has Im ν ≥ 0.
+    """
     two_pi = 2 * arb.pi()
     if not is_real:
         is_large_off_axis = not cosine.imag.contains(0) and abs(cosine) > 2
         if not is_large_off_axis:
             return l - cosine.acos() / two_pi
-        # Arb's arccos cancels for a large argument, and would widen the ball by its square.
+        # Arb's arccos cancels for a large argument, and would widen the ball by the argument's
+        # square. So use arccos x = -i arccosh x above the real axis, and +i arccosh x below it.
         signed_i = I if cosine.imag > 0 else -I
         return l + signed_i * cosine.acosh() / two_pi
     x = cosine.real

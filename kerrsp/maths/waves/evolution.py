@@ -7,6 +7,9 @@ evolution serves every time. docs/ringdown.md has the method.
 σ is the radial variable of `ringdown`, from 0 at null infinity to the horizon, and x is σ mapped to
 -1 ≤ x ≤ 1. τ is the time, and u = cos θ. The data lie in the harmonic Y_j. A field is a flat
 vector, indexed by polynomial and then by harmonic.
+
+The wave equation is Q(i∂τ) Ψ = 0, with Q(ω) = Q0 + ω Q1 + ω² Q2. The Laguerre series is
+Ψ = exp((shift - b) τ) Σ c_n L_n(2bτ), and the span is the range of times that it covers.
 """
 
 import math
@@ -32,16 +35,17 @@ Profile: TypeAlias = Callable[[acb], acb]
 
 #: The data are sampled at this many Chebyshev points, many more than any evolution resolves.
 SAMPLES = 2**13
-#: A series is faded out about this share of its length, over this share. Its last term is then
-#: below rounding, and what it cannot resolve spoils the signal only where that passes.
+#: A series is faded out by a smooth step, whose centre and width are these shares of its length.
+#: Its last term is then below rounding, and an unresolved feature spoils the signal only while
+#: that feature passes.
 FADE_CENTRE, FADE_WIDTH = 0.7, 0.05
 #: The Laguerre series damps the signal by e to this power over its span, so that a tail converges.
 DAMPING = 2
-#: With N polynomials and a span T, it has about TERMS √(NT) terms, and b = RATE √(N/T).
+#: With N polynomials and a span T, the series has about TERMS √(NT) terms, and b = RATE √(N/T).
 TERMS, RATE = 8, 1.5
 #: No mode rings faster than (j + 2) (RINGING + RINGING_PER_SPIN |a|). The series resolves that.
 RINGING, RINGING_PER_SPIN = 0.2, 0.3
-#: It stops early once the whole field has stayed below this share of its start, for so many terms.
+#: The series stops early once ENDED_TERMS terms in a row are below the share ENDED of the first.
 ENDED, ENDED_TERMS = 1e-16, 16
 #: The signal is stored in panels of √τ, each with this many points for this many radians.
 PANEL_POINTS, PANEL_PHASE = 32, 16
@@ -75,17 +79,23 @@ def spectrum(slices: Slices, profile: Profile) -> Array:
 
 
 def unresolved(series: Array, size: int) -> float:
-    """Measure the part of some spectra that an evolution with `size` polynomials leaves out."""
+    """Measure the norm of what an evolution with `size` polynomials leaves out of the data.
+
+    Each row of `series` is a `spectrum`.
+    """
     kept_shares = np.pad(_faded(size), (0, SAMPLES - size))
     return float(np.linalg.norm(series * (1 - kept_shares)))
 
 
 def _radial_matrices(slices: Slices, size: int) -> list[Any]:
-    """Build Q0, Q1, Q2 and 1 as banded maps from Chebyshev's T_k to Gegenbauer's C²_k.
+    """Build the radial parts of Q0, Q1 and Q2, and the identity, as banded matrices.
 
-    See Olver and Townsend, arXiv:1202.1347. Neither end needs a boundary condition.
+    Each maps a series in Chebyshev's T_k to one in Gegenbauer's C²_k; see Olver and Townsend,
+    arXiv:1202.1347. Neither end needs a boundary condition.
     """
-    k = np.arange(size + 8.0)  # the coefficients have at most the degree 4
+    # The factors get 8 spare rows, so that their products are right up to `size`. Multiplying by a
+    # coefficient of Q raises the degree by at most 4, and the other 4 rows are a margin.
+    k = np.arange(size + 8.0)
     # These convert T_k to Chebyshev's U_k, convert U_k to C²_k, and multiply by x in C²_k.
     t_to_u = sparse.diags([np.where(k, 0.5, 1), np.full(len(k) - 2, -0.5)], [0, 2])
     u_to_c = sparse.diags([1 / (k + 1), -1 / (k[2:] + 1)], [0, 2])
@@ -107,17 +117,20 @@ def _radial_matrices(slices: Slices, size: int) -> list[Any]:
                 term = times_x @ term
         return total.tocsr()[:size, :size]
 
-    static, linear, inertia = ringdown.powers_of_omega(slices)
+    static, linear, quadratic = ringdown.powers_of_omega(slices)
     return [
         matrix(static.zeroth, static.first, static.second),
         matrix(linear.zeroth, linear.first, linear.second),
-        matrix(inertia),
+        matrix(quadratic),
         matrix(acb_poly([1])),
     ]
 
 
 def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
-    """Build A at c = 0, u, u² and 1, in the spherical harmonics of some degrees."""
+    """Build four matrices in the spherical harmonics of some degrees l.
+
+    They are the angular operator at aω = 0, multiplication by u and by u², and the identity.
+    """
     s, m = slices.s, slices.m
     indices = [position(s, l, m) for l in degrees]  # the degrees of their Jacobi polynomials
     alpha, beta = exponents(s, m)
@@ -125,7 +138,8 @@ def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
     for n in range(indices[-1] + 2):  # up to one beyond the last, which u² passes through
         _, _, _, b3, b4, b5, _ = jacobi_recurrence(n, alpha, beta)
         rows.append([float(arb(b)) for b in (b3, b4, b5)])
-    # u P_n = below P_(n-1) + middle P_n + above P_(n+1). Unit norms make this symmetric.
+    # u P_n = below P_(n-1) + middle P_n + above P_(n+1). Normalising the P_n makes the matrix
+    # symmetric, with the geometric means of `below` and `above` beside its diagonal.
     below, middle, above = np.array(rows).T
     beside = np.sqrt(below[1:] * above[:-1])
     u = np.diag(middle) + np.diag(beside, 1) + np.diag(beside, -1)
@@ -137,13 +151,14 @@ def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
 
 def _wave_equation(slices: Slices, size: int, degrees: Sequence[float]) -> list[Any]:
     """Build the matrices of mass Ψ'' + friction Ψ' + stiffness Ψ = 0, which is Q(i∂τ) Ψ = 0."""
-    with working(128):
-        static, linear, inertia, radial_one = _radial_matrices(slices, size)
+    with working(128):  # ample bits for entries that are rounded to doubles
+        static, linear, quadratic, radial_one = _radial_matrices(slices, size)
         spherical, u, u_squared, one = _angular_matrices(slices, degrees)
     a = float(slices.a)
     kron = sparse.kron
-    # The angular operator is `spherical` + 2sc u - c² u², with c = aω. Each ω becomes i∂τ.
-    mass = kron(inertia, one) + a * a * kron(radial_one, u_squared)
+    # Q is its radial part less the angular operator, `spherical` + 2saω u - a²ω² u². Each ω becomes
+    # i∂τ, and then the whole equation is multiplied by -1.
+    mass = kron(quadratic, one) + a * a * kron(radial_one, u_squared)
     friction = -1j * (kron(linear, one) - 2 * a * slices.s * kron(radial_one, u))
     stiffness = kron(radial_one, spherical) - kron(static, one)
     return [mass.tocsr(), friction.tocsr(), stiffness.tocsr()]
@@ -213,7 +228,8 @@ def _laguerre_sum(terms: Array, x: Array, logarithm: Array) -> Array:
 def _at_infinity(fields: Iterator[Array], size: int) -> tuple[list[Array], list[Any]]:
     """Evaluate each Laguerre term at null infinity, until the field has died out.
 
-    Also return, for each term, the norm of its fast waves.
+    Also return, for each term, the norm of the part that oscillates quickly in time. `size` is the
+    number of Chebyshev polynomials in a field.
     """
     chebyshev_at_infinity = (-1.0) ** np.arange(size)  # T_k(-1)
     terms, norms, fast_norms = [], [], []
@@ -222,7 +238,8 @@ def _at_infinity(fields: Iterator[Array], size: int) -> tuple[list[Array], list[
     for field in fields:
         terms.append(chebyshev_at_infinity @ field.reshape(size, -1))
         norms.append(np.linalg.norm(field))
-        # The late tail is slow, so its terms alternate, and this mean leaves it out.
+        # A slow part of the signal, such as its late tail, has Laguerre terms of alternating sign.
+        # Those cancel in this mean of three successive terms, which leaves the fast waves.
         fast_norms.append(np.linalg.norm(field + 2 * old + older) / 4)
         old, older = field, old
         has_died_out = max(norms[-ENDED_TERMS:]) < ENDED * norms[0]
@@ -237,14 +254,15 @@ class Evolution:
     def __init__(
         self, slices: Slices, f: Array, g: Array, span: float, size: int, reach: int
     ) -> None:
-        """Evolve Ψ = f Y_j and ∂τΨ = g Y_j. Each of f and g is a `spectrum`."""
+        """Evolve the data Ψ = f Y_j and ∂τΨ = g Y_j. Each of f and g is a `spectrum`."""
         self.degrees = slices.degrees(reach)
         is_j = np.array(self.degrees) == slices.j
         field = np.outer(f[:size] * _faded(size), is_j).ravel()
         rate = np.outer(g[:size] * _faded(size), is_j).ravel()
 
-        # Choose the Laguerre series. A wave of the frequency Ω at the time τ lies near its term
-        # τ (b² + Ω²) / 2b.
+        # Choose the Laguerre series. A wave of the frequency Ω at the time τ shows in the terms
+        # near n = τ (b² + Ω²) / 2b, so b must not fall far below the fastest Ω. The second part of
+        # `count` is twice that n, for the fastest wave at the end of the span.
         fastest = (slices.j + 2) * (RINGING + RINGING_PER_SPIN * abs(float(slices.a)))
         shift = DAMPING / span
         b = max(RATE * math.sqrt(size / span), fastest / 2)
@@ -254,13 +272,14 @@ class Evolution:
         fields = _laguerre_terms(equation, field, rate, shift, b)
         terms, fast_norms = _at_infinity(islice(fields, count), size)
         fade = _faded(count)[: len(terms)]
-        #: The size of the waves that are too fast for its Laguerre series.
+        #: The size of the fast waves that fading the Laguerre series has removed.
         self.unresolved = float(max(fast_norms * (1 - fade)))
 
         # Sum the series once, at the Chebyshev points of each panel of √τ. In √τ, the last
         # Laguerre function has the wavenumber 2 √(2bn).
         panels = math.ceil(2 * math.sqrt(2 * b * len(terms) * span) / PANEL_PHASE)
         self._width = math.sqrt(span) / panels  # of a panel
+        # √τ in units of the width, with a row for each point of a panel and a column for each panel
         places = (1 + _chebyshev_points(PANEL_POINTS)[:, None]) / 2 + np.arange(panels)
         times = (self._width * places.ravel()) ** 2
         values = _laguerre_sum(np.array(terms) * fade[:, None], 2 * b * times, (shift - b) * times)
@@ -273,6 +292,7 @@ class Evolution:
         """Evaluate the signal at some times, for each degree l."""
         _, panels, _ = self._series.shape
         place = np.sqrt(times) / self._width  # in panels
+        # The two minima keep the very end of the span within the last panel.
         panel = np.minimum(place.astype(int), panels - 1)
         x = np.minimum(1, 2 * (place - panel) - 1)  # from -1 to 1 across the panel
         polynomials = np.cos(np.outer(np.arange(PANEL_POINTS), np.arccos(x)))  # T_k(x)

@@ -1,6 +1,7 @@
 """The Regge-Wheeler equation as a confluent Heun equation, and Zerilli's solutions from it.
 
-With t = r/2 - 1 and k = 2ω, X = t^(-ik) (1+t)^(1+s) e^(ikt) y(-t).
+With t = r/2 - 1 and k = 2ω, the Regge-Wheeler function is X = t^(-ik) (1+t)^(1+s) e^(ikt) y(z),
+where y solves the Heun equation in z = -t. Z is Zerilli's function, and r* the tortoise coordinate.
 """
 
 from collections.abc import Iterator, Sequence
@@ -29,7 +30,8 @@ def regge_wheeler(
 ) -> Iterator[State]:
     """Enclose (X, dX/dr) at rising radii if X is ingoing, and else at falling ones.
 
-    The solution is carried from radius to radius, and restarts where under `least_bits` are left.
+    The solution is carried from radius to radius. It is computed afresh wherever its accuracy has
+    fallen below `least_bits`.
     """
     eq = equation(s, l, omega)
     ik = 2j * omega
@@ -38,7 +40,8 @@ def regge_wheeler(
     def solve(z: acb) -> State:
         return confluent.regular(eq, z) if is_ingoing else confluent.algebraic(eq, z, direction)
 
-    # r* = 2 (t + ln t + 1), so this constant makes X tend to e^(∓iωr*) at unit amplitude.
+    # r* = 2 (t + ln t + 1). The constant supplies that last 1, so that X tends to e^(-iωr*) at the
+    # horizon if it is ingoing, and else to e^(iωr*) at infinity.
     constant = -1 if is_ingoing else 1
     points = [acb(rational(1 - r / 2)) for r in radii]
     states = dense.along(eq, points, solve, least_bits)
@@ -46,7 +49,7 @@ def regge_wheeler(
         t = -z
         factor = (ik * (t - t.log() + constant)).exp() * (1 + t) ** (1 + s)
         rate = ik - ik / t + (1 + s) / (1 + t)  # d ln(factor) / dt
-        yield factor * y, factor * (rate * y - slope) / 2
+        yield factor * y, factor * (rate * y - slope) / 2  # `slope` is in z = -t, and dt/dr = 1/2
 
 
 def _transformed(l: int, omega: acb, r: fmpq, state: State) -> State:
@@ -75,14 +78,15 @@ def zerilli(
     scale = special_rate(l) + signed_i * omega
 
     def shifted(r: Fraction, order: int, shift: acb) -> acb:
-        """Compute the undivided Z at ω + shift, or for order 1 its slope."""
+        """Compute Z (order 0) or dZ/dr (order 1) at ω + shift, before the division by `scale`."""
         (state,) = regge_wheeler(2, l, omega + shift, [r], is_ingoing)
         return _transformed(l, omega + shift, rational(r), state)[order]
 
     states = regge_wheeler(2, l, omega, radii, is_ingoing, least_bits)  # s = 2
     for r, state in zip(radii, states, strict=True):
-        if scale.is_zero():  # at ω = iσ the transformation of `up` is 0/0: use l'Hôpital's rule
-            value = derivative.at_zero(partial(shifted, r, 0)) * -1j  # as d(scale)/dω = i
+        if scale.is_zero():
+            # At ω = iσ the outgoing Z is 0/0. L'Hôpital's rule divides by d(scale)/dω = i.
+            value = derivative.at_zero(partial(shifted, r, 0)) * -1j
             slope = derivative.at_zero(partial(shifted, r, 1)) * -1j
             yield value, slope
         else:

@@ -33,7 +33,11 @@ class _Series(NamedTuple):
 
 
 def at_infinity(op: Operator, separation: acb) -> acb:
-    """Enclose f(1) for a mode with f(0) = 1, as the regular solution over the algebraic one."""
+    """Enclose f(1), the value at null infinity of a mode with f(0) = 1.
+
+    At a mode, Heun's regular solution (1 at the horizon) is f(1) times his algebraic solution
+    (of unit amplitude at infinity).
+    """
     eq = confluent.standard_form(op, separation)
     z = acb(-1)  # at a mode the ratio is the same everywhere
     regular, _ = confluent.regular(eq, z)
@@ -51,7 +55,8 @@ def _series(op: Operator, separation: acb, count: int) -> _Series:
     vector = tridiagonal.null_vector(diagonal, lower, upper)
     scale = midpoint(1 / vector[0])
     taylor = [midpoint(entry * scale) for entry in vector]
-    # ⟨f|ξ^k⟩ obeys the transposed recurrence, so it is the k-th coefficient times a known factor.
+    # ⟨f|ξ^k⟩ obeys the transposed recurrence. So it is the k-th Taylor coefficient times
+    # (upper[0] … upper[k-1]) / (lower[1] … lower[k]), in units of ⟨f|1⟩.
     factors = [acb(1)]
     for k in range(count - 1):
         factors.append(midpoint(factors[-1] * upper[k] / lower[k + 1]))
@@ -64,15 +69,20 @@ def _log_decay(terms: list[acb]) -> float:
 
 
 def _long_series(modes: Sequence[tuple[Operator, acb]], digits: int) -> list[_Series]:
-    """Compute `_series` of each mode, to one length at which the products of terms have ended."""
-    slowest = min(float((-op.C2).sqrt().real) for op, _ in modes)  # terms fall as exp(-2 this √k)
-    # So a product of two terms falls to 10^-digits at about this k.
-    count = math.ceil((digits * math.log(10) / (4 * slowest)) ** 2) + SPARE_TERMS
+    """Compute the `_series` of all modes, to one length.
+
+    At that length, any mode's Taylor coefficient times any mode's pairing is below 10^-digits.
+    """
+    # Term k of either sequence falls as exp(-2 rate √k), with rate = Re √(-C2). So a product of two
+    # falls at least as exp(-4 least_rate √k), and `count` is the k at which that is 10^-digits.
+    least_rate = min(float((-op.C2).sqrt().real) for op, _ in modes)
+    count = math.ceil((digits * math.log(10) / (4 * least_rate)) ** 2) + SPARE_TERMS
     while count < MOST_TERMS:
         all_series = [_series(op, separation, count) for op, separation in modes]
         taylor_decay = max(_log_decay(series.taylor) for series in all_series)
         pairing_decay = max(_log_decay(series.pairings) for series in all_series)
-        # Allow count² times the last product, for a derivative and for the terms left out.
+        # The error is taken as count² times the last product: one factor since a derivative
+        # multiplies term k by k, and one for the number of terms that are left out.
         if taylor_decay + pairing_decay + 2 * math.log10(count) < -digits:
             return all_series
         count *= 2
@@ -93,13 +103,14 @@ def radial_products(
     """Compute ⟨f_a|X f_b⟩ for modes with f(0) = 1, and X = 1, L1 and L2, where L = Σ ω^k Lk.
 
     Each X has a matrix, with a row for each a and a column for each b. The paper's contour can be
-    kept within |ξ| < 1, so the series of f_b is integrated by terms.
+    kept within |ξ| < 1, where the Taylor series of f_b converges, so it is integrated term by term.
     """
-    # Rewrite the coefficients of L1 and L2 in ξ = 1 - σ. That also turns ∂σ into -∂ξ.
-    _, linear, inertia = powers_of_omega(replace(slices, is_minimal=False))
+    # On the paper's slices, L1 = first ∂σ + zeroth and L2 = quadratic, with polynomials in σ.
+    # Rewrite those in ξ = 1 - σ, which also turns ∂σ into -∂ξ.
+    _, linear, quadratic = powers_of_omega(replace(slices, is_minimal=False))
     first = linear.first(1 - SIGMA)
     zeroth = linear.zeroth(1 - SIGMA)
-    inertia = inertia(1 - SIGMA)
+    quadratic = quadratic(1 - SIGMA)
 
     all_series = _long_series(modes, digits)
     rows = []  # ⟨f_a|ξ^k⟩
@@ -110,5 +121,5 @@ def radial_products(
 
     profiles = [acb_poly(series.taylor) for series in all_series]
     under_l1 = [zeroth * f - first * f.derivative() for f in profiles]
-    under_l2 = [inertia * f for f in profiles]
+    under_l2 = [quadratic * f for f in profiles]
     return [left * _as_columns(images, left.ncols()) for images in (profiles, under_l1, under_l2)]

@@ -47,8 +47,9 @@ def radial(problem: OtherMode, x: acb, separation: acb) -> acb:
     For a massive scalar it is a Wronskian, and else the Teukolsky-Starobinsky constant.
     """
     if isinstance(problem, Massive):
-        # Choose the arg t at which q t < 0, where the wave e^(2δqt) decays fastest. A quasinormal
-        # q has a phase from 0 to π/2.
+        # Choose the arg t at which q t < 0, where the wave e^(2δqt) decays fastest. The two forms
+        # agree up to 2π. Each keeps its `phase` off the branch cut: a bound state has Re q < 0, and
+        # a quasinormal q has a phase from 0 to π/2.
         q = complex(problem.exponent(x))
         direction = -cmath.phase(-q) if problem.is_bound else math.pi - cmath.phase(q)
         return majorants.entire_wronskian(massive_equation(problem, x, separation), direction)
@@ -56,7 +57,10 @@ def radial(problem: OtherMode, x: acb, separation: acb) -> acb:
 
 
 def prove(problem: OtherMode, solver: Solver, reach: float) -> acb:
-    """Enclose the unknown x, given a `solver` that guesses (x, A). `reach` is about |c|."""
+    """Enclose the unknown x, given a `solver` that guesses (x, A). `reach` is about |c|.
+
+    c is the spheroidicity of the angular equation, which is solved together with the radial one.
+    """
     s, l, m = problem.s, problem.l, problem.m
 
     def conditions(unknowns: Sequence[acb]) -> list[acb]:
@@ -64,6 +68,7 @@ def prove(problem: OtherMode, solver: Solver, reach: float) -> acb:
         angular = harmonics.wronskian(s, m, problem.spheroidicity(x), separation)
         return [radial(problem, x, separation), angular]
 
-    loss = int(FIRST_LOSS + 2 * l + 4 * reach)  # the series cancel about this many bits
+    # A rough estimate of the bits that the series cancel: 2 for each l, and 4 for each unit of |c|.
+    loss = int(FIRST_LOSS + 2 * l + 4 * reach)
     root, _ = isolate(conditions, solver, loss).balls()
     return root

@@ -1,6 +1,8 @@
 """The homogeneous solutions of Teukolsky's radial equation, at unit transmission.
 
-The radial variable is t = (r - r+)/(r+ - r-), and Heun's equation for y is in z = -t.
+The radial variable is t = (r - r+)/(r+ - r-), and Heun's equation for y is in z = -t. With
+δ = √(1 - a²), the horizons are r± = 1 ± δ, so dr/dt = 2δ. The tortoise coordinate is
+r* = (1 + δ + 2 ln δ) + 2δt + (r+ ln t - r- ln(1 + t))/δ.
 """
 
 from collections.abc import Sequence
@@ -17,8 +19,8 @@ from ..paper.operator import I, Operator
 
 
 def distance(op: Operator, r: Fraction) -> acb:
-    """Compute t = (r - r+) / (r+ - r-), free of cancellation near the horizon."""
-    x = arb(rational(r - 1))
+    """Compute t = (r - r+) / (r+ - r-), for an r outside the horizon."""
+    x = arb(rational(r - 1))  # subtracted exactly, before any rounding
     t = (x - op.delta) / (2 * op.delta)
     if not t > 0:
         raise Unresolved("r cannot be told from the horizon")
@@ -43,12 +45,14 @@ def horizon_wavenumber(op: Operator) -> acb:
 
 def ingoing_constant(op: Operator) -> acb:
     """Compute the constant for `dress` that makes R → Δ^-s e^(-ikr*) at the horizon."""
-    phase = -I * horizon_wavenumber(op) * (1 + op.delta + 2 * op.delta.log())
+    tortoise_constant = 1 + op.delta + 2 * op.delta.log()  # the part of r* without t
+    phase = -I * horizon_wavenumber(op) * tortoise_constant
     return (2 * op.delta) ** (-2 * op.s) * phase.exp()
 
 
 def outgoing_constant(op: Operator) -> acb:
     """Compute the constant for `dress` that makes R → r^(-2s-1) e^(iωr*) at infinity."""
+    # The bracket is the part of r* without t.
     phase = I * op.omega * (1 + op.delta + 2 * op.delta.log())
     return (2 * op.delta) ** (-2 * op.s - 1) * phase.exp()
 
@@ -68,7 +72,11 @@ def outgoing(op: Operator, separation: acb, t: acb, angle: float) -> State:
 def along(
     op: Operator, separation: acb, distances: Sequence[acb], is_ingoing: bool, least_bits: int = 0
 ) -> list[State]:
-    """Enclose R_in at rising t, or R_up at falling t. Restart where under `least_bits` are left."""
+    """Enclose (R, dR/dr) of R_in at rising t, or of R_up at falling t.
+
+    The solution is carried from point to point. It is computed afresh wherever its accuracy has
+    fallen below `least_bits`.
+    """
     eq = standard_form(op, separation)
 
     def solve(z: acb) -> State:
@@ -91,7 +99,8 @@ def at_many(
 
 def static_outgoing(op: Operator, l: float, t: acb) -> State:
     """Enclose (R, dR/dr) at ω = 0 for R → r^(-l-s-1), from the solution regular at 1/z = 0."""
-    # Here y = t^-power 2F1(power, second; 2l + 2; -1/t), which is HeunC with α = ε = 0.
+    # Here y = t^-power 2F1(power, second; 2l + 2; -1/t). Any 2F1(a, b; c; x) is the regular HeunC
+    # with q = -ab, γ = c, δ = a + b + 1 - c and α = ε = 0.
     power = acb(l + 1 - op.s)
     gamma = 1 + op.B0
     second = power - gamma + 1
@@ -104,6 +113,7 @@ def static_outgoing(op: Operator, l: float, t: acb) -> State:
     )
     value, slope = regular(hypergeometric, -1 / t)
     y = value * t**-power
-    # This is dy/dz = -dy/dt, and `slope` is the derivative in -1/t.
+    # `dress` needs dy/dz = -dy/dt, while `slope` is the derivative of 2F1 in its argument -1/t.
     dy = (power * value - slope / t) * t ** (-power - 1)
-    return dress(op, t, (y, dy), acb(2 * op.delta) ** -(l + op.s + 1))
+    constant = acb(2 * op.delta) ** -(l + op.s + 1)  # far away, r ≈ 2δt
+    return dress(op, t, (y, dy), constant)

@@ -5,6 +5,8 @@ variable is σ = 1/(x + t), with t = (r - r+)/(r+ - r-). The paper's slices have
 and those of the minimal gauge have x = r+/2δ, so σ = 2δ/r. docs/ringdown.md has the derivation.
 
 ⟨f|g⟩ is the scalar product at a mode's ω, Y the spherical harmonic of the data, and κ = 1 - 4iω.
+The mode's Heun solution y has the Euler transform E(x) = ∫ w y σ^κ dt, where w is the weight of the
+Heun equation. E(x) is ⟨f|1⟩, and as a function of x it solves another Heun equation.
 """
 
 from collections.abc import Sequence
@@ -19,7 +21,7 @@ from ..paper.operator import I, Operator
 
 #: The variable σ, as a polynomial.
 SIGMA = acb_poly([0, 1])
-#: The Euler transform has Re γ ≥ 1 + s ≥ -1, so only the factors γ and γ + 1 can vanish.
+#: HeunC has poles at γ = 0, -1, -2, …. The equation of E has Re γ ≥ 1 + s ≥ -1, so it meets two.
 POLES = 2
 
 
@@ -59,18 +61,22 @@ def radial_part(op: Operator, separation: acb, x: acb) -> RadialPart:
     kappa = 1 - 4 * I * op.omega
     outer = 1 - SIGMA * x  # it vanishes at r+
     inner = 1 + SIGMA * (1 - x)  # it vanishes at r-
-    # This comes from the factor γ/z + δ/(z - 1) + ε of y' in the Heun equation.
+    # `drift` comes from the factor γ/z + δ/(z - 1) + ε of y' in the Heun equation.
     drift = SIGMA * (inner * eq.gamma + outer * eq.delta) - outer * inner * eq.epsilon
     second = SIGMA * SIGMA * outer * inner
     first = SIGMA * outer * inner * (2 * kappa + 2) - drift
-    # The shift divides by σ. The term in 1/σ that it drops cancels, because α = εκ.
+    # `right_shift` divides `drift` by σ, and drops the term in 1/σ. That term would cancel against
+    # the Heun equation's -α/σ, which is left out too, because α = εκ.
     zeroth = outer * inner * (kappa * (kappa + 1)) - drift.right_shift(1) * kappa
     zeroth = zeroth + (eq.alpha * x - eq.q)
     return RadialPart(second, first, zeroth)
 
 
 def powers_of_omega(slices: Slices) -> tuple[RadialPart, RadialPart, acb_poly]:
-    """Split the radial part of Q, without A, into Q0 + ω Q1 + ω² Q2. Q2 takes no derivative."""
+    """Split the radial part of Q, without A, into Q0 + ω Q1 + ω² Q2, and return the three.
+
+    Q2 holds no derivative, so it is returned as a plain polynomial in σ.
+    """
 
     def at(omega: int) -> RadialPart:
         op = Operator(slices.s, slices.m, slices.spin(), acb(omega))
@@ -83,12 +89,12 @@ def powers_of_omega(slices: Slices) -> tuple[RadialPart, RadialPart, acb_poly]:
         (above.first - below.first) * 0.5,
         (above.zeroth - below.zeroth) * 0.5,
     )
-    inertia = (above.zeroth + below.zeroth) * 0.5 - static.zeroth
-    return static, linear, inertia
+    quadratic = (above.zeroth + below.zeroth) * 0.5 - static.zeroth
+    return static, linear, quadratic
 
 
 def _euler_equation(eq: Equation, kappa: acb) -> Equation:
-    """Build the equation of E(x) = ∫ w y σ^κ dt, where w is the weight of the Heun equation."""
+    """Build the Heun equation of the Euler transform E(x), from the equation `eq` of y."""
     q = eq.q - eq.alpha - kappa * (kappa + 1 - eq.gamma - eq.delta)
     gamma = kappa + 1 - eq.gamma
     delta = kappa + 1 - eq.delta
@@ -98,7 +104,8 @@ def _euler_equation(eq: Equation, kappa: acb) -> Equation:
 def _entire_solution(eq: Equation, z: acb) -> State:
     """Compute HeunC / Γ(γ) and its derivative at 0 < z < 1. It stays finite at γ = 0 and -1."""
     start = acb(paths.origin_reach(eq))
-    # This is γ (γ + 1) HeunC, and `start` times its derivative.
+    # The series gives γ (γ + 1) HeunC, and `start` times its derivative. Dividing them by
+    # Γ(γ + 2) = γ (γ + 1) Γ(γ) leaves HeunC / Γ(γ).
     value, slope = series.at_origin(eq, start, POLES).at(1)
     scale = (eq.gamma + POLES).rgamma()
     state = scale * value, scale * slope / start
@@ -108,10 +115,12 @@ def _entire_solution(eq: Equation, z: acb) -> State:
 def _euler_transform(eq: Equation, kappa: acb, x: acb) -> State:
     """Compute E(x) and its derivative, for x ≥ 1.
 
-    E is regular at x = 1. Its singular part at x = 0 is a Beta integral, and fixes its scale.
+    E is E(1) times the solution v that is regular at x = 1. Its singular part at x = 0 is a Beta
+    integral, which fixes the Wronskian of E with the solution u that is regular at x = 0.
     """
     euler = _euler_equation(eq, kappa)
-    # E(1) follows from the Wronskian, at x = 1/2, of the solutions that are regular at 0 and at 1.
+    # E(1) is that known Wronskian over the Wronskian of u and v, which is taken at x = 1/2.
+    # `weight` makes the latter constant. Its two terms add, since `dv` is a derivative in 1 - x.
     half = acb(0.5)
     u, du = _entire_solution(euler, half)
     v, dv = confluent.regular(euler.reflected(), half)
@@ -122,11 +131,14 @@ def _euler_transform(eq: Equation, kappa: acb, x: acb) -> State:
 
 
 def pairings(op: Operator, separation: acb, x: acb, count: int) -> list[acb]:
-    """Compute ⟨f|σ^k⟩ for k < count, where f is a mode with f(0) = 1. ⟨f|Q σ^k⟩ = 0 links them."""
+    """Compute ⟨f|σ^k⟩ for k < count, where f is a mode with f(0) = 1, and x the slices' `offset`.
+
+    The first are ⟨f|1⟩ = E(x) and ⟨f|σ⟩ = -E'(x)/κ. The rest follow from ⟨f|(L - A) σ^k⟩ = 0.
+    """
     kappa = 1 - 4 * I * op.omega
     operator = radial_part(op, separation, x)
     value, slope = _euler_transform(confluent.standard_form(op, separation), kappa, x)
-    # Q raises the degree by 1 if x = 1, and else by 2. That many pairings start the recurrence.
+    # L - A raises the degree by 1 if x = 1, and else by 2. That many pairings start the recurrence.
     table = [value] if x == 1 else [value, -slope / kappa]
     for k in range(count):
         # Σ image[j] ⟨f|σ^j⟩ = 0, and only the pairing of the highest power is unknown.
@@ -144,11 +156,11 @@ def projection(
 
     `overlaps` holds ∫ S Y du and ∫ S u² Y du. As ⟨F|Q(ω) f Y⟩ = 0, Q1 + ω Q2 acts as -Q0/ω.
     """
-    static, _, inertia = powers_of_omega(slices)
+    static, _, quadratic = powers_of_omega(slices)
     overlap, overlap_with_u2 = overlaps
     spherical = (slices.j - slices.s) * (slices.j + slices.s + 1)  # the eigenvalue A of Y
     from_field = (f * spherical - static(f)) * (1 / op.omega)  # -Q0 f / ω
-    source = (from_field + inertia * g * I) * overlap
+    source = (from_field + quadratic * g * I) * overlap
     source += g * (I * op.a**2 * overlap_with_u2)  # the angular part of Q2 is a²u²
     table = pairings(op, separation, offset(slices, op.delta), source.length())
     return sum((c * pairing for c, pairing in zip(source.coeffs(), table, strict=True)), acb(0))

@@ -27,8 +27,8 @@ SPANS = 128, 1024
 SIZES = 48, 72, 108, 162, 243, 364, 546, 820, 1230
 #: The first evolution has this many harmonics on each side of j.
 FIRST_REACH = 14
-#: A refinement counts only if it leaves less than this share of what was unresolved before,
-#: and less than this share of the data.
+#: A refinement counts only if its unresolved part is at most GAIN times that of the level before,
+#: and at most the share MOST_UNRESOLVED of the data.
 GAIN, MOST_UNRESOLVED = 0.9, 0.2
 #: Two evolutions are compared at these offsets from a time, so that they cannot agree by chance.
 NEARBY = np.array([0, -2, -1.1, -0.3, 0.2, 0.9, 2])
@@ -51,7 +51,7 @@ class Waveform:
         self.slices = slices
         self._evolutions: dict[tuple[float, int], Evolution] = {}  # by span and level
         spectra = np.array([spectrum(slices, f), spectrum(slices, g)])
-        # The data are scaled to 1, so that doubles hold any size of them.
+        # The data are divided by this scale, so that an evolution cannot overflow or underflow.
         self._scale = float(abs(spectra).sum())
         if not math.isfinite(self._scale):
             raise AccuracyError("the data are not finite, or are outside the range of doubles")
@@ -73,12 +73,16 @@ class Waveform:
         offset = float(ringdown.offset(self.slices, self.slices.delta()).real)
         x = 2 * offset / (offset + np.array(points)) - 1  # Chebyshev's variable at each t
         missed = abs(chebval(x, chebtrim(series)) - values).max()
-        tail = abs(series[len(series) // 2 :]).sum()  # what a kink or a jump leaves unresolved
+        # The series of a kink or a jump converges slowly, and may miss by about its upper half.
+        tail = abs(series[len(series) // 2 :]).sum()
         if not missed <= SAFETY * tail + UNSEEN * self._scale:
             raise AccuracyError("the data are too narrow or too far out for an evolution to see")
 
     def _evolution(self, span: float, level: int) -> Evolution:
-        """Give a level's evolution, with one more harmonic than mattered at the level before."""
+        """Compute and cache a level's evolution.
+
+        On each side of j, it keeps one more harmonic than was visible at the level before.
+        """
         if (span, level) not in self._evolutions:
             reach = FIRST_REACH
             if level > 0:
@@ -94,12 +98,13 @@ class Waveform:
     def _refinements(self, span: float, digits: int) -> Iterator[tuple[Evolution, Evolution]]:
         """Yield the (coarse, fine) evolutions of successive levels that are worth comparing.
 
-        Two that miss the same wave would agree in vain, so such a pair is skipped.
+        Two evolutions that miss the same wave would agree and both be wrong. So a pair is skipped
+        unless the finer one resolves more.
         """
 
         def has_gained(before: float, after: float) -> bool:
             """Tell whether the unresolved part has shrunk, or is too small to matter."""
-            far_below_digits = 10.0**-digits / SAFETY**3
+            far_below_digits = 10.0**-digits / SAFETY**3  # the allowed error, with a wide margin
             return after <= max(GAIN * before, FAINT, far_below_digits)
 
         most_unresolved = MOST_UNRESOLVED * np.linalg.norm(self._data)
@@ -134,10 +139,11 @@ class Waveform:
         for coarse, fine in self._refinements(span, digits):
             before = coarse.at(times)
             after = fine.at(times)
+            # Even two evolutions that agree exactly keep the data's rounding, NOISE.
             error = (_largest_change(before, after) + NOISE) * self._scale
             best = min(best, SAFETY * error / size)
             if best <= 10.0**-digits:
-                signal = complex(after[l][0]) if l in after else 0
+                signal = complex(after[l][0]) if l in after else 0  # 0 if too faint to be kept
                 return widen(acb(signal) * self._scale, arb(error))
         raise _too_rough(time, best)
 
