@@ -1,7 +1,9 @@
 """Proved pieces of a mode's curve: polynomials fitted to solved modes, which `Piece` proves.
 
 A "span" is an interval of θ = arcsin a. A piece claims that ω and A lie within a radius of
-2^-radius_bits of two Chebyshev series on its span. "The ellipse" is that of `chebyshev`.
+2^-radius_bits of two Chebyshev series on its span. "The ellipse" is the Bernstein ellipse of
+`chebyshev`, round the span, on which the proof bounds the series. A coefficient of degree k counts
+RHO^k times as much there, so a series that falls too slowly "swells" on the ellipse.
 """
 
 import math
@@ -26,13 +28,13 @@ from .named import SURPLUS, ModeAtSpin, solve
 
 Span = tuple[Fraction, Fraction]
 #: A span of θ = arcsin a is at most this long, and at most this share of its distance from π/2,
-#: where δ = 0. The last span may be an eighth longer.
+#: where a = 1. The last span may be an eighth longer.
 LONGEST_SPAN, SHARE = Fraction(3, 8), 0.5
 #: A span is halved at most this often, before the proof gives up.
 MOST_HALVINGS = 9
 #: The pilot, a first fit that sizes the task, has this many nodes and this many bits.
 PILOT_NODES, PILOT_BITS = 14, 50
-#: Its coefficients must fall by this factor per degree, or it would swell on the Bernstein ellipse.
+#: The pilot's coefficients must fall by this factor per degree, or it would swell on the ellipse.
 LEAST_FALL = 1.15 * RHO
 #: Halving a span is cheaper if the radial Wronskian's bound on the ellipse is this many digits
 #: above the bound on its curvature.
@@ -41,7 +43,8 @@ MOST_SWELLING = 30
 SPARE_BITS = 8
 #: A piece costs about as much as this many single proofs, and this many more for each digit.
 PIECE_COST, COST_PER_DIGIT = 60, 2
-#: The ends of spans are multiples of the distance from π/2, over about 2 to this power.
+#: The ends of spans are multiples of a "grain": a power of 2 that is about 2^-this of the last
+#: spin's distance from θ = π/2.
 GRAIN_BITS = 12
 #: The working precision exceeds the bits of a piece's radius by this many, for rounding.
 ROUNDING_BITS = 32
@@ -61,7 +64,7 @@ def spans(first: Fraction, last: Fraction) -> Iterator[Span]:
     while start < end:
         room = math.floor(SHARE * (math.pi / 2 - start) / grain) * grain
         length = min(LONGEST_SPAN, room)
-        is_last = start + length * Fraction(9, 8) > end  # it is stretched, to leave no sliver
+        is_last = start + length * Fraction(9, 8) > end  # stretch a span rather than leave a sliver
         stop = end if is_last else start + length
         yield start, stop
         start = stop
@@ -75,7 +78,8 @@ def _rounded_series(values: Sequence[acb], radius_bits: int) -> Series:
         real = midpoint(scaled.real + 0.5).floor()
         imag = midpoint(scaled.imag + 0.5).floor()
         integers.append(acb(real, imag))
-    while len(integers) > 1 and abs(integers[-1]) < NOISE_UNITS:  # it would swell on the ellipse
+    # Drop the last coefficients that are only noise, which would swell on the ellipse.
+    while len(integers) > 1 and abs(integers[-1]) < NOISE_UNITS:
         integers.pop()
     unit = arb((1, -radius_bits))  # 2^-radius_bits
     return Series([integer * unit for integer in integers])
@@ -86,6 +90,7 @@ def _fitted(mode: Mode, span: Span, count: int, radius_bits: int) -> list[Series
     start, stop = span
     # The solver's error is about SURPLUS + GUARD places below the digits that it is asked for.
     digits = max(1, math.ceil(radius_bits * math.log10(2)) - SURPLUS - GUARD + 1)
+    # The fit may use unproved modes, since it is only a claim, which `Piece.prove` then tests.
     with guessing(), working(radius_bits + ROUNDING_BITS):
         middle = rational((stop + start) / 2)
         half = rational((stop - start) / 2)
@@ -101,7 +106,9 @@ def _fall(curves: Sequence[Series]) -> float:
     fall = PILOT_BITS * math.log10(2) / PILOT_NODES  # the fastest that the pilot can show
     for curve in curves:
         sizes = [magnitude(coefficient) for coefficient in curve.coefficients]
-        if len(sizes) > PILOT_NODES - 2:  # a shorter series has fallen to its noise
+        # A series that rounding shortened by two terms or more has already fallen to its noise.
+        if len(sizes) > PILOT_NODES - 2:
+            # Each size is the largest of three neighbours, since one may be small by chance.
             last_degree = len(sizes) - 3
             early = max(sizes[SETTLED_DEGREE : SETTLED_DEGREE + 3])
             late = max(sizes[last_degree:])
@@ -112,7 +119,7 @@ def _fall(curves: Sequence[Series]) -> float:
 def _has_converged(curve: Series, node_count: int, accuracy_bits: int) -> bool:
     """Tell whether the last two coefficients of a fit are within four bits of 2^-accuracy_bits.
 
-    Rounding may have dropped them from the `node_count` that were fitted, and then they pass.
+    `node_count` coefficients were fitted. Any that were then dropped as noise count as small.
     """
     negligible = arb((1, 4 - accuracy_bits))
     return all(
@@ -124,7 +131,7 @@ def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
     """Fit and prove one piece of a curve on a span, with a radius of 2^-least_bits or less."""
     # A rough pilot fit shows whether the span can be proved, and with what radius and degree.
     pilot_curves = _fitted(mode, span, PILOT_NODES, PILOT_BITS)
-    pilot = Piece(mode.s, mode.m, *span, pilot_curves, radius_bits=0)
+    pilot = Piece(mode.s, mode.m, *span, pilot_curves, radius_bits=0)  # it claims no radius yet
     digits_per_degree = _fall(pilot.curves)
     if digits_per_degree < math.log10(LEAST_FALL):
         raise Unproved("the curve turns too sharply, as where two modes nearly meet")
@@ -132,7 +139,8 @@ def piece(mode: Mode, span: Span, least_bits: int) -> Piece:
     radial_curvature, _ = pilot.curvatures
     if magnitude(radial_on_ellipse / radial_curvature) > MOST_SWELLING:
         raise Unproved("the bounds on the Wronskian are too large")
-    radius_bits = max(least_bits, pilot.bits_needed() + 2)
+    radius_bits = max(least_bits, pilot.bits_needed() + 2)  # two bits are a margin
+    # The proof works with more bits than the radius has, so stop well short of its limit.
     if radius_bits > chebyshev.MOST_BITS / 4:
         raise Hopeless(f"its proof would need the mode to {radius_bits * 3 // 10} digits")
     accuracy_bits = radius_bits + pilot.bits_lost() + SPARE_BITS
@@ -167,7 +175,7 @@ def pieces(mode: Mode, span: Span, least_bits: int, halvings: int = 0) -> Iterat
             yield from pieces(mode, half, least_bits, halvings + 1)
 
 
-@lru_cache(maxsize=4)  # so that ω and A share the work
+@lru_cache(maxsize=4)  # ω and A are asked for separately, and so share one computation
 def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
     """List the balls (ω, A) at each of some rising spins, from proved pieces.
 
@@ -183,6 +191,7 @@ def rows(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[
         span = pending.pop()
         start, stop = span
         indices = range(bisect_left(angles, start), bisect_right(angles, stop))
+        # For so few spins, a single proof of each is cheaper than a piece.
         if len(indices) < PIECE_COST + COST_PER_DIGIT * digits:
             continue
         try:

@@ -29,7 +29,7 @@ DOUBLE_PLACES = 11
 def _in_doubles(mode_at_spin: ModeAtSpin) -> list[acb]:
     """Solve for [ω, A] in doubles, or give the seed's if doubles do not suffice."""
     seed = mode_at_spin.seed()
-    most_drift = MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)
+    most_drift = MOST_DRIFT * following.TOLERANCE * math.cos(seed.t)  # cos t = √(1 - a²)
     try:
         node = tracking.correct(mode_at_spin.mode, seed, tracking.DOUBLES, most_drift)
     except Unresolved:
@@ -37,10 +37,10 @@ def _in_doubles(mode_at_spin: ModeAtSpin) -> list[acb]:
     return [acb(node.omega), acb(node.separation)]
 
 
-@lru_cache(maxsize=4)  # so that ω and A share the work
+@lru_cache(maxsize=4)  # ω and A are asked for separately, and so share one computation
 def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
     """Interpolate ω and A in arcsin a, at rising spins a ≥ 0. None marks where that fails."""
-    from ..numerics import interpolation  # it loads numpy, which a single mode does without
+    from ..numerics import interpolation  # imported late, since it loads numpy
 
     def angle(k: int) -> arb:
         return arb(rational(spins[k])).asin()
@@ -54,18 +54,21 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
     def node(k: int, guess: interpolation.Prediction | None) -> tuple[acb, acb]:
         """Solve for ω and A at the k-th spin, from a prediction if there is a good one."""
         mode_at_spin = ModeAtSpin(mode, spins[k])
-        # A corrector about triples the places. Doubles replace a prediction that has too few.
+        # A corrector about triples the places of its guess. If the prediction has too few for that,
+        # and a solution in doubles would have more, then start from the solution in doubles.
         if guess is None or guess.places < min(DOUBLE_PLACES, node_places / 3):
             guess = interpolation.Prediction(_in_doubles(mode_at_spin), DOUBLE_PLACES)
         rough_omega, rough_separation = guess.values
         condition = CanonicalCondition(mode, spins[k], rough_separation)
-        # The roots are about equally rough within each halving of 1 - a².
+        # A corrector learns from each root how hard the next will be. That changes as a → 1, so
+        # each halving of 1 - a² has its own corrector.
         corrector = correctors[int(math.log2(1 - spins[k] ** 2))]
         with suppress(AccuracyError):
             omega = corrector(condition, rough_omega, guess.places)
             if omega is not None:
                 return omega, condition.with_radius(omega, node_places)
-        # The radius of a solved mode is its last step, so its error is GUARD places smaller.
+        # The corrector failed, so use the full solver. Its error is about SURPLUS + GUARD places
+        # below the digits that it is asked for, and 2 places are a margin.
         return solve(mode_at_spin, node_places - SURPLUS - GUARD + 2)
 
     return interpolation.interpolate(len(spins), angle, node, places)

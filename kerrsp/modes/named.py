@@ -25,7 +25,8 @@ from .seeds import curves, following, nearby
 
 #: The solver's estimated radius is this many decimal places beyond the digits asked for.
 SURPLUS = 6
-#: Up to QUICK_DIGITS a quicker solver is tried. Its estimated radius must hold QUICK_SURPLUS more.
+#: Up to QUICK_DIGITS a quicker solver is tried. Its result is kept if its estimated radius leaves
+#: QUICK_SURPLUS digits more than were asked for.
 QUICK_DIGITS, QUICK_SURPLUS = 16, 2
 #: A mode is proved at a multiple of this many bits, so that nearby precisions share the work.
 PRECISION_STEP = 32
@@ -62,7 +63,10 @@ class ModeAtSpin:
 
 @dataclass(frozen=True)
 class ModeNearGuess(ModeAtSpin):
-    """The mode beside a guess for ω with Re ω ≥ 0. Its n only measures the damping."""
+    """The mode beside a guess for ω with Re ω ≥ 0.
+
+    Here n is no label. It is the overtone that is about as damped, and only guides the solver.
+    """
 
     guess: complex
 
@@ -128,7 +132,8 @@ def pinned(
 ) -> tuple[acb, acb]:
     """Solve for ω and A as well as the working precision and the radial truncation `size` allow.
 
-    No bits are added for what the recurrence loses. `goal` is the decimal places aimed at.
+    This is for a convergence study, which pins the precision, so no bits are added for what the
+    recurrence loses. `goal` is the decimal places aimed at.
     """
     mode, a = mode_at_spin.mode, mode_at_spin.a
     seed = mode_at_spin.seed()
@@ -137,7 +142,10 @@ def pinned(
 
 
 def solver_for(mode_at_spin: ModeAtSpin) -> Solver:
-    """Wrap `solve` as a proof's source of centres: a function from bits of accuracy to (ω, A)."""
+    """Wrap `solve` for a proof, as a function from bits of accuracy to (ω, A).
+
+    That pair is the centre of the ball in which the proof seeks the mode.
+    """
 
     def centre(accuracy_bits: int) -> tuple[acb, acb]:
         digits = math.ceil(accuracy_bits * math.log10(2)) - SURPLUS  # `solve` adds these back
@@ -184,7 +192,7 @@ class ModePart:
 
     def rough(self, digits: int = ROUGH_DIGITS) -> Exact:
         """Estimate the value to some digits, with no proof."""
-        with guessing():
+        with guessing():  # a rough value only guides its caller, and so spoils no proof
             mode = solved(self.mode_at_spin, digits)
         point = mode.omega if self.part == OMEGA else mode.separation
         value = point.rough() * self.factor
@@ -216,7 +224,7 @@ def solved(
     condition: type[Condition] = CanonicalCondition,
     nudge: bool = False,
 ) -> NamedMode:
-    """Solve for ω and A, and round them to exact numbers. `nudge` moves each by its error."""
+    """Solve for ω and A to `digits`, and round them to exact numbers. `nudge` is as in `cut`."""
     return cut(mode_at_spin, solve(mode_at_spin, digits, condition), digits, nudge)
 
 

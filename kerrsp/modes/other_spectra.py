@@ -3,6 +3,7 @@
 Each is a root in one "unknown" x: ω for total transmission, and for a massive field the variable
 that `Massive` defines. A `Node` holds x as its `omega`. A "level" is the digits of the arithmetic,
 a "reach" is how far a root may lie from its guess, and "places" are a root's decimal places.
+c is the spheroidicity of the angular problem, whose eigenvalue A is called `separation`.
 """
 
 import math
@@ -36,11 +37,12 @@ from .seeds.tracking import ARB_PLACES, DOUBLE_DIGITS, root_near
 LEVELS = (14, 24, 80)
 #: The first level takes Dolan's fraction in doubles, if it has at most this many rows.
 QUICK_ROWS = 4000
-#: A node may cost walks of the Heun solver, so a curve in μ has this many times the tolerance.
+#: A node may need the slow Heun solver, so a curve in μ has this many times the usual tolerance.
 LOOSENESS = 100
 #: Up to μ = this × √(2l + 1), a bound state's unknown is within 0.03 of hydrogen's l + n + 1.
 HYDROGEN = 0.07
-#: A root may lie this far from hydrogen's, and a guess this share of |ω| or of 1 from its mode.
+#: A bound state's unknown may lie HYDROGEN_REACH from hydrogen's. A user's guess may lie
+#: GUESS_REACH × max(1, |ω|) from its mode.
 HYDROGEN_REACH, GUESS_REACH = 0.2, 0.1
 #: The first step in μ. The first step in a moves c by about as much.
 FIRST_STEP = 1e-3
@@ -73,6 +75,7 @@ class Residual:
             raise Unresolved(f"|c| is limited to {MOST_SPHEROIDICITY}")
         with working(ctx.prec + angular.lost_bits(abs_c)):
             c = midpoint(self.problem.spheroidicity(x))  # again, with the added bits
+            # Two A can lie within exp(-2|c|), so |c| more digits are needed to tell them apart.
             self.separation = self.angular_eigenvalue(s, l, m, c, self.separation, goal + abs_c)
         return self.separation
 
@@ -83,7 +86,10 @@ class Residual:
 
 
 def _by_reference(problem: OtherMode, x: acb, separation: acb, goal: int) -> acb:
-    """Evaluate the reference's radial condition, with the bits that it loses. `goal` is unused."""
+    """Evaluate the reference's radial condition at the unknown x and at A. `goal` is unused.
+
+    Bits are added for what the Heun solver loses, with a margin that rises with l.
+    """
     with working(ctx.prec + paths.lost_bits(ctx.prec) + 2 * problem.l):
         return other_spectra.radial(problem, x, separation)
 
@@ -93,7 +99,7 @@ def residual(
 ) -> Residual:
     """Build the reference's or the witness's condition, with A starting at the seed's.
 
-    `depth` cuts Dolan's fraction, which is the witness for a massive field.
+    The witness for a massive field is Dolan's fraction, which ends at `depth` if that is given.
     """
     if not is_witness:
         return Residual(problem, acb(seed.separation), _by_reference, angular.eigenvalue_near)
@@ -123,7 +129,7 @@ def _in_doubles(field: Massive, guess: Node, reach: float, places: float) -> Nod
 
 def _corrected(problem: OtherMode, guess: Node, level: int, reach: float, places: float) -> Node:
     """Find the root within `reach` of a guess, to `places`, by the reference at `level` digits."""
-    with working(bits(level + 4)):
+    with working(bits(level + 4)):  # four digits are a margin for rounding
         condition = residual(problem, guess, is_witness=False)
         nudge = reach / REACH_PER_NUDGE
         root = root_near(lambda x: condition(x, level), acb(guess.omega), reach, nudge, places)
@@ -144,7 +150,8 @@ def _at_first_level_that_serves(
 def _places(scale: float) -> float:
     """Give the decimal places at which a node's secant steps end, for a curve of this `scale`.
 
-    The node's error is far below that last step.
+    The last step is LOOSENESS times below the curve's tolerance, which is TOLERANCE × scale. The
+    node's error is far below that last step.
     """
     return -math.log10(TOLERANCE * scale / LOOSENESS)
 
@@ -175,7 +182,11 @@ class MassiveCurve(Curve):
         return _corrected(field, guess, level, reach, places)
 
     def scale(self, node: Node) -> float:
-        """Return the unit of the tolerance. The unknowns of bound states are about 1 apart."""
+        """Return the unit of the tolerance: LOOSENESS times about the distance to other roots.
+
+        The unknowns of bound states are about 1 apart. Overtones are spaced on the scale √(1 - a²).
+        For a small unknown q, the unit shrinks with |q|.
+        """
         if self.field.is_bound:
             return LOOSENESS
         return LOOSENESS * min(math.sqrt(1 - self.field.a**2), abs(node.omega))
@@ -188,7 +199,7 @@ class MassiveCurve(Curve):
     def inside(self, node: Node) -> float:
         """Compute a number that is positive on the curve, and negative once ω is past an axis."""
         omega = self._omega(node)
-        if self.field.is_bound:  # it may grow, so Im ω has either sign
+        if self.field.is_bound:  # a bound state may grow, so Im ω has either sign
             return omega.real
         return min(omega.real, -omega.imag)
 
@@ -204,6 +215,7 @@ class MassiveCurve(Curve):
                 else:
                     high = middle.t
             omega = self._omega(interpolate(behind, high))
+            # Name the smaller of the two numbers in `inside`, which is the one that has reached 0.
             part = "Re" if omega.real < -omega.imag else "Im"
             self.end = f"ends near μ = {high:.4g}, where {part} ω reaches 0"
 
@@ -218,7 +230,7 @@ class TransmissionCurve(Curve):
         rate = special_rate(problem.l)
         separation = (problem.l + 2) * (problem.l - 1)
         start = Node(0.0, -1j * rate, separation)
-        super().__init__(problem, start, FIRST_STEP / rate)
+        super().__init__(problem, start, FIRST_STEP / rate)  # so that c = aω moves by FIRST_STEP
         self.problem = problem
 
     def correct(self, guess: Node, level: int, reach: float) -> Node:
@@ -232,7 +244,7 @@ class TransmissionCurve(Curve):
 
     def where(self, node: Node) -> str:
         """Name a node's spin and ω, for a message that says why the curve stops there."""
-        if self.problem.m:
+        if self.problem.m:  # only a curve of m = 0 runs along the imaginary axis, and meets another
             return f"a = {node.t:.5g}, ω = {node.omega.real:.5g}{node.omega.imag:+.5g}i"
         place = f"a = {node.t:.5g}, ω = {node.omega.imag:.5g}i"
         return f"{place}, where it meets another curve; near= reaches the modes beyond"
@@ -259,7 +271,11 @@ _transmission_curve = lru_cache(maxsize=128)(TransmissionCurve)
 
 @lru_cache(maxsize=128)
 def _massive_curve(start: Massive) -> MassiveCurve:
-    """Begin the curve of the field `start`, whose μ is 0, or for a bound state hydrogen's last."""
+    """Begin a curve in μ at the field `start`.
+
+    For a quasinormal mode, that field has μ = 0. For a bound state, it has the largest μ at which
+    the level of hydrogen is still a good guess.
+    """
     if start.is_bound:
         return MassiveCurve(start, _hydrogenic(start))
     massless = curves.seed(Mode(start.s, start.l, start.m, start.n), float(start.a))
@@ -269,15 +285,15 @@ def _massive_curve(start: Massive) -> MassiveCurve:
 
 
 def _sharpened(problem: OtherMode, node: Node) -> Node:
-    """Find the root itself from a point of its curve, and refuse one that is not on the curve."""
+    """Refine a rough point of a curve to the root, and refuse a root far from that point."""
     reach = SEARCH_RADIUS * max(node.error, TOLERANCE)
-    places = ARB_PLACES - math.log10(max(1, abs(node.omega)))  # above 1, the error is relative
+    places = ARB_PLACES - math.log10(max(1, abs(node.omega)))  # for |x| > 1, the error is relative
     failure = f"the root left the curve {problem}"
     return _at_first_level_that_serves(problem, node, reach, places, failure)
 
 
 def _beside_guess(mode: Transmission, guess: complex) -> Node:
-    """Find the total-transmission mode near a guess. l is followed from c = 0."""
+    """Find the total-transmission mode near a guess for ω, with the A that l names."""
 
     def separation(omega: acb) -> acb:
         """Follow the A that l names from c = 0 to c = aω."""
@@ -290,7 +306,8 @@ def _beside_guess(mode: Transmission, guess: complex) -> Node:
         return midpoint(other_spectra.radial(mode, omega, separation(omega)))
 
     reach = GUESS_REACH * max(1, abs(guess))
-    with suppress(Unresolved), working(bits(LEVELS[1])):
+    _, middle_level, _ = LEVELS
+    with suppress(Unresolved), working(bits(middle_level)):
         root = root_near(condition, acb(guess), reach, reach / REACH_PER_NUDGE, GUESS_PLACES)
         rough = Node(float(mode.a), complex(root), complex(separation(root)))
         return _sharpened(mode, rough)
@@ -306,6 +323,7 @@ def _massive_seed(field: Massive) -> Node:
             return _hydrogenic(field)
     curve = _massive_curve(replace(field, mu=first_mu))
     node = curve.at(float(field.mu))
+    # The curve keeps the node that crossed an axis, so `at` can answer a little past the end.
     is_past_end = curve.end and curve.inside(node) < 0
     if is_past_end:
         raise TrackingError(f"the curve {field} {curve.end}")
@@ -315,7 +333,7 @@ def _massive_seed(field: Massive) -> Node:
 @lru_cache(maxsize=256)
 def seed(problem: OtherMode, guess: complex | None = None) -> Node:
     """Find the unknown and A to about twelve digits, on a curve or beside a guess, for a ≥ 0."""
-    with working(64):  # its lock also guards the cached curves
+    with working(64):  # `working` holds a lock, which keeps other threads off the cached curves
         if isinstance(problem, Massive):
             return _massive_seed(problem)
         if guess is not None:
@@ -333,6 +351,7 @@ def solve(
     root = roots.polish(condition, acb(start.omega), places)
     if abs(complex(root) - start.omega) > TOLERANCE:
         raise TrackingError(f"the root left the curve {problem}")
+    # As margins, A is solved to 10 places more than the root, and the arithmetic has another 10.
     with working(bits(places + 20)):
         separation = condition.follow(midpoint(root), places + 10)
     return root, separation
@@ -341,7 +360,8 @@ def solve(
 def pinned(problem: OtherMode, start: Node, goal: int, is_witness: bool, depth: int | None) -> acb:
     """Solve for the unknown as well as the working precision and a fraction's `depth` allow.
 
-    `start` is a seed, and `goal` the decimal places aimed at.
+    This is for a convergence study. `start` is a seed, and `goal` the decimal places aimed at. The
+    search starts SEED_SHIFT from the seed, so that the seed's last digits cannot survive.
     """
     condition = residual(problem, start, is_witness, depth)
     shifted = acb(start.omega + SEED_SHIFT)
@@ -353,11 +373,12 @@ def pinned(problem: OtherMode, start: Node, goal: int, is_witness: bool, depth: 
 @cached_by_precision
 def prove(problem: OtherMode, guess: complex | None = None) -> acb:
     """Prove the unknown, to about as many binary places as the working precision."""
-    with guessing():
+    with guessing():  # the seed only tells the proof where to look
         start = seed(problem, guess)
         abs_c = abs(problem.spheroidicity(start.omega))
 
     def centre(accuracy_bits: int) -> tuple[acb, acb]:
+        """Solve for the unknown and A, as the centre of the ball in which the proof seeks them."""
         return solve(problem, start, math.ceil(accuracy_bits * math.log10(2)))
 
     return other_spectra.prove(problem, centre, abs_c)

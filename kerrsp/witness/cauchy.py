@@ -1,11 +1,13 @@
 """The test that a user's function may be integrated on the contour, in place of the real axis.
 
-By Cauchy's theorem it may, if it is analytic in the sector between the two, and the weight falls
-faster than it grows. On the real axis the weight of a damped mode grows exponentially, so a
-singularity counts the more, the farther out it is. As in `contours`, t = ξ/(1-ξ) and w = log t.
+By Cauchy's theorem the two integrals agree, if the function is analytic in the sector between the
+two paths, and the weight falls faster than the function grows. On the real axis the weight of a
+damped mode grows exponentially, so a singularity matters more, the farther out it lies. As in
+`contours`, t = ξ/(1-ξ) and w = log t, and "the ray" is the contour's straight part.
 
 The sector is cut into cells between arcs of constant |t|. A "loop" is the integral round a cell,
-which vanishes if the function is analytic inside. A "size" is log10 of a modulus.
+which vanishes if the function is analytic inside. A "size" is log10 of a modulus. A "landmark" is a
+t at which the function may have a narrow feature.
 """
 
 import cmath
@@ -34,7 +36,7 @@ SLACK_DIGITS = 8
 FINEST_PANELS = 32
 #: A loop that needs more digits than this would take minutes.
 MOST_DIGITS = 600
-#: The weight is read this much beyond a landmark, since a feature has a width.
+#: The feature at a landmark t is taken to reach as far as this multiple of t.
 LANDMARK_WIDTH = 1.25
 #: A loop has this many spare bits, and spare nodes in each panel, to keep its own error small.
 SPARE_BITS, SPARE_NODES = 40, 10
@@ -53,8 +55,8 @@ def _digits_fallen_per_unit(weight: Weight) -> float:
 
 
 def _digits_risen(weight: Weight, t: float) -> float:
-    """Compute the digits by which t W has grown along the real axis, from t = 1."""
-    power = -complex(weight.b1).real - 1  # far out, t W goes as t^power e^(B2 t)
+    """Estimate the digits by which W dξ/dw has grown along the real axis from t = 1, or give 0."""
+    power = -complex(weight.b1).real - 1  # far out, W dξ/dw goes as t^power e^(B2 t)
     exponent = max(0.0, complex(weight.b2).real) * t
     return max(0.0, power * math.log10(t) + exponent / math.log(10))
 
@@ -68,6 +70,7 @@ def _check_growth(weight: Weight, function: Function) -> None:
     while t < FARTHEST_GROWTH:
         t *= ARC_STEP
         size = max(_sizes_on_arc(function, t, angle))
+        # The function may gain what the weight has lost by this t, and a power of t besides.
         most_size = previous_size + fall_per_unit * t + MOST_POWER * math.log10(ARC_STEP)
         if size > most_size:
             raise SingularError(
@@ -84,6 +87,7 @@ def _loop(function: Function, corners: list[complex], density: int, points: int)
     """
 
     def integrand(w: acb) -> list[acb]:
+        # The power of t is scaled to 1 at the first corner, to keep the function's size.
         return [function(w.exp()) * (PROBE_POWER * (w - corners[0])).exp()]
 
     total = acb(0)
@@ -101,8 +105,8 @@ def _check_cell(
 ) -> None:
     """Refuse a singularity in the cell 0 ≤ arg t ≤ `angle`, between the first and last of `radii`.
 
-    The loop round the cell ends a panel on the real axis at each of the radii. It must vanish to
-    `digits` of the function's size there, and be below 10^`log_negligible`.
+    Along the real axis, a panel of the loop ends at each of the radii. The loop must lie `digits`
+    below the function's largest value on the cell's two arcs, and also below 10^`log_negligible`.
     """
     inner, outer = radii[0], radii[-1]
     sizes = _sizes_on_arc(function, inner, angle) + _sizes_on_arc(function, outer, angle)
@@ -116,8 +120,9 @@ def _check_cell(
     needed_digits = math.ceil(largest - log_tolerance)
     corners = [complex(math.log(t)) for t in radii]
     corners += [complex(math.log(t), angle) for t in (outer, inner)]
-    # The phase of an analytic function turns about as fast as the logarithm of its modulus changes.
-    smallest = max(min(sizes), largest - 10 * MOST_DIGITS)  # a zero has the size -∞
+    # A wide range of sizes calls for finer panels, since the phase of an analytic function turns
+    # about as fast as the logarithm of its modulus changes.
+    smallest = max(min(sizes), largest - 10 * MOST_DIGITS)  # kept finite: a zero has the size -∞
     most_density = FINEST_PANELS + largest - smallest
     density = 1
     with working(bits(needed_digits) + SPARE_BITS):
@@ -137,8 +142,8 @@ def check_sector(
 ) -> None:
     """Refuse a function of t that the contour cannot integrate to `digits`.
 
-    The cells start at the `radius` of the contour's circle. Up to the survey's last landmark, a
-    singularity is sought however faint it is, if the weight's growth makes it count.
+    The cells start at the `radius` of the contour's circle. Up to the survey's last landmark, even
+    a very faint singularity is sought, since the weight's growth can make it matter.
     """
     angle = weight.ray()
     if angle == 0:  # the contour is the real axis
@@ -157,6 +162,8 @@ def check_sector(
         outer = min(math.e * inner, last_radius)  # a cell is at most 1 long in w
         log_negligible = math.inf
         if inner < last_landmark:
+            # Even when multiplied by the weight's growth, the loop must lie `digits` below the
+            # function's size on the circle.
             log_negligible = (
                 size_on_circle - digits - _digits_risen(weight, min(outer, last_landmark))
             )

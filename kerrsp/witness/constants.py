@@ -12,12 +12,17 @@ SPARE_BITS = 16
 
 def constants(problem: Problem) -> list[acb]:
     """Compute C0 … C4 and B0 … B2, by matching L ξ^n with Leaver's recurrence."""
-    # C2 is a difference of terms of order 1, so a small part of ω cancels its size in bits.
+    # C2 is proportional to ω, but is found as a difference of terms of order 1. So if Re ω or Im ω
+    # is about 2^-k, that difference cancels k bits.
     omega = problem.omega.rough()
     cancelled_bits = [  # about -log2 of each part
         part.denominator.bit_length() - part.numerator.bit_length() for part in (omega.re, omega.im)
     ]
     with working(ctx.prec + max(0, *cancelled_bits) + SPARE_BITS):
+        # L ξ^n = α_(n-1) ξ^(n-1) + β_n ξ^n + γ_(n+1) ξ^(n+1) gives
+        #   α_n = (n + 1)(n + C2 + C3 + C4),
+        #   β_n = -2n² + (2 - C3 - 2 C4) n + C0 + C1,
+        #   γ_n = (n - 1)(n - 2 + C4) - C1.
         series = recurrence_of(problem, separation=acb(0))
         _, alpha_constant = series.alpha
         beta_linear, beta_constant = series.beta
@@ -25,9 +30,9 @@ def constants(problem: Problem) -> list[acb]:
         c4 = gamma_linear + 3
         c3 = 2 - beta_linear - 2 * c4
         c2 = alpha_constant - c3 - c4
-        if problem.is_static:  # exactly, with no rounding left
+        if problem.is_static:  # C2 is exactly 0 at ω = 0, so drop the rounding
             c2 = acb(0)
-        if problem.is_imaginary:  # on the cut, where rounding must not choose the side
+        if problem.is_imaginary:  # C2 is real; rounding must not pick a side of the branch cut
             c2 = acb(c2.real)
         _, _, gamma_1 = series.row(1)
         c1 = -gamma_1

@@ -23,9 +23,10 @@ from .constants import constants
 Functions = Callable[[acb], list[acb]]
 #: A ray with more panels than this is taken never to end.
 MAX_PANELS = 5000
-#: Once the weight has fallen by e to this power, and then some, a function is taken to outgrow it.
+#: If a ray has not ended when e^(B2 t) has fallen by e to this power, plus a margin that `_ray`
+#: adds, then the function is taken to outgrow the weight.
 MOST_FALL = 1000
-#: A panel on the ray is at most this many times as long as the ray's angle from trouble.
+#: A panel on the ray is at most this many times as long in w as the ray's clearance; see `_ray`.
 PANEL_PER_CLEARANCE = 1.3
 #: A panel on the circle spans at most this angle, so that there are four at least.
 LONGEST_ARC = 1.6
@@ -50,7 +51,10 @@ class Weight:
     steepest: float = math.pi
 
     def direction(self) -> float:
-        """Return the argument of t along which e^(B2 t) decays fastest."""
+        """Return the argument of t along which e^(B2 t) decays fastest.
+
+        For B2 > 0 both π and -π would serve, and `above` chooses between them.
+        """
         if self.b2.imag.is_zero() and self.b2.real > 0:
             return -math.pi if self.above else math.pi
         return -float((-self.b2).arg().mid())
@@ -58,7 +62,9 @@ class Weight:
     def ray(self) -> float:
         """Choose the argument of t on the contour's ray, at least 45° away from t = -1."""
         best = self.direction() if self.b2 != 0 else 0.0
-        clear_of_minus_one = math.pi / 4 + abs(best) / 2  # 3π/4 at most
+        # This angle, 3π/4 at most, is halfway between t = -1 at π and the angle |best| - π/2, at
+        # which e^(B2 t) starts to decay.
+        clear_of_minus_one = math.pi / 4 + abs(best) / 2
         angle = min(abs(best), clear_of_minus_one, self.steepest)
         return math.copysign(angle, best)
 
@@ -80,7 +86,10 @@ def _integrand(weight: Weight, functions: Functions) -> quadrature.Integrand:
 
 
 def most_change_per_panel() -> float:
-    """Return how far log W may change across a panel. At more bits a panel has more nodes."""
+    """Return how far log W may change across a panel.
+
+    The limit is a rule of thumb. It rises with the precision, since a panel then has more nodes.
+    """
     return 8 + 0.2 * ctx.prec
 
 
@@ -89,7 +98,7 @@ def _panel_length(weight: Weight, w: complex, longest: float) -> float:
     t = cmath.exp(w)
     b0, b1, b2 = complex(weight.b0), complex(weight.b1), complex(weight.b2)
     log_slope = abs(b0 + 1 - (b0 + b1 + 2) * t / (1 + t) + b2 * t)  # |d log(W dξ/dw) / dw|
-    return min(longest, most_change_per_panel() / (log_slope + 1))
+    return min(longest, most_change_per_panel() / (log_slope + 1))  # the slope may be 0
 
 
 def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
@@ -103,18 +112,22 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
     # The weight goes as t^B0 near t = 0, and as t^(-B1-2) e^(B2 t) far out.
     near_power = abs(complex(weight.b0))
     far_power = abs(complex(weight.b1)) + 2
+    # The ray must outlast the precision and those powers of t. The factor 4 is a margin.
     most_decay = MOST_FALL + 4 * (ctx.prec + (near_power + far_power))
 
     parts: list[list[acb]] = []
     peaks: list[float] = []  # for each function, log10 of its largest panel
     while len(parts) < MAX_PANELS:
+        # The weight changes faster farther out, so its slope is read a little ahead of w.
         end = w + _panel_length(weight, complex(w) + 0.5, PANEL_PER_CLEARANCE * clearance)
         parts.append(quadrature.panel(integrand, w, end, points))
         sizes = [magnitude(part) for part in parts[-1]]
         peaks = list(map(max, peaks or sizes, sizes))
         w = end
         t = cmath.exp(complex(w))
-        decay = -(b2 * t).real  # |e^(B2 t)| = e^-decay, which must outweigh the powers of t
+        decay = -(b2 * t).real  # |e^(B2 t)| = e^-decay
+        # The weight falls for good once the exponential's slope in w, which is `decay` too, is
+        # twice the slope that the powers of t can have.
         is_falling = not b2 or decay > 2 * (far_power + near_power / abs(1 + t))
         adds_nothing = all(  # a bit is 0.3 digits
             size <= peak - 0.3 * ctx.prec for size, peak in zip(sizes, peaks, strict=True)
@@ -130,6 +143,7 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
 
 def _circle(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -> list[acb]:
     """Integrate once round t = 0, starting from w = log t."""
+    # The panels are equal. Their length suits the point of the circle that is nearest to t = -1.
     nearest_minus_one = complex(complex(w).real, math.pi)
     count = math.ceil(2 * math.pi / _panel_length(weight, nearest_minus_one, LONGEST_ARC))
     turn = acb(0, 2 * arb.pi() / count)
@@ -148,17 +162,20 @@ def keyhole(weight: Weight, functions: Functions, points: int, radius: float = 0
 
     There is one integral for each f of `functions`. The circle's radius in t is `radius` at most.
     """
-    # A smaller circle keeps the weight's range on it, and so the cancellation, moderate.
+    # Apart from t^B0, log W varies round the circle by about radius × spread, and a wide variation
+    # cancels digits. So shrink the circle: at a radius of 1/4, until that product is |B0| + 10.
     spread = abs(complex(weight.b0 + weight.b1)) + abs(complex(weight.b2))
     radius /= max(1.0, spread / (4 * abs(complex(weight.b0)) + 40))
     integrand = _integrand(weight, functions)
     w = _start(weight, radius)
 
     def integrand_in_t(t: acb) -> list[acb]:
+        """Evaluate each f W dξ/dt, for the straight segment that starts at t = 0."""
         return [value / t for value in integrand(t.log())]
 
     if weight.integer is None:
-        jump = (2 * weight.b0).exp_pi_i() - 1  # of t^B0 across its cut
+        # A turn multiplies t^B0 by 1 + jump, so the circle gives jump × the integral from t = 0.
+        jump = (2 * weight.b0).exp_pi_i() - 1
         near_origin = [loop / jump.mid() for loop in _circle(weight, integrand, w, points)]
     elif weight.integer < 0:  # t^B0 has a pole and no cut, so the circle gives the residue
         return [loop / acb(0, 2 * arb.pi()) for loop in _circle(weight, integrand, w, points)]
@@ -207,6 +224,7 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
         raise SingularError("the integral for U needs z ≠ 0")
     integer_a = a.integer()
     integer_b0 = None if integer_a is None else integer_a - 1
+    # The integrand is itself a weight, so the function that multiplies it is 1.
     weight = Weight(b0=a.ball() - 1, b1=-b.ball(), b2=-z.ball(), integer=integer_b0, above=True)
     (integral,) = keyhole(weight, lambda xi: [acb(1)], points)
     if integer_a is not None and integer_a <= 0:  # divide by Γ's residue, (-1)^a / (-a)!
@@ -217,15 +235,16 @@ def tricomi(a: Exact, b: Exact, z: Exact, points: int) -> acb:
 def analytic_radius(function: Callable[[acb], acb], goal: int) -> float:
     """Find a radius for the keyhole's circle, within which a function of ξ has no singularity.
 
-    The test is that its integral round t = 0 vanishes, to about `goal` digits.
+    The test is that the function's integral round t = 0 vanishes, to about `goal` digits.
     """
     probe = Weight(b0=acb(0), b1=acb(-2), b2=acb(-1))  # e^-t, which has no singularity of its own
     integrand = _integrand(probe, lambda xi: [function(xi)])
     for radius in TRIAL_RADII:
         w = acb(math.log(radius))
-        on_circle = [integrand(w + acb(0, angle))[0] for angle in range(6)]
+        on_circle = [integrand(w + acb(0, angle))[0] for angle in range(6)]  # a radian apart
         log_scale = max(map(magnitude, on_circle))
-        # The loop is a little wider: a singularity just outside would slow the quadrature.
+        # The test's circle is e^0.5 times as wide as the keyhole's, since a singularity just
+        # outside the keyhole's circle would slow the quadrature on it.
         (loop,) = _circle(probe, integrand, w + 0.5, points=2 * goal + 10)
         if magnitude(loop) <= log_scale + SLACK_DIGITS - goal:
             return radius

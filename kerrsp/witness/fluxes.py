@@ -5,6 +5,7 @@ Nothing is expanded by hand. Except at low ω, the horizon's flux comes from ene
 ρ is 1/(r - ia cos θ), and λ is Mino time. u_n and u_m̄ are tetrad components of the four-velocity.
 The orbit separates into two "motions", in r and in θ. Each is sampled over half a period, which is
 "the way out"; "the way back" is its mirror image. A "jet" is a function's short Taylor series.
+Where a `Term` is unpacked as (p, q, f, g), it stands for ρ^p ρ̄^q f(r) g(θ).
 """
 
 from collections.abc import Callable, Sequence
@@ -63,7 +64,7 @@ class _Operators:
         self.radial_potential = _times(minus_ik, self.over_delta)
         self.ia_sin = [theta.sin() * (I * a) for theta in thetas]
         self.angular_potential: dict[int, Jets] = {}
-        for s in (1, 2):
+        for s in (1, 2):  # the source has the angular operator with only these two indices
             self.angular_potential[s] = [
                 theta.sin() * (a * omega) + (theta.cos() * s - m) / theta.sin() for theta in thetas
             ]
@@ -92,7 +93,10 @@ class _Operators:
         return image
 
     def angular(self, terms: list[Term], s: int) -> list[Term]:
-        """Apply d/dθ + aω sin θ + (s cos θ - m)/sin θ to a sum, with dρ/dθ = -ia sin θ ρ²."""
+        """Apply d/dθ + aω sin θ + (s cos θ - m)/sin θ to a sum of terms.
+
+        The product rule takes dρ/dθ = -ia sin θ ρ², and dρ̄/dθ = +ia sin θ ρ̄².
+        """
         image = []
         for p, q, f, g in terms:
             ia_sin_g = _times(g, self.ia_sin)
@@ -106,7 +110,8 @@ class _Operators:
     def parts(self, solution: Jets, harmonic: Jets) -> list[list[Term]]:
         """Build the factors of u_n², u_n u_m̄ and u_m̄², with the powers of ρ in u_n and u_m̄.
 
-        `solution` and `harmonic` are the jets of R and of S.
+        `solution` and `harmonic` are the jets of R and of S. Each factor is a nest of two operators
+        between powers of ρ, ρ̄ and Δ, as in Teukolsky's source, and is built from the inside out.
         """
         field = [Term(power=3, conjugate=0, radial=solution, polar=harmonic)]  # ρ³ R S
         after_angular = self.angular(field, s=2)
@@ -128,6 +133,7 @@ class _Operators:
         mm = self.radial(mm)
         mm = self.times(mm, rho=-2, rho_bar=1)
 
+        # Each u_n brings the factor ρ ρ̄ = 1/Σ, and each u_m̄ brings ρ.
         return [
             self.times(nn, rho=2, rho_bar=2),
             self.times(nm + mn, rho=2, rho_bar=1),
@@ -145,8 +151,8 @@ def _phases(samples: list[OrbitPoint], omega: arb, m: float, turns: float) -> li
     constant = (mean(rates) - turns) / mean([sample.mino for sample in samples])
     rates = [rate - constant * sample.mino for rate, sample in zip(rates, samples, strict=True)]
 
-    # Dividing each Fourier coefficient by its harmonic gives i times the integral. The later half
-    # of a DFT holds the negative harmonics.
+    # Dividing the coefficient of exp(ik × angle) by k gives i times the integral of that term. The
+    # later half of a DFT holds the negative k.
     both_ways = rates + rates[::-1]
     spectrum = acb.dft([acb(rate) for rate in both_ways])
     for k in range(2 * count):
@@ -160,6 +166,7 @@ def _phases(samples: list[OrbitPoint], omega: arb, m: float, turns: float) -> li
 
     phases = []
     for k in range(count):
+        # The rates' mean is `turns`, so its integral is `turns` times the angle of sample k.
         secular = I * turns * arb.pi() * (2 * k + 1) / (2 * count)
         phases.append((periodic[k] + secular).exp().mid())
     return phases
@@ -188,7 +195,8 @@ def _motion(
     """Sample half a period of a motion, and weight each sample with its phase and its share of λ.
 
     `sample_at` takes an angle from 0 to π. The phase makes `turns` turns in a period. The samples
-    resolve it, and outnumber |turns| + `spare_harmonics`. A motion that `is_still` has one sample.
+    resolve that phase, and outnumber |turns| + `spare_harmonics`. A motion that `is_still`, as r is
+    on a circle and θ on the equator, has one sample.
     """
     if is_still:
         return _Motion([sample_at(arb.pi() / 2)], [acb(1)])
@@ -212,8 +220,10 @@ def _motion(
 def _polar_motion(path: SampledOrbit, omega: arb, l: float, m: float, k: int) -> _Motion:
     """Sample and weight the motion in θ for the harmonic k, finely enough for S of degree l."""
     orbit = path.orbit
-    spare_harmonics = int(l + ctx.prec / 10)
-    turns = k + m * orbit.sense  # the great circle's azimuth, put back below, leaves k of them
+    spare_harmonics = int(l + ctx.prec / 10)  # those of S, and a margin that rises with the bits
+    # The samples' φ leaves out the azimuth of a great circle. Putting that back, below, takes
+    # m × sense turns off the phase, which leaves k.
+    turns = k + m * orbit.sense
     polar = _motion(path.polar, orbit.is_equatorial, omega, m, turns, spare_harmonics)
     if not orbit.is_equatorial:  # restore the part of φ that the samples leave out
         count = len(polar.samples)
@@ -258,7 +268,8 @@ def _radial_jets(eq: Teukolsky, solved: Teukolsky, radii: Sequence[arb], at_hori
 def _harmonic_jets(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) -> Jets:
     """Expand S about each θ. `vector` holds its coefficients in spherical harmonics."""
     jets = []
-    with working(ctx.prec + 2 * len(vector)):  # powers of u = cos θ cancel under two bits a degree
+    # Writing S in powers of u = cos θ cancels up to 2 bits for each degree.
+    with working(ctx.prec + 2 * len(vector)):
         polynomial = spherical.polynomial(problem, vector)
         slope = polynomial.derivative()
         curvature = slope.derivative()
@@ -267,6 +278,7 @@ def _harmonic_jets(problem: Spheroid, vector: list[acb], angles: Sequence[arb]) 
             u = acb(angle.cos())
             cosine = _jet(angle, 1).cos()
             du = _jet(0, cosine[1], cosine[2])  # cos θ - u, as a series in θ - angle
+            # S is the polynomial's Taylor series in du, times north^α south^β.
             value = (du * (curvature(u) / 2) + slope(u)) * du + polynomial(u)
             half_angle = _jet(angle / 2, 0.5)
             north = half_angle.sin() * arb(2).sqrt()  # √(1 - u)
@@ -293,6 +305,7 @@ def _scalar_source(a: arb, radial: _Motion, polar: _Motion, solution: Jets, harm
 
     `solution` and `harmonic` are the jets of R and of S, at the samples of each motion.
     """
+    # The way back has the conjugate weight, so the mean of both ways takes the real part.
     of_r = [jet[0] * weight.real for jet, weight in zip(solution, radial.weights, strict=True)]
     of_theta = [jet[0] * weight.real for jet, weight in zip(harmonic, polar.weights, strict=True)]
     angles = polar.places
@@ -317,7 +330,7 @@ def _gravitational_source(
     """
     a = eq.a
     radii, angles = radial.places, polar.places
-    # Up to factors, u_n and u_m̄ are these plus the velocities in r and in θ.
+    # u_n = -(n_base + dr/dλ) ρ ρ̄ / 2, and u_m̄ = (m_base + dθ/dλ) ρ / √2.
     n_bases = [acb(path.energy * (r * r + a * a) - a * path.momentum) for r in radii]
     m_bases = [
         I * (a * path.energy * theta.sin() - path.momentum / theta.sin()) for theta in angles
@@ -343,6 +356,8 @@ def _gravitational_source(
             row = acb_mat(1, len(radii), of_r)
             column = acb_mat(len(angles), 1, of_theta)
             double_sum = (row * rho_powers(p, q) * column)[0, 0]
+            # The -1/2 of each u_n and the 1/√2 of each u_m̄ combine with Teukolsky's coefficients
+            # of the three parts, 1/2, 1/√8 and 1/4, to give ±1/8.
             total += double_sum * (-1) ** m_power / 8
     return total
 
@@ -369,6 +384,8 @@ def amplitude(
     solution = _radial_jets(eq, solved, radial.places, at_horizon)
     harmonic = _harmonic_jets(problem, vector, polar.places)
     gamma = path.radial_means.time + path.polar_means.time  # the mean of dt/dλ
+    # Z is the mean source over the Wronskian, by Green's function. Dividing by Γ turns a mean over
+    # λ into one over t. The normalisation is that of "The source" in docs/orbits.md.
     scale = -4 * arb.pi() / (gamma * waves.wronskian(solved))
     if eq.s == 0:
         return scale * _scalar_source(eq.a, radial, polar, solution, harmonic)
@@ -377,14 +394,18 @@ def amplitude(
 
 def energy(eq: Teukolsky, amplitude: acb, at_horizon: bool) -> arb:
     """Compute a mode's flux of energy, to infinity or into the horizon, from its amplitude Z."""
+    # This is |Z|² / (4πω²) for s = -2, and ω² |Z|² / 4π for s = 0.
     flux = abs(amplitude * eq.omega ** int(1 + eq.s)) ** 2 / (4 * arb.pi())
-    if at_horizon:
+    if at_horizon:  # Z multiplies R_in there, so count the energy that R_in carries into the hole
         return flux * waves.absorbed_energy(eq).real
     return flux
 
 
 def carter_per_energy(path: SampledOrbit, omega: arb, m: int, k: int) -> arb:
-    """Compute the flux of Q over the flux of E, from the means of cot² θ and cos² θ."""
+    """Compute the flux of Carter's Q over the flux of E, for the mode of polar harmonic k.
+
+    The formula is that of Sago et al., arXiv:gr-qc/0511151. Its means are over Mino time.
+    """
     upsilon, time, azimuth = path.polar_means  # Υ_θ, and the polar shares of dt/dλ and dφ/dλ
     cotangents = azimuth - path.momentum  # Lz ⟨cot² θ⟩
     cosines = time - path.a * (path.momentum - path.a * path.energy)  # a² E ⟨cos² θ⟩

@@ -1,7 +1,8 @@
 """A bound geodesic by Newton's method and Fourier series, straight from Carter's equations.
 
 λ is Mino time, and x the cosine of the inclination. In λ the orbit separates into two "motions", in
-r and in θ. Each has an angle, ψ or χ, that runs from 0 to π in half a period.
+r and in θ. Each has an angle, ψ or χ, that runs from 0 to π in half a period. ℓ, spelt `ell`, is
+Lz/x, which stays finite on a polar orbit. `momentum` is Lz.
 """
 
 import math
@@ -49,7 +50,8 @@ def has_ended(values: Sequence[acb | arb]) -> bool:
     count = len(values)
     spectrum = acb.dft([acb(value) for value in values])
     sizes = [abs(coefficient).mid() for coefficient in spectrum]
-    highest = sizes[7 * count // 16 : 9 * count // 16 + 1]  # a DFT has them in its middle
+    # A DFT has the highest harmonics in its middle, so take the middle eighth of the terms.
+    highest = sizes[7 * count // 16 : 9 * count // 16 + 1]
     return max(highest) <= max(sizes) * arb(2) ** (NOISE_BITS - ctx.prec)
 
 
@@ -130,7 +132,8 @@ class SampledOrbit:
             energy_step, ell_step = jacobian.solve(remainder(energy, ell), nonstop=True).entries()
             energy = (energy - energy_step).mid()
             ell = (ell - ell_step).mid()
-            # The error is about the square of the last step.
+            # The error left is about the square of the last step. So a step that is small to two
+            # thirds of the bits leaves an error far below the rounding.
             step_size = (abs(energy_step) + abs(ell_step / ell)).mid()
             if step_size < arb(2) ** -(ctx.prec * 2 // 3):
                 return energy, ell
@@ -141,7 +144,9 @@ class SampledOrbit:
         a = self.a
         half_range = (self.outer - self.inner) / 2
         r = (self.outer + self.inner) / 2 - half_range * psi.cos()
-        speed = arb(1)  # dψ/dλ. On a circle it cancels from every mean
+        # `speed` is dψ/dλ, since (dr/dλ)² = (half_range sin ψ)² × the deflated potential. On a
+        # circle the speed cancels from every mean, so any value serves.
+        speed = arb(1)
         if not self.orbit.is_circle:
             speed = self._deflated(r).real.mid().sqrt()
         delta = r * r - 2 * r + a * a
@@ -158,7 +163,7 @@ class SampledOrbit:
     def polar(self, chi: arb) -> OrbitPoint:
         """Sample the polar motion at χ, where cos θ = √tilt cos χ.
 
-        The azimuth leaves out the part in `great_circle`.
+        The azimuth leaves out the angle that `great_circle` gives, whose rate in χ is x / sin² θ.
         """
         a = self.a
         cos_theta = self.tilt.sqrt() * chi.cos()
@@ -181,7 +186,10 @@ class SampledOrbit:
         """Compute one motion's frequency in λ, and its shares in the means of dt/dλ and dφ/dλ."""
 
         def is_enough(samples: list[OrbitPoint]) -> bool:
-            """Tell whether the samples resolve the rate of λ, and for r also that of t."""
+            """Tell whether the samples resolve the rate of λ, and for r also the rate of t.
+
+            The radial rate of t has poles at the horizons, so its series can fall more slowly.
+            """
             both_ways = [*samples, *reversed(samples)]
             if not has_ended([sample.mino for sample in both_ways]):
                 return False
@@ -210,7 +218,7 @@ class SampledOrbit:
         radial, polar = self.radial_means, self.polar_means
         if not self.orbit.is_circle:
             upsilon_r = acb(radial.frequency)
-        elif self.orbit.is_marginal:
+        elif self.orbit.is_marginal:  # the innermost stable circle
             upsilon_r = acb(0)
         else:  # the frequency of small oscillations about the circle
             upsilon_r = acb(self._deflated(self.inner).real.mid()).sqrt()
@@ -245,7 +253,7 @@ def separatrix(a: arb, e: arb, x: arb, seed: Sequence[arb]) -> arb:
         return arb_mat(3, 1, [quadratic[k].mid() for k in range(3)])
 
     point = arb_mat(3, 1, seed).mid()
-    h = arb(2) ** -(ctx.prec // 3)  # it balances a central difference's truncation and rounding
+    h = arb(2) ** -(ctx.prec // 3)  # a step that balances truncation against rounding
     moves = [arb_mat(3, 1, axis) * h for axis in ([1, 0, 0], [0, 1, 0], [0, 0, 1])]
     for _ in range(NEWTON_STEPS):
         columns = []
@@ -255,6 +263,7 @@ def separatrix(a: arb, e: arb, x: arb, seed: Sequence[arb]) -> arb:
         jacobian = arb_mat(columns).transpose().mid()
         step = jacobian.solve(remainder(point), nonstop=True).mid()
         point = (point - step).mid()
+        # A step below h² leaves an error of about h⁴, which is below the rounding.
         if all(abs(entry) < h * h for entry in step.entries()):
             p, _, _ = point.entries()
             return p

@@ -54,13 +54,15 @@ class Recurrence(Generic[Float]):
         b = _sqrt((1 - 2 * a) * (1 + 2 * a))
         iw = w * 1j
         q = (w / 2 - a * m) / b
+        # These are Leaver's c0 … c4, and not the paper's C0 … C4. q is a term that they all share.
         c0 = 1 - s - iw - q * 2j
         c1 = -4 + 2 * iw * (2 + b) + q * 4j
         c2 = s + 3 - 3 * iw - q * 2j
         c3 = w * w * (4 + 2 * b - a * a) - 2 * a * m * w - s - 1 + (2 + b) * iw - separation
         c3 += (4 * w + 2j) * q
         c4 = s + 1 - 2 * w * w - (2 * s + 3) * iw - (4 * w + 2j) * q
-        # Each pair (u, v) stands for u n + v, after n² in α_n and γ_n, or -2n² in β_n.
+        # Each pair (u, v) holds the lower terms of a quadratic in n: α_n and γ_n have the form
+        # n² + u n + v, and β_n has the form -2n² + u n + v.
         self.alpha: tuple[Float, Float] = mid(c0 + 1), mid(c0)
         self.beta: tuple[Float, Float] = mid(c1 + 2), mid(c3)
         self.gamma: tuple[Float, Float] = mid(c2 - 3), mid(c4 - c2 + 2)
@@ -68,7 +70,7 @@ class Recurrence(Generic[Float]):
         # the principal root, or the one continued from Re ω > 0 across its cut.
         self.rate: Float = mid(_sqrt(b * w) * (1 - 1j))
         if not continued and mid(omega).real < 0 and mid(omega).imag < 0:
-            self.rate = -self.rate
+            self.rate = -self.rate  # go back to the principal root
 
     def row(self, n: int) -> tuple[Float, Float, Float]:
         """Return the coefficients α_n, β_n and γ_n."""
@@ -91,9 +93,10 @@ class Recurrence(Generic[Float]):
         a1, a0 = self.alpha
         b1, b0 = self.beta
         _, g0 = self.gamma
-        u = [zero] * (order + 2)  # the series of r_n
-        shifted = [zero] * (order + 2)  # of r_(n+1), from the u_k known so far
-        product: dict[int, Float] = {0: zero + 1}  # of r_(n+1) r_n
+        # Entry k of each of these three series is the coefficient of n^(-k/2).
+        u = [zero] * (order + 2)  # r_n
+        shifted = [zero] * (order + 2)  # r_(n+1), from the u_k known so far
+        product: dict[int, Float] = {0: zero + 1}  # r_(n+1) r_n
         for k in range(order + 1):
             j = k + 1
             if k == 0:
@@ -108,7 +111,7 @@ class Recurrence(Generic[Float]):
                 if j >= 4:  # the constant terms of α_n, β_n and γ_n enter at n^-2
                     known += a0 * product[j - 4] + b0 * u[j - 4] + (g0 if j == 4 else 0)
                 u[k] = mid(known / (2 * self.rate))
-            # Add the binomial series of u_k (n + 1)^(-k/2).
+            # Add u_k (n + 1)^(-k/2) to r_(n+1), expanded in 1/n by the binomial series.
             term = u[k]
             for i in range(k, order + 2, 2):
                 shifted[i] += term
@@ -123,19 +126,20 @@ class Recurrence(Generic[Float]):
         """
         if fixed_depth:
             return fixed_depth, []
-        order = min(int(10 + 0.9 * digits), MOST_ORDER)
+        order = min(int(10 + 0.9 * digits), MOST_ORDER)  # a rule of thumb; the depth adapts to it
         tail = self.tail(order)
         last_sizes = {k: magnitude(tail[k]) for k in range(order - 2, order + 1)}
 
         def depth_for(places: float) -> float:
             """Find the n at which the tail's last terms u_k n^(-k/2) fall to 10^-places."""
             log_depth = max(2 * (size + places) / k for k, size in last_sizes.items())
-            return 10 ** min(9, log_depth)  # far past MAX_DEPTH, and short of overflow
+            return 10 ** min(9, log_depth)  # 10⁹ is far past MAX_DEPTH, and avoids an overflow
 
         depth = depth_for(digits)
         onset = depth_for(places=0)  # the asymptotic regime starts where those terms fall to 1
         # Beyond the onset the recurrence damps the tail's error, by `damping` digits for each unit
-        # of √n. So shorten the fraction, a tenth at a time, while that makes up for a worse tail.
+        # of √n. So shorten the fraction, a tenth at a time, while the damping makes up for a worse
+        # tail. As a margin, only the damping beyond n = 4 × onset is counted.
         damping = 2 * complex(self.rate).real / math.log(10)
         while depth > 4 * onset + 50:
             trial = 0.9 * depth
@@ -174,6 +178,7 @@ class Recurrence(Generic[Float]):
         alpha, beta, gamma = zip(*first_rows, strict=True)
         diagonal = list(beta)
         diagonal[-1] += alpha[-1] * ratio
+        # Row 0 has no row before it, so its product is 0.
         products = [0 * ratio] + [alpha[n - 1] * gamma[n] for n in range(1, rows)]
         return diagonal, products
 

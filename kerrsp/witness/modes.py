@@ -8,7 +8,10 @@ from . import leaver, spherical
 
 
 class LeaverCondition(Condition):
-    """The condition for a mode from Leaver's fraction. A fixed `size` cuts it, with no tail."""
+    """The condition for a mode from Leaver's fraction.
+
+    If `size` is given, the fraction ends at that depth, with no Nollert tail.
+    """
 
     truncation = "depth"
 
@@ -23,7 +26,9 @@ class LeaverCondition(Condition):
         spin = acb(rational(self.a))
         series = leaver.Recurrence(mode.s, mode.m, spin, omega, self.separation, self.continued)
         depth, tail = series.plan(goal, fixed_depth=self.size)
-        if self.row is None:  # the row of the inversion is yet to be chosen, from among these
+        if self.row is None:
+            # The row of the inversion is yet to be chosen. Overtone n peaks near row n, so offer
+            # the rows up to there, with a wide margin.
             return series.band(4 * mode.n + 40, depth, tail)
         return series.band(self.row + 1, depth, tail)
 

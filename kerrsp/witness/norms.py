@@ -2,7 +2,8 @@
 
 With R = c t^((B0-s)/2) (1+t)^(…) e^(B2 t/2) f and t = (r - r+)/(r+ - r-), Δ^s R² dr is a constant
 times the paper's f² W dξ. That f is the mode's "profile". `points` is the number of quadrature
-nodes in each panel of the contour.
+nodes in each panel of the contour. A "patch" is a disc in t with a Taylor series for f, and δ is
+√(1 - a²).
 """
 
 import math
@@ -29,14 +30,16 @@ Potential = Callable[[acb], acb]
 def profile_bits(precision: int) -> int:
     """Choose the bits for ω and f, for an integral to `precision` bits.
 
-    They need more, since their errors grow on the contour as fast as W decays.
+    They need half as many again, and a margin, since along the contour their errors grow as fast as
+    W decays.
     """
     return precision * 3 // 2 + 40
 
 
 def profile_digits(precision: int) -> int:
     """Convert `profile_bits` to the digits of a mode, rounded up so that nearby runs share it."""
-    return DIGIT_STEP * math.ceil(0.3 * profile_bits(precision) / DIGIT_STEP)
+    digits = 0.3 * profile_bits(precision)  # a bit is 0.3 digits
+    return DIGIT_STEP * math.ceil(digits / DIGIT_STEP)
 
 
 class _Patch(NamedTuple):
@@ -63,19 +66,24 @@ class PatchedSolution:
             p1 = one_plus_t * (one_plus_t * (one_plus_t * c2 + c3) + c4 + 2 * t)
             p2 = t * one_plus_t * one_plus_t
             self._equation = p0, p1, p2
+            # The next singular point, t = -1, is 1 away. Apart from t^B0, log W changes at a rate
+            # of about |B2|, which may be 0.
             reach = min(PATCH_REACH, self._most_change() / (abs(complex(b2)) + 1))
             terms = local_terms(self._equation, order=1, rho=acb(0), start=[acb(1)], x=acb(reach))
         self._patches = [_Patch(0j, reach, acb_poly(terms))]
 
     def _most_change(self) -> float:
-        """Return how far log W may change across a patch, whose series cancels about as much."""
+        """Return how far log W may change across a patch.
+
+        The patch's series cancels by about e to that power, which costs an eighth of the bits.
+        """
         return self._bits / 12
 
     def _add(self, centre: complex, state: State) -> None:
         """Add a patch about `centre`, given the `state` (f, df/dt) there."""
-        # This is about |d log W / dt|. The equation is singular at t = 0 and t = -1.
+        # `log_slope` is about |d log W / dt|.
         log_slope = abs(complex(self._b0) / (centre * (1 + centre)) + complex(self._b2))
-        to_singular_point = min(abs(centre), abs(1 + centre))
+        to_singular_point = min(abs(centre), abs(1 + centre))  # they are t = 0 and t = -1
         reach = min(PATCH_REACH * to_singular_point, self._most_change() / log_slope)
         equation = centred_at(self._equation, centre)
         terms = local_terms(equation, order=0, rho=acb(0), start=list(state), x=acb(reach))
@@ -153,6 +161,8 @@ def integral(problem: Problem, separation: acb, potential: Potential, points: in
     a = problem.spin()
     delta: arb = (1 - a * a).sqrt()
     k = problem.omega.ball() - problem.m * a / (2 + 2 * delta)  # ω - m Ω_H
+    # At the horizon R_in → Δ^-s exp(-ik r*), and r* → 1 + δ + 2 log δ + (r+/δ) log t. The constant
+    # part of r* gives R_in² this factor.
     horizon_phase = (-2j * k * (1 + delta + 2 * delta.log())).exp()
     # Δ^s R_in² dr is `scale` times f² W dξ without its e^B2.
     scale = (2 * delta) ** (1 - 2 * problem.s) * horizon_phase

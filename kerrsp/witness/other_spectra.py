@@ -19,13 +19,14 @@ class Dolan(Recurrence[Float]):
     """The recurrence of Dolan, arXiv:0705.2880, which is Leaver's with other coefficients."""
 
     def __init__(self, field: Massive, x: Float, separation: Float) -> None:
-        """Build the coefficients at a value x of the field's unknown."""
+        """Build the coefficients at a value x of the unknown, which `Massive` defines."""
         self.mid = mid = rounder(x)
         a = like(x, field.a)
         m = field.m
         omega = field.omega(x)
         q = field.exponent(x)
         b = like(x, 1 - field.a**2) ** 0.5
+        # c0 … c4 are Dolan's constants. `w`, `horizon` and `ratio` only shorten their formulas.
         w = omega - 1j * q
         horizon = (omega - a * m / 2) * 2j / b
         ratio = w * w / q
@@ -38,7 +39,8 @@ class Dolan(Recurrence[Float]):
         self.alpha = mid(c0 + 1), mid(c0)
         self.beta = mid(c1 + 2), mid(c3)
         self.gamma = mid(c2 - 3), mid(c4)
-        # The rate is a square root of -4bq. Each form has its cut away from its own kind of mode.
+        # As in `Recurrence`, a_n / a_(n-1) ≈ 1 - rate / √n. The rate is a square root of -4bq,
+        # written for each kind of mode so that the root's branch cut lies away from those modes.
         if field.is_bound:
             self.rate = mid(2 * (-b * q) ** 0.5)
         else:
@@ -46,13 +48,11 @@ class Dolan(Recurrence[Float]):
 
 
 def rows_needed(field: Massive, x: complex) -> int:
-    """Count the fraction's rows among which the series peaks, at the field's unknown x.
-
-    For a bound state they span its cloud.
-    """
-    rows = 4 * field.n + 40
+    """Count the fraction's rows among which the series peaks, at the field's unknown x."""
+    rows = 4 * field.n + 40  # overtone n peaks near row n, and the rest is a margin
     if field.is_bound:
         cloud_radius = abs(x / field.exponent(x))  # r^x exp(qr) peaks at r = |x/q|
+        # Row k of the series matters at r ≈ 2k √(1 - a²), so these rows reach four such radii.
         rows += int(2 * cloud_radius / math.sqrt(1 - field.a**2))
     return rows
 
@@ -83,8 +83,8 @@ class DolanFraction:
 def cubic_determinant(mode: Transmission, omega: acb, separation: acb, goal: int) -> acb:
     """Compute the determinant that is 0 if exp(i ∫ K/Δ dr) × a cubic is a radial solution.
 
-    For s = -2 the cubic obeys Δ P'' + (2iK - Δ') P' = (6iωr + λ) P. Nothing is truncated, so `goal`
-    is unused.
+    For s = -2 the cubic obeys Δ P'' + (2iK - Δ') P' = (6iωr + λ) P, whose terms in r⁴ cancel.
+    Nothing is truncated, so `goal` is unused.
     """
     a = rational(mode.a)
     m = mode.m

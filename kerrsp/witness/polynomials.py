@@ -38,13 +38,15 @@ def _ordered(values: Sequence[acb], turn: complex, may_tie: bool) -> list[int]:
             return -1 if lead < 0 else 1
         if not may_tie:
             raise Unresolved("two values are too close for this route to order")
-        return -1 if gap.real + gap.imag < 0 else 1  # the tied part adds only noise
+        # The tied part of the gap is only noise, so the sum has the sign of the other part.
+        return -1 if gap.real + gap.imag < 0 else 1
 
     return sorted(range(len(values)), key=cmp_to_key(compare))
 
 
 def sqrt_of_norm(square: acb) -> acb:
     """Take the principal root of a `square` ⟨f|f⟩, and refuse if rounding would choose its sign."""
+    # `_noise` of 0 is the relative error that is allowed for.
     if square.real < 0 and abs(square.imag) < abs(square) * _noise(acb(0)):
         raise Unresolved("a norm is too close to the negative real axis for this route")
     return square.sqrt()
@@ -79,9 +81,12 @@ def matrix(problem: Problem, p: int) -> list[list[acb]]:
 
 @cached_by_precision
 def multiplex(problem: Problem, p: int) -> list[tuple[acb, acb_poly]]:
-    """Find each λ_pk with its Heun polynomial, scaled to a_0 = 1, in the order of Eq. 84."""
+    """Find the p + 1 eigenvalues λ_pk of order p, each with its y_pk, in the order of Eq. 84.
+
+    Each polynomial is scaled so that its constant term is 1.
+    """
     values, vectors = acb_mat(matrix(problem, p)).eig(right=True, algorithm="approx")
-    may_tie = problem.is_real or problem.is_static
+    may_tie = problem.is_real or problem.is_static  # only then is a tie in Im λ taken to be exact
     eigenpairs = []
     for k in _ordered(values, turn=-1j, may_tie=may_tie):  # by Im λ
         coefficients = [(vectors[q, k] / vectors[0, k]).mid() for q in range(p + 1)]
@@ -101,7 +106,7 @@ def normalised(problem: Problem, p: int, moments: Sequence[acb]) -> list[acb_pol
 def gram(problem: Problem, p: int, moments: Sequence[acb], power: int) -> list[list[acb]]:
     """Compute the matrix ⟨y_pj|ξ^power|y_pk⟩ of the normalised Heun polynomials."""
     ys = normalised(problem, p, moments)
-    raised_moments = moments[power:]  # they carry the factor ξ^power
+    raised_moments = moments[power:]  # entry k is ⟨ξ^power ξ^k⟩
     rows = []
     for left in ys:
         rows.append([pair(left, right, raised_moments) for right in ys])
@@ -119,6 +124,7 @@ def roots(problem: Problem, p: int, k: int) -> list[acb]:
             companion[i, i - 1] = 1
         companion[i, p - 1] = (-y[i] / y[p]).mid()
     zeros = companion.eig(algorithm="approx")
+    # Sort by the real part. A real polynomial has conjugate roots, which tie.
     return [zeros[j] for j in _ordered(zeros, turn=1, may_tie=problem.is_real)]
 
 
@@ -137,8 +143,8 @@ def orthonormal(size: int, moments: Sequence[acb]) -> list[acb_poly]:
 def sigma(problem: Problem, p: int, moments: Sequence[acb]) -> list[acb]:
     """Compute σ_p0 … σ_p7 as the scalar products that define them.
 
-    They are those of ξ u_p with u_(p-1), u_p and u_(p+1); of v with the first two; and of L u_p
-    with all three. v is D u_p, less the multiple of ξ u_p that removes its highest power.
+    They are the products of ξ u_p with u_(p-1), u_p and u_(p+1); of v with u_(p-1) and u_p; and of
+    L u_p with all three. v is D u_p, less the multiple of ξ u_p that cancels its term in ξ^(p+1).
     """
     c = constants(problem)
     c0, c1, *_ = c

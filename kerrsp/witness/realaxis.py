@@ -6,6 +6,7 @@ the variable is t = ξ/(1-ξ).
 A "size" is log10 of a modulus, and so are the errors, noise and tolerances below. A "kernel" is an
 analytic factor of the integrand, beside the function and the weight. A "piece" is an interval on
 which the function is not 0. It is cut into "panels", each with Chebyshev series of degree `count`.
+A "landmark" is a t at which the function may have a feature too narrow for the survey's grid.
 """
 
 import math
@@ -30,13 +31,13 @@ Series = list[list[acb]]
 
 #: A function is surveyed at distances r - r+ between these.
 NEAREST, FARTHEST = 2.0**-10, 4000.0
-#: It must have ended by this distance, so that the survey sees it stay negligible.
+#: The weighted function must be negligible by this distance, so that the survey sees it stay so.
 LATEST_END = FARTHEST / 4
 #: The survey needs only sizes, so it first tries this many bits.
 SURVEY_BITS = 80
 #: Two landmarks whose ratio is below this may be the two sides of one narrow feature.
 CLOSE_LANDMARKS = 1.1
-#: The survey's points are this far apart in log(r - r+). It then takes about half a second.
+#: The survey's points are this far apart in log(r - r+). A survey then takes about half a second.
 SURVEY_STEP = 1 / 1024
 #: A landmark at t has points on each side, at these shares of 1 + t. Each gap is narrow enough for
 #: a panel's nodes to meet a feature of any width between.
@@ -49,7 +50,8 @@ MARGIN = 12
 UNDERFLOW = -280
 #: A function that cancels, as 1 - tanh does, drops to 0 within this many digits of its rounding.
 LAST_DIGITS = 3
-#: A series is mere noise if its later half falls by fewer digits than this.
+#: A series is mere noise if its later half falls by fewer digits than this. A level of noise is
+#: thus known only to this many digits, which is also the slack in each limit on noise.
 FLAT = 1.5
 #: Rounding is sought at this many points, in differences of this order, with about this relative
 #: step. The step is far above a double's spacing, and its power is far below ROUGH.
@@ -64,7 +66,8 @@ EDGE_BITS = 12
 MOST_PANELS = 600
 #: A Chebyshev series has ended if this many last terms are negligible.
 TAIL = 4
-#: Halving a panel this often must shrink its error, or the function has a pole.
+#: The function has a pole if a panel has shrunk to 2^-this of its t, and its relative error is
+#: still above 10^-(this / 8). At a mere jump or kink, the error shrinks with the panel.
 POLE_DEPTH = 40
 #: The panel at the horizon starts this long in t, and is halved at most HORIZON_DEPTH times.
 HORIZON_PANEL, HORIZON_DEPTH = 1 / 8, 16
@@ -95,7 +98,9 @@ def _around(landmarks: Sequence[float]) -> set[float]:
 def _weighted_sizes(weight: Weight, points: list[float], sizes: list[float]) -> list[float]:
     """Add log10 |W| to a function's size at each t.
 
-    The weight's own growth at the horizon, and its own decay far away, do not count.
+    Here |W| is about ξ^near_power (1 + t)^far_power e^(rate t). A negative `near_power` or `rate`
+    is taken as 0, so that neither a pole of W at the horizon nor its exponential decay can make the
+    function seem negligible farther out.
     """
     near_power = max(0.0, complex(weight.b0).real)
     far_power = -complex(weight.b1).real - 2
@@ -121,11 +126,14 @@ class Survey:
         #: The points that are added to the grid, to resolve the landmarks.
         self._marks = {t for t in _around(landmarks) if t > grid[0]}
         self.points = sorted({*grid, *self._marks})
-        #: By point: log10 of the modulus, and the bits with which it was found.
+        #: For each t so far: log10 |f(t)|, and the precision in bits at which f was evaluated.
         self._found: dict[float, tuple[float, int]] = {}
 
     def _size(self, t: float) -> float:
-        """Measure log10 |f(t)| at few bits. A 0 may be a cancellation, and is retried with all."""
+        """Measure log10 |f(t)| at SURVEY_BITS, and remember it.
+
+        A value of 0 may come from cancellation, so it is tried again at the working precision.
+        """
         size, bits_tried = self._found.get(t, (-math.inf, 0))
         for precision in (SURVEY_BITS, ctx.prec):
             if size == -math.inf and bits_tried < precision:
@@ -151,13 +159,13 @@ class Survey:
 
     @cached_property
     def is_rounded(self) -> bool:
-        """Tell whether any part of the function works in doubles, by its noise where it changes."""
+        """Tell whether the function is computed partly in doubles, by probing it for rounding."""
         sizes = self.sizes
         peak = max(sizes)
         if peak == -math.inf:
             return False
-        # Spread the probes evenly over the total variation of the modulus. Interval k runs from
-        # point k to point k + 1.
+        # Rounding shows only where the function changes, so spread the probes evenly over the total
+        # variation of its modulus. Interval k runs from point k to point k + 1.
         moduli = [10 ** (size - peak) for size in sizes]
         changes = [abs(before - after) for before, after in pairwise(moduli)]
         *variation_so_far, variation = accumulate(changes)
@@ -179,9 +187,10 @@ class Survey:
     def _end(self, weight: Weight, digits: float, stride: int) -> float | None:
         """Find the t beyond which the weighted function is negligible, by every `stride`-th point.
 
-        Return None if that is too far out, or if only its arithmetic makes the function end.
+        Return None if that t is too far out, or if the function ends there only because it
+        underflows or cancels to 0.
         """
-        points = self.points[::-stride][::-1]  # counted from the farthest, so that it is among them
+        points = self.points[::-stride][::-1]  # the stride starts at the farthest point, to keep it
         sizes = [self._size(t) for t in points]
         weighted = _weighted_sizes(weight, points, sizes)
         peak = max(weighted)
@@ -189,17 +198,22 @@ class Survey:
         last = max((k for k, size in enumerate(weighted) if size > negligible), default=0)
         if points[last] * self.unit > LATEST_END:
             return None
-        if sizes[last + 1] == -math.inf:  # it drops to 0, which may be only its arithmetic
+        if sizes[last + 1] == -math.inf:  # the function drops to exactly 0, perhaps by rounding
             underflows = sizes[last] < UNDERFLOW and weighted[last] > negligible + MARGIN
             cancels = sizes[last] < max(sizes) - working_digits() + LAST_DIGITS
-            still_counts = weighted[last] > peak - LAST_DIGITS  # more bits will not make it fall
+            # If the weighted function is still near its peak, more bits will not make it fall.
+            still_counts = weighted[last] > peak - LAST_DIGITS
             if underflows or (cancels and still_counts):
                 return None
         return points[last + 1]
 
     def end(self, weight: Weight, digits: float) -> float | None:
-        """Find the t beyond which the weighted function is negligible, or None if there is none."""
-        if weight.integer is not None and weight.integer < 0:  # only the residue at t = 0 counts
+        """Find the t beyond which the weighted function is negligible to `digits`.
+
+        None means that the function cannot be integrated along the real axis.
+        """
+        # At B0 = -1, -2, … the product is a residue at t = 0, which only the contour gives.
+        if weight.integer is not None and weight.integer < 0:
             return None
         if self._end(weight, digits, stride=GLANCE) is None:
             return None
@@ -227,7 +241,7 @@ class Survey:
         step = math.exp(SURVEY_STEP)
         stops = set(self._marks)
         for t in self.peaks():
-            stops |= {t / step, t * step}
+            stops |= {t / step, t * step}  # one step of the grid to each side of the peak
         return sorted(stops)
 
     def pieces(self, end: float) -> Iterator[list[arb]]:
@@ -274,6 +288,7 @@ def _chebyshev(functions: Kernels, start: arb, stop: arb, count: int) -> Series:
         way_back = values[-2:0:-1]  # without the two ends
         spectrum = acb.dft(values + way_back)
         series = [(term / count).mid() for term in spectrum[: count + 1]]
+        # Each inner term occurs twice in the DFT, as ±k. The first and the last occur only once.
         series[0] /= 2
         series[-1] /= 2
         expansions.append(series)
@@ -301,7 +316,7 @@ def _power_of_ten(exponent: float) -> arb:
 
 def _from_horizon(weight: Weight, series: list[acb], stop: arb) -> acb:
     """Integrate t^B0 times a Chebyshev series on 0 ≤ t ≤ stop, term by term in powers of t."""
-    with working(ctx.prec + 3 * len(series)):  # the powers cancel this much
+    with working(ctx.prec + 3 * len(series)):  # in powers of t, up to 3 bits a degree cancel
         x = acb_poly([-1, 2])  # the Chebyshev variable, as a polynomial in t / stop
         old = now = acb_poly([])
         for coefficient in series[:0:-1]:  # Clenshaw's recurrence, from the last term down to T_1
@@ -316,8 +331,9 @@ def _from_horizon(weight: Weight, series: list[acb], stop: arb) -> acb:
 def _above_noise(weight: Weight, series: list[acb], stop: arb, noise: float) -> acb:
     """Integrate as `_from_horizon` does, after dropping the series' last terms below 10^`noise`.
 
-    The radius is the effect of that noise on T_0, and on the first term that is lost. The latter
-    matters if Re B0 < -1, where each term counts for more than the one before.
+    The result's radius is what that noise would add to the integral, as the coefficient of T_0 and
+    of the first dropped term. The dropped term matters if Re B0 < -1, where each term of the series
+    adds more to the integral than the one before.
     """
     while len(series) > 1 and magnitude(series[-1]) <= noise:
         series.pop()
@@ -344,7 +360,7 @@ def _at_horizon(
     def smooth(t: acb) -> list[acb]:
         """Evaluate each whole integrand, without its t^B0."""
         if t == 0:  # log t has no value there, so take 2^-precision
-            t = acb((1, -ctx.prec))
+            t = acb((1, -ctx.prec))  # a mantissa and an exponent
         value = survey.function(t)
         return [factor * value for factor in factors(t)]
 
@@ -356,7 +372,7 @@ def _at_horizon(
         harmless_noise = max(survey.sizes) + _largest([factors(acb(stop))]) - digits + FLAT
         ends_in_noise = noise <= harmless_noise
         if ends_in_noise or _largest(expansions, -TAIL) <= tolerance:
-            cutoff = tolerance - 1
+            cutoff = tolerance - 1  # terms below 10^cutoff are dropped; one digit is a margin
             if ends_in_noise:
                 cutoff = max(cutoff, noise)
             return [_above_noise(weight, series, stop, cutoff) for series in expansions], stop
@@ -381,7 +397,7 @@ def _mean(series: list[acb]) -> acb:
 def _gain(weight: Weight, kernels: Kernels, *points: arb) -> float:
     """Find log10 of the largest |kernel × weight × t| at some values of t.
 
-    It turns an error in the function into an error in the integral, for each unit of log t.
+    This gain turns an error in the function into an error in the integral, for each unit of log t.
     """
     return max(
         _largest([kernels(t)]) + magnitude(_log_weight(weight, t).exp() * t)
@@ -415,14 +431,16 @@ def _panel(
 def _edge_errors(
     weight: Weight, function: Function, kernels: Kernels, breaks: list[arb], noise_floor: float
 ) -> Iterator[float]:
-    """Yield log10 of what may be lost past each end of a piece, where its zeros may be rounding.
+    """Yield log10 of the part of the integral that may be lost beyond each end of a piece.
 
-    They may be, if the function is below 10^`noise_floor` at that end. `breaks` are the piece's.
+    If the function is below 10^`noise_floor` at an end, then the zeros beyond that end may be small
+    values that were rounded to 0. `breaks` run from the piece's start to its stop.
     """
     for edge in (breaks[0], breaks[-1]):
         if edge != 0:
             size = magnitude(function(acb(edge)))
             if size < noise_floor:
+                # The gain may be larger nearer the horizon, so for a far edge t = 1 is tried too.
                 yield size + _gain(weight, kernels, edge, min(edge, arb(1)))
 
 
@@ -432,11 +450,12 @@ def integrate(
     """Compute ∫ kernel × function × W dξ without e^B2, up to `end`, as `contours.keyhole` would.
 
     Each kernel is analytic. The function need only be smooth in pieces, and analytic at t = 0.
-    Panels are halved until they hold `digits`, and `effort` sets the points of each. Noise below
-    `digits` of the function's largest value is let be, and the radii estimate its effect.
+    Panels are halved until they hold `digits`. Noise that lies `digits` below the function's
+    largest value is accepted, and the radii estimate its effect. `effort` is the caller's goal in
+    digits, which may exceed `digits`, and sets the degree of each panel's series.
     """
     function = survey.function
-    count = 2 * round(effort / 2) + 24  # the degree of each series, which is even
+    count = 2 * round(effort / 2) + 24  # an even degree: one for each digit, and a margin
     noise_floor = max(survey.sizes) - digits + FLAT  # the function may have noise of this size
     near_horizon = [acb(0) for _ in kernels(acb(1))]
     pending: list[_Panel] = []
@@ -460,7 +479,7 @@ def integrate(
         pending.sort(key=lambda panel: panel.error)
         start, stop, expansions, error = pending.pop()
         relative_error = error - log_scale
-        is_accurate = not relative_error > -digits  # it is NaN if every integrand is 0
+        is_accurate = not relative_error > -digits  # also true of NaN, when every integrand is 0
         is_tiny = stop - start < stop / 2**POLE_DEPTH
         is_pole = is_tiny and relative_error > -POLE_DEPTH / 8
         # A panel is also accepted if its series has fallen to the function's own noise.

@@ -5,7 +5,8 @@ on the paper's slices, a quadratic in ω. In the minimal gauge the pencil is z^�
 κ = 1 - 4iω and z = r/(r - r-). On the paper's slices z = 1.
 
 The data are the field f and its rate g at τ = 0, along the spherical harmonic Y_j. S is a mode's
-spheroidal harmonic, and u = cos θ.
+spheroidal harmonic, and u = cos θ. δ is √(1 - a²), and L is the paper's radial operator. "How it is
+computed" in docs/ringdown.md has the formula for an amplitude, with Q in place of P.
 """
 
 import math
@@ -58,6 +59,7 @@ class Pencil:
             self.variable = XI
         #: dz/dξ, which is constant.
         self.dz = self.z[1]
+        # The pencil is a quadratic in ω, so three frequencies determine it.
         samples = [self._at_frequency(slices, omega) for omega in (-1, 0, 1)]
         firsts, zeroths = zip(*samples, strict=True)
         #: Each lists three polynomials in ξ: the coefficients of 1, ω and ω².
@@ -72,6 +74,7 @@ class Pencil:
         kappa = 1 - 4 * I * omega
         drift = acb_poly([c2, c3, c4])(1 - XI)  # the coefficient of ∂ξ in L
         potential = acb_poly([c0, c1])(1 - XI)  # the term of L with no derivative
+        # Expand z^κ L z^-κ by the product rule. z is linear in ξ, so it has no second derivative.
         first = drift * z - SECOND * (2 * kappa * dz)
         zeroth = potential * z * z - drift * z * (kappa * dz)
         zeroth += SECOND * (kappa * (kappa + 1) * dz**2)
@@ -96,6 +99,7 @@ def _times_u(matrix: spherical.Matrix, vector: list[acb]) -> list[acb]:
 def angular_means(problem: Spheroid, seed: AngularSeed, j: float, digits: int) -> list[list[acb]]:
     """Compute ∫ S u^k Y_j du, and then ∫ S u^k S du, each for k = 0, 1 and 2."""
     s, m = problem.s, problem.m
+    # u² couples Y_j to Y_(j+2). An eigenvector has only half the digits of its eigenvalue.
     rows = rows_needed(s, max(problem.l, j + 2), m, problem.reach, 2 * digits)
     _, vector = spherical.eigenpair(problem, seed, 2 * digits, rows)
     matrix = spherical.Matrix(s, m, rows)
@@ -115,15 +119,20 @@ class Projector:
     """
 
     def __init__(self, slices: Slices, problem: Problem, separation: acb, means: list[acb]) -> None:
-        """Prepare a mode that is known to `profile_bits`. `means` holds ∫ S u^k Y_j du."""
+        """Prepare the kernels of a mode, whose ω and A are known to `norms.profile_bits`.
+
+        `means` holds ∫ S u^k Y_j du for k = 0, 1 and 2.
+        """
         self.pencil = Pencil(slices)
         self.profile = PatchedSolution(problem, separation)
         self.omega = problem.omega.ball()
         self._mode_weight = contours.weight_of(problem)
-        # The kernels are multiplied by ξ, which removes the pole of W'/W at the horizon.
+        # The kernels are multiplied by ξ, which removes the pole of W'/W at the horizon. Lowering
+        # B0 by 1 divides the weight by ξ, to make up for that.
         self.weight = replace(self._mode_weight, b0=self._mode_weight.b0 - 1)
 
-        # The pencil's terms in ω ∂ξ, ω and ω², each integrated over the angle.
+        # The pencil's terms in ω ∂ξ, ω and ω², each integrated over the angle. The terms in u come
+        # from the pencil's angular part, a²ω²u² - 2aωsu.
         a = slices.spin()
         z_squared = self.pencil.z**2
         overlap, mean_u, mean_u_squared = means
@@ -136,16 +145,19 @@ class Projector:
     def kernels(self, t: acb) -> tuple[acb, acb]:
         """Evaluate the kernels of the data f and g, at t = ξ/(1-ξ).
 
-        The pencil's term in ∂ξ f is integrated by parts, so that no derivative of f is needed.
+        With P(ω) = P0 + ω P1 + ω² P2, they are the mode's products with (P1 + ω P2) f and i P2 g.
+        The term of P1 in ∂ξ f is integrated by parts, so that no derivative of f is needed.
         """
         one_plus_t = 1 + t  # which is 1 / (1 - ξ)
         xi = (t / one_plus_t).mid()
         value, slope = self.profile.state(t)  # of the mode, in t; dt/dξ = (1 + t)²
         z, dz = self.pencil.z(xi), self.pencil.dz
         kappa = 1 - 4 * I * self.omega
+        # z^-κ takes the data to the paper's slices. The pencil's terms share the further 1/z.
         gauge = z ** (-kappa - 1)
 
         weight = self._mode_weight
+        # W = ξ^B0 (1-ξ)^B1 exp(B2/(1-ξ)). `from_infinity` is ∂ξ log of its last two factors.
         from_infinity = one_plus_t * (weight.b2 * one_plus_t - weight.b1)
         log_slope = weight.b0 + xi * (from_infinity - (kappa + 1) * dz / z)  # ξ ∂ξ log(W × gauge)
         by_parts = self._first(xi) * (log_slope * value + xi * slope * one_plus_t**2)
@@ -163,6 +175,7 @@ def residue(
 ) -> acb:
     """Compute f(1) / ⟨F|P'(ω) F⟩ by quadrature, for the mode F = f(ξ) S(u) on the paper's slices.
 
+    Here f is the mode's radial profile, with f(0) = 1, and not the data.
     `means` holds ∫ S u^k S du for k = 0, 1 and 2. Each panel of the contour has `points` nodes.
     """
     pencil = Pencil(replace(slices, is_minimal=False))
@@ -171,7 +184,8 @@ def residue(
     delta = slices.delta()
     omega = problem.omega.ball()
 
-    # P'(ω) = first ∂ξ + zeroth
+    # Averaged over the angle, P'(ω) = first ∂ξ + zeroth. The terms in u are the derivative of the
+    # pencil's angular part, a²ω²u² - 2aωsu.
     _, mean_u, mean_u_squared = means
     _, first, _ = pencil.first
     _, zeroth_linear, zeroth_quadratic = pencil.zeroth
@@ -184,7 +198,8 @@ def residue(
 
     (norm,) = contours.keyhole(contours.weight_of(problem), integrand, points)
 
-    # At a mode R_in is a multiple of R_up. That multiple gives f(1), up to a known factor.
+    # At a mode R_in is a multiple of R_up. That multiple gives f(1), up to the factor exp(i phase)
+    # / 2δ, which comes from how R_in is normalised at the horizon and R_up at infinity.
     eq = Teukolsky(slices.s, slices.m, a, omega, separation)
     r_in, _ = eq.ingoing(MATCH)
     r_up, _ = eq.outgoing(MATCH)
@@ -200,11 +215,12 @@ def _radial_matrices(slices: Slices, size: int) -> tuple[list[acb], list[Any]]:
     """
     import numpy as np
 
-    # Chebyshev points from 0 to 1, and the barycentric formula for d/dξ on them
+    # Chebyshev points from 0 to 1, and the barycentric formula for d/dξ on them. The identity
+    # matrix only avoids 0 on the diagonal of the divisor; the next line replaces that diagonal.
     xi = np.sin(np.linspace(0, np.pi / 2, size)) ** 2
     weights = (-1.0) ** np.arange(size) * np.r_[0.5, np.ones(size - 2), 0.5]
     derivative = weights / weights[:, None] / (xi[:, None] - xi + np.eye(size))
-    derivative -= np.diag(derivative.sum(axis=1))  # a constant's derivative is 0
+    derivative -= np.diag(derivative.sum(axis=1))  # so that a constant's derivative is 0
     points = [*map(acb, xi)]
     pencil = Pencil(slices)
 
@@ -225,6 +241,7 @@ def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
     import numpy as np
 
     chosen = [position(slices.s, l, slices.m) for l in degrees]
+    # `d` and `e` run two degrees past the last row, so u @ u is exact on the chosen degrees.
     matrix = spherical.Matrix(slices.s, slices.m, chosen[-1] + 1)
     above = np.diag([*map(float, matrix.e[:-1])], k=1)  # the band above the diagonal of u
     u = np.diag([*map(float, matrix.d)]) + above + above.T
@@ -279,7 +296,7 @@ def waveform(
     import numpy as np
 
     degrees = slices.degrees(reach)
-    steps = math.ceil(time)
+    steps = math.ceil(time)  # equal steps, each at most 1 long in τ
     values = []  # of f at each point, and then of g
     with working(COLLOCATION_BITS):
         step = time / (steps or 1)  # at time 0 there are no steps

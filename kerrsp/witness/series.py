@@ -18,7 +18,8 @@ from ..numbers.exact import rational
 from ..problem.radial import Problem
 from .leaver import recurrence_of
 
-#: A series with more terms than this is refused as too slow, and so is a walk of a tenth as many.
+#: A series with more terms than this is refused as too slow. So is a "walk", a chain of Taylor
+#: steps, that has a tenth as many steps, or spans a tenth as many radians of a wave.
 MAX_TERMS = 400_000
 #: Across a Taylor step, log y changes by about this at most. More would cancel many digits.
 MOST_CHANGE = 20
@@ -43,7 +44,8 @@ def local_terms(
 ) -> list[acb]:
     """Compute the terms c_n x^n of y = Σ c_n x^(n+ρ), where p0 y + p1 y' + p2 y'' = 0.
 
-    `order` is the order of the zero of p2 at x = 0, and `start` holds the first c_n.
+    The terms are taken at the given `x`, until they fall below the rounding. `order` is the order
+    of the zero of p2 at the origin, which is 0 at an ordinary point. `start` holds the first c_n.
     """
     p0, p1, p2 = equation
     span = max(p2.degree(), p1.degree() + 1, p0.degree() + 2) - order  # of the recurrence
@@ -68,13 +70,15 @@ def local_terms(
 
     terms = [c * x**n for n, c in enumerate(start)]
     tiny = sum((abs(term) for term in terms), arb(0)) * arb(2) ** -ctx.prec
-    fewest_terms = 8.0
-    if order > 0:  # the terms can rise again, until n has passed the other exponent
+    fewest_terms = 8.0  # a margin, since the first terms may be small by chance
+    if order > 0:
+        # The terms can rise again until n + ρ has passed the equation's other exponent, where
+        # factor(0, n) is small. The two exponents add up to 1 - first[0] / second[0].
         fewest_terms += 2 * abs(complex(rho)) + abs(complex(first[0] / second[0]))
     for n in range(len(start), MAX_TERMS):
         earlier = sum(factor(j, n - j) * terms[-j] for j in range(1, min(n, span) + 1))
         terms.append((-earlier / factor(0, n)).mid())
-        is_time_to_test = n > fewest_terms and n % 8 == 0
+        is_time_to_test = n > fewest_terms and n % 8 == 0  # a test at every term is slow
         if is_time_to_test and not sum(abs(term) for term in terms[-span:]) > tiny:
             return terms
     raise AccuracyError("this series converges too slowly here")
@@ -114,9 +118,9 @@ def heunc(parameters: Sequence[acb], z: acb) -> State:
     p1 = plus**3 * (minus**2 * gamma - w * (4 * delta) + w * plus + 3 * w * minus)
     p1 += w * minus**2 * plus * (4 * epsilon)
     p2 = w * minus * plus**4
-    if z == 0:  # the equation at w = 0 gives the slope
+    if z == 0:  # the equation at w = 0 gives the slope in w, and there dz/dw = 4
         return acb(1), -p0[0] / (4 * p1[0])
-    w_at_z = (z / (1 + (1 - z).sqrt()) ** 2).mid()
+    w_at_z = (z / (1 + (1 - z).sqrt()) ** 2).mid()  # the inverse of the map
     value, slope_in_w = _sum((p0, p1, p2), order=1, rho=acb(0), start=[acb(1)], x=w_at_z)
     slope = slope_in_w * (1 + w_at_z) ** 3 / (4 * (1 - w_at_z))  # times dw/dz
     return value, slope
@@ -132,12 +136,13 @@ def heun_along_ray(
 
     def stride(x: acb, avoided: Sequence[acb]) -> float:
         """Choose a step that stays clear of some points, and over which y changes moderately."""
+        # A step goes at most a third of the way to the nearest, so that its series falls fast.
         room = min(abs(complex(x - point)) for point in avoided) / 3
         polynomials = equation
-        if x == 0:  # p2 vanishes there, so the slopes set the scale
+        if x == 0:  # p2 vanishes there, so compare the polynomials' derivatives instead
             polynomials = [p.derivative() for p in equation]
         size0, size1, size2 = (abs(complex(p(x))) for p in polynomials)
-        # |y'/y| is at most about (|p1| + √|p0 p2|) / |p2|.
+        # |y'/y| is at most about (|p1| + √|p0 p2|) / |p2|. The 1e-300 avoids dividing by 0.
         return min(room, MOST_CHANGE * size2 / (size1 + math.sqrt(size0 * size2) + 1e-300))
 
     if z == 0:  # the equation there gives the slope
@@ -147,7 +152,7 @@ def heun_along_ray(
     x = _towards(acb(0), z, stride(acb(0), singular))
     value, slope = _sum(equation, order=1, rho=rho, start=[acb(1)], x=x)
     state = value * x**rho, slope * x**rho
-    for _ in range(MAX_TERMS // 10):
+    for _ in range(MAX_TERMS // 10):  # the most Taylor steps of a walk
         if x == z:
             return state
         ahead = _towards(x, z, stride(x, [acb(0), *singular]))
@@ -226,7 +231,8 @@ class Teukolsky:
         rho = -self.s - 2j * k * self.outer / width  # R_in goes as (r - r+)^ρ
         # The series is summed at r+ + x: well within its radius r+ - r-, and short of the end.
         x = acb(min(0.3 * float(width), float((end.real - self.outer) / 2)))
-        # R_in → Δ^-s exp(-ik r*), with Δ and r* in their limiting forms at the horizon.
+        # R_in → Δ^-s exp(-ik r*), with Δ and r* in their limiting forms at the horizon. This scale
+        # includes the factor x^ρ that `_sum` leaves out.
         logs = self.outer * (x / 2).log() - self.inner * (width / 2).log()
         tortoise = self.outer + 2 * logs / width
         scale = (width * x) ** -self.s * (-1j * k * tortoise).exp()
@@ -243,6 +249,7 @@ class Teukolsky:
         p0, p1, p2 = self.equation
         q1 = p1 + p2 * (2 * iw)
         q0 = p0 + p1 * iw + p2 * (iw * iw)
+        # The series is in 1/r, so the coefficients are listed from the highest power of r down.
         span = p2.degree() + 1  # of the recurrence
         second = [_coefficient(p2, span - j) for j in range(span + 1)]
         first = [_coefficient(q1, span - j - 1) for j in range(span + 1)]
@@ -252,7 +259,7 @@ class Teukolsky:
         terms = deque([acb(1)], maxlen=span)  # the latest t_n = c_n / r^n
         value = acb(1)  # Σ t_n
         slope = sigma  # Σ (σ - n) t_n
-        for n in range(1, int(2 * abs(complex(iw * r)))):  # later terms grow again
+        for n in range(1, int(2 * abs(complex(iw * r)))):  # past n = 2 |ωr| the terms grow again
             earlier = acb(0)
             for j in range(1, len(terms) + 1):
                 k = sigma - (n - j)
@@ -261,6 +268,7 @@ class Teukolsky:
             value += terms[-1]
             slope += (sigma - n) * terms[-1]
             if sum(abs(term) for term in terms) < tiny:
+                # R_up → exp(iω r*) / r^fall, where far out r* = r + 2 log(r/2).
                 scale = (iw * (r - 2 * arb(2).log())).exp() * r**sigma
                 return (scale * value).mid(), (scale * (slope / r + iw * value)).mid()
         return None
@@ -272,11 +280,13 @@ class Teukolsky:
         """
         end = acb(rational(r)).mid()
         omega = complex(self.omega)
-        fastest_decay = cmath.phase(1j / omega)
+        fastest_decay = cmath.phase(1j / omega)  # the arg r along which exp(iωr) falls fastest
         if omega.real == 0 and omega.imag < 0:  # on the cut, take the limit from Re ω > 0
             fastest_decay = math.pi
         direction = max(-STEEPEST, min(STEEPEST, fastest_decay))
-        nearest = 0.5 * ctx.prec / abs(omega) + 4  # the least term is about exp(-2 |ωr|)
+        # The series' least term is about exp(-2 |ωr|), which at this distance is below the
+        # rounding. The 4 is a margin, for a large ω.
+        nearest = 0.5 * ctx.prec / abs(omega) + 4
         for doublings in range(FAR_TRIES):
             far = (end + cmath.rect(nearest * 2**doublings, direction)).mid()
             state = self._far(far)
@@ -287,6 +297,7 @@ class Teukolsky:
     def static(self, l: float, r: Fraction) -> State:
         """Compute (R, dR/dr) at ω = 0 for R → r^(-l-s-1), from Frobenius' series in 1/r."""
         p0, p1, p2 = self.equation  # of degrees 2, 3 and 4
+        # The series is in 1/r, so the coefficients are listed from the highest power of r down.
         span = 4  # of the recurrence
         second = [_coefficient(p2, 4 - j) for j in range(span + 1)]
         first = [_coefficient(p1, 3 - j) for j in range(span + 1)]
@@ -306,7 +317,8 @@ class Teukolsky:
             for j in range(1, min(n, span) + 1):
                 earlier += factor(j, n - j) * terms[-j] / far**j
             terms.append((-earlier / factor(0, n)).mid())
-        series = acb_poly(terms)  # at 1, its value is Σ t_n and its slope Σ n t_n
+        # At 1, the polynomial of the terms t_n has the value Σ t_n and the slope Σ n t_n.
+        series = acb_poly(terms)
         value = series(1)
         slope = (sigma * value - series.derivative()(1)) / far
         scale = far**sigma
@@ -319,16 +331,17 @@ class Master(Teukolsky):
     def __init__(self, s: int | None, l: int, omega: acb) -> None:
         # Take Schwarzschild's horizons from Teukolsky, and then replace the equation.
         super().__init__(s=0, m=0, a=arb(0), omega=omega, separation=acb(0))
-        self.fall = 0
+        self.fall = 0  # the outgoing wave is exp(iω r*), with no further power of r
         r = acb_poly([0, 1])
         # The potential is (r - 2) × numerator / (r⁴ × denominator).
         if s is None:
-            n = acb((l - 1) * (l + 2) // 2)
+            n = acb((l - 1) * (l + 2) // 2)  # Zerilli's constant, and no overtone number
             numerator = acb_poly([9 / n**2, 9 / n, 3, n + 1]) * 2
             denominator = (r + 3 / n) ** 2
         else:
             numerator = r * (l * (l + 1)) + 2 * (1 - s * s)
             denominator = acb_poly([1])
+        # This is d²R/dr*² + (ω² - potential) R = 0, written in r, times r⁴ × denominator.
         p0 = r**4 * denominator * omega**2 - (r - 2) * numerator
         p1 = 2 * r * (r - 2) * denominator
         p2 = (r * (r - 2)) ** 2 * denominator
@@ -340,7 +353,8 @@ def leaver_sum(problem: Problem, separation: acb, xi: acb) -> acb:
     if not abs(xi) < 1:
         raise AccuracyError("Leaver's series needs |ξ| < 1")
     series = recurrence_of(problem, separation)
-    # α_n = (n + 1)(n + c0), so the terms can rise again until n has passed -Re c0.
+    # Each term is divided by α_n = (n + 1)(n + c0), so the terms can rise again until n has passed
+    # -Re c0. The 4 is a margin.
     _, c0 = series.alpha
     fewest_terms = 4 - complex(c0).real
     tiny = arb(2) ** -ctx.prec
@@ -364,7 +378,7 @@ def leaver_radial(problem: Problem, separation: acb, r: Fraction) -> acb:
     width = 2 * (1 - a * a).sqrt()  # r+ - r-
     from_outer = acb(rational(r) - 1) - width / 2  # r - r+
     from_inner = from_outer + width  # r - r-
-    sigma = ((2 + width) * omega - a * problem.m) / width
+    sigma = ((2 + width) * omega - a * problem.m) / width  # Leaver's σ+ = (2ω r+ - am)/(r+ - r-)
     wave = (1j * omega * from_inner).exp()
     inner_power = (from_inner / width) ** (-1 - s + 2j * omega + 1j * sigma)
     outer_power = (from_outer / width) ** (-s - 1j * sigma)

@@ -6,13 +6,13 @@ from ..numerics import roots, tridiagonal
 from ..problem.radial import Problem, RadialSeed
 from .leaver import recurrence_of
 
-#: Rows among which the fraction is inverted; the seeds' eigenvectors peak well before.
+#: The fraction is inverted at one of this many first rows. The seeds' eigenvectors peak earlier.
 ROWS = 60
 #: The search starts this far from the seed, so that none of the seed's last digits survives.
 SEED_SHIFT = 1e-9
-#: The secant method's first step, which is about as long.
+#: The secant method's first step, which is about as long as SEED_SHIFT.
 FIRST_STEP = 2.0**-30
-#: A last step that is small to this share of the goal suffices: its error is far smaller.
+#: The secant method ends at a step below 10^-(this × goal). The error left is far below that step.
 STEP_SHARE = 0.7
 
 

@@ -1,7 +1,8 @@
 """The angular problem in spin-weighted spherical harmonics: a symmetric five-band matrix.
 
-It is well conditioned, so it carries the label l from c = 0. It shares no formula with the Jacobi
-method, so it is also the second route. See Cook and Zalutskiy, arXiv:1410.7698.
+This matrix is well conditioned, so the seeds use it to follow the eigenvalue that l names from
+c = 0. It shares no formula with the reference's Jacobi matrix, so it is also the second route. See
+Cook and Zalutskiy, arXiv:1410.7698. Throughout, u = cos θ, and α and β are those of `exponents`.
 
 A `vector` holds a harmonic's coefficients, from the lowest l up. Row k of `bands` holds the matrix
 entries (k, k), (k, k+1) and (k, k+2), called "diagonal", "near" and "far".
@@ -27,7 +28,7 @@ class Matrix:
         self.s = s
         self.rows = rows
         lowest = max(abs(m), abs(s))
-        degrees = [lowest + k for k in range(rows + 2)]
+        degrees = [lowest + k for k in range(rows + 2)]  # u² couples each row to the next two
         #: A at c = 0, for each l.
         self.base = [(l - s) * (l + s + 1) for l in degrees]
         #: The diagonal ⟨l|u|l⟩, which is 0 at l = 0.
@@ -81,7 +82,7 @@ def _solve(bands: list[list[acb]], shift: acb, vector: list[acb]) -> list[acb]:
     factors = []
     for k in range(size):
         pivot = diagonal[k].mid()
-        if pivot == 0:  # the shift is an eigenvalue to the last bit
+        if pivot == 0:  # the shift is an exact eigenvalue; a tiny pivot still gives its eigenvector
             pivot = acb(2) ** -ctx.prec
         inverse = 1 / pivot
         near_entry, far_entry = near[k].mid(), far[k].mid()
@@ -111,7 +112,7 @@ def _dot(left: list[acb], right: list[acb]) -> acb:
 def _rayleigh_quotient(bands: list[list[acb]], vector: list[acb]) -> acb:
     """Compute the Rayleigh quotient vᵀ M v / vᵀ v."""
     v = [*vector, acb(0), acb(0)]  # padded, for the bands of the last two rows
-    # By symmetry, the bands above the diagonal count twice in place of those below.
+    # In vᵀ M v the bands below the diagonal add as much as those above, which so count twice.
     image = [
         diagonal * v[k] + 2 * (near * v[k + 1] + far * v[k + 2])
         for k, (diagonal, near, far) in enumerate(bands)
@@ -155,11 +156,12 @@ def eigenvalue_near(
 def _pair_near(bands: list[list[acb]], guess: acb, digits: float) -> tuple[acb, list[acb]]:
     """Find the eigenpair beside a guess for A. Inverse iteration gives the first vector."""
     vector = [acb(1) / (k + 1) for k in range(len(bands))]  # a start with a part along every row
-    for _ in range(2):
+    for _ in range(2):  # each solve shrinks the other eigenvectors' parts, if the guess is close
         vector = _solve(bands, guess, vector)
     scale = 1 / _dot(vector, vector).sqrt()
     unit_vector = [(entry * scale).mid() for entry in vector]
-    return refine(bands, unit_vector, 0.5 * digits)  # the error is below the last step's square
+    # The error left is below the square of the last step, so that step needs only half the digits.
+    return refine(bands, unit_vector, 0.5 * digits)
 
 
 def eigenpair(
@@ -175,8 +177,10 @@ def eigenpair(
         return seed.value, seed.vector
     size = rows or rows_needed(s, l, m, problem.reach, digits)
     bands = Matrix(s, m, size).bands(c)
-    last_step_places = min(0.2 * ctx.prec, digits + seed.places)  # well above the rounding
+    # 0.2 places a bit are two thirds of the working digits. Rounding could hide a smaller step.
+    last_step_places = min(0.2 * ctx.prec, digits + seed.places)
     value, vector = refine(bands, seed.vector, last_step_places)
+    # A must still agree with the seed, to half the places that both of them hold.
     if rows is None and magnitude(value - seed.value) > -min(digits, seed.places) / 2:
         raise Unresolved("the spherical eigenvalue left the curve that l names")
     return value, vector
@@ -189,7 +193,7 @@ def harmonic(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
 
 
 def _norm(n: int, alpha: int, beta: int) -> arb:
-    """Compute the factor that gives the Jacobi polynomial P_n^(α,β) a unit norm."""
+    """Compute the factor that gives Jacobi's P_n^(α,β) a unit norm, with weight (1-u)^α (1+u)^β."""
     numerator = arb(2 * n + alpha + beta + 1) * math.comb(n + alpha + beta, alpha)
     denominator = 2 ** (alpha + beta + 1) * math.comb(n + alpha, alpha)
     return (numerator / denominator).sqrt()
@@ -223,7 +227,7 @@ def polynomial(problem: Spheroid, vector: list[acb]) -> acb_poly:
 def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> list[complex]:
     """Sum the spherical harmonics at many points, in doubles, by the recurrence of `polynomial`."""
     alpha, beta = exponents(problem.s, problem.m)
-    with working(64):
+    with working(64):  # a few bits more than a double has
         matrix = Matrix(problem.s, problem.m, len(vector))
         first_norm = float(_norm(0, alpha, beta))
     rows = [
@@ -247,19 +251,22 @@ def doubles_at(problem: Spheroid, vector: list[acb], points: list[float]) -> lis
 def harmonic_derivative(problem: Spheroid, seed: AngularSeed, u: arb, digits: int) -> acb:
     """Compute dS/du, from the derivative of each Jacobi polynomial."""
     alpha, beta = exponents(problem.s, problem.m)
+    # A vector has half its eigenvalue's digits. The 20 are a margin, since differentiation
+    # amplifies the later coefficients.
     _, vector = eigenpair(problem, seed, 2 * digits + 20)
     value = slope = acb(0)  # of the sum, without its powers of 1 ± u
     for n, entry in enumerate(vector):
         coefficient = entry * _norm(n, alpha, beta)
         value += coefficient * u.jacobi_p(n, alpha, beta)
         if n > 0:
+            # d/du P_n^(α,β) = (n + α + β + 1) P_(n-1)^(α+1,β+1) / 2
             lowered = u.jacobi_p(n - 1, alpha + 1, beta + 1)
             slope += coefficient * (n + alpha + beta + 1) * lowered / 2
     # S = value × north^α × south^β, to which the product rule applies.
     north = (1 - u).sqrt()
     south = (1 + u).sqrt()
     total = slope * north**alpha * south**beta
-    # A power of 0 is skipped, since at a pole its term would be 0 × ∞.
+    # If α or β is 0, its term is skipped, since at u = ±1 that term would be 0 × ∞.
     if alpha:
         total -= value * alpha / 2 * north ** (alpha - 2) * south**beta
     if beta:
@@ -275,6 +282,7 @@ def mixing(problem: Spheroid, seed: AngularSeed, l: float, j: float, digits: int
     s, m = problem.s, problem.m
     if problem.c.ball().is_zero():
         return acb(1 if j == l else 0)
+    # An eigenvector has only half the digits of its eigenvalue.
     rows = rows_needed(s, max(problem.l, j), m, problem.reach, 2 * digits)
     _, vector = eigenpair(problem, seed, 2 * digits, rows)
     length = sum((abs(entry) ** 2 for entry in vector), arb(0)).sqrt()
@@ -285,6 +293,7 @@ def mixing(problem: Spheroid, seed: AngularSeed, l: float, j: float, digits: int
 
 def eigenvalue_slope(s: float, l: float, m: float, c: acb, value: acb, digits: float) -> acb:
     """Compute dA/dc at the eigenvalue `value`, as the Rayleigh quotient of dM/dc."""
+    # The slope is only as good as the eigenvector, which needs the rows of twice the digits of A.
     matrix = Matrix(s, m, rows_needed(s, l, m, abs(complex(c)), 2 * digits))
     _, vector = _pair_near(matrix.bands(c), value, digits)
     # M is quadratic in c, so any central difference is its derivative.

@@ -38,7 +38,11 @@ _INSTEAD = "use Tricomi's U or the contour, which both work here"
 
 
 def coordinates(b0: Any, b2: Any, k0: Any, k2: Any) -> tuple[Any, Any]:
-    """Compute the spiral's x0 and x2 (Eqs. 38 and 40), in doubles or in balls."""
+    """Compute the spiral's x0 and x2 (Eqs. 38 and 40), in doubles or in balls.
+
+    x0 makes t^(B0+1) fall as exp(-(1 + K0) v) at large v. x2 makes e^(B2 t) go as exp(-K2 / v) at
+    small v.
+    """
     shifted = b0.real + 1
     if shifted > 0:
         sign = 1
@@ -46,7 +50,7 @@ def coordinates(b0: Any, b2: Any, k0: Any, k2: Any) -> tuple[Any, Any]:
         sign = -1
     else:
         sign = 0
-    i = b0 * 0 + 1j  # in the arithmetic of B0
+    i = b0 * 0 + 1j  # the imaginary unit, with the type of B0
     x0 = i * (-1 + k0 * (sign - 1)) / b0.imag + k0 / abs(shifted)
     x2 = k2 * x0 / b2
     return x0, x2
@@ -65,7 +69,8 @@ class Spiral:
         self.weight, self.k0, self.k2 = weight, k0, k2
         x0, x2 = map(acb.mid, coordinates(weight.b0, weight.b2, arb(k0), arb(k2)))
         self.x0, self.x2 = x0, x2
-        # log(-x2), on the sheet where the path leaves for infinity along the weight's direction
+        # `log_scale` is log(-x2), where -x2 = K2 x0 / -B2. Whole turns are added to reach the sheet
+        # on which the path meets infinity along `weight.direction()`.
         self.log_scale = (x0 * k2).log() - abs(weight.b2).log()
         principal_angle = (-weight.b2).arg()
         turns = round((weight.direction() + float(principal_angle.mid())) / (2 * math.pi))
@@ -103,17 +108,19 @@ class Spiral:
         t = -x2 * y / (1 - y)
         rise = b0 + 1  # the power of t
         fall = rise + b1 + 1  # the power of 1 / (1 + t)
-        # |d log t / dv|, times the slope of the weight's logarithm in log t
+        # |d log W / dv| is |d log t / dv| × |d log W / d log t|. The 1e-9 avoids dividing by 0.
         log_slope = abs(x0 / (1 - y)) * abs(rise - fall * t / (1 + t) + b2 * t)
         by_weight = contours.most_change_per_panel() / (log_slope + 1e-9)
         return min(PANEL_REACH * nearest / abs(x0), by_weight)
 
     def _edges(self) -> list[float]:
         """Choose panel edges in v, with no panel longer than its distance to a singularity."""
-        # The weight goes as exp(-K2 / v) at the start, and falls exponentially in v at the end.
-        # Each is cut where it has fallen by about e^depth.
+        # Each end of the path is dropped where the weight is below e^-depth. A bit is a factor of
+        # e^0.7, and the margin allows for the power t^(-B1-2), which the estimates below ignore.
         depth = 0.7 * ctx.prec + 6 * abs(complex(self.weight.b1)) + 10
+        # Near v = 0 the weight goes as exp(-K2 / v), as long as |x0 v| is small.
         start = min(self.k2 / depth, 0.1 / abs(complex(self.x0)))
+        # Past v = `switch` it goes as t^(B0+1), which by the choice of x0 is exp(-(1 + K0) v).
         end = depth / (1 + self.k0) + max(0.0, float(self.switch))
         edges = [start]
         while edges[-1] < end:
@@ -139,7 +146,7 @@ class Spiral:
             t = log_t.exp()
             xi = (t / (1 + t)).mid()
             density = ((b0 + 1) * log_t - (b0 + b1 + 2) * log_one_plus_t + b2 * t).exp()
-            effective_weight = density * self.x0 / one_minus_y
+            effective_weight = density * self.x0 / one_minus_y  # d log t / dv = -x0 / (1 - y)
             return [effective_weight * value for value in functions(xi)]
 
         return quadrature.total(
@@ -183,7 +190,7 @@ def choose(problem: Problem) -> tuple[float, float]:
     require("the spiral", "scipy")
     from scipy.optimize import minimize
 
-    with working(80):
+    with working(80):  # the score is in doubles, so a few more bits than theirs suffice
         weight = _weight(problem)
 
         def cost(logs: Any) -> float:
@@ -195,7 +202,7 @@ def choose(problem: Problem) -> tuple[float, float]:
             return score(complex(trial.x0), complex(trial.x2))
 
         start = min(product(*LOG_GRID), key=cost)
-        options = {"xatol": 1e-3, "fatol": 1e-5}
+        options = {"xatol": 1e-3, "fatol": 1e-5}  # the tolerances on the logarithms and the score
         best = minimize(cost, start, method="Nelder-Mead", bounds=LOG_BOUNDS, options=options)
     k0, k2 = map(math.exp, best.x)
     return round(k0, 4), float(f"{k2:.4e}")  # K2 may be tiny, so it keeps five figures

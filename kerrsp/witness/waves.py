@@ -1,4 +1,8 @@
-"""Amplitudes, amplification and ν by other routes: series in r, and the MST fraction."""
+"""Amplitudes, amplification and ν by other routes: series in r, and the MST fraction.
+
+B_inc and B_ref are the incident and the reflected amplitude of R_in at infinity. MST stands for
+Mano, Suzuki and Takasugi, arXiv:gr-qc/9603020.
+"""
 
 import math
 from fractions import Fraction
@@ -39,7 +43,7 @@ def _time_reversed(eq: Teukolsky, at_horizon: bool) -> State:
 
     If R solves the equation of spin -s, then Δ^-s times its conjugate solves that of spin s.
     """
-    flipped_separation = eq.separation.conjugate() + 2 * eq.s
+    flipped_separation = eq.separation.conjugate() + 2 * eq.s  # A(-s) = A(s) + 2s
     flipped = Teukolsky(-eq.s, eq.m, eq.a, eq.omega.conjugate(), flipped_separation)
     if at_horizon:
         value, slope = flipped.ingoing(MATCH)
@@ -58,7 +62,7 @@ def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
     """
     r_in = eq.ingoing(MATCH)
     r_up = eq.outgoing(MATCH)
-    # At the far end, the solution is a sum of an incident and a reflected wave.
+    # The solution is a sum of the incident and the reflected wave, times their amplitudes.
     if at_horizon:
         solution, reflected_wave = r_up, r_in
     else:
@@ -71,14 +75,18 @@ def amplitude(eq: Teukolsky, at_horizon: bool, reflected: bool) -> acb:
 
 
 def wronskian(eq: Teukolsky) -> acb:
-    """Compute W[in, up]. Unlike Cramer's rule, it cancels nothing at low frequency."""
+    """Compute the Wronskian of R_in and R_up, which is 2iω B_inc.
+
+    Unlike Cramer's rule in `amplitude`, this way to B_inc cancels no digits at low frequency.
+    """
     return _wronskian(eq, eq.ingoing(MATCH), eq.outgoing(MATCH))
 
 
 def _per_amplitude(eq: Teukolsky) -> acb:
     """Compute the factor that turns |B_inc|² into R_in's incident energy.
 
-    The units are those in which the reflected energy is |B_ref|².
+    The units are those in which the reflected energy is |B_ref|². The factor comes from the
+    Teukolsky-Starobinsky identities, for real ω and s ≤ 0.
     """
     return (2 * eq.omega) ** (-4 * eq.s) / starobinsky(eq.s, eq.m, eq.a, eq.omega, eq.separation)
 
@@ -89,7 +97,9 @@ def _incident_and_absorbed_energy(eq: Teukolsky) -> tuple[acb, acb]:
     b_ref = amplitude(eq, at_horizon=False, reflected=True)
     incident = acb(abs(b_inc) ** 2) * _per_amplitude(eq)
     absorbed = incident - acb(abs(b_ref) ** 2)
-    if absorbed.contains(0):  # two runs that both gave 0 would seem to agree
+    # Ask for more precision if every digit cancelled. Two precisions that both gave 0 would agree,
+    # and 0 would pass as converged.
+    if absorbed.contains(0):
         raise Unresolved("the absorbed energy cannot be told from zero")
     return incident, absorbed
 
@@ -116,8 +126,8 @@ def _is_fermion(eq: Teukolsky) -> bool:
 def absorbed_energy(eq: Teukolsky) -> acb:
     """Compute the energy of R_in that the hole absorbs, in the units of `_per_amplitude`.
 
-    It is the incident less the reflected energy. At low ω those cancel, so Teukolsky and Press's
-    formula for the flux through the horizon serves.
+    That is the incident less the reflected energy. At low ω the two nearly cancel, so Teukolsky and
+    Press's formula for the flux through the horizon is used instead.
     """
     if abs(eq.omega) > LOW_FREQUENCY:
         _, absorbed = _incident_and_absorbed_energy(eq)
@@ -150,10 +160,12 @@ def _mst_depth(epsilon: acb, mq: arb, seed: acb, digits: int) -> int:
     """
     abs_epsilon = abs(complex(epsilon))
     detuning = abs(complex(epsilon - mq))
-    n = int(2 * abs(complex(seed))) + 4
+    n = int(2 * abs(complex(seed))) + 4  # start well past |ν|, where ν + n is about n
     log_tail = 0.0
-    while log_tail > -digits:  # each row shrinks the tail by about (ε/2n)² (κ² + (ε - mq)²/n²)
+    while log_tail > -digits:
         n += 1
+        # A row shrinks the tail by about (ε/2n)² (κ² + (ε - mq)²/n²), where κ = √(1 - a²).
+        # shrink² is a generous bound on that factor.
         shrink = abs_epsilon * (1 + detuning / n) * (1 + abs_epsilon / n) ** 2 / n
         log_tail += 2 * math.log10(min(1.0, shrink))
     return n
@@ -161,9 +173,10 @@ def _mst_depth(epsilon: acb, mq: arb, seed: acb, digits: int) -> int:
 
 def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
     """Find ν beside a seed, as a root of the continued fraction of Mano, Suzuki and Takasugi."""
+    # ε, κ, τ and q, which is the spin a, are their notation.
     s = eq.s
     epsilon = 2 * eq.omega
-    kappa = eq.outer - 1
+    kappa = eq.outer - 1  # √(1 - a²)
     mq = eq.m * eq.a
     tau = (epsilon - mq) / kappa
     lambda_ = eq.separation + eq.a * eq.omega * (eq.a * eq.omega - 2 * eq.m)
@@ -173,6 +186,8 @@ def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
     def band(nu: acb) -> tuple[list[acb], list[acb]]:
         """Build the diagonal β_n of their recurrence, and the products α_(n-1) γ_n."""
         diagonal, products = [], []
+        # The rows are symmetric about ν + n = -1/2, which for Re ν ≥ 0 lies below n = 0. So the
+        # matrix reaches farther down than up.
         for n in range(-2 * depth, depth + 1):
             k = nu + n
             coupling = epsilon * (epsilon - mq) * (1 + (s * s + epsilon**2) / (k * (k + 1)))
@@ -188,7 +203,8 @@ def nu(eq: Teukolsky, seed: acb, digits: int) -> acb:
     def residual(nu: acb) -> acb:
         return tridiagonal.inversion(*band(nu), row)
 
-    # The fraction has poles where 2ν is an integer, so the first steps are short beside that.
+    # The fraction has poles where 2ν is an integer, so the first steps are kept short beside the
+    # distance to the nearest pole.
     nearest_pole = round(2 * complex(seed).real)  # as a value of 2ν
     room = min(1.0, abs(complex(2 * seed - nearest_pole)))
     start = (seed + SEED_SHIFT * room).mid()

@@ -1,4 +1,8 @@
-"""The angular eigenvalue that l names, followed from c = 0 in the well-conditioned basis."""
+"""The angular eigenvalue that l names, followed from c = 0 in spherical harmonics.
+
+"The line" runs straight from 0 to the given c. "Places" are decimal places, and a step's "turn" is
+how far it moves the eigenvector.
+"""
 
 import math
 from dataclasses import replace
@@ -29,7 +33,7 @@ LATITUDES = [math.cos(math.pi * (k + 0.5) / 25) for k in range(25)]
 
 
 def _places(c: Exact) -> float:
-    """Count the decimal places that tell curves apart: two can come within e^(-2 |Re c|)."""
+    """Count the decimal places of a seed: 12, and more since two A can be e^(-2 |Re c|) apart."""
     return 12 + abs(float(c.re))
 
 
@@ -49,7 +53,7 @@ def _step_factor(turn: float) -> float:
     """Choose the factor on a step's length that brings its turn towards AIMED_TURN."""
     if math.isnan(turn):
         return MOST_SHRINKAGE
-    factor = AIMED_TURN / (turn + 1e-9)
+    factor = AIMED_TURN / (turn + 1e-9)  # the turn may be 0
     return min(MOST_GROWTH, max(MOST_SHRINKAGE, factor))
 
 
@@ -62,6 +66,7 @@ def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
     """
     abs_c = abs(complex(c))
     places = _places(c)
+    # The arithmetic, the matrix's size and the iteration each get a margin beyond those places.
     with working(bits(places + 20)):
         matrix = Matrix(s, m, rows_needed(s, l, m, abs_c, places + 6))
         # At c = 0 the harmonic is the spherical one.
@@ -70,7 +75,7 @@ def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
         vector[position(s, l, m)] = acb(1)
         end = c.ball().mid()
         # `done`, `step` and `trial` are shares of the line.
-        done = 0.0 if c else 1.0
+        done = 0.0 if c else 1.0  # at c = 0 there is no line to follow
         step = FIRST_STEP / max(abs_c, FIRST_STEP)
         while done < 1:
             trial = min(1.0, done + step)
@@ -92,14 +97,14 @@ def follow(s: float, l: float, m: float, c: Exact) -> AngularSeed:
 
 
 def seed_of(problem: Spheroid) -> AngularSeed:
-    """Find the seed that carries a problem's label."""
+    """Find the seed of the eigenpair that a problem's l names."""
     return follow(problem.s, problem.l, problem.m, problem.c.rough(_digits(problem.c)))
 
 
 def landmark(problem: Spheroid, seed: AngularSeed) -> Landmark:
     """Choose the u = cos θ at which the seed's harmonic S is largest, and give it with S(u).
 
-    The sign of S is read there. At a pole, S may be as small as e^-|c|.
+    The sign of S is read there, and not at u = ±1, where S may be as small as e^-|c|.
     """
     values = doubles_at(problem, seed.vector, LATITUDES)
     return max(map(Landmark, LATITUDES, values), key=lambda point: abs(point.value))
@@ -119,7 +124,7 @@ def label_of(problem: Spheroid, separation: Point) -> float:
         if l < lowest:
             continue
         seed = seed_of(replace(problem, l=l))
-        with working(bits(seed.places + 20)):
+        with working(bits(seed.places + 20)):  # the precision at which the seed was found
             if magnitude(seed.value - target.ball()) < -seed.places:
                 return l
     raise TrackingError(f"no angular curve near l = {problem.l} ends at this mode's A")

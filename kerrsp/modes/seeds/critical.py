@@ -1,4 +1,7 @@
-"""Where a followed curve crosses the superradiant threshold."""
+"""Where a mode's curve crosses the superradiant threshold, Re ω = m Ω_H.
+
+The curve is followed in t = arcsin a. A "gap" is Re ω less the threshold.
+"""
 
 import math
 from itertools import pairwise
@@ -34,7 +37,7 @@ def _check_not_grazing(mode: Mode, grid: list[float], gaps: list[float]) -> None
         t = grid[k]
         before, gap, after = gaps[k - 1 : k + 2]
         turns_back = before * after > 0 and abs(gap) <= min(abs(before), abs(after))
-        # A parabola through the three samples dips less than this beyond the middle one.
+        # A parabola through the three samples comes nearer to 0 than `gap` by less than `dip`.
         dip = abs(before + after - 2 * gap) / 4
         if turns_back and abs(gap) < dip + GAP_NOISE * math.cos(t):
             raise TrackingError(

@@ -1,7 +1,8 @@
 """The curve that each label names: where it starts, and a seed anywhere along it.
 
 A curve is followed in t = arcsin a. The "ladder" is the overtones n = 0, 1, … of one s and l at
-a = 0.
+a = 0. For |s| = 2, one place on the ladder is taken by the algebraically special frequency, on the
+imaginary axis. For l = 2 that is n = 8, at ω = -2i.
 """
 
 import math
@@ -39,13 +40,16 @@ def _spherical_separation(s: float, l: float) -> float:
 
 
 def _guesses(s: float, l: float, below: list[complex]) -> list[complex]:
-    """Guess the next Schwarzschild overtone from those below it, the likeliest guess first."""
+    """Guess the next Schwarzschild overtone from those below it, the likeliest guess first.
+
+    Beyond n = 0 the numbers are rules of thumb. A guess need only come within OVERTONE_REACH.
+    """
     n = len(below)
     big_l = l + 0.5
     if n == 0:  # the eikonal estimate
         return [(big_l + (7 / 216 - s * s / 3) / big_l - 0.5j) / math.sqrt(27)]
     last = below[-1]
-    if n == 1:  # a little slower than the fundamental, and about three times as damped
+    if n == 1:  # Re ω is a little below the fundamental's, and Im ω about three times as large
         return [complex(last.real * (1 - 0.4 / (big_l * big_l + 1)), 3.1 * last.imag)]
     before_last = below[-2]
     extrapolated = 2 * last - before_last
@@ -67,7 +71,9 @@ def schwarzschild(s: float, l: float, n: int) -> complex:
         return -0.25j * n
     below = [schwarzschild(s, l, k) for k in range(n)]
     failure = f"the Schwarzschild overtone n = {n} of |s| = {-s}, l = {l} was not found"
-    rows = n, n + 1, n // 2, n + 4  # at which to invert the fraction: each has its own basin
+    # Leaver's fraction is inverted at each of these rows in turn. From one guess, different
+    # inversions can lead to different roots.
+    rows = n, n + 1, n // 2, n + 4
     for guess, level, row in product(_guesses(s, l, below), LEVELS, rows):
         node = Node(0.0, guess, _spherical_separation(s, l))
         try:
@@ -101,6 +107,7 @@ def _special_start(mode: Mode) -> Node:
     for offset in SPECIAL_OFFSETS:
         guess = Node(t, offset - 2j, _spherical_separation(mode.s, l=2))
         try:
+            # LEVELS[1] is the coarser of the two precisions in Arb.
             node = correct(mode, guess, LEVELS[1], SPECIAL_REACH, row=mode.n)
         except Unresolved:
             continue
@@ -118,7 +125,8 @@ def _special_start(mode: Mode) -> Node:
 def _curves(mode: Mode) -> tuple[Curve, Curve]:
     """Start a mode's curve, and return its two halves: towards higher spins, and towards lower.
 
-    s and -s share their curves, whose A is that of -|s|.
+    Only an n = 8 curve starts at a > 0, and so needs the second half. s and -s share their curves,
+    whose A is that of -|s|.
     """
     if mode.s > 0:
         return _curves(replace(mode, s=-mode.s))
@@ -132,7 +140,7 @@ def _curves(mode: Mode) -> tuple[Curve, Curve]:
             f"the curve {mode} starts at an algebraically special frequency, "
             "and such curves are followed only for l = 2"
         )
-    step = FIRST_STEP / (1 + abs(mode.m))
+    step = FIRST_STEP / (1 + abs(mode.m))  # near a = 0, ω moves in proportion to m
     if start.t > 0:  # an n = 8 curve, which moves fast beside -2i
         step /= 10
     return SpinCurve(mode, start, step), SpinCurve(mode, start, -step)
@@ -175,10 +183,12 @@ def seed(mode: Mode, a: float) -> Node:
     if mode.s > 0:  # ω is that of -s, and A(s) = A(-s) - 2s
         node = seed(replace(mode, s=-mode.s), a)
         return node._replace(separation=node.separation - 2 * mode.s)
-    with working(64):  # its lock also guards the cached curves
+    with working(64):  # `working` holds a lock, which keeps other threads off the cached curves
         _check_affordable(mode, a)
         t = math.asin(a)
         node = rough(mode, t)
+        # The usual tolerance is TOLERANCE × cos t. The factor 2 allows for the larger cos t of the
+        # earlier node, at which this step's tolerance was set.
         if node.error <= TOLERANCE * math.cos(t) * 2:
             return node
         # The curve was followed loosely here, so solve for the root itself, in Arb.

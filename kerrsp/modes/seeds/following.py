@@ -4,7 +4,8 @@ Nodes do not depend on the t that is asked for, so a cached curve answers as a f
 
 Each step predicts a node from the last few, and corrects it to the root. A curve's "levels" are the
 arithmetics that it may use, from coarse to fine. It moves to a finer one when a block of steps
-fails, and tries the coarser one again after a wait.
+fails, and tries the coarser one again after a wait. The nodes that predict the next are its
+"predictors", and a "miss" is the distance from a prediction to its root.
 """
 
 import math
@@ -24,11 +25,12 @@ BLOCK = 8
 MAX_NODES = 5000
 #: Nodes that predict the next. More would amplify their noise.
 PREDICTOR = 6
-#: The same among unresolved wiggles, which a high order would amplify.
+#: Fewer nodes may predict a curve whose small wiggles are not resolved: many would amplify them.
 CALM_PREDICTOR = 3
 #: A moves up to this many times as far as ω.
 SEPARATION_SCALE = 50
-#: With fewer than three nodes the predictor is crude, and each missing one allows this factor.
+#: With fewer than three nodes a prediction is crude, so each missing node multiplies the tolerance
+#: by this.
 START_ALLOWANCE = 30
 #: The root is sought within this many tolerances, so that a miss still measures the step.
 SEARCH_RADIUS = 100
@@ -36,7 +38,8 @@ SEARCH_RADIUS = 100
 LONGEST_STEP, SHORTEST_STEP = 0.05, 1e-11
 #: The next step aims at this share of the longest that would pass, and changes within these limits.
 SAFETY, MOST_GROWTH, MOST_SHRINKAGE = 0.8, 2.0, 0.3
-#: Shorter steps tried at each level, before noise is blamed. The last level has no other resort.
+#: How many ever shorter steps are tried at each level, before its rounding is blamed. The last
+#: level tries the most, since no finer one follows.
 ATTEMPTS = (4, 9, 20)
 #: Finer arithmetic must agree to this share of the tolerance: the predictor amplifies noise.
 CONFIRMATION = 0.002
@@ -88,8 +91,9 @@ class Curve(ABC):
         self.sign = math.copysign(1, step)
         #: The place in `levels` of the arithmetic in use.
         self.level = 0
-        #: Blocks until coarser arithmetic is tried again, and how many after its next failure.
+        #: The blocks that remain until coarser arithmetic is tried again.
         self.wait = 0
+        #: The value that `wait` takes after the next failure.
         self.patience = PATIENCE
         #: Why the curve goes no farther, once that is known.
         self.end: str | None = None
@@ -123,7 +127,7 @@ class Curve(ABC):
         return BLOCK
 
     def _best_predictor(self) -> int:
-        """Choose how many nodes predict the next, by which number best predicted the last."""
+        """Choose CALM_PREDICTOR or PREDICTOR nodes, whichever better predict the last node."""
         last = self.nodes[-1]
 
         def miss(node_count: int) -> float:
@@ -143,7 +147,7 @@ class Curve(ABC):
         tolerance = TOLERANCE * self.scale(last) * START_ALLOWANCE**missing_nodes
         slack = self.slack()
         predictors = self.nodes[-PREDICTOR:]
-        if slack > tolerance:
+        if slack > tolerance:  # the curve's wiggles are stepped over
             tolerance = slack
             predictors = self.nodes[-self._best_predictor() :]
         for _ in range(ATTEMPTS[self.level]):
@@ -155,8 +159,8 @@ class Curve(ABC):
                 node = self.correct(guess, self.levels[self.level], SEARCH_RADIUS * tolerance)
                 miss = distance(node, guess) / tolerance  # up to 1 is accepted
             except Unresolved:
-                miss = SEARCH_RADIUS
-            # A prediction from k nodes misses by the k-th power of the step.
+                miss = SEARCH_RADIUS  # the root is at least this many tolerances away
+            # A prediction from k nodes misses by the k-th power of the step. The miss may be 0.
             factor = SAFETY / (miss + 1e-9) ** (1 / len(predictors))
             self.step = step * min(MOST_GROWTH, max(MOST_SHRINKAGE, factor))
             if miss <= 1:
@@ -171,13 +175,14 @@ class Curve(ABC):
         tolerance = TOLERANCE * self.scale(node)
         finer_level = self.levels[self.level + 1]
         try:
+            # The search is twice as wide as a step's, as a margin.
             finer = self.correct(node, finer_level, 2 * SEARCH_RADIUS * tolerance)
         except Unresolved:
             return False
         return distance(finer, node) < CONFIRMATION * tolerance
 
     def _add_block(self) -> bool:
-        """Add a block of nodes, or fewer if the curve ends. False means this arithmetic cannot."""
+        """Add a block of nodes, or fewer if the curve ends. Return False if a step fails."""
         for _ in range(self.block()):
             if self.end:
                 break

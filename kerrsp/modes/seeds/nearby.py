@@ -14,7 +14,7 @@ from .tracking import AXIS_NOISE, DOUBLES, LEVELS, correct
 
 #: A mode is beside a guess if it is within this distance: about half the spacing of overtones.
 REACH = 0.1
-#: A root this close, in units of √(1 - a²), is the nearest, and ends the search.
+#: A root this close to the guess, in units of √(1 - a²), is taken as the nearest mode.
 CERTAIN = 0.02
 #: Overtones are about 1/4 apart in Im ω.
 OVERTONES_PER_UNIT = 4
@@ -27,7 +27,7 @@ def overtone_like(guess: complex) -> int:
 
 @lru_cache(maxsize=256)
 def seed(mode: Mode, a: float, guess: complex) -> Node:
-    """Find the mode nearest a guess for ω, among the roots of several inversions of the fraction.
+    """Find the mode nearest a guess for ω, trying several inversions of the radial fraction.
 
     `mode.n` only suggests the rows of inversion. A is followed from c = 0, where l names it.
     """
@@ -47,7 +47,8 @@ def seed(mode: Mode, a: float, guess: complex) -> Node:
     for level, row in attempts:
         try:
             node = correct(mode, start, level, REACH, row)
-            node = correct(mode, node, fine_arb, math.sqrt(TOLERANCE))  # doubles can mislead
+            # Doubles can give a false root, so the finest arithmetic must find it too, close by.
+            node = correct(mode, node, fine_arb, math.sqrt(TOLERANCE))
         except Unresolved:
             continue
         if node.omega.real > AXIS_NOISE:

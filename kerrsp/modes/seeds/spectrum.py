@@ -14,7 +14,8 @@ from ...problem.radial import Problem, RadialSeed
 
 #: The largest matrix: finding all its eigenvalues takes about a minute.
 MAX_SEARCH = 420
-#: A seed holds SEED_DIGITS, so distances that agree to nearly as many must be measured again ...
+#: A seed holds SEED_DIGITS. So if two seeds' distances from a point agree to within CLOSE, relative
+#: to the seeds' size, those distances are measured again ...
 SEED_DIGITS, CLOSE = 9, 1e-7
 #: ... to this many digits more than the inputs have. If they still agree, they are equal.
 TIE_DIGITS = 30
@@ -31,7 +32,8 @@ def _truncated(
 
     Return them, and seeds for the first `count`.
     """
-    for digits in (40, 200 + size):  # the second tells apart eigenvalues that nearly coincide
+    # The second try, with far more digits, is for eigenvalues that nearly coincide.
+    for digits in (40, 200 + size):
         with working(bits(digits) + canonical.lost_bits(size)):
             try:
                 shift, row = acb(0), 0  # the matrix of L itself, with no row of inversion
@@ -53,6 +55,7 @@ def _in_order(problem: Problem, near: Exact, seeds: list[RadialSeed]) -> list[Ra
     """Sort seeds by their distance from `near`, refining close calls. A true tie goes by Im A."""
     omega = problem.omega.rough()
     inputs = problem.a, omega.re, omega.im, near.re, near.im
+    # Inputs with many digits can break a tie by very little, so their digits are added.
     input_bits = max(number.denominator.bit_length() for number in inputs)
     digits = TIE_DIGITS + input_bits // 3  # a digit is about three bits
 
@@ -69,14 +72,15 @@ def _in_order(problem: Problem, near: Exact, seeds: list[RadialSeed]) -> list[Ra
             return 1 if first.value.imag > second.value.imag else -1
         return 1 if gap > 0 else -1
 
-    with working(bits(digits + 20)):
+    with working(bits(digits + 20)):  # 20 digits are a margin for rounding
         return sorted(seeds, key=cmp_to_key(compare))
 
 
 def _move(value: acb, previous: list[acb]) -> float:
-    """Measure log10 of an eigenvalue's distance from the nearest of the `previous` size's.
+    """Measure log10 of how far an eigenvalue has moved since the last, smaller matrix.
 
-    The distance is relative if the eigenvalue exceeds 1. With no previous ones, it is taken as 1.
+    The move is its distance from the nearest of that matrix's eigenvalues, `previous`, or 1 if
+    there are none. For an eigenvalue above 1 in modulus, the move is relative to that modulus.
     """
     nearest = min((magnitude(value - old) for old in previous), default=0)
     return nearest - max(0, magnitude(value))
@@ -86,15 +90,16 @@ def _move(value: acb, previous: list[acb]) -> float:
 def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
     """Find seeds for the `count` eigenvalues nearest a point, nearest first.
 
-    The matrix grows until they stop moving, and so does the next one, unless it is clearly further
-    off. An artefact of the truncation moves with the size, so it is never among them.
+    The matrix grows until those eigenvalues stop moving. The next nearest eigenvalue must stop too,
+    unless it is clearly further off. An artefact of the truncation moves with the size, so it is
+    never returned.
     """
     if problem.is_static:
         raise SingularError(
             "at ω = 0 the singular point at infinity is regular and selects no discrete spectrum; "
             "heun_eigenvalue gives the polynomial solutions"
         )
-    with working(200):
+    with working(200):  # ample for comparing seeds; `_truncated` sets its own precision
         centre = near.ball().mid()
         op = Operator.of(problem)
         if abs(complex(op.B2)) < LEAST_B2:
@@ -103,7 +108,7 @@ def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
             )
         # An eigenvector may rise again up to this row, so the matrix must reach past it.
         last_rise = int(max(0.0, -complex(op.B0).real, -complex(op.C4).real))
-        size = 24 + 2 * count + last_rise
+        size = 24 + 2 * count + last_rise  # a first guess, which grows by 40% at each pass
         previous: list[acb] = []
         while size <= MAX_SEARCH:
             values, seeds = _truncated(problem, size, centre, count + 1)
@@ -112,6 +117,7 @@ def search(problem: Problem, near: Exact, count: int) -> list[RadialSeed]:
             last_value, next_value = values[count - 1], values[count]
             next_log_move = log_moves[count]
             gap = abs(next_value - centre) - abs(last_value - centre)
+            # The doubt is ten times that eigenvalue's last move, plus the margin of a close call.
             doubt = (10.0 ** (next_log_move + 1) + CLOSE) * (1 + abs(next_value))
             next_is_further = gap > doubt and next_log_move < ROUGHLY_SETTLED
             contender_count = count if next_is_further else count + 1

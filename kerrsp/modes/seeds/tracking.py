@@ -21,7 +21,7 @@ from .following import BLOCK, PREDICTOR, SEARCH_RADIUS, TOLERANCE, Curve, Node, 
 DOUBLES = 0
 #: The levels, in the order tried.
 LEVELS = (DOUBLES, 24, 40)
-#: Doubles leave this many digits of a residual; Arb leaves all but LOST_DIGITS of its level.
+#: A residual is computed to DOUBLE_DIGITS in doubles, and in Arb to its level less LOST_DIGITS.
 DOUBLE_DIGITS, LOST_DIGITS = 13, 8
 #: Places to which a root is found, in doubles and in Arb: far below TOLERANCE, for the predictor.
 DOUBLE_PLACES, ARB_PLACES = 9, 12
@@ -34,7 +34,8 @@ NEAR_END, SHORT_BLOCK = 0.03, 3
 #: A mode is at rest if √(1 - a²) is below RESTING_SCALE, and ω moved by less than RESTING_DRIFT of
 #: Im ω while that fell by the factor RESTING_SPAN. A mode of the stream moves by a third.
 RESTING_SCALE, RESTING_DRIFT, RESTING_SPAN = 0.4, 0.03, 1.5
-#: It may then be missed by this share of its distance from the stream and the axis, up to a limit.
+#: A prediction may miss a resting mode by RESTING_SHARE of the mode's distance from the stream or
+#: the imaginary axis. That distance counts up to RESTING_LIMIT.
 RESTING_SHARE, RESTING_LIMIT = 0.01, 0.1
 #: A node is past the imaginary axis if Re ω is below minus this, which is the noise of doubles.
 AXIS_NOISE = 1e-9
@@ -64,14 +65,14 @@ def root_near(
 def correct(mode: Mode, guess: Node, level: int, reach: float, row: int | None = None) -> Node:
     """Find the mode within `reach` of a guess, in the arithmetic of `level`: one of LEVELS.
 
-    Leaver's fraction serves in doubles, and also if `row` says where to invert it, as it does for a
-    rough guess. It loses digits like 1 / √(1 - a²) for damped modes, so the canonical matrix serves
-    otherwise.
+    In doubles, the radial condition is Leaver's fraction. For a damped mode that fraction loses
+    digits like 1 / √(1 - a²), so Arb takes the canonical matrix instead. But if `row` is given, as
+    it is for a rough guess, then both take Leaver's fraction, inverted at that row.
     """
     try:
         if level == DOUBLES:
             with working(bits(DOUBLE_DIGITS + LOST_DIGITS)):
-                a = complex(math.sin(guess.t))
+                a = complex(math.sin(guess.t))  # the spin's type selects the arithmetic
                 return _mode_near(mode, guess, a, DOUBLE_DIGITS, DOUBLE_PLACES, reach, row)
         with working(bits(level) + canonical.lost_bits(mode.n)):
             spin = acb(arb(guess.t).sin().mid())
@@ -95,18 +96,20 @@ def _mode_near(
     separation = mid(0 * spin + guess.separation)
 
     def residual(omega: Float) -> Float:
-        """Move A to A(aω), and evaluate the radial fraction. The first call settles its row."""
+        """Move A to A(aω), and evaluate the radial fraction. The first call chooses `row`."""
         nonlocal separation, row
         c = mid(omega * spin)
         separation = angular.eigenvalue_near(mode.s, mode.l, mode.m, c, separation, digits + 1)
         if isinstance(omega, acb) and not row_is_given:
             op = Operator(mode.s, mode.m, spin.real, omega)
-            peak = mode.n if row is None else row
+            peak = mode.n if row is None else row  # overtone n peaks near row n
             band = canonical.band(op, separation, digits, peak, continued=True)
         else:
             series = leaver.Recurrence(mode.s, mode.m, spin, omega, separation, continued=True)
-            tail_digits = digits + mode.n / 5  # the fraction amplifies an overtone's tail
+            # For a high overtone the fraction amplifies the error of its tail, so add a margin.
+            tail_digits = digits + mode.n / 5
             depth, tail = series.plan(tail_digits)
+            # Until `row` is chosen, offer the rows up to n and a wide margin beyond.
             rows = 2 * mode.n + 9 if row is None else row + 1
             band = series.band(rows, depth, tail)
         if row is None:
@@ -153,9 +156,9 @@ class SpinCurve(Curve):
     def slack(self) -> float:
         """Return a wider tolerance for a damped mode that has come to rest near a = 1, or else 0.
 
-        The zero-damped modes stream past it along Re ω = m Ω, and each shakes it a little. Those
-        wiggles, of which there are thousands, need not be resolved once they are far smaller than
-        its distance from that line.
+        The zero-damped modes stream past the resting mode along Re ω = m Ω_H, and each shakes it a
+        little. Those wiggles, of which there are thousands, need not be resolved once they are far
+        smaller than the resting mode's distance from that line.
         """
         last = self.nodes[-1]
         omega = last.omega
@@ -172,7 +175,8 @@ class SpinCurve(Curve):
 
     def watch(self, last: Node, node: Node) -> None:
         """End the curve if it has crossed the imaginary axis, even if it came back in one step."""
-        # A wide slack means that the mode rests far from the axis. t > 1 is a > 0.84.
+        # At a high spin (t > 1 is a > 0.84), a wide slack means that the mode rests far from the
+        # axis, so there is nothing to test.
         if node.t > 1 and self.slack() > SEARCH_RADIUS * TOLERANCE:
             return
         behind = self.nodes[-PREDICTOR:]
@@ -180,7 +184,8 @@ class SpinCurve(Curve):
         quarters = [interpolate(behind, last.t + step * k / 4) for k in (1, 2, 3)]
         dips_across = any(point.omega.real < -TOLERANCE for point in quarters)
         if node.omega.real < -AXIS_NOISE or dips_across:
-            # Place the crossing by linear interpolation, and no later than the new node.
+            # Place the crossing by linear interpolation, and no later than the new node. The
+            # 1e-300 avoids dividing by 0.
             fall = last.omega.real - node.omega.real
             share = last.omega.real / max(fall, last.omega.real, 1e-300)
             crossing = interpolate(behind, last.t + share * step)
