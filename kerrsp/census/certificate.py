@@ -31,6 +31,8 @@ MAX_BYTES, MAX_DEGREE = 2**26, 1000
 LARGEST = 10_000
 #: A piece ends at or below this θ = arcsin |a|, which is just short of π/2.
 LAST_THETA = "1.5707"
+#: The lowest Im ω that a strip may reach. At a = 0 the highest overtone, n = 100, is near -25.
+LOWEST_STRIP = "-30"
 Number = int | float | str
 Whole = int | Annotated[str, msgspec.Meta(pattern=r"\A-?[0-9]{1,1000}\Z")]
 Coefficients = Annotated[
@@ -55,7 +57,7 @@ class Certificate:
 
 
 def _least_scale(curves: Sequence[Series]) -> int:
-    """Find the least scale ≥ 0 for which 2^scale times each coefficient has whole parts."""
+    """Find the least scale ≥ 0 at which 2^scale × every real and imaginary part is an integer."""
     scale = 0
     for curve in curves:
         for coefficient in curve.coefficients:
@@ -66,7 +68,7 @@ def _least_scale(curves: Sequence[Series]) -> int:
 
 
 def _scaled_text(number: arb, scale: int) -> str:
-    """Write the integer 2^scale × `number`."""
+    """Write 2^scale × `number` in decimal. `scale` must be large enough to make that an integer."""
     mantissa, exponent = number.man_exp()
     return str(int(mantissa) << (int(exponent) + scale))
 
@@ -118,7 +120,7 @@ def _series(name: str, stored: Coefficients, scale: int) -> Series:
 
 def piece_from_json(document: Any, mode: Mode) -> Piece:
     """Read one piece of a mode's curve from JSON. `mode` has the m that goes with a ≥ 0."""
-    stored = files.checked(document, _StoredPiece, "its form")
+    stored = files.checked(document, _StoredPiece, where="its form")
     first, last = (parameters.real("theta", end, "0", LAST_THETA) for end in stored.theta)
     scale = parameters.integer("scale", stored.scale, 0, MOST_BITS)
     curves = [_series(name, getattr(stored, name), scale) for name in PARTS]
@@ -133,21 +135,21 @@ def write(certificate: Certificate, path: Path) -> None:
     head["a"] = parameters.spell(certificate.a)
     head["strip"] = [parameters.spell(end) for end in certificate.strip]
     lines = ",\n".join(json.dumps(piece_to_json(piece)) for piece in certificate.pieces)
-    open_head = json.dumps(head).removesuffix("}")  # the pieces go inside the same object
+    open_head = json.dumps(head).removesuffix("}")  # left open, so that "pieces" can be added
     with files.atomic(path) as stream:
         stream.write(f'{open_head}, "pieces": [\n{lines}\n]}}\n')
 
 
 def _from_json(document: Any) -> Certificate:
     """Build a certificate from its parsed file, and refuse any field that is out of its range."""
-    stored = files.checked(document, _Stored, "its form")
+    stored = files.checked(document, _Stored, where="its form")
     labels: dict[str, Any] = {}
     for label in LABELS:
         labels[label.name] = label.read(getattr(stored, label.name))
     check_degree(labels)
     mode = mode_of(labels)
     spin = parameters.real("a", stored.a, SPIN.low, SPIN.high)
-    bottom, top = (parameters.real("strip", end, "-30", "0") for end in stored.strip)
+    bottom, top = (parameters.real("strip", end, LOWEST_STRIP, "0") for end in stored.strip)
     pieces = []
     for number, piece in enumerate(stored.pieces, 1):
         try:

@@ -37,6 +37,8 @@ HALF_STRIP = Fraction(7, 100)
 MOST_DIGITS = 200
 #: The digits of the mode that is printed.
 SHOWN_DIGITS = 15
+#: A mode is compared with the pieces at this many more digits, as a margin for rounding.
+ROUNDING_DIGITS = 20
 
 
 class Done(TypedDict):
@@ -90,7 +92,7 @@ def _work(task: Count | Stretch | Claimed) -> Done:
         else:  # a Count
             task.prove()
     except AccuracyError as error:
-        stopped = str(error) or type(error).__name__
+        stopped = str(error) or type(error).__name__  # never empty, since "" means success
     task_digest = _digest(repr(task))
     digest = _digest(pieces, stopped, task_digest)
     return Done(pieces=pieces, stopped=stopped, task=task_digest, digest=digest)
@@ -102,7 +104,7 @@ def _lost(task: object, why: str) -> Done:
 
 
 def _job(tasks: Sequence[object]) -> runner.Job:
-    """Build the runner's job for the tasks of a proof. It starts them from the last."""
+    """Build the runner's job for the tasks of a proof. `turn=count` runs them in reverse order."""
     count = len(tasks)
     return runner.Job("proving", _work, tasks, count, failure=_lost, check=_check_saved, turn=count)
 
@@ -146,7 +148,7 @@ def read_curve(given: Values) -> tuple[Mode, Fraction]:
             f"n = {labels['n']} starts at the algebraically special frequency, which is no "
             "ordinary mode, so its curve cannot be proved from a = 0"
         )
-    # The spin is either the last one alone, or a range with 0 at one end.
+    # The user gives either the last spin, as in a=0.9, or a range with 0 at one end: a=0..0.9.
     ends = [parameters.real("a", end, SPIN.low, SPIN.high) for end in given["a"].split("..", 1)]
     if len(ends) == 2 and 0 not in ends:
         raise InputError("a label is proved from a = 0, so give a range such as a=0..0.9")
@@ -156,7 +158,7 @@ def read_curve(given: Values) -> tuple[Mode, Fraction]:
 def _strip(mode: Mode) -> tuple[Fraction, Fraction]:
     """Choose the bottom and top of a strip in Im ω that holds only this mode at a = 0."""
     omega = ModeAtSpin(mode, Fraction(0)).seed().omega
-    middle = round(Fraction(omega.imag), 2)
+    middle = round(Fraction(omega.imag), 2)  # so that the strip's edges are short decimals
     if mode.n == 0:  # no mode lies above the fundamental, so its strip reaches the real axis
         return middle - HALF_STRIP, Fraction(0)
     return middle - HALF_STRIP, middle + HALF_STRIP
@@ -168,15 +170,16 @@ def _reached(pieces: list[Piece], a: Fraction) -> Fraction:
     If the pieces reach past a, return a itself.
     """
     end_spin = math.sin(pieces[-1].last)  # |a| = sin θ
-    places = 4 - math.floor(math.log10(1 - end_spin) + 1)  # four figures of 1 - end_spin
+    # Take enough decimal places to show four significant figures of 1 - end_spin.
+    places = 4 - math.floor(math.log10(1 - end_spin) + 1)
     scale = 10**places
-    just_inside = Fraction(math.ceil(end_spin * scale) - 1, scale)
+    just_inside = Fraction(math.ceil(end_spin * scale) - 1, scale)  # strictly below end_spin
     spin = min(abs(a), just_inside)
     return -spin if a < 0 else spin
 
 
 def _joined(results: Sequence[Done], mode: Mode) -> tuple[list[Piece], str]:
-    """Gather the pieces of successive stretches, up to and with the first that stopped short.
+    """Gather the pieces of successive stretches, ending with the first stretch that stopped short.
 
     Return the pieces, and why that stretch stopped, or "" if none did.
     """
@@ -206,7 +209,7 @@ def make(
     """
     least_bits = bits(parameters.integer("digits", digits, 1, MOST_DIGITS))
     outputs.check_file(out, "certificate")
-    solved_mode = mode.at_spin(a)  # it has -m for m if a < 0
+    solved_mode = mode.at_spin(a)  # a negative spin is solved at |a|, with m reversed
     strip = _strip(mode)
     counts = checking.counts(mode, strip)
     stretches = [
@@ -227,7 +230,7 @@ def make(
             checking.check_chain(proved)
             if out:
                 certificate.write(proved, out)
-            if last_spin == a:  # the pieces before the stop were enough
+            if last_spin == a:  # even if a stretch stopped short, its pieces reach the spin a
                 stopped = ""
             return Outcome(proved, stopped, on_trust)
     reason = count_failures[0] if count_failures else stopped
@@ -256,12 +259,15 @@ def decimal_places(proved: Certificate) -> int:
 
 
 def last_mode(proved: Certificate) -> list[Value]:
-    """Return ω and A at the last spin. Raise unless `omega` gives the certificate's own mode."""
+    """Return ω and A at the certificate's last spin, as the public functions compute them.
+
+    Raise `Unproved` unless the mode that their solver finds there lies on the certified curve.
+    """
     mode, a = proved.mode, proved.a
     digits = max(SHOWN_DIGITS, decimal_places(proved))
     with proving():
         balls = enclose(lambda: list(named.prove(ModeAtSpin.of(mode, a))), digits, costly=True)
-        with working(bits(digits + 20)):
+        with working(bits(digits + ROUNDING_DIGITS)):
             if not any(piece.is_alone_at(abs(a), balls) for piece in proved.pieces):
                 raise Unproved("at its last spin, omega returns another mode than the proved one")
     inputs = _labels(mode) | {"a": a}
@@ -274,7 +280,7 @@ def summary(proved: Certificate) -> list[str]:
     mode = proved.mode
     last = parameters.spell(proved.a)
     window = f"{checking.LEAST_REAL} < Re ω < {float(checking.most_real(mode.l)):g}"
-    _, *counts_above = checking.counts(mode, proved.strip)
+    _count_in_strip, *counts_above = checking.counts(mode, proved.strip)
     above = sum(count.modes for count in counts_above)
     return [
         f"  at a = 0, it has l = {mode.l}, and {above} of the modes with {window} lie above it",

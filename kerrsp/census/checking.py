@@ -21,6 +21,8 @@ from .certificate import Certificate
 
 #: At a = 0, overtones are counted from this Re ω. It keeps clear of ω = 0 and of the cut.
 LEAST_REAL = Fraction(1, 128)
+#: The ends of a curve are checked with this many bits beyond its radius, as a margin for rounding.
+ROUNDING_BITS = 64
 
 
 def most_real(l: float) -> Fraction:
@@ -45,12 +47,15 @@ class Count(NamedTuple):
 
 
 def counts(mode: Mode, strip: tuple[Fraction, Fraction]) -> list[Count]:
-    """List the claims at a = 0: 1 mode in the strip, and n above it (n - 1 past the special n)."""
+    """List the claims at a = 0: the strip holds one mode, and the lower overtones lie above it.
+
+    The second claim is left out if the strip reaches up to the real axis, Im ω = 0.
+    """
     bottom, top = strip
     special = special_overtone(mode.s, mode.l)
     modes_above = mode.n
     if special is not None and mode.n > special:
-        modes_above -= 1  # the algebraically special one has Re ω = 0, and is not counted
+        modes_above -= 1  # the algebraically special overtone has Re ω = 0, and is not counted
     lacks_room_above = top == 0 and modes_above > 0
     if mode.n == special or bottom >= top or lacks_room_above:
         raise Unproved(f"its strip cannot hold the overtone n = {mode.n}")
@@ -77,7 +82,7 @@ def check_chain(certificate: Certificate) -> None:
         if not later.continues(earlier):
             where = spins_of(later.first, later.last)
             raise Unproved(f"the piece {where} does not continue the one before it")
-    with working(pieces[0].radius_bits + 64):
+    with working(pieces[0].radius_bits + ROUNDING_BITS):
         omega, separation = pieces[0].at(arb(-1))  # a piece's own variable runs from -1 to 1
         in_strip, *_ = counts(mode, certificate.strip)
         if not in_strip.rectangle.holds(omega):

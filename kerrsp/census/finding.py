@@ -84,9 +84,11 @@ def _side(name: str, raw: Any) -> list[Any]:
     """Read the two ends of one side of the rectangle, in rising order."""
     ends = raw
     if isinstance(raw, str):
-        ends = regex.split(r"\.\.(?=[^.]|\.\d)", raw)  # the second end may start with a point
+        # Split at "..". The second end may start with a decimal point, as in "0...9" for 0 to .9.
+        ends = regex.split(r"\.\.(?=[^.]|\.\d)", raw)
     has_two_ends = hasattr(ends, "__len__") and len(ends) == 2
-    if not has_two_ends or ":" in str(raw):  # a colon would give a grid's step
+    # A colon marks a grid with a step, such as 0.1..0.9:0.01, which is not a side.
+    if not has_two_ends or ":" in str(raw):
         raise InputError(f"{name} must give two ends, as in {name}=0.1..0.9, not {shorten(raw)}")
     low, high = sorted(parameters.real(name, end, f"-{REACH}", REACH) for end in ends)
     if high - low < FINEST:
@@ -124,7 +126,7 @@ def find_modes(
     >>> print(found.modes[1].n, found.modes[1].omega)
     1 0.346711-0.273915i
     """
-    from .listing import census  # it loads numpy
+    from .listing import census  # imported late, since `listing` loads numpy
 
     values: dict[str, Any] = {}
     for parameter, raw in ((SPIN_WEIGHT, s), (DEGREE, l), (AZIMUTHAL, m), (SPIN, a)):
@@ -137,7 +139,7 @@ def find_modes(
     with watching() as count_trail:
         entries, notes = census(values, rectangle, digits, prove=prove is not False)
     spelt = {name: parameters.spell(value) for name, value in values.items()}
-    spelt |= parameters.assignments(str(rectangle).split())  # it prints as "re=… im=…"
+    spelt |= parameters.assignments(str(rectangle).split())  # str gives "re=… im=…"
     modes = [FoundMode(*entry) for entry in entries]
     mode_evidence = [mode.omega.evidence for mode in modes]
     evidence = weakest([count_trail.evidence, *mode_evidence])

@@ -31,10 +31,10 @@ from ..quantities.modes import mirrored
 from . import winding
 from .refusing import OBSTACLES, ModeSearch, is_mirrored, seen_from
 
-#: No more curves are followed once this many in a row end below the rectangle. One that is lost is
-#: taken to end as damped as it starts, near Im ω = -n/4.
+#: No more curves are followed once this many overtones in a row end below the rectangle. A curve
+#: that the solver loses is taken to end as damped as it starts at a = 0, near Im ω = -n/4.
 PATIENCE = 3
-#: Modes are told from the edge and from each other at this many digits, even if fewer are printed.
+#: Modes are solved to at least this many digits, to tell them from the edge and from each other.
 LEAST_DIGITS = 20
 #: A followed curve belongs to the rectangle's l if its A agrees with the sheet's to within this.
 SAME_SEPARATION = 1e-8
@@ -62,7 +62,10 @@ class _Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class _Located(named.ModeAtSpin):
-    """A mode that the winding found and no curve reached. Its n only measures the damping."""
+    """A mode that the winding found, and that no curve from a = 0 reached.
+
+    Its n is not a label, but only the n of a Schwarzschild mode that is about as damped.
+    """
 
     omega: complex
     separation: complex
@@ -74,7 +77,10 @@ class _Located(named.ModeAtSpin):
 
 @contextmanager
 def _round_the_edge(label: str, rectangle: Rectangle) -> Iterator[Callable[[float], None]]:
-    """Show a progress bar for the rectangle's perimeter, and yield what advances it by a length."""
+    """Show the percentage of a rectangle's perimeter that has been covered, as a progress bar.
+
+    Yield the function to call with the length of each step along the edge.
+    """
     perimeter = 2 * float(rectangle.diagonal.re + rectangle.diagonal.im)
     with progress(label, 100) as advance:
         yield lambda length: advance(100 * length / perimeter)
@@ -92,21 +98,23 @@ def _on_curves(sheet: AngularSheet, notes: list[str]) -> dict[named.ModeAtSpin, 
     for n in range(int(OVERTONE.high) + 1):
         if misses == PATIENCE:
             break
-        misses += 1  # until a branch of this n is found to end above the bottom
+        misses += 1  # reset below, if a curve of this n ends above the rectangle's bottom
         branches = (0, 1) if is_pair(s, l, m, n) else (None,)
         for branch in branches:
             mode_at_spin = named.ModeAtSpin(Mode(s, l, m, n, branch), sheet.a)
             try:
                 omega, separation = named.solve(mode_at_spin, CURVE_DIGITS)
             except AccuracyError:
-                if -n / 4 > bottom:  # the curve is lost, so judge it by its start, Im ω ≈ -n/4
+                # The solver lost the curve, so use its Im ω at a = 0, which is about -n/4.
+                if -n / 4 > bottom:
                     misses = 0
                 continue
             if complex(omega).imag > bottom:
                 misses = 0
             if not sheet.rectangle.holds(omega):
                 continue
-            if abs(sheet.rough(omega) - separation) < SAME_SEPARATION:
+            sheet_separation = sheet.rough(omega)
+            if abs(sheet_separation - separation) < SAME_SEPARATION:
                 frequencies[mode_at_spin] = complex(omega)
             else:
                 notes.append(
@@ -121,7 +129,8 @@ def _located(
 ) -> list[named.ModeAtSpin]:
     """Locate the modes that were counted: first on the overtones' curves, and then by winding.
 
-    `notes` gains any remarks for the user.
+    The results are only starting points, which `_solve` refines and may prove. `notes` gains any
+    remarks for the user.
     """
     with guessing(), working(LOCATING_BITS):
         on_curves = _on_curves(sheet, notes)
@@ -164,7 +173,7 @@ def _entry(values: Values, solved: _Solved, digits: int) -> Entry:
     if not isinstance(solved.mode_at_spin, _Located):
         n = solved.mode_at_spin.mode.n
         branch = solved.mode_at_spin.mode.branch
-    if n is not None and solved.omega.real > 0:
+    if n is not None and solved.omega.real > 0:  # as a parameter, n cannot name a mirror mode
         inputs = {**values, "n": n, "branch": branch}
     else:
         inputs = {**values, "near": f"{solved.omega:.10f}"}
@@ -190,7 +199,7 @@ def _count(
             with _round_the_edge("proving the count", rectangle) as done, seen_from(rectangle):
                 count = count._replace(modes=counting.count(sheet, done))
         else:
-            note_estimate()
+            note_estimate()  # the winding alone proves nothing, so the count is only `converged`
     except OBSTACLES as error:
         raise search.refusal(rectangle, error) from None
     return sheet, count

@@ -18,7 +18,7 @@ def _ends(side: object) -> list[float]:
 
 
 def _caption(mode: FoundMode) -> str:
-    """Name a mode by its overtone number and its branch, where it has them."""
+    """Name a mode by its overtone number and any branch, or say that no curve from a = 0 has it."""
     caption = "no curve" if mode.n is None else f"n = {mode.n}"
     if mode.branch is not None:
         caption += f", branch {mode.branch}"

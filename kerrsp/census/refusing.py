@@ -26,7 +26,7 @@ class OnCut(AccuracyError):
 
 
 class ModeSearch:
-    """The (s, l, m, a) of a search, which symmetries take to a ≥ 0 and to Re ω > 0."""
+    """A search for the modes of (s, l, m, a). By symmetry, it works at a ≥ 0 and Re ω > 0."""
 
     def __init__(self, s: float, l: float, m: float, a: Fraction) -> None:
         self.s = s
@@ -50,7 +50,7 @@ class ModeSearch:
                 return mirror.survey(rectangle.mirrored(), done)
         m = -self.m if self.a < 0 else self.m  # (m, a) has the modes of (-m, -a)
         sheet = AngularSheet(self.s, self.l, m, abs(self.a), rectangle)
-        with guessing():  # the count is proved afterwards, or else called an estimate
+        with guessing():  # `listing._count` then proves this count, or marks it as an estimate
             return sheet, wind(sheet, rectangle, done)
 
     def refusal(self, rectangle: Rectangle, error: AccuracyError) -> InputError:
@@ -64,7 +64,7 @@ class ModeSearch:
                 self.survey(rectangle)
             except OBSTACLES as another:
                 error = another
-            except AccuracyError:
+            except AccuracyError:  # a failure that does not say where to move the rectangle
                 break
             else:
                 return InputError(f"{cause}; {rectangle} would do")
@@ -131,13 +131,16 @@ def _without(
 def _moved(rectangle: Rectangle, error: AccuracyError) -> Rectangle:
     """Shrink a rectangle so that it avoids the obstacle that `error` reports."""
     margin = MARGIN
+    # Bring the margin down to a quarter of the shorter side, but keep it above FINEST. It falls by
+    # factors of ten, so that the new edges are short decimals.
     while 4 * margin > _shorter_side(rectangle) and margin > 10 * FINEST:
-        margin /= 10  # so that the new edges are short decimals
-    if isinstance(error, OnCut):
+        margin /= 10
+    if isinstance(error, OnCut):  # leave out a box round the negative imaginary axis
         return _without(rectangle, left=-margin, right=margin, bottom=rectangle.bottom, top=margin)
     assert isinstance(error, (OnEdge, BranchPoint))
     if isinstance(error, BranchPoint) and not error.is_inside:
-        # The branch point is on the line from 0 to the centre, so move the centre.
+        # A is followed along the line from 0 to the rectangle's centre, and that line met the
+        # branch point. Pulling in the right edge moves the centre, and so the line.
         return rectangle._replace(right=rectangle.right - margin)
     # Leave out a box round the obstacle, whose place is rounded to a multiple of the margin.
     re = round(error.omega.real / margin) * margin

@@ -29,7 +29,8 @@ FIRST_STEP, LONGEST_STEP = 1e-3, 0.07
 LEAST_STEP = 1e-10
 #: Points are moved by this, so that none meets a pole of the solver exactly.
 OFFSET = complex(math.sqrt(2), math.sqrt(3)) * 1e-13
-#: A cell is cut a little off its middle, where a mode is less likely, and at most MOST_CUTS deep.
+#: A cell is split at this share of its side, a little off the middle, where a mode is less likely
+#: to lie. No cell comes from more than MOST_CUTS nested splits.
 SHARE, MOST_CUTS = Fraction(33, 64), 30
 #: A located mode has this many decimal places.
 PLACES = 12
@@ -57,7 +58,7 @@ def _wronskian(sheet: AngularSheet, omega: acb) -> acb:
 def _log_wronskian(sheet: AngularSheet, omega: complex) -> complex:
     """Compute log W just beside ω, to the few digits that a winding needs."""
     point = acb(omega + OFFSET)
-    # With digits=0, `enclose` still reaches its guard digits.
+    # `enclose` proves GUARD digits more than it is asked for, and those alone are enough here.
     wronskian = enclose(lambda: _wronskian(sheet, point), digits=0, extra=LOST_BITS, costly=True)
     return complex(wronskian.log())
 
@@ -69,7 +70,7 @@ def _changes(
 
     The step adapts, so that log W stays near its linear prediction and no turn of 2π is missed.
     """
-    unit = math.sqrt(1 - sheet.a**2)
+    unit = math.sqrt(1 - sheet.a**2)  # the scale of the spacing between overtones
     remaining = abs(end - start)
     heading = (end - start) / remaining
     step = FIRST_STEP * unit
@@ -77,8 +78,10 @@ def _changes(
     log_before = _log_wronskian(sheet, start)
     while remaining:
         here = end - heading * remaining
-        # Only beside the imaginary axis and below the real one do modes lie close together.
-        longest = LONGEST_STEP * max(unit, 0.1) * max(1, abs(here.real), here.imag)
+        # Modes lie close together only at small |Re ω| and below the real axis, so steps may be
+        # longer elsewhere. The floor of 0.1 keeps the longest step from vanishing as a → 1.
+        stretch = max(1, abs(here.real), here.imag)
+        longest = LONGEST_STEP * max(unit, 0.1) * stretch
         step = min(step, longest, remaining)
         log_after = _log_wronskian(sheet, end - heading * (remaining - step))
         # The surprise is the error of the prediction, on the nearest branch of the logarithm.
@@ -92,7 +95,7 @@ def _changes(
             remaining -= step
         elif step < LEAST_STEP:
             raise OnEdge(here)
-        if abs(surprise) < MOST_SURPRISE / 4:  # the surprise grows as the square of the step
+        if abs(surprise) < MOST_SURPRISE / 4:  # twice the step gives four times the surprise
             step *= 2
         elif abs(surprise) >= MOST_SURPRISE:
             step *= 0.5
@@ -129,20 +132,21 @@ def _root(sheet: AngularSheet, guess: complex, known: Sequence[complex]) -> comp
 
 
 def missing(
-    sheet: AngularSheet, cell: Rectangle, winding: Winding, known: Sequence[complex], cuts: int = 0
+    sheet: AngularSheet, cell: Rectangle, winding: Winding, known: Sequence[complex], depth: int = 0
 ) -> list[complex]:
     """Locate the modes of a cell that are not in `known`, by bisecting it and deflating W.
 
-    `winding` is the cell's own count, and `cuts` the number of bisections that led to the cell.
+    `winding` is the cell's own count, and `depth` the number of bisections that led to the cell.
     """
     inside = [omega for omega in known if cell.holds(acb(omega))]
     if winding.modes <= len(inside):  # none is missing
         return []
-    if cuts == MOST_CUTS:  # give up; `listing.check_complete` then refuses the short list
+    if depth == MOST_CUTS:  # give up; `listing.check_complete` then refuses the incomplete list
         return []
     if winding.modes == len(inside) + 1:
-        guess = winding.total - sum(inside)  # what the known modes leave of the sum of all
-        with suppress(AccuracyError):
+        # The one missing ω is about the sum over all the cell's modes, less the known ones.
+        guess = winding.total - sum(inside)
+        with suppress(AccuracyError):  # if the search fails, bisect the cell instead
             root = _root(sheet, guess, inside)
             if cell.holds(acb(root)):
                 return [root]
@@ -152,6 +156,6 @@ def missing(
     second_winding = Winding(
         winding.modes - first_winding.modes, winding.total - first_winding.total
     )
-    in_first = missing(sheet, first, first_winding, inside, cuts + 1)
-    in_second = missing(sheet, second, second_winding, inside, cuts + 1)
+    in_first = missing(sheet, first, first_winding, inside, depth + 1)
+    in_second = missing(sheet, second, second_winding, inside, depth + 1)
     return in_first + in_second

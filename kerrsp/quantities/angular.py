@@ -3,6 +3,7 @@
 S(u) is the harmonic at u = cos θ, A is its eigenvalue, and Y_j is the spherical harmonic of degree
 j. C_j is the mixing coefficient of S along Y_j. `order` is 0 for S and 1 for dS/du. The reference
 is in balls, or by the Jacobi method in floating point; the witness `_spherical_…` expands in Y_j.
+A `goal` is the digits at which one run aims, and a `size` fixes the size of its matrix.
 """
 
 from __future__ import annotations
@@ -36,10 +37,13 @@ from .variables import ALONG_MODE, IN_SPHEROIDICITY
 
 REFERENCE = "Berti, Cardoso and Casals, arXiv:gr-qc/0511111; London, arXiv:2312.17678, Appendix B."
 
-#: Bits beyond those that a proof asks of its centre: A is up to 2^14, and its last bits are noise.
+#: The estimate of A from which a proof starts is computed with this many spare bits, since |A| may
+#: reach 2^14, and the last bits of the estimate are noise.
 SPARE_BITS = 40
 #: Mixing coefficients take a multiple of this many spare bits, so that several share one solution.
 LOSS_STEP = 96
+#: The bits that a harmonic is expected to lose to cancellation, for each unit of its degree l or j.
+BITS_PER_DEGREE = 3
 #: Reports call a spheroidicity large from this modulus on.
 LARGE_C = 5
 
@@ -65,7 +69,7 @@ class SpheroidInputs(Record):
         if not self.named:
             return problem
         mode = self.named
-        if not self.may_estimate:  # a mode in balls has as many digits as the label needs
+        if not self.may_estimate:  # `in_balls` gives ω and A to any digits that `label_of` asks for
             mode = in_balls(mode.mode_at_spin)
         l = label_of(replace(problem, c=mode.omega * self.a), mode.separation)
         return replace(problem, l=l)
@@ -98,7 +102,7 @@ def seeded(problem: Spheroid) -> tuple[Spheroid, AngularSeed]:
 
 @cached_by_precision
 def proved_eigenvalue(problem: Spheroid) -> acb:
-    """Prove A to about the working precision, about a centre from the Jacobi method."""
+    """Prove A to about the working precision, starting from an estimate by the Jacobi method."""
 
     def centre(accuracy: int) -> list[acb]:
         """Estimate A to `accuracy` bits, as the list of the proof's one unknown."""
@@ -125,7 +129,10 @@ def _solution(problem: Spheroid, may_estimate: bool) -> harmonics.Harmonic:
 
 @cached_by_precision
 def _unit(problem: Spheroid, may_estimate: bool) -> acb:
-    """Find the factor that scales the harmonic to S, with ∫ S² du = 1 and its sign continued."""
+    """Find the factor that scales the unnormalised harmonic to S, with ∫ S² du = 1.
+
+    The sign of S is continued from c = 0. It is read at the `landmark`, where the seed is largest.
+    """
     return _solution(problem, may_estimate).unit(landmark(*seeded(problem)))
 
 
@@ -133,8 +140,8 @@ def _unit(problem: Spheroid, may_estimate: bool) -> acb:
 def _mixing_unit(problem: Spheroid, l: float, may_estimate: bool) -> acb:
     """Find the factor that scales the unnormalised harmonic to Σ C_j Y_j.
 
-    That sum has Σ |C_j|² = 1, and C_l is real and positive. l is the user's, which at a named mode
-    may differ from `problem.l`.
+    That sum has Σ |C_j|² = 1, and C_l is real and positive. `l` is the degree that the user gave,
+    which at a named mode may differ from `problem.l`.
     """
     overlap = _overlap(problem, l, may_estimate)
     length = _solution(problem, may_estimate).length()
@@ -165,7 +172,8 @@ def _in_latitude(parameter: str, order: int) -> Sweep:
 
     def sweep(x: HarmonicInputs, points: Sequence[Fraction], digits: int) -> list[acb | None]:
         problem = x.problem
-        lost_with_l = int(3 * x.l)
+        lost_with_l = int(BITS_PER_DEGREE * x.l)
+        # GUARD here, and the loss in Taylor steps below, are each doubled as a margin.
         least_bits = bits(digits + 2 * GUARD) + _loss(x) + lost_with_l
         if parameter == "u":
             latitudes = [Latitude(u) for u in points]
@@ -179,8 +187,8 @@ def _in_latitude(parameter: str, order: int) -> Sweep:
                 value = solution.at(where.ball(), order) * unit
                 if value.rel_accuracy_bits() > 0:
                     return value
-                # The ball has no right bit. `harmonic_at` knows an exact zero, and refuses a pole
-                # at which dS/du is infinite.
+                # The ball has no correct bit, as at a zero or at u = ±1. `harmonic_at` returns a
+                # known zero exactly, and raises SingularError where dS/du is infinite.
                 with suppress(SingularError):
                     return harmonic_at(problem, where, order, may_estimate=False)
                 return None
@@ -211,8 +219,9 @@ def _mixing(x: MixingInputs) -> acb:
     problem = x.problem
     if problem.lacks(x.j):
         return acb(0)
-    is_spherical = problem.lacks(problem.l + 2)  # parity never removes Y_(l+2), so only c = 0 does
-    if is_spherical:  # S is Y_l itself, and j = l
+    # S lacks a Y_j either by parity or because c = 0. Y_(l+2) has the parity of S, so it tests c.
+    is_spherical = problem.lacks(problem.l + 2)
+    if is_spherical:  # S is Y_l itself, and every j other than l has returned 0 above
         return acb(1)
     overlap = _overlap(problem, x.j, x.may_estimate)
     return overlap * _mixing_unit(problem, x.l, x.may_estimate)
@@ -247,10 +256,15 @@ def _order_of_mixing(values: Values) -> int:
 
 
 def _mixing_loss(x: MixingInputs) -> int:
-    """Estimate the bits lost in C_j: the polynomials cancel, and C_j falls like (c/j)^|j-l|."""
+    """Estimate the bits lost in C_j, rounded up to a multiple of LOSS_STEP.
+
+    The integral of S Y_j cancels in two ways: within the polynomials of the degrees j and l, and
+    because its result is as small as (c/j)^|j-l|.
+    """
     modulus = abs(complex(x.c.rough())) or 1  # at c = 0 any scale will do
-    fall_per_index = max(0.0, math.log2(8 * (x.j + 1) / modulus))  # log2(j/|c|), and 3 bits more
-    in_polynomials = 3 * (x.j + x.l)
+    # About log2(j/|c|). The factor 8 is a margin of 3 bits, and j + 1 is not 0 at j = 0.
+    fall_per_index = max(0.0, math.log2(8 * (x.j + 1) / modulus))
+    in_polynomials = BITS_PER_DEGREE * (x.j + x.l)
     in_fall = abs(x.j - x.l) * fall_per_index
     lost = _loss(x) + in_polynomials + in_fall
     return LOSS_STEP * math.ceil(lost / LOSS_STEP)
@@ -271,7 +285,7 @@ def _spherical_eigenvalue(x: SpheroidInputs, goal: int, size: int | None) -> acb
 
 
 def _jacobi_harmonic(x: HarmonicInputs, goal: int, size: int | None) -> acb:
-    """Compute S(u) in floating point, by the Jacobi method. The landmark fixes its sign."""
+    """Compute S(u) by the Jacobi method, in floating point, with the seed's sign at `landmark`."""
     if harmonics.is_zero_at(x.problem, x.latitude.exact):
         return acb(0)
     problem, seed = seeded(x.problem)
@@ -314,7 +328,7 @@ def to_unit_length(case: Case) -> acb:
     """Compute the factor that takes the harmonic S to Σ C_j Y_j, with the C_j of `mixing`."""
     x = case.record()
     may_estimate = False
-    in_polynomials = int(6 * x.l)  # as in `_mixing_loss`, at j = l
+    in_polynomials = int(2 * BITS_PER_DEGREE * x.l)  # as in `_mixing_loss`, at j = l
     lost = _loss(x) + in_polynomials + paths.lost_bits(ctx.prec)
     with working(ctx.prec + lost):
         return _mixing_unit(x.problem, x.l, may_estimate) / _unit(x.problem, may_estimate)

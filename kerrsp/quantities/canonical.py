@@ -24,7 +24,8 @@ REFERENCE = "London, arXiv:2312.17678; London and Gurevich, arXiv:2312.17680."
 
 def _polynomial(problem: Problem, p: int) -> acb_poly:
     """Build the orthonormal polynomial u_p, by the recurrence."""
-    return canonical.Basis(problem, p + 1).polynomials()[p]
+    basis = canonical.Basis(problem, p + 1)  # u_0 … u_p
+    return basis.polynomials()[p]
 
 
 def expansion(problem: Problem, p: int, order: int) -> list[acb]:
@@ -61,11 +62,14 @@ def _expansion_by_gram_schmidt(x: PolynomialInputs, goal: int) -> list[acb]:
 
 def _quantity(
     reference: Callable[[PolynomialInputs], Balls],
-    second: Callable[[PolynomialInputs, int], Balls],
+    gram_schmidt: Callable[[PolynomialInputs, int], Balls],
     labels: Sequence[str] = (),
 ) -> Quantity[PolynomialInputs]:
     """Define a quantity of u_p, whose witness is Gram-Schmidt on the contour's moments."""
-    routes = {"recurrence": Route(reference, loss=loss), "gram-schmidt": witness(second, loss)}
+    routes = {
+        "recurrence": Route(reference, loss=loss),
+        "gram-schmidt": witness(gram_schmidt, loss),
+    }
     return of_order(routes=routes, labels=labels)
 
 

@@ -28,7 +28,10 @@ SIGN_DIGITS = 8
 
 
 def _beyond_light_ring(r: acb, values: Values) -> acb:
-    """Return log(r - light ring): the flux has a pole there, and is a power of r far away."""
+    """Return log(r - light ring), the variable in which a flux is interpolated along r.
+
+    The flux has a pole at the light ring, and goes as a power of r far away.
+    """
     return (r - orbit.light_ring(values["a"])).log()
 
 
@@ -45,10 +48,10 @@ def _side_of_frequency(values: Values) -> tuple[bool, bool] | None:
     """
     a = values["a"]
     if "x" not in values:  # a circle on the equator
-        is_given_by_p = "p" in values
+        is_given_by_p = "p" in values  # such a case lacks the e and x that a sweep in p needs
         if is_given_by_p or a == 0:
             return None
-        return a > 0, True  # its ω keeps one sign, so only a divides the groups
+        return a > 0, True  # a circle's ω = mΩ_φ never changes sign, so a constant stands for it
     mode = OrbitModeInputs(**values)
     if mode.is_static:
         return None
@@ -64,7 +67,7 @@ _SWEEPS_OF_ANY_ORBIT: list[Analytic] = [
 
 
 def _regime(x: OrbitModeInputs) -> str:
-    """Name a mode's regime. That of a circle goes by the sign of a x, whatever the sign of m."""
+    """Name a mode's regime. A circle is retrograde if a cos ι < 0, whatever the sign of m."""
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
@@ -108,7 +111,7 @@ def _quantity(kind: Kind, at_horizon: bool) -> Quantity[OrbitModeInputs]:
         return radiation.by_witness(x, kind, at_horizon)
 
     sweeps = _SWEEPS_OF_ANY_ORBIT
-    if kind != "carter":  # on a circle the flux of Q is 0
+    if kind != "carter":  # r names a circle, whose flux of Q is 0 and needs no sweep
         sweeps = [IN_RADIUS, *sweeps]
     return Quantity(
         _PARAMETERS,

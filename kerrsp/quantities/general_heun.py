@@ -44,12 +44,14 @@ class HeunGInputs(local_solutions.HeunInputs):
 
     @property
     def is_constant(self) -> bool:
-        return not self.q and not self.alpha * self.beta  # y has the factor αβz - q
+        # y = 1 is a solution if the equation's term in y, which has the factor αβz - q, vanishes.
+        return not self.q and not self.alpha * self.beta
 
     def equation(self) -> Equation:
         return Equation.general(*self.balls())
 
     def side(self, z: Exact) -> int:
+        """Give the sign of Im(z/a), which tells the side of the line through 0 and a."""
         return sign(over_a(z, self.a).im)
 
 
@@ -104,7 +106,7 @@ def _regime(x: HeunGInputs) -> str:
 
 def _along_ray(is_second: bool, order: int, x: HeunGInputs | HeunCInputs, goal: int) -> acb:
     """Compute a solution (order 0) or its derivative (order 1) by the witness."""
-    if is_second and not x.z:
+    if is_second and not x.z:  # z = 0 is the branch point of z^(1-γ)
         return local_solutions.second_at_origin(x)
     return series.heun(x.balls(), x.z.ball(), is_second)[order]
 
@@ -147,7 +149,10 @@ def _general(is_second: bool, order: int = 0) -> Quantity:
 
 
 def _confluent_second() -> Quantity:
-    """Define the confluent equation's second solution. Its routes serve either equation."""
+    """Define the confluent equation's second solution, by adapting that of the general equation.
+
+    The routes, check and sweep of `_general` accept the inputs of either equation, so they stay.
+    """
     first = quantity_of(special.heunc)
     parameters = _of_second(first.parameters)
     return replace(

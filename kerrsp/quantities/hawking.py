@@ -18,7 +18,7 @@ from ..numbers.exact import Exact
 from ..numbers.kinds import Numbers
 from ..numbers.precision import working
 from ..numerics.shells import LAST, ModeSum, too_slow
-from ..witness import waves as second
+from ..witness import waves as witness_waves
 from . import regimes, waves
 from .inputs import FREQUENCY
 from .radial import WaveInputs, loss
@@ -26,7 +26,8 @@ from .variables import IN_FREQUENCY, IN_SPIN
 
 REFERENCE = "Page, doi:10.1103/PhysRevD.13.198."
 
-#: At any spin, a wave with l = m < LEAST_IMPACT × ω passes the barrier, so a sum must reach that l.
+#: At any spin, a wave whose impact parameter l/ω is below this passes the potential barrier and is
+#: absorbed. So a sum over l must reach at least l = LEAST_IMPACT × ω.
 LEAST_IMPACT = 2
 
 
@@ -85,21 +86,21 @@ def _emitted(x: WaveInputs) -> acb:
 def _emitted_by_witness(x: WaveInputs, goal: int) -> acb:
     """Compute one mode's rate of emission by the witness.
 
-    At the superradiant threshold the rate is 0/0. There ω is moved by its last bit, and the
-    precision is doubled to make up for what cancels.
+    At the superradiant threshold, Γ and the thermal denominator both vanish. There ω is moved by
+    one part in 2^precision. Both then lose about that many bits, so the precision is doubled.
     """
     if not waves.is_at_threshold(x):
-        return second.emission(x.by_witness())
+        return witness_waves.emission(x.by_witness())
     off_threshold = replace(x, omega=x.omega * (1 + Fraction(1, 2**ctx.prec)))
     with working(2 * ctx.prec):
-        return second.emission(off_threshold.by_witness())
+        return witness_waves.emission(off_threshold.by_witness())
 
 
 def _summed(of_mode: Route[WaveInputs]) -> Route[EmissionInputs]:
     """Build the route to Hawking's rate, which sums the route `of_mode` over all l and m."""
 
     def driver(x: EmissionInputs, digits: int) -> acb:
-        if x.omega.re * LEAST_IMPACT > LAST:  # the sum stops at l = LAST
+        if x.omega.re * LEAST_IMPACT > LAST:  # modes beyond l = LAST, where sums stop, would matter
             allowed_digits = 0
             raise too_slow(digits, allowed_digits)
         least_l = abs(Fraction(x.s))
@@ -108,7 +109,8 @@ def _summed(of_mode: Route[WaveInputs]) -> Route[EmissionInputs]:
 
         def term(l: Fraction, m: Fraction, digits: int) -> arb:
             """Compute the rate of the mode (l, m), or at a = 0 of all the modes with this l."""
-            # A mode's rate has the parameters of `greybody`, so its case serves to run `of_mode`.
+            # A route is run by a `Case`. One mode's rate is not a quantity of its own, so borrow a
+            # case of `greybody`, which has the same parameters.
             case = Case(quantity_of(greybody), {"s": s, "l": l, "m": m, "a": x.a, "omega": x.omega})
             rate, _ = case.run(of_mode, digits, prove=False)
             assert isinstance(rate, acb)

@@ -49,7 +49,10 @@ def loss(x: PolynomialInputs) -> int:
 
 
 def contour_moments(x: PolynomialInputs) -> list[acb]:
-    """Integrate along the contour for the 2p + 4 moments that a witness needs at order p."""
+    """Integrate along the contour for the moments that a witness needs at order p.
+
+    A product of two polynomials of degree p + 1 needs 2p + 3 moments, and one more is spare.
+    """
     return contours.moments(x.problem, 2 * x.p + 4, working_digits())
 
 
@@ -81,7 +84,7 @@ def _eigenvalue_formula(x: HeunPolynomialInputs) -> acb:
         raise SingularError("Eq. 99 needs p > 0")
     of_order_p = _multiplex(x)
     of_order_zero = heun_polynomials.Multiplex(x.problem, 0)
-    return of_order_p.formula(x.k, of_order_zero, 0)  # with y_00, its only polynomial
+    return of_order_p.formula(x.k, of_order_zero, j=0)  # y_00 is the only polynomial of order 0
 
 
 def _coefficients(x: HeunPolynomialInputs) -> list[acb]:
@@ -121,14 +124,15 @@ def _dense_gram(x: PolynomialInputs, goal: int) -> list[list[acb]]:
 
 
 def _paper_gram(x: PolynomialInputs, goal: int, size: int | None) -> list[list[acb]]:
-    """Compute the Gram matrix by the paper's recipe: round the moments, then run QR.
+    """Compute the Gram matrix by the paper's recipe: rounded moments, and eigenvectors by QR.
 
     The moments are rounded to the working precision, so that a study sees what the recipe loses.
     """
-    compute_moments = partial(moments.moments, x.problem, 2 * x.p + 1)
-    lost_bits = 4 * x.p  # a first estimate: `enclose` adds more if it must
+    count = 2 * x.p + 1  # a product y_pj y_pk has the powers ξ^0 … ξ^(2p)
+    compute_moments = partial(moments.moments, x.problem, count)
+    lost_bits = 4 * x.p  # about two bits for each moment; `enclose` adds more if it must
     table = enclose(compute_moments, goal + MOMENT_GUARD, extra=lost_bits)
-    rounded = [midpoint(+moment) for moment in table]  # a unary plus rounds
+    rounded = [midpoint(+moment) for moment in table]  # unary + rounds to the working precision
     return polynomials.gram(x.problem, x.p, rounded, power=0)
 
 

@@ -59,7 +59,8 @@ class PolynomialInputs(OperatorInputs):
 
 def check_radius(x: OperatorInputs, r: Fraction) -> None:
     """Refuse a radius that is not outside the horizon."""
-    delta_squared = 1 - x.a**2  # r+ = 1 + δ, and comparing squares keeps the test exact
+    # r+ = 1 + δ. The parameter r is at least 1, so r ≤ r+ can be tested exactly, by squares.
+    delta_squared = 1 - x.a**2
     if (r - 1) ** 2 <= delta_squared:
         r_plus = 1 + float(delta_squared) ** 0.5
         raise InputError(f"r = {spell(r)} is not outside the horizon, r+ = {r_plus:.6g}")

@@ -1,6 +1,7 @@
 """The reference route and the sweep that the solutions about z = 0 of both Heun equations share.
 
 `is_second` chooses z^(1-γ) (1 + …) over y(0) = 1. `order` is 0 for a value and 1 for a derivative.
+A state is the pair (y, y'). A second solution is computed only at order 0.
 """
 
 from __future__ import annotations
@@ -58,7 +59,7 @@ class HeunInputs(Record, ABC):
 
 
 def second_at_origin(x: HeunInputs) -> acb:
-    """Give the second solution at z = 0. It is 0, or else z^(1-γ) has no value there."""
+    """Give the second solution z^(1-γ) (1 + …) at z = 0: it is 0 if Re γ < 1, and else refused."""
     if x.gamma.re >= 1:
         raise SingularError("z^(1-γ) has no value at z = 0, since Re γ ≥ 1")
     return acb(0)
@@ -113,9 +114,9 @@ def in_z(is_second: bool, order: int) -> Sweep:
     def sweep(x: HeunInputs, points: Sequence[Exact], digits: int) -> list[acb | None]:
         """Give a ball for each point, or None for one that is on no line and is solved alone."""
         if x.is_constant and not is_second:
-            return [None] * len(points)  # alone, each gets the exact value
+            return [None] * len(points)  # a point that is solved alone gets the exact constant
         values: dict[Exact, acb] = {}
-        least_bits = bits(digits + GUARD)
+        least_bits = bits(digits + GUARD)  # the accuracy that every state is to keep
         with working(dense.bits_for(least_bits)):
             equation = _equation(is_second, x)
             from_origin = partial(general_heun.local, equation)

@@ -46,8 +46,9 @@ class MasterEquationInputs(Record):
         """Refuse the frequencies at which a solution is undefined."""
         if is_ingoing:
             four_i = Exact(Fraction(0), Fraction(4))
-            # The exponents at the horizon are ±2iω. Their gap is None unless it is an integer.
-            gap = (self.omega * four_i).integer()
+            # At the horizon, solutions go as (r - 2)^(±2iω). The ingoing one has the exponent -2iω,
+            # and its series fails if the other exponent exceeds that by a positive integer.
+            gap = (self.omega * four_i).integer()  # None unless 4iω is an integer
             if gap is not None and gap > 0:
                 raise SingularError(
                     f"at ω = {-gap / 4:g}i the two exponents at the horizon differ by an integer, "
@@ -64,10 +65,10 @@ class MasterEquationInputs(Record):
         A sweep sets `least_bits`, the accuracy that every state is to keep.
         """
         self.check_exists(is_ingoing)
-        # Each solution is carried away from the end at which it is fixed.
+        # The ingoing solution is carried out from the horizon, and the outgoing one in from afar.
         path = sorted(set(radii), reverse=not is_ingoing)
         omega = self.omega.ball()
-        if self.s is None:
+        if self.s is None:  # only the Regge-Wheeler equation has a spin s
             states = master.zerilli(self.l, omega, path, is_ingoing, least_bits)
         else:
             states = master.regge_wheeler(abs(self.s), self.l, omega, path, is_ingoing, least_bits)

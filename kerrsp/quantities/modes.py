@@ -2,6 +2,7 @@
 
 A solver gives the pair (ω, A), and a `part` is an index into it. A mode's curve is ω(a) at fixed
 labels. At a critical spin a*, the gap between Re ω and the superradiant threshold changes sign.
+The mirror of a mode (m, ω, A) is the mode (-m, -conj(ω), conj(A)).
 """
 
 from __future__ import annotations
@@ -45,10 +46,10 @@ LEAST_SPIN_BITS = 240
 END_BITS = 24
 #: The secant method brings a rough a* to this many places, before it is polished.
 CLOSE_PLACES = 12
-#: It computes the gap to twice as many digits, at a precision with some more to spare.
+#: That method computes the gap to CLOSE_GOAL places, at a working precision of CLOSE_DIGITS.
 CLOSE_GOAL = 24
 CLOSE_DIGITS = 30
-#: Its second point is this far from its first.
+#: The secant method takes its second point this far from its first.
 FIRST_STEP = 1e-9
 
 #: The values of `part`: the places of ω and A in a solved pair.
@@ -83,7 +84,7 @@ class ModeInputs(Record):
             assert self.n is not None
             return named.ModeAtSpin.of(Mode(self.s, self.l, m, self.n, self.branch), self.a)
         guess = complex(abs(self.near.re), self.near.im)
-        mode = Mode(self.s, self.l, m, overtone_like(guess))
+        mode = Mode(self.s, self.l, m, overtone_like(guess))  # this n only measures the damping
         return named.ModeNearGuess(mode.at_spin(self.a), abs(self.a), guess)
 
     def in_balls(self) -> NamedMode:
@@ -106,7 +107,9 @@ class ModeInputs(Record):
 def mirrored(ball: acb, part: int) -> acb:
     """Return the mirror mode's -conj(ω) for part 0, or its conj(A) for part 1."""
     sign = -1 if part == OMEGA else 1
-    with working(ctx.prec + ball.bits()):  # flint's neg(exact=True) does not negate
+    # Work with all the ball's bits, so that changing signs rounds nothing. python-flint's own
+    # neg(exact=True) cannot be used for this, as it leaves the sign unchanged.
+    with working(ctx.prec + ball.bits()):
         return ball.conjugate() * sign
 
 
@@ -144,7 +147,7 @@ def _in_spin(part: int) -> Sweep:
         pairs = curve.along(mode, spins, digits, prove)
         balls: list[acb | None] = []
         for a, pair in zip(spins, pairs, strict=True):
-            if not pair or a == 0:  # a = 0 is solved alone, so that its integer A prints as one
+            if not pair or a == 0:  # solved alone, A at a = 0 prints as the exact integer it is
                 balls.append(None)
             else:
                 balls.append(pair[part])
@@ -164,7 +167,9 @@ def _critical_spins(
     def gap(a: acb, goal: int) -> acb:
         """Solve for the mode at the spin a, and evaluate `form` there to about `goal` places."""
         mode_at_spin = named.ModeAtSpin(x.mode, fraction(a.real))
-        mode_digits = max(8, goal - 8)  # the solver gives several places more than it is asked
+        # `solve` gives several places more than it is asked for, so ask for 8 fewer than the goal,
+        # but never for fewer than 8.
+        mode_digits = max(8, goal - 8)
         frequency, _ = named.solve(mode_at_spin, mode_digits, condition)
         return acb(form(x.m, a.real, midpoint(frequency.real)))
 
@@ -176,7 +181,7 @@ def _critical_spins(
             )
             if not abs(close - start) < uncertainty:
                 raise TrackingError(f"the crossing of {x.mode} near a = {start:.6g} was lost")
-            spin = roots.polish(gap, close, digits + 2)
+            spin = roots.polish(gap, close, digits + 2)  # two decimal places are a margin
             spins.append(acb(spin.real))
     return spins
 
@@ -193,9 +198,10 @@ def _prove_crossing(mode: Mode, a: Fraction, width: Fraction) -> None:
     opposite signs at its two ends. Raise `Unresolved` if either step fails.
     """
     mode_at_spin = named.ModeAtSpin(mode, a)
-    with guessing():
+    with guessing():  # the seed's ω only chooses the ray along which the outgoing wave decays
         equations = proofs.mode_equations(mode, a, mode_at_spin.seed().omega, width)
-    # Allowing for more lost bits shortens the proof's steps, which must stay far above `width`.
+    # `isolate` takes difference quotients, whose step shrinks as it allows for more lost bits. The
+    # step must stay far longer than `width`, so the loss is capped at a third of the precision.
     try:
         proved_curve = isolate(equations, named.solver_for(mode_at_spin), most_loss=ctx.prec // 3)
     except Unproved as error:
@@ -217,14 +223,14 @@ def _prove_crossing(mode: Mode, a: Fraction, width: Fraction) -> None:
 
 
 def _proved_spins(x: CurveInputs) -> list[acb]:
-    """Enclose each a*: find it with no proof, and then prove a crossing within one last bit."""
+    """Enclose each a*: find it with no proof, and then prove a crossing within 2^-precision."""
     with working(max(ctx.prec, LEAST_SPIN_BITS)):
         width = Fraction(1, 2**ctx.prec)
         with guessing():
             spins = [fraction(a.real) for a in _spins_at_threshold(x, working_digits())]
         for a in spins:
             _prove_crossing(x.mode, a, width)
-        with working(ctx.prec + END_BITS):
+        with working(ctx.prec + END_BITS):  # so that rounding a adds little to the radius `width`
             return [acb(arb(rational(a), rational(width))) for a in spins]
 
 

@@ -63,7 +63,8 @@ def _constants(x: OperatorInputs) -> list[acb]:
 def cancellation(x: OperatorInputs) -> int:
     """Estimate the bits that the operator's constants, quadratic in ω, lose to cancellation.
 
-    The estimate is twice the bits in the denominators of a and ω, or 0 if ω is not exact.
+    Long fractions for a and ω can bring a constant very near to 0. So the allowance is the bits in
+    their denominators, doubled for the square. It is 0 if ω is not an exact fraction.
     """
     omega = x.omega.exact
     if omega is None:
@@ -107,7 +108,7 @@ def _power(x: PolynomialInputs) -> Callable[[acb], acb]:
 
 def _product(x: ProductInputs) -> acb:
     """Compute ⟨f|g⟩ by the reference, as a sum of moments (Eq. 46)."""
-    table = moments.moments(x.problem, len(x.f) + len(x.g))
+    table = moments.moments(x.problem, len(x.f) + len(x.g))  # enough for every power of ξ in f g
     return moments.product(as_poly(x.f), as_poly(x.g), table)
 
 
@@ -125,12 +126,12 @@ def _integrating(
 ) -> Route[Integrated]:
     """Build a route that integrates directly for ⟨f⟩, where integrand(x) is the function f of ξ.
 
-    `path` is the module that does it: `contours` or `spiral`.
+    `path` is the witness module whose path of integration is used: `contours` or `spiral`.
     """
 
     def kernel(x: Integrated, goal: int, size: int | None) -> acb:
         function = integrand(x)
-        points_per_panel = size or goal
+        points_per_panel = size or goal  # one point for each digit sought, unless `size` is fixed
         (integral,) = path.integrate(x.problem, lambda xi: [function(xi)], points_per_panel)
         return integral
 

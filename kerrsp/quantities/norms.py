@@ -34,7 +34,7 @@ def _reflection_and_slope(mode: named.NamedMode) -> tuple[acb, acb]:
     """Compute B_ref and 2ω ∂B_inc/∂ω at a mode."""
     label = mode.mode_at_spin.mode
     a = mode.mode_at_spin.a
-    with working(derivative.working_bits(ctx.prec)):
+    with working(derivative.working_bits(ctx.prec)):  # the slope is a numerical derivative
         problem = Problem(label.s, label.m, a, mode.omega)
         wave = amplitudes.Scattering(problem, mode.separation.ball())
         slope = 2 * wave.op.omega * wave.incidence_slope()
@@ -43,7 +43,7 @@ def _reflection_and_slope(mode: named.NamedMode) -> tuple[acb, acb]:
 
 def _norm(x: ModeInputs) -> acb:
     """Compute N = 2iω B_ref ∂B_inc/∂ω."""
-    mode = x.named or named.in_balls(x.mode_at_spin)
+    mode = x.named or named.in_balls(x.mode_at_spin)  # a sweep supplies x.named, already solved
     reflection, slope = _reflection_and_slope(mode)
     return acb(0, 1) * reflection * slope
 
@@ -56,11 +56,11 @@ def _excitation(x: ModeInputs) -> acb:
 
 def _excitation_by_matrix(x: ModeInputs, goal: int, size: int | None) -> acb:
     """Compute B in floating point to about `goal` digits, at a mode that is not proved."""
-    if x.named:
+    if x.named:  # a sweep has already solved the mode
         omega = x.named.omega.ball()
         separation = x.named.separation.ball()
     else:
-        asked_digits = goal - named.SURPLUS  # the solver gives that many more than it is asked
+        asked_digits = goal - named.SURPLUS  # `solve` gives SURPLUS places more than are asked for
         omega, separation = named.solve(x.mode_at_spin, asked_digits)
     label = x.mode_at_spin.mode
     a = x.mode_at_spin.a
@@ -70,7 +70,7 @@ def _excitation_by_matrix(x: ModeInputs, goal: int, size: int | None) -> acb:
 def mode_for_contour(mode_at_spin: named.ModeAtSpin) -> tuple[Problem, acb]:
     """Solve a mode by Leaver's fraction, and return its radial problem and its A.
 
-    They are as exact as a contour integral at the working precision needs.
+    ω and A get the digits that a contour integral at the working precision needs of them.
     """
     label = mode_at_spin.mode
     precision = norms.profile_bits(ctx.prec)
@@ -87,7 +87,8 @@ def _by_contour(mode_at_spin: named.ModeAtSpin, goal: int) -> tuple[acb, acb]:
     At a mode the two solutions are proportional, so their ratio may be taken at any radius.
     """
     problem, separation = mode_for_contour(mode_at_spin)
-    slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)  # ∂V/∂ω
+    # ∂V/∂ω, where V is the potential of the radial equation.
+    slope = norms.potential_slope(problem, mode_at_spin.mode.l, separation, goal)
     norm = norms.integral(problem, separation, slope, goal)
     equation = series.Teukolsky(
         problem.s, problem.m, problem.spin(), problem.omega.ball(), separation

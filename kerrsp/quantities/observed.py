@@ -65,12 +65,16 @@ def _route(of_omega: Route[ModeInputs], convert: Conversion) -> Route[ObservedIn
         return convert(x, of_omega.pinned(x, goal, size))
 
     def to_digits(x: ObservedInputs, digits: int) -> acb:
-        """Solve for ω to more and more digits, until the part that is converted holds `digits`."""
+        """Solve for ω to more and more digits, until the converted value holds `digits`.
+
+        That value uses only Re ω or Im ω, which may be far smaller than |ω|.
+        """
         omega_digits = digits + PART_DIGITS
         while omega_digits < digit_cap(digits):
             with working(bits(omega_digits + ROUNDING_DIGITS)):
                 value = convert(x, driver(x, omega_digits))
-            lacking = digits + GUARD - max(0, held_digits(value))
+            held = max(0, held_digits(value))  # `held_digits` may be negative, or even -inf
+            lacking = digits + GUARD - held
             if lacking <= 0:
                 return value
             omega_digits += math.ceil(lacking) + PART_DIGITS

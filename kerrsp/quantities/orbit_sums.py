@@ -33,7 +33,7 @@ ROUNDING_DIGITS = 20
 
 
 def summed_orbit(orbit: Orbit) -> Orbit:
-    """Give the orbit whose modes are summed. At a = 0, every orbit is a turned equatorial one."""
+    """Give the orbit whose modes are summed. At a = 0, that is the orbit rotated to the equator."""
     if orbit.a == 0:
         return replace(orbit, x=Fraction(1))
     return orbit
@@ -41,7 +41,10 @@ def summed_orbit(orbit: Orbit) -> Orbit:
 
 @lru_cache(maxsize=2)
 def orbit_sum(orbit: Orbit, digits: int, method: str, s: int = -2) -> OrbitSum:
-    """Sum an orbit's modes to `digits`. Only the reference may take terms that are in doubles."""
+    """Sum an orbit's modes to `digits`.
+
+    The reference may keep terms that were computed in doubles. The witness computes each itself.
+    """
     from ..maths.orbits.sums import OrbitSum  # numpy is slow to load
 
     in_balls = partial(radiation.six_fluxes, method)
@@ -63,7 +66,8 @@ def turned(orbit: Orbit, flux: Flux) -> tuple[Flux, arb]:
     """
     if flux.kind == "carter" and orbit.is_equatorial:
         return flux, arb(0)
-    if orbit.a or flux.kind == "energy":  # the orbit is not turned, or turning keeps the flux
+    # Only at a = 0 is the summed orbit a rotated one, and a rotation keeps the flux of energy.
+    if orbit.a or flux.kind == "energy":
         return flux, arb(1)
     if flux.kind == "angular":  # at a = 0, Lz = x L, where L is the whole angular momentum
         return flux, arb(rational(orbit.x))
@@ -84,8 +88,9 @@ def total(orbit: Orbit, flux: Flux, digits: int, method: str = "heun", s: int = 
             try:
                 totals = _six_totals(summed_orbit(orbit), digits + extra_digits, method, s)
             except TooManyDigits as error:
-                if not extra_digits:  # the first try, so the error already counts the right digits
+                if not extra_digits:  # the sum was asked for `digits`, so its message is accurate
                     raise
+                # Of the digits that the sum can reach, `extra_digits` are lost to cancellation.
                 most = max(0, error.allowed - extra_digits)
                 why = f"the terms of this sum cancel, and its limits allow only {most} digits"
                 raise TooManyDigits(why, most) from None

@@ -26,7 +26,7 @@ from ..numbers.kinds import Numbers
 from ..numbers.parameters import spell
 from ..numbers.precision import cached_by_precision, enclose
 from ..problem.orbit import Orbit, check_timelike
-from ..witness import geodesic as second
+from ..witness import geodesic as witness_geodesic
 from .inputs import RADIUS
 
 REFERENCE = "Schmidt, arXiv:gr-qc/0202090; Fujita and Hikida, arXiv:0906.1420."
@@ -42,6 +42,7 @@ class OrbitInputs(Record):
     """The inputs of a bound orbit: (a, p, e, x), or a circle's a and r."""
 
     a: Fraction
+    #: Of r and p, the one that was not given is 0.
     r: Fraction = Fraction(0)
     p: Fraction = Fraction(0)
     e: Fraction = Fraction(0)
@@ -69,7 +70,8 @@ def check(x: OrbitInputs) -> None:
     if x.r and x.e:
         raise InputError("r is the radius of an orbit with e = 0; give p for an eccentric one")
     if x.orbit.is_circle:
-        check_timelike(x.a * x.orbit.sense, x.orbit.p)
+        signed_spin = x.a * x.orbit.sense  # negative for a retrograde orbit
+        check_timelike(signed_spin, x.orbit.p)
     else:
         check_stable(x.orbit)
 
@@ -77,7 +79,7 @@ def check(x: OrbitInputs) -> None:
 def loss(orbit: Orbit) -> int:
     """Estimate the bits that an orbit's formulas cancel, as 3 log2 of its apoapsis p/(1 - e).
 
-    They cancel because 1 - E² is as small as (1 - e)/p.
+    They cancel because 1 - E² is as small as (1 - e)/p. The factor 3 is an allowance, not a bound.
     """
     return 3 * math.ceil(math.log2(orbit.apoapsis))
 
@@ -89,7 +91,7 @@ def _constants(x: OrbitInputs) -> list[acb]:
 
 
 @cached_by_precision
-def by_newton(orbit: Orbit) -> second.SampledOrbit:
+def by_newton(orbit: Orbit) -> witness_geodesic.SampledOrbit:
     """Solve for an orbit as the witness does: by Newton's method, from the reference's seed."""
 
     def seed() -> list[acb]:
@@ -97,7 +99,7 @@ def by_newton(orbit: Orbit) -> second.SampledOrbit:
         return [acb(path.energy), acb(path.ell)]
 
     energy, ell = enclose(seed, SEED_DIGITS, loss(orbit))
-    return second.SampledOrbit(orbit, [energy.real, ell.real])
+    return witness_geodesic.SampledOrbit(orbit, [energy.real, ell.real])
 
 
 def _constants_by_newton(x: OrbitInputs, goal: int) -> list[acb]:
@@ -109,13 +111,13 @@ def _constants_by_newton(x: OrbitInputs, goal: int) -> list[acb]:
 def _separatrix_by_newton(x: OrbitInputs, goal: int) -> acb:
     """Solve for the separatrix's p by the witness, starting from an orbit just outside it."""
     p_outside = Fraction(rough_separatrix(x.a, x.e, x.x)) * (1 + START_OUTSIDE)
-    e_bound = min(x.e, 1 - START_OUTSIDE**2)  # at e = 1 no orbit is bound
+    e_bound = min(x.e, 1 - START_OUTSIDE**2)  # the starting orbit must be bound, so keep e below 1
     outside = by_newton(Orbit(x.a, p_outside, e_bound, x.x))
     start = [arb(rational(p_outside)), outside.energy, outside.ell]
     a = arb(rational(x.a))
     e = arb(rational(x.e))
     inclination = arb(rational(x.x))
-    return acb(second.separatrix(a, e, inclination, start))
+    return acb(witness_geodesic.separatrix(a, e, inclination, start))
 
 
 def regime(orbit: Orbit) -> str:
@@ -132,7 +134,7 @@ def _regime(x: OrbitInputs) -> str:
 
 
 def _has_real_frequencies(x: OrbitInputs) -> bool:
-    """Tell whether Ω_r is real, as it is unless the orbit is an unstable circle."""
+    """Tell whether Ω_r is real: it is imaginary on an unstable circle, and 0 on a marginal one."""
     return geodesic.is_stable(x.orbit) or x.orbit.is_marginal
 
 

@@ -111,7 +111,8 @@ def _solve_massive(
 ) -> Balls:
     """Compute shown(ω) to `digits`, by solving to more and more decimal places.
 
-    Im ω may lie far below Re ω, so the places start from `smallness`, the estimate of how far.
+    |Im ω| may be far smaller than Re ω. `field.smallness` estimates by how many decimal places, and
+    the first attempt adds that many.
     """
     places = digits + field.smallness + SPARE_PLACES
     while places < digit_cap(digits) + field.smallness:
@@ -119,7 +120,7 @@ def _solve_massive(
         root, _ = other_spectra.solve(field, seed, places, is_witness)
         with working(bits(places + ROUNDING_DIGITS)):
             omega = field.omega(root)
-            if omega.imag.contains(0):  # no digit of Im ω shows how many places are lacking
+            if omega.imag.contains(0):  # Im ω has no correct digit, so the shortfall is unknown
                 places *= 2
                 continue
             lacking = digits + GUARD - held_digits(shown(omega))
@@ -135,6 +136,7 @@ def _massive_routes(
     """Build the Heun and the Dolan route to ω, of which `shown` picks what the quantity gives."""
 
     def loss(x: MassiveInputs) -> int:
+        """Estimate the bits by which |Im ω| lies below Re ω."""
         return bits(x.field(is_bound).smallness)
 
     def proved(x: MassiveInputs) -> Balls:
@@ -165,7 +167,7 @@ def _massive_routes(
 
 
 def _proved_transmission(x: TransmissionInputs) -> acb:
-    if not x.a and x.near is None:  # the algebraically special frequency, which is exact
+    if not x.a and x.near is None:  # the curve starts at the exact algebraically special frequency
         return acb(0, -special_rate(x.l))
     return other_spectra.prove(x.mode, x.guess)
 
@@ -200,7 +202,7 @@ _GUESS = Parameter(
     default=Default(lambda earlier: None, "the curve from a = 0 is followed"),
     is_optional=True,
 )
-#: A bound state is about 1/μ² wide, and the solver's walk out to that distance grows with it.
+#: A bound state is about 1/μ² wide, and the solver needs more steps to reach a greater distance.
 LEAST_BOUND_MASS = "1e-30"
 #: A bound state is interpolated in spin up to μ = MOST_SWEPT_MASS × (l + 1), and up to
 #: |a| = MOST_SWEPT_SPIN. Beyond either, two curves may meet and swap their labels.
@@ -228,7 +230,8 @@ def _bound_sweeps(finish: Callable[..., Balls] | None) -> list[Analytic[MassiveI
     """Build a bound state's sweeps in μ and in a.
 
     If the quantity is several numbers, finish(x, *numbers) gathers them once each is interpolated.
-    The variable log μ + μ is like log μ for a light field, where Im ω is a power of μ.
+    The sweep in a uses the variable arcsin a. The sweep in μ uses log μ + μ, which is close to
+    log μ for a light field, where Im ω goes as a power of μ.
     """
     return [
         Analytic("mu", lambda mu, _: mu.log() + mu, one_region, is_power=True, finish=finish),

@@ -85,8 +85,8 @@ def _ingoing_by_witness(x: RadialInputs) -> tuple[acb, acb]:
 def _outgoing(x: RadialInputs) -> tuple[acb, acb]:
     """Compute R_up and dR_up/dr by the reference."""
     op = Operator.of(x.problem)
-    distance = radial.distance(op, x.r)
-    if x.problem.is_static:
+    distance = radial.distance(op, x.r)  # (r - r+)/(r+ - r-)
+    if x.problem.is_static:  # ω = 0
         return radial.static_outgoing(op, x.l, distance)
     return radial.outgoing(op, x.separation(), distance, confluent.direction(op.omega))
 

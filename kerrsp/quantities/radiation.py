@@ -22,10 +22,10 @@ from ..maths.orbits import fluxes, geodesic
 from ..numbers.exact import Point
 from ..numbers.precision import bits, cached_by_precision, enclose, settle, working, working_digits
 from ..problem.orbit import Frequency, Orbit, check_timelike
-from ..witness import fluxes as second
+from ..witness import fluxes as witness_fluxes
 from ..witness import series, spherical
 from . import orbits, radial
-from .angular import seeded, unit_harmonic
+from .angular import BITS_PER_DEGREE, seeded, unit_harmonic
 from .radial import WaveInputs
 from .waves import scattering
 
@@ -87,6 +87,7 @@ class OrbitModeInputs(Record):
     r: Fraction = Fraction(0)
     p: Fraction = Fraction(0)
     e: Fraction = Fraction(0)
+    #: cos ι, or None for a circle on the equator that is given by its radius alone.
     x: Fraction | None = None
 
     @property
@@ -100,6 +101,7 @@ class OrbitModeInputs(Record):
         orbit = self.orbit
         omega: Point = geodesic.ModeFrequency(orbit, self.m, self.k, self.n)
         if orbit.is_circle:  # ω = mΩ_φ in closed form, which may be exact
+            # A retrograde circle has the frequency of a prograde one, with a and m both reversed.
             omega = Frequency(self.a * orbit.sense, orbit.p, Fraction(self.m * orbit.sense))
         return WaveInputs(
             s=-abs(self.s),
@@ -128,12 +130,14 @@ class OrbitModeInputs(Record):
             return True
         if self.k != 0 and orbit.is_equatorial:  # likewise for θ
             return True
-        if self.s == 0 and (self.l + m + self.k) % 2 == 1:  # a scalar charge has even parity
+        is_odd = (self.l + m + self.k) % 2 == 1  # under reflection in the equator
+        if self.s == 0 and is_odd:  # a scalar charge excites only even modes
             return True
         if self.a or orbit.is_equatorial:
             return False
-        # An inclined orbit at a = 0 is a turned equatorial one. The mode is then its mode m + k,
-        # times one of Wigner's functions, which vanishes where its Jacobi polynomial does.
+        # An inclined orbit at a = 0 is an equatorial orbit, rotated by ι. This mode is then the
+        # mode (l, m + k) of the equatorial orbit, times Wigner's d^l_(m,m+k)(ι). That function
+        # vanishes where the Jacobi polynomial in cos ι below does.
         m_in_plane = m + self.k
         degree = self.l - max(abs(m), abs(m_in_plane))
         if degree < 0:  # there is no mode m + k at this l
@@ -147,7 +151,7 @@ class OrbitModeInputs(Record):
         orbit = self.orbit
         if orbit.is_equatorial:
             return False
-        if self.a == 0:  # the flux of Q is then proportional to the left side
+        if self.a == 0:  # the flux of Q is then proportional to m (sense - cos ι) + k
             return self.m * (orbit.sense - orbit.x) + self.k != 0
         return True
 
@@ -170,11 +174,11 @@ class OrbitModeInputs(Record):
     def scale(self) -> arb:
         """Return the factor that takes Z to the conventions of the Toolkit.
 
-        Its harmonic is (-1)^max(m, |s|)/√(2π) times ours, and its gravitational source has the
-        other sign.
+        The Toolkit's harmonic is (-1)^max(m, |s|)/√(2π) times ours, and its gravitational source
+        has the opposite sign to ours.
         """
         harmonic_flips = max(self.m, abs(self.s))
-        source_flips = abs(self.s) // 2
+        source_flips = abs(self.s) // 2  # 1 for gravity, and 0 for a scalar charge
         sign = (-1) ** ((harmonic_flips + source_flips) % 2)
         return sign / (2 * arb.pi()).sqrt()
 
@@ -197,13 +201,13 @@ def check(x: OrbitModeInputs) -> None:
 
 
 def loss(x: OrbitModeInputs) -> int:
-    """Estimate the bits that a mode loses: in its eigenvalue A, with l, and in the orbit."""
+    """Estimate the bits that a mode loses: in its eigenvalue A, its harmonic and its orbit."""
     if x.is_static or x.is_absent:
         return 0
     of_orbit = orbits.loss(x.orbit)
     if x.orbit.is_circle:
-        of_orbit //= 3  # a circle is allowed log2 r bits, and not three times that
-    return radial.loss(x.wave) + 3 * x.l + of_orbit
+        of_orbit //= 3  # `orbits.loss` allows 3 log2 r bits, and a circle is allowed only log2 r
+    return radial.loss(x.wave) + BITS_PER_DEGREE * x.l + of_orbit
 
 
 @cached_by_precision
@@ -269,15 +273,18 @@ def _by_operators(
 ) -> acb:
     """Compute Z by the witness, which applies Teukolsky's source operators as he wrote them.
 
-    The source is that of `wave`, whose s is 0 or -2. It is integrated against a solution of
-    `equation`, which is the wave's own unless x.s = 2.
+    The source is that of `wave`, whose s is 0 or -2. The source is integrated against a solution of
+    `equation`, which is the radial equation at the spin weight x.s.
     """
     problem, seed = seeded(wave.spheroid)
-    _, vector = spherical.eigenpair(problem, seed, 2 * working_digits())  # S, along each Y_j
+    # The harmonic's coefficients in spherical harmonics. Doubling the digits is a margin.
+    _, vector = spherical.eigenpair(problem, seed, 2 * working_digits())
     path = orbits.by_newton(x.orbit)
     # For s = 2, `equation` is that of ψ0, while the source is still that of ψ4.
     of_source = wave.by_witness() if x.s == 2 else equation
-    amplitude = second.amplitude(path, of_source, equation, problem, vector, (x.k, x.n), at_horizon)
+    amplitude = witness_fluxes.amplitude(
+        path, of_source, equation, problem, vector, (x.k, x.n), at_horizon
+    )
     return amplitude * x.scale()
 
 
@@ -290,11 +297,11 @@ def by_witness(x: OrbitModeInputs, kind: Kind, at_horizon: bool) -> acb:
         return amplitude
     x = replace(x, s=-abs(x.s))  # the fluxes of s = ±2 are equal
     equation, amplitude = _amplitude_by_witness(x, at_horizon)
-    energy_flux = second.energy(equation, amplitude, at_horizon)
+    energy_flux = witness_fluxes.energy(equation, amplitude, at_horizon)
     omega = equation.omega.real
     if kind == "carter":
         path = orbits.by_newton(x.orbit)
-        return acb(energy_flux * second.carter_per_energy(path, omega, x.m, x.k))
+        return acb(energy_flux * witness_fluxes.carter_per_energy(path, omega, x.m, x.k))
     if kind == "angular":
         return acb(energy_flux * x.m / omega)
     return acb(energy_flux)
@@ -310,15 +317,15 @@ def six_fluxes(
 ) -> list[arb]:
     """Compute the six fluxes of the mode whose `labels` are (l, m, k, n), in the order of FLUXES.
 
-    Each is right to `digits` of its entry in `sizes`, and not of itself. The `method` "heun" is the
-    reference, and any other is the witness.
+    The error of each flux is about 10^-digits times its entry in `sizes`, however small the flux
+    itself is. The `method` "heun" is the reference, and any other is the witness.
     """
     l, m, k, n = labels
     x = OrbitModeInputs(s=s, l=l, m=m, k=k, n=n, a=orbit.a, p=orbit.p, e=orbit.e, x=orbit.x)
     by_route = by_reference if method == "heun" else by_witness
 
     def scaled(goal: int = 0) -> list[acb]:
-        """Compute each flux as a share of its size, plus OFFSET. The goal of `settle` is unused."""
+        """Compute flux/size + OFFSET for each flux. `settle` passes a `goal`, which is ignored."""
         values = [by_route(x, flux.kind, flux.at_horizon) for flux in FLUXES]
         return [value / size + OFFSET for value, size in zip(values, sizes, strict=True)]
 

@@ -12,7 +12,7 @@ NEAR_EXTREMAL = Fraction(99, 100)
 
 
 def of_black_hole(a: Fraction, m: float, damped: bool) -> str:
-    """Name the regime of a spin and an m. `damped` marks a high overtone, or the like."""
+    """Name the regime of a spin and an m. `damped` marks a high overtone, or an ω as damped."""
     if abs(a) >= NEAR_EXTREMAL:
         return "near-extremal"
     if damped:
@@ -32,7 +32,7 @@ def of_operator(x: OperatorInputs) -> str:
         overtone = x.named.mode_at_spin.mode.n
         damped = overtone >= HIGH_OVERTONE
     else:
-        damped = x.omega.rough().im < -1  # with no n, a low Im ω counts as a high overtone
+        damped = x.omega.rough().im < -1  # at a = 0, overtones pass Im ω = -1 at about n = 5
     return of_black_hole(x.a, x.m, damped)
 
 

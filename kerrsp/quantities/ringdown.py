@@ -51,15 +51,15 @@ REFERENCE = "London, arXiv:2312.17678; Ripley, arXiv:2202.03837, for the minimal
 
 #: The most coefficients of f or g. Each costs the proof of an amplitude a few bits.
 MOST_COEFFICIENTS = 201
-#: An amplitude is allowed no further bits for this many coefficients, and one for each beyond.
+#: An amplitude is expected to lose one bit for each coefficient of f or g beyond this many.
 FREE_COEFFICIENTS = 8
-#: The overlap of S with Y_j falls as j leaves l, so each step between them is allowed these bits.
+#: The overlap of S with Y_j falls with |j - l|, and is expected to lose this many bits per unit.
 BITS_PER_INDEX = 8
 #: An evolution samples its data with these digits, and one more for each term that may cancel.
 DATA_DIGITS = 30
 #: An evolution in doubles settles to this many digits of the signal's size, at best.
 WAVEFORM_DIGITS = 12
-#: The points and the harmonics beside j, with which the second route refines its collocation.
+#: The witness's grids, coarsest first: (radial points, degrees l that are kept on each side of j).
 COLLOCATIONS = (24, 8), (32, 10), (42, 12), (56, 14)
 #: The change between two collocations, times this, must lie within the last digit.
 SAFETY = 10
@@ -121,10 +121,10 @@ class WaveformInputs(InitialData):
 
 
 class Excited:
-    """A mode in balls at the working precision, with all that its amplitudes share."""
+    """The parts of a mode's amplitude that do not depend on the initial data, in balls."""
 
     def __init__(self, x: AmplitudeInputs, mode: named.NamedMode) -> None:
-        with working(derivative.working_bits(ctx.prec)):
+        with working(derivative.working_bits(ctx.prec)):  # the residue needs a numerical derivative
             self.op = Operator(x.s, x.m, x.slices.spin(), mode.omega.ball())
             self.separation = mode.separation.ball()
             #: The amplitude is this times the product of the mode with the data.
@@ -145,26 +145,28 @@ def _cached_excited(x: AmplitudeInputs, mode: named.NamedMode) -> Excited:
 
 
 def excited(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> Excited:
-    """Prepare the `Excited` of x's mode, which is cached for all data.
+    """Prepare the `Excited` of x's mode. One cached object serves every choice of initial data.
 
-    `mode` is a solution for ω and A. Without it they are proved.
+    `mode` holds an ω and A that are already solved. If it is None, they are proved here.
     """
-    without_data = replace(x, j=x.l, f=(), g=(), slicing="")  # so that the cache ignores the data
+    # The record is the cache's key, so give fixed dummy values to the fields that hold the data.
+    without_data = replace(x, j=x.l, f=(), g=(), slicing="")
     return _cached_excited(without_data, mode or x.in_balls())
 
 
 def amplitude(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> acb:
     """Compute in balls the amplitude with which x's polynomials excite its mode.
 
-    `mode` is a solution for ω and A. Without it they are proved.
+    `mode` holds an ω and A that are already solved. If it is None, they are proved here.
     """
     has_data = any(x.f) or any(x.g)
     if x.is_forbidden or not has_data:
-        x.in_balls().omega.rough()  # solving for it refuses a mode that does not exist
+        x.in_balls().omega.rough()  # called only to raise an error if the mode does not exist
         return acb(0)
     prepared = excited(x, mode)
+    # The projection needs ∫ S Y_j du, and ∫ S u² Y_j du for the equation's term in a²u².
     overlaps = (prepared.overlap(x.j), prepared.overlap(x.j, power=2))
-    with working(derivative.working_bits(ctx.prec)):
+    with working(derivative.working_bits(ctx.prec)):  # the precision at which `prepared` was built
         f, g = x.in_sigma()
         product = ringdown.projection(x.slices, prepared.op, prepared.separation, overlaps, f, g)
     return product * prepared.residue
@@ -199,6 +201,7 @@ def on_contour(
 
 def _amplitude_by_contour(x: AmplitudeInputs, goal: int) -> acb:
     """Compute the amplitude by the witness, which integrates the data along a contour."""
+    # Solve first, so that a mode that does not exist is refused even if its amplitude would be 0.
     mode = x.solved(norms.profile_digits(ctx.prec), LeaverCondition)
     if x.is_forbidden:
         return acb(0)
@@ -209,7 +212,8 @@ def _amplitude_by_contour(x: AmplitudeInputs, goal: int) -> acb:
     g = projector.pencil.datum(x.g)
 
     def integrand(xi: acb) -> list[acb]:
-        kernel_f, kernel_g = projector.kernels(xi / (1 - xi))
+        t = xi / (1 - xi)
+        kernel_f, kernel_g = projector.kernels(t)
         return [kernel_f * f(xi) + kernel_g * g(xi)]
 
     (product,) = contours.keyhole(projector.weight, integrand, goal)
@@ -232,8 +236,8 @@ def overlap_route(j: float) -> Route[AmplitudeInputs]:
 def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Waveform:
     """Prepare the evolution of some data.
 
-    `functions` maps "f" or "g" to the survey of a user's function of t, which then stands in for
-    that polynomial.
+    `functions` may map "f" or "g" to a user's function of t, which then replaces that polynomial.
+    Each comes as a `Survey`: the function, and the points t at which it has been examined.
     """
     require("a waveform", "scipy")
     from ..maths.waves.waveform import Waveform
@@ -252,7 +256,7 @@ def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Wavefor
         # Refuse a feature that the survey found, if it fell between the evolution's own samples.
         for name, survey in functions.items():
             values = [complex(survey.function(acb(t))) for t in survey.points]
-            datum = ("f", "g").index(name)
+            datum = ("f", "g").index(name)  # `check_seen` takes 0 for f and 1 for g
             waveform.check_seen(datum, survey.points, values)
     return waveform
 
@@ -286,7 +290,7 @@ def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
     """Compute the signal by the witness, on finer and finer grids until two of them agree."""
     check_waveform_digits(digits)
     size = float(_size(x))
-    if not size:
+    if not size:  # the signal is 0 at every time
         return acb(0)
     least_change = math.inf
     coarser = None  # the signal along each Y_l, from the grid before
@@ -301,12 +305,13 @@ def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
                 signal = complex(signals.get(x.l, 0))
                 return widen(acb(signal), arb(change))
         coarser = signals
+    # No two grids agreed. Report the most digits for which the closest pair would have passed.
     allowed = max(0, math.floor(-math.log10(SAFETY * least_change / size)))
     raise TooManyDigits(f"collocation gives only {allowed} digits of the signal's size", allowed)
 
 
 def _size(x: WaveformInputs) -> Decimal:
-    """Find the signal's largest modulus in any harmonic, against which its digits count."""
+    """Find the signal's largest modulus in any harmonic. Errors are measured relative to this."""
     return _evolved(x).size
 
 

@@ -51,7 +51,8 @@ class HeunCInputs(local_solutions.HeunInputs):
 
     @property
     def is_constant(self) -> bool:
-        return not (self.q or self.alpha)  # y has the factor αz - q
+        # y = 1 is a solution if the equation's term in y, which has the factor αz - q, vanishes.
+        return not (self.q or self.alpha)
 
     def equation(self) -> Equation:
         return Equation(*self.balls())
@@ -63,7 +64,7 @@ def _u(x: TricomiInputs) -> acb:
 
 def _u_by_integral(x: TricomiInputs, goal: int, size: int | None) -> acb:
     """Compute U by the witness, as a contour integral."""
-    points_per_panel = size or goal
+    points_per_panel = size or goal  # one point for each digit sought, unless `size` is fixed
     return contours.tricomi(x.a, x.b, x.z, points_per_panel)
 
 
@@ -88,7 +89,7 @@ def _by_conformal_map(order: int, x: HeunCInputs, goal: int) -> acb:
 
 
 def check_argument(x: HeunCInputs) -> None:
-    """Refuse a z that is on the cut of the confluent equation, or too many wavelengths away."""
+    """Refuse a z on the confluent equation's cut, or so large that it needs too many steps."""
     check_off_cut("z", x.z)
     if abs(complex(x.epsilon * x.z)) > MAX_PHASE:
         raise InputError(f"|epsilon z| is limited to {MAX_PHASE}")
@@ -110,7 +111,7 @@ def _heunc_regime(x: HeunCInputs) -> str:
     z = complex(x.z)
     if abs(z) < 1:
         return "unit disc"
-    is_within_45_degrees = abs(z.imag) < z.real
+    is_within_45_degrees = abs(z.imag) < z.real  # of the cut, which is on the positive real axis
     return "beside the cut" if is_within_45_degrees else "outer plane"
 
 

@@ -107,7 +107,9 @@ def _proved(problem: Problem, start: Exact, row: int) -> acb:
 
 
 def _proved_at(problem: Problem, seed: RadialSeed) -> acb:
-    """Prove a seed's eigenvalue. Taking a mere guess's midpoint leaves the proof intact."""
+    """Prove the eigenvalue beside a seed."""
+    # Taking a midpoint would mark the result as unproved. Here it only gives the starting point of
+    # a proof, and `guessing` says so.
     with guessing():
         start = Exact.midpoint(seed.value)
     return _proved(problem, start, seed.row)
@@ -144,7 +146,8 @@ def _spectrum_by_leaver(x: SpectrumInputs, goal: int) -> list[acb]:
 def unproved_eigenfunction(x: EigenvalueInputs) -> RadialSolution:
     """Build the eigenfunction at the working precision, from a converged, unproved eigenvalue."""
     check_exists(x.problem)
-    digits = DIGIT_STEP * math.ceil((working_digits() - GUARD) / DIGIT_STEP)
+    needed_digits = working_digits() - GUARD  # `_eigenvalue` gives GUARD more than it is asked for
+    digits = DIGIT_STEP * math.ceil(needed_digits / DIGIT_STEP)
     eigenvalue = midpoint(_eigenvalue(x, digits))
     return RadialSolution(x.problem, eigenvalue, x.seed().row)
 
@@ -154,7 +157,7 @@ def of_eigenfunction(
 ) -> Route[E]:
     """Build the route to function(eigenfunction, x), where x selects the eigenfunction.
 
-    It offers a proof only if it is `provable`, and is expected to lose `loss` bits.
+    The route offers a proof only if `provable`. `function` is expected to lose `loss` bits.
     """
 
     def proved(x: E) -> Balls:

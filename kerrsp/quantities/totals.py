@@ -51,7 +51,7 @@ _PARAMETERS = (
 def _region_in_spin(values: Values) -> Hashable:
     """Group circles by the sign of a, and give None for other orbits, which are solved alone.
 
-    The nodes of an interpolation need spare digits, and those cost any other orbit too much.
+    An interpolation computes its nodes to spare digits. Only for a circle are those cheap enough.
     """
     if "r" in values:
         return IN_SPIN.region(values)
@@ -62,16 +62,16 @@ _SWEEPS = [fluxes.IN_RADIUS, IN_SPIN._replace(region=_region_in_spin)]
 
 
 def _regime(x: TotalInputs) -> str:
-    """Name a total's regime. That of a circle goes by the sign of a x, as if m > 0."""
+    """Name a total's regime. A circle is retrograde if a cos ι < 0."""
     if x.s == 0:
         return "scalar"
     if x.orbit.is_circle:
-        return regimes.of_black_hole(x.a * x.orbit.x, m=2, damped=False)
+        return regimes.of_black_hole(x.a * x.orbit.x, m=2, damped=False)  # any m > 0 would do
     return orbits.regime(x.orbit)
 
 
 def _of_circle(of_mode: Quantity, method: str, x: TotalInputs, digits: int) -> acb:
-    """Sum the flux `of_mode` over a circle's modes, by its route `method` and with no doubles."""
+    """Sum the flux `of_mode` over a circle's modes, computing every term by the route `method`."""
 
     def term(l: Fraction, m: Fraction, digits: int) -> arb:
         """Compute the flux of the modes (l, m) and (l, -m), which carry the same."""
@@ -84,17 +84,19 @@ def _of_circle(of_mode: Quantity, method: str, x: TotalInputs, digits: int) -> a
         """List m = l, …, 1. The mode m = 0 of a circle is static."""
         return [l - step for step in range(int(l))]
 
-    lowest = max(1, abs(x.s))  # a scalar charge radiates from the dipole on
+    lowest = max(1, abs(x.s))  # the least l that radiates: 2 for gravity, and 1 for a scalar
     return ModeSum(term, first=Fraction(lowest), orders=orders).total(digits)
 
 
 def _total(flux: Flux, term: Callable[..., Value]) -> Quantity[TotalInputs]:
     """Define the quantity for a total flux. `term` is the public function of one mode's flux."""
     of_mode = quantity_of(term)
-    is_carter = flux.kind == "carter"  # on a circle the flux of Q is 0
+    # `_of_circle` and the sweeps serve only circles, whose flux of Q is 0 and needs neither.
+    is_carter = flux.kind == "carter"
 
     def driver(method: str, x: TotalInputs, digits: int) -> acb:
-        # The general sum is steered in doubles, and stops at MOST_DIGITS. A circle can go on.
+        # `orbit_sums.total` chooses its modes from estimates in doubles, so it gives at most
+        # MOST_DIGITS. Beyond that, a circle is summed by `_of_circle`, which has no such limit.
         is_circle = bool(x.r)
         if is_circle and digits > MOST_DIGITS and not is_carter:
             return _of_circle(of_mode, method, x, digits)

@@ -14,8 +14,9 @@ from flint import acb
 from ..engine import Analytic, Values
 from ..numbers.exact import Exact
 
-#: A point is solved alone if an exponent is within BESIDE_POLE / √(1 - a²) of an integer. That is
-#: about 0.003 in ω. Further away, what a pole adds at the point would show at the nodes too.
+#: A case is solved alone if an exponent at the horizon is within BESIDE_POLE / √(1 - a²) of an
+#: integer, where quantities have poles. That is about 0.003 in ω. If a pole that is further away
+#: affects the case, then it affects the nodes too, and the interpolation notices it.
 BESIDE_POLE = 0.01
 
 
@@ -40,12 +41,13 @@ def _side_of_spin(values: Values) -> int:
 def keeps_its_label(values: Values, c: Exact) -> bool:
     """Tell whether the angular eigenvalue is surely analytic about c: on the real axis, or near 0.
 
-    Elsewhere a line may cross the cut from a branch point, where l names another curve. Near 0 the
-    operator moves by less than half the gap to the next eigenvalue, so there is no branch point.
+    Elsewhere a sweep may cross the cut from a branch point of A(c), beyond which l names another
+    eigenvalue. "Near 0" means that the terms in c perturb the angular operator by less than half
+    the gap to the next eigenvalue. Two eigenvalues cannot meet there, so A has no branch point.
     """
     if not c.im:
         return True
-    if "l" not in values:  # the case has no label to lose
+    if "l" not in values:  # the quantity does not involve the angular eigenvalue
         return True
     s = abs(values["s"])
     l = values["l"]
@@ -53,7 +55,8 @@ def keeps_its_label(values: Values, c: Exact) -> bool:
     # At c = 0, the eigenvalue below is 2l away, if there is one, and the one above is 2(l + 1).
     has_lower_neighbour = l > max(s, abs(values["m"]))
     half_gap = l if has_lower_neighbour else l + 1
-    # The operator gains c²u² - 2csu, which lies this close to the constant c²/2.
+    # The terms in c are c²u² - 2csu, with u = cos θ. They differ by at most `shift` from the
+    # constant c²/2, which moves all the eigenvalues alike.
     shift = 2 * s * modulus + modulus**2 / 2
     return shift < half_gap
 
@@ -66,7 +69,7 @@ def _where_label_is_kept(values: Values) -> bool | None:
 
 
 def _side_of_frequency(values: Values) -> int | None:
-    """Group cases by the sign of Re ω. Give None on the imaginary axis, or where l may jump."""
+    """Group cases by the sign of Re ω. Give None on the imaginary axis, or where A may jump."""
     omega = values["omega"]
     if omega.im and not keeps_its_label(values, omega * values["a"]):
         return None
@@ -94,18 +97,18 @@ IN_SPHEROIDICITY: Analytic = Analytic("c", lambda c, _: c, _where_label_is_kept)
 
 
 def _is_beside_a_pole(values: Values) -> bool:
-    """Tell whether B0 or B0 + B1 is nearly an integer, as at the horizon's resonances.
+    """Tell whether B0 or B0 + B1 is nearly an integer, which is where quantities may have poles.
 
-    B0 and B1 are the exponents of the weight W at ξ = 0 and ξ = 1 (Eq. 24).
+    B0 and B1 are the exponents of the weight W at the horizon and at infinity (the paper's Eq. 24).
     """
-    if "omega" not in values:
+    if "omega" not in values:  # the case names a mode, and its ω is not known yet
         return False
     omega = complex(values["omega"])
     a = values["a"]
     delta = math.sqrt(1 - a * a)
     b0 = 1j * ((float(a) * values["m"] - 2 * omega) / delta - 2 * omega) - values["s"]
     b0_plus_b1 = b0 - 4j * omega  # B1 = 2s - 4iω, and the integer 2s does not matter here
-    margin = BESIDE_POLE / delta
+    margin = BESIDE_POLE / delta  # dB0/dω grows as 1/δ, so the margin in ω stays about the same
     return any(abs(exponent - round(exponent.real)) < margin for exponent in (b0, b0_plus_b1))
 
 

@@ -25,7 +25,7 @@ from ..numbers.evidence import midpoint
 from ..numbers.kinds import Integers, Numbers
 from ..numbers.precision import cached_by_precision, enclose
 from ..problem.radial import check_amplitude
-from ..witness import waves as second
+from ..witness import waves as witness_waves
 from . import regimes
 from .inputs import FREQUENCY, OPERATOR
 from .radial import WaveInputs, loss
@@ -59,7 +59,8 @@ def _amplitude(
         check_amplitude(x.problem, at_horizon, reflected)
         if x.named is None or reflected:
             return False
-        return x.omega.ball().is_finite()  # True, but computing ω refuses a mode that is not there
+        # The answer is True. ω is computed only to raise an error if the named mode does not exist.
+        return x.omega.ball().is_finite()
 
     def reference(x: WaveInputs) -> acb:
         if vanishes(x):
@@ -69,7 +70,7 @@ def _amplitude(
     def by_witness(x: WaveInputs, goal: int) -> acb:
         if vanishes(x):
             return acb(0)
-        return second.amplitude(x.by_witness(), at_horizon, reflected)
+        return witness_waves.amplitude(x.by_witness(), at_horizon, reflected)
 
     routes = {
         "heun": Route(reference, loss=loss, takes_steps=True),
@@ -80,7 +81,9 @@ def _amplitude(
 
 def is_at_threshold(x: WaveInputs) -> bool:
     """Tell whether a boson is exactly at the superradiant threshold, ω = ma/(2r+)."""
-    return x.problem.integer_b0() == -x.s  # B0 = -s - ik/κ, with k = ω - ma/(2r+)
+    # The weight's exponent at the horizon is B0 = -s - i(ω - ma/(2r+))/κ, with κ the surface
+    # gravity. `integer_b0` gives None unless B0 is an integer, so a fermion never passes.
+    return x.problem.integer_b0() == -x.s
 
 
 def amplification_by_reference(x: WaveInputs) -> acb:
@@ -91,7 +94,7 @@ def amplification_by_reference(x: WaveInputs) -> acb:
 
 
 def incidence(x: WaveInputs) -> acb:
-    """Compute B_inc at spin weight -|s|. Z follows from it, and has poles where it has zeros."""
+    """Compute B_inc at spin weight -|s|. Sweeps interpolate B_inc, as Z has poles at its zeros."""
     return scattering(replace(x, s=-abs(x.s))).in_incidence()
 
 
@@ -105,7 +108,7 @@ def amplification_by_witness(x: WaveInputs, goal: int) -> acb:
     """Compute the amplification factor Z by the witness."""
     if is_at_threshold(x):
         return acb(0)
-    return second.amplification(replace(x, s=-abs(x.s)).by_witness())
+    return witness_waves.amplification(replace(x, s=-abs(x.s)).by_witness())
 
 
 def _check_real(x: WaveInputs) -> None:
@@ -114,20 +117,24 @@ def _check_real(x: WaveInputs) -> None:
 
 
 def _versine(x: WaveInputs) -> acb:
-    """Compute 1 - cos 2πν, which is analytic where ν turns complex, and accurate as ω → 0."""
+    """Compute the versine 1 - cos 2π(ν - l), which sweeps interpolate in place of ν.
+
+    It stays analytic where ν turns complex. As ω → 0 it is small, so its digits resolve ν - l.
+    """
     return 1 - scattering(x).cosine()
 
 
 def _nu_from(x: WaveInputs, versine: acb) -> acb:
-    """Compute ν from 1 - cos 2πν."""
+    """Compute ν from the versine 1 - cos 2π(ν - l)."""
     omega = x.omega.exact
     has_real_omega = omega is not None and not omega.im
+    # `is_real` means that the equation's coefficients are real: ω is imaginary, and am = 0.
     cosine_is_real = has_real_omega or x.problem.is_real
     return amplitudes.nu(x.l, 1 - versine, cosine_is_real)
 
 
 def _nu(x: WaveInputs) -> acb:
-    """Compute ν by the reference, from cos 2πν. At ω = 0 it is l."""
+    """Compute ν by the reference, from cos 2π(ν - l). At ω = 0, ν = l."""
     if x.problem.is_static:
         return acb(x.l)
     return _nu_from(x, _versine(x))
@@ -139,7 +146,7 @@ def _through(
     """Build the sweeps in ω and in a of a quantity that is not smooth enough to interpolate.
 
     They interpolate the number that the route `smoother` gives, and finish(x, number) then gives
-    the quantity. `in_spin` is the sweep in a that is adapted to this.
+    the quantity. They are copies of IN_FREQUENCY and of the sweep `in_spin`, with those two added.
     """
     return [
         along._replace(smoother_route=smoother, finish=finish) for along in (IN_FREQUENCY, in_spin)
@@ -154,8 +161,10 @@ def through_incidence(finish: Callable[[WaveInputs, acb], acb]) -> list[Analytic
 def _nu_loss(x: WaveInputs) -> int:
     """Estimate the bits that ν loses: those of A, and more at a small or at a large |ω|."""
     modulus = abs(complex(x.omega.rough())) or 1  # at ω = 0 any scale will do
-    at_small_omega = -4 * math.log2(modulus)  # cos 2πν is 1 - O(ω⁴)
-    at_larger_omega = min(24 * modulus, 48)  # at z = 1/2, the Heun solutions are nearly alike
+    at_small_omega = -4 * math.log2(modulus)  # 1 - cos 2π(ν - l) cancels down to O(ω⁴)
+    # The cosine comes from matching Heun solutions at z = 1/2, where they become nearly dependent
+    # as |ω| grows. The allowance for that is 24 bits per unit of |ω|, up to |ω| = 2.
+    at_larger_omega = min(24 * modulus, 48)
     return loss(x) + int(max(at_small_omega, at_larger_omega))
 
 
@@ -166,7 +175,7 @@ def _nu_by_mst(x: WaveInputs, goal: int) -> acb:
     lost_bits = _nu_loss(x)
     seed_digits = SEED_DIGITS + lost_bits // 6  # half the lost digits, at about 3 bits each
     seed = enclose(partial(_nu, x), seed_digits, lost_bits, costly=True)
-    return second.nu(x.by_witness(), midpoint(seed), goal)
+    return witness_waves.nu(x.by_witness(), midpoint(seed), goal)
 
 
 _of_wave = partial(Quantity, record=WaveInputs, regime=regimes.of_wave)
