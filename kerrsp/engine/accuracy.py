@@ -55,7 +55,7 @@ class AgainstModulus:
         return printed(balls, digits)
 
     def whole(self, balls: Balls) -> Balls:
-        """Turn a route's balls into the quantity's value."""
+        """Return a route's balls as they are. A measure that splits the value joins it here."""
         return balls
 
     def rounded(
@@ -63,8 +63,8 @@ class AgainstModulus:
     ) -> Numerals:
         """Round `value` to `digits`, with no check, and mark how its error is measured.
 
-        `value` is the quantity in another convention, which has multiplied it by `scale`. A measure
-        with a scale of its own, such as a signal's peak, multiplies that likewise.
+        `value` is the quantity times `scale`, as another code's convention has it. This measure
+        ignores `scale`, and `inputs`, which builds the case's record. `AgainstPeak` needs both.
         """
         return rounded(value, digits)
 
@@ -77,6 +77,7 @@ class AgainstEachPart(AgainstModulus):
         real_ball, imaginary_ball = leaves(balls)
         (real,) = flatten(printed(real_ball, digits))
         (imaginary,) = flatten(printed(imaginary_ball, digits))
+        # Each of the two numerals is a real number, and so has its value in `re`.
         return Numeral(real.re, imaginary.re, has_own_parts=True)
 
     def whole(self, balls: Balls) -> Balls:
@@ -110,7 +111,10 @@ class AgainstPeak(AgainstModulus):
     def rounded(
         self, value: acb, digits: int, inputs: Callable[[], Record], scale: acb
     ) -> Numerals:
-        """Round one point of the signal, and record |scale| times the peak as its size."""
+        """Round one point of a signal that another code's convention has multiplied by `scale`.
+
+        The numeral's `size`, to which its error is relative, is the peak multiplied likewise.
+        """
         peak = abs(scale) * ball(Numeral(self.peak(inputs())))
         numeral = rounded(value, digits)
         size = rounded(acb(peak), SIZE_FIGURES).re

@@ -52,9 +52,12 @@ def _run_sweep(
 def _along(
     sweep: Sweep | Analytic, cases: Sequence[Case], digits: int, prove: bool
 ) -> list[Value | None]:
-    """Sweep one line of cases. Give None for a value that lacks digits or a demanded proof."""
+    """Sweep one line of cases. Give None for a value that lacks digits or a demanded proof.
+
+    If the sweep raises, all are None. The caller can then compute each case alone, and get that
+    case's own value or error.
+    """
     no_values: list[Value | None] = [None] * len(cases)
-    # If the sweep fails, each case is computed alone, and gives its own value or error.
     with suppress(KerrspError), working(BASE_BITS), watching() as trail:
         balls = _run_sweep(sweep, cases, digits, prove)
         if prove and trail.estimated:
@@ -86,7 +89,7 @@ def _longest_sweep(
             best_sweep = sweep
             best_lines = lines
             best_length = length
-        if length == len(waiting):  # no other can be longer
+        if length == len(waiting):  # this line holds every case, so no other sweep can beat it
             break
     return best_sweep, best_lines
 
@@ -135,11 +138,15 @@ def swept(cases: Sequence[Case], digits: int) -> list[Value | None]:
 def attempt(
     cases: Sequence[Case], digits: int, method: str | None, prove: bool | None
 ) -> Iterator[Value | KerrspError]:
-    """Yield each case's value, or its error. A proof is made only if asked for, or if free."""
+    """Yield each case's value, or its error.
+
+    Here `prove=None` means False, unlike for a single case. A value may still come out `enclosed`,
+    if its route makes no estimate.
+    """
     quantities = {case.quantity for case in cases}
     is_reference = all(quantity.route(method) is quantity.route(None) for quantity in quantities)
     swept_values: Iterable[Value | None] = [None] * len(cases)
-    if is_reference:  # a sweep stands in for no other route
+    if is_reference:  # sweeps replace only the default route, and never another that was asked for
         swept_values = _each_swept(cases, digits, bool(prove))
     for case, value in zip(cases, swept_values, strict=True):
         try:

@@ -28,7 +28,10 @@ LONG_ARRAY = 100
 
 
 def public(function: Callable[P, T]) -> Callable[P, T]:
-    """Make a missing or unknown parameter an `InputError`. Ignore an unknown one that is None."""
+    """Wrap a public function, so that a missing or unknown argument raises `InputError`.
+
+    An unknown keyword whose value is None counts as not given, and is dropped.
+    """
     known = inspect.signature(function).parameters
     name = function.__qualname__.partition(".")[0]  # for a method, the name of its class
 
@@ -80,7 +83,7 @@ def _array(parameter: Parameter, raw: object) -> Any:
         raise InputError(f"{parameter.name} has {len(raw)} values; the limit is {MAX_ENTRIES}")
     values = mapped(parameter.read, _as_lists(parameter.name, raw))
     array = numpy.array(values, dtype=object)
-    if any(isinstance(entry, list) for entry in array.flat):
+    if any(isinstance(entry, list) for entry in array.flat):  # numpy leaves unequal rows as lists
         raise InputError(f"the rows of {parameter.name} differ in length")
     return array
 
@@ -119,11 +122,14 @@ def _broadcast(
 
 
 def _empty_value(quantity: Quantity, fixed: Values, arrays: Values, digits: int) -> Value:
-    """Build a `Value` with no entries, as the template on which an array's values are stacked."""
+    """Build a `Value` with no entries, as the template on which an array's values are stacked.
+
+    `arrays` and `fixed` hold exact values by name: of the parameters that vary, and of the rest.
+    """
     shown: dict[str, Any] = spelt(fixed)
     for name in arrays:
         shown[name] = []  # `stack` fills a list with the values of the parts
-    is_real = quantity.is_real is always
+    is_real = quantity.is_real is always  # with no case to ask, it must be real for all parameters
     return Value(quantity.name, shown, [], digits, weakest([]), is_real=is_real)
 
 

@@ -37,7 +37,7 @@ def spelt(values: Values) -> dict[str, int | str]:
 def _with_defaults(quantity: Quantity, given: Values, is_read: bool) -> dict[str, Any]:
     """Return the given parameters in the quantity's order, with the defaults of the rest.
 
-    Each given one is read into an exact value, unless `is_read` says that this has been done.
+    Each given one is read into an exact value, unless `is_read` says that it is exact already.
     """
     values: dict[str, Any] = {}
     for parameter in quantity.parameters:
@@ -46,7 +46,7 @@ def _with_defaults(quantity: Quantity, given: Values, is_read: bool) -> dict[str
             values[name] = given[name] if is_read else parameter.read(given[name])
         elif parameter.default:
             default = parameter.default.value(values)
-            if default is not None:
+            if default is not None:  # None means that the quantity's record finds the value itself
                 values[name] = default
     return values
 
@@ -55,7 +55,10 @@ class Case:
     """One point of a quantity. `values` holds integers, fractions and exact complex numbers."""
 
     def __init__(self, quantity: Quantity, given: Values, is_read: bool = False) -> None:
-        """Read and check the parameters. `is_read` says that `Parameter.read` has read each."""
+        """Read and check the parameters. One that is None counts as not given.
+
+        Set `is_read` if all are exact values from `Parameter.read`, which need no second reading.
+        """
         if not is_read:
             given = {name: raw for name, raw in given.items() if raw is not None}
         _check_names(quantity, tuple(given))
@@ -69,9 +72,9 @@ class Case:
         #: Whether n is given and is an overtone. Other quantities use n for something else.
         self.names_a_mode = "n" in given and quantity.accepted["n"] is OVERTONE
         if self.names_a_mode:
-            if not needs_branch(self.values):
+            if not needs_branch(self.values):  # "branch" only tells the n = 8 pair's curves apart
                 self.values.pop("branch", None)
-            if "n" not in quantity.required:  # then n is here as a stand-in
+            if "n" not in quantity.required:  # then n was given to name a mode in place of ω or c
                 self.mode_at_spin = ModeAtSpin.of(mode_of(self.values), self.values["a"])
         self._is_real = False
         if quantity.check or quantity.is_real:
@@ -95,7 +98,10 @@ class Case:
 
     @property
     def width(self) -> int:
-        """Count the bits of the longest denominator, which a run needs to resolve its inputs."""
+        """Count the bits of the parameters' longest denominator.
+
+        A run needs about this precision to see the last digit of every real or complex parameter.
+        """
         parts = []
         for value in self.values.values():
             if isinstance(value, Exact):
@@ -113,7 +119,7 @@ class Case:
         """
         values = dict(self.values)
         has_half_integers = any(isinstance(values.get(name), Fraction) for name in ("s", "m"))
-        if has_half_integers:
+        if has_half_integers:  # the mathematics takes these as doubles, and not as fractions
             values |= {name: as_index(values[name]) for name in INDICES if name in values}
         if self.mode_at_spin:
             mode = mode or in_balls(self.mode_at_spin)
@@ -152,7 +158,7 @@ class Case:
             return drive(route, self, digits, prove)
 
     def value(self, balls: Balls, evidence: Evidence, digits: int) -> Value:
-        """Round balls to the case's `Value`, and check its text against the balls."""
+        """Round balls to the case's `Value`. Raise if they do not support `digits` digits."""
         quantity = self.quantity
         text = quantity.error_measure.printed(balls, digits, self.record)
         return Value(

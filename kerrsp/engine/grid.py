@@ -49,7 +49,7 @@ def case_at(quantity: Quantity, point: Values) -> Case | Refusal:
 
 def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
     """Read a list or range into exact values, and refuse any value past the parameter's limits."""
-    if name not in quantity.accepted:  # the source of a substitute
+    if name not in quantity.accepted:  # a parameter follows from this name, as c from a and omega
         values: list[ExactValue] = [
             parameters.exact(name, entry) for entry in grids.expand(name, raw)
         ]
@@ -66,7 +66,7 @@ def read_axis(quantity: Quantity, name: str, raw: object) -> list[ExactValue]:
 def _distinct_axis(quantity: Quantity, name: str, raw: object) -> tuple[Sequence[ExactValue], int]:
     """Read an axis. Return its distinct values, and the number of repeats that were dropped.
 
-    A range of a real or complex parameter, with a step, stays unexpanded.
+    A range of a real or complex parameter, with a step, is returned as `Steps`, to save memory.
     """
     parameter = quantity.accepted.get(name)
     if parameter and parameter.kind in ("real", "complex"):
@@ -125,11 +125,14 @@ class Grid:
 
     @cached_property
     def has_pairs(self) -> bool:
-        """Tell whether some combination names the n = 8 pair of curves, and so gives two points."""
+        """Tell whether some combination names the n = 8 pair of curves, and so gives two points.
+
+        None does if the user gave "branch", which chooses between the two curves.
+        """
         if "branch" in self.axes or PAIR not in self.axes.get("n", ()):
             return False
         if not any(quantity.accepted.get("n") is OVERTONE for quantity in self.quantities):
-            return False  # this n is no overtone
+            return False  # these quantities use the name n for something other than the overtone
         modes = self._combine("s", "l", "m", "n", "a")
         return any(leaves_branch_open(mode) for mode in modes)
 
@@ -137,7 +140,7 @@ class Grid:
     def names(self) -> list[str]:
         """List the names of the parameters that a point may have."""
         names = list(self.axes)
-        if self.has_pairs:
+        if self.has_pairs:  # `points` then adds "branch", to tell the n = 8 pair's curves apart
             names.insert(names.index("n") + 1, "branch")
         return names
 
@@ -154,7 +157,10 @@ class Grid:
         return _combinations(axes)
 
     def points(self) -> Iterator[Values]:
-        """Yield each point, last axis fastest. Without `branch`, a pair gives both its curves."""
+        """Yield each point, with the last axis varying fastest.
+
+        A point that names the n = 8 pair of curves, but no branch, is yielded once for each branch.
+        """
         for point in self._combine(*self.axes):
             if self.has_pairs and leaves_branch_open(point):
                 yield {**point, "branch": 0}

@@ -32,10 +32,10 @@ KEPT_DIGITS = 2
 RETRY_BITS = 64
 #: Such a retry adds this many digits beyond those that were lacking.
 RETRY_MARGIN = 3
-#: The ball of a node overstates its error by about five digits, and may lack this many. It still
-#: bounds the error of every row, and a node that is too noisy makes the checks fail.
+#: A node's radius overstates its error by about five digits, so a node may lack this many. The
+#: radius still enters the error of every row, and a node that is too noisy makes the checks fail.
 FORGIVEN_DIGITS = 4
-#: For that reason a node that takes Taylor steps adds only this share of the bits that they lose.
+#: Since radii overstate the error, a node adds only this share of the bits that Taylor steps lose.
 SHARE_OF_LOSS = 0.4
 
 
@@ -49,21 +49,25 @@ class _Nodes:
         self.extra_bits = 0
 
     def compute(self, case: Case, mode: named.NamedMode | None) -> list[acb] | None:
-        """Compute a node's balls in one run, or return None if it needs the route's full care.
+        """Compute a node's balls quickly, or return None if the node must go through `Case.run`.
 
         `mode` is the case's named mode, if it is known already. Otherwise any mode is solved here.
         """
         if not (self.route.kernel or self.route.balls):
-            return None  # a driver has no quicker form
+            return None  # the route has only a driver, which always checks its own digits
         with suppress(KerrspError, ArithmeticError):
             if case.mode_at_spin and not mode:
+                # `solved` keeps GUARD digits more than it is asked for.
                 mode = named.solved(case.mode_at_spin, self.digits - GUARD, self.route.condition)
             x = replace(case.record(mode), named=mode, may_estimate=True)
             return self._run(x)
         return None
 
     def _run(self, x: Record) -> list[acb] | None:
-        """Run the route, and again with more bits if it lacks digits. None means both runs did."""
+        """Run the route, and once more with more bits if the balls lack digits.
+
+        Return the balls, or None if the second run lacks digits too.
+        """
         route = self.route
         digits = self.digits
         precision = bits(digits) + route.loss(x)
@@ -77,6 +81,7 @@ class _Nodes:
                 lacking = digits - FORGIVEN_DIGITS - held_digits(balls)
                 if lacking <= 0:
                     return leaves(balls)
+            # `lacking` is infinite if a ball is not finite, so it is limited to `digits`.
             further_bits = bits(min(lacking, digits) + RETRY_MARGIN)
             self.extra_bits = min(RETRY_BITS, self.extra_bits + further_bits)
         return None
@@ -85,14 +90,16 @@ class _Nodes:
 def _mode_finder(
     along: Analytic, cases: Sequence[Case], digits: int
 ) -> Callable[[int], named.NamedMode | None]:
-    """Return mode_at(k): the k-th case's mode, read off its curve in spin, or else None.
+    """Return the function mode_at(k), which gives the k-th case's mode, or else None.
 
-    Several quantities share the work of one curve.
+    If the line runs along the spin a at a named mode, ω and A are interpolated along that mode's
+    curve, whose work several quantities share. On any other line, mode_at always gives None.
     """
     if along.parameter != "a" or not cases[0].names_a_mode:
         return lambda k: None
     mode = mode_of(cases[0].values)
     spins = [case.values["a"] for case in cases]
+    # `curve.along` adds INTERPOLATED_PLACES again, and so aims at `digits` decimal places.
     on_curve = curve.along(mode, spins, digits - curve.INTERPOLATED_PLACES)
 
     def mode_at(k: int) -> named.NamedMode | None:
@@ -100,7 +107,7 @@ def _mode_finder(
         if not omega_and_separation:
             return None
         mode_at_spin = named.ModeAtSpin.of(mode, spins[k])
-        return named.cut(mode_at_spin, omega_and_separation, digits)
+        return named.cut(mode_at_spin, omega_and_separation, digits)  # rounded to exact numbers
 
     return mode_at
 
@@ -126,7 +133,8 @@ def _piece(
     along: Analytic, cases: Sequence[Case], points: Sequence[Exact], digits: int
 ) -> list[acb | None]:
     """Interpolate one piece, whose points are sorted. Give each case a ball, or else None."""
-    from ..numerics import interpolation  # it loads numpy, which a single value does without
+    # This import loads numpy, so it is put off: computing a single value needs no numpy.
+    from ..numerics import interpolation
 
     route = along.smoother_route or cases[0].quantity.route(None)
     node_digits = interpolation.node_digits(digits + KEPT_DIGITS)
@@ -141,6 +149,7 @@ def _piece(
 
     def careful_node(k: int) -> list[acb]:
         """Compute the k-th case, with the refinement that checks its digits."""
+        # `run` gives GUARD digits more than it is asked for.
         balls, _ = cases[k].run(route, node_digits - GUARD, prove=False)
         return _times_power(balls, points[k], -zero_order)
 
@@ -155,7 +164,7 @@ def _piece(
         len(cases), abscissa, careful_node, quick_node, digits + KEPT_DIGITS, along.is_power
     )
     values: list[acb | None] = []
-    with working(bits(2 * node_digits)):
+    with working(bits(2 * node_digits)):  # twice the digits, as an ample margin against rounding
         for case, point, row in zip(cases, points, rows, strict=True):
             if row is None:
                 values.append(None)
@@ -169,10 +178,14 @@ def _as_exact(value: Exact | Fraction | int) -> Exact:
 
 
 def _pieces(along: Analytic, cases: Sequence[Case], points: Sequence[Exact]) -> list[list[int]]:
-    """Group the cases' positions into pieces, whose points share a region and an imaginary part."""
+    """Group the cases' positions into pieces, whose points share a region and an imaginary part.
+
+    Each piece thus lies on a horizontal line in the complex plane of the parameter.
+    """
     pieces: defaultdict[Hashable, list[int]] = defaultdict(list)
     for k, point in enumerate(points):
-        if not point:  # 0 is left to be computed alone: its value may be exact, and print shorter
+        # The point 0 is left to be computed alone, since the value there may be exact.
+        if not point:
             continue
         region = along.region(cases[k].values)
         if region is not None:
@@ -184,6 +197,7 @@ def interpolated(along: Analytic, cases: Sequence[Case], digits: int) -> list[ac
     """Interpolate a line of cases. Each gets a ball with an estimated radius, or else None."""
     note_estimate()
     points = [_as_exact(case.values[along.parameter]) for case in cases]
+    # A shorter piece would need nearly all its cases as nodes. 2 GUARD allows for the spare digits.
     fewest_points = POINTS_PER_DIGIT * (digits + 2 * GUARD)
     values: list[acb | None] = [None] * len(cases)
     for positions in _pieces(along, cases, points):

@@ -70,12 +70,16 @@ def check_degree(values: Values) -> None:
 
 
 def needs_branch(values: Values) -> bool:
-    """Tell whether the labels name the n = 8 pair. Refuse a missing or a spurious branch."""
+    """Tell whether the labels name the n = 8 pair: two curves, which "branch" tells apart.
+
+    Refuse the pair without a branch, and branch=1 for any other mode.
+    """
     mode = mode_of(values).at_spin(values.get("a", 0))
     is_pair = labels.is_pair(mode.s, mode.l, mode.m, mode.n)
     if mode.branch and not is_pair:
         raise NoSuchCase("branch=1 exists only for |s| = 2, l = 2, n = 8 and a prograde m")
-    if is_pair and mode.branch is None and values.get("a") != 0:  # at a = 0 neither exists yet
+    # At a = 0 neither curve of the pair exists, so there is no branch to ask for.
+    if is_pair and mode.branch is None and values.get("a") != 0:
         raise InputError(
             f"{mode} names a pair of curves: give branch=0 (the less damped) or branch=1"
         )

@@ -74,7 +74,8 @@ class Quantity(Generic[R]):
     def complete_docstring(self) -> None:
         """Add the arguments, the result and the family's REFERENCE to the function's docstring."""
         docstring = inspect.cleandoc(self.function.__doc__ or "")
-        definition, prompt, example = docstring.partition("\n>>>")  # the sections go before this
+        # The new sections go between the definition and the example, which begins at ">>>".
+        definition, prompt, example = docstring.partition("\n>>>")
         methods = [f'"{name}"' for name in self.routes]
         default_method, *other_methods = methods
         options = {
@@ -142,15 +143,18 @@ class Quantity(Generic[R]):
 
     @cached_property
     def required(self) -> list[str]:
-        """List the parameters that a case has when nothing stands in for one, in their order."""
+        """List the parameters that a case has when no stand-in is used, in the signature's order.
+
+        If l and n serve only to name a mode in place of ω, then ω is listed, and they are not.
+        """
         required = []
         standing_in: set[str] = set()  # the names in the stand-ins of the parameters so far
         for name, argument in inspect.signature(self.function).parameters.items():
             parameter = self.accepted.get(name)
-            if parameter is None or parameter.is_optional:
+            if parameter is None or parameter.is_optional:  # None for an option, such as digits
                 continue
             if name in standing_in and argument.default is None:
-                continue  # it serves only to stand in for an earlier parameter
+                continue  # the signature lets it be left out, so it serves only in a stand-in
             required.append(name)
             if parameter.stand_in:
                 standing_in.update(parameter.stand_in.by)
@@ -167,7 +171,8 @@ class Quantity(Generic[R]):
         stand_ins = {}
         for name in self.required:
             stand_in = self.accepted[name].stand_in
-            if stand_in and stand_in.is_selected(self.accepted):  # if this quantity can take it
+            # A stand-in counts only if this quantity accepts the parameter that selects it.
+            if stand_in and stand_in.is_selected(self.accepted):
                 stand_ins[name] = stand_in
         return stand_ins
 
@@ -180,7 +185,7 @@ class Quantity(Generic[R]):
 
     @property
     def usual_digits(self) -> int:
-        """Return the digits that its public function gives unless told."""
+        """Return the default of the public function's argument `digits`."""
         return int(inspect.signature(self.function).parameters["digits"].default)
 
     def may_lack(self, name: str, names: Collection[str]) -> bool:
@@ -211,7 +216,8 @@ class Quantity(Generic[R]):
     def _is_stood_in_for(self, name: str, names: Collection[str], substitute: Substitute) -> bool:
         """Tell whether the substitute's sources are in `names` as part of a stand-in for `name`.
 
-        For example, p alone is a substitute for an orbit's r. With x it is part of r's stand-in.
+        For example, an orbit's semi-latus rectum p, given alone, is a substitute for a circle's
+        radius r. Given with the inclination x, p is part of the stand-in for r.
         """
         if name not in self.stand_ins:
             return False
@@ -220,7 +226,7 @@ class Quantity(Generic[R]):
         return is_part_of_stand_in and stand_in.is_selected(names)
 
     def substituted(self, given: Values) -> Values:
-        """Replace each substitute in `given` by the parameter that follows from it."""
+        """Replace each substitute's sources in `given` by the parameter that follows from them."""
         for name, (sources, convert) in self.substitutes_in(given).items():
             arguments = [exact(source, given[source]) for source in sources]
             rest = {key: raw for key, raw in given.items() if key not in sources}
@@ -230,7 +236,8 @@ class Quantity(Generic[R]):
     def taken_from(self, names: Collection[str]) -> list[str]:
         """Select those of `names` that this quantity uses, in the order of its parameters.
 
-        They include a substitute's sources, but not what serves only an unselected stand-in.
+        A substitute's sources are used. A name that serves only in a stand-in is not used unless
+        `names` selects that stand-in: for example, l without n.
         """
         unused: set[str] = set()  # the parameters of the stand-ins that are not selected
         for stand_in in self.stand_ins.values():
@@ -254,11 +261,11 @@ class Quantity(Generic[R]):
             names -= set(substitute.sources)
             names.add(name)
         for name in sorted(names):
-            self.parameter(name)  # it refuses an unknown name
+            self.parameter(name)  # this look-up raises for an unknown name
         needed = self._needed(names)
         self._check_one_way(given, names, needed)
         self._check_none_missing(names, needed)
-        if "branch" in names and "n" not in names:
+        if "branch" in names and "n" not in names:  # "branch" picks a curve of the n = 8 pair
             raise InputError("branch goes with n")
 
     def _needed(self, names: Collection[str]) -> list[str]:
@@ -284,7 +291,9 @@ class Quantity(Generic[R]):
             extra = [name for name in by if name in names and name not in needed]
             if not extra:
                 continue
-            if replaced not in given:  # it came from a substitute, as r does from p
+            if replaced not in given:
+                # A substitute gave `replaced`, as an orbit's p gives r. The user most likely meant
+                # the stand-in, so name its missing parts.
                 lacking = ", ".join(name for name in by if name not in given)
                 raise InputError(f"with {extra[0]}, {self.name} also needs {lacking}")
             raise InputError(

@@ -50,12 +50,12 @@ def _in_balls(route: Route, x: Record, digits: int, width: int) -> Balls:
     balls = route.balls
     assert balls is not None
     loss = route.loss(x)
-    if route.takes_steps:
+    if route.takes_steps:  # the Heun solver's Taylor steps lose a share of the precision
         loss += paths.lost_bits(bits(digits) + loss)
     costly = route.takes_steps or route.proves_roots(x)
     with watching() as trail:
         enclosure = enclose(lambda: balls(x), digits, loss, costly)
-    if trail.estimated:  # the radii are then no bound, and only a second run can tell the error
+    if trail.estimated:  # the radii then bound nothing, so estimate the error by comparing runs
         extra = _extra_bits(route, x, digits, width)
         return settle(lambda goal: balls(x), digits, extra)
     return enclosure
@@ -63,7 +63,8 @@ def _in_balls(route: Route, x: Record, digits: int, width: int) -> Balls:
 
 def _extra_bits(route: Route, x: Record, digits: int, width: int) -> int:
     """Count the bits that a run adds: the route's loss, and room for inputs of `width` bits."""
-    # Two runs that both rounded off the end of an input would agree, and both be wrong.
+    # The precision must hold the inputs whole. Two runs that both dropped an input's last bits
+    # could agree with each other, and both be wrong.
     room_for_inputs = max(0, width - bits(digits + GUARD))
     return route.loss(x) + room_for_inputs
 
@@ -90,23 +91,26 @@ def _widened_by_shift(value: acb, shifted: acb) -> acb:
 def _at_unproved_mode(route: Route, case: Inputs, mode_at_spin: ModeAtSpin, digits: int) -> Balls:
     """Run a route at an unproved mode, and refine the mode until its error changes no digit.
 
-    The mode is solved to `goal` digits. The balls that are returned include its error's effect.
+    The mode is solved to `goal` digits, and rounded to exact inputs. The radii that are returned
+    include the effect of the mode's error on the value.
     """
+    run_digits = digits + 1  # the spare digit leaves room in the radii for the mode's error
     goal = digits + MODE_STEP
     while goal < 3 * digits + MODE_CAP:
-        width = max(case.width, bits(goal + GUARD))
+        mode_bits = bits(goal + GUARD)  # `solved` rounds ω and A to this many bits
+        width = max(case.width, mode_bits)
         mode = solved(mode_at_spin, goal, route.condition)
-        value = _unproved(route, case.record(mode), digits + 1, width)
+        value = _unproved(route, case.record(mode), run_digits, width)
         # Moving the mode by its own error shows how much of that error reaches the value.
         nudged_mode = solved(mode_at_spin, goal, route.condition, nudge=True)
-        nudged_value = _unproved(route, case.record(nudged_mode), digits + 1, width)
+        nudged_value = _unproved(route, case.record(nudged_mode), run_digits, width)
         with working(bits(goal) + COMPARISON_BITS):
             balls = mapped(_widened_by_shift, value, nudged_value)
             held = held_digits(balls)
         if held >= digits + GUARD:
             return balls
         if held > 1:
-            lacking = digits + 2 * GUARD - held
+            lacking = digits + 2 * GUARD - held  # the missing digits, and GUARD more as a margin
             goal += MODE_STEP * math.ceil(lacking / MODE_STEP)
         else:  # with no digit held, there is no telling how many are lost
             goal *= 2
@@ -124,8 +128,9 @@ def _proved(
         with watching() as trail:
             balls = _in_balls(route, case.record(), digits, case.width)
     except (SingularError, TrackingError, Refuted):
-        raise  # an estimate would only hide these
+        raise  # these say that the case or its root is at fault, which an unproved run would hide
     except AccuracyError:
+        # Without a proof, a kernel or a driver can run, or the balls can run at an unproved mode.
         has_fallback = route.kernel or route.driver or case.mode_at_spin
         if required or not has_fallback:
             raise

@@ -57,7 +57,10 @@ class Route(Generic[R]):
 
     @property
     def can_be_pinned(self) -> bool:
-        """Tell whether a convergence study can run the route at a fixed precision."""
+        """Tell whether a convergence study can run the route at a fixed precision.
+
+        A driver chooses its own precision, so a route with a driver needs a kernel as well.
+        """
         return self.kernel is not None or self.driver is None
 
     def check_prove(self, prove: bool | None) -> None:
@@ -87,7 +90,10 @@ def witness(
     loss: Callable[[R], int] = no_loss,
     is_absolute: bool = False,
 ) -> Route[R]:
-    """Build a witness route from function(x, goal). Leaver's fraction solves its named modes."""
+    """Build a witness route, whose kernel is function(x, goal) and takes no truncation `size`.
+
+    The route solves a named mode by Leaver's continued fraction, independently of the reference.
+    """
 
     def kernel(x: R, goal: int, size: int | None) -> Balls:
         return function(x, goal)

@@ -31,9 +31,9 @@ def _is_in_mpmath(frame: FrameType) -> bool:
 def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset()) -> None:
     """Raise AttributeError if the caller that asks for `attribute` is an operator of mpmath.
 
-    `mpf(2) * x` would take any x that mpmath can convert, and round the product to `mp.dps`. If
-    the conversion fails, mpmath defers to `x.__rmul__`, which keeps every digit. It offers no other
-    way to make it defer. Its functions still convert x, except those named in `also`.
+    `mpf(2) * x` would take any x that mpmath can convert, and round the product to `mp.dps`. Only
+    if the conversion fails does mpmath defer to `x.__rmul__`, which keeps every digit. Functions
+    such as `mpmath.sin` still see the attribute, except those whose names are in `also`.
     """
     frame: FrameType | None = sys._getframe(2)  # skip this function, and the attribute's getter
     while frame and _is_in_mpmath(frame):
@@ -48,7 +48,8 @@ def hide_from_mpmath_operators(attribute: str, also: frozenset[str] = frozenset(
 def show_only_to_mpmath(attribute: str) -> None:
     """Raise AttributeError unless the caller that asks for `attribute` is mpmath.
 
-    FLINT would take a number that has it as exact, and `ball * x` would lose the error of x.
+    FLINT also looks for mpmath's attributes, and takes a number x that has one as exact. Then
+    `ball * x` would lose the error of x.
     """
     caller = sys._getframe(2)  # skip this function, and the attribute's getter
     if not _is_in_mpmath(caller):
@@ -124,7 +125,7 @@ class Arithmetic:
         equal = self.__eq__(other)
         if equal is NotImplemented:
             return NotImplemented
-        return operator.xor(equal, True)  # `not` would fail on an array of truth values
+        return operator.xor(equal, True)  # this is `not equal`, in a form that also suits an array
 
 
 def elided(entries: Sequence[T], size: int, show: Callable[[T], str]) -> str:

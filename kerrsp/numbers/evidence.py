@@ -44,7 +44,10 @@ def watching() -> Iterator[Trail]:
 
 
 def guessing() -> AbstractContextManager[Trail]:
-    """Allow estimates in a block that only finds a guess, which the caller proves or rejects."""
+    """Allow estimates in a block that only finds a guess, which the caller proves or rejects.
+
+    The block gets a trail of its own, so its estimates do not mark the caller's result as unproved.
+    """
     return watching()
 
 
@@ -54,7 +57,7 @@ def note_estimate() -> None:
 
 
 def midpoint(x: Ball) -> Ball:
-    """Drop a ball's radius, and with it the proof. The reference has no other way to drop one."""
+    """Drop a ball's radius, and mark the present computation as unproved."""
     _trail.get().estimated = True
     return x.mid()
 

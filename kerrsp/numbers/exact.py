@@ -28,6 +28,7 @@ def fraction(x: arb) -> Fraction:
 
 def exact_sqrt(x: Fraction) -> Fraction | None:
     """Return the square root of x ≥ 0 if it is rational, and otherwise None."""
+    # In lowest terms, x is a square only if its numerator and denominator both are.
     root = Fraction(isqrt(x.numerator), isqrt(x.denominator))
     return root if root * root == x else None
 

@@ -11,9 +11,9 @@ from ..errors import InputError
 from . import parameters
 from .numerals import shorten
 
-#: The most values in a range with a step.
+#: The most values after the first, in a range with a step.
 MAX_VALUES = 1_000_000
-#: The most values in a range with a factor, whose fractions grow long.
+#: The most values after the first, in a range with a factor, whose fractions grow long.
 MAX_POWERS = 400
 #: first..last, first..last:step or first..last:xFACTOR.
 _RANGE = re.compile(r"(?P<first>.+?)\.\.(?P<last>.+?)(?::(?P<times>[x*]?)(?P<step>.+))?")
@@ -35,12 +35,16 @@ class Steps(Sequence[Any]):
         return self.length
 
     def __getitem__(self, index: Any) -> Any:
-        position = range(self.length)[index]  # it counts a negative index from the end, as lists do
+        # Indexing a `range` checks the bounds, and counts a negative index from the end.
+        position = range(self.length)[index]
         return self.convert(self.first + position * self.step)
 
 
 def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> Steps:
-    """Build the range from first towards last, in steps of 1 if no step is given."""
+    """Build the range from first towards last, in steps of 1 if no step is given.
+
+    The caller puts "the range …" in front of an error's message.
+    """
     if step is None:
         if (last - first).denominator != 1:
             raise InputError("needs a step, as in 0..0.9:0.1")
@@ -57,7 +61,10 @@ def _by_steps(first: Fraction, last: Fraction, step: Fraction | None) -> Steps:
 
 
 def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fraction]:
-    """List the geometric progression from first towards last."""
+    """List the geometric progression from first towards last.
+
+    The caller puts "the range …" in front of an error's message.
+    """
     rises = abs(last) > abs(first)
     if first * last <= 0:
         raise InputError("has a factor, so its ends must have one sign and not be 0")
@@ -75,7 +82,10 @@ def _by_factors(first: Fraction, last: Fraction, factor: Fraction) -> list[Fract
 
 
 def _range(name: str, match: re.Match[str]) -> Sequence[Fraction]:
-    """Read the values of a range, from its match with `_RANGE`. With ":x", "step" is a factor."""
+    """Read the values of a range, from its match with `_RANGE`.
+
+    The group "times" is the x of a range such as 1..8:x2. The group "step" then holds the factor.
+    """
     first = parameters.exact(name, match["first"])
     last = parameters.exact(name, match["last"])
     step = parameters.exact(name, match["step"] or 1)

@@ -56,7 +56,8 @@ class Numeral:
     claim: float | None = None
     #: For a 0 that stands for an entry too small to resolve, a bound on its size.
     below: Decimal | None = field(default=None, compare=False)
-    #: For a point of a signal, the signal's size. Its digits count against that, and not itself.
+    #: For a point of a waveform, or "signal", the whole signal's size. The point's error is
+    #: relative to this size, and not to the point's own modulus.
     size: Decimal | None = field(default=None, compare=False)
     #: Whether Re and Im each have their own digits, so that the worse of the two counts.
     has_own_parts: bool = field(default=False, compare=False)
@@ -85,15 +86,18 @@ Numerals: TypeAlias = "Numeral | list[Numerals]"
 
 def text(x: Decimal) -> str:
     """Format a decimal so that Python, Fortran, Julia and C can all read it."""
-    # An exponent avoids a long run of leading zeros, and trailing zeros that are not known digits.
-    # `adjusted` is the power of ten of the first figure.
+    # `adjusted` is the power of ten of the first figure. An exponent is written below 10^-6, to
+    # avoid a long run of zeros, and where an integer would end in zeros that are not known digits.
     if x.is_finite() and -7 < x.adjusted() < len(x.as_tuple().digits):
         return format(x, "f")
     return format(x, "e")
 
 
 def _real(source: str) -> Numeral:
-    """Read text that matches `_REAL`, with the digits that its precision mark claims."""
+    """Read text that matches `_REAL`, with the digits that any mark of Mathematica claims.
+
+    1.5`20 claims 20 significant digits, and 1.5``20 claims 20 decimal places.
+    """
     match = _PARTS.fullmatch(source)
     assert match is not None
     mantissa, mark, marked_digits, exponent = match.groups()
@@ -101,7 +105,9 @@ def _real(source: str) -> Numeral:
     if not mark:
         return Numeral(value)
     claim = float(marked_digits or MACHINE_DIGITS)
-    if mark == "``":  # this mark counts decimal places, and not significant digits
+    if mark == "``":
+        # An error of 10^-places in a number of about 10^k is a relative error of 10^-(places + k).
+        # `adjusted` gives k, the power of ten of the first figure.
         claim += value.adjusted()
     return Numeral(value, claim=claim)
 
@@ -121,8 +127,8 @@ def _split_sum(body: str) -> tuple[str, str]:
     if not match:
         return body, "0"
     real = match["re"] or "0"
-    sign = match["sign"][-1:]  # some programs print 1+-2i
-    unsigned_imaginary = match["im"] or match["im2"] or "1"
+    sign = match["sign"][-1:]  # only the last sign counts, since some programs print 1+-2i
+    unsigned_imaginary = match["im"] or match["im2"] or "1"  # from 2i, from I*2, or from a bare i
     return real, sign + unsigned_imaginary
 
 
@@ -183,7 +189,10 @@ def context(precision: int) -> Context:
 
 
 def is_nines(x: Decimal) -> bool:
-    """Tell whether |x| ≥ 9 and its digits are all nines, as in the fillers -999.0 and 99.99."""
+    """Tell whether |x| ≥ 9 and its digits, but for trailing zeros, are all nines.
+
+    Tables use such numbers, as -999.0 or 99.99, to fill a cell that has no value.
+    """
     figures = "".join(map(str, x.as_tuple().digits)).rstrip("0")
     return set(figures) == {"9"} and x.adjusted() >= 0
 
@@ -191,7 +200,7 @@ def is_nines(x: Decimal) -> bool:
 def log_modulus(real: Decimal, imaginary: Decimal) -> float:
     """Compute log10 |real + i imaginary|."""
     rough = context(ROUGH_DIGITS)
-    square = rough.fma(real, real, rough.multiply(imaginary, imaginary))
+    square = rough.fma(real, real, rough.multiply(imaginary, imaginary))  # real² + imaginary²
     if not square:
         return -math.inf
     # The square may be outside the range of doubles, so its exponent is taken out first.
@@ -249,7 +258,8 @@ def to_text(value: Numerals) -> str:
 
 def from_text(source: str) -> Numerals:
     """Parse a number, vector or matrix that `to_text` wrote."""
-    quoted = re.sub(r"[^][, ]+", r'"\g<0>"', source)  # with each number in quotes, it is JSON
+    # Quote each run of characters between brackets, commas and spaces. The text is then JSON.
+    quoted = re.sub(r"[^][, ]+", r'"\g<0>"', source)
     return mapped(parse, json.loads(quoted))
 
 
@@ -264,7 +274,7 @@ def log_scale(reference: Numerals) -> float:
     """Compute log10 of the scale of relative errors: the largest |entry|, or 1 if all are 0."""
     largest = -math.inf
     for entry in flatten(reference):
-        if entry.size:  # a point of a signal counts against the whole signal
+        if entry.size:  # for a point of a waveform, the scale is the whole waveform's size
             log_size = log_modulus(entry.size, Decimal(0))
         else:
             log_size = log_modulus(entry.re, entry.im)
@@ -296,7 +306,8 @@ def agreement(value: Numerals, reference: Numerals, cap: float) -> float:
 
 def tenths(digits: float) -> float:
     """Round a count of digits down to a tenth, so that no report overstates it."""
-    return math.floor(digits * 10 + 1e-9) / 10  # 1e-9 keeps a whole tenth from slipping down
+    # The margin 1e-9 keeps a 7.5 that was computed as 7.499…9 from being rounded down to 7.4.
+    return math.floor(digits * 10 + 1e-9) / 10
 
 
 def to_json(value: Numerals) -> Any:

@@ -33,6 +33,7 @@ ExactValue = int | Fraction | Exact | tuple[Exact, ...] | str
 
 #: Limits are given as text, and the same few are read again and again.
 _read_limit = cache(Fraction)
+#: The bound on numbers of the largest exponent, such as 9.9 × 10^MAX_EXPONENT.
 _LARGEST = 10 ** (MAX_EXPONENT + 1)
 #: A real fraction such as 1/3, and a complex one such as 1/3-2/7i.
 _RATIO = re.compile(r"\s*([+-]?\d{1,4000})\s*/\s*(\d{1,4000})\s*", re.ASCII)
@@ -42,7 +43,8 @@ _COMPLEX_RATIO = re.compile(r"([+-]?\d{1,4000}/\d{1,4000})([+-]\d{1,4000}/\d{1,4
 def suggest(name: object, known: Iterable[str]) -> str:
     """Suggest the known name nearest a misspelt one, or list them all, to end a message."""
     names = list(known)
-    close = difflib.get_close_matches(str(name)[:60], names, 1)
+    start_of_name = str(name)[:60]  # comparing the whole of a very long text would be slow
+    close = difflib.get_close_matches(start_of_name, names, n=1)
     if close:
         return f"did you mean {close[0]}?"
     return f"choose from {', '.join(names)}"
@@ -52,7 +54,7 @@ def _decimal_part(x: Decimal) -> Fraction:
     """Convert a real decimal to a fraction. Refuse an exponent past the limit."""
     if not x:
         return Fraction(0)
-    if abs(x.adjusted()) > MAX_EXPONENT:
+    if abs(x.adjusted()) > MAX_EXPONENT:  # `adjusted` is the power of ten of the first figure
         raise InputError(f"the exponent {x.adjusted()} is past the limit of ±{MAX_EXPONENT}")
     return Fraction(x)
 
@@ -62,7 +64,8 @@ def _binary_part(parts: tuple[int, int, int, int]) -> Fraction:
     sign_bit, mantissa, exponent, mantissa_bits = parts
     if not mantissa and exponent:  # this is how mpmath stores NaN and ±infinity
         raise InputError("NaN and infinity are not allowed")
-    if abs(exponent + mantissa_bits) > BITS_PER_DIGIT * MAX_EXPONENT:
+    log2_size = exponent + mantissa_bits  # to within 1
+    if abs(log2_size) > BITS_PER_DIGIT * MAX_EXPONENT:
         raise InputError(f"the exponent is past the limit of ±{MAX_EXPONENT}")
     return (-1) ** sign_bit * int(mantissa) * Fraction(2) ** int(exponent)
 
@@ -76,7 +79,10 @@ def _from_numeral(x: Numeral) -> Exact:
 
 
 def _from_text(text: str) -> Exact:
-    """Read a real or complex fraction, or else a decimal numeral."""
+    """Read a real or complex fraction, or else a decimal numeral.
+
+    A fraction with the denominator 0 falls through to `numerals.parse`, which refuses the text.
+    """
     if ratio := _RATIO.fullmatch(text):
         numerator, denominator = map(int, ratio.groups())
         if denominator:
@@ -91,19 +97,20 @@ def _from_text(text: str) -> Exact:
 
 def _is_interval(raw: Any) -> bool:
     """Tell whether a number is an interval of mpmath, or a FLINT ball with a radius."""
-    if hasattr(raw, "_mpi_") or hasattr(raw, "_mpci_"):
+    if hasattr(raw, "_mpi_") or hasattr(raw, "_mpci_"):  # mpmath's real and complex intervals
         return True
     return hasattr(raw, "rad") and raw.rad() != 0
 
 
 def _from_binary(raw: Any) -> Exact:
-    """Read a number of mpmath or FLINT."""
+    """Read a number of mpmath or FLINT. Both give its bits as `_mpf_`, or `_mpc_` if complex."""
     if _is_interval(raw):
         raise InputError(
             f"{shorten(raw)} is an interval, and a parameter is one exact number; "
             "give it as text, or give its midpoint"
         )
-    # mpmath's constants, such as mp.pi, are callable. All but mp.eps must not depend on mp.dps.
+    # A constant of mpmath, such as mp.pi, is callable. It is evaluated to fixed digits, so that the
+    # caller's mp.dps does not matter. The exception is mp.eps, which is defined by mp.dps.
     if callable(raw) and raw is not raw.context.eps:
         raw = raw(dps=CONSTANT_DIGITS)
     if hasattr(raw, "_mpc_"):
@@ -126,6 +133,7 @@ def _exact(raw: Any) -> Exact:
         raw = raw.flat[0]
     if isinstance(raw, numbers.Rational) and not isinstance(raw, bool):
         return Exact(Fraction(int(raw.numerator), int(raw.denominator)))
+    # These attributes mark the numbers and intervals of mpmath, and the balls of FLINT.
     if any(hasattr(raw, mark) for mark in ("_mpf_", "_mpc_", "_mpi_", "_mpci_")):
         return _from_binary(raw)
     if isinstance(raw, (str, Decimal, numbers.Complex)):
@@ -216,7 +224,7 @@ def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
         )
     try:
         items = list(raw)
-    except TypeError:  # it is no sequence, but may be a single number
+    except TypeError:  # `raw` is no sequence, but may be a single number, which has a `real`
         if not hasattr(raw, "real"):
             raise InputError(
                 f"{name} must be a number, or a list of coefficients, constant term first"
@@ -243,7 +251,10 @@ def digit_count(raw: object) -> int:
 
 
 def requirement(raw: object) -> float:
-    """Read a number of right digits to demand."""
+    """Read a number of right digits to demand of another code.
+
+    The limit leaves a margin of 20 digits, since the reference must be the more accurate.
+    """
     return float(real("require", raw, "0.1", str(MAX_DIGITS - 20)))
 
 
@@ -261,10 +272,12 @@ def _decimal(numerator: int, denominator: int) -> Decimal | None:
     """Convert a fraction to a decimal, or return None if the decimal does not terminate."""
     if denominator == 1:
         return Decimal(numerator)
-    # It terminates if the denominator divides some 10^k. The denominator has fewer factors of
-    # 2 or 5 than it has bits, so k = its bit length decides.
+    # The decimal terminates if the denominator divides some 10^k. The denominator has fewer factors
+    # of 2 or 5 than it has bits, so it suffices to try its bit length as k.
     if pow(10, denominator.bit_length(), mod=denominator) != 0:
         return None
+    # Each factor 2 or 5 of the denominator adds at most one digit to the numerator's. The bit
+    # lengths bound both counts, and 2 is a margin.
     enough_digits = numerator.bit_length() + denominator.bit_length() + 2
     return numerals.context(enough_digits).divide(numerator, denominator)
 

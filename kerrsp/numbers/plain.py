@@ -99,10 +99,7 @@ class Array(_Result):
         self._entries = entries
 
     def _operand(self) -> tuple[Any, int]:
-        """Convert an operand to mpmath numbers, in lists for an array. Return them and their bits.
-
-        Only kerrsp's own numbers have bits. Any other counts 0, and so never raises the precision.
-        """
+        """Return the entries as mpmath numbers in nested lists, and the most bits of any entry."""
         return _operand(self._entries)
 
     @property
@@ -180,24 +177,29 @@ def _is_array_of_doubles(x: Any) -> bool:
 
 
 def _operand(x: Any) -> tuple[Any, int]:
-    """Convert an operand to mpmath numbers, with its bits. Python's exact numbers count 0 bits."""
+    """Convert an operand to mpmath numbers, in lists for an array. Return them and their bits.
+
+    Only kerrsp's own numbers have bits. Any other counts 0, and so never raises the precision.
+    """
     if isinstance(x, Arithmetic):
         entries, bits = x._operand()
         return mapped(_MP.convert, entries), bits
-    if hasattr(x, "tolist"):
+    if hasattr(x, "tolist"):  # an array or a scalar of numpy
         x = x.tolist()
     if isinstance(x, (list, tuple, range)):
         parts = [_operand(item) for item in x]
         most_bits = max((bits for _, bits in parts), default=0)
         return [entries for entries, _ in parts], most_bits
-    if isinstance(x, complex):  # a float means its shortest decimal, as it does in a parameter
+    # Doubles go through their text, so that 0.1 means 1/10 here, as it does in a parameter.
+    if isinstance(x, complex):
         return _MP.mpc(repr(x.real), repr(x.imag)), 0
     if isinstance(x, (float, Decimal)):
         return _MP.mpf(str(x)), 0
     if isinstance(x, numbers.Rational):
         return _MP.fdiv(x.numerator, x.denominator), 0
     is_constant = callable(x) and hasattr(x, "_mpf_")  # such as mp.pi
-    if is_constant and x is not mpmath.eps:  # eps is meant to follow the caller's precision
+    # Evaluate a constant at our own precision, except mp.eps, which describes the caller's.
+    if is_constant and x is not mpmath.eps:
         x = x(prec=_MP.prec)
     return _MP.convert(x, strings=False), 0
 
@@ -228,14 +230,14 @@ def _broadcast(function: Callable[..., Any], operands: list[Any]) -> Any:
 
 
 def _plain_array(result: Any, operands: tuple[Any, ...], bits: int) -> Any:
-    """Turn the result of `_broadcast` into plain numbers, or into a boolean mask."""
+    """Turn the result of `_broadcast` on `operands` into plain numbers, or into a boolean mask."""
     import numpy
 
     wrap_each = numpy.frompyfunc(lambda x: _plain(x, bits), nin=1, nout=1)
     entries = wrap_each(result)
     if not isinstance(entries, numpy.ndarray):  # one number, as from vector @ vector
         return entries
-    if not entries.size:  # empty lists have lost their further axes
+    if not entries.size:  # restore a shape such as (0, 3), which was lost in the nested list []
         shapes = [numpy.shape(operand) for operand in operands]
         entries = entries.reshape(numpy.broadcast_shapes(*shapes))
     first = next(entries.flat, None)
@@ -253,7 +255,7 @@ def _has_radius(x: Any) -> bool:
 
 def _ball(x: Any, error: Any = 0) -> arb | acb:
     """Enclose a number at the working precision, with `error` added to each part's radius."""
-    if isinstance(x, (arb, acb)):
+    if isinstance(x, (arb, acb)):  # a ball carries its own error
         return x
     number = _to_mpmath(x)
     slack = arb(0, arb(_MP.convert(error)))  # 0 ± error
@@ -279,7 +281,8 @@ def _in_balls(function: Callable[..., Any], operands: tuple[Any, ...], bits: int
         if not any(isinstance(x, list) for x in balls):
             return function(*balls)
         result = _broadcast(function, balls)
-    return result.tolist() if hasattr(result, "tolist") else result
+    is_array = hasattr(result, "tolist")  # vector @ vector gives a single ball
+    return result.tolist() if is_array else result
 
 
 def _in_doubles(function: Callable[..., Any], operands: tuple[Any, ...]) -> Any:
@@ -298,7 +301,7 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
 
     With an array of doubles it gives doubles, and with a ball it gives a ball.
     """
-    with _LOCK:
+    with _LOCK:  # all threads share _MP, whose precision is set below
         if any(map(_is_array_of_doubles, operands)):
             return _in_doubles(function, operands)
         bits = mpmath.mp.prec
@@ -311,7 +314,7 @@ def apply(function: Callable[..., Any], *operands: Any) -> Any:
             return _in_balls(function, operands, bits)
         try:
             entries = [_to_mpmath(operand) for operand in operands]
-        except TypeError:
+        except TypeError:  # an operand is no number, so let Python try that operand's own method
             return NotImplemented
         if any(isinstance(x, list) for x in entries):
             return _plain_array(_broadcast(function, entries), operands, bits)
@@ -324,7 +327,7 @@ def _known_precision(x: Decimal, kind: str) -> int:
     decimal_places = -int(exponent)
     if kind in ("f", "F"):
         return decimal_places
-    if kind in ("e", "E"):  # it counts the figures after the first
+    if kind in ("e", "E"):  # this format's precision counts the figures after the first
         return len(figures) - 1
     return len(figures)
 
@@ -336,7 +339,7 @@ def _format_part(x: Decimal, sign: str, precision: str | None, kind: str) -> str
     """
     if not x.is_finite():
         return format(float(x), sign + kind)
-    is_whole = not x or x.as_tuple().exponent == 0  # 0 and integers may be padded
+    is_whole = not x or x.as_tuple().exponent == 0  # an integer's decimals are known to be zeros
     if precision is not None and not is_whole:
         shown = min(int(precision), _known_precision(x, kind))
         precision = str(max(0, shown))
@@ -361,7 +364,7 @@ def formatted(number: Any, spec: str) -> str:
     x, bits = number._operand()
     if isinstance(x, list):
         return f"[{', '.join(format(entry, spec) for entry in number)}]"
-    if hasattr(number, "re"):  # a `Value` has its own decimal text
+    if hasattr(number, "re"):  # only a `Value` has `re` and `im`, its own decimal text
         real = Decimal(number.re)
         imaginary = Decimal(number.im)
     else:
@@ -371,4 +374,4 @@ def formatted(number: Any, spec: str) -> str:
     text = _format_part(real, sign, precision, kind)
     if hasattr(x, "_mpc_"):
         text += _format_part(imaginary, "+", precision, kind) + "j"
-    return format(text, f"{align or '>'}{width}")
+    return format(text, f"{align or '>'}{width}")  # by default, numbers are aligned to the right

@@ -75,7 +75,10 @@ def cached_by_precision(function: Callable[P, T]) -> Callable[P, T]:
 
     @lru_cache(maxsize=CACHE_SIZE)
     def cached(precision: int, arguments: Any, keywords: Any) -> tuple[T, bool]:
-        """Return the result, and whether an estimate entered it. `precision` is only a key."""
+        """Return the result, and whether an estimate entered it.
+
+        `precision` serves only as part of the cache's key.
+        """
         with watching() as trail:
             result = function(*arguments, **dict(keywords))
         return result, trail.estimated
@@ -83,7 +86,7 @@ def cached_by_precision(function: Callable[P, T]) -> Callable[P, T]:
     @wraps(function)
     def wrapper(*arguments: P.args, **keywords: P.kwargs) -> T:
         result, estimated = cached(ctx.prec, arguments, tuple(keywords.items()))
-        if estimated:
+        if estimated:  # every caller that uses this result is unproved too
             note_estimate()
         return result
 
@@ -92,22 +95,29 @@ def cached_by_precision(function: Callable[P, T]) -> Callable[P, T]:
 
 
 def rounder(x: Float) -> Callable[[Float], Float]:
-    """Return a quicker `midpoint` for numbers of x's type, and mark the computation as unproved."""
+    """Return a function that drops the radius of numbers of x's type, for use in a hot loop.
+
+    It is quicker than `midpoint`, since the computation is marked as unproved only once, here. A
+    Python complex has no radius, and is left as it is.
+    """
     note_estimate()
     return acb.mid if isinstance(x, acb) else complex
 
 
 def magnitude(x: complex | acb | arb) -> float:
-    """Compute log10 |x| of a number or a ball's midpoint, without overflow. NaN gives infinity."""
+    """Compute log10 |x| of a number or a ball's midpoint. NaN gives +infinity, and 0 -infinity.
+
+    A ball may lie far outside the range of doubles. For a Python complex, |x| must fit a double.
+    """
     if isinstance(x, (acb, arb)):
         double = complex(x)
         size = math.hypot(double.real, double.imag)
-        if 1e-300 < size < 1e300:  # a double holds it, and its logarithm is quicker
+        if 1e-300 < size < 1e300:  # well within the range of doubles, whose logarithm is quicker
             return math.log10(size)
         modulus = abs(x.mid())
         if not modulus.is_finite():
             return math.inf
-        mantissa, exponent = modulus.mid().man_exp()
+        mantissa, exponent = modulus.mid().man_exp()  # |x| = mantissa × 2^exponent
         if not mantissa:
             return -math.inf
         return math.log10(int(mantissa)) + int(exponent) * math.log10(2)
@@ -147,7 +157,7 @@ def held_digits(x: Balls) -> float:
     """Count the digits that the radii guarantee, in the worst entry.
 
     A radius is relative to its own entry, or to the largest entry if its ball contains 0. The
-    count errs low: a bit is taken off in the first case, and half a digit in the second.
+    count errs low, by a margin of one bit in the first case, and of half a digit in the second.
     """
     # Take each ball once: a symmetric matrix holds the same object twice.
     entries = {id(entry): entry for entry in leaves(x)}.values()
@@ -181,7 +191,10 @@ def _shortfall(digits: int, precision: int, value: Balls) -> AccuracyError:
 
 
 def digit_cap(digits: int) -> int:
-    """Return the limit on the working digits of a computation whose cost grows fast with them."""
+    """Return the most working digits that a costly computation may use to reach `digits`.
+
+    The formula is only a generous budget, past which the computation gives up.
+    """
     return 3 * digits + 600
 
 
@@ -209,9 +222,9 @@ def enclose(compute: Callable[[], B], digits: int, extra: int = 0, costly: bool 
                 return value
             if precision >= cap:
                 raise _shortfall(digits, precision, value)
-        if held > 1:  # add what is missing
+        if held > 1:  # the balls show how many digits were lost, so add the missing ones
             precision += bits(digits + GUARD - held) + RETRY_SPARE_BITS
-        else:  # with no digit left, the loss is unknown
+        else:  # with hardly a digit left, the size of the loss is unknown
             precision *= 2
         precision = min(cap, precision)
 
@@ -219,8 +232,9 @@ def enclose(compute: Callable[[], B], digits: int, extra: int = 0, costly: bool 
 def _with_estimated_radius(places: int | None, now: acb, before: acb) -> acb:
     """Give the value of the latest run, `now`, a radius that estimates its error.
 
-    That is its change from the run `before`, plus rounding, plus 10^-places if `places` is given.
-    The last term is left out if both runs gave exactly 0.
+    The radius is the change from the run `before`, plus rounding, plus 10^-places if the runs aimed
+    at a number of decimal `places`. The last term is left out if both runs gave exactly 0, so that
+    the result is an exact 0 too.
     """
     rounding = now * arb(2) ** (NOISY_BITS - ctx.prec)
     ball = widen(widen(now, now - before), rounding)
@@ -232,7 +246,7 @@ def _with_estimated_radius(places: int | None, now: acb, before: acb) -> acb:
 def _next_goal(goal: int, digits: int, held: float) -> int:
     """Choose the goal of `settle`'s next run, after two runs agreed to `held` of the `digits`.
 
-    It rises by the digits that are missing, or doubles if the runs share hardly any.
+    The goal rises by the missing digits and GOAL_STEP, or doubles if the runs share hardly a digit.
     """
     if held > 1:
         return goal + math.ceil(digits + GUARD - held) + GOAL_STEP
@@ -251,7 +265,7 @@ def settle(
     Each run has more working precision than the last and a higher goal, in digits, by which
     `compute` sets its truncation. The result's radius is the difference of the last two runs.
     `extra` is the bits that `compute` is expected to lose. At the goal `cap`, which by default is
-    `digit_cap(digits)`, it gives up.
+    `digit_cap(digits)`, `settle` gives up.
 
     Set `is_absolute` if `compute` takes the goal as decimal places. Two runs can then stop at the
     same step and share an error that is large beside a small result, so 10^-goal joins the radius.
@@ -270,7 +284,7 @@ def settle(
                 goal = min(cap, 2 * goal)
                 previous = None
                 continue
-            if previous is None:  # there is nothing to compare with yet
+            if previous is None:  # a second run is needed: aim it higher by a step and 5%
                 goal += GOAL_STEP + goal // 20
             else:
                 places = goal if is_absolute else None

@@ -26,9 +26,12 @@ def ball(x: Numeral) -> acb:
 
 
 def _leading_place(x: acb) -> int:
-    """Compute ⌊log10 |x|⌋ of the midpoint: the decimal place of its first digit."""
+    """Compute ⌊log10 |x|⌋ of the midpoint: the decimal place of its first digit.
+
+    SLACK is added to the logarithm, so that a 1 which was computed as 0.999…9 has the place 0.
+    """
     double = float(abs(x.mid()))
-    if 1e-300 < double < 1e300:  # a double holds it, and its logarithm is quicker
+    if 1e-300 < double < 1e300:  # well within the range of doubles, whose logarithm is quicker
         return math.floor(math.log10(double) + SLACK)
     log_size = abs(x.mid()).log() / arb(10).log()
     if not abs(log_size) < MAX_PLACE:
@@ -80,7 +83,7 @@ def rounded(balls: acb, digits: int) -> Numeral: ...
 @overload
 def rounded(balls: Balls, digits: int) -> Numerals: ...
 def rounded(balls: Balls, digits: int) -> Numerals:
-    """Round the midpoints to numerals, with no claim of accuracy."""
+    """Round the midpoints to numerals, with no claim of accuracy. A ball around 0 gives 0."""
 
     def entry(x: acb) -> Numeral:
         if not x.is_finite():
@@ -116,7 +119,8 @@ def printed(balls: Balls, digits: int) -> Numerals:
             bound = x.abs_upper()
             if not bound <= tolerance * largest:
                 raise unprintable
-            return _zero_within(_leading_place(acb(bound)) + 1)
+            place_above_bound = _leading_place(acb(bound)) + 1
+            return _zero_within(place_above_bound)
         numeral, as_ball = _round(x, digits)
         if not (as_ball - x).abs_upper() <= tolerance * x.abs_lower():
             raise unprintable
@@ -134,7 +138,10 @@ def printed(balls: Balls, digits: int) -> Numerals:
 
 
 def printed_in_signal(x: acb, digits: int, size: Decimal) -> Numeral:
-    """Round a point of a signal, and prove it within 10^-digits of the signal's `size`."""
+    """Round one point x of a waveform, and prove that the numeral errs by at most 10^-digits size.
+
+    `size` is the scale of the whole waveform, or "signal", which may pass through 0.
+    """
     if x.is_zero():
         return Numeral(Decimal(0), size=size)
     with working(bits(digits) + SPARE_BITS):

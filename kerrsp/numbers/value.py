@@ -81,7 +81,8 @@ class Value(Arithmetic):
         """Restore the attributes from a pickle, and rebuild each numeral."""
 
         def numeral(saved: Any) -> Numeral:
-            return Numeral(**saved) if isinstance(saved, dict) else saved  # 0.4.0 saved a Numeral
+            # A pickle from kerrsp 0.4.0 holds the `Numeral` itself, in place of a dictionary.
+            return Numeral(**saved) if isinstance(saved, dict) else saved
 
         vars(self).update(state, _data=mapped(numeral, state["_data"]))
 
@@ -102,7 +103,8 @@ class Value(Arithmetic):
     def _entry(self, item: Numerals) -> Value:
         """Wrap an entry or a row as a `Value`.
 
-        It has 0 digits if all its numbers are 0, and some of those only stand for a bound, `below`.
+        A number that was too small to resolve is stored as 0, with a bound `below` on its size. An
+        entry or row that holds such a number, and otherwise only zeros, has no right digits.
         """
         entries = numerals.flatten(item)
         is_all_zero = not any(entry.re or entry.im for entry in entries)
@@ -128,7 +130,7 @@ class Value(Arithmetic):
         numeral = self._scalar()
         if numeral.below:  # a 0 that stands for a number too small to resolve
             return mpmath.mpf(str(numeral.below))
-        if numeral.size:  # a point of a signal, whose digits count against the signal's size
+        if numeral.size:  # a point of a waveform: its error is relative to the whole one's size
             return mpmath.mpf(str(numeral.size)) / 10**self.digits
         return abs(self) / 10**self.digits
 
@@ -187,14 +189,14 @@ class Value(Arithmetic):
         }
         if self.labels:
             record["labels"] = list(self.labels)
-        if isinstance(self._data, Numeral) and self._data.below:
+        if isinstance(self._data, Numeral) and self._data.below:  # a number too small to resolve
             record["error"] = numerals.text(self._data.below)
-        if isinstance(self._data, Numeral) and self._data.size:
+        if isinstance(self._data, Numeral) and self._data.size:  # a point of a waveform
             record["size"] = numerals.text(self._data.size)
         return record
 
     def _operand(self) -> tuple[Any, int]:
-        """Return the entries as mpmath numbers, real if all of them are, and their bits."""
+        """Return the entries as mpmath numbers, real if all are, and their precision in bits."""
         entries = self.to_mpmath()
         if not any(x.im for x in numerals.flatten(self._data)):
             entries = mapped(lambda x: x.real, entries)
@@ -204,7 +206,12 @@ class Value(Arithmetic):
         return mapped(operator.attrgetter("error"), self.tolist())
 
     @property
-    def _mpc_(self) -> Any:  # lets mpmath take a value wherever it takes a complex number
+    def _mpc_(self) -> Any:
+        """Return mpmath's tuple for a complex number, by which `mpmath.exp(value)` reads the value.
+
+        The attribute is hidden from FLINT, and from mpmath's operators and comparisons, so that
+        they defer to this class's operators, which keep every digit. An array has no such tuple.
+        """
         show_only_to_mpmath("_mpc_")
         hide_from_mpmath_operators("_mpc_", COMPARISONS)
         if isinstance(self._data, list):
@@ -212,11 +219,22 @@ class Value(Arithmetic):
         return self.to_mpmath()._mpc_
 
     @property
-    def _mpmath_(self) -> Any:  # lets mpmath take a real value wherever it takes a real number
+    def _mpmath_(self) -> Any:
+        """Return the hook by which mpmath converts a real value, as in `mpmath.mpf(value)`.
+
+        The attribute is hidden only from mpmath's operators and comparisons, so that they defer to
+        this class's operators, which keep every digit. An array has no such hook.
+        """
         hide_from_mpmath_operators("_mpmath_", COMPARISONS)
         if isinstance(self._data, list):
             raise AttributeError("_mpmath_")
-        return lambda precision, rounding: self._operand()[0]  # the number, without its bits
+
+        def convert(precision: int, rounding: str) -> Any:
+            """Return the number with all its digits, whatever precision mpmath asks for."""
+            number, _ = self._operand()
+            return number
+
+        return convert
 
     def _double(self, x: Numeral) -> complex:
         """Round a numeral to a Python complex. Refuse one that would become 0 or infinite."""
@@ -231,7 +249,7 @@ class Value(Arithmetic):
         import numpy
 
         array = numpy.array(mapped(self._double, self._data), complex)
-        if not array.size:  # empty lists have lost their further axes
+        if not array.size:  # restore a shape such as (0, 3), which the nested list [] cannot show
             array = array.reshape(self.shape)
         wants_real = dtype is not None and numpy.dtype(dtype).kind in "fiu"  # floats or integers
         if not wants_real:
@@ -270,16 +288,17 @@ class Value(Arithmetic):
             return int(index)
         if not isinstance(index, str):
             return index
-        if not self.labels and self.ndim > 1:  # the labels belong to the rows
+        if not self.labels and self.ndim > 1:  # in an array of vectors, each vector has the labels
             return self[0]._position(index)
         if index not in self.labels:
             raise KeyError(f"{self.quantity} has no entry {index!r}, only {self.labels}")
         return self.labels.index(index)
 
     def _cells(self) -> tuple[NDArray[Any], _Parents]:
-        """Put the parts in a numpy array of objects, nested as deep as they have equal lengths.
+        """Put the entries, each as a `Value`, in a numpy array of objects that numpy can index.
 
-        Also return, by the id of each part, the value that holds it and its position there.
+        Where rows differ in length, the array holds those rows whole. Also return, by the id of
+        each row and entry, the value that holds it and its position there.
         """
         import numpy
 
@@ -301,7 +320,8 @@ class Value(Arithmetic):
     def _restacked(self, chosen: Value | list[Any], parents: _Parents) -> Value:
         """Stack nested lists of parts, chosen from `_cells`, into one `Value`.
 
-        Parts that all come from one vector keep its parameters and labels.
+        `parents` is the second result of `_cells`. Parts that all come from one vector keep that
+        vector's parameters and labels.
         """
         if isinstance(chosen, Value):
             return chosen
@@ -326,6 +346,7 @@ class Value(Arithmetic):
         if isinstance(chosen, Value):
             return chosen
         whole = self._restacked(chosen.tolist(), parents)
+        # Nested lists end at an axis of length 0, so the lengths of any later axes are kept apart.
         whole._empty_axes = () if chosen.size else chosen.shape[whole.ndim :]
         return whole
 
@@ -339,7 +360,7 @@ class Value(Arithmetic):
         rest_are_integers = rest and all(isinstance(position, int) for position in rest)
         if isinstance(first, slice) and rest_are_integers:  # a column, as in [:, 0]
             rows = self[first]
-            if rows:  # they may be ragged, so each is indexed alone
+            if rows:  # the rows may differ in length, so each row is indexed by itself
                 return stack(self, [row[rest] for row in rows])
         return self._indexed_by_numpy(positions)
 
@@ -348,7 +369,8 @@ class Value(Arithmetic):
         if type(index).__name__ in ("bool", "bool_"):  # of Python or numpy
             raise TypeError("a mask has a truth value for each entry, and this is only one")
         if isinstance(index, int) or not self.ndim:
-            return self._entries()[index]  # type: ignore[index]  # a single number raises
+            # For a single number, `_entries` raises the TypeError that refuses any index.
+            return self._entries()[index]  # type: ignore[index]
         if isinstance(index, str) and self.ndim > 1:
             raise KeyError(f"{self.quantity} is an array; its entries are at [..., {index!r}]")
         if not isinstance(index, tuple):
@@ -356,7 +378,10 @@ class Value(Arithmetic):
         return self._indexed_by_axes(index or (...,))  # an empty tuple chooses everything
 
     def __eq__(self, other: object) -> Any:
-        """Compare two numbers, or two arrays, as wholes. Otherwise compare entry by entry."""
+        """Compare two single values, or an array with an array value or a list, to one truth value.
+
+        Any other comparison, such as of an array with a number, goes entry by entry as in numpy.
+        """
         if isinstance(other, Value) and bool(self.ndim) == bool(other.ndim):
             return self._data == other._data
         if isinstance(other, list) and isinstance(self._data, list):
@@ -374,6 +399,7 @@ class Value(Arithmetic):
         return formatted(self, spec) if spec else str(self)
 
     def __hash__(self) -> int:
+        """Hash the entries as doubles, so that a number has the hash of a float that it equals."""
         doubles = [complex(float(x.re), float(x.im)) for x in numerals.flatten(self._data)]
         if isinstance(self._data, list):
             return hash(tuple(doubles))
@@ -397,9 +423,9 @@ class Value(Arithmetic):
         about = f"{self.digits} digits"
         if "..." in shown:  # entries were elided
             about = f"shape {self.shape}, {about}"
-        if isinstance(self._data, Numeral) and self._data.below:
+        if isinstance(self._data, Numeral) and self._data.below:  # a number too small to resolve
             about = f"within {numerals.text(self._data.below)}"
-        if isinstance(self._data, Numeral) and self._data.size:
+        if isinstance(self._data, Numeral) and self._data.size:  # a point of a waveform
             about += f" of the size {numerals.text(self._data.size)}"
         return f"<{self.quantity} = {shown} ({about}, {self.evidence})>"
 
@@ -413,6 +439,7 @@ def stack(like: Value, parts: list[Value]) -> Value:
     for name, given in like.parameters.items():
         if isinstance(given, list):  # a list marks a parameter that varies
             parameters[name] = [part.parameters.get(name) for part in parts]
+    # The maximum passes over any part that is too small to resolve, and so has 0 digits.
     digits = max((part.digits for part in parts), default=like.digits)
     evidence = weakest(part.evidence for part in parts)
     is_real = all(part._is_real for part in parts) if parts else like._is_real

@@ -1,7 +1,8 @@
 """A table with a plain real number in every cell, as .dat or .npz, for numpy and gnuplot.
 
 A vector or matrix has a row for each entry, which the column "entry" names: by a label, by an
-index, or by two indices such as "2 3".
+index, or by two indices such as "2 3". Here a matrix's second index gets a column of its own,
+"subentry". The "head" is what a file records beside its rows.
 """
 
 import json
@@ -27,7 +28,7 @@ NO_NUMBERS = "polynomial", "word"
 
 
 def _holds_matrices(table: Output) -> bool:
-    """Tell whether any entry is named by two indices, which a space parts."""
+    """Tell whether any entry is named by two indices with a space between, such as "2 3"."""
     position = table.columns.index("entry")
     return any(" " in row[position] for row in table.rows())
 
@@ -39,7 +40,7 @@ class NumericTable:
         self.table = table
         first_row = next(iter(table.rows()), ())
         first_cells = dict(zip(table.columns, first_row, strict=False))
-        #: The polynomials and words, which are the same in every row.
+        #: The parameters that are polynomials or words, which are the same in every row.
         self.constants = {
             column: cell
             for column, cell in first_cells.items()
@@ -64,13 +65,16 @@ class NumericTable:
     def _decimal(self, x: Fraction) -> str:
         """Write a fraction as a decimal, which is rounded only if it does not end."""
         text = str(parameters.spell(x))
-        if "/" not in text:
+        if "/" not in text:  # `spell` writes a fraction only if its decimal does not end
             return text
         context = numerals.context(self.table.head.digits + SPARE_FIGURES)
         return numerals.text(context.divide(x.numerator, x.denominator))
 
     def _indices(self, entry: str, count: int) -> list[str]:
-        """Turn an entry's name into its `count` indices. A row without an entry gets zeros."""
+        """Turn an entry's name into its `count` indices.
+
+        The name is empty in the row of a value that could not be computed, and then gives zeros.
+        """
         if entry in self.table.labels:
             return [str(self.table.labels.index(entry))]
         return entry.split() or ["0"] * count
@@ -84,7 +88,7 @@ class NumericTable:
             return []
         if not cell:
             return ["nan"] * column_count
-        if column_count == 1 and "/" not in cell:  # it is a plain decimal already
+        if column_count == 1 and "/" not in cell:  # the cell is a real decimal already
             return [cell]
         number = parameters.exact(column, cell)
         if column_count == 1:
@@ -101,7 +105,10 @@ class NumericTable:
 
 
 def write_dat(table: Output, stream: IO[Any]) -> None:
-    """Write numbers parted by spaces. Names go on the first line, for numpy, and above the rows."""
+    """Write rows of numbers parted by spaces, under the head as comments.
+
+    The columns' names are written twice: on the first line, for numpy, and just above the rows.
+    """
     plain = NumericTable(table)
     names = f"# {' '.join(plain.columns)}\n"
     stream.write(names)

@@ -43,4 +43,5 @@ class Output:
         for key, value in self.head._asdict().items():
             if isinstance(value, dict):
                 value = "; ".join(f"{name} {text}" for name, text in value.items())
-            yield f"{mark} {key}: {' '.join(str(value).split())}\n"
+            on_one_line = " ".join(str(value).split())
+            yield f"{mark} {key}: {on_one_line}\n"

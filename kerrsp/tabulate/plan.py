@@ -110,7 +110,7 @@ class Block:
         outcomes = bulk.attempt(valid, contents.digits, contents.method, contents.prove)
 
         def value_of(case: Case | Refusal) -> Value | None:
-            """Take the next case's value, and note if it has none or no proof."""
+            """Take this case's value from `outcomes`, and record a failure or a missing proof."""
             if isinstance(case, Refusal):
                 done["failures"].append(str(case))
                 return None
@@ -135,7 +135,10 @@ class Block:
         return done
 
     def lost(self, why: str) -> Finished:
-        """Stop the run, since a table with a silent gap would mislead. It can resume."""
+        """Stop the run when the runner reports that this block failed, for the reason `why`.
+
+        A table with a silent gap would mislead. The run can be resumed later.
+        """
         raise KerrspError(f"a block of the table could not be computed: {why}")
 
 
@@ -182,8 +185,9 @@ class TablePlan:
         for quantity in contents.quantities:
             sweepable |= {sweep.parameter for sweep in quantity.usable_sweeps(contents.prove)}
         candidates = sweepable & axes.keys()
-        if contents.method or not candidates:
+        if contents.method or not candidates:  # sweeps replace only the default method
             return None
+        # The name breaks a tie, so that the choice does not depend on the order of a set.
         longest = max(candidates, key=lambda name: (len(axes[name]), name))
         least_points = SHORTEST_PROVED_SWEEP if contents.prove else SHORTEST_SWEEP
         return longest if len(axes[longest]) >= least_points else None
@@ -191,8 +195,8 @@ class TablePlan:
     def _block_size(self) -> int:
         """Choose the number of points in a block.
 
-        If an axis is swept, a block spans it, or an equal piece of it if it is longer than
-        LONGEST_SWEEP. Otherwise a block holds a few points.
+        If an axis is swept, a block spans that axis, or one of its equal pieces if the axis is
+        longer than LONGEST_SWEEP. Otherwise a block holds a few points.
         """
         swept = self._swept_parameter()
         if swept is None:
@@ -201,7 +205,7 @@ class TablePlan:
         length = len(axes[swept])
         pieces = math.ceil(length / LONGEST_SWEEP)
         piece_length = math.ceil(length / pieces)
-        # Later axes vary faster, so a step along the swept one passes every combination of theirs.
+        # Later axes vary faster, so each value of the swept axis comes with all their combinations.
         names = list(axes)
         later = names[names.index(swept) + 1 :]
         points_per_step = math.prod(len(axes[name]) for name in later)

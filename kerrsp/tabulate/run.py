@@ -25,8 +25,8 @@ TURN = 8
 SHOWN = 5
 
 
-def _check(block: object, where: str) -> None:
-    """Refuse a saved block that is damaged."""
+def _check_saved(block: object, where: str) -> None:
+    """Refuse a saved block that lacks any list of `Finished`. `where` names its file and line."""
     keys = Finished.__required_keys__
     if not isinstance(block, dict) or not all(isinstance(block.get(key), list) for key in keys):
         raise InputError(f"{where} is not a block of this table; delete the line to redo it")
@@ -48,7 +48,7 @@ def _head(plan: TablePlan, blocks: Iterable[Finished], command: str) -> Head:
 def _substitute_kind(axis: Iterable[object]) -> str:
     """Return "real" or "complex", from its values, for a column that is no declared parameter.
 
-    Such a column is the source of a substitute, as a and omega are for c.
+    Such a column is one from which a parameter is computed, as c is from a and omega.
     """
     if any(isinstance(value, Exact) and value.im for value in axis):
         return "complex"
@@ -56,13 +56,16 @@ def _substitute_kind(axis: Iterable[object]) -> str:
 
 
 def _column_kinds(plan: TablePlan) -> dict[str, str]:
-    """Find the kind of each parameter's column. A half-integer's depends on its values."""
+    """Find the kind of each parameter's column, such as "integer" or "complex".
+
+    A parameter that may be a half-integer is "integer" if all its values are whole, or else "real".
+    """
     declared: dict[str, str] = {}
     for quantity in plan.contents.quantities:
         declared |= {parameter.name: parameter.kind for parameter in quantity.parameters}
     kinds = {}
     for name in plan.contents.parameters:
-        axis = plan.grid.axes.get(name, ())
+        axis = plan.grid.axes.get(name, ())  # the column "branch" of an n = 8 pair may have no axis
         kind = declared.get(name) or _substitute_kind(axis)
         if kind == "half-integer":
             is_whole = all(isinstance(value, int) for value in axis)
@@ -72,9 +75,9 @@ def _column_kinds(plan: TablePlan) -> dict[str, str]:
 
 
 def _check_words_are_fixed(plan: TablePlan, kinds: dict[str, str], suffix: str) -> None:
-    """Refuse a parameter of the kind "word", such as a slicing, that takes several values.
+    """Refuse several values of a parameter of the kind "word", as in slicing=paper,minimal.
 
-    The format `suffix` holds only numbers in its rows, and has room for one word in its head.
+    The format `suffix` holds only numbers in its rows, so it records such a parameter just once.
     """
     for name, kind in kinds.items():
         if kind == "word" and len(plan.grid.axes[name]) > 1:
@@ -125,7 +128,7 @@ def write(
     """
     contents = plan.contents
     column_kinds = _column_kinds(plan)
-    if kind in ("dat", "npz"):
+    if kind in ("dat", "npz"):  # the formats whose cells are all numbers
         _check_words_are_fixed(plan, column_kinds, kind)
     job = runner.Job(
         "tabulating",
@@ -133,7 +136,7 @@ def write(
         plan.blocks(),
         plan.count,
         failure=Block.lost,
-        check=_check,
+        check=_check_saved,
         turn=TURN,
     )
     with runner.finished(job, pool, runner.beside(out), _settings(plan), restart) as journal:
@@ -147,7 +150,7 @@ def write(
         if kind == "npz" and head.digits > DOUBLE_DIGITS:
             head = head._replace(digits=DOUBLE_DIGITS)
             notes.append(f"An .npz holds doubles; a .dat keeps all {contents.digits} digits.")
-        labels = tuple(contents.quantities[0].labels)
+        labels = tuple(contents.quantities[0].labels)  # a vector is the only quantity of its table
         table = Output(contents.columns, column_kinds, rows, head, labels)
         write_table = writers.WRITERS[kind]
         if out:

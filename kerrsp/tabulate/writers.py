@@ -26,7 +26,8 @@ _SUFFIXES = {
     ".dat": "dat",
     ".npz": "npz",
 }
-#: LaTeX gets these columns as they are, and not as mathematics.
+#: LaTeX gets these columns as they are, and not as mathematics: the name of a vector's entry, and
+#: the lists of coefficients of the polynomials f and g.
 _VERBATIM_COLUMNS = ("entry", "f", "g")
 #: The formats that are not text.
 BINARY = ("hdf5", "npz")
@@ -59,7 +60,8 @@ def _json_lines(table: Output, stream: IO[Any]) -> None:
 
 def _typeset(cell: str) -> str:
     """Set a number as LaTeX's mathematics, with any exponent as a power of ten."""
-    is_word = re.fullmatch(r"[a-z]{4,}", cell)  # such as a slicing
+    # No number is four or more letters, so such a cell is a word, as in slicing=minimal.
+    is_word = re.fullmatch(r"[a-z]{4,}", cell)
     if is_word or not cell:
         return cell
     number = re.sub(r"e\+?(-?\d+)", r"\\times10^{\1}", cell)
@@ -91,7 +93,8 @@ def _hdf5(table: Output, stream: IO[Any]) -> None:
     for row in table.rows():
         count += 1
         widths = [max(width, len(cell)) for width, cell in zip(widths, row, strict=True)]
-    integers = table.integers - {"branch"}  # most modes leave that cell empty
+    # "branch" is stored as text, since its cell is empty for every mode but the n = 8 pair.
+    integers = table.integers - {"branch"}
     with library("h5py").File(stream, "w") as file:
         file.attrs.update(format=FORMAT, version=VERSION, about=json.dumps(table.head._asdict()))
         datasets = []
@@ -124,7 +127,7 @@ def choose(name: str | None, path: Path | None) -> str:
     if name not in WRITERS:
         raise InputError(f"there is no format {name!r}; {suggest(name, WRITERS)}")
     if name == "hdf5":
-        library("h5py")
+        library("h5py")  # this raises if h5py is not installed
     if name in BINARY and path is None:
         raise InputError(f"{name.upper()} needs a file: give --out")
     outputs.check_file(path, "table")

@@ -36,7 +36,7 @@ def _digest(value: object) -> str:
 def admit(line: str) -> Record:
     """Compute a case's golden record by two routes, which must agree. No stored value enters."""
     case = parse_case(line)
-    routes = list(case.quantity.routes)[:2]
+    routes = list(case.quantity.routes)[:2]  # the names of the reference and the witness
     by_reference, by_witness = (data(case.evaluate(COMPARED, route)) for route in routes)
     stored = case.evaluate(DIGITS, prove=case.quantity.can_be_proved)
     route_digits = numerals.agreement(by_reference, by_witness, COMPARED)
@@ -115,13 +115,17 @@ def _is_golden(path: Path) -> bool:
     if path.stem in QUANTITIES:
         return True
     with suppress(InputError):
+        # The format's name opens the header, so the first 200 characters are ample.
         start = next(files.read_lines(path, limit=200), "")
         return FORMAT in start
     return False
 
 
 def load_all(folder: Path) -> dict[str, dict[str, Record]]:
-    """Read the records of each golden file in a folder, whichever release chose their cases."""
+    """Read the records of each golden file in a folder, by quantity and then by case.
+
+    The files need not hold the cases that this release of kerrsp lists, as `verify` would demand.
+    """
     names = sorted(path.stem for path in folder.glob("*.jsonl") if _is_golden(path))
     if not names:
         raise InputError(f"{folder} holds no golden files")
@@ -175,7 +179,8 @@ def _movement(old: object, new: object) -> str:
         after = numerals.from_json(new)
     except (InputError, KeyError, TypeError):
         return "the old value was unreadable"
-    summary = f"{numerals.agreement(before, after, DIGITS + 1):.1f} digits stayed"
+    stored_figures = DIGITS + 1  # a value is printed with one figure beyond its right digits
+    summary = f"{numerals.agreement(before, after, stored_figures):.1f} digits stayed"
     old_texts = map(str, numerals.flatten(before))
     new_texts = map(str, numerals.flatten(after))
     for old_text, new_text in zip(old_texts, new_texts, strict=False):
@@ -195,7 +200,7 @@ def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change
             yield Change("repaired", name, str(error))
             try:
                 old = load(folder, name, verify=False)
-            except Tampered:  # it is unreadable, so there is nothing to compare with
+            except Tampered:  # the old file is unreadable, so there is nothing to compare with
                 return
     for line, record in new.items():
         if line not in old:
@@ -208,7 +213,7 @@ def _changes(folder: Path, name: str, new: dict[str, Record]) -> Iterator[Change
 
 
 def _refusal(line: str, why: str) -> Record:
-    """Build what stands in place of the record of a case that could not be admitted."""
+    """Build the runner's result for the case `line`, if `admit` failed for the reason `why`."""
     return {"refused": why}
 
 
@@ -222,7 +227,7 @@ def update(folder: Path, names: Iterable[str], pool: runner.Pool, save: bool) ->
     for cases in wanted.values():
         lines += cases
     job = runner.Job("both routes", admit, lines, len(lines), failure=_refusal)
-    # It never resumes: an update follows a change of code, which a journal cannot see.
+    # The runner gets no file to resume from, since saved results might come from older code.
     with runner.finished(job, pool) as journal:
         records = dict(zip(lines, journal, strict=True))
     refused = []

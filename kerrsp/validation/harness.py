@@ -67,7 +67,7 @@ class Check:
     def __init__(self, digits: int) -> None:
         #: The digits that a route must reach.
         self.digits = digits
-        #: The digits to ask of each route, so that two agree.
+        #: The digits to ask of each route: a margin of 3, so that two routes agree to `digits`.
         self.work = digits + 3
         #: The number of assertions so far.
         self.count = 0
@@ -82,7 +82,10 @@ class Check:
         return numerals.agreement(_numerals(value), _numerals(reference), most)
 
     def agree(self, value: Any, reference: Any, digits: float | None = None) -> None:
-        """Assert that two routes agree to the requested digits, or `digits` if one has fewer."""
+        """Assert that two values agree to `self.digits`.
+
+        Give `digits` to demand another number, as when one of the values is known to fewer.
+        """
         __tracebackhide__ = True
         needed = self.digits if digits is None else digits
         reached = self.measure(value, reference)
@@ -99,7 +102,8 @@ class Check:
     def value(self, quantity: str, spare: int = 0, **parameters: Any) -> Any:
         """Compute a quantity in mpmath, with `spare` more digits for an identity that cancels."""
         method = parameters.pop("method", None)
-        # An identity tests the solvers as they are. `routes` and the golden suite test the proofs.
+        # An identity needs only the digits, so no proof is tried. The method `routes` and the
+        # golden suite test the proofs.
         case = case_of(quantity, parameters)
         return case.evaluate(self.work + spare, method, prove=False).to_mpmath()
 
@@ -124,7 +128,8 @@ class Check:
 
         function(x, digits) returns f(x) as a `Value`.
         """
-        # With a step h, the formulas err by h⁴, and dividing by h² loses twice the places of h.
+        # With the step h = 10^-places, the formulas err by h⁴, so `places` is a quarter of the
+        # digits. Dividing by h² then loses 2 × places digits. The added 4, 6 and 20 are margins.
         places = self.work // 4 + 4
         exact_step = Fraction(1, 10**places)
         h = mpmath.mpf(10) ** -places
@@ -140,13 +145,18 @@ class Check:
     def vanishes(self, *terms: Any) -> None:
         """Assert that the terms of an identity sum to zero, relative to the largest of them."""
         __tracebackhide__ = True
-        # A vector's error counts against its largest entry, so the terms set the scale.
+        # A vector's error is relative to its largest entry, so appending the terms to both sides
+        # measures their sum against the largest term.
         self.agree([sum(terms), *terms], [0, *terms])
 
     def refuted(self, printed: Any, right: Any, within: float = 3) -> None:
-        """Assert that a formula as the paper printed it has fewer than `within` right digits."""
+        """Assert that a misprinted formula of the paper has fewer than `within` right digits.
+
+        `printed` is the value of the formula as printed, and `right` is the true value.
+        """
         __tracebackhide__ = True
         entries = numerals.flatten(_numerals(printed))
+        # A NaN has no right digits either, but would refute nothing.
         self.that(all(entry.finite for entry in entries), "it is not a number")
         reached = self.measure(printed, right)
         self.printed = max(reached, self.printed or 0)
@@ -181,6 +191,7 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "slow: a brief validation leaves it out")
     config.addinivalue_line("markers", "thorough: plain tox leaves it to tox -e tests")
     config.addinivalue_line("markers", "sampled(count): all but its first cases are thorough")
+    # In a parallel run, pytest-xdist gives "workerinput" to each process but the controlling one.
     is_xdist_worker = hasattr(config, "workerinput")
     if config.getoption("rows") and not is_xdist_worker:
         config.pluginmanager.register(_Rows(Path(config.getoption("rows"))))
@@ -199,8 +210,8 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 def _brief(items: list[pytest.Item]) -> Iterator[pytest.Item]:
     """Yield the cases of a brief validation.
 
-    Those are all cases of PAPER_SUITES and of tests marked `always`; and the first case not marked
-    `slow` of each test of a claim, and of a suite's first FIRST_TESTS tests.
+    Every case runs in PAPER_SUITES, and in a test marked `always`. One case, the first that is not
+    marked `slow`, runs in a test marked `claim`, and in each suite's first FIRST_TESTS tests.
     """
     tried = defaultdict[str, set[str]](set)  # by suite, the tests that have a case so far
     for item in items:
@@ -229,13 +240,14 @@ def _test(item: pytest.Item) -> str:
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     """Apply `--select` and `--brief`, and note how many cases of each suite `--brief` omits."""
     if name := config.getoption("select"):
-        # Take "order", "test_order" and the manual's "heun.order" all as test_order.
+        # Take "order", "test_order" and "heun.order", with its suite's name, all as test_order.
         name = "test_" + re.sub(r"^(\w+\.)?(test_)?", "", name)
         items[:] = [item for item in items if name in (item.name, _test(item))]
     elif config.getoption("brief"):
         before = Counter(map(_suite, items))
         items[:] = _brief(items)
-        if rows_file := config.getoption("rows"):  # every worker writes the same
+        if rows_file := config.getoption("rows"):
+            # `kerrsp validate` reads this file. Parallel workers all write the same text.
             left_out = before - Counter(map(_suite, items))
             Path(rows_file).with_suffix(".left").write_text(json.dumps(left_out))
 
@@ -275,7 +287,7 @@ def _row_fields(item: pytest.Item, assertions: Check | None) -> dict[str, object
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     """Fail a suite's test that checked nothing, and note what it reached."""
-    assertions = getattr(item, "funcargs", {}).get("check")
+    assertions = getattr(item, "funcargs", {}).get("check")  # the test's `check` fixture, if any
     try:
         yield  # the test runs here
         if assertions is not None and not assertions.count:
@@ -286,7 +298,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
 
 def _failure_message(report: Any) -> str:
     """Give the message of a test's failure, or else the end of all that pytest says about it."""
-    crash = getattr(report.longrepr, "reprcrash", None)
+    crash = getattr(report.longrepr, "reprcrash", None)  # pytest's summary of the exception
     if crash:
         return crash.message.removeprefix("Failed: ")
     return report.longreprtext[-2000:]
@@ -300,7 +312,7 @@ class _Rows:
 
     def _write(self, report: Any, fields: dict[str, object]) -> None:
         """Append the row for one of pytest's reports, with some more `fields`."""
-        file, _, name = report.nodeid.partition("::")
+        file, _, name = report.nodeid.partition("::")  # a report on a whole suite has no name
         suite = Path(file).stem.removeprefix("test_")
         verdict: Verdict = "pass" if report.passed else "fail"
         message = "" if report.passed else _failure_message(report)
@@ -314,6 +326,7 @@ class _Rows:
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         """Write a row for a test that ran, or whose setup or teardown did not pass."""
         if report.when == "call" or not report.passed:
+            # `pytest_runtest_call` has left the test's regime, digits and claims under "kerrsp".
             fields: Any = dict(report.user_properties).get("kerrsp", {})
             self._write(report, {**fields, "seconds": round(report.duration, 6)})
 

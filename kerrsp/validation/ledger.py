@@ -37,12 +37,14 @@ class _Claim(NamedTuple):
 
 
 def _position(claim: _Claim) -> tuple[object, ...]:
-    """Build a key that sorts claims by their kind of place, and then as the paper numbers them."""
-    # A place such as "Eq. B9a" has an appendix, a number and a letter.
+    """Build the key (kind, appendix, number, letter, claim), which sorts claims by their place.
+
+    "Eq. B9a" gives ("Eq", "B", 9, "a", claim). A place with no number sorts by its whole text.
+    """
     numbered = re.search(r"([A-C]?)(\d+)([a-z]?)", claim.where)
     if not numbered:
         return claim.where, "", 0, "", claim
-    kind = claim.where[:2]  # its first letters tell an equation from a figure or a section
+    kind = claim.where[:2]  # two letters tell an equation from a figure, and join "Eq." with "Eqs."
     appendix, numeral, letter = numbered.groups()
     return kind, appendix, int(numeral), letter, claim
 
@@ -51,12 +53,13 @@ def _line(claim: _Claim, rows: list[Row]) -> list[str]:
     """Format the cells of one claim's line in the ledger, from the rows of its test cases."""
     tests = set()
     for row in rows:
-        test, _, _ = row["id"].partition("[")
-        tests.add(f"{row['group']} {test}")
+        suite = row["group"]
+        test, _, _ = row["id"].partition("[")  # pytest puts a case's parameters in brackets
+        tests.add(f"{suite} {test}")
     cells = [claim.where, claim.statement, ", ".join(sorted(tests)), str(len(rows))]
     digits = [row["digits"] for row in rows if row["digits"] is not None]
     cells.append(number(min(digits, default=None)))
-    if claim.status == "corrected":
+    if claim.status == "corrected":  # add the most digits that the paper's printed form reached
         printed = [row["printed_digits"] for row in rows if "printed_digits" in row]
         cells.append(number(max(printed, default=None)))
     all_hold = all(row["ok"] for row in rows)
@@ -74,7 +77,7 @@ def ledger(report: Report) -> str:
     parts = [INTRODUCTION.rstrip(), f"{report.title}. {report.headline}."]
     for status, title in SECTIONS.items():
         head = ["where", "claim", "suite and test", "cases", "digits"]
-        if status == "corrected":
+        if status == "corrected":  # a column for the digits of the form that the paper printed
             head.append("printed")
         head.append("result")
         lines = [_line(claim, rows_by_claim[claim]) for claim in claims if claim.status == status]

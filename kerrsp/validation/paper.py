@@ -56,6 +56,7 @@ class Radial:
     """The radial problem at s, m, a and omega."""
 
     def __init__(self, point: Mapping[str, Any]) -> None:
+        """Compute the paper's constants from `point`, which holds s, m, a and omega. M is 1."""
         s = self.s = point["s"]
         m = self.m = point["m"]
         a = self.a = mpf(point["a"])
@@ -64,7 +65,8 @@ class Radial:
         self.outer = 1 + delta  # r+
         self.inner = 1 - delta  # r-
         ratio = (a * m - 2 * w) / delta
-        # The operator is L f = (C0 + C1 (1 - ξ)) f + p1 f' + p2 f'', Eq. 15.
+        # The operator is L f = (C0 + C1 (1 - ξ)) f + p1 f' + p2 f'', Eq. 15,
+        # with p1 = C2 + C3 (1 - ξ) + C4 (1 - ξ)².
         self.C0 = -2 * a * m * w - 2j * w * (-delta + 2 * s + 1) + w**2 * (delta + 1) * (delta + 7)
         self.C1 = 8 * w**2 + s * (4j * w - 1) + 6j * w - 1 - (4 * w + 1j) * ratio
         self.C2 = 4j * delta * w
@@ -72,7 +74,7 @@ class Radial:
         self.C4 = s + 3 - 6j * w + 1j * ratio
         self.p1 = [self.C2 + self.C3 + self.C4, -self.C3 - 2 * self.C4, self.C4]
         self.p2 = [0, 1, -2, 1]  # ξ (1 - ξ)²
-        # These are the exponents of the weight, Eq. 25.
+        # The weight is W = ξ^B0 (1 - ξ)^B1 exp(B2/(1 - ξ)), Eq. 25.
         self.B0 = self.C2 + self.C3 + self.C4 - 1
         self.B1 = -self.C2 - self.C3 - 2
         self.B2 = self.C2
@@ -82,7 +84,7 @@ class Radial:
         return (r - self.outer) / (r - self.inner)
 
     def scaling(self, xi: Any) -> Any:
-        """Compute the scaling μ(ξ), Eq. 12."""
+        """Compute the scaling μ(ξ), Eq. 12: a mode's behaviour at the horizon and at infinity."""
         w = self.omega
         horizon_power = -(1j * w + self.s) + 1j * (self.a * self.m - 2 * w) / (2 * self.delta)
         at_infinity = exp(2j * self.delta * w / (1 - xi)) * (1 - xi) ** (1 + 2 * (self.s - 1j * w))
@@ -93,11 +95,11 @@ class Radial:
         return xi**self.B0 * (1 - xi) ** self.B1 * exp(self.B2 / (1 - xi))
 
     def mu(self, p: int) -> Any:
-        """Compute μ_p, Eq. 80."""
+        """Compute μ_p, Eq. 80: the coefficient of ξ^(p+1) in p1 f' + p2 f'', for f = ξ^p."""
         return p * (p + self.C4 - 1)
 
     def differential(self, f: Poly) -> list[Any]:
-        """Apply the differential part D of the operator to the polynomial f, Eq. 72."""
+        """Apply the operator's differential part, D f = p1 f' + p2 f'', to a polynomial, Eq. 72."""
         slope = derivative(f)
         first_order = times(self.p1, slope)
         second_order = times(self.p2, derivative(slope))

@@ -40,8 +40,8 @@ def environment() -> dict[str, str]:
     return kept | {
         "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
         "PYTHONDONTWRITEBYTECODE": "1",
-        "OPENBLAS_NUM_THREADS": "1",
-        "NUMBA_DISABLE_JIT": "1",  # compiling qnm would take longer than its few cases do without
+        "OPENBLAS_NUM_THREADS": "1",  # the tests already run in parallel processes
+        "NUMBA_DISABLE_JIT": "1",  # compiling the package qnm takes longer than its few cases do
     }
 
 
@@ -101,6 +101,7 @@ def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], s
         settings = Path(scratch) / "pytest.ini"  # an empty one, so that no user's is read
         settings.write_text("[pytest]\n")
         command = [sys.executable, "-m", "pytest", "-q", "-c", str(settings), "--noconftest"]
+        # These options load the harness, and keep pytest from changing sys.path or leaving a cache.
         command += [f"--rootdir={paths[0].parent}", "--import-mode=importlib"]
         command += [f"--rows={rows_file}"]
         command += ["-p", "no:cacheprovider", "-p", "kerrsp.validation.harness", "--tb=short"]
@@ -110,6 +111,8 @@ def _pytest(paths: Sequence[Path], options: Sequence[str]) -> tuple[list[Row], s
                 command, cwd=scratch, env=environment(), stdout=stream, stderr=subprocess.STDOUT
             )
             _follow(process, rows_file)
+        # Beside the rows, the harness has saved the number of tests in ".total", and the counts of
+        # the cases that a brief run left out in ".left".
         rows = [json.loads(line) for line in rows_file.read_text(encoding="utf-8").splitlines()]
         trouble = ""
         if not _ended_soundly(rows, rows_file.with_suffix(".total"), process.returncode):
@@ -138,6 +141,7 @@ def _options(digits: int, workers: int | None, select: str | None, is_brief: boo
     if is_brief:
         options.append("--brief")
     worker_count = workers or runner.cores()
+    # If it is installed, the plugin pytest-xdist runs the tests in parallel.
     if worker_count > 1 and not select and find_spec("xdist"):
         options += ["-p", "xdist.plugin", f"-n{worker_count}", "--dist=worksteal"]
     return options
@@ -145,8 +149,9 @@ def _options(digits: int, workers: int | None, select: str | None, is_brief: boo
 
 def _rerun_command(test_row: Row, digits: int) -> str:
     """Write the command that runs a row's test again, or its suite if the row is a suite's."""
-    words = ["kerrsp", "validate", test_row["group"], "--digits", str(digits)]
-    if test_row["id"] != test_row["group"]:
+    suite = test_row["group"]
+    words = ["kerrsp", "validate", suite, "--digits", str(digits)]
+    if test_row["id"] != suite:
         words += ["--select", test_row["id"]]
     return shlex.join(words)
 
@@ -170,7 +175,7 @@ def validate(
     workers does not change the rows.
     """
     chosen = _chosen_suites(names, digits)
-    if list(chosen) == ["golden"]:
+    if list(chosen) == ["golden"]:  # the suite of golden values needs no package but pytest
         peers = []  # the other codes whose versions the report records
         require("this validation", "pytest")
     else:
@@ -189,7 +194,8 @@ def validate(
         rows.append(_failed_row("pytest", trouble))
     rows.sort(key=lambda test_row: (test_row["group"], test_row["id"]))
 
-    kind = "Brief validation" if notes else "Validation"  # so far, a note means cases left out
+    has_left_cases_out = bool(notes)  # `_pytest` makes no other kind of note
+    kind = "Brief validation" if has_left_cases_out else "Validation"
     title = f"{kind} of kerrsp at {digits} digits"
     if select and not rows:
         notes.append(f"No test is named {shorten(select)}.")

@@ -13,7 +13,7 @@ COLOURS = ("#000000", "#e69f00", "#cc3399", "#0072b2")
 
 
 def frequency(n: int, a: str, l: float = 2) -> Value:
-    """Compute ω of the gravitational mode with m = l, to 40 digits."""
+    """Compute ω of the gravitational mode (s = -2) with m = l and overtone n, to 40 digits."""
     return omega(s=-2, l=l, m=l, n=n, a=a, digits=40)
 
 
@@ -45,7 +45,8 @@ def panels(
 def plane(axes: Any, box: tuple[float, float, float, float], name: str, points: int = 400) -> Any:
     """Label the axes as the complex plane of `name`, and limit them to `box`.
 
-    Return a square array of complex points over the box, with a row for each imaginary part.
+    `box` is (left, right, bottom, top). Return a square array of complex points over the box, with
+    a row for each imaginary part.
     """
     left, right, bottom, top = box
     axes.set(xlim=(left, right), ylim=(bottom, top), xlabel=f"Re {name}", ylabel=f"Im {name}")

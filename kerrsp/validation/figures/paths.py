@@ -20,6 +20,7 @@ class _Scene:
     """The weight, with exponents b0, b1, b2, and the spiral ξ(z), set by x0, x2, at one spin."""
 
     def __init__(self, a: str) -> None:
+        """Set up the paper's example, the mode (s, l, m, n) = (-2, 2, 2, 3), at the spin a."""
         constants = operator(s=-2, n=3, a=a).constants()
         self.b0, self.b1, self.b2 = (complex(constants[name]) for name in ("B0", "B1", "B2"))
         self.x0, self.x2 = spiral.coordinates(self.b0, self.b2, *SETTINGS[a])
@@ -32,7 +33,10 @@ class _Scene:
         return xi**self.b0 * (1 - xi) ** self.b1 * numpy.exp(self.b2 / (1 - xi))
 
     def effective(self, z: Any) -> Any:
-        """Compute the effective weight, Eq. 36b, less its constant factor, as the paper draws."""
+        """Compute the effective weight W(ξ(z)) dξ/dz of Eq. 36b, on the straight path in z.
+
+        A constant factor is left out, as it is in the paper.
+        """
         y = z**self.x0
         end_factors = numpy.exp(self.b2 * self.x2 / (y - 1)) * z ** (self.x0 * (self.b0 + 1) - 1)
         return (
@@ -50,7 +54,7 @@ def _draw(
     """
     axes.set_facecolor(_BACKGROUND)
     grid = plane(axes, box, name)
-    with numpy.errstate(all="ignore"):
+    with numpy.errstate(all="ignore"):  # the weight overflows near its singular points
         values = numpy.nan_to_num(weight(grid), posinf=1e300, neginf=-1e300)
     # The weight spans many orders of magnitude, with both signs, so its arcsinh is drawn.
     levels = numpy.arcsinh(LEVELS)
@@ -102,7 +106,8 @@ def horizon() -> Figure:
     title = "Fig. 2. The spiral for (−2, 2, 2, 3) at a = 0.99"
     figure, (near, straight) = panels(1, 2, (10, 5), title)
     scene = _Scene("0.99")
-    half_width = 6 * abs(scene.x2)  # near the horizon, ξ ≈ -x2 z^x0
+    # Near the horizon ξ ≈ -x2 z^x0, so |x2| is the spiral's scale. The 6 only frames the picture.
+    half_width = 6 * abs(scene.x2)
     _draw(near, (-half_width, half_width, -half_width, half_width), "ξ", scene.weight, scene.path)
     near.ticklabel_format(scilimits=(-2, 2))
     near.set_title("At the horizon it crosses the cut of W(ξ) again and again")

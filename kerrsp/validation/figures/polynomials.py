@@ -68,7 +68,7 @@ def roots() -> Figure:
         bottom = min(0, im.min()) - margin
         box = left, re.max() + margin, bottom, im.max() + margin
         grid = plane(axes, box, "ξ")
-        # y = leading × Π (ξ - root), since the expanded polynomial cancels in doubles.
+        # Evaluate y as leading × Π (ξ - root), since its sum of powers would cancel in doubles.
         leading = complex(heun.coefficients(p)[p]) / complex(heun.norm(p))
         phase = numpy.angle(leading * numpy.prod(grid[..., None] - zeros, axis=-1))
         colours = {"cmap": "cividis", "vmin": -numpy.pi, "vmax": numpy.pi}
@@ -103,7 +103,7 @@ def gram() -> Figure:
     figure, grid = panels(3, 3, (11, 10), title)
     for row, n in zip(grid, OVERTONES, strict=True):
         heun = operator(s=2, n=n, a="0.7", digits=64).heun(ORDER)
-        # Each title has log₁₀ of a matrix's moduli, and the lowest level that is shown.
+        # By each panel's title: log₁₀ of its matrix's moduli, and the lowest level that is shown.
         columns = {
             "Gram matrix, right to 64 digits": (_log_moduli(heun.gram()), -64),
             "Gram matrix, in 64-digit arithmetic": (_gram_as_in_paper(n), -64),

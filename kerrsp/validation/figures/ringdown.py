@@ -49,18 +49,21 @@ def draw(ring: Ringdown, modes: Sequence[RingdownMode], title: str, path: Path) 
     above, below = figure.subplots(2, sharex=True, height_ratios=(1, 2.4))
     _draw_signal(above, times, signal, title)
 
-    floor = float(waveform[0].error) or 10.0**-DIGITS  # nothing below it is known
+    # Curves are cut off at the waveform's error, which is the same at all times. The fallback keeps
+    # the floor above 0 for the logarithmic axis.
+    floor = float(waveform[0].error) or 10.0**-DIGITS
     below.semilogy(times, numpy.maximum(abs(signal), floor), color="black", label="whole signal")
     overtones = sorted({mode.n for mode in modes})
     remainder = signal
     for index, n in enumerate(overtones):
         of_overtone = [mode for mode in modes if mode.n == n]
         remainder = remainder - ring.mode_sum(of_overtone, TIMES).to_numpy()
+        # The last 15% of the colour map is left out: its yellow is faint on white.
         colour = colormaps["viridis"](0.85 * index / max(1, len(overtones) - 1))
         label = _remainder_label(n, earlier=index)
         below.semilogy(times, numpy.maximum(abs(remainder), floor), color=colour, label=label)
     degrees = ", ".join(dict.fromkeys(str(mode.l) for mode in modes))
     below.set(xlabel="time τ/M at null infinity", ylabel="modulus", xlim=(0, LAST_TIME))
-    legend_columns = 1 + len(overtones) // 5
+    legend_columns = 1 + len(overtones) // 5  # at most five lines in a column
     below.legend(title=f"modes: l = {degrees}, and mirrors", frameon=False, ncols=legend_columns)
     plots.save(figure, path)
