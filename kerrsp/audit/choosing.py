@@ -39,8 +39,9 @@ def _offered(adapter: Adapter, quantity: Quantity, covers: Collection[str]) -> l
                 continue
             if group.kind in covers or adapter.takes_form(quantity, case.values):
                 offered.append(case)
+    # The standard cases of an orbit's modes may leave out s, which is then -2. A function that has
+    # no default for s must be sent that value.
     if "s" in quantity.accepted and adapter.needs(quantity.name, "s"):
-        # One mode of an orbit has s = -2 unless it says otherwise.
         offered = [case.changed(s=case.values.get("s", -2)) for case in offered]
     return list(dict.fromkeys(offered))
 
@@ -90,7 +91,9 @@ class Selection:
         has_every_word = self._words.keys() <= case.values.keys()
         if not has_every_word:
             return False
-        with suppress(InputError):  # one name may mean two things, as p does
+        # One name may mean different things in two quantities, so a word's value may be invalid for
+        # this quantity. The case is then outside the choice.
+        with suppress(InputError):
             axes = self._axes_of(case.quantity)
             return all(case.values[name] in values for name, values in axes.items())
         return False
@@ -115,13 +118,17 @@ class Selection:
         return {name: self._words[name] for name in quantity.taken_from(self._words)}
 
     def _completed(self) -> list[Quantity]:
-        """List the quantities of which the words give every parameter."""
+        """List the quantities for which the words give every parameter.
+
+        Some quantities, such as a flux, accept s and do not require it. If the words have an s and
+        --quantity is not given, those quantities are left out, provided that the words define or
+        choose a case of a quantity that does require s.
+        """
         complete = [
             quantity for quantity in self.quantities if not _complaint(quantity, self._words)
         ]
         if self.names or "s" not in self._words:
             return complete
-        # A flux may be given an s, but such words mean a quantity that needs one, if they fit any.
         needing_s = [quantity for quantity in self.quantities if "s" in quantity.required]
         complete_with_s = [quantity for quantity in needing_s if quantity in complete]
         has_optional_s = complete != complete_with_s
@@ -130,7 +137,10 @@ class Selection:
         return complete
 
     def _without_long_sums(self, quantities: list[Quantity]) -> list[Quantity]:
-        """Leave out an orbit's totals, if the words also fit a quantity that takes no minutes."""
+        """Leave out the sums over a general orbit's modes, which can take minutes.
+
+        A sum stays if the adapter asks for its kind of case, or if no other quantity is left.
+        """
         if "x" not in self._words:  # the words give no general orbit, by p, e and x
             return quantities
         sums = []
@@ -152,7 +162,7 @@ class Selection:
         for grid in grids:
             points += grid.cases()
         if not any(isinstance(case, Case) for case in points):
-            grids[0].check_not_empty()
+            grids[0].check_not_empty()  # refuses a grid with no case, unless too large to try
         self.notes += grids[0].notes
         return points
 
@@ -175,7 +185,7 @@ class Selection:
                 return InputError(f"no quantity of {code} has a parameter {shorten(name)}")
         nearest = max(self.quantities, key=lambda quantity: len(self._own_words(quantity)))
         for name, raw in self._own_words(nearest).items():
-            read_axis(nearest, name, raw)  # this raises for a bad value, which is reported first
+            read_axis(nearest, name, raw)  # a bad value raises here, and is reported instead
         why = _complaint(nearest, self._words)
         return NoStandardCase(f"no standard case of {code} fits, and the words name no case: {why}")
 
@@ -189,7 +199,8 @@ class Selection:
         askable = [
             quantity for quantity in complete if self.adapter.can_be_sent(quantity, self._words)
         ]
-        if askable and self.names:  # each quantity that was named takes the words that it can use
+        # With --quantity, each named quantity takes only those words that it can use.
+        if askable and self.names:
             askable = [
                 quantity
                 for quantity in self.quantities
@@ -200,7 +211,8 @@ class Selection:
                 askable = self._without_long_sums(askable)
             return self._grid(askable)
         chosen = self._standard(self.quantities, self.adapter.covers)
-        if not chosen and not complete:  # words such as s=1/2 ask for a kind
+        # Words such as s=1/2 may fit only a kind that was not requested, so try every kind.
+        if not chosen and not complete:
             chosen = self._standard(self.quantities, cases.kinds())
         if chosen:
             self._note_unmatched(chosen)

@@ -56,9 +56,12 @@ class Call:
         return replace(claim, absolute=self.terms.absolute)
 
     def _row(self) -> Row:
-        """Ask the code, and judge its answer on this call's terms."""
+        """Ask the code, and judge its answer on this call's terms.
+
+        A fit that claims no accuracy is only measured, and cannot fail for lack of digits.
+        """
         claim, answer = self.question.ask(self.digits)
-        if answer.verdict:
+        if answer.verdict:  # the code gave no value, and the verdict says why
             return verdicts.without_value(claim, answer.verdict, answer.message)
         claim = self.on_terms(claim)
         if self.is_fit and not claim.absolute:
@@ -93,7 +96,10 @@ def _saved_case(row_id: str) -> Case | None:
 
 
 def _why_unasked(adapter: Adapter, name: str) -> str:
-    """Say why the adapter's function for the quantity `name` gets no standard case."""
+    """Say why the adapter's function for the quantity `name` gets no standard case.
+
+    COVERS is the list in which an adapter asks for further kinds of standard case.
+    """
     has_signature = adapter.required[name] is not None
     if has_signature:
         due = ", ".join(catalogue.quantity(name).required)
@@ -133,6 +139,7 @@ class AdapterSource:
         try:
             points = selection.cases()
         except NoStandardCase:
+            # That is no error if the words choose some case of the baseline.
             if not in_baseline:
                 raise
             points = []
@@ -196,7 +203,11 @@ class AdapterSource:
         return calls
 
     def _unasked(self, selection: Selection) -> Iterator[Row]:
-        """Yield a row for each function that was due and gets no case, or that is misspelt."""
+        """Yield an `ignored` row for each function of the adapter that the audit does not reach.
+
+        That is a chosen function that gets no case. Unless --quantity or --case is given, it is
+        also a function whose name is nearly that of a quantity.
+        """
         adapter = selection.adapter
         chooses_quantities = selection.names and not selection.named_cases
         if selection.is_whole or chooses_quantities:

@@ -15,7 +15,7 @@ from .tables.table import TableOptions
 
 #: Seconds allowed for one call of a code, unless told.
 TIMEOUT = "60"
-#: The options that a verdict depends on, which the command that repeats a case must hold.
+#: The options that can change a verdict. The command that repeats a case must include them.
 _OF_VERDICTS = (
     "require", "absolute", "convention", "covers", "scale", "columns", "dataset", "timeout",
     "where", "strict", "title", "inputs",
@@ -103,5 +103,6 @@ class Options(Worded):
     def gate(self) -> Gate:
         """Read the rules for which failures count."""
         slack = None if self.slack is None else parameters.slack(self.slack)
+        # Whether this run saves a baseline, and has no earlier one to compare with.
         is_saving = bool(self.save_baseline) and not self.baseline
         return Gate(self.baseline, self.known, slack, self.strict, self.allow, is_saving)

@@ -35,14 +35,17 @@ from .options import Options
 from .table_audit import Portion, TableSource
 from .tables import opening, patterns
 
-#: Of a long table's failures, at least this many are proved and diagnosed, besides those printed.
+#: Of a long table's failures, about this many are proved and diagnosed, besides those printed.
 EXAMINED = 12
-#: A diagnosis can change which failures are printed. The new ones are examined, up to this often.
+#: A diagnosis can change which failures are printed, so the choice is made up to this many times.
 TURNS = 4
 
 
 def is_adapter(target: str) -> bool:
-    """Tell whether a target names a code, and not a table. Refuse one that names neither."""
+    """Tell whether a target names a code, and not a table. Refuse one that names neither.
+
+    The target "-" is a table on standard input.
+    """
     if target in peers.NAMES or target.endswith(".py") or is_program(target):
         return True
     path = Path(target)
@@ -83,6 +86,7 @@ class Audit:
         self.told: list[str] = []
         #: Whether to print what is known before the end, as a command does.
         self.is_talkative = False
+        #: The function that gives the judged rows. It gives none until `conclude` sets it.
         self._rows: Callable[[], Iterable[Row]] = list
         #: The rows of a long table that were proved and diagnosed, by their place in it.
         self._examined: dict[tuple[object, ...], Row] = {}
@@ -137,29 +141,35 @@ class Audit:
 
         failures_examined = sum(row["ok"] is False for row in self._examined.values())
         others = (row for row in self._current_rows() if row["ok"] is False and is_unexamined(row))
-        sample_size = 2 * EXAMINED  # `spread` keeps at least half of this
+        # `spread` keeps between half and all of the size that it is given. Failures that were
+        # examined earlier count towards EXAMINED.
+        sample_size = 2 * EXAMINED
         if failures_examined:
             sample_size = max(2, EXAMINED - failures_examined)
         to_examine = spread(others, sample_size)
         for turn_number in count():
             if turn_number < TURNS:
-                report = Report(
+                # A draft of the report shows which rows would be printed.
+                draft = Report(
                     "audit", "", "", {}, lambda: map(self.gate.apply, self._current_rows())
                 )
-                printed = text.notable(report)[: text.SHOWN]
+                printed = text.notable(draft)[: text.SHOWN]
                 to_examine += filter(is_unexamined, printed)
             if not to_examine:
                 return
             examined = source.examine(to_examine)
             self._keep(examined)
-            doubted = {_place(row) for row in to_examine if row["ok"] is False}
+            had_failed = {_place(row) for row in to_examine if row["ok"] is False}
             to_examine = []
-            if any(row["ok"] and _place(row) in doubted for row in examined):
-                # A proof overturned one failure, so all the others are proved too.
+            if any(row["ok"] and _place(row) in had_failed for row in examined):
+                # A proof overturned a failure, so every remaining row is examined too.
                 to_examine = list(filter(is_unexamined, self._current_rows()))
 
     def _proof_note(self) -> list[str]:
-        """Give a note, if any value failed, on how many of their references were proved."""
+        """Give a note, if any value failed, on how many of their references were proved.
+
+        A row has "evidence" only if it was compared with a reference, and "enclosed" means proved.
+        """
         failed = proved = 0
         quantities = set()
         for row in self._current_rows():
@@ -173,6 +183,7 @@ class Audit:
         if proved == failed:
             return ["The reference was proved for every failed value."]
         default_routes = (catalogue.quantity(name).route(None) for name in quantities)
+        # Only a route in ball arithmetic can give a proof. Without one, --prove would not help.
         has_proofs = proved or any(route.balls for route in default_routes)
         if self.source.examines_all or not has_proofs:
             unproved = failed - proved
@@ -183,7 +194,10 @@ class Audit:
         ]
 
     def _requirement_note(self) -> list[str]:
-        """Name the --require that every value meets, if all the failures are only short."""
+        """Give a note of the --require that every value meets, if it would mend every failure.
+
+        That needs each failure to have the verdict "short": nearly right, but with too few digits.
+        """
         least = math.inf
         for row in self._current_rows():
             if row["ok"] is False and row["verdict"] != "short":
@@ -195,7 +209,7 @@ class Audit:
         return [f"Every failure is short of digits. All values meet --require {least:g}."]
 
     def _measure_notes(self) -> list[str]:
-        """Say what the digits count against, for each quantity that has its own measure."""
+        """Give a note for each quantity whose digits do not count the usual relative error."""
         notes = []
         for name in sorted(self.source.quantities):
             if note := catalogue.quantity(name).error_measure.note:
@@ -224,6 +238,8 @@ class Audit:
         def explained() -> Iterator[Row]:
             """Yield the rows, with the causes that only show across rows."""
             rows = self._current_rows()
+            # `factors` reports a constant factor that several rows share. That is left unsaid if
+            # the advice already traces the failures to a convention.
             convention_is_cause = advice and advice.explained and not advice.scale
             if not convention_is_cause:
                 rows = map(factors.explain, rows)
@@ -248,6 +264,7 @@ class Audit:
             self._advice_in_words(),
             source.reading,
         )
+        # The report holds the list `notes` itself, so it also shows what is appended here.
         if path := self.options.save_baseline:
             is_sound = report.summary.total.judged and "error" not in report.summary.verdicts
             if is_whole and is_sound:
@@ -296,6 +313,8 @@ class Audit:
         if isinstance(source, TableSource):
             self._tell(text.opening(source.title, source.reading))
             try_sample = partial(self._try_sample, source)
+            # A table runs none of the user's code (`is_ours`). While the workers judge its rows,
+            # this process judges a sample, so that any advice comes early.
             job = replace(job, turn=source.turn, is_ours=True, meanwhile=try_sample)
         with runner.finished(job, pool, journal_path, settings, restart) as journal:
             with clock("diagnosing"):
@@ -323,20 +342,21 @@ def _table_source(target: str, options: Options, data: object, stack: ExitStack)
             stream_copy = stack.enter_context(opening.spooled(target))
         tables = opening.of_files(target, stream_copy, given, options.reading(), terms)
     name = "standard input" if target == "-" else Path(target).name
-    settings = [*options.parameters, *options.flags(), str(options.prove)]
-    return TableSource(tables, name, settings, options.line, options.prove)
+    same_to_resume = [*options.parameters, *options.flags(), str(options.prove)]
+    return TableSource(tables, name, same_to_resume, options.line, options.prove)
 
 
 @contextmanager
 def opened(
     target: str, options: Options, command: str, data: object = None, is_dry: bool = False
 ) -> Iterator[Audit]:
-    """Load a code or read a table, and give its audit. A dry one will write no file.
+    """Load a code or read a table, and give its audit.
 
     `command` is one that repeats the audit. `data` is a table in memory, which `target` then only
-    names.
+    names. With `is_dry`, as for --dry-run, the audit will write no file.
     """
-    options.terms(target)  # so that a bad option shows before a slow load
+    # The result is not needed. Reading the terms refuses a bad option before the slow loading.
+    options.terms(target)
     gate = options.gate()
     if is_dry:
         options = replace(options, out=None, save_baseline=None)

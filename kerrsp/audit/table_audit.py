@@ -30,8 +30,9 @@ from .tables.layout import Layout
 from .tables.sheet import listed
 from .tables.table import Line, Table
 
-#: Neighbouring rows share a curve, so they go to one worker together. A short table is cut into
-#: BATCHES for all cores to share; a long one into batches that are dense enough to interpolate.
+#: Neighbouring rows often lie on one curve, so they go to one worker as a batch. A short table is
+#: cut into about BATCHES, for all cores to share. From DENSE rows on, a table counts as dense
+#: enough to interpolate, and gets larger batches.
 BATCHES, SMALLEST_BATCH, DENSE, LARGEST_BATCH = 64, 8, 400, 2500
 #: Most solutions in one file whose anchors are held in memory, at about 3 kB each.
 MAX_SOLUTIONS = 200_000
@@ -98,13 +99,14 @@ class Portion:
     ) -> list[Row]:
         """Make each claim's row by `judge`, and add its place and the command that repeats it.
 
-        `judge` also gets the first causes of failure that were found earlier in the same line.
+        `judge` is also given the causes of the first diagnosed failure in the same line, if there
+        is one, since the line's other values may fail for the same reason.
         """
         command = shlex.join(self.layout.terms.command)
         rows = []
         causes: tuple[str, ...] = ()
         for number, position, claim in claims:
-            if position == 0:
+            if position == 0:  # a new line begins
                 causes = ()
             judged: Row = {**judge(claim, causes), "line": number, "column": position}
             if not causes:
@@ -141,7 +143,8 @@ class Portion:
                 return claim.row("anchor", None, "this value fixes the normalisation")
             try:
                 return verdicts.judge(claim, batch, self.examine, causes_in_line)
-            except Exception as error:  # it must not cost the other rows of the batch
+            # A bug at one value must not lose the other rows of the batch.
+            except Exception as error:
                 return _failure(claim, repr(error))
 
         return self._rows_by(claims, judge)
@@ -152,10 +155,11 @@ class Portion:
 
 
 def _swept(claims: Sequence[Claim]) -> Batch:
-    """Compute together what the fast paths can: the values, then what each failure needs.
+    """Compute the claims' references together, for the quantities that have a fast path.
 
-    Asking with `batch.note` as the source only records a case, for the next `batch.compute`. Return
-    the batch, which then serves as the source of references.
+    A fast path, or sweep, shares work among neighbouring cases. Asking for a reference with
+    `batch.note` as the source only records the case, for the next `batch.compute`. The batch that
+    is returned serves as the source of references.
     """
     batch = Batch()
     claims = [claim for claim in claims if claim.recipe.sweeps]
@@ -165,8 +169,10 @@ def _swept(claims: Sequence[Claim]) -> Batch:
             if not is_sum_over_modes:
                 claim.expected(source=batch.note)
             elif len(claims) >= DENSE:
+                # Each digit of a sum is costly, so ask for just one more than a pass needs.
                 claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
     batch.compute()
+    # A second round computes the cases with shifted inputs, which the verdict on a failure needs.
     if len(claims) >= DENSE:
         for claim in claims:
             with suppress(KerrspError):
@@ -186,8 +192,10 @@ def _solution(claim: Claim) -> Case | None:
     with suppress(KerrspError):
         if claim.is_free and not claim.unsupported:
             case = claim.case()
+            # A derivative shares the normalisation of its function, and so the same key.
             parent = guide_of(claim.quantity).derivative_of
-            # Any fixed point will do: the case is only a key, and is never computed.
+            # Move every point of a solution to one place: in r if it is radial, and in u = cos θ
+            # for a harmonic. Any place will do, since the case is a key and is never computed.
             point = {"r": 100} if "r" in case.values else {"u": 0, "theta": None}
             return catalogue.case_of(parent or claim.quantity, case.values | point)
     return None
@@ -196,7 +204,8 @@ def _solution(claim: Claim) -> Case | None:
 def _anchors(table: Table) -> dict[Case, Anchor]:
     """Choose the value that fixes the normalisation of each solution.
 
-    It is the first of a radial solution, and the largest of a harmonic, which starts at a zero.
+    For a radial solution, that is its first finite, nonzero value. For a harmonic, whose argument
+    is u = cos θ, it is the largest value, since a harmonic often vanishes at the poles.
     """
     if not table.terms.dialect.frees_scale:
         return {}
@@ -234,21 +243,27 @@ def _anchors_of(
 
 
 def _batches(row_counts: Sequence[int], quantities: Sequence[Quantity]) -> tuple[int, int]:
-    """Return (rows per batch, the runner's `turn`), for tables of these many rows.
+    """Choose the size of a batch, for tables with these numbers of rows.
 
-    The runner takes each group of `turn` batches in reverse, so 1 keeps their order.
+    Return (rows per batch, `turn`). The runner takes each group of `turn` batches in reverse, so 1
+    keeps their order.
     """
     total = sum(row_counts)
     if max(row_counts) >= DENSE and all(quantity.sweeps for quantity in quantities):
-        # The batches come in pairs, so that two cores end together.
+        # Dense rows share their work within a batch, so batches are few and large. They come in
+        # pairs, so that two cores end together: one to four pairs, as many as leave DENSE rows in
+        # each batch. LARGEST_BATCH may force more.
         pairs = max(1, min(4, total // (2 * DENSE)))
         turn = 1
         if len(row_counts) == 1 and all(quantity.is_dearest_last for quantity in quantities):
+            # The last rows are the slowest, as on a curve towards a = 1. With at least four
+            # batches, run in reverse four at a time, a core starts on those rows early.
             pairs = max(2, pairs)
-            turn = 4  # one core then starts on the last rows
+            turn = 4
         return min(LARGEST_BATCH, math.ceil(total / (2 * pairs))), turn
+    # Only a sum over modes has a `pace.step`. It is so slow that each row is a task of its own.
     if any(quantity.pace.step for quantity in quantities):
-        return 1, 1  # a sum over modes is slow enough for each row to be worth a core
+        return 1, 1
     return min(DENSE, max(SMALLEST_BATCH, total // BATCHES)), 1
 
 
@@ -316,7 +331,8 @@ class TableSource:
         for reading in self.reading:
             for column in reading["columns"]:
                 heading = column["heading"]
-                if heading == "skip":  # it has no heading but the word in --columns
+                # A column with no heading, which --columns calls "skip", is named by its number.
+                if heading == "skip":
                     heading = f"no. {column['number']}"
                 if column["role"] == "ignored" and heading and heading not in ignored:
                     ignored.append(heading)
@@ -385,13 +401,15 @@ class TableSource:
         if total <= SHORT:
             return []
         # Take the middle row of each of SAMPLED equal stretches. That avoids the last rows, which
-        # are by far the slowest beside a = 1.
+        # are by far the slowest in a table that ends near a = 1.
         wanted = {(2 * k + 1) * total // (2 * SAMPLED) for k in range(SAMPLED)}
         rows = []
         start = 0
         for table, size in zip(self.tables, self._row_counts, strict=True):
             if any(start <= position < start + size for position in wanted):
-                positions = count(start)  # the filter below draws one for each line
+                # `_portions` calls the filter once for each line in turn, so this counter gives the
+                # line's position among the rows of all the tables.
+                positions = count(start)
                 portions = self._portions(table, lambda _: next(positions) in wanted, examine=True)  # noqa: B023
                 for portion in portions:
                     rows += portion.run()

@@ -25,10 +25,11 @@ from .codes.process import shut_down
 from .options import Options
 from .run import Audit
 
-#: The settings that are paths: those that are given once for each adapter, and all of them.
+#: The settings that are paths, and that are given once for each adapter.
 _PATHS_OF_EACH = ("baseline", "save_baseline", "out")
+#: All the settings that are paths.
 _PATHS = (*_PATHS_OF_EACH, "known")
-#: The options of the command that the plugin has, apart from those that every verdict depends on.
+#: The plugin's other options that the repeating command needs, besides those of `Options.flags()`.
 _OF_THE_RUN = ("quantity", "case", "slack", "allow", *_PATHS)
 
 
@@ -69,7 +70,11 @@ class _Case(pytest.Item):
         self.row: Row | None = None
 
     def runtest(self) -> None:
-        """Judge the case, and turn its gated verdict into an outcome of pytest."""
+        """Judge the case, and turn its gated verdict into an outcome of pytest.
+
+        The gate, such as a baseline, may accept a failure. A row's `ok` is None if the value was
+        not judged. That fails the test if it leaves the audit incomplete, and otherwise skips it.
+        """
         self.row = self._run.cases[self._row_id]()
         gated = self._run.audit.gate.apply(self.row)
         text = printable(f"{outcome(gated)}\n{gated['message']}")
@@ -87,6 +92,7 @@ class _Case(pytest.Item):
             pytest.xfail(text)
 
     def reportinfo(self) -> tuple[Path, int, str]:
+        """Give pytest the item's file, line and title. A case has no line, so that is 0."""
         return self.path, 0, self._row_id
 
 
@@ -145,9 +151,10 @@ class Plugin:
     def _load_labelled(
         self, label: str, labels: list[str], specs: list[str], selectors: set[str | None]
     ) -> _Run:
-        """Prepare the audit of an adapter that is set, or of one that only a node id names.
+        """Prepare the audit of the adapter with this label.
 
-        `labels` and `specs` list the adapters that are set, in the same order.
+        `labels` and `specs` list the adapters that the options or the ini file give, in the same
+        order. Any other label comes from a node id alone, and serves as its own spec.
         """
         if label not in labels:
             return self._load(self._in_root(label), self._options(position=None), selectors)
@@ -155,10 +162,11 @@ class Plugin:
         return self._load(specs[position], self._options(position), selectors)
 
     def _wanted_whole(self, labels: list[str], has_nodes: bool) -> list[str]:
-        """Choose the labels whose audits run whole. `has_nodes` says that a node id names one.
+        """Choose the labels of the adapters whose audits run with every case.
 
-        All do, unless pytest is given only files or node ids, when only an adapter among those
-        files does. An option on the command line, with no node id, also runs all.
+        All of them do if pytest is given no path, or is given a folder. They also do if a --kerrsp
+        option is given and no node id names an audit; `has_nodes` says that one does. Otherwise
+        only those adapters do whose own files are among pytest's arguments.
         """
         config = self.config
         has_no_path = config.args_source != config.ArgsSource.ARGS
@@ -173,18 +181,20 @@ class Plugin:
 
     def _label(self, spec: str) -> str:
         """Name an adapter as its node ids do: a file by its path from pytest's root."""
-        is_path = Path(spec.partition(":")[0]).is_file()
+        is_path = Path(spec.partition(":")[0]).is_file()  # a spec may end in :name
         return os.path.relpath(spec, self.config.rootpath) if is_path else spec
 
     def _from_ini(self, name: str, value: Any) -> Any:
         """Read an ini key's value. Paths start at pytest's root, and a line may hold several."""
         root = self.config.rootpath
+        # Unlike the other paths, the list of known failures is a single file for all adapters.
         if name == "known":
             return value and str(root / value)
         if name not in ("adapter", *_PATHS):
             return value
         items: list[str] = []
         for line in value:
+            # A path that exists, or a program's command, is one item even if it has spaces.
             if (root / line).exists() or line.startswith(PROGRAM):
                 items.append(line)
             else:
@@ -194,7 +204,7 @@ class Plugin:
         return [str(root / item) for item in items]
 
     def _options(self, position: int | None) -> Options:
-        """Build the options of the adapter at this position among those that are set.
+        """Build the options of the adapter at this position in the setting `adapter`.
 
         None stands for an adapter that only a node id names, which has no baseline or report
         folder.
@@ -206,6 +216,7 @@ class Plugin:
                 settings[name] = Path(paths[position])
         if "known" in settings:
             settings["known"] = Path(settings["known"])
+        # Each item may hold several name=value words.
         settings["parameters"] = " ".join(settings.get("parameters", ())).split()
         return Options(**settings)
 
@@ -224,7 +235,7 @@ class Plugin:
             cases[call.name] = partial(_row_of, call)
             subjects.append(call.subject)
         for row in source.settled:
-            cases[row["id"]] = row.copy
+            cases[row["id"]] = row.copy  # this row is already judged, and needs no call
             subjects.append(Subject.of(row))
 
         chosen = []
@@ -269,7 +280,7 @@ class Plugin:
         options = run.audit.options
         if not run.rows:
             self.lines.append(f"kerrsp: no case of {label} was run")
-            reruns_only_failures = bool(self.config.getoption("lf", False))
+            reruns_only_failures = bool(self.config.getoption("lf", False))  # --last-failed
             return reruns_only_failures or not self._is_demanded
         rows = [run.rows[row_id] for row_id in run.cases if row_id in run.rows]
         is_whole = len(rows) == len(run.cases)
@@ -284,14 +295,16 @@ class Plugin:
         self.lines += [*report.notes, report.headline]
         if is_whole:
             return report.passed
-        # Each case that ran has its own outcome. Only a baseline that was not saved fails here.
+        # In a partial run, each case has already passed or failed as a test. The session fails here
+        # only if a baseline was asked for, since a partial run saves none.
         return not options.save_baseline
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         """Conclude each audit, and fail the session if one does not pass."""
-        shut_down()
-        is_worker = hasattr(self.config, "workerinput")
-        if is_worker or self.config.getoption("collectonly"):
+        shut_down()  # ends the processes in which the adapters ran
+        # Under pytest-xdist, only the controlling process has the rows of all the workers.
+        is_xdist_worker = hasattr(self.config, "workerinput")
+        if is_xdist_worker or self.config.getoption("collectonly"):
             return
         for label, run in self.runs.items():
             if not self._conclude(label, run) and not session.exitstatus:

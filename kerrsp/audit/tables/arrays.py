@@ -22,14 +22,18 @@ from .sheet import Cells, Hints, Sheet
 CHUNK = 4096
 #: More rows than this would take days to audit.
 MAX_ROWS = 20_000_000
-#: The digits that a short float claims: all that its arithmetic can be expected to leave.
+#: The digits that a short float is held to, since its arithmetic can hardly keep more.
 SHORT_FLOATS = {"float32": 6, "float16": 2}
 #: Arrays with their names, which may repeat.
 Named = Sequence[tuple[str, Any]]
 
 
 def cell(x: Any) -> str:
-    """Write an array's entry as text, a number in the shortest form that holds all its digits."""
+    """Write an array's entry as text, a number in the shortest form that holds all its digits.
+
+    A complex number becomes (re,im), also if it is a record of two fields, which is a `numpy.void`.
+    A missing entry becomes the empty text.
+    """
     if isinstance(x, numpy.void) and (parts := cells.complex_parts(x.dtype.names or ())):
         return f"({cell(x[parts[0]])},{cell(x[parts[1]])})"
     if isinstance(x, (complex, numpy.complexfloating)):
@@ -40,7 +44,8 @@ def cell(x: Any) -> str:
     if hasattr(x, "_mpc_"):  # mpmath's complex number
         return f"({cell(x.real)},{cell(x.imag)})"
     if hasattr(x, "_mpf_"):  # mpmath's real: to the working precision, or its own if higher
-        own_digits = int(x.bc * math.log10(2)) - 1  # bc counts the mantissa's bits
+        # `bc` counts the mantissa's bits. The last digit that they give is dropped, as a margin.
+        own_digits = int(x.bc * math.log10(2)) - 1
         return str(x.context.nstr(x, max(own_digits, x.context.dps)))
     if isinstance(x, bytes):
         return x.decode(errors="replace").strip()
@@ -54,7 +59,11 @@ def _fields(array: Any) -> tuple[str, ...]:
 
 
 def _sheet(where: str, columns: Named, constants: Named) -> Sheet:
-    """Make a sheet of equally long arrays. One with two axes or with fields is several columns."""
+    """Make a sheet of equally long arrays.
+
+    An array with two axes, or with fields, gives several columns. The sheet gets headings, and the
+    constants, only if every column has a name of its own.
+    """
     length = len(columns[0][1])
     names: list[str] = []
     are_all_named = True
@@ -84,7 +93,9 @@ def _sheet(where: str, columns: Named, constants: Named) -> Sheet:
 def _of_one_array(where: str, array: Any, constants: Named, hints: Hints) -> Sheet:
     """Make a sheet of an array whose last axis holds the columns.
 
-    Every entry is a row instead, if the array has fields or one axis, or --columns names only one.
+    Every entry is a row instead, if the array has fields or one axis, or if --columns names only
+    one column. The axes that count rows are flattened into one, and the sheet's `axes` keeps their
+    lengths.
     """
     if array.size > MAX_ROWS * sheet.MAX_COLUMNS or not array.ndim:
         raise InputError(f"{where} holds an array of the shape {array.shape}, and no table")
@@ -120,6 +131,8 @@ def of_columns(where: str, named: Named, hints: Hints) -> Sheet:
     columns = [(name, x) for name, x in named if x.ndim]
     name, largest = max(columns, key=lambda column: (column[1].ndim, column[1].size))
     if len(columns) == 1:
+        # A lone array is either a whole table with columns along its last axis, or a grid of one
+        # value. It is a grid if it is named as a value, unless --columns names several columns.
         is_one_value = name and headings.has_value([name]) and hints.width < 2
         may_be_whole_table = not name or largest.ndim > 1 or _fields(largest)
         if may_be_whole_table and not is_one_value:
@@ -141,9 +154,10 @@ def _is_known(name: str) -> bool:
 
 
 def _of_other_lengths(names: list[str], arrays: Mapping[str, Any]) -> list[str]:
-    """List the arrays whose length differs from the one length of the arrays with known names.
+    """List the arrays that are too long or too short to be columns of the table.
 
-    List none if those have no single length, or if any array has several axes.
+    The table's length is that of the arrays whose names are known headings. List none if those
+    arrays differ in length, or if any array has several axes.
     """
     known_lengths = {len(arrays[name]) for name in names if _is_known(name)}
     if len(known_lengths) != 1 or any(arrays[name].ndim > 1 for name in names):
@@ -154,7 +168,8 @@ def _of_other_lengths(names: list[str], arrays: Mapping[str, Any]) -> list[str]:
 def _is_column(name: str, arrays: Mapping[str, Any]) -> bool:
     """Tell whether an array is one column of its group, and not a table of its own.
 
-    One with several axes is, if it is named as a parameter or a value, and others give its axes.
+    An array with several axes is a column if it is named as a parameter or a value, and each of its
+    axes, unless of length 1, is as long as an axis of another such array in the group.
     """
     array = arrays[name]
     if _fields(array):
@@ -174,6 +189,7 @@ def _wanted(path: Path, arrays: Mapping[str, Any], dataset: str | None) -> list[
     listed = [name.strip("/") for name in dataset.split(",")] if dataset else []
     if listed and set(listed) <= set(columns):
         return listed
+    # The tables on offer are each array that is no column, and the columns of each innermost group.
     tables = {name: [name] for name, x in arrays.items() if x.ndim and name not in columns}
     groups = dict.fromkeys(map(posixpath.dirname, columns))
     for group in groups:
@@ -192,7 +208,8 @@ def of_arrays(path: Path, arrays: Mapping[str, Any], dataset: str | None, hints:
     """
     marks = [key for key in ("format", "version") if key in arrays and not arrays[key].ndim]
     head = {key: cell(arrays[key][()]) for key in marks}
-    if head.get("format") == native.FORMAT:  # kerrsp wrote it: read it without its head
+    # If kerrsp wrote the file, read it again without the entries that only describe it.
+    if head.get("format") == native.FORMAT:
         native.check_version(head.get("version", ""), path)
         arrays = {key: x for key, x in arrays.items() if key not in ("format", "version", "about")}
         return native.restored(of_arrays(path, arrays, dataset, hints), constants={})
@@ -228,14 +245,20 @@ def npz(path: Path, dataset: str | None, hints: Hints) -> Sheet:
         arrays = dict(saved)
     columns = {name: x for name, x in arrays.items() if x.ndim}
     shapes = {column.shape for column in columns.values()}
-    is_flat = len(shapes) == 1 and headings.has_value(list(columns))
-    if is_flat and not dataset and any("/" in name for name in columns):  # as in a/M: no group
+    # A slash in a name usually marks a group. But if all the arrays have one shape, and one is
+    # named as a value, they are a single table, and the slash is part of a heading such as a/M.
+    is_one_table = len(shapes) == 1 and headings.has_value(list(columns))
+    if is_one_table and not dataset and any("/" in name for name in columns):
         return of_columns(str(path), list(arrays.items()), hints)
     return of_arrays(path, arrays, dataset, hints)
 
 
 def _variables(structure: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield the arrays in a MATLAB structure, at any depth, each with its path."""
+    """Yield the arrays in a MATLAB structure, at any depth, each with its path.
+
+    Pass over scipy's own entries, such as __header__, and over lists and arrays of objects, such as
+    cell arrays.
+    """
     for name, value in structure.items():
         if isinstance(value, dict):
             yield from _variables(value, f"{prefix}{name}/")

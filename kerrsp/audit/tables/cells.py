@@ -15,8 +15,10 @@ MAX_LINE = 200_000
 _COMMENT_START = re.compile(r"\s*(?:#+(?!NUM!|DIV/0!|N/A)|%+|!+|//+|\(\*)", re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"\s(?:#(?!NUM!|DIV/0!|N/A)|//|!|%\s|\(\*).*")
 _IN_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-#: _JOINED finds the spaces in a complex number. A dash with no imaginary part is an empty cell.
+#: The unsigned number of an imaginary part.
 _SIZE = r"[\d.`]+(?:(?:[eEdDqQ]|\*\^|[*×x]10\^)[+-]?\d+)?|(?i:nan|inf)"
+#: The spaces inside a complex number, as in 0.5 - 0.3i or 0.3 I; group 1 is any sign between them.
+#: A dash that no imaginary part follows is an empty cell, and does not match.
 _JOINED = re.compile(
     rf"(?<=[\d.`])\s+(?:([+-])\s+(?=(?:{_SIZE})?\s*\*?\s*(?:im|[iIjJ])\b)|(?=(?:im|I)\b))"
 )
@@ -26,7 +28,7 @@ _LOOSE_MASS = re.compile(r"(\dM)\s+(?=omega|ω|w)", re.IGNORECASE)
 _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
 #: The place between two numbers that touch, as in 0.5-0.1.
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
-#: A zero such as 0.000E+00 says nothing of its scale, where 0.000 does.
+#: A zero such as 0.000E+00. Its decimals do not show how small the value is, as those of 0.000 do.
 _SCIENTIFIC_ZERO = re.compile(r"(?<![\d.])0*\.0+[eEdDqQ][-+]?0+(?!\d)")
 RATIO = re.compile(r"[+-]?\d+/\d+")
 #: A power of ten in brackets, as in 2.309(-4). Without a sign it may be an error bar.
@@ -73,6 +75,7 @@ def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
         if leader := _COMMENT_START.match(text):
             yield number, text[leader.end() :].removesuffix("*)"), True
         elif text.strip(' \t,;|"{}\xa0'):  # it holds more than separators
+            # A line with quotes is kept whole, since a comment's mark may stand inside them.
             text = _TRAILING_COMMENT.sub("", text) if '"' not in text else text
             braced = re.fullmatch(r"\s*\{+(.*?)\}+\s*[,;]?\s*", text)  # a Mathematica list
             yield number, braced[1] if braced else text, False
@@ -87,17 +90,22 @@ def untypeset(cell: str) -> str:
         number = emphasised[2] or emphasised[3]
     number = _DECORATION.sub("", re.sub(r"\\times|\\cdot", "*", number))
     number = "".join(number.replace(r"\imath", "i").split())
+    # A lone i or j is a heading, and not the imaginary unit.
     is_number = re.fullmatch(r"[-+−\d.*^eEiIj/()]*", number) and number not in ("i", "j")
     return number if is_number else cell
 
 
 def unmarked(cell: str) -> str:
-    """Strip a label of the mark of any footnote."""
+    """Strip a parameter's cell of any footnote mark, and of the $ that opens it in LaTeX."""
     return _FOOTNOTE.sub("", cell).lstrip("$")
 
 
 def _shielded(text: str) -> str:
-    """Keep brackets whole, as in Fortran's (re, im): drop their spaces, and make commas NUL."""
+    """Keep what is in brackets, such as Fortran's (re, im), from being split into cells.
+
+    The spaces inside are dropped. Each comma inside becomes the character NUL, which the caller
+    turns back after splitting.
+    """
     return _IN_BRACKETS.sub(lambda group: "".join(group[0].split()).replace(",", "\0"), text)
 
 
@@ -112,9 +120,10 @@ def _delimited(mark: str) -> Splitter:
         try:
             cells = next(csv.reader([text], delimiter=mark, skipinitialspace=True))
         except csv.Error:
-            cells = [text]
+            cells = [text]  # the line cannot be split at this mark
         cells = [cell.strip().replace("\x01", ",") for cell in cells]
-        if mark == "|":  # Markdown
+        # Bars mean Markdown, where a number may have emphasis or LaTeX around it.
+        if mark == "|":
             return [untypeset(cell) if re.search(r"^[*`]|[$\\]", cell) else cell for cell in cells]
         return cells
 
@@ -123,10 +132,11 @@ def _delimited(mark: str) -> Splitter:
 
 def _spaced(text: str) -> list[str]:
     """Split a line at its spaces, but not within brackets, `0.5 + 0.3i` or `Re omega`."""
-    if _ONLY_REALS.fullmatch(text):
+    if _ONLY_REALS.fullmatch(text):  # a row of plain reals needs none of the care below
         return text.split()
     text = _LOOSE_MASS.sub(r"\1", text)
-    has_im_suffix = re.search(r"\d\s*im\b", text)  # Julia's 0.1im, whose im opens no heading
+    # `Im omega` is joined into Im_omega, but the im of Julia's 0.1 im must not join the next cell.
+    has_im_suffix = re.search(r"\d\s*im\b", text)
     text = _shielded(text)
     if not has_im_suffix:
         text = _LOOSE_PART.sub(r"\1_", text)
@@ -208,6 +218,7 @@ def number(cell: str) -> numerals.Numeral:
             f"{numerals.shorten(cell)} has an error bar, or an exponent with no sign; "
             "leave out an error bar, and write an exponent as (+3)"
         )
+    # 2.309(-4) becomes 2.309e-4.
     cell = _BRACKETED.sub(r"e\1\2", cell)
     cell = cell.replace(",", ".") if has_decimal_comma(cell) else cell
     return numerals.parse(_SCIENTIFIC_ZERO.sub("0", cell))
@@ -223,7 +234,11 @@ def is_readable(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    """Tell whether a cell is meant as a number, even one that `number` refuses with a reason."""
+    """Tell whether a cell is meant as a number, even one that `number` refuses with a reason.
+
+    Such cells are a formula with no saved result, a number in brackets, a ratio such as 7/10, and a
+    decimal with marks after it.
+    """
     if cell.startswith(UNSAVED) or is_readable(cell):
         return True
     is_bracketed = "," not in cell and is_readable(cell.strip("()"))

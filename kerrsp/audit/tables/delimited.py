@@ -43,9 +43,9 @@ def _header(text: str, width: int = 0) -> list[str] | None:
     text = _LABEL.sub("", text)
     for split in cells.splitters(text):
         row = split(text)
-        if is_incomplete_row(cells.trimmed(row), width):
+        if is_incomplete_row(cells.trimmed(row), width):  # a row of data that opens with n/a
             return None
-        # One heading may look like a number, such as a year.
+        # Beside three or more known headings, one other may look like a number, such as a year.
         numbers_allowed = 1 if headings.count_named(row) > 2 else 0
         is_words = _count_numbers(row) <= numbers_allowed
         if (is_words and headings.is_header(row)) or is_two_way(cells.trimmed(row)):
@@ -64,16 +64,18 @@ def _names_above(text: str) -> list[str]:
 
 
 def _split_of_first_row(text: str, width: int, is_below_header: bool) -> cells.Splitter | None:
-    """Choose how to split a line, or return None if it is no data.
+    """Choose how to split a line that may be the first row, or return None if it is no row.
 
-    A damaged row counts, so that it is reported. One of the right width needs two numbers, or only
-    one if it opens with that number or `is_below_header`.
+    The test is lenient, so that a damaged row is reported and not passed over. A line that opens
+    with a number is a row if it has the table's width, or is mostly numbers. Any other line needs
+    that width and two numbers, or only one number if it `is_below_header`.
     """
 
     def fits(split: cells.Splitter) -> bool:
         return len(_fitted(split(text), width)) == width
 
     def merit(split: cells.Splitter) -> tuple[float, bool]:
+        """Rank a split by its share of numbers and its width. The right width breaks a tie."""
         filled = [cell for cell in split(text) if cell]
         share = _count_numbers(filled) / max(1, len(filled))
         return share + FIT_BONUS * fits(split), fits(split)
@@ -139,7 +141,11 @@ class _Reader:
         return len(self.headings) if self.headings else self.hints.width
 
     def _take_header(self, number: int, text: str, is_comment: bool) -> bool:
-        """Tell whether a line is a header, and keep it unless an earlier one is surer."""
+        """Tell whether a line is a header, and keep it unless an earlier one is surer.
+
+        A header is sure if it names a value, or has the headings that --columns renames. A header
+        that is not sure, such as a row of units, never replaces one that is.
+        """
         hinted = _hinted_header(text, self.hints)
         header = hinted or _header(text, self._expected_width)
         is_sure = bool(hinted) or headings.has_value(header or [])
@@ -152,7 +158,8 @@ class _Reader:
         """Choose how to split a line, if what stands above it and the options make it a row."""
         width = self._expected_width
         above = _names_above(self.above[-1][1]) if self.above else []
-        # One number is enough below a value's heading, unless only spaces part the cells.
+        # Below a sure header, one number is enough to make a row. It is also enough if --columns or
+        # the line above leads us to expect a row, and more than spaces part the line's cells.
         is_expected = bool(self.hints.width) or headings.has_value(above)
         is_below_header = self.is_sure or (is_expected and bool(_DELIMITER.search(text)))
         split = _split_of_first_row(text, width or len(above), is_below_header)
@@ -183,7 +190,7 @@ class _Reader:
         if self.headings is None:
             width = hinted_width or len(cells.trimmed(row))
             self.header_line = self.first
-            # The header is then the last line above that has a word for each column, if any.
+            # No known header was found. Take the last line above with a word for each column.
             for number, line in self.above:
                 if words := _words(line, width):
                     self.headings, self.header_line = words, number
@@ -191,7 +198,8 @@ class _Reader:
         lacks_one_heading = len(row) == len(self.headings) + 1
         if lacks_one_heading:
             first_cell_end = text.find(row[0]) + len(row[0])
-            if 0 <= first_cell_end <= self.indent:  # no heading stands above it: pandas' index
+            # If the first cell ends before the header's text begins, it is pandas' unnamed index.
+            if 0 <= first_cell_end <= self.indent:
                 self.headings = ["", *self.headings]
         if hinted_width and len(_fitted(row, len(self.headings))) != len(self.headings):
             self.headings = None  # the user's names fit the rows, and the header does not
@@ -204,11 +212,13 @@ class _Reader:
             return None
         row = self.split(text)
         if not any(map(cells.is_number, row)):
-            # With a number under another split, it is a damaged row, which must be reported.
+            # A line with no number under any split is text. If only another split finds a number,
+            # the line is a damaged row, and is kept so that it is reported.
             if not any(_count_numbers(split(text)) for split in cells.splitters(text)):
                 return None
         row = _fitted(row, self.width)
-        if len(row) != self.width and not re.search("[,;|]", text):  # tabs and spaces mix freely
+        # A file may mix tabs and spaces, so try the other splits on a line with no other separator.
+        if len(row) != self.width and not re.search("[,;|]", text):
             others = (_fitted(split(text), self.width) for split in cells.splitters(text))
             return next((other for other in others if len(other) == self.width), row)
         return row
@@ -218,7 +228,8 @@ class _Reader:
         header, known = _header(text), self.headings
         if not (header and known):
             return False
-        if header[0] and not known[0]:  # pandas' index
+        # Pandas' index has an empty heading, which this split of the header does not show.
+        if header[0] and not known[0]:
             known = known[1:]
         if [*map(headings.read, header)] != [*map(headings.read, known)]:
             raise InputError(

@@ -37,7 +37,11 @@ def _plans(layout: Layout, field: Field) -> list[RowPlan]:
 
 
 def _name(field: Field, undone: str | None) -> str:
-    """Choose an unambiguous heading for a field, without the convention `undone`."""
+    """Choose a heading for a field that --columns would read in only one way.
+
+    The heading does not declare the convention `undone`, if one is given. A form is a function of
+    the value, as τ is of ω, except that the form "solution" marks a column R or dR.
+    """
     target = field.target
     if field.name or target is None:
         return field.name or "value"
@@ -52,19 +56,26 @@ def _name(field: Field, undone: str | None) -> str:
         return declaring.get(target.conventions[0], target.conventions)[0]
     if len(target.quantities) == 1:
         return target.quantities[0]
-    # Several quantities share the column, so find a heading that means just those.
+    # Several quantities share the column, as the separation constant and the angular eigenvalue
+    # share A. Find a heading that means just those quantities.
     shared = ["A", *guide_of(target.quantities[-1]).headings.names]
     wanted = Target(target.quantities)
     return next(x for x in shared if headings.targets()[squashed(x)] == wanted)
 
 
 def _as_headed(layout: Layout, field: Field, position: int) -> Column:
-    """Return a field's column with all its heading's factors, even any that became a convention."""
+    """Return a field's column with all the factors that its heading has.
+
+    The field's own column may lack one: the 2 of 2Mω is taken out of it, and becomes a convention.
+    """
     return field.columns[position].scaled_as(layout.columns[position] or Column())
 
 
 def _guards(layout: Layout) -> dict[int, tuple[str, tuple[int, ...]]]:
-    """Map the position of each column of an assumed parameter to (name, assumed values)."""
+    """Map the position of each guard to its parameter's name and the values assumed for it.
+
+    A guard is a column, such as a charge, that must hold the value that kerrsp assumes.
+    """
     guards = {}
     for plan in layout.plans.values():
         for assumption, position in layout.guards_of(plan):
@@ -78,6 +89,7 @@ def pin(table: Table, undone: str | None = None) -> str:
     `undone` names a convention that a heading declared, and that the text is to leave out.
     """
     layout = table.layout
+    # A column is skipped unless it holds a study's setting, or one of the loops below names it.
     names = [layout.settings.get(k, "skip") for k in range(len(layout.names))]
     for position, pattern in table.in_cells.columns.items():
         names[position] = pattern.text if pattern else EQUATIONS
@@ -87,7 +99,8 @@ def pin(table: Table, undone: str | None = None) -> str:
         for position in field.columns:
             column = _as_headed(layout, field, position)
             if undone in layout.dialect.by_heading and field.name == "omega":
-                # Drop the 2 or the r+. An explicit 1* overrides the factor in the file's heading.
+                # Write ω without its factor 2 or r+. `is_scaled` writes an explicit 1*, which
+                # overrides the factor in the file's own heading.
                 column = replace(field.columns[position], horizon=0, is_scaled=True)
             names[position] = column.written(_name(field, undone))
     return ",".join(names)
@@ -105,7 +118,8 @@ def _unit(column: Column, plans: Sequence[RowPlan], name: str) -> str:
     )
     if is_label:
         return ""
-    # A quantity that assumes nothing, such as a special function, has no black hole.
+    # Every quantity of a black hole assumes something, such as no charge. A quantity that assumes
+    # nothing is a special function, and has no unit.
     unit = "M = 1" if any(plan.assumed for plan in plans) else "a pure number"
     unit = UNITS.get(name, unit)
     is_plain = (column.factor, column.pi, column.horizon, column.absolute) == (1, 0, 0, False)
@@ -138,6 +152,7 @@ def _of_field(layout: Layout, field: Field, position: int) -> _About:
     """Describe a column that is used."""
     plans = _plans(layout, field)
     column = _as_headed(layout, field, position)
+    # Of a field's two columns, one that names no part holds the real part.
     part = _PARTS[column.part or ("re" if len(field.columns) == 2 else None)]
     if field not in layout.roles.values:
         name = field.name or ""
@@ -146,6 +161,7 @@ def _of_field(layout: Layout, field: Field, position: int) -> _About:
         return _About("parameter", part + meaning, unit)
     meaning = _some([plan.quantity for plan in plans], " or ")
     target = field.target or Target(())
+    # A form is a function of the value, such as τ; but "solution" only marks a column R or dR.
     if target.form not in (None, "solution"):
         meaning = f"{target.form} of {meaning}"
     if target.entry:
@@ -166,6 +182,7 @@ def _why_ignored(layout: Layout, position: int) -> str:
         return "its heading is not known"
     if column.name == "skip" or column.is_left_out:
         return "skipped"
+    # A small letter such as a is a parameter, and so is no duplicate of a value such as A.
     may_be_value = column.capital or not column.name
     for used in layout.used():
         if headings.is_same(column, used.first) and (used.name or may_be_value):
@@ -181,6 +198,7 @@ def _columns(table: Table) -> list[ColumnReading]:
         allowed = " or ".join(map(str, values)) or "empty"
         meaning = f"{name}: a row has no reference unless this is {allowed}"
         for plan in layout.plans.values():
+            # Any value may do if a quantity takes the parameter, or a convention has its name.
             guide = guide_of(plan.quantity)
             if name in guide.quantity.accepted or any(x.name == name for x in guide.conventions):
                 meaning = f"the parameter {name}"
@@ -225,7 +243,7 @@ def readings(
             conventions=list(table.layout.dialect.names), passed_over=0, passed_over_first=[],
             pin=pin(table),
         )  # fmt: skip
-        entry = entries.setdefault(str(columns), fresh)
+        entry = entries.setdefault(str(columns), fresh)  # an earlier table's, if it was read alike
         entry["files"].append(name)
         entry["rows"] += table.total
         entry["chosen"] += count

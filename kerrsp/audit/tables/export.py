@@ -20,7 +20,8 @@ def _cells(case: Case) -> dict[str, object]:
     """Give a case's quantity and parameters, with two cells for each complex number."""
     cells: dict[str, object] = {"quantity": case.quantity.name}
     for name, value in case.values.items():
-        if isinstance(value, Exact):  # U's complex a shares its first column with the spin
+        if isinstance(value, Exact):  # a complex parameter
+            # Tricomi's U has a complex a, whose real part shares the column `a` with the spin.
             cells["a" if name == "a" else f"{name}_re"] = spell(value.re)
             cells[f"{name}_im"] = spell(value.im)
         else:
@@ -52,7 +53,11 @@ def write(cases: Sequence[Case], stream: IO[str]) -> None:
 
 
 def write_golden(values: Iterable[tuple[Case, Numerals, str]], stream: IO[str]) -> None:
-    """Write cases with their values and evidence. An empty list has one row, with no value."""
+    """Write golden values as CSV. Each item of `values` is (case, value, evidence).
+
+    A list has a row for each entry, and an empty list has one row with no value. If the last case
+    is a list, the column `entry` stands just before the values.
+    """
     rows = []
     is_scalar = True
     for case, value, evidence in values:

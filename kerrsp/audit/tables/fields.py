@@ -39,14 +39,19 @@ class Field:
         return self.name or re.sub(r"(?i)_(re|im)$", "", next(iter(self.headings.values())))
 
     def view(self, target: Target) -> View:
-        """Say which parts of `target` the columns print; () if all of it, but for a sign."""
+        """Describe what the columns print of the value `target`: each one's part and factors.
+
+        Return () if they print the whole complex value with no factor. A heading's sign is left
+        out, since `_cell` has already undone it.
+        """
         parts = []
         for column in self.columns.values():
             kind = column.part
+            # A form is a real function of the value, such as τ; but "solution" only marks R or dR.
             if target.form not in (None, "solution"):
-                kind = target.form  # a real function of the value, such as τ
+                kind = target.form
             elif kind is None and len(self.columns) == 2:
-                kind = "re"
+                kind = "re"  # as omega is, beside omega_im
             parts.append(Part(kind, abs(column.factor), column.pi, column.absolute))
         is_whole = parts in ([Part()], [Part("re"), Part("im")])
         return () if is_whole else tuple(parts)
@@ -54,17 +59,18 @@ class Field:
     def text(self, row: Sequence[str]) -> str:
         """Return the field's first cell in a row, or "" if all its cells mean "missing".
 
-        Return "?" if the first is empty and the other is filled in.
+        Return "?" if only the first is empty, so that the field still counts as filled in.
         """
         if all(MISSING.fullmatch(row[position]) for position in self.columns):
             return ""
         return row[next(iter(self.columns))] or "?"
 
     def _cell(self, position: int, text: str, is_value: bool) -> Numeral | Exact | None:
-        """Read one cell, allowing for its heading's sign, and for any factor on a parameter.
+        """Read one cell, and undo its heading's sign, and any factor on a parameter.
 
-        Return None for a missing cell, and NaN for a word in place of a value. A value keeps its
-        printed figures, so its factor is left to `view`.
+        Return None for a missing cell, and NaN for a word in place of a value. A value is not
+        divided by its factor, since it is judged by its printed figures. `view` reports that factor
+        instead.
         """
         column = self.columns[position]
         heading = shorten(self.headings[position])
@@ -73,6 +79,7 @@ class Field:
         except InputError as error:
             if MISSING.fullmatch(text):
                 return None
+            # A word has no digit, and does not open with =, as a spreadsheet's formula does.
             if is_value and not re.search(r"\d|^=", text):
                 return numerals.NAN
             if not is_value and cells.RATIO.fullmatch(text):
@@ -108,7 +115,11 @@ class Field:
 
 
 def _rank(column: Column) -> tuple[bool, ...]:
-    """Rank a column among rivals for one number. The lowest wins, as the most plainly named."""
+    """Rank a column among rivals for one number. The lowest rank wins.
+
+    A column that --columns chose comes first. Next in weight are having no modulus bars, being
+    spelt just as the parameter is, having no factor, and naming a part.
+    """
     is_exact = not column.name or (column.spelling == column.name and not column.capital)
     is_modulus = column.absolute and not column.part
     # False sorts first, so each entry is a drawback, and the gravest comes first.
@@ -129,6 +140,7 @@ def _best_field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
         if len(winners) > 1:
             numbers = " and ".join(str(k + 1) for k in winners)
             problem = f"{headings[winners[0]]} has more than one column: {numbers}"
+    # `best` has at most two columns, and the imaginary part comes last.
     (position, first), *others = best.items()
     if others and not first.part:
         # A column with no Re is the real part only if it is spelt like the imaginary one.
@@ -141,7 +153,8 @@ def _best_field(rivals: Mapping[int, Column], headings: Sequence[str]) -> Field:
 def _is_namesake(column: Column, best: Column) -> bool:
     """Tell whether a lone letter, such as w beside omega, only happens to name the same thing.
 
-    `best` is the column that was preferred to it.
+    `best` is the column that was preferred to `column`. A namesake is dropped, whereas a second
+    column with the same heading makes a field of its own.
     """
     is_letter = len(column.spelling) == 1 and not (column.part or column.is_chosen)
     return is_letter and (column.spelling, column.capital) != (best.spelling, best.capital)
@@ -196,4 +209,5 @@ class CellKinds:
 
     def is_complex(self, field: Field) -> bool:
         """Tell whether a field has an imaginary part that is not always 0."""
+        # A column of imaginary parts holds them as real numbers.
         return any(x.re if column.part == "im" else x.im for column, x in self._numbers(field))

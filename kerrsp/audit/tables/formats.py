@@ -28,9 +28,10 @@ def _binary(path: Path, hints: Hints) -> Opener | None:
             head = stream.read(16)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    # The marks of .npy, zip, Parquet, HDF5 and .mat files, in that order.
     if not head.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PAR1", b"\x89HDF", b"MATLAB ")):
         return None
-    from . import arrays, spreadsheets
+    from . import arrays, spreadsheets  # these load numpy, which the readers of text do not need
 
     if head.startswith(b"PK"):  # a zip archive: a workbook, or an .npz
         if not zipfile.is_zipfile(path):
@@ -47,6 +48,7 @@ def _binary(path: Path, hints: Hints) -> Opener | None:
         b"\x93NUMPY": partial(arrays.npy, hints=hints),
         b"PAR1": spreadsheets.parquet,
         b"\x89HDF": partial(arrays.hdf5, hints=hints),
+        # From version 7.3 on, a .mat file is HDF5.
         b"MATLAB 7.3": partial(arrays.hdf5, hints=hints, matlab=True),
         b"MATLAB 5": partial(arrays.mat, hints=hints),
     }
@@ -75,22 +77,30 @@ def _is_json(text: str) -> bool:
 
 
 def _text(path: Path, dataset: str | None, hints: Hints) -> Sheet:
-    """Open a text file, whose first lines tell its format."""
+    """Open a text file, whose first lines tell its format.
+
+    The formats are tried in this order: kerrsp's own table of numbers, JSON, LaTeX, Mathematica,
+    key=value lines, and cells between separators.
+    """
     raw = islice(files.read_lines(path, limit=HEAD_WIDTH), HEAD_LINES)
     lines = [line for line in map(str.strip, raw) if line]
     head = "\n".join(lines)
     if ours := re.search(rf"(?m)^[#%] {native.FORMAT}, version (\d+)$", head):
         native.check_version(ours[1], path)
-        # In our numeric format, lines of `# name=value` follow the note on nan.
+        # Only kerrsp's table of plain numbers has a comment `# nan: …`. The lines of `# name=value`
+        # just below that comment give the parameters that have no column.
         if (numeric := re.search(r"(?m)^# nan: .*$((?:\n# \w+=\S+)*)", head)) and not dataset:
             constants = dict(re.findall(r"(\w+)=(\S+)", numeric[1]))
             return native.restored(delimited.open_sheet(path, Hints()), constants)
+    # JSON opens as [[, [{ or [", or as {"key":, or with a line that is a list of numbers.
     opens_as_json = re.match(r'\[\s*[\[{"]|\{\s*"[^"]*"\s*:|\[[-\d\s.,eE+]*\]$', head, re.MULTILINE)
     if opens_as_json:
         if len(lines) > 1 and _is_json(lines[0]):
             return records.json_lines(path)
         return records.json_document(path, dataset)
-    if re.search(r'(?m)^(?:\{\s*)?"[^"]*"\s*:\s', head):  # JSON after text, which the error names
+    # A later line such as "key": … shows JSON with other text before it. The JSON reader then
+    # refuses the file, and names the fault.
+    if re.search(r'(?m)^(?:\{\s*)?"[^"]*"\s*:\s', head):
         return records.json_document(path, dataset)
     is_tex = path.suffix.lower() == ".tex" or "\\documentclass" in head
     tex_row = r"(?m)^[^#%].*&.*\\\\"  # as in 0.5 & 0.46 \\
@@ -100,6 +110,7 @@ def _text(path: Path, dataset: str | None, hints: Hints) -> Sheet:
         return typeset.mathematica(path, dataset)
     if dataset:
         raise InputError(f"{path} holds one table, so --dataset does not apply")
+    # The likely rows have a digit, and do not open with the mark of a comment.
     data = [line for line in lines if line[0] not in "#%!/" and re.search(r"\d", line)]
     is_mostly_key_value = 2 * sum(map(records.is_key_value_row, data)) > len(data)
     if is_mostly_key_value:

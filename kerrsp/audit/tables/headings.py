@@ -20,8 +20,9 @@ from ..guides.index import GUIDES, guide_of, squashed
 #: Columns whose cells are words.
 WORDS = ("quantity", "solution", "entry", "subentry")
 _PARAMETERS = [x for quantity in catalogue.QUANTITIES.values() for x in quantity.parameters]
-#: The parameters that are polynomials; and all that are kept as text.
+#: The parameters that are polynomials.
 POLYNOMIALS = frozenset(x.name for x in _PARAMETERS if x.kind == "polynomial")
+#: All the parameters and columns whose cells are kept as text.
 TEXT = POLYNOMIALS | set(WORDS) | {x.name for x in _PARAMETERS if x.choices}
 #: Columns of a radial solution, which the column `solution` completes.
 SOLUTIONS = {"r": "R", "dr": "dR", "r'": "dR", "dr/dr": "dR", "rprime": "dR", "rp": "dR"}
@@ -43,7 +44,8 @@ _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|le
 _TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?(?:\^[-+]?\d{1,3})?|[A-Za-z']+0?|[^\s_.]")
 #: The horizon's radius as a factor: r+, r_+, r_H, rp or rplus, but not as the whole heading.
 _HORIZON = r"(\S)[\s_]*(?<![A-Za-z])r_?\{?(?:\+|plus|p|[hH])\}?(?![A-Za-z0-9])"
-#: A star that marks a name, as in r*; and a number in brackets, which may multiply or divide.
+#: What leaves a heading's meaning in doubt: a star after a name, as in the tortoise coordinate r*;
+#: or a number in brackets after a name, as in omega [1e-2], which may multiply or divide.
 _DOUBTFUL = re.compile(
     r"\*\s*(?:$|[/)\]])|(?:[)\]]|\b(?!(?i:re|im|real|imag)\b)[A-Za-z]\w*)\s*[(\[]\s*\d"
 )
@@ -137,7 +139,11 @@ class Column:
 
 @cache
 def parameter_names() -> frozenset[str]:
-    """Collect the name of every parameter that a table can give."""
+    """Collect the name of every parameter that a table can give, apart from polynomials.
+
+    Besides each quantity's own, these are the names that can replace one (θ for u), that put a
+    factor on a value (φ), that are assumed (the charge), or that a convention takes instead.
+    """
     names: set[str] = set()
     for guide in GUIDES.values():
         for parameter in guide.quantity.parameters:
@@ -158,9 +164,9 @@ def targets() -> dict[str, Target]:
 
     def add(heading: str, quantity: str, conventions: tuple[str, ...]) -> None:
         """Add a quantity to those that a heading may mean."""
-        twins = known[heading].quantities if heading in known else ()
-        if quantity not in twins:
-            known[heading] = Target((*twins, quantity), None, conventions)
+        earlier = known[heading].quantities if heading in known else ()
+        if quantity not in earlier:
+            known[heading] = Target((*earlier, quantity), form=None, conventions=conventions)
 
     for quantity, guide in GUIDES.items():
         for name in map(squashed, (quantity, *guide.headings.names, *guide.headings.units)):
@@ -173,7 +179,9 @@ def targets() -> dict[str, Target]:
             known[squashed(quantity + label)] = Target((quantity,), entry=label)
         for form in guide.headings.forms:
             known[squashed(form)] = Target((quantity,), form)
+    # The quality factor Q is a form of ω, and gets two longer headings.
     known[UNAMBIGUOUS["Q"]] = known["qualityfactor"] = known["q"]
+    # The form "solution" marks R and dR as incomplete, until a row says "in" or "up".
     for heading, name in SOLUTIONS.items():
         known[heading] = Target((name,), "solution")
     return known
@@ -196,7 +204,8 @@ def _names() -> dict[str, Column]:
         known[name] = Column(name, targets().get(name))
     for name, synonyms in (PARAMETER_HEADINGS | _OTHERS).items():
         known.setdefault(name, Column(name))
-        # A synonym of a letter is no value: a spin is not A, nor a mass the mixing μ.
+        # A letter or mu may also head a value, but its synonyms name only the parameter: `spin`
+        # never means the eigenvalue A, and `field mass` never means the mixing coefficient μ.
         column = known[name] if len(name) > 1 and name != "mu" else Column(name)
         known |= dict.fromkeys(map(squashed, synonyms), column)
     return known
@@ -217,7 +226,7 @@ def _plain(heading: str) -> str:
 
 
 def _number(token: str) -> Fraction:
-    """Read a factor such as 100, 1e3 or 10^-2."""
+    """Read a factor such as 100, 1e3 or 10^-2. A base of 0 gives 0, even to a negative power."""
     base, _, power = token.partition("^")
     return Fraction(base) ** int(power or 1) if Fraction(base) else Fraction(0)
 
@@ -230,7 +239,8 @@ def _has_name(words: list[str]) -> bool:
 def _powers(tokens: list[str]) -> Iterator[tuple[str, int]]:
     """Yield each token of a heading with its power: -1 if it stands in a denominator, else 1."""
     power = 1
-    depth = divided_at = 0  # the brackets that are open now, and that were at the last /
+    # `depth` counts the open brackets, and `divided_at` is the depth at the last slash.
+    depth = divided_at = 0
     for token in tokens:
         if token in ("(", "["):
             depth += 1
@@ -239,7 +249,7 @@ def _powers(tokens: list[str]) -> Iterator[tuple[str, int]]:
         if token == "/":
             power, divided_at = -1, depth
         elif depth < divided_at or (token == "*" and depth == divided_at):
-            power = 1  # the denominator has ended
+            power = 1  # the denominator ends with its enclosing bracket, or at the next *
         yield token, power
 
 
@@ -261,6 +271,7 @@ def _split(text: str) -> tuple[list[str], Column] | None:
                 return None
             factor *= _number(token) ** power
             has_number = True
+        # Alone, rp is no factor r+, but the derivative Rp.
         elif token.lower() == "pi" or (token == "rp" and len(tokens) > 1):
             powers_of[token.lower()] += power
         elif token.lower() in ("minus", "neg") or (token == "-" and follows_operator):
@@ -276,7 +287,7 @@ def _split(text: str) -> tuple[list[str], Column] | None:
 
 
 def _is_idle_sign(token: str, before: str, text: str) -> bool:
-    """Tell whether a sign is a leading plus, or a hyphen as in omega-re.
+    """Tell whether a sign does no arithmetic: it is a leading plus, or a hyphen as in omega-re.
 
     `before` is the token before it in the heading `text`, or "(" at the start.
     """
@@ -289,13 +300,14 @@ def _named(words: list[str]) -> Column | None:
     spelt = "".join(words)
     text = spelt.lower()
     readings: list[tuple[str, str | None]] = [(text, None)]  # each is (name, part)
-    if text in ("re", "im", "real", "imag"):
+    if text in ("re", "im", "real", "imag"):  # a part alone is a part of the column `value`
         readings.append(("value", text[:2]))
     for pattern in _AFFIXES:
         if match := pattern.fullmatch(text):
             readings.append((match["name"], "re" if match["part"][0] == "r" else "im"))
     for name, part in readings:
-        # dr is a step and rp a radius, where dR and Rp are derivatives.
+        # Only a capital R, or a part, makes these the derivatives dR and Rp. Otherwise dr is a step
+        # in r, and rp is the horizon's radius.
         is_namesake = name in ("dr", "rp") and not part and "R" not in spelt
         if name in _names() and not is_namesake:
             capital = len(name) == 1 and name.upper() in spelt
@@ -308,7 +320,7 @@ def read(heading: str) -> Column | None:
     """Read a heading, in any letter case and most spellings. Return None if it is unknown."""
     text = _plain(heading)
     if not text:
-        return Column("skip")
+        return Column("skip")  # an empty heading, as that of pandas' index
     bars = re.fullmatch(r"\|(.+)\||abs[\s_(\[](.+)", text, re.IGNORECASE)
     inside_bars = (bars[1] or bars[2]) if bars else text
     parts = _split(inside_bars)
@@ -316,17 +328,21 @@ def read(heading: str) -> Column | None:
         return None
     words, scale = parts
     column = _named(words) or _named([word for word in words if word not in _FILLERS])
-    if column is None or (bars and scale.factor < 0):
+    if column is None or (bars and scale.factor < 0):  # a sign inside bars is not understood
         return None
     if scale.horizon and (column.name != "omega" or scale.horizon != 1):
         return None  # r+ is understood only in ω r+
-    if column.is_scaled:  # by its unit
+    # A heading that states a unit, such as f (kHz), brings a factor of its own.
+    if column.is_scaled:
         scale = replace(scale, factor=scale.factor * column.factor, is_scaled=True)
     return column.scaled_as(replace(scale, absolute=bool(bars)))
 
 
 def as_entry(heading: str, quantity: str) -> Column | None:
-    """Read a short heading, such as Lz, as a vector's entry. A lone letter must match in case."""
+    """Read a short heading, such as Lz, as an entry of the vector `quantity`; or return None.
+
+    A lone letter must match in case, so that the eccentricity e is not taken for the energy E.
+    """
     text = _plain(heading)
     for label, others in guide_of(quantity).headings.entries.items():
         if text in others or (len(text) > 1 and squashed(text) in map(squashed, others)):
@@ -359,6 +375,7 @@ def _is_parameter(heading: str) -> bool:
 def two_way(row: Sequence[str]) -> tuple[str, str] | None:
     """Read the corner of a two-way table, such as a/omega: the parameters down, and across."""
     corner = row[0] if row else ""
+    # The names are parted by a slash or a backslash, but not by the backslash of a Greek letter.
     names = re.split(r"\s*(?:/|\\backslash|\\\\|\\(?!omega|ell|chi|theta))\s*", corner)
     if len(names) == 2 and all(map(_is_parameter, names)):
         down, across = names
@@ -386,10 +403,12 @@ def mentions(heading: str, column: Column) -> bool:
 
 
 def resembles(heading: str, column: Column, theirs: str) -> bool:
-    """Tell whether an unknown heading looks like more of a judged `column`, headed `theirs`.
+    """Tell whether an unknown heading seems to be another column of a value that is judged.
 
-    It does if it has that value's name, or nearly its spelling, and is not that of an error.
-    A capital Ω is an orbit's frequency, and is not taken for ω.
+    `column` is the judged column, and `theirs` is its heading. The unknown heading resembles
+    `theirs` if it is a longer form, as omega_spectral is of omega, or has the value's name as a
+    word, or has nearly the same spelling. The heading of an error or a guess never does. A capital
+    Ω or Omega is an orbit's frequency, and is not taken for ω.
     """
     text, other = _plain(heading), _plain(theirs)
     is_difference = squashed(text) == f"d{squashed(other)}"  # as domega is
@@ -429,7 +448,11 @@ def has_value(row: Sequence[str]) -> bool:
 
 
 def is_header(row: Sequence[str]) -> bool:
-    """Tell whether most cells of a row name columns, or several do and one names Re or Im."""
+    """Tell whether a row is a header.
+
+    A single cell must name a value. Otherwise two or more cells must be known headings, and either
+    those are most of the cells, or one of them names Re or Im.
+    """
     filled = [heading for heading in row if heading]
     if len(filled) == 1:
         return has_value(filled)

@@ -19,7 +19,7 @@ class CellLabels:
         """Find the columns whose cells hold labels.
 
         `packed` maps positions to the patterns of --columns. `unknown` lists the positions with no
-        known heading, and one counts if its first cell has an equation.
+        known heading. Such a column holds labels if its first cell has an equation, such as l=4.
         """
         #: By position: a column's pattern, or None if its cells hold equations.
         self.columns: dict[int, Pattern | None] = dict(packed)
@@ -75,11 +75,17 @@ class TitleLabels:
         return {name: text for name, text in labels.items() if name not in self._in_columns}
 
     def _read(self, sheet: Sheet) -> None:
-        """Find the names that titles set, the labels below each title, and any stray lines."""
+        """Find the names that titles set, the labels below each title, and any stray lines.
+
+        A title above the first row is often the file's preamble. So without a pattern it adds no
+        name, though it does give values to the names that titles between the rows set.
+        """
         row_lines = (number for number, _ in sheet.rows())
         first_row = next(row_lines, 0)
-        last_row = max([first_row, *deque(row_lines, maxlen=1)])  # the deque keeps only the last
-        titles = sheet.titles or {}  # which reading the rows has gathered
+        # The deque reads every remaining row, and keeps only the last line number.
+        last_row = max([first_row, *deque(row_lines, maxlen=1)])
+        # The sheet collects its titles while its rows are read, so they are complete only now.
+        titles = sheet.titles or {}
         self._lines = [line for line in titles if line < last_row]
         self.has_blocks = any(line > first_row for line in self._lines)
         for line in self._lines:
@@ -94,6 +100,8 @@ class TitleLabels:
             labels = labels | {name: given[name] for name in self.names if name in given}
             self._labels.append(labels)
 
+        # Text below the first row is stray if it may stand for a row, unless it repeats text from
+        # above the first row, or is understood as the title of some rows.
         texts_above = {title.text for line, title in titles.items() if line < first_row}
         for line, title in titles.items():
             is_understood = title.text in texts_above or (line < last_row and self._is_title(title))
@@ -117,7 +125,10 @@ class TitleLabels:
 
 
 def _may_be_row(title: Title, width: int) -> bool:
-    """Tell whether a line may stand for a row: it has a digit, or a word for each column."""
+    """Tell whether a line of text may be a failed row, such as `failed at a=0.4`.
+
+    It may if it is no comment, and has a digit, or a word for each of the `width` columns.
+    """
     if title.is_comment:
         return False
     words = re.findall(r"[^\W_][\w/]*", title.text)

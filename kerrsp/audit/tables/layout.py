@@ -54,7 +54,7 @@ def _meets(assumption: Assumption, text: str | None) -> bool:
 
 
 def _has_mass(given: Values) -> bool:
-    """Tell whether a row gives the field a mass that is a number, and is not 0."""
+    """Tell whether a row gives the field a mass, as mu or alpha, that is a number other than 0."""
     mass = given.get("mu", given.get("alpha", 0))
     if isinstance(mass, str):
         return cells.is_number(mass) and not _meets(FIELD_MASS, mass)
@@ -71,11 +71,14 @@ def _exact(name: str, raw: object) -> object:
 
 
 def _needs_m(columns: Collection[Column], fixed: Values) -> bool:
-    """Tell whether the values take an m that only a column headed M could give."""
+    """Tell whether a column headed M must be the mode's m, and not the hole's mass.
+
+    It must if nothing else gives m, the table has s or l, and every value can take an m.
+    """
     if "m" in fixed or any(x.name == "m" and not x.capital for x in columns):
         return False
     given = {x.name for x in columns} | set(fixed)
-    if "s" not in given and "l" not in given:  # as in a total flux
+    if "s" not in given and "l" not in given:  # no mode is named, as for a total flux
         return False
     for column in columns:
         if column.target and not column.name:
@@ -106,7 +109,11 @@ def _usable(
 
 
 def examples(words: Mapping[str, object]) -> tuple[str, str]:
-    """Choose the headings of a parameter and a value for a hint, to suit the command's words."""
+    """Choose the headings of a parameter and a value, for the example in an error's hint.
+
+    They are time and psi if the command's words name the quantity ringdown_waveform. They are also
+    if the words name no quantity, but give a ringdown's slicing, or both its j and its f.
+    """
     named = headings.read(str(words.get("quantity", "")))
     if named and named.target:
         is_waveform = "ringdown_waveform" in named.target.quantities
@@ -135,11 +142,13 @@ class Layout:
         self._examples = examples(fixed)
         usable = _usable(self.columns, names, fixed)
         in_headings = {column.name for column in usable.values() if column.name}
+        # Some conventions, such as Maple's for a Heun function, show in their parameters' names.
         declared = meanings.by_signature(in_headings | set(fixed))
         dialect = terms.dialect.plus(*declared)
         self.roles = roles.assign(usable, names, fixed, dialect, kinds)
 
-        # A factor on every ω that is used, as in 2Mω, is a convention; the roles are then redone.
+        # A factor on every ω that is used, as in 2Mω, declares a convention. If that takes the
+        # factor out of the columns, the roles are assigned again with the changed columns.
         fields = [*self.roles.inputs.values(), *self.roles.values]
         used = {position: usable[position] for field in fields for position in field.columns}
         unit_conventions, rescaled = meanings.unit_of_omega(used)
@@ -182,7 +191,11 @@ class Layout:
         raise InputError(f"{complaint}; give a column, or name=value{self.hint()}")
 
     def _check_parts(self, value: Field) -> None:
-        """Refuse a value whose parts are scaled unlike, or whose other part was not understood."""
+        """Refuse a value if only one part has the factor r+, or its other part seems to be unread.
+
+        The second happens when only one part was found, and an unknown heading names the same value
+        with a sign or factor that was not understood.
+        """
         if len({column.horizon for column in value.columns.values()}) > 1:
             raise InputError(f"only one part of {value.title} has the factor r+")
         is_one_part = value.first.part and len(value.columns) == 1
@@ -203,7 +216,7 @@ class Layout:
         return [name for name, column in pairs if column is None and name not in TEXT]
 
     def _value_resembling(self, heading: str) -> Field | None:
-        """Find the first judged value of which an unknown heading looks like another column."""
+        """Find the first judged value whose heading an unknown heading resembles."""
         for value in self.roles.values:
             for position, column in value.columns.items():
                 if headings.resembles(heading, column, self.names[position]):
@@ -236,7 +249,10 @@ class Layout:
         return {plan.quantity for plan in self.plans.values() if "quantity" not in plan.words}
 
     def differ_only_in_values(self, row: Sequence[str], other: Sequence[str]) -> bool:
-        """Tell whether two rows have other values, and no column of text that tells them apart."""
+        """Tell whether two rows differ in a value, while no cell of text tells them apart.
+
+        Other columns of numbers may differ too.
+        """
         values = {position for field in self.roles.values for position in field.columns}
         differing = {k for k in range(len(row)) if row[k] != other[k]}
         if not differing & values:
@@ -264,7 +280,9 @@ class Layout:
     ) -> dict[Assumption, list[int]]:
         """Map each assumption of any quantity to the positions of the columns that hold it.
 
-        A capital counts only where the labels are capitals too: beside l and m, E is an energy.
+        A capital letter stands for the small one only if l or m is headed by a capital too. So
+        beside l and m, E is an energy, and not the eccentricity e. The hole's mass is the
+        exception, since its usual heading is M.
         """
         assumed = {x for guide in GUIDES.values() for x in guide.physics.assumed}
         labels = (x for name, x in self.roles.inputs.items() if name in ("l", "m"))
@@ -318,12 +336,15 @@ class Layout:
         dialect = replace(
             dialect, view=value.view(target), by_heading=by_heading, entry=target.entry
         )
-        if target.form not in (None, "solution"):  # a factor in the heading of ω is not that of τ
+        # This column holds a function of ω, such as τ. A unit such as 2Mω applies to it only if the
+        # user declared that unit, and not if the heading of ω did.
+        if target.form not in (None, "solution"):
             undeclared = set(meanings.UNITS_OF_OMEGA) - set(self.terms.dialect.names)
             dialect = dialect.minus(*undeclared)
         available = given.keys() - self.roles.assumed_only
         needed = needs.of_target(target, dialect, available, is_massive)
         quantity, taken, missing = needed
+        # A missing parameter that has a column is missing only from this row.
         for name in missing:
             if name in self.roles.inputs:
                 raise InputError(f"the cell of {name} is empty")
@@ -360,7 +381,7 @@ class Layout:
         texts += [(x, row[position]) for x, position in self.guards_of(plan)]
         by_assumption: dict[Assumption, str] = {}
         for assumption, text in texts:
-            # Of several columns for one parameter, any that breaks the assumption counts.
+            # One parameter may have several texts. Once a text breaks the assumption, it is kept.
             if not MISSING.fullmatch(text) and _meets(assumption, by_assumption.get(assumption)):
                 by_assumption[assumption] = assumption.synonyms.get(text.lower(), text)
         return by_assumption
@@ -381,8 +402,9 @@ class Layout:
     ) -> Claim:
         """Return the claim, adjusted for any cells of its row that break an assumption.
 
-        Such a cell may declare a convention, or widen the case, as e does a circular orbit.
-        Otherwise the claim is marked as unsupported.
+        Such a cell may declare a convention. It may also widen the case to a more general one, as
+        an eccentricity e turns a circular orbit into an eccentric one. Otherwise the claim is
+        marked as unsupported.
         """
         guide = guide_of(plan.quantity)
         texts = self._assumed_texts(plan, row, fixed)
@@ -403,13 +425,15 @@ class Layout:
             if broken.keys() <= as_inputs.keys():
                 if wider := guide.physics.widened(claim.parameters, as_inputs):
                     return replace(claim, parameters=wider)
+        # These cells become name=text words in the row's id, so they must have no spaces.
         shown = {name: "_".join(text.split())[:SHOWN_OF_CELL] for name, text in broken.items()}
         return replace(claim, unsupported=shown)
 
     def _with_printed_inputs(self, claim: Claim) -> Claim:
         """Tell a claim which of its parameters are cells, and which of those may be rounded."""
         printed = {name: x for name, x in claim.parameters.items() if isinstance(x, Numeral)}
-        # An input that is also one of the table's values is surely rounded.
+        # An input that is also one of the table's values is surely rounded, so its rounding is
+        # allowed for even without --inputs rounded. The other inputs then count as exact.
         computed = {name: x for name, x in printed.items() if name in self.roles.computed}
         if computed and self.terms.inputs != "rounded":
             return replace(claim, cells=printed, rounded=computed, inputs="rounded")
@@ -432,10 +456,10 @@ class Layout:
         texts = {name: field.text(row) for name, field in self.roles.inputs.items()}
         given = {name: text for name, text in texts.items() if text} | dict(fixed)
         is_massive = _has_mass(given)
-        # Rows of one shape share their plans.
+        # A row's shape is all that its plans depend on, so rows of one shape share their plans.
         shape = (*given, given.get("quantity"), given.get("solution"), is_massive)
         inputs: dict[str, object] = {}
-        copies = Counter[object]()  # numbers the columns that hold the same value
+        copies = Counter[object]()  # how many fields so far have held each value, as two methods do
         for index, field in enumerate(self.roles.values):
             if (index, shape) not in self.plans:
                 self.plans[index, shape] = self._plan(field, given, is_massive)
@@ -444,6 +468,7 @@ class Layout:
                 if name not in inputs:
                     inputs[name] = self.parameter(name, row, fixed)
             dialect = plan.dialect
+            # `entry` picks one entry of a vector, and `subentry` is a matrix's second index.
             if "entry" in plan.words:
                 indices = (str(inputs[x]) for x in ("entry", "subentry") if x in plan.words)
                 dialect = replace(dialect, entry=" ".join(indices))

@@ -45,11 +45,15 @@ def _as_entry(column: Column | None, name: str, quantity: str) -> Column | None:
 
 
 def _with_entries(columns: Columns, names: Sequence[str], given: set[str]) -> Columns:
-    """Read E or Omega_r as an entry of a vector, in a table that names an orbit and no mode."""
+    """Read E or Omega_r as an entry of a vector, in a table that names an orbit and no mode.
+
+    The orbit is a circle, by a and r, or has all the parameters that the vector requires.
+    """
     names_mode_in_capitals = {"L", "M"} <= set(names) and "".join(names).isupper()
     if given & {"l", "m"} or names_mode_in_capitals:
         return columns
-    names_but_q = [name for name in names if name != "Q"]  # beside a circle, a Q alone is a charge
+    # Beside a and r, a Q may be the hole's charge, so Q alone does not show that there is an orbit.
+    names_but_q = [name for name in names if name != "Q"]
     for quantity, guide in GUIDES.items():
         if not guide.headings.entries:
             continue
@@ -63,6 +67,7 @@ def _is_value(column: Column, given: set[str]) -> bool:
     """Tell whether a heading names something to be judged."""
     if column.name == "omega":
         return "n" in given  # with no overtone, ω is a parameter
+    # A capital, such as A, is taken for the value, and f for the frequency Re ω/2π.
     is_no_parameter = not column.name or column.capital or column.name == "f"
     return (bool(column.target) and is_no_parameter) or column.name == "value"
 
@@ -76,13 +81,18 @@ def _parts_of_omega(values: Iterable[Column]) -> set[str]:
             parts |= {column.part} if column.part else {"re", "im"}
         elif target.form in ("f", "tau"):
             parts.add("re" if target.form == "f" else "im")
-        elif any(GUIDES[name].headings.units for name in target.quantities):  # as f in Hz
+        # A value with a physical unit, such as f in Hz, counts as both parts.
+        elif any(GUIDES[name].headings.units for name in target.quantities):
             parts |= {"re", "im"}
     return parts
 
 
 def _of_mu(column: Column, others: list[Column], given: set[str]) -> Column:
-    """Read mu as a mixing coefficient beside j, if nothing else is; or as the field's mass."""
+    """Settle mu as the mixing coefficient or as the field's mass.
+
+    It is the coefficient if it has Re or Im, or if the spherical degree j is given and no other
+    column holds the mixing.
+    """
     has_rival = any(x.target == column.target and not x.name for x in others)
     if column.part or ("j" in given and not has_rival):
         return replace(column, name=None)
@@ -90,16 +100,21 @@ def _of_mu(column: Column, others: list[Column], given: set[str]) -> Column:
 
 
 def _of_q(column: Column, name: str, values: list[Column], given: set[str]) -> Column:
-    """Read Q as the quality factor, Carter's constant, a Heun parameter or the charge; or ask."""
+    """Decide whether a column Q is the hole's charge, and refuse it if that is in doubt.
+
+    Return `column` unchanged if it is no charge. It may then be the quality factor, Carter's
+    constant of an orbit, or the parameter q of a Heun function.
+    """
     has_orbit = {"p", "x"} <= given
     has_entry = any(x.target.entry for x in values if x.target)
-    is_heun = "z" in given
+    is_heun = "z" in given  # the argument of a Heun function
     if has_orbit or has_entry or is_heun:
         return column
     parts = _parts_of_omega(values)
-    if not parts or column.is_left_out or "M" in name:  # as in Q/M
+    # A quality factor needs a mode's ω beside it, and is never divided by the mass as Q/M is.
+    if not parts or column.is_left_out or "M" in name:
         return _CHARGE
-    if len(parts) == 1:  # Q then stands for the other part
+    if len(parts) == 1:  # the quality factor then gives the other part of ω
         return column
     raise InputError(
         f"{name} may be the quality factor or the black hole's charge; "
@@ -142,7 +157,10 @@ def _settled(
 
 
 def _has_initial_data(columns: Columns, fixed: Values) -> bool:
-    """Tell whether a table is of a ringdown: by its slicing, or by the quantity that it names."""
+    """Tell whether a table is of a ringdown's initial data, which have the parameter `slicing`.
+
+    Either the table gives that parameter, or it names a quantity that accepts it.
+    """
     names = set(fixed)
     for column in filter(None, [*columns, headings.read(str(fixed.get("quantity", "")))]):
         if column.name:
@@ -159,7 +177,11 @@ def _as_polynomial(column: Column | None, name: str) -> Column | None:
 
 
 def _of_ringdown(column: Column | None, name: str, has_time: bool) -> Column | None:
-    """Read f and g as the data's polynomials, mu as the field's mass, and tau or u as the time."""
+    """Read a heading in the table of a ringdown.
+
+    There f and g are the polynomials of the initial data, and mu is the field's mass. Unless
+    another column is the time (`has_time`), tau or u is.
+    """
     is_set_by_user = column and (column.is_chosen or column.is_left_out)
     if name in ("f", "g") and not is_set_by_user:
         return Column(name, spelling=name)
@@ -189,7 +211,8 @@ def settle(columns: Columns, names: Sequence[str], fixed: Values, kinds: CellKin
     if _has_initial_data(columns, fixed):
         has_time = any(x and x.spelling == "time" for x in columns)
         columns = [_of_ringdown(x, name, has_time) for x, name in zip(columns, names, strict=True)]
-    if {*names, *fixed} >= POLYNOMIALS:  # a lone f is a frequency, so all must be there
+    # A lone f is a frequency, so headings are read as polynomials only if all of those are given.
+    if {*names, *fixed} >= POLYNOMIALS:
         columns = [_as_polynomial(x, name) for x, name in zip(columns, names, strict=True)]
     given = set(fixed)
     given.update(x.name for x in columns if x and x.name and not x.capital)
@@ -216,7 +239,8 @@ def by_signature(given: set[str]) -> list[str]:
 def unit_of_omega(columns: dict[int, Column]) -> tuple[list[str], dict[int, Column]]:
     """Find any convention that a factor on every ω declares: 2Mω, or ω r+.
 
-    Return a list of its name, and the columns that change, by position: those of 2Mω lose the 2.
+    Return a list with that convention's name, or an empty one; and the columns that change, by
+    position. Only those of 2Mω change: they lose the 2, which the convention now accounts for.
     """
     frequencies = {k: x for k, x in columns.items() if x.name == "omega"}
     if frequencies and all(x.horizon for x in frequencies.values()):
@@ -228,7 +252,10 @@ def unit_of_omega(columns: dict[int, Column]) -> tuple[list[str], dict[int, Colu
 
 
 def with_sign_of_omega(dialect: Dialect, columns: Iterable[Column]) -> Dialect:
-    """Let a heading such as -Im(omega) stand for its convention, so the sign flips only once."""
+    """Switch off the convention positive-im if a heading such as -Im(omega) flips the sign.
+
+    Otherwise a user who also declares the convention would flip the sign twice.
+    """
     if any(x.name == "omega" and x.part == "im" and x.factor < 0 for x in columns):
         return dialect.spending(conventions.POSITIVE_IM.name)
     return dialect
@@ -244,7 +271,10 @@ def assumes_unbound(values: Iterable[Field], unnamed: Collection[str]) -> bool:
 
 
 def may_be_bound(claim: Claim) -> bool | None:
-    """Tell whether a massive field's |Re ω| ≤ μ, to its last place. None if it is no such ω."""
+    """Tell whether a massive field's ω may be that of a bound state, which has |Re ω| < μ.
+
+    One unit of the last printed place is allowed for. Return None if the claim is no such ω.
+    """
     if claim.quantity != "massive_omega" or claim.unsupported or not usable(claim.value):
         return None
     assert isinstance(claim.value, Numeral)

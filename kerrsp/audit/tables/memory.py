@@ -12,20 +12,26 @@ from .sheet import Hints, Sheet
 
 
 def is_table(target: object) -> bool:
-    """Tell whether an object holds data, and no code."""
+    """Tell whether an object holds data, and no code.
+
+    A data frame, an xarray or a Series is known by its attributes, so that no library is imported.
+    """
     is_frame = any(hasattr(type(target), x) for x in ("columns", "to_dataframe", "to_frame"))
     return is_frame or isinstance(target, (Mapping, list, tuple, numpy.ndarray))
 
 
 def _array(column: Any) -> Any:
-    """Make an array of a column, and convert none of its entries."""
-    if hasattr(column, "dtype") or hasattr(column, "to_pylist"):
+    """Make a numpy array of a column, without changing the type of its entries.
+
+    So a string or a number of high precision is never rounded to a double.
+    """
+    if hasattr(column, "dtype") or hasattr(column, "to_pylist"):  # typed, as by numpy or pyarrow
         return numpy.asanyarray(column)
     if isinstance(column, (list, tuple, range)):
         if column and isinstance(column[0], (list, tuple, numpy.ndarray)):
             return numpy.array([_array(row) for row in column])
         return numpy.fromiter(column, object, len(column))
-    if getattr(column, "shape", ()):  # an array of our own values
+    if getattr(column, "shape", ()):  # another kind of array, such as one of kerrsp's values
         return _array([column[k] for k in range(len(column))])
     return numpy.fromiter([column], object).reshape(())  # a single value: an array with no axis
 

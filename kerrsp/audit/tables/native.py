@@ -19,8 +19,9 @@ def check_version(text: str, path: Path) -> None:
 def restored(sheet: Sheet, constants: Mapping[str, str]) -> Sheet:
     """Restore the empty cells and the constant columns of a table that kerrsp wrote.
 
-    kerrsp's formats that hold only numbers write nan for an empty cell, and put a parameter that is
-    no number in the file's head. `constants` gives those, by name.
+    Some of kerrsp's formats hold only numbers. They write nan for an empty cell. A parameter that
+    is a word or a polynomial gets no column, and is written once at the top of the file.
+    `constants` gives those parameters, by name.
     """
 
     def rows() -> Iterator[Cells]:

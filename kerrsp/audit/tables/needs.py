@@ -33,10 +33,15 @@ class Needs(NamedTuple):
 
 
 def _ways_to_give(key: str, guide: AuditGuide) -> list[tuple[str, ...]]:
-    """List the sets of names that can give a parameter: itself, a stand-in or a substitute."""
+    """List the sets of names that can give the parameter `key`, its own name first.
+
+    A stand-in replaces it, as p, e and x replace an orbit's r. A substitute computes it from other
+    parameters, as c follows from a and ω.
+    """
     quantity = guide.quantity
     ways: list[tuple[str, ...]] = [(key,)]
-    # If the quantity can be `widened`, each row chooses the stand-in later, by its own cells.
+    # A quantity with `widened` starts from its plain form, such as a circular orbit. Each row is
+    # moved to the stand-in later, if its own cells call for that.
     if key in quantity.stand_ins and not guide.physics.widened:
         ways.append(quantity.stand_ins[key].by)
     if key in quantity.accepted:
@@ -58,10 +63,12 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
             taken += [x for x in ways[0] if x not in taken]
         elif not guide.quantity.may_lack(key, given):
             missing.append(key)
+    # These names are taken only if given. Some put a factor on the value, as φ puts exp(imφ).
     optional = list(guide.physics.factors)
     if "n" in taken:
-        optional.append("branch")
+        optional.append("branch")  # it tells apart the two curves that share the label n = 8
     if not (guide.quantity.scalar or entry):
+        # Each row must then pick one entry. `subentry` is a matrix's second index.
         optional += ["entry", "subentry"]
         if "entry" not in given:
             missing.append("entry")
@@ -70,7 +77,10 @@ def _of_quantity(name: str, entry: str, dialect: Dialect, given: Collection[str]
 
 
 def _sums_over(name: str, given: Collection[str]) -> bool:
-    """Tell whether a quantity is a sum over a given parameter, as a total flux is over l."""
+    """Tell whether a quantity is a sum over a given parameter, as a total flux is over l.
+
+    A quantity marks such a parameter by an assumption that allows no value.
+    """
     return any(x.name in given and not x.values for x in guide_of(name).physics.assumed)
 
 
@@ -79,7 +89,9 @@ def of_target(
 ) -> Needs:
     """Give the needs of the target's quantity that lacks fewest parameters.
 
-    In a tie, prefer one that takes a given c, and then one that takes μ if the row `is_massive`.
+    A sum over a given parameter is considered only if no other quantity is possible. In a tie,
+    prefer one that takes a given c, as the angular eigenvalue does, and then one that takes the
+    field's mass μ if the row `is_massive`.
     """
 
     def misfit(x: Needs) -> tuple[int, bool, bool]:
@@ -95,6 +107,7 @@ def _only_quantity(given: Collection[str]) -> str:
     """Name the one quantity that the given parameters fit, preferring an exact fit; or refuse."""
     fitting, exactly = [], []
     for name, guide in GUIDES.items():
+        # A derivative has the same parameters as its function, so it is never guessed.
         if guide.derivative_of or guide.headings.must_be_named:
             continue
         quantity = guide.quantity
@@ -128,12 +141,14 @@ def resolved(target: Target | None, given: Values) -> tuple[Target, list[str]]:
         used.append("quantity")
     elif target is None:
         target = _named_target(_only_quantity(given))
+    # Some quantities have their own kind of frequency. With quantity=growth_rate, for example, a
+    # column `omega` holds the frequency of a bound state.
     named = GUIDES.get(str(given.get("quantity")))
     if named and named.headings.frequency and target == headings.targets()["omega"]:
-        # Beside the quantity that is named, a column `omega` holds its own kind of frequency.
         return Target((named.headings.frequency,)), ["quantity"]
     if target.form != "solution":
         return target, used
+    # The column is R or dR, and the word `solution` says which radial solution it holds.
     side = str(given.get("solution")).lower()
     side = {"0": "in", "1": "up"}.get(side, side)
     if solution := headings.solution(target.quantities[0], side):

@@ -37,6 +37,7 @@ def spooled(target: str) -> Iterator[Path]:
             yield path
         except InputError as error:
             name = "standard input" if target == "-" else target
+            # Messages must name the user's input, and not its temporary copy.
             raise InputError(str(error).replace(str(path), name)) from None
 
 
@@ -51,7 +52,7 @@ def _datasets(path: Path, dataset: str | None) -> Mapping[str | None, Labels]:
         if chosen := Pattern(dataset.strip("/")).choose(error.names):
             return {name: labels for name, labels in chosen.items()}  # noqa: C416
         raise InputError(f"{path}: {shorten(dataset)} fits none of {listed(error.names)}") from None
-    return {dataset: {}}  # it is a table's own name
+    return {dataset: {}}  # the table opened, so what looked like a pattern is its real name
 
 
 def _joined(given: Mapping[str, str], labels: Labels) -> Labels:
@@ -64,10 +65,10 @@ def _joined(given: Mapping[str, str], labels: Labels) -> Labels:
 def of_files(
     target: str, saved: Path | None, given: Mapping[str, str], options: TableOptions, terms: Terms
 ) -> list[Table]:
-    """Open each table of a file, or of a pattern for files, with a command that names it alone.
+    """Open each table of a file, or of a pattern for files.
 
-    `saved` is the copy of a stream, if the target is one. `given` holds the command's name=value
-    words.
+    Each table gets its own terms, with a command that audits that table alone. `saved` is the copy
+    of a stream, if the target is one. `given` holds the command's name=value words.
     """
     is_family = saved is None and patterns.is_family(target)
     members = patterns.family(target) if is_family else {saved or Path(target): {}}
@@ -102,7 +103,11 @@ def of_object(
 
 
 def _checked(tables: list[Table], terms: Terms) -> list[Table]:
-    """Return the tables, unless they leave nothing to judge or a convention acts on none."""
+    """Return the tables, or refuse them.
+
+    They are refused if --where leaves no row, if a declared convention acts on none of their
+    quantities, or if no chosen row is within the domain.
+    """
     chosen = [table for table in tables if table.count]
     if not chosen:
         raise InputError(f"--where chooses none of the {sum(x.total for x in tables)} rows")

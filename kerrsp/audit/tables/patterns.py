@@ -95,19 +95,24 @@ class Pattern:
         for name in sorted(names):
             if (labels := self.match(name)) is not None:
                 fitting[name] = labels
+            # A name that fits, but whose repeated fields disagree, is simply left out.
             elif self._loose.fullmatch(name) and not re.fullmatch(self._expression, name):
                 raise self._near_miss(name)
         return dict(sorted(fitting.items(), key=lambda item: [*map(float, item[1].values())]))
 
 
 def _literal(text: str) -> str:
-    """Write the text between two fields as a regular expression, in which spaces may vary."""
+    """Write the text between two fields as a regular expression.
+
+    A space matches any white space or none, a comma may have spaces after it, and * matches
+    anything but a slash.
+    """
     pieces = [r"\s*".join(map(re.escape, piece.split(" "))) for piece in text.split("*")]
     return "[^/]*?".join(pieces).replace(",", r",\s*")
 
 
 def is_pattern(text: str) -> bool:
-    """Tell whether a name has a field such as {l}, or a wildcard."""
+    """Tell whether a name has a wildcard, or a field such as {l}. Braced digits are no field."""
     return "*" in text or any(not name.isdecimal() for name in FIELD.findall(text))
 
 
@@ -119,6 +124,7 @@ def is_family(target: str) -> bool:
 def family(target: str) -> dict[Path, Labels]:
     """Map each file that fits a pattern to the parameters in its name."""
     pattern = Pattern(target.replace(os.sep, "/"))  # on Windows, glob gives both separators
+    # Let glob find the candidates, with * in place of each field. The pattern then chooses.
     pieces = re.split(r"(?:\{\w+\}|\*)+", pattern.text)
     paths = glob.glob("*".join(map(glob.escape, pieces)))
     names = [name.replace(os.sep, "/") for name in paths]
@@ -151,6 +157,7 @@ def equated_labels(text: str) -> Labels:
     for name, number in _equated(_untypeset(text)) if "=" in text else ():
         column = headings.read(name)
         if column and column.name in headings.parameter_names():
+            # Only a plainly named parameter counts. M = 1, for example, must not set m.
             if not (column.capital or column.part or column.is_scaled):
                 labels[str(column.name)] = number
     return labels
@@ -159,7 +166,8 @@ def equated_labels(text: str) -> Labels:
 def is_title(text: str, pattern: Pattern | None) -> bool:
     """Tell whether a line is a title, and no row: its numbers are all labels.
 
-    One that fits the pattern may have other whole numbers too, but not at its start.
+    Without a pattern, every number must be in an equation such as `l = 2`. A line that holds the
+    pattern may have other whole numbers too, unless it opens with a number, as a row does.
     """
     if "=" not in text and pattern is None:
         return False

@@ -47,6 +47,7 @@ def assignments(text: str) -> dict[str, str] | None:
 
     Return None unless it has two or more keys, all different, after at most one opening word.
     """
+    # Strip what encloses a Mathematica list {…} or association <|…|>, and any comma after it.
     text = text.strip().removesuffix(",").strip("{}").removeprefix("<|").removesuffix("|>").strip()
     before, *parts = _ASSIGNMENT.split(text)
     tag = before.strip(" \t,;|:")  # a word that opens each row
@@ -63,7 +64,7 @@ def assignments(text: str) -> dict[str, str] | None:
 
 
 def is_key_value_row(text: str) -> bool:
-    """Tell whether a line has only named cells, and not just a label such as `l=4 n=0`."""
+    """Tell whether a line has only named cells, and is no row of numbers after a label."""
     record = assignments(text)
     if record is None:
         return False
@@ -84,7 +85,7 @@ def key_value_lines(path: Path) -> Sheet:
                 titles[number] = Title(text.strip(), is_comment)
             elif record := assignments(text):
                 yield number, record
-            elif re.search(r"=|->|\d\.\d", text):
+            elif re.search(r"=|->|\d\.\d", text):  # with a key or a decimal, it is a damaged row
                 raise InputError(f"{path}, line {number}: expected key=value cells, each key once")
             else:
                 titles[number] = Title(text.strip())
@@ -98,7 +99,10 @@ def _is_scalar(x: Any) -> bool:
 
 
 def _is_cell(x: Any) -> bool:
-    """Tell whether a JSON value is one cell: a number, a word or a complex number's two parts."""
+    """Tell whether a JSON value is one cell: a number, a word or a complex number's two parts.
+
+    `_cell` writes a complex number, and no other list or object, as (re,im).
+    """
     return _is_scalar(x) or (len(x) == 2 and _cell(x).startswith("("))
 
 
@@ -128,9 +132,10 @@ def _prefixed(prefix: str, key: str) -> str:
 
 
 def _is_head(path: Path, first: object, following: list[object]) -> bool:
-    """Tell whether a first line describes the file. A row would share keys with the next line.
+    """Tell whether the first line of a JSON Lines file describes the file, and is no row.
 
-    `following` holds the second line, or nothing if the file has only one.
+    A head has the key "format". A row may have that key too, but then shares other keys with the
+    second line. `following` holds the second line, or nothing if the file has only one.
     """
     if not isinstance(first, dict) or "format" not in first:
         return False
@@ -148,6 +153,7 @@ def json_lines(path: Path) -> Sheet:
     (start, first), *following = islice(files.read_json_lines(path), 2)
     passed_over = PassedOver()
     has_head = _is_head(path, first, [line for _, line in following])
+    # Another program's head is reported as a line that was passed over.
     if has_head and first["format"] != native.FORMAT:
         passed_over.add(start, str(first))
 
@@ -168,7 +174,7 @@ def json_lines(path: Path) -> Sheet:
 
 
 def _indexed(node: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """List the rows of an object that pandas wrote, by column and then index, or the other way.
+    """List the rows of a data frame that pandas wrote as an object of objects.
 
     That is {column: {index: cell}} or {index: {column: cell}}, with numbers as indices. Any other
     object has no rows.
@@ -209,8 +215,9 @@ def _is_rows(node: Any) -> bool:
 def _columns(node: Mapping[str, Any]) -> dict[str, list[Any]]:
     """Map headings to an object's lists, if those are the columns of a table; else return {}.
 
-    They must be equally long, and one must hold plain values. A list of cells of that length in a
-    nested object joins them. A table needs two columns.
+    The object's own lists must be equally long, and at least one must hold numbers or words, and
+    not lists or objects. A list of cells of that length in a nested object joins them. A table
+    needs two columns.
     """
     lists = [x for x in node.values() if isinstance(x, list) and x]
     lengths = {len(x) for x in lists if _is_scalar(x[0])}
@@ -260,7 +267,8 @@ def _tables(node: Any, name: str, shared: dict[str, str], others: list[str]) -> 
     rest = _without(node, used)
     constants = {key: x for key, x in rest.items() if _holds_only_constants(x)}
     shared = shared | {key: _cell(x) for key, x in _members(constants) if _is_scalar(x)}
-    # A wrapper's pairs [re, im] are constants too.
+    # So far, only single values are constants. In a wrapper such as "parameters", a pair [re, im]
+    # is a constant too, and `_flat` reads it as one cell.
     wrappers = {key: x for key, x in node.items() if key.lower() in _WRAPPERS and key in constants}
     shared |= _flat(wrappers)
     tables = [_Table(name, rows, shared)] if rows else []
@@ -283,7 +291,7 @@ def json_document(path: Path, dataset: str | None) -> Sheet:
     tables = {
         x.name or "root": x for x in _tables(document, name="", shared={}, others=other_lists)
     }
-    if not tables and isinstance(document, dict):  # it is one row
+    if not tables and isinstance(document, dict):  # the whole document is then one row
         tables["root"] = _Table("", [document], {})
         other_lists.clear()
     _, rows, shared = tables[sheet.choose(path, tables, dataset, "table")]

@@ -51,7 +51,9 @@ def _is_marked(letter: Column) -> bool:
 def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
     """Yield the ways to tell a from A and r from R, the plainest first.
 
-    A capital is a value. It can stand for the small letter only if nothing else gives that letter.
+    In the plainest reading, a capital is a value, and a small letter is a parameter. A letter is
+    doubtful if it is a capital or has Re or Im, and nothing else gives that parameter. The later
+    readings reverse the choice for doubtful letters.
     """
     letters = {position: x for position, x in columns.items() if _is_letter(x)}
     given_plainly = {x.name for x in letters.values() if not _is_marked(x)} | set(fixed)
@@ -61,7 +63,9 @@ def _letter_readings(columns: Columns, fixed: Values) -> Iterator[Columns]:
     def is_value(x: Column) -> bool:
         """Tell whether the plainest reading takes a letter for a value."""
         if x.capital:
+            # Beside a column `value`, a capital is the parameter, unless that is given already.
             return x.name in given_plainly or not has_value_column
+        # Beside a plain a, a_re and its a_im are the value A. A lone a_im is part of the parameter.
         is_beside_whole = bool(x.part) and x.name in given_plainly and x.name in has_re
         return is_beside_whole and not has_value_column
 
@@ -116,12 +120,13 @@ class _RoleFinder:
             return Needs("value", [], [])
         given = {**dict.fromkeys(names), **self.fixed}
         if "solution" in self.inputs:
-            given["solution"] = "in"  # each row has its own; here one stands for both
+            # Each row says "in" or "up". Both take the same parameters, so either will do here.
+            given["solution"] = "in"
         try:
             target, _ = needs.resolved(value.target, given)
         except InputError:
             word = "solution" if value.target else "quantity"
-            if word in self.fixed:  # the user gave that word, so its value is wrong
+            if word in self.fixed:  # the word is not missing, so the user gave it a wrong value
                 raise
             if value.target is None:
                 return Needs("a value column", [], ["quantity=NAME or a quantity column"])
@@ -134,6 +139,7 @@ class _RoleFinder:
         guide = GUIDES.get(quantity)
         if column.is_chosen or not (guide and value.target):
             return ""
+        # A form is a real function of the value, such as f, τ or Q of ω.
         is_form = value.target.form in guide.headings.forms
         if column.absolute and is_form:
             return "with its bars it looks like a residual"
@@ -141,6 +147,7 @@ class _RoleFinder:
             return "it holds no numbers"
         if is_form and not self.kinds.has_nonzero(value):
             return "it holds only zeros"
+        # A bare alias is a heading other than the quantity's own name, with no part and no bars.
         is_bare_alias = not (
             column.part or column.absolute or column.spelling == squashed(quantity)
         )
@@ -154,18 +161,23 @@ class _RoleFinder:
         `complete` holds the needs of the other values that lack no parameter.
         """
         omega = self.inputs["omega"]
-        if not complete:
+        if not complete:  # nothing else could be judged
             return True
         lacks_mode_labels = self._needs(omega, self.names - {"omega"}).missing
         is_decided_by_row = complete[0].quantity == "value"
         if lacks_mode_labels or is_decided_by_row:
             return False
+        # If the other values all belong to an overtone n, they need no ω as input. Otherwise a real
+        # ω is taken for their parameter, and a complex one for a mode's frequency.
         if all("n" in catalogue.quantity(x.quantity).required for x in complete):
             return True
         return self.kinds.is_complex(omega)
 
     def _frequency_of_others(self, values: list[Field]) -> Field | None:
-        """Find a value that is also the ω at which the others are, as a total transmission's is."""
+        """Find a value that also serves the other values as their parameter ω.
+
+        A total-transmission frequency does so for an A beside it. Both of its parts must be given.
+        """
         if "omega" in self.names:
             return None
         for value in values:
@@ -181,6 +193,8 @@ class _RoleFinder:
         complete = [x for x in first_needs if not x.missing]
         guides = [GUIDES[x.quantity] for x in complete if x.quantity != "value"]
         assumed = {x.name for guide in guides for x in guide.physics.assumed}
+        # A value of a circular orbit assumes that the radial harmonic n is 0. Beside such a value,
+        # n is no overtone, so no value may take it as a parameter.
         roles = Roles(self.inputs, values=[], assumed_only=frozenset(assumed & {"n"}))
         self.names -= roles.assumed_only
 
@@ -194,6 +208,7 @@ class _RoleFinder:
         if frequency := self._frequency_of_others(values):
             self.inputs["omega"] = frequency
             roles.computed = frozenset(["omega"])
+            # The other values are at this ω, and so must not take n as a quasinormal overtone.
             roles.assumed_only |= {"n"}
             self.names = (self.names | {"omega"}) - {"n"}
 
@@ -219,10 +234,10 @@ def assign(
     """Give each column its role. If no reading lets a value be judged, `values` is empty."""
     tried = []
     for reading in _letter_readings(columns, fixed):
-        # A capital such as N is not the parameter n, if the command gives that.
+        # Drop a capital such as N if the command gives n, since it is then not that parameter.
         usable = {k: x for k, x in reading.items() if not (x.capital and x.name in fixed)}
         roles = _RoleFinder(gather(usable, headings), fixed, dialect, kinds).roles()
         if roles.values:
             return roles
         tried.append(roles)
-    return tried[0]
+    return tried[0]  # the plainest reading, whose `unjudged` says what is lacking

@@ -76,15 +76,17 @@ def hints(items: Sequence[Item], title: Pattern | None) -> Hints:
 def _named(name: str, heading: str, is_by_heading: bool) -> Column | None:
     """Read a name in --columns, for the column that the file heads with `heading`.
 
-    Keep any factor in that heading, unless the name has its own. Refuse an unclear factor if the
-    heading names the same thing, or if the column was picked by it (`is_by_heading`). Return None
-    for a column of equations.
+    The column keeps any factor in that heading, unless `name` has its own. A factor that is not
+    understood is refused if the heading names the same thing as `name`, or if the user picked the
+    column by that heading (`is_by_heading`). Return None for a column of equations.
     """
     if name == EQUATIONS:
         return None
+    # A packed column gets no role of its own, since its labels are read by its pattern.
     column = headings.read("skip" if _is_packed(name) else name)
     if column is None and name in TEXT:
         column = Column(name, spelling=name)
+    # A name such as Lz gets its meaning later, from the other columns.
     if column is None and headings.is_contextual(name):
         column = Column(spelling=name)
     if column is None:
@@ -107,7 +109,11 @@ def _named(name: str, heading: str, is_by_heading: bool) -> Column | None:
 
 
 def position_of(theirs: str, sheet: Sheet) -> int | None:
-    """Find the index of a column that the user names by its heading, or by its number from 1."""
+    """Find the index of a column that the user names by its heading, or by its number from 1.
+
+    A heading is matched by its exact text, then by its meaning, then in any letter case. The last
+    is not tried for one letter, since a and A differ. Return None if no single column fits.
+    """
     names = [name.strip() for name in sheet.headings or []]
     meaning = headings.read(theirs)
     exactly = [name == theirs for name in names]
@@ -122,7 +128,10 @@ def position_of(theirs: str, sheet: Sheet) -> int | None:
 
 
 def is_in_order(sheet: Sheet, items: Sequence[Item]) -> bool:
-    """Tell whether --columns names every column of the rows, one after the other."""
+    """Tell whether --columns names every column of the rows, one after the other.
+
+    The constants, which a file gives only once for all rows, may be left unnamed.
+    """
     is_whole = len(items) in (sheet.width, sheet.width - sheet.constants)
     return is_whole and all(item.theirs is None for item in items)
 
@@ -133,7 +142,7 @@ def _located(item: Item, sheet: Sheet) -> tuple[str, int, bool]:
     theirs = ours if item.theirs is None else item.theirs
     if position_of(theirs, sheet) is None and position_of(ours, sheet) is not None:
         ours, theirs = theirs, ours  # the user wrote THEIRS=NAME
-    # An unknown name is the likelier mistake, so it is refused first.
+    # This call only refuses an unknown name, which is a likelier mistake than an unknown heading.
     _named(ours, heading="", is_by_heading=False)
     position = position_of(theirs, sheet)
     if position is None:
@@ -155,10 +164,11 @@ def select(sheet: Sheet, items: Sequence[Item]) -> Chosen:
     names = sheet.headings or [""] * sheet.width
     selection = Chosen([*map(headings.read, names)], list(names), {})
     if is_in_order(sheet, items):
-        # As from `_located`: our name, the position, and that no heading named it.
+        # Each is (our name, position, whether a heading named the column), as from `_located`.
         located = [(item.ours, position, False) for position, item in enumerate(items)]
     else:
         located = [_located(item, sheet) for item in items]
+        # A bare NAME picks columns, so all are first left out. The loop below restores those named.
         if any(item.theirs is None for item in items):
             for position, column in enumerate(selection.columns):
                 selection.columns[position] = replace(column or Column(), is_left_out=True)

@@ -93,6 +93,7 @@ class Sheet:
             return False
         if not self.constants:
             return True
+        # The constants always have names, so only the headings before them count.
         return any(self.headings[: -self.constants])
 
     def with_constants(self, given: Mapping[str, str]) -> "Sheet":
@@ -137,7 +138,7 @@ def is_two_way(row: list[str]) -> bool:
 
 
 def is_incomplete_row(row: list[str], width: int) -> bool:
-    """Tell whether a row of this width opens with the empty cell n/a.
+    """Tell whether a row has `width` cells, and is numbers after a first cell n/a, for "missing".
 
     Such a row would otherwise pass for the header of a two-way table of n against a.
     """
@@ -178,8 +179,9 @@ def library(name: str) -> ModuleType:
 def _is_data(row: list[str], header: list[str]) -> bool:
     """Tell whether a row is data, and no text, given the header so far.
 
-    It needs a number. That must stand under a value's heading or open the row; or else numbers must
-    fill half of the row, or the row must be as wide as the header.
+    A row with no number is text. Otherwise any one of these makes it data: a number stands under a
+    value's heading; the row is as wide as the header; half of its cells are numbers; or it opens
+    with a number.
     """
     filled = [cell for cell in row if cell]
     number_count = sum(map(cells.is_number, filled))
@@ -195,7 +197,9 @@ def _is_data(row: list[str], header: list[str]) -> bool:
 def _top(path: Path, rows: Iterator[Cells]) -> tuple[Cells | None, Cells]:
     """Find any header, and the first row of data.
 
-    The last row of words above the data is the header, unless it only gives units.
+    The header is the last row of words above the data, with two exceptions. A row that names no
+    value, such as one of units, does not replace a row that names one. A single cell, which is a
+    title, does not replace several.
     """
     header: Cells | None = None
     names: list[str] = []
@@ -203,7 +207,8 @@ def _top(path: Path, rows: Iterator[Cells]) -> tuple[Cells | None, Cells]:
         if header and is_incomplete_row(cells.trimmed(row), len(cells.trimmed(names))):
             return header, (number, row)
         names_value = headings.is_header(row) and headings.has_value(row)
-        # A first header with three or more known names may also hold a number.
+        # A row that names a value, and has three or more known headings, is the header even if it
+        # also holds a number, unless a header was found before.
         is_first_header = names_value and headings.count_named(row) > 2 and not header
         is_header = is_first_header or is_two_way(cells.trimmed(row))
         if not is_header and _is_data(row, names):

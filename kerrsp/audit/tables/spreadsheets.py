@@ -29,7 +29,8 @@ def xlsx(path: Path, dataset: str | None) -> Sheet:
 
     def text(result: Any, formula: Any) -> str:
         """Write a cell, given in both its forms. Mark a formula that has no saved result."""
-        # A formula whose saved result is empty text is marked "str".
+        # In openpyxl, the type "f" marks a formula. A saved result that is empty text also has the
+        # value None, but it has the type "str".
         if result.value is None and formula.data_type == "f" and result.data_type != "str":
             return cells.UNSAVED + str(getattr(formula.value, "text", formula.value))
         return cell(result.value)
@@ -54,9 +55,11 @@ def parquet(path: Path, dataset: str | None) -> Sheet:
         if isinstance(value, dict) and (names := cells.complex_parts(value)):
             value = [value[name] for name in names]
         if isinstance(value, list) and len(value) == 2:
+            # A pair is (re, im). Its parts have 32 bits if `kind` is such as list<item: float>.
             part_kind = "float" if re.search(r"\bfloat\b", kind) else ""
             return f"({text(value[0], part_kind)},{text(value[1], part_kind)})"
         if kind == "float" and value is not None:
+            # Arrow gave a Python float. As a float32, `cell` writes only the digits it has.
             value = numpy.float32(value)
         return cell(value)
 

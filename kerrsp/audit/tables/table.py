@@ -70,7 +70,10 @@ class TableOptions:
 
 @lru_cache(maxsize=1024)  # the rows of a block share their labels
 def _values(name: str, raw: str) -> list[object]:
-    """Expand a name=value word into exact values."""
+    """Expand the value of a name=value word, which may be a list or range, into exact numbers.
+
+    A whole number becomes an int. A parameter that is text stays as it is.
+    """
     if name in TEXT:
         return [raw]
     if name not in headings.parameter_names():
@@ -115,7 +118,10 @@ class Table:
 
     @contextmanager
     def _offering_python(self) -> Iterator[None]:
-        """Add to the refusal of a file that kerrsp.check takes any layout."""
+        """Add to any refusal of a file the hint that kerrsp.check takes any layout.
+
+        The hint is of no use for a table that is already in memory, or for a missing package.
+        """
         try:
             yield
         except InputError as error:
@@ -162,7 +168,9 @@ class Table:
 
         names = list(sheet.headings or [""] * sheet.width)
         if selection.is_in_order(sheet, options.columns):
+            # A column with no heading is known by its name in --columns.
             names = [name or new for name, new in zip(names, renamed, strict=True)]
+        # The layout needs only the names of these labels, since each row has its own values.
         labels = dict.fromkeys([*self.in_cells.names, *self.in_titles.names], "")
         kinds = CellKinds(sheet.rows)
         try:
@@ -181,9 +189,11 @@ class Table:
         return digest.hexdigest()
 
     def _grid_points(self, axes: Mapping[str, list[object]]) -> list[Values] | None:
-        """Give each row a point of the command's grids: side by side, or in every combination.
+        """Give each row its values of the words that are grids, such as a=0..0.9:0.1.
 
-        `axes` holds the values of each word that has several. Return None if there is no such word.
+        `axes` holds the values of each such word. If each has a value for every row, they are read
+        side by side. Otherwise the rows are all their combinations, with the last word varying
+        fastest. Return None if there is no such word.
         """
         if not axes:
             return None
@@ -272,7 +282,9 @@ class Table:
         surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
         rounded: set[str] = set()
         marks = cells.DecimalMarks()
-        aside = copy(layout)  # for the rows that are left out, whose plans are kept apart
+        # Rows that --where leaves out are read by a copy of the layout, so that `layout.plans`
+        # holds only the plans of the chosen rows.
+        aside = copy(layout)
         aside.plans = {}
         is_any_inside = False
         for line in self._lines():
@@ -298,7 +310,8 @@ class Table:
             self.outside = ""
         chosen_quantities = {plan.quantity for plan in layout.plans.values()}
         self.quantities = chosen_quantities | {plan.quantity for plan in aside.plans.values()}
-        # A column `quantity` marks a list of cases, such as ours, whose inputs were chosen exactly.
+        # A column `quantity` marks a list of cases, as from `kerrsp cases`. Its inputs count as
+        # exact, however they look, unless --inputs rounded is given.
         if "quantity" not in layout.roles.inputs or self.terms.inputs == "rounded":
             layout.rounded = rounded
         for (index, quantity), survey in surveys.items():
@@ -318,7 +331,11 @@ class Table:
             )
 
     def _is_inside(self, claim: Claim, line: Line) -> bool:
-        """Tell whether a claim is within the domain, and keep the first reason why one is not."""
+        """Tell whether a claim is within the domain, and keep the first reason why one is not.
+
+        `claim.case()` raises outside the domain. A claim of other physics, such as a charged hole,
+        counts as inside, since it gets a verdict of its own.
+        """
         try:
             return bool(claim.unsupported or claim.case())
         except InputError as error:
@@ -326,9 +343,10 @@ class Table:
             return False
 
     def _check_blocks(self) -> None:
-        """Refuse a block of rows that starts at an earlier one's first case, with another value.
+        """Refuse two blocks of rows that start with the same case, but give it different values.
 
-        Its title must then say something that was not understood.
+        A block is the rows below one title. The titles must then set a label that was not
+        understood.
         """
         if not self.in_titles.has_blocks:
             return
@@ -349,7 +367,11 @@ class Table:
                 )
 
     def _check_spectrum(self) -> None:
-        """Refuse a massive field's ω that is not named and never exceeds μ: it may be bound."""
+        """Refuse a massive field's frequencies if they may be bound states or quasinormal modes.
+
+        That is so if the table does not name its quantity, and no |Re ω| exceeds the field's mass
+        μ.
+        """
         if not meanings.assumes_unbound(self.layout.roles.values, self.layout.unnamed_quantities):
             return
         answers = set()  # of `may_be_bound`: True, False, or None for another kind of value
@@ -357,7 +379,7 @@ class Table:
             with suppress(InputError):
                 claims = self.layout.claims(line.cells, line.fixed)
                 answers |= set(map(meanings.may_be_bound, claims))
-            if False in answers:
+            if False in answers:  # one ω exceeds μ, so these are quasinormal modes
                 return
         if True in answers:
             raise InputError(f"{self.name}: {meanings.BOUND_OR_NOT}")

@@ -37,14 +37,17 @@ def _latex_cells(text: str) -> list[str]:
     """Read the text between two &: one cell, and an empty one for each further column it spans."""
     span = _SPAN.search(text)
     text = _SPAN.sub("", text).strip()
-    are_indices = re.fullmatch(r"\d+(?: \d+)+", text)  # those of an entry, which keep their spaces
+    # The indices of a matrix's entry, such as `0 1`, must keep their space, which `untypeset`
+    # drops.
+    are_indices = re.fullmatch(r"\d+(?: \d+)+", text)
     empty = [""] * (int(span[1]) - 1) if span else []
     return [text if are_indices else cells.untypeset(text), *empty]
 
 
 def latex(path: Path, dataset: str | None) -> Sheet:
     """Read one tabular of a LaTeX document, or bare rows. Tabulars are numbered from 1."""
-    source = re.sub(r"(?<!\\)%.*", "", files.read_text(path, MAX_BYTES))
+    source = re.sub(r"(?<!\\)%.*", "", files.read_text(path, MAX_BYTES))  # without comments
+    # Map each tabular's number to the start and end of its body in the source.
     bodies = {str(k): match.span(2) for k, match in enumerate(_TABULAR.finditer(source), 1)}
     if BEGIN.search(source) and not bodies:
         raise InputError(f"{path}: its tabular does not end")
@@ -55,6 +58,7 @@ def latex(path: Path, dataset: str | None) -> Sheet:
     for raw in re.split(r"\\\\|\\tabularnewline", source[start:end]):
         text = _RULES.sub(_blank, raw)
         row = [cell for part in re.split(r"(?<!\\)&", text) for cell in _latex_cells(part)]
+        # A row's line is that of its first character, after any line breaks before it.
         leading_space = text[: len(text) - len(text.lstrip())]
         rows.append((line + leading_space.count("\n"), row))
         line += raw.count("\n")

@@ -48,13 +48,15 @@ class RowTest(NamedTuple):
         if not self._is_of_numbers():
             matches = str(value) in [word.strip() for word in self.text.split(",")]
             return (not matches) if self.sign == "!=" else matches
+        # A cell comes as text, and a parameter as a number. Text with no digit is empty, NaN or a
+        # word.
         if isinstance(value, str):
             if not re.search(r"\d", value):
                 return self.sign == "!="
             value = value if cells.RATIO.fullmatch(value) else cells.number(value)
         if self.sign in _ORDERS:
             return _ORDERS[self.sign](self._real(value), self._real(self.text))
-        if ends := _INTERVAL.fullmatch(self.text):
+        if ends := _INTERVAL.fullmatch(self.text):  # as in 0.5..0.9, with no step
             low, high = sorted(map(self._real, ends.groups()))
             matches = low <= self._real(value) <= high
         else:
