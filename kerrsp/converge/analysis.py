@@ -2,7 +2,8 @@
 
 A point is a `Trial`: the right digits at one precision and truncation. Points come in order of
 precision, and then of truncation. A point's shortfall is its precision less its right digits.
-`unit` is what the truncation counts, such as "depth".
+`unit` is what the truncation counts, such as "depth". `target` is the number of right digits that
+the user wants. A plateau is a level above which the digits do not rise with more effort.
 """
 
 import math
@@ -138,10 +139,10 @@ class Analysis:
         earlier = [p for p in self.probed if p["precision"] <= top["precision"] - WINDOW]
         if not earlier:
             return None
-        base = earlier[-1]
+        base = earlier[-1]  # the highest precision that is at least WINDOW digits below the top
         if base["digits"] >= 1:
             least_gain = PLATEAU_SHARE * (top["precision"] - base["precision"])
-        else:  # from no digits at all, any gain shows that the loss has just been overcome
+        else:  # cancellation took all the base's digits, so one digit gained shows a recovery
             least_gain = 1
         gain = top["digits"] - base["digits"]
         has_all_digits = top["digits"] >= top["precision"] - 1
@@ -158,7 +159,10 @@ class Analysis:
         return round(self.last["digits"] - base["digits"], 1)
 
     def _truncation_helps(self) -> bool:
-        """Tell whether digits still rise. Those of finite differences rise only slowly."""
+        """Tell whether the digits still rise with the truncation.
+
+        Finite differences gain digits slowly, so any gain counts if the error has a steady order.
+        """
         gain = self._gain_since(RECENT_SHARE)
         if gain >= LEAST_GAIN:
             return True
@@ -207,7 +211,8 @@ class Analysis:
                     f"{low['precision']}, but {high['digits']} at {high['precision']}"
                 )
         for point, around in self._dips():
-            if point["digits"] < 1 and around >= GOOD_DIGITS:
+            has_collapsed = point["digits"] < 1 and around >= GOOD_DIGITS
+            if has_collapsed:
                 return _on_dip(point, around)
         return None
 
@@ -217,6 +222,7 @@ class Analysis:
             return "worse", worsening
         if max(p["digits"] for p in self.points) < 1:
             return "no digits", "no setting gives a right digit"
+        # None from `_precision_helps` means unknown, which is no evidence of a plateau.
         if self._precision_helps() is False and not self._truncation_helps():
             why = f"plateau at {self.last['digits']} right digits, whatever the effort"
             if len(self.by_truncation) == 1 and self.last["truncation"]:
@@ -225,7 +231,10 @@ class Analysis:
         return None
 
     def _rises(self) -> list[tuple[Trial, Trial]]:
-        """Pair each point that has digits with that at the next precision, highest pair first."""
+        """List the pairs of points at successive precisions, the highest pair first.
+
+        All are at the last truncation. A pair whose lower point has no right digits is left out.
+        """
         pairs = [(low, high) for low, high in pairwise(self.probed) if low["digits"] > 0]
         return pairs[::-1]
 
@@ -234,6 +243,7 @@ class Analysis:
         for low, high in self._rises():
             change = abs(_shortfall(high) - _shortfall(low))
             precision_added = high["precision"] - low["precision"]
+            # On a plateau the shortfall grows by all the precision added, even if that is little.
             if change <= min(SAME_LOSS_WITHIN, PLATEAU_SHARE * precision_added):
                 return _shortfall(high)
         return None
@@ -241,7 +251,9 @@ class Analysis:
     def _rounding_loss(self) -> float | None:
         """Find the digits that rounding costs, or return None if it never set the limit.
 
-        They are those `lost`, or else the shortfall at the highest precision that held digits back.
+        They are the digits `lost` to cancellation, if those were found. Otherwise, for a method
+        with a truncation, they are the shortfall at the highest precision whose successor gained
+        over a digit.
         """
         lost = self.lost()
         if lost is not None:
@@ -256,7 +268,8 @@ class Analysis:
     def slope(self) -> StraightLine | None:
         """Fit digits = slope × precision + intercept, to the points that rounding limits."""
         curve = [p for p in self.by_precision if p["digits"] > 0]
-        if self.last["truncation"] and curve:  # leave out the points on the truncation's ceiling
+        # The truncation may be what limits the last point, so keep only points well below it.
+        if self.last["truncation"] and curve:
             curve = [p for p in curve if p["digits"] < self.last["digits"] - 1]
         return _fit([(p["precision"], p["digits"]) for p in curve])
 
@@ -264,9 +277,10 @@ class Analysis:
         """Fit digits = factor × truncation^power, to the last points that the truncation limits."""
         rounding_loss = self._rounding_loss() or 0
         most_digits = self.last["precision"] - rounding_loss - ROUNDING_MARGIN
-        if self.claimed is not None and not self._truncation_helps():  # leave out the plateau
+        # At a fixed precision, rounding shows only as a plateau. Leave out the points on it.
+        if self.claimed is not None and not self._truncation_helps():
             most_digits = min(most_digits, self.last["digits"] - 1)
-        logarithms = []
+        logarithms = []  # log digits = power × log truncation + log factor, which is a line
         for point in self.by_truncation:
             truncation, digits = point["truncation"], point["digits"]
             if truncation and 1 <= digits < most_digits:
@@ -277,7 +291,7 @@ class Analysis:
         return None
 
     def measured(self, target: float) -> Effort | None:
-        """Find the lowest measured setting that reaches `target` digits."""
+        """Find the lowest measured setting with `target` digits: by truncation, then precision."""
         reached = [p for p in self.points if p["digits"] >= target]
         if not reached:
             return None
@@ -285,7 +299,11 @@ class Analysis:
         return {"precision": lowest["precision"], "truncation": lowest["truncation"]}
 
     def _reaches_at_fixed_precision(self, target: float) -> bool:
-        """Tell if a truncation gave `target` digits, or a higher one can, at this precision."""
+        """Tell whether `target` digits can be had with no more precision.
+
+        They can if some point has them, or if the digits still rise with the truncation and the
+        precision exceeds the target by over a digit.
+        """
         if target <= max(p["digits"] for p in self.points):
             return True
         return self._truncation_helps() and target < self.last["precision"] - 1
@@ -307,7 +325,7 @@ class Analysis:
             if not self._reaches_at_fixed_precision(target):
                 return None
             return {"precision": self.last["precision"], "truncation": truncation}
-        if lost is None:  # rounding never showed, so all that is known is an upper bound
+        if lost is None:  # rounding never set the limit, so it costs at most the last shortfall
             lost = self.last["precision"] - self.last["digits"]
         return {"precision": math.ceil(target + lost) + 1, "truncation": truncation}
 
@@ -393,12 +411,14 @@ def concluded(
     """
     is_truncated = any(setting["truncation"] for setting in chain(trials, gaps))
     row: Row = {**blank, "truncation": unit if is_truncated else None, "points": trials}
-    verdict: Verdict = "unsupported"
+    verdict: Verdict = "unsupported"  # this stands if every setting was declined
     words: list[str] = []
     if trials:
         last_digits = trials[-1]["digits"]
         is_at_reach = last_digits >= reach - 1
-        if is_at_reach:  # a plateau there is the reference's own, and so is no fault
+        # The reference can measure no further, so a plateau here is no fault. The analysis finds
+        # none in a curve that has its `claimed` digits.
+        if is_at_reach:
             claimed = reach - 1
         analysis = Analysis(trials, probe, claimed)
         figures, findings = analysis.findings(target, unit)
@@ -423,6 +443,6 @@ def concluded(
 def of_study(subject: Subject, regime: str, verdict: Verdict, ok: bool | None, message: str) -> Row:
     """Make a study's row, with no findings yet. Its group is its quantity and its method."""
     blank = subject.row(regime, verdict, ok, message)
-    if subject.variant == subject.quantity:  # a function that is named after its quantity
+    if subject.variant == subject.quantity:  # the code is named after its quantity: say it once
         return {**blank, "group": subject.quantity}
     return {**blank, "group": f"{subject.quantity}, {subject.variant}"}

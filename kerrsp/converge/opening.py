@@ -1,7 +1,7 @@
 """One study, from its options to its report: of the reference, of a code or of a table.
 
-The argument `target` is what is studied: a quantity's name, a TOML file or a table. The option
-`options.target` is another thing: the digits to reach.
+The argument `studied` is a quantity's name, a TOML file or a table. The option `target` is the
+number of digits that the user wants to reach.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -51,21 +51,22 @@ def _refuse(options: StudyOptions, names: Sequence[str], why: str) -> None:
             raise InputError(f"--{name} {why}")
 
 
-def _of_table(target: str, options: StudyOptions, command: str, data: object) -> Report:
+def _of_table(studied: str, options: StudyOptions, command: str, data: object) -> Report:
     """Study a user's table, which is a file unless its `data` are given."""
     columns = list(options.columns)
-    if options.truncation:
+    if options.truncation:  # for a table, this option is the heading of the truncation's column
         columns.append(f"truncation={options.truncation}")
+    # The table is read as an audit would read it.
     as_audit = Options(
         columns=columns, convention=options.convention, dataset=options.dataset,
         title=options.title, where=options.where, allow=options.allow,
     )  # fmt: skip
-    terms = replace(as_audit.terms(target), command=("kerrsp", "converge", target))
+    terms = replace(as_audit.terms(studied), command=("kerrsp", "converge", studied))
     given = parameters.assignments(options.parameters)
     if data is None:
-        tables = opening.of_files(target, Path(target), given, as_audit.reading(), terms)
+        tables = opening.of_files(studied, Path(studied), given, as_audit.reading(), terms)
     else:
-        tables = opening.of_object(target, data, given, as_audit.reading(), terms)
+        tables = opening.of_object(studied, data, given, as_audit.reading(), terms)
     if len(tables) > 1:
         raise InputError(f"a study takes one table, and --dataset chooses {len(tables)}")
     target_digits = None if options.target is None else parameters.requirement(options.target)
@@ -73,10 +74,10 @@ def _of_table(target: str, options: StudyOptions, command: str, data: object) ->
     return table.study(tables[0], methods, target_digits, as_audit.gate(), command)
 
 
-def _planned(target: str, options: StudyOptions) -> tuple[plan.StudyPlan, Grid]:
+def _planned(studied: str, options: StudyOptions) -> tuple[plan.StudyPlan, Grid]:
     """Join a quantity's name, or a study's TOML file, with the options, which take precedence."""
-    is_toml = Path(target).suffix.lower() == ".toml"
-    settings: dict[str, Any] = dict(plan.read(Path(target))) if is_toml else {"quantity": target}
+    is_toml = Path(studied).suffix.lower() == ".toml"
+    settings: dict[str, Any] = dict(plan.read(Path(studied))) if is_toml else {"quantity": studied}
     for name in ("precision", "truncation", "method", "target", "adapter"):
         if getattr(options, name) is not None:
             settings[name] = getattr(options, name)
@@ -89,17 +90,17 @@ def _planned(target: str, options: StudyOptions) -> tuple[plan.StudyPlan, Grid]:
     return study, grid
 
 
-def _is_table(target: str) -> bool:
+def _is_table(studied: str) -> bool:
     """Tell a table's file from a quantity's name, even a misspelt one, and from a TOML file."""
-    path = Path(target)
-    if target in QUANTITIES or path.suffix.lower() == ".toml":
+    path = Path(studied)
+    if studied in QUANTITIES or path.suffix.lower() == ".toml":
         return False
     return bool(path.suffix) or path.is_file()
 
 
 @contextmanager
 def opened(
-    target: str,
+    studied: str,
     options: StudyOptions,
     pool: runner.Pool,
     command: str,
@@ -112,22 +113,22 @@ def opened(
     `data` is a table that is already in memory. `command` is shown in the report, and `tell` is
     given a line that says where the results are saved. `restart` discards a saved run.
     """
-    if data is not None or _is_table(target):
+    if data is not None or _is_table(studied):
         why = "does not apply to a study of a table"
         _refuse(options, ("adapter", "precision", "timeout"), why)
         if pool.scheduler:
             raise InputError(f"--scheduler {why}")
-        folder = options.out or runner.RUNS / Path(target).stem
-        outputs.check_report(folder, [Path(target)], is_study=True)
-        if (folder / "run.jsonl").exists():
+        folder = options.out or runner.RUNS / Path(studied).stem
+        outputs.check_report(folder, [Path(studied)], is_study=True)
+        if (folder / "run.jsonl").exists():  # a study of a table writes no such journal
             raise InputError(f"{folder} holds another run; choose another --out")
-        report = _of_table(target, options, command, data)
+        report = _of_table(studied, options, command, data)
         tell(f"saving in {folder}")
         yield report, folder
         return
     of_tables = ("columns", "convention", "dataset", "title", "where", "allow")
     _refuse(options, of_tables, "is for a study of a table")
-    study, grid = _planned(target, options)
+    study, grid = _planned(studied, options)
     folder = options.out or run.default_folder(study, grid)
     outputs.check_report(folder, is_study=True)
     tell(f"saving in {folder}; if stopped, the same command resumes")

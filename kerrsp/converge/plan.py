@@ -1,4 +1,8 @@
-"""What a study measures, from the command line or from a TOML file."""
+"""What a study measures, from the command line or from a TOML file.
+
+`settings` holds the user's options, by the names in `KEYS`. A precision is pinned if the method
+works at just that precision, and does not raise it as it otherwise would.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -86,7 +90,10 @@ def _names(raw: object) -> tuple[str, ...]:
 
 
 def _methods(quantity: Quantity, settings: Values) -> tuple[str, ...]:
-    """Choose the methods of the reference that `method` names, or else its usual one."""
+    """Choose the reference's methods that the option `method` names, and check each can be swept.
+
+    The default is the one that the quantity names as `studied`, or else the first that will do.
+    """
     is_truncated = "truncation" in settings
     sweepable = [name for name, route in quantity.routes.items() if route.can_be_pinned]
     if is_truncated:
@@ -138,6 +145,7 @@ def build(settings: Values, timeout: float) -> StudyPlan:
     truncations: tuple[int, ...] = ()
     if "truncation" in settings:
         truncations = _integers("truncation", settings["truncation"], *TRUNCATIONS)
+    # By default, hold the precision fixed while truncations are swept, and otherwise double it.
     default_precision = "64" if len(truncations) > 1 else "16..128:x2"
     precisions = _integers("precision", settings.get("precision", default_precision), *PRECISIONS)
     if len(precisions) * max(1, len(truncations)) > MAX_SETTINGS:

@@ -34,7 +34,7 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
     axes = {name: list(map(spell, values)) for name, values in grid.axes.items()}
     identity: dict[str, object] = {
         "quantity": plan.quantity.name,
-        # A grid with an n = 8 pair has more points than its axes show.
+        # The n = 8 pair gives two points for one n, so the axes alone do not fix such a grid.
         "axes": files.digest([axes, "both branches"] if grid.has_pairs else axes),
         "precisions": plan.precisions,
         "truncations": plan.truncations,
@@ -75,7 +75,8 @@ class _Repetition(NamedTuple):
 def _still_agrees(journal: Journal, studies: Iterator[Study], pool: runner.Pool) -> bool:
     """Tell whether a code's saved points come out the same when they are computed again.
 
-    A code can change in ways that no file shows. A repetition that crashes does not agree.
+    A code can change in ways that no file shows. Up to REPEATED_WHOLE evenly spaced studies are
+    marked for repeating at every setting. A repetition that crashes does not agree.
     """
     saved = (study for index, study in enumerate(studies) if index in journal)
     stride = math.ceil(journal.done / REPEATED_WHOLE)
@@ -108,7 +109,7 @@ def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> st
                 if other_releases:
                     return "another release left the saved run unfinished"
             has_results_of_a_code = plan.adapter and journal.done
-            if not has_results_of_a_code:
+            if not has_results_of_a_code:  # only an adapter's results need checking for staleness
                 return None
             if journal.done == total:
                 return "the code may have changed since the saved run, which had finished"
@@ -116,6 +117,7 @@ def _why_stale(path: Path, plan: StudyPlan, grid: Grid, pool: runner.Pool) -> st
                 return "the code no longer gives the results of the saved run"
     except OtherSettings as error:
         is_of_a_code = plan.adapter and error.saved.get("adapter")
+        # These keys of `_identity` change with the code. Its methods are the adapter's variants.
         only_code_changed = set(error.changed) <= {"adapter", "code", "methods"}
         if not (is_of_a_code and only_code_changed):
             raise

@@ -1,7 +1,8 @@
 """One case and one method, measured at every pinned precision and truncation.
 
 A setting is a precision and a truncation. Its outcome is a `Trial` if a value was measured, and
-otherwise a `Gap`. The probe repeats the last truncation at a higher precision.
+otherwise a `Gap`. The probe repeats the last truncation at a higher precision, which shows whether
+rounding limited the digits. A pinned precision is one that the method may not raise.
 """
 
 import shlex
@@ -54,9 +55,10 @@ def _outcomes(row: Row) -> list[object]:
 
 
 def _excused(gap: Gap, trials: list[Trial]) -> Gap:
-    """Turn a gap of the reference into a declined setting, if the setting was merely too low.
+    """Mark a setting at which the reference gave no value as declined, if it was merely too low.
 
-    It was not, and the gap stays a failure, if a setting that is no higher gave a right digit.
+    The gap stays a failure if a right digit came from a setting with no more precision and no
+    higher truncation.
     """
     truncation = gap["truncation"] or 0
     no_more_precise = (x for x in trials if x["precision"] <= gap["precision"])
@@ -127,7 +129,7 @@ class Study:
         value. A named mode is solved beforehand, to more digits and outside the time.
         """
         if question := self._question(case):
-            return question.ask(precision, truncation or 0)
+            return question.ask(precision, truncation or 0)  # 0 asks for the code's own default
         claim = Claim(case.quantity.name, case.values, Dialect())
         try:
             digits = self._most_digits + MODE_DIGITS
@@ -137,8 +139,9 @@ class Study:
             with working(bits(precision)):
                 balls = case.quantity.route(self.method).pinned(record, precision, truncation)
                 seconds = time.perf_counter() - start
+            # Only the midpoints count. `whole` joins Re and Im, if the route gives them apart.
             whole = case.quantity.error_measure.whole(mapped(acb.mid, balls))
-            value = rounded(whole, self._most_digits + 2)
+            value = rounded(whole, self._most_digits + 2)  # with two figures to spare
         except (KerrspError, ArithmeticError, ValueError) as error:
             return claim, Answer(verdict="crashed", message=str(error))
         return replace(claim, value=value), Answer(value, seconds)
@@ -150,13 +153,17 @@ class Study:
         if answer.verdict or not numerals.all_finite(claim.value):
             why = answer.message if answer.verdict else NOT_FINITE
             return Gap(**effort, verdict=answer.verdict or "wrong", message=why)
+        # Require every digit, so that the judge does not stop measuring once the value passes.
         claim = replace(claim, require=self._most_digits, measured_to=self._most_digits)
         measurement, _ = measuring.measure_within_reach(claim)
         seconds = round(answer.seconds or 0.0, 6)
         return Trial(**effort, digits=numerals.tenths(measurement.digits), seconds=seconds)
 
     def _reach(self, case: Case) -> float:
-        """Compute the reference. Return its digits if they limit what is measured, or else inf."""
+        """Find the most digits that the reference has for a case, or inf if it has all we need.
+
+        The claim that is measured here has no value. It serves only to have the reference computed.
+        """
         question = self._question(case)
         claim = question.claim() if question else Claim(case.quantity.name, case.values, Dialect())
         claim = replace(claim, require=self._most_digits, measured_to=self._most_digits)
@@ -179,7 +186,7 @@ class Study:
             gaps += failed_probes
         unit = (adapter or case.quantity.route(self.method)).truncation  # such as "depth"
         claimed_digits = None
-        if adapter and plan.in_doubles:
+        if adapter and plan.in_doubles:  # it cannot be probed, so it is held to what it claims
             claimed_digits = adapter.digits or DEFAULT_DIGITS
         row = self._row(case.regime, "pass", ok=True, message="")
         return concluded(row, trials, gaps, plan.target, unit, probe, claimed_digits, reach)

@@ -1,7 +1,8 @@
 """A study of a user's table of truncation against value.
 
 A curve holds the values of one case and method. Its `unit` is the heading of the truncation, and
-its `blank` is its row for the report, with no findings yet.
+its `blank` is its row for the report, with no findings yet. `target_digits` is the accuracy for
+which the user wants to know the setting, if any.
 """
 
 import math
@@ -46,8 +47,8 @@ def _settings(table: Table) -> dict[str, int]:
             continue
         if field.problem:
             raise InputError(f"{table.name}: {field.problem}; choose one with --truncation HEADING")
-        positions[str(field.name)] = next(iter(field.columns))
-    taken: set[int] = set()
+        positions[str(field.name)] = next(iter(field.columns))  # the field's first column
+    taken: set[int] = set()  # the positions of the columns that already have a meaning
     for field in layout.used():
         taken.update(field.columns)
     # A column headed N is the truncation, unless it already has a meaning, such as the overtone.
@@ -104,7 +105,7 @@ def _curves(
     return {(case, method): curve for (case, method), curve in curves.items() if method in methods}
 
 
-def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row:
+def _studied(blank: Row, curve: Entries, target_digits: float | None, unit: str) -> Row:
     """Measure each value of a curve, and fill in its row with the analysis.
 
     With no column for the precision, the most figures that a value prints stand for it.
@@ -125,17 +126,19 @@ def _studied(blank: Row, curve: Entries, target: float | None, unit: str) -> Row
         else:
             measure, reach = measuring.measure_within_reach(claim)
             trials.append(Trial(**effort, digits=numerals.tenths(measure.digits), seconds=None))
-            claimed = min(measure.required, figures - 1)
+            claimed = min(measure.required, figures - 1)  # the last figure is not relied on
     precisions = {trial["precision"] for trial in trials}
+    # The analysis takes `claimed` digits to mean a fixed precision. If the curve ends below them
+    # but has several precisions, drop them, so that the gain from precision decides on a plateau.
     if len(precisions) > 1 and trials[-1]["digits"] < (claimed or 0):
-        claimed = None  # the rise in precision then tells whether this is a plateau
-    return concluded(blank, trials, gaps, target, unit, claimed=claimed, reach=reach)
+        claimed = None
+    return concluded(blank, trials, gaps, target_digits, unit, claimed=claimed, reach=reach)
 
 
 def _blank_row(curve: Entries, method: str, command: str) -> Row:
     """Make the row that names a curve's case and method, with no findings yet."""
     first_entry = next(iter(curve.values()))
-    first_row = first_entry.claim.row("pass", ok=True)
+    first_row = first_entry.claim.row("pass", ok=True)  # each "pass" here is only a placeholder
     subject = Subject.of(first_row)
     subject = subject._replace(variant=f"{subject.variant} {method}".strip())
     blank = of_study(subject, first_row["regime"], "pass", ok=True, message="")
@@ -143,7 +146,7 @@ def _blank_row(curve: Entries, method: str, command: str) -> Row:
     return blank
 
 
-def _rows_of_curve(blank: Row, curve: Entries, target: float | None, unit: str) -> list[Row]:
+def _rows_of_curve(blank: Row, curve: Entries, target_digits: float | None, unit: str) -> list[Row]:
     """Give a row for each value of a curve that is left empty, and one that studies the rest."""
     rows: list[Row] = []
     filled = {effort: entry for effort, entry in curve.items() if not entry.claim.is_empty}
@@ -153,29 +156,34 @@ def _rows_of_curve(blank: Row, curve: Entries, target: float | None, unit: str) 
         rows.append({**blank, "verdict": "unsupported", "ok": None, "message": why, "line": line})
     if filled:
         try:
-            rows.append(_studied(blank, filled, target, unit))
+            rows.append(_studied(blank, filled, target_digits, unit))
         except KerrspError as error:
             rows.append({**blank, "verdict": "no reference", "ok": False, "message": str(error)})
     return rows
 
 
 def study(
-    table: Table, methods: Collection[str], target: float | None, gate: Gate, command: str
+    table: Table, methods: Collection[str], target_digits: float | None, gate: Gate, command: str
 ) -> Report:
-    """Study each case and method of a table."""
+    """Study each case of a table, for the `methods` that are named or else for all.
+
+    `gate` accepts the empty cells that the user allows, and `command` repeats the study.
+    """
     if table.count > MOST_ROWS:
         raise InputError(f"a study of a table is limited to {MOST_ROWS} rows")
     if table.terms.dialect.frees_scale:
         raise InputError("a study of a table cannot fix a free normalisation")
     name = Path(table.name).name
     settings = _settings(table)
+    # Tell the layout which columns hold the settings, so that the report can name them.
     table.layout.settings = {position: key for key, position in settings.items()}
     unit = table.layout.names[settings["truncation"]] or "truncation"
     rows: list[Row] = []
     for (_, method), curve in _curves(table, settings, methods).items():
-        blank = _blank_row(curve, method or name, command)
-        rows += _rows_of_curve(blank, curve, target, unit)
+        blank = _blank_row(curve, method or name, command)  # with no method, the file names a curve
+        rows += _rows_of_curve(blank, curve, target_digits, unit)
     used_versions = {name: f"sha256:{table.digest[:12]}"} | versions()
+    # The report says how the table's columns were read.
     reading = describing.readings([table], [name], [table.count])
     title = f"Convergence of {name}"
     rows = [gate.apply(row) for row in rows]

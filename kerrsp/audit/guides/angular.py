@@ -61,7 +61,11 @@ def _sign(power: int | Fraction) -> acb:
 
 
 def _as_the_toolkit(case: Case, lookup: Lookup) -> acb:
-    """Rescale S as the Toolkit does: Goldberg's sign, 1/√(2π), Σ |C_j|² = 1 and C_l > 0."""
+    """Rescale S as the Toolkit does, to Σ |C_j|² = 1 and C_l > 0.
+
+    Its spherical harmonics have Goldberg's sign, (-1)^max(m, -s) times ours. They are normalised
+    over φ as well as u, which gives the factor 1/√(2π).
+    """
     sign = _sign(max(case.values["m"], -case.values["s"]))
     return lookup(case) * to_unit_length(case) * sign / (2 * arb.pi()).sqrt()
 
@@ -76,7 +80,8 @@ def _bilinear_mixing(case: Case, lookup: Lookup) -> acb:
 
 def _bilinear_harmonic(case: Case, lookup: Lookup) -> acb:
     """Rescale S as the Toolkit does, but with Σ C_j² = 1 and Re C_l > 0."""
-    return _bilinear_mixing(case, partial(_as_the_toolkit, lookup=lookup))
+    in_toolkit_norm = partial(_as_the_toolkit, lookup=lookup)
+    return _bilinear_mixing(case, in_toolkit_norm)  # S is rescaled by the same factor as its C_j
 
 
 def _azimuthal_phase(case: Case, phi: acb) -> acb:
@@ -103,11 +108,13 @@ def _azimuth(suspect: Suspect) -> Finding | None:
 def _with_sign_of_m(case: Case, lookup: Lookup) -> acb:
     """Rescale S as the Toolkit does, but with (-1)^m in place of (-1)^max(m, -s)."""
     m, s = case.values["m"], case.values["s"]
+    # max(m, -s) - m is an integer, so the ratio of the two signs is ±1, and is its own inverse.
     return _as_the_toolkit(case, lookup) * _sign(max(m, -s) - m)
 
 
 def _harmonic_at(case: Case, u: Fraction | int) -> Case:
     """Build the case of S(u), for the harmonic that a case is about."""
+    # The new u replaces any angle θ. The index j belongs only to a mixing coefficient.
     labels = {name: value for name, value in case.values.items() if name not in ("theta", "j")}
     return case_of("spheroidal_harmonic", labels | {"u": u})
 
@@ -126,26 +133,28 @@ def _real_at_equator(case: Case, lookup: Lookup) -> acb:
     values = case.values
     phase = _phase_at_equator(lookup(_harmonic_at(case, u=0)))
     near_pole = lookup(_harmonic_at(case, _BESIDE_THE_POLE))
+    # After this, Re near_pole is positive if phase × S has the wanted sign, and negative if not.
     near_pole *= phase * _sign(values["l"] - max(values["m"], values["s"]))
     return lookup(case) * abs(to_unit_length(case)) * phase * near_pole.real.sgn()
 
 
 def _mixing_real_at_equator(case: Case, lookup: Lookup) -> acb:
-    """Turn the phase of the coefficients so that their sum is real at u = 0, with Re C_l > 0."""
+    """Turn the phase of the C_j so that Σ C_j Y_j is real at u = 0, with Re C_l > 0."""
     phase = _phase_at_equator(lookup(_harmonic_at(case, u=0)) * to_unit_length(case))
-    return lookup(case) * phase * phase.real.sgn()  # C_l > 0 before, so Re C_l goes as Re phase
+    # Our C_l is positive, so Re(phase × C_l) has the sign of Re(phase).
+    return lookup(case) * phase * phase.real.sgn()
 
 
 def _with_sign_of_leaver(case: Case, lookup: Lookup) -> acb:
     """Make S positive beside u = -1 at c = 0, where ours is positive beside u = 1."""
     values = case.values
-    nodes = values["l"] - max(abs(values["s"]), abs(values["m"]))
+    nodes = values["l"] - max(abs(values["s"]), abs(values["m"]))  # S changes sign at each
     return lookup(case) * _sign(nodes)
 
 
 def _in_theta(case: Case, lookup: Lookup) -> acb:
     """Convert dS/du to dS/dθ, by the factor du/dθ = -√(1 - u²)."""
-    u = case.record().latitude.ball()
+    u = case.record().latitude.ball()  # cos θ, whether the case gives u or θ
     return -lookup(case) * ((1 - u) * (1 + u)).sqrt()
 
 

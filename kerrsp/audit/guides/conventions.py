@@ -1,4 +1,9 @@
-"""The conventions of other codes that several families share."""
+"""The conventions of other codes that several families of quantities share.
+
+A function of (case, lookup) returns what a code with some convention gives for the case, where
+lookup(case) is the value before that convention acts. `PAIR` is 8: for some modes two curves share
+that n, and our parameter `branch`, 0 or 1, tells them apart.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -91,7 +96,8 @@ def _in_horizon_radii(power: int) -> Callable[[Values], Values]:
         root = exact_sqrt(1 - a * a)
         if root is not None:  # r+ = 1 + root is rational, so nothing is rounded
             return {**values, "omega": omega * (1 + root) ** power}
-        digits = HORIZON_DIGITS + len(str(parameters.spell(omega)))
+        printed_length = len(str(parameters.spell(omega)))  # stands for the digits of ω
+        digits = HORIZON_DIGITS + printed_length
         with working(bits(digits + 10)):
             return {**values, "omega": rounded(omega.ball() * horizon_radius(a) ** power, digits)}
 
@@ -141,6 +147,7 @@ TWO_M_SPIN = Convention(
     changing(_doubled, "a"),
     changing(_halved, "a"),
 )
+# A code may call c "gamma". Our cases never do, so that name is converted in one direction only.
 CONJUGATE = Convention(
     "conjugate",
     "the complex conjugate, as for fields ∝ exp(+iωt)",

@@ -1,7 +1,8 @@
 """The diagnosis of a total that has the wrong ends, or that was cut short at some l, k or n.
 
-The ends are infinity and the horizon. `labels` is a string such as "ln", which names those in which
-a sum is cut. A cut keeps the modes whose l, |k| or |n| is within a limit for each.
+A total is an orbit's flux, summed over its modes. The ends are infinity and the horizon. A cut is a
+truncation of that sum, which keeps the modes whose l, |k| or |n| is within a limit. `labels` is a
+string such as "ln", which names the labels that have a limit.
 """
 
 import math
@@ -20,8 +21,9 @@ BOTH_ENDS = "the fluxes to infinity and into the horizon added"
 ONE_END = "the flux {} alone, and not both ends added"
 #: A wrong total is compared with cut sums to at most this many digits.
 MOST_COMPARED = 24
-#: It is cut in some labels if it matches such a sum to this many digits more than the whole. The
-#: more sums there are to try, the likelier is a chance match. Each gain keeps that near 1 in 50.
+#: A total counts as cut in these labels if it matches a cut sum to this many more digits than it
+#: matches the whole sum. The more cut sums there are to try, the likelier is a match by chance.
+#: Each gain keeps that chance near 1 in 50.
 GAINS = {"l": 2, "k": 2, "n": 3, "lk": 3, "ln": 4, "lkn": 5}
 _CUT_IN = {"l": "l", "k": "|k|", "n": "|n|"}
 
@@ -32,8 +34,8 @@ def _left_out(binned: Any) -> Any:
     `binned` has an axis per label, and binned[i, j] is the sum of the modes with labels i and j.
     Entry [i, j] of the result sums the modes whose first label exceeds i or whose second exceeds j.
 
-    A mode counts for the first limit that it passes. Adding only the modes that are left out avoids
-    the cancellation in the whole sum minus the cut one.
+    Each such mode is counted once, on the first axis whose limit it exceeds. Adding only the modes
+    that are left out avoids the cancellation in the whole sum minus the cut one.
     """
     import numpy as np
 
@@ -53,10 +55,11 @@ def _left_out(binned: Any) -> Any:
 def _best_cut(
     inputs: TotalInputs, fluxes: list[Flux], digits: int, labels: str, lack: float
 ) -> tuple[Any, float]:
-    """Find the cut in `labels` that leaves out most nearly `lack`, of the `fluxes` added.
+    """Find the cut in `labels` whose omitted modes add up most nearly to `lack`.
 
-    Return its limit for each label, and by how much it misses `lack`. The modes are those of the
-    whole sum to `digits`.
+    `lack` is the right total less the given one, where a total is the sum of the `fluxes`. Return
+    the cut's limit for each label, and by how much the omitted modes miss `lack`. The modes are
+    those of the whole sum to `digits`, by the reference's route, "heun".
     """
     import numpy as np
 
@@ -64,11 +67,12 @@ def _best_cut(
     modes, values = whole_sum.terms()  # a row per mode; `values` has a column for each of FLUXES
     terms = np.zeros(len(modes))
     for flux in fluxes:
+        # At a = 0 the modes are those of an equatorial orbit, whose fluxes are converted to ours.
         summed, factor = turned(inputs.orbit, flux)
         terms += values[:, FLUXES.index(summed)] * float(factor)
     columns = ["lmkn".index(label) for label in labels]  # a row of `modes` is l, m, k, n
     bins = abs(modes[:, columns])
-    binned = np.zeros(bins.max(axis=0) + 2)  # each axis ends in an empty bin
+    binned = np.zeros(bins.max(axis=0) + 2)  # bins 0 to the largest label, and an empty one
     np.add.at(binned, tuple(bins.T), terms)  # add each mode's term to its bin
     errors = abs(_left_out(binned) - lack)
     return np.unravel_index(errors.argmin(), errors.shape), errors.min()
@@ -98,15 +102,19 @@ def _as_cut(
         if not set(labels).issubset(_summed_labels(inputs.orbit)):
             continue
         needed = whole_digits + gain
-        if labels == "l":  # such sums are so far apart that a match to the last figure will do
+        # Sums cut in l alone lie far apart. So a match to all figures but the last will do, if it
+        # is half a digit better than the match to the whole sum.
+        if labels == "l":
             needed = max(whole_digits + 0.5, min(needed, figures - 1))
-        if needed > figures:
+        if needed > figures:  # the later labels need no fewer digits
             break
         digits = max(math.ceil(needed) + 1, suspect.at_hand)
         right = sum(total(inputs.orbit, flux, digits, s=inputs.summed_s) for flux in fluxes)
         lack = float((right - given).real)
         limits, error = _best_cut(inputs, fluxes, digits, labels, lack)
-        log_size = min(magnitude(right), magnitude(given))  # a tiny value is no empty sum
+        # The error counts against the smaller total. Otherwise any tiny value would match the cut
+        # that omits every mode. The 1e-300 keeps the logarithm of an exact match finite.
+        log_size = min(magnitude(right), magnitude(given))
         reached = min(figures, digits, log_size - math.log10(error + 1e-300))
         if reached >= needed:
             cuts = [
@@ -119,10 +127,14 @@ def _as_cut(
 
 
 def identify(flux: Flux, suspect: Suspect) -> Finding | None:
-    """Diagnose a total as one end for both, as both for one, or as a sum that was cut."""
+    """Diagnose a wrong total of `flux` as having the wrong ends, or else as a sum that was cut.
+
+    It may hold one end where the sum of both is due, or that sum where one end is due.
+    """
     inputs = suspect.case.record()
     figures = min(suspect.value.figures, MOST_COMPARED)
     whole_digits = numerals.agreement(suspect.value, suspect.expected, figures)
+    # The other ends must gain as many digits as a cut in l. The totals get one digit to spare.
     digits = max(min(figures, math.ceil(whole_digits) + GAINS["l"]) + 1, suspect.at_hand)
     with working(bits(MOST_COMPARED + 10)):
         own_end = total(inputs.orbit, flux, digits, s=inputs.summed_s)
@@ -140,6 +152,7 @@ def identify(flux: Flux, suspect: Suspect) -> Finding | None:
             words = BOTH_ENDS
         shared_digits = magnitude(instead) - magnitude(ball(suspect.value) - instead)
         reached = min(figures, digits - 1, shared_digits)
+        # A value too short for that gain must match all figures but its last, and gain one digit.
         needed = max(whole_digits + 1, min(whole_digits + GAINS["l"], figures - 1))
         if reached >= needed:
             reached = numerals.tenths(reached)

@@ -71,12 +71,15 @@ class Suspect(NamedTuple):
     value: Numeral
     expected: Numeral
     needed: float
-    #: The digits to which a dear reference has been computed already, or 0.
+    #: The digits to which a costly reference, such as a sum over modes, is already computed; or 0.
     at_hand: int = 0
 
 
 class Finding(NamedTuple):
-    """The diagnosis of a wrong value, and the digits to which it matches: 0 if it is no cause."""
+    """The diagnosis of a wrong value, and the digits to which it matches the value.
+
+    With 0 digits, the text is only a remark, and explains nothing.
+    """
 
     text: str
     digits: float = 0

@@ -26,7 +26,10 @@ SUMMED_L, SUM_DIGITS = 16, 14
 
 
 def _as_a_sum(suspect: Suspect) -> Finding | None:
-    """Diagnose a circle's flux in one mode as the sum over all m, and over l up to some value."""
+    """Test whether a value given for one mode of a circle is really a sum over modes.
+
+    The sums that are tried run over all m, and over l up to each value in turn.
+    """
     case = suspect.case
     value = complex(suspect.value.re)
     is_circle = "x" not in case.values
@@ -34,18 +37,21 @@ def _as_a_sum(suspect: Suspect) -> Finding | None:
         return None
     best = Finding("")
     total = 0j
-    lowest_l = max(1, abs(case.values.get("s", 2)))
+    lowest_l = max(1, abs(case.values.get("s", 2)))  # on a circle, m = 0 does not radiate
+    # A match is full if it is within a digit of what the value and the terms can show.
     full_match = min(suspect.value.figures, SUM_DIGITS - 1) - 1
     for l in range(lowest_l, SUMMED_L + 1):
         modes = (case.changed(l=l, m=m).evaluate(SUM_DIGITS, prove=False) for m in range(1, l + 1))
         term = 2 * sum(map(complex, modes))  # m and -m carry the same flux
         total += term
-        digits = tenths(-math.log10(abs(value / total - 1) + 10.0**-SUM_DIGITS))
+        relative_error = abs(value / total - 1) + 10.0**-SUM_DIGITS  # with the terms' own error
+        digits = tenths(-math.log10(relative_error))
         if digits > best.digits:
             text = f"it is the sum over modes, with all m and l ≤ {l} or more, to {digits} digits"
             best = Finding(text, digits)
+        # The terms fall with l, so give up once a term is under a tenth of the gap that remains.
         if abs(term) < abs(value - total) / 10 or digits >= full_match:
-            break  # the terms that are left cannot close the gap, or the match is full
+            break
     return best if best.digits >= suspect.needed else None
 
 
@@ -110,9 +116,10 @@ _BOTH_M = Convention("both-m", "the modes m and -m added", value=conventions.dou
 def _noise(case: Case, is_square: bool) -> float:
     """Bound the rounding noise that a code may give in place of an exact 0.
 
-    It is 12 digits below an orbit's largest amplitudes. If the quantity `is_square` of an
-    amplitude, it is 24 below the largest fluxes. Both fall at least as fast as p^-3, but for the
-    amplitudes of a scalar charge.
+    The noise allowed is 1e-12 of an orbit's largest amplitudes. `is_square` says that the quantity
+    goes as an amplitude squared, and then 1e-24 of the largest fluxes is allowed. The largest
+    values are taken as p^-3, since they fall at least that fast. A scalar charge's amplitudes do
+    not, and are taken as 1.
     """
     inputs = case.record()
     p = float(inputs.orbit.p)
@@ -125,7 +132,7 @@ def _noise(case: Case, is_square: bool) -> float:
 
 #: The values that a circle's mode implies.
 _OF_CIRCLE = {"k": 0, "n": 0, "e": 0, "x": 1}
-#: For each of those, the one that a row must also give if it has another value.
+#: A row in which one of those differs from a circle's must also give its partner here.
 _PARTNER = {"k": "x", "x": "k", "n": "e", "e": "n"}
 
 
@@ -140,8 +147,8 @@ def as_any_orbit(circle: Values) -> Values:
 def _widened(circle: Values, others: Values, is_flux: bool) -> Values | None:
     """Join a circle's parameters with a row's `others`, among s, k, n, e and x, to name a mode.
 
-    Return None if they name none. An inclined orbit needs both x and k. An eccentric one needs both
-    e and n, and p in place of r.
+    `others` are the further cells of a table's row. Return None if the whole names no mode. An
+    inclined orbit needs both x and k. An eccentric one needs both e and n, and p in place of r.
     """
     given = {name: exact(name, raw) for name, raw in others.items()}
     s = given["s"].integer() if "s" in given else -2
@@ -188,11 +195,10 @@ _WIDENING = " here: s must be ±2 or 0; x and k each need the other, and so do e
 
 
 def flux_headings(flux: Flux, twin: str | None = None) -> Headings:
-    """List the headings of a flux, which one mode and the total share.
+    """List the headings of a flux, which are the same for one mode and for the total.
 
-    One that names no end, such as a plain Edot, says that both ends are added.
-
-    `twin` is the quantity that shares them.
+    A heading that names no end, such as a plain Edot, means the flux to infinity with the
+    convention that both ends are added. `twin` is the other quantity that has these headings.
     """
     names = _at_end(STEMS[flux.kind], flux.at_horizon)
     if flux.kind == "energy":
@@ -201,15 +207,15 @@ def flux_headings(flux: Flux, twin: str | None = None) -> Headings:
         return Headings(names, twin=twin)
     of_both_ends = []
     for stem in STEMS[flux.kind]:
-        if stem != "flux":
+        if stem != "flux":  # this stem counts as a heading only with an end, as in flux_inf
             of_both_ends += [stem, f"{stem}_tot", f"{stem}_total"]
     return Headings(names, twin=twin, declaring={BOTH_ENDS.name: of_both_ends})
 
 
 def conventions_of(flux: Flux) -> list[Convention]:
     """List the conventions that act alike on one mode's flux and on the total."""
-    # Both ends added are nearly the flux to infinity. For a wrong flux at the horizon that is the
-    # likelier cause, so there the convention is not tried in a diagnosis.
+    # The sum of both ends is nearly the flux to infinity. A wrong flux at the horizon is likelier
+    # to be the flux to infinity than that sum, so its diagnosis does not try this convention.
     both_ends = replace(BOTH_ENDS, is_offered=not flux.at_horizon)
     if flux.kind == "angular":
         return [both_ends, conventions.RETROGRADE]
@@ -217,7 +223,11 @@ def conventions_of(flux: Flux) -> list[Convention]:
 
 
 def _of_flux(flux: Flux) -> AuditGuide:
-    """Build the guide to one mode's flux."""
+    """Build the guide to one mode's flux.
+
+    Only a wrong flux of energy is tested for being a sum over modes. In place of an exact 0, a flux
+    of Carter's Q is allowed as much noise as an amplitude, and those of E and Lz far less.
+    """
     return AuditGuide(
         flux.name,
         conventions=[*conventions_of(flux), _BOTH_M, _ORDER, conventions.TWO_M_SPIN],

@@ -73,7 +73,7 @@ class Headings(NamedTuple):
 
     @property
     def every_name(self) -> list[str]:
-        """List every heading that is known wherever it stands."""
+        """List the headings that name the quantity in any table. Those in `entries` do not."""
         names = list(self.names)
         names += self.forms.keys()
         names += self.units.keys()
@@ -146,21 +146,24 @@ class AuditGuide:
         """List the claims that a proof of the case's value leaves unproved."""
         values = case.values
         gaps = []
-        if case.names_a_mode:
+        if case.names_a_mode:  # it gives a mode's labels in place of a numerical ω
             gaps.append(f"that the mode has the label n = {values['n']}")
         else:
             # Where c = aω is 0, the harmonic is spherical, and its l is certain.
             is_spherical = any(name in values and not values[name] for name in ("a", "c", "omega"))
             if "l" in values and not is_spherical:
                 gaps.append(f"that A has the label l = {values['l']}")
-            if "near" in values:
+            if "near" in values:  # a guess, which picks the root in place of a label
                 gaps.append("that it is the nearest to its guess")
         if self.unproved:
             gaps.append(self.unproved)
         return gaps
 
     def choices(self, values: Values) -> Sequence[Choice]:
-        """List the cases that a claim with these parameters may mean. Mostly there is one."""
+        """List the cases that another code may mean by these parameters.
+
+        Mostly there is one, which has no description and changes no parameter.
+        """
         is_n_an_overtone = self.quantity.accepted.get("n") is OVERTONE
         if is_n_an_overtone and leaves_branch_open(values):  # the n = 8 pair
             words = "no branch was named; it is compared with branch"

@@ -45,7 +45,10 @@ def squashed(heading: str) -> str:
 
 
 def check_headings(guides: Iterable[AuditGuide]) -> None:
-    """Refuse a heading that would mean two quantities, unless they are twins."""
+    """Refuse a heading that would mean two quantities, unless the later names the other as twin.
+
+    Twins give the same number from different parameters, by which a table tells them apart.
+    """
     owners: dict[str, str] = {}
     for guide in guides:
         for heading in (guide.name, *guide.headings.every_name):

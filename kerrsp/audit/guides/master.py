@@ -25,7 +25,8 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
     else:
         other = name.replace("_up", "_in")
     yield Lookalike(f"the other solution, {other}", {}, other)
-    if "s" not in case.values:  # Zerilli's equation has no s: it is for |s| = 2 alone
+    # Zerilli's equation is for |s| = 2 alone, so its cases have no s. A change to None drops s.
+    if "s" not in case.values:
         other = name.replace("zerilli", "regge_wheeler")
         yield Lookalike(f"the solution of the other parity, {other}", {"s": 2}, other)
     elif abs(case.values["s"]) == 2:

@@ -30,12 +30,12 @@ MOST_SOUGHT = 30
 
 
 def _rough_omega(inputs: ModeInputs) -> acb:
-    """Estimate ω quickly, by the seed of its mode."""
+    """Estimate ω quickly, by the seed of its mode. `part` mirrors it if the case asks for that."""
     return inputs.part([acb(inputs.mode_at_spin.seed().omega)], OMEGA)
 
 
 def _rough_separation(inputs: ModeInputs) -> acb:
-    """Estimate A quickly, by the seed of its mode."""
+    """Estimate A quickly, by the seed of its mode. `part` mirrors it if the case asks for that."""
     pair = [acb(0), acb(inputs.mode_at_spin.seed().separation)]  # (ω, A), with ω unused
     return inputs.part(pair, SEPARATION)
 
@@ -43,7 +43,9 @@ def _rough_separation(inputs: ModeInputs) -> acb:
 def _opposite_m(values: Values) -> Values:
     """Give the changes of parameters that name the same overtone at -m.
 
-    A mode that is given by a guess `near` gets the guess -conj(near). A `branch` of None drops it.
+    A mode that is given by a guess `near` gets the guess -conj(near). The parameter `branch` tells
+    the two curves of the n = 8 pair apart. It is dropped, by a change to None, unless the mode at
+    -m is one of that pair.
     """
     if "near" in values:
         return {"m": -values["m"], "near": values["near"].conjugate() * -1}
@@ -98,11 +100,13 @@ def _as_lambda(case: Case, lookup: Lookup) -> acb:
 def other_modes(case: Case) -> Iterator[Lookalike]:
     """Yield the lookalikes of a mode: other overtones, nearest first, and then other l and m."""
     values = case.values
-    if "n" not in values:
+    if "n" not in values:  # the mode is given by a guess, and not by its label
         return
     own = values["n"]
+    # The fundamental is always tried. The caller skips the case itself, and any n that is no case.
     overtones = {0, *range(own - OVERTONE_REACH, own + OVERTONE_REACH + 1)}
     for n in sorted(overtones, key=lambda n: abs(n - own)):
+        # Only the n = 8 pair has a `branch`. For any other mode, a change to None drops it.
         if n == PAIR and has_pair(values):
             for branch in (0, 1):
                 yield Lookalike(
@@ -127,22 +131,24 @@ def _identify(suspect: Suspect) -> Finding | None:
     case = suspect.case
     guess = Numeral(suspect.value.re, suspect.value.im)
     ours = data(case.evaluate(COMPARED, prove=False))
-    if agreement(suspect.expected, ours, COMPARED) < SAME:
+    is_changed_by_convention = agreement(suspect.expected, ours, COMPARED) < SAME
+    if is_changed_by_convention:
         return None
     special_n = labels.special_overtone(case.values["s"], case.values["l"])
     if special_n and not case.values["a"]:  # at a = 0 it is ω = -i n / 4, for this special n
         special_omega = Numeral(Decimal(0), Decimal(-special_n) / 4)
         reached = agreement(guess, special_omega, cap=9)
-        if reached > 4:
+        if reached > 4:  # a match to over 4 digits is taken as no coincidence
             text = "it is the algebraically special frequency, which is no ordinary mode"
             return Finding(text, reached)
-    try:
+    try:  # seek the mode nearest the value, with two spare digits
         digits = min(guess.figures, MOST_SOUGHT) + 2
         nearest = case.changed(n=None, branch=None, near=guess).evaluate(max(digits, COMPARED))
     except KerrspError:
         return Finding("no mode with this l and m was found near it")
     reached = tenths(agreement(guess, data(nearest), guess.figures))
-    if reached >= suspect.needed and agreement(data(nearest), ours, COMPARED) < SAME:
+    is_a_mode = reached >= suspect.needed
+    if is_a_mode and agreement(data(nearest), ours, COMPARED) < SAME:
         proof = " (proved)" if nearest.evidence == "enclosed" else ""
         return Finding(f"it is a true mode{proof}, but not this one, to {reached} digits", reached)
     return Finding(f"there is no mode here: the nearest found is {nearest:.6f}".replace("j", "i"))

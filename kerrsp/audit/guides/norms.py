@@ -18,7 +18,7 @@ def _in_units_of_2m(case: Case, lookup: Lookup) -> acb:
 
 
 def _over_i(case: Case, lookup: Lookup) -> acb:
-    """Divide an excitation factor by i, as 2iω in place of 2ω in its denominator does."""
+    """Divide an excitation factor by i, for a code whose denominator has 2iω in place of 2ω."""
     return lookup(case) * acb(0, -1)
 
 

@@ -26,7 +26,10 @@ def _frequency_headings(*stems: str) -> dict[str, list[str]]:
 
 
 def _about_positive_spin(case: Case, lookup: Lookup) -> acb:
-    """Turn an orbit with a < 0 over, so that it is one with -x about the spin |a|."""
+    """Read a < 0 as a retrograde orbit: give the value at the spin |a|, with x reversed.
+
+    x is the cosine of the orbit's inclination.
+    """
     values = case.values
     if values["a"] >= 0:
         return lookup(case)

@@ -28,6 +28,7 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
 
 def _principal(sign: int, values: Values) -> Values:
     """Convert n to the principal number l + n + 1 if `sign` is 1, or back if it is -1."""
+    # These limits are loose. The true ones are checked when a case is built from the result.
     l = parameters.integer("l", values["l"], -1000, 1000)
     n = parameters.integer("n", values["n"], -1000, 1000)
     return {**values, "n": n + sign * (l + 1)}

@@ -12,12 +12,15 @@ from .guide import AuditGuide, Headings, Mistakes
 
 
 def _lookalikes(case: Case) -> Iterator[Lookalike]:
-    """Yield the lookalikes of a ringdown: the other slicing, f for g, or other labels."""
+    """Yield the lookalikes of a ringdown amplitude or waveform.
+
+    They have the other slicing of time, the initial data f and g exchanged, or other labels.
+    """
     values = case.values
     other = "paper" if values["slicing"] == "minimal" else "minimal"
     yield Lookalike(f"the value for slicing = {other}", {"slicing": other})
     yield Lookalike("the value with f and g exchanged", {"f": values["g"], "g": values["f"]})
-    if "n" in values:
+    if "n" in values:  # an amplitude belongs to one overtone, and a waveform does not
         yield from modes.other_modes(case)
     else:
         yield from neighbours(case)
@@ -29,7 +32,8 @@ def _of_mirror(case: Case, lookup: Lookup) -> acb:
     conjugated = {}  # the initial data f and g, each as a polynomial's coefficients
     for name in ("f", "g"):
         conjugated[name] = tuple(term.conjugate() for term in values[name])
-    parity = (-1) ** int(abs(values["l"] - values["j"]))  # of the two harmonics, under u → -u
+    # Under u → -u, the mode's harmonic l and the data's harmonic j differ in sign by (-1)^(l - j).
+    parity = (-1) ** int(abs(values["l"] - values["j"]))
     opposite = modes.at_opposite_m(case).changed(**conjugated)
     return parity * lookup(opposite).conjugate()
 

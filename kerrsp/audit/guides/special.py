@@ -18,7 +18,7 @@ def _sides_of_the_cut(values: Values) -> Sequence[Choice]:
 
     Off the cut there is no choice, and the result is empty.
     """
-    z = parameters.exact("z", values.get("z", 0))
+    z = parameters.exact("z", values.get("z", 0))  # a missing z is refused later, with the case
     if z.im or z.re <= 1:
         return ()
     words = "z is on the cut; it is compared with the limit from"
@@ -27,7 +27,11 @@ def _sides_of_the_cut(values: Values) -> Sequence[Choice]:
 
 
 def _from_maple(values: Values) -> Values:
-    """Convert the parameters of Maple's HeunC(α, β, γ, δ, η, z) to ours."""
+    """Convert the parameters of Maple's HeunC(α, β, γ, δ, η, z) to ours.
+
+    Ours are those of y'' + (γ/z + δ/(z - 1) + ε) y' + (αz - q) y / (z (z - 1)) = 0. The formulas
+    equate its coefficients with those of Maple's form of the same equation.
+    """
     alpha, beta, gamma, delta, eta = (parameters.exact(key, values[key]) for key in _MAPLE_NAMES)
     one, half = Exact(Fraction(1)), Fraction(1, 2)
     return {
@@ -41,7 +45,7 @@ def _from_maple(values: Values) -> Values:
 
 
 def _to_maple(values: Values) -> Values:
-    """Convert our parameters to those of Maple's HeunC(α, β, γ, δ, η, z)."""
+    """Convert our parameters to Maple's HeunC(α, β, γ, δ, η, z), by inverting `_from_maple`."""
     q, alpha, gamma, delta, epsilon = (values[key] for key in _HEUN_NAMES)
     one, half = Exact(Fraction(1)), Fraction(1, 2)
     return {
@@ -70,7 +74,9 @@ MAPLE = Convention(
 def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
     """Offer both limits for a z on any cut: from 1, from a, or that of the power z^(1-γ).
 
-    Only a second solution has that power, which is cut along z < 0. A confluent one has no a.
+    Only the second solution at z = 0 has that power, which is cut along z < 0. The cut from the
+    singular point a runs outwards, along the ray from 0 through a. The confluent equation has no
+    such point, which a = 0 stands for here.
     """
     z = parameters.exact("z", values.get("z", 0))
     a = parameters.exact("a", values.get("a", 0))
@@ -81,7 +87,7 @@ def _sides_of_the_cuts(is_second: bool, values: Values) -> Sequence[Choice]:
     if is_second and not z.im and z.re < 0 and not is_on_cut_from_a:
         below = Choice("z < 0 is compared with the limit from below", {"z": Exact(z.re, -HAIR)})
         return [Choice("", {}), below]  # z as it is gives the limit from above
-    if not is_on_cut_from_a or z == a:
+    if not is_on_cut_from_a or z == a:  # at a itself, the cut from a has no two sides
         return _sides_of_the_cut(values)
     words = "z is on the cut from a; it is compared with the limit from"
     # The factor 1 ± i HAIR turns z about the origin, off the ray through a.

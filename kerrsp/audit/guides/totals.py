@@ -21,9 +21,9 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
     other = flux.other_end.total_name
     yield Lookalike(f"the other flux, {other}", {}, other)
     yield Lookalike("the flux of the orbit in the other sense", {"a": -case.values["a"]})
-    if case.values.get("s") == 0:
+    if case.values.get("s") == 0:  # dropping s gives its default, -2
         yield Lookalike("the value for gravitational waves", {"s": None})
-    if "r" in case.values:
+    if "r" in case.values:  # the orbit is a circle
         yield Lookalike("the flux of the mode l = m = 2 alone", {"l": 2, "m": 2}, flux.name)
 
 
@@ -34,7 +34,8 @@ def _halved(case: Case, lookup: Lookup) -> acb:
 def _widened(circle: Values, others: Values) -> Values | None:
     """Join a circle's parameters with a row's `others`, among s, e and x, to name a total.
 
-    Return None if they name none. An eccentric orbit needs p in place of r.
+    `others` are the further cells of a table's row. Return None if the whole names no total. An
+    eccentric orbit needs p in place of r.
     """
     given = {name: exact(name, raw) for name, raw in others.items()}
     s = given["s"].integer() if "s" in given else -2
@@ -54,7 +55,11 @@ def _widened(circle: Values, others: Values) -> Values | None:
 
 
 def _noise(case: Case) -> float:
-    """Bound what a code may give for an exact 0: it is 12 digits below the flux of Q, ~ p^-3."""
+    """Bound the rounding noise that a code may give in place of an exact 0.
+
+    The flux of Carter's Q is 0 for an equatorial orbit. The noise allowed is 1e-12 of that flux's
+    size on other orbits, which is taken as p^-3.
+    """
     return 1e-12 / float(case.record().orbit.p) ** 3
 
 

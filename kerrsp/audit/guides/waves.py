@@ -20,7 +20,8 @@ from .guide import Alternatives, AuditGuide, Headings, Mistakes
 
 #: A value with |Re ν| beyond this is no equivalent of ν, since any huge number is close to one.
 MOST_SHIFT = 1000
-#: A filler exceeds |Re ν| by FILLER_BEYOND, since codes give ν near l or -l - 1, and is at least 9.
+#: A filler is a number such as 99 or 9.999 that a table prints where it has no value. Codes give ν
+#: near l or -l - 1, so a filler must exceed |Re ν| by FILLER_BEYOND, and be at least LEAST_FILLER.
 FILLER_BEYOND, LEAST_FILLER = 3, 9
 
 
@@ -29,13 +30,13 @@ def _is_round(x: acb) -> bool:
     size = abs(float(x.real))
     if not x.imag.contains(0):
         return False
-    if size.is_integer():
+    if size.is_integer():  # rounding to a double may have made it whole, so ask the ball
         return x.contains_integer()
     return is_nines(Decimal(repr(size)))
 
 
 def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
-    """Tell whether a value fills a gap in a table: far from ν, and an integer or all nines."""
+    """Tell whether a value only stands for a missing one: far from ν, and whole or all nines."""
     size = abs(float(theirs.real))
     is_far = size >= LEAST_FILLER and size > abs(float(ours.real)) + FILLER_BEYOND
     return is_far and (_is_round(theirs) or _is_round(printed))
@@ -44,7 +45,7 @@ def _is_filler(ours: acb, theirs: acb, printed: acb) -> bool:
 def _nearest_nu(ours: acb, theirs: acb, printed: acb) -> acb:
     """Choose, among ν + n and -ν - 1 + n, the equivalent that is nearest another code's value.
 
-    A huge value or a filler is compared with ours as it is.
+    If their value is huge, or only stands for a missing one, return our ν unshifted.
     """
     if not abs(theirs.real) < MOST_SHIFT or _is_filler(ours, theirs, printed):
         return ours

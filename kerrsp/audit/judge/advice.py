@@ -1,4 +1,8 @@
-"""Advice for a whole audit: a convention that explains most failures, and breaks no pass."""
+"""Advice for a whole audit: a convention that explains most failures, and breaks no pass.
+
+A ratio is a claim's value over the reference, and a scale is a ratio that many claims share. A
+quantity with a `pace.step` is dear: each further digit of its reference is costly.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -23,10 +27,12 @@ T = TypeVar("T")
 FAILURES, PASSES = 24, 100
 #: The number of failures on which each candidate is first screened.
 PROBES = 4
-#: A scale that matches p/q × (2π)^(k/2), with q up to this and |p| up to its square, is taken so.
+#: A scale is matched with the constants p/q × (2π)^(k/2), for q up to this, and |p| to its square.
 SMALL = 16
 #: A ratio that deviates by more than this many times the median deviation is left out of a mean.
 OUTLIER = 3
+#: A mean ratio is trusted to this many times its scatter, and never to more than MOST_SURE digits.
+SCATTER_MARGIN, MOST_SURE = 4, 93
 
 
 @dataclass(frozen=True)
@@ -66,8 +72,10 @@ class Advice:
         if row["id"] not in self.explained or self.meaning in row.get("diagnosis", ""):
             return row
         told = f"like most of the failures, it is explained by {self.meaning}"
+        # OFFERED's values are the conventions' meanings, so any other cause is no convention.
         if row.get("causes") and row["causes"][0] not in OFFERED.values():
             told = f"{row['diagnosis']}, as follows from {self.meaning}"
+        # Of the old message, keep the two values, and any line on what the proof leaves open.
         difference, *rest = row["message"].split("\n")
         left_open = [line for line in rest if line.startswith(verdicts.LEFT_OPEN)]
         lines = [difference, told, *left_open]
@@ -102,7 +110,7 @@ def _may_explain(advice: Advice, claim: Claim) -> bool:
 
 
 def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
-    """Tell whether a claim passes under the advice, or has `enough` digits and so is only short."""
+    """Tell whether a claim, reread under the advice, has its required digits or else `enough`."""
     with suppress(KerrspError):
         measured, _ = measuring.measure_within_reach(advice.applied(claim))
         return measured.digits >= min(measured.required, enough)
@@ -137,7 +145,7 @@ def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
     if len(shared) < 2:
         return [], 0
     digits = max(measuring.digits_to_pass(claim) for claim, _ in shared)
-    while digits > rough:
+    while digits > rough:  # lower the digits until the reference can give them
         try:
             return [claim.ratio(digits=digits) for claim, _ in shared], digits
         except TooManyDigits as error:
@@ -146,7 +154,10 @@ def _ratios_by_steps(claims: Sequence[Claim]) -> tuple[list[acb], int]:
 
 
 def _simple_constants(x: acb) -> Iterator[arb]:
-    """Yield the ±10^n that is nearest x, then the nearest p/q × (2π)^(k/2) for each small q."""
+    """Yield simple constants that a scale x may be.
+
+    The first is the nearest ±10^n. Then come the nearest p/q × (2π)^(k/2), for each k and small q.
+    """
     exponent = round(math.log10(abs(complex(x))))
     sign = 1 if x.real > 0 else -1
     yield arb(10) ** exponent * sign
@@ -182,20 +193,21 @@ def _scale(claims: Sequence[Claim]) -> str | None:
 
     If a simple constant, such as 1/√(2π), lies within the doubt of the mean ratio, give that.
     """
-    figures = max(claim.cap for claim in claims) + 4
+    most_measured = max(claim.cap for claim in claims)
+    figures = most_measured + 4  # the scale is printed with spare figures, so that it costs none
     with working(bits(figures + 20)):
         if any(claim.recipe.pace.step for claim in claims):
             shared, sure_digits = _ratios_by_steps(claims)
             shown_digits = sure_digits + 1
         else:
             shared = [ratio for _, ratio in _with_common_ratio(claims, Claim.ratio)]
-            sure_digits = figures - 6
+            sure_digits = most_measured - 2  # a margin, since a value's last figure is rounded
             shown_digits = figures
         if not shared:
             return None
         mean, scatter = _robust_mean(shared)
-        # The mean's relative error: from the scatter, and from the digits, counted up to 93.
-        doubt = 4 * scatter + 10.0 ** -min(sure_digits, 93)
+        # The doubt is the mean's relative error, from the ratios' scatter and their own digits.
+        doubt = SCATTER_MARGIN * scatter + 10.0 ** -min(sure_digits, MOST_SURE)
         for simple in _simple_constants(mean):
             if abs(mean / simple - 1) < doubt:
                 return str(rounded(acb(simple), figures))
@@ -239,12 +251,14 @@ def _explained(advice: Advice, rows: Sequence[Row], claims: Sequence[Claim]) -> 
 
     `claims` are those behind the `rows`, in the same order.
     """
-    causes_advised = max(1, len(advice.conventions))
+    causes_advised = max(1, len(advice.conventions))  # a scale or an undone convention is one cause
     ids = set()
     for row, claim in zip(rows, claims, strict=True):
         if "causes" in row and len(row["causes"]) < causes_advised:
             continue
         digits_before = row["digits"] or 0
+        # A value that is still short counts as mended if it gains two digits, and has too many to
+        # be taken for some other value.
         enough = max(verdicts.DIAGNOSED_BELOW, digits_before + 2)
         if _holds(advice, claim, enough):
             ids.add(row["id"])
@@ -263,6 +277,8 @@ def advise(
     behind some of them. Advice is tried on a sample. It must explain over half of the failures
     there, and, unless it frees the normalisation, it is checked to break none of the passes.
     """
+    # Sample the failures with few right digits, which have a "ratio", and then the other failures
+    # that were diagnosed, which have "causes".
     with_ratio = (row for row in rows() if row["ok"] is False and "ratio" in row)
     failed = spread(with_ratio, FAILURES)
     if not failed:
@@ -273,7 +289,7 @@ def advise(
     claims = claims_of(failed + passed)
     failures = claims[: len(failed)]
     passes = claims[len(failed) :]
-    probes = failures[:: max(1, len(failures) // PROBES)]
+    probes = failures[:: max(1, len(failures) // PROBES)]  # a few, to screen each candidate quickly
 
     candidates = _candidates(failures)
     if earlier:
@@ -289,6 +305,7 @@ def advise(
                 count_to_beat = len(ids)
         if count_to_beat == failed_count:
             break
+    # A factor for each solution may explain more failures than the best candidate does.
     freeing = _freeing(failed, normalisations)
     if len(freeing) > count_to_beat:
         return Advice("a constant normalisation of each solution", (freeing[0],))

@@ -28,9 +28,9 @@ from .requirement import ColumnStyle
 
 #: A value with fewer figures looks exact, like 0.5, and is measured as if it had a double's 16.
 FEW_FIGURES = 8
-#: The reference is asked for up to this many digits more than are measured.
+#: A claim's `cap` stays this far below MAX_DIGITS, to leave room for every kind of spare digit.
 SPARE_DIGITS = 24
-#: A claim asks for this many digits more than it measures.
+#: A claim asks the reference for this many digits more than its `cap`.
 SPARE = 2
 
 
@@ -97,10 +97,10 @@ class Claim:
         if self.measured_to:
             return self.measured_to
         figures = most_figures(self.value)
-        if figures < FEW_FIGURES:
+        if figures < FEW_FIGURES:  # it looks exact, like 0.5, so measure it as a double
             figures = 16
         demanded = max(math.ceil(self.require or 0), self.recipe.error_measure.least_measured)
-        if self.is_fit and self.absolute:  # enough digits to resolve the error that it claims
+        if self.is_fit and self.absolute:  # measure a digit past the error that the fit claims
             log_size = max(0, log_scale(self.value))
             demanded = max(demanded, math.ceil(log_size - math.log10(self.absolute)) + 1)
         return min(max(figures, demanded) + 1, parameters.MAX_DIGITS - SPARE_DIGITS)
@@ -121,7 +121,9 @@ class Claim:
         words = " ".join(f"{name}={text}" for name, text in self.unsupported.items())
         why = f"kerrsp has no {self.quantity} for {words}"
         own_parameters = self.unsupported.keys() & self.recipe.accepted.keys()
-        if own_parameters or "s" in self.unsupported:  # then say how a row must give them
+        # The quantity may take such parameters in other combinations, or take another spin weight.
+        # Its guide's `widening`, if it has one, says which.
+        if own_parameters or "s" in self.unsupported:
             why += guide_of(self.quantity).physics.widening
         return why
 
@@ -151,10 +153,10 @@ class Claim:
 
     @cached_property
     def _ours(self) -> Values:
-        """Convert the claim's parameters to our conventions and names."""
+        """Convert the claim's parameters, less its `factors`, to our conventions and names."""
         own = {key: raw for key, raw in self.parameters.items() if key not in self.factors}
         values = self.dialect.ours(self.quantity, own)
-        return self.recipe.substituted(values)
+        return self.recipe.substituted(values)  # as c = aω is put in place of a and ω
 
     @cached_property
     def choices(self) -> Sequence[Choice]:
@@ -193,7 +195,10 @@ class Claim:
         return ball(self.value) / ball(expected) * self.dialect.scale.ball()
 
     def _spelt(self) -> dict[str, object]:
-        """Spell our case's parameters. One that `choices` vary is shown as it was given."""
+        """Spell the parameters of our case, and any `factors`, as a report shows them.
+
+        A parameter that differs among `choices` is shown as the claim gave it, or else left out.
+        """
         shown: dict[str, object] = dict(self.case().parameters)
         for key in self.choices[0].changes:
             del shown[key]
@@ -206,15 +211,16 @@ class Claim:
         try:
             shown = self._spelt()
             regime = self.dialect.tested(self.case()).regime
-        except KerrspError:
+        except KerrspError:  # the parameters name no case of ours, so show them as they were given
             shown = {key: _shown(value) for key, value in self.parameters.items()}
             regime = "outside the domain"
         shown |= self.unsupported
         if self.dialect.entry:
             shown["entry"] = ",".join(self.dialect.entry.split())
-        shown |= dict.fromkeys(self.dialect.by_row, 1)  # as in mirror=1
+        # A convention that the table's row switched on is shown as a parameter, as in mirror=1.
+        shown |= dict.fromkeys(self.dialect.by_row, 1)
         variant = views.label(self.dialect.view)
-        if self.copy > 1:
+        if self.copy > 1:  # the table has several columns of this value
             variant = f"{variant} no. {self.copy}".strip()
         subject = Subject(self.quantity, shown, variant)
         return subject.row(regime, verdict, ok, message)

@@ -55,13 +55,15 @@ def check_acting(names: Iterable[str], quantities: Collection[str]) -> None:
 def _one_entry(source: Source, entry: str, case: Case, digits: int) -> Numeral:
     """Get from a source the one entry of a vector or matrix that a label or indices name."""
     by_name = dict(entries(source(case, digits), case.quantity.labels))
-    names = [name for name in by_name if name]
+    names = [name for name in by_name if name]  # a single number has only the name ""
     # An entry that has a label may also be named by its index.
     if case.quantity.labels and entry.isdecimal() and int(entry) < len(names):
         entry = names[int(entry)]
     name = " ".join(entry.split())
     if name not in names:
         raise InputError(f"{case.quantity.name} has no entry {shorten(entry)}")
+    # Only an orbit's constants and frequencies have headings for their entries. They are real,
+    # except for a frequency of an unstable circle.
     is_of_an_orbit = bool(guide_of(case.quantity.name).headings.entries)
     if by_name[name].im and is_of_an_orbit:
         raise SingularError(f"{name} is imaginary, since this circle is unstable")
@@ -167,13 +169,16 @@ class Dialect:
                 value *= guide.physics.factors[key](case, parameter.ball())
             scale = self.scale.ball()
             if guide.alternatives.equivalent and isinstance(near, Numeral) and near.finite:
+                # Undo the view and the scale, to compare the code's value with ours.
                 printed = ball(near)
                 theirs = views.meant(self.view, printed, (scale * value).imag) / scale
                 value = guide.alternatives.equivalent(value, theirs, printed)
             value = mapped(lambda entry: scale * entry, value)
             if self.view:
                 value = views.seen(self.view, value, guide.headings.forms)
-            if not case.quantity.pace.spare:  # then none of its digits may be lost to rounding
+            # A costly quantity is computed with no spare digits. Keep one more figure of it, so
+            # that this last rounding does not add to its error.
+            if not case.quantity.pace.spare:
                 digits += 1
             return case.quantity.error_measure.rounded(value, digits, case.record, scale)
 
@@ -181,7 +186,10 @@ class Dialect:
         """Build the function that gives a case's value, with each convention applied in turn."""
 
         def ours(case: Case) -> acb:
-            """Compute our own value as balls, with spare digits as far as they are cheap."""
+            """Compute our own value as balls, with spare digits as far as they are cheap.
+
+            A view needs more of them, since the part that it prints may be far below the modulus.
+            """
             spare = min(PART_DIGITS if self.view else 2, case.quantity.pace.cheap)
             return mapped(ball, source(case, digits + spare))
 

@@ -47,7 +47,7 @@ def rough(case: Case, digits: int) -> Numerals:
     """Estimate a case by its guide's quick formula, or else by `rough_reference`."""
     estimate = guide_of(case.quantity.name).mistakes.rough
     if estimate:
-        return rounded(estimate(case.record()), 12)
+        return rounded(estimate(case.record()), 12)  # a margin over the ROUGH_DIGITS compared
     return rough_reference(case, digits)
 
 
@@ -85,7 +85,7 @@ def _reflections(claim: Claim) -> dict[str, Numerals]:
     """Reflect a claim's value in each axis and in both, and key the results by their names."""
 
     def reflected(sign_of_re: int, sign_of_im: int) -> Numerals:
-        times = numerals.context(numerals.MAX_LENGTH).multiply
+        times = numerals.context(numerals.MAX_LENGTH).multiply  # a plain * would round the figures
         return mapped(
             lambda x: Numeral(times(x.re, sign_of_re), times(x.im, sign_of_im)), claim.value
         )
@@ -104,10 +104,11 @@ def _undone(claim: Claim) -> Iterator[Guess]:
     """Yield guesses that a declared convention, or a factor such as φ's, is not in the value."""
     for convention in claim.dialect.acting_on(claim.quantity):
         words = convention.undone or f"the value without the convention {convention.name}"
-        with suppress(KerrspError, KeyError):  # Maple's parameters cannot be read as ours
+        # Without a convention that renames the parameters, as "maple" does, they may name no case.
+        with suppress(KerrspError, KeyError):
             plain = replace(claim, dialect=claim.dialect.minus(convention.name))
             yield Guess((words,), claim.value, plain.case(), plain.reading)
-    if claim.factors:
+    if claim.factors:  # `claim.dialect` lacks the factors, which only `claim.reading` includes
         words = f"the value without the factor for {', '.join(claim.factors)}"
         yield Guess((words,), claim.value, claim.case(), claim.dialect)
 
@@ -127,7 +128,7 @@ def _of_own_case(claim: Claim, case: Case, dialects: Dialects) -> Iterator[Guess
     """Yield guesses that a value is the right case's: in another dialect, reflected, or a part."""
     value = claim.value
     for words, dialect in dialects.items():
-        if words:
+        if words:  # with no convention added, the guess would be the comparison that failed
             yield Guess(words, value, case, dialect)
     for description, reflected in _reflections(claim).items():
         for words, dialect in dialects.items():
@@ -173,8 +174,9 @@ def _guesses(claim: Claim, case: Case) -> Iterator[Guess]:
 def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> float:
     """Measure the digits that a value shares with a case's, or return 0 if fewer than `needed`.
 
-    It makes up to three comparisons, each dearer than the last: a glance, if the quantity has one;
-    a rough one; and one to the value's own figures.
+    There are up to three comparisons, each costlier than the last. The first is to the very few
+    digits of `pace.glance`, if the quantity sets that, and half of them must match. The second is
+    with a rough estimate, and the third is to the value's own figures.
     """
     pace = case.quantity.pace
     figures = min(max(numerals.most_figures(value), FEW_FIGURES), pace.most_matched)
@@ -219,14 +221,17 @@ def diagnose(
     The value has `digits` of the `required` ones, against the claim's case at the index `choice`.
     `causes_in_row` explained another value in the same row of a table, and are tried first.
     """
+    # Another case must match to CLOSE digits, or to nearly all that are required if those are
+    # fewer. It must also match a digit better than the claim's own case does.
     by_other_case = max(LEAST, min(CLOSE, required - 0.5), digits + 1)
-    # A convention cannot match by chance, so it may need fewer digits.
+    # A convention is unlikely to match by chance, so for it a gain of two digits is enough.
     by_convention = min(by_other_case, max(LEAST, digits + 2))
     finding = _simplest(
         claim, claim.case(choice), Needed(by_convention, by_other_case), causes_in_row
     )
     if finding and finding.digits >= min(CONVINCING, required - 1):
         return finding
+    # No guess matched convincingly, so try the test that is special to this quantity.
     own_finding = identified(claim, choice, by_other_case)
     if not finding:
         return own_finding
@@ -255,7 +260,7 @@ def ratio(value: Numerals, expected: Numerals) -> list[float] | None:
     """Compute value / expected as [Re, Im] in doubles, or None for a list or an extreme ratio."""
     if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
         return None
-    with working(80):
+    with working(80):  # bits: a double's 53, and a margin
         quotient = ball(value) / ball(expected)
         fits_a_double = quotient.is_finite() and 1e-300 < abs(quotient) < 1e300
     if not fits_a_double:

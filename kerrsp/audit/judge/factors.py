@@ -1,4 +1,8 @@
-"""Failures that differ from the reference by one factor, over several cases."""
+"""Failures that differ from the reference by one factor, over several cases.
+
+A row's ratio is its value over the reference. Only a failure with few right digits has one. A
+solution is a function with fixed labels, and its rows differ only in a variable such as r.
+"""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
@@ -16,7 +20,10 @@ VARIABLES = ("r", "z", "xi", "u", "theta", "p")
 
 
 def is_same(x: complex, y: complex) -> bool:
-    """Tell whether two ratios to the reference are close enough to be one factor."""
+    """Tell whether two ratios to the reference are close enough to be one factor.
+
+    The tolerance shrinks as y nears 1. Otherwise all nearly right values would share a factor.
+    """
     return abs(x - y) <= SAME * min(abs(y), abs(y - 1))
 
 
@@ -64,6 +71,7 @@ class Normalisations:
         """Seek a shared ratio in each group of the report, and in each solution."""
         groups: dict[Hashable, _Group] = {}
         for row in rows:
+            # Skip a row that was not judged, or that stands for a baseline's case that has gone.
             if row["ok"] is None or row["verdict"] == "missing":
                 continue
             keys: list[Hashable] = [row["group"]]
@@ -94,10 +102,11 @@ class Normalisations:
         factor = self.factor(row)
         if factor is None:
             return row
+        # Show the factor to the digits of a quick comparison.
         figures = catalogue.quantity(row["quantity"]).pace.rough
         shown = f"{factor.real:.{figures}g}"
         if abs(factor.imag) > 10.0 ** (1 - figures) * abs(factor):  # else Im is only noise
             shown += f"{factor.imag:+.{figures}g}i"
         diagnosis = f"it has a constant normalisation: like other cases, it is {shown} times ours"
-        first_line = row["message"].partition("\n")[0]
+        first_line = row["message"].partition("\n")[0]  # the given value beside the right one
         return {**row, "diagnosis": diagnosis, "message": f"{first_line}\n{diagnosis}"}

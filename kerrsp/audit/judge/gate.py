@@ -1,4 +1,9 @@
-"""The gate: a baseline to compare with, and the user's list of known failures."""
+"""The gate: a baseline to compare with, and the user's list of known failures.
+
+A row's `ok` is True for a pass, False for a failure, and None if it was not judged. A row is left
+open if it was not judged and so makes the run incomplete. The verdict "missing" marks a case of the
+baseline that the run lacks. The slack is the digits that a case may lose against its baseline.
+"""
 
 import json
 from collections import Counter
@@ -53,7 +58,7 @@ def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
     """Read a baseline, as its judged cases by id, and the set of (id, verdict) of the others."""
     lines = files.read_json_lines(path)
     head: Any
-    _, head = next(lines, (0, None))
+    _, head = next(lines, (0, None))  # an empty file has no head, which the next line refuses
     files.check_format(head, FORMAT, VERSION, path)
     judged: dict[str, Saved] = {}
     unjudged = set()
@@ -78,7 +83,9 @@ def _load_baseline(path: Path) -> tuple[dict[str, Saved], set[tuple[str, str]]]:
 def missing(name: str) -> Row:
     """Make the row for a case of the baseline that a run lacks."""
     why = "this run lacks a case of the baseline; save a new baseline to accept that"
-    return Subject.of_stored_id(name).row("missing", "missing", False, why)
+    return Subject.of_stored_id(name).row(
+        regime="missing", verdict="missing", ok=False, message=why
+    )
 
 
 def _check_allowed(words: Iterable[str]) -> set[str]:
@@ -112,7 +119,7 @@ class Known:
 def _pattern(case: str) -> Subject:
     """Read a pattern such as "omega l=2 [MST]", and spell its parameters as a row does."""
     words, _, variant = case.partition("[")
-    name, *assignments = words.split() or [""]
+    name, *assignments = words.split() or [""]  # an empty name is refused as no quantity
     quantity = catalogue.quantity(name)
     given = quantity.substituted(parameters.assignments(assignments))
     spelt = {}
@@ -154,7 +161,8 @@ class Ruling(NamedTuple):
 class Gate:
     """The rules for which failures count. They set a row's `ok` and `gate`, never its verdict.
 
-    A gate that `is_saving` a first baseline accepts all that the baseline will.
+    While a first baseline is being saved (`is_saving`), the gate accepts each failure and each open
+    row that the new baseline will record, unless kerrsp itself failed.
     """
 
     def __init__(
@@ -190,7 +198,7 @@ class Gate:
         slack = self._slack
         if slack is None:
             slack = PASSING_SLACK if row["verdict"] == "pass" else FAILING_SLACK
-        if before <= LUCKY:  # it may be a double's, which is sure of only DOUBLE digits
+        if before <= LUCKY:  # the code may work in doubles, whose digits past DOUBLE are luck
             before = min(before, DOUBLE)
         return row["digits"] is None or row["digits"] < before - slack
 
@@ -223,6 +231,7 @@ class Gate:
             if is_accepted_by_baseline:
                 why = f"it is listed as a known failure, and passes: {reason}"
                 return Ruling("fixed", True, why)
+        # The verdict "error" means that kerrsp itself failed, which saving does not excuse.
         if self._is_saving and not row["ok"] and row["verdict"] != "error":
             return Ruling("saved", True, "")
         return ruling
@@ -236,8 +245,8 @@ class Gate:
     def _of_unjudged(self, row: Row) -> Ruling | None:
         """Rule on a row that neither passed nor failed.
 
-        A case that passed or was short in the baseline now fails, unless it is kerrsp that lacks a
-        value.
+        A case that passed or was short in the baseline, and is no longer judged, is a new failure.
+        The exception is "no reference", for which kerrsp is to blame and not the code.
         """
         saved = self._judged.get(row["id"])
         if (row["id"], row["verdict"]) in self._unjudged:
@@ -305,7 +314,8 @@ class Gate:
     def save_baseline(self, path: Path, title: str, rows: Iterable[Row], complete: bool) -> int:
         """Write the verdict and digits of each case that a later run must answer for.
 
-        A run that is not `complete` keeps the file's other cases. Return how many it kept.
+        A run that is not `complete` asked only some cases, so the file's other cases are kept.
+        Return how many were kept.
         """
         others: list[Saved] = []
         if not complete and path.is_file() and path.stat().st_size:
@@ -336,7 +346,10 @@ def _tally(counts: Counter[str]) -> str:
 
 
 def _remedy(reasons: Counter[str], has_judged: bool, command: str) -> str:
-    """Give the command that accepts the values which were left open for these reasons."""
+    """Give the command that accepts the values which were left open for these reasons.
+
+    `has_judged` says whether the run judged any value. If not, --allow cannot make it pass.
+    """
     options = ""
     if allowable := [reason for reason in reasons if reason in ALLOWABLE]:
         options += f" --allow {','.join(allowable)}"

@@ -2,8 +2,9 @@
 
 `expected` is the right value in the claim's conventions, and `choice` is the index of its case in
 `Claim.choices`. An anchor is another value of the same solution, which fixes a free normalisation.
-A dear reference, such as a sum over modes, has a `pace.step`, and is computed to as few digits as
-will do.
+A dear reference is a costly one, such as a sum over modes. Its quantity has a `pace.step`, and it
+is computed to as few digits as will do. A claim's `cap` is the most digits that are measured. A
+name that starts with `log_` holds the log10 of a size or of an absolute error.
 """
 
 import math
@@ -32,10 +33,11 @@ DISTINCT = 8
 SIZE_DIGITS = 8
 #: Rounding a table's input to binary can matter only to a value with more digits than this.
 BINARY_MATTERS = 11
-#: It would have spoilt a value with more than this, so a dear reference is not computed to see.
+#: A value with more right digits than this cannot have had its inputs rounded to binary, so a dear
+#: reference is not computed again to test that.
 BINARY_RULED_OUT = 20
-#: Judging at another input must gain this many digits, or the gain is chance. An anchor's own
-#: rounding lowers the requirement by as much.
+#: A factor of 2 in an error, in digits. Judging at another input must gain more than this, or the
+#: gain is taken for chance. An anchor's own rounding lowers the requirement by as much.
 NOTICEABLE = 0.3
 #: A cell may be off by √2 units of its last place. Half a unit is this many digits less.
 HALF_A_UNIT = math.log10(2 * math.sqrt(2))
@@ -79,7 +81,7 @@ def anchored(claim: Claim, source: Source) -> Claim:
     """Give a claim the scale that its anchor fixes, if it has an anchor."""
     if claim.anchor is None:
         return claim
-    with working(bits(claim.cap + 20)):
+    with working(bits(claim.cap + 20)):  # the 20 and the 4 are spare digits
         factor = claim.anchor.ratio(source, claim.cap + 4)
         return replace(claim, dialect=replace(claim.dialect, scale=Exact.midpoint(factor)))
 
@@ -107,7 +109,7 @@ def _digits(claim: Claim, expected: Numerals) -> float:
     value = claim.value
     expected = _arranged(value, expected)
     if isinstance(value, list) and isinstance(expected, list):
-        if not value and not expected:
+        if not value and not expected:  # an empty list is wholly right if none is due
             return claim.cap
         if has_unlike_entries(claim) and len(value) == len(expected):
             pairs = zip(value, expected, strict=True)
@@ -118,7 +120,8 @@ def _digits(claim: Claim, expected: Numerals) -> float:
 def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
     """Count the digits that a value has only by being a large equivalent, as ν + 1000 is of ν.
 
-    They are log10 of its size over that of the largest usual equivalent, |ν| + l + USUAL_SHIFT.
+    Adding a large integer shrinks the relative error, and makes ν no more accurate. The count is
+    log10 of the value's size over that of the largest usual equivalent, |ν| + l + USUAL_SHIFT.
     """
     has_equivalents = guide_of(claim.quantity).alternatives.equivalent is not None
     if not (has_equivalents and isinstance(expected, Numeral)):
@@ -127,8 +130,9 @@ def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
     scale = abs(complex(claim.dialect.scale))
     usual_shift = scale * (case.values["l"] + USUAL_SHIFT)
     log_size = numerals.log_modulus(expected.re, expected.im)
-    if log_size <= math.log10(usual_shift):
+    if log_size <= math.log10(usual_shift):  # the value is usual, whatever |ν| is
         return 0
+    # Given no value to come near, the dialect returns our own ν, unshifted.
     (ours,) = numerals.flatten(claim.reading.expected(case, SIZE_DIGITS))
     largest_usual = math.hypot(ours.re, ours.im) + usual_shift
     return max(0, log_size - math.log10(largest_usual))
@@ -149,7 +153,11 @@ def _is_no_zero(claim: Claim, expected: Numerals, choice: int) -> bool:
 
 
 def _log_absolute(claim: Claim) -> float:
-    """Return log10 of the allowed absolute error. It shrinks with a small free normalisation."""
+    """Return log10 of the absolute error that a claim is allowed, or -inf if it has none.
+
+    If an anchor fixes a scale below 1, the allowance is scaled too. Otherwise a code could pass by
+    normalising its solution to be tiny.
+    """
     if not claim.absolute:
         return -math.inf
     shrunk = 0.0  # log10 of the anchor's factor, if that is below 1
@@ -173,25 +181,29 @@ def _required(claim: Claim, expected: Numerals) -> Requirement:
         return Requirement(0)
     assert isinstance(expected, Numeral)
     digits, log_error, part = requirement.of_cell(value, expected, claim.style)
-    digits = min(digits, claim.cap - 0.5)
+    digits = min(digits, claim.cap - 0.5)  # no value can be measured to more than the cap
     if claim.anchor and isinstance(claim.anchor.value, Numeral):
         # The value is scaled by its anchor, so it can be no better than the anchor is printed.
         anchor = claim.anchor.value
         of_anchor = requirement.of_cell(anchor, anchor, claim.anchor.style)
         digits = min(digits, of_anchor.digits)
-        digits -= NOTICEABLE
+        digits -= NOTICEABLE  # the two roundings may add
+    # A requirement of 0 would mean that there is none, and would fail every value.
     return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
 
 
 def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bool:
     """Tell whether a value would pass only because 0 would too.
 
-    An absolute error that the user allows is the user's own word that such values do not matter.
+    That is so if the right value is within the allowed error of 0, and the given one neither has a
+    right digit nor is the right one rounded. A value within the user's own `absolute` error is
+    exempt, since the user has said that such errors do not matter.
     """
     value = claim.value
     if not (isinstance(value, Numeral) and isinstance(expected, Numeral) and value.finite):
         return False
-    is_exactly_zero = not usable(expected) and not expected.size  # a signal's 0 has a size
+    # A point of a waveform has a `size`, its peak, and may be 0 only to the digits of that peak.
+    is_exactly_zero = not usable(expected) and not expected.size
     if is_exactly_zero:
         return False
     log_size = numerals.log_modulus(expected.re, expected.im)
@@ -211,7 +223,7 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
     if not numerals.all_finite(expected):
         raise SingularError("it has no finite value in these conventions")
     demanded = _required(claim, expected)
-    digits: float = 0
+    digits: float = 0  # this stands if the right value is 0, and the given one is more than noise
     if not _is_no_zero(claim, expected, choice):
         digits = _digits(claim, expected)
     unearned = min(digits, _unearned(claim, expected, choice))
@@ -220,7 +232,9 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
 
     # A value that lacks the digits may still pass by its absolute error.
     log_allowed = demanded.log_error
-    is_filler = log_allowed >= 1 and not digits  # as 1e30, within its last place of anything
+    # A table may print 1e30 for a missing value. Any ordinary number is within a unit of its last
+    # place, so a cell with no right digit gets no allowance of 10 or more from its printing.
+    is_filler = log_allowed >= 1 and not digits
     if is_filler:
         log_allowed = -math.inf
     log_allowed = max(log_allowed, _log_absolute(claim))
@@ -270,7 +284,8 @@ def digits_to_pass(claim: Claim) -> int:
     No reference is at hand yet, so the claim's own value stands in for the right one.
     """
     needed = _needed(claim, claim.value) if usable(claim.value) else 0
-    return min(claim.cap, max(claim.recipe.pace.rough, math.ceil(needed + 0.5)))
+    with_margin = math.ceil(needed + 0.5)
+    return min(claim.cap, max(claim.recipe.pace.rough, with_margin))
 
 
 def _by_steps(claim: Claim, source: Source) -> Measure:
@@ -290,10 +305,11 @@ def _by_steps(claim: Claim, source: Source) -> Measure:
         doubt = 10.0**-digits  # the reference's own error
         allowed = 10.0 ** -_needed(claim, measured.expected)
         surely_passes = error + doubt <= allowed
+        # A failure's error must also be ten times the doubt, so that its digits are well measured.
         surely_fails = error >= max(allowed + doubt, 10 * doubt)
         if surely_passes or surely_fails or digits >= most_digits:
             return replace(measured, digits=min(measured.digits, digits), raised_to=digits)
-        if digits < passing_digits:
+        if digits < passing_digits:  # rise by a step, or by half if that is more
             digits = min(digits + max(pace.step, digits // 2), passing_digits)
         else:
             digits += 1
@@ -319,7 +335,7 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
         raise refusals[0]
     measured = max(trials, key=lambda trial: (trial.is_enough, trial.digits))
     resembles_one = measured.is_enough or measured.digits >= WRONG_BELOW
-    if not resembles_one:
+    if not resembles_one:  # the best of several bad matches is chance, so keep to the first case
         measured = trials[0]
     if description := claim.choices[measured.choice].description:
         measured.notes.append(description)
@@ -327,19 +343,23 @@ def _best_choice(claim: Claim, source: Source) -> Measure:
 
 
 def _received(claim: Claim, measured: Measure) -> Values:
-    """Return the parameters that the code may have rounded to binary, at their rounded values.
+    """Return the parameters that may have been rounded to binary, at their rounded values.
 
     For a code, those were recorded when it was called. For a table, which has `cells`, they are
     guessed, and only if the value has so many digits that this rounding can matter.
     """
-    most_digits = BINARY_RULED_OUT if measured.raised_to else math.inf
+    is_dear = bool(measured.raised_to)
+    most_digits = BINARY_RULED_OUT if is_dear else math.inf
     if claim.cells and BINARY_MATTERS < measured.digits <= most_digits:
         return rounding.as_doubles(claim.parameters)
     return claim.received
 
 
 def as_measured(claim: Claim, measured: Measure) -> Claim:
-    """Hold a claim's later references to the digits of the one that it was measured against."""
+    """Copy a claim, so that a dear reference is not computed to more digits than `measured` used.
+
+    A claim with any other reference is returned as it is.
+    """
     return replace(claim, reference_digits=measured.raised_to) if measured.raised_to else claim
 
 
@@ -373,7 +393,7 @@ def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
         try:
             return measure(claim), reach
         except TooManyDigits as error:
-            reach = min(error.allowed, claim.cap - 1)
+            reach = min(error.allowed, claim.cap - 1)  # the cap always falls, so the loop ends
             if reach < WRONG_BELOW:
                 raise
             claim = replace(claim, measured_to=int(reach))
@@ -386,7 +406,8 @@ def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
     place. `note` only records them, as `Batch.note` does, so that they are computed together.
     """
     measured = _best_choice(anchored(claim, source), source)
-    if measured.is_enough or measured.raised_to or not isinstance(claim.value, Numeral):
+    is_dear = bool(measured.raised_to)
+    if measured.is_enough or is_dear or not isinstance(claim.value, Numeral):
         return
     shifts = rounding.that_matter(claim.rounded, claim.value, measured.digits)
     shifted = [rounding.moved(claim.rounded, shift) for shift in shifts]

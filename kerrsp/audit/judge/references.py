@@ -22,9 +22,10 @@ def _cached(case: Case, digits: int, prove: bool | None) -> Value:
 
 
 def _value(case: Case, digits: int, prove: bool | None) -> Value:
-    """Compute a case to `digits`, rounded up to whole blocks of its quantity's pace.
+    """Compute a case to `digits`, rounded up to a multiple of its quantity's `pace.block`.
 
-    If that is too many, settle for what can be had, provided that only spare digits are lost.
+    The rounding lets requests for similar digits share one cached solution. If the reference cannot
+    give so many, take what it can give, provided that no more than `pace.spare` digits are lost.
     `prove` is False for no proof, and None for a proof where one is possible.
     """
     pace = case.quantity.pace
@@ -59,14 +60,18 @@ class Batch:
     """A source for many cases. Ask `note` for each, then `compute` them together."""
 
     def __init__(self) -> None:
-        #: A value is None if no fast path gave it. `_noted` is a set that keeps its order.
+        #: A value is None if no fast path gave it.
         self._values: dict[Case, Value | None] = {}
+        #: The cases that wait for `compute`. The dict serves as a set that keeps its order.
         self._noted: dict[Case, None] = {}
         self._digits = 0
 
     def note(self, case: Case, digits: int) -> Numerals:
-        """Record a case and its digits for `compute`, and return a dummy value."""
-        if case.quantity.sweeps:
+        """Record a case and its digits for `compute`.
+
+        Return the dummy value 1 - i, so that this method can stand in for a `Source`.
+        """
+        if case.quantity.sweeps:  # it has a fast path for many cases at once
             self._noted[case] = None
             self._digits = max(self._digits, digits)
         return Numeral(Decimal(1), Decimal(-1))

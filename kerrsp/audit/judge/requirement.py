@@ -18,9 +18,11 @@ from ...numbers.numerals import Numeral
 DEFAULT_DIGITS = 10
 #: A column with this many figures is taken for doubles, if a double would print each such cell.
 DOUBLE_FIGURES = 15
-#: A double loses a figure or two where it ends in zeros. A shorter cell among shorter ones is none.
+#: A double prints a figure or two fewer if it ends in zeros. So in a column of doubles, a cell
+#: counts as one if either it or the column's median cell has at least this many figures.
 LEAST_OF_DOUBLE = 13
-#: A part may be off by this many units of its last place, as the modulus of two parts may.
+#: A part may be off by this many units of its last place. That is the most that a whole cell is
+#: allowed: √2 units, and a quarter more because required digits are rounded down to a tenth.
 PART_SLACK = 1.8
 #: A whole number below this may be an exact value, and so shows no precision.
 LARGE = 100
@@ -32,7 +34,7 @@ def last_place(x: Decimal) -> int:
 
 
 def _is_bare(x: Decimal) -> bool:
-    """Tell whether a part is a small whole number, such as 0, 4 or 10.0."""
+    """Tell whether a part is a small whole number with at most one decimal, as 0, 4 or 10.0 is."""
     return last_place(x) in (0, -1) and x == x.to_integral_value() and x.copy_abs() < LARGE
 
 
@@ -65,7 +67,7 @@ def _is_double(x: Decimal) -> bool:
     if not math.isfinite(double):
         return False
     figures = len(x.as_tuple().digits)
-    to_own_figures = numerals.context(figures).plus(Decimal(double))
+    to_own_figures = numerals.context(figures).plus(Decimal(double))  # `plus` only rounds
     shortest = Decimal(repr(double))
     to_17_figures = Decimal(f"{double:.16e}")
     return x in (to_own_figures, shortest, to_17_figures)
@@ -75,7 +77,8 @@ def _is_double(x: Decimal) -> bool:
 class ColumnStyle:
     """How a column prints its numbers. The default holds any cell to its own last place."""
 
-    #: The figures of its median cell, or None if it has only bare numbers and zeros.
+    #: The figures of its median cell, or None if it has only bare numbers and zeros. The default
+    #: of 0 means that there is no column.
     figures: int | None = 0
     #: The last place that most of its cells share, if any.
     place: int | None = None
@@ -95,11 +98,11 @@ class ColumnStyle:
     def is_short(self, value: Numeral) -> bool:
         """Tell whether a cell is so short that it is held to its column's precision.
 
-        It is if it is bare, or has at most half the figures of the column's median cell.
+        A cell is short if it is bare, or has at most half the figures of the column's median cell.
         """
         if _is_bare(value.re) and _is_bare(value.im):
-            return self.figures != 0  # 0 is the default style, which has no column to go by
-        is_zero = not (value.re or value.im)  # 0.000 states its own place
+            return self.figures != 0  # with the default of 0, there is no column to go by
+        is_zero = not (value.re or value.im)  # 0.000 has no figures, but does show its precision
         return not is_zero and 2 * _figures(value) <= (self.figures or 0)
 
     def places(self, value: Numeral) -> tuple[float, float]:
@@ -111,7 +114,7 @@ class ColumnStyle:
         if not self.is_short(value):
             return real, imaginary
         of_column = -math.inf if self.place is None else self.place
-        if value.re or value.im:
+        if value.re or value.im:  # ask for no more figures than the column's median cell has
             figures = self.figures or DOUBLE_FIGURES
             of_column = max(of_column, _first_place(value) + 1 - figures)
         return min(real, of_column), min(imaginary, of_column)
@@ -127,7 +130,7 @@ class ColumnSurvey:
         self._are_doubles = set[bool]()
 
     def add(self, value: Numeral) -> None:
-        """Count one finite cell."""
+        """Count one finite cell, unless it is bare and so shows no precision."""
         if _is_bare(value.re) and _is_bare(value.im):
             return
         self._places[max(_own_places(value))] += 1
@@ -139,6 +142,7 @@ class ColumnSurvey:
             # `normalize` drops trailing zeros, which may be mere padding.
             significant = part.normalize(numerals.context(numerals.MAX_LENGTH)).as_tuple().digits
             if len(significant) >= DOUBLE_FIGURES:
+                # A precision mark of Mathematica, as in 0.5326`30, may claim more than a double.
                 claims_more = (value.claim or 0) > DOUBLE_FIGURES + 1
                 self._are_doubles.add(_is_double(part) and not claims_more)
 
@@ -170,11 +174,12 @@ def _allowance(
 ) -> tuple[float, int | None]:
     """Find the error that a cell is allowed, given the `places` to which Re and Im are held.
 
-    Return its log10, and the index of the smaller part (0 for Re, 1 for Im) if that part alone sets
-    it, or else None.
+    Return log10 of that allowance. With it comes the index of the smaller part (0 for Re, 1 for Im)
+    if that part alone sets the allowance, or else None.
 
-    One coarse part does not excuse an error in the other. But the smaller part's places count only
-    to DEFAULT_DIGITS of the modulus, 10^log_size: beyond that they may be noise.
+    A coarsely printed part does not excuse an error in the other: if a part is off in its own last
+    place, the allowance tightens to that place. But the smaller part's places count only to
+    DEFAULT_DIGITS of the modulus, 10^log_size, since beyond that they may be noise.
     """
     coarse, fine = max(places), min(places)
     # One unit in each part, added in quadrature: log10 √(100^coarse + 100^fine).
@@ -203,13 +208,16 @@ def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requiremen
     if style.doubles and max(_figures(value), style.figures or 0) >= LEAST_OF_DOUBLE:
         most_digits = min(most_digits, DEFAULT_DIGITS)
     places = style.places(value)
-    if -math.inf in places:
+    if -math.inf in places:  # a bare 0 with no place to be held to, so only digits count
         return Requirement(min(most_digits, style.figures or DOUBLE_FIGURES))
     log_size = numerals.log_scale(expected)
-    if expected.size:  # the figures of a signal count from its peak
+    if expected.size:
+        # A point of a waveform has a `size`, the peak, from which its digits count. In a column
+        # with no common place, a small value's last place would claim more digits than it prints.
         if style.place is None and style.figures:
             most_digits = min(most_digits, style.figures)
     elif expected.re or expected.im:
+        # A value that is far too large is still held to all the figures that it prints.
         log_size = max(log_size, numerals.log_modulus(value.re, value.im))
     log_allowed, strict_part = _allowance(value, expected, places, log_size)
     return Requirement(min(most_digits, log_size - log_allowed), log_allowed, strict_part)

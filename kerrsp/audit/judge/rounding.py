@@ -28,7 +28,7 @@ LEAST_FIGURES = 3
 FINER = 7
 #: A value of 0 is explained if the truth varies by this factor within the rounding of an input.
 BESIDE_A_ZERO = 2
-#: A shift may pass half a unit by this factor, since the slope that finds it is a secant's.
+#: An input may move by this many shifts. The margin over 1 allows for an inexact slope.
 REACH = 1.05
 
 
@@ -41,7 +41,11 @@ class Shift(NamedTuple):
 
 
 def looks_rounded(cell: Numeral) -> bool:
-    """Tell whether an input has decimals, and LEAST_FIGURES without any zeros that pad it."""
+    """Tell whether Re or Im of an input looks rounded.
+
+    That part must not be printed as a plain integer, and must have LEAST_FIGURES or more, not
+    counting trailing zeros.
+    """
     for part in (cell.re, cell.im):
         figures = "".join(map(str, part.as_tuple().digits)).rstrip("0")
         if last_place(part) != 0 and len(figures) >= LEAST_FIGURES:
@@ -53,7 +57,7 @@ def as_doubles(values: Values) -> dict[str, Exact]:
     """Round parameters to doubles, and return only the ones that this changes."""
     changed = {}
     for name, raw in values.items():
-        if not isinstance(raw, str):
+        if not isinstance(raw, str):  # a word, such as the name of a slicing, is no number
             exact = parameters.exact(name, raw)
             double = Exact(Fraction(float(exact.re)), Fraction(float(exact.im)))
             if double != exact:
@@ -69,11 +73,12 @@ def shifts(cells: Mapping[str, Numeral]) -> list[Shift]:
     for name, cell in cells.items():
         for part, direction in ((cell.re, along_re), (cell.im, along_im)):
             figures = len(part.as_tuple().digits)
-            if figures < LEAST_FIGURES or last_place(part) == 0:
+            if figures < LEAST_FIGURES or last_place(part) == 0:  # short or an integer, so exact
                 continue
             half = Fraction(10) ** last_place(part) / 2
-            if figures >= DOUBLE_FIGURES and Decimal(repr(float(part))) == part:
-                half += Fraction(math.ulp(float(part))) / 2  # it was rounded to binary first
+            is_printed_double = figures >= DOUBLE_FIGURES and Decimal(repr(float(part))) == part
+            if is_printed_double:  # it was rounded to binary before it was rounded for print
+                half += Fraction(math.ulp(float(part))) / 2
             possible.append(Shift(name, direction * half, figures))
     return possible
 
@@ -81,7 +86,8 @@ def shifts(cells: Mapping[str, Numeral]) -> list[Shift]:
 def that_matter(cells: Mapping[str, Numeral], value: Numeral, digits: float) -> list[Shift]:
     """List the shifts that can spoil a value with `digits` right digits.
 
-    A far finer shift cannot, unless the value is 0: beside a zero, none is too fine.
+    An input with far more figures than that cannot be the cause. If the value is 0, all shifts are
+    kept, since beside a zero of the function any shift can change it by a large factor.
     """
     if not (value.re or value.im):
         return shifts(cells)
@@ -110,7 +116,8 @@ def _is_reached(target: acb, at: Callable[[Fraction], acb], allowed: arb, steps:
         value = at(share)
         if abs(target - value) < allowed:
             return True
-        if abs(step * slope) < abs(target - value):  # what is left lies across the curve
+        # If the miss exceeds the step just taken, the target lies off to the side of the curve.
+        if abs(step * slope) < abs(target - value):
             return False
     return False
 
@@ -141,14 +148,16 @@ def explains(
             centre = ball(expected_at({}))
             target = ball(value)
             allowed = abs(centre) * 10 ** -acb(required).real
-            if target.is_zero():  # the right value may have a zero within an input's rounding
+            # A given 0 is explained if the right value has a zero close by, which shows as a large
+            # change in its modulus within an input's rounding.
+            if target.is_zero():
                 for shift in possible:
                     ends = [abs(at(shift, 1)), abs(at(shift, -1))]
                     if max(ends) > BESIDE_A_ZERO * min(abs(centre), *ends):
                         return shift.name
-            if len(possible) == 1:  # one shift must mend both parts
+            if len(possible) == 1:  # one move of that input must mend both Re and Im of the value
                 (shift,) = possible
-                steps = 2 + int(required) // 2  # each gains two digits or more
+                steps = 2 + int(required) // 2  # allow for two digits a step, and two spare steps
                 is_explained = _is_reached(target, partial(at, shift), allowed, steps)
             else:  # to first order, the effects of the shifts can at most add
                 allowed += sum(abs(at(shift, 1) - centre) for shift in possible)

@@ -1,7 +1,8 @@
 """The verdict on one value of another code or table.
 
 A row's `ok` is True for a pass, False for a failure, and None for a value that is not judged. A
-`result` is the claim's comparison with the reference, from `measuring`.
+`result` is the claim's comparison with the reference, from `measuring`. A claim's `cap` is the most
+digits that are measured. To `examine` a failure is to prove the reference and seek a diagnosis.
 """
 
 import math
@@ -51,7 +52,7 @@ def _brief(number: Numeral, figures: float) -> str:
     """Write a number for a message, rounded to about this many figures."""
     if not number.finite:
         return "NaN"
-    with working(200):
+    with working(200):  # bits, or about 60 digits
         return str(rounded(ball(number).mid(), min(int(figures), MOST_SHOWN)))
 
 
@@ -72,7 +73,7 @@ def _shape_mismatch(claim: Claim, expected: Numerals) -> str:
     if isinstance(claim.value, list) != isinstance(expected, list):
         shape = "a list" if isinstance(expected, list) else "one number"
         return f"it does not give {shape}, which is due"
-    if given != due or not due:
+    if given != due or not due:  # if the right list is empty, there is no entry to compare either
         return f"it gives {given} numbers; right is {due}"
     if not has_shape(claim.value, expected):
         return "it gives as many numbers as are due, but in lists of another shape"
@@ -119,7 +120,9 @@ def _difference(claim: Claim, result: Measure) -> str:
         given = _brief(value, min(most_figures, _printed_figures(value)))
     # One less than the reference has, since `_brief` prints one figure more than it is asked for.
     right_figures = min(most_figures, _printed_figures(right) - 1)
-    if right.size:  # a signal's figures count from its size
+    # A point of a waveform has a `size`: the waveform's peak. The reference's digits count from
+    # that peak, so a small value has fewer right figures to show.
+    if right.size:
         first_place = max(right.re.copy_abs(), right.im.copy_abs()).adjusted()
         leading_zeros = right.size.adjusted() - first_place
         right_figures = max(0, min(right_figures, claim.recipe.most_digits - leading_zeros))
@@ -141,7 +144,8 @@ def _rounded_inputs(claim: Claim, result: Measure, source: Source) -> str:
     required = result.required
     whole = numerals.flatten(result.expected)[0]
     if result.part is not None and not whole.has_own_parts:
-        # Restate the same allowed error as digits of that part, and not of the modulus.
+        # Only Re or Im is judged, but `required` counts digits of the modulus. Restate the same
+        # allowed error as digits of the judged part.
         part = _part(whole, result.part)
         required -= numerals.log_modulus(whole.re, whole.im)
         required += numerals.log_modulus(part.re, part.im)
@@ -152,14 +156,17 @@ def _rounded_inputs(claim: Claim, result: Measure, source: Source) -> str:
 def _is_right_as_printed(claim: Claim, result: Measure) -> bool:
     """Tell whether a cell that is far shorter than its column is the right value, rounded."""
     value, right = claim.value, result.expected
-    if claim.require or claim.is_fit:
+    if claim.require or claim.is_fit:  # then the requirement does not come from the column
         return False
     if not (isinstance(value, Numeral) and isinstance(right, Numeral)):
         return False
     if not claim.style.is_short(value):
         return False
-    log_allowed = of_cell(value, right, ColumnStyle()).log_error  # by its own last place
-    if result.digits < 1:  # a lone figure is within a unit of almost anything
+    # The default style holds the cell to its own last place, and not to its column's.
+    log_allowed = of_cell(value, right, ColumnStyle()).log_error
+    # A lone figure is within a unit of almost anything. So a cell with no right digit must be
+    # within half a unit, and a 0 must be exact.
+    if result.digits < 1:
         log_allowed = log_allowed - HALF_A_UNIT if usable(value) else -math.inf
     return numerals.log_error(value, right) <= log_allowed
 
@@ -172,6 +179,7 @@ def _not_proved(claim: Claim, result: Measure) -> list[str]:
     c = complex(values.get("c", 0))  # the spheroidicity, which is given or else is aω
     if not c:
         c = complex(values.get("a", 0)) * complex(values.get("omega", 0))
+    # A value that shares many digits with ours cannot belong to another label, unless |c| is large.
     is_label_sure = result.digits >= SHARED_BY_LABELS and abs(c) <= PAIRED_BEYOND
     if not gaps or is_label_sure:
         return []
@@ -189,7 +197,10 @@ def _on_printing(claim: Claim, result: Measure) -> Iterator[str]:
 
 
 def _both_readings(inputs: str, digits: float) -> list[str]:
-    """Say what follows if the inputs that are named were rounded, and what if they are exact."""
+    """Write a note for each way to read some inputs: as rounded, and as exact.
+
+    `inputs` holds their names. `digits` are the value's right digits if the inputs are exact.
+    """
     right = numerals.tenths(digits)
     return [
         f"if {inputs} is rounded, that can account for it: --inputs rounded",
@@ -203,8 +214,8 @@ def _failure(
     """Make the row of a value that lacks digits, with its verdict and any diagnosis.
 
     `evidence` says whether the reference was proved. The value is left unjudged if it is only
-    printed too short, or if rounded inputs may account for its error. It passes if they do, and the
-    user said that they are rounded.
+    printed too short, or if rounded inputs may account for its error. In the second case it passes
+    instead, if the user said that the inputs are rounded.
     """
     digits = result.digits
     details = Details(evidence=evidence)
@@ -230,7 +241,7 @@ def _failure(
     if rounded_inputs:
         notes += _both_readings(rounded_inputs, digits)
         return ruled("input-limited", None)
-    if digits < DIAGNOSED_BELOW:
+    if digits < DIAGNOSED_BELOW:  # keep the ratio, for the search for a factor that rows share
         details["ratio"] = diagnosis.ratio(claim.value, result.expected)
     if finding and (is_diagnosed or digits < WRONG_BELOW):
         notes.append(finding.text)
@@ -239,6 +250,8 @@ def _failure(
         details["causes"] = list(finding.causes)
         return ruled("short" if finding.is_truncation else "wrong")
     notes += _on_printing(claim, result)
+    # Few digits make a value "wrong" only if it is also over a digit below the requirement. A value
+    # with next to no digits is "wrong" whatever was required.
     is_far_short = digits < min(WRONG_BELOW, result.required - 1)
     is_wrong = is_far_short or digits < NOTICEABLE
     return ruled("wrong" if is_wrong else "short")
@@ -246,7 +259,7 @@ def _failure(
 
 def _with_lower_cap(claim: Claim, available: int) -> Claim | None:
     """Cap a claim at the digits that the reference has `available`. Return None if too few."""
-    cap = min(available, claim.cap - 1)
+    cap = min(available, claim.cap - 1)  # the cap always falls, so that the retries end
     return replace(claim, measured_to=cap) if cap >= WRONG_BELOW else None
 
 
@@ -257,7 +270,9 @@ def _unless_beyond_cap(claim: Claim, judged: Row, cap: int) -> Row:
     it unjudged.
     """
     required = judged["required"]
-    may_be_capped = not required or required >= cap - 0.5  # where `measuring` caps a requirement
+    # `measuring` lowers what a printed cell requires to cap - 0.5. If the row's requirement may
+    # have been lowered so, or is missing, only one that the user gave can be trusted.
+    may_be_capped = not required or required >= cap - 0.5
     if may_be_capped and not claim.is_fit:
         required = claim.require
     digits = judged["digits"]
@@ -277,13 +292,14 @@ def _diagnosed(claim: Claim, result: Measure, causes_in_row: tuple[str, ...]) ->
 
     `causes_in_row` is as for `judge`.
     """
+    # A large equivalent, such as ν + 1000, would match the first figures of any case's ν + 1000.
     if result.is_large_equivalent or not numerals.all_finite(claim.value):
         return None
     if result.digits < DIAGNOSED_BELOW:
         return diagnosis.diagnose(
             claim, result.choice, result.digits, result.required, causes_in_row
         )
-    if guide_of(claim.quantity).mistakes.identifies_short:
+    if guide_of(claim.quantity).mistakes.identifies_short:  # as a sum that stops too early may be
         return diagnosis.identified(claim, result.choice, result.digits)
     return None
 
@@ -305,7 +321,7 @@ def judge(
         if examine and not result.is_enough:
             result = measure(claim, proving)
     except KerrspError as error:
-        if isinstance(error, TooManyDigits):
+        if isinstance(error, TooManyDigits):  # judge again, to the digits that the reference has
             capped = _with_lower_cap(claim, error.allowed)
             if capped:
                 judged = judge(capped, source, examine, causes_in_row)
@@ -322,6 +338,7 @@ def judge(
             why = f"its error is within {float(claim.absolute):g}"
         judged = claim.row("pass", True, "\n".join([why, *result.notes]))
     else:
+        # A diagnosis must see the scale and the reference's digits that the measure used.
         claim = as_measured(anchored(claim, source), result)
         if examine:
             finding = _diagnosed(claim, result, causes_in_row)
@@ -336,6 +353,7 @@ def _with_figures(judged: Row, claim: Claim, result: Measure) -> Row:
     if numerals.all_finite(claim.value):
         judged["value"] = numerals.to_text(claim.value)
     judged["digits"] = numerals.tenths(result.digits)
+    # A value that passes by its absolute error or by rounded inputs is shown with no requirement.
     passes_by_other_rule = judged["ok"] and not result.has_digits
     if not passes_by_other_rule:
         judged["required"] = result.required or None
@@ -344,7 +362,11 @@ def _with_figures(judged: Row, claim: Claim, result: Measure) -> Row:
 
 
 def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
-    """Make the row for a code that gave no value. It fails only if the reference has one."""
+    """Make the row for a code that gave no value.
+
+    A case that the code declines is not judged. A crash or a timeout fails, but only if kerrsp
+    can compute the case itself, which a quick reference tests.
+    """
     if verdict == "unsupported":
         return claim.row(verdict, None, message)
     try:
@@ -378,7 +400,8 @@ def as_comparison(judged: Row) -> Row:
 def refused(point: Refusal) -> Row:
     """Make the row for a point of a grid that names no case."""
     subject = Subject(point.quantity, point.parameters)
-    return subject.row("outside the domain", point.kind, None, point.reason)
+    regime, verdict = "outside the domain", point.kind
+    return subject.row(regime, verdict, None, point.reason)
 
 
 def ignored(name: str, why: str) -> Row:

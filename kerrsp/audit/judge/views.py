@@ -45,14 +45,15 @@ def seen(view: View, value: acb, forms: Mapping[str, Callable[[acb], arb]]) -> a
 def meant(view: View, printed: acb, imaginary: arb) -> acb:
     """Recover a value from what a view's columns print, which undoes `seen`.
 
-    A part that they leave out is 0. If they print the modulus, the result is the real part
-    √(|value|² - Im²), with `imaginary` as Im.
+    Re or Im is 0 in the result if no column prints it. If a column prints the modulus, the result
+    is the real number √(|value|² - Im²), where the caller supplies Im as `imaginary`.
     """
     cells = [printed]
     if len(view) == 2:
         cells = [acb(printed.real), acb(printed.imag)]
     total = acb(0)
-    for part, cell in zip(view or (Part(),), cells, strict=True):
+    parts = view or (Part(),)  # an empty view prints the value as it is
+    for part, cell in zip(parts, cells, strict=True):
         x = cell / (rational(part.factor) * arb.pi() ** part.pi)
         if part.absolute and not part.kind:
             x = acb((x * x - imaginary * imaginary).sqrt().real)

@@ -1,4 +1,8 @@
-"""The cases that an audit asks, and those that have golden values, from the TOML files here."""
+"""The cases that an audit asks, and those that have golden values, from the TOML files here.
+
+Some groups of cases form a named kind, such as "half-integer". A code covers a kind if it asks to
+be audited on those cases, by the list COVERS in its adapter or by the option --covers.
+"""
 
 import tomllib
 from collections.abc import Collection, Iterable
@@ -28,7 +32,7 @@ class Group:
     golden: bool = False
 
     def of(self, name: str) -> list[Case]:
-        """List its cases of one quantity."""
+        """List the group's cases of the quantity `name`."""
         cases = []
         for line in self.cases.strip().splitlines():
             grid = Grid([catalogue.quantity(name)], assignments(line.split()))
@@ -36,7 +40,7 @@ class Group:
         return cases
 
     def is_asked(self, covers: Collection[str]) -> bool:
-        """Tell whether an audit asks it of a code that covers these kinds."""
+        """Tell whether an audit asks the group's cases of a code that covers these kinds."""
         return self.audit == "always" or (self.audit == "on request" and self.kind in covers)
 
 
@@ -61,7 +65,11 @@ def kinds() -> list[str]:
 
 
 def check_covers(words: Iterable[str]) -> tuple[str, ...]:
-    """Split a code's COVERS into words, and refuse any that names no kind of case or quantity."""
+    """Read the kinds of case that a code asks for, by its adapter's list COVERS or by --covers.
+
+    Split each item at commas, and drop repeats. Refuse a word that names neither a kind of case
+    nor a quantity.
+    """
     given = []
     for item in words:
         given += item.split(",")
